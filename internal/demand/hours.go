@@ -1,0 +1,103 @@
+package demand
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+)
+
+const hour = 3600
+
+// Measure is a way to count the cars that an hour's jobs occupy.
+type Measure string
+
+// The measures.
+const (
+	Ongoing Measure = "ongoing" // jobs that overlap the hour
+	Peak    Measure = "peak"    // the most that run at one moment
+)
+
+// Hour is the demand in one clock hour.
+type Hour struct {
+	Start   time.Time `json:"start"`
+	Started int       `json:"started"`
+	Ongoing int       `json:"ongoing"`
+	Peak    int       `json:"peak"`
+}
+
+// Grid holds spans by the hours that they overlap, so that any hour can be measured as it looked
+// at any earlier moment.
+type Grid struct {
+	from time.Time
+	// edges has each hour's starts and ends in order of time, ends first, which makes a
+	// measurement one pass with no sorting.
+	edges [][]edge
+}
+
+type edge struct {
+	known  int64
+	second int16 // into the hour; -1 for a job that started before it
+	step   int8  // +1 where a job starts, -1 where it ends
+}
+
+// NewGrid lays spans over the given number of hours, of which the first starts at from.
+func NewGrid(spans []Span, from time.Time, hours int) Grid {
+	g := Grid{from: from, edges: make([][]edge, hours)}
+	zero := from.Unix()
+	for _, s := range spans {
+		start, end := s.Start-zero, s.End-zero
+		for h := max(start, 0) / hour; h < int64(hours) && h*hour < end; h++ {
+			g.edges[h] = append(g.edges[h], edge{s.Known, int16(max(start-h*hour, -1)), +1})
+			if left := end - h*hour; left < hour {
+				g.edges[h] = append(g.edges[h], edge{s.Known, int16(left), -1})
+			}
+		}
+	}
+	for _, edges := range g.edges {
+		slices.SortFunc(edges, func(a, b edge) int {
+			return cmp.Or(cmp.Compare(a.second, b.second), cmp.Compare(a.step, b.step))
+		})
+	}
+	return g
+}
+
+// Start returns when hour h of the grid begins.
+func (g Grid) Start(h int) time.Time { return g.from.Add(time.Duration(h) * time.Hour) }
+
+// Count measures hour h from the jobs known by the Unix time knownBy.
+func (g Grid) Count(h int, m Measure, knownBy int64) int {
+	_, ongoing, peak := g.sweep(h, knownBy)
+	if m == Peak {
+		return peak
+	}
+	return ongoing
+}
+
+// Hours measures every hour from all of its jobs.
+func (g Grid) Hours() []Hour {
+	hours := make([]Hour, len(g.edges))
+	for h := range hours {
+		started, ongoing, peak := g.sweep(h, math.MaxInt64)
+		hours[h] = Hour{g.Start(h), started, ongoing, peak}
+	}
+	return hours
+}
+
+func (g Grid) sweep(h int, knownBy int64) (started, ongoing, peak int) {
+	running := 0
+	for _, e := range g.edges[h] {
+		if e.known > knownBy {
+			continue
+		}
+		running += int(e.step)
+		if e.step > 0 {
+			ongoing++
+			peak = max(peak, running)
+			if e.second >= 0 {
+				started++
+			}
+		}
+	}
+	return started, ongoing, peak
+}

@@ -1,0 +1,44 @@
+package fleet
+
+import "time"
+
+// Action is what advice asks the controller to do.
+type Action string
+
+// The actions.
+const (
+	StandDown Action = "stand_down"
+	Activate  Action = "activate"
+)
+
+// Verb is the action as an order.
+func (a Action) Verb() string {
+	if a == StandDown {
+		return "Stand down"
+	}
+	return "Activate"
+}
+
+// Advice asks for Vehicles disposal cars to be released or called in over [From, Until).
+type Advice struct {
+	Action   Action    `json:"action"`
+	Vehicles int       `json:"vehicles"`
+	From     time.Time `json:"from"`
+	Until    time.Time `json:"until"`
+	Reason   string    `json:"reason"`
+	// CallBy is the last moment at which the vendor still gets its notice.
+	CallBy time.Time `json:"call_by"`
+	// ShiftStart and ShiftVehicles identify the rostered shift that a stand-down draws on.
+	ShiftStart    time.Time `json:"shift_start,omitzero"`
+	ShiftVehicles int       `json:"shift_vehicles,omitempty"`
+}
+
+// VehicleHours is the paid time that the advice saves or adds.
+func (a Advice) VehicleHours() float64 {
+	return float64(a.Vehicles) * a.Until.Sub(a.From).Hours()
+}
+
+// Touches reports whether the advice changes supply at any moment of h.
+func (a Advice) Touches(h Hour) bool {
+	return a.From.Before(h.End()) && a.Until.After(h.Start)
+}

@@ -1,0 +1,76 @@
+// Package fleet holds the words that every other package shares: jobs, shifts and hours.
+package fleet
+
+import "time"
+
+// Status says whether a job counts as demand.
+type Status uint8
+
+// The statuses. They are stored as numbers, so their values are fixed.
+const (
+	Active    Status = 0
+	Cancelled Status = 1 // by the guest, so no demand
+	Unserved  Status = 2 // refused for lack of a car, so still demand
+)
+
+// Job is one car's trip. Times that the source does not give are zero.
+type Job struct {
+	ID        string
+	Start     time.Time
+	End       time.Time
+	BookedAt  time.Time
+	FirstSeen time.Time // when the bot first read the job
+
+	Type       string // as exported; Types resolves it, so that a new alias also applies to history
+	Status     Status
+	Channel    string
+	Driver     string
+	Vehicle    string
+	Department string
+}
+
+// JobType is a kind of trip and how long it usually takes.
+type JobType struct {
+	Name    string
+	Aliases []string
+	Mean    time.Duration
+	SD      time.Duration
+}
+
+// Types finds job types by name or alias, however they are cased and spaced.
+type Types struct {
+	byName   map[string]JobType
+	fallback JobType
+}
+
+// NewTypes indexes types. Jobs with a blank or unknown type take the one named fallback.
+func NewTypes(types []JobType, fallback string) Types {
+	t := Types{byName: map[string]JobType{}}
+	for _, jt := range types {
+		t.byName[Fold(jt.Name)] = jt
+	}
+	for _, jt := range types {
+		for _, alias := range jt.Aliases {
+			t.byName[Fold(alias)] = jt
+		}
+	}
+	t.fallback = t.byName[Fold(fallback)]
+	return t
+}
+
+// Find returns the type that name stands for. A blank name is known: it means the fallback.
+func (t Types) Find(name string) (jt JobType, known bool) {
+	if jt, ok := t.byName[Fold(name)]; ok {
+		return jt, true
+	}
+	return t.fallback, name == ""
+}
+
+// JobFields names what an export of bookings may say of a job.
+var JobFields = []string{"id", "start", "end", "booked_at", "type", "status", "channel", "driver", "vehicle", "department"}
+
+// LongestJob bounds a job's length, and so how far back to look for jobs that are still running.
+const LongestJob = 14 * 24 * time.Hour
+
+// IDKey is what stands before a job's id in the key that tells it from other jobs.
+const IDKey = "#"

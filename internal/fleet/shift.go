@@ -1,0 +1,54 @@
+package fleet
+
+import "time"
+
+// Kind names one of the three fleets.
+type Kind string
+
+// The fleets, cheapest first.
+const (
+	InHouse  Kind = "in_house"
+	Base     Kind = "base"
+	Disposal Kind = "disposal"
+)
+
+// Kinds lists the fleets, cheapest first.
+var Kinds = []Kind{InHouse, Base, Disposal}
+
+// Shift is Count drivers, each with a car, on duty over [Start, End).
+type Shift struct {
+	Driver string // blank where the roster gives only a count
+	Fleet  Kind
+	Start  time.Time
+	End    time.Time
+	Count  int
+}
+
+// Overlaps reports whether the shift is on duty at any moment of [from, to).
+func (s Shift) Overlaps(from, to time.Time) bool {
+	return s.Start.Before(to) && s.End.After(from)
+}
+
+// DisposalRules are the vendor's terms for disposal shifts.
+type DisposalRules struct {
+	MinShift, MaxShift time.Duration
+	// Shifts start from EarliestStart to LatestStart, both as time since midnight and inclusive.
+	// The range runs over midnight where LatestStart is the smaller.
+	EarliestStart, LatestStart time.Duration
+	MaxShifts                  int
+	MaxVehicles                int // in one shift
+	Notice                     time.Duration
+}
+
+// MayStart reports whether a shift may begin at t, read in t's own zone.
+func (r DisposalRules) MayStart(t time.Time) bool {
+	clock := TimeOfDay(t)
+	if r.EarliestStart <= r.LatestStart {
+		return clock >= r.EarliestStart && clock <= r.LatestStart
+	}
+	return clock >= r.EarliestStart || clock <= r.LatestStart
+}
+
+// ShiftFields names what a roster may say of a shift. A "shift" holds times or a code, for rosters
+// whose start is only a date.
+var ShiftFields = []string{"driver", "fleet", "start", "end", "count", "shift"}

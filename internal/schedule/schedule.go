@@ -1,0 +1,70 @@
+// Package schedule reads cron lines and says when they are next due, in a site's zone and across
+// daylight saving.
+package schedule
+
+import (
+	"errors"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/robfig/cron/v3"
+
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+// Line is a parsed cron line.
+type Line struct {
+	text string
+	when cron.Schedule
+}
+
+var (
+	toSunday = regexp.MustCompile(`-7\b`)
+	sunday   = regexp.MustCompile(`(^|,)7\b`)
+)
+
+// Parse reads five cron fields, or a word such as @hourly or "@every 30m". Its errors are cures.
+func Parse(text string) (Line, error) {
+	if strings.Contains(text, "TZ=") {
+		return Line{}, errors.New("remove the zone, since schedules follow site.timezone")
+	}
+	fields := strings.Fields(text)
+	if len(fields) == 5 { // most crons take 7 for Sunday, but the library does not
+		fields[4] = sunday.ReplaceAllString(toSunday.ReplaceAllString(fields[4], "-6,0"), "${1}0")
+	}
+	parsed, err := cron.ParseStandard(strings.Join(fields, " "))
+	if err != nil {
+		return Line{}, errors.New(`use five cron fields (minute, hour, day, month, weekday), such as "0 * * * *" for every hour`)
+	}
+	if parsed.Next(time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC)).IsZero() {
+		return Line{}, errors.New("that day never comes, so choose one that the month has")
+	}
+	return Line{text, parsed}, nil
+}
+
+func (l Line) String() string { return l.text }
+
+// Next returns the first moment after t at which the line is due, in t's zone.
+//
+// A line for every hour fires in each real hour. A line for set hours fires once for each reading
+// of the clock: when daylight saving repeats 02:30 only the first counts, and when it skips 02:30
+// the line fires at 03:30. The library alone would fire twice, and not at all.
+func (l Line) Next(t time.Time) time.Time {
+	const everyHour = 1<<24 - 1
+	spec, ok := l.when.(*cron.SpecSchedule)
+	if !ok || spec.Hour&everyHour == everyHour {
+		return l.when.Next(t)
+	}
+	_, offset := t.Zone()
+	// From an hour early, to find a reading that was skipped just before t.
+	wall := t.UTC().Add(time.Duration(offset)*time.Second - time.Hour)
+	for {
+		if wall = spec.Next(wall); wall.IsZero() {
+			return wall
+		}
+		if due, _ := fleet.Moments(wall, t.Location()); due.After(t) {
+			return due
+		}
+	}
+}
