@@ -1,0 +1,150 @@
+// Package config defines limobot.yaml: its keys, their defaults and their checks.
+package config
+
+import (
+	"time"
+
+	"github.com/limobot/limobot/internal/yamlfile"
+)
+
+// Config is one site's settings. Load fills in the defaults and makes the paths usable from the
+// working directory.
+type Config struct {
+	Site      Site               `yaml:"site"`
+	DataDir   string             `yaml:"data_dir" default:"data" doc:"Folder for the database, raw exports and failure evidence."`
+	Templates string             `yaml:"templates" doc:"Folder whose files replace the built-in templates of the same name."`
+	Schedule  Schedule           `yaml:"schedule"`
+	Bookings  Bookings           `yaml:"bookings"`
+	Roster    Roster             `yaml:"roster"`
+	JobTypes  map[string]JobType `yaml:"job_types" doc:"Kinds of trip by name, added to the built-in ones."`
+	Fleet     Fleet              `yaml:"fleet"`
+	Demand    Demand             `yaml:"demand"`
+	Advice    Advice             `yaml:"advice"`
+	Disposal  Disposal           `yaml:"disposal"`
+	Mail      Mail               `yaml:"mail"`
+	Checks    Checks             `yaml:"checks"`
+	Watchdog  Watchdog           `yaml:"watchdog"`
+	Serve     Serve              `yaml:"serve"`
+	Retention Retention          `yaml:"retention"`
+	Browser   Browser            `yaml:"browser"`
+	Desktop   Desktop            `yaml:"desktop"`
+
+	file *yamlfile.File
+}
+
+// Site names the hotel and its clock.
+type Site struct {
+	Name     string `yaml:"name" default:"limobot" doc:"Shown in each email."`
+	Timezone zone   `yaml:"timezone" doc:"The site's time zone, such as Asia/Singapore. Required."`
+}
+
+// Schedule says when serve works.
+type Schedule struct {
+	Status cronLine `yaml:"status" default:"0 * * * *" doc:"When the status report is made, as a cron line in the site's zone."`
+}
+
+// Source says where a table comes from and how it is written.
+type Source struct {
+	File        string              `yaml:"file" doc:"A CSV, TSV, XLSX or HTML file that something else keeps up to date."`
+	Web         string              `yaml:"web" doc:"A recipe for the web robot."`
+	Desktop     string              `yaml:"desktop" doc:"A recipe for the desktop robot."`
+	Timeout     time.Duration       `yaml:"timeout" default:"5m" range:"1s..2h" doc:"Longest that one try at collecting may take."`
+	DaysBack    int                 `yaml:"days_back" default:"2" range:"0..3660" doc:"A recipe's ${from} is this many days before today."`
+	DaysAhead   int                 `yaml:"days_ahead" default:"14" range:"1..366" doc:"A recipe's ${to} is this many days after today."`
+	Columns     map[string][]string `yaml:"columns" doc:"The column for each field. A list joins columns. A column named like its field needs no entry."`
+	DateOrder   string              `yaml:"date_order" enum:"dmy|mdy|ymd" doc:"Order of the parts in dates such as 03/04/2026."`
+	Encoding    string              `yaml:"encoding" doc:"Code page of a file that is not Unicode, such as windows-1251 or gbk."`
+	Sheet       string              `yaml:"sheet" doc:"Name or number of the sheet to read, where several have the columns."`
+	MaxRejected float64             `yaml:"max_rejected" default:"5%" range:"0..100" doc:"Share of unreadable rows above which the export is refused."`
+}
+
+// Bookings is the source of jobs.
+type Bookings struct {
+	Source
+	DefaultType     string              `yaml:"default_type" default:"Single Trip" doc:"Job type of rows whose type is blank or unknown."`
+	Statuses        map[string][]string `yaml:"statuses" doc:"The export's words for active, cancelled (no demand) and unserved (no car was found), beyond the usual ones."`
+	MaxUnknownTypes float64             `yaml:"max_unknown_types" default:"25%" range:"0..100" doc:"Share of jobs with an unknown type and no end time above which a run fails."`
+	MaxMissing      float64             `yaml:"max_missing" default:"25%" range:"0..100" doc:"Share of a day's stored jobs that an export may drop before it is taken to be partial."`
+	HistoryDays     int                 `yaml:"history_days" default:"112" range:"0..3660" doc:"Days of history that a recipe fetches in the first run."`
+	MaxAge          time.Duration       `yaml:"max_age" default:"3h" range:"0..365d" doc:"Age at which a bookings file counts as stale. 0 turns the check off."`
+}
+
+// Roster is the source of shifts.
+type Roster struct {
+	Source
+	DefaultFleet string              `yaml:"default_fleet" default:"in_house" enum:"in_house|base|disposal" doc:"Fleet of rows that name none."`
+	Fleets       map[string][]string `yaml:"fleets" doc:"The export's words for in_house, base and disposal, beyond the usual ones."`
+	Codes        map[string]duty     `yaml:"codes" doc:"What each code in a roster means: times such as 08:00-20:00, or off."`
+}
+
+// JobType is how long a kind of trip takes.
+type JobType struct {
+	Mean    time.Duration `yaml:"mean,short" range:"1m..14d" doc:"Usual time for which the job holds a car. Required."`
+	SD      time.Duration `yaml:"sd" range:"0..14d" doc:"Standard deviation of that time."`
+	Aliases []string      `yaml:"aliases" doc:"Other names for the type in the export."`
+}
+
+// Fleet states the cars and the shifts that never change.
+type Fleet struct {
+	InHouseVehicles *int       `yaml:"in_house_vehicles" range:"0..100000" doc:"The hotel's own cars. Without it, each in-house driver on shift counts as a car."`
+	BaseVehicles    int        `yaml:"base_vehicles" range:"0..100000" doc:"Contractor cars that are always there. Used where the roster lists no base shift."`
+	Rotations       []Rotation `yaml:"rotations" doc:"In-house teams on a fixed cycle. Used where the roster lists no in-house shift."`
+}
+
+// Rotation is a team that works some days and then rests.
+type Rotation struct {
+	Drivers  int   `yaml:"drivers" range:"1..10000" doc:"Drivers in the team. Required."`
+	Hours    hours `yaml:"hours" doc:"The team's shift, such as 21:00-09:00. Required."`
+	FirstDay date  `yaml:"first_day" doc:"Any date on which the team began a run of working days. Required."`
+	DaysOn   int   `yaml:"days_on" default:"4" range:"1..60" doc:"Working days in a row."`
+	DaysOff  int   `yaml:"days_off" default:"4" range:"0..60" doc:"Days of rest after them."`
+}
+
+// Demand says how jobs become cars.
+type Demand struct {
+	Measure string `yaml:"measure" default:"ongoing" enum:"ongoing|peak" doc:"Count the jobs that overlap each hour, or the most that run at one moment."`
+}
+
+// Advice sets how cautious the advice is.
+type Advice struct {
+	Horizon    time.Duration `yaml:"horizon" default:"12h" range:"1h..72h" doc:"How far ahead the report looks, in whole hours."`
+	Percentile float64       `yaml:"percentile" default:"95" range:"50..99.99" doc:"Need is the number of cars that covers this share of such hours."`
+	MinBuffer  int           `yaml:"min_buffer" default:"1" range:"0..1000" doc:"Cars above need that each hour keeps after a stand-down."`
+	MinHistory time.Duration `yaml:"min_history" default:"14d" range:"7d..100d" doc:"History below which no stand-down is advised."`
+	Reaction   time.Duration `yaml:"reaction" default:"10m" range:"0..2h" doc:"Time allowed for reading the report and ringing the vendor."`
+	Overrides  []Override    `yaml:"overrides" doc:"Other percentiles for some hours. Where several apply, the highest holds."`
+}
+
+// Override is a percentile for some hours of the week.
+type Override struct {
+	Days       days    `yaml:"days" doc:"Days such as [fri, sat], mon-thu or weekend. Without it, every day."`
+	Hours      hours   `yaml:"hours" doc:"From and until, such as 17-22. A range past midnight belongs to the day on which it starts. Without it, all day."`
+	Percentile float64 `yaml:"percentile" range:"50..99.99" doc:"The percentile for those hours. Required."`
+}
+
+// Disposal is the vendor's terms.
+type Disposal struct {
+	MinShift      time.Duration `yaml:"min_shift" default:"3h" range:"1h..24h" doc:"Shortest shift. A car that has started is not released before it."`
+	MaxShift      time.Duration `yaml:"max_shift" default:"8h" range:"1h..24h" doc:"Longest shift that may be ordered."`
+	EarliestStart clock         `yaml:"earliest_start" default:"05:00" doc:"No shift starts before this time of day."`
+	LatestStart   clock         `yaml:"latest_start" default:"23:00" doc:"No shift starts after this time of day."`
+	MaxShifts     int           `yaml:"max_shifts" default:"6" range:"1..24" doc:"Most different shifts in one order."`
+	MaxVehicles   int           `yaml:"max_vehicles" default:"60" range:"1..10000" doc:"Most cars in one shift."`
+	Notice        time.Duration `yaml:"notice" default:"30m" range:"0..48h" doc:"Warning that the vendor needs to release or send cars."`
+	HourlyRate    float64       `yaml:"hourly_rate" range:"0..100000000" doc:"Price of one car for one hour. With it, reports show money."`
+	Currency      string        `yaml:"currency" doc:"Written before amounts, such as SGD or $."`
+	Vendor        string        `yaml:"vendor" default:"the vendor" doc:"Whom the controller calls."`
+	Phone         string        `yaml:"phone" doc:"The vendor's number, which the report shows as a link."`
+}
+
+// Browser sets up the web robot.
+type Browser struct {
+	Path      string `yaml:"path" doc:"Chromium, Chrome or Edge. Without it, the usual places are searched."`
+	NoSandbox bool   `yaml:"no_sandbox" doc:"Turn off the browser's sandbox, which some containers cannot provide. It is always off for root."`
+}
+
+// Desktop sets up the desktop robot.
+type Desktop struct {
+	Helper  string `yaml:"helper" doc:"The limobot-desktop program. Without it, it is sought beside limobot and then on PATH."`
+	Display string `yaml:"display" doc:"On Linux, an X display to use, such as :0. Without it, the bot starts a private one."`
+}

@@ -1,0 +1,108 @@
+package config
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/limobot/limobot/internal/charset"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/words"
+)
+
+func (c *Config) checkSite() {
+	if c.Site.Timezone.location == nil {
+		c.file.Fail("site.timezone", "is missing; add it, as in site: {name: Harbour Hotel, timezone: Asia/Singapore}")
+	}
+}
+
+func (c *Config) checkBookings() {
+	c.checkSource("bookings", &c.Bookings.Source, fleet.JobFields)
+	c.Bookings.Statuses = c.checkNames("bookings.statuses", c.Bookings.Statuses, []string{"active", "cancelled", "unserved"})
+}
+
+func (c *Config) checkRoster() {
+	c.checkSource("roster", &c.Roster.Source, fleet.ShiftFields)
+	c.Roster.Fleets = c.checkNames("roster.fleets", c.Roster.Fleets, []string{"in_house", "base", "disposal"})
+}
+
+func (c *Config) checkSource(section string, s *Source, fields []string) {
+	var set []string
+	for key, path := range map[string]string{"file": s.File, "web": s.Web, "desktop": s.Desktop} {
+		if path != "" {
+			set = append(set, key)
+		}
+	}
+	if slices.Sort(set); len(set) > 1 {
+		c.file.Fail(section, "has %s; keep one source", words.And(set))
+	}
+	if strings.Contains(s.Web, "://") {
+		c.file.Fail(section+".web", "is an address; name a recipe file here, and put the address in its open step")
+	}
+	if s.Encoding != "" {
+		if err := charset.Check(s.Encoding); err != nil {
+			c.file.Fail(section+".encoding", "is wrong: %v", err)
+		}
+	}
+	s.Columns = c.checkNames(section+".columns", s.Columns, fields)
+}
+
+// checkNames returns entries under the allowed names that their keys spell.
+func (c *Config) checkNames(section string, entries map[string][]string, allowed []string) map[string][]string {
+	checked := map[string][]string{}
+	for _, key := range slices.Sorted(maps.Keys(entries)) {
+		if i := slices.IndexFunc(allowed, func(name string) bool { return fleet.Fold(name) == fleet.Fold(key) }); i >= 0 {
+			checked[allowed[i]] = entries[key]
+		} else {
+			c.file.Fail(section+"."+key, "is not a known key; %s", words.Suggest(key, allowed))
+		}
+	}
+	return checked
+}
+
+func (c *Config) checkJobTypes() {
+	names := slices.Sorted(maps.Keys(c.JobTypes))
+	owner := map[string]string{}
+	for _, name := range names {
+		if c.JobTypes[name].Mean == 0 {
+			c.file.Fail("job_types."+name, "has no mean; give its usual length, as in {mean: 70m}")
+		}
+		for _, alias := range c.JobTypes[name].Aliases {
+			if other, taken := owner[fleet.Fold(alias)]; taken && other != name {
+				c.file.Fail("job_types."+name+".aliases", "has %s, which is also an alias of %s; keep it under one type", words.Quote(alias), other)
+			}
+			owner[fleet.Fold(alias)] = name
+		}
+	}
+	if _, known := c.Types().Find(c.Bookings.DefaultType); !known || c.Bookings.DefaultType == "" {
+		c.file.Fail("bookings.default_type", "is %s, which is not in job_types; %s",
+			words.Quote(c.Bookings.DefaultType), words.Suggest(c.Bookings.DefaultType, names))
+	}
+}
+
+func (c *Config) checkFleet() {
+	for i, r := range c.Fleet.Rotations {
+		if r.Drivers == 0 || r.Hours == (hours{}) || r.FirstDay.day.IsZero() {
+			c.file.Fail(fmt.Sprintf("fleet.rotations[%d]", i), "is incomplete; give all of {drivers: 9, hours: 08:00-20:00, first_day: 2026-01-05}")
+		}
+	}
+}
+
+func (c *Config) checkAdvice() {
+	if c.Advice.Horizon%time.Hour != 0 {
+		c.file.Fail("advice.horizon", "is %s; use whole hours", words.Span(c.Advice.Horizon))
+	}
+	for i, o := range c.Advice.Overrides {
+		if o.Percentile == 0 {
+			c.file.Fail(fmt.Sprintf("advice.overrides[%d]", i), "has no percentile; add one, as in {days: [fri, sat], hours: 17-22, percentile: 99}")
+		}
+	}
+}
+
+func (c *Config) checkDisposal() {
+	if d := c.Disposal; d.MinShift > d.MaxShift {
+		c.file.Fail("disposal.min_shift", "is %s, more than max_shift (%s); lower it, or raise max_shift", words.Span(d.MinShift), words.Span(d.MaxShift))
+	}
+}

@@ -1,0 +1,96 @@
+// Package charset turns saved text, in whichever encoding, into UTF-8.
+package charset
+
+import (
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// Check says whether name is an encoding that Decode knows.
+func Check(name string) error {
+	_, err := byName(name)
+	return err
+}
+
+func byName(name string) (encoding.Encoding, error) {
+	switch strings.NewReplacer("-", "", "_", "", " ", "").Replace(strings.ToLower(name)) {
+	case "cp437", "ibm437":
+		return charmap.CodePage437, nil
+	case "cp850", "ibm850":
+		return charmap.CodePage850, nil
+	case "latin1":
+		return charmap.Windows1252, nil
+	case "macroman":
+		return charmap.Macintosh, nil
+	case "cp932":
+		name = "shift_jis"
+	case "cp936":
+		name = "gbk"
+	}
+	enc, err := htmlindex.Get(name)
+	if err != nil {
+		return nil, fmt.Errorf("%q is not a known encoding; use a name such as utf-8, windows-1252, windows-1251, gbk or shift_jis", name)
+	}
+	return enc, nil
+}
+
+// Decode converts raw to UTF-8 and drops its byte-order mark. What the file marks for itself wins
+// over name, which may be blank. Bytes that nothing explains are left for Repair, since they may
+// lie in a part that is never used.
+func Decode(raw, name string) (string, error) {
+	enc := marked(raw)
+	if enc == nil && name != "" && !strings.HasPrefix(raw, "\ufeff") && !utf8.ValidString(raw) {
+		var err error
+		if enc, err = byName(name); err != nil {
+			return "", err
+		}
+	}
+	if enc != nil {
+		var err error
+		if raw, err = enc.NewDecoder().String(raw); err != nil {
+			return "", fmt.Errorf("cannot decode the text: %w", err)
+		}
+	}
+	return strings.TrimLeft(raw, "\ufeff"), nil
+}
+
+// marked recognises UTF-16 and UTF-32 by their marks, or by the zero bytes beside plain letters.
+func marked(raw string) encoding.Encoding {
+	switch {
+	case strings.HasPrefix(raw, "\xff\xfe\x00\x00"), strings.HasPrefix(raw, "\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case strings.HasPrefix(raw, "\xff\xfe"), strings.HasPrefix(raw, "\xfe\xff"):
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	}
+	var zeros [2]int
+	head := raw[:min(len(raw), 1024)]
+	for i := range len(head) {
+		if head[i] == 0 {
+			zeros[i%2]++
+		}
+	}
+	switch {
+	case zeros[1] > len(head)/4 && zeros[0] <= zeros[1]/8:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case zeros[0] > len(head)/4 && zeros[1] <= zeros[0]/8:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	}
+	return nil
+}
+
+// Repair reads text that is not UTF-8 as Windows-1252, the most common legacy code page, and
+// reports whether it had to.
+func Repair(text string) (repaired string, guessed bool) {
+	if utf8.ValidString(text) {
+		return text, false
+	}
+	repaired, _ = charmap.Windows1252.NewDecoder().String(text)
+	return repaired, true
+}

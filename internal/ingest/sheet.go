@@ -1,0 +1,188 @@
+package ingest
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// sheet is a table whose columns are bound to fields. Each kind of export is read through one.
+type sheet struct {
+	*table.Table
+	section string // of the config, for messages
+	source  config.Source
+	columns map[string][]int
+	dates   when.Reader
+	survey  when.Survey
+	numbers []when.Numbers // by column
+
+	tally    Tally
+	harmless int // rejections that say nothing against the export
+	repeated remark
+}
+
+// headerScore rates a row by the fields that it has columns for.
+func headerScore(source config.Source, fields []string) func([]string) int {
+	return func(cells []string) int {
+		score := 0
+		for _, field := range fields {
+			for _, name := range namesOf(source, field) {
+				// A position such as #3 fits any row that is wide enough.
+				if found := table.Columns(cells, name); len(found) > 0 && found[0] < len(cells) {
+					score++
+				}
+			}
+		}
+		return score
+	}
+}
+
+func namesOf(source config.Source, field string) []string {
+	if names, mapped := source.Columns[field]; mapped {
+		return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == "" })
+	}
+	return []string{field}
+}
+
+func openSheet(e table.Export, section string, source config.Source, zone *time.Location, score func([]string) int) (*sheet, error) {
+	t, err := table.Read(e, table.Options{Encoding: source.Encoding, Sheet: source.Sheet, Setting: section, Score: score})
+	if err != nil {
+		return nil, err
+	}
+	return &sheet{
+		Table: t, section: section, source: source, columns: map[string][]int{},
+		dates:   when.Reader{Zone: zone, Epoch1904: t.Epoch1904},
+		numbers: make([]when.Numbers, table.MaxColumns),
+	}, nil
+}
+
+// bind finds each field's columns. A field that is mapped or required must have them.
+func (s *sheet) bind(fields []string, required ...string) error {
+	for _, field := range fields {
+		_, mapped := s.source.Columns[field]
+		for _, name := range namesOf(s.source, field) {
+			found := table.Columns(s.Header, name)
+			if len(found) == 0 && !mapped {
+				continue
+			}
+			column, err := s.choose(field, name, found)
+			if err != nil {
+				return err
+			}
+			s.columns[field] = append(s.columns[field], column)
+		}
+		if !s.has(field) && slices.Contains(required, field) {
+			return s.missing(field, field)
+		}
+	}
+	return nil
+}
+
+// choose settles on one of the columns called name. Twins are no trouble if one can stand for all.
+func (s *sheet) choose(field, name string, found []int) (int, error) {
+	if len(found) == 0 || found[0] >= table.MaxColumns {
+		return 0, s.missing(field, name)
+	}
+	if len(found) == 1 {
+		return found[0], nil
+	}
+	err := s.Each(func(row table.Row) error {
+		value := ""
+		for _, column := range found {
+			if cell := row.Cell(column); value == "" {
+				value = cell
+			} else if cell != "" && cell != value {
+				value = "\x00"
+			}
+		}
+		if found = slices.DeleteFunc(found, func(column int) bool { return row.Cell(column) != value }); len(found) == 0 {
+			return fmt.Errorf(`%s:%d: several columns are called %s and they differ; choose one with %s.columns.%s, as "%s#1" or "%[6]s#2"`,
+				s.Name, row.Line, words.Quote(name), s.section, field, name)
+		}
+		return nil
+	})
+	if err != nil {
+		return 0, err
+	}
+	return found[0], nil
+}
+
+func (s *sheet) missing(field, name string) error {
+	names := slices.DeleteFunc(slices.Clone(s.Header), func(name string) bool { return name == "" })
+	cure := fmt.Sprintf("set %s.columns.%s to one of them", s.section, field)
+	if near := words.Closest(name, names); near != "" {
+		cure += ", perhaps " + words.Quote(near)
+	}
+	if strings.ContainsFunc(name, func(r rune) bool { return r > 127 }) {
+		cure += ", or set " + s.section + ".encoding if the letters look wrong"
+	}
+	return fmt.Errorf("%s:%d: there is no column %s; the columns are %s; %s", s.Name, s.HeaderLine, words.Quote(name), words.QuoteAll(names, 20), cure)
+}
+
+func (s *sheet) has(field string) bool { return len(s.columns[field]) > 0 }
+
+// join returns the cells of columns as one text.
+func join(row table.Row, columns []int) string {
+	if len(columns) == 1 {
+		return row.Cell(columns[0])
+	}
+	var cells []string
+	for _, column := range columns {
+		if cell := row.Cell(column); cell != "" {
+			cells = append(cells, cell)
+		}
+	}
+	return strings.Join(cells, " ")
+}
+
+func (s *sheet) keep() { s.tally.Read, s.tally.Kept = s.tally.Read+1, s.tally.Kept+1 }
+
+// reject leaves a row out, unless it is only a total or a footer.
+func (s *sheet) reject(row table.Row, reason error) {
+	if row.IsNote() && errors.As(reason, new(noStart)) {
+		s.tally.Skipped++
+		return
+	}
+	s.tally.Read++
+	if s.tally.Rejected++; len(s.tally.Rejections) < maxListed {
+		s.tally.Rejections = append(s.tally.Rejections, Rejection{s.Name, row.Line, reason.Error()})
+	}
+}
+
+// noStart is the fault of a row that has no readable start, and so may not be data at all.
+type noStart struct{ error }
+
+func (s *sheet) warn(format string, args ...any) {
+	s.tally.Warnings = append(s.tally.Warnings, fmt.Sprintf(format, args...))
+}
+
+func (s *sheet) warnOf(r remark, noun, what string) {
+	if r.count > 0 {
+		s.warn("%s %s (line %d: %s)", words.Count(r.count, noun), what, r.line, r.example)
+	}
+}
+
+// finish adds the warnings that all sheets share, and refuses an export with too many bad rows.
+func (s *sheet) finish() error {
+	s.warnOf(s.repeated, "time", "in the hour that daylight saving repeats, taken as the first of the two")
+	if s.Guessed() {
+		s.warn("some text is not UTF-8 and was read as windows-1252; if names look wrong, set %s.encoding", s.section)
+	}
+	t := s.tally
+	if bad := t.Rejected - s.harmless; tooMany(bad, t.Read, s.source.MaxRejected) {
+		first := t.Rejections[max(0, slices.IndexFunc(t.Rejections, func(r Rejection) bool { return !strings.HasPrefix(r.Reason, repeatsLine) }))]
+		return fmt.Errorf("%s; %s of %s cannot be read, so none was used; correct the export or %s.columns, or raise %[4]s.max_rejected (%g%%)",
+			first, words.Number(bad), words.Count(t.Read, "row"), s.section, s.source.MaxRejected)
+	}
+	return nil
+}
+
+// Tally accounts for the rows that have been read.
+func (s *sheet) Tally() Tally { return s.tally }

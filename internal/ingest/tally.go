@@ -1,0 +1,87 @@
+// Package ingest turns tables into jobs and shifts. Every row is kept or rejected with its line
+// and reason, and whatever had to be assumed becomes a warning.
+package ingest
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/limobot/limobot/internal/words"
+)
+
+// maxListed is how many rejected rows are kept by line. The rest are only counted.
+const maxListed = 1000
+
+// Rejection is a row that was left out.
+type Rejection struct {
+	File   string `json:"file"`
+	Line   int    `json:"line"`
+	Reason string `json:"reason"`
+}
+
+func (r Rejection) String() string { return fmt.Sprintf("%s:%d: %s", r.File, r.Line, r.Reason) }
+
+// Tally accounts for an export's rows: Read is Kept plus Rejected.
+type Tally struct {
+	Read     int `json:"read"`
+	Kept     int `json:"kept"`
+	Rejected int `json:"rejected"`
+	// Skipped counts totals and footers, which are not rows of data.
+	Skipped    int         `json:"skipped"`
+	Rejections []Rejection `json:"rejections"`
+	Warnings   []string    `json:"warnings"`
+}
+
+// Add counts another export in.
+func (t *Tally) Add(other Tally) {
+	t.Read, t.Kept, t.Rejected, t.Skipped = t.Read+other.Read, t.Kept+other.Kept, t.Rejected+other.Rejected, t.Skipped+other.Skipped
+	t.Rejections, t.Warnings = append(t.Rejections, other.Rejections...), append(t.Warnings, other.Warnings...)
+}
+
+// Notes returns the warnings, led by one on the rejected rows.
+func (t *Tally) Notes() []string {
+	if t.Rejected == 0 {
+		return t.Warnings
+	}
+	var examples []string
+	for _, r := range t.Rejections[:min(3, len(t.Rejections))] {
+		examples = append(examples, fmt.Sprintf("line %d: %s", r.Line, r.Reason))
+	}
+	note := fmt.Sprintf("%s of %s left out (%s)", words.Number(t.Rejected), words.Count(t.Read, "row"), strings.Join(examples, "; "))
+	return append([]string{note}, t.Warnings...)
+}
+
+// tooMany reports whether bad is more than percent of all. Up to three are let through in a small
+// export, where one is already a large share, unless they are most of it or none is allowed.
+func tooMany(bad, all int, percent float64) bool {
+	return float64(bad)*100 > percent*float64(all) && (bad > 3 || bad*2 > all || percent == 0)
+}
+
+// remark is one kind of assumption, with how often it was made and the first example.
+type remark struct {
+	count   int
+	line    int
+	example string
+}
+
+func (r *remark) note(line int, example string) {
+	if r.count++; r.count == 1 {
+		r.line, r.example = line, example
+	}
+}
+
+// unknowns collects the distinct words that were not understood.
+type unknowns struct {
+	count int
+	words []string
+	seen  map[string]bool
+}
+
+func (u *unknowns) note(word string) {
+	if u.count++; u.seen == nil {
+		u.seen = map[string]bool{}
+	}
+	if !u.seen[word] && len(u.words) < 100 {
+		u.seen[word], u.words = true, append(u.words, word)
+	}
+}

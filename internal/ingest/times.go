@@ -1,0 +1,126 @@
+package ingest
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/words"
+)
+
+var errBlank = errors.New("is blank")
+
+// observe adds a row's cells in columns to the survey, and reports whether any has a time of day.
+func (s *sheet) observe(row table.Row, columns []int) (hasClock bool) {
+	for _, column := range columns {
+		text := row.Cell(column)
+		if stamp, err := when.Parse(text); err == nil {
+			s.survey.Add(stamp, row.Line, text)
+			s.numbers[column].Add(stamp)
+			hasClock = hasClock || stamp.HasClock() || !stamp.HasDate()
+		}
+	}
+	return hasClock
+}
+
+// settleOrder fixes the order of day and month once every row has been observed.
+func (s *sheet) settleOrder() (err error) {
+	if s.dates.Order, err = s.survey.Order(when.Order(s.source.DateOrder), s.section+".date_order"); err != nil {
+		return fmt.Errorf("%s: %w", s.Name, err)
+	}
+	return nil
+}
+
+// OrderToSet returns the order that this export's dates show, where the config sets none and
+// another day's export might not show it. Otherwise it returns "".
+func (s *sheet) OrderToSet() when.Order {
+	if s.source.DateOrder == "" && s.survey.NeedsSetting() {
+		return s.dates.Order
+	}
+	return ""
+}
+
+// stamp reads a date and time from one column or several.
+func (s *sheet) stamp(row table.Row, columns []int) (when.Stamp, error) {
+	var joined when.Stamp
+	filled := 0
+	for _, column := range columns {
+		text := row.Cell(column)
+		if text == "" {
+			continue
+		}
+		stamp, err := when.Parse(text)
+		if err == nil {
+			stamp, err = s.numbers[column].Resolve(stamp)
+		}
+		if err != nil || len(columns) > 2 {
+			// The parts may mean nothing alone, as with a column for the month or for AM and PM.
+			return when.Parse(join(row, columns))
+		}
+		if filled++; filled == 1 {
+			joined = stamp
+		} else {
+			joined = joined.Join(stamp)
+		}
+	}
+	switch {
+	case filled == 0:
+		return joined, errBlank
+	case filled < len(columns) && joined.HasDate() && !joined.HasClock():
+		return joined, errNoClock
+	}
+	return joined, nil
+}
+
+var errNoClock = errors.New("has no time of day")
+
+// fault words what is wrong with a field of a row.
+func fault(row table.Row, field string, columns []int, err error) error {
+	if errors.Is(err, errBlank) {
+		return fmt.Errorf("%s %w", field, err)
+	}
+	return fmt.Errorf("%s %s %w", field, words.Quote(join(row, columns)), err)
+}
+
+// start reads when a row begins.
+func (s *sheet) start(row table.Row, columns []int) (start time.Time, hasClock bool, err error) {
+	stamp, err := s.stamp(row, columns)
+	var second time.Time
+	if err == nil {
+		start, second, err = s.dates.Moments(stamp)
+	}
+	if err != nil {
+		return start, false, noStart{fault(row, "start", columns, err)}
+	}
+	if !second.Equal(start) {
+		s.repeated.note(row.Line, words.Quote(join(row, columns)))
+	}
+	return start, stamp.HasClock(), nil
+}
+
+// end reads when a row that began at start is over. An end that has no date of its own, and that
+// is earlier in the day than the start, is past midnight.
+func (s *sheet) end(row table.Row, columns []int, start time.Time) (time.Time, error) {
+	stamp, err := s.stamp(row, columns)
+	if err != nil {
+		return time.Time{}, err
+	}
+	borrowed := !stamp.HasDate() || len(columns) > 1 && columns[0] == s.columns["start"][0]
+	if !stamp.HasDate() {
+		stamp = stamp.On(start)
+	}
+	end, second, err := s.dates.Moments(stamp)
+	if err != nil {
+		return time.Time{}, err
+	}
+	if !end.After(start) {
+		end = second
+	}
+	if borrowed && end.Before(start) {
+		end = fleet.AddDays(end, 1)
+	}
+	return end, nil
+}

@@ -1,0 +1,247 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"encoding/binary"
+	"fmt"
+	"hash/fnv"
+	"hash/maphash"
+	"strings"
+	"time"
+
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// Export is a stream of jobs, so that a million need not be in memory at once.
+type Export interface {
+	// Jobs calls keep for each job, and spare for each key that is present but unreadable.
+	Jobs(keep func(key string, job fleet.Job) error, spare func(key string)) error
+	// Complete is false where the export is known to lack rows.
+	Complete() bool
+}
+
+// MergeOptions steer MergeJobs.
+type MergeOptions struct {
+	// Seen returns when a job with that start is first seen, if this export is the first to hold it.
+	Seen func(start time.Time) time.Time
+	// MaxMissing is the percentage of a day's jobs that may vanish at once.
+	MaxMissing float64
+	// Replace takes the export as the whole truth of its dates, however much vanishes.
+	Replace bool
+}
+
+// Changes is what an export did to history.
+type Changes struct {
+	Added   int `json:"added"`
+	Updated int `json:"updated"`
+	Removed int `json:"removed"`
+	// Retained counts stored jobs that the export should have held and did not, and that stay
+	// because it looks partial. RetainedDays are the days on which they start.
+	Retained     int         `json:"retained"`
+	RetainedDays []time.Time `json:"-"`
+	// First and Last are the earliest and latest starts in the export.
+	First time.Time `json:"-"`
+	Last  time.Time `json:"-"`
+}
+
+// Add counts another export's changes in.
+func (c *Changes) Add(other Changes) {
+	c.Added, c.Updated, c.Removed, c.Retained = c.Added+other.Added, c.Updated+other.Updated, c.Removed+other.Removed, c.Retained+other.Retained
+	c.RetainedDays = append(c.RetainedDays, other.RetainedDays...)
+	if !other.First.IsZero() {
+		c.span(other.First)
+		c.span(other.Last)
+	}
+}
+
+func (c *Changes) span(start time.Time) {
+	if c.First.IsZero() || start.Before(c.First) {
+		c.First = start
+	}
+	if start.After(c.Last) {
+		c.Last = start
+	}
+}
+
+// batchSize is how many jobs share a statement. Binding costs more than linear time in the number
+// of values, so larger is slower.
+const batchSize = 24
+
+// MergeJobs brings history into line with an export, all or nothing. A job replaces its earlier
+// self, and a job that the export should hold and does not is removed.
+func (s *Store) MergeJobs(ctx context.Context, export Export, opts MergeOptions) (Changes, error) {
+	m := &merge{opts: opts, zone: s.zone, seed: maphash.MakeSeed(), days: map[int]*day{}, statements: map[string]*sql.Stmt{}}
+	err := s.write(ctx, func(tx *sql.Tx) error {
+		m.tx = tx
+		if err := tx.QueryRowContext(ctx, "SELECT ifnull(max(rowid), 0) FROM jobs").Scan(&m.lastOldRow); err != nil {
+			return err
+		}
+		// The driver starts a goroutine for each statement that can be cancelled.
+		steady := context.WithoutCancel(ctx)
+		err := export.Jobs(func(key string, job fleet.Job) error {
+			if m.batch = append(m.batch, keyed{key, job}); len(m.batch) < batchSize {
+				return nil
+			}
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			return m.flush(steady)
+		}, m.present)
+		if err == nil {
+			err = m.flush(steady)
+		}
+		if err == nil {
+			err = m.checkIDs()
+		}
+		if err != nil {
+			return err
+		}
+		return m.removeVanished(ctx, export.Complete())
+	})
+	if err != nil {
+		return Changes{}, err
+	}
+	return m.changes, nil
+}
+
+type keyed struct {
+	key string
+	job fleet.Job
+}
+
+type merge struct {
+	tx         *sql.Tx
+	statements map[string]*sql.Stmt
+	opts       MergeOptions
+	zone       *time.Location
+	lastOldRow int64 // rows after it were added by this merge
+	batch      []keyed
+	values     []any
+
+	changes Changes
+	rows    int
+	jumped  int // jobs that moved to another day
+	days    map[int]*day
+	seed    maphash.Seed
+	keys    []uint64 // hashes of the export's keys that history had before
+}
+
+// stored is as much of a stored job as says whether it must be written again.
+type stored struct {
+	start, digest, firstSeen int64
+	removed                  bool
+}
+
+func (m *merge) present(key string) { m.keys = append(m.keys, maphash.String(m.seed, key)) }
+
+func (m *merge) flush(ctx context.Context) error {
+	known, err := m.lookUp(ctx)
+	if err != nil {
+		return err
+	}
+	m.values = m.values[:0]
+	writes := 0
+	for _, k := range m.batch {
+		job, sum, seen := k.job, digest(k.job), m.opts.Seen(k.job.Start).Unix()
+		old, exists := known[k.key]
+		m.note(job.Start, !exists || old.removed)
+		if exists {
+			m.present(k.key)
+			// A sighting after the job began says nothing of when it was booked, so an earlier one
+			// may replace it. Any other stands.
+			if old.firstSeen < old.start || old.firstSeen < seen {
+				seen = old.firstSeen
+			}
+		}
+		switch {
+		case !exists || old.removed:
+			m.changes.Added++
+		case old.digest != sum:
+			m.changes.Updated++
+			if max(old.start-job.Start.Unix(), job.Start.Unix()-old.start) > 15*3600 {
+				m.jumped++
+			}
+		case old.firstSeen == seen:
+			continue
+		}
+		writes++
+		m.values = append(m.values, k.key, job.Start.Unix(), unix(job.End), unix(job.BookedAt), job.Type, int64(job.Status),
+			job.Channel, job.Driver, job.Vehicle, job.Department, sum, seen)
+	}
+	if m.batch = m.batch[:0]; writes == 0 {
+		return nil
+	}
+	statement, err := m.prepare(ctx, `REPLACE INTO jobs
+		(key, start, finish, booked_at, type, status, channel, driver, vehicle, department, digest, first_seen) VALUES `+
+		repeat("(?,?,?,?,?,?,?,?,?,?,?,?)", writes))
+	if err == nil {
+		_, err = statement.ExecContext(ctx, m.values...)
+	}
+	return err
+}
+
+// lookUp returns what history holds under the batch's keys.
+func (m *merge) lookUp(ctx context.Context) (map[string]stored, error) {
+	if m.lastOldRow == 0 || len(m.batch) == 0 {
+		return nil, nil
+	}
+	m.values = m.values[:0]
+	for _, k := range m.batch {
+		m.values = append(m.values, k.key)
+	}
+	statement, err := m.prepare(ctx, "SELECT key, start, digest, first_seen, removed_at IS NOT NULL FROM jobs WHERE key IN ("+repeat("?", len(m.batch))+")")
+	if err != nil {
+		return nil, err
+	}
+	rows, err := statement.QueryContext(ctx, m.values...)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	known := make(map[string]stored, len(m.batch))
+	for rows.Next() {
+		var key string
+		var old stored
+		if err := rows.Scan(&key, &old.start, &old.digest, &old.firstSeen, &old.removed); err != nil {
+			return nil, err
+		}
+		known[key] = old
+	}
+	return known, rows.Err()
+}
+
+// prepare compiles each statement once. The transaction closes them when it ends.
+func (m *merge) prepare(ctx context.Context, query string) (statement *sql.Stmt, err error) {
+	if m.statements[query] == nil {
+		m.statements[query], err = m.tx.PrepareContext(ctx, query)
+	}
+	return m.statements[query], err
+}
+
+func repeat(placeholder string, n int) string { return strings.Repeat(","+placeholder, n)[1:] }
+
+// checkIDs catches ids that are only row numbers, or that start again each day. Taken as edits,
+// they would drag yesterday's jobs into today and leave no history.
+func (m *merge) checkIDs() error {
+	if m.opts.Replace || m.jumped < 10 || m.jumped*2 < m.rows {
+		return nil
+	}
+	return fmt.Errorf("the export would move %s of its %s to other days, so its ids seem to be reused and nothing was stored; "+
+		"add the date's column to bookings.columns.id or set it to [], or use `limobot import --replace` if they did move",
+		words.Number(m.jumped), words.Count(m.rows, "job"))
+}
+
+func digest(job fleet.Job) int64 {
+	data := make([]byte, 0, 128)
+	for _, t := range [...]time.Time{job.Start, job.End, job.BookedAt} {
+		data = binary.AppendVarint(data, t.Unix())
+	}
+	for _, text := range [...]string{job.Type, job.Channel, job.Driver, job.Vehicle, job.Department} {
+		data = append(append(data, text...), 0)
+	}
+	hash := fnv.New64a()
+	_, _ = hash.Write(append(data, byte(job.Status)))
+	return int64(hash.Sum64())
+}

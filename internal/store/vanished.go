@@ -1,0 +1,142 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"hash/maphash"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+const (
+	// longestGap is the most days without a row that an export still speaks for. A stray row
+	// from another month must not stretch its window over all the history between.
+	longestGap = 7
+	// fewJobs may always vanish from a day, however small a share is allowed.
+	fewJobs = 2
+	// manyJobs is the number from which replacing half a day's jobs looks like another export
+	// altogether, and not like edits.
+	manyJobs = 8
+)
+
+// day compares the export with history on one day of the site.
+type day struct {
+	first, last int64 // starts in the export
+	added       int
+	matched     int     // stored jobs that the export holds too
+	missing     []int64 // rows of stored jobs that it does not
+	date        time.Time
+}
+
+func (m *merge) dayOf(t time.Time) *day {
+	t = t.In(m.zone)
+	n := fleet.DayNumber(t)
+	if m.days[n] == nil {
+		m.days[n] = &day{date: fleet.DayOf(t)}
+	}
+	return m.days[n]
+}
+
+func (m *merge) note(start time.Time, added bool) {
+	d := m.dayOf(start)
+	if d.first == 0 || start.Unix() < d.first {
+		d.first = start.Unix()
+	}
+	d.last = max(d.last, start.Unix())
+	if m.rows++; added {
+		d.added++
+	} else {
+		d.matched++
+	}
+	m.changes.span(start)
+}
+
+// thin reports whether the export lacks too much of a day for cancellations to explain.
+// A job that has no id and moves is missing and added at once, so what counts is the net loss.
+func (d *day) thin(percent float64) bool {
+	missing := len(d.missing)
+	before, loss := d.matched+missing, missing-d.added
+	return loss > fewJobs && float64(loss)*100 > percent*float64(before) ||
+		missing >= manyJobs && float64(missing)*100 > max(50, percent)*float64(before)
+}
+
+// removeVanished removes the stored jobs that start between the export's first and last job and
+// are not in it. Where a day is thin the export is partial, and that day and its neighbours keep
+// their jobs; where all days together are thin, every day does.
+func (m *merge) removeVanished(ctx context.Context, complete bool) error {
+	if m.lastOldRow == 0 {
+		return nil
+	}
+	if err := m.findMissing(ctx); err != nil {
+		return err
+	}
+	var whole day
+	for _, d := range m.days {
+		whole.added, whole.matched, whole.missing = whole.added+d.added, whole.matched+d.matched, append(whole.missing, d.missing...)
+	}
+	thin := func(d *day) bool { return d != nil && d.thin(m.opts.MaxMissing) }
+	partial := !complete || thin(&whole)
+	for _, n := range slices.Sorted(maps.Keys(m.days)) {
+		d := m.days[n]
+		if len(d.missing) > 0 && !m.opts.Replace && (partial || thin(d) || thin(m.days[n-1]) || thin(m.days[n+1])) {
+			m.changes.Retained += len(d.missing)
+			if partial || thin(d) {
+				m.changes.RetainedDays = append(m.changes.RetainedDays, d.date)
+			}
+			continue
+		}
+		for _, row := range d.missing {
+			if _, err := m.tx.ExecContext(ctx, "UPDATE jobs SET removed_at = ? WHERE rowid = ?", m.opts.Seen(d.date).Unix(), row); err != nil {
+				return err
+			}
+		}
+		m.changes.Removed += len(d.missing)
+	}
+	return nil
+}
+
+func (m *merge) findMissing(ctx context.Context) error {
+	slices.Sort(m.keys)
+	for _, window := range m.windows() {
+		// A cancelled job counts for nothing, and many exports drop it after a while.
+		err := each(ctx, m.tx, func(rows *sql.Rows) error {
+			var row, start int64
+			var key string
+			if err := rows.Scan(&row, &key, &start); err != nil {
+				return err
+			}
+			if _, held := slices.BinarySearch(m.keys, maphash.String(m.seed, key)); !held {
+				d := m.dayOf(time.Unix(start, 0))
+				d.missing = append(d.missing, row)
+			}
+			return nil
+		}, "SELECT rowid, key, start FROM jobs INDEXED BY jobs_by_start WHERE start BETWEEN ? AND ? AND rowid <= ? AND removed_at IS NULL AND status <> ?",
+			window[0], window[1], m.lastOldRow, int64(fleet.Cancelled))
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// windows returns the stretches of time that the export speaks for, each from a first start to a
+// last. With Replace they run over whole days.
+func (m *merge) windows() [][2]int64 {
+	var windows [][2]int64
+	previous := 0
+	for _, n := range slices.Sorted(maps.Keys(m.days)) {
+		d := m.days[n]
+		first, last := d.first, d.last
+		if m.opts.Replace {
+			first, last = d.date.Unix(), fleet.AtClock(d.date, 24*time.Hour).Unix()-1
+		}
+		if len(windows) == 0 || n-previous > longestGap+1 {
+			windows = append(windows, [2]int64{first, last})
+		}
+		windows[len(windows)-1][1], previous = last, n
+	}
+	return windows
+}

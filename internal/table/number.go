@@ -1,0 +1,37 @@
+package table
+
+import (
+	"errors"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+var (
+	grouping = strings.NewReplacer(" ", "", "\u00a0", "", "\u202f", "", "'", "", "’", "")
+	// Thousands come in threes, or in twos before the last three as in India.
+	withPoint = regexp.MustCompile(`^[-+]?(\d+|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?$`)
+	withComma = regexp.MustCompile(`^[-+]?(\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?$`)
+)
+
+// Number reads a number written with a decimal point or comma, and with or without thousands
+// separators. It refuses one such as 1,234, which is either.
+func Number(text string) (float64, error) {
+	text = grouping.Replace(text)
+	point, comma := withPoint.MatchString(text), withComma.MatchString(text)
+	switch {
+	case point && comma && strings.ContainsAny(text, ".,"):
+		return 0, errors.New("may have a decimal mark or a thousands separator; export it as a plain number")
+	case point:
+		text = strings.ReplaceAll(text, ",", "")
+	case comma:
+		text = strings.Replace(strings.ReplaceAll(text, ".", ""), ",", ".", 1)
+	default:
+		text = ""
+	}
+	n, err := strconv.ParseFloat(text, 64)
+	if err != nil {
+		return 0, errors.New("is not a number")
+	}
+	return n, nil
+}
