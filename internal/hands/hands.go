@@ -1,0 +1,65 @@
+// Package hands is the contract between limobot and its limobot-desktop child, which looks at the
+// screen and works the keyboard and mouse. The child decides nothing. Calls travel as net/rpc over
+// its standard input and output, so what is typed never shows in the list of processes.
+package hands
+
+import (
+	"image"
+	"io"
+)
+
+// Version changes with the contract. The two programs must agree on it.
+const Version = 1
+
+// The calls. Each takes one of the types below, or None.
+const (
+	Hello   = "Hands.Hello"   // None → int, the Version; fails where the display cannot be used
+	Windows = "Hands.Windows" // None → []Window, lowest first
+	Raise   = "Hands.Raise"   // Window.ID → None
+	Dismiss = "Hands.Dismiss" // Window.ID → None
+	Send    = "Hands.Send"    // Input → None
+	Capture = "Hands.Capture" // None → image.RGBA of the whole screen
+	Paste   = "Hands.Paste"   // None → string, the clipboard
+	Copy    = "Hands.Copy"    // string → None
+	Locked  = "Hands.Locked"  // None → bool
+)
+
+// None stands for no argument or no result.
+type None bool
+
+// Window is a top-level window.
+type Window struct {
+	ID      uint64
+	PID     int
+	Title   string
+	Bounds  image.Rectangle // of its contents, on the screen
+	Focused bool
+}
+
+// Input is text, a key or a click, for one window. The child checks before every character that
+// the window has the focus, and fails with NoFocus if not.
+type Input struct {
+	Window    uint64
+	Text      string
+	Key       string
+	Modifiers []string
+	Button    string // left, right or double
+	Point     image.Point
+}
+
+// NoFocus is the text of the error for input that was withheld.
+const NoFocus = "the window does not have the focus"
+
+// Pipe joins two streams into the connection that net/rpc wants.
+type Pipe struct {
+	io.ReadCloser
+	Out io.WriteCloser
+}
+
+func (p Pipe) Write(data []byte) (int, error) { return p.Out.Write(data) }
+
+// Close closes both streams.
+func (p Pipe) Close() error {
+	_ = p.Out.Close()
+	return p.ReadCloser.Close()
+}

@@ -1,0 +1,54 @@
+package proc
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/gofrs/flock"
+)
+
+const scratchPattern = "limobot-run-*"
+
+// Scratch is an owner-only temporary folder. It is locked while in use, so that one left by a
+// killed process can be told apart and swept.
+type Scratch struct {
+	Dir  string
+	lock *flock.Flock
+}
+
+// NewScratch makes a folder, and removes those that were abandoned.
+func NewScratch() (*Scratch, error) {
+	sweep()
+	dir, err := os.MkdirTemp("", scratchPattern)
+	if err != nil {
+		return nil, fmt.Errorf("cannot make a temporary folder: %w; check that its disk has space", err)
+	}
+	s := &Scratch{Dir: dir, lock: flock.New(filepath.Join(dir, ".lock"))}
+	if err := s.lock.Lock(); err != nil {
+		s.Remove()
+		return nil, err
+	}
+	return s, nil
+}
+
+// Remove deletes the folder and what it holds. Whatever stays is swept later.
+func (s *Scratch) Remove() {
+	_ = s.lock.Close()
+	_ = os.RemoveAll(s.Dir)
+}
+
+func sweep() {
+	dirs, _ := filepath.Glob(filepath.Join(os.TempDir(), scratchPattern))
+	for _, dir := range dirs {
+		// A new folder may not have its lock yet.
+		if info, err := os.Lstat(dir); err != nil || !info.IsDir() || time.Since(info.ModTime()) < 10*time.Second {
+			continue
+		}
+		s := Scratch{Dir: dir, lock: flock.New(filepath.Join(dir, ".lock"))}
+		if free, _ := s.lock.TryLock(); free {
+			s.Remove()
+		}
+	}
+}

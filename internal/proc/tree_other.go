@@ -1,0 +1,24 @@
+//go:build !linux && !windows
+
+package proc
+
+import (
+	"os"
+	"os/exec"
+	"syscall"
+)
+
+// tree is a process group.
+type tree struct{ mark string }
+
+func (t *tree) start(cmd *exec.Cmd) error {
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	return cmd.Start()
+}
+
+func (t *tree) ask(p *os.Process) bool { return syscall.Kill(-p.Pid, syscall.SIGTERM) == nil }
+
+func (t *tree) kill(p *os.Process) { _ = syscall.Kill(-p.Pid, syscall.SIGKILL) }
+
+// AdoptOrphans is needed only on Linux.
+func AdoptOrphans() {}

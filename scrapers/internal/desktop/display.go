@@ -1,0 +1,151 @@
+package desktop
+
+import (
+	"bufio"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"time"
+
+	"github.com/limobot/limobot/internal/fault"
+	"github.com/limobot/limobot/internal/proc"
+	"github.com/limobot/limobot/scrapers/internal/recipe"
+)
+
+// display is where the programs' windows appear.
+type display struct {
+	env             []string // that sends a program there
+	server, manager *proc.Process
+}
+
+// private reports whether the robot has the display to itself.
+func (d *display) private() bool { return d.server != nil }
+
+// Missing says what the machine lacks for desktop recipes, or returns nil.
+func Missing(opts Options) error {
+	if _, err := findHelper(opts); err != nil {
+		return err
+	}
+	if runtime.GOOS == "windows" || opts.Display != "" {
+		return nil
+	}
+	for _, program := range []string{"Xvfb", "openbox"} {
+		if _, err := exec.LookPath(program); err != nil {
+			return fault.Permanent(fmt.Errorf("there is no display, because %s is not installed; install the packages xvfb and openbox, or set desktop.display", program))
+		}
+	}
+	return nil
+}
+
+// openDisplay starts a private X server unless the system or the config has a desktop to use.
+// DISPLAY is never taken from the environment: it may be somebody's screen.
+func openDisplay(ctx context.Context, name, scratch string) (*display, error) {
+	if runtime.GOOS == "windows" {
+		return &display{}, nil
+	}
+	d := &display{env: []string{"DISPLAY=" + name, "WAYLAND_DISPLAY=", "GDK_BACKEND=x11", "NO_AT_BRIDGE=1"}}
+	if name != "" {
+		return d, nil
+	}
+	authority, err := writeAuthority(scratch)
+	if err != nil {
+		return nil, err
+	}
+	if name, err = d.startServer(ctx, authority); err == nil {
+		// Without a session bus, a program cannot hand its work to a twin on another display.
+		d.env = append(d.env, "DISPLAY="+name, "XAUTHORITY="+authority, "DBUS_SESSION_BUS_ADDRESS=disabled:")
+		err = d.startManager(ctx, scratch)
+	}
+	if err != nil {
+		d.close()
+		return nil, err
+	}
+	return d, nil
+}
+
+// writeAuthority writes a random key for any display, which keeps other users from watching.
+func writeAuthority(dir string) (string, error) {
+	const scheme = "MIT-MAGIC-COOKIE-1"
+	entry := "\xff\xff" + "\x00\x00" + "\x00\x00" + "\x00\x12" + scheme + "\x00\x10" + rand.Text()[:16]
+	path := filepath.Join(dir, "Xauthority")
+	return path, os.WriteFile(path, []byte(entry), 0o600)
+}
+
+// startServer lets the server pick a free number, which it writes to a pipe once it is ready.
+func (d *display) startServer(ctx context.Context, authority string) (name string, err error) {
+	ready, write, err := os.Pipe()
+	if err != nil {
+		return "", err
+	}
+	defer ready.Close()
+	cmd := exec.CommandContext(context.WithoutCancel(ctx), "Xvfb",
+		"-displayfd", "3", "-auth", authority, "-screen", "0", "1920x1080x24", "-dpi", "96", "-nolisten", "tcp", "-noreset")
+	cmd.ExtraFiles = []*os.File{write}
+	d.server, err = proc.Start(cmd)
+	if _ = write.Close(); err != nil {
+		return "", err
+	}
+	_ = ready.SetReadDeadline(time.Now().Add(30 * time.Second))
+	defer context.AfterFunc(ctx, func() { _ = ready.SetReadDeadline(time.Now()) })()
+	number, err := bufio.NewReader(ready).ReadString('\n')
+	if err != nil {
+		d.server.Stop()
+		return "", fmt.Errorf("the X server did not start (%s); check that Xvfb runs as this user", d.server.LastWords())
+	}
+	return ":" + strings.TrimSpace(number), nil
+}
+
+// managerConfig has no key bindings, which would take keys meant for the program.
+const managerConfig = `<openbox_config xmlns="http://openbox.org/3.4/rc">
+<focus><focusNew>yes</focusNew><followMouse>no</followMouse></focus>
+<desktops><number>1</number></desktops>
+<theme><animateIconify>no</animateIconify></theme>
+</openbox_config>`
+
+func (d *display) startManager(ctx context.Context, scratch string) (err error) {
+	config, started := filepath.Join(scratch, "openbox.xml"), filepath.Join(scratch, "openbox-started")
+	if err := os.WriteFile(config, []byte(managerConfig), 0o600); err != nil {
+		return err
+	}
+	// A window that opens while openbox is starting can be lost, so wait for its word.
+	cmd := exec.CommandContext(context.WithoutCancel(ctx), "openbox", "--sm-disable", "--config-file", config, "--startup", "touch openbox-started")
+	cmd.Env, cmd.Dir = append([]string{"XDG_CACHE_HOME=" + scratch, "HOME=" + scratch}, d.env...), scratch
+	if d.manager, err = proc.Start(cmd); err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(ctx, 30*time.Second)
+	defer cancel()
+	ready, err := recipe.Poll(ctx, func() (bool, error) {
+		_, missing := os.Stat(started)
+		return missing == nil, d.check()
+	})
+	if !ready && err == nil {
+		err = errors.New("the window manager did not start in time; check that openbox runs as this user")
+	}
+	return err
+}
+
+// check fails if a private display has died.
+func (d *display) check() error {
+	if !d.private() {
+		return nil
+	}
+	if exited, _ := d.server.Exited(); exited {
+		return fmt.Errorf("the X server died (%s); check that the machine has memory to spare, and that nothing else stops it", d.server.LastWords())
+	}
+	if exited, _ := d.manager.Exited(); exited {
+		return fmt.Errorf("the window manager died (%s); check that openbox runs as this user", d.manager.LastWords())
+	}
+	return nil
+}
+
+func (d *display) close() {
+	d.manager.Kill()
+	d.server.Stop() // politely, so that it removes its socket
+}

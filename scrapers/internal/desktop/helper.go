@@ -1,0 +1,112 @@
+package desktop
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/rpc"
+	"os"
+	"os/exec"
+	"time"
+
+	"github.com/limobot/limobot/internal/fault"
+	"github.com/limobot/limobot/internal/hands"
+	"github.com/limobot/limobot/internal/proc"
+)
+
+// helper is the limobot-desktop child.
+type helper struct {
+	process *proc.Process
+	client  *rpc.Client
+	display *display
+}
+
+func findHelper(opts Options) (string, error) {
+	find, name := proc.Beside, "limobot-desktop"
+	if opts.Helper != "" {
+		find, name = exec.LookPath, opts.Helper
+	}
+	path, err := find(name)
+	if err != nil {
+		return "", fault.Permanent(fmt.Errorf("the program %s was not found; install it beside limobot, or set desktop.helper", name))
+	}
+	return path, nil
+}
+
+func startHelper(ctx context.Context, opts Options, d *display) (*helper, error) {
+	path, err := findHelper(opts)
+	if err != nil {
+		return nil, err
+	}
+	childIn, out, err := os.Pipe()
+	if err != nil {
+		return nil, err
+	}
+	defer childIn.Close()
+	in, childOut, err := os.Pipe()
+	if err != nil {
+		return nil, errors.Join(err, out.Close())
+	}
+	h := &helper{client: rpc.NewClient(hands.Pipe{ReadCloser: in, Out: out}), display: d}
+	cmd := exec.CommandContext(context.WithoutCancel(ctx), path, "serve")
+	cmd.Env, cmd.Stdin, cmd.Stdout = d.env, childIn, childOut
+	h.process, err = proc.Start(cmd)
+	if _ = childOut.Close(); err == nil {
+		err = h.greet(ctx)
+	}
+	if err != nil {
+		h.close()
+		return nil, err
+	}
+	return h, nil
+}
+
+func (h *helper) greet(ctx context.Context) error {
+	var version int
+	err := h.call(ctx, hands.Hello, none, &version)
+	switch {
+	case errors.As(err, new(rpc.ServerError)):
+		return fmt.Errorf("%w; correct desktop.display, or remove it and the bot starts its own", err)
+	case err == nil && version != hands.Version:
+		return fault.Permanent(errors.New("limobot-desktop is of another version than limobot; install the two together"))
+	}
+	return err
+}
+
+const none = hands.None(false)
+
+// call makes one of the calls of package hands. A nil result is thrown away.
+func (h *helper) call(ctx context.Context, name string, argument, result any) error {
+	if result == nil {
+		result = new(hands.None)
+	}
+	var err error
+	select {
+	case call := <-h.client.Go(name, argument, result, nil).Done:
+		if err = call.Error; err == nil || err.Error() == hands.NoFocus {
+			return err
+		}
+	case <-ctx.Done():
+		// Its answer must not arrive in result later.
+		h.close()
+		return errors.New("the display did not answer in time; check that the machine is not overloaded")
+	}
+	// When the display dies, the helper and the program go with it, in any order.
+	select {
+	case <-h.process.Done():
+		time.Sleep(50 * time.Millisecond)
+	case <-time.After(200 * time.Millisecond):
+	}
+	if gone := h.display.check(); gone != nil {
+		return gone
+	}
+	if exited, _ := h.process.Exited(); exited {
+		return fmt.Errorf("limobot-desktop ended (%s); check that the display is there and that its libraries are installed", h.process.LastWords())
+	}
+	return err
+}
+
+func (h *helper) close() {
+	h.process.Kill()
+	_ = h.client.Close()
+}

@@ -1,0 +1,196 @@
+// Package desktop plays recipes on a desktop program, through the limobot-desktop child.
+package desktop
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"image"
+	"image/color"
+	"image/draw"
+	"image/png"
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/internal/fault"
+	"github.com/limobot/limobot/internal/hands"
+	"github.com/limobot/limobot/internal/proc"
+	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/scrapers/internal/recipe"
+)
+
+// afterword is the time past a deadline for finding out why it was missed.
+const afterword = 5 * time.Second
+
+// Options set up the desktop robot.
+type Options struct {
+	Helper  string
+	Display string
+}
+
+// Robot drives programs on one display.
+type Robot struct {
+	recipe  *recipe.Recipe
+	display *display
+	helper  *helper
+
+	programs []*proc.Process
+	// strangers were open before the recipe began, and so are not its program's windows.
+	strangers []uint64
+	attached  []int // process ids whose windows are fair to use all the same
+	// worked holds the windows that the recipe has chosen. Input goes to the last that is open.
+	worked []hands.Window
+	// told holds the windows that were given a secret, which may be on show in them.
+	told []uint64
+	// since is when the recipe began, or last read a table. An export is newer.
+	since time.Time
+	old   map[string]fileState
+}
+
+// Start prepares a display for r. The caller must Close the robot.
+func Start(ctx context.Context, r *recipe.Recipe, opts Options, scratch string) (*Robot, error) {
+	if err := Missing(opts); err != nil {
+		return nil, err
+	}
+	d, err := openDisplay(ctx, opts.Display, scratch)
+	if err != nil {
+		return nil, err
+	}
+	robot := &Robot{recipe: r, display: d}
+	ctx, cancel := context.WithTimeout(ctx, time.Minute)
+	defer cancel()
+	if robot.helper, err = startHelper(ctx, opts, d); err != nil {
+		d.close()
+		return nil, err
+	}
+	if err = robot.checkUnlocked(ctx); err == nil {
+		err = robot.Reset(ctx)
+	}
+	if err != nil {
+		robot.Close()
+		return nil, err
+	}
+	return robot, nil
+}
+
+func (r *Robot) checkUnlocked(ctx context.Context) error {
+	var locked bool
+	if err := r.helper.call(ctx, hands.Locked, none, &locked); err != nil || !locked {
+		return err
+	}
+	return errors.New("the desktop is locked, or nobody is logged in to it; unlock it, and turn off its screen lock")
+}
+
+// Reset ends the programs that the recipe started.
+func (r *Robot) Reset(ctx context.Context) error {
+	r.stopPrograms()
+	windows, err := r.windows(ctx)
+	*r = Robot{recipe: r.recipe, display: r.display, helper: r.helper}
+	for _, w := range windows {
+		r.strangers = append(r.strangers, w.ID)
+	}
+	r.noteFiles()
+	return err
+}
+
+func (r *Robot) stopPrograms() {
+	for _, program := range r.programs {
+		program.Stop()
+	}
+}
+
+// Close ends everything that the robot started, and leaves attached programs running.
+func (r *Robot) Close() {
+	r.stopPrograms()
+	r.helper.close()
+	r.display.close()
+}
+
+// task is one step in progress.
+type task struct {
+	*Robot
+	recipe.Step
+	calls    context.Context // ends a little after the step's deadline
+	deadline context.Context
+	onScreen text // as last read
+}
+
+func (r *Robot) begin(ctx context.Context, step recipe.Step) (*task, func()) {
+	t := &task{Robot: r, Step: step}
+	var endCalls, endDeadline func()
+	// A call that is cut short costs the helper, and with it the screenshot of what went wrong.
+	t.calls, endCalls = context.WithTimeout(context.WithoutCancel(ctx), step.Timeout+afterword)
+	t.deadline, endDeadline = context.WithTimeout(ctx, step.Timeout)
+	return t, func() { endDeadline(); endCalls() }
+}
+
+// Do performs a step.
+func (r *Robot) Do(ctx context.Context, step recipe.Step) (*table.Export, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	t, end := r.begin(ctx, step)
+	defer end()
+	switch step.Action {
+	case "read":
+		return t.read()
+	case "clipboard":
+		return t.clipboard()
+	}
+	return nil, actions[step.Action](t)
+}
+
+// Present reports whether target is on the screen or appears within that time.
+func (r *Robot) Present(ctx context.Context, target recipe.Target, within time.Duration) (bool, error) {
+	t, end := r.begin(ctx, recipe.Step{Timeout: r.recipe.Timeout + within})
+	defer end()
+	// A program that is still starting shows nothing yet, which is no answer.
+	if len(r.programs) > 0 {
+		if _, err := t.poll(func(own []hands.Window) (bool, error) { return len(own) > 0, nil }); err != nil {
+			return false, err
+		}
+	}
+	var cancel func()
+	t.deadline, cancel = context.WithTimeout(ctx, within)
+	defer cancel()
+	return t.poll(func(own []hands.Window) (bool, error) { return t.sees(target, own) })
+}
+
+// Screenshot returns the whole screen, and where on it the window in use is.
+func (r *Robot) Screenshot(ctx context.Context) (*image.RGBA, image.Rectangle, error) {
+	var screen image.RGBA
+	windows, err := r.windows(ctx)
+	if err == nil {
+		err = r.helper.call(ctx, hands.Capture, none, &screen)
+	}
+	if w, ok := r.current(windows); ok {
+		return &screen, w.Bounds.Intersect(screen.Rect), err
+	}
+	return &screen, screen.Rect, err
+}
+
+// Evidence is a screenshot in which windows that were given a secret are painted over, as are, on
+// a shared desktop, those of other programs.
+func (r *Robot) Evidence(ctx context.Context) fault.Evidence {
+	screen, _, err := r.Screenshot(ctx)
+	windows, listErr := r.windows(ctx)
+	if err != nil || listErr != nil || len(windows) == 0 {
+		return fault.Evidence{}
+	}
+	safe := image.NewRGBA(screen.Rect)
+	draw.Draw(safe, safe.Rect, screen, image.Point{}, draw.Src)
+	var used image.Rectangle
+	for _, w := range windows { // lowest first, so a message box on a login form stays readable
+		var source image.Image = screen
+		if slices.Contains(r.told, w.ID) || !r.owns(w) {
+			source = image.NewUniform(color.Gray{Y: 160})
+		}
+		draw.Draw(safe, w.Bounds, source, w.Bounds.Min, draw.Src)
+		used = used.Union(w.Bounds.Inset(-32))
+	}
+	var data bytes.Buffer
+	if png.Encode(&data, safe.SubImage(used)) != nil {
+		return fault.Evidence{}
+	}
+	return fault.Evidence{Screenshot: data.Bytes()}
+}

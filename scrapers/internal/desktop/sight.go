@@ -1,0 +1,137 @@
+package desktop
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"image"
+	_ "image/png" // the format of anchors
+	"os"
+	"path/filepath"
+
+	"github.com/limobot/limobot/internal/fault"
+	"github.com/limobot/limobot/internal/hands"
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/yamlfile"
+	"github.com/limobot/limobot/scrapers/internal/picture"
+	"github.com/limobot/limobot/scrapers/internal/recipe"
+)
+
+// besideLabel is how far right of a label its field is clicked, where the step gives no point.
+const besideLabel = 60
+
+// sees reports whether target is there now.
+func (t *task) sees(target recipe.Target, own []hands.Window) (bool, error) {
+	switch {
+	case target.Window != "":
+		_, found := titled(own, target.Window)
+		return found, nil
+	case target.File != "":
+		paths, err := filepath.Glob(yamlfile.Resolve(t.recipe.Dir(), target.File))
+		return len(paths) > 0, err
+	}
+	places, err := t.look(target)
+	return len(places) > 0, err
+}
+
+// view returns the part of the screen to search, which is the window in use.
+func (t *task) view() (image.Image, error) {
+	screen, window, err := t.Screenshot(t.calls)
+	return screen.SubImage(window), err
+}
+
+// look returns each place where target shows, from top to bottom.
+func (t *task) look(target recipe.Target) ([]image.Rectangle, error) {
+	view, err := t.view()
+	if err != nil {
+		return nil, err
+	}
+	if target.Picture == "" {
+		lines, err := readText(t.calls, view)
+		t.onScreen = lines
+		return lines.find(cmp.Or(target.Text, target.Label)), err
+	}
+	matches, err := t.matchPicture(view, target.Picture, picture.Enough)
+	var places []image.Rectangle
+	for _, m := range matches {
+		places = append(places, m.Bounds)
+	}
+	return places, err
+}
+
+func (t *task) matchPicture(view image.Image, name string, least float64) ([]picture.Match, error) {
+	f, err := os.Open(yamlfile.Resolve(t.recipe.Dir(), name))
+	if err != nil {
+		return nil, fault.Permanent(err)
+	}
+	defer f.Close()
+	anchor, _, err := image.Decode(f)
+	if err != nil {
+		return nil, fault.Permanent(errors.New("the file is not a PNG picture; capture it with `limobot recipe snap`"))
+	}
+	matches, err := picture.Find(view, anchor, least)
+	return matches, fault.Permanent(err)
+}
+
+// locate waits for target, and returns the point of the screen that it stands for.
+func (t *task) locate(target recipe.Target) (image.Point, error) {
+	w, err := t.intended()
+	if err != nil {
+		return image.Point{}, err
+	}
+	var at image.Point
+	if len(target.At) == 2 {
+		at = image.Pt(target.At[0], target.At[1])
+	}
+	if target.Picture == "" && target.Text == "" && target.Label == "" {
+		if at = at.Add(w.Bounds.Min); !at.In(w.Bounds) {
+			return at, fmt.Errorf("that point is outside %s, which is %d by %d; correct it", words.Quote(w.Title), w.Bounds.Dx(), w.Bounds.Dy())
+		}
+		return at, nil
+	}
+
+	var places []image.Rectangle
+	nth := max(target.Nth, 1)
+	found, err := t.poll(func([]hands.Window) (bool, error) {
+		if w, err = t.intended(); err != nil {
+			return false, err
+		}
+		if places, err = t.look(target); err != nil || len(places) < nth {
+			return false, err
+		}
+		// Looking takes a while, and the window may have been moved meanwhile.
+		now, err := t.intended()
+		return now.Bounds == w.Bounds, err
+	})
+	switch {
+	case err != nil:
+		return at, err
+	case !found:
+		return at, t.notSeen(target)
+	case len(places) > 1 && target.Nth == 0:
+		return at, fault.Permanent(fmt.Errorf("it shows in %d places; add nth to choose one, counting from the top", len(places)))
+	}
+	place := places[nth-1]
+	middle := place.Min.Add(place.Size().Div(2))
+	if target.Label != "" && target.At == nil {
+		middle.X = place.Max.X + besideLabel
+	}
+	return middle.Add(at), nil
+}
+
+// notSeen is the failure of a search of the screen.
+func (t *task) notSeen(target recipe.Target) error {
+	missed := "not seen in " + words.Span(t.Timeout)
+	if target.Picture == "" {
+		sought := cmp.Or(target.Text, target.Label)
+		return fmt.Errorf("%s%s; correct the words, or use a picture", missed, recipe.Nearest(sought, t.onScreen.phrases()))
+	}
+	if view, err := t.view(); err == nil {
+		if near, _ := t.matchPicture(view, target.Picture, 0.5); len(near) > 0 {
+			best := picture.Best(near)
+			corner := best.Bounds.Min.Sub(view.Bounds().Min)
+			missed += fmt.Sprintf(" (nearest: %.0f%% alike, at %d,%d)", 100*best.Score, corner.X, corner.Y)
+		}
+	}
+	return fmt.Errorf("%s; if the program looks different now, capture the picture again with `limobot recipe snap`", missed)
+}

@@ -1,0 +1,190 @@
+package desktop
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/limobot/limobot/internal/fault"
+	"github.com/limobot/limobot/internal/hands"
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/scrapers/internal/recipe"
+)
+
+// focusGrace is how long the focus may be elsewhere, as while a dialog closes, before that is a failure.
+const focusGrace = 1500 * time.Millisecond
+
+func (r *Robot) windows(ctx context.Context) (windows []hands.Window, err error) {
+	err = r.helper.call(ctx, hands.Windows, none, &windows)
+	return windows, err
+}
+
+// owns reports whether w may be the recipe's. Another program's window must never get its input,
+// however like the title.
+func (r *Robot) owns(w hands.Window) bool {
+	if len(r.attached) > 0 && len(r.programs) == 0 && w.PID != 0 {
+		return slices.Contains(r.attached, w.PID)
+	}
+	return !slices.Contains(r.strangers, w.ID) || w.PID != 0 && slices.Contains(r.attached, w.PID)
+}
+
+// current returns the window that input is meant for. When a dialog has closed, that is again the
+// window before it.
+func (r *Robot) current(windows []hands.Window) (hands.Window, bool) {
+	for _, worked := range slices.Backward(r.worked) {
+		if i := slices.IndexFunc(windows, func(w hands.Window) bool { return w.ID == worked.ID }); i >= 0 {
+			return windows[i], true
+		}
+	}
+	return hands.Window{}, false
+}
+
+// titled returns the topmost window with that title, or else with those words in its title.
+func titled(windows []hands.Window, title string) (hands.Window, bool) {
+	holds := func(whole, part string) bool { return strings.Contains(strings.ToLower(whole), strings.ToLower(part)) }
+	for _, fits := range []func(string, string) bool{strings.EqualFold, holds} {
+		for _, w := range slices.Backward(windows) {
+			if fits(w.Title, title) {
+				return w, true
+			}
+		}
+	}
+	return hands.Window{}, false
+}
+
+// poll calls try with the recipe's own windows until it is done or the deadline passes. It fails at
+// once if the display or a launched program does.
+func (t *task) poll(try func(own []hands.Window) (bool, error)) (bool, error) {
+	return recipe.Poll(t.deadline, func() (bool, error) {
+		windows, err := t.windows(t.calls)
+		if err != nil {
+			return false, err
+		}
+		if t.Action != "attach" {
+			windows = slices.DeleteFunc(windows, func(w hands.Window) bool { return !t.owns(w) })
+		}
+		if done, err := try(windows); done || err != nil {
+			return done, err
+		}
+		return false, t.checkPrograms(windows)
+	})
+}
+
+// checkPrograms lets a program end well, since it may be a starter that hands over to another.
+func (t *task) checkPrograms(own []hands.Window) error {
+	for _, program := range t.programs {
+		if _, err := program.Exited(); err == nil || len(own) > 0 {
+			continue
+		}
+		time.Sleep(100 * time.Millisecond) // it may have gone with the display
+		if err := t.display.check(); err != nil {
+			return err
+		}
+		what := "the program crashed"
+		if len(t.worked) == 0 {
+			what = "the program did not start"
+		}
+		return fmt.Errorf("%s (%s); run the recipe's launch command by hand to see why", what, program.LastWords())
+	}
+	return nil
+}
+
+// focus waits for a window and makes it the one that input goes to.
+func (t *task) focus() error {
+	var open []hands.Window
+	var w hands.Window
+	var found bool
+	var raised time.Time
+	done, err := t.poll(func(own []hands.Window) (bool, error) {
+		if open = own; t.Action == "attach" && t.display.private() {
+			return false, fault.Permanent(errors.New("the bot's private display has no open programs; use launch, or set desktop.display"))
+		}
+		if w, found = titled(own, t.Args.Window); !found || w.Focused || time.Since(raised) < 300*time.Millisecond {
+			return w.Focused, nil
+		}
+		raised = time.Now()
+		return false, t.helper.call(t.calls, hands.Raise, w.ID, nil)
+	})
+	switch {
+	case err != nil:
+		return err
+	case done:
+		if t.worked = append(t.worked, w); t.Action == "attach" {
+			t.attached = append(t.attached, w.PID)
+			t.strangers = slices.DeleteFunc(t.strangers, func(id uint64) bool { return id == w.ID })
+		}
+		return nil
+	case found:
+		return t.lostFocus(w)
+	}
+	return t.noWindow(open)
+}
+
+func (t *task) noWindow(open []hands.Window) error {
+	var titles []string
+	for _, w := range open {
+		titles = append(titles, w.Title)
+	}
+	shown := recipe.Nearest(t.Args.Window, titles)
+	// The dialog that took the password is the last thing that the recipe reached.
+	if w, ok := t.current(open); len(t.told) > 0 && t.worked[len(t.worked)-1].ID == t.told[len(t.told)-1] && len(open) > 0 {
+		if ok && w.ID == t.told[len(t.told)-1] || slices.ContainsFunc(titles, soundsRefused.MatchString) {
+			return fmt.Errorf("%w, it seems, since the program never got past it%s; check the name and password that the recipe types", fault.ErrRejected, shown)
+		}
+	}
+	if len(open) == 0 {
+		return fmt.Errorf("no window opened in %s; check that the program starts by hand, or raise the timeout", words.Span(t.Timeout))
+	}
+	return fmt.Errorf("no such window in %s%s; correct the title, or raise the timeout", words.Span(t.Timeout), shown)
+}
+
+var soundsRefused = regexp.MustCompile(`(?i)log ?(in|on)|sign ?in|password|denied`)
+
+// intended waits until the window that input is meant for has the focus. Where the recipe has named
+// none, that is the first that its program opens.
+func (t *task) intended() (w hands.Window, err error) {
+	var found bool
+	var away time.Time
+	_, err = t.poll(func(own []hands.Window) (bool, error) {
+		if len(t.worked) == 0 && len(own) > 0 {
+			t.worked = append(t.worked, own[len(own)-1])
+		}
+		if w, found = t.current(own); len(t.worked) > 0 && away.IsZero() {
+			away = time.Now()
+		}
+		return w.Focused || !away.IsZero() && time.Since(away) > focusGrace, nil
+	})
+	switch {
+	case err != nil || w.Focused:
+		return w, err
+	case found:
+		return w, t.lostFocus(w)
+	case len(t.worked) == 0:
+		return w, t.noWindow(nil)
+	}
+	return w, fmt.Errorf("the window %s has closed; add a focus step for the window that comes next", words.Quote(t.worked[len(t.worked)-1].Title))
+}
+
+// lostFocus says why meant does not have the focus.
+func (t *task) lostFocus(meant hands.Window) error {
+	windows, err := t.windows(t.calls)
+	if err != nil {
+		return err
+	}
+	i := slices.IndexFunc(windows, func(w hands.Window) bool { return w.Focused && w.ID != meant.ID })
+	switch {
+	case i < 0:
+		return cmp.Or(t.checkUnlocked(t.calls),
+			fmt.Errorf("the window %s lost the focus, so nothing more was typed; keep people and other programs off this desktop", words.Quote(meant.Title)))
+	case windows[i].PID == meant.PID && t.owns(windows[i]):
+		return fmt.Errorf("an unexpected dialog, %s, is in front of %s, so nothing more was typed; if it belongs to the export, add a focus step for it, under an if where it comes only sometimes",
+			words.Quote(windows[i].Title), words.Quote(meant.Title))
+	}
+	return fmt.Errorf("the focus was stolen from %s by %s, so nothing more was typed; keep people and other programs off this desktop",
+		words.Quote(meant.Title), words.Quote(windows[i].Title))
+}

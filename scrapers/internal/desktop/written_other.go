@@ -1,0 +1,5 @@
+//go:build !linux && !windows
+
+package desktop
+
+func beingWritten(string) bool { return false }

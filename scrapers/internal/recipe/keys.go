@@ -1,0 +1,47 @@
+package recipe
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/limobot/limobot/internal/words"
+)
+
+// Chord is a key with the modifiers that are held for it.
+type Chord struct {
+	Key       string   // one of keyNames, or a single character
+	Modifiers []string // of ctrl, alt, shift and cmd
+}
+
+var (
+	keyNames = strings.Fields("enter tab escape space backspace delete insert up down left right home end pageup pagedown menu " +
+		"f1 f2 f3 f4 f5 f6 f7 f8 f9 f10 f11 f12")
+	modifierNames = []string{"ctrl", "alt", "shift", "cmd"}
+	keyAliases    = map[string]string{
+		"return": "enter", "esc": "escape", "del": "delete", "ins": "insert", "pgup": "pageup", "pgdn": "pagedown",
+		"control": "ctrl", "win": "cmd", "meta": "cmd", "super": "cmd",
+	}
+)
+
+// ParseChord reads a key such as "Enter" or "Ctrl+Shift+S".
+func ParseChord(text string) (Chord, error) {
+	parts := strings.Split(strings.ToLower(strings.ReplaceAll(text, " ", "")), "+")
+	var chord Chord
+	for i, part := range parts {
+		if part = strings.TrimPrefix(part, "arrow"); keyAliases[part] != "" {
+			part = keyAliases[part]
+		}
+		switch last := i == len(parts)-1; {
+		case !last && slices.Contains(modifierNames, part):
+			chord.Modifiers = append(chord.Modifiers, part)
+		case !last:
+			return chord, fmt.Errorf("has %s, in which %s is not ctrl, alt, shift or cmd; list keys as [alt+f, s]", words.Quote(text), words.Quote(part))
+		case len(part) == 1 || slices.Contains(keyNames, part) || part == "alt":
+			chord.Key = part
+		default:
+			return chord, fmt.Errorf("has %s, which is no key (type enters text); %s", words.Quote(text), words.Suggest(part, keyNames))
+		}
+	}
+	return chord, nil
+}

@@ -1,0 +1,162 @@
+// Package recipe reads the YAML steps that teach a robot to fetch one table, and plays them.
+package recipe
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+	"time"
+
+	"github.com/limobot/limobot/internal/yamlfile"
+)
+
+// Kind says which robot a recipe is for.
+type Kind string
+
+// The robots.
+const (
+	Web     Kind = "web"
+	Desktop Kind = "desktop"
+)
+
+// Recipe is a list of steps that yields one table.
+type Recipe struct {
+	Timeout    time.Duration `yaml:"timeout" default:"30s" range:"100ms..1h" doc:"Deadline of each step that sets none."`
+	DateFormat string        `yaml:"date_format" default:"YYYY-MM-DD" doc:"How date variables are written where they name no format."`
+	Chunk      time.Duration `yaml:"chunk" range:"1d..3660d" doc:"Longest range of dates to fetch at once. A longer one is fetched in pieces."`
+	Site       Site          `yaml:"site"`
+	Login      []Step        `yaml:"login" doc:"Steps that run once, before the steps of all chunks."`
+	Steps      []Step        `yaml:"steps" doc:"The steps. One of them yields the table."`
+
+	Path string
+	Kind Kind
+}
+
+// Site is how the web robot reaches the application.
+type Site struct {
+	BasicAuth      *Account `yaml:"basic_auth" doc:"Answer to the browser's own login prompt. It is sent only to the hosts that the recipe opens."`
+	CAFile         string   `yaml:"ca_file" doc:"PEM file of a private certificate authority to trust."`
+	OtherHosts     []string `yaml:"other_hosts" doc:"Addresses that the application redirects to, to which ca_file and basic_auth also apply."`
+	Proxy          string   `yaml:"proxy" doc:"Proxy for all requests, such as http://proxy.example.com:3128."`
+	ProxyAuth      *Account `yaml:"proxy_auth" doc:"Login for the proxy."`
+	IgnoreRequests []string `yaml:"ignore_requests" doc:"Parts of the addresses of background requests that the robot need not wait for."`
+}
+
+// Account is a login.
+type Account struct {
+	Username string `yaml:"username" doc:"The login name."`
+	Password string `yaml:"password" doc:"Its password, as ${NAME} or ${file:PATH}."`
+}
+
+// Step is one thing to do. Load sets Action and Args from whichever action key was typed.
+type Step struct {
+	Line int    `yaml:",line"`
+	Bare string `yaml:",short"` // a step with no arguments, such as "- close"
+	actionKeys
+	If      *Target       `yaml:"if" doc:"Run the step only if this is present."`
+	Then    []Step        `yaml:"then" doc:"Steps to run, in place of one action, when the if holds."`
+	Within  time.Duration `yaml:"within" default:"1s" range:"0..1h" doc:"How long an if looks before it gives up."`
+	Timeout time.Duration `yaml:"timeout" range:"100ms..1h" doc:"The step's deadline."`
+	Dialog  string        `yaml:"dialog" enum:"accept|dismiss" doc:"The answer to a question that the page asks during this step."`
+
+	Action string
+	Args   Args
+}
+
+type actionKeys struct {
+	Open      *Args `yaml:"open" doc:"Go to an address."`
+	Launch    *Args `yaml:"launch" doc:"Start a program."`
+	Attach    *Args `yaml:"attach" doc:"Work in a window that is open already."`
+	Focus     *Args `yaml:"focus" doc:"Wait for a window and work in it."`
+	Fill      *Args `yaml:"fill" doc:"Replace the text of a field."`
+	Type      *Args `yaml:"type" doc:"Type text where the cursor is."`
+	Select    *Args `yaml:"select" doc:"Choose from a drop-down list."`
+	Check     *Args `yaml:"check" doc:"Tick a box or choose a radio button."`
+	Uncheck   *Args `yaml:"uncheck" doc:"Clear a box."`
+	Click     *Args `yaml:"click" doc:"Click something."`
+	Press     *Args `yaml:"press" doc:"Press keys, one after another."`
+	Keys      *Args `yaml:"keys" doc:"The same as press."`
+	Wait      *Args `yaml:"wait" doc:"Wait until something is there, or is gone."`
+	Expect    *Args `yaml:"expect" doc:"The same as wait, for a check."`
+	Close     *Args `yaml:"close" doc:"Close a window."`
+	Download  *Args `yaml:"download" doc:"Click something, or fetch an address, and take the file as the table."`
+	Table     *Args `yaml:"table" doc:"Read a table off the page."`
+	Read      *Args `yaml:"read" doc:"Wait for a new, complete file and take it as the table."`
+	Clipboard *Args `yaml:"clipboard" doc:"Copy, and take the clipboard as the table."`
+}
+
+// Target says how to find something.
+type Target struct {
+	Short   []string `yaml:",short"`
+	Label   string   `yaml:"label" doc:"The words beside a field."`
+	Text    string   `yaml:"text" doc:"The words on the thing itself; in fill and type, what to type."`
+	CSS     string   `yaml:"css" doc:"A CSS selector."`
+	Picture string   `yaml:"picture" doc:"A PNG file of the thing."`
+	At      []int    `yaml:"at" doc:"[x, y] from the window's top left corner, or from the middle of what was found."`
+	Window  string   `yaml:"window" doc:"Part of a window's title."`
+	File    string   `yaml:"file" doc:"A path, which may hold *."`
+	Nth     int      `yaml:"nth" range:"1..10000" doc:"Which one, where several match."`
+}
+
+// Args are an action's arguments.
+type Args struct {
+	Target
+	URL     string   `yaml:"url" doc:"An address."`
+	Command []string `yaml:"command" doc:"The program and its arguments."`
+	Keys    []string `yaml:"keys" doc:"Keys such as enter or ctrl+a."`
+	Option  string   `yaml:"option" doc:"The choice in a drop-down list."`
+	Gone    bool     `yaml:"gone" doc:"Wait for the thing to go."`
+	Button  string   `yaml:"button" enum:"left|right|double" doc:"The kind of click."`
+	Next    *Target  `yaml:"next" doc:"What leads to the table's next page."`
+}
+
+// Load reads and checks the recipe at path. With a blank kind, the steps decide it.
+func Load(path string, kind Kind) (*Recipe, error) {
+	r := &Recipe{Path: path, Kind: kind}
+	file, err := yamlfile.Load(path, r)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, yamlfile.Problems{{File: path, Message: "there is no such recipe; check the path, or write examples with `limobot init`"}}
+	} else if err != nil {
+		return nil, err
+	}
+	if err := file.Err(); err != nil {
+		return nil, err
+	}
+	checker{r, file}.check()
+	return r, file.Err()
+}
+
+// Dir is the folder that the recipe's paths are relative to.
+func (r *Recipe) Dir() string {
+	dir, _ := filepath.Abs(filepath.Dir(r.Path))
+	return dir
+}
+
+// Walk calls visit with every step, nested ones too.
+func (r *Recipe) Walk(visit func(*Step)) {
+	var walk func([]Step)
+	walk = func(steps []Step) {
+		for i := range steps {
+			visit(&steps[i])
+			walk(steps[i].Then)
+		}
+	}
+	walk(r.Login)
+	walk(r.Steps)
+}
+
+// String names the target as a message would.
+func (t Target) String() string {
+	for _, way := range [...][2]string{
+		{"label", t.Label}, {"css", t.CSS}, {"picture", t.Picture}, {"file", t.File}, {"text", t.Text}, {"window", t.Window},
+	} {
+		if way[1] != "" {
+			return fmt.Sprintf(`%s "%s"`, way[0], way[1])
+		}
+	}
+	if len(t.At) == 2 {
+		return fmt.Sprintf("at %d,%d", t.At[0], t.At[1])
+	}
+	return ""
+}

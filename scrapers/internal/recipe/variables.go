@@ -1,0 +1,187 @@
+package recipe
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/pquerna/otp/totp"
+
+	"github.com/limobot/limobot/internal/fault"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/secret"
+	"github.com/limobot/limobot/internal/words"
+)
+
+var (
+	variable     = regexp.MustCompile(`\$\{([^{}]*)\}`)
+	dateVariable = regexp.MustCompile(`^(from|to|today|now)\s*(?:([-+])\s*(\d{1,4})\s*([hdw]))?\s*(?::(.+))?$`)
+	envName      = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
+	commandWord  = regexp.MustCompile(`(?:\$\{[^{}]*\}|"[^"]*"|[^\s"])+`)
+	formatPart   = regexp.MustCompile(`\[[^\]]*\]|YYYY|yyyy|YY|yy|MMMM|MMM|MM|M|DD|dd|D|d|HH|H|hh|h|mm|ss|A|[A-Za-z]`)
+)
+
+// places are environment variables that name folders. They are no secrets, so a command may use them.
+var places = []string{"HOME", "USERPROFILE", "APPDATA", "LOCALAPPDATA", "ProgramFiles"}
+
+// values fills in the variables of one chunk.
+type values struct {
+	recipe  *Recipe
+	request Request
+	folder  string // new and empty, for exports
+}
+
+func isBuiltIn(name string) bool {
+	return name == "export" || name == "folder" || dateVariable.MatchString(name) || slices.Contains(places, name)
+}
+
+func holdsSecret(text string) bool {
+	return slices.ContainsFunc(variable.FindAllStringSubmatch(text, -1), func(m []string) bool { return !isBuiltIn(strings.TrimSpace(m[1])) })
+}
+
+func checkVariables(text string, kind Kind) error {
+	for _, match := range variable.FindAllStringSubmatch(text, -1) {
+		name := strings.TrimSpace(match[1])
+		reference := strings.TrimPrefix(name, "totp:")
+		switch date := dateVariable.FindStringSubmatch(name); {
+		case date != nil && date[5] != "":
+			if err := checkFormat(date[5]); err != nil {
+				return err
+			}
+		case kind == Web && (name == "export" || name == "folder"):
+			return fmt.Errorf("has %s, which is for desktop recipes; a download needs no path", match[0])
+		case date == nil && !envName.MatchString(reference) && !strings.HasPrefix(reference, "file:"):
+			return fmt.Errorf("has %s, which is no variable; write it like ${PASSWORD}, ${file:secret.txt}, ${totp:SEED}, ${from} or ${today+2d:DD/MM/YYYY}", match[0])
+		}
+	}
+	return nil
+}
+
+var layouts = map[string]string{
+	"YYYY": "2006", "yyyy": "2006", "YY": "06", "yy": "06", "MMMM": "January", "MMM": "Jan", "MM": "01", "M": "1",
+	"DD": "02", "dd": "02", "D": "2", "d": "2", "HH": "15", "H": "15", "hh": "03", "h": "3", "mm": "04", "ss": "05", "A": "PM", "T": "T", "Z": "Z07:00",
+}
+
+func checkFormat(format string) error {
+	parts := formatPart.FindAllString(format, -1)
+	for _, part := range parts {
+		if layouts[part] == "" && part[0] != '[' {
+			parts = nil
+		}
+	}
+	// Without hours, "mm" was meant as the month.
+	if len(parts) == 0 || slices.Contains(parts, "mm") && !strings.ContainsAny(format, "Hh") {
+		return fmt.Errorf("has the date format %s; build it from YYYY, MM (month), MMM, DD, HH and mm (minute), as in DD/MM/YYYY", words.Quote(format))
+	}
+	return nil
+}
+
+func formatDate(t time.Time, format string) string {
+	return formatPart.ReplaceAllStringFunc(format, func(part string) string {
+		if part[0] == '[' {
+			return part[1 : len(part)-1]
+		}
+		return t.Format(layouts[part])
+	})
+}
+
+// expand replaces the variables in text, in one pass: a password may itself hold "${".
+func (v values) expand(text string) (string, error) {
+	var failed error
+	expanded := variable.ReplaceAllStringFunc(text, func(ref string) string {
+		value, err := v.lookup(strings.TrimSpace(ref[2 : len(ref)-1]))
+		failed = cmp.Or(failed, err)
+		return value
+	})
+	return expanded, fault.Permanent(failed)
+}
+
+func (v values) lookup(name string) (string, error) {
+	if date := dateVariable.FindStringSubmatch(name); date != nil {
+		return formatDate(v.date(date[1], date[2]+date[3], date[4]), cmp.Or(date[5], v.recipe.DateFormat)), nil
+	}
+	switch {
+	case name == "folder":
+		return v.folder, nil
+	case name == "export":
+		return filepath.Join(v.folder, "export.csv"), nil
+	case slices.Contains(places, name):
+		return os.Getenv(name), nil
+	}
+	reference, isCode := strings.CutPrefix(name, "totp:")
+	value, err := secret.Expand("${"+reference+"}", v.recipe.Dir())
+	if err != nil || !isCode {
+		return value, err
+	}
+	// The real clock, whatever time the report is for.
+	code, err := totp.GenerateCode(strings.ReplaceAll(value, " ", ""), time.Now())
+	if err != nil {
+		return "", fmt.Errorf("%s is not an authenticator key; use the letters and digits shown beside the QR code", reference)
+	}
+	return code, nil
+}
+
+func (v values) date(name, offset, unit string) time.Time {
+	r := v.request
+	t := map[string]time.Time{"from": r.From, "to": r.To, "today": fleet.DayOf(r.Now), "now": r.Now}[name]
+	n, _ := strconv.Atoi(offset)
+	if unit == "h" {
+		return t.Add(time.Duration(n) * time.Hour)
+	}
+	return fleet.AddDays(t, n*map[string]int{"d": 1, "w": 7}[unit])
+}
+
+// resolve returns a with its variables filled in.
+func (v values) resolve(a Args) (Args, error) {
+	a.Command = slices.Clone(a.Command)
+	for _, text := range a.texts() {
+		var err error
+		if *text, err = v.expand(*text); err != nil {
+			return a, err
+		}
+	}
+	return a, nil
+}
+
+// Expand fills in the variables of a setting that does not depend on the dates.
+func (r *Recipe) Expand(text string) (string, error) { return values{recipe: r}.expand(text) }
+
+// Secrets reads every secret that the recipe names, so that a missing one is found before any
+// program starts and none is passed on in a child's environment. It returns their values.
+func (r *Recipe) Secrets() (found []string, err error) {
+	read := func(line int, text string) {
+		for _, ref := range variable.FindAllString(text, -1) {
+			if !holdsSecret(ref) {
+				continue
+			}
+			value, failed := r.Expand(strings.Replace(ref, "totp:", "", 1))
+			if found = append(found, value); failed != nil && err == nil {
+				err = fmt.Errorf("%s: %w", r.place(line), failed)
+			}
+		}
+	}
+	for _, account := range []*Account{r.Site.BasicAuth, r.Site.ProxyAuth} {
+		if account != nil {
+			read(0, account.Username+account.Password)
+		}
+	}
+	r.Walk(func(s *Step) {
+		for _, text := range s.Args.texts() {
+			read(s.Line, *text)
+		}
+	})
+	return found, err
+}
+
+func (r *Recipe) place(line int) string {
+	if line == 0 {
+		return r.Path
+	}
+	return fmt.Sprintf("%s:%d", r.Path, line)
+}

@@ -1,0 +1,236 @@
+package web
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/go-rod/rod"
+	"github.com/go-rod/rod/lib/proto"
+
+	"github.com/limobot/limobot/internal/fault"
+	"github.com/limobot/limobot/internal/proc"
+	"github.com/limobot/limobot/internal/secret"
+	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/scrapers/internal/recipe"
+)
+
+const (
+	// lull is the silence after which a page is taken to have finished reacting to an input.
+	lull = 80 * time.Millisecond
+	// restless is the longest that a page that keeps making quick requests is waited for.
+	restless = 2 * time.Second
+	// afterword is the time past a deadline for finding out why it was missed.
+	afterword = 3 * time.Second
+)
+
+// Robot drives one browser.
+type Robot struct {
+	process   *proc.Process
+	browser   *rod.Browser
+	end       func()
+	recipe    *recipe.Recipe
+	watch     *watch
+	downloads string
+
+	session  proto.BrowserBrowserContextID
+	attached map[proto.TargetTargetID]*rod.Page
+	login    login
+	focused  *rod.Page // where the last input went
+}
+
+// Reset swaps the browser's cookies and windows for fresh ones.
+func (r *Robot) Reset(ctx context.Context) error {
+	browser := r.browser.Context(ctx)
+	if r.session != "" {
+		if err := (proto.TargetDisposeBrowserContext{BrowserContextID: r.session}).Call(browser); err != nil {
+			return err
+		}
+	}
+	r.watch.reset()
+	r.attached, r.login, r.focused = map[proto.TargetTargetID]*rod.Page{}, login{}, nil
+	session, err := proto.TargetCreateBrowserContext{}.Call(browser)
+	if err != nil {
+		return err
+	}
+	r.session = session.BrowserContextID
+	err = proto.BrowserSetDownloadBehavior{
+		Behavior: proto.BrowserSetDownloadBehaviorBehaviorAllowAndName, BrowserContextID: r.session, DownloadPath: r.downloads, EventsEnabled: true,
+	}.Call(browser)
+	if site := r.recipe.Site; err == nil && (site.BasicAuth != nil || site.ProxyAuth != nil) {
+		err = proto.FetchEnable{HandleAuthRequests: true}.Call(browser)
+	}
+	if err == nil {
+		_, err = proto.TargetCreateTarget{URL: "about:blank", BrowserContextID: r.session}.Call(browser)
+	}
+	return err
+}
+
+// task is one step in progress.
+type task struct {
+	*Robot
+	recipe.Step
+	// calls bounds calls to the browser. It ends a little after the step's deadline.
+	calls    context.Context
+	deadline context.Context
+	strict   bool // wait for all that the last input asked of the server
+}
+
+func (r *Robot) begin(ctx context.Context, step recipe.Step) (*task, func()) {
+	t := &task{Robot: r, Step: step, strict: step.Yields(recipe.Web)}
+	var endCalls, endDeadline func()
+	t.calls, endCalls = context.WithTimeout(ctx, step.Timeout+afterword)
+	t.deadline, endDeadline = context.WithTimeout(t.calls, step.Timeout)
+	return t, func() { endDeadline(); endCalls() }
+}
+
+// Do performs a step.
+func (r *Robot) Do(ctx context.Context, step recipe.Step) (export *table.Export, err error) {
+	t, end := r.begin(ctx, step)
+	defer end()
+	switch step.Action {
+	case "download":
+		export, err = t.download()
+	case "table":
+		export, err = t.table(ctx)
+	default:
+		err = actions[step.Action](t)
+	}
+	return export, r.explain(err)
+}
+
+// explain puts a dead or frozen browser in place of the error that it caused.
+func (r *Robot) explain(err error) error {
+	if err == nil || !fault.Retryable(err) || errors.Is(err, recipe.ErrLoggedOut) {
+		return err
+	}
+	select {
+	case <-r.process.Done():
+		return r.died()
+	case <-time.After(300 * time.Millisecond):
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
+		return errors.New("the page did not answer in time; check that the application works in a browser, or raise the step's timeout")
+	}
+	return err
+}
+
+func (r *Robot) died() error {
+	_, err := r.process.Exited()
+	return fmt.Errorf("the browser died (%w); check that the machine has memory to spare, and that nothing else stops it", cmp.Or(err, errors.New("closed")))
+}
+
+// Present reports whether target is on a settled page, or appears soon after.
+func (r *Robot) Present(ctx context.Context, target recipe.Target, within time.Duration) (bool, error) {
+	t, end := r.begin(ctx, recipe.Step{Timeout: r.recipe.Timeout + within})
+	defer end()
+	var present bool
+	var settled time.Time
+	err := t.await(func(frames []frame) (bool, error) {
+		if settled.IsZero() {
+			settled = time.Now()
+		}
+		m, err := find(frames, target, "any")
+		present = m.Found
+		return present || time.Since(settled) >= within, err
+	}, func([]frame) error { return context.DeadlineExceeded })
+	return present, r.explain(err)
+}
+
+// await calls try on each settled look at the page until it is done. At the deadline it returns
+// what the page was still loading, or else missed.
+func (t *task) await(try func([]frame) (bool, error), missed func([]frame) error) error {
+	var frames []frame
+	var stuck request
+	idle := time.Now()
+	done, err := recipe.Poll(t.deadline, func() (bool, error) {
+		if exited, _ := t.process.Exited(); exited {
+			return false, t.died()
+		}
+		state := t.watch.look()
+		if state.trouble != nil {
+			return false, state.trouble
+		}
+		var busy bool
+		if stuck, busy = t.watch.waitingFor(t.Timeout/2, t.strict); busy || time.Since(state.stirred) < lull && time.Since(idle) < restless {
+			return false, nil
+		}
+		frames = t.frames(t.calls)
+		v := viewOf(frames)
+		if v.Loading {
+			return false, t.calls.Err()
+		}
+		t.login.observe(v)
+		// A table on a login page is its layout, never the export.
+		if !v.Password || !t.strict || t.login.stage == anonymous || t.Action != "table" || t.Args.Finder("table").String() != "" {
+			if done, err := try(frames); done || err != nil {
+				return done, err
+			}
+		}
+		if err := t.login.verdict(v); err != nil || v.Password {
+			return false, err
+		}
+		return false, t.watch.look().refusal
+	})
+	switch {
+	case done || err != nil:
+		return err
+	case stuck.topLevel:
+		return fmt.Errorf("%s was still loading after %s; check that the application works, or raise the recipe's timeout", stuck.url, words.Span(t.Timeout))
+	case stuck.url != "" && (frames == nil || t.strict):
+		return fmt.Errorf("the page was still waiting for %s after %s; raise the recipe's timeout, or list the request under site.ignore_requests if it never ends",
+			stuck.url, words.Span(t.Timeout))
+	}
+	return cmp.Or(t.watch.look().dataErr, missed(frames))
+}
+
+// notFound is the failure of a search for target.
+func (t *task) notFound(frames []frame, target recipe.Target, purpose string) error {
+	said := ""
+	if alert := t.watch.look().alert; alert != "" {
+		said = ", and the page had said " + words.Quote(alert)
+	}
+	cure := "if the application has changed, correct this line of the recipe, and if it is slow, raise the timeout"
+	if t.login.stage == submitted {
+		said, cure = said+", and the login form is still shown", checkPassword
+	}
+	err := fmt.Errorf("not found in %s%s%s; %s", words.Span(t.Timeout),
+		recipe.Nearest(cmp.Or(target.Label, target.Text, target.CSS), candidates(frames, target, purpose)), said, cure)
+	if t.login.stage == submitted {
+		return fault.Permanent(err)
+	}
+	return err
+}
+
+// Evidence masks the secrets on the page, and then takes its picture and its HTML.
+func (r *Robot) Evidence(ctx context.Context) (evidence fault.Evidence) {
+	for _, page := range r.pages(ctx) {
+		_ = proto.PageStopLoading{}.Call(page) // a page that is being replaced answers nothing
+	}
+	frames := r.frames(ctx)
+	for _, f := range frames {
+		var texts []string
+		masked := map[string]string{}
+		err := f.call(&texts, "texts")
+		for _, text := range texts {
+			if safe := secret.Redact(text); safe != text {
+				masked[text] = safe
+			}
+		}
+		var html string
+		if err != nil || f.call(nil, "mask", masked) != nil || f.call(&html, "html") != nil {
+			return fault.Evidence{} // none is better than one that may show a secret
+		}
+		evidence.Page += secret.Redact(html) + "\n"
+	}
+	if len(frames) > 0 {
+		_ = proto.PageBringToFront{}.Call(frames[0].page)
+		if shot, err := (proto.PageCaptureScreenshot{}).Call(frames[0].page); err == nil {
+			evidence.Screenshot = shot.Data
+		}
+	}
+	return evidence
+}

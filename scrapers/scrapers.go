@@ -1,0 +1,158 @@
+// Package scrapers fetches tables: from a file, from a web application or from a desktop program.
+// Nothing here knows any application. Recipes, written in YAML, say what to do.
+package scrapers
+
+import (
+	"context"
+	"crypto/pbkdf2"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/fault"
+	"github.com/limobot/limobot/internal/proc"
+	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/yamlfile"
+	"github.com/limobot/limobot/scrapers/internal/desktop"
+	"github.com/limobot/limobot/scrapers/internal/recipe"
+	"github.com/limobot/limobot/scrapers/internal/web"
+)
+
+// Request says what to fetch. A file ignores it.
+type Request struct {
+	Now      time.Time
+	From, To time.Time // the first and last days
+	Visible  bool      // show the browser
+	// Trace, if set, is told of each step of a recipe.
+	Trace func(line int, step string, took time.Duration)
+}
+
+// Collected is what a source gave.
+type Collected struct {
+	Exports []table.Export // one for each chunk of the dates
+	// Age is how long ago a file was written. It is zero for what a robot has just fetched.
+	Age time.Duration
+}
+
+// Collect fetches a source's table, within the source's timeout. It leaves no process or file behind.
+func Collect(ctx context.Context, c *config.Config, source config.Source, request Request) (Collected, error) {
+	if source.File != "" {
+		return readFile(source.File)
+	}
+	r, err := loadRecipe(source)
+	if err != nil {
+		return Collected{}, fault.Permanent(err)
+	}
+	if source.Timeout > 0 {
+		var cancel func()
+		ctx, cancel = context.WithTimeoutCause(ctx, source.Timeout,
+			fmt.Errorf("the source took over %s in all; check that the application works, or raise the source's timeout in the config", words.Span(source.Timeout)))
+		defer cancel()
+	}
+	var collected Collected
+	err = withRobot(ctx, c, r, request.Visible, func(robot recipe.Robot, scratch string) (err error) {
+		collected.Exports, err = r.Play(ctx, robot, request.forRecipe(), scratch)
+		return err
+	})
+	return collected, err
+}
+
+func (r Request) forRecipe() recipe.Request {
+	return recipe.Request{Now: r.Now, From: r.From, To: r.To, Trace: r.Trace}
+}
+
+func readFile(path string) (Collected, error) {
+	before, _ := os.Stat(path)
+	export, err := table.Load(path)
+	if err != nil {
+		return Collected{}, err
+	}
+	after, err := os.Stat(path)
+	if err != nil {
+		return Collected{}, err
+	}
+	if after.Mode().IsRegular() && (before == nil || !after.ModTime().Equal(before.ModTime()) || after.Size() != before.Size()) {
+		return Collected{}, fmt.Errorf("%s changed while it was being read; have it written under another name and then renamed", path)
+	}
+	return Collected{Exports: []table.Export{export}, Age: max(0, time.Since(after.ModTime()))}, nil
+}
+
+func loadRecipe(source config.Source) (*recipe.Recipe, error) {
+	if source.Web != "" {
+		return recipe.Load(source.Web, recipe.Web)
+	}
+	return recipe.Load(source.Desktop, recipe.Desktop)
+}
+
+// withRobot starts the robot that r needs, and ends it and its files after use.
+func withRobot(ctx context.Context, c *config.Config, r *recipe.Recipe, visible bool, use func(robot recipe.Robot, scratch string) error) error {
+	if _, err := r.Secrets(); err != nil {
+		return err
+	}
+	scratch, err := proc.NewScratch()
+	if err != nil {
+		return err
+	}
+	defer scratch.Remove()
+
+	if r.Kind == recipe.Web {
+		robot, err := web.Start(ctx, r, web.Options{Path: c.Browser.Path, NoSandbox: c.Browser.NoSandbox, Visible: visible}, scratch.Dir)
+		if err != nil {
+			return err
+		}
+		defer robot.Close()
+		return use(robot, scratch.Dir)
+	}
+	robot, err := desktop.Start(ctx, r, desktop.Options(c.Desktop), scratch.Dir)
+	if err != nil {
+		return err
+	}
+	defer robot.Close()
+	return use(robot, scratch.Dir)
+}
+
+// Check reads a source's recipe without running it. The error lists the recipe's faults, and unset
+// names a secret that it could not read.
+func Check(source config.Source) (unset, err error) {
+	if source.Web == "" && source.Desktop == "" {
+		return nil, nil
+	}
+	r, err := loadRecipe(source)
+	if err != nil {
+		return nil, err
+	}
+	_, unset = r.Secrets()
+	return unset, nil
+}
+
+// RecipeSchema returns the JSON Schema of recipes, for editors.
+func RecipeSchema() []byte { return yamlfile.Schema(&recipe.Recipe{}, "limobot recipe") }
+
+// Missing says what the machine lacks for a source's robot, or returns nil.
+func Missing(c *config.Config, source config.Source) (err error) {
+	switch {
+	case source.Web != "":
+		_, err = web.FindBrowser(c.Browser.Path)
+	case source.Desktop != "":
+		err = desktop.Missing(desktop.Options(c.Desktop))
+	}
+	return err
+}
+
+// Fingerprint changes when a source's recipe or secrets do. It is slow to compute and short, so
+// that it is of little use for guessing them.
+func Fingerprint(source config.Source) string {
+	r, err := loadRecipe(source)
+	if err != nil {
+		return ""
+	}
+	text, _ := os.ReadFile(r.Path)
+	secrets, _ := r.Secrets()
+	sum, _ := pbkdf2.Key(sha256.New, strings.Join(secrets, "\x00"), text, 200_000, 3)
+	return hex.EncodeToString(sum)
+}
