@@ -1,0 +1,53 @@
+# Each target installs the Debian packages and Go tools that it lacks.
+
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
+GO_BUILD = go build -ldflags '-s -w -X main.stamped=$(VERSION)'
+
+BUILD_PACKAGES = ca-certificates gcc libc6-dev libx11-dev libxtst-dev
+ROBOT_PACKAGES = chromium chromium-sandbox fonts-dejavu-core fonts-liberation gnumeric openbox xclip xvfb
+TEST_PACKAGES = adminer gcc-mingw-w64-x86-64-win32 php-cli php-sqlite3 tesseract-ocr xdotool zenity
+INSTALL = scripts/install-packages.sh
+
+LINT_VERSION = v2.15.0
+MAILPIT_VERSION = v1.33.1
+LINT = .tools/golangci-lint-$(LINT_VERSION)/golangci-lint
+MAILPIT = .tools/mailpit-$(MAILPIT_VERSION)/mailpit
+export PATH := $(abspath $(dir $(MAILPIT))):$(PATH)
+
+WINDOWS = GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc
+
+.PHONY: build demo test lint windows test-tools bench
+
+build:
+	@$(INSTALL) $(BUILD_PACKAGES)
+	CGO_ENABLED=0 $(GO_BUILD) -o bin/ ./cmd/limobot
+	CGO_ENABLED=1 $(GO_BUILD) -o bin/ ./cmd/limobot-desktop
+
+demo: build
+	@$(INSTALL) $(ROBOT_PACKAGES)
+	bin/limobot demo
+
+test: test-tools lint windows
+	go test -timeout 12m ./...
+
+test-tools: $(MAILPIT)
+	@$(INSTALL) $(BUILD_PACKAGES) $(ROBOT_PACKAGES) $(TEST_PACKAGES)
+
+lint: $(LINT)
+	@$(INSTALL) $(BUILD_PACKAGES)
+	go vet ./...
+	CGO_ENABLED=0 go build ./cmd/...
+	$(LINT) run ./...
+
+windows:
+	@$(INSTALL) gcc-mingw-w64-x86-64-win32
+	$(WINDOWS) go build -o bin/windows/ ./cmd/...
+
+bench: test-tools
+	go test -p 1 -run '^$$' -bench . -benchtime 5x -timeout 30m ./...
+
+$(LINT):
+	CGO_ENABLED=0 GOBIN=$(abspath $(@D)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+$(MAILPIT):
+	CGO_ENABLED=0 GOBIN=$(abspath $(@D)) go install github.com/axllent/mailpit@$(MAILPIT_VERSION)

@@ -1,0 +1,129 @@
+// Package bot runs the hourly cycle, once or on a schedule.
+package bot
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/limobot/limobot/bot/watchdog"
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/report"
+)
+
+// Bot works for one site.
+type Bot struct {
+	log      *slog.Logger
+	watchdog *watchdog.Watchdog
+}
+
+// New returns a bot that logs to log.
+func New(log *slog.Logger) *Bot { return &Bot{log: log, watchdog: watchdog.New(log)} }
+
+// RunOptions vary a cycle.
+type RunOptions struct {
+	At         time.Time // the time to report for; zero means now
+	DryRun     bool      // send nothing, and leave incidents alone
+	Out        string    // a folder to save the report in
+	RetryLogin bool      // try a login even if it was rejected a short while ago
+}
+
+// Run makes one cycle. The error joins those of the steps that failed, and the status is returned
+// beside it unless the cycle could not begin or ctx ended.
+func (b *Bot) Run(ctx context.Context, cfg *config.Config, opts RunOptions) (*report.Status, error) {
+	sections := []string{"bookings", "roster"}
+	if !opts.DryRun {
+		sections = append(sections, "mail")
+	}
+	if err := cfg.Require(sections...); err != nil {
+		return nil, err
+	}
+	defer b.takeTurn(ctx, cfg)()
+	c := b.newCycle(cfg, opts)
+	c.openStore(ctx)
+	defer c.closeStore()
+
+	bookings, roster := c.collect(ctx)
+	jobs, shifts := c.checkBookings(ctx, bookings), c.checkRoster(ctx, roster)
+	hours := c.forecast(ctx, jobs)
+	c.advise(ctx, hours, shifts)
+	document := c.render(ctx)
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx) // a stop is no failure, and nobody is told
+	}
+	c.send(ctx, document)
+	return c.status, c.err()
+}
+
+// takeTurn waits until no other process is in a cycle for this data folder, and returns the release.
+// Where the lock cannot be made at all, the cycle goes ahead and reports the folder's fault.
+func (b *Bot) takeTurn(ctx context.Context, cfg *config.Config) (release func()) {
+	_ = os.MkdirAll(cfg.DataDir, 0o700)
+	lock := flock.New(filepath.Join(cfg.DataDir, "cycle.lock"))
+	if locked, err := lock.TryLock(); !locked && err == nil {
+		b.log.Info("waiting for another cycle to finish")
+		_, _ = lock.TryLockContext(ctx, 200*time.Millisecond)
+	}
+	return func() { _ = lock.Close() }
+}
+
+// cycle is one run in progress.
+type cycle struct {
+	*Bot
+	config   *config.Config
+	opts     RunOptions
+	began    time.Time // by the real clock
+	at       time.Time
+	from, to time.Time    // the hours of the report
+	store    *store.Store // in memory where the real one cannot be opened
+
+	mu       sync.Mutex // for the two sources, which are collected at once
+	status   *report.Status
+	findings []watchdog.Finding
+}
+
+func (b *Bot) newCycle(cfg *config.Config, opts RunOptions) *cycle {
+	c := &cycle{Bot: b, config: cfg, opts: opts, began: time.Now(), at: opts.At}
+	if c.at.IsZero() {
+		c.at = c.began.Truncate(time.Second)
+	}
+	c.at = c.at.In(cfg.Zone())
+	c.from = fleet.HourOf(c.at)
+	c.to = c.from.Add(cfg.Advice.Horizon)
+	c.status = &report.Status{
+		Site: cfg.Site.Name, At: c.at,
+		Hours: []fleet.Hour{}, Advice: []fleet.Advice{}, Warnings: []string{}, Failures: []report.Failure{},
+	}
+	return c
+}
+
+func (c *cycle) openStore(ctx context.Context) {
+	var err error
+	if c.store, err = store.Open(ctx, c.config.DataDir, c.config.Zone()); err != nil {
+		c.note(watchdog.Finding{Subject: watchdog.Store, Step: "open the database", Err: err})
+		// What the sources give now still makes a report, though one without history.
+		c.store, _ = store.OpenInMemory(context.WithoutCancel(ctx), c.config.Zone())
+		return
+	}
+	c.note(watchdog.Finding{Subject: watchdog.Store})
+}
+
+func (c *cycle) closeStore() { _ = c.store.Close() }
+
+func (c *cycle) err() error {
+	var failures []error
+	for _, f := range c.findings {
+		if f.Subject != watchdog.Shortage {
+			failures = append(failures, f.Err)
+		}
+	}
+	return errors.Join(failures...)
+}

@@ -1,0 +1,125 @@
+package bot
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/scrapers"
+)
+
+// ImportOptions say what to import.
+type ImportOptions struct {
+	// Files are read in order, each as a later export than the one before. With none, the
+	// configured source is collected.
+	Files []string
+	// From and To bound what a recipe fetches. To is exclusive, and zero means the usual range.
+	From, To time.Time
+	Roster   bool // import shifts, not bookings
+	Replace  bool // trust each export to be complete for its dates
+	// Progress, if set, is told how many of an export's rows are done.
+	Progress func(name string, done, total int)
+}
+
+// Imported accounts for an import. As JSON, it is what `limobot import --json` prints.
+type Imported struct {
+	ingest.Tally
+	store.Changes
+	distrust error // why advice should not rest on these exports
+}
+
+// Import adds exports to history. Each is stored whole or not at all, and the first that is refused
+// ends the import.
+func Import(ctx context.Context, cfg *config.Config, opts ImportOptions) (total Imported, err error) {
+	total.Rejections, total.Warnings = []ingest.Rejection{}, []string{}
+	source, section := cfg.Bookings.Source, "bookings"
+	if opts.Roster {
+		source, section = cfg.Roster.Source, "roster"
+	}
+	var sources []config.Source
+	for _, path := range opts.Files {
+		sources = append(sources, config.Source{File: path})
+	}
+	if len(sources) == 0 {
+		if sources = append(sources, source); !source.Configured() {
+			return total, cfg.Fault(section+".file", "is missing; set it, or name the files to import")
+		}
+	}
+	db, err := store.Open(ctx, cfg.DataDir, cfg.Zone())
+	if err != nil {
+		return total, err
+	}
+	defer db.Close()
+
+	request := RequestFor(source, time.Now().In(cfg.Zone()))
+	if !opts.From.IsZero() {
+		request.From = fleet.DayOf(opts.From)
+	}
+	if !opts.To.IsZero() {
+		request.To = fleet.DayOf(opts.To.Add(-time.Second))
+	}
+	for _, source := range sources {
+		collected, err := scrapers.Collect(ctx, cfg, source, request)
+		if err != nil {
+			return total, err
+		}
+		part, err := importExports(ctx, db, cfg, collected.Exports, opts, request.Now)
+		if total.add(part); err != nil {
+			return total, err
+		}
+	}
+	return total, nil
+}
+
+func importExports(ctx context.Context, db *store.Store, cfg *config.Config, exports []table.Export, opts ImportOptions, now time.Time) (Imported, error) {
+	if !opts.Roster {
+		merge := store.MergeOptions{Seen: func(time.Time) time.Time { return now }, Replace: opts.Replace}
+		return mergeBookings(ctx, db, cfg, exports, merge, opts.Progress)
+	}
+	shifts, tally, err := readRoster(cfg, exports, now)
+	if err == nil {
+		err = db.ReplaceShifts(ctx, shifts)
+	}
+	return Imported{Tally: tally}, err
+}
+
+func (i *Imported) add(other Imported) {
+	i.Tally.Add(other.Tally)
+	i.Changes.Add(other.Changes)
+	i.distrust = cmp.Or(i.distrust, other.distrust)
+}
+
+// mergeBookings reads each export into history.
+func mergeBookings(ctx context.Context, db *store.Store, cfg *config.Config, exports []table.Export, opts store.MergeOptions,
+	progress func(name string, done, total int),
+) (total Imported, err error) {
+	opts.MaxMissing = cfg.Bookings.MaxMissing
+	for _, export := range exports {
+		bookings, err := ingest.OpenBookings(export, cfg)
+		if errors.Is(err, table.ErrEmpty) && len(exports) > 1 {
+			continue // a chunk of dates with no jobs
+		} else if err != nil {
+			return total, err
+		}
+		if progress != nil {
+			bookings.Progress = func(done, rows int) { progress(export.Name, done, rows) }
+		}
+		changes, err := db.MergeJobs(ctx, bookings, opts)
+		if total.add(Imported{bookings.Tally(), changes, bookings.Trusted()}); err != nil {
+			return total, err
+		}
+		if changes.Retained > 0 {
+			total.Warnings = append(total.Warnings, fmt.Sprintf("%s lacks %s from its dates and looks partial, so they were kept; if they are really gone, import it with --replace",
+				export.Name, words.Count(changes.Retained, "known job")))
+		}
+	}
+	return total, nil
+}

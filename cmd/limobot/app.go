@@ -1,0 +1,92 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"time"
+
+	"golang.org/x/term"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// app is what every command shares.
+type app struct {
+	configPath string
+	dataDir    string
+	json       bool
+
+	stdout, stderr io.Writer
+	terminal       bool // stderr is one
+	log            *slog.Logger
+	started        bool // the command line was understood
+}
+
+func isTerminal(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
+}
+
+func (a *app) loadConfig() (*config.Config, error) {
+	c, err := config.Load(a.configPath)
+	if err == nil && a.dataDir != "" {
+		c.DataDir = a.dataDir
+	}
+	return c, err
+}
+
+// print writes result as JSON if that was asked for, and otherwise calls forPeople.
+func (a *app) print(result any, forPeople func(w io.Writer)) error {
+	if !a.json {
+		forPeople(a.stdout)
+		return nil
+	}
+	encoder := json.NewEncoder(a.stdout)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(result)
+}
+
+// progress shows how far a long task is, on a terminal only. Call the second result when it ends.
+func (a *app) progress() (show func(what string, done, total int), end func()) {
+	shown := false
+	show = func(what string, done, total int) {
+		if a.terminal {
+			fmt.Fprintf(a.stderr, "\r%s: %s of %s (%d%%)  ", what, words.Number(done), words.Number(total), 100*done/max(total, 1))
+			shown = true
+		}
+	}
+	return show, func() {
+		if shown {
+			fmt.Fprintf(a.stderr, "\r%79s\r", "")
+		}
+	}
+}
+
+// timeFlag reads a flag's value in the site's zone. A flag that was not given is the zero time.
+func timeFlag(name, text string, zone *time.Location) (time.Time, error) {
+	if text == "" {
+		return time.Time{}, nil
+	}
+	t, err := when.Moment(text, zone)
+	if err != nil {
+		return t, usagef("--%s %s %v", name, words.Quote(text), err)
+	}
+	return t, nil
+}
+
+// rangeFlags reads --from and --to.
+func rangeFlags(fromText, toText string, zone *time.Location) (from, to time.Time, err error) {
+	if from, err = timeFlag("from", fromText, zone); err == nil {
+		to, err = timeFlag("to", toText, zone)
+	}
+	if err == nil && !to.IsZero() && !to.After(from) {
+		err = usagef("--to is not after --from; --to is the first moment that is left out, so for one day give the next day's date")
+	}
+	return from, to, err
+}

@@ -1,0 +1,179 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/limobot/limobot/bot"
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/secret"
+	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/report"
+	"github.com/limobot/limobot/report/mail"
+	"github.com/limobot/limobot/scrapers"
+)
+
+// checkup is the result of check.
+type checkup struct {
+	OK       bool     `json:"ok"`
+	Passed   []string `json:"passed"`
+	Warnings []string `json:"warnings"`
+	Errors   []string `json:"errors"`
+
+	*app
+	config   *config.Config
+	live     bool
+	failures []error
+}
+
+func (a *app) checkCommand() *cobra.Command {
+	k := &checkup{app: a, Passed: []string{}, Warnings: []string{}, Errors: []string{}}
+	cmd := &cobra.Command{
+		Use:     "check",
+		Short:   "Check the config, the recipes and the export files",
+		Long:    "Check the config, the recipes and the export files. Nothing is stored or sent.",
+		Example: "  limobot check\n  limobot check --live",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			k.run(cmd.Context())
+			failure := errors.Join(k.failures...)
+			if k.OK = failure == nil; !k.OK {
+				k.Errors = strings.Split(secret.Redact(failure.Error()), "\n")
+			}
+			return cmp.Or(a.print(k, k.printFindings), failure)
+		},
+	}
+	cmd.Flags().BoolVar(&k.live, "live", false, "also run the robots, and log in to the mail server")
+	return cmd
+}
+
+func (k *checkup) printFindings(w io.Writer) {
+	for _, line := range k.Passed {
+		fmt.Fprintln(w, "ok:", line)
+	}
+	for _, line := range k.Warnings {
+		fmt.Fprintln(w, "warning:", line)
+	}
+}
+
+func (k *checkup) warn(doubts ...error) {
+	for _, doubt := range doubts {
+		if doubt != nil {
+			k.Warnings = append(k.Warnings, strings.Split(secret.Redact(doubt.Error()), "\n")...)
+		}
+	}
+}
+
+// judge records err, or else what passed, and reports which.
+func (k *checkup) judge(err error, passed string, args ...any) bool {
+	if err != nil {
+		k.failures = append(k.failures, err)
+	} else {
+		k.Passed = append(k.Passed, fmt.Sprintf(passed, args...))
+	}
+	return err == nil
+}
+
+func (k *checkup) run(ctx context.Context) {
+	c, err := k.loadConfig()
+	if k.config = c; !k.judge(err, "%s is valid", k.configPath) {
+		return
+	}
+	k.warn(c.Doubts()...)
+	k.warn(c.Require("bookings", "roster", "mail"))
+	if c.Templates != "" {
+		if err = report.CheckTemplates(c); err != nil {
+			err = c.Fault("templates", "is wrong: %v", err)
+		}
+		k.judge(err, "the templates in %s work", c.Templates)
+	}
+	k.source(ctx, "bookings", c.Bookings.Source, k.readBookings)
+	k.source(ctx, "roster", c.Roster.Source, k.readRoster)
+	if k.live && c.Mail.Host != "" {
+		session, err := mail.Dial(ctx, c)
+		if k.judge(err, "the mail server %s lets limobot in", c.Mail.Host) {
+			session.Quit()
+		}
+	}
+}
+
+func checkRecipes(c *config.Config) error {
+	_, bookingsErr := scrapers.Check(c.Bookings.Source)
+	_, rosterErr := scrapers.Check(c.Roster.Source)
+	return errors.Join(bookingsErr, rosterErr)
+}
+
+// reading is an export that has been read through.
+type reading interface {
+	Tally() ingest.Tally
+	OrderToSet() when.Order
+}
+
+func (k *checkup) source(ctx context.Context, section string, source config.Source, read func(table.Export) (reading, error)) {
+	c := k.config
+	if recipe := source.Web + source.Desktop; recipe != "" {
+		unset, err := scrapers.Check(source)
+		if !k.judge(err, "%s is valid", recipe) {
+			return
+		}
+		if !k.live {
+			k.warn(unset, scrapers.Missing(c, source))
+			if source.DateOrder == "" {
+				k.warn(c.Fault(section+".date_order", "is not set; if the export's dates look like 03/04/2026, set it to dmy or mdy, since on many days they cannot show which"))
+			}
+			return
+		}
+	} else if _, err := os.Stat(source.File); source.File == "" || errors.Is(err, os.ErrNotExist) && !k.live {
+		if source.File != "" {
+			k.warn(c.Fault(section+".file", "names %s, which does not exist yet; runs will fail until it does", source.File))
+		}
+		return
+	}
+
+	collected, err := scrapers.Collect(ctx, c, source, bot.RequestFor(source, time.Now().In(c.Zone())))
+	if err != nil {
+		k.failures = append(k.failures, k.withEvidence(c, err))
+		return
+	}
+	export := collected.Exports[0]
+	result, err := read(export)
+	if err != nil {
+		k.failures = append(k.failures, c.Fault(section, "cannot be read: %v", err))
+		return
+	}
+	tally := result.Tally()
+	k.judge(nil, "%s gives %s", export.Name, words.Count(tally.Kept, "row"))
+	for _, note := range tally.Notes() {
+		k.warn(fmt.Errorf("%s: %s", export.Name, note))
+	}
+	if order := result.OrderToSet(); order != "" {
+		k.warn(c.Fault(section+".date_order", "is not set; add date_order: %s now, because an export with no day after the 12th cannot show the order, and will fail", order))
+	}
+}
+
+func (k *checkup) readBookings(export table.Export) (reading, error) {
+	bookings, err := ingest.OpenBookings(export, k.config)
+	if err == nil {
+		err = bookings.Jobs(func(string, fleet.Job) error { return nil }, func(string) {})
+	}
+	if err == nil {
+		err = bookings.Trusted()
+	}
+	return bookings, err
+}
+
+func (k *checkup) readRoster(export table.Export) (reading, error) {
+	return ingest.ReadRoster(export, k.config, time.Now().In(k.config.Zone()))
+}

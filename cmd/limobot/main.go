@@ -1,0 +1,90 @@
+// Command limobot tells a hotel's controllers, every hour, which hired cars can stand down.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
+	_ "time/tzdata" // Windows and small containers have no zone files
+
+	"github.com/spf13/cobra"
+
+	"github.com/limobot/limobot/internal/proc"
+	"github.com/limobot/limobot/internal/secret"
+	"github.com/limobot/limobot/internal/yamlfile"
+)
+
+// The exit statuses.
+const (
+	done     = 0
+	failed   = 1
+	badUsage = 2
+)
+
+func main() {
+	proc.AdoptOrphans()
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the program at once
+	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	a := &app{stdout: stdout, stderr: secret.Writer(stderr), terminal: isTerminal(stderr)}
+	a.log = slog.New(slog.NewTextHandler(a.stderr, nil))
+	root := a.rootCommand()
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(a.stderr)
+
+	command, err := root.ExecuteContextC(ctx)
+	switch {
+	case err == nil:
+		return done
+	case errors.Is(err, errReported):
+		return failed
+	case errors.As(err, new(yamlfile.Problems)):
+		fmt.Fprintln(a.stderr, err)
+		return badUsage
+	case !a.started || errors.As(err, new(usageError)):
+		fmt.Fprintf(a.stderr, "limobot: %v\nSee `%s --help`.\n", err, command.CommandPath())
+		return badUsage
+	}
+	fmt.Fprintln(a.stderr, "limobot:", err)
+	return failed
+}
+
+// errReported is the failure of a command that has already said what went wrong.
+var errReported = errors.New("failed")
+
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "limobot",
+		Short:         "Tell a hotel's controllers, every hour, which hired cars can stand down",
+		Example:       "  limobot demo\n  limobot init --from bookings.csv\n  limobot check\n  limobot serve",
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		// Errors before this point are cobra's own, about flags and arguments.
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			err := cmd.ValidateRequiredFlags()
+			a.started = err == nil
+			return err
+		},
+	}
+	flags := root.PersistentFlags()
+	flags.StringVar(&a.configPath, "config", "limobot.yaml", "the config `FILE`")
+	flags.StringVar(&a.dataDir, "data-dir", "", "keep data in `DIR`, in place of the config's data_dir")
+	flags.BoolVar(&a.json, "json", false, "print the result as one JSON document")
+	root.AddCommand(a.runCommand(), a.serveCommand(), a.importCommand(), a.demandCommand(),
+		a.initCommand(), a.checkCommand(), a.demoCommand(), a.schemaCommand(), a.versionCommand())
+	return root
+}

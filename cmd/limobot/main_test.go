@@ -1,0 +1,47 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"os/exec"
+	"strconv"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	. "github.com/limobot/limobot/internal/testkit"
+)
+
+func TestMain(m *testing.M) { RunWithPrograms(m, "limobot", "limobot-desktop") }
+
+// TestScripts runs testdata/*.txtar, in which "exits N ARGS" runs limobot and checks its status.
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{Dir: "testdata", Cmds: map[string]func(*testscript.TestScript, bool, []string){
+		"exits": func(ts *testscript.TestScript, _ bool, args []string) {
+			status := 0
+			var exit *exec.ExitError
+			if err := ts.Exec("limobot", args[1:]...); errors.As(err, &exit) {
+				status = exit.ExitCode()
+			} else {
+				ts.Check(err)
+			}
+			if strconv.Itoa(status) != args[0] {
+				ts.Fatalf("exit status %d", status)
+			}
+		},
+	}})
+}
+
+// limobot runs the built program with --json, and decodes what it prints.
+func limobot(t *testing.T, result any, args ...string) {
+	t.Helper()
+	cmd := exec.CommandContext(t.Context(), "limobot", append(args, "--json")...)
+	var log bytes.Buffer
+	cmd.Stderr = &log
+	output, err := cmd.Output()
+	if err != nil {
+		t.Fatalf("limobot %v: %v\n%s", args, err, &log)
+	}
+	Must(t, json.Unmarshal(output, result))
+}

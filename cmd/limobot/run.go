@@ -1,0 +1,83 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/limobot/limobot/bot"
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/report"
+)
+
+func (a *app) runCommand() *cobra.Command {
+	var opts bot.RunOptions
+	var at string
+	cmd := &cobra.Command{
+		Use:     "run",
+		Short:   "Collect, forecast, advise and send the report, once",
+		Example: "  limobot run\n  limobot run --dry-run --out report\n  limobot run --at 2013-08-20T10:00 --dry-run --json",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			c, err := a.loadConfig()
+			if err != nil {
+				return err
+			}
+			if opts.At, err = timeFlag("at", at, c.Zone()); err != nil {
+				return err
+			}
+			if err := checkRecipes(c); err != nil && opts.DryRun {
+				return err // in a real run, the fault must reach on-call
+			}
+			status, failure := bot.New(a.log).Run(cmd.Context(), c, opts)
+			if status == nil {
+				return failure
+			}
+			if err := a.print(status, func(w io.Writer) { printStatus(w, status) }); err != nil || failure == nil {
+				return err
+			}
+			return errReported
+		},
+	}
+	cmd.Flags().StringVar(&at, "at", "", "report as of `TIME` in the site's zone, in place of now")
+	cmd.Flags().BoolVar(&opts.DryRun, "dry-run", false, "send nothing")
+	cmd.Flags().StringVar(&opts.Out, "out", "", "save report.html and its pictures in `DIR`")
+	cmd.Flags().BoolVar(&opts.RetryLogin, "retry-login", false, "try a login even if it was rejected a short while ago")
+	return cmd
+}
+
+func printStatus(w io.Writer, s *report.Status) {
+	fmt.Fprintf(w, "%s\n\n", s.Verdict)
+	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
+	fmt.Fprintln(columns, "hour\tbooked\tforecast\tneed\tin-house\tbase\tdisposal\tsupply\tbalance\t")
+	for _, h := range s.Hours {
+		fmt.Fprintf(columns, "%s\t%d\t%.1f\t%d\t", h.Start.Format("15:04"), h.Booked, h.Forecast, h.Need)
+		if s.SupplyKnown {
+			fmt.Fprintf(columns, "%d\t%d\t%d\t%d\t%+d\t\n", h.InHouse, h.Base, h.Disposal, h.Supply, h.Balance)
+		} else {
+			fmt.Fprintln(columns, "?\t?\t?\t?\t?\t")
+		}
+	}
+	_ = columns.Flush()
+	if len(s.Advice) > 0 {
+		fmt.Fprintln(w)
+	}
+	for _, advice := range s.Advice {
+		fmt.Fprintf(w, "%s %s, %s to %s; call by %s. %s\n", advice.Action.Verb(), words.Count(advice.Vehicles, "car"),
+			advice.From.Format("15:04"), advice.Until.Format("15:04"), advice.CallBy.Format("15:04"), advice.Reason)
+	}
+}
+
+func (a *app) serveCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "serve",
+		Short:   "Run on the schedule until stopped",
+		Example: "  limobot serve --config /etc/limobot/limobot.yaml",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return bot.New(a.log).Serve(cmd.Context(), a.configPath, a.loadConfig)
+		},
+	}
+}

@@ -1,0 +1,104 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/limobot/limobot/internal/demo"
+	"github.com/limobot/limobot/internal/proc"
+	. "github.com/limobot/limobot/internal/testkit"
+)
+
+// office is a folder with a config whose bookings run up to the present, and its mail server.
+type office struct {
+	t            testing.TB
+	dir, address string
+	post         *PostOffice
+}
+
+func newOffice(t testing.TB, schedule, extra string) *office {
+	o := &office{t: t, dir: t.TempDir(), address: FreeAddress(t), post: NewPostOffice(t, nil)}
+	c := demo.ReferenceConfig()
+	now := time.Now().In(c.Zone())
+	var export strings.Builder
+	Must(t, demo.WriteBookings(&export, demo.Rows(demo.Jobs(now.AddDate(0, 0, -2), now.AddDate(0, 0, 2), c.Types(), 1), time.Time{}, now.AddDate(0, 0, 2), now)))
+	Write(t, o.dir, "bookings.csv", export.String())
+	o.configure(schedule, extra)
+	return o
+}
+
+func (o *office) configure(schedule, extra string) {
+	if !strings.Contains(extra, "bookings:") {
+		extra += "\nbookings: {file: bookings.csv, columns: {id: Job No, start: [Date, Time], booked_at: Booked On, type: Job Type}}"
+	}
+	Write(o.t, o.dir, "limobot.yaml", fmt.Sprintf(`site: {name: Harbour Hotel, timezone: Asia/Singapore}
+schedule: {status: %q}
+serve: {listen: %q}
+fleet: {base_vehicles: 200}
+mail: {host: 127.0.0.1, port: %d, tls: none, from: bot@example.com, operations: ops@example.com, on_call: duty@example.com, admin: it@example.com}
+%s
+`, schedule, o.address, o.post.Port, extra))
+}
+
+func (o *office) start(args ...string) *proc.Process {
+	p, err := proc.Start(exec.Command("limobot", append(args, "--config", filepath.Join(o.dir, "limobot.yaml"))...))
+	Must(o.t, err)
+	o.t.Cleanup(p.Kill)
+	return p
+}
+
+// mailWith returns the messages whose subjects hold part.
+func (o *office) mailWith(part string) (found []demo.Received) {
+	for _, m := range o.post.Messages() {
+		if strings.Contains(m.Subject, part) {
+			found = append(found, m)
+		}
+	}
+	return found
+}
+
+func (o *office) await(count int, part string) demo.Received {
+	o.t.Helper()
+	Eventually(o.t, fmt.Sprintf("%d of %q", count, part), func() bool { return len(o.mailWith(part)) >= count })
+	return o.mailWith(part)[count-1]
+}
+
+const aReport = "Harbour Hotel, "
+
+func terminate(t testing.TB, p *proc.Process) {
+	t.Helper()
+	process, err := os.FindProcess(p.PID())
+	Must(t, err)
+	Must(t, process.Signal(syscall.SIGTERM))
+	Eventually(t, "the daemon to stop", func() bool { exited, _ := p.Exited(); return exited })
+	if _, err := p.Exited(); err != nil {
+		t.Errorf("%v\n%s", err, p.Output())
+	}
+}
+
+func TestServeFollowsItsScheduleAndStopsCleanly(t *testing.T) {
+	o := newOffice(t, "@every 1s", "")
+	daemon := o.start("serve")
+	o.await(3, aReport)
+	terminate(t, daemon)
+	Equal(t, "alerts", len(o.mailWith("ALERT")), 0)
+}
+
+func TestStoppingInMidCycleLeavesNothingAndTellsNobody(t *testing.T) {
+	Need(t, "Xvfb", "openbox")
+	o := newOffice(t, "@every 1s", "roster: {desktop: slow.yaml}")
+	Write(t, o.dir, "slow.yaml", "timeout: 10m\nsteps: [{launch: [sh, -c, 'echo x >> launches; exec sleep 600']}, {wait: Roster}, {read: out.csv}]")
+	dir := Tidy(t)
+	daemon := o.start("serve")
+	Eventually(t, "the robot", func() bool { return strings.Contains(fmt.Sprint(Processes(dir)), "sleep 600 ") })
+	time.Sleep(2500 * time.Millisecond) // two more cycles fall due
+	terminate(t, daemon)
+	launches, _ := os.ReadFile(filepath.Join(o.dir, "launches"))
+	Equal(t, "cycles begun, and messages", []any{len(launches) / 2, len(o.post.Messages())}, []any{1, 0})
+}

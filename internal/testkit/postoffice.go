@@ -1,0 +1,156 @@
+package testkit
+
+import (
+	"crypto/tls"
+	"io"
+	"log"
+	"net"
+	"net/netip"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/emersion/go-sasl"
+	"github.com/emersion/go-smtp"
+
+	"github.com/limobot/limobot/internal/demo"
+)
+
+// Faults are the ways in which a PostOffice misbehaves.
+type Faults struct {
+	Down    bool           // it hangs up at once
+	Silent  bool           // it accepts connections and says nothing
+	Busy    bool           // it answers each message with 451
+	Forgets bool           // it takes each message and hangs up before saying so
+	Refuses map[string]int // reply codes by recipient
+}
+
+// PostOffice is a real SMTP server on loopback.
+type PostOffice struct {
+	*demo.Inbox
+	Port int
+
+	mu     sync.Mutex
+	faults Faults
+	logins []string
+}
+
+// PostOptions make a PostOffice want encryption or a login.
+type PostOptions struct {
+	TLS       *tls.Config
+	Implicit  bool
+	Mechanism string // PLAIN or XOAUTH2
+	// Accept is the one login that is let in, as the mechanism sends it.
+	Accept string
+}
+
+// NewPostOffice starts a server that stops with the test.
+func NewPostOffice(t testing.TB, opts *PostOptions) *PostOffice {
+	t.Helper()
+	if opts == nil {
+		opts = &PostOptions{}
+	}
+	tcp, err := net.Listen("tcp", "127.0.0.1:0")
+	Must(t, err)
+	p := &PostOffice{Inbox: &demo.Inbox{}, Port: int(netip.MustParseAddrPort(tcp.Addr().String()).Port())}
+	server := smtp.NewServer(smtp.BackendFunc(func(conn *smtp.Conn) (smtp.Session, error) {
+		return &counter{Session: p.NewSession(), office: p, conn: conn, opts: opts, open: opts.Mechanism == ""}, nil
+	}))
+	server.ErrorLog, server.TLSConfig, server.AllowInsecureAuth = log.New(io.Discard, "", 0), opts.TLS, true
+	var listener net.Listener = door{tcp, p}
+	if opts.Implicit {
+		listener = tls.NewListener(listener, opts.TLS)
+	}
+	go func() { _ = server.Serve(listener) }()
+	t.Cleanup(func() { _ = server.Close() })
+	return p
+}
+
+// Set changes how the server behaves from now on.
+func (p *PostOffice) Set(faults Faults) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.faults = faults
+}
+
+func (p *PostOffice) current() Faults {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.faults
+}
+
+// Logins returns how many logins were tried.
+func (p *PostOffice) Logins() int {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return len(p.logins)
+}
+
+type door struct {
+	net.Listener
+	office *PostOffice
+}
+
+func (d door) Accept() (net.Conn, error) {
+	for {
+		conn, err := d.Listener.Accept()
+		faults := d.office.current()
+		if err != nil || !faults.Down && !faults.Silent {
+			return conn, err
+		}
+		go func() {
+			defer conn.Close()
+			if faults.Silent {
+				_, _ = io.Copy(io.Discard, conn)
+			}
+		}()
+	}
+}
+
+type counter struct {
+	smtp.Session
+	office *PostOffice
+	conn   *smtp.Conn
+	opts   *PostOptions
+	open   bool
+}
+
+func (c *counter) AuthMechanisms() []string { return strings.Fields(c.opts.Mechanism) }
+
+func (c *counter) Auth(string) (sasl.Server, error) { return c, nil }
+
+func (c *counter) Next(response []byte) (challenge []byte, done bool, err error) {
+	c.office.mu.Lock()
+	defer c.office.mu.Unlock()
+	c.office.logins = append(c.office.logins, string(response))
+	if c.open = string(response) == c.opts.Accept; !c.open {
+		return nil, true, smtp.ErrAuthFailed
+	}
+	return nil, true, nil
+}
+
+func (c *counter) Mail(string, *smtp.MailOptions) error {
+	if !c.open {
+		return smtp.ErrAuthRequired
+	}
+	return nil
+}
+
+func (c *counter) Rcpt(to string, opts *smtp.RcptOptions) error {
+	if code := c.office.current().Refuses[to]; code != 0 {
+		return &smtp.SMTPError{Code: code, Message: "mailbox unavailable"}
+	}
+	return c.Session.Rcpt(to, opts)
+}
+
+func (c *counter) Data(r io.Reader) error {
+	faults := c.office.current()
+	if faults.Busy {
+		return &smtp.SMTPError{Code: 451, Message: "try again later"}
+	}
+	err := c.Session.Data(r)
+	if faults.Forgets {
+		_ = c.conn.Conn().Close()
+	}
+	return err
+}

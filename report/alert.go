@@ -1,0 +1,129 @@
+package report
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// The kinds of Alert.
+const (
+	Failing    = "alert"
+	Reminder   = "reminder"
+	Escalation = "escalation"
+	Recovery   = "recovery"
+)
+
+// Alert is news of an incident. As JSON, it is what a plain webhook receives.
+type Alert struct {
+	Kind  string    `json:"kind"`
+	Site  string    `json:"site"`
+	At    time.Time `json:"at"`
+	Since time.Time `json:"since"`
+	// Subject is what the incident is about: bookings, roster, mail and so on.
+	Subject string `json:"subject"`
+	Failure
+	// Operations says what the controllers were sent.
+	Operations string `json:"operations,omitempty"`
+	// Evidence is the folder that holds the screenshot, page or export.
+	Evidence   string `json:"evidence,omitempty"`
+	Screenshot []byte `json:"-"`
+}
+
+// headlines gives, for each subject, what is wrong and what is right again.
+var headlines = map[string][2]string{
+	"bookings": {"The bookings cannot be read", "The bookings can be read again"},
+	"roster":   {"The roster cannot be read", "The roster can be read again"},
+	"forecast": {"The forecast failed", "The forecast works again"},
+	"report":   {"The report could not be made properly", "The report is whole again"},
+	"store":    {"The database cannot be used", "The database works again"},
+	"mail":     {"Mail is not getting through", "Mail is getting through again"},
+	"config":   {"An edit to the config was refused", "The config is valid again"},
+	"shortage": {"Cars are short", "Cars are no longer short"},
+	"silence":  {"The bot has stopped reporting", "The bot is reporting again"},
+}
+
+// Fact is one titled paragraph of an alert.
+type Fact struct{ Title, Text string }
+
+// Title is the alert's subject line.
+func (a Alert) Title() string {
+	label := map[string]string{Failing: "ALERT", Reminder: "Still failing", Escalation: "ESCALATED", Recovery: "Recovered"}[a.Kind]
+	return fmt.Sprintf("%s: %s · %s", label, a.headline(), a.Site)
+}
+
+func (a Alert) headline() string {
+	if a.Kind == Recovery {
+		return headlines[a.Subject][1]
+	}
+	return headlines[a.Subject][0]
+}
+
+// Lead says since when.
+func (a Alert) Lead() string {
+	since, lasted := a.Since.Format(dayAndTime), words.Span(max(a.At.Sub(a.Since), time.Second))
+	switch a.Kind {
+	case Failing:
+		return "Since " + since + "."
+	case Recovery:
+		return fmt.Sprintf("It lasted %s, from %s. Nothing more needs doing.", lasted, since)
+	}
+	return fmt.Sprintf("Since %s, for %s now.", since, lasted)
+}
+
+// Facts returns the body of the alert.
+func (a Alert) Facts() []Fact {
+	what := fmt.Sprintf("Step “%s”: %s", a.Step, words.Clip(a.Cause, 1500))
+	all := []Fact{{"What failed", what}, {"What to do", a.Cure}, {"What operations were sent", a.Operations}}
+	if a.Kind == Recovery {
+		all = []Fact{{"What had failed", what}, all[2]}
+	}
+	var facts []Fact
+	for _, fact := range all {
+		if fact.Text != "" {
+			facts = append(facts, Fact{fact.Title, words.Sentence(fact.Text)})
+		}
+	}
+	if a.Evidence != "" {
+		facts = append(facts, Fact{"Evidence on the bot's machine", a.Evidence})
+	}
+	return facts
+}
+
+type alertView struct {
+	frame
+	Lead          string
+	Facts         []Fact
+	HasScreenshot bool
+}
+
+func (a Alert) view() alertView {
+	view := alertView{frame{a.Title(), a.Site, a.At.Format(dayAndTime), a.headline(), red}, a.Lead(), a.Facts(), a.Screenshot != nil}
+	if a.Kind == Recovery {
+		view.Colour = green
+	}
+	return view
+}
+
+// Render makes the alert's email, with the site's templates where they work.
+func (a Alert) Render(templatesDir string) Document {
+	doc, _ := render(templatesDir, "alert", a.Title(), a.view()) // an alert must go out, and check reports the fault
+	if a.Screenshot != nil {
+		doc.Pictures["screenshot.png"] = a.Screenshot
+	}
+	return doc
+}
+
+// CheckTemplates tries a site's templates on made-up content.
+func CheckTemplates(c *config.Config) error {
+	at := time.Now().In(c.Zone())
+	status := Status{At: at, SupplyKnown: true, Hours: []fleet.Hour{{Start: fleet.HourOf(at)}}}
+	_, err := status.Render(c)
+	if err == nil {
+		_, err = render(c.Templates, "alert", "", Alert{}.view())
+	}
+	return err
+}

@@ -1,0 +1,72 @@
+// Package report turns results into emails: HTML, plain text and PNG pictures.
+package report
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/limobot/limobot/internal/secret"
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/templates"
+)
+
+// Document is a finished email.
+type Document struct {
+	Subject string `json:"subject"`
+	Text    string `json:"text"`
+	HTML    string `json:"html"`
+	// Pictures holds PNG files by name. The HTML refers to each as cid:NAME.
+	Pictures map[string][]byte `json:"pictures,omitempty"`
+}
+
+// frame is the top of every email.
+type frame struct {
+	Subject  string
+	Site     string
+	When     string
+	Headline string
+	Colour   string
+}
+
+// The colours of the frame. The headline says the same in words, since dark mode changes them.
+const (
+	green = "#1b6e45"
+	red   = "#b3261e"
+	amber = "#8a5200"
+	slate = "#33445a"
+)
+
+const dayAndTime = "Mon 2 Jan 15:04"
+
+// render uses the built-in templates where the site's own fail, and returns their error beside a
+// usable document.
+func render(dir, name string, subject string, view any) (Document, error) {
+	page, plain, err := templates.Render(dir, name, view)
+	if err != nil && dir != "" {
+		page, plain, _ = templates.Render("", name, view)
+	}
+	return Document{Subject: words.Clip(secret.Redact(subject), 200), Text: plain, HTML: page, Pictures: map[string][]byte{}}, err
+}
+
+// Save writes the document into dir as name.html and name.txt, with its pictures.
+func (d Document) Save(dir, name string) error {
+	files := map[string][]byte{
+		name + ".html": []byte(strings.ReplaceAll(d.HTML, `src="cid:`, `src="`)),
+		name + ".txt":  []byte("Subject: " + d.Subject + "\n\n" + d.Text),
+	}
+	for file, picture := range d.Pictures {
+		files[filepath.Base(file)] = picture
+	}
+	err := os.MkdirAll(dir, 0o755)
+	for file, data := range files {
+		if err == nil {
+			err = os.WriteFile(filepath.Join(dir, file), data, 0o644)
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("cannot save the report: %w; choose a folder that this user may write to", err)
+	}
+	return nil
+}

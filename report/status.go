@@ -1,0 +1,70 @@
+package report
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+// Status is the result of one cycle. As JSON, it is what `limobot run --json` prints.
+type Status struct {
+	Site    string    `json:"site"`
+	At      time.Time `json:"at"`
+	Verdict string    `json:"verdict"`
+	// Stale means that a source or the forecast could not be trusted.
+	Stale bool `json:"stale"`
+	// Withheld says why no stand-down is advised although the data is not stale.
+	Withheld string `json:"withheld,omitempty"`
+	// SupplyKnown is false where there is no roster for these hours, and supply and balance mean nothing.
+	SupplyKnown bool `json:"supply_known"`
+	HistoryDays int  `json:"history_days"`
+
+	Hours    []fleet.Hour   `json:"hours"`
+	Advice   []fleet.Advice `json:"advice"`
+	Sources  []Source       `json:"sources"`
+	Warnings []string       `json:"warnings"`
+	Failures []Failure      `json:"failures"`
+	Steps    []Step         `json:"steps"`
+}
+
+// Source says how fresh one source's data is.
+type Source struct {
+	Name   string    `json:"name"`
+	AsOf   time.Time `json:"as_of,omitzero"` // of the last good export
+	Rows   int       `json:"rows"`
+	Failed bool      `json:"failed"`
+}
+
+// Failure is a step that failed.
+type Failure struct {
+	Step  string `json:"step"`
+	Cause string `json:"cause"`
+	Cure  string `json:"cure"`
+}
+
+// Step is how long a step took.
+type Step struct {
+	Name    string  `json:"name"`
+	Seconds float64 `json:"seconds"`
+	Tries   int     `json:"tries"`
+}
+
+// Render makes the status email, and sets s.Verdict. It returns a document that is fit to send
+// even beside an error, which then says what is missing from it.
+func (s *Status) Render(c *config.Config) (Document, error) {
+	view := newStatusView(s, c)
+	s.Verdict = view.verdict
+	var chart []byte
+	var chartErr error
+	if len(s.Hours) > 0 {
+		chart, chartErr = drawChart(s)
+		view.HasChart = chartErr == nil
+	}
+	doc, err := render(c.Templates, "status", view.Subject, view)
+	if view.HasChart {
+		doc.Pictures["chart.png"] = chart
+	}
+	return doc, cmp.Or(err, chartErr)
+}

@@ -1,0 +1,144 @@
+package report
+
+import (
+	"fmt"
+	"html/template"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// These keep the HTML well under the size at which Gmail clips a message.
+const (
+	maxWarnings     = 10
+	maxWarningChars = 400
+	maxOrders       = 20
+)
+
+// statusView is a Status in the words of the email. Its exported fields are what templates see.
+type statusView struct {
+	frame
+	CallBy, Vendor, Phone string
+	PhoneLink             template.URL
+	Lead                  []string // under the headline
+	Groups                []group
+	Cautions              []string
+
+	ChartTitle         string
+	HasChart, HasAfter bool
+	Rows               []row
+	Key                string
+	Sources, Warnings  []string
+
+	status  *Status
+	config  *config.Config
+	after   []int
+	verdict string
+}
+
+type row struct {
+	Hour                             string
+	Booked, Need                     int
+	Forecast, Supply, Balance, After string
+	Shade                            string
+}
+
+func newStatusView(s *Status, c *config.Config) *statusView {
+	v := &statusView{status: s, config: c, after: balance.After(s.Hours, s.Advice), Vendor: c.Disposal.Vendor, Phone: c.Disposal.Phone}
+	v.Site, v.When = s.Site, s.At.Format(dayAndTime)
+	// Only digits and a plus reach the link, so it is safe to vouch for.
+	v.PhoneLink = template.URL("tel:" + strings.Map(func(r rune) rune {
+		if r == '+' || r >= '0' && r <= '9' {
+			return r
+		}
+		return -1
+	}, v.Phone))
+	v.judge()
+	v.Subject = fmt.Sprintf("%s · %s, %s", v.verdict, s.Site, v.When)
+	v.tabulate()
+	v.describeData()
+	return v
+}
+
+// clock names a time, with its day where that is not the report's.
+func (v *statusView) clock(t time.Time) string {
+	if fleet.DayNumber(t) != fleet.DayNumber(v.status.At) {
+		return t.Format("Mon 15:04")
+	}
+	return t.Format("15:04")
+}
+
+func (v *statusView) tabulate() {
+	s := v.status
+	v.ChartTitle, v.HasAfter = "The next "+words.Count(len(s.Hours), "hour"), len(s.Advice) > 0
+	v.Key = fmt.Sprintf("Need is the cars that cover %g%% of such hours, with bookings still to come. Balance is supply less need.", v.config.Advice.Percentile)
+	if slices.ContainsFunc(s.Hours, func(h fleet.Hour) bool { return v.config.Advice.PercentileAt(h.Start) != v.config.Advice.Percentile }) {
+		v.Key += " Some of these hours are set to another share."
+	}
+	for i, h := range s.Hours {
+		r := row{
+			Hour: h.Start.Format("15:04"), Booked: h.Booked, Forecast: fmt.Sprintf("%.1f", h.Forecast), Need: h.Need,
+			Supply: "?", Balance: "?", Shade: [...]string{"#f4f6f8", "#ffffff"}[i%2],
+		}
+		if s.SupplyKnown {
+			r.Supply, r.Balance, r.After = strconv.Itoa(h.Supply), signed(h.Balance), signed(v.after[i])
+			if h.Balance < 0 {
+				r.Shade = "#fde3e0"
+			}
+		}
+		v.Rows = append(v.Rows, r)
+	}
+}
+
+func signed(balance int) string {
+	switch {
+	case balance < 0:
+		return fmt.Sprintf("%d short", -balance)
+	case balance > 0:
+		return fmt.Sprintf("+%d", balance)
+	}
+	return "0"
+}
+
+// age says how old a source's data is.
+func (v *statusView) age(source Source) string {
+	switch age := v.status.At.Sub(source.AsOf); {
+	case source.AsOf.IsZero():
+		return "never read"
+	case age < time.Minute && age > -time.Minute:
+		return "read just now"
+	case age < 0:
+		return "as of " + source.AsOf.Format(dayAndTime)
+	default:
+		return fmt.Sprintf("%s old (%s)", words.Span(age), v.clock(source.AsOf))
+	}
+}
+
+func (v *statusView) describeData() {
+	for _, source := range v.status.Sources {
+		line := fmt.Sprintf("%s: %s, %s", source.Name, v.age(source), words.Count(source.Rows, "row"))
+		if source.Failed {
+			line = fmt.Sprintf("%s: STALE, %s", source.Name, v.age(source))
+		}
+		v.Sources = append(v.Sources, words.Sentence(line))
+	}
+	v.Sources = append(v.Sources, fmt.Sprintf("History: %s.", words.Count(v.status.HistoryDays, "day")))
+
+	var warnings []string
+	for _, f := range v.status.Failures {
+		warnings = append(warnings, fmt.Sprintf("the step “%s” failed: %s", f.Step, f.Cause))
+	}
+	warnings = append(warnings, v.status.Warnings...)
+	for _, warning := range warnings[:min(len(warnings), maxWarnings)] {
+		v.Warnings = append(v.Warnings, words.Sentence(words.Clip(warning, maxWarningChars)))
+	}
+	if more := len(warnings) - maxWarnings; more > 0 {
+		v.Warnings = append(v.Warnings, fmt.Sprintf("%d more are in the log.", more))
+	}
+}

@@ -1,0 +1,59 @@
+// Package templates holds the emails' templates. A site may replace any file with one of the same
+// name in a folder of its own.
+package templates
+
+import (
+	"embed"
+	"fmt"
+	html "html/template"
+	"io/fs"
+	"os"
+	"strings"
+	text "text/template"
+)
+
+//go:embed *.html *.txt
+var builtIn embed.FS
+
+// Render fills in the templates name.html and name.txt. Files in dir, which may be blank, replace
+// the built-in ones.
+func Render(dir, name string, data any) (page, plain string, err error) {
+	htmlSet, textSet := html.New(""), text.New("")
+	for _, file := range []string{"parts.html", name + ".html", name + ".txt"} {
+		source, err := read(dir, file)
+		if err == nil && strings.HasSuffix(file, ".html") {
+			_, err = htmlSet.New(file).Parse(source)
+		} else if err == nil {
+			_, err = textSet.New(file).Parse(source)
+		}
+		if err != nil {
+			return "", "", broken(dir, err)
+		}
+	}
+	var htmlOut, textOut strings.Builder
+	if err = htmlSet.ExecuteTemplate(&htmlOut, name+".html", data); err == nil {
+		err = textSet.ExecuteTemplate(&textOut, name+".txt", data)
+	}
+	return htmlOut.String(), textOut.String(), broken(dir, err)
+}
+
+func read(dir, file string) (string, error) {
+	var files fs.FS = builtIn
+	if dir != "" {
+		if _, err := os.Stat(dir); err != nil {
+			return "", err
+		}
+		if _, err := fs.Stat(os.DirFS(dir), file); err == nil {
+			files = os.DirFS(dir)
+		}
+	}
+	data, err := fs.ReadFile(files, file)
+	return string(data), err
+}
+
+func broken(dir string, err error) error {
+	if err == nil || dir == "" {
+		return err
+	}
+	return fmt.Errorf("the templates in %s cannot be used (%w); correct that file, or remove it to get the built-in one", dir, err)
+}
