@@ -85,12 +85,37 @@ func marked(raw string) encoding.Encoding {
 	return nil
 }
 
-// Repair reads text that is not UTF-8 as Windows-1252, the most common legacy code page, and
-// reports whether it had to.
+// Repair reads the bytes of text that are not UTF-8 as Windows-1252, the most common legacy code
+// page, and reports whether there were any.
 func Repair(text string) (repaired string, guessed bool) {
 	if utf8.ValidString(text) {
 		return text, false
 	}
-	repaired, _ = charmap.Windows1252.NewDecoder().String(text)
-	return repaired, true
+	var b strings.Builder
+	for len(text) > 0 {
+		r, size := utf8.DecodeRuneInString(text)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(text[0])
+		}
+		b.WriteRune(r)
+		text = text[size:]
+	}
+	return b.String(), true
+}
+
+// Foreign reports whether text is in a legacy code page that Repair would garble. Western words have
+// an accent here and there, but other scripts are all high bytes.
+func Foreign(text string) bool {
+	if utf8.ValidString(text) {
+		return false
+	}
+	run := 0
+	for i := range len(text) {
+		if run++; text[i] < utf8.RuneSelf {
+			run = 0
+		} else if run == 3 {
+			return true
+		}
+	}
+	return false
 }

@@ -70,7 +70,7 @@ func (b *Bookings) look() error {
 		b.timeless = !b.observe(row, b.at.start) && b.timeless
 		b.observe(row, b.at.end)
 		b.bookedByDay = !b.observe(row, b.at.bookedAt) && b.bookedByDay
-		if id := join(row, b.at.id); id != "" {
+		if id := label(row, b.at.id); id != "" {
 			hash := maphash.String(b.seed, id)
 			if _, seen := ids[hash]; !seen {
 				ids[hash] = struct{}{}
@@ -135,7 +135,7 @@ func keyWithoutID(job fleet.Job, twins map[uint64]uint32) string {
 }
 
 func (b *Bookings) job(row table.Row) (job fleet.Job, err error) {
-	job.ID = join(row, b.at.id)
+	job.ID = label(row, b.at.id)
 	start, hasClock, err := b.start(row, b.at.start)
 	switch last := b.lastOf[maphash.String(b.seed, job.ID)]; {
 	case err != nil:
@@ -154,10 +154,10 @@ func (b *Bookings) job(row table.Row) (job fleet.Job, err error) {
 		// Spreadsheets write midnight as a bare date.
 		b.midnight.note(row.Line, words.Quote(join(row, b.at.start)))
 	}
-	job.Start, job.Type = start, join(row, b.at.kind)
-	job.End, job.BookedAt, job.Status = b.endOf(row, start), b.bookedAt(row), b.statusOf(join(row, b.at.status))
-	job.Channel, job.Driver = join(row, b.at.channel), join(row, b.at.driver)
-	job.Vehicle, job.Department = join(row, b.at.vehicle), join(row, b.at.department)
+	job.Start, job.Type = start, label(row, b.at.kind)
+	job.End, job.BookedAt, job.Status = b.endOf(row, start), b.bookedAt(row), b.statusOf(label(row, b.at.status))
+	job.Channel, job.Driver = label(row, b.at.channel), label(row, b.at.driver)
+	job.Vehicle, job.Department = label(row, b.at.vehicle), label(row, b.at.department)
 	if job.Type != "" && job.Status != fleet.Cancelled && !job.End.After(start) {
 		if _, known := b.types.Find(job.Type); !known {
 			b.strangeTypes.note(job.Type)

@@ -122,8 +122,8 @@ func (r *Roster) listed(row table.Row) ([]fleet.Shift, error) {
 
 // who reads the parts of a shift that are not times.
 func (r *Roster) who(row table.Row) (fleet.Shift, error) {
-	s := fleet.Shift{Driver: join(row, r.columns["driver"]), Fleet: fleet.Kind(r.settings.DefaultFleet), Count: 1}
-	if word := join(row, r.columns["fleet"]); word != "" {
+	s := fleet.Shift{Driver: label(row, r.columns["driver"]), Fleet: fleet.Kind(r.settings.DefaultFleet), Count: 1}
+	if word := label(row, r.columns["fleet"]); word != "" {
 		var known bool
 		if s.Fleet, known = r.fleets[fleet.Fold(word)]; !known {
 			return s, fmt.Errorf("fleet %s is not in_house, base or disposal; list it under roster.fleets", words.Quote(word))

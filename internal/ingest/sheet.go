@@ -142,6 +142,15 @@ func join(row table.Row, columns []int) string {
 	return strings.Join(cells, " ")
 }
 
+// label is join for cells that name something. A spreadsheet may have turned the name 12 into 12.0.
+func label(row table.Row, columns []int) string {
+	text := join(row, columns)
+	if whole, zeros, ok := strings.Cut(text, "."); ok && len(zeros) < 3 && strings.Trim(zeros, "0") == "" && strings.Trim(whole, "0123456789") == "" {
+		return whole
+	}
+	return text
+}
+
 func (s *sheet) keep() { s.tally.Read, s.tally.Kept = s.tally.Read+1, s.tally.Kept+1 }
 
 // reject leaves a row out, unless it is only a total or a footer.

@@ -10,7 +10,7 @@ import (
 var (
 	grouping = strings.NewReplacer(" ", "", "\u00a0", "", "\u202f", "", "'", "", "’", "")
 	// Thousands come in threes, or in twos before the last three as in India.
-	withPoint = regexp.MustCompile(`^[-+]?(\d+|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?$`)
+	withPoint = regexp.MustCompile(`^[-+]?(\d+|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?([eE][-+]?\d{1,2})?$`)
 	withComma = regexp.MustCompile(`^[-+]?(\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?$`)
 )
 
@@ -21,7 +21,7 @@ func Number(text string) (float64, error) {
 	point, comma := withPoint.MatchString(text), withComma.MatchString(text)
 	switch {
 	case point && comma && strings.ContainsAny(text, ".,"):
-		return 0, errors.New("may have a decimal mark or a thousands separator; export it as a plain number")
+		return 0, errors.New("may have a decimal mark or a thousands separator; write it as a plain number")
 	case point:
 		text = strings.ReplaceAll(text, ",", "")
 	case comma:

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/limobot/limobot/internal/charset"
 	"github.com/limobot/limobot/internal/fleet"
 )
@@ -87,7 +89,7 @@ func (r Row) Cell(i int) string {
 // Short reports whether the row has fewer cells than the header.
 func (r Row) Short() bool { return len(r.cells) < len(r.table.Header) }
 
-var note = regexp.MustCompile(`(?i)^(?:#\s|[-=_*+ ]{3,}$|\(?[\d,.]+ (?:rows?|records?|jobs|bookings|results?)\b|` +
+var note = regexp.MustCompile(`(?i)^(?:#\s|\x60{3}|[-=_*+ ]{3,}$|\(?[\d,.]+ (?:rows?|records?|jobs|bookings|results?)\b|` +
 	`(?:(?:grand |sub-? ?|daily |day )?totals?|sum|summe|gesamt|count|average|generated|printed|exported|created|` +
 	`page|end of|report|source|notes?|showing|rows|records)\b)`)
 
@@ -107,9 +109,17 @@ func clean(cell string) (text string, guessed bool) {
 		return cell, false
 	}
 	cell, guessed = charset.Repair(cell)
-	cell = strings.TrimFunc(cell, func(r rune) bool {
-		return unicode.IsSpace(r) || unicode.IsControl(r) || unicode.Is(unicode.Cf, r)
-	})
+	// What looks the same must compare the same: wide digits, composed accents, hard spaces.
+	cell = strings.Map(func(r rune) rune {
+		switch {
+		case r >= '！' && r <= '～':
+			return r - '！' + '!'
+		case r != '\n' && (unicode.IsSpace(r) || unicode.IsControl(r)):
+			return ' '
+		}
+		return r
+	}, norm.NFC.String(cell))
+	cell = strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
 	// Exports write ="007" or '007 to keep a spreadsheet from reading text as a number.
 	if len(cell) > 2 && strings.HasPrefix(cell, `="`) && strings.HasSuffix(cell, `"`) {
 		cell = cell[2 : len(cell)-1]

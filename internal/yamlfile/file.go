@@ -86,6 +86,11 @@ func Decode(path, data string, into any) (*File, error) {
 	if err != nil {
 		return nil, Problems{{path, 0, err.Error()}}
 	}
+	for i, line := range strings.Split(text, "\n") {
+		if setting, _, _ := strings.Cut(line, "#"); charset.Foreign(setting) {
+			return nil, Problems{{path, i + 1, "this line is in an old code page; save the file as UTF-8"}}
+		}
+	}
 	text, _ = charset.Repair(text)
 	root, problem := parse(text)
 	if problem != nil {

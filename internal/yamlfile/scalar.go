@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"strconv"
 	"strings"
 	"time"
 
@@ -62,6 +63,10 @@ func setNumber(v reflect.Value, text, bounds string) error {
 		}
 		if v.Kind() == reflect.Float64 {
 			text = strings.TrimSuffix(strings.TrimSpace(text), "%")
+		}
+		// In YAML a point is a decimal point, though in an export 99.999 might be thousands.
+		if n, err := strconv.ParseFloat(text, 64); err == nil && !math.IsNaN(n) && !math.IsInf(n, 0) {
+			return n, nil
 		}
 		return table.Number(text)
 	}

@@ -1,0 +1,53 @@
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"syscall"
+	"testing"
+	"time"
+
+	. "github.com/limobot/limobot/internal/testkit"
+)
+
+// BenchmarkImport runs the real program on a CSV export of ten columns, into an empty store.
+func BenchmarkImport(b *testing.B) {
+	for _, ids := range []string{"id", "no-id"} {
+		for _, rows := range []int{100_000, 300_000, 1_000_000} {
+			b.Run(fmt.Sprintf("%s/%d", ids, rows), func(b *testing.B) {
+				config := Write(b, b.TempDir(), "limobot.yaml", "site: {timezone: Europe/London}\nbookings: {file: jobs.csv}")
+				writeExport(b, filepath.Join(filepath.Dir(config), "jobs.csv"), ids, rows)
+				var peak int64
+				for b.Loop() {
+					cmd := exec.Command("limobot", "import", "--json", "--config", config, "--data-dir", b.TempDir())
+					output, err := cmd.Output()
+					Must(b, err)
+					Contains(b, string(output), fmt.Sprintf(`"added": %d`, rows))
+					if usage, ok := cmd.ProcessState.SysUsage().(*syscall.Rusage); ok {
+						peak = max(peak, usage.Maxrss)
+					}
+				}
+				b.ReportMetric(float64(peak)/1024, "peak-MB")
+				b.ReportMetric(b.Elapsed().Seconds()*1e6/float64(b.N*rows), "µs/row")
+			})
+		}
+	}
+}
+
+func writeExport(b *testing.B, path, idColumn string, rows int) {
+	f, err := os.Create(path)
+	Must(b, err)
+	w := bufio.NewWriter(f)
+	fmt.Fprintln(w, idColumn+",start,end,booked_at,type,status,channel,driver,vehicle,guest")
+	const layout = "02/01/2006 15:04"
+	for i := range rows {
+		start := time.Date(2016, 1, 1, 0, 0, 0, 0, time.UTC).Add(time.Duration(i*5+i*7919%600) * time.Minute)
+		fmt.Fprintf(w, "%d,%s,%s,%s,Single Trip,Confirmed,phone,D%02d,V%02d,Room %d\n", 1_000_000+i,
+			start.Format(layout), start.Add(70*time.Minute).Format(layout), start.Add(-9*time.Hour).Format(layout), i%70, i%34, i%2500)
+	}
+	Must(b, w.Flush())
+	Must(b, f.Close())
+}

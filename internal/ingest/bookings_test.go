@@ -1,0 +1,159 @@
+package ingest_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/table"
+	. "github.com/limobot/limobot/internal/testkit"
+)
+
+func readJobs(c *config.Config, data string) (jobs []fleet.Job, b *ingest.Bookings, err error) {
+	if b, err = ingest.OpenBookings(table.Export{Name: "jobs.csv", Data: data}, c); err == nil {
+		err = b.Jobs(func(_ string, job fleet.Job) error { jobs = append(jobs, job); return nil }, func(string) {})
+	}
+	return jobs, b, err
+}
+
+func times(jobs []fleet.Job) (spans []string) {
+	for _, job := range jobs {
+		spans = append(spans, job.Start.Format("Jan 2 15:04")+"-"+job.End.Format("Jan 2 15:04"))
+	}
+	return spans
+}
+
+func excel(t *testing.T, from1904 bool, rows ...[]any) string {
+	book := excelize.NewFile()
+	Must(t, book.SetWorkbookProps(&excelize.WorkbookPropsOptions{Date1904: &from1904}))
+	for i, row := range rows {
+		Must(t, book.SetSheetRow("Sheet1", fmt.Sprintf("A%d", i+1), &row))
+	}
+	data, err := book.WriteToBuffer()
+	Must(t, err)
+	return data.String()
+}
+
+func TestDatesAndTimesInSeparateColumns(t *testing.T) {
+	const header = "Date,From,To\n"
+	day := func(d int) time.Time { return time.Date(2026, 3, d, 0, 0, 0, 0, time.UTC) }
+	for name, data := range map[string]string{
+		"plain":         header + "04/03/2026,00:15,9:30\n13/03/2026,23:30,0:45",
+		"AM and PM":     header + "\"March 4, 2026\",12:15 AM,9:30 AM\n13-Mar-26,11:30 PM,12:45 AM",
+		"military":      header + "2026-03-04,15,930\n2026-03-13,2330,45",
+		"dotted":        header + "4.3.2026,0.15,9.30\n13.3.2026,23.30,0.45",
+		"padded by SQL": header + "2026-03-04 00:00:00,1899-12-30 00:15:00,09:30\n2026-03-13 00:00:00,1899-12-30 23:30:00,00:45",
+		"workbook":      excel(t, false, []any{"Date", "From", "To"}, []any{day(4), 15.0 / 1440, 9.5 / 24}, []any{day(13), 23.5 / 24, 0.75 / 24}),
+		"from 1904":     excel(t, true, []any{"Date", "From", "To"}, []any{day(4), "0:15", "9:30"}, []any{day(13), "23:30", "0:45"}),
+	} {
+		for _, end := range []string{"To", "[Date, To]"} {
+			jobs, _, err := readJobs(Config(t, "bookings: {columns: {start: [Date, From], end: "+end+"}}"), data)
+			Equal(t, name, []any{times(jobs), err}, "[[Mar 4 00:15-Mar 4 09:30 Mar 13 23:30-Mar 14 00:45] <nil>]")
+		}
+	}
+}
+
+func TestAJobAcrossTheRepeatedHour(t *testing.T) {
+	jobs, b, err := readJobs(Config(t, "site: {timezone: America/New_York}"), "start,end\n2026-11-01 01:50,2026-11-01 01:20\n")
+	Must(t, err)
+	Equal(t, "length", jobs[0].End.Sub(jobs[0].Start), 30*time.Minute)
+	Contains(t, b.Tally().Warnings, "daylight saving repeats")
+}
+
+func TestEveryRowIsAccountedFor(t *testing.T) {
+	c := Config(t, "bookings: {max_rejected: 60%, statuses: {cancelled: CX}}\njob_types: {Airport Arrival: {aliases: [ARR]}, '2': 30m}")
+	jobs, b, err := readJobs(c, `ID,Start,End,Booked At,Type,Status
+1,2026-03-31 10:00,,,arr,cx
+2,2203-03-31 10:00,,,,
+3,2026-03-31 10:00,2062-03-31 11:00,yesterday,2.0,On Hold
+4,2026-03-31 10:00,,,,
+4,2026-03-31 10:00,,,Tour,
+5,2026-03-31 10:00,,,,
+5,2026-03-31 12:00,,,,
+6,,,,,
+7,2026-04-01,,,,
+Total,9
+`)
+	Must(t, err)
+	tally := b.Tally()
+	Equal(t, "read, kept, rejected, skipped", []int{tally.Read, tally.Kept, tally.Rejected, tally.Skipped}, []int{9, 5, 4, 1})
+	Contains(t, tally.Rejections, `jobs.csv:3: start "2203-03-31 10:00" is in the year 2203`, "jobs.csv:5: repeats line 6", `jobs.csv:7: id "5" comes again on line 8`, "jobs.csv:9: start is blank")
+	Contains(t, tally.Warnings, "1 job with an unusable end", "1 job with an unreadable booking time", `1 job of unknown type, taken as Single Trip: "Tour"`,
+		`counted as demand: "On Hold"`, "taken as midnight (line 10")
+	Equal(t, "statuses and an end", []any{jobs[0].Status, jobs[1].Status, jobs[1].End.IsZero()}, []any{fleet.Cancelled, fleet.Active, true})
+}
+
+func TestWhatCannotBeReadNamesTheSetting(t *testing.T) {
+	many := func(row string) string { return strings.Repeat(row+"\n", 10) }
+	for _, c := range []struct{ settings, data, want string }{
+		{"", "Pickup,Kind\n2026-03-31 10:00,x", `jobs.csv:1: there is no column "start"; the columns are "Pickup" and "Kind"; set bookings.columns.start`},
+		{"columns: {type: Job Typ}", "start,Job Type\n2026-03-31 10:00,x", `perhaps "Job Type"`},
+		{"", "start\n03/04/2026 10:00", "set bookings.date_order to dmy or mdy"},
+		{"", "start,time\n" + many("2026-03-31,10:00"), "list both under bookings.columns.start"},
+		{"", "start,start\n2026-03-31 10:00,2026-03-31 11:00", `as "start#1" or "start#2"`},
+		{"", "start\n" + many("2026-03-31 10:00") + many("TBA"), "10 of 20 rows cannot be read, so none was used"},
+		{"", "start,type\n" + many("2026-03-31 10:00,Tour"), "raise bookings.max_unknown_types"},
+		{"", "start,booked_at\n" + many("2026-03-31 10:00,Front desk"), "bookings.columns.booked_at"},
+		{"", "start,type,status\n" + many("2026-03-31 10:00,,") + "2026-03-31 11:00,Air", "is cut off"},
+	} {
+		_, b, err := readJobs(Config(t, "bookings: {"+c.settings+"}"), c.data)
+		if err == nil {
+			err = b.Trusted()
+		}
+		Contains(t, err, c.want)
+	}
+}
+
+func TestColumnsWithNoNameOrTheSameName(t *testing.T) {
+	for mapping, data := range map[string]string{
+		`{start: "#2"}`:     "type,,\n,2026-03-31 10:00,x",
+		`{start: "Time#2"}`: "Time,Time\n2026-03-01 09:00,2026-03-31 10:00",
+		`{}`:                "start,start,start\n,2026-03-31 10:00,2026-03-31 10:00",
+	} {
+		jobs, _, err := readJobs(Config(t, "bookings: {columns: "+mapping+"}"), data)
+		Equal(t, mapping, []any{times(jobs), err}, "[[Mar 31 10:00-Jan 1 00:00] <nil>]")
+	}
+}
+
+func TestProposals(t *testing.T) {
+	for data, want := range map[string]string{
+		"Limousine report\nRef;Booking Date;Booking Time;Pick-up Date;Pick-up Time;Drop-off Time;Service;Job Status;Chauffeur;Fare\n" +
+			"7;12.03.2026;09:00;13.03.2026;10:00;11:20;Tour;Held;A;45000\n8;12.03.2026;09:30;14.03.2026;11:00;12:20;Tour;Done;B;46000\n": "map[booked_at:[Booking Date Booking Time] driver:[Chauffeur] " +
+			"end:[Drop-off Time] id:[Ref] start:[Pick-up Date Pick-up Time] status:[Job Status] type:[Service]] dmy map[Tour:1h20m0s] [Held]",
+		"id,created,when\n1,2026-03-01 08:00,2026-03-31 10:00\n1,2026-03-01 08:00,2026-03-31 11:00\n": "map[booked_at:[created] id:[] start:[when]]  map[] []",
+		"Tag,Zeit\n2026-03-31,10:00\n": "map[start:[Tag Zeit]]  map[] []",
+	} {
+		p, err := ingest.Propose(table.Export{Data: data}, Config(t, ""))
+		Must(t, err)
+		Equal(t, "proposal", fmt.Sprintf("%v %v %v %v", p.Columns, p.DateOrder, p.Types, p.Statuses), want)
+	}
+}
+
+// No input may crash the readers or leave a row unaccounted for.
+func FuzzExports(f *testing.F) {
+	f.Add("id,start,end,booked_at,type\n1,13/03/2026 10:00,11:00,2026-03-01,x\n")
+	f.Add("driver,fleet,start,end,count\nA,base,2026-03-31 21:00,09:00,1\n")
+	f.Add("Driver,30 Mar,31 Mar,1 Apr\nA,8-20,OFF,D\n")
+	c := Config(f, "roster: {codes: {D: 8-20}}")
+	f.Fuzz(func(t *testing.T, data string) {
+		if jobs, b, err := readJobs(c, data); err == nil {
+			if tally := b.Tally(); tally.Kept != len(jobs) || tally.Read != tally.Kept+tally.Rejected {
+				t.Errorf("%d jobs against %+v", len(jobs), tally)
+			}
+		}
+		if roster, err := ingest.ReadRoster(table.Export{Data: data}, c, time.Unix(1_775_000_000, 0)); err == nil {
+			for _, s := range roster.Shifts {
+				if !s.End.After(s.Start) || s.Count < 0 {
+					t.Errorf("impossible shift %+v", s)
+				}
+			}
+		}
+		_, _ = ingest.Propose(table.Export{Data: data}, c)
+	})
+}
