@@ -16,7 +16,7 @@ export PATH := $(abspath $(dir $(MAILPIT))):$(PATH)
 
 WINDOWS = GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc
 
-.PHONY: build demo test lint windows test-tools bench
+.PHONY: build demo test lint windows test-tools bench fuzz
 
 build:
 	@$(INSTALL) $(BUILD_PACKAGES)
@@ -45,6 +45,12 @@ windows:
 
 bench: test-tools
 	go test -p 1 -run '^$$' -bench . -benchtime 5x -timeout 30m ./...
+
+FUZZ_TIME ?= 1m
+fuzz:
+	@grep -ro --include '*_test.go' '^func Fuzz[A-Za-z]*' . | while IFS=': ' read -r file _ name; do \
+		go test -run '^$$' -fuzz "^$$name$$" -fuzztime $(FUZZ_TIME) -fuzzminimizetime 5s "$$(dirname "$$file")" || exit 1; \
+	done
 
 $(LINT):
 	CGO_ENABLED=0 GOBIN=$(abspath $(@D)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

@@ -13,7 +13,8 @@ import (
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
-// BenchmarkImport runs the real program on a CSV export of ten columns, into an empty store.
+// BenchmarkImport runs the real program on a CSV export of ten columns, into an empty store. Its
+// ids are in no order, which is the slower case.
 func BenchmarkImport(b *testing.B) {
 	for _, ids := range []string{"id", "no-id"} {
 		for _, rows := range []int{100_000, 300_000, 1_000_000} {
@@ -45,7 +46,7 @@ func writeExport(b *testing.B, path, idColumn string, rows int) {
 	const layout = "02/01/2006 15:04"
 	for i := range rows {
 		start := time.Date(2016, 1, 1, 0, 0, 0, 0, time.UTC).Add(time.Duration(i*5+i*7919%600) * time.Minute)
-		fmt.Fprintf(w, "%d,%s,%s,%s,Single Trip,Confirmed,phone,D%02d,V%02d,Room %d\n", 1_000_000+i,
+		fmt.Fprintf(w, "%08x,%s,%s,%s,Single Trip,Confirmed,phone,D%02d,V%02d,Room %d\n", uint32(i)*2654435761,
 			start.Format(layout), start.Add(70*time.Minute).Format(layout), start.Add(-9*time.Hour).Format(layout), i%70, i%34, i%2500)
 	}
 	Must(b, w.Flush())

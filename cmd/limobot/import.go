@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -33,6 +34,8 @@ func (a *app) importCommand() *cobra.Command {
 			if from+to != "" && (len(files) > 0 || source != "") {
 				return usagef("--from and --to are for a recipe; a file is always read whole")
 			}
+			// Most of the heap is the file's text, which costs the collector nothing to look at.
+			debug.SetGCPercent(30)
 			show, end := a.progress()
 			opts.Files, opts.Progress = files, show
 			imported, failure := bot.Import(cmd.Context(), c, opts)

@@ -28,8 +28,8 @@ type Bookings struct {
 	seed maphash.Seed
 	// lastOf has the last row of each id that is on several. Ids are hashed to keep it small.
 	lastOf map[uint64]lastRow
-	// timeless and bookedByDay say that no start, or no booking time, has a time of day.
-	timeless, bookedByDay bool
+	// timed says, by field, whether any row has a time of day in it.
+	timed struct{ start, end, bookedAt bool }
 
 	badEnd, badBookedAt, dayOnly, midnight remark
 	strangeTypes, strangeStatuses          unknowns
@@ -64,12 +64,11 @@ func OpenBookings(e table.Export, c *config.Config) (*Bookings, error) {
 // look is the first pass: it learns what only the whole export can say.
 func (b *Bookings) look() error {
 	ids := map[uint64]struct{}{}
-	b.timeless, b.bookedByDay = true, true
 	err := b.Each(func(row table.Row) error {
 		b.rows++
-		b.timeless = !b.observe(row, b.at.start) && b.timeless
-		b.observe(row, b.at.end)
-		b.bookedByDay = !b.observe(row, b.at.bookedAt) && b.bookedByDay
+		b.timed.start = b.observe(row, b.at.start) || b.timed.start
+		b.timed.end = b.observe(row, b.at.end) || b.timed.end
+		b.timed.bookedAt = b.observe(row, b.at.bookedAt) || b.timed.bookedAt
 		if id := label(row, b.at.id); id != "" {
 			hash := maphash.String(b.seed, id)
 			if _, seen := ids[hash]; !seen {
@@ -140,7 +139,7 @@ func (b *Bookings) job(row table.Row) (job fleet.Job, err error) {
 	switch last := b.lastOf[maphash.String(b.seed, job.ID)]; {
 	case err != nil:
 		return job, err
-	case b.timeless:
+	case !b.timed.start:
 		return job, fmt.Errorf("%w; if the time has its own column, list both under bookings.columns.start", fault(row, "start", b.at.start, errNoClock))
 	case job.ID == "" || row.Line >= last.line:
 	case last.start == join(row, b.at.start):
@@ -170,6 +169,9 @@ func (b *Bookings) job(row table.Row) (job fleet.Job, err error) {
 // so it is kept.
 func (b *Bookings) endOf(row table.Row, start time.Time) time.Time {
 	end, err := b.end(row, b.at.end, start)
+	if err == nil && !b.timed.end {
+		err = errors.New("has no time of day, and nor has any other")
+	}
 	if err == nil && end.Sub(start) > fleet.LongestJob {
 		err = fmt.Errorf("is over %s after the start", words.Span(fleet.LongestJob))
 	}
@@ -191,7 +193,7 @@ func (b *Bookings) bookedAt(row table.Row) (bookedAt time.Time) {
 	case errors.Is(err, errBlank):
 	case err != nil:
 		b.badBookedAt.note(row.Line, fault(row, "booked_at", b.at.bookedAt, err).Error())
-	case b.bookedByDay:
+	case !b.timed.bookedAt:
 		// Midnight would date the booking too early, and hide how much comes in late.
 		b.dayOnly.note(row.Line, words.Quote(join(row, b.at.bookedAt)))
 	default:

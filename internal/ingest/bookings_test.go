@@ -66,6 +66,13 @@ func TestAJobAcrossTheRepeatedHour(t *testing.T) {
 	Contains(t, b.Tally().Warnings, "daylight saving repeats")
 }
 
+func TestDatesAloneAreNoEndsOrBookingTimes(t *testing.T) {
+	jobs, b, err := readJobs(Config(t, ""), "start,end,booked_at\n2026-03-30 23:30,2026-03-31,2026-03-30\n")
+	Must(t, err)
+	Equal(t, "unused", []bool{jobs[0].End.IsZero(), jobs[0].BookedAt.IsZero()}, []bool{true, true})
+	Contains(t, b.Tally().Warnings, "unusable end", "booked_at has no times of day")
+}
+
 func TestEveryRowIsAccountedFor(t *testing.T) {
 	c := Config(t, "bookings: {max_rejected: 60%, statuses: {cancelled: CX}}\njob_types: {Airport Arrival: {aliases: [ARR]}, '2': 30m}")
 	jobs, b, err := readJobs(c, `ID,Start,End,Booked At,Type,Status

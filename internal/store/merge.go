@@ -1,14 +1,18 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"encoding/binary"
 	"fmt"
 	"hash/fnv"
 	"hash/maphash"
+	"slices"
 	"strings"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/words"
@@ -16,7 +20,7 @@ import (
 
 // Export is a stream of jobs, so that a million need not be in memory at once.
 type Export interface {
-	// Jobs calls keep for each job, and spare for each key that is present but unreadable.
+	// Jobs calls keep for each job, never twice with one key, and spare for each key that is present but unreadable.
 	Jobs(keep func(key string, job fleet.Job) error, spare func(key string)) error
 	// Complete is false where the export is known to lack rows.
 	Complete() bool
@@ -78,19 +82,11 @@ func (s *Store) MergeJobs(ctx context.Context, export Export, opts MergeOptions)
 		if err := tx.QueryRowContext(ctx, "SELECT ifnull(max(rowid), 0) FROM jobs").Scan(&m.lastOldRow); err != nil {
 			return err
 		}
-		// The driver starts a goroutine for each statement that can be cancelled.
-		steady := context.WithoutCancel(ctx)
-		err := export.Jobs(func(key string, job fleet.Job) error {
-			if m.batch = append(m.batch, keyed{key, job}); len(m.batch) < batchSize {
-				return nil
-			}
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			return m.flush(steady)
-		}, m.present)
-		if err == nil {
-			err = m.flush(steady)
+		var err error
+		if m.lastOldRow == 0 {
+			err = withoutIndexes(ctx, tx, func() error { return m.take(ctx, export) })
+		} else {
+			err = m.take(ctx, export)
 		}
 		if err == nil {
 			err = m.checkIDs()
@@ -106,6 +102,72 @@ func (s *Store) MergeJobs(ctx context.Context, export Export, opts MergeOptions)
 	return m.changes, nil
 }
 
+// withoutIndexes builds the jobs' indexes after fill, in one sort each. Keeping them up row by row
+// is several times slower where ids or starts come in no order.
+func withoutIndexes(ctx context.Context, tx *sql.Tx, fill func() error) error {
+	var drop, create string
+	err := tx.QueryRowContext(ctx, `SELECT group_concat('DROP INDEX ' || name, ';'), group_concat(sql, ';')
+		FROM sqlite_schema WHERE type = 'index' AND tbl_name = 'jobs'`).Scan(&drop, &create)
+	if err == nil {
+		_, err = tx.ExecContext(ctx, drop)
+	}
+	if err == nil {
+		err = fill()
+	}
+	if err == nil {
+		_, err = tx.ExecContext(ctx, create)
+	}
+	return err
+}
+
+// take reads the export on this goroutine while another writes, which nearly halves a long import.
+func (m *merge) take(ctx context.Context, export Export) error {
+	// The driver starts a goroutine for each statement that can be cancelled.
+	steady := context.WithoutCancel(ctx)
+	writer, writing := errgroup.WithContext(ctx)
+	parcels := make(chan []keyed, 4)
+	writer.Go(func() error {
+		for parcel := range parcels {
+			for batch := range slices.Chunk(parcel, batchSize) {
+				if err := m.write(steady, batch); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+
+	var parcel []keyed
+	var spared []string
+	send := func() error {
+		select {
+		case parcels <- parcel:
+			parcel = make([]keyed, 0, 20*batchSize)
+			return nil
+		case <-writing.Done():
+			return context.Cause(writing)
+		}
+	}
+	readErr := func() error {
+		defer close(parcels)
+		err := export.Jobs(func(key string, job fleet.Job) error {
+			if parcel = append(parcel, keyed{key, job}); len(parcel) < 20*batchSize {
+				return nil
+			}
+			return send()
+		}, func(key string) { spared = append(spared, key) })
+		if err != nil {
+			return err
+		}
+		return send()
+	}()
+	err := cmp.Or(writer.Wait(), readErr)
+	for _, key := range spared {
+		m.present(key)
+	}
+	return err
+}
+
 type keyed struct {
 	key string
 	job fleet.Job
@@ -117,7 +179,6 @@ type merge struct {
 	opts       MergeOptions
 	zone       *time.Location
 	lastOldRow int64 // rows after it were added by this merge
-	batch      []keyed
 	values     []any
 
 	changes Changes
@@ -136,14 +197,14 @@ type stored struct {
 
 func (m *merge) present(key string) { m.keys = append(m.keys, maphash.String(m.seed, key)) }
 
-func (m *merge) flush(ctx context.Context) error {
-	known, err := m.lookUp(ctx)
+func (m *merge) write(ctx context.Context, batch []keyed) error {
+	known, err := m.lookUp(ctx, batch)
 	if err != nil {
 		return err
 	}
 	m.values = m.values[:0]
 	writes := 0
-	for _, k := range m.batch {
+	for _, k := range batch {
 		job, sum, seen := k.job, digest(k.job), m.opts.Seen(k.job.Start).Unix()
 		old, exists := known[k.key]
 		m.note(job.Start, !exists || old.removed)
@@ -170,10 +231,14 @@ func (m *merge) flush(ctx context.Context) error {
 		m.values = append(m.values, k.key, job.Start.Unix(), unix(job.End), unix(job.BookedAt), job.Type, int64(job.Status),
 			job.Channel, job.Driver, job.Vehicle, job.Department, sum, seen)
 	}
-	if m.batch = m.batch[:0]; writes == 0 {
+	if writes == 0 {
 		return nil
 	}
-	statement, err := m.prepare(ctx, `REPLACE INTO jobs
+	verb := "REPLACE"
+	if m.lastOldRow == 0 {
+		verb = "INSERT OR FAIL" // which spares SQLite a journal for undoing each statement
+	}
+	statement, err := m.prepare(ctx, verb+` INTO jobs
 		(key, start, finish, booked_at, type, status, channel, driver, vehicle, department, digest, first_seen) VALUES `+
 		repeat("(?,?,?,?,?,?,?,?,?,?,?,?)", writes))
 	if err == nil {
@@ -183,15 +248,15 @@ func (m *merge) flush(ctx context.Context) error {
 }
 
 // lookUp returns what history holds under the batch's keys.
-func (m *merge) lookUp(ctx context.Context) (map[string]stored, error) {
-	if m.lastOldRow == 0 || len(m.batch) == 0 {
+func (m *merge) lookUp(ctx context.Context, batch []keyed) (map[string]stored, error) {
+	if m.lastOldRow == 0 {
 		return nil, nil
 	}
 	m.values = m.values[:0]
-	for _, k := range m.batch {
+	for _, k := range batch {
 		m.values = append(m.values, k.key)
 	}
-	statement, err := m.prepare(ctx, "SELECT key, start, digest, first_seen, removed_at IS NOT NULL FROM jobs WHERE key IN ("+repeat("?", len(m.batch))+")")
+	statement, err := m.prepare(ctx, "SELECT key, start, digest, first_seen, removed_at IS NOT NULL FROM jobs WHERE key IN ("+repeat("?", len(batch))+")")
 	if err != nil {
 		return nil, err
 	}
@@ -200,7 +265,7 @@ func (m *merge) lookUp(ctx context.Context) (map[string]stored, error) {
 		return nil, err
 	}
 	defer rows.Close()
-	known := make(map[string]stored, len(m.batch))
+	known := make(map[string]stored, len(batch))
 	for rows.Next() {
 		var key string
 		var old stored

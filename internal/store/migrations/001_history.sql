@@ -1,7 +1,7 @@
 -- Times are Unix seconds, and NULL where unknown.
 
 CREATE TABLE jobs (
-    key        TEXT    NOT NULL UNIQUE, -- '#' and the job's id, or made from its start where it has none
+    key        TEXT    NOT NULL, -- '#' and the job's id, or made from its start where it has none
     start      INTEGER NOT NULL,
     finish     INTEGER,
     booked_at  INTEGER,
@@ -16,6 +16,7 @@ CREATE TABLE jobs (
     removed_at INTEGER           -- when it vanished from the exports; the row stays in case it returns
 ) STRICT;
 
+CREATE UNIQUE INDEX jobs_by_key ON jobs (key);
 CREATE INDEX jobs_by_start ON jobs (start);
 
 CREATE TABLE shifts (
