@@ -16,7 +16,7 @@ export PATH := $(abspath $(dir $(MAILPIT))):$(PATH)
 
 WINDOWS = GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc
 
-.PHONY: build demo test lint windows test-tools bench fuzz
+.PHONY: build demo test lint windows test-tools bench fuzz soak wine
 
 build:
 	@$(INSTALL) $(BUILD_PACKAGES)
@@ -45,6 +45,13 @@ windows:
 
 bench: test-tools
 	go test -p 1 -run '^$$' -bench . -benchtime 5x -timeout 30m ./...
+
+soak: test-tools
+	go test -tags soak -run 'TestSoak$$' -v -timeout 1h ./cmd/limobot
+
+wine: windows
+	@$(INSTALL) openbox procps wine wine64 xvfb
+	scripts/try-wine.sh
 
 FUZZ_TIME ?= 1m
 fuzz:

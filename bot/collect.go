@@ -52,16 +52,11 @@ func (c *cycle) fetch(ctx context.Context, name string, source config.Source) (d
 		defer keyboard.Unlock()
 	}
 
-	request := RequestFor(source, c.at)
-	switch {
-	case name != watchdog.Bookings:
-	case d.last.AsOf.IsZero():
-		request.From = fleet.AddDays(fleet.DayOf(c.at), -max(source.DaysBack, c.config.Bookings.HistoryDays))
-	case d.last.AsOf.Before(c.at): // after an outage, the days that were missed
-		request.From = fleet.AddDays(fleet.DayOf(d.last.AsOf), -source.DaysBack)
-		if oldest := fleet.AddDays(fleet.DayOf(c.at), -max(source.DaysBack, c.config.Bookings.HistoryDays)); request.From.Before(oldest) {
-			request.From = oldest
-		}
+	request := scrapers.RequestFor(source, c.at)
+	if name == watchdog.Bookings {
+		// The first run fetches history, and one after an outage the days that were missed.
+		sinceLast := fleet.DayNumber(c.at) - fleet.DayNumber(d.last.AsOf)
+		request.From = fleet.AddDays(request.From, -max(0, min(sinceLast, c.config.Bookings.HistoryDays-source.DaysBack)))
 	}
 
 	// A robot keeps the source's timeout itself, and then needs a moment for evidence and tidying.
@@ -79,12 +74,6 @@ func (c *cycle) fetch(ctx context.Context, name string, source config.Source) (d
 		c.finding(name).Login = login
 	}
 	return d
-}
-
-// RequestFor returns the dates that a source is asked for at a time.
-func RequestFor(source config.Source, at time.Time) scrapers.Request {
-	today := fleet.DayOf(at)
-	return scrapers.Request{Now: at, From: fleet.AddDays(today, -source.DaysBack), To: fleet.AddDays(today, source.DaysAhead)}
 }
 
 // pausedLogin returns the last rejection if trying again now would only bring a lockout nearer.

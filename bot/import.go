@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/table"
@@ -59,13 +58,7 @@ func Import(ctx context.Context, cfg *config.Config, opts ImportOptions) (total 
 	}
 	defer db.Close()
 
-	request := RequestFor(source, time.Now().In(cfg.Zone()))
-	if !opts.From.IsZero() {
-		request.From = fleet.DayOf(opts.From)
-	}
-	if !opts.To.IsZero() {
-		request.To = fleet.DayOf(opts.To.Add(-time.Second))
-	}
+	request := scrapers.RequestFor(source, time.Now().In(cfg.Zone())).Between(opts.From, opts.To)
 	for _, source := range sources {
 		collected, err := scrapers.Collect(ctx, cfg, source, request)
 		if err != nil {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fault"
+	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/proc"
 	"github.com/limobot/limobot/internal/table"
 	"github.com/limobot/limobot/internal/words"
@@ -60,6 +61,24 @@ func Collect(ctx context.Context, c *config.Config, source config.Source, reques
 		return err
 	})
 	return collected, err
+}
+
+// Between returns the request for the days from from up to, but not including, to. A zero time
+// leaves that end as it is.
+func (r Request) Between(from, to time.Time) Request {
+	if !from.IsZero() {
+		r.From = fleet.DayOf(from)
+	}
+	if !to.IsZero() {
+		r.To = fleet.DayOf(to.Add(-time.Second))
+	}
+	return r
+}
+
+// RequestFor returns the dates that a source is usually asked for at a time.
+func RequestFor(source config.Source, at time.Time) Request {
+	today := fleet.DayOf(at)
+	return Request{Now: at, From: fleet.AddDays(today, -source.DaysBack), To: fleet.AddDays(today, source.DaysAhead)}
 }
 
 func (r Request) forRecipe() recipe.Request {

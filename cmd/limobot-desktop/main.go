@@ -48,6 +48,11 @@ func (s *service) Windows(_ hands.None, windows *[]hands.Window) (err error) {
 	return err
 }
 
+func (s *service) Menus(_ hands.None, bounds *image.Rectangle) (err error) {
+	*bounds, err = s.screen.menus()
+	return err
+}
+
 func (s *service) Raise(id uint64, _ *hands.None) error { return s.screen.raise(id) }
 
 func (s *service) Dismiss(id uint64, _ *hands.None) error { return s.screen.dismiss(id) }

@@ -60,9 +60,8 @@ func (s *screen) windows() ([]hands.Window, error) {
 	}
 	var windows []hands.Window
 	for _, id := range ids {
-		geometry, sizeErr := xproto.GetGeometry(s.x.Conn(), xproto.Drawable(id)).Reply()
-		corner, placeErr := xproto.TranslateCoordinates(s.x.Conn(), id, s.x.RootWin(), 0, 0).Reply()
-		if sizeErr != nil || placeErr != nil {
+		bounds := s.bounds(id)
+		if bounds.Empty() {
 			continue // closed since it was listed
 		}
 		title, _ := ewmh.WmNameGet(s.x, id)
@@ -70,12 +69,32 @@ func (s *screen) windows() ([]hands.Window, error) {
 			title, _ = icccm.WmNameGet(s.x, id)
 		}
 		pid, _ := ewmh.WmPidGet(s.x, id)
-		windows = append(windows, hands.Window{
-			ID: uint64(id), PID: int(pid), Title: title, Focused: s.focused(uint64(id)),
-			Bounds: image.Rect(0, 0, int(geometry.Width), int(geometry.Height)).Add(image.Pt(int(corner.DstX), int(corner.DstY))),
-		})
+		windows = append(windows, hands.Window{ID: uint64(id), PID: int(pid), Title: title, Bounds: bounds, Focused: s.focused(uint64(id))})
 	}
 	return windows, nil
+}
+
+func (s *screen) bounds(id xproto.Window) image.Rectangle {
+	geometry, sizeErr := xproto.GetGeometry(s.x.Conn(), xproto.Drawable(id)).Reply()
+	corner, placeErr := xproto.TranslateCoordinates(s.x.Conn(), id, s.x.RootWin(), 0, 0).Reply()
+	if sizeErr != nil || placeErr != nil {
+		return image.Rectangle{}
+	}
+	return image.Rect(0, 0, int(geometry.Width), int(geometry.Height)).Add(image.Pt(int(corner.DstX), int(corner.DstY)))
+}
+
+// menus are the windows on the screen that bypass the window manager.
+func (s *screen) menus() (all image.Rectangle, err error) {
+	tree, err := xproto.QueryTree(s.x.Conn(), s.x.RootWin()).Reply()
+	if err != nil {
+		return all, err
+	}
+	for _, id := range tree.Children {
+		if a, err := xproto.GetWindowAttributes(s.x.Conn(), id).Reply(); err == nil && a.OverrideRedirect && a.MapState == xproto.MapStateViewable {
+			all = all.Union(s.bounds(id).Intersect(image.Rectangle{Max: s.size()}))
+		}
+	}
+	return all, nil
 }
 
 // focused asks the server where keys would go, which the window manager's own record can lag.

@@ -72,6 +72,21 @@ func (s *screen) windows() ([]hands.Window, error) {
 	return list, nil
 }
 
+// menus are the windows of the system's classes for them.
+func (s *screen) menus() (all image.Rectangle, err error) {
+	s.listed = nil
+	err = windows.EnumWindows(s.lister, nil)
+	for _, handle := range s.listed {
+		var class [32]uint16
+		var r win.RECT
+		_, _ = windows.GetClassName(handle, &class[0], int32(len(class)))
+		if name := windows.UTF16ToString(class[:]); (name == "#32768" || name == "ComboLBox") && windows.IsWindowVisible(handle) && win.GetWindowRect(win.HWND(handle), &r) {
+			all = all.Union(image.Rect(int(r.Left), int(r.Top), int(r.Right), int(r.Bottom)))
+		}
+	}
+	return all, err
+}
+
 func (s *screen) focused(id uint64) bool { return uint64(windows.GetForegroundWindow()) == id }
 
 func (s *screen) raise(id uint64) error {

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -51,4 +52,28 @@ func writeExport(b *testing.B, path, idColumn string, rows int) {
 	}
 	Must(b, w.Flush())
 	Must(b, f.Close())
+}
+
+// BenchmarkIdleDaemon measures the daemon between cycles, with a year of history in its store.
+func BenchmarkIdleDaemon(b *testing.B) {
+	o := newOffice(b, "@every 3s", "")
+	o.export(365)
+	Must(b, exec.Command("limobot", "import", "--config", filepath.Join(o.dir, "limobot.yaml")).Run())
+	o.export(2)
+	daemon := o.start("serve")
+	for cycle := 1; b.Loop(); cycle++ {
+		o.await(cycle, aReport)
+	}
+	time.Sleep(2 * time.Second)
+	b.ReportMetric(float64(residentKB(b, daemon.PID()))/1024, "resident-MB")
+	b.ReportMetric(0, "ns/op")
+}
+
+func residentKB(t testing.TB, pid int) (kb int) {
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
+	Must(t, err)
+	_, rest, _ := strings.Cut(string(status), "VmRSS:")
+	_, err = fmt.Sscan(rest, &kb)
+	Must(t, err)
+	return kb
 }

@@ -12,7 +12,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/ingest"
@@ -142,7 +141,7 @@ func (k *checkup) source(ctx context.Context, section string, source config.Sour
 		return
 	}
 
-	collected, err := scrapers.Collect(ctx, c, source, bot.RequestFor(source, time.Now().In(c.Zone())))
+	collected, err := scrapers.Collect(ctx, c, source, scrapers.RequestFor(source, time.Now().In(c.Zone())))
 	if err != nil {
 		k.failures = append(k.failures, k.withEvidence(c, err))
 		return

@@ -2,6 +2,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -75,7 +76,7 @@ func (a *app) rootCommand() *cobra.Command {
 		SilenceUsage:  true,
 		// Errors before this point are cobra's own, about flags and arguments.
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
-			err := cmd.ValidateRequiredFlags()
+			err := cmp.Or(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
 			a.started = err == nil
 			return err
 		},
@@ -85,6 +86,6 @@ func (a *app) rootCommand() *cobra.Command {
 	flags.StringVar(&a.dataDir, "data-dir", "", "keep data in `DIR`, in place of the config's data_dir")
 	flags.BoolVar(&a.json, "json", false, "print the result as one JSON document")
 	root.AddCommand(a.runCommand(), a.serveCommand(), a.importCommand(), a.demandCommand(),
-		a.initCommand(), a.checkCommand(), a.demoCommand(), a.schemaCommand(), a.versionCommand())
+		a.initCommand(), a.checkCommand(), a.demoCommand(), a.recipeCommand(), a.schemaCommand(), a.versionCommand())
 	return root
 }

@@ -24,13 +24,18 @@ type office struct {
 
 func newOffice(t testing.TB, schedule, extra string) *office {
 	o := &office{t: t, dir: t.TempDir(), address: FreeAddress(t), post: NewPostOffice(t, nil)}
+	o.export(2)
+	o.configure(schedule, extra)
+	return o
+}
+
+// export writes the bookings of so many past days, and of the next two.
+func (o *office) export(days int) {
 	c := demo.ReferenceConfig()
 	now := time.Now().In(c.Zone())
 	var export strings.Builder
-	Must(t, demo.WriteBookings(&export, demo.Rows(demo.Jobs(now.AddDate(0, 0, -2), now.AddDate(0, 0, 2), c.Types(), 1), time.Time{}, now.AddDate(0, 0, 2), now)))
-	Write(t, o.dir, "bookings.csv", export.String())
-	o.configure(schedule, extra)
-	return o
+	Must(o.t, demo.WriteBookings(&export, demo.Rows(demo.Jobs(now.AddDate(0, 0, -days), now.AddDate(0, 0, 2), c.Types(), 1), time.Time{}, now.AddDate(0, 0, 2), now)))
+	Write(o.t, o.dir, "bookings.csv", export.String())
 }
 
 func (o *office) configure(schedule, extra string) {

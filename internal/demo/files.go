@@ -52,7 +52,9 @@ func WriteRoster(path string, shifts []fleet.Shift) error {
 	for i, s := range shifts {
 		err = cmp.Or(err, book.SetSheetRow(sheet, fmt.Sprintf("A%d", i+2), &[]any{s.Driver, string(s.Fleet), s.Start, s.End, s.Count}))
 	}
-	if err != nil {
+	format := "yyyy-mm-dd hh:mm"
+	style, styleErr := book.NewStyle(&excelize.Style{CustomNumFmt: &format})
+	if err := cmp.Or(err, styleErr, book.SetColStyle(sheet, "C:D", style)); err != nil {
 		return err
 	}
 	return book.SaveAs(path)

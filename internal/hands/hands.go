@@ -15,6 +15,7 @@ const Version = 1
 const (
 	Hello   = "Hands.Hello"   // None → int, the Version; fails where the display cannot be used
 	Windows = "Hands.Windows" // None → []Window, lowest first
+	Menus   = "Hands.Menus"   // None → image.Rectangle around all open menus and drop-down lists
 	Raise   = "Hands.Raise"   // Window.ID → None
 	Dismiss = "Hands.Dismiss" // Window.ID → None
 	Send    = "Hands.Send"    // Input → None

@@ -86,6 +86,8 @@ func (t *task) send(in hands.Input) error {
 	if err = t.helper.call(t.calls, hands.Send, in, nil); err != nil && err.Error() == hands.NoFocus {
 		return t.lostFocus(w)
 	}
+	// A menu that an input opens gives no sign when it is ready for the next.
+	time.Sleep(60 * time.Millisecond)
 	return err
 }
 
@@ -102,8 +104,6 @@ func (t *task) press(chords ...string) error {
 		if err := t.send(hands.Input{Key: chord.Key, Modifiers: chord.Modifiers}); err != nil {
 			return err
 		}
-		// A menu that a key opens gives no sign when it is ready for the next.
-		time.Sleep(60 * time.Millisecond)
 	}
 	return nil
 }

@@ -156,15 +156,19 @@ func (r *Robot) Present(ctx context.Context, target recipe.Target, within time.D
 	return t.poll(func(own []hands.Window) (bool, error) { return t.sees(target, own) })
 }
 
-// Screenshot returns the whole screen, and where on it the window in use is.
-func (r *Robot) Screenshot(ctx context.Context) (*image.RGBA, image.Rectangle, error) {
+// screenshot returns the whole screen, and where on it the window in use is, with its open menus.
+func (r *Robot) screenshot(ctx context.Context) (*image.RGBA, image.Rectangle, error) {
 	var screen image.RGBA
+	var menus image.Rectangle
 	windows, err := r.windows(ctx)
+	if err == nil {
+		err = r.helper.call(ctx, hands.Menus, none, &menus)
+	}
 	if err == nil {
 		err = r.helper.call(ctx, hands.Capture, none, &screen)
 	}
 	if w, ok := r.current(windows); ok {
-		return &screen, w.Bounds.Intersect(screen.Rect), err
+		return &screen, w.Bounds.Union(menus).Intersect(screen.Rect), err
 	}
 	return &screen, screen.Rect, err
 }
@@ -172,7 +176,7 @@ func (r *Robot) Screenshot(ctx context.Context) (*image.RGBA, image.Rectangle, e
 // Evidence is a screenshot in which windows that were given a secret are painted over, as are, on
 // a shared desktop, those of other programs.
 func (r *Robot) Evidence(ctx context.Context) fault.Evidence {
-	screen, _, err := r.Screenshot(ctx)
+	screen, _, err := r.screenshot(ctx)
 	windows, listErr := r.windows(ctx)
 	if err != nil || listErr != nil || len(windows) == 0 {
 		return fault.Evidence{}

@@ -36,7 +36,7 @@ func (t *task) sees(target recipe.Target, own []hands.Window) (bool, error) {
 
 // view returns the part of the screen to search, which is the window in use.
 func (t *task) view() (image.Image, error) {
-	screen, window, err := t.Screenshot(t.calls)
+	screen, window, err := t.screenshot(t.calls)
 	return screen.SubImage(window), err
 }
 

@@ -87,7 +87,7 @@ func (c checker) check() {
 	yields := func(s Step) bool { return s.Yields(c.Kind) }
 	first := slices.Concat(c.Login, c.Steps, []Step{{}})[0].Action
 	switch {
-	case !slices.ContainsFunc(c.Steps, yields):
+	case !c.draft && !slices.ContainsFunc(c.Steps, yields):
 		c.file.Fail("steps", "yield no table; end them with %s", map[Kind]string{Web: "download or table", Desktop: "read or clipboard"}[c.Kind])
 	case c.Kind == Web && first != "open":
 		c.file.Fail("steps", "do not start at a page; make the first step open: ADDRESS")
@@ -236,7 +236,7 @@ func (c checker) checkArgs(key, action string, a *Args) bool {
 }
 
 func (c checker) checkValues(key string, a *Args) {
-	if a.Picture != "" {
+	if a.Picture != "" && !c.draft {
 		c.checkExists(key+".picture", yamlfile.Resolve(c.Dir(), a.Picture))
 	}
 	for _, text := range a.texts() {

@@ -86,6 +86,8 @@ func (p *player) playChunk(ctx context.Context) (table.Export, error) {
 	for renewals := 0; ; renewals++ {
 		err := p.attempt(ctx)
 		switch {
+		case err == nil && p.recipe.draft:
+			return table.Export{}, nil
 		case err == nil && p.export == nil:
 			return table.Export{}, fmt.Errorf("%s: the step that yields the table was skipped; check its if", p.recipe.Path)
 		case err == nil:

@@ -2,10 +2,13 @@
 package recipe
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/limobot/limobot/internal/yamlfile"
@@ -29,8 +32,9 @@ type Recipe struct {
 	Login      []Step        `yaml:"login" doc:"Steps that run once, before the steps of all chunks."`
 	Steps      []Step        `yaml:"steps" doc:"The steps. One of them yields the table."`
 
-	Path string
-	Kind Kind
+	Path  string
+	Kind  Kind
+	draft bool // it need not yield a table, and its pictures need not exist
 }
 
 // Site is how the web robot reaches the application.
@@ -112,8 +116,28 @@ type Args struct {
 }
 
 // Load reads and checks the recipe at path. With a blank kind, the steps decide it.
-func Load(path string, kind Kind) (*Recipe, error) {
-	r := &Recipe{Path: path, Kind: kind}
+func Load(path string, kind Kind) (*Recipe, error) { return load(&Recipe{Path: path, Kind: kind}) }
+
+// LoadDraft reads a desktop recipe that is still being written, and keeps the steps before line.
+// With line 0 it stops at the first picture that does not exist, or else at the table.
+func LoadDraft(path string, line int) (*Recipe, error) {
+	r, err := load(&Recipe{Path: path, Kind: Desktop, draft: true})
+	if err != nil {
+		return nil, err
+	}
+	r.Steps, r.Login = slices.Concat(r.Login, r.Steps), nil
+	for i, s := range r.Steps {
+		_, missing := os.Stat(yamlfile.Resolve(r.Dir(), cmp.Or(s.Args.Picture, ".")))
+		if line > 0 && s.Line >= line || line == 0 && (missing != nil || s.Yields(Desktop)) {
+			r.Steps = r.Steps[:i]
+			break
+		}
+	}
+	return r, nil
+}
+
+func load(r *Recipe) (*Recipe, error) {
+	path := r.Path
 	file, err := yamlfile.Load(path, r)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, yamlfile.Problems{{File: path, Message: "there is no such recipe; check the path, or write examples with `limobot init`"}}

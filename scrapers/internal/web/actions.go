@@ -118,6 +118,8 @@ func (t *task) fill() error {
 	switch state {
 	case "set":
 		return nil
+	case "list": // a recording cannot tell a list from a field
+		return t.pick(m, t.Args.Text)
 	case "refused":
 		return fault.Permanent(fmt.Errorf("the field refused %s; a browser's date field takes YYYY-MM-DD however it shows it, as in ${from:YYYY-MM-DD}", words.Quote(t.Args.Text)))
 	case "unfocused":
@@ -135,6 +137,10 @@ func (t *task) choose() error {
 	if err != nil {
 		return err
 	}
+	return t.pick(m, t.Args.Option)
+}
+
+func (t *task) pick(m match, option string) error {
 	var list struct {
 		Done    bool     `json:"done"`
 		Options []string `json:"options"`
@@ -142,13 +148,13 @@ func (t *task) choose() error {
 	// The options may be filled in late.
 	if _, err := recipe.Poll(t.deadline, func() (bool, error) {
 		t.watch.input(t.Dialog)
-		err := m.call(&list, "select", t.Args.Option)
+		err := m.call(&list, "select", option)
 		return list.Done, err
 	}); err != nil || list.Done {
 		return err
 	}
 	return fmt.Errorf("it has no option %s%s; correct the option, or use click steps if the list is drawn by script",
-		words.Quote(t.Args.Option), recipe.Nearest(t.Args.Option, list.Options))
+		words.Quote(option), recipe.Nearest(option, list.Options))
 }
 
 func (t *task) tick() error {

@@ -207,8 +207,9 @@
     /** @returns {HTMLElement} */
     face: () => face(found),
 
-    /** Readies the field for typing, and returns "type", or sets it and returns "set" or "refused". @param {string} text @returns {string} */
+    /** Readies the field for typing, and returns "type", or sets it and returns "set", or says why not. @param {string} text @returns {string} */
     prepare(text) {
+      if (found instanceof HTMLSelectElement) return "list";
       found.focus();
       if (found instanceof HTMLInputElement && (found.readOnly || /date|time|month|week/.test(found.type))) {
         // Typing into these depends on the browser's language, or is left to a date picker.

@@ -20,6 +20,8 @@ import (
 // causeWindow is how soon after an input a request must start to be taken as its effect.
 const causeWindow = time.Second
 
+const needsBasicAuth = "if the browser itself asks for a login there, set site.basic_auth in the recipe"
+
 var errPageCrashed = errors.New("the page crashed in the browser; check that the machine has memory to spare")
 
 // watch follows what the browser does between the robot's own calls: requests, dialogs, downloads
@@ -229,8 +231,11 @@ func (w *watch) answered(e proto.NetworkResponseReceived) {
 		return
 	}
 	cure := "check the address in the recipe, and that the account may use it"
-	if status >= 500 {
+	switch {
+	case status >= 500:
 		cure = "the application is in trouble, so check that it works in a browser"
+	case status == http.StatusUnauthorized:
+		cure = needsBasicAuth
 	}
 	err := fmt.Errorf("%s answered HTTP %d %s; %s", r.url, status, http.StatusText(status), cure)
 	switch {
@@ -269,7 +274,7 @@ func unreachable(url, failure string) error {
 	case strings.Contains(failure, "PROXY"), strings.Contains(failure, "TUNNEL"):
 		cure = "check site.proxy and site.proxy_auth in the recipe"
 	case strings.Contains(failure, "AUTH"):
-		cure = "the site asks for a login before it shows any page, so set site.basic_auth in the recipe"
+		cure = needsBasicAuth
 	}
 	return fmt.Errorf("%s did not load (%s); %s", url, failure, cure)
 }

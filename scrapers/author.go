@@ -1,0 +1,61 @@
+package scrapers
+
+import (
+	"context"
+	"image"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/scrapers/internal/desktop"
+	"github.com/limobot/limobot/scrapers/internal/recipe"
+)
+
+// SourceOf returns a source that runs the recipe at path, of whichever kind its steps show.
+func SourceOf(c *config.Config, path string) (config.Source, error) {
+	r, err := recipe.Load(path, "")
+	if err != nil {
+		return config.Source{}, err
+	}
+	source := c.Bookings.Source
+	if r.Kind == recipe.Desktop {
+		source = c.Roster.Source
+	}
+	source.File, source.Web, source.Desktop = "", "", ""
+	if r.Kind == recipe.Desktop {
+		source.Desktop = path
+	} else {
+		source.Web = path
+	}
+	return source, nil
+}
+
+// FromRecording converts a file from Chrome's DevTools Recorder to a web recipe. It lists the
+// environment variables that stand in for the login.
+func FromRecording(data string) (text string, variables []string, err error) {
+	return recipe.FromRecording(data)
+}
+
+// Snapshot says what to capture from a desktop program.
+type Snapshot struct {
+	Recipe string
+	Line   int             // stop before this line; 0 stops at the first missing picture
+	Area   image.Rectangle // from the window's corner
+	Text   string          // words to capture, in place of an area
+}
+
+// Snap plays the beginning of a desktop recipe and captures a picture to find things by. It counts
+// the places in the window that the picture matches. With no area or text, it returns the whole
+// window under a ruler.
+func Snap(ctx context.Context, c *config.Config, s Snapshot, request Request) (anchor image.Image, places int, err error) {
+	r, err := recipe.LoadDraft(s.Recipe, s.Line)
+	if err != nil {
+		return nil, 0, err
+	}
+	err = withRobot(ctx, c, r, false, func(robot recipe.Robot, scratch string) (err error) {
+		r.Chunk = 0
+		if _, err = r.Play(ctx, robot, request.forRecipe(), scratch); err == nil {
+			anchor, places, err = robot.(*desktop.Robot).Snap(ctx, s.Area, s.Text)
+		}
+		return err
+	})
+	return anchor, places, err
+}

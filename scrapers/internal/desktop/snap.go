@@ -1,0 +1,74 @@
+package desktop
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"image/color"
+	"image/draw"
+	"strconv"
+	"time"
+
+	"golang.org/x/image/font"
+	"golang.org/x/image/font/basicfont"
+	"golang.org/x/image/math/fixed"
+
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/scrapers/internal/picture"
+	"github.com/limobot/limobot/scrapers/internal/recipe"
+)
+
+// Snap captures an anchor from the window in use: the given area, measured from the window's corner,
+// or the given words. It also counts the places that the anchor matches. With neither, it returns
+// the whole window under a ruler, to read an area from.
+func (r *Robot) Snap(ctx context.Context, area image.Rectangle, text string) (anchor image.Image, places int, err error) {
+	t, end := r.begin(ctx, recipe.Step{Timeout: r.recipe.Timeout})
+	defer end()
+	if _, err := t.intended(); err != nil {
+		return nil, 0, err
+	}
+	time.Sleep(500 * time.Millisecond) // for the last step's effect to be drawn
+	if text != "" {
+		found, err := t.look(recipe.Target{Text: text})
+		if err != nil {
+			return nil, 0, err
+		}
+		if len(found) == 0 {
+			return nil, 0, fmt.Errorf("%s is not in the window%s; correct the words, or give an area", words.Quote(text), recipe.Nearest(text, t.onScreen.phrases()))
+		}
+		area = found[0].Inset(-3)
+	}
+	screen, window, err := r.screenshot(t.calls)
+	switch {
+	case err != nil:
+		return nil, 0, err
+	case area.Empty():
+		return ruled(screen.SubImage(window)), 0, nil
+	case text == "":
+		if area = area.Add(window.Min); !area.In(window) {
+			return nil, 0, fmt.Errorf("that area is not inside the window, which is %d by %d; correct it", window.Dx(), window.Dy())
+		}
+	}
+	anchor = screen.SubImage(area)
+	matches, err := picture.Find(screen.SubImage(window), anchor, picture.Enough)
+	return anchor, len(matches), err
+}
+
+// ruled draws a numbered grid over a window. Its pixels keep their places, so that an image editor
+// gives the same figures.
+func ruled(window image.Image) image.Image {
+	const step = 50
+	out := image.NewRGBA(image.Rectangle{Max: window.Bounds().Size()})
+	draw.Draw(out, out.Rect, window, window.Bounds().Min, draw.Src)
+	faint, red := image.NewUniform(color.NRGBA{R: 255, A: 70}), image.NewUniform(color.RGBA{R: 200, A: 255})
+	number := func(n, x, y int) {
+		(&font.Drawer{Dst: out, Src: red, Face: basicfont.Face7x13, Dot: fixed.P(x, y)}).DrawString(strconv.Itoa(n))
+	}
+	for at := step; at < max(out.Rect.Dx(), out.Rect.Dy()); at += step {
+		draw.Draw(out, image.Rect(at, 0, at+1, out.Rect.Dy()), faint, image.Point{}, draw.Over)
+		draw.Draw(out, image.Rect(0, at, out.Rect.Dx(), at+1), faint, image.Point{}, draw.Over)
+		number(at, at+2, out.Rect.Dy()-3)
+		number(at, out.Rect.Dx()-30, at-2)
+	}
+	return out
+}
