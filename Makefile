@@ -16,7 +16,7 @@ export PATH := $(abspath $(dir $(MAILPIT))):$(PATH)
 
 WINDOWS = GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc
 
-.PHONY: build demo test lint windows test-tools bench fuzz soak wine
+.PHONY: build demo test lint windows test-tools bench fuzz soak kill-test wine
 
 build:
 	@$(INSTALL) $(BUILD_PACKAGES)
@@ -48,6 +48,9 @@ bench: test-tools
 
 soak: test-tools
 	go test -tags soak -run 'TestSoak$$' -v -timeout 1h ./cmd/limobot
+
+kill-test: test-tools
+	go test -tags soak -run TestKills -v -timeout 1h ./cmd/limobot
 
 wine: windows
 	@$(INSTALL) openbox procps wine wine64 xvfb

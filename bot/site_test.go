@@ -1,6 +1,7 @@
 package bot_test
 
 import (
+	"database/sql"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -97,4 +98,13 @@ func (s *site) database() string { return filepath.Join(s.config.DataDir, "limob
 
 func standsDown(status *report.Status) bool {
 	return slices.ContainsFunc(status.Advice, func(a fleet.Advice) bool { return a.Action == fleet.StandDown })
+}
+
+// sql runs a statement on the database, and returns its first value.
+func (s *site) sql(query string) (value any) {
+	db, err := sql.Open("sqlite", s.database())
+	Must(s.t, err)
+	defer db.Close()
+	Must(s.t, db.QueryRow(query).Scan(&value))
+	return value
 }

@@ -109,6 +109,11 @@ func TestPathsAreRelativeToTheConfig(t *testing.T) {
 	Equal(t, "paths", []string{c.DataDir, c.Bookings.File, c.Browser.Path}, []string{filepath.Join(c.Dir(), "data"), filepath.Join(c.Dir(), "exports", "jobs.csv"), "chromium"})
 }
 
+func TestColonsInsideBrackets(t *testing.T) {
+	c := Config(t, "watchdog: {webhooks: [http://127.0.0.1:80/a, url: 'http://b']}\nroster: {codes: {S: [8:00-12:00, 14:00-18:00]}}")
+	Equal(t, "values", []any{c.Watchdog.Webhooks, c.Roster.Codes}, "[[{http://127.0.0.1:80/a json} {http://b json}] map[S:{[{8h0m0s 12h0m0s} {14h0m0s 18h0m0s}]}]]")
+}
+
 func TestFleetsStatedInTheConfig(t *testing.T) {
 	c := Config(t, "fleet: {base_vehicles: 10, rotations: [{drivers: 9, hours: 21:00-09:00, first_day: 2026-03-10}]}")
 	from := Time(t, "Asia/Singapore", "2026-03-01 12:00")

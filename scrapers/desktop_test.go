@@ -79,7 +79,7 @@ func TestAMovedWindowIsFoundByPictureTextAndPoint(t *testing.T) {
 	_, _, err = scrapers.Snap(t.Context(), r.config, scrapers.Snapshot{Recipe: draft, Line: 4, Area: image.Rect(0, 0, 5000, 20)}, r.request())
 	Contains(t, err, "not inside the window")
 	r.yields("steps:"+sh(`zenity --question --title Ask --width 300 --height 100 && printf "answer\nyes" > out.csv`)+"\n- focus: Ask"+
-		strings.Replace(move, "roster.xlsx", "Ask", 1)+"\n- click: {at: [290, 103]}\n- read: out.csv", "yes")
+		strings.Replace(move, "roster.xlsx", "Ask", 1)+"\n- click: {at: [335, 96]}\n- read: out.csv", "yes")
 }
 
 func TestStolenFocusStopsTheTyping(t *testing.T) {

@@ -85,7 +85,7 @@ func (a *app) rootCommand() *cobra.Command {
 	flags.StringVar(&a.configPath, "config", "limobot.yaml", "the config `FILE`")
 	flags.StringVar(&a.dataDir, "data-dir", "", "keep data in `DIR`, in place of the config's data_dir")
 	flags.BoolVar(&a.json, "json", false, "print the result as one JSON document")
-	root.AddCommand(a.runCommand(), a.serveCommand(), a.importCommand(), a.demandCommand(),
+	root.AddCommand(a.runCommand(), a.serveCommand(), a.watchdogCommand(), a.backupCommand(), a.importCommand(), a.demandCommand(),
 		a.initCommand(), a.checkCommand(), a.demoCommand(), a.recipeCommand(), a.schemaCommand(), a.versionCommand())
 	return root
 }

@@ -69,15 +69,3 @@ func printStatus(w io.Writer, s *report.Status) {
 			advice.From.Format("15:04"), advice.Until.Format("15:04"), advice.CallBy.Format("15:04"), advice.Reason)
 	}
 }
-
-func (a *app) serveCommand() *cobra.Command {
-	return &cobra.Command{
-		Use:     "serve",
-		Short:   "Run on the schedule until stopped",
-		Example: "  limobot serve --config /etc/limobot/limobot.yaml",
-		Args:    cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			return bot.New(a.log).Serve(cmd.Context(), a.configPath, a.loadConfig)
-		},
-	}
-}

@@ -2,6 +2,8 @@ package main
 
 import (
 	"fmt"
+	"io"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -9,6 +11,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/gofrs/flock"
 
 	"github.com/limobot/limobot/internal/demo"
 	"github.com/limobot/limobot/internal/proc"
@@ -106,4 +110,96 @@ func TestStoppingInMidCycleLeavesNothingAndTellsNobody(t *testing.T) {
 	terminate(t, daemon)
 	launches, _ := os.ReadFile(filepath.Join(o.dir, "launches"))
 	Equal(t, "cycles begun, and messages", []any{len(launches) / 2, len(o.post.Messages())}, []any{1, 0})
+}
+
+func (o *office) get(path string) string {
+	response, err := http.Get("http://" + o.address + path)
+	if err != nil {
+		return err.Error()
+	}
+	defer response.Body.Close()
+	body, _ := io.ReadAll(response.Body)
+	return response.Status + "\n" + string(body)
+}
+
+func (o *office) finish(args ...string) (output string, err error) {
+	p := o.start(args...)
+	<-p.Done()
+	_, err = p.Exited()
+	return p.Output(), err
+}
+
+func TestOneDaemonToAFolderWithOtherCommandsBesideIt(t *testing.T) {
+	o := newOffice(t, "0 0 29 2 *", "")
+	daemon := o.start("serve")
+	o.await(1, aReport)
+	Eventually(t, "the metrics", func() bool { return strings.Contains(o.get("/metrics"), `limobot_cycles_total{result="good"} 1`) })
+	Contains(t, o.get("/healthz"), "200 OK", `"status":"ok"`)
+
+	output, err := o.finish("serve")
+	Contains(t, []any{output, err}, "already running", "exit status 1")
+	backup := filepath.Join(t.TempDir(), "limobot.db")
+	for _, args := range [][]string{{"import"}, {"run", "--dry-run"}, {"backup", backup}, {"watchdog", "--once"}} {
+		if output, err := o.finish(args...); err != nil {
+			t.Errorf("%s: %v\n%s", args, err, output)
+		}
+	}
+	output, _ = o.finish("import", "--data-dir", filepath.Dir(backup))
+	Contains(t, output, "Jobs: 0 added") // the backup has them all
+
+	// A restart with nothing overdue makes no extra report.
+	terminate(t, daemon)
+	daemon = o.start("serve")
+	Eventually(t, "the restart", func() bool { return strings.Contains(daemon.Output(), "serving") })
+	time.Sleep(time.Second)
+	terminate(t, daemon)
+	Equal(t, "reports", len(o.post.Messages()), 1)
+}
+
+func TestEditsApplyAndABadOneIsRefused(t *testing.T) {
+	o := newOffice(t, "@every 1s", "")
+	o.start("serve")
+	o.await(1, aReport)
+	o.configure("@every 1s", "advice: {percentile: 950}")
+	refusal := o.await(1, "ALERT: An edit to the config was refused")
+	Equal(t, "told", refusal.To, "[it@example.com]")
+	Contains(t, refusal.Text, "limobot.yaml:6: advice.percentile is 950; use 50 to 99.99")
+	Contains(t, o.await(len(o.mailWith(aReport))+1, aReport).Text, "cover 95%")
+	Contains(t, o.get("/healthz"), "200 OK", `"failing":["config"]`)
+
+	o.configure("@every 1s", "advice: {percentile: 99}")
+	o.await(1, "Recovered: The config is valid again")
+	Contains(t, o.await(len(o.mailWith(aReport))+1, aReport).Text, "cover 99%")
+	Equal(t, "alerts", len(o.mailWith("ALERT")), 1)
+}
+
+func TestMailWaitsOutAnOutageAndARestart(t *testing.T) {
+	o := newOffice(t, "0 0 29 2 *", "")
+	o.post.Set(Faults{Down: true})
+	daemon := o.start("serve")
+	Eventually(t, "the outbox", func() bool { return strings.Contains(o.get("/metrics"), "limobot_outbox_messages 1") })
+	daemon.Kill()
+	o.start("serve")
+	o.post.Set(Faults{})
+	o.await(1, aReport)
+	o.await(1, "Recovered: Mail")
+	Equal(t, "messages", len(o.post.Messages()), 2)
+}
+
+func TestTheWatchdogTellsOfAHungAndADeadBot(t *testing.T) {
+	o := newOffice(t, "@every 1s", "watchdog: {grace: 4s}")
+	daemon := o.start("serve")
+	o.await(1, aReport)
+	o.start("watchdog")
+	// The lock that a cycle waits for, held for good.
+	stuck := flock.New(filepath.Join(o.dir, "data", "cycle.lock"))
+	Must(t, stuck.Lock())
+	Contains(t, o.await(1, "ALERT: The bot has stopped reporting").Text, "running but hung")
+	Eventually(t, "/healthz to fail", func() bool { return strings.Contains(o.get("/healthz"), "503") })
+	Must(t, stuck.Close())
+	o.await(1, "Recovered: The bot is reporting again")
+
+	daemon.Kill()
+	Contains(t, o.await(2, "ALERT: The bot has stopped reporting").Text, "is not running")
+	Equal(t, "recoveries", len(o.mailWith("Recovered")), 1)
 }

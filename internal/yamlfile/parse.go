@@ -130,7 +130,7 @@ func (b *builder) build(source ast.Node) node {
 	case *ast.SequenceNode:
 		n.shape = list
 		for _, item := range s.Values {
-			n.items = append(n.items, b.build(item))
+			n.items = append(n.items, b.item(item))
 		}
 	case *ast.MappingNode:
 		n.shape, n.items = mapping, b.entries(s.Values)
@@ -138,6 +138,23 @@ func (b *builder) build(source ast.Node) node {
 		n.shape, n.items = mapping, b.entries([]*ast.MappingValueNode{s})
 	default:
 		n.shape, n.text = scalar, source.GetToken().Value
+	}
+	return n
+}
+
+// item builds an item of a list. Inside { }, the parser takes [http://host:80] and [8:00] for
+// entries with a key, though YAML wants a space after the colon for that.
+func (b *builder) item(source ast.Node) node {
+	n := b.build(source)
+	pair, _ := source.(*ast.MappingValueNode)
+	if m, ok := source.(*ast.MappingNode); ok && len(m.Values) == 1 && m.Start.Value == ":" {
+		pair = m.Values[0]
+	}
+	if pair == nil || len(n.items) != 1 || n.items[0].shape != scalar {
+		return n
+	}
+	if value := pair.Value.GetToken().Origin; strings.TrimLeft(value, " \n\"'") == value {
+		return node{shape: scalar, line: n.line, text: n.items[0].key + ":" + n.items[0].text}
 	}
 	return n
 }

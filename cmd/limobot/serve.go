@@ -1,0 +1,55 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/limobot/limobot/bot"
+)
+
+func (a *app) serveCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "serve",
+		Short:   "Run on the schedule until stopped",
+		Example: "  limobot serve --config /etc/limobot/limobot.yaml",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return bot.New(a.log).Serve(cmd.Context(), a.configPath, a.loadConfig)
+		},
+	}
+}
+
+func (a *app) watchdogCommand() *cobra.Command {
+	var once bool
+	cmd := &cobra.Command{
+		Use:     "watchdog",
+		Short:   "Alert when the bot is dead or hung",
+		Long:    "Alert when the bot has not finished a cycle in time. Run it beside the bot, with the same config.",
+		Example: "  limobot watchdog\n  limobot watchdog --once",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if !once {
+				return bot.New(a.log).Watch(cmd.Context(), a.configPath, a.loadConfig)
+			}
+			c, err := a.loadConfig()
+			if err == nil {
+				err = c.Require("mail")
+			}
+			if err != nil {
+				return err
+			}
+			silence := bot.New(a.log).Look(cmd.Context(), c, time.Time{})
+			return cmp.Or(a.print(map[string]bool{"alive": silence == nil}, func(w io.Writer) {
+				if silence == nil {
+					fmt.Fprintln(w, "The bot is reporting on time.")
+				}
+			}), silence)
+		},
+	}
+	cmd.Flags().BoolVar(&once, "once", false, "look once and exit, with status 1 if the bot is late")
+	return cmd
+}
