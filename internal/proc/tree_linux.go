@@ -59,7 +59,9 @@ func (t *tree) sweep(group int) (met int) {
 		// The program itself is for os/exec to wait for. One in another session is a daemon's remains.
 		case state == "Z" && parent == self && pid != group && (inGroup == group || session != ownSession):
 			_, _ = syscall.Wait4(pid, nil, syscall.WNOHANG, nil)
-		case !t.killed[pid] || state == "Z":
+		// A parent shows as dead while its threads are still ending, and has not yet handed its children on.
+		case state == "Z" && (parent == group || t.killed[parent]):
+		case state == "Z" || !t.killed[pid]:
 			continue
 		}
 		t.killed[pid] = true
