@@ -4,34 +4,49 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"time"
 
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/internal/balance"
-	"github.com/limobot/limobot/internal/demand"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/forecast"
+	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/plausible"
+	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/words"
 )
 
-// forecast inflates jobs and returns each hour's booked, forecast and need.
+// forecast inflates jobs and returns each hour's booked, forecast and need. It uses the refits that
+// are stored, and never waits for one.
 func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) []fleet.Hour {
-	advice := c.config.Advice
-	request := forecast.Request{
-		At: c.at, Hours: int(advice.Horizon / time.Hour), Measure: demand.Measure(c.config.Demand.Measure),
-		Percentile: advice.PercentileAt, MinDays: int(advice.MinHistory / (24 * time.Hour)),
+	type predicted struct {
+		forecast.Result
+		events []fleet.Event
 	}
-	result, err := step(ctx, c, watchdog.Forecast, "forecast", c.once(), func(context.Context) (forecast.Result, error) {
-		result := forecast.Live(jobs, c.config.Types(), request)
+	result, _ := step(ctx, c, watchdog.Forecast, "forecast", c.once(), func(ctx context.Context) (predicted, error) {
+		opts, eventsErr := outlook.Options(c.config, c.config.Advice.Horizon)
+		var fitsErr error
+		opts.Fits, fitsErr = outlook.StoredFits(ctx, c.store, c.config, c.at)
+		result := predicted{forecast.Live(jobs, c.at, opts), opts.Events}
 		if !result.Reliable {
 			result.Busiest = 0
 		}
-		return result, plausible.Forecast(result.Hours, result.Busiest, c.limits())
+		return result, cmp.Or(plausible.Forecast(result.Hours, result.Busiest, c.limits()), eventsErr, fitsErr)
 	})
-	c.status.HistoryDays = result.HistoryDays
-	if err == nil && !result.Reliable {
-		tooLittle := fmt.Sprintf("there is too little history to forecast safely (%s, where %d are needed)", words.Count(result.HistoryDays, "day"), request.MinDays)
+	if len(result.Hours) == 0 {
+		return nil
+	}
+	c.status.HistoryDays, c.status.Model, c.status.Fallback = result.HistoryDays, result.Spoke, result.Fallback
+	for _, e := range result.events {
+		if e.End.After(c.at) && e.Start.Before(c.to) {
+			c.status.Events = append(c.status.Events, e)
+		}
+	}
+	for i, h := range result.Hours {
+		c.forecasts = append(c.forecasts, store.Forecast{Hour: h.Start, MadeAt: c.at, Model: result.Unadjusted[i], Adjusted: h.Forecast})
+	}
+	if !result.Reliable {
+		tooLittle := fmt.Sprintf("there is too little history to forecast safely (%s, where %.0f recent ones are needed)",
+			words.Count(result.HistoryDays, "day"), c.config.Advice.MinHistory.Hours()/24)
 		c.status.Withheld = cmp.Or(c.status.Withheld, tooLittle)
 		c.warn("history", []string{tooLittle + "; load older bookings with `limobot import`"})
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/report"
 )
@@ -63,6 +64,19 @@ func (b *Bot) Run(ctx context.Context, cfg *config.Config, opts RunOptions) (*re
 	return c.status, c.err()
 }
 
+// Refit makes the refits of the forecast that are due by a time. Call it after a cycle. A failure
+// is only logged, since the other models carry on without it.
+func (b *Bot) Refit(ctx context.Context, cfg *config.Config, at time.Time) {
+	made, _, err := watchdog.Step(ctx, b.log, watchdog.Policy{Timeout: time.Hour}, func(ctx context.Context) (int, error) {
+		return outlook.Refit(ctx, cfg, at.In(cfg.Zone()))
+	})
+	if err != nil && ctx.Err() == nil {
+		b.log.Warn("the refit failed, and will be tried after the next cycle", "error", err)
+	} else if made > 0 {
+		b.log.Info("refitted the forecast", "fits", made)
+	}
+}
+
 // takeTurn waits until no other process is in a cycle for this data folder, and returns the release.
 // Where the lock cannot be made at all, the cycle goes ahead and reports the folder's fault.
 func (b *Bot) takeTurn(ctx context.Context, cfg *config.Config) (release func()) {
@@ -85,6 +99,8 @@ type cycle struct {
 	from, to time.Time    // the hours of the report
 	store    *store.Store // in memory where the real one cannot be opened
 
+	forecasts []store.Forecast // to keep, so that planners can review their adjustments
+
 	mu       sync.Mutex // for the two sources, which are collected at once
 	status   *report.Status
 	findings []watchdog.Finding
@@ -100,7 +116,7 @@ func (b *Bot) newCycle(cfg *config.Config, opts RunOptions) *cycle {
 	c.to = c.from.Add(cfg.Advice.Horizon)
 	c.status = &report.Status{
 		Site: cfg.Site.Name, At: c.at,
-		Hours: []fleet.Hour{}, Advice: []fleet.Advice{}, Warnings: []string{}, Failures: []report.Failure{},
+		Events: []fleet.Event{}, Hours: []fleet.Hour{}, Advice: []fleet.Advice{}, Warnings: []string{}, Failures: []report.Failure{},
 	}
 	return c
 }

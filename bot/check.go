@@ -85,7 +85,7 @@ func (c *cycle) checkBookings(ctx context.Context, d delivery) []fleet.Job {
 }
 
 func (c *cycle) history(ctx context.Context) ([]fleet.Job, error) {
-	return c.store.Jobs(ctx, c.from.Add(-forecast.LookBack), c.at.Add(c.config.Advice.Horizon))
+	return c.store.Jobs(ctx, c.from.Add(-forecast.LookBack), c.at.Add(max(c.config.Advice.Horizon, forecast.Reach)))
 }
 
 // firstSeen dates a new job. A report for a past time pretends that the bot saw its own hours' jobs

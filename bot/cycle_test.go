@@ -54,7 +54,7 @@ func TestTooLittleHistoryAdvisesNoStandDown(t *testing.T) {
 	Must(t, err)
 	Equal(t, "stale and stand-down", []bool{status.Stale, standsDown(status)}, []bool{false, false})
 	Equal(t, "mail", s.arrived(), []string{"ops: report"})
-	Contains(t, s.post.Messages()[0].Text, "too little history", "where 14 are needed")
+	Contains(t, s.post.Messages()[0].Text, "too little history", "where 14 recent ones are needed")
 }
 
 func TestAFailedSourceFallsBackOnTheLastGoodCopy(t *testing.T) {

@@ -1,6 +1,7 @@
 package bot
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -59,7 +60,10 @@ func (c *cycle) send(ctx context.Context, document report.Document) {
 	if c.err() == nil {
 		c.watchdog.Heartbeat(ctx, c.config)
 	}
-	if err := c.store.Prune(ctx, c.began.Add(-c.config.Retention.Runs)); err != nil && ctx.Err() == nil {
-		c.log.Warn("cannot remove old runs", "error", err)
+	if c.status.Stale {
+		c.forecasts = nil
+	}
+	if err := cmp.Or(c.store.SaveForecasts(ctx, c.forecasts), c.store.Prune(ctx, c.began.Add(-c.config.Retention.Runs))); err != nil && ctx.Err() == nil {
+		c.log.Warn("cannot keep the forecast or remove old runs", "error", err)
 	}
 }

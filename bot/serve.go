@@ -5,12 +5,13 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"runtime/debug"
+	"sync"
 	"time"
 
 	"github.com/gofrs/flock"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/proc"
 	"github.com/limobot/limobot/internal/schedule"
 )
 
@@ -91,6 +92,7 @@ type daemon struct {
 	settings *settings
 	health   *health
 
+	refitting sync.Mutex
 	last      time.Time // after which the schedule is next due
 	waiting   bool      // the outbox has letters
 	retryAt   time.Time
@@ -127,6 +129,7 @@ func (d *daemon) turn(ctx context.Context, now time.Time) {
 		if d.last, d.retryWait = time.Now(), 0; status != nil {
 			d.log.Info("cycle done", "verdict", status.Verdict, "next", cfg.Schedule.Status.Next(d.last.In(cfg.Zone())))
 			d.health.cycled(status, err == nil)
+			d.refitInBackground(ctx, cfg)
 		}
 	case d.waiting && now.After(d.retryAt):
 		if err := d.watchdog.Deliver(ctx, cfg, now.In(cfg.Zone())); err != nil {
@@ -136,7 +139,18 @@ func (d *daemon) turn(ctx context.Context, now time.Time) {
 		return
 	}
 	d.observe(ctx)
-	debug.FreeOSMemory() // it will not be needed for an hour
+	proc.Shrink()
+}
+
+// refitInBackground starts a refit, unless the last is still going.
+func (d *daemon) refitInBackground(ctx context.Context, cfg *config.Config) {
+	if d.refitting.TryLock() {
+		go func() {
+			defer d.refitting.Unlock()
+			d.Refit(ctx, cfg, time.Now())
+			proc.Shrink()
+		}()
+	}
 }
 
 // observe looks at the outbox and the incidents, and sets the next try at what is waiting.

@@ -19,6 +19,7 @@ type Config struct {
 	JobTypes  map[string]JobType `yaml:"job_types" doc:"Kinds of trip by name, added to the built-in ones."`
 	Fleet     Fleet              `yaml:"fleet"`
 	Demand    Demand             `yaml:"demand"`
+	Forecast  Forecast           `yaml:"forecast"`
 	Advice    Advice             `yaml:"advice"`
 	Disposal  Disposal           `yaml:"disposal"`
 	Mail      Mail               `yaml:"mail"`
@@ -41,6 +42,7 @@ type Site struct {
 // Schedule says when serve works.
 type Schedule struct {
 	Status cronLine `yaml:"status" default:"0 * * * *" doc:"When the status report is made, as a cron line in the site's zone."`
+	Refit  cronLine `yaml:"refit" default:"0 0 1 * *" doc:"The days on which the slow models are fitted again, to the history up to that midnight."`
 }
 
 // Source says where a table comes from and how it is written.

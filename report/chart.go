@@ -5,6 +5,7 @@ import (
 	"image/color"
 	"image/png"
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot"
@@ -18,11 +19,11 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 )
 
-// The chart is laid out for a phone's width, in points, and drawn at three pixels to each.
+// The chart is laid out for a phone's width, in points, and drawn at two and a half pixels to each.
 const (
 	chartWidth, chartHeight = 360, 220
 	legendHeight            = 32
-	chartDPI                = 3 * 72
+	chartDPI                = 180
 )
 
 // The bars are pale and the lines dark, so that each shows on the other in any colour vision.
@@ -73,13 +74,23 @@ func newPlot(hours []fleet.Hour) *plot.Plot {
 		axis.Tick.Label.Font, axis.Tick.Label.Color = font.Font{Typeface: "Liberation", Variant: "Sans", Size: 11}, ink
 		axis.Padding, axis.Tick.Length, axis.Width, axis.Tick.Width = 0, 3, 0, 0
 	}
-	var ticks plot.ConstantTicks
-	for i := 0; i < len(hours); i += (len(hours) + 5) / 6 {
-		ticks = append(ticks, plot.Tick{Value: float64(i), Label: hours[i].Start.Format("15:04")})
-	}
+	ticks := hourTicks(hours)
 	p.X.Tick.Marker, p.Y.Tick.Marker = ticks, plot.TickerFunc(wholeTicks)
 	p.Add(&plotter.Grid{Horizontal: draw.LineStyle{Color: ruleInk, Width: 0.7}})
 	return p
+}
+
+// hourTicks names about six hours, or over more than two days, the days.
+func hourTicks(hours []fleet.Hour) (ticks plot.ConstantTicks) {
+	for i, h := range hours {
+		switch days := len(hours) / 24; {
+		case len(hours) <= 48 && i%((len(hours)+5)/6) == 0:
+			ticks = append(ticks, plot.Tick{Value: float64(i), Label: h.Start.Format("15:04")})
+		case len(hours) > 48 && h.Start.Hour() == 12 && i/24%((days+6)/7) == 0:
+			ticks = append(ticks, plot.Tick{Value: float64(i), Label: h.Start.Format("Mon 2")})
+		}
+	}
+	return ticks
 }
 
 // wholeTicks marks at most seven round numbers of cars.
@@ -160,7 +171,9 @@ func addDemand(p *plot.Plot, hours []fleet.Hour) ([]legendEntry, error) {
 		if err != nil {
 			return nil, err
 		}
-		line.LineStyle = series.style
+		if line.LineStyle = series.style; len(hours) > 48 {
+			line.Width, line.Dashes = line.Width/2, slices.Repeat([]vg.Length{1.5}, len(line.Dashes))
+		}
 		p.Add(line)
 		legend = append([]legendEntry{{series.name, line}}, legend...)
 	}

@@ -20,9 +20,13 @@ type Status struct {
 	// SupplyKnown is false where there is no roster for these hours, and supply and balance mean nothing.
 	SupplyKnown bool `json:"supply_known"`
 	HistoryDays int  `json:"history_days"`
+	// Model is the one that spoke, and Fallback why it is not the one in the config.
+	Model    string `json:"model"`
+	Fallback string `json:"fallback,omitempty"`
 
 	Hours    []fleet.Hour   `json:"hours"`
 	Advice   []fleet.Advice `json:"advice"`
+	Events   []fleet.Event  `json:"events"`
 	Sources  []Source       `json:"sources"`
 	Warnings []string       `json:"warnings"`
 	Failures []Failure      `json:"failures"`

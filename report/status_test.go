@@ -51,7 +51,7 @@ func TestTheEmailSaysWhatToDoBeforeTheChart(t *testing.T) {
 	Contains(t, rest, "14:00", "Bookings: read just now, 1,200 rows.")
 	chart, err := png.Decode(bytes.NewReader(doc.Pictures["chart.png"]))
 	Must(t, err)
-	Equal(t, "chart width", chart.Bounds().Dx(), 1080)
+	Equal(t, "chart width", chart.Bounds().Dx(), 900)
 }
 
 func TestVerdicts(t *testing.T) {

@@ -129,6 +129,12 @@ func (v *statusView) describeData() {
 		v.Sources = append(v.Sources, words.Sentence(line))
 	}
 	v.Sources = append(v.Sources, fmt.Sprintf("History: %s.", words.Count(v.status.HistoryDays, "day")))
+	if v.status.Model != "" {
+		v.Sources = append(v.Sources, DescribeModel(v.status.Model, v.status.Fallback))
+	}
+	for _, e := range v.status.Events[:min(len(v.status.Events), maxWarnings)] {
+		v.Sources = append(v.Sources, "Event: "+DescribeEvent(e)+".")
+	}
 
 	var warnings []string
 	for _, f := range v.status.Failures {

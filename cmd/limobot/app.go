@@ -80,6 +80,14 @@ func timeFlag(name, text string, zone *time.Location) (time.Time, error) {
 	return t, nil
 }
 
+// timeOrNow is timeFlag for a flag whose default is the present.
+func timeOrNow(name, text string, zone *time.Location) (time.Time, error) {
+	if text == "" {
+		return time.Now().In(zone).Truncate(time.Second), nil
+	}
+	return timeFlag(name, text, zone)
+}
+
 // rangeFlags reads --from and --to.
 func rangeFlags(fromText, toText string, zone *time.Location) (from, to time.Time, err error) {
 	if from, err = timeFlag("from", fromText, zone); err == nil {

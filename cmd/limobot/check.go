@@ -15,6 +15,7 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/secret"
 	"github.com/limobot/limobot/internal/table"
 	"github.com/limobot/limobot/internal/when"
@@ -97,6 +98,12 @@ func (k *checkup) run(ctx context.Context) {
 			err = c.Fault("templates", "is wrong: %v", err)
 		}
 		k.judge(err, "the templates in %s work", c.Templates)
+	}
+	if file := c.Forecast.EventsFile; file != "" {
+		if _, err = outlook.Options(c, 0); err != nil {
+			err = c.Fault("forecast.events_file", "cannot be read: %v", err)
+		}
+		k.judge(err, "%s is valid", file)
 	}
 	k.source(ctx, "bookings", c.Bookings.Source, k.readBookings)
 	k.source(ctx, "roster", c.Roster.Source, k.readRoster)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"text/tabwriter"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -31,11 +32,16 @@ func (a *app) runCommand() *cobra.Command {
 			if err := checkRecipes(c); err != nil && opts.DryRun {
 				return err // in a real run, the fault must reach on-call
 			}
-			status, failure := bot.New(a.log).Run(cmd.Context(), c, opts)
+			b := bot.New(a.log)
+			status, failure := b.Run(cmd.Context(), c, opts)
 			if status == nil {
 				return failure
 			}
-			if err := a.print(status, func(w io.Writer) { printStatus(w, status) }); err != nil || failure == nil {
+			err = a.print(status, func(w io.Writer) { printStatus(w, status) })
+			if !opts.DryRun && !status.At.After(time.Now()) {
+				b.Refit(cmd.Context(), c, status.At) // only now that the report has gone
+			}
+			if err != nil || failure == nil {
 				return err
 			}
 			return errReported

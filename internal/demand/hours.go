@@ -1,7 +1,6 @@
 package demand
 
 import (
-	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -45,18 +44,28 @@ type edge struct {
 func NewGrid(spans []Span, from time.Time, hours int) Grid {
 	g := Grid{from: from, edges: make([][]edge, hours)}
 	zero := from.Unix()
-	for _, s := range spans {
-		start, end := s.Start-zero, s.End-zero
-		for h := max(start, 0) / hour; h < int64(hours) && h*hour < end; h++ {
-			g.edges[h] = append(g.edges[h], edge{s.Known, int16(max(start-h*hour, -1)), +1})
-			if left := end - h*hour; left < hour {
-				g.edges[h] = append(g.edges[h], edge{s.Known, int16(left), -1})
+	each := func(add func(h int64, e edge)) {
+		for _, s := range spans {
+			start, end := s.Start-zero, s.End-zero
+			for h := max(start, 0) / hour; h < int64(hours) && h*hour < end; h++ {
+				add(h, edge{s.Known, int16(max(start-h*hour, -1)), +1})
+				if left := end - h*hour; left < hour {
+					add(h, edge{s.Known, int16(left), -1})
+				}
 			}
 		}
 	}
+	// Counting first lets all hours share one allocation.
+	counts, total := make([]int, hours), 0
+	each(func(h int64, _ edge) { counts[h]++; total++ })
+	room := make([]edge, total)
+	for h, count := range counts {
+		g.edges[h], room = room[:0:count], room[count:]
+	}
+	each(func(h int64, e edge) { g.edges[h] = append(g.edges[h], e) })
 	for _, edges := range g.edges {
 		slices.SortFunc(edges, func(a, b edge) int {
-			return cmp.Or(cmp.Compare(a.second, b.second), cmp.Compare(a.step, b.step))
+			return 4*int(a.second-b.second) + int(a.step-b.step)
 		})
 	}
 	return g

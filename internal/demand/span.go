@@ -26,6 +26,11 @@ const (
 // Inflate turns jobs into spans. Cancelled jobs are dropped, and a job with no usable end lasts
 // its type's mean.
 func Inflate(jobs []fleet.Job, types fleet.Types, knowledge Knowledge) []Span {
+	return inflate(jobs, types, knowledge, func(*fleet.Job) time.Duration { return 0 })
+}
+
+// inflate gives a job the length that override returns, unless that is 0.
+func inflate(jobs []fleet.Job, types fleet.Types, knowledge Knowledge, override func(*fleet.Job) time.Duration) []Span {
 	means := map[string]time.Duration{}
 	spans := make([]Span, 0, len(jobs))
 	for i := range jobs {
@@ -34,7 +39,9 @@ func Inflate(jobs []fleet.Job, types fleet.Types, knowledge Knowledge) []Span {
 			continue
 		}
 		end := job.End
-		if !end.After(job.Start) {
+		if length := override(job); length > 0 {
+			end = job.Start.Add(length)
+		} else if !end.After(job.Start) {
 			mean, ok := means[job.Type]
 			if !ok {
 				jobType, _ := types.Find(job.Type)

@@ -1,80 +1,119 @@
-// Package forecast predicts each coming hour's demand as what is booked plus what is still to be
-// booked, and turns the prediction into a number of cars at a chosen percentile.
+// Package forecast predicts each coming hour's demand from history and from what is booked, and
+// turns the prediction into a number of cars at a chosen percentile.
+//
+// All of it is one pass forward through the last 16 weeks, in which every member predicts every hour
+// from what was known at the time. Their errors then set the ensemble's weights and the percentiles.
+// A live run and a backtest make the same pass, and differ only in which origins they read off.
 package forecast
 
 import (
-	"math"
+	"slices"
 	"time"
 
 	"github.com/limobot/limobot/internal/demand"
 	"github.com/limobot/limobot/internal/fleet"
 )
 
-// LookBack is the most history that a forecast uses: errors from the last errorDays, each from a
-// prediction that looked back likeWeeks.
-const LookBack = (errorDays + 7*likeWeeks) * 24 * time.Hour
+// windowDays is how many days before an origin's own a pass covers.
+const windowDays = 112
 
-// Request says what to forecast.
-type Request struct {
-	At         time.Time // in the site's zone; the first hour is the one that holds it
-	Hours      int
+// LookBack is the most history that a forecast uses. A refit uses FitLookBack.
+const LookBack = (windowDays + 2) * 24 * time.Hour
+
+// Options say what to forecast, and how.
+type Options struct {
+	Hours      int // from the one that holds the origin
 	Measure    demand.Measure
 	Percentile func(hour time.Time) float64
-	MinDays    int // of history, below which the result is not Reliable
+	MinDays    int    // of history, below which a result is not Reliable
+	Model      string // Ensemble, Hotel, or one of the ensemble's members
+	Types      fleet.Types
+	// LearnDurations lets recorded ends replace the types' means.
+	LearnDurations bool
+	Events         []fleet.Event
+	// Fits are the refits that exist, oldest first. Without one, TBATS has no say.
+	Fits []Fit
 }
 
 // Result is a forecast and how far it can be trusted.
 type Result struct {
-	Hours       []fleet.Hour // with Start, Booked, Forecast and Need set
+	At    time.Time
+	Hours []fleet.Hour // with Start, Booked, Forecast and Need set, after planners' adjustments
+	// Unadjusted is each hour's forecast before them.
+	Unadjusted []float64
+	// Spoke names the model that the forecast came from, and Fallback says why it is not the one
+	// that was asked for.
+	Spoke, Fallback string
+	// Weights is each member's mean share, where the ensemble spoke.
+	Weights map[string]float64
+
 	HistoryDays int
 	Busiest     int // the highest demand of any past hour
 	Reliable    bool
+
+	margins []margin
 }
 
-// Predict forecasts from spans. Those that became known after r.At have no effect.
-func Predict(spans []demand.Span, r Request) Result {
-	past := newHistory(demand.AsOf(spans, r.At), r)
-	errs := past.errors()
-	result := Result{Hours: make([]fleet.Hour, r.Hours), HistoryDays: past.days, Busiest: past.busiest}
-	result.Reliable = past.days >= r.MinDays && errs.enough()
-	for lead := range result.Hours {
-		h := fleet.Hour{Start: past.grid.Start(past.now + lead), Booked: past.booked[lead]}
-		rest, _ := past.expected(past.now, lead)
-		margin := errs.quantile(lead, r.Percentile(h.Start)/100) * spread(rest)
-		h.Forecast = float64(h.Booked) + math.Round(rest*100)/100
-		// The tolerance keeps rounding noise on a whole number from costing a car.
-		h.Need = h.Booked + max(0, int(math.Ceil(rest+margin-1e-9)))
-		result.Hours[lead] = h
+// NeedAt returns the cars that cover hour i at another percentile.
+func (r Result) NeedAt(i int, percentile float64) int {
+	return r.margins[i].need(r.Hours[i].Booked, r.Hours[i].Forecast, percentile)
+}
+
+// Walk calls visit with the forecast from each origin, as it would have been made then, until visit
+// fails. Jobs must be in order of start, and origins in order and in the site's zone. With members
+// set, visit also gets the forecast of every member and baseline alone, in the order of Members.
+func Walk(jobs []fleet.Job, origins []time.Time, opts Options, members bool, visit func(r Result, members []Result) error) error {
+	for len(origins) > 0 {
+		first := origins[0]
+		shared := slices.IndexFunc(origins, func(t time.Time) bool {
+			return fleet.DayNumber(t) != fleet.DayNumber(first) || t.Sub(fleet.HourOf(t)) != first.Sub(fleet.HourOf(first))
+		})
+		if shared < 0 {
+			shared = len(origins)
+		}
+		p := newPass(newHistory(jobs, demand.AtStart, origins[shared-1], time.Time{}, opts), opts, members)
+		for _, at := range origins[:shared] {
+			var alone []Result
+			if members {
+				alone = p.eachMember(at)
+			}
+			if err := visit(p.result(at), alone); err != nil {
+				return err
+			}
+		}
+		origins = origins[shared:]
 	}
-	return result
+	return nil
 }
 
 // Live forecasts for a running bot, which also knows jobs that have no booking time from when it
-// first saw them.
+// first saw them. Jobs must be in order of start.
 //
-// Until the bot has watched such jobs arrive for r.MinDays, history cannot say how much of an
+// Until the bot has watched such jobs arrive for opts.MinDays, history cannot say how much of an
 // hour is usually booked ahead, and adding the usual late bookings to today's would count most
 // jobs twice. Until then the forecast is of all demand, and today's bookings are its floor.
-func Live(jobs []fleet.Job, types fleet.Types, r Request) Result {
-	seen := demand.Inflate(jobs, types, demand.WhenSeen)
-	since, watched := watchedSince(jobs, r.At)
-	if !watched {
-		return Predict(seen, r)
+func Live(jobs []fleet.Job, at time.Time, opts Options) Result {
+	predict := func(knowledge demand.Knowledge, since time.Time) Result {
+		return newPass(newHistory(jobs, knowledge, at, since, opts), opts, false).result(at)
 	}
-	if r.At.Sub(since) > time.Duration(r.MinDays)*24*time.Hour {
-		if result := Predict(endingAfter(seen, since), r); result.Reliable {
-			return result
+	since, watched := watchedSince(jobs, at)
+	if !watched {
+		return predict(demand.WhenSeen, time.Time{})
+	}
+	if at.Sub(since) > time.Duration(opts.MinDays)*24*time.Hour {
+		if r := predict(demand.WhenSeen, since); r.Reliable {
+			return r
 		}
 	}
-	result := Predict(demand.Inflate(jobs, types, demand.AtStart), r)
-	grid := demand.NewGrid(seen, fleet.HourOf(r.At), r.Hours)
-	for i := range result.Hours {
-		h := &result.Hours[i]
-		h.Booked = grid.Count(i, r.Measure, r.At.Unix())
-		h.Forecast = max(h.Forecast, float64(h.Booked))
-		h.Need = max(h.Need, h.Booked)
+	r := predict(demand.AtStart, time.Time{})
+	seen := learnDurations(jobs, fleet.DayOf(at), opts.Types).Inflate(jobs, demand.WhenSeen, opts.LearnDurations, false)
+	grid := demand.NewGrid(seen, fleet.HourOf(at), opts.Hours)
+	for i := range r.Hours {
+		h := &r.Hours[i]
+		h.Booked = grid.Count(i, opts.Measure, at.Unix())
+		h.Forecast, h.Need, r.Unadjusted[i] = max(h.Forecast, float64(h.Booked)), max(h.Need, h.Booked), max(r.Unadjusted[i], float64(h.Booked))
 	}
-	return result
+	return r
 }
 
 // watchedSince returns the start of the run of days, up to at, on which the bot saw jobs with no
@@ -102,14 +141,4 @@ func watchedSince(jobs []fleet.Job, at time.Time) (since time.Time, watched bool
 	}
 	// The first day was watched only in part.
 	return fleet.AddDays(fleet.DayOf(at), 1-days), watched && undated*10 > len(jobs)
-}
-
-func endingAfter(spans []demand.Span, t time.Time) []demand.Span {
-	var kept []demand.Span
-	for _, s := range spans {
-		if s.End > t.Unix() {
-			kept = append(kept, s)
-		}
-	}
-	return kept
 }

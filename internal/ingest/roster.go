@@ -3,7 +3,6 @@ package ingest
 import (
 	"errors"
 	"fmt"
-	"math"
 	"time"
 
 	"github.com/limobot/limobot/config"
@@ -60,15 +59,7 @@ func (r *Roster) readList() error {
 	if !r.has("end") && !r.has("shift") {
 		return r.missing("end", "end")
 	}
-	err := r.Each(func(row table.Row) error {
-		r.observe(row, r.columns["start"])
-		r.observe(row, r.columns["end"])
-		return nil
-	})
-	if err == nil {
-		err = r.settleOrder()
-	}
-	if err != nil {
+	if err := r.surveyDates("start", "end"); err != nil {
 		return err
 	}
 	return r.Each(func(row table.Row) error {
@@ -130,9 +121,9 @@ func (r *Roster) who(row table.Row) (fleet.Shift, error) {
 		}
 	}
 	if text := join(row, r.columns["count"]); text != "" {
-		n, err := table.Number(text)
-		if err == nil && (n != math.Trunc(n) || n < 0 || n > 10_000) {
-			err = errors.New("is not a whole number from 0 to 10,000")
+		n, err := table.Whole(text)
+		if err == nil && (n < 0 || n > 10_000) {
+			err = errors.New("is not from 0 to 10,000")
 		}
 		if err != nil {
 			return s, fault(row, "count", r.columns["count"], err)

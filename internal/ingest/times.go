@@ -26,6 +26,20 @@ func (s *sheet) observe(row table.Row, columns []int) (hasClock bool) {
 	return hasClock
 }
 
+// surveyDates observes the fields in every row, and settles the order.
+func (s *sheet) surveyDates(fields ...string) error {
+	err := s.Each(func(row table.Row) error {
+		for _, field := range fields {
+			s.observe(row, s.columns[field])
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return s.settleOrder()
+}
+
 // settleOrder fixes the order of day and month once every row has been observed.
 func (s *sheet) settleOrder() (err error) {
 	if s.dates.Order, err = s.survey.Order(when.Order(s.source.DateOrder), s.section+".date_order"); err != nil {

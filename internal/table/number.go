@@ -2,6 +2,7 @@ package table
 
 import (
 	"errors"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -34,4 +35,19 @@ func Number(text string) (float64, error) {
 		return 0, errors.New("is not a number")
 	}
 	return n, nil
+}
+
+var thousands = regexp.MustCompile(`^[1-9]\d{0,2}(,\d{3}|\.\d{3})$`)
+
+// Whole reads a count. Having no decimals, 12,000 and 12.000 can only be thousands, unless they are
+// small enough for the three zeros to be a spreadsheet's decimals.
+func Whole(text string) (float64, error) {
+	if thousands.MatchString(text) && (strings.Contains(text, ",") || !strings.HasSuffix(text, ".000")) {
+		text = text[:len(text)-4] + text[len(text)-3:]
+	}
+	n, err := Number(text)
+	if err == nil && n != math.Trunc(n) {
+		err = errors.New("is not a whole number")
+	}
+	return n, err
 }

@@ -1,0 +1,112 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/limobot/limobot/internal/backtest"
+	"github.com/limobot/limobot/internal/demo"
+	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/report"
+)
+
+// imported returns the flags of a site that has the reference data of a firm in its store.
+func imported(t testing.TB, firm string) []string {
+	site := []string{"--config", Shared(t, firm+".yaml"), "--data-dir", t.TempDir()}
+	Must(t, exec.Command("limobot", append(site, "import")...).Run())
+	return site
+}
+
+func scores(t *testing.T, site []string, args ...string) map[string]backtest.Score {
+	var result backtestResult
+	limobot(t, &result, slices.Concat(site, []string{"backtest"}, args)...)
+	byModel := map[string]backtest.Score{}
+	for _, score := range result.Scores {
+		byModel[score.Model] = score
+	}
+	return byModel
+}
+
+// The reference figures are those published with the data: of the moving averages, of R's tbats,
+// and of the better of two simple sketches.
+func TestDayAheadAgainstTheReference(t *testing.T) {
+	for _, c := range []struct {
+		firm, from, to, baselines string
+		r, sketch                 float64
+	}{
+		{"yourcabs", "2013-08-01", "2013-09-01", "8.81 7.59 7.28", 6.62, 3.62},
+		{"skyline", "2014-09-01", "2014-10-01", "42.34 39.47 38.57", 38.76, 33.02},
+		{"american", "2014-09-01", "2014-10-01", "18.98 16.88 16.65", 26.15, 16.00},
+	} {
+		s := scores(t, imported(t, c.firm), "--from", c.from, "--to", c.to)
+		Equal(t, c.firm+" baselines", fmt.Sprintf("%.2f %.2f %.2f", *s["naive"].RMSE, *s["average_3"].RMSE, *s["average_4"].RMSE), c.baselines)
+		if *s["tbats"].RMSE > 1.03*c.r || *s[backtest.Advised].RMSE >= c.sketch {
+			t.Errorf("%s: RMSE is %.2f, and %.2f for TBATS", c.firm, *s[backtest.Advised].RMSE, *s["tbats"].RMSE)
+		}
+	}
+}
+
+// harbour returns the flags of a site with ten weeks of generated history, up to 31 March 2026.
+func harbour(t *testing.T, extra string) (site []string, dir string) {
+	dir = t.TempDir()
+	end := Time(t, "Asia/Singapore", "2026-04-01")
+	var export strings.Builder
+	jobs := demo.Jobs(end.AddDate(0, 0, -70), end, demo.ReferenceConfig().Types(), 1)
+	jobs[0].Channel = "=HYPERLINK(1)"
+	Must(t, demo.WriteBookings(&export, demo.Rows(jobs, time.Time{}, end, end.AddDate(0, 0, 1))))
+	Write(t, dir, "bookings.csv", export.String())
+	site = []string{"--config", Write(t, dir, "limobot.yaml", `site: {name: Harbour Hotel, timezone: Asia/Singapore}
+bookings: {file: bookings.csv, columns: {id: Job No, start: [Date, Time], end: Finished, booked_at: Booked On, type: Job Type}}
+`+extra)}
+	limobot(t, new(any), append(site, "import")...)
+	return site, dir
+}
+
+func TestForecastBacktestAndRunAgree(t *testing.T) {
+	site, dir := harbour(t, "fleet: {base_vehicles: 80}")
+	var f forecastResult
+	var b backtestResult
+	var run report.Status
+	limobot(t, &f, append(site, "forecast", "--at", "2026-03-20T10:00", "--horizon", "12h", "--by", "channel", "--chart", filepath.Join(dir, "chart.png"))...)
+	limobot(t, &b, append(site, "backtest", "--from", "2026-03-20", "--to", "2026-03-21", "--every", "10h", "--horizon", "12h")...)
+	limobot(t, &run, append(site, "run", "--dry-run", "--at", "2026-03-20T10:00")...)
+	Equal(t, "rows, model and groups", []any{len(b.Rows), run.Model, len(f.Groups)}, []any{36, "ensemble", 4})
+	for i, h := range run.Hours {
+		own, row := f.Hours[i], b.Rows[12+i]
+		Equal(t, "forecast against run", []any{own.Booked, own.Forecast, own.Need}, []any{h.Booked, h.Forecast, h.Need})
+		Equal(t, "backtest against run", []any{row.Booked, row.Forecast, row.Need}, []any{h.Booked, h.Forecast, h.Need})
+		groups := own.Groups["phone"] + own.Groups["online"] + own.Groups["desk"]
+		if math.Abs(*own.Prebooked+*own.AdHoc-own.Forecast) > 0.02 || math.Abs(groups-own.Forecast) > 0.1 || *own.AdHoc <= 0 {
+			t.Errorf("the parts do not add up: %+v", own)
+		}
+	}
+	_, err := os.Stat(filepath.Join(dir, "chart.png"))
+	Must(t, err)
+	output, err := exec.Command("limobot", append(site, "forecast", "--at", "2026-03-20", "--by", "channel", "--of", "bookings", "--csv")...).Output()
+	Must(t, err)
+	Contains(t, string(output), "start,booked,prebooked,ad_hoc,model,forecast,need,", ",'=HYPERLINK(1)\n", "\n2026-03-20 23:00,0,,,")
+}
+
+func TestPlannersSeeWhetherAnAdjustmentHelped(t *testing.T) {
+	post := NewPostOffice(t, nil)
+	site, dir := harbour(t, fmt.Sprintf(`fleet: {base_vehicles: 80}
+forecast: {events_file: events.csv, holidays: [2026-02-17]}
+mail: {host: 127.0.0.1, port: %d, tls: none, from: a@example.com, operations: b@example.com}`, post.Port))
+	Write(t, dir, "events.csv", "Name;Start;End;Status;Category;Attendance;Add\n<Gala>;20.03.2026 18:00;21:00;Definite;ball;12,000;40\nFair;20.03.2026;;cancelled;;;99\n")
+	limobot(t, new(any), append(site, "run", "--at", "2026-03-20T10:00")...)
+	Contains(t, post.Messages()[0].HTML, "Event: &lt;Gala&gt;, Fri 20 Mar 18:00 to Fri 20 Mar 21:00", "Forecast: ensemble.")
+	var r review
+	limobot(t, &r, append(site, "forecast", "review", "--from", "2026-03-20")...)
+	Equal(t, "hours, adjusted hours, and whether that helped", []any{len(r.Hours), r.Adjusted, *r.AdjustedRMSE < *r.ModelRMSE}, []any{12, 3, false})
+
+	Write(t, dir, "events.csv", "name,start,add\nGala,2026-03-20,lots\n")
+	output, _ := exec.Command("limobot", append(site, "run", "--dry-run", "--at", "2026-03-20T10:00")...).CombinedOutput()
+	Contains(t, string(output), "STALE", `events.csv:2: add \"lots\" is not a number`)
+}

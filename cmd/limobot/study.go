@@ -1,0 +1,112 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/demand"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/forecast"
+	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// study is what forecast and backtest share: their flags, and the history that those select.
+type study struct {
+	horizon, by, of, model string
+	percentile             float64
+
+	opts   forecast.Options
+	jobs   []fleet.Job
+	groups []outlook.Group
+}
+
+func (s *study) addFlags(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&s.horizon, "horizon", "24h", "how far ahead, from 1h to 15d")
+	cmd.Flags().StringVar(&s.by, "by", "", "also for each `type` or channel")
+	cmd.Flags().StringVar(&s.of, "of", "vehicles", "`vehicles` needed, or bookings made, in each hour")
+	cmd.Flags().StringVar(&s.model, "model", "", "use `MODEL` in place of forecast.model")
+	cmd.Flags().Float64Var(&s.percentile, "percentile", 0, "give need at `P`, in place of advice.percentile and its overrides")
+}
+
+// hoursFlag reads a flag that is a whole number of hours.
+func hoursFlag(name, text string, most time.Duration) (time.Duration, error) {
+	d, err := when.Duration(text)
+	if err != nil || d < time.Hour || d > most || d%time.Hour != 0 {
+		return 0, usagef("--%s is %s; use whole hours from 1h to %s, such as 12h", name, words.Quote(text), words.Span(most))
+	}
+	return d, nil
+}
+
+func oneOf(name, value string, choices ...string) error {
+	if value != "" && !slices.Contains(choices, value) {
+		return usagef("--%s is %s; use %s", name, words.Quote(value), words.Or(choices))
+	}
+	return nil
+}
+
+// load reads the history that forecasts from from on can use.
+func (s *study) load(ctx context.Context, c *config.Config, from time.Time) error {
+	horizon, err := hoursFlag("horizon", s.horizon, 15*24*time.Hour)
+	err = cmp.Or(err, oneOf("by", s.by, "type", "channel"), oneOf("of", s.of, "vehicles", "bookings"), oneOf("model", s.model, forecast.Models...))
+	if s.percentile != 0 && !(s.percentile >= 50 && s.percentile <= 99.99) {
+		err = usagef("--percentile is %g; use 50 to 99.99", s.percentile)
+	}
+	if err != nil {
+		return err
+	}
+	if s.opts, err = outlook.Options(c, horizon); err != nil {
+		return err
+	}
+	if s.opts.Model = cmp.Or(s.model, s.opts.Model); s.percentile != 0 {
+		s.opts.Percentile = func(time.Time) float64 { return s.percentile }
+	}
+	if s.jobs, err = loadJobs(ctx, c, from); err != nil {
+		return err
+	}
+	if s.of == "bookings" {
+		s.opts.Measure, s.opts.Events = demand.Ongoing, withoutAdjustments(s.opts.Events)
+		s.jobs, err = outlook.AsBookings(s.jobs)
+	}
+	if err == nil && s.by != "" {
+		s.groups, err = outlook.Split(s.jobs, s.by, s.opts.Types)
+	}
+	return err
+}
+
+// loadJobs returns all the history that forecasts and refits from from on can use.
+func loadJobs(ctx context.Context, c *config.Config, from time.Time) ([]fleet.Job, error) {
+	db, err := store.Open(ctx, c.DataDir, c.Zone())
+	if err != nil {
+		return nil, err
+	}
+	defer db.Close()
+	jobs, err := db.Jobs(ctx, from.Add(-forecast.FitLookBack-forecast.LookBack), from.AddDate(100, 0, 0))
+	if err == nil && len(jobs) == 0 {
+		err = errors.New("the history has no jobs for those dates; add bookings with `limobot import`")
+	}
+	return jobs, err
+}
+
+// partOptions are for a forecast of some of the jobs. Adjustments are in cars for the whole site.
+func (s *study) partOptions() forecast.Options {
+	opts := s.opts
+	opts.Fits, opts.Events = nil, withoutAdjustments(opts.Events)
+	return opts
+}
+
+func withoutAdjustments(events []fleet.Event) []fleet.Event {
+	events = slices.DeleteFunc(slices.Clone(events), func(e fleet.Event) bool { return !e.Unusual() })
+	for i := range events {
+		events[i].Add, events[i].Ratio = 0, 0
+	}
+	return events
+}

@@ -1,0 +1,77 @@
+package config
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/when"
+)
+
+// Forecast chooses the model, and tells it what planners know.
+type Forecast struct {
+	Model          string        `yaml:"model" default:"ensemble" enum:"ensemble|hotel|pickup|tbats|seasonal|regression|holt_winters" doc:"The model that advice rests on."`
+	LearnDurations bool          `yaml:"learn_durations" default:"true" doc:"Learn each type's length by hour of day, where it has 30 recorded ends."`
+	AdHocWithin    time.Duration `yaml:"ad_hoc_within" default:"1h" range:"1m..48h" doc:"A job booked less than this before its start is ad hoc."`
+	Holidays       []date        `yaml:"holidays" doc:"Dates that are kept out of what the models learn."`
+	Events         []Event       `yaml:"events" doc:"Events, and planners' adjustments."`
+	EventsFile     string        `yaml:"events_file" doc:"A spreadsheet of more, with the same keys as its columns."`
+}
+
+// Event is something that history cannot know of.
+type Event struct {
+	Name       string  `yaml:"name" doc:"Shown in the report."`
+	Start      moment  `yaml:"start" doc:"When demand is first affected, as a date with or without a time. Required."`
+	End        moment  `yaml:"end" doc:"When it stops being affected. A date alone includes that day. Without it, the end of the first day."`
+	Status     string  `yaml:"status" default:"definite" enum:"definite|tentative" doc:"A tentative event is listed, and changes nothing."`
+	Category   string  `yaml:"category" doc:"Such as concert. Past events of a category suggest the uplift for the next."`
+	Attendance int     `yaml:"attendance" range:"0..100000000" doc:"Its size, by which suggestions are scaled."`
+	Add        float64 `yaml:"add" range:"-10000..10000" doc:"Cars to add to the forecast of each of its hours."`
+	Ratio      float64 `yaml:"ratio" range:"0.01..20" doc:"What to multiply that forecast by first."`
+}
+
+// moment is a date, with or without a time, that waits for the site's zone.
+type moment struct{ text string }
+
+func (m *moment) UnmarshalText(text []byte) error {
+	if _, err := when.Moment(string(text), time.UTC); err != nil {
+		return invalid(text, "use a date and time such as 2026-03-31 18:00")
+	}
+	m.text = string(text)
+	return nil
+}
+
+// Calendar returns the holidays and events that are written in the config.
+func (c *Config) Calendar() []fleet.Event {
+	var events []fleet.Event
+	for _, holiday := range c.Forecast.Holidays {
+		start, _ := fleet.Moments(holiday.day, c.Zone())
+		events = append(events, fleet.Event{Name: "Holiday", Category: "holiday", Start: start, End: fleet.AtClock(start, 24*time.Hour)})
+	}
+	for _, e := range c.Forecast.Events {
+		events = append(events, e.in(c.Zone()))
+	}
+	return events
+}
+
+func (e Event) in(zone *time.Location) fleet.Event {
+	event := fleet.Event{Name: e.Name, Tentative: e.Status == "tentative", Category: e.Category, Attendance: e.Attendance, Add: e.Add, Ratio: e.Ratio}
+	event.Start, _ = when.Moment(e.Start.text, zone) // both were checked as they were read
+	event.End, _ = when.Moment(cmp.Or(e.End.text, e.Start.text), zone)
+	if stamp, _ := when.Parse(e.End.text); !stamp.HasClock() {
+		event.End = fleet.AtClock(event.End, 24*time.Hour)
+	}
+	return event
+}
+
+func (c *Config) checkForecast() {
+	for i, e := range c.Forecast.Events {
+		key := fmt.Sprintf("forecast.events[%d]", i)
+		if event := e.in(time.UTC); e.Start.text == "" {
+			c.file.Fail(key, "has no start; add one, as in {name: Concert, start: 2026-03-31 18:00, end: 2026-03-31 24:00}")
+		} else if !event.End.After(event.Start) {
+			c.file.Fail(key+".end", "is not after the start; correct one of them")
+		}
+	}
+}

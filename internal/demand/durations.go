@@ -1,0 +1,110 @@
+package demand
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+const (
+	// enoughEnds is how many recorded ends a type needs before they outweigh its configured mean.
+	enoughEnds = 30
+	// pull is how many jobs' worth of weight the wider average has in a narrower one.
+	pull = 10
+)
+
+// Durations is what recorded ends teach of each type's length.
+type Durations struct {
+	types  fleet.Types
+	byName map[string]*lengths // by the type as exported; nil where too few ends are recorded
+	byType map[string]*lengths
+}
+
+type lengths struct {
+	longest float64 // the 95th percentile, in seconds
+	byHour  [24]float64
+	byDay   [7][24]float64
+}
+
+// LearnDurations learns from the jobs that had ended by a time. Lengths above their type's 95th
+// percentile count as that, so that a car that was never signed off teaches little.
+func LearnDurations(jobs []fleet.Job, types fleet.Types, by time.Time) Durations {
+	d := Durations{types: types, byName: map[string]*lengths{}, byType: map[string]*lengths{}}
+	exported := map[string][]*fleet.Job{}
+	for i := range jobs {
+		if job := &jobs[i]; job.End.After(job.Start) && !job.End.After(by) && job.Status == fleet.Active {
+			exported[job.Type] = append(exported[job.Type], job)
+		}
+	}
+	resolved := map[string][]*fleet.Job{}
+	for _, name := range slices.Sorted(maps.Keys(exported)) {
+		jobType, _ := types.Find(name)
+		resolved[jobType.Name] = append(resolved[jobType.Name], exported[name]...)
+	}
+	for name, ended := range resolved {
+		if len(ended) >= enoughEnds {
+			d.byType[name] = learn(ended)
+		}
+	}
+	return d
+}
+
+func learn(ended []*fleet.Job) *lengths {
+	seconds := make([]float64, len(ended))
+	for i, job := range ended {
+		seconds[i] = float64(job.End.Unix() - job.Start.Unix())
+	}
+	l := &lengths{longest: slices.Sorted(slices.Values(seconds))[len(seconds)*95/100]}
+	var sums, counts [7][24]float64
+	total := 0.0
+	for i, job := range ended {
+		day, hour, length := job.Start.Weekday(), job.Start.Hour(), min(seconds[i], l.longest)
+		sums[day][hour], counts[day][hour], total = sums[day][hour]+length, counts[day][hour]+1, total+length
+	}
+	for hour := range 24 {
+		sum, count := pull*total/float64(len(ended)), float64(pull)
+		for day := range 7 {
+			sum, count = sum+sums[day][hour], count+counts[day][hour]
+		}
+		l.byHour[hour] = sum / count
+		for day := range 7 {
+			l.byDay[day][hour] = (sums[day][hour] + pull*l.byHour[hour]) / (counts[day][hour] + pull)
+		}
+	}
+	return l
+}
+
+func (d Durations) of(job *fleet.Job) *lengths {
+	l, seen := d.byName[job.Type]
+	if !seen {
+		jobType, _ := d.types.Find(job.Type)
+		l = d.byType[jobType.Name]
+		d.byName[job.Type] = l
+	}
+	return l
+}
+
+// Learned reports whether any type has enough recorded ends.
+func (d Durations) Learned() bool { return len(d.byType) > 0 }
+
+// Inflate is the package's Inflate with what has been learned. With complete, a job that has no end
+// takes the learned length for its hour. With trim, an outlying length is replaced by the typical
+// one for its weekday and hour; that is for fitting models, since those cars really were out.
+func (d Durations) Inflate(jobs []fleet.Job, knowledge Knowledge, complete, trim bool) []Span {
+	return inflate(jobs, d.types, knowledge, func(job *fleet.Job) time.Duration {
+		recorded := job.End.After(job.Start)
+		if !d.Learned() || recorded && !trim || !recorded && !complete {
+			return 0
+		}
+		switch l := d.of(job); {
+		case l == nil:
+		case !recorded:
+			return time.Duration(l.byHour[job.Start.Hour()]) * time.Second
+		case float64(job.End.Unix()-job.Start.Unix()) > l.longest:
+			return time.Duration(l.byDay[job.Start.Weekday()][job.Start.Hour()]) * time.Second
+		}
+		return 0
+	})
+}

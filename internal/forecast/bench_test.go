@@ -1,0 +1,56 @@
+package forecast_test
+
+import (
+	"fmt"
+	"os/exec"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/forecast"
+	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/table"
+	. "github.com/limobot/limobot/internal/testkit"
+)
+
+const fitInR = `suppressMessages(library(forecast))
+y <- msts(scan("stdin", quiet = TRUE), seasonal.periods = c(24, 168))
+cat(system.time(tbats(y, use.parallel = FALSE))[["elapsed"]])`
+
+// BenchmarkRefit fits each firm's history before its test month. Where R and its forecast package
+// are installed, its tbats is timed on the same series, each on one core.
+func BenchmarkRefit(b *testing.B) {
+	for _, firm := range [][2]string{{"yourcabs", "2013-08-01"}, {"skyline", "2014-09-01"}, {"american", "2014-09-01"}} {
+		b.Run(firm[0], func(b *testing.B) {
+			c, err := config.Load(Shared(b, firm[0]+".yaml"))
+			Must(b, err)
+			export, err := table.Load(c.Bookings.File)
+			Must(b, err)
+			bookings, err := ingest.OpenBookings(export, c)
+			Must(b, err)
+			var jobs []fleet.Job
+			Must(b, bookings.Jobs(func(_ string, job fleet.Job) error { jobs = append(jobs, job); return nil }, func(string) {}))
+			opts, err := outlook.Options(c, time.Hour)
+			Must(b, err)
+			jobs, midnight := sorted(jobs), Time(b, c.Zone().String(), firm[1])
+			for b.Loop() {
+				if forecast.Refit(jobs, midnight, opts).TBATS == nil {
+					b.Fatal("no fit")
+				}
+			}
+
+			r := exec.Command("Rscript", "-e", strings.ReplaceAll(fitInR, "\n", "; "))
+			r.Stdin = strings.NewReader(strings.Trim(fmt.Sprint(forecast.Series(jobs, midnight, opts)), "[]"))
+			var seconds float64
+			if output, err := r.Output(); err == nil {
+				_, err = fmt.Sscan(string(output), &seconds)
+				Must(b, err)
+				b.ReportMetric(seconds, "R-s")
+				b.ReportMetric(seconds/b.Elapsed().Seconds()*float64(b.N), "times-faster")
+			}
+		})
+	}
+}

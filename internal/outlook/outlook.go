@@ -1,0 +1,112 @@
+// Package outlook brings a site's config, calendar and stored refits to the forecast, so that the
+// hourly run and every command forecast alike.
+package outlook
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/demand"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/forecast"
+	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/parallel"
+	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/table"
+)
+
+// Options returns the site's settings for a forecast, without refits. They are usable even beside
+// an error, which says why the file of events is missing from them.
+func Options(c *config.Config, horizon time.Duration) (forecast.Options, error) {
+	opts := forecast.Options{
+		Hours: int(horizon / time.Hour), Measure: demand.Measure(c.Demand.Measure), Percentile: c.Advice.PercentileAt,
+		MinDays: int(c.Advice.MinHistory / (24 * time.Hour)), Model: c.Forecast.Model, Types: c.Types(),
+		LearnDurations: c.Forecast.LearnDurations, Events: c.Calendar(),
+	}
+	if c.Forecast.EventsFile == "" {
+		return opts, nil
+	}
+	export, err := table.Load(c.Forecast.EventsFile)
+	if err != nil {
+		return opts, err
+	}
+	events, err := ingest.ReadEvents(export, c)
+	if err == nil {
+		opts.Events = append(opts.Events, events...)
+	}
+	return opts, err
+}
+
+// basis names the settings that make a fit unusable when they change.
+func basis(c *config.Config) string {
+	sum := sha256.Sum256(fmt.Append(nil, c.Zone(), c.Demand.Measure, c.JobTypes, c.Bookings.DefaultType, c.Forecast.LearnDurations))
+	return fmt.Sprintf("%x", sum[:8])
+}
+
+// StoredFits returns the refits that a forecast at a time can use. It never makes one.
+func StoredFits(ctx context.Context, db *store.Store, c *config.Config, at time.Time) ([]forecast.Fit, error) {
+	stored, err := db.Fits(ctx, basis(c), at.Add(-forecast.LookBack), at)
+	var fits []forecast.Fit
+	for _, s := range stored {
+		var fit forecast.Fit
+		if json.Unmarshal(s.JSON, &fit) == nil { // one that is damaged has no say
+			fits = append(fits, fit)
+		}
+	}
+	return fits, err
+}
+
+// Refit makes and stores the refits that the schedule has called for by a time, if they are missing
+// or if history has changed much under them. It returns how many it made.
+func Refit(ctx context.Context, c *config.Config, at time.Time) (made int, err error) {
+	opts, err := Options(c, 0)
+	if err != nil {
+		return 0, err
+	}
+	db, err := store.Open(ctx, c.DataDir, c.Zone())
+	if err != nil {
+		return 0, err
+	}
+	defer db.Close()
+	stored, err := db.Fits(ctx, basis(c), at.Add(-forecast.LookBack), at)
+	if err != nil {
+		return 0, err
+	}
+	for _, midnight := range forecast.FitTimes(c.Schedule.Refit.Next, at, at) {
+		from := midnight.Add(-forecast.FitLookBack)
+		count, err := db.CountJobs(ctx, from, midnight)
+		if err != nil {
+			return made, err
+		}
+		current := func(f store.Fit) bool { return f.At.Equal(midnight) && max(count-f.Jobs, f.Jobs-count) <= count/50 }
+		if count == 0 || slices.ContainsFunc(stored, current) {
+			continue
+		}
+		jobs, err := db.Jobs(ctx, from, midnight)
+		if err != nil {
+			return made, err
+		}
+		data, err := json.Marshal(forecast.Refit(jobs, midnight, opts))
+		if err == nil {
+			err = db.SaveFit(ctx, basis(c), store.Fit{At: midnight, Jobs: count, JSON: data})
+		}
+		if err != nil {
+			return made, err
+		}
+		made++
+	}
+	return made, nil
+}
+
+// FitAll makes, without storing them, the refits that forecasts from from to to would have used.
+func FitAll(c *config.Config, jobs []fleet.Job, from, to time.Time, opts forecast.Options) []forecast.Fit {
+	times := forecast.FitTimes(c.Schedule.Refit.Next, from, to)
+	fits := make([]forecast.Fit, len(times))
+	parallel.Each(len(times), func(i int) { fits[i] = forecast.Refit(jobs, times[i], opts) })
+	return fits
+}

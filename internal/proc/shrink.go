@@ -1,0 +1,10 @@
+package proc
+
+import "runtime/debug"
+
+// Shrink gives back the memory that a daemon will not need until its next cycle: the heap's free
+// part, and the pages of its own program, which the system reads in again as they are used.
+func Shrink() {
+	debug.FreeOSMemory()
+	releaseProgram()
+}
