@@ -185,11 +185,18 @@ func TestImplausibleDataIsStale(t *testing.T) {
 		"lacks many of the known jobs": {false, 1, editRows(func(rows [][]string, _ int) [][]string {
 			return slices.DeleteFunc(rows, func(row []string) bool { return row[8] == "Casino" })
 		})},
-		"the export runs only from": {false, 1, editRows(func(rows [][]string, now int) [][]string { return rows[:now+10] })},
-		"is usual at this time":     {true, 1, editRows(func(rows [][]string, now int) [][]string { return rows[:now+10] })},
-		"have not changed for 7 h":  {false, 7, unchanged},
-		"the roster ends on":        {false, 1, roster(-9, 6, 90)},
-		"where the last one had":    {false, 1, roster(-9, 99, 9)},
+		"the export runs only from":   {false, 1, editRows(func(rows [][]string, now int) [][]string { return rows[:now+10] })},
+		"is usual at this time":       {true, 1, editRows(func(rows [][]string, now int) [][]string { return rows[:now+10] })},
+		"after the export's last job": {true, 1, editRows(func(rows [][]string, now int) [][]string { return rows[:now+70] })},
+		"have no readable time": {true, 1, editRows(func(rows [][]string, now int) [][]string {
+			for _, row := range rows[now+10 : now+16] {
+				row[2] = "TBA"
+			}
+			return rows
+		})},
+		"have not changed for 7 h": {false, 7, unchanged},
+		"the roster ends on":       {false, 1, roster(-9, 6, 90)},
+		"where the last one had":   {false, 1, roster(-9, 99, 9)},
 		"implausible length": {false, 1, editRows(func(rows [][]string, _ int) [][]string {
 			for _, row := range rows {
 				row[3] = strings.Replace(row[3], "-03-3", "-04-1", 1)

@@ -116,6 +116,7 @@ func (c *cycle) takeBookings(ctx context.Context, d delivery) (result checked, e
 	bookings := plausible.Bookings{
 		At: c.at, Horizon: c.config.Advice.Horizon, Jobs: result.jobs, Types: c.config.Types(),
 		Rows: merged.Kept, RowsBefore: d.last.Rows, First: merged.First, Last: merged.Last, Partial: merged.RetainedDays, Changed: result.reading.Changed,
+		Unplaced: merged.unplaced,
 	}
 	if d.last.AsOf.IsZero() {
 		bookings.RowsBefore = -1

@@ -32,7 +32,8 @@ type ImportOptions struct {
 type Imported struct {
 	ingest.Tally
 	store.Changes
-	distrust error // why advice should not rest on these exports
+	unplaced []time.Time // the dates of rejected rows
+	distrust error       // why advice should not rest on these exports
 }
 
 // Import adds exports to history. Each is stored whole or not at all, and the first that is refused
@@ -87,7 +88,7 @@ func importExports(ctx context.Context, db *store.Store, cfg *config.Config, exp
 func (i *Imported) add(other Imported) {
 	i.Tally.Add(other.Tally)
 	i.Changes.Add(other.Changes)
-	i.distrust = cmp.Or(i.distrust, other.distrust)
+	i.unplaced, i.distrust = append(i.unplaced, other.unplaced...), cmp.Or(i.distrust, other.distrust)
 }
 
 // mergeBookings reads each export into history.
@@ -106,7 +107,7 @@ func mergeBookings(ctx context.Context, db *store.Store, cfg *config.Config, exp
 			bookings.Progress = func(done, rows int) { progress(export.Name, done, rows) }
 		}
 		changes, err := db.MergeJobs(ctx, bookings, opts)
-		if total.add(Imported{bookings.Tally(), changes, bookings.Trusted()}); err != nil {
+		if total.add(Imported{bookings.Tally(), changes, bookings.Unplaced, bookings.Trusted()}); err != nil {
 			return total, err
 		}
 		if changes.Retained > 0 {

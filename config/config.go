@@ -55,6 +55,7 @@ type Source struct {
 	DaysAhead   int                 `yaml:"days_ahead" default:"14" range:"1..366" doc:"A recipe's ${to} is this many days after today."`
 	Columns     map[string][]string `yaml:"columns" doc:"The column for each field. A list joins columns. A column named like its field needs no entry."`
 	DateOrder   string              `yaml:"date_order" enum:"dmy|mdy|ymd" doc:"Order of the parts in dates such as 03/04/2026."`
+	Timezone    zone                `yaml:"timezone" doc:"The zone of times that have no offset, such as UTC, where it is not the site's."`
 	Encoding    string              `yaml:"encoding" doc:"Code page of a file that is not Unicode, such as windows-1251 or gbk."`
 	Sheet       string              `yaml:"sheet" doc:"Name or number of the sheet to read, where several have the columns."`
 	MaxRejected float64             `yaml:"max_rejected" default:"5%" range:"0..100" doc:"Share of unreadable rows above which the export is refused."`

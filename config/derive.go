@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -12,6 +13,9 @@ func (c *Config) Zone() *time.Location { return c.Site.Timezone.location }
 
 // Configured reports whether the source names a file or a recipe.
 func (s Source) Configured() bool { return s.File != "" || s.Web != "" || s.Desktop != "" }
+
+// ZoneOr returns the zone of the source's times, which is site unless the source names another.
+func (s Source) ZoneOr(site *time.Location) *time.Location { return cmp.Or(s.Timezone.location, site) }
 
 // Types returns the job types, ready to be looked up.
 func (c *Config) Types() fleet.Types {

@@ -107,12 +107,16 @@ func TestTables(t *testing.T) {
 			<button onclick="jobs.insertRow().innerHTML = '<td>2<td>Tour'; this.remove()">Load more</button>`,
 		"/grid": `<table><tr><td>Menu<td>Help</table><div role=grid><div role=row><b role=columnheader>id</b><b role=columnheader>type</b></div>
 			<div role=row><i role=gridcell>1</i><i role=gridcell>A long tour</i></div></div>`,
+		"/split":   `<table><tr><th>id<th>type</table><table><tr><td><img alt=1><td><select><option>Ferry<option selected>Tour</select></table>`,
+		"/first":   smallTable + "<p>Showing 1 to 1 of 57</p><a href=#>Onward</a>",
 		"/virtual": strings.Replace(smallTable, "<table", "<table aria-rowcount=500", 1),
 	})
 	r := newRobot(t, "chromium")
 	r.yields(`steps: [{open: "`+site+`/paged"}, {table: {css: "#jobs", next: Next}}]`, "1|Tour", "2|Tour", "3|Tour")
 	r.yields(`steps: [{open: "`+site+`/more"}, {table: {text: type, next: Load more}}]`, "1|Tour", "1|Ferry", "2|Tour")
 	r.yields(`steps: [{open: "`+site+`/grid"}, table]`, "1|A long tour")
+	r.yields(`steps: [{open: "`+site+`/split"}, {table: {text: type}}]`, "1|Tour")
+	_ = r.fails(`steps: [{open: "`+site+`/first"}, {table: {next: Next}}]`, "56 more rows follow")
 	_ = r.fails(`steps: [{open: "`+site+`/virtual"}, table]`, "only 2 of its 500 rows")
 }
 

@@ -128,3 +128,12 @@ func TestALongPollIsNotWaitedFor(t *testing.T) {
 	site := serve(t, routes{"/": smallTable + `<script>fetch("/poll")</script>`, "/poll": func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() }})
 	newRobot(t, "chromium").yields(`{timeout: 6s, steps: [{open: "`+site+`"}, table]}`, "1|Tour")
 }
+
+func TestALoginOfTwoPagesThatIsRejected(t *testing.T) {
+	site := serve(t, routes{
+		"/":      `<form action=/check method=post><input type=password aria-label=Password></form>`,
+		"/check": `<p>Wrong email or password.</p><input type=email>`,
+	})
+	err := newRobot(t, "chromium").fails(`steps: [{open: "`+site+`"}, {fill: {label: Password, text: outdated}}, {press: enter}, {download: Export}]`, "Wrong email or password")
+	Equal(t, "worth another try", fault.Retryable(err), false)
+}

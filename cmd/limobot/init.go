@@ -108,6 +108,9 @@ func toDo(p ingest.Proposal, export string) (list []string) {
 	case p.DateOrder != "":
 		list = append(list, fmt.Sprintf("Keep bookings.date_order, which is set to %s from this export: a shorter one may not show the order.", p.DateOrder))
 	}
+	if len(p.Unused) > 0 {
+		list = append(list, "Check that none of the columns left out is the pickup, a cancellation or a number of cars: "+words.QuoteAll(p.Unused, 12)+".")
+	}
 	if len(p.Types) > 0 {
 		list = append(list, fmt.Sprintf("Check the lengths of the %s under job_types.", words.Count(len(p.Types), "new type")))
 	}

@@ -67,7 +67,7 @@ func (t Types) Find(name string) (jt JobType, known bool) {
 }
 
 // JobFields names what an export of bookings may say of a job.
-var JobFields = []string{"id", "start", "end", "booked_at", "type", "status", "channel", "driver", "vehicle", "department"}
+var JobFields = []string{"id", "start", "end", "booked_at", "type", "status", "channel", "driver", "vehicle", "department", "cars"}
 
 // LongestJob bounds a job's length, and so how far back to look for jobs that are still running.
 const LongestJob = 14 * 24 * time.Hour

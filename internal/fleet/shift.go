@@ -51,4 +51,4 @@ func (r DisposalRules) MayStart(t time.Time) bool {
 
 // ShiftFields names what a roster may say of a shift. A "shift" holds times or a code, for rosters
 // whose start is only a date.
-var ShiftFields = []string{"driver", "fleet", "start", "end", "count", "shift"}
+var ShiftFields = []string{"driver", "fleet", "start", "end", "count", "shift", "status"}

@@ -14,7 +14,10 @@ import (
 	"github.com/limobot/limobot/internal/words"
 )
 
-const repeatsLine = "repeats line "
+const (
+	repeatsLine = "repeats line "
+	maxCars     = 100 // for one row
+)
 
 // Bookings is an export of jobs whose columns and date order are settled.
 type Bookings struct {
@@ -33,6 +36,9 @@ type Bookings struct {
 
 	badEnd, badBookedAt, dayOnly, midnight remark
 	strangeTypes, strangeStatuses          unknowns
+	days                                   map[int]*dayCount
+	// Unplaced holds the date of each rejected row that had one.
+	Unplaced []time.Time
 	// Progress, if set, is told of the rows done so far.
 	Progress func(done, total int)
 }
@@ -53,7 +59,7 @@ func OpenBookings(e table.Export, c *config.Config) (*Bookings, error) {
 	}
 	b := &Bookings{
 		sheet: s, settings: c.Bookings, types: c.Types(), statuses: statusWords(c.Bookings.Statuses),
-		seed: maphash.MakeSeed(), lastOf: map[uint64]lastRow{},
+		seed: maphash.MakeSeed(), lastOf: map[uint64]lastRow{}, days: map[int]*dayCount{},
 	}
 	at, of := &b.at, s.columns
 	at.id, at.start, at.end, at.bookedAt, at.kind = of["id"], of["start"], of["end"], of["booked_at"], of["type"]
@@ -102,17 +108,30 @@ func (b *Bookings) Jobs(keep func(key string, job fleet.Job) error, spare func(k
 		if b.CutOff && done == b.rows {
 			err = errors.New("the export is cut off in this row")
 		}
+		cars := 1
+		if err == nil {
+			cars, err = b.count(row, "cars", 1, maxCars)
+		}
 		if err != nil {
 			if b.reject(row, err); job.ID != "" {
 				spare(fleet.IDKey + job.ID)
 			}
+			b.noteUnplaced(row, err)
 			return nil
 		}
 		b.keep()
-		if job.ID != "" {
-			return keep(fleet.IDKey+job.ID, job)
+		b.noteDay(job.Start)
+		for car, id := 1, job.ID; car <= cars && err == nil; car++ {
+			if id == "" {
+				err = keep(keyWithoutID(job, twins), job)
+				continue
+			}
+			if car > 1 {
+				job.ID = fmt.Sprintf("%s (car %d)", id, car)
+			}
+			err = keep(fleet.IDKey+job.ID, job)
 		}
-		return keep(keyWithoutID(job, twins), job)
+		return err
 	})
 	if err != nil {
 		return err
@@ -203,6 +222,8 @@ func (b *Bookings) bookedAt(row table.Row) (bookedAt time.Time) {
 }
 
 func (b *Bookings) finish() error {
+	b.warnOfCounts("cars")
+	b.warnOfPlaceholders()
 	b.warnOf(b.midnight, "job", "with a date but no time, taken as midnight")
 	b.warnOf(b.badEnd, "job", "with an unusable end, given the type's usual length")
 	b.warnOf(b.badBookedAt, "job", "with an unreadable booking time")

@@ -164,3 +164,19 @@ func FuzzExports(f *testing.F) {
 		_, _ = ingest.Propose(table.Export{Data: data}, c)
 	})
 }
+
+func TestExportsThatWouldUnderstateDemand(t *testing.T) {
+	jobs, b, err := readJobs(Config(t, "bookings: {timezone: UTC}"), "id,start,cars\n7,2026-03-31 02:00,3\n")
+	Must(t, err)
+	Equal(t, "cars, the last's id, and its local hour", []any{len(jobs), jobs[2].ID, jobs[2].Start.UTC().Hour(), b.Tally().Warnings}, "[3 7 (car 3) 2 []]")
+
+	_, b, err = readJobs(Config(t, "bookings: {columns: {start: pickup_utc}}"), "pickup_utc\n2026-03-31 02:00\n"+strings.Repeat("2026-03-31 00:00\n", 9))
+	Must(t, err)
+	Contains(t, b.Tally().Warnings, "set bookings.timezone: UTC", "9 jobs on Tue 31 Mar start at exactly 00:00")
+
+	const halves = "Departure Date,Transfer Date,Time,Half,Room\n2026-04-02,2026-03-31,3:00,PM,12b\n"
+	_, _, err = readJobs(Config(t, "bookings: {columns: {start: [Transfer Date, Time]}}"), halves)
+	Contains(t, err, `the column "Half" says PM`)
+	p, err := ingest.Propose(table.Export{Data: halves}, Config(t, ""))
+	Equal(t, "proposal", []any{p.Columns, p.Unused, err}, "[map[start:[Transfer Date Time Half]] [Departure Date Room] <nil>]")
+}

@@ -60,7 +60,7 @@ func dayNumbersHint(header []string) error {
 // readGrid reads a row for each driver and a column for each day. A later row of dates starts a
 // new block, as where weeks are stacked. Each filled cell counts as one row read.
 func (r *Roster) readGrid() error {
-	if err := r.bind([]string{"driver", "fleet", "count"}); err != nil {
+	if err := r.bind([]string{"driver", "fleet", "count", "status"}); err != nil {
 		return err
 	}
 	if !r.has("driver") {
@@ -91,6 +91,9 @@ func (r *Roster) readGrid() error {
 		return err
 	}
 	return r.Each(func(row table.Row) (err error) {
+		if cells := row.Cells(); slices.ContainsFunc(cells, isIn) && slices.ContainsFunc(cells, isOut) {
+			return fmt.Errorf("%s:%d: each date has two columns, which cannot be read; put both times in one cell, as 08:00-20:00, or export one row a shift", r.Name, row.Line)
+		}
 		if cells, ok := headings[row.Line]; ok {
 			days, err = r.daysOf(row.Line, cells)
 		} else {
@@ -99,6 +102,11 @@ func (r *Roster) readGrid() error {
 		return err
 	})
 }
+
+func isIn(cell string) bool {
+	return slices.Contains([]string{"in", "start", "from"}, fleet.Fold(cell))
+}
+func isOut(cell string) bool { return slices.Contains([]string{"out", "end", "to"}, fleet.Fold(cell)) }
 
 // nameColumn picks the column of drivers where none is mapped: one headed like a name, or else
 // the first that is not a day or another field.
@@ -132,6 +140,9 @@ func (r *Roster) daysOf(line int, cells []string) ([]time.Time, error) {
 
 func (r *Roster) gridRow(row table.Row, days []time.Time) {
 	s, whoErr := r.who(row)
+	if whoErr == nil && s.Count == 0 {
+		return
+	}
 	for column, day := range days {
 		cell := row.Cell(column)
 		if day.IsZero() || cell == "" {

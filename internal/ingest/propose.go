@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"time"
@@ -17,7 +18,7 @@ import (
 
 // hints match the folded names that exports give each field.
 var hints = map[string]*regexp.Regexp{
-	"start":      regexp.MustCompile(`start|pick|^from|^pu|depart|begin|schedul|^(trip|job|service|ride|travel)?(date|time|datetime|when)$`),
+	"start":      regexp.MustCompile(`start|pick|^from|^pu|begin|schedul|^(trip|job|service|ride|travel|transfer)?(date|time|datetime|when)$`),
 	"end":        regexp.MustCompile(`^end|end(date|time|at|ed)|end$|stop|drop|finish|^to(date|time)?$|until|complet`),
 	"booked_at":  regexp.MustCompile(`book|creat|request|order|reserv|entered|made`),
 	"id":         regexp.MustCompile(`^(job|trip|booking|ride|order|reservation|res|conf|confirmation)?(id|no|nr|num|number|ref|reference)$`),
@@ -26,6 +27,7 @@ var hints = map[string]*regexp.Regexp{
 	"channel":    regexp.MustCompile(`channel|^source$|^bookedvia$`),
 	"driver":     regexp.MustCompile(`^(driver|chauffeur)(name|id|no)?$`),
 	"vehicle":    regexp.MustCompile(`^(vehicle|car|limo|bike|plate|registration)(id|no|number|plate|reg)?$`),
+	"cars":       regexp.MustCompile(`^(no|number|num)?(of)?(cars|vehicles)$`),
 	"department": regexp.MustCompile(`department|^dept|costcent`),
 }
 
@@ -36,7 +38,10 @@ type Proposal struct {
 	DateOrder when.Order
 	Ambiguous error
 	// Types holds the job types that the config lacks, with their median recorded length or 0.
-	Types    map[string]time.Duration
+	Types map[string]time.Duration
+	// Unused names the columns that no field takes, and UTC says that the start's name does.
+	Unused   []string
+	UTC      bool
 	Statuses []string // that are not understood
 }
 
@@ -45,6 +50,7 @@ type column struct {
 	name                        string // as a mapping would give it
 	folded                      string
 	filled, dates, clocks, bare int
+	halves                      int // cells that say AM or PM
 	distinct                    map[string]bool
 	taken                       bool
 }
@@ -94,6 +100,12 @@ func Propose(e table.Export, c *config.Config) (Proposal, error) {
 			p.Columns[field] = []string{}
 		}
 	}
+	for _, col := range columns {
+		if col.filled > 0 && !slices.Contains(slices.Concat(slices.Collect(maps.Values(p.Columns))...), col.name) {
+			p.Unused = append(p.Unused, col.name)
+		}
+	}
+	p.UTC = slices.ContainsFunc(p.Columns["start"], utcName.MatchString)
 	return p, p.try(e, *c)
 }
 
@@ -129,6 +141,9 @@ func profile(s *sheet) ([]*column, error) {
 func (c *column) count(cell string, dates when.Reader) {
 	c.filled++
 	c.distinct[cell] = true
+	if half := fleet.Fold(cell); half == "am" || half == "pm" {
+		c.halves++
+	}
 	stamp, err := when.Parse(cell)
 	if err != nil {
 		return
@@ -166,11 +181,17 @@ func proposeTimes(columns []*column) map[string][]string {
 			continue
 		}
 		m := moment{[]string{c.name}, []string{c.folded}, true}
+		rivalled := !hints["start"].MatchString(c.folded) && !hints["booked_at"].MatchString(c.folded) && !hints["end"].MatchString(c.folded) &&
+			slices.ContainsFunc(columns[i+1:], func(other *column) bool { return other.isDate() && hints["start"].MatchString(other.folded) })
 		for _, next := range slices.Concat(columns[i+1:], columns[:i]) {
-			if c.clocks == 0 && !next.taken && next.isClock() && hints["booked_at"].MatchString(c.folded) == hints["booked_at"].MatchString(next.folded) {
+			if !rivalled && c.clocks == 0 && !next.taken && next.isClock() && hints["booked_at"].MatchString(c.folded) == hints["booked_at"].MatchString(next.folded) {
 				m.names, m.folded, next.taken = append(m.names, next.name), append(m.folded, next.folded), true
 				break
 			}
+		}
+		last := slices.IndexFunc(columns, func(col *column) bool { return col.name == m.names[len(m.names)-1] })
+		if last+1 < len(columns) && columns[last+1].mostly(columns[last+1].halves) && len(m.names) == 2 {
+			m.names = append(m.names, columns[last+1].name)
 		}
 		moments, c.taken = append(moments, m), true
 	}

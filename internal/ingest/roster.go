@@ -3,6 +3,8 @@ package ingest
 import (
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/limobot/limobot/config"
@@ -24,6 +26,8 @@ type Roster struct {
 	settings config.Roster
 	fleets   map[string]fleet.Kind
 	codes    map[string][]when.Times
+
+	absent, long remark
 }
 
 // ReadRoster reads every shift of an export. Dates with no year are taken to be near now.
@@ -49,7 +53,22 @@ func ReadRoster(e table.Export, c *config.Config, now time.Time) (*Roster, error
 	if err := read(); err != nil {
 		return nil, err
 	}
+	r.dropRepeat()
+	r.warnOfCounts("count")
+	r.warnOf(r.absent, "row", "left out of supply as not worked")
+	r.warnOf(r.long, "disposal shift", "of over a day, so check the dates")
 	return r, r.finish()
+}
+
+// dropRepeat halves a roster that has been pasted twice. Named drivers count once anyway, but counted
+// cars would double.
+func (r *Roster) dropRepeat() {
+	half := len(r.Shifts) / 2
+	first, second := r.Shifts[:half], r.Shifts[half:]
+	if slices.Equal(first, second) && slices.ContainsFunc(first, func(s fleet.Shift) bool { return s.Count > 1 && half > 1 || s != first[0] }) {
+		r.Shifts = first
+		r.warn("the second half repeats the first, and was left out")
+	}
 }
 
 func (r *Roster) readList() error {
@@ -75,7 +94,14 @@ func (r *Roster) take(row table.Row, shifts []fleet.Shift, err error) {
 		return
 	}
 	r.keep()
-	r.Shifts = append(r.Shifts, shifts...)
+	for _, s := range shifts {
+		if s.Count > 0 {
+			r.Shifts = append(r.Shifts, s)
+		}
+		if s.Fleet == fleet.Disposal && s.End.Sub(s.Start) > 24*time.Hour {
+			r.long.note(row.Line, words.Span(s.End.Sub(s.Start)))
+		}
+	}
 }
 
 // listed reads a row that is one shift, or one day of one driver.
@@ -85,10 +111,10 @@ func (r *Roster) listed(row table.Row) ([]fleet.Shift, error) {
 		return nil, err
 	}
 	s, err := r.who(row)
-	if err != nil {
+	if err != nil || s.Count == 0 {
 		return nil, err
 	}
-	if !r.has("end") {
+	if !r.has("end") || r.isOff(join(row, r.columns["shift"])) {
 		return r.onDay(s, start, join(row, r.columns["shift"]))
 	}
 	s.Start = start
@@ -96,6 +122,9 @@ func (r *Roster) listed(row table.Row) ([]fleet.Shift, error) {
 	named := s.Driver != "" && s.Count == 1 && s.Fleet != fleet.Base
 	if err == nil && s.End.Before(start) && fleet.DayNumber(s.End) == fleet.DayNumber(start) {
 		s.End = fleet.AddDays(s.End, 1) // a night shift with the start's date on both times
+	}
+	if stamp, _ := r.stamp(row, r.columns["end"]); err == nil && !r.datedApart(stamp, start) {
+		err = twelveHour(s)
 	}
 	switch {
 	case err != nil:
@@ -111,7 +140,13 @@ func (r *Roster) listed(row table.Row) ([]fleet.Shift, error) {
 	return nil, fault(row, "end", r.columns["end"], err)
 }
 
-// who reads the parts of a shift that are not times.
+// datedApart reports whether an end names a later day than the start's.
+func (r *Roster) datedApart(end when.Stamp, start time.Time) bool {
+	named, _, err := r.dates.Moments(end)
+	return err == nil && fleet.DayNumber(named) > fleet.DayNumber(start)
+}
+
+// who reads the parts of a shift that are not times. One that will not be worked has no count.
 func (r *Roster) who(row table.Row) (fleet.Shift, error) {
 	s := fleet.Shift{Driver: label(row, r.columns["driver"]), Fleet: fleet.Kind(r.settings.DefaultFleet), Count: 1}
 	if word := label(row, r.columns["fleet"]); word != "" {
@@ -120,17 +155,41 @@ func (r *Roster) who(row table.Row) (fleet.Shift, error) {
 			return s, fmt.Errorf("fleet %s is not in_house, base or disposal; list it under roster.fleets", words.Quote(word))
 		}
 	}
-	if text := join(row, r.columns["count"]); text != "" {
-		n, err := table.Whole(text)
-		if err == nil && (n < 0 || n > 10_000) {
-			err = errors.New("is not from 0 to 10,000")
+	if vacant[fleet.Fold(s.Driver)] { // a hired car comes with some driver, but a post of our own has none
+		if s.Driver = ""; s.Fleet == fleet.InHouse {
+			r.absent.note(row.Line, "no driver")
+			return fleet.Shift{}, nil
 		}
-		if err != nil {
-			return s, fault(row, "count", r.columns["count"], err)
-		}
-		s.Count = int(n)
 	}
-	return s, nil
+	if word := join(row, r.columns["status"]); r.isOff(word) {
+		r.absent.note(row.Line, words.Quote(word))
+		return fleet.Shift{}, nil
+	}
+	var err error
+	s.Count, err = r.count(row, "count", 0, 10_000)
+	return s, err
+}
+
+var vacant = map[string]bool{"vacant": true, "vacancy": true, "open": true, "openshift": true, "unassigned": true, "unfilled": true, "tba": true, "tbc": true, "tbd": true}
+
+// isOff reports whether word says that a shift will not be worked.
+func (r *Roster) isOff(word string) bool {
+	folded := fleet.Fold(word)
+	duty, known := r.codes[folded]
+	if !known {
+		var err error
+		duty, err = when.Duty(word)
+		known = err == nil || vacant[folded] || strings.HasPrefix(folded, "cancel") || folded == "absent" || folded == "stooddown"
+	}
+	return word != "" && known && len(duty) == 0
+}
+
+// twelveHour refuses 9:00 to 5:00, which is far more likely eight hours than twenty.
+func twelveHour(s fleet.Shift) error {
+	if s.Fleet == fleet.Base || s.End.Sub(s.Start) <= 16*time.Hour || s.Start.Hour() > 12 || s.End.Hour() == 0 || s.End.Hour() > 11 {
+		return nil
+	}
+	return fmt.Errorf("would make a shift of %s (write times on the 24-hour clock, or give the end its date)", words.Span(s.End.Sub(s.Start)))
 }
 
 // onDay returns the shifts that a cell of times, or a code, stands for on a day.
@@ -145,6 +204,9 @@ func (r *Roster) onDay(s fleet.Shift, day time.Time, cell string) ([]fleet.Shift
 	var shifts []fleet.Shift
 	for _, times := range duty {
 		s.Start, s.End = fleet.AtClock(day, times.From), fleet.AtClock(day, times.To)
+		if err := twelveHour(s); err != nil && !known {
+			return nil, fmt.Errorf("%s on %s %w", words.Quote(cell), day.Format("2 Jan"), err)
+		}
 		shifts = append(shifts, s)
 	}
 	return shifts, nil

@@ -65,3 +65,27 @@ A,in_house,2026-01-02 08:00,,1
 		Contains(t, err, want)
 	}
 }
+
+func TestRostersThatWouldOverstateSupply(t *testing.T) {
+	const header, base, hired = "driver,fleet,start,end,count,status\n", ",base,2026-01-02 00:00,24:00,10,\n", "TBA,disposal,2026-01-02 08:00,16:00,1,confirmed\n"
+	for _, c := range []struct {
+		data   string
+		shifts int
+		note   string
+	}{
+		{header + base + hired + header + base + hired, 2, "the second half repeats the first"},
+		{header + base + hired + hired, 3, ""},
+		{header + base + hired + "A,,2026-01-02 9:00,5:00,,\n", 2, "would make a shift of 20 h"},
+		{"Driver,1 Jan,2 Jan,3 Jan\nA,9-5,D,D\nVACANT,D,D,D\n", 2, `"9-5" on 1 Jan would make a shift of 20 h`},
+		{header + base + "A,,2026-01-02 08:00,20:00,,Sick\nB,,2026-01-02 08:00,20:00,,cancelled\n", 1, "2 rows left out of supply"},
+		{"driver,start,end,shift\nA,2026-01-02 08:00,20:00,AL\nB,2026-01-02 08:00,20:00,Early\n", 1, ""},
+		{header + ",disposal,2025-12-02 08:00,2026-01-02 16:00,6,\n", 1, "of over a day"},
+		{"start,end,No. of cars\n2026-01-02 08:00,20:00,6\n", 1, `roster.columns.count to "No. of cars"`},
+	} {
+		shifts, roster, err := readShifts(t, "", c.data)
+		Must(t, err)
+		tally := roster.Tally()
+		Equal(t, c.data, len(shifts), c.shifts)
+		Contains(t, tally.Notes(), c.note)
+	}
+}

@@ -3,6 +3,8 @@ package ingest
 import (
 	"errors"
 	"fmt"
+	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -26,6 +28,7 @@ type sheet struct {
 	tally    Tally
 	harmless int // rejections that say nothing against the export
 	repeated remark
+	zoneless bool // some start has no offset
 }
 
 // headerScore rates a row by the fields that it has columns for.
@@ -58,7 +61,7 @@ func openSheet(e table.Export, section string, source config.Source, zone *time.
 	}
 	return &sheet{
 		Table: t, section: section, source: source, columns: map[string][]int{},
-		dates:   when.Reader{Zone: zone, Epoch1904: t.Epoch1904},
+		dates:   when.Reader{Zone: source.ZoneOr(zone), Epoch1904: t.Epoch1904},
 		numbers: make([]when.Numbers, table.MaxColumns),
 	}, nil
 }
@@ -126,6 +129,38 @@ func (s *sheet) missing(field, name string) error {
 	return fmt.Errorf("%s:%d: there is no column %s; the columns are %s; %s", s.Name, s.HeaderLine, words.Quote(name), words.QuoteAll(names, 20), cure)
 }
 
+var utcName = regexp.MustCompile(`(?i)(^|[^a-z])(utc|gmt)($|[^a-z+-])`)
+
+// named returns the name of the first of columns that fits pattern, or "".
+func (s *sheet) named(pattern *regexp.Regexp, columns []int) string {
+	for _, column := range columns {
+		if column < len(s.Header) && pattern.MatchString(s.Header[column]) {
+			return s.Header[column]
+		}
+	}
+	return ""
+}
+
+// unused returns the columns that no field is bound to.
+func (s *sheet) unused() (columns []int) {
+	bound := slices.Concat(slices.Collect(maps.Values(s.columns))...)
+	for column := range s.Header {
+		if !slices.Contains(bound, column) {
+			columns = append(columns, column)
+		}
+	}
+	return columns
+}
+
+var carsName = regexp.MustCompile(`(?i)\b(cars|vehicles|qty|quantity)\b`)
+
+// warnOfCounts points to a column that looks like a number of cars, where field is not mapped.
+func (s *sheet) warnOfCounts(field string) {
+	if _, decided := s.source.Columns[field]; !decided && !s.has(field) && s.named(carsName, s.unused()) != "" {
+		s.warn("each row counts as one car; set %s.columns.%s to %s if that is their number, or to [] if not", s.section, field, words.Quote(s.named(carsName, s.unused())))
+	}
+}
+
 func (s *sheet) has(field string) bool { return len(s.columns[field]) > 0 }
 
 // join returns the cells of columns as one text.
@@ -149,6 +184,22 @@ func label(row table.Row, columns []int) string {
 		return whole
 	}
 	return text
+}
+
+// count reads a number of cars, which is 1 where the cell is blank.
+func (s *sheet) count(row table.Row, field string, least, most float64) (int, error) {
+	text := join(row, s.columns[field])
+	if text == "" {
+		return 1, nil
+	}
+	n, err := table.Whole(text)
+	if err == nil && (n < least || n > most) {
+		err = fmt.Errorf("is not from %g to %g", least, most)
+	}
+	if err != nil {
+		return 0, fault(row, field, s.columns[field], err)
+	}
+	return int(n), nil
 }
 
 func (s *sheet) keep() { s.tally.Read, s.tally.Kept = s.tally.Read+1, s.tally.Kept+1 }
@@ -180,6 +231,9 @@ func (s *sheet) warnOf(r remark, noun, what string) {
 
 // finish adds the warnings that all sheets share, and refuses an export with too many bad rows.
 func (s *sheet) finish() error {
+	if name := s.named(utcName, s.columns["start"]); name != "" && s.zoneless && s.source.ZoneOr(nil) == nil && s.dates.Zone.String() != "UTC" {
+		s.warn("the column %s was read as local time; if it is in UTC, set %s.timezone: UTC", words.Quote(name), s.section)
+	}
 	s.warnOf(s.repeated, "time", "in the hour that daylight saving repeats, taken as the first of the two")
 	if s.Guessed() {
 		s.warn("some text is not UTF-8 and was read as windows-1252; if names look wrong, set %s.encoding", s.section)

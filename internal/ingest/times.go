@@ -3,6 +3,7 @@ package ingest
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
@@ -40,8 +41,34 @@ func (s *sheet) surveyDates(fields ...string) error {
 	return s.settleOrder()
 }
 
+// checkHalves refuses an export whose AM and PM stand in a column that the start leaves out.
+func (s *sheet) checkHalves() error {
+	next := slices.Max(s.columns["start"]) + 1
+	if next >= len(s.Header) || !slices.Contains(s.unused(), next) {
+		return nil
+	}
+	enough := errors.New("enough")
+	err := s.Each(func(row table.Row) error {
+		if half := fleet.Fold(row.Cell(next)); half != "" && half != "am" && half != "pm" {
+			return enough
+		} else if stamp, err := s.stamp(row, s.columns["start"]); half == "pm" && err == nil && stamp.Morning() {
+			return fmt.Errorf("%s:%d: the start reads as morning, but the column %s says PM; add that column to %s.columns.start", s.Name, row.Line, words.Quote(s.Header[next]), s.section)
+		}
+		return nil
+	})
+	if errors.Is(err, enough) {
+		return nil
+	}
+	return err
+}
+
 // settleOrder fixes the order of day and month once every row has been observed.
 func (s *sheet) settleOrder() (err error) {
+	if s.has("start") {
+		if err := s.checkHalves(); err != nil {
+			return err
+		}
+	}
 	if s.dates.Order, err = s.survey.Order(when.Order(s.source.DateOrder), s.section+".date_order"); err != nil {
 		return fmt.Errorf("%s: %w", s.Name, err)
 	}
@@ -85,6 +112,8 @@ func (s *sheet) stamp(row table.Row, columns []int) (when.Stamp, error) {
 		return joined, errBlank
 	case filled < len(columns) && joined.HasDate() && !joined.HasClock():
 		return joined, errNoClock
+	case filled < len(columns) && !joined.HasDate() && columns[0] == s.columns["start"][0]:
+		return joined, errors.New("has no date (where a sheet gives it only once a day, fill it down)")
 	}
 	return joined, nil
 }
@@ -109,7 +138,7 @@ func (s *sheet) start(row table.Row, columns []int) (start time.Time, hasClock b
 	if err != nil {
 		return start, false, noStart{fault(row, "start", columns, err)}
 	}
-	if !second.Equal(start) {
+	if s.zoneless = s.zoneless || !stamp.HasZone(); !second.Equal(start) {
 		s.repeated.note(row.Line, words.Quote(join(row, columns)))
 	}
 	return start, stamp.HasClock(), nil

@@ -39,6 +39,8 @@ type Bookings struct {
 	First, Last time.Time
 	// Partial holds the days of which the export lacks too many stored jobs.
 	Partial []time.Time
+	// Unplaced holds the date of each row that has no readable time.
+	Unplaced []time.Time
 	// Changed is when an export last changed history.
 	Changed time.Time
 }
@@ -46,7 +48,7 @@ type Bookings struct {
 // Check returns the first reason not to trust the bookings, or nil.
 func (b Bookings) Check(limits Limits) error {
 	spans := demand.AsOf(demand.Inflate(b.Jobs, b.Types, demand.WhenSeen), b.At)
-	for _, check := range []func([]demand.Span, Limits) error{b.empty, b.partial, b.thin, b.frozen, b.durations} {
+	for _, check := range []func([]demand.Span, Limits) error{b.empty, b.unplaced, b.partial, b.thin, b.frozen, b.durations} {
 		if err := check(spans, limits); err != nil {
 			return err
 		}
@@ -82,12 +84,31 @@ func (b Bookings) empty(spans []demand.Span, limits Limits) error {
 	return fmt.Errorf("the export is empty%s; check its date range and filters, and that the account may see bookings", last)
 }
 
+// unplaced looks for jobs that may fall in the coming hours, and that the forecast cannot see.
+func (b Bookings) unplaced([]demand.Span, Limits) error {
+	n := 0
+	for _, date := range b.Unplaced {
+		if b.touches(fleet.DayOf(date)) {
+			n++
+		}
+	}
+	if n <= few {
+		return nil
+	}
+	return fmt.Errorf("%d jobs of the coming hours' days have no readable time; give them one in the booking application, even a guess", n)
+}
+
+// touches reports whether any of the coming hours is on a day.
+func (b Bookings) touches(day time.Time) bool {
+	return day.Before(b.At.Add(b.Horizon)) && fleet.AddDays(day, 1).After(b.At)
+}
+
 // partial looks for coming jobs that history has and the export does not.
 func (b Bookings) partial(spans []demand.Span, limits Limits) error {
 	const cure = "check that the export is complete and unfiltered, and if the jobs really are gone, run `limobot import --replace`"
 	end := b.At.Add(b.Horizon)
 	for _, day := range b.Partial {
-		if day.Before(end) && fleet.AddDays(day, 1).After(b.At) {
+		if b.touches(day) {
 			return fmt.Errorf("the export lacks many of the known jobs of %s, so it looks partial; %s", day.Format("Mon 2 Jan"), cure)
 		}
 	}
@@ -120,7 +141,7 @@ func (b Bookings) thin(spans []demand.Span, limits Limits) error {
 	for _, stretch := range []struct {
 		name     string
 		from, to time.Duration
-	}{{"next " + words.Span(b.Horizon), 0, b.Horizon}, {"last " + words.Span(past), -past, 0}} {
+	}{{"next " + words.Span(b.Horizon), 0, b.Horizon}, {"last " + words.Span(past), -past, 0}, {"hours after the export's last job", max(b.Last.Sub(b.At)+time.Second, 0), b.Horizon}} {
 		known := func(at time.Time) int {
 			within, now := starting(at.Add(stretch.from), at.Add(stretch.to)), at.Unix()
 			return count(spans, func(s demand.Span) bool { return within(s) && s.Known <= now })

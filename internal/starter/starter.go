@@ -40,7 +40,8 @@ func Config(name, zone, file string, proposal ingest.Proposal) []byte {
 	view := struct {
 		Name, Zone, File, DateOrder string
 		Columns, Types, Statuses    []string
-	}{Name: name, Zone: zone, File: file, DateOrder: string(proposal.DateOrder), Statuses: proposal.Statuses}
+		UTC                         bool
+	}{UTC: proposal.UTC, Name: name, Zone: zone, File: file, DateOrder: string(proposal.DateOrder), Statuses: proposal.Statuses}
 	for _, field := range fleet.JobFields {
 		if columns, mapped := proposal.Columns[field]; len(columns) == 1 {
 			view.Columns = append(view.Columns, field+": "+quote(columns[0]))

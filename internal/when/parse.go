@@ -54,6 +54,12 @@ func (s Stamp) HasDate() bool { return s.layout != noDate }
 // IsDay reports whether the stamp names a day and no time in it but midnight.
 func (s Stamp) IsDay() bool { return s.HasDate() && s.clock == 0 }
 
+// HasZone reports whether the stamp gives an offset or a zone.
+func (s Stamp) HasZone() bool { return s.hasOffset || s.zone != "" }
+
+// Morning reports whether the stamp's time is before noon.
+func (s Stamp) Morning() bool { return s.hasClock && s.clock < 12*time.Hour }
+
 // HasClock reports whether the stamp names a time of day.
 func (s Stamp) HasClock() bool { return s.hasClock }
 

@@ -138,6 +138,25 @@
     for (let parent = element.parentElement; parent; parent = parent.parentElement) yield parent;
   }
 
+  /** What a person reads in a cell: of a list only its choice, and of an icon its name. @param {HTMLElement} cell @returns {string} */
+  function cellText(cell) {
+    const list = cell.querySelector("select");
+    if (list) return tidy(list.selectedOptions[0]?.text);
+    const field = /** @type {HTMLInputElement | null} */ (cell.querySelector("input:is(:not([type]), [type=text], [type=date], [type=time], [type=number])"));
+    const icon = cell.querySelector("[alt], [aria-label], [title]");
+    return tidy(cell.innerText) || tidy(field?.value) || tidy(icon?.getAttribute("alt") ?? icon?.ariaLabel ?? icon?.getAttribute("title"));
+  }
+
+  /** The rows, also where the header stands in a table of its own so that the body can scroll. @param {HTMLElement} table @returns {string[][]} */
+  function wholeTable(table) {
+    const rows = rowsOf(table).filter((row) => row.some(Boolean));
+    const tables = all(TABLES).filter(shown);
+    const [before, after] = [-1, 1].map((step) => tables[tables.indexOf(table) + step]).map((near) => (near ? rowsOf(near).filter((row) => row.some(Boolean)) : []));
+    if (rows.length === 1 && after[0]?.length === rows[0].length) return [...rows, ...after.filter((row) => String(row) !== String(rows[0]))];
+    const headed = (/** @type {HTMLElement} */ one) => all("th, [role=columnheader]", one).some((cell) => tidy(cell.innerText));
+    return before.length === 1 && before[0].length === rows[0]?.length && headed(tables[tables.indexOf(table) - 1]) && !headed(table) ? [...before, ...rows] : rows;
+  }
+
   /** @param {HTMLElement} table @returns {string[][]} */
   function rowsOf(table) {
     const rows = table instanceof HTMLTableElement ? [...table.rows] : all("[role=row], tr", table);
@@ -154,7 +173,7 @@
         carry();
         const { colSpan = 1, rowSpan = 1 } = /** @type {HTMLTableCellElement} */ (cell);
         for (let i = 0; i < colSpan; i++) {
-          const text = i ? "" : tidy(cell.innerText);
+          const text = i ? "" : cellText(cell);
           above[cells.length] = { text, rows: rowSpan - 1 };
           cells.push(text);
         }
@@ -242,12 +261,20 @@
     /** @returns {boolean} */
     checked: () => /** @type {HTMLInputElement} */ (found).checked ?? found.ariaChecked === "true",
 
-    /** The table's rows, and how many it says that it has. */
-    rows: () => ({ rows: rowsOf(found), claimed: Number(found.ariaRowCount), busy: found.closest("[aria-busy=true]") !== null }),
+    /** The table's rows, how many it says that it has, and how many the page says are still to come. */
+    rows() {
+      const rows = wholeTable(found);
+      // "21 to 40 of 57" counts only where it fits this table.
+      const [from, to, of] = (/(\d[\d,]*)\s*(?:to|-|–)\s*(\d[\d,]*)\s+of\s+(\d[\d,]*)/.exec(document.body.innerText) ?? []).slice(1).map((n) => Number(n.replaceAll(",", "")));
+      const unseen = Math.abs(to - from + 2 - rows.length) <= 1 ? of - to : 0;
+      return { rows, claimed: Number(found.ariaRowCount), unseen, busy: found.closest("[aria-busy=true]") !== null };
+    },
 
     /** What the frame shows, as far as logins and exports care. */
     state() {
-      const password = all("input[type=password]").some(shown);
+      // A login of two pages may go back to its first, which has no password field.
+      const refusal = /(wrong|invalid|incorrect)[^.\n]{0,30}(password|credentials)|(password|credentials)[^.\n]{0,20}(wrong|invalid|incorrect)/i;
+      const password = all("input[type=password]").some(shown) || all("input[type=email], input[type=text], input:not([type])").some(shown) && refusal.test(document.body.innerText);
       const complaint = /invalid|incorrect|wrong|denied|failed|locked|expired|unauthori[sz]ed|not recogni[sz]ed|too many/i;
       const lines = password ? document.body.innerText.split("\n") : [];
       return {

@@ -39,6 +39,7 @@ type Robot struct {
 	session  proto.BrowserBrowserContextID
 	attached map[proto.TargetTargetID]*rod.Page
 	login    login
+	unseen   int       // rows that the last page of a table said were still to come
 	focused  *rod.Page // where the last input went
 }
 

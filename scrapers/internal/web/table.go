@@ -26,6 +26,7 @@ var saysEmpty = regexp.MustCompile(`(?i)\b(no|0) (matching )?(data|records?|rows
 
 // table reads every page of a table. Each page has the step's deadline to itself.
 func (t *task) table(ctx context.Context) (*table.Export, error) {
+	t.unseen = 0
 	first, err := t.rows(nil)
 	all, shown := first, first
 	for pages := 1; err == nil && t.Args.Next != nil; pages++ {
@@ -48,6 +49,9 @@ func (t *task) table(ctx context.Context) (*table.Export, error) {
 	}
 	if err != nil {
 		return nil, err
+	}
+	if t.unseen > 0 {
+		return nil, fmt.Errorf("the page says that %d more rows follow, but no way to them was found; set next to the words on that button", t.unseen)
 	}
 	export := table.FromRows("the table on the page", all)
 	return &export, nil
@@ -75,6 +79,7 @@ func (t *task) rows(before [][]string) ([][]string, error) {
 	var seen struct {
 		Rows    [][]string `json:"rows"`
 		Claimed int        `json:"claimed"`
+		Unseen  int        `json:"unseen"`
 		Busy    bool       `json:"busy"`
 	}
 	var last [][]string
@@ -124,6 +129,7 @@ func (t *task) rows(before [][]string) ([][]string, error) {
 	case !hasData(last) && len(last) > 1:
 		return last[:len(last)-1], nil
 	}
+	t.unseen = seen.Unseen
 	return last, nil
 }
 

@@ -1,0 +1,61 @@
+package ingest
+
+import (
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// A job whose time is not yet known is still a car on that day. Exports give it no time, a word such
+// as TBA, or 00:00.
+
+// noteUnplaced keeps the date of a row that was rejected for its time.
+func (b *Bookings) noteUnplaced(row table.Row, reason error) {
+	cell := row.Cell(b.at.start[0])
+	first, _, _ := strings.Cut(cell, " ")
+	if !errors.As(reason, new(noStart)) || len(b.Unplaced) >= maxListed || b.statuses[fleet.Fold(label(row, b.at.status))] == fleet.Cancelled {
+		return
+	}
+	for _, text := range []string{cell, first} {
+		if stamp, err := when.Parse(text); err == nil {
+			if day, _, err := b.dates.Moments(stamp); err == nil {
+				b.Unplaced = append(b.Unplaced, day)
+				return
+			}
+		}
+	}
+}
+
+type dayCount struct {
+	date            time.Time
+	jobs, midnights int
+}
+
+func (b *Bookings) noteDay(start time.Time) {
+	day := b.days[fleet.DayNumber(start)]
+	if day == nil {
+		day = &dayCount{date: start}
+		b.days[fleet.DayNumber(start)] = day
+	}
+	if day.jobs++; fleet.TimeOfDay(start) == 0 {
+		day.midnights++
+	}
+}
+
+// warnOfPlaceholders names the latest day on which far more jobs start at midnight than an hour's share.
+func (b *Bookings) warnOfPlaceholders() {
+	for _, n := range slices.Backward(slices.Sorted(maps.Keys(b.days))) {
+		if day := b.days[n]; day.midnights >= 8 && day.midnights*8 > day.jobs && day.midnights < day.jobs {
+			b.warn("%s on %s start at exactly 00:00; if that stands for an unknown time, they are missing from the hours in which they will run",
+				words.Count(day.midnights, "job"), day.date.Format("Mon 2 Jan"))
+			return
+		}
+	}
+}
