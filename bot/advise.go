@@ -59,11 +59,7 @@ func (c *cycle) advise(ctx context.Context, hours []fleet.Hour, shifts []fleet.S
 	if len(hours) == 0 {
 		return
 	}
-	cars := balance.NoLimit
-	if limit := c.config.Fleet.InHouseVehicles; limit != nil {
-		cars = *limit
-	}
-	rules := balance.Rules{DisposalRules: c.config.Disposal.Rules(), MinBuffer: c.config.Advice.MinBuffer, Reaction: c.config.Advice.Reaction}
+	cars, rules := outlook.Terms(c.config).InHouseCars, outlook.Rules(c.config)
 	sound, standDown := c.status.SupplyKnown && c.finding(watchdog.Forecast).Err == nil, !c.status.Stale && c.status.Withheld == ""
 
 	type advised struct {

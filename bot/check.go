@@ -12,6 +12,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/forecast"
 	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/plausible"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/table"
@@ -78,9 +79,7 @@ func (c *cycle) checkBookings(ctx context.Context, d delivery) []fleet.Job {
 		return result.jobs
 	}
 	jobs, err := c.history(ctx)
-	if err != nil && ctx.Err() == nil {
-		c.note(watchdog.Finding{Subject: watchdog.Store, Step: "read the database", Err: err})
-	}
+	c.noteRead(ctx, err)
 	return jobs
 }
 
@@ -129,18 +128,30 @@ func (c *cycle) takeBookings(ctx context.Context, d delivery) (result checked, e
 func (c *cycle) checkRoster(ctx context.Context, d delivery) []fleet.Shift {
 	c.status.SupplyKnown = true
 	if !c.config.Roster.Configured() {
-		return c.config.Fleet.Complete(nil, c.from, c.to)
+		return c.supply(ctx, nil)
 	}
-	stored, err := c.store.Shifts(ctx, c.from, c.to.AddDate(0, 2, 0))
-	if err != nil && ctx.Err() == nil {
-		c.note(watchdog.Finding{Subject: watchdog.Store, Step: "read the database", Err: err})
-	}
+	stored, err := c.store.Shifts(ctx, c.from.AddDate(0, 0, -2), c.to.AddDate(0, 2, 0))
+	c.noteRead(ctx, err)
 	result, passed := c.check(ctx, watchdog.Roster, d, func(ctx context.Context) (checked, error) { return c.takeRoster(ctx, d, stored) })
 	if !passed {
 		result.shifts = stored
 		c.status.SupplyKnown = c.judgeRoster(stored, nil, c.to) == nil
 	}
-	return c.config.Fleet.Complete(result.shifts, c.from, c.to)
+	return c.supply(ctx, result.shifts)
+}
+
+// supply adds to the roster what the config, the approved plans and the controllers say.
+func (c *cycle) supply(ctx context.Context, roster []fleet.Shift) []fleet.Shift {
+	shifts, err := outlook.Supply(ctx, c.store, c.config, roster, c.from, c.to)
+	c.noteRead(ctx, err)
+	return shifts
+}
+
+// noteRead records a failure to read the database.
+func (c *cycle) noteRead(ctx context.Context, err error) {
+	if err != nil && ctx.Err() == nil {
+		c.note(watchdog.Finding{Subject: watchdog.Store, Step: "read the database", Err: err})
+	}
 }
 
 // judgeRoster accepts any roster beside a rotation, since it then lists only the extras.

@@ -40,9 +40,8 @@ var keyboard sync.Mutex
 
 func (c *cycle) fetch(ctx context.Context, name string, source config.Source) (d delivery) {
 	var err error
-	if d.last, err = c.store.LastReading(ctx, name); err != nil {
-		c.note(watchdog.Finding{Subject: watchdog.Store, Step: "read the database", Err: err})
-	}
+	d.last, err = c.store.LastReading(ctx, name)
+	c.noteRead(ctx, err)
 	if err := c.pausedLogin(ctx, name, source); err != nil {
 		c.note(watchdog.Finding{Subject: name, Step: "collect " + name, Err: err})
 		return d

@@ -92,7 +92,7 @@ type daemon struct {
 	settings *settings
 	health   *health
 
-	refitting sync.Mutex
+	following sync.Mutex
 	last      time.Time // after which the schedule is next due
 	waiting   bool      // the outbox has letters
 	retryAt   time.Time
@@ -129,7 +129,7 @@ func (d *daemon) turn(ctx context.Context, now time.Time) {
 		if d.last, d.retryWait = time.Now(), 0; status != nil {
 			d.log.Info("cycle done", "verdict", status.Verdict, "next", cfg.Schedule.Status.Next(d.last.In(cfg.Zone())))
 			d.health.cycled(status, err == nil)
-			d.refitInBackground(ctx, cfg)
+			d.followUp(ctx, cfg, !status.Stale)
 		}
 	case d.waiting && now.After(d.retryAt):
 		if err := d.watchdog.Deliver(ctx, cfg, now.In(cfg.Zone())); err != nil {
@@ -142,12 +142,14 @@ func (d *daemon) turn(ctx context.Context, now time.Time) {
 	proc.Shrink()
 }
 
-// refitInBackground starts a refit, unless the last is still going.
-func (d *daemon) refitInBackground(ctx context.Context, cfg *config.Config) {
-	if d.refitting.TryLock() {
+// followUp refits, and plans from fresh data, in the background so that no cycle waits for either.
+func (d *daemon) followUp(ctx context.Context, cfg *config.Config, fresh bool) {
+	if d.following.TryLock() {
 		go func() {
-			defer d.refitting.Unlock()
-			d.Refit(ctx, cfg, time.Now())
+			defer d.following.Unlock()
+			if d.Refit(ctx, cfg, time.Now()); fresh {
+				d.planIfDue(ctx, cfg, time.Now())
+			}
 			proc.Shrink()
 		}()
 	}

@@ -27,6 +27,7 @@ type Mail struct {
 	Operations addresses     `yaml:"operations" doc:"Who gets the status report."`
 	OnCall     addresses     `yaml:"on_call" doc:"Who gets alerts."`
 	Escalation addresses     `yaml:"escalation" doc:"Who also gets them once a failure has lasted watchdog.escalate_after."`
+	Planners   addresses     `yaml:"planners" doc:"Who gets the weekly plan. Without it, none is made."`
 	Admin      addresses     `yaml:"admin" doc:"Who is told of a bad edit to this file. Without it, on_call."`
 }
 

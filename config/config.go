@@ -22,6 +22,7 @@ type Config struct {
 	Forecast  Forecast           `yaml:"forecast"`
 	Advice    Advice             `yaml:"advice"`
 	Disposal  Disposal           `yaml:"disposal"`
+	Plan      Plan               `yaml:"plan"`
 	Mail      Mail               `yaml:"mail"`
 	Checks    Checks             `yaml:"checks"`
 	Watchdog  Watchdog           `yaml:"watchdog"`
@@ -42,6 +43,7 @@ type Site struct {
 // Schedule says when serve works.
 type Schedule struct {
 	Status cronLine `yaml:"status" default:"0 * * * *" doc:"When the status report is made, as a cron line in the site's zone."`
+	Plan   cronLine `yaml:"plan" default:"0 9 * * 5" doc:"When next week is planned. The plan follows the first cycle from then."`
 	Refit  cronLine `yaml:"refit" default:"0 0 1 * *" doc:"The days on which the slow models are fitted again, to the history up to that midnight."`
 }
 

@@ -43,6 +43,7 @@ var headlines = map[string][2]string{
 	"mail":     {"Mail is not getting through", "Mail is getting through again"},
 	"config":   {"An edit to the config was refused", "The config is valid again"},
 	"shortage": {"Cars are short", "Cars are no longer short"},
+	"plan":     {"Next week could not be planned", "Next week has been planned"},
 	"silence":  {"The bot has stopped reporting", "The bot is reporting again"},
 }
 

@@ -44,7 +44,8 @@ type legendEntry struct {
 
 // drawChart draws supply, stacked by fleet, against booked, forecast and need.
 func drawChart(s *Status) ([]byte, error) {
-	p := newPlot(s.Hours)
+	p := newPlot()
+	p.X.Tick.Marker, p.Y.Tick.Marker = hourTicks(s.Hours), plot.TickerFunc(wholeTicks)
 	var bars []legendEntry
 	var err error
 	if s.SupplyKnown {
@@ -58,24 +59,26 @@ func drawChart(s *Status) ([]byte, error) {
 	}
 	p.X.Min, p.X.Max = -0.5, float64(len(s.Hours))-0.5
 	p.Y.Min, p.Y.Max = 0, max(p.Y.Max*1.04, 4)
+	return encode(p, lines, bars)
+}
 
+// encode draws a plot under rows of legend.
+func encode(p *plot.Plot, legend ...[]legendEntry) ([]byte, error) {
 	image := vgimg.NewWith(vgimg.UseWH(chartWidth, chartHeight), vgimg.UseDPI(chartDPI))
 	canvas := draw.New(image)
 	p.Draw(draw.Crop(canvas, 0, -2, 0, -legendHeight))
-	drawLegend(canvas, p.X.Tick.Label, lines, bars)
+	drawLegend(canvas, p.X.Tick.Label, legend...)
 	var data bytes.Buffer
-	err = (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&data, image.Image())
+	err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&data, image.Image())
 	return data.Bytes(), err
 }
 
-func newPlot(hours []fleet.Hour) *plot.Plot {
+func newPlot() *plot.Plot {
 	p := plot.New()
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Tick.Label.Font, axis.Tick.Label.Color = font.Font{Typeface: "Liberation", Variant: "Sans", Size: 11}, ink
 		axis.Padding, axis.Tick.Length, axis.Width, axis.Tick.Width = 0, 3, 0, 0
 	}
-	ticks := hourTicks(hours)
-	p.X.Tick.Marker, p.Y.Tick.Marker = ticks, plot.TickerFunc(wholeTicks)
 	p.Add(&plotter.Grid{Horizontal: draw.LineStyle{Color: ruleInk, Width: 0.7}})
 	return p
 }
@@ -120,6 +123,10 @@ func addSupply(p *plot.Plot, s *Status) ([]legendEntry, error) {
 	}
 	var legend []legendEntry
 	var below *plotter.BarChart
+	barShare := 0.86
+	if len(s.Hours) > 48 {
+		barShare = 1.15 // gaps between such thin bars would only shimmer
+	}
 	for _, layer := range []struct {
 		name string
 		fill color.Color
@@ -134,7 +141,7 @@ func addSupply(p *plot.Plot, s *Status) ([]legendEntry, error) {
 		for i, h := range s.Hours {
 			values[i] = float64(layer.cars(h))
 		}
-		bars, err := plotter.NewBarChart(values, vg.Length(0.86*(chartWidth-30)/float64(len(s.Hours))))
+		bars, err := plotter.NewBarChart(values, vg.Length(barShare*(chartWidth-30)/float64(len(s.Hours))))
 		if err != nil {
 			return nil, err
 		}

@@ -19,6 +19,8 @@ type Document struct {
 	HTML    string `json:"html"`
 	// Pictures holds PNG files by name. The HTML refers to each as cid:NAME.
 	Pictures map[string][]byte `json:"pictures,omitempty"`
+	// Files holds attachments by name.
+	Files map[string][]byte `json:"files,omitempty"`
 }
 
 // frame is the top of every email.
@@ -50,14 +52,16 @@ func render(dir, name string, subject string, view any) (Document, error) {
 	return Document{Subject: words.Clip(secret.Redact(subject), 200), Text: plain, HTML: page, Pictures: map[string][]byte{}}, err
 }
 
-// Save writes the document into dir as name.html and name.txt, with its pictures.
+// Save writes the document into dir as name.html and name.txt, with its pictures and attachments.
 func (d Document) Save(dir, name string) error {
 	files := map[string][]byte{
 		name + ".html": []byte(strings.ReplaceAll(d.HTML, `src="cid:`, `src="`)),
 		name + ".txt":  []byte("Subject: " + d.Subject + "\n\n" + d.Text),
 	}
-	for file, picture := range d.Pictures {
-		files[filepath.Base(file)] = picture
+	for _, parts := range []map[string][]byte{d.Pictures, d.Files} {
+		for file, data := range parts {
+			files[filepath.Base(file)] = data
+		}
 	}
 	err := os.MkdirAll(dir, 0o755)
 	for file, data := range files {

@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
-	"time"
 
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/balance"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/words"
 )
@@ -26,9 +28,7 @@ type order struct{ What, Shift, CallBy string }
 func (v *statusView) judge() {
 	s := v.status
 	next := v.config.Schedule.Status.Next(s.At)
-	urgent := func(a fleet.Advice) bool { return a.CallBy.Before(next.Add(v.config.Advice.Reaction + time.Minute)) }
-	now := slices.DeleteFunc(slices.Clone(s.Advice), func(a fleet.Advice) bool { return !urgent(a) })
-	later := slices.DeleteFunc(slices.Clone(s.Advice), urgent)
+	now, later := balance.Due(s.Advice, next, v.config.Advice.Reaction)
 	v.addGroup("Do now", now)
 	v.addGroup("Can wait for the "+v.clock(next)+" report", later)
 	short := v.cautionShortage()
@@ -162,11 +162,16 @@ func (v *statusView) worth(advice []fleet.Advice) string {
 	for _, a := range advice {
 		hours += a.VehicleHours()
 	}
-	worth := fmt.Sprintf("%g car-hours", math.Round(hours*100)/100)
-	if hours == 1 {
-		worth = "1 car-hour"
+	return Worth(v.config, hours)
+}
+
+// Worth words paid time, with its price where the config has a rate.
+func Worth(c *config.Config, hours float64) string {
+	worth := strconv.FormatFloat(math.Round(hours*100)/100, 'f', -1, 64) + " car-hours"
+	if hours == math.Trunc(hours) {
+		worth = words.Count(int(hours), "car-hour")
 	}
-	if d := v.config.Disposal; d.HourlyRate > 0 {
+	if d := c.Disposal; d.HourlyRate > 0 {
 		currency := d.Currency
 		if len([]rune(currency)) > 2 {
 			currency += " "

@@ -28,6 +28,7 @@ const (
 	Config   = "config"
 	Shortage = "shortage"
 	Silence  = "silence"
+	Plan     = "plan"
 )
 
 const (
@@ -65,6 +66,7 @@ type News struct {
 	// Operations says, for alerts, what the controllers were sent.
 	Operations string
 	Status     *report.Document
+	Plan       *report.Document
 	Run        *store.Run
 }
 
@@ -109,6 +111,9 @@ func decide(c *config.Config, news News, open []store.Incident) (store.Entry, er
 	}
 	if news.Status != nil {
 		queue(store.StatusLetter, byMail, c.Mail.Operations, mail.Message{Document: *news.Status, Date: now, To: c.Mail.Operations}, statusLife)
+	}
+	if news.Plan != nil {
+		queue(Plan, byMail, c.Mail.Planners, mail.Message{Document: *news.Plan, Date: now, To: c.Mail.Planners}, alertLife)
 	}
 	return entry, failed
 }

@@ -66,8 +66,8 @@ func releases(now time.Time, hours []fleet.Hour, shifts []fleet.Shift, rules Rul
 // a later report will reach them.
 func disposalShifts(shifts []fleet.Shift, now, horizon time.Time) []fleet.Shift {
 	var merged []fleet.Shift
-	for _, s := range distinct(shifts) {
-		if s.Fleet != fleet.Disposal || !s.End.After(now) || s.End.After(horizon) {
+	for _, s := range Distinct(shifts) {
+		if s.Fleet != fleet.Disposal || s.Released || !s.End.After(now) || s.End.After(horizon) {
 			continue
 		}
 		s.Start, s.End = s.Start.In(now.Location()), s.End.In(now.Location())

@@ -16,7 +16,7 @@ const NoLimit = math.MaxInt
 
 // Supply returns hours with their supply and balance filled in from shifts.
 func Supply(hours []fleet.Hour, shifts []fleet.Shift, inHouseCars int) []fleet.Hour {
-	shifts = distinct(shifts)
+	shifts = Distinct(shifts)
 	hours = slices.Clone(hours)
 	for i := range hours {
 		h := &hours[i]
@@ -55,9 +55,9 @@ func lowest(shifts []fleet.Shift, kind fleet.Kind, h fleet.Hour) int {
 	return fewest
 }
 
-// distinct rewrites shifts so that no named driver is on two at once. Overlapping rows of one
+// Distinct rewrites shifts so that no named driver is on two at once. Overlapping rows of one
 // fleet become one shift; where the fleets differ, the row that starts later gives way.
-func distinct(shifts []fleet.Shift) []fleet.Shift {
+func Distinct(shifts []fleet.Shift) []fleet.Shift {
 	ordered := slices.SortedStableFunc(slices.Values(shifts), func(a, b fleet.Shift) int {
 		return cmp.Or(a.Start.Compare(b.Start), cmp.Compare(slices.Index(fleet.Kinds, a.Fleet), slices.Index(fleet.Kinds, b.Fleet)))
 	})

@@ -27,7 +27,7 @@ type Advice struct {
 	Until    time.Time `json:"until"`
 	Reason   string    `json:"reason"`
 	// CallBy is the last moment at which the vendor still gets its notice.
-	CallBy time.Time `json:"call_by"`
+	CallBy time.Time `json:"call_by,omitzero"`
 	// ShiftStart and ShiftVehicles identify the rostered shift that a stand-down draws on.
 	ShiftStart    time.Time `json:"shift_start,omitzero"`
 	ShiftVehicles int       `json:"shift_vehicles,omitempty"`

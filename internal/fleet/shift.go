@@ -22,6 +22,8 @@ type Shift struct {
 	Start  time.Time
 	End    time.Time
 	Count  int
+	// Released marks cars that have been told to leave at End, and cannot be released again.
+	Released bool
 }
 
 // Overlaps reports whether the shift is on duty at any moment of [from, to).

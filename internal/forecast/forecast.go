@@ -59,6 +59,15 @@ func (r Result) NeedAt(i int, percentile float64) int {
 	return r.margins[i].need(r.Hours[i].Booked, r.Hours[i].Forecast, percentile)
 }
 
+// HoursAt returns the hours with their need at the percentiles that percentile gives.
+func (r Result) HoursAt(percentile func(hour time.Time) float64) []fleet.Hour {
+	hours := slices.Clone(r.Hours)
+	for i := range hours {
+		hours[i].Need = r.NeedAt(i, percentile(hours[i].Start))
+	}
+	return hours
+}
+
 // Walk calls visit with the forecast from each origin, as it would have been made then, until visit
 // fails. Jobs must be in order of start, and origins in order and in the site's zone. With members
 // set, visit also gets the forecast of every member and baseline alone, in the order of Members.

@@ -2,6 +2,7 @@ package table
 
 import (
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strconv"
@@ -61,6 +62,9 @@ func (t *Table) repeatsHeader(cells []string) bool {
 	}
 	return true
 }
+
+// Titles returns the first cell of each line above the header.
+func (t *Table) Titles() []string { return slices.Sorted(maps.Keys(t.titles)) }
 
 // Guessed reports whether a cell that was read had bytes that only a guess at the encoding could
 // turn into letters.

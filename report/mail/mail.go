@@ -119,6 +119,9 @@ func (s *Session) compose(m Message) ([]byte, error) {
 		// go-mail adds no angle brackets, and Outlook needs them.
 		err = errors.Join(err, msg.EmbedReader(name, bytes.NewReader(m.Pictures[name]), gomail.WithFileContentID("<"+name+">")))
 	}
+	for _, name := range slices.Sorted(maps.Keys(m.Files)) {
+		err = errors.Join(err, msg.AttachReader(name, bytes.NewReader(m.Files[name])))
+	}
 	var body bytes.Buffer
 	if err == nil {
 		_, err = msg.WriteTo(&body)

@@ -27,7 +27,7 @@ CREATE UNIQUE INDEX open_incidents ON incidents (subject) WHERE ended_at IS NULL
 CREATE TABLE outbox (
     id         INTEGER PRIMARY KEY,
     message_id TEXT    NOT NULL,
-    kind       TEXT    NOT NULL, -- status, alert, reminder, escalation or recovery
+    kind       TEXT    NOT NULL, -- status, plan, alert, reminder, escalation or recovery
     channel    TEXT    NOT NULL, -- mail or webhook
     waiting    TEXT    NOT NULL, -- JSON list of the addresses, or hashes of the webhooks, still to be reached
     content    BLOB    NOT NULL, -- JSON

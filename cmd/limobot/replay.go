@@ -1,0 +1,215 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/replay"
+	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/report"
+)
+
+type replayFlags struct {
+	from, to, policy, measure, chart string
+	sweep                            bool
+	target, planPercentile           float64
+}
+
+type replayResult struct {
+	Policies []replayed `json:"policies"`
+	// Target, Cheapest and Suggestion come with a sweep. Cheapest has each policy that meets the target.
+	Target     float64    `json:"target,omitempty"`
+	Cheapest   []replayed `json:"cheapest,omitempty"`
+	Suggestion string     `json:"suggestion,omitempty"`
+}
+
+type replayed struct {
+	replay.Point
+	Cost *float64 `json:"cost"` // nil without disposal.hourly_rate
+}
+
+func (a *app) replayCommand() *cobra.Command {
+	var f replayFlags
+	cmd := &cobra.Command{
+		Use:   "replay --from DATE --to DATE",
+		Short: "Live through history, and compare ways to run the fleet",
+		Long: "Plan each week and follow each policy hour by hour, knowing only what was known then. The roster's\n" +
+			"in-house and base shifts are used, and its disposal shifts are replaced by the plans.",
+		Example: "  limobot replay --from 2013-08-01 --to 2013-09-01\n  limobot replay --from 2013-08-01 --to 2013-09-01 --sweep --chart curves.png",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			c, err := a.loadConfig()
+			if err != nil {
+				return err
+			}
+			from, to, err := rangeFlags(f.from, f.to, c.Zone())
+			if from.IsZero() || to.Sub(from) < time.Hour || to.Sub(from) > 400*24*time.Hour || !(f.target > 0 && f.target <= 100) ||
+				f.planPercentile != 0 && !(f.planPercentile >= 50 && f.planPercentile <= 99.99) {
+				err = cmp.Or(err, usagef("replay from an hour to 400 days, with --target up to 100 and --plan-percentile from 50 to 99.99"))
+			}
+			if err = cmp.Or(err, oneOf("policy", f.policy, replay.Policies...), oneOf("measure", f.measure, "ongoing", "peak")); err != nil {
+				return err
+			}
+			c.Demand.Measure, c.Plan.Percentile = cmp.Or(f.measure, c.Demand.Measure), cmp.Or(f.planPercentile, c.Plan.Percentile)
+			points, err := a.replay(cmd.Context(), c, fleet.HourOf(from), fleet.HourOf(to), f)
+			if err == nil && f.chart != "" {
+				var picture []byte
+				if picture, err = report.ReplayChart(points); err == nil {
+					err = os.WriteFile(f.chart, picture, 0o644)
+				}
+			}
+			if err != nil {
+				return err
+			}
+			result := newReplayResult(c, points, f)
+			return a.print(result, result.print)
+		},
+	}
+	cmd.Flags().StringVar(&f.from, "from", "", "the first `DATE`")
+	cmd.Flags().StringVar(&f.to, "to", "", "the first `DATE` that is left out")
+	cmd.Flags().StringVar(&f.policy, "policy", "", "play only this `POLICY`: "+words.Or(replay.Policies))
+	cmd.Flags().BoolVar(&f.sweep, "sweep", false, "try many settings of each policy, and suggest ours")
+	cmd.Flags().Float64Var(&f.target, "target", 99.97, "the `PERCENT` of jobs that a suggestion must serve")
+	cmd.Flags().Float64Var(&f.planPercentile, "plan-percentile", 0, "plan at `P`, in place of plan.percentile")
+	cmd.Flags().StringVar(&f.measure, "measure", "", "count demand by `MEASURE`, in place of demand.measure")
+	cmd.Flags().StringVar(&f.chart, "chart", "", "save availability against cost as the PNG `FILE`")
+	_ = cmd.MarkFlagRequired("from")
+	_ = cmd.MarkFlagRequired("to")
+	return cmd
+}
+
+func replaySetup(ctx context.Context, c *config.Config, from, to time.Time) (s replay.Setup, err error) {
+	s = replay.Setup{From: from, To: to, Rules: outlook.Rules(c), Terms: outlook.Terms(c)}
+	for week := outlook.NextWeek(c, fleet.AddDays(from, -plan.Days)); week.Before(to); week = fleet.AddDays(week, plan.Days) {
+		s.Weeks = append(s.Weeks, replay.Week{From: week, PlannedAt: outlook.PlannedAt(c, week)})
+	}
+	first, end := s.Weeks[0], fleet.AddDays(to, plan.Days+3)
+	db, err := store.Open(ctx, c.DataDir, c.Zone())
+	if err != nil {
+		return s, err
+	}
+	defer db.Close()
+	roster, err := outlook.Roster(ctx, db, c, first.From, end)
+	if err = cmp.Or(err, outlook.CheckOwnFleet(c, roster, from, to)); err != nil {
+		return s, err
+	}
+	s.Shifts = slices.DeleteFunc(c.Fleet.Complete(roster, first.From, end), func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal })
+	if s.Jobs, err = loadJobs(ctx, c, first.PlannedAt); err != nil {
+		return s, err
+	}
+	if last := s.Jobs[len(s.Jobs)-1].Start; from.After(last) || first.PlannedAt.Sub(s.Jobs[0].Start) < c.Advice.MinHistory {
+		return s, usagef("the history runs from %s to %s, and the first plan needs %s of it before %s; choose a later --from within it",
+			s.Jobs[0].Start.Format(time.DateOnly), last.Format(time.DateOnly), words.Span(c.Advice.MinHistory), first.PlannedAt.Format(time.DateOnly))
+	}
+	s.Forecast, err = outlook.Options(c, c.Advice.Horizon)
+	s.Forecast.Fits = outlook.FitAll(c, s.Jobs, first.PlannedAt, to, s.Forecast)
+	return s, err
+}
+
+func (a *app) replay(ctx context.Context, c *config.Config, from, to time.Time, f replayFlags) ([]replay.Point, error) {
+	show, end := a.progress()
+	defer end()
+	show("forecasts", 0, 1)
+	setup, err := replaySetup(ctx, c, from, to)
+	if err != nil {
+		return nil, err
+	}
+	setup.Progress = func(done, total int) error { show("forecasts", done, total); return ctx.Err() }
+	world, err := replay.NewWorld(setup)
+	if err != nil {
+		return nil, err
+	}
+	own := replay.Configured{Plan: c.PlanPercentileAt, Advice: c.Advice.PercentileAt, Percentile: c.Advice.Percentile, Buffer: c.Advice.MinBuffer}
+	policies, planned := replay.Policies, world.Plan(own.Plan)
+	if f.policy != "" {
+		policies = []string{f.policy}
+	}
+	var screen sync.Mutex
+	play := func(settings []replay.Setting) []replay.Point {
+		return world.Compare(own, planned, settings, func(done int) {
+			screen.Lock()
+			defer screen.Unlock()
+			show("policies", done, len(settings))
+		})
+	}
+	points := play(own.Settings(policies, f.sweep))
+	if f.sweep {
+		points = append(points, play(replay.Overrides(points, f.target))...)
+	}
+	return points, ctx.Err()
+}
+
+func newReplayResult(c *config.Config, points []replay.Point, f replayFlags) (r replayResult) {
+	priced := func(p replay.Point) replayed {
+		if c.Disposal.HourlyRate == 0 {
+			return replayed{p, nil}
+		}
+		return replayed{p, new(math.Round(p.DisposalHours * c.Disposal.HourlyRate))}
+	}
+	for _, policy := range replay.Policies {
+		for _, p := range replay.Frontier(points, policy) {
+			r.Policies = append(r.Policies, priced(p))
+		}
+		if p, met := replay.Cheapest(points, policy, f.target); met && f.sweep {
+			if r.Cheapest = append(r.Cheapest, priced(p)); policy == replay.Limobot {
+				r.Suggestion = p.YAML()
+			}
+		}
+	}
+	if f.sweep {
+		r.Target = f.target
+	}
+	return r
+}
+
+func (r replayResult) print(w io.Writer) {
+	printReplayed(w, r.Policies)
+	if r.Target == 0 {
+		return
+	}
+	fmt.Fprintf(w, "\nThe cheapest setting of each policy that serves %g%% of jobs:\n", r.Target)
+	if printReplayed(w, r.Cheapest); r.Suggestion == "" {
+		fmt.Fprintln(w, "\nNo setting of ours meets that. Try a higher --plan-percentile or a lower --target.")
+	} else {
+		fmt.Fprintf(w, "\nSuggested. It was chosen with hindsight, so try it on another month too:\n%s", r.Suggestion)
+	}
+}
+
+func printReplayed(w io.Writer, points []replayed) {
+	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(columns, "policy\tserved\tno car\tpaid hours\tcost\tsetting")
+	for _, p := range points {
+		var setting []string
+		note := func(applies bool, format string, args ...any) {
+			if applies {
+				setting = append(setting, fmt.Sprintf(format, args...))
+			}
+		}
+		note(p.Percentile != 0, "percentile %g", p.Percentile)
+		note(p.Weeks != 0, "%d weeks", p.Weeks)
+		note(p.Activation != 0, "activation at %g", p.Activation)
+		note(p.Policy == replay.Limobot, "buffer %d", p.Buffer)
+		if o := p.Override; o != nil {
+			note(true, "%g from %d to %d", o.Percentile, o.From, o.To)
+		}
+		fmt.Fprintf(columns, "%s\t%.3f%%\t%d of %d\t%.0f\t%s\t%s\n", report.PolicyNames[p.Policy], p.Availability, p.Unserved, p.Jobs,
+			p.DisposalHours, orDash("%.0f", p.Cost), strings.Join(setting, ", "))
+	}
+	_ = columns.Flush()
+}

@@ -1,0 +1,174 @@
+package plan
+
+import (
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+// Days is the length of a plan.
+const Days = 7
+
+// DayOf returns the start of the planning day that holds t.
+func DayOf(t time.Time) time.Time {
+	start := fleet.AtClock(t, DayStart)
+	if start.After(t) {
+		return fleet.AddDays(start, -1)
+	}
+	return start
+}
+
+// Order is disposal cars that are ordered for some hours.
+type Order struct {
+	Start    time.Time `json:"start"`
+	End      time.Time `json:"end"`
+	Vehicles int       `json:"vehicles"`
+}
+
+// Shifts returns orders as shifts of the disposal fleet.
+func Shifts(orders []Order) []fleet.Shift {
+	shifts := make([]fleet.Shift, len(orders))
+	for i, o := range orders {
+		shifts[i] = fleet.Shift{Fleet: fleet.Disposal, Start: o.Start, End: o.End, Count: o.Vehicles}
+	}
+	return shifts
+}
+
+// Cost is the vehicle-hours of orders.
+func Cost(orders []Order) (hours float64) {
+	for _, o := range orders {
+		hours += float64(o.Vehicles) * o.End.Sub(o.Start).Hours()
+	}
+	return hours
+}
+
+// Week is a plan. It can be stored as JSON.
+type Week struct {
+	From time.Time `json:"from"`
+	// Before is each hour with none of this plan's orders: its disposal is what runs on from the day
+	// before the week.
+	Before []fleet.Hour `json:"before"`
+	Orders []Order      `json:"orders"`
+	Days   []Outcome    `json:"days"`
+}
+
+// Outcome is how the search went on one day.
+type Outcome struct {
+	Start    time.Time `json:"start"`
+	Hours    int       `json:"hours"`
+	Optimal  bool      `json:"optimal"`
+	Bound    int       `json:"bound"`
+	Obstacle string    `json:"obstacle,omitempty"`
+}
+
+// Until is the end of the week's last day.
+func (w Week) Until() time.Time { return fleet.AddDays(w.From, Days) }
+
+// After returns each hour with orders added to its supply.
+func (w Week) After(orders []Order) []fleet.Hour {
+	hours := slices.Clone(w.Before)
+	for i, added := range balance.Supply(hours, Shifts(orders), balance.NoLimit) {
+		h := &hours[i]
+		h.Disposal, h.Supply, h.Balance = h.Disposal+added.Disposal, h.Supply+added.Disposal, h.Balance+added.Disposal
+	}
+	return hours
+}
+
+// Uncovered is the vehicle-hours by which hours are short.
+func Uncovered(hours []fleet.Hour) (short int) {
+	for _, h := range hours {
+		short += max(0, -h.Balance)
+	}
+	return short
+}
+
+// Terms are what a week is planned under.
+type Terms struct {
+	fleet.DisposalRules
+	InHouseCars int
+	// MaxCut, unless it is 0, is the most cars by which an hour may fall below the same hour of the
+	// week before, so that a cut is phased in.
+	MaxCut int
+	// Stop returns the check that ends one day's search.
+	Stop func() func() bool
+}
+
+// ForWeek plans the week from the start of a planning day. Needs must hold its hours. Shifts are the
+// roster, with the disposal shifts of the week before; any within the week are what is being replaced.
+func ForWeek(from time.Time, needs []fleet.Hour, shifts []fleet.Shift, terms Terms) Week {
+	w := Week{From: from, Orders: []Order{}}
+	needs = slices.DeleteFunc(slices.Clone(needs), func(h fleet.Hour) bool { return h.Start.Before(from) || !h.Start.Before(w.Until()) })
+	shifts = slices.DeleteFunc(slices.Clone(shifts), func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal && !s.Start.Before(from) })
+	w.Before = balance.Supply(needs, shifts, terms.InHouseCars)
+	lastWeek := slices.Clone(needs)
+	for i := range lastWeek {
+		lastWeek[i].Start = fleet.AddDays(lastWeek[i].Start, -Days)
+	}
+	lastWeek = balance.Supply(lastWeek, shifts, terms.InHouseCars)
+
+	for d := range Days {
+		start := fleet.AddDays(from, d)
+		// By the clock, so that the hour that daylight saving repeats asks for the more of its two.
+		var shortfall [Hours]int
+		for i, h := range w.After(w.Orders) {
+			if !DayOf(h.Start).Equal(start) {
+				continue
+			}
+			hour := &shortfall[(h.Start.Hour()+Hours-start.Hour())%Hours]
+			if *hour = max(*hour, -h.Balance); terms.MaxCut > 0 {
+				*hour = max(*hour, lastWeek[i].Disposal-terms.MaxCut-h.Disposal)
+			}
+		}
+		day := Solve(shortfall, terms.DisposalRules, terms.Stop())
+		for _, s := range day.Shifts {
+			at := func(hour int) time.Time { return fleet.AtClock(start, DayStart+time.Duration(hour)*time.Hour) }
+			order := Order{at(s.Start), at(s.Start + s.Hours), s.Vehicles}
+			if shortest := order.Start.Add(terms.MinShift); order.End.Before(shortest) { // on the night that lacks an hour
+				order.End = shortest
+			}
+			w.Orders = append(w.Orders, order)
+		}
+		w.Days = append(w.Days, Outcome{start, day.Cost, day.Optimal, day.Bound, Obstacle(day, shortfall, terms.DisposalRules)})
+	}
+	return w
+}
+
+// Within returns a Terms.Stop that gives each day so long by a clock.
+func Within(limit time.Duration, now func() time.Time) func() func() bool {
+	return func() func() bool {
+		deadline := now().Add(limit)
+		return func() bool { return now().After(deadline) }
+	}
+}
+
+// FillIn returns the roster with the orders of each planning day on which it has no disposal shift.
+func FillIn(roster []fleet.Shift, orders []Order) []fleet.Shift {
+	rostered := map[int64]bool{}
+	for _, s := range roster {
+		if s.Fleet == fleet.Disposal {
+			rostered[DayOf(s.Start).Unix()] = true
+		}
+	}
+	return slices.Concat(roster, slices.DeleteFunc(Shifts(orders), func(s fleet.Shift) bool { return rostered[DayOf(s.Start).Unix()] }))
+}
+
+// Breaches lists the vendor's rules that edited orders break.
+func Breaches(orders []Order, r fleet.DisposalRules) (breaches []string) {
+	perDay := map[int64]int{}
+	for _, o := range orders {
+		note := func(broken bool, rule string) {
+			if broken {
+				breaches = append(breaches, "the shift of "+o.Start.Format("Mon 2 Jan 15:04")+" breaks disposal."+rule)
+			}
+		}
+		perDay[DayOf(o.Start).Unix()]++
+		note(!r.MayStart(o.Start), "earliest_start or latest_start")
+		note(o.End.Sub(o.Start) < r.MinShift, "min_shift")
+		note(o.End.Sub(o.Start) > r.MaxShift, "max_shift")
+		note(o.Vehicles > r.MaxVehicles, "max_vehicles")
+		note(perDay[DayOf(o.Start).Unix()] == r.MaxShifts+1, "max_shifts")
+	}
+	return breaches
+}
