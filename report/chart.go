@@ -96,15 +96,20 @@ func hourTicks(hours []fleet.Hour) (ticks plot.ConstantTicks) {
 	return ticks
 }
 
-// wholeTicks marks at most seven round numbers of cars.
-func wholeTicks(_, top float64) []plot.Tick {
-	step := math.Pow(10, math.Floor(math.Log10(max(top/6, 1))))
-	for _, times := range []float64{1, 2, 5, 10} {
-		if top/(step*times) <= 6 {
-			step *= times
-			break
+// roundStep returns the 1, 2 or 5 times a power of ten that cuts span into at most parts.
+func roundStep(span, parts float64) float64 {
+	step := math.Pow(10, math.Floor(math.Log10(span/parts)))
+	for _, times := range []float64{1, 2, 5} {
+		if span/(step*times) <= parts {
+			return step * times
 		}
 	}
+	return step * 10
+}
+
+// wholeTicks marks at most seven round numbers from zero.
+func wholeTicks(_, top float64) []plot.Tick {
+	step := roundStep(max(top, 6), 6)
 	var ticks []plot.Tick
 	for value := 0.0; value <= top; value += step {
 		ticks = append(ticks, plot.Tick{Value: value, Label: strconv.Itoa(int(value))})

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"image/color"
 
 	"gonum.org/v1/plot"
@@ -42,6 +43,14 @@ func ReplayChart(points []replay.Point) ([]byte, error) {
 	}
 	p.Y.Min = min(p.Y.Min, 99.9)
 	p.Y.Max, p.X.Min, p.X.Max = 100+(100-p.Y.Min)/20, 0, max(1.05*p.X.Max, 1)
-	p.Y.Tick.Marker = plot.DefaultTicks{}
+	p.X.Tick.Marker, p.Y.Tick.Marker = plot.TickerFunc(wholeTicks), plot.TickerFunc(percentTicks)
 	return encode(p, legend[:]...)
+}
+
+// percentTicks marks round shares down from 100.
+func percentTicks(low, _ float64) (ticks []plot.Tick) {
+	for value, step := 100.0, roundStep(100-low, 6); value >= low; value -= step {
+		ticks = append(ticks, plot.Tick{Value: value, Label: fmt.Sprintf("%.5g", value)})
+	}
+	return ticks
 }

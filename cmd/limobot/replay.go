@@ -204,7 +204,7 @@ func printReplayed(w io.Writer, points []replayed) {
 		note(p.Percentile != 0, "percentile %g", p.Percentile)
 		note(p.Weeks != 0, "%d weeks", p.Weeks)
 		note(p.Activation != 0, "activation at %g", p.Activation)
-		note(p.Policy == replay.Limobot, "buffer %d", p.Buffer)
+		note(p.Policy == replay.Limobot || p.Weeks != 0, "buffer %d", p.Buffer)
 		if o := p.Override; o != nil {
 			note(true, "%g from %d to %d", o.Percentile, o.From, o.To)
 		}

@@ -1,6 +1,9 @@
 package plan
 
-import "slices"
+import (
+	"math/bits"
+	"slices"
+)
 
 // penalty is the cost of leaving one car short for an hour: more than any plan's whole waste.
 const penalty = 1 << 24
@@ -20,11 +23,14 @@ type search struct {
 	stopped bool
 	nodes   int
 
-	need    [2 * Hours]int             // with zeros for the next day
-	floor   [Hours + 1][Hours + 1]int  // least waste by first hour and number of shifts
-	settled [Hours + 1][Hours + 1]bool // the floor is exact
-	chosen  []Shift
-	lp      tableau
+	need     [2 * Hours]int             // with zeros for the next day
+	floor    [Hours + 1][Hours + 1]int  // least waste by first hour and number of shifts
+	settled  [Hours + 1][Hours + 1]bool // the floor is exact
+	peak     [Hours][Hours + 1]int      // highest need by first hour and length
+	mayStart [Hours + 1]bool
+	chosen   []Shift
+	duty     [2 * Hours]uint32 // the chosen shifts on duty in each hour, as bits
+	lp       tableau
 
 	// A tail is relaxed: at its first hour, shifts may be the remains of earlier ones, and a pattern
 	// may be used twice.
@@ -43,6 +49,14 @@ func (s *search) solve() (shifts []Shift, waste int, optimal bool) {
 	for hour := range Hours {
 		if !slices.ContainsFunc(s.starts, func(start int) bool { return start <= hour && hour < start+s.longest }) || s.shortest > s.longest {
 			s.need[hour] = 0 // out of any shift's reach
+		}
+	}
+	for _, start := range s.starts {
+		s.mayStart[start] = true
+	}
+	for start := range Hours {
+		for length := 1; length <= Hours; length++ {
+			s.peak[start][length] = max(s.peak[start][length-1], s.need[start+length-1])
 		}
 	}
 	shifts, known := s.greedy()
@@ -76,13 +90,15 @@ func higher(ceiling int) int {
 // An entry that is not worked out keeps what it had, which is still a true bound.
 func (s *search) fillFloors(ceiling int) {
 	s.relaxed = true
+	// A tail that begins within the day's first shift is as hard as the day, and prunes little.
+	opening := slices.IndexFunc(s.need[:], func(cars int) bool { return cars > 0 }) + min(s.longest, 8) - 1
 	for s.first = Hours - 1; s.first >= 0; s.first-- {
 		floor, later := &s.floor[s.first], &s.floor[s.first+1]
 		for k := range floor {
 			floor[k] = max(floor[k], later[k])
 		}
 		floor[0] = min(later[0]+penalty*s.need[s.first], ceiling)
-		for k := 1; k <= s.shifts-s.overBy(s.first) && s.first > 0 && !s.stopped; k++ {
+		for k := 1; k <= s.shifts-s.overBy(s.first) && s.first > max(opening, 0) && !s.stopped; k++ {
 			if !s.settled[s.first][k] {
 				floor[k] = s.least(k, floor[k], floor[k-1])
 				s.settled[s.first][k] = floor[k] < min(ceiling, penalty)
@@ -126,8 +142,8 @@ func (s *search) branch(k, wasted int) {
 	// level is the highest need since a shift last began or ended, which those running must cover.
 	level := 0
 	for hour := last.Start; hour <= Hours && !s.stopped && s.limit > max(s.enough, wasted); hour++ {
-		running, ends := s.runningAt(hour)
-		if ends || s.short {
+		running := bits.OnesCount32(s.duty[hour])
+		if s.short || hour > 0 && s.duty[hour-1]&^s.duty[hour] != 0 {
 			level = 0
 		}
 		switch {
@@ -144,21 +160,24 @@ func (s *search) branch(k, wasted int) {
 	}
 }
 
-// runningAt counts the chosen shifts on duty in an hour, and says whether any ends as it begins.
-func (s *search) runningAt(hour int) (running int, ends bool) {
-	for _, c := range s.chosen {
-		if end := c.Start + c.Hours; end > hour {
-			running++
-		} else if end == hour {
-			ends = true
-		}
+func (s *search) push(c Shift) {
+	for h := c.Start; h < c.Start+c.Hours; h++ {
+		s.duty[h] |= 1 << len(s.chosen)
 	}
-	return running, ends
+	s.chosen = append(s.chosen, c)
+}
+
+func (s *search) pop() {
+	c := s.chosen[len(s.chosen)-1]
+	s.chosen = s.chosen[:len(s.chosen)-1]
+	for h := c.Start; h < c.Start+c.Hours; h++ {
+		s.duty[h] &^= 1 << len(s.chosen)
+	}
 }
 
 // crowded reports whether a shift's hours need more cars than it can have, so that the same pattern
 // moved or stretched may be needed beside it.
-func (s *search) crowded(c Shift) bool { return slices.Max(s.need[c.Start:c.Start+c.Hours]) > s.cars }
+func (s *search) crowded(c Shift) bool { return s.peak[c.Start][c.Hours] > s.cars }
 
 func (s *search) has(start, hours int) bool {
 	return slices.ContainsFunc(s.chosen, func(c Shift) bool { return c.Start == start && c.Hours == hours })
@@ -188,8 +207,7 @@ func (s *search) tidyBefore(hour int) bool {
 // startAt tries each shift that starts at hour. Rising says that the hour needs more than the chosen
 // shifts are sure to give. It returns wasted, raised if it has learned more.
 func (s *search) startAt(hour, k, wasted int, last Shift, rising bool) int {
-	_, allowed := slices.BinarySearch(s.starts, hour)
-	_, allowedNext := slices.BinarySearch(s.starts, hour+1)
+	allowed, allowedNext := s.mayStart[hour], s.mayStart[hour+1]
 	remains := s.relaxed && hour == s.first
 	bounded := false
 	for length := s.longest; length >= 1 && (allowed || remains); length-- {
@@ -199,16 +217,14 @@ func (s *search) startAt(hour, k, wasted int, last Shift, rising bool) int {
 			return wasted
 		case hour == last.Start && (length < last.Hours || length == last.Hours && (!s.relaxed || !s.crowded(c))):
 			return wasted
-		case slices.Max(s.need[hour:hour+length]) == 0, s.need[hour+length-1] == 0 && !s.mustEnd(c):
+		case s.peak[hour][length] == 0, s.need[hour+length-1] == 0 && !s.mustEnd(c):
 			continue
 		case idle && (s.relaxed || !s.crowded(c)):
 			continue
 		case idle:
 			c.Vehicles = -1
 		}
-		s.chosen = append(s.chosen, c)
-		after := s.tails(hour, k-1)
-		s.chosen = s.chosen[:len(s.chosen)-1]
+		after := max(s.tails(hour, k, hour+length), s.tail(hour+length, k-1))
 		if wasted+after >= s.limit {
 			continue
 		}
@@ -221,24 +237,26 @@ func (s *search) startAt(hour, k, wasted int, last Shift, rising bool) int {
 				continue
 			}
 		}
-		s.chosen = append(s.chosen, c)
+		s.push(c)
 		s.branch(k-1, wasted)
-		s.chosen = s.chosen[:len(s.chosen)-1]
+		s.pop()
 	}
 	return wasted
 }
 
 // tail returns the least waste from cut on, with k shifts beside the chosen.
 func (s *search) tail(cut, k int) int {
-	running, _ := s.runningAt(cut)
-	return s.floor[min(cut, Hours)][k+running]
+	return s.floor[min(cut, Hours)][k+bits.OnesCount32(s.duty[cut])]
 }
 
-// tails returns the best of those bounds, over the cuts from hour on.
-func (s *search) tails(hour, k int) int {
+// tails returns the best of those bounds, over the cuts from hour on. One of the k shifts is over
+// by spent.
+func (s *search) tails(hour, k, spent int) int {
 	least := s.tail(hour, k)
 	for _, c := range s.chosen {
-		if end := c.Start + c.Hours; end > hour {
+		if end := c.Start + c.Hours; end >= spent {
+			least = max(least, s.tail(end, k-1))
+		} else if end > hour {
 			least = max(least, s.tail(end, k))
 		}
 	}
@@ -248,7 +266,7 @@ func (s *search) tails(hour, k int) int {
 // bound returns the least waste before hour, and in all, if the other k shifts start from hour.
 func (s *search) bound(hour, k int) (before, least int) {
 	before = s.staff(hour, hour)
-	least = before + s.tails(hour, k)
+	least = before + s.tails(hour, k, 2*Hours)
 	for _, c := range s.chosen {
 		if cut := c.Start + c.Hours; least < s.limit && cut > hour && s.overshoots(hour, cut) {
 			least = max(least, s.staff(hour, cut)+s.tail(cut, k))

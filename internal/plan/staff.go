@@ -5,8 +5,7 @@ import "math/bits"
 // staff finds the numbers of cars for the chosen shifts that cover the hours before final with the
 // least waste before cut, and returns that waste. From final on, other shifts may help.
 func (s *search) staff(final, cut int) int {
-	var duty [2 * Hours]uint32 // the shifts on duty in each hour, as bits
-	t := &s.lp
+	t, duty := &s.lp, &s.duty
 	t.reset()
 	// Each shift has one car for certain, and the program finds how many more.
 	first := 0
@@ -14,9 +13,6 @@ func (s *search) staff(final, cut int) int {
 		hours := min(c.Start+c.Hours, final) - c.Start
 		first += hours
 		t.column(hours)
-		for h := c.Start; h < c.Start+c.Hours; h++ {
-			duty[h] |= 1 << i
-		}
 		if s.crowded(c) {
 			t.row(1<<i, -1, 1-s.cars, -1)
 		}

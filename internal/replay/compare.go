@@ -62,12 +62,12 @@ type Configured struct {
 
 // Settings returns one setting for each of policies, or with sweep, many.
 func (c Configured) Settings(policies []string, sweep bool) (settings []Setting) {
-	percentiles, rules, buffers := []float64{0}, []Setting{{Percentile: c.Percentile, Weeks: forecast.RuleWeeks}}, []int{c.Buffer}
+	percentiles, rules, buffers := []float64{0}, []Setting{{Percentile: c.Percentile, Weeks: forecast.RuleWeeks, Buffer: 1}}, []int{c.Buffer}
 	if sweep {
 		percentiles, rules, buffers = Percentiles, nil, []int{0, 1}
 		for _, weeks := range []int{4, 8, 13, 26} {
 			for _, percentile := range []float64{50, 70, 80, 90, 99} {
-				rules = append(rules, Setting{Percentile: percentile, Weeks: weeks})
+				rules = append(rules, Setting{Percentile: percentile, Weeks: weeks}, Setting{Percentile: percentile, Weeks: weeks, Buffer: 1})
 			}
 		}
 	}
@@ -80,11 +80,11 @@ func (c Configured) Settings(policies []string, sweep bool) (settings []Setting)
 		add(Setting{Policy: PlanAlone, Percentile: percentile})
 	}
 	for _, rule := range rules {
-		add(Setting{Policy: Hotel, Percentile: rule.Percentile, Weeks: rule.Weeks, Buffer: 1})
+		add(Setting{Policy: Hotel, Percentile: rule.Percentile, Weeks: rule.Weeks, Buffer: rule.Buffer})
 	}
 	for _, rule := range rules {
 		for i := 0; i < len(percentiles); i += 2 {
-			add(Setting{Policy: HotelWithActivate, Percentile: rule.Percentile, Weeks: rule.Weeks, Buffer: 1, Activation: percentiles[i]})
+			add(Setting{Policy: HotelWithActivate, Percentile: rule.Percentile, Weeks: rule.Weeks, Buffer: rule.Buffer, Activation: percentiles[i]})
 		}
 	}
 	for _, buffer := range buffers {

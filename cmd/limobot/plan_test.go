@@ -1,0 +1,141 @@
+package main
+
+import (
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/replay"
+	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/report"
+)
+
+func refusal(t *testing.T, args ...string) string {
+	t.Helper()
+	output, err := exec.Command("limobot", args...).CombinedOutput()
+	if err == nil {
+		t.Errorf("limobot %v succeeded", args)
+	}
+	return string(output)
+}
+
+func dryRun(t *testing.T, site []string, at string) (status report.Status) {
+	limobot(t, &status, append(site, "run", "--dry-run", "--at", at)...)
+	return status
+}
+
+func TestAnEditedOrderBecomesSupply(t *testing.T) {
+	site, dir := harbour(t, "fleet: {base_vehicles: 15}")
+	var week weekPlan
+	limobot(t, &week, append(site, "plan", "--at", "2026-03-19T09:00", "--out", dir)...)
+	Equal(t, "start and uncovered", []any{week.From.Format("Mon 2 15:04"), week.Uncovered}, []any{"Mon 23 05:00", 0})
+
+	path, dropped := filepath.Join(dir, report.OrderFile), week.Orders[0]
+	var result approval
+	limobot(t, &result, append(site, "plan", "approve", path, "--dry-run")...)
+	Equal(t, "the order as written", []any{result.ApprovedHours, result.Uncovered, result.Breaches}, []any{week.Hours, 0, "[]"})
+	Equal(t, "disposal cars before approval", dryRun(t, site, "2026-03-23T10:00").Hours[5].Disposal, 0)
+
+	edit := func(cell string, value any) {
+		book, err := excelize.OpenFile(path)
+		Must(t, err)
+		Must(t, book.SetCellValue("Order", cell, value))
+		Must(t, book.Save())
+	}
+	edit("D5", "few")
+	Contains(t, refusal(t, append(site, "plan", "approve", path)...), "order.xlsx:5", `"few"`)
+	edit("D5", 0)
+	limobot(t, &result, append(site, "plan", "approve", path)...)
+	Equal(t, "hours kept and saved", []any{result.PlannedHours, result.PlannedHours - result.ApprovedHours, result.Uncovered > 0},
+		[]any{week.Hours, float64(dropped.Vehicles) * dropped.End.Sub(dropped.Start).Hours(), true})
+	for i, h := range dryRun(t, site, "2026-03-23T05:00").Hours {
+		Equal(t, "disposal cars at "+h.Start.Format("15:04"), h.Disposal, week.Week.After(week.Orders[1:])[i].Disposal)
+	}
+}
+
+func TestPlannersGetOnePlanAWeekWithNoFormulaInIt(t *testing.T) {
+	o := newOffice(t, "@every 1s", "")
+	o.export(40)
+	Write(t, o.dir, "limobot.yaml", fmt.Sprintf(`site: {name: "=Harbour()", timezone: Asia/Singapore}
+schedule: {status: "@every 1s", plan: "0 0 29 2 *"}
+serve: {listen: %q}
+fleet: {base_vehicles: 25}
+bookings: {file: bookings.csv, columns: {id: Job No, start: [Date, Time], booked_at: Booked On, type: Job Type}}
+mail: {host: 127.0.0.1, port: %d, tls: none, from: bot@example.com, operations: ops@example.com, planners: plan@example.com}`, o.address, o.post.Port))
+	daemon := o.start("serve")
+	mail := o.await(1, "Disposal plan")
+	o.await(len(o.post.Messages())+2, "Harbour")
+	terminate(t, daemon)
+	Equal(t, "plans, and their readers", []any{len(o.mailWith("Disposal plan")), mail.To}, []any{1, "[plan@example.com]"})
+	Contains(t, mail.Raw, `filename="order.xlsx"`, "image/png")
+
+	output, err := o.finish("plan", "--out", o.dir)
+	Equal(t, output, err, nil)
+	book, err := excelize.OpenFile(filepath.Join(o.dir, report.OrderFile))
+	Must(t, err)
+	formula, _ := book.GetCellFormula("Order", "A2")
+	text, _ := book.GetCellValue("Order", "A2")
+	Equal(t, "the site's name", []string{formula, text}, []string{"", "=Harbour()"})
+}
+
+func TestACarIsNeverReleasedTwice(t *testing.T) {
+	post := NewPostOffice(t, nil)
+	site, dir := harbour(t, fmt.Sprintf(`roster: {file: roster.csv}
+mail: {host: 127.0.0.1, port: %d, tls: none, from: a@example.com, operations: b@example.com}`, post.Port))
+	roster := func(cars int) {
+		Write(t, dir, "roster.csv", fmt.Sprintf("fleet,start,end,count\ndisposal,2026-03-20 06:00,2026-03-20 14:00,%d\nbase,2026-03-20 00:00,2026-03-22 00:00,150\n", cars))
+	}
+	advised := func() (cars int) {
+		for _, a := range dryRun(t, site, "2026-03-20T10:00").Advice {
+			Equal(t, "action", a.Action, fleet.StandDown)
+			cars += a.Vehicles
+		}
+		return cars
+	}
+	record := func(args ...string) []string {
+		return slices.Concat(site, []string{"record", "--at", "2026-03-20T10:01"}, args)
+	}
+	roster(10)
+	Equal(t, "at first", advised(), 10)
+
+	limobot(t, new(any), record("stand-down", "4", "--from", "11:00")...)
+	Equal(t, "after four have gone", advised(), 6)
+	Contains(t, refusal(t, record("stand-down", "7", "--from", "11:00")...), "only 6 cars left")
+	roster(6)
+	Equal(t, "once the roster shows that too", advised(), 6)
+	roster(10)
+	limobot(t, new(any), record("undo", "1")...)
+	Equal(t, "after the undo", advised(), 10)
+
+	Contains(t, refusal(t, record("followed")...), "no report has been sent")
+	limobot(t, new(any), append(site, "run", "--at", "2026-03-20T10:00")...)
+	var listed struct{ Changes []any }
+	limobot(t, &listed, record("followed")...)
+	limobot(t, &listed, record("followed")...)
+	Equal(t, "changes, and cars still advised", []int{len(listed.Changes), advised()}, []int{1, 0})
+
+	limobot(t, new(any), record("activate", "3", "--from", "17:00", "--until", "20:00")...)
+	Equal(t, "cars called in", dryRun(t, site, "2026-03-20T10:00").Hours[7].Disposal, 3)
+}
+
+func TestReplayRanksThePolicies(t *testing.T) {
+	site, _ := harbour(t, "fleet: {base_vehicles: 15}\ndisposal: {hourly_rate: 50}")
+	var r replayResult
+	limobot(t, &r, append(site, "replay", "--from", "2026-03-16", "--to", "2026-03-23")...)
+	by := map[string]replayed{}
+	for _, p := range r.Policies {
+		by[p.Policy] = p
+	}
+	ours, planned, best := by[replay.Limobot], by[replay.PlanAlone], by[replay.PerfectForesight]
+	if len(by) != 5 || ours.Jobs < 1000 || best.Unserved > ours.Unserved || ours.Unserved > planned.Unserved ||
+		best.DisposalHours >= ours.DisposalHours || ours.DisposalHours >= planned.DisposalHours || *ours.Cost < 49.9*ours.DisposalHours {
+		t.Errorf("%+v", by)
+	}
+	Contains(t, refusal(t, append(site, strings.Fields("replay --from 2026-01-22 --to 2026-01-30")...)...), "choose a later --from")
+}
