@@ -85,7 +85,7 @@ func TestFaultsNameLineKeyAndCure(t *testing.T) {
 		site + "advice: {horizon: 12}":                    "has no unit; write 12m for minutes or 12h for hours",
 		site + "advice: {overrides: {days: fry}}":         `advice.overrides[0].days has "fry", which is no day`,
 		site + "schedule: {status: 0 0 30 2 *}":           "never comes",
-		site + "bookings: {columns: {strat: A}}":          "bookings.columns.strat is not a known key; did you mean start?",
+		site + "bookings: {columns: {starrt: A}}":         "bookings.columns.starrt is not a known key; did you mean start?",
 		site + "bookings: {file: a, web: b}":              "bookings has file and web; keep one source",
 		site + "bookings: {default_type: Tour}":           "which is not in job_types",
 		site + "bookings: {encoding: klingon}":            "not a known encoding",

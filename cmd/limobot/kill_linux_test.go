@@ -90,7 +90,8 @@ func TestKills(t *testing.T) {
 	Equal(t, "the last run", []any{err, number("SELECT count(*) FROM outbox"), number("SELECT count(*) FROM jobs")}, []any{nil, 0, strings.Count(export, "\n") - 1})
 	idOf, ids, copies := map[string]string{}, map[string]bool{}, 0
 	for _, m := range o.post.Messages() {
-		date := m.Raw[strings.Index(m.Raw, "Date: "):][:37]
+		_, date, _ := strings.Cut(m.Raw, "Date: ")
+		date, _, _ = strings.Cut(date, "\n")
 		if first, seen := idOf[date+m.Subject]; seen {
 			copies++
 			Equal(t, "the id of a second copy", m.ID, first)

@@ -2,6 +2,7 @@ package forecast
 
 import (
 	"math"
+	"slices"
 	"sort"
 	"time"
 
@@ -71,7 +72,7 @@ func newSeries(jobs []fleet.Job, knowledge demand.Knowledge, midnight time.Time,
 	parallel.Each(len(grids), func(i int) { grids[i] = demand.NewGrid(versions[i], s.from, gridHours) })
 	s.grid, s.actual = grids[0], s.measure(grids[0], opts.Measure)
 	// Today's outliers are left, since a job's length is not known until it ends.
-	s.clean = append(s.measure(grids[len(grids)-1], opts.Measure)[:s.today], s.actual[s.today:]...)
+	s.clean = slices.Concat(s.measure(grids[len(grids)-1], opts.Measure)[:s.today], s.actual[s.today:])
 	s.findHoles(s.count(spans, func(span demand.Span) int64 { return span.Start }), since)
 	s.maskEvents(opts.Events)
 	s.fillUnusable()
