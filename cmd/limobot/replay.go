@@ -183,11 +183,14 @@ func (r replayResult) print(w io.Writer) {
 	if r.Target == 0 {
 		return
 	}
-	fmt.Fprintf(w, "\nThe cheapest setting of each policy that serves %g%% of jobs:\n", r.Target)
-	if printReplayed(w, r.Cheapest); r.Suggestion == "" {
-		fmt.Fprintln(w, "\nNo setting of ours meets that. Try a higher --plan-percentile or a lower --target.")
-	} else {
+	if len(r.Cheapest) > 0 {
+		fmt.Fprintf(w, "\nThe cheapest setting of each policy that serves %g%% of jobs:\n", r.Target)
+		printReplayed(w, r.Cheapest)
+	}
+	if r.Suggestion != "" {
 		fmt.Fprintf(w, "\nSuggested. It was chosen with hindsight, so try it on another month too:\n%s", r.Suggestion)
+	} else if len(r.Cheapest) == 0 || slices.ContainsFunc(r.Policies, func(p replayed) bool { return p.Policy == replay.Limobot }) {
+		fmt.Fprintf(w, "\nNothing can be suggested for %g%% of jobs. Try a higher --plan-percentile or a lower --target.\n", r.Target)
 	}
 }
 
