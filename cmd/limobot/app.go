@@ -52,13 +52,17 @@ func (a *app) print(result any, forPeople func(w io.Writer)) error {
 	return encoder.Encode(result)
 }
 
-// progress shows how far a long task is, on a terminal only. Call the second result when it ends.
+// progress shows how far a long task is: in place on a terminal, and otherwise as a log line every
+// few seconds. Call the second result when it ends.
 func (a *app) progress() (show func(what string, done, total int), end func()) {
-	shown := false
+	shown, logged := false, time.Now()
 	show = func(what string, done, total int) {
 		if a.terminal {
 			fmt.Fprintf(a.stderr, "\r%s: %s of %s (%d%%)  ", what, words.Number(done), words.Number(total), 100*done/max(total, 1))
 			shown = true
+		} else if time.Since(logged) > 3*time.Second {
+			a.log.Info("progress", "of", what, "done", done, "total", total)
+			logged = time.Now()
 		}
 	}
 	return show, func() {
