@@ -16,7 +16,7 @@ export PATH := $(abspath $(dir $(MAILPIT))):$(PATH)
 
 WINDOWS = GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc
 
-.PHONY: build demo test lint windows test-tools bench fuzz soak kill-test wine
+.PHONY: build demo test lint windows test-tools test-packages bench fuzz soak kill-test wine
 
 build:
 	@$(INSTALL) $(BUILD_PACKAGES)
@@ -30,8 +30,13 @@ demo: build
 test: test-tools lint windows
 	go test -timeout 12m ./...
 
-test-tools: $(MAILPIT)
-	@$(INSTALL) $(BUILD_PACKAGES) $(ROBOT_PACKAGES) $(TEST_PACKAGES)
+# The tools compile while the packages download.
+test-tools:
+	@$(INSTALL) $(BUILD_PACKAGES)
+	@$(MAKE) --silent -j3 test-packages $(MAILPIT) $(LINT)
+
+test-packages:
+	@$(INSTALL) $(ROBOT_PACKAGES) $(TEST_PACKAGES)
 
 lint: $(LINT)
 	@$(INSTALL) $(BUILD_PACKAGES)

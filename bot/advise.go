@@ -59,7 +59,7 @@ func (c *cycle) advise(ctx context.Context, hours []fleet.Hour, shifts []fleet.S
 	if len(hours) == 0 {
 		return
 	}
-	cars, rules := outlook.Terms(c.config).InHouseCars, outlook.Rules(c.config)
+	cars, rules := outlook.InHouseCars(c.config), outlook.Rules(c.config)
 	sound, standDown := c.status.SupplyKnown && c.finding(watchdog.Forecast).Err == nil, !c.status.Stale && c.status.Withheld == ""
 
 	type advised struct {

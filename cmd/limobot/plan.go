@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -44,7 +45,7 @@ func (a *app) planCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return a.planDay(c, f.shortfall)
+			return a.planDay(cmd.Context(), c, f.shortfall)
 		},
 	}
 	cmd.Flags().IntSliceVar(&f.shortfall, "shortfall", nil, "plan one day, from the `CARS` short in each of 24 hours from 05:00")
@@ -72,11 +73,11 @@ type dayShift struct {
 	Vehicles int    `json:"vehicles"`
 }
 
-func (a *app) planDay(c *config.Config, cars []int) error {
+func (a *app) planDay(ctx context.Context, c *config.Config, cars []int) error {
 	if len(cars) != plan.Hours || slices.Min(cars) < 0 || slices.Max(cars) > 100_000 {
 		return usagef("--shortfall has %s; give 24, from 0 to 100,000, for the hours from 05:00", words.Count(len(cars), "number"))
 	}
-	shortfall, terms := [plan.Hours]int(cars), outlook.Terms(c)
+	shortfall, terms := [plan.Hours]int(cars), outlook.Terms(ctx, c)
 	day := plan.Solve(shortfall, terms.DisposalRules, terms.Stop())
 	result := dayPlan{day.Cost, day.Optimal, day.Bound, day.Short() == 0, day.Uncovered, []dayShift{}}
 	for _, s := range day.Shifts {

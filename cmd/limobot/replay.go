@@ -25,6 +25,9 @@ import (
 	"github.com/limobot/limobot/report"
 )
 
+// replayTimeLimit bounds each day's search, since a replay plans every day, and a sweep many times.
+const replayTimeLimit = time.Second
+
 type replayFlags struct {
 	from, to, policy, measure, chart string
 	sweep                            bool
@@ -67,6 +70,7 @@ func (a *app) replayCommand() *cobra.Command {
 				return err
 			}
 			c.Demand.Measure, c.Plan.Percentile = cmp.Or(f.measure, c.Demand.Measure), cmp.Or(f.planPercentile, c.Plan.Percentile)
+			c.Plan.TimeLimit = min(c.Plan.TimeLimit, replayTimeLimit)
 			points, err := a.replay(cmd.Context(), c, fleet.HourOf(from), fleet.HourOf(to), f)
 			if err == nil && f.chart != "" {
 				var picture []byte
@@ -95,7 +99,7 @@ func (a *app) replayCommand() *cobra.Command {
 }
 
 func replaySetup(ctx context.Context, c *config.Config, from, to time.Time) (s replay.Setup, err error) {
-	s = replay.Setup{From: from, To: to, Rules: outlook.Rules(c), Terms: outlook.Terms(c)}
+	s = replay.Setup{From: from, To: to, Rules: outlook.Rules(c), Terms: outlook.Terms(ctx, c)}
 	for week := outlook.NextWeek(c, fleet.AddDays(from, -plan.Days)); week.Before(to); week = fleet.AddDays(week, plan.Days) {
 		s.Weeks = append(s.Weeks, replay.Week{From: week, PlannedAt: outlook.PlannedAt(c, week)})
 	}
@@ -136,6 +140,7 @@ func (a *app) replay(ctx context.Context, c *config.Config, from, to time.Time, 
 		return nil, err
 	}
 	own := replay.Configured{Plan: c.PlanPercentileAt, Advice: c.Advice.PercentileAt, Percentile: c.Advice.Percentile, Buffer: c.Advice.MinBuffer}
+	show("plans", 0, 1)
 	policies, planned := replay.Policies, world.Plan(own.Plan)
 	if f.policy != "" {
 		policies = []string{f.policy}

@@ -22,13 +22,17 @@ func Rules(c *config.Config) balance.Rules {
 	return balance.Rules{DisposalRules: c.Disposal.Rules(), MinBuffer: c.Advice.MinBuffer, Reaction: c.Advice.Reaction}
 }
 
-// Terms returns what the site's weeks are planned under.
-func Terms(c *config.Config) plan.Terms {
-	terms := plan.Terms{DisposalRules: c.Disposal.Rules(), InHouseCars: balance.NoLimit, MaxCut: c.Plan.MaxCut, Stop: plan.Within(c.Plan.TimeLimit, time.Now)}
+// InHouseCars returns the most in-house drivers who can have a car at once.
+func InHouseCars(c *config.Config) int {
 	if cars := c.Fleet.InHouseVehicles; cars != nil {
-		terms.InHouseCars = *cars
+		return *cars
 	}
-	return terms
+	return balance.NoLimit
+}
+
+// Terms returns what the site's weeks are planned under.
+func Terms(ctx context.Context, c *config.Config) plan.Terms {
+	return plan.Terms{DisposalRules: c.Disposal.Rules(), InHouseCars: InHouseCars(c), MaxCut: c.Plan.MaxCut, Stop: plan.Within(ctx, c.Plan.TimeLimit, time.Now)}
 }
 
 // Roster returns the shifts that touch [from, to), for a command that runs no robot: the stored
@@ -116,7 +120,7 @@ func PlanWeek(ctx context.Context, db *store.Store, c *config.Config, from, at t
 	if !result.Reliable {
 		return store.Plan{}, fmt.Errorf("there is too little recent history to plan so far ahead (%d days); load older bookings with `limobot import`", result.HistoryDays)
 	}
-	made := store.Plan{MadeAt: at, Original: plan.ForWeek(from, result.HoursAt(c.PlanPercentileAt), shifts, Terms(c))}
+	made := store.Plan{MadeAt: at, Original: plan.ForWeek(from, result.HoursAt(c.PlanPercentileAt), shifts, Terms(ctx, c))}
 	made.ID, err = db.AddPlan(ctx, made.Original, at)
 	return made, err
 }

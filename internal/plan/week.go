@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"context"
 	"slices"
 	"time"
 
@@ -135,11 +136,11 @@ func ForWeek(from time.Time, needs []fleet.Hour, shifts []fleet.Shift, terms Ter
 	return w
 }
 
-// Within returns a Terms.Stop that gives each day so long by a clock.
-func Within(limit time.Duration, now func() time.Time) func() func() bool {
+// Within returns a Terms.Stop that gives each day so long by a clock, unless ctx ends first.
+func Within(ctx context.Context, limit time.Duration, now func() time.Time) func() func() bool {
 	return func() func() bool {
 		deadline := now().Add(limit)
-		return func() bool { return now().After(deadline) }
+		return func() bool { return ctx.Err() != nil || now().After(deadline) }
 	}
 }
 

@@ -1,6 +1,7 @@
 package plan_test
 
 import (
+	"context"
 	"fmt"
 	"testing"
 	"time"
@@ -74,4 +75,12 @@ func TestOrdersFillOnlyDaysThatTheRosterLeavesEmpty(t *testing.T) {
 	roster := []fleet.Shift{{Fleet: fleet.Disposal, Start: monday.Add(15 * time.Hour), End: tuesday, Count: 1}}
 	shifts := plan.FillIn(roster, []plan.Order{{monday, monday.Add(4 * time.Hour), 5}, {tuesday, tuesday.Add(4 * time.Hour), 7}})
 	Equal(t, "shifts, and the cars of the last", []int{len(shifts), shifts[len(shifts)-1].Count}, []int{2, 7})
+}
+
+func TestACancelledSearchStops(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	stop := plan.Within(ctx, time.Hour, time.Now)()
+	before := stop()
+	cancel()
+	Equal(t, "stopped, before and after", []bool{before, stop()}, []bool{false, true})
 }

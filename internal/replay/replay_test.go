@@ -16,7 +16,7 @@ import (
 func day(t *testing.T, ahead time.Duration, starts ...string) (*replay.World, time.Time) {
 	c := Config(t, "site: {timezone: UTC}\nfleet: {base_vehicles: 1}\ndemand: {measure: peak}")
 	from := Time(t, "UTC", "2026-03-02")
-	s := replay.Setup{From: from, To: from.AddDate(0, 0, 1), Rules: outlook.Rules(c), Terms: outlook.Terms(c), Progress: func(_, _ int) error { return nil }}
+	s := replay.Setup{From: from, To: from.AddDate(0, 0, 1), Rules: outlook.Rules(c), Terms: outlook.Terms(t.Context(), c), Progress: func(_, _ int) error { return nil }}
 	s.Shifts = c.Fleet.Complete(nil, from, from.AddDate(0, 0, 2))
 	add := func(start time.Time, ahead time.Duration) {
 		s.Jobs = append(s.Jobs, fleet.Job{Start: start, End: start.Add(time.Hour), BookedAt: start.Add(-ahead)})
