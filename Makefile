@@ -27,8 +27,9 @@ demo: build
 	@$(INSTALL) $(ROBOT_PACKAGES)
 	bin/limobot demo
 
+# The slowest package is named first, so that the others run beside it.
 test: test-tools lint windows
-	go test -timeout 12m ./...
+	go test -timeout 12m ./scrapers ./...
 
 # The tools compile while the packages download.
 test-tools:
