@@ -23,6 +23,7 @@ func sh(script string) string {
 func TestALoginDialog(t *testing.T) {
 	const password = `Aa1 !"#$%&'()*+,-./:;<=>?@[\]^_{|}~`
 	t.Setenv("ROSTER_PASSWORD", password)
+	t.Setenv("LC_ALL", "C") // as under a service manager
 	r := newDesktop(t, "zenity", "xclip", "tesseract")
 	r.yields("steps:"+sh(`{ echo typed; zenity --forms --title Login --add-entry Operator --add-password Password --separator " " | base64 -w0; } > out.csv`)+`
 - if: {window: Licence notice}

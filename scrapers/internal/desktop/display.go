@@ -2,6 +2,7 @@ package desktop
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -50,6 +51,10 @@ func openDisplay(ctx context.Context, name, scratch string) (*display, error) {
 		return &display{}, nil
 	}
 	d := &display{env: []string{"DISPLAY=" + name, "WAYLAND_DISPLAY=", "GDK_BACKEND=x11", "NO_AT_BRIDGE=1"}}
+	// A service often has no locale, and programs then write a question mark for each accented letter.
+	if locale := cmp.Or(os.Getenv("LC_ALL"), os.Getenv("LC_CTYPE"), os.Getenv("LANG"), "C"); locale == "C" || locale == "POSIX" {
+		d.env = append(d.env, "LC_ALL=", "LC_CTYPE=C.UTF-8")
+	}
 	if name != "" {
 		return d, nil
 	}
