@@ -164,8 +164,13 @@ func (t *task) clipboard() (*table.Export, error) {
 		return nil, err
 	}
 	var text string
+	pressed := time.Now()
 	done, err := t.poll(func([]hands.Window) (bool, error) {
 		err := t.helper.call(t.calls, hands.Paste, none, &text)
+		// On a busy machine, the emptying can land after the copy and wipe it.
+		if err == nil && text == "" && time.Since(pressed) > 3*time.Second {
+			err, pressed = t.press(keys...), time.Now()
+		}
 		return text != "", err
 	})
 	if !done && err == nil {
