@@ -39,20 +39,18 @@ func NewChange(shifts []fleet.Shift, a fleet.Advice) Change {
 	return c
 }
 
-// Apply returns shifts with changes made, in order.
-func Apply(shifts []fleet.Shift, changes ...Change) []fleet.Shift {
-	for _, c := range changes {
-		staying := shiftOf(c.Advice)
-		cars := NewChange(shifts, c.Advice).Before
-		shifts = slices.DeleteFunc(Distinct(shifts), func(s fleet.Shift) bool { return same(s, staying) })
-		if staying.Count = max(cars, c.Before+c.Vehicles); c.Action == fleet.StandDown {
-			staying.Count = min(cars, max(0, c.Before-c.Vehicles))
-		}
-		leaving := fleet.Shift{Fleet: fleet.Disposal, Start: staying.Start, End: c.From, Count: cars - staying.Count, Released: true}
-		for _, s := range []fleet.Shift{staying, leaving} {
-			if s.Count > 0 && s.End.After(s.Start) {
-				shifts = append(shifts, s)
-			}
+// Apply returns shifts with a change made.
+func Apply(shifts []fleet.Shift, c Change) []fleet.Shift {
+	staying := shiftOf(c.Advice)
+	cars := NewChange(shifts, c.Advice).Before
+	shifts = slices.DeleteFunc(Distinct(shifts), func(s fleet.Shift) bool { return same(s, staying) })
+	if staying.Count = max(cars, c.Before+c.Vehicles); c.Action == fleet.StandDown {
+		staying.Count = min(cars, max(0, c.Before-c.Vehicles))
+	}
+	leaving := fleet.Shift{Fleet: fleet.Disposal, Start: staying.Start, End: c.From, Count: cars - staying.Count, Released: true}
+	for _, s := range []fleet.Shift{staying, leaving} {
+		if s.Count > 0 && s.End.After(s.Start) {
+			shifts = append(shifts, s)
 		}
 	}
 	return shifts
