@@ -23,7 +23,7 @@ func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) []fleet.Hour {
 		events []fleet.Event
 	}
 	result, _ := step(ctx, c, watchdog.Forecast, "forecast", c.once(), func(ctx context.Context) (predicted, error) {
-		opts, eventsErr := outlook.Options(c.config, c.config.Advice.Horizon)
+		opts, eventsErr := outlook.Options(ctx, c.store, c.config, c.config.Advice.Horizon)
 		var fitsErr error
 		opts.Fits, fitsErr = outlook.StoredFits(ctx, c.store, c.config, c.at)
 		result := predicted{forecast.Live(jobs, c.at, opts), opts.Events}

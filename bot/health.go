@@ -1,10 +1,7 @@
 package bot
 
 import (
-	"context"
 	"encoding/json"
-	"log/slog"
-	"net"
 	"net/http"
 	"sync"
 	"time"
@@ -12,7 +9,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
-	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/report"
@@ -105,24 +101,4 @@ func (h *health) ServeHTTP(w http.ResponseWriter, _ *http.Request) {
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(code)
 	_ = json.NewEncoder(w).Encode(map[string]any{"status": status, "failing": failing})
-}
-
-// listen serves until stop is called. A port that is taken is logged, and must not keep the hotel
-// from its reports.
-func (h *health) listen(ctx context.Context, log *slog.Logger, address string) (stop func()) {
-	if address == "" {
-		return func() {}
-	}
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
-	if err != nil {
-		log.Error("there is no /healthz or /metrics; give serve.listen a free port", "error", err)
-		return func() {}
-	}
-	routes := http.NewServeMux()
-	routes.Handle("GET /healthz", h)
-	routes.Handle("GET /metrics", promhttp.HandlerFor(h.registry, promhttp.HandlerOpts{DisableCompression: true}))
-	server := &http.Server{Handler: routes, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute}
-	go func() { _ = server.Serve(listener) }()
-	log.Info("listening", "address", listener.Addr().String())
-	return func() { _ = server.Close() }
 }

@@ -67,9 +67,9 @@ func (s *settings) reload(ctx context.Context) bool {
 	if err != nil {
 		s.bot.log.Error("the edited config was refused, and the last good one stays in use", "error", err)
 	} else {
-		if edited.DataDir != s.current.DataDir || edited.Serve.Listen != s.current.Serve.Listen {
-			s.bot.log.Warn("changes to data_dir and serve.listen take effect at the next start")
-			edited.DataDir, edited.Serve.Listen = s.current.DataDir, s.current.Serve.Listen
+		if was, now := s.current.Serve, &edited.Serve; edited.DataDir != s.current.DataDir || now.Listen != was.Listen || now.CertFile != was.CertFile || now.KeyFile != was.KeyFile {
+			s.bot.log.Warn("changes to data_dir, and to serve other than its users, take effect at the next start")
+			edited.DataDir, now.Listen, now.CertFile, now.KeyFile = s.current.DataDir, was.Listen, was.CertFile, was.KeyFile
 		}
 		s.current = edited
 		s.bot.log.Info("config reloaded")

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -46,7 +47,8 @@ func (b *Bot) Serve(ctx context.Context, path string, load func() (*config.Confi
 	}
 	defer release()
 	d := &daemon{Bot: b, settings: settings, health: newHealth()}
-	defer d.health.listen(ctx, b.log, cfg.Serve.Listen)()
+	d.shown.Store(cfg)
+	defer d.listen(ctx, cfg)()
 
 	// With no run on record, or one that is overdue, the first tick makes one.
 	d.last = b.watchdog.State(ctx, cfg).LastRun.Began
@@ -91,6 +93,7 @@ type daemon struct {
 	*Bot
 	settings *settings
 	health   *health
+	shown    atomic.Pointer[config.Config] // what the web server works from
 
 	following sync.Mutex
 	last      time.Time // after which the schedule is next due
@@ -115,6 +118,7 @@ func due(line schedule.Line, zone *time.Location, last, now time.Time) (next, ne
 
 func (d *daemon) turn(ctx context.Context, now time.Time) {
 	if d.settings.reload(ctx) {
+		d.shown.Store(d.settings.current)
 		d.retryWait = 0
 		d.observe(ctx)
 	}
@@ -142,13 +146,15 @@ func (d *daemon) turn(ctx context.Context, now time.Time) {
 	proc.Shrink()
 }
 
-// followUp refits, and plans from fresh data, in the background so that no cycle waits for either.
+// followUp summarises, refits, and plans from fresh data, in the background so that no cycle waits.
 func (d *daemon) followUp(ctx context.Context, cfg *config.Config, fresh bool) {
 	if d.following.TryLock() {
 		go func() {
 			defer d.following.Unlock()
-			if d.Refit(ctx, cfg, time.Now()); fresh {
-				d.planIfDue(ctx, cfg, time.Now())
+			now := time.Now().In(cfg.Zone())
+			d.summariseIfDue(ctx, cfg, now)
+			if d.Refit(ctx, cfg, now); fresh {
+				d.planIfDue(ctx, cfg, now)
 			}
 			proc.Shrink()
 		}()

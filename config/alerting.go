@@ -2,10 +2,7 @@ package config
 
 import (
 	"fmt"
-	"maps"
-	"net"
 	"net/mail"
-	"slices"
 	"strings"
 	"time"
 
@@ -28,6 +25,7 @@ type Mail struct {
 	OnCall     addresses     `yaml:"on_call" doc:"Who gets alerts."`
 	Escalation addresses     `yaml:"escalation" doc:"Who also gets them once a failure has lasted watchdog.escalate_after."`
 	Planners   addresses     `yaml:"planners" doc:"Who gets the weekly plan. Without it, none is made."`
+	Managers   addresses     `yaml:"managers" doc:"Who gets the daily summary. Without it, none is sent."`
 	Admin      addresses     `yaml:"admin" doc:"Who is told of a bad edit to this file. Without it, on_call."`
 }
 
@@ -70,11 +68,6 @@ type Watchdog struct {
 type Webhook struct {
 	URL    string `yaml:"url,short" doc:"Its address, as ${NAME} or ${file:PATH}. Required."`
 	Format string `yaml:"format" default:"json" enum:"json|slack|teams" doc:"The shape of the message."`
-}
-
-// Serve sets up the daemon.
-type Serve struct {
-	Listen string `yaml:"listen" default:"127.0.0.1:9477" doc:"Loopback address of /healthz and /metrics, or off."`
 }
 
 // Retention says how long things are kept. Jobs and shifts are kept for good.
@@ -120,54 +113,4 @@ func (c *Config) checkWatchdog() {
 			c.file.Fail(key, "is not an address; start it with https://, or use ${NAME}")
 		}
 	}
-
-	if strings.EqualFold(c.Serve.Listen, "off") {
-		c.Serve.Listen = ""
-		return
-	}
-	if host, _, err := net.SplitHostPort(c.Serve.Listen); err != nil || host != "localhost" && !net.ParseIP(host).IsLoopback() {
-		c.file.Fail("serve.listen", "is %s; use a loopback address and port such as 127.0.0.1:9477, or off", words.Quote(c.Serve.Listen))
-	}
-}
-
-// secrets returns, by key, the settings that may be or hold a secret.
-func (c *Config) secrets() map[string]string {
-	all := map[string]string{"mail.password": c.Mail.Password, "watchdog.heartbeat": c.Watchdog.Heartbeat}
-	if o := c.Mail.OAuth2; o != nil {
-		all["mail.oauth2.client_secret"] = o.ClientSecret
-	}
-	for i, hook := range c.Watchdog.Webhooks {
-		all[fmt.Sprintf("watchdog.webhooks[%d].url", i)] = hook.URL
-	}
-	return all
-}
-
-// hideSecrets makes sure that they are masked, and kept from child programs, before their first use.
-// One that cannot be read is reported when it is needed.
-func (c *Config) hideSecrets() {
-	for _, text := range c.secrets() {
-		if value, err := secret.Expand(text, c.Dir()); err == nil {
-			secret.Hide(value)
-		}
-	}
-}
-
-// Doubts lists what is allowed in the config but probably not meant.
-func (c *Config) Doubts() []error {
-	var doubts []error
-	secrets := c.secrets()
-	for _, key := range slices.Sorted(maps.Keys(secrets)) {
-		if _, err := secret.Expand(secrets[key], c.Dir()); err != nil {
-			doubts = append(doubts, c.Fault(key, "cannot be read: %v", err))
-		} else if secrets[key] != "" && !secret.Has(secrets[key]) && strings.HasPrefix(key, "mail.") {
-			doubts = append(doubts, c.Fault(key, "is written in this file; move it out, and put ${NAME} or ${file:PATH} here"))
-		}
-	}
-	if c.Mail.Host != "" && len(c.Mail.OnCall) == 0 && len(c.Watchdog.Webhooks) == 0 {
-		doubts = append(doubts, c.Fault("mail.on_call", "is empty, so nobody is alerted when a step fails; list who should be"))
-	}
-	if c.Fleet.InHouseVehicles == nil && c.Roster.Configured() {
-		doubts = append(doubts, c.Fault("fleet.in_house_vehicles", "is not set, so each in-house driver counts as a car; set it if cars can be fewer"))
-	}
-	return doubts
 }

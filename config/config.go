@@ -23,6 +23,7 @@ type Config struct {
 	Advice    Advice             `yaml:"advice"`
 	Disposal  Disposal           `yaml:"disposal"`
 	Plan      Plan               `yaml:"plan"`
+	Invoice   Invoice            `yaml:"invoice"`
 	Mail      Mail               `yaml:"mail"`
 	Checks    Checks             `yaml:"checks"`
 	Watchdog  Watchdog           `yaml:"watchdog"`
@@ -42,9 +43,10 @@ type Site struct {
 
 // Schedule says when serve works.
 type Schedule struct {
-	Status cronLine `yaml:"status" default:"0 * * * *" doc:"When the status report is made, as a cron line in the site's zone."`
-	Plan   cronLine `yaml:"plan" default:"0 9 * * 5" doc:"When next week is planned. The plan follows the first cycle from then."`
-	Refit  cronLine `yaml:"refit" default:"0 0 1 * *" doc:"The days on which the slow models are fitted again, to the history up to that midnight."`
+	Status  cronLine `yaml:"status" default:"0 * * * *" doc:"When the status report is made, as a cron line in the site's zone."`
+	Plan    cronLine `yaml:"plan" default:"0 9 * * 5" doc:"When next week is planned. The plan follows the first cycle from then."`
+	Summary cronLine `yaml:"summary" default:"0 6 * * *" doc:"When the summary of the day before is mailed. It follows the first cycle from then."`
+	Refit   cronLine `yaml:"refit" default:"0 0 1 * *" doc:"The days on which the slow models are fitted again, to the history up to that midnight."`
 }
 
 // Source says where a table comes from and how it is written.
@@ -94,6 +96,10 @@ type Fleet struct {
 	InHouseVehicles *int       `yaml:"in_house_vehicles" range:"0..100000" doc:"The hotel's own cars. Without it, each in-house driver on shift counts as a car."`
 	BaseVehicles    int        `yaml:"base_vehicles" range:"0..100000" doc:"Contractor cars that are always there. Used where the roster lists no base shift."`
 	Rotations       []Rotation `yaml:"rotations" doc:"In-house teams on a fixed cycle. Used where the roster lists no in-house shift."`
+
+	InHouseHourlyRate float64             `yaml:"in_house_hourly_rate" range:"0..100000000" doc:"What an hour of an in-house shift costs, in disposal.currency."`
+	BaseHourlyRate    float64             `yaml:"base_hourly_rate" range:"0..100000000" doc:"Price of one base car for one hour."`
+	Members           map[string][]string `yaml:"members" doc:"The vehicles or drivers of in_house, base and disposal as the bookings name them, such as [B1, B2] or [DX*], where the roster does not name them."`
 }
 
 // Rotation is a team that works some days and then rests.

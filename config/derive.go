@@ -49,6 +49,11 @@ func (d Disposal) Rules() fleet.DisposalRules {
 	}
 }
 
+// HourlyRates returns what an hour of one car costs in each fleet, or 0 where that is not set.
+func (c *Config) HourlyRates() map[fleet.Kind]float64 {
+	return map[fleet.Kind]float64{fleet.InHouse: c.Fleet.InHouseHourlyRate, fleet.Base: c.Fleet.BaseHourlyRate, fleet.Disposal: c.Disposal.HourlyRate}
+}
+
 // Complete returns the shifts of roster that touch [from, to), with those that the config states
 // for a fleet that the roster leaves out. A fleet is never taken from both.
 func (f Fleet) Complete(roster []fleet.Shift, from, to time.Time) []fleet.Shift {

@@ -25,7 +25,7 @@ func Load(path string) (*Config, error) {
 	if err := file.Err(); err != nil {
 		return nil, err
 	}
-	for _, check := range []func(){c.checkSite, c.checkBookings, c.checkRoster, c.checkJobTypes, c.checkFleet, c.checkForecast, c.checkAdvice, c.checkDisposal, c.checkMail, c.checkWatchdog} {
+	for _, check := range []func(){c.checkSite, c.checkBookings, c.checkRoster, c.checkJobTypes, c.checkFleet, c.checkForecast, c.checkAdvice, c.checkDisposal, c.checkInvoice, c.checkMail, c.checkWatchdog, c.checkServe} {
 		check()
 	}
 	if err := file.Err(); err != nil {
@@ -64,7 +64,7 @@ func builtInTypes() map[string]JobType {
 func (c *Config) Dir() string { return filepath.Dir(c.file.Path) }
 
 func (c *Config) resolvePaths() {
-	paths := []*string{&c.DataDir, &c.Templates, &c.Mail.CAFile, &c.Forecast.EventsFile}
+	paths := []*string{&c.DataDir, &c.Templates, &c.Mail.CAFile, &c.Forecast.EventsFile, &c.Serve.CertFile, &c.Serve.KeyFile}
 	for _, s := range []*Source{&c.Bookings.Source, &c.Roster.Source} {
 		paths = append(paths, &s.File, &s.Web, &s.Desktop)
 	}

@@ -12,6 +12,8 @@ import (
 	"github.com/limobot/limobot/internal/words"
 )
 
+var fleetNames = []string{string(fleet.InHouse), string(fleet.Base), string(fleet.Disposal)}
+
 func (c *Config) checkSite() {
 	if c.Site.Timezone.location == nil {
 		c.file.Fail("site.timezone", "is missing; add it, as in site: {name: Harbour Hotel, timezone: Asia/Singapore}")
@@ -25,7 +27,7 @@ func (c *Config) checkBookings() {
 
 func (c *Config) checkRoster() {
 	c.checkSource("roster", &c.Roster.Source, fleet.ShiftFields)
-	c.Roster.Fleets = c.checkNames("roster.fleets", c.Roster.Fleets, []string{"in_house", "base", "disposal"})
+	c.Roster.Fleets = c.checkNames("roster.fleets", c.Roster.Fleets, fleetNames)
 }
 
 func (c *Config) checkSource(section string, s *Source, fields []string) {
@@ -41,12 +43,17 @@ func (c *Config) checkSource(section string, s *Source, fields []string) {
 	if strings.Contains(s.Web, "://") {
 		c.file.Fail(section+".web", "is an address; name a recipe file here, and put the address in its open step")
 	}
-	if s.Encoding != "" {
-		if err := charset.Check(s.Encoding); err != nil {
-			c.file.Fail(section+".encoding", "is wrong: %v", err)
-		}
-	}
+	c.checkEncoding(section, s.Encoding)
 	s.Columns = c.checkNames(section+".columns", s.Columns, fields)
+}
+
+func (c *Config) checkEncoding(section, encoding string) {
+	if encoding == "" {
+		return
+	}
+	if err := charset.Check(encoding); err != nil {
+		c.file.Fail(section+".encoding", "is wrong: %v", err)
+	}
 }
 
 // checkNames returns entries under the allowed names that their keys spell.
@@ -83,6 +90,7 @@ func (c *Config) checkJobTypes() {
 }
 
 func (c *Config) checkFleet() {
+	c.Fleet.Members = c.checkNames("fleet.members", c.Fleet.Members, fleetNames)
 	for i, r := range c.Fleet.Rotations {
 		if r.Drivers == 0 || r.Hours == (hours{}) || r.FirstDay.day.IsZero() {
 			c.file.Fail(fmt.Sprintf("fleet.rotations[%d]", i), "is incomplete; give all of {drivers: 9, hours: 08:00-20:00, first_day: 2026-01-05}")

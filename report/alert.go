@@ -44,6 +44,7 @@ var headlines = map[string][2]string{
 	"config":   {"An edit to the config was refused", "The config is valid again"},
 	"shortage": {"Cars are short", "Cars are no longer short"},
 	"plan":     {"Next week could not be planned", "Next week has been planned"},
+	"summary":  {"The daily summary could not be made", "The daily summary works again"},
 	"silence":  {"The bot has stopped reporting", "The bot is reporting again"},
 }
 
@@ -123,8 +124,10 @@ func CheckTemplates(c *config.Config) error {
 	at := time.Now().In(c.Zone())
 	status := Status{At: at, SupplyKnown: true, Hours: []fleet.Hour{{Start: fleet.HourOf(at)}}}
 	_, err := status.Render(c)
-	if err == nil {
-		_, err = render(c.Templates, "alert", "", Alert{}.view())
+	for name, view := range map[string]any{"alert": Alert{}.view(), "plan": planView{}, "summary": summaryView{}} {
+		if err == nil {
+			_, err = render(c.Templates, name, "", view)
+		}
 	}
 	return err
 }

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/secret"
 	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/templates"
@@ -40,7 +41,7 @@ const (
 	slate = "#33445a"
 )
 
-const dayAndTime = "Mon 2 Jan 15:04"
+const dayAndTime = present.DayAndTime
 
 // render uses the built-in templates where the site's own fail, and returns their error beside a
 // usable document.

@@ -1,16 +1,14 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
-	"strings"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/present"
 )
 
 // ForecastChart draws booked, forecast and need as a PNG.
-func ForecastChart(hours []fleet.Hour) ([]byte, error) { return drawChart(&Status{Hours: hours}) }
+func ForecastChart(hours []fleet.Hour) ([]byte, error) { return present.NeedChart(hours).PNG() }
 
 // DescribeModel says which model spoke, and why if it was a fallback.
 func DescribeModel(model, fallback string) string {
@@ -21,17 +19,4 @@ func DescribeModel(model, fallback string) string {
 }
 
 // DescribeEvent names an event, its hours and its adjustment.
-func DescribeEvent(e fleet.Event) string {
-	var effects []string
-	if e.Ratio != 0 {
-		effects = append(effects, fmt.Sprintf("× %g", e.Ratio))
-	}
-	if e.Add != 0 {
-		effects = append(effects, fmt.Sprintf("%+g cars", e.Add))
-	}
-	effect := cmp.Or(strings.Join(effects, ", "), "no adjustment")
-	if e.Tentative {
-		effect = "tentative, so not counted"
-	}
-	return fmt.Sprintf("%s, %s to %s (%s)", words.Clip(cmp.Or(e.Name, "Adjustment"), 80), e.Start.Format(dayAndTime), e.End.Format(dayAndTime), effect)
-}
+func DescribeEvent(e fleet.Event) string { return present.Event(e) }

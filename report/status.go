@@ -6,6 +6,7 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/present"
 )
 
 // Status is the result of one cycle. As JSON, it is what `limobot run --json` prints.
@@ -63,7 +64,11 @@ func (s *Status) Render(c *config.Config) (Document, error) {
 	var chart []byte
 	var chartErr error
 	if len(s.Hours) > 0 {
-		chart, chartErr = drawChart(s)
+		drawn := present.BalanceChart(s.Hours, s.Advice)
+		if !s.SupplyKnown {
+			drawn.Bars = nil
+		}
+		chart, chartErr = drawn.PNG()
 		view.HasChart = chartErr == nil
 	}
 	doc, err := render(c.Templates, "status", view.Subject, view)

@@ -11,6 +11,7 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/balance"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/words"
 )
 
@@ -87,23 +88,13 @@ func (v *statusView) tabulate() {
 			Supply: "?", Balance: "?", Shade: [...]string{"#f4f6f8", "#ffffff"}[i%2],
 		}
 		if s.SupplyKnown {
-			r.Supply, r.Balance, r.After = strconv.Itoa(h.Supply), signed(h.Balance), signed(v.after[i])
+			r.Supply, r.Balance, r.After = strconv.Itoa(h.Supply), present.Balance(h.Balance), present.Balance(v.after[i])
 			if h.Balance < 0 {
 				r.Shade = "#fde3e0"
 			}
 		}
 		v.Rows = append(v.Rows, r)
 	}
-}
-
-func signed(balance int) string {
-	switch {
-	case balance < 0:
-		return fmt.Sprintf("%d short", -balance)
-	case balance > 0:
-		return fmt.Sprintf("+%d", balance)
-	}
-	return "0"
 }
 
 // age says how old a source's data is.

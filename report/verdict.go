@@ -2,14 +2,13 @@ package report
 
 import (
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/balance"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/words"
 )
 
@@ -166,20 +165,7 @@ func (v *statusView) worth(advice []fleet.Advice) string {
 }
 
 // Worth words paid time, with its price where the config has a rate.
-func Worth(c *config.Config, hours float64) string {
-	worth := strconv.FormatFloat(math.Round(hours*100)/100, 'f', -1, 64) + " car-hours"
-	if hours == math.Trunc(hours) {
-		worth = words.Count(int(hours), "car-hour")
-	}
-	if d := c.Disposal; d.HourlyRate > 0 {
-		currency := d.Currency
-		if len([]rune(currency)) > 2 {
-			currency += " "
-		}
-		worth += ", about " + currency + words.Number(int(math.Round(hours*d.HourlyRate)))
-	}
-	return worth
-}
+func Worth(c *config.Config, hours float64) string { return present.Worth(c, hours) }
 
 // cautionShortage tells of the hours that stay short whatever is ordered, and returns a headline
 // for the worst of them.

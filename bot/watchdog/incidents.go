@@ -29,6 +29,7 @@ const (
 	Shortage = "shortage"
 	Silence  = "silence"
 	Plan     = "plan"
+	Summary  = "summary"
 )
 
 const (
@@ -67,6 +68,7 @@ type News struct {
 	Operations string
 	Status     *report.Document
 	Plan       *report.Document
+	Summary    *report.Document
 	Run        *store.Run
 }
 
@@ -114,6 +116,9 @@ func decide(c *config.Config, news News, open []store.Incident) (store.Entry, er
 	}
 	if news.Plan != nil {
 		queue(Plan, byMail, c.Mail.Planners, mail.Message{Document: *news.Plan, Date: now, To: c.Mail.Planners}, alertLife)
+	}
+	if news.Summary != nil {
+		queue(Summary, byMail, c.Mail.Managers, mail.Message{Document: *news.Summary, Date: now, To: c.Mail.Managers}, alertLife)
 	}
 	return entry, failed
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -10,7 +11,10 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/spf13/cobra"
+
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/when"
 	"github.com/limobot/limobot/internal/words"
 )
@@ -38,6 +42,26 @@ func (a *app) loadConfig() (*config.Config, error) {
 		c.DataDir = a.dataDir
 	}
 	return c, err
+}
+
+func openStore(ctx context.Context, c *config.Config) (*store.Store, error) {
+	return store.Open(ctx, c.DataDir, c.Zone())
+}
+
+// withStore makes the body of a command that works on the site's config and history.
+func (a *app) withStore(run func(ctx context.Context, c *config.Config, db *store.Store, args []string) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		c, err := a.loadConfig()
+		if err != nil {
+			return err
+		}
+		db, err := openStore(cmd.Context(), c)
+		if err != nil {
+			return err
+		}
+		defer db.Close()
+		return run(cmd.Context(), c, db, args)
+	}
 }
 
 // print writes result as JSON if that was asked for, and otherwise calls forPeople.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"io"
 	"os/user"
@@ -11,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/plan"
 	"github.com/limobot/limobot/internal/store"
@@ -19,17 +20,6 @@ import (
 	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/report"
 )
-
-type approval struct {
-	ID            int64        `json:"id"`
-	Approved      bool         `json:"approved"`
-	PlannedHours  float64      `json:"planned_hours"`
-	ApprovedHours float64      `json:"approved_hours"`
-	Uncovered     int          `json:"uncovered"`
-	Short         []fleet.Hour `json:"short"`
-	Breaches      []string     `json:"breaches"`
-	Orders        []plan.Order `json:"orders"`
-}
 
 // userName is who a change is recorded under, unless --by says.
 func userName() string {
@@ -48,64 +38,43 @@ func (a *app) approveCommand() *cobra.Command {
 		Long:    "Show what the edits to an order cost and leave uncovered, and approve it. The original plan is kept too.",
 		Example: "  limobot plan approve order.xlsx --dry-run\n  limobot plan approve order.xlsx",
 		Args:    cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			c, err := a.loadConfig()
+		RunE: a.withStore(func(ctx context.Context, c *config.Config, db *store.Store, args []string) error {
+			original, orders, err := readOrder(ctx, db, c, args[0])
 			if err != nil {
 				return err
 			}
-			db, err := store.Open(cmd.Context(), c.DataDir, c.Zone())
-			if err != nil {
-				return err
-			}
-			defer db.Close()
-			plans, err := db.Plans(cmd.Context(), time.Unix(0, 0), time.Now().AddDate(100, 0, 0))
-			if err != nil {
-				return err
-			}
-			result, err := weigh(c, args[0], plans)
+			desk := decisions.Desk{Config: c, Store: db, Who: cmp.Or(by, userName()), Now: time.Now()}
+			result, err := desk.Weigh(original, orders)
 			if err == nil && !dryRun {
-				result.Approved, err = true, db.Approve(cmd.Context(), result.ID, result.Orders, time.Now(), cmp.Or(by, userName()))
+				err = desk.Approve(ctx, original, &result)
 			}
 			if err != nil {
-				return err
+				return fmt.Errorf("%s: %w", args[0], err)
 			}
-			return a.print(result, func(w io.Writer) { result.print(w, c) })
-		},
+			return a.print(result, func(w io.Writer) { printApproval(w, c, result) })
+		}),
 	}
 	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "only show the effect of the edits")
 	cmd.Flags().StringVar(&by, "by", "", "record the approval under `NAME` (default your login)")
 	return cmd
 }
 
-// weigh reads an order, and compares it with the plan that it came from.
-func weigh(c *config.Config, path string, plans []store.Plan) (approval, error) {
+// readOrder reads an order, and finds the plan that it came from.
+func readOrder(ctx context.Context, db *store.Store, c *config.Config, path string) (store.Plan, []plan.Order, error) {
 	export, err := table.Load(path)
 	if err != nil {
-		return approval{}, err
+		return store.Plan{}, nil, err
 	}
 	id, orders, err := ingest.ReadOrder(export, c)
-	if err != nil {
-		return approval{}, err
-	}
+	plans, plansErr := db.Plans(ctx, time.Unix(0, 0), time.Now().AddDate(100, 0, 0))
 	i := slices.IndexFunc(plans, func(p store.Plan) bool { return p.ID == id })
-	if i < 0 {
-		return approval{}, fmt.Errorf("%s is of plan %d, which is not in this history; check --config and --data-dir", path, id)
+	if err = cmp.Or(err, plansErr); err != nil || i < 0 {
+		return store.Plan{}, nil, cmp.Or(err, fmt.Errorf("%s is of plan %d, which is not in this history; check --config and --data-dir", path, id))
 	}
-	week := plans[i].Original
-	for _, o := range orders {
-		if o.Start.Before(week.From) || !o.Start.Before(week.Until()) {
-			return approval{}, fmt.Errorf("%s has a shift on %s, outside the week from %s; correct its date", path, o.Start.Format("2 Jan 2006 15:04"), week.From.Format("2 Jan 2006 15:04"))
-		}
-	}
-	after := week.After(orders)
-	return approval{
-		ID: id, PlannedHours: plan.Cost(week.Orders), ApprovedHours: plan.Cost(orders), Uncovered: plan.Uncovered(after),
-		Short:    slices.DeleteFunc(after, func(h fleet.Hour) bool { return h.Balance >= 0 }),
-		Breaches: append([]string{}, plan.Breaches(orders, c.Disposal.Rules())...), Orders: append([]plan.Order{}, orders...),
-	}, nil
+	return plans[i], orders, nil
 }
 
-func (r approval) print(w io.Writer, c *config.Config) {
+func printApproval(w io.Writer, c *config.Config, r decisions.Approval) {
 	fmt.Fprintf(w, "Planned: %s.\nOrdered: %s.\n", report.Worth(c, r.PlannedHours), report.Worth(c, r.ApprovedHours))
 	if change := r.ApprovedHours - r.PlannedHours; change != 0 {
 		fmt.Fprintf(w, "The edits %s %s.\n", map[bool]string{true: "add", false: "save"}[change > 0], report.Worth(c, max(change, -change)))

@@ -100,10 +100,14 @@ func (k *checkup) run(ctx context.Context) {
 		k.judge(err, "the templates in %s work", c.Templates)
 	}
 	if file := c.Forecast.EventsFile; file != "" {
-		if _, err = outlook.Options(c, 0); err != nil {
+		if _, err = outlook.Configured(c, 0); err != nil {
 			err = c.Fault("forecast.events_file", "cannot be read: %v", err)
 		}
 		k.judge(err, "%s is valid", file)
+	}
+	if c.Serve.CertFile != "" {
+		_, err = c.Serve.Certificate()
+		k.judge(err, "%s and its key are valid", c.Serve.CertFile)
 	}
 	k.source(ctx, "bookings", c.Bookings.Source, k.readBookings)
 	k.source(ctx, "roster", c.Roster.Source, k.readRoster)

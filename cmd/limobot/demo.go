@@ -27,13 +27,14 @@ type demoResult struct {
 
 func (a *app) demoCommand() *cobra.Command {
 	var opts demo.Options
-	var out, at, server string
+	var out, at, server, address string
+	var history, serve bool
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Run one real cycle on a made-up hotel",
 		Long: "Start a practice booking site, a spreadsheet program that holds a roster, and an inbox, all on this\n" +
 			"machine. Run one cycle against them, and save the email that arrives. It needs no config.",
-		Example: "  limobot demo\n  limobot demo --bookings export.csv --config limobot.yaml --at 2013-08-20T10:00",
+		Example: "  limobot demo\n  limobot demo --serve\n  limobot demo --bookings export.csv --config limobot.yaml --at 2013-08-20T10:00",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) (err error) {
 			zone := demo.ReferenceConfig().Zone()
@@ -46,6 +47,12 @@ func (a *app) demoCommand() *cobra.Command {
 			if opts.At, err = timeFlag("at", at, zone); err != nil {
 				return err
 			}
+			switch {
+			case serve:
+				return a.demoHistory(cmd.Context(), opts.At, out, address)
+			case history:
+				return a.demoHistory(cmd.Context(), opts.At, out, "")
+			}
 			return a.demo(cmd.Context(), opts, out, server)
 		},
 	}
@@ -53,6 +60,13 @@ func (a *app) demoCommand() *cobra.Command {
 	cmd.Flags().StringVar(&opts.Bookings, "bookings", "", "load this export `FILE` into the practice site; --config, if given, says how to read it")
 	cmd.Flags().StringVar(&at, "at", "", "report as of `TIME`")
 	cmd.Flags().StringVar(&server, "smtp", "", "send to the test mail server at `HOST:PORT`, such as Mailpit, in place of the demo's inbox")
+	cmd.Flags().BoolVar(&history, "history", false, "in place of the cycle, write the hotel's config and past into DIR/hotel, to try other commands on")
+	cmd.Flags().BoolVar(&serve, "serve", false, "as --history, and then serve the dashboard")
+	cmd.Flags().StringVar(&address, "listen", "127.0.0.1:9478", "serve it on `HOST:PORT`")
+	for _, flag := range []string{"bookings", "smtp"} {
+		cmd.MarkFlagsMutuallyExclusive("history", flag)
+		cmd.MarkFlagsMutuallyExclusive("serve", flag)
+	}
 	return cmd
 }
 

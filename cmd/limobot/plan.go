@@ -8,7 +8,6 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -17,7 +16,6 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/plan"
-	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/report"
 )
@@ -114,7 +112,7 @@ func (a *app) planWeek(cmd *cobra.Command, f planFlags) error {
 	if from = fleet.AtClock(from, plan.DayStart); f.from == "" {
 		from = outlook.NextWeek(c, at)
 	}
-	if err = cmp.Or(err, fromErr); err == nil && (from.Before(fleet.HourOf(at)) || from.Sub(at) > 15*24*time.Hour || f.maxCut < 0) {
+	if err = cmp.Or(err, fromErr); err == nil && (from.Before(fleet.HourOf(at)) || from.Sub(at) > outlook.Furthest || f.maxCut < 0) {
 		err = usagef("the week must begin within 15 days after the time of planning, and --max-cut may not be negative; for a past week, give --at too")
 	}
 	if err != nil {
@@ -123,12 +121,12 @@ func (a *app) planWeek(cmd *cobra.Command, f planFlags) error {
 	if cmd.Flags().Changed("max-cut") {
 		c.Plan.MaxCut = f.maxCut
 	}
-	db, err := store.Open(cmd.Context(), c.DataDir, c.Zone())
+	db, err := openStore(cmd.Context(), c)
 	if err != nil {
 		return err
 	}
 	defer db.Close()
-	made, err := outlook.PlanWeek(cmd.Context(), db, c, from, at)
+	made, err := outlook.PlanWeek(cmd.Context(), db, c, from, at, userName())
 	if err != nil {
 		return err
 	}

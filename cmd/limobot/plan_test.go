@@ -10,6 +10,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
+	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/replay"
 	. "github.com/limobot/limobot/internal/testkit"
@@ -37,7 +38,7 @@ func TestAnEditedOrderBecomesSupply(t *testing.T) {
 	Equal(t, "start and uncovered", []any{week.From.Format("Mon 2 15:04"), week.Uncovered}, []any{"Mon 23 05:00", 0})
 
 	path, dropped := filepath.Join(dir, report.OrderFile), week.Orders[0]
-	var result approval
+	var result decisions.Approval
 	limobot(t, &result, append(site, "plan", "approve", path, "--dry-run")...)
 	Equal(t, "the order as written", []any{result.ApprovedHours, result.Uncovered, result.Breaches}, []any{week.Hours, 0, "[]"})
 	Equal(t, "disposal cars before approval", dryRun(t, site, "2026-03-23T10:00").Hours[5].Disposal, 0)

@@ -3,8 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -15,21 +13,18 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/when"
 	"github.com/limobot/limobot/internal/words"
-	"github.com/limobot/limobot/report"
 )
 
 // recorder writes down what controllers have told the vendor.
 type recorder struct {
 	from, until, shift, at, by string
 
-	config *config.Config
-	db     *store.Store
-	now    time.Time
+	decisions.Desk
 }
 
 func (a *app) recordCommand() *cobra.Command {
@@ -42,23 +37,18 @@ func (a *app) recordCommand() *cobra.Command {
 		Example: "  limobot record followed\n  limobot record stand-down 4 --from 11:00 --shift 06:00\n" +
 			"  limobot record activate 3 --from 17:00 --until 20:00\n  limobot record undo 12",
 		Args: cobra.MaximumNArgs(2),
-		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if r.config, err = a.loadConfig(); err != nil {
+		RunE: a.withStore(func(ctx context.Context, c *config.Config, db *store.Store, args []string) error {
+			now, err := timeOrNow("at", r.at, c.Zone())
+			if err != nil {
 				return err
 			}
-			if r.now, err = timeOrNow("at", r.at, r.config.Zone()); err != nil {
+			r.Desk = decisions.Desk{Config: c, Store: db, Who: cmp.Or(r.by, userName()), Now: now}
+			if err := r.do(ctx, args); err != nil {
 				return err
 			}
-			if r.db, err = store.Open(cmd.Context(), r.config.DataDir, r.config.Zone()); err != nil {
-				return err
-			}
-			defer r.db.Close()
-			if err := r.do(cmd.Context(), args); err != nil {
-				return err
-			}
-			changes, err := r.db.Changes(cmd.Context(), r.now)
+			changes, err := db.Changes(ctx, now)
 			return cmp.Or(err, a.print(map[string]any{"changes": changes}, func(w io.Writer) { printChanges(w, changes) }))
-		},
+		}),
 	}
 	cmd.Flags().StringVar(&r.from, "from", "", "the `TIME` from which the cars leave or come")
 	cmd.Flags().StringVar(&r.until, "until", "", "the `TIME` at which their shift ends")
@@ -73,8 +63,7 @@ func printChanges(w io.Writer, changes []store.Change) {
 		fmt.Fprintln(w, "No change is in force.")
 	}
 	for _, c := range changes {
-		fmt.Fprintf(w, "%d: %s %s, %s to %s (%s, %s)\n", c.ID, c.Action.Verb(), words.Count(c.Vehicles, "car"),
-			c.From.Format("Mon 15:04"), c.Until.Format("15:04"), words.Clip(c.RecordedBy, 40), c.RecordedAt.Format("15:04"))
+		fmt.Fprintf(w, "%d: %s (%s, %s)\n", c.ID, decisions.Describe(c.Advice), words.Clip(c.RecordedBy, 40), c.RecordedAt.Format("15:04"))
 	}
 }
 
@@ -85,39 +74,19 @@ func (r *recorder) do(ctx context.Context, args []string) error {
 	number, _ := strconv.Atoi(args[len(args)-1])
 	switch verb := fleet.Fold(args[0]); {
 	case verb == "followed" && len(args) == 1:
-		return r.followed(ctx)
-	case verb == "undo" && number > 0:
-		found, err := r.db.UndoChange(ctx, int64(number), r.now)
-		if err == nil && !found {
-			err = fmt.Errorf("no change %d is in force; `limobot record` lists them", number)
+		run, err := r.Store.LastRun(ctx)
+		if err != nil {
+			return err
 		}
-		return err
+		return r.Follow(ctx, run, decisions.AllDue)
+	case verb == "undo" && number > 0:
+		return r.Undo(ctx, int64(number))
 	case verb == "standdown" && number > 0:
 		return r.typed(ctx, fleet.Advice{Action: fleet.StandDown, Vehicles: number})
 	case verb == "activate" && number > 0 && number <= 10_000:
 		return r.typed(ctx, fleet.Advice{Action: fleet.Activate, Vehicles: number})
 	}
 	return usagef("say followed, stand-down CARS, activate CARS or undo ID")
-}
-
-// followed skips what has been recorded since the report, so saying it twice changes nothing.
-func (r *recorder) followed(ctx context.Context) error {
-	run, err := r.db.LastRun(ctx)
-	var status report.Status
-	if err != nil || json.Unmarshal(run.Report, &status) != nil || r.now.Sub(run.At).Abs() > 2*time.Hour {
-		return cmp.Or(err, errors.New("no report has been sent in the last two hours; record the cars with stand-down or activate"))
-	}
-	changes, err := r.db.Changes(ctx, run.At)
-	due, _ := balance.Due(status.Advice, r.config.Schedule.Status.Next(run.At), r.config.Advice.Reaction)
-	for _, a := range due {
-		done := func(c store.Change) bool {
-			return c.Action == a.Action && c.From.Equal(a.From) && c.Until.Equal(a.Until) && c.ShiftStart.Equal(a.ShiftStart) && !c.RecordedAt.Before(run.At)
-		}
-		if err == nil && !slices.ContainsFunc(changes, done) {
-			err = r.add(ctx, a)
-		}
-	}
-	return err
 }
 
 // clockFlag reads a date and time, or a time of day, which is the first such after after.
@@ -136,7 +105,7 @@ func clockFlag(name, text string, after time.Time) (time.Time, error) {
 }
 
 func (r *recorder) typed(ctx context.Context, a fleet.Advice) (err error) {
-	if a.From, err = clockFlag("from", r.from, r.now.Add(-6*time.Hour)); err != nil { // it may be written down late
+	if a.From, err = clockFlag("from", r.from, r.Now.Add(-6*time.Hour)); err != nil { // it may be written down late
 		return err
 	}
 	if a.Action == fleet.Activate || r.until != "" {
@@ -149,20 +118,12 @@ func (r *recorder) typed(ctx context.Context, a fleet.Advice) (err error) {
 			return err
 		}
 	}
-	return r.add(ctx, a)
-}
-
-func (r *recorder) shifts(ctx context.Context, from time.Time) ([]fleet.Shift, error) {
-	roster, err := outlook.Roster(ctx, r.db, r.config, from, from.Add(time.Hour))
-	if err != nil {
-		return nil, err
-	}
-	return outlook.Supply(ctx, r.db, r.config, roster, from, from.Add(time.Hour))
+	return r.Record(ctx, a)
 }
 
 // findShift returns the one disposal shift that a stand-down can mean.
 func (r *recorder) findShift(ctx context.Context, a fleet.Advice) (start, end time.Time, err error) {
-	shifts, err := r.shifts(ctx, a.From)
+	shifts, err := r.Shifts(ctx, a.From)
 	if err == nil && r.shift != "" {
 		a.ShiftStart, err = clockFlag("shift", r.shift, a.From.Add(-24*time.Hour))
 	}
@@ -181,17 +142,4 @@ func (r *recorder) findShift(ctx context.Context, a fleet.Advice) (start, end ti
 		err = usagef("the shifts %s are all running then; choose one with --shift and --until", words.And(names))
 	}
 	return start, end, err
-}
-
-func (r *recorder) add(ctx context.Context, a fleet.Advice) error {
-	shifts, err := r.shifts(ctx, a.From)
-	if err != nil {
-		return err
-	}
-	change := balance.NewChange(shifts, a)
-	if a.Action == fleet.StandDown && a.Vehicles > change.Before {
-		return fmt.Errorf("that shift has only %s left; `limobot record` lists what was released already", words.Count(change.Before, "car"))
-	}
-	_, err = r.db.AddChange(ctx, store.Change{Change: change, RecordedAt: r.now, RecordedBy: cmp.Or(r.by, userName())})
-	return err
 }

@@ -114,14 +114,14 @@ func replaySetup(ctx context.Context, c *config.Config, from, to time.Time) (s r
 		return s, err
 	}
 	s.Shifts = slices.DeleteFunc(c.Fleet.Complete(roster, first.From, end), func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal })
-	if s.Jobs, err = loadJobs(ctx, c, first.PlannedAt); err != nil {
+	if s.Jobs, err = loadJobs(ctx, db, first.PlannedAt); err != nil {
 		return s, err
 	}
 	if last := s.Jobs[len(s.Jobs)-1].Start; from.After(last) || first.PlannedAt.Sub(s.Jobs[0].Start) < c.Advice.MinHistory {
 		return s, usagef("the history runs from %s to %s, and the first plan needs %s of it before %s; choose a later --from within it",
 			s.Jobs[0].Start.Format(time.DateOnly), last.Format(time.DateOnly), words.Span(c.Advice.MinHistory), first.PlannedAt.Format(time.DateOnly))
 	}
-	s.Forecast, err = outlook.Options(c, c.Advice.Horizon)
+	s.Forecast, err = outlook.Options(ctx, db, c, c.Advice.Horizon)
 	s.Forecast.Fits = outlook.FitAll(c, s.Jobs, first.PlannedAt, to, s.Forecast)
 	return s, err
 }

@@ -63,7 +63,7 @@ func (a *app) reviewCommand() *cobra.Command {
 			if err := cmp.Or(keptErr, jobsErr); err != nil {
 				return err
 			}
-			opts, _ := outlook.Options(c, 0) // the events play no part here
+			opts, _ := outlook.Configured(c, 0) // the events play no part here
 			result := newReview(kept, jobs, opts)
 			return a.print(result, result.print)
 		},

@@ -63,13 +63,18 @@ func (s *study) load(ctx context.Context, c *config.Config, from time.Time) erro
 	if err != nil {
 		return err
 	}
-	if s.opts, err = outlook.Options(c, horizon); err != nil {
+	db, err := openStore(ctx, c)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	if s.opts, err = outlook.Options(ctx, db, c, horizon); err != nil {
 		return err
 	}
 	if s.opts.Model = cmp.Or(s.model, s.opts.Model); s.percentile != 0 {
 		s.opts.Percentile = func(time.Time) float64 { return s.percentile }
 	}
-	if s.jobs, err = loadJobs(ctx, c, from); err != nil {
+	if s.jobs, err = loadJobs(ctx, db, from); err != nil {
 		return err
 	}
 	if s.of == "bookings" {
@@ -83,12 +88,7 @@ func (s *study) load(ctx context.Context, c *config.Config, from time.Time) erro
 }
 
 // loadJobs returns all the history that forecasts and refits from from on can use.
-func loadJobs(ctx context.Context, c *config.Config, from time.Time) ([]fleet.Job, error) {
-	db, err := store.Open(ctx, c.DataDir, c.Zone())
-	if err != nil {
-		return nil, err
-	}
-	defer db.Close()
+func loadJobs(ctx context.Context, db *store.Store, from time.Time) ([]fleet.Job, error) {
 	jobs, err := db.Jobs(ctx, from.Add(-forecast.FitLookBack-forecast.LookBack), from.AddDate(100, 0, 0))
 	if err == nil && len(jobs) == 0 {
 		err = errors.New("the history has no jobs for those dates; add bookings with `limobot import`")

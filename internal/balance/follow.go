@@ -15,8 +15,8 @@ type Change struct {
 	Before int `json:"before"`
 }
 
-// shiftOf returns the disposal shift that advice draws on or adds to, with no cars.
-func shiftOf(a fleet.Advice) fleet.Shift {
+// ShiftOf returns the disposal shift that advice draws on or adds to, with no cars.
+func ShiftOf(a fleet.Advice) fleet.Shift {
 	s := fleet.Shift{Fleet: fleet.Disposal, Start: a.From, End: a.Until}
 	if a.Action == fleet.StandDown {
 		s.Start = a.ShiftStart
@@ -32,7 +32,7 @@ func same(a, b fleet.Shift) bool {
 func NewChange(shifts []fleet.Shift, a fleet.Advice) Change {
 	c := Change{Advice: a}
 	for _, s := range Distinct(shifts) {
-		if same(s, shiftOf(a)) {
+		if same(s, ShiftOf(a)) {
 			c.Before += s.Count
 		}
 	}
@@ -41,7 +41,7 @@ func NewChange(shifts []fleet.Shift, a fleet.Advice) Change {
 
 // Apply returns shifts with a change made.
 func Apply(shifts []fleet.Shift, c Change) []fleet.Shift {
-	staying := shiftOf(c.Advice)
+	staying := ShiftOf(c.Advice)
 	cars := NewChange(shifts, c.Advice).Before
 	shifts = slices.DeleteFunc(Distinct(shifts), func(s fleet.Shift) bool { return same(s, staying) })
 	if staying.Count = max(cars, c.Before+c.Vehicles); c.Action == fleet.StandDown {

@@ -13,7 +13,7 @@ import (
 )
 
 // Header names the columns of the practice site's export. Guest is there to be left behind.
-var Header = []string{"Job No", "Date", "Time", "Finished", "Job Type", "Status", "Booked On", "Channel", "Department", "Guest"}
+var Header = []string{"Job No", "Date", "Time", "Finished", "Job Type", "Status", "Booked On", "Channel", "Department", "Guest", "Driver", "Vehicle"}
 
 // Rows returns the jobs that start in [from, to) as the booking application would show them at now:
 // without those still to be booked, and without the ends of those still to finish.
@@ -32,7 +32,7 @@ func Rows(jobs []fleet.Job, from, to, now time.Time) [][]string {
 		}
 		rows = append(rows, []string{
 			job.ID, job.Start.Format("2006-01-02"), job.Start.Format("15:04"), until(job.End), job.Type, statuses[job.Status],
-			until(job.BookedAt), job.Channel, job.Department, fmt.Sprintf("Guest of room %d", 1000+i*37%2500),
+			until(job.BookedAt), job.Channel, job.Department, fmt.Sprintf("Guest of room %d", 1000+i*37%2500), job.Driver, job.Vehicle,
 		})
 	}
 	return rows

@@ -1,7 +1,11 @@
 // Package fleet holds the words that every other package shares: jobs, shifts and hours.
 package fleet
 
-import "time"
+import (
+	"strconv"
+	"strings"
+	"time"
+)
 
 // Status says whether a job counts as demand.
 type Status uint8
@@ -27,6 +31,11 @@ type Job struct {
 	Driver     string
 	Vehicle    string
 	Department string
+}
+
+// AdHoc reports whether the job is known to have been booked less than within before its start.
+func (j *Job) AdHoc(within time.Duration) bool {
+	return !j.BookedAt.IsZero() && j.Start.Sub(j.BookedAt) < within
 }
 
 // JobType is a kind of trip and how long it usually takes.
@@ -74,3 +83,19 @@ const LongestJob = 14 * 24 * time.Hour
 
 // IDKey is what stands before a job's id in the key that tells it from other jobs.
 const IDKey = "#"
+
+const carMark = " (car "
+
+// CarID names the job of one car, from 1, of a booking that may have several.
+func CarID(booking string, car int) string {
+	if car == 1 {
+		return booking
+	}
+	return booking + carMark + strconv.Itoa(car) + ")"
+}
+
+// BookingID undoes CarID.
+func BookingID(id string) string {
+	booking, _, _ := strings.Cut(id, carMark)
+	return booking
+}

@@ -33,7 +33,7 @@ func BenchmarkRefit(b *testing.B) {
 			Must(b, err)
 			var jobs []fleet.Job
 			Must(b, bookings.Jobs(func(_ string, job fleet.Job) error { jobs = append(jobs, job); return nil }, func(string) {}))
-			opts, err := outlook.Options(c, time.Hour)
+			opts, err := outlook.Configured(c, time.Hour)
 			Must(b, err)
 			jobs, midnight := sorted(jobs), Time(b, c.Zone().String(), firm[1])
 			for b.Loop() {

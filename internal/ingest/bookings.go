@@ -94,6 +94,9 @@ func (b *Bookings) look() error {
 // Complete reports whether the export shows no sign of having been cut off.
 func (b *Bookings) Complete() bool { return !b.CutOff }
 
+// HasStatus reports whether the export has a column for it.
+func (b *Bookings) HasStatus() bool { return b.has("status") }
+
 // Jobs calls keep with each job and a key that is the same in every export that holds it. It calls
 // spare with the key of each rejected row that has one, since that job has not vanished. It fails,
 // after the last row, if too many were rejected.
@@ -126,9 +129,7 @@ func (b *Bookings) Jobs(keep func(key string, job fleet.Job) error, spare func(k
 				err = keep(keyWithoutID(job, twins), job)
 				continue
 			}
-			if car > 1 {
-				job.ID = fmt.Sprintf("%s (car %d)", id, car)
-			}
+			job.ID = fleet.CarID(id, car)
 			err = keep(fleet.IDKey+job.ID, job)
 		}
 		return err

@@ -30,7 +30,7 @@ func ReadEvents(e table.Export, c *config.Config) ([]fleet.Event, error) {
 	err = s.Each(func(row table.Row) error {
 		event, err := s.event(row)
 		switch {
-		case errors.As(err, new(noStart)) && row.IsNote(), strings.HasPrefix(fleet.Fold(join(row, s.columns["status"])), "cancel"):
+		case errors.As(err, new(noStart)) && row.IsNote(), strings.HasPrefix(fleet.Fold(s.cell(row, "status")), "cancel"):
 		case err != nil:
 			return fmt.Errorf("%s:%d: %w; correct that row", s.Name, row.Line, err)
 		default:
@@ -42,7 +42,7 @@ func ReadEvents(e table.Export, c *config.Config) ([]fleet.Event, error) {
 }
 
 func (s *sheet) event(row table.Row) (e fleet.Event, err error) {
-	cell := func(field string) string { return join(row, s.columns[field]) }
+	cell := func(field string) string { return s.cell(row, field) }
 	if e.Start, _, err = s.start(row, s.columns["start"]); err != nil {
 		return e, err
 	}

@@ -41,11 +41,11 @@ func ReadOrder(e table.Export, c *config.Config) (id int64, orders []plan.Order,
 			return nil
 		}
 		vehicles, countErr := s.count(row, "vehicles", 0, 10_000)
-		hours, hoursErr := table.Number(join(row, s.columns["hours"]))
+		hours, hoursErr := table.Number(s.cell(row, "hours"))
 		if hoursErr != nil || hours < 1 || hours > 24 {
 			hoursErr = fault(row, "hours", s.columns["hours"], errors.New("is not a number from 1 to 24"))
 		}
-		if join(row, s.columns["vehicles"]) == "" {
+		if s.cell(row, "vehicles") == "" {
 			countErr = errors.New("vehicles is blank (0 drops the shift)")
 		}
 		if err := cmp.Or(err, countErr, hoursErr); err != nil {

@@ -114,8 +114,8 @@ func (r *Roster) listed(row table.Row) ([]fleet.Shift, error) {
 	if err != nil || s.Count == 0 {
 		return nil, err
 	}
-	if !r.has("end") || r.isOff(join(row, r.columns["shift"])) {
-		return r.onDay(s, start, join(row, r.columns["shift"]))
+	if !r.has("end") || r.isOff(r.cell(row, "shift")) {
+		return r.onDay(s, start, r.cell(row, "shift"))
 	}
 	s.Start = start
 	s.End, err = r.end(row, r.columns["end"], start)
@@ -161,7 +161,7 @@ func (r *Roster) who(row table.Row) (fleet.Shift, error) {
 			return fleet.Shift{}, nil
 		}
 	}
-	if word := join(row, r.columns["status"]); r.isOff(word) {
+	if word := r.cell(row, "status"); r.isOff(word) {
 		r.absent.note(row.Line, words.Quote(word))
 		return fleet.Shift{}, nil
 	}

@@ -163,6 +163,8 @@ func (s *sheet) warnOfCounts(field string) {
 
 func (s *sheet) has(field string) bool { return len(s.columns[field]) > 0 }
 
+func (s *sheet) cell(row table.Row, field string) string { return join(row, s.columns[field]) }
+
 // join returns the cells of columns as one text.
 func join(row table.Row, columns []int) string {
 	if len(columns) == 1 {

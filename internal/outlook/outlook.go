@@ -1,8 +1,9 @@
-// Package outlook brings a site's config, calendar and stored refits to the forecast, so that the
-// hourly run and every command forecast alike.
+// Package outlook brings a site's config and store to the calculations, so that the hourly run, the
+// dashboard and every command see the same forecast, supply and figures.
 package outlook
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
@@ -21,8 +22,20 @@ import (
 )
 
 // Options returns the site's settings for a forecast, without refits. They are usable even beside
-// an error, which says why the file of events is missing from them.
-func Options(c *config.Config, horizon time.Duration) (forecast.Options, error) {
+// an error, which says why some events are missing from them.
+func Options(ctx context.Context, db *store.Store, c *config.Config, horizon time.Duration) (forecast.Options, error) {
+	opts, fileErr := Configured(c, horizon)
+	entered, err := db.Events(ctx)
+	for _, e := range entered {
+		if e.RemovedAt.IsZero() {
+			opts.Events = append(opts.Events, e.Event)
+		}
+	}
+	return opts, cmp.Or(fileErr, err)
+}
+
+// Configured is Options without the events that were entered on the dashboard.
+func Configured(c *config.Config, horizon time.Duration) (forecast.Options, error) {
 	opts := forecast.Options{
 		Hours: int(horizon / time.Hour), Measure: demand.Measure(c.Demand.Measure), Percentile: c.Advice.PercentileAt,
 		MinDays: int(c.Advice.MinHistory / (24 * time.Hour)), Model: c.Forecast.Model, Types: c.Types(),
@@ -64,15 +77,15 @@ func StoredFits(ctx context.Context, db *store.Store, c *config.Config, at time.
 // Refit makes and stores the refits that the schedule has called for by a time, if they are missing
 // or if history has changed much under them. It returns how many it made.
 func Refit(ctx context.Context, c *config.Config, at time.Time) (made int, err error) {
-	opts, err := Options(c, 0)
-	if err != nil {
-		return 0, err
-	}
 	db, err := store.Open(ctx, c.DataDir, c.Zone())
 	if err != nil {
 		return 0, err
 	}
 	defer db.Close()
+	opts, err := Options(ctx, db, c, 0)
+	if err != nil {
+		return 0, err
+	}
 	stored, err := db.Fits(ctx, basis(c), at.Add(-forecast.LookBack), at)
 	if err != nil {
 		return 0, err

@@ -10,7 +10,6 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/balance"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/forecast"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/plan"
 	"github.com/limobot/limobot/internal/store"
@@ -51,6 +50,10 @@ func Roster(ctx context.Context, db *store.Store, c *config.Config, from, to tim
 			return nil, err
 		}
 	}
+	return storedRoster(ctx, db, from, to)
+}
+
+func storedRoster(ctx context.Context, db *store.Store, from, to time.Time) ([]fleet.Shift, error) {
 	// From a day earlier, so that FillIn sees all of the first planning day.
 	return db.Shifts(ctx, from.Add(-48*time.Hour), to.Add(24*time.Hour))
 }
@@ -58,21 +61,66 @@ func Roster(ctx context.Context, db *store.Store, c *config.Config, from, to tim
 // Supply returns the shifts that touch [from, to): the roster, the approved plans on days when it
 // has no disposal shift, and the fleets in the config, with what controllers have changed.
 func Supply(ctx context.Context, db *store.Store, c *config.Config, roster []fleet.Shift, from, to time.Time) ([]fleet.Shift, error) {
+	s, err := loadSupply(ctx, db, c, roster, from, to)
+	return s.after(from, to), err
+}
+
+// supply is all that says which cars are on duty.
+type supply struct {
+	config  *config.Config
+	roster  []fleet.Shift
+	plans   []store.Plan
+	ordered []fleet.Shift // the roster, with the approved plans
+	changes []balance.Change
+}
+
+func loadSupply(ctx context.Context, db *store.Store, c *config.Config, roster []fleet.Shift, from, to time.Time) (supply, error) {
 	plans, plansErr := db.Plans(ctx, fleet.AddDays(from, -plan.Days-2), to)
 	recorded, changesErr := db.Changes(ctx, from)
+	// Approved plans come last, so that the last plan of a day is the one that stands.
 	slices.SortStableFunc(plans, func(a, b store.Plan) int { return a.ApprovedAt.Compare(b.ApprovedAt) })
-	var orders []plan.Order
-	for _, p := range plans {
-		if p.Approved != nil { // a later approval replaces an earlier one on its days
-			orders = slices.DeleteFunc(orders, func(o plan.Order) bool { return !o.Start.Before(p.Original.From) && o.Start.Before(p.Original.Until()) })
-			orders = append(orders, p.Approved...)
+	s := supply{config: c, roster: roster, plans: plans}
+	s.ordered = plan.FillIn(roster, s.standing(func(p store.Plan) []plan.Order { return p.Approved }))
+	for _, change := range recorded {
+		s.changes = append(s.changes, change.Change)
+	}
+	return s, cmp.Or(plansErr, changesErr)
+}
+
+// standing returns each day's orders from the last plan for which ordersOf gives any list.
+func (s supply) standing(ordersOf func(store.Plan) []plan.Order) (orders []plan.Order) {
+	for _, p := range s.plans {
+		if own := ordersOf(p); own != nil {
+			orders = append(slices.DeleteFunc(orders, func(o plan.Order) bool { return p.Original.Holds(o.Start) }), own...)
 		}
 	}
-	shifts := c.Fleet.Complete(plan.FillIn(roster, orders), from, to)
-	for _, change := range recorded {
-		shifts = balance.Apply(shifts, change.Change)
+	return orders
+}
+
+// before returns the shifts that touch [from, to), as they were ordered.
+func (s supply) before(from, to time.Time) []fleet.Shift {
+	return s.config.Fleet.Complete(s.ordered, from, to)
+}
+
+// after returns them with controllers' changes made.
+func (s supply) after(from, to time.Time) []fleet.Shift {
+	shifts := s.before(from, to)
+	for _, change := range s.changes {
+		if balance.ShiftOf(change.Advice).Overlaps(from, to) {
+			shifts = balance.Apply(shifts, change)
+		}
 	}
-	return shifts, cmp.Or(plansErr, changesErr)
+	return shifts
+}
+
+// rostered reports whether the shifts of the day that holds t are known. One that only runs in from
+// the night before does not make them so.
+func (s supply) rostered(t time.Time) bool {
+	day, next, f := fleet.DayOf(t), fleet.AtClock(t, 24*time.Hour), s.config.Fleet
+	return len(f.Rotations) > 0 || f.BaseVehicles > 0 && !s.config.Roster.Configured() ||
+		slices.ContainsFunc(s.roster, func(shift fleet.Shift) bool {
+			return shift.Overlaps(day, next) && (!shift.Start.Before(day) || !shift.End.Before(next))
+		})
 }
 
 // CheckOwnFleet fails unless in-house or base shifts reach from the first day of [from, to) to the
@@ -88,49 +136,4 @@ func CheckOwnFleet(c *config.Config, roster []fleet.Shift, from, to time.Time) e
 		}
 	}
 	return nil
-}
-
-// NextWeek returns the start of the first planning week after at.
-func NextWeek(c *config.Config, at time.Time) time.Time {
-	from := fleet.AddDays(plan.DayOf(at), 1)
-	for from.Weekday() != c.Plan.FirstWeekday() {
-		from = fleet.AddDays(from, 1)
-	}
-	return from
-}
-
-// PlanWeek plans the week from the start of a planning day, as of at, and stores the plan.
-func PlanWeek(ctx context.Context, db *store.Store, c *config.Config, from, at time.Time) (store.Plan, error) {
-	until := fleet.AddDays(from, plan.Days)
-	opts, err := Options(c, until.Sub(fleet.HourOf(at)))
-	roster, rosterErr := Roster(ctx, db, c, fleet.AddDays(from, -plan.Days), until)
-	if err = cmp.Or(err, rosterErr); err == nil {
-		err = CheckOwnFleet(c, roster, from, until)
-	}
-	if err != nil {
-		return store.Plan{}, err
-	}
-	shifts, supplyErr := Supply(ctx, db, c, roster, fleet.AddDays(from, -plan.Days), until)
-	jobs, jobsErr := db.Jobs(ctx, at.Add(-forecast.LookBack), until)
-	opts.Fits, err = StoredFits(ctx, db, c, at)
-	if err = cmp.Or(err, supplyErr, jobsErr); err != nil {
-		return store.Plan{}, err
-	}
-	result := forecast.Live(jobs, at, opts)
-	if !result.Reliable {
-		return store.Plan{}, fmt.Errorf("there is too little recent history to plan so far ahead (%d days); load older bookings with `limobot import`", result.HistoryDays)
-	}
-	made := store.Plan{MadeAt: at, Original: plan.ForWeek(from, result.HoursAt(c.PlanPercentileAt), shifts, Terms(ctx, c))}
-	made.ID, err = db.AddPlan(ctx, made.Original, at)
-	return made, err
-}
-
-// PlannedAt returns when the schedule plans the week that begins at from: its last time before then,
-// or a week before if it has none in that week.
-func PlannedAt(c *config.Config, from time.Time) time.Time {
-	at := fleet.AddDays(from, -plan.Days)
-	for next := c.Schedule.Plan.Next(at); !next.IsZero() && next.Before(from); next = c.Schedule.Plan.Next(next) {
-		at = next
-	}
-	return at
 }

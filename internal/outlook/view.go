@@ -81,7 +81,7 @@ func AdHoc(jobs []fleet.Job, within time.Duration) (adHoc []fleet.Job, known boo
 		if job.BookedAt.IsZero() {
 			continue
 		}
-		if dated++; job.Start.Sub(job.BookedAt) < within {
+		if dated++; job.AdHoc(within) {
 			adHoc = append(adHoc, job)
 		}
 	}

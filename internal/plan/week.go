@@ -67,6 +67,9 @@ type Outcome struct {
 // Until is the end of the week's last day.
 func (w Week) Until() time.Time { return fleet.AddDays(w.From, Days) }
 
+// Holds reports whether t is in the week.
+func (w Week) Holds(t time.Time) bool { return !t.Before(w.From) && t.Before(w.Until()) }
+
 // After returns each hour with orders added to its supply.
 func (w Week) After(orders []Order) []fleet.Hour {
 	hours := slices.Clone(w.Before)
@@ -100,7 +103,7 @@ type Terms struct {
 // roster, with the disposal shifts of the week before; any within the week are what is being replaced.
 func ForWeek(from time.Time, needs []fleet.Hour, shifts []fleet.Shift, terms Terms) Week {
 	w := Week{From: from, Orders: []Order{}}
-	needs = slices.DeleteFunc(slices.Clone(needs), func(h fleet.Hour) bool { return h.Start.Before(from) || !h.Start.Before(w.Until()) })
+	needs = slices.DeleteFunc(slices.Clone(needs), func(h fleet.Hour) bool { return !w.Holds(h.Start) })
 	shifts = slices.DeleteFunc(slices.Clone(shifts), func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal && !s.Start.Before(from) })
 	w.Before = balance.Supply(needs, shifts, terms.InHouseCars)
 	lastWeek := slices.Clone(needs)

@@ -28,7 +28,7 @@ func day(t *testing.T, ahead time.Duration, starts ...string) (*replay.World, ti
 		add(Time(t, "UTC", "2026-03-02T"+start), ahead)
 	}
 	var err error
-	s.Forecast, err = outlook.Options(c, c.Advice.Horizon)
+	s.Forecast, err = outlook.Configured(c, c.Advice.Horizon)
 	Must(t, err)
 	world, err := replay.NewWorld(s)
 	Must(t, err)

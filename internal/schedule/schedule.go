@@ -68,3 +68,11 @@ func (l Line) Next(t time.Time) time.Time {
 		}
 	}
 }
+
+// Last returns the line's last time in (after, until], or the zero time.
+func (l Line) Last(after, until time.Time) (last time.Time) {
+	for next := l.Next(after); !next.IsZero() && !next.After(until); next = l.Next(next) {
+		last = next
+	}
+	return last
+}

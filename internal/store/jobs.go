@@ -62,6 +62,29 @@ func (s *Store) appendJobs(ctx context.Context, jobs []fleet.Job, from, to int64
 	return jobs, err
 }
 
+// JobsWithIDs returns the start, type, status and department of each job whose id is wanted. One that
+// has vanished from the exports counts as cancelled. It also reports whether any job has an id.
+func (s *Store) JobsWithIDs(ctx context.Context, wanted func(id string) bool) (jobs []fleet.Job, some bool, err error) {
+	err = each(ctx, s.db, func(rows *sql.Rows) error {
+		var key string
+		err := rows.Scan(&key)
+		if id, ok := strings.CutPrefix(key, fleet.IDKey); ok {
+			if some = true; wanted(id) {
+				jobs = append(jobs, fleet.Job{ID: id})
+			}
+		}
+		return err
+	}, "SELECT key FROM jobs ORDER BY key")
+	for i := 0; i < len(jobs) && err == nil; i++ {
+		job := &jobs[i]
+		var start int64
+		err = s.db.QueryRowContext(ctx, "SELECT start, type, iif(removed_at IS NULL, status, ?), department FROM jobs WHERE key = ?",
+			int(fleet.Cancelled), fleet.IDKey+job.ID).Scan(&start, &job.Type, &job.Status, &job.Department)
+		job.Start = s.time(start)
+	}
+	return jobs, some, s.explain(err)
+}
+
 // Extent returns the starts of the first and last jobs, which are zero in an empty store.
 func (s *Store) Extent(ctx context.Context) (first, last time.Time, err error) {
 	var low, high int64
@@ -69,4 +92,10 @@ func (s *Store) Extent(ctx context.Context) (first, last time.Time, err error) {
 		ifnull((SELECT start FROM jobs WHERE removed_at IS NULL ORDER BY start LIMIT 1), 0),
 		ifnull((SELECT start FROM jobs WHERE removed_at IS NULL ORDER BY start DESC LIMIT 1), 0)`).Scan(&low, &high)
 	return s.time(low), s.time(high), s.explain(err)
+}
+
+// HasJobs reports whether any job starts in [from, to).
+func (s *Store) HasJobs(ctx context.Context, from, to time.Time) (some bool, err error) {
+	err = s.db.QueryRowContext(ctx, "SELECT EXISTS (SELECT 1 FROM jobs WHERE start >= ? AND start < ? AND removed_at IS NULL)", from.Unix(), to.Unix()).Scan(&some)
+	return some, s.explain(err)
 }

@@ -4,7 +4,8 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
-	"errors"
+	"fmt"
+	"slices"
 	"time"
 )
 
@@ -89,16 +90,34 @@ func (s *Store) incidents(ctx context.Context, q querier, where string) (inciden
 	return incidents, err
 }
 
+// RecentIncidents returns the latest incidents, over or not, newest first.
+func (s *Store) RecentIncidents(ctx context.Context, most int) ([]Incident, error) {
+	incidents, err := s.incidents(ctx, s.db, fmt.Sprintf("ended_at IS NULL OR id IN (SELECT id FROM incidents ORDER BY id DESC LIMIT %d)", most))
+	slices.Reverse(incidents)
+	return incidents, s.explain(err)
+}
+
+// RecentRuns returns the cycles that were recorded last, newest first.
+func (s *Store) RecentRuns(ctx context.Context, most int) ([]Run, error) {
+	var runs []Run
+	err := each(ctx, s.db, func(rows *sql.Rows) error {
+		var r Run
+		var at, began, ended int64
+		err := rows.Scan(&at, &began, &ended, &r.Good, &r.Report)
+		r.At, r.Began, r.Ended = s.time(at), s.time(began), s.time(ended)
+		runs = append(runs, r)
+		return err
+	}, "SELECT at, began, ended, good, report FROM runs ORDER BY rowid DESC LIMIT ?", most)
+	return runs, s.explain(err)
+}
+
 // LastRun returns the cycle that was recorded last, or the zero Run.
 func (s *Store) LastRun(ctx context.Context) (Run, error) {
-	var r Run
-	var at, began, ended int64
-	err := s.db.QueryRowContext(ctx, "SELECT at, began, ended, good, report FROM runs ORDER BY rowid DESC LIMIT 1").Scan(&at, &began, &ended, &r.Good, &r.Report)
-	if errors.Is(err, sql.ErrNoRows) {
-		return Run{}, nil
+	runs, err := s.RecentRuns(ctx, 1)
+	if len(runs) == 0 {
+		return Run{}, err
 	}
-	r.At, r.Began, r.Ended = s.time(at), s.time(began), s.time(ended)
-	return r, s.explain(err)
+	return runs[0], err
 }
 
 // Prune forgets the runs, and the incidents that ended, before a time.

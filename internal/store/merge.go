@@ -24,6 +24,8 @@ type Export interface {
 	Jobs(keep func(key string, job fleet.Job) error, spare func(key string)) error
 	// Complete is false where the export is known to lack rows.
 	Complete() bool
+	// HasStatus is false where it cannot say that a job was cancelled or found no car.
+	HasStatus() bool
 }
 
 // MergeOptions steer MergeJobs.
@@ -90,6 +92,9 @@ func (s *Store) MergeJobs(ctx context.Context, export Export, opts MergeOptions)
 		}
 		if err == nil {
 			err = m.checkIDs()
+		}
+		if err == nil && m.rows > 0 && export.HasStatus() {
+			err = noteStatuses(ctx, tx, Span{m.changes.First, m.changes.Last})
 		}
 		if err != nil {
 			return err

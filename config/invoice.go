@@ -1,0 +1,29 @@
+package config
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// Invoice says how the vendor's bills are written, and what was agreed.
+type Invoice struct {
+	Columns     map[string][]string `yaml:"columns" doc:"The column for each field. A column named like its field needs no entry."`
+	DateOrder   string              `yaml:"date_order" enum:"dmy|mdy|ymd" doc:"Order of the parts in dates such as 03/04/2026."`
+	Encoding    string              `yaml:"encoding" doc:"Code page of a file that is not Unicode."`
+	Sheet       string              `yaml:"sheet" doc:"Name or number of the sheet to read, where several have the columns."`
+	Departments map[string][]string `yaml:"departments" doc:"The vendor's names for each department of the bookings, where they differ."`
+	JobRates    map[string]float64  `yaml:"job_rates" range:"0.01..100000000" doc:"The agreed price of one job, by type."`
+}
+
+func (c *Config) checkInvoice() {
+	c.checkEncoding("invoice", c.Invoice.Encoding)
+	c.Invoice.Columns = c.checkNames("invoice.columns", c.Invoice.Columns, fleet.InvoiceFields)
+	for _, name := range slices.Sorted(maps.Keys(c.Invoice.JobRates)) {
+		if _, known := c.Types().Find(name); !known {
+			c.file.Fail("invoice.job_rates."+name, "is not in job_types; %s", words.Suggest(name, slices.Sorted(maps.Keys(c.JobTypes))))
+		}
+	}
+}

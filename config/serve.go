@@ -1,0 +1,53 @@
+package config
+
+import (
+	"crypto/tls"
+	"fmt"
+	"net"
+	"strings"
+
+	"github.com/limobot/limobot/internal/words"
+)
+
+// Serve sets up the daemon's web server.
+type Serve struct {
+	Listen   string            `yaml:"listen" default:"127.0.0.1:9477" doc:"Address of the dashboard, /healthz and /metrics, or off. Any but a loopback one needs users."`
+	Users    map[string]string `yaml:"users" doc:"Who may log in to the dashboard, as name: ${PASSWORD}."`
+	CertFile string            `yaml:"cert_file" doc:"PEM certificate with which to serve HTTPS."`
+	KeyFile  string            `yaml:"key_file" doc:"Its PEM key."`
+}
+
+// Local reports whether only this machine can reach the server.
+func (s Serve) Local() bool {
+	host, _, _ := net.SplitHostPort(s.Listen)
+	return host == "localhost" || net.ParseIP(host).IsLoopback()
+}
+
+// Certificate reads the files for HTTPS.
+func (s Serve) Certificate() (*tls.Certificate, error) {
+	certificate, err := tls.LoadX509KeyPair(s.CertFile, s.KeyFile)
+	if err != nil {
+		return nil, fmt.Errorf("the certificate cannot be used (%w); check serve.cert_file and serve.key_file", err)
+	}
+	return &certificate, nil
+}
+
+func (c *Config) checkServe() {
+	s := &c.Serve
+	for name, password := range s.Users {
+		if password == "" || name == "" || strings.Contains(name, ":") {
+			c.file.Fail("serve.users."+name, `needs a password, and a name with no colon; write it like manager: "${MANAGER_PASSWORD}"`)
+		}
+	}
+	if (s.CertFile == "") != (s.KeyFile == "") {
+		c.file.Fail("serve", "has only one of cert_file and key_file; give both")
+	}
+	switch _, _, err := net.SplitHostPort(s.Listen); {
+	case strings.EqualFold(s.Listen, "off"):
+		s.Listen = ""
+	case err != nil:
+		c.file.Fail("serve.listen", "is %s; use an address and port such as 127.0.0.1:9477, or off", words.Quote(s.Listen))
+	case !s.Local() && len(s.Users) == 0:
+		c.file.Fail("serve.listen", "is %s, which other machines can reach, and there is no login; add serve.users, or use a loopback address such as 127.0.0.1:9477", words.Quote(s.Listen))
+	}
+}

@@ -1,0 +1,178 @@
+// Package billing checks the vendor's invoices against the jobs and shifts that really were.
+package billing
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+// Line is one line of an invoice. What it does not say is zero.
+type Line struct {
+	File       string  `json:"file"`
+	Line       int     `json:"line"`
+	Invoice    string  `json:"invoice,omitempty"`
+	JobID      string  `json:"job_id"`
+	Department string  `json:"department"`
+	Billed     float64 `json:"billed"` // negative for a credit
+	// ChargeType names an extra, such as waiting time. It is blank for a fare.
+	ChargeType string `json:"charge_type,omitempty"`
+
+	Fleet    fleet.Kind `json:"-"`
+	Start    time.Time  `json:"-"`
+	End      time.Time  `json:"-"`
+	Hours    float64    `json:"-"` // for each car
+	Vehicles int        `json:"-"`
+	Rate     float64    `json:"-"`
+}
+
+// ForShift reports whether the line bills cars by the hour.
+func (l Line) ForShift() bool { return l.JobID == "" && l.End.After(l.Start) }
+
+func (l Line) place() string { return fmt.Sprintf("%s:%d", l.File, l.Line) }
+
+// The kinds of finding.
+const (
+	Duplicate       = "duplicate"
+	UnknownJob      = "unknown_job"
+	CancelledJob    = "cancelled_job"
+	WrongDepartment = "wrong_department"
+	WrongRate       = "wrong_rate"
+	AfterStandDown  = "after_stand_down"
+	UnorderedHours  = "unordered_hours"
+)
+
+// Finding is what is wrong with a line. The amounts of a line's findings never overlap.
+type Finding struct {
+	Line
+	Kind string `json:"kind"`
+	// Amount is to be recovered, or for WrongDepartment, to be billed to the other department.
+	Amount float64   `json:"amount"`
+	When   time.Time `json:"start,omitzero"` // of the job or shift
+	Detail string    `json:"detail"`
+}
+
+// Unchecked is a line that could not be checked in full.
+type Unchecked struct {
+	Line
+	Reason string `json:"reason"`
+}
+
+// Result is the verdict on some invoices. As JSON, it is what `limobot invoice --json` prints.
+type Result struct {
+	Lines       int         `json:"lines"`
+	Billed      float64     `json:"billed"`
+	Recoverable float64     `json:"recoverable"`
+	Misdirected float64     `json:"misdirected"`
+	Findings    []Finding   `json:"findings"`
+	Unchecked   []Unchecked `json:"unchecked"`
+}
+
+// Records are the hotel's side of the story.
+type Records struct {
+	Jobs []fleet.Job
+	// Shifts are as ordered, and Changes what controllers then told the vendor.
+	Shifts  []fleet.Shift
+	Changes []balance.Change
+	// Rostered reports whether Shifts can speak for the day that holds t.
+	Rostered func(t time.Time) bool
+}
+
+// Terms are what was agreed with the vendor.
+type Terms struct {
+	Types       fleet.Types
+	JobRates    map[string]float64 // by type
+	HourlyRates map[fleet.Kind]float64
+	Departments map[string][]string // the vendor's names for each
+}
+
+// slack is the most by which rounding can put an honest line out.
+const slack = 0.011
+
+type checker struct {
+	Records
+	Terms
+	Result
+}
+
+// Check matches lines, in the order of their invoices, to the records.
+func Check(lines []Line, records Records, terms Terms) Result {
+	c := &checker{records, terms, Result{Lines: len(lines), Findings: []Finding{}, Unchecked: []Unchecked{}}}
+	var forJobs, forShifts []Line
+	order := map[string]int{}
+	for i, l := range lines {
+		c.Billed, order[l.place()] = c.Billed+l.Billed, i
+		switch {
+		case l.JobID != "":
+			forJobs = append(forJobs, l)
+		case l.ForShift():
+			forShifts = append(forShifts, l)
+		case l.Billed != 0:
+			c.skip(l, "it has neither a job nor a shift's times")
+		}
+	}
+	c.checkJobs(forJobs)
+	c.checkShifts(forShifts)
+
+	slices.SortStableFunc(c.Findings, func(a, b Finding) int { return cmp.Compare(order[a.place()], order[b.place()]) })
+	slices.SortStableFunc(c.Unchecked, func(a, b Unchecked) int { return cmp.Compare(order[a.place()], order[b.place()]) })
+	for _, f := range c.Findings {
+		if f.Kind == WrongDepartment {
+			c.Misdirected += f.Amount
+		} else {
+			c.Recoverable += f.Amount
+		}
+	}
+	c.Billed, c.Recoverable, c.Misdirected = cents(c.Billed), cents(c.Recoverable), cents(c.Misdirected)
+	return c.Result
+}
+
+func cents(amount float64) float64 { return math.Round(amount*100) / 100 }
+
+func (c *checker) find(l Line, kind string, amount float64, when time.Time, format string, args ...any) {
+	c.Findings = append(c.Findings, Finding{l, kind, cents(amount), when, fmt.Sprintf(format, args...)})
+}
+
+func (c *checker) skip(l Line, reason string) {
+	c.Unchecked = append(c.Unchecked, Unchecked{l, reason})
+}
+
+// settle takes credits off the findings from index first on, since the vendor has repaid those.
+func (c *checker) settle(first int, credit float64) {
+	open := c.Findings[:first]
+	for _, f := range c.Findings[first:] {
+		repaid := min(credit, f.Amount)
+		if credit, f.Amount = credit-repaid, cents(f.Amount-repaid); f.Amount > 0 {
+			open = append(open, f)
+		}
+	}
+	c.Findings = open
+}
+
+// withoutReversed drops each charge that a credit of the same amount undoes, the latest of its kind,
+// and returns what the other credits add up to.
+func withoutReversed(lines []Line) (charges []Line, credit float64) {
+	charges = slices.DeleteFunc(slices.Clone(lines), func(l Line) bool { return l.Billed <= 0 })
+	for _, l := range lines {
+		if l.Billed >= 0 {
+			continue
+		}
+		undone := -1
+		for i, charge := range charges {
+			if math.Abs(charge.Billed+l.Billed) < slack && (l.Department == "" || fleet.Fold(l.Department) == fleet.Fold(charge.Department)) {
+				undone = i
+			}
+		}
+		if undone < 0 {
+			credit -= l.Billed
+		} else {
+			charges = slices.Delete(charges, undone, undone+1)
+		}
+	}
+	return charges, credit
+}

@@ -1,0 +1,169 @@
+package billing
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+// A pool is the car-minutes of one shift that have not been billed yet. Lines draw on pools minute
+// by minute, so it does not matter how the vendor splits or joins a shift's cars and hours.
+type pool struct {
+	fleet.Shift
+	kept, released []int // cars, by minute from the start
+	releasedAt     time.Time
+}
+
+func (c *checker) pools() []*pool {
+	var pools []*pool
+	of := func(s fleet.Shift) *pool {
+		i := slices.IndexFunc(pools, func(p *pool) bool { return p.Fleet == s.Fleet && p.Start.Equal(s.Start) && p.End.Equal(s.End) })
+		if i < 0 {
+			minutes := int(s.End.Sub(s.Start).Minutes())
+			s.Count = 0
+			i, pools = len(pools), append(pools, &pool{Shift: s, kept: make([]int, minutes), released: make([]int, minutes)})
+		}
+		return pools[i]
+	}
+	for _, s := range balance.Distinct(c.Shifts) {
+		if s.Fleet != fleet.InHouse {
+			of(s).Count += s.Count
+		}
+	}
+	gone := map[*pool]int{}
+	for _, change := range c.Changes {
+		// The roster may show the change too, so the cars that there were are the most that either knew.
+		p := of(balance.ShiftOf(change.Advice))
+		if change.Action == fleet.Activate {
+			p.Count = max(p.Count, gone[p]+change.Before+change.Vehicles)
+			continue
+		}
+		p.Count, gone[p] = max(p.Count, gone[p]+change.Before), gone[p]+change.Vehicles
+		for m := max(0, int(change.From.Sub(p.Start).Minutes())); m < len(p.released); m++ {
+			p.released[m] += change.Vehicles
+		}
+		if p.releasedAt.IsZero() || change.From.Before(p.releasedAt) {
+			p.releasedAt = change.From
+		}
+	}
+	for _, p := range pools {
+		for m := range p.kept {
+			p.kept[m] = max(0, p.Count-p.released[m])
+		}
+	}
+	return pools
+}
+
+// A claim is a line's car-minutes, as they are matched to pools.
+type claim struct {
+	Line
+	open       []int // cars not yet matched, by minute from the start
+	released   int
+	releasedAt time.Time
+}
+
+// draw matches what it can of the claim to cars of a pool, and returns the car-minutes.
+func (cl *claim) draw(p *pool, cars []int) (drawn int) {
+	offset := int(cl.Start.Sub(p.Start).Minutes())
+	for m := max(0, -offset); m < len(cl.open) && m+offset < len(cars); m++ {
+		n := min(cl.open[m], cars[m+offset])
+		cl.open[m], cars[m+offset], drawn = cl.open[m]-n, cars[m+offset]-n, drawn+n
+	}
+	return drawn
+}
+
+func (c *checker) checkShifts(lines []Line) {
+	type key struct {
+		fleet fleet.Kind
+		start int64
+	}
+	byShift := map[key][]Line{}
+	for _, l := range lines {
+		byShift[key{l.Fleet, l.Start.Unix()}] = append(byShift[key{l.Fleet, l.Start.Unix()}], l)
+	}
+	var groups [][]*claim
+	var credits []float64
+	for _, l := range lines {
+		k := key{l.Fleet, l.Start.Unix()}
+		charges, credit := withoutReversed(byShift[k])
+		delete(byShift, k)
+		var group []*claim
+		for _, charge := range charges {
+			if !c.Rostered(charge.Start) {
+				c.skip(charge, "no roster is stored for its day (limobot import --roster)")
+				continue
+			}
+			group = append(group, &claim{Line: charge, open: slices.Repeat([]int{charge.Vehicles}, int(charge.End.Sub(charge.Start).Minutes()))})
+		}
+		groups, credits = append(groups, group), append(credits, credit)
+	}
+	match(slices.Concat(groups...), c.pools())
+	for i, group := range groups {
+		first := len(c.Findings)
+		for j, cl := range group {
+			c.judge(cl, group[:j])
+		}
+		c.settle(first, credits[i])
+	}
+}
+
+// match lets each claim draw on the shift that it is for, and only then on others, so that one bad
+// line does not take the cars of a good one.
+func match(claims []*claim, pools []*pool) {
+	for _, isFor := range []func(*claim, *pool) bool{
+		func(cl *claim, p *pool) bool { return cl.Start.Equal(p.Start) && cl.End.Equal(p.End) },
+		func(cl *claim, p *pool) bool { return cl.Start.Sub(p.Start).Abs() <= 15*time.Minute },
+		func(cl *claim, p *pool) bool { return p.Overlaps(cl.Start, cl.End) },
+	} {
+		each := func(do func(*claim, *pool)) {
+			for _, cl := range claims {
+				for _, p := range pools {
+					if cmp.Or(cl.Fleet, fleet.Disposal) == p.Fleet && isFor(cl, p) {
+						do(cl, p)
+					}
+				}
+			}
+		}
+		each(func(cl *claim, p *pool) { cl.draw(p, p.kept) })
+		each(func(cl *claim, p *pool) {
+			if drawn := cl.draw(p, p.released); drawn > 0 {
+				cl.released, cl.releasedAt = cl.released+drawn, p.releasedAt
+			}
+		})
+	}
+}
+
+func (c *checker) judge(cl *claim, earlier []*claim) {
+	whole, open := cl.Vehicles*len(cl.open), 0
+	for _, cars := range cl.open {
+		open += cars
+	}
+	share := func(minutes int) float64 { return cl.Billed * float64(minutes) / float64(whole) }
+	twin := slices.IndexFunc(earlier, func(other *claim) bool { return other.End.Equal(cl.End) && other.Vehicles == cl.Vehicles })
+	if twin >= 0 && open > 0 && open+cl.released == whole {
+		c.find(cl.Line, Duplicate, cl.Billed, cl.Start, "also billed at %s", earlier[twin].place())
+		return
+	}
+	if cl.released > 0 {
+		c.find(cl.Line, AfterStandDown, share(cl.released), cl.Start, "%s billed after the stand-down from %s", carHours(cl.released), cl.releasedAt.Format("15:04"))
+	}
+	if open > 0 {
+		c.find(cl.Line, UnorderedHours, share(open), cl.Start, "%s more than the roster has", carHours(open))
+	}
+	due := whole - open - cl.released
+	rate := c.HourlyRates[cmp.Or(cl.Fleet, fleet.Disposal)]
+	if over := share(due) - rate*float64(due)/60; rate > 0 && over > slack {
+		c.find(cl.Line, WrongRate, over, cl.Start, "%.2f a car-hour, where %.2f was agreed", share(60), rate)
+	}
+}
+
+func hours(n float64) string { return fmt.Sprintf("%g h", math.Round(n*100)/100) }
+
+func carHours(minutes int) string {
+	return fmt.Sprintf("%g car-hours", math.Round(float64(minutes)/60*100)/100)
+}

@@ -1,0 +1,153 @@
+package demo
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	_ "embed" // for the hotel's config
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/decisions"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/forecast"
+	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/table"
+)
+
+//go:embed history.yaml
+var historyConfig []byte
+
+// History is the reference hotel's past, as a site that every command can work on.
+type History struct {
+	At   time.Time
+	Days int // of jobs and rosters
+	// Weeks is for how many weeks limobot has been planning and advising there.
+	Weeks int
+
+	decisions.Desk
+	jobs   []fleet.Job
+	roster []fleet.Shift
+}
+
+// Write makes dir the hotel's folder, with its config, exports, store and a faulty invoice. It
+// replaces an earlier hotel there, and nothing else.
+func (h History) Write(ctx context.Context, dir string) (c *config.Config, err error) {
+	path := filepath.Join(dir, "limobot.yaml")
+	heading, _, _ := bytes.Cut(historyConfig, []byte("\n"))
+	old, _ := os.ReadFile(path)
+	if entries, _ := os.ReadDir(dir); len(entries) > 0 && !bytes.HasPrefix(old, heading) {
+		return nil, fmt.Errorf("%s holds files that are not the demo's; choose another folder with --out", dir)
+	}
+	if err := cmp.Or(os.RemoveAll(filepath.Join(dir, "data")), os.MkdirAll(dir, 0o755), os.WriteFile(path, historyConfig, 0o644)); err != nil {
+		return nil, err
+	}
+	if c, err = config.Load(path); err != nil {
+		return nil, err
+	}
+	if h.Store, err = store.Open(ctx, c.DataDir, c.Zone()); err != nil {
+		return nil, err
+	}
+	defer h.Store.Close()
+	h.Config, h.Who, h.At = c, "demo", h.At.In(c.Zone())
+	for _, step := range []func(context.Context) error{h.generate, h.planWeeks, h.followAdvice, h.dispatch, h.writeInvoice} {
+		if err := step(ctx); err != nil {
+			return nil, err
+		}
+	}
+	return c, nil
+}
+
+func (h *History) first() time.Time { return fleet.DayOf(fleet.AddDays(h.At, -h.Days)) }
+
+// adopted is the start of the first week that limobot planned.
+func (h *History) adopted() time.Time {
+	return fleet.AddDays(outlook.NextWeek(h.Config, h.At), -plan.Days*(h.Weeks+1))
+}
+
+func (h *History) generate(ctx context.Context) error {
+	types, until := h.Config.Types(), fleet.AddDays(h.At, 45)
+	h.jobs = Jobs(fleet.AddDays(h.first(), -56), until, types, 1) // the roster is sized on the weeks before
+	h.roster, _ = Roster(h.jobs, types, h.first(), until)
+	h.jobs = slices.DeleteFunc(h.jobs, func(j fleet.Job) bool { return j.Start.Before(h.first()) })
+	h.roster = slices.DeleteFunc(h.roster, func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal && !s.Start.Before(h.adopted()) })
+	// The file has only the coming weeks, as an export would, and the store has the past too.
+	coming := slices.DeleteFunc(slices.Clone(h.roster), func(s fleet.Shift) bool { return s.Start.Before(fleet.DayOf(fleet.AddDays(h.At, -2))) })
+	return cmp.Or(WriteRoster(h.Config.Roster.File, coming), h.Store.ReplaceShifts(ctx, h.roster), h.export(ctx))
+}
+
+// export stores all the jobs, and leaves those from two days ago in the bookings file.
+func (h *History) export(ctx context.Context) error {
+	var all, recent bytes.Buffer
+	until := fleet.AddDays(h.At, 15)
+	err := cmp.Or(WriteBookings(&all, Rows(h.jobs, time.Time{}, until, h.At)), WriteBookings(&recent, Rows(h.jobs, fleet.DayOf(fleet.AddDays(h.At, -2)), until, h.At)))
+	bookings, openErr := ingest.OpenBookings(table.Export{Name: "history", Data: all.String()}, h.Config)
+	if err = cmp.Or(err, openErr); err == nil {
+		_, err = h.Store.MergeJobs(ctx, bookings, store.MergeOptions{Seen: func(time.Time) time.Time { return h.At }})
+	}
+	return cmp.Or(err, os.WriteFile(h.Config.Bookings.File, recent.Bytes(), 0o644))
+}
+
+// planWeeks plans each week as of its Friday. A manager adds a car to one shift of each, and next
+// week's plan is left for the visitor to approve.
+func (h *History) planWeeks(ctx context.Context) error {
+	for from := h.adopted(); from.Before(fleet.AddDays(h.At, plan.Days)); from = fleet.AddDays(from, plan.Days) {
+		if h.Now = outlook.PlannedAt(h.Config, from); from.After(h.At) {
+			h.Now = h.At
+		}
+		made, err := outlook.PlanWeek(ctx, h.Store, h.Config, from, h.Now, "limobot")
+		if err != nil || from.After(h.At) {
+			return err
+		}
+		orders := slices.Clone(made.Original.Orders)
+		if len(orders) > 0 {
+			orders[len(orders)*3/4].Vehicles++
+		}
+		approval, err := h.Weigh(made, orders)
+		if err = cmp.Or(err, h.Approve(ctx, made, &approval)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// followAdvice lives through every third hour's report. Controllers release cars on two in three.
+func (h *History) followAdvice(ctx context.Context) error {
+	var origins []time.Time
+	for t := h.adopted(); t.Before(h.At.Add(-6 * time.Hour)); t = t.Add(3 * time.Hour) {
+		origins = append(origins, t)
+	}
+	c, random := h.Config, rand.New(rand.NewPCG(1, 2))
+	opts, err := outlook.Configured(c, c.Advice.Horizon)
+	shifts, supplyErr := outlook.Supply(ctx, h.Store, c, h.roster, h.adopted(), fleet.AddDays(h.At, 1))
+	if err = cmp.Or(err, supplyErr); err != nil {
+		return err
+	}
+	var kept []store.Forecast
+	err = forecast.Walk(h.jobs, origins, opts, false, func(r forecast.Result, _ []forecast.Result) error {
+		for _, hour := range r.Hours {
+			kept = append(kept, store.Forecast{Hour: hour.Start, MadeAt: r.At, Model: hour.Forecast, Adjusted: hour.Forecast})
+		}
+		shifts = slices.DeleteFunc(shifts, func(s fleet.Shift) bool { return !s.End.After(r.At) })
+		advice := balance.Advise(r.At, balance.Supply(r.Hours, shifts, outlook.InHouseCars(c)), shifts, outlook.Rules(c), random.IntN(3) > 0)
+		due, _ := balance.Due(advice, r.At.Add(3*time.Hour), c.Advice.Reaction)
+		for _, a := range due {
+			change := balance.NewChange(shifts, a)
+			shifts = balance.Apply(shifts, change)
+			if err := h.Store.AddChange(ctx, change, store.Deed{At: r.At.Add(5 * time.Minute), Who: h.Who, What: "Recorded: " + decisions.Describe(a)}); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return cmp.Or(err, h.Store.SaveForecasts(ctx, kept))
+}

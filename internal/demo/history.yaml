@@ -1,0 +1,19 @@
+# A made-up hotel, written by limobot demo, which replaces this folder each time.
+site: {name: Harbour Hotel, timezone: Asia/Singapore}
+bookings:
+  file: bookings.csv
+  max_age: 0
+  columns: {id: Job No, start: [Date, Time], end: Finished, booked_at: Booked On, type: Job Type}
+roster: {file: roster.xlsx}
+checks: {frozen_after: 0}
+fleet:
+  in_house_vehicles: 34
+  in_house_hourly_rate: 28
+  base_hourly_rate: 38
+  members: {base: [LB*], disposal: [LD*]}
+disposal: {hourly_rate: 55, currency: SGD}
+invoice:
+  job_rates: {Malaysia Transfer: 380}
+mail:
+  {host: 127.0.0.1, port: 1025, tls: none, from: limobot@example.com, operations: controllers@example.com,
+   on_call: duty@example.com, managers: managers@example.com}

@@ -1,0 +1,39 @@
+package present
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/workbook"
+)
+
+// Order returns the workbook that goes to the vendor, for the plan with that id.
+func Order(c *config.Config, id int64, w plan.Week, orders []plan.Order) ([]byte, error) {
+	order := [][]any{
+		{fmt.Sprintf("Plan %d: disposal cars for the week from %s", id, w.From.Format("Monday 2 January 2006"))},
+		{c.Site.Name}, {},
+		{"Date", "Start", "Hours", "Vehicles"},
+	}
+	for _, o := range orders {
+		order = append(order, []any{o.Start.Format(time.DateOnly), o.Start.Format("15:04"), o.End.Sub(o.Start).Hours(), o.Vehicles})
+	}
+	hours := [][]any{{"Hour", "Booked", "Forecast", "Need", "In-house", "Base", "Balance before", "Disposal", "Balance after"}}
+	for i, h := range w.After(orders) {
+		hours = append(hours, []any{h.Start.Format("Mon 2006-01-02 15:04"), h.Booked, h.Forecast, h.Need, h.InHouse, h.Base, w.Before[i].Balance, h.Disposal, h.Balance})
+	}
+	return workbook.Write(workbook.Sheet{Name: "Order", Rows: order, Header: 4}, workbook.Sheet{Name: "By hour", Rows: hours, Header: 1})
+}
+
+// PlanCautions tells of the days that a plan cannot cover, or whose search ran out of time.
+func PlanCautions(w plan.Week) (cautions []string) {
+	for _, outcome := range w.Days {
+		if day := outcome.Start.Format("Mon 2 Jan"); outcome.Obstacle != "" {
+			cautions = append(cautions, fmt.Sprintf("On %s, %s.", day, outcome.Obstacle))
+		} else if !outcome.Optimal {
+			cautions = append(cautions, fmt.Sprintf("For %s the search ran out of time. A cheaper plan may exist, but none under %d car-hours.", day, outcome.Bound))
+		}
+	}
+	return cautions
+}

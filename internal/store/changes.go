@@ -1,0 +1,63 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"time"
+
+	"github.com/limobot/limobot/internal/balance"
+)
+
+// Change is a controller's change, as recorded.
+type Change struct {
+	balance.Change
+	ID         int64     `json:"id"`
+	RecordedAt time.Time `json:"recorded_at"`
+	RecordedBy string    `json:"recorded_by"`
+}
+
+// AddChange records a change.
+func (s *Store) AddChange(ctx context.Context, c balance.Change, d Deed) error {
+	return s.writeAs(ctx, d, func(tx *sql.Tx) error {
+		_, err := tx.ExecContext(ctx, `INSERT INTO changes (action, vehicles, start, finish, shift_start, before, recorded_at, recorded_by)
+			VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
+			string(c.Action), c.Vehicles, c.From.Unix(), c.Until.Unix(), unix(c.ShiftStart), c.Before, d.At.Unix(), d.Who)
+		return err
+	})
+}
+
+// UndoChange withdraws a change. Later changes of the same shift counted on it, so their figures are
+// put right.
+func (s *Store) UndoChange(ctx context.Context, id int64, d Deed) error {
+	return s.writeAs(ctx, d, func(tx *sql.Tx) error {
+		_, err := tx.ExecContext(ctx, `UPDATE changes SET before = changes.before + iif(undone.action = 'stand_down', undone.vehicles, -undone.vehicles)
+			FROM changes AS undone WHERE undone.id = ? AND undone.undone_at IS NULL AND changes.id > undone.id
+			AND changes.finish = undone.finish AND ifnull(changes.shift_start, changes.start) = ifnull(undone.shift_start, undone.start)`, id)
+		if err == nil {
+			_, err = tx.ExecContext(ctx, "UPDATE changes SET undone_at = ? WHERE id = ? AND undone_at IS NULL", d.At.Unix(), id)
+		}
+		return err
+	})
+}
+
+// FirstChange returns when a change was first recorded, or the zero time.
+func (s *Store) FirstChange(ctx context.Context) (time.Time, error) {
+	var first int64
+	err := s.db.QueryRowContext(ctx, "SELECT ifnull(min(min(recorded_at, start)), 0) FROM changes").Scan(&first)
+	return s.time(first), s.explain(err)
+}
+
+// Changes returns the changes that stand for shifts that end after from, oldest first.
+func (s *Store) Changes(ctx context.Context, from time.Time) ([]Change, error) {
+	changes := []Change{}
+	err := each(ctx, s.db, func(rows *sql.Rows) error {
+		var c Change
+		var start, finish, shiftStart, recordedAt int64
+		err := rows.Scan(&c.ID, &c.Action, &c.Vehicles, &start, &finish, &shiftStart, &c.Before, &recordedAt, &c.RecordedBy)
+		c.From, c.Until, c.ShiftStart, c.RecordedAt = s.time(start), s.time(finish), s.time(shiftStart), s.time(recordedAt)
+		changes = append(changes, c)
+		return err
+	}, `SELECT id, action, vehicles, start, finish, ifnull(shift_start, 0), before, recorded_at, recorded_by
+		FROM changes WHERE finish > ? AND undone_at IS NULL ORDER BY id`, from.Unix())
+	return changes, s.explain(err)
+}

@@ -1,0 +1,80 @@
+package dashboard
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// A form makes a change, and leads back to its page.
+type form struct {
+	page   page
+	notice string
+	change func(context.Context, *visit) error
+}
+
+// notices are fixed, so that a link cannot put words into the page.
+var notices = map[string]string{
+	"followed": "Recorded. The next report will count it.",
+	"undone":   "The change was undone.",
+	"planned":  "The week was planned. It counts as supply once it is approved.",
+	"approved": "The order was approved. Download it below, and send it to the vendor.",
+	"added":    "The event was added. The hourly forecast counts it from the next report.",
+	"removed":  "The event was removed.",
+}
+
+func (v *visit) submit(ctx context.Context, f form) {
+	err := errors.New("nothing was changed; enter your name, which is recorded with each change")
+	if v.Who != "" {
+		err = f.change(ctx, v)
+	}
+	if err != nil {
+		v.show(ctx, f.page, err)
+		return
+	}
+	back := url.Values{"done": {f.notice}}
+	if week := v.text("week"); week != "" {
+		back.Set("week", week)
+	}
+	http.Redirect(v.w, v.r, f.page.Path+"?"+back.Encode(), http.StatusSeeOther)
+}
+
+func (v *visit) text(field string) string { return strings.TrimSpace(v.r.FormValue(field)) }
+
+// id reads a field that the page itself filled in. What is no number matches nothing.
+func (v *visit) id(field string) int64 {
+	id, _ := strconv.ParseInt(v.text(field), 10, 64)
+	return id
+}
+
+// moment reads a date, with or without a time. A blank field gives otherwise.
+func (v *visit) moment(field string, otherwise time.Time) (time.Time, error) {
+	if v.text(field) == "" {
+		return otherwise, nil
+	}
+	t, err := when.Moment(v.text(field), v.Config.Zone())
+	if err != nil {
+		return otherwise, fmt.Errorf("the %s %s %w", field, words.Quote(v.text(field)), err)
+	}
+	return t, nil
+}
+
+// number reads what was typed under a label. Blank is 0.
+func number(label, text string, low, high float64, whole bool) (float64, error) {
+	if text = strings.TrimSpace(text); text == "" {
+		return 0, nil
+	}
+	n, err := strconv.ParseFloat(text, 64)
+	if err != nil || !(n >= low && n <= high) || whole && n != float64(int(n)) {
+		return 0, fmt.Errorf("%s is %s; use a %s from %g to %s", label, words.Quote(text), map[bool]string{true: "whole number", false: "number"}[whole], low, words.Number(int(high)))
+	}
+	return n, nil
+}

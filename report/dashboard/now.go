@@ -1,0 +1,146 @@
+package dashboard
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/limobot/limobot/internal/decisions"
+	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/report"
+)
+
+const recent = 8 // runs, and incidents
+
+type nowView struct {
+	Status *report.Status // nil before the first run
+	Old    string         // how old the report is, once its advice may no longer be followed
+	Advice []decisions.Item
+	AnyDue bool
+	Chart  *picture
+	Hours  present.Table
+
+	Changes []store.Change
+
+	Health    string
+	Healthy   bool
+	Runs      present.Table
+	Incidents []store.Incident
+}
+
+func readNow(ctx context.Context, v *visit) (any, error) {
+	var n nowView
+	runs, runsErr := v.Store.RecentRuns(ctx, recent)
+	waiting, outboxErr := v.Store.Outbox(ctx)
+	var changesErr, incidentsErr, adviceErr error
+	n.Changes, changesErr = v.Store.Changes(ctx, v.Now)
+	n.Incidents, incidentsErr = v.Store.RecentIncidents(ctx, recent)
+	n.Runs = present.Table{Title: "Recent runs", Head: []string{"Report", "Result", "Took"}}
+	for i, run := range runs {
+		var status report.Status
+		result := map[bool]string{true: "Good", false: "Failed"}[run.Good]
+		if json.Unmarshal(run.Report, &status) == nil && i == 0 {
+			n.Advice, adviceErr = v.Advice(ctx, run)
+			n.show(v, &status)
+		}
+		if len(status.Failures) > 0 {
+			result += ": " + status.Failures[0].Step
+		}
+		n.Runs.Add(run.At.Format(present.DayAndTime), result, words.Span(max(run.Ended.Sub(run.Began), time.Second)))
+	}
+	n.judgeHealth(v, runs, len(waiting))
+	if err := cmp.Or(runsErr, outboxErr, changesErr, incidentsErr, adviceErr); err != nil {
+		return nil, err
+	}
+	return n, nil
+}
+
+func (n *nowView) show(v *visit, s *report.Status) {
+	n.Status, s.At = s, s.At.In(v.Config.Zone())
+	if age := v.Now.Sub(s.At).Abs(); age > decisions.AdviceLife {
+		n.Old = words.Span(age)
+	}
+	n.AnyDue = slices.ContainsFunc(n.Advice, func(item decisions.Item) bool { return item.Due && item.Followed == 0 })
+	if len(s.Hours) == 0 {
+		return
+	}
+	chart := present.BalanceChart(s.Hours, s.Advice)
+	n.Hours = present.Table{Title: "By hour, when the report was made", Head: []string{"Hour", "Booked", "Forecast", "Need", "Supply", "Balance"}}
+	for _, h := range s.Hours {
+		supply, balance := strconv.Itoa(h.Supply), present.Balance(h.Balance)
+		if !s.SupplyKnown {
+			chart.Bars, supply, balance = nil, "no roster", "no roster"
+		}
+		n.Hours.Add(h.Start.Format("15:04"), h.Booked, present.Decimal(h.Forecast, 1), h.Need, supply, balance)
+	}
+	n.Chart = draw("The next "+words.Count(len(s.Hours), "hour"), "Cars on duty against need. The table by hour has the same figures.", chart)
+}
+
+func (n *nowView) judgeHealth(v *visit, runs []store.Run, waiting int) {
+	var failing []string
+	for _, i := range n.Incidents {
+		if i.Ended.IsZero() {
+			failing = append(failing, i.Subject)
+		}
+	}
+	if len(runs) == 0 {
+		n.Health = "No run has finished yet."
+		return
+	}
+	switch next := v.Config.Schedule.Status.Next(runs[0].At); {
+	case v.Now.Sub(next) > v.Config.Watchdog.Grace:
+		n.Health = "Late: a report was due on " + next.Format(present.DayAndTime) + "."
+	case len(failing) > 0:
+		n.Health = "Failing: " + words.And(failing) + "."
+	default:
+		n.Health, n.Healthy = "Working. The next report is due at "+next.Format("15:04")+".", true
+	}
+	if waiting > 0 {
+		n.Health += fmt.Sprintf(" Waiting to be sent: %s.", words.Count(waiting, "message"))
+	}
+}
+
+func follow(ctx context.Context, v *visit) error {
+	run, err := v.Store.LastRun(ctx)
+	if err != nil || run.At.Unix() != v.id("report") {
+		return cmp.Or(err, errors.New("nothing was recorded, because a newer report has come; check its advice below"))
+	}
+	if v.text("line") == "" {
+		return v.Follow(ctx, run, decisions.AllDue)
+	}
+	cars, err := number("the number of cars", cmp.Or(v.text("cars"), "0"), 1, 10_000, true)
+	if err != nil {
+		return err
+	}
+	return v.Follow(ctx, run, func(line int, _ decisions.Item) int {
+		if strconv.Itoa(line) == v.text("line") {
+			return int(cars)
+		}
+		return 0
+	})
+}
+
+func undo(ctx context.Context, v *visit) error { return v.Undo(ctx, v.id("id")) }
+
+const journalLength = 100 // on one page
+
+type journalView struct {
+	Deeds []store.Deed
+	Older int64
+}
+
+func readJournal(ctx context.Context, v *visit) (any, error) {
+	skip := min(max(v.id("skip"), 0), 1<<30)
+	deeds, err := v.Store.Journal(ctx, int(skip), journalLength+1)
+	if len(deeds) > journalLength {
+		return journalView{deeds[:journalLength], skip + journalLength}, err
+	}
+	return journalView{Deeds: deeds}, err
+}

@@ -1,0 +1,94 @@
+package dashboard
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/url"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// orderDay is one planning day of the order's form. Its last row is blank, for another shift.
+type orderDay struct {
+	Start time.Time
+	Rows  []orderRow
+}
+
+type orderRow struct{ Start, Hours, Cars string }
+
+func formDays(week plan.Week, rowsOf func(day int, start time.Time) []orderRow) []orderDay {
+	days := make([]orderDay, plan.Days)
+	for i := range days {
+		start := fleet.AddDays(week.From, i)
+		days[i] = orderDay{start, append(rowsOf(i, start), orderRow{})}
+	}
+	return days
+}
+
+func orderDays(week plan.Week, orders []plan.Order) []orderDay {
+	return formDays(week, func(_ int, start time.Time) (rows []orderRow) {
+		for _, o := range orders {
+			if plan.DayOf(o.Start).Equal(start) {
+				rows = append(rows, orderRow{o.Start.Format("15:04"), strconv.FormatFloat(o.End.Sub(o.Start).Hours(), 'g', 4, 64), strconv.Itoa(o.Vehicles)})
+			}
+		}
+		return rows
+	})
+}
+
+func typedDays(week plan.Week, form url.Values) []orderDay {
+	cell := func(name string, i int) string {
+		if i < len(form[name]) {
+			return form[name][i]
+		}
+		return ""
+	}
+	return formDays(week, func(day int, _ time.Time) (rows []orderRow) {
+		for i, typed := range form["day"] {
+			if row := (orderRow{cell("start", i), cell("hours", i), cell("cars", i)}); typed == strconv.Itoa(day) && row != (orderRow{}) {
+				rows = append(rows, row)
+			}
+		}
+		return rows
+	})
+}
+
+func readOrders(days []orderDay) (orders []plan.Order, err error) {
+	for _, day := range days {
+		for i, row := range day.Rows[:len(day.Rows)-1] {
+			order, err := row.read(day.Start)
+			if err != nil {
+				return nil, fmt.Errorf("shift %d of %s: %w", i+1, day.Start.Format("Monday"), err)
+			}
+			if order.Vehicles > 0 {
+				orders = append(orders, order)
+			}
+		}
+	}
+	slices.SortStableFunc(orders, func(a, b plan.Order) int { return a.Start.Compare(b.Start) })
+	return orders, nil
+}
+
+func (r orderRow) read(day time.Time) (plan.Order, error) {
+	if r.Start == "" || r.Hours == "" || r.Cars == "" {
+		return plan.Order{}, errors.New("a box is blank; fill in all three, or clear all three")
+	}
+	clock, err := when.Clock(r.Start)
+	if err != nil {
+		return plan.Order{}, fmt.Errorf("the start is %s; use a time such as 17:00", words.Quote(r.Start))
+	}
+	if clock < plan.DayStart { // the small hours end the planning day
+		clock += 24 * time.Hour
+	}
+	hours, hoursErr := number("hours", r.Hours, 1, 24, false)
+	cars, carsErr := number("cars", r.Cars, 0, 10_000, true)
+	start := fleet.AtClock(day, clock)
+	return plan.Order{Start: start, End: start.Add(time.Duration(hours * float64(time.Hour)).Round(time.Minute)), Vehicles: int(cars)}, cmp.Or(hoursErr, carsErr)
+}
