@@ -57,7 +57,7 @@ func (c *Config) HourlyRates() map[fleet.Kind]float64 {
 // Complete returns the shifts of roster that touch [from, to), with those that the config states
 // for a fleet that the roster leaves out. A fleet is never taken from both.
 func (f Fleet) Complete(roster []fleet.Shift, from, to time.Time) []fleet.Shift {
-	shifts := slices.DeleteFunc(slices.Clone(roster), func(s fleet.Shift) bool { return !s.Overlaps(from, to) })
+	shifts := fleet.Touching(roster, from, to)
 	lacks := func(kind fleet.Kind) bool {
 		return !slices.ContainsFunc(shifts, func(s fleet.Shift) bool { return s.Fleet == kind })
 	}

@@ -48,6 +48,8 @@ func (a *app) demoCommand() *cobra.Command {
 				return err
 			}
 			switch {
+			case opts.Config != nil && (serve || history):
+				return usagef("--serve and --history make a hotel of their own; leave out --config, or run `limobot serve` for yours")
 			case serve:
 				return a.demoHistory(cmd.Context(), opts.At, out, address)
 			case history:

@@ -35,7 +35,7 @@ func (a *app) demoHistory(ctx context.Context, at time.Time, out, address string
 		defer listener.Close()
 	}
 	if at.IsZero() {
-		at = time.Now().Truncate(time.Second)
+		at = time.Now().Truncate(time.Hour)
 	}
 	a.log.Info("making four months of history")
 	c, err := demo.History{At: at, Days: 120, Weeks: 4}.Write(ctx, filepath.Join(out, "hotel"))

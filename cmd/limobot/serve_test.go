@@ -1,6 +1,9 @@
 package main
 
 import (
+	"crypto/tls"
+	"crypto/x509"
+	"encoding/pem"
 	"fmt"
 	"io"
 	"net/http"
@@ -202,4 +205,41 @@ func TestTheWatchdogTellsOfAHungAndADeadBot(t *testing.T) {
 	daemon.Kill()
 	Contains(t, o.await(2, "ALERT: The bot has stopped reporting").Text, "is not running")
 	Equal(t, "recoveries", len(o.mailWith("Recovered")), 1)
+}
+
+func TestTheDashboardNeedsALoginToLeaveLoopback(t *testing.T) {
+	o := newOffice(t, "0 0 29 2 *", "")
+	path, authority := filepath.Join(o.dir, "limobot.yaml"), NewAuthority(t)
+	text, err := os.ReadFile(path)
+	Must(t, err)
+	serve := func(settings string) {
+		Write(t, o.dir, "limobot.yaml", strings.Replace(string(text), fmt.Sprintf("listen: %q", o.address), settings, 1))
+	}
+	serve(`listen: "0.0.0.0:9477"`)
+	Contains(t, refusal(t, "serve", "--config", path), "limobot.yaml:3: serve.listen", "add serve.users")
+
+	own := authority.Server.Certificates[0]
+	key, err := x509.MarshalPKCS8PrivateKey(own.PrivateKey)
+	Must(t, err)
+	Write(t, o.dir, "site.crt", string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: own.Certificate[0]})))
+	Write(t, o.dir, "site.key", string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})))
+	roots, err := os.ReadFile(authority.File)
+	Must(t, err)
+	trusted := &tls.Config{RootCAs: x509.NewCertPool()}
+	trusted.RootCAs.AppendCertsFromPEM(roots)
+	answers := func(login, page string, status int) func() bool {
+		return func() bool {
+			response, err := (&http.Client{Transport: &http.Transport{TLSClientConfig: trusted}}).Get("https://" + login + o.address + page)
+			return err == nil && response.Body.Close() == nil && response.StatusCode == status
+		}
+	}
+	withUser := func(name string) {
+		serve(fmt.Sprintf("listen: %q, cert_file: site.crt, key_file: site.key, users: {%s: open-sesame}", o.address, name))
+	}
+	withUser("manager")
+	o.start("serve")
+	Eventually(t, "the manager's page", answers("manager:open-sesame@", "/", http.StatusOK))
+	Equal(t, "the page and health without a login", []bool{answers("", "/", http.StatusUnauthorized)(), answers("", "/healthz", http.StatusOK)()}, []bool{true, true})
+	withUser("planner")
+	Eventually(t, "the edit", answers("manager:open-sesame@", "/", http.StatusUnauthorized))
 }

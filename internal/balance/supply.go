@@ -32,12 +32,12 @@ func Supply(hours []fleet.Hour, shifts []fleet.Shift, inHouseCars int) []fleet.H
 // lowest is the fewest drivers of a fleet on duty at any moment of h. The number can only fall
 // where a shift ends, so those moments and the hour's start are the ones to look at.
 func lowest(shifts []fleet.Shift, kind fleet.Kind, h fleet.Hour) int {
-	var within []fleet.Shift
-	moments := []time.Time{h.Start}
-	for _, s := range shifts {
-		if s.Fleet == kind && s.Overlaps(h.Start, h.End()) {
+	within, moments := make([]*fleet.Shift, 0, 64), append(make([]time.Time, 0, 8), h.Start)
+	end := h.End()
+	for i := range shifts {
+		if s := &shifts[i]; s.Fleet == kind && s.Start.Before(end) && s.End.After(h.Start) {
 			within = append(within, s)
-			if s.End.Before(h.End()) {
+			if s.End.Before(end) {
 				moments = append(moments, s.End)
 			}
 		}
@@ -58,7 +58,8 @@ func lowest(shifts []fleet.Shift, kind fleet.Kind, h fleet.Hour) int {
 // Distinct rewrites shifts so that no named driver is on two at once. Overlapping rows of one
 // fleet become one shift; where the fleets differ, the row that starts later gives way.
 func Distinct(shifts []fleet.Shift) []fleet.Shift {
-	ordered := slices.SortedStableFunc(slices.Values(shifts), func(a, b fleet.Shift) int {
+	ordered := slices.Clone(shifts)
+	slices.SortStableFunc(ordered, func(a, b fleet.Shift) int {
 		return cmp.Or(a.Start.Compare(b.Start), cmp.Compare(slices.Index(fleet.Kinds, a.Fleet), slices.Index(fleet.Kinds, b.Fleet)))
 	})
 	kept := make([]fleet.Shift, 0, len(shifts))

@@ -9,6 +9,7 @@ import (
 
 	"github.com/limobot/limobot/internal/balance"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/words"
 )
 
 // A pool is the car-minutes of one shift that have not been billed yet. Lines draw on pools minute
@@ -165,5 +166,8 @@ func (c *checker) judge(cl *claim, earlier []*claim) {
 func hours(n float64) string { return fmt.Sprintf("%g h", math.Round(n*100)/100) }
 
 func carHours(minutes int) string {
-	return fmt.Sprintf("%g car-hours", math.Round(float64(minutes)/60*100)/100)
+	if minutes%60 == 0 {
+		return words.Count(minutes/60, "car-hour")
+	}
+	return fmt.Sprintf("%.2f car-hours", float64(minutes)/60)
 }

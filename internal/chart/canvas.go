@@ -44,6 +44,7 @@ func newDrawing(xTitle, yTitle string) *drawing {
 		axis.Label.TextStyle.Font, axis.Label.TextStyle.Color = axis.Tick.Label.Font, Black
 		axis.Padding, axis.Tick.Length, axis.Width, axis.Tick.Width = 0, 3, 0, 0
 	}
+	p.X.Tick.Length, p.X.Tick.Width, p.X.Tick.Color = 4, 0.7, rule // which keeps the first label clear of the other axis's 0
 	p.Add(&plotter.Grid{Horizontal: draw.LineStyle{Color: rule, Width: 0.7}})
 	return &drawing{Plot: p}
 }

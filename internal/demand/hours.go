@@ -71,9 +71,6 @@ func NewGrid(spans []Span, from time.Time, hours int) Grid {
 	return g
 }
 
-// Len returns the number of hours.
-func (g Grid) Len() int { return len(g.edges) }
-
 // Start returns when hour h of the grid begins.
 func (g Grid) Start(h int) time.Time { return g.from.Add(time.Duration(h) * time.Hour) }
 

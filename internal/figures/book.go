@@ -5,6 +5,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/limobot/limobot/internal/balance"
@@ -52,13 +53,16 @@ type Book struct {
 	History
 	Settings
 	days []day
+	// all is every job, laid over all the days' hours.
+	all func() demand.Grid
 }
 
 // day is a day's totals, from which any period's are summed.
 type day struct {
 	DayRecord
-	end  time.Time
-	jobs []fleet.Job // that start in it
+	end   time.Time
+	jobs  []fleet.Job   // that start in it
+	hours func() []Hour // without their split
 
 	demand, cancelled, unserved, dated, adHoc int
 	served, placed                            int
@@ -88,8 +92,10 @@ func NewBook(h History, s Settings) *Book {
 				d.placed, d.byFleet[kind] = d.placed+1, d.byFleet[kind]+1
 			}
 		}
+		d.hours = sync.OnceValue(func() []Hour { return b.hoursOf(d) })
 		b.days = append(b.days, d)
 	}
+	b.all = sync.OnceValue(func() demand.Grid { return b.grid(b.days[0].Start, b.days[len(b.days)-1].end, nil) })
 	return b
 }
 

@@ -25,7 +25,7 @@ var (
 	noBookedAt = field("booked_at", "tells pre-booked jobs from ad hoc ones")
 	noDriver   = field("driver", "says who drove each job")
 	noEnd      = field("end", "gives each job's real length")
-	noFleet    = &Lack{"driver or vehicle", "Over a tenth of the jobs cannot be placed in a fleet. Map bookings.columns.driver or vehicle, and list under fleet.members those that the roster does not name."}
+	noFleet    = &Lack{"driver or vehicle", "Over a tenth of the jobs cannot be placed in a fleet. If they have all been given a car, map bookings.columns.driver or vehicle, and list under fleet.members those that the roster does not name."}
 	noRoster   = &Lack{"roster", "No roster is stored for this time. Load one with `limobot import --roster`."}
 	noPlan     = &Lack{"plan", "No disposal plan was made for this time, or none was approved or rostered."}
 	noRecord   = &Lack{"records", "No stand-down had been recorded by this time. Record them on the dashboard, or with `limobot record`."}

@@ -36,7 +36,7 @@ func (b *Book) grid(from, to time.Time, keep func(*fleet.Job) bool) demand.Grid 
 // Hours returns each hour of the day that begins at start.
 func (b *Book) Hours(start time.Time) []Hour {
 	d := b.daysIn(start, start.Add(time.Second))[0]
-	hours := b.hoursOf(d, b.grid(d.Start, d.end, nil), 0)
+	hours := slices.Clone(d.hours())
 	adHoc := b.grid(d.Start, d.end, func(job *fleet.Job) bool { return job.AdHoc(b.AdHocWithin) })
 	prebooked := b.grid(d.Start, d.end, func(job *fleet.Job) bool { return !job.AdHoc(b.AdHocWithin) })
 	split := splitLack(d.HasJobs, d.dated, d.demand)
@@ -58,20 +58,24 @@ func splitLack(hasJobs bool, dated, jobs int) *Lack {
 	return nil
 }
 
-// hoursOf returns a day's hours, without their split. The day begins at hour first of all.
-func (b *Book) hoursOf(d day, all demand.Grid, first int) []Hour {
+// jobsAt measures the hour that begins at t.
+func (b *Book) jobsAt(t time.Time) int {
+	return b.all().Count(int(t.Sub(b.days[0].Start).Hours()), b.Measure, math.MaxInt64)
+}
+
+func (b *Book) hoursOf(d day) []Hour {
 	var blank []fleet.Hour
 	for t := d.Start; t.Before(d.end); t = t.Add(time.Hour) {
 		blank = append(blank, fleet.Hour{Start: t})
 	}
 	supply := func(shifts []fleet.Shift) []fleet.Hour {
-		return balance.Supply(blank, slices.DeleteFunc(slices.Clone(shifts), func(s fleet.Shift) bool { return !s.Overlaps(d.Start, d.end) }), b.InHouseCars)
+		return balance.Supply(blank, fleet.Touching(shifts, d.Start, d.end), b.InHouseCars)
 	}
 	planned, edited := supply(b.Planned), supply(b.Edited)
 	hours := make([]Hour, len(blank))
 	for i, h := range supply(d.Shifts) {
 		hours[i] = Hour{
-			Start: h.Start, Jobs: known(all.Count(min(first+i, all.Len()-1), b.Measure, math.MaxInt64), d.HasJobs, noBookings),
+			Start: h.Start, Jobs: known(b.jobsAt(h.Start), d.HasJobs, noBookings),
 			InHouse: known(h.InHouse, d.HasRoster, noRoster), Base: known(h.Base, d.HasRoster, noRoster), Disposal: known(h.Disposal, d.HasRoster, noRoster),
 			Planned: known(planned[i].Disposal, b.HasPlan(h.Start), noPlan), Edited: known(edited[i].Disposal, b.HasOrder(h.Start), noPlan),
 		}

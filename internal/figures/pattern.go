@@ -1,7 +1,6 @@
 package figures
 
 import (
-	"math"
 	"slices"
 	"time"
 
@@ -18,8 +17,6 @@ type Pattern struct {
 // Pattern gathers each hour's demand on the days of the book that have bookings.
 func (b *Book) Pattern() Pattern {
 	var p Pattern
-	first := b.days[0].Start
-	all := b.grid(first, b.days[len(b.days)-1].end, nil)
 	for _, d := range b.days {
 		if !d.HasJobs {
 			continue
@@ -27,7 +24,7 @@ func (b *Book) Pattern() Pattern {
 		p.Days++
 		for t := d.Start; t.Before(d.end); t = t.Add(time.Hour) {
 			samples := &p.samples[t.Weekday()][t.Hour()]
-			*samples = append(*samples, float64(all.Count(int(t.Sub(first).Hours()), b.Measure, math.MaxInt64)))
+			*samples = append(*samples, float64(b.jobsAt(t)))
 		}
 	}
 	return p

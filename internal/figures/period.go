@@ -152,9 +152,8 @@ func (b *Book) addChanges(p *Period) {
 // addHours works out the figures that compare hour with hour.
 func (b *Book) addHours(p *Period, days []day) {
 	var planned, unedited, forecast, squares, misses, actual float64
-	all := b.grid(p.From, p.To, nil)
 	for _, d := range days {
-		for _, h := range b.hoursOf(d, all, int(d.Start.Sub(p.From).Hours())) {
+		for _, h := range d.hours() {
 			if h.Planned.Lacks == nil && h.Edited.Lacks == nil {
 				if planned++; h.Edited.Value == h.Planned.Value && h.Disposal.Value <= h.Planned.Value {
 					unedited++

@@ -31,6 +31,16 @@ func (s Shift) Overlaps(from, to time.Time) bool {
 	return s.Start.Before(to) && s.End.After(from)
 }
 
+// Touching returns a new list of the shifts that overlap [from, to).
+func Touching(shifts []Shift, from, to time.Time) (found []Shift) {
+	for i := range shifts {
+		if shifts[i].Overlaps(from, to) {
+			found = append(found, shifts[i])
+		}
+	}
+	return found
+}
+
 // DisposalRules are the vendor's terms for disposal shifts.
 type DisposalRules struct {
 	MinShift, MaxShift time.Duration

@@ -72,6 +72,9 @@ func ReadInvoice(e table.Export, c *config.Config) ([]billing.Line, error) {
 		}
 		return nil
 	})
+	if err == nil && len(lines) == 0 {
+		err = fmt.Errorf("%s has no lines under its header; check the file, and invoice.sheet if it has several", s.Name)
+	}
 	return lines, err
 }
 
@@ -81,7 +84,7 @@ func (in *invoice) isNote(row table.Row, l billing.Line) bool {
 	if l.ForShift() {
 		return false
 	}
-	if l.JobID == "" && in.cell(row, "amount") == "" {
+	if l.JobID+in.cell(row, "amount")+in.cell(row, "end")+in.cell(row, "hours") == "" {
 		return true
 	}
 	return row.IsNote() && (!strings.ContainsAny(l.JobID, "0123456789") || in.cell(row, "amount") == "" || table.IsTotal(l.JobID))

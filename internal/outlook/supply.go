@@ -104,13 +104,21 @@ func (s supply) before(from, to time.Time) []fleet.Shift {
 
 // after returns them with controllers' changes made.
 func (s supply) after(from, to time.Time) []fleet.Shift {
-	shifts := s.before(from, to)
-	for _, change := range s.changes {
-		if balance.ShiftOf(change.Advice).Overlaps(from, to) {
-			shifts = balance.Apply(shifts, change)
+	// Changes touch only disposal shifts, which are few beside the drivers' own.
+	var own, hired []fleet.Shift
+	for _, shift := range balance.Distinct(s.before(from, to)) {
+		if shift.Fleet == fleet.Disposal {
+			hired = append(hired, shift)
+		} else {
+			own = append(own, shift)
 		}
 	}
-	return shifts
+	for _, change := range s.changes {
+		if balance.ShiftOf(change.Advice).Overlaps(from, to) {
+			hired = balance.Apply(hired, change)
+		}
+	}
+	return append(own, hired...)
 }
 
 // rostered reports whether the shifts of the day that holds t are known. One that only runs in from

@@ -12,9 +12,8 @@ func hourLabels(hours []fleet.Hour) []string {
 	}
 	labels := make([]string, len(hours))
 	for i, h := range hours {
-		// The middle of the day, unless that is so near the axis that their labels would touch.
 		if h.Start.Hour() == 12 && i/24%((len(hours)/24+6)/7) == 0 {
-			labels[max(i, len(hours)/14)] = h.Start.Format("Mon 2")
+			labels[i] = h.Start.Format("Mon 2")
 		}
 	}
 	return labels

@@ -70,22 +70,13 @@ func NewWorld(s Setup) (*World, error) {
 	w.past, w.spans = forecast.NewPast(s.Jobs, s.From, end, s.Forecast), demand.Inflate(s.Jobs, s.Forecast.Types, demand.AtStart)
 	w.peaks = demand.NewGrid(w.spans, s.From, int(end.Sub(s.From).Hours()))
 	for _, r := range w.hourly {
-		w.own = append(w.own, balance.Supply(r.Hours, touching(s.Shifts, r.At, r.Hours[len(r.Hours)-1].End()), s.Terms.InHouseCars))
+		w.own = append(w.own, balance.Supply(r.Hours, fleet.Touching(s.Shifts, r.At, r.Hours[len(r.Hours)-1].End()), s.Terms.InHouseCars))
 	}
 	inHouse, base := w.byMinute(s.Shifts, fleet.InHouse), w.byMinute(s.Shifts, fleet.Base)
 	for minute := range inHouse {
 		w.cars = append(w.cars, min(inHouse[minute], s.Terms.InHouseCars)+base[minute])
 	}
 	return w, nil
-}
-
-func touching(shifts []fleet.Shift, from, to time.Time) (found []fleet.Shift) {
-	for _, s := range shifts {
-		if s.Overlaps(from, to) {
-			found = append(found, s)
-		}
-	}
-	return found
 }
 
 // byMinute counts a fleet's drivers on duty in each minute of the replay.
@@ -169,7 +160,7 @@ func (w *World) Play(planned []fleet.Shift, p Policy) Outcome {
 			if need == nil {
 				continue
 			}
-			near := touching(coming, r.At, r.Hours[len(r.Hours)-1].End())
+			near := fleet.Touching(coming, r.At, r.Hours[len(r.Hours)-1].End())
 			hours := w.balances(origin, near, need, p.Flat && action == fleet.StandDown)
 			due, _ := balance.Due(balance.Advise(r.At, hours, near, rules, action == fleet.StandDown && r.Reliable), r.At.Add(time.Hour), rules.Reaction)
 			for _, a := range due {

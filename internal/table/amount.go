@@ -9,7 +9,7 @@ import (
 )
 
 // amountParts finds the digits between a currency, a sign, brackets, or CR for a credit.
-var amountParts = regexp.MustCompile(`^([-−+(\s\pZ]*(?:\pL{0,3}\.?\p{Sc}?)[-−+(\s\pZ]*?)(\d[\d.,'’\s\pZ]*?|[.,]\d+)([-−)\s\pZ]*(?:\pL{0,3}\p{Sc}?)[-−)\s\pZ]*(?i:cr)?)$`)
+var amountParts = regexp.MustCompile(`^([-−+(\s\pZ]*(?:\pL{1,3}\.?)?\p{Sc}?[-−+(\s\pZ]*?)(\d[\d.,'’\s\pZ]*?|[.,]\d+)([-−)\s\pZ]*(?:\pL{0,3}\p{Sc}?)[-−)\s\pZ]*(?i:cr)?)$`)
 
 var creditMark = regexp.MustCompile(`(?i)\bcr$`)
 

@@ -10,6 +10,7 @@ import (
 	"github.com/limobot/limobot/internal/figures"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/parallel"
 	"github.com/limobot/limobot/internal/present"
 )
 
@@ -60,14 +61,12 @@ func readMonth(ctx context.Context, v *visit) (any, error) {
 		dates: date, Tables: present.Periods(v.Config, column), Gaps: present.Gaps(column),
 		Days: present.Table{Title: "Day by day", Head: []string{"Day", "Jobs", "No car", "Cost", "Cost per job", "Hours saved"}},
 	}
+	weeks := make([]figures.Period, trendWeeks)
+	parallel.Each(len(weeks), func(i int) { weeks[i] = book.Period(daysBack(7*(len(weeks)-i)), daysBack(7*(len(weeks)-i-1))) })
 	for n := date.Date.Day(); n > 0; n-- {
 		p := book.Period(daysBack(n), daysBack(n-1))
 		m.Days.Add(p.From.Format("Mon 2"), present.Figure(p.Demand(), 0), present.Figure(p.Unserved, 0),
 			present.Figure(p.Total.Cost, 0), present.Figure(p.Total.CostPerJob, 2), present.Figure(p.SavedHours, 1))
-	}
-	var weeks []figures.Period
-	for n := trendWeeks; n > 0; n-- {
-		weeks = append(weeks, book.Period(daysBack(7*n), daysBack(7*n-7)))
 	}
 	m.Trends = trends(weeks)
 	return m, nil

@@ -29,3 +29,7 @@ INSERT INTO status_spans SELECT min(start), max(start) FROM jobs WHERE status !=
 
 -- The day of each daily summary that has been mailed.
 CREATE TABLE summaries (day INTEGER PRIMARY KEY) STRICT;
+
+-- With the end in the index, finding a week's shifts among years of them reads no other rows.
+DROP INDEX shifts_by_start;
+CREATE INDEX shifts_by_start ON shifts (start, finish);

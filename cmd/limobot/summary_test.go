@@ -1,0 +1,184 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/limobot/limobot/internal/proc"
+	. "github.com/limobot/limobot/internal/testkit"
+
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/store"
+)
+
+// smallMonth is three days that can be worked out by hand. Each has an in-house driver for 10 hours,
+// a base car for 24, and two disposal cars for 4, of which one goes 2 hours early on the last day.
+func smallMonth(t *testing.T) (o *office, site []string) {
+	o = newOffice(t, "0 0 29 2 *", "")
+	jobs, roster := "id,start,end,booked_at,status,driver,vehicle,department\n", "driver,fleet,start,end,count\n"
+	for day := 1; day <= 3; day++ {
+		jobs += strings.ReplaceAll(`A#,2026-03-0# 09:00,2026-03-0# 10:00,2026-02-20 09:00,done,D1,H1,Casino
+B#,2026-03-0# 11:00,2026-03-0# 12:00,2026-02-20 09:00,done,D1,H1,Casino
+C#,2026-03-0# 09:00,2026-03-0# 10:00,2026-03-0# 08:50,done,,B1,Concierge
+D#,2026-03-0# 17:00,2026-03-0# 18:00,2026-02-20 09:00,done,,X7,Concierge
+E#,2026-03-0# 19:00,,2026-02-20 09:00,cancelled,,,Casino
+`, "#", fmt.Sprint(day))
+		roster += strings.ReplaceAll("D1,in_house,2026-03-0# 08:00,2026-03-0# 18:00,1\n,base,2026-03-0# 00:00,2026-03-0# 24:00,1\n,disposal,2026-03-0# 16:00,2026-03-0# 20:00,2\n", "#", fmt.Sprint(day))
+	}
+	jobs += "F3,2026-03-03 09:10,,2026-03-03 09:05,no car,,,Casino\n"
+	site = []string{"--config", Write(t, o.dir, "limobot.yaml", fmt.Sprintf(`site: {name: Harbour Hotel, timezone: Asia/Singapore}
+serve: {listen: %q}
+bookings: {file: jobs.csv}
+roster: {file: roster.csv}
+job_types: {Single Trip: 50m}
+fleet: {in_house_hourly_rate: 20, base_hourly_rate: 30, members: {base: B1, disposal: X*}}
+disposal: {hourly_rate: 50, currency: $}
+invoice: {job_rates: {Single Trip: 80}}
+mail: {host: 127.0.0.1, port: %d, tls: none, from: bot@example.com, operations: ops@example.com, managers: boss@example.com}`, o.address, o.post.Port))}
+	limobot(t, new(any), append(site, "import", Write(t, o.dir, "jobs.csv", jobs))...)
+	limobot(t, new(any), append(site, "import", "--roster", Write(t, o.dir, "roster.csv", roster))...)
+	limobot(t, new(any), append(site, "record", "stand-down", "1", "--from", "18:00", "--at", "2026-03-03T17:00")...)
+	return o, site
+}
+
+func (o *office) page(path string) string {
+	var page []byte
+	Eventually(o.t, "the dashboard", func() bool {
+		response, err := http.Get("http://" + o.address + path)
+		if err == nil {
+			defer response.Body.Close()
+			page, err = io.ReadAll(response.Body)
+		}
+		return err == nil
+	})
+	return plain(string(page))
+}
+
+// plain leaves a page's or a table's words, one space apart.
+func plain(text string) string {
+	return strings.Join(strings.Fields(regexp.MustCompile(`<[^>]*>`).ReplaceAllString(text, " ")), " ")
+}
+
+func TestASmallMonthHasTheSameFiguresEverywhere(t *testing.T) {
+	o, site := smallMonth(t)
+	at := func(text string) fleet.Hour { return fleet.Hour{Start: Time(t, "Asia/Singapore", "2026-03-"+text)} }
+	db, err := store.Open(t.Context(), filepath.Join(o.dir, "data"), at("01").Start.Location())
+	Must(t, err)
+	defer db.Close()
+	// The plan begins at 05:00 on the 2nd, and had one car too few on the 3rd: 4 of its 43 hours.
+	_, err = db.AddPlan(t.Context(), plan.Week{From: at("02 05:00").Start, Orders: []plan.Order{
+		{Start: at("02 16:00").Start, End: at("02 20:00").Start, Vehicles: 2}, {Start: at("03 16:00").Start, End: at("03 20:00").Start, Vehicles: 1},
+	}}, nil, store.Deed{})
+	Must(t, err)
+	// These hours had 2 and 3 jobs.
+	Must(t, db.SaveForecasts(t.Context(), []store.Forecast{{Hour: at("02 09:00").Start, Adjusted: 2}, {Hour: at("03 09:00").Start, Adjusted: 2}}))
+
+	var result struct {
+		Jobs  int
+		Month map[string]any
+		Hours []map[string]any
+		Lacks []any
+	}
+	limobot(t, &result, append(site, "summary", "--date", "2026-03-03", "--send", "--out", o.dir)...)
+	Equal(t, "jobs, and what is lacking", []any{result.Jobs, result.Lacks}, []any{5, "[]"})
+	for key, want := range map[string]any{
+		"jobs": 13, "prebooked": 9, "ad_hoc": 4, "cancelled": 3, "unserved": 1, "availability": 92.3077, "saved_hours": 2, "saved": 100,
+		"unedited": 90.6977, "forecast_accuracy": 80, "forecast_rmse": 0.7071,
+		"total": "map[cost:3860 cost_per_job:321.6667 hours:124 jobs:12 productivity:0.0968]",
+		"fleets": "map[base:map[cost:2160 cost_per_job:720 hours:72 jobs:3 productivity:0.0417] " +
+			"disposal:map[cost:1100 cost_per_job:366.6667 hours:22 jobs:3 productivity:0.1364] in_house:map[cost:600 cost_per_job:100 hours:30 jobs:6 productivity:0.2]]",
+	} {
+		Equal(t, key, result.Month[key], want)
+	}
+	Equal(t, "09:00", result.Hours[9], "map[ad_hoc:2 base:1 disposal:0 edited:0 in_house:1 jobs:3 planned:0 prebooked:1 start:2026-03-03T09:00:00+08:00]")
+
+	mail := o.await(1, "Daily summary: 5 jobs, 1 without a car")
+	Contains(t, mail.Raw, "image/png", "boss@example.com")
+	html, err := os.ReadFile(filepath.Join(o.dir, "summary.html"))
+	Must(t, err)
+	o.start("serve")
+	day, month := o.page("/day?date=2026-03-03"), o.page("/month?date=2026-03-03")
+	for _, row := range [][3]string{
+		{"Jobs", "5", "13"}, {"Pre-booked", "3", "9"}, {"Ad hoc", "2", "4"}, {"Jobs with no car", "1", "1"}, {"Availability", "80.00%", "92.31%"},
+		{"advice followed", "2.0", "2.0"}, {"Worth", "$100", "$100"}, {"unedited", "83.3%", "90.7%"}, {"accuracy", "66.7%", "80.0%"},
+		{"In-house", "$200", "$600"}, {"Disposal", "$300", "$1,100"}, {"All fleets", "$1,220", "$3,860"},
+		{"Base", "$720.00", "$720.00"}, {"Disposal", "$300.00", "$366.67"}, {"All fleets", "$305.00", "$321.67"}, {"Disposal", "0.17", "0.14"},
+	} {
+		Contains(t, plain(mail.Text), strings.Join(row[:], " "))
+		Contains(t, plain(string(html)), strings.Join(row[:], " "))
+		Contains(t, day, row[0]+" "+row[1]+" ")
+		Contains(t, month, row[0]+" "+row[2]+" ")
+	}
+	Contains(t, day, "09:00 1 2 3 1 1 0", "17:00 1 2 2 18:00 1 2 1")
+	Contains(t, o.page("/demand?date=2026-03-03"), "From 3 days", "09:00 2.0 3.0 no data")
+	Contains(t, o.page("/drivers?date=2026-03-03"), "D1 6 30 60 100%, too few to say")
+}
+
+func TestAMissingFieldIsNamedAndNeverZero(t *testing.T) {
+	o := newOffice(t, "0 0 29 2 *", "bookings: {file: bare.csv}")
+	site := []string{"--config", filepath.Join(o.dir, "limobot.yaml")}
+	limobot(t, new(any), append(site, "import", Write(t, o.dir, "bare.csv", "start\n2026-03-02 09:00\n2026-03-02 10:00\n"))...)
+	var result map[string]any
+	limobot(t, &result, append(site, "summary", "--date", "2026-03-02")...)
+	for _, key := range []string{"availability", "unserved", "ad_hoc", "saved_hours", "unedited", "forecast_rmse"} {
+		value, listed := result[key]
+		Equal(t, key, []any{value, listed}, []any{nil, true})
+	}
+	o.start("serve")
+	for _, path := range []string{"/day", "/month"} {
+		Contains(t, o.page(path), "Jobs 2 ", "Availability no status", "Jobs with no car no status", "Ad hoc no booked_at", "Base no rate",
+			"bookings.columns.status", "fleet.base_hourly_rate", "fleet.members", "followed no records")
+	}
+	Contains(t, o.page("/drivers"), "bookings.columns.driver")
+	Contains(t, o.page("/day?date=2026-01-05"), "Jobs no bookings")
+
+	// A status column in which nothing went wrong is knowledge.
+	limobot(t, new(any), append(site, "import", Write(t, o.dir, "more.csv", "start,status\n2026-03-03 09:00,done\n"))...)
+	Contains(t, o.page("/month"), "Availability 100.00%", "only the 1 of 2 days that have a status")
+}
+
+func TestManagersGetOneSummaryADay(t *testing.T) {
+	o := newOffice(t, "@every 1s", "")
+	path := filepath.Join(o.dir, "limobot.yaml")
+	text, err := os.ReadFile(path)
+	Must(t, err)
+	Write(t, o.dir, "limobot.yaml", strings.Replace(string(text), "admin:", "managers: boss@example.com, admin:", 1))
+	for range 2 {
+		daemon := o.start("serve")
+		o.await(1, "Daily summary")
+		o.await(len(o.post.Messages())+2, "Harbour")
+		terminate(t, daemon)
+	}
+	Equal(t, "summaries", len(o.mailWith("Daily summary")), 1)
+}
+
+func TestTheDemoServesItsHistory(t *testing.T) {
+	o := &office{t: t, dir: t.TempDir(), address: FreeAddress(t)}
+	demo, err := proc.Start(exec.Command("limobot", "demo", "--serve", "--listen", o.address, "--out", o.dir, "--at", "2026-03-31T13:00"))
+	Must(t, err)
+	defer demo.Kill()
+	Contains(t, o.page("/"), "Stand down", "Working.")
+	if month := o.page("/month"); strings.Contains(month, "What is missing") {
+		t.Error(month)
+	}
+	terminate(t, demo)
+
+	var result invoiceResult
+	limobot(t, &result, "invoice", "--config", filepath.Join(o.dir, "hotel", "limobot.yaml"), filepath.Join(o.dir, "hotel", "invoice.csv"), "--out", o.dir)
+	var kinds []string
+	for _, f := range result.Findings {
+		kinds = append(kinds, f.Kind)
+	}
+	Equal(t, "the vendor's mistakes", kinds, "[after_stand_down duplicate wrong_department wrong_rate cancelled_job unknown_job]")
+
+	Write(t, o.dir, "other/hotel/notes.txt", "mine")
+	Contains(t, refusal(t, "demo", "--history", "--out", filepath.Join(o.dir, "other")), "not the demo's")
+}

@@ -1,0 +1,93 @@
+package dashboard_test
+
+import (
+	"cmp"
+	"log/slog"
+	"net/http"
+	"net/http/httptest"
+	"net/url"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/limobot/limobot/bot"
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/demo"
+	"github.com/limobot/limobot/internal/store"
+	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/report"
+	"github.com/limobot/limobot/report/dashboard"
+)
+
+var (
+	quiet = slog.New(slog.DiscardHandler)
+	paths = []string{"/", "/day", "/month", "/demand", "/drivers", "/plan", "/journal"}
+)
+
+// site is a dashboard whose clock moves a second at each request.
+type site struct {
+	http.Handler
+	t      testing.TB
+	config *config.Config
+	at     time.Time
+	late   atomic.Int64 // seconds since at
+}
+
+func newSite(t testing.TB, c *config.Config) *site {
+	s := &site{t: t, config: c, at: Time(t, "Asia/Singapore", "2026-03-31 13:00")}
+	s.Handler = dashboard.New(func() *config.Config { return c }, func() time.Time { return s.at.Add(time.Duration(s.late.Add(1)) * time.Second) }, quiet)
+	return s
+}
+
+// hotel is the demo's history, with a report just sent.
+func hotel(t testing.TB, days, weeks int) *site {
+	c, err := demo.History{At: Time(t, "Asia/Singapore", "2026-03-31 13:00"), Days: days, Weeks: weeks}.Write(t.Context(), t.TempDir())
+	Must(t, err)
+	c.Mail.Port = NewPostOffice(t, nil).Port
+	s := newSite(t, c)
+	s.run(bot.RunOptions{At: s.at})
+	return s
+}
+
+func (s *site) run(opts bot.RunOptions) *report.Status {
+	status, err := bot.New(quiet).Run(s.t.Context(), s.config, opts)
+	Must(s.t, err)
+	return status
+}
+
+func (s *site) journal() (deeds []string) {
+	db, err := store.Open(s.t.Context(), s.config.DataDir, s.config.Zone())
+	Must(s.t, err)
+	defer db.Close()
+	all, err := db.Journal(s.t.Context(), 0, 1000)
+	Must(s.t, err)
+	for _, d := range all {
+		deeds = append(deeds, d.Who+": "+d.What)
+	}
+	return deeds
+}
+
+// ask makes a request from this machine, which is a POST if it has a form.
+func (s *site) ask(path string, form url.Values, change ...func(*http.Request)) *httptest.ResponseRecorder {
+	r := httptest.NewRequest(map[bool]string{true: http.MethodGet, false: http.MethodPost}[form == nil], "http://localhost:9477"+path, strings.NewReader(form.Encode()))
+	r.RemoteAddr = "127.0.0.1:50000"
+	r.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+	for _, change := range change {
+		change(r)
+	}
+	w := httptest.NewRecorder()
+	s.ServeHTTP(w, r)
+	return w
+}
+
+func BenchmarkPages(b *testing.B) {
+	s := hotel(b, 3*365, 13)
+	for _, path := range append(paths, "/demand?weeks=13", "/month?date=2024-09-30", "/plan?percentile=99") {
+		b.Run(cmp.Or(path[1:], "now"), func(b *testing.B) {
+			for b.Loop() {
+				Equal(b, "status", s.ask(path, nil).Code, http.StatusOK)
+			}
+		})
+	}
+}
