@@ -5,6 +5,7 @@ GO_BUILD = go build -ldflags '-s -w -X main.stamped=$(VERSION)'
 
 BUILD_PACKAGES = ca-certificates gcc libc6-dev libx11-dev libxtst-dev
 ROBOT_PACKAGES = chromium chromium-sandbox fonts-dejavu-core fonts-liberation gnumeric openbox xclip xvfb
+SOLVER_PACKAGES = coinor-cbc
 TEST_PACKAGES = adminer gcc-mingw-w64-x86-64-win32 php-cli php-sqlite3 tesseract-ocr xdotool zenity
 INSTALL = scripts/install-packages.sh
 
@@ -24,7 +25,7 @@ build:
 	CGO_ENABLED=1 $(GO_BUILD) -o bin/ ./cmd/limobot-desktop
 
 demo: build
-	@$(INSTALL) $(ROBOT_PACKAGES)
+	@$(INSTALL) $(ROBOT_PACKAGES) $(SOLVER_PACKAGES)
 	bin/limobot demo
 
 # The slowest package is named first, so that the others run beside it.
@@ -37,7 +38,7 @@ test-tools:
 	@$(MAKE) --silent -j3 test-packages $(MAILPIT) $(LINT)
 
 test-packages:
-	@$(INSTALL) $(ROBOT_PACKAGES) $(TEST_PACKAGES)
+	@$(INSTALL) $(ROBOT_PACKAGES) $(SOLVER_PACKAGES) $(TEST_PACKAGES)
 
 lint: $(LINT)
 	@$(INSTALL) $(BUILD_PACKAGES)

@@ -23,6 +23,9 @@ type Config struct {
 	Advice    Advice             `yaml:"advice"`
 	Disposal  Disposal           `yaml:"disposal"`
 	Plan      Plan               `yaml:"plan"`
+	Staffing  Staffing           `yaml:"staffing"`
+	Reserve   Reserve            `yaml:"reserve"`
+	Capacity  Capacity           `yaml:"capacity"`
 	Invoice   Invoice            `yaml:"invoice"`
 	Mail      Mail               `yaml:"mail"`
 	Checks    Checks             `yaml:"checks"`

@@ -68,11 +68,10 @@ func (f Fleet) Complete(roster []fleet.Shift, from, to time.Time) []fleet.Shift 
 		return shifts
 	}
 	for _, r := range f.Rotations {
-		cycle := r.DaysOn + r.DaysOff
+		cycle := Cycle{r.Hours, r.FirstDay, r.DaysOn, r.DaysOff}
 		for day := fleet.AddDays(fleet.DayOf(from), -1); day.Before(to); day = fleet.AtClock(day, 24*time.Hour) {
 			s := fleet.Shift{Fleet: fleet.InHouse, Start: fleet.AtClock(day, r.Hours.from), End: fleet.AtClock(day, r.Hours.to), Count: r.Drivers}
-			sinceFirst := fleet.DayNumber(day) - fleet.DayNumber(r.FirstDay.day)
-			if (sinceFirst%cycle+cycle)%cycle < r.DaysOn && s.Overlaps(from, to) {
+			if cycle.Works(day) && s.Overlaps(from, to) {
 				shifts = append(shifts, s)
 			}
 		}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/words"
 )
 
 // Invoice says how the vendor's bills are written, and what was agreed.
@@ -22,8 +21,6 @@ func (c *Config) checkInvoice() {
 	c.checkEncoding("invoice", c.Invoice.Encoding)
 	c.Invoice.Columns = c.checkNames("invoice.columns", c.Invoice.Columns, fleet.InvoiceFields)
 	for _, name := range slices.Sorted(maps.Keys(c.Invoice.JobRates)) {
-		if _, known := c.Types().Find(name); !known {
-			c.file.Fail("invoice.job_rates."+name, "is not in job_types; %s", words.Suggest(name, slices.Sorted(maps.Keys(c.JobTypes))))
-		}
+		c.checkType("invoice.job_rates", name)
 	}
 }

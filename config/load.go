@@ -25,7 +25,7 @@ func Load(path string) (*Config, error) {
 	if err := file.Err(); err != nil {
 		return nil, err
 	}
-	for _, check := range []func(){c.checkSite, c.checkBookings, c.checkRoster, c.checkJobTypes, c.checkFleet, c.checkForecast, c.checkAdvice, c.checkDisposal, c.checkInvoice, c.checkMail, c.checkWatchdog, c.checkServe} {
+	for _, check := range []func(){c.checkSite, c.checkBookings, c.checkRoster, c.checkJobTypes, c.checkFleet, c.checkForecast, c.checkAdvice, c.checkDisposal, c.checkStaffing, c.checkInvoice, c.checkMail, c.checkWatchdog, c.checkServe} {
 		check()
 	}
 	if err := file.Err(); err != nil {
@@ -69,7 +69,7 @@ func (c *Config) resolvePaths() {
 		paths = append(paths, &s.File, &s.Web, &s.Desktop)
 	}
 	// A program's bare name is looked up on PATH.
-	for _, program := range []*string{&c.Browser.Path, &c.Desktop.Helper} {
+	for _, program := range []*string{&c.Browser.Path, &c.Desktop.Helper, &c.Staffing.Solver} {
 		if strings.ContainsAny(*program, `/\`) {
 			paths = append(paths, program)
 		}

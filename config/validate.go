@@ -89,6 +89,12 @@ func (c *Config) checkJobTypes() {
 	}
 }
 
+func (c *Config) checkType(key, name string) {
+	if _, known := c.Types().Find(name); !known {
+		c.file.Fail(key, "has %s, which is not in job_types; %s", words.Quote(name), words.Suggest(name, slices.Sorted(maps.Keys(c.JobTypes))))
+	}
+}
+
 func (c *Config) checkFleet() {
 	c.Fleet.Members = c.checkNames("fleet.members", c.Fleet.Members, fleetNames)
 	for i, r := range c.Fleet.Rotations {

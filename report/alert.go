@@ -124,7 +124,7 @@ func CheckTemplates(c *config.Config) error {
 	at := time.Now().In(c.Zone())
 	status := Status{At: at, SupplyKnown: true, Hours: []fleet.Hour{{Start: fleet.HourOf(at)}}}
 	_, err := status.Render(c)
-	for name, view := range map[string]any{"alert": Alert{}.view(), "plan": planView{}, "summary": summaryView{}} {
+	for name, view := range map[string]any{"alert": Alert{}.view(), "plan": planView{}, "summary": summaryView{}, "study": studyView{}} {
 		if err == nil {
 			_, err = render(c.Templates, name, "", view)
 		}

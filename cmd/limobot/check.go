@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/cbc"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/outlook"
@@ -108,6 +109,14 @@ func (k *checkup) run(ctx context.Context) {
 	if c.Serve.CertFile != "" {
 		_, err = c.Serve.Certificate()
 		k.judge(err, "%s and its key are valid", c.Serve.CertFile)
+	}
+	// Only the roster needs the solver, so its absence matters only where that has been set up.
+	if solver, err := cbc.Find(c.Staffing.Solver); err == nil {
+		k.judge(nil, "limobot roster can use the solver %s", solver)
+	} else if len(c.Staffing.Drivers) > 0 || c.Staffing.Solver != "" {
+		k.warn(fmt.Errorf("limobot roster cannot run: %w", err))
+	} else {
+		k.judge(nil, "the solver CBC is not installed, and only limobot roster needs it")
 	}
 	k.source(ctx, "bookings", c.Bookings.Source, k.readBookings)
 	k.source(ctx, "roster", c.Roster.Source, k.readRoster)

@@ -91,12 +91,7 @@ func disputesPath(out, invoice string) string {
 	if strings.EqualFold(filepath.Ext(out), ".xlsx") {
 		return out
 	}
-	stem := filepath.Join(out, strings.TrimSuffix(filepath.Base(invoice), filepath.Ext(invoice))+"-disputes")
-	path := stem + ".xlsx"
-	for n := 2; sameFile(path, path); n++ {
-		path = fmt.Sprintf("%s-%d.xlsx", stem, n)
-	}
-	return path
+	return unused(filepath.Join(out, strings.TrimSuffix(filepath.Base(invoice), filepath.Ext(invoice))+"-disputes"), ".xlsx")
 }
 
 func (r *invoiceResult) save(c *config.Config, path string) error {

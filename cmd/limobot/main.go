@@ -87,6 +87,7 @@ func (a *app) rootCommand() *cobra.Command {
 	flags.BoolVar(&a.json, "json", false, "print the result as one JSON document")
 	root.AddCommand(a.runCommand(), a.serveCommand(), a.watchdogCommand(), a.backupCommand(), a.importCommand(), a.demandCommand(),
 		a.forecastCommand(), a.backtestCommand(), a.planCommand(), a.recordCommand(), a.replayCommand(), a.summaryCommand(), a.invoiceCommand(),
+		a.rosterCommand(), a.reserveCommand(), a.capacityCommand(),
 		a.initCommand(), a.checkCommand(), a.demoCommand(), a.recipeCommand(), a.schemaCommand(), a.versionCommand())
 	return root
 }

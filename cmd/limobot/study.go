@@ -78,7 +78,7 @@ func (s *study) load(ctx context.Context, c *config.Config, from time.Time) erro
 		return err
 	}
 	if s.of == "bookings" {
-		s.opts.Measure, s.opts.Events = demand.Ongoing, withoutAdjustments(s.opts.Events)
+		s.opts.Measure, s.opts.Events = demand.Ongoing, outlook.WithoutAdjustments(s.opts.Events)
 		s.jobs, err = outlook.AsBookings(s.jobs)
 	}
 	if err == nil && s.by != "" {
@@ -96,17 +96,9 @@ func loadJobs(ctx context.Context, db *store.Store, from time.Time) ([]fleet.Job
 	return jobs, err
 }
 
-// partOptions are for a forecast of some of the jobs. Adjustments are in cars for the whole site.
+// partOptions are for a forecast of some of the jobs.
 func (s *study) partOptions() forecast.Options {
 	opts := s.opts
-	opts.Fits, opts.Events = nil, withoutAdjustments(opts.Events)
+	opts.Fits, opts.Events = nil, outlook.WithoutAdjustments(opts.Events)
 	return opts
-}
-
-func withoutAdjustments(events []fleet.Event) []fleet.Event {
-	events = slices.DeleteFunc(slices.Clone(events), func(e fleet.Event) bool { return !e.Unusual() })
-	for i := range events {
-		events[i].Add, events[i].Ratio = 0, 0
-	}
-	return events
 }

@@ -6,6 +6,7 @@ import (
 	"context"
 	_ "embed" // for the hotel's config
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -82,7 +83,24 @@ func (h *History) generate(ctx context.Context) error {
 	h.roster = slices.DeleteFunc(h.roster, func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal && !s.Start.Before(h.adopted()) })
 	// The file has only the coming weeks, as an export would, and the store has the past too.
 	coming := slices.DeleteFunc(slices.Clone(h.roster), func(s fleet.Shift) bool { return s.Start.Before(fleet.DayOf(fleet.AddDays(h.At, -2))) })
-	return cmp.Or(WriteRoster(h.Config.Roster.File, coming), h.Store.ReplaceShifts(ctx, h.roster), h.export(ctx))
+	return cmp.Or(h.listDrivers(), WriteRoster(h.Config.Roster.File, coming), h.Store.ReplaceShifts(ctx, h.roster), h.export(ctx))
+}
+
+// listDrivers ends the config with the drivers, some of whom have a skill, leave or a preference.
+func (h *History) listDrivers() error {
+	text, away := bytes.NewBuffer(slices.Clone(historyConfig)), fleet.AddDays(outlook.NextWeek(h.Config, h.At), 2)
+	names := map[string]bool{}
+	for _, s := range h.roster {
+		names[s.Driver] = true
+	}
+	delete(names, "")
+	for i, name := range slices.Sorted(maps.Keys(names)) {
+		fmt.Fprintf(text, "    - {name: %s%s}\n", name, map[int]string{
+			0: ", skills: border", 1: ", prefers_off: weekend", 3: ", prefers_hours: 06-20", 5: ", skills: border",
+			7: ", leave: " + away.Format(time.DateOnly) + " to " + fleet.AddDays(away, 2).Format(time.DateOnly),
+		}[i%12])
+	}
+	return os.WriteFile(filepath.Join(h.Config.Dir(), "limobot.yaml"), text.Bytes(), 0o644)
 }
 
 // export stores all the jobs, and leaves those from two days ago in the bookings file.

@@ -14,6 +14,13 @@ fleet:
 disposal: {hourly_rate: 55, currency: SGD}
 invoice:
   job_rates: {Malaysia Transfer: 380}
+capacity: {revenue_per_job: 190, driver_hourly_cost: 22, vehicle_daily_cost: 140}
 mail:
   {host: 127.0.0.1, port: 1025, tls: none, from: limobot@example.com, operations: controllers@example.com,
    on_call: duty@example.com, managers: managers@example.com}
+staffing:
+  starts: ["06:00", "08:00", "11:00", "13:00", "15:00", "21:00"]
+  lengths: [9h, 12h]
+  min_days: 3
+  skills: {border: {types: Malaysia Transfer}}
+  drivers:

@@ -76,10 +76,10 @@ func NewBook(h History, s Settings) *Book {
 	fold, member := remembered(fleet.Fold), remembered(s.memberOf)
 	for _, record := range h.Days {
 		d := day{DayRecord: record, end: fleet.AtClock(record.Start, 24*time.Hour), paid: map[fleet.Kind]float64{}, byFleet: map[fleet.Kind]int{}}
-		d.jobs = between(h.Jobs, d.Start, d.end)
+		d.jobs = fleet.Between(h.Jobs, d.Start, d.end)
 		rostered := map[string]fleet.Kind{}
 		for _, shift := range balance.Distinct(d.Shifts) {
-			if d.paid[shift.Fleet] += float64(shift.Count) * overlap(shift.Start, shift.End, d.Start, d.end); shift.Driver != "" {
+			if d.paid[shift.Fleet] += float64(shift.Count) * shift.HoursIn(d.Start, d.end); shift.Driver != "" {
 				rostered[fold(shift.Driver)] = shift.Fleet
 			}
 		}
@@ -140,20 +140,6 @@ func remembered[T any](f func(string) T) func(string) T {
 		}
 		return result
 	}
-}
-
-// between returns the jobs that start in [from, to).
-func between(jobs []fleet.Job, from, to time.Time) []fleet.Job {
-	at := func(t time.Time) int {
-		i, _ := slices.BinarySearchFunc(jobs, t, func(job fleet.Job, t time.Time) int { return job.Start.Compare(t) })
-		return i
-	}
-	return jobs[at(from):at(to)]
-}
-
-// overlap is the hours that [start, end) and [from, to) share.
-func overlap(start, end, from, to time.Time) float64 {
-	return float64(max(0, min(end.Unix(), to.Unix())-max(start.Unix(), from.Unix()))) / 3600
 }
 
 func (b *Book) daysIn(from, to time.Time) []day {

@@ -63,7 +63,7 @@ func (b *Book) Drivers(onlyType string) Drivers {
 		}
 		return name
 	})
-	served := slices.DeleteFunc(slices.Clone(between(b.Jobs, b.days[0].Start, b.days[len(b.days)-1].end)), func(j fleet.Job) bool { return j.Status != fleet.Active })
+	served := slices.DeleteFunc(slices.Clone(fleet.Between(b.Jobs, b.days[0].Start, b.days[len(b.days)-1].end)), func(j fleet.Job) bool { return j.Status != fleet.Active })
 	lengths := map[string][]float64{}
 	for _, job := range served {
 		if name := typeOf(job.Type); job.End.After(job.Start) {
@@ -122,7 +122,7 @@ func (b *Book) rosteredHours(fold func(string) string) map[string]float64 {
 	hours := map[string]float64{}
 	for _, d := range b.days {
 		for _, s := range balance.Distinct(d.Shifts) {
-			hours[fold(s.Driver)] += float64(s.Count) * overlap(s.Start, s.End, d.Start, d.end)
+			hours[fold(s.Driver)] += float64(s.Count) * s.HoursIn(d.Start, d.end)
 		}
 	}
 	return hours

@@ -26,7 +26,7 @@ type Hour struct {
 
 // grid lays the jobs that keep accepts over the hours of [from, to).
 func (b *Book) grid(from, to time.Time, keep func(*fleet.Job) bool) demand.Grid {
-	jobs := between(b.Jobs, from.Add(-fleet.LongestJob), to)
+	jobs := fleet.Between(b.Jobs, from.Add(-fleet.LongestJob), to)
 	if keep != nil {
 		jobs = slices.DeleteFunc(slices.Clone(jobs), func(job fleet.Job) bool { return !keep(&job) })
 	}

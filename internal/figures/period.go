@@ -142,7 +142,7 @@ func (b *Book) addWork(p *Period, days []day) {
 func (b *Book) addChanges(p *Period) {
 	hours := map[fleet.Action]float64{}
 	for _, c := range b.Changes {
-		hours[c.Action] += float64(c.Vehicles) * overlap(c.From, c.Until, p.From, p.To)
+		hours[c.Action] += float64(c.Vehicles) * fleet.Shift{Start: c.From, End: c.Until}.HoursIn(p.From, p.To)
 	}
 	recording := !b.RecordingSince.IsZero() && b.RecordingSince.Before(p.To)
 	p.SavedHours, p.AddedHours = known(hours[fleet.StandDown], recording, noRecord), known(hours[fleet.Activate], recording, noRecord)

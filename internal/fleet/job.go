@@ -2,6 +2,7 @@
 package fleet
 
 import (
+	"sort"
 	"strconv"
 	"strings"
 	"time"
@@ -36,6 +37,14 @@ type Job struct {
 // AdHoc reports whether the job is known to have been booked less than within before its start.
 func (j *Job) AdHoc(within time.Duration) bool {
 	return !j.BookedAt.IsZero() && j.Start.Sub(j.BookedAt) < within
+}
+
+// Between returns those of jobs, which are in order of start, that start in [from, to).
+func Between(jobs []Job, from, to time.Time) []Job {
+	at := func(t time.Time) int {
+		return sort.Search(len(jobs), func(i int) bool { return !jobs[i].Start.Before(t) })
+	}
+	return jobs[at(from):max(at(from), at(to))]
 }
 
 // JobType is a kind of trip and how long it usually takes.

@@ -31,6 +31,11 @@ func (s Shift) Overlaps(from, to time.Time) bool {
 	return s.Start.Before(to) && s.End.After(from)
 }
 
+// HoursIn is how long the shift is on duty within [from, to).
+func (s Shift) HoursIn(from, to time.Time) float64 {
+	return float64(max(0, min(s.End.Unix(), to.Unix())-max(s.Start.Unix(), from.Unix()))) / 3600
+}
+
 // Touching returns a new list of the shifts that overlap [from, to).
 func Touching(shifts []Shift, from, to time.Time) (found []Shift) {
 	for i := range shifts {
@@ -64,3 +69,6 @@ func (r DisposalRules) MayStart(t time.Time) bool {
 // ShiftFields names what a roster may say of a shift. A "shift" holds times or a code, for rosters
 // whose start is only a date.
 var ShiftFields = []string{"driver", "fleet", "start", "end", "count", "shift", "status"}
+
+// OwnRosterHeader heads the rosters that limobot writes.
+var OwnRosterHeader = []string{"driver", "fleet", "start", "end", "count", "rostered_skill"}

@@ -39,7 +39,7 @@ func FitTimes(next func(time.Time) time.Time, from, to time.Time) (times []time.
 
 // Series returns the cleaned demand by hour that a refit at midnight learns from.
 func Series(jobs []fleet.Job, midnight time.Time, opts Options) []float64 {
-	if jobs = between(jobs, fleet.AddDays(midnight, -fitDays), midnight); len(jobs) == 0 {
+	if jobs = fleet.Between(jobs, fleet.AddDays(midnight, -fitDays), midnight); len(jobs) == 0 {
 		return nil
 	}
 	s, _ := newSeries(jobs, demand.AtStart, midnight, fleet.DayNumber(midnight)-fleet.DayNumber(jobs[0].Start)+1, 0, time.Time{}, opts)

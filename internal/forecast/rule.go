@@ -25,7 +25,7 @@ type Past struct {
 func NewPast(jobs []fleet.Job, from, to time.Time, opts Options) Past {
 	from = fleet.AddDays(fleet.HourOf(from), -366)
 	p := Past{measure: opts.Measure, first: to}
-	if jobs = between(jobs, from, to); len(jobs) > 0 {
+	if jobs = fleet.Between(jobs, from, to); len(jobs) > 0 {
 		p.first = jobs[0].Start
 	}
 	p.grid = demand.NewGrid(demand.Inflate(jobs, opts.Types, demand.AtStart), from, int(to.Sub(from).Hours())+1)

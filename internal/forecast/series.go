@@ -3,7 +3,6 @@ package forecast
 import (
 	"math"
 	"slices"
-	"sort"
 	"time"
 
 	"github.com/limobot/limobot/internal/demand"
@@ -33,17 +32,9 @@ type series struct {
 	daily  []int     // jobs on each past day
 }
 
-// between returns the jobs that start in [from, to).
-func between(jobs []fleet.Job, from, to time.Time) []fleet.Job {
-	at := func(t time.Time) int {
-		return sort.Search(len(jobs), func(i int) bool { return !jobs[i].Start.Before(t) })
-	}
-	return jobs[at(from):max(at(from), at(to))]
-}
-
 // learnDurations learns from the jobs that were over by midnight.
 func learnDurations(jobs []fleet.Job, midnight time.Time, types fleet.Types) demand.Durations {
-	return demand.LearnDurations(between(jobs, fleet.AddDays(midnight, -windowDays), midnight), types, midnight)
+	return demand.LearnDurations(fleet.Between(jobs, fleet.AddDays(midnight, -windowDays), midnight), types, midnight)
 }
 
 // newSeries measures days before midnight, and extra hours from it. Hours before since are unusable.
@@ -61,12 +52,12 @@ func newSeries(jobs []fleet.Job, knowledge demand.Knowledge, midnight time.Time,
 		}
 	}
 	gridHours := s.onGrid[len(s.onGrid)-1] + 2
-	jobs = between(jobs, s.from, s.from.Add(time.Duration(gridHours)*time.Hour))
+	jobs = fleet.Between(jobs, s.from, s.from.Add(time.Duration(gridHours)*time.Hour))
 	durations := learnDurations(jobs, midnight, opts.Types)
 	spans := durations.Inflate(jobs, knowledge, opts.LearnDurations, false)
 	versions := [][]demand.Span{spans}
 	if durations.Learned() {
-		versions = append(versions, durations.Inflate(between(jobs, s.from, midnight), knowledge, opts.LearnDurations, true))
+		versions = append(versions, durations.Inflate(fleet.Between(jobs, s.from, midnight), knowledge, opts.LearnDurations, true))
 	}
 	grids := make([]demand.Grid, len(versions))
 	parallel.Each(len(grids), func(i int) { grids[i] = demand.NewGrid(versions[i], s.from, gridHours) })

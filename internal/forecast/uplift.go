@@ -60,7 +60,7 @@ func gapOf(jobs []fleet.Job, e fleet.Event, opts Options) float64 {
 	var sum, hours float64
 	_ = Walk(jobs, []time.Time{origin}, opts, false, func(r Result, _ []Result) error { // which cannot fail
 		for i, h := range r.Hours {
-			if e.Touches(h.Start) && r.Reliable && len(between(jobs, origin, e.End)) > 0 {
+			if e.Touches(h.Start) && r.Reliable && len(fleet.Between(jobs, origin, e.End)) > 0 {
 				sum, hours = sum+float64(past.Actual(h.Start))-r.Unadjusted[i], hours+1
 			}
 		}

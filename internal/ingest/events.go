@@ -9,19 +9,14 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/words"
 )
 
 // ReadEvents reads the planners' spreadsheet. One bad row refuses it: a lost adjustment would send
 // cars home before a concert.
 func ReadEvents(e table.Export, c *config.Config) ([]fleet.Event, error) {
-	source := config.Source{DateOrder: c.Bookings.DateOrder}
-	s, err := openSheet(e, "bookings", source, c.Zone(), headerScore(source, fleet.EventFields))
+	s, err := openPlain(e, c, fleet.EventFields, "start")
 	if err != nil {
 		return nil, err
-	}
-	if s.bind(fleet.EventFields, "start") != nil {
-		return nil, fmt.Errorf("%s:%d: there is no single column called start; head the columns %s", s.Name, s.HeaderLine, words.And(fleet.EventFields))
 	}
 	if err := s.surveyDates("start", "end"); err != nil {
 		return nil, err

@@ -33,8 +33,12 @@ type Roster struct {
 // ReadRoster reads every shift of an export. Dates with no year are taken to be near now.
 // The Roster is returned with the error where its Tally says why it was refused.
 func ReadRoster(e table.Export, c *config.Config, now time.Time) (*Roster, error) {
-	asList := headerScore(c.Roster.Source, fleet.ShiftFields)
-	s, err := openSheet(e, "roster", c.Roster.Source, c.Zone(), func(cells []string) int { return max(asList(cells), gridScore(cells)) })
+	source := c.Roster.Source
+	if strings.HasPrefix(strings.TrimPrefix(e.Data, "\ufeff"), strings.Join(fleet.OwnRosterHeader, ",")) {
+		source = config.Source{DateOrder: source.DateOrder, MaxRejected: source.MaxRejected} // not the application's export
+	}
+	asList := headerScore(source, fleet.ShiftFields)
+	s, err := openSheet(e, "roster", source, c.Zone(), func(cells []string) int { return max(asList(cells), gridScore(cells)) })
 	if err != nil {
 		return nil, err
 	}

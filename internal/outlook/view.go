@@ -3,6 +3,7 @@ package outlook
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -19,9 +20,13 @@ type Group struct {
 	Jobs []fleet.Job
 }
 
-// Split parts jobs by "type" or "channel", the largest group first.
+// Split parts jobs by "type", "channel" or "department", the largest group first.
 func Split(jobs []fleet.Job, by string, types fleet.Types) ([]Group, error) {
-	nameOf := func(job fleet.Job) string { return cmp.Or(job.Channel, "(none)") }
+	const none = "(none)"
+	nameOf := func(job fleet.Job) string { return cmp.Or(job.Channel, none) }
+	if by == "department" {
+		nameOf = func(job fleet.Job) string { return cmp.Or(job.Department, none) }
+	}
 	if by == "type" {
 		nameOf = func(job fleet.Job) string {
 			if jobType, known := types.Find(job.Type); known {
@@ -29,8 +34,8 @@ func Split(jobs []fleet.Job, by string, types fleet.Types) ([]Group, error) {
 			}
 			return job.Type
 		}
-	} else if !slices.ContainsFunc(jobs, func(job fleet.Job) bool { return job.Channel != "" }) {
-		return nil, errors.New("no job has a channel; map bookings.columns.channel, and import the history again")
+	} else if !slices.ContainsFunc(jobs, func(job fleet.Job) bool { return nameOf(job) != none }) {
+		return nil, fmt.Errorf("no job has a %s; map bookings.columns.%[1]s, and import the history again", by)
 	}
 	byName := map[string]*Group{}
 	for _, job := range jobs {
@@ -86,4 +91,13 @@ func AdHoc(jobs []fleet.Job, within time.Duration) (adHoc []fleet.Job, known boo
 		}
 	}
 	return adHoc, dated*2 > len(jobs)
+}
+
+// WithoutAdjustments returns events for a forecast of some of the jobs. Adjustments are for the whole site.
+func WithoutAdjustments(events []fleet.Event) []fleet.Event {
+	events = slices.DeleteFunc(slices.Clone(events), func(e fleet.Event) bool { return !e.Unusual() })
+	for i := range events {
+		events[i].Add, events[i].Ratio = 0, 0
+	}
+	return events
 }
