@@ -14,7 +14,7 @@ type Reserve struct {
 	Betas        []float64              `yaml:"betas" range:"50..99.9" doc:"The shares of windows to cover, side by side. Without it, 96, 97 and 98."`
 	By           string                 `yaml:"by" default:"none" enum:"none|type|channel|department" doc:"What parts the jobs into segments that have drivers of their own."`
 	Weeks        int                    `yaml:"weeks" default:"26" range:"3..520" doc:"Weeks of history from which like days come."`
-	Alpha        float64                `yaml:"alpha" default:"50" range:"0..99" doc:"Observed throughputs under this percentile are left out."`
+	Alpha        float64                `yaml:"alpha" default:"75" range:"0..99" doc:"Observed throughputs under this percentile are left out."`
 	Floor        float64                `yaml:"floor" default:"0.2" range:"0.01..100" doc:"So are those under this many jobs an hour."`
 	Throughput   float64                `yaml:"throughput" default:"0.6" range:"0.01..100" doc:"Jobs that a busy driver does in an hour, where the bookings name too few drivers."`
 	ThroughputSD float64                `yaml:"throughput_sd" range:"0..100" doc:"Its standard deviation."`

@@ -108,12 +108,12 @@ func timeFlag(name, text string, zone *time.Location) (time.Time, error) {
 	return t, nil
 }
 
-// timeOrNow is timeFlag for a flag whose default is the present.
-func timeOrNow(name, text string, zone *time.Location) (time.Time, error) {
+// atFlag reads --at, whose default is the present.
+func atFlag(text string, zone *time.Location) (time.Time, error) {
 	if text == "" {
 		return time.Now().In(zone).Truncate(time.Second), nil
 	}
-	return timeFlag(name, text, zone)
+	return timeFlag("at", text, zone)
 }
 
 // rangeFlags reads --from and --to.

@@ -160,7 +160,7 @@ func (f capacityFlags) history(ctx context.Context, c *config.Config, at time.Ti
 }
 
 func (a *app) capacity(ctx context.Context, c *config.Config, f capacityFlags) error {
-	at, err := timeOrNow("at", f.at, c.Zone())
+	at, err := atFlag(f.at, c.Zone())
 	drivers, driversErr := rangeFlag("drivers", f.drivers)
 	vehicles, vehiclesErr := rangeFlag("vehicles", f.vehicles)
 	order, orderErr := orderFlag(f.order)

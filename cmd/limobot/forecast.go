@@ -69,7 +69,7 @@ func (a *app) forecastCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			at, err := timeOrNow("at", atText, c.Zone())
+			at, err := atFlag(atText, c.Zone())
 			if err == nil {
 				err = s.load(cmd.Context(), c, at)
 			}

@@ -107,7 +107,7 @@ func (a *app) planWeek(cmd *cobra.Command, f planFlags) error {
 	if err != nil {
 		return err
 	}
-	at, err := timeOrNow("at", f.at, c.Zone())
+	at, err := atFlag(f.at, c.Zone())
 	from, fromErr := timeFlag("from", f.from, c.Zone())
 	if from = fleet.AtClock(from, plan.DayStart); f.from == "" {
 		from = outlook.NextWeek(c, at)

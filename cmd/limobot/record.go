@@ -38,7 +38,7 @@ func (a *app) recordCommand() *cobra.Command {
 			"  limobot record activate 3 --from 17:00 --until 20:00\n  limobot record undo 12",
 		Args: cobra.MaximumNArgs(2),
 		RunE: a.withStore(func(ctx context.Context, c *config.Config, db *store.Store, args []string) error {
-			now, err := timeOrNow("at", r.at, c.Zone())
+			now, err := atFlag(r.at, c.Zone())
 			if err != nil {
 				return err
 			}

@@ -79,7 +79,7 @@ func (f reserveFlags) site(ctx context.Context, c *config.Config, db *store.Stor
 }
 
 func (a *app) reserve(ctx context.Context, c *config.Config, db *store.Store, f reserveFlags) error {
-	at, err := timeOrNow("at", f.at, c.Zone())
+	at, err := atFlag(f.at, c.Zone())
 	from, fromErr := timeFlag("from", f.from, c.Zone())
 	shown, windowErr := timeFlag("window", f.window, c.Zone())
 	if err = cmp.Or(err, fromErr, windowErr); err != nil {

@@ -55,7 +55,7 @@ func (a *app) rosterCommand() *cobra.Command {
 
 // staffing reads the flags, and the week that they ask for.
 func (f rosterFlags) staffing(ctx context.Context, c *config.Config, db *store.Store) (*outlook.Staffing, error) {
-	at, err := timeOrNow("at", f.at, c.Zone())
+	at, err := atFlag(f.at, c.Zone())
 	from, fromErr := timeFlag("from", f.from, c.Zone())
 	from = fleet.DayOf(cmp.Or(from, outlook.NextWeek(c, at.Add(5*time.Hour)))) // a roster's days begin at midnight
 	limit, limitErr := when.Duration(cmp.Or(f.limit, c.Staffing.TimeLimit.String()))

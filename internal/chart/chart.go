@@ -122,7 +122,7 @@ func (c Chart) drawing() *drawing {
 		}
 	}
 	for _, b := range c.Bands {
-		if measure(b.High) {
+		if measure(b.Low) && measure(b.High) {
 			d.Add(b)
 			areas = append(areas, legendEntry{b.Name, b.Fill})
 		}

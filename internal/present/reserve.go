@@ -62,7 +62,7 @@ func ReserveStudy(site reserve.Site, windows []reserve.Window, focus int) Study 
 	}}}
 	part := slices.MaxFunc(windows[focus].Parts, func(a, b reserve.Part) int { return a.Reserve[middle] - b.Reserve[middle] })
 	s.Sections = append(s.Sections,
-		Section{Title: "Behind " + windowName(windows[focus]), Text: fmt.Sprintf("Jobs of the segment “%s”, from %d like days, divided by what a driver does.", part.Segment, part.LikeDays), Chart: histogram("Jobs", part.Demand)},
+		Section{Title: "Behind " + windowName(windows[focus]), Text: fmt.Sprintf("Jobs (%s) are drawn from %d like days, and divided by what a driver does.", part.Segment, part.LikeDays), Chart: histogram("Jobs", part.Demand)},
 		Section{Chart: histogram("Jobs per driver", part.Throughput)},
 		Section{Chart: histogram("Drivers required", part.Required)},
 		Section{Title: "Each window", Table: all},

@@ -129,28 +129,51 @@ func (h *history) likeDays(day time.Time, window int) (like []pastDay, warnings 
 	return like, warnings
 }
 
-// demand draws a window's jobs from its like days, brought to today's level. The highest of n days is
+// roots returns the square roots of some days' jobs, at today's level of business.
+func (h *history) roots(segment, window int, days []pastDay) (roots []float64) {
+	for _, d := range days {
+		if jobs := d.jobs[segment][window]; !math.IsNaN(jobs) {
+			roots = append(roots, math.Sqrt(jobs*h.days[len(h.days)-1].level/d.level))
+		}
+	}
+	return roots
+}
+
+// usualVariance is that of a window's roots within a weekday, over all weekdays.
+func (h *history) usualVariance(segment, window int) float64 {
+	var squares, freedom float64
+	for weekday := range time.Weekday(7) {
+		days := slices.DeleteFunc(slices.Clone(h.days), func(d pastDay) bool { return d.start.Weekday() != weekday || h.Holiday(d.start) })
+		if roots := h.roots(segment, window, days); len(roots) > 1 {
+			squares, freedom = squares+float64(len(roots)-1)*stat.Variance(roots, nil), freedom+float64(len(roots)-1)
+		}
+	}
+	return squares / max(freedom, 1)
+}
+
+// demand draws a window's jobs from its like days. The highest of n days is
 // beaten one time in n+1, whatever β asks, so the draws are widened as Student's t widens a normal
 // law, on the square roots of the counts. The level then drifts for the weeks until day.
 func (h *history) demand(segment, window int, like []pastDay, day time.Time, random *rand.Rand) (draws []float64, spike string) {
 	const kernel = 0.6 // the share of a draw's spread that is smooth, and not one day's
-	roots := make([]float64, len(like))
-	for i, d := range like {
-		roots[i] = math.Sqrt(d.jobs[segment][window] * h.days[len(h.days)-1].level / d.level)
-	}
+	roots := h.roots(segment, window, like)
 	n := float64(len(roots))
 	mean, sd := stat.MeanStdDev(roots, nil)
-	chiSquared := distuv.ChiSquared{K: n - 1, Src: random}
+	// A few days say little of their spread, so that of all weekdays counts as some more of them.
+	const borrowed = 6
+	freedom := n - 1 + borrowed
+	smooth := math.Sqrt(((n-1)*sd*sd+borrowed*h.usualVariance(segment, window))/freedom - (1-kernel*kernel)*sd*sd*(n-1)/freedom)
+	chiSquared := distuv.ChiSquared{K: freedom, Src: random}
 	weeks := (day.Sub(h.known).Hours()/24 + levelDays/2) / 7 // from the middle of today's level
 	draws = make([]float64, Draws)
 	for i := range draws {
-		own := (roots[random.IntN(len(roots))] - mean) * math.Sqrt(n/(n-1))
-		root := mean + (math.Sqrt(1-kernel*kernel)*own+kernel*sd*random.NormFloat64())*math.Sqrt((1+1/n)*(n-1)/chiSquared.Rand())
+		own := (roots[random.IntN(len(roots))] - mean) * math.Sqrt((1-kernel*kernel)*n/freedom)
+		root := mean + (own+smooth*random.NormFloat64())*math.Sqrt((1+1/n)*freedom/chiSquared.Rand())
 		draws[i] = max(root, 0) * max(root, 0) * math.Exp(h.drift*math.Sqrt(weeks)*random.NormFloat64())
 	}
 
-	top := floats.MaxIdx(roots)
-	highest, next := roots[top]*roots[top], math.Pow(slices.Max(slices.Delete(roots, top, top+1)), 2)
+	top, sorted := floats.MaxIdx(roots), slices.Sorted(slices.Values(roots))
+	highest, next := roots[top]*roots[top], sorted[len(sorted)-2]*sorted[len(sorted)-2]
 	if highest > 1.4*next && highest > next+3*math.Sqrt(next+1) {
 		spike = fmt.Sprintf("its high end comes from one day, %s, which had %.0f jobs", like[top].start.Format("2 Jan 2006"), like[top].jobs[segment][window])
 	}

@@ -12,10 +12,8 @@ import (
 // with none of the package's code.
 func broken(p roster.Problem, r roster.Result) (faults []string) {
 	midnight := func(day int) time.Time { return p.From.AddDate(0, 0, day) }
-	dayOf := func(t time.Time) (day int) {
-		for day = -30; !midnight(day + 1).After(t); day++ {
-		}
-		return day
+	dayOf := func(t time.Time) int {
+		return int(time.Date(t.Year(), t.Month(), t.Day(), 12, 0, 0, 0, t.Location()).Sub(midnight(-100)).Hours())/24 - 100
 	}
 	for _, d := range p.Drivers {
 		check := func(holds bool, rule string) {

@@ -9,8 +9,10 @@ import (
 const (
 	// The search cools in stages, and tries so many moves for each driver in each.
 	stages, moves = 200, 1500
+	// nearby is how far along a day's slots a small move goes.
+	nearby = 4
 	// Its temperature falls between these shares of the cost of an hour's shortage.
-	hottest, coldest = 0.3, 0.015
+	hottest, coldest = 0.45, 0.025
 )
 
 // line is one driver's week. A day off is the zero choice.
@@ -30,7 +32,7 @@ type search struct {
 func (w *week) search(seed uint64, hurry func() bool) []line {
 	s := &search{cover: w.newCover(), lines: make([]line, len(w.drivers)), random: rand.New(rand.NewPCG(seed, 0))}
 	s.respond()
-	for stage := 0; stage < stages; stage++ {
+	for stage := range stages {
 		if hurry() {
 			return s.lines
 		}
@@ -90,6 +92,10 @@ func (s *search) move() {
 	}
 	if slots := d.slots[day]; len(slots) > 0 && (kind > 2 || s.random.IntN(2) == 0) {
 		tried[day] = choice{slots[s.random.IntN(len(slots))], d.skills[s.random.IntN(len(d.skills))]}
+		if kind > 4 && old[day].works() { // the same work at a time nearby
+			at := slices.Index(slots, old[day].slot) + s.random.IntN(2*nearby+1) - nearby
+			tried[day] = choice{slots[(at+nearby*len(slots))%len(slots)], old[day].skill}
+		}
 	}
 	if s.lawful(d, &tried) && !s.accepts(s.replace(i, &tried)) {
 		s.replace(i, &old)
