@@ -18,6 +18,10 @@ import (
 	"github.com/limobot/limobot/internal/proc"
 )
 
+// tuning suits a model whose relaxation is nearly whole already, on which cuts only cost time.
+// Preprocessing can discard the start.
+const tuning = "preprocess off cuts off heuristicsOnOff off feasibilityPump on Rins on DivingCoefficient on"
+
 // Find returns the program to run. Path may be blank.
 func Find(path string) (string, error) {
 	found, err := exec.LookPath(cmp.Or(path, "cbc"))
@@ -40,10 +44,9 @@ func Solve(ctx context.Context, program string, m *mip.Model, gap float64, deadl
 		return mip.Solution{}, fmt.Errorf("cannot write the model: %w; check the space in the temporary folder", err)
 	}
 	// CBC looks at its clock only between steps, so it is asked to stop early, and is ended if it does not.
-	// Its preprocessing can discard the start, and its default simplex is slower here.
 	seconds := max(time.Until(deadline).Seconds()*0.85, 0.01)
-	cmd := exec.CommandContext(context.WithoutCancel(ctx), program, "model.lp", "mipstart", "start", "preprocess", "off", "timeMode", "elapsed",
-		"seconds", fmt.Sprintf("%.2f", seconds), "ratioGap", fmt.Sprintf("%f", gap), "primalSimplex", "solve", "solution", "solution")
+	args := fmt.Sprintf("model.lp mipstart start %s timeMode elapsed seconds %.2f ratioGap %f primalSimplex solve solution solution", tuning, seconds, gap)
+	cmd := exec.CommandContext(context.WithoutCancel(ctx), program, strings.Fields(args)...)
 	cmd.Dir = scratch.Dir
 	process, err := proc.Start(cmd)
 	if err != nil {

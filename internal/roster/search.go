@@ -8,7 +8,7 @@ import (
 
 const (
 	// The search cools in stages, and tries so many moves for each driver in each.
-	stages, moves = 200, 1500
+	stages, moves = 200, 1000
 	// nearby is how far along a day's slots a small move goes.
 	nearby = 4
 	// Its temperature falls between these shares of the cost of an hour's shortage.
