@@ -1,6 +1,7 @@
 # Each target installs the Debian packages and Go tools that it lacks.
 
-VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
+# A tag such as v1.2.0 names a release. Before the first, the version has the commit's date and hash.
+VERSION ?= $(shell git describe --tags --match 'v[0-9]*' --dirty 2>/dev/null || git log -1 --format=0.0.%cd.%h --date=format:%Y%m%d%H%M 2>/dev/null || echo 0.0.0)
 GO_BUILD = go build -ldflags '-s -w -X main.stamped=$(VERSION)'
 
 BUILD_PACKAGES = ca-certificates gcc libc6-dev libx11-dev libxtst-dev
@@ -17,7 +18,7 @@ export PATH := $(abspath $(dir $(MAILPIT))):$(PATH)
 
 WINDOWS = GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc
 
-.PHONY: build demo test lint windows test-tools test-packages bench fuzz soak kill-test wine
+.PHONY: build demo test lint windows test-tools test-packages dist try-installs bench fuzz soak kill-test wine
 
 build:
 	@$(INSTALL) $(BUILD_PACKAGES)
@@ -48,10 +49,21 @@ lint: $(LINT)
 
 windows:
 	@$(INSTALL) gcc-mingw-w64-x86-64-win32
-	$(WINDOWS) go build -o bin/windows/ ./cmd/...
+	$(WINDOWS) $(GO_BUILD) -o bin/windows/ ./cmd/...
 
-bench: test-tools
-	go test -p 1 -run '^$$' -bench . -benchtime 5x -timeout 30m ./...
+dist: build windows
+	@$(INSTALL) binutils zip
+	scripts/dist.sh $(VERSION)
+
+WAYS ?= source deb image
+try-installs: dist
+	@$(INSTALL) $(ROBOT_PACKAGES) buildah debootstrap
+	scripts/try-installs.sh $(VERSION) $(WAYS)
+
+# PEERS=1 times R and CBC on the same work too.
+bench: build test-tools
+	go test -p 1 -run '^$$' -bench . -benchtime 3x -timeout 1h ./... | sed -n '/^Benchmark\|^cpu/p; /FAIL/{p;q1}'
+	scripts/figures.sh
 
 soak: test-tools
 	go test -tags soak -run 'TestSoak$$' -v -timeout 1h ./cmd/limobot

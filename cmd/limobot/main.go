@@ -39,7 +39,6 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	a.log = slog.New(slog.NewTextHandler(a.stderr, nil))
 	root := a.rootCommand()
 	root.SetArgs(args)
-	root.SetOut(stdout)
 	root.SetErr(a.stderr)
 
 	command, err := root.ExecuteContextC(ctx)
@@ -85,9 +84,23 @@ func (a *app) rootCommand() *cobra.Command {
 	flags.StringVar(&a.configPath, "config", "limobot.yaml", "the config `FILE`")
 	flags.StringVar(&a.dataDir, "data-dir", "", "keep data in `DIR`, in place of the config's data_dir")
 	flags.BoolVar(&a.json, "json", false, "print the result as one JSON document")
-	root.AddCommand(a.runCommand(), a.serveCommand(), a.watchdogCommand(), a.backupCommand(), a.importCommand(), a.demandCommand(),
-		a.forecastCommand(), a.backtestCommand(), a.planCommand(), a.recordCommand(), a.replayCommand(), a.summaryCommand(), a.invoiceCommand(),
-		a.rosterCommand(), a.reserveCommand(), a.capacityCommand(),
-		a.initCommand(), a.checkCommand(), a.demoCommand(), a.recipeCommand(), a.schemaCommand(), a.versionCommand())
+	_, _ = root.MarkPersistentFlagFilename("config", "yaml", "yml"), root.MarkPersistentFlagDirname("data-dir")
+	group := func(title string, commands ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
+		for _, command := range commands {
+			command.GroupID = title
+			root.AddCommand(command)
+		}
+	}
+	group("Setting up", a.demoCommand(), a.initCommand(), a.checkCommand(), a.recipeCommand(), a.importCommand(), a.schemaCommand())
+	group("Running", a.runCommand(), a.serveCommand(), a.watchdogCommand(), a.healthCommand(), a.recordCommand(), a.backupCommand())
+	group("Planning", a.forecastCommand(), a.planCommand(), a.rosterCommand(), a.reserveCommand(), a.capacityCommand())
+	group("Looking back", a.summaryCommand(), a.invoiceCommand(), a.demandCommand(), a.backtestCommand(), a.replayCommand())
+	root.AddCommand(a.versionCommand())
+	root.SetOut(a.stdout) // before the completion command takes a copy
+	root.InitDefaultCompletionCmd()
+	if completion, _, err := root.Find([]string{"completion"}); err == nil {
+		completion.Example = "  limobot completion bash > ~/.local/share/bash-completion/completions/limobot"
+	}
 	return root
 }

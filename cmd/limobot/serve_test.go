@@ -237,9 +237,13 @@ func TestTheDashboardNeedsALoginToLeaveLoopback(t *testing.T) {
 		serve(fmt.Sprintf("listen: %q, cert_file: site.crt, key_file: site.key, users: {%s: open-sesame}", o.address, name))
 	}
 	withUser("manager")
+	Contains(t, refusal(t, "health", "--config", path), "does not answer")
 	o.start("serve")
 	Eventually(t, "the manager's page", answers("manager:open-sesame@", "/", http.StatusOK))
 	Equal(t, "the page and health without a login", []bool{answers("", "/", http.StatusUnauthorized)(), answers("", "/healthz", http.StatusOK)()}, []bool{true, true})
+	var health healthResult
+	limobot(t, &health, "health", "--config", path)
+	Equal(t, "limobot health", health.Status, "ok")
 	withUser("planner")
 	Eventually(t, "the edit", answers("manager:open-sesame@", "/", http.StatusUnauthorized))
 }
