@@ -18,7 +18,7 @@ services:
     profiles: [site]
     restart: unless-stopped
     ports: ["127.0.0.1:9477:9477"]
-    volumes: ["site:/data"]
+    volumes: ["./site:/data"]
 
   watchdog:
     build: .
@@ -26,7 +26,4 @@ services:
     restart: unless-stopped
     command: [watchdog]
     healthcheck: {disable: true}
-    volumes: ["site:/data"]
-
-volumes:
-  site:
+    volumes: ["./site:/data"]

@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/words"
 )
 
@@ -117,17 +115,4 @@ func (a Alert) Render(templatesDir string) Document {
 		doc.Pictures["screenshot.png"] = a.Screenshot
 	}
 	return doc
-}
-
-// CheckTemplates tries a site's templates on made-up content.
-func CheckTemplates(c *config.Config) error {
-	at := time.Now().In(c.Zone())
-	status := Status{At: at, SupplyKnown: true, Hours: []fleet.Hour{{Start: fleet.HourOf(at)}}}
-	_, err := status.Render(c)
-	for name, view := range map[string]any{"alert": Alert{}.view(), "plan": planView{}, "summary": summaryView{}, "study": studyView{}} {
-		if err == nil {
-			_, err = render(c.Templates, name, "", view)
-		}
-	}
-	return err
 }

@@ -6,7 +6,10 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/secret"
 	"github.com/limobot/limobot/internal/words"
@@ -74,4 +77,17 @@ func (d Document) Save(dir, name string) error {
 		return fmt.Errorf("cannot save the report: %w; choose a folder that this user may write to", err)
 	}
 	return nil
+}
+
+// CheckTemplates tries a site's templates on made-up content.
+func CheckTemplates(c *config.Config) error {
+	at := time.Now().In(c.Zone())
+	status := Status{At: at, SupplyKnown: true, Hours: []fleet.Hour{{Start: fleet.HourOf(at)}}}
+	_, err := status.Render(c)
+	for name, view := range map[string]any{"alert": Alert{}.view(), "plan": planView{}, "summary": summaryView{}, "study": studyView{}} {
+		if err == nil {
+			_, err = render(c.Templates, name, "", view)
+		}
+	}
+	return err
 }

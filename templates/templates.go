@@ -1,4 +1,4 @@
-// Package templates holds the emails' templates. A site may replace any file with one of the same
+// Package templates holds the templates of the emails and reports. A site may replace any file with one of the same
 // name in a folder of its own.
 package templates
 

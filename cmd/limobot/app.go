@@ -1,12 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
 	"io"
 	"log/slog"
 	"os"
+	"os/user"
 	"time"
 
 	"golang.org/x/term"
@@ -15,7 +17,6 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/when"
 	"github.com/limobot/limobot/internal/words"
 )
 
@@ -96,33 +97,20 @@ func (a *app) progress() (show func(what string, done, total int), end func()) {
 	}
 }
 
-// timeFlag reads a flag's value in the site's zone. A flag that was not given is the zero time.
-func timeFlag(name, text string, zone *time.Location) (time.Time, error) {
-	if text == "" {
-		return time.Time{}, nil
+// optionalConfig is loadConfig for a command that also works before there is any.
+func (a *app) optionalConfig(cmd *cobra.Command) (*config.Config, error) {
+	if _, err := os.Stat(a.configPath); err == nil || cmd.Flags().Changed("config") {
+		return a.loadConfig()
 	}
-	t, err := when.Moment(text, zone)
-	if err != nil {
-		return t, usagef("--%s %s %v", name, words.Quote(text), err)
-	}
-	return t, nil
+	c := config.Default(time.Local)
+	c.DataDir = cmp.Or(a.dataDir, c.DataDir)
+	return c, nil
 }
 
-// atFlag reads --at, whose default is the present.
-func atFlag(text string, zone *time.Location) (time.Time, error) {
-	if text == "" {
-		return time.Now().In(zone).Truncate(time.Second), nil
+// userName is who a change is recorded under, unless --by says.
+func userName() string {
+	if current, err := user.Current(); err == nil {
+		return current.Username
 	}
-	return timeFlag("at", text, zone)
-}
-
-// rangeFlags reads --from and --to.
-func rangeFlags(fromText, toText string, zone *time.Location) (from, to time.Time, err error) {
-	if from, err = timeFlag("from", fromText, zone); err == nil {
-		to, err = timeFlag("to", toText, zone)
-	}
-	if err == nil && !to.IsZero() && !to.After(from) {
-		err = usagef("--to is not after --from; --to is the first moment that is left out, so for one day give the next day's date")
-	}
-	return from, to, err
+	return "unknown"
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"os/user"
 	"slices"
 	"time"
 
@@ -15,19 +14,11 @@ import (
 	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/table"
 	"github.com/limobot/limobot/internal/words"
-	"github.com/limobot/limobot/report"
 )
-
-// userName is who a change is recorded under, unless --by says.
-func userName() string {
-	if current, err := user.Current(); err == nil {
-		return current.Username
-	}
-	return "unknown"
-}
 
 func (a *app) approveCommand() *cobra.Command {
 	var dryRun bool
@@ -75,9 +66,9 @@ func readOrder(ctx context.Context, db *store.Store, c *config.Config, path stri
 }
 
 func printApproval(w io.Writer, c *config.Config, r decisions.Approval) {
-	fmt.Fprintf(w, "Planned: %s.\nOrdered: %s.\n", report.Worth(c, r.PlannedHours), report.Worth(c, r.ApprovedHours))
+	fmt.Fprintf(w, "Planned: %s.\nOrdered: %s.\n", present.Worth(c, r.PlannedHours), present.Worth(c, r.ApprovedHours))
 	if change := r.ApprovedHours - r.PlannedHours; change != 0 {
-		fmt.Fprintf(w, "The edits %s %s.\n", map[bool]string{true: "add", false: "save"}[change > 0], report.Worth(c, max(change, -change)))
+		fmt.Fprintf(w, "The edits %s %s.\n", map[bool]string{true: "add", false: "save"}[change > 0], present.Worth(c, max(change, -change)))
 	}
 	fmt.Fprintf(w, "Uncovered: %s.\n", words.Count(r.Uncovered, "car-hour"))
 	for _, h := range r.Short {

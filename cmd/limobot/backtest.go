@@ -15,6 +15,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/forecast"
 	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/words"
 )
 
@@ -32,7 +33,7 @@ type groupScores struct {
 }
 
 func (a *app) backtestCommand() *cobra.Command {
-	var s study
+	var s selection
 	var fromText, toText, everyText string
 	cmd := &cobra.Command{
 		Use:   "backtest --from DATE --to DATE",
@@ -41,18 +42,14 @@ func (a *app) backtestCommand() *cobra.Command {
 		Example: "  limobot backtest --from 2013-08-01 --to 2013-09-01\n" +
 			"  limobot backtest --from 2013-08-01 --to 2013-09-01 --every 1h --horizon 12h --json",
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			c, err := a.loadConfig()
-			if err != nil {
-				return err
-			}
+		RunE: a.withStore(func(ctx context.Context, c *config.Config, db *store.Store, _ []string) error {
 			from, to, err := rangeFlags(fromText, toText, c.Zone())
 			every, everyErr := hoursFlag("every", everyText, 366*24*time.Hour)
 			if err == nil && (from.IsZero() || to.IsZero()) {
 				err = usagef("--from and --to need dates")
 			}
 			if err = cmp.Or(err, everyErr); err == nil {
-				err = s.load(cmd.Context(), c, from)
+				err = s.load(ctx, db, c, from)
 			}
 			if err != nil {
 				return err
@@ -63,12 +60,12 @@ func (a *app) backtestCommand() *cobra.Command {
 			if int(to.Sub(from)/every)*s.opts.Hours > maxRows {
 				return usagef("that would be over %s forecasts; shorten the range or --horizon, or lengthen --every", words.Number(maxRows))
 			}
-			result, err := a.backtest(cmd.Context(), c, &s, origins(from, to, every))
+			result, err := a.backtest(ctx, c, &s, origins(from, to, every))
 			if err != nil {
 				return err
 			}
 			return a.print(result, result.print)
-		},
+		}),
 	}
 	s.addFlags(cmd)
 	cmd.Flags().StringVar(&fromText, "from", "", "the first origin's `DATE`")
@@ -90,7 +87,7 @@ func origins(from, to time.Time, every time.Duration) (times []time.Time) {
 	return times
 }
 
-func (a *app) backtest(ctx context.Context, c *config.Config, s *study, origins []time.Time) (result backtestResult, err error) {
+func (a *app) backtest(ctx context.Context, c *config.Config, s *selection, origins []time.Time) (result backtestResult, err error) {
 	show, end := a.progress()
 	defer end()
 	until := fleet.HourOf(s.jobs[len(s.jobs)-1].Start).Add(time.Hour)

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,7 +20,6 @@ import (
 	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
 	"github.com/limobot/limobot/internal/words"
 )
 
@@ -43,12 +41,6 @@ type capacityResult struct {
 	Times   []capacity.Law   `json:"times"`
 	capacity.Result
 	Report string `json:"report"`
-}
-
-type whatIfResult struct {
-	capacity.Steady
-	Simulated capacity.Steady `json:"simulated"`
-	Report    string          `json:"report,omitempty"`
 }
 
 func (a *app) capacityCommand() *cobra.Command {
@@ -93,21 +85,7 @@ func (a *app) capacityCommand() *cobra.Command {
 	return cmd
 }
 
-func (a *app) whatIf(c *config.Config, f capacityFlags) error {
-	mean, err := when.Duration(f.mean)
-	vehicles, _ := strconv.Atoi(f.vehicles)
-	if err != nil || mean <= 0 || !(f.rate > 0 && f.rate <= 1e6) || vehicles < 1 || vehicles > 100_000 {
-		return usagef("a what-if needs a --rate above 0, a --mean such as 60m, and --vehicles from 1 to 100,000")
-	}
-	r := &whatIfResult{Steady: capacity.ErlangC(f.rate, mean.Minutes(), vehicles), Simulated: capacity.SimulateSteady(f.rate, mean.Minutes(), vehicles, f.seed)}
-	study := present.WhatIfStudy(f.rate, mean.Minutes(), vehicles, r.Steady, r.Simulated)
-	if f.out == "" {
-		return a.print(r, func(w io.Writer) { fmt.Fprintln(w, strings.TrimSpace(study.Answer())) })
-	}
-	return a.publish(c, f.studyFlags, study, nil, r, &r.Report)
-}
-
-func rangeFlag(name, text string) (r capacity.Range, err error) {
+func countsFlag(name, text string) (r capacity.Range, err error) {
 	if text == "" {
 		return r, nil
 	}
@@ -161,8 +139,8 @@ func (f capacityFlags) history(ctx context.Context, c *config.Config, at time.Ti
 
 func (a *app) capacity(ctx context.Context, c *config.Config, f capacityFlags) error {
 	at, err := atFlag(f.at, c.Zone())
-	drivers, driversErr := rangeFlag("drivers", f.drivers)
-	vehicles, vehiclesErr := rangeFlag("vehicles", f.vehicles)
+	drivers, driversErr := countsFlag("drivers", f.drivers)
+	vehicles, vehiclesErr := countsFlag("vehicles", f.vehicles)
 	order, orderErr := orderFlag(f.order)
 	if f.periods < 1 || f.periods > 120 || f.days < capacity.LeastDays || f.days > 100_000 {
 		err = usagef("--periods must be from 1 to 120, and --days from %d to 100,000", capacity.LeastDays)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/demand"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/store"
@@ -25,11 +26,7 @@ func (a *app) demandCommand() *cobra.Command {
 		Short:   "Show the stored jobs as demand by hour",
 		Example: "  limobot demand --from 2013-08-01 --to 2013-08-02",
 		Args:    cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			c, err := a.loadConfig()
-			if err != nil {
-				return err
-			}
+		RunE: a.withStore(func(ctx context.Context, c *config.Config, db *store.Store, _ []string) error {
 			from, to, err := rangeFlags(fromText, toText, c.Zone())
 			if to.IsZero() {
 				to = fleet.AddDays(from, 1)
@@ -40,23 +37,18 @@ func (a *app) demandCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			db, err := store.Open(cmd.Context(), c.DataDir, c.Zone())
-			if err != nil {
-				return err
-			}
-			defer db.Close()
 			from = fleet.HourOf(from)
 			count := int(math.Ceil(to.Sub(from).Hours()))
-			jobs, err := db.Jobs(cmd.Context(), from.Add(-fleet.LongestJob), from.Add(time.Duration(count)*time.Hour))
+			jobs, err := db.Jobs(ctx, from.Add(-fleet.LongestJob), from.Add(time.Duration(count)*time.Hour))
 			if err != nil {
 				return err
 			}
 			if len(jobs) == 0 {
-				a.explainNoJobs(cmd.Context(), db)
+				a.explainNoJobs(ctx, db)
 			}
 			hours := demand.NewGrid(demand.Inflate(jobs, c.Types(), demand.AtStart), from, count).Hours()
 			return a.print(map[string]any{"hours": hours}, func(w io.Writer) { printDemand(w, hours) })
-		},
+		}),
 	}
 	cmd.Flags().StringVar(&fromText, "from", "", "the first `DATE` or time")
 	cmd.Flags().StringVar(&toText, "to", "", "the first `DATE` or time that is left out (default a day later)")

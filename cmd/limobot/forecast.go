@@ -56,7 +56,7 @@ type comingEvent struct {
 }
 
 func (a *app) forecastCommand() *cobra.Command {
-	var s study
+	var s selection
 	var atText, chart string
 	var asCSV bool
 	cmd := &cobra.Command{
@@ -64,17 +64,13 @@ func (a *app) forecastCommand() *cobra.Command {
 		Short:   "Forecast the coming hours from the stored history",
 		Example: "  limobot forecast --horizon 7d --chart week.png\n  limobot forecast --by channel --of bookings --csv",
 		Args:    cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			c, err := a.loadConfig()
-			if err != nil {
-				return err
-			}
+		RunE: a.withStore(func(ctx context.Context, c *config.Config, db *store.Store, _ []string) error {
 			at, err := atFlag(atText, c.Zone())
 			if err == nil {
-				err = s.load(cmd.Context(), c, at)
+				err = s.load(ctx, db, c, at)
 			}
 			if err == nil {
-				s.opts.Fits, err = s.fits(cmd.Context(), c, at)
+				s.opts.Fits, err = s.fits(ctx, db, c, at)
 			}
 			if err != nil {
 				return err
@@ -94,7 +90,7 @@ func (a *app) forecastCommand() *cobra.Command {
 				return csv.NewWriter(a.stdout).WriteAll(result.rows(table.Inert))
 			}
 			return a.print(result, result.print)
-		},
+		}),
 	}
 	s.addFlags(cmd)
 	cmd.Flags().StringVar(&atText, "at", "", "forecast as of `TIME`, in place of now")
@@ -105,24 +101,19 @@ func (a *app) forecastCommand() *cobra.Command {
 }
 
 // fits brings the stored refits up to date, where they are of what is being forecast.
-func (s *study) fits(ctx context.Context, c *config.Config, at time.Time) ([]forecast.Fit, error) {
+func (s *selection) fits(ctx context.Context, db *store.Store, c *config.Config, at time.Time) ([]forecast.Fit, error) {
 	if s.of == "bookings" || at.After(time.Now()) {
 		return outlook.FitAll(c, s.jobs, at, at, s.opts), nil
 	}
 	if _, err := outlook.Refit(ctx, c, at); err != nil {
 		return nil, err
 	}
-	db, err := store.Open(ctx, c.DataDir, c.Zone())
-	if err != nil {
-		return nil, err
-	}
-	defer db.Close()
 	return outlook.StoredFits(ctx, db, c, at)
 }
 
 func hundredths(x float64) float64 { return math.Round(x*100) / 100 }
 
-func (s *study) describe(c *config.Config, whole forecast.Result) forecastResult {
+func (s *selection) describe(c *config.Config, whole forecast.Result) forecastResult {
 	r := forecastResult{
 		At: whole.At, Of: s.of, Model: whole.Spoke, Fallback: whole.Fallback, Weights: whole.Weights, Reliable: whole.Reliable,
 		Groups: []string{}, Events: []comingEvent{},
@@ -152,7 +143,7 @@ func (s *study) describe(c *config.Config, whole forecast.Result) forecastResult
 }
 
 // addGroups shares out what is still to be booked in proportion to the groups' own forecasts.
-func (s *study) addGroups(r *forecastResult) {
+func (s *selection) addGroups(r *forecastResult) {
 	var parts [][]fleet.Hour
 	for _, group := range s.groups {
 		r.Groups, parts = append(r.Groups, group.Name), append(parts, forecast.Live(group.Jobs, r.At, s.partOptions()).Hours)

@@ -157,21 +157,3 @@ func machineZone() string {
 	}
 	return "UTC"
 }
-
-func (a *app) schemaCommand() *cobra.Command {
-	return &cobra.Command{
-		Use:       "schema [recipe]",
-		Short:     "Print the JSON Schema of the config, or of recipes, for an editor",
-		Example:   "  limobot schema > limobot.schema.json\n  limobot schema recipe > recipe.schema.json",
-		ValidArgs: []string{"recipe"},
-		Args:      cobra.MatchAll(cobra.MaximumNArgs(1), cobra.OnlyValidArgs),
-		RunE: func(_ *cobra.Command, args []string) error {
-			schema := config.Schema
-			if len(args) > 0 {
-				schema = scrapers.RecipeSchema
-			}
-			_, err := a.stdout.Write(schema())
-			return err
-		},
-	}
-}

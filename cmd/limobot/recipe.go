@@ -3,22 +3,17 @@ package main
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"image"
 	"image/png"
 	"io"
 	"os"
 	"path/filepath"
-	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
 	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/scrapers"
 )
@@ -35,134 +30,6 @@ func (a *app) recipeCommand() *cobra.Command {
 	}
 	cmd.AddCommand(a.recipeRunCommand(), a.recipeImportCommand(), a.recipeSnapCommand())
 	return cmd
-}
-
-// optionalConfig lets a recipe be tried before there is any config.
-func (a *app) optionalConfig(cmd *cobra.Command) (*config.Config, error) {
-	if _, err := os.Stat(a.configPath); err == nil || cmd.Flags().Changed("config") {
-		return a.loadConfig()
-	}
-	c := config.Default(time.Local)
-	c.DataDir = cmp.Or(a.dataDir, c.DataDir)
-	return c, nil
-}
-
-// trial is the result of recipe run.
-type trial struct {
-	Steps  []trialStep `json:"steps"`
-	Header []string    `json:"header"`
-	Rows   int         `json:"rows"`
-	First  [][]string  `json:"first"`
-}
-
-type trialStep struct {
-	Line    int     `json:"line"`
-	Step    string  `json:"step"`
-	Seconds float64 `json:"seconds"`
-}
-
-func (a *app) trace(steps *[]trialStep) func(int, string, time.Duration) {
-	w := map[bool]io.Writer{false: a.stdout, true: a.stderr}[a.json]
-	return func(line int, step string, took time.Duration) {
-		*steps = append(*steps, trialStep{line, step, took.Round(time.Millisecond).Seconds()})
-		fmt.Fprintf(w, "line %-3d %6.2f s  %s\n", line, took.Seconds(), step)
-	}
-}
-
-func (a *app) recipeRunCommand() *cobra.Command {
-	var fromText, toText, out string
-	var visible bool
-	var shown int
-	cmd := &cobra.Command{
-		Use:     "run FILE",
-		Short:   "Run a recipe, and show each step and the first rows",
-		Example: "  limobot recipe run recipes/bookings.yaml --visible\n  limobot recipe run recipes/bookings.yaml --from 2026-03-01 --to 2026-04-01 --out march.csv",
-		Args:    cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			c, err := a.optionalConfig(cmd)
-			if err != nil {
-				return err
-			}
-			from, to, err := rangeFlags(fromText, toText, c.Zone())
-			if err != nil {
-				return err
-			}
-			source, err := scrapers.SourceOf(c, args[0])
-			if err != nil {
-				return err
-			}
-			var result trial
-			request := scrapers.RequestFor(source, time.Now().In(c.Zone())).Between(from, to)
-			if request.Visible, request.Trace = visible, a.trace(&result.Steps); visible {
-				c.Desktop.Display = cmp.Or(c.Desktop.Display, os.Getenv("DISPLAY"))
-			}
-			collected, err := scrapers.Collect(cmd.Context(), c, source, request)
-			if err != nil {
-				return a.withEvidence(c, err)
-			}
-			rows, err := allRows(collected.Exports, source)
-			if err == nil && out != "" {
-				err = os.WriteFile(out, []byte(table.FromRows(out, rows).Data), 0o600)
-			}
-			if err != nil {
-				return err
-			}
-			result.Header, result.Rows, result.First = rows[0], len(rows)-1, rows[1:min(len(rows), 1+max(shown, 0))]
-			return a.print(result, result.print)
-		},
-	}
-	cmd.Flags().BoolVar(&visible, "visible", false, "show the browser or the program on this desktop")
-	cmd.Flags().StringVar(&fromText, "from", "", "fetch from `DATE`")
-	cmd.Flags().StringVar(&toText, "to", "", "fetch up to, but not including, `DATE`")
-	cmd.Flags().StringVar(&out, "out", "", "save the whole table as CSV in `FILE`")
-	cmd.Flags().IntVar(&shown, "rows", 5, "show the first `N` rows")
-	return cmd
-}
-
-// allRows returns the header and the rows of all chunks. With no fields to look for, the header is
-// the widest early row that holds no date or number.
-func allRows(exports []table.Export, source config.Source) (rows [][]string, err error) {
-	opts := table.Options{Encoding: source.Encoding, Sheet: cmp.Or(source.Sheet, "1"), Setting: "bookings", Score: func(cells []string) int {
-		filled := 0
-		for _, cell := range cells {
-			if _, err := when.Parse(cell); err == nil && !strings.ContainsAny(cell, "-/ ") {
-				return 0
-			} else if cell != "" {
-				filled++
-			}
-		}
-		return filled
-	}}
-	for _, export := range exports {
-		t, err := table.Read(export, opts)
-		if errors.Is(err, table.ErrEmpty) && len(exports) > 1 {
-			continue
-		} else if err != nil {
-			return nil, err
-		}
-		if rows == nil {
-			rows = append(rows, t.Header)
-		}
-		if err := t.Each(func(row table.Row) error { rows = append(rows, row.Cells()); return nil }); err != nil {
-			return nil, err
-		}
-	}
-	if rows == nil {
-		return nil, table.ErrEmpty
-	}
-	return rows, nil
-}
-
-func (t trial) print(w io.Writer) {
-	fmt.Fprintf(w, "\n%s\n", words.Count(t.Rows, "row"))
-	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	for _, row := range append([][]string{t.Header}, t.First...) {
-		for _, cell := range row {
-			fmt.Fprint(columns, words.Clip(cell, 24), "\t")
-		}
-		fmt.Fprintln(columns)
-	}
-	_ = columns.Flush()
 }
 
 func (a *app) recipeImportCommand() *cobra.Command {

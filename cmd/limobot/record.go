@@ -16,7 +16,6 @@ import (
 	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/when"
 	"github.com/limobot/limobot/internal/words"
 )
 
@@ -87,21 +86,6 @@ func (r *recorder) do(ctx context.Context, args []string) error {
 		return r.typed(ctx, fleet.Advice{Action: fleet.Activate, Vehicles: number})
 	}
 	return usagef("say followed, stand-down CARS, activate CARS or undo ID")
-}
-
-// clockFlag reads a date and time, or a time of day, which is the first such after after.
-func clockFlag(name, text string, after time.Time) (time.Time, error) {
-	clock, err := when.Clock(text)
-	if err != nil {
-		if text == "" {
-			return time.Time{}, usagef("--%s is missing; give a time such as 17:00", name)
-		}
-		return timeFlag(name, text, after.Location())
-	}
-	if t := fleet.AtClock(after, clock); t.After(after) {
-		return t, nil
-	}
-	return fleet.AtClock(after, clock+24*time.Hour), nil
 }
 
 func (r *recorder) typed(ctx context.Context, a fleet.Advice) (err error) {

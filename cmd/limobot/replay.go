@@ -3,14 +3,9 @@ package main
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"io"
-	"math"
 	"os"
 	"slices"
-	"strings"
 	"sync"
-	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -34,19 +29,6 @@ type replayFlags struct {
 	target, planPercentile           float64
 }
 
-type replayResult struct {
-	Policies []replayed `json:"policies"`
-	// Target, Cheapest and Suggestion come with a sweep. Cheapest has each policy that meets the target.
-	Target     float64    `json:"target,omitempty"`
-	Cheapest   []replayed `json:"cheapest,omitempty"`
-	Suggestion string     `json:"suggestion,omitempty"`
-}
-
-type replayed struct {
-	replay.Point
-	Cost *float64 `json:"cost"` // nil without disposal.hourly_rate
-}
-
 func (a *app) replayCommand() *cobra.Command {
 	var f replayFlags
 	cmd := &cobra.Command{
@@ -56,11 +38,7 @@ func (a *app) replayCommand() *cobra.Command {
 			"in-house and base shifts are used, and its disposal shifts are replaced by the plans.",
 		Example: "  limobot replay --from 2013-08-01 --to 2013-09-01\n  limobot replay --from 2013-08-01 --to 2013-09-01 --sweep --chart curves.png",
 		Args:    cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			c, err := a.loadConfig()
-			if err != nil {
-				return err
-			}
+		RunE: a.withStore(func(ctx context.Context, c *config.Config, db *store.Store, _ []string) error {
 			from, to, err := rangeFlags(f.from, f.to, c.Zone())
 			if from.IsZero() || to.Sub(from) < time.Hour || to.Sub(from) > 400*24*time.Hour || !(f.target > 0 && f.target <= 100) ||
 				f.planPercentile != 0 && !(f.planPercentile >= 50 && f.planPercentile <= 99.99) {
@@ -71,7 +49,7 @@ func (a *app) replayCommand() *cobra.Command {
 			}
 			c.Demand.Measure, c.Plan.Percentile = cmp.Or(f.measure, c.Demand.Measure), cmp.Or(f.planPercentile, c.Plan.Percentile)
 			c.Plan.TimeLimit = min(c.Plan.TimeLimit, replayTimeLimit)
-			points, err := a.replay(cmd.Context(), c, fleet.HourOf(from), fleet.HourOf(to), f)
+			points, err := a.replay(ctx, db, c, fleet.HourOf(from), fleet.HourOf(to), f)
 			if err == nil && f.chart != "" {
 				var picture []byte
 				if picture, err = report.ReplayChart(points); err == nil {
@@ -83,7 +61,7 @@ func (a *app) replayCommand() *cobra.Command {
 			}
 			result := newReplayResult(c, points, f)
 			return a.print(result, result.print)
-		},
+		}),
 	}
 	cmd.Flags().StringVar(&f.from, "from", "", "the first `DATE`")
 	cmd.Flags().StringVar(&f.to, "to", "", "the first `DATE` that is left out")
@@ -98,17 +76,12 @@ func (a *app) replayCommand() *cobra.Command {
 	return cmd
 }
 
-func replaySetup(ctx context.Context, c *config.Config, from, to time.Time) (s replay.Setup, err error) {
+func replaySetup(ctx context.Context, db *store.Store, c *config.Config, from, to time.Time) (s replay.Setup, err error) {
 	s = replay.Setup{From: from, To: to, Rules: outlook.Rules(c), Terms: outlook.Terms(ctx, c)}
 	for week := outlook.NextWeek(c, fleet.AddDays(from, -plan.Days)); week.Before(to); week = fleet.AddDays(week, plan.Days) {
 		s.Weeks = append(s.Weeks, replay.Week{From: week, PlannedAt: outlook.PlannedAt(c, week)})
 	}
 	first, end := s.Weeks[0], fleet.AddDays(to, plan.Days+3)
-	db, err := store.Open(ctx, c.DataDir, c.Zone())
-	if err != nil {
-		return s, err
-	}
-	defer db.Close()
 	roster, err := outlook.Roster(ctx, db, c, first.From, end)
 	if err = cmp.Or(err, outlook.CheckOwnFleet(c, roster, from, to)); err != nil {
 		return s, err
@@ -126,11 +99,11 @@ func replaySetup(ctx context.Context, c *config.Config, from, to time.Time) (s r
 	return s, err
 }
 
-func (a *app) replay(ctx context.Context, c *config.Config, from, to time.Time, f replayFlags) ([]replay.Point, error) {
+func (a *app) replay(ctx context.Context, db *store.Store, c *config.Config, from, to time.Time, f replayFlags) ([]replay.Point, error) {
 	show, end := a.progress()
 	defer end()
 	show("forecasts", 0, 1)
-	setup, err := replaySetup(ctx, c, from, to)
+	setup, err := replaySetup(ctx, db, c, from, to)
 	if err != nil {
 		return nil, err
 	}
@@ -158,66 +131,4 @@ func (a *app) replay(ctx context.Context, c *config.Config, from, to time.Time, 
 		points = append(points, play(replay.Overrides(points, f.target))...)
 	}
 	return points, ctx.Err()
-}
-
-func newReplayResult(c *config.Config, points []replay.Point, f replayFlags) (r replayResult) {
-	priced := func(p replay.Point) replayed {
-		if c.Disposal.HourlyRate == 0 {
-			return replayed{p, nil}
-		}
-		return replayed{p, new(math.Round(p.DisposalHours * c.Disposal.HourlyRate))}
-	}
-	for _, policy := range replay.Policies {
-		for _, p := range replay.Frontier(points, policy) {
-			r.Policies = append(r.Policies, priced(p))
-		}
-		if p, met := replay.Cheapest(points, policy, f.target); met && f.sweep {
-			if r.Cheapest = append(r.Cheapest, priced(p)); policy == replay.Limobot {
-				r.Suggestion = p.YAML()
-			}
-		}
-	}
-	if f.sweep {
-		r.Target = f.target
-	}
-	return r
-}
-
-func (r replayResult) print(w io.Writer) {
-	printReplayed(w, r.Policies)
-	if r.Target == 0 {
-		return
-	}
-	if len(r.Cheapest) > 0 {
-		fmt.Fprintf(w, "\nThe cheapest setting of each policy that serves %g%% of jobs:\n", r.Target)
-		printReplayed(w, r.Cheapest)
-	}
-	if r.Suggestion != "" {
-		fmt.Fprintf(w, "\nSuggested. It was chosen with hindsight, so try it on another month too:\n%s", r.Suggestion)
-	} else if len(r.Cheapest) == 0 || slices.ContainsFunc(r.Policies, func(p replayed) bool { return p.Policy == replay.Limobot }) {
-		fmt.Fprintf(w, "\nNothing can be suggested for %g%% of jobs. Try a higher --plan-percentile or a lower --target.\n", r.Target)
-	}
-}
-
-func printReplayed(w io.Writer, points []replayed) {
-	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(columns, "policy\tserved\tno car\tpaid hours\tcost\tsetting")
-	for _, p := range points {
-		var setting []string
-		note := func(applies bool, format string, args ...any) {
-			if applies {
-				setting = append(setting, fmt.Sprintf(format, args...))
-			}
-		}
-		note(p.Percentile != 0, "percentile %g", p.Percentile)
-		note(p.Weeks != 0, "%d weeks", p.Weeks)
-		note(p.Activation != 0, "activation at %g", p.Activation)
-		note(p.Policy == replay.Limobot || p.Weeks != 0, "buffer %d", p.Buffer)
-		if o := p.Override; o != nil {
-			note(true, "%g from %d to %d", o.Percentile, o.From, o.To)
-		}
-		fmt.Fprintf(columns, "%s\t%.3f%%\t%d of %d\t%.0f\t%s\t%s\n", report.PolicyNames[p.Policy], p.Availability, p.Unserved, p.Jobs,
-			p.DisposalHours, orDash("%.0f", p.Cost), strings.Join(setting, ", "))
-	}
-	_ = columns.Flush()
 }

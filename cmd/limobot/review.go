@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"io"
 	"math"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/forecast"
 	"github.com/limobot/limobot/internal/outlook"
@@ -41,11 +43,7 @@ func (a *app) reviewCommand() *cobra.Command {
 		Long:    "Set what the hourly runs forecast, before and after adjustments, beside what happened.",
 		Example: "  limobot forecast review --from 2026-03-01",
 		Args:    cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			c, err := a.loadConfig()
-			if err != nil {
-				return err
-			}
+		RunE: a.withStore(func(ctx context.Context, c *config.Config, db *store.Store, _ []string) error {
 			from, to, err := rangeFlags(fromText, toText, c.Zone())
 			if err != nil {
 				return err
@@ -53,20 +51,15 @@ func (a *app) reviewCommand() *cobra.Command {
 			if now := fleet.HourOf(time.Now().In(c.Zone())); to.IsZero() || to.After(now) {
 				to = now
 			}
-			db, err := store.Open(cmd.Context(), c.DataDir, c.Zone())
-			if err != nil {
-				return err
-			}
-			defer db.Close()
-			kept, keptErr := db.Forecasts(cmd.Context(), from, to)
-			jobs, jobsErr := db.Jobs(cmd.Context(), from.Add(-fleet.LongestJob), to.Add(time.Hour))
+			kept, keptErr := db.Forecasts(ctx, from, to)
+			jobs, jobsErr := db.Jobs(ctx, from.Add(-fleet.LongestJob), to.Add(time.Hour))
 			if err := cmp.Or(keptErr, jobsErr); err != nil {
 				return err
 			}
 			opts, _ := outlook.Configured(c, 0) // the events play no part here
 			result := newReview(kept, jobs, opts)
 			return a.print(result, result.print)
-		},
+		}),
 	}
 	cmd.Flags().StringVar(&fromText, "from", "", "the first `DATE`")
 	cmd.Flags().StringVar(&toText, "to", "", "the first `DATE` that is left out (default now)")

@@ -151,7 +151,7 @@ func TestTheRuleInTheWayIsNamed(t *testing.T) {
 	}
 }
 
-// BenchmarkReferenceDays solves all 38 days. With PLAN_PEER=cbc it also times CBC on each.
+// BenchmarkReferenceDays solves all 38 days. With PEERS set it also times CBC on each.
 func BenchmarkReferenceDays(b *testing.B) {
 	days := referenceDays(b)
 	var slowest time.Duration
@@ -163,7 +163,7 @@ func BenchmarkReferenceDays(b *testing.B) {
 		}
 	}
 	b.ReportMetric(slowest.Seconds(), "slowest-day-s")
-	if os.Getenv("PLAN_PEER") != "cbc" {
+	if os.Getenv("PEERS") == "" {
 		return
 	}
 	began := time.Now()

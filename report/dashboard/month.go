@@ -32,19 +32,6 @@ type trend struct {
 	Table present.Table
 }
 
-// month is day for a page that shows the month up to it, and steps by months.
-func (v *visit) month(ctx context.Context) (dates, error) {
-	d, err := v.day(ctx, 1)
-	first := outlook.MonthOf(d.Date)
-	d.Before, d.After = fleet.DayOf(first.Add(-time.Hour)), fleet.DayOf(outlook.MonthOf(fleet.AddDays(first, 63)).Add(-time.Hour))
-	if yesterday := fleet.DayOf(fleet.AddDays(v.Now, -1)); d.After.After(yesterday) {
-		if d.After = yesterday; !outlook.MonthOf(yesterday).After(first) {
-			d.After = time.Time{}
-		}
-	}
-	return d, err
-}
-
 func readMonth(ctx context.Context, v *visit) (any, error) {
 	date, err := v.month(ctx)
 	if err != nil {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -15,12 +14,10 @@ import (
 	"github.com/limobot/limobot/internal/forecast"
 	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
 )
 
-// study is what forecast and backtest share: their flags, and the history that those select.
-type study struct {
+// selection is what forecast and backtest share: their flags, and the history that those select.
+type selection struct {
 	horizon, by, of, model string
 	percentile             float64
 
@@ -29,7 +26,7 @@ type study struct {
 	groups []outlook.Group
 }
 
-func (s *study) addFlags(cmd *cobra.Command) {
+func (s *selection) addFlags(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&s.horizon, "horizon", "24h", "how far ahead, from 1h to 15d")
 	cmd.Flags().StringVar(&s.by, "by", "", "also for each `type` or channel")
 	cmd.Flags().StringVar(&s.of, "of", "vehicles", "`vehicles` needed, or bookings made, in each hour")
@@ -37,24 +34,8 @@ func (s *study) addFlags(cmd *cobra.Command) {
 	cmd.Flags().Float64Var(&s.percentile, "percentile", 0, "give need at `P`, in place of advice.percentile and its overrides")
 }
 
-// hoursFlag reads a flag that is a whole number of hours.
-func hoursFlag(name, text string, most time.Duration) (time.Duration, error) {
-	d, err := when.Duration(text)
-	if err != nil || d < time.Hour || d > most || d%time.Hour != 0 {
-		return 0, usagef("--%s is %s; use whole hours from 1h to %s, such as 12h", name, words.Quote(text), words.Span(most))
-	}
-	return d, nil
-}
-
-func oneOf(name, value string, choices ...string) error {
-	if value != "" && !slices.Contains(choices, value) {
-		return usagef("--%s is %s; use %s", name, words.Quote(value), words.Or(choices))
-	}
-	return nil
-}
-
 // load reads the history that forecasts from from on can use.
-func (s *study) load(ctx context.Context, c *config.Config, from time.Time) error {
+func (s *selection) load(ctx context.Context, db *store.Store, c *config.Config, from time.Time) error {
 	horizon, err := hoursFlag("horizon", s.horizon, 15*24*time.Hour)
 	err = cmp.Or(err, oneOf("by", s.by, "type", "channel"), oneOf("of", s.of, "vehicles", "bookings"), oneOf("model", s.model, forecast.Models...))
 	if s.percentile != 0 && !(s.percentile >= 50 && s.percentile <= 99.99) {
@@ -63,11 +44,6 @@ func (s *study) load(ctx context.Context, c *config.Config, from time.Time) erro
 	if err != nil {
 		return err
 	}
-	db, err := openStore(ctx, c)
-	if err != nil {
-		return err
-	}
-	defer db.Close()
 	if s.opts, err = outlook.Options(ctx, db, c, horizon); err != nil {
 		return err
 	}
@@ -97,7 +73,7 @@ func loadJobs(ctx context.Context, db *store.Store, from time.Time) ([]fleet.Job
 }
 
 // partOptions are for a forecast of some of the jobs.
-func (s *study) partOptions() forecast.Options {
+func (s *selection) partOptions() forecast.Options {
 	opts := s.opts
 	opts.Fits, opts.Events = nil, outlook.WithoutAdjustments(opts.Events)
 	return opts

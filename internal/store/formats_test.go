@@ -1,0 +1,137 @@
+package store_test
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/limobot/limobot/internal/store"
+	. "github.com/limobot/limobot/internal/testkit"
+)
+
+// Each testdata/format-N.db was written by the limobot whose format that was, from made-up data, and
+// format-N.txt is what it holds. Never change either. For a new format, add a backup of a site that has
+// rows in every table, and this test writes its text.
+func TestEveryFormatOpensWhole(t *testing.T) {
+	fixtures, _ := filepath.Glob("testdata/format-*.db")
+	migrations, _ := filepath.Glob("migrations/*.sql")
+	Contains(t, fixtures, fmt.Sprintf("format-%d.db", len(migrations)))
+	for _, fixture := range fixtures {
+		data, err := os.ReadFile(fixture)
+		Must(t, err)
+		dir, expected := t.TempDir(), strings.TrimSuffix(fixture, ".db")+".txt"
+		Write(t, dir, store.FileName, string(data))
+		db, err := store.Open(t.Context(), dir, Time(t, "Asia/Singapore", "2026-01-01").Location())
+		Must(t, err)
+		got := contents(t, db)
+		Must(t, db.Backup(t.Context(), filepath.Join(dir, "checked.db")))
+		Must(t, db.Close())
+		want, err := os.ReadFile(expected)
+		if errors.Is(err, fs.ErrNotExist) {
+			Write(t, ".", expected, got)
+		}
+		Equal(t, fixture, got, string(want))
+	}
+}
+
+// contents reads everything back, field by field, so that a field that is added later changes nothing.
+// Each kind of record gives its count, a digest of all, and the last.
+func contents(t *testing.T, db *store.Store) string {
+	ctx, from, to := t.Context(), time.Unix(1, 0), time.Unix(1<<32, 0)
+	var text strings.Builder
+	var rows []string
+	row := func(fields ...any) { rows = append(rows, strings.TrimSpace(fmt.Sprintln(fields...))) }
+	done := func(kind string, err error) {
+		Must(t, err)
+		if len(rows) > 0 {
+			fmt.Fprintf(&text, "%s: %d, %.8x, ending %.150s\n", kind, len(rows), sha256.Sum256([]byte(strings.Join(rows, "\n"))), rows[len(rows)-1])
+		}
+		rows = nil
+	}
+	jobs, err := db.Jobs(ctx, from, to)
+	for _, j := range jobs {
+		row(j.ID, j.Type, j.Status, j.Channel, j.Driver, j.Vehicle, j.Department, j.Start, j.End, j.BookedAt, j.FirstSeen)
+	}
+	done("jobs", err)
+	count, err := db.CountJobs(ctx, from, to)
+	row(count - len(jobs))
+	done("vanished jobs", err)
+	spans, err := db.StatusSpans(ctx)
+	for _, s := range spans {
+		row(s.First, s.Last)
+	}
+	done("status spans", err)
+	shifts, err := db.Shifts(ctx, from, to)
+	for _, s := range shifts {
+		row(s.Driver, s.Fleet, s.Count, s.Start, s.End)
+	}
+	done("shifts", err)
+	reading, err := db.LastReading(ctx, "bookings")
+	row(reading.Rows, reading.AsOf, reading.Changed)
+	done("reading", err)
+	runs, err := db.RecentRuns(ctx, 100)
+	for _, r := range runs {
+		row(r.Good, r.At, r.Began, r.Ended, string(r.Report))
+	}
+	done("runs", err)
+	incidents, err := db.RecentIncidents(ctx, 100)
+	for _, i := range incidents {
+		row(i.Subject, i.Step, i.Since, i.Told, i.Escalated, i.Tried, i.Login, i.Ended, i.Message)
+	}
+	done("incidents", err)
+	letters, err := db.Outbox(ctx)
+	for _, l := range letters {
+		content, err := db.Content(ctx, l)
+		Must(t, err)
+		row(l.Kind, l.Channel, l.Waiting, l.MessageID, l.Queued, l.Expires, string(content))
+	}
+	done("outbox", err)
+	forecasts, err := db.Forecasts(ctx, from, to)
+	for _, f := range forecasts {
+		row(f.Hour, f.MadeAt, f.Model, f.Adjusted)
+	}
+	done("forecasts", err)
+	fits, err := db.Fits(ctx, "6276edc368b82fc8", from, to) // the digest of the fixtures' settings
+	for _, f := range fits {
+		row(f.At, f.Jobs, string(f.JSON))
+	}
+	done("fits", err)
+	plans, err := db.Plans(ctx, from, to)
+	for _, p := range plans {
+		needs, err := db.Needs(ctx, p.ID)
+		Must(t, err)
+		for _, h := range p.Original.After(p.Original.Orders) {
+			row(h.Start, h.Booked, h.Forecast, h.Need, h.InHouse, h.Base, h.Disposal)
+		}
+		for _, o := range p.Approved {
+			row(o.Start, o.End, o.Vehicles)
+		}
+		row(p.ID, p.ApprovedBy, p.Mailed, p.MadeAt, p.ApprovedAt, len(p.Original.Days), needs)
+	}
+	done("plans' hours and orders", err)
+	changes, err := db.Changes(ctx, from)
+	for _, c := range changes {
+		row(c.ID, c.Action, c.Vehicles, c.Before, c.RecordedBy, c.From, c.Until, c.ShiftStart, c.RecordedAt)
+	}
+	done("changes", err)
+	events, err := db.Events(ctx)
+	for _, e := range events {
+		row(e.ID, e.Name, e.Category, e.Attendance, e.Add, e.Ratio, e.Tentative, e.AddedBy, e.Start, e.End, e.AddedAt, e.RemovedAt)
+	}
+	done("events", err)
+	deeds, err := db.Journal(ctx, 0, 100)
+	for _, d := range deeds {
+		row(d.Who, d.What, d.At)
+	}
+	done("journal", err)
+	mailed, err := db.SummaryMailed(ctx, Time(t, "Asia/Singapore", "2026-03-19"))
+	row(mailed)
+	done("a summary was mailed", err)
+	return text.String()
+}
