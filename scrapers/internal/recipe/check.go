@@ -13,54 +13,6 @@ import (
 	"github.com/limobot/limobot/internal/yamlfile"
 )
 
-// form is how an action may be written. Each list is keys separated by spaces.
-type form struct {
-	short  string // the key that a lone value stands for
-	oneOf  string // exactly one of these; "-" among them allows none
-	needs  string
-	also   string
-	yields bool
-}
-
-const (
-	onPage   = "label text css"
-	onScreen = "picture text label window"
-)
-
-var forms = map[Kind]map[string]form{
-	Web: {
-		"open":     {short: "url", needs: "url"},
-		"fill":     {oneOf: "label css", needs: "text", also: "nth"},
-		"select":   {oneOf: "label css", needs: "option", also: "nth"},
-		"check":    {short: "label", oneOf: onPage, also: "nth"},
-		"uncheck":  {short: "label", oneOf: onPage, also: "nth"},
-		"click":    {short: "text", oneOf: onPage, also: "nth button"},
-		"press":    {short: "keys", needs: "keys"},
-		"type":     {short: "text", needs: "text"},
-		"wait":     {short: "text", oneOf: onPage, also: "gone"},
-		"download": {short: "text", oneOf: onPage + " url", also: "nth", yields: true},
-		"table":    {short: "css", oneOf: onPage + " -", also: "nth next", yields: true},
-		"if":       {short: "text", oneOf: onPage},
-		"next":     {short: "text", oneOf: onPage, also: "nth"},
-	},
-	Desktop: {
-		"launch":    {short: "command", needs: "command"},
-		"attach":    {short: "window", needs: "window"},
-		"focus":     {short: "window", needs: "window"},
-		"fill":      {oneOf: "label picture -", needs: "text", also: "at nth"},
-		"type":      {short: "text", needs: "text"},
-		"click":     {short: "text", oneOf: "picture text label -", also: "at nth button"},
-		"press":     {short: "keys", needs: "keys"},
-		"wait":      {short: "window", oneOf: onScreen + " file", also: "gone"},
-		"close":     {short: "window", oneOf: "window -"},
-		"read":      {short: "file", needs: "file", yields: true},
-		"clipboard": {short: "keys", oneOf: "keys -", yields: true},
-		"if":        {short: "window", oneOf: onScreen},
-	},
-}
-
-var synonyms = map[string]string{"keys": "press", "expect": "wait"}
-
 type checker struct {
 	*Recipe
 	file *yamlfile.File
@@ -94,11 +46,6 @@ func (c checker) check() {
 	case c.Kind == Desktop && first != "launch" && first != "attach" && first != "":
 		c.file.Fail("steps", "do not start at a program; make the first step launch or attach")
 	}
-}
-
-// Yields reports whether the step, or one under it, gives the table.
-func (s Step) Yields(kind Kind) bool {
-	return forms[kind][s.Action].yields || slices.ContainsFunc(s.Then, func(s Step) bool { return s.Yields(kind) })
 }
 
 func (c checker) checkSite() {
@@ -244,63 +191,4 @@ func (c checker) checkValues(key string, a *Args) {
 			c.file.Fail(key, "%v", err)
 		}
 	}
-}
-
-// given lists the keys that have a value.
-func (a *Args) given() []string {
-	var keys []string
-	value := reflect.ValueOf(a).Elem()
-	for _, field := range reflect.VisibleFields(value.Type()) {
-		if key := field.Tag.Get("yaml"); key != "" && key[0] != ',' && !value.FieldByIndex(field.Index).IsZero() {
-			keys = append(keys, key)
-		}
-	}
-	return keys
-}
-
-func (a *Args) spellOut(key string) bool {
-	short := a.Short
-	a.Short = nil
-	text := map[string]*string{"url": &a.URL, "text": &a.Text, "label": &a.Label, "css": &a.CSS, "window": &a.Window, "file": &a.File}[key]
-	switch {
-	case key == "keys":
-		a.Keys = short
-	case key == "command" && len(short) == 1:
-		a.Command = splitCommand(short[0])
-	case key == "command":
-		a.Command = short
-	case text != nil && len(short) == 1:
-		*text = short[0]
-	default:
-		return false
-	}
-	return true
-}
-
-// splitCommand splits a command line at spaces outside double quotes and variables. Backslashes are
-// ordinary characters, as Windows paths need.
-func splitCommand(line string) []string {
-	var args []string
-	for _, arg := range commandWord.FindAllString(line, -1) {
-		args = append(args, strings.ReplaceAll(arg, `"`, ""))
-	}
-	return args
-}
-
-// Finder returns the part of the arguments that says where to act. In fill, text is what to type.
-func (a *Args) Finder(action string) Target {
-	t := a.Target
-	if action == "fill" || action == "type" {
-		t.Text = ""
-	}
-	return t
-}
-
-// texts returns the values that may hold variables.
-func (a *Args) texts() []*string {
-	texts := []*string{&a.Label, &a.Text, &a.CSS, &a.Window, &a.File, &a.URL, &a.Option}
-	for i := range a.Command {
-		texts = append(texts, &a.Command[i])
-	}
-	return texts
 }

@@ -4,7 +4,6 @@ package recipe
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -90,31 +89,6 @@ type actionKeys struct {
 	Clipboard *Args `yaml:"clipboard" doc:"Copy, and take the clipboard as the table."`
 }
 
-// Target says how to find something.
-type Target struct {
-	Short   []string `yaml:",short"`
-	Label   string   `yaml:"label" doc:"The words beside a field."`
-	Text    string   `yaml:"text" doc:"The words on the thing itself; in fill and type, what to type."`
-	CSS     string   `yaml:"css" doc:"A CSS selector."`
-	Picture string   `yaml:"picture" doc:"A PNG file of the thing."`
-	At      []int    `yaml:"at" doc:"[x, y] from the window's top left corner, or from the middle of what was found."`
-	Window  string   `yaml:"window" doc:"Part of a window's title."`
-	File    string   `yaml:"file" doc:"A path, which may hold *."`
-	Nth     int      `yaml:"nth" range:"1..10000" doc:"Which one, where several match."`
-}
-
-// Args are an action's arguments.
-type Args struct {
-	Target
-	URL     string   `yaml:"url" doc:"An address."`
-	Command []string `yaml:"command" doc:"The program and its arguments."`
-	Keys    []string `yaml:"keys" doc:"Keys such as enter or ctrl+a."`
-	Option  string   `yaml:"option" doc:"The choice in a drop-down list."`
-	Gone    bool     `yaml:"gone" doc:"Wait for the thing to go."`
-	Button  string   `yaml:"button" enum:"left|right|double" doc:"The kind of click."`
-	Next    *Target  `yaml:"next" doc:"What leads to the table's next page."`
-}
-
 // Load reads and checks the recipe at path. With a blank kind, the steps decide it.
 func Load(path string, kind Kind) (*Recipe, error) { return load(&Recipe{Path: path, Kind: kind}) }
 
@@ -168,19 +142,4 @@ func (r *Recipe) Walk(visit func(*Step)) {
 	}
 	walk(r.Login)
 	walk(r.Steps)
-}
-
-// String names the target as a message would.
-func (t Target) String() string {
-	for _, way := range [...][2]string{
-		{"label", t.Label}, {"css", t.CSS}, {"picture", t.Picture}, {"file", t.File}, {"text", t.Text}, {"window", t.Window},
-	} {
-		if way[1] != "" {
-			return fmt.Sprintf(`%s "%s"`, way[0], way[1])
-		}
-	}
-	if len(t.At) == 2 {
-		return fmt.Sprintf("at %d,%d", t.At[0], t.At[1])
-	}
-	return ""
 }

@@ -23,7 +23,6 @@ var (
 	variable     = regexp.MustCompile(`\$\{([^{}]*)\}`)
 	dateVariable = regexp.MustCompile(`^(from|to|today|now)\s*(?:([-+])\s*(\d{1,4})\s*([hdw]))?\s*(?::(.+))?$`)
 	envName      = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
-	commandWord  = regexp.MustCompile(`(?:\$\{[^{}]*\}|"[^"]*"|[^\s"])+`)
 	formatPart   = regexp.MustCompile(`\[[^\]]*\]|YYYY|yyyy|YY|yy|MMMM|MMM|MM|M|DD|dd|D|d|HH|H|hh|h|mm|ss|A|[A-Za-z]`)
 )
 

@@ -3,10 +3,7 @@ package web
 import (
 	"errors"
 	"fmt"
-	"maps"
-	"net/http"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -16,11 +13,6 @@ import (
 	"github.com/limobot/limobot/internal/fault"
 	"github.com/limobot/limobot/internal/words"
 )
-
-// causeWindow is how soon after an input a request must start to be taken as its effect.
-const causeWindow = time.Second
-
-const needsBasicAuth = "if the browser itself asks for a login there, set site.basic_auth in the recipe"
 
 var errPageCrashed = errors.New("the page crashed in the browser; check that the machine has memory to spare")
 
@@ -50,16 +42,6 @@ type seen struct {
 	dataErr  error // a failed request that an input caused, which matters to a table
 	alert    string
 	download download
-}
-
-type request struct {
-	url      string
-	tab      proto.TargetTargetID
-	frame    proto.PageFrameID
-	loader   proto.NetworkLoaderID
-	topLevel bool // a page, as opposed to a frame or a script's request
-	caused   bool // by the last input, in the page that is still shown
-	began    time.Time
 }
 
 type download struct {
@@ -119,36 +101,6 @@ func (w *watch) forgetDownload() {
 	w.download = download{}
 }
 
-// waitingFor returns a request that is worth waiting for. A script's request that outlasts patience
-// is taken for a long poll and ignored from then on, unless the last input caused it and strict is
-// set: it may be bringing the rows that were asked for.
-func (w *watch) waitingFor(patience time.Duration, strict bool) (request, bool) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	for _, r := range w.pending {
-		switch {
-		case r.topLevel:
-			return r, true
-		case w.ignores(r.url):
-		case time.Since(r.began) < patience || r.caused && strict:
-			return r, true
-		case !r.caused:
-			w.ignored = append(w.ignored, r.url)
-		}
-	}
-	return request{}, false
-}
-
-func (w *watch) ignores(url string) bool {
-	return slices.ContainsFunc(w.ignored, func(part string) bool { return strings.Contains(url, part) })
-}
-
-// withoutQuery keeps tokens in addresses out of messages.
-func withoutQuery(address string) string {
-	address, _, _ = strings.Cut(address, "?")
-	return address
-}
-
 func (w *watch) handle(event *rod.Message) {
 	var (
 		created   proto.TargetTargetCreated
@@ -202,81 +154,6 @@ func (w *watch) handle(event *rod.Message) {
 // reply answers the browser without holding up its events. A failure shows as the step's own.
 func (w *watch) reply(call interface{ Call(proto.Client) error }, session proto.TargetSessionID) {
 	go func() { _ = call.Call(w.browser.PageFromSession(session)) }()
-}
-
-func (w *watch) forget(gone func(request) bool) {
-	maps.DeleteFunc(w.pending, func(_ proto.NetworkRequestID, r request) bool { return gone(r) })
-}
-
-func (w *watch) sent(e proto.NetworkRequestWillBeSent, session proto.TargetSessionID) {
-	document := e.Type == proto.NetworkResourceTypeDocument
-	if !document && e.Type != proto.NetworkResourceTypeXHR && e.Type != proto.NetworkResourceTypeFetch {
-		return
-	}
-	r := request{url: withoutQuery(e.Request.URL), began: time.Now(), tab: w.sessions[session], frame: e.FrameID, loader: e.LoaderID}
-	r.topLevel = document && string(e.FrameID) == string(r.tab)
-	r.caused = time.Since(w.inputAt) < causeWindow
-	if r.topLevel {
-		w.refusal, w.dataErr, w.inputAt = nil, nil, time.Time{}
-	}
-	if w.pending[e.RequestID] = r; r.topLevel || !w.ignores(r.url) {
-		w.stirred = time.Now()
-	}
-}
-
-func (w *watch) answered(e proto.NetworkResponseReceived) {
-	r, known := w.pending[e.RequestID]
-	status := e.Response.Status
-	if !known || status < 400 || !r.topLevel && (!r.caused || w.ignores(r.url)) {
-		return
-	}
-	cure := "check the address in the recipe, and that the account may use it"
-	switch {
-	case status >= 500:
-		cure = "the application is in trouble, so check that it works in a browser"
-	case status == http.StatusUnauthorized:
-		cure = needsBasicAuth
-	}
-	err := fmt.Errorf("%s answered HTTP %d %s; %s", r.url, status, http.StatusText(status), cure)
-	switch {
-	case !r.topLevel:
-		w.dataErr = err
-	case status >= 500:
-		w.trouble = err
-	default:
-		w.refusal = err
-	}
-}
-
-func (w *watch) ended(id proto.NetworkRequestID, failure string) {
-	r, known := w.pending[id]
-	if !known {
-		return
-	}
-	if delete(w.pending, id); !w.ignores(r.url) {
-		w.stirred = time.Now()
-	}
-	// A request that turns into a download ends as aborted.
-	switch {
-	case failure == "" || failure == "net::ERR_ABORTED":
-	case r.topLevel && w.trouble == nil && w.refusal == nil:
-		w.trouble = unreachable(r.url, failure)
-	case r.caused && !w.ignores(r.url) && w.access.origins[originOf(r.url)]:
-		w.dataErr = unreachable(r.url, failure)
-	}
-}
-
-func unreachable(url, failure string) error {
-	cure := "check the address, the network, and that the application is up"
-	switch {
-	case strings.Contains(failure, "CERT"):
-		cure = "if the site has a private certificate authority, name its file as site.ca_file in the recipe"
-	case strings.Contains(failure, "PROXY"), strings.Contains(failure, "TUNNEL"):
-		cure = "check site.proxy and site.proxy_auth in the recipe"
-	case strings.Contains(failure, "AUTH"):
-		cure = needsBasicAuth
-	}
-	return fmt.Errorf("%s did not load (%s); %s", url, failure, cure)
 }
 
 // asked answers a dialog. A question is never accepted unless the step says so, because it may be

@@ -1,0 +1,109 @@
+package recipe
+
+import (
+	"fmt"
+	"reflect"
+	"regexp"
+	"strings"
+)
+
+// Target says how to find something.
+type Target struct {
+	Short   []string `yaml:",short"`
+	Label   string   `yaml:"label" doc:"The words beside a field."`
+	Text    string   `yaml:"text" doc:"The words on the thing itself; in fill and type, what to type."`
+	CSS     string   `yaml:"css" doc:"A CSS selector."`
+	Picture string   `yaml:"picture" doc:"A PNG file of the thing."`
+	At      []int    `yaml:"at" doc:"[x, y] from the window's top left corner, or from the middle of what was found."`
+	Window  string   `yaml:"window" doc:"Part of a window's title."`
+	File    string   `yaml:"file" doc:"A path, which may hold *."`
+	Nth     int      `yaml:"nth" range:"1..10000" doc:"Which one, where several match."`
+}
+
+// String names the target as a message would.
+func (t Target) String() string {
+	for _, way := range [...][2]string{
+		{"label", t.Label}, {"css", t.CSS}, {"picture", t.Picture}, {"file", t.File}, {"text", t.Text}, {"window", t.Window},
+	} {
+		if way[1] != "" {
+			return fmt.Sprintf(`%s "%s"`, way[0], way[1])
+		}
+	}
+	if len(t.At) == 2 {
+		return fmt.Sprintf("at %d,%d", t.At[0], t.At[1])
+	}
+	return ""
+}
+
+// Args are an action's arguments.
+type Args struct {
+	Target
+	URL     string   `yaml:"url" doc:"An address."`
+	Command []string `yaml:"command" doc:"The program and its arguments."`
+	Keys    []string `yaml:"keys" doc:"Keys such as enter or ctrl+a."`
+	Option  string   `yaml:"option" doc:"The choice in a drop-down list."`
+	Gone    bool     `yaml:"gone" doc:"Wait for the thing to go."`
+	Button  string   `yaml:"button" enum:"left|right|double" doc:"The kind of click."`
+	Next    *Target  `yaml:"next" doc:"What leads to the table's next page."`
+}
+
+// given lists the keys that have a value.
+func (a *Args) given() []string {
+	var keys []string
+	value := reflect.ValueOf(a).Elem()
+	for _, field := range reflect.VisibleFields(value.Type()) {
+		if key := field.Tag.Get("yaml"); key != "" && key[0] != ',' && !value.FieldByIndex(field.Index).IsZero() {
+			keys = append(keys, key)
+		}
+	}
+	return keys
+}
+
+func (a *Args) spellOut(key string) bool {
+	short := a.Short
+	a.Short = nil
+	text := map[string]*string{"url": &a.URL, "text": &a.Text, "label": &a.Label, "css": &a.CSS, "window": &a.Window, "file": &a.File}[key]
+	switch {
+	case key == "keys":
+		a.Keys = short
+	case key == "command" && len(short) == 1:
+		a.Command = splitCommand(short[0])
+	case key == "command":
+		a.Command = short
+	case text != nil && len(short) == 1:
+		*text = short[0]
+	default:
+		return false
+	}
+	return true
+}
+
+var commandWord = regexp.MustCompile(`(?:\$\{[^{}]*\}|"[^"]*"|[^\s"])+`)
+
+// splitCommand splits a command line at spaces outside double quotes and variables. Backslashes are
+// ordinary characters, as Windows paths need.
+func splitCommand(line string) []string {
+	var args []string
+	for _, arg := range commandWord.FindAllString(line, -1) {
+		args = append(args, strings.ReplaceAll(arg, `"`, ""))
+	}
+	return args
+}
+
+// Finder returns the part of the arguments that says where to act. In fill, text is what to type.
+func (a *Args) Finder(action string) Target {
+	t := a.Target
+	if action == "fill" || action == "type" {
+		t.Text = ""
+	}
+	return t
+}
+
+// texts returns the values that may hold variables.
+func (a *Args) texts() []*string {
+	texts := []*string{&a.Label, &a.Text, &a.CSS, &a.Window, &a.File, &a.URL, &a.Option}
+	for i := range a.Command {
+		texts = append(texts, &a.Command[i])
+	}
+	return texts
+}

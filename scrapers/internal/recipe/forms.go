@@ -1,0 +1,58 @@
+package recipe
+
+import (
+	"slices"
+)
+
+// form is how an action may be written. Each list is keys separated by spaces.
+type form struct {
+	short  string // the key that a lone value stands for
+	oneOf  string // exactly one of these; "-" among them allows none
+	needs  string
+	also   string
+	yields bool
+}
+
+const (
+	onPage   = "label text css"
+	onScreen = "picture text label window"
+)
+
+var forms = map[Kind]map[string]form{
+	Web: {
+		"open":     {short: "url", needs: "url"},
+		"fill":     {oneOf: "label css", needs: "text", also: "nth"},
+		"select":   {oneOf: "label css", needs: "option", also: "nth"},
+		"check":    {short: "label", oneOf: onPage, also: "nth"},
+		"uncheck":  {short: "label", oneOf: onPage, also: "nth"},
+		"click":    {short: "text", oneOf: onPage, also: "nth button"},
+		"press":    {short: "keys", needs: "keys"},
+		"type":     {short: "text", needs: "text"},
+		"wait":     {short: "text", oneOf: onPage, also: "gone"},
+		"download": {short: "text", oneOf: onPage + " url", also: "nth", yields: true},
+		"table":    {short: "css", oneOf: onPage + " -", also: "nth next", yields: true},
+		"if":       {short: "text", oneOf: onPage},
+		"next":     {short: "text", oneOf: onPage, also: "nth"},
+	},
+	Desktop: {
+		"launch":    {short: "command", needs: "command"},
+		"attach":    {short: "window", needs: "window"},
+		"focus":     {short: "window", needs: "window"},
+		"fill":      {oneOf: "label picture -", needs: "text", also: "at nth"},
+		"type":      {short: "text", needs: "text"},
+		"click":     {short: "text", oneOf: "picture text label -", also: "at nth button"},
+		"press":     {short: "keys", needs: "keys"},
+		"wait":      {short: "window", oneOf: onScreen + " file", also: "gone"},
+		"close":     {short: "window", oneOf: "window -"},
+		"read":      {short: "file", needs: "file", yields: true},
+		"clipboard": {short: "keys", oneOf: "keys -", yields: true},
+		"if":        {short: "window", oneOf: onScreen},
+	},
+}
+
+var synonyms = map[string]string{"keys": "press", "expect": "wait"}
+
+// Yields reports whether the step, or one under it, gives the table.
+func (s Step) Yields(kind Kind) bool {
+	return forms[kind][s.Action].yields || slices.ContainsFunc(s.Then, func(s Step) bool { return s.Yields(kind) })
+}
