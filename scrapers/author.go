@@ -37,7 +37,7 @@ func FromRecording(data string) (text string, variables []string, err error) {
 // Snapshot says what to capture from a desktop program.
 type Snapshot struct {
 	Recipe string
-	Line   int             // stop before this line; 0 stops at the first missing picture
+	Line   int             // stop before this line; 0 stops at the first missing picture, or else at the table
 	Area   image.Rectangle // from the window's corner
 	Text   string          // words to capture, in place of an area
 }

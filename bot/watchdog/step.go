@@ -22,7 +22,7 @@ type Policy struct {
 	Wait    time.Duration // before the first retry; it doubles
 }
 
-// ErrTimeout marks a step that was left behind.
+// ErrTimeout marks a step that ran out of time, whether it then stopped or was left behind.
 var ErrTimeout = errors.New("the step hung")
 
 // Step runs work under a policy, and says how many tries it made. A panic is a failure like any

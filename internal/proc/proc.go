@@ -1,5 +1,5 @@
 // Package proc runs other programs so that nothing of them outlives the work: not their children,
-// and not their temporary files.
+// and not their temporary files. It also keeps this process small between cycles.
 package proc
 
 import (

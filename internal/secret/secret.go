@@ -20,8 +20,8 @@ import (
 	"sync"
 )
 
-// Mask stands in for a secret.
-const Mask = "[secret]"
+// mask stands in for a secret.
+const mask = "[secret]"
 
 // minHidden is the shortest value that is masked. Masking "a" would garble every message, and the
 // gaps would give the value away.
@@ -102,7 +102,7 @@ func Hide(value string) {
 	slices.SortFunc(hidden.forms, func(a, b string) int { return len(b) - len(a) })
 	var pairs []string
 	for _, form := range hidden.forms {
-		pairs = append(pairs, form, Mask)
+		pairs = append(pairs, form, mask)
 	}
 	hidden.replacer = strings.NewReplacer(pairs...)
 }

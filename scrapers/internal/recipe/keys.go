@@ -10,7 +10,7 @@ import (
 
 // Chord is a key with the modifiers that are held for it.
 type Chord struct {
-	Key       string   // one of keyNames, or a single character
+	Key       string   // one of keyNames, a single character, or alt by itself
 	Modifiers []string // of ctrl, alt, shift and cmd
 }
 

@@ -115,7 +115,6 @@ func (c *converter) findSecrets() {
 	firstForm := true
 	for i, s := range c.steps {
 		names := s.selector("aria/") + " " + s.selector("") + " " + s.selector("xpath/")
-		stamp, notDate := when.Parse(s.Value)
 		switch {
 		case s.Type != "change" || s.Value == "":
 			firstForm = firstForm && (len(c.secrets) == 0 || s.Key != "Enter" && len(s.AssertedEvents) == 0 && (s.Type != "click" || len(c.secrets) < 2))
@@ -123,7 +122,7 @@ func (c *converter) findSecrets() {
 			c.secrets[i] = "${totp:" + c.variable("TOTP_KEY") + "}"
 		case passwordName.MatchString(names):
 			c.secrets[i] = "${" + c.variable("PASSWORD") + "}"
-		case firstForm && (notDate != nil || !stamp.HasDate() || !strings.ContainsAny(s.Value, "-/. ")):
+		case firstForm && !isDate(s.Value):
 			c.secrets[i] = "${" + c.variable(cmp.Or(s.selector("aria/"), "FIELD")) + "}"
 		}
 	}
@@ -208,12 +207,18 @@ var (
 	numericDate = regexp.MustCompile(`^(\d\d)([-/.])(\d\d)[-/.]\d{4}$`)
 )
 
+// isDate wants a separator, since bare digits may as well be a PIN.
+func isDate(typed string) bool {
+	stamp, err := when.Parse(typed)
+	return err == nil && stamp.HasDate() && strings.ContainsAny(typed, "-/. ")
+}
+
 // text takes the first two dates that were typed for the range to fetch.
 func (c *converter) text(i int, s recorded) (text, note string) {
 	if reference, ok := c.secrets[i]; ok {
 		return reference, ""
 	}
-	if stamp, err := when.Parse(s.Value); err != nil || !stamp.HasDate() || !strings.ContainsAny(s.Value, "-/. ") {
+	if !isDate(s.Value) {
 		return s.Value, ""
 	}
 	name := [...]string{"from", "to"}[min(c.dates, 1)]

@@ -1,7 +1,6 @@
 package web
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"strings"
@@ -40,7 +39,7 @@ func (t *task) settled() (page *rod.Page, err error) {
 		}
 		// Going on from a refused login would lose the page's own reason.
 		return !t.login.refused(viewOf(frames)), nil
-	}, func([]frame) error { return context.DeadlineExceeded })
+	}, unanswered)
 	return page, err
 }
 
@@ -54,7 +53,7 @@ func (t *task) open() error {
 			return false, refusal
 		}
 		return true, nil
-	}, func([]frame) error { return context.DeadlineExceeded })
+	}, unanswered)
 }
 
 func (t *task) navigate() error {

@@ -137,7 +137,7 @@ func (r *Robot) Present(ctx context.Context, target recipe.Target, within time.D
 		m, err := find(frames, target, "any")
 		present = m.Found
 		return present || time.Since(settled) >= within, err
-	}, func([]frame) error { return context.DeadlineExceeded })
+	}, unanswered)
 	return present, r.explain(err)
 }
 
@@ -166,7 +166,8 @@ func (t *task) await(try func([]frame) (bool, error), missed func([]frame) error
 		}
 		t.login.observe(v)
 		// A table on a login page is its layout, never the export.
-		if !v.Password || !t.strict || t.login.stage == anonymous || t.Action != "table" || t.Args.Finder("table").String() != "" {
+		onLoginPage := v.Password && t.login.stage != anonymous
+		if anyTable := t.Action == "table" && t.Args.Target.String() == ""; !onLoginPage || !anyTable {
 			if done, err := try(frames); done || err != nil {
 				return done, err
 			}
@@ -187,6 +188,9 @@ func (t *task) await(try func([]frame) (bool, error), missed func([]frame) error
 	}
 	return cmp.Or(t.watch.look().dataErr, missed(frames))
 }
+
+// unanswered is await's missed for a step that seeks nothing. explain puts it in words.
+func unanswered([]frame) error { return context.DeadlineExceeded }
 
 // notFound is the failure of a search for target.
 func (t *task) notFound(frames []frame, target recipe.Target, purpose string) error {
