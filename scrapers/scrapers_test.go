@@ -105,3 +105,11 @@ func TestRecipeFaultsNameTheirLine(t *testing.T) {
 		Contains(t, err, "r.yaml:", want)
 	}
 }
+
+func TestCheckFindsUnsetSecretsInIfAndNext(t *testing.T) {
+	for _, step := range []string{`{if: "${NEVER_SET}", table: x}`, `table: {next: "${NEVER_SET}"}`} {
+		unset, err := scrapers.Check(config.Source{Web: Write(t, t.TempDir(), "r.yaml", "steps:\n- open: https://example.com\n- "+step)})
+		Must(t, err)
+		Contains(t, unset, "r.yaml:3", "NEVER_SET is not set")
+	}
+}

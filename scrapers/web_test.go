@@ -114,6 +114,8 @@ func TestTables(t *testing.T) {
 	r := newRobot(t, "chromium")
 	r.yields(`steps: [{open: "`+site+`/paged"}, {table: {css: "#jobs", next: Next}}]`, "1|Tour", "2|Tour", "3|Tour")
 	r.yields(`steps: [{open: "`+site+`/more"}, {table: {text: type, next: Load more}}]`, "1|Tour", "1|Ferry", "2|Tour")
+	t.Setenv("MORE_BUTTON", "Load more")
+	r.yields(`steps: [{open: "`+site+`/more"}, {table: {text: type, next: "${MORE_BUTTON}"}}]`, "1|Tour", "1|Ferry", "2|Tour")
 	r.yields(`steps: [{open: "`+site+`/grid"}, table]`, "1|A long tour")
 	r.yields(`steps: [{open: "`+site+`/split"}, {table: {text: type}}]`, "1|Tour")
 	_ = r.fails(`steps: [{open: "`+site+`/first"}, {table: {next: Next}}]`, "56 more rows follow")

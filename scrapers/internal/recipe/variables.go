@@ -145,7 +145,12 @@ func (v values) resolve(a Args) (Args, error) {
 			return a, err
 		}
 	}
-	return a, nil
+	if a.Next == nil {
+		return a, nil
+	}
+	next, err := v.resolve(Args{Target: *a.Next})
+	a.Next = &next.Target
+	return a, err
 }
 
 // Expand fills in the variables of a setting that does not depend on the dates.
@@ -171,7 +176,13 @@ func (r *Recipe) Secrets() (found []string, err error) {
 		}
 	}
 	r.Walk(func(s *Step) {
-		for _, text := range s.Args.texts() {
+		texts := s.Args.texts()
+		for _, target := range []*Target{s.If, s.Args.Next} {
+			if target != nil {
+				texts = append(texts, (&Args{Target: *target}).texts()...)
+			}
+		}
+		for _, text := range texts {
 			read(s.Line, *text)
 		}
 	})
