@@ -221,6 +221,8 @@ func (s *sheet) reject(row table.Row, reason error) {
 // noStart is the fault of a row that has no readable start, and so may not be data at all.
 type noStart struct{ error }
 
+func (e noStart) Unwrap() error { return e.error }
+
 func (s *sheet) warn(format string, args ...any) {
 	s.tally.Warnings = append(s.tally.Warnings, fmt.Sprintf(format, args...))
 }
