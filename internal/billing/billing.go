@@ -34,6 +34,9 @@ type Line struct {
 // ForShift reports whether the line bills cars by the hour.
 func (l Line) ForShift() bool { return l.JobID == "" && l.End.After(l.Start) }
 
+// kind is the fleet that the line bills, which is disposal unless it names another.
+func (l Line) kind() fleet.Kind { return cmp.Or(l.Fleet, fleet.Disposal) }
+
 func (l Line) place() string { return fmt.Sprintf("%s:%d", l.File, l.Line) }
 
 // The kinds of finding.

@@ -1,7 +1,6 @@
 package billing
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -89,7 +88,7 @@ func (c *checker) checkFare(l Line, job fleet.Job, cars int) (over float64) {
 		}
 	}
 	basis := "for " + jobType.Name
-	if hourly := c.HourlyRates[cmp.Or(l.Fleet, fleet.Disposal)]; agreed == 0 && l.Hours > 0 && l.Rate > 0 {
+	if hourly := c.HourlyRates[l.kind()]; agreed == 0 && l.Hours > 0 && l.Rate > 0 {
 		agreed, basis = hourly*l.Hours, "for "+hours(l.Hours)
 	}
 	if cars > 1 {

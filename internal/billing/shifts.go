@@ -1,7 +1,6 @@
 package billing
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -85,12 +84,13 @@ func (c *checker) checkShifts(lines []Line) {
 	}
 	byShift := map[key][]Line{}
 	for _, l := range lines {
-		byShift[key{l.Fleet, l.Start.Unix()}] = append(byShift[key{l.Fleet, l.Start.Unix()}], l)
+		k := key{l.kind(), l.Start.Unix()}
+		byShift[k] = append(byShift[k], l)
 	}
 	var groups [][]*claim
 	var credits []float64
 	for _, l := range lines {
-		k := key{l.Fleet, l.Start.Unix()}
+		k := key{l.kind(), l.Start.Unix()}
 		charges, credit := withoutReversed(byShift[k])
 		delete(byShift, k)
 		var group []*claim
@@ -124,7 +124,7 @@ func match(claims []*claim, pools []*pool) {
 		each := func(do func(*claim, *pool)) {
 			for _, cl := range claims {
 				for _, p := range pools {
-					if cmp.Or(cl.Fleet, fleet.Disposal) == p.Fleet && isFor(cl, p) {
+					if cl.kind() == p.Fleet && isFor(cl, p) {
 						do(cl, p)
 					}
 				}
@@ -157,7 +157,7 @@ func (c *checker) judge(cl *claim, earlier []*claim) {
 		c.find(cl.Line, UnorderedHours, share(open), cl.Start, "%s more than the roster has", carHours(open))
 	}
 	due := whole - open - cl.released
-	rate := c.HourlyRates[cmp.Or(cl.Fleet, fleet.Disposal)]
+	rate := c.HourlyRates[cl.kind()]
 	if over := share(due) - rate*float64(due)/60; rate > 0 && over > slack {
 		c.find(cl.Line, WrongRate, over, cl.Start, "%.2f a car-hour, where %.2f was agreed", share(60), rate)
 	}
