@@ -120,8 +120,14 @@ func (s Site) Plan(known, from time.Time, days int) ([]Window, error) {
 	return windows, nil
 }
 
+// span returns a window's times on a day. One that daylight saving skips keeps its usual length,
+// since jobs and drivers are divided by it.
 func (s Site) span(day time.Time, window int) (start, end time.Time) {
-	return fleet.AtClock(day, s.Windows[window][0]), fleet.AtClock(day, s.Windows[window][1])
+	from, to := s.Windows[window][0], s.Windows[window][1]
+	if start, end = fleet.AtClock(day, from), fleet.AtClock(day, to); !end.After(start) {
+		end = start.Add(to - from)
+	}
+	return start, end
 }
 
 func (h *history) window(day time.Time, index int) Window {

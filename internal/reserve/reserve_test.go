@@ -109,3 +109,12 @@ func TestBetaIsTheShareCovered(t *testing.T) {
 		}
 	}
 }
+
+func TestAWindowThatDaylightSavingSkipsKeepsItsLength(t *testing.T) {
+	s, monday := evenings(t, 70, func(time.Time) int { return 20 })
+	s.Windows = [][2]time.Duration{{time.Hour, 2 * time.Hour}}
+	windows, err := s.Plan(monday, Time(t, "Europe/London", "2027-03-28"), 1)
+	Must(t, err)
+	w := windows[0]
+	Equal(t, "length, scheduled and reserve", []any{w.End.Sub(w.Start), w.Scheduled, w.Reserve}, "[1h0m0s 0 [0 0]]")
+}
