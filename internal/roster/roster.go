@@ -1,8 +1,8 @@
 // Package roster gives named drivers a week's shifts.
 //
 // Every hard rule concerns one driver, and demand is only a cost, so a week always has an answer unless
-// some driver's own rules contradict each other. Simulated annealing
-// finds a first roster, and an integer program then betters it and bounds how good any can be.
+// some driver's own rules contradict each other. Simulated annealing finds a first roster, and an
+// integer program then betters it and bounds how good any can be.
 package roster
 
 import (
@@ -130,7 +130,9 @@ func Solve(p Problem, seed uint64, hurry func() bool, solver Solver) (Result, er
 	}
 	r := w.result(first)
 	if solution.Values != nil {
-		if better := w.result(program.read(solution)); better.Cost < r.Cost {
+		// A solver that is stopped part way may hand back values that meet only some constraints.
+		lines := program.read(solution)
+		if better := w.result(lines); better.Cost < r.Cost && w.allLawful(lines) {
 			r = better
 		}
 	}
@@ -139,6 +141,15 @@ func Solve(p Problem, seed uint64, hurry func() bool, solver Solver) (Result, er
 		r.Gap = math.Round(1e4*(r.Cost-r.Bound)/r.Cost) / 100
 	}
 	return r, nil
+}
+
+func (w *week) allLawful(lines []line) bool {
+	for i := range lines {
+		if !w.lawful(&w.drivers[i], &lines[i]) {
+			return false
+		}
+	}
+	return true
 }
 
 func (w *week) result(lines []line) Result {

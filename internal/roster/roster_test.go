@@ -174,3 +174,14 @@ func BenchmarkRoster(b *testing.B) {
 		}
 	}
 }
+
+func TestASolversAnswerThatBreaksARuleIsNotTaken(t *testing.T) {
+	p := staffed(t, rand.New(rand.NewPCG(1, 9)), 1, 1, 0)
+	p.Drivers[0].MinDays = 3
+	// With no demand, nobody working is the cheapest.
+	r, err := roster.Solve(p, 1, func() bool { return true }, func(m *mip.Model) (mip.Solution, error) {
+		return mip.Solution{Values: make([]float64, m.Len())}, nil
+	})
+	Must(t, err)
+	Equal(t, "faults", broken(p, r), "[]")
+}
