@@ -27,7 +27,7 @@ func ReadEvents(e table.Export, c *config.Config) ([]fleet.Event, error) {
 		switch {
 		case errors.As(err, new(noStart)) && row.IsNote(), strings.HasPrefix(fleet.Fold(s.cell(row, "status")), "cancel"):
 		case err != nil:
-			return fmt.Errorf("%s:%d: %w; correct that row", s.Name, row.Line, err)
+			return s.refuse(row, err)
 		default:
 			events = append(events, event)
 		}

@@ -66,7 +66,7 @@ func ReadInvoice(e table.Export, c *config.Config) ([]billing.Line, error) {
 		switch {
 		case in.isNote(row, line):
 		case err != nil:
-			return fmt.Errorf("%s:%d: %w; correct that row", s.Name, row.Line, err)
+			return s.refuse(row, err)
 		default:
 			lines = append(lines, line)
 		}

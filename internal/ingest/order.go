@@ -49,7 +49,7 @@ func ReadOrder(e table.Export, c *config.Config) (id int64, orders []plan.Order,
 			countErr = errors.New("vehicles is blank (0 drops the shift)")
 		}
 		if err := cmp.Or(err, countErr, hoursErr); err != nil {
-			return fmt.Errorf("%s:%d: %w; correct that row", s.Name, row.Line, err)
+			return s.refuse(row, err)
 		}
 		if vehicles > 0 {
 			orders = append(orders, plan.Order{Start: start, End: start.Add(time.Duration(hours * float64(time.Hour)).Round(time.Minute)), Vehicles: vehicles})

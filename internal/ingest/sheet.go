@@ -218,6 +218,11 @@ func (s *sheet) reject(row table.Row, reason error) {
 	}
 }
 
+// refuse is the error of a table that one bad row spoils.
+func (s *sheet) refuse(row table.Row, reason error) error {
+	return fmt.Errorf("%s:%d: %w; correct that row", s.Name, row.Line, reason)
+}
+
 // noStart is the fault of a row that has no readable start, and so may not be data at all.
 type noStart struct{ error }
 

@@ -26,7 +26,7 @@ func openPlain(e table.Export, c *config.Config, fields []string, required ...st
 func (s *sheet) eachStrictly(read func(table.Row) error) error {
 	return s.Each(func(row table.Row) error {
 		if err := read(row); err != nil && !row.IsNote() {
-			return fmt.Errorf("%s:%d: %w; correct that row", s.Name, row.Line, err)
+			return s.refuse(row, err)
 		}
 		return nil
 	})

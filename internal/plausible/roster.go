@@ -41,9 +41,7 @@ func Roster(shifts, before []fleet.Shift, from, to, until time.Time, limits Limi
 func carHours(shifts []fleet.Shift, from, to time.Time) float64 {
 	total := 0.0
 	for _, s := range shifts {
-		if s.Overlaps(from, to) {
-			total += float64(s.Count) * float64(min(s.End.Unix(), to.Unix())-max(s.Start.Unix(), from.Unix())) / 3600
-		}
+		total += float64(s.Count) * s.HoursIn(from, to)
 	}
 	return total
 }

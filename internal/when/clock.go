@@ -121,7 +121,7 @@ func (p *parser) readOffset(tokens []token) (int, error) {
 // Clock reads one time of day as a person types it: 05:00, 5, 0500, 5.30, 5am or 24:00.
 func Clock(text string) (time.Duration, error) {
 	s, err := Parse(strings.TrimSpace(text))
-	if err != nil || s.HasDate() || s.hasOffset || s.zone != "" {
+	if err != nil || s.HasDate() || s.HasZone() {
 		return 0, errClock
 	}
 	s, err = Numbers{dotted: true, military: len(s.bare) > 2}.Resolve(s)

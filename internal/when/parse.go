@@ -71,7 +71,7 @@ func (s Stamp) Join(next Stamp) Stamp {
 	}
 	if next.hasClock {
 		s.clock, s.hasClock = next.clock, true
-		if next.hasOffset || next.zone != "" {
+		if next.HasZone() {
 			s.zone, s.offset, s.hasOffset, s.maybeRange = next.zone, next.offset, next.hasOffset, next.maybeRange
 		}
 	}

@@ -31,7 +31,7 @@ func (r Reader) Moments(s Stamp) (first, second time.Time, err error) {
 	}
 	wall := day.Add(s.clock)
 	first, second = fleet.Moments(wall, r.Zone)
-	if !s.hasOffset && s.zone == "" {
+	if !s.HasZone() {
 		return first, second, nil
 	}
 	for _, t := range []time.Time{first, second} {
