@@ -1,5 +1,6 @@
 // Package ingest turns tables into jobs and shifts. Every row is kept or rejected with its line
-// and reason, and whatever had to be assumed becomes a warning.
+// and reason, and whatever had to be assumed becomes a warning. It also reads invoices, orders,
+// events and planners' tables, of which one bad row refuses the whole.
 package ingest
 
 import (

@@ -45,20 +45,3 @@ func carHours(shifts []fleet.Shift, from, to time.Time) float64 {
 	}
 	return total
 }
-
-// Forecast returns an error if an hour is out of bounds. Busiest is the highest demand of any past
-// hour, or 0 where history is too short to say.
-func Forecast(hours []fleet.Hour, busiest int, limits Limits) error {
-	bound := limits.MaxNeed
-	if bound == 0 && busiest > 0 {
-		bound = 3*busiest + 10
-	}
-	for _, h := range hours {
-		// Written so that NaN fails too.
-		if !(h.Forecast >= float64(h.Booked)) || h.Need < h.Booked || bound > 0 && max(float64(h.Need), h.Forecast) > float64(bound) {
-			return fmt.Errorf("the forecast for %s is out of bounds: %d booked, %.0f expected and %d needed, against a limit of %d; look for repeated rows in the bookings, or raise checks.max_need if the demand is real",
-				h.Start.Format("15:04"), h.Booked, h.Forecast, h.Need, bound)
-		}
-	}
-	return nil
-}

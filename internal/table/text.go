@@ -1,7 +1,6 @@
 package table
 
 import (
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"regexp"
@@ -173,19 +172,4 @@ func (s *splitter) quoted() (cell string, end int, ok bool) {
 		s.line += strings.Count(cell, "\n") + strings.Count(cell, "\r") - strings.Count(cell, "\r\n")
 		return strings.ReplaceAll(cell, `""`, `"`), end, true
 	}
-}
-
-// FromRows writes rows, such as those read off a page, as an export.
-func FromRows(name string, rows [][]string) Export {
-	var data strings.Builder
-	_ = csv.NewWriter(&data).WriteAll(rows) // a Builder cannot fail
-	return Export{Name: name, Data: data.String()}
-}
-
-// Inert keeps text from being run as a formula by a spreadsheet that opens a CSV file.
-func Inert(text string) string {
-	if text != "" && strings.ContainsRune("=+-@\t\r", rune(text[0])) {
-		return "'" + text
-	}
-	return text
 }
