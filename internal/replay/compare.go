@@ -24,8 +24,8 @@ const (
 // Policies lists them.
 var Policies = []string{PlanAlone, Hotel, HotelWithActivate, Limobot, PerfectForesight}
 
-// Percentiles are the settings of a sweep.
-var Percentiles = []float64{50, 60, 70, 80, 90, 95, 98, 99, 99.9}
+// sweepPercentiles are the settings of a sweep.
+var sweepPercentiles = []float64{50, 60, 70, 80, 90, 95, 98, 99, 99.9}
 
 // Setting is one way to run a policy. What does not apply to the policy is zero.
 type Setting struct {
@@ -64,7 +64,7 @@ type Configured struct {
 func (c Configured) Settings(policies []string, sweep bool) (settings []Setting) {
 	percentiles, rules, buffers := []float64{0}, []Setting{{Percentile: c.Percentile, Weeks: forecast.RuleWeeks, Buffer: 1}}, []int{c.Buffer}
 	if sweep {
-		percentiles, rules, buffers = Percentiles, nil, []int{0, 1}
+		percentiles, rules, buffers = sweepPercentiles, nil, []int{0, 1}
 		for _, weeks := range []int{4, 8, 13, 26} {
 			for _, percentile := range []float64{50, 70, 80, 90, 99} {
 				rules = append(rules, Setting{Percentile: percentile, Weeks: weeks}, Setting{Percentile: percentile, Weeks: weeks, Buffer: 1})

@@ -16,8 +16,8 @@ import (
 )
 
 const (
-	// LeastDays of history give each weekday three like days, the fewest that have a spread to speak of.
-	LeastDays = 21
+	// leastDays of history give each weekday three like days, the fewest that have a spread to speak of.
+	leastDays = 21
 	// fewDays is the number of like days below which a window is warned of.
 	fewDays = 8
 	// levelDays is how many days make the level of business around a day.
@@ -68,9 +68,9 @@ func (s Site) historyAt(known time.Time) (*history, error) {
 			h.days = append(h.days, d)
 		}
 	}
-	if len(h.days) < LeastDays {
+	if len(h.days) < leastDays {
 		return nil, fmt.Errorf("the %d weeks before %s have bookings on %s, and a reserve needs %d; load more with `limobot import`",
-			s.Weeks, known.Format(time.DateOnly), words.Count(len(h.days), "day"), LeastDays)
+			s.Weeks, known.Format(time.DateOnly), words.Count(len(h.days), "day"), leastDays)
 	}
 	h.measureLevel()
 	h.observe()
@@ -165,7 +165,7 @@ func (h *history) demand(segment, window int, like []pastDay, day time.Time, ran
 	smooth := math.Sqrt(((n-1)*sd*sd+borrowed*h.usualVariance(segment, window))/freedom - (1-kernel*kernel)*sd*sd*(n-1)/freedom)
 	chiSquared := distuv.ChiSquared{K: freedom, Src: random}
 	weeks := (day.Sub(h.known).Hours()/24 + levelDays/2) / 7 // from the middle of today's level
-	draws = make([]float64, Draws)
+	draws = make([]float64, drawCount)
 	for i := range draws {
 		own := (roots[random.IntN(len(roots))] - mean) * math.Sqrt((1-kernel*kernel)*n/freedom)
 		root := mean + (own+smooth*random.NormFloat64())*math.Sqrt((1+1/n)*freedom/chiSquared.Rand())

@@ -15,8 +15,8 @@ import (
 	"github.com/limobot/limobot/internal/parallel"
 )
 
-// Draws is how many pairs of demand and throughput stand behind each number.
-const Draws = 10_000
+// drawCount is how many pairs of demand and throughput stand behind each number.
+const drawCount = 10_000
 
 // Site is the history and the settings that reserves are worked out from.
 type Site struct {
@@ -139,8 +139,8 @@ func (h *history) window(day time.Time, index int) Window {
 	for i, segment := range h.Segments {
 		random := rand.New(rand.NewPCG(h.Seed, uint64(w.Start.Unix())<<8+uint64(i)))
 		demand, spike := h.demand(i, index, like, day, random)
-		throughput := h.throughput(i, index, w.End.Sub(w.Start), random, Draws)
-		required := make([]float64, Draws)
+		throughput := h.throughput(i, index, w.End.Sub(w.Start), random, drawCount)
+		required := make([]float64, drawCount)
 		for n := range required {
 			required[n] = demand[n] / throughput[n]
 		}

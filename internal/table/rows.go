@@ -90,8 +90,8 @@ func (r Row) Cell(i int) string {
 	return text
 }
 
-// Short reports whether the row has fewer cells than the header.
-func (r Row) Short() bool { return len(r.cells) < len(r.table.Header) }
+// isShort reports whether the row has fewer cells than the header.
+func (r Row) isShort() bool { return len(r.cells) < len(r.table.Header) }
 
 var note = regexp.MustCompile(`(?i)^(?:#\s|\x60{3}|[-=_*+ ]{3,}$|\(?[\d,.]+ (?:rows?|records?|jobs|bookings|results?)\b|` +
 	`(?:(?:grand |sub-? ?|daily |day )?totals?|sum|summe|gesamt|count|average|generated|printed|exported|created|` +

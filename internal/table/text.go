@@ -65,7 +65,7 @@ func endsMidRow(text string, t *Table) bool {
 	rows, short, lastShort := 0, 0, false
 	_ = t.Each(func(r Row) error { // errors surface when the rows are read
 		rows++
-		if lastShort = r.Short() && !r.IsNote(); lastShort {
+		if lastShort = r.isShort() && !r.IsNote(); lastShort {
 			short++
 		}
 		return nil

@@ -17,15 +17,15 @@ type Period struct {
 	MaxHarmonics int
 }
 
-// ErrNoFit means that no stable model was found, as for a series that never changes.
-var ErrNoFit = errors.New("no stable model fits the series")
+// errNoFit means that no stable model was found, as for a series that never changes.
+var errNoFit = errors.New("no stable model fits the series")
 
 // Fit chooses a model for y, which must not be negative, by AIC. It settles the harmonics and the
 // Box-Cox power first, and then adds a damped trend and ARMA terms for as long as each pays its way.
 // The model's state is that after the last value.
 func Fit(y []float64, periods []Period) (*Model, error) {
 	if len(y) < 48 || !(floats.Max(y) > floats.Min(y)) {
-		return nil, ErrNoFit
+		return nil, errNoFit
 	}
 	var best candidate
 	for _, lambda := range []float64{1, 0.75, 0.5, 0.25, 0} {
@@ -37,7 +37,7 @@ func Fit(y []float64, periods []Period) (*Model, error) {
 		}
 	}
 	if best.model == nil {
-		return nil, ErrNoFit
+		return nil, errNoFit
 	}
 	best = best.tuned()
 	for _, change := range []func(*candidate){
@@ -58,7 +58,7 @@ func Fit(y []float64, periods []Period) (*Model, error) {
 	}
 	m := best.model.Clone()
 	if !m.seed(best.z) {
-		return nil, ErrNoFit
+		return nil, errNoFit
 	}
 	best.model = m
 	m.AIC = best.score()

@@ -98,7 +98,7 @@ func TestAwkwardSeries(t *testing.T) {
 			t.Errorf("%s gives up to %g", name, slices.Max(ahead))
 		}
 	}
-	if _, err := Fit(make([]float64, 700), periods); !errors.Is(err, ErrNoFit) {
+	if _, err := Fit(make([]float64, 700), periods); !errors.Is(err, errNoFit) {
 		t.Errorf("all zeros gives %v", err)
 	}
 }
