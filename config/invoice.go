@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/words"
 )
 
 // Invoice says how the vendor's bills are written, and what was agreed.
@@ -20,6 +21,15 @@ type Invoice struct {
 func (c *Config) checkInvoice() {
 	c.checkEncoding("invoice", c.Invoice.Encoding)
 	c.Invoice.Columns = c.checkNames("invoice.columns", c.Invoice.Columns, fleet.InvoiceFields)
+	owner := map[string]string{}
+	for _, ours := range slices.Sorted(maps.Keys(c.Invoice.Departments)) {
+		for _, theirs := range c.Invoice.Departments[ours] {
+			if other := owner[fleet.Fold(theirs)]; other != "" && other != ours {
+				c.file.Fail("invoice.departments."+ours, "has %s, which is under %s too; keep it under one", words.Quote(theirs), other)
+			}
+			owner[fleet.Fold(theirs)] = ours
+		}
+	}
 	for _, name := range slices.Sorted(maps.Keys(c.Invoice.JobRates)) {
 		c.checkType("invoice.job_rates", name)
 	}

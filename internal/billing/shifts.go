@@ -95,8 +95,8 @@ func (c *checker) checkShifts(lines []Line) {
 		delete(byShift, k)
 		var group []*claim
 		for _, charge := range charges {
-			if !c.Rostered(charge.Start) {
-				c.skip(charge, "no roster is stored for its day (limobot import --roster)")
+			if !c.rosteredThrough(charge) {
+				c.skip(charge, "no roster is stored for its days (limobot import --roster)")
 				continue
 			}
 			group = append(group, &claim{Line: charge, open: slices.Repeat([]int{charge.Vehicles}, int(charge.End.Sub(charge.Start).Minutes()))})
@@ -111,6 +111,16 @@ func (c *checker) checkShifts(lines []Line) {
 		}
 		c.settle(first, credits[i])
 	}
+}
+
+// rosteredThrough leaves out a line's last day, which a shift from the day before may run into.
+func (c *checker) rosteredThrough(l Line) bool {
+	for t := l.Start; t.Equal(l.Start) || l.End.Sub(t) >= 24*time.Hour; t = t.Add(24 * time.Hour) {
+		if !c.Rostered(t) {
+			return false
+		}
+	}
+	return true
 }
 
 // match lets each claim draw on the shift that it is for, and only then on others, so that one bad

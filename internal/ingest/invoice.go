@@ -12,6 +12,7 @@ import (
 	"github.com/limobot/limobot/internal/billing"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/when"
 )
 
 // longestBilled bounds one line's time. Base cars may be billed by the month.
@@ -38,7 +39,7 @@ func ReadInvoice(e table.Export, c *config.Config) ([]billing.Line, error) {
 	if err != nil {
 		return nil, err
 	}
-	if date := table.Columns(s.Header, "date"); len(date) == 1 && s.has("start") && k.Columns["start"] == nil {
+	if date := table.Columns(s.Header, "date"); len(date) == 1 && s.has("start") && k.Columns["start"] == nil && !s.startHasDates() {
 		s.columns["start"] = append(date, s.columns["start"]...)
 	}
 	if !s.has("job_id") && !s.has("start") {
@@ -76,6 +77,16 @@ func ReadInvoice(e table.Export, c *config.Config) ([]billing.Line, error) {
 		err = fmt.Errorf("%s has no lines under its header; check the file, and invoice.sheet if it has several", s.Name)
 	}
 	return lines, err
+}
+
+// startHasDates reports whether the start needs no Date column, which may then be the invoice's own.
+func (s *sheet) startHasDates() (dated bool) {
+	_ = s.Each(func(row table.Row) error { // a fault shows again when the rows are read
+		stamp, err := when.Parse(s.cell(row, "start"))
+		dated = dated || err == nil && stamp.HasDate() && stamp.HasClock()
+		return nil
+	})
+	return dated
 }
 
 // isNote reports whether a row is a total or a remark. Such words may stand in the job's column,

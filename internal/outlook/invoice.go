@@ -48,7 +48,15 @@ func addShifts(ctx context.Context, db *store.Store, c *config.Config, records *
 	from, to := days[0], fleet.AtClock(days[len(days)-1], 24*time.Hour)
 	roster, err := storedRoster(ctx, db, from, to)
 	s, supplyErr := loadSupply(ctx, db, c, roster, from, to)
-	records.Shifts, records.Changes, records.Rostered = s.ordered, s.changes, s.rostered
+	records.Changes, records.Rostered = s.changes, s.rostered
+	for _, shift := range s.ordered {
+		if shift.Fleet == fleet.Base { // a contract may run for years, and is matched by the minute
+			shift.Start, shift.End = slices.MaxFunc([]time.Time{shift.Start, from}, time.Time.Compare), slices.MinFunc([]time.Time{shift.End, to}, time.Time.Compare)
+		}
+		if shift.End.After(shift.Start) {
+			records.Shifts = append(records.Shifts, shift)
+		}
+	}
 	for _, day := range days {
 		// The config's base cars stand in day by day, as they do in the reports.
 		for _, shift := range s.before(day, fleet.AtClock(day, 24*time.Hour)) {
