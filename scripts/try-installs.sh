@@ -26,7 +26,7 @@ base_image() {
 	debootstrap --variant=minbase bookworm "$work/debian" >/dev/null
 	box from --name base scratch >/dev/null
 	box add -q base "$work/debian" / >/dev/null
-	box commit -q base debian >/dev/null
+	box commit -q base localhost/minimal >/dev/null
 }
 
 try_source() {
@@ -38,7 +38,7 @@ try_source() {
 
 try_deb() {
 	base_image
-	box from --pull-never --name host debian >/dev/null
+	box from --pull-never --name host localhost/minimal >/dev/null
 	box copy -q host dist/*.deb /tmp/limobot.deb
 	box copy -q host packaging/container/demo.yaml /tmp/demo.yaml
 	box run host sh -c 'apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq /tmp/limobot.deb systemd' >/dev/null
@@ -56,14 +56,14 @@ try_image() {
 	base_image
 	box add -q base "$(go env GOROOT)" /usr/local/go >/dev/null
 	box config --env PATH=/usr/local/go/bin:/usr/sbin:/usr/bin:/sbin:/bin --env GOPATH=/go base
-	box commit -q --rm base go >/dev/null
+	box commit -q --rm base localhost/go >/dev/null
 	# This machine's caches stand in for the downloads.
 	go mod download
-	box build -q --pull-never --build-arg GO_IMAGE=localhost/go --build-arg BASE_IMAGE=localhost/debian --build-arg "VERSION=$version" \
-		--volume "$(go env GOMODCACHE):/go/pkg/mod" --volume "$(go env GOCACHE):/root/.cache/go-build" --tag limobot . >/dev/null
-	box from --pull-never --name bot limobot >/dev/null
+	box build -q --pull-never --build-arg GO_IMAGE=localhost/go --build-arg BASE_IMAGE=localhost/minimal --build-arg "VERSION=$version" \
+		--volume "$(go env GOMODCACHE):/go/pkg/mod" --volume "$(go env GOCACHE):/root/.cache/go-build" --tag localhost/limobot . >/dev/null
+	box from --pull-never --name bot localhost/limobot >/dev/null
 	[ "$(box run bot id -u)" != 0 ]
-	box inspect --type image limobot | grep -q Healthcheck
+	box inspect --type image localhost/limobot | grep Healthcheck >/dev/null
 	box run bot tini -s -- limobot demo --config /etc/limobot/demo.yaml --json | cycled 'the image'
 	# shellcheck disable=SC2016 # for the shell inside
 	box run bot sh -ec 'limobot demo --history; cd demo-output/hotel; limobot roster --time-limit 10s | head -1
