@@ -167,7 +167,7 @@ func (t *task) await(try func([]frame) (bool, error), missed func([]frame) error
 		t.login.observe(v)
 		// A table on a login page is its layout, never the export.
 		onLoginPage := v.Password && t.login.stage != anonymous
-		if anyTable := t.Action == "table" && t.Args.Target.String() == ""; !onLoginPage || !anyTable {
+		if anyTable := t.Action == "table" && t.Args.String() == ""; !onLoginPage || !anyTable {
 			if done, err := try(frames); done || err != nil {
 				return done, err
 			}
