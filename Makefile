@@ -18,7 +18,7 @@ export PATH := $(abspath $(dir $(MAILPIT))):$(PATH)
 
 WINDOWS = GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc
 
-.PHONY: build demo test lint windows test-tools test-packages dist try-installs bench fuzz soak kill-test wine
+.PHONY: build demo test lint windows windows-parts test-tools test-packages dist try-installs bench fuzz soak kill-test wine
 
 build:
 	@$(INSTALL) $(BUILD_PACKAGES)
@@ -29,9 +29,12 @@ demo: build
 	@$(INSTALL) $(ROBOT_PACKAGES) $(SOLVER_PACKAGES)
 	bin/limobot demo
 
-# The slowest package is named first, so that the others run beside it.
-test: test-tools lint windows
-	go test -timeout 12m ./scrapers ./...
+# Only limobot-desktop needs cgo. Leaving it off for the rest means compiling that once, not twice.
+test lint bench: export CGO_ENABLED = 0
+
+# The slowest packages come first, and three run at once since they mostly wait.
+test: test-tools lint windows-parts
+	go test -p 3 -timeout 12m ./scrapers ./cmd/limobot ./bot ./report/dashboard ./...
 
 # The tools compile while the packages download.
 test-tools:
@@ -44,12 +47,19 @@ test-packages:
 lint: $(LINT)
 	@$(INSTALL) $(BUILD_PACKAGES)
 	go vet ./...
-	CGO_ENABLED=0 go build ./cmd/...
+	go build ./cmd/...
 	$(LINT) run ./...
+	CGO_ENABLED=1 go vet ./cmd/limobot-desktop
+	CGO_ENABLED=1 $(LINT) run ./cmd/limobot-desktop
 
 windows:
 	@$(INSTALL) gcc-mingw-w64-x86-64-win32
 	$(WINDOWS) $(GO_BUILD) -o bin/windows/ ./cmd/...
+
+# Only the packages that have code of their own for Windows, which takes a third of the time.
+windows-parts:
+	@$(INSTALL) gcc-mingw-w64-x86-64-win32
+	$(WINDOWS) go build $$(find . -name '*_windows.go' -not -path './.*' -exec dirname {} + | sort -u)
 
 dist: build windows
 	@$(INSTALL) binutils zip
@@ -82,7 +92,7 @@ fuzz:
 	done
 
 $(LINT):
-	CGO_ENABLED=0 GOBIN=$(abspath $(@D)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	CGO_ENABLED=0 GOBIN=$(abspath $(@D)) go install -ldflags '-s -w' github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 
 $(MAILPIT):
-	CGO_ENABLED=0 GOBIN=$(abspath $(@D)) go install github.com/axllent/mailpit@$(MAILPIT_VERSION)
+	CGO_ENABLED=0 GOBIN=$(abspath $(@D)) go install -ldflags '-s -w' github.com/axllent/mailpit@$(MAILPIT_VERSION)

@@ -112,7 +112,9 @@ func RunWithPrograms(m *testing.M, commands ...string) {
 	}
 	for _, command := range commands {
 		build := exec.Command("go", "build", "-ldflags", "-s -w", "-o", dir, "./cmd/"+command)
-		build.Dir = Root()
+		if build.Dir = Root(); command == "limobot-desktop" {
+			build.Env = append(os.Environ(), "CGO_ENABLED=1")
+		}
 		if output, err := build.CombinedOutput(); err != nil {
 			panic(fmt.Sprintf("cannot build %s: %v\n%s", command, err, output))
 		}
