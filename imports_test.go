@@ -32,7 +32,7 @@ var layers = [][]string{
 }
 
 var calculations = []string{
-	"internal/demand", "internal/forecast", "internal/backtest", "internal/plausible", "internal/balance", "internal/plan", "internal/replay",
+	"internal/calc", "internal/demand", "internal/forecast", "internal/backtest", "internal/balance", "internal/plan", "internal/replay",
 	"internal/figures", "internal/billing", "internal/roster", "internal/mip", "internal/reserve", "internal/capacity", "internal/arima",
 }
 

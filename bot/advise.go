@@ -7,12 +7,14 @@ import (
 
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/calc/sanity"
+	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/forecast"
 	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/plausible"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/report"
 )
 
 // forecast inflates jobs and returns each hour's booked, forecast and need. It uses the refits that
@@ -30,7 +32,7 @@ func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) []fleet.Hour {
 		if !result.Reliable {
 			result.Busiest = 0
 		}
-		return result, cmp.Or(plausible.Forecast(result.Hours, result.Busiest, c.limits()), eventsErr, fitsErr)
+		return result, cmp.Or(sanity.Forecast(result.Hours, result.Busiest, c.limits()), eventsErr, fitsErr)
 	})
 	if len(result.Hours) == 0 {
 		return nil
@@ -55,21 +57,25 @@ func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) []fleet.Hour {
 
 // advise balances supply against need, and says what to do about the difference. Stale data can
 // still show that cars are short, but never that they are spare.
-func (c *cycle) advise(ctx context.Context, hours []fleet.Hour, shifts []fleet.Shift) {
+func (c *cycle) advise(ctx context.Context, hours []fleet.Hour, account supply.Account) {
 	if len(hours) == 0 {
 		return
 	}
 	cars, rules := outlook.InHouseCars(c.config), outlook.Rules(c.config)
-	sound, standDown := c.status.SupplyKnown && c.finding(watchdog.Forecast).Err == nil, !c.status.Stale && c.status.Withheld == ""
+	sound := c.status.SupplyKnown && c.finding(watchdog.Forecast).Err == nil && c.zoneChange == nil
+	standDown := !c.status.Stale && c.status.Withheld == ""
+	if standDown {
+		hours = c.hold(hours)
+	}
 
 	type advised struct {
 		hours  []fleet.Hour
 		advice []fleet.Advice
 	}
 	result, err := step(ctx, c, watchdog.Forecast, "advise", c.once(), func(context.Context) (advised, error) {
-		result := advised{balance.Supply(hours, shifts, cars), []fleet.Advice{}}
+		result := advised{account.Fill(hours, cars), []fleet.Advice{}}
 		if sound {
-			result.advice = balance.Advise(c.at, result.hours, shifts, rules, standDown)
+			result.advice = balance.Advise(c.at, result.hours, account.Shifts(), rules, standDown)
 		}
 		return result, nil
 	})
@@ -77,8 +83,20 @@ func (c *cycle) advise(ctx context.Context, hours []fleet.Hour, shifts []fleet.S
 		return
 	}
 	c.status.Hours, c.status.Advice = result.hours, result.advice
+	c.traceSupply(account)
 	if !c.status.Stale {
 		c.note(watchdog.Finding{Subject: watchdog.Shortage, Step: "advise", Err: c.shortage()})
+	}
+}
+
+// traceSupply says where each hour's cars are known from, and where the sources disagree.
+func (c *cycle) traceSupply(account supply.Account) {
+	for _, h := range c.status.Hours {
+		c.status.Supply = append(c.status.Supply, report.HourSupply{Start: h.Start, Cars: account.Trace(h)})
+	}
+	for _, conflict := range account.Conflicts {
+		c.status.Conflicts = append(c.status.Conflicts, conflict)
+		c.warn("supply", []string{conflict.String()})
 	}
 }
 

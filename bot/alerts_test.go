@@ -182,12 +182,12 @@ func TestImplausibleDataIsStale(t *testing.T) {
 		hour   int
 		change func(*site, int)
 	}{
-		"lacks many of the known jobs": {false, 1, editRows(func(rows [][]string, _ int) [][]string {
+		`known jobs of the department "Casino"`: {false, 1, editRows(func(rows [][]string, _ int) [][]string {
 			return slices.DeleteFunc(rows, func(row []string) bool { return row[8] == "Casino" })
 		})},
-		"the export runs only from":   {false, 1, editRows(func(rows [][]string, now int) [][]string { return rows[:now+10] })},
-		"is usual at this time":       {true, 1, editRows(func(rows [][]string, now int) [][]string { return rows[:now+10] })},
-		"after the export's last job": {true, 1, editRows(func(rows [][]string, now int) [][]string { return rows[:now+70] })},
+		"The export runs only from": {false, 1, editRows(func(rows [][]string, now int) [][]string { return rows[:now+10] })},
+		"is usual at this time":     {true, 1, editRows(func(rows [][]string, now int) [][]string { return rows[:now+10] })},
+		"has no job from then to":   {true, 1, editRows(func(rows [][]string, now int) [][]string { return rows[:now+70] })},
 		"have no readable time": {true, 1, editRows(func(rows [][]string, now int) [][]string {
 			for _, row := range rows[now+10 : now+16] {
 				row[2] = "TBA"

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 	"time"
 
@@ -14,6 +15,8 @@ import (
 
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/sanity"
+	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/store"
@@ -53,9 +56,14 @@ func (b *Bot) Run(ctx context.Context, cfg *config.Config, opts RunOptions) (*re
 	defer c.closeStore()
 
 	bookings, roster := c.collect(ctx)
-	jobs, shifts := c.checkBookings(ctx, bookings), c.checkRoster(ctx, roster)
-	hours := c.forecast(ctx, jobs)
-	c.advise(ctx, hours, shifts)
+	c.recall(ctx)
+	c.noteZone()
+	judged := c.checkBookings(ctx, bookings)
+	account := c.checkRoster(ctx, roster)
+	hours := c.forecast(ctx, judged.Jobs)
+	c.storeBookings(ctx, judged)
+	c.advise(ctx, hours, account)
+	c.expectEdits(ctx)
 	document := c.render(ctx)
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx) // a stop is no failure, and nobody is told
@@ -99,6 +107,11 @@ type cycle struct {
 	from, to time.Time    // the hours of the report
 	store    *store.Store // in memory where the real one cannot be opened
 
+	memories   store.Memories
+	rehearsal  bool              // nothing is stored
+	zoneChange *store.ZoneChange // nothing is even judged
+	holds      []sanity.Hold
+
 	forecasts []store.Forecast // to keep, so that planners can review their adjustments
 
 	mu       sync.Mutex // for the two sources, which are collected at once
@@ -117,6 +130,7 @@ func (b *Bot) newCycle(cfg *config.Config, opts RunOptions) *cycle {
 	c.status = &report.Status{
 		Site: cfg.Site.Name, At: c.at,
 		Events: []fleet.Event{}, Hours: []fleet.Hour{}, Advice: []fleet.Advice{}, Warnings: []string{}, Failures: []report.Failure{},
+		Supply: []report.HourSupply{}, Doubts: []sanity.Doubt{}, Conflicts: []supply.Conflict{}, HeldBack: []string{},
 	}
 	return c
 }
@@ -142,4 +156,11 @@ func (c *cycle) err() error {
 		}
 	}
 	return errors.Join(failures...)
+}
+
+// working reports whether every step did its work. A source that is in doubt is no failure of the bot's.
+func (c *cycle) working() bool {
+	return !slices.ContainsFunc(c.findings, func(f watchdog.Finding) bool {
+		return f.Err != nil && f.Subject != watchdog.Shortage && !f.IsDoubt()
+	})
 }

@@ -1,14 +1,16 @@
 package bot
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/sanity"
 	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/table"
 	"github.com/limobot/limobot/internal/words"
@@ -32,8 +34,6 @@ type ImportOptions struct {
 type Imported struct {
 	ingest.Tally
 	store.Changes
-	unplaced []time.Time // the dates of rejected rows
-	distrust error       // why advice should not rest on these exports
 }
 
 // Import adds exports to history. Each is stored whole or not at all, and the first that is refused
@@ -58,6 +58,9 @@ func Import(ctx context.Context, cfg *config.Config, opts ImportOptions) (total 
 		return total, err
 	}
 	defer db.Close()
+	if err := db.CheckZone(ctx); err != nil {
+		return total, err
+	}
 
 	request := scrapers.RequestFor(source, time.Now().In(cfg.Zone())).Between(opts.From, opts.To)
 	for _, source := range sources {
@@ -75,20 +78,34 @@ func Import(ctx context.Context, cfg *config.Config, opts ImportOptions) (total 
 
 func importExports(ctx context.Context, db *store.Store, cfg *config.Config, exports []table.Export, opts ImportOptions, now time.Time) (Imported, error) {
 	if !opts.Roster {
-		merge := store.MergeOptions{Seen: func(time.Time) time.Time { return now }, Replace: opts.Replace}
-		return mergeBookings(ctx, db, cfg, exports, merge, opts.Progress)
+		return importBookings(ctx, db, cfg, exports, opts, now)
 	}
 	shifts, tally, err := readRoster(cfg, exports, now)
-	if err == nil {
-		err = db.ReplaceShifts(ctx, shifts)
+	if err != nil {
+		return Imported{Tally: tally}, err
 	}
+	warnings, err := outlook.StoreRoster(ctx, db, cfg, shifts, now, outlook.RosterOptions{TrustPast: true, Replace: opts.Replace})
+	tally.Warnings = append(tally.Warnings, warnings...)
 	return Imported{Tally: tally}, err
+}
+
+func importBookings(ctx context.Context, db *store.Store, cfg *config.Config, exports []table.Export, opts ImportOptions, now time.Time) (Imported, error) {
+	memories, err := db.Memories(ctx)
+	if err != nil {
+		return Imported{}, err
+	}
+	// An import must not be a way round the hourly run's checks.
+	merge := store.MergeOptions{Seen: func(time.Time) time.Time { return now }, Replace: opts.Replace, Coming: memories.Bookings.At}
+	imported, err := mergeBookings(ctx, db, cfg, exports, merge, opts.Progress)
+	if err != nil || !opts.Replace || len(opts.Files) > 0 && !slices.Contains(opts.Files, cfg.Bookings.File) {
+		return imported, err
+	}
+	return imported, db.Remember(ctx, sanity.OfBookings, func(m *store.Memories) { m.Bookings.Settle() })
 }
 
 func (i *Imported) add(other Imported) {
 	i.Tally.Add(other.Tally)
 	i.Changes.Add(other.Changes)
-	i.unplaced, i.distrust = append(i.unplaced, other.unplaced...), cmp.Or(i.distrust, other.distrust)
 }
 
 // mergeBookings reads each export into history.
@@ -107,12 +124,16 @@ func mergeBookings(ctx context.Context, db *store.Store, cfg *config.Config, exp
 			bookings.Progress = func(done, rows int) { progress(export.Name, done, rows) }
 		}
 		changes, err := db.MergeJobs(ctx, bookings, opts)
-		if total.add(Imported{bookings.Tally(), changes, bookings.Unplaced, bookings.Trusted()}); err != nil {
+		if total.add(Imported{bookings.Tally(), changes}); err != nil {
 			return total, err
 		}
 		if changes.Retained > 0 {
 			total.Warnings = append(total.Warnings, fmt.Sprintf("%s lacks %s from its dates and looks partial, so they were kept; if they are really gone, import it with --replace",
 				export.Name, words.Count(changes.Retained, "known job")))
+		}
+		if changes.Left > 0 {
+			total.Warnings = append(total.Warnings, fmt.Sprintf("%s lacks %s still to come, which the next run will judge; to remove them now, import it with --replace",
+				export.Name, words.Count(changes.Left, "known job")))
 		}
 	}
 	return total, nil

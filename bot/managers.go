@@ -3,6 +3,7 @@ package bot
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -101,6 +102,9 @@ func (b *Bot) errand(ctx context.Context, cfg *config.Config, now time.Time, f w
 			return struct{}{}, err
 		}
 		defer db.Close()
+		if err := db.CheckZone(ctx); errors.As(err, new(store.ZoneChange)) {
+			return struct{}{}, nil // the cycle has told of it, and the work waits
+		}
 		return struct{}{}, work(ctx, db)
 	})
 	if ctx.Err() != nil {

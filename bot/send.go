@@ -57,7 +57,7 @@ func (c *cycle) send(ctx context.Context, document report.Document) {
 	}
 	c.note(watchdog.Finding{Subject: watchdog.Mail, Step: "send", Err: c.watchdog.Deliver(ctx, c.config, c.at)})
 	c.timed("send", began, 1)
-	if c.err() == nil {
+	if c.working() {
 		c.watchdog.Heartbeat(ctx, c.config)
 	}
 	if c.status.Stale {

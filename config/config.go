@@ -97,8 +97,8 @@ type JobType struct {
 // Fleet states the cars and the shifts that never change.
 type Fleet struct {
 	InHouseVehicles *int       `yaml:"in_house_vehicles" range:"0..100000" doc:"The hotel's own cars. Without it, each in-house driver on shift counts as a car."`
-	BaseVehicles    int        `yaml:"base_vehicles" range:"0..100000" doc:"Contractor cars that are always there. Used where the roster lists no base shift."`
-	Rotations       []Rotation `yaml:"rotations" doc:"In-house teams on a fixed cycle. Used where the roster lists no in-house shift."`
+	BaseVehicles    int        `yaml:"base_vehicles" range:"0..100000" doc:"Contractor cars that are always there. They count except where the roster lists the same cars."`
+	Rotations       []Rotation `yaml:"rotations" doc:"In-house teams on a fixed cycle. They count except where the roster lists the same shifts."`
 
 	InHouseHourlyRate float64             `yaml:"in_house_hourly_rate" range:"0..100000000" doc:"What an hour of an in-house shift costs, in disposal.currency."`
 	BaseHourlyRate    float64             `yaml:"base_hourly_rate" range:"0..100000000" doc:"Price of one base car for one hour."`

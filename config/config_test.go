@@ -123,10 +123,10 @@ func TestFleetsStatedInTheConfig(t *testing.T) {
 		}
 		return shifts
 	}
-	Equal(t, "alone", describe(), "[10 1 12 9 2 21 9 3 21 9 4 21 9 5 21 9 10 21]")
-	listed := fleet.Shift{Fleet: fleet.Base, Start: from, End: from.Add(time.Hour), Count: 8}
-	own := fleet.Shift{Fleet: fleet.InHouse, Start: from, End: from.Add(time.Hour), Count: 1}
-	Equal(t, "beside a roster that has both", describe(listed, own), "[8 1 12 1 1 12]")
+	Equal(t, "alone", describe(), "[9 2 21 9 3 21 9 4 21 9 5 21 9 10 21 10 1 12]")
+	listed := fleet.Shift{Fleet: fleet.Base, Start: from.AddDate(0, 0, -1), End: from.AddDate(0, 0, 11), Count: 8}
+	extra := fleet.Shift{Fleet: fleet.InHouse, Start: from, End: from.Add(time.Hour), Count: 1}
+	Equal(t, "beside the whole base fleet and an extra driver", describe(listed, extra), "[1 1 12 9 2 21 9 3 21 9 4 21 9 5 21 9 10 21 8 28 12]")
 }
 
 func TestTheSchemaAgreesWithTheDecoder(t *testing.T) {

@@ -2,9 +2,9 @@ package config
 
 import (
 	"cmp"
-	"slices"
 	"time"
 
+	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
 )
 
@@ -54,27 +54,53 @@ func (c *Config) HourlyRates() map[fleet.Kind]float64 {
 	return map[fleet.Kind]float64{fleet.InHouse: c.Fleet.InHouseHourlyRate, fleet.Base: c.Fleet.BaseHourlyRate, fleet.Disposal: c.Disposal.HourlyRate}
 }
 
-// Complete returns the shifts of roster that touch [from, to), with those that the config states
-// for a fleet that the roster leaves out. A fleet is never taken from both.
-func (f Fleet) Complete(roster []fleet.Shift, from, to time.Time) []fleet.Shift {
-	shifts := fleet.Touching(roster, from, to)
-	lacks := func(kind fleet.Kind) bool {
-		return !slices.ContainsFunc(shifts, func(s fleet.Shift) bool { return s.Fleet == kind })
-	}
-	if f.BaseVehicles > 0 && lacks(fleet.Base) {
-		shifts = append(shifts, fleet.Shift{Fleet: fleet.Base, Start: from, End: to, Count: f.BaseVehicles})
-	}
-	if !lacks(fleet.InHouse) {
-		return shifts
-	}
-	for _, r := range f.Rotations {
-		cycle := Cycle{r.Hours, r.FirstDay, r.DaysOn, r.DaysOff}
-		for day := fleet.AddDays(fleet.DayOf(from), -1); day.Before(to); day = fleet.AtClock(day, 24*time.Hour) {
-			s := fleet.Shift{Fleet: fleet.InHouse, Start: fleet.AtClock(day, r.Hours.from), End: fleet.AtClock(day, r.Hours.to), Count: r.Drivers}
-			if cycle.Works(day) && s.Overlaps(from, to) {
-				shifts = append(shifts, s)
+// Shifts returns the shifts that the config states for [from, to): the rotations', and the base
+// fleet's day by day.
+func (f Fleet) Shifts(from, to time.Time) []fleet.Shift {
+	var shifts []fleet.Shift
+	for day := fleet.AddDays(fleet.DayOf(from), -1); day.Before(to); day = fleet.AtClock(day, 24*time.Hour) {
+		if f.BaseVehicles > 0 {
+			shifts = append(shifts, fleet.Shift{Fleet: fleet.Base, Start: day, End: fleet.AtClock(day, 24*time.Hour), Count: f.BaseVehicles})
+		}
+		for _, r := range f.Rotations {
+			if (Cycle{r.Hours, r.FirstDay, r.DaysOn, r.DaysOff}).Works(day) {
+				start, end := fleet.AtClock(day, r.Hours.from), fleet.AtClock(day, r.Hours.to)
+				shifts = append(shifts, fleet.Shift{Fleet: fleet.InHouse, Start: start, End: end, Count: r.Drivers})
 			}
 		}
 	}
+	return fleet.Touching(shifts, from, to)
+}
+
+// Complete returns the shifts of roster that touch [from, to), with those that the config states
+// and the roster leaves out. The same cars are never taken from both.
+func (f Fleet) Complete(roster []fleet.Shift, from, to time.Time) []fleet.Shift {
+	stated := f.Shifts(from.Add(-supply.Margin), to.Add(supply.Margin))
+	var shifts []fleet.Shift
+	for _, e := range supply.Reconcile(supply.Sources{Roster: roster, Configured: stated}).Within(from, to).Entries() {
+		if e.Source == supply.FromConfig && e.Fleet == fleet.Base {
+			shifts = appendBase(shifts, e.Shift, from, to)
+		} else {
+			shifts = append(shifts, e.Shift)
+		}
+	}
 	return shifts
+}
+
+// appendBase adds a day of the config's base fleet, cut to [from, to) and joined to the day before.
+func appendBase(shifts []fleet.Shift, day fleet.Shift, from, to time.Time) []fleet.Shift {
+	if day.Start.Before(from) {
+		day.Start = from
+	}
+	if day.End.After(to) {
+		day.End = to
+	}
+	if len(shifts) > 0 {
+		last := &shifts[len(shifts)-1]
+		if last.Fleet == fleet.Base && last.Count == day.Count && last.End.Equal(day.Start) {
+			last.End = day.End
+			return shifts
+		}
+	}
+	return append(shifts, day)
 }

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/limobot/limobot/internal/words"
@@ -33,17 +34,20 @@ type Alert struct {
 
 // headlines gives, for each subject, what is wrong and what is right again.
 var headlines = map[string][2]string{
-	"bookings": {"The bookings cannot be read", "The bookings can be read again"},
-	"roster":   {"The roster cannot be read", "The roster can be read again"},
-	"forecast": {"The forecast failed", "The forecast works again"},
-	"report":   {"The report could not be made properly", "The report is whole again"},
-	"store":    {"The database cannot be used", "The database works again"},
-	"mail":     {"Mail is not getting through", "Mail is getting through again"},
-	"config":   {"An edit to the config was refused", "The config is valid again"},
-	"shortage": {"Cars are short", "Cars are no longer short"},
-	"plan":     {"Next week could not be planned", "Next week has been planned"},
-	"summary":  {"The daily summary could not be made", "The daily summary works again"},
-	"silence":  {"The bot has stopped reporting", "The bot is reporting again"},
+	"bookings":       {"The bookings cannot be read", "The bookings can be read again"},
+	"roster":         {"The roster cannot be read", "The roster can be read again"},
+	"bookings_doubt": {"The bookings are in doubt", "The bookings are no longer in doubt"},
+	"roster_doubt":   {"The roster is in doubt", "The roster is no longer in doubt"},
+	"zone_doubt":     {"The site's time zone has changed", "The time zone is settled"},
+	"forecast":       {"The forecast failed", "The forecast works again"},
+	"report":         {"The report could not be made properly", "The report is whole again"},
+	"store":          {"The database cannot be used", "The database works again"},
+	"mail":           {"Mail is not getting through", "Mail is getting through again"},
+	"config":         {"An edit to the config was refused", "The config is valid again"},
+	"shortage":       {"Cars are short", "Cars are no longer short"},
+	"plan":           {"Next week could not be planned", "Next week has been planned"},
+	"summary":        {"The daily summary could not be made", "The daily summary works again"},
+	"silence":        {"The bot has stopped reporting", "The bot is reporting again"},
 }
 
 // Fact is one titled paragraph of an alert.
@@ -80,6 +84,9 @@ func (a Alert) Facts() []Fact {
 	all := []Fact{{"What failed", what}, {"What to do", a.Cure}, {"What operations were sent", a.Operations}}
 	if a.Kind == Recovery {
 		all = []Fact{{"What had failed", what}, all[2]}
+	}
+	if strings.HasSuffix(a.Subject, "_doubt") {
+		all[0] = Fact{"What changed", words.Clip(a.Cause, 1500)}
 	}
 	var facts []Fact
 	for _, fact := range all {

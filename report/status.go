@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/sanity"
+	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/present"
 )
@@ -32,6 +34,20 @@ type Status struct {
 	Warnings []string       `json:"warnings"`
 	Failures []Failure      `json:"failures"`
 	Steps    []Step         `json:"steps"`
+
+	// Supply traces each hour's cars to their sources, and Conflicts are where those disagree.
+	Supply    []HourSupply      `json:"supply"`
+	Conflicts []supply.Conflict `json:"conflicts"`
+	// Doubts are changes in a source that were too unusual to believe. One that touches the hours makes them stale.
+	Doubts []sanity.Doubt `json:"doubts"`
+	// HeldBack says why stand-downs leave more cars than the need and the buffer ask for.
+	HeldBack []string `json:"held_back"`
+}
+
+// HourSupply is the cars that make up one hour's supply.
+type HourSupply struct {
+	Start time.Time    `json:"start"`
+	Cars  []fleet.Cars `json:"cars"`
 }
 
 // Source says how fresh one source's data is.

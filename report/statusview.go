@@ -61,6 +61,7 @@ func newStatusView(s *Status, c *config.Config) *statusView {
 		return -1
 	}, v.Phone))
 	v.judge()
+	v.cautionData()
 	v.Subject = fmt.Sprintf("%s · %s, %s", v.verdict, s.Site, v.When)
 	v.tabulate()
 	v.describeData()
@@ -129,9 +130,11 @@ func (v *statusView) describeData() {
 
 	var warnings []string
 	for _, f := range v.status.Failures {
-		warnings = append(warnings, fmt.Sprintf("the step “%s” failed: %s", f.Step, f.Cause))
+		if !v.status.isCaution(f.Cause) {
+			warnings = append(warnings, fmt.Sprintf("the step “%s” failed: %s", f.Step, f.Cause))
+		}
 	}
-	warnings = append(warnings, v.status.Warnings...)
+	warnings = append(warnings, v.status.OtherWarnings()...)
 	for _, warning := range warnings[:min(len(warnings), maxWarnings)] {
 		v.Warnings = append(v.Warnings, words.Sentence(words.Clip(warning, maxWarningChars)))
 	}

@@ -69,6 +69,10 @@ func (v *statusView) judgeStale() {
 		}
 		v.Lead = append(v.Lead, lead)
 	}
+	if sources := v.status.InDoubt(); len(sources) > 0 && len(v.Lead) == 0 {
+		v.Headline, v.verdict = "Data in doubt: keep all cars", "STALE data, in doubt: keep all cars"
+		v.Lead = append(v.Lead, fmt.Sprintf("Something unusual in the %s has not been believed. The note below says what.", words.And(sources)))
+	}
 	if len(v.Lead) == 0 {
 		v.Lead = append(v.Lead, "The figures could not be worked out, or do not look right.")
 	}

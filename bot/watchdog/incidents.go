@@ -30,6 +30,10 @@ const (
 	Silence  = "silence"
 	Plan     = "plan"
 	Summary  = "summary"
+
+	BookingsDoubt = "bookings_doubt"
+	RosterDoubt   = "roster_doubt"
+	ZoneDoubt     = "zone_doubt"
 )
 
 const (
@@ -54,8 +58,20 @@ type Finding struct {
 	NoMail bool
 }
 
+// InDoubt is the error of a source that works, but says something too unusual to believe.
+type InDoubt struct{ What, Cure string }
+
+func (d InDoubt) Error() string { return d.What + " " + d.Cure }
+
+// IsDoubt reports whether the finding is of a source in doubt.
+func (f Finding) IsDoubt() bool { return errors.As(f.Err, new(InDoubt)) }
+
 // Failure words the finding for people, without secrets.
 func (f Finding) Failure() report.Failure {
+	var doubt InDoubt
+	if errors.As(f.Err, &doubt) {
+		return report.Failure{Step: f.Step, Cause: secret.Redact(doubt.What), Cure: doubt.Cure}
+	}
 	cause, cure := fault.Split(secret.Redact(f.Err.Error()))
 	return report.Failure{Step: f.Step, Cause: cause, Cure: cmp.Or(cure, "see the log on the bot's machine, and run `limobot check --live` there")}
 }
@@ -102,6 +118,9 @@ func decide(c *config.Config, news News, open []store.Incident) (store.Entry, er
 			Failure:    Finding{Step: incident.Step, Err: errors.New(incident.Message)}.Failure(),
 			Operations: news.Operations, Evidence: f.Evidence, Screenshot: fault.EvidenceOf(f.Err).Screenshot,
 		}
+		if f.IsDoubt() {
+			alert.Failure = f.Failure()
+		}
 		if to := recipients(c, incident); !f.NoMail {
 			queue(kind, byMail, to, mail.Message{Document: alert.Render(c.Templates), Date: now, To: to}, alertLife)
 		}
@@ -134,6 +153,9 @@ func advance(c *config.Config, i *store.Incident, f Finding, at time.Time) (kind
 		return report.Recovery
 	}
 	i.Subject, i.Step, i.Message = f.Subject, f.Step, secret.Redact(f.Err.Error())
+	if f.IsDoubt() {
+		i.Message = f.Failure().Cause
+	}
 	if f.Login != "" {
 		i.Login, i.Tried = f.Login, at
 	}
@@ -141,6 +163,9 @@ func advance(c *config.Config, i *store.Incident, f Finding, at time.Time) (kind
 		i.Since, kind = at, report.Failing
 	}
 	switch w := c.Watchdog; {
+	case f.IsDoubt() && kind == "":
+		return "" // on-call are told once, and every report repeats it
+	case f.IsDoubt():
 	case !i.Escalated && len(c.Mail.Escalation) > 0 && due(i.Since, w.EscalateAfter):
 		i.Escalated, kind = true, cmp.Or(kind, report.Escalation)
 	case kind != "":

@@ -45,7 +45,20 @@ func (a *app) loadConfig() (*config.Config, error) {
 	return c, err
 }
 
+// openStore refuses a history that was stored under another time zone.
 func openStore(ctx context.Context, c *config.Config) (*store.Store, error) {
+	db, err := openStoreInAnyZone(ctx, c)
+	if err != nil {
+		return nil, err
+	}
+	if err := db.CheckZone(ctx); err != nil {
+		_ = db.Close()
+		return nil, err
+	}
+	return db, nil
+}
+
+func openStoreInAnyZone(ctx context.Context, c *config.Config) (*store.Store, error) {
 	return store.Open(ctx, c.DataDir, c.Zone())
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/backtest"
+	"github.com/limobot/limobot/internal/demand"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/forecast"
 	"github.com/limobot/limobot/internal/outlook"
@@ -25,6 +26,7 @@ const maxRows = 3_000_000
 type backtestResult struct {
 	backtest.Result
 	Groups []groupScores `json:"groups,omitempty"`
+	Gaps   demand.Gaps   `json:"gaps,omitempty"`
 }
 
 type groupScores struct {
@@ -64,6 +66,9 @@ func (a *app) backtestCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if len(result.Gaps) > 0 {
+				fmt.Fprintf(a.stderr, "warning: there is no data for %s, which are not scored\n", result.Gaps)
+			}
 			return a.print(result, result.print)
 		}),
 	}
@@ -94,10 +99,16 @@ func (a *app) backtest(ctx context.Context, c *config.Config, s *selection, orig
 	if now := fleet.HourOf(time.Now().In(c.Zone())); now.Before(until) && origins[0].Before(now) {
 		until = now
 	}
+	gaps := demand.GapsIn(s.jobs, origins[0], until)
 	run := func(name string, jobs []fleet.Job, opts forecast.Options) (backtest.Result, error) {
 		show(name, 0, len(origins))
 		opts.Fits = outlook.FitAll(c, jobs, origins[0], origins[len(origins)-1], opts)
-		return backtest.Run(jobs, origins, until, opts, func(done int) error { show(name, done, len(origins)); return ctx.Err() })
+		return backtest.Run(jobs, origins, until, gaps, opts, func(done int) error { show(name, done, len(origins)); return ctx.Err() })
+	}
+	for _, day := range gaps {
+		if day.After(s.jobs[0].Start) && day.Before(origins[len(origins)-1].Add(time.Duration(s.opts.Hours)*time.Hour)) {
+			result.Gaps = append(result.Gaps, day)
+		}
 	}
 	if result.Result, err = run("origins", s.jobs, s.opts); err != nil {
 		return result, err

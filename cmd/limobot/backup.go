@@ -36,7 +36,7 @@ func (a *app) backupCommand() *cobra.Command {
 			if _, err := os.Stat(filepath.Join(c.DataDir, store.FileName)); err != nil {
 				return fmt.Errorf("there is no database in %s; check data_dir", c.DataDir)
 			}
-			db, err := openStore(cmd.Context(), c)
+			db, err := openStoreInAnyZone(cmd.Context(), c)
 			if err != nil {
 				return err
 			}

@@ -13,6 +13,7 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/demand"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/store"
 )
 
@@ -43,10 +44,19 @@ func (a *app) demandCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			gaps, err := outlook.Gaps(ctx, db, from, to)
+			if err != nil {
+				return err
+			}
 			if len(jobs) == 0 {
 				a.explainNoJobs(ctx, db)
+			} else if len(gaps) > 0 {
+				fmt.Fprintf(a.stderr, "warning: there is no data for %s, which is not the same as no demand\n", gaps)
 			}
 			hours := demand.NewGrid(demand.Inflate(jobs, c.Types(), demand.AtStart), from, count).Hours()
+			for i, h := range hours {
+				hours[i].NoData = gaps.Has(h.Start)
+			}
 			return a.print(map[string]any{"hours": hours}, func(w io.Writer) { printDemand(w, hours) })
 		}),
 	}
@@ -68,6 +78,10 @@ func printDemand(w io.Writer, hours []demand.Hour) {
 	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
 	fmt.Fprintln(columns, "hour\tstarted\tongoing\tpeak\t")
 	for _, h := range hours {
+		if h.NoData {
+			fmt.Fprintf(columns, "%s\t-\t-\t-\t\n", h.Start.Format("2006-01-02 15:04"))
+			continue
+		}
 		fmt.Fprintf(columns, "%s\t%d\t%d\t%d\t\n", h.Start.Format("2006-01-02 15:04"), h.Started, h.Ongoing, h.Peak)
 	}
 	_ = columns.Flush()

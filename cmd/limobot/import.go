@@ -49,7 +49,7 @@ func (a *app) importCommand() *cobra.Command {
 	cmd.Flags().StringVar(&from, "from", "", "have the recipe fetch from `DATE`")
 	cmd.Flags().StringVar(&to, "to", "", "have the recipe fetch up to, but not including, `DATE`")
 	cmd.Flags().BoolVar(&opts.Roster, "roster", false, "import shifts in place of bookings")
-	cmd.Flags().BoolVar(&opts.Replace, "replace", false, "remove every stored job that the export lacks on its days, however many")
+	cmd.Flags().BoolVar(&opts.Replace, "replace", false, "take the export as the whole truth of its days, however much it changes")
 	return cmd
 }
 

@@ -50,6 +50,9 @@ func (a *app) invoiceCommand() *cobra.Command {
 				return err
 			}
 			r.warn(c, lines)
+			for _, conflict := range r.Conflicts {
+				r.Warnings = append(r.Warnings, "the records disagree, so the cars of either reading were allowed: "+conflict.String())
+			}
 			if out != "" || len(r.Findings) > 0 {
 				if err = r.save(c, disputesPath(out, paths[0])); err != nil && out == "" {
 					r.Warnings, err = append(r.Warnings, err.Error()), nil

@@ -12,9 +12,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/words"
 )
@@ -46,7 +47,15 @@ func (a *app) recordCommand() *cobra.Command {
 				return err
 			}
 			changes, err := db.Changes(ctx, now)
-			return cmp.Or(err, a.print(map[string]any{"changes": changes}, func(w io.Writer) { printChanges(w, changes) }))
+			if err != nil {
+				return err
+			}
+			account, err := outlook.Supply(ctx, db, c, now, now.Add(c.Advice.Horizon))
+			if err != nil {
+				return err
+			}
+			result := recordResult{Changes: changes, InRoster: account.InRoster, Conflicts: account.Conflicts}
+			return a.print(result, result.print)
 		}),
 	}
 	cmd.Flags().StringVar(&r.from, "from", "", "the `TIME` from which the cars leave or come")
@@ -57,12 +66,25 @@ func (a *app) recordCommand() *cobra.Command {
 	return cmd
 }
 
-func printChanges(w io.Writer, changes []store.Change) {
-	if len(changes) == 0 {
+type recordResult struct {
+	Changes []store.Change `json:"changes"`
+	// InRoster holds the numbers of the changes that the roster shows too.
+	InRoster  []int64           `json:"in_roster,omitempty"`
+	Conflicts []supply.Conflict `json:"conflicts,omitempty"`
+}
+
+func (r recordResult) print(w io.Writer) {
+	if len(r.Changes) == 0 {
 		fmt.Fprintln(w, "No change is in force.")
 	}
-	for _, c := range changes {
+	for _, c := range r.Changes {
 		fmt.Fprintf(w, "%d: %s (%s, %s)\n", c.ID, decisions.Describe(c.Advice), words.Clip(c.RecordedBy, 40), c.RecordedAt.Format("15:04"))
+		if slices.Contains(r.InRoster, c.ID) {
+			fmt.Fprintln(w, "   The roster shows these cars too, and they count once. If they are other cars, record them again.")
+		}
+	}
+	for _, conflict := range r.Conflicts {
+		fmt.Fprintln(w, "warning:", conflict)
 	}
 }
 
@@ -97,33 +119,42 @@ func (r *recorder) typed(ctx context.Context, a fleet.Advice) (err error) {
 			return cmp.Or(err, usagef("--until must be within a day after --from"))
 		}
 	}
+	if err := outlook.RefreshRoster(ctx, r.Store, r.Config, r.Now); err != nil {
+		return err
+	}
 	if a.Action == fleet.StandDown {
-		if a.ShiftStart, a.Until, err = r.findShift(ctx, a); err != nil {
+		shift, err := r.findShift(ctx, a)
+		if err != nil {
 			return err
 		}
+		a.ShiftStart, a.Until = shift.Start, shift.End
 	}
-	return r.Record(ctx, a)
+	reportAt, err := r.AdvisedAt(ctx, a)
+	if err != nil {
+		return err
+	}
+	return r.Record(ctx, a, reportAt)
 }
 
 // findShift returns the one disposal shift that a stand-down can mean.
-func (r *recorder) findShift(ctx context.Context, a fleet.Advice) (start, end time.Time, err error) {
-	shifts, err := r.Shifts(ctx, a.From)
+func (r *recorder) findShift(ctx context.Context, a fleet.Advice) (fleet.Shift, error) {
+	sources, err := outlook.SupplySources(ctx, r.Store, r.Config, a.From, a.From.Add(time.Hour))
 	if err == nil && r.shift != "" {
 		a.ShiftStart, err = clockFlag("shift", r.shift, a.From.Add(-24*time.Hour))
 	}
+	if err != nil {
+		return fleet.Shift{}, err
+	}
+	shifts := sources.ShiftsFor(a, r.Now)
+	switch len(shifts) {
+	case 0:
+		return fleet.Shift{}, fmt.Errorf("no such disposal shift has cars left at %s; check the times against the roster", a.From.Format("Mon 15:04"))
+	case 1:
+		return shifts[0], nil
+	}
 	var names []string
-	for _, s := range balance.Distinct(shifts) {
-		name := s.Start.Format("15:04") + "-" + s.End.Format("15:04")
-		if s.Fleet == fleet.Disposal && !s.Released && s.Overlaps(a.From, a.From.Add(time.Second)) && !slices.Contains(names, name) &&
-			(a.ShiftStart.IsZero() || s.Start.Equal(a.ShiftStart)) && (a.Until.IsZero() || s.End.Equal(a.Until)) {
-			start, end, names = s.Start, s.End, append(names, name)
-		}
+	for _, s := range shifts {
+		names = append(names, s.Start.Format("15:04")+"-"+s.End.Format("15:04"))
 	}
-	switch {
-	case err == nil && len(names) == 0:
-		err = fmt.Errorf("no such disposal shift has cars left at %s; check the times against the roster", a.From.Format("Mon 15:04"))
-	case err == nil && len(names) > 1:
-		err = usagef("the shifts %s are all running then; choose one with --shift and --until", words.And(names))
-	}
-	return start, end, err
+	return fleet.Shift{}, usagef("the shifts %s are all running then; choose one with --shift and --until", words.And(names))
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"os"
 	"slices"
 	"sync"
@@ -11,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/demand"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/plan"
@@ -49,7 +51,7 @@ func (a *app) replayCommand() *cobra.Command {
 			}
 			c.Demand.Measure, c.Plan.Percentile = cmp.Or(f.measure, c.Demand.Measure), cmp.Or(f.planPercentile, c.Plan.Percentile)
 			c.Plan.TimeLimit = min(c.Plan.TimeLimit, replayTimeLimit)
-			points, err := a.replay(ctx, db, c, fleet.HourOf(from), fleet.HourOf(to), f)
+			points, gaps, err := a.replay(ctx, db, c, fleet.HourOf(from), fleet.HourOf(to), f)
 			if err == nil && f.chart != "" {
 				var picture []byte
 				if picture, err = report.ReplayChart(points); err == nil {
@@ -60,6 +62,10 @@ func (a *app) replayCommand() *cobra.Command {
 				return err
 			}
 			result := newReplayResult(c, points, f)
+			result.Gaps = gaps
+			if len(gaps) > 0 {
+				fmt.Fprintf(a.stderr, "warning: there is no data for %s, so those days are left out of every figure\n", gaps)
+			}
 			return a.print(result, result.print)
 		}),
 	}
@@ -82,11 +88,17 @@ func replaySetup(ctx context.Context, db *store.Store, c *config.Config, from, t
 		s.Weeks = append(s.Weeks, replay.Week{From: week, PlannedAt: outlook.PlannedAt(c, week)})
 	}
 	first, end := s.Weeks[0], fleet.AddDays(to, plan.Days+3)
-	roster, err := outlook.Roster(ctx, db, c, first.From, end)
-	if err = cmp.Or(err, outlook.CheckOwnFleet(c, roster, from, to)); err != nil {
+	if err := outlook.RefreshRoster(ctx, db, c, to); err != nil {
 		return s, err
 	}
-	s.Shifts = slices.DeleteFunc(c.Fleet.Complete(roster, first.From, end), func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal })
+	if err := outlook.CheckOwnFleet(ctx, db, c, from, to); err != nil {
+		return s, err
+	}
+	account, err := outlook.Supply(ctx, db, c, first.From, end)
+	if err != nil {
+		return s, err
+	}
+	s.Shifts = slices.DeleteFunc(account.Shifts(), func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal })
 	if s.Jobs, err = loadJobs(ctx, db, first.PlannedAt); err != nil {
 		return s, err
 	}
@@ -94,23 +106,27 @@ func replaySetup(ctx context.Context, db *store.Store, c *config.Config, from, t
 		return s, usagef("the history runs from %s to %s, and the first plan needs %s of it before %s; choose a later --from within it",
 			s.Jobs[0].Start.Format(time.DateOnly), last.Format(time.DateOnly), words.Span(c.Advice.MinHistory), first.PlannedAt.Format(time.DateOnly))
 	}
+	s.Gaps = demand.GapsIn(s.Jobs, from, to)
+	if len(fleet.Between(s.Jobs, from, to)) == 0 && len(s.Gaps) > 0 {
+		return s, usagef("there is no data for %s; choose other days, or load these with `limobot import`", s.Gaps)
+	}
 	s.Forecast, err = outlook.Options(ctx, db, c, c.Advice.Horizon)
 	s.Forecast.Fits = outlook.FitAll(c, s.Jobs, first.PlannedAt, to, s.Forecast)
 	return s, err
 }
 
-func (a *app) replay(ctx context.Context, db *store.Store, c *config.Config, from, to time.Time, f replayFlags) ([]replay.Point, error) {
+func (a *app) replay(ctx context.Context, db *store.Store, c *config.Config, from, to time.Time, f replayFlags) ([]replay.Point, demand.Gaps, error) {
 	show, end := a.progress()
 	defer end()
 	show("forecasts", 0, 1)
 	setup, err := replaySetup(ctx, db, c, from, to)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	setup.Progress = func(done, total int) error { show("forecasts", done, total); return ctx.Err() }
 	world, err := replay.NewWorld(setup)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	own := replay.Configured{Plan: c.PlanPercentileAt, Advice: c.Advice.PercentileAt, Percentile: c.Advice.Percentile, Buffer: c.Advice.MinBuffer}
 	show("plans", 0, 1)
@@ -130,5 +146,5 @@ func (a *app) replay(ctx context.Context, db *store.Store, c *config.Config, fro
 	if f.sweep {
 		points = append(points, play(replay.Overrides(points, f.target))...)
 	}
-	return points, ctx.Err()
+	return points, setup.Gaps, ctx.Err()
 }

@@ -9,6 +9,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/demand"
 	"github.com/limobot/limobot/internal/replay"
 	"github.com/limobot/limobot/report"
 )
@@ -19,6 +20,8 @@ type replayResult struct {
 	Target     float64    `json:"target,omitempty"`
 	Cheapest   []replayed `json:"cheapest,omitempty"`
 	Suggestion string     `json:"suggestion,omitempty"`
+	// Gaps are the days with no data, which the figures leave out.
+	Gaps demand.Gaps `json:"gaps,omitempty"`
 }
 
 type replayed struct {

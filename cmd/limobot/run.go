@@ -56,6 +56,9 @@ func (a *app) runCommand() *cobra.Command {
 
 func printStatus(w io.Writer, s *report.Status) {
 	fmt.Fprintf(w, "%s\n\n", s.Verdict)
+	for _, caution := range s.Cautions() {
+		fmt.Fprintf(w, "%s\n\n", caution)
+	}
 	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
 	fmt.Fprintln(columns, "hour\tbooked\tforecast\tneed\tin-house\tbase\tdisposal\tsupply\tbalance\t")
 	for _, h := range s.Hours {

@@ -55,7 +55,7 @@ staffing: {starts: [6am, "22:00"], lengths: 8h, max_days: 7, max_days_in_a_row: 
 	config("{name: Keen, min_days: 5, max_days: 4}")
 	Contains(t, refusal(t, "roster", "--from", "2026-03-23", "--demand", "wanted.csv"), `"Keen" cannot be rostered`, "min_days (5) and max_days (4)")
 	Contains(t, refusal(t, "roster", "--from", "2026-05-04", "--demand", "wanted.csv"), "no row in the week")
-	Write(t, dir, "limobot.yaml", "site: {timezone: UTC}\nstaffing: {solver: no-such-solver}")
+	Write(t, dir, "limobot.yaml", "site: {timezone: Europe/London}\nstaffing: {solver: no-such-solver}")
 	Contains(t, refusal(t, "roster"), "install CBC")
 	var k checkup
 	limobot(t, &k, "check")

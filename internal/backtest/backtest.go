@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/limobot/limobot/internal/demand"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/forecast"
 )
@@ -27,7 +28,7 @@ type Row struct {
 	Booked   int       `json:"booked"`
 	Forecast float64   `json:"forecast"`
 	Need     int       `json:"need"`
-	// Scored is false for an hour outside the history, whose Actual means nothing.
+	// Scored is false for an hour outside the history or in a gap, whose Actual means nothing.
 	Scored bool `json:"scored"`
 }
 
@@ -55,9 +56,9 @@ type Result struct {
 	Scores []Score `json:"scores"`
 }
 
-// Run forecasts from each origin, and scores the hours from the first job to until. It calls
-// progress after each origin, and stops if that fails.
-func Run(jobs []fleet.Job, origins []time.Time, until time.Time, opts forecast.Options, progress func(done int) error) (Result, error) {
+// Run forecasts from each origin, and scores the hours from the first job to until, apart from gaps.
+// It calls progress after each origin, and stops if that fails.
+func Run(jobs []fleet.Job, origins []time.Time, until time.Time, gaps demand.Gaps, opts forecast.Options, progress func(done int) error) (Result, error) {
 	past := forecast.NewPast(jobs, origins[0], origins[len(origins)-1].Add(time.Duration(opts.Hours)*time.Hour), opts)
 	names := slices.Concat([]string{Advised}, forecast.Members, []string{HotelRule})
 	tallies := make([]tally, len(names))
@@ -65,7 +66,7 @@ func Run(jobs []fleet.Job, origins []time.Time, until time.Time, opts forecast.O
 	done := 0
 	err := forecast.Walk(jobs, origins, opts, true, func(r forecast.Result, members []forecast.Result) error {
 		for i, h := range r.Hours {
-			scored := len(jobs) > 0 && h.End().After(jobs[0].Start) && h.Start.Before(until)
+			scored := len(jobs) > 0 && h.End().After(jobs[0].Start) && h.Start.Before(until) && !gaps.Has(h.Start)
 			row := Row{r.At, h.Start, past.Actual(h.Start), h.Booked, h.Forecast, h.Need, scored}
 			if result.Rows = append(result.Rows, row); !scored {
 				continue

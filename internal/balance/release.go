@@ -44,8 +44,11 @@ func releases(now time.Time, hours []fleet.Hour, shifts []fleet.Shift, rules Rul
 			Action: fleet.StandDown, From: o.from, Until: s.End, CallBy: o.from.Add(-rules.Notice),
 			ShiftStart: s.Start, ShiftVehicles: s.Count,
 		}
-		after := After(hours, advice)
-		a.Vehicles = min(left[o.shift], after[tightest(a, hours, after)]-rules.MinBuffer)
+		spare := After(hours, advice)
+		for i, h := range hours {
+			spare[i] -= h.Held + rules.MinBuffer
+		}
+		a.Vehicles = min(left[o.shift], spare[tightest(a, hours, spare)])
 		if a.Vehicles > 0 {
 			left[o.shift] -= a.Vehicles
 			advice = append(advice, a)

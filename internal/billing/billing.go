@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
 )
 
@@ -74,15 +74,17 @@ type Result struct {
 	Misdirected float64     `json:"misdirected"`
 	Findings    []Finding   `json:"findings"`
 	Unchecked   []Unchecked `json:"unchecked"`
+	// Conflicts are the billed shifts on which the hotel's own records disagree.
+	Conflicts []supply.Conflict `json:"conflicts,omitempty"`
 }
 
 // Records are the hotel's side of the story.
 type Records struct {
 	Jobs []fleet.Job
-	// Shifts are as ordered, and Changes what controllers then told the vendor.
-	Shifts  []fleet.Shift
-	Changes []balance.Change
-	// Rostered reports whether Shifts can speak for the day that holds t.
+	// Supply is the account of the cars that were on duty in [From, To), which holds the billed days.
+	Supply   supply.Account
+	From, To time.Time
+	// Rostered reports whether Supply can speak for the day that holds t.
 	Rostered func(t time.Time) bool
 }
 
@@ -121,6 +123,7 @@ func Check(lines []Line, records Records, terms Terms) Result {
 	}
 	c.checkJobs(forJobs)
 	c.checkShifts(forShifts)
+	c.Conflicts = conflictsOf(forShifts, records.Supply)
 
 	slices.SortStableFunc(c.Findings, func(a, b Finding) int { return cmp.Compare(order[a.place()], order[b.place()]) })
 	slices.SortStableFunc(c.Unchecked, func(a, b Unchecked) int { return cmp.Compare(order[a.place()], order[b.place()]) })
@@ -133,6 +136,19 @@ func Check(lines []Line, records Records, terms Terms) Result {
 	}
 	c.Billed, c.Recoverable, c.Misdirected = cents(c.Billed), cents(c.Recoverable), cents(c.Misdirected)
 	return c.Result
+}
+
+func conflictsOf(lines []Line, account supply.Account) []supply.Conflict {
+	var conflicts []supply.Conflict
+	for _, conflict := range account.Conflicts {
+		billed := func(l Line) bool {
+			return l.kind() == conflict.Fleet && l.Start.Before(conflict.Until) && l.End.After(conflict.From)
+		}
+		if slices.ContainsFunc(lines, billed) {
+			conflicts = append(conflicts, conflict)
+		}
+	}
+	return conflicts
 }
 
 func cents(amount float64) float64 { return math.Round(amount*100) / 100 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/billing"
+	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
 	. "github.com/limobot/limobot/internal/testkit"
 )
@@ -16,7 +17,7 @@ func TestAShiftWithNoFleetIsADisposalShift(t *testing.T) {
 		return billing.Line{Line: n, Fleet: kind, Start: shift.Start, End: shift.End, Vehicles: 1, Billed: billed}
 	}
 	findings := func(lines ...billing.Line) (kinds []string) {
-		records := billing.Records{Shifts: []fleet.Shift{shift}, Rostered: func(time.Time) bool { return true }}
+		records := billing.Records{Supply: supply.Reconcile(supply.Sources{Roster: []fleet.Shift{shift}}), Rostered: func(time.Time) bool { return true }}
 		for _, f := range billing.Check(lines, records, billing.Terms{}).Findings {
 			kinds = append(kinds, f.Kind)
 		}

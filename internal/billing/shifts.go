@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/balance"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/words"
 )
@@ -25,38 +24,41 @@ func (c *checker) pools() []*pool {
 		i := slices.IndexFunc(pools, func(p *pool) bool { return p.Fleet == s.Fleet && p.Start.Equal(s.Start) && p.End.Equal(s.End) })
 		if i < 0 {
 			minutes := int(s.End.Sub(s.Start).Minutes())
-			s.Count = 0
 			i, pools = len(pools), append(pools, &pool{Shift: s, kept: make([]int, minutes), released: make([]int, minutes)})
 		}
 		return pools[i]
 	}
-	for _, s := range balance.Distinct(c.Shifts) {
-		if s.Fleet != fleet.InHouse {
-			of(s).Count += s.Count
-		}
-	}
-	gone := map[*pool]int{}
-	for _, change := range c.Changes {
-		// The roster may show the change too, so the cars that there were are the most that either knew.
-		p := of(balance.ShiftOf(change.Advice))
-		if change.Action == fleet.Activate {
-			p.Count = max(p.Count, gone[p]+change.Before+change.Vehicles)
+	// Where the records can be read in two ways, the vendor has the benefit of the doubt.
+	for _, s := range c.Supply.Most() {
+		if s.Fleet == fleet.InHouse {
 			continue
 		}
-		p.Count, gone[p] = max(p.Count, gone[p]+change.Before), gone[p]+change.Vehicles
-		for m := max(0, int(change.From.Sub(p.Start).Minutes())); m < len(p.released); m++ {
-			p.released[m] += change.Vehicles
-		}
-		if p.releasedAt.IsZero() || change.From.Before(p.releasedAt) {
-			p.releasedAt = change.From
+		p := of(c.clip(s))
+		for m := range p.kept {
+			p.kept[m] += s.Count
 		}
 	}
-	for _, p := range pools {
-		for m := range p.kept {
-			p.kept[m] = max(0, p.Count-p.released[m])
+	for _, release := range c.Supply.Releases {
+		p := of(release.Shift)
+		for m := max(0, int(release.From.Sub(p.Start).Minutes())); m < len(p.released); m++ {
+			p.released[m] += release.Cars
+		}
+		if p.releasedAt.IsZero() || release.From.Before(p.releasedAt) {
+			p.releasedAt = release.From
 		}
 	}
 	return pools
+}
+
+// clip cuts a base shift to the billed days. A contract may run for years, and is matched by the minute.
+func (c *checker) clip(s fleet.Shift) fleet.Shift {
+	if s.Fleet == fleet.Base && s.Start.Before(c.From) {
+		s.Start = c.From
+	}
+	if s.Fleet == fleet.Base && s.End.After(c.To) {
+		s.End = c.To
+	}
+	return s
 }
 
 // A claim is a line's car-minutes, as they are matched to pools.

@@ -13,6 +13,7 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/store"
@@ -76,9 +77,12 @@ func (d Desk) Follow(ctx context.Context, run store.Run, cars func(line int, ite
 	if len(run.Report) == 0 || d.Now.Sub(run.At).Abs() > AdviceLife {
 		return cmp.Or(err, errors.New("no report has been sent in the last two hours; record the cars with `limobot record stand-down` or `activate`"))
 	}
+	if err == nil {
+		err = outlook.RefreshRoster(ctx, d.Store, d.Config, d.Now)
+	}
 	for i, item := range items {
 		if item.Vehicles = cars(i, item); err == nil && item.Vehicles > 0 && item.Followed == 0 {
-			err = d.Record(ctx, item.Advice)
+			err = d.Record(ctx, item.Advice, run.At)
 		}
 	}
 	return err
@@ -92,23 +96,32 @@ func AllDue(_ int, item Item) int {
 	return 0
 }
 
-// Shifts returns the shifts of the hour from t, as they now stand.
-func (d Desk) Shifts(ctx context.Context, t time.Time) ([]fleet.Shift, error) {
-	roster, err := outlook.Roster(ctx, d.Store, d.Config, t, t.Add(time.Hour))
-	if err != nil {
-		return nil, err
+// AdvisedAt returns the time of the last report, if it advised such a change and the change has not
+// been recorded since. Otherwise it returns the zero time.
+func (d Desk) AdvisedAt(ctx context.Context, a fleet.Advice) (time.Time, error) {
+	run, err := d.Store.LastRun(ctx)
+	if err != nil || d.Now.Sub(run.At).Abs() > AdviceLife {
+		return time.Time{}, err
 	}
-	return outlook.Supply(ctx, d.Store, d.Config, roster, t, t.Add(time.Hour))
+	items, err := d.Advice(ctx, run)
+	for _, item := range items {
+		if item.Action == a.Action && item.Followed == 0 && supply.SameTimes(supply.ShiftOf(item.Advice), supply.ShiftOf(a)) {
+			return run.At, err
+		}
+	}
+	return time.Time{}, err
 }
 
-// Record notes that the vendor has been told of a change.
-func (d Desk) Record(ctx context.Context, a fleet.Advice) error {
-	shifts, err := d.Shifts(ctx, a.From)
+// Record notes that the vendor has been told of a change. The report of reportAt advised it, unless
+// that is zero.
+func (d Desk) Record(ctx context.Context, a fleet.Advice, reportAt time.Time) error {
+	shift := supply.ShiftOf(a)
+	sources, err := outlook.SupplySources(ctx, d.Store, d.Config, shift.Start, shift.End)
 	if err != nil {
 		return err
 	}
-	change := balance.NewChange(shifts, a)
-	if a.Action == fleet.StandDown && a.Vehicles > change.Before {
+	change, possible := sources.NewChange(a, d.Now, reportAt)
+	if !possible {
 		return fmt.Errorf("that shift has only %s left; see the changes in force for what was released already", words.Count(change.Before, "car"))
 	}
 	return d.Store.AddChange(ctx, change, d.deed("Recorded: %s", Describe(a)))

@@ -23,6 +23,8 @@ type Hour struct {
 	Started int       `json:"started"`
 	Ongoing int       `json:"ongoing"`
 	Peak    int       `json:"peak"`
+	// NoData marks an hour of a gap in the history, whose counts mean nothing.
+	NoData bool `json:"no_data,omitempty"`
 }
 
 // Grid holds spans by the hours that they overlap, so that any hour can be measured as it looked
@@ -88,7 +90,7 @@ func (g Grid) Hours() []Hour {
 	hours := make([]Hour, len(g.edges))
 	for h := range hours {
 		started, ongoing, peak := g.sweep(h, math.MaxInt64)
-		hours[h] = Hour{g.Start(h), started, ongoing, peak}
+		hours[h] = Hour{Start: g.Start(h), Started: started, Ongoing: ongoing, Peak: peak}
 	}
 	return hours
 }

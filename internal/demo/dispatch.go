@@ -17,7 +17,8 @@ var paces = map[string]float64{"A07": 1.3, "B12": 1.25, "A21": 0.8}
 
 // dispatch gives each past job a car that is on duty and free, or marks it as having found none.
 func (h *History) dispatch(ctx context.Context) error {
-	shifts, err := outlook.Supply(ctx, h.Store, h.Config, h.roster, h.first(), h.At)
+	account, err := outlook.Supply(ctx, h.Store, h.Config, h.first(), h.At)
+	shifts := account.Shifts()
 	slices.SortStableFunc(shifts, func(a, b fleet.Shift) int { return a.Start.Compare(b.Start) })
 	type car struct {
 		fleet.Shift

@@ -83,7 +83,7 @@ func (h *History) generate(ctx context.Context) error {
 	h.roster = slices.DeleteFunc(h.roster, func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal && !s.Start.Before(h.adopted()) })
 	// The file has only the coming weeks, as an export would, and the store has the past too.
 	coming := slices.DeleteFunc(slices.Clone(h.roster), func(s fleet.Shift) bool { return s.Start.Before(fleet.DayOf(fleet.AddDays(h.At, -2))) })
-	return cmp.Or(h.listDrivers(), WriteRoster(h.Config.Roster.File, coming), h.Store.ReplaceShifts(ctx, h.roster), h.export(ctx))
+	return cmp.Or(h.listDrivers(), WriteRoster(h.Config.Roster.File, coming), h.Store.ReplaceShifts(ctx, h.first(), until, h.roster, h.first()), h.export(ctx))
 }
 
 // listDrivers ends the config with the drivers, some of whom have a skill, leave or a preference.
@@ -146,8 +146,7 @@ func (h *History) followAdvice(ctx context.Context) error {
 	}
 	c, random := h.Config, rand.New(rand.NewPCG(1, 2))
 	opts, err := outlook.Configured(c, c.Advice.Horizon)
-	shifts, supplyErr := outlook.Supply(ctx, h.Store, c, h.roster, h.adopted(), fleet.AddDays(h.At, 1))
-	if err = cmp.Or(err, supplyErr); err != nil {
+	if err != nil {
 		return err
 	}
 	var kept []store.Forecast
@@ -155,13 +154,15 @@ func (h *History) followAdvice(ctx context.Context) error {
 		for _, hour := range r.Hours {
 			kept = append(kept, store.Forecast{Hour: hour.Start, MadeAt: r.At, Model: hour.Forecast, Adjusted: hour.Forecast})
 		}
-		shifts = slices.DeleteFunc(shifts, func(s fleet.Shift) bool { return !s.End.After(r.At) })
-		advice := balance.Advise(r.At, balance.Supply(r.Hours, shifts, outlook.InHouseCars(c)), shifts, outlook.Rules(c), random.IntN(3) > 0)
+		account, err := outlook.Supply(ctx, h.Store, c, r.At, r.At.Add(c.Advice.Horizon))
+		if err != nil {
+			return err
+		}
+		advice := balance.Advise(r.At, account.Fill(r.Hours, outlook.InHouseCars(c)), account.Shifts(), outlook.Rules(c), random.IntN(3) > 0)
 		due, _ := balance.Due(advice, r.At.Add(3*time.Hour), c.Advice.Reaction)
+		h.Now = r.At.Add(5 * time.Minute)
 		for _, a := range due {
-			change := balance.NewChange(shifts, a)
-			shifts = balance.Apply(shifts, change)
-			if err := h.Store.AddChange(ctx, change, store.Deed{At: r.At.Add(5 * time.Minute), Who: h.Who, What: "Recorded: " + decisions.Describe(a)}); err != nil {
+			if err := h.Record(ctx, a, r.At); err != nil {
 				return err
 			}
 		}

@@ -20,10 +20,10 @@ import (
 func (h *History) writeInvoice(ctx context.Context) error {
 	to := fleet.AddDays(outlook.NextWeek(h.Config, h.At), -7)
 	from := fleet.AddDays(to, -7)
-	shifts, err := outlook.Supply(ctx, h.Store, h.Config, h.roster, from, to)
+	account, err := outlook.Supply(ctx, h.Store, h.Config, from, to)
 	rows := [][]string{{"job_id", "department", "start", "end", "vehicles", "amount"}}
 	overran := false
-	for _, s := range shifts {
+	for _, s := range account.Shifts() {
 		if s.Fleet != fleet.Disposal || s.Start.Before(from) {
 			continue
 		}

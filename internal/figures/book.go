@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/demand"
 	"github.com/limobot/limobot/internal/fleet"
 )
@@ -18,7 +19,7 @@ type History struct {
 	Days []DayRecord
 	// Jobs are in order of start, from early enough to hold those that run into the first day.
 	Jobs    []fleet.Job
-	Changes []balance.Change
+	Changes []supply.Change
 	// RecordingSince is when controllers first recorded a change, or zero.
 	RecordingSince time.Time
 	// Forecasts are of hours that are over, by the Unix time of their start.

@@ -13,10 +13,23 @@ type Hour struct {
 	Disposal int       `json:"disposal"`
 	Supply   int       `json:"supply"`
 	Balance  int       `json:"balance"`
+	// Held is how much of the balance is unproved, so that no stand-down may rely on it.
+	Held int `json:"held,omitempty"`
 }
 
 // End is the first moment after the hour.
 func (h Hour) End() time.Time { return h.Start.Add(time.Hour) }
+
+// Of returns one fleet's part of the supply.
+func (h Hour) Of(kind Kind) int {
+	switch kind {
+	case InHouse:
+		return h.InHouse
+	case Base:
+		return h.Base
+	}
+	return h.Disposal
+}
 
 // HourOf returns the start of the clock hour that holds t, in t's zone. Time.Truncate would be
 // wrong in zones such as India's, whose hours begin at half past in UTC.

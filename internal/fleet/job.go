@@ -2,6 +2,7 @@
 package fleet
 
 import (
+	"hash/fnv"
 	"sort"
 	"strconv"
 	"strings"
@@ -20,7 +21,9 @@ const (
 
 // Job is one car's trip. Times that the source does not give are zero.
 type Job struct {
-	ID        string
+	ID string
+	// Key is the same in every export that holds the job, whether or not it has an ID.
+	Key       string
 	Start     time.Time
 	End       time.Time
 	BookedAt  time.Time
@@ -92,6 +95,22 @@ const LongestJob = 14 * 24 * time.Hour
 
 // IDKey is what stands before a job's id in the key that tells it from other jobs.
 const IDKey = "#"
+
+// Twins counts the jobs with no id that are alike.
+type Twins map[uint64]uint32
+
+// KeyOf names a job with no id by what does not change when it is served or cancelled. Rows that
+// are alike are separate cars, so each also gets its number among them.
+func (twins Twins) KeyOf(job Job) string {
+	key := strconv.AppendInt(make([]byte, 0, 40), job.Start.Unix(), 36)
+	hash := fnv.New64a()
+	_, _ = hash.Write(strconv.AppendInt(key, job.BookedAt.Unix(), 36))
+	_, _ = hash.Write([]byte(" " + Fold(job.Type)))
+	sum := hash.Sum64()
+	twins[sum]++
+	key = strconv.AppendUint(append(key, '.'), sum>>24, 36)
+	return string(strconv.AppendUint(append(key, '.'), uint64(twins[sum]), 36))
+}
 
 const carMark = " (car "
 

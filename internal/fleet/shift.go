@@ -1,6 +1,9 @@
 package fleet
 
-import "time"
+import (
+	"strconv"
+	"time"
+)
 
 // Kind names one of the three fleets.
 type Kind string
@@ -14,6 +17,21 @@ const (
 
 // Kinds lists the fleets, cheapest first.
 var Kinds = []Kind{InHouse, Base, Disposal}
+
+// Count words a number of the fleet's cars.
+func (k Kind) Count(cars int) string {
+	noun := "hired car"
+	switch k {
+	case InHouse:
+		noun = "in-house car"
+	case Base:
+		noun = "base car"
+	}
+	if cars != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(cars) + " " + noun
+}
 
 // Shift is Count drivers, each with a car, on duty over [Start, End).
 type Shift struct {
@@ -44,6 +62,20 @@ func Touching(shifts []Shift, from, to time.Time) (found []Shift) {
 		}
 	}
 	return found
+}
+
+// Cars is some of the supply, and where it is known from.
+type Cars struct {
+	Fleet Kind      `json:"fleet"`
+	Cars  int       `json:"cars"`
+	Start time.Time `json:"start"`
+	End   time.Time `json:"end"`
+	// Source is roster, plan, config or change, and ID the number of the plan or the change.
+	Source string `json:"source"`
+	ID     int64  `json:"id,omitempty"`
+	// ReleasedBy is the number of the stand-down that ends the shift early for these cars.
+	ReleasedBy int64    `json:"released_by,omitempty"`
+	Drivers    []string `json:"drivers,omitempty"`
 }
 
 // DisposalRules are the vendor's terms for disposal shifts.

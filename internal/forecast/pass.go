@@ -79,7 +79,7 @@ func (p *pass) read(model string, at time.Time, t track) Result {
 		h := &r.Hours[i]
 		h.Start = first.Add(time.Duration(i) * time.Hour)
 		h.Booked = p.grid.Count(int(h.Start.Sub(p.from).Hours()), p.opts.Measure, at.Unix())
-		hour := p.hourOf(h.Start)
+		hour := max(origin, p.hourOf(h.Start)) // where clocks go on by 30 minutes, the first may start in the hour before
 		lead := hour - origin
 		if h.Forecast, r.margins[i] = t[lead][hour], p.marginsOf(model)[lead]; !p.sane(h.Forecast, lead, hour) {
 			h.Forecast = math.NaN()

@@ -3,9 +3,7 @@ package ingest
 import (
 	"errors"
 	"fmt"
-	"hash/fnv"
 	"hash/maphash"
-	"strconv"
 	"time"
 
 	"github.com/limobot/limobot/config"
@@ -94,6 +92,9 @@ func (b *Bookings) look() error {
 // Complete reports whether the export shows no sign of having been cut off.
 func (b *Bookings) Complete() bool { return !b.CutOff }
 
+// Rows returns how many rows the export has.
+func (b *Bookings) Rows() int { return b.rows }
+
 // HasStatus reports whether the export has a column for it.
 func (b *Bookings) HasStatus() bool { return b.has("status") }
 
@@ -101,7 +102,7 @@ func (b *Bookings) HasStatus() bool { return b.has("status") }
 // spare with the key of each rejected row that has one, since that job has not vanished. It fails,
 // after the last row, if too many were rejected.
 func (b *Bookings) Jobs(keep func(key string, job fleet.Job) error, spare func(key string)) error {
-	twins := map[uint64]uint32{}
+	twins := fleet.Twins{}
 	done := 0
 	err := b.Each(func(row table.Row) error {
 		if done++; b.Progress != nil && done%10_000 == 0 {
@@ -126,7 +127,7 @@ func (b *Bookings) Jobs(keep func(key string, job fleet.Job) error, spare func(k
 		b.noteDay(job.Start)
 		for car, id := 1, job.ID; car <= cars && err == nil; car++ {
 			if id == "" {
-				err = keep(keyWithoutID(job, twins), job)
+				err = keep(twins.KeyOf(job), job)
 				continue
 			}
 			job.ID = fleet.CarID(id, car)
@@ -138,19 +139,6 @@ func (b *Bookings) Jobs(keep func(key string, job fleet.Job) error, spare func(k
 		return err
 	}
 	return b.finish()
-}
-
-// keyWithoutID names a job by what does not change when it is served or cancelled. Rows that are
-// alike are separate cars, so each also gets its number among them.
-func keyWithoutID(job fleet.Job, twins map[uint64]uint32) string {
-	key := strconv.AppendInt(make([]byte, 0, 40), job.Start.Unix(), 36)
-	hash := fnv.New64a()
-	_, _ = hash.Write(strconv.AppendInt(key, job.BookedAt.Unix(), 36))
-	_, _ = hash.Write([]byte(" " + fleet.Fold(job.Type)))
-	sum := hash.Sum64()
-	twins[sum]++
-	key = strconv.AppendUint(append(key, '.'), sum>>24, 36)
-	return string(strconv.AppendUint(append(key, '.'), uint64(twins[sum]), 36))
 }
 
 func (b *Bookings) job(row table.Row) (job fleet.Job, err error) {
@@ -245,7 +233,7 @@ func (b *Bookings) finish() error {
 }
 
 // Trusted fails where so many jobs' lengths or booking times had to be assumed that advice should
-// not rest on them. History can still take the export: types are resolved each time it is read.
+// not rest on them. An import can still take the export: types are resolved each time it is read.
 func (b *Bookings) Trusted() error {
 	kept := b.tally.Kept
 	switch {

@@ -140,7 +140,7 @@ func (r *Roster) daysOf(line int, cells []string) ([]time.Time, error) {
 
 func (r *Roster) gridRow(row table.Row, days []time.Time) {
 	s, whoErr := r.who(row)
-	if whoErr == nil && s.Count == 0 {
+	if whoErr == nil && s.Fleet == "" {
 		return
 	}
 	for column, day := range days {
@@ -155,6 +155,8 @@ func (r *Roster) gridRow(row table.Row, days []time.Time) {
 		}
 		if whoErr != nil {
 			err = whoErr
+		} else if err != nil && s.Count == 0 {
+			continue
 		}
 		r.take(row, shifts, err)
 	}

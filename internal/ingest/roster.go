@@ -99,9 +99,7 @@ func (r *Roster) take(row table.Row, shifts []fleet.Shift, err error) {
 	}
 	r.keep()
 	for _, s := range shifts {
-		if s.Count > 0 {
-			r.Shifts = append(r.Shifts, s)
-		}
+		r.Shifts = append(r.Shifts, s)
 		if s.Fleet == fleet.Disposal && s.End.Sub(s.Start) > 24*time.Hour {
 			r.long.note(row.Line, words.Span(s.End.Sub(s.Start)))
 		}
@@ -115,9 +113,19 @@ func (r *Roster) listed(row table.Row) ([]fleet.Shift, error) {
 		return nil, err
 	}
 	s, err := r.who(row)
-	if err != nil || s.Count == 0 {
+	if err != nil || s.Fleet == "" {
 		return nil, err
 	}
+	shifts, err := r.timed(row, s, start, hasClock)
+	if err != nil && s.Count == 0 {
+		return nil, nil // it has no cars, so its times need not make sense
+	}
+	return shifts, err
+}
+
+// timed gives a listed shift its times.
+func (r *Roster) timed(row table.Row, s fleet.Shift, start time.Time, hasClock bool) ([]fleet.Shift, error) {
+	var err error
 	if !r.has("end") || r.isOff(r.cell(row, "shift")) {
 		return r.onDay(s, start, r.cell(row, "shift"))
 	}
@@ -150,7 +158,8 @@ func (r *Roster) datedApart(end when.Stamp, start time.Time) bool {
 	return err == nil && fleet.DayNumber(named) > fleet.DayNumber(start)
 }
 
-// who reads the parts of a shift that are not times. One that will not be worked has no count.
+// who reads the parts of a shift that are not times. Counted cars that will not come are a shift
+// with none, which overrules the order and the config. One driver's absence is the zero Shift.
 func (r *Roster) who(row table.Row) (fleet.Shift, error) {
 	s := fleet.Shift{Driver: label(row, r.columns["driver"]), Fleet: fleet.Kind(r.settings.DefaultFleet), Count: 1}
 	if word := label(row, r.columns["fleet"]); word != "" {
@@ -165,12 +174,18 @@ func (r *Roster) who(row table.Row) (fleet.Shift, error) {
 			return fleet.Shift{}, nil
 		}
 	}
-	if word := r.cell(row, "status"); r.isOff(word) {
-		r.absent.note(row.Line, words.Quote(word))
-		return fleet.Shift{}, nil
-	}
 	var err error
 	s.Count, err = r.count(row, "count", 0, 10_000)
+	if word := r.cell(row, "status"); r.isOff(word) {
+		r.absent.note(row.Line, words.Quote(word))
+		if err != nil || s.Count == 1 && s.Fleet != fleet.Disposal {
+			return fleet.Shift{}, nil
+		}
+		s.Count = 0
+	}
+	if err == nil && s.Count == 0 && s.Driver != "" && s.Fleet == fleet.InHouse {
+		return fleet.Shift{}, nil
+	}
 	return s, err
 }
 

@@ -42,6 +42,9 @@ func Refit(ctx context.Context, c *config.Config, at time.Time) (made int, err e
 		return 0, err
 	}
 	defer db.Close()
+	if err := db.CheckZone(ctx); err != nil {
+		return 0, err
+	}
 	opts, err := Options(ctx, db, c, 0)
 	if err != nil {
 		return 0, err

@@ -1,7 +1,6 @@
 package outlook
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -35,35 +34,14 @@ func CheckInvoices(ctx context.Context, db *store.Store, c *config.Config, lines
 		}
 	}
 	if len(days) > 0 && err == nil {
-		slices.SortFunc(days, time.Time.Compare)
-		err = addShifts(ctx, db, c, &records, slices.CompactFunc(days, time.Time.Equal))
+		records.From = slices.MinFunc(days, time.Time.Compare)
+		records.To = fleet.AtClock(slices.MaxFunc(days, time.Time.Compare), 24*time.Hour)
+		var s supplySources
+		s, err = loadSupply(ctx, db, c, records.From, records.To)
+		records.Supply, records.Rostered = s.account(), s.rostered
 	}
 	if err != nil {
 		return billing.Result{}, err
 	}
 	return billing.Check(lines, records, billing.Terms{Types: c.Types(), JobRates: c.Invoice.JobRates, HourlyRates: c.HourlyRates(), Departments: c.Invoice.Departments}), nil
-}
-
-func addShifts(ctx context.Context, db *store.Store, c *config.Config, records *billing.Records, days []time.Time) error {
-	from, to := days[0], fleet.AtClock(days[len(days)-1], 24*time.Hour)
-	roster, err := storedRoster(ctx, db, from, to)
-	s, supplyErr := loadSupply(ctx, db, c, roster, from, to)
-	records.Changes, records.Rostered = s.changes, s.rostered
-	for _, shift := range s.ordered {
-		if shift.Fleet == fleet.Base { // a contract may run for years, and is matched by the minute
-			shift.Start, shift.End = slices.MaxFunc([]time.Time{shift.Start, from}, time.Time.Compare), slices.MinFunc([]time.Time{shift.End, to}, time.Time.Compare)
-		}
-		if shift.End.After(shift.Start) {
-			records.Shifts = append(records.Shifts, shift)
-		}
-	}
-	for _, day := range days {
-		// The config's base cars stand in day by day, as they do in the reports.
-		for _, shift := range s.before(day, fleet.AtClock(day, 24*time.Hour)) {
-			if shift.Fleet == fleet.Base && !slices.Contains(s.ordered, shift) {
-				records.Shifts = append(records.Shifts, shift)
-			}
-		}
-	}
-	return cmp.Or(err, supplyErr)
 }

@@ -38,26 +38,23 @@ func Book(ctx context.Context, db *store.Store, c *config.Config, from, to, now 
 }
 
 func historyWithoutJobs(ctx context.Context, db *store.Store, c *config.Config, from, to, now time.Time) (h figures.History, err error) {
-	roster, rosterErr := storedRoster(ctx, db, from, to)
-	s, supplyErr := loadSupply(ctx, db, c, roster, from, to)
+	s, supplyErr := loadSupply(ctx, db, c, from, to)
 	forecasts, forecastsErr := db.Forecasts(ctx, from, to)
 	spans, spansErr := db.StatusSpans(ctx)
+	gaps, gapsErr := Gaps(ctx, db, from, to)
 	h.RecordingSince, err = db.FirstChange(ctx)
-	if err = cmp.Or(err, rosterErr, supplyErr, forecastsErr, spansErr); err != nil {
+	if err = cmp.Or(err, supplyErr, forecastsErr, spansErr, gapsErr); err != nil {
 		return h, err
 	}
+	account := s.account()
 	for day := from; day.Before(to); day = fleet.AtClock(day, 24*time.Hour) {
 		end := fleet.AtClock(day, 24*time.Hour)
-		// A day with no jobs is a quiet one if there are some just before and after, and else a gap.
-		before, beforeErr := db.HasJobs(ctx, fleet.AddDays(day, -quietDays), end)
-		after, afterErr := db.HasJobs(ctx, day, fleet.AddDays(end, quietDays))
-		err = cmp.Or(err, beforeErr, afterErr)
 		h.Days = append(h.Days, figures.DayRecord{
-			Start: day, HasJobs: before && after, HasRoster: s.rostered(day), Shifts: s.after(day, end),
+			Start: day, HasJobs: !gaps.Has(day), HasRoster: s.rostered(day), Shifts: account.Within(day, end).Shifts(),
 			HasStatus: slices.ContainsFunc(spans, func(s store.Span) bool { return s.First.Before(end) && !s.Last.Before(day) }),
 		})
 	}
-	h.Changes, h.Forecasts = s.changes, map[int64]float64{}
+	h.Changes, h.Forecasts = s.Changes, map[int64]float64{}
 	for _, f := range forecasts {
 		if !f.Hour.Add(time.Hour).After(now) {
 			h.Forecasts[f.Hour.Unix()] = f.Adjusted
@@ -67,12 +64,20 @@ func historyWithoutJobs(ctx context.Context, db *store.Store, c *config.Config, 
 	return h, err
 }
 
-// quietDays is the most days in a row on which a site is believed to have had no job.
-const quietDays = 2
+// Gaps returns the days of [from, to) for which the store has no data.
+func Gaps(ctx context.Context, db *store.Store, from, to time.Time) (demand.Gaps, error) {
+	var failure error
+	gaps := demand.FindGaps(from, to, func(day time.Time) int {
+		jobs, err := db.CountJobsUpTo(ctx, day, fleet.AtClock(day, 24*time.Hour), demand.BusyDay)
+		failure = cmp.Or(failure, err)
+		return jobs
+	})
+	return gaps, failure
+}
 
 // addPlans says what was planned and ordered. A plan that was typed into the roster, and never
 // approved, counts as ordered that way.
-func (s supply) addPlans(h *figures.History) {
+func (s supplySources) addPlans(h *figures.History) {
 	planned, approved, rostered := map[int64]bool{}, map[int64]bool{}, map[int64]bool{}
 	for _, p := range s.plans {
 		for d := range plan.Days {
@@ -82,13 +87,23 @@ func (s supply) addPlans(h *figures.History) {
 	}
 	h.Planned = plan.Shifts(s.standing(func(p store.Plan) []plan.Order { return p.Original.Orders }))
 	h.Edited = plan.Shifts(s.standing(func(p store.Plan) []plan.Order { return p.Approved }))
-	for _, shift := range s.roster {
+	for _, shift := range s.Roster {
 		if day := plan.DayOf(shift.Start).Unix(); shift.Fleet == fleet.Disposal && !approved[day] {
 			h.Edited, rostered[day] = append(h.Edited, shift), true
 		}
 	}
 	h.HasPlan = func(t time.Time) bool { return planned[plan.DayOf(t).Unix()] }
 	h.HasOrder = func(t time.Time) bool { day := plan.DayOf(t).Unix(); return approved[day] || rostered[day] }
+}
+
+// standing returns each day's orders from the last plan for which ordersOf gives any list.
+func (s supplySources) standing(ordersOf func(store.Plan) []plan.Order) (orders []plan.Order) {
+	for _, p := range s.plans {
+		if own := ordersOf(p); own != nil {
+			orders = append(slices.DeleteFunc(orders, func(o plan.Order) bool { return p.Original.Holds(o.Start) }), own...)
+		}
+	}
+	return orders
 }
 
 // MonthOf returns the first moment of the month that holds t.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/forecast"
 	"github.com/limobot/limobot/internal/ingest"
@@ -31,7 +32,13 @@ type Staffing struct {
 func NewStaffing(ctx context.Context, db *store.Store, c *config.Config, from, at time.Time, wants []ingest.Want) (*Staffing, error) {
 	const daysBack = 28
 	until := fleet.AddDays(from, roster.Days)
-	shifts, err := Roster(ctx, db, c, fleet.AddDays(from, -daysBack), until)
+	if err := RefreshRoster(ctx, db, c, at); err != nil {
+		return nil, err
+	}
+	if err := CheckRosterTrusted(ctx, db, from, until); err != nil {
+		return nil, err
+	}
+	shifts, err := db.Shifts(ctx, fleet.AddDays(from, -daysBack-2), until.Add(supply.Margin))
 	if err != nil {
 		return nil, err
 	}
@@ -41,7 +48,7 @@ func NewStaffing(ctx context.Context, db *store.Store, c *config.Config, from, a
 	for _, shift := range balance.Distinct(shifts) {
 		if shift.Fleet == fleet.InHouse && shift.Start.Before(from) && shift.Driver != "" && shift.Count == 1 {
 			before = append(before, shift)
-		} else if shift.Fleet != fleet.InHouse && !shift.Start.Before(from) && shift.Start.Before(until) {
+		} else if shift.Fleet != fleet.InHouse && shift.Count > 0 && !shift.Start.Before(from) && shift.Start.Before(until) {
 			s.Others = append(s.Others, shift)
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/balance"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/reserve"
 	"github.com/limobot/limobot/internal/store"
@@ -18,14 +17,15 @@ func ReserveSite(ctx context.Context, db *store.Store, c *config.Config, since, 
 	k, from := c.Reserve, fleet.AddDays(since, -7*c.Reserve.Weeks)
 	opts, err := Options(ctx, db, c, 0)
 	jobs, jobsErr := db.Jobs(ctx, from, to)
-	shifts, rosterErr := Roster(ctx, db, c, from, to)
-	supply, supplyErr := loadSupply(ctx, db, c, shifts, from, to)
+	rosterErr := RefreshRoster(ctx, db, c, to)
+	asOrdered, supplyErr := loadSupply(ctx, db, c, from, fleet.AddDays(to, 1))
+	asOrdered.Changes = nil
 	groups := []Group{{"all", jobs}}
 	if err = cmp.Or(err, jobsErr, rosterErr, supplyErr); err == nil && k.By != "none" && len(jobs) > 0 {
 		groups, err = Split(jobs, k.By, opts.Types)
 	}
 	s := reserve.Site{
-		Shifts: balance.Distinct(supply.before(from, fleet.AddDays(to, 1))), Rostered: supply.rostered, Rain: k.RainOn,
+		Shifts: asOrdered.account().Shifts(), Rostered: asOrdered.rostered, Rain: k.RainOn,
 		Windows: k.Times(), Betas: k.Betas, Weeks: k.Weeks, Alpha: k.Alpha, Floor: k.Floor, Throughput: k.Throughput, ThroughputSD: k.ThroughputSD,
 		Holiday: func(day time.Time) bool {
 			return slices.ContainsFunc(opts.Events, func(e fleet.Event) bool {

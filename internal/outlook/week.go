@@ -34,14 +34,19 @@ var WhatIfs = []float64{50, 75, 90, 95, 97, 99, 99.5, 99.9}
 func PlanWeek(ctx context.Context, db *store.Store, c *config.Config, from, at time.Time, who string) (store.Plan, error) {
 	until := fleet.AddDays(from, plan.Days)
 	opts, err := Options(ctx, db, c, until.Sub(fleet.HourOf(at)))
-	roster, rosterErr := Roster(ctx, db, c, fleet.AddDays(from, -plan.Days), until)
-	if err = cmp.Or(err, rosterErr); err == nil {
-		err = CheckOwnFleet(c, roster, from, until)
-	}
 	if err != nil {
 		return store.Plan{}, err
 	}
-	shifts, supplyErr := Supply(ctx, db, c, roster, fleet.AddDays(from, -plan.Days), until)
+	if err := RefreshRoster(ctx, db, c, at); err != nil {
+		return store.Plan{}, err
+	}
+	if err := CheckRosterTrusted(ctx, db, from, until); err != nil {
+		return store.Plan{}, err
+	}
+	if err := CheckOwnFleet(ctx, db, c, from, until); err != nil {
+		return store.Plan{}, err
+	}
+	account, supplyErr := Supply(ctx, db, c, fleet.AddDays(from, -plan.Days), until)
 	jobs, jobsErr := db.Jobs(ctx, at.Add(-forecast.LookBack), until)
 	opts.Fits, err = StoredFits(ctx, db, c, at)
 	if err = cmp.Or(err, supplyErr, jobsErr); err != nil {
@@ -51,7 +56,7 @@ func PlanWeek(ctx context.Context, db *store.Store, c *config.Config, from, at t
 	if !result.Reliable {
 		return store.Plan{}, fmt.Errorf("there is too little recent history to plan so far ahead (%d days); load older bookings with `limobot import`", result.HistoryDays)
 	}
-	made := store.Plan{MadeAt: at, Original: plan.ForWeek(from, result.HoursAt(c.PlanPercentileAt), shifts, Terms(ctx, c))}
+	made := store.Plan{MadeAt: at, Original: plan.ForWeek(from, result.HoursAt(c.PlanPercentileAt), account.Shifts(), Terms(ctx, c))}
 	needs := store.Needs{}
 	for _, percentile := range WhatIfs {
 		for i, h := range result.Hours {
@@ -77,11 +82,10 @@ func WhatIf(ctx context.Context, db *store.Store, c *config.Config, p store.Plan
 		hours[i].Need = need
 	}
 	from, until := fleet.AddDays(p.Original.From, -plan.Days), p.Original.Until()
-	roster, err := storedRoster(ctx, db, from, until)
-	shifts, supplyErr := Supply(ctx, db, c, roster, from, until)
+	account, err := Supply(ctx, db, c, from, until)
 	terms := Terms(ctx, c)
 	terms.Stop = plan.Within(ctx, min(c.Plan.TimeLimit, time.Second), time.Now)
-	return plan.ForWeek(p.Original.From, hours, shifts, terms), cmp.Or(err, supplyErr)
+	return plan.ForWeek(p.Original.From, hours, account.Shifts(), terms), err
 }
 
 // PlannedAt returns when the schedule plans the week that begins at from: its last time before then,

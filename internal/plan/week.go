@@ -147,17 +147,6 @@ func Within(ctx context.Context, limit time.Duration, now func() time.Time) func
 	}
 }
 
-// FillIn returns the roster with the orders of each planning day on which it has no disposal shift.
-func FillIn(roster []fleet.Shift, orders []Order) []fleet.Shift {
-	rostered := map[int64]bool{}
-	for _, s := range roster {
-		if s.Fleet == fleet.Disposal {
-			rostered[DayOf(s.Start).Unix()] = true
-		}
-	}
-	return slices.Concat(roster, slices.DeleteFunc(Shifts(orders), func(s fleet.Shift) bool { return rostered[DayOf(s.Start).Unix()] }))
-}
-
 // Breaches lists the vendor's rules that edited orders break.
 func Breaches(orders []Order, r fleet.DisposalRules) (breaches []string) {
 	perDay := map[int64]int{}

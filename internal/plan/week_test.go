@@ -69,14 +69,6 @@ func TestWeeksWithAClockChangeAreCoveredLawfully(t *testing.T) {
 	}
 }
 
-func TestOrdersFillOnlyDaysThatTheRosterLeavesEmpty(t *testing.T) {
-	monday := Time(t, "UTC", "2026-03-02T08:00")
-	tuesday := monday.AddDate(0, 0, 1)
-	roster := []fleet.Shift{{Fleet: fleet.Disposal, Start: monday.Add(15 * time.Hour), End: tuesday, Count: 1}}
-	shifts := plan.FillIn(roster, []plan.Order{{monday, monday.Add(4 * time.Hour), 5}, {tuesday, tuesday.Add(4 * time.Hour), 7}})
-	Equal(t, "shifts, and the cars of the last", []int{len(shifts), shifts[len(shifts)-1].Count}, []int{2, 7})
-}
-
 func TestACancelledSearchStops(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	stop := plan.Within(ctx, time.Hour, time.Now)()

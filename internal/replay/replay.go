@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/demand"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/forecast"
@@ -19,6 +20,8 @@ type Setup struct {
 	From, To time.Time
 	Jobs     []fleet.Job   // in order of start
 	Shifts   []fleet.Shift // in-house and base
+	// Gaps count for neither cost nor service, since a day with no jobs would look like a saving.
+	Gaps     demand.Gaps
 	Forecast forecast.Options
 	Rules    balance.Rules
 	Terms    plan.Terms
@@ -145,32 +148,28 @@ type Outcome struct {
 
 // Play follows a policy from the planned shifts. Only advice that cannot wait is followed.
 func (w *World) Play(planned []fleet.Shift, p Policy) Outcome {
-	var over []fleet.Shift
-	coming, rules := slices.Clone(planned), w.Rules
+	hired, rules := supply.NewLedger(planned), w.Rules
 	rules.MinBuffer = p.Buffer
 	for origin, r := range w.hourly {
-		coming = slices.DeleteFunc(coming, func(s fleet.Shift) bool {
-			if !s.End.After(r.At) {
-				over = append(over, s)
-			}
-			return !s.End.After(r.At)
-		})
 		for _, action := range []fleet.Action{fleet.StandDown, fleet.Activate} {
-			need := map[fleet.Action]Need{fleet.StandDown: p.Release, fleet.Activate: p.Activate}[action]
+			need := p.Release
+			if action == fleet.Activate {
+				need = p.Activate
+			}
 			if need == nil {
 				continue
 			}
-			near := fleet.Touching(coming, r.At, r.Hours[len(r.Hours)-1].End())
+			near := hired.Between(r.At, r.Hours[len(r.Hours)-1].End())
 			hours := w.balances(origin, near, need, p.Flat && action == fleet.StandDown)
 			due, _ := balance.Due(balance.Advise(r.At, hours, near, rules, action == fleet.StandDown && r.Reliable), r.At.Add(time.Hour), rules.Reaction)
 			for _, a := range due {
 				if a.Action == action {
-					coming = balance.Apply(coming, balance.NewChange(coming, a))
+					hired.Follow(a)
 				}
 			}
 		}
 	}
-	return w.serve(w.byMinute(append(over, coming...), fleet.Disposal))
+	return w.serve(w.byMinute(hired.All(), fleet.Disposal))
 }
 
 func (w *World) balances(origin int, disposal []fleet.Shift, need Need, flat bool) []fleet.Hour {
@@ -193,8 +192,13 @@ func (w *World) balances(origin int, disposal []fleet.Shift, need Need, flat boo
 // serve gives each job a car if fewer are out than on duty in the minute that it starts. A job that
 // finds none is lost. A car that runs over its shift's end keeps another from starting a job.
 func (w *World) serve(disposal []int) (o Outcome) {
-	for _, cars := range disposal {
-		o.DisposalHours += float64(cars)
+	for hour := 0; hour < len(disposal); hour += 60 {
+		if w.Gaps.Has(w.From.Add(time.Duration(hour) * time.Minute)) {
+			continue
+		}
+		for _, cars := range disposal[hour:min(hour+60, len(disposal))] {
+			o.DisposalHours += float64(cars)
+		}
 	}
 	var out []int64 // when each busy car is back
 	for _, job := range w.spans {

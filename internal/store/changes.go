@@ -5,23 +5,25 @@ import (
 	"database/sql"
 	"time"
 
-	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/calc/supply"
 )
 
 // Change is a controller's change, as recorded.
 type Change struct {
-	balance.Change
-	ID         int64     `json:"id"`
-	RecordedAt time.Time `json:"recorded_at"`
-	RecordedBy string    `json:"recorded_by"`
+	supply.Change
+	RecordedBy string `json:"recorded_by"`
 }
 
-// AddChange records a change.
-func (s *Store) AddChange(ctx context.Context, c balance.Change, d Deed) error {
+// AddChange records a change, and gives it its number, time and revision.
+func (s *Store) AddChange(ctx context.Context, c supply.Change, d Deed) error {
 	return s.writeAs(ctx, d, func(tx *sql.Tx) error {
-		_, err := tx.ExecContext(ctx, `INSERT INTO changes (action, vehicles, start, finish, shift_start, before, recorded_at, recorded_by)
-			VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
-			string(c.Action), c.Vehicles, c.From.Unix(), c.Until.Unix(), unix(c.ShiftStart), c.Before, d.At.Unix(), d.Who)
+		revision, err := nextRevision(ctx, tx)
+		if err != nil {
+			return err
+		}
+		_, err = tx.ExecContext(ctx, `INSERT INTO changes
+			(action, vehicles, start, finish, shift_start, before, recorded_at, recorded_by, revision, report_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+			string(c.Action), c.Vehicles, c.From.Unix(), c.Until.Unix(), unix(c.ShiftStart), c.Before, d.At.Unix(), d.Who, revision, unix(c.ReportAt))
 		return err
 	})
 }
@@ -52,12 +54,13 @@ func (s *Store) Changes(ctx context.Context, from time.Time) ([]Change, error) {
 	changes := []Change{}
 	err := each(ctx, s.db, func(rows *sql.Rows) error {
 		var c Change
-		var start, finish, shiftStart, recordedAt int64
-		err := rows.Scan(&c.ID, &c.Action, &c.Vehicles, &start, &finish, &shiftStart, &c.Before, &recordedAt, &c.RecordedBy)
-		c.From, c.Until, c.ShiftStart, c.RecordedAt = s.time(start), s.time(finish), s.time(shiftStart), s.time(recordedAt)
+		var start, finish, shiftStart, recordedAt, reportAt int64
+		err := rows.Scan(&c.ID, &c.Action, &c.Vehicles, &start, &finish, &shiftStart, &c.Before, &recordedAt, &c.RecordedBy, &c.Revision, &reportAt)
+		c.From, c.Until, c.ShiftStart = s.time(start), s.time(finish), s.time(shiftStart)
+		c.RecordedAt, c.ReportAt = s.time(recordedAt), s.time(reportAt)
 		changes = append(changes, c)
 		return err
-	}, `SELECT id, action, vehicles, start, finish, ifnull(shift_start, 0), before, recorded_at, recorded_by
+	}, `SELECT id, action, vehicles, start, finish, ifnull(shift_start, 0), before, recorded_at, recorded_by, revision, ifnull(report_at, 0)
 		FROM changes WHERE finish > ? AND undone_at IS NULL ORDER BY id`, from.Unix())
 	return changes, s.explain(err)
 }

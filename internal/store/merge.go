@@ -36,6 +36,8 @@ type MergeOptions struct {
 	MaxMissing float64
 	// Replace takes the export as the whole truth of its dates, however much vanishes.
 	Replace bool
+	// Coming, if set, is the start from which missing jobs are left for the hourly run to judge.
+	Coming time.Time
 }
 
 // Changes is what an export did to history.
@@ -44,9 +46,10 @@ type Changes struct {
 	Updated int `json:"updated"`
 	Removed int `json:"removed"`
 	// Retained counts stored jobs that the export should have held and did not, and that stay
-	// because it looks partial. RetainedDays are the days on which they start.
-	Retained     int         `json:"retained"`
-	RetainedDays []time.Time `json:"-"`
+	// because it looks partial.
+	Retained int `json:"retained"`
+	// Left counts those that stay because they are still to come.
+	Left int `json:"-"`
 	// First and Last are the earliest and latest starts in the export.
 	First time.Time `json:"-"`
 	Last  time.Time `json:"-"`
@@ -55,7 +58,7 @@ type Changes struct {
 // Add counts another export's changes in.
 func (c *Changes) Add(other Changes) {
 	c.Added, c.Updated, c.Removed, c.Retained = c.Added+other.Added, c.Updated+other.Updated, c.Removed+other.Removed, c.Retained+other.Retained
-	c.RetainedDays = append(c.RetainedDays, other.RetainedDays...)
+	c.Left += other.Left
 	if !other.First.IsZero() {
 		c.span(other.First)
 		c.span(other.Last)
@@ -78,33 +81,41 @@ const batchSize = 24
 // MergeJobs brings history into line with an export, all or nothing. A job replaces its earlier
 // self, and a job that the export should hold and does not is removed.
 func (s *Store) MergeJobs(ctx context.Context, export Export, opts MergeOptions) (Changes, error) {
-	m := &merge{opts: opts, zone: s.zone, seed: maphash.MakeSeed(), days: map[int]*day{}, statements: map[string]*sql.Stmt{}}
+	var changes Changes
 	err := s.write(ctx, func(tx *sql.Tx) error {
-		m.tx = tx
-		if err := tx.QueryRowContext(ctx, "SELECT ifnull(max(rowid), 0) FROM jobs").Scan(&m.lastOldRow); err != nil {
-			return err
-		}
-		var err error
-		if m.lastOldRow == 0 {
-			err = withoutIndexes(ctx, tx, func() error { return m.take(ctx, export) })
-		} else {
-			err = m.take(ctx, export)
-		}
-		if err == nil {
-			err = m.checkIDs()
-		}
-		if err == nil && m.rows > 0 && export.HasStatus() {
-			err = noteStatuses(ctx, tx, Span{m.changes.First, m.changes.Last})
-		}
+		m, err := s.mergeInto(ctx, tx, export, opts)
 		if err != nil {
 			return err
 		}
-		return m.removeVanished(ctx, export.Complete())
+		err = m.removeVanished(ctx, export.Complete())
+		changes = m.changes
+		return err
 	})
 	if err != nil {
 		return Changes{}, err
 	}
-	return m.changes, nil
+	return changes, nil
+}
+
+// mergeInto adds and updates the export's jobs, and removes none.
+func (s *Store) mergeInto(ctx context.Context, tx *sql.Tx, export Export, opts MergeOptions) (*merge, error) {
+	m := &merge{tx: tx, opts: opts, zone: s.zone, seed: maphash.MakeSeed(), days: map[int]*day{}, statements: map[string]*sql.Stmt{}}
+	err := tx.QueryRowContext(ctx, "SELECT ifnull(max(rowid), 0) FROM jobs").Scan(&m.lastOldRow)
+	if err != nil {
+		return nil, err
+	}
+	if m.lastOldRow == 0 {
+		err = withoutIndexes(ctx, tx, func() error { return m.take(ctx, export) })
+	} else {
+		err = m.take(ctx, export)
+	}
+	if err == nil {
+		err = m.checkIDs()
+	}
+	if err == nil && m.rows > 0 && export.HasStatus() {
+		err = noteStatuses(ctx, tx, Span{m.changes.First, m.changes.Last})
+	}
+	return m, err
 }
 
 // withoutIndexes builds the jobs' indexes after fill, in one sort each. Keeping them up row by row

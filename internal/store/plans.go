@@ -19,6 +19,8 @@ type Plan struct {
 	ApprovedAt time.Time    `json:"approved_at,omitzero"`
 	ApprovedBy string       `json:"approved_by,omitempty"`
 	Approved   []plan.Order `json:"approved"` // nil until it is
+	// Revision places the approval among roster edits and changes.
+	Revision int64 `json:"-"`
 }
 
 // Needs gives each hour's need at some percentiles, which are written as in a config.
@@ -60,7 +62,12 @@ func (s *Store) Approve(ctx context.Context, id int64, orders []plan.Order, d De
 		return err
 	}
 	return s.writeAs(ctx, d, func(tx *sql.Tx) error {
-		_, err := tx.ExecContext(ctx, "UPDATE plans SET approved = ?, approved_at = ?, approved_by = ? WHERE id = ?", string(data), d.At.Unix(), d.Who, id)
+		revision, err := nextRevision(ctx, tx)
+		if err != nil {
+			return err
+		}
+		_, err = tx.ExecContext(ctx, "UPDATE plans SET approved = ?, approved_at = ?, approved_by = ?, revision = ? WHERE id = ?",
+			string(data), d.At.Unix(), d.Who, revision, id)
 		return err
 	})
 }
@@ -72,7 +79,7 @@ func (s *Store) Plans(ctx context.Context, from, to time.Time) ([]Plan, error) {
 		var p Plan
 		var madeAt, approvedAt int64
 		var original, approved []byte
-		err := rows.Scan(&p.ID, &madeAt, &original, &p.Mailed, &approvedAt, &p.ApprovedBy, &approved)
+		err := rows.Scan(&p.ID, &madeAt, &original, &p.Mailed, &approvedAt, &p.ApprovedBy, &approved, &p.Revision)
 		err = cmp.Or(err, json.Unmarshal(original, &p.Original), json.Unmarshal(approved, &p.Approved))
 		p.MadeAt, p.ApprovedAt = s.time(madeAt), s.time(approvedAt)
 		// JSON keeps a time's offset, but not its zone.
@@ -90,7 +97,7 @@ func (s *Store) Plans(ctx context.Context, from, to time.Time) ([]Plan, error) {
 		}
 		plans = append(plans, p)
 		return err
-	}, `SELECT id, made_at, original, mailed, ifnull(approved_at, 0), ifnull(approved_by, ''), ifnull(approved, 'null')
+	}, `SELECT id, made_at, original, mailed, ifnull(approved_at, 0), ifnull(approved_by, ''), ifnull(approved, 'null'), revision
 		FROM plans WHERE week >= ? AND week < ? ORDER BY id`, from.Unix(), to.Unix())
 	return plans, s.explain(err)
 }

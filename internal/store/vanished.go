@@ -83,9 +83,6 @@ func (m *merge) removeVanished(ctx context.Context, complete bool) error {
 		d := m.days[n]
 		if len(d.missing) > 0 && !m.opts.Replace && (partial || thin(d) || thin(m.days[n-1]) || thin(m.days[n+1])) {
 			m.changes.Retained += len(d.missing)
-			if partial || thin(d) {
-				m.changes.RetainedDays = append(m.changes.RetainedDays, d.date)
-			}
 			continue
 		}
 		for _, row := range d.missing {
@@ -108,10 +105,15 @@ func (m *merge) findMissing(ctx context.Context) error {
 			if err := rows.Scan(&row, &key, &start); err != nil {
 				return err
 			}
-			if _, held := slices.BinarySearch(m.keys, maphash.String(m.seed, key)); !held {
-				d := m.dayOf(time.Unix(start, 0))
-				d.missing = append(d.missing, row)
+			if _, held := slices.BinarySearch(m.keys, maphash.String(m.seed, key)); held {
+				return nil
 			}
+			if !m.opts.Replace && !m.opts.Coming.IsZero() && start >= m.opts.Coming.Unix() {
+				m.changes.Left++
+				return nil
+			}
+			d := m.dayOf(time.Unix(start, 0))
+			d.missing = append(d.missing, row)
 			return nil
 		}, "SELECT rowid, key, start FROM jobs INDEXED BY jobs_by_start WHERE start BETWEEN ? AND ? AND rowid <= ? AND removed_at IS NULL AND status <> ?",
 			window[0], window[1], m.lastOldRow, int64(fleet.Cancelled))

@@ -59,6 +59,7 @@ func New(current func() *config.Config, now func() time.Time, log *slog.Logger) 
 	}
 	for path, f := range map[string]form{
 		"/follow":             {nowPage, "followed", follow},
+		"/settle":             {nowPage, "settled", settle},
 		"/undo":               {nowPage, "undone", undo},
 		"/plan/make":          {planPage, "planned", makePlan},
 		"/plan/approve":       {planPage, "approved", approve},
@@ -104,6 +105,10 @@ func (s *server) visit(serve func(context.Context, *visit)) http.HandlerFunc {
 			return
 		}
 		defer v.Store.Close()
+		if err := v.Store.CheckZone(r.Context()); err != nil {
+			v.render(v.statusOf(err), page{Title: "Error"}, nil, err)
+			return
+		}
 		serve(r.Context(), v)
 	}
 }

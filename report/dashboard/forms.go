@@ -24,6 +24,7 @@ type form struct {
 // notices are fixed, so that a link cannot put words into the page.
 var notices = map[string]string{
 	"followed": "Recorded. The next report will count it.",
+	"settled":  "Accepted. The next report will go by it.",
 	"undone":   "The change was undone.",
 	"planned":  "The week was planned. It counts as supply once it is approved.",
 	"approved": "The order was approved. Download it below, and send it to the vendor.",

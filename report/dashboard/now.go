@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/limobot/limobot/internal/decisions"
@@ -27,6 +28,9 @@ type nowView struct {
 	Chart  *picture
 	Hours  present.Table
 
+	Supply []hourSupply
+
+	Doubts  []doubtView
 	Changes []store.Change
 
 	Health    string
@@ -35,11 +39,18 @@ type nowView struct {
 	Incidents []store.Incident
 }
 
+// hourSupply is where one hour's cars are known from.
+type hourSupply struct {
+	Title string
+	Lines []string
+}
+
 func readNow(ctx context.Context, v *visit) (any, error) {
 	var n nowView
 	runs, runsErr := v.Store.RecentRuns(ctx, recent)
 	waiting, outboxErr := v.Store.Outbox(ctx)
-	var changesErr, incidentsErr, adviceErr error
+	var doubtsErr, changesErr, incidentsErr, adviceErr error
+	n.Doubts, doubtsErr = readDoubts(ctx, v)
 	n.Changes, changesErr = v.Store.Changes(ctx, v.Now)
 	n.Incidents, incidentsErr = v.Store.RecentIncidents(ctx, recent)
 	n.Runs = present.Table{Title: "Recent runs", Head: []string{"Report", "Result", "Took"}}
@@ -50,13 +61,15 @@ func readNow(ctx context.Context, v *visit) (any, error) {
 			n.Advice, adviceErr = v.Advice(ctx, run)
 			n.show(v, &status)
 		}
-		if len(status.Failures) > 0 {
+		if len(status.InDoubt()) > 0 {
+			result = "In doubt: " + words.And(status.InDoubt())
+		} else if len(status.Failures) > 0 {
 			result += ": " + status.Failures[0].Step
 		}
 		n.Runs.Add(run.At.Format(present.DayAndTime), result, words.Span(max(run.Ended.Sub(run.Began), time.Second)))
 	}
 	n.judgeHealth(v, runs, len(waiting))
-	if err := cmp.Or(runsErr, outboxErr, changesErr, incidentsErr, adviceErr); err != nil {
+	if err := cmp.Or(runsErr, outboxErr, doubtsErr, changesErr, incidentsErr, adviceErr); err != nil {
 		return nil, err
 	}
 	return n, nil
@@ -80,6 +93,16 @@ func (n *nowView) show(v *visit, s *report.Status) {
 		}
 		n.Hours.Add(h.Start.Format("15:04"), h.Booked, present.Decimal(h.Forecast, 1), h.Need, supply, balance)
 	}
+	for _, h := range s.Supply {
+		var traced hourSupply
+		cars := 0
+		for _, c := range h.Cars {
+			traced.Lines = append(traced.Lines, present.Cars(c))
+			cars += c.Cars
+		}
+		traced.Title = h.Start.Format("15:04") + ": " + words.Count(cars, "car")
+		n.Supply = append(n.Supply, traced)
+	}
 	n.Chart = draw("The next "+words.Count(len(s.Hours), "hour"), "Cars on duty against need. The table by hour has the same figures.", chart)
 }
 
@@ -87,7 +110,7 @@ func (n *nowView) judgeHealth(v *visit, runs []store.Run, waiting int) {
 	var failing []string
 	for _, i := range n.Incidents {
 		if i.Ended.IsZero() {
-			failing = append(failing, i.Subject)
+			failing = append(failing, strings.Replace(i.Subject, "_doubt", " in doubt", 1))
 		}
 	}
 	if len(runs) == 0 {

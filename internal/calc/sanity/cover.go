@@ -1,4 +1,4 @@
-package plausible
+package sanity
 
 import (
 	"errors"
@@ -9,9 +9,9 @@ import (
 	"github.com/limobot/limobot/internal/words"
 )
 
-// Roster returns the first reason not to trust shifts for [from, to), or nil. The roster must reach
+// CheckCover returns the first reason not to trust shifts for [from, to), or nil. The roster must reach
 // as far as until. Before holds the last good roster.
-func Roster(shifts, before []fleet.Shift, from, to, until time.Time, limits Limits) error {
+func CheckCover(shifts, before []fleet.Shift, from, to, until time.Time, limits Limits) error {
 	if len(shifts) == 0 {
 		return errors.New("the roster is empty; check its date range and filters")
 	}

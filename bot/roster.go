@@ -1,0 +1,123 @@
+package bot
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/bot/watchdog"
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/sanity"
+	"github.com/limobot/limobot/internal/calc/supply"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/table"
+)
+
+// checkRoster judges the roster and stores it. It returns the supply of the report's hours, by the
+// last good roster where the source failed.
+func (c *cycle) checkRoster(ctx context.Context, d delivery) supply.Account {
+	c.status.SupplyKnown = true
+	if !c.config.Roster.Configured() {
+		return c.supply(ctx, nil)
+	}
+	stored, err := c.store.Shifts(ctx, c.from.AddDate(0, 0, -2), c.to.AddDate(0, 2, 0))
+	c.noteRead(ctx, err)
+	verdict, passed := check(ctx, c, watchdog.Roster, d, func(ctx context.Context) (sanity.RosterVerdict, store.Reading, error) {
+		return c.takeRoster(ctx, d, stored)
+	})
+	c.warn(watchdog.Roster, verdict.Warnings)
+	if passed {
+		c.memories.Roster = verdict.Memory
+	}
+	c.noteDoubts(watchdog.RosterDoubt, c.memories.Roster.Doubts(c.at), passed)
+	if !passed {
+		c.status.SupplyKnown = c.checkCover(stored, nil, c.to) == nil
+		return c.supply(ctx, nil)
+	}
+	return c.supply(ctx, &verdict)
+}
+
+// supply reconciles the stored roster, or the one of a verdict, with the config, the approved plans
+// and the controllers' changes.
+func (c *cycle) supply(ctx context.Context, verdict *sanity.RosterVerdict) supply.Account {
+	sources, err := outlook.SupplySources(ctx, c.store, c.config, c.from, c.to)
+	c.noteRead(ctx, err)
+	if verdict != nil && c.rehearsal {
+		sources = sources.WithRoster(fleet.Touching(verdict.Shifts, c.from.Add(-supply.Margin), c.to.Add(supply.Margin)), c.at)
+	}
+	account := supply.Reconcile(sources).Within(c.from, c.to)
+	c.holds = append(c.holds, c.memories.Roster.Hold(sources.Changes, account.InRoster))
+	return account
+}
+
+// checkCover accepts any roster beside a rotation, since it then lists only the extras.
+func (c *cycle) checkCover(shifts, before []fleet.Shift, until time.Time) error {
+	if len(c.config.Fleet.Rotations) > 0 {
+		return nil
+	}
+	return sanity.CheckCover(shifts, before, c.from, c.to, until, c.limits())
+}
+
+func (c *cycle) takeRoster(ctx context.Context, d delivery, stored []fleet.Shift) (sanity.RosterVerdict, store.Reading, error) {
+	shifts, tally, err := readRoster(c.config, d.Exports, c.at)
+	refused, reading := sanity.RosterVerdict{Warnings: tally.Notes()}, store.Reading{AsOf: c.asOf(d), Rows: tally.Kept, Changed: c.at}
+	if err != nil {
+		return refused, reading, err
+	}
+	until := c.to
+	if ahead := c.config.Checks.RosterAhead; ahead != nil {
+		until = c.from.Add(*ahead)
+	}
+	if err := c.checkCover(shifts, stored, until); err != nil {
+		return refused, reading, err
+	}
+
+	export := supply.Export{Shifts: shifts, At: c.at, Until: c.to}
+	if !c.opts.At.IsZero() && c.to.Before(c.memories.Roster.At) {
+		export.Until = time.Time{} // today's roster says nothing of those hours
+	}
+	judged, err := outlook.JudgeRoster(ctx, c.store, c.config, export, false)
+	judged.Warnings = append(tally.Notes(), judged.Warnings...)
+	if err != nil || c.rehearsal {
+		return judged.RosterVerdict, reading, err
+	}
+	judged.Memory.LastRun = c.thisRun()
+	if err := judged.Save(ctx, c.store, c.at); err != nil {
+		return refused, reading, err
+	}
+	return judged.RosterVerdict, reading, c.store.SaveReading(ctx, watchdog.Roster, reading)
+}
+
+// expectEdits remembers the advice, so that a roster that follows it is believed.
+func (c *cycle) expectEdits(ctx context.Context) {
+	if len(c.status.Advice) == 0 || c.rehearsal {
+		return
+	}
+	err := c.store.Remember(ctx, sanity.OfRoster, func(m *store.Memories) { m.Roster.Expect(c.status.Advice, c.at) })
+	if err != nil && ctx.Err() == nil {
+		c.log.Warn("cannot remember the advice", "error", err)
+	}
+}
+
+func readRoster(cfg *config.Config, exports []table.Export, now time.Time) (shifts []fleet.Shift, tally ingest.Tally, err error) {
+	for _, export := range exports {
+		roster, err := ingest.ReadRoster(export, cfg, now)
+		if roster != nil {
+			tally.Add(roster.Tally())
+		}
+		if err != nil {
+			return nil, tally, err
+		}
+		// A shift that runs over the edge of two chunks is in both.
+		earlier := shifts
+		for _, s := range roster.Shifts {
+			if !slices.Contains(earlier, s) {
+				shifts = append(shifts, s)
+			}
+		}
+	}
+	return shifts, tally, nil
+}

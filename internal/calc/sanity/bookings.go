@@ -1,0 +1,182 @@
+package sanity
+
+import (
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+const bookingsCure = "Check the booking application and the export's dates and filters. " +
+	"If the export is right, accept it on the dashboard or with `limobot settle bookings`."
+
+// Bookings is an export of jobs, with all that it is judged by.
+type Bookings struct {
+	At      time.Time
+	Horizon time.Duration
+	Types   fleet.Types
+	Limits  Limits
+
+	// Trusted is the stored history from TrustedFrom on, and Export what the source says now. Both
+	// are in order of start.
+	Trusted, Export []fleet.Job
+	TrustedFrom     time.Time
+	// Spared holds the keys of the rows that are there but cannot be read.
+	Spared []string
+	// Unplaced holds the date of each row that has no readable time.
+	Unplaced []time.Time
+	// Unreadable, if set, is why the export is refused whatever it holds.
+	Unreadable error
+
+	RowsBefore int       // in the last good export; -1 if there was none
+	Changed    time.Time // when an export last changed history
+	Memory     BookingsMemory
+}
+
+// BookingsVerdict is what to make of an export.
+type BookingsVerdict struct {
+	// Refusal says why the export is of no use. Nothing is then stored.
+	Refusal error
+	// Jobs are those for the advice to go by, in order of start.
+	Jobs []fleet.Job
+	// Believed are the export's jobs that are to be stored, and Gone the keys of those to be removed.
+	Believed []fleet.Job
+	Gone     []string
+	// Changed reports whether the export differs from history at all.
+	Changed  bool
+	Holds    []Hold
+	Warnings []string
+	// Memory has the doubts.
+	Memory BookingsMemory
+}
+
+// BookingsMemory is carried from one export to the next. It can be stored as JSON.
+type BookingsMemory struct {
+	LastRun
+	Churn churn `json:"churn"`
+
+	Whole  *wholeDoubt  `json:"whole,omitempty"`
+	Losses []lossDoubt  `json:"losses,omitempty"`
+	Shapes []shapeDoubt `json:"shapes,omitempty"`
+	Dips   []dip        `json:"dips,omitempty"`
+	// Retained holds the keys of past jobs that stay in history although the export lacks them.
+	Retained []string `json:"retained,omitempty"`
+
+	// These are what a person has accepted.
+	AcceptedWhole  string       `json:"accepted_whole,omitempty"`
+	AcceptedKeys   []string     `json:"accepted_keys,omitempty"`
+	AcceptedShapes []shapeDoubt `json:"accepted_shapes,omitempty"`
+}
+
+// Doubts returns the doubts whose hours have not passed.
+func (m BookingsMemory) Doubts(at time.Time) []Doubt {
+	var doubts []Doubt
+	if m.Whole != nil {
+		doubts = append(doubts, m.Whole.Doubt)
+	}
+	for _, d := range m.Losses {
+		doubts = append(doubts, d.Doubt)
+	}
+	for _, d := range m.Shapes {
+		doubts = append(doubts, d.Doubt)
+	}
+	return slices.DeleteFunc(doubts, func(d Doubt) bool { return !d.Until.After(at) })
+}
+
+// Settle accepts what is in doubt or held, so that the next export is believed if it says the same.
+func (m *BookingsMemory) Settle() {
+	if m.Whole != nil {
+		m.AcceptedWhole = m.Whole.Kind
+	}
+	for _, d := range m.Losses {
+		m.AcceptedKeys = append(m.AcceptedKeys, d.Keys...)
+		m.AcceptedShapes = append(m.AcceptedShapes, d.shapesLeft()...)
+	}
+	for _, d := range m.Shapes {
+		d.Until = latest(d.Until, d.Lasting)
+		m.AcceptedShapes = append(m.AcceptedShapes, d)
+	}
+	m.Whole, m.Losses, m.Shapes, m.Dips = nil, nil, nil, nil
+}
+
+// Judge decides how much of the export to believe.
+func (b Bookings) Judge() BookingsVerdict {
+	c := b.compare()
+	whole := c.doubtOfWhole()
+	v := BookingsVerdict{Memory: b.Memory, Changed: c.changed, Refusal: b.Unreadable}
+	if v.Refusal == nil {
+		v.Refusal = c.refusal()
+	}
+	accepted := whole != nil && whole.Kind == b.Memory.AcceptedWhole
+	switch {
+	case v.Refusal != nil && whole != nil:
+		v.Jobs = b.Trusted
+		return v
+	case v.Refusal != nil:
+		v.Jobs = merge(b.Trusted, c.newJobs()) // new bookings are bad news
+		return v
+	case whole != nil && !accepted:
+		v.Jobs, v.Memory.Whole = b.Trusted, whole
+		return v
+	}
+
+	v.Memory = BookingsMemory{LastRun: LastRun{At: b.At}}
+	if accepted {
+		c.acceptAll()
+	}
+	c.judgeLosses(&v)
+	c.apply(&v)
+	c.holdDips(&v)
+	c.judgeShape(&v)
+	return v
+}
+
+// apply works out what is stored and what the advice goes by, once the losses have been judged.
+func (c *comparison) apply(v *BookingsVerdict) {
+	kept, gone := map[string]bool{}, map[string]bool{}
+	var elsewhere []fleet.Job
+	for _, k := range c.known {
+		switch {
+		case k.held && k.fate == moved:
+			kept[k.Key] = true
+			if k.now.Start.Sub(k.Start).Abs() >= slightly {
+				elsewhere = append(elsewhere, *k.now) // a car may be wanted then too
+			}
+		case k.held:
+		case k.fate == vanished || k.fate == replaced || k.fate == beyondEdge && k.excused:
+			gone[k.Key] = true
+			v.Gone = append(v.Gone, k.Key)
+		}
+	}
+	v.Believed = c.Export
+	if len(kept) > 0 {
+		v.Believed = slices.DeleteFunc(slices.Clone(c.Export), func(job fleet.Job) bool { return kept[job.Key] })
+	}
+	var unlisted []fleet.Job
+	for i := range c.Trusted {
+		if key := c.Trusted[i].Key; kept[key] || c.byKey[key] == nil && !gone[key] {
+			unlisted = append(unlisted, c.Trusted[i])
+		}
+	}
+	slices.SortStableFunc(elsewhere, func(a, b fleet.Job) int { return a.Start.Compare(b.Start) })
+	v.Jobs = merge(unlisted, merge(v.Believed, elsewhere))
+}
+
+// merge joins two lists of jobs that are each in order of start.
+func merge(a, b []fleet.Job) []fleet.Job {
+	if len(a) == 0 {
+		return b
+	}
+	if len(b) == 0 {
+		return a
+	}
+	all := make([]fleet.Job, 0, len(a)+len(b))
+	for len(a) > 0 && len(b) > 0 {
+		if b[0].Start.Before(a[0].Start) {
+			all, b = append(all, b[0]), b[1:]
+		} else {
+			all, a = append(all, a[0]), a[1:]
+		}
+	}
+	return append(append(all, a...), b...)
+}

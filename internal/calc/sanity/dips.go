@@ -1,0 +1,68 @@
+package sanity
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+// dip is jobs that one hour lost all at once: too few for a doubt, but more than usual.
+type dip struct {
+	Hour int64    `json:"hour"`
+	Keys []string `json:"keys"`
+}
+
+// holdDips keeps the cars of each dip from being released, less one, until its jobs return or its
+// hour has passed.
+func (c *comparison) holdDips(v *BookingsVerdict) {
+	cars := map[int64]int{}
+	for _, d := range slices.Concat(c.Memory.Dips, c.newDips()) {
+		hour := time.Unix(d.Hour, 0)
+		d.Keys = slices.DeleteFunc(slices.Clone(d.Keys), func(key string) bool { return c.accountsFor(c.byKey[key], hour) })
+		if len(d.Keys) > 1 && hour.Add(time.Hour).After(c.At) {
+			v.Memory.Dips = append(v.Memory.Dips, d)
+			cars[d.Hour] += len(d.Keys)
+		}
+	}
+	for hour := range cars {
+		cars[hour]--
+	}
+	v.Holds = append(v.Holds, Hold{Why: "several jobs vanished or moved at once, and were not cancelled", Cars: cars})
+}
+
+// accountsFor reports whether a job of the export is cancelled, or has its car in an hour.
+func (c *comparison) accountsFor(job *fleet.Job, hour time.Time) bool {
+	if job == nil {
+		return false
+	}
+	seen := !job.BookedAt.After(c.At)
+	return job.Status == fleet.Cancelled || seen && job.Start.Before(hour.Add(time.Hour)) && c.endOf(job).After(hour)
+}
+
+func (c *comparison) newDips() []dip {
+	lost, usual := map[int64][]string{}, map[int64]float64{}
+	for _, k := range c.known {
+		if !k.coming || k.held || k.excused || k.fate == beyondEdge {
+			continue
+		}
+		for hour := fleet.HourOf(latest(k.Start, c.At)); hour.Before(k.end); hour = hour.Add(time.Hour) {
+			usual[hour.Unix()] += c.seenChanceOfLoss(k)
+			if k.lost() && !c.accountsFor(k.now, hour) {
+				lost[hour.Unix()] = append(lost[hour.Unix()], k.Key)
+			}
+		}
+	}
+	var dips []dip
+	for _, hour := range slices.Sorted(maps.Keys(lost)) {
+		const rare = 0.02
+		byChance := distuv.Poisson{Lambda: usual[hour]}
+		if usual[hour] == 0 || byChance.Survival(float64(len(lost[hour])-1)) < rare {
+			dips = append(dips, dip{Hour: hour, Keys: lost[hour]})
+		}
+	}
+	return dips
+}

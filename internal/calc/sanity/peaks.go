@@ -1,0 +1,81 @@
+package sanity
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+// peakDoubt is about a fleet that is far larger on a new day than it has been on any other.
+type peakDoubt struct {
+	Doubt
+	Fleet fleet.Kind `json:"fleet"`
+	// Limit is the size from which it is in doubt.
+	Limit int `json:"limit"`
+}
+
+// findPeaks returns the earlier doubts that still stand, and those of the new rows. A fleet has one at most.
+func (c *rosterChange) findPeaks() []peakDoubt {
+	var doubts []peakDoubt
+	for _, kind := range fleet.Kinds {
+		d := peakDoubt{Doubt: Doubt{Source: OfRoster, Cure: rosterCure, Since: c.Export.At}, Fleet: kind}
+		var earlier peakDoubt
+		if i := slices.IndexFunc(c.memory.Peaks, func(other peakDoubt) bool { return other.Fleet == kind }); i >= 0 {
+			earlier = c.memory.Peaks[i]
+			d.Since, d.Limit = earlier.Since, earlier.Limit
+		} else {
+			d.Limit = c.limitOf(kind)
+		}
+		var worst fleet.Hour
+		for i, h := range c.is {
+			if !h.End().After(c.Export.At) || h.Of(kind) < d.Limit {
+				continue
+			}
+			rise := c.memory.Hours[h.Start.Unix()].unexplained(h.Of(kind) - c.was[i].Of(kind))
+			if earlier.Touches(h.Start, h.End()) || rise > fewCars && c.uncharted(kind, h) {
+				d.From, d.Until = earliest(d.From, h.Start), h.End()
+				if h.Of(kind) > worst.Of(kind) {
+					worst = h
+				}
+			}
+		}
+		if !d.From.IsZero() {
+			d.What = fmt.Sprintf("The roster gives %s on %s, which is far more than on its other days.", kind.Count(worst.Of(kind)), clock(worst.Start))
+			doubts = append(doubts, d)
+		}
+	}
+	return doubts
+}
+
+// limitOf is the size at which a fleet is too large to believe. The hotel's own fleets are steady,
+// and may not double. Hired cars come and go, and may not double the whole supply.
+func (c *rosterChange) limitOf(kind fleet.Kind) int {
+	record, recordOfAll := 0, 0
+	for _, h := range c.was {
+		record, recordOfAll = max(record, h.Of(kind)), max(recordOfAll, h.Supply)
+	}
+	switch {
+	case record == 0:
+		return 4*c.usualPeak() + fewCars // nothing is known of this fleet
+	case kind == fleet.Disposal:
+		return record + max(recordOfAll, fewCars+1)
+	}
+	return record + max(record, fewCars+1)
+}
+
+// usualPeak is the most cars on the new roster's middling day.
+func (c *rosterChange) usualPeak() int {
+	byDay := map[int]int{}
+	for _, h := range c.is {
+		if day := fleet.DayNumber(h.Start); h.Supply > byDay[day] {
+			byDay[day] = h.Supply
+		}
+	}
+	peaks := slices.Sorted(maps.Values(byDay))
+	if len(peaks) == 0 {
+		return 0
+	}
+	return peaks[len(peaks)/2]
+}

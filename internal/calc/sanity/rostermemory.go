@@ -1,0 +1,135 @@
+package sanity
+
+import (
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/internal/calc/supply"
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+// RosterMemory is carried from one roster to the next. It can be stored as JSON.
+type RosterMemory struct {
+	LastRun
+	// Hours is by the Unix time at which each starts.
+	Hours map[int64]hourMemory `json:"hours,omitempty"`
+	// Jump is about rows that were not stored, and Rises holds the cars that they would add to each hour.
+	Jump  *Doubt        `json:"jump,omitempty"`
+	Rises map[int64]int `json:"rises,omitempty"`
+	// Peaks are about rows for new days, which were stored for want of any others.
+	Peaks []peakDoubt `json:"peaks,omitempty"`
+}
+
+type hourMemory struct {
+	// Drift is the cars that edits have added without explanation, or if negative, taken away.
+	Drift int `json:"drift,omitempty"`
+	// CalledIn and StoodDown are the cars of recent advice that the roster does not show yet.
+	CalledIn  int   `json:"called_in,omitempty"`
+	StoodDown int   `json:"stood_down,omitempty"`
+	AdvisedAt int64 `json:"advised_at,omitempty"`
+	// Accepted is the rise that a person has accepted.
+	Accepted int `json:"accepted,omitempty"`
+}
+
+// unexplained is the part of a rise that nothing accounts for. Cars that went without a reason may
+// come back without one.
+func (m hourMemory) unexplained(rise int) int {
+	return max(0, rise-m.CalledIn-m.Accepted+min(0, m.Drift))
+}
+
+// after returns the memory once the roster has changed the hour's supply by some cars.
+func (m hourMemory) after(change int) hourMemory {
+	if change < 0 {
+		followed := min(-change, m.StoodDown)
+		m.StoodDown -= followed
+		m.Drift += change + followed
+		return m
+	}
+	accepted := min(change, m.Accepted)
+	followed := min(change-accepted, m.CalledIn)
+	m.Accepted -= accepted
+	m.CalledIn -= followed
+	m.Drift += change - accepted - followed
+	return m
+}
+
+// Doubts returns the doubts whose hours have not passed.
+func (m RosterMemory) Doubts(at time.Time) []Doubt {
+	var doubts []Doubt
+	if m.Jump != nil {
+		doubts = append(doubts, *m.Jump)
+	}
+	for _, d := range m.Peaks {
+		doubts = append(doubts, d.Doubt)
+	}
+	return slices.DeleteFunc(doubts, func(d Doubt) bool { return !d.Until.After(at) })
+}
+
+// Settle accepts what is in doubt or held, so that the next roster is believed if it says the same.
+func (m *RosterMemory) Settle() {
+	hours := map[int64]hourMemory{}
+	for start, h := range m.Hours {
+		h.Drift = min(0, h.Drift)
+		hours[start] = h
+	}
+	for start, rise := range m.Rises {
+		h := hours[start]
+		h.Accepted += rise
+		hours[start] = h
+	}
+	m.Hours, m.Jump, m.Rises, m.Peaks = hours, nil, nil, nil
+}
+
+// Expect notes a report's advice, so that the edits that follow it are believed.
+func (m *RosterMemory) Expect(advice []fleet.Advice, at time.Time) {
+	advised := map[int64]hourMemory{}
+	for _, a := range advice {
+		for hour := fleet.HourOf(a.From); hour.Before(a.Until); hour = hour.Add(time.Hour) {
+			h := advised[hour.Unix()]
+			if a.Action == fleet.Activate {
+				h.CalledIn += a.Vehicles
+			} else {
+				h.StoodDown += a.Vehicles
+			}
+			advised[hour.Unix()] = h
+		}
+	}
+	if m.Hours == nil {
+		m.Hours = map[int64]hourMemory{}
+	}
+	for start, now := range advised {
+		h := m.Hours[start]
+		h.CalledIn, h.StoodDown, h.AdvisedAt = max(h.CalledIn, now.CalledIn), max(h.StoodDown, now.StoodDown), at.Unix()
+		m.Hours[start] = h
+	}
+}
+
+// Hold returns the cars that were added to the roster with no advice and no record, less one.
+func (m RosterMemory) Hold(changes []supply.Change, inRoster []int64) Hold {
+	cars := map[int64]int{}
+	for start, h := range m.Hours {
+		cars[start] = h.Drift - 1
+		for _, c := range changes {
+			if c.Action == fleet.Activate && slices.Contains(inRoster, c.ID) && c.Touches(fleet.Hour{Start: time.Unix(start, 0)}) {
+				cars[start] -= c.Vehicles
+			}
+		}
+	}
+	return Hold{Why: "the roster has gained cars that were neither advised nor recorded", Cars: cars}
+}
+
+// aged returns a copy without the hours and the advice that no longer matter at a time.
+func (m RosterMemory) aged(at time.Time) RosterMemory {
+	hours := map[int64]hourMemory{}
+	for start, h := range m.Hours {
+		if at.Sub(time.Unix(h.AdvisedAt, 0)) > adviceLife {
+			h.CalledIn, h.StoodDown, h.AdvisedAt = 0, 0, 0
+		}
+		if h != (hourMemory{}) && at.Sub(time.Unix(start, 0)) < RosterBehind {
+			hours[start] = h
+		}
+	}
+	m.Hours = hours
+	m.Peaks = slices.DeleteFunc(slices.Clone(m.Peaks), func(d peakDoubt) bool { return !d.Until.After(at) })
+	return m
+}

@@ -1,0 +1,120 @@
+package sanity
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// manyJobs is the number from which changing a third of the jobs looks like another export
+// altogether, and not like edits.
+const manyJobs = 8
+
+// wholeDoubt is about an export whose jobs have changed wholesale. None of it is stored.
+type wholeDoubt struct {
+	Doubt
+	// Kind tells one such change from another.
+	Kind string `json:"kind"`
+}
+
+// wholesale counts the ways in which an export can differ throughout.
+type wholesale struct {
+	compared, moved, vanished, replaced, rebooked int
+	movedBy                                       map[time.Duration]int
+}
+
+func (c *comparison) countWholesale() wholesale {
+	w := wholesale{movedBy: map[time.Duration]int{}}
+	for _, k := range c.known {
+		switch {
+		case k.fate == beyondEdge:
+			continue
+		case k.fate == vanished:
+			w.vanished++
+		case k.fate == replaced:
+			w.replaced++
+		case k.now.Start.Sub(k.Start).Abs() >= slightly:
+			w.moved++
+			w.movedBy[k.now.Start.Sub(k.Start)]++
+		case !k.BookedAt.IsZero() && k.now.BookedAt.Sub(k.BookedAt).Abs() >= slightly:
+			w.rebooked++
+		}
+		w.compared++
+	}
+	return w
+}
+
+// doubtOfWhole returns nil unless a third of the jobs have moved, changed their keys or doubled.
+func (c *comparison) doubtOfWhole() *wholeDoubt {
+	w := c.countWholesale()
+	many := func(jobs int) bool { return jobs >= manyJobs && 3*jobs > w.compared }
+	of := func(jobs int) string { return words.Number(jobs) + " of the " + words.Count(w.compared, "known job") }
+	swapped := w.replaced + min(w.vanished, len(c.added)-w.replaced)
+	var kind, what string
+	switch {
+	case many(w.moved):
+		kind, what = w.describeMove(of(w.moved))
+	case many(swapped):
+		kind = "swapped"
+		what = fmt.Sprintf("The bookings export has other jobs in place of %s, as if its ids, columns or time zone had changed.", of(swapped))
+	case many(w.rebooked):
+		kind = "rebooked"
+		what = fmt.Sprintf("The bookings export has lost or changed the booking times of %s.", of(w.rebooked))
+	case many(len(c.added)) && many(c.countRepeated()):
+		kind = "repeated"
+		what = fmt.Sprintf("The bookings export has %s twice.", of(c.countRepeated()))
+	default:
+		return nil
+	}
+	d := &wholeDoubt{Doubt{Source: OfBookings, What: what, Cure: bookingsCure, From: c.At, Until: c.At.Add(c.Horizon), Since: c.At}, kind}
+	if before := c.Memory.Whole; before != nil {
+		d.Since = before.Since
+	}
+	return d
+}
+
+func (w wholesale) describeMove(jobs string) (kind, what string) {
+	for by, count := range w.movedBy {
+		if 2*count > w.moved {
+			return "moved " + by.String(), fmt.Sprintf("The bookings export has moved %s, most of them %s, as if its time zone or dates had changed.", jobs, describeShift(by))
+		}
+	}
+	return "moved", fmt.Sprintf("The bookings export has moved %s to other times. If it uses its ids again each day, add the date's column to bookings.columns.id.", jobs)
+}
+
+func describeShift(by time.Duration) string {
+	if by < 0 {
+		return words.Span(-by) + " earlier"
+	}
+	return words.Span(by) + " later"
+}
+
+// countRepeated counts the trusted jobs that are still there and have gained a twin.
+func (c *comparison) countRepeated() int {
+	type likeness struct {
+		start, bookedAt int64
+		jobType         string
+	}
+	of := func(job *fleet.Job) likeness { return likeness{job.Start.Unix(), job.BookedAt.Unix(), job.Type} }
+	twins := map[likeness]int{}
+	for _, job := range c.added {
+		twins[of(job)]++
+	}
+	repeated := 0
+	for _, k := range c.known {
+		if k.fate == present && twins[of(k.Job)] > 0 {
+			twins[of(k.Job)]--
+			repeated++
+		}
+	}
+	return repeated
+}
+
+// acceptAll believes every loss, once a person has accepted the whole export.
+func (c *comparison) acceptAll() {
+	for _, k := range c.known {
+		k.excused = true
+	}
+}

@@ -1,0 +1,75 @@
+package supply
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/limobot/limobot/internal/words"
+)
+
+// describeConflict says what disagrees on a shift and how to settle it. Both are blank if nothing does.
+func (h *hiredShift) describeConflict(t tally) (what, cure string) {
+	rosterHas := fmt.Sprintf("The roster has %s for %s", words.Count(countCars(h.rows), "hired car"), hoursOf(h.Shift))
+	counted := fmt.Sprintf("Supply counts %d to the end of that shift.", t.carsStaying())
+	order := h.order()
+	switch {
+	case h.supersededBy != nil:
+		return rosterHas + ", and the order that was approved later does not. They are not counted.",
+			"If they are still hired, add them to the order and approve it again. If not, delete the row."
+	case t.overOrder > 0:
+		return fmt.Sprintf("%s, and the order that was approved later has %d. %s", rosterHas, order.cars, counted),
+			"Correct the roster, or correct the order and approve it again."
+	case h.cancelled() && order != nil && order.Revision > h.lastEdit():
+		return fmt.Sprintf("%s, and the order that was approved later has %d. %s", rosterHas, order.cars, counted),
+			"Correct the roster, or correct the order and approve it again."
+	}
+	if i := slices.IndexFunc(h.records, func(r *record) bool { return r.doubt != noDoubt }); i >= 0 {
+		what, cure = h.records[i].describeDoubt(rosterHas)
+		return what + " " + counted, cure
+	}
+	if t.unplaced > 0 {
+		return fmt.Sprintf("The recorded stand-downs for %s release %s more than that shift has.", hoursOf(h.Shift), words.Count(t.unplaced, "car")),
+			"If those cars are on another shift now, undo the stand-down and record it for that one."
+	}
+	return "", ""
+}
+
+func (r *record) describeDoubt(rosterHas string) (what, cure string) {
+	const typeIt = "Put that shift in the roster, with 0 cars if it is cancelled."
+	says := r.describe()
+	switch r.doubt {
+	case otherTimes:
+		return fmt.Sprintf("%s, and %s. They are taken to be the same cars.", rosterHas, says),
+			"If they are different cars, put both shifts in the roster. If they are the same, " + r.howToCorrect() + "."
+	case rowRemoved:
+		return words.Sentence(says + ", but that row has gone from the roster"), typeIt
+	case leftOut:
+		return words.Sentence(says + ", but the roster has that day's order without them"), typeIt
+	case otherShifts:
+		return words.Sentence(says + ", and the roster has other shifts that day, which may be the same cars"), typeIt
+	case orderChanged:
+		return words.Sentence(says + ", and the order was then approved with another number, which may allow for that"),
+			"If the order does allow for it, " + r.howToCorrect() + ". If not, undo it and record it again."
+	}
+	return fmt.Sprintf("%s, and %s. The roster may or may not allow for that.", rosterHas, says),
+		"If the roster's number is the whole shift, " + r.howToCorrect() + ". If not, put the whole number in the roster."
+}
+
+func (r *record) describe() string {
+	switch {
+	case r.ordered:
+		return fmt.Sprintf("the approved order has %s for %s", words.Count(r.cars, "car"), hoursOf(r.shift))
+	case r.cars < 0:
+		return fmt.Sprintf("change %d stood down %s from %s", r.ID, words.Count(-r.cars, "car"), r.From.Format("Mon 15:04"))
+	case r.Action == "":
+		return fmt.Sprintf("the shift had %s before change %d", words.Count(r.cars, "car"), r.ID)
+	}
+	return fmt.Sprintf("change %d called in %s for %s", r.ID, words.Count(r.cars, "car"), hoursOf(r.shift))
+}
+
+func (r *record) howToCorrect() string {
+	if r.ordered {
+		return "correct the order and approve it again"
+	}
+	return fmt.Sprintf("undo change %d", r.ID)
+}

@@ -1,0 +1,147 @@
+package supply
+
+import (
+	"cmp"
+	"slices"
+)
+
+// followCorrections keeps records with their cars when a shift's times are corrected, or are typed
+// into the roster a little differently from how they were ordered or recorded.
+func followCorrections(shifts []*hiredShift) {
+	var removed []*hiredShift
+	for _, h := range shifts {
+		if len(h.rows) == 0 && len(h.edits) > 0 {
+			removed = append(removed, h)
+		}
+	}
+	// In order, since a shift may be corrected more than once.
+	slices.SortStableFunc(removed, func(a, b *hiredShift) int { return cmp.Compare(a.lastEdit(), b.lastEdit()) })
+	for _, h := range removed {
+		h.followRemovedRow(shifts)
+	}
+	for _, h := range shifts {
+		h.followUntypedCars(shifts)
+	}
+	for _, h := range shifts {
+		h.followStrandedReleases(shifts)
+	}
+}
+
+// closest returns the shift nearest in time to h of those that overlap it and fit, or nil.
+func (h *hiredShift) closest(shifts []*hiredShift, fits func(*hiredShift) bool) *hiredShift {
+	var best *hiredShift
+	for _, other := range shifts {
+		if other == h || !other.Overlaps(h.Start, h.End) || !fits(other) {
+			continue
+		}
+		if best == nil || distance(other.Shift, h.Shift) < distance(best.Shift, h.Shift) {
+			best = other
+		}
+	}
+	return best
+}
+
+// followRemovedRow hands a shift whose row has gone to the one whose row came in its place.
+func (h *hiredShift) followRemovedRow(shifts []*hiredShift) {
+	removal := h.edits[len(h.edits)-1]
+	if removal.explained || removal.Cars >= 0 {
+		return
+	}
+	heir := h.closest(shifts, func(other *hiredShift) bool {
+		return slices.ContainsFunc(other.edits, func(e *edit) bool {
+			if e.explained || e.Cars <= 0 || e.Revision <= h.edits[0].Revision {
+				return false
+			}
+			return e.Revision == removal.Revision || resembles(withCars(other.Shift, e.Cars), withCars(h.Shift, -removal.Cars))
+		})
+	})
+	if heir == nil {
+		return
+	}
+	heir.edits = combine(h.edits, heir.edits)
+	heir.records = append(heir.records, h.records...)
+	h.edits, h.records = nil, nil
+	heir.match()
+}
+
+// combine makes one history of two. Cars that went from one shift to the other cancel out.
+func combine(a, b []*edit) []*edit {
+	all := slices.Concat(a, b)
+	slices.SortStableFunc(all, func(x, y *edit) int { return cmp.Compare(x.Revision, y.Revision) })
+	var combined []*edit
+	for _, e := range all {
+		last := len(combined) - 1
+		if last >= 0 && combined[last].Revision == e.Revision && !combined[last].explained && !e.explained {
+			combined[last].Cars += e.Cars
+		} else {
+			combined = append(combined, e)
+		}
+	}
+	return slices.DeleteFunc(combined, func(e *edit) bool { return e.Cars == 0 })
+}
+
+// followUntypedCars moves each order and activation that the roster lacks to a row that resembles it.
+func (h *hiredShift) followUntypedCars(shifts []*hiredShift) {
+	for _, r := range slices.Clone(h.records) {
+		if r.cars <= 0 || r.shown() || h.cancelled() || slices.ContainsFunc(h.edits, r.confusableWith) {
+			continue
+		}
+		row := h.closest(shifts, func(other *hiredShift) bool { return r.mayBeTypedAs(other) })
+		if row == nil {
+			continue
+		}
+		h.move(row, func(other *record) bool { return other == r })
+		if r.ordered || !h.hasCars() {
+			h.move(row, func(other *record) bool { return other.cars < 0 && !other.shown() })
+		}
+		row.match()
+		if r.shown() && !nearTimes(row.Shift, r.shift) {
+			r.doubt = otherTimes
+		}
+	}
+}
+
+func (r *record) mayBeTypedAs(h *hiredShift) bool {
+	if r.ordered && h.order() != nil {
+		return false
+	}
+	if h.cancelled() {
+		return len(h.records) == 0 && nearTimes(h.Shift, r.shift) && (r.ordered || r.Revision < h.lastEdit())
+	}
+	return slices.ContainsFunc(h.edits, func(e *edit) bool {
+		return e.Cars > 0 && r.confusableWith(e) && resembles(withCars(h.Shift, e.Cars), withCars(r.shift, r.cars))
+	})
+}
+
+// followStrandedReleases moves stand-downs whose shift is nowhere any more, as when its order was
+// approved again with other times, to the shift that it has most likely become.
+func (h *hiredShift) followStrandedReleases(shifts []*hiredShift) {
+	if len(h.records) == 0 || len(h.edits) > 0 || h.hasCars() {
+		return
+	}
+	was := withCars(h.Shift, h.records[0].Before)
+	heir := h.closest(shifts, func(other *hiredShift) bool {
+		cars := countCars(other.rows)
+		if order := other.order(); order != nil {
+			cars = order.cars
+		}
+		return cars > 0 && resembles(withCars(other.Shift, cars), was)
+	})
+	if heir != nil {
+		h.move(heir, func(*record) bool { return true })
+	}
+}
+
+// hasCars reports whether the roster or any record puts cars on the shift.
+func (h *hiredShift) hasCars() bool {
+	return len(h.rows) > 0 || slices.ContainsFunc(h.records, func(r *record) bool { return r.cars > 0 })
+}
+
+func (h *hiredShift) move(to *hiredShift, chosen func(*record) bool) {
+	for _, r := range h.records {
+		if chosen(r) {
+			to.records = append(to.records, r)
+		}
+	}
+	h.records = slices.DeleteFunc(h.records, chosen)
+}

@@ -1,0 +1,137 @@
+package supply
+
+import (
+	"slices"
+
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+// tally is the cars of one disposal shift while they are being counted.
+type tally struct {
+	staying []Entry // to the shift's end
+	others  []Entry // cars that leave early, and cars that are only possible
+	// overOrder counts the roster's cars beyond an order that was approved after them.
+	overOrder int
+	// unplaced counts released cars that the shift does not have.
+	unplaced int
+}
+
+// addHired enters a disposal shift's cars, and its conflict if it has one.
+func (a *Account) addHired(h *hiredShift) {
+	var t tally
+	t.addRows(h)
+	for _, r := range h.records {
+		if r.cars > 0 {
+			t.addCars(h, r)
+		}
+	}
+	for _, r := range h.records {
+		if r.cars < 0 {
+			t.release(h, r)
+			a.Releases = append(a.Releases, Release{Shift: h.Shift, From: r.From, Cars: -r.cars})
+		}
+		if r.shown() && r.Action != "" && r.doubt == noDoubt {
+			a.InRoster = append(a.InRoster, r.ID)
+		}
+	}
+	for _, e := range slices.Concat(t.staying, t.others) {
+		a.add(e)
+	}
+	if what, cure := h.describeConflict(t); what != "" {
+		a.addConflict(h.Shift, what, cure)
+	}
+}
+
+func (t *tally) addRows(h *hiredShift) {
+	for _, row := range h.rows {
+		t.staying = append(t.staying, Entry{Shift: row, Source: FromRoster})
+	}
+	setAside := possible
+	if h.isRival {
+		setAside = rival
+	}
+	order := h.order()
+	switch {
+	case h.supersededBy != nil:
+		t.overOrder = h.unexplained()
+	case order != nil && h.lastEdit() < order.Revision && order.shown():
+		t.overOrder = max(0, h.unexplained())
+	case order != nil && h.lastEdit() < order.Revision:
+		t.overOrder = max(0, h.unexplained()-order.cars)
+	}
+	for _, e := range t.take(t.overOrder) {
+		e.certainty = setAside
+		t.others = append(t.others, e)
+	}
+}
+
+// addCars counts an order or an activation, unless the roster has its cars or may have.
+func (t *tally) addCars(h *hiredShift, r *record) {
+	e := Entry{Shift: withCars(h.Shift, r.cars), Source: FromChange, ID: r.ID}
+	if r.ordered {
+		e.Source = FromPlan
+	}
+	switch {
+	case r.doubt != noDoubt:
+		e.Shift, e.certainty = withCars(r.shift, r.cars), possible
+		t.others = append(t.others, e)
+	case r.shown():
+	case r.rivalled:
+		e.certainty = assumed
+		t.staying = append(t.staying, e)
+	default:
+		t.staying = append(t.staying, e)
+	}
+}
+
+// release ends the shift early for the cars of a stand-down.
+func (t *tally) release(h *hiredShift, r *record) {
+	if !r.From.Before(h.End) {
+		return // the shift now ends by then anyway
+	}
+	untilReleased := fleet.Shift{Fleet: fleet.Disposal, Start: h.Start, End: r.From, Released: true}
+	if r.shown() {
+		// The roster has dropped the cars, but they work until they leave.
+		e := Entry{Shift: withCars(untilReleased, -r.cars-r.inOwnRow), Source: FromChange, ID: r.ID, ReleasedBy: r.ID}
+		if countCars(h.rows) == 0 && h.unexplained() < 0 {
+			e.certainty = possible // the whole shift has been dropped since
+		}
+		t.others = append(t.others, e)
+		return
+	}
+	missing, inOwnRow := -r.cars, r.inOwnRow
+	for _, e := range t.take(-r.cars) {
+		missing -= e.Count
+		if r.doubt != noDoubt {
+			t.others = append(t.others, Entry{Shift: e.Shift, Source: e.Source, ID: e.ID, certainty: possible})
+		}
+		counted := min(inOwnRow, e.Count)
+		inOwnRow -= counted
+		e.Count -= counted
+		e.End, e.Released, e.ReleasedBy = r.From, true, r.ID
+		t.others = append(t.others, e)
+	}
+	t.others = append(t.others, Entry{Shift: withCars(untilReleased, missing), Source: FromChange, ID: r.ID, certainty: possible})
+	t.unplaced += missing
+}
+
+// take removes up to so many of the cars that are staying, the last added first, and returns them.
+func (t *tally) take(cars int) []Entry {
+	var taken []Entry
+	for i := len(t.staying) - 1; i >= 0 && cars > 0; i-- {
+		e := t.staying[i]
+		e.Count = min(e.Count, cars)
+		t.staying[i].Count -= e.Count
+		cars -= e.Count
+		taken = append(taken, e)
+	}
+	return taken
+}
+
+func (t *tally) carsStaying() int {
+	cars := 0
+	for _, e := range t.staying {
+		cars += e.Count
+	}
+	return cars
+}

@@ -1,0 +1,165 @@
+package supply
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+// A disposal shift has two histories. The roster's is a list of edits. The other is a list of records:
+// the approved order, the activations and the stand-downs. Its cars are those of the roster, plus or
+// less each record that no edit shows.
+type hiredShift struct {
+	fleet.Shift // only its times
+	rows        []fleet.Shift
+	edits       []*edit
+	records     []*record
+
+	// supersededBy is the approval that came after the roster's rows and does not have them.
+	supersededBy *Approval
+	// isRival means that those rows may instead be the truth of their day, and the order not.
+	isRival bool
+}
+
+type edit struct {
+	Edit
+	explained bool // by one or more records
+}
+
+// record is an order or a change.
+type record struct {
+	Change
+	shift   fleet.Shift // as it was recorded
+	cars    int         // negative for a stand-down
+	ordered bool        // it is an order, whose plan's number is its ID
+	// shownAt is the revision of the edit that shows it, or 0.
+	shownAt int64
+	// doubt says why it may or may not be in the roster's figure.
+	doubt reason
+	// rivalled marks an order on a day for which the roster has other shifts.
+	rivalled bool
+	// inOwnRow counts the released cars whose shortened shift the roster has as a row.
+	inOwnRow int
+}
+
+func (r *record) shown() bool { return r.shownAt != 0 }
+
+func (a *Account) addDisposal(rows []fleet.Shift, s Sources) {
+	shifts := gather(rows, s)
+	for _, h := range shifts {
+		h.match()
+	}
+	for _, h := range shifts {
+		h.findShortenedRows(shifts)
+	}
+	followCorrections(shifts)
+	for _, h := range shifts {
+		h.findDoubts()
+	}
+	compareDays(shifts, s.Approvals)
+	for _, h := range shifts {
+		a.addHired(h)
+	}
+}
+
+// gather sorts rows, edits and records by their shift's times.
+func gather(rows []fleet.Shift, s Sources) []*hiredShift {
+	byTimes := map[times]*hiredShift{}
+	shiftAt := func(start, end time.Time) *hiredShift {
+		key := timesOf(start, end)
+		if byTimes[key] == nil {
+			byTimes[key] = &hiredShift{Shift: fleet.Shift{Fleet: fleet.Disposal, Start: start, End: end}}
+		}
+		return byTimes[key]
+	}
+	for _, row := range rows {
+		h := shiftAt(row.Start, row.End)
+		h.rows = append(h.rows, row)
+	}
+	for _, e := range s.Edits {
+		h := shiftAt(e.Start, e.End)
+		h.edits = append(h.edits, &edit{Edit: e})
+	}
+	for i := range s.Approvals {
+		approval := &s.Approvals[i]
+		for _, order := range approval.Shifts {
+			if order.Count > 0 && standingAt(s.Approvals, order.Start) == approval {
+				shiftAt(order.Start, order.End).addOrder(order.Count, approval)
+			}
+		}
+	}
+	for _, c := range s.Changes {
+		recorded := ShiftOf(c.Advice)
+		shiftAt(recorded.Start, recorded.End).addChange(c)
+	}
+	shifts := make([]*hiredShift, 0, len(byTimes))
+	for _, key := range slices.SortedFunc(maps.Keys(byTimes), compareTimes) {
+		shifts = append(shifts, byTimes[key])
+	}
+	return shifts
+}
+
+// standingAt returns the last approval for the shifts that start at t, or nil.
+func standingAt(approvals []Approval, t time.Time) *Approval {
+	for i := len(approvals) - 1; i >= 0; i-- {
+		if !t.Before(approvals[i].From) && t.Before(approvals[i].Until) {
+			return &approvals[i]
+		}
+	}
+	return nil
+}
+
+func (h *hiredShift) addOrder(cars int, approval *Approval) {
+	if order := h.order(); order != nil {
+		order.cars += cars
+		return
+	}
+	approved := Change{ID: approval.Plan, Revision: approval.Revision}
+	h.records = append(h.records, &record{Change: approved, shift: h.Shift, cars: cars, ordered: true})
+}
+
+func (h *hiredShift) addChange(c Change) {
+	// A change with no revision is older than the roster's history, and knows how the shift began.
+	if c.Revision == 0 && len(h.records) == 0 && c.Before > 0 && len(h.edits) > 0 {
+		h.records = append(h.records, &record{Change: Change{ID: c.ID}, shift: h.Shift, cars: c.Before})
+	}
+	r := &record{Change: c, shift: h.Shift, cars: c.Vehicles}
+	if c.Action == fleet.StandDown {
+		r.cars = -c.Vehicles
+	}
+	h.records = append(h.records, r)
+}
+
+// order returns the shift's approved order, or nil.
+func (h *hiredShift) order() *record {
+	for _, r := range h.records {
+		if r.ordered {
+			return r
+		}
+	}
+	return nil
+}
+
+// cancelled reports whether the roster says outright that the shift has no cars.
+func (h *hiredShift) cancelled() bool { return len(h.rows) > 0 && countCars(h.rows) == 0 }
+
+// lastEdit returns the revision of the roster's last word on the shift, or 0.
+func (h *hiredShift) lastEdit() int64 {
+	if len(h.edits) == 0 {
+		return 0
+	}
+	return h.edits[len(h.edits)-1].Revision
+}
+
+// unexplained adds up the edits that no record accounts for.
+func (h *hiredShift) unexplained() int {
+	cars := 0
+	for _, e := range h.edits {
+		if !e.explained {
+			cars += e.Cars
+		}
+	}
+	return cars
+}

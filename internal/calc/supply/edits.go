@@ -1,0 +1,56 @@
+package supply
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+// Edit is a change in the cars that the roster has on one disposal shift.
+type Edit struct {
+	Start, End time.Time
+	// Cars were added, or if negative, taken off. It is 0 where a row with no cars came or went.
+	Cars     int
+	Revision int64
+	SeenAt   time.Time
+	// Initial marks the first roster that was read, whose rows may have been there for any time.
+	Initial bool
+}
+
+// times tells one shift from another.
+type times struct{ start, end int64 }
+
+func timesOf(start, end time.Time) times { return times{start.Unix(), end.Unix()} }
+
+func compareTimes(a, b times) int {
+	return cmp.Or(cmp.Compare(a.start, b.start), cmp.Compare(a.end, b.end))
+}
+
+// Diff returns the edits that turn one roster into another, with only their times and cars set.
+func Diff(before, after []fleet.Shift) []Edit {
+	old, current := disposalTotals(before), disposalTotals(after)
+	all := maps.Clone(old)
+	maps.Copy(all, current)
+	var edits []Edit
+	for _, key := range slices.SortedFunc(maps.Keys(all), compareTimes) {
+		was, existed := old[key]
+		is, exists := current[key]
+		if is.Count != was.Count || existed != exists {
+			edits = append(edits, Edit{Start: all[key].Start, End: all[key].End, Cars: is.Count - was.Count})
+		}
+	}
+	return edits
+}
+
+func disposalTotals(roster []fleet.Shift) map[times]fleet.Shift {
+	totals := map[times]fleet.Shift{}
+	for _, row := range ofFleet(balance.Distinct(roster), fleet.Disposal) {
+		key := timesOf(row.Start, row.End)
+		totals[key] = withCars(row, totals[key].Count+row.Count)
+	}
+	return totals
+}

@@ -1,0 +1,193 @@
+package supply
+
+import (
+	"math/bits"
+	"slices"
+	"time"
+)
+
+const (
+	// typingLag is how long after editing the roster a controller may record the same cars.
+	typingLag = 2 * time.Hour
+	// mostCombined bounds how many records are tried in every combination against one edit.
+	mostCombined = 10
+)
+
+// couldBeIn reports whether an edit was made at a time when it could be showing this record.
+func (r *record) couldBeIn(e *edit) bool {
+	switch {
+	case r.ordered || e.Revision > r.Revision:
+		return true
+	case e.Initial:
+		return false
+	case !r.ReportAt.IsZero():
+		return e.SeenAt.After(r.ReportAt) // the report's advice had counted every earlier one
+	}
+	return r.RecordedAt.Sub(e.SeenAt) <= typingLag
+}
+
+// confusableWith reports whether an edit that does not match this record might still hold its cars.
+func (r *record) confusableWith(e *edit) bool {
+	switch {
+	case e.explained || e.Cars == 0:
+		return false
+	case r.ordered || e.Revision > r.Revision:
+		return true
+	case r.couldBeIn(e):
+		return (e.Cars > 0) == (r.cars > 0)
+	}
+	return e.Cars == r.cars && r.ReportAt.IsZero() // it may have been recorded very late
+}
+
+// match pairs edits with the records that add up to them. Those are the same cars.
+func (h *hiredShift) match() {
+	for _, e := range h.edits {
+		if !e.explained {
+			h.explain(e)
+		}
+	}
+	// One change may also have been typed in several steps.
+	var steps []*edit
+	for _, e := range h.edits {
+		awaited := slices.ContainsFunc(h.records, func(r *record) bool { return !r.shown() && r.couldBeIn(e) })
+		if awaited && !e.explained {
+			steps = append(steps, e)
+		}
+	}
+	for end := len(steps); end > 1; end-- {
+		if h.explain(steps[:end]...) {
+			return
+		}
+	}
+}
+
+// explain looks for the fewest records that add up to some edits, and reports whether there are any.
+func (h *hiredShift) explain(edits ...*edit) bool {
+	last, cars := edits[len(edits)-1], 0
+	for _, e := range edits {
+		cars += e.Cars
+	}
+	var candidates []*record
+	for _, r := range h.records {
+		if !r.shown() && r.couldBeIn(last) && len(candidates) < mostCombined {
+			candidates = append(candidates, r)
+		}
+	}
+	found := fewestAddingUpTo(cars, candidates)
+	if cars == 0 || len(found) == 0 {
+		return false
+	}
+	for _, r := range found {
+		r.shownAt = last.Revision
+	}
+	for _, e := range edits {
+		e.explained = true
+	}
+	return true
+}
+
+func fewestAddingUpTo(cars int, records []*record) []*record {
+	var best []*record
+	for chosen := uint(1); chosen < 1<<len(records); chosen++ { // each bit stands for a record
+		if best != nil && bits.OnesCount(chosen) >= len(best) {
+			continue
+		}
+		var subset []*record
+		sum := 0
+		for i, r := range records {
+			if chosen&(1<<i) != 0 {
+				subset = append(subset, r)
+				sum += r.cars
+			}
+		}
+		if sum == cars {
+			best = subset
+		}
+	}
+	return best
+}
+
+// findShortenedRows looks for rows that the roster has gained for cars that were released, from the
+// start of their shift to the time when they leave.
+func (h *hiredShift) findShortenedRows(shifts []*hiredShift) {
+	for _, r := range h.records {
+		if r.cars >= 0 || !r.From.After(h.Start) {
+			continue
+		}
+		for _, other := range shifts {
+			if other != h && near(other.Start, h.Start) && near(other.End, r.From) {
+				r.claimRows(other)
+			}
+		}
+	}
+}
+
+func (r *record) claimRows(shortened *hiredShift) {
+	for _, e := range shortened.edits {
+		if e.explained || e.Cars <= 0 || !r.couldBeIn(e) && e.Revision != r.shownAt {
+			continue
+		}
+		claimed := min(e.Cars, -r.cars-r.inOwnRow)
+		r.inOwnRow += claimed
+		e.Cars -= claimed
+		e.explained = e.Cars == 0
+	}
+}
+
+// reason is why a record cannot be told to be in the roster's figure, or out of it.
+type reason int
+
+const (
+	noDoubt      reason = iota
+	otherNumber         // the roster was edited by another number of cars
+	otherTimes          // the roster has as many cars at quite other times
+	rowRemoved          // the roster had the cars, and its row has gone
+	leftOut             // the roster has the rest of the day's order
+	otherShifts         // the roster has as much on that day, in other shifts
+	orderChanged        // the order was approved again since, with another number
+)
+
+// findDoubts marks the records that may or may not be in the roster's figure.
+func (h *hiredShift) findDoubts() {
+	h.checkAgainstLaterOrder()
+	for _, r := range h.records {
+		switch {
+		case h.cancelled() && (r.ordered || r.Revision < h.lastEdit()):
+			r.doubt = noDoubt
+			if !r.shown() {
+				r.shownAt = h.lastEdit()
+			}
+		case !r.shown() && slices.ContainsFunc(h.edits, r.confusableWith):
+			r.doubt = otherNumber
+		case r.shown() && r.cars > 0 && len(h.rows) == 0 && h.unexplained() < 0:
+			r.doubt = rowRemoved
+		}
+	}
+}
+
+// checkAgainstLaterOrder deals with changes that were recorded before the shift's order was last
+// approved. If the order's number is new, it may have them in it.
+func (h *hiredShift) checkAgainstLaterOrder() {
+	order := h.order()
+	if order == nil || len(h.edits) > 0 {
+		return
+	}
+	var earlier []*record
+	net := 0
+	for _, r := range h.records {
+		if !r.ordered && r.Revision < order.Revision {
+			earlier = append(earlier, r)
+			net += r.cars
+		}
+	}
+	if len(earlier) == 0 || earlier[0].Before == order.cars {
+		return
+	}
+	for _, r := range earlier {
+		if earlier[0].Before+net == order.cars {
+			r.shownAt = order.Revision
+		} else {
+			r.doubt = orderChanged
+		}
+	}
+}

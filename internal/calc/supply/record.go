@@ -1,0 +1,78 @@
+package supply
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+// unsaved is the revision of what has not been stored yet, and so is the latest.
+const unsaved = math.MaxInt64
+
+// SameTimes reports whether two shifts start and end together.
+func SameTimes(a, b fleet.Shift) bool { return a.Start.Equal(b.Start) && a.End.Equal(b.End) }
+
+// WithRoster returns the sources as they would be if a roster were stored at a time.
+func (s Sources) WithRoster(roster []fleet.Shift, at time.Time) Sources {
+	s.Edits = slices.Clone(s.Edits)
+	for _, e := range Diff(s.Roster, roster) {
+		e.Revision, e.SeenAt, e.Initial = unsaved, at, len(s.Roster) == 0
+		s.Edits = append(s.Edits, e)
+	}
+	s.Roster = roster
+	return s
+}
+
+// NewChange returns the change that following advice at a time makes. It is not possible if it
+// releases more cars than its shift has, or had before the roster was edited to show it.
+func (s Sources) NewChange(a fleet.Advice, at, reportAt time.Time) (c Change, possible bool) {
+	before := Reconcile(s)
+	c = Change{Advice: a, Before: carsOn(before.Shifts(), ShiftOf(a)), RecordedAt: at, ReportAt: reportAt, ID: unsaved, Revision: unsaved}
+	if a.Action == fleet.Activate || a.Vehicles <= carsOn(before.Most(), ShiftOf(a)) {
+		return c, true
+	}
+	s.Changes = append(slices.Clone(s.Changes), c)
+	return c, slices.Contains(Reconcile(s).InRoster, c.ID)
+}
+
+// carsOn counts the cars that stay to the end of a disposal shift.
+func carsOn(shifts []fleet.Shift, shift fleet.Shift) int {
+	cars := 0
+	for _, s := range shifts {
+		if s.Fleet == fleet.Disposal && !s.Released && SameTimes(s, shift) {
+			cars += s.Count
+		}
+	}
+	return cars
+}
+
+// ShiftsFor returns the disposal shifts that a stand-down may mean, when its shift's start or end is
+// not given. One that the roster has just emptied by as many cars is among them.
+func (s Sources) ShiftsFor(a fleet.Advice, at time.Time) []fleet.Shift {
+	var found []fleet.Shift
+	consider := func(shift fleet.Shift) {
+		running := shift.Overlaps(a.From, a.From.Add(time.Second))
+		named := (a.ShiftStart.IsZero() || shift.Start.Equal(a.ShiftStart)) && (a.Until.IsZero() || shift.End.Equal(a.Until))
+		if running && named && !slices.ContainsFunc(found, func(other fleet.Shift) bool { return SameTimes(other, shift) }) {
+			found = append(found, shift)
+		}
+	}
+	for _, shift := range Reconcile(s).Most() {
+		if shift.Fleet == fleet.Disposal && !shift.Released {
+			consider(shift)
+		}
+	}
+	for _, e := range s.Edits {
+		if e.Cars != -a.Vehicles {
+			continue
+		}
+		drawn := a
+		drawn.ShiftStart, drawn.Until = e.Start, e.End
+		if _, possible := s.NewChange(drawn, at, time.Time{}); possible {
+			consider(ShiftOf(drawn))
+		}
+	}
+	return found
+}

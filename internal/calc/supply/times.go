@@ -1,0 +1,48 @@
+package supply
+
+import (
+	"time"
+
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+// slightly is the most by which two people's times for one shift differ without anyone minding.
+const slightly = 30 * time.Minute
+
+func length(s fleet.Shift) time.Duration { return s.End.Sub(s.Start) }
+
+func carHours(s fleet.Shift) float64 { return float64(s.Count) * length(s).Hours() }
+
+// overlap is the time for which two shifts are both on duty.
+func overlap(a, b fleet.Shift) time.Duration {
+	seconds := min(a.End.Unix(), b.End.Unix()) - max(a.Start.Unix(), b.Start.Unix())
+	return time.Duration(max(0, seconds)) * time.Second
+}
+
+// distance adds up how far apart two shifts' starts and ends are.
+func distance(a, b fleet.Shift) time.Duration {
+	return a.Start.Sub(b.Start).Abs() + a.End.Sub(b.End).Abs()
+}
+
+func near(a, b time.Time) bool { return a.Sub(b).Abs() <= slightly }
+
+func nearTimes(a, b fleet.Shift) bool { return near(a.Start, b.Start) && near(a.End, b.End) }
+
+// resembles reports whether a roster row could be a known shift with its times or its cars corrected.
+func resembles(row, known fleet.Shift) bool {
+	shared, longer := overlap(row, known), max(length(row), length(known))
+	switch {
+	case shared == 0:
+		return false
+	case nearTimes(row, known):
+		return true
+	case row.Count == known.Count:
+		return 2*shared >= longer || near(row.Start, known.Start) || near(row.End, known.End)
+	}
+	return 2*row.Count >= known.Count && 3*shared >= 2*longer
+}
+
+// hoursOf words a shift's times, as in "Mon 23 Mar 14:00–22:00".
+func hoursOf(s fleet.Shift) string {
+	return s.Start.Format("Mon 2 Jan 15:04") + "–" + s.End.Format("15:04")
+}

@@ -1,0 +1,62 @@
+package report
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/limobot/limobot/internal/words"
+)
+
+// maxCautions keeps the email short enough to read on a phone.
+const maxCautions = 6
+
+// Cautions returns what the controller should know of the data before acting: doubts, sources that
+// disagree on a shift, and cars that are kept in hand.
+func (s *Status) Cautions() []string {
+	var cautions []string
+	for _, d := range s.Doubts {
+		cautions = append(cautions, "In doubt: "+d.What+" "+d.Cure)
+	}
+	for _, conflict := range s.Conflicts {
+		cautions = append(cautions, conflict.String())
+	}
+	return append(cautions, s.HeldBack...)
+}
+
+// InDoubt returns the sources whose doubts make the report stale.
+func (s *Status) InDoubt() []string {
+	var sources []string
+	for _, d := range s.Doubts {
+		if slices.ContainsFunc(s.Failures, func(f Failure) bool { return strings.Contains(f.Cause, d.What) }) && !slices.Contains(sources, d.Source) {
+			sources = append(sources, d.Source)
+		}
+	}
+	return sources
+}
+
+// OtherWarnings returns the warnings that the cautions do not repeat.
+func (s *Status) OtherWarnings() []string {
+	return slices.DeleteFunc(slices.Clone(s.Warnings), s.isCaution)
+}
+
+func (s *Status) isCaution(text string) bool {
+	for _, d := range s.Doubts {
+		if strings.Contains(text, d.What) {
+			return true
+		}
+	}
+	for _, conflict := range s.Conflicts {
+		if strings.Contains(text, conflict.What) {
+			return true
+		}
+	}
+	return false
+}
+
+func (v *statusView) cautionData() {
+	cautions := v.status.Cautions()
+	v.Cautions = append(v.Cautions, cautions[:min(len(cautions), maxCautions)]...)
+	if more := len(cautions) - maxCautions; more > 0 {
+		v.Cautions = append(v.Cautions, "The dashboard has "+words.Count(more, "more note")+" of this kind.")
+	}
+}

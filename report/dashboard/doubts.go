@@ -1,0 +1,52 @@
+package dashboard
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+
+	"github.com/limobot/limobot/internal/calc/sanity"
+)
+
+// doubtView is one source's doubts, which are settled together.
+type doubtView struct {
+	Source string
+	Doubts []sanity.Doubt
+}
+
+// Seen names the doubts, so that nobody accepts one that arose after the page was shown.
+func (d doubtView) Seen() string {
+	sum := sha256.New()
+	for _, doubt := range d.Doubts {
+		fmt.Fprintln(sum, doubt.What)
+	}
+	return fmt.Sprintf("%.8x", sum.Sum(nil))
+}
+
+func readDoubts(ctx context.Context, v *visit) ([]doubtView, error) {
+	doubts, err := v.Doubts(ctx)
+	var views []doubtView
+	for _, d := range doubts {
+		if len(views) == 0 || views[len(views)-1].Source != d.Source {
+			views = append(views, doubtView{Source: d.Source})
+		}
+		last := &views[len(views)-1]
+		last.Doubts = append(last.Doubts, d)
+	}
+	return views, err
+}
+
+func settle(ctx context.Context, v *visit) error {
+	views, err := readDoubts(ctx, v)
+	if err != nil {
+		return err
+	}
+	for _, d := range views {
+		if d.Source == v.text("source") && d.Seen() == v.text("seen") {
+			_, err := v.Settle(ctx, d.Source)
+			return err
+		}
+	}
+	return errors.New("nothing was accepted, because that doubt has changed or ended; see below for what is in doubt now")
+}
