@@ -27,6 +27,14 @@ func (h *hiredShift) describeConflict(t tally) (what, cure string) {
 		what, cure = h.records[i].describeDoubt(rosterHas)
 		return what + " " + counted, cure
 	}
+	if order != nil && order.besideRow {
+		return fmt.Sprintf("%s, which are taken to be on top of the %d in the approved order. No stand-down relies on the order's.", rosterHas, order.cars),
+			"Put the shift's whole number in the roster."
+	}
+	if t.dropped != nil {
+		return fmt.Sprintf("%s, but %s. Those cars are not counted before then.", rosterHas, t.dropped.describe()),
+			"If they do work until then, give them a row with those times."
+	}
 	if t.unplaced > 0 {
 		return fmt.Sprintf("The recorded stand-downs for %s release %s more than that shift has.", hoursOf(h.Shift), words.Count(t.unplaced, "car")),
 			"If those cars are on another shift now, undo the stand-down and record it for that one."

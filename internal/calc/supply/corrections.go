@@ -8,15 +8,7 @@ import (
 // followCorrections keeps records with their cars when a shift's times are corrected, or are typed
 // into the roster a little differently from how they were ordered or recorded.
 func followCorrections(shifts []*hiredShift) {
-	var removed []*hiredShift
-	for _, h := range shifts {
-		if len(h.rows) == 0 && len(h.edits) > 0 {
-			removed = append(removed, h)
-		}
-	}
-	// In order, since a shift may be corrected more than once.
-	slices.SortStableFunc(removed, func(a, b *hiredShift) int { return cmp.Compare(a.lastEdit(), b.lastEdit()) })
-	for _, h := range removed {
+	for _, h := range removedRows(shifts) {
 		h.followRemovedRow(shifts)
 	}
 	for _, h := range shifts {
@@ -25,6 +17,38 @@ func followCorrections(shifts []*hiredShift) {
 	for _, h := range shifts {
 		h.followStrandedReleases(shifts)
 	}
+}
+
+// removedRows returns the shifts whose rows have gone, in that order, since a shift may be corrected
+// more than once.
+func removedRows(shifts []*hiredShift) []*hiredShift {
+	removed := slices.DeleteFunc(slices.Clone(shifts), func(h *hiredShift) bool { return len(h.rows) > 0 || len(h.edits) == 0 })
+	slices.SortStableFunc(removed, func(a, b *hiredShift) int { return cmp.Compare(a.lastEdit(), b.lastEdit()) })
+	return removed
+}
+
+// followRetimedRow hands a shift to the one that took all its cars in the same edit. It comes before
+// matching, which could take the old row's going for a stand-down.
+func (h *hiredShift) followRetimedRow(shifts []*hiredShift) {
+	if len(h.edits) == 0 {
+		return
+	}
+	removal := h.edits[len(h.edits)-1]
+	heir := h.closest(shifts, func(other *hiredShift) bool {
+		endsAtARelease := slices.ContainsFunc(h.records, func(r *record) bool { return r.cars < 0 && near(r.From, other.End) })
+		tookTheCars := slices.ContainsFunc(other.edits, func(e *edit) bool { return e.Revision == removal.Revision && e.Cars == -removal.Cars })
+		return removal.Cars < 0 && tookTheCars && !endsAtARelease && resembles(other.Shift, h.Shift)
+	})
+	if heir != nil {
+		h.handTo(heir)
+	}
+}
+
+func (h *hiredShift) handTo(heir *hiredShift) {
+	heir.edits = combine(h.edits, heir.edits)
+	heir.records = append(heir.records, h.records...)
+	slices.SortStableFunc(heir.records, func(a, b *record) int { return cmp.Compare(a.Revision, b.Revision) })
+	h.edits, h.records = nil, nil
 }
 
 // closest returns the shift nearest in time to h of those that overlap it and fit, or nil.
@@ -43,6 +67,9 @@ func (h *hiredShift) closest(shifts []*hiredShift, fits func(*hiredShift) bool) 
 
 // followRemovedRow hands a shift whose row has gone to the one whose row came in its place.
 func (h *hiredShift) followRemovedRow(shifts []*hiredShift) {
+	if len(h.edits) == 0 {
+		return
+	}
 	removal := h.edits[len(h.edits)-1]
 	if removal.explained || removal.Cars >= 0 {
 		return
@@ -55,13 +82,10 @@ func (h *hiredShift) followRemovedRow(shifts []*hiredShift) {
 			return e.Revision == removal.Revision || resembles(withCars(other.Shift, e.Cars), withCars(h.Shift, -removal.Cars))
 		})
 	})
-	if heir == nil {
-		return
+	if heir != nil {
+		h.handTo(heir)
+		heir.match()
 	}
-	heir.edits = combine(h.edits, heir.edits)
-	heir.records = append(heir.records, h.records...)
-	h.edits, h.records = nil, nil
-	heir.match()
 }
 
 // combine makes one history of two. Cars that went from one shift to the other cancel out.
@@ -73,11 +97,12 @@ func combine(a, b []*edit) []*edit {
 		last := len(combined) - 1
 		if last >= 0 && combined[last].Revision == e.Revision && !combined[last].explained && !e.explained {
 			combined[last].Cars += e.Cars
+			combined = slices.DeleteFunc(combined, func(sum *edit) bool { return sum.Revision == e.Revision && sum.Cars == 0 })
 		} else {
 			combined = append(combined, e)
 		}
 	}
-	return slices.DeleteFunc(combined, func(e *edit) bool { return e.Cars == 0 })
+	return combined
 }
 
 // followUntypedCars moves each order and activation that the roster lacks to a row that resembles it.

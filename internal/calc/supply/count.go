@@ -14,6 +14,8 @@ type tally struct {
 	overOrder int
 	// unplaced counts released cars that the shift does not have.
 	unplaced int
+	// dropped is a stand-down whose cars were to work part of a shift that now has none.
+	dropped *record
 }
 
 // addHired enters a disposal shift's cars, and its conflict if it has one.
@@ -23,6 +25,12 @@ func (a *Account) addHired(h *hiredShift) {
 	for _, r := range h.records {
 		if r.cars > 0 {
 			t.addCars(h, r)
+		}
+		if r.besideRow && r.doubt == noDoubt {
+			a.unsure = append(a.unsure, withCars(h.Shift, r.cars))
+		}
+		if r.cars > 0 && r.doubt != noDoubt && !nearTimes(h.Shift, r.shift) {
+			a.unsure = append(a.unsure, hoursOutside(withCars(h.Shift, r.cars), r.shift)...)
 		}
 	}
 	for _, r := range h.records {
@@ -38,8 +46,22 @@ func (a *Account) addHired(h *hiredShift) {
 		a.add(e)
 	}
 	if what, cure := h.describeConflict(t); what != "" {
-		a.addConflict(h.Shift, what, cure)
+		a.addConflict(h.hoursInDoubt(), what, cure)
 	}
+}
+
+// hoursInDoubt stretches the shift over the times of each record that may or may not be of it.
+func (h *hiredShift) hoursInDoubt() fleet.Shift {
+	s := h.Shift
+	for _, r := range h.records {
+		if r.doubt != noDoubt && r.shift.Start.Before(s.Start) {
+			s.Start = r.shift.Start
+		}
+		if r.doubt != noDoubt && r.shift.End.After(s.End) {
+			s.End = r.shift.End
+		}
+	}
+	return s
 }
 
 func (t *tally) addRows(h *hiredShift) {
@@ -94,7 +116,10 @@ func (t *tally) release(h *hiredShift, r *record) {
 		// The roster has dropped the cars, but they work until they leave.
 		e := Entry{Shift: withCars(untilReleased, -r.cars-r.inOwnRow), Source: FromChange, ID: r.ID, ReleasedBy: r.ID}
 		if countCars(h.rows) == 0 && h.unexplained() < 0 {
-			e.certainty = possible // the whole shift has been dropped since
+			e.certainty = possible
+			if length(e.Shift) > 0 && e.Count > 0 {
+				t.dropped = r
+			}
 		}
 		t.others = append(t.others, e)
 		return

@@ -53,8 +53,7 @@ func (d *orderedDay) add(h *hiredShift) {
 func (d *orderedDay) findSupersededRows() {
 	var old []*hiredShift
 	for _, h := range d.extra {
-		usedSince := slices.ContainsFunc(h.records, func(r *record) bool { return r.Revision > d.approval.Revision })
-		if h.lastEdit() < d.approval.Revision && !usedSince {
+		if h.lastEdit() < d.approval.Revision && !h.releasedSince(d.approval.Revision) {
 			h.supersededBy = d.approval
 			old = append(old, h)
 		}
@@ -69,6 +68,21 @@ func (d *orderedDay) findSupersededRows() {
 	for _, h := range d.untyped {
 		h.order().rivalled = true
 	}
+}
+
+// releasedSince reports whether more cars have been stood down than called in since a revision,
+// which shows that the roster's were there.
+func (h *hiredShift) releasedSince(revision int64) bool {
+	cars := 0
+	for _, r := range h.records {
+		if r.Revision > revision {
+			cars += r.cars
+		}
+		if cars < 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // findRetypedOrder finds an order that may have been typed into the roster in other shifts.

@@ -26,6 +26,8 @@ type hiredShift struct {
 type edit struct {
 	Edit
 	explained bool // by one or more records
+	// loosely means that the roster was out of step with the records before, so that may be chance.
+	loosely bool
 }
 
 // record is an order or a change.
@@ -40,6 +42,8 @@ type record struct {
 	doubt reason
 	// rivalled marks an order on a day for which the roster has other shifts.
 	rivalled bool
+	// besideRow marks an order whose shift has a row that holds only the cars that were called in.
+	besideRow bool
 	// inOwnRow counts the released cars whose shortened shift the roster has as a row.
 	inOwnRow int
 }
@@ -48,6 +52,9 @@ func (r *record) shown() bool { return r.shownAt != 0 }
 
 func (a *Account) addDisposal(rows []fleet.Shift, s Sources) {
 	shifts := gather(rows, s)
+	for _, h := range removedRows(shifts) {
+		h.followRetimedRow(shifts)
+	}
 	for _, h := range shifts {
 		h.match()
 	}
@@ -151,6 +158,11 @@ func (h *hiredShift) lastEdit() int64 {
 		return 0
 	}
 	return h.edits[len(h.edits)-1].Revision
+}
+
+// editedSince reports whether somebody has changed the shift's cars in the roster since a revision.
+func (h *hiredShift) editedSince(revision int64) bool {
+	return slices.ContainsFunc(h.edits, func(e *edit) bool { return e.Revision > revision && !e.Initial })
 }
 
 // unexplained adds up the edits that no record accounts for.

@@ -29,39 +29,62 @@ func (r *record) couldBeIn(e *edit) bool {
 // confusableWith reports whether an edit that does not match this record might still hold its cars.
 func (r *record) confusableWith(e *edit) bool {
 	switch {
+	case e.loosely && e.Revision < r.Revision:
+		return !r.ordered && r.couldBeIn(e)
 	case e.explained || e.Cars == 0:
 		return false
 	case r.ordered || e.Revision > r.Revision:
 		return true
 	case r.couldBeIn(e):
-		return (e.Cars > 0) == (r.cars > 0)
+		return r.cars > 0 || e.Cars < 0 // a stand-down soon after cars were added is no puzzle
 	}
 	return e.Cars == r.cars && r.ReportAt.IsZero() // it may have been recorded very late
 }
 
 // match pairs edits with the records that add up to them. Those are the same cars.
 func (h *hiredShift) match() {
-	for _, e := range h.edits {
-		if !e.explained {
-			h.explain(e)
+	for i, e := range h.edits {
+		if i == 0 && e.Cars == 0 {
+			h.closeRecordsBefore(e) // the shift's first row had no cars
 		}
-	}
-	// One change may also have been typed in several steps.
-	var steps []*edit
-	for _, e := range h.edits {
-		awaited := slices.ContainsFunc(h.records, func(r *record) bool { return !r.shown() && r.couldBeIn(e) })
-		if awaited && !e.explained {
-			steps = append(steps, e)
+		if e.explained || h.explain(e) {
+			continue
 		}
-	}
-	for end := len(steps); end > 1; end-- {
-		if h.explain(steps[:end]...) {
-			return
+		// One change may have been typed in several steps.
+		if steps := h.awaited(h.edits[:i+1]); len(steps) > 1 {
+			h.explain(steps...)
 		}
 	}
 }
 
-// explain looks for the fewest records that add up to some edits, and reports whether there are any.
+// awaited returns the unexplained edits that could be showing some record.
+func (h *hiredShift) awaited(edits []*edit) []*edit {
+	return slices.DeleteFunc(slices.Clone(edits), func(e *edit) bool {
+		return e.explained || !slices.ContainsFunc(h.records, func(r *record) bool { return !r.shown() && r.couldBeIn(e) })
+	})
+}
+
+// overtaken reports whether some other edit is a better witness of a record than these are. That is
+// an unexplained one that came first, or for an order, a later one that came before the approval.
+func (h *hiredShift) overtaken(r *record, edits []*edit) bool {
+	first, last := edits[0], edits[len(edits)-1]
+	return slices.ContainsFunc(h.edits, func(e *edit) bool {
+		if r.ordered && e.Revision > last.Revision && e.Revision < r.Revision {
+			return true
+		}
+		return e.Revision < first.Revision && !e.explained && e.Cars != 0 && (r.ordered || e.Revision > r.Revision)
+	})
+}
+
+func (h *hiredShift) closeRecordsBefore(e *edit) {
+	for _, r := range h.records {
+		if !r.shown() && (r.Revision < e.Revision || r.cars < 0 && r.couldBeIn(e) && r.Before == 0) {
+			r.shownAt = e.Revision
+		}
+	}
+}
+
+// explain looks for records that add up to some edits, and reports whether there are any.
 func (h *hiredShift) explain(edits ...*edit) bool {
 	last, cars := edits[len(edits)-1], 0
 	for _, e := range edits {
@@ -69,14 +92,19 @@ func (h *hiredShift) explain(edits ...*edit) bool {
 	}
 	var candidates []*record
 	for _, r := range h.records {
-		if !r.shown() && r.couldBeIn(last) && len(candidates) < mostCombined {
+		if !r.shown() && r.couldBeIn(last) && !h.overtaken(r, edits) && len(candidates) < mostCombined {
 			candidates = append(candidates, r)
 		}
 	}
-	found := fewestAddingUpTo(cars, candidates)
+	// A row is most often set to the whole number, which allows for all that was recorded before.
+	found := slices.DeleteFunc(slices.Clone(candidates), func(r *record) bool { return r.Revision > last.Revision })
+	if sumOf(found) != cars {
+		found = fewestAddingUpTo(cars, candidates)
+	}
 	if cars == 0 || len(found) == 0 {
 		return false
 	}
+	last.loosely = slices.ContainsFunc(h.records, func(r *record) bool { return !r.shown() && h.passedOver(r, edits[0]) })
 	for _, r := range found {
 		r.shownAt = last.Revision
 	}
@@ -86,6 +114,21 @@ func (h *hiredShift) explain(edits ...*edit) bool {
 	return true
 }
 
+// passedOver reports whether the roster failed to show a record at some edit before this one.
+func (h *hiredShift) passedOver(r *record, e *edit) bool {
+	return slices.ContainsFunc(h.edits, func(other *edit) bool {
+		return other.Revision < e.Revision && (r.ordered || other.Revision > r.Revision)
+	})
+}
+
+func sumOf(records []*record) int {
+	cars := 0
+	for _, r := range records {
+		cars += r.cars
+	}
+	return cars
+}
+
 func fewestAddingUpTo(cars int, records []*record) []*record {
 	var best []*record
 	for chosen := uint(1); chosen < 1<<len(records); chosen++ { // each bit stands for a record
@@ -93,14 +136,12 @@ func fewestAddingUpTo(cars int, records []*record) []*record {
 			continue
 		}
 		var subset []*record
-		sum := 0
 		for i, r := range records {
 			if chosen&(1<<i) != 0 {
 				subset = append(subset, r)
-				sum += r.cars
 			}
 		}
-		if sum == cars {
+		if sumOf(subset) == cars {
 			best = subset
 		}
 	}
@@ -159,6 +200,10 @@ func (h *hiredShift) findDoubts() {
 			}
 		case !r.shown() && slices.ContainsFunc(h.edits, r.confusableWith):
 			r.doubt = otherNumber
+		case !r.shown() && h.editedSince(r.Revision) && r.ordered:
+			r.besideRow = true
+		case !r.shown() && h.editedSince(r.Revision):
+			r.doubt = otherNumber // the row may well have been set to the whole number
 		case r.shown() && r.cars > 0 && len(h.rows) == 0 && h.unexplained() < 0:
 			r.doubt = rowRemoved
 		}

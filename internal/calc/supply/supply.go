@@ -124,6 +124,8 @@ type Account struct {
 	InRoster []int64
 
 	entries []Entry
+	// unsure are cars that count as supply, but that the roster may overrule.
+	unsure []fleet.Shift
 }
 
 // Reconcile works out the account.
@@ -160,7 +162,7 @@ func (a *Account) addConflict(s fleet.Shift, what, cure string) {
 
 // Within returns the part of the account that touches [from, to).
 func (a Account) Within(from, to time.Time) Account {
-	part := Account{InRoster: a.InRoster}
+	part := Account{InRoster: a.InRoster, unsure: fleet.Touching(a.unsure, from, to)}
 	for i := range a.entries {
 		if a.entries[i].Overlaps(from, to) {
 			part.entries = append(part.entries, a.entries[i])
@@ -212,6 +214,7 @@ func (a Account) Fill(hours []fleet.Hour, inHouseCars int) []fleet.Hour {
 	hours = balance.Supply(hours, a.Shifts(), inHouseCars)
 	for i, other := range balance.Supply(hours, a.reading(certain, rival), inHouseCars) {
 		hours[i].Held += max(0, hours[i].Supply-other.Supply)
+		hours[i].Held += min(other.Disposal, countCars(fleet.Touching(a.unsure, other.Start, other.End())))
 	}
 	return hours
 }

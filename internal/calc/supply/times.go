@@ -1,6 +1,7 @@
 package supply
 
 import (
+	"slices"
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
@@ -45,4 +46,11 @@ func resembles(row, known fleet.Shift) bool {
 // hoursOf words a shift's times, as in "Mon 23 Mar 14:00–22:00".
 func hoursOf(s fleet.Shift) string {
 	return s.Start.Format("Mon 2 Jan 15:04") + "–" + s.End.Format("15:04")
+}
+
+// hoursOutside returns the parts of s that are before other or after it.
+func hoursOutside(s, other fleet.Shift) []fleet.Shift {
+	before, after := s, s
+	before.End, after.Start = other.Start, other.End
+	return slices.DeleteFunc([]fleet.Shift{before, after}, func(part fleet.Shift) bool { return length(part) <= 0 })
 }

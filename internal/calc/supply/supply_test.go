@@ -1,0 +1,99 @@
+package supply_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/calc/supply"
+	"github.com/limobot/limobot/internal/fleet"
+	. "github.com/limobot/limobot/internal/testkit"
+)
+
+// sevenPM describes the 19:00 hour: its supply, the cars held, and the conflicts.
+func sevenPM(s supply.Sources) []int {
+	account := supply.Reconcile(s)
+	h := account.Fill(allDay(), balance.NoLimit)[19]
+	return []int{h.Supply, h.Held, len(account.Within(h.Start, h.End()).Conflicts)}
+}
+
+func TestHiredCarsCountOnce(t *testing.T) {
+	for name, c := range map[string]struct {
+		steps func(*desk)
+		want  []int
+	}{
+		"recorded, then typed":           {func(d *desk) { d.activate(17, 22, 12); d.roster(hired(17, 22, 12)) }, []int{12, 0, 0}},
+		"typed, then recorded":           {func(d *desk) { d.roster(hired(17, 22, 12)); d.activate(17, 22, 12) }, []int{12, 0, 0}},
+		"typed a quarter of an hour out": {func(d *desk) { d.activate(17, 22, 12); d.roster(hired(17.25, 22, 12)) }, []int{12, 0, 0}},
+		"typed with another number":      {func(d *desk) { d.activate(17, 22, 12); d.roster(hired(17, 22, 10)) }, []int{10, 0, 1}},
+		"recorded long after a like edit": {func(d *desk) {
+			d.roster(hired(17, 22, 12))
+			d.now = d.now.Add(5 * time.Hour)
+			d.activate(17, 22, 12)
+		}, []int{12, 0, 1}},
+		"advised after a like edit": {func(d *desk) {
+			d.roster(hired(17, 22, 12))
+			d.record(fleet.Advice{Action: fleet.Activate, Vehicles: 12, From: at(17), Until: at(22)}, d.now)
+		}, []int{24, 0, 0}},
+		"released, and the start corrected": {func(d *desk) {
+			d.roster(hired(14, 22, 20))
+			d.standDown(14, 17, 22, 12)
+			d.roster(hired(14.25, 22, 20))
+		}, []int{8, 0, 0}},
+		"released, and the row split": {func(d *desk) {
+			d.roster(hired(14, 22, 20))
+			d.standDown(14, 20, 22, 12)
+			d.roster(hired(14, 22, 8), hired(14, 20, 12))
+		}, []int{20, 0, 0}},
+		"an order beside an extra row": {func(d *desk) { d.approve(hired(14, 22, 20)); d.roster(hired(18, 21, 2)) }, []int{22, 0, 0}},
+		"an order that is copied":      {func(d *desk) { d.approve(hired(14, 22, 20)); d.roster(hired(14, 22, 20)) }, []int{20, 0, 0}},
+		"an order that is set to 0":    {func(d *desk) { d.approve(hired(14, 22, 20)); d.roster(hired(14, 22, 0)) }, []int{0, 0, 0}},
+		"an order beside its own called-in cars": {func(d *desk) {
+			d.approve(hired(14, 22, 20))
+			d.activate(14, 22, 3)
+			d.roster(hired(14, 22, 3))
+		}, []int{23, 20, 1}},
+		"two orders for one week":     {func(d *desk) { d.approve(hired(14, 22, 20)); d.approve(hired(15, 23, 7)) }, []int{7, 0, 0}},
+		"an order after an older row": {func(d *desk) { d.roster(hired(14, 22, 20)); d.approve(hired(14, 22, 7)) }, []int{7, 0, 1}},
+	} {
+		d := newDesk()
+		c.steps(d)
+		Equal(t, name, sevenPM(d.Sources), c.want)
+	}
+}
+
+func TestTheRosterAndTheConfigGiveOwnCarsOnce(t *testing.T) {
+	var rotation, listed []fleet.Shift
+	for day := -2.0; day <= 2; day++ {
+		rotation = append(rotation, shift(fleet.InHouse, 24*day+8, 24*day+23, 55))
+		listed = append(listed, shift(fleet.InHouse, 24*day+8, 24*day+23, 50))
+	}
+	for name, c := range map[string]struct {
+		roster []fleet.Shift
+		want   []int
+	}{
+		"no rows":              {nil, []int{55, 0, 0}},
+		"an extra driver":      {[]fleet.Shift{shift(fleet.InHouse, 18, 21, 1)}, []int{56, 0, 0}},
+		"the whole fleet":      {listed, []int{50, 0, 0}},
+		"the shift set to 0":   {[]fleet.Shift{shift(fleet.InHouse, 8, 23, 0)}, []int{0, 0, 0}},
+		"a few at those times": {[]fleet.Shift{shift(fleet.InHouse, 8, 23, 2)}, []int{55, 53, 1}},
+	} {
+		Equal(t, name, sevenPM(supply.Sources{Roster: c.roster, Configured: rotation}), c.want)
+	}
+}
+
+func TestAnExportReplacesOnlyWhatItSpeaksFor(t *testing.T) {
+	yesterday, lastNight := hired(-10, -4, 20), shift(fleet.Base, -3, 9, 15)
+	today, tomorrow := hired(14, 20, 20), hired(38, 44, 20)
+	stored := []fleet.Shift{yesterday, lastNight, today, tomorrow}
+	clipped := shift(fleet.Base, 0, 9, 15)
+	for name, c := range map[string]struct{ export, want []fleet.Shift }{
+		"it begins with last night":   {[]fleet.Shift{lastNight, today, tomorrow}, stored},
+		"it begins with today":        {[]fleet.Shift{today, tomorrow}, stored},
+		"it cuts last night in two":   {[]fleet.Shift{clipped, today, tomorrow}, []fleet.Shift{yesterday, shift(fleet.Base, -3, 0, 15), clipped, today, tomorrow}},
+		"today's only row is deleted": {[]fleet.Shift{tomorrow}, []fleet.Shift{yesterday, lastNight, tomorrow}},
+		"it ends with today":          {[]fleet.Shift{today}, stored},
+	} {
+		Equal(t, name, supply.Export{Shifts: c.export, At: at(6), Until: at(18)}.ApplyTo(stored), c.want)
+	}
+}
