@@ -59,6 +59,11 @@ type BookingsMemory struct {
 	Losses []lossDoubt  `json:"losses,omitempty"`
 	Shapes []shapeDoubt `json:"shapes,omitempty"`
 	Dips   []dip        `json:"dips,omitempty"`
+	// First is the start of the export's first job, and BeforeFirst the time of the last export that began earlier.
+	First       time.Time `json:"first,omitzero"`
+	BeforeFirst time.Time `json:"before_first,omitzero"`
+	// Lengthened holds, by key, when each job that has become longer ended before. It may go back.
+	Lengthened map[string]int64 `json:"lengthened,omitempty"`
 	// Retained holds the keys of past jobs that stay in history although the export lacks them.
 	Retained []string `json:"retained,omitempty"`
 

@@ -1,6 +1,7 @@
 package sanity
 
 import (
+	"maps"
 	"slices"
 	"sort"
 	"time"
@@ -56,6 +57,10 @@ func (b Bookings) compare() *comparison {
 		c.byKey[b.Export[i].Key] = &b.Export[i]
 	}
 	spared, covers := setOf(b.Spared), coverage(b.Export)
+	inDoubt := map[string]bool{}
+	for _, d := range b.Memory.Losses {
+		maps.Copy(inDoubt, setOf(d.Keys))
+	}
 	matched := make(map[*fleet.Job]bool, len(b.Export))
 	for i := range b.Trusted {
 		job := &b.Trusted[i]
@@ -76,7 +81,7 @@ func (b Bookings) compare() *comparison {
 			k.fate = c.fateOf(&k)
 		case covers(job.Start):
 			k.fate, c.changed = vanished, true
-		case job.Start.After(b.At):
+		case job.Start.After(b.At) || k.coming && inDoubt[job.Key]:
 			k.fate = beyondEdge
 		default:
 			continue

@@ -36,7 +36,7 @@ func (c *comparison) judgeLosses(v *BookingsVerdict) {
 	for _, k := range c.known {
 		byKey[k.Key] = k
 		k.chance = c.chanceOfLoss(k, c.Memory.At)
-		k.excused = k.excused || accepted[k.Key]
+		k.excused = k.excused || accepted[k.Key] || c.hasGoneBack(k)
 		k.held = retained[k.Key] && k.lost() && !k.excused
 	}
 	for _, d := range c.Memory.Losses {
@@ -73,7 +73,28 @@ func (c *comparison) judgeLosses(v *BookingsVerdict) {
 			v.Memory.Retained = append(v.Memory.Retained, k.Key)
 		}
 	}
-	v.Memory.Churn = c.learnChurn()
+	v.Memory.Churn, v.Memory.Lengthened = c.learnChurn(), c.lengthened()
+}
+
+// hasGoneBack reports whether a job has only returned to the length that it had at first.
+func (c *comparison) hasGoneBack(k *knownJob) bool {
+	end, lengthened := c.Memory.Lengthened[k.Key]
+	return lengthened && k.fate == moved && k.now.Start.Equal(k.Start) && c.endOf(k.now).Unix() >= end
+}
+
+func (c *comparison) lengthened() map[string]int64 {
+	ends := map[string]int64{}
+	for _, k := range c.known {
+		if !k.coming || k.fate != present {
+			continue
+		}
+		if end, found := c.Memory.Lengthened[k.Key]; found {
+			ends[k.Key] = end
+		} else if c.endOf(k.now).Sub(k.end) >= slightly {
+			ends[k.Key] = k.end.Unix()
+		}
+	}
+	return ends
 }
 
 // keepHolding goes on with an earlier doubt, and reports whether it still stands. That the jobs are

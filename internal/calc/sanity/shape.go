@@ -49,12 +49,19 @@ type lack struct {
 // judgeShape sets the bookings against those that are usual at this time.
 func (c *comparison) judgeShape(v *BookingsVerdict) {
 	v.Memory.AcceptedShapes = slices.DeleteFunc(slices.Clone(c.Memory.AcceptedShapes), func(d shapeDoubt) bool { return !d.Until.After(c.At) })
-	inDoubt := slices.ContainsFunc(v.Memory.Losses, func(d lossDoubt) bool { return d.Touches(c.At, c.At.Add(c.Horizon)) })
-	if len(c.Export) == 0 || inDoubt {
+	if len(c.Export) == 0 {
 		return // no stand-down is advised as it is
 	}
+	v.Memory.First, v.Memory.BeforeFirst = c.Export[0].Start, c.Memory.At
+	if v.Memory.First.Sub(c.Memory.First).Abs() < slightly {
+		v.Memory.BeforeFirst = c.Memory.BeforeFirst
+	}
+	inDoubt := slices.ContainsFunc(v.Memory.Losses, func(d lossDoubt) bool { return d.Touches(c.At, c.At.Add(c.Horizon)) })
+	if inDoubt {
+		return
+	}
 	d := c.diaryOf(v.Jobs)
-	for _, l := range slices.Concat(c.earlyEnd(), c.holes(d), c.missingTypes(d), c.standstill(d)) {
+	for _, l := range slices.Concat(c.lateStart(v.Memory), c.earlyEnd(), c.holes(d), c.missingTypes(d), c.standstill(d)) {
 		usual := d.usual(l.selection)
 		if float64(usual) < l.holdAt {
 			continue
@@ -102,10 +109,22 @@ func (c *comparison) level(d diary, lacking selection) float64 {
 	const steadying = 20 // jobs, so that a handful says little
 	around := selection{from: -12 * time.Hour, to: c.Horizon}
 	if lacking.newerThan > 0 {
-		lacking.to = c.Horizon
+		lacking.to = min(lacking.to, c.Horizon)
 	}
 	usual := max(0, d.usual(around)-d.usual(lacking))
 	return min(1, float64(d.count(around)+steadying)/float64(usual+steadying))
+}
+
+// lateStart is the jobs that no export has shown, since they were booked after the last one that
+// reached back to their start.
+func (c *comparison) lateStart(m BookingsMemory) []lack {
+	first, since := m.First, min(c.At.Sub(m.BeforeFirst), lookBehind)
+	unseen := selection{from: -since, to: first.Sub(c.At), newerThan: since}
+	if m.BeforeFirst.IsZero() || since <= 0 || unseen.from >= unseen.to {
+		return nil
+	}
+	what := fmt.Sprintf("the bookings export begins on %s and has no new job before then", clock(first))
+	return []lack{{selection: unseen, what: what, holdAt: 1.5, doubtAt: math.Inf(1)}}
 }
 
 // earlyEnd is the hours after the export's last job. That it has none at all later is telling, so
