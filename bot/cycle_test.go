@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/bot"
+	"github.com/limobot/limobot/internal/demo"
+	"github.com/limobot/limobot/internal/fleet"
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
@@ -76,4 +78,17 @@ func TestABookingsFileThatIsNoLongerWrittenIsStale(t *testing.T) {
 	Must(t, os.Chtimes(s.config.Bookings.File, written, written))
 	_, err := s.bot.Run(t.Context(), s.config, bot.RunOptions{DryRun: true})
 	Contains(t, err, "was last written 4 h ago", "bookings.max_age")
+}
+
+func TestTheHalfHourAfterAThirtyMinuteChangeOfTheClocks(t *testing.T) {
+	s := newSite(t, "")
+	Must(t, s.config.Site.Timezone.UnmarshalText([]byte("Australia/Lord_Howe")))
+	for _, at := range []string{"2026-10-04 02:30", "2026-04-05 01:45"} {
+		s.start, s.config.DataDir = Time(t, "Australia/Lord_Howe", at), t.TempDir()
+		s.jobs = demo.Jobs(s.start.AddDate(0, 0, -30), s.start.AddDate(0, 0, 5), s.config.Types(), 1)
+		s.export(s.rows(0))
+		Must(t, demo.WriteRoster(s.config.Roster.File, []fleet.Shift{{Fleet: fleet.Base, Start: s.hour(-24), End: s.hour(48), Count: 70}}))
+		_, err := s.run(0)
+		Must(t, err)
+	}
 }

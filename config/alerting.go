@@ -40,7 +40,7 @@ type OAuth2 struct {
 
 // Checks sets when data is too unusual to advise on.
 type Checks struct {
-	MinShare    float64        `yaml:"min_share" default:"30%" range:"0..100" doc:"Share of the usual jobs, or of the last roster's cars, below which a source fails."`
+	MinShare    float64        `yaml:"min_share" default:"30%" range:"0..100" doc:"Share of the usual jobs, or of the last roster's cars, below which a source is not trusted. 0 turns off every comparison with the usual bookings."`
 	MinUsual    int            `yaml:"min_usual" default:"20" range:"1..1000000" doc:"Usual number of jobs below which a stretch is too quiet to judge."`
 	FrozenAfter time.Duration  `yaml:"frozen_after" default:"6h" range:"0..14d" doc:"Time without any change, when min_usual bookings would be usual, after which the bookings fail. 0 turns the check off."`
 	RosterAhead *time.Duration `yaml:"roster_ahead" range:"0..60d" doc:"How far ahead the roster must reach. Without it, advice.horizon."`

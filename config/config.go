@@ -74,7 +74,7 @@ type Bookings struct {
 	DefaultType     string              `yaml:"default_type" default:"Single Trip" doc:"Job type of rows whose type is blank or unknown."`
 	Statuses        map[string][]string `yaml:"statuses" doc:"The export's words for active, cancelled (no demand) and unserved (no car was found), beyond the usual ones."`
 	MaxUnknownTypes float64             `yaml:"max_unknown_types" default:"25%" range:"0..100" doc:"Share of jobs with an unknown type and no end time above which a run fails."`
-	MaxMissing      float64             `yaml:"max_missing" default:"25%" range:"0..100" doc:"Share of a day's stored jobs that an export may drop before it is taken to be partial."`
+	MaxMissing      float64             `yaml:"max_missing" default:"25%" range:"0..100" doc:"Share of a day's stored jobs that an export may drop before they are held in doubt. Above 25%, losses up to it are taken as usual."`
 	HistoryDays     int                 `yaml:"history_days" default:"112" range:"0..3660" doc:"Days of history that a recipe fetches in the first run."`
 	MaxAge          time.Duration       `yaml:"max_age" default:"3h" range:"0..365d" doc:"Age at which a bookings file counts as stale. 0 turns the check off."`
 }

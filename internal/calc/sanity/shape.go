@@ -57,7 +57,7 @@ func (c *comparison) judgeShape(v *BookingsVerdict) {
 		v.Memory.BeforeFirst = c.Memory.BeforeFirst
 	}
 	inDoubt := slices.ContainsFunc(v.Memory.Losses, func(d lossDoubt) bool { return d.Touches(c.At, c.At.Add(c.Horizon)) })
-	if inDoubt {
+	if inDoubt || c.Limits.MinShare == 0 {
 		return
 	}
 	d := c.diaryOf(v.Jobs)

@@ -1,0 +1,137 @@
+package main
+
+import (
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/limobot/limobot/internal/demand"
+	"github.com/limobot/limobot/internal/figures"
+	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/report"
+)
+
+// rostered is the harbour hotel with a roster file, which its second result writes.
+func rostered(t *testing.T, extra string) (site []string, roster func(rows ...string)) {
+	site, dir := harbour(t, "roster: {file: roster.csv}\ndisposal: {hourly_rate: 50}\n"+extra)
+	t.Chdir(dir)
+	roster = func(rows ...string) {
+		Write(t, dir, "roster.csv", "fleet,start,end,count\nbase,2026-03-01 00:00,2026-04-05 00:00,15\n"+strings.Join(rows, "\n")+"\n")
+	}
+	roster()
+	return site, roster
+}
+
+func TestCarsThatAreCalledInCountOnceInTheReportAndTheInvoice(t *testing.T) {
+	site, roster := rostered(t, "")
+	record := func(at string, args ...string) {
+		limobot(t, new(any), slices.Concat(site, []string{"record", "--at", "2026-03-20T" + at}, args)...)
+	}
+	recoverable := func(cars int) float64 {
+		var r invoiceResult
+		line := fmt.Sprintf("start,end,vehicles,amount\n2026-03-20 17:00,2026-03-20 21:00,%d,%d\n", cars, 200*cars)
+		limobot(t, &r, append(site, "invoice", Write(t, ".", "invoice.csv", line))...)
+		return r.Recoverable
+	}
+	sevenPM := func(at string) report.HourSupply { return dryRun(t, site, "2026-03-20T"+at).Supply[5] }
+	sevenPM("14:00")
+
+	record("14:01", "activate", "5", "--from", "17:00", "--until", "21:00")
+	called := sevenPM("14:05").Cars[1]
+	Equal(t, "the recorded cars", []any{called.Cars, called.Source, called.ID}, []any{5, "change", 1})
+	Equal(t, "recoverable for those, and for one more", []float64{recoverable(5), recoverable(6)}, []float64{0, 200})
+
+	roster("disposal,2026-03-20 17:00,2026-03-20 21:00,5")
+	typed := sevenPM("14:10").Cars
+	Equal(t, "once the roster has them", []any{len(typed), typed[1].Cars, typed[1].Source}, []any{2, 5, "roster"})
+
+	roster("disposal,2026-03-20 17:00,2026-03-20 21:00,8")
+	record("14:15", "activate", "3", "--from", "17:00", "--until", "21:00")
+	Equal(t, "typed first, and then recorded", dryRun(t, site, "2026-03-20T14:20").Hours[5].Disposal, 8)
+	Equal(t, "recoverable for nine", recoverable(9), 200)
+}
+
+func TestOnlyTheLastApprovedPlanOfAWeekCounts(t *testing.T) {
+	site, _ := rostered(t, "")
+	var week weekPlan
+	for _, at := range []string{"2026-03-18T09:00", "2026-03-19T09:00"} {
+		limobot(t, &week, append(site, "plan", "--at", at, "--out", at[:10])...)
+		limobot(t, new(any), append(site, "plan", "approve", filepath.Join(at[:10], report.OrderFile))...)
+	}
+	status := dryRun(t, site, "2026-03-23T05:00")
+	for i, h := range status.Hours {
+		Equal(t, "disposal cars at "+h.Start.Format("15:04"), h.Disposal, week.Week.After(week.Orders)[i].Disposal)
+	}
+	last := status.Supply[11].Cars[1]
+	Equal(t, "the source of the evening's cars", []any{last.Source, last.ID}, []any{"plan", 2})
+}
+
+func TestInHouseDriversCountOnlyWhileThereAreCars(t *testing.T) {
+	site, roster := rostered(t, "fleet: {in_house_vehicles: 6}")
+	roster("in_house,2026-03-19 00:00,2026-04-05 00:00,9")
+	status := dryRun(t, site, "2026-03-20T10:00")
+	Equal(t, "in-house cars, supply and the trace", []int{status.Hours[0].InHouse, status.Hours[0].Supply, status.Supply[0].Cars[0].Cars}, []int{6, 21, 6})
+	var week weekPlan
+	limobot(t, &week, append(site, "plan", "--at", "2026-03-20T10:00", "--out", "week")...)
+	var day figures.Summary
+	limobot(t, &day, append(site, "summary", "--date", "2026-03-20")...)
+	Equal(t, "in the plan and the summary", []any{week.Week.Before[0].InHouse, day.Hours[0].InHouse.Value}, []any{6, 6})
+}
+
+func TestARollingRosterKeepsEarlierShiftsAndAZeroStaysZero(t *testing.T) {
+	site, roster := rostered(t, "fleet: {rotations: [{drivers: 9, hours: 08:00-20:00, first_day: 2026-01-01, days_off: 0}]}")
+	const night = "disposal,2026-03-19 22:00,2026-03-20 04:00,4"
+	roster("disposal,2026-03-19 14:00,2026-03-19 20:00,20", night)
+	dryRun(t, site, "2026-03-19T12:00")
+	roster(night, "in_house,2026-03-20 08:00,2026-03-20 20:00,0")
+	Equal(t, "in-house cars", dryRun(t, site, "2026-03-20T10:00").Hours[0].InHouse, 0)
+	var day figures.Summary
+	limobot(t, &day, append(site, "summary", "--date", "2026-03-19")...)
+	Equal(t, "hired cars on the day before", day.Hours[15].Disposal.Value, 20)
+}
+
+func TestADoubtIsListedAndSettledByCommand(t *testing.T) {
+	site, roster := rostered(t, "")
+	roster("disposal,2026-03-20 17:00,2026-03-20 23:00,28")
+	dryRun(t, site, "2026-03-20T15:00")
+	roster("disposal,2026-03-20 17:00,2026-03-20 23:00,280")
+	Contains(t, refusal(t, append(site, "run", "--dry-run", "--at", "2026-03-20T15:10")...), "in doubt", "280 hired cars", "there were 28")
+	Contains(t, refusal(t, append(site, "plan", "--at", "2026-03-19T09:00", "--from", "2026-03-20")...), "the roster is in doubt")
+	Contains(t, refusal(t, append(site, "settle", "everything")...), "invalid argument")
+
+	var r settleResult
+	limobot(t, &r, append(site, "settle", "bookings")...)
+	Equal(t, "settled and open, after naming the other source", []int{len(r.Settled), len(r.Doubts)}, []int{0, 1})
+	limobot(t, &r, append(site, "settle", "roster")...)
+	Equal(t, "settled and open", []int{len(r.Settled), len(r.Doubts)}, []int{1, 0})
+	Equal(t, "hired cars", dryRun(t, site, "2026-03-20T15:20").Hours[4].Disposal, 280)
+}
+
+func TestDaysWithNoDataAreGaps(t *testing.T) {
+	site, dir := harbour(t, "fleet: {base_vehicles: 15}")
+	edges := "Job No,Date,Time,Finished,Booked On,Job Type\nA,2026-03-17,12:00,,,\nB,2026-03-20,12:00,,,\n"
+	limobot(t, new(any), append(site, "import", "--replace", Write(t, dir, "edges.csv", edges))...)
+
+	var day figures.Summary
+	limobot(t, &day, append(site, "summary", "--date", "2026-03-18")...)
+	Equal(t, "the day has bookings", day.HasJobs, false)
+	var d struct{ Hours []demand.Hour }
+	limobot(t, &d, append(site, "demand", "--from", "2026-03-17", "--to", "2026-03-19")...)
+	Equal(t, "no data on each day", []bool{d.Hours[0].NoData, d.Hours[24].NoData}, []bool{false, true})
+	var b backtestResult
+	limobot(t, &b, append(site, "backtest", "--from", "2026-03-16", "--to", "2026-03-21", "--horizon", "24h")...)
+	Equal(t, "hours scored, and gaps", []int{b.Scores[0].Hours, len(b.Gaps)}, []int{72, 2})
+
+	play := func(to string) (r replayResult) {
+		limobot(t, &r, append(site, "replay", "--from", "2026-03-30", "--to", to, "--policy", "plan")...)
+		return r
+	}
+	within, beyond := play("2026-04-01"), play("2026-04-05")
+	Equal(t, "paid hours, and gaps", []any{beyond.Policies[0].DisposalHours, len(beyond.Gaps)}, []any{within.Policies[0].DisposalHours, 4})
+	output, err := exec.Command("limobot", append(site, "replay", "--from", "2026-03-18", "--to", "2026-03-20")...).CombinedOutput()
+	Equal(t, "a replay of nothing but a gap fails", err != nil, true)
+	Contains(t, string(output), "no data for 2 days (2026-03-18 to 2026-03-19)")
+}
