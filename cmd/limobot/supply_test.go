@@ -2,17 +2,26 @@ package main
 
 import (
 	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/limobot/limobot/internal/demand"
-	"github.com/limobot/limobot/internal/figures"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/report"
 )
+
+type daySummary struct {
+	HasJobs bool `json:"has_bookings"`
+	Hours   []struct {
+		InHouse  int `json:"in_house"`
+		Disposal int
+	}
+}
 
 // rostered is the harbour hotel with a roster file, which its second result writes.
 func rostered(t *testing.T, extra string) (site []string, roster func(rows ...string)) {
@@ -76,9 +85,9 @@ func TestInHouseDriversCountOnlyWhileThereAreCars(t *testing.T) {
 	Equal(t, "in-house cars, supply and the trace", []int{status.Hours[0].InHouse, status.Hours[0].Supply, status.Supply[0].Cars[0].Cars}, []int{6, 21, 6})
 	var week weekPlan
 	limobot(t, &week, append(site, "plan", "--at", "2026-03-20T10:00", "--out", "week")...)
-	var day figures.Summary
+	var day daySummary
 	limobot(t, &day, append(site, "summary", "--date", "2026-03-20")...)
-	Equal(t, "in the plan and the summary", []any{week.Week.Before[0].InHouse, day.Hours[0].InHouse.Value}, []any{6, 6})
+	Equal(t, "in the plan and the summary", []any{week.Week.Before[0].InHouse, day.Hours[0].InHouse}, []any{6, 6})
 }
 
 func TestARollingRosterKeepsEarlierShiftsAndAZeroStaysZero(t *testing.T) {
@@ -88,9 +97,9 @@ func TestARollingRosterKeepsEarlierShiftsAndAZeroStaysZero(t *testing.T) {
 	dryRun(t, site, "2026-03-19T12:00")
 	roster(night, "in_house,2026-03-20 08:00,2026-03-20 20:00,0")
 	Equal(t, "in-house cars", dryRun(t, site, "2026-03-20T10:00").Hours[0].InHouse, 0)
-	var day figures.Summary
+	var day daySummary
 	limobot(t, &day, append(site, "summary", "--date", "2026-03-19")...)
-	Equal(t, "hired cars on the day before", day.Hours[15].Disposal.Value, 20)
+	Equal(t, "hired cars on the day before", day.Hours[15].Disposal, 20)
 }
 
 func TestADoubtIsListedAndSettledByCommand(t *testing.T) {
@@ -112,10 +121,13 @@ func TestADoubtIsListedAndSettledByCommand(t *testing.T) {
 
 func TestDaysWithNoDataAreGaps(t *testing.T) {
 	site, dir := harbour(t, "fleet: {base_vehicles: 15}")
-	edges := "Job No,Date,Time,Finished,Booked On,Job Type\nA,2026-03-17,12:00,,,\nB,2026-03-20,12:00,,,\n"
-	limobot(t, new(any), append(site, "import", "--replace", Write(t, dir, "edges.csv", edges))...)
+	export, err := os.ReadFile(filepath.Join(dir, "bookings.csv"))
+	Must(t, err)
+	rows := slices.DeleteFunc(strings.Split(string(export), "\n"), regexp.MustCompile(`^\S+?,2026-03-1[89],`).MatchString)
+	site = append(site, "--data-dir", t.TempDir())
+	limobot(t, new(any), append(site, "import", Write(t, dir, "bookings.csv", strings.Join(rows, "\n")))...)
 
-	var day figures.Summary
+	var day daySummary
 	limobot(t, &day, append(site, "summary", "--date", "2026-03-18")...)
 	Equal(t, "the day has bookings", day.HasJobs, false)
 	var d struct{ Hours []demand.Hour }

@@ -15,7 +15,7 @@ import (
 
 func TestTheNowPageTracesCarsAndSettlesADoubt(t *testing.T) {
 	s := hotel(t, 35, 0)
-	Contains(t, s.ask("/", nil).Body, "Where the cars are known from", "base cars, ", "from the roster: A", "from the approved order of plan 1")
+	Contains(t, s.ask("/", nil).Body, "Where the cars are known from", "base cars, ", "from the roster: B01", "from the approved order of plan 1")
 
 	export, err := os.ReadFile(s.config.Bookings.File)
 	Must(t, err)
