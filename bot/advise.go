@@ -32,7 +32,7 @@ func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) []fleet.Hour {
 		if !result.Reliable {
 			result.Busiest = 0
 		}
-		return result, cmp.Or(sanity.Forecast(result.Hours, result.Busiest, c.limits()), eventsErr, fitsErr)
+		return result, cmp.Or(sanity.Forecast(result.Hours, result.Busiest, outlook.Limits(c.config)), eventsErr, fitsErr)
 	})
 	if len(result.Hours) == 0 {
 		return nil

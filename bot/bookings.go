@@ -14,6 +14,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/forecast"
 	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/table"
 	"github.com/limobot/limobot/internal/words"
@@ -66,7 +67,7 @@ func (c *cycle) judgeBookings(ctx context.Context, d delivery) (judgedBookings, 
 		return judged, err
 	}
 	b := sanity.Bookings{
-		At: c.at, Horizon: c.config.Advice.Horizon, Types: c.config.Types(), Limits: c.limits(),
+		At: c.at, Horizon: c.config.Advice.Horizon, Types: c.config.Types(), Limits: outlook.Limits(c.config),
 		Export: export.jobs, Spared: export.spared, Unplaced: export.unplaced, Unreadable: export.distrust,
 		RowsBefore: d.last.Rows, Changed: d.last.Changed, Memory: c.memories.Bookings,
 	}
@@ -104,7 +105,11 @@ func (c *cycle) storeBookings(ctx context.Context, judged judgedBookings) {
 			}
 			judged.Memory.LastRun = c.thisRun()
 		}
-		return none, c.store.Remember(ctx, sanity.OfBookings, func(m *store.Memories) { m.Bookings = judged.Memory })
+		return none, c.store.Remember(ctx, sanity.OfBookings, func(m *store.Memories) {
+			if m.Bookings.Settled == judged.Memory.Settled { // or else a person has just settled it, which stands
+				m.Bookings = judged.Memory
+			}
+		})
 	})
 }
 

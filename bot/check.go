@@ -11,14 +11,6 @@ import (
 	"github.com/limobot/limobot/report"
 )
 
-func (c *cycle) limits() sanity.Limits {
-	k := c.config.Checks
-	return sanity.Limits{
-		MinShare: k.MinShare, MinUsual: k.MinUsual, MaxMissing: c.config.Bookings.MaxMissing, FrozenAfter: k.FrozenAfter,
-		ShortestJob: k.ShortestJob, LongestJob: k.LongestJob, MaxOddJobs: k.MaxOddJobs, MaxNeed: k.MaxNeed,
-	}
-}
-
 // recall reads what the checks remember, and decides whether this cycle may store anything.
 func (c *cycle) recall(ctx context.Context) {
 	var err error

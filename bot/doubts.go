@@ -27,13 +27,16 @@ func (c *cycle) noteDoubts(subject string, doubts []sanity.Doubt, judged bool) {
 	switch {
 	case len(near) > 0:
 		c.note(watchdog.Finding{Subject: subject, Step: "believe the " + doubts[0].Source, Err: watchdog.InDoubt{What: strings.Join(near, " "), Cure: cure}})
-	case len(doubts) == 0 && judged:
+	case judged && !slices.ContainsFunc(doubts, c.wasNear):
 		c.note(watchdog.Finding{Subject: subject})
 	}
 	if len(doubts) > 0 && c.rehearsal {
 		c.warn(doubts[0].Source, []string{"this is a dry run for another time, so nothing was stored, and a doubt that it alone found cannot be settled"})
 	}
 }
+
+// wasNear reports whether a doubt has touched some report's hours, so that on-call know of it.
+func (c *cycle) wasNear(d sanity.Doubt) bool { return !d.Earliest.IsZero() && d.Earliest.Before(c.to) }
 
 func (c *cycle) noteZone() {
 	var doubts []sanity.Doubt

@@ -9,6 +9,7 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/calc/sanity"
+	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/store"
@@ -84,7 +85,7 @@ func importExports(ctx context.Context, db *store.Store, cfg *config.Config, exp
 	if err != nil {
 		return Imported{Tally: tally}, err
 	}
-	warnings, err := outlook.StoreRoster(ctx, db, cfg, shifts, now, outlook.RosterOptions{TrustPast: true, Replace: opts.Replace})
+	warnings, err := outlook.ImportRoster(ctx, db, cfg, shifts, now, opts.Replace)
 	tally.Warnings = append(tally.Warnings, warnings...)
 	return Imported{Tally: tally}, err
 }
@@ -97,8 +98,17 @@ func importBookings(ctx context.Context, db *store.Store, cfg *config.Config, ex
 	// An import must not be a way round the hourly run's checks.
 	merge := store.MergeOptions{Seen: func(time.Time) time.Time { return now }, Replace: opts.Replace, Coming: memories.Bookings.At}
 	imported, err := mergeBookings(ctx, db, cfg, exports, merge, opts.Progress)
-	if err != nil || !opts.Replace || len(opts.Files) > 0 && !slices.Contains(opts.Files, cfg.Bookings.File) {
+	if err != nil || !opts.Replace || imported.First.IsZero() {
 		return imported, err
+	}
+	// The person has vouched for these days, which settles the doubts if all are about them.
+	doubts := memories.Bookings.Doubts(memories.Bookings.At)
+	from, to := fleet.DayOf(imported.First), fleet.AtClock(imported.Last, 24*time.Hour).Add(cfg.Advice.Horizon)
+	elsewhere := func(d sanity.Doubt) bool {
+		return d.From.Before(from) || d.From.After(imported.Last) || d.Until.After(to)
+	}
+	if len(doubts) == 0 || slices.ContainsFunc(doubts, elsewhere) {
+		return imported, nil
 	}
 	return imported, db.Remember(ctx, sanity.OfBookings, func(m *store.Memories) { m.Bookings.Settle() })
 }
@@ -132,7 +142,7 @@ func mergeBookings(ctx context.Context, db *store.Store, cfg *config.Config, exp
 				export.Name, words.Count(changes.Retained, "known job")))
 		}
 		if changes.Left > 0 {
-			total.Warnings = append(total.Warnings, fmt.Sprintf("%s lacks %s still to come, which the next run will judge; to remove them now, import it with --replace",
+			total.Warnings = append(total.Warnings, fmt.Sprintf("%s lacks or moves %s still to come, which the next run will judge; to believe that now, import it with --replace",
 				export.Name, words.Count(changes.Left, "known job")))
 		}
 	}

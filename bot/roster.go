@@ -58,7 +58,7 @@ func (c *cycle) checkCover(shifts, before []fleet.Shift, until time.Time) error 
 	if len(c.config.Fleet.Rotations) > 0 {
 		return nil
 	}
-	return sanity.CheckCover(shifts, before, c.from, c.to, until, c.limits())
+	return sanity.CheckCover(shifts, before, c.from, c.to, until, outlook.Limits(c.config))
 }
 
 func (c *cycle) takeRoster(ctx context.Context, d delivery, stored []fleet.Shift) (sanity.RosterVerdict, store.Reading, error) {

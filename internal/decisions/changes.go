@@ -104,12 +104,17 @@ func (d Desk) AdvisedAt(ctx context.Context, a fleet.Advice) (time.Time, error) 
 		return time.Time{}, err
 	}
 	items, err := d.Advice(ctx, run)
+	if err != nil {
+		return time.Time{}, err
+	}
 	for _, item := range items {
-		if item.Action == a.Action && item.Followed == 0 && supply.SameTimes(supply.ShiftOf(item.Advice), supply.ShiftOf(a)) {
-			return run.At, err
+		sameShift := item.Action == a.Action && supply.SameTimes(supply.ShiftOf(item.Advice), supply.ShiftOf(a))
+		// Another number of cars called in may be those that the roster had before the report.
+		if sameShift && item.Followed == 0 && (a.Action == fleet.StandDown || a.Vehicles == item.Vehicles) {
+			return run.At, nil
 		}
 	}
-	return time.Time{}, err
+	return time.Time{}, nil
 }
 
 // Record notes that the vendor has been told of a change. The report of reportAt advised it, unless

@@ -33,8 +33,11 @@ func (d Desk) Settle(ctx context.Context, source string) ([]sanity.Doubt, error)
 		told = append(told, doubt.What)
 	}
 	return doubts, d.Store.RememberAs(ctx, source, func(m *store.Memories) {
-		m.Bookings.Settle()
-		m.Roster.Settle() // only the source's own is stored
+		if source == sanity.OfBookings {
+			m.Bookings.Settle()
+		} else {
+			m.Roster.Settle()
+		}
 	}, d.deed("%s", strings.Join(told, " ")))
 }
 

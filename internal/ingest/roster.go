@@ -178,7 +178,7 @@ func (r *Roster) who(row table.Row) (fleet.Shift, error) {
 	s.Count, err = r.count(row, "count", 0, 10_000)
 	if word := r.cell(row, "status"); r.isOff(word) {
 		r.absent.note(row.Line, words.Quote(word))
-		if err != nil || s.Count == 1 && s.Fleet != fleet.Disposal {
+		if err != nil || s.Count == 1 && (s.Fleet != fleet.Disposal || s.Driver != "") {
 			return fleet.Shift{}, nil
 		}
 		s.Count = 0

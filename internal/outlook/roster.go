@@ -42,9 +42,13 @@ func JudgeRoster(ctx context.Context, db *store.Store, c *config.Config, export 
 		return j, err
 	}
 	memories, err := db.Memories(ctx)
+	if err != nil {
+		return j, err
+	}
 	sources.Roster = j.trusted
-	j.RosterVerdict = sanity.Roster{Export: export, Trusted: sources, InHouseCars: InHouseCars(c), TrustPast: trustPast, Memory: memories.Roster}.Judge()
-	return j, err
+	roster := sanity.Roster{Export: export, Trusted: sources, InHouseCars: InHouseCars(c), TrustPast: trustPast, Memory: memories.Roster}
+	j.RosterVerdict = roster.Judge()
+	return j, nil
 }
 
 // Save stores the roster, and what the checks are to remember of it.
@@ -52,39 +56,67 @@ func (j JudgedRoster) Save(ctx context.Context, db *store.Store, seenAt time.Tim
 	if err := db.ReplaceShifts(ctx, j.from, j.to, j.Shifts, seenAt); err != nil {
 		return err
 	}
-	return db.Remember(ctx, sanity.OfRoster, func(m *store.Memories) { m.Roster = j.Memory })
+	return db.Remember(ctx, sanity.OfRoster, func(m *store.Memories) {
+		if m.Roster.Settled == j.Memory.Settled { // or else a person has just settled it, which stands
+			m.Roster = j.Memory
+		}
+	})
 }
 
-// RosterOptions say how far a roster is believed when a command reads it.
-type RosterOptions struct {
-	// TrustPast believes any change to hours that are over, and Replace any change at all.
-	TrustPast, Replace bool
+// commandRoster is a roster that a command has read. It is judged as the last run would have judged
+// it, whatever time the command is for.
+type commandRoster struct {
+	JudgedRoster
+	export supply.Export
+	before sanity.RosterMemory
+	seenAt time.Time
 }
 
-// StoreRoster judges and stores shifts that a command has read at a time. It returns warnings of what
-// was not believed.
-func StoreRoster(ctx context.Context, db *store.Store, c *config.Config, shifts []fleet.Shift, at time.Time, opts RosterOptions) ([]string, error) {
+func judgeForCommand(ctx context.Context, db *store.Store, c *config.Config, export supply.Export, trustPast bool) (commandRoster, error) {
 	memories, err := db.Memories(ctx)
 	if err != nil {
-		return nil, err
+		return commandRoster{}, err
 	}
-	// It is judged as the last run would have judged it, whatever time the command is for.
-	export, lastRun := supply.Export{Shifts: shifts, At: at, Whole: opts.Replace}, memories.Roster.LastRun
-	if !lastRun.At.IsZero() {
-		export.At = lastRun.At.In(c.Zone())
+	r := commandRoster{export: export, before: memories.Roster, seenAt: export.At}
+	lastRun := r.before.At.In(c.Zone())
+	if !lastRun.IsZero() {
+		r.export.At = lastRun
 	}
-	judged, err := JudgeRoster(ctx, db, c, export, opts.TrustPast)
+	if r.before.Live {
+		r.seenAt = time.Now()
+	} else if lastRun.After(r.seenAt) {
+		r.seenAt = lastRun
+	}
+	if r.JudgedRoster, err = JudgeRoster(ctx, db, c, r.export, trustPast); err != nil {
+		return r, err
+	}
+	if lastRun.IsZero() { // before the first run, no roster has been trusted
+		r.believeAll()
+	}
+	return r, nil
+}
+
+func (r *commandRoster) believeAll() {
+	r.RosterVerdict = sanity.RosterVerdict{Shifts: r.export.ApplyTo(r.trusted), Memory: r.before}
+	r.Memory.Forget(r.export.Extent())
+}
+
+// ImportRoster stores shifts that a person has imported at a time, and returns warnings of what was not
+// believed. Any change to hours that are over is believed, and with replace, any change at all.
+func ImportRoster(ctx context.Context, db *store.Store, c *config.Config, shifts []fleet.Shift, at time.Time, replace bool) ([]string, error) {
+	r, err := judgeForCommand(ctx, db, c, supply.Export{Shifts: shifts, At: at, Whole: replace}, true)
 	if err != nil {
 		return nil, err
 	}
-	if opts.Replace || lastRun.At.IsZero() { // before the first run, no roster has been trusted
-		judged.RosterVerdict = sanity.RosterVerdict{Shifts: export.ApplyTo(judged.trusted), Memory: sanity.RosterMemory{LastRun: lastRun}}
+	if replace {
+		r.believeAll()
 	}
-	warnings := judged.Warnings
-	for _, d := range judged.Memory.Doubts(export.At) {
-		warnings = append(warnings, "in doubt: "+d.What+" If that is right, import it again with --replace")
+	for _, d := range r.Memory.Doubts(r.export.At) {
+		if d.Touches(r.export.Extent()) {
+			r.Warnings = append(r.Warnings, "in doubt: "+d.What+" If that is right, import it again with --replace")
+		}
 	}
-	return warnings, judged.Save(ctx, db, at)
+	return r.Warnings, r.Save(ctx, db, r.seenAt)
 }
 
 // RefreshRoster brings the stored roster up to date if it is a file, for a command that runs no robot.
@@ -100,17 +132,29 @@ func RefreshRoster(ctx context.Context, db *store.Store, c *config.Config, at ti
 	if err != nil {
 		return err
 	}
-	_, err = StoreRoster(ctx, db, c, roster.Shifts, at, RosterOptions{})
-	return err
+	r, err := judgeForCommand(ctx, db, c, supply.Export{Shifts: roster.Shifts, At: at}, false)
+	if err != nil {
+		return err
+	}
+	// What the hourly run would refuse as too thin must not get in this way.
+	if from := fleet.HourOf(r.export.At); !r.before.At.IsZero() && len(c.Fleet.Rotations) == 0 {
+		if err := sanity.CheckThinning(r.Shifts, r.trusted, from, from.Add(c.Advice.Horizon), Limits(c)); err != nil {
+			return err
+		}
+	}
+	return r.Save(ctx, db, r.seenAt)
 }
 
 // CheckRosterTrusted fails if the roster is in doubt for any of [from, to).
 func CheckRosterTrusted(ctx context.Context, db *store.Store, from, to time.Time) error {
 	memories, err := db.Memories(ctx)
+	if err != nil {
+		return err
+	}
 	for _, d := range memories.Roster.Doubts(from) {
 		if d.Touches(from, to) {
 			return fmt.Errorf("the roster is in doubt. %s Correct it, or if it is right, run `limobot settle roster`", d.What)
 		}
 	}
-	return err
+	return nil
 }

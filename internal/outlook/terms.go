@@ -6,6 +6,7 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/calc/sanity"
 	"github.com/limobot/limobot/internal/plan"
 )
 
@@ -25,4 +26,13 @@ func InHouseCars(c *config.Config) int {
 // Terms returns what the site's weeks are planned under.
 func Terms(ctx context.Context, c *config.Config) plan.Terms {
 	return plan.Terms{DisposalRules: c.Disposal.Rules(), InHouseCars: InHouseCars(c), MaxCut: c.Plan.MaxCut, Stop: plan.Within(ctx, c.Plan.TimeLimit, time.Now)}
+}
+
+// Limits returns the thresholds of the site's checks.
+func Limits(c *config.Config) sanity.Limits {
+	k := c.Checks
+	return sanity.Limits{
+		MinShare: k.MinShare, MinUsual: k.MinUsual, MaxMissing: c.Bookings.MaxMissing, FrozenAfter: k.FrozenAfter,
+		ShortestJob: k.ShortestJob, LongestJob: k.LongestJob, MaxOddJobs: k.MaxOddJobs, MaxNeed: k.MaxNeed,
+	}
 }

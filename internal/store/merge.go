@@ -36,7 +36,8 @@ type MergeOptions struct {
 	MaxMissing float64
 	// Replace takes the export as the whole truth of its dates, however much vanishes.
 	Replace bool
-	// Coming, if set, is the start from which missing jobs are left for the hourly run to judge.
+	// Coming, if set, is when the bot last ran. If more than a few later jobs vanish or move, they are
+	// left for it to judge, and an export that moves a third of all jobs is refused.
 	Coming time.Time
 }
 
@@ -48,7 +49,7 @@ type Changes struct {
 	// Retained counts stored jobs that the export should have held and did not, and that stay
 	// because it looks partial.
 	Retained int `json:"retained"`
-	// Left counts those that stay because they are still to come.
+	// Left counts the jobs still to come that have vanished or moved, and that stay as they were.
 	Left int `json:"-"`
 	// First and Last are the earliest and latest starts in the export.
 	First time.Time `json:"-"`
@@ -87,6 +88,9 @@ func (s *Store) MergeJobs(ctx context.Context, export Export, opts MergeOptions)
 		if err != nil {
 			return err
 		}
+		if err := m.checkIDs(); err != nil {
+			return err
+		}
 		err = m.removeVanished(ctx, export.Complete())
 		changes = m.changes
 		return err
@@ -108,9 +112,6 @@ func (s *Store) mergeInto(ctx context.Context, tx *sql.Tx, export Export, opts M
 		err = withoutIndexes(ctx, tx, func() error { return m.take(ctx, export) })
 	} else {
 		err = m.take(ctx, export)
-	}
-	if err == nil {
-		err = m.checkIDs()
 	}
 	if err == nil && m.rows > 0 && export.HasStatus() {
 		err = noteStatuses(ctx, tx, Span{m.changes.First, m.changes.Last})
@@ -197,12 +198,14 @@ type merge struct {
 	lastOldRow int64 // rows after it were added by this merge
 	values     []any
 
-	changes Changes
-	rows    int
-	jumped  int // jobs that moved to another day
-	days    map[int]*day
-	seed    maphash.Seed
-	keys    []uint64 // hashes of the export's keys that history had before
+	changes            Changes
+	rows               int
+	jumped             int // jobs that moved to another day
+	moved, movedComing int // and by a quarter of an hour or more
+	days               map[int]*day
+	coming             []int64 // rows of the missing jobs that are still to come
+	seed               maphash.Seed
+	keys               []uint64 // hashes of the export's keys that history had before
 }
 
 // stored is as much of a stored job as says whether it must be written again.
@@ -236,10 +239,11 @@ func (m *merge) write(ctx context.Context, batch []keyed) error {
 		case !exists || old.removed:
 			m.changes.Added++
 		case old.digest != sum:
-			m.changes.Updated++
-			if max(old.start-job.Start.Unix(), job.Start.Unix()-old.start) > 15*3600 {
-				m.jumped++
+			if !m.mayMove(old.start, job.Start.Unix()) {
+				m.changes.Left++
+				continue
 			}
+			m.changes.Updated++
 		case old.firstSeen == seen:
 			continue
 		}
@@ -261,6 +265,28 @@ func (m *merge) write(ctx context.Context, batch []keyed) error {
 		_, err = statement.ExecContext(ctx, m.values...)
 	}
 	return err
+}
+
+// mayMove counts a job's change of start, and reports whether it is to be stored.
+func (m *merge) mayMove(from, to int64) bool {
+	by := time.Duration(max(from-to, to-from)) * time.Second
+	if by > 15*time.Hour {
+		m.jumped++
+	}
+	if by < 15*time.Minute {
+		return true
+	}
+	m.moved++
+	if !m.isComing(from) {
+		return true
+	}
+	m.movedComing++
+	return m.movedComing <= fewJobs
+}
+
+// isComing reports whether a stored job's loss is for the hourly run to judge.
+func (m *merge) isComing(start int64) bool {
+	return !m.opts.Replace && !m.opts.Coming.IsZero() && start >= m.opts.Coming.Unix()
 }
 
 // lookUp returns what history holds under the batch's keys.

@@ -3,12 +3,14 @@ package store
 import (
 	"context"
 	"database/sql"
+	"fmt"
 	"hash/maphash"
 	"maps"
 	"slices"
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/words"
 )
 
 const (
@@ -77,6 +79,10 @@ func (m *merge) removeVanished(ctx context.Context, complete bool) error {
 	for _, d := range m.days {
 		whole.added, whole.matched, whole.missing = whole.added+d.added, whole.matched+d.matched, append(whole.missing, d.missing...)
 	}
+	if err := m.checkMoves(whole); err != nil {
+		return err
+	}
+	m.leaveComing()
 	thin := func(d *day) bool { return d != nil && d.thin(m.opts.MaxMissing) }
 	partial := !complete || thin(&whole)
 	for _, n := range slices.Sorted(maps.Keys(m.days)) {
@@ -95,6 +101,32 @@ func (m *merge) removeVanished(ctx context.Context, complete bool) error {
 	return nil
 }
 
+// checkMoves refuses, at a site that is running, an export with a third of its jobs at other times. Those
+// with no id are then missing and added at once.
+func (m *merge) checkMoves(whole day) error {
+	moved, known := m.moved+min(len(whole.missing), whole.added), whole.matched+len(whole.missing)
+	if m.opts.Replace || m.opts.Coming.IsZero() || moved < manyJobs || 3*moved <= known {
+		return nil
+	}
+	return fmt.Errorf("the export moves or replaces %s of the %s of its dates, so nothing was stored; "+
+		"check its time zone and columns, and if it is right, use `limobot import --replace`", words.Number(moved), words.Count(known, "known job"))
+}
+
+// leaveComing keeps the missing jobs that are still to come, unless they are few.
+func (m *merge) leaveComing() {
+	if len(m.coming) <= fewJobs {
+		return
+	}
+	slices.Sort(m.coming)
+	m.changes.Left += len(m.coming)
+	for _, d := range m.days {
+		d.missing = slices.DeleteFunc(d.missing, func(row int64) bool {
+			_, left := slices.BinarySearch(m.coming, row)
+			return left
+		})
+	}
+}
+
 func (m *merge) findMissing(ctx context.Context) error {
 	slices.Sort(m.keys)
 	for _, window := range m.windows() {
@@ -108,12 +140,11 @@ func (m *merge) findMissing(ctx context.Context) error {
 			if _, held := slices.BinarySearch(m.keys, maphash.String(m.seed, key)); held {
 				return nil
 			}
-			if !m.opts.Replace && !m.opts.Coming.IsZero() && start >= m.opts.Coming.Unix() {
-				m.changes.Left++
-				return nil
-			}
 			d := m.dayOf(time.Unix(start, 0))
 			d.missing = append(d.missing, row)
+			if m.isComing(start) {
+				m.coming = append(m.coming, row)
+			}
 			return nil
 		}, "SELECT rowid, key, start FROM jobs INDEXED BY jobs_by_start WHERE start BETWEEN ? AND ? AND rowid <= ? AND removed_at IS NULL AND status <> ?",
 			window[0], window[1], m.lastOldRow, int64(fleet.Cancelled))

@@ -85,7 +85,7 @@ func (s *Store) ConvertZone(ctx context.Context, z ZoneChange, which Conversion,
 			errs = append(errs, c.columns(ctx, "changes", "start", "finish", "shift_start"), c.columns(ctx, "plans", "week"),
 				c.documents(ctx, "plans", "original"), c.documents(ctx, "plans", "approved"), c.documents(ctx, "events", "event"))
 		}
-		_, err := tx.ExecContext(ctx, "DELETE FROM source_memory")
+		_, err := tx.ExecContext(ctx, "UPDATE source_memory SET memory = json_object('at', memory -> 'at', 'live', memory -> 'live')")
 		return errors.Join(append(errs, err, s.noteZone(ctx, tx))...)
 	})
 }

@@ -53,7 +53,9 @@ type BookingsVerdict struct {
 // BookingsMemory is carried from one export to the next. It can be stored as JSON.
 type BookingsMemory struct {
 	LastRun
-	Churn churn `json:"churn"`
+	// Settled counts the times that a person has settled it.
+	Settled int   `json:"settled,omitempty"`
+	Churn   churn `json:"churn"`
 
 	Whole  *wholeDoubt  `json:"whole,omitempty"`
 	Losses []lossDoubt  `json:"losses,omitempty"`
@@ -68,7 +70,7 @@ type BookingsMemory struct {
 	Retained []string `json:"retained,omitempty"`
 
 	// These are what a person has accepted.
-	AcceptedWhole  string       `json:"accepted_whole,omitempty"`
+	AcceptedWhole  *wholeDoubt  `json:"accepted_whole,omitempty"`
 	AcceptedKeys   []string     `json:"accepted_keys,omitempty"`
 	AcceptedShapes []shapeDoubt `json:"accepted_shapes,omitempty"`
 }
@@ -91,7 +93,7 @@ func (m BookingsMemory) Doubts(at time.Time) []Doubt {
 // Settle accepts what is in doubt or held, so that the next export is believed if it says the same.
 func (m *BookingsMemory) Settle() {
 	if m.Whole != nil {
-		m.AcceptedWhole = m.Whole.Kind
+		m.AcceptedWhole = m.Whole
 	}
 	for _, d := range m.Losses {
 		m.AcceptedKeys = append(m.AcceptedKeys, d.Keys...)
@@ -102,9 +104,10 @@ func (m *BookingsMemory) Settle() {
 		m.AcceptedShapes = append(m.AcceptedShapes, d)
 	}
 	m.Whole, m.Losses, m.Shapes, m.Dips = nil, nil, nil, nil
+	m.Settled++
 }
 
-// Judge decides how much of the export to believe.
+// Judge decides how much of the export to believe. It gives the export's known jobs their FirstSeen.
 func (b Bookings) Judge() BookingsVerdict {
 	c := b.compare()
 	whole := c.doubtOfWhole()
@@ -112,7 +115,7 @@ func (b Bookings) Judge() BookingsVerdict {
 	if v.Refusal == nil {
 		v.Refusal = c.refusal()
 	}
-	accepted := whole != nil && whole.Kind == b.Memory.AcceptedWhole
+	accepted := b.Memory.AcceptedWhole.accepts(whole, b.At)
 	switch {
 	case v.Refusal != nil && whole != nil:
 		v.Jobs = b.Trusted
@@ -125,7 +128,7 @@ func (b Bookings) Judge() BookingsVerdict {
 		return v
 	}
 
-	v.Memory = BookingsMemory{LastRun: LastRun{At: b.At}}
+	v.Memory = BookingsMemory{LastRun: LastRun{At: b.At}, Settled: b.Memory.Settled}
 	if accepted {
 		c.acceptAll()
 	}
@@ -142,13 +145,13 @@ func (c *comparison) apply(v *BookingsVerdict) {
 	var elsewhere []fleet.Job
 	for _, k := range c.known {
 		switch {
-		case k.held && k.fate == moved:
+		case k.kept && k.fate == moved:
 			kept[k.Key] = true
 			if k.now.Start.Sub(k.Start).Abs() >= slightly {
 				elsewhere = append(elsewhere, *k.now) // a car may be wanted then too
 			}
-		case k.held:
-		case k.fate == vanished || k.fate == replaced || k.fate == beyondEdge && k.excused:
+		case k.kept:
+		case k.fate == vanished, k.fate == replaced, k.fate == beyondEdge && k.excused:
 			gone[k.Key] = true
 			v.Gone = append(v.Gone, k.Key)
 		}

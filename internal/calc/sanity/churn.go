@@ -71,7 +71,7 @@ func (c *comparison) learnChurn() churn {
 		learned[i].Hours *= fading
 	}
 	for _, k := range c.known {
-		if k.held || k.fate == beyondEdge {
+		if k.kept || k.fate == beyondEdge {
 			continue
 		}
 		band := &learned[c.bandOf(k)]

@@ -37,8 +37,8 @@ type knownJob struct {
 	now    *fleet.Job // in the export
 	// chance is how likely it is to have been lost in the usual run of things.
 	chance float64
-	// held keeps it in history as it was, and excused believes its loss without question.
-	held, excused bool
+	// kept leaves it in history as it was, and excused believes its loss without question.
+	kept, excused bool
 }
 
 // comparison is an export set against the trusted jobs.
@@ -61,17 +61,20 @@ func (b Bookings) compare() *comparison {
 	for _, d := range b.Memory.Losses {
 		maps.Copy(inDoubt, setOf(d.Keys))
 	}
+	retained := setOf(b.Memory.Retained)
 	matched := make(map[*fleet.Job]bool, len(b.Export))
 	for i := range b.Trusted {
 		job := &b.Trusted[i]
 		now := c.byKey[job.Key]
+		oldNews := inDoubt[job.Key] || retained[job.Key]
 		if now != nil {
 			matched[now] = true
-			c.changed = c.changed || differs(job, now)
+			c.changed = c.changed || !oldNews && differs(job, now)
 			now.FirstSeen = firstSeen(job, now)
 		}
 		// A cancelled job counts for nothing, and many exports drop it after a while.
-		if job.Status == fleet.Cancelled || spared[job.Key] || job.BookedAt.After(b.At) && job.Start.After(b.At) {
+		bookedLater := job.BookedAt.After(b.At) && job.Start.After(b.At)
+		if job.Status == fleet.Cancelled || spared[job.Key] || bookedLater {
 			continue
 		}
 		k := knownJob{Job: job, now: now, end: c.endOf(job)}
@@ -80,7 +83,7 @@ func (b Bookings) compare() *comparison {
 		case now != nil:
 			k.fate = c.fateOf(&k)
 		case covers(job.Start):
-			k.fate, c.changed = vanished, true
+			k.fate, c.changed = vanished, c.changed || !oldNews
 		case job.Start.After(b.At) || k.coming && inDoubt[job.Key]:
 			k.fate = beyondEdge
 		default:

@@ -25,17 +25,24 @@ func CheckCover(shifts, before []fleet.Shift, from, to, until time.Time, limits 
 		}
 	}
 	const day = "Mon 2 Jan 2006 15:04"
-	switch now, had := carHours(shifts, from, to), carHours(before, from, to); {
+	switch {
 	case last.Before(until) || !last.After(from):
 		return fmt.Errorf("the roster ends on %s, so it does not cover the hours to %s; add the coming shifts, or widen the export's date range",
 			last.Format(day), until.Format(day))
 	case !first.Before(to) && fleet.DayNumber(first) > fleet.DayNumber(from):
 		return fmt.Errorf("the roster begins only on %s; make the export start a day before today", first.Format(day))
-	case had >= float64(limits.MinUsual) && now*100 < limits.MinShare*had:
-		return fmt.Errorf("the roster has %.0f car-hours in the next %s, where the last one had %.0f; check that the export is complete, or lower checks.min_share",
-			now, words.Span(to.Sub(from)), had)
 	}
-	return nil
+	return CheckThinning(shifts, before, from, to, limits)
+}
+
+// CheckThinning fails if shifts have lost most of the car-hours that the roster before had in [from, to).
+func CheckThinning(shifts, before []fleet.Shift, from, to time.Time, limits Limits) error {
+	now, had := carHours(shifts, from, to), carHours(before, from, to)
+	if had < float64(limits.MinUsual) || now*100 >= limits.MinShare*had {
+		return nil
+	}
+	return fmt.Errorf("the roster has %.0f car-hours in the next %s, where the last one had %.0f; "+
+		"check that the export is complete, and if it is, run `limobot import --roster`", now, words.Span(to.Sub(from)), had)
 }
 
 func carHours(shifts []fleet.Shift, from, to time.Time) float64 {

@@ -46,7 +46,7 @@ func (c *comparison) accountsFor(job *fleet.Job, hour time.Time) bool {
 func (c *comparison) newDips() []dip {
 	lost, usual := map[int64][]string{}, map[int64]float64{}
 	for _, k := range c.known {
-		if !k.coming || k.held || k.excused || k.fate == beyondEdge {
+		if !k.coming || k.kept || k.excused || k.fate == beyondEdge {
 			continue
 		}
 		for hour := fleet.HourOf(latest(k.Start, c.At)); hour.Before(k.end); hour = hour.Add(time.Hour) {

@@ -11,7 +11,7 @@ import (
 	"github.com/limobot/limobot/internal/words"
 )
 
-// tooSurprising is about one chance in a million. Each export is tried in some hundreds of ways.
+// tooSurprising is at most one chance in 160,000, and for few jobs far less. Each export is tried in some hundreds of ways.
 const tooSurprising = 12
 
 // group is jobs that a damaged export might lose together.
@@ -77,13 +77,13 @@ func (c *comparison) fewestInDoubt() int {
 
 func (c *comparison) groupsOf(jobs []*knownJob) []group {
 	groups := []group{{jobs: worstRun(jobs)}, {jobs: jobs}}
-	for name, jobs := range sortedBy(jobs, func(k *knownJob) string { return c.typeOf(k.Job) }) {
+	for name, jobs := range groupBy(jobs, func(k *knownJob) string { return c.typeOf(k.Job) }) {
 		groups = append(groups, group{jobs: jobs, which: " of the type " + words.Quote(name), jobType: name})
 	}
-	for name, jobs := range sortedBy(jobs, func(k *knownJob) string { return k.Department }) {
+	for name, jobs := range groupBy(jobs, func(k *knownJob) string { return k.Department }) {
 		groups = append(groups, group{jobs: jobs, which: " of the department " + words.Quote(name)})
 	}
-	for name, jobs := range sortedBy(jobs, func(k *knownJob) string { return k.Channel }) {
+	for name, jobs := range groupBy(jobs, func(k *knownJob) string { return k.Channel }) {
 		groups = append(groups, group{jobs: jobs, which: " of the channel " + words.Quote(name)})
 	}
 	return groups
@@ -96,8 +96,8 @@ func (c *comparison) typeOf(job *fleet.Job) string {
 	return job.Type
 }
 
-// sortedBy parts jobs by a key, and yields the parts in the order of their keys.
-func sortedBy[K cmp.Ordered](jobs []*knownJob, keyOf func(*knownJob) K) func(func(K, []*knownJob) bool) {
+// groupBy parts jobs by a key, and yields the parts in the order of their keys.
+func groupBy[K cmp.Ordered](jobs []*knownJob, keyOf func(*knownJob) K) func(func(K, []*knownJob) bool) {
 	parts := map[K][]*knownJob{}
 	for _, k := range jobs {
 		key := keyOf(k)
@@ -135,7 +135,7 @@ func worstRun(jobs []*knownJob) []*knownJob {
 
 // thinDay returns the jobs of the first day that has lost more than the config allows.
 func (c *comparison) thinDay(jobs []*knownJob, fewest int) group {
-	for _, ofDay := range sortedBy(jobs, func(k *knownJob) int { return fleet.DayNumber(k.Start) }) {
+	for _, ofDay := range groupBy(jobs, func(k *knownJob) int { return fleet.DayNumber(k.Start) }) {
 		from, to := fleet.DayOf(ofDay[0].Start), fleet.AtClock(ofDay[0].Start, 24*time.Hour)
 		had := len(fleet.Between(c.Trusted, from, to))
 		loss := min(len(group{jobs: ofDay}.lost()), had-len(fleet.Between(c.Export, from, to)))

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/words"
 )
 
@@ -21,7 +22,7 @@ type lossDoubt struct {
 // shapesLeft returns what the bookings will look like if the loss is accepted.
 func (d lossDoubt) shapesLeft() []shapeDoubt {
 	hours := Doubt{From: d.From, Until: d.Until}
-	lasting := func(time time.Duration) Doubt { return Doubt{From: d.From, Until: latest(d.Until, d.From.Add(time))} }
+	lasting := func(span time.Duration) Doubt { return Doubt{From: d.From, Until: latest(d.Until, d.From.Add(span))} }
 	shapes := []shapeDoubt{{Doubt: hours, Kind: emptyKind}, {Doubt: lasting(thinLasts), Kind: thinKind}}
 	if d.Type != "" {
 		shapes = append(shapes, shapeDoubt{Doubt: lasting(typeLasts), Kind: typeKind + d.Type})
@@ -29,7 +30,7 @@ func (d lossDoubt) shapesLeft() []shapeDoubt {
 	return shapes
 }
 
-// judgeLosses marks the jobs that are held, and enters the doubts.
+// judgeLosses marks the jobs that are kept, and enters the doubts.
 func (c *comparison) judgeLosses(v *BookingsVerdict) {
 	byKey := make(map[string]*knownJob, len(c.known))
 	accepted, retained := setOf(c.Memory.AcceptedKeys), setOf(c.Memory.Retained)
@@ -37,10 +38,10 @@ func (c *comparison) judgeLosses(v *BookingsVerdict) {
 		byKey[k.Key] = k
 		k.chance = c.chanceOfLoss(k, c.Memory.At)
 		k.excused = k.excused || accepted[k.Key] || c.hasGoneBack(k)
-		k.held = retained[k.Key] && k.lost() && !k.excused
+		k.kept = retained[k.Key] && k.lost() && !k.excused && !c.postponed(k)
 	}
 	for _, d := range c.Memory.Losses {
-		if c.keepHolding(&d, byKey) {
+		if c.keepDoubting(&d, byKey) {
 			v.Memory.Losses = append(v.Memory.Losses, d)
 		}
 	}
@@ -48,7 +49,7 @@ func (c *comparison) judgeLosses(v *BookingsVerdict) {
 	var past, coming []*knownJob
 	for _, k := range c.known {
 		switch {
-		case k.held || k.excused:
+		case k.kept || k.excused:
 		case k.fate == beyondEdge && !k.Start.Before(c.At.Add(c.Horizon)):
 		case k.coming:
 			coming = append(coming, k)
@@ -57,10 +58,10 @@ func (c *comparison) judgeLosses(v *BookingsVerdict) {
 		}
 	}
 	if groups := c.unusualGroups(coming); len(groups) > 0 {
-		v.Memory.Losses = append(v.Memory.Losses, c.hold(groups))
+		v.Memory.Losses = append(v.Memory.Losses, c.doubtOfLoss(groups))
 	}
 	if groups := c.unusualGroups(past); len(groups) > 0 {
-		v.Warnings = append(v.Warnings, c.hold(groups).What+" They stay in the history. If they really are gone, run `limobot import --replace`")
+		v.Warnings = append(v.Warnings, c.doubtOfLoss(groups).What+" They stay in the history. If they really are gone, run `limobot import --replace`")
 	}
 
 	for i := range v.Memory.Losses {
@@ -69,7 +70,7 @@ func (c *comparison) judgeLosses(v *BookingsVerdict) {
 		}
 	}
 	for _, k := range c.known {
-		if k.held && !k.coming {
+		if k.kept && !k.coming {
 			v.Memory.Retained = append(v.Memory.Retained, k.Key)
 		}
 	}
@@ -97,49 +98,93 @@ func (c *comparison) lengthened() map[string]int64 {
 	return ends
 }
 
-// keepHolding goes on with an earlier doubt, and reports whether it still stands. That the jobs are
+// keepDoubting goes on with an earlier doubt, and reports whether it still stands. That the jobs are
 // still missing proves nothing.
-func (c *comparison) keepHolding(d *lossDoubt, byKey map[string]*knownJob) bool {
-	var lost []*knownJob
-	back := 0
+func (c *comparison) keepDoubting(d *lossDoubt, byKey map[string]*knownJob) bool {
+	var lost, back []*knownJob
 	for _, key := range d.Keys {
 		switch k := byKey[key]; {
-		case k == nil || k.excused:
+		case k == nil || k.excused || c.postponed(k):
 		case k.lost():
 			lost = append(lost, k)
 		default:
-			back++
+			back = append(back, k)
 		}
 	}
 	d.Added = slices.DeleteFunc(slices.Clone(d.Added), func(key string) bool { return byKey[key] == nil })
-	if back >= len(lost) {
-		// The source has gone back. What it still lacks is judged afresh.
-		for _, k := range lost {
-			k.chance = c.chanceOfLoss(k, d.Since.Add(-time.Hour))
-		}
-		for _, key := range d.Added {
-			byKey[key].excused, byKey[key].held = true, false
-		}
-		return false
+	if len(back) == 0 || len(back) < len(lost) {
+		d.cover(lost)
+		return len(d.Keys) > 0
 	}
-	d.cover(lost)
-	return len(d.Keys) > 0
+	// The source has gone back. What it still lacks is judged afresh.
+	for _, k := range lost {
+		k.chance = c.chanceOfLoss(k, d.Since.Add(-time.Hour))
+	}
+	c.excuseStrays(d.Added, back, byKey)
+	return false
 }
 
-// cover holds jobs, and makes the doubt about those of them that are not over.
+// postponed reports whether a job has moved from a time that is over to one that is not. Believing
+// that is bad news.
+func (c *comparison) postponed(k *knownJob) bool {
+	return k.fate == moved && !k.coming && c.endOf(k.now).After(c.At)
+}
+
+// excuseStrays believes the loss of the jobs that came during a doubt, if they have only gone to their
+// right times. One with no id does that by vanishing, while a like one returns or comes.
+func (c *comparison) excuseStrays(keys []string, back []*knownJob, byKey map[string]*knownJob) {
+	type likeness struct {
+		jobType string
+		lead    time.Duration // unless it has no booking time
+	}
+	likenesses := func(job *fleet.Job) [2]likeness {
+		if job.BookedAt.IsZero() {
+			return [2]likeness{{jobType: job.Type}, {}}
+		}
+		// Its booking time has either moved with it, or stayed.
+		return [2]likeness{{job.Type, job.Start.Sub(job.BookedAt)}, {lead: time.Duration(job.BookedAt.Unix())}}
+	}
+	inPlace := slices.Clone(c.added)
+	for _, k := range back {
+		inPlace = append(inPlace, k.now)
+	}
+	unclaimed := map[likeness]int{}
+	for _, job := range inPlace {
+		for _, l := range likenesses(job) {
+			unclaimed[l]++
+		}
+	}
+	delete(unclaimed, likeness{})
+	for _, key := range keys {
+		k := byKey[key]
+		stray := k.fate == moved
+		for _, l := range likenesses(k.Job) {
+			if !stray && k.lost() && k.ID == "" && unclaimed[l] > 0 {
+				unclaimed[l]--
+				stray = true
+			}
+		}
+		if stray {
+			k.excused, k.kept = true, false
+		}
+	}
+}
+
+// cover keeps jobs, and makes the doubt about those of them that are not over.
 func (d *lossDoubt) cover(lost []*knownJob) {
 	d.Keys, d.From, d.Until = nil, time.Time{}, time.Time{}
 	for _, k := range lost {
-		k.held = true
+		k.kept = true
 		if k.coming {
 			d.Keys = append(d.Keys, k.Key)
 			d.From, d.Until = earliest(d.From, k.Start), latest(d.Until, k.end)
+			d.Earliest = earliest(d.Earliest, k.Start)
 		}
 	}
 }
 
-// hold makes one doubt of the losses in groups.
-func (c *comparison) hold(groups []group) lossDoubt {
+// doubtOfLoss makes one doubt of the losses in groups.
+func (c *comparison) doubtOfLoss(groups []group) lossDoubt {
 	var lost []*knownJob
 	for _, g := range groups {
 		lost = append(lost, g.lost()...)
@@ -151,7 +196,7 @@ func (c *comparison) hold(groups []group) lossDoubt {
 	if slices.ContainsFunc(lost, func(k *knownJob) bool { return k.fate == beyondEdge }) {
 		what += c.describeEdges()
 		for _, k := range c.known {
-			if k.fate == beyondEdge && !k.held && !k.Start.Before(c.At.Add(c.Horizon)) {
+			if k.fate == beyondEdge && !k.kept && !k.Start.Before(c.At.Add(c.Horizon)) {
 				lost = append(lost, k)
 			}
 		}
@@ -190,6 +235,9 @@ func describeLoss(g group) string {
 			among++
 		}
 	}
-	return fmt.Sprintf("%s of the %s%s from %s to %s have %s.",
-		words.Number(len(lost)), words.Count(among, "known job"), g.which, clock(first), clock(last), happened)
+	jobs := words.Number(len(lost)) + " of the " + words.Count(among, "known job")
+	if len(lost) == among {
+		jobs = "All " + words.Count(among, "known job")
+	}
+	return fmt.Sprintf("%s%s from %s to %s have %s.", jobs, g.which, clock(first), clock(last), happened)
 }

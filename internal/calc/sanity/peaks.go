@@ -3,6 +3,7 @@ package sanity
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/limobot/limobot/internal/fleet"
@@ -24,7 +25,7 @@ func (c *rosterChange) findPeaks() []peakDoubt {
 		var earlier peakDoubt
 		if i := slices.IndexFunc(c.memory.Peaks, func(other peakDoubt) bool { return other.Fleet == kind }); i >= 0 {
 			earlier = c.memory.Peaks[i]
-			d.Since, d.Limit = earlier.Since, earlier.Limit
+			d.Since, d.Earliest, d.Limit = earlier.Since, earlier.Earliest, earlier.Limit
 		} else {
 			d.Limit = c.limitOf(kind)
 		}
@@ -43,6 +44,7 @@ func (c *rosterChange) findPeaks() []peakDoubt {
 		}
 		if !d.From.IsZero() {
 			d.What = fmt.Sprintf("The roster gives %s on %s, which is far more than on its other days.", kind.Count(worst.Of(kind)), clock(worst.Start))
+			d.Earliest = earliest(d.Earliest, d.From)
 			doubts = append(doubts, d)
 		}
 	}
@@ -52,30 +54,32 @@ func (c *rosterChange) findPeaks() []peakDoubt {
 // limitOf is the size at which a fleet is too large to believe. The hotel's own fleets are steady,
 // and may not double. Hired cars come and go, and may not double the whole supply.
 func (c *rosterChange) limitOf(kind fleet.Kind) int {
-	record, recordOfAll := 0, 0
-	for _, h := range c.was {
-		record, recordOfAll = max(record, h.Of(kind)), max(recordOfAll, h.Supply)
-	}
+	// A busy day, and not the busiest, which may be an earlier slip.
+	const busy = 0.8
+	record := dailyPeak(c.was, busy, func(h fleet.Hour) int { return h.Of(kind) })
+	recordOfAll := dailyPeak(c.was, busy, supplyOf)
 	switch {
 	case record == 0:
-		return 4*c.usualPeak() + fewCars // nothing is known of this fleet
+		return 4*dailyPeak(c.is, 0.5, supplyOf) + fewCars // nothing is known of this fleet
 	case kind == fleet.Disposal:
 		return record + max(recordOfAll, fewCars+1)
 	}
 	return record + max(record, fewCars+1)
 }
 
-// usualPeak is the most cars on the new roster's middling day.
-func (c *rosterChange) usualPeak() int {
+func supplyOf(h fleet.Hour) int { return h.Supply }
+
+// dailyPeak returns a quantile of the days' highest figures, among the days that have any.
+func dailyPeak(hours []fleet.Hour, quantile float64, figure func(fleet.Hour) int) int {
 	byDay := map[int]int{}
-	for _, h := range c.is {
-		if day := fleet.DayNumber(h.Start); h.Supply > byDay[day] {
-			byDay[day] = h.Supply
+	for _, h := range hours {
+		if day := fleet.DayNumber(h.Start); figure(h) > byDay[day] {
+			byDay[day] = figure(h)
 		}
 	}
 	peaks := slices.Sorted(maps.Values(byDay))
 	if len(peaks) == 0 {
 		return 0
 	}
-	return peaks[len(peaks)/2]
+	return peaks[int(math.Round(quantile*float64(len(peaks)-1)))]
 }

@@ -10,7 +10,7 @@ import (
 
 // refusal returns the first reason why the export cannot be right, or nil.
 func (c *comparison) refusal() error {
-	for _, check := range []func() error{c.empty, c.unplaced, c.frozen, c.durations} {
+	for _, check := range []func() error{c.empty, c.reusedIDs, c.unplaced, c.frozen, c.durations} {
 		if err := check(); err != nil {
 			return err
 		}

@@ -19,9 +19,9 @@ const (
 const (
 	// adviceLife is how long after advice an edit of the roster may be following it.
 	adviceLife = 4 * time.Hour
-	// nearHours is how soon added cars must come for stand-downs not to rely on them. Later ones
+	// nearEnough is how soon added cars must come for stand-downs not to rely on them. Later ones
 	// are the planners' work.
-	nearHours = 24 * time.Hour
+	nearEnough = 24 * time.Hour
 )
 
 const rosterCure = "Check the roster. If it is right, accept it on the dashboard or with `limobot settle roster`."
@@ -78,8 +78,9 @@ func (r Roster) tellOf(j jump, v *RosterVerdict) {
 		v.Warnings = append(v.Warnings, fmt.Sprintf("%s The history keeps the earlier figures. If the new ones are right, run `limobot settle roster`", j.what))
 		return
 	}
-	if r.Memory.Jump != nil {
-		d.Since = r.Memory.Jump.Since
+	if before := r.Memory.Jump; before != nil {
+		d.Since, d.Earliest = before.Since, before.Earliest
 	}
+	d.Earliest = earliest(d.Earliest, d.From)
 	v.Memory.Jump = &d
 }

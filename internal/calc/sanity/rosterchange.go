@@ -123,7 +123,7 @@ func (c *rosterChange) noteDrift(hours map[int64]hourMemory) {
 			continue
 		}
 		h = h.after(change)
-		if !hour.End().After(at) || hour.Start.Sub(at) > nearHours {
+		if !hour.End().After(at) || hour.Start.Sub(at) > nearEnough {
 			h.Drift = min(0, h.Drift)
 		}
 		hours[hour.Start.Unix()] = h

@@ -1,6 +1,7 @@
 package sanity
 
 import (
+	"maps"
 	"slices"
 	"time"
 
@@ -11,6 +12,8 @@ import (
 // RosterMemory is carried from one roster to the next. It can be stored as JSON.
 type RosterMemory struct {
 	LastRun
+	// Settled counts the times that a person has settled it.
+	Settled int `json:"settled,omitempty"`
 	// Hours is by the Unix time at which each starts.
 	Hours map[int64]hourMemory `json:"hours,omitempty"`
 	// Jump is about rows that were not stored, and Rises holds the cars that they would add to each hour.
@@ -78,6 +81,19 @@ func (m *RosterMemory) Settle() {
 		hours[start] = h
 	}
 	m.Hours, m.Jump, m.Rises, m.Peaks = hours, nil, nil, nil
+	m.Settled++
+}
+
+// Forget drops what is in doubt or held for hours within [from, to), whose roster a person has replaced.
+func (m *RosterMemory) Forget(from, to time.Time) {
+	within := func(start, end time.Time) bool { return !start.Before(from) && !end.After(to) }
+	replaced := func(start int64) bool { return within(time.Unix(start, 0), time.Unix(start+3600, 0)) }
+	maps.DeleteFunc(m.Hours, func(start int64, _ hourMemory) bool { return replaced(start) })
+	maps.DeleteFunc(m.Rises, func(start int64, _ int) bool { return replaced(start) })
+	m.Peaks = slices.DeleteFunc(m.Peaks, func(d peakDoubt) bool { return within(d.From, d.Until) })
+	if m.Jump != nil && within(m.Jump.From, m.Jump.Until) {
+		m.Jump = nil
+	}
 }
 
 // Expect notes a report's advice, so that the edits that follow it are believed.

@@ -41,6 +41,8 @@ type Doubt struct {
 	From  time.Time `json:"from"`
 	Until time.Time `json:"until"`
 	Since time.Time `json:"since"`
+	// Earliest is the earliest that From has been, if it moves on as hours pass.
+	Earliest time.Time `json:"earliest,omitzero"`
 }
 
 // Touches reports whether the doubt is about any moment of [from, to).

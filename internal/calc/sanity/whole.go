@@ -17,6 +17,24 @@ type wholeDoubt struct {
 	Doubt
 	// Kind tells one such change from another.
 	Kind string `json:"kind"`
+	// Coming counts the export's jobs by the Unix time of the hour in which they start.
+	Coming map[int64]int `json:"coming"`
+}
+
+// accepts reports whether an export is still the one of an accepted doubt: it has changed in the same
+// way, and has lost next to nothing since.
+func (d *wholeDoubt) accepts(now *wholeDoubt, at time.Time) bool {
+	if d == nil || now == nil || now.Kind != d.Kind {
+		return false
+	}
+	all, lost := 0, 0
+	for hour, jobs := range d.Coming {
+		if hour >= fleet.HourOf(at).Unix() {
+			all += jobs
+			lost += max(0, jobs-now.Coming[hour])
+		}
+	}
+	return lost <= max(few, all/50)
 }
 
 // wholesale counts the ways in which an export can differ throughout.
@@ -68,7 +86,11 @@ func (c *comparison) doubtOfWhole() *wholeDoubt {
 	default:
 		return nil
 	}
-	d := &wholeDoubt{Doubt{Source: OfBookings, What: what, Cure: bookingsCure, From: c.At, Until: c.At.Add(c.Horizon), Since: c.At}, kind}
+	d := &wholeDoubt{Kind: kind, Coming: map[int64]int{}}
+	d.Doubt = Doubt{Source: OfBookings, What: what, Cure: bookingsCure, From: c.At, Until: c.At.Add(c.Horizon), Since: c.At}
+	for _, job := range fleet.Between(c.Export, fleet.HourOf(c.At), c.At.Add(farAhead)) {
+		d.Coming[fleet.HourOf(job.Start).Unix()]++
+	}
 	if before := c.Memory.Whole; before != nil {
 		d.Since = before.Since
 	}
@@ -81,7 +103,7 @@ func (w wholesale) describeMove(jobs string) (kind, what string) {
 			return "moved " + by.String(), fmt.Sprintf("The bookings export has moved %s, most of them %s, as if its time zone or dates had changed.", jobs, describeShift(by))
 		}
 	}
-	return "moved", fmt.Sprintf("The bookings export has moved %s to other times. If it uses its ids again each day, add the date's column to bookings.columns.id.", jobs)
+	return "moved", fmt.Sprintf("The bookings export has moved %s to other times.", jobs)
 }
 
 func describeShift(by time.Duration) string {
@@ -89,6 +111,24 @@ func describeShift(by time.Duration) string {
 		return words.Span(-by) + " earlier"
 	}
 	return words.Span(by) + " later"
+}
+
+// reusedIDs catches ids that are only row numbers, or that start again each day. Taken as edits, they
+// would drag yesterday's jobs into today and leave no history.
+func (c *comparison) reusedIDs() error {
+	const anotherDay = 15 * time.Hour
+	jumped, alike := 0, 0
+	for by, count := range c.countWholesale().movedBy {
+		if by.Abs() > anotherDay {
+			jumped, alike = jumped+count, max(alike, count)
+		}
+	}
+	if jumped < 10 || 2*jumped < len(c.Export) || 2*alike > jumped {
+		return nil
+	}
+	return fmt.Errorf("the export would move %s of its %s to other days, so its ids seem to be reused and nothing was stored; "+
+		"add the date's column to bookings.columns.id or set it to [], or use `limobot import --replace` if they did move",
+		words.Number(jumped), words.Count(len(c.Export), "job"))
 }
 
 // countRepeated counts the trusted jobs that are still there and have gained a twin.

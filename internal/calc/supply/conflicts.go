@@ -4,22 +4,20 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/words"
 )
 
 // describeConflict says what disagrees on a shift and how to settle it. Both are blank if nothing does.
 func (h *hiredShift) describeConflict(t tally) (what, cure string) {
-	rosterHas := fmt.Sprintf("The roster has %s for %s", words.Count(countCars(h.rows), "hired car"), hoursOf(h.Shift))
+	rosterHas := h.rosterHas()
 	counted := fmt.Sprintf("Supply counts %d to the end of that shift.", t.carsStaying())
 	order := h.order()
 	switch {
 	case h.supersededBy != nil:
 		return rosterHas + ", and the order that was approved later does not. They are not counted.",
 			"If they are still hired, add them to the order and approve it again. If not, delete the row."
-	case t.overOrder > 0:
-		return fmt.Sprintf("%s, and the order that was approved later has %d. %s", rosterHas, order.cars, counted),
-			"Correct the roster, or correct the order and approve it again."
-	case h.cancelled() && order != nil && order.Revision > h.lastEdit():
+	case t.overOrder > 0, h.cancelled() && order != nil && order.Revision > h.lastEdit():
 		return fmt.Sprintf("%s, and the order that was approved later has %d. %s", rosterHas, order.cars, counted),
 			"Correct the roster, or correct the order and approve it again."
 	}
@@ -27,9 +25,10 @@ func (h *hiredShift) describeConflict(t tally) (what, cure string) {
 		what, cure = h.records[i].describeDoubt(rosterHas)
 		return what + " " + counted, cure
 	}
-	if order != nil && order.besideRow {
-		return fmt.Sprintf("%s, which are taken to be on top of the %d in the approved order. No stand-down relies on the order's.", rosterHas, order.cars),
-			"Put the shift's whole number in the roster."
+	if i := slices.IndexFunc(h.records, func(r *record) bool { return r.likeRow != nil }); i >= 0 {
+		r := h.records[i]
+		what = fmt.Sprintf("%s, and %s. Both count, but stand-downs rely only on the roster's, in case those are all.", r.likeRow.rosterHas(), r.describe())
+		return what, "Give " + hoursOf(h.Shift) + " its whole number of cars in the roster, or 0 if it has none."
 	}
 	if t.dropped != nil {
 		return fmt.Sprintf("%s, but %s. Those cars are not counted before then.", rosterHas, t.dropped.describe()),
@@ -40,6 +39,10 @@ func (h *hiredShift) describeConflict(t tally) (what, cure string) {
 			"If those cars are on another shift now, undo the stand-down and record it for that one."
 	}
 	return "", ""
+}
+
+func (h *hiredShift) rosterHas() string {
+	return fmt.Sprintf("The roster has %s for %s", fleet.Disposal.Count(countCars(h.rows)), hoursOf(h.Shift))
 }
 
 func (r *record) describeDoubt(rosterHas string) (what, cure string) {

@@ -34,14 +34,31 @@ func (h *hiredShift) followRetimedRow(shifts []*hiredShift) {
 		return
 	}
 	removal := h.edits[len(h.edits)-1]
-	heir := h.closest(shifts, func(other *hiredShift) bool {
+	tookTheCars := func(other *hiredShift) bool {
 		endsAtARelease := slices.ContainsFunc(h.records, func(r *record) bool { return r.cars < 0 && near(r.From, other.End) })
-		tookTheCars := slices.ContainsFunc(other.edits, func(e *edit) bool { return e.Revision == removal.Revision && e.Cars == -removal.Cars })
-		return removal.Cars < 0 && tookTheCars && !endsAtARelease && resembles(other.Shift, h.Shift)
-	})
-	if heir != nil {
-		h.handTo(heir)
+		gained := slices.ContainsFunc(other.edits, func(e *edit) bool { return e.Revision == removal.Revision && e.Cars == -removal.Cars })
+		return removal.Cars < 0 && gained && !endsAtARelease
 	}
+	heir := h.closest(shifts, func(other *hiredShift) bool { return tookTheCars(other) && resembles(other.Shift, h.Shift) })
+	if heir == nil {
+		return
+	}
+	// A shift that was cut in two has the same history in each part.
+	if rest := h.closest(shifts, func(other *hiredShift) bool { return tookTheCars(other) && overlap(other.Shift, heir.Shift) == 0 }); rest != nil {
+		h.copy().handTo(rest)
+	}
+	h.handTo(heir)
+}
+
+func (h *hiredShift) copy() *hiredShift {
+	twin := &hiredShift{}
+	for _, e := range h.edits {
+		twin.edits = append(twin.edits, new(*e))
+	}
+	for _, r := range h.records {
+		twin.records = append(twin.records, new(*r))
+	}
+	return twin
 }
 
 func (h *hiredShift) handTo(heir *hiredShift) {
@@ -88,7 +105,7 @@ func (h *hiredShift) followRemovedRow(shifts []*hiredShift) {
 	}
 }
 
-// combine makes one history of two. Cars that went from one shift to the other cancel out.
+// combine makes one history of two. Cars that went from one shift to the other cancel out, in the edits themselves.
 func combine(a, b []*edit) []*edit {
 	all := slices.Concat(a, b)
 	slices.SortStableFunc(all, func(x, y *edit) int { return cmp.Compare(x.Revision, y.Revision) })
@@ -131,7 +148,7 @@ func (r *record) mayBeTypedAs(h *hiredShift) bool {
 		return false
 	}
 	if h.cancelled() {
-		return len(h.records) == 0 && nearTimes(h.Shift, r.shift) && (r.ordered || r.Revision < h.lastEdit())
+		return len(h.records) == 0 && mostlyShared(h.Shift, r.shift) && (r.ordered || r.Revision < h.lastEdit())
 	}
 	return slices.ContainsFunc(h.edits, func(e *edit) bool {
 		return e.Cars > 0 && r.confusableWith(e) && resembles(withCars(h.Shift, e.Cars), withCars(r.shift, r.cars))

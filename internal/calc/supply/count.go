@@ -26,7 +26,7 @@ func (a *Account) addHired(h *hiredShift) {
 		if r.cars > 0 {
 			t.addCars(h, r)
 		}
-		if r.besideRow && r.doubt == noDoubt {
+		if r.likeRow != nil && r.doubt == noDoubt {
 			a.unsure = append(a.unsure, withCars(h.Shift, r.cars))
 		}
 		if r.cars > 0 && r.doubt != noDoubt && !nearTimes(h.Shift, r.shift) {

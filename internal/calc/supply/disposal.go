@@ -26,7 +26,7 @@ type hiredShift struct {
 type edit struct {
 	Edit
 	explained bool // by one or more records
-	// loosely means that the roster was out of step with the records before, so that may be chance.
+	// loosely means that an earlier edit had passed over some record, so the sums may agree by chance.
 	loosely bool
 }
 
@@ -42,14 +42,22 @@ type record struct {
 	doubt reason
 	// rivalled marks an order on a day for which the roster has other shifts.
 	rivalled bool
-	// besideRow marks an order whose shift has a row that holds only the cars that were called in.
-	besideRow bool
+	// likeRow is a shift whose row may be on top of these cars or in their place, such as one of 3 cars
+	// at the times of an order for 20.
+	likeRow *hiredShift
 	// inOwnRow counts the released cars whose shortened shift the roster has as a row.
 	inOwnRow int
 }
 
 func (r *record) shown() bool { return r.shownAt != 0 }
 
+// addDisposal goes from the surest readings to the least sure, so that each step sees only what the
+// earlier ones could not explain.
+//
+// Take an order of 20, a stand-down of 4 and an activation of 3, with a row that is typed as 20 and
+// later changed to 16. The two edits show the order and the stand-down. The activation is in no
+// edit, so it is added, and the shift has 19. Had it been recorded before the second edit, that
+// might have allowed for it: the shift would have 16, and a conflict.
 func (a *Account) addDisposal(rows []fleet.Shift, s Sources) {
 	shifts := gather(rows, s)
 	for _, h := range removedRows(shifts) {
@@ -67,6 +75,7 @@ func (a *Account) addDisposal(rows []fleet.Shift, s Sources) {
 	}
 	compareDays(shifts, s.Approvals)
 	for _, h := range shifts {
+		h.findLikeRows(shifts)
 		a.addHired(h)
 	}
 }

@@ -47,8 +47,13 @@ func Diff(before, after []fleet.Shift) []Edit {
 }
 
 func disposalTotals(roster []fleet.Shift) map[times]fleet.Shift {
+	return totalsOf(ofFleet(balance.Distinct(roster), fleet.Disposal))
+}
+
+// totalsOf adds up the rows that have the same times.
+func totalsOf(rows []fleet.Shift) map[times]fleet.Shift {
 	totals := map[times]fleet.Shift{}
-	for _, row := range ofFleet(balance.Distinct(roster), fleet.Disposal) {
+	for _, row := range rows {
 		key := timesOf(row.Start, row.End)
 		totals[key] = withCars(row, totals[key].Count+row.Count)
 	}

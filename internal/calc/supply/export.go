@@ -70,6 +70,21 @@ func (e Export) ApplyTo(stored []fleet.Shift) []fleet.Shift {
 	return roster
 }
 
+// Extent returns the first midnight of the export's days, and the end of its last day or shift.
+func (e Export) Extent() (from, to time.Time) {
+	if len(e.Shifts) == 0 {
+		return from, to
+	}
+	r := e.reach()
+	from, to = fleet.DayOf(r.firstStart), fleet.AtClock(r.lastStart, 24*time.Hour)
+	for _, s := range e.Shifts {
+		if s.End.After(to) {
+			to = s.End
+		}
+	}
+	return from, to
+}
+
 // reach is how far an export's rows go.
 type reach struct {
 	Export

@@ -78,7 +78,8 @@ func (h *hiredShift) overtaken(r *record, edits []*edit) bool {
 
 func (h *hiredShift) closeRecordsBefore(e *edit) {
 	for _, r := range h.records {
-		if !r.shown() && (r.Revision < e.Revision || r.cars < 0 && r.couldBeIn(e) && r.Before == 0) {
+		emptiedIt := r.cars < 0 && r.Before == 0 && r.couldBeIn(e)
+		if !r.shown() && (r.Revision < e.Revision || emptiedIt) {
 			r.shownAt = e.Revision
 		}
 	}
@@ -163,9 +164,11 @@ func (h *hiredShift) findShortenedRows(shifts []*hiredShift) {
 	}
 }
 
+// claimRows takes the released cars out of a shortened shift's edits, so that they count once.
 func (r *record) claimRows(shortened *hiredShift) {
 	for _, e := range shortened.edits {
-		if e.explained || e.Cars <= 0 || !r.couldBeIn(e) && e.Revision != r.shownAt {
+		withTheRelease := r.couldBeIn(e) || e.Revision == r.shownAt
+		if e.explained || e.Cars <= 0 || !withTheRelease {
 			continue
 		}
 		claimed := min(e.Cars, -r.cars-r.inOwnRow)
@@ -194,19 +197,54 @@ func (h *hiredShift) findDoubts() {
 	for _, r := range h.records {
 		switch {
 		case h.cancelled() && (r.ordered || r.Revision < h.lastEdit()):
-			r.doubt = noDoubt
+			if r.doubt != otherTimes {
+				r.doubt = noDoubt
+			}
 			if !r.shown() {
 				r.shownAt = h.lastEdit()
 			}
-		case !r.shown() && slices.ContainsFunc(h.edits, r.confusableWith):
+		case !r.shown() && (slices.ContainsFunc(h.edits, r.confusableWith) || h.mayBeLatePart(r)):
 			r.doubt = otherNumber
 		case !r.shown() && h.editedSince(r.Revision) && r.ordered:
-			r.besideRow = true
+			r.likeRow = h
 		case !r.shown() && h.editedSince(r.Revision):
 			r.doubt = otherNumber // the row may well have been set to the whole number
 		case r.shown() && r.cars > 0 && len(h.rows) == 0 && h.unexplained() < 0:
 			r.doubt = rowRemoved
 		}
+	}
+}
+
+// mayBeLatePart reports whether a typed record may be some of the cars of a much earlier edit.
+func (h *hiredShift) mayBeLatePart(r *record) bool {
+	if r.ordered || !r.ReportAt.IsZero() {
+		return false
+	}
+	typed := sumOf(slices.DeleteFunc(slices.Clone(h.records), func(other *record) bool {
+		return other.ordered || other.shown() || !other.ReportAt.IsZero()
+	}))
+	for i, e := range h.edits {
+		// The first edit is most often the shift's own cars, and so must match in number.
+		holdsThem := e.Cars == typed || i > 0 && r.cars > 0 && e.Cars >= r.cars
+		if holdsThem && !e.explained && !e.Initial {
+			return true
+		}
+	}
+	return false
+}
+
+// findLikeRows marks each order and activation that the roster lacks, if it has gained other cars at
+// nearly those times.
+func (h *hiredShift) findLikeRows(shifts []*hiredShift) {
+	for _, r := range h.records {
+		if r.cars <= 0 || r.shown() || r.doubt != noDoubt || r.rivalled || r.likeRow != nil {
+			continue
+		}
+		r.likeRow = h.closest(shifts, func(other *hiredShift) bool {
+			gained := slices.ContainsFunc(other.edits, func(e *edit) bool { return e.Cars > 0 && r.confusableWith(e) })
+			nearly := 4*overlap(h.Shift, other.Shift) >= 3*max(length(h.Shift), length(other.Shift))
+			return gained && nearly && countCars(other.rows) > 0 && other.supersededBy == nil
+		})
 	}
 }
 

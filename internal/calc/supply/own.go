@@ -2,6 +2,7 @@ package supply
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -97,7 +98,7 @@ func (f ownFleet) addConfigured(a *Account, s fleet.Shift) {
 			others = append(others, row)
 		}
 	}
-	const cure = "Put all of that shift's cars in the roster."
+	const cure = "If they are extra, put the whole number in the roster. If not, correct the config."
 	entry, cars := Entry{Shift: s, Source: FromConfig}, countCars(own)
 	rosterHas := fmt.Sprintf("%s The roster has %d", configHas(s), cars)
 	switch {
@@ -113,11 +114,33 @@ func (f ownFleet) addConfigured(a *Account, s fleet.Shift) {
 	case 2*carHoursDuring(others, s) >= carHours(s) && length(s) > 0:
 		entry.certainty = possible
 		a.addConflict(s, configHas(s)+" The roster has many at other times, which may be the same ones, so only the roster's are counted.", cure)
+	default:
+		others = a.replaceLikeHours(s, others, cure)
 	}
 	for _, part := range withoutCancelledHours(entry.Shift, others) {
 		entry.Shift = part
 		a.add(entry)
 	}
+}
+
+// replaceLikeHours finds the hours within s for which the roster has about as many cars or more. Those may
+// well be the same cars. It returns rows with a shift of no cars added for each such stretch.
+func (a *Account) replaceLikeHours(s fleet.Shift, rows []fleet.Shift, cure string) []fleet.Shift {
+	totals := totalsOf(rows)
+	for _, key := range slices.SortedFunc(maps.Keys(totals), compareTimes) {
+		row := totals[key]
+		if s.Count < 2 || 4*row.Count < 3*s.Count || 2*overlap(row, s) < length(row) {
+			continue
+		}
+		rows = append(rows, withCars(row, 0))
+		a.add(Entry{Shift: withCars(row, s.Count), Source: FromConfig, certainty: possible})
+		if row.Count <= s.Count {
+			what := fmt.Sprintf("%s The roster has %d for %s, which may be the same ones, so only those are counted then.", configHas(s), row.Count, hoursOf(row))
+			a.addConflict(row, what, cure)
+		}
+	}
+	slices.SortStableFunc(rows, func(x, y fleet.Shift) int { return x.Start.Compare(y.Start) })
+	return rows
 }
 
 // fit is the share of a configured shift that a row works, or 0 if that is under two thirds.
@@ -146,7 +169,10 @@ func withoutCancelledHours(s fleet.Shift, rows []fleet.Shift) []fleet.Shift {
 			continue
 		}
 		before := s
-		before.End, s.Start = row.Start, row.End
+		before.End = row.Start
+		if row.End.After(s.Start) {
+			s.Start = row.End
+		}
 		parts = append(parts, before)
 	}
 	return append(parts, s)

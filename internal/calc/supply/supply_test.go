@@ -53,6 +53,20 @@ func TestHiredCarsCountOnce(t *testing.T) {
 			d.activate(14, 22, 3)
 			d.roster(hired(14, 22, 3))
 		}, []int{23, 20, 1}},
+		"an order beside a row of nearly its times": {func(d *desk) { d.approve(hired(14, 22, 10)); d.roster(hired(15, 22, 4)) }, []int{14, 10, 1}},
+		"an order set to 0 an hour out":             {func(d *desk) { d.approve(hired(14, 22, 10)); d.roster(hired(15, 23, 0)) }, []int{0, 0, 1}},
+		"recorded late, in parts": {func(d *desk) {
+			d.roster(hired(15, 23, 10))
+			d.roster(hired(15, 23, 15))
+			d.now = d.now.Add(3 * time.Hour)
+			d.activate(15, 23, 3)
+			d.activate(15, 23, 2)
+		}, []int{15, 0, 1}},
+		"released, and the shift cut in two": {func(d *desk) {
+			d.roster(hired(14, 22, 10))
+			d.standDown(14, 16, 22, 3)
+			d.roster(hired(14, 18, 10), hired(18, 22, 10))
+		}, []int{7, 0, 0}},
 		"two orders for one week":     {func(d *desk) { d.approve(hired(14, 22, 20)); d.approve(hired(15, 23, 7)) }, []int{7, 0, 0}},
 		"an order after an older row": {func(d *desk) { d.roster(hired(14, 22, 20)); d.approve(hired(14, 22, 7)) }, []int{7, 0, 1}},
 	} {
@@ -72,11 +86,12 @@ func TestTheRosterAndTheConfigGiveOwnCarsOnce(t *testing.T) {
 		roster []fleet.Shift
 		want   []int
 	}{
-		"no rows":              {nil, []int{55, 0, 0}},
-		"an extra driver":      {[]fleet.Shift{shift(fleet.InHouse, 18, 21, 1)}, []int{56, 0, 0}},
-		"the whole fleet":      {listed, []int{50, 0, 0}},
-		"the shift set to 0":   {[]fleet.Shift{shift(fleet.InHouse, 8, 23, 0)}, []int{0, 0, 0}},
-		"a few at those times": {[]fleet.Shift{shift(fleet.InHouse, 8, 23, 2)}, []int{55, 53, 1}},
+		"no rows":                 {nil, []int{55, 0, 0}},
+		"an extra driver":         {[]fleet.Shift{shift(fleet.InHouse, 18, 21, 1)}, []int{56, 0, 0}},
+		"the whole fleet":         {listed, []int{50, 0, 0}},
+		"the shift set to 0":      {[]fleet.Shift{shift(fleet.InHouse, 8, 23, 0)}, []int{0, 0, 0}},
+		"as many for a few hours": {[]fleet.Shift{shift(fleet.InHouse, 17, 21, 55)}, []int{55, 0, 1}},
+		"a few at those times":    {[]fleet.Shift{shift(fleet.InHouse, 8, 23, 2)}, []int{55, 53, 1}},
 	} {
 		Equal(t, name, sevenPM(supply.Sources{Roster: c.roster, Configured: rotation}), c.want)
 	}

@@ -40,11 +40,17 @@ func resembles(row, known fleet.Shift) bool {
 	case row.Count == known.Count:
 		return 2*shared >= longer || near(row.Start, known.Start) || near(row.End, known.End)
 	}
-	return 2*row.Count >= known.Count && 3*shared >= 2*longer
+	return 2*row.Count >= known.Count && mostlyShared(row, known)
 }
+
+// mostlyShared reports whether two shifts have two thirds of their hours in common.
+func mostlyShared(a, b fleet.Shift) bool { return 3*overlap(a, b) >= 2*max(length(a), length(b)) }
 
 // hoursOf words a shift's times, as in "Mon 23 Mar 14:00–22:00".
 func hoursOf(s fleet.Shift) string {
+	if fleet.TimeOfDay(s.Start) == 0 && s.End.Equal(fleet.AtClock(s.Start, 24*time.Hour)) {
+		return "all of " + s.Start.Format("Mon 2 Jan")
+	}
 	return s.Start.Format("Mon 2 Jan 15:04") + "–" + s.End.Format("15:04")
 }
 

@@ -24,15 +24,6 @@ func (a Account) Trace(h fleet.Hour) []fleet.Cars {
 	return traced
 }
 
-// Lines returns all the cars that count as supply, by shift and source.
-func (a Account) Lines() []fleet.Cars {
-	lines := []fleet.Cars{}
-	for _, e := range a.Entries() {
-		lines = addTraced(lines, e)
-	}
-	return lines
-}
-
 // atLowest returns a fleet's entries at the moment of h when the fewest are on duty.
 func atLowest(entries []Entry, kind fleet.Kind, h fleet.Hour) []Entry {
 	onDutyAt := func(t time.Time) (onDuty []Entry, cars int) {

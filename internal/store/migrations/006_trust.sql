@@ -27,5 +27,11 @@ CREATE TABLE source_memory (
     memory TEXT NOT NULL -- JSON
 ) STRICT;
 
+-- A site that has run has trusted its last exports. It is live if its last report was for the real time.
+INSERT INTO source_memory SELECT name, json_object(
+    'at', strftime('%Y-%m-%dT%H:%M:%SZ', as_of, 'unixepoch'),
+    'live', json(iif((SELECT abs(at - began) < 60 FROM runs ORDER BY began DESC LIMIT 1), 'true', 'false'))
+) FROM sources;
+
 -- The site's time zone when the history was stored. It has one row, once the database has been opened.
 CREATE TABLE site_zone (name TEXT NOT NULL) STRICT;
