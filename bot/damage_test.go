@@ -93,6 +93,20 @@ var damages = []struct {
 		made := f.began.Add(-f.hours(0.5, 24)).Format("2006-01-02 15:04")
 		e.drop(func(row []string) bool { return row[bookedColumn] > made })
 	}},
+	{"one department's new bookings stop coming", func(e *exports, f fault) {
+		stopped := f.began.Add(-f.hours(0.1, 3)).Format("2006-01-02 15:04")
+		e.drop(func(row []string) bool { return row[departmentColumn] == "Casino" && row[bookedColumn] > stopped })
+	}},
+	{"every job is cancelled", func(e *exports, _ fault) {
+		for _, row := range e.rows {
+			row[statusColumn] = "Cancelled"
+		}
+	}},
+	{"the clock is some minutes out", func(e *exports, f fault) {
+		for _, row := range e.rows {
+			e.move(row, -f.hours(0.08, 0.5))
+		}
+	}},
 	{"the roster is pasted twice", func(e *exports, f fault) {
 		e.shifts = append(e.shifts, fleet.Touching(e.shifts, f.place, f.place.Add(f.hours(1, 72)))...)
 	}},
@@ -160,15 +174,18 @@ func tryDamages(t *testing.T, h *hotel, sizes int, random *rand.Rand) {
 			restore()
 			f := fault{size: (float64(step) + random.Float64()) / float64(sizes), place: h.hour(2 + random.IntN(9)), began: h.hour(0), seed: random.Uint64()}
 			lasts := []int{1, longest}[random.IntN(2)]
+			doubted := false
 			for hour := 1; hour <= lasts; hour++ {
 				e := h.whole(hour)
 				damage.apply(&e, f)
-				if harm := stranded(whole[hour], h.report(e)); harm != "" {
+				damaged := h.report(e)
+				doubted = doubted || len(damaged.Doubts) > 0
+				if harm := stranded(whole[hour], damaged); harm != "" {
 					t.Errorf("%s, size %.2f, hour %d: %s", damage.name, f.size, hour, harm)
 				}
 			}
 			mended := h.report(h.whole(lasts + 1))
-			if harm := stranded(whole[lasts+1], mended); mended.Stale || harm != "" {
+			if harm := stranded(whole[lasts+1], mended); doubted && mended.Stale || harm != "" {
 				t.Errorf("%s, size %.2f, mended after %d h: %s %v", damage.name, f.size, lasts, harm, mended.Failures)
 			}
 		}

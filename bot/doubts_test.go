@@ -122,8 +122,8 @@ func TestAMovedExportIsNotStoredUntilItIsAccepted(t *testing.T) {
 		const history = "SELECT count(*) || ' ' || sum(start) FROM jobs WHERE removed_at IS NULL"
 		before, moved := h.sql(history), h.whole(1)
 		for _, row := range moved.rows {
-			moved.move(row, -8*time.Hour)
-			moveCell(&row[bookedColumn], -8*time.Hour)
+			moved.move(row, -time.Hour)
+			moveCell(&row[bookedColumn], -time.Hour)
 		}
 		Contains(t, h.report(moved).Failures, "time zone")
 		Equal(t, "history", h.sql(history), before)

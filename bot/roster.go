@@ -34,7 +34,7 @@ func (c *cycle) checkRoster(ctx context.Context, d delivery) supply.Account {
 	}
 	c.noteDoubts(watchdog.RosterDoubt, c.memories.Roster.Doubts(c.at), passed)
 	if !passed {
-		c.status.SupplyKnown = c.checkCover(stored, nil, c.to) == nil
+		c.status.SupplyKnown = c.listsOnlyExtras() || sanity.CheckCover(stored, c.from, c.to, c.to) == nil
 		return c.supply(ctx, nil)
 	}
 	return c.supply(ctx, &verdict)
@@ -53,12 +53,21 @@ func (c *cycle) supply(ctx context.Context, verdict *sanity.RosterVerdict) suppl
 	return account
 }
 
-// checkCover accepts any roster beside a rotation, since it then lists only the extras.
-func (c *cycle) checkCover(shifts, before []fleet.Shift, until time.Time) error {
-	if len(c.config.Fleet.Rotations) > 0 {
+// listsOnlyExtras reports whether the roster stands beside a rotation, so that any cover will do.
+func (c *cycle) listsOnlyExtras() bool { return len(c.config.Fleet.Rotations) > 0 }
+
+func (c *cycle) checkCover(export supply.Export, stored []fleet.Shift) error {
+	if c.listsOnlyExtras() {
 		return nil
 	}
-	return sanity.CheckCover(shifts, before, c.from, c.to, until, outlook.Limits(c.config))
+	until := c.to
+	if ahead := c.config.Checks.RosterAhead; ahead != nil {
+		until = c.from.Add(*ahead)
+	}
+	if err := sanity.CheckCover(export.Shifts, c.from, c.to, until); err != nil {
+		return err
+	}
+	return sanity.CheckThinning(export.ApplyTo(stored), stored, c.from, c.to, outlook.Limits(c.config))
 }
 
 func (c *cycle) takeRoster(ctx context.Context, d delivery, stored []fleet.Shift) (sanity.RosterVerdict, store.Reading, error) {
@@ -67,17 +76,12 @@ func (c *cycle) takeRoster(ctx context.Context, d delivery, stored []fleet.Shift
 	if err != nil {
 		return refused, reading, err
 	}
-	until := c.to
-	if ahead := c.config.Checks.RosterAhead; ahead != nil {
-		until = c.from.Add(*ahead)
-	}
-	if err := c.checkCover(shifts, stored, until); err != nil {
-		return refused, reading, err
-	}
-
 	export := supply.Export{Shifts: shifts, At: c.at, Until: c.to}
 	if !c.opts.At.IsZero() && c.to.Before(c.memories.Roster.At) {
 		export.Until = time.Time{} // today's roster says nothing of those hours
+	}
+	if err := c.checkCover(export, stored); err != nil {
+		return refused, reading, err
 	}
 	judged, err := outlook.JudgeRoster(ctx, c.store, c.config, export, false)
 	judged.Warnings = append(tally.Notes(), judged.Warnings...)

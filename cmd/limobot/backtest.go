@@ -66,8 +66,11 @@ func (a *app) backtestCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if len(result.Gaps) > 0 && result.Scores[0].Hours == 0 {
+				return usagef("there is no data for %s; choose other days, or load these with `limobot import`", result.Gaps)
+			}
 			if len(result.Gaps) > 0 {
-				fmt.Fprintf(a.stderr, "warning: there is no data for %s, which are not scored\n", result.Gaps)
+				fmt.Fprintf(a.stderr, "warning: there is no data for %s, so those hours are not scored\n", result.Gaps)
 			}
 			return a.print(result, result.print)
 		}),

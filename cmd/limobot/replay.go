@@ -107,7 +107,7 @@ func replaySetup(ctx context.Context, db *store.Store, c *config.Config, from, t
 			s.Jobs[0].Start.Format(time.DateOnly), last.Format(time.DateOnly), words.Span(c.Advice.MinHistory), first.PlannedAt.Format(time.DateOnly))
 	}
 	s.Gaps = demand.GapsIn(s.Jobs, from, to)
-	if len(fleet.Between(s.Jobs, from, to)) == 0 && len(s.Gaps) > 0 {
+	if days := fleet.DayNumber(to.Add(-time.Second)) - fleet.DayNumber(from) + 1; len(s.Gaps) == days {
 		return s, usagef("there is no data for %s; choose other days, or load these with `limobot import`", s.Gaps)
 	}
 	s.Forecast, err = outlook.Options(ctx, db, c, c.Advice.Horizon)

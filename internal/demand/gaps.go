@@ -11,8 +11,8 @@ import (
 const (
 	// quietDays is the most days in a row on which a site is believed to have had no job.
 	quietDays = 2
-	// BusyDay is the usual number of jobs at which a day with none comes once in three years.
-	BusyDay = 7
+	// busyDay is the usual number of jobs at which a day with none comes once in three years.
+	busyDay = 7
 )
 
 // Gaps are the days that have no data, each as its first moment and in order. They are not days
@@ -20,7 +20,7 @@ const (
 type Gaps []time.Time
 
 // FindGaps returns the gaps among the days that touch [from, to). JobsOn counts the jobs of the day
-// that starts at a midnight, at least up to BusyDay. It is asked about the four weeks on each side too.
+// that starts at a midnight, and is asked about the four weeks on each side too.
 func FindGaps(from, to time.Time, jobsOn func(day time.Time) int) Gaps {
 	counts := map[int]int{}
 	var gaps Gaps
@@ -32,7 +32,7 @@ func FindGaps(from, to time.Time, jobsOn func(day time.Time) int) Gaps {
 			}
 			return counts[number]
 		}
-		if jobsAfter(0) == 0 && !isQuietDay(jobsAfter) {
+		if jobsAfter(0) == 0 && !isQuietDay(jobsAfter) || isEdgeOfGap(jobsAfter) {
 			gaps = append(gaps, day)
 		}
 	}
@@ -55,6 +55,15 @@ func isQuietDay(jobsAfter func(days int) int) bool {
 	if before == 0 || after == 0 {
 		return false
 	}
+	usual, known := usualJobs(jobsAfter)
+	if !known {
+		usual = min(before, after)
+	}
+	return usual < busyDay
+}
+
+// usualJobs is the median on that weekday, in the weeks around that have data.
+func usualJobs(jobsAfter func(days int) int) (usual int, known bool) {
 	var like []int
 	for _, days := range []int{-28, -21, -14, -7, 7, 14, 21, 28} {
 		if inHistory := jobsAfter(days-1)+jobsAfter(days)+jobsAfter(days+1) > 0; inHistory {
@@ -62,10 +71,28 @@ func isQuietDay(jobsAfter func(days int) int) bool {
 		}
 	}
 	if len(like) == 0 {
-		return min(before, after) < BusyDay
+		return 0, false
 	}
 	slices.Sort(like)
-	return like[len(like)/2] < BusyDay
+	return like[len(like)/2], true
+}
+
+// isEdgeOfGap reports whether an outage began or ended on a day, and took over half of its jobs. The
+// first and last days of the history are no such edges.
+func isEdgeOfGap(jobsAfter func(days int) int) bool {
+	const longestOutage = 28
+	for _, way := range []int{-1, 1} {
+		if jobsAfter(0) == 0 || jobsAfter(way) > 0 || isQuietDay(func(days int) int { return jobsAfter(days + way) }) {
+			continue
+		}
+		usual, _ := usualJobs(jobsAfter)
+		for days := 2; days <= longestOutage; days++ {
+			if 2*jobsAfter(0) < usual && usual >= 3*busyDay && jobsAfter(days*way) >= usual/2 {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // Has reports whether t is on one of the days.

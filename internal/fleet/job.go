@@ -127,3 +127,11 @@ func BookingID(id string) string {
 	booking, _, _ := strings.Cut(id, carMark)
 	return booking
 }
+
+// BookingKey is what the keys of one booking's cars have in common. Without ids, those are the jobs that are alike.
+func BookingKey(key string) string {
+	if strings.HasPrefix(key, IDKey) {
+		return BookingID(key)
+	}
+	return key[:strings.LastIndexByte(key, '.')+1]
+}

@@ -27,7 +27,8 @@ type Roster struct {
 	fleets   map[string]fleet.Kind
 	codes    map[string][]when.Times
 
-	absent, long remark
+	besideRotations bool
+	absent, long    remark
 }
 
 // ReadRoster reads every shift of an export. Dates with no year are taken to be near now.
@@ -44,6 +45,7 @@ func ReadRoster(e table.Export, c *config.Config, now time.Time) (*Roster, error
 	}
 	s.dates.Near = now
 	r := &Roster{sheet: s, settings: c.Roster, fleets: fleetWords(c.Roster.Fleets), codes: map[string][]when.Times{}}
+	r.besideRotations = len(c.Fleet.Rotations) > 0
 	for code, duty := range c.Roster.Codes {
 		r.codes[fleet.Fold(code)] = duty.Times
 	}
@@ -159,7 +161,8 @@ func (r *Roster) datedApart(end when.Stamp, start time.Time) bool {
 }
 
 // who reads the parts of a shift that are not times. Counted cars that will not come are a shift
-// with none, which overrules the order and the config. One driver's absence is the zero Shift.
+// with none, which overrules the order and the config. One driver's absence is the zero Shift, unless
+// it may be from a rotation.
 func (r *Roster) who(row table.Row) (fleet.Shift, error) {
 	s := fleet.Shift{Driver: label(row, r.columns["driver"]), Fleet: fleet.Kind(r.settings.DefaultFleet), Count: 1}
 	if word := label(row, r.columns["fleet"]); word != "" {
@@ -178,12 +181,16 @@ func (r *Roster) who(row table.Row) (fleet.Shift, error) {
 	s.Count, err = r.count(row, "count", 0, 10_000)
 	if word := r.cell(row, "status"); r.isOff(word) {
 		r.absent.note(row.Line, words.Quote(word))
+		if err == nil && s.Fleet == fleet.InHouse && s.Driver != "" && r.besideRotations {
+			s.Count = 0
+			return s, nil
+		}
 		if err != nil || s.Count == 1 && (s.Fleet != fleet.Disposal || s.Driver != "") {
 			return fleet.Shift{}, nil
 		}
 		s.Count = 0
 	}
-	if err == nil && s.Count == 0 && s.Driver != "" && s.Fleet == fleet.InHouse {
+	if err == nil && s.Count == 0 && s.Driver != "" && s.Fleet == fleet.InHouse && !r.besideRotations {
 		return fleet.Shift{}, nil
 	}
 	return s, err

@@ -68,7 +68,12 @@ func historyWithoutJobs(ctx context.Context, db *store.Store, c *config.Config, 
 func Gaps(ctx context.Context, db *store.Store, from, to time.Time) (demand.Gaps, error) {
 	var failure error
 	gaps := demand.FindGaps(from, to, func(day time.Time) int {
-		jobs, err := db.CountJobsUpTo(ctx, day, fleet.AtClock(day, 24*time.Hour), demand.BusyDay)
+		end := fleet.AtClock(day, 24*time.Hour)
+		some, err := db.HasJobs(ctx, day, end)
+		jobs := 0
+		if some {
+			jobs, err = db.CountJobs(ctx, day, end)
+		}
 		failure = cmp.Or(failure, err)
 		return jobs
 	})

@@ -98,7 +98,11 @@ func CheckOwnFleet(ctx context.Context, db *store.Store, c *config.Config, from,
 	}
 	own := slices.DeleteFunc(roster, func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal })
 	for day := from; day.Before(to); day = fleet.AddDays(day, 1) {
-		if !slices.ContainsFunc(own, func(s fleet.Shift) bool { return s.Overlaps(day, fleet.AddDays(day, 1)) }) {
+		// One that only runs in from the night before does not count.
+		ofTheDay := func(s fleet.Shift) bool {
+			return s.Overlaps(day, fleet.AddDays(day, 1)) && (!s.Start.Before(day) || s.End.Sub(day) > 12*time.Hour)
+		}
+		if !slices.ContainsFunc(own, ofTheDay) {
 			return fmt.Errorf("the roster has no in-house or base shift on %s; extend it, and if a robot fetches it run `limobot import --roster`", day.Format("Mon 2 Jan 2006"))
 		}
 	}

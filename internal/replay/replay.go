@@ -206,7 +206,7 @@ func (w *World) serve(disposal []int) (o Outcome) {
 			break
 		}
 		out = slices.DeleteFunc(out, func(back int64) bool { return back <= job.Start })
-		if job.Start >= w.From.Unix() {
+		if job.Start >= w.From.Unix() && !w.Gaps.Has(time.Unix(job.Start, 0).In(w.From.Location())) {
 			o.Jobs++
 			if minute := (job.Start - w.From.Unix()) / 60; len(out) >= w.cars[minute]+disposal[minute] {
 				o.Missed = append(o.Missed, time.Unix(job.Start, 0).In(w.From.Location()))

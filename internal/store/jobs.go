@@ -95,9 +95,8 @@ func (s *Store) Extent(ctx context.Context) (first, last time.Time, err error) {
 	return s.time(low), s.time(high), s.explain(err)
 }
 
-// CountJobsUpTo counts the jobs that start in [from, to) and have not vanished, and stops at most.
-func (s *Store) CountJobsUpTo(ctx context.Context, from, to time.Time, most int) (count int, err error) {
-	err = s.db.QueryRowContext(ctx, "SELECT count(*) FROM (SELECT 1 FROM jobs WHERE start >= ? AND start < ? AND removed_at IS NULL LIMIT ?)",
-		from.Unix(), to.Unix(), most).Scan(&count)
-	return count, s.explain(err)
+// HasJobs reports whether any job starts in [from, to).
+func (s *Store) HasJobs(ctx context.Context, from, to time.Time) (some bool, err error) {
+	err = s.db.QueryRowContext(ctx, "SELECT EXISTS (SELECT 1 FROM jobs WHERE start >= ? AND start < ? AND removed_at IS NULL)", from.Unix(), to.Unix()).Scan(&some)
+	return some, s.explain(err)
 }

@@ -64,6 +64,8 @@ type BookingsMemory struct {
 	// First is the start of the export's first job, and BeforeFirst the time of the last export that began earlier.
 	First       time.Time `json:"first,omitzero"`
 	BeforeFirst time.Time `json:"before_first,omitzero"`
+	// Arrivals holds when the last new booking came in, by its stream's name.
+	Arrivals map[string]int64 `json:"arrivals,omitempty"`
 	// Lengthened holds, by key, when each job that has become longer ended before. It may go back.
 	Lengthened map[string]int64 `json:"lengthened,omitempty"`
 	// Retained holds the keys of past jobs that stay in history although the export lacks them.

@@ -35,6 +35,8 @@ type knownJob struct {
 	coming bool // it is not over
 	fate   fate
 	now    *fleet.Job // in the export
+	// party are the other lost cars of its booking.
+	party []*knownJob
 	// chance is how likely it is to have been lost in the usual run of things.
 	chance float64
 	// kept leaves it in history as it was, and excused believes its loss without question.

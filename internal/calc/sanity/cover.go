@@ -3,6 +3,7 @@ package sanity
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
@@ -10,8 +11,8 @@ import (
 )
 
 // CheckCover returns the first reason not to trust shifts for [from, to), or nil. The roster must reach
-// as far as until. Before holds the last good roster.
-func CheckCover(shifts, before []fleet.Shift, from, to, until time.Time, limits Limits) error {
+// as far as until.
+func CheckCover(shifts []fleet.Shift, from, to, until time.Time) error {
 	if len(shifts) == 0 {
 		return errors.New("the roster is empty; check its date range and filters")
 	}
@@ -32,13 +33,16 @@ func CheckCover(shifts, before []fleet.Shift, from, to, until time.Time, limits 
 	case !first.Before(to) && fleet.DayNumber(first) > fleet.DayNumber(from):
 		return fmt.Errorf("the roster begins only on %s; make the export start a day before today", first.Format(day))
 	}
-	return CheckThinning(shifts, before, from, to, limits)
+	return nil
 }
 
 // CheckThinning fails if shifts have lost most of the car-hours that the roster before had in [from, to).
 func CheckThinning(shifts, before []fleet.Shift, from, to time.Time, limits Limits) error {
+	shifts, before = fleet.Touching(shifts, from, to), fleet.Touching(before, from, to)
 	now, had := carHours(shifts, from, to), carHours(before, from, to)
-	if had < float64(limits.MinUsual) || now*100 >= limits.MinShare*had {
+	// A row that is still there with fewer cars is bad news, and no sign of a partial export.
+	gone := carHours(slices.DeleteFunc(before, func(s fleet.Shift) bool { return hasRowFor(shifts, s) }), from, to)
+	if had < float64(limits.MinUsual) || max(now, had-gone)*100 >= limits.MinShare*had {
 		return nil
 	}
 	return fmt.Errorf("the roster has %.0f car-hours in the next %s, where the last one had %.0f; "+

@@ -28,8 +28,8 @@ func (c *comparison) holdDips(v *BookingsVerdict) {
 			cars[d.Hour] += len(d.Keys)
 		}
 	}
-	for hour := range cars {
-		cars[hour]--
+	for hour, jobs := range cars {
+		cars[hour] = jobs - 1 + jobs/4 // fewer jobs also lower the forecast of more, and the margin
 	}
 	v.Holds = append(v.Holds, Hold{Why: "several jobs vanished or moved at once, and were not cancelled", Cars: cars})
 }

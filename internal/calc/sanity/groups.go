@@ -41,6 +41,23 @@ func (g group) surprise() float64 {
 	return surprise(len(g.lost()), len(g.jobs), chances/float64(len(g.jobs)))
 }
 
+// oneForEachBooking lets one lost car stand for all those of its booking, since one edit loses them all.
+func oneForEachBooking(jobs []*knownJob) []*knownJob {
+	firsts := map[string]*knownJob{}
+	return slices.DeleteFunc(jobs, func(k *knownJob) bool {
+		if !k.lost() {
+			return false
+		}
+		first := firsts[fleet.BookingKey(k.Key)]
+		if first == nil {
+			firsts[fleet.BookingKey(k.Key)] = k
+			return false
+		}
+		first.party = append(first.party, k)
+		return true
+	})
+}
+
 // unusualGroups returns the groups that have lost too many of their jobs, the most telling first.
 // No job is in two of them.
 func (c *comparison) unusualGroups(jobs []*knownJob) []group {

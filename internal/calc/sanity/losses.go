@@ -57,10 +57,10 @@ func (c *comparison) judgeLosses(v *BookingsVerdict) {
 			past = append(past, k)
 		}
 	}
-	if groups := c.unusualGroups(coming); len(groups) > 0 {
+	if groups := c.unusualGroups(oneForEachBooking(coming)); len(groups) > 0 {
 		v.Memory.Losses = append(v.Memory.Losses, c.doubtOfLoss(groups))
 	}
-	if groups := c.unusualGroups(past); len(groups) > 0 {
+	if groups := c.unusualGroups(oneForEachBooking(past)); len(groups) > 0 {
 		v.Warnings = append(v.Warnings, c.doubtOfLoss(groups).What+" They stay in the history. If they really are gone, run `limobot import --replace`")
 	}
 
@@ -192,6 +192,9 @@ func (c *comparison) doubtOfLoss(groups []group) lossDoubt {
 	what := describeLoss(groups[0])
 	if more := len(lost) - len(groups[0].lost()); more > 0 {
 		what += fmt.Sprintf(" So have %s.", words.Count(more, "other job"))
+	}
+	for _, k := range lost {
+		lost = append(lost, k.party...)
 	}
 	if slices.ContainsFunc(lost, func(k *knownJob) bool { return k.fate == beyondEdge }) {
 		what += c.describeEdges()

@@ -19,9 +19,9 @@ const (
 const (
 	// adviceLife is how long after advice an edit of the roster may be following it.
 	adviceLife = 4 * time.Hour
-	// nearEnough is how soon added cars must come for stand-downs not to rely on them. Later ones
-	// are the planners' work.
-	nearEnough = 24 * time.Hour
+	// nearEnough is how soon a few added cars must come for stand-downs not to rely on them. Later
+	// ones are the planners' work.
+	nearEnough = 36 * time.Hour
 )
 
 const rosterCure = "Check the roster. If it is right, accept it on the dashboard or with `limobot settle roster`."

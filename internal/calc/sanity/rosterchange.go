@@ -108,6 +108,18 @@ func (c *rosterChange) beyondUsual(i int) int {
 	return cars
 }
 
+// retyped reports whether some row of an hour has been given another number of cars.
+func (c *rosterChange) retyped(h fleet.Hour) bool {
+	was, is := fleet.Touching(c.Trusted.Roster, h.Start, h.End()), fleet.Touching(c.shifts, h.Start, h.End())
+	return slices.ContainsFunc(supply.Without(was, is), func(old fleet.Shift) bool { return hasRowFor(supply.Without(is, was), old) })
+}
+
+func hasRowFor(rows []fleet.Shift, s fleet.Shift) bool {
+	return slices.ContainsFunc(rows, func(row fleet.Shift) bool {
+		return row.Fleet == s.Fleet && row.Driver == s.Driver && supply.SameTimes(row, s)
+	})
+}
+
 func (c *rosterChange) noteDrift(hours map[int64]hourMemory) {
 	at := c.Export.At
 	if len(fleet.Touching(c.Trusted.Roster, at.Add(-24*time.Hour), at.Add(RosterAhead))) == 0 && c.Memory.At.IsZero() {
@@ -122,9 +134,11 @@ func (c *rosterChange) noteDrift(hours map[int64]hourMemory) {
 		if change == 0 {
 			continue
 		}
-		h = h.after(change)
-		if !hour.End().After(at) || hour.Start.Sub(at) > nearEnough {
-			h.Drift = min(0, h.Drift)
+		drift := h.Drift
+		h = h.after(change, change < 0 && c.retyped(hour))
+		plannersWork := hour.Start.Sub(at) > nearEnough && c.edited(i) <= fewCars
+		if !hour.End().After(at) || plannersWork {
+			h.Drift = min(h.Drift, max(0, drift))
 		}
 		hours[hour.Start.Unix()] = h
 	}

@@ -24,8 +24,11 @@ type RosterMemory struct {
 }
 
 type hourMemory struct {
-	// Drift is the cars that edits have added without explanation, or if negative, taken away.
+	// Drift is the cars that edits have added without explanation, or if negative, those of rows that have gone.
 	Drift int `json:"drift,omitempty"`
+	// Cut is the cars that somebody has typed away. If they come back, that is the slip corrected or an
+	// old copy of the roster, so they are held but raise no doubt.
+	Cut int `json:"cut,omitempty"`
 	// CalledIn and StoodDown are the cars of recent advice that the roster does not show yet.
 	CalledIn  int   `json:"called_in,omitempty"`
 	StoodDown int   `json:"stood_down,omitempty"`
@@ -37,21 +40,32 @@ type hourMemory struct {
 // unexplained is the part of a rise that nothing accounts for. Cars that went without a reason may
 // come back without one.
 func (m hourMemory) unexplained(rise int) int {
-	return max(0, rise-m.CalledIn-m.Accepted+min(0, m.Drift))
+	return max(0, rise-m.CalledIn-m.Accepted-m.Cut+min(0, m.Drift))
 }
 
 // after returns the memory once the roster has changed the hour's supply by some cars.
-func (m hourMemory) after(change int) hourMemory {
+func (m hourMemory) after(change int, retyped bool) hourMemory {
 	if change < 0 {
-		followed := min(-change, m.StoodDown)
-		m.StoodDown -= followed
-		m.Drift += change + followed
+		switch lost := -change; {
+		case lost <= m.StoodDown:
+			m.StoodDown -= lost
+		case retyped:
+			undone := min(lost, max(0, m.Drift))
+			m.Drift -= undone
+			m.Cut += lost - undone
+		default:
+			m.Drift -= lost
+		}
 		return m
 	}
 	accepted := min(change, m.Accepted)
-	followed := min(change-accepted, m.CalledIn)
+	followed := 0
+	if change-accepted <= m.CalledIn { // more than was advised may be any slip
+		followed = change - accepted
+	}
 	m.Accepted -= accepted
 	m.CalledIn -= followed
+	m.Cut = max(0, m.Cut-change)
 	m.Drift += change - accepted - followed
 	return m
 }
@@ -131,7 +145,7 @@ func (m RosterMemory) Hold(changes []supply.Change, inRoster []int64) Hold {
 			}
 		}
 	}
-	return Hold{Why: "the roster has gained cars that were neither advised nor recorded", Cars: cars}
+	return Hold{Why: "the roster has gained cars that no advice or record accounts for", Cars: cars}
 }
 
 // aged returns a copy without the hours and the advice that no longer matter at a time.

@@ -52,6 +52,7 @@ func (c *comparison) judgeShape(v *BookingsVerdict) {
 	if len(c.Export) == 0 {
 		return // no stand-down is advised as it is
 	}
+	v.Memory.Arrivals = c.arrivals()
 	v.Memory.First, v.Memory.BeforeFirst = c.Export[0].Start, c.Memory.At
 	if v.Memory.First.Sub(c.Memory.First).Abs() < slightly {
 		v.Memory.BeforeFirst = c.Memory.BeforeFirst
@@ -61,7 +62,7 @@ func (c *comparison) judgeShape(v *BookingsVerdict) {
 		return
 	}
 	d := c.diaryOf(v.Jobs)
-	for _, l := range slices.Concat(c.lateStart(v.Memory), c.earlyEnd(), c.holes(d), c.missingTypes(d), c.standstill(d)) {
+	for _, l := range slices.Concat(c.lateStart(v.Memory), c.earlyEnd(), c.holes(d), c.missingTypes(d), c.standstill(d, v.Memory.Arrivals)) {
 		usual := d.usual(l.selection)
 		if float64(usual) < l.holdAt {
 			continue
@@ -180,18 +181,6 @@ func (c *comparison) missingTypes(d diary) []lack {
 		}
 	}
 	return missing
-}
-
-// standstill is the time since the last new booking. A long one gets the export refused.
-func (c *comparison) standstill(d diary) []lack {
-	var newest int64
-	d.each(selection{from: -lookBehind, to: farAhead}, c.At, func(b booking) { newest = max(newest, b.known) })
-	still := min(c.At.Sub(time.Unix(newest, 0)), lookBehind)
-	if still < 30*time.Minute {
-		return nil
-	}
-	what := "no booking has come in for " + words.Span(still)
-	return []lack{{selection: selection{from: -still, to: farAhead, newerThan: still}, what: what, holdAt: 4, doubtAt: math.Inf(1)}}
 }
 
 // thin compares the hours ahead, and those just past, with the same hours on other days.

@@ -14,8 +14,8 @@ const usualDays = 28
 // booking is a job as the checks of what is usual see it. Cancelled ones count too: the export has
 // not lost them.
 type booking struct {
-	start, end, known int64
-	jobType           string
+	start, end, known            int64
+	jobType, department, channel string
 }
 
 // diary holds the bookings of the last weeks and of the days to come, in order of start.
@@ -40,7 +40,10 @@ func (c *comparison) diaryOf(jobs []fleet.Job) diary {
 		if _, found := names[job.Type]; !found {
 			names[job.Type] = c.typeOf(job)
 		}
-		d.bookings[i] = booking{start: job.Start.Unix(), end: c.endOf(job).Unix(), known: known.Unix(), jobType: names[job.Type]}
+		d.bookings[i] = booking{
+			start: job.Start.Unix(), end: c.endOf(job).Unix(), known: known.Unix(),
+			jobType: names[job.Type], department: job.Department, channel: job.Channel,
+		}
 	}
 	return d
 }
@@ -49,10 +52,15 @@ func (c *comparison) diaryOf(jobs []fleet.Job) diary {
 // so that it can be tried on other days.
 type selection struct {
 	from, to time.Duration // of the start
-	// jobType, if set, is the only one.
-	jobType string
+	// Each of these, if set, is the only one.
+	jobType, department, channel string
 	// newerThan, if set, is the most time since it was booked.
 	newerThan time.Duration
+}
+
+func (s selection) isOfKind(b booking) bool {
+	fits := func(wanted, name string) bool { return wanted == "" || wanted == name }
+	return fits(s.jobType, b.jobType) && fits(s.department, b.department) && fits(s.channel, b.channel)
 }
 
 func (d diary) each(s selection, at time.Time, visit func(booking)) {
@@ -63,7 +71,7 @@ func (d diary) each(s selection, at time.Time, visit func(booking)) {
 			break
 		}
 		isNew := s.newerThan == 0 || b.known > now-int64(s.newerThan.Seconds())
-		if b.known <= now && isNew && (s.jobType == "" || s.jobType == b.jobType) {
+		if b.known <= now && isNew && s.isOfKind(b) {
 			visit(b)
 		}
 	}

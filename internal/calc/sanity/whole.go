@@ -41,10 +41,15 @@ func (d *wholeDoubt) accepts(now *wholeDoubt, at time.Time) bool {
 type wholesale struct {
 	compared, moved, vanished, replaced, rebooked int
 	movedBy                                       map[time.Duration]int
+	// Of the jobs that are over, cancelled have become so only now.
+	over, cancelled int
+	// Of the others, nudged counts those that start or end a few minutes out, by how much.
+	coming int
+	nudged map[[2]time.Duration]int
 }
 
 func (c *comparison) countWholesale() wholesale {
-	w := wholesale{movedBy: map[time.Duration]int{}}
+	w := wholesale{movedBy: map[time.Duration]int{}, nudged: map[[2]time.Duration]int{}}
 	for _, k := range c.known {
 		switch {
 		case k.fate == beyondEdge:
@@ -60,11 +65,38 @@ func (c *comparison) countWholesale() wholesale {
 			w.rebooked++
 		}
 		w.compared++
+		if k.now != nil {
+			c.countSmallChanges(&w, k)
+		}
 	}
 	return w
 }
 
-// doubtOfWhole returns nil unless a third of the jobs have moved, changed their keys or doubled.
+func (c *comparison) countSmallChanges(w *wholesale, k *knownJob) {
+	if !k.coming {
+		w.over++
+		if k.now.Status == fleet.Cancelled {
+			w.cancelled++
+		}
+		return
+	}
+	w.coming++
+	start, end := k.now.Start.Sub(k.Start), c.endOf(k.now).Sub(k.end)
+	if k.fate == present && k.now.Status != fleet.Cancelled && (start != 0 || end < 0) {
+		w.nudged[[2]time.Duration{start, end}]++
+	}
+}
+
+// mostNudged counts the coming jobs that share the commonest small change.
+func (w wholesale) mostNudged() int {
+	most := 0
+	for _, jobs := range w.nudged {
+		most = max(most, jobs)
+	}
+	return most
+}
+
+// doubtOfWhole returns nil unless a large share of the jobs have changed in one way.
 func (c *comparison) doubtOfWhole() *wholeDoubt {
 	w := c.countWholesale()
 	many := func(jobs int) bool { return jobs >= manyJobs && 3*jobs > w.compared }
@@ -83,6 +115,12 @@ func (c *comparison) doubtOfWhole() *wholeDoubt {
 	case many(len(c.added)) && many(c.countRepeated()):
 		kind = "repeated"
 		what = fmt.Sprintf("The bookings export has %s twice.", of(c.countRepeated()))
+	case w.cancelled >= manyJobs && 2*w.cancelled > w.over:
+		kind = "cancelled"
+		what = fmt.Sprintf("The bookings export marks as cancelled %s that are already over, as if its statuses had changed.", words.Count(w.cancelled, "job"))
+	case w.mostNudged() >= manyJobs && 2*w.mostNudged() > w.coming:
+		kind = "nudged"
+		what = fmt.Sprintf("The bookings export has moved or shortened %s to come, all by the same few minutes.", words.Count(w.mostNudged(), "job"))
 	default:
 		return nil
 	}

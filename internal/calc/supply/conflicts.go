@@ -22,7 +22,7 @@ func (h *hiredShift) describeConflict(t tally) (what, cure string) {
 			"Correct the roster, or correct the order and approve it again."
 	}
 	if i := slices.IndexFunc(h.records, func(r *record) bool { return r.doubt != noDoubt }); i >= 0 {
-		what, cure = h.records[i].describeDoubt(rosterHas)
+		what, cure = h.records[i].describeDoubt(rosterHas, countCars(h.rows))
 		return what + " " + counted, cure
 	}
 	if i := slices.IndexFunc(h.records, func(r *record) bool { return r.likeRow != nil }); i >= 0 {
@@ -45,7 +45,7 @@ func (h *hiredShift) rosterHas() string {
 	return fmt.Sprintf("The roster has %s for %s", fleet.Disposal.Count(countCars(h.rows)), hoursOf(h.Shift))
 }
 
-func (r *record) describeDoubt(rosterHas string) (what, cure string) {
+func (r *record) describeDoubt(rosterHas string, rostered int) (what, cure string) {
 	const typeIt = "Put that shift in the roster, with 0 cars if it is cancelled."
 	says := r.describe()
 	switch r.doubt {
@@ -62,8 +62,11 @@ func (r *record) describeDoubt(rosterHas string) (what, cure string) {
 		return words.Sentence(says + ", and the order was then approved with another number, which may allow for that"),
 			"If the order does allow for it, " + r.howToCorrect() + ". If not, undo it and record it again."
 	}
-	return fmt.Sprintf("%s, and %s. The roster may or may not allow for that.", rosterHas, says),
-		"If the roster's number is the whole shift, " + r.howToCorrect() + ". If not, put the whole number in the roster."
+	if r.ordered {
+		return fmt.Sprintf("%s, and %s.", rosterHas, says), "Correct the roster, or correct the order and approve it again."
+	}
+	return fmt.Sprintf("%s, and %s. It is not clear whether the roster allows for that.", rosterHas, says),
+		fmt.Sprintf("If it does not, put %d in the roster. If %d is the whole shift, %s.", max(0, rostered+r.cars), rostered, r.howToCorrect())
 }
 
 func (r *record) describe() string {

@@ -148,7 +148,11 @@ func (r *record) mayBeTypedAs(h *hiredShift) bool {
 		return false
 	}
 	if h.cancelled() {
-		return len(h.records) == 0 && mostlyShared(h.Shift, r.shift) && (r.ordered || r.Revision < h.lastEdit())
+		cancelledSince := r.Revision < h.lastEdit() && mostlyShared(h.Shift, r.shift)
+		return len(h.records) == 0 && (cancelledSince || r.ordered && nearTimes(h.Shift, r.shift))
+	}
+	if len(h.rows) == 0 && h.lastEdit() < r.Revision {
+		return false // its row had gone by then
 	}
 	return slices.ContainsFunc(h.edits, func(e *edit) bool {
 		return e.Cars > 0 && r.confusableWith(e) && resembles(withCars(h.Shift, e.Cars), withCars(r.shift, r.cars))

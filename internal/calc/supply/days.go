@@ -115,7 +115,7 @@ func (d *orderedDay) findLeftOutShifts() {
 			altered++
 		}
 	}
-	if copied == 0 && altered <= len(d.untyped) {
+	if mostWereTyped := copied+altered > len(d.untyped) || copied == len(d.untyped); !mostWereTyped {
 		return
 	}
 	for _, h := range d.untyped {

@@ -64,6 +64,7 @@ func (a *Account) addDisposal(rows []fleet.Shift, s Sources) {
 		h.followRetimedRow(shifts)
 	}
 	for _, h := range shifts {
+		h.forgetPassingEdits()
 		h.match()
 	}
 	for _, h := range shifts {
@@ -146,6 +147,28 @@ func (h *hiredShift) addChange(c Change) {
 		r.cars = -c.Vehicles
 	}
 	h.records = append(h.records, r)
+}
+
+// forgetPassingEdits drops the edits that say nothing of the cars: those of a row that had gone before
+// the shift was ordered, and those of one that an export left out for a while.
+func (h *hiredShift) forgetPassingEdits() {
+	if order := h.order(); order != nil && len(h.rows) == 0 && h.lastEdit() < order.Revision {
+		h.edits = nil
+	}
+	cars := 0
+	for i := 0; i+1 < len(h.edits); i++ {
+		goneAndBack := cars > 0 && h.edits[i].Cars == -cars && h.edits[i+1].Cars == cars
+		// The row's going may have been meant, and may have ended cars that were called in.
+		meant := slices.ContainsFunc(h.records, func(r *record) bool {
+			return !r.ordered && r.Revision > h.edits[0].Revision && (r.cars > 0 || r.cars == -cars)
+		})
+		if goneAndBack && !meant {
+			h.edits = slices.Delete(h.edits, i, i+2)
+			i--
+		} else {
+			cars += h.edits[i].Cars
+		}
+	}
 }
 
 // order returns the shift's approved order, or nil.

@@ -90,6 +90,7 @@ type reach struct {
 	Export
 	firstStart, firstEnd, lastStart time.Time
 	days                            map[int]bool // on which a row starts
+	hasOwnCars                      bool
 }
 
 func (e Export) reach() reach {
@@ -105,6 +106,7 @@ func (e Export) reach() reach {
 			r.lastStart = s.Start
 		}
 		r.days[fleet.DayNumber(s.Start)] = true
+		r.hasOwnCars = r.hasOwnCars || s.Fleet != fleet.Disposal
 	}
 	return r
 }
@@ -118,6 +120,8 @@ func (r reach) speaksFor(s fleet.Shift) bool {
 	case !s.End.After(r.At):
 		rolledOff := s.Start.Before(r.firstStart) || s.End.Before(r.firstEnd)
 		return hasThatDay && !rolledOff
+	case r.beginsNow() && s.Start.Before(r.firstStart) && !s.Start.After(r.At):
+		return false
 	case hasThatDay:
 		return true
 	case r.Until.IsZero():
@@ -128,6 +132,10 @@ func (r reach) speaksFor(s fleet.Shift) bool {
 	between := s.Start.After(r.firstStart) && s.Start.Before(r.lastStart)
 	return !leftOut && (s.Start.Before(r.Until) || between)
 }
+
+// beginsNow reports whether the export is of the shifts that have not begun: it lists the hotel's own
+// cars, and yet has none of any fleet on duty.
+func (r reach) beginsNow() bool { return r.hasOwnCars && !r.firstStart.Before(fleet.HourOf(r.At)) }
 
 // endBeside returns when a shift from before the export ends, so that no new row has its cars too.
 // The row may be the same shift with its times corrected, or cut off at the export's first moment.

@@ -64,15 +64,13 @@ func (h *hiredShift) awaited(edits []*edit) []*edit {
 	})
 }
 
-// overtaken reports whether some other edit is a better witness of a record than these are. That is
-// an unexplained one that came first, or for an order, a later one that came before the approval.
+// overtaken reports whether some other edit is a better witness of an order than these are. That is an
+// unexplained one that came first, or a later one that came before the approval.
 func (h *hiredShift) overtaken(r *record, edits []*edit) bool {
 	first, last := edits[0], edits[len(edits)-1]
-	return slices.ContainsFunc(h.edits, func(e *edit) bool {
-		if r.ordered && e.Revision > last.Revision && e.Revision < r.Revision {
-			return true
-		}
-		return e.Revision < first.Revision && !e.explained && e.Cars != 0 && (r.ordered || e.Revision > r.Revision)
+	return r.ordered && slices.ContainsFunc(h.edits, func(e *edit) bool {
+		cameFirst := e.Revision < first.Revision && !e.explained && e.Cars != 0
+		return cameFirst || e.Revision > last.Revision && e.Revision < r.Revision
 	})
 }
 
@@ -243,7 +241,10 @@ func (h *hiredShift) findLikeRows(shifts []*hiredShift) {
 		r.likeRow = h.closest(shifts, func(other *hiredShift) bool {
 			gained := slices.ContainsFunc(other.edits, func(e *edit) bool { return e.Cars > 0 && r.confusableWith(e) })
 			nearly := 4*overlap(h.Shift, other.Shift) >= 3*max(length(h.Shift), length(other.Shift))
-			return gained && nearly && countCars(other.rows) > 0 && other.supersededBy == nil
+			addedAsMany := len(other.edits) > 1 && slices.ContainsFunc(other.edits[1:], func(e *edit) bool {
+				return !r.ordered && e.Cars == r.cars && r.confusableWith(e) && r.couldBeIn(e)
+			})
+			return (gained && nearly || addedAsMany) && countCars(other.rows) > 0 && other.supersededBy == nil
 		})
 	}
 }

@@ -15,6 +15,8 @@ import (
 // the extras and the exceptions.
 type ownFleet struct {
 	rows, configured []fleet.Shift
+	// absent are the rows of named drivers who will not come.
+	absent []fleet.Shift
 	// covered holds, by day number, whether the roster has most of that day's configured hours.
 	covered map[int]bool
 }
@@ -23,7 +25,14 @@ func (a *Account) addOwnFleet(rows, configured []fleet.Shift) {
 	for _, row := range rows {
 		a.add(Entry{Shift: row, Source: FromRoster})
 	}
-	f := ownFleet{rows: rows, configured: configured, covered: coveredDays(rows, configured)}
+	f := ownFleet{configured: configured, covered: coveredDays(rows, configured)}
+	for _, row := range rows {
+		if row.Fleet == fleet.InHouse && row.Driver != "" && row.Count == 0 {
+			f.absent = append(f.absent, row)
+		} else {
+			f.rows = append(f.rows, row)
+		}
+	}
 	for _, s := range configured {
 		if f.listsWhole(s.Start) {
 			f.checkListed(a, s)
@@ -87,6 +96,11 @@ func (f ownFleet) checkListed(a *Account, s fleet.Shift) {
 
 // addConfigured counts a configured shift, unless the roster's rows take its place.
 func (f ownFleet) addConfigured(a *Account, s fleet.Shift) {
+	for _, row := range fleet.Touching(f.absent, s.Start, s.End) {
+		if best := f.bestFit(row); best > 0 && fit(row, s) == best {
+			s.Count--
+		}
+	}
 	var own, others []fleet.Shift
 	for _, row := range fleet.Touching(f.rows, s.Start, s.End) {
 		switch best := f.bestFit(row); {
@@ -104,6 +118,8 @@ func (f ownFleet) addConfigured(a *Account, s fleet.Shift) {
 	switch {
 	case len(own) > 0 && (cars == 0 || cars >= s.Count):
 		return
+	case len(own) > 0 && 4*cars <= s.Count && !slices.ContainsFunc(own, func(row fleet.Shift) bool { return nearTimes(row, s) }):
+		// A few at other times are extras.
 	case len(own) > 0 && 4*cars <= s.Count:
 		entry.Count, entry.certainty = s.Count-cars, assumed
 		a.add(Entry{Shift: withCars(s, cars), Source: FromConfig, certainty: possible})

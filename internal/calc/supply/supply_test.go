@@ -67,6 +67,27 @@ func TestHiredCarsCountOnce(t *testing.T) {
 			d.standDown(14, 16, 22, 3)
 			d.roster(hired(14, 18, 10), hired(18, 22, 10))
 		}, []int{7, 0, 0}},
+		"one shift of an order is copied": {func(d *desk) {
+			d.approve(hired(6, 14, 9), hired(12, 16, 3), hired(14, 22, 20))
+			d.roster(hired(6, 14, 9))
+		}, []int{20, 0, 0}},
+		"one shift of an order is not copied": {func(d *desk) {
+			d.approve(hired(6, 14, 9), hired(12, 16, 3), hired(14, 22, 20))
+			d.roster(hired(6, 14, 9), hired(12, 16, 3))
+		}, []int{0, 0, 1}},
+		"an order after its row was deleted": {func(d *desk) { d.roster(hired(14, 22, 9)); d.roster(); d.approve(hired(14, 22, 20)) }, []int{20, 0, 0}},
+		"an order at nearly those times":     {func(d *desk) { d.roster(hired(14, 22, 9)); d.roster(); d.approve(hired(15, 22, 9)) }, []int{9, 0, 0}},
+		"a row that one export left out": {func(d *desk) {
+			d.roster(hired(14, 22, 20))
+			d.standDown(14, 17, 22, 5)
+			d.roster()
+			d.roster(hired(14, 22, 20))
+		}, []int{15, 0, 0}},
+		"a conflict that is cured as it says": {func(d *desk) {
+			d.activate(17, 21, 12)
+			d.roster(hired(17, 21, 10))
+			d.roster(hired(17, 21, 22))
+		}, []int{22, 0, 0}},
 		"two orders for one week":     {func(d *desk) { d.approve(hired(14, 22, 20)); d.approve(hired(15, 23, 7)) }, []int{7, 0, 0}},
 		"an order after an older row": {func(d *desk) { d.roster(hired(14, 22, 20)); d.approve(hired(14, 22, 7)) }, []int{7, 0, 1}},
 	} {
@@ -86,12 +107,14 @@ func TestTheRosterAndTheConfigGiveOwnCarsOnce(t *testing.T) {
 		roster []fleet.Shift
 		want   []int
 	}{
-		"no rows":                 {nil, []int{55, 0, 0}},
-		"an extra driver":         {[]fleet.Shift{shift(fleet.InHouse, 18, 21, 1)}, []int{56, 0, 0}},
-		"the whole fleet":         {listed, []int{50, 0, 0}},
-		"the shift set to 0":      {[]fleet.Shift{shift(fleet.InHouse, 8, 23, 0)}, []int{0, 0, 0}},
-		"as many for a few hours": {[]fleet.Shift{shift(fleet.InHouse, 17, 21, 55)}, []int{55, 0, 1}},
-		"a few at those times":    {[]fleet.Shift{shift(fleet.InHouse, 8, 23, 2)}, []int{55, 53, 1}},
+		"no rows":                   {nil, []int{55, 0, 0}},
+		"an extra driver":           {[]fleet.Shift{shift(fleet.InHouse, 18, 21, 1)}, []int{56, 0, 0}},
+		"the whole fleet":           {listed, []int{50, 0, 0}},
+		"the shift set to 0":        {[]fleet.Shift{shift(fleet.InHouse, 8, 23, 0)}, []int{0, 0, 0}},
+		"as many for a few hours":   {[]fleet.Shift{shift(fleet.InHouse, 17, 21, 55)}, []int{55, 0, 1}},
+		"a sick driver":             {[]fleet.Shift{{Driver: "A1", Fleet: fleet.InHouse, Start: at(8), End: at(23)}}, []int{54, 0, 0}},
+		"one at nearly those times": {[]fleet.Shift{shift(fleet.InHouse, 9, 22, 1)}, []int{56, 0, 0}},
+		"a few at those times":      {[]fleet.Shift{shift(fleet.InHouse, 8, 23, 2)}, []int{55, 53, 1}},
 	} {
 		Equal(t, name, sevenPM(supply.Sources{Roster: c.roster, Configured: rotation}), c.want)
 	}
@@ -106,6 +129,7 @@ func TestAnExportReplacesOnlyWhatItSpeaksFor(t *testing.T) {
 		"it begins with last night":   {[]fleet.Shift{lastNight, today, tomorrow}, stored},
 		"it begins with today":        {[]fleet.Shift{today, tomorrow}, stored},
 		"it cuts last night in two":   {[]fleet.Shift{clipped, today, tomorrow}, []fleet.Shift{yesterday, shift(fleet.Base, -3, 0, 15), clipped, today, tomorrow}},
+		"it begins with now":          {[]fleet.Shift{shift(fleet.Base, 9, 21, 25), today, tomorrow}, []fleet.Shift{yesterday, lastNight, shift(fleet.Base, 9, 21, 25), today, tomorrow}},
 		"today's only row is deleted": {[]fleet.Shift{tomorrow}, []fleet.Shift{yesterday, lastNight, tomorrow}},
 		"it ends with today":          {[]fleet.Shift{today}, stored},
 	} {
