@@ -120,6 +120,11 @@ func (c *comparison) keepDoubting(d *lossDoubt, byKey map[string]*knownJob) bool
 	for _, k := range lost {
 		k.chance = c.chanceOfLoss(k, d.Since.Add(-time.Hour))
 	}
+	for _, key := range c.Memory.Retained {
+		if k := byKey[key]; k != nil && !k.lost() {
+			back = append(back, k)
+		}
+	}
 	c.excuseStrays(d.Added, back, byKey)
 	return false
 }

@@ -28,22 +28,29 @@ func (c *comparison) streamsOf(job *fleet.Job) map[string]selection {
 // eachStream calls visit for the streams of the export's recent and coming jobs, with the time at which
 // the last of each came in. That is 0 if this export does not say.
 func (c *comparison) eachStream(visit func(name string, stream selection, arrived int64)) {
-	isNew := map[*fleet.Job]bool{}
-	for _, job := range c.added {
-		isNew[job] = true
-	}
 	type kind struct{ jobType, department, channel string }
+	kindOf := func(job *fleet.Job) kind { return kind{job.Type, job.Department, job.Channel} }
+	// A job with no booking time is new if there is one more like it. Its key would not do, since alike
+	// jobs with no id may swap theirs.
+	type likeness struct {
+		kind
+		start int64
+	}
+	from, to := c.At.Add(-lookBehind), c.At.Add(farAhead)
+	unmatched := map[likeness]int{}
+	for _, job := range fleet.Between(c.Trusted, from, to) {
+		unmatched[likeness{kindOf(&job), job.Start.Unix()}]++
+	}
 	newest := map[kind]int64{}
-	jobs := fleet.Between(c.Export, c.At.Add(-lookBehind), c.At.Add(farAhead))
-	for i := range jobs {
-		job, arrived := &jobs[i], int64(0)
-		if job.BookedAt.IsZero() && isNew[job] {
+	for _, job := range fleet.Between(c.Export, from, to) {
+		like, arrived := likeness{kindOf(&job), job.Start.Unix()}, int64(0)
+		unmatched[like]--
+		if job.BookedAt.IsZero() && unmatched[like] < 0 {
 			arrived = c.At.Unix()
 		} else if known := earliest(job.Start, job.BookedAt); !known.IsZero() && !known.After(c.At) {
 			arrived = known.Unix()
 		}
-		of := kind{job.Type, job.Department, job.Channel}
-		newest[of] = max(newest[of], arrived)
+		newest[like.kind] = max(newest[like.kind], arrived)
 	}
 	for of, arrived := range newest {
 		for name, stream := range c.streamsOf(&fleet.Job{Type: of.jobType, Department: of.department, Channel: of.channel}) {
