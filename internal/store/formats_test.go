@@ -30,6 +30,9 @@ func TestEveryFormatOpensWhole(t *testing.T) {
 		db, err := store.Open(t.Context(), dir, Time(t, "Asia/Singapore", "2026-01-01").Location())
 		Must(t, err)
 		got := contents(t, db)
+		if filepath.Base(fixture) >= "format-6.db" {
+			got += trust(t, db)
+		}
 		Must(t, db.Backup(t.Context(), filepath.Join(dir, "checked.db")))
 		Must(t, db.Close())
 		want, err := os.ReadFile(expected)
@@ -134,4 +137,40 @@ func contents(t *testing.T, db *store.Store) string {
 	row(mailed)
 	done("a summary was mailed", err)
 	return text.String()
+}
+
+// trust reads back what format 6 added: the roster's edits, the order of decisions, and the doubts.
+func trust(t *testing.T, db *store.Store) string {
+	ctx, from, to := t.Context(), time.Unix(1, 0), time.Unix(1<<32, 0)
+	var text strings.Builder
+	edits, err := db.RosterEdits(ctx, from, to)
+	Must(t, err)
+	for _, e := range edits {
+		fmt.Fprintln(&text, "edit:", e.Start.Unix(), e.End.Unix(), e.Cars, e.Revision, e.Initial)
+	}
+	changes, err := db.Changes(ctx, from)
+	Must(t, err)
+	for _, c := range changes {
+		fmt.Fprintln(&text, "change:", c.ID, c.Revision)
+	}
+	m, err := db.Memories(ctx)
+	Must(t, err)
+	fmt.Fprintln(&text, "last runs:", m.Bookings.At.Unix(), m.Roster.At.Unix())
+	for _, d := range append(m.Bookings.Doubts(m.Bookings.At), m.Roster.Doubts(m.Roster.At)...) {
+		fmt.Fprintln(&text, "doubt:", d.Source, d.From.Unix(), d.Until.Unix(), d.Since.Unix(), d.What)
+	}
+	fmt.Fprintln(&text, "zone:", db.CheckZone(ctx))
+	return text.String()
+}
+
+func TestAnUpgradedSiteTrustsWhatItHad(t *testing.T) {
+	data, err := os.ReadFile("testdata/format-5.db")
+	Must(t, err)
+	dir := t.TempDir()
+	Write(t, dir, store.FileName, string(data))
+	at := Time(t, "Asia/Singapore", "2026-03-20 10:00")
+	db, err := store.Open(t.Context(), dir, at.Location())
+	Must(t, err)
+	defer db.Close()
+	Contains(t, trust(t, db), fmt.Sprintln("last runs:", at.Unix(), at.Add(time.Hour).Unix()), " 1 true\n", "zone: <nil>")
 }
