@@ -75,7 +75,8 @@ func (c *cycle) judgeBookings(ctx context.Context, d delivery) (judgedBookings, 
 		b.RowsBefore = -1
 	}
 	if limit, age := c.config.Bookings.MaxAge, c.at.Sub(judged.reading.AsOf); limit > 0 && age > limit && b.Unreadable == nil {
-		b.Unreadable = fmt.Errorf("%s was last written %s ago; check the job that exports it, or raise bookings.max_age", c.config.Bookings.File, words.Span(age))
+		b.Unreadable = fmt.Errorf("%s was last written %s ago; check the job that exports it, or raise bookings.max_age",
+			c.config.Bookings.File, words.Span(age))
 	}
 	b.TrustedFrom = c.from.Add(-forecast.LookBack)
 	if b.Trusted, err = c.history(ctx); err != nil {

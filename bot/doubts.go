@@ -26,7 +26,8 @@ func (c *cycle) noteDoubts(subject string, doubts []sanity.Doubt, judged bool) {
 	}
 	switch {
 	case len(near) > 0:
-		c.note(watchdog.Finding{Subject: subject, Step: "believe the " + doubts[0].Source, Err: watchdog.InDoubt{What: strings.Join(near, " "), Cure: cure}})
+		err := watchdog.InDoubt{What: strings.Join(near, " "), Cure: cure}
+		c.note(watchdog.Finding{Subject: subject, Step: "believe the " + doubts[0].Source, Err: err})
 	case judged && !slices.ContainsFunc(doubts, c.wasNear):
 		c.note(watchdog.Finding{Subject: subject})
 	}

@@ -27,7 +27,8 @@ func (s *Status) Cautions() []string {
 func (s *Status) InDoubt() []string {
 	var sources []string
 	for _, d := range s.Doubts {
-		if slices.ContainsFunc(s.Failures, func(f Failure) bool { return strings.Contains(f.Cause, d.What) }) && !slices.Contains(sources, d.Source) {
+		near := slices.ContainsFunc(s.Failures, func(f Failure) bool { return strings.Contains(f.Cause, d.What) })
+		if near && !slices.Contains(sources, d.Source) {
 			sources = append(sources, d.Source)
 		}
 	}

@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -177,23 +178,26 @@ func (r *Roster) who(row table.Row) (fleet.Shift, error) {
 			return fleet.Shift{}, nil
 		}
 	}
-	var err error
-	s.Count, err = r.count(row, "count", 0, 10_000)
-	if word := r.cell(row, "status"); r.isOff(word) {
-		r.absent.note(row.Line, words.Quote(word))
-		if err == nil && s.Fleet == fleet.InHouse && s.Driver != "" && r.besideRotations {
-			s.Count = 0
-			return s, nil
-		}
-		if err != nil || s.Count == 1 && (s.Fleet != fleet.Disposal || s.Driver != "") {
-			return fleet.Shift{}, nil
-		}
-		s.Count = 0
+	cars, err := r.count(row, "count", 0, 10_000)
+	status := r.cell(row, "status")
+	if !r.isOff(status) && (cars > 0 || err != nil) {
+		s.Count = cars
+		return s, err
 	}
-	if err == nil && s.Count == 0 && s.Driver != "" && s.Fleet == fleet.InHouse && !r.besideRotations {
+	if r.isOff(status) {
+		r.absent.note(row.Line, words.Quote(status))
+	}
+	s.Count = 0
+	oneDriver := err != nil || cars == 1 && (s.Fleet != fleet.Disposal || s.Driver != "")
+	switch {
+	case !oneDriver:
+		s.Driver = "" // the name was a team's or a vendor's
+	case s.Fleet == fleet.InHouse && r.besideRotations:
+		s.Driver = cmp.Or(s.Driver, "a driver")
+	default:
 		return fleet.Shift{}, nil
 	}
-	return s, err
+	return s, nil
 }
 
 var vacant = map[string]bool{"vacant": true, "vacancy": true, "open": true, "openshift": true, "unassigned": true, "unfilled": true, "tba": true, "tbc": true, "tbd": true}

@@ -89,3 +89,24 @@ func TestRostersThatWouldOverstateSupply(t *testing.T) {
 		Contains(t, tally.Notes(), c.note)
 	}
 }
+
+func TestRowsWithNoCarsAreKeptWhereTheyOverruleAnotherSource(t *testing.T) {
+	const rows = `driver,fleet,start,end,count,status
+Vendor,disposal,2026-03-20 14:00,22:00,0,
+,disposal,2026-03-20 14:00,22:00,6,cancelled
+H1,disposal,2026-03-20 14:00,22:00,1,sick
+Team A,in_house,2026-03-20 08:00,20:00,9,cancelled
+A01,in_house,2026-03-20 08:00,20:00,1,sick
+`
+	kept := func(yaml string) (shifts []string) {
+		roster, err := ingest.ReadRoster(table.Export{Name: "roster.csv", Data: rows}, Config(t, yaml), time.Time{})
+		Must(t, err)
+		for _, s := range roster.Shifts {
+			shifts = append(shifts, fmt.Sprint(s.Fleet, ":", s.Driver, ":", s.Count))
+		}
+		return shifts
+	}
+	Equal(t, "alone", kept(""), "[disposal::0 disposal::0 in_house::0]")
+	Equal(t, "beside a rotation", kept("fleet: {rotations: [{drivers: 9, hours: 08:00-20:00, first_day: 2026-03-20}]}"),
+		"[disposal::0 disposal::0 in_house::0 in_house:A01:0]")
+}

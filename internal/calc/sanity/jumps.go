@@ -40,7 +40,8 @@ func (c *rosterChange) findJump() jump {
 	}
 	if comingRise > 1 {
 		if by := movedBy(c.Trusted.Roster, c.Export.Shifts); by != 0 {
-			what := fmt.Sprintf("The roster's shifts are all %s than they were, as if its dates or time zone had changed.", describeShift(by))
+			what := fmt.Sprintf("The roster's shifts are all %s than they were, as if its dates or time zone had changed.",
+				describeShift(by))
 			return jump{what: what, rises: c.byHour(rises, func(i int) bool { return rises[i] > 0 }), believed: c.Trusted.Roster}
 		}
 	}

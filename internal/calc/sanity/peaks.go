@@ -43,7 +43,8 @@ func (c *rosterChange) findPeaks() []peakDoubt {
 			}
 		}
 		if !d.From.IsZero() {
-			d.What = fmt.Sprintf("The roster gives %s on %s, which is far more than on its other days.", kind.Count(worst.Of(kind)), clock(worst.Start))
+			d.What = fmt.Sprintf("The roster gives %s on %s, which is far more than on its other days.",
+				kind.Count(worst.Of(kind)), clock(worst.Start))
 			d.Earliest = earliest(d.Earliest, d.From)
 			doubts = append(doubts, d)
 		}

@@ -47,7 +47,8 @@ func (c *comparison) unplaced() error {
 	if n <= few {
 		return nil
 	}
-	return fmt.Errorf("%d jobs of the coming hours' days have no readable time; give them one in the booking application, even a guess", n)
+	return fmt.Errorf("%d jobs of the coming hours' days have no readable time; give them one in the booking application, even a guess",
+		n)
 }
 
 // frozen looks for a source that goes on giving the same old data.

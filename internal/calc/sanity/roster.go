@@ -75,7 +75,8 @@ func (r Roster) tellOf(j jump, v *RosterVerdict) {
 		}
 	}
 	if d.From.IsZero() {
-		v.Warnings = append(v.Warnings, fmt.Sprintf("%s The history keeps the earlier figures. If the new ones are right, run `limobot settle roster`", j.what))
+		v.Warnings = append(v.Warnings, fmt.Sprintf("%s The history keeps the earlier figures. If the new ones are right, run `limobot settle roster`",
+			j.what))
 		return
 	}
 	if before := r.Memory.Jump; before != nil {

@@ -73,7 +73,8 @@ func (c *comparison) judgeShape(v *BookingsVerdict) {
 		case expected >= l.doubtAt || c.stillInDoubt(doubt):
 			v.Memory.Shapes = append(v.Memory.Shapes, doubt)
 		case expected >= l.holdAt:
-			v.Holds = append(v.Holds, Hold{Why: fmt.Sprintf("%s, where %d is usual", l.what, usual), Cars: d.carsOnABusyDay(l.selection, c.Horizon)})
+			v.Holds = append(v.Holds, Hold{Why: fmt.Sprintf("%s, where %d is usual",
+				l.what, usual), Cars: d.carsOnABusyDay(l.selection, c.Horizon)})
 		}
 	}
 	if doubt, thin := c.thin(d); thin && len(v.Memory.Shapes) == 0 && !v.Memory.accepts(doubt) {
@@ -156,7 +157,8 @@ func (c *comparison) holes(d diary) []lack {
 	for _, start := range starts {
 		if start-previous >= 10*time.Minute && start > -time.Hour {
 			hole := lack{selection: selection{from: previous + time.Second, to: start}, kind: emptyKind, holdAt: byChance + 3, doubtAt: byChance + 11}
-			hole.what = fmt.Sprintf("the bookings export has no job between %s and %s", clock(c.At.Add(previous)), clock(c.At.Add(start)))
+			hole.what = fmt.Sprintf("the bookings export has no job between %s and %s",
+				clock(c.At.Add(previous)), clock(c.At.Add(start)))
 			if start <= 0 {
 				hole.doubtAt = math.Inf(1) // only its jobs that are still out matter
 			}
@@ -176,7 +178,8 @@ func (c *comparison) missingTypes(d diary) []lack {
 	for _, name := range slices.Sorted(maps.Keys(names)) {
 		ofType := selection{from: -lookBehind, to: c.Horizon, jobType: name}
 		if len(names) > 1 && d.count(ofType) == 0 {
-			what := fmt.Sprintf("the bookings export has no job of the type %s from %s to %s", words.Quote(name), clock(c.At.Add(ofType.from)), clock(c.At.Add(ofType.to)))
+			what := fmt.Sprintf("the bookings export has no job of the type %s from %s to %s",
+				words.Quote(name), clock(c.At.Add(ofType.from)), clock(c.At.Add(ofType.to)))
 			missing = append(missing, lack{selection: ofType, kind: typeKind + name, what: what, holdAt: 4, doubtAt: 14, lasts: typeLasts})
 		}
 	}

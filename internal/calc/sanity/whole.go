@@ -108,7 +108,8 @@ func (c *comparison) doubtOfWhole() *wholeDoubt {
 		kind, what = w.describeMove(of(w.moved))
 	case many(swapped):
 		kind = "swapped"
-		what = fmt.Sprintf("The bookings export has other jobs in place of %s, as if its ids, columns or time zone had changed.", of(swapped))
+		what = fmt.Sprintf("The bookings export has other jobs in place of %s, as if its ids, columns or time zone had changed.",
+			of(swapped))
 	case many(w.rebooked):
 		kind = "rebooked"
 		what = fmt.Sprintf("The bookings export has lost or changed the booking times of %s.", of(w.rebooked))
@@ -117,10 +118,12 @@ func (c *comparison) doubtOfWhole() *wholeDoubt {
 		what = fmt.Sprintf("The bookings export has %s twice.", of(c.countRepeated()))
 	case w.cancelled >= manyJobs && 2*w.cancelled > w.over:
 		kind = "cancelled"
-		what = fmt.Sprintf("The bookings export marks as cancelled %s that are already over, as if its statuses had changed.", words.Count(w.cancelled, "job"))
+		what = fmt.Sprintf("The bookings export marks as cancelled %s that are already over, as if its statuses had changed.",
+			words.Count(w.cancelled, "job"))
 	case w.mostNudged() >= manyJobs && 2*w.mostNudged() > w.coming:
 		kind = "nudged"
-		what = fmt.Sprintf("The bookings export has moved or shortened %s to come, all by the same few minutes.", words.Count(w.mostNudged(), "job"))
+		what = fmt.Sprintf("The bookings export has moved or shortened %s to come, all by the same few minutes.",
+			words.Count(w.mostNudged(), "job"))
 	default:
 		return nil
 	}
@@ -138,7 +141,8 @@ func (c *comparison) doubtOfWhole() *wholeDoubt {
 func (w wholesale) describeMove(jobs string) (kind, what string) {
 	for by, count := range w.movedBy {
 		if 2*count > w.moved {
-			return "moved " + by.String(), fmt.Sprintf("The bookings export has moved %s, most of them %s, as if its time zone or dates had changed.", jobs, describeShift(by))
+			return "moved " + by.String(), fmt.Sprintf("The bookings export has moved %s, most of them %s, as if its time zone or dates had changed.",
+				jobs, describeShift(by))
 		}
 	}
 	return "moved", fmt.Sprintf("The bookings export has moved %s to other times.", jobs)

@@ -27,7 +27,8 @@ func (h *hiredShift) describeConflict(t tally) (what, cure string) {
 	}
 	if i := slices.IndexFunc(h.records, func(r *record) bool { return r.likeRow != nil }); i >= 0 {
 		r := h.records[i]
-		what = fmt.Sprintf("%s, and %s. Both count, but stand-downs rely only on the roster's, in case those are all.", r.likeRow.rosterHas(), r.describe())
+		what = fmt.Sprintf("%s, and %s. Both count, but stand-downs rely only on the roster's, in case those are all.",
+			r.likeRow.rosterHas(), r.describe())
 		return what, "Give " + hoursOf(h.Shift) + " its whole number of cars in the roster, or 0 if it has none."
 	}
 	if t.dropped != nil {
@@ -35,7 +36,8 @@ func (h *hiredShift) describeConflict(t tally) (what, cure string) {
 			"If they do work until then, give them a row with those times."
 	}
 	if t.unplaced > 0 {
-		return fmt.Sprintf("The recorded stand-downs for %s release %s more than that shift has.", hoursOf(h.Shift), words.Count(t.unplaced, "car")),
+		return fmt.Sprintf("The recorded stand-downs for %s release %s more than that shift has.",
+				hoursOf(h.Shift), words.Count(t.unplaced, "car")),
 			"If those cars are on another shift now, undo the stand-down and record it for that one."
 	}
 	return "", ""
@@ -66,7 +68,8 @@ func (r *record) describeDoubt(rosterHas string, rostered int) (what, cure strin
 		return fmt.Sprintf("%s, and %s.", rosterHas, says), "Correct the roster, or correct the order and approve it again."
 	}
 	return fmt.Sprintf("%s, and %s. It is not clear whether the roster allows for that.", rosterHas, says),
-		fmt.Sprintf("If it does not, put %d in the roster. If %d is the whole shift, %s.", max(0, rostered+r.cars), rostered, r.howToCorrect())
+		fmt.Sprintf("If it does not, put %d in the roster. If %d is the whole shift, %s.",
+			max(0, rostered+r.cars), rostered, r.howToCorrect())
 }
 
 func (r *record) describe() string {

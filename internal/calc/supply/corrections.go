@@ -44,7 +44,8 @@ func (h *hiredShift) followRetimedRow(shifts []*hiredShift) {
 		return
 	}
 	// A shift that was cut in two has the same history in each part.
-	if rest := h.closest(shifts, func(other *hiredShift) bool { return tookTheCars(other) && overlap(other.Shift, heir.Shift) == 0 }); rest != nil {
+	rest := h.closest(shifts, func(other *hiredShift) bool { return tookTheCars(other) && overlap(other.Shift, heir.Shift) == 0 })
+	if rest != nil {
 		h.copy().handTo(rest)
 	}
 	h.handTo(heir)

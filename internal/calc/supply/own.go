@@ -123,7 +123,8 @@ func (f ownFleet) addConfigured(a *Account, s fleet.Shift) {
 	case len(own) > 0 && 4*cars <= s.Count:
 		entry.Count, entry.certainty = s.Count-cars, assumed
 		a.add(Entry{Shift: withCars(s, cars), Source: FromConfig, certainty: possible})
-		a.addConflict(s, fmt.Sprintf("%s, which may be extra or all that there are. Supply counts %d, and stand-downs rely on %d.", rosterHas, s.Count, cars), cure)
+		a.addConflict(s, fmt.Sprintf("%s, which may be extra or all that there are. Supply counts %d, and stand-downs rely on %d.",
+			rosterHas, s.Count, cars), cure)
 	case len(own) > 0:
 		entry.certainty = possible
 		a.addConflict(s, fmt.Sprintf("%s, which may be extra or all that there are, so %d are counted.", rosterHas, cars), cure)
@@ -151,7 +152,8 @@ func (a *Account) replaceLikeHours(s fleet.Shift, rows []fleet.Shift, cure strin
 		rows = append(rows, withCars(row, 0))
 		a.add(Entry{Shift: withCars(row, s.Count), Source: FromConfig, certainty: possible})
 		if row.Count <= s.Count {
-			what := fmt.Sprintf("%s The roster has %d for %s, which may be the same ones, so only those are counted then.", configHas(s), row.Count, hoursOf(row))
+			what := fmt.Sprintf("%s The roster has %d for %s, which may be the same ones, so only those are counted then.",
+				configHas(s), row.Count, hoursOf(row))
 			a.addConflict(row, what, cure)
 		}
 	}

@@ -24,6 +24,7 @@ func TestHiredCarsCountOnce(t *testing.T) {
 	}{
 		"recorded, then typed":           {func(d *desk) { d.activate(17, 22, 12); d.roster(hired(17, 22, 12)) }, []int{12, 0, 0}},
 		"typed, then recorded":           {func(d *desk) { d.roster(hired(17, 22, 12)); d.activate(17, 22, 12) }, []int{12, 0, 0}},
+		"called in for other hours":      {func(d *desk) { d.activate(12, 16, 3); d.activate(17, 22, 2) }, []int{2, 0, 0}},
 		"typed a quarter of an hour out": {func(d *desk) { d.activate(17, 22, 12); d.roster(hired(17.25, 22, 12)) }, []int{12, 0, 0}},
 		"typed with another number":      {func(d *desk) { d.activate(17, 22, 12); d.roster(hired(17, 22, 10)) }, []int{10, 0, 1}},
 		"recorded long after a like edit": {func(d *desk) {
