@@ -161,6 +161,8 @@ func (c *comparison) holes(d diary) []lack {
 				clock(c.At.Add(previous)), clock(c.At.Add(start)))
 			if start <= 0 {
 				hole.doubtAt = math.Inf(1) // only its jobs that are still out matter
+			} else if start-previous < time.Hour {
+				hole.doubtAt *= 2 // guests come in bunches, so short lulls are commoner than chance has them
 			}
 			holes = append(holes, hole)
 		}

@@ -36,6 +36,11 @@ func TestHiredCarsCountOnce(t *testing.T) {
 			d.roster(hired(17, 22, 12))
 			d.record(fleet.Advice{Action: fleet.Activate, Vehicles: 12, From: at(17), Until: at(22)}, d.now)
 		}, []int{24, 0, 0}},
+		"released, with the roster cut first": {func(d *desk) {
+			d.roster(hired(15, 23, 20))
+			d.roster(hired(15, 23, 8))
+			d.standDown(15, 18, 23, 12)
+		}, []int{8, 0, 0}},
 		"released, and the start corrected": {func(d *desk) {
 			d.roster(hired(14, 22, 20))
 			d.standDown(14, 17, 22, 12)
