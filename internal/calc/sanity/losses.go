@@ -5,7 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/words"
 )
 
@@ -133,46 +132,6 @@ func (c *comparison) keepDoubting(d *lossDoubt, byKey map[string]*knownJob) bool
 // that is bad news.
 func (c *comparison) postponed(k *knownJob) bool {
 	return k.fate == moved && !k.coming && c.endOf(k.now).After(c.At)
-}
-
-// excuseStrays believes the loss of the jobs that came during a doubt, if they have only gone to their
-// right times. One with no id does that by vanishing, while a like one returns or comes.
-func (c *comparison) excuseStrays(keys []string, back []*knownJob, byKey map[string]*knownJob) {
-	type likeness struct {
-		jobType string
-		lead    time.Duration // unless it has no booking time
-	}
-	likenesses := func(job *fleet.Job) [2]likeness {
-		if job.BookedAt.IsZero() {
-			return [2]likeness{{jobType: job.Type}, {}}
-		}
-		// Its booking time has either moved with it, or stayed.
-		return [2]likeness{{job.Type, job.Start.Sub(job.BookedAt)}, {lead: time.Duration(job.BookedAt.Unix())}}
-	}
-	inPlace := slices.Clone(c.added)
-	for _, k := range back {
-		inPlace = append(inPlace, k.now)
-	}
-	unclaimed := map[likeness]int{}
-	for _, job := range inPlace {
-		for _, l := range likenesses(job) {
-			unclaimed[l]++
-		}
-	}
-	delete(unclaimed, likeness{})
-	for _, key := range keys {
-		k := byKey[key]
-		stray := k.fate == moved
-		for _, l := range likenesses(k.Job) {
-			if !stray && k.lost() && k.ID == "" && unclaimed[l] > 0 {
-				unclaimed[l]--
-				stray = true
-			}
-		}
-		if stray {
-			k.excused, k.kept = true, false
-		}
-	}
 }
 
 // cover keeps jobs, and makes the doubt about those of them that are not over.

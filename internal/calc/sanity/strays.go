@@ -1,0 +1,52 @@
+package sanity
+
+import (
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+// trait is something that a job keeps when a damaged export gives it another start or type.
+type trait struct {
+	start, bookedAt int64
+	jobType         string
+	lead            time.Duration
+}
+
+func traitsOf(job *fleet.Job) []trait {
+	if job.BookedAt.IsZero() {
+		return []trait{{start: job.Start.Unix()}, {jobType: job.Type}}
+	}
+	// Its booking time has either stayed, or moved with it.
+	return []trait{{bookedAt: job.BookedAt.Unix()}, {jobType: job.Type, lead: job.Start.Sub(job.BookedAt)}}
+}
+
+// excuseStrays believes the loss of the jobs that came during a doubt, if they have only been put right.
+// One with no id does that by vanishing, while a like one returns or comes.
+func (c *comparison) excuseStrays(keys []string, back []*knownJob, byKey map[string]*knownJob) {
+	putRight := slices.Clone(c.added)
+	for _, k := range back {
+		putRight = append(putRight, k.now)
+	}
+	unclaimed := map[trait]int{}
+	for _, job := range putRight {
+		for _, t := range traitsOf(job) {
+			unclaimed[t]++
+		}
+	}
+	claim := func(k *knownJob) bool {
+		for _, t := range traitsOf(k.Job) {
+			if unclaimed[t] > 0 {
+				unclaimed[t]--
+				return true
+			}
+		}
+		return false
+	}
+	for _, key := range keys {
+		if k := byKey[key]; k.fate == moved || k.lost() && k.ID == "" && claim(k) {
+			k.excused, k.kept = true, false
+		}
+	}
+}
