@@ -58,7 +58,7 @@ func (c *comparison) newDips() []dip {
 	}
 	var dips []dip
 	for _, hour := range slices.Sorted(maps.Keys(lost)) {
-		const rare = 0.02
+		const rare = 0.002 // each hour is looked at in dozens of exports
 		byChance := distuv.Poisson{Lambda: usual[hour]}
 		if usual[hour] == 0 || byChance.Survival(float64(len(lost[hour])-1)) < rare {
 			dips = append(dips, dip{Hour: hour, Keys: lost[hour]})
