@@ -138,6 +138,9 @@ func readBookings(cfg *config.Config, exports []table.Export, seen func(start ti
 	places := map[string]int{} // by key, since a job at the edge of two chunks is in both
 	keep := func(key string, job fleet.Job) error {
 		job.Key, job.FirstSeen = key, seen(job.Start)
+		if job.End.After(job.FirstSeen) {
+			job.PlannedEnd = job.End
+		}
 		if i, found := places[key]; found {
 			all.jobs[i] = job
 			return nil

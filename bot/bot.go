@@ -15,6 +15,7 @@ import (
 
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/advice"
 	"github.com/limobot/limobot/internal/calc/sanity"
 	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
@@ -60,10 +61,10 @@ func (b *Bot) Run(ctx context.Context, cfg *config.Config, opts RunOptions) (*re
 	c.noteZone()
 	judged := c.checkBookings(ctx, bookings)
 	account := c.checkRoster(ctx, roster)
-	hours := c.forecast(ctx, judged.Jobs)
+	demand := c.forecast(ctx, judged.Jobs)
 	c.storeBookings(ctx, judged)
-	c.advise(ctx, hours, account)
-	c.expectEdits(ctx)
+	c.advise(ctx, demand, account)
+	c.rememberAdvice(ctx)
 	document := c.render(ctx)
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx) // a stop is no failure, and nobody is told
@@ -72,8 +73,8 @@ func (b *Bot) Run(ctx context.Context, cfg *config.Config, opts RunOptions) (*re
 	return c.status, c.err()
 }
 
-// Refit makes the refits of the forecast that are due by a time. Call it after a cycle. A failure
-// is only logged, since the other models carry on without it.
+// Refit makes the refits of the forecast that are due by a time, and calibrates the service target. Call
+// it after a cycle. A failure is only logged, since the reports carry on without it.
 func (b *Bot) Refit(ctx context.Context, cfg *config.Config, at time.Time) {
 	made, _, err := watchdog.Step(ctx, b.log, watchdog.Policy{Timeout: time.Hour}, func(ctx context.Context) (int, error) {
 		return outlook.Refit(ctx, cfg, at.In(cfg.Zone()))
@@ -82,6 +83,20 @@ func (b *Bot) Refit(ctx context.Context, cfg *config.Config, at time.Time) {
 		b.log.Warn("the refit failed, and will be tried after the next cycle", "error", err)
 	} else if made > 0 {
 		b.log.Info("refitted the forecast", "fits", made)
+	}
+	b.Calibrate(ctx, cfg, at, false)
+}
+
+// Calibrate replays the recent days that the service target has not yet been tried on. With brief, it does
+// about a second's share of that. A failure is only logged.
+func (b *Bot) Calibrate(ctx context.Context, cfg *config.Config, at time.Time, brief bool) {
+	made, _, err := watchdog.Step(ctx, b.log, watchdog.Policy{Timeout: time.Hour}, func(ctx context.Context) (int, error) {
+		return outlook.Calibrate(ctx, cfg, at.In(cfg.Zone()), brief)
+	})
+	if err != nil && ctx.Err() == nil {
+		b.log.Warn("the calibration failed, and will be tried after the next cycle", "error", err)
+	} else if made > 0 {
+		b.log.Info("calibrated the service target", "days", made)
 	}
 }
 
@@ -129,7 +144,8 @@ func (b *Bot) newCycle(cfg *config.Config, opts RunOptions) *cycle {
 	c.to = c.from.Add(cfg.Advice.Horizon)
 	c.status = &report.Status{
 		Site: cfg.Site.Name, At: c.at,
-		Events: []fleet.Event{}, Hours: []fleet.Hour{}, Advice: []fleet.Advice{}, Warnings: []string{}, Failures: []report.Failure{},
+		Events: []fleet.Event{}, Hours: []fleet.Hour{}, Advice: []fleet.Advice{}, Provisional: []fleet.Advice{}, After: []advice.HourAfter{},
+		Warnings: []string{}, Failures: []report.Failure{},
 		Supply: []report.HourSupply{}, Doubts: []sanity.Doubt{}, Conflicts: []supply.Conflict{}, HeldBack: []string{},
 	}
 	return c

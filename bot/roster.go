@@ -95,17 +95,6 @@ func (c *cycle) takeRoster(ctx context.Context, d delivery, stored []fleet.Shift
 	return judged.RosterVerdict, reading, c.store.SaveReading(ctx, watchdog.Roster, reading)
 }
 
-// expectEdits remembers the advice, so that a roster that follows it is believed.
-func (c *cycle) expectEdits(ctx context.Context) {
-	if len(c.status.Advice) == 0 || c.rehearsal {
-		return
-	}
-	err := c.store.Remember(ctx, sanity.OfRoster, func(m *store.Memories) { m.Roster.Expect(c.status.Advice, c.at) })
-	if err != nil && ctx.Err() == nil {
-		c.log.Warn("cannot remember the advice", "error", err)
-	}
-}
-
 func readRoster(cfg *config.Config, exports []table.Export, now time.Time) (shifts []fleet.Shift, tally ingest.Tally, err error) {
 	for _, export := range exports {
 		roster, err := ingest.ReadRoster(export, cfg, now)

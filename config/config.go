@@ -90,7 +90,7 @@ type Roster struct {
 // JobType is how long a kind of trip takes.
 type JobType struct {
 	Mean    time.Duration `yaml:"mean,short" range:"1m..14d" doc:"Usual time for which the job holds a car. Required."`
-	SD      time.Duration `yaml:"sd" range:"0..14d" doc:"Standard deviation of that time."`
+	SD      time.Duration `yaml:"sd" range:"0..14d" doc:"Standard deviation of that time. Without it, a quarter of the mean."`
 	Aliases []string      `yaml:"aliases" doc:"Other names for the type in the export."`
 }
 
@@ -116,39 +116,7 @@ type Rotation struct {
 
 // Demand says how jobs become cars.
 type Demand struct {
-	Measure string `yaml:"measure" default:"ongoing" enum:"ongoing|peak" doc:"Count the jobs that overlap each hour, or the most that run at one moment."`
-}
-
-// Advice sets how cautious the advice is.
-type Advice struct {
-	Horizon    time.Duration `yaml:"horizon" default:"12h" range:"1h..72h" doc:"How far ahead the report looks, in whole hours."`
-	Percentile float64       `yaml:"percentile" default:"95" range:"50..99.99" doc:"Need is the number of cars that covers this share of such hours."`
-	MinBuffer  int           `yaml:"min_buffer" default:"1" range:"0..1000" doc:"Cars above need that each hour keeps after a stand-down."`
-	MinHistory time.Duration `yaml:"min_history" default:"14d" range:"7d..100d" doc:"History below which no stand-down is advised."`
-	Reaction   time.Duration `yaml:"reaction" default:"10m" range:"0..2h" doc:"Time allowed for reading the report and ringing the vendor."`
-	Overrides  []Override    `yaml:"overrides" doc:"Other percentiles for some hours. Where several apply, the highest holds."`
-}
-
-// Override is a percentile for some hours of the week.
-type Override struct {
-	Days       days    `yaml:"days" doc:"Days such as [fri, sat], mon-thu or weekend. Without it, every day."`
-	Hours      hours   `yaml:"hours" doc:"From and until, such as 17-22. A range past midnight belongs to the day on which it starts. Without it, all day."`
-	Percentile float64 `yaml:"percentile" range:"50..99.99" doc:"The percentile for those hours. Required."`
-}
-
-// Disposal is the vendor's terms.
-type Disposal struct {
-	MinShift      time.Duration `yaml:"min_shift" default:"3h" range:"1h..24h" doc:"Shortest shift. A car that has started is not released before it."`
-	MaxShift      time.Duration `yaml:"max_shift" default:"8h" range:"1h..24h" doc:"Longest shift that may be ordered."`
-	EarliestStart clock         `yaml:"earliest_start" default:"05:00" doc:"No shift starts before this time of day."`
-	LatestStart   clock         `yaml:"latest_start" default:"23:00" doc:"No shift starts after this time of day."`
-	MaxShifts     int           `yaml:"max_shifts" default:"6" range:"1..24" doc:"Most different shifts in one order."`
-	MaxVehicles   int           `yaml:"max_vehicles" default:"60" range:"1..10000" doc:"Most cars in one shift."`
-	Notice        time.Duration `yaml:"notice" default:"30m" range:"0..48h" doc:"Warning that the vendor needs to release or send cars."`
-	HourlyRate    float64       `yaml:"hourly_rate" range:"0..100000000" doc:"Price of one car for one hour. With it, reports show money."`
-	Currency      string        `yaml:"currency" doc:"Written before amounts, such as SGD or $."`
-	Vendor        string        `yaml:"vendor" default:"the vendor" doc:"Whom the controller calls."`
-	Phone         string        `yaml:"phone" doc:"The vendor's number, which the report shows as a link."`
+	Measure string `yaml:"measure" default:"ongoing" enum:"ongoing|peak" doc:"Count the jobs that overlap each hour, or the most that run at one moment. Setting it puts the advice on a percentile."`
 }
 
 // Browser sets up the web robot.

@@ -26,29 +26,6 @@ func (c *Config) Types() fleet.Types {
 	return fleet.NewTypes(types, c.Bookings.DefaultType)
 }
 
-// PercentileAt returns the percentile for the hour that starts at t, read in t's zone.
-func (a Advice) PercentileAt(t time.Time) float64 {
-	highest := 0.0
-	for _, o := range a.Overrides {
-		if o.applies(t) {
-			highest = max(highest, o.Percentile)
-		}
-	}
-	if highest == 0 {
-		return a.Percentile
-	}
-	return highest
-}
-
-// Rules returns the terms that shifts must keep.
-func (d Disposal) Rules() fleet.DisposalRules {
-	return fleet.DisposalRules{
-		MinShift: d.MinShift, MaxShift: d.MaxShift,
-		EarliestStart: d.EarliestStart.sinceMidnight, LatestStart: d.LatestStart.sinceMidnight,
-		MaxShifts: d.MaxShifts, MaxVehicles: d.MaxVehicles, Notice: d.Notice,
-	}
-}
-
 // HourlyRates returns what an hour of one car costs in each fleet, or 0 where that is not set.
 func (c *Config) HourlyRates() map[fleet.Kind]float64 {
 	return map[fleet.Kind]float64{fleet.InHouse: c.Fleet.InHouseHourlyRate, fleet.Base: c.Fleet.BaseHourlyRate, fleet.Disposal: c.Disposal.HourlyRate}

@@ -29,6 +29,7 @@ type Event struct {
 	Attendance int     `yaml:"attendance" range:"0..100000000" doc:"Its size, by which suggestions are scaled."`
 	Add        float64 `yaml:"add" range:"-10000..10000" doc:"Cars to add to the forecast of each of its hours."`
 	Ratio      float64 `yaml:"ratio" range:"0.01..20" doc:"What to multiply that forecast by first."`
+	Entered    moment  `yaml:"entered" doc:"When it was written here. Backtests and replays know of it only from then. Without it, they always do."`
 }
 
 // moment is a date, with or without a time, that waits for the site's zone.
@@ -59,6 +60,9 @@ func (e Event) in(zone *time.Location) fleet.Event {
 	event := fleet.Event{Name: e.Name, Tentative: e.Status == "tentative", Category: e.Category, Attendance: e.Attendance, Add: e.Add, Ratio: e.Ratio}
 	event.Start, _ = when.Moment(e.Start.text, zone) // both were checked as they were read
 	event.End, _ = when.Moment(cmp.Or(e.End.text, e.Start.text), zone)
+	if e.Entered.text != "" {
+		event.Entered, _ = when.Moment(e.Entered.text, zone)
+	}
 	if stamp, _ := when.Parse(e.End.text); !stamp.HasClock() {
 		event.End = fleet.AtClock(event.End, 24*time.Hour)
 	}

@@ -8,7 +8,7 @@ import (
 
 // Plan sets up the weekly disposal plan. The vendor's rules are under Disposal.
 type Plan struct {
-	Percentile float64       `yaml:"percentile" range:"50..99.99" doc:"The percentile that is planned for. Without it, advice.percentile and its overrides."`
+	Percentile float64       `yaml:"percentile" range:"50..99.99" doc:"A percentile to plan for. Without it, the plan has the same need as the advice."`
 	WeekStarts weekday       `yaml:"week_starts" default:"monday" doc:"The first day of a planned week."`
 	MaxCut     int           `yaml:"max_cut" range:"0..10000" doc:"Most cars by which an hour may fall below the same hour of the week before. Without it, no limit."`
 	TimeLimit  time.Duration `yaml:"time_limit" default:"20s" range:"1ms..1h" doc:"Longest search for one day, after which the best plan so far is taken."`

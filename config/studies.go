@@ -16,7 +16,7 @@ type Reserve struct {
 	Weeks        int                    `yaml:"weeks" default:"26" range:"3..520" doc:"Weeks of history from which like days come."`
 	Alpha        float64                `yaml:"alpha" default:"75" range:"0..99" doc:"Observed throughputs under this percentile are left out."`
 	Floor        float64                `yaml:"floor" default:"0.2" range:"0.01..100" doc:"So are those under this many jobs an hour."`
-	Throughput   float64                `yaml:"throughput" default:"0.6" range:"0.01..100" doc:"Jobs that a busy driver does in an hour, where the bookings name too few drivers."`
+	Throughput   float64                `yaml:"throughput" default:"0.6" range:"0.01..100" doc:"Jobs that a busy driver does in an hour, where the bookings name too few drivers. Unless it is set, the cars that were out at once decide."`
 	ThroughputSD float64                `yaml:"throughput_sd" range:"0..100" doc:"Its standard deviation."`
 	Rain         map[string][]dateRange `yaml:"rain" doc:"Past and coming dates by class of rain, such as {heavy: [2026-03-04], dry: [2026-03-05 to 2026-03-09]}."`
 }
@@ -44,7 +44,7 @@ func (r Reserve) RainOn(day time.Time) string {
 
 // Capacity is what `limobot capacity` works from. Its money is in disposal.currency.
 type Capacity struct {
-	Availability       float64        `yaml:"availability" default:"99" range:"50..99.99" doc:"The service target: the share of jobs that get a car within max_wait."`
+	Availability       float64        `yaml:"availability" default:"99" range:"50..99.99" doc:"The service target: the share of jobs that get a car within max_wait. Unless this or max_wait is set, a site on advice.service takes that, with no wait."`
 	MaxWait            time.Duration  `yaml:"max_wait" default:"15m" range:"0..24h" doc:"A job that would wait longer is unserved."`
 	Hours              hours          `yaml:"hours" doc:"When the fleet takes jobs, such as 08-18. Without it, all day."`
 	Preparation        *time.Duration `yaml:"preparation" range:"0..24h" doc:"Mean time for which a car, but not its driver, is taken after each job. Without it, it is fitted to the history."`

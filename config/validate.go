@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/limobot/limobot/internal/charset"
 	"github.com/limobot/limobot/internal/fleet"
@@ -76,6 +75,10 @@ func (c *Config) checkJobTypes() {
 		if c.JobTypes[name].Mean == 0 {
 			c.file.Fail("job_types."+name, "has no mean; give its usual length, as in {mean: 70m}")
 		}
+		if t := c.JobTypes[name]; t.SD == 0 && !c.file.Has("job_types."+name+".sd") {
+			t.SD = t.Mean / 4
+			c.JobTypes[name] = t
+		}
 		for _, alias := range c.JobTypes[name].Aliases {
 			if other, taken := owner[fleet.Fold(alias)]; taken && other != name {
 				c.file.Fail("job_types."+name+".aliases", "has %s, which is also an alias of %s; keep it under one type", words.Quote(alias), other)
@@ -101,22 +104,5 @@ func (c *Config) checkFleet() {
 		if r.Drivers == 0 || r.Hours == (hours{}) || r.FirstDay.day.IsZero() {
 			c.file.Fail(fmt.Sprintf("fleet.rotations[%d]", i), "is incomplete; give all of {drivers: 9, hours: 08:00-20:00, first_day: 2026-01-05}")
 		}
-	}
-}
-
-func (c *Config) checkAdvice() {
-	if c.Advice.Horizon%time.Hour != 0 {
-		c.file.Fail("advice.horizon", "is %s; use whole hours", words.Span(c.Advice.Horizon))
-	}
-	for i, o := range c.Advice.Overrides {
-		if o.Percentile == 0 {
-			c.file.Fail(fmt.Sprintf("advice.overrides[%d]", i), "has no percentile; add one, as in {days: [fri, sat], hours: 17-22, percentile: 99}")
-		}
-	}
-}
-
-func (c *Config) checkDisposal() {
-	if d := c.Disposal; d.MinShift > d.MaxShift {
-		c.file.Fail("disposal.min_shift", "is %s, more than max_shift (%s); lower it, or raise max_shift", words.Span(d.MinShift), words.Span(d.MaxShift))
 	}
 }

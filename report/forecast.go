@@ -1,9 +1,11 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/forecast"
 	"github.com/limobot/limobot/internal/present"
 )
 
@@ -12,10 +14,21 @@ func ForecastChart(hours []fleet.Hour) ([]byte, error) { return present.NeedChar
 
 // DescribeModel says which model spoke, and why if it was a fallback.
 func DescribeModel(model, fallback string) string {
+	model = cmp.Or(modelNames[model], model)
 	if fallback != "" {
 		return fmt.Sprintf("Forecast: %s, because %s.", model, fallback)
 	}
 	return fmt.Sprintf("Forecast: %s.", model)
+}
+
+var modelNames = map[string]string{
+	forecast.Ensemble:    "from the bookings and the last weeks' pattern",
+	forecast.Pickup:      "the bookings, and what is usually booked late",
+	forecast.Hotel:       "the hotel's own blend of past weeks",
+	forecast.TBATS:       "from the daily and weekly pattern",
+	forecast.Seasonal:    "the average of the last four weeks",
+	forecast.Regression:  "from the trend and the time of day",
+	forecast.HoltWinters: "from the recent level and the time of day",
 }
 
 // DescribeEvent names an event, its hours and its adjustment.

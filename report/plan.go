@@ -3,8 +3,11 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/demand"
+	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/plan"
 	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/words"
@@ -36,6 +39,7 @@ func RenderPlan(c *config.Config, id int64, w plan.Week) (Document, error) {
 	v.Subject = fmt.Sprintf("Disposal plan: %s · %s, %s", Worth(c, plan.Cost(w.Orders)), v.Site, v.When)
 	after := w.After(w.Orders)
 	v.Lead = []string{fmt.Sprintf("%s, to cover a shortfall of %s.", words.Count(len(w.Orders), "disposal shift"), words.Count(plan.Uncovered(w.Before), "car-hour"))}
+	v.Lead = append(v.Lead, planCounts(c, w))
 	for _, outcome := range w.Days {
 		day := plannedDay{Day: outcome.Start.Format("Mon 2 Jan"), Hours: outcome.Hours}
 		for _, o := range w.Orders {
@@ -53,4 +57,20 @@ func RenderPlan(c *config.Config, id int64, w plan.Week) (Document, error) {
 	order, orderErr := present.Order(c, id, w, w.Orders)
 	doc.Pictures["chart.png"], doc.Files = chart, map[string][]byte{OrderFile: order}
 	return doc, cmp.Or(chartErr, orderErr, err)
+}
+
+// planCounts says what a plan's need counts, and how high it gets.
+func planCounts(c *config.Config, w plan.Week) string {
+	if len(w.Before) == 0 {
+		return ""
+	}
+	peak := slices.MaxFunc(w.Before, func(a, b fleet.Hour) int { return a.Need - b.Need })
+	text := fmt.Sprintf("The need is highest on %s, at %s. ", peak.Start.Format("Mon 15:04"), words.Count(peak.Need, "car"))
+	switch {
+	case w.Service != 0:
+		return text + fmt.Sprintf("It counts cars out at once, own and hired, to serve %g%% of jobs. On a busier day the hourly reports call in more.", w.Service)
+	case c.Demand.Measure == string(demand.Peak):
+		return text + "It counts cars out at once, own and hired, at a percentile."
+	}
+	return text + "It counts every job that touches an hour, at a percentile, which is more than the cars out at once."
 }

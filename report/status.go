@@ -2,9 +2,11 @@ package report
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/advice"
 	"github.com/limobot/limobot/internal/calc/sanity"
 	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
@@ -34,6 +36,15 @@ type Status struct {
 	Warnings []string       `json:"warnings"`
 	Failures []Failure      `json:"failures"`
 	Steps    []Step         `json:"steps"`
+
+	// Service is nil where a percentile sets the need.
+	Service *Service `json:"service,omitempty"`
+	// Provisional are later changes that make sense only together with another, such as a call-back.
+	Provisional []fleet.Advice `json:"provisional"`
+	// After is each hour with Advice and Provisional followed.
+	After []advice.HourAfter `json:"after"`
+	// NextDecision is the first later report that is expected to have something due.
+	NextDecision time.Time `json:"next_decision,omitzero"`
 
 	// Supply traces each hour's cars to their sources, and Conflicts are where those disagree.
 	Supply    []HourSupply      `json:"supply"`
@@ -80,7 +91,7 @@ func (s *Status) Render(c *config.Config) (Document, error) {
 	var chart []byte
 	var chartErr error
 	if len(s.Hours) > 0 {
-		drawn := present.BalanceChart(s.Hours, s.Advice)
+		drawn := present.BalanceChart(s.Hours, slices.Concat(s.Advice, s.Provisional))
 		if !s.SupplyKnown {
 			drawn.Bars = nil
 		}

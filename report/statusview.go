@@ -3,13 +3,12 @@ package report
 import (
 	"fmt"
 	"html/template"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/calc/advice"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/words"
@@ -39,7 +38,7 @@ type statusView struct {
 
 	status  *Status
 	config  *config.Config
-	after   []int
+	after   []advice.HourAfter
 	verdict string
 }
 
@@ -51,7 +50,10 @@ type row struct {
 }
 
 func newStatusView(s *Status, c *config.Config) *statusView {
-	v := &statusView{status: s, config: c, after: balance.After(s.Hours, s.Advice), Vendor: c.Disposal.Vendor, Phone: c.Disposal.Phone}
+	v := &statusView{status: s, config: c, after: s.After, Vendor: c.Disposal.Vendor, Phone: c.Disposal.Phone}
+	if len(v.after) != len(s.Hours) {
+		v.after = advice.After(s.Hours, s.Advice)
+	}
 	v.Site, v.When = s.Site, s.At.Format(dayAndTime)
 	// Only digits and a plus reach the link, so it is safe to vouch for.
 	v.PhoneLink = template.URL("tel:" + strings.Map(func(r rune) rune {
@@ -68,9 +70,11 @@ func newStatusView(s *Status, c *config.Config) *statusView {
 	return v
 }
 
+func (v *statusView) clock(t time.Time) string { return v.status.clock(t) }
+
 // clock names a time, with its day where that is not the report's.
-func (v *statusView) clock(t time.Time) string {
-	if fleet.DayNumber(t) != fleet.DayNumber(v.status.At) {
+func (s *Status) clock(t time.Time) string {
+	if fleet.DayNumber(t) != fleet.DayNumber(s.At) {
 		return t.Format("Mon 15:04")
 	}
 	return t.Format("15:04")
@@ -78,18 +82,16 @@ func (v *statusView) clock(t time.Time) string {
 
 func (v *statusView) tabulate() {
 	s := v.status
-	v.ChartTitle, v.HasAfter = "The next "+words.Count(len(s.Hours), "hour"), len(s.Advice) > 0
-	v.Key = fmt.Sprintf("Need is the cars that cover %g%% of such hours, with bookings still to come. Balance is supply less need.", v.config.Advice.Percentile)
-	if slices.ContainsFunc(s.Hours, func(h fleet.Hour) bool { return v.config.Advice.PercentileAt(h.Start) != v.config.Advice.Percentile }) {
-		v.Key += " Some of these hours are set to another share."
-	}
+	v.ChartTitle, v.HasAfter = "The next "+words.Count(len(s.Hours), "hour"), len(s.Advice)+len(s.Provisional) > 0
+	v.Key = s.needKey(v.config)
 	for i, h := range s.Hours {
+		booked, forecast := h.BesideNeed()
 		r := row{
-			Hour: h.Start.Format("15:04"), Booked: h.Booked, Forecast: fmt.Sprintf("%.1f", h.Forecast), Need: h.Need,
+			Hour: h.Start.Format("15:04"), Booked: booked, Forecast: fmt.Sprintf("%.0f", forecast), Need: h.Need,
 			Supply: "?", Balance: "?", Shade: [...]string{"#f4f6f8", "#ffffff"}[i%2],
 		}
 		if s.SupplyKnown {
-			r.Supply, r.Balance, r.After = strconv.Itoa(h.Supply), present.Balance(h.Balance), present.Balance(v.after[i])
+			r.Supply, r.Balance, r.After = strconv.Itoa(h.Supply), present.Balance(h.Balance), present.Balance(v.after[i].Balance)
 			if h.Balance < 0 {
 				r.Shade = "#fde3e0"
 			}
@@ -123,6 +125,9 @@ func (v *statusView) describeData() {
 	v.Sources = append(v.Sources, fmt.Sprintf("History: %s.", words.Count(v.status.HistoryDays, "day")))
 	if v.status.Model != "" {
 		v.Sources = append(v.Sources, DescribeModel(v.status.Model, v.status.Fallback))
+	}
+	if v.status.Service != nil {
+		v.Sources = append(v.Sources, v.status.Service.String())
 	}
 	for _, e := range v.status.Events[:min(len(v.status.Events), maxWarnings)] {
 		v.Sources = append(v.Sources, "Event: "+DescribeEvent(e)+".")

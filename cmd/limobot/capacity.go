@@ -152,6 +152,9 @@ func (a *app) capacity(ctx context.Context, c *config.Config, f capacityFlags) e
 	if err != nil {
 		return err
 	}
+	if f.totals == "" && c.PercentileKey() == "" && !c.Sets("capacity.availability") && !c.Sets("capacity.max_wait") {
+		c.Capacity.Availability, c.Capacity.MaxWait = c.Advice.Service, 0 // as the advice and the plan count
+	}
 	r, k := &capacityResult{}, c.Capacity
 	if r.Volumes, err = capacity.Forecast(series, periodDays, order, f.periods); err != nil {
 		return err

@@ -93,6 +93,9 @@ func (k *checkup) run(ctx context.Context) {
 		return
 	}
 	k.warn(c.Doubts()...)
+	if ignored := c.IgnoredService(); ignored != "" {
+		k.warn(errors.New(ignored))
+	}
 	k.warn(c.Require("bookings", "roster", "mail"))
 	if c.Templates != "" {
 		if err = report.CheckTemplates(c); err != nil {

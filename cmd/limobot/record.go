@@ -30,12 +30,12 @@ type recorder struct {
 func (a *app) recordCommand() *cobra.Command {
 	r := &recorder{}
 	cmd := &cobra.Command{
-		Use:   "record [followed | stand-down CARS | activate CARS | undo ID]",
+		Use:   "record [followed | stand-down CARS | activate CARS | extend CARS | undo ID]",
 		Short: "Record that cars were stood down or called in",
 		Long: "Record what the vendor was told, so that the next report counts it. \"followed\" records all that the\n" +
 			"last report said to do now. Each form then lists the changes in force.",
 		Example: "  limobot record followed\n  limobot record stand-down 4 --from 11:00 --shift 06:00\n" +
-			"  limobot record activate 3 --from 17:00 --until 20:00\n  limobot record undo 12",
+			"  limobot record activate 3 --from 17:00 --until 20:00\n  limobot record extend 2 --from 14:00 --until 15:30\n  limobot record undo 12",
 		Args: cobra.MaximumNArgs(2),
 		RunE: a.withStore(func(ctx context.Context, c *config.Config, db *store.Store, args []string) error {
 			now, err := atFlag(r.at, c.Zone())
@@ -58,7 +58,7 @@ func (a *app) recordCommand() *cobra.Command {
 			return a.print(result, result.print)
 		}),
 	}
-	cmd.Flags().StringVar(&r.from, "from", "", "the `TIME` from which the cars leave or come")
+	cmd.Flags().StringVar(&r.from, "from", "", "the `TIME` from which the cars leave, come or stay on")
 	cmd.Flags().StringVar(&r.until, "until", "", "the `TIME` at which their shift ends")
 	cmd.Flags().StringVar(&r.shift, "shift", "", "the `TIME` at which their shift began, where several are running")
 	cmd.Flags().StringVar(&r.at, "at", "", "record as of `TIME`, in place of now")
@@ -103,14 +103,16 @@ func (r *recorder) do(ctx context.Context, args []string) error {
 	case verb == "undo" && number > 0:
 		return r.Undo(ctx, int64(number))
 	case verb == "standdown" && number > 0:
-		return r.typed(ctx, fleet.Advice{Action: fleet.StandDown, Vehicles: number})
+		return r.typed(ctx, fleet.Advice{Action: fleet.StandDown, Vehicles: number}, false)
 	case verb == "activate" && number > 0 && number <= 10_000:
-		return r.typed(ctx, fleet.Advice{Action: fleet.Activate, Vehicles: number})
+		return r.typed(ctx, fleet.Advice{Action: fleet.Activate, Vehicles: number}, false)
+	case verb == "extend" && number > 0 && number <= 10_000:
+		return r.typed(ctx, fleet.Advice{Action: fleet.Activate, Vehicles: number}, true)
 	}
-	return usagef("say followed, stand-down CARS, activate CARS or undo ID")
+	return usagef("say followed, stand-down CARS, activate CARS, extend CARS or undo ID")
 }
 
-func (r *recorder) typed(ctx context.Context, a fleet.Advice) (err error) {
+func (r *recorder) typed(ctx context.Context, a fleet.Advice, extends bool) (err error) {
 	if a.From, err = clockFlag("from", r.from, r.Now.Add(-6*time.Hour)); err != nil { // it may be written down late
 		return err
 	}
@@ -128,6 +130,13 @@ func (r *recorder) typed(ctx context.Context, a fleet.Advice) (err error) {
 			return err
 		}
 		a.ShiftStart, a.Until = shift.Start, shift.End
+	}
+	if extends { // its shift is the one that a stand-down just before that time would draw on
+		shift, err := r.findShift(ctx, fleet.Advice{Action: fleet.StandDown, Vehicles: a.Vehicles, From: a.From.Add(-time.Minute), Until: a.From})
+		if err != nil {
+			return err
+		}
+		a.ShiftStart = shift.Start
 	}
 	reportAt, err := r.AdvisedAt(ctx, a)
 	if err != nil {

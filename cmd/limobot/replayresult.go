@@ -16,6 +16,7 @@ import (
 
 type replayResult struct {
 	Policies []replayed `json:"policies"`
+	Verdict  string     `json:"verdict"`
 	// Target, Cheapest and Suggestion come with a sweep. Cheapest has each policy that meets the target.
 	Target     float64    `json:"target,omitempty"`
 	Cheapest   []replayed `json:"cheapest,omitempty"`
@@ -34,7 +35,7 @@ func newReplayResult(c *config.Config, points []replay.Point, f replayFlags) (r 
 		if c.Disposal.HourlyRate == 0 {
 			return replayed{p, nil}
 		}
-		return replayed{p, new(math.Round(p.DisposalHours * c.Disposal.HourlyRate))}
+		return replayed{p, new(math.Round(p.Bill() * c.Disposal.HourlyRate))}
 	}
 	for _, policy := range replay.Policies {
 		for _, p := range replay.Frontier(points, policy) {
@@ -46,6 +47,7 @@ func newReplayResult(c *config.Config, points []replay.Point, f replayFlags) (r 
 			}
 		}
 	}
+	r.Verdict = report.ReplayVerdict(points, f.target, f.sweep)
 	if f.sweep {
 		r.Target = f.target
 	}
@@ -54,9 +56,13 @@ func newReplayResult(c *config.Config, points []replay.Point, f replayFlags) (r 
 
 func (r replayResult) print(w io.Writer) {
 	printReplayed(w, r.Policies)
-	if r.Target == 0 {
-		return
+	if r.Target != 0 {
+		r.printSweep(w)
 	}
+	fmt.Fprintf(w, "\n%s\n", r.Verdict)
+}
+
+func (r replayResult) printSweep(w io.Writer) {
 	if len(r.Cheapest) > 0 {
 		fmt.Fprintf(w, "\nThe cheapest setting of each policy that serves %g%% of jobs:\n", r.Target)
 		printReplayed(w, r.Cheapest)
@@ -70,7 +76,7 @@ func (r replayResult) print(w io.Writer) {
 
 func printReplayed(w io.Writer, points []replayed) {
 	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(columns, "policy\tserved\tno car\tpaid hours\tcost\tsetting")
+	fmt.Fprintln(columns, "policy\tserved\tno car\tpaid hours\tcalls a day\tcost\tsetting")
 	for _, p := range points {
 		var setting []string
 		note := func(applies bool, format string, args ...any) {
@@ -78,15 +84,16 @@ func printReplayed(w io.Writer, points []replayed) {
 				setting = append(setting, fmt.Sprintf(format, args...))
 			}
 		}
+		note(p.Service != 0, "service %g%%", p.Service)
 		note(p.Percentile != 0, "percentile %g", p.Percentile)
 		note(p.Weeks != 0, "%d weeks", p.Weeks)
 		note(p.Activation != 0, "activation at %g", p.Activation)
-		note(p.Policy == replay.Limobot || p.Weeks != 0, "buffer %d", p.Buffer)
+		note(p.Policy == replay.Limobot && p.Service == 0 || p.Weeks != 0, "buffer %d", p.Buffer)
 		if o := p.Override; o != nil {
 			note(true, "%g from %d to %d", o.Percentile, o.From, o.To)
 		}
-		fmt.Fprintf(columns, "%s\t%.3f%%\t%d of %d\t%.0f\t%s\t%s\n", report.PolicyNames[p.Policy], p.Availability, p.Unserved, p.Jobs,
-			p.DisposalHours, orDash("%.0f", p.Cost), strings.Join(setting, ", "))
+		fmt.Fprintf(columns, "%s\t%.3f%%\t%.1f of %d\t%.0f\t%.1f\t%s\t%s\n", report.PolicyNames[p.Policy], p.Availability, p.Missed, p.Jobs,
+			p.DisposalHours, p.CallsADay, orDash("%.0f", p.Cost), strings.Join(setting, ", "))
 	}
 	_ = columns.Flush()
 }

@@ -3,12 +3,15 @@ package main
 import (
 	"fmt"
 	"io"
+	"strings"
 	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/bot"
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/advice"
 	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/report"
 )
@@ -37,9 +40,13 @@ func (a *app) runCommand() *cobra.Command {
 			if status == nil {
 				return failure
 			}
-			err = a.print(status, func(w io.Writer) { printStatus(w, status) })
-			if !opts.DryRun && !status.At.After(time.Now()) {
-				b.Refit(cmd.Context(), c, status.At) // only now that the report has gone
+			err = a.print(status, func(w io.Writer) { printStatus(w, c, status) })
+			switch { // only now that the report has gone
+			case status.At.After(time.Now()):
+			case !opts.DryRun:
+				b.Refit(cmd.Context(), c, status.At)
+			case !status.Stale:
+				b.Calibrate(cmd.Context(), c, status.At, true)
 			}
 			if err != nil || failure == nil {
 				return err
@@ -54,7 +61,7 @@ func (a *app) runCommand() *cobra.Command {
 	return cmd
 }
 
-func printStatus(w io.Writer, s *report.Status) {
+func printStatus(w io.Writer, c *config.Config, s *report.Status) {
 	fmt.Fprintf(w, "%s\n\n", s.Verdict)
 	for _, caution := range s.Cautions() {
 		fmt.Fprintf(w, "%s\n\n", caution)
@@ -62,7 +69,8 @@ func printStatus(w io.Writer, s *report.Status) {
 	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
 	fmt.Fprintln(columns, "hour\tbooked\tforecast\tneed\tin-house\tbase\tdisposal\tsupply\tbalance\t")
 	for _, h := range s.Hours {
-		fmt.Fprintf(columns, "%s\t%d\t%.1f\t%d\t", h.Start.Format("15:04"), h.Booked, h.Forecast, h.Need)
+		booked, forecast := h.BesideNeed()
+		fmt.Fprintf(columns, "%s\t%d\t%.0f\t%d\t", h.Start.Format("15:04"), booked, forecast, h.Need)
 		if s.SupplyKnown {
 			fmt.Fprintf(columns, "%d\t%d\t%d\t%d\t%+d\t\n", h.InHouse, h.Base, h.Disposal, h.Supply, h.Balance)
 		} else {
@@ -70,11 +78,15 @@ func printStatus(w io.Writer, s *report.Status) {
 		}
 	}
 	_ = columns.Flush()
-	if len(s.Advice) > 0 {
+	due, _ := advice.Due(s.Advice, c.Schedule.Status.Next(s.At), c.Advice.Reaction)
+	if len(due) > 0 {
 		fmt.Fprintln(w)
 	}
-	for _, advice := range s.Advice {
-		fmt.Fprintf(w, "%s %s, %s to %s; call by %s. %s\n", advice.Action.Verb(), words.Count(advice.Vehicles, "car"),
-			advice.From.Format("15:04"), advice.Until.Format("15:04"), advice.CallBy.Format("15:04"), advice.Reason)
+	for _, a := range due {
+		fmt.Fprintf(w, "%s %s, %s to %s; call by %s. %s\n", a.Verb(), words.Count(a.Vehicles, "car"),
+			a.From.Format("15:04"), a.Until.Format("15:04"), a.CallBy.Format("15:04"), a.Reason)
+	}
+	if outlook := s.Outlook(c); len(outlook) > 0 {
+		fmt.Fprintf(w, "\nOutlook, with nothing to do yet:\n%s\n", strings.Join(outlook, "\n"))
 	}
 }

@@ -1,5 +1,4 @@
-// Package balance sets the roster against the forecast need, and advises which disposal cars to
-// stand down or activate.
+// Package balance sets the roster against the forecast need.
 package balance
 
 import (
@@ -20,26 +19,42 @@ func Supply(hours []fleet.Hour, shifts []fleet.Shift, inHouseCars int) []fleet.H
 	hours = slices.Clone(hours)
 	for i := range hours {
 		h := &hours[i]
-		h.InHouse = min(lowest(shifts, fleet.InHouse, *h), inHouseCars)
-		h.Base = lowest(shifts, fleet.Base, *h)
-		h.Disposal = lowest(shifts, fleet.Disposal, *h)
+		h.InHouse = min(lowest(shifts, fleet.InHouse, h.Start, h.End()), inHouseCars)
+		h.Base = lowest(shifts, fleet.Base, h.Start, h.End())
+		h.Disposal = lowest(shifts, fleet.Disposal, h.Start, h.End())
 		h.Supply = h.InHouse + h.Base + h.Disposal
 		h.Balance = h.Supply - h.Need
 	}
 	return hours
 }
 
-// lowest is the fewest drivers of a fleet on duty at any moment of h. The number can only fall
-// where a shift ends, so those moments and the hour's start are the ones to look at.
-func lowest(shifts []fleet.Shift, kind fleet.Kind, h fleet.Hour) int {
-	within, moments := make([]*fleet.Shift, 0, 64), append(make([]time.Time, 0, 8), h.Start)
-	end := h.End()
+// HiredByQuarter returns the fewest disposal cars on duty in each of so many quarters of an hour. No
+// driver may be on two of the shifts at once.
+func HiredByQuarter(shifts []fleet.Shift, from time.Time, quarters int) []int {
+	hired := slices.DeleteFunc(slices.Clone(shifts), func(s fleet.Shift) bool { return s.Fleet != fleet.Disposal })
+	cars := make([]int, quarters)
+	for q := range cars {
+		start := from.Add(time.Duration(q) * fleet.Quarter)
+		cars[q] = lowest(hired, fleet.Disposal, start, start.Add(fleet.Quarter))
+	}
+	return cars
+}
+
+// lowest is the fewest drivers of a fleet on duty at any moment of [from, to). The number can only fall
+// where a shift ends, or where one with a negative count begins.
+func lowest(shifts []fleet.Shift, kind fleet.Kind, from, to time.Time) int {
+	within, moments := make([]*fleet.Shift, 0, 64), append(make([]time.Time, 0, 8), from)
 	for i := range shifts {
-		if s := &shifts[i]; s.Fleet == kind && s.Start.Before(end) && s.End.After(h.Start) {
-			within = append(within, s)
-			if s.End.Before(end) {
-				moments = append(moments, s.End)
-			}
+		s := &shifts[i]
+		if s.Fleet != kind || !s.Overlaps(from, to) {
+			continue
+		}
+		within = append(within, s)
+		if s.End.Before(to) {
+			moments = append(moments, s.End)
+		}
+		if s.Count < 0 && s.Start.After(from) {
+			moments = append(moments, s.Start)
 		}
 	}
 	fewest := math.MaxInt

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/calc/advice"
 	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/outlook"
@@ -51,11 +51,11 @@ func (d Desk) Advice(ctx context.Context, run store.Run) ([]Item, error) {
 		return nil, nil // there was no run, or it left no report
 	}
 	changes, err := d.Store.Changes(ctx, run.At)
-	due, _ := balance.Due(status.Advice, d.Config.Schedule.Status.Next(run.At), d.Config.Advice.Reaction)
+	due, _ := advice.Due(status.Advice, d.Config.Schedule.Status.Next(run.At), d.Config.Advice.Reaction)
 	var items []Item
 	for _, a := range status.Advice {
 		item := Item{Advice: a, Due: slices.Contains(due, a)}
-		for _, t := range []*time.Time{&item.From, &item.Until, &item.CallBy, &item.ShiftStart} {
+		for _, t := range []*time.Time{&item.From, &item.Until, &item.CallBy, &item.ShiftStart, &item.CallBack} {
 			if !t.IsZero() {
 				*t = t.In(d.Config.Zone())
 			}
@@ -144,5 +144,5 @@ func (d Desk) Undo(ctx context.Context, id int64) error {
 
 // Describe words a change.
 func Describe(a fleet.Advice) string {
-	return fmt.Sprintf("%s %s, %s to %s", a.Action.Verb(), words.Count(a.Vehicles, "car"), a.From.Format("Mon 15:04"), a.Until.Format("15:04"))
+	return fmt.Sprintf("%s %s, %s to %s", a.Verb(), words.Count(a.Vehicles, "car"), a.From.Format("Mon 15:04"), a.Until.Format("15:04"))
 }

@@ -18,6 +18,7 @@ const (
 // Durations is what recorded ends teach of each type's length.
 type Durations struct {
 	types  fleet.Types
+	by     time.Time           // later ends are not known
 	byName map[string]*lengths // by the type as exported; nil where too few ends are recorded
 	byType map[string]*lengths
 }
@@ -31,7 +32,7 @@ type lengths struct {
 // LearnDurations learns from the jobs that had ended by a time. Lengths above their type's 95th
 // percentile count as that, so that a car that was never signed off teaches little.
 func LearnDurations(jobs []fleet.Job, types fleet.Types, by time.Time) Durations {
-	d := Durations{types: types, byName: map[string]*lengths{}, byType: map[string]*lengths{}}
+	d := Durations{types: types, by: by, byName: map[string]*lengths{}, byType: map[string]*lengths{}}
 	exported := map[string][]*fleet.Job{}
 	for i := range jobs {
 		if job := &jobs[i]; job.End.After(job.Start) && !job.End.After(by) && job.Status == fleet.Active {
@@ -77,6 +78,9 @@ func learn(ended []*fleet.Job) *lengths {
 }
 
 func (d Durations) of(job *fleet.Job) *lengths {
+	if !d.Learned() {
+		return nil
+	}
 	l, seen := d.byName[job.Type]
 	if !seen {
 		jobType, _ := d.types.Find(job.Type)
@@ -93,18 +97,47 @@ func (d Durations) Learned() bool { return len(d.byType) > 0 }
 // takes the learned length for its hour. With trim, an outlying length is replaced by the typical
 // one for its weekday and hour; that is for fitting models, since those cars really were out.
 func (d Durations) Inflate(jobs []fleet.Job, knowledge Knowledge, complete, trim bool) []Span {
-	return inflate(jobs, d.types, knowledge, func(job *fleet.Job) time.Duration {
-		recorded := job.End.After(job.Start)
-		if !d.Learned() || recorded && !trim || !recorded && !complete {
-			return 0
+	means := map[string]time.Duration{}
+	estimate := func(job *fleet.Job) time.Duration {
+		if planned := job.PlannedLength(); planned > 0 {
+			return planned
 		}
-		switch l := d.of(job); {
-		case l == nil:
-		case !recorded:
+		if l := d.of(job); l != nil && complete {
 			return time.Duration(l.byHour[job.Start.Hour()]) * time.Second
-		case float64(job.End.Unix()-job.Start.Unix()) > l.longest:
-			return time.Duration(l.byDay[job.Start.Weekday()][job.Start.Hour()]) * time.Second
 		}
-		return 0
-	})
+		if _, found := means[job.Type]; !found {
+			jobType, _ := d.types.Find(job.Type)
+			means[job.Type] = jobType.Mean
+		}
+		return means[job.Type]
+	}
+
+	spans := make([]Span, 0, len(jobs))
+	for i := range jobs {
+		job := &jobs[i]
+		if job.Status == fleet.Cancelled {
+			continue
+		}
+		s := Span{Start: job.Start.Unix(), End: job.Start.Add(estimate(job)).Unix(), Known: knowledge.KnownAt(job).Unix()}
+		if job.HasRecordedEnd() {
+			s.End, s.Expected = job.End.Unix(), s.End
+		}
+		if trim {
+			s = d.trimmed(s, job)
+		}
+		spans = append(spans, s)
+	}
+	return spans
+}
+
+// trimmed returns a span as it was known when the lengths were learned, with a typical length in
+// place of an outlying one.
+func (d Durations) trimmed(s Span, job *fleet.Job) Span {
+	if s.Expected != 0 && s.End > d.by.Unix() {
+		s.End = s.Expected
+	} else if l := d.of(job); l != nil && job.End.After(job.Start) && float64(s.End-s.Start) > l.longest {
+		s.End = s.Start + int64(l.byDay[job.Start.Weekday()][job.Start.Hour()])
+	}
+	s.Expected = 0
+	return s
 }

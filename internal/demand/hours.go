@@ -37,7 +37,9 @@ type Grid struct {
 }
 
 type edge struct {
-	known  int64
+	// The edge is part of the picture from the Unix time known through last.
+	known, last int64
+
 	second int16 // into the hour; -1 for a job that started before it
 	step   int8  // +1 where a job starts, -1 where it ends
 }
@@ -47,14 +49,21 @@ func NewGrid(spans []Span, from time.Time, hours int) Grid {
 	g := Grid{from: from, edges: make([][]edge, hours)}
 	zero := from.Unix()
 	each := func(add func(h int64, e edge)) {
-		for _, s := range spans {
-			start, end := s.Start-zero, s.End-zero
+		lay := func(start, end, known, last int64) {
 			for h := max(start, 0) / hour; h < int64(hours) && h*hour < end; h++ {
-				add(h, edge{s.Known, int16(max(start-h*hour, -1)), +1})
+				add(h, edge{known, last, int16(max(start-h*hour, -1)), +1})
 				if left := end - h*hour; left < hour {
-					add(h, edge{s.Known, int16(left), -1})
+					add(h, edge{known, last, int16(left), -1})
 				}
 			}
+		}
+		for _, s := range spans {
+			known := s.Known
+			if s.Expected != 0 { // a recorded end is known only once it has happened
+				lay(s.Start-zero, s.Expected-zero, known, s.End-1)
+				known = s.End
+			}
+			lay(s.Start-zero, s.End-zero, known, math.MaxInt64)
 		}
 	}
 	// Counting first lets all hours share one allocation.
@@ -76,7 +85,7 @@ func NewGrid(spans []Span, from time.Time, hours int) Grid {
 // Start returns when hour h of the grid begins.
 func (g Grid) Start(h int) time.Time { return g.from.Add(time.Duration(h) * time.Hour) }
 
-// Count measures hour h from the jobs known by the Unix time knownBy.
+// Count measures hour h from the jobs and the ends that were known by the Unix time knownBy.
 func (g Grid) Count(h int, m Measure, knownBy int64) int {
 	_, ongoing, peak := g.sweep(h, knownBy)
 	if m == Peak {
@@ -98,7 +107,7 @@ func (g Grid) Hours() []Hour {
 func (g Grid) sweep(h int, knownBy int64) (started, ongoing, peak int) {
 	running := 0
 	for _, e := range g.edges[h] {
-		if e.known > knownBy {
+		if e.known > knownBy || e.last < knownBy {
 			continue
 		}
 		running += int(e.step)

@@ -8,9 +8,11 @@ import (
 )
 
 // Span is the time for which a job holds a car, [Start, End), and when the job became known.
-// All three are Unix seconds, and Known is never after Start.
+// All are Unix seconds, and Known is never after Start.
 type Span struct {
 	Start, End, Known int64
+	// Expected is the end that was expected until End was recorded, or 0 if End is itself an estimate.
+	Expected int64
 }
 
 // Knowledge says when a job with no booking time became known.
@@ -26,40 +28,19 @@ const (
 // Inflate turns jobs into spans. Cancelled jobs are dropped, and a job with no usable end lasts
 // its type's mean.
 func Inflate(jobs []fleet.Job, types fleet.Types, knowledge Knowledge) []Span {
-	return inflate(jobs, types, knowledge, func(*fleet.Job) time.Duration { return 0 })
+	return Durations{types: types}.Inflate(jobs, knowledge, false, false)
 }
 
-// inflate gives a job the length that override returns, unless that is 0.
-func inflate(jobs []fleet.Job, types fleet.Types, knowledge Knowledge, override func(*fleet.Job) time.Duration) []Span {
-	means := map[string]time.Duration{}
-	spans := make([]Span, 0, len(jobs))
-	for i := range jobs {
-		job := &jobs[i]
-		if job.Status == fleet.Cancelled {
-			continue
-		}
-		end := job.End
-		if length := override(job); length > 0 {
-			end = job.Start.Add(length)
-		} else if !end.After(job.Start) {
-			mean, ok := means[job.Type]
-			if !ok {
-				jobType, _ := types.Find(job.Type)
-				mean = jobType.Mean
-				means[job.Type] = mean
-			}
-			end = job.Start.Add(mean)
-		}
-		known := job.BookedAt
-		if known.IsZero() && knowledge == WhenSeen {
-			known = job.FirstSeen
-		}
-		if known.IsZero() || known.After(job.Start) {
-			known = job.Start
-		}
-		spans = append(spans, Span{job.Start.Unix(), end.Unix(), known.Unix()})
+// KnownAt returns when a job became known.
+func (k Knowledge) KnownAt(job *fleet.Job) time.Time {
+	known := job.BookedAt
+	if known.IsZero() && k == WhenSeen {
+		known = job.FirstSeen
 	}
-	return spans
+	if known.IsZero() || known.After(job.Start) {
+		return job.Start
+	}
+	return known
 }
 
 // AsOf returns the spans that were known at t.

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/calc/advice"
 	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/forecast"
@@ -149,6 +149,8 @@ func (h *History) followAdvice(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	rules := outlook.Rules(c)
+	rules.Next = func(after time.Time) time.Time { return after.Add(3 * time.Hour) }
 	var kept []store.Forecast
 	err = forecast.Walk(h.jobs, origins, opts, false, func(r forecast.Result, _ []forecast.Result) error {
 		for _, hour := range r.Hours {
@@ -158,8 +160,9 @@ func (h *History) followAdvice(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		advice := balance.Advise(r.At, account.Fill(r.Hours, outlook.InHouseCars(c)), account.Shifts(), outlook.Rules(c), random.IntN(3) > 0)
-		due, _ := balance.Due(advice, r.At.Add(3*time.Hour), c.Advice.Reaction)
+		hours := account.Fill(r.Hours, outlook.InHouseCars(c))
+		situation := advice.Situation{Now: r.At, Hours: hours, Shifts: account.Shifts(), KeepAll: random.IntN(3) == 0}
+		due, _ := advice.Due(advice.Advise(situation, rules).Lines, rules.Next(r.At), rules.Reaction)
 		h.Now = r.At.Add(5 * time.Minute)
 		for _, a := range due {
 			if err := h.Record(ctx, a, r.At); err != nil {

@@ -28,9 +28,25 @@ type Advice struct {
 	Reason   string    `json:"reason"`
 	// CallBy is the last moment at which the vendor still gets its notice.
 	CallBy time.Time `json:"call_by,omitzero"`
-	// ShiftStart and ShiftVehicles identify the rostered shift that a stand-down draws on.
+	// ShiftStart and ShiftVehicles identify the rostered shift that a stand-down draws on, or that an
+	// activation extends. An extension's From is that shift's old end, and Until its new one.
 	ShiftStart    time.Time `json:"shift_start,omitzero"`
 	ShiftVehicles int       `json:"shift_vehicles,omitempty"`
+	// CallBack is when a stand-down's hours are expected to want cars again, which a later report will call in.
+	CallBack time.Time `json:"call_back,omitzero"`
+	// Late marks a stand-down that comes too late to avoid the vendor's fee.
+	Late bool `json:"late,omitempty"`
+}
+
+// Extends reports whether the advice keeps cars on beyond the end of their shift.
+func (a Advice) Extends() bool { return a.Action == Activate && !a.ShiftStart.IsZero() }
+
+// Verb is the advice as an order.
+func (a Advice) Verb() string {
+	if a.Extends() {
+		return "Extend"
+	}
+	return a.Action.Verb()
 }
 
 // VehicleHours is the paid time that the advice saves or adds.
@@ -41,4 +57,9 @@ func (a Advice) VehicleHours() float64 {
 // Touches reports whether the advice changes supply at any moment of h.
 func (a Advice) Touches(h Hour) bool {
 	return a.From.Before(h.End()) && a.Until.After(h.Start)
+}
+
+// Overlaps reports whether two lines of advice change supply at some same moment.
+func (a Advice) Overlaps(other Advice) bool {
+	return a.From.Before(other.Until) && other.From.Before(a.Until)
 }

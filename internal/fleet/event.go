@@ -14,10 +14,24 @@ type Event struct {
 	// The forecast of its hours is multiplied by Ratio, unless that is 0, and then raised by Add.
 	Add   float64 `json:"add"`
 	Ratio float64 `json:"ratio"`
+	// Entered and Withdrawn bound the time in which forecasts know of it. Either may be zero, for no bound.
+	Entered   time.Time `json:"entered,omitzero"`
+	Withdrawn time.Time `json:"-"`
+}
+
+// EventsKnownAt returns the events that had been entered by a time, and not withdrawn.
+func EventsKnownAt(events []Event, at time.Time) []Event {
+	var known []Event
+	for _, e := range events {
+		if !e.Entered.After(at) && (e.Withdrawn.IsZero() || e.Withdrawn.After(at)) {
+			known = append(known, e)
+		}
+	}
+	return known
 }
 
 // EventFields names what a spreadsheet of events may say.
-var EventFields = []string{"name", "start", "end", "status", "category", "attendance", "add", "ratio"}
+var EventFields = []string{"name", "start", "end", "status", "category", "attendance", "add", "ratio", "entered"}
 
 // Adjusts reports whether planners have changed the forecast for the event.
 func (e Event) Adjusts() bool { return e.Add != 0 || e.Ratio != 0 }

@@ -28,6 +28,8 @@ type Job struct {
 	End       time.Time
 	BookedAt  time.Time
 	FirstSeen time.Time // when the bot first read the job
+	// PlannedEnd is the End that an export gave before that time had come. It is only an estimate.
+	PlannedEnd time.Time
 
 	Type       string // as exported; Types resolves it, so that a new alias also applies to history
 	Status     Status
@@ -40,6 +42,17 @@ type Job struct {
 // AdHoc reports whether the job is known to have been booked less than within before its start.
 func (j *Job) AdHoc(within time.Duration) bool {
 	return !j.BookedAt.IsZero() && j.Start.Sub(j.BookedAt) < within
+}
+
+// HasRecordedEnd reports whether End says when the job really ended. That is not known before then.
+func (j *Job) HasRecordedEnd() bool { return j.End.After(j.Start) && !j.End.Equal(j.PlannedEnd) }
+
+// PlannedLength is the job's length by its planned end, or 0 if it has none.
+func (j *Job) PlannedLength() time.Duration {
+	if !j.PlannedEnd.After(j.Start) {
+		return 0
+	}
+	return j.PlannedEnd.Sub(j.Start)
 }
 
 // Between returns those of jobs, which are in order of start, that start in [from, to).

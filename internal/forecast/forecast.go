@@ -35,6 +35,12 @@ type Options struct {
 	Fits []Fit
 }
 
+// asOf returns the options with only the events that were known at a time.
+func (o Options) asOf(at time.Time) Options {
+	o.Events = fleet.EventsKnownAt(o.Events, at)
+	return o
+}
+
 // Result is a forecast and how far it can be trusted.
 type Result struct {
 	At    time.Time
@@ -51,7 +57,19 @@ type Result struct {
 	Busiest     int // the highest demand of any past hour
 	Reliable    bool
 
+	// Knowledge says when its history's jobs became known, and Since from when it has that history.
+	Knowledge demand.Knowledge
+	Since     time.Time
+	// BookedIsFloor means that the forecast is of all demand, and knows the bookings only as its least.
+	BookedIsFloor bool
+
 	margins []margin
+}
+
+// Error returns the standard deviation of the forecast's recent errors at hour i.
+func (r Result) Error(i int) float64 {
+	m := r.margins[i]
+	return m.deviation * m.scale(m.doubtful(r.Hours[i].Forecast, float64(r.Hours[i].Booked)))
 }
 
 // NeedAt returns the cars that cover hour i at another percentile.
@@ -74,13 +92,15 @@ func (r Result) HoursAt(percentile func(hour time.Time) float64) []fleet.Hour {
 func Walk(jobs []fleet.Job, origins []time.Time, opts Options, members bool, visit func(r Result, members []Result) error) error {
 	for len(origins) > 0 {
 		first := origins[0]
+		known := opts.asOf(first)
 		shared := slices.IndexFunc(origins, func(t time.Time) bool {
-			return fleet.DayNumber(t) != fleet.DayNumber(first) || t.Sub(fleet.HourOf(t)) != first.Sub(fleet.HourOf(first))
+			sameMinute := t.Sub(fleet.HourOf(t)) == first.Sub(fleet.HourOf(first))
+			return fleet.DayNumber(t) != fleet.DayNumber(first) || !sameMinute || !slices.Equal(opts.asOf(t).Events, known.Events)
 		})
 		if shared < 0 {
 			shared = len(origins)
 		}
-		p := newPass(newHistory(jobs, demand.AtStart, origins[shared-1], time.Time{}, opts), opts, members)
+		p := newPass(newHistory(jobs, demand.AtStart, origins[shared-1], time.Time{}, known), known, members)
 		for _, at := range origins[:shared] {
 			var alone []Result
 			if members {
@@ -102,8 +122,11 @@ func Walk(jobs []fleet.Job, origins []time.Time, opts Options, members bool, vis
 // hour is usually booked ahead, and adding the usual late bookings to today's would count most
 // jobs twice. Until then the forecast is of all demand, and today's bookings are its floor.
 func Live(jobs []fleet.Job, at time.Time, opts Options) Result {
+	opts = opts.asOf(at)
 	predict := func(knowledge demand.Knowledge, since time.Time) Result {
-		return newPass(newHistory(jobs, knowledge, at, since, opts), opts, false).result(at)
+		r := newPass(newHistory(jobs, knowledge, at, since, opts), opts, false).result(at)
+		r.Knowledge, r.Since = knowledge, since
+		return r
 	}
 	since, watched := watchedSince(jobs, at)
 	if !watched {
@@ -115,6 +138,7 @@ func Live(jobs []fleet.Job, at time.Time, opts Options) Result {
 		}
 	}
 	r := predict(demand.AtStart, time.Time{})
+	r.BookedIsFloor = true
 	seen := learnDurations(jobs, fleet.DayOf(at), opts.Types).Inflate(jobs, demand.WhenSeen, opts.LearnDurations, false)
 	grid := demand.NewGrid(seen, fleet.HourOf(at), opts.Hours)
 	for i := range r.Hours {

@@ -33,6 +33,8 @@ type margin struct {
 	// keeps one wild week from widening the margin for two months, and widens it at once in the next.
 	unrest float64
 	errors []float64 // each divided by its scale, and sorted
+	// deviation is their root mean square.
+	deviation float64
 }
 
 // doubtful is the part of a prediction that can be wrong.
@@ -49,7 +51,7 @@ func (m margin) scale(late float64) float64 {
 
 // newMargin learns from the hours before today.
 func (h *history) newMargin(predicted []float64, lead int, blind bool) margin {
-	m := margin{blind: blind, unrest: 1}
+	m := margin{blind: blind, unrest: 1, deviation: 1}
 	var lates []float64
 	var excess, squares float64
 	for hour := max(h.today-errorDays*day, h.first+warmUp+lead); hour < h.today; hour++ {
@@ -78,6 +80,7 @@ func (h *history) newMargin(predicted []float64, lead int, blind bool) margin {
 		floats.Scale(1/unrest, errs)
 	}
 	m.unrest = unrestShare*recent + (1-unrestShare)*overall
+	m.deviation = floats.Norm(m.errors, 2) / math.Sqrt(float64(len(m.errors)))
 	slices.Sort(m.errors)
 	return m
 }

@@ -161,7 +161,7 @@ func (p *pass) choose(at time.Time) Result {
 	}
 	if !r.whole() {
 		r = p.read(Pickup, at, p.pickup.plain)
-		r.Spoke, r.Fallback = "usual demand", "the ensemble gave no sane number for some hours"
+		r.Spoke, r.Fallback = "usual demand", "the usual method gave no sane number for some hours"
 		return r
 	}
 	if r.Fallback = fallback; model == Ensemble {

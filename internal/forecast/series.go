@@ -1,7 +1,6 @@
 package forecast
 
 import (
-	"math"
 	"slices"
 	"time"
 
@@ -79,10 +78,12 @@ func (s *series) hourOf(t time.Time) int {
 	return (fleet.DayNumber(t)-fleet.DayNumber(s.from))*day + t.Hour()
 }
 
+// measure takes each hour as it was known at midnight, or if it is later, when it was over. So no
+// origin sees an end that was still to come.
 func (s *series) measure(grid demand.Grid, m demand.Measure) []float64 {
-	values := make([]float64, len(s.onGrid))
+	values, midnight := make([]float64, len(s.onGrid)), s.startOf(s.today).Unix()
 	for h, place := range s.onGrid {
-		values[h] = float64(grid.Count(place, m, math.MaxInt64))
+		values[h] = float64(grid.Count(place, m, max(midnight, grid.Start(place+1).Unix())))
 	}
 	return values
 }

@@ -18,7 +18,7 @@ func ReadEvents(e table.Export, c *config.Config) ([]fleet.Event, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := s.surveyDates("start", "end"); err != nil {
+	if err := s.surveyDates("start", "end", "entered"); err != nil {
 		return nil, err
 	}
 	var events []fleet.Event
@@ -59,6 +59,12 @@ func (s *sheet) event(row table.Row) (e fleet.Event, err error) {
 		return e, fault(row, "status", s.columns["status"], errors.New("is not definite, tentative or cancelled"))
 	default:
 		e.Tentative = status == "tentative"
+	}
+
+	if cell("entered") != "" {
+		if e.Entered, _, err = s.start(row, s.columns["entered"]); err != nil {
+			return e, fault(row, "entered", s.columns["entered"], errors.New("is not a date"))
+		}
 	}
 
 	number := func(field string, read func(string) (float64, error), low, high float64) float64 {

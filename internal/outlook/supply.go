@@ -86,6 +86,16 @@ func (s supplySources) rostered(t time.Time) bool {
 	})
 }
 
+// ordered reports whether the planning week that holds t has an approved order, or the roster has hired
+// cars for it from t's day on.
+func (s supplySources) ordered(t time.Time) bool {
+	day, end := plan.DayOf(t), NextWeek(s.config, t)
+	approved := slices.ContainsFunc(s.Approvals, func(a supply.Approval) bool { return !t.Before(a.From) && t.Before(a.Until) })
+	return approved || slices.ContainsFunc(s.Roster, func(shift fleet.Shift) bool {
+		return shift.Fleet == fleet.Disposal && !shift.Start.Before(day) && shift.Start.Before(end)
+	})
+}
+
 // CheckOwnFleet fails unless the roster's in-house or base shifts reach from the first day of
 // [from, to) to the last. Without them, every car that is needed would be ordered.
 func CheckOwnFleet(ctx context.Context, db *store.Store, c *config.Config, from, to time.Time) error {

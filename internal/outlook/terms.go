@@ -6,13 +6,31 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/calc/advice"
 	"github.com/limobot/limobot/internal/calc/sanity"
+	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/plan"
 )
 
 // Rules returns what bounds the site's advice.
-func Rules(c *config.Config) balance.Rules {
-	return balance.Rules{DisposalRules: c.Disposal.Rules(), MinBuffer: c.Advice.MinBuffer, Reaction: c.Advice.Reaction}
+func Rules(c *config.Config) advice.Rules {
+	return advice.Rules{
+		DisposalRules: c.Disposal.Rules(), MinBuffer: c.Advice.MinBuffer, Reaction: c.Advice.Reaction,
+		CallCost: c.Advice.CallCost.Hours(), Next: c.Schedule.Status.Next,
+	}
+}
+
+// ReplayRules are Rules with a report on the hour, in each hour in which the site has any.
+func ReplayRules(c *config.Config) advice.Rules {
+	rules := Rules(c)
+	rules.Next = hourlyReports(c)
+	return rules
+}
+
+func hourlyReports(c *config.Config) func(after time.Time) time.Time {
+	return func(after time.Time) time.Time {
+		return fleet.HourOf(c.Schedule.Status.Next(fleet.HourOf(after).Add(time.Hour - time.Second)))
+	}
 }
 
 // InHouseCars returns the most in-house drivers who can have a car at once.

@@ -9,9 +9,12 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/advice"
+	"github.com/limobot/limobot/internal/calc/risk"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/forecast"
 	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/replay"
 	"github.com/limobot/limobot/internal/store"
 )
 
@@ -56,7 +59,19 @@ func PlanWeek(ctx context.Context, db *store.Store, c *config.Config, from, at t
 	if !result.Reliable {
 		return store.Plan{}, fmt.Errorf("there is too little recent history to plan so far ahead (%d days); load older bookings with `limobot import`", result.HistoryDays)
 	}
-	made := store.Plan{MadeAt: at, Original: plan.ForWeek(from, result.HoursAt(c.PlanPercentileAt), account.Shifts(), Terms(ctx, c))}
+	hours, service := result.HoursAt(c.PlanPercentileAt), 0.0
+	goal := fmt.Sprintf("at percentile %g", c.PlanPercentileAt(from))
+	if c.Plan.Percentile == 0 && ByService(c, result.HistoryDays) {
+		calibration, err := Calibration(ctx, db, c, at)
+		if err != nil {
+			return store.Plan{}, err
+		}
+		price := replay.Target(c.Advice.ServiceAt).Price(calibration.Multiple)
+		hours, service = advice.NeedAhead(risk.Learn(jobs, result, opts), result, Rules(c), price), c.Advice.Service
+		goal = fmt.Sprintf("for a service of %g%%", service)
+	}
+	made := store.Plan{MadeAt: at, Original: plan.ForWeek(from, hours, account.Shifts(), Terms(ctx, c))}
+	made.Original.Service = service
 	needs := store.Needs{}
 	for _, percentile := range WhatIfs {
 		for i, h := range result.Hours {
@@ -65,7 +80,7 @@ func PlanWeek(ctx context.Context, db *store.Store, c *config.Config, from, at t
 			}
 		}
 	}
-	what := fmt.Sprintf("Planned the week from %s at percentile %g: %g car-hours", from.Format("Mon 2 Jan"), c.PlanPercentileAt(from), plan.Cost(made.Original.Orders))
+	what := fmt.Sprintf("Planned the week from %s %s: %g car-hours", from.Format("Mon 2 Jan"), goal, plan.Cost(made.Original.Orders))
 	made.ID, err = db.AddPlan(ctx, made.Original, needs, store.Deed{At: at, Who: who, What: what})
 	return made, err
 }
@@ -79,7 +94,7 @@ func WhatIf(ctx context.Context, db *store.Store, c *config.Config, p store.Plan
 		return plan.Week{}, cmp.Or(err, errors.New("this plan has no figures for that percentile; plan the week again, and choose one from the list"))
 	}
 	for i, need := range needs[fmt.Sprint(percentile)] {
-		hours[i].Need = need
+		hours[i].Need, hours[i].AtOnce = need, fleet.AtOnce{}
 	}
 	from, until := fleet.AddDays(p.Original.From, -plan.Days), p.Original.Until()
 	account, err := Supply(ctx, db, c, from, until)

@@ -53,6 +53,8 @@ type Week struct {
 	Before []fleet.Hour `json:"before"`
 	Orders []Order      `json:"orders"`
 	Days   []Outcome    `json:"days"`
+	// Service is the target that its need is for, or 0 where that is a percentile.
+	Service float64 `json:"service,omitempty"`
 }
 
 // Outcome is how the search went on one day.

@@ -18,10 +18,17 @@ func fleetSize(s *capacity.Scenario) string {
 // CapacityStudy reports on a grid of fleets.
 func CapacityStudy(c *config.Config, v capacity.Volumes, times []capacity.Law, r capacity.Result, days int) Study {
 	k := c.Capacity
+	wait := fmt.Sprintf("within %g min", k.MaxWait.Minutes())
+	counts := "It counts all cars on duty at once, own and hired, as one fleet of a fixed size."
+	if k.MaxWait == 0 {
+		wait = "at once"
+	} else {
+		counts += " Jobs may wait here, so it is less than the plan's need at the peak."
+	}
 	s := Study{
 		When: "fleet size", Headline: "No fleet in this grid meets the target",
-		Lead: []string{fmt.Sprintf("The target is a car within %g min for %g%% of jobs, in the busiest of the next %s. Each of %s ran for %s.",
-			k.MaxWait.Minutes(), k.Availability, words.Count(len(v.Kinds[0].Forecast), "period"), words.Count(len(r.Scenarios), "fleet"), words.Count(days, "simulated day"))},
+		Lead: []string{fmt.Sprintf("The target is a car %s for %g%% of jobs, in the busiest of the next %s. Each of %s ran for %s.",
+			wait, k.Availability, words.Count(len(v.Kinds[0].Forecast), "period"), words.Count(len(r.Scenarios), "fleet"), words.Count(days, "simulated day")), counts},
 	}
 	best := slices.MaxFunc(r.Scenarios, func(a, b capacity.Scenario) int { return int(1e4 * (a.Availability.Value - b.Availability.Value)) })
 	if r.Recommended == nil {

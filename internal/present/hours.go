@@ -1,6 +1,8 @@
 package present
 
 import (
+	"time"
+
 	"github.com/limobot/limobot/internal/chart"
 	"github.com/limobot/limobot/internal/fleet"
 )
@@ -21,29 +23,42 @@ func hourLabels(hours []fleet.Hour) []string {
 
 // NeedChart draws booked, forecast and need.
 func NeedChart(hours []fleet.Hour) chart.Chart {
+	booked, forecast := make([]float64, len(hours)), make([]float64, len(hours))
+	for i, h := range hours {
+		cars, expected := h.BesideNeed()
+		booked[i], forecast[i] = float64(cars), expected
+	}
 	return chart.Chart{Labels: hourLabels(hours), Lines: []chart.Line{
-		{Name: "Booked", Pen: chart.Solid(chart.Black), Values: chart.Of(hours, func(h fleet.Hour) int { return h.Booked })},
-		{Name: "Forecast", Pen: chart.Dashed(chart.Black), Values: chart.Of(hours, func(h fleet.Hour) float64 { return h.Forecast })},
+		{Name: "Booked", Pen: chart.Solid(chart.Black), Values: booked},
+		{Name: "Forecast", Pen: chart.Dashed(chart.Black), Values: forecast},
 		{Name: "Need", Pen: chart.Bold(chart.Red), Values: chart.Of(hours, func(h fleet.Hour) int { return h.Need })},
 	}}
 }
 
-// BalanceChart draws NeedChart over supply, with the cars that advice would release set apart.
+// BalanceChart draws NeedChart over supply, with the cars that advice would release or call in set apart.
+// It shows each hour as it would be at half past.
 func BalanceChart(hours []fleet.Hour, advice []fleet.Advice) chart.Chart {
-	released := func(h fleet.Hour) (n int) {
+	changed := func(h fleet.Hour, action fleet.Action) (cars int) {
+		middle := h.Start.Add(30 * time.Minute)
 		for _, a := range advice {
-			if a.Action == fleet.StandDown && a.Touches(h) {
-				n += a.Vehicles
+			if a.Action == action && !a.From.After(middle) && a.Until.After(middle) {
+				cars += a.Vehicles
 			}
 		}
-		return min(n, h.Disposal)
+		return cars
 	}
+	released := func(h fleet.Hour) int { return min(changed(h, fleet.StandDown), h.Disposal) }
+	calledIn := func(h fleet.Hour) int { return changed(h, fleet.Activate) }
 	c := NeedChart(hours)
-	c.Bars = append(fleetBars(
+	c.Bars = fleetBars(
 		chart.Of(hours, func(h fleet.Hour) int { return h.InHouse }),
 		chart.Of(hours, func(h fleet.Hour) int { return h.Base }),
 		chart.Of(hours, func(h fleet.Hour) int { return h.Disposal - released(h) }),
-	), chart.Bar{Name: "Disposal to release", Fill: chart.PaleAmber, Values: chart.Of(hours, released)})
+	)
+	c.Bars = append(c.Bars,
+		chart.Bar{Name: "Call in", Fill: chart.Green, Values: chart.Of(hours, calledIn)},
+		chart.Bar{Name: "Release", Fill: chart.PaleAmber, Values: chart.Of(hours, func(h fleet.Hour) int { return max(0, released(h)-calledIn(h)) })},
+	)
 	return c
 }
 

@@ -21,7 +21,8 @@ func Order(c *config.Config, id int64, w plan.Week, orders []plan.Order) ([]byte
 	}
 	hours := [][]any{{"Hour", "Booked", "Forecast", "Need", "In-house", "Base", "Balance before", "Disposal", "Balance after"}}
 	for i, h := range w.After(orders) {
-		hours = append(hours, []any{h.Start.Format("Mon 2006-01-02 15:04"), h.Booked, h.Forecast, h.Need, h.InHouse, h.Base, w.Before[i].Balance, h.Disposal, h.Balance})
+		booked, forecast := h.BesideNeed()
+		hours = append(hours, []any{h.Start.Format("Mon 2006-01-02 15:04"), booked, forecast, h.Need, h.InHouse, h.Base, w.Before[i].Balance, h.Disposal, h.Balance})
 	}
 	return workbook.Write(workbook.Sheet{Name: "Order", Rows: order, Header: 4}, workbook.Sheet{Name: "By hour", Rows: hours, Header: 1})
 }

@@ -23,7 +23,7 @@ func ReserveStudy(site reserve.Site, windows []reserve.Window, focus int) Study 
 	s := Study{
 		When:     windows[0].Start.Format("2 Jan") + " to " + windows[len(windows)-1].Start.Format("2 Jan 2006"),
 		Headline: fmt.Sprintf("Hold up to %s in reserve", words.Count(int(reserves[most]), "driver")),
-		Lead:     []string{fmt.Sprintf("That is for %s at β = %g. β is the share of such windows that the reserve covers.", windowName(windows[most]), site.Betas[middle])},
+		Lead:     []string{fmt.Sprintf("That is for %s at β = %g. β is the share of such windows that the reserve covers.", windowName(windows[most]), site.Betas[middle]), reserveCounts(windows[most], middle)},
 		Cautions: reserveCautions(site, windows),
 	}
 	if focus < 0 {
@@ -45,9 +45,12 @@ func ReserveStudy(site reserve.Site, windows []reserve.Window, focus int) Study 
 		}
 		usual.Add(row...)
 	}
-	all := &Table{Head: append([]string{"Window", "Scheduled"}, betas...), Notes: []string{"* The day has no roster, so the usual requirement stands in. ! See its warning among the distributions."}}
+	all := &Table{Head: append([]string{"Window", "Scheduled"}, betas...), Notes: []string{"* The day has no roster, so the usual requirement stands in. † Its week has no order yet. ! See its warning among the distributions."}}
 	for _, w := range windows {
 		row := []any{windowName(w) + map[bool]string{true: " !"}[len(w.Warnings) > 0], Decimal(w.Scheduled, 0) + map[bool]string{false: "*"}[w.Rostered]}
+		if w.Unordered {
+			row[1] = fmt.Sprint(row[1], "†")
+		}
 		for _, drivers := range w.Reserve {
 			row = append(row, drivers)
 		}
@@ -71,6 +74,16 @@ func ReserveStudy(site reserve.Site, windows []reserve.Window, focus int) Study 
 	return s
 }
 
+// reserveCounts says what a window's reserve is counted from.
+func reserveCounts(w reserve.Window, beta int) string {
+	required := 0.0
+	for _, part := range w.Parts {
+		required += part.AtBeta[beta]
+	}
+	return fmt.Sprintf("It counts drivers on duty at once: such a window takes %.0f when it is busy, and has %.0f scheduled on average.",
+		math.Ceil(required), w.Scheduled)
+}
+
 func reserveCautions(site reserve.Site, windows []reserve.Window) (cautions []string) {
 	count := func(is func(reserve.Window) bool) int {
 		return len(slices.DeleteFunc(slices.Clone(windows), func(w reserve.Window) bool { return !is(w) }))
@@ -82,9 +95,13 @@ func reserveCautions(site reserve.Site, windows []reserve.Window) (cautions []st
 	if n := count(func(w reserve.Window) bool { return !w.Rostered }); n > 0 {
 		cautions = append(cautions, fmt.Sprintf("There is no roster for %s, so the drivers that a usual day requires are taken as scheduled.", words.Count(n, "window")))
 	}
+	if i := slices.IndexFunc(windows, func(w reserve.Window) bool { return w.Unordered }); i >= 0 {
+		cautions = append(cautions, fmt.Sprintf("There is no order of disposal cars yet for %s, the first on %s. Their reserve includes the cars that the weekly plan will order.",
+			words.Count(count(func(w reserve.Window) bool { return w.Unordered }), "window"), windows[i].Start.Format("Mon 2 Jan")))
+	}
 	if n := count(func(w reserve.Window) bool {
 		return slices.ContainsFunc(w.Parts, func(p reserve.Part) bool { return p.Observed == 0 })
-	}); n > 0 {
+	}); n > 0 && site.Types == nil {
 		cautions = append(cautions, fmt.Sprintf("For %s the bookings name too few drivers, so each is assumed to do %g jobs an hour (reserve.throughput).", words.Count(n, "window"), site.Throughput))
 	}
 	return cautions

@@ -36,7 +36,8 @@ func (s Site) Backtest(from, to time.Time, days int) ([]Score, error) {
 			}
 			lack := -w.Scheduled
 			for segment := range s.Segments {
-				lack += s.count(segment, w.Start, w.End) / h.throughput(segment, i%len(s.Windows), w.End.Sub(w.Start), random, 1)[0]
+				jobs := s.count(segment, w.Start, w.End)
+				lack += jobs / h.throughput(segment, i%len(s.Windows), w.End.Sub(w.Start), random, jobs)[0]
 			}
 			lacking = append(lacking, lack)
 			for b, reserve := range w.Reserve {

@@ -30,6 +30,7 @@ type history struct {
 	known    time.Time
 	days     []pastDay
 	observed [][][]float64 // throughputs, by segment and window
+	peaks    [][]peakLine  // likewise; nil without Types
 	// drift is the standard deviation of the level's logarithm after one week.
 	drift float64
 }
@@ -74,6 +75,7 @@ func (s Site) historyAt(known time.Time) (*history, error) {
 	}
 	h.measureLevel()
 	h.observe()
+	h.fitPeaks()
 	return h, nil
 }
 

@@ -25,7 +25,9 @@ type Site struct {
 	Shifts []fleet.Shift
 	// Rostered reports whether Shifts speak for the day that holds t.
 	Rostered func(t time.Time) bool
-	Holiday  func(day time.Time) bool
+	// Ordered, unless it is nil, reports whether the week that holds t has its order of disposal cars.
+	Ordered func(t time.Time) bool
+	Holiday func(day time.Time) bool
 	// Rain returns a day's class of rain, or "" where it is not known.
 	Rain func(day time.Time) string
 
@@ -37,7 +39,9 @@ type Site struct {
 	Alpha, Floor float64
 	// Where there are too few, Throughput and its SD stand in. All three are jobs an hour.
 	Throughput, ThroughputSD float64
-	Seed                     uint64
+	// Types, unless it is nil, lets the cars that were out at once stand in first.
+	Types *fleet.Types
+	Seed  uint64
 }
 
 // Segment is jobs that need drivers of their own, in order of start.
@@ -54,6 +58,8 @@ type Window struct {
 	// median draw requires.
 	Scheduled float64 `json:"scheduled"`
 	Rostered  bool    `json:"rostered"`
+	// Unordered means that its week has no order of disposal cars yet, so its reserve holds those too.
+	Unordered bool `json:"unordered"`
 	// Reserve has an entry for each β, summed over the segments.
 	Reserve  []int    `json:"reserve"`
 	Parts    []Part   `json:"segments"`
@@ -64,7 +70,7 @@ type Window struct {
 type Part struct {
 	Segment  string `json:"segment"`
 	LikeDays int    `json:"like_days"`
-	// Observed is how many drivers' windows the throughput rests on, and 0 where it is the config's.
+	// Observed is how many drivers' windows the throughput rests on, and 0 where it rests on none.
 	Observed   int          `json:"observed_throughputs"`
 	Demand     Distribution `json:"demand"`
 	Throughput Distribution `json:"throughput"`
@@ -133,13 +139,14 @@ func (s Site) span(day time.Time, window int) (start, end time.Time) {
 func (h *history) window(day time.Time, index int) Window {
 	w := Window{Reserve: make([]int, len(h.Betas)), Rostered: h.Rostered(day)}
 	w.Start, w.End = h.span(day, index)
+	w.Unordered = w.Rostered && h.Ordered != nil && !h.Ordered(w.Start)
 	like, warnings := h.likeDays(day, index)
 	w.Warnings = append([]string{}, warnings...)
 	usual := 0.0
 	for i, segment := range h.Segments {
 		random := rand.New(rand.NewPCG(h.Seed, uint64(w.Start.Unix())<<8+uint64(i)))
 		demand, spike := h.demand(i, index, like, day, random)
-		throughput := h.throughput(i, index, w.End.Sub(w.Start), random, drawCount)
+		throughput := h.throughput(i, index, w.End.Sub(w.Start), random, demand...)
 		required := make([]float64, drawCount)
 		for n := range required {
 			required[n] = demand[n] / throughput[n]

@@ -72,10 +72,14 @@ func (h *history) observeWindow(w int, start, end time.Time, shifts []fleet.Shif
 	}
 }
 
-// throughput draws n times the jobs that one driver does in a window of that length.
-func (h *history) throughput(segment, window int, length time.Duration, random *rand.Rand, n int) []float64 {
-	draws, observed := make([]float64, n), h.observed[segment][window]
-	for i := range draws {
+// throughput draws, for each of some demands, the jobs that one driver does in a window of that length.
+func (h *history) throughput(segment, window int, length time.Duration, random *rand.Rand, demand ...float64) []float64 {
+	draws, observed := make([]float64, len(demand)), h.observed[segment][window]
+	for i, jobs := range demand {
+		if observed == nil && h.peaks != nil {
+			draws[i] = max(jobs, 0.01) / h.peaks[segment][window].draw(jobs, random)
+			continue
+		}
 		rate := h.Throughput
 		if variance := h.ThroughputSD * h.ThroughputSD; observed != nil {
 			rate = observed[random.IntN(len(observed))]

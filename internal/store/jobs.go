@@ -39,8 +39,8 @@ func (s *Store) Jobs(ctx context.Context, from, to time.Time) ([]fleet.Job, erro
 func (s *Store) appendJobs(ctx context.Context, jobs []fleet.Job, from, to int64) ([]fleet.Job, error) {
 	var job fleet.Job
 	var key, texts string
-	var start, end, bookedAt, firstSeen, status int64
-	into := []any{&key, &start, &end, &bookedAt, &firstSeen, &status, &texts}
+	var start, end, plannedEnd, bookedAt, firstSeen, status int64
+	into := []any{&key, &start, &end, &plannedEnd, &bookedAt, &firstSeen, &status, &texts}
 	err := each(ctx, s.db, func(rows *sql.Rows) error {
 		if err := rows.Scan(into...); err != nil {
 			return err
@@ -54,10 +54,10 @@ func (s *Store) appendJobs(ctx context.Context, jobs []fleet.Job, from, to int64
 			*text, texts, _ = strings.Cut(texts, "\t")
 		}
 		job.Start, job.End, job.BookedAt, job.FirstSeen = s.time(start), s.time(end), s.time(bookedAt), s.time(firstSeen)
-		job.Status = fleet.Status(status)
+		job.PlannedEnd, job.Status = s.time(plannedEnd), fleet.Status(status)
 		jobs = append(jobs, job)
 		return nil
-	}, `SELECT key, start, ifnull(finish, 0), ifnull(booked_at, 0), first_seen, status,
+	}, `SELECT key, start, ifnull(finish, 0), ifnull(planned_finish, 0), ifnull(booked_at, 0), first_seen, status,
 			concat(type, char(9), channel, char(9), driver, char(9), vehicle, char(9), department)
 		FROM jobs WHERE start >= ? AND start < ? AND removed_at IS NULL ORDER BY start`, from, to)
 	return jobs, err

@@ -6,17 +6,22 @@ import (
 	"encoding/json"
 	"errors"
 
+	"github.com/limobot/limobot/internal/calc/advice"
 	"github.com/limobot/limobot/internal/calc/sanity"
 )
 
-// Memories is what the checks remember of the two sources.
+// OfAdvice names the memory of the last reports' advice.
+const OfAdvice = "advice"
+
+// Memories is what the checks remember of the two sources, and the bot of its own advice.
 type Memories struct {
 	Bookings sanity.BookingsMemory
 	Roster   sanity.RosterMemory
+	Advice   advice.Memories
 }
 
 func (m *Memories) bySource() map[string]any {
-	return map[string]any{sanity.OfBookings: &m.Bookings, sanity.OfRoster: &m.Roster}
+	return map[string]any{sanity.OfBookings: &m.Bookings, sanity.OfRoster: &m.Roster, OfAdvice: &m.Advice}
 }
 
 // Memories returns what the checks remember.

@@ -210,8 +210,19 @@ type merge struct {
 
 // stored is as much of a stored job as says whether it must be written again.
 type stored struct {
-	start, digest, firstSeen int64
-	removed                  bool
+	start, digest, firstSeen, plannedEnd int64
+	removed                              bool
+}
+
+// plannedEndOf returns the planned end to store for a job that is read at a time, or nil.
+func (old stored) plannedEndOf(job fleet.Job, at time.Time) any {
+	switch {
+	case job.End.After(at):
+		return job.End.Unix()
+	case old.plannedEnd != 0 && old.start == job.Start.Unix() && !job.End.IsZero():
+		return old.plannedEnd
+	}
+	return nil
 }
 
 func (m *merge) present(key string) { m.keys = append(m.keys, maphash.String(m.seed, key)) }
@@ -224,7 +235,8 @@ func (m *merge) write(ctx context.Context, batch []keyed) error {
 	m.values = m.values[:0]
 	writes := 0
 	for _, k := range batch {
-		job, sum, seen := k.job, digest(k.job), m.opts.Seen(k.job.Start).Unix()
+		job, sum, readAt := k.job, digest(k.job), m.opts.Seen(k.job.Start)
+		seen := readAt.Unix()
 		old, exists := known[k.key]
 		m.note(job.Start, !exists || old.removed)
 		if exists {
@@ -249,7 +261,7 @@ func (m *merge) write(ctx context.Context, batch []keyed) error {
 		}
 		writes++
 		m.values = append(m.values, k.key, job.Start.Unix(), unix(job.End), unix(job.BookedAt), job.Type, int64(job.Status),
-			job.Channel, job.Driver, job.Vehicle, job.Department, sum, seen)
+			job.Channel, job.Driver, job.Vehicle, job.Department, sum, seen, old.plannedEndOf(job, readAt))
 	}
 	if writes == 0 {
 		return nil
@@ -259,8 +271,8 @@ func (m *merge) write(ctx context.Context, batch []keyed) error {
 		verb = "INSERT OR FAIL" // which spares SQLite a journal for undoing each statement
 	}
 	statement, err := m.prepare(ctx, verb+` INTO jobs
-		(key, start, finish, booked_at, type, status, channel, driver, vehicle, department, digest, first_seen) VALUES `+
-		repeat("(?,?,?,?,?,?,?,?,?,?,?,?)", writes))
+		(key, start, finish, booked_at, type, status, channel, driver, vehicle, department, digest, first_seen, planned_finish) VALUES `+
+		repeat("(?,?,?,?,?,?,?,?,?,?,?,?,?)", writes))
 	if err == nil {
 		_, err = statement.ExecContext(ctx, m.values...)
 	}
@@ -298,7 +310,8 @@ func (m *merge) lookUp(ctx context.Context, batch []keyed) (map[string]stored, e
 	for _, k := range batch {
 		m.values = append(m.values, k.key)
 	}
-	statement, err := m.prepare(ctx, "SELECT key, start, digest, first_seen, removed_at IS NOT NULL FROM jobs WHERE key IN ("+repeat("?", len(batch))+")")
+	statement, err := m.prepare(ctx, `SELECT key, start, digest, first_seen, ifnull(planned_finish, 0), removed_at IS NOT NULL
+		FROM jobs WHERE key IN (`+repeat("?", len(batch))+")")
 	if err != nil {
 		return nil, err
 	}
@@ -311,7 +324,7 @@ func (m *merge) lookUp(ctx context.Context, batch []keyed) (map[string]stored, e
 	for rows.Next() {
 		var key string
 		var old stored
-		if err := rows.Scan(&key, &old.start, &old.digest, &old.firstSeen, &old.removed); err != nil {
+		if err := rows.Scan(&key, &old.start, &old.digest, &old.firstSeen, &old.plannedEnd, &old.removed); err != nil {
 			return nil, err
 		}
 		known[key] = old

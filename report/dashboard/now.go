@@ -84,14 +84,15 @@ func (n *nowView) show(v *visit, s *report.Status) {
 	if len(s.Hours) == 0 {
 		return
 	}
-	chart := present.BalanceChart(s.Hours, s.Advice)
+	chart := present.BalanceChart(s.Hours, slices.Concat(s.Advice, s.Provisional))
 	n.Hours = present.Table{Title: "By hour, when the report was made", Head: []string{"Hour", "Booked", "Forecast", "Need", "Supply", "Balance"}}
 	for _, h := range s.Hours {
 		supply, balance := strconv.Itoa(h.Supply), present.Balance(h.Balance)
 		if !s.SupplyKnown {
 			chart.Bars, supply, balance = nil, "no roster", "no roster"
 		}
-		n.Hours.Add(h.Start.Format("15:04"), h.Booked, present.Decimal(h.Forecast, 1), h.Need, supply, balance)
+		booked, forecast := h.BesideNeed()
+		n.Hours.Add(h.Start.Format("15:04"), booked, present.Decimal(forecast, 0), h.Need, supply, balance)
 	}
 	for _, h := range s.Supply {
 		var traced hourSupply

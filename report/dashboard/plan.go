@@ -107,7 +107,8 @@ func (p *planView) weigh(v *visit) (err error) {
 	p.Chart = draw("Forecast and cars", "The week's cars on duty against need. The figures by hour follow.", present.BalanceChart(after, nil))
 	p.Hours = present.Table{Head: []string{"Hour", "Booked", "Forecast", "Need", "Supply", "Balance"}}
 	for _, h := range after {
-		p.Hours.Add(h.Start.Format("Mon 15:04"), h.Booked, present.Decimal(h.Forecast, 1), h.Need, h.Supply, present.Balance(h.Balance))
+		booked, forecast := h.BesideNeed()
+		p.Hours.Add(h.Start.Format("Mon 15:04"), booked, present.Decimal(forecast, 0), h.Need, h.Supply, present.Balance(h.Balance))
 	}
 	return cmp.Or(err, weighErr)
 }

@@ -73,6 +73,9 @@ func (b Bookings) compare() *comparison {
 			matched[now] = true
 			c.changed = c.changed || !oldNews && differs(job, now)
 			now.FirstSeen = firstSeen(job, now)
+			if now.PlannedEnd.IsZero() && !now.End.IsZero() && now.Start.Equal(job.Start) {
+				now.PlannedEnd = job.PlannedEnd
+			}
 		}
 		// A cancelled job counts for nothing, and many exports drop it after a while.
 		bookedLater := job.BookedAt.After(b.At) && job.Start.After(b.At)

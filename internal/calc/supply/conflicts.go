@@ -76,6 +76,9 @@ func (r *record) describe() string {
 	switch {
 	case r.ordered:
 		return fmt.Sprintf("the approved order has %s for %s", words.Count(r.cars, "car"), hoursOf(r.shift))
+	case r.extension != nil:
+		return fmt.Sprintf("change %d extended %s from %s to %s", r.ID, words.Count(r.Vehicles, "car"),
+			r.extension.From.Format("Mon 15:04"), r.extension.Until.Format("15:04"))
 	case r.cars < 0:
 		return fmt.Sprintf("change %d stood down %s from %s", r.ID, words.Count(-r.cars, "car"), r.From.Format("Mon 15:04"))
 	case r.Action == "":

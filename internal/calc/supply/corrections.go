@@ -145,7 +145,7 @@ func (h *hiredShift) followUntypedCars(shifts []*hiredShift) {
 }
 
 func (r *record) mayBeTypedAs(h *hiredShift) bool {
-	if r.ordered && h.order() != nil {
+	if r.ordered && h.order() != nil || r.cameFrom(h) {
 		return false
 	}
 	if h.cancelled() {

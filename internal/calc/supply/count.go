@@ -36,6 +36,11 @@ func (a *Account) addHired(h *hiredShift) {
 	for _, r := range h.records {
 		if r.cars < 0 {
 			t.release(h, r)
+		}
+		if r.cars < 0 && r.extension != nil {
+			continue // its other half speaks for it
+		}
+		if r.cars < 0 {
 			a.Releases = append(a.Releases, Release{Shift: h.Shift, From: r.From, Cars: -r.cars})
 		}
 		if r.shown() && r.Action != "" && r.doubt == noDoubt {
@@ -45,6 +50,7 @@ func (a *Account) addHired(h *hiredShift) {
 	for _, e := range slices.Concat(t.staying, t.others) {
 		a.add(e)
 	}
+	a.SameDay = append(a.SameDay, h.sameDay(t.carsStaying())...)
 	if what, cure := h.describeConflict(t); what != "" {
 		a.addConflict(h.hoursInDoubt(), what, cure)
 	}

@@ -47,6 +47,8 @@ type record struct {
 	likeRow *hiredShift
 	// inOwnRow counts the released cars whose shortened shift the roster has as a row.
 	inOwnRow int
+	// extension is the change that this record is one half of, if that is an extension.
+	extension *fleet.Advice
 }
 
 func (r *record) shown() bool { return r.shownAt != 0 }
@@ -108,8 +110,9 @@ func gather(rows []fleet.Shift, s Sources) []*hiredShift {
 		}
 	}
 	for _, c := range s.Changes {
-		recorded := ShiftOf(c.Advice)
-		shiftAt(recorded.Start, recorded.End).addChange(c)
+		for _, r := range recordsOf(c, s.Edits) {
+			shiftAt(r.shift.Start, r.shift.End).addChange(r)
+		}
 	}
 	shifts := make([]*hiredShift, 0, len(byTimes))
 	for _, key := range slices.SortedFunc(maps.Keys(byTimes), compareTimes) {
@@ -137,16 +140,20 @@ func (h *hiredShift) addOrder(cars int, approval *Approval) {
 	h.records = append(h.records, &record{Change: approved, shift: h.Shift, cars: cars, ordered: true})
 }
 
-func (h *hiredShift) addChange(c Change) {
+func (h *hiredShift) addChange(r *record) {
 	// A change with no revision is older than the roster's history, and knows how the shift began.
-	if c.Revision == 0 && len(h.records) == 0 && c.Before > 0 && len(h.edits) > 0 {
-		h.records = append(h.records, &record{Change: Change{ID: c.ID}, shift: h.Shift, cars: c.Before})
+	if r.Revision == 0 && len(h.records) == 0 && r.Before > 0 && len(h.edits) > 0 {
+		h.records = append(h.records, &record{Change: Change{ID: r.ID}, shift: h.Shift, cars: r.Before})
 	}
-	r := &record{Change: c, shift: h.Shift, cars: c.Vehicles}
+	h.records = append(h.records, r)
+}
+
+func newRecord(c Change) *record {
+	r := &record{Change: c, shift: ShiftOf(c.Advice), cars: c.Vehicles}
 	if c.Action == fleet.StandDown {
 		r.cars = -c.Vehicles
 	}
-	h.records = append(h.records, r)
+	return r
 }
 
 // forgetPassingEdits drops the edits that say nothing of the cars: those of a row that had gone before

@@ -44,6 +44,12 @@ func (l *Ledger) shift(like fleet.Shift) *ledgerShift {
 
 // Follow records advice as followed.
 func (l *Ledger) Follow(a fleet.Advice) {
+	if a.Extends() {
+		leave, join := movesOf(a)
+		l.Follow(leave)
+		l.Follow(join)
+		return
+	}
 	s := l.shift(ShiftOf(a))
 	s.changes = append(s.changes, Change{Advice: a, Revision: int64(len(s.changes)) + 1})
 	order := Approval{From: s.Start, Until: s.End, Shifts: []fleet.Shift{s.Shift}}

@@ -244,7 +244,7 @@ func (h *hiredShift) findLikeRows(shifts []*hiredShift) {
 			addedAsMany := len(other.edits) > 1 && slices.ContainsFunc(other.edits[1:], func(e *edit) bool {
 				return !r.ordered && e.Cars == r.cars && r.confusableWith(e) && r.couldBeIn(e)
 			})
-			return (gained && nearly || addedAsMany) && countCars(other.rows) > 0 && other.supersededBy == nil
+			return (gained && nearly || addedAsMany) && countCars(other.rows) > 0 && other.supersededBy == nil && !r.cameFrom(other)
 		})
 	}
 }

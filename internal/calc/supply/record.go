@@ -26,11 +26,15 @@ func (s Sources) WithRoster(roster []fleet.Shift, at time.Time) Sources {
 }
 
 // NewChange returns the change that following advice at a time makes. It is not possible if it
-// releases more cars than its shift has, or had before the roster was edited to show it.
+// releases or extends more cars than its shift has, or had before the roster was edited to show it.
 func (s Sources) NewChange(a fleet.Advice, at, reportAt time.Time) (c Change, possible bool) {
 	before := Reconcile(s)
-	c = Change{Advice: a, Before: carsOn(before.Shifts(), ShiftOf(a)), RecordedAt: at, ReportAt: reportAt, ID: unsaved, Revision: unsaved}
-	if a.Action == fleet.Activate || a.Vehicles <= carsOn(before.Most(), ShiftOf(a)) {
+	drawnOn := ShiftOf(a)
+	if a.Extends() {
+		drawnOn.End = a.From
+	}
+	c = Change{Advice: a, Before: carsOn(before.Shifts(), drawnOn), RecordedAt: at, ReportAt: reportAt, ID: unsaved, Revision: unsaved}
+	if a.ShiftStart.IsZero() || a.Vehicles <= carsOn(before.Most(), drawnOn) {
 		return c, true
 	}
 	s.Changes = append(slices.Clone(s.Changes), c)

@@ -56,10 +56,11 @@ type Change struct {
 	ReportAt time.Time `json:"-"`
 }
 
-// ShiftOf returns the disposal shift that advice draws on or adds to, with no cars.
+// ShiftOf returns the disposal shift that advice draws on or adds to, with no cars. For an extension it
+// is the longer shift.
 func ShiftOf(a fleet.Advice) fleet.Shift {
 	s := fleet.Shift{Fleet: fleet.Disposal, Start: a.From, End: a.Until}
-	if a.Action == fleet.StandDown {
+	if a.Action == fleet.StandDown || a.Extends() {
 		s.Start = a.ShiftStart
 	}
 	return s
@@ -122,6 +123,8 @@ type Account struct {
 	Releases  []Release
 	// InRoster holds the numbers of the changes that the roster shows too.
 	InRoster []int64
+	// SameDay holds the hired cars that were called in or extended, and not ordered ahead.
+	SameDay []fleet.Shift
 
 	entries []Entry
 	// unsure are cars that count as supply, but that the roster may overrule.
@@ -162,7 +165,7 @@ func (a *Account) addConflict(s fleet.Shift, what, cure string) {
 
 // Within returns the part of the account that touches [from, to).
 func (a Account) Within(from, to time.Time) Account {
-	part := Account{InRoster: a.InRoster, unsure: fleet.Touching(a.unsure, from, to)}
+	part := Account{InRoster: a.InRoster, SameDay: fleet.Touching(a.SameDay, from, to), unsure: fleet.Touching(a.unsure, from, to)}
 	for i := range a.entries {
 		if a.entries[i].Overlaps(from, to) {
 			part.entries = append(part.entries, a.entries[i])

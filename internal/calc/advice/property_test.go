@@ -1,4 +1,4 @@
-package balance_test
+package advice_test
 
 import (
 	"slices"

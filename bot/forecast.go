@@ -1,0 +1,86 @@
+package bot
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/limobot/limobot/bot/watchdog"
+	"github.com/limobot/limobot/internal/calc/risk"
+	"github.com/limobot/limobot/internal/calc/sanity"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/forecast"
+	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/replay"
+	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/report"
+)
+
+// demandAhead is the report's hours with their demand.
+type demandAhead struct {
+	hours []fleet.Hour
+	// risks and price are nil unless a service target sets the need.
+	risks risk.Hours
+	price func(hour time.Time) float64
+}
+
+// forecast inflates jobs and returns each hour's booked, forecast and need. It uses the refits and the
+// calibration that are stored, and never waits for one.
+func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) demandAhead {
+	type predicted struct {
+		forecast.Result
+		events      []fleet.Event
+		risks       risk.Hours
+		calibration replay.Calibration
+	}
+	result, _ := step(ctx, c, watchdog.Forecast, "forecast", c.once(), func(ctx context.Context) (predicted, error) {
+		opts, eventsErr := outlook.Options(ctx, c.store, c.config, c.config.Advice.Horizon)
+		var fitsErr, trialsErr error
+		opts.Fits, fitsErr = outlook.StoredFits(ctx, c.store, c.config, c.at)
+		result := predicted{Result: forecast.Live(jobs, c.at, opts), events: fleet.EventsKnownAt(opts.Events, c.at)}
+		if !result.Reliable {
+			result.Busiest = 0
+		}
+		boundsErr := sanity.Forecast(result.Hours, result.Busiest, outlook.Limits(c.config))
+		if boundsErr == nil && result.HistoryDays > 0 && outlook.ByService(c.config, result.HistoryDays) {
+			recourse := outlook.Rules(c.config).Recourse(c.at, c.to)
+			result.risks = risk.Learn(jobs, result.Result, opts).Assess(result.Result, recourse)
+			result.calibration, trialsErr = outlook.Calibration(ctx, c.store, c.config, c.at)
+		}
+		return result, cmp.Or(boundsErr, eventsErr, fitsErr, trialsErr)
+	})
+	if len(result.Hours) == 0 {
+		return demandAhead{}
+	}
+	c.noteForecast(result.Result, result.events)
+	if ignored := c.config.IgnoredService(); ignored != "" {
+		c.warn("config", []string{ignored})
+	}
+	if result.risks == nil {
+		return demandAhead{hours: result.Hours}
+	}
+	price := replay.Target(c.config.Advice.ServiceAt).Price(result.calibration.Multiple)
+	c.status.Service = report.NewService(c.config, result.calibration)
+	return demandAhead{result.risks.Fill(result.Hours, price), result.risks, price}
+}
+
+// noteForecast tells the report what the forecast rests on.
+func (c *cycle) noteForecast(result forecast.Result, events []fleet.Event) {
+	c.status.HistoryDays, c.status.Model, c.status.Fallback = result.HistoryDays, result.Spoke, result.Fallback
+	for _, e := range events {
+		if e.End.After(c.at) && e.Start.Before(c.to) {
+			c.status.Events = append(c.status.Events, e)
+		}
+	}
+	for i, h := range result.Hours {
+		c.forecasts = append(c.forecasts, store.Forecast{Hour: h.Start, MadeAt: c.at, Model: result.Unadjusted[i], Adjusted: h.Forecast})
+	}
+	if !result.Reliable {
+		tooLittle := fmt.Sprintf("there is too little history to forecast safely (%s, where %.0f recent ones are needed)",
+			words.Count(result.HistoryDays, "day"), c.config.Advice.MinHistory.Hours()/24)
+		c.status.Withheld = cmp.Or(c.status.Withheld, tooLittle)
+		c.warn("history", []string{tooLittle + "; load older bookings with `limobot import`"})
+	}
+}

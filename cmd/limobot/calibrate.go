@@ -1,0 +1,60 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/replay"
+	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/report"
+)
+
+func (a *app) calibrateCommand() *cobra.Command {
+	var atText string
+	cmd := &cobra.Command{
+		Use:     "calibrate",
+		Short:   "Find the margin that meets the service target on recent history",
+		Long:    "Replay the last twelve weeks, and keep the margin that meets advice.service. The bot does this by\nitself after its reports, so this is only for doing it at once.",
+		Example: "  limobot calibrate",
+		Args:    cobra.NoArgs,
+		RunE: a.withStore(func(ctx context.Context, c *config.Config, db *store.Store, _ []string) error {
+			at, err := atFlag(atText, c.Zone())
+			if err != nil {
+				return err
+			}
+			if key := c.PercentileKey(); key != "" {
+				return usagef("there is no service target to calibrate, because %s puts the advice on a percentile; remove that first", key)
+			}
+			if at.After(time.Now()) {
+				return usagef("--at is in the future, and only days that are over can be replayed; choose an earlier time")
+			}
+			if err := outlook.RefreshRoster(ctx, db, c, at); err != nil {
+				return err
+			}
+			if _, err := outlook.Calibrate(ctx, c, at, false); err != nil {
+				return err
+			}
+			calibration, err := outlook.Calibration(ctx, db, c, at)
+			if err != nil {
+				return err
+			}
+			service := report.NewService(c, calibration)
+			return a.print(service, func(w io.Writer) {
+				if !service.Calibrated {
+					fmt.Fprintf(w, "Only %d days could be replayed, and %d are needed. That takes %d days of bookings, and a roster.\n",
+						service.Days, replay.LeastTrials, replay.ProvenDays)
+					return
+				}
+				fmt.Fprintf(w, "%s\nThe advice spends up to %g paid car-hours to avoid one missed job.\n", service, service.MissPrice)
+			})
+		}),
+	}
+	cmd.Flags().StringVar(&atText, "at", "", "calibrate as of `TIME`, in place of now")
+	return cmd
+}

@@ -1,0 +1,102 @@
+package config
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/internal/words"
+)
+
+// Advice sets how cautious the advice is.
+type Advice struct {
+	Horizon    time.Duration `yaml:"horizon" default:"12h" range:"1h..72h" doc:"How far ahead the report looks, in whole hours."`
+	Service    float64       `yaml:"service" default:"99.97%" range:"90..99.999" doc:"The share of jobs that should find a car. It drives the advice unless the config sets a percentile, min_buffer or demand.measure."`
+	Percentile float64       `yaml:"percentile" default:"95" range:"50..99.99" doc:"In place of a service target: need is the number of cars that covers this share of such hours."`
+	MinBuffer  int           `yaml:"min_buffer" default:"1" range:"0..1000" doc:"With a percentile: cars above need that each hour keeps after a stand-down."`
+	MinHistory time.Duration `yaml:"min_history" default:"14d" range:"7d..100d" doc:"History below which no stand-down is advised."`
+	Reaction   time.Duration `yaml:"reaction" default:"10m" range:"0..2h" doc:"Time allowed for reading the report and ringing the vendor."`
+	CallCost   time.Duration `yaml:"call_cost" default:"4h" range:"0..200h" doc:"The paid car time that one call to the vendor is worth. Higher means fewer calls and more hours."`
+	Overrides  []Override    `yaml:"overrides" doc:"Other targets or percentiles for some hours. Where several apply, the highest holds."`
+}
+
+// Override is a service target or a percentile for some hours of the week.
+type Override struct {
+	Days       days    `yaml:"days" doc:"Days such as [fri, sat], mon-thu or weekend. Without it, every day."`
+	Hours      hours   `yaml:"hours" doc:"From and until, such as 17-22. A range past midnight belongs to the day on which it starts. Without it, all day."`
+	Percentile float64 `yaml:"percentile" range:"50..99.99" doc:"The percentile for those hours. Give this or service."`
+	Service    float64 `yaml:"service" range:"90..99.999" doc:"The service target for those hours."`
+}
+
+// PercentileAt returns the percentile for the hour that starts at t, read in t's zone.
+func (a Advice) PercentileAt(t time.Time) float64 {
+	return a.overridden(t, a.Percentile, func(o Override) float64 { return o.Percentile })
+}
+
+// ServiceAt returns the service target for the hour that starts at t, read in t's zone.
+func (a Advice) ServiceAt(t time.Time) float64 {
+	return a.overridden(t, a.Service, func(o Override) float64 { return o.Service })
+}
+
+func (a Advice) overridden(t time.Time, usual float64, valueOf func(Override) float64) float64 {
+	highest := 0.0
+	for _, o := range a.Overrides {
+		if o.applies(t) {
+			highest = max(highest, valueOf(o))
+		}
+	}
+	if highest == 0 {
+		return usual
+	}
+	return highest
+}
+
+// Sets reports whether the config file gives a key, such as "advice.service".
+func (c *Config) Sets(key string) bool { return c.file != nil && c.file.Has(key) }
+
+// PercentileKey returns the key that puts the advice on a percentile, or "" if a service target drives it.
+// A value that a program has changed counts as set.
+func (c *Config) PercentileKey() string {
+	usual := Default(time.UTC)
+	switch {
+	case c.Sets("advice.percentile") || c.Advice.Percentile != usual.Advice.Percentile:
+		return "advice.percentile"
+	case slices.ContainsFunc(c.Advice.Overrides, func(o Override) bool { return o.Percentile != 0 }):
+		return "the percentile in advice.overrides"
+	case c.Sets("advice.min_buffer") || c.Advice.MinBuffer != usual.Advice.MinBuffer:
+		return "advice.min_buffer"
+	case c.Sets("demand.measure") || c.Demand.Measure != usual.Demand.Measure:
+		return "demand.measure"
+	}
+	return ""
+}
+
+// AsksForService reports whether a service target is stated, and not merely the default.
+func (c *Config) AsksForService() bool {
+	overridden := slices.ContainsFunc(c.Advice.Overrides, func(o Override) bool { return o.Service != 0 })
+	return overridden || c.Sets("advice.service") || c.Advice.Service != Default(time.UTC).Advice.Service
+}
+
+// IgnoredService says why a service target that is stated has no effect, or is blank.
+func (c *Config) IgnoredService() string {
+	key := c.PercentileKey()
+	if key == "" || !c.AsksForService() {
+		return ""
+	}
+	return fmt.Sprintf("advice.service has no effect, because %s puts the advice on a percentile; remove one of the two", key)
+}
+
+func (c *Config) checkAdvice() {
+	if c.Advice.Horizon%time.Hour != 0 {
+		c.file.Fail("advice.horizon", "is %s; use whole hours", words.Span(c.Advice.Horizon))
+	}
+	for i, o := range c.Advice.Overrides {
+		key := fmt.Sprintf("advice.overrides[%d]", i)
+		switch {
+		case o.Percentile == 0 && o.Service == 0:
+			c.file.Fail(key, "has no percentile or service; add one, as in {days: [fri, sat], hours: 17-22, service: 99.99%%}")
+		case o.Service != 0 && c.PercentileKey() != "":
+			c.file.Fail(key+".service", "would have no effect, because %s puts the advice on a percentile; remove one of the two", c.PercentileKey())
+		}
+	}
+}

@@ -1,0 +1,99 @@
+package config
+
+import (
+	"time"
+
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// Disposal is the vendor's terms.
+type Disposal struct {
+	MinShift      time.Duration `yaml:"min_shift" default:"3h" range:"1h..24h" doc:"Shortest shift. A car that has started is not released before it."`
+	MaxShift      time.Duration `yaml:"max_shift" default:"8h" range:"1h..24h" doc:"Longest shift that may be ordered."`
+	EarliestStart clock         `yaml:"earliest_start" default:"05:00" doc:"No shift starts before this time of day."`
+	LatestStart   clock         `yaml:"latest_start" default:"23:00" doc:"No shift starts after this time of day."`
+	MaxShifts     int           `yaml:"max_shifts" default:"6" range:"1..24" doc:"Most different shifts in one order."`
+	MaxVehicles   int           `yaml:"max_vehicles" default:"60" range:"1..10000" doc:"Most cars in one shift."`
+	Notice        time.Duration `yaml:"notice" default:"30m" range:"0..48h" doc:"Warning that the vendor needs to release or send cars."`
+	HourlyRate    float64       `yaml:"hourly_rate" range:"0..100000000" doc:"Price of one car for one hour. With it, reports show money."`
+	Currency      string        `yaml:"currency" doc:"Written before amounts, such as SGD or $."`
+	Vendor        string        `yaml:"vendor" default:"the vendor" doc:"Whom the controller calls."`
+	Phone         string        `yaml:"phone" doc:"The vendor's number, which the report shows as a link."`
+
+	SameDay          SameDay          `yaml:"same_day"`
+	LateCancellation LateCancellation `yaml:"late_cancellation"`
+}
+
+// SameDay is the vendor's terms for cars that were not ordered ahead.
+type SameDay struct {
+	HourlyRate  float64       `yaml:"hourly_rate" range:"0..100000000" doc:"Price of an hour of a car that is called in or extended. Without it, disposal.hourly_rate."`
+	Notice      time.Duration `yaml:"notice" range:"0..48h" doc:"Warning that the vendor needs to send more cars. Without it, disposal.notice."`
+	MaxVehicles *int          `yaml:"max_vehicles" range:"0..10000" doc:"Most such cars on duty at once. Without it, no limit."`
+}
+
+// LateCancellation is what the vendor charges for a stand-down at short notice.
+type LateCancellation struct {
+	Within time.Duration `yaml:"within" range:"0..14d" doc:"A stand-down with less warning than this is late."`
+	Fee    float64       `yaml:"fee" range:"0..100000000" doc:"What each car of a late stand-down costs."`
+	Share  float64       `yaml:"share" range:"0..100" doc:"Share of its released hours that is still paid, such as 50%."`
+}
+
+// Rules returns the terms that shifts must keep.
+func (d Disposal) Rules() fleet.DisposalRules {
+	r := fleet.DisposalRules{
+		MinShift: d.MinShift, MaxShift: d.MaxShift,
+		EarliestStart: d.EarliestStart.sinceMidnight, LatestStart: d.LatestStart.sinceMidnight,
+		MaxShifts: d.MaxShifts, MaxVehicles: d.MaxVehicles, Notice: d.Notice,
+		SameDay: fleet.SameDayTerms{Notice: d.SameDay.Notice, MaxVehicles: d.SameDay.MaxVehicles},
+		Late:    fleet.LateTerms{Within: d.LateCancellation.Within, Share: d.LateCancellation.Share / 100},
+	}
+	if d.HourlyRate > 0 {
+		r.SameDay.Premium = max(0, d.SameDay.HourlyRate/d.HourlyRate-1)
+		r.Late.Fee = d.LateCancellation.Fee / d.HourlyRate
+	}
+	return r
+}
+
+func (c *Config) checkDisposal() {
+	d := c.Disposal
+	if d.MinShift > d.MaxShift {
+		c.file.Fail("disposal.min_shift", "is %s, more than max_shift (%s); lower it, or raise max_shift", words.Span(d.MinShift), words.Span(d.MaxShift))
+	}
+	c.checkSameDay()
+	c.checkLateCancellation()
+}
+
+const needsRate = "cannot be weighed without disposal.hourly_rate; add that too"
+
+func (c *Config) checkSameDay() {
+	d := c.Disposal
+	switch rate := d.SameDay.HourlyRate; {
+	case rate > 0 && d.HourlyRate == 0:
+		c.file.Fail("disposal.same_day.hourly_rate", needsRate)
+	case rate > 0 && rate < d.HourlyRate:
+		c.file.Fail("disposal.same_day.hourly_rate", "is %g, less than disposal.hourly_rate (%g); give the whole price, not the surcharge", rate, d.HourlyRate)
+	}
+	switch notice := d.SameDay.Notice; {
+	case notice > 0 && notice < d.Notice:
+		c.file.Fail("disposal.same_day.notice", "is %s, less than disposal.notice (%s); raise it, or lower that", words.Span(notice), words.Span(d.Notice))
+	case notice > 0 && notice+2*time.Hour > c.Advice.Horizon:
+		c.file.Fail("disposal.same_day.notice", "is %s, so no report would see a shortage in time; make advice.horizon at least 2 hours longer than it", words.Span(notice))
+	}
+}
+
+func (c *Config) checkLateCancellation() {
+	const key = "disposal.late_cancellation"
+	late := c.Disposal.LateCancellation
+	charged := late.Fee > 0 || late.Share > 0
+	switch {
+	case late.Fee > 0 && c.Disposal.HourlyRate == 0:
+		c.file.Fail(key+".fee", needsRate)
+	case late.Share > 0 && late.Share < 1:
+		c.file.Fail(key+".share", "is %g%%; give a percentage, such as 50%%", late.Share)
+	case charged && late.Within <= c.Disposal.Notice:
+		c.file.Fail(key, "would never apply; set its within to more than disposal.notice, as in {within: 24h, share: 50%%}")
+	case !charged && late.Within > 0:
+		c.file.Fail(key, "has no charge; add a fee or a share, as in {within: 24h, share: 50%%}")
+	}
+}

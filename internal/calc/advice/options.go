@@ -1,0 +1,179 @@
+package advice
+
+import (
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+const (
+	// shortestChange is the least time for which cars are released or kept on.
+	shortestChange = 30 * time.Minute
+	// shortestBreak is the least time for which cars are released if they will be wanted again.
+	shortestBreak = 2 * time.Hour
+	// reportsApart is the fewest reports by which a change and its opposite are planned apart.
+	reportsApart = 2
+)
+
+// option is one lawful line of advice, for one car.
+type option struct {
+	fleet.Advice
+	from, until int     // the quarters that it changes
+	cost        float64 // in car-hours; negative for a saving
+	report      int     // the one in which it is due, counted from this one
+	shift       int     // the hired shift that it draws on, or noShift
+	// callBack is the first quarter from which a later report may call cars in for a release's hours.
+	callBack int
+}
+
+func (o *option) releases() bool { return o.Action == fleet.StandDown }
+
+// clashes reports whether one of two options releases cars for a time for which the other adds them.
+// That is allowed only well apart: for a call-back, or a release long after the cars were called.
+func (o *option) clashes(other *option) bool {
+	if o.releases() == other.releases() || !o.Overlaps(other.Advice) {
+		return false
+	}
+	if !o.releases() {
+		return other.clashes(o)
+	}
+	isCallBack := other.shift == noShift && other.from >= o.callBack
+	return !isCallBack && o.report < other.report+reportsApart
+}
+
+const noShift = -1
+
+func roundUp(t time.Time) time.Time {
+	if over := fleet.TimeOfDay(t) % fleet.Quarter; over > 0 {
+		return t.Add(fleet.Quarter - over)
+	}
+	return t
+}
+
+// hiredShifts returns the unfinished disposal shifts whose cars can be changed, with rows of the same times as one.
+func hiredShifts(shifts []fleet.Shift, now time.Time) []fleet.Shift {
+	var merged []fleet.Shift
+	for _, s := range shifts {
+		if s.Fleet != fleet.Disposal || s.Released || s.Count == 0 || !s.End.After(now) {
+			continue
+		}
+		s.Start, s.End = s.Start.In(now.Location()), s.End.In(now.Location())
+		i := slices.IndexFunc(merged, func(m fleet.Shift) bool { return m.Start.Equal(s.Start) && m.End.Equal(s.End) })
+		if i < 0 {
+			merged = append(merged, s)
+		} else {
+			merged[i].Count += s.Count
+		}
+	}
+	return merged
+}
+
+// listOptions finds every lawful line.
+func (p *problem) listOptions() {
+	for i := range p.hired {
+		if !p.KeepAll {
+			p.listReleases(i)
+		}
+		if !p.AddNone {
+			p.listExtensions(i)
+		}
+	}
+	if !p.AddNone {
+		p.listCallIns()
+	}
+}
+
+// inTime reports whether the controller can still give the vendor so much notice of a moment.
+func (p *problem) inTime(moment time.Time, notice time.Duration) bool {
+	return !moment.Before(p.Now.Add(p.Reaction + notice))
+}
+
+func (p *problem) addOption(a fleet.Advice, shift int) {
+	a.Vehicles = 1
+	o := option{Advice: a, cost: p.Cost(a), report: p.reportFor(a.CallBy, p.reportTimes), shift: shift}
+	// A release takes from every quarter that it touches, and cars that are added count in those that they fill.
+	o.from, o.until = p.quarterOf(a.From), min(p.quarterOf(a.Until), len(p.quarters))
+	if o.releases() {
+		o.until = p.quarterOf(roundUp(a.Until))
+		o.callBack = p.firstCallBack(o)
+	}
+	undoes := o.report == 0 && p.Last.isUndoneBy(a, p.Hours)
+	if o.from >= o.until || o.releases() && (o.cost >= 0 || undoes) {
+		return
+	}
+	if undoes {
+		o.cost += undoCost
+	}
+	p.options = append(p.options, o)
+}
+
+// firstCallBack returns the first quarter for which a release may rely on cars being called in again.
+// Only a service target weighs that, and otherwise it is the release's end.
+func (p *problem) firstCallBack(release option) int {
+	if p.Risks == nil || p.AddNone {
+		return release.until
+	}
+	for q := release.from + int(shortestBreak/fleet.Quarter); q < release.until; q++ {
+		callBy := p.start.Add(time.Duration(q)*fleet.Quarter - p.CallInNotice())
+		if p.reportFor(callBy, p.reportTimes) >= release.report+reportsApart {
+			return q
+		}
+	}
+	return release.until
+}
+
+// listReleases lets cars leave a shift at its start, which cancels it for them, or once they have worked
+// the minimum. A shift that runs past the horizon waits, since nothing shows that its last hours are safe.
+func (p *problem) listReleases(shift int) {
+	s := p.hired[shift]
+	if s.End.After(p.end) {
+		return
+	}
+	release := func(from time.Time) {
+		if !p.inTime(from, p.Notice) {
+			return
+		}
+		a := fleet.Advice{Action: fleet.StandDown, From: from, Until: s.End, ShiftStart: s.Start, ShiftVehicles: s.Count}
+		notice := max(p.Notice, p.Late.Within)
+		if !p.inTime(from, notice) {
+			a.Late, notice = true, p.Notice
+		}
+		a.CallBy = from.Add(-notice)
+		p.addOption(a, shift)
+	}
+	release(s.Start)
+	for from := roundUp(s.Start.Add(p.MinShift)); s.End.Sub(from) >= shortestChange; from = from.Add(fleet.Quarter) {
+		release(from)
+	}
+}
+
+func (p *problem) listExtensions(shift int) {
+	s := p.hired[shift]
+	if !p.inTime(s.End, p.Notice) {
+		return
+	}
+	a := fleet.Advice{Action: fleet.Activate, From: s.End, CallBy: s.End.Add(-p.Notice), ShiftStart: s.Start, ShiftVehicles: s.Count}
+	earliest := slices.MaxFunc([]time.Time{s.End.Add(shortestChange), s.Start.Add(p.MinShift)}, time.Time.Compare)
+	p.listEnds(a, shift, earliest, s.Start.Add(p.MaxShift))
+}
+
+func (p *problem) listCallIns() {
+	notice := p.CallInNotice()
+	for from := roundUp(p.Now.Add(p.Reaction + notice)); from.Before(p.end); from = from.Add(fleet.Quarter) {
+		if p.MayStart(from) {
+			a := fleet.Advice{Action: fleet.Activate, From: from, CallBy: from.Add(-notice)}
+			p.listEnds(a, noShift, from.Add(p.MinShift), from.Add(p.MaxShift))
+		}
+	}
+}
+
+// listEnds adds an activation with its earliest end, and with each later quarter hour up to latest.
+func (p *problem) listEnds(a fleet.Advice, shift int, earliest, latest time.Time) {
+	for a.Until = earliest; !a.Until.After(latest); a.Until = roundUp(a.Until.Add(time.Second)) {
+		p.addOption(a, shift)
+		if !a.Until.Before(p.end) {
+			return
+		}
+	}
+}

@@ -1,0 +1,47 @@
+package advice
+
+import (
+	"slices"
+)
+
+// plan is a number of cars for each option.
+type plan struct {
+	cars []int
+	// gain is what it saves over doing nothing, in car-hours, after its calls and lines are paid for.
+	gain float64
+	// calls says in which reports it has something due.
+	calls []bool
+}
+
+// cheapestPlan searches over the reports in which the vendor is called. What matters most is whether
+// this one is among them, so that is tried both ways.
+func (p *problem) cheapestPlan() plan {
+	s := newSearch(p)
+	mayCall := slices.Repeat([]bool{true}, len(p.reportTimes))
+	calling := s.dropCalls(slices.Clone(mayCall))
+	if !calling.calls[0] {
+		return calling
+	}
+	mayCall[0] = false
+	if waiting := s.dropCalls(mayCall); waiting.gain > calling.gain {
+		return waiting
+	}
+	return calling
+}
+
+// dropCalls does without each later call in turn, if its changes can ride with the others for less than it costs.
+func (s *search) dropCalls(mayCall []bool) plan {
+	best := s.fill(mayCall)
+	for report := 1; report < len(mayCall); report++ {
+		mayCall[report] = false
+		if !best.calls[report] {
+			continue
+		}
+		if without := s.fill(mayCall); without.gain > best.gain {
+			best = without
+		} else {
+			mayCall[report] = true
+		}
+	}
+	return best
+}

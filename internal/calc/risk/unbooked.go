@@ -1,0 +1,101 @@
+package risk
+
+import (
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/limobot/limobot/internal/forecast"
+)
+
+// addLate adds the jobs that are still to be booked. The usual pattern gives their times, and the
+// forecast their number.
+func (m *Model) addLate(moments []moment, r forecast.Result, recourse Recourse) {
+	now, clock := stepOf(r.At, r), make([]int, len(r.Hours))
+	for i, h := range r.Hours {
+		clock[i] = h.Start.Hour()
+	}
+	usual := m.late.bookedFrom(now, len(moments), clock)
+
+	// The moments that have the same last report share the bookings that it will not see.
+	lastReports, reach := make([]int, len(moments)), map[int]int{}
+	for t := now; t < len(moments); t++ {
+		quarter := r.Hours[0].Start.Add(time.Duration(t-t%stepsPerQuarter) * step)
+		lastReports[t] = max(now, stepOf(recourse.LastReport(quarter), r))
+		reach[lastReports[t]] = t + 1
+	}
+	unseen := map[int]lateCars{}
+	for report, until := range reach {
+		unseen[report] = m.late.bookedFrom(report, until, clock)
+	}
+
+	for i := range r.Hours {
+		level := levelOf(r, i, usual)
+		for t := max(now, i*stepsPerHour); t < (i+1)*stepsPerHour; t++ {
+			all := randomCars(level.ratio*usual.outAt(t)+level.added, level.swing)
+			moments[t].late = all
+			if lastReports[t] > now {
+				surprise := randomCars(level.ratio*unseen[lastReports[t]].outAt(t), level.swing)
+				foreseen := all.mean - surprise.mean + recourse.Lean*math.Sqrt(max(0, all.variance-surprise.variance))
+				moments[t].late = surprise.plus(count{mean: max(0, foreseen)})
+			}
+			moments[t].lateStarts = level.ratio*usual.starts[t-usual.from] + level.added/stepsPerHour
+		}
+	}
+}
+
+// level is how an hour's late bookings stand against the usual pattern.
+type level struct {
+	ratio float64
+	added float64 // cars, by planners
+	// swing is the share by which their number is in doubt, beyond the luck of arrivals.
+	swing float64
+}
+
+func levelOf(r forecast.Result, hour int, usual lateCars) level {
+	const steadying = 4 // jobs, on both sides of a ratio, so that a quiet hour's is not wild
+	// As the forecast counts them: the jobs that run on into the hour, and those that start in it.
+	first, end := max(hour*stepsPerHour, usual.from), (hour+1)*stepsPerHour
+	usualJobs := usual.outAt(first) + floats.Sum(usual.starts[first+1-usual.from:end-usual.from])
+
+	h := r.Hours[hour]
+	lateJobs := max(0, r.Unadjusted[hour]-float64(h.Booked))
+	l := level{ratio: (lateJobs + steadying) / (usualJobs + steadying)}
+	if adjusted := h.Forecast - float64(h.Booked); adjusted < lateJobs {
+		l.ratio *= max(0, adjusted) / lateJobs
+	} else {
+		l.added = adjusted - lateJobs
+	}
+	// With few late jobs, most of the forecast's error is not about them.
+	const leastSwing, mostSwing = 0.25, 0.5
+	beyondLuck := math.Sqrt(max(0, r.Error(hour)*r.Error(hour)-lateJobs))
+	l.swing = min(max(beyondLuck/(lateJobs+steadying), leastSwing), mostSwing)
+	return l
+}
+
+// lateCars is the jobs that are usually booked from one step on: how many start in each step, and how
+// many are out.
+type lateCars struct {
+	from        int
+	starts, out []float64
+}
+
+func (c lateCars) outAt(t int) float64 { return c.out[t-c.from] }
+
+// bookedFrom returns the late cars of the steps [from, until). Clock holds each hour's time of day.
+func (l lateBookings) bookedFrom(from, until int, clock []int) lateCars {
+	c := lateCars{from: from, starts: make([]float64, until-from), out: make([]float64, until-from)}
+	for _, p := range l.types {
+		for lead := range c.starts {
+			t := from + lead
+			hour := clock[t/stepsPerHour]
+			jobs := p.bookedWithin(hour, lead+1) * l.shares[t%stepsPerHour]
+			c.starts[lead] += jobs
+			stillOut := p.lengths.startingAt(hour)
+			span := min(len(stillOut), len(c.out)-lead)
+			floats.AddScaled(c.out[lead:lead+span], jobs, stillOut[:span])
+		}
+	}
+	return c
+}

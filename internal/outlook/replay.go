@@ -1,0 +1,130 @@
+package outlook
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/demand"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/replay"
+	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// Replay is a site's history, made ready for policies to be played from From to To.
+type Replay struct {
+	*replay.World
+	From time.Time
+	// Rostered holds the disposal shifts that the roster and the approved orders had.
+	Rostered []fleet.Shift
+
+	config *config.Config
+}
+
+// BadRange says why some days cannot be replayed.
+type BadRange string
+
+func (e BadRange) Error() string { return string(e) }
+
+// NewReplay prepares the replay of [from, to). With calibrated, it also prepares the weeks before, on
+// which a service target is tried. Jobs must hold all the history, in order of start.
+func NewReplay(ctx context.Context, db *store.Store, c *config.Config, jobs []fleet.Job, from, to time.Time, calibrated bool,
+	progress func(done, total int) error,
+) (*Replay, error) {
+	firstWeek := NextWeek(c, fleet.AddDays(from, -plan.Days))
+	gaps, err := checkRange(c, jobs, PlannedAt(c, firstWeek), from, to)
+	if err != nil {
+		return nil, err
+	}
+	s := replay.Setup{From: from.Add(-replay.Lead), To: to, Jobs: jobs, Gaps: gaps, Rules: ReplayRules(c), Terms: Terms(ctx, c), WithRisks: calibrated, Progress: progress}
+	if calibrated {
+		firstTrial := slices.MaxFunc([]time.Time{fleet.AddDays(from, -replay.TrialDays), jobs[0].Start.Add(c.Advice.MinHistory)}, time.Time.Compare)
+		s.From = fleet.DayOf(firstTrial).Add(-replay.Lead)
+		s.Gaps = demand.GapsIn(jobs, s.From, to)
+	}
+	r := &Replay{From: from, config: c}
+	if s.Shifts, r.Rostered, err = replayShifts(ctx, db, c, s.From, from, to); err != nil {
+		return nil, err
+	}
+	if s.Forecast, err = Options(ctx, db, c, c.Advice.Horizon); err != nil {
+		return nil, err
+	}
+	s.Forecast.Fits = FitAll(c, jobs, PlannedAt(c, firstWeek), to, s.Forecast)
+	if r.World, err = replay.NewWorld(s); err != nil {
+		return nil, err
+	}
+	for week := firstWeek; week.Before(to); week = fleet.AddDays(week, plan.Days) {
+		if err := r.AddWeek(week, PlannedAt(c, week)); err != nil {
+			return nil, err
+		}
+	}
+	return r, nil
+}
+
+func checkRange(c *config.Config, jobs []fleet.Job, firstPlan, from, to time.Time) (demand.Gaps, error) {
+	first, last := jobs[0].Start, jobs[len(jobs)-1].Start
+	if from.After(last) || firstPlan.Sub(first) < c.Advice.MinHistory {
+		return nil, BadRange(fmt.Sprintf("the history runs from %s to %s, and the first plan needs %s of it before %s; choose a later --from within it",
+			first.Format(time.DateOnly), last.Format(time.DateOnly), words.Span(c.Advice.MinHistory), firstPlan.Format(time.DateOnly)))
+	}
+	gaps := demand.GapsIn(jobs, from, to)
+	if days := fleet.DayNumber(to.Add(-time.Second)) - fleet.DayNumber(from) + 1; len(gaps) == days {
+		return nil, BadRange(fmt.Sprintf("there is no data for %s; choose other days, or load these with `limobot import`", gaps))
+	}
+	return gaps, nil
+}
+
+// replayShifts returns the own fleet from since on, which the roster must give for [from, to), and the
+// disposal shifts of those days as they were ordered ahead.
+func replayShifts(ctx context.Context, db *store.Store, c *config.Config, since, from, to time.Time) (own, hired []fleet.Shift, err error) {
+	if err := RefreshRoster(ctx, db, c, to); err != nil {
+		return nil, nil, err
+	}
+	if err := CheckOwnFleet(ctx, db, c, from, to); err != nil {
+		return nil, nil, err
+	}
+	end := fleet.AddDays(to, plan.Days+3)
+	sources, err := loadSupply(ctx, db, c, from, end)
+	if err != nil {
+		return nil, nil, err
+	}
+	hired = sources.OrderedAhead()
+	earliest := slices.MinFunc([]time.Time{since, fleet.AddDays(from, -plan.Days)}, time.Time.Compare)
+	own, err = UsualOwnShifts(ctx, db, c, earliest, end, to)
+	return own, hired, err
+}
+
+// RosteredThroughout reports whether some disposal shift was ordered in each seven days of the replay.
+func (r *Replay) RosteredThroughout() bool {
+	for from := r.From; from.Before(r.To); from = fleet.AddDays(from, plan.Days) {
+		to := slices.MinFunc([]time.Time{fleet.AddDays(from, plan.Days), r.To}, time.Time.Compare)
+		if len(fleet.Touching(r.Rostered, fleet.AddDays(to, -plan.Days), to)) == 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// Prices returns the price of a miss that each report would have had under a service target, from the
+// trials of the days before it. The config's overrides apply.
+func (r *Replay) Prices(service float64) replay.Prices {
+	c := *r.config
+	c.Advice.Service = service
+	target := replay.Target(c.Advice.ServiceAt)
+	var days []time.Time
+	for day := r.World.From.Add(replay.Lead); fleet.AtClock(day, 24*time.Hour).Before(r.To); day = fleet.AtClock(day, 24*time.Hour) {
+		days = append(days, day)
+	}
+	trials := r.Trials(days, target, c.Advice.CallCost.Hours())
+	asked := c.AsksForService() || c.PercentileKey() != ""
+	return func(report *replay.Report) func(time.Time) float64 {
+		if !asked && report.HistoryDays < replay.ProvenDays {
+			return nil
+		}
+		return target.Price(replay.Calibrate(trials, report.At).Multiple)
+	}
+}

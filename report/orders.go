@@ -1,0 +1,159 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/advice"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// group is the orders that are due, or the outlook, which has only notes.
+type group struct {
+	Title  string
+	Orders []order
+	Notes  []string
+}
+
+// order is one thing to tell the vendor.
+type order struct{ What, Shift, CallBy string }
+
+// parted returns the advice that cannot wait for the next report, and all that is expected later.
+func (s *Status) parted(c *config.Config) (due, later []fleet.Advice) {
+	due, later = advice.Due(s.Advice, c.Schedule.Status.Next(s.At), c.Advice.Reaction)
+	later = append(later, s.Provisional...)
+	slices.SortStableFunc(later, func(a, b fleet.Advice) int { return a.From.Compare(b.From) })
+	return due, later
+}
+
+// nextDecision falls back on the first later call, for a status that does not name the report.
+func (s *Status) nextDecision(c *config.Config) time.Time {
+	if _, later := s.parted(c); s.NextDecision.IsZero() && len(later) > 0 {
+		return later[0].CallBy
+	}
+	return s.NextDecision
+}
+
+// Outlook words the changes that later reports are expected to ask for.
+func (s *Status) Outlook(c *config.Config) []string {
+	const most = 6
+	_, later := s.parted(c)
+	sums := byMoment(later, func(a fleet.Advice) string { return string(a.Action) })
+	var notes []string
+	for _, a := range sums[:min(len(sums), most)] {
+		way := "more"
+		if a.Action == fleet.StandDown {
+			way = "fewer"
+		}
+		notes = append(notes, fmt.Sprintf("From %s, probably %s %s.", s.clock(a.From), words.Count(a.Vehicles, "car"), way))
+	}
+	return notes
+}
+
+func (v *statusView) addOutlook() {
+	if notes := v.status.Outlook(v.config); len(notes) > 0 {
+		v.Groups = append(v.Groups, group{Title: "Outlook: nothing to do yet", Notes: notes})
+	}
+}
+
+func (v *statusView) addOrders(due []fleet.Advice) {
+	if len(due) == 0 {
+		return
+	}
+	g := group{Title: "Do now"}
+	for _, a := range due {
+		g.Orders = append(g.Orders, order{What: v.summary([]fleet.Advice{a}), Shift: v.detail(a), CallBy: v.clock(a.CallBy)})
+	}
+	if released := ofAction(due, fleet.StandDown); len(released) > 0 {
+		g.Notes = append(g.Notes, v.whySafe(released)...)
+		g.Notes = append(g.Notes, v.saving(released))
+	}
+	if added := ofAction(due, fleet.Activate); len(added) > 0 {
+		if reason := added[0].Reason; reason != "" {
+			g.Notes = append(g.Notes, reason)
+		}
+		g.Notes = append(g.Notes, "The extra cars cost "+v.worth(added)+".")
+	}
+	v.Groups = append(v.Groups, g)
+}
+
+// detail says which cars a line means, and for how long.
+func (v *statusView) detail(a fleet.Advice) string {
+	shift := func(end time.Time) string {
+		return a.ShiftStart.Format("15:04") + "–" + end.Format("15:04") + " shift"
+	}
+	switch {
+	case a.Extends():
+		return fmt.Sprintf("%s: keep %d of %d on until %s", shift(a.From), a.Vehicles, a.ShiftVehicles, v.clock(a.Until))
+	case a.Action == fleet.Activate:
+		return "A new shift, until " + v.clock(a.Until)
+	case a.From.Equal(a.ShiftStart):
+		return fmt.Sprintf("%s: cancel %d of %d", shift(a.Until), a.Vehicles, a.ShiftVehicles)
+	}
+	return fmt.Sprintf("%s: release %d of %d", shift(a.Until), a.Vehicles, a.ShiftVehicles)
+}
+
+// whySafe names the tightest hour that the releases touch before any call-back, and tells of that.
+func (v *statusView) whySafe(released []fleet.Advice) []string {
+	var callBack time.Time
+	for _, a := range released {
+		if !a.CallBack.IsZero() && (callBack.IsZero() || a.CallBack.Before(callBack)) {
+			callBack = a.CallBack
+		}
+	}
+	tightest := -1
+	for i, h := range v.status.Hours {
+		touched := slices.ContainsFunc(released, func(a fleet.Advice) bool { return a.Touches(h) })
+		if !touched || !callBack.IsZero() && !h.Start.Before(callBack) || v.after[i].Balance < 0 {
+			continue // an hour can be short only outside the time of a release
+		}
+		if tightest < 0 || v.after[i].Balance < v.after[tightest].Balance {
+			tightest = i
+		}
+	}
+	var notes []string
+	if tightest >= 0 {
+		h := v.status.Hours[tightest]
+		booked, _ := h.BesideNeed()
+		notes = append(notes, fmt.Sprintf("Safe: the tightest hour, %s, keeps %s for a need of %d (%d booked).",
+			v.clock(h.Start), words.Count(h.Need+v.after[tightest].Balance, "car"), h.Need, booked))
+	}
+	if !callBack.IsZero() {
+		notes = append(notes, fmt.Sprintf("From %s cars will be wanted again. A later report will say how many to call in, so do not miss it.", v.clock(callBack)))
+	}
+	return notes
+}
+
+func (v *statusView) saving(released []fleet.Advice) string {
+	text := "Saves " + v.worth(released)
+	if slices.ContainsFunc(released, func(a fleet.Advice) bool { return !a.CallBack.IsZero() }) {
+		text += ", less the cars that come back"
+	}
+	return text + "."
+}
+
+// worth words the hours of some advice, and their price with the vendor's same-day rate and fees.
+func (v *statusView) worth(lines []fleet.Advice) string {
+	rules, hours, bill := v.config.Disposal.Rules(), 0.0, 0.0
+	for _, a := range lines {
+		hours += a.VehicleHours()
+		bill += max(rules.Cost(a), -rules.Cost(a))
+	}
+	priced := *v.config
+	priced.Disposal.HourlyRate *= bill / hours
+	text := Worth(&priced, hours)
+	if slices.ContainsFunc(lines, func(a fleet.Advice) bool { return a.Late }) {
+		if v.config.Disposal.HourlyRate == 0 {
+			return text + ", less the charge for late notice"
+		}
+		return text + " after the charge for late notice"
+	}
+	return text
+}
+
+// Worth words paid time, with its price where the config has a rate.
+func Worth(c *config.Config, hours float64) string { return present.Worth(c, hours) }
