@@ -16,9 +16,16 @@ type Reserve struct {
 	Weeks        int                    `yaml:"weeks" default:"26" range:"3..520" doc:"Weeks of history from which like days come."`
 	Alpha        float64                `yaml:"alpha" default:"75" range:"0..99" doc:"Observed throughputs under this percentile are left out."`
 	Floor        float64                `yaml:"floor" default:"0.2" range:"0.01..100" doc:"So are those under this many jobs an hour."`
-	Throughput   float64                `yaml:"throughput" default:"0.6" range:"0.01..100" doc:"Jobs that a busy driver does in an hour, where the bookings name too few drivers. Unless it is set, the cars that were out at once decide."`
+	Throughput   float64                `yaml:"throughput" default:"0.6" range:"0.01..100" doc:"Jobs that a busy driver does in an hour, where the bookings name too few drivers. Setting this, its SD, alpha or floor makes the reserve go by throughput, as a percentile for the advice does."`
 	ThroughputSD float64                `yaml:"throughput_sd" range:"0..100" doc:"Its standard deviation."`
 	Rain         map[string][]dateRange `yaml:"rain" doc:"Past and coming dates by class of rain, such as {heavy: [2026-03-04], dry: [2026-03-05 to 2026-03-09]}."`
+}
+
+// ReserveCountsCarsOut reports whether the reserve counts cars out at once, as a service target does, and
+// not by drivers' throughput.
+func (c *Config) ReserveCountsCarsOut() bool {
+	keys := []string{"reserve.throughput", "reserve.throughput_sd", "reserve.alpha", "reserve.floor"}
+	return c.PercentileKey() == "" && !slices.ContainsFunc(keys, c.Sets)
 }
 
 // Times returns each window's start and end as times of day.

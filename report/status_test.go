@@ -10,6 +10,7 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/calc/advice"
 	"github.com/limobot/limobot/internal/fleet"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/report"
@@ -27,7 +28,9 @@ func status(t *testing.T, c *config.Config, standDown bool, needs ...int) *repor
 		s.Hours = append(s.Hours, fleet.Hour{Start: at.Add(time.Duration(i) * time.Hour), Booked: need / 2, Forecast: float64(need) * 0.8, Need: need})
 	}
 	s.Hours = balance.Supply(s.Hours, shifts, balance.NoLimit)
-	s.Advice = balance.Advise(at, s.Hours, shifts, balance.Rules{DisposalRules: c.Disposal.Rules(), MinBuffer: 1, Reaction: c.Advice.Reaction}, standDown)
+	rules := advice.Rules{DisposalRules: c.Disposal.Rules(), MinBuffer: 1, Reaction: c.Advice.Reaction, Next: c.Schedule.Status.Next}
+	advised := advice.Advise(advice.Situation{Now: at, Hours: s.Hours, Shifts: shifts, KeepAll: !standDown}, rules)
+	s.Advice, s.After, s.NextDecision = advised.Lines, advised.After, advised.NextDecision
 	return s
 }
 
@@ -45,7 +48,7 @@ func TestTheEmailSaysWhatToDoBeforeTheChart(t *testing.T) {
 	top, rest, _ := strings.Cut(doc.HTML, `<img src="cid:chart.png"`)
 	for _, text := range []string{top, doc.Text} {
 		Contains(t, text, "Call the limousine desk by", "06:00–14:00 shift: release 4 of 6", "the tightest hour, 11:00, keeps 12 cars for a need of 11",
-			"Saves 12 car-hours, about SGD 660", "Can wait for the 11:00 report", "Stand down 2 cars from 13:00")
+			"Saves 12 car-hours, about SGD 660", "Outlook: nothing to do yet", "From 13:00, probably 2 cars fewer.")
 	}
 	Contains(t, top, "tel:&#43;6565550100")
 	Contains(t, rest, "14:00", "Bookings: read just now, 1,200 rows.")
@@ -58,15 +61,21 @@ func TestVerdicts(t *testing.T) {
 	c := Config(t, "")
 	stale, young := status(t, c, false, 5, 5, 5, 5, 12), status(t, c, false, 5, 5, 5, 5)
 	stale.Stale, stale.Sources[0].Failed, stale.Sources[0].AsOf = true, true, stale.At.Add(-2*time.Hour)
+	staleAndShort := status(t, c, false, 15, 19, 15, 15)
+	staleAndShort.Stale = true
 	young.Withheld = "there is too little history"
 	for _, v := range []struct {
 		status        *report.Status
 		verdict, says string
 	}{
-		{status(t, c, true, 15, 15, 15, 15), "No change: keep the cars as rostered", "no disposal car can be spared"},
+		{status(t, c, true, 15, 15, 15, 15), "No change. No decision expected in the next 4 hours", "Nothing is due now"},
+		{status(t, c, true, 15, 15, 15, 9), "No change. Next decision expected at 12:00", "From 13:00, probably 6 cars fewer"},
+		{status(t, c, true, 12, 10, 10, 10), "Stand down 3 cars from 10:45 and 2 more from 11:00, call by 10:15", "release 3 of 6"},
+		{status(t, c, true, 18, 10, 10, 10), "Short of 2 cars at 10:00. Stand down 5 cars from 11:00, call by 10:30", "Cars short"},
+		{staleAndShort, "STALE data: keep all cars, and activate 3 cars from 11:00", "Release no car"},
 		{status(t, c, true, 15, 19, 15, 15), "Activate 3 cars from 11:00, call by 10:30", "The 11:00 hour needs 19 cars and has 16"},
 		{status(t, c, true, 18, 15, 15, 15), "Short of 2 cars at 10:00", "Cars short: 2 at 10:00"},
-		{stale, "STALE data: keep all cars, and activate 2 cars from 14:00", "a copy that is 2 h old (08:00)"},
+		{stale, "STALE data: keep all cars", "a copy that is 2 h old (08:00)"},
 		{young, "Keep all cars: no stand-down advice yet", "too little history"},
 		{&report.Status{Stale: true, At: stale.At}, "STALE data: keep all cars", "could not be worked out"},
 	} {
@@ -75,6 +84,26 @@ func TestVerdicts(t *testing.T) {
 		Contains(t, doc.Text, v.says)
 		Contains(t, doc.HTML, v.says)
 	}
+}
+
+func TestTheSubjectAddsUpOnlyWhatBeginsTogether(t *testing.T) {
+	c := Config(t, "")
+	s := status(t, c, false, 5, 5, 5, 5)
+	line := func(action fleet.Action, cars int, from, shiftStart time.Duration) fleet.Advice {
+		a := fleet.Advice{Action: action, Vehicles: cars, From: s.At.Add(from * time.Minute), Until: s.At.Add(4 * time.Hour), ShiftVehicles: 9}
+		a.CallBy = a.From.Add(-30 * time.Minute)
+		if shiftStart != 0 {
+			a.ShiftStart = s.At.Add(shiftStart * time.Hour)
+		}
+		return a
+	}
+	s.Advice = []fleet.Advice{
+		line(fleet.Activate, 1, 45, 0), line(fleet.Activate, 2, 45, 0), line(fleet.Activate, 4, 60, -3),
+		line(fleet.Activate, 5, 75, 0), line(fleet.Activate, 6, 90, 0), line(fleet.Activate, 7, 120, 0),
+	}
+	doc := render(t, c, s)
+	Equal(t, "verdict", s.Verdict, "Activate 3 cars from 10:45, then more; extend 4 cars from 11:00, call by 10:15")
+	Contains(t, doc.Text, "07:00–11:00 shift: keep 4 of 9 on until 14:00", "From 12:00, probably 7 cars more.")
 }
 
 func TestTextStaysTextAndTheEmailStaysSmall(t *testing.T) {

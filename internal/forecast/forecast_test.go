@@ -33,7 +33,7 @@ func clockwork(at time.Time, days int) []fleet.Job {
 	var jobs []fleet.Job
 	for hour := at.AddDate(0, 0, -days); hour.Before(at.AddDate(0, 0, 2)); hour = hour.Add(time.Hour) {
 		job := fleet.Job{Start: hour.Add(10 * time.Minute), End: hour.Add(40 * time.Minute)}
-		job.BookedAt = job.Start
+		job.BookedAt, job.PlannedEnd = job.Start, job.End
 		jobs = append(jobs, job, job, job)
 		job.BookedAt = job.Start.AddDate(0, 0, -2)
 		jobs = append(jobs, job, job, job, job, job)

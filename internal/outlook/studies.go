@@ -34,7 +34,7 @@ func ReserveSite(ctx context.Context, db *store.Store, c *config.Config, since, 
 		},
 	}
 	s.Ordered = asOrdered.ordered
-	if !c.Sets("reserve.throughput") && !c.Sets("reserve.throughput_sd") {
+	if c.ReserveCountsCarsOut() {
 		s.Types = &opts.Types
 	}
 	if len(s.Betas) == 0 {

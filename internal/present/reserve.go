@@ -23,7 +23,7 @@ func ReserveStudy(site reserve.Site, windows []reserve.Window, focus int) Study 
 	s := Study{
 		When:     windows[0].Start.Format("2 Jan") + " to " + windows[len(windows)-1].Start.Format("2 Jan 2006"),
 		Headline: fmt.Sprintf("Hold up to %s in reserve", words.Count(int(reserves[most]), "driver")),
-		Lead:     []string{fmt.Sprintf("That is for %s at β = %g. β is the share of such windows that the reserve covers.", windowName(windows[most]), site.Betas[middle]), reserveCounts(windows[most], middle)},
+		Lead:     []string{fmt.Sprintf("That is for %s at β = %g. β is the share of such windows that the reserve covers.", windowName(windows[most]), site.Betas[middle]), reserveCounts(site, windows[most], middle)},
 		Cautions: reserveCautions(site, windows),
 	}
 	if focus < 0 {
@@ -75,13 +75,16 @@ func ReserveStudy(site reserve.Site, windows []reserve.Window, focus int) Study 
 }
 
 // reserveCounts says what a window's reserve is counted from.
-func reserveCounts(w reserve.Window, beta int) string {
+func reserveCounts(site reserve.Site, w reserve.Window, beta int) string {
 	required := 0.0
 	for _, part := range w.Parts {
 		required += part.AtBeta[beta]
 	}
-	return fmt.Sprintf("It counts drivers on duty at once: such a window takes %.0f when it is busy, and has %.0f scheduled on average.",
-		math.Ceil(required), w.Scheduled)
+	counts := "It counts drivers by the jobs that each gets through"
+	if site.Types != nil {
+		counts = "It counts cars out at once, own and hired, at the window's busiest"
+	}
+	return fmt.Sprintf("%s: a busy one takes %.0f, and %.0f drivers are scheduled on average.", counts, math.Ceil(required), w.Scheduled)
 }
 
 func reserveCautions(site reserve.Site, windows []reserve.Window) (cautions []string) {

@@ -39,7 +39,7 @@ type Site struct {
 	Alpha, Floor float64
 	// Where there are too few, Throughput and its SD stand in. All three are jobs an hour.
 	Throughput, ThroughputSD float64
-	// Types, unless it is nil, lets the cars that were out at once stand in first.
+	// Types, unless it is nil, makes the drivers required the cars that are out at once, in place of all that.
 	Types *fleet.Types
 	Seed  uint64
 }

@@ -20,6 +20,9 @@ func (h *history) observe() {
 	for i := range h.observed {
 		h.observed[i] = make([][]float64, len(h.Windows))
 	}
+	if h.Types != nil {
+		return
+	}
 	for _, d := range h.days {
 		shifts := fleet.Touching(h.Shifts, d.start, fleet.AddDays(d.start, 2))
 		for w := range h.Windows {
@@ -76,7 +79,7 @@ func (h *history) observeWindow(w int, start, end time.Time, shifts []fleet.Shif
 func (h *history) throughput(segment, window int, length time.Duration, random *rand.Rand, demand ...float64) []float64 {
 	draws, observed := make([]float64, len(demand)), h.observed[segment][window]
 	for i, jobs := range demand {
-		if observed == nil && h.peaks != nil {
+		if h.peaks != nil {
 			draws[i] = max(jobs, 0.01) / h.peaks[segment][window].draw(jobs, random)
 			continue
 		}

@@ -33,6 +33,9 @@ func TestEveryFormatOpensWhole(t *testing.T) {
 		if filepath.Base(fixture) >= "format-6.db" {
 			got += trust(t, db)
 		}
+		if filepath.Base(fixture) >= "format-7.db" {
+			got += plannedEnds(t, db)
+		}
 		Must(t, db.Backup(t.Context(), filepath.Join(dir, "checked.db")))
 		Must(t, db.Close())
 		want, err := os.ReadFile(expected)
@@ -160,6 +163,19 @@ func trust(t *testing.T, db *store.Store) string {
 		fmt.Fprintln(&text, "doubt:", d.Source, d.From.Unix(), d.Until.Unix(), d.Since.Unix(), d.What)
 	}
 	fmt.Fprintln(&text, "zone:", db.CheckZone(ctx))
+	return text.String()
+}
+
+// plannedEnds reads back what format 7 added.
+func plannedEnds(t *testing.T, db *store.Store) string {
+	jobs, err := db.Jobs(t.Context(), time.Unix(1, 0), time.Unix(1<<32, 0))
+	Must(t, err)
+	var text strings.Builder
+	for _, job := range jobs {
+		if !job.PlannedEnd.IsZero() {
+			fmt.Fprintln(&text, "planned:", job.Key, job.PlannedEnd.Unix(), job.End.Unix())
+		}
+	}
 	return text.String()
 }
 

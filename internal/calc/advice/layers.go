@@ -170,7 +170,7 @@ func (s *search) hasRoom(o *option, share float64) bool {
 	if s.SameDay.MaxVehicles == nil {
 		return true
 	}
-	for q := o.from; q < o.until; q++ {
+	for q := o.from; q < o.touches; q++ {
 		if float64(s.added[q]+1) > math.Floor(share*float64(s.quarters[q].room)) {
 			return false
 		}
@@ -245,7 +245,9 @@ func (s *search) take(i int) {
 			s.change[q]--
 		} else {
 			s.change[q]++
-			s.added[q]++
 		}
+	}
+	for q := o.from; q < o.touches && !o.releases(); q++ {
+		s.added[q]++
 	}
 }

@@ -20,6 +20,7 @@ const (
 type option struct {
 	fleet.Advice
 	from, until int     // the quarters that it changes
+	touches     int     // the first quarter that it leaves wholly alone
 	cost        float64 // in car-hours; negative for a saving
 	report      int     // the one in which it is due, counted from this one
 	shift       int     // the hired shift that it draws on, or noShift
@@ -94,8 +95,9 @@ func (p *problem) addOption(a fleet.Advice, shift int) {
 	o := option{Advice: a, cost: p.Cost(a), report: p.reportFor(a.CallBy, p.reportTimes), shift: shift}
 	// A release takes from every quarter that it touches, and cars that are added count in those that they fill.
 	o.from, o.until = p.quarterOf(a.From), min(p.quarterOf(a.Until), len(p.quarters))
+	o.touches = min(p.quarterOf(roundUp(a.Until)), len(p.quarters))
 	if o.releases() {
-		o.until = p.quarterOf(roundUp(a.Until))
+		o.until = o.touches
 		o.callBack = p.firstCallBack(o)
 	}
 	undoes := o.report == 0 && p.Last.isUndoneBy(a, p.Hours)

@@ -43,5 +43,14 @@ func (s *search) dropCalls(mayCall []bool) plan {
 			mayCall[report] = true
 		}
 	}
+	// So far a call's changes could move to a later report. Now they can only join another call, or lapse.
+	for report := 1; report < len(mayCall); report++ {
+		if others := slices.Clone(best.calls); others[report] {
+			others[0], others[report] = mayCall[0], false
+			if without := s.fill(others); without.gain > best.gain {
+				best = without
+			}
+		}
+	}
 	return best
 }

@@ -36,8 +36,9 @@ func (h *hiredShift) followRetimedRow(shifts []*hiredShift) {
 	removal := h.edits[len(h.edits)-1]
 	tookTheCars := func(other *hiredShift) bool {
 		endsAtARelease := slices.ContainsFunc(h.records, func(r *record) bool { return r.cars < 0 && near(r.From, other.End) })
+		isExtension := slices.ContainsFunc(other.records, func(r *record) bool { return r.cameFrom(h) })
 		gained := slices.ContainsFunc(other.edits, func(e *edit) bool { return e.Revision == removal.Revision && e.Cars == -removal.Cars })
-		return removal.Cars < 0 && gained && !endsAtARelease
+		return removal.Cars < 0 && gained && !endsAtARelease && !isExtension
 	}
 	heir := h.closest(shifts, func(other *hiredShift) bool { return tookTheCars(other) && resembles(other.Shift, h.Shift) })
 	if heir == nil {

@@ -1,6 +1,8 @@
 package supply_test
 
 import (
+	"fmt"
+	"slices"
 	"testing"
 	"time"
 
@@ -100,6 +102,35 @@ func TestHiredCarsCountOnce(t *testing.T) {
 		d := newDesk()
 		c.steps(d)
 		Equal(t, name, sevenPM(d.Sources), c.want)
+	}
+}
+
+func TestExtendedCarsCountOnce(t *testing.T) {
+	for _, cars := range []int{4, 10} {
+		record := func(d *desk) {
+			d.record(fleet.Advice{Action: fleet.Activate, Vehicles: cars, ShiftStart: at(12), From: at(18), Until: at(20)}, time.Time{})
+		}
+		retype := func(d *desk) {
+			d.roster(slices.DeleteFunc([]fleet.Shift{hired(12, 18, 10-cars), hired(12, 20, cars)}, func(s fleet.Shift) bool { return s.Count == 0 })...)
+		}
+		addRow := func(d *desk) { d.roster(hired(12, 18, 10), hired(18, 20, cars)) }
+		for name, steps := range map[string][]func(*desk){
+			"recorded": {record}, "recorded and retyped": {record, retype}, "retyped and recorded": {retype, record},
+			"recorded and given a row": {record, addRow}, "given a row and recorded": {addRow, record},
+		} {
+			d := newDesk()
+			d.roster(hired(12, 18, 10))
+			d.now = at(16)
+			for _, step := range steps {
+				step(d)
+			}
+			account := supply.Reconcile(d.Sources)
+			hours := account.Fill(allDay(), balance.NoLimit)
+			got := []int{hours[17].Supply, hours[19].Supply, hours[19].Held, len(account.Conflicts), len(account.Releases)}
+			Equal(t, fmt.Sprint(cars, " ", name), got, []int{10, cars, 0, 0, 0})
+			Equal(t, fmt.Sprint(cars, " ", name, ": same-day cars"), account.SameDay, []fleet.Shift{hired(18, 20, cars)})
+			Equal(t, fmt.Sprint(cars, " ", name, ": ordered ahead"), d.OrderedAhead(), []fleet.Shift{hired(12, 18, 10)})
+		}
 	}
 }
 
