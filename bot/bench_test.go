@@ -1,12 +1,15 @@
 package bot_test
 
 import (
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/internal/demo"
+	"github.com/limobot/limobot/internal/fleet"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/report"
 )
@@ -43,9 +46,21 @@ func BenchmarkCycleWithRobots(b *testing.B) {
 
 // BenchmarkRowsToEmail goes from the hour's export, with its new and edited jobs, to the rendered
 // email, with a year of history in the store.
-func BenchmarkRowsToEmail(b *testing.B) {
+func BenchmarkRowsToEmail(b *testing.B) { benchmarkReport(b, 365, 1) }
+
+// BenchmarkLargeSite is the same for ten hotels in one, which have about 3,000 jobs a day.
+func BenchmarkLargeSite(b *testing.B) { benchmarkReport(b, 120, 10) }
+
+func benchmarkReport(b *testing.B, days, hotels int) {
 	s, times := newSite(b, ""), stepTimes{}
-	s.jobs = demo.Jobs(s.start.AddDate(-1, 0, 0), s.start.AddDate(0, 0, 16), s.config.Types(), 1)
+	s.jobs = nil
+	for hotel := range hotels {
+		for _, job := range demo.Jobs(s.start.AddDate(0, 0, -days), s.start.AddDate(0, 0, 16), s.config.Types(), uint64(hotel+1)) {
+			job.ID += "-" + strconv.Itoa(hotel)
+			s.jobs = append(s.jobs, job)
+		}
+	}
+	slices.SortStableFunc(s.jobs, func(a, b fleet.Job) int { return a.Start.Compare(b.Start) })
 	s.export(s.rows(0))
 	imported, err := bot.Import(b.Context(), s.config, bot.ImportOptions{})
 	Must(b, err)

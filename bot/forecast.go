@@ -12,7 +12,6 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/forecast"
 	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/replay"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/report"
@@ -31,9 +30,9 @@ type demandAhead struct {
 func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) demandAhead {
 	type predicted struct {
 		forecast.Result
-		events      []fleet.Event
-		risks       risk.Hours
-		calibration replay.Calibration
+		events []fleet.Event
+		risks  risk.Hours
+		target *outlook.Target
 	}
 	result, _ := step(ctx, c, watchdog.Forecast, "forecast", c.once(), func(ctx context.Context) (predicted, error) {
 		opts, eventsErr := outlook.Options(ctx, c.store, c.config, c.config.Advice.Horizon)
@@ -44,10 +43,11 @@ func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) demandAhead {
 			result.Busiest = 0
 		}
 		boundsErr := sanity.Forecast(result.Hours, result.Busiest, outlook.Limits(c.config))
-		if boundsErr == nil && result.HistoryDays > 0 && outlook.ByService(c.config, result.HistoryDays) {
-			recourse := outlook.Rules(c.config).Recourse(c.at, c.to)
-			result.risks = risk.Learn(jobs, result.Result, opts).Assess(result.Result, recourse)
-			result.calibration, trialsErr = outlook.Calibration(ctx, c.store, c.config, c.at)
+		if boundsErr == nil {
+			result.target, trialsErr = outlook.TargetFor(ctx, c.store, c.config, jobs, result.Result, opts)
+		}
+		if result.target != nil {
+			result.risks = result.target.Risks(c.config, result.Result)
 		}
 		return result, cmp.Or(boundsErr, eventsErr, fitsErr, trialsErr)
 	})
@@ -61,9 +61,8 @@ func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) demandAhead {
 	if result.risks == nil {
 		return demandAhead{hours: result.Hours}
 	}
-	price := replay.Target(c.config.Advice.ServiceAt).Price(result.calibration.Multiple)
-	c.status.Service = report.NewService(c.config, result.calibration)
-	return demandAhead{result.risks.Fill(result.Hours, price), result.risks, price}
+	c.status.Service = report.NewService(c.config, result.target.Calibration)
+	return demandAhead{result.risks.Fill(result.Hours, result.target.Price), result.risks, result.target.Price}
 }
 
 // noteForecast tells the report what the forecast rests on.

@@ -72,7 +72,13 @@ func (a *app) backtestCommand() *cobra.Command {
 			if len(result.Gaps) > 0 {
 				fmt.Fprintf(a.stderr, "warning: there is no data for %s, so those hours are not scored\n", result.Gaps)
 			}
-			return a.print(result, result.print)
+			a.warnOfHindsight(s.opts.Events, from, to)
+			return a.print(result, func(w io.Writer) {
+				result.print(w)
+				if c.PercentileKey() == "" {
+					fmt.Fprintln(w, "\nThese score the forecast, with its need at a percentile. `limobot replay` tries the service target.")
+				}
+			})
 		}),
 	}
 	s.addFlags(cmd)
@@ -82,6 +88,20 @@ func (a *app) backtestCommand() *cobra.Command {
 	_ = cmd.MarkFlagRequired("from")
 	_ = cmd.MarkFlagRequired("to")
 	return cmd
+}
+
+// warnOfHindsight tells of adjustments in [from, to) that may have been written after the fact.
+func (a *app) warnOfHindsight(events []fleet.Event, from, to time.Time) {
+	undated := 0
+	for _, e := range events {
+		if e.Adjusts() && !e.Tentative && e.Entered.IsZero() && e.Start.Before(to) && e.End.After(from) {
+			undated++
+		}
+	}
+	if undated > 0 {
+		fmt.Fprintf(a.stderr, "warning: the time of writing is missing for %s, taken here as always known, which may flatter the figures; "+
+			"give each event its `entered` time\n", words.Count(undated, "adjustment"))
+	}
 }
 
 // origins keeps whole days at the same time of day across daylight saving.

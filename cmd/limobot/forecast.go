@@ -43,6 +43,8 @@ type forecastHour struct {
 	Model    float64   `json:"model"`    // before adjustments
 	Forecast float64   `json:"forecast"` // after them
 	Need     int       `json:"need"`
+	// AtOnce is set under a service target, whose Need counts cars out at once.
+	AtOnce fleet.AtOnce `json:"at_once,omitzero"`
 	// Prebooked and AdHoc add up to Forecast. They are nil where jobs have no booking times.
 	Prebooked *float64 `json:"prebooked"`
 	AdHoc     *float64 `json:"ad_hoc"`
@@ -79,6 +81,9 @@ func (a *app) forecastCommand() *cobra.Command {
 			if !whole.Reliable {
 				fmt.Fprintf(a.stderr, "warning: there is too little recent history (%s) to trust this forecast\n", words.Count(whole.HistoryDays, "day"))
 			}
+			if whole.Hours, err = s.withServiceNeed(ctx, db, c, whole); err != nil {
+				return err
+			}
 			if chart != "" {
 				picture, err := report.ForecastChart(whole.Hours)
 				if err = cmp.Or(err, os.WriteFile(chart, picture, 0o644)); err != nil {
@@ -111,6 +116,18 @@ func (s *selection) fits(ctx context.Context, db *store.Store, c *config.Config,
 	return outlook.StoredFits(ctx, db, c, at)
 }
 
+// withServiceNeed returns a forecast's hours, with the need that a report would give under a service target.
+func (s *selection) withServiceNeed(ctx context.Context, db *store.Store, c *config.Config, r forecast.Result) ([]fleet.Hour, error) {
+	if s.of == "bookings" || s.percentile != 0 {
+		return r.Hours, nil
+	}
+	target, err := outlook.TargetFor(ctx, db, c, s.jobs, r, s.opts)
+	if err != nil || target == nil {
+		return r.Hours, err
+	}
+	return target.Risks(c, r).Fill(r.Hours, target.Price), nil
+}
+
 func hundredths(x float64) float64 { return math.Round(x*100) / 100 }
 
 func (s *selection) describe(c *config.Config, whole forecast.Result) forecastResult {
@@ -119,7 +136,7 @@ func (s *selection) describe(c *config.Config, whole forecast.Result) forecastRe
 		Groups: []string{}, Events: []comingEvent{},
 	}
 	for i, h := range whole.Hours {
-		r.Hours = append(r.Hours, forecastHour{Start: h.Start, Booked: h.Booked, Model: whole.Unadjusted[i], Forecast: h.Forecast, Need: h.Need})
+		r.Hours = append(r.Hours, forecastHour{Start: h.Start, Booked: h.Booked, Model: whole.Unadjusted[i], Forecast: h.Forecast, Need: h.Need, AtOnce: h.AtOnce})
 	}
 	if adHoc, known := outlook.AdHoc(s.jobs, c.Forecast.AdHocWithin); known && s.of == "vehicles" {
 		for i, part := range forecast.Live(adHoc, whole.At, s.partOptions()).Hours {
@@ -131,7 +148,7 @@ func (s *selection) describe(c *config.Config, whole forecast.Result) forecastRe
 	s.addGroups(&r)
 
 	var coming []fleet.Event
-	for _, e := range s.opts.Events {
+	for _, e := range fleet.EventsKnownAt(s.opts.Events, whole.At) {
 		if e.End.After(whole.At) && e.Start.Before(whole.Hours[len(whole.Hours)-1].End()) {
 			coming = append(coming, e)
 		}
@@ -188,6 +205,9 @@ func (r forecastResult) print(w io.Writer) {
 	}
 	_ = columns.Flush()
 	fmt.Fprintf(w, "\n%s\n", report.DescribeModel(r.Model, r.Fallback))
+	if r.Hours[0].AtOnce.Forecast > 0 {
+		fmt.Fprintln(w, "Need counts cars out at once, for the service target. The other columns count every job that touches the hour.")
+	}
 	if r.Of == "vehicles" && r.Hours[0].AdHoc == nil {
 		fmt.Fprintln(w, "Pre-booked and ad hoc cannot be told apart without bookings.columns.booked_at.")
 	}

@@ -69,8 +69,18 @@ bookings: {file: bookings.csv, columns: {id: Job No, start: [Date, Time], end: F
 	return site, dir
 }
 
+// exportAt writes harbour's bookings as they stood at a time, with no end that was still to come.
+func exportAt(t *testing.T, dir, when string) {
+	at, end := Time(t, "Asia/Singapore", when), Time(t, "Asia/Singapore", "2026-04-01")
+	jobs := demo.Jobs(at.AddDate(0, 0, -3), end, demo.ReferenceConfig().Types(), 1)
+	var export strings.Builder
+	Must(t, demo.WriteBookings(&export, demo.Rows(jobs, at.AddDate(0, 0, -2), end, at)))
+	Write(t, dir, "bookings.csv", export.String())
+}
+
 func TestForecastBacktestAndRunAgree(t *testing.T) {
-	site, dir := harbour(t, "fleet: {base_vehicles: 80}")
+	site, dir := harbour(t, "fleet: {base_vehicles: 80}\nadvice: {percentile: 95}")
+	exportAt(t, dir, "2026-03-20T10:00")
 	var f forecastResult
 	var b backtestResult
 	var run report.Status
@@ -101,7 +111,7 @@ forecast: {events_file: events.csv, holidays: [2026-02-17]}
 mail: {host: 127.0.0.1, port: %d, tls: none, from: a@example.com, operations: b@example.com}`, post.Port))
 	Write(t, dir, "events.csv", "Name;Start;End;Status;Category;Attendance;Add\n<Gala>;20.03.2026 18:00;21:00;Definite;ball;12,000;40\nFair;20.03.2026;;cancelled;;;99\n")
 	limobot(t, new(any), append(site, "run", "--at", "2026-03-20T10:00")...)
-	Contains(t, post.Messages()[0].HTML, "Event: &lt;Gala&gt;, Fri 20 Mar 18:00 to Fri 20 Mar 21:00", "Forecast: ensemble.")
+	Contains(t, post.Messages()[0].HTML, "Event: &lt;Gala&gt;, Fri 20 Mar 18:00 to Fri 20 Mar 21:00", "Forecast: from the bookings")
 	var r review
 	limobot(t, &r, append(site, "forecast", "review", "--from", "2026-03-20")...)
 	Equal(t, "hours, adjusted hours, and whether that helped", []any{len(r.Hours), r.Adjusted, *r.AdjustedRMSE < *r.ModelRMSE}, []any{12, 3, false})

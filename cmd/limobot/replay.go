@@ -135,6 +135,8 @@ func (a *app) replay(ctx context.Context, db *store.Store, c *config.Config, fro
 		return nil, err
 	}
 
+	a.warnOfHindsight(world.Forecast.Events, from, to)
+
 	own := replay.Configured{
 		Plan: c.PlanPercentileAt, Advice: c.Advice.PercentileAt, Percentile: c.Advice.Percentile, Buffer: c.Advice.MinBuffer,
 		CallCost: c.Advice.CallCost.Hours(), Service: service, Prices: map[float64]replay.Prices{},

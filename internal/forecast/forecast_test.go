@@ -74,7 +74,7 @@ func TestJobsWithNoBookingTime(t *testing.T) {
 		}
 		return jobs
 	}
-	concert := fleet.Job{Start: at, End: at.Add(12 * time.Hour), FirstSeen: at}
+	concert := fleet.Job{Start: at, End: at.Add(12 * time.Hour), PlannedEnd: at.Add(12 * time.Hour), FirstSeen: at}
 	t.Run("are not counted twice on the first day", func(t *testing.T) {
 		expect(t, forecast.Live(sorted(watchedFor(0)), at, options(95)), 5, 8, 8)
 	})

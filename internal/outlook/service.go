@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/risk"
 	"github.com/limobot/limobot/internal/demand"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/forecast"
@@ -20,6 +21,30 @@ import (
 // whose config has not asked for it stays on the more cautious percentile until its history can prove it.
 func ByService(c *config.Config, historyDays int) bool {
 	return c.PercentileKey() == "" && (c.AsksForService() || historyDays >= replay.ProvenDays)
+}
+
+// Target is the service target as it applies to one forecast.
+type Target struct {
+	replay.Calibration
+	Model *risk.Model
+	// Price is that of a missed job in each hour, in car-hours.
+	Price func(hour time.Time) float64
+}
+
+// TargetFor returns the target for a forecast that was made from jobs, or nil if a percentile sets its need.
+// It is usable even beside an error.
+func TargetFor(ctx context.Context, db *store.Store, c *config.Config, jobs []fleet.Job, r forecast.Result, opts forecast.Options) (*Target, error) {
+	if r.HistoryDays == 0 || !ByService(c, r.HistoryDays) {
+		return nil, nil
+	}
+	calibration, err := Calibration(ctx, db, c, r.At)
+	price := replay.Target(c.Advice.ServiceAt).Price(calibration.Multiple)
+	return &Target{calibration, risk.Learn(jobs, r, opts), price}, err
+}
+
+// Risks returns the risk in each hour of the forecast, given the site's later reports.
+func (t *Target) Risks(c *config.Config, r forecast.Result) risk.Hours {
+	return t.Model.Assess(r, Rules(c).Recourse(r.At, r.Hours[len(r.Hours)-1].End()))
 }
 
 // trialBasis names the settings that make a trial unusable when they change.

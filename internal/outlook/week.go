@@ -10,11 +10,9 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/calc/advice"
-	"github.com/limobot/limobot/internal/calc/risk"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/forecast"
 	"github.com/limobot/limobot/internal/plan"
-	"github.com/limobot/limobot/internal/replay"
 	"github.com/limobot/limobot/internal/store"
 )
 
@@ -61,13 +59,12 @@ func PlanWeek(ctx context.Context, db *store.Store, c *config.Config, from, at t
 	}
 	hours, service := result.HoursAt(c.PlanPercentileAt), 0.0
 	goal := fmt.Sprintf("at percentile %g", c.PlanPercentileAt(from))
-	if c.Plan.Percentile == 0 && ByService(c, result.HistoryDays) {
-		calibration, err := Calibration(ctx, db, c, at)
-		if err != nil {
-			return store.Plan{}, err
-		}
-		price := replay.Target(c.Advice.ServiceAt).Price(calibration.Multiple)
-		hours, service = advice.NeedAhead(risk.Learn(jobs, result, opts), result, Rules(c), price), c.Advice.Service
+	target, err := TargetFor(ctx, db, c, jobs, result, opts)
+	if err != nil {
+		return store.Plan{}, err
+	}
+	if target != nil && c.Plan.Percentile == 0 {
+		hours, service = advice.NeedAhead(target.Model, result, Rules(c), target.Price), c.Advice.Service
 		goal = fmt.Sprintf("for a service of %g%%", service)
 	}
 	made := store.Plan{MadeAt: at, Original: plan.ForWeek(from, hours, account.Shifts(), Terms(ctx, c))}

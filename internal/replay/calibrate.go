@@ -19,7 +19,7 @@ const (
 	// caution multiplies that until the site's own history says better.
 	caution = 3
 	// aim is the part of the allowed misses that is aimed at, since a month has its luck.
-	aim = 0.8
+	aim = 0.7
 	// priceStep is the ratio from each tried price to the next.
 	priceStep = 4
 )

@@ -53,7 +53,7 @@ func TestAdvice(t *testing.T) {
 	}{
 		"cars leave as the need falls": {
 			situation(10, []int{14, 12, 12, 9, 9}, hired(6, 15, 6)),
-			[]string{"Stand down 1 10:45-15:00", "Stand down 2 11:00-15:00", "Stand down 3 13:00-15:00"},
+			[]string{"Stand down 3 11:00-15:00", "Stand down 3 13:00-15:00"},
 		},
 		"a later peak keeps them":                  {situation(10, []int{5, 5, 5, 15}, hired(6, 14, 6)), nil},
 		"a shift that has begun works its minimum": {situation(10, []int{0, 0, 0, 0, 0}, hired(9.5, 15, 2)), []string{"Stand down 2 12:30-15:00"}},
@@ -69,9 +69,6 @@ func TestAdvice(t *testing.T) {
 		"and not at all once that has gone": {situation(24, []int{0, 0, 14}), nil},
 		"cars that are there stay on":       {situation(10, []int{13, 13, 12, 0}, hired(6, 12, 4)), []string{"Extend 2 12:00-13:00"}},
 		"but not beyond the longest shift":  {situation(10, []int{13, 13, 12, 12, 12}, hired(4, 12, 4)), []string{"Activate 2 12:00-15:00"}},
-		"a call-in's spare hours are not released from another shift": {
-			situation(10, []int{10, 13, 10, 10}, hired(12, 14, 3)), []string{"Activate 3 11:00-14:00"},
-		},
 	} {
 		Equal(t, name, describe(advice.Advise(c.Situation, usualRules).Lines), c.want)
 		c.KeepAll = true

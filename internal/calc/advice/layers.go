@@ -6,8 +6,11 @@ import (
 
 const noOption = -1
 
+// leastGain is above the rounding error of sums that hold a forbidden cost.
+const leastGain = 1e-3
+
 // lineCost is that of one more line in an order, in car-hours. It keeps orders short.
-const lineCost = 0.4
+const lineCost = 0.3
 
 // search builds plans for one problem. It goes layer by layer, where a layer changes each quarter by at
 // most one car, until no layer gains anything.
@@ -56,25 +59,32 @@ func newSearch(p *problem) *search {
 	return s
 }
 
-// fill builds a plan that calls only in some reports.
-func (s *search) fill(mayCall []bool) plan {
+// fill builds a plan that calls only in some reports. It goes on from some cars by option, or from nothing.
+func (s *search) fill(mayCall []bool, from []int) plan {
 	s.plan = plan{cars: make([]int, len(s.options)), calls: make([]bool, len(mayCall))}
 	s.mayCall, s.taken = mayCall, s.taken[:0]
 	clear(s.change)
 	clear(s.added)
 	clear(s.drawn)
 	clear(s.callIns)
+	for i, cars := range from {
+		for range cars {
+			s.take(i)
+		}
+	}
 	for s.findLayer() {
 		if !s.takeLayer() {
 			break
 		}
+	}
+	for q, change := range s.change {
+		s.gain += s.quarters[q].gainOf(change)
 	}
 	return s.plan
 }
 
 // findLayer works back from the last quarter, and reports whether the best layer gains anything.
 func (s *search) findLayer() bool {
-	const leastGain = 1e-3 // above the rounding error of the totals
 	for q := range s.quarters {
 		s.adding[q+1] = s.adding[q] + s.quarters[q].gainOfAdding(s.change[q])
 		s.releasing[q+1] = s.releasing[q] + s.quarters[q].gainOfReleasing(s.change[q])
@@ -188,7 +198,6 @@ func (s *search) takeLayer() (changed bool) {
 		}
 		move, next := s.moveAt(q)
 		if s.allowsAll(move) {
-			s.gain += s.free.gain[q] - s.free.gain[next]
 			for _, i := range move {
 				s.take(i)
 			}
@@ -227,6 +236,7 @@ func (s *search) allowsAll(move []int) bool {
 
 func (s *search) take(i int) {
 	o := &s.options[i]
+	s.gain -= s.costOf(i)
 	if !s.calls[o.report] {
 		s.calls[o.report] = true
 		s.gain -= s.CallCost

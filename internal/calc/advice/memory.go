@@ -37,7 +37,7 @@ func Remember(at time.Time, hours []fleet.Hour, due []fleet.Advice) Memory {
 // speak for that.
 func (m Memory) isUndoneBy(line fleet.Advice, hours []fleet.Hour) bool {
 	for _, done := range m.Due {
-		if done.Action == line.Action || !done.Overlaps(line) {
+		if done.Action == line.Action || !done.Overlaps(line) || cancelsAfter(line, done) {
 			continue
 		}
 		isNews := func(h fleet.Hour) bool {
@@ -53,6 +53,12 @@ func (m Memory) isUndoneBy(line fleet.Advice, hours []fleet.Hour) bool {
 		}
 	}
 	return false
+}
+
+// cancelsAfter reports whether a line cancels cars of a shift that begins after some added ones have come.
+// That undoes nothing, since those were wanted before the shift, and it cannot wait.
+func cancelsAfter(line, added fleet.Advice) bool {
+	return line.Action == fleet.StandDown && line.From.Equal(line.ShiftStart) && added.From.Before(line.From)
 }
 
 // Memories holds the last two, so that a report that is made again starts from the same one.

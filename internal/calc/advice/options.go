@@ -31,7 +31,8 @@ type option struct {
 func (o *option) releases() bool { return o.Action == fleet.StandDown }
 
 // clashes reports whether one of two options releases cars for a time for which the other adds them.
-// That is allowed only well apart: for a call-back, or a release long after the cars were called.
+// That is allowed only in different calls: for a call-back, a release long after the cars were called, or
+// the cancelling of a shift that begins after they come.
 func (o *option) clashes(other *option) bool {
 	if o.releases() == other.releases() || !o.Overlaps(other.Advice) {
 		return false
@@ -40,7 +41,8 @@ func (o *option) clashes(other *option) bool {
 		return other.clashes(o)
 	}
 	isCallBack := other.shift == noShift && other.from >= o.callBack
-	return !isCallBack && o.report < other.report+reportsApart
+	isLongAfter := o.report >= other.report+reportsApart
+	return !isCallBack && !isLongAfter && !(o.report > other.report && cancelsAfter(o.Advice, other.Advice))
 }
 
 const noShift = -1

@@ -118,3 +118,15 @@ func (q *quarter) gainOfReleasing(change int) float64 {
 	}
 	return -q.worth(car - q.held)
 }
+
+// gainOf is the worth of changing the quarter's cars by so many.
+func (q *quarter) gainOf(change int) float64 {
+	gain := 0.0
+	for before := 0; before < change; before++ {
+		gain += q.gainOfAdding(before)
+	}
+	for before := 0; before > change; before-- {
+		gain += q.gainOfReleasing(before)
+	}
+	return gain
+}

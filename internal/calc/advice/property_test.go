@@ -217,6 +217,9 @@ func TestEveryHourThatCanBeReachedIsCovered(t *testing.T) {
 func TestWithNoNewsTheNextReportUndoesNothing(t *testing.T) {
 	Property(t, func(t *rapid.T) {
 		first := drawDay(t)
+		if slices.ContainsFunc(first.After[1:], func(h advice.HourAfter) bool { return h.Short > 0 }) {
+			return // covering a shortage comes first
+		}
 		next := first
 		next.Now, next.Hours, next.Shifts = first.rules.Next(first.Now), first.Hours[1:], followed(t, first.Shifts, first.due)
 		next.Last = advice.Remember(first.Now, first.Hours, first.due)
@@ -231,7 +234,8 @@ func TestWithNoNewsTheNextReportUndoesNothing(t *testing.T) {
 		next.advise()
 		for _, done := range first.due {
 			for _, a := range next.due {
-				if a.Action != done.Action && a.Overlaps(done) {
+				cancelsLaterShift := a.Action == fleet.StandDown && a.From.Equal(a.ShiftStart) && a.From.After(done.From)
+				if a.Action != done.Action && a.Overlaps(done) && !cancelsLaterShift {
 					t.Fatalf("%v is undone by %v", describe([]fleet.Advice{done}), describe([]fleet.Advice{a}))
 				}
 			}

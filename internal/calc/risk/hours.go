@@ -86,7 +86,7 @@ func newQuarter(moments []moment) Quarter {
 
 // neededWorth is the worth in one hour, in car-hours, above which a car is needed whatever its shift
 // costs. Advice takes cars that are worth less only where they pay for their whole shift.
-const neededWorth = 8
+const neededWorth = 12
 
 // Lacking returns the cars that the hour needs beyond so many in each quarter, where a missed job costs
 // price car-hours. It needs the booked ones, and each further car that is worth more than neededWorth.
