@@ -38,7 +38,7 @@ func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) demandAhead {
 		opts, eventsErr := outlook.Options(ctx, c.store, c.config, c.config.Advice.Horizon)
 		var fitsErr, trialsErr error
 		opts.Fits, fitsErr = outlook.StoredFits(ctx, c.store, c.config, c.at)
-		result := predicted{Result: forecast.Live(jobs, c.at, opts), events: fleet.EventsKnownAt(opts.Events, c.at)}
+		result := predicted{Result: forecast.Live(jobs, c.at, opts), events: opts.Events}
 		if !result.Reliable {
 			result.Busiest = 0
 		}

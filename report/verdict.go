@@ -16,7 +16,8 @@ func (v *statusView) judge() {
 	due, _ := s.parted(v.config)
 	v.addOrders(due)
 	v.addOutlook()
-	short, orders := v.cautionShortage(), v.summary(due)
+	short, shortHours := v.shortage()
+	orders := v.summary(due)
 	if len(due) > 0 {
 		v.CallBy = v.clock(slices.MinFunc(due, func(a, b fleet.Advice) int { return a.CallBy.Compare(b.CallBy) }).CallBy)
 	}
@@ -26,6 +27,9 @@ func (v *statusView) judge() {
 		v.judgeStale()
 		if orders != "" {
 			v.verdict += ", and " + lowerFirst(orders)
+		}
+		if short != "" {
+			v.verdict += ". " + short
 		}
 	case short != "" && orders != "":
 		v.Headline, v.Colour = short+". "+orders, red
@@ -41,6 +45,9 @@ func (v *statusView) judge() {
 		v.Headline, v.verdict, v.Colour = "Keep all cars", "Keep all cars: no stand-down advice yet", amber
 	default:
 		v.judgeNoChange()
+	}
+	if short != "" {
+		v.Lead = slices.Insert(v.Lead, 0, "Cars short: "+shortHours+". The vendor's terms leave no way to cover this, so have other cars in mind.")
 	}
 	if s.Withheld != "" {
 		v.Lead = append(v.Lead, words.Sentence("no stand-down is advised: "+s.Withheld))
@@ -126,9 +133,9 @@ func ofAction(lines []fleet.Advice, action fleet.Action) []fleet.Advice {
 	return slices.DeleteFunc(slices.Clone(lines), func(a fleet.Advice) bool { return a.Action != action })
 }
 
-// cautionShortage tells of the hours that stay short whatever is ordered, and returns a headline
-// for the worst of them.
-func (v *statusView) cautionShortage() (headline string) {
+// shortage returns a headline for the worst hour that stays short whatever is ordered, and a list of all
+// such hours. Both are blank if there is none.
+func (v *statusView) shortage() (headline, hours string) {
 	var short []string
 	worst := 0
 	for _, h := range v.after {
@@ -143,8 +150,5 @@ func (v *statusView) cautionShortage() (headline string) {
 	if len(short) > 8 {
 		short = append(short[:7], "more later")
 	}
-	if len(short) > 0 {
-		v.Lead = append(v.Lead, "Cars short: "+words.And(short)+". The vendor's terms leave no way to cover this, so have other cars in mind.")
-	}
-	return headline
+	return headline, words.And(short)
 }

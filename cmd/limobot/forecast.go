@@ -148,7 +148,7 @@ func (s *selection) describe(c *config.Config, whole forecast.Result) forecastRe
 	s.addGroups(&r)
 
 	var coming []fleet.Event
-	for _, e := range fleet.EventsKnownAt(s.opts.Events, whole.At) {
+	for _, e := range s.opts.Events {
 		if e.End.After(whole.At) && e.Start.Before(whole.Hours[len(whole.Hours)-1].End()) {
 			coming = append(coming, e)
 		}

@@ -55,6 +55,7 @@ func (s *selection) load(ctx context.Context, db *store.Store, c *config.Config,
 	}
 	if s.of == "bookings" {
 		s.opts.Measure, s.opts.Events = demand.Ongoing, outlook.WithoutAdjustments(s.opts.Events)
+		s.opts.Withdrawn = nil
 		s.jobs, err = outlook.AsBookings(s.jobs)
 	}
 	if err == nil && s.by != "" {
@@ -75,6 +76,6 @@ func loadJobs(ctx context.Context, db *store.Store, from time.Time) ([]fleet.Job
 // partOptions are for a forecast of some of the jobs.
 func (s *selection) partOptions() forecast.Options {
 	opts := s.opts
-	opts.Fits, opts.Events = nil, outlook.WithoutAdjustments(opts.Events)
+	opts.Fits, opts.Withdrawn, opts.Events = nil, nil, outlook.WithoutAdjustments(opts.Events)
 	return opts
 }

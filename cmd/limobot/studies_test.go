@@ -80,14 +80,14 @@ staffing: {skills: {casino: {departments: casino, types: Malaysia Transfer}}, dr
 	evening := held.Windows[7]
 	Equal(t, "windows, segments and scheduled", []any{len(held.Windows), len(evening.Parts), evening.Scheduled}, []any{124, 4, 30})
 	Equal(t, "a higher β holds more", 0 < evening.Reserve[0] && evening.Reserve[0] < evening.Reserve[2], true)
-	hasPictures(t, held.Report, "Behind Sat 28 Mar 18:00", "0.6 jobs an hour")
+	hasPictures(t, held.Report, "Behind Sat 28 Mar 18:00", "cars out at once")
 
 	var sized, again capacityResult
 	limobot(t, &sized, append(site, "capacity", "--days", "280")...)
 	limobot(t, &again, append(site, "capacity", "--days", "280")...)
 	best := sized.Recommended
 	Equal(t, "the same seed", again.Recommended.Availability, best.Availability)
-	Equal(t, fmt.Sprintf("%+v", best), []any{best.Drivers > 25 && best.Drivers < 55, best.Availability.Low >= 99, best.ReserveCost != nil, len(sized.Volumes.Kinds)}, []any{true, true, true, 2})
+	Equal(t, fmt.Sprintf("%+v", best), []any{best.Drivers > 45 && best.Drivers < 70, best.Availability.Low >= 99.97, best.ReserveCost != nil, len(sized.Volumes.Kinds)}, []any{true, true, true, 2})
 	hasPictures(t, sized.Report, "Ad hoc jobs: ARIMA")
 	Contains(t, refusal(t, append(site, "capacity", "--drivers", "3-4", "--vehicles", "3")...), "No fleet in this grid")
 }

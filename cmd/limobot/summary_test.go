@@ -165,7 +165,7 @@ func TestTheDemoServesItsHistory(t *testing.T) {
 	demo, err := proc.Start(exec.Command("limobot", "demo", "--serve", "--listen", o.address, "--out", o.dir, "--at", "2026-03-31T13:00"))
 	Must(t, err)
 	defer demo.Kill()
-	Contains(t, o.page("/"), "Stand down", "Working.")
+	Contains(t, o.page("/"), "From the report of Tue 31 Mar 13:00", "Activate", "Working.")
 	if month := o.page("/month"); strings.Contains(month, "What is missing") {
 		t.Error(month)
 	}

@@ -14,7 +14,7 @@ type Event struct {
 	// The forecast of its hours is multiplied by Ratio, unless that is 0, and then raised by Add.
 	Add   float64 `json:"add"`
 	Ratio float64 `json:"ratio"`
-	// Entered and Withdrawn bound the time in which forecasts know of it. Either may be zero, for no bound.
+	// Entered and Withdrawn bound the time in which backtests and replays know of it. Either may be zero, for no bound.
 	Entered   time.Time `json:"entered,omitzero"`
 	Withdrawn time.Time `json:"-"`
 }

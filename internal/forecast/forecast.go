@@ -31,13 +31,16 @@ type Options struct {
 	// LearnDurations lets recorded ends replace the types' means.
 	LearnDurations bool
 	Events         []fleet.Event
+	// Withdrawn are events that only a forecast of the past knows of.
+	Withdrawn []fleet.Event
 	// Fits are the refits that exist, oldest first. Without one, TBATS has no say.
 	Fits []Fit
 }
 
-// asOf returns the options with only the events that were known at a time.
-func (o Options) asOf(at time.Time) Options {
-	o.Events = fleet.EventsKnownAt(o.Events, at)
+// AsOf returns the options with only the events that were known at a time.
+func (o Options) AsOf(at time.Time) Options {
+	o.Events = fleet.EventsKnownAt(slices.Concat(o.Events, o.Withdrawn), at)
+	o.Withdrawn = nil
 	return o
 }
 
@@ -92,10 +95,10 @@ func (r Result) HoursAt(percentile func(hour time.Time) float64) []fleet.Hour {
 func Walk(jobs []fleet.Job, origins []time.Time, opts Options, members bool, visit func(r Result, members []Result) error) error {
 	for len(origins) > 0 {
 		first := origins[0]
-		known := opts.asOf(first)
+		known := opts.AsOf(first)
 		shared := slices.IndexFunc(origins, func(t time.Time) bool {
 			sameMinute := t.Sub(fleet.HourOf(t)) == first.Sub(fleet.HourOf(first))
-			return fleet.DayNumber(t) != fleet.DayNumber(first) || !sameMinute || !slices.Equal(opts.asOf(t).Events, known.Events)
+			return fleet.DayNumber(t) != fleet.DayNumber(first) || !sameMinute || !slices.Equal(opts.AsOf(t).Events, known.Events)
 		})
 		if shared < 0 {
 			shared = len(origins)
@@ -122,7 +125,6 @@ func Walk(jobs []fleet.Job, origins []time.Time, opts Options, members bool, vis
 // hour is usually booked ahead, and adding the usual late bookings to today's would count most
 // jobs twice. Until then the forecast is of all demand, and today's bookings are its floor.
 func Live(jobs []fleet.Job, at time.Time, opts Options) Result {
-	opts = opts.asOf(at)
 	predict := func(knowledge demand.Knowledge, since time.Time) Result {
 		r := newPass(newHistory(jobs, knowledge, at, since, opts), opts, false).result(at)
 		r.Knowledge, r.Since = knowledge, since

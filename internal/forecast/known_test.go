@@ -28,7 +28,7 @@ func TestABacktestKnowsNoEndOrEventEarly(t *testing.T) {
 				then[i].End = time.Time{}
 			}
 		}
-		Equal(t, "hours from "+r.At.Format("15:04"), r.Hours, forecast.Live(then, r.At, opts).Hours)
+		Equal(t, "hours from "+r.At.Format("15:04"), r.Hours, forecast.Live(then, r.At, opts.AsOf(r.At)).Hours)
 		adjusted = append(adjusted, r.Hours[2].Forecast > r.Unadjusted[2])
 		return nil
 	}))

@@ -57,7 +57,7 @@ func Series(jobs []fleet.Job, midnight time.Time, opts Options) []float64 {
 
 // Refit fits the slow members to the jobs, in order of start, that began before midnight.
 func Refit(jobs []fleet.Job, midnight time.Time, opts Options) Fit {
-	y := Series(jobs, midnight, opts.asOf(midnight))
+	y := Series(jobs, midnight, opts)
 	fit := Fit{At: midnight, Hours: len(y), Smoothing: firstSmoothing}
 	if len(y) < 2*week {
 		return fit

@@ -21,7 +21,6 @@ type Uplift struct {
 // in above the forecast of the midnight before, so it leaves out what bookings would show anyway.
 // Events of like size count most, and gaps are scaled by attendance where both are known.
 func SuggestUplifts(jobs []fleet.Job, at time.Time, coming []fleet.Event, opts Options) []Uplift {
-	opts = opts.asOf(at)
 	latestFirst := slices.SortedFunc(slices.Values(opts.Events), func(a, b fleet.Event) int { return b.Start.Compare(a.Start) })
 	gaps := map[fleet.Event]float64{}
 	uplifts := make([]Uplift, len(coming))

@@ -83,6 +83,6 @@ func Refit(ctx context.Context, c *config.Config, at time.Time) (made int, err e
 func FitAll(c *config.Config, jobs []fleet.Job, from, to time.Time, opts forecast.Options) []forecast.Fit {
 	times := forecast.FitTimes(c.Schedule.Refit.Next, from, to)
 	fits := make([]forecast.Fit, len(times))
-	parallel.Each(len(times), func(i int) { fits[i] = forecast.Refit(jobs, times[i], opts) })
+	parallel.Each(len(times), func(i int) { fits[i] = forecast.Refit(jobs, times[i], opts.AsOf(times[i])) })
 	return fits
 }

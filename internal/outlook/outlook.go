@@ -16,14 +16,17 @@ import (
 )
 
 // Options returns the site's settings for a forecast, without refits. They are usable even beside
-// an error, which says why some events are missing from them. Withdrawn events are among them, for
-// forecasts of the past.
+// an error, which says why some events are missing from them.
 func Options(ctx context.Context, db *store.Store, c *config.Config, horizon time.Duration) (forecast.Options, error) {
 	opts, fileErr := Configured(c, horizon)
 	entered, err := db.Events(ctx)
 	for _, e := range entered {
 		e.Entered, e.Withdrawn = e.AddedAt, e.RemovedAt
-		opts.Events = append(opts.Events, e.Event)
+		if e.RemovedAt.IsZero() {
+			opts.Events = append(opts.Events, e.Event)
+		} else {
+			opts.Withdrawn = append(opts.Withdrawn, e.Event)
+		}
 	}
 	return opts, cmp.Or(fileErr, err)
 }

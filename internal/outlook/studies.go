@@ -29,7 +29,7 @@ func ReserveSite(ctx context.Context, db *store.Store, c *config.Config, since, 
 		Windows: k.Times(), Betas: k.Betas, Weeks: k.Weeks, Alpha: k.Alpha, Floor: k.Floor, Throughput: k.Throughput, ThroughputSD: k.ThroughputSD,
 		Holiday: func(day time.Time) bool {
 			return slices.ContainsFunc(opts.Events, func(e fleet.Event) bool {
-				return !e.Tentative && e.Withdrawn.IsZero() && fleet.Fold(e.Category) == "holiday" && e.Touches(fleet.AtClock(day, 12*time.Hour))
+				return !e.Tentative && fleet.Fold(e.Category) == "holiday" && e.Touches(fleet.AtClock(day, 12*time.Hour))
 			})
 		},
 	}

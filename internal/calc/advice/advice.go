@@ -71,7 +71,7 @@ func Advise(s Situation, rules Rules) Result {
 	chosen := p.chosen(best)
 	lines := make([]fleet.Advice, len(chosen))
 	for i, o := range chosen {
-		lines[i] = o.Advice
+		lines[i] = *o.Advice
 	}
 	r.After = p.after(lines)
 	p.explain(lines)

@@ -15,7 +15,7 @@ import (
 // HourAfter is an hour once advice is followed.
 type HourAfter struct {
 	Start   time.Time `json:"start"`
-	Balance int       `json:"balance"`
+	Balance int       `json:"spare"`
 	// Short is the cars that it still lacks. It is less than the balance says where cars come within the
 	// hour, in time for its jobs.
 	Short int `json:"short"`

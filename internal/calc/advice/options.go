@@ -18,7 +18,8 @@ const (
 
 // option is one lawful line of advice, for one car.
 type option struct {
-	fleet.Advice
+	*fleet.Advice
+	releases    bool
 	from, until int     // the quarters that it changes
 	touches     int     // the first quarter that it leaves wholly alone
 	cost        float64 // in car-hours; negative for a saving
@@ -28,21 +29,19 @@ type option struct {
 	callBack int
 }
 
-func (o *option) releases() bool { return o.Action == fleet.StandDown }
-
 // clashes reports whether one of two options releases cars for a time for which the other adds them.
 // That is allowed only in different calls: for a call-back, a release long after the cars were called, or
 // the cancelling of a shift that begins after they come.
 func (o *option) clashes(other *option) bool {
-	if o.releases() == other.releases() || !o.Overlaps(other.Advice) {
+	if o.releases == other.releases || !o.Overlaps(*other.Advice) {
 		return false
 	}
-	if !o.releases() {
+	if !o.releases {
 		return other.clashes(o)
 	}
 	isCallBack := other.shift == noShift && other.from >= o.callBack
 	isLongAfter := o.report >= other.report+reportsApart
-	return !isCallBack && !isLongAfter && !(o.report > other.report && cancelsAfter(o.Advice, other.Advice))
+	return !isCallBack && !isLongAfter && !(o.report > other.report && cancelsAfter(*o.Advice, *other.Advice))
 }
 
 const noShift = -1
@@ -94,16 +93,16 @@ func (p *problem) inTime(moment time.Time, notice time.Duration) bool {
 
 func (p *problem) addOption(a fleet.Advice, shift int) {
 	a.Vehicles = 1
-	o := option{Advice: a, cost: p.Cost(a), report: p.reportFor(a.CallBy, p.reportTimes), shift: shift}
+	o := option{Advice: &a, releases: a.Action == fleet.StandDown, cost: p.Cost(a), report: p.reportFor(a.CallBy, p.reportTimes), shift: shift}
 	// A release takes from every quarter that it touches, and cars that are added count in those that they fill.
 	o.from, o.until = p.quarterOf(a.From), min(p.quarterOf(a.Until), len(p.quarters))
 	o.touches = min(p.quarterOf(roundUp(a.Until)), len(p.quarters))
-	if o.releases() {
+	if o.releases {
 		o.until = o.touches
 		o.callBack = p.firstCallBack(o)
 	}
 	undoes := o.report == 0 && p.Last.isUndoneBy(a, p.Hours)
-	if o.from >= o.until || o.releases() && (o.cost >= 0 || undoes) {
+	if o.from >= o.until || o.releases && (o.cost >= 0 || undoes) {
 		return
 	}
 	if undoes {
@@ -113,9 +112,9 @@ func (p *problem) addOption(a fleet.Advice, shift int) {
 }
 
 // firstCallBack returns the first quarter for which a release may rely on cars being called in again.
-// Only a service target weighs that, and otherwise it is the release's end.
+// Only a service target weighs that, and only on data that is all proved. Otherwise it is the release's end.
 func (p *problem) firstCallBack(release option) int {
-	if p.Risks == nil || p.AddNone {
+	if p.Risks == nil || p.AddNone || slices.ContainsFunc(p.Hours, func(h fleet.Hour) bool { return h.Held > 0 }) {
 		return release.until
 	}
 	for q := release.from + int(shortestBreak/fleet.Quarter); q < release.until; q++ {

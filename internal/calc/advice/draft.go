@@ -1,0 +1,125 @@
+package advice
+
+import "math"
+
+// lineCost is that of one more line in an order, in car-hours. It keeps orders short.
+const lineCost = 0.3
+
+// plan is a number of cars for each option.
+type plan struct {
+	cars []int
+	// gain is what it saves over doing nothing, in car-hours, after its calls and lines are paid for.
+	gain float64
+	// calls says in which reports it has something due.
+	calls []bool
+}
+
+// draft is a plan that is being built, car by car.
+type draft struct {
+	*problem
+	plan
+	taken     []*option
+	costs     []float64 // of one more car on each option
+	change    []int     // in the cars of each quarter
+	added     []int     // cars in each quarter, whatever is released
+	drawn     []int     // cars released or extended, by hired shift
+	newShifts []int     // different ones that are called in, by report
+}
+
+func newDraft(p *problem) *draft {
+	return &draft{
+		problem: p, costs: make([]float64, len(p.options)), change: make([]int, len(p.quarters)), added: make([]int, len(p.quarters)),
+		drawn: make([]int, len(p.hired)), newShifts: make([]int, len(p.reportTimes)),
+	}
+}
+
+// begin starts again, from some cars by option or from nothing.
+func (d *draft) begin(from []int) {
+	d.plan, d.taken = plan{cars: make([]int, len(d.options)), calls: make([]bool, len(d.reportTimes))}, d.taken[:0]
+	clear(d.change)
+	clear(d.added)
+	clear(d.drawn)
+	clear(d.newShifts)
+	for i := range d.options {
+		d.costs[i] = d.options[i].cost + lineCost
+	}
+	for i, cars := range from {
+		for range cars {
+			d.take(i)
+		}
+	}
+}
+
+// finish returns the plan, with the worth of its cars counted in.
+func (d *draft) finish() plan {
+	for q, change := range d.change {
+		d.gain += d.quarters[q].gainOf(change)
+	}
+	return d.plan
+}
+
+// allows reports whether the plan so far and the vendor's limits allow one more car on an option.
+func (d *draft) allows(i int) bool {
+	o := &d.options[i]
+	switch {
+	case o.shift != noShift && d.drawn[o.shift] == d.hired[o.shift].Count:
+		return false
+	case o.shift == noShift && (d.cars[i] == d.MaxVehicles || d.cars[i] == 0 && d.newShifts[o.report] == d.MaxShifts):
+		return false
+	case !o.releases && !d.hasRoom(o, 1):
+		return false
+	case d.cars[i] > 0:
+		return true
+	}
+	for _, other := range d.taken {
+		if o.clashes(other) {
+			return false
+		}
+	}
+	return true
+}
+
+// hasRoom reports whether one more car keeps within a share of the same-day cars that are left.
+func (d *draft) hasRoom(o *option, share float64) bool {
+	if d.SameDay.MaxVehicles == nil {
+		return true
+	}
+	for q := o.from; q < o.touches; q++ {
+		if float64(d.added[q]+1) > math.Floor(share*float64(d.quarters[q].room)) {
+			return false
+		}
+	}
+	return true
+}
+
+// take adds one car to an option.
+func (d *draft) take(i int) {
+	o := &d.options[i]
+	d.gain -= d.costs[i]
+	if !d.calls[o.report] {
+		d.calls[o.report] = true
+		d.gain -= d.CallCost
+	}
+	if d.cars[i] == 0 {
+		d.taken, d.costs[i] = append(d.taken, o), o.cost
+	}
+	if o.shift != noShift {
+		d.drawn[o.shift]++
+	} else if d.cars[i] == 0 {
+		d.newShifts[o.report]++
+	}
+	d.cars[i]++
+
+	if o.releases {
+		for q := o.from; q < o.until; q++ {
+			d.change[q]--
+		}
+		return
+	}
+	for q := o.from; q < o.until; q++ {
+		d.change[q]++
+	}
+	for q := o.from; q < o.touches; q++ {
+		d.added[q]++
+	}
+}
