@@ -63,8 +63,9 @@ func drawDay(t *rapid.T) day {
 		kind := rapid.SampledFrom([]fleet.Kind{fleet.Disposal, fleet.Disposal, fleet.Base, fleet.InHouse}).Draw(t, "fleet")
 		d.Shifts = append(d.Shifts, fleet.Shift{Fleet: kind, Start: start, End: start.Add(10 * minutes("length", 6, 72)), Count: number("count", 1, 15)})
 	}
+	mostHeld := 3 * number("anything held", 0, 1)
 	for i := range 12 {
-		d.Hours = append(d.Hours, fleet.Hour{Start: first.Add(time.Duration(i) * time.Hour), Need: number("need", 0, 25), Held: max(0, number("held", -9, 3))})
+		d.Hours = append(d.Hours, fleet.Hour{Start: first.Add(time.Duration(i) * time.Hour), Need: number("need", 0, 25), Held: max(0, number("held", -9, mostHeld))})
 	}
 	if rapid.Bool().Draw(t, "service") {
 		r.MinBuffer = 0
