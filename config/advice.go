@@ -17,6 +17,7 @@ type Advice struct {
 	MinHistory time.Duration `yaml:"min_history" default:"14d" range:"7d..100d" doc:"History below which no stand-down is advised."`
 	Reaction   time.Duration `yaml:"reaction" default:"10m" range:"0..2h" doc:"Time allowed for reading the report and ringing the vendor."`
 	CallCost   time.Duration `yaml:"call_cost" default:"4h" range:"0..200h" doc:"The paid car time that one call to the vendor is worth. Higher means fewer calls and more hours."`
+	CallBacks  bool          `yaml:"call_backs" default:"true" doc:"Under a service target, release cars that would idle for hours before a peak, and call cars in again for it."`
 	Overrides  []Override    `yaml:"overrides" doc:"Other targets or percentiles for some hours. Where several apply, the highest holds."`
 }
 

@@ -76,7 +76,7 @@ func (v *statusView) addOrders(due []fleet.Advice) {
 		if reason := added[0].Reason; reason != "" {
 			g.Notes = append(g.Notes, reason)
 		}
-		g.Notes = append(g.Notes, "The extra cars cost "+v.worth(added)+".")
+		g.Notes = append(g.Notes, "The extra cars cost "+v.worth(v.totals(added))+".")
 	}
 	v.Groups = append(v.Groups, g)
 }
@@ -128,31 +128,52 @@ func (v *statusView) whySafe(released []fleet.Advice) []string {
 	return notes
 }
 
+// saving words what releases save, less the cars that are expected to be called back in their place.
 func (v *statusView) saving(released []fleet.Advice) string {
-	text := "Saves " + v.worth(released)
-	if slices.ContainsFunc(released, func(a fleet.Advice) bool { return !a.CallBack.IsZero() }) {
-		text += ", less the cars that come back"
+	hours, bill := v.totals(released)
+	back := calledBack(released, ofAction(v.status.Provisional, fleet.Activate))
+	bill = max(0, -bill-back*(1+v.config.Disposal.Rules().SameDay.Premium))
+	text := "Saves " + v.worth(hours-back, bill)
+	if back > 0 {
+		text += ", if the outlook holds"
+	}
+	if slices.ContainsFunc(released, func(a fleet.Advice) bool { return a.Late }) {
+		return text + ". The vendor charges for the late notice, and this still pays."
 	}
 	return text + "."
 }
 
-// worth words the hours of some advice, and their price with the vendor's same-day rate and fees.
-func (v *statusView) worth(lines []fleet.Advice) string {
-	rules, hours, bill := v.config.Disposal.Rules(), 0.0, 0.0
+// calledBack returns the car-hours of some releases that call-ins fill again.
+func calledBack(released, callIns []fleet.Advice) (hours float64) {
+	carsAt := func(lines []fleet.Advice, t time.Time) (cars int) {
+		for _, a := range lines {
+			if !a.From.After(t) && a.Until.After(t) {
+				cars += a.Vehicles
+			}
+		}
+		return cars
+	}
+	end := slices.MaxFunc(released, func(a, b fleet.Advice) int { return a.Until.Compare(b.Until) }).Until
+	for t := fleet.HourOf(released[0].From); t.Before(end); t = t.Add(fleet.Quarter) {
+		hours += float64(min(carsAt(released, t), carsAt(callIns, t))) * fleet.Quarter.Hours()
+	}
+	return hours
+}
+
+// totals returns the car-hours of some advice, and what it adds to the bill in hours at the ordinary rate.
+func (v *statusView) totals(lines []fleet.Advice) (hours, bill float64) {
 	for _, a := range lines {
 		hours += a.VehicleHours()
-		bill += max(rules.Cost(a), -rules.Cost(a))
+		bill += v.config.Disposal.Rules().Cost(a)
 	}
+	return hours, bill
+}
+
+// worth words some hours, with the price of bill hours at the ordinary rate.
+func (v *statusView) worth(hours, bill float64) string {
 	priced := *v.config
-	priced.Disposal.HourlyRate *= bill / hours
-	text := Worth(&priced, hours)
-	if slices.ContainsFunc(lines, func(a fleet.Advice) bool { return a.Late }) {
-		if v.config.Disposal.HourlyRate == 0 {
-			return text + ", less the charge for late notice"
-		}
-		return text + " after the charge for late notice"
-	}
-	return text
+	priced.Disposal.HourlyRate *= bill / max(hours, 0.01)
+	return Worth(&priced, hours)
 }
 
 // Worth words paid time, with its price where the config has a rate.

@@ -106,6 +106,17 @@ func TestTheSubjectAddsUpOnlyWhatBeginsTogether(t *testing.T) {
 	Contains(t, doc.Text, "07:00–11:00 shift: keep 4 of 9 on until 14:00", "From 12:00, probably 7 cars more.")
 }
 
+func TestAStandDownTellsOfItsCallBack(t *testing.T) {
+	c := Config(t, "disposal: {hourly_rate: 50, same_day: {hourly_rate: 60}}")
+	s := status(t, c, false, 9, 9, 9, 14)
+	hour := func(n time.Duration) time.Time { return s.At.Add(n * time.Hour) }
+	s.Advice = []fleet.Advice{{
+		Action: fleet.StandDown, Vehicles: 6, From: hour(1), Until: hour(4), CallBy: s.At, CallBack: hour(3), ShiftStart: hour(-4), ShiftVehicles: 6,
+	}}
+	s.Provisional = []fleet.Advice{{Action: fleet.Activate, Vehicles: 4, From: hour(3), Until: hour(4), CallBy: hour(2)}}
+	Contains(t, render(t, c, s).Text, "From 13:00 cars will be wanted again", "Saves 14 car-hours, about 660, if the outlook holds", "From 13:00, probably 4 cars more")
+}
+
 func TestTextStaysTextAndTheEmailStaysSmall(t *testing.T) {
 	c := Config(t, `site: {name: "<b>Hotel</b>\r\nBcc: x@example.com", timezone: Asia/Singapore}`)
 	s := status(t, c, true, slices.Repeat([]int{5, 30, 12}, 24)...)

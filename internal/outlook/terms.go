@@ -16,7 +16,7 @@ import (
 func Rules(c *config.Config) advice.Rules {
 	return advice.Rules{
 		DisposalRules: c.Disposal.Rules(), MinBuffer: c.Advice.MinBuffer, Reaction: c.Advice.Reaction,
-		CallCost: c.Advice.CallCost.Hours(), Next: c.Schedule.Status.Next,
+		CallCost: c.Advice.CallCost.Hours(), CallBacks: c.Advice.CallBacks, Next: c.Schedule.Status.Next,
 	}
 }
 

@@ -17,6 +17,8 @@ type Rules struct {
 	MinBuffer int           // spare cars that every hour touched by a release keeps, under a percentile
 	Reaction  time.Duration // that a controller needs to read the report and ring the vendor
 	CallCost  float64       // in car-hours
+	// CallBacks lets a release rely on a later report calling cars in again, under a service target.
+	CallBacks bool
 	// Next returns the time of the first report after a moment.
 	Next func(after time.Time) time.Time
 }

@@ -20,7 +20,7 @@ func hired(from, to float64, count int) fleet.Shift {
 }
 
 var usualRules = advice.Rules{
-	MinBuffer: 1, Reaction: 10 * time.Minute,
+	MinBuffer: 1, CallBacks: true, Reaction: 10 * time.Minute,
 	Next: func(after time.Time) time.Time { return fleet.HourOf(after).Add(time.Hour) },
 	DisposalRules: fleet.DisposalRules{
 		MinShift: 3 * time.Hour, MaxShift: 8 * time.Hour, EarliestStart: 5 * time.Hour, LatestStart: 23 * time.Hour,

@@ -114,7 +114,8 @@ func (p *problem) addOption(a fleet.Advice, shift int) {
 // firstCallBack returns the first quarter for which a release may rely on cars being called in again.
 // Only a service target weighs that, and only on data that is all proved. Otherwise it is the release's end.
 func (p *problem) firstCallBack(release option) int {
-	if p.Risks == nil || p.AddNone || slices.ContainsFunc(p.Hours, func(h fleet.Hour) bool { return h.Held > 0 }) {
+	anyHeld := slices.ContainsFunc(p.Hours, func(h fleet.Hour) bool { return h.Held > 0 })
+	if !p.CallBacks || p.Risks == nil || p.AddNone || anyHeld {
 		return release.until
 	}
 	for q := release.from + int(shortestBreak/fleet.Quarter); q < release.until; q++ {
