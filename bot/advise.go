@@ -38,6 +38,11 @@ func (c *cycle) advise(ctx context.Context, demand demandAhead, account supply.A
 		return
 	}
 	c.status.Hours, c.status.Advice, c.status.Provisional = s.Hours, result.Lines, result.Provisional
+	for i := range result.After {
+		if !sound { // figures that cannot be trusted show no shortage
+			result.After[i].Short = 0
+		}
+	}
 	c.status.After, c.status.NextDecision = result.After, result.NextDecision
 	c.traceSupply(account)
 	if !c.status.Stale {

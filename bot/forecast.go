@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/limobot/limobot/bot/watchdog"
@@ -42,13 +43,14 @@ func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) demandAhead {
 		if !result.Reliable {
 			result.Busiest = 0
 		}
-		boundsErr := sanity.Forecast(result.Hours, result.Busiest, outlook.Limits(c.config))
-		if boundsErr == nil {
-			result.target, trialsErr = outlook.TargetFor(ctx, c.store, c.config, jobs, result.Result, opts)
-		}
-		if result.target != nil {
+		checked := slices.Clone(result.Hours)
+		if result.target, trialsErr = outlook.TargetFor(ctx, c.store, c.config, jobs, result.Result, opts); result.target != nil {
 			result.risks = result.target.Risks(c.config, result.Result)
+			for i, h := range result.risks.Fill(checked, result.target.Price) {
+				checked[i].Need = max(h.Need, h.Booked) // which counts jobs, and so may be above cars out at once
+			}
 		}
+		boundsErr := sanity.Forecast(checked, result.Busiest, outlook.Limits(c.config))
 		return result, cmp.Or(boundsErr, eventsErr, fitsErr, trialsErr)
 	})
 	if len(result.Hours) == 0 {

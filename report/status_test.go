@@ -71,10 +71,11 @@ func TestVerdicts(t *testing.T) {
 		{status(t, c, true, 15, 15, 15, 15), "No change. No decision expected in the next 4 hours", "Nothing is due now"},
 		{status(t, c, true, 15, 15, 15, 9), "No change. Next decision expected at 12:00", "From 13:00, probably 6 cars fewer"},
 		{status(t, c, true, 12, 10, 10, 10), "Stand down 3 cars from 10:45 and 2 more from 11:00, call by 10:15", "release 3 of 6"},
-		{status(t, c, true, 18, 10, 10, 10), "Short of 2 cars at 10:00. Stand down 5 cars from 11:00, call by 10:30", "Cars short"},
+		{status(t, c, true, 18, 10, 10, 10), "Short of 2 cars at 10:00 if late bookings come. Stand down 5 cars from 11:00, call by 10:30", "Cars short"},
 		{staleAndShort, "STALE data: keep all cars, and activate 3 cars from 11:00", "Release no car"},
 		{status(t, c, true, 15, 19, 15, 15), "Activate 3 cars from 11:00, call by 10:30", "The 11:00 hour needs 19 cars and has 16"},
-		{status(t, c, true, 18, 15, 15, 15), "Short of 2 cars at 10:00", "Cars short: 2 at 10:00"},
+		{status(t, c, true, 18, 15, 15, 15), "Short of 2 cars at 10:00 if late bookings come", "Cars short: 2 at 10:00"},
+		{status(t, c, true, 40, 15, 15, 15), "Short of 24 cars at 10:00", "have other cars in mind"},
 		{stale, "STALE data: keep all cars", "a copy that is 2 h old (08:00)"},
 		{young, "Keep all cars: no stand-down advice yet", "too little history"},
 		{&report.Status{Stale: true, At: stale.At}, "STALE data: keep all cars", "could not be worked out"},
@@ -102,7 +103,7 @@ func TestTheSubjectAddsUpOnlyWhatBeginsTogether(t *testing.T) {
 		line(fleet.Activate, 5, 75, 0), line(fleet.Activate, 6, 90, 0), line(fleet.Activate, 7, 120, 0),
 	}
 	doc := render(t, c, s)
-	Equal(t, "verdict", s.Verdict, "Activate 3 cars from 10:45, then more; extend 4 cars from 11:00, call by 10:15")
+	Equal(t, "verdict", s.Verdict, "Activate 3 cars from 10:45, 5 more from 11:15 and 6 more from 11:30; extend 4 cars from 11:00, call by 10:15")
 	Contains(t, doc.Text, "07:00–11:00 shift: keep 4 of 9 on until 14:00", "From 12:00, probably 7 cars more.")
 }
 

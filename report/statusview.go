@@ -91,13 +91,22 @@ func (v *statusView) tabulate() {
 			Supply: "?", Balance: "?", Shade: [...]string{"#f4f6f8", "#ffffff"}[i%2],
 		}
 		if s.SupplyKnown {
-			r.Supply, r.Balance, r.After = strconv.Itoa(h.Supply), present.Balance(h.Balance), present.Balance(v.after[i].Balance)
+			r.Supply, r.Balance, r.After = strconv.Itoa(h.Supply), present.Balance(h.Balance), present.Balance(v.balanceAfter(i))
 			if h.Balance < 0 {
 				r.Shade = "#fde3e0"
 			}
 		}
 		v.Rows = append(v.Rows, r)
 	}
+}
+
+// balanceAfter is an hour's balance with the advice followed. Where the advice's cars come in time for
+// the hour's jobs, a dip at another moment is no shortage.
+func (v *statusView) balanceAfter(hour int) int {
+	if v.status.Service == nil {
+		return v.after[hour].Balance
+	}
+	return max(v.after[hour].Balance, -v.after[hour].Short)
 }
 
 // age says how old a source's data is.
@@ -128,6 +137,8 @@ func (v *statusView) describeData() {
 	}
 	if v.status.Service != nil {
 		v.Sources = append(v.Sources, v.status.Service.String())
+	} else if v.config.PercentileKey() == "" && len(v.status.Hours) > 0 {
+		v.Sources = append(v.Sources, "Target: a wide margin for now, and the service target once there are eight weeks of history.")
 	}
 	for _, e := range v.status.Events[:min(len(v.status.Events), maxWarnings)] {
 		v.Sources = append(v.Sources, "Event: "+DescribeEvent(e)+".")

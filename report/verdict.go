@@ -87,7 +87,6 @@ func (v *statusView) judgeStale() {
 
 // summary words what is due, or returns "" where nothing is. Each number is of the cars that change at one moment.
 func (v *statusView) summary(due []fleet.Advice) string {
-	const mostMoments = 2
 	var verbs []string
 	moments := map[string][]fleet.Advice{}
 	for _, a := range byMoment(due, fleet.Advice.Verb) {
@@ -98,19 +97,26 @@ func (v *statusView) summary(due []fleet.Advice) string {
 	}
 	var parts []string
 	for _, verb := range verbs {
-		lines := moments[verb]
-		part := fmt.Sprintf("%s %s from %s", verb, words.Count(lines[0].Vehicles, "car"), v.clock(lines[0].From))
-		if len(lines) > mostMoments {
-			part += ", then more"
-		} else if len(lines) == mostMoments {
-			part += fmt.Sprintf(" and %d more from %s", lines[1].Vehicles, v.clock(lines[1].From))
-		}
+		part := verb + " " + v.steps(moments[verb])
 		if len(parts) > 0 {
 			part = lowerFirst(part)
 		}
 		parts = append(parts, part)
 	}
 	return strings.Join(parts, "; ")
+}
+
+// steps words cars that change at one moment after another.
+func (v *statusView) steps(lines []fleet.Advice) string {
+	const most = 4
+	steps := []string{fmt.Sprintf("%s from %s", words.Count(lines[0].Vehicles, "car"), v.clock(lines[0].From))}
+	for _, a := range lines[1:min(len(lines), most)] {
+		steps = append(steps, fmt.Sprintf("%d more from %s", a.Vehicles, v.clock(a.From)))
+	}
+	if len(lines) > most {
+		steps = append(steps, "more later")
+	}
+	return words.And(steps)
 }
 
 // byMoment adds up the lines of one kind that begin together. Only their From and Vehicles then hold for all.
@@ -137,18 +143,24 @@ func ofAction(lines []fleet.Advice, action fleet.Action) []fleet.Advice {
 // such hours. Both are blank if there is none.
 func (v *statusView) shortage() (headline, hours string) {
 	var short []string
-	worst := 0
-	for _, h := range v.after {
+	worst, worstIsSure := 0, false
+	for i, h := range v.after {
 		if !v.status.SupplyKnown || h.Short == 0 {
 			continue
 		}
 		short = append(short, fmt.Sprintf("%d at %s", h.Short, v.clock(h.Start)))
-		if h.Short > worst {
-			worst, headline = h.Short, fmt.Sprintf("Short of %s at %s", words.Count(h.Short, "car"), v.clock(h.Start))
+		booked, _ := v.status.Hours[i].BesideNeed()
+		sure := booked > v.status.Hours[i].Need-h.Short // and not only the margin is lacking
+		if sure && !worstIsSure || sure == worstIsSure && h.Short > worst {
+			worst, worstIsSure = h.Short, sure
+			headline = fmt.Sprintf("Short of %s at %s", words.Count(h.Short, "car"), v.clock(h.Start))
 		}
 	}
 	if len(short) > 8 {
 		short = append(short[:7], "more later")
+	}
+	if worst > 0 && !worstIsSure {
+		headline += " if late bookings come"
 	}
 	return headline, words.And(short)
 }

@@ -131,6 +131,10 @@ func (r *recorder) typed(ctx context.Context, a fleet.Advice, extends bool) (err
 		}
 		a.ShiftStart, a.Until = shift.Start, shift.End
 	}
+	if longest := r.Config.Disposal.MaxShift; extends && a.Until.Sub(a.From) > longest {
+		return usagef("--until is %s after --from, which is more than a whole shift of %s; give the old end as --from and the new as --until",
+			words.Span(a.Until.Sub(a.From)), words.Span(longest))
+	}
 	if extends { // its shift is the one that a stand-down just before that time would draw on
 		shift, err := r.findShift(ctx, fleet.Advice{Action: fleet.StandDown, Vehicles: a.Vehicles, From: a.From.Add(-time.Minute), Until: a.From})
 		if err != nil {

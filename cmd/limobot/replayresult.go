@@ -93,7 +93,7 @@ func printReplayed(w io.Writer, points []replayed) {
 			note(true, "%g from %d to %d", o.Percentile, o.From, o.To)
 		}
 		fmt.Fprintf(columns, "%s\t%.3f%%\t%.1f of %d\t%.0f\t%.1f\t%s\t%s\n", report.PolicyNames[p.Policy], p.Availability, p.Missed, p.Jobs,
-			p.DisposalHours, p.CallsADay, orDash("%.0f", p.Cost), strings.Join(setting, ", "))
+			math.Round(p.DisposalHours), p.CallsADay, orDash("%.0f", p.Cost), strings.Join(setting, ", "))
 	}
 	_ = columns.Flush()
 }

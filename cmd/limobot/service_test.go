@@ -104,6 +104,9 @@ func TestAnExtensionIsRecorded(t *testing.T) {
 	record[2] = "6"
 	output, _ := exec.Command("limobot", append(site, record...)...).CombinedOutput()
 	Contains(t, string(output), "that shift has only 5 cars left")
+	record[6] = "12:00"
+	output, _ = exec.Command("limobot", append(site, record...)...).CombinedOutput()
+	Contains(t, string(output), "more than a whole shift")
 }
 
 // BenchmarkReplayAMonth plays every policy through a month of the demo's hotel, and calibrates on the twelve weeks before.

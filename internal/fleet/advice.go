@@ -28,6 +28,8 @@ type Advice struct {
 	Reason   string    `json:"reason"`
 	// CallBy is the last moment at which the vendor still gets its notice.
 	CallBy time.Time `json:"call_by,omitzero"`
+	// Due means that its report could not leave it to the next.
+	Due bool `json:"due,omitempty"`
 	// ShiftStart and ShiftVehicles identify the rostered shift that a stand-down draws on, or that an
 	// activation extends. An extension's From is that shift's old end, and Until its new one.
 	ShiftStart    time.Time `json:"shift_start,omitzero"`

@@ -34,3 +34,25 @@ func TestABacktestKnowsNoEndOrEventEarly(t *testing.T) {
 	}))
 	Equal(t, "the event counts", adjusted, []bool{false, false, true, true})
 }
+
+// Jobs that end early make an hour's demand less than was booked. At a small site that is common.
+func TestEarlyEndsDoNotInflateTheNeed(t *testing.T) {
+	c := Config(t, "")
+	opts, err := outlook.Configured(c, 12*time.Hour)
+	Must(t, err)
+	at := Time(t, "Asia/Singapore", "2026-03-20 12:30")
+	for seed := range uint64(12) {
+		var jobs []fleet.Job
+		for i, job := range demo.Jobs(at.AddDate(0, 0, -21-int(seed)*3), at.AddDate(0, 0, 2), c.Types(), seed) {
+			if i%7 == 0 && job.Start.Hour() >= 7 {
+				job.BookedAt = job.Start.Add(-3 * time.Hour)
+				jobs = append(jobs, job)
+			}
+		}
+		for _, h := range forecast.Live(jobs, at, opts).Hours {
+			if float64(h.Need) > h.Forecast+8 {
+				t.Errorf("seed %d: %+v", seed, h)
+			}
+		}
+	}
+}

@@ -50,7 +50,7 @@ func (p *pickup) predict(lead int) []float64 {
 	booked := p.booked[lead]
 	late := make([]float64, len(booked))
 	for h := p.first; h < min(len(late), p.last); h++ {
-		late[h] = p.actual[h] - booked[h]
+		late[h] = max(0, p.actual[h]-booked[h]) // it can be under, where jobs ended early
 	}
 	l := lateDemand{pickup: p, lead: lead}
 	l.composed = [...][]float64{composedProfile(late, p.typical, lead, 1, 0.88), composedProfile(late, p.typical, lead, 5, 0.97)}

@@ -9,8 +9,10 @@ import (
 )
 
 const (
-	// TrialDays is how many past days set the price of a miss, and LeastTrials how many of them must have data.
-	TrialDays, LeastTrials = 84, 42
+	// TrialDays is how many past days set the price of a miss.
+	TrialDays = 84
+	// LeastTrials is how many of them must have data.
+	LeastTrials = 42
 	// ProvenDays is the history with which there can be that many, after two weeks for the forecast.
 	ProvenDays = LeastTrials + 14
 

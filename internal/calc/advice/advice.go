@@ -94,7 +94,7 @@ func (p *problem) chosen(best plan) []option {
 	for i, cars := range best.cars {
 		if cars > 0 {
 			o := p.options[i]
-			o.Vehicles = cars
+			o.Vehicles, o.Due = cars, o.report == 0
 			chosen = append(chosen, o)
 		}
 	}

@@ -87,6 +87,10 @@ func (p *problem) explain(lines []fleet.Advice) {
 func (p *problem) whyAdd(a fleet.Advice, cars [][4]int) string {
 	h, has := p.tightest(a.From, a.Until, cars)
 	reason := fmt.Sprintf("The %s hour needs %s and has %d", h.Start.Format("15:04"), words.Count(h.Need, "car"), has)
+	if hour := cars[p.quarterOf(h.Start)/4]; slices.Max(hour[:]) > has && slices.Contains(hour[:], has) {
+		lowest := h.Start.Add(time.Duration(slices.Index(hour[:], has)) * fleet.Quarter)
+		reason += " in the quarter from " + lowest.Format("15:04")
+	}
 	if has >= h.Need {
 		return reason + ", with too few to spare for late bookings and long jobs."
 	}

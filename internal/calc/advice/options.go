@@ -41,7 +41,8 @@ func (o *option) clashes(other *option) bool {
 	}
 	isCallBack := other.shift == noShift && other.from >= o.callBack
 	isLongAfter := o.report >= other.report+reportsApart
-	return !isCallBack && !isLongAfter && !(o.report > other.report && cancelsAfter(*o.Advice, *other.Advice))
+	cancelsLater := o.report > other.report && cancelsAfter(*o.Advice, *other.Advice)
+	return !isCallBack && !isLongAfter && !cancelsLater
 }
 
 const noShift = -1

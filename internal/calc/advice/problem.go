@@ -122,7 +122,7 @@ func (q *quarter) gainOfReleasing(change int) float64 {
 // gainOf is the worth of changing the quarter's cars by so many.
 func (q *quarter) gainOf(change int) float64 {
 	gain := 0.0
-	for before := 0; before < change; before++ {
+	for before := range change {
 		gain += q.gainOfAdding(before)
 	}
 	for before := 0; before > change; before-- {

@@ -129,7 +129,8 @@ func TestEachLineIsLawful(t *testing.T) {
 		var added []fleet.Shift
 		for _, a := range all {
 			verbs[a.Verb()]++
-			notice, length, lawful := r.Notice, a.Until.Sub(a.ShiftStart), true
+			notice, length := r.Notice, a.Until.Sub(a.ShiftStart)
+			var lawful bool
 			switch {
 			case a.Action == fleet.StandDown:
 				length = a.From.Sub(a.ShiftStart)
