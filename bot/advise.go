@@ -2,6 +2,7 @@ package bot
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/limobot/limobot/bot/watchdog"
@@ -21,7 +22,7 @@ func (c *cycle) advise(ctx context.Context, demand demandAhead, account supply.A
 	if len(demand.hours) == 0 {
 		return
 	}
-	sound := c.status.SupplyKnown && c.finding(watchdog.Forecast).Err == nil && c.zoneChange == nil
+	sound := c.status.SupplyKnown && !errors.Is(c.finding(watchdog.Forecast).Err, sanity.ErrOutOfBounds) && c.zoneChange == nil
 	s := advice.Situation{
 		Now: c.at, Hours: demand.hours, Shifts: account.Shifts(), CalledIn: account.SameDay, Risks: demand.risks, Price: demand.price,
 		KeepAll: !sound || c.status.Stale || c.status.Withheld != "", AddNone: !sound, Last: c.memories.Advice.Before(c.at),

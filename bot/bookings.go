@@ -98,6 +98,9 @@ func (c *cycle) storeBookings(ctx context.Context, judged judgedBookings) {
 	_, _ = step(ctx, c, watchdog.Bookings, "store bookings", c.once(), func(ctx context.Context) (none struct{}, err error) {
 		if judged.Memory.Whole == nil {
 			believed := store.Believed{Jobs: judged.Believed, Gone: judged.Gone, HasStatus: judged.hasStatus}
+			believed.Hindsight = !c.opts.At.IsZero() && slices.ContainsFunc(judged.Believed, func(job fleet.Job) bool {
+				return job.BookedAt.After(c.at)
+			})
 			if err := c.store.StoreJobs(ctx, believed, c.firstSeen); err != nil {
 				return none, err
 			}

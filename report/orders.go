@@ -171,9 +171,7 @@ func (v *statusView) totals(lines []fleet.Advice) (hours, bill float64) {
 
 // worth words some hours, with the price of bill hours at the ordinary rate.
 func (v *statusView) worth(hours, bill float64) string {
-	priced := *v.config
-	priced.Disposal.HourlyRate *= bill / max(hours, 0.01)
-	return Worth(&priced, hours)
+	return present.WorthAt(v.config, hours, bill*v.config.Disposal.HourlyRate)
 }
 
 // Worth words paid time, with its price where the config has a rate.

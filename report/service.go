@@ -38,7 +38,7 @@ func (s *Service) String() string {
 	case !s.Calibrated:
 		return target + ", with an extra margin until it has been tried on enough of this site's history."
 	case s.OutOfReach:
-		return target + fmt.Sprintf(". Even the widest margin, which is now in use, fell short of it over the last %d days.", s.Days)
+		return target + fmt.Sprintf(". Over the last %d days no margin that was tried met it, and this one came about as near as any.", s.Days)
 	}
 	return target + fmt.Sprintf(", with the margin that met it over the last %d days.", s.Days)
 }

@@ -68,7 +68,7 @@ func TestVerdicts(t *testing.T) {
 		status        *report.Status
 		verdict, says string
 	}{
-		{status(t, c, true, 15, 15, 15, 15), "No change. No decision expected in the next 4 hours", "Nothing is due now"},
+		{status(t, c, true, 15, 15, 15, 15), "No change. No decision expected before 14:00", "Nothing is due now"},
 		{status(t, c, true, 15, 15, 15, 9), "No change. Next decision expected at 12:00", "From 13:00, probably 6 cars fewer"},
 		{status(t, c, true, 12, 10, 10, 10), "Stand down 3 cars from 10:45 and 2 more from 11:00, call by 10:15", "release 3 of 6"},
 		{status(t, c, true, 18, 10, 10, 10), "Short of 2 cars at 10:00 if late bookings come. Stand down 5 cars from 11:00, call by 10:30", "Cars short"},

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/words"
@@ -55,7 +56,7 @@ func (v *statusView) judge() {
 }
 
 func (v *statusView) judgeNoChange() {
-	next := "No decision expected in the next " + words.Count(len(v.status.Hours), "hour")
+	next := "No decision expected before " + v.clock(fleet.HourOf(v.status.At).Add(time.Duration(len(v.status.Hours))*time.Hour))
 	if at := v.status.nextDecision(v.config); !at.IsZero() {
 		next = "Next decision expected at " + v.clock(at)
 	}

@@ -124,3 +124,41 @@ fleet: {base_vehicles: 25}`)
 		Must(b, exec.Command("limobot", "--config", config, "replay", "--from", "2026-03-01", "--to", "2026-03-31").Run())
 	}
 }
+
+func TestTheVendorsTermsMoveThePlanAndTheNeed(t *testing.T) {
+	site, dir := harbour(t, "fleet: {base_vehicles: 25}\n")
+	data, err := os.ReadFile(filepath.Join(dir, "limobot.yaml"))
+	Must(t, err)
+	with := func(terms string) (planned float64, need int) {
+		Write(t, dir, "limobot.yaml", string(data)+"disposal: {hourly_rate: 50, "+terms+"}")
+		var week weekPlan
+		var f forecastResult
+		limobot(t, &week, append(site, "plan", "--at", "2026-03-27T09:00")...)
+		limobot(t, &f, append(site, "forecast", "--at", "2026-03-27T09:00")...)
+		return week.Hours, f.Hours[10].Need
+	}
+	usual, usualNeed := with("")
+	dear, _ := with("same_day: {hourly_rate: 80}")
+	capped, cappedNeed := with("same_day: {max_vehicles: 0}")
+	charged, _ := with("late_cancellation: {within: 48h, share: 50%}")
+	Equal(t, fmt.Sprint(usual, dear, capped, charged), []bool{dear > usual, capped > usual, charged < usual}, []bool{true, true, true})
+	Equal(t, "with no same-day cars, the evening needs more", cappedNeed > usualNeed, true)
+}
+
+func TestNeitherACapNorADaytimeScheduleSpoilsTheCalibration(t *testing.T) {
+	site, _ := harbour(t, `fleet: {base_vehicles: 10}
+schedule: {status: "0 7,11,15,19 * * 1-5"}
+advice: {horizon: 16h, service: 99.9%}
+disposal: {same_day: {max_vehicles: 5}}`)
+	var service report.Service
+	limobot(t, &service, append(site, "calibrate", "--at", "2026-03-31")...)
+	Equal(t, fmt.Sprintf("%+v", service), service.Days > 30 && !service.OutOfReach, true)
+}
+
+func TestAReplayKeepsEachRosteredDaysOwnFleet(t *testing.T) {
+	site, dir := harbour(t, "roster: {file: roster.csv}\nadvice: {percentile: 95}")
+	Write(t, dir, "roster.csv", "fleet,start,end,count\nbase,2026-03-20 00:00,2026-03-21 00:00,90\nbase,2026-03-21 00:00,2026-03-22 00:00,5\n")
+	var r replayResult
+	limobot(t, &r, append(site, "replay", "--from", "2026-03-20", "--to", "2026-03-20T22:00", "--policy", "plan", "--orders", "roster")...)
+	Equal(t, "missed", r.Policies[0].Missed, 0)
+}

@@ -22,25 +22,35 @@ func UsualOwnShifts(ctx context.Context, db *store.Store, c *config.Config, from
 	byDay := map[int][]fleet.Shift{}
 	for _, s := range sources.account().Shifts() {
 		s.Start, s.End = s.Start.In(c.Zone()), s.End.In(c.Zone())
-		for ; s.Fleet != fleet.Disposal && s.Start.Before(s.End); s.Start = fleet.AtClock(s.Start, 24*time.Hour) {
+		for ; s.Fleet != fleet.Disposal && s.Start.Before(s.End) && s.Start.Before(end); s.Start = fleet.AtClock(s.Start, 24*time.Hour) {
 			part := s // of one day
 			part.End = slices.MinFunc([]time.Time{s.End, fleet.AtClock(s.Start, 24*time.Hour)}, time.Time.Compare)
 			byDay[fleet.DayNumber(s.Start)] = append(byDay[fleet.DayNumber(s.Start)], part)
 		}
 	}
-	var known []int // the days that are whole, with the night shift of the day before
+	var rostered, whole []int // a whole day also has the night shift of the day before
 	for day := from; day.Before(end); day = fleet.AtClock(day, 24*time.Hour) {
-		if sources.rostered(day) && sources.rostered(fleet.AddDays(day, -1)) {
-			known = append(known, fleet.DayNumber(day))
+		if !sources.rostered(day) {
+			continue
+		}
+		rostered = append(rostered, fleet.DayNumber(day))
+		if sources.rostered(fleet.AddDays(day, -1)) {
+			whole = append(whole, fleet.DayNumber(day))
 		}
 	}
-	if len(known) == 0 {
+	if len(rostered) == 0 {
 		return nil, nil
+	}
+	if len(whole) == 0 {
+		whole = rostered
 	}
 
 	shifts := []fleet.Shift{}
 	for day := fleet.DayNumber(from); day <= fleet.DayNumber(to); day++ {
-		like := slices.MinFunc(known, func(a, b int) int { return unlikeness(day-a) - unlikeness(day-b) })
+		like := day
+		if !slices.Contains(rostered, day) {
+			like = slices.MinFunc(whole, func(a, b int) int { return unlikeness(day-a) - unlikeness(day-b) })
+		}
 		for _, s := range byDay[like] {
 			s.Start, s.End = fleet.AddDays(s.Start, day-like), fleet.AddDays(s.End, day-like)
 			shifts = append(shifts, s)

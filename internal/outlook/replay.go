@@ -116,7 +116,7 @@ func (r *Replay) Prices(service float64) replay.Prices {
 	c.Advice.Service = service
 	target := replay.Target(c.Advice.ServiceAt)
 	var days []time.Time
-	for day := r.World.From.Add(replay.Lead); fleet.AtClock(day, 24*time.Hour).Before(r.To); day = fleet.AtClock(day, 24*time.Hour) {
+	for day := fleet.DayOf(r.World.From.Add(replay.Lead + 2*time.Hour)); fleet.AtClock(day, 24*time.Hour).Before(r.To); day = fleet.AtClock(day, 24*time.Hour) {
 		days = append(days, day)
 	}
 	trials := r.Trials(days, target, c.Advice.CallCost.Hours())

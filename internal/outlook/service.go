@@ -136,11 +136,14 @@ func untriedDays(ctx context.Context, db *store.Store, c *config.Config, at time
 			return nil, nil, err
 		}
 		before, wasTried := tried[day.Unix()]
-		if count == 0 || day.Sub(first) < c.Advice.MinHistory || wasTried && max(count-before, before-count) <= count/10 {
+		upToDate := wasTried && max(count-before, before-count) <= count/10
+		tooEarly := day.Sub(first) < c.Advice.MinHistory
+		if count == 0 || tooEarly || upToDate {
 			continue
 		}
 		work += count
-		if brief && (len(days) == briefDays || work > briefJobs || len(days) > 0 && days[0].Sub(day) > 7*24*time.Hour) {
+		farApart := len(days) > 0 && days[0].Sub(day) > 7*24*time.Hour // the days between would be forecast too
+		if brief && (len(days) == briefDays || work > briefJobs || farApart) {
 			break
 		}
 		days, jobs[day.Unix()] = append(days, day), count

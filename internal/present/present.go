@@ -42,12 +42,17 @@ func Money(c *config.Config, amount float64, decimals int) string {
 
 // Worth words paid disposal time, with its price where the config has a rate.
 func Worth(c *config.Config, hours float64) string {
+	return WorthAt(c, hours, hours*c.Disposal.HourlyRate)
+}
+
+// WorthAt is Worth for hours that have some other price.
+func WorthAt(c *config.Config, hours, price float64) string {
 	worth := strconv.FormatFloat(math.Round(hours*100)/100, 'f', -1, 64) + " car-hours"
 	if hours == math.Trunc(hours) {
 		worth = words.Count(int(hours), "car-hour")
 	}
-	if rate := c.Disposal.HourlyRate; rate > 0 {
-		worth += ", about " + Money(c, math.Round(hours*rate), 0)
+	if c.Disposal.HourlyRate > 0 {
+		worth += ", about " + Money(c, math.Round(price), 0)
 	}
 	return worth
 }

@@ -2,6 +2,7 @@ package replay
 
 import (
 	"math"
+	"sort"
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
@@ -51,9 +52,10 @@ type Trial struct {
 }
 
 // Lead is how long before its first day a world must begin.
-const Lead = warmUp
+const Lead = 24 * time.Hour
 
-// Trials replays each of some days by itself, with no cars ordered ahead.
+// Trials replays each of some days by itself, with no cars ordered ahead. All are then same-day cars,
+// so no limit on those applies.
 func (w *World) Trials(days []time.Time, target Target, callCost float64) []Trial {
 	trials := make([]Trial, len(days))
 	parallel.Each(len(days), func(i int) { trials[i] = w.trial(days[i], target, callCost) })
@@ -66,12 +68,17 @@ func (w *World) trial(day time.Time, target Target, callCost float64) Trial {
 		return t
 	}
 	for i, multiple := range triedPrices {
-		policy := Policy{CallCost: callCost, Price: func(*Report) func(time.Time) float64 { return target.Price(multiple) }}
-		served, _ := w.serve(day, end, w.follow(day.Add(-warmUp), end, nil, policy).hired.All())
+		price := target.Price(multiple)
+		policy := Policy{CallCost: callCost, Uncapped: true, Price: func(*Report) func(time.Time) float64 { return price }}
+		served, _ := w.serve(day, end, w.follow(w.warmUpFor(day), end, nil, policy).hired.All())
 		t.Jobs, t.Allowed = 0, 0
 		againstTarget := 0.0 // each miss divided by its hour's allowed share
 		for h, jobs := range served.jobs {
-			share := target.allowedShare(day.Add(time.Duration(h) * time.Hour))
+			hour := day.Add(time.Duration(h) * time.Hour)
+			if !w.advisedOn(hour) {
+				continue
+			}
+			share := target.allowedShare(hour)
 			t.Jobs += jobs
 			t.Allowed += float64(jobs) * share
 			againstTarget += served.missed[h] / share
@@ -79,6 +86,13 @@ func (w *World) trial(day time.Time, target Target, callCost float64) Trial {
 		t.Missed[i] = againstTarget * t.Allowed / float64(max(t.Jobs, 1))
 	}
 	return t
+}
+
+// advisedOn reports whether some report saw an hour in time to call cars in. No price helps any other.
+func (w *World) advisedOn(hour time.Time) bool {
+	latest := hour.Add(-w.Rules.Reaction - w.Rules.CallInNotice())
+	inTime := sort.Search(len(w.reports), func(i int) bool { return w.reports[i].At.After(latest) })
+	return inTime > 0 && w.reports[inTime-1].end().After(hour)
 }
 
 func (w *World) reliable(from, to time.Time) bool {
@@ -119,7 +133,10 @@ func Calibrate(trials []Trial, day time.Time) Calibration {
 		return c
 	}
 	missed = steadied(missed)
-	c.Multiple, c.OutOfReach = priceFor(aim*allowed, missed), missed[len(missed)-1] > allowed
+	// Where the highest price cannot do it, a lower one that does almost as well is taken.
+	const almost = 1.1
+	fewest := missed[len(missed)-1]
+	c.Multiple, c.OutOfReach = priceFor(max(aim*allowed, almost*fewest), missed), fewest > allowed
 	return c
 }
 

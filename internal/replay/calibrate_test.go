@@ -22,7 +22,7 @@ func TestCalibration(t *testing.T) {
 		"a usual site":              {50, 1, [5]float64{11.2, 2.8, 0.7, 0.175, 0.04}, "1.0 false"},
 		"a site with more surprise": {50, 1, [5]float64{44.8, 11.2, 2.8, 0.7, 0.175}, "4.0 false"},
 		"cars to spare":             {50, 1, [5]float64{}, "0.1 false"},
-		"misses that no price ends": {50, 1, [5]float64{9, 8, 7, 7, 7}, "16.0 true"},
+		"misses that no price ends": {50, 1, [5]float64{9, 8, 7, 7, 7}, "0.4 true"},
 	} {
 		var trials []replay.Trial
 		for d := range c.days {

@@ -23,6 +23,8 @@ type Policy struct {
 	Rule     Need
 	Buffer   int
 	CallCost float64
+	// Uncapped lifts the limit on same-day cars.
+	Uncapped bool
 }
 
 // Prices gives a report's price of a miss in each hour, or nil for a report that goes by a percentile.
@@ -79,8 +81,13 @@ type desk struct {
 	hired    *supply.Ledger
 	calledIn []fleet.Shift
 	last     advice.Memory
-	// followed holds the advice of each report that led to a call.
-	followed []advice.Memory
+	calls    []call
+}
+
+// call is the advice of one report that was followed.
+type call struct {
+	at    time.Time
+	lines []fleet.Advice
 }
 
 // follow lives through the reports of [from, to), from the planned shifts. Only advice that cannot wait is followed.
@@ -108,7 +115,7 @@ func (w *World) follow(from, to time.Time, planned []fleet.Shift, p Policy) *des
 		}
 		d.last = advice.Remember(r.At, r.own, due)
 		if len(due) > 0 {
-			d.followed = append(d.followed, advice.Memory{At: r.At, Due: due})
+			d.calls = append(d.calls, call{r.At, due})
 		}
 	}
 	return d
@@ -142,6 +149,9 @@ func flatten(hours []fleet.Hour) {
 func (w *World) advise(d *desk, s advice.Situation, p Policy) []fleet.Advice {
 	rules := w.Rules
 	rules.MinBuffer, rules.CallCost = p.Buffer, p.CallCost
+	if p.Uncapped {
+		rules.SameDay.MaxVehicles = nil
+	}
 	due, _ := advice.Due(advice.Advise(s, rules).Lines, rules.Next(s.Now), rules.Reaction)
 	for _, a := range due {
 		d.hired.Follow(a)
@@ -152,8 +162,17 @@ func (w *World) advise(d *desk, s advice.Situation, p Policy) []fleet.Advice {
 	return due
 }
 
-// warmUp is how long the advice is followed before a replay's figures begin, so that its first night is prepared.
-const warmUp = 3 * time.Hour
+// warmUpFor returns the report from which advice is followed, for figures that begin at a time. It is early
+// enough to prepare the first night.
+func (w *World) warmUpFor(from time.Time) time.Time {
+	latest, start := from.Add(-150*time.Minute-w.Rules.CallInNotice()), w.From
+	for i := range w.reports {
+		if at := w.reports[i].At; !at.After(latest) {
+			start = at
+		}
+	}
+	return start
+}
 
 // serve serves the jobs of [from, to) with the own fleet and some hired cars, which it also counts by minute.
 func (w *World) serve(from, to time.Time, hired []fleet.Shift) (served, []int) {
@@ -167,7 +186,7 @@ func (w *World) serve(from, to time.Time, hired []fleet.Shift) (served, []int) {
 
 // Play follows a policy from a time to the world's end, from the planned shifts.
 func (w *World) Play(from time.Time, planned []fleet.Shift, p Policy) Outcome {
-	d := w.follow(from.Add(-warmUp), w.To, planned, p)
+	d := w.follow(w.warmUpFor(from), w.To, planned, p)
 	s, hired := w.serve(from, w.To, d.hired.All())
 
 	var o Outcome
@@ -185,13 +204,13 @@ func (w *World) Play(from time.Time, planned []fleet.Shift, p Policy) Outcome {
 			o.DisposalHours += float64(cars) / 60
 		}
 	}
-	for _, call := range d.followed {
-		if call.At.Before(from) || w.Gaps.Has(call.At) {
+	for _, call := range d.calls {
+		if call.at.Before(from) || w.Gaps.Has(call.at) {
 			continue
 		}
 		o.CallsADay += 1 / days
-		o.LinesADay += float64(len(call.Due)) / days
-		for _, a := range call.Due {
+		o.LinesADay += float64(len(call.lines)) / days
+		for _, a := range call.lines {
 			o.Extras += w.Rules.Extra(a)
 		}
 	}

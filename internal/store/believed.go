@@ -14,12 +14,14 @@ type Believed struct {
 	// Gone holds the keys of the stored jobs that are to be removed. No others are.
 	Gone      []string
 	HasStatus bool
+	// Hindsight is as in MergeOptions.
+	Hindsight bool
 }
 
 // StoreJobs brings history into line with what is believed, all or nothing. Seen is as in MergeOptions.
 func (s *Store) StoreJobs(ctx context.Context, b Believed, seen func(start time.Time) time.Time) error {
 	return s.write(ctx, func(tx *sql.Tx) error {
-		if _, err := s.mergeInto(ctx, tx, jobList{b}, MergeOptions{Seen: seen}); err != nil {
+		if _, err := s.mergeInto(ctx, tx, jobList{b}, MergeOptions{Seen: seen, Hindsight: b.Hindsight}); err != nil {
 			return err
 		}
 		for _, key := range b.Gone {

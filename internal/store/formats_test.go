@@ -7,10 +7,12 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/store"
 	. "github.com/limobot/limobot/internal/testkit"
 )
@@ -189,4 +191,23 @@ func TestAnUpgradedSiteTrustsWhatItHad(t *testing.T) {
 	Must(t, err)
 	defer db.Close()
 	Contains(t, trust(t, db), fmt.Sprintln("last runs:", at.Unix(), at.Add(time.Hour).Unix()), " 1 true\n", "zone: <nil>")
+}
+
+func TestAPlannedEndIsKeptBesideTheTrueOne(t *testing.T) {
+	start := Time(t, "UTC", "2026-03-20 10:00")
+	db, err := store.Open(t.Context(), t.TempDir(), time.UTC)
+	Must(t, err)
+	defer db.Close()
+	read := func(key string, at, end time.Duration, hindsight bool) string {
+		believed := store.Believed{Jobs: []fleet.Job{{Key: key, Start: start, End: start.Add(end * time.Hour)}}, Hindsight: hindsight}
+		Must(t, db.StoreJobs(t.Context(), believed, func(time.Time) time.Time { return start.Add(at * time.Hour) }))
+		jobs, err := db.Jobs(t.Context(), start, start.Add(time.Hour))
+		Must(t, err)
+		job := jobs[slices.IndexFunc(jobs, func(job fleet.Job) bool { return job.Key == key })]
+		return fmt.Sprint(job.PlannedLength(), job.HasRecordedEnd())
+	}
+	Equal(t, "seen ahead", read("#1", -5, 2, false), "2h0m0s false")
+	Equal(t, "then recorded", read("#1", 4, 3, false), "2h0m0s true")
+	Equal(t, "first seen afterwards", read("#2", 4, 3, false), "0s true")
+	Equal(t, "in a later export, read for a past time", read("#3", -5, 3, true), "0s true")
 }

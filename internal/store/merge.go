@@ -39,6 +39,8 @@ type MergeOptions struct {
 	// Coming, if set, is when the bot last ran. If more than a few later jobs vanish or move, they are
 	// left for it to judge, and an export that moves a third of all jobs is refused.
 	Coming time.Time
+	// Hindsight means that the export was made later than Seen says, so its ends are not planned ones.
+	Hindsight bool
 }
 
 // Changes is what an export did to history.
@@ -215,9 +217,9 @@ type stored struct {
 }
 
 // plannedEndOf returns the planned end to store for a job that is read at a time, or nil.
-func (old stored) plannedEndOf(job fleet.Job, at time.Time) any {
+func (old stored) plannedEndOf(job fleet.Job, at time.Time, hindsight bool) any {
 	switch {
-	case job.End.After(at):
+	case job.End.After(at) && !hindsight:
 		return job.End.Unix()
 	case old.plannedEnd != 0 && old.start == job.Start.Unix() && !job.End.IsZero():
 		return old.plannedEnd
@@ -261,7 +263,7 @@ func (m *merge) write(ctx context.Context, batch []keyed) error {
 		}
 		writes++
 		m.values = append(m.values, k.key, job.Start.Unix(), unix(job.End), unix(job.BookedAt), job.Type, int64(job.Status),
-			job.Channel, job.Driver, job.Vehicle, job.Department, sum, seen, old.plannedEndOf(job, readAt))
+			job.Channel, job.Driver, job.Vehicle, job.Department, sum, seen, old.plannedEndOf(job, readAt, m.opts.Hindsight))
 	}
 	if writes == 0 {
 		return nil

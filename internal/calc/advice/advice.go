@@ -48,7 +48,7 @@ func (s Situation) AtPrice(risks risk.Hours, price func(hour time.Time) float64)
 // Result is a report's advice.
 type Result struct {
 	// Lines are the most urgent first. None releases cars for a time for which another adds them, and each
-	// is safe whether or not the others are followed.
+	// is safe whether or not the others are followed. A release with a CallBack relies on a later report from then.
 	Lines []fleet.Advice
 	// Provisional are later changes that make sense only together with another, such as a call-back.
 	Provisional []fleet.Advice
@@ -94,6 +94,7 @@ func (p *problem) chosen(best plan) []option {
 	for i, cars := range best.cars {
 		if cars > 0 {
 			o := p.options[i]
+			o.Advice = new(*o.Advice)
 			o.Vehicles, o.Due = cars, o.report == 0
 			chosen = append(chosen, o)
 		}
@@ -150,7 +151,7 @@ func (r Rules) reportFor(callBy time.Time, reports []time.Time) int {
 // Recourse says how the reports from now until end can answer late bookings.
 func (r Rules) Recourse(now, end time.Time) risk.Recourse {
 	reports := r.reports(now, end)
-	return risk.Recourse{LastReport: func(moment time.Time) time.Time {
+	return risk.Recourse{MostCars: r.SameDay.MaxVehicles, LastReport: func(moment time.Time) time.Time {
 		start := moment
 		for !r.MayStart(start) && start.After(now) {
 			start = start.Add(-fleet.Quarter)

@@ -84,7 +84,7 @@ func (d *draft) hasRoom(o *option, share float64) bool {
 	if d.SameDay.MaxVehicles == nil {
 		return true
 	}
-	for q := o.from; q < o.touches; q++ {
+	for q := o.firstQuarter; q < o.touchedUntil; q++ {
 		if float64(d.added[q]+1) > math.Floor(share*float64(d.quarters[q].room)) {
 			return false
 		}
@@ -111,15 +111,15 @@ func (d *draft) take(i int) {
 	d.cars[i]++
 
 	if o.releases {
-		for q := o.from; q < o.until; q++ {
+		for q := o.firstQuarter; q < o.endQuarter; q++ {
 			d.change[q]--
 		}
 		return
 	}
-	for q := o.from; q < o.until; q++ {
+	for q := o.firstQuarter; q < o.endQuarter; q++ {
 		d.change[q]++
 	}
-	for q := o.from; q < o.touches; q++ {
+	for q := o.firstQuarter; q < o.touchedUntil; q++ {
 		d.added[q]++
 	}
 }

@@ -9,17 +9,21 @@ const leastGain = 1e-3
 
 // layers finds the best next layer of a plan. A layer changes each quarter by at most one car, so the
 // best is a shortest path through the quarters.
+//
+// Say that 17:00 lacks 2 cars and 18:00 to 20:00 lack 1, and that a morning shift has 3 to spare. The first
+// layer releases a car in the morning and calls one in from 17:00 to 21:00. The second releases another, and
+// calls one in for the shortest shift that holds 17:00. The third only releases a car, and a fourth gains nothing.
 type layers struct {
 	*draft
-	// callIns and others hold the options that may be taken, by their first quarter.
-	callIns, others [][]int
+	// callIns and shiftChanges hold the options that may be taken, by their first quarter.
+	callIns, shiftChanges [][]int
 	// adding and releasing are running totals, over the quarters, of what one car more or fewer gains.
 	adding, releasing []float64
 
-	free path
+	bestFrom path
 	// released is for a car that has left its shift, by the quarter at which that shift ends.
-	released []path
-	ends     []int // those that are in use
+	released  []path
+	shiftEnds []int // those that are in use
 }
 
 // path holds the best way on from each quarter: what it gains, and the option that it begins with.
@@ -36,8 +40,8 @@ func newPath(quarters int) path {
 func newLayers(p *problem) *layers {
 	n := len(p.quarters)
 	return &layers{
-		draft: newDraft(p), callIns: make([][]int, n), others: make([][]int, n),
-		adding: make([]float64, n+1), releasing: make([]float64, n+1), free: newPath(n), released: make([]path, n+1),
+		draft: newDraft(p), callIns: make([][]int, n), shiftChanges: make([][]int, n),
+		adding: make([]float64, n+1), releasing: make([]float64, n+1), bestFrom: newPath(n), released: make([]path, n+1),
 	}
 }
 
@@ -57,33 +61,33 @@ func (l *layers) fill(mayCall []bool, from []int) plan {
 // listOpen sorts out the options that are due in a report that may call.
 func (l *layers) listOpen(mayCall []bool) {
 	for q := range l.quarters {
-		l.callIns[q], l.others[q] = l.callIns[q][:0], l.others[q][:0]
+		l.callIns[q], l.shiftChanges[q] = l.callIns[q][:0], l.shiftChanges[q][:0]
 	}
-	l.ends = l.ends[:0]
+	l.shiftEnds = l.shiftEnds[:0]
 	for i := range l.options {
 		o := &l.options[i]
 		switch {
 		case !mayCall[o.report]:
 		case o.shift == noShift:
-			l.callIns[o.from] = append(l.callIns[o.from], i)
+			l.callIns[o.firstQuarter] = append(l.callIns[o.firstQuarter], i)
 		case !o.releases:
-			l.others[o.from] = append(l.others[o.from], i)
+			l.shiftChanges[o.firstQuarter] = append(l.shiftChanges[o.firstQuarter], i)
 		default:
-			l.others[o.from] = append(l.others[o.from], i)
+			l.shiftChanges[o.firstQuarter] = append(l.shiftChanges[o.firstQuarter], i)
 			l.notePath(o)
 		}
 	}
 }
 
 func (l *layers) notePath(release *option) {
-	way := &l.released[release.until]
+	way := &l.released[release.endQuarter]
 	if way.gain == nil {
-		*way = newPath(release.until)
+		*way = newPath(release.endQuarter)
 	}
-	if !slices.Contains(l.ends, release.until) {
-		l.ends, way.first = append(l.ends, release.until), release.until
+	if !slices.Contains(l.shiftEnds, release.endQuarter) {
+		l.shiftEnds, way.first = append(l.shiftEnds, release.endQuarter), release.endQuarter
 	}
-	way.first = min(way.first, release.callBack)
+	way.first = min(way.first, release.callBackQuarter)
 }
 
 // findLayer works back from the last quarter, and reports whether the best layer gains anything.
@@ -93,31 +97,31 @@ func (l *layers) findLayer() bool {
 		l.releasing[q+1] = l.releasing[q] + l.quarters[q].gainOfReleasing(l.change[q])
 	}
 	for q := len(l.quarters) - 1; q >= 0; q-- {
-		for _, end := range l.ends {
+		for _, end := range l.shiftEnds {
 			if q < end && q >= l.released[end].first {
 				l.findCallBack(end, q)
 			}
 		}
-		best, choice := l.free.gain[q+1], noOption
-		for _, options := range [...][]int{l.others[q], l.callIns[q]} {
+		best, choice := l.bestFrom.gain[q+1], noOption
+		for _, options := range [...][]int{l.shiftChanges[q], l.callIns[q]} {
 			for _, i := range options {
 				if gain := l.gainFrom(i); gain > best+leastGain && l.allows(i) {
 					best, choice = gain, i
 				}
 			}
 		}
-		l.free.gain[q], l.free.option[q] = best, choice
+		l.bestFrom.gain[q], l.bestFrom.option[q] = best, choice
 	}
-	return l.free.gain[0] > 0
+	return l.bestFrom.gain[0] > 0
 }
 
 // gainFrom is what a layer gains from an option on, if it takes that option.
 func (l *layers) gainFrom(i int) float64 {
 	o := &l.options[i]
 	if o.releases {
-		return l.releasing[o.callBack] - l.releasing[o.from] - l.costs[i] + l.afterRelease(o.until, o.callBack)
+		return l.releasing[o.callBackQuarter] - l.releasing[o.firstQuarter] - l.costs[i] + l.afterRelease(o.endQuarter, o.callBackQuarter)
 	}
-	return l.adding[o.until] - l.adding[o.from] - l.costs[i] + l.free.gain[o.until]
+	return l.adding[o.endQuarter] - l.adding[o.firstQuarter] - l.costs[i] + l.bestFrom.gain[o.endQuarter]
 }
 
 // afterRelease is what a layer gains from a quarter on, where it has released a car from a shift that ends at end.
@@ -125,7 +129,7 @@ func (l *layers) afterRelease(end, q int) float64 {
 	if q < end {
 		return l.released[end].gain[q]
 	}
-	return l.adding[q] - l.adding[end] + l.free.gain[q]
+	return l.adding[q] - l.adding[end] + l.bestFrom.gain[q]
 }
 
 // findCallBack decides whether a car that has left a shift stays away for a quarter, or another is called in for it.
@@ -133,7 +137,7 @@ func (l *layers) findCallBack(end, q int) {
 	best, choice := l.releasing[q+1]-l.releasing[q]+l.afterRelease(end, q+1), noOption
 	for _, i := range l.callIns[q] {
 		o := &l.options[i]
-		if gain := l.afterRelease(end, o.until) - l.costs[i]; gain > best && l.allows(i) && l.hasRoom(o, callBackRoom) {
+		if gain := l.afterRelease(end, o.endQuarter) - l.costs[i]; gain > best && l.allows(i) && l.hasRoom(o, callBackRoom) {
 			best, choice = gain, i
 		}
 	}
@@ -147,12 +151,12 @@ const callBackRoom = 0.5
 // left out if an earlier one has used what it needs.
 func (l *layers) takeLayer() (changed bool) {
 	for q := 0; q < len(l.quarters); {
-		if l.free.option[q] == noOption {
+		if l.bestFrom.option[q] == noOption {
 			q++
 			continue
 		}
 		move, next := l.moveAt(q)
-		for range l.lot(q, next, l.options[move[0]].releases) {
+		for range l.batchSize(q, next, l.options[move[0]].releases) {
 			if slices.ContainsFunc(move, func(i int) bool { return !l.allows(i) }) {
 				break
 			}
@@ -168,14 +172,14 @@ func (l *layers) takeLayer() (changed bool) {
 
 // moveAt returns the layer's option at a quarter with any call-backs that it relies on, and the quarter after them.
 func (l *layers) moveAt(q int) (move []int, next int) {
-	first := &l.options[l.free.option[q]]
-	move = []int{l.free.option[q]}
+	first := &l.options[l.bestFrom.option[q]]
+	move = []int{l.bestFrom.option[q]}
 	if !first.releases {
-		return move, first.until
+		return move, first.endQuarter
 	}
-	for next = first.callBack; next < first.until; {
-		if i := l.released[first.until].option[next]; i != noOption {
-			move, next = append(move, i), l.options[i].until
+	for next = first.callBackQuarter; next < first.endQuarter; {
+		if i := l.released[first.endQuarter].option[next]; i != noOption {
+			move, next = append(move, i), l.options[i].endQuarter
 		} else {
 			next++
 		}
@@ -183,9 +187,9 @@ func (l *layers) moveAt(q int) (move []int, next int) {
 	return move, next
 }
 
-// lot returns how many times to make a call-in over some quarters. Where they lack very many cars, the
+// batchSize returns how many times to make a call-in over some quarters. Where they lack very many cars, the
 // next layers would be much the same, and a large site's search would take seconds.
-func (l *layers) lot(from, until int, releases bool) int {
+func (l *layers) batchSize(from, until int, releases bool) int {
 	const fewCars, carsPerExtra = 12, 6
 	if releases {
 		return 1

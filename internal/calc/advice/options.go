@@ -19,14 +19,15 @@ const (
 // option is one lawful line of advice, for one car.
 type option struct {
 	*fleet.Advice
-	releases    bool
-	from, until int     // the quarters that it changes
-	touches     int     // the first quarter that it leaves wholly alone
-	cost        float64 // in car-hours; negative for a saving
-	report      int     // the one in which it is due, counted from this one
-	shift       int     // the hired shift that it draws on, or noShift
-	// callBack is the first quarter from which a later report may call cars in for a release's hours.
-	callBack int
+	releases bool
+	cost     float64 // in car-hours; negative for a saving
+	report   int     // the one in which it is due, counted from this one
+	shift    int     // the hired shift that it draws on, or noShift
+
+	// It changes the cars of the quarters [firstQuarter, endQuarter), and runs into those before touchedUntil.
+	firstQuarter, endQuarter, touchedUntil int
+	// callBackQuarter is the first from which a later report may call cars in for a release's hours.
+	callBackQuarter int
 }
 
 // clashes reports whether one of two options releases cars for a time for which the other adds them.
@@ -39,7 +40,7 @@ func (o *option) clashes(other *option) bool {
 	if !o.releases {
 		return other.clashes(o)
 	}
-	isCallBack := other.shift == noShift && other.from >= o.callBack
+	isCallBack := other.shift == noShift && other.firstQuarter >= o.callBackQuarter
 	isLongAfter := o.report >= other.report+reportsApart
 	cancelsLater := o.report > other.report && cancelsAfter(*o.Advice, *other.Advice)
 	return !isCallBack && !isLongAfter && !cancelsLater
@@ -96,14 +97,14 @@ func (p *problem) addOption(a fleet.Advice, shift int) {
 	a.Vehicles = 1
 	o := option{Advice: &a, releases: a.Action == fleet.StandDown, cost: p.Cost(a), report: p.reportFor(a.CallBy, p.reportTimes), shift: shift}
 	// A release takes from every quarter that it touches, and cars that are added count in those that they fill.
-	o.from, o.until = p.quarterOf(a.From), min(p.quarterOf(a.Until), len(p.quarters))
-	o.touches = min(p.quarterOf(roundUp(a.Until)), len(p.quarters))
+	o.firstQuarter, o.endQuarter = p.quarterOf(a.From), min(p.quarterOf(a.Until), len(p.quarters))
+	o.touchedUntil = min(p.quarterOf(roundUp(a.Until)), len(p.quarters))
 	if o.releases {
-		o.until = o.touches
-		o.callBack = p.firstCallBack(o)
+		o.endQuarter = o.touchedUntil
+		o.callBackQuarter = p.firstCallBack(o)
 	}
 	undoes := o.report == 0 && p.Last.isUndoneBy(a, p.Hours)
-	if o.from >= o.until || o.releases && (o.cost >= 0 || undoes) {
+	if o.firstQuarter >= o.endQuarter || o.releases && (o.cost >= 0 || undoes) {
 		return
 	}
 	if undoes {
@@ -117,15 +118,15 @@ func (p *problem) addOption(a fleet.Advice, shift int) {
 func (p *problem) firstCallBack(release option) int {
 	anyHeld := slices.ContainsFunc(p.Hours, func(h fleet.Hour) bool { return h.Held > 0 })
 	if !p.CallBacks || p.Risks == nil || p.AddNone || anyHeld {
-		return release.until
+		return release.endQuarter
 	}
-	for q := release.from + int(shortestBreak/fleet.Quarter); q < release.until; q++ {
+	for q := release.firstQuarter + int(shortestBreak/fleet.Quarter); q < release.endQuarter; q++ {
 		callBy := p.start.Add(time.Duration(q)*fleet.Quarter - p.CallInNotice())
 		if p.reportFor(callBy, p.reportTimes) >= release.report+reportsApart {
 			return q
 		}
 	}
-	return release.until
+	return release.endQuarter
 }
 
 // listReleases lets cars leave a shift at its start, which cancels it for them, or once they have worked

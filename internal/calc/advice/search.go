@@ -36,11 +36,14 @@ func (l *layers) dropCalls(mayCall []bool) plan {
 	}
 	// So far a call's changes could move to a later report. Now they can only join another call, or lapse.
 	for report := 1; report < len(mayCall); report++ {
-		if others := slices.Clone(best.calls); others[report] {
-			others[0], others[report] = mayCall[0], false
-			if without := l.fill(others, nil); without.gain > best.gain {
-				best = without
-			}
+		if !best.calls[report] {
+			continue
+		}
+		remaining := slices.Clone(best.calls)
+		remaining[0] = mayCall[0]
+		remaining[report] = false
+		if without := l.fill(remaining, nil); without.gain > best.gain {
+			best = without
 		}
 	}
 	return best

@@ -26,12 +26,6 @@ func NeedAhead(model *risk.Model, r forecast.Result, rules Rules, price func(hou
 			hours[i].Need = h.Need
 		}
 	}
-	if most := rules.SameDay.MaxVehicles; most != nil {
-		const busyDay = 3 // standard deviations
-		for i, h := range needAt(busyDay) {
-			hours[i].Need = max(hours[i].Need, h.Need-*most)
-		}
-	}
 	return hours
 }
 

@@ -66,10 +66,10 @@ func newQuarter(moments []moment) Quarter {
 	}
 	for _, m := range moments {
 		after := m.booked.plus(m.late)
-		before := after.plus(count{-m.bookedStarts - m.lateStarts, -m.lateStarts, -m.lateStarts})
+		before := after.plus(cumulants{-m.bookedStarts - m.lateStarts, -m.lateStarts, -m.lateStarts})
 		for car := q.first; ; car++ {
 			chance := after.atLeast(car)
-			if chance < remote {
+			if chance < remote || math.IsNaN(chance) {
 				break
 			}
 			if car-q.first == len(q.saved) {

@@ -102,7 +102,12 @@ func (l *Lengths) ofType(job *fleet.Job) *typeLengths {
 func (t *typeLengths) learn(ended []*fleet.Job) {
 	logs := make([]float64, len(ended))
 	for i, job := range ended {
-		logs[i] = math.Log(job.End.Sub(job.Start).Seconds())
+		seconds := job.End.Sub(job.Start).Seconds()
+		if !job.HasRecordedEnd() { // a planned length has no overruns, so it is given some
+			_, evenlySpread := math.Modf(float64(i+1) * math.Phi)
+			seconds = logNormal(seconds, t.spread).Quantile(evenlySpread)
+		}
+		logs[i] = math.Log(seconds)
 	}
 	overall := stat.Mean(logs, nil)
 	var above, counts [24]float64

@@ -46,13 +46,26 @@ func Learn(jobs []fleet.Job, r forecast.Result, opts forecast.Options) *Model {
 type Recourse struct {
 	// LastReport returns the time of the last report that can still bring cars for a moment.
 	LastReport func(moment time.Time) time.Time
+	// MostCars, unless it is nil, bounds the cars that it can bring. What those cannot answer counts now.
+	MostCars *int
 	// Lean adds so many of their standard deviations to that mean.
 	Lean float64
 }
 
+// unanswered returns the share of the variance of the bookings that later reports see, and have no cars for.
+func (r Recourse) unanswered(variance float64) float64 {
+	const busyDay = 3 // standard deviations
+	if r.MostCars == nil || variance <= 0 {
+		return 0
+	}
+	// Half of the cars may be in use already.
+	share := max(0, 1-float64(*r.MostCars)/2/(busyDay*math.Sqrt(variance)))
+	return share * share
+}
+
 // moment is the cars that are out once the jobs of one step have started.
 type moment struct {
-	booked, late count
+	booked, late cumulants
 	// bookedStarts and lateStarts are how many of them have only just started.
 	bookedStarts, lateStarts float64
 }
@@ -69,14 +82,14 @@ func (m *Model) Assess(r forecast.Result, recourse Recourse) Hours {
 	// History cannot yet say how much of the demand is booked ahead. The bookings may hold nearly all of
 	// it or very little, and the worse of the two counts.
 	m.addBooked(moments, r, demand.WhenSeen)
-	unseen := make([]moment, len(moments))
-	m.addBooked(unseen, r, demand.AtStart)
-	m.addLate(unseen, m.withoutBookings(r), recourse)
+	unbooked := make([]moment, len(moments))
+	m.addBooked(unbooked, r, demand.AtStart)
+	m.addLate(unbooked, m.withoutBookings(r), recourse)
 	for i := range moments {
-		if rest := unseen[i].booked.mean + unseen[i].late.mean - moments[i].booked.mean; rest > 0 {
-			share := min(1, rest/(unseen[i].late.mean+1e-9))
-			moments[i].late = unseen[i].late.narrowed(share)
-			moments[i].late.mean, moments[i].lateStarts = rest, share*unseen[i].lateStarts
+		if rest := unbooked[i].booked.mean + unbooked[i].late.mean - moments[i].booked.mean; rest > 0 {
+			share := min(1, rest/(unbooked[i].late.mean+1e-9))
+			moments[i].late = unbooked[i].late.withVariance(share)
+			moments[i].late.mean, moments[i].lateStarts = rest, share*unbooked[i].lateStarts
 		}
 	}
 	return newHours(moments, r)

@@ -37,8 +37,9 @@ func (m *Model) addLate(moments []moment, r forecast.Result, recourse Recourse) 
 			moments[t].late = all
 			if lastReports[t] > now {
 				surprise := randomCars(level.ratio*unseen[lastReports[t]].outAt(t), level.swing)
-				foreseen := all.mean - surprise.mean + recourse.Lean*math.Sqrt(max(0, all.variance-surprise.variance))
-				moments[t].late = surprise.plus(count{mean: max(0, foreseen)})
+				seen := cumulants{all.mean - surprise.mean, max(0, all.variance-surprise.variance), all.third - surprise.third}
+				seen.mean = max(0, seen.mean+recourse.Lean*math.Sqrt(seen.variance))
+				moments[t].late = surprise.plus(seen.withVariance(recourse.unanswered(seen.variance)))
 			}
 			moments[t].lateStarts = level.ratio*usual.starts[t-usual.from] + level.added/stepsPerHour
 		}
@@ -62,8 +63,8 @@ func levelOf(r forecast.Result, hour int, usual lateCars) level {
 	h := r.Hours[hour]
 	lateJobs := max(0, r.Unadjusted[hour]-float64(h.Booked))
 	l := level{ratio: (lateJobs + steadying) / (usualJobs + steadying)}
-	if adjusted := h.Forecast - float64(h.Booked); adjusted < lateJobs {
-		l.ratio *= max(0, adjusted) / lateJobs
+	if adjusted := max(0, h.Forecast-float64(h.Booked)); adjusted < lateJobs {
+		l.ratio *= adjusted / lateJobs
 	} else {
 		l.added = adjusted - lateJobs
 	}

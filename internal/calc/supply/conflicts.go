@@ -56,6 +56,8 @@ func (r *record) describeDoubt(rosterHas string, rostered int) (what, cure strin
 			"If they are different cars, put both shifts in the roster. If they are the same, " + r.howToCorrect() + "."
 	case rowRemoved:
 		return words.Sentence(says + ", but that row has gone from the roster"), typeIt
+	case shiftGone:
+		return words.Sentence(says + ", but their shift no longer has those cars"), typeIt
 	case leftOut:
 		return words.Sentence(says + ", but the roster has that day's order without them"), typeIt
 	case otherShifts:

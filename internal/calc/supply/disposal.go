@@ -76,6 +76,9 @@ func (a *Account) addDisposal(rows []fleet.Shift, s Sources) {
 	for _, h := range shifts {
 		h.findDoubts()
 	}
+	for _, h := range shifts {
+		h.doubtStrandedExtensions(shifts)
+	}
 	compareDays(shifts, s.Approvals)
 	for _, h := range shifts {
 		h.findLikeRows(shifts)
@@ -109,10 +112,8 @@ func gather(rows []fleet.Shift, s Sources) []*hiredShift {
 			}
 		}
 	}
-	for _, c := range s.Changes {
-		for _, r := range recordsOf(c, s.Edits) {
-			shiftAt(r.shift.Start, r.shift.End).addChange(r)
-		}
+	for _, r := range recordsOf(s.Changes, s.Edits) {
+		shiftAt(r.shift.Start, r.shift.End).addChange(r)
 	}
 	shifts := make([]*hiredShift, 0, len(byTimes))
 	for _, key := range slices.SortedFunc(maps.Keys(byTimes), compareTimes) {

@@ -187,6 +187,7 @@ const (
 	leftOut             // the roster has the rest of the day's order
 	otherShifts         // the roster has as much on that day, in other shifts
 	orderChanged        // the order was approved again since, with another number
+	shiftGone           // the shift that it extends no longer has the cars
 )
 
 // findDoubts marks the records that may or may not be in the roster's figure.

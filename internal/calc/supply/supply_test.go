@@ -134,6 +134,30 @@ func TestExtendedCarsCountOnce(t *testing.T) {
 	}
 }
 
+func TestAnExtensionInventsNoCars(t *testing.T) {
+	extend := func(d *desk, from, to float64) {
+		d.record(fleet.Advice{Action: fleet.Activate, Vehicles: 4, ShiftStart: at(11), From: at(from), Until: at(to)}, time.Time{})
+	}
+	for name, c := range map[string]struct {
+		steps func(*desk)
+		want  []int // supply at 12:00, 15:00 and 17:00, and whether there is a conflict
+	}{
+		"twice":                      {func(d *desk) { extend(d, 16, 18) }, []int{9, 4, 4, 0}},
+		"twice, and the first typed": {func(d *desk) { extend(d, 16, 18); d.roster(hired(11, 14, 9), hired(14, 16, 4)) }, []int{9, 4, 4, 1}},
+		"and the shift set to 0":     {func(d *desk) { d.roster(hired(11, 14, 0)) }, []int{0, 0, 0, 1}},
+		"and the shift deleted":      {func(d *desk) { d.roster() }, []int{0, 0, 0, 1}},
+	} {
+		d := newDesk()
+		d.roster(hired(11, 14, 9))
+		d.now = at(12)
+		extend(d, 14, 16)
+		c.steps(d)
+		account := supply.Reconcile(d.Sources)
+		hours := account.Fill(allDay(), balance.NoLimit)
+		Equal(t, name, []int{hours[12].Supply, hours[15].Supply, hours[17].Supply, min(1, len(account.Conflicts))}, c.want)
+	}
+}
+
 func TestTheRosterAndTheConfigGiveOwnCarsOnce(t *testing.T) {
 	var rotation, listed []fleet.Shift
 	for day := -2.0; day <= 2; day++ {

@@ -2,34 +2,34 @@ package risk
 
 import "math"
 
-// count is an uncertain number of cars, by its first three cumulants. Those of independent parts add up.
-type count struct{ mean, variance, third float64 }
+// cumulants describe an uncertain number of cars. Those of independent parts add up.
+type cumulants struct{ mean, variance, third float64 }
 
-func (c count) plus(other count) count {
-	return count{c.mean + other.mean, c.variance + other.variance, c.third + other.third}
+func (c cumulants) plus(other cumulants) cumulants {
+	return cumulants{c.mean + other.mean, c.variance + other.variance, c.third + other.third}
 }
 
 // oneCar is a car that is out with some chance.
-func oneCar(chance float64) count {
+func oneCar(chance float64) cumulants {
 	variance := chance * (1 - chance)
-	return count{chance, variance, variance * (1 - 2*chance)}
+	return cumulants{chance, variance, variance * (1 - 2*chance)}
 }
 
 // randomCars is cars that are booked at random, at a rate that is itself uncertain by a share swing.
 // That is the negative binomial law.
-func randomCars(mean, swing float64) count {
+func randomCars(mean, swing float64) cumulants {
 	extra := swing * swing * mean
-	return count{mean, mean * (1 + extra), mean * (1 + extra) * (1 + 2*extra)}
+	return cumulants{mean, mean * (1 + extra), mean * (1 + extra) * (1 + 2*extra)}
 }
 
-// narrowed keeps a share of the variance.
-func (c count) narrowed(share float64) count {
-	return count{c.mean, c.variance * share, c.third * share * math.Sqrt(share)}
+// withVariance keeps a share of the variance.
+func (c cumulants) withVariance(share float64) cumulants {
+	return cumulants{c.mean, c.variance * share, c.third * share * math.Sqrt(share)}
 }
 
 // atLeast returns the chance of so many cars or more. It takes the gamma law with these cumulants, by
 // the approximation of Wilson and Hilferty.
-func (c count) atLeast(cars int) float64 {
+func (c cumulants) atLeast(cars int) float64 {
 	const leastSkew, mostSkew = 0.01, 2
 	variance := max(c.variance, 1e-4)
 	deviation := math.Sqrt(variance)
