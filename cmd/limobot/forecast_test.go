@@ -69,24 +69,28 @@ bookings: {file: bookings.csv, columns: {id: Job No, start: [Date, Time], end: F
 	return site, dir
 }
 
-// exportAt writes harbour's bookings as they stood at a time, with no end that was still to come.
-func exportAt(t *testing.T, dir, when string) {
+// asItStood returns the flags of harbour with only the bookings and the ends that it had at a time.
+func asItStood(t *testing.T, site []string, dir, when string) []string {
 	at, end := Time(t, "Asia/Singapore", when), Time(t, "Asia/Singapore", "2026-04-01")
-	jobs := demo.Jobs(at.AddDate(0, 0, -3), end, demo.ReferenceConfig().Types(), 1)
+	jobs := demo.Jobs(end.AddDate(0, 0, -70), end, demo.ReferenceConfig().Types(), 1)
+	jobs[0].Channel = "=HYPERLINK(1)"
 	var export strings.Builder
-	Must(t, demo.WriteBookings(&export, demo.Rows(jobs, at.AddDate(0, 0, -2), end, at)))
+	Must(t, demo.WriteBookings(&export, demo.Rows(jobs, time.Time{}, end, at)))
 	Write(t, dir, "bookings.csv", export.String())
+	site = slices.Concat(site, []string{"--data-dir", t.TempDir()})
+	limobot(t, new(any), append(site, "import")...)
+	return slices.Clip(site)
 }
 
 func TestForecastBacktestAndRunAgree(t *testing.T) {
 	site, dir := harbour(t, "fleet: {base_vehicles: 80}\nadvice: {percentile: 95}")
-	exportAt(t, dir, "2026-03-20T10:00")
+	live := asItStood(t, site, dir, "2026-03-20T10:00")
 	var f forecastResult
 	var b backtestResult
 	var run report.Status
-	limobot(t, &f, append(site, "forecast", "--at", "2026-03-20T10:00", "--horizon", "12h", "--by", "channel", "--chart", filepath.Join(dir, "chart.png"))...)
+	limobot(t, &f, append(live, "forecast", "--at", "2026-03-20T10:00", "--horizon", "12h", "--by", "channel", "--chart", filepath.Join(dir, "chart.png"))...)
 	limobot(t, &b, append(site, "backtest", "--from", "2026-03-20", "--to", "2026-03-21", "--every", "10h", "--horizon", "12h")...)
-	limobot(t, &run, append(site, "run", "--dry-run", "--at", "2026-03-20T10:00")...)
+	limobot(t, &run, append(live, "run", "--dry-run", "--at", "2026-03-20T10:00")...)
 	Equal(t, "rows, model and groups", []any{len(b.Rows), run.Model, len(f.Groups)}, []any{36, "ensemble", 4})
 	for i, h := range run.Hours {
 		own, row := f.Hours[i], b.Rows[12+i]

@@ -47,7 +47,8 @@ func TestTheTargetIsCalibratedAndHeld(t *testing.T) {
 	var before, after report.Status
 	var calibrated report.Service
 	var f forecastResult
-	exportAt(t, dir, "2026-03-20T10:00")
+	whole := site
+	site = asItStood(t, site, dir, "2026-03-20T10:00")
 	limobot(t, &before, append(site, "run", "--dry-run", "--at", "2026-03-20T10:00")...)
 	limobot(t, &calibrated, append(site, "calibrate", "--at", "2026-03-20T10:00")...)
 	limobot(t, &after, append(site, "run", "--dry-run", "--at", "2026-03-20T10:00")...)
@@ -57,9 +58,8 @@ func TestTheTargetIsCalibratedAndHeld(t *testing.T) {
 	Equal(t, "the default was more careful", before.Service.MissPrice > after.Service.MissPrice, true)
 	Equal(t, "forecast has the report's need", max(f.Hours[9].Need-after.Hours[9].Need, after.Hours[9].Need-f.Hours[9].Need) <= 1, true)
 
-	site, _ = harbour(t, "fleet: {base_vehicles: 20}\nadvice: {service: 99%}\n")
 	var r replayResult
-	limobot(t, &r, append(site, "replay", "--from", "2026-03-19", "--to", "2026-03-31", "--policy", "limobot")...)
+	limobot(t, &r, append(whole, "replay", "--from", "2026-03-19", "--to", "2026-03-31", "--policy", "limobot")...)
 	o := r.Policies[0]
 	share := o.Missed / (0.01 * float64(o.Jobs))
 	Equal(t, fmt.Sprintf("it missed %.2f of what is allowed", share), share > 0.3 && share < 1.5, true)
