@@ -62,7 +62,8 @@ func (c *cycle) rememberAdvice(ctx context.Context) {
 		err = c.store.Remember(ctx, sanity.OfRoster, func(m *store.Memories) { m.Roster.Expect(c.status.Advice, c.at) })
 	}
 	if err == nil && (len(due) > 0 || len(c.memories.Advice.Before(c.at).Due) > 0) {
-		err = c.store.Remember(ctx, store.OfAdvice, func(m *store.Memories) { m.Advice.Add(advice.Remember(c.at, c.status.Hours, due)) })
+		latest := advice.Remember(c.at, c.status.Hours, due)
+		err = c.store.Remember(ctx, store.OfAdvice, func(m *store.Memories) { m.Advice.Add(latest) })
 	}
 	if err != nil && ctx.Err() == nil {
 		c.log.Warn("cannot remember the advice", "error", err)

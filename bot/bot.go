@@ -144,8 +144,8 @@ func (b *Bot) newCycle(cfg *config.Config, opts RunOptions) *cycle {
 	c.to = c.from.Add(cfg.Advice.Horizon)
 	c.status = &report.Status{
 		Site: cfg.Site.Name, At: c.at,
-		Events: []fleet.Event{}, Hours: []fleet.Hour{}, Advice: []fleet.Advice{}, Provisional: []fleet.Advice{}, After: []advice.HourAfter{},
-		Warnings: []string{}, Failures: []report.Failure{},
+		Events: []fleet.Event{}, Hours: []fleet.Hour{}, Advice: []fleet.Advice{}, Provisional: []fleet.Advice{},
+		After: []advice.HourAfter{}, Warnings: []string{}, Failures: []report.Failure{},
 		Supply: []report.HourSupply{}, Doubts: []sanity.Doubt{}, Conflicts: []supply.Conflict{}, HeldBack: []string{},
 	}
 	return c

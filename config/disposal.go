@@ -58,7 +58,8 @@ func (d Disposal) Rules() fleet.DisposalRules {
 func (c *Config) checkDisposal() {
 	d := c.Disposal
 	if d.MinShift > d.MaxShift {
-		c.file.Fail("disposal.min_shift", "is %s, more than max_shift (%s); lower it, or raise max_shift", words.Span(d.MinShift), words.Span(d.MaxShift))
+		c.file.Fail("disposal.min_shift", "is %s, more than max_shift (%s); lower it, or raise max_shift",
+			words.Span(d.MinShift), words.Span(d.MaxShift))
 	}
 	c.checkSameDay()
 	c.checkLateCancellation()
@@ -72,13 +73,16 @@ func (c *Config) checkSameDay() {
 	case rate > 0 && d.HourlyRate == 0:
 		c.file.Fail("disposal.same_day.hourly_rate", needsRate)
 	case rate > 0 && rate < d.HourlyRate:
-		c.file.Fail("disposal.same_day.hourly_rate", "is %g, less than disposal.hourly_rate (%g); give the whole price, not the surcharge", rate, d.HourlyRate)
+		c.file.Fail("disposal.same_day.hourly_rate", "is %g, less than disposal.hourly_rate (%g); give the whole price, not the surcharge",
+			rate, d.HourlyRate)
 	}
 	switch notice := d.SameDay.Notice; {
 	case notice > 0 && notice < d.Notice:
-		c.file.Fail("disposal.same_day.notice", "is %s, less than disposal.notice (%s); raise it, or lower that", words.Span(notice), words.Span(d.Notice))
+		c.file.Fail("disposal.same_day.notice", "is %s, less than disposal.notice (%s); raise it, or lower that",
+			words.Span(notice), words.Span(d.Notice))
 	case notice > 0 && notice+2*time.Hour > c.Advice.Horizon:
-		c.file.Fail("disposal.same_day.notice", "is %s, so no report would see a shortage in time; make advice.horizon at least 2 hours longer than it", words.Span(notice))
+		c.file.Fail("disposal.same_day.notice", "is %s, so no report would see a shortage in time; make advice.horizon at least 2 hours longer than it",
+			words.Span(notice))
 	}
 }
 

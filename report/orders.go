@@ -123,7 +123,8 @@ func (v *statusView) whySafe(released []fleet.Advice) []string {
 			v.clock(h.Start), words.Count(h.Need+v.after[tightest].Balance, "car"), h.Need, booked))
 	}
 	if !callBack.IsZero() {
-		notes = append(notes, fmt.Sprintf("From %s cars will be wanted again. A later report will say how many to call in, so do not miss it.", v.clock(callBack)))
+		notes = append(notes, fmt.Sprintf("From %s cars will be wanted again. "+
+			"A later report will say how many to call in, so do not miss it.", v.clock(callBack)))
 	}
 	return notes
 }

@@ -68,7 +68,8 @@ func planCounts(c *config.Config, w plan.Week) string {
 	text := fmt.Sprintf("The need is highest on %s, at %s. ", peak.Start.Format("Mon 15:04"), words.Count(peak.Need, "car"))
 	switch {
 	case w.Service != 0:
-		return text + fmt.Sprintf("It counts cars out at once, own and hired, to serve %g%% of jobs. On a busier day the hourly reports call in more.", w.Service)
+		return text + fmt.Sprintf("It counts cars out at once, own and hired, to serve %g%% of jobs. "+
+			"On a busier day the hourly reports call in more.", w.Service)
 	case c.Demand.Measure == string(demand.Peak):
 		return text + "It counts cars out at once, own and hired, at a percentile."
 	}

@@ -45,10 +45,12 @@ func (s *Service) String() string {
 
 // needKey says what the table's figures count.
 func (s *Status) needKey(c *config.Config) string {
-	key := fmt.Sprintf("Need is the cars that cover %g%% of such hours, with bookings still to come. Balance is supply less need.", c.Advice.Percentile)
+	key := fmt.Sprintf("Need is the cars that cover %g%% of such hours, with bookings still to come. "+
+		"Balance is supply less need.", c.Advice.Percentile)
 	overridden := func(h fleet.Hour) bool { return c.Advice.PercentileAt(h.Start) != c.Advice.Percentile }
 	if s.Service != nil {
-		key = "The figures are cars out at once, at the hour's busiest. Need adds the least margin for late bookings and long jobs. Balance is supply less need."
+		key = "The figures are cars out at once, at the hour's busiest. " +
+			"Need adds the least margin for late bookings and long jobs. Balance is supply less need."
 		overridden = func(h fleet.Hour) bool { return c.Advice.ServiceAt(h.Start) != c.Advice.Service }
 	}
 	if slices.ContainsFunc(s.Hours, overridden) {

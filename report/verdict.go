@@ -48,7 +48,8 @@ func (v *statusView) judge() {
 		v.judgeNoChange()
 	}
 	if short != "" {
-		v.Lead = slices.Insert(v.Lead, 0, "Cars short: "+shortHours+". The vendor's terms leave no way to cover this, so have other cars in mind.")
+		v.Lead = slices.Insert(v.Lead, 0, "Cars short: "+shortHours+". The vendor's terms leave no way to cover this, "+
+			"so have other cars in mind.")
 	}
 	if s.Withheld != "" {
 		v.Lead = append(v.Lead, words.Sentence("no stand-down is advised: "+s.Withheld))

@@ -18,9 +18,10 @@ import (
 func (a *app) calibrateCommand() *cobra.Command {
 	var atText string
 	cmd := &cobra.Command{
-		Use:     "calibrate",
-		Short:   "Find the margin that meets the service target on recent history",
-		Long:    "Replay the last twelve weeks, and keep the margin that meets advice.service. The bot does this by\nitself after its reports, so this is only for doing it at once.",
+		Use:   "calibrate",
+		Short: "Find the margin that meets the service target on recent history",
+		Long: "Replay the last twelve weeks, and keep the margin that meets advice.service. The bot does this by\n" +
+			"itself after its reports, so this is only for doing it at once.",
 		Example: "  limobot calibrate",
 		Args:    cobra.NoArgs,
 		RunE: a.withStore(func(ctx context.Context, c *config.Config, db *store.Store, _ []string) error {

@@ -136,7 +136,8 @@ func (r *recorder) typed(ctx context.Context, a fleet.Advice, extends bool) (err
 			words.Span(a.Until.Sub(a.From)), words.Span(longest))
 	}
 	if extends { // its shift is the one that a stand-down just before that time would draw on
-		shift, err := r.findShift(ctx, fleet.Advice{Action: fleet.StandDown, Vehicles: a.Vehicles, From: a.From.Add(-time.Minute), Until: a.From})
+		like := fleet.Advice{Action: fleet.StandDown, Vehicles: a.Vehicles, From: a.From.Add(-time.Minute), Until: a.From}
+		shift, err := r.findShift(ctx, like)
 		if err != nil {
 			return err
 		}

@@ -88,7 +88,8 @@ func (f replayFlags) check(c *config.Config) (from, to time.Time, err error) {
 	if badRange || badPercentile || !(f.target >= 0 && f.target <= 100) {
 		return from, to, usagef("replay from an hour to 400 days, with --target up to 100 and --plan-percentile from 50 to 99.99")
 	}
-	err = cmp.Or(oneOf("policy", f.policy, replay.Policies...), oneOf("measure", f.measure, "ongoing", "peak"), oneOf("orders", f.orders, "plan", "roster"))
+	err = cmp.Or(oneOf("policy", f.policy, replay.Policies...), oneOf("measure", f.measure, "ongoing", "peak"),
+		oneOf("orders", f.orders, "plan", "roster"))
 	return fleet.HourOf(from), fleet.HourOf(to), err
 }
 

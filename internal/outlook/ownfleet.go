@@ -19,15 +19,7 @@ func UsualOwnShifts(ctx context.Context, db *store.Store, c *config.Config, from
 	if err != nil {
 		return nil, err
 	}
-	byDay := map[int][]fleet.Shift{}
-	for _, s := range sources.account().Shifts() {
-		s.Start, s.End = s.Start.In(c.Zone()), s.End.In(c.Zone())
-		for ; s.Fleet != fleet.Disposal && s.Start.Before(s.End) && s.Start.Before(end); s.Start = fleet.AtClock(s.Start, 24*time.Hour) {
-			part := s // of one day
-			part.End = slices.MinFunc([]time.Time{s.End, fleet.AtClock(s.Start, 24*time.Hour)}, time.Time.Compare)
-			byDay[fleet.DayNumber(s.Start)] = append(byDay[fleet.DayNumber(s.Start)], part)
-		}
-	}
+	byDay := ownShiftsByDay(sources.account().Shifts(), from, end)
 	var rostered, whole []int // a whole day also has the night shift of the day before
 	for day := from; day.Before(end); day = fleet.AtClock(day, 24*time.Hour) {
 		if !sources.rostered(day) {
@@ -57,6 +49,26 @@ func UsualOwnShifts(ctx context.Context, db *store.Store, c *config.Config, from
 		}
 	}
 	return shifts, nil
+}
+
+// ownShiftsByDay cuts the in-house and base shifts at each midnight of [from, to), and sorts them by day number.
+func ownShiftsByDay(shifts []fleet.Shift, from, to time.Time) map[int][]fleet.Shift {
+	byDay := map[int][]fleet.Shift{}
+	for _, s := range shifts {
+		if s.Fleet == fleet.Disposal {
+			continue
+		}
+		for start := s.Start.In(from.Location()); start.Before(s.End) && start.Before(to); {
+			part, midnight := s, fleet.AtClock(start, 24*time.Hour)
+			part.Start, part.End = start, s.End.In(from.Location())
+			if midnight.Before(s.End) {
+				part.End = midnight
+			}
+			byDay[fleet.DayNumber(start)] = append(byDay[fleet.DayNumber(start)], part)
+			start = midnight
+		}
+	}
+	return byDay
 }
 
 func unlikeness(daysApart int) int {

@@ -22,7 +22,8 @@ type Replay struct {
 	// Rostered holds the disposal shifts that the roster and the approved orders had.
 	Rostered []fleet.Shift
 
-	config *config.Config
+	config     *config.Config
+	firstTrial time.Time
 }
 
 // BadRange says why some days cannot be replayed.
@@ -40,13 +41,19 @@ func NewReplay(ctx context.Context, db *store.Store, c *config.Config, jobs []fl
 	if err != nil {
 		return nil, err
 	}
-	s := replay.Setup{From: from.Add(-replay.Lead), To: to, Jobs: jobs, Gaps: gaps, Rules: ReplayRules(c), Terms: Terms(ctx, c), WithRisks: calibrated, Progress: progress}
-	if calibrated {
-		firstTrial := slices.MaxFunc([]time.Time{fleet.AddDays(from, -replay.TrialDays), jobs[0].Start.Add(c.Advice.MinHistory)}, time.Time.Compare)
-		s.From = fleet.DayOf(firstTrial).Add(-replay.Lead)
-		s.Gaps = demand.GapsIn(jobs, s.From, to)
+	s := replay.Setup{
+		From: from.Add(-replay.Lead), To: to, Jobs: jobs, Gaps: gaps,
+		Rules: ReplayRules(c), Terms: Terms(ctx, c), WithRisks: calibrated, Progress: progress,
 	}
 	r := &Replay{From: from, config: c}
+	if calibrated {
+		r.firstTrial = fleet.DayOf(fleet.AddDays(from, -replay.TrialDays))
+		if earliest := fleet.DayOf(jobs[0].Start.Add(c.Advice.MinHistory)); earliest.After(r.firstTrial) {
+			r.firstTrial = earliest
+		}
+		s.From = r.firstTrial.Add(-replay.Lead)
+		s.Gaps = demand.GapsIn(jobs, s.From, to)
+	}
 	if s.Shifts, r.Rostered, err = replayShifts(ctx, db, c, s.From, from, to); err != nil {
 		return nil, err
 	}
@@ -116,7 +123,7 @@ func (r *Replay) Prices(service float64) replay.Prices {
 	c.Advice.Service = service
 	target := replay.Target(c.Advice.ServiceAt)
 	var days []time.Time
-	for day := fleet.DayOf(r.World.From.Add(replay.Lead + 2*time.Hour)); fleet.AtClock(day, 24*time.Hour).Before(r.To); day = fleet.AtClock(day, 24*time.Hour) {
+	for day := r.firstTrial; fleet.AtClock(day, 24*time.Hour).Before(r.To); day = fleet.AtClock(day, 24*time.Hour) {
 		days = append(days, day)
 	}
 	trials := r.Trials(days, target, c.Advice.CallCost.Hours())

@@ -49,6 +49,7 @@ func BalanceChart(hours []fleet.Hour, advice []fleet.Advice) chart.Chart {
 	}
 	released := func(h fleet.Hour) int { return min(changed(h, fleet.StandDown), h.Disposal) }
 	calledIn := func(h fleet.Hour) int { return changed(h, fleet.Activate) }
+	saved := func(h fleet.Hour) int { return max(0, released(h)-calledIn(h)) }
 	c := NeedChart(hours)
 	c.Bars = fleetBars(
 		chart.Of(hours, func(h fleet.Hour) int { return h.InHouse }),
@@ -57,7 +58,7 @@ func BalanceChart(hours []fleet.Hour, advice []fleet.Advice) chart.Chart {
 	)
 	c.Bars = append(c.Bars,
 		chart.Bar{Name: "Call in", Fill: chart.Green, Values: chart.Of(hours, calledIn)},
-		chart.Bar{Name: "Release", Fill: chart.PaleAmber, Values: chart.Of(hours, func(h fleet.Hour) int { return max(0, released(h)-calledIn(h)) })},
+		chart.Bar{Name: "Release", Fill: chart.PaleAmber, Values: chart.Of(hours, saved)},
 	)
 	return c
 }

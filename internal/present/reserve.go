@@ -23,7 +23,11 @@ func ReserveStudy(site reserve.Site, windows []reserve.Window, focus int) Study 
 	s := Study{
 		When:     windows[0].Start.Format("2 Jan") + " to " + windows[len(windows)-1].Start.Format("2 Jan 2006"),
 		Headline: fmt.Sprintf("Hold up to %s in reserve", words.Count(int(reserves[most]), "driver")),
-		Lead:     []string{fmt.Sprintf("That is for %s at β = %g. β is the share of such windows that the reserve covers.", windowName(windows[most]), site.Betas[middle]), reserveCounts(site, windows[most], middle)},
+		Lead: []string{
+			fmt.Sprintf("That is for %s at β = %g. β is the share of such windows that the reserve covers.",
+				windowName(windows[most]), site.Betas[middle]),
+			reserveCounts(site, windows[most], middle),
+		},
 		Cautions: reserveCautions(site, windows),
 	}
 	if focus < 0 {
@@ -45,7 +49,10 @@ func ReserveStudy(site reserve.Site, windows []reserve.Window, focus int) Study 
 		}
 		usual.Add(row...)
 	}
-	all := &Table{Head: append([]string{"Window", "Scheduled"}, betas...), Notes: []string{"* The day has no roster, so the usual requirement stands in. † Its week has no order yet. ! See its warning among the distributions."}}
+	all := &Table{Head: append([]string{"Window", "Scheduled"}, betas...), Notes: []string{
+		"* The day has no roster, so the usual requirement stands in. † Its week has no order yet. " +
+			"! See its warning among the distributions.",
+	}}
 	for _, w := range windows {
 		row := []any{windowName(w) + map[bool]string{true: " !"}[len(w.Warnings) > 0], Decimal(w.Scheduled, 0) + map[bool]string{false: "*"}[w.Rostered]}
 		if w.Unordered {
@@ -99,7 +106,8 @@ func reserveCautions(site reserve.Site, windows []reserve.Window) (cautions []st
 		cautions = append(cautions, fmt.Sprintf("There is no roster for %s, so the drivers that a usual day requires are taken as scheduled.", words.Count(n, "window")))
 	}
 	if i := slices.IndexFunc(windows, func(w reserve.Window) bool { return w.Unordered }); i >= 0 {
-		cautions = append(cautions, fmt.Sprintf("There is no order of disposal cars yet for %s, the first on %s. Their reserve includes the cars that the weekly plan will order.",
+		cautions = append(cautions, fmt.Sprintf("There is no order of disposal cars yet for %s, the first on %s. "+
+			"Their reserve includes the cars that the weekly plan will order.",
 			words.Count(count(func(w reserve.Window) bool { return w.Unordered }), "window"), windows[i].Start.Format("Mon 2 Jan")))
 	}
 	if n := count(func(w reserve.Window) bool {

@@ -78,7 +78,9 @@ func Advise(s Situation, rules Rules) Result {
 	r.After = p.after(lines)
 	p.explain(lines)
 	for i, line := range lines {
-		opposed := slices.ContainsFunc(lines, func(other fleet.Advice) bool { return other.Action != line.Action && other.Overlaps(line) })
+		opposed := slices.ContainsFunc(lines, func(other fleet.Advice) bool {
+			return other.Action != line.Action && other.Overlaps(line)
+		})
 		if opposed && chosen[i].report > 0 {
 			r.Provisional = append(r.Provisional, line)
 		} else {

@@ -59,7 +59,8 @@ func After(hours []fleet.Hour, lines []fleet.Advice) []HourAfter {
 	}
 	p := problem{Situation: Situation{Hours: hours}}
 	for _, h := range hours {
-		p.Shifts = append(p.Shifts, fleet.Shift{Fleet: fleet.Disposal, Start: h.Start, End: h.End(), Count: h.Need + h.Balance - h.InHouse - h.Base})
+		hired := h.Need + h.Balance - h.InHouse - h.Base
+		p.Shifts = append(p.Shifts, fleet.Shift{Fleet: fleet.Disposal, Start: h.Start, End: h.End(), Count: hired})
 	}
 	return p.after(lines)
 }
@@ -103,7 +104,8 @@ func (p *problem) whySafe(a fleet.Advice, lines []fleet.Advice) string {
 	if a.CallBack.IsZero() {
 		return "The " + reason
 	}
-	return fmt.Sprintf("Until %[1]s the %[2]s From %[1]s cars will be wanted again, and a later report will call them in.", a.CallBack.Format("15:04"), reason)
+	return fmt.Sprintf("Until %[1]s the %[2]s From %[1]s cars will be wanted again, and a later report will call them in.",
+		a.CallBack.Format("15:04"), reason)
 }
 
 // tightest returns the hour with the fewest cars to spare within [from, until), and its cars then.

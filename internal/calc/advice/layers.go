@@ -119,7 +119,8 @@ func (l *layers) findLayer() bool {
 func (l *layers) gainFrom(i int) float64 {
 	o := &l.options[i]
 	if o.releases {
-		return l.releasing[o.callBackQuarter] - l.releasing[o.firstQuarter] - l.costs[i] + l.afterRelease(o.endQuarter, o.callBackQuarter)
+		untilCallBack := l.releasing[o.callBackQuarter] - l.releasing[o.firstQuarter]
+		return untilCallBack - l.costs[i] + l.afterRelease(o.endQuarter, o.callBackQuarter)
 	}
 	return l.adding[o.endQuarter] - l.adding[o.firstQuarter] - l.costs[i] + l.bestFrom.gain[o.endQuarter]
 }

@@ -95,7 +95,8 @@ func (p *problem) inTime(moment time.Time, notice time.Duration) bool {
 
 func (p *problem) addOption(a fleet.Advice, shift int) {
 	a.Vehicles = 1
-	o := option{Advice: &a, releases: a.Action == fleet.StandDown, cost: p.Cost(a), report: p.reportFor(a.CallBy, p.reportTimes), shift: shift}
+	o := option{Advice: &a, releases: a.Action == fleet.StandDown, cost: p.Cost(a), shift: shift}
+	o.report = p.reportFor(a.CallBy, p.reportTimes)
 	// A release takes from every quarter that it touches, and cars that are added count in those that they fill.
 	o.firstQuarter, o.endQuarter = p.quarterOf(a.From), min(p.quarterOf(a.Until), len(p.quarters))
 	o.touchedUntil = min(p.quarterOf(roundUp(a.Until)), len(p.quarters))

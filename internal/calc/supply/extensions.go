@@ -72,7 +72,9 @@ func (h *hiredShift) doubtStrandedExtensions(shifts []*hiredShift) {
 			continue
 		}
 		for _, origin := range shifts {
-			isOrigin := slices.ContainsFunc(origin.records, func(leave *record) bool { return leave.extension == r.extension && leave.cars < 0 })
+			isOrigin := slices.ContainsFunc(origin.records, func(leave *record) bool {
+				return leave.extension == r.extension && leave.cars < 0
+			})
 			emptiedSince := countCars(origin.rows) == 0 && origin.lastEdit() > r.Revision
 			if isOrigin && (emptiedSince || origin.carsLeft() < 0) {
 				r.doubt = shiftGone
