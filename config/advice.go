@@ -16,7 +16,7 @@ type Advice struct {
 	MinBuffer  int           `yaml:"min_buffer" default:"1" range:"0..1000" doc:"With a percentile: cars above need that each hour keeps after a stand-down."`
 	MinHistory time.Duration `yaml:"min_history" default:"14d" range:"7d..100d" doc:"History below which no stand-down is advised."`
 	Reaction   time.Duration `yaml:"reaction" default:"10m" range:"0..2h" doc:"Time allowed for reading the report and ringing the vendor."`
-	CallCost   time.Duration `yaml:"call_cost" default:"3h30m" range:"0..200h" doc:"The paid car time that one call to the vendor is worth. Higher means fewer calls and more hours."`
+	CallCost   time.Duration `yaml:"call_cost" default:"3h45m" range:"0..200h" doc:"The paid car time that one call to the vendor is worth. Higher means fewer calls and more hours."`
 	CallBacks  bool          `yaml:"call_backs" default:"true" doc:"Under a service target, release cars that would idle for hours before a peak, and call cars in again for it."`
 	Overrides  []Override    `yaml:"overrides" doc:"Other targets or percentiles for some hours. Where several apply, the highest holds."`
 }

@@ -22,7 +22,7 @@ const (
 	// caution multiplies that until the site's own history says better.
 	caution = 3
 	// aim is the part of the allowed misses that is aimed at, since a month has its luck.
-	aim = 0.7
+	aim = 0.75
 	// priceStep is the ratio from each tried price to the next.
 	priceStep = 4
 )
@@ -70,7 +70,7 @@ func (w *World) trial(day time.Time, target Target, callCost float64) Trial {
 	for i, multiple := range triedPrices {
 		price := target.Price(multiple)
 		policy := Policy{CallCost: callCost, Uncapped: true, Price: func(*Report) func(time.Time) float64 { return price }}
-		served, _ := w.serve(day, end, w.follow(w.warmUpFor(day), end, nil, policy).hired.All())
+		served, _ := w.serve(day, end, w.follow(w.warmUpFor(day), end, nil, policy).hired.All(), w.draws)
 		t.Jobs, t.Allowed = 0, 0
 		againstTarget := 0.0 // each miss divided by its hour's allowed share
 		for h, jobs := range served.jobs {

@@ -19,8 +19,8 @@ func TestCalibration(t *testing.T) {
 		"too few days":              {41, 1, [5]float64{16, 4, 1, 0.25, 0.06}, "3.0 false"},
 		"days too long ago":         {50, 60, [5]float64{16, 4, 1, 0.25, 0.06}, "3.0 false"},
 		"days still to come":        {50, -20, [5]float64{16, 4, 1, 0.25, 0.06}, "3.0 false"},
-		"a usual site":              {50, 1, [5]float64{11.2, 2.8, 0.7, 0.175, 0.04}, "1.0 false"},
-		"a site with more surprise": {50, 1, [5]float64{44.8, 11.2, 2.8, 0.7, 0.175}, "4.0 false"},
+		"a usual site":              {50, 1, [5]float64{12, 3, 0.75, 0.19, 0.05}, "1.0 false"},
+		"a site with more surprise": {50, 1, [5]float64{48, 12, 3, 0.75, 0.19}, "4.0 false"},
 		"cars to spare":             {50, 1, [5]float64{}, "0.1 false"},
 		"misses that no price ends": {50, 1, [5]float64{9, 8, 7, 7, 7}, "0.4 true"},
 	} {

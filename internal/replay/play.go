@@ -25,6 +25,8 @@ type Policy struct {
 	CallCost float64
 	// Uncapped lifts the limit on same-day cars.
 	Uncapped bool
+	// OneDraw serves the jobs only with the lengths that Foresight knows.
+	OneDraw bool
 }
 
 // Prices gives a report's price of a miss in each hour, or nil for a report that goes by a percentile.
@@ -175,19 +177,23 @@ func (w *World) warmUpFor(from time.Time) time.Time {
 }
 
 // serve serves the jobs of [from, to) with the own fleet and some hired cars, which it also counts by minute.
-func (w *World) serve(from, to time.Time, hired []fleet.Shift) (served, []int) {
+func (w *World) serve(from, to time.Time, hired []fleet.Shift, lengths draws) (served, []int) {
 	hiredCars := byMinute(hired, fleet.Disposal, from, to)
 	onDuty := slices.Clone(w.cars[int(from.Sub(w.From).Minutes()):][:len(hiredCars)])
 	for minute, cars := range hiredCars {
 		onDuty[minute] += cars
 	}
-	return w.draws.serve(from, onDuty), hiredCars
+	return lengths.serve(from, onDuty), hiredCars
 }
 
 // Play follows a policy from a time to the world's end, from the planned shifts.
 func (w *World) Play(from time.Time, planned []fleet.Shift, p Policy) Outcome {
 	d := w.follow(w.warmUpFor(from), w.To, planned, p)
-	s, hired := w.serve(from, w.To, d.hired.All())
+	lengths := w.draws
+	if p.OneDraw {
+		lengths = lengths.first()
+	}
+	s, hired := w.serve(from, w.To, d.hired.All(), lengths)
 
 	var o Outcome
 	days := 0.0

@@ -53,16 +53,21 @@ func drawLengths(s Setup, end time.Time) draws {
 	return d
 }
 
-// peaks returns the most cars that are out at once in each hour of [from, to), in any draw.
+// first returns the first draw alone.
+func (d draws) first() draws {
+	d.seconds = d.seconds[:1]
+	return d
+}
+
+// peaks returns the most cars that are out at once in each hour of [from, to), in the first draw.
 func (d draws) peaks(from, to time.Time) []int {
-	peaks, spans := make([]int, int(to.Sub(from).Hours())+1), make([]demand.Span, len(d.starts))
-	for _, seconds := range d.seconds {
-		for i, start := range d.starts {
-			spans[i] = demand.Span{Start: start, End: start + int64(seconds[i])}
-		}
-		for i, h := range demand.NewGrid(spans, from, len(peaks)).Hours() {
-			peaks[i] = max(peaks[i], h.Peak)
-		}
+	spans := make([]demand.Span, len(d.starts))
+	for i, start := range d.starts {
+		spans[i] = demand.Span{Start: start, End: start + int64(d.seconds[0][i])}
+	}
+	var peaks []int
+	for _, h := range demand.NewGrid(spans, from, int(to.Sub(from).Hours())+1).Hours() {
+		peaks = append(peaks, h.Peak)
 	}
 	return peaks
 }

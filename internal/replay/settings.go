@@ -130,7 +130,7 @@ func (c Configured) policy(s Setting) Policy {
 			p.Price, p.Buffer = c.Prices[s.Service], c.Buffer
 		}
 	case PerfectForesight:
-		p.Need = Foresight
+		p.Need, p.OneDraw = Foresight, true
 	}
 	return p
 }

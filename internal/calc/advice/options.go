@@ -75,6 +75,7 @@ func hiredShifts(shifts []fleet.Shift, now time.Time) []fleet.Shift {
 
 // listOptions finds every lawful line.
 func (p *problem) listOptions() {
+	p.options = make([]option, 0, len(p.quarters)*int((p.MaxShift-p.MinShift)/fleet.Quarter+1))
 	for i := range p.hired {
 		if !p.KeepAll {
 			p.listReleases(i)
