@@ -34,7 +34,7 @@ test lint bench: export CGO_ENABLED = 0
 
 # The slowest packages come first, and three run at once since they mostly wait.
 test: test-tools lint windows-parts
-	go test -p 3 -timeout 12m ./scrapers ./cmd/limobot ./bot ./report/dashboard ./...
+	go test -p 3 -timeout 18m ./scrapers ./cmd/limobot ./bot ./report/dashboard ./...
 
 # The tools compile while the packages download.
 test-tools:

@@ -64,9 +64,19 @@ func BenchmarkIdleDaemon(b *testing.B) {
 	for cycle := 1; b.Loop(); cycle++ {
 		o.await(cycle, aReport)
 	}
-	time.Sleep(2 * time.Second)
+	// The daemon calibrates in the background after its first cycle, and is idle only once that is done.
+	for before := ""; before != processorTime(b, daemon.PID()); time.Sleep(time.Second) {
+		before = processorTime(b, daemon.PID())
+	}
 	b.ReportMetric(float64(residentKB(b, daemon.PID()))/1024, "resident-MB")
 	b.ReportMetric(0, "ns/op")
+}
+
+// processorTime is the clock ticks that a process has used, in user and in system mode.
+func processorTime(t testing.TB, pid int) string {
+	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
+	Must(t, err)
+	return strings.Join(strings.Fields(string(stat))[13:15], " ")
 }
 
 func residentKB(t testing.TB, pid int) (kb int) {
