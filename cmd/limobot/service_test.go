@@ -75,7 +75,7 @@ func TestPlanReserveAndCapacityCountAlike(t *testing.T) {
 	at := []string{"--at", "2026-03-27T09:00", "--out", filepath.Join(dir, "out")}
 	limobot(t, &week, slices.Concat(site, []string{"plan"}, at)...)
 	limobot(t, &reserve, slices.Concat(site, []string{"reserve", "--days", "7"}, at)...)
-	limobot(t, &capacity, slices.Concat(site, []string{"capacity", "--periods", "1", "--days", "400"}, at)...)
+	limobot(t, &capacity, slices.Concat(site, []string{"capacity", "--periods", "1"}, at)...)
 	limobot(t, &past, append(site, "demand", "--from", "2026-02-01", "--to", "2026-03-27")...)
 	peak, required := 0, 0.0
 	for _, h := range past.Hours {

@@ -103,7 +103,7 @@ func walkEveryPage(t *testing.T, v visitor) {
 func followAdvice(t *testing.T, v visitor) {
 	spare := func() (cars int) {
 		for _, a := range v.run(bot.RunOptions{At: v.at, DryRun: true}).Advice {
-			if a.Action == fleet.StandDown {
+			if a.Action == fleet.StandDown && a.Due {
 				cars += a.Vehicles
 			}
 		}
