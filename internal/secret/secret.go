@@ -18,6 +18,8 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+
+	"github.com/limobot/limobot/internal/charset"
 )
 
 // mask stands in for a secret.
@@ -76,7 +78,14 @@ func lookup(name, dir string) (string, error) {
 	} else if err != nil {
 		return "", fmt.Errorf("cannot read a secret file: %w", err)
 	}
-	value := strings.TrimRight(strings.TrimPrefix(string(data), "\ufeff"), "\r\n")
+	text := string(data)
+	// Windows PowerShell writes UTF-16. In any other file the bytes are the secret, whatever their encoding.
+	if strings.ContainsRune(text, 0) || strings.HasPrefix(text, "\xff\xfe") || strings.HasPrefix(text, "\xfe\xff") {
+		if text, err = charset.Decode(text, ""); err != nil || strings.ContainsRune(text, 0) {
+			return "", fmt.Errorf("the secret file %s is not text; save it as UTF-8, with the secret as its only line", path)
+		}
+	}
+	value := strings.TrimRight(strings.TrimPrefix(text, "\ufeff"), "\r\n")
 	if value == "" {
 		return "", fmt.Errorf("the secret file %s is empty; put the secret on its only line", path)
 	}

@@ -1,5 +1,5 @@
-// Package table reads CSV, TSV, XLSX and HTML tables as people save them. It finds the header and
-// yields clean rows, and knows nothing of what they mean.
+// Package table reads CSV, TSV, XLSX, HTML and JSON tables as people save them, also from a ZIP
+// archive. It finds the header and yields clean rows, and knows nothing of what they mean.
 package table
 
 import (
@@ -33,17 +33,20 @@ type Export struct {
 // Options steer the reading of an export.
 type Options struct {
 	Encoding string // of text that is not Unicode
-	Sheet    string // name or number; blank takes the sheet that has the header
+	Sheet    string // name or number; blank takes the sheet, list or packed file that has the header
 	// Setting is the config section that holds the options above, for messages.
 	Setting string
-	// Score rates a row as the header. The best row wins, and 0 means not a header.
+	// Score rates a row as the header. The best row wins, and 0 means not a header. Without it the
+	// header is guessed from the shape of the first rows.
 	Score func(cells []string) int
+
+	unpacked bool // the export came out of an archive
 }
 
 // Table is an export whose header has been found.
 type Table struct {
 	Name       string
-	Sheet      string // blank unless the export is a workbook
+	Sheet      string // blank unless the export is a workbook, or an archive of several files
 	Header     []string
 	HeaderLine int
 	// Found is false where no row scored. Header is then the likeliest row, to show in a message.
@@ -51,6 +54,8 @@ type Table struct {
 	Epoch1904 bool // numbers that are dates count from 1904
 	// CutOff is set where the export is visibly incomplete.
 	CutOff bool
+	// Stated is how many rows the export itself says that it has, or 0.
+	Stated int
 
 	records records
 	score   int
@@ -103,8 +108,8 @@ func Read(e Export, opts Options) (*Table, error) {
 
 func read(data string, opts Options) (*Table, error) {
 	switch {
-	case strings.HasPrefix(data, "PK\x03\x04"):
-		return readWorkbook(data, opts)
+	case strings.HasPrefix(data, zipMark):
+		return readZip(data, opts)
 	case strings.HasPrefix(data, "\xd0\xcf\x11\xe0"):
 		return nil, errors.New("this is an old binary Excel file (.xls), or a workbook with a password; save it as .xlsx without a password, or as CSV")
 	case strings.HasPrefix(data, "%PDF"):
@@ -117,16 +122,17 @@ func read(data string, opts Options) (*Table, error) {
 
 // findHeader returns a table whose header is the best of the first rows of source.
 func findHeader(source records, opts Options) (*Table, error) {
+	if opts.Score == nil {
+		var err error
+		if opts.Score, err = guessHeader(source); err != nil {
+			return nil, err
+		}
+	}
 	t := &Table{records: source}
 	width := 0
 	var above []string
 	err := source(func(line int, raw []string) bool {
-		cells, filled := make([]string, len(raw)), 0
-		for i := range raw {
-			if cells[i], _ = clean(raw[i]); cells[i] != "" {
-				filled++
-			}
-		}
+		cells, filled := cleanRow(raw)
 		if filled == 0 {
 			return true
 		}

@@ -61,6 +61,22 @@ func workbook(t testing.TB, sheets map[string][][]any) string {
 
 var sheet = [][]any{{"id", "driver", "note"}, {1, "José", `a, "b"`}, {2, nil, "x"}}
 
+const asJSON = `[{"id": 1, "driver": "José", "note": "a, \"b\""}, {"id": 2, "driver": null, "note": "x"}]`
+
+// zipped takes each file's name and then its content.
+func zipped(t testing.TB, files ...string) string {
+	var data bytes.Buffer
+	archive := zip.NewWriter(&data)
+	for file := range slices.Chunk(files, 2) {
+		w, err := archive.Create(file[0])
+		Must(t, err)
+		_, err = w.Write([]byte(file[1]))
+		Must(t, err)
+	}
+	Must(t, archive.Close())
+	return data.String()
+}
+
 func savedWays(t testing.TB) map[string]string {
 	return map[string]string{
 		"clean":              clean,
@@ -80,6 +96,12 @@ func savedWays(t testing.TB) map[string]string {
 		"unused bad bytes":   "id,driver,note,,\n1,José,\"a, \"\"b\"\"\",\xff\x00\xfe\n2,N/A,x,,,\n",
 		"an unclosed quote":  "id,driver,note,more\n1,José,\"a, \"\"b\"\"\",\"Terminal 3\n2,,x,\"Gate 1\"\n",
 		"workbook":           workbook(t, map[string][][]any{"Jobs": sheet, "About": {{"Exported today"}}}),
+		"JSON":               `{"columns": [{"name": "x"}], "meta": {"total": 2}, "errors": [], "data": {"jobs": ` + asJSON + `}}`,
+		"JSON lines":         `{"id": 1, "driver": "Jos\u00e9", "note": ["a", "\"b\""]}` + "\n" + `{"note": "x", "id": 2}` + "\n",
+		"JSON lists":         `{"columns": ["id", "driver", "note"], "rows": [[1, "José", "a, \"b\""], [2, null, "x"]]}`,
+		"GraphQL":            `{"data": {"jobs": {"edges": [{"node": {"id": 1, "driver": "José", "note": "a, \"b\""}}, {"node": {"id": 2, "note": "x"}}], "pageInfo": {"hasNextPage": false}}}}`,
+		"ZIP":                zipped(t, "README.txt", "driver", "__MACOSX/._jobs.csv", "driver", "out/jobs.csv", clean, "totals.csv", "sum\n2"),
+		"ZIP of a workbook":  zipped(t, "jobs.xlsx", workbook(t, map[string][][]any{"Jobs": sheet})),
 		"HTML": `<html><table><tr><td>Harbour Hotel<table><tr><th>id<th>driver<th>note<tr><td>1<td><b>Jos&eacute;</b><script>x</script><td>a,<br>"b"</table>` +
 			`</td></tr></table><table><tr><th>id<th>driver<th>note<tr><td colspan=2>2&nbsp;<td>x</table>`,
 	}
@@ -105,6 +127,20 @@ func TestSettingsSettleWhatTheFileCannot(t *testing.T) {
 	Equal(t, "rows of the named sheet", []any{len(rows), err}, []any{1, nil})
 }
 
+func TestAHeaderIsGuessedWhereNoColumnIsKnown(t *testing.T) {
+	for data, want := range map[string]string{
+		",,,Ref,Day,Type\nEdit,Copy,Delete,B1,2026-03-01,Tour\n":             ",,,Ref,Day,Type",
+		"Jobs\nFrom,2026-03-01,To\nRef,Day,Type,Guest\nB1,2026-03-01,Tour,A": "Ref,Day,Type,Guest",
+		"March\nName,1,2,3,4,5,6,7\nAnn,D,D,N,N,OFF,OFF,D\n":                 "Name,1,2,3,4,5,6,7",
+		"Name;1 Mar;2 Mar\nAnn;Early;Late\n":                                 "Name,1 Mar,2 Mar",
+		`[{"id": 1, "pickup": {"at": "9:00"}, "stops": [{"to": "A"}]}]`:      "id,pickup.at,stops.1.to",
+	} {
+		read, err := table.Read(table.Export{Data: data}, table.Options{})
+		Must(t, err)
+		Equal(t, data, strings.Join(read.Header, ","), want)
+	}
+}
+
 func TestLinesAreThoseOfTheFile(t *testing.T) {
 	read, err := table.Read(table.Export{Data: "Title\r\nid,driver\r\n1,\"two\r\nlines\"\r\n\r\n2,x\r\n"}, options)
 	Must(t, err)
@@ -122,6 +158,16 @@ func TestRefusals(t *testing.T) {
 	for data, reason := range map[string]string{
 		" \r\n\r\n":                    "the file is empty",
 		"\xd0\xcf\x11\xe0\xa1\xb1\x1a": "old binary Excel file (.xls)",
+		asJSON[:50]:                    "the JSON is damaged or cut off",
+		`{"error": "expired"}`:         "no list of rows",
+		`{"recordsTotal": 9, "recordsFiltered": 3, "data": ` + asJSON + `}`:     "only 2 of the 3 rows",
+		`{"count": 2, "paging": {"total_count": "40"}, "data": ` + asJSON + `}`: "only 2 of the 40 rows",
+		`{"links": {"next": "/jobs?page=2"}, "data": ` + asJSON + `}`:           "more rows follow",
+		`{"today": ` + asJSON + `, "tomorrow": ` + asJSON + `}`:                 `the lists "today" and "tomorrow" all have the columns`,
+		strings.Repeat("[", 100):                            "nests over 64 levels",
+		zipped(t, "1.csv", clean, "2.csv", clean):           `the files "1.csv" and "2.csv" all have the columns`,
+		zipped(t, "jobs.pdf", "%PDF"):                       "no CSV, XLSX, HTML or JSON file",
+		zipped(t, "jobs.csv", zipped(t, "jobs.csv", clean)): "inside another",
 		"%PDF-1.7":                     "PDF",
 		bomb.String():                  "unpacks to over 1024 MB",
 		savedWays(t)["workbook"][:900]: "damaged or cut off",

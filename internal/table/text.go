@@ -26,6 +26,8 @@ func readText(data string, opts Options) (*Table, error) {
 		return nil, errors.New("this is not a text file or a workbook; export the table as CSV or XLSX")
 	case strings.Contains(head, "urn:schemas-microsoft-com:office:spreadsheet") && strings.Contains(head, "<Workbook"):
 		return nil, errors.New("this is an Excel 2003 XML file; save it as .xlsx or CSV")
+	case looksLikeJSON.MatchString(head):
+		return readJSON(text, opts)
 	case looksLikeHTML.MatchString(head):
 		return readHTML(text, opts)
 	}

@@ -1,0 +1,78 @@
+package table
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// guessHeader returns a way to score rows for a reader that knows no column's name. It picks the
+// first row that is about half as wide as the widest or more and holds no bare number, passing over
+// titles that stand above a wider row of names.
+func guessHeader(source records) (score func([]string) int, err error) {
+	var rows [][]string
+	widest := 0
+	err = source(func(_ int, raw []string) bool {
+		if cells, filled := cleanRow(raw); filled > 0 {
+			rows, widest = append(rows, cells), max(widest, filled)
+		}
+		return len(rows) < headerSearch
+	})
+	var header []string
+	for i, row := range rows {
+		if 2*filledCells(row) < widest || filledCells(row) == 1 && widest > 1 || hasNumber(row) {
+			continue
+		}
+		if next := rows[min(i+1, len(rows)-1)]; filledCells(next) > filledCells(row) && isNames(next) && !isNames(row[1:]) {
+			continue
+		}
+		header = row
+		break
+	}
+	return func(cells []string) int {
+		if slices.Equal(cells, header) {
+			return filledCells(cells)
+		}
+		return 0
+	}, err
+}
+
+// hasNumber reports whether a row has a bare number, other than the days of a month in a grid's header.
+func hasNumber(cells []string) bool {
+	numbers := slices.DeleteFunc(slices.Clone(cells), func(cell string) bool {
+		return cell == "" || strings.Trim(cell, "0123456789.,") != ""
+	})
+	rising := 0
+	for i := 1; i < len(numbers); i++ {
+		before, _ := strconv.Atoi(numbers[i-1])
+		if this, _ := strconv.Atoi(numbers[i]); this == before+1 {
+			rising++
+		}
+	}
+	return len(numbers) > 0 && rising < 5
+}
+
+// isNames reports whether a row is a run of words, with no digit and no gap after the first.
+func isNames(cells []string) bool {
+	names := strings.Trim(strings.Join(cells, "\x00"), "\x00")
+	return !strings.ContainsFunc(names, unicode.IsDigit) && !strings.Contains(names, "\x00\x00")
+}
+
+func filledCells(cells []string) (filled int) {
+	for _, cell := range cells {
+		if cell != "" {
+			filled++
+		}
+	}
+	return filled
+}
+
+// cleanRow returns a clean copy of a row, and how many of its cells have text.
+func cleanRow(raw []string) (cells []string, filled int) {
+	cells = make([]string, len(raw))
+	for i := range raw {
+		cells[i], _ = clean(raw[i])
+	}
+	return cells, filledCells(cells)
+}
