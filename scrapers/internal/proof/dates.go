@@ -1,0 +1,172 @@
+package proof
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// Asked is the days that a recipe has given to the application. A zero end was not given.
+type Asked struct{ From, To time.Time }
+
+const (
+	// strayShare of the rows may lie outside the days asked for, as long hires that began earlier do.
+	strayShare = 0.1
+	// busyDay is so many rows that the days on either side are not likely to have none.
+	busyDay = 20
+)
+
+// DatesCure is the cure for rows of the wrong dates.
+const DatesCure = "check that the recipe's dates are in the application's format and that a step applies them " +
+	"(see it with recipe run --film), or set check_dates: false if the table is not meant to keep to them"
+
+// dateColumn is one way to read the dates of a column, as day numbers in order.
+type dateColumn struct {
+	name string
+	days []int
+}
+
+// Check compares a table with the days that were asked for. It does not know which column the
+// application filters by, nor the order of day and month, so any reading that fits will do.
+func (a Asked) Check(proofs *List, sheet Sheet) error {
+	if a.From.IsZero() && a.To.IsZero() {
+		return nil
+	}
+	columns := a.dateColumns(sheet.Header, sheet.Rows)
+	for _, column := range columns {
+		if a.fits(column.days) {
+			proofs.Held("%s runs %s, and the recipe asked for %s", column.name, span(column.days), a)
+			return nil
+		}
+	}
+	// A grid with the days of a month for its header may have other dates, such as when licences expire.
+	if len(columns) == 0 || slices.ContainsFunc(sheet.Header, dayOfMonth.MatchString) {
+		proofs.Unproved("the table has no dates to check against %s", a)
+		return nil
+	}
+	nearest := slices.MaxFunc(columns, func(x, y dateColumn) int { return a.within(x.days, 0) - a.within(y.days, 0) })
+	return fmt.Errorf("the recipe asked for %s, but %s runs %s; %s", a, nearest.name, span(nearest.days), DatesCure)
+}
+
+// Excludes reports whether a table, which may be one page of many, has dates and none that was asked for.
+func (a Asked) Excludes(header []string, rows [][]string) bool {
+	if a.From.IsZero() && a.To.IsZero() {
+		return false
+	}
+	columns := a.dateColumns(header, rows)
+	return len(columns) > 0 && !slices.ContainsFunc(columns, func(c dateColumn) bool { return a.mostlyWithin(c.days, 1) })
+}
+
+func (a Asked) fits(days []int) bool {
+	first, last := days[0], days[len(days)-1]
+	from, to := fleet.DayNumber(a.From), fleet.DayNumber(a.To)
+	bounded := !a.From.IsZero() && !a.To.IsZero()
+	if bounded && first == last && len(days) >= busyDay && first > from && first < to {
+		return false // the application is still showing one day, as it does by default
+	}
+	if a.mostlyWithin(days, 1) {
+		return true
+	}
+	// Rosters come in whole weeks.
+	covers := (a.From.IsZero() || first <= from) && (a.To.IsZero() || last >= to)
+	return covers && a.mostlyWithin(days, 6)
+}
+
+func (a Asked) mostlyWithin(days []int, margin int) bool {
+	strays := len(days) - a.within(days, margin)
+	return a.within(days, 0) > 0 && strays <= max(1, int(strayShare*float64(len(days))))
+}
+
+// within counts the days that were asked for, or are at most margin days from those.
+func (a Asked) within(days []int, margin int) (count int) {
+	for _, day := range days {
+		early := !a.From.IsZero() && day < fleet.DayNumber(a.From)-margin
+		late := !a.To.IsZero() && day > fleet.DayNumber(a.To)+margin
+		if !early && !late {
+			count++
+		}
+	}
+	return count
+}
+
+// dateColumns returns each reading of each column that is mostly dates, and of the dates in the
+// header, where a grid has them.
+func (a Asked) dateColumns(header []string, rows [][]string) []dateColumn {
+	columns := a.readings("its header", header)
+	for i, name := range header {
+		var cells []string
+		for _, row := range rows {
+			if i < len(row) && row[i] != "" {
+				cells = append(cells, row[i])
+			}
+		}
+		for _, column := range a.readings("the column "+words.Quote(name), cells) {
+			if 2*len(column.days) > len(cells) {
+				columns = append(columns, column)
+			}
+		}
+	}
+	return columns
+}
+
+var (
+	dayOfMonth = regexp.MustCompile(`^(\pL{1,3} )?[12]\d( \pL{1,3})?$`)
+	bareNumber = regexp.MustCompile(`^[\d.,]+$`)
+	// A number is a date only as 20260331, as a workbook's count of days, or as 31.03.2026.
+	numericDate = regexp.MustCompile(`^(20\d{6}|[45]\d{4}(\.\d{3,})?|\d+\.\d+\.\d+)$`)
+)
+
+func (a Asked) readings(name string, cells []string) (columns []dateColumn) {
+	near := a.From
+	if near.IsZero() {
+		near = a.To
+	}
+	var stamps []when.Stamp
+	for i, cell := range cells {
+		if i == 50 && len(stamps) == 0 {
+			break
+		}
+		if bareNumber.MatchString(cell) && !numericDate.MatchString(cell) || !strings.ContainsAny(cell, "0123456789") {
+			continue
+		}
+		if stamp, err := when.Parse(cell); err == nil && stamp.HasDate() {
+			stamps = append(stamps, stamp)
+		}
+	}
+	for _, order := range []when.Order{when.DMY, when.MDY, when.YMD} {
+		reader := when.Reader{Zone: near.Location(), Order: order, Near: near}
+		column := dateColumn{name: name}
+		for _, stamp := range stamps {
+			if moment, _, err := reader.Moments(stamp); err == nil {
+				column.days = append(column.days, fleet.DayNumber(moment))
+			}
+		}
+		if slices.Sort(column.days); len(column.days) > 0 {
+			columns = append(columns, column)
+		}
+	}
+	return columns
+}
+
+const dayLayout = "2 Jan 2006"
+
+func (a Asked) String() string {
+	switch {
+	case a.To.IsZero():
+		return "the days from " + a.From.Format(dayLayout)
+	case a.From.IsZero():
+		return "the days up to " + a.To.Format(dayLayout)
+	}
+	return a.From.Format(dayLayout) + " to " + a.To.Format(dayLayout)
+}
+
+func span(days []int) string {
+	day := func(number int) string { return time.Unix(int64(number)*24*60*60, 0).UTC().Format(dayLayout) }
+	return "from " + day(days[0]) + " to " + day(days[len(days)-1])
+}
