@@ -46,7 +46,7 @@ func Solve(ctx context.Context, program string, m *mip.Model, gap float64, deadl
 	// CBC looks at its clock only between steps, so it is asked to stop early, and is ended if it does not.
 	seconds := max(time.Until(deadline).Seconds()*0.85, 0.01)
 	args := fmt.Sprintf("model.lp mipstart start %s timeMode elapsed seconds %.2f ratioGap %f primalSimplex solve solution solution", tuning, seconds, gap)
-	cmd := exec.CommandContext(context.WithoutCancel(ctx), program, strings.Fields(args)...)
+	cmd := proc.WithoutConsole(exec.CommandContext(context.WithoutCancel(ctx), program, strings.Fields(args)...))
 	cmd.Dir = scratch.Dir
 	process, err := proc.Start(cmd)
 	if err != nil {

@@ -56,6 +56,9 @@ func Start(cmd *exec.Cmd) (*Process, error) {
 // PID is the program's process id.
 func (p *Process) PID() int { return p.cmd.Process.Pid }
 
+// Includes reports whether pid is the program or one that it started, however indirectly.
+func (p *Process) Includes(pid int) bool { return pid > 0 && p.tree.includes(p.cmd.Process, pid) }
+
 // Done is closed when the program has ended.
 func (p *Process) Done() <-chan struct{} { return p.done }
 

@@ -29,6 +29,11 @@ func (t *tree) start(cmd *exec.Cmd) error {
 
 func (t *tree) ask(p *os.Process) bool { return syscall.Kill(-p.Pid, syscall.SIGTERM) == nil }
 
+func (t *tree) includes(p *os.Process, pid int) bool {
+	group, err := syscall.Getpgid(pid)
+	return err == nil && (group == p.Pid || t.marks(fmt.Sprintf("/proc/%d/stat", pid)))
+}
+
 // kill returns once nothing of the tree is left, so that its files can be removed.
 func (t *tree) kill(p *os.Process) {
 	t.killed = map[int]bool{}

@@ -18,6 +18,11 @@ func (t *tree) start(cmd *exec.Cmd) error {
 
 func (t *tree) ask(p *os.Process) bool { return syscall.Kill(-p.Pid, syscall.SIGTERM) == nil }
 
+func (t *tree) includes(p *os.Process, pid int) bool {
+	group, err := syscall.Getpgid(pid)
+	return err == nil && group == p.Pid
+}
+
 func (t *tree) kill(p *os.Process) { _ = syscall.Kill(-p.Pid, syscall.SIGKILL) }
 
 // AdoptOrphans is needed only on Linux.

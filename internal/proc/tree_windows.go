@@ -1,8 +1,10 @@
 package proc
 
 import (
+	"errors"
 	"os"
 	"os/exec"
+	"syscall"
 	"unsafe"
 
 	"golang.org/x/sys/windows"
@@ -24,18 +26,77 @@ func (t *tree) start(cmd *exec.Cmd) (err error) {
 	_, err = windows.SetInformationJobObject(t.job, windows.JobObjectExtendedLimitInformation,
 		uintptr(unsafe.Pointer(&limits)), uint32(unsafe.Sizeof(limits)))
 	if err == nil {
-		err = cmd.Start()
+		err = t.startInJob(cmd)
 	}
 	if err != nil {
 		_ = windows.CloseHandle(t.job)
+	}
+	return err
+}
+
+// startInJob holds the program still until it is in the job, so that no child of it starts outside.
+func (t *tree) startInJob(cmd *exec.Cmd) error {
+	if cmd.SysProcAttr == nil {
+		cmd.SysProcAttr = &syscall.SysProcAttr{}
+	}
+	cmd.SysProcAttr.CreationFlags |= windows.CREATE_SUSPENDED
+	if err := cmd.Start(); err != nil {
 		return err
 	}
-	// A program that has ended already cannot join the job, and need not.
-	if handle, err := windows.OpenProcess(windows.PROCESS_SET_QUOTA|windows.PROCESS_TERMINATE, false, uint32(cmd.Process.Pid)); err == nil {
-		_ = windows.AssignProcessToJobObject(t.job, handle)
-		_ = windows.CloseHandle(handle)
+	pid := uint32(cmd.Process.Pid)
+	handle, err := windows.OpenProcess(windows.PROCESS_SET_QUOTA|windows.PROCESS_TERMINATE, false, pid)
+	if err == nil {
+		defer windows.CloseHandle(handle)
+		err = windows.AssignProcessToJobObject(t.job, handle)
+	}
+	if err == nil {
+		err = resume(pid)
+	}
+	if err != nil {
+		_ = cmd.Process.Kill()
+		_ = cmd.Wait()
+	}
+	return err
+}
+
+// resume looks the program's thread up, since os/exec has closed its handle.
+func resume(pid uint32) error {
+	snapshot, err := windows.CreateToolhelp32Snapshot(windows.TH32CS_SNAPTHREAD, 0)
+	if err != nil {
+		return err
+	}
+	defer windows.CloseHandle(snapshot)
+	entry := windows.ThreadEntry32{Size: uint32(unsafe.Sizeof(windows.ThreadEntry32{}))}
+	resumed := false
+	for err = windows.Thread32First(snapshot, &entry); err == nil; err = windows.Thread32Next(snapshot, &entry) {
+		if entry.OwnerProcessID != pid {
+			continue
+		}
+		thread, err := windows.OpenThread(windows.THREAD_SUSPEND_RESUME, false, entry.ThreadID)
+		if err != nil {
+			continue // one that a virus scanner put there may have ended
+		}
+		_, err = windows.ResumeThread(thread)
+		_ = windows.CloseHandle(thread)
+		resumed = resumed || err == nil
+	}
+	if !resumed {
+		return errors.New("the program could not be let run")
 	}
 	return nil
+}
+
+var isProcessInJob = windows.NewLazySystemDLL("kernel32.dll").NewProc("IsProcessInJob")
+
+func (t *tree) includes(_ *os.Process, pid int) bool {
+	handle, err := windows.OpenProcess(windows.PROCESS_QUERY_LIMITED_INFORMATION, false, uint32(pid))
+	if err != nil {
+		return false
+	}
+	defer windows.CloseHandle(handle)
+	var inJob int32
+	ok, _, _ := isProcessInJob.Call(uintptr(handle), uintptr(t.job), uintptr(unsafe.Pointer(&inJob)))
+	return ok != 0 && inJob != 0
 }
 
 // ask reports false: Windows has no polite signal for a program without a console.
