@@ -15,7 +15,7 @@ FROM ${BASE_IMAGE}
 RUN apt-get update \
     && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
         ca-certificates chromium chromium-sandbox coinor-cbc fonts-dejavu-core fonts-liberation gnumeric \
-        libx11-6 libxtst6 openbox tini xclip xvfb \
+        libx11-6 libxtst6 openbox tesseract-ocr tini xclip xvfb \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --user-group --create-home limobot \
     && install -d -o limobot -g limobot /data \

@@ -7,13 +7,15 @@ GO_BUILD = go build -ldflags '-s -w -X main.stamped=$(VERSION)'
 BUILD_PACKAGES = ca-certificates gcc libc6-dev libx11-dev libxtst-dev
 ROBOT_PACKAGES = chromium chromium-sandbox fonts-dejavu-core fonts-liberation gnumeric openbox xclip xvfb
 SOLVER_PACKAGES = coinor-cbc
-TEST_PACKAGES = adminer gcc-mingw-w64-x86-64-win32 php-cli php-sqlite3 tesseract-ocr xdotool zenity
+TEST_PACKAGES = adminer gcc-mingw-w64-x86-64-win32 libreoffice-calc php-cli php-sqlite3 python3-tk \
+	tesseract-ocr x11-xkb-utils xdotool zenity
 INSTALL = scripts/install-packages.sh
 
 LINT_VERSION = v2.15.0
 MAILPIT_VERSION = v1.33.1
 LINT = .tools/golangci-lint-$(LINT_VERSION)/golangci-lint
 MAILPIT = .tools/mailpit-$(MAILPIT_VERSION)/mailpit
+WIDGETS = scrapers/testdata/widgets/node_modules
 export PATH := $(abspath $(dir $(MAILPIT))):$(PATH)
 
 WINDOWS = GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc
@@ -43,6 +45,12 @@ test-tools:
 
 test-packages:
 	@$(INSTALL) $(ROBOT_PACKAGES) $(SOLVER_PACKAGES) $(TEST_PACKAGES)
+	@command -v npm >/dev/null || $(INSTALL) npm
+	@$(MAKE) --silent $(WIDGETS)
+
+# Real grids and date pickers, for the web robot's tests.
+$(WIDGETS): scrapers/testdata/widgets/package-lock.json
+	cd $(@D) && npm ci --ignore-scripts --no-audit --no-fund
 
 lint: $(LINT)
 	@$(INSTALL) $(BUILD_PACKAGES)

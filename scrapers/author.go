@@ -2,11 +2,14 @@ package scrapers
 
 import (
 	"context"
+	"fmt"
 	"image"
+	"time"
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/scrapers/internal/desktop"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
+	"github.com/limobot/limobot/scrapers/internal/web"
 )
 
 // SourceOf returns a source that runs the recipe at path, of whichever kind its steps show.
@@ -50,12 +53,31 @@ func Snap(ctx context.Context, c *config.Config, s Snapshot, request Request) (a
 	if err != nil {
 		return nil, 0, err
 	}
-	err = withRobot(ctx, c, r, false, func(robot recipe.Robot, scratch string) (err error) {
+	err = withRobot(ctx, c, r, web.Options{}, func(robot recipe.Robot, scratch string) (err error) {
 		r.Chunk = 0
-		if _, err = r.Play(ctx, robot, request.forRecipe(), scratch); err == nil {
+		if _, _, err = r.Play(ctx, robot, request.forRecipe(), scratch); err == nil {
 			anchor, places, err = robot.(*desktop.Robot).Snap(ctx, s.Area, s.Text)
 		}
 		return err
 	})
 	return anchor, places, err
+}
+
+// LogInByHand shows the first page of a web recipe, for a person to log in. Once done is closed, or the
+// browser is, it keeps the session for the recipe's later runs, and returns the file that holds it.
+func LogInByHand(ctx context.Context, c *config.Config, path string, done <-chan struct{}) (file string, err error) {
+	r, err := recipe.Load(path, recipe.Web)
+	if err != nil {
+		return "", err
+	}
+	if r.Site.KeepSession != nil && !*r.Site.KeepSession {
+		return "", fmt.Errorf("%s has keep_session: false, so a login would be forgotten; remove that line", path)
+	}
+	address, err := r.FirstAddress(RequestFor(c.Bookings.Source, time.Now().In(c.Zone())).forRecipe())
+	if err != nil {
+		return "", err
+	}
+	return sessionFile(c, r), withRobot(ctx, c, r, web.Options{Visible: true, ByHand: true}, func(robot recipe.Robot, _ string) error {
+		return robot.(*web.Robot).LogInByHand(ctx, address, done)
+	})
 }

@@ -94,7 +94,7 @@ func TestStolenFocusStopsTheTyping(t *testing.T) {
 
 func TestAnUnexpectedDialog(t *testing.T) {
 	recipe := strings.Replace(example(t, "gnumeric.yaml"), "  - wait: {window: Export the current}", "  - {if: Export the, within: 20s, then: [{if: Never, press: a}]}", 1)
-	_ = newDesktop(t, "gnumeric").fails(recipe, `an unexpected dialog, "Export the current workbook or sheet to", is in front of "roster.xlsx`)
+	_ = newDesktop(t, "gnumeric").fails(recipe, `an unexpected dialog, "Export the current workbook or sheet to"`, `is in front of "roster.xlsx`)
 }
 
 func TestAKilledXServer(t *testing.T) {

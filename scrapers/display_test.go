@@ -40,8 +40,9 @@ func (d *display) start(t *testing.T, command ...string) {
 }
 
 func (d *display) Launch(t *testing.T, command ...string) {
+	before, _ := ewmh.ClientListGet(d.x)
 	d.start(t, command...)
-	Eventually(t, "its window", func() bool { windows, _ := ewmh.ClientListGet(d.x); return len(windows) > 0 })
+	Eventually(t, "its window", func() bool { windows, _ := ewmh.ClientListGet(d.x); return len(windows) > len(before) })
 }
 
 // Lock takes the keyboard, as a screen locker does.
@@ -54,4 +55,10 @@ func (d *display) Stop() {
 	for _, p := range d.programs {
 		p.Stop()
 	}
+}
+
+func (d *display) CapsLock(t *testing.T) bool {
+	pointer, err := xproto.QueryPointer(d.x.Conn(), d.x.RootWin()).Reply()
+	Must(t, err)
+	return pointer.Mask&xproto.ModMaskLock != 0
 }

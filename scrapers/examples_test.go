@@ -76,6 +76,14 @@ func TestGnumeric(t *testing.T) {
 	r.yields(example(t, "gnumeric-clipboard.yaml"), "Zoë|in_house|2026-03-31 13:00|2026-04-01 01:00|1", "|base|2026-03-31 13:00|2026-03-31 14:00|10")
 }
 
+func TestLibreOffice(t *testing.T) {
+	r := newDesktop(t, "soffice", "xclip")
+	t.Setenv("HOME", t.TempDir()) // a first start, with its Tip of the Day
+	r.yields(example(t, "libreoffice.yaml"), "Zoë|in_house|2026-03-31 13:00|2026-04-01 01:00|1", "|base|2026-03-31 13:00|2026-03-31 14:00|10")
+	locks, _ := filepath.Glob(filepath.Join(r.dir, ".~lock*"))
+	Equal(t, "locks left beside the roster", locks, []string{})
+}
+
 func TestARecordingBecomesAWorkingRecipe(t *testing.T) {
 	site := strings.Fields(strings.SplitN(practice(t, on("never", 0, nil)), "open: ", 2)[1])[0]
 	recording, err := os.ReadFile("testdata/recording.json")

@@ -9,6 +9,7 @@ import (
 	"encoding/hex"
 	"fmt"
 	"os"
+	"path/filepath"
 	"strings"
 	"time"
 
@@ -20,6 +21,7 @@ import (
 	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/internal/yamlfile"
 	"github.com/limobot/limobot/scrapers/internal/desktop"
+	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 	"github.com/limobot/limobot/scrapers/internal/web"
 )
@@ -31,13 +33,22 @@ type Request struct {
 	Visible  bool      // show the browser
 	// Trace, if set, is told of each step of a recipe.
 	Trace func(line int, step string, took time.Duration)
+	// Film, if set, is given a PNG picture after each step, with secrets masked. It is nil where there
+	// was nothing to see.
+	Film func(line int, step string, picture []byte)
+	// Ask, if set, puts a recipe's question to a person, such as for a texted code.
+	Ask func(question string) (answer string, err error)
 }
+
+// Proof is a check that a robot made on what it typed or read, or one that it could not make.
+type Proof = proof.Proof
 
 // Collected is what a source gave.
 type Collected struct {
 	Exports []table.Export // one for each chunk of the dates
 	// Age is how long ago a file was written. It is zero for what a robot has just fetched.
-	Age time.Duration
+	Age    time.Duration
+	Proofs []Proof
 }
 
 // Collect fetches a source's table, within the source's timeout. It leaves no process or file behind.
@@ -56,8 +67,10 @@ func Collect(ctx context.Context, c *config.Config, source config.Source, reques
 		defer cancel()
 	}
 	var collected Collected
-	err = withRobot(ctx, c, r, request.Visible, func(robot recipe.Robot, scratch string) (err error) {
-		collected.Exports, err = r.Play(ctx, robot, request.forRecipe(), scratch)
+	asked := request.forRecipe()
+	asked.Reading = table.Options{Encoding: source.Encoding, Sheet: source.Sheet}
+	err = withRobot(ctx, c, r, web.Options{Visible: request.Visible}, func(robot recipe.Robot, scratch string) (err error) {
+		collected.Exports, collected.Proofs, err = r.Play(ctx, robot, asked, scratch)
 		return err
 	})
 	return collected, err
@@ -82,7 +95,7 @@ func RequestFor(source config.Source, at time.Time) Request {
 }
 
 func (r Request) forRecipe() recipe.Request {
-	return recipe.Request{Now: r.Now, From: r.From, To: r.To, Trace: r.Trace}
+	return recipe.Request{Now: r.Now, From: r.From, To: r.To, Trace: r.Trace, Film: r.Film, Ask: r.Ask}
 }
 
 func readFile(path string) (Collected, error) {
@@ -109,7 +122,7 @@ func loadRecipe(source config.Source) (*recipe.Recipe, error) {
 }
 
 // withRobot starts the robot that r needs, and ends it and its files after use.
-func withRobot(ctx context.Context, c *config.Config, r *recipe.Recipe, visible bool, use func(robot recipe.Robot, scratch string) error) error {
+func withRobot(ctx context.Context, c *config.Config, r *recipe.Recipe, browser web.Options, use func(robot recipe.Robot, scratch string) error) error {
 	if _, err := r.Secrets(); err != nil {
 		return err
 	}
@@ -120,7 +133,8 @@ func withRobot(ctx context.Context, c *config.Config, r *recipe.Recipe, visible 
 	defer scratch.Remove()
 
 	if r.Kind == recipe.Web {
-		robot, err := web.Start(ctx, r, web.Options{Path: c.Browser.Path, NoSandbox: c.Browser.NoSandbox, Visible: visible}, scratch.Dir)
+		browser.Path, browser.NoSandbox, browser.SessionFile = c.Browser.Path, c.Browser.NoSandbox, sessionFile(c, r)
+		robot, err := web.Start(ctx, r, browser, scratch.Dir)
 		if err != nil {
 			return err
 		}
@@ -133,6 +147,13 @@ func withRobot(ctx context.Context, c *config.Config, r *recipe.Recipe, visible 
 	}
 	defer robot.Close()
 	return use(robot, scratch.Dir)
+}
+
+// sessionFile is where a recipe's login is kept. Recipes of one name in two folders have one each.
+func sessionFile(c *config.Config, r *recipe.Recipe) string {
+	name := filepath.Base(r.Path)
+	folder := sha256.Sum256([]byte(r.Dir()))
+	return filepath.Join(c.DataDir, "sessions", fmt.Sprintf("%s-%x.json", strings.TrimSuffix(name, filepath.Ext(name)), folder[:4]))
 }
 
 // Check reads a source's recipe without running it. The error lists the recipe's faults, and unset

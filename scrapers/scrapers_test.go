@@ -25,16 +25,22 @@ type robot struct {
 	dir, tmp string
 	// after is called when a step is done.
 	after func(step string)
+	// change alters the request, and proofs are those of the last recipe that was played.
+	change func(*scrapers.Request)
+	proofs []scrapers.Proof
 }
 
 func newRobot(t *testing.T, programs ...string) *robot {
 	Need(t, programs...)
-	return &robot{t: t, config: config.Default(time.UTC), tmp: Tidy(t), dir: t.TempDir(), after: func(string) {}}
+	r := &robot{t: t, config: config.Default(time.UTC), tmp: Tidy(t), dir: t.TempDir(), after: func(string) {}, change: func(*scrapers.Request) {}}
+	r.config.DataDir = t.TempDir()
+	return r
 }
 
 func (r *robot) request() scrapers.Request {
 	request := scrapers.RequestFor(config.Source{DaysBack: 2, DaysAhead: 2}, now)
 	request.Trace = func(_ int, step string, _ time.Duration) { r.after(step) }
+	r.change(&request)
 	return request
 }
 
@@ -44,8 +50,9 @@ func (r *robot) play(recipe string) (rows []string, err error) {
 	source, err := scrapers.SourceOf(r.config, Write(r.t, r.dir, "recipe.yaml", recipe))
 	Must(r.t, err)
 	collected, err := scrapers.Collect(r.t.Context(), r.config, source, r.request())
+	r.proofs = collected.Proofs
 	for _, export := range collected.Exports {
-		read, err := table.Read(export, table.Options{Score: func([]string) int { return 1 }})
+		read, err := table.Read(export, table.Options{})
 		Must(r.t, err)
 		Must(r.t, read.Each(func(row table.Row) error { rows = append(rows, strings.Join(row.Cells(), "|")); return nil }))
 	}
@@ -95,6 +102,10 @@ func TestRecipeFaultsNameTheirLine(t *testing.T) {
 		open + "- press: entr":                      "did you mean enter?",
 		open + "- type: ${from:DD/mm/YYYY}":         "MM (month)",
 		open + "- type: ${from+2}":                  "which is no variable",
+		open + "- pause: soon":                      "write it like 2s",
+		open + "- table: {optional: true}":          "goes only with next",
+		open + "dismiss: [Tip]":                     "is for desktop recipes",
+		launch + "dismiss: [{press: enter}]":        "names no dialog",
 		open + "- tabel":                            "did you mean table?",
 		launch + "- table: x":                       "is not a step of desktop recipes",
 		launch + "- click: {picture: a.png}":        "a.png, which does not exist",
@@ -112,4 +123,10 @@ func TestCheckFindsUnsetSecretsInIfAndNext(t *testing.T) {
 		Must(t, err)
 		Contains(t, unset, "r.yaml:3", "NEVER_SET is not set")
 	}
+}
+
+func TestWindowsFoldersMayBeInACommand(t *testing.T) {
+	recipe := Write(t, t.TempDir(), "r.yaml", `steps: [{launch: '"${ProgramFiles(x86)}\Roster\roster.exe"'}, clipboard]`)
+	unset, err := scrapers.Check(config.Source{Desktop: recipe})
+	Equal(t, "faults", []error{unset, err}, "[<nil> <nil>]")
 }

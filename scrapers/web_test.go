@@ -118,8 +118,10 @@ func TestTables(t *testing.T) {
 	r.yields(`steps: [{open: "`+site+`/more"}, {table: {text: type, next: "${MORE_BUTTON}"}}]`, "1|Tour", "1|Ferry", "2|Tour")
 	r.yields(`steps: [{open: "`+site+`/grid"}, table]`, "1|A long tour")
 	r.yields(`steps: [{open: "`+site+`/split"}, {table: {text: type}}]`, "1|Tour")
-	_ = r.fails(`steps: [{open: "`+site+`/first"}, {table: {next: Next}}]`, "56 more rows follow")
-	_ = r.fails(`steps: [{open: "`+site+`/virtual"}, table]`, "only 2 of its 500 rows")
+	_ = r.fails(`timeout: 6s
+steps: [{open: "`+site+`/first"}, {table: {next: Next}}]`, "only 1 of its 57 rows", `its next was never found (nearest: "Onward")`)
+	_ = r.fails(`timeout: 6s
+steps: [{open: "`+site+`/virtual"}, table]`, "only 1 of its 499 rows")
 }
 
 func TestDialogs(t *testing.T) {

@@ -51,6 +51,23 @@ Y
 cat >dialog.yaml <<'Y'
 steps: [{launch: notepad roster.txt}, {wait: roster.txt}, {press: ctrl+o}, {if: Never, within: 3s, press: a}, {type: x}, clipboard]
 Y
+cat >menu.yaml <<'Y'
+steps:
+  - launch: '"${ProgramFiles(x86)}\..\windows\notepad.exe" roster.txt'
+  - wait: roster.txt
+  - click: {picture: menu.png}
+  - press: a
+  - focus: Save As
+  - press: escape
+  - focus: roster.txt
+  - press: ctrl+end
+  - press: [A, "?"]
+  - type: ",2026-03-31 09:00,21:00"
+  - press: ctrl+a
+  - clipboard
+Y
+{ echo driver,note && seq -f 'D%05g,a long line of text to fill the clipboard' 24000; } | sed 's/$/\r/' >long.txt
+sed 's/roster.txt/long.txt/g; s/^steps/timeout: 3m\nsteps/' clipboard.yaml >long.yaml
 cat >limobot.yaml <<'Y'
 site: {timezone: Asia/Singapore}
 bookings: {file: roster.txt}
@@ -60,8 +77,14 @@ Y
 expect 'matches one place' recipe snap export.yaml --line 4 --area 0,0,120,20 --out line.png
 expect 'Zoë #2' recipe run export.yaml
 expect 'A01' recipe run clipboard.yaml
+expect 'matches one place' recipe snap menu.yaml --area 0,-18,30,16 --out menu.png
+expect 'proved: the field at the cursor holds' recipe run menu.yaml
+expect '^A? ' recipe run menu.yaml
+expect '24,000 rows' recipe run long.yaml
 expect 'an unexpected dialog' recipe run dialog.yaml
 expect '"in_house": 2' run --dry-run --json --at 2026-03-31T10:00
+wine "$programs/limobot.exe" serve --config missing.yaml --log serve.log </dev/null >/dev/null 2>&1 || true
+grep -q missing.yaml serve.log || { echo 'FAIL: limobot serve --log'; exit 1; }
 if pgrep -f 'notepad.* roster.txt' >/dev/null; then
 	echo 'FAIL: Notepad was left running'
 	exit 1

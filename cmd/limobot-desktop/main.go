@@ -6,7 +6,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"image"
 	"net/rpc"
@@ -22,15 +21,16 @@ func main() {
 		fmt.Fprintln(os.Stderr, "limobot starts this program by itself. To try a desktop recipe: limobot recipe run FILE")
 		os.Exit(2)
 	}
-	server := rpc.NewServer()
+	server, hand := rpc.NewServer(), &service{}
 	out, err := takeStdout()
 	if err == nil {
-		err = server.RegisterName("Hands", &service{})
+		err = server.RegisterName("Hands", hand)
 	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
+	defer hand.close()
 	server.ServeConn(hands.Pipe{ReadCloser: os.Stdin, Out: out})
 }
 
@@ -72,48 +72,51 @@ func (s *service) Capture(_ hands.None, picture *image.RGBA) error {
 	return err
 }
 
-func (s *service) Paste(_ hands.None, text *string) error { //nolint:unparam // net/rpc wants an error
-	*text, _ = robotgo.ReadAll() // it fails on a clipboard that is empty or holds no text
-	return nil
+func (s *service) Paste(_ hands.None, text *string) (err error) {
+	*text, err = s.screen.clipboard()
+	return err
 }
 
-func (s *service) Copy(text string, _ *hands.None) error { return robotgo.WriteAll(text) }
+func (s *service) Clear(hands.None, *hands.None) error { return s.screen.clearClipboard() }
 
-func (s *service) Send(in hands.Input, _ *hands.None) error {
-	withFocus := func(send func() error) error {
-		if !s.screen.focused(in.Window) {
-			return errors.New(hands.NoFocus)
-		}
-		return send()
+func (s *service) Read(r hands.Reading, field *hands.Field) (err error) {
+	*field, err = s.screen.field(r)
+	return err
+}
+
+func (s *service) Send(in hands.Input, sent *hands.Sent) error {
+	if err := s.screen.accepts(in.Window); err != nil {
+		return err
 	}
+	if sent.Withheld = !s.screen.focused(in.Window); sent.Withheld {
+		return nil
+	}
+	defer s.screen.awaitRest(in.Window)
 	switch {
 	case in.Key != "":
-		return withFocus(func() error { return robotgo.KeyTap(in.Key, in.Modifiers) })
+		return s.screen.press(in.Window, in.Key, in.Modifiers)
+	case in.Button == "double":
+		s.screen.point(in.Point)
+		return robotgo.Click("left", true)
 	case in.Button != "":
-		return withFocus(func() error {
-			s.screen.point(in.Point)
-			if in.Button == "double" {
-				return robotgo.Click("left", true)
-			}
-			return robotgo.Click(in.Button)
-		})
-	case !s.screen.canType(in.Text):
-		if err := robotgo.WriteAll(in.Text); err != nil {
-			return err
-		}
-		defer clearClipboard()
-		return withFocus(func() error { return robotgo.KeyTap("v", "ctrl") })
+		s.screen.point(in.Point)
+		return robotgo.Click(in.Button)
 	}
-	for _, r := range in.Text {
-		if err := withFocus(func() error { typeRune(r); return nil }); err != nil {
+	for at, r := range in.Text {
+		if !s.screen.focused(in.Window) {
+			*sent = hands.Sent{Withheld: true, Typed: at}
+			return nil
+		}
+		if err := s.screen.typeRune(in.Window, r); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// clearClipboard gives the program time to take a pasted text, which may be a password.
-func clearClipboard() {
-	robotgo.MilliSleep(300)
-	_ = robotgo.WriteAll("")
+// close leaves the keyboard as it was found.
+func (s *service) close() {
+	if s.screen != nil {
+		s.screen.restoreKeyboard()
+	}
 }

@@ -3,20 +3,22 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
 	"image"
 	"io"
 	"os"
-	"strings"
-	"unicode"
+	"path/filepath"
+	"slices"
+	"time"
 
 	"github.com/go-vgo/robotgo"
 	"github.com/jezek/xgb"
+	"github.com/jezek/xgb/res"
 	"github.com/jezek/xgb/xproto"
 	"github.com/jezek/xgbutil"
 	"github.com/jezek/xgbutil/ewmh"
 	"github.com/jezek/xgbutil/icccm"
-	"github.com/jezek/xgbutil/keybind"
 	"golang.org/x/sys/unix"
 
 	"github.com/limobot/limobot/internal/hands"
@@ -32,7 +34,11 @@ func takeStdout() (*os.File, error) {
 }
 
 // screen is an X display. robotgo cannot list windows, so that goes through xgb.
-type screen struct{ x *xgbutil.XUtil }
+type screen struct {
+	x            *xgbutil.XUtil
+	knowsClients bool // the server can name the process behind a window
+	keyboard
+}
 
 // openScreen must succeed before robotgo is called: without a display that crashes, and with a
 // wrong one it silently uses :0, which is somebody's desktop.
@@ -44,7 +50,11 @@ func openScreen() (*screen, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the display %q is missing or refuses this user", name)
 	}
-	return &screen{x}, robotgo.SetXDisplayName(name)
+	s := &screen{x: x, knowsClients: res.Init(x.Conn()) == nil}
+	if err := s.openKeyboard(name); err != nil {
+		return nil, err
+	}
+	return s, robotgo.SetXDisplayName(name)
 }
 
 func (s *screen) size() image.Point {
@@ -68,8 +78,7 @@ func (s *screen) windows() ([]hands.Window, error) {
 		if title == "" {
 			title, _ = icccm.WmNameGet(s.x, id)
 		}
-		pid, _ := ewmh.WmPidGet(s.x, id)
-		windows = append(windows, hands.Window{ID: uint64(id), PID: int(pid), Title: title, Bounds: bounds, Focused: s.focused(uint64(id))})
+		windows = append(windows, hands.Window{ID: uint64(id), PID: s.owner(id), Title: title, Bounds: bounds, Focused: s.focused(uint64(id))})
 	}
 	return windows, nil
 }
@@ -132,20 +141,48 @@ func (s *screen) point(p image.Point) {
 	robotgo.MilliSleep(30) // menus ignore a click that comes with the pointer
 }
 
-// canType reports whether robotgo would type text as it is. It garbles letters outside ASCII, and
-// assumes that signs lie where a US keyboard has them.
-func (s *screen) canType(text string) bool {
-	keys, _ := keybind.MapsGet(s.x)
-	unshifted, shifted := map[rune]bool{}, map[rune]bool{}
-	for i := 0; i+1 < len(keys.Keysyms); i += int(keys.KeysymsPerKeycode) {
-		unshifted[rune(keys.Keysyms[i])], shifted[rune(keys.Keysyms[i+1])] = true, true
-	}
-	return !strings.ContainsFunc(text, func(r rune) bool {
-		if unicode.IsUpper(r) || strings.ContainsRune(`~!@#$%^&*()_+{}|:"<>?`, r) {
-			return r > '~' || !shifted[r] || r == '<' && !shifted['@']
+// owner asks the server which process made a window. Many programs do not say, and any may say wrong.
+func (s *screen) owner(id xproto.Window) int {
+	if s.knowsClients {
+		spec := res.ClientIdSpec{Client: uint32(id), Mask: res.ClientIdMaskLocalClientPID}
+		if pid := clientPID(s.x.Conn(), spec); pid != 0 {
+			return pid
 		}
-		return r > '~' || !unshifted[r]
-	})
+	}
+	pid, _ := ewmh.WmPidGet(s.x, id)
+	return int(pid)
 }
 
-func typeRune(r rune) { robotgo.UnicodeType(uint32(r)) }
+func clientPID(conn *xgb.Conn, spec res.ClientIdSpec) int {
+	reply, err := res.QueryClientIds(conn, 1, []res.ClientIdSpec{spec}).Reply()
+	if err != nil || len(reply.Ids) == 0 || len(reply.Ids[0].Value) == 0 {
+		return 0
+	}
+	return int(reply.Ids[0].Value[0])
+}
+
+// accepts fails if input cannot reach a window. Under X it always can.
+func (s *screen) accepts(uint64) error { return nil }
+
+// awaitRest waits until a window's program has dealt with its input, which is when none of its threads
+// wants the processor. On a busy machine that may be long after the input was sent.
+func (s *screen) awaitRest(id uint64) {
+	const longest, looks = 3 * time.Second, 4
+	pid := s.owner(xproto.Window(id))
+	began := time.Now()
+	for resting := 0; resting < looks && time.Since(began) < longest; resting++ {
+		time.Sleep(10 * time.Millisecond)
+		if isRunning(pid) {
+			resting = -1
+		}
+	}
+}
+
+func isRunning(pid int) bool {
+	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/stat", pid)) // the pattern is good
+	return slices.ContainsFunc(threads, func(path string) bool {
+		stat, _ := os.ReadFile(path) // a thread that has ended is not running
+		state := stat[bytes.LastIndexByte(stat, ')')+1:]
+		return bytes.HasPrefix(state, []byte(" R")) || bytes.HasPrefix(state, []byte(" D"))
+	})
+}

@@ -6,7 +6,8 @@ import (
 	"image"
 	"os"
 	"slices"
-	"unicode/utf16"
+	"strings"
+	"time"
 	"unsafe"
 
 	"github.com/go-vgo/robotgo"
@@ -27,8 +28,9 @@ func takeStdout() (*os.File, error) { return os.Stdout, nil }
 
 // screen is the desktop of the logged-in user.
 type screen struct {
-	listed []windows.HWND
-	lister uintptr // made once, since Windows has room for only so many callbacks
+	listed    []windows.HWND
+	lister    uintptr // made once, since Windows has room for only so many callbacks
+	capsWasOn bool
 }
 
 func openScreen() (*screen, error) {
@@ -66,7 +68,8 @@ func (s *screen) windows() ([]hands.Window, error) {
 		win.ClientToScreen(win.HWND(handle), &corner)
 		list = append(list, hands.Window{
 			ID: uint64(handle), PID: int(pid), Title: windows.UTF16ToString(title[:]), Focused: s.focused(uint64(handle)),
-			Bounds: image.Rect(0, 0, int(size.Right), int(size.Bottom)).Add(image.Pt(int(corner.X), int(corner.Y))),
+			Bounds:  image.Rect(0, 0, int(size.Right), int(size.Bottom)).Add(image.Pt(int(corner.X), int(corner.Y))),
+			MenuBar: menuBar(handle),
 		})
 	}
 	return list, nil
@@ -77,10 +80,8 @@ func (s *screen) menus() (all image.Rectangle, err error) {
 	s.listed = nil
 	err = windows.EnumWindows(s.lister, nil)
 	for _, handle := range s.listed {
-		var class [32]uint16
 		var r win.RECT
-		_, _ = windows.GetClassName(handle, &class[0], int32(len(class)))
-		if name := windows.UTF16ToString(class[:]); (name == "#32768" || name == "ComboLBox") && windows.IsWindowVisible(handle) && win.GetWindowRect(win.HWND(handle), &r) {
+		if name := classOf(handle); (name == "#32768" || name == "ComboLBox") && windows.IsWindowVisible(handle) && win.GetWindowRect(win.HWND(handle), &r) {
 			all = all.Union(image.Rect(int(r.Left), int(r.Top), int(r.Right), int(r.Bottom)))
 		}
 	}
@@ -107,29 +108,60 @@ func (s *screen) dismiss(id uint64) error {
 	return nil
 }
 
-// locked is also true for a service and for a disconnected remote session, where input does nothing.
-func (s *screen) locked() bool {
-	const switchDesktop = 0x0100
-	desktop := call("OpenInputDesktop", 0, 0, switchDesktop)
-	if desktop != 0 {
-		call("CloseDesktop", desktop)
-	}
-	var pointer win.POINT
-	return desktop == 0 || !win.GetCursorPos(&pointer)
-}
-
 // point does not use robotgo.Move, which would apply the display's scaling a second time.
 func (s *screen) point(p image.Point) {
 	win.SetCursorPos(int32(p.X), int32(p.Y))
 	robotgo.MilliSleep(30) // menus ignore a click that comes with the pointer
 }
 
-// canType is always true: Windows takes characters, whatever the keyboard.
-func (s *screen) canType(string) bool { return true }
+// awaitRest waits until a window's program has taken its input. It answers a message only then.
+func (s *screen) awaitRest(id uint64) {
+	time.Sleep(20 * time.Millisecond)
+	_, _ = ask(uintptr(id), win.WM_NULL, 0, nil)
+}
 
-func typeRune(r rune) {
-	for _, unit := range utf16.AppendRune(nil, r) {
-		robotgo.UnicodeType(uint32(unit))
+// ask sends a window a message, and gives up if its program is hung.
+func ask(window, message, wParam uintptr, lParam *uint16) (answer uintptr, ok bool) {
+	const abortIfHung, milliseconds = 0x0002, 3000
+	sent, _, _ := user32.NewProc("SendMessageTimeoutW").Call(window, message, wParam, uintptr(unsafe.Pointer(lParam)),
+		abortIfHung, milliseconds, uintptr(unsafe.Pointer(&answer)))
+	return answer, sent != 0
+}
+
+// field reads one of the system's own edit controls. It will not show a password.
+func (s *screen) field(r hands.Reading) (hands.Field, error) {
+	thread, _ := windows.GetWindowThreadProcessId(windows.HWND(r.Window), nil)
+	info := windows.GUIThreadInfo{Size: uint32(unsafe.Sizeof(windows.GUIThreadInfo{}))}
+	if windows.GetGUIThreadInfo(thread, &info) != nil || !strings.Contains(strings.ToLower(classOf(info.Focus)), "edit") {
+		return hands.Field{}, nil
 	}
-	robotgo.MilliSleep(5)
+	if win.GetWindowLong(win.HWND(info.Focus), win.GWL_STYLE)&win.ES_PASSWORD != 0 {
+		return hands.Field{}, nil
+	}
+	text := make([]uint16, 1<<16)
+	length, ok := ask(uintptr(info.Focus), win.WM_GETTEXT, uintptr(len(text)), &text[0])
+	return hands.Field{Readable: ok && int(length) < len(text)-1, Text: windows.UTF16ToString(text)}, nil
+}
+
+func classOf(handle windows.HWND) string {
+	var class [256]uint16
+	_, _ = windows.GetClassName(handle, &class[0], int32(len(class))) // a window that has gone has none
+	return windows.UTF16ToString(class[:])
+}
+
+// menuBar is where Windows draws a window's menu, which is outside its client area.
+func menuBar(handle windows.HWND) image.Rectangle {
+	const objectMenu = 0xFFFFFFFD
+	var info struct { // MENUBARINFO
+		size       uint32
+		bar        win.RECT
+		menu, list uintptr
+		flags      uint32
+	}
+	info.size = uint32(unsafe.Sizeof(info))
+	ok, _, _ := user32.NewProc("GetMenuBarInfo").Call(uintptr(handle), objectMenu, 0, uintptr(unsafe.Pointer(&info)))
+	if ok == 0 {
+		return image.Rectangle{}
+	}
+	return image.Rect(int(info.bar.Left), int(info.bar.Top), int(info.bar.Right), int(info.bar.Bottom))
 }

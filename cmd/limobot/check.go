@@ -30,6 +30,7 @@ import (
 type checkup struct {
 	OK       bool     `json:"ok"`
 	Passed   []string `json:"passed"`
+	Proofs   []string `json:"proofs"` // of the robots, with --live
 	Warnings []string `json:"warnings"`
 	Errors   []string `json:"errors"`
 
@@ -40,7 +41,7 @@ type checkup struct {
 }
 
 func (a *app) checkCommand() *cobra.Command {
-	k := &checkup{app: a, Passed: []string{}, Warnings: []string{}, Errors: []string{}}
+	k := &checkup{app: a, Passed: []string{}, Proofs: []string{}, Warnings: []string{}, Errors: []string{}}
 	cmd := &cobra.Command{
 		Use:     "check",
 		Short:   "Check the config, the recipes and the export files",
@@ -63,6 +64,9 @@ func (a *app) checkCommand() *cobra.Command {
 func (k *checkup) printFindings(w io.Writer) {
 	for _, line := range k.Passed {
 		fmt.Fprintln(w, "ok:", line)
+	}
+	for _, line := range k.Proofs {
+		fmt.Fprintln(w, line)
 	}
 	for _, line := range k.Warnings {
 		fmt.Fprintln(w, "warning:", line)
@@ -168,6 +172,9 @@ func (k *checkup) source(ctx context.Context, section string, source config.Sour
 	if err != nil {
 		k.failures = append(k.failures, k.withEvidence(c, err))
 		return
+	}
+	for _, p := range collected.Proofs {
+		k.Proofs = append(k.Proofs, source.Web+source.Desktop+", "+secret.Redact(p.String()))
 	}
 	export := collected.Exports[0]
 	result, err := read(export)

@@ -25,10 +25,10 @@ func (a *app) recipeCommand() *cobra.Command {
 		Example: "  limobot recipe run recipes/bookings.yaml",
 		Args:    cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return usagef("say which: recipe run, recipe import or recipe snap")
+			return usagef("say which: recipe run, recipe login, recipe import or recipe snap")
 		},
 	}
-	cmd.AddCommand(a.recipeRunCommand(), a.recipeImportCommand(), a.recipeSnapCommand())
+	cmd.AddCommand(a.recipeRunCommand(), a.recipeLoginCommand(), a.recipeImportCommand(), a.recipeSnapCommand())
 	return cmd
 }
 

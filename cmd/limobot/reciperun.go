@@ -2,29 +2,30 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"strings"
 	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/secret"
 	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
 	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/scrapers"
 )
 
 // trial is the result of recipe run.
 type trial struct {
-	Steps  []trialStep `json:"steps"`
-	Header []string    `json:"header"`
-	Rows   int         `json:"rows"`
-	First  [][]string  `json:"first"`
+	Steps  []trialStep      `json:"steps"`
+	Header []string         `json:"header"`
+	Rows   int              `json:"rows"`
+	First  [][]string       `json:"first"`
+	Proofs []scrapers.Proof `json:"proofs"`
 }
 
 type trialStep struct {
@@ -42,13 +43,13 @@ func (a *app) trace(steps *[]trialStep) func(int, string, time.Duration) {
 }
 
 func (a *app) recipeRunCommand() *cobra.Command {
-	var fromText, toText, out string
+	var fromText, toText, out, filmDir string
 	var visible bool
 	var shown int
 	cmd := &cobra.Command{
 		Use:     "run FILE",
 		Short:   "Run a recipe, and show each step and the first rows",
-		Example: "  limobot recipe run recipes/bookings.yaml --visible\n  limobot recipe run recipes/bookings.yaml --from 2026-03-01 --to 2026-04-01 --out march.csv",
+		Example: "  limobot recipe run recipes/bookings.yaml --film film\n  limobot recipe run recipes/bookings.yaml --from 2026-03-01 --to 2026-04-01 --out march.csv",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			c, err := a.optionalConfig(cmd)
@@ -68,7 +69,8 @@ func (a *app) recipeRunCommand() *cobra.Command {
 			if request.Visible, request.Trace = visible, a.trace(&result.Steps); visible {
 				c.Desktop.Display = cmp.Or(c.Desktop.Display, os.Getenv("DISPLAY"))
 			}
-			collected, err := scrapers.Collect(cmd.Context(), c, source, request)
+			request.Ask = a.asker(cmd)
+			collected, err := a.collectOnFilm(cmd.Context(), c, source, request, filmDir)
 			if err != nil {
 				return a.withEvidence(c, err)
 			}
@@ -80,6 +82,11 @@ func (a *app) recipeRunCommand() *cobra.Command {
 				return err
 			}
 			result.Header, result.Rows, result.First = rows[0], len(rows)-1, rows[1:min(len(rows), 1+max(shown, 0))]
+			result.Proofs = make([]scrapers.Proof, 0, len(collected.Proofs))
+			for _, p := range collected.Proofs {
+				p.Text = secret.Redact(p.Text)
+				result.Proofs = append(result.Proofs, p)
+			}
 			return a.print(result, result.print)
 		},
 	}
@@ -87,24 +94,36 @@ func (a *app) recipeRunCommand() *cobra.Command {
 	cmd.Flags().StringVar(&fromText, "from", "", "fetch from `DATE`")
 	cmd.Flags().StringVar(&toText, "to", "", "fetch up to, but not including, `DATE`")
 	cmd.Flags().StringVar(&out, "out", "", "save the whole table as CSV in `FILE`")
+	cmd.Flags().StringVar(&filmDir, "film", "", "write a page with a picture after each step into `DIR`")
 	cmd.Flags().IntVar(&shown, "rows", 5, "show the first `N` rows")
 	return cmd
 }
 
-// allRows returns the header and the rows of all chunks. With no fields to look for, the header is
-// the widest early row that holds no date or number.
+// collectOnFilm collects a source, and films that into dir unless it is blank.
+func (a *app) collectOnFilm(ctx context.Context, c *config.Config, source config.Source, request scrapers.Request, dir string) (scrapers.Collected, error) {
+	if dir == "" {
+		return scrapers.Collect(ctx, c, source, request)
+	}
+	f, err := newFilm(dir, source.Web+source.Desktop)
+	if err != nil {
+		return scrapers.Collected{}, err
+	}
+	request.Film = f.add
+	collected, failure := scrapers.Collect(ctx, c, source, request)
+	page, err := f.finish(collected.Proofs, failure)
+	if err != nil {
+		return collected, errors.Join(failure, fmt.Errorf("cannot write the film: %w", err))
+	}
+	fmt.Fprintln(a.stderr, "The film is", page)
+	return collected, failure
+}
+
+// allRows returns the header and the rows of all chunks, with no knowledge of their columns.
 func allRows(exports []table.Export, source config.Source) (rows [][]string, err error) {
-	opts := table.Options{Encoding: source.Encoding, Sheet: cmp.Or(source.Sheet, "1"), Setting: "bookings", Score: func(cells []string) int {
-		filled := 0
-		for _, cell := range cells {
-			if _, err := when.Parse(cell); err == nil && !strings.ContainsAny(cell, "-/ ") {
-				return 0
-			} else if cell != "" {
-				filled++
-			}
-		}
-		return filled
-	}}
+	opts := table.Options{Encoding: source.Encoding, Sheet: source.Sheet, Setting: "bookings"}
+	if source.Desktop != "" {
+		opts.Setting = "roster"
+	}
 	for _, export := range exports {
 		t, err := table.Read(export, opts)
 		if errors.Is(err, table.ErrEmpty) && len(exports) > 1 {
@@ -126,6 +145,12 @@ func allRows(exports []table.Export, source config.Source) (rows [][]string, err
 }
 
 func (t trial) print(w io.Writer) {
+	if len(t.Proofs) > 0 {
+		fmt.Fprintln(w)
+	}
+	for _, p := range t.Proofs {
+		fmt.Fprintln(w, p)
+	}
 	fmt.Fprintf(w, "\n%s\n", words.Count(t.Rows, "row"))
 	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	for _, row := range append([][]string{t.Header}, t.First...) {

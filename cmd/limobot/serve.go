@@ -4,15 +4,20 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"log/slog"
+	"os"
+	"runtime/debug"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/bot"
+	"github.com/limobot/limobot/internal/proc"
+	"github.com/limobot/limobot/internal/secret"
 )
 
 func (a *app) serveCommand() *cobra.Command {
-	return &cobra.Command{
+	cmd := &cobra.Command{
 		Use:     "serve",
 		Short:   "Run on the schedule until stopped",
 		Example: "  limobot serve --config /etc/limobot/limobot.yaml",
@@ -20,6 +25,26 @@ func (a *app) serveCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return bot.New(a.log).Serve(cmd.Context(), a.configPath, a.loadConfig)
 		},
+	}
+	a.addLogFlag(cmd)
+	return cmd
+}
+
+// addLogFlag lets a command that runs for ever do without a terminal.
+func (a *app) addLogFlag(cmd *cobra.Command) {
+	path := cmd.Flags().String("log", "", "add the log to `FILE`; on Windows, also close the console window")
+	cmd.PreRunE = func(*cobra.Command, []string) error {
+		if *path == "" {
+			return nil
+		}
+		file, err := os.OpenFile(*path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600)
+		if err != nil {
+			return fmt.Errorf("cannot write the log: %w; give --log another file", err)
+		}
+		a.stderr, a.terminal = secret.Writer(file), false
+		a.log = slog.New(slog.NewTextHandler(a.stderr, nil))
+		proc.LeaveConsole()
+		return debug.SetCrashOutput(file, debug.CrashOptions{})
 	}
 }
 
@@ -50,6 +75,7 @@ func (a *app) watchdogCommand() *cobra.Command {
 			}), silence)
 		},
 	}
+	a.addLogFlag(cmd)
 	cmd.Flags().BoolVar(&once, "once", false, "look once and exit, with status 1 if the bot is late")
 	return cmd
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // Version changes with the contract. The two programs must agree on it.
-const Version = 1
+const Version = 2
 
 // The calls. Each takes one of the types below, or None.
 const (
@@ -18,10 +18,11 @@ const (
 	Menus   = "Hands.Menus"   // None → image.Rectangle around all open menus and drop-down lists
 	Raise   = "Hands.Raise"   // Window.ID → None
 	Dismiss = "Hands.Dismiss" // Window.ID → None
-	Send    = "Hands.Send"    // Input → None
+	Send    = "Hands.Send"    // Input → Sent
 	Capture = "Hands.Capture" // None → image.RGBA of the whole screen
 	Paste   = "Hands.Paste"   // None → string, the clipboard
-	Copy    = "Hands.Copy"    // string → None
+	Clear   = "Hands.Clear"   // None → None; empties the clipboard
+	Read    = "Hands.Read"    // Reading → Field
 	Locked  = "Hands.Locked"  // None → bool
 )
 
@@ -34,11 +35,12 @@ type Window struct {
 	PID     int
 	Title   string
 	Bounds  image.Rectangle // of its contents, on the screen
+	MenuBar image.Rectangle // where the system draws it outside the contents
 	Focused bool
 }
 
 // Input is text, a key or a click, for one window. The child checks before every character that
-// the window has the focus, and fails with NoFocus if not.
+// the window has the focus, and afterwards waits for its program to deal with the input.
 type Input struct {
 	Window    uint64
 	Text      string
@@ -48,8 +50,24 @@ type Input struct {
 	Point     image.Point
 }
 
-// NoFocus is the text of the error for input that was withheld.
-const NoFocus = "the window does not have the focus"
+// Sent says what became of an Input.
+type Sent struct {
+	Withheld bool // the window did not have the focus, or lost it
+	Typed    int  // bytes of the text that went before that
+}
+
+// Reading asks for the text of the field that has the cursor.
+type Reading struct {
+	Window uint64
+	// MaySelect allows keys that select the line. They are safe only in what is known to be a field.
+	MaySelect bool
+}
+
+// Field is the answer to a Reading.
+type Field struct {
+	Readable bool
+	Text     string
+}
 
 // Pipe joins two streams into the connection that net/rpc wants.
 type Pipe struct {

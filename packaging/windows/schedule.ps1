@@ -23,12 +23,13 @@ function Register-Limobot {
     [OutputType([void])]
     param([string] $Command, [string] $LogonType, [ciminstance] $Trigger)
 
+    # With --log, limobot closes its console window, which anyone could otherwise close to stop it.
     # The second trigger starts it again within five minutes if it has ended.
     [ciminstance] $again = New-ScheduledTaskTrigger -Once -At (Get-Date) -RepetitionInterval (New-TimeSpan -Minutes 5)
     [hashtable] $task = @{
         TaskName  = "limobot $Command"
         Trigger   = @($Trigger, $again)
-        Action    = New-ScheduledTaskAction -Execute 'cmd.exe' -Argument "/c limobot.exe $Command 2>> $Command.log" -WorkingDirectory $PSScriptRoot
+        Action    = New-ScheduledTaskAction -Execute (Join-Path $PSScriptRoot 'limobot.exe') -Argument "$Command --log $Command.log" -WorkingDirectory $PSScriptRoot
         Principal = New-ScheduledTaskPrincipal -UserId $User -LogonType $LogonType
         Settings  = New-ScheduledTaskSettingsSet -ExecutionTimeLimit ([timespan]::Zero) -MultipleInstances IgnoreNew `
             -StartWhenAvailable -AllowStartIfOnBatteries -DontStopIfGoingOnBatteries

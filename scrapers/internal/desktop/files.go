@@ -6,6 +6,8 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/limobot/limobot/internal/hands"
@@ -16,10 +18,12 @@ import (
 )
 
 const (
-	// settle is how long a closed file must stay the same to count as written.
-	settle = 400 * time.Millisecond
+	// briefSettle is how long a file that is only waited for must stay the same.
+	briefSettle = 400 * time.Millisecond
 	// clockSlack allows for file times that are coarser than the clock.
 	clockSlack = 2 * time.Second
+	// heldSettle is how many times longer a file must stay the same if a program still has it open.
+	heldSettle = 5
 )
 
 type fileState struct {
@@ -32,11 +36,16 @@ func (r *Robot) filesLike(pattern string) map[string]fileState {
 	paths, _ := filepath.Glob(pattern) // a bad pattern may still be a good name
 	states := map[string]fileState{}
 	for _, path := range append(paths, pattern) {
-		if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+		if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && !isLock(path) {
 			states[path] = fileState{info.Size(), info.ModTime()}
 		}
 	}
 	return states
+}
+
+// isLock knows the files by which LibreOffice and Excel mark a document as open.
+func isLock(path string) bool {
+	return strings.HasPrefix(filepath.Base(path), ".~lock.") || strings.HasPrefix(filepath.Base(path), "~$")
 }
 
 // noteFiles remembers the exports that are on disk already, so that none is taken for a new one.
@@ -58,47 +67,116 @@ func (r *Robot) isNew(path string, state fileState) bool {
 	return state.modified.After(r.since.Add(-clockSlack))
 }
 
-// awaitFile returns the newest file that fits the step, once it is new and completely written.
-func (t *task) awaitFile() (path string, err error) {
-	var last fileState
-	var changed time.Time
-	stale := ""
-	done, err := t.poll(func([]hands.Window) (bool, error) {
-		var newest fileState
-		for candidate, state := range t.filesLike(t.Args.File) {
-			if !t.isNew(candidate, state) {
-				stale = fmt.Sprintf("only an old export is there (%s, written %s ago)", filepath.Base(candidate), words.Span(time.Since(state.modified)))
-			} else if state.modified.After(newest.modified) {
-				path, newest = candidate, state
-			}
-		}
-		if newest != last {
-			last, changed = newest, time.Now()
-		}
-		return last.size > 0 && time.Since(changed) >= settle && !beingWritten(path), nil
-	})
-	if done || err != nil {
-		return path, err
-	}
-	if path != "" {
-		return "", fmt.Errorf("the file was still empty or being written after %s; raise the timeout", words.Span(t.Timeout))
-	}
-	windows, _ := t.windows(t.calls)
-	if w, ok := t.current(windows); ok && !w.Focused {
-		return "", t.lostFocus(w)
-	}
-	return "", fmt.Errorf("%s after %s; check that the steps before this one save the export there, or raise the timeout",
-		cmp.Or(stale, "no file had appeared"), words.Span(t.Timeout))
+// fileWatch follows the file that a step waits for.
+type fileWatch struct {
+	*task
+	settling time.Duration
+	path     string
+	state    fileState
+	changed  time.Time
+	held     bool     // open for writing, at the last look
+	stale    string   // about an old file of that name
+	others   []string // new files that fit the name too
 }
 
-func (t *task) read() (*table.Export, error) {
-	path, err := t.awaitFile()
-	if err != nil {
-		return nil, err
+// awaitFile returns the newest file that fits the step, once it is new and completely written.
+func (t *task) awaitFile(settle time.Duration) (*fileWatch, error) {
+	w := &fileWatch{task: t, settling: settle}
+	return w, w.await()
+}
+
+func (w *fileWatch) await() error {
+	done, err := w.poll(w.written)
+	if done || err != nil {
+		return err
 	}
+	return w.missed()
+}
+
+func (w *fileWatch) written(own []hands.Window) (bool, error) {
+	var newest fileState
+	w.others = nil
+	for path, state := range w.filesLike(w.Args.File) {
+		if !w.isNew(path, state) {
+			w.stale = fmt.Sprintf("only an old export is there (%s, written %s ago)", filepath.Base(path), words.Span(time.Since(state.modified)))
+			continue
+		}
+		if w.others = append(w.others, filepath.Base(path)); state.modified.After(newest.modified) {
+			w.path, newest = path, state
+		}
+	}
+	if newest != w.state {
+		w.state, w.changed = newest, time.Now()
+	}
+	still := time.Since(w.changed)
+	if w.state.size == 0 || still < w.settling {
+		return false, nil
+	}
+	w.held = beingWritten(w.path)
+	return !w.held || isDocument(own, w.path) || still >= heldSettle*max(w.settling, defaultSettle) && endsWhole(w.path), nil
+}
+
+// isDocument reports whether a window shows the file as its document. A spreadsheet keeps what it has
+// saved open, and changes its title once it has.
+func isDocument(own []hands.Window, path string) bool {
+	name := filepath.Base(path)
+	stem := strings.TrimSuffix(name, filepath.Ext(name))
+	return slices.ContainsFunc(own, func(w hands.Window) bool {
+		title := strings.TrimLeft(w.Title, "* ")
+		return title == name || strings.HasPrefix(title, name+" ") || strings.HasPrefix(title, stem+" - Excel")
+	})
+}
+
+// endsWhole reports whether a file ends with a line, or is a workbook, which can be read only when whole.
+func endsWhole(path string) bool {
 	export, err := table.Load(path)
-	export.Name = filepath.Base(path)
-	t.noteFiles()
-	maps.Copy(t.old, t.filesLike(t.Args.File))
-	return &export, err
+	return err == nil && (strings.HasSuffix(strings.TrimRight(export.Data, "\x00"), "\n") || strings.HasPrefix(export.Data, "PK"))
+}
+
+func (w *fileWatch) missed() error {
+	switch waited := words.Span(w.Timeout); {
+	case w.path != "" && time.Since(w.changed) < w.settling:
+		return fmt.Errorf("the file was still growing after %s; raise the timeout", waited)
+	case w.path != "" && w.state.size == 0:
+		return fmt.Errorf("the file was still empty after %s; %s", waited, recipe.OrWaitLonger("check that the export works by hand", w.atWork()))
+	case w.path != "":
+		return fmt.Errorf("the program still had the file open for writing after %s; %s", waited,
+			recipe.OrWaitLonger("add a close step before this one", w.atWork()))
+	}
+	windows, _ := w.windows(w.calls) // without them, the plainer message will do
+	if meant, ok := w.current(windows); ok && !meant.Focused {
+		return w.lostFocus(meant)
+	}
+	return fmt.Errorf("%s after %s; %s", cmp.Or(w.stale, "no file had appeared"), words.Span(w.Timeout),
+		recipe.OrWaitLonger("check that the steps before this one save the export there", w.atWork()))
+}
+
+// read takes the file once it has stopped changing, and the program's window agrees that it is whole.
+func (t *task) read() (*table.Export, error) {
+	w, err := t.awaitFile(t.settle())
+	for ; err == nil; err = w.await() {
+		if len(w.others) > 1 {
+			slices.Sort(w.others)
+			return nil, fmt.Errorf("several new files fit (%s), and one may be only part of the table; "+
+				"name the one that is meant, or have the program write one", words.QuoteAll(w.others, 4))
+		}
+		export, err := table.Load(w.path)
+		if err != nil {
+			return nil, err
+		}
+		export.Name = filepath.Base(w.path)
+		status := t.readStatus(export, false)
+		switch unchanged := t.filesLike(t.Args.File)[w.path] == w.state; {
+		case unchanged && status.holdup == nil:
+			t.proofs.Held("the file is newer than the steps that asked for it, and stayed the same for %s", words.Span(t.settle()))
+			*t.proofs = append(*t.proofs, status.proofs...)
+			t.noteFiles()
+			maps.Copy(t.old, t.filesLike(t.Args.File))
+			return &export, nil
+		case unchanged && t.deadline.Err() != nil:
+			return nil, status.holdup
+		}
+		time.Sleep(briefSettle)
+	}
+	return nil, err
 }

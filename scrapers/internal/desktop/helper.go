@@ -48,7 +48,7 @@ func startHelper(ctx context.Context, opts Options, d *display) (*helper, error)
 		return nil, errors.Join(err, out.Close())
 	}
 	h := &helper{client: rpc.NewClient(hands.Pipe{ReadCloser: in, Out: out}), display: d}
-	cmd := exec.CommandContext(context.WithoutCancel(ctx), path, "serve")
+	cmd := proc.WithoutConsole(exec.CommandContext(context.WithoutCancel(ctx), path, "serve"))
 	cmd.Env, cmd.Stdin, cmd.Stdout = d.env, childIn, childOut
 	h.process, err = proc.Start(cmd)
 	if _ = childOut.Close(); err == nil {
@@ -73,6 +73,9 @@ func (h *helper) greet(ctx context.Context) error {
 	return err
 }
 
+// callLimit is how long the helper has to answer, beside the time that typing takes.
+const callLimit = 30 * time.Second
+
 const none = hands.None(false)
 
 // call makes one of the calls of package hands. A nil result is thrown away.
@@ -80,11 +83,17 @@ func (h *helper) call(ctx context.Context, name string, argument, result any) er
 	if result == nil {
 		result = new(hands.None)
 	}
+	limit := callLimit
+	if in, ok := argument.(hands.Input); ok {
+		limit += time.Duration(len(in.Text)) * 100 * time.Millisecond
+	}
+	ctx, cancel := context.WithTimeout(ctx, limit)
+	defer cancel()
 	var err error
 	select {
 	case call := <-h.client.Go(name, argument, result, nil).Done:
-		if err = call.Error; err == nil || err.Error() == hands.NoFocus {
-			return err
+		if err = call.Error; err == nil {
+			return nil
 		}
 	case <-ctx.Done():
 		// Its answer must not arrive in result later.
@@ -106,7 +115,14 @@ func (h *helper) call(ctx context.Context, name string, argument, result any) er
 	return err
 }
 
+// close gives the helper a moment to put the keyboard back as it found it.
 func (h *helper) close() {
-	h.process.Kill()
 	_ = h.client.Close()
+	if h.process != nil {
+		select {
+		case <-h.process.Done():
+		case <-time.After(2 * time.Second):
+		}
+	}
+	h.process.Kill()
 }

@@ -7,11 +7,16 @@ import (
 	"fmt"
 	"image"
 	"image/png"
+	"os"
 	"os/exec"
+	"path/filepath"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
+	"github.com/agnivade/levenshtein"
 	"golang.org/x/image/draw"
 
 	"github.com/limobot/limobot/internal/fault"
@@ -24,27 +29,53 @@ import (
 const enlarge = 3
 
 type word struct {
-	text   string
-	bounds image.Rectangle
+	text       string
+	bounds     image.Rectangle
+	confidence float64 // from 0 to 100
 }
 
 // text is the phrases on a screen: runs of words with only a space between them.
 type text [][]word
 
-func readText(ctx context.Context, view image.Image) (text, error) {
-	if _, err := exec.LookPath("tesseract"); err != nil {
-		return nil, fault.Permanent(errors.New("finding by text needs tesseract; install it (tesseract-ocr on Debian), or find by picture"))
+// findTesseract also looks where its installer for Windows puts it, since that leaves PATH alone.
+func findTesseract() (string, error) {
+	names := []string{"tesseract"}
+	if runtime.GOOS == "windows" {
+		local := os.Getenv("LOCALAPPDATA")
+		for _, folder := range []string{os.Getenv("ProgramFiles"), os.Getenv("ProgramFiles(x86)"), filepath.Join(local, "Programs"), local} {
+			names = append(names, filepath.Join(folder, "Tesseract-OCR", "tesseract.exe"))
+		}
 	}
+	for _, name := range names {
+		if path, err := exec.LookPath(name); err == nil {
+			return path, nil
+		}
+	}
+	return "", fault.Permanent(errors.New("reading the screen needs tesseract; install it (tesseract-ocr on Debian), or find by picture"))
+}
+
+func readText(ctx context.Context, view image.Image) (text, error) {
+	tesseract, err := findTesseract()
+	if err != nil {
+		return nil, err
+	}
+	if view.Bounds().Empty() {
+		return nil, nil
+	}
+	// A reading is not cut short at a step's deadline, which would say nothing of what is on the screen.
+	ctx, cancel := context.WithTimeout(ctx, 2*time.Minute)
+	defer cancel()
 	large := image.NewGray(image.Rectangle{Max: view.Bounds().Size().Mul(enlarge)})
 	small := image.NewGray(view.Bounds())
 	draw.Draw(small, small.Rect, view, small.Rect.Min, draw.Src)
+	small = inkOnWhite(small)
 	eraseLines(small)
 	draw.BiLinear.Scale(large, large.Rect, small, small.Rect, draw.Src, nil)
 	var in, out bytes.Buffer
 	if err := (&png.Encoder{CompressionLevel: png.NoCompression}).Encode(&in, large); err != nil {
 		return nil, err
 	}
-	cmd := exec.CommandContext(ctx, "tesseract", "stdin", "stdout", "--psm", "11", "--dpi", "288", "tsv")
+	cmd := proc.WithoutConsole(exec.CommandContext(ctx, tesseract, "stdin", "stdout", "--psm", "11", "--dpi", "288", "tsv"))
 	cmd.Env, cmd.Stdin, cmd.Stdout = []string{"OMP_THREAD_LIMIT=1"}, &in, &out
 	process, err := proc.Start(cmd)
 	if err != nil {
@@ -52,40 +83,13 @@ func readText(ctx context.Context, view image.Image) (text, error) {
 	}
 	defer process.Kill()
 	<-process.Done()
+	if ctx.Err() != nil {
+		return nil, errors.New("the screen could not be read in time; check that the machine is not overloaded")
+	}
 	if _, err := process.Exited(); err != nil {
-		return nil, fmt.Errorf("tesseract failed (%s); check that its English data is installed, or raise the timeout", process.LastWords())
+		return nil, fmt.Errorf("tesseract failed (%s); check that its English data is installed", process.LastWords())
 	}
 	return parseWords(out.String(), view.Bounds().Min), nil
-}
-
-// eraseLines paints over the thin borders of buttons and cells. Tesseract takes a word in a tight
-// box for a drawing, and skips it.
-func eraseLines(g *image.Gray) {
-	const (
-		shortest = 18 // longer than any stroke of a letter
-		contrast = 12
-	)
-	source := slices.Clone(g.Pix)
-	erase := func(lines, length, across, along int) {
-		for line := 1; line < lines-1; line++ {
-			run := 0
-			for i := 0; i <= length; i++ {
-				at := line*across + i*along
-				if i < length && int(source[at])+contrast < int(max(source[at-across], source[at+across])) &&
-					(run == 0 || max(source[at], source[at-along])-min(source[at], source[at-along]) < contrast) {
-					run++
-					continue
-				}
-				for back := 1; run >= shortest && back <= run; back++ {
-					p := at - back*along
-					g.Pix[p] = max(source[p-across], source[p+across])
-				}
-				run = 0
-			}
-		}
-	}
-	erase(g.Rect.Dy(), g.Rect.Dx(), g.Stride, 1)
-	erase(g.Rect.Dx(), g.Rect.Dy(), 1, g.Stride)
 }
 
 // parseWords reads tesseract's table, whose last six columns are left, top, width, height,
@@ -102,7 +106,8 @@ func parseWords(tsv string, corner image.Point) text {
 		for i := range box {
 			box[i], _ = strconv.Atoi(columns[6+i])
 		}
-		w := word{columns[11], image.Rect(box[0]/enlarge, box[1]/enlarge, (box[0]+box[2])/enlarge, (box[1]+box[3])/enlarge).Add(corner)}
+		confidence, _ := strconv.ParseFloat(columns[10], 64)
+		w := word{columns[11], image.Rect(box[0]/enlarge, box[1]/enlarge, (box[0]+box[2])/enlarge, (box[1]+box[3])/enlarge).Add(corner), confidence}
 		space := image.Pt(max(w.bounds.Dy(), last.bounds.Dy())*3/4+1, 0)
 		if len(phrases) == 0 || !w.bounds.Sub(space).Overlaps(last.bounds) {
 			phrases = append(phrases, nil)
@@ -148,4 +153,36 @@ func (t text) phrases() []string {
 		all = append(all, strings.Join(parts, " "))
 	}
 	return all
+}
+
+// sure returns the phrases of which every word was read with confidence.
+func (t text) sure() text {
+	return slices.DeleteFunc(slices.Clone(t), func(phrase []word) bool {
+		return slices.ContainsFunc(phrase, func(w word) bool { return w.confidence < 70 })
+	})
+}
+
+// resembles reports whether a phrase starts with sought but for one letter, which may have been misread.
+func (t text) resembles(sought string) bool {
+	letters := []rune(fleet.Fold(sought))
+	return len(letters) >= 6 && slices.ContainsFunc(t.phrases(), func(phrase string) bool {
+		read := []rune(fleet.Fold(phrase))
+		return len(read) <= len(letters)+3 && levenshtein.ComputeDistance(string(read[:min(len(read), len(letters))]), string(letters)) <= 1
+	})
+}
+
+// lineFrom returns the phrase that holds sought. If that has no number, the next on its line is added.
+func (t text) lineFrom(sought string) string {
+	phrases := t.phrases()
+	i := slices.IndexFunc(phrases, func(phrase string) bool { return strings.Contains(fleet.Fold(phrase), fleet.Fold(sought)) })
+	if i < 0 {
+		return ""
+	}
+	end := t[i][len(t[i])-1].bounds
+	beside := image.Rect(end.Max.X, end.Min.Y, end.Max.X+200, end.Max.Y)
+	next := slices.IndexFunc(t, func(phrase []word) bool { return phrase[0].bounds.Overlaps(beside) })
+	if next < 0 || strings.ContainsAny(phrases[i], "0123456789") {
+		return phrases[i]
+	}
+	return phrases[i] + " " + phrases[next]
 }

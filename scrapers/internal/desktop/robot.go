@@ -16,11 +16,9 @@ import (
 	"github.com/limobot/limobot/internal/hands"
 	"github.com/limobot/limobot/internal/proc"
 	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
-
-// afterword is the time past a deadline for finding out why it was missed.
-const afterword = 5 * time.Second
 
 // Options set up the desktop robot.
 type Options struct {
@@ -34,10 +32,9 @@ type Robot struct {
 	display *display
 	helper  *helper
 
-	programs []*proc.Process
-	// strangers were open before the recipe began, and so are not its program's windows.
-	strangers []uint64
-	attached  []int // process ids whose windows are fair to use all the same
+	programs   []*proc.Process
+	hadWindows []*proc.Process // those of them that were seen to have a window
+	attached   []hands.Window  // whose programs' windows are fair to use too
 	// worked holds the windows that the recipe has chosen. Input goes to the last that is open.
 	worked []hands.Window
 	// told holds the windows that were given a secret, which may be on show in them.
@@ -45,6 +42,9 @@ type Robot struct {
 	// since is when the recipe began, or last read a table. An export is newer.
 	since time.Time
 	old   map[string]fileState
+
+	clickedAt time.Time
+	lastKey   recipe.Chord // if that was the last input
 }
 
 // Start prepares a display for r. The caller must Close the robot.
@@ -82,21 +82,11 @@ func (r *Robot) checkUnlocked(ctx context.Context) error {
 }
 
 // Reset ends the programs that the recipe started.
-func (r *Robot) Reset(ctx context.Context) error {
+func (r *Robot) Reset(context.Context) error {
 	r.stopPrograms()
-	windows, err := r.windows(ctx)
 	*r = Robot{recipe: r.recipe, display: r.display, helper: r.helper}
-	for _, w := range windows {
-		r.strangers = append(r.strangers, w.ID)
-	}
 	r.noteFiles()
-	return err
-}
-
-func (r *Robot) stopPrograms() {
-	for _, program := range r.programs {
-		program.Stop()
-	}
+	return nil
 }
 
 // Close ends everything that the robot started, and leaves attached programs running.
@@ -110,26 +100,33 @@ func (r *Robot) Close() {
 type task struct {
 	*Robot
 	recipe.Step
-	calls    context.Context // ends a little after the step's deadline
-	deadline context.Context
-	onScreen text // as last read
+	proofs     *proof.List
+	run        context.Context // of the whole recipe
+	calls      context.Context // for the helper, whose calls have their own limit
+	deadline   context.Context
+	onScreen   text // as last read
+	dismissing bool // the task is to close a stray dialog
 }
 
-func (r *Robot) begin(ctx context.Context, step recipe.Step) (*task, func()) {
-	t := &task{Robot: r, Step: step}
-	var endCalls, endDeadline func()
+func (r *Robot) begin(ctx context.Context, step recipe.Step, proofs *proof.List) (*task, func()) {
+	t := &task{Robot: r, Step: step, proofs: proofs, run: ctx}
+	limit := step.Timeout
+	if step.Yields(recipe.Desktop) {
+		limit += t.settle() // a table that comes at the last moment must still be watched for this long
+	}
 	// A call that is cut short costs the helper, and with it the screenshot of what went wrong.
-	t.calls, endCalls = context.WithTimeout(context.WithoutCancel(ctx), step.Timeout+afterword)
-	t.deadline, endDeadline = context.WithTimeout(ctx, step.Timeout)
-	return t, func() { endDeadline(); endCalls() }
+	t.calls = context.WithoutCancel(ctx)
+	var end func()
+	t.deadline, end = context.WithTimeout(ctx, limit)
+	return t, end
 }
 
 // Do performs a step.
-func (r *Robot) Do(ctx context.Context, step recipe.Step) (*table.Export, error) {
+func (r *Robot) Do(ctx context.Context, step recipe.Step, proofs *proof.List) (*table.Export, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	t, end := r.begin(ctx, step)
+	t, end := r.begin(ctx, step, proofs)
 	defer end()
 	switch step.Action {
 	case "read":
@@ -142,7 +139,7 @@ func (r *Robot) Do(ctx context.Context, step recipe.Step) (*table.Export, error)
 
 // Present reports whether target is on the screen or appears within that time.
 func (r *Robot) Present(ctx context.Context, target recipe.Target, within time.Duration) (bool, error) {
-	t, end := r.begin(ctx, recipe.Step{Timeout: r.recipe.Timeout + within})
+	t, end := r.begin(ctx, recipe.Step{Args: recipe.Args{Target: target}, Timeout: r.recipe.Timeout + within}, new(proof.List))
 	defer end()
 	// A program that is still starting shows nothing yet, which is no answer.
 	if len(r.programs) > 0 {
@@ -168,18 +165,23 @@ func (r *Robot) screenshot(ctx context.Context) (*image.RGBA, image.Rectangle, e
 		err = r.helper.call(ctx, hands.Capture, none, &screen)
 	}
 	if w, ok := r.current(windows); ok {
-		return &screen, w.Bounds.Union(menus).Intersect(screen.Rect), err
+		return &screen, w.Bounds.Union(w.MenuBar).Union(menus).Intersect(screen.Rect), err
 	}
 	return &screen, screen.Rect, err
 }
 
-// Evidence is a screenshot in which windows that were given a secret are painted over, as are, on
-// a shared desktop, those of other programs.
+// Evidence is the robot's Picture.
 func (r *Robot) Evidence(ctx context.Context) fault.Evidence {
+	return fault.Evidence{Screenshot: r.Picture(ctx)}
+}
+
+// Picture is a screenshot in which windows that were given a secret are painted over, as are, on
+// a shared desktop, those of other programs.
+func (r *Robot) Picture(ctx context.Context) []byte {
 	screen, _, err := r.screenshot(ctx)
 	windows, listErr := r.windows(ctx)
 	if err != nil || listErr != nil || len(windows) == 0 {
-		return fault.Evidence{}
+		return nil
 	}
 	safe := image.NewRGBA(screen.Rect)
 	draw.Draw(safe, safe.Rect, screen, image.Point{}, draw.Src)
@@ -190,11 +192,13 @@ func (r *Robot) Evidence(ctx context.Context) fault.Evidence {
 			source = image.NewUniform(color.Gray{Y: 160})
 		}
 		draw.Draw(safe, w.Bounds, source, w.Bounds.Min, draw.Src)
-		used = used.Union(w.Bounds.Inset(-32))
+		if r.owns(w) {
+			used = used.Union(w.Bounds.Inset(-32))
+		}
 	}
 	var data bytes.Buffer
-	if png.Encode(&data, safe.SubImage(used)) != nil {
-		return fault.Evidence{}
+	if used.Empty() || png.Encode(&data, safe.SubImage(used)) != nil {
+		return nil
 	}
-	return fault.Evidence{Screenshot: data.Bytes()}
+	return data.Bytes()
 }

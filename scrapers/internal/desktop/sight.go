@@ -8,6 +8,7 @@ import (
 	_ "image/png" // the format of anchors
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/limobot/limobot/internal/fault"
 	"github.com/limobot/limobot/internal/hands"
@@ -47,7 +48,7 @@ func (t *task) look(target recipe.Target) ([]image.Rectangle, error) {
 		return nil, err
 	}
 	if target.Picture == "" {
-		lines, err := readText(t.calls, view)
+		lines, err := readText(t.run, view)
 		t.onScreen = lines
 		return lines.find(cmp.Or(target.Text, target.Label)), err
 	}
@@ -112,7 +113,7 @@ func (t *task) locate(target recipe.Target) (image.Point, error) {
 		return at, fault.Permanent(fmt.Errorf("it shows in %d places; add nth to choose one, counting from the top", len(places)))
 	}
 	place := places[nth-1]
-	middle := place.Min.Add(place.Size().Div(2))
+	middle := middleOf(place)
 	if target.Label != "" && target.At == nil {
 		middle.X = place.Max.X + besideLabel
 	}
@@ -122,9 +123,14 @@ func (t *task) locate(target recipe.Target) (image.Point, error) {
 // notSeen is the failure of a search of the screen.
 func (t *task) notSeen(target recipe.Target) error {
 	missed := "not seen in " + words.Span(t.Timeout)
+	own, _ := t.windows(t.calls) // without them, the plainer message will do
+	if dialog, inFront := t.dialogInFront(slices.DeleteFunc(own, func(w hands.Window) bool { return !t.owns(w) })); inFront && len(t.worked) > 0 {
+		return fmt.Errorf("%s, with %s in front; add a focus step for that, or name it under dismiss if it is a stray one", missed, t.quoting(dialog))
+	}
 	if target.Picture == "" {
 		sought := cmp.Or(target.Text, target.Label)
-		return fmt.Errorf("%s%s; correct the words, or use a picture", missed, recipe.Nearest(sought, t.onScreen.phrases()))
+		return fmt.Errorf("%s%s; %s", missed, recipe.Nearest(sought, t.onScreen.phrases()),
+			recipe.OrWaitLonger("correct the words, or use a picture", t.atWork()))
 	}
 	if view, err := t.view(); err == nil {
 		if near, _ := t.matchPicture(view, target.Picture, 0.5); len(near) > 0 {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/scrapers/internal/picture"
+	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
@@ -22,9 +23,10 @@ import (
 // or the given words. It also counts the places that the anchor matches. With neither, it returns
 // the whole window under a ruler, to read an area from.
 func (r *Robot) Snap(ctx context.Context, area image.Rectangle, text string) (anchor image.Image, places int, err error) {
-	t, end := r.begin(ctx, recipe.Step{Timeout: r.recipe.Timeout})
+	t, end := r.begin(ctx, recipe.Step{Timeout: r.recipe.Timeout}, new(proof.List))
 	defer end()
-	if _, err := t.intended(); err != nil {
+	w, err := t.intended()
+	if err != nil {
 		return nil, 0, err
 	}
 	time.Sleep(500 * time.Millisecond) // for the last step's effect to be drawn
@@ -43,9 +45,9 @@ func (r *Robot) Snap(ctx context.Context, area image.Rectangle, text string) (an
 	case err != nil:
 		return nil, 0, err
 	case area.Empty():
-		return ruled(screen.SubImage(window)), 0, nil
+		return ruled(screen.SubImage(window), w.Bounds.Min), 0, nil
 	case text == "":
-		if area = area.Add(window.Min); !area.In(window) {
+		if area = area.Add(w.Bounds.Min); !area.In(window) {
 			return nil, 0, fmt.Errorf("that area is not inside the window, which is %d by %d; correct it", window.Dx(), window.Dy())
 		}
 	}
@@ -54,21 +56,21 @@ func (r *Robot) Snap(ctx context.Context, area image.Rectangle, text string) (an
 	return anchor, len(matches), err
 }
 
-// ruled draws a numbered grid over a window. Its pixels keep their places, so that an image editor
-// gives the same figures.
-func ruled(window image.Image) image.Image {
+// ruled draws a numbered grid over a window, counting from the corner of its contents. A menu bar of
+// Windows lies above that.
+func ruled(window image.Image, corner image.Point) image.Image {
 	const step = 50
-	out := image.NewRGBA(image.Rectangle{Max: window.Bounds().Size()})
+	out := image.NewRGBA(window.Bounds().Sub(corner))
 	draw.Draw(out, out.Rect, window, window.Bounds().Min, draw.Src)
 	faint, red := image.NewUniform(color.NRGBA{R: 255, A: 70}), image.NewUniform(color.RGBA{R: 200, A: 255})
 	number := func(n, x, y int) {
 		(&font.Drawer{Dst: out, Src: red, Face: basicfont.Face7x13, Dot: fixed.P(x, y)}).DrawString(strconv.Itoa(n))
 	}
-	for at := step; at < max(out.Rect.Dx(), out.Rect.Dy()); at += step {
-		draw.Draw(out, image.Rect(at, 0, at+1, out.Rect.Dy()), faint, image.Point{}, draw.Over)
-		draw.Draw(out, image.Rect(0, at, out.Rect.Dx(), at+1), faint, image.Point{}, draw.Over)
-		number(at, at+2, out.Rect.Dy()-3)
-		number(at, out.Rect.Dx()-30, at-2)
+	for at := step; at < max(out.Rect.Max.X, out.Rect.Max.Y); at += step {
+		draw.Draw(out, image.Rect(at, out.Rect.Min.Y, at+1, out.Rect.Max.Y), faint, image.Point{}, draw.Over)
+		draw.Draw(out, image.Rect(0, at, out.Rect.Max.X, at+1), faint, image.Point{}, draw.Over)
+		number(at, at+2, out.Rect.Max.Y-3)
+		number(at, out.Rect.Max.X-30, at-2)
 	}
 	return out
 }

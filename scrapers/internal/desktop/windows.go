@@ -12,7 +12,9 @@ import (
 
 	"github.com/limobot/limobot/internal/fault"
 	"github.com/limobot/limobot/internal/hands"
+	"github.com/limobot/limobot/internal/proc"
 	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
@@ -27,10 +29,19 @@ func (r *Robot) windows(ctx context.Context) (windows []hands.Window, err error)
 // owns reports whether w may be the recipe's. Another program's window must never get its input,
 // however like the title.
 func (r *Robot) owns(w hands.Window) bool {
-	if len(r.attached) > 0 && len(r.programs) == 0 && w.PID != 0 {
-		return slices.Contains(r.attached, w.PID)
+	return r.launched(w) || slices.ContainsFunc(r.attached, func(other hands.Window) bool {
+		return other.ID == w.ID || other.PID != 0 && other.PID == w.PID
+	})
+}
+
+// launched reports whether w belongs to a program that the recipe started. On a private display
+// there are no others.
+func (r *Robot) launched(w hands.Window) bool {
+	i := slices.IndexFunc(r.programs, func(p *proc.Process) bool { return p.Includes(w.PID) })
+	if i >= 0 && !slices.Contains(r.hadWindows, r.programs[i]) {
+		r.hadWindows = append(r.hadWindows, r.programs[i])
 	}
-	return !slices.Contains(r.strangers, w.ID) || w.PID != 0 && slices.Contains(r.attached, w.PID)
+	return i >= 0 || r.display.private()
 }
 
 // current returns the window that input is meant for. When a dialog has closed, that is again the
@@ -68,6 +79,9 @@ func (t *task) poll(try func(own []hands.Window) (bool, error)) (bool, error) {
 		if t.Action != "attach" {
 			windows = slices.DeleteFunc(windows, func(w hands.Window) bool { return !t.owns(w) })
 		}
+		if dismissed, err := t.dismissStray(windows); dismissed || err != nil {
+			return false, err
+		}
 		if done, err := try(windows); done || err != nil {
 			return done, err
 		}
@@ -104,7 +118,13 @@ func (t *task) focus() error {
 		if open = own; t.Action == "attach" && t.display.private() {
 			return false, fault.Permanent(errors.New("the bot's private display has no open programs; use launch, or set desktop.display"))
 		}
-		if w, found = titled(own, t.Args.Window); !found || w.Focused || time.Since(raised) < 300*time.Millisecond {
+		w, found = titled(own, t.Args.Window)
+		if found && t.Action == "attach" {
+			if err := checkOneProgram(own, w, t.Args.Window); err != nil {
+				return false, err
+			}
+		}
+		if !found || w.Focused || time.Since(raised) < 300*time.Millisecond {
 			return w.Focused, nil
 		}
 		raised = time.Now()
@@ -115,8 +135,7 @@ func (t *task) focus() error {
 		return err
 	case done:
 		if t.worked = append(t.worked, w); t.Action == "attach" {
-			t.attached = append(t.attached, w.PID)
-			t.strangers = slices.DeleteFunc(t.strangers, func(id uint64) bool { return id == w.ID })
+			t.attached = append(t.attached, w)
 		}
 		return nil
 	case found:
@@ -125,22 +144,55 @@ func (t *task) focus() error {
 	return t.noWindow(open)
 }
 
+// checkOneProgram fails if another program has a window that fits the title as well as chosen does.
+func checkOneProgram(windows []hands.Window, chosen hands.Window, title string) error {
+	others := slices.DeleteFunc(slices.Clone(windows), func(w hands.Window) bool { return w.PID == chosen.PID })
+	rival, found := titled(others, title)
+	if !found || strings.EqualFold(chosen.Title, title) && !strings.EqualFold(rival.Title, title) {
+		return nil
+	}
+	return fmt.Errorf("two programs have such a window (%s and %s), so neither was used; give the whole title, or close the other",
+		words.Quote(chosen.Title), words.Quote(rival.Title))
+}
+
 func (t *task) noWindow(open []hands.Window) error {
 	var titles []string
 	for _, w := range open {
 		titles = append(titles, w.Title)
 	}
 	shown := recipe.Nearest(t.Args.Window, titles)
+	dialog, inFront := t.dialogInFront(open)
+	if inFront {
+		shown += ", with " + t.quoting(dialog) + " in front"
+	}
 	// The dialog that took the password is the last thing that the recipe reached.
 	if w, ok := t.current(open); len(t.told) > 0 && t.worked[len(t.worked)-1].ID == t.told[len(t.told)-1] && len(open) > 0 {
 		if ok && w.ID == t.told[len(t.told)-1] || slices.ContainsFunc(titles, soundsRefused.MatchString) {
 			return fmt.Errorf("%w, it seems, since the program never got past it%s; check the name and password that the recipe types", fault.ErrRejected, shown)
 		}
 	}
-	if len(open) == 0 {
-		return fmt.Errorf("no window opened in %s; check that the program starts by hand, or raise the timeout", words.Span(t.Timeout))
+	all, _ := t.windows(t.calls) // without them, the plainer message will do
+	if other, found := titled(all, t.Args.Window); found && t.Args.Window != "" && t.Action != "attach" {
+		return fmt.Errorf("no window opened with that title but %s, which is another program's and was left alone; "+
+			"if the command hands over to a copy that is already running, close that copy, or use attach", words.Quote(other.Title))
 	}
-	return fmt.Errorf("no such window in %s%s; correct the title, or raise the timeout", words.Span(t.Timeout), shown)
+	if len(open) == 0 {
+		return fmt.Errorf("no window opened in %s; %s", words.Span(t.Timeout),
+			recipe.OrWaitLonger("check that the program starts by hand", slices.ContainsFunc(t.programs, isRunning)))
+	}
+	cure := "correct the title, or the steps that should open it"
+	if inFront {
+		cure = "correct the title, or name that dialog under dismiss if it is a stray one"
+	}
+	return fmt.Errorf("no such window in %s%s; %s", words.Span(t.Timeout), shown, recipe.OrWaitLonger(cure, t.atWork()))
+}
+
+// atWork reports whether the screen shows any sign, at a step's deadline, that waiting could help.
+func (t *task) atWork() bool {
+	before, _, err := t.screenshot(t.calls)
+	time.Sleep(time.Second)
+	after, _, againErr := t.screenshot(t.calls)
+	return err == nil && againErr == nil && differ(before, after, nil) || slices.ContainsFunc(t.onScreen.phrases(), proof.SaysBusy)
 }
 
 var soundsRefused = regexp.MustCompile(`(?i)log ?(in|on)|sign ?in|password|denied`)
@@ -182,8 +234,9 @@ func (t *task) lostFocus(meant hands.Window) error {
 		return cmp.Or(t.checkUnlocked(t.calls),
 			fmt.Errorf("the window %s lost the focus, so nothing more was typed; keep people and other programs off this desktop", words.Quote(meant.Title)))
 	case windows[i].PID == meant.PID && t.owns(windows[i]):
-		return fmt.Errorf("an unexpected dialog, %s, is in front of %s, so nothing more was typed; if it belongs to the export, add a focus step for it, under an if where it comes only sometimes",
-			words.Quote(windows[i].Title), words.Quote(meant.Title))
+		return fmt.Errorf("an unexpected dialog, %s, is in front of %s, so nothing more was typed; "+
+			"add a focus step for it if it belongs to the export, or else name it under dismiss",
+			t.quoting(windows[i]), words.Quote(meant.Title))
 	}
 	return fmt.Errorf("the focus was stolen from %s by %s, so nothing more was typed; keep people and other programs off this desktop",
 		words.Quote(meant.Title), words.Quote(windows[i].Title))

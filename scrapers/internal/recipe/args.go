@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"regexp"
 	"strings"
+	"time"
 )
 
 // Target says how to find something.
@@ -45,6 +46,12 @@ type Args struct {
 	Gone    bool     `yaml:"gone" doc:"Wait for the thing to go."`
 	Button  string   `yaml:"button" enum:"left|right|double" doc:"The kind of click."`
 	Next    *Target  `yaml:"next" doc:"What leads to the table's next page."`
+
+	Total    *Target       `yaml:"total" doc:"Where the application states the number of rows, or none to use no total."`
+	Optional bool          `yaml:"optional" doc:"A table's next, the thing that is to be gone, or a new link to a download need never be seen."`
+	Reload   bool          `yaml:"reload" doc:"Load the page again and again until the thing is there."`
+	List     string        `yaml:"list" doc:"The path to the rows in a JSON response, such as data.items."`
+	For      time.Duration `yaml:"for" range:"1ms..1h" doc:"How long to pause."`
 }
 
 // given lists the keys that have a value.
@@ -66,6 +73,10 @@ func (a *Args) spellOut(key string) bool {
 	switch {
 	case key == "keys":
 		a.Keys = short
+	case key == "for" && len(short) == 1:
+		var err error
+		a.For, err = time.ParseDuration(short[0])
+		return err == nil && a.For > 0
 	case key == "command" && len(short) == 1:
 		a.Command = splitCommand(short[0])
 	case key == "command":
@@ -107,3 +118,9 @@ func (a *Args) texts() []*string {
 	}
 	return texts
 }
+
+// targets returns the other things that a step looks for, beside the one that it acts on.
+func (a *Args) targets() []**Target { return []**Target{&a.Next, &a.Total} }
+
+// IgnoresTotal reports whether the step says total: none.
+func (a *Args) IgnoresTotal() bool { return a.Total != nil && strings.EqualFold(a.Total.Text, "none") }

@@ -1,6 +1,7 @@
 package recipe
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"reflect"
@@ -30,6 +31,7 @@ func (c checker) check() {
 	c.checkSteps("login", c.Login)
 	c.checkSteps("steps", c.Steps)
 	c.checkSite()
+	c.checkDismissals()
 	if err := checkFormat(c.DateFormat); err != nil {
 		c.file.Fail("date_format", "%v", err)
 	}
@@ -57,6 +59,32 @@ func (c checker) checkSite() {
 	}
 	if c.Site.CAFile = yamlfile.Resolve(c.Dir(), c.Site.CAFile); c.Site.CAFile != "" {
 		c.checkExists("site.ca_file", c.Site.CAFile)
+	}
+}
+
+func (c checker) checkDismissals() {
+	if c.Kind == Web && c.file.Has("dismiss") {
+		c.file.Fail("dismiss", "is for desktop recipes; on a page, use a step such as {if: Accept, click: Accept}")
+		return
+	}
+	for i := range c.Dismiss {
+		key, d := fmt.Sprintf("dismiss[%d]", i), &c.Dismiss[i]
+		d.Window = cmp.Or(d.Window, d.Short)
+		if d.Window == "" {
+			c.file.Fail(key, "names no dialog; give part of its title as window")
+		}
+		if d.Click != "" && len(d.Press) > 0 {
+			c.file.Fail(key, "has press and click; keep one")
+		}
+		c.checkKeys(key, d.Press)
+	}
+}
+
+func (c checker) checkKeys(key string, chords []string) {
+	for _, chord := range chords {
+		if _, err := ParseChord(chord); err != nil {
+			c.file.Fail(key, "%v", err)
+		}
 	}
 }
 
@@ -102,7 +130,7 @@ func (c checker) typedActions(key string, s *Step) (typed []string) {
 func (c checker) actions() []string {
 	var names []string
 	for name := range forms[c.Kind] {
-		if name != "if" && name != "next" {
+		if name != "if" && name != "next" && name != "total" {
 			names = append(names, name)
 		}
 	}
@@ -128,12 +156,13 @@ func (c checker) checkAction(key, typed string, s *Step) {
 	if a.Next != nil {
 		c.checkTarget(key+".next", "next", a.Next)
 	}
-	for _, chord := range a.Keys {
-		if _, err := ParseChord(chord); err != nil {
-			c.file.Fail(key, "%v", err)
-		}
+	if a.Total != nil {
+		c.checkTarget(key+".total", "total", a.Total)
 	}
+	c.checkKeys(key, a.Keys)
 	switch {
+	case a.Optional && a.Next == nil && !a.Gone && s.Action != "download":
+		c.file.Fail(key+".optional", "goes only with next, gone or download; to skip a step when something is not there, use if")
 	case s.Action == "open" && !strings.HasPrefix(a.URL, "${") && !strings.HasPrefix(a.URL, "http://") && !strings.HasPrefix(a.URL, "https://"):
 		c.file.Fail(key, "is %s; start the address with https:// or http://", words.Quote(a.URL))
 	case c.Kind == Desktop && (s.Action == "click" || s.Action == "fill") && a.Finder(s.Action).String() == "":
@@ -154,6 +183,10 @@ func (c checker) checkArgs(key, action string, a *Args) bool {
 	f := forms[c.Kind][action]
 	allowed := slices.DeleteFunc(strings.Fields(f.oneOf+" "+f.needs+" "+f.also), func(name string) bool { return name == "-" })
 	if len(a.Short) > 0 && !a.spellOut(f.short) {
+		if action == "pause" {
+			c.file.Fail(key, "is not a length of time; write it like 2s or 500ms")
+			return false
+		}
 		c.file.Fail(key, "cannot take a lone value or a list; write it as {%s: ...}, with keys from %s", allowed[0], words.And(allowed))
 		return false
 	}

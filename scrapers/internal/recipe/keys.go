@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/limobot/limobot/internal/words"
 )
@@ -24,9 +25,19 @@ var (
 	}
 )
 
-// ParseChord reads a key such as "Enter" or "Ctrl+Shift+S".
+// ParseChord reads a key such as "Enter" or "Ctrl+Shift+S". A letter by itself keeps its case. After a
+// modifier it does not, since menus print Ctrl+S for ctrl and a small s.
 func ParseChord(text string) (Chord, error) {
+	if utf8.RuneCountInString(text) == 1 && text != " " {
+		return Chord{Key: text}, nil
+	}
+	if text == " " {
+		return Chord{Key: "space"}, nil
+	}
 	parts := strings.Split(strings.ToLower(strings.ReplaceAll(text, " ", "")), "+")
+	if strings.HasSuffix(text, "++") {
+		parts = append(parts[:len(parts)-2], "+")
+	}
 	var chord Chord
 	for i, part := range parts {
 		if part = strings.TrimPrefix(part, "arrow"); keyAliases[part] != "" {
@@ -37,7 +48,7 @@ func ParseChord(text string) (Chord, error) {
 			chord.Modifiers = append(chord.Modifiers, part)
 		case !last:
 			return chord, fmt.Errorf("has %s, in which %s is not ctrl, alt, shift or cmd; list keys as [alt+f, s]", words.Quote(text), words.Quote(part))
-		case len(part) == 1 || slices.Contains(keyNames, part) || part == "alt":
+		case utf8.RuneCountInString(part) == 1 || slices.Contains(keyNames, part) || part == "alt":
 			chord.Key = part
 		default:
 			return chord, fmt.Errorf("has %s, which is no key (type enters text); %s", words.Quote(text), words.Suggest(part, keyNames))

@@ -13,24 +13,40 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/table"
 	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 
 // ErrLoggedOut is a robot's word that a login that had worked has expired.
 var ErrLoggedOut = errors.New("the login expired")
+
+// ErrNotFound is a robot's word that what a step names is not on the page.
+var ErrNotFound = errors.New("not found")
 
 // maxRenewals is how often one chunk may log in again.
 const maxRenewals = 2
 
 // Robot carries out steps whose variables are filled in.
 type Robot interface {
-	// Do performs a step, within step.Timeout, and returns the table if the step yields one.
-	Do(ctx context.Context, step Step) (*table.Export, error)
+	// Do performs a step, within step.Timeout, and returns the table if the step yields one. It adds
+	// the checks that it made to proofs.
+	Do(ctx context.Context, step Step, proofs *proof.List) (*table.Export, error)
 	// Present reports whether target is there or appears within that time.
 	Present(ctx context.Context, target Target, within time.Duration) (bool, error)
 	// Reset forgets the login and the open pages or programs.
 	Reset(ctx context.Context) error
 	// Evidence shows what the robot sees.
 	Evidence(ctx context.Context) fault.Evidence
+	// Picture is a PNG of what the robot sees, with secrets masked, or nil. It disturbs nothing.
+	Picture(ctx context.Context) []byte
+}
+
+// SessionKeeper is a robot whose login can outlast the run.
+type SessionKeeper interface {
+	// SaveSession stores the login for later runs. finished is set once the table has been read.
+	SaveSession(ctx context.Context, finished bool) error
+	// DropSession makes the next Reset start without the stored login. It reports false if that
+	// cannot help.
+	DropSession() bool
 }
 
 // Request says which dates to fetch.
@@ -39,25 +55,32 @@ type Request struct {
 	From, To time.Time // the first and last days
 	// Trace, if set, is told of each step once it is done or skipped.
 	Trace func(line int, step string, took time.Duration)
+	// Film, if set, is given a picture after each step that is done, and after the one that fails.
+	Film func(line int, step string, picture []byte)
+	// Ask, if set, puts a recipe's question to a person.
+	Ask func(question string) (string, error)
+	// Reading has the source's settings for reading its exports.
+	Reading table.Options
 }
 
-// Play runs the recipe, once for each chunk of the dates, and returns the tables. Files go in
-// scratch. A failure names the recipe's line and carries the robot's evidence.
-func (r *Recipe) Play(ctx context.Context, robot Robot, request Request, scratch string) ([]table.Export, error) {
+// Play runs the recipe, once for each chunk of the dates, and returns the tables and what was proved
+// of them. Files go in scratch. A failure names the recipe's line and carries the robot's evidence.
+func (r *Recipe) Play(ctx context.Context, robot Robot, request Request, scratch string) ([]table.Export, proof.List, error) {
 	p := player{values: values{recipe: r, request: request}, robot: robot, scratch: scratch}
 	var exports []table.Export
+	var proofs proof.List
 	for _, chunk := range r.chunks(request) {
 		p.request = chunk
 		yielded, err := p.playChunk(ctx)
 		if err != nil {
 			// The deadline may be what failed, and the evidence is wanted most then.
-			looking, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+			looking, cancel := context.WithTimeout(context.WithoutCancel(ctx), 10*time.Second)
 			defer cancel()
-			return nil, fault.WithEvidence(err, robot.Evidence(looking))
+			return nil, nil, fault.WithEvidence(err, robot.Evidence(looking))
 		}
-		exports = append(exports, yielded)
+		exports, proofs = append(exports, yielded), append(proofs, p.proofs...)
 	}
-	return exports, nil
+	return exports, proofs, nil
 }
 
 func (r *Recipe) chunks(whole Request) []Request {
@@ -78,6 +101,8 @@ type player struct {
 	used     bool // the robot has state that a fresh start must clear
 	loggedIn bool
 	export   *table.Export
+	proofs   proof.List
+	asked    proof.Asked
 }
 
 // playChunk starts again from the login when that expires, since the filters that earlier steps
@@ -85,13 +110,18 @@ type player struct {
 func (p *player) playChunk(ctx context.Context) (table.Export, error) {
 	for renewals := 0; ; renewals++ {
 		err := p.attempt(ctx)
+		// A site that remembers the browser may leave out a form or a banner that the recipe expects.
+		if keeper, ok := p.robot.(SessionKeeper); ok && errors.Is(err, ErrNotFound) && keeper.DropSession() {
+			p.loggedIn = false
+			err = p.attempt(ctx)
+		}
 		switch {
 		case err == nil && p.recipe.draft:
 			return table.Export{}, nil
 		case err == nil && p.export == nil:
 			return table.Export{}, fmt.Errorf("%s: the step that yields the table was skipped; check its if", p.recipe.Path)
 		case err == nil:
-			return *p.export, nil
+			return *p.export, p.saveSession(ctx, true)
 		case !errors.Is(err, ErrLoggedOut):
 			return table.Export{}, err
 		case renewals == maxRenewals:
@@ -105,7 +135,8 @@ func (p *player) attempt(ctx context.Context) (err error) {
 	if p.folder, err = os.MkdirTemp(p.scratch, "export"); err != nil {
 		return err
 	}
-	if p.export = nil; !p.loggedIn {
+	p.export, p.proofs, p.asked = nil, nil, proof.Asked{}
+	if !p.loggedIn {
 		if p.used {
 			if err := p.robot.Reset(ctx); err != nil {
 				return err
@@ -117,23 +148,38 @@ func (p *player) attempt(ctx context.Context) (err error) {
 		}
 		p.loggedIn = len(p.recipe.Login) > 0
 	}
-	return p.play(ctx, p.recipe.Steps)
+	err = p.play(ctx, p.recipe.Steps)
+	if err != nil {
+		// A code that was good for one use has been spent, whatever went wrong after it.
+		_ = p.saveSession(ctx, false)
+	}
+	return err
+}
+
+func (p *player) saveSession(ctx context.Context, finished bool) error {
+	if keeper, ok := p.robot.(SessionKeeper); ok {
+		return keeper.SaveSession(ctx, finished)
+	}
+	return nil
 }
 
 func (p *player) play(ctx context.Context, steps []Step) error {
 	for _, step := range steps {
 		began := time.Now()
 		step.Timeout = cmp.Or(step.Timeout, p.recipe.Timeout)
+		step.Settle = cmp.Or(step.Settle, p.recipe.Settle)
 		done, err := p.step(ctx, step)
+		took := time.Since(began)
+		if done || err != nil {
+			p.film(ctx, step)
+		}
 		if err != nil {
 			if ctx.Err() != nil {
 				err = context.Cause(ctx)
 			}
 			return fmt.Errorf("%s: %s: %w", p.recipe.place(step.Line), step, err)
 		}
-		if note := map[bool]string{false: " (not there, so skipped)"}[done]; p.request.Trace != nil {
-			p.request.Trace(step.Line, step.String()+note, time.Since(began))
-		}
+		p.trace(step, done, took)
 		if done {
 			if err := p.play(ctx, step.Then); err != nil {
 				return err
@@ -153,14 +199,67 @@ func (p *player) step(ctx context.Context, step Step) (done bool, err error) {
 			return present, err
 		}
 	}
-	if step.Args, err = p.resolve(step.Args); err != nil {
+	if step.Action == "pause" {
+		return true, Sleep(ctx, step.Args.For)
+	}
+	if step, err = p.prepare(step); err != nil {
 		return false, err
 	}
-	export, err := p.robot.Do(ctx, step)
-	if export != nil {
+	var proofs proof.List
+	export, err := p.robot.Do(ctx, step, &proofs)
+	if err == nil && export != nil {
 		p.export = export
+		err = checkExport(step, *export, &proofs)
+	}
+	for _, one := range proofs {
+		one.Line = cmp.Or(one.Line, step.Line)
+		p.proofs = append(p.proofs, one)
 	}
 	return true, err
+}
+
+// prepare fills in a step's variables, and notes the dates that it gives to the application.
+func (p *player) prepare(step Step) (_ Step, err error) {
+	if p.recipe.CheckDates && step.Action != "wait" && step.Action != "focus" {
+		for _, text := range append([]string{step.Args.Text, step.Args.URL, step.Args.Option}, step.Args.Command...) {
+			p.asked = p.widen(p.asked, text)
+		}
+	}
+	step.Days, step.Asked, step.Reading = p.daysIn(step.Args.Text), p.asked, p.request.Reading
+	step.Args, err = p.resolve(step.Args)
+	return step, err
+}
+
+// checkExport makes the checks that need nothing but the export, whichever robot fetched it.
+func checkExport(step Step, export table.Export, proofs *proof.List) error {
+	if step.Asked == (proof.Asked{}) {
+		return nil
+	}
+	sheet, readable := proof.ReadSheet(export, step.Reading)
+	if !readable {
+		return nil
+	}
+	return step.Asked.Check(proofs, sheet)
+}
+
+func (p *player) trace(step Step, done bool, took time.Duration) {
+	if p.request.Trace == nil {
+		return
+	}
+	what := step.String()
+	if !done {
+		what += " (not there, so skipped)"
+	}
+	p.request.Trace(step.Line, what, took)
+}
+
+func (p *player) film(ctx context.Context, step Step) {
+	if p.request.Film == nil {
+		return
+	}
+	looking, cancel := context.WithTimeout(context.WithoutCancel(ctx), 10*time.Second)
+	defer cancel()
+	p.request.Film(step.Line, step.String(), p.robot.Picture(looking))
 }
 
 // String describes the step as it was typed, without anything that it types.
@@ -169,32 +268,11 @@ func (s Step) String() string {
 		return "if " + s.If.String()
 	}
 	what := cmp.Or(s.Args.Finder(s.Action).String(), words.Clip(s.Args.URL, 100), strings.Join(s.Args.Keys, ", "))
+	if s.Args.For > 0 {
+		what = words.Span(s.Args.For)
+	}
 	if len(s.Args.Command) > 0 {
 		what = s.Args.Command[0]
 	}
 	return strings.TrimSpace(s.Action + " " + what)
-}
-
-// Poll calls try until it is done or fails. It reports false once ctx has ended, but tries at least
-// once.
-func Poll(ctx context.Context, try func() (done bool, err error)) (bool, error) {
-	for pause := 10 * time.Millisecond; ; pause = min(pause*3/2, 150*time.Millisecond) {
-		if done, err := try(); done || err != nil {
-			return done, err
-		}
-		select {
-		case <-ctx.Done():
-			return false, nil
-		case <-time.After(pause):
-		}
-	}
-}
-
-// Nearest words the candidates that are most like what was sought, for the middle of a message.
-func Nearest(sought string, candidates []string) string {
-	if len(candidates) == 0 {
-		return ""
-	}
-	nearest := words.ByLikeness(sought, candidates)
-	return " (nearest: " + words.QuoteAll(nearest[:min(5, len(nearest))], 5) + ")"
 }

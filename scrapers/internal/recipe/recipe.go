@@ -8,9 +8,12 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/limobot/limobot/internal/table"
 	"github.com/limobot/limobot/internal/yamlfile"
+	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 
 // Kind says which robot a recipe is for.
@@ -27,6 +30,9 @@ type Recipe struct {
 	Timeout    time.Duration `yaml:"timeout" default:"30s" range:"100ms..1h" doc:"Deadline of each step that sets none."`
 	DateFormat string        `yaml:"date_format" default:"YYYY-MM-DD" doc:"How date variables are written where they name no format."`
 	Chunk      time.Duration `yaml:"chunk" range:"1d..3660d" doc:"Longest range of dates to fetch at once. A longer one is fetched in pieces."`
+	Settle     time.Duration `yaml:"settle" range:"100ms..1h" doc:"How long a table, a copy or a file must stay the same before it is taken."`
+	CheckDates bool          `yaml:"check_dates" default:"true" doc:"Fail if the rows are not of the dates that were asked for."`
+	Dismiss    []Dismissal   `yaml:"dismiss" doc:"Stray dialogs of a desktop program, to close whenever they appear."`
 	Site       Site          `yaml:"site"`
 	Login      []Step        `yaml:"login" doc:"Steps that run once, before the steps of all chunks."`
 	Steps      []Step        `yaml:"steps" doc:"The steps. One of them yields the table."`
@@ -44,6 +50,15 @@ type Site struct {
 	Proxy          string   `yaml:"proxy" doc:"Proxy for all requests, such as http://proxy.example.com:3128."`
 	ProxyAuth      *Account `yaml:"proxy_auth" doc:"Login for the proxy."`
 	IgnoreRequests []string `yaml:"ignore_requests" doc:"Parts of the addresses of background requests that the robot need not wait for."`
+	KeepSession    *bool    `yaml:"keep_session" doc:"Keep cookies and site storage between runs. By default they are kept if a login step is under an if."`
+}
+
+// Dismissal names a dialog that may appear at any time. With neither keys nor words, it is closed.
+type Dismissal struct {
+	Short  string   `yaml:",short"`
+	Window string   `yaml:"window" doc:"Part of the dialog's title."`
+	Press  []string `yaml:"press" doc:"Keys that close it."`
+	Click  string   `yaml:"click" doc:"The words on the button that closes it."`
 }
 
 // Account is a login.
@@ -61,10 +76,16 @@ type Step struct {
 	Then    []Step        `yaml:"then" doc:"Steps to run, in place of one action, when the if holds."`
 	Within  time.Duration `yaml:"within" default:"1s" range:"0..1h" doc:"How long an if looks before it gives up."`
 	Timeout time.Duration `yaml:"timeout" range:"100ms..1h" doc:"The step's deadline."`
+	Settle  time.Duration `yaml:"settle" range:"100ms..1h" doc:"How long what the step reads must stay the same."`
 	Dialog  string        `yaml:"dialog" enum:"accept|dismiss" doc:"The answer to a question that the page asks during this step."`
 
 	Action string
 	Args   Args
+
+	// Play sets these.
+	Days    []time.Time   // that the step's text stands for, in its order
+	Asked   proof.Asked   // of the application, by this step and those before it
+	Reading table.Options // of the source's exports
 }
 
 type actionKeys struct {
@@ -78,6 +99,8 @@ type actionKeys struct {
 	Check     *Args `yaml:"check" doc:"Tick a box or choose a radio button."`
 	Uncheck   *Args `yaml:"uncheck" doc:"Clear a box."`
 	Click     *Args `yaml:"click" doc:"Click something."`
+	Hover     *Args `yaml:"hover" doc:"Rest the mouse on something."`
+	Pause     *Args `yaml:"pause" doc:"Do nothing for a time."`
 	Press     *Args `yaml:"press" doc:"Press keys, one after another."`
 	Keys      *Args `yaml:"keys" doc:"The same as press."`
 	Wait      *Args `yaml:"wait" doc:"Wait until something is there, or is gone."`
@@ -85,6 +108,7 @@ type actionKeys struct {
 	Close     *Args `yaml:"close" doc:"Close a window."`
 	Download  *Args `yaml:"download" doc:"Click something, or fetch an address, and take the file as the table."`
 	Table     *Args `yaml:"table" doc:"Read a table off the page."`
+	Response  *Args `yaml:"response" doc:"Take the JSON that the page itself fetched as the table."`
 	Read      *Args `yaml:"read" doc:"Wait for a new, complete file and take it as the table."`
 	Clipboard *Args `yaml:"clipboard" doc:"Copy, and take the clipboard as the table."`
 }
@@ -142,4 +166,33 @@ func (r *Recipe) Walk(visit func(*Step)) {
 	}
 	walk(r.Login)
 	walk(r.Steps)
+}
+
+// KeepsSession reports whether the recipe wants its browser's cookies kept between runs. One that
+// types nothing under an if does the same on every run, and so expects a browser that knows nothing.
+func (r *Recipe) KeepsSession() bool {
+	if r.Site.KeepSession != nil {
+		return *r.Site.KeepSession
+	}
+	keeps := false
+	r.Walk(func(s *Step) { keeps = keeps || s.If != nil && s.types() })
+	return keeps
+}
+
+// AlwaysLogsIn reports whether the recipe types a secret whatever the page shows.
+func (r *Recipe) AlwaysLogsIn() bool {
+	return slices.ContainsFunc(slices.Concat(r.Login, r.Steps), func(s Step) bool {
+		return s.If == nil && s.types() && holdsSecret(s.Args.Text)
+	})
+}
+
+func (s Step) types() bool {
+	return s.Action == "fill" || s.Action == "type" || slices.ContainsFunc(s.Then, Step.types)
+}
+
+// Asks reports whether a step needs a person to answer a question.
+func (r *Recipe) Asks() bool {
+	asks := false
+	r.Walk(func(s *Step) { asks = asks || strings.Contains(s.Args.Text, "${"+askPrefix) })
+	return asks
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,6 +18,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/secret"
 	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 
 var (
@@ -27,7 +29,10 @@ var (
 )
 
 // places are environment variables that name folders. They are no secrets, so a command may use them.
-var places = []string{"HOME", "USERPROFILE", "APPDATA", "LOCALAPPDATA", "ProgramFiles"}
+var places = []string{"HOME", "USERPROFILE", "APPDATA", "LOCALAPPDATA", "ProgramFiles", "ProgramFiles(x86)", "ProgramData"}
+
+// askPrefix starts a variable whose value a person types, such as ${ask:Texted code}.
+const askPrefix = "ask:"
 
 // values fills in the variables of one chunk.
 type values struct {
@@ -37,7 +42,14 @@ type values struct {
 }
 
 func isBuiltIn(name string) bool {
-	return name == "export" || name == "folder" || dateVariable.MatchString(name) || slices.Contains(places, name)
+	return name == "export" || name == "folder" || dateVariable.MatchString(name) || isPlace(name)
+}
+
+// isPlace ignores case, as Windows does.
+func isPlace(name string) bool {
+	return slices.ContainsFunc(places, func(place string) bool {
+		return name == place || runtime.GOOS == "windows" && strings.EqualFold(name, place)
+	})
 }
 
 func holdsSecret(text string) bool {
@@ -55,6 +67,7 @@ func checkVariables(text string, kind Kind) error {
 			}
 		case kind == Web && (name == "export" || name == "folder"):
 			return fmt.Errorf("has %s, which is for desktop recipes; a download needs no path", match[0])
+		case isPlace(name) || strings.HasPrefix(name, askPrefix):
 		case date == nil && !envName.MatchString(reference) && !strings.HasPrefix(reference, "file:"):
 			return fmt.Errorf("has %s, which is no variable; write it like ${PASSWORD}, ${file:secret.txt}, ${totp:SEED}, ${from} or ${today+2d:DD/MM/YYYY}", match[0])
 		}
@@ -110,8 +123,10 @@ func (v values) lookup(name string) (string, error) {
 		return v.folder, nil
 	case name == "export":
 		return filepath.Join(v.folder, "export.csv"), nil
-	case slices.Contains(places, name):
+	case isPlace(name):
 		return os.Getenv(name), nil
+	case strings.HasPrefix(name, askPrefix):
+		return v.ask(strings.TrimSpace(strings.TrimPrefix(name, askPrefix)))
 	}
 	reference, isCode := strings.CutPrefix(name, "totp:")
 	value, err := secret.Expand("${"+reference+"}", v.recipe.Dir())
@@ -124,6 +139,68 @@ func (v values) lookup(name string) (string, error) {
 		return "", fmt.Errorf("%s is not an authenticator key; use the letters and digits shown beside the QR code", reference)
 	}
 	return code, nil
+}
+
+func (v values) ask(question string) (string, error) {
+	if v.request.Ask == nil {
+		return "", fmt.Errorf("%w, since it wants %s from a person; run `limobot recipe run %s` in a terminal, as the bot's user and with its config",
+			fault.ErrRejected, words.Quote(question), v.recipe.Path)
+	}
+	answer, err := v.request.Ask(question)
+	secret.Hide(answer)
+	return answer, err
+}
+
+// daysIn returns the days that the variables in text stand for, in their order.
+func (v values) daysIn(text string) (days []time.Time) {
+	for _, date := range datesIn(text) {
+		day := v.date(date[1], date[2]+date[3], date[4])
+		format := cmp.Or(date[5], v.recipe.DateFormat)
+		if formatHas(format, "Dd") && formatHas(format, "M") && !slices.ContainsFunc(days, day.Equal) {
+			days = append(days, day)
+		}
+	}
+	return days
+}
+
+// widen returns asked with the days that text asks for through ${from} and ${to}. A format that names
+// no day asks for the whole month, or the whole year.
+func (v values) widen(asked proof.Asked, text string) proof.Asked {
+	for _, date := range datesIn(text) {
+		first := v.date(date[1], date[2]+date[3], date[4])
+		last := first
+		switch format := cmp.Or(date[5], v.recipe.DateFormat); {
+		case formatHas(format, "Dd"):
+		case formatHas(format, "M"):
+			first = fleet.AddDays(first, 1-first.Day())
+			last = first.AddDate(0, 1, -1)
+		case formatHas(format, "Yy"):
+			first = fleet.AddDays(first, 1-first.YearDay())
+			last = first.AddDate(1, 0, -1)
+		}
+		if date[1] == "from" && (asked.From.IsZero() || first.Before(asked.From)) {
+			asked.From = first
+		}
+		if date[1] == "to" && last.After(asked.To) {
+			asked.To = last
+		}
+	}
+	return asked
+}
+
+// datesIn returns the parts of each date variable in text, as dateVariable matches them.
+func datesIn(text string) (dates [][]string) {
+	for _, match := range variable.FindAllStringSubmatch(text, -1) {
+		if date := dateVariable.FindStringSubmatch(strings.TrimSpace(match[1])); date != nil {
+			dates = append(dates, date)
+		}
+	}
+	return dates
+}
+
+// formatHas reports whether a date format has a part that is written with one of letters.
+func formatHas(format, letters string) bool {
+	return slices.ContainsFunc(formatPart.FindAllString(format, -1), func(part string) bool { return strings.Contains(letters, part[:1]) })
 }
 
 func (v values) date(name, offset, unit string) time.Time {
@@ -145,23 +222,33 @@ func (v values) resolve(a Args) (Args, error) {
 			return a, err
 		}
 	}
-	if a.Next == nil {
-		return a, nil
+	for _, target := range a.targets() {
+		if *target == nil {
+			continue
+		}
+		resolved, err := v.resolve(Args{Target: **target})
+		if err != nil {
+			return a, err
+		}
+		*target = &resolved.Target
 	}
-	next, err := v.resolve(Args{Target: *a.Next})
-	a.Next = &next.Target
-	return a, err
+	return a, nil
 }
 
 // Expand fills in the variables of a setting that does not depend on the dates.
 func (r *Recipe) Expand(text string) (string, error) { return values{recipe: r}.expand(text) }
+
+// FirstAddress is the page at which a web recipe starts.
+func (r *Recipe) FirstAddress(request Request) (string, error) {
+	return values{recipe: r, request: request}.expand(slices.Concat(r.Login, r.Steps)[0].Args.URL)
+}
 
 // Secrets reads every secret that the recipe names, so that a missing one is found before any
 // program starts and none is passed on in a child's environment. It returns their values.
 func (r *Recipe) Secrets() (found []string, err error) {
 	read := func(line int, text string) {
 		for _, ref := range variable.FindAllString(text, -1) {
-			if !holdsSecret(ref) {
+			if !holdsSecret(ref) || strings.HasPrefix(ref, "${"+askPrefix) {
 				continue
 			}
 			value, failed := r.Expand(strings.Replace(ref, "totp:", "", 1))
@@ -177,7 +264,7 @@ func (r *Recipe) Secrets() (found []string, err error) {
 	}
 	r.Walk(func(s *Step) {
 		texts := s.Args.texts()
-		for _, target := range []*Target{s.If, s.Args.Next} {
+		for _, target := range []*Target{s.If, s.Args.Next, s.Args.Total} {
 			if target != nil {
 				texts = append(texts, (&Args{Target: *target}).texts()...)
 			}

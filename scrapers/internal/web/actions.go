@@ -4,12 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/go-rod/rod"
 	"github.com/go-rod/rod/lib/proto"
 
 	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/secret"
 	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
@@ -22,6 +22,7 @@ var actions = map[string]func(*task) error{
 	"check":   (*task).tick,
 	"uncheck": (*task).tick,
 	"click":   (*task).click,
+	"hover":   (*task).hover,
 	"press":   (*task).press,
 	"type":    (*task).insert,
 	"wait":    (*task).wait,
@@ -64,7 +65,7 @@ func (t *task) navigate() error {
 	if !strings.HasPrefix(t.Args.URL, "http://") && !strings.HasPrefix(t.Args.URL, "https://") {
 		return fault.Permanent(errors.New("that is not a web address; start it with https:// or http://"))
 	}
-	t.watch.input(t.Dialog)
+	t.beginInput(nil)
 	t.login.acted()
 	// What became of the request reaches the watch, and the next wait reports it.
 	if _, err := (proto.PageNavigate{URL: t.Args.URL}).Call(page.Context(t.deadline)); t.deadline.Err() == nil {
@@ -72,6 +73,17 @@ func (t *task) navigate() error {
 	}
 	return nil
 }
+
+// beginInput notes how things stand before an input, so that its effect can be told from what was there.
+func (t *task) beginInput(frames []frame) {
+	for _, f := range frames {
+		_ = f.call(nil, "noteInput") // a page that has gone has nothing to compare with
+	}
+	t.loadingBeforeInput, t.actedAt = showsLoading(frames), time.Now()
+	t.watch.input(t.Dialog)
+}
+
+var errStayedDisabled = errors.New("it stayed disabled; check that the steps before it fill in all that the page wants")
 
 // locate waits until the target can take input, and brings its window to the front.
 func (t *task) locate(target recipe.Target, purpose string) (m match, err error) {
@@ -81,14 +93,21 @@ func (t *task) locate(target recipe.Target, purpose string) (m match, err error)
 		if m, err = find(frames, target, purpose); err != nil || !m.Found || m.Disabled {
 			return false, err
 		}
+		if m.call(&cover, "reveal") != nil {
+			return false, nil
+		}
 		// A field can take text under a date picker, but a click would hit the picker.
-		return m.call(&cover, "reveal") == nil && (cover == "" || t.Action == "fill" || t.Action == "select"), nil
+		if cover == "" || t.Action == "fill" || t.Action == "select" {
+			return true, nil
+		}
+		_ = m.call(nil, "closeCalendar") // if it stays, the failure names it
+		return false, nil
 	}, func(frames []frame) error {
 		switch {
 		case !m.Found:
 			return t.notFound(frames, target, purpose)
 		case m.Disabled:
-			return errors.New("it stayed disabled; check that the steps before it fill in all that the page wants")
+			return errStayedDisabled
 		}
 		return fmt.Errorf("it is covered by %s; close that first, with a step such as {if: {text: Accept}, click: {text: Accept}}", words.Quote(cover))
 	})
@@ -96,75 +115,8 @@ func (t *task) locate(target recipe.Target, purpose string) (m match, err error)
 		return m, err
 	}
 	t.focused = m.page
-	t.watch.input(t.Dialog)
+	t.beginInput(t.frames(t.calls))
 	return m, proto.PageBringToFront{}.Call(m.page)
-}
-
-func (t *task) fill() error {
-	m, err := t.locate(t.Args.Finder("fill"), "field")
-	if err != nil {
-		return err
-	}
-	if m.Password {
-		secret.Hide(t.Args.Text)
-		t.login.typedPassword(viewOf([]frame{m.frame}))
-	}
-	var state string
-	if err := m.call(&state, "prepare", t.Args.Text); err != nil {
-		return err
-	}
-	switch state {
-	case "set":
-		return nil
-	case "list": // a recording cannot tell a list from a field
-		return t.pick(m, t.Args.Text)
-	case "refused":
-		return fault.Permanent(fmt.Errorf("the field refused %s; a browser's date field takes YYYY-MM-DD however it shows it, as in ${from:YYYY-MM-DD}", words.Quote(t.Args.Text)))
-	case "unfocused":
-		return errors.New("it does not take the cursor, so nothing was typed; check that it is a text field")
-	}
-	if err := (proto.InputInsertText{Text: t.Args.Text}).Call(m.page); err != nil {
-		return err
-	}
-	_ = m.call(nil, "commit") // the page may have moved on by itself, as after the last digit of a code
-	return nil
-}
-
-func (t *task) choose() error {
-	m, err := t.locate(t.Args.Target, "field")
-	if err != nil {
-		return err
-	}
-	return t.pick(m, t.Args.Option)
-}
-
-func (t *task) pick(m match, option string) error {
-	var list struct {
-		Done    bool     `json:"done"`
-		Options []string `json:"options"`
-	}
-	// The options may be filled in late.
-	if _, err := recipe.Poll(t.deadline, func() (bool, error) {
-		t.watch.input(t.Dialog)
-		err := m.call(&list, "select", option)
-		return list.Done, err
-	}); err != nil || list.Done {
-		return err
-	}
-	return fmt.Errorf("it has no option %s%s; correct the option, or use click steps if the list is drawn by script",
-		words.Quote(option), recipe.Nearest(option, list.Options))
-}
-
-func (t *task) tick() error {
-	m, err := t.locate(t.Args.Target, "field")
-	if err != nil {
-		return err
-	}
-	var checked bool
-	if err := m.call(&checked, "checked"); err != nil || checked == (t.Action == "check") {
-		return err
-	}
-	return t.clickOn(m)
 }
 
 func (t *task) click() error {
@@ -172,23 +124,43 @@ func (t *task) click() error {
 	if err != nil {
 		return err
 	}
+	t.noteOrder(m)
 	t.login.acted()
 	return t.clickOn(m)
 }
 
-// clickOn uses the mouse, since some pages ignore a click that a script makes.
-func (t *task) clickOn(m match) error {
-	element, err := m.evaluate(false, "face", nil)
+func (t *task) hover() error {
+	m, err := t.locate(t.Args.Target, "click")
 	if err != nil {
 		return err
+	}
+	_, err = pointAt(m)
+	t.watch.stir()
+	return err
+}
+
+// pointAt moves the mouse onto what was found.
+func pointAt(m match) (*proto.Point, error) {
+	element, err := m.evaluate(false, "face", nil)
+	if err != nil {
+		return nil, err
 	}
 	shape, err := proto.DOMGetContentQuads{ObjectID: element.ObjectID}.Call(m.page)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	point := shape.OnePointInside()
 	if point == nil {
-		return errors.New("it vanished as the robot went to click it; add a wait for the page to finish changing")
+		return nil, errors.New("it vanished as the robot went to click it; add a wait for the page to finish changing")
+	}
+	return point, proto.InputDispatchMouseEvent{Type: proto.InputDispatchMouseEventTypeMouseMoved, X: point.X, Y: point.Y}.Call(m.page)
+}
+
+// clickOn uses the mouse, since some pages ignore a click that a script makes.
+func (t *task) clickOn(m match) error {
+	point, err := pointAt(m)
+	if err != nil {
+		return err
 	}
 	button, clicks := proto.InputMouseButtonLeft, 1
 	switch t.Args.Button {
@@ -196,9 +168,6 @@ func (t *task) clickOn(m match) error {
 		button = proto.InputMouseButtonRight
 	case "double":
 		clicks = 2
-	}
-	if err := (proto.InputDispatchMouseEvent{Type: proto.InputDispatchMouseEventTypeMouseMoved, X: point.X, Y: point.Y}).Call(m.page); err != nil {
-		return err
 	}
 	for n := 1; n <= clicks; n++ {
 		event := proto.InputDispatchMouseEvent{Type: proto.InputDispatchMouseEventTypeMousePressed, X: point.X, Y: point.Y, Button: button, ClickCount: n}
@@ -215,13 +184,44 @@ func (t *task) clickOn(m match) error {
 }
 
 func (t *task) wait() error {
+	if t.Args.Gone {
+		return t.waitUntilGone()
+	}
+	loaded := time.Now()
 	return t.await(func(frames []frame) (bool, error) {
 		m, err := find(frames, t.Args.Target, "any")
-		return m.Found != t.Args.Gone, err
-	}, func(frames []frame) error {
-		if t.Args.Gone {
-			return fmt.Errorf("it was still there after %s; if the application is slow, raise the timeout", words.Span(t.Timeout))
+		if err == nil && !m.Found && t.Args.Reload {
+			err = t.reload(frames[0], &loaded)
 		}
-		return t.notFound(frames, t.Args.Target, "any")
+		return m.Found, err
+	}, func(frames []frame) error { return t.notFound(frames, t.Args.Target, "any") })
+}
+
+// waitUntilGone gives a thing that it has not seen time to appear. Since the whole page can be
+// searched, its absence after that is certain.
+func (t *task) waitUntilGone() error {
+	first, err := find(t.frames(t.calls), t.Args.Target, "any") // it may last only as long as a request
+	if err != nil {
+		return err
+	}
+	seen, loaded := first.Found, time.Now()
+	var absent time.Time
+	err = t.await(func(frames []frame) (bool, error) {
+		m, err := find(frames, t.Args.Target, "any")
+		if seen = seen || m.Found; m.Found && t.Args.Reload {
+			err = t.reload(frames[0], &loaded)
+		}
+		if m.Found || absent.IsZero() {
+			absent = time.Now()
+		}
+		return !m.Found && (seen || t.Args.Optional || time.Since(absent) >= min(t.settle(), t.Timeout/2)), err
+	}, func([]frame) error {
+		return fmt.Errorf("it was still there after %s; if the application is slow, raise the timeout", words.Span(t.Timeout))
 	})
+	if err == nil && seen {
+		t.proofs.Held("%s was seen, and then went", t.Args.Target)
+	} else if err == nil {
+		t.proofs.Held("%s is nowhere on the page, which has finished loading", t.Args.Target)
+	}
+	return err
 }

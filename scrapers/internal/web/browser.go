@@ -25,6 +25,9 @@ type Options struct {
 	Path      string
 	NoSandbox bool
 	Visible   bool
+	// SessionFile is where the login is kept between runs, if the recipe or ByHand wants that.
+	SessionFile string
+	ByHand      bool // a person is about to log in
 }
 
 // FindBrowser returns the browser to run. rod can download one, but that hangs offline.
@@ -130,6 +133,7 @@ func Start(ctx context.Context, r *recipe.Recipe, opts Options, scratch string) 
 	// The connection outlives ctx, so that evidence can still be taken after a deadline.
 	life, end := context.WithCancel(context.WithoutCancel(ctx))
 	robot := &Robot{process: process, end: end, recipe: r, downloads: filepath.Join(scratch, "downloads")}
+	robot.openSession(opts.SessionFile, opts.ByHand)
 	robot.browser = rod.New().Context(life).ControlURL(address).NoDefaultDevice()
 	hung := context.AfterFunc(ctx, end)
 	if err = robot.browser.Connect(); err == nil {

@@ -5,27 +5,134 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/go-rod/rod/lib/proto"
 
 	"github.com/limobot/limobot/internal/fault"
 	"github.com/limobot/limobot/internal/table"
 	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
-// download follows the browser's own events. rod's WaitDownload cannot tell a finished file from a
-// cut-off one or a timeout.
-func (t *task) download() (export *table.Export, err error) {
-	t.watch.forgetDownload()
+// download takes the file that a link or an address gives, and checks it against the page.
+func (t *task) download() (*table.Export, error) {
 	if t.Args.URL != "" {
-		err = t.navigate()
-	} else {
-		err = t.click()
+		t.watch.forgetDownload()
+		if err := t.navigate(); err != nil {
+			return nil, err
+		}
+		return t.awaitFile()
 	}
+	target, err := t.awaitLink()
 	if err != nil {
 		return nil, err
 	}
+	defer func() { t.order = nil }()
+	shown := t.tableOnShow()
+	m, err := t.locate(target, "click")
+	if err != nil {
+		return nil, err
+	}
+	t.watch.forgetDownload()
+	t.login.acted()
+	if err := t.clickOn(m); err != nil {
+		return nil, err
+	}
+	export, err := t.awaitFile()
+	if err != nil {
+		return nil, err
+	}
+	if err := t.checkAge(); err != nil {
+		return nil, err
+	}
+	return export, t.checkAgainst(shown, *export)
+}
+
+// clockSlack allows for a server's times being in whole seconds, and kept by several machines.
+const clockSlack = time.Minute
+
+// checkAge fails a file that the server says is older than the click that asked for it.
+func (t *task) checkAge() error {
+	age := t.watch.look().fileAge
+	if t.order != nil && t.order.queued && age > time.Since(t.order.at)+clockSlack {
+		return fmt.Errorf("the file is %s old, and so is not the report that was just asked for; "+
+			"add a wait for the words that show that it is ready", words.Span(age))
+	}
+	return nil
+}
+
+// onShow is the table beside an export's button.
+type onShow struct {
+	page   page
+	read   proof.Progress
+	stated proof.Stated
+}
+
+func (t *task) tableOnShow() (shown onShow) {
+	if t.Args.Total != nil {
+		shown.stated = t.namedTotal()
+		return shown
+	}
+	var drawn *drawing
+	m, err := find(t.frames(t.calls), recipe.Target{}, "table")
+	if err != nil || !m.Found || m.call(nil, "takeTable", "") != nil || m.call(&drawn, "look") != nil || drawn == nil {
+		return shown
+	}
+	shown.page = pageOf(*drawn)
+	shown.read = shown.page.progress(proof.Progress{})
+	shown.stated = t.statedAround(m, shown.page, shown.read)
+	return shown
+}
+
+// checkAgainst compares an export with the total on the page. The two may rightly differ, as when the
+// dates apply only to the export. So unless the step names the total, a short export fails only if
+// it is just the rows on show, or stops at a round number.
+func (t *task) checkAgainst(shown onShow, export table.Export) error {
+	named := t.Args.Total != nil && !t.Args.IgnoresTotal()
+	if named && shown.stated.RowWords == "" {
+		return errNoTotal
+	}
+	sheet, readable := proof.ReadSheet(export, t.Reading)
+	if !readable {
+		return nil
+	}
+	read := sheet.Progress()
+	stated := proof.Stated{Rows: shown.stated.Rows, RowWords: shown.stated.RowWords}
+	if !named && !sharesColumns(shown.page.names, sheet.Header) {
+		stated = proof.Stated{}
+	}
+	if sheet.Stated > 0 && stated.RowWords == "" {
+		stated = proof.Stated{Rows: sheet.Stated, RowWords: fmt.Sprint("total: ", sheet.Stated)}
+	}
+	lacking := stated.Lacking(read)
+	looksCut := read.Rows == shown.read.Rows || read.Rows > 0 && (read.Rows%100 == 0 || (read.Rows+1)%500 == 0 || read.Rows == 65535)
+	switch {
+	case lacking != "" && (named || looksCut):
+		return fmt.Errorf("the export is cut short: %s; export all pages, fetch fewer days at once with chunk, "+
+			"or add total: none if the export is meant to differ", lacking)
+	case lacking != "":
+		t.proofs.Unproved("the export has %s, but the page says %s", words.Count(read.Rows, "row"), words.Quote(stated.RowWords))
+	default:
+		stated.Note(t.proofs, read)
+	}
+	return nil
+}
+
+func sharesColumns(a, b []string) bool {
+	shared := 0
+	for _, name := range filledOf(a) {
+		if len(table.Columns(b, name)) > 0 {
+			shared++
+		}
+	}
+	return shared >= 2 && 2*shared >= len(filledOf(a))
+}
+
+// awaitFile follows the browser's own events. rod's WaitDownload cannot tell a finished file from a
+// cut-off one or a timeout.
+func (t *task) awaitFile() (export *table.Export, err error) {
 	t.strict = false // the file is the proof that the server has answered
 	err = t.await(func(frames []frame) (bool, error) {
 		if t.watch.look().download.id != "" {
@@ -38,8 +145,9 @@ func (t *task) download() (export *table.Export, err error) {
 		}
 		export = &table.Export{Name: "the export", Data: text}
 		return true, nil
-	}, func([]frame) error {
-		return fmt.Errorf("no download began in %s; check that this is what starts the export, or raise the timeout", words.Span(t.Timeout))
+	}, func(frames []frame) error {
+		return fmt.Errorf("no download began in %s; %s", words.Span(t.Timeout),
+			recipe.OrWaitLonger("check that this is what starts the export", t.atWork(frames)))
 	})
 	if err != nil || export != nil {
 		return export, err
@@ -64,6 +172,7 @@ func (t *task) receive() (*table.Export, error) {
 	case d.state != proto.BrowserDownloadProgressStateCompleted:
 		return nil, errors.New("the download was cut off; check the network, and that the export works in a browser")
 	}
+	t.proofs.Held("the download began after this step asked for it, and ran to its end")
 	path := filepath.Join(t.downloads, d.id)
 	defer os.Remove(path)
 	export, err := table.Load(path)

@@ -2,24 +2,48 @@ package web
 
 import (
 	"context"
-	_ "embed"
+	"embed"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io/fs"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/go-rod/rod"
 	"github.com/go-rod/rod/lib/proto"
 
 	"github.com/limobot/limobot/internal/fault"
+	"github.com/limobot/limobot/internal/table"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
-//go:embed page.js
-var pageScript string
+var (
+	//go:embed js/*.js
+	scripts embed.FS
+	//go:embed inject/savepicker.js
+	savePickerScript string
+	//go:embed inject/storage.js
+	storageScript string
+)
 
-// frame is a document in which page.js can be called.
+// installer is a script that joins the files of js/ into the object limobot, common.js first.
+var installer = sync.OnceValue(func() string {
+	names, _ := fs.Glob(scripts, "js/*.js") // the pattern is good
+	names = slices.DeleteFunc(names, func(name string) bool { return name == "js/common.js" })
+	var joined strings.Builder
+	for _, name := range append([]string{"js/common.js"}, names...) {
+		source, _ := scripts.ReadFile(name) // it is embedded
+		joined.Write(source)
+	}
+	return "(globalThis.limobot ??= (() => {\n" + joined.String() + "\nreturn api;\n})())"
+})
+
+// responseMemory is how many bytes of responses the browser keeps for the response step to read.
+const responseMemory = table.MaxFileBytes
+
+// frame is a document in which the scripts of js/ can be called.
 type frame struct {
 	page  *rod.Page
 	world proto.RuntimeExecutionContextID
@@ -47,7 +71,17 @@ func (r *Robot) attach(ctx context.Context, id proto.TargetTargetID) (*rod.Page,
 		return nil, err
 	}
 	r.attached[id] = page
-	return page, proto.NetworkEnable{}.Call(page)
+	for _, script := range []string{savePickerScript, r.store.restoreStorage()} {
+		if _, err := (proto.PageAddScriptToEvaluateOnNewDocument{Source: script, RunImmediately: true}).Call(page); err != nil {
+			return nil, err
+		}
+	}
+	// A field learns that the cursor has left it only in a window that has the focus.
+	if err := (proto.EmulationSetFocusEmulationEnabled{Enabled: true}).Call(page); err != nil {
+		return nil, err
+	}
+	memory := responseMemory
+	return page, proto.NetworkEnable{MaxTotalBufferSize: &memory, MaxResourceBufferSize: &memory}.Call(page)
 }
 
 // frames returns every document of every window. One that is going away is left out.
@@ -67,7 +101,7 @@ func (r *Robot) frames(ctx context.Context) []frame {
 	return frames
 }
 
-// call runs a function of page.js and decodes its result into result, which may be nil.
+// call runs a function of js/ and decodes its result into result, which may be nil.
 func (f frame) call(result any, name string, args ...any) error {
 	value, err := f.evaluate(true, name, args)
 	if err != nil || result == nil {
@@ -82,10 +116,16 @@ func (f frame) evaluate(byValue bool, name string, args []any) (*proto.RuntimeRe
 	if err != nil {
 		return nil, err
 	}
-	answer, err := proto.RuntimeEvaluate{
-		Expression: fmt.Sprintf("(globalThis.limobot ??= (\n%s\n)).%s(...%s)", pageScript, name, encoded),
-		ContextID:  f.world, ReturnByValue: byValue,
-	}.Call(f.page)
+	run := func(object string) (*proto.RuntimeEvaluateResult, error) {
+		return proto.RuntimeEvaluate{
+			Expression: fmt.Sprintf("%s.%s(...%s)", object, name, encoded),
+			ContextID:  f.world, ReturnByValue: byValue, AwaitPromise: true,
+		}.Call(f.page)
+	}
+	answer, err := run("limobot")
+	if err == nil && answer.ExceptionDetails != nil && strings.Contains(answer.Result.Description, "limobot") {
+		answer, err = run(installer())
+	}
 	switch {
 	case err != nil:
 		return nil, err
@@ -99,7 +139,7 @@ func (f frame) evaluate(byValue bool, name string, args []any) (*proto.RuntimeRe
 
 var errBadSelector = fault.Permanent(errors.New("that is not a CSS selector; copy one from the browser's developer tools, or find by label or text"))
 
-// match is what page.js says of an element that it found.
+// match is what find.js says of an element that it found.
 type match struct {
 	frame
 	Found    bool `json:"found"`

@@ -1,9 +1,15 @@
 package web
 
 import (
+	"errors"
+	"strings"
+
+	"github.com/go-rod/rod"
 	"github.com/go-rod/rod/lib/input"
 	"github.com/go-rod/rod/lib/proto"
 
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
@@ -12,8 +18,34 @@ func (t *task) insert() error {
 	if err != nil {
 		return err
 	}
-	t.watch.input(t.Dialog)
-	return proto.InputInsertText{Text: t.Args.Text}.Call(page)
+	frames := t.frames(t.calls)
+	t.beginInput(frames)
+	if err := (proto.InputInsertText{Text: t.Args.Text}).Call(page); err != nil {
+		return err
+	}
+	return t.readBackAtCursor(frames)
+}
+
+// readBackAtCursor looks for the step's text in the field that has the cursor.
+func (t *task) readBackAtCursor(frames []frame) error {
+	for _, f := range frames {
+		var inField bool
+		if f.call(&inField, "takeFieldAtCursor") != nil || !inField {
+			continue
+		}
+		holds := func() bool {
+			var shown *string
+			return f.call(&shown, "value") != nil || shown == nil ||
+				strings.Contains(fleet.Fold(*shown), fleet.Fold(t.Args.Text)) || proof.ReadsBack(t.Args.Text, *shown, t.Days)
+		}
+		if t.soon(holds) {
+			t.proofs.Held("the field at the cursor holds what was typed")
+			return nil
+		}
+		return errors.New("the field at the cursor does not hold what was typed; use fill, which also works in masked and read-only fields")
+	}
+	t.proofs.Unproved("the cursor was in no field that can be read back")
+	return nil
 }
 
 var namedKeys = map[string]input.Key{
@@ -32,23 +64,33 @@ func (t *task) press() error {
 			return err
 		}
 		chord, _ := recipe.ParseChord(typed) // checked when the recipe was loaded
-		key, named := namedKeys[chord.Key]
-		if !named {
-			key = input.Key(chord.Key[0])
-		}
-		held := 0
-		for _, modifier := range chord.Modifiers {
-			held |= namedKeys[modifier].Modifier()
-		}
-		t.watch.input(t.Dialog)
+		t.beginInput(t.frames(t.calls))
 		if chord.Key == "enter" {
 			t.login.acted()
 		}
-		if err := key.Encode(proto.InputDispatchKeyEventTypeKeyDown, held).Call(page); err != nil {
+		if err := sendChord(page, chord); err != nil {
 			return err
 		}
-		_ = key.Encode(proto.InputDispatchKeyEventTypeKeyUp, held).Call(page) // the key may have closed the window
 		t.watch.stir()
 	}
+	return nil
+}
+
+func sendChord(page *rod.Page, chord recipe.Chord) error {
+	key, named := namedKeys[chord.Key]
+	if !named && (chord.Key[0] < ' ' || chord.Key[0] > '~') { // on no key that rod knows
+		return proto.InputDispatchKeyEvent{Type: proto.InputDispatchKeyEventTypeKeyDown, Key: chord.Key, Text: chord.Key}.Call(page)
+	}
+	if !named {
+		key = input.Key(chord.Key[0])
+	}
+	held := 0
+	for _, modifier := range chord.Modifiers {
+		held |= namedKeys[modifier].Modifier()
+	}
+	if err := key.Encode(proto.InputDispatchKeyEventTypeKeyDown, held).Call(page); err != nil {
+		return err
+	}
+	_ = key.Encode(proto.InputDispatchKeyEventTypeKeyUp, held).Call(page) // the key may have closed the window
 	return nil
 }

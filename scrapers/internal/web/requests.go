@@ -24,6 +24,24 @@ type request struct {
 	topLevel bool // a page, as opposed to a frame or a script's request
 	caused   bool // by the last input, in the page that is still shown
 	began    time.Time
+	reply    reply
+}
+
+// reply is the answer to a script's request, which the browser can still hand over.
+type reply struct {
+	id           proto.NetworkRequestID
+	session      proto.TargetSessionID
+	url          string // with its query
+	began, ended time.Time
+}
+
+// maxReplies is how many replies are remembered.
+const maxReplies = 200
+
+// awaitsMessage reports whether an input has sent a WebSocket message that may yet be answered.
+func (w *watch) awaitsMessage(patience time.Duration) bool {
+	askedAt := w.look().askedAt
+	return !askedAt.IsZero() && time.Since(askedAt) < patience
 }
 
 // waitingFor returns a request that is worth waiting for. A script's request that outlasts patience
@@ -70,6 +88,10 @@ func (w *watch) sent(e proto.NetworkRequestWillBeSent, session proto.TargetSessi
 	r.caused = time.Since(w.inputAt) < causeWindow
 	if r.topLevel {
 		w.refusal, w.dataErr, w.inputAt = nil, nil, time.Time{}
+		w.loadedAt, w.posted, w.replies = r.began, e.Request.Method == http.MethodPost, nil
+	}
+	if !document && e.Request.Method != http.MethodOptions {
+		r.reply = reply{id: e.RequestID, session: session, url: e.Request.URL, began: r.began}
 	}
 	if w.pending[e.RequestID] = r; r.topLevel || !w.ignores(r.url) {
 		w.stirred = time.Now()
@@ -79,6 +101,9 @@ func (w *watch) sent(e proto.NetworkRequestWillBeSent, session proto.TargetSessi
 func (w *watch) answered(e proto.NetworkResponseReceived) {
 	r, known := w.pending[e.RequestID]
 	status := e.Response.Status
+	if r.topLevel {
+		w.fileAge = ageOf(e.Response.Headers)
+	}
 	if !known || status < 400 || !r.topLevel && (!r.caused || w.ignores(r.url)) {
 		return
 	}
@@ -100,6 +125,18 @@ func (w *watch) answered(e proto.NetworkResponseReceived) {
 	}
 }
 
+// ageOf is how long before a response its content was last changed, by the server's own clock.
+func ageOf(headers proto.NetworkHeaders) time.Duration {
+	times := map[string]time.Time{}
+	for name, value := range headers {
+		times[strings.ToLower(name)], _ = http.ParseTime(value.Str()) // most headers are no times
+	}
+	if times["date"].IsZero() || times["last-modified"].IsZero() {
+		return 0
+	}
+	return times["date"].Sub(times["last-modified"])
+}
+
 func (w *watch) ended(id proto.NetworkRequestID, failure string) {
 	r, known := w.pending[id]
 	if !known {
@@ -107,6 +144,10 @@ func (w *watch) ended(id proto.NetworkRequestID, failure string) {
 	}
 	if delete(w.pending, id); !w.ignores(r.url) {
 		w.stirred = time.Now()
+	}
+	if r.reply.id != "" && failure == "" {
+		r.reply.ended = time.Now()
+		w.replies = append(w.replies[max(0, len(w.replies)-maxReplies):], r.reply)
 	}
 	// A request that turns into a download ends as aborted.
 	switch {

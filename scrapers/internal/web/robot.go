@@ -12,9 +12,9 @@ import (
 
 	"github.com/limobot/limobot/internal/fault"
 	"github.com/limobot/limobot/internal/proc"
-	"github.com/limobot/limobot/internal/secret"
 	"github.com/limobot/limobot/internal/table"
 	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
@@ -36,36 +36,48 @@ type Robot struct {
 	watch     *watch
 	downloads string
 
-	session  proto.BrowserBrowserContextID
+	store   sessionStore
+	resumed bool // the browser was given a stored session
+
+	profile  proto.BrowserBrowserContextID
 	attached map[proto.TargetTargetID]*rod.Page
 	login    login
-	unseen   int       // rows that the last page of a table said were still to come
-	focused  *rod.Page // where the last input went
+	focused  *rod.Page    // where the last input went
+	dates    []filledDate // that have not been read back since they were left
+	order    *order       // the click that a download must be newer than
+
+	actedAt            time.Time // when the last input began
+	loadingBeforeInput bool
 }
 
-// Reset swaps the browser's cookies and windows for fresh ones.
+// Reset swaps the browser's cookies and windows for fresh ones, or for those of the stored session.
 func (r *Robot) Reset(ctx context.Context) error {
 	browser := r.browser.Context(ctx)
-	if r.session != "" {
-		if err := (proto.TargetDisposeBrowserContext{BrowserContextID: r.session}).Call(browser); err != nil {
+	if r.profile != "" {
+		if err := (proto.TargetDisposeBrowserContext{BrowserContextID: r.profile}).Call(browser); err != nil {
 			return err
 		}
 	}
 	r.watch.reset()
 	r.attached, r.login, r.focused = map[proto.TargetTargetID]*rod.Page{}, login{}, nil
-	session, err := proto.TargetCreateBrowserContext{}.Call(browser)
+	r.dates, r.order = nil, nil
+	r.resumed = len(r.store.kept.Cookies)+len(r.store.kept.Storage) > 0
+	profile, err := proto.TargetCreateBrowserContext{}.Call(browser)
 	if err != nil {
 		return err
 	}
-	r.session = session.BrowserContextID
+	r.profile = profile.BrowserContextID
 	err = proto.BrowserSetDownloadBehavior{
-		Behavior: proto.BrowserSetDownloadBehaviorBehaviorAllowAndName, BrowserContextID: r.session, DownloadPath: r.downloads, EventsEnabled: true,
+		Behavior: proto.BrowserSetDownloadBehaviorBehaviorAllowAndName, BrowserContextID: r.profile, DownloadPath: r.downloads, EventsEnabled: true,
 	}.Call(browser)
 	if site := r.recipe.Site; err == nil && (site.BasicAuth != nil || site.ProxyAuth != nil) {
 		err = proto.FetchEnable{HandleAuthRequests: true}.Call(browser)
 	}
 	if err == nil {
-		_, err = proto.TargetCreateTarget{URL: "about:blank", BrowserContextID: r.session}.Call(browser)
+		err = r.restoreCookies(ctx)
+	}
+	if err == nil {
+		_, err = proto.TargetCreateTarget{URL: "about:blank", BrowserContextID: r.profile}.Call(browser)
 	}
 	return err
 }
@@ -74,33 +86,52 @@ func (r *Robot) Reset(ctx context.Context) error {
 type task struct {
 	*Robot
 	recipe.Step
+	proofs *proof.List
+	run    context.Context // of the whole recipe
 	// calls bounds calls to the browser. It ends a little after the step's deadline.
 	calls    context.Context
 	deadline context.Context
 	strict   bool // wait for all that the last input asked of the server
+	reloads  int
 }
 
-func (r *Robot) begin(ctx context.Context, step recipe.Step) (*task, func()) {
-	t := &task{Robot: r, Step: step, strict: step.Yields(recipe.Web)}
+func (r *Robot) begin(ctx context.Context, step recipe.Step, proofs *proof.List) (*task, func()) {
+	t := &task{Robot: r, Step: step, proofs: proofs, run: ctx, strict: step.Yields(recipe.Web)}
 	var endCalls, endDeadline func()
-	t.calls, endCalls = context.WithTimeout(ctx, step.Timeout+afterword)
-	t.deadline, endDeadline = context.WithTimeout(t.calls, step.Timeout)
+	limit := step.Timeout
+	if step.Action == "table" || step.Action == "response" {
+		limit += t.settle() // rows that come at the last moment must still be watched for this long
+	}
+	t.calls, endCalls = context.WithTimeout(ctx, limit+afterword)
+	t.deadline, endDeadline = context.WithTimeout(t.calls, limit)
 	return t, func() { endDeadline(); endCalls() }
 }
 
 // Do performs a step.
-func (r *Robot) Do(ctx context.Context, step recipe.Step) (export *table.Export, err error) {
-	t, end := r.begin(ctx, step)
+func (r *Robot) Do(ctx context.Context, step recipe.Step, proofs *proof.List) (*table.Export, error) {
+	t, end := r.begin(ctx, step, proofs)
 	defer end()
-	switch step.Action {
-	case "download":
-		export, err = t.download()
-	case "table":
-		export, err = t.table(ctx)
-	default:
-		err = actions[step.Action](t)
-	}
+	export, err := t.do()
 	return export, r.explain(err)
+}
+
+func (t *task) do() (*table.Export, error) {
+	switch t.Action {
+	case "fill", "select", "check", "uncheck", "wait":
+	default: // the form is about to be used. Keys go to the field, so for them the cursor stays in it.
+		if err := t.confirmDates(t.Action != "press" && t.Action != "type"); err != nil {
+			return nil, err
+		}
+	}
+	switch t.Action {
+	case "download":
+		return t.download()
+	case "table":
+		return t.table()
+	case "response":
+		return t.response()
+	}
+	return nil, actions[t.Action](t)
 }
 
 // explain puts a dead or frozen browser in place of the error that it caused.
@@ -126,7 +157,7 @@ func (r *Robot) died() error {
 
 // Present reports whether target is on a settled page, or appears soon after.
 func (r *Robot) Present(ctx context.Context, target recipe.Target, within time.Duration) (bool, error) {
-	t, end := r.begin(ctx, recipe.Step{Timeout: r.recipe.Timeout + within})
+	t, end := r.begin(ctx, recipe.Step{Timeout: r.recipe.Timeout + within}, nil)
 	defer end()
 	var present bool
 	var settled time.Time
@@ -189,8 +220,33 @@ func (t *task) await(try func([]frame) (bool, error), missed func([]frame) error
 	return cmp.Or(t.watch.look().dataErr, missed(frames))
 }
 
+// awaitQuiet calls try whenever no request is under way, until it is done. It is for the many short
+// waits within one document, for which await is too slow.
+func (t *task) awaitQuiet(try func() (bool, error)) error {
+	done, err := recipe.Poll(t.deadline, func() (bool, error) {
+		if trouble := t.watch.look().trouble; trouble != nil {
+			return false, trouble
+		}
+		if _, busy := t.watch.waitingFor(t.Timeout/2, t.strict); busy {
+			return false, nil
+		}
+		return try()
+	})
+	if !done && err == nil {
+		return context.DeadlineExceeded
+	}
+	return err
+}
+
 // unanswered is await's missed for a step that seeks nothing. explain puts it in words.
 func unanswered([]frame) error { return context.DeadlineExceeded }
+
+// atWork reports whether the page, at a step's deadline, shows any sign that waiting could help.
+func (t *task) atWork(frames []frame) bool {
+	state := t.watch.look()
+	_, waiting := t.watch.waitingFor(t.Timeout, true)
+	return waiting || !state.askedAt.IsZero() || t.reloads == 0 && time.Since(state.stirred) < t.Timeout/2 || showsLoading(frames)
+}
 
 // notFound is the failure of a search for target.
 func (t *task) notFound(frames []frame, target recipe.Target, purpose string) error {
@@ -198,44 +254,16 @@ func (t *task) notFound(frames []frame, target recipe.Target, purpose string) er
 	if alert := t.watch.look().alert; alert != "" {
 		said = ", and the page had said " + words.Quote(alert)
 	}
-	cure := "if the application has changed, correct this line of the recipe, and if it is slow, raise the timeout"
+	cure := recipe.OrWaitLonger("correct this line of the recipe", t.atWork(frames))
 	if t.login.stage == submitted {
 		said, cure = said+", and the login form is still shown", checkPassword
+	} else if t.store.kept.ByHand && viewOf(frames).Password {
+		said, cure = said+", and a login form is shown", "log in again with `limobot recipe login "+t.recipe.Path+"`"
 	}
-	err := fmt.Errorf("not found in %s%s%s; %s", words.Span(t.Timeout),
+	err := fmt.Errorf("%w in %s%s%s; %s", recipe.ErrNotFound, words.Span(t.Timeout),
 		recipe.Nearest(cmp.Or(target.Label, target.Text, target.CSS), candidates(frames, target, purpose)), said, cure)
 	if t.login.stage == submitted {
 		return fault.Permanent(err)
 	}
 	return err
-}
-
-// Evidence masks the secrets on the page, and then takes its picture and its HTML.
-func (r *Robot) Evidence(ctx context.Context) (evidence fault.Evidence) {
-	for _, page := range r.pages(ctx) {
-		_ = proto.PageStopLoading{}.Call(page) // a page that is being replaced answers nothing
-	}
-	frames := r.frames(ctx)
-	for _, f := range frames {
-		var texts []string
-		masked := map[string]string{}
-		err := f.call(&texts, "texts")
-		for _, text := range texts {
-			if safe := secret.Redact(text); safe != text {
-				masked[text] = safe
-			}
-		}
-		var html string
-		if err != nil || f.call(nil, "mask", masked) != nil || f.call(&html, "html") != nil {
-			return fault.Evidence{} // none is better than one that may show a secret
-		}
-		evidence.Page += secret.Redact(html) + "\n"
-	}
-	if len(frames) > 0 {
-		_ = proto.PageBringToFront{}.Call(frames[0].page)
-		if shot, err := (proto.PageCaptureScreenshot{}).Call(frames[0].page); err == nil {
-			evidence.Screenshot = shot.Data
-		}
-	}
-	return evidence
 }

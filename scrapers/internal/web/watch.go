@@ -36,6 +36,11 @@ type seen struct {
 	challenged map[string]bool
 	stirred    time.Time // when the network or the robot last did anything
 	inputAt    time.Time
+	askedAt    time.Time     // when an input last sent a WebSocket message that has had no answer
+	loadedAt   time.Time     // when the last page was asked for
+	posted     bool          // by sending a form
+	replies    []reply       // to the scripts of that page, oldest first
+	fileAge    time.Duration // of the last page or file, when the server sent it; 0 if it did not say
 
 	trouble  error // that ends the step at once
 	refusal  error // a 4xx, which matters only if the page is then not what the recipe expects
@@ -76,7 +81,7 @@ func (w *watch) look() seen {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	s := w.seen
-	s.tabs = slices.Clone(s.tabs)
+	s.tabs, s.replies = slices.Clone(s.tabs), slices.Clone(s.replies)
 	return s
 }
 
@@ -85,6 +90,13 @@ func (w *watch) input(answer string) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	w.inputAt, w.stirred, w.dataErr, w.answer = time.Now(), time.Now(), nil, answer
+}
+
+// scrolling notes that the requests that follow may be for more of a table's rows.
+func (w *watch) scrolling() {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.inputAt = time.Now()
 }
 
 // stir notes that an input has been delivered, so that the page gets time to react from now.
@@ -98,7 +110,7 @@ func (w *watch) stir() {
 func (w *watch) forgetDownload() {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.download = download{}
+	w.download, w.fileAge = download{}, 0
 }
 
 func (w *watch) handle(event *rod.Message) {
@@ -135,6 +147,14 @@ func (w *watch) handle(event *rod.Message) {
 		w.ended(finished.RequestID, "")
 	case event.Load(&failed):
 		w.ended(failed.RequestID, failed.ErrorText)
+	case event.Load(&proto.NetworkWebSocketFrameSent{}):
+		if time.Since(w.inputAt) < causeWindow {
+			w.askedAt = time.Now()
+		}
+	case event.Load(&proto.NetworkWebSocketFrameReceived{}):
+		if !w.askedAt.IsZero() {
+			w.askedAt, w.stirred = time.Time{}, time.Now()
+		}
 	case event.Load(&navigated):
 		// The old page's requests end without a word.
 		w.forget(func(r request) bool { return r.frame == navigated.Frame.ID && r.loader != navigated.Frame.LoaderID })

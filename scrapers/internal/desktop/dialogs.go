@@ -1,0 +1,114 @@
+package desktop
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/limobot/limobot/internal/hands"
+	"github.com/limobot/limobot/internal/secret"
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/scrapers/internal/recipe"
+)
+
+// dismissStray closes one of the dialogs that the recipe names under dismiss, if one is open, and
+// reports whether it did. A window that a step is looking for, or works in, is no stray.
+func (t *task) dismissStray(own []hands.Window) (bool, error) {
+	if t.dismissing {
+		return false, nil
+	}
+	strays := slices.DeleteFunc(slices.Clone(own), func(w hands.Window) bool {
+		_, sought := titled([]hands.Window{w}, t.Args.Window)
+		worked := slices.ContainsFunc(t.worked, func(other hands.Window) bool { return other.ID == w.ID })
+		return t.Args.Window != "" && sought || worked || !t.owns(w)
+	})
+	for _, rule := range t.recipe.Dismiss {
+		if stray, found := titled(strays, rule.Window); found {
+			if err := t.dismiss(stray, rule); err != nil {
+				return false, fmt.Errorf("dismissing %s: %w", words.Quote(stray.Title), err)
+			}
+			return true, t.refocus()
+		}
+	}
+	return false, nil
+}
+
+func (t *task) dismiss(stray hands.Window, rule recipe.Dismissal) error {
+	step := recipe.Step{Action: "click", Args: recipe.Args{Target: recipe.Target{Text: rule.Click}}, Timeout: t.recipe.Timeout}
+	d, end := t.begin(t.run, step, t.proofs)
+	defer end()
+	d.dismissing = true
+	worked, lastKey := t.worked, t.lastKey
+	defer func() { t.worked, t.lastKey = worked, lastKey }()
+	t.worked = []hands.Window{stray}
+
+	err := d.helper.call(d.calls, hands.Raise, stray.ID, nil)
+	switch {
+	case err != nil:
+	case rule.Click != "":
+		err = d.click()
+	case len(rule.Press) > 0:
+		err = d.press(rule.Press...)
+	default:
+		err = d.helper.call(d.calls, hands.Dismiss, stray.ID, nil)
+	}
+	if err != nil {
+		return err
+	}
+	gone, err := d.poll(func(own []hands.Window) (bool, error) { return !isOpen(own, stray), nil })
+	if !gone && err == nil {
+		err = errors.New("it stayed open; under dismiss, give it the press or the click that closes it")
+	}
+	return err
+}
+
+func isOpen(windows []hands.Window, w hands.Window) bool {
+	return slices.ContainsFunc(windows, func(other hands.Window) bool { return other.ID == w.ID })
+}
+
+// refocus gives the focus back to the window in use, if no window has it.
+func (t *task) refocus() error {
+	windows, err := t.windows(t.calls)
+	w, open := t.current(windows)
+	if err != nil || !open || slices.ContainsFunc(windows, func(other hands.Window) bool { return other.Focused }) {
+		return err
+	}
+	return t.helper.call(t.calls, hands.Raise, w.ID, nil)
+}
+
+// wordsIn reads a dialog, or returns nothing if it cannot. A window that is large, or was given a
+// secret, is not read: its words would go into alerts.
+func (r *Robot) wordsIn(ctx context.Context, w hands.Window) text {
+	const largest = 900 * 500
+	if slices.Contains(r.told, w.ID) || w.Bounds.Dx()*w.Bounds.Dy() > largest {
+		return nil
+	}
+	screen, _, err := r.screenshot(ctx)
+	if err != nil {
+		return nil
+	}
+	read, _ := readText(ctx, screen.SubImage(w.Bounds)) // the title must do without
+	return read
+}
+
+// quoting names a dialog by its title, and by its words if those can be read.
+func (t *task) quoting(w hands.Window) string {
+	ctx, cancel := context.WithTimeout(t.calls, 20*time.Second)
+	defer cancel()
+	said := strings.Join(t.wordsIn(ctx, w).phrases(), " ")
+	if said == "" {
+		return words.Quote(w.Title)
+	}
+	return fmt.Sprintf(`%s (which says "%s")`, words.Quote(w.Title), words.Clip(strings.ReplaceAll(secret.Redact(said), `"`, "'"), 200))
+}
+
+// dialogInFront returns the recipe's topmost window, if that is not one that the recipe has worked in.
+func (t *task) dialogInFront(own []hands.Window) (hands.Window, bool) {
+	if len(own) == 0 || isOpen(t.worked, own[len(own)-1]) {
+		return hands.Window{}, false
+	}
+	return own[len(own)-1], true
+}

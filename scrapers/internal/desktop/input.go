@@ -1,0 +1,168 @@
+package desktop
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/hands"
+	"github.com/limobot/limobot/internal/secret"
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/scrapers/internal/proof"
+	"github.com/limobot/limobot/scrapers/internal/recipe"
+)
+
+const (
+	// wakeUp is how long after a click a field may still drop keys, as the cells of grids do.
+	wakeUp = 700 * time.Millisecond
+	// fillTries is how often a field that does not read back right is filled.
+	fillTries = 3
+)
+
+// send gives input to the intended window, or fails having given none to any other. If a stray dialog
+// that the recipe names comes between two letters, the rest follow once it is gone.
+func (t *task) send(in hands.Input) error {
+	for {
+		w, err := t.intended()
+		if err != nil {
+			return err
+		}
+		in.Window = w.ID
+		if isSecret(in.Text) {
+			t.told = append(t.told, w.ID)
+		}
+		var sent hands.Sent
+		if err := t.helper.call(t.calls, hands.Send, in, &sent); err != nil {
+			return err
+		}
+		if !sent.Withheld {
+			// A menu that an input opens gives no sign when it is ready for the next.
+			time.Sleep(60 * time.Millisecond)
+			return nil
+		}
+		if len(t.recipe.Dismiss) == 0 || t.deadline.Err() != nil {
+			return t.lostFocus(w)
+		}
+		if in.Text = in.Text[sent.Typed:]; !t.stillIn(w) {
+			return t.lostFocus(w)
+		}
+	}
+}
+
+// stillIn reports whether w is, or soon again becomes, the window that input goes to.
+func (t *task) stillIn(w hands.Window) bool {
+	now, err := t.intended()
+	return err == nil && now.ID == w.ID
+}
+
+func isSecret(text string) bool { return secret.Redact(text) != text }
+
+func (t *task) press(chords ...string) error {
+	for _, typed := range chords {
+		chord, _ := recipe.ParseChord(typed) // checked when the recipe was loaded
+		if err := t.send(hands.Input{Key: chord.Key, Modifiers: chord.Modifiers}); err != nil {
+			return err
+		}
+		t.lastKey = chord
+	}
+	return nil
+}
+
+func (t *task) click() error {
+	point, err := t.locate(t.Args.Finder(t.Action))
+	if err != nil {
+		return err
+	}
+	err = t.send(hands.Input{Button: cmp.Or(t.Args.Button, "left"), Point: point})
+	t.clickedAt, t.lastKey = time.Now(), recipe.Chord{}
+	return err
+}
+
+func (t *task) write() error {
+	time.Sleep(wakeUp - time.Since(t.clickedAt))
+	if t.Args.Text == "" {
+		return t.press("backspace")
+	}
+	t.lastKey = recipe.Chord{}
+	return t.send(hands.Input{Text: t.Args.Text})
+}
+
+// typeAtCursor reads back only what can be read without keys, since the cursor may be in a menu or a list.
+func (t *task) typeAtCursor() error {
+	if err := t.write(); err != nil {
+		return err
+	}
+	field, err := t.readField(false)
+	switch {
+	case err != nil:
+		return err
+	case !field.Readable || t.Args.Text == "" || strings.ContainsAny(t.Args.Text, "\t\n"):
+		t.proofs.Unproved("what is typed at the cursor cannot be read back here, but what fill types can")
+	case strings.Contains(fleet.Fold(field.Text), fleet.Fold(t.Args.Text)) || t.readsBack(field.Text):
+		t.proofs.Held("the field at the cursor holds what was typed")
+	default:
+		return t.notTaken(field.Text)
+	}
+	return nil
+}
+
+// fill selects with Home and Shift+End, which work in fields where Ctrl+A does not.
+func (t *task) fill() error {
+	if err := t.click(); err != nil {
+		return err
+	}
+	time.Sleep(wakeUp)
+	for try := 1; ; try++ {
+		if err := t.press("home", "shift+end"); err != nil {
+			return err
+		}
+		if err := t.write(); err != nil {
+			return err
+		}
+		field, err := t.readField(!strings.ContainsAny(t.Args.Text, "\t\n"))
+		switch {
+		case err != nil:
+			return err
+		case !field.Readable:
+			t.proofs.Unproved("the field does not let its text be read back")
+			return nil
+		case t.readsBack(field.Text):
+			t.proofs.Held("the field reads back as it was filled")
+			return nil
+		case try == fillTries:
+			return t.notTaken(field.Text)
+		}
+		time.Sleep(time.Duration(try) * wakeUp)
+	}
+}
+
+func (t *task) readField(maySelect bool) (field hands.Field, err error) {
+	w := t.worked[len(t.worked)-1]
+	if windows, err := t.windows(t.calls); err == nil {
+		w, _ = t.current(windows)
+	}
+	err = t.helper.call(t.calls, hands.Read, hands.Reading{Window: w.ID, MaySelect: maySelect}, &field)
+	return field, err
+}
+
+// readsBack accepts the dots of a password field, if there is one for each character.
+func (t *task) readsBack(shown string) bool {
+	if shown != "" && strings.Trim(shown, "*•●∙·") == "" {
+		return utf8.RuneCountInString(shown) == utf8.RuneCountInString(t.Args.Text)
+	}
+	return shown == t.Args.Text || !isSecret(t.Args.Text) && proof.ReadsBack(t.Args.Text, shown, t.Days) ||
+		strings.EqualFold(shown, t.Args.Text)
+}
+
+func (t *task) notTaken(shown string) error {
+	if isSecret(t.Args.Text) {
+		return errors.New("the field did not keep the secret as it was typed; check that it is the right field, and that the secret fits it")
+	}
+	return fmt.Errorf("the field shows %s after %s was typed; write the text as the field does, "+
+		"or use click and type if the field cannot be read back whole",
+		words.Quote(shown), words.Quote(t.Args.Text))
+}

@@ -1,0 +1,107 @@
+package desktop
+
+import (
+	"context"
+	"image"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/limobot/limobot/internal/hands"
+	"github.com/limobot/limobot/internal/proc"
+	"github.com/limobot/limobot/scrapers/internal/recipe"
+)
+
+const (
+	// quitting is how long the programs have, in all, to close their windows.
+	quitting = 10 * time.Second
+	// answering is how long one window has to close or to ask a question.
+	answering = 4 * time.Second
+	// exiting is how long a program whose windows have closed has to end.
+	exiting = 4 * time.Second
+)
+
+// stopPrograms closes the launched programs as a person would, and then ends whatever is left. A
+// program that is killed outright leaves its locks, and opens a recovery dialog on the next run.
+func (r *Robot) stopPrograms() {
+	if len(r.programs) > 0 && r.closeWindows() {
+		ctx, cancel := context.WithTimeout(context.Background(), exiting)
+		defer cancel()
+		_, _ = recipe.Poll(ctx, func() (bool, error) { return !slices.ContainsFunc(r.hadWindows, isRunning), nil })
+	}
+	for _, program := range r.programs {
+		program.Stop()
+	}
+}
+
+func isRunning(p *proc.Process) bool {
+	exited, _ := p.Exited()
+	return !exited
+}
+
+// closeWindows asks each window to close, topmost first, and reports whether all did.
+func (r *Robot) closeWindows() bool {
+	// A call that is cut short would cost the helper, so the calls get longer than the loop.
+	calls, cancel := context.WithTimeout(context.Background(), quitting+answering)
+	defer cancel()
+	var first []hands.Window
+	asked := map[uint64]time.Time{}
+	for began := time.Now(); time.Since(began) < quitting; time.Sleep(50 * time.Millisecond) {
+		windows, err := r.windows(calls)
+		if err != nil {
+			return false
+		}
+		windows = slices.DeleteFunc(windows, func(w hands.Window) bool { return !r.launched(w) })
+		if len(windows) == 0 {
+			return true
+		}
+		if first == nil {
+			first = windows
+		}
+		top := windows[len(windows)-1]
+		if at, wasAsked := asked[top.ID]; wasAsked {
+			if time.Since(at) > answering {
+				return false
+			}
+			continue
+		}
+		if isOpen(first, top) || !r.answer(calls, top) {
+			_ = r.helper.call(calls, hands.Dismiss, top.ID, nil) // if it stays open, the program is ended
+		}
+		asked[top.ID] = time.Now()
+	}
+	return false
+}
+
+var (
+	discarding = []string{"Don't Save", "Do not save", "Close without Saving", "Discard Changes", "Discard",
+		"Nicht speichern", "Ne pas enregistrer", "No guardar"}
+	asksToSave = regexp.MustCompile(`(?i)\bsave\b.*\?`)
+	asksToQuit = regexp.MustCompile(`(?i)\b(quit|exit)\b.*\?`)
+)
+
+// answer clicks the button that lets a program go without saving anything, if its question has one.
+func (r *Robot) answer(ctx context.Context, question hands.Window) bool {
+	time.Sleep(500 * time.Millisecond) // for it to be drawn
+	read := r.wordsIn(ctx, question)
+	said := strings.Join(read.phrases(), " ")
+	buttons := discarding
+	if asksToSave.MatchString(said) && !strings.Contains(strings.ToLower(said), "without") {
+		buttons = append(slices.Clone(buttons), "No")
+	} else if asksToQuit.MatchString(said) && !strings.Contains(strings.ToLower(said), "sav") {
+		buttons = []string{"Yes", "Quit", "Exit", "OK"}
+	}
+	for _, button := range buttons {
+		places := read.find(button)
+		if len(places) == 0 {
+			continue
+		}
+		var sent hands.Sent
+		click := hands.Input{Window: question.ID, Button: "left", Point: middleOf(places[len(places)-1])}
+		return r.helper.call(ctx, hands.Send, click, &sent) == nil && !sent.Withheld
+	}
+	return false
+}
+
+func middleOf(r image.Rectangle) image.Point { return r.Min.Add(r.Size().Div(2)) }

@@ -1,0 +1,116 @@
+package web
+
+import (
+	"context"
+	"regexp"
+	"time"
+
+	"github.com/limobot/limobot/scrapers/internal/recipe"
+)
+
+var clock = regexp.MustCompile(`\d:\d\d`)
+
+// calendarMoves is how long a calendar has to open, or to turn to another month.
+const calendarMoves = 2 * time.Second
+
+// usePicker fills a read-only field as a person would, by its calendar. Setting its value changes
+// only the text on show, so that is the last resort.
+func (t *task) usePicker(m match) (entry, error) {
+	if len(t.Days) > 0 {
+		opened, err := t.pickDays(m)
+		if err != nil {
+			return entry{}, err
+		}
+		entered := t.readBack(m)
+		if _ = m.call(nil, "clickAway"); opened && (entered.taken || !t.hasClock()) {
+			return entered, nil
+		}
+	}
+	if err := m.call(nil, "setValue", t.Args.Text); err != nil {
+		return entry{}, err
+	}
+	entered := t.readBack(m)
+	entered.forced = true
+	return entered, nil
+}
+
+// hasClock reports whether the step's text has a time of day, which a calendar does not set.
+func (t *task) hasClock() bool { return clock.MatchString(t.Args.Text) }
+
+// pickDays opens the field's calendar and clicks each of the step's days in it.
+func (t *task) pickDays(m match) (opened bool, err error) {
+	var cover string
+	if m.call(&cover, "reveal") == nil && cover != "" {
+		_ = m.call(nil, "clickAway") // the calendar of the field before may lie over this one
+		t.soon(func() bool { return m.call(&cover, "reveal") == nil && cover == "" })
+	}
+	if err := t.clickOn(m); err != nil {
+		return false, err
+	}
+	for _, day := range t.Days {
+		month := 12*day.Year() + int(day.Month()) - 1
+		if !t.soon(func() bool { return monthsTo(m, month) != nil }) {
+			return opened, nil
+		}
+		opened = true
+		if err := t.turnTo(m, month); err != nil {
+			return true, err
+		}
+		if _, err := t.clickInCalendar(m, "findDay", month, day.Day()); err != nil {
+			return true, err
+		}
+	}
+	if !t.readBack(m).taken {
+		_, err = t.clickInCalendar(m, "findApply")
+	}
+	return true, err
+}
+
+// turnTo clicks the calendar's arrows until it shows month, or no arrow brings it nearer.
+func (t *task) turnTo(m match, month int) error {
+	for arrow := 0; t.deadline.Err() == nil; {
+		before := monthsTo(m, month)
+		if before == nil || *before == 0 {
+			return nil
+		}
+		clicked, err := t.clickInCalendar(m, "findArrow", *before > 0, arrow)
+		if !clicked || err != nil {
+			return err
+		}
+		var after *int
+		moved := t.soon(func() bool {
+			after = monthsTo(m, month)
+			return after != nil && *after != *before
+		})
+		if !moved || (*after-*before)%12 == 0 {
+			arrow++ // that one does nothing, or goes by years
+		}
+	}
+	return nil
+}
+
+// clickInCalendar clicks what a function of calendar.js finds, once it has stopped sliding.
+func (t *task) clickInCalendar(m match, finder string, args ...any) (clicked bool, err error) {
+	var place, lastPlace string
+	t.soon(func() bool {
+		lastPlace = place
+		err = m.call(&clicked, finder, args...)
+		return err != nil || !clicked || m.call(&place, "place") == nil && place == lastPlace
+	})
+	if err != nil || !clicked {
+		return false, err
+	}
+	return true, t.clickOn(m)
+}
+
+func monthsTo(m match, month int) (months *int) {
+	_ = m.call(&months, "monthsTo", month) // a page that has gone has no calendar
+	return months
+}
+
+func (t *task) soon(holds func() bool) bool {
+	ctx, cancel := context.WithTimeout(t.deadline, calendarMoves)
+	defer cancel()
+	held, _ := recipe.Poll(ctx, func() (bool, error) { return holds(), nil })
+	return held
+}

@@ -1,0 +1,292 @@
+package web
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/go-rod/rod/lib/proto"
+
+	"github.com/limobot/limobot/internal/fault"
+	"github.com/limobot/limobot/internal/secret"
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/scrapers/internal/proof"
+	"github.com/limobot/limobot/scrapers/internal/recipe"
+)
+
+// tidying is how long a field has to show its text, since a mask may rewrite it a moment later.
+const tidying = 500 * time.Millisecond
+
+// filledDate is a date field that is read back once more before the form is used. A picker may throw
+// its text away when the cursor leaves, or refuse a first day until the last has been moved.
+type filledDate struct {
+	step   recipe.Step
+	forced bool // its value was set by script, so reading it back proves nothing
+}
+
+func (t *task) fill() error {
+	entered, err := t.enter()
+	switch {
+	case err != nil:
+		return err
+	case len(t.Days) > 0:
+		t.dates = append(t.dates, filledDate{t.Step, entered.forced})
+	case !entered.taken:
+		return t.notTaken(entered)
+	default:
+		t.noteEntry(entered)
+	}
+	return nil
+}
+
+// entry is how a field took a text.
+type entry struct {
+	taken  bool
+	shown  *string // nil where the page moved on before the field could be read
+	forced bool
+}
+
+func (t *task) noteEntry(e entry) {
+	switch {
+	case e.forced:
+		t.proofs.Unproved("%s is read-only and has no calendar that could be used, so its value was set", t.Args.Finder("fill"))
+	case e.shown == nil:
+		t.proofs.Unproved("%s was gone before it could be read back", t.Args.Finder("fill"))
+	default:
+		t.proofs.Held("%s reads back as it was filled", t.Args.Finder("fill"))
+	}
+	(*t.proofs)[len(*t.proofs)-1].Line = t.Line
+}
+
+func (t *task) notTaken(e entry) error {
+	if secret.Redact(t.Args.Text) != t.Args.Text {
+		return errors.New("the field did not keep the secret as it was typed; check that it is the right field, and that the secret fits it")
+	}
+	return fmt.Errorf("the field shows %s after %s was entered; write the text as the field does, and check that the application allows it",
+		words.Quote(*e.shown), words.Quote(t.Args.Text))
+}
+
+// enter puts the step's text into its field, in the way that this kind of field takes it.
+func (t *task) enter() (entry, error) {
+	m, err := t.locate(t.Args.Finder("fill"), "field")
+	if err != nil {
+		return entry{}, err
+	}
+	if m.Password {
+		secret.Hide(t.Args.Text)
+		t.login.typedPassword(viewOf([]frame{m.frame}))
+	}
+	var kind string
+	if err := m.call(&kind, "takeField"); err != nil {
+		return entry{}, err
+	}
+	switch kind {
+	case "list": // a recording cannot tell a list from a field
+		chosen, err := t.pick(m, t.Args.Text)
+		t.Days = nil
+		return entry{taken: true, shown: &chosen}, err
+	case "browser's":
+		return t.setDateField(m)
+	case "picker":
+		return t.usePicker(m)
+	}
+	return t.typeInto(m)
+}
+
+// setDateField sets one of the browser's own fields, in which typing depends on its language.
+func (t *task) setDateField(m match) (entry, error) {
+	if err := m.call(nil, "setValue", t.Args.Text); err != nil {
+		return entry{}, err
+	}
+	entered := t.readBack(m)
+	if !entered.taken && *entered.shown == "" {
+		return entry{}, fault.Permanent(fmt.Errorf(
+			"the field refused %s; a browser's date field takes YYYY-MM-DD however it shows it, as in ${from:YYYY-MM-DD}",
+			words.Quote(t.Args.Text)))
+	}
+	return entered, nil
+}
+
+// typeInto tries the text all at once, then key by key, and then without its separators, which a
+// mask may put in by itself.
+func (t *task) typeInto(m match) (entered entry, err error) {
+	text := t.Args.Text
+	bare := strings.Join(strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), "")
+	ways := []func() error{
+		func() error { return proto.InputInsertText{Text: text}.Call(m.page) },
+		func() error { return t.retype(m, text) },
+	}
+	if bare != text && !m.Password {
+		ways = append(ways, func() error { return t.retype(m, bare) })
+	}
+	for _, way := range ways {
+		var focused bool
+		if err := m.call(&focused, "selectAll"); err != nil {
+			return entry{}, err
+		}
+		if !focused {
+			return entry{}, errors.New("it does not take the cursor, so nothing was typed; check that it is a text field")
+		}
+		if err := way(); err != nil {
+			return entry{}, err
+		}
+		_ = m.call(nil, "commit") // the page may have moved on by itself, as after the last digit of a code
+		if entered = t.readBack(m); entered.taken {
+			break
+		}
+		if movedOn := false; len(t.Days) == 0 && m.call(&movedOn, "movedOn") == nil && movedOn && len(*entered.shown) == 1 {
+			return entry{taken: true}, nil // the first of several boxes, which share a code between them
+		}
+	}
+	return entered, nil
+}
+
+// retype empties the field and types text into it, with the pauses that a mask needs to move its cursor.
+func (t *task) retype(m match, text string) error {
+	for _, key := range []string{"backspace", "home"} {
+		if err := sendChord(m.page, recipe.Chord{Key: key}); err != nil {
+			return err
+		}
+		time.Sleep(50 * time.Millisecond)
+	}
+	for _, r := range text {
+		if err := sendChord(m.page, recipe.Chord{Key: string(r)}); err != nil {
+			return err
+		}
+		time.Sleep(15 * time.Millisecond)
+	}
+	return nil
+}
+
+// readBack compares the field with the step's text, twice running, since a mask may undo what it
+// seemed to take.
+func (t *task) readBack(m match) (entered entry) {
+	agreed := 0
+	for began := time.Now(); agreed < 2 && (agreed > 0 || time.Since(began) < tidying); time.Sleep(20 * time.Millisecond) {
+		entered.shown = nil
+		if m.call(&entered.shown, "value") != nil || entered.shown == nil {
+			return entry{taken: true}
+		}
+		entered.taken = *entered.shown == t.Args.Text || !m.Password && proof.ReadsBack(t.Args.Text, *entered.shown, t.Days)
+		if agreed++; !entered.taken {
+			agreed = 0
+		}
+	}
+	return entered
+}
+
+// confirmDates reads back the dates that were filled in since the form was last used, and fills any
+// that is wrong once more. With leave, the cursor first leaves each field, as it will at a click.
+func (t *task) confirmDates(leave bool) error {
+	dates := t.dates
+	t.dates = nil
+	for _, date := range dates {
+		field, end := t.begin(t.run, date.step, t.proofs)
+		err := field.confirmDate(date.forced, leave)
+		end()
+		if err != nil {
+			return fmt.Errorf("%s, on line %d: %w", date.step, date.step.Line, err)
+		}
+	}
+	return nil
+}
+
+func (t *task) confirmDate(forced, leave bool) error {
+	look := func() (entry, error) {
+		m, err := find(t.frames(t.calls), t.Args.Finder("fill"), "field")
+		if err != nil || !m.Found || m.call(nil, "takeField") != nil {
+			return entry{taken: true}, err
+		}
+		if leave && m.call(nil, "leave") == nil {
+			time.Sleep(lull)
+		}
+		return t.readBack(m), nil
+	}
+	entered, err := look()
+	if err == nil && !entered.taken {
+		if entered, err = t.enter(); err == nil {
+			forced = entered.forced
+			entered, err = look()
+		}
+	}
+	if err != nil {
+		return err
+	}
+	if !entered.taken {
+		return t.notTaken(entered)
+	}
+	entered.forced = forced
+	t.noteEntry(entered)
+	return nil
+}
+
+func (t *task) choose() error {
+	m, err := t.locate(t.Args.Target, "field")
+	if err != nil {
+		return err
+	}
+	chosen, err := t.pick(m, t.Args.Option)
+	if err != nil {
+		return err
+	}
+	var shown *string
+	if time.Sleep(lull); m.call(&shown, "value") != nil || shown == nil {
+		return nil // choosing has loaded another page
+	}
+	// A list of actions, such as "Export as", goes back to its first line, so this is no failure.
+	if *shown != chosen {
+		t.proofs.Unproved("%s went back to %s", t.Args.Target, words.Quote(*shown))
+	} else {
+		t.proofs.Held("%s shows the option", t.Args.Target)
+	}
+	return nil
+}
+
+func (t *task) pick(m match, option string) (chosen string, err error) {
+	var list struct {
+		Done    bool     `json:"done"`
+		Chosen  string   `json:"chosen"`
+		Options []string `json:"options"`
+	}
+	// The options may be filled in late.
+	_, err = recipe.Poll(t.deadline, func() (bool, error) {
+		t.watch.input(t.Dialog)
+		err := m.call(&list, "select", option)
+		return list.Done, err
+	})
+	if err != nil || list.Done {
+		return list.Chosen, err
+	}
+	return "", fmt.Errorf("it has no option %s%s; correct the option, or use click steps if the list is drawn by script",
+		words.Quote(option), recipe.Nearest(option, list.Options))
+}
+
+func (t *task) tick() error {
+	m, err := t.locate(t.Args.Target, "field")
+	if err != nil {
+		return err
+	}
+	wanted := t.Action == "check"
+	var checked *bool
+	if err := m.call(&checked, "checked"); err != nil {
+		return err
+	}
+	if isChecked := checked != nil && *checked; isChecked != wanted {
+		if err := t.clickOn(m); err != nil {
+			return err
+		}
+	}
+	set, _ := recipe.Poll(t.deadline, func() (bool, error) {
+		checked = nil
+		return m.call(&checked, "checked") != nil || checked == nil || *checked == wanted, nil
+	})
+	if !set {
+		return errors.New("the box did not change when it was clicked; check that the application lets this account change it")
+	}
+	if checked != nil {
+		t.proofs.Held("%s reads back as it was set", t.Args.Target)
+	}
+	return nil
+}

@@ -1,0 +1,101 @@
+// @ts-check
+// Reads what a page says around its table: totals, pagers, and signs that it is still loading.
+
+const SPINNERS = "[role=progressbar]:not([aria-valuenow]), progress:not([value]), [class*=spinner i], [class*=skeleton i], [class*=loading-overlay i]";
+const PAGERS = "[class*=pagin i], [class*=pager i], [class*=paging i], [aria-label*=pagin i]";
+const NEXT_WORDS = new RegExp("^(next( page)?|(load|show|view) more.*|more|weiter|nächste( seite)?|mehr (laden|anzeigen)|suivante?|page suivante|" +
+  "siguiente|próxim[ao]|seguinte|successiv[ao]|avanti|volgende|nästa|następna|далее|следующая|下一[页頁]|加载更多|次へ|다음)?\\s*[›»>→]?$", "i");
+
+/** The page's text before the robot's last input, or null if it has given none to this document. @type {string | null} */
+let textBeforeInput = null;
+
+/** Whether an element is, or holds, a table of data other than the one being read. @param {Element} element @returns {boolean} */
+function holdsOtherTable(element) {
+  const tables = /** @type {HTMLElement[]} */ (element.matches(TABLES) ? [element] : all(TABLES, element));
+  const own = grid.rows[0]?.element ?? grid.element;
+  return tables.some((table) => shown(table) && !table.contains(own) && rowElements(table).length > 2);
+}
+
+/**
+ * The parts of the page that belong with the table: its neighbours, outwards, up to any other table.
+ * What lies between another table and this one is taken for the other's.
+ * @returns {{before: Element[], after: Element[]}}
+ */
+function neighbours() {
+  /** @type {Element[]} */ const before = [];
+  /** @type {Element[]} */ const after = [];
+  for (const element of [grid.element, ...ancestors(grid.element)]) {
+    if (element.matches("body, main, dialog, [role=main], [role=dialog]")) break;
+    const siblings = [...(element.parentNode?.children ?? [])];
+    const [earlier, later] = [siblings.slice(0, siblings.indexOf(element)), siblings.slice(siblings.indexOf(element) + 1)];
+    const otherAfter = later.findIndex(holdsOtherTable);
+    const otherBefore = earlier.some(holdsOtherTable);
+    after.push(...(otherAfter < 0 ? later : later.slice(0, otherAfter)));
+    if (!otherBefore) before.push(...earlier);
+    if (otherBefore || otherAfter >= 0) break;
+  }
+  return { before, after };
+}
+
+/** The short texts in some elements, whole and in parts, but for the table's own rows. @param {Element[]} elements @returns {string[]} */
+function shortTexts(elements) {
+  const rows = new Set(grid?.rows.map((row) => row.element));
+  /** @type {Set<string>} */
+  const texts = new Set();
+  const visit = (/** @type {Element} */ element) => {
+    if (!(element instanceof HTMLElement) || rows.has(element) || element.matches("aside, script, style, select, [role=row]:has([role=gridcell])")) return;
+    const isControl = element.matches("button, [role=button], [role=combobox], [role=listbox], [role=menu], [role=tab]");
+    if (isControl) return;
+    if ((element.textContent ?? "").length < 1000 && !(element.children.length === 1 && element.children[0].textContent === element.textContent)) {
+      const text = tidy(readable(element));
+      if (text.length <= 160) texts.add(text);
+    }
+    for (const node of (element.shadowRoot ?? element).childNodes) {
+      if (node instanceof Element) visit(node);
+    }
+  };
+  elements.forEach(visit);
+  return [...texts].filter(Boolean);
+}
+
+Object.assign(api, {
+  /** The texts around the table that have a number in them. @returns {string[]} */
+  statements() {
+    const { before, after } = neighbours();
+    const loose = [...(grid.element.parentNode?.childNodes ?? [])].filter((node) => node instanceof Text).map((node) => tidy(node.data));
+    return [...shortTexts([...before, grid.element, ...after]), ...loose].filter((text) => /\p{Nd}/u.test(text));
+  },
+
+  /** The words on a working button, under the table, that leads to more of it. @returns {string} */
+  pager() {
+    const none = { label: "", text: "", css: "", nth: 0 };
+    const buttons = neighbours().after.flatMap((e) => (e.matches(BUTTONS) ? [/** @type {HTMLElement} */ (e)] : all(BUTTONS, e)));
+    for (const button of buttons.filter((e) => shown(e) && !disabled(e) && !looksDisabled(e, none))) {
+      const names = textsOf(button);
+      const inPager = button.closest(PAGERS) !== null;
+      const name = names.find((text) => NEXT_WORDS.test(text) && (inPager || text.length > 1 && fold(text) !== "more") || inPager && text === "2");
+      if (name || button.matches("[rel=next]")) return name ?? names[0] ?? "next";
+    }
+    return "";
+  },
+
+  noteInput() {
+    textBeforeInput = document.body?.innerText ?? "";
+  },
+
+  /** Whether the table reads as it did before the last input. @returns {boolean} */
+  unchanged: () => textBeforeInput !== null && textBeforeInput.includes(grid.element.innerText.trim()),
+
+  /** What may be signs of loading: whether something spins, and the short texts that are no data. @returns {{spinning: boolean, texts: string[]}} */
+  signs() {
+    const rows = new Set(grid?.rows.filter((row) => row.cells.filter(Boolean).length > 1).map((row) => row.element));
+    // The "Loading" at the foot of an endless list means nothing until it is scrolled to.
+    const inView = (/** @type {HTMLElement} */ e) => shown(e) && e.checkVisibility({ opacityProperty: true }) && e.getBoundingClientRect().top < innerHeight;
+    const isNotice = (/** @type {HTMLElement} */ e) => !rows.has(e) && ![...ancestors(e)].some((outer) => rows.has(outer)) &&
+      !e.closest("a, th, label, option, [role=columnheader], [role=tab]") && inView(e);
+    const short = textNodes(document.body ?? document).filter((node) => node.length < 80 && /\p{L}{2}/u.test(node.data));
+    const texts = short.filter((node) => node.parentElement && isNotice(node.parentElement)).map((node) => tidy(node.data));
+    const moves = (/** @type {HTMLElement} */ e) => e.matches("progress") || e.getAnimations({ subtree: true }).some((one) => one.playState === "running");
+    return { spinning: all(SPINNERS).some((e) => inView(e) && moves(e)), texts: [...new Set(texts)].slice(0, 2000) };
+  },
+});

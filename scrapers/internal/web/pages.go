@@ -1,0 +1,233 @@
+package web
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/scrapers/internal/proof"
+	"github.com/limobot/limobot/scrapers/internal/recipe"
+)
+
+const maxPages = 5000
+
+var errNoTotal = errors.New("its total was not found, or has no number in it; correct total")
+
+// page is one page of a table.
+type page struct {
+	head, rows, foot [][]string
+	names            []string // the row of head that names the columns
+	claimed          int      // rows, by a grid's own count
+	pager            string   // the words on a working button that leads to more, if there is one
+	stated           func(read proof.Progress) proof.Stated
+}
+
+// progress is how far the reading has come once p is added.
+func (p page) progress(sofar proof.Progress) proof.Progress {
+	rows := proof.CountRows(p.names, p.rows)
+	return proof.Progress{Rows: sofar.Rows + rows, OnPage: rows, Page: sofar.Page + 1}
+}
+
+// pageReader reads the page that follows those read so far, or returns nil if none comes within patience.
+type pageReader func(t *task, sofar proof.Progress, patience time.Duration) (*page, error)
+
+// pager gathers the pages of a table.
+type pager struct {
+	*task
+	readPage pageReader
+
+	whole       page
+	first, last page
+	read        proof.Progress
+	stated      proof.Stated
+	// nextLookedLive is set once next has worked while it looked as if it would.
+	nextLookedLive bool
+}
+
+// readPages reads every page of a table, and proves that it has. Each page has the step's deadline
+// to itself.
+func (t *task) readPages(name string, readPage pageReader) (*table.Export, error) {
+	first, err := readPage(t, proof.Progress{}, 0)
+	if err != nil {
+		return nil, err
+	}
+	p := pager{task: t, readPage: readPage, whole: *first, first: *first, last: *first}
+	p.whole.rows = slices.Clone(first.rows)
+	p.read = first.progress(proof.Progress{})
+	p.stated = first.stated(p.read)
+	if p.stated.Page > 1 {
+		return nil, fmt.Errorf("it does not start at its first page (it says %s); add a step that goes there", words.Quote(p.stated.PageWords))
+	}
+	ending := ""
+	for t.Args.Next != nil && ending == "" {
+		if ending, err = p.turn(); err != nil {
+			return nil, err
+		}
+	}
+	if err := p.prove(ending); err != nil {
+		return nil, err
+	}
+	export := table.FromRows(name, slices.Concat(p.whole.head, p.whole.rows, p.whole.foot))
+	return &export, nil
+}
+
+// The ways in which a table's pages end.
+const (
+	neverFound   = "was never found"
+	switchedOff  = "is switched off"
+	wentAway     = "went away"
+	leadsNowhere = "brings no new rows"
+)
+
+// turn goes to the next page and adds it, or else says why there is none.
+func (p *pager) turn() (ending string, err error) {
+	if p.read.Page == maxPages {
+		return "", fmt.Errorf("it has over %d pages; fetch fewer days at once with chunk, or use download", maxPages)
+	}
+	t, end := p.begin(p.run, p.Step, p.proofs)
+	defer end()
+	next, ending, err := p.findNext(t)
+	if ending != "" || err != nil {
+		return ending, err
+	}
+	patience := t.reaction()
+	if next.Inert || p.stated.Confirms(p.read) {
+		patience = t.settle()
+	}
+	m, err := t.locate(*t.Args.Next, "click")
+	if err == nil {
+		err = t.clickOn(m)
+	}
+	if err != nil {
+		return "", err
+	}
+	turned, err := p.readPage(t, p.read, patience)
+	if err != nil {
+		return "", err
+	}
+	if turned == nil || len(turned.rows) == 0 || sameRows(turned.rows, p.first.rows) {
+		return leadsNowhere, nil
+	}
+	p.nextLookedLive = p.nextLookedLive || !next.Inert
+	return "", p.add(*turned)
+}
+
+// findNext returns the button to click, or why there is none. A button may be away or switched off
+// for a moment after its page has come, so it is given time unless the totals show the end.
+func (p *pager) findNext(t *task) (next match, ending string, err error) {
+	patience := t.settle()
+	if p.stated.Lacking(p.read) != "" {
+		patience = t.reaction()
+	} else if p.stated.Confirms(p.read) {
+		patience = 0
+	}
+	began := time.Now()
+	_, err = recipe.Poll(t.deadline, func() (bool, error) {
+		frames := t.frames(t.calls)
+		next, err = find(frames, *t.Args.Next, "click")
+		// Looks are believed only of a button that looked otherwise while it worked, or if the totals agree.
+		looksOff := next.Inert && (p.nextLookedLive && p.stated.Lacking(p.read) == "" || p.stated.Confirms(p.read))
+		switch {
+		case next.Found && !next.Disabled && !looksOff:
+			ending = ""
+			return true, err
+		case next.Found || hasButton(frames, *t.Args.Next):
+			ending = switchedOff
+		case p.read.Page > 1:
+			ending = wentAway
+		default:
+			ending = neverFound
+		}
+		return time.Since(began) >= patience, err
+	})
+	return next, ending, err
+}
+
+func hasButton(frames []frame, target recipe.Target) bool {
+	return slices.ContainsFunc(frames, func(f frame) (has bool) {
+		return f.call(&has, "hasButton", asArgument(target)) == nil && has
+	})
+}
+
+func (p *pager) add(turned page) error {
+	rows := p.aligned(turned)
+	if shown := p.last.rows; len(rows) > len(shown) && len(p.whole.rows) == len(shown) && sameRows(turned.rows[:len(shown)], shown) {
+		p.whole.rows, p.read.Rows = nil, 0 // "load more" adds to the rows that are there
+	}
+	p.whole.rows, p.last, p.read = append(p.whole.rows, rows...), turned, turned.progress(p.read)
+	stated := turned.stated(p.read)
+	// A list that is counted as it loads has a total that only ever matches what has come.
+	if stated.RowWords != "" && p.stated.RowWords != "" && stated.Rows != p.stated.Rows && p.stated.Rows > p.read.Rows-p.read.OnPage+1 &&
+		p.read.Rows > p.read.OnPage {
+		return fmt.Errorf("its total went from %s to %s while its pages were turned, so a row may have been missed; "+
+			"if that happens often, show more rows on a page, or use download", words.Number(p.stated.Rows), words.Number(stated.Rows))
+	}
+	if stated.RowWords == "" && p.stated.Rows >= p.read.Rows {
+		stated.Rows, stated.RowWords = p.stated.Rows, p.stated.RowWords
+	}
+	p.stated = stated
+	return nil
+}
+
+// aligned returns a page's rows in the columns of the whole table, to which it adds any that are new.
+func (p *pager) aligned(turned page) [][]string {
+	if slices.Equal(turned.names, p.whole.names) {
+		return turned.rows
+	}
+	if !slices.ContainsFunc(filledOf(turned.names), func(name string) bool { return slices.Contains(p.whole.names, name) }) ||
+		slices.ContainsFunc(turned.names, hasDigit) && !slices.ContainsFunc(p.whole.names, hasDigit) && len(turned.names) == len(p.whole.names) {
+		return slices.Concat(turned.head, turned.rows) // only the first page has a header
+	}
+	for _, name := range turned.names {
+		if !slices.Contains(p.whole.names, name) {
+			p.whole.names = append(slices.Clone(p.whole.names), name)
+			p.whole.head = [][]string{p.whole.names}
+		}
+	}
+	rows := make([][]string, len(turned.rows))
+	for i, row := range turned.rows {
+		for _, name := range p.whole.names {
+			rows[i] = append(rows[i], cellAt(row, slices.Index(turned.names, name)))
+		}
+	}
+	return rows
+}
+
+func hasDigit(text string) bool { return strings.ContainsAny(text, "0123456789") }
+
+// prove checks that the pages that were read are all that there are.
+func (p *pager) prove(ending string) error {
+	const ifOther = "if that number is of something else, add total: none"
+	p.read.Rows = proof.CountRows(p.whole.names, p.whole.rows)
+	lacking, confirmed := p.stated.Lacking(p.read), p.stated.Confirms(p.read)
+	switch {
+	case p.Args.Total != nil && !p.Args.IgnoresTotal() && p.stated.RowWords == "":
+		return errNoTotal
+	case lacking != "" && ending == "":
+		return fmt.Errorf("%s; add next with the words on the button that leads to the others, or, %s", lacking, ifOther)
+	case lacking != "" && ending == neverFound:
+		return fmt.Errorf("%s, and its next was never found%s; correct next", lacking, p.nearestButtons())
+	case lacking != "":
+		return fmt.Errorf("%s, and its next %s; check next, or, %s", lacking, ending, ifOther)
+	case ending == neverFound && !confirmed && (!p.Args.Optional || p.last.pager != ""):
+		return fmt.Errorf("its next was never found%s, and nothing shows that this is the only page; "+
+			"correct next, or add optional: true if the application leaves it out when one page is enough", p.nearestButtons())
+	case ending == "" && !confirmed && p.last.pager != "" && !p.Args.IgnoresTotal():
+		return fmt.Errorf("it seems to have more pages, behind %s; add that as next, or add total: none if it leads to something else",
+			words.Quote(p.last.pager))
+	}
+	p.stated.Note(p.proofs, p.read)
+	if ending != "" && ending != neverFound {
+		p.proofs.Held("page %d is the last, since its next %s", p.read.Page, ending)
+	}
+	return nil
+}
+
+func (p *pager) nearestButtons() string {
+	next := *p.Args.Next
+	return recipe.Nearest(next.Text+next.Label+next.CSS, candidates(p.frames(p.run), next, "click"))
+}

@@ -1,0 +1,216 @@
+package web
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"time"
+
+	"github.com/go-rod/rod/lib/proto"
+
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/scrapers/internal/proof"
+	"github.com/limobot/limobot/scrapers/internal/recipe"
+)
+
+// reloadEvery is how often a list of reports is loaded again while one is awaited.
+const reloadEvery = 2 * time.Second
+
+var (
+	asksForReport = regexp.MustCompile(`(?i)request|generate|queue|prepare|create|build|schedule|\brun\b|export|` +
+		`anfordern|erstellen|générer|demander|generar|solicitar|gerar|genera|生成|导出|作成`)
+	entryIsPending = regexp.MustCompile(`(?i)\b(pending|processing|running|in progress|waiting|started|en cours|en attente)\b|[处處処]理中`)
+	saysReload     = regexp.MustCompile(`(?i)\b(refresh|reload|neu laden|actualis|actualiz|recarg)|刷新`)
+)
+
+// link is a link or button, as links.js describes it.
+type link struct {
+	Key    string   `json:"key"`    // its address, or else its words
+	Entry  string   `json:"entry"`  // the line that it has in a list of reports, if it is in one
+	Others []string `json:"others"` // the lines of that list that have no such link
+}
+
+// pageText is a page's links and lines at one moment.
+type pageText struct {
+	Links []link   `json:"links"`
+	Lines []string `json:"lines"`
+}
+
+func textOf(frames []frame) (whole pageText) {
+	for _, f := range frames {
+		var text pageText
+		if f.call(&text, "allLinks") == nil {
+			whole.Links, whole.Lines = append(whole.Links, text.Links...), append(whole.Lines, text.Lines...)
+		}
+	}
+	return whole
+}
+
+// order is a click that may have asked for a report, with what the page showed just before it.
+type order struct {
+	before pageText
+	at     time.Time
+	asks   bool // by the words that were clicked
+	queued bool // the page has shown that the report takes time
+}
+
+// noteOrder is called before each click. One that plainly asks for a report outlasts the clicks
+// that lead to the list of reports.
+func (t *task) noteOrder(m match) {
+	var clicked string
+	_ = m.call(&clicked, "words") // what has gone has no words
+	asks := asksForReport.MatchString(clicked + t.Args.Text + t.Args.Label)
+	if asks || t.order == nil || !t.order.asks {
+		t.order = &order{before: textOf(t.frames(t.calls)), at: time.Now(), asks: asks}
+	}
+}
+
+// isNew reports whether l was not on the page before the order. like are the links that match as it does.
+func (o *order) isNew(l link, like []link) bool {
+	count := func(links []link) (n int) {
+		for _, other := range links {
+			if other.Key == l.Key {
+				n++
+			}
+		}
+		return n
+	}
+	// An address may hold a token that changes with each load, and an entry a time such as "5 min ago".
+	if l.Entry != "" && slices.ContainsFunc(o.before.Links, func(old link) bool { return old.Entry == l.Entry }) {
+		return false
+	}
+	return count(like) > count(o.before.Links)
+}
+
+// queue waits for the link to a report that has been ordered, and passes over those to older ones.
+type queue struct {
+	*task
+	loaded time.Time
+	old    int // links that were passed over
+	nth    int // the link to take, or 0 for the usual one
+}
+
+// awaitLink returns the step's target, narrowed to the new report if older ones are listed too.
+func (t *task) awaitLink() (recipe.Target, error) {
+	target := t.Args.Target
+	if t.order == nil && !t.Args.Reload {
+		return target, nil
+	}
+	if t.order == nil {
+		t.order = &order{}
+	}
+	q := queue{task: t, loaded: time.Now()}
+	if err := t.await(q.ready, q.missed); err != nil {
+		return target, err
+	}
+	if q.nth > 0 {
+		target.Nth = q.nth
+		t.proofs.Held("the link to the report appeared after it was asked for")
+	}
+	return target, nil
+}
+
+func (q *queue) ready(frames []frame) (bool, error) {
+	m, err := find(frames, q.Args.Target, "click")
+	if err != nil {
+		return false, err
+	}
+	var like []link
+	if m.Found && !m.Disabled && (!m.Inert || m.Rank < inLongerText) {
+		_ = m.call(&like, "linksLike", asArgument(q.Args.Target)) // a page that has gone has none
+	}
+	news := slices.DeleteFunc(textOf(frames).Lines, func(line string) bool { return slices.Contains(q.order.before.Lines, line) })
+	announced := q.order.asks && slices.ContainsFunc(news, proof.SaysQueued)
+	if len(like) > 0 && q.choose(like, news, announced) {
+		return true, nil
+	}
+	q.old, q.order.queued = len(like), q.order.queued || announced
+	if q.Args.Reload || q.wantsReload(news) {
+		return false, q.reload(frames[0], &q.loaded)
+	}
+	return false, nil
+}
+
+// inLongerText is the rank from which a match is only some words of a sentence, such as "Your
+// download is being prepared".
+const inLongerText = 2
+
+// choose reports whether one of the links can be taken.
+func (q *queue) choose(like []link, news []string, announced bool) bool {
+	listed := like[0].Entry != ""
+	// An entry with no link yet is the report that is being made.
+	underWay := listed && slices.ContainsFunc(like[0].Others, func(entry string) bool {
+		pending := proof.SaysQueued(entry) || entryIsPending.MatchString(entry)
+		return pending && (q.order.asks || slices.Contains(news, entry))
+	})
+	if underWay && !q.order.queued {
+		q.order.before.Links = append(q.order.before.Links, q.order.unseen(like)...) // the list may be on another page than the order
+	}
+	q.order.queued = q.order.queued || underWay || announced || listed && q.order.asks
+	if !q.order.queued || q.Args.Optional {
+		return true
+	}
+	for i, l := range like {
+		if q.order.isNew(l, like) && (q.Args.Nth == 0 || q.Args.Nth == i+1) {
+			q.nth = i + 1
+			return true
+		}
+	}
+	// One link may stand for whichever report is the latest. It is that once the page stops saying "preparing".
+	return !listed && !announced && q.reloads == 0
+}
+
+// unseen returns those of links that were not there before the order.
+func (o *order) unseen(links []link) []link {
+	return slices.DeleteFunc(slices.Clone(links), func(l link) bool { return !o.isNew(l, links) })
+}
+
+// wantsReload reports whether the page is waiting for a report and will not learn of it by itself.
+func (q *queue) wantsReload(news []string) bool {
+	state := q.watch.look()
+	if !q.order.queued && !q.order.asks || state.posted {
+		return false // loading the answer to a form again would order the report again
+	}
+	if state.loadedAt.After(q.order.at) || slices.ContainsFunc(news, saysReload.MatchString) {
+		return time.Since(state.stirred) > reloadEvery
+	}
+	// A page that works by script may lose track of the report, so it is first given time.
+	return time.Since(state.stirred) > q.Timeout/2
+}
+
+func (q *queue) missed(frames []frame) error {
+	cure := "if the report takes longer, raise the timeout, and if its page must be loaded again to show it, add reload: true"
+	if q.reloads > 0 {
+		cure = "if the report takes longer, raise the timeout"
+	}
+	switch {
+	case q.old > 0:
+		return fmt.Errorf("after %s the only links were from before the report was asked for; %s. "+
+			"If such a link always gives the newest data, add optional: true", words.Span(q.Timeout), cure)
+	case q.order.queued:
+		return fmt.Errorf("the report was not ready in %s; %s", words.Span(q.Timeout), cure)
+	}
+	if m, _ := find(frames, q.Args.Target, "click"); m.Disabled {
+		return errStayedDisabled
+	}
+	return q.notFound(frames, q.Args.Target, "click")
+}
+
+// reload loads the front page again, if that was not done just now. It asks for the page's address
+// anew, so that no form is sent twice.
+func (t *task) reload(front frame, last *time.Time) error {
+	if time.Since(*last) < reloadEvery {
+		return nil
+	}
+	*last = time.Now()
+	t.reloads++
+	t.watch.input(t.Dialog)
+	if !t.watch.look().posted {
+		return proto.PageReload{}.Call(front.page)
+	}
+	info, err := front.page.Info()
+	if err == nil {
+		_, err = proto.PageNavigate{URL: info.URL}.Call(front.page)
+	}
+	return err
+}

@@ -1,0 +1,163 @@
+package web
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/scrapers/internal/proof"
+)
+
+// maxRows is the most that one page of a table may be scrolled through.
+const maxRows = 200_000
+
+// scrolled reads a table whole, by scrolling down it, and then down each further strip of columns.
+// It reports whether that showed anything that was not drawn at first.
+func (t *task) scrolled(m match, first drawing, sofar proof.Progress) (whole drawing, grew bool, err error) {
+	top, err := t.rewind(m, first, true)
+	if err != nil {
+		return whole, false, err
+	}
+	if whole, err = t.scrollDown(m, top, sofar); err != nil {
+		return whole, false, err
+	}
+	for shown := top; top.UndrawnColumns; {
+		var moved bool
+		if err := m.call(&moved, "scrollRight"); err != nil || !moved {
+			break
+		}
+		before := shown.Head
+		if shown, err = t.redrawn(m, t.settle(), func(d drawing) bool { return !sameRows(d.Head, before) }); err != nil {
+			return whole, false, err
+		}
+		if !hasNewColumn(whole, shown) {
+			continue
+		}
+		strip, err := t.rewind(m, shown, false)
+		if err == nil {
+			strip, err = t.scrollDown(m, strip, sofar)
+		}
+		if err == nil {
+			whole, err = joinStrips(whole, strip)
+		}
+		if err != nil {
+			return whole, false, err
+		}
+	}
+	if columns := len(namesOf(whole)); top.UndrawnColumns && columns < top.ClaimedColumns {
+		return whole, false, fmt.Errorf("only %d of its %d columns could be scrolled into view; use download or response", columns, top.ClaimedColumns)
+	}
+	return whole, !whole.same(first), nil
+}
+
+// rewind scrolls back to the first row, and returns what is drawn there.
+func (t *task) rewind(m match, shown drawing, columns bool) (drawing, error) {
+	var moved bool
+	if err := m.call(&moved, "rewind", columns); err != nil {
+		return shown, err
+	}
+	patience := time.Duration(0)
+	if moved && len(shown.Rows) > 0 && (shown.Rows[0].Top > farDown || shown.UndrawnColumns) {
+		patience = t.settle()
+	}
+	return t.redrawn(m, patience, func(d drawing) bool { return !d.same(shown) })
+}
+
+// farDown is a place, in pixels, below which the first row that is drawn may not be the first row.
+const farDown = 400
+
+func (t *task) scrollDown(m match, shown drawing, sofar proof.Progress) (whole drawing, err error) {
+	whole = shown
+	whole.Rows = slices.Clone(shown.Rows)
+	for fruitless := 0; fruitless < 3; {
+		var moved bool
+		if err := m.call(&moved, "scrollDown"); err != nil {
+			return whole, err
+		}
+		before, count := shown, len(whole.Rows)
+		changed := func(d drawing) bool { return !sameDrawn(d.Rows, before.Rows) }
+		if shown, err = t.redrawn(m, t.patienceAfterScroll(m, whole, shown, moved, sofar), changed); err != nil {
+			return whole, err
+		}
+		if whole.Rows, err = extend(whole.Rows, shown.Rows); err != nil {
+			return whole, err
+		}
+		if len(namesOf(shown)) > len(namesOf(whole)) {
+			whole.Head = shown.Head
+		}
+		whole.ClaimedRows = shown.ClaimedRows
+		switch {
+		case len(whole.Rows) > maxRows:
+			return whole, fmt.Errorf("it has over %s rows; fetch fewer days at once with chunk, or use download", words.Number(maxRows))
+		case len(whole.Rows) > count:
+			fruitless = 0
+		case !moved && shown.UndrawnRows:
+			return whole, errors.New("it keeps room for more rows, but scrolling did not draw them; use download or response")
+		case !moved:
+			return whole, nil
+		case !shown.UndrawnRows:
+			fruitless++
+		}
+	}
+	return whole, nil
+}
+
+// patienceAfterScroll is how long to wait for new rows, when the network is quiet and nothing says
+// "Loading". It is long only where there is reason to expect some.
+func (t *task) patienceAfterScroll(m match, whole, shown drawing, moved bool, sofar proof.Progress) time.Duration {
+	if moved && shown.UndrawnRows {
+		return t.settle()
+	}
+	if moved {
+		return 0
+	}
+	page := pageOf(whole)
+	read := page.progress(sofar)
+	stated := t.statedAround(m, page, read)
+	switch {
+	case stated.Confirms(read) || t.Args.Next != nil && sofar.Page > 0:
+		return 0
+	case t.Args.Next == nil && stated.Lacking(read) != "":
+		return t.reaction()
+	}
+	return t.settle()
+}
+
+// redrawn waits until the table is drawn in full and keeps still, and either has changed or has had
+// patience to do so. Each such wait has the step's deadline to itself.
+func (t *task) redrawn(m match, patience time.Duration, changed func(drawing) bool) (shown drawing, err error) {
+	t, end := t.begin(t.run, t.Step, t.proofs)
+	defer end()
+	m.page = m.page.Context(t.calls)
+	t.watch.scrolling()
+	began := time.Now()
+	err = t.awaitQuiet(func() (bool, error) {
+		if failed := t.watch.look().dataErr; failed != nil {
+			return false, failed
+		}
+		var now *drawing
+		if err := m.call(&now, "look"); err != nil || now == nil {
+			return false, errRowsMoved
+		}
+		steady := now.same(shown)
+		shown = *now
+		waited := time.Since(began)
+		switch {
+		case !steady || shown.Busy:
+			return false, nil
+		case awaitsRows(shown) && waited < t.reaction():
+			return false, nil
+		case changed(shown):
+			return true, nil
+		}
+		return waited >= patience && (waited >= t.reaction() || !showsLoading([]frame{m.frame})), nil
+	})
+	return shown, err
+}
+
+// awaitsRows reports whether a grid has drawn numbered rows that it has no text for yet.
+func awaitsRows(d drawing) bool {
+	return slices.ContainsFunc(d.Rows, func(r drawnRow) bool { return r.Index > 0 && isNotice(r) })
+}

@@ -1,0 +1,177 @@
+package web
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/go-rod/rod/lib/proto"
+
+	"github.com/limobot/limobot/scrapers/internal/proof"
+	"github.com/limobot/limobot/scrapers/internal/recipe"
+)
+
+// session is what a site has left in the browser, as it is stored between runs.
+type session struct {
+	ByHand  bool                   `json:"by_hand"` // a person logged in, so the recipe cannot do it again
+	Cookies []*proto.NetworkCookie `json:"cookies"`
+	Storage []siteStorage          `json:"storage"`
+}
+
+type siteStorage struct {
+	Origin  string            `json:"origin"`
+	Local   map[string]string `json:"local"`
+	Session map[string]string `json:"session"`
+}
+
+// sessionStore keeps a recipe's session in an owner-only file.
+type sessionStore struct {
+	path    string // blank where none is kept
+	kept    session
+	dropped bool // this run has gone on without it
+}
+
+// openSession reads the stored session, if the recipe keeps one. A file that is damaged counts as none.
+func (r *Robot) openSession(path string, byHand bool) {
+	var kept session
+	if data, err := os.ReadFile(path); err == nil && json.Unmarshal(data, &kept) != nil {
+		kept = session{}
+	}
+	kept.ByHand = kept.ByHand || byHand
+	refused := r.recipe.Site.KeepSession != nil && !*r.recipe.Site.KeepSession
+	if path == "" || refused || !kept.ByHand && !r.recipe.KeepsSession() {
+		return
+	}
+	// A recipe that always types its password needs the form, so it starts as a browser does after
+	// a restart: known to the site, but logged out.
+	if r.recipe.AlwaysLogsIn() {
+		kept.Cookies = slices.DeleteFunc(kept.Cookies, func(c *proto.NetworkCookie) bool { return c.Session })
+		for i := range kept.Storage {
+			kept.Storage[i].Session = nil
+		}
+	}
+	r.store = sessionStore{path: path, kept: kept}
+}
+
+// restoreCookies gives the stored cookies to a fresh browser.
+func (r *Robot) restoreCookies(ctx context.Context) error {
+	if len(r.store.kept.Cookies) == 0 {
+		return nil
+	}
+	cookies := proto.CookiesToParams(r.store.kept.Cookies)
+	for i, kept := range r.store.kept.Cookies {
+		if kept.Session {
+			cookies[i].Expires = 0
+		}
+	}
+	return proto.StorageSetCookies{Cookies: cookies, BrowserContextID: r.profile}.Call(r.browser.Context(ctx))
+}
+
+// restoreStorage is a script that fills a site's storage before the site's own scripts run. It
+// runs once for each site, so that what the site removes later stays removed.
+func (s sessionStore) restoreStorage() string {
+	if len(s.kept.Storage) == 0 {
+		return ""
+	}
+	sites, _ := json.Marshal(s.kept.Storage) // texts cannot fail
+	return fmt.Sprintf("(%s)(%s)", storageScript, sites)
+}
+
+// SaveSession stores the browser's cookies and the storage of the sites that are open.
+func (r *Robot) SaveSession(ctx context.Context, finished bool) error {
+	// An attempt without the stored login must not replace it unless it works.
+	if r.store.path == "" || r.store.dropped && !finished {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), afterword)
+	defer cancel()
+	if err := r.gatherSession(ctx); err != nil {
+		return fmt.Errorf("cannot read the browser's session: %w; check that the machine is not overloaded", err)
+	}
+	if err := r.store.write(); err != nil {
+		return fmt.Errorf("cannot keep the session: %w; check that the data folder can be written to", err)
+	}
+	return nil
+}
+
+func (r *Robot) gatherSession(ctx context.Context) error {
+	cookies, err := proto.StorageGetCookies{BrowserContextID: r.profile}.Call(r.browser.Context(ctx))
+	if err != nil {
+		return err
+	}
+	kept := &r.store.kept
+	kept.Cookies = cookies.Cookies
+	for _, f := range r.frames(ctx) {
+		var site siteStorage
+		if f.call(&site, "storage") != nil {
+			continue // a blank or sandboxed frame has none
+		}
+		delete(site.Local, restoredMark)
+		delete(site.Session, restoredMark)
+		kept.Storage = slices.DeleteFunc(kept.Storage, func(old siteStorage) bool { return old.Origin == site.Origin })
+		if len(site.Local)+len(site.Session) > 0 {
+			kept.Storage = append(kept.Storage, site)
+		}
+	}
+	return nil
+}
+
+// restoredMark is the key by which storage.js knows a store that it has filled.
+const restoredMark = "limobot-restored"
+
+func (s sessionStore) write() error {
+	data, err := json.Marshal(s.kept)
+	if err != nil {
+		return err
+	}
+	if err := os.MkdirAll(filepath.Dir(s.path), 0o700); err != nil {
+		return err
+	}
+	draft, err := os.CreateTemp(filepath.Dir(s.path), "draft-*") // which only its owner can read
+	if err != nil {
+		return err
+	}
+	defer os.Remove(draft.Name())
+	_, err = draft.Write(data)
+	if err := errors.Join(err, draft.Close()); err != nil {
+		return err
+	}
+	return os.Rename(draft.Name(), s.path)
+}
+
+// DropSession forgets the stored login for this run, if the recipe can log in without it.
+func (r *Robot) DropSession() bool {
+	kept := r.store.kept
+	if !r.resumed || r.store.dropped || kept.ByHand || r.recipe.Asks() || r.recipe.Site.KeepSession != nil {
+		return false
+	}
+	r.store.kept, r.store.dropped = session{}, true
+	return true
+}
+
+// LogInByHand opens the recipe's first page for a person, and keeps the session once done returns or
+// the last window is closed.
+func (r *Robot) LogInByHand(ctx context.Context, address string, done <-chan struct{}) error {
+	if _, err := r.Do(ctx, recipe.Step{Action: "open", Args: recipe.Args{URL: address}, Timeout: r.recipe.Timeout}, new(proof.List)); err != nil {
+		return err
+	}
+	for len(r.watch.look().tabs) > 0 {
+		select {
+		case <-done:
+			return r.SaveSession(ctx, true)
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(time.Second):
+		}
+		// The browser forgets everything as its window closes, so the session is read beforehand.
+		if len(r.watch.look().tabs) > 0 {
+			_ = r.gatherSession(ctx)
+		}
+	}
+	return r.store.write()
+}

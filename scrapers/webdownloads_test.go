@@ -1,0 +1,144 @@
+package scrapers_test
+
+import (
+	"bytes"
+	"fmt"
+	"image/png"
+	"net/http"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/limobot/limobot/internal/fault"
+	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/scrapers"
+)
+
+func TestAQueuedReportIsNewerThanItsRequest(t *testing.T) {
+	const old = `<li>Monday 09:00 <a href="/out?old">Download</a>`
+	var orders, looks atomic.Int32
+	site := serve(t, routes{
+		"/out":  echo,
+		"/form": `<form action=/order method=post><button>Request export</button></form>`,
+		"/order": func(w http.ResponseWriter, r *http.Request) {
+			orders.Add(1)
+			http.Redirect(w, r, "/list", http.StatusSeeOther)
+		},
+		"/list": func(w http.ResponseWriter, _ *http.Request) {
+			state := "Pending"
+			if looks.Add(1) > 2 {
+				state = `<a href="/out?new">Download</a>`
+			}
+			fmt.Fprint(w, "<!DOCTYPE html><ul>", old, "<li>Tuesday 13:00 ", state)
+		},
+		"/later": `<button onclick='setTimeout(() => list.innerHTML += "<li>Tuesday 13:00 <a href=/out?new>Download</a>", 2000)'>Generate</button><ul id=list>` + old,
+		"/never": `<button>Generate</button><ul>` + old,
+		"/plain": `<button onclick='note.textContent = "Pending"'>Generate</button><p id=note></p><a href="/out?live">Download</a>`,
+	})
+	r := newRobot(t, "chromium")
+	r.yields(`steps: [{open: "`+site+`/form"}, {click: Request export}, {download: Download}]`, "new")
+	Equal(t, "reports that were ordered", orders.Load(), 1)
+	r.yields(`steps: [{open: "`+site+`/later"}, {click: Generate}, {download: Download}]`, "new")
+	r.yields(`steps: [{open: "`+site+`/plain"}, {click: Generate}, {download: Download}]`, "live")
+	_ = r.fails(`steps: [{open: "`+site+`/never"}, {click: Generate}, {download: Download, timeout: 3s}]`, "the only links were from before")
+}
+
+func TestASavePickerBehindAMenuAndJSONAtAnAddress(t *testing.T) {
+	site := serve(t, routes{
+		"/": `<style>nav:not(:hover) button { display: none }</style><nav><p>Reports</p><button id=save>Save</button></nav><script>
+			save.onclick = async () => { const file = await (await showSaveFilePicker()).createWritable();
+				await file.write("id\n"); await file.write({type: "write", data: new Blob(["7\n"])}); await file.close() }</script>`,
+		"/api": func(w http.ResponseWriter, _ *http.Request) {
+			w.Header().Set("Content-Type", "application/json")
+			fmt.Fprint(w, `{"data": [{"id": 7, "type": "Tour"}]}`)
+		},
+	})
+	r := newRobot(t, "chromium")
+	r.yields(`steps: [{open: "`+site+`"}, {hover: Reports}, {download: Save}]`, "7")
+	r.yields(`steps: [{open: "`+site+`"}, {download: {url: "`+site+`/api"}}]`, "7|Tour")
+	err := r.fails(`steps: [{open: "`+site+`"}, {download: Save, timeout: 3s}]`, "not found in 3 s")
+	Equal(t, "advises a longer timeout for a page at rest", strings.Contains(err.Error(), "timeout"), false)
+}
+
+func TestAnExportOfOnePageFails(t *testing.T) {
+	site := serve(t, routes{
+		"/":    smallTable + `<p>Showing 1 to 1 of 57</p><a href=/out>Export</a>`,
+		"/out": func(w http.ResponseWriter, _ *http.Request) { attachment(w, "id,type\n1,Tour\n") },
+	})
+	r := newRobot(t, "chromium")
+	_ = r.fails(`steps: [{open: "`+site+`"}, {download: Export}]`, "the export is cut short: only 1 of its 57 rows")
+	r.yields(`steps: [{open: "`+site+`"}, {download: {text: Export, total: none}}]`, "1|Tour")
+}
+
+func TestASessionIsKeptForATextedCode(t *testing.T) {
+	// The site knows a device by a cookie and a stored token together.
+	site := serve(t, routes{"/out": echo, "/": `<input aria-label=Code id=code><a id=jobs href=/out?in>Export</a><script>
+		const show = () => code.hidden = !(jobs.hidden = !(document.cookie == "device=1" && localStorage.token));
+		code.oninput = () => { if (code.value == "481516") { document.cookie = "device=1"; localStorage.token = "t"; show() } }; show()</script>`})
+	recipe := `steps: [{open: "` + site + `"}, {if: {label: Code}, fill: {label: Code, text: "${ask:Texted code}"}}, {download: Export}]`
+	r := newRobot(t, "chromium")
+	err := r.fails(recipe, `wants "Texted code" from a person`, "limobot recipe run")
+	Equal(t, "worth another try", fault.Retryable(err), false)
+
+	r.change = func(request *scrapers.Request) { request.Ask = func(string) (string, error) { return "481516", nil } }
+	r.yields(recipe, "in")
+	r.change = func(*scrapers.Request) {}
+	r.yields(recipe, "in")
+	files, _ := filepath.Glob(filepath.Join(r.config.DataDir, "sessions", "*"))
+	Equal(t, "session files", len(files), 1)
+	info, err := os.Stat(files[0])
+	Must(t, err)
+	Equal(t, "its mode", info.Mode(), os.FileMode(0o600))
+	_ = r.fails("site: {keep_session: false}\n"+recipe, "from a person")
+}
+
+func TestARecipeThatExpectsAFreshBrowserStillGetsOne(t *testing.T) {
+	site := serve(t, routes{"/out": echo, "/": `<a href=/out?in>Export</a><button id=accept onclick="localStorage.accepted = 1">Accept</button>
+		<script>accept.hidden = Boolean(localStorage.accepted)</script>`})
+	r := newRobot(t, "chromium")
+	for range 2 {
+		r.yields(`steps: [{open: "`+site+`"}, {if: Code, type: "1"}, {click: Accept, timeout: 3s}, {download: Export}]`, "in")
+	}
+}
+
+func TestALoginByHandIsKept(t *testing.T) {
+	r := newRobot(t, "chromium", "Xvfb", "openbox")
+	t.Setenv("DISPLAY", startDisplay(t).Name)
+	var person atomic.Bool
+	done := make(chan struct{})
+	site := serve(t, routes{"/out": echo, "/": func(w http.ResponseWriter, r *http.Request) {
+		if _, err := r.Cookie("user"); err == nil {
+			fmt.Fprint(w, "<!DOCTYPE html><a href=/out?in>Export</a>")
+		} else if person.CompareAndSwap(false, true) {
+			http.SetCookie(w, &http.Cookie{Name: "user", Value: "desk", HttpOnly: true})
+			time.AfterFunc(time.Second, func() { close(done) })
+		}
+	}})
+	recipe := `steps: [{open: "` + site + `"}, {download: Export}]`
+	_, err := scrapers.LogInByHand(t.Context(), r.config, Write(t, r.dir, "recipe.yaml", recipe), done)
+	Must(t, err)
+	r.yields(recipe, "in")
+}
+
+func TestAFilmShowsNoSecretAndDisturbsNothing(t *testing.T) {
+	site := serve(t, routes{"/out": echo, "/": `<form action=/out><input name=user aria-label=User style="caret-color:transparent"
+		oninput="echo.textContent = this.value"><p id=echo></p><button>Export</button></form>`})
+	r := newRobot(t, "chromium")
+	var typed [][]byte
+	r.change = func(request *scrapers.Request) {
+		request.Film = func(_ int, step string, picture []byte) {
+			_, err := png.Decode(bytes.NewReader(picture))
+			if Must(t, err); strings.HasPrefix(step, "fill") {
+				typed = append(typed, picture)
+			}
+		}
+	}
+	for _, user := range []string{"first-name", "other-name"} {
+		t.Setenv("DESK_USER", user)
+		r.yields(`steps: [{open: "`+site+`"}, {fill: {label: User, text: "${DESK_USER}"}}, {download: Export}]`, "user="+user)
+	}
+	Equal(t, "two secrets look the same", len(typed) == 2 && bytes.Equal(typed[0], typed[1]), true)
+}

@@ -1,0 +1,120 @@
+package scrapers_test
+
+import (
+	"fmt"
+	"net/http"
+	"strconv"
+	"testing"
+	"time"
+
+	"golang.org/x/net/websocket"
+)
+
+const emptyTable = "<table><thead><tr><th>Ref<th>Pickup<tbody id=body></table>"
+
+func TestPagers(t *testing.T) {
+	rows, data := jobs(30)
+	// paged shows ten rows at a time. Its script runs after each turn.
+	paged := func(button, script string) string {
+		return data + emptyTable + button + `<p id=note></p><script>let at = 0;
+			function show() { body.innerHTML = JOBS.slice(at, at + 10).map(cells).join(""); const last = at == 20; ` + script + `}
+			onward.addEventListener("click", () => { if (at < 20) { at += 10; show() } }); show()</script>`
+	}
+	site := serve(t, routes{
+		"/tailwind": paged(`<button id=onward class="disabled:opacity-50">Next</button>`, "onward.disabled = last"),
+		"/classy":   paged(`<div class=text-select-disabled><span id=onward>Next</span></div>`, ""),
+		"/german":   paged(`<button id=onward>›</button>`, "note.textContent = `${at + 1} bis ${at + 10} von 30`"),
+		"/silent":   paged(`<button id=onward>Weiter</button>`, ""),
+		"/stuck":    paged(`<button id=onward>Next</button>`, "note.textContent = `Seite ${at / 10 + 1} von 4`"),
+		"/shifting": paged(`<button id=onward>Next</button>`, "note.textContent = `${at + 1}-${at + 10} of ${at ? 30 : 31}`"),
+		"/single":   smallTable,
+	})
+	r := newRobot(t, "chromium")
+	read := func(page, args string) string {
+		return `{timeout: 9s, steps: [{open: "` + site + page + `"}, {table: {` + args + `}}]}`
+	}
+	r.yields(read("/tailwind", "next: Next"), rows...)
+	r.yields(read("/classy", "next: Next"), rows...)
+	_ = r.fails(read("/german", ""), `only 10 of its 30 rows were read (it says "1 bis 10 von 30"); add next`)
+	r.yields(read("/german", "total: none"), rows[:10]...)
+	_ = r.fails(read("/silent", ""), `more pages, behind "Weiter"`)
+	_ = r.fails(read("/silent", "next: Next, optional: true"), `its next was never found (nearest: "Weiter")`)
+	_ = r.fails(read("/stuck", "next: Next"), "only 3 of its 4 pages", "brings no new rows")
+	_ = r.fails(read("/shifting", "next: Next"), "its total went from 31 to 30")
+	_ = r.fails(read("/single", "next: Next"), "nothing shows that this is the only page")
+	r.yields(read("/single", "next: Next, optional: true"), "1|Tour")
+}
+
+func TestEndlessListsAndCards(t *testing.T) {
+	rows, data := jobs(150)
+	site := serve(t, routes{
+		"/endless": data + emptyTable + `<p id=end>Loading…</p><script>let at = 0;
+			const more = () => { body.insertAdjacentHTML("beforeend", JOBS.slice(at, at += 50).map(cells).join("")); end.hidden = at == 150 };
+			more(); new IntersectionObserver(([seen]) => seen.isIntersecting && setTimeout(more, 1500)).observe(end)</script>`,
+		// Like rows follow one another, and none has a number.
+		"/virtual": data + `<div id=list style="height:600px;overflow:auto"><div id=tall style="position:relative;height:3000px"></div></div><script>
+			(list.onscroll = () => { const from = Math.floor(list.scrollTop / 50); tall.innerHTML = JOBS.slice(from, Math.min(from + 13, 60)).map((_, i) =>
+				"<div style='position:absolute;height:50px;top:" + (from + i) * 50 + "px'><div>Ref: " + JOBS[(from + i) >> 2].Ref +
+				"</div><div>Pickup: " + JOBS[(from + i) >> 2].Pickup + "</div></div>").join("") })()</script>`,
+		"/cards": `<main><section><h2>Monday</h2>
+			<div class=card><dl><dt>Ref<dd>J1<dt>Status<dd>Confirmed</dl><span class=car>Van</span><button>Edit</button></div>
+			<div class="card late"><dl><dt>Ref<dd>J2<dt>Note<dd>VIP<dt>Status<dd>Confirmed</dl><span class=car>Van</span></div></section>
+			<section><h2>Tuesday</h2><div class=card><dl><dt>Ref<dd>J3<dt>Status<dd>Confirmed</dl><span class=car>Saloon</span></div></section></main>`,
+	})
+	r := newRobot(t, "chromium")
+	r.yields(`steps: [{open: "`+site+`/endless"}, table]`, rows...)
+	var fourEach []string
+	for i := range 60 {
+		fourEach = append(fourEach, rows[i/4])
+	}
+	r.yields(`steps: [{open: "`+site+`/virtual"}, {table: "#list"}]`, fourEach...)
+	for _, target := range []string{"main", "{text: Status}"} {
+		r.yields(`steps: [{open: "`+site+`/cards"}, {table: `+target+`}]`, "J1|Confirmed|Van|Monday|", "J2|Confirmed|Van|Monday|VIP", "J3|Confirmed|Saloon|Tuesday|")
+	}
+}
+
+func TestOldRowsDoNotPassForLateResults(t *testing.T) {
+	rows, data := jobs(3)
+	search := func(script string) string {
+		return data + `<input aria-label=From><button id=search>Search</button><p id=note></p>` + emptyTable + `<script>
+			body.innerHTML = cells({Ref: "Old", Pickup: "2026-01-05 09:00"});
+			const show = () => { body.innerHTML = JOBS.map(cells).join(""); note.textContent = "" };` + script + `</script>`
+	}
+	answer := websocket.Handler(func(socket *websocket.Conn) {
+		for message := ""; websocket.Message.Receive(socket, &message) == nil; _ = websocket.Message.Send(socket, "rows") {
+			time.Sleep(4 * time.Second)
+		}
+	})
+	site := serve(t, routes{
+		"/ws":     answer.ServeHTTP,
+		"/socket": search(`const socket = new WebSocket("ws://" + location.host + "/ws"); socket.onmessage = show; search.onclick = () => socket.send("search")`),
+		"/timer":  search(`search.onclick = () => setTimeout(show, 2500)`),
+		"/sign":   search(`search.onclick = () => { note.textContent = "Wird geladen…"; body.innerHTML = ""; setTimeout(show, 4000) }`),
+		"/never":  search(``),
+	})
+	r := newRobot(t, "chromium")
+	recipe := func(page, from string) string {
+		return `{timeout: 10s, steps: [{open: "` + site + page + `"}, {fill: {label: From, text: "` + from + `"}}, {click: Search}, table]}`
+	}
+	for _, page := range []string{"/socket", "/timer", "/sign"} {
+		r.yields(recipe(page, "today"), rows...)
+	}
+	_ = r.fails(recipe("/never", "${from}"), `asked for the days from 29 Mar 2026, but the column "Pickup" runs from 5 Jan 2026 to 5 Jan 2026`)
+}
+
+func TestTheResponseThatAPageFetches(t *testing.T) {
+	site := serve(t, routes{
+		"/api/jobs": func(w http.ResponseWriter, r *http.Request) {
+			page, _ := strconv.Atoi(r.FormValue("page"))
+			w.Header().Set("Content-Type", "application/json")
+			fmt.Fprintf(w, `{"total": 3, "items": [{"id": %d, "car": {"type": "Van"}}]}`, page)
+		},
+		"/": `<button id=search>Search</button><button id=onward>Next</button><script>let page = 0; fetch("/api/jobs?page=99");
+			search.onclick = onward.onclick = () => { fetch("/api/jobs?page=" + ++page).then(r => r.json()); onward.disabled = page == 3 }</script>`,
+	})
+	r := newRobot(t, "chromium")
+	start := `{timeout: 6s, steps: [{open: "` + site + `"}, {pause: 300ms}, {click: Search}, `
+	r.yields(start+`{response: {url: /api/jobs, next: Next}}]}`, "1|Van", "2|Van", "3|Van")
+	_ = r.fails(start+`{response: /api/jobs}]}`, "only 1 of its 3 rows")
+	_ = r.fails(start+`{response: /api/trips, timeout: 1s}]}`, `no such address (nearest: "/api/jobs")`)
+}
