@@ -66,10 +66,10 @@ func (s *screen) windows() ([]hands.Window, error) {
 		_, _ = windows.GetWindowThreadProcessId(handle, &pid)
 		win.GetClientRect(win.HWND(handle), &size)
 		win.ClientToScreen(win.HWND(handle), &corner)
+		client := image.Rect(0, 0, int(size.Right), int(size.Bottom)).Add(image.Pt(int(corner.X), int(corner.Y)))
 		list = append(list, hands.Window{
 			ID: uint64(handle), PID: int(pid), Title: windows.UTF16ToString(title[:]), Focused: s.focused(uint64(handle)),
-			Bounds:  image.Rect(0, 0, int(size.Right), int(size.Bottom)).Add(image.Pt(int(corner.X), int(corner.Y))),
-			MenuBar: menuBar(handle),
+			Bounds: client, MenuBar: menuBar(handle, client),
 		})
 	}
 	return list, nil
@@ -150,7 +150,10 @@ func classOf(handle windows.HWND) string {
 }
 
 // menuBar is where Windows draws a window's menu, which is outside its client area.
-func menuBar(handle windows.HWND) image.Rectangle {
+func menuBar(handle windows.HWND, client image.Rectangle) image.Rectangle {
+	if call("GetMenu", uintptr(handle)) == 0 {
+		return image.Rectangle{}
+	}
 	const objectMenu = 0xFFFFFFFD
 	var info struct { // MENUBARINFO
 		size       uint32
@@ -160,8 +163,8 @@ func menuBar(handle windows.HWND) image.Rectangle {
 	}
 	info.size = uint32(unsafe.Sizeof(info))
 	ok, _, _ := user32.NewProc("GetMenuBarInfo").Call(uintptr(handle), objectMenu, 0, uintptr(unsafe.Pointer(&info)))
-	if ok == 0 {
-		return image.Rectangle{}
+	if ok == 0 { // take it for one line high
+		return image.Rect(client.Min.X, client.Min.Y-int(win.GetSystemMetrics(win.SM_CYMENU)), client.Max.X, client.Min.Y)
 	}
 	return image.Rect(int(info.bar.Left), int(info.bar.Top), int(info.bar.Right), int(info.bar.Bottom))
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"os/exec"
+	"slices"
 	"syscall"
 	"unsafe"
 
@@ -86,17 +87,14 @@ func resume(pid uint32) error {
 	return nil
 }
 
-var isProcessInJob = windows.NewLazySystemDLL("kernel32.dll").NewProc("IsProcessInJob")
-
 func (t *tree) includes(_ *os.Process, pid int) bool {
-	handle, err := windows.OpenProcess(windows.PROCESS_QUERY_LIMITED_INFORMATION, false, uint32(pid))
-	if err != nil {
-		return false
+	var members struct { // JOBOBJECT_BASIC_PROCESS_ID_LIST
+		assigned, listed uint32
+		ids              [1024]uintptr
 	}
-	defer windows.CloseHandle(handle)
-	var inJob int32
-	ok, _, _ := isProcessInJob.Call(uintptr(handle), uintptr(t.job), uintptr(unsafe.Pointer(&inJob)))
-	return ok != 0 && inJob != 0
+	err := windows.QueryInformationJobObject(t.job, windows.JobObjectBasicProcessIdList,
+		uintptr(unsafe.Pointer(&members)), uint32(unsafe.Sizeof(members)), nil)
+	return err == nil && slices.Contains(members.ids[:members.listed], uintptr(pid))
 }
 
 // ask reports false: Windows has no polite signal for a program without a console.
