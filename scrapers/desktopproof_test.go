@@ -48,6 +48,7 @@ func TestAFieldIsReadBack(t *testing.T) {
 	const fill = "\n- fill: {at: [50, 10], text: '${from}'}"
 	r.yields(planner("sleepy")+fill+quickCopy, "2026-03-29")
 	Contains(t, r.proofs, "line 4, proved: the field reads back")
+	r.yields(planner("advancing")+fill+"\n- press: ctrl+a\n- press: f1"+quickCopy, "2026-03-29|keep")
 	_ = r.fails(planner("narrow")+fill+quickCopy, `recipe.yaml:4: fill at 50,10: the field shows "2026-03" after "2026-03-29" was typed`)
 }
 
@@ -72,8 +73,9 @@ func TestGoneIsSeenFirstOrTheWindowRests(t *testing.T) {
 }
 
 func TestAFileIsTakenOnlyWhenItIsWhole(t *testing.T) {
-	r := newDesktop(t)
+	r := newDesktop(t, "zenity")
 	r.yields("steps:"+sh("echo id > out.csv; for row in a b; do sleep 1; echo $row >> out.csv; done")+"\n- {read: out.csv, settle: 4s}", "a", "b")
+	r.yields("steps:"+sh("printf 'id\\nold' > own.csv; zenity --info; sleep 3; printf 'id\\nnew' > own.csv")+"\n- press: enter\n- read: own.csv", "new")
 	_ = r.fails("steps:"+sh("echo id | tee part-1.csv > part-2.csv")+"\n- read: part-*.csv", `several new files fit ("part-1.csv" and "part-2.csv")`)
 	err := r.fails("steps:"+sh("exec > held.csv; printf 'id\\nhal'; sleep 60")+"\n- {read: held.csv, timeout: 3s}", "still had the file open", "add a close step")
 	Equal(t, "advises a longer timeout", strings.Contains(err.Error(), "timeout"), false)

@@ -8,8 +8,10 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -68,7 +70,7 @@ func Collect(ctx context.Context, c *config.Config, source config.Source, reques
 	}
 	var collected Collected
 	asked := request.forRecipe()
-	asked.Reading = table.Options{Encoding: source.Encoding, Sheet: source.Sheet}
+	asked.Reading = readingOf(source)
 	err = withRobot(ctx, c, r, web.Options{Visible: request.Visible}, func(robot recipe.Robot, scratch string) (err error) {
 		collected.Exports, collected.Proofs, err = r.Play(ctx, robot, asked, scratch)
 		return err
@@ -96,6 +98,22 @@ func RequestFor(source config.Source, at time.Time) Request {
 
 func (r Request) forRecipe() recipe.Request {
 	return recipe.Request{Now: r.Now, From: r.From, To: r.To, Trace: r.Trace, Film: r.Film, Ask: r.Ask}
+}
+
+// readingOf finds the header by the columns that the source maps, so that the checks look at the
+// sheet that will be used.
+func readingOf(source config.Source) table.Options {
+	opts := table.Options{Encoding: source.Encoding, Sheet: source.Sheet}
+	names := slices.Concat(slices.Collect(maps.Values(source.Columns))...)
+	opts.Score = func(cells []string) (found int) {
+		for _, name := range append(names, "start", "driver") {
+			if !strings.HasPrefix(name, "#") && len(table.Columns(cells, name)) > 0 {
+				found++
+			}
+		}
+		return found
+	}
+	return opts
 }
 
 func readFile(path string) (Collected, error) {

@@ -28,13 +28,15 @@ func TestAQueuedReportIsNewerThanItsRequest(t *testing.T) {
 			http.Redirect(w, r, "/list", http.StatusSeeOther)
 		},
 		"/list": func(w http.ResponseWriter, _ *http.Request) {
-			state := "Pending"
+			state := "Scheduled"
 			if looks.Add(1) > 2 {
 				state = `<a href="/out?new">Download</a>`
 			}
 			fmt.Fprint(w, "<!DOCTYPE html><ul>", old, "<li>Tuesday 13:00 ", state)
 		},
 		"/later": `<button onclick='setTimeout(() => list.innerHTML += "<li>Tuesday 13:00 <a href=/out?new>Download</a>", 2000)'>Generate</button><ul id=list>` + old,
+		"/start": `<a href=/slow>Export</a>`,
+		"/slow":  `<script>setTimeout(() => document.body.innerHTML = "<span onmouseup='location = \"/out?slow\"'>Download as CSV</span>", 3000)</script>`,
 		"/never": `<button>Generate</button><ul>` + old,
 		"/plain": `<button onclick='note.textContent = "Pending"'>Generate</button><p id=note></p><a href="/out?live">Download</a>`,
 	})
@@ -43,6 +45,7 @@ func TestAQueuedReportIsNewerThanItsRequest(t *testing.T) {
 	Equal(t, "reports that were ordered", orders.Load(), 1)
 	r.yields(`steps: [{open: "`+site+`/later"}, {click: Generate}, {download: Download}]`, "new")
 	r.yields(`steps: [{open: "`+site+`/plain"}, {click: Generate}, {download: Download}]`, "live")
+	r.yields(`steps: [{open: "`+site+`/start"}, {click: Export}, {download: Download}]`, "slow")
 	_ = r.fails(`steps: [{open: "`+site+`/never"}, {click: Generate}, {download: Download, timeout: 3s}]`, "the only links were from before")
 }
 
@@ -101,6 +104,24 @@ func TestARecipeThatExpectsAFreshBrowserStillGetsOne(t *testing.T) {
 	r := newRobot(t, "chromium")
 	for range 2 {
 		r.yields(`steps: [{open: "`+site+`"}, {if: Code, type: "1"}, {click: Accept, timeout: 3s}, {download: Export}]`, "in")
+	}
+}
+
+func TestAKeptSessionStartsAtTheFirstPage(t *testing.T) {
+	rows, data := jobs(6)
+	remembering := func(store, recall string) string {
+		return data + emptyTable + `<p><button id=back>Previous</button><button id=onward>Next</button><script>let at = Number(` + recall + `);
+			function show(by) { at += by; ` + store + `; body.innerHTML = JOBS.slice(at, at + 2).map(cells).join("");
+				back.disabled = at == 0; onward.disabled = at == 4 }
+			back.onclick = () => show(-2); onward.onclick = () => show(2); show(0)</script>`
+	}
+	site := serve(t, routes{
+		"/storage": strings.Replace(remembering("localStorage.at = at", "localStorage.at ?? 0"), "id=back", "id=back hidden", 1),
+		"/cookie":  remembering(`document.cookie = "at=" + at`, "document.cookie.slice(3)"),
+	})
+	r := newRobot(t, "chromium")
+	for _, page := range []string{"/storage", "/storage", "/cookie", "/cookie"} {
+		r.yields(`{site: {keep_session: true}, steps: [{open: "`+site+page+`"}, {table: {next: Next}}]}`, rows...)
 	}
 }
 

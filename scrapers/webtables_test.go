@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"golang.org/x/net/websocket"
+
+	. "github.com/limobot/limobot/internal/testkit"
 )
 
 const emptyTable = "<table><thead><tr><th>Ref<th>Pickup<tbody id=body></table>"
@@ -27,7 +29,12 @@ func TestPagers(t *testing.T) {
 		"/silent":   paged(`<button id=onward>Weiter</button>`, ""),
 		"/stuck":    paged(`<button id=onward>Next</button>`, "note.textContent = `Seite ${at / 10 + 1} von 4`"),
 		"/shifting": paged(`<button id=onward>Next</button>`, "note.textContent = `${at + 1}-${at + 10} of ${at ? 30 : 31}`"),
-		"/single":   smallTable,
+		"/full": paged(`<button id=onward>Next</button>`, `if (last) body.innerHTML = JOBS.slice(15, 25).map(cells).join("");
+			note.textContent = last ? "16 to 25 of 25" : (at + 1) + " to " + (at + 10) + " of 25"`),
+		"/numbers": `<h1>Bookings 2026</h1><div><select><option>50</select> rows</div><div id=box></div><script>
+			const draw = () => box.innerHTML = "<table><tr><th>id<th>due<tr><td>1<td>in " + (99 - performance.now() / 700 | 0) +
+				" s<tfoot><tr><td>Total<td>9</table>"; draw(); setInterval(draw, 700)</script>`,
+		"/single": smallTable,
 	})
 	r := newRobot(t, "chromium")
 	read := func(page, args string) string {
@@ -41,6 +48,9 @@ func TestPagers(t *testing.T) {
 	_ = r.fails(read("/silent", "next: Next, optional: true"), `its next was never found (nearest: "Weiter")`)
 	_ = r.fails(read("/stuck", "next: Next"), "only 3 of its 4 pages", "brings no new rows")
 	_ = r.fails(read("/shifting", "next: Next"), "its total went from 31 to 30")
+	r.yields(read("/full", "next: Next"), rows[:25]...)
+	ticking, err := r.play(read("/numbers", ""))
+	Equal(t, "rows of a table among other numbers", []any{len(ticking), err}, []any{2, nil})
 	_ = r.fails(read("/single", "next: Next"), "nothing shows that this is the only page")
 	r.yields(read("/single", "next: Next, optional: true"), "1|Tour")
 }
@@ -109,6 +119,12 @@ func TestTheResponseThatAPageFetches(t *testing.T) {
 			w.Header().Set("Content-Type", "application/json")
 			fmt.Fprintf(w, `{"total": 3, "items": [{"id": %d, "car": {"type": "Van"}}]}`, page)
 		},
+		"/api/batch": func(w http.ResponseWriter, r *http.Request) {
+			fmt.Fprintf(w, `{"count": 1, "has_more": %t, "items": [{"id": %s}]}`, r.FormValue("page") != "3", r.FormValue("page"))
+		},
+		"/batches": `<script>(async () => { for (const page of [1, 2, 3]) await (await fetch("/api/batch?page=" + page)).text() })()</script>`,
+		"/lost":    `<button onclick='fetch("/api/batch?page=2").then(r => r.text()); this.remove()'>Next</button><script>fetch("/api/batch?page=1").then(r => r.text())</script>`,
+		"/endless": `<button onclick='fetch("/api/batch?page=3").then(r => r.text())'>Next</button><script>fetch("/api/batch?page=2").then(r => r.text())</script>`,
 		"/": `<button id=search>Search</button><button id=onward>Next</button><script>let page = 0; fetch("/api/jobs?page=99");
 			search.onclick = onward.onclick = () => { fetch("/api/jobs?page=" + ++page).then(r => r.json()); onward.disabled = page == 3 }</script>`,
 	})
@@ -116,5 +132,8 @@ func TestTheResponseThatAPageFetches(t *testing.T) {
 	start := `{timeout: 6s, steps: [{open: "` + site + `"}, {pause: 300ms}, {click: Search}, `
 	r.yields(start+`{response: {url: /api/jobs, next: Next}}]}`, "1|Van", "2|Van", "3|Van")
 	_ = r.fails(start+`{response: /api/jobs}]}`, "only 1 of its 3 rows")
+	r.yields(`steps: [{open: "`+site+`/batches"}, {response: /api/batch}]`, "1", "2", "3")
+	r.yields(`steps: [{open: "`+site+`/endless"}, {response: {url: /api/batch, next: Next}}]`, "2", "3")
+	_ = r.fails(`steps: [{open: "`+site+`/lost"}, {response: {url: /api/batch, next: Next}}]`, "page 2 says that more rows follow")
 	_ = r.fails(start+`{response: /api/trips, timeout: 1s}]}`, `no such address (nearest: "/api/jobs")`)
 }

@@ -62,5 +62,8 @@ func (s *screen) field(r hands.Reading) (hands.Field, error) {
 	if !s.focused(r.Window) {
 		return hands.Field{}, nil
 	}
-	return hands.Field{Readable: text != "", Text: text}, s.press(r.Window, "end", nil)
+	if err := s.press(r.Window, "end", nil); err != nil {
+		return hands.Field{}, err
+	}
+	return hands.Field{Readable: text != "", Text: text}, s.disown("PRIMARY") // it may be a secret
 }

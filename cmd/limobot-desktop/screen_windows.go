@@ -130,6 +130,9 @@ func ask(window, message, wParam uintptr, lParam *uint16) (answer uintptr, ok bo
 
 // field reads one of the system's own edit controls. It will not show a password.
 func (s *screen) field(r hands.Reading) (hands.Field, error) {
+	if !s.focused(r.Window) {
+		return hands.Field{}, nil
+	}
 	thread, _ := windows.GetWindowThreadProcessId(windows.HWND(r.Window), nil)
 	info := windows.GUIThreadInfo{Size: uint32(unsafe.Sizeof(windows.GUIThreadInfo{}))}
 	if windows.GetGUIThreadInfo(thread, &info) != nil || !strings.Contains(strings.ToLower(classOf(info.Focus)), "edit") {
@@ -140,7 +143,7 @@ func (s *screen) field(r hands.Reading) (hands.Field, error) {
 	}
 	text := make([]uint16, 1<<16)
 	length, ok := ask(uintptr(info.Focus), win.WM_GETTEXT, uintptr(len(text)), &text[0])
-	return hands.Field{Readable: ok && int(length) < len(text)-1, Text: windows.UTF16ToString(text)}, nil
+	return hands.Field{Readable: ok && int(length) < len(text)-1, ID: uint64(info.Focus), Text: windows.UTF16ToString(text)}, nil
 }
 
 func classOf(handle windows.HWND) string {

@@ -66,6 +66,7 @@ type Reading struct {
 // Field is the answer to a Reading.
 type Field struct {
 	Readable bool
+	ID       uint64 // of the control, where the system names one
 	Text     string
 }
 

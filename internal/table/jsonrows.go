@@ -17,13 +17,16 @@ type JSONPage struct {
 	Rows   [][]string
 	Total  int  // of all pages, or -1 where the document does not say
 	More   bool // the document says that another page follows
+	Pages  int  // or 0 where it does not say
 }
 
 // The keys under which services describe their paging, as plainKey spells them. The surest come first.
 var (
 	totalKeys = strings.Fields(`recordsfiltered itotaldisplayrecords odatacount totalcount totalelements totalitems
-		totalrecords totalrows totalresults totalsize totalentries records total recordstotal count`)
-	moreKeys = strings.Fields(`hasmore hasnext hasnextpage more odatanextlink nextlink nextpageurl nextpagetoken
+		totalrecords totalrows totalresults totalsize totalentries`)
+	vagueTotalKeys = strings.Fields("records total recordstotal count")
+	moneyKeys      = strings.Fields("currency subtotal tax")
+	moreKeys       = strings.Fields(`hasmore hasnext hasnextpage more odatanextlink nextlink nextpageurl nextpagetoken
 		nextcursor nextpage nextrecordsurl next`)
 	pageCountKeys = strings.Fields("totalpages pagecount lastpage pages")
 	pagingKeys    = strings.Fields("meta metadata pagination paging page pageinfo links")
@@ -110,7 +113,7 @@ func readJSON(text string, opts Options) (*Table, error) {
 	case page.Total > len(page.Rows):
 		return nil, fmt.Errorf("it holds only %s of the %s rows that it says there are; %s",
 			words.Number(len(page.Rows)), words.Number(page.Total), cure)
-	case page.More && page.Total != len(page.Rows):
+	case (page.More || page.Pages > 1) && page.Total != len(page.Rows):
 		return nil, fmt.Errorf("it says that more rows follow on another page; %s", cure)
 	default:
 		t.Stated, t.Sheet = max(page.Total, 0), ""
@@ -130,13 +133,18 @@ func (p JSONPage) table(opts Options) (*Table, error) {
 
 func (l rowList) page() (JSONPage, error) {
 	page := JSONPage{Total: -1}
-	if total, ok := l.number(totalKeys); ok {
-		page.Total = total
-	}
 	if more := l.beside(moreKeys); more != nil {
 		page.More = !slices.Contains([]string{"", "false", "0"}, more.text) || more.kind == jsonObject
-	} else if pages, ok := l.number(pageCountKeys); ok {
-		page.More = pages > 1
+	}
+	page.Pages, _ = l.number(pageCountKeys)
+	if total, ok := l.number(totalKeys); ok {
+		page.Total = total
+	} else if total, ok := l.number(vagueTotalKeys); ok {
+		isPageSize := total == len(l.list.items) && (page.More || page.Pages > 1)
+		isMoney := l.beside(moneyKeys) != nil
+		if !isPageSize && !isMoney {
+			page.Total = total
+		}
 	}
 	if len(l.list.items) > 0 && l.list.items[0].kind == jsonList {
 		page.Header, page.Rows = l.listRows()

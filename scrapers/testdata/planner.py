@@ -65,9 +65,15 @@ root.bind("<Control-c>", copy)
 root.bind("<Menu>", lambda _: field.insert("end", "[menu]"))
 if "sleepy" in FAULTS:
     field.config(state="readonly")
-    field.bind("<Button-1>", lambda _: root.after(1000, lambda: field.config(state="normal")))
+    field.bind("<Button-1>", lambda _: root.after(2000, lambda: field.config(state="normal")))
 if "narrow" in FAULTS:
     field.config(validate="key", validatecommand=(root.register(lambda text: len(text) <= 7), "%P"))
+if "advancing" in FAULTS:
+    neighbour = tk.Entry(root)
+    neighbour.insert(0, "keep")
+    neighbour.pack(anchor="w")
+    field.bind("<KeyRelease>", lambda key: key.char and len(field.get()) == 10 and neighbour.focus_set())
+    root.bind("<Control-a>", lambda _: selected.append(f"{field.get()}\t{neighbour.get()}"))
 if "unsaved" in FAULTS:
     pathlib.Path("lock").write_text("held")
     root.protocol("WM_DELETE_WINDOW", ask_to_save)

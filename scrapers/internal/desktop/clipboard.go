@@ -35,15 +35,16 @@ func (t *task) clipboard() (*table.Export, error) {
 		if text, err = t.copy(again); err != nil {
 			return nil, err
 		}
-		switch {
-		case text == export.Data && status.holdup == nil:
+		same := text == export.Data
+		if same && status.holdup == nil {
 			t.proofs.Held("two copies, %s apart, were the same", words.Span(t.settle()))
 			*t.proofs = append(*t.proofs, status.proofs...)
 			return &export, nil
-		case t.deadline.Err() == nil:
-		case text == export.Data:
+		}
+		if t.deadline.Err() != nil && same {
 			return nil, status.holdup
-		default:
+		}
+		if t.deadline.Err() != nil {
 			return nil, fmt.Errorf("what was copied was still changing after %s; raise the timeout", words.Span(t.Timeout))
 		}
 	}

@@ -50,12 +50,17 @@ func isLock(path string) bool {
 
 // noteFiles remembers the exports that are on disk already, so that none is taken for a new one.
 func (r *Robot) noteFiles() {
-	r.since, r.old = time.Now(), map[string]fileState{}
+	r.since, r.old, r.early = time.Now(), r.exportsOnDisk(), nil
+}
+
+func (r *Robot) exportsOnDisk() map[string]fileState {
+	states := map[string]fileState{}
 	r.recipe.Walk(func(s *recipe.Step) {
 		if s.Args.File != "" {
-			maps.Copy(r.old, r.filesLike(s.Args.File))
+			maps.Copy(states, r.filesLike(s.Args.File))
 		}
 	})
+	return states
 }
 
 // isNew trusts a comparison with the file as it was. Only a name with variables in it, which could
@@ -74,7 +79,6 @@ type fileWatch struct {
 	path     string
 	state    fileState
 	changed  time.Time
-	held     bool     // open for writing, at the last look
 	stale    string   // about an old file of that name
 	others   []string // new files that fit the name too
 }
@@ -87,6 +91,9 @@ func (t *task) awaitFile(settle time.Duration) (*fileWatch, error) {
 
 func (w *fileWatch) await() error {
 	done, err := w.poll(w.written)
+	if !done && err == nil && w.isEarly() {
+		done, err = w.poll(w.written) // once more, now that the deadline has passed
+	}
 	if done || err != nil {
 		return err
 	}
@@ -101,7 +108,8 @@ func (w *fileWatch) written(own []hands.Window) (bool, error) {
 			w.stale = fmt.Sprintf("only an old export is there (%s, written %s ago)", filepath.Base(path), words.Span(time.Since(state.modified)))
 			continue
 		}
-		if w.others = append(w.others, filepath.Base(path)); state.modified.After(newest.modified) {
+		w.others = append(w.others, filepath.Base(path))
+		if state.modified.After(newest.modified) {
 			w.path, newest = path, state
 		}
 	}
@@ -112,8 +120,19 @@ func (w *fileWatch) written(own []hands.Window) (bool, error) {
 	if w.state.size == 0 || still < w.settling {
 		return false, nil
 	}
-	w.held = beingWritten(w.path)
-	return !w.held || isDocument(own, w.path) || still >= heldSettle*max(w.settling, defaultSettle) && endsWhole(w.path), nil
+	if w.isEarly() && w.Action == "read" && w.deadline.Err() == nil {
+		return false, nil // the steps may yet replace it
+	}
+	if !beingWritten(w.path) || isDocument(own, w.path) {
+		return true, nil
+	}
+	return still >= heldSettle*max(w.settling, defaultSettle) && endsWhole(w.path), nil
+}
+
+// isEarly reports whether the file is as it was before the recipe gave any input.
+func (w *fileWatch) isEarly() bool {
+	state, noted := w.early[w.path]
+	return noted && state == w.state
 }
 
 // isDocument reports whether a window shows the file as its document. A spreadsheet keeps what it has
@@ -168,7 +187,10 @@ func (t *task) read() (*table.Export, error) {
 		status := t.readStatus(export, false)
 		switch unchanged := t.filesLike(t.Args.File)[w.path] == w.state; {
 		case unchanged && status.holdup == nil:
-			t.proofs.Held("the file is newer than the steps that asked for it, and stayed the same for %s", words.Span(t.settle()))
+			t.proofs.Held("the file was written after the recipe began, and stayed the same for %s", words.Span(t.settle()))
+			if w.isEarly() {
+				t.proofs.Unproved("the file was there before the first key or click, so it may not be what they asked for")
+			}
 			*t.proofs = append(*t.proofs, status.proofs...)
 			t.noteFiles()
 			maps.Copy(t.old, t.filesLike(t.Args.File))

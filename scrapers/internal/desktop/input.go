@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"image"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -35,6 +36,9 @@ func (t *task) send(in hands.Input) error {
 		if isSecret(in.Text) {
 			t.told = append(t.told, w.ID)
 		}
+		if t.early == nil {
+			t.early = t.exportsOnDisk()
+		}
 		var sent hands.Sent
 		if err := t.helper.call(t.calls, hands.Send, in, &sent); err != nil {
 			return err
@@ -47,7 +51,8 @@ func (t *task) send(in hands.Input) error {
 		if len(t.recipe.Dismiss) == 0 || t.deadline.Err() != nil {
 			return t.lostFocus(w)
 		}
-		if in.Text = in.Text[sent.Typed:]; !t.stillIn(w) {
+		in.Text = in.Text[sent.Typed:]
+		if !t.stillIn(w) {
 			return t.lostFocus(w)
 		}
 	}
@@ -77,7 +82,11 @@ func (t *task) click() error {
 	if err != nil {
 		return err
 	}
-	err = t.send(hands.Input{Button: cmp.Or(t.Args.Button, "left"), Point: point})
+	return t.clickAt(point)
+}
+
+func (t *task) clickAt(point image.Point) error {
+	err := t.send(hands.Input{Button: cmp.Or(t.Args.Button, "left"), Point: point})
 	t.clickedAt, t.lastKey = time.Now(), recipe.Chord{}
 	return err
 }
@@ -93,14 +102,22 @@ func (t *task) write() error {
 
 // typeAtCursor reads back only what can be read without keys, since the cursor may be in a menu or a list.
 func (t *task) typeAtCursor() error {
+	w, err := t.intended()
+	if err != nil {
+		return err
+	}
+	before, err := t.readField(w, false)
+	if err != nil {
+		return err
+	}
 	if err := t.write(); err != nil {
 		return err
 	}
-	field, err := t.readField(false)
+	field, err := t.readField(w, false)
 	switch {
 	case err != nil:
 		return err
-	case !field.Readable || t.Args.Text == "" || strings.ContainsAny(t.Args.Text, "\t\n"):
+	case !field.Readable || field.ID != before.ID:
 		t.proofs.Unproved("what is typed at the cursor cannot be read back here, but what fill types can")
 	case strings.Contains(fleet.Fold(field.Text), fleet.Fold(t.Args.Text)) || t.readsBack(field.Text):
 		t.proofs.Held("the field at the cursor holds what was typed")
@@ -110,40 +127,69 @@ func (t *task) typeAtCursor() error {
 	return nil
 }
 
-// fill selects with Home and Shift+End, which work in fields where Ctrl+A does not.
 func (t *task) fill() error {
-	if err := t.click(); err != nil {
+	point, err := t.locate(t.Args.Finder("fill"))
+	if err != nil {
 		return err
 	}
-	time.Sleep(wakeUp)
 	for try := 1; ; try++ {
-		if err := t.press("home", "shift+end"); err != nil {
-			return err
-		}
-		if err := t.write(); err != nil {
-			return err
-		}
-		field, err := t.readField(!strings.ContainsAny(t.Args.Text, "\t\n"))
+		field, unmoved, err := t.fillAt(point, time.Duration(try)*wakeUp)
 		switch {
 		case err != nil:
 			return err
-		case !field.Readable:
-			t.proofs.Unproved("the field does not let its text be read back")
-			return nil
-		case t.readsBack(field.Text):
+		case field.Readable && t.readsBack(field.Text):
 			t.proofs.Held("the field reads back as it was filled")
 			return nil
-		case try == fillTries:
+		case field.Readable && try == fillTries:
 			return t.notTaken(field.Text)
+		case !field.Readable && (!unmoved || try == fillTries):
+			t.proofs.Unproved("the field does not let its text be read back")
+			return nil
 		}
-		time.Sleep(time.Duration(try) * wakeUp)
 	}
 }
 
-func (t *task) readField(maySelect bool) (field hands.Field, err error) {
-	w := t.worked[len(t.worked)-1]
-	if windows, err := t.windows(t.calls); err == nil {
-		w, _ = t.current(windows)
+// fillAt clicks a field, replaces its text and reads it back. It selects with Home and Shift+End, which
+// work in fields where Ctrl+A does not. unmoved is set if the typing left no trace on the screen.
+func (t *task) fillAt(point image.Point, wait time.Duration) (field hands.Field, unmoved bool, err error) {
+	w, err := t.intended()
+	if err != nil {
+		return field, false, err
+	}
+	if err := t.clickAt(point); err != nil {
+		return field, false, err
+	}
+	time.Sleep(wait)
+	if err := t.press("home", "shift+end"); err != nil {
+		return field, false, err
+	}
+	before, beforeErr := t.view()
+	if err := t.write(); err != nil {
+		return field, false, err
+	}
+	after, afterErr := t.view()
+	// A password may be typed with no echo.
+	unmoved = beforeErr == nil && afterErr == nil && t.Args.Text != "" && !isSecret(t.Args.Text) && !differ(before, after, nil)
+
+	field, err = t.readField(w, true)
+	if err != nil || !field.Readable || t.readsBack(field.Text) {
+		return field, unmoved, err
+	}
+	// A field that is full may have moved the cursor on, so that its neighbour was read.
+	if err := t.clickAt(point); err != nil {
+		return field, false, err
+	}
+	field, err = t.readField(w, true)
+	if err == nil && field.Readable && t.readsBack(field.Text) {
+		err = t.press("tab")
+	}
+	return field, unmoved, err
+}
+
+// readField reads the field at the cursor in w, unless the step's text has keys that leave a field.
+func (t *task) readField(w hands.Window, maySelect bool) (field hands.Field, err error) {
+	if t.Args.Text == "" || strings.ContainsAny(t.Args.Text, "\t\n") {
+		return field, nil
 	}
 	err = t.helper.call(t.calls, hands.Read, hands.Reading{Window: w.ID, MaySelect: maySelect}, &field)
 	return field, err

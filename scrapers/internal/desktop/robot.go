@@ -43,6 +43,9 @@ type Robot struct {
 	since time.Time
 	old   map[string]fileState
 
+	// early holds the exports as they were at the first input. The program wrote those by itself.
+	early map[string]fileState
+
 	clickedAt time.Time
 	lastKey   recipe.Chord // if that was the last input
 }

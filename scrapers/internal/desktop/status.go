@@ -32,6 +32,7 @@ type status struct {
 func (t *task) readStatus(export table.Export, countsPages bool) (s status) {
 	sheet, readable := proof.ReadSheet(export, t.Reading)
 	if !readable {
+		s.proofs.Unproved("the table could not be read to count its rows")
 		return s
 	}
 	read := sheet.Progress()

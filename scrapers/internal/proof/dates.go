@@ -38,7 +38,7 @@ func (a Asked) Check(proofs *List, sheet Sheet) error {
 	if a.From.IsZero() && a.To.IsZero() {
 		return nil
 	}
-	columns := a.dateColumns(sheet.Header, sheet.Rows)
+	columns := a.dateColumns(sheet)
 	for _, column := range columns {
 		if a.fits(column.days) {
 			proofs.Held("%s runs %s, and the recipe asked for %s", column.name, span(column.days), a)
@@ -59,7 +59,7 @@ func (a Asked) Excludes(header []string, rows [][]string) bool {
 	if a.From.IsZero() && a.To.IsZero() {
 		return false
 	}
-	columns := a.dateColumns(header, rows)
+	columns := a.dateColumns(Sheet{Header: header, Rows: rows})
 	return len(columns) > 0 && !slices.ContainsFunc(columns, func(c dateColumn) bool { return a.mostlyWithin(c.days, 1) })
 }
 
@@ -97,16 +97,16 @@ func (a Asked) within(days []int, margin int) (count int) {
 
 // dateColumns returns each reading of each column that is mostly dates, and of the dates in the
 // header, where a grid has them.
-func (a Asked) dateColumns(header []string, rows [][]string) []dateColumn {
-	columns := a.readings("its header", header)
-	for i, name := range header {
+func (a Asked) dateColumns(sheet Sheet) []dateColumn {
+	columns := a.readings("its header", sheet.Header, sheet.Workbook)
+	for i, name := range sheet.Header {
 		var cells []string
-		for _, row := range rows {
+		for _, row := range sheet.Rows {
 			if i < len(row) && row[i] != "" {
 				cells = append(cells, row[i])
 			}
 		}
-		for _, column := range a.readings("the column "+words.Quote(name), cells) {
+		for _, column := range a.readings("the column "+words.Quote(name), cells, sheet.Workbook) {
 			if 2*len(column.days) > len(cells) {
 				columns = append(columns, column)
 			}
@@ -116,23 +116,32 @@ func (a Asked) dateColumns(header []string, rows [][]string) []dateColumn {
 }
 
 var (
-	dayOfMonth = regexp.MustCompile(`^(\pL{1,3} )?[12]\d( \pL{1,3})?$`)
-	bareNumber = regexp.MustCompile(`^[\d.,]+$`)
-	// A number is a date only as 20260331, as a workbook's count of days, or as 31.03.2026.
-	numericDate = regexp.MustCompile(`^(20\d{6}|[45]\d{4}(\.\d{3,})?|\d+\.\d+\.\d+)$`)
+	dayOfMonth  = regexp.MustCompile(`^(\pL{1,3} )?[12]\d( \pL{1,3})?$`)
+	bareNumber  = regexp.MustCompile(`^[\d.,]+$`)
+	numericDate = regexp.MustCompile(`^(20\d{6}|\d+\.\d+\.\d+)$`)
+	dayCount    = regexp.MustCompile(`^[45]\d{4}(\.\d+)?$`)
 )
 
-func (a Asked) readings(name string, cells []string) (columns []dateColumn) {
+// mayBeDate lets a number be a date only as 20260331, as 31.03.2026, or as a workbook's count of days.
+func mayBeDate(cell string, inWorkbook bool) bool {
+	if !bareNumber.MatchString(cell) {
+		return strings.ContainsAny(cell, "0123456789")
+	}
+	return numericDate.MatchString(cell) || inWorkbook && dayCount.MatchString(cell)
+}
+
+func (a Asked) readings(name string, cells []string, inWorkbook bool) (columns []dateColumn) {
+	const sample = 50 // cells with no date among them, after which a column is given up
 	near := a.From
 	if near.IsZero() {
 		near = a.To
 	}
 	var stamps []when.Stamp
 	for i, cell := range cells {
-		if i == 50 && len(stamps) == 0 {
+		if i == sample && len(stamps) == 0 {
 			break
 		}
-		if bareNumber.MatchString(cell) && !numericDate.MatchString(cell) || !strings.ContainsAny(cell, "0123456789") {
+		if !mayBeDate(cell, inWorkbook) {
 			continue
 		}
 		if stamp, err := when.Parse(cell); err == nil && stamp.HasDate() {
@@ -147,7 +156,8 @@ func (a Asked) readings(name string, cells []string) (columns []dateColumn) {
 				column.days = append(column.days, fleet.DayNumber(moment))
 			}
 		}
-		if slices.Sort(column.days); len(column.days) > 0 {
+		slices.Sort(column.days)
+		if len(column.days) > 0 {
 			columns = append(columns, column)
 		}
 	}

@@ -1,24 +1,31 @@
 package proof
 
 import (
+	"strings"
+
 	"github.com/limobot/limobot/internal/table"
 )
 
-// Sheet is an export's cells, read with no knowledge of its columns.
+// Sheet is an export's cells.
 type Sheet struct {
-	Header []string
-	Rows   [][]string
-	Stated int // rows, by the export's own word, or 0
+	Header   []string
+	Rows     [][]string
+	Stated   int  // rows, by the export's own word, or 0
+	Workbook bool // its dates may be counts of days
 }
 
-// ReadSheet reads an export for the checks. One that cannot be read gives false: the reader that
-// knows its columns and settings will say why.
+// ReadSheet reads an export for the checks, and guesses its header if the options do not find one. An
+// export that cannot be read gives false: the reader that takes its rows will say why.
 func ReadSheet(export table.Export, opts table.Options) (sheet Sheet, ok bool) {
 	t, err := table.Read(export, opts)
+	if opts.Score != nil && (err != nil || !t.Found) {
+		opts.Score = nil
+		t, err = table.Read(export, opts)
+	}
 	if err != nil {
 		return Sheet{}, false
 	}
-	sheet = Sheet{Header: t.Header, Stated: t.Stated}
+	sheet = Sheet{Header: t.Header, Stated: t.Stated, Workbook: strings.HasPrefix(export.Data, "PK")}
 	err = t.Each(func(row table.Row) error {
 		sheet.Rows = append(sheet.Rows, row.Cells())
 		return nil

@@ -31,7 +31,7 @@ func TestOtherNumbersAreNoTotal(t *testing.T) {
 	for _, line := range []string{
 		"1 - 25 March 2026", "01/03/2026 to 25/03/2026", "25 March 2026", "Total: $4,500", "Total 4,500.50", "100 rows per page",
 		"300 new bookings this week", "1 2 3 ... 25 99", "1 ... 25 26 27", "Selected: 1,000 rows, 4 columns", "Count: 1204",
-		"Sheet 1 of 3", "Step 1 of 3", "09:00 - 17:30", "Version 1.25.300", "Call 6500 1234", "Occupancy 25% of 100",
+		"Sheet 1 of 3", "Step 1 of 3", "09:00 - 17:30", "Version 1.25.300", "Call 6500 1234", "Occupancy 25% of 100", "Bookings 2026",
 	} {
 		stated := proof.FindStated([]string{line}, firstPage)
 		Equal(t, line, []any{stated.Lacking(firstPage), stated.Confirms(firstPage)}, []any{"", false})
@@ -78,6 +78,14 @@ func TestRowsKeepToTheDatesAskedFor(t *testing.T) {
 	}
 }
 
+func TestNumbersAreDatesOnlyInAWorkbook(t *testing.T) {
+	asked := proof.Asked{From: march(10), To: march(14)}
+	sheet := proof.Sheet{Header: []string{"Ref", "Time"}, Rows: [][]string{{"48211", "09:00"}, {"48212", "10:00"}}}
+	Must(t, asked.Check(new(proof.List), sheet))
+	sheet.Workbook = true
+	Contains(t, asked.Check(new(proof.List), sheet), "runs from 29 Dec 2031")
+}
+
 func TestAFieldMayTidyButNotChange(t *testing.T) {
 	day := []time.Time{march(5)}
 	for shown, want := range map[string]bool{
@@ -88,6 +96,7 @@ func TestAFieldMayTidyButNotChange(t *testing.T) {
 	}
 	Equal(t, "a completed name", proof.ReadsBack("limo", "Limousines", nil), true)
 	Equal(t, "a lost digit", proof.ReadsBack("A1:D1000", "A1:D100", nil), false)
+	Equal(t, "a tidied number", proof.ReadsBack("10", "10.00", nil), true)
 	Equal(t, "an emptied mask", proof.ReadsBack("", "dd/mm/yyyy", nil), true)
 }
 

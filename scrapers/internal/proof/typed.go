@@ -3,10 +3,12 @@ package proof
 import (
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/table"
 	"github.com/limobot/limobot/internal/when"
 )
 
@@ -30,6 +32,10 @@ func ReadsBack(typed, shown string, days []time.Time) bool {
 		return len(given) == 1 && fleet.Fold(typed) == fleet.Fold(shown) || sameMoment(typed, shown, days[0])
 	case len(days) > 1:
 		return slices.Equal(numbersOf(given), numbersOf(got))
+	}
+	if typedNumber, err := strconv.ParseFloat(typed, 64); err == nil {
+		shownNumber, err := table.Number(shown)
+		return err == nil && shownNumber == typedNumber && strings.ContainsAny(shown, ".,")
 	}
 	isName := len(numbersOf(given)) == 0 && len(given) > 0
 	return isName && strings.HasPrefix(fleet.Fold(shown), fleet.Fold(typed))

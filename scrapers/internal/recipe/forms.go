@@ -33,7 +33,7 @@ var forms = map[Kind]map[string]form{
 		"wait":     {short: "text", oneOf: onPage, also: "gone optional reload"},
 		"download": {short: "text", oneOf: onPage + " url", also: "nth total reload optional", yields: true},
 		"table":    {short: "css", oneOf: onPage + " -", also: "nth next optional total", yields: true},
-		"response": {short: "url", needs: "url", also: "list next optional", yields: true},
+		"response": {short: "url", needs: "url", also: "list next optional total", yields: true},
 		"total":    {short: "text", oneOf: "text css"},
 		"if":       {short: "text", oneOf: onPage},
 		"next":     {short: "text", oneOf: onPage, also: "nth"},

@@ -19,9 +19,6 @@ import (
 // ErrLoggedOut is a robot's word that a login that had worked has expired.
 var ErrLoggedOut = errors.New("the login expired")
 
-// ErrNotFound is a robot's word that what a step names is not on the page.
-var ErrNotFound = errors.New("not found")
-
 // maxRenewals is how often one chunk may log in again.
 const maxRenewals = 2
 
@@ -44,6 +41,9 @@ type Robot interface {
 type SessionKeeper interface {
 	// SaveSession stores the login for later runs. finished is set once the table has been read.
 	SaveSession(ctx context.Context, finished bool) error
+	// LoggedIn notes the site's storage before the recipe filters and turns pages, which a site may
+	// store too.
+	LoggedIn(ctx context.Context)
 	// DropSession makes the next Reset start without the stored login. It reports false if that
 	// cannot help.
 	DropSession() bool
@@ -110,8 +110,7 @@ type player struct {
 func (p *player) playChunk(ctx context.Context) (table.Export, error) {
 	for renewals := 0; ; renewals++ {
 		err := p.attempt(ctx)
-		// A site that remembers the browser may leave out a form or a banner that the recipe expects.
-		if keeper, ok := p.robot.(SessionKeeper); ok && errors.Is(err, ErrNotFound) && keeper.DropSession() {
+		if p.dropsSession(ctx, err) {
 			p.loggedIn = false
 			err = p.attempt(ctx)
 		}
@@ -129,6 +128,14 @@ func (p *player) playChunk(ctx context.Context) (table.Export, error) {
 		}
 		p.loggedIn = false
 	}
+}
+
+// dropsSession reports whether a failed attempt is to be made again without the stored session. A site
+// that remembers the browser may leave out a form or a banner that the recipe expects.
+func (p *player) dropsSession(ctx context.Context, err error) bool {
+	keeper, ok := p.robot.(SessionKeeper)
+	mayHelp := err != nil && ctx.Err() == nil && fault.Retryable(err) && !errors.Is(err, ErrLoggedOut)
+	return ok && mayHelp && keeper.DropSession()
 }
 
 func (p *player) attempt(ctx context.Context) (err error) {
@@ -205,6 +212,9 @@ func (p *player) step(ctx context.Context, step Step) (done bool, err error) {
 	if step, err = p.prepare(step); err != nil {
 		return false, err
 	}
+	if keeper, ok := p.robot.(SessionKeeper); ok && (step.Yields(p.recipe.Kind) || step.Asked != proof.Asked{}) {
+		keeper.LoggedIn(ctx)
+	}
 	var proofs proof.List
 	export, err := p.robot.Do(ctx, step, &proofs)
 	if err == nil && export != nil {
@@ -237,6 +247,7 @@ func checkExport(step Step, export table.Export, proofs *proof.List) error {
 	}
 	sheet, readable := proof.ReadSheet(export, step.Reading)
 	if !readable {
+		proofs.Unproved("the export could not be read to check its dates")
 		return nil
 	}
 	return step.Asked.Check(proofs, sheet)

@@ -208,7 +208,8 @@ func (t *task) waitUntilGone() error {
 	var absent time.Time
 	err = t.await(func(frames []frame) (bool, error) {
 		m, err := find(frames, t.Args.Target, "any")
-		if seen = seen || m.Found; m.Found && t.Args.Reload {
+		seen = seen || m.Found
+		if m.Found && t.Args.Reload {
 			err = t.reload(frames[0], &loaded)
 		}
 		if m.Found || absent.IsZero() {

@@ -22,7 +22,8 @@ func (t *task) usePicker(m match) (entry, error) {
 			return entry{}, err
 		}
 		entered := t.readBack(m)
-		if _ = m.call(nil, "clickAway"); opened && (entered.taken || !t.hasClock()) {
+		_ = m.call(nil, "clickAway") // a page that has gone has no calendar to close
+		if opened && (entered.taken || !t.hasClock()) {
 			return entered, nil
 		}
 	}

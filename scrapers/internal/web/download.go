@@ -95,7 +95,11 @@ func (t *task) checkAgainst(shown onShow, export table.Export) error {
 		return errNoTotal
 	}
 	sheet, readable := proof.ReadSheet(export, t.Reading)
+	if !readable && named {
+		return errors.New("the export cannot be read, so its total cannot be checked; see why by running it without total")
+	}
 	if !readable {
+		t.proofs.Unproved("the export could not be read to count its rows")
 		return nil
 	}
 	read := sheet.Progress()
@@ -107,7 +111,7 @@ func (t *task) checkAgainst(shown onShow, export table.Export) error {
 		stated = proof.Stated{Rows: sheet.Stated, RowWords: fmt.Sprint("total: ", sheet.Stated)}
 	}
 	lacking := stated.Lacking(read)
-	looksCut := read.Rows == shown.read.Rows || read.Rows > 0 && (read.Rows%100 == 0 || (read.Rows+1)%500 == 0 || read.Rows == 65535)
+	looksCut := read.Rows == shown.read.Rows || isUsualLimit(read.Rows)
 	switch {
 	case lacking != "" && (named || looksCut):
 		return fmt.Errorf("the export is cut short: %s; export all pages, fetch fewer days at once with chunk, "+
@@ -118,6 +122,13 @@ func (t *task) checkAgainst(shown onShow, export table.Export) error {
 		stated.Note(t.proofs, read)
 	}
 	return nil
+}
+
+// isUsualLimit reports whether an export stops where applications cut theirs: at a round number of
+// rows, with or without the header, or at the last row of an old Excel sheet.
+func isUsualLimit(rows int) bool {
+	const oldExcel = 1<<16 - 1
+	return rows > 0 && (rows%100 == 0 || (rows+1)%500 == 0 || rows == oldExcel)
 }
 
 func sharesColumns(a, b []string) bool {

@@ -3,6 +3,7 @@ package web
 import (
 	"errors"
 	"math"
+	"regexp"
 	"slices"
 
 	"github.com/limobot/limobot/scrapers/internal/proof"
@@ -42,6 +43,20 @@ func sameDrawn(a, b []drawnRow) bool {
 
 func (d drawing) same(other drawing) bool {
 	return sameRows(d.Head, other.Head) && sameDrawn(d.Rows, other.Rows)
+}
+
+var seconds = regexp.MustCompile(`^\D*\d+:\d\d:\d\d\D*$|\d ?(s|secs?|seconds?)\b`)
+
+// sameButClocks lets cells that count seconds differ, since a table with those never keeps still.
+func (d drawing) sameButClocks(other drawing) bool {
+	sameCell := func(a, b string) bool { return a == b || seconds.MatchString(a) && seconds.MatchString(b) }
+	return sameRows(d.Head, other.Head) && slices.EqualFunc(d.Rows, other.Rows, func(x, y drawnRow) bool {
+		return x.Index == y.Index && slices.EqualFunc(trimmed(x.Cells), trimmed(y.Cells), sameCell)
+	})
+}
+
+func (d drawing) samePlace(other drawing) bool {
+	return len(d.Rows) > 0 && len(other.Rows) > 0 && math.Abs(d.Rows[0].Top-other.Rows[0].Top) < 2
 }
 
 var errRowsMoved = errors.New("its rows changed or jumped while it was scrolled, so some may have been missed; " +

@@ -136,7 +136,9 @@ func (t *task) typeInto(m match) (entered entry, err error) {
 		if entered = t.readBack(m); entered.taken {
 			break
 		}
-		if movedOn := false; len(t.Days) == 0 && m.call(&movedOn, "movedOn") == nil && movedOn && len(*entered.shown) == 1 {
+		var movedOn bool
+		_ = m.call(&movedOn, "movedOn") // a field that has gone was taken above
+		if movedOn && len(t.Days) == 0 && len(*entered.shown) == 1 {
 			return entry{taken: true}, nil // the first of several boxes, which share a code between them
 		}
 	}
@@ -170,7 +172,8 @@ func (t *task) readBack(m match) (entered entry) {
 			return entry{taken: true}
 		}
 		entered.taken = *entered.shown == t.Args.Text || !m.Password && proof.ReadsBack(t.Args.Text, *entered.shown, t.Days)
-		if agreed++; !entered.taken {
+		agreed++
+		if !entered.taken {
 			agreed = 0
 		}
 	}
@@ -219,74 +222,5 @@ func (t *task) confirmDate(forced, leave bool) error {
 	}
 	entered.forced = forced
 	t.noteEntry(entered)
-	return nil
-}
-
-func (t *task) choose() error {
-	m, err := t.locate(t.Args.Target, "field")
-	if err != nil {
-		return err
-	}
-	chosen, err := t.pick(m, t.Args.Option)
-	if err != nil {
-		return err
-	}
-	var shown *string
-	if time.Sleep(lull); m.call(&shown, "value") != nil || shown == nil {
-		return nil // choosing has loaded another page
-	}
-	// A list of actions, such as "Export as", goes back to its first line, so this is no failure.
-	if *shown != chosen {
-		t.proofs.Unproved("%s went back to %s", t.Args.Target, words.Quote(*shown))
-	} else {
-		t.proofs.Held("%s shows the option", t.Args.Target)
-	}
-	return nil
-}
-
-func (t *task) pick(m match, option string) (chosen string, err error) {
-	var list struct {
-		Done    bool     `json:"done"`
-		Chosen  string   `json:"chosen"`
-		Options []string `json:"options"`
-	}
-	// The options may be filled in late.
-	_, err = recipe.Poll(t.deadline, func() (bool, error) {
-		t.watch.input(t.Dialog)
-		err := m.call(&list, "select", option)
-		return list.Done, err
-	})
-	if err != nil || list.Done {
-		return list.Chosen, err
-	}
-	return "", fmt.Errorf("it has no option %s%s; correct the option, or use click steps if the list is drawn by script",
-		words.Quote(option), recipe.Nearest(option, list.Options))
-}
-
-func (t *task) tick() error {
-	m, err := t.locate(t.Args.Target, "field")
-	if err != nil {
-		return err
-	}
-	wanted := t.Action == "check"
-	var checked *bool
-	if err := m.call(&checked, "checked"); err != nil {
-		return err
-	}
-	if isChecked := checked != nil && *checked; isChecked != wanted {
-		if err := t.clickOn(m); err != nil {
-			return err
-		}
-	}
-	set, _ := recipe.Poll(t.deadline, func() (bool, error) {
-		checked = nil
-		return m.call(&checked, "checked") != nil || checked == nil || *checked == wanted, nil
-	})
-	if !set {
-		return errors.New("the box did not change when it was clicked; check that the application lets this account change it")
-	}
-	if checked != nil {
-		t.proofs.Held("%s reads back as it was set", t.Args.Target)
-	}
 	return nil
 }

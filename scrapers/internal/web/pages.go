@@ -22,7 +22,8 @@ type page struct {
 	head, rows, foot [][]string
 	names            []string // the row of head that names the columns
 	claimed          int      // rows, by a grid's own count
-	pager            string   // the words on a working button that leads to more, if there is one
+	moreButton       string   // the words on a working button that leads to more, if there is one
+	saysMore         bool     // the response says that another page follows
 	stated           func(read proof.Progress) proof.Stated
 }
 
@@ -55,6 +56,11 @@ func (t *task) readPages(name string, readPage pageReader) (*table.Export, error
 	if err != nil {
 		return nil, err
 	}
+	if t.resumed && t.Args.Next != nil {
+		if first, err = t.turnBack(readPage, first); err != nil {
+			return nil, err
+		}
+	}
 	p := pager{task: t, readPage: readPage, whole: *first, first: *first, last: *first}
 	p.whole.rows = slices.Clone(first.rows)
 	p.read = first.progress(proof.Progress{})
@@ -73,6 +79,38 @@ func (t *task) readPages(name string, readPage pageReader) (*table.Export, error
 	}
 	export := table.FromRows(name, slices.Concat(p.whole.head, p.whole.rows, p.whole.foot))
 	return &export, nil
+}
+
+// turnBack returns the table's first page. A site that knows the browser may open the table where the
+// last run left it.
+func (t *task) turnBack(readPage pageReader, shown *page) (*page, error) {
+	for range maxPages {
+		back, end := t.begin(t.run, t.Step, t.proofs)
+		earlier, err := back.previousPage(readPage)
+		end()
+		if earlier == nil || len(earlier.rows) == 0 || sameRows(earlier.rows, shown.rows) {
+			return shown, err
+		}
+		shown = earlier
+	}
+	return nil, errors.New("its first page could not be reached; add a step that goes there")
+}
+
+func (t *task) previousPage(readPage pageReader) (*page, error) {
+	frames := t.frames(t.calls)
+	m, err := find(frames, *t.Args.Next, "click")
+	var works bool
+	if err != nil || !m.Found || m.call(&works, "findPrevious") != nil || !works {
+		return nil, err
+	}
+	t.beginInput(frames)
+	if err := m.call(nil, "reveal"); err != nil {
+		return nil, err
+	}
+	if err := t.clickOn(m); err != nil {
+		return nil, err
+	}
+	return readPage(t, proof.Progress{Page: 1}, t.settle())
 }
 
 // The ways in which a table's pages end.
@@ -109,7 +147,7 @@ func (p *pager) turn() (ending string, err error) {
 	if err != nil {
 		return "", err
 	}
-	if turned == nil || len(turned.rows) == 0 || sameRows(turned.rows, p.first.rows) {
+	if turned == nil || len(turned.rows) == 0 || sameRows(turned.rows, p.first.rows) || sameRows(turned.rows, p.last.rows) {
 		return leadsNowhere, nil
 	}
 	p.nextLookedLive = p.nextLookedLive || !next.Inert
@@ -130,7 +168,8 @@ func (p *pager) findNext(t *task) (next match, ending string, err error) {
 		frames := t.frames(t.calls)
 		next, err = find(frames, *t.Args.Next, "click")
 		// Looks are believed only of a button that looked otherwise while it worked, or if the totals agree.
-		looksOff := next.Inert && (p.nextLookedLive && p.stated.Lacking(p.read) == "" || p.stated.Confirms(p.read))
+		changedLooks := p.nextLookedLive && p.stated.Lacking(p.read) == ""
+		looksOff := next.Inert && (changedLooks || p.stated.Confirms(p.read))
 		switch {
 		case next.Found && !next.Disabled && !looksOff:
 			ending = ""
@@ -155,16 +194,24 @@ func hasButton(frames []frame, target recipe.Target) bool {
 
 func (p *pager) add(turned page) error {
 	rows := p.aligned(turned)
-	if shown := p.last.rows; len(rows) > len(shown) && len(p.whole.rows) == len(shown) && sameRows(turned.rows[:len(shown)], shown) {
-		p.whole.rows, p.read.Rows = nil, 0 // "load more" adds to the rows that are there
-	}
-	p.whole.rows, p.last, p.read = append(p.whole.rows, rows...), turned, turned.progress(p.read)
+	before := p.read
+	p.read = turned.progress(before)
 	stated := turned.stated(p.read)
+	// "Load more" shows the rows before again, and so does a last page that is kept full.
+	repeated := overlap(p.whole.rows, rows)
+	exceedsTotal := stated.RowWords != "" && p.read.Rows > stated.Rows
+	if repeated == len(p.whole.rows) || exceedsTotal || !allAlike(rows[:repeated]) {
+		p.read.Rows -= proof.CountRows(p.whole.names, rows[:repeated])
+		rows, stated = rows[repeated:], turned.stated(p.read)
+	}
+	p.whole.rows, p.last = append(p.whole.rows, rows...), turned
+
 	// A list that is counted as it loads has a total that only ever matches what has come.
-	if stated.RowWords != "" && p.stated.RowWords != "" && stated.Rows != p.stated.Rows && p.stated.Rows > p.read.Rows-p.read.OnPage+1 &&
-		p.read.Rows > p.read.OnPage {
+	wasKnown := p.stated.RowWords != "" && p.stated.Rows > before.Rows+1
+	if wasKnown && stated.RowWords != "" && stated.Rows != p.stated.Rows {
 		return fmt.Errorf("its total went from %s to %s while its pages were turned, so a row may have been missed; "+
-			"if that happens often, show more rows on a page, or use download", words.Number(p.stated.Rows), words.Number(stated.Rows))
+			"if that happens often, show more rows on a page, or use download",
+			words.Number(p.stated.Rows), words.Number(stated.Rows))
 	}
 	if stated.RowWords == "" && p.stated.Rows >= p.read.Rows {
 		stated.Rows, stated.RowWords = p.stated.Rows, p.stated.RowWords
@@ -173,13 +220,29 @@ func (p *pager) add(turned page) error {
 	return nil
 }
 
+// overlap counts the rows at the start of next that are the last of rows.
+func overlap(rows, next [][]string) int {
+	for n := min(len(rows), len(next)-1); n > 0; n-- {
+		if sameRows(rows[len(rows)-n:], next[:n]) {
+			return n
+		}
+	}
+	return 0
+}
+
+// allAlike reports whether rows are one row, or copies of it, which may well run over a page's end.
+func allAlike(rows [][]string) bool {
+	return !slices.ContainsFunc(rows, func(row []string) bool { return !slices.Equal(row, rows[0]) })
+}
+
 // aligned returns a page's rows in the columns of the whole table, to which it adds any that are new.
 func (p *pager) aligned(turned page) [][]string {
 	if slices.Equal(turned.names, p.whole.names) {
 		return turned.rows
 	}
-	if !slices.ContainsFunc(filledOf(turned.names), func(name string) bool { return slices.Contains(p.whole.names, name) }) ||
-		slices.ContainsFunc(turned.names, hasDigit) && !slices.ContainsFunc(p.whole.names, hasDigit) && len(turned.names) == len(p.whole.names) {
+	isKnown := func(name string) bool { return slices.Contains(p.whole.names, name) }
+	looksLikeData := slices.ContainsFunc(turned.names, hasDigit) && !slices.ContainsFunc(p.whole.names, hasDigit)
+	if !slices.ContainsFunc(filledOf(turned.names), isKnown) || looksLikeData && len(turned.names) == len(p.whole.names) {
 		return slices.Concat(turned.head, turned.rows) // only the first page has a header
 	}
 	for _, name := range turned.names {
@@ -213,12 +276,15 @@ func (p *pager) prove(ending string) error {
 		return fmt.Errorf("%s, and its next was never found%s; correct next", lacking, p.nearestButtons())
 	case lacking != "":
 		return fmt.Errorf("%s, and its next %s; check next, or, %s", lacking, ending, ifOther)
-	case ending == neverFound && !confirmed && (!p.Args.Optional || p.last.pager != ""):
+	case p.last.saysMore && !confirmed && ending != leadsNowhere:
+		return fmt.Errorf("page %d says that more rows follow, but no way to them was found; "+
+			"give next the words on the button that leads to them", p.read.Page)
+	case ending == neverFound && !confirmed && (!p.Args.Optional || p.last.moreButton != ""):
 		return fmt.Errorf("its next was never found%s, and nothing shows that this is the only page; "+
 			"correct next, or add optional: true if the application leaves it out when one page is enough", p.nearestButtons())
-	case ending == "" && !confirmed && p.last.pager != "" && !p.Args.IgnoresTotal():
+	case ending == "" && !confirmed && p.last.moreButton != "" && !p.Args.IgnoresTotal():
 		return fmt.Errorf("it seems to have more pages, behind %s; add that as next, or add total: none if it leads to something else",
-			words.Quote(p.last.pager))
+			words.Quote(p.last.moreButton))
 	}
 	p.stated.Note(p.proofs, p.read)
 	if ending != "" && ending != neverFound {

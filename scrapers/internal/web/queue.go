@@ -20,6 +20,7 @@ var (
 	asksForReport = regexp.MustCompile(`(?i)request|generate|queue|prepare|create|build|schedule|\brun\b|export|` +
 		`anfordern|erstellen|générer|demander|generar|solicitar|gerar|genera|生成|导出|作成`)
 	entryIsPending = regexp.MustCompile(`(?i)\b(pending|processing|running|in progress|waiting|started|en cours|en attente)\b|[处處処]理中`)
+	entryHasEnded  = regexp.MustCompile(`(?i)fail|error|expir|cancel|delet|empty|no data|fehl|abgelaufen|échec|失败`)
 	saysReload     = regexp.MustCompile(`(?i)\b(refresh|reload|neu laden|actualis|actualiz|recarg)|刷新`)
 )
 
@@ -85,7 +86,11 @@ func (o *order) isNew(l link, like []link) bool {
 // queue waits for the link to a report that has been ordered, and passes over those to older ones.
 type queue struct {
 	*task
-	loaded time.Time
+	began, loaded time.Time
+	looked        bool // at the page before
+	// unsure is set where the list of reports was first seen after the order, and shows none under way.
+	// Its newest may be the one that was ordered.
+	unsure bool
 	old    int // links that were passed over
 	nth    int // the link to take, or 0 for the usual one
 }
@@ -99,13 +104,15 @@ func (t *task) awaitLink() (recipe.Target, error) {
 	if t.order == nil {
 		t.order = &order{}
 	}
-	q := queue{task: t, loaded: time.Now()}
+	q := queue{task: t, began: time.Now(), loaded: time.Now()}
 	if err := t.await(q.ready, q.missed); err != nil {
 		return target, err
 	}
 	if q.nth > 0 {
 		target.Nth = q.nth
 		t.proofs.Held("the link to the report appeared after it was asked for")
+	} else if q.unsure {
+		t.proofs.Unproved("the report was listed already when the list was first seen, so it may be an older one")
 	}
 	return target, nil
 }
@@ -115,16 +122,18 @@ func (q *queue) ready(frames []frame) (bool, error) {
 	if err != nil {
 		return false, err
 	}
+	wasThere := func(line string) bool { return slices.Contains(q.order.before.Lines, line) }
+	news := slices.DeleteFunc(textOf(frames).Lines, wasThere)
+	announced := q.order.asks && slices.ContainsFunc(news, proof.SaysQueued)
+	isAnnouncement := announced && m.Inert && m.Rank >= inLongerText
 	var like []link
-	if m.Found && !m.Disabled && (!m.Inert || m.Rank < inLongerText) {
+	if m.Found && !m.Disabled && !isAnnouncement {
 		_ = m.call(&like, "linksLike", asArgument(q.Args.Target)) // a page that has gone has none
 	}
-	news := slices.DeleteFunc(textOf(frames).Lines, func(line string) bool { return slices.Contains(q.order.before.Lines, line) })
-	announced := q.order.asks && slices.ContainsFunc(news, proof.SaysQueued)
 	if len(like) > 0 && q.choose(like, news, announced) {
 		return true, nil
 	}
-	q.old, q.order.queued = len(like), q.order.queued || announced
+	q.looked, q.old, q.order.queued = true, len(like), q.order.queued || announced
 	if q.Args.Reload || q.wantsReload(news) {
 		return false, q.reload(frames[0], &q.loaded)
 	}
@@ -138,26 +147,36 @@ const inLongerText = 2
 // choose reports whether one of the links can be taken.
 func (q *queue) choose(like []link, news []string, announced bool) bool {
 	listed := like[0].Entry != ""
-	// An entry with no link yet is the report that is being made.
-	underWay := listed && slices.ContainsFunc(like[0].Others, func(entry string) bool {
-		pending := proof.SaysQueued(entry) || entryIsPending.MatchString(entry)
-		return pending && (q.order.asks || slices.Contains(news, entry))
-	})
-	if underWay && !q.order.queued {
-		q.order.before.Links = append(q.order.before.Links, q.order.unseen(like)...) // the list may be on another page than the order
-	}
+	underWay := listed && slices.ContainsFunc(like[0].Others, func(entry string) bool { return q.isUnderWay(entry, news) })
 	q.order.queued = q.order.queued || underWay || announced || listed && q.order.asks
 	if !q.order.queued || q.Args.Optional {
 		return true
 	}
+	// The list may be on another page than the order, and then all its links seem new.
+	if unseen := q.order.unseen(like); listed && !q.looked && (underWay || len(unseen) == len(like)) {
+		q.order.before.Links, q.unsure = append(q.order.before.Links, unseen...), true
+	}
+	q.unsure = q.unsure && !underWay
 	for i, l := range like {
 		if q.order.isNew(l, like) && (q.Args.Nth == 0 || q.Args.Nth == i+1) {
 			q.nth = i + 1
 			return true
 		}
 	}
+	if listed {
+		return q.unsure && time.Since(q.began) > q.reaction()
+	}
 	// One link may stand for whichever report is the latest. It is that once the page stops saying "preparing".
-	return !listed && !announced && q.reloads == 0
+	return !announced && q.reloads == 0
+}
+
+// isUnderWay reports whether an entry that has no link is the report that is being made.
+func (q *queue) isUnderWay(entry string, news []string) bool {
+	isNews := slices.Contains(news, entry)
+	if proof.SaysQueued(entry) || entryIsPending.MatchString(entry) {
+		return q.order.asks || isNews
+	}
+	return q.order.asks && isNews && hasDigit(entry) && !entryHasEnded.MatchString(entry)
 }
 
 // unseen returns those of links that were not there before the order.
@@ -171,11 +190,13 @@ func (q *queue) wantsReload(news []string) bool {
 	if !q.order.queued && !q.order.asks || state.posted {
 		return false // loading the answer to a form again would order the report again
 	}
-	if state.loadedAt.After(q.order.at) || slices.ContainsFunc(news, saysReload.MatchString) {
-		return time.Since(state.stirred) > reloadEvery
+	quiet := time.Since(state.stirred)
+	cameFromServer := state.loadedAt.After(q.order.at)
+	if q.order.queued && cameFromServer || slices.ContainsFunc(news, saysReload.MatchString) {
+		return quiet > reloadEvery
 	}
 	// A page that works by script may lose track of the report, so it is first given time.
-	return time.Since(state.stirred) > q.Timeout/2
+	return quiet > q.Timeout/2
 }
 
 func (q *queue) missed(frames []frame) error {
@@ -199,7 +220,7 @@ func (q *queue) missed(frames []frame) error {
 // reload loads the front page again, if that was not done just now. It asks for the page's address
 // anew, so that no form is sent twice.
 func (t *task) reload(front frame, last *time.Time) error {
-	if time.Since(*last) < reloadEvery {
+	if time.Since(*last) < reloadEvery+time.Duration(t.reloads/5)*time.Second { // less often as the wait goes on
 		return nil
 	}
 	*last = time.Now()

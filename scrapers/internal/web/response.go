@@ -23,10 +23,11 @@ func (t *task) response() (*table.Export, error) {
 			return nil, err
 		}
 		p := page{head: [][]string{list.Header}, names: list.Header, rows: list.Rows}
-		if list.More {
-			p.pager = "the response's link to a next page"
-		}
+		p.saysMore = (list.More || list.Pages > sofar.Page+1) && !t.Args.IgnoresTotal()
 		p.stated = func(proof.Progress) proof.Stated {
+			if t.Args.Total != nil {
+				return t.namedTotal()
+			}
 			if list.Total < 0 {
 				return proof.Stated{}
 			}
@@ -36,50 +37,94 @@ func (t *task) response() (*table.Export, error) {
 	})
 }
 
-// awaitList returns the rows of the newest response that fits, once no newer has come for a while.
-// With mayLack, it returns nil if none comes within patience.
+// awaitList returns the rows of the responses that fit, once no more have come for a while. With
+// mayLack, it returns nil if none comes within patience.
 func (t *task) awaitList(mayLack bool, patience time.Duration) (*table.JSONPage, error) {
 	settle := t.settle()
 	if mayLack && t.Settle == 0 {
 		settle = pageSettle
 	}
 	began := time.Now()
-	var newest *reply
+	var replies []reply
 	err := t.await(func([]frame) (bool, error) {
 		state := t.watch.look()
 		if state.dataErr != nil {
 			return false, state.dataErr
 		}
-		newest = nil
-		for i, r := range state.replies {
-			if strings.Contains(r.url, t.Args.URL) && r.began.After(t.actedAt) && (newest == nil || r.began.After(newest.began)) {
-				newest = &state.replies[i]
-			}
-		}
-		if newest == nil {
+		replies = t.fitting(state.replies)
+		if len(replies) == 0 {
 			return mayLack && time.Since(began) > patience, nil
 		}
-		// A page that asks again and again never falls silent, but each of its answers is as good as the next.
-		return time.Since(newest.ended) >= settle || time.Since(began) > t.reaction(), nil
-	}, func([]frame) error { return t.noResponse() })
-	if err != nil || newest == nil {
+		last := replies[len(replies)-1]
+		// A page that polls one address never falls silent, but each answer is as good as the next.
+		polls := len(replies) > 1 && last.url == replies[0].url && time.Since(began) > t.reaction()
+		return time.Since(last.ended) >= settle || polls, nil
+	}, func([]frame) error {
+		if len(replies) > 0 {
+			return fmt.Errorf("responses were still coming after %s; raise the timeout", words.Span(t.Timeout))
+		}
+		return t.noResponse()
+	})
+	if err != nil || len(replies) == 0 {
 		return nil, err
 	}
-	body, err := proto.NetworkGetResponseBody{RequestID: newest.id}.Call(t.browser.Context(t.calls).PageFromSession(newest.session))
+	if !mayLack {
+		t.proofs.Held("the page asked for the response after the last input")
+	}
+	return t.joinReplies(replies)
+}
+
+// fitting returns the replies to the step's address since the last input, in the order of asking. An
+// address that ends as the step's does beats those that only hold it.
+func (t *task) fitting(replies []reply) []reply {
+	replies = slices.DeleteFunc(replies, func(r reply) bool {
+		return !strings.Contains(r.url, t.Args.URL) || !r.began.After(t.actedAt)
+	})
+	endsAlike := func(r reply) bool { return strings.HasSuffix(strings.TrimSuffix(withoutQuery(r.url), "/"), t.Args.URL) }
+	if slices.ContainsFunc(replies, endsAlike) {
+		replies = slices.DeleteFunc(replies, func(r reply) bool { return !endsAlike(r) })
+	}
+	slices.SortStableFunc(replies, func(a, b reply) int { return a.began.Compare(b.began) })
+	return replies
+}
+
+// joinReplies adds up the batches in which a page fetched its rows. A reply that repeats a row is the
+// page asking anew, and takes the place of those before.
+func (t *task) joinReplies(replies []reply) (*table.JSONPage, error) {
+	var whole table.JSONPage
+	for _, r := range replies {
+		list, err := t.readReply(r)
+		if err != nil {
+			return nil, err
+		}
+		repeats := slices.ContainsFunc(list.Rows, func(row []string) bool {
+			return slices.ContainsFunc(whole.Rows, func(known []string) bool { return slices.Equal(row, known) })
+		})
+		switch {
+		case len(whole.Rows) == 0 || repeats:
+			whole = list
+		case len(list.Rows) > 0 && !slices.Equal(list.Header, whole.Header):
+			return nil, fmt.Errorf("responses with different columns fit, among them %s; give more of the address", withoutQuery(r.url))
+		default:
+			whole.Rows, whole.More, whole.Pages = append(whole.Rows, list.Rows...), list.More, list.Pages-len(replies)+1
+		}
+	}
+	return &whole, nil
+}
+
+func (t *task) readReply(r reply) (table.JSONPage, error) {
+	body, err := proto.NetworkGetResponseBody{RequestID: r.id}.Call(t.browser.Context(t.calls).PageFromSession(r.session))
 	if err != nil {
-		return nil, fmt.Errorf("the browser no longer has that response (%w); fetch fewer days at once with chunk", err)
+		return table.JSONPage{}, fmt.Errorf("the browser no longer has that response (%w); fetch fewer days at once with chunk", err)
 	}
 	if decoded, err := base64.StdEncoding.DecodeString(body.Body); body.Base64Encoded && err == nil {
 		body.Body = string(decoded)
 	}
 	list, err := table.ReadJSONPage(strings.TrimPrefix(body.Body, "\ufeff"), t.Args.List)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", withoutQuery(newest.url), err)
+		return list, fmt.Errorf("%s: %w", withoutQuery(r.url), err)
 	}
-	if !mayLack {
-		t.proofs.Held("the page asked for the response after the last input")
-	}
-	return &list, nil
+	return list, nil
 }
 
 func (t *task) noResponse() error {

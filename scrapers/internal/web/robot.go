@@ -60,7 +60,7 @@ func (r *Robot) Reset(ctx context.Context) error {
 	}
 	r.watch.reset()
 	r.attached, r.login, r.focused = map[proto.TargetTargetID]*rod.Page{}, login{}, nil
-	r.dates, r.order = nil, nil
+	r.dates, r.order, r.store.loggedIn = nil, nil, false
 	r.resumed = len(r.store.kept.Cookies)+len(r.store.kept.Storage) > 0
 	profile, err := proto.TargetCreateBrowserContext{}.Call(browser)
 	if err != nil {
@@ -260,7 +260,7 @@ func (t *task) notFound(frames []frame, target recipe.Target, purpose string) er
 	} else if t.store.kept.ByHand && viewOf(frames).Password {
 		said, cure = said+", and a login form is shown", "log in again with `limobot recipe login "+t.recipe.Path+"`"
 	}
-	err := fmt.Errorf("%w in %s%s%s; %s", recipe.ErrNotFound, words.Span(t.Timeout),
+	err := fmt.Errorf("not found in %s%s%s; %s", words.Span(t.Timeout),
 		recipe.Nearest(cmp.Or(target.Label, target.Text, target.CSS), candidates(frames, target, purpose)), said, cure)
 	if t.login.stage == submitted {
 		return fault.Permanent(err)

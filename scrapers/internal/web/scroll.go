@@ -71,7 +71,8 @@ const farDown = 400
 func (t *task) scrollDown(m match, shown drawing, sofar proof.Progress) (whole drawing, err error) {
 	whole = shown
 	whole.Rows = slices.Clone(shown.Rows)
-	for fruitless := 0; fruitless < 3; {
+	const enough = 3 // scrolls in a row that bring nothing new
+	for fruitless := 0; fruitless < enough; {
 		var moved bool
 		if err := m.call(&moved, "scrollDown"); err != nil {
 			return whole, err
@@ -81,8 +82,10 @@ func (t *task) scrollDown(m match, shown drawing, sofar proof.Progress) (whole d
 		if shown, err = t.redrawn(m, t.patienceAfterScroll(m, whole, shown, moved, sofar), changed); err != nil {
 			return whole, err
 		}
-		if whole.Rows, err = extend(whole.Rows, shown.Rows); err != nil {
-			return whole, err
+		if !shown.sameButClocks(before) || !shown.samePlace(before) {
+			if whole.Rows, err = extend(whole.Rows, shown.Rows); err != nil {
+				return whole, err
+			}
 		}
 		if len(namesOf(shown)) > len(namesOf(whole)) {
 			whole.Head = shown.Head
@@ -137,11 +140,11 @@ func (t *task) redrawn(m match, patience time.Duration, changed func(drawing) bo
 		if failed := t.watch.look().dataErr; failed != nil {
 			return false, failed
 		}
-		var now *drawing
-		if err := m.call(&now, "look"); err != nil || now == nil {
+		now := t.lookAgain(m)
+		if now == nil {
 			return false, errRowsMoved
 		}
-		steady := now.same(shown)
+		steady := now.sameButClocks(shown)
 		shown = *now
 		waited := time.Since(began)
 		switch {
@@ -155,6 +158,18 @@ func (t *task) redrawn(m match, patience time.Duration, changed func(drawing) bo
 		return waited >= patience && (waited >= t.reaction() || !showsLoading([]frame{m.frame})), nil
 	})
 	return shown, err
+}
+
+// lookAgain returns what is drawn of the table, or of the one that the page has put in its place.
+func (t *task) lookAgain(m match) (now *drawing) {
+	if m.call(&now, "look") != nil || now != nil {
+		return now
+	}
+	again, err := find([]frame{m.frame}, t.Args.Target, "table")
+	if err == nil && again.Found && m.call(nil, "takeTable", t.Args.CSS) == nil {
+		_ = m.call(&now, "look") // which leaves nil if it fails
+	}
+	return now
 }
 
 // awaitsRows reports whether a grid has drawn numbered rows that it has no text for yet.

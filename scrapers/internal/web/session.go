@@ -5,8 +5,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"time"
 
@@ -31,9 +33,10 @@ type siteStorage struct {
 
 // sessionStore keeps a recipe's session in an owner-only file.
 type sessionStore struct {
-	path    string // blank where none is kept
-	kept    session
-	dropped bool // this run has gone on without it
+	path     string // blank where none is kept
+	kept     session
+	dropped  bool // this run has gone on without it
+	loggedIn bool // the storage has been noted, and only its tokens are followed from here on
 }
 
 // openSession reads the stored session, if the recipe keeps one. A file that is damaged counts as none.
@@ -113,12 +116,47 @@ func (r *Robot) gatherSession(ctx context.Context) error {
 		}
 		delete(site.Local, restoredMark)
 		delete(site.Session, restoredMark)
-		kept.Storage = slices.DeleteFunc(kept.Storage, func(old siteStorage) bool { return old.Origin == site.Origin })
+		isSite := func(other siteStorage) bool { return other.Origin == site.Origin }
+		if r.store.loggedIn {
+			var noted siteStorage
+			if i := slices.IndexFunc(kept.Storage, isSite); i >= 0 {
+				noted = kept.Storage[i]
+			}
+			site.Local, site.Session = withTokens(noted.Local, site.Local), withTokens(noted.Session, site.Session)
+		}
+		kept.Storage = slices.DeleteFunc(kept.Storage, isSite)
 		if len(site.Local)+len(site.Session) > 0 {
 			kept.Storage = append(kept.Storage, site)
 		}
 	}
 	return nil
+}
+
+// LoggedIn notes the site's storage, once in each attempt.
+func (r *Robot) LoggedIn(ctx context.Context) {
+	if r.store.path == "" || r.store.loggedIn {
+		return
+	}
+	t, end := r.begin(ctx, recipe.Step{Timeout: r.recipe.Timeout}, nil)
+	defer end()
+	// Whatever goes wrong here, the step that follows meets too, and reports.
+	if _, err := t.settled(); err == nil && r.gatherSession(t.calls) == nil {
+		r.store.loggedIn = true
+	}
+}
+
+var namesToken = regexp.MustCompile(`(?i)token|auth|jwt|session|device|login|msal|oidc`)
+
+// withTokens returns the storage that was noted, with the present value of whatever may be a token.
+func withTokens(noted, present map[string]string) map[string]string {
+	merged := map[string]string{}
+	maps.Copy(merged, noted)
+	for key, value := range present {
+		if namesToken.MatchString(key) {
+			merged[key] = value
+		}
+	}
+	return merged
 }
 
 // restoredMark is the key by which storage.js knows a store that it has filled.

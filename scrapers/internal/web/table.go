@@ -50,7 +50,7 @@ func (t *task) table() (*table.Export, error) {
 		}
 		left = shown
 		p := pageOf(whole)
-		_ = m.call(&p.pager, "pager") // a page that has gone has none
+		_ = m.call(&p.moreButton, "pager") // a page that has gone has none
 		p.stated = func(read proof.Progress) proof.Stated { return t.statedAround(m, p, read) }
 		return &p, nil
 	})
@@ -89,7 +89,7 @@ func (t *task) statedAround(m match, p page, read proof.Progress) proof.Stated {
 	_ = m.call(&lines, "statements") // a page that has gone states nothing
 	stated := proof.FindStated(lines, read)
 	// A grid may count one page or all of them, so its count is only ever a least number.
-	if p.claimed > max(stated.Rows, 0) || stated.RowWords == "" && p.claimed == read.Rows && t.Args.Next == nil && p.pager == "" {
+	if p.claimed > max(stated.Rows, 0) || stated.RowWords == "" && p.claimed == read.Rows && t.Args.Next == nil && p.moreButton == "" {
 		stated.Rows, stated.RowWords = p.claimed, fmt.Sprintf("aria-rowcount: %d rows of data", p.claimed)
 	}
 	return stated
@@ -144,7 +144,7 @@ func (w *tableWatch) ready(frames []frame) (bool, error) {
 	if now == nil {
 		return false, err
 	}
-	if !now.same(w.shown) || now.Busy || w.changed.IsZero() {
+	if !now.sameButClocks(w.shown) || now.Busy || w.changed.IsZero() {
 		w.changed = time.Now()
 	}
 	w.shown, w.holdup = *now, nil

@@ -3,6 +3,9 @@
 
 const SPINNERS = "[role=progressbar]:not([aria-valuenow]), progress:not([value]), [class*=spinner i], [class*=skeleton i], [class*=loading-overlay i]";
 const PAGERS = "[class*=pagin i], [class*=pager i], [class*=paging i], [aria-label*=pagin i]";
+const NO_STATEMENTS = "aside, script, style, select, button, [role=button], [role=combobox], [role=listbox], " +
+  "[role=menu], [role=tab], [role=row]:has([role=gridcell])";
+const PREVIOUS_WORDS = /prev|zurück|vorherige|précédent|anterior|precedente|vorige|назад|上一|前へ|이전|^[‹«<←]$/i;
 const NEXT_WORDS = new RegExp("^(next( page)?|(load|show|view) more.*|more|weiter|nächste( seite)?|mehr (laden|anzeigen)|suivante?|page suivante|" +
   "siguiente|próxim[ao]|seguinte|successiv[ao]|avanti|volgende|nästa|następna|далее|следующая|下一[页頁]|加载更多|次へ|다음)?\\s*[›»>→]?$", "i");
 
@@ -37,25 +40,50 @@ function neighbours() {
   return { before, after };
 }
 
-/** The short texts in some elements, whole and in parts, but for the table's own rows. @param {Element[]} elements @returns {string[]} */
+/**
+ * Whether an element can state nothing about the table: it is a row, a line of sums, or a control.
+ * @param {HTMLElement} element @returns {boolean}
+ */
+function isNoStatement(element) {
+  const isSums = element.matches("tfoot > tr") && cellElements(element).filter((cell) => tidy(cell.innerText)).length > 1;
+  return isSums && !element.querySelector(BUTTONS) || element.matches(NO_STATEMENTS);
+}
+
+/**
+ * The short texts in some elements, whole and in parts, but for the table's own rows.
+ * @param {Element[]} elements @returns {string[]}
+ */
 function shortTexts(elements) {
   const rows = new Set(grid?.rows.map((row) => row.element));
   /** @type {Set<string>} */
   const texts = new Set();
-  const visit = (/** @type {Element} */ element) => {
-    if (!(element instanceof HTMLElement) || rows.has(element) || element.matches("aside, script, style, select, [role=row]:has([role=gridcell])")) return;
-    const isControl = element.matches("button, [role=button], [role=combobox], [role=listbox], [role=menu], [role=tab]");
-    if (isControl) return;
-    if ((element.textContent ?? "").length < 1000 && !(element.children.length === 1 && element.children[0].textContent === element.textContent)) {
+  const visit = (/** @type {Node} */ element) => {
+    if (!(element instanceof HTMLElement) || rows.has(element) || isNoStatement(element)) return;
+    const isWrapper = element.matches("table, tfoot") ||
+      element.children.length === 1 && element.children[0].textContent === element.textContent;
+    if (!isWrapper && (element.textContent ?? "").length < 1000) {
       const text = tidy(readable(element));
-      if (text.length <= 160) texts.add(text);
+      // A lone number in a control is a choice, such as the size of a page.
+      const isChoice = element.querySelector(`${FIELDS}, button`) && (text.match(/\d[\d,.]*/g) ?? []).length < 2;
+      if (text.length <= 160 && !isChoice) texts.add(text);
     }
     for (const node of (element.shadowRoot ?? element).childNodes) {
-      if (node instanceof Element) visit(node);
+      if (node instanceof Text && /\d/.test(node.data) && !isChoiceLabel(element)) texts.add(tidy(node.data));
+      visit(node);
     }
   };
   elements.forEach(visit);
   return [...texts].filter(Boolean);
+}
+
+/** @param {HTMLElement} element @returns {boolean} */
+const isChoiceLabel = (element) => element.matches("label, a");
+
+/** The buttons in some elements that are neither switched off nor look it. @param {Element[]} elements @returns {HTMLElement[]} */
+function workingButtons(elements) {
+  const byWords = { label: "", text: "", css: "", nth: 0 };
+  const buttons = elements.flatMap((e) => (e.matches(BUTTONS) ? [/** @type {HTMLElement} */ (e)] : all(BUTTONS, e)));
+  return buttons.filter((e) => shown(e) && !disabled(e) && !looksDisabled(e, byWords));
 }
 
 Object.assign(api, {
@@ -68,15 +96,22 @@ Object.assign(api, {
 
   /** The words on a working button, under the table, that leads to more of it. @returns {string} */
   pager() {
-    const none = { label: "", text: "", css: "", nth: 0 };
-    const buttons = neighbours().after.flatMap((e) => (e.matches(BUTTONS) ? [/** @type {HTMLElement} */ (e)] : all(BUTTONS, e)));
-    for (const button of buttons.filter((e) => shown(e) && !disabled(e) && !looksDisabled(e, none))) {
+    for (const button of workingButtons(neighbours().after)) {
       const names = textsOf(button);
       const inPager = button.closest(PAGERS) !== null;
       const name = names.find((text) => NEXT_WORDS.test(text) && (inPager || text.length > 1 && fold(text) !== "more") || inPager && text === "2");
       if (name || button.matches("[rel=next]")) return name ?? names[0] ?? "next";
     }
     return "";
+  },
+
+  /** Finds a working button to the page before, beside the "next" that was found. @returns {boolean} */
+  findPrevious() {
+    const around = [...ancestors(found)].slice(0, 3).filter((e) => !e.querySelector(TABLES) || e === found.parentElement);
+    const leadsBack = (/** @type {HTMLElement} */ e) => !e.closest(TABLES) && textsOf(e).some((name) => PREVIOUS_WORDS.test(name));
+    const button = workingButtons(around).find(leadsBack);
+    if (button) found = button;
+    return button !== undefined;
   },
 
   noteInput() {

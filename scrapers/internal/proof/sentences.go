@@ -1,0 +1,130 @@
+package proof
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+var (
+	numeral = regexp.MustCompile(`\d{1,2}(?:,\d\d)+,\d{3}\b|\d{1,3}(?:[,.'’٬ \x{a0}\x{202f}]\d{3})+\b|\d+`)
+	// Dates, times, money and shares are numbers that count no rows.
+	notACount = regexp.MustCompile(`\d+-\d+-\d+|\d+/\d+/\d+|\d{1,2}\.\d{1,2}\.\d{2,4}|\d+:\d\d\b|\p{Sc} ?[\d,.]+|[\d,.]+ ?[\p{Sc}%]`)
+	rangeLink = regexp.MustCompile(`^\s*(?:[-–—~～]|\.\.|[\p{L}\p{M}]+(?: [\p{L}\p{M}]+)?)\s*$`)
+	shareLink = regexp.MustCompile(`^\s*(?:/|[\p{L}\p{M}]+(?: [\p{L}\p{M}]+){0,3})\s*$`)
+)
+
+// notACountMark stands in a sentence for what notACount matched.
+const notACountMark = "¤"
+
+// sentence is a line of text, cut at its numbers.
+type sentence struct {
+	text    string
+	numbers []int
+	between []string // before each number, and after the last
+}
+
+func parseSentence(line string) sentence {
+	s := sentence{text: line}
+	plain := notACount.ReplaceAllString(strings.Map(westernDigit, line), notACountMark)
+	for _, digits := range numeral.FindAllString(plain, -1) {
+		n, _ := strconv.Atoi(strings.Map(keepDigit, digits))
+		s.numbers = append(s.numbers, n)
+	}
+	s.between = numeral.Split(plain, -1)
+	return s
+}
+
+func westernDigit(r rune) rune {
+	for _, zero := range "٠۰०๐０" {
+		if r >= zero && r <= zero+9 {
+			return '0' + r - zero
+		}
+	}
+	return r
+}
+
+func keepDigit(r rune) rune {
+	if unicode.IsDigit(r) {
+		return r
+	}
+	return -1
+}
+
+// rangeOf reads "21 to 40 of 57" in any language, where the range fits the rows that are shown.
+func (s sentence) rangeOf(read Progress) (total int, ok bool) {
+	for i := 0; i+1 < len(s.numbers); i++ {
+		first, last := s.numbers[i], s.numbers[i+1]
+		if first < 1 || last < first || !rangeLink.MatchString(s.between[i+1]) {
+			continue
+		}
+		for _, j := range []int{i + 2, i - 1} { // Chinese and Japanese put the total first
+			joinedByWords := j >= 0 && j < len(s.numbers) && strings.TrimSpace(s.between[max(i, j)]) != ""
+			if joinedByWords && isRangeOfRows(first, last, s.numbers[j], read) {
+				return s.numbers[j], true
+			}
+		}
+	}
+	return 0, false
+}
+
+func isRangeOfRows(first, last, total int, read Progress) bool {
+	follows := first == read.Rows-read.OnPage+1
+	// The last page may be stated in full, as 51 to 75 of 57.
+	if isDayAndYear(last, total) || total < first || total < last && !follows {
+		return false
+	}
+	span := last - first + 1
+	fitsPage := span <= read.OnPage && span >= read.OnPage-slack
+	// A grid that scrolls states the rows in view, which are fewer than those drawn.
+	inView := total >= 100 && last <= read.Rows && total >= read.Rows
+	isPageSize := span >= 10 && span%5 == 0
+	return fitsPage || inView || follows && (isPageSize || total == last)
+}
+
+func isYear(n int) bool { return n >= 2000 && n <= 2100 }
+
+func isDayAndYear(day, year int) bool { return day <= 31 && isYear(year) }
+
+// shareOf reads "showing 100 of 2,500", and "record 7 of 2,500".
+func (s sentence) shareOf(read Progress) (total int, ok bool) {
+	if len(s.numbers) != 2 || !shareLink.MatchString(s.between[1]) || namesPages.MatchString(fleet.Fold(s.text)) {
+		return 0, false
+	}
+	shown, total := s.numbers[0], s.numbers[1]
+	countsShown := shown > 1 && (shown == read.Rows || shown == read.OnPage)
+	namesRecord := slices.Contains([]string{"record", "row"}, fleet.Fold(s.between[0]))
+	return total, (countsShown || namesRecord) && total >= shown && !isDayAndYear(shown, total)
+}
+
+// count reads a line that is nothing but a count, such as "2,500 bookings" or "Total: 300".
+func (s sentence) count(Progress) (total int, ok bool) {
+	rest := strings.Join(s.between, "")
+	if len(s.numbers) != 1 || strings.Contains(rest, notACountMark) {
+		return 0, false
+	}
+	total = s.numbers[0]
+	isTitle := isYear(total) && strings.Contains(s.text, strconv.Itoa(total)) // Bookings 2026
+	return total, !isTitle && namesRowsOrTotal.MatchString(fleet.Fold(rest)) && onlyCountWords.MatchString(fleet.Fold(rest))
+}
+
+// pageOf reads "Page 2 of 5", and a bare "2 / 5" that names the page that has been reached.
+func (s sentence) pageOf(read Progress) (page, pages int, ok bool) {
+	if len(s.numbers) != 2 {
+		return 0, 0, false
+	}
+	page, pages = s.numbers[0], s.numbers[1]
+	before, link, after := s.between[0], s.between[1], s.between[2]
+	if page < 1 || pages < page || !shareLink.MatchString(strings.Replace(link, "/", "of", 1)) {
+		return 0, 0, false
+	}
+	named := namesPages.MatchString(fleet.Fold(before + link))
+	const inAll = "共" // which Chinese says of pages as of rows
+	countsRows := namesRowsOrTotal.MatchString(strings.ReplaceAll(fleet.Fold(link+after), inAll, ""))
+	bare := strings.TrimSpace(before+after) == "" && page == read.Page && read.OnPage != page
+	return page, pages, named && !countsRows || bare
+}
