@@ -81,6 +81,16 @@ func TestAFileIsTakenOnlyWhenItIsWhole(t *testing.T) {
 	Equal(t, "advises a longer timeout", strings.Contains(err.Error(), "timeout"), false)
 }
 
+func TestADialogOverAnExportIsHeeded(t *testing.T) {
+	r := newDesktop(t, "zenity", "tesseract")
+	export := func(rest string) string {
+		return "steps:\n- launch: zenity --entry --title Roster\n- focus: Roster" + sh(rest) + "\n- {if: Export, within: 20s, pause: 1ms}\n- read: out.csv"
+	}
+	const start = "printf 'id\\na\\n' > out.csv; "
+	r.yields(export(start+"{ sleep 6; echo b >> out.csv; } | zenity --progress --title Export --text Rows --auto-close"), "a", "b")
+	_ = r.fails(export(start+"zenity --warning --title Export --text 'The export failed at row 2'"), "The export failed at row 2", "may not be whole")
+}
+
 func TestStrayDialogsAreDismissedOrQuoted(t *testing.T) {
 	r := newDesktop(t, "xclip", "tesseract")
 	steps := planner("") + "\n- type: one\n- press: f6\n- pause: 1s\n- type: two" + quickCopy

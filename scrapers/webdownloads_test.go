@@ -37,6 +37,9 @@ func TestAQueuedReportIsNewerThanItsRequest(t *testing.T) {
 		"/later": `<button onclick='setTimeout(() => list.innerHTML += "<li>Tuesday 13:00 <a href=/out?new>Download</a>", 2000)'>Generate</button><ul id=list>` + old,
 		"/start": `<a href=/slow>Export</a>`,
 		"/slow":  `<script>setTimeout(() => document.body.innerHTML = "<span onmouseup='location = \"/out?slow\"'>Download as CSV</span>", 3000)</script>`,
+		"/other": `<button onclick='setTimeout(() => theirs.innerHTML = "Report #2 <a href=/out?theirs>Download</a>", 500);
+			setTimeout(() => list.innerHTML += "<li>Report #3 <a href=/out?ours>Download</a>", 2000)'>Generate</button>
+			<ul id=list><li id=theirs>Report #2 running`,
 		"/never": `<button>Generate</button><ul>` + old,
 		"/plain": `<button onclick='note.textContent = "Pending"'>Generate</button><p id=note></p><a href="/out?live">Download</a>`,
 	})
@@ -46,6 +49,7 @@ func TestAQueuedReportIsNewerThanItsRequest(t *testing.T) {
 	r.yields(`steps: [{open: "`+site+`/later"}, {click: Generate}, {download: Download}]`, "new")
 	r.yields(`steps: [{open: "`+site+`/plain"}, {click: Generate}, {download: Download}]`, "live")
 	r.yields(`steps: [{open: "`+site+`/start"}, {click: Export}, {download: Download}]`, "slow")
+	r.yields(`steps: [{open: "`+site+`/other"}, {click: Generate}, {download: Download}]`, "ours")
 	_ = r.fails(`steps: [{open: "`+site+`/never"}, {click: Generate}, {download: Download, timeout: 3s}]`, "the only links were from before")
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/http"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -81,6 +82,24 @@ func TestEndlessListsAndCards(t *testing.T) {
 	for _, target := range []string{"main", "{text: Status}"} {
 		r.yields(`steps: [{open: "`+site+`/cards"}, {table: `+target+`}]`, "J1|Confirmed|Van|Monday|", "J2|Confirmed|Van|Monday|VIP", "J3|Confirmed|Saloon|Tuesday|")
 	}
+}
+
+func TestGridsThatAreDrawnInParts(t *testing.T) {
+	rows, data := jobs(4)
+	const style = `<style>table { border-collapse: collapse } th, td, i { width: 200px; padding: 0 } p { display: flex; margin: 0 }</style>`
+	site := serve(t, routes{
+		"/apart": data + style + `<div><table><tr><th>Ref<th>Pickup</table><div id=body></div></div>
+			<script>body.innerHTML = JOBS.map(job => "<p><i>" + job.Ref + "</i><i>" + job.Pickup + "</i></p>").join("")</script>`,
+		"/frozen": data + style + `<div style="display:flex"><table id=left></table><table id=right></table></div><script>
+			left.innerHTML = "<tr><th>Ref" + JOBS.map(job => "<tr><td>" + job.Ref).join("");
+			right.innerHTML = "<tr><th>Pickup" + JOBS.map(job => "<tr><td>" + job.Pickup).join("")</script>`,
+		"/days": `<main><h2>Monday</h2>` + smallTable + `<h2>Tuesday</h2>` + strings.Replace(smallTable, "1", "2", 1) + `</main>`,
+	})
+	r := newRobot(t, "chromium")
+	r.yields(`steps: [{open: "`+site+`/apart"}, {table: {text: Pickup}}]`, rows...)
+	r.yields(`steps: [{open: "`+site+`/frozen"}, {table: {text: Pickup}}]`, rows...)
+	_ = r.fails(`steps: [{open: "`+site+`/days"}, {table: {text: type}}]`, "2 tables have these columns")
+	r.yields(`steps: [{open: "`+site+`/days"}, {table: main}]`, "1|Tour|Monday", "2|Tour|Tuesday")
 }
 
 func TestOldRowsDoNotPassForLateResults(t *testing.T) {

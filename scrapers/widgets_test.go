@@ -84,6 +84,8 @@ func TestPickersAndMasks(t *testing.T) {
 				parse: text => new Date(text.split("/").reverse().join("/")), onSelect: d => held[field.id] = day(d)})</script>`),
 		"/inputmask": form("", `<script src=/npm/inputmask/dist/inputmask.min.js></script>
 			<script>Inputmask({alias: "datetime", inputFormat: "dd/MM/yyyy", oncomplete() { held[this.id] = this.value }}).mask([a, b])</script>`),
+		"/range": `<div class=date-range>` + form("readonly", flatpickr+`<script src=/npm/flatpickr/dist/plugins/rangePlugin.js></script><script>
+			flatpickr(a, {dateFormat: "d/m/Y", plugins: [rangePlugin({input: b})], onChange: days => [held.a, held.b] = days.map(day)})</script>`),
 		"/limited": form("", flatpickr+`<script>flatpickr("input", {dateFormat: "d/m/Y", maxDate: "31/03/2026"})</script>`),
 		"/forgets": form("", `<script>a.onblur = () => a.value = "10/12/2025"</script>`),
 	})
@@ -91,7 +93,7 @@ func TestPickersAndMasks(t *testing.T) {
 		return "date_format: DD/MM/YYYY\nsteps:\n- open: " + site + page + "\n- fill: {label: From, text: '${from}'}\n- fill: {label: To, text: '${to}'}\n- download: Export"
 	}
 	r := newRobot(t, "chromium")
-	for _, page := range []string{"/flatpickr", "/pikaday", "/inputmask"} {
+	for _, page := range []string{"/flatpickr", "/pikaday", "/inputmask", "/range"} {
 		r.yields(recipe(page), "29/03/2026..02/04/2026")
 		Contains(t, r.proofs, `line 4, proved: label "From" reads back`, `line 5, proved: label "To" reads back`)
 	}

@@ -43,7 +43,7 @@ type rowList struct {
 // rowLists finds the lists of rows that are not themselves inside a list.
 func rowLists(v *jsonValue, path string, holders []*jsonValue) []rowList {
 	if v.holdsRows() {
-		return []rowList{{cmp.Or(path, "rows"), v, holders}}
+		return []rowList{ungrouped(rowList{cmp.Or(path, "rows"), v, holders})}
 	}
 	var found []rowList
 	for i, key := range v.keys {
@@ -52,6 +52,38 @@ func rowLists(v *jsonValue, path string, holders []*jsonValue) []rowList {
 		}
 	}
 	return found
+}
+
+// ungrouped returns the rows inside a list whose items only group them, as in a list of days that each
+// have a date and their jobs. Each row is given its group's values. Any other list is returned as it is.
+func ungrouped(l rowList) rowList {
+	const mostGroupValues = 3
+	rows := &jsonValue{kind: jsonList}
+	for _, group := range l.list.items {
+		own := &jsonValue{kind: jsonObject}
+		var members []*jsonValue
+		for i, key := range group.keys {
+			if group.items[i].holdsRows() {
+				members = append(members, group.items[i])
+			} else {
+				own.keys, own.items = append(own.keys, key), append(own.items, group.items[i])
+			}
+		}
+		if len(members) != 1 || len(own.keys) > mostGroupValues {
+			return l
+		}
+		for _, member := range members[0].items {
+			if len(member.keys) <= len(own.keys) {
+				return l
+			}
+			row := jsonValue{kind: jsonObject, keys: append(slices.Clone(member.keys), "group"), items: append(slices.Clone(member.items), own)}
+			rows.items = append(rows.items, &row)
+		}
+	}
+	if len(rows.items) == 0 {
+		return l
+	}
+	return rowList{l.path, rows, l.holders}
 }
 
 // ReadJSONPage reads the list at path in a JSON document, or with no path its longest list.
@@ -186,7 +218,7 @@ func (l rowList) number(keys []string) (int, bool) {
 	if value == nil {
 		return 0, false
 	}
-	n, err := strconv.Atoi(value.text)
+	n, err := strconv.Atoi(cmp.Or(value.get("value"), value).text) // Elasticsearch wraps its total
 	return n, err == nil && n >= 0
 }
 

@@ -60,7 +60,7 @@ func readArchive(archive *zip.Reader, opts Options) (*Table, error) {
 	case len(names) == 1: // the sheet, if one is named, is then the file's own
 		return readPacked(files[names[0]], inner)
 	case opts.Score == nil && opts.Sheet == "":
-		return nil, fmt.Errorf("the archive holds %s; name one with %s.sheet", words.QuoteAll(names, 8), opts.Setting)
+		return nil, fmt.Errorf("the archive holds %s; if one of them is the whole table, name it with %s.sheet", words.QuoteAll(names, 8), opts.Setting)
 	}
 	inner.Sheet = ""
 	return choosePart("file", names, opts, func(name string) (*Table, error) { return readPacked(files[name], inner) })

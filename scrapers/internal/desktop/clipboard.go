@@ -1,8 +1,10 @@
 package desktop
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"image"
 	"net/rpc"
 	"slices"
 	"time"
@@ -22,13 +24,18 @@ func (t *task) clipboard() (*table.Export, error) {
 	}
 	// Rows that arrive after "select all" are not selected, so that is pressed again too.
 	again := slices.Concat(selectingKeys(t.lastKey), keys)
+	t.awaitRefresh()
 	text, err := t.copy(keys)
 	if err != nil {
 		return nil, err
 	}
 	for copied := time.Now(); ; copied = time.Now() {
 		export := table.Export{Name: "the clipboard", Data: text}
+		late := t.deadline.Err() != nil
 		status := t.readStatus(export, true)
+		if status.final {
+			return nil, status.holdup
+		}
 		if err := recipe.Sleep(t.run, t.settle()-time.Since(copied)); err != nil {
 			return nil, err
 		}
@@ -41,13 +48,43 @@ func (t *task) clipboard() (*table.Export, error) {
 			*t.proofs = append(*t.proofs, status.proofs...)
 			return &export, nil
 		}
-		if t.deadline.Err() != nil && same {
+		if late && same {
 			return nil, status.holdup
 		}
-		if t.deadline.Err() != nil {
+		if late {
 			return nil, fmt.Errorf("what was copied was still changing after %s; raise the timeout", words.Span(t.Timeout))
 		}
 	}
+}
+
+// refresh is a key that may have asked the program for new rows, with the window as it was before.
+type refresh struct {
+	at     time.Time
+	before image.Image
+}
+
+func (t *task) noteRefresh(key recipe.Chord) {
+	if len(key.Modifiers) > 0 || key.Key != "enter" && key.Key != "f5" {
+		return
+	}
+	if view, err := t.view(); err == nil {
+		t.refresh = &refresh{time.Now(), view}
+	}
+}
+
+// awaitRefresh gives a window that Enter or F5 has not changed a while to do so. Its rows may be the old ones.
+func (t *task) awaitRefresh() {
+	asked := t.refresh
+	t.refresh = nil
+	if asked == nil {
+		return
+	}
+	ctx, cancel := context.WithDeadline(t.deadline, asked.at.Add(min(t.Timeout/3, 10*time.Second)))
+	defer cancel()
+	_, _ = recipe.Poll(ctx, func() (bool, error) { // a display that has failed fails the next input too
+		view, err := t.view()
+		return err == nil && differ(asked.before, view, nil), err
+	})
 }
 
 // selectingKeys returns last, if it selects to the end of a table.

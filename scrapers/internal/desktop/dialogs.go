@@ -82,8 +82,7 @@ func (t *task) refocus() error {
 // wordsIn reads a dialog, or returns nothing if it cannot. A window that is large, or was given a
 // secret, is not read: its words would go into alerts.
 func (r *Robot) wordsIn(ctx context.Context, w hands.Window) text {
-	const largest = 900 * 500
-	if slices.Contains(r.told, w.ID) || w.Bounds.Dx()*w.Bounds.Dy() > largest {
+	if slices.Contains(r.told, w.ID) || !isSmall(w) {
 		return nil
 	}
 	screen, _, err := r.screenshot(ctx)
@@ -98,7 +97,7 @@ func (r *Robot) wordsIn(ctx context.Context, w hands.Window) text {
 func (t *task) quoting(w hands.Window) string {
 	ctx, cancel := context.WithTimeout(t.calls, 20*time.Second)
 	defer cancel()
-	said := strings.Join(t.wordsIn(ctx, w).phrases(), " ")
+	said := strings.Join(t.wordsIn(ctx, w).legible().phrases(), " ")
 	if said == "" {
 		return words.Quote(w.Title)
 	}
@@ -111,4 +110,13 @@ func (t *task) dialogInFront(own []hands.Window) (hands.Window, bool) {
 		return hands.Window{}, false
 	}
 	return own[len(own)-1], true
+}
+
+// isSmall tells a dialog from a main window.
+func isSmall(w hands.Window) bool { return w.Bounds.Dx()*w.Bounds.Dy() <= 900*500 }
+
+// ownWindows is for messages and hints, which do without if the windows cannot be listed.
+func (t *task) ownWindows() []hands.Window {
+	windows, _ := t.windows(t.calls)
+	return slices.DeleteFunc(windows, func(w hands.Window) bool { return !t.owns(w) })
 }

@@ -184,6 +184,7 @@ func (t *task) read() (*table.Export, error) {
 			return nil, err
 		}
 		export.Name = filepath.Base(w.path)
+		late := t.deadline.Err() != nil
 		status := t.readStatus(export, false)
 		switch unchanged := t.filesLike(t.Args.File)[w.path] == w.state; {
 		case unchanged && status.holdup == nil:
@@ -195,7 +196,7 @@ func (t *task) read() (*table.Export, error) {
 			t.noteFiles()
 			maps.Copy(t.old, t.filesLike(t.Args.File))
 			return &export, nil
-		case unchanged && t.deadline.Err() != nil:
+		case status.final || unchanged && late:
 			return nil, status.holdup
 		}
 		time.Sleep(briefSettle)

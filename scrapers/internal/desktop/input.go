@@ -69,6 +69,10 @@ func isSecret(text string) bool { return secret.Redact(text) != text }
 func (t *task) press(chords ...string) error {
 	for _, typed := range chords {
 		chord, _ := recipe.ParseChord(typed) // checked when the recipe was loaded
+		if selectingKeys(chord) != nil && t.Action == "press" {
+			t.awaitRefresh()
+		}
+		t.noteRefresh(chord)
 		if err := t.send(hands.Input{Key: chord.Key, Modifiers: chord.Modifiers}); err != nil {
 			return err
 		}

@@ -162,6 +162,13 @@ func (t text) sure() text {
 	})
 }
 
+// legible leaves out the icons and borders that were taken for words.
+func (t text) legible() text {
+	return slices.DeleteFunc(slices.Clone(t), func(phrase []word) bool {
+		return !slices.ContainsFunc(phrase, func(w word) bool { return w.confidence >= 60 && len(w.text) > 1 })
+	})
+}
+
 // resembles reports whether a phrase starts with sought but for one letter, which may have been misread.
 func (t text) resembles(sought string) bool {
 	letters := []rune(fleet.Fold(sought))

@@ -46,6 +46,7 @@ type Robot struct {
 	// early holds the exports as they were at the first input. The program wrote those by itself.
 	early map[string]fileState
 
+	refresh   *refresh
 	clickedAt time.Time
 	lastKey   recipe.Chord // if that was the last input
 }

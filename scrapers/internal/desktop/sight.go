@@ -8,7 +8,6 @@ import (
 	_ "image/png" // the format of anchors
 	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/limobot/limobot/internal/fault"
 	"github.com/limobot/limobot/internal/hands"
@@ -123,8 +122,7 @@ func (t *task) locate(target recipe.Target) (image.Point, error) {
 // notSeen is the failure of a search of the screen.
 func (t *task) notSeen(target recipe.Target) error {
 	missed := "not seen in " + words.Span(t.Timeout)
-	own, _ := t.windows(t.calls) // without them, the plainer message will do
-	if dialog, inFront := t.dialogInFront(slices.DeleteFunc(own, func(w hands.Window) bool { return !t.owns(w) })); inFront && len(t.worked) > 0 {
+	if dialog, inFront := t.dialogInFront(t.ownWindows()); inFront && len(t.worked) > 0 {
 		return fmt.Errorf("%s, with %s in front; add a focus step for that, or name it under dismiss if it is a stray one", missed, t.quoting(dialog))
 	}
 	if target.Picture == "" {

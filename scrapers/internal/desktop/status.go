@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"image"
 	"image/draw"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -24,6 +25,7 @@ func (t *task) settle() time.Duration { return cmp.Or(t.Settle, defaultSettle) }
 // status is what a program's window says of the table that was taken from it.
 type status struct {
 	holdup error // why the table cannot be the whole one
+	final  bool  // waiting will not mend it
 	proofs proof.List
 }
 
@@ -38,6 +40,9 @@ func (t *task) readStatus(export table.Export, countsPages bool) (s status) {
 	read := sheet.Progress()
 	if len(sheet.Header) > 1 && strings.ContainsAny(strings.Join(sheet.Header, ""), "0123456789") && isData(sheet) {
 		read.Rows, read.OnPage = read.Rows+1, read.OnPage+1
+	}
+	if s = t.readDialog(); s.holdup != nil {
+		return s
 	}
 	if t.Args.IgnoresTotal() {
 		proof.Stated{}.Note(&s.proofs, read)
@@ -64,13 +69,41 @@ func (t *task) readStatus(export table.Export, countsPages bool) (s status) {
 			return status{holdup: errors.New("its total was not seen, or has no number beside it; correct total")}
 		}
 	}
-	if i := slices.IndexFunc(phrases, proof.SaysBusy); i >= 0 {
+	if i := slices.IndexFunc(phrases, proof.SaysFailed); i >= 0 {
+		s.holdup = fmt.Errorf("the window says %s; check that the program works, or add total: none if it always says that", words.Quote(phrases[i]))
+	} else if i := slices.IndexFunc(phrases, proof.SaysBusy); i >= 0 {
 		s.holdup = fmt.Errorf("the window still said %s after %s; raise the timeout, or add total: none if it always says that",
 			words.Quote(phrases[i]), words.Span(t.Timeout))
 	} else if lacking := stated.Lacking(read); lacking != "" {
 		s.holdup = fmt.Errorf("%s; check that the steps select or export all rows, or add total: none if that number is of something else", lacking)
 	}
 	stated.Note(&s.proofs, read)
+	return s
+}
+
+var (
+	soundsBad  = regexp.MustCompile(`(?i)\b(error|failed|cannot|could not|unable|aborted)\b`)
+	soundsDone = regexp.MustCompile(`(?i)\b(completed?|finished|success\w*|saved|exported|written|done)\b`)
+)
+
+// readDialog judges a dialog that the program has put up, and that the recipe has not dealt with. One that
+// says neither that all is well nor that it failed may be showing progress, and is given until the deadline.
+func (t *task) readDialog() (s status) {
+	dialog, inFront := t.dialogInFront(t.ownWindows())
+	if !inFront || len(t.worked) == 0 || !isSmall(dialog) {
+		return s
+	}
+	said := dialog.Title + " " + strings.Join(t.wordsIn(t.calls, dialog).phrases(), " ")
+	switch {
+	case soundsBad.MatchString(said):
+		s.holdup = fmt.Errorf("the program shows %s, so the table may not be whole; check that the export works by hand", t.quoting(dialog))
+		s.final = true
+	case soundsDone.MatchString(said) && !strings.Contains(said, "%"):
+	case t.deadline.Err() == nil:
+		s.holdup = fmt.Errorf("%s was still open; raise the timeout, or add a step that closes it", words.Quote(dialog.Title))
+	default:
+		s.proofs.Unproved("%s was still open", words.Quote(dialog.Title))
+	}
 	return s
 }
 
@@ -93,7 +126,7 @@ func (t *task) readEdges() (text, error) {
 		return nil, err
 	}
 	whole := view.Bounds()
-	if t.Args.Total != nil || whole.Dy() <= top+bottom {
+	if t.Args.Total != nil || whole.Dy() <= 2*(top+bottom) {
 		return readText(t.run, view)
 	}
 	edges := image.NewRGBA(image.Rect(0, 0, whole.Dx(), top+bottom))

@@ -41,7 +41,7 @@ func (a Asked) Check(proofs *List, sheet Sheet) error {
 	columns := a.dateColumns(sheet)
 	for _, column := range columns {
 		if a.fits(column.days) {
-			proofs.Held("%s runs %s, and the recipe asked for %s", column.name, span(column.days), a)
+			a.note(proofs, column)
 			return nil
 		}
 	}
@@ -52,6 +52,17 @@ func (a Asked) Check(proofs *List, sheet Sheet) error {
 	}
 	nearest := slices.MaxFunc(columns, func(x, y dateColumn) int { return a.within(x.days, 0) - a.within(y.days, 0) })
 	return fmt.Errorf("the recipe asked for %s, but %s runs %s; %s", a, nearest.name, span(nearest.days), DatesCure)
+}
+
+// note counts the dates as proved only if the rows reach both ends. Days with no rows may be quiet ones.
+func (a Asked) note(proofs *List, column dateColumn) {
+	startsLate := !a.From.IsZero() && column.days[0] > fleet.DayNumber(a.From)+1
+	endsEarly := !a.To.IsZero() && column.days[len(column.days)-1] < fleet.DayNumber(a.To)-1
+	if startsLate || endsEarly {
+		proofs.Unproved("the recipe asked for %s, and %s runs only %s", a, column.name, span(column.days))
+		return
+	}
+	proofs.Held("%s runs %s, and the recipe asked for %s", column.name, span(column.days), a)
 }
 
 // Excludes reports whether a table, which may be one page of many, has dates and none that was asked for.

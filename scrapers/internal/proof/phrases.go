@@ -30,10 +30,16 @@ var (
 	onlyCountWords   = regexp.MustCompile("^(" + anyOf(rowWords+" "+totalWords+" "+fillerWords).String() + ")+$")
 	namesPages       = anyOf(pageWords)
 
-	saysBusy = regexp.MustCompile(`(?i)^\W*(loading|fetching|searching|processing|refreshing|updating|exporting|writing|saving|` +
+	saysBusy = regexp.MustCompile(`(?i)^\W*(loading|fetching|searching|retrieving|processing|refreshing|updating|exporting|writing|saving|` +
 		`please wait|wird geladen|lade|bitte warten|chargement|cargando|carregando|caricamento|bezig met laden|ładowanie|` +
 		`yükleniyor|загрузка|memuat|đang tải|กำลังโหลด|加载中|正在加载|載入中|読み込み中|로딩|جار)` +
-		`( (data|rows|records|results|daten|en cours|please wait))?[\d\s%/]*( of [\d\s]+)?(\W*$|.{0,30}(\.\.\.|…)$)`)
+		`( (data|rows|records|results|daten|en cours))?[\d\s/]*( of [\d\s]+)?(|.{0,40}(\.\.\.|…|\d ?%|please wait))\W*$`)
+	saysFailed = regexp.MustCompile(`(?i)^(error|fehler|erreur)\b:? \pL|\b(could not|unable to|failed to) (load|fetch|connect|export)|` +
+		`\b(refresh|export|load|loading|query|search|request|connection) (failed|lost|timed out)`)
+	saysMore = regexp.MustCompile(`(?i)^(\+|and|…|\.\.\.) ?[\d,.]+ (more|others|weitere|autres|más)\b`)
+	// The number in such a line must be that of the rows.
+	saysLimited   = regexp.MustCompile(`(?i)\d\+|\b(first|top|limited to|limit of|maximum of|more than|over|ersten|premiers|primeros) \d`)
+	saysShortened = regexp.MustCompile(`(?i)\b(was|were|been|is|are) (truncated|shortened|cut off)\b`)
 	// Words such as "pending" are left out, since a booking may be that too.
 	saysQueued = regexp.MustCompile(`(?i)\b(queued|preparing|generating|processing your|(export|report) (requested|started|in progress)|` +
 		`being (prepared|generated|created|built)|will be (ready|available)|not ready|please wait|refresh this|reload this|` +
@@ -54,3 +60,9 @@ func SaysBusy(phrase string) bool { return saysBusy.MatchString(phrase) }
 
 // SaysQueued reports whether a line says that a report has been asked for and is not yet ready.
 func SaysQueued(line string) bool { return saysQueued.MatchString(line) }
+
+// SaysFailed reports whether a phrase says that the application could not fetch or write its data.
+func SaysFailed(phrase string) bool { return saysFailed.MatchString(phrase) }
+
+// SaysMore reports whether a line stands for rows that are folded away, as "+ 37 more" does.
+func SaysMore(line string) bool { return saysMore.MatchString(line) }

@@ -27,6 +27,12 @@ func TestTotalsInAnyLanguage(t *testing.T) {
 	}
 }
 
+func TestWordsThatSayATableIsCut(t *testing.T) {
+	for _, line := range []string{"25+ results", "Only the first 25 results are shown.", "+ 37 more", "The range was shortened to 7 days"} {
+		Contains(t, proof.FindStated([]string{line}, firstPage).Lacking(firstPage), "has left rows out")
+	}
+}
+
 func TestOtherNumbersAreNoTotal(t *testing.T) {
 	for _, line := range []string{
 		"1 - 25 March 2026", "01/03/2026 to 25/03/2026", "25 March 2026", "Total: $4,500", "Total 4,500.50", "100 rows per page",
@@ -74,7 +80,7 @@ func TestRowsKeepToTheDatesAskedFor(t *testing.T) {
 	} {
 		var proofs proof.List
 		err := asked.Check(&proofs, c.sheet)
-		Equal(t, fmt.Sprintf("%s (%v)", name, err), err == nil && proofs[0].Held, c.fits)
+		Equal(t, fmt.Sprintf("%s (%v)", name, err), err == nil && strings.Contains(proofs[0].Text, "runs"), c.fits)
 	}
 }
 
@@ -102,7 +108,8 @@ func TestAFieldMayTidyButNotChange(t *testing.T) {
 
 func TestWordsThatSayBusy(t *testing.T) {
 	for phrase, want := range map[string]bool{
-		"Loading": true, "Loading bookings...": true, "Wird geladen…": true, "Exporting 40%": true, "加载中": true,
+		"Loading": true, "Loading bookings...": true, "Wird geladen…": true, "Exporting 40%": true,
+		"Exporting... 36%": true, "Loading, please wait": true, "Retrieving bookings, 30%": true, "加载中": true,
 		"Loading bay": false, "Processing fee": false, "Savings": false, "Ready": false,
 	} {
 		Equal(t, phrase, proof.SaysBusy(phrase), want)

@@ -83,7 +83,7 @@ func isRangeOfRows(first, last, total int, read Progress) bool {
 	// A grid that scrolls states the rows in view, which are fewer than those drawn.
 	inView := total >= 100 && last <= read.Rows && total >= read.Rows
 	isPageSize := span >= 10 && span%5 == 0
-	return fitsPage || inView || follows && (isPageSize || total == last)
+	return fitsPage || inView || follows && (isPageSize || total == last || read.Rows == 0)
 }
 
 func isYear(n int) bool { return n >= 2000 && n <= 2100 }
@@ -127,4 +127,10 @@ func (s sentence) pageOf(read Progress) (page, pages int, ok bool) {
 	countsRows := namesRowsOrTotal.MatchString(strings.ReplaceAll(fleet.Fold(link+after), inAll, ""))
 	bare := strings.TrimSpace(before+after) == "" && page == read.Page && read.OnPage != page
 	return page, pages, named && !countsRows || bare
+}
+
+// saysCut reads "100+ results", "only the first 100 are shown" and "the range was shortened".
+func (s sentence) saysCut(read Progress) bool {
+	atLimit := len(s.numbers) == 1 && s.numbers[0] == read.Rows && saysLimited.MatchString(s.text)
+	return atLimit || saysMore.MatchString(s.text) || saysShortened.MatchString(s.text)
 }

@@ -21,6 +21,7 @@ type Stated struct {
 	Page      int
 	Pages     int
 	PageWords string
+	CutWords  string // that say that the table is not whole
 }
 
 // slack is how many rows of a page may be headings or sums, which a stated range does not count.
@@ -41,6 +42,9 @@ func FindStated(lines []string, read Progress) Stated {
 			stated.Page, stated.Pages, stated.PageWords = page, pages, s.text
 			break
 		}
+	}
+	if i := slices.IndexFunc(sentences, func(s sentence) bool { return s.saysCut(read) }); i >= 0 {
+		stated.CutWords = sentences[i].text
 	}
 	surestFirst := []func(sentence, Progress) (int, bool){sentence.rangeOf, sentence.shareOf, sentence.count}
 	for _, totalOf := range surestFirst {
@@ -78,6 +82,8 @@ func Named(text string) (Stated, bool) {
 // Lacking says how the rows that were read fall short of what is stated, or returns "".
 func (s Stated) Lacking(read Progress) string {
 	switch {
+	case s.CutWords != "":
+		return fmt.Sprintf("the application has left rows out (it says %s)", words.Quote(s.CutWords))
 	case s.RowWords != "" && read.Rows < s.Rows:
 		return fmt.Sprintf("only %s of its %s rows were read (it says %s)",
 			words.Number(read.Rows), words.Number(s.Rows), words.Quote(s.RowWords))

@@ -22,7 +22,7 @@ func (t *task) usePicker(m match) (entry, error) {
 			return entry{}, err
 		}
 		entered := t.readBack(m)
-		_ = m.call(nil, "clickAway") // a page that has gone has no calendar to close
+		_ = m.call(nil, "leaveCalendar") // a page that has gone has no calendar to close
 		if opened && (entered.taken || !t.hasClock()) {
 			return entered, nil
 		}
@@ -40,12 +40,7 @@ func (t *task) hasClock() bool { return clock.MatchString(t.Args.Text) }
 
 // pickDays opens the field's calendar and clicks each of the step's days in it.
 func (t *task) pickDays(m match) (opened bool, err error) {
-	var cover string
-	if m.call(&cover, "reveal") == nil && cover != "" {
-		_ = m.call(nil, "clickAway") // the calendar of the field before may lie over this one
-		t.soon(func() bool { return m.call(&cover, "reveal") == nil && cover == "" })
-	}
-	if err := t.clickOn(m); err != nil {
+	if err := t.openCalendar(m); err != nil {
 		return false, err
 	}
 	for _, day := range t.Days {
@@ -61,16 +56,36 @@ func (t *task) pickDays(m match) (opened bool, err error) {
 			return true, err
 		}
 	}
-	if !t.readBack(m).taken {
+	var waiting bool
+	_ = m.call(&waiting, "startsRange") // a page that has gone has no range
+	if !waiting && !t.readBack(m).taken {
 		_, err = t.clickInCalendar(m, "findApply")
 	}
 	return true, err
 }
 
+// openCalendar clicks the field, unless it ends a range whose calendar is waiting for its last day.
+func (t *task) openCalendar(m match) error {
+	var waiting bool
+	if m.call(&waiting, "endsOpenRange") == nil && waiting {
+		return nil
+	}
+	var cover string
+	if m.call(&cover, "reveal") == nil && cover != "" {
+		_ = m.call(nil, "clickAway") // the calendar of the field before may lie over this one
+		t.soon(func() bool { return m.call(&cover, "reveal") == nil && cover == "" })
+	}
+	return t.clickOn(m)
+}
+
 // turnTo clicks the calendar's arrows until it shows month, or no arrow brings it nearer.
 func (t *task) turnTo(m match, month int) error {
 	for arrow := 0; t.deadline.Err() == nil; {
-		before := monthsTo(m, month)
+		var before *int
+		t.soon(func() bool {
+			before = monthsTo(m, month)
+			return before != nil
+		})
 		if before == nil || *before == 0 {
 			return nil
 		}
@@ -96,7 +111,11 @@ func (t *task) clickInCalendar(m match, finder string, args ...any) (clicked boo
 	t.soon(func() bool {
 		lastPlace = place
 		err = m.call(&clicked, finder, args...)
-		return err != nil || !clicked || m.call(&place, "place") == nil && place == lastPlace
+		if err != nil || !clicked {
+			return err != nil
+		}
+		time.Sleep(50 * time.Millisecond)
+		return m.call(&place, "place") == nil && place == lastPlace
 	})
 	if err != nil || !clicked {
 		return false, err

@@ -76,8 +76,16 @@ func (t *task) tableOnShow() (shown onShow) {
 		return shown
 	}
 	var drawn *drawing
-	m, err := find(t.frames(t.calls), recipe.Target{}, "table")
-	if err != nil || !m.Found || m.call(nil, "takeTable", "") != nil || m.call(&drawn, "look") != nil || drawn == nil {
+	frames := t.frames(t.calls)
+	m, _ := find(frames, recipe.Target{}, "table") // which has no selector to be wrong
+	if !m.Found {
+		m, _ = find(frames, recipe.Target{CSS: "body"}, "any")
+		if m.Found && m.call(nil, "takeTable", "") == nil {
+			shown.stated = t.statedAround(m, page{}, proof.Progress{})
+		}
+		return shown
+	}
+	if m.call(nil, "takeTable", "") != nil || m.call(&drawn, "look") != nil || drawn == nil {
 		return shown
 	}
 	shown.page = pageOf(*drawn)
@@ -104,14 +112,14 @@ func (t *task) checkAgainst(shown onShow, export table.Export) error {
 	}
 	read := sheet.Progress()
 	stated := proof.Stated{Rows: shown.stated.Rows, RowWords: shown.stated.RowWords}
-	if !named && !sharesColumns(shown.page.names, sheet.Header) {
+	if !named && shown.page.names != nil && !sharesColumns(shown.page.names, sheet.Header) {
 		stated = proof.Stated{}
 	}
 	if sheet.Stated > 0 && stated.RowWords == "" {
 		stated = proof.Stated{Rows: sheet.Stated, RowWords: fmt.Sprint("total: ", sheet.Stated)}
 	}
 	lacking := stated.Lacking(read)
-	looksCut := read.Rows == shown.read.Rows || isUsualLimit(read.Rows)
+	looksCut := shown.page.names != nil && read.Rows == shown.read.Rows || isUsualLimit(read.Rows)
 	switch {
 	case lacking != "" && (named || looksCut):
 		return fmt.Errorf("the export is cut short: %s; export all pages, fetch fewer days at once with chunk, "+

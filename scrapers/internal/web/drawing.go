@@ -18,6 +18,7 @@ type drawing struct {
 	ClaimedColumns int        `json:"claimedColumns"`
 	UndrawnRows    bool       `json:"undrawnRows"` // room is kept for more under the last
 	UndrawnColumns bool       `json:"undrawnColumns"`
+	Twins          int        `json:"twins"` // other tables with the same header
 	Busy           bool       `json:"busy"`
 }
 

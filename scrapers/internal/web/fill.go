@@ -180,42 +180,54 @@ func (t *task) readBack(m match) (entered entry) {
 	return entered
 }
 
-// confirmDates reads back the dates that were filled in since the form was last used, and fills any
-// that is wrong once more. With leave, the cursor first leaves each field, as it will at a click.
+// confirmDates reads back the dates that were filled in since the form was last used. If one is wrong,
+// it fills them all once more, since they may be the two ends of a range. With leave, the cursor first
+// leaves each field, as it will at a click.
 func (t *task) confirmDates(leave bool) error {
 	dates := t.dates
 	t.dates = nil
-	for _, date := range dates {
-		field, end := t.begin(t.run, date.step, t.proofs)
-		err := field.confirmDate(date.forced, leave)
-		end()
-		if err != nil {
-			return fmt.Errorf("%s, on line %d: %w", date.step, date.step.Line, err)
+	var proofs proof.List
+	each := func(do func(field *task, date *filledDate) error) error {
+		for i := range dates {
+			field, end := t.begin(t.run, dates[i].step, &proofs)
+			err := do(field, &dates[i])
+			end()
+			if err != nil {
+				return fmt.Errorf("%s, on line %d: %w", dates[i].step, dates[i].step.Line, err)
+			}
+		}
+		return nil
+	}
+	confirm := func(field *task, date *filledDate) error { return field.confirmDate(date.forced, leave) }
+	refill := func(field *task, date *filledDate) error {
+		entered, err := field.enter()
+		date.forced = entered.forced
+		return err
+	}
+	if each(confirm) != nil {
+		proofs = nil
+		if err := each(refill); err != nil {
+			return err
+		}
+		if err := each(confirm); err != nil {
+			return err
 		}
 	}
+	*t.proofs = append(*t.proofs, proofs...)
 	return nil
 }
 
 func (t *task) confirmDate(forced, leave bool) error {
-	look := func() (entry, error) {
-		m, err := find(t.frames(t.calls), t.Args.Finder("fill"), "field")
-		if err != nil || !m.Found || m.call(nil, "takeField") != nil {
-			return entry{taken: true}, err
-		}
+	m, err := find(t.frames(t.calls), t.Args.Finder("fill"), "field")
+	if err != nil {
+		return err
+	}
+	entered := entry{taken: true}
+	if m.Found && m.call(nil, "takeField") == nil {
 		if leave && m.call(nil, "leave") == nil {
 			time.Sleep(lull)
 		}
-		return t.readBack(m), nil
-	}
-	entered, err := look()
-	if err == nil && !entered.taken {
-		if entered, err = t.enter(); err == nil {
-			forced = entered.forced
-			entered, err = look()
-		}
-	}
-	if err != nil {
-		return err
+		entered = t.readBack(m)
 	}
 	if !entered.taken {
 		return t.notTaken(entered)

@@ -264,12 +264,14 @@ func hasDigit(text string) bool { return strings.ContainsAny(text, "0123456789")
 
 // prove checks that the pages that were read are all that there are.
 func (p *pager) prove(ending string) error {
-	const ifOther = "if that number is of something else, add total: none"
+	const ifOther = "if that is about something else, add total: none"
 	p.read.Rows = proof.CountRows(p.whole.names, p.whole.rows)
 	lacking, confirmed := p.stated.Lacking(p.read), p.stated.Confirms(p.read)
 	switch {
 	case p.Args.Total != nil && !p.Args.IgnoresTotal() && p.stated.RowWords == "":
 		return errNoTotal
+	case p.stated.CutWords != "":
+		return fmt.Errorf("%s; fetch fewer days at once with chunk, or give next the words that show the rest, or, %s", lacking, ifOther)
 	case lacking != "" && ending == "":
 		return fmt.Errorf("%s; add next with the words on the button that leads to the others, or, %s", lacking, ifOther)
 	case lacking != "" && ending == neverFound:

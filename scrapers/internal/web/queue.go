@@ -21,8 +21,11 @@ var (
 		`anfordern|erstellen|générer|demander|generar|solicitar|gerar|genera|生成|导出|作成`)
 	entryIsPending = regexp.MustCompile(`(?i)\b(pending|processing|running|in progress|waiting|started|en cours|en attente)\b|[处處処]理中`)
 	entryHasEnded  = regexp.MustCompile(`(?i)fail|error|expir|cancel|delet|empty|no data|fehl|abgelaufen|échec|失败`)
+	digits         = regexp.MustCompile(`\d+`)
 	saysReload     = regexp.MustCompile(`(?i)\b(refresh|reload|neu laden|actualis|actualiz|recarg)|刷新`)
 )
+
+func saysPending(line string) bool { return proof.SaysQueued(line) || entryIsPending.MatchString(line) }
 
 // link is a link or button, as links.js describes it.
 type link struct {
@@ -80,7 +83,12 @@ func (o *order) isNew(l link, like []link) bool {
 	if l.Entry != "" && slices.ContainsFunc(o.before.Links, func(old link) bool { return old.Entry == l.Entry }) {
 		return false
 	}
-	return count(like) > count(o.before.Links)
+	// A report that was under way before the order is somebody else's.
+	numbers := digits.FindAllString(l.Entry, -1)
+	wasUnderWay := len(numbers) > 0 && slices.ContainsFunc(o.before.Lines, func(line string) bool {
+		return saysPending(line) && slices.Equal(digits.FindAllString(line, -1), numbers)
+	})
+	return !wasUnderWay && count(like) > count(o.before.Links)
 }
 
 // queue waits for the link to a report that has been ordered, and passes over those to older ones.
@@ -173,7 +181,7 @@ func (q *queue) choose(like []link, news []string, announced bool) bool {
 // isUnderWay reports whether an entry that has no link is the report that is being made.
 func (q *queue) isUnderWay(entry string, news []string) bool {
 	isNews := slices.Contains(news, entry)
-	if proof.SaysQueued(entry) || entryIsPending.MatchString(entry) {
+	if saysPending(entry) {
 		return q.order.asks || isNews
 	}
 	return q.order.asks && isNews && hasDigit(entry) && !entryHasEnded.MatchString(entry)

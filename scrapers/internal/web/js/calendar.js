@@ -85,7 +85,24 @@ function aroundCalendar(fits) {
   return [];
 }
 
+/** The two fields of the range picker that the field is in, or none. @returns {HTMLElement[]} */
+function rangeFields() {
+  const pickers = [...ancestors(field)].slice(0, 3).filter((e) => /range/i.test(e.className));
+  return pickers.map((picker) => all("input:not([type=hidden])", picker)).find((inputs) => inputs.length === 2) ?? [];
+}
+
 Object.assign(api, {
+  /** Closes the calendar, unless it waits for the last day of a range. */
+  leaveCalendar() {
+    if (rangeFields()[0] !== field) clickAway();
+  },
+
+  /** @returns {boolean} */
+  startsRange: () => rangeFields()[0] === field,
+
+  /** @returns {boolean} */
+  endsOpenRange: () => rangeFields()[1] === field && runsOfDays().length > 0,
+
   /** How many months lie from the calendar to this one, or null if no calendar is open. @param {number} month @returns {number | null} */
   monthsTo(month) {
     const distances = monthsShown().map((one) => month - one.month);

@@ -6,7 +6,15 @@ let grid;
 
 /** @returns {Row[]} */
 function drawnRows() {
-  if (grid.element.matches(TABLES)) return wholeTable(grid.element);
+  if (grid.element.matches(TABLES)) {
+    const rows = wholeTable(grid.element);
+    const filled = rows.filter((row) => row.cells.some(Boolean));
+    const isBareHeader = filled.length === 1 || filled.length > 0 && filled.every((row) => row.heading);
+    const body = isBareHeader ? rowsUnder(filled[filled.length - 1]) : [];
+    return body.length > 0 ? [...filled.map((row) => ({ ...row, heading: true })), ...body] : withFrozenColumns(rows);
+  }
+  const tables = all(TABLES, grid.element).filter(shown);
+  if (tables.length > 1) return joinedTables([tables[0], ...twinsOf(tables[0]).filter((twin) => tables.includes(twin))]);
   const named = grid.css ? all(grid.css).filter(shown) : [];
   return cardRows(named.length > 1 ? named : cardsIn(grid.element), grid.columns);
 }
@@ -26,7 +34,9 @@ function scrolls(element, axis) {
   const hidden = axis === "y" ? element.scrollHeight - element.clientHeight : element.scrollWidth - element.clientWidth;
   if (hidden < 2) return false;
   const overflow = getComputedStyle(element)[axis === "y" ? "overflowY" : "overflowX"];
-  return element === document.scrollingElement || /auto|scroll/.test(overflow) || overflow === "hidden" && grid.element.contains(element) && hidden > 50;
+  // A grid that draws its own scroll bar hides the browser's.
+  const ownBar = overflow === "hidden" && hidden > 50 && (grid.element.contains(element) || !element.contains(grid.element));
+  return element === document.scrollingElement || /auto|scroll/.test(overflow) || ownBar;
 }
 
 /** What scrolls the rows, innermost first. @param {"x" | "y"} axis @returns {HTMLElement[]} */
@@ -103,6 +113,7 @@ Object.assign(api, {
       claimedColumns: Number(counted.ariaColCount),
       undrawnRows: undrawnHeight() > Math.max(3 * rowHeight, 100),
       undrawnColumns: hasUndrawnColumns(),
+      twins: grid.element.matches(TABLES) ? twinsOf(grid.element).length : 0,
       busy: grid.element.closest("[aria-busy=true]") !== null,
     };
   },
@@ -120,7 +131,8 @@ Object.assign(api, {
     if (!row?.isConnected) return false;
     const box = boxOf(row);
     const outer = scrollers("y");
-    if (!outer.some((scroller) => grid.element.contains(scroller))) {
+    const hasBar = (/** @type {HTMLElement} */ e) => /auto|scroll/.test(getComputedStyle(e).overflowY) && !e.contains(grid.element);
+    if (!outer.some(hasBar)) {
       // Some grids have no scroll bar of the browser's, and move their rows for the mouse's wheel.
       const deltaY = (box.top - boxOf(grid.rows[0].element).top) / 2;
       if (!row.dispatchEvent(new WheelEvent("wheel", { deltaY, bubbles: true, cancelable: true, composed: true }))) return true;

@@ -18,8 +18,15 @@ function cellText(cell) {
 /** The table in an element, or the element itself where it is a list of cards. @param {HTMLElement} element @returns {HTMLElement} */
 function tableIn(element) {
   const tables = all(TABLES, element).filter(shown);
+  if (tables.length > 1 && twinsOf(tables[0]).some((twin) => tables.includes(twin))) return element;
   const fullest = Math.max(...tables.map((table) => rowElements(table).length));
-  return tables.findLast((table) => rowElements(table).length === fullest) ?? element;
+  const body = tables.findLast((table) => rowElements(table).length === fullest);
+  const isItsHeader = (/** @type {HTMLElement} */ table) => {
+    const filled = rowsOf(table, 5).filter((row) => row.cells.some(Boolean));
+    return filled.length === 1 && !filled[0].heading && rowsUnder(filled[0]).some((row) => body?.contains(row.element));
+  };
+  const hasHeader = body && rowElements(body).slice(0, 3).some(isHeading);
+  return (hasHeader ? body : tables.find(isItsHeader) ?? body) ?? element;
 }
 
 /** @param {HTMLElement} table @returns {HTMLElement[]} */
@@ -54,7 +61,9 @@ function boxOf(row) {
 function rowsOf(table, limit = Infinity) {
   const rows = rowElements(table).slice(0, limit).filter((row, i) => i > 3 || !isFilterRow(row));
   const numbered = rows.length > 0 && rows.every((row) => cellElements(row).every((cell) => cell.ariaColIndex));
-  return numbered && !(table instanceof HTMLTableElement) ? numberedRows(rows) : plainRows(rows);
+  if (table instanceof HTMLTableElement) return plainRows(rows);
+  // A grid may put its header after its body in the page.
+  return (numbered ? numberedRows(rows) : plainRows(rows)).sort((a, b) => Number(b.heading) - Number(a.heading));
 }
 
 /** Rows whose cells stand in order, and may span columns and rows. @param {HTMLElement[]} rows @returns {Row[]} */

@@ -3,10 +3,10 @@
 
 const SPINNERS = "[role=progressbar]:not([aria-valuenow]), progress:not([value]), [class*=spinner i], [class*=skeleton i], [class*=loading-overlay i]";
 const PAGERS = "[class*=pagin i], [class*=pager i], [class*=paging i], [aria-label*=pagin i]";
-const NO_STATEMENTS = "aside, script, style, select, button, [role=button], [role=combobox], [role=listbox], " +
+const NO_STATEMENTS = "aside, script, style, select, button, a[href], [role=button], [role=combobox], [role=listbox], " +
   "[role=menu], [role=tab], [role=row]:has([role=gridcell])";
 const PREVIOUS_WORDS = /prev|zurück|vorherige|précédent|anterior|precedente|vorige|назад|上一|前へ|이전|^[‹«<←]$/i;
-const NEXT_WORDS = new RegExp("^(next( page)?|(load|show|view) more.*|more|weiter|nächste( seite)?|mehr (laden|anzeigen)|suivante?|page suivante|" +
+const NEXT_WORDS = new RegExp("^(next( page)?|(load|show|view) (more|all).*|more|weiter|nächste( seite)?|mehr (laden|anzeigen)|suivante?|page suivante|" +
   "siguiente|próxim[ao]|seguinte|successiv[ao]|avanti|volgende|nästa|następna|далее|следующая|下一[页頁]|加载更多|次へ|다음)?\\s*[›»>→]?$", "i");
 
 /** The page's text before the robot's last input, or null if it has given none to this document. @type {string | null} */
@@ -16,7 +16,7 @@ let textBeforeInput = null;
 function holdsOtherTable(element) {
   const tables = /** @type {HTMLElement[]} */ (element.matches(TABLES) ? [element] : all(TABLES, element));
   const own = grid.rows[0]?.element ?? grid.element;
-  return tables.some((table) => shown(table) && !table.contains(own) && rowElements(table).length > 2);
+  return tables.some((table) => shown(table) && !table.contains(own) && rowElements(table).filter((row) => tidy(row.textContent)).length > 2);
 }
 
 /**
@@ -77,7 +77,7 @@ function shortTexts(elements) {
 }
 
 /** @param {HTMLElement} element @returns {boolean} */
-const isChoiceLabel = (element) => element.matches("label, a");
+const isChoiceLabel = (element) => element.matches("label");
 
 /** The buttons in some elements that are neither switched off nor look it. @param {Element[]} elements @returns {HTMLElement[]} */
 function workingButtons(elements) {
@@ -102,7 +102,11 @@ Object.assign(api, {
       const name = names.find((text) => NEXT_WORDS.test(text) && (inPager || text.length > 1 && fold(text) !== "more") || inPager && text === "2");
       if (name || button.matches("[rel=next]")) return name ?? names[0] ?? "next";
     }
-    return "";
+    const lists = /** @type {HTMLSelectElement[]} */ (neighbours().after.flatMap((e) => all("select", e)));
+    const countsPages = (/** @type {HTMLSelectElement} */ list) =>
+      list.length > 1 && [...list.options].every((option, i) => option.text.match(/\d+/)?.[0] === String(i + 1)) &&
+      /pag|seite|页/i.test(labelsOf(list).join() + list.options[0].text);
+    return lists.some(countsPages) ? "a list of pages" : "";
   },
 
   /** Finds a working button to the page before, beside the "next" that was found. @returns {boolean} */

@@ -1,0 +1,170 @@
+package web
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/scrapers/internal/proof"
+)
+
+// tableWatch follows a table until its rows can be trusted to be the ones that were asked for.
+type tableWatch struct {
+	*task
+	before   drawing // the page before, once a page has been read
+	pages    int
+	patience time.Duration // for a click on next to change the rows
+
+	match          match
+	shown          drawing
+	began, changed time.Time
+	holdup         error // why the rows were last passed over
+}
+
+// awaitTable waits for the table's first page, or for the page after before. That is before itself,
+// if nothing comes within patience.
+func (t *task) awaitTable(before drawing, pagesRead int, patience time.Duration) (match, drawing, error) {
+	w := tableWatch{task: t, before: before, pages: pagesRead, patience: patience, began: time.Now()}
+	err := t.await(w.ready, w.missed)
+	if err == nil && pagesRead == 0 {
+		t.proofs.Held("the rows stayed the same for %s", words.Span(t.settle()))
+	}
+	return w.match, w.shown, err
+}
+
+func (w *tableWatch) ready(frames []frame) (bool, error) {
+	if state := w.watch.look(); state.dataErr != nil {
+		// The rows on show are not the ones that were asked for. A login form may explain why.
+		if viewOf(frames).Password || time.Since(state.stirred) < loginGrace {
+			return false, nil
+		}
+		return false, state.dataErr
+	}
+	now, err := w.look(frames)
+	if now == nil {
+		return false, err
+	}
+	if !now.sameButClocks(w.shown) || now.Busy || w.changed.IsZero() {
+		w.changed = time.Now()
+	}
+	w.shown, w.holdup = *now, nil
+	still := time.Since(w.changed)
+	switch {
+	case w.pages > 0 && still < cmp.Or(w.Settle, pageSettle), w.pages == 0 && still < w.settle():
+		return false, nil
+	case w.stillLoading(frames, still):
+		return false, nil
+	case w.pages > 0 && w.shown.same(w.before):
+		return still > w.patience && !w.watch.awaitsMessage(w.Timeout/2), nil
+	case !hasData(w.shown):
+		return still > w.reaction() || still > w.settle() && w.saysEmpty(), nil
+	}
+	if w.pages > 0 {
+		return true, nil
+	}
+	if failure := failureShown(frames); failure != "" && w.unchanged() {
+		return false, fmt.Errorf("the page says %s, and its rows are the old ones; check that the application works", words.Quote(failure))
+	}
+	return !w.mayBeStale(still), nil
+}
+
+// look returns what is drawn, or nil if there is no such table.
+func (w *tableWatch) look(frames []frame) (now *drawing, err error) {
+	// The column that names the table may have been scrolled out of it.
+	if w.pages > 0 {
+		for _, f := range frames {
+			if f.call(&now, "look") == nil && now != nil {
+				w.match = match{frame: f, Found: true}
+				return now, nil
+			}
+		}
+	}
+	if w.match, err = find(frames, w.Args.Target, "table"); err != nil || !w.match.Found {
+		return nil, err
+	}
+	if w.match.call(nil, "takeTable", w.Args.CSS) != nil || w.match.call(&now, "look") != nil {
+		return nil, nil
+	}
+	return now, nil
+}
+
+// stillLoading heeds a sign of loading for as long as it shows, if there are no new rows under it. Over
+// new rows, or if it was there before the last input, it may be part of the page's furniture, and is
+// heeded only while the rows could still be coming.
+func (w *tableWatch) stillLoading(frames []frame, still time.Duration) bool {
+	if w.pages > 0 && w.loadingBeforeInput || !showsLoading(frames) {
+		return false
+	}
+	w.holdup = fmt.Errorf("the page still said that it was loading after %s; raise the timeout", words.Span(w.Timeout))
+	return still < w.reaction() || !w.loadingBeforeInput && (w.unchanged() || !hasData(w.shown))
+}
+
+// unchanged reports whether the rows are as they were before the last input.
+func (w *tableWatch) unchanged() (unchanged bool) {
+	_ = w.match.call(&unchanged, "unchanged") // a page that has gone has changed
+	return unchanged
+}
+
+// mayBeStale reports whether the rows could still be those from before the last input.
+func (w *tableWatch) mayBeStale(still time.Duration) bool {
+	if !w.unchanged() {
+		return false
+	}
+	p := pageOf(w.shown)
+	if w.Asked.Excludes(p.names, p.rows) && time.Since(w.began) < w.Timeout-w.settle() {
+		return true
+	}
+	return still < w.reaction() || w.watch.awaitsMessage(w.Timeout/2)
+}
+
+func (w *tableWatch) saysEmpty() bool {
+	rows := w.shown.Rows
+	return len(rows) > 0 && saysEmpty.MatchString(strings.Join(rows[len(rows)-1].Cells, " "))
+}
+
+func (w *tableWatch) missed(frames []frame) error {
+	switch {
+	case !w.match.Found:
+		return w.notFound(frames, w.Args.Target, "table")
+	case w.holdup != nil:
+		return w.holdup
+	case w.pages > 0 && w.shown.same(w.before):
+		return errors.New("the next page never came; check next")
+	}
+	return fmt.Errorf("its rows were still changing after %s; raise the timeout, or use download or response if they never rest",
+		words.Span(w.Timeout))
+}
+
+// signs are what a page shows beside its data.
+type signs struct {
+	Spinning bool     `json:"spinning"`
+	Texts    []string `json:"texts"`
+}
+
+func signsOf(frames []frame) (all signs) {
+	for _, f := range frames {
+		var some signs
+		if f.call(&some, "signs") == nil {
+			all.Spinning, all.Texts = all.Spinning || some.Spinning, append(all.Texts, some.Texts...)
+		}
+	}
+	return all
+}
+
+// showsLoading reports whether something spins, or says "Loading" or the like.
+func showsLoading(frames []frame) bool {
+	shown := signsOf(frames)
+	return shown.Spinning || slices.ContainsFunc(shown.Texts, proof.SaysBusy)
+}
+
+func failureShown(frames []frame) string {
+	texts := signsOf(frames).Texts
+	if i := slices.IndexFunc(texts, proof.SaysFailed); i >= 0 {
+		return texts[i]
+	}
+	return ""
+}
