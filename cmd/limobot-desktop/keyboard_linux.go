@@ -122,7 +122,9 @@ func (s *screen) keyFor(window uint64, symbol C.KeySym) (key, error) {
 		return known, nil
 	}
 	if len(s.spare) == 0 {
-		return key{}, errors.New("the keyboard layout lacks a character, and has no spare key for it; use a layout that has it")
+		return key{}, errors.New(
+			"the keyboard layout lacks a character, and has no spare key for it; use a layout that has it",
+		)
 	}
 	code := s.spare[s.next%len(s.spare)]
 	s.next++

@@ -44,7 +44,9 @@ func tap(keys ...win.KEYBDINPUT) error {
 		events = append(events, win.KEYBD_INPUT{Type: win.INPUT_KEYBOARD, Ki: key})
 	}
 	if int(win.SendInput(uint32(len(events)), unsafe.Pointer(&events[0]), int32(unsafe.Sizeof(events[0])))) != len(events) {
-		return errors.New("the keys were blocked; check that the desktop is unlocked, and that no other program holds the keyboard")
+		return errors.New(
+			"the keys were blocked; check that the desktop is unlocked, and that no other program holds the keyboard",
+		)
 	}
 	time.Sleep(10 * time.Millisecond)
 	return nil

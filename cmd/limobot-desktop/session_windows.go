@@ -36,7 +36,13 @@ func sessionIsLocked() bool {
 		flags                    int32
 	}
 	var size uint32
-	ok, _, _ := querySession.Call(thisServer, thisSession, sessionInfoEx, uintptr(unsafe.Pointer(&info)), uintptr(unsafe.Pointer(&size)))
+	ok, _, _ := querySession.Call(
+		thisServer,
+		thisSession,
+		sessionInfoEx,
+		uintptr(unsafe.Pointer(&info)),
+		uintptr(unsafe.Pointer(&size)),
+	)
 	if ok == 0 {
 		return false
 	}
@@ -78,7 +84,13 @@ func refusedIfDenied(err error) error {
 func integrityOf(token windows.Token) uint32 {
 	var buffer [32]uint64
 	var size uint32
-	err := windows.GetTokenInformation(token, windows.TokenIntegrityLevel, (*byte)(unsafe.Pointer(&buffer)), uint32(unsafe.Sizeof(buffer)), &size)
+	err := windows.GetTokenInformation(
+		token,
+		windows.TokenIntegrityLevel,
+		(*byte)(unsafe.Pointer(&buffer)),
+		uint32(unsafe.Sizeof(buffer)),
+		&size,
+	)
 	if err != nil {
 		return 0
 	}

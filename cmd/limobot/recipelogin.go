@@ -31,7 +31,10 @@ func (a *app) recipeLoginCommand() *cobra.Command {
 					close(done)
 				}
 			}()
-			fmt.Fprintln(a.stderr, "Log in in the browser, and tick any box that remembers this device. Then press Enter here.")
+			fmt.Fprintln(
+				a.stderr,
+				"Log in in the browser, and tick any box that remembers this device. Then press Enter here.",
+			)
 			file, err := scrapers.LogInByHand(cmd.Context(), c, args[0], done)
 			if err != nil {
 				return err

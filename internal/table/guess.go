@@ -21,14 +21,12 @@ func guessHeader(source records) (score func([]string) int, err error) {
 	})
 	var header []string
 	for i, row := range rows {
-		if 2*filledCells(row) < widest || filledCells(row) == 1 && widest > 1 || hasNumber(row) {
-			continue
+		next := rows[min(i+1, len(rows)-1)]
+		isTitle := filledCells(next) > filledCells(row) && isNames(next) && !isNames(row[1:])
+		if isWide(row, widest) && !hasNumber(row) && !isTitle {
+			header = row
+			break
 		}
-		if next := rows[min(i+1, len(rows)-1)]; filledCells(next) > filledCells(row) && isNames(next) && !isNames(row[1:]) {
-			continue
-		}
-		header = row
-		break
 	}
 	return func(cells []string) int {
 		if slices.Equal(cells, header) {
@@ -36,6 +34,14 @@ func guessHeader(source records) (score func([]string) int, err error) {
 		}
 		return 0
 	}, err
+}
+
+// isWide reports whether a row fills half of the columns, or names the last of them. Columns of buttons
+// often have no name.
+func isWide(row []string, widest int) bool {
+	filled := filledCells(row)
+	namesLast := len(row) >= widest && row[widest-1] != "" && isNames(row)
+	return filled >= min(2, widest) && (2*filled >= widest || namesLast)
 }
 
 // hasNumber reports whether a row has a bare number, other than the days of a month in a grid's header.

@@ -42,7 +42,11 @@ func parseJSON(text string) (*jsonValue, error) {
 			err = io.ErrUnexpectedEOF
 		}
 		if err != nil {
-			return nil, fmt.Errorf("the JSON is damaged or cut off near byte %d (%w); export it again", decoder.InputOffset(), err)
+			return nil, fmt.Errorf(
+				"the JSON is damaged or cut off near byte %d (%w); export it again",
+				decoder.InputOffset(),
+				err,
+			)
 		}
 		documents.items = append(documents.items, document)
 	}

@@ -47,7 +47,8 @@ func rowLists(v *jsonValue, path string, holders []*jsonValue) []rowList {
 	}
 	var found []rowList
 	for i, key := range v.keys {
-		if !slices.Contains(headerKeys, plainKey(key)) && !slices.Contains(pagingKeys, plainKey(key)) || v.items[i].kind == jsonObject {
+		if !slices.Contains(headerKeys, plainKey(key)) && !slices.Contains(pagingKeys, plainKey(key)) ||
+			v.items[i].kind == jsonObject {
 			found = append(found, rowLists(v.items[i], joinPath(path, key), slices.Concat([]*jsonValue{v}, holders))...)
 		}
 	}
@@ -76,7 +77,11 @@ func ungrouped(l rowList) rowList {
 			if len(member.keys) <= len(own.keys) {
 				return l
 			}
-			row := jsonValue{kind: jsonObject, keys: append(slices.Clone(member.keys), "group"), items: append(slices.Clone(member.items), own)}
+			row := jsonValue{
+				kind:  jsonObject,
+				keys:  append(slices.Clone(member.keys), "group"),
+				items: append(slices.Clone(member.items), own),
+			}
 			rows.items = append(rows.items, &row)
 		}
 	}
@@ -113,7 +118,9 @@ func listsIn(text string) ([]rowList, error) {
 	}
 	lists := rowLists(document, "", nil)
 	if len(lists) == 0 {
-		return nil, errors.New("this is JSON with no list of rows in it; check the address, and that the account may use it")
+		return nil, errors.New(
+			"this is JSON with no list of rows in it; check the address, and that the account may use it",
+		)
 	}
 	slices.SortStableFunc(lists, func(a, b rowList) int { return len(b.list.items) - len(a.list.items) })
 	return lists, nil

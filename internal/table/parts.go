@@ -42,7 +42,12 @@ func choosePart(noun string, names []string, opts Options, open func(name string
 	case best == nil || best.Header == nil:
 		return nil, ErrEmpty
 	case len(rivals) > 1:
-		return nil, fmt.Errorf("the %ss %s all have the columns; name one with %s.sheet", noun, words.QuoteAll(rivals, 8), opts.Setting)
+		return nil, fmt.Errorf(
+			"the %ss %s all have the columns; name one with %s.sheet",
+			noun,
+			words.QuoteAll(rivals, 8),
+			opts.Setting,
+		)
 	}
 	return best, nil
 }

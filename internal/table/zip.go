@@ -27,7 +27,10 @@ func readZip(data string, opts Options) (*Table, error) {
 	for _, f := range archive.File {
 		unpacked += min(f.UncompressedSize64, MaxUnpackedBytes+1)
 		if unpacked > MaxUnpackedBytes {
-			return nil, fmt.Errorf("it unpacks to over %d MB; export a shorter range of dates, or CSV", MaxUnpackedBytes>>20)
+			return nil, fmt.Errorf(
+				"it unpacks to over %d MB; export a shorter range of dates, or CSV",
+				MaxUnpackedBytes>>20,
+			)
 		}
 		workbook = workbook || strings.HasSuffix(strings.ToLower(f.Name), "workbook.xml")
 		otherDocument = otherDocument || f.Name == "mimetype" || f.Name == "[Content_Types].xml"
@@ -52,7 +55,9 @@ func readArchive(archive *zip.Reader, opts Options) (*Table, error) {
 		}
 	}
 	if len(names) == 0 {
-		return nil, errors.New("this is a ZIP archive with no CSV, XLSX, HTML or JSON file in it; export the table as one of those")
+		return nil, errors.New(
+			"this is a ZIP archive with no CSV, XLSX, HTML or JSON file in it; export the table as one of those",
+		)
 	}
 	inner := opts
 	inner.unpacked = true
@@ -60,7 +65,11 @@ func readArchive(archive *zip.Reader, opts Options) (*Table, error) {
 	case len(names) == 1: // the sheet, if one is named, is then the file's own
 		return readPacked(files[names[0]], inner)
 	case opts.Score == nil && opts.Sheet == "":
-		return nil, fmt.Errorf("the archive holds %s; if one of them is the whole table, name it with %s.sheet", words.QuoteAll(names, 8), opts.Setting)
+		return nil, fmt.Errorf(
+			"the archive holds %s; if one of them is the whole table, name it with %s.sheet",
+			words.QuoteAll(names, 8),
+			opts.Setting,
+		)
 	}
 	inner.Sheet = ""
 	return choosePart("file", names, opts, func(name string) (*Table, error) { return readPacked(files[name], inner) })
@@ -81,7 +90,11 @@ func readPacked(f *zip.File, opts Options) (*Table, error) {
 		return nil, errors.New("the archive has a password; export it without one")
 	}
 	if f.UncompressedSize64 > MaxFileBytes {
-		return nil, fmt.Errorf("%s in it is over the limit of %d MB; export a shorter range of dates", f.Name, MaxFileBytes>>20)
+		return nil, fmt.Errorf(
+			"%s in it is over the limit of %d MB; export a shorter range of dates",
+			f.Name,
+			MaxFileBytes>>20,
+		)
 	}
 	var data strings.Builder
 	content, err := f.Open()

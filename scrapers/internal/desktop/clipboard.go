@@ -34,7 +34,7 @@ func (t *task) clipboard() (*table.Export, error) {
 		late := t.deadline.Err() != nil
 		status := t.readStatus(export, true)
 		if status.final {
-			return nil, status.holdup
+			return nil, status.blocker
 		}
 		if err := recipe.Sleep(t.run, t.settle()-time.Since(copied)); err != nil {
 			return nil, err
@@ -43,13 +43,13 @@ func (t *task) clipboard() (*table.Export, error) {
 			return nil, err
 		}
 		same := text == export.Data
-		if same && status.holdup == nil {
+		if same && status.blocker == nil {
 			t.proofs.Held("two copies, %s apart, were the same", words.Span(t.settle()))
 			*t.proofs = append(*t.proofs, status.proofs...)
 			return &export, nil
 		}
 		if late && same {
-			return nil, status.holdup
+			return nil, status.blocker
 		}
 		if late {
 			return nil, fmt.Errorf("what was copied was still changing after %s; raise the timeout", words.Span(t.Timeout))

@@ -37,7 +37,11 @@ func (t *task) dismissStray(own []hands.Window) (bool, error) {
 }
 
 func (t *task) dismiss(stray hands.Window, rule recipe.Dismissal) error {
-	step := recipe.Step{Action: "click", Args: recipe.Args{Target: recipe.Target{Text: rule.Click}}, Timeout: t.recipe.Timeout}
+	step := recipe.Step{
+		Action:  "click",
+		Args:    recipe.Args{Target: recipe.Target{Text: rule.Click}},
+		Timeout: t.recipe.Timeout,
+	}
 	d, end := t.begin(t.run, step, t.proofs)
 	defer end()
 	d.dismissing = true
@@ -101,7 +105,11 @@ func (t *task) quoting(w hands.Window) string {
 	if said == "" {
 		return words.Quote(w.Title)
 	}
-	return fmt.Sprintf(`%s (which says "%s")`, words.Quote(w.Title), words.Clip(strings.ReplaceAll(secret.Redact(said), `"`, "'"), 200))
+	return fmt.Sprintf(
+		`%s (which says "%s")`,
+		words.Quote(w.Title),
+		words.Clip(strings.ReplaceAll(secret.Redact(said), `"`, "'"), 200),
+	)
 }
 
 // dialogInFront returns the recipe's topmost window, if that is not one that the recipe has worked in.

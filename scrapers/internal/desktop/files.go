@@ -105,7 +105,11 @@ func (w *fileWatch) written(own []hands.Window) (bool, error) {
 	w.others = nil
 	for path, state := range w.filesLike(w.Args.File) {
 		if !w.isNew(path, state) {
-			w.stale = fmt.Sprintf("only an old export is there (%s, written %s ago)", filepath.Base(path), words.Span(time.Since(state.modified)))
+			w.stale = fmt.Sprintf(
+				"only an old export is there (%s, written %s ago)",
+				filepath.Base(path),
+				words.Span(time.Since(state.modified)),
+			)
 			continue
 		}
 		w.others = append(w.others, filepath.Base(path))
@@ -149,7 +153,8 @@ func isDocument(own []hands.Window, path string) bool {
 // endsWhole reports whether a file ends with a line, or is a workbook, which can be read only when whole.
 func endsWhole(path string) bool {
 	export, err := table.Load(path)
-	return err == nil && (strings.HasSuffix(strings.TrimRight(export.Data, "\x00"), "\n") || strings.HasPrefix(export.Data, "PK"))
+	return err == nil &&
+		(strings.HasSuffix(strings.TrimRight(export.Data, "\x00"), "\n") || strings.HasPrefix(export.Data, "PK"))
 }
 
 func (w *fileWatch) missed() error {
@@ -157,7 +162,11 @@ func (w *fileWatch) missed() error {
 	case w.path != "" && time.Since(w.changed) < w.settling:
 		return fmt.Errorf("the file was still growing after %s; raise the timeout", waited)
 	case w.path != "" && w.state.size == 0:
-		return fmt.Errorf("the file was still empty after %s; %s", waited, recipe.OrWaitLonger("check that the export works by hand", w.atWork()))
+		return fmt.Errorf(
+			"the file was still empty after %s; %s",
+			waited,
+			recipe.OrWaitLonger("check that the export works by hand", w.atWork()),
+		)
 	case w.path != "":
 		return fmt.Errorf("the program still had the file open for writing after %s; %s", waited,
 			recipe.OrWaitLonger("add a close step before this one", w.atWork()))
@@ -187,7 +196,7 @@ func (t *task) read() (*table.Export, error) {
 		late := t.deadline.Err() != nil
 		status := t.readStatus(export, false)
 		switch unchanged := t.filesLike(t.Args.File)[w.path] == w.state; {
-		case unchanged && status.holdup == nil:
+		case unchanged && status.blocker == nil:
 			t.proofs.Held("the file was written after the recipe began, and stayed the same for %s", words.Span(t.settle()))
 			if w.isEarly() {
 				t.proofs.Unproved("the file was there before the first key or click, so it may not be what they asked for")
@@ -197,7 +206,7 @@ func (t *task) read() (*table.Export, error) {
 			maps.Copy(t.old, t.filesLike(t.Args.File))
 			return &export, nil
 		case status.final || unchanged && late:
-			return nil, status.holdup
+			return nil, status.blocker
 		}
 		time.Sleep(briefSettle)
 	}

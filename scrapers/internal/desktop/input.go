@@ -173,7 +173,8 @@ func (t *task) fillAt(point image.Point, wait time.Duration) (field hands.Field,
 	}
 	after, afterErr := t.view()
 	// A password may be typed with no echo.
-	unmoved = beforeErr == nil && afterErr == nil && t.Args.Text != "" && !isSecret(t.Args.Text) && !differ(before, after, nil)
+	unmoved = beforeErr == nil && afterErr == nil && t.Args.Text != "" && !isSecret(t.Args.Text) &&
+		!differ(before, after, nil)
 
 	field, err = t.readField(w, true)
 	if err != nil || !field.Readable || t.readsBack(field.Text) {
@@ -210,7 +211,9 @@ func (t *task) readsBack(shown string) bool {
 
 func (t *task) notTaken(shown string) error {
 	if isSecret(t.Args.Text) {
-		return errors.New("the field did not keep the secret as it was typed; check that it is the right field, and that the secret fits it")
+		return errors.New(
+			"the field did not keep the secret as it was typed; check that it is the right field, and that the secret fits it",
+		)
 	}
 	return fmt.Errorf("the field shows %s after %s was typed; write the text as the field does, "+
 		"or use click and type if the field cannot be read back whole",

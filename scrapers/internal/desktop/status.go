@@ -24,9 +24,9 @@ func (t *task) settle() time.Duration { return cmp.Or(t.Settle, defaultSettle) }
 
 // status is what a program's window says of the table that was taken from it.
 type status struct {
-	holdup error // why the table cannot be the whole one
-	final  bool  // waiting will not mend it
-	proofs proof.List
+	blocker error // why the table cannot be the whole one
+	final   bool  // waiting will not mend it
+	proofs  proof.List
 }
 
 // readStatus looks in the window for a total, and for words such as "Loading". A copy must also be of
@@ -41,7 +41,7 @@ func (t *task) readStatus(export table.Export, countsPages bool) (s status) {
 	if len(sheet.Header) > 1 && strings.ContainsAny(strings.Join(sheet.Header, ""), "0123456789") && isData(sheet) {
 		read.Rows, read.OnPage = read.Rows+1, read.OnPage+1
 	}
-	if s = t.readDialog(); s.holdup != nil {
+	if s = t.readDialog(); s.blocker != nil {
 		return s
 	}
 	if t.Args.IgnoresTotal() {
@@ -50,7 +50,7 @@ func (t *task) readStatus(export table.Export, countsPages bool) (s status) {
 	}
 	onScreen, err := t.readEdges()
 	if err != nil && t.Args.Total != nil {
-		return status{holdup: err}
+		return status{blocker: err}
 	}
 	if err != nil {
 		s.proofs.Unproved("the window was not read for a total: %v", err)
@@ -58,7 +58,10 @@ func (t *task) readStatus(export table.Export, countsPages bool) (s status) {
 	}
 	// What stands in the table's own cells says nothing about the table.
 	cells := fleet.Fold(strings.Join(slices.Concat(append(sheet.Rows, sheet.Header)...), ""))
-	phrases := slices.DeleteFunc(onScreen.sure().phrases(), func(phrase string) bool { return strings.Contains(cells, fleet.Fold(phrase)) })
+	phrases := slices.DeleteFunc(
+		onScreen.sure().phrases(),
+		func(phrase string) bool { return strings.Contains(cells, fleet.Fold(phrase)) },
+	)
 	stated := proof.FindStated(phrases, read)
 	if !countsPages {
 		stated.PageWords = ""
@@ -66,16 +69,25 @@ func (t *task) readStatus(export table.Export, countsPages bool) (s status) {
 	if t.Args.Total != nil {
 		var found bool
 		if stated, found = proof.Named(onScreen.lineFrom(t.Args.Total.Text)); !found {
-			return status{holdup: errors.New("its total was not seen, or has no number beside it; correct total")}
+			return status{blocker: errors.New("its total was not seen, or has no number beside it; correct total")}
 		}
 	}
 	if i := slices.IndexFunc(phrases, proof.SaysFailed); i >= 0 {
-		s.holdup = fmt.Errorf("the window says %s; check that the program works, or add total: none if it always says that", words.Quote(phrases[i]))
+		s.blocker = fmt.Errorf(
+			"the window says %s; check that the program works, or add total: none if it always says that",
+			words.Quote(phrases[i]),
+		)
 	} else if i := slices.IndexFunc(phrases, proof.SaysBusy); i >= 0 {
-		s.holdup = fmt.Errorf("the window still said %s after %s; raise the timeout, or add total: none if it always says that",
-			words.Quote(phrases[i]), words.Span(t.Timeout))
+		s.blocker = fmt.Errorf(
+			"the window still said %s after %s; raise the timeout, or add total: none if it always says that",
+			words.Quote(phrases[i]),
+			words.Span(t.Timeout),
+		)
 	} else if lacking := stated.Lacking(read); lacking != "" {
-		s.holdup = fmt.Errorf("%s; check that the steps select or export all rows, or add total: none if that number is of something else", lacking)
+		s.blocker = fmt.Errorf(
+			"%s; check that the steps select or export all rows, or add total: none if that number is of something else",
+			lacking,
+		)
 	}
 	stated.Note(&s.proofs, read)
 	return s
@@ -96,11 +108,17 @@ func (t *task) readDialog() (s status) {
 	said := dialog.Title + " " + strings.Join(t.wordsIn(t.calls, dialog).phrases(), " ")
 	switch {
 	case soundsBad.MatchString(said):
-		s.holdup = fmt.Errorf("the program shows %s, so the table may not be whole; check that the export works by hand", t.quoting(dialog))
+		s.blocker = fmt.Errorf(
+			"the program shows %s, so the table may not be whole; check that the export works by hand",
+			t.quoting(dialog),
+		)
 		s.final = true
 	case soundsDone.MatchString(said) && !strings.Contains(said, "%"):
 	case t.deadline.Err() == nil:
-		s.holdup = fmt.Errorf("%s was still open; raise the timeout, or add a step that closes it", words.Quote(dialog.Title))
+		s.blocker = fmt.Errorf(
+			"%s was still open; raise the timeout, or add a step that closes it",
+			words.Quote(dialog.Title),
+		)
 	default:
 		s.proofs.Unproved("%s was still open", words.Quote(dialog.Title))
 	}
@@ -110,7 +128,8 @@ func (t *task) readDialog() (s status) {
 // isData reports whether a sheet's first line is a row like the next, as in a copy that has no header.
 func isData(sheet proof.Sheet) bool {
 	hasDigit := func(cell string) bool { return strings.ContainsAny(cell, "0123456789") }
-	return len(sheet.Rows) > 0 && slices.EqualFunc(sheet.Header, sheet.Rows[0], func(a, b string) bool { return hasDigit(a) == hasDigit(b) })
+	return len(sheet.Rows) > 0 &&
+		slices.EqualFunc(sheet.Header, sheet.Rows[0], func(a, b string) bool { return hasDigit(a) == hasDigit(b) })
 }
 
 // readEdges reads the top and the bottom of the window, where programs state such things. Reading

@@ -30,21 +30,29 @@ var (
 	onlyCountWords   = regexp.MustCompile("^(" + anyOf(rowWords+" "+totalWords+" "+fillerWords).String() + ")+$")
 	namesPages       = anyOf(pageWords)
 
-	saysBusy = regexp.MustCompile(`(?i)^\W*(loading|fetching|searching|retrieving|processing|refreshing|updating|exporting|writing|saving|` +
-		`please wait|wird geladen|lade|bitte warten|chargement|cargando|carregando|caricamento|bezig met laden|ładowanie|` +
-		`yükleniyor|загрузка|memuat|đang tải|กำลังโหลด|加载中|正在加载|載入中|読み込み中|로딩|جار)` +
-		`( (data|rows|records|results|daten|en cours))?[\d\s/]*( of [\d\s]+)?(|.{0,40}(\.\.\.|…|\d ?%|please wait))\W*$`)
-	saysFailed = regexp.MustCompile(`(?i)^(error|fehler|erreur)\b:? \pL|\b(could not|unable to|failed to) (load|fetch|connect|export)|` +
-		`\b(refresh|export|load|loading|query|search|request|connection) (failed|lost|timed out)`)
+	saysBusy = regexp.MustCompile(
+		`(?i)^\W*(loading|fetching|searching|retrieving|processing|refreshing|updating|exporting|writing|saving|` +
+			`please wait|wird geladen|lade|bitte warten|chargement|cargando|carregando|caricamento|bezig met laden|ładowanie|` +
+			`yükleniyor|загрузка|memuat|đang tải|กำลังโหลด|加载中|正在加载|載入中|読み込み中|로딩|جار)` +
+			`( (data|rows|records|results|daten|en cours))?[\d\s/]*( of [\d\s]+)?(|.{0,40}(\.\.\.|…|\d ?%|please wait))\W*$`,
+	)
+	saysFailed = regexp.MustCompile(
+		`(?i)^(error|fehler|erreur)\b:? \pL|\b(could not|unable to|failed to) (load|fetch|connect|export)|` +
+			`\b(refresh|export|load|loading|query|search|request|connection) (failed|lost|timed out)`,
+	)
 	saysMore = regexp.MustCompile(`(?i)^(\+|and|…|\.\.\.) ?[\d,.]+ (more|others|weitere|autres|más)\b`)
 	// The number in such a line must be that of the rows.
-	saysLimited   = regexp.MustCompile(`(?i)\d\+|\b(first|top|limited to|limit of|maximum of|more than|over|ersten|premiers|primeros) \d`)
+	saysLimited = regexp.MustCompile(
+		`(?i)\d\+|\b(first|top|limited to|limit of|maximum of|more than|over|ersten|premiers|primeros) \d`,
+	)
 	saysShortened = regexp.MustCompile(`(?i)\b(was|were|been|is|are) (truncated|shortened|cut off)\b`)
 	// Words such as "pending" are left out, since a booking may be that too.
-	saysQueued = regexp.MustCompile(`(?i)\b(queued|preparing|generating|processing your|(export|report) (requested|started|in progress)|` +
-		`being (prepared|generated|created|built)|will be (ready|available)|not ready|please wait|refresh this|reload this|` +
-		`wird (erstellt|vorbereitet)|warteschlange|en préparation|en cola|generando|preparando|gerando|in coda)\b|` +
-		`processing(\.\.\.|…)|生成中|排队|作成中|생성 중|в очереди|формируется`)
+	saysQueued = regexp.MustCompile(
+		`(?i)\b(queued|preparing|generating|processing your|(export|report) (requested|started|in progress)|` +
+			`being (prepared|generated|created|built)|will be (ready|available)|not ready|please wait|refresh this|reload this|` +
+			`wird (erstellt|vorbereitet)|warteschlange|en préparation|en cola|generando|preparando|gerando|in coda)\b|` +
+			`processing(\.\.\.|…)|生成中|排队|作成中|생성 중|в очереди|формируется`,
+	)
 )
 
 func anyOf(list string) *regexp.Regexp {

@@ -13,7 +13,9 @@ import (
 var (
 	numeral = regexp.MustCompile(`\d{1,2}(?:,\d\d)+,\d{3}\b|\d{1,3}(?:[,.'’٬ \x{a0}\x{202f}]\d{3})+\b|\d+`)
 	// Dates, times, money and shares are numbers that count no rows.
-	notACount = regexp.MustCompile(`\d+-\d+-\d+|\d+/\d+/\d+|\d{1,2}\.\d{1,2}\.\d{2,4}|\d+:\d\d\b|\p{Sc} ?[\d,.]+|[\d,.]+ ?[\p{Sc}%]`)
+	notACount = regexp.MustCompile(
+		`\d+-\d+-\d+|\d+/\d+/\d+|\d{1,2}\.\d{1,2}\.\d{2,4}|\d+:\d\d\b|\p{Sc} ?[\d,.]+|[\d,.]+ ?[\p{Sc}%]`,
+	)
 	rangeLink = regexp.MustCompile(`^\s*(?:[-–—~～]|\.\.|[\p{L}\p{M}]+(?: [\p{L}\p{M}]+)?)\s*$`)
 	shareLink = regexp.MustCompile(`^\s*(?:/|[\p{L}\p{M}]+(?: [\p{L}\p{M}]+){0,3})\s*$`)
 )

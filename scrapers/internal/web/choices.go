@@ -71,7 +71,9 @@ func (t *task) tick() error {
 		return m.call(&checked, "checked") != nil || checked == nil || *checked == wanted, nil
 	})
 	if !set {
-		return errors.New("the box did not change when it was clicked; check that the application lets this account change it")
+		return errors.New(
+			"the box did not change when it was clicked; check that the application lets this account change it",
+		)
 	}
 	if checked != nil {
 		t.proofs.Held("%s reads back as it was set", t.Args.Target)

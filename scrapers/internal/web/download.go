@@ -125,7 +125,11 @@ func (t *task) checkAgainst(shown onShow, export table.Export) error {
 		return fmt.Errorf("the export is cut short: %s; export all pages, fetch fewer days at once with chunk, "+
 			"or add total: none if the export is meant to differ", lacking)
 	case lacking != "":
-		t.proofs.Unproved("the export has %s, but the page says %s", words.Count(read.Rows, "row"), words.Quote(stated.RowWords))
+		t.proofs.Unproved(
+			"the export has %s, but the page says %s",
+			words.Count(read.Rows, "row"),
+			words.Quote(stated.RowWords),
+		)
 	default:
 		stated.Note(t.proofs, read)
 	}
@@ -187,7 +191,10 @@ func (t *task) receive() (*table.Export, error) {
 	case err != nil:
 		return nil, err
 	case d.state == proto.BrowserDownloadProgressStateInProgress:
-		return nil, fmt.Errorf("the download had not finished after %s; raise the timeout, or fetch fewer days at once with chunk", words.Span(t.Timeout))
+		return nil, fmt.Errorf(
+			"the download had not finished after %s; raise the timeout, or fetch fewer days at once with chunk",
+			words.Span(t.Timeout),
+		)
 	case d.state != proto.BrowserDownloadProgressStateCompleted:
 		return nil, errors.New("the download was cut off; check the network, and that the export works in a browser")
 	}

@@ -84,7 +84,8 @@ func extend(rows, view []drawnRow) ([]drawnRow, error) {
 		fits := slices.EqualFunc(rows[i:i+shared], view[:shared], func(x, y drawnRow) bool {
 			return slices.Equal(trimmed(x.Cells), trimmed(y.Cells))
 		})
-		if fits && (start < 0 || len(view) > 0 && math.Abs(rows[i].Top-view[0].Top) <= math.Abs(rows[start].Top-view[0].Top)) {
+		if fits &&
+			(start < 0 || len(view) > 0 && math.Abs(rows[i].Top-view[0].Top) <= math.Abs(rows[start].Top-view[0].Top)) {
 			start = i
 		}
 	}
@@ -146,7 +147,10 @@ func namesOf(d drawing) (names []string) {
 }
 
 func hasNewColumn(whole, shown drawing) bool {
-	return slices.ContainsFunc(namesOf(shown), func(name string) bool { return name != "" && !slices.Contains(namesOf(whole), name) })
+	return slices.ContainsFunc(
+		namesOf(shown),
+		func(name string) bool { return name != "" && !slices.Contains(namesOf(whole), name) },
+	)
 }
 
 // joinStrips adds the columns of strip that whole lacks. Those that both have must agree, which shows

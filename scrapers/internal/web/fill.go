@@ -51,7 +51,10 @@ type entry struct {
 func (t *task) noteEntry(e entry) {
 	switch {
 	case e.forced:
-		t.proofs.Unproved("%s is read-only and has no calendar that could be used, so its value was set", t.Args.Finder("fill"))
+		t.proofs.Unproved(
+			"%s is read-only and has no calendar that could be used, so its value was set",
+			t.Args.Finder("fill"),
+		)
 	case e.shown == nil:
 		t.proofs.Unproved("%s was gone before it could be read back", t.Args.Finder("fill"))
 	default:
@@ -62,10 +65,15 @@ func (t *task) noteEntry(e entry) {
 
 func (t *task) notTaken(e entry) error {
 	if secret.Redact(t.Args.Text) != t.Args.Text {
-		return errors.New("the field did not keep the secret as it was typed; check that it is the right field, and that the secret fits it")
+		return errors.New(
+			"the field did not keep the secret as it was typed; check that it is the right field, and that the secret fits it",
+		)
 	}
-	return fmt.Errorf("the field shows %s after %s was entered; write the text as the field does, and check that the application allows it",
-		words.Quote(*e.shown), words.Quote(t.Args.Text))
+	return fmt.Errorf(
+		"the field shows %s after %s was entered; write the text as the field does, and check that the application allows it",
+		words.Quote(*e.shown),
+		words.Quote(t.Args.Text),
+	)
 }
 
 // enter puts the step's text into its field, in the way that this kind of field takes it.
@@ -113,7 +121,10 @@ func (t *task) setDateField(m match) (entry, error) {
 // mask may put in by itself.
 func (t *task) typeInto(m match) (entered entry, err error) {
 	text := t.Args.Text
-	bare := strings.Join(strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), "")
+	bare := strings.Join(
+		strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }),
+		"",
+	)
 	ways := []func() error{
 		func() error { return proto.InputInsertText{Text: text}.Call(m.page) },
 		func() error { return t.retype(m, text) },

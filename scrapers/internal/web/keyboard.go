@@ -36,25 +36,56 @@ func (t *task) readBackAtCursor(frames []frame) error {
 		holds := func() bool {
 			var shown *string
 			return f.call(&shown, "value") != nil || shown == nil ||
-				strings.Contains(fleet.Fold(*shown), fleet.Fold(t.Args.Text)) || proof.ReadsBack(t.Args.Text, *shown, t.Days)
+				strings.Contains(
+					fleet.Fold(*shown),
+					fleet.Fold(t.Args.Text),
+				) || proof.ReadsBack(t.Args.Text, *shown, t.Days)
 		}
 		if t.soon(holds) {
 			t.proofs.Held("the field at the cursor holds what was typed")
 			return nil
 		}
-		return errors.New("the field at the cursor does not hold what was typed; use fill, which also works in masked and read-only fields")
+		return errors.New(
+			"the field at the cursor does not hold what was typed; use fill, which also works in masked and read-only fields",
+		)
 	}
 	t.proofs.Unproved("the cursor was in no field that can be read back")
 	return nil
 }
 
 var namedKeys = map[string]input.Key{
-	"enter": input.Enter, "tab": input.Tab, "escape": input.Escape, "space": input.Space, "backspace": input.Backspace,
-	"delete": input.Delete, "insert": input.Insert, "up": input.ArrowUp, "down": input.ArrowDown, "left": input.ArrowLeft,
-	"right": input.ArrowRight, "home": input.Home, "end": input.End, "pageup": input.PageUp, "pagedown": input.PageDown,
-	"menu": input.ContextMenu, "ctrl": input.ControlLeft, "alt": input.AltLeft, "shift": input.ShiftLeft, "cmd": input.MetaLeft,
-	"f1": input.F1, "f2": input.F2, "f3": input.F3, "f4": input.F4, "f5": input.F5, "f6": input.F6,
-	"f7": input.F7, "f8": input.F8, "f9": input.F9, "f10": input.F10, "f11": input.F11, "f12": input.F12,
+	"enter":     input.Enter,
+	"tab":       input.Tab,
+	"escape":    input.Escape,
+	"space":     input.Space,
+	"backspace": input.Backspace,
+	"delete":    input.Delete,
+	"insert":    input.Insert,
+	"up":        input.ArrowUp,
+	"down":      input.ArrowDown,
+	"left":      input.ArrowLeft,
+	"right":     input.ArrowRight,
+	"home":      input.Home,
+	"end":       input.End,
+	"pageup":    input.PageUp,
+	"pagedown":  input.PageDown,
+	"menu":      input.ContextMenu,
+	"ctrl":      input.ControlLeft,
+	"alt":       input.AltLeft,
+	"shift":     input.ShiftLeft,
+	"cmd":       input.MetaLeft,
+	"f1":        input.F1,
+	"f2":        input.F2,
+	"f3":        input.F3,
+	"f4":        input.F4,
+	"f5":        input.F5,
+	"f6":        input.F6,
+	"f7":        input.F7,
+	"f8":        input.F8,
+	"f9":        input.F9,
+	"f10":       input.F10,
+	"f11":       input.F11,
+	"f12":       input.F12,
 }
 
 func (t *task) press() error {
@@ -79,7 +110,13 @@ func (t *task) press() error {
 func sendChord(page *rod.Page, chord recipe.Chord) error {
 	key, named := namedKeys[chord.Key]
 	if !named && (chord.Key[0] < ' ' || chord.Key[0] > '~') { // on no key that rod knows
-		return proto.InputDispatchKeyEvent{Type: proto.InputDispatchKeyEventTypeKeyDown, Key: chord.Key, Text: chord.Key}.Call(page)
+		return proto.InputDispatchKeyEvent{
+			Type: proto.InputDispatchKeyEventTypeKeyDown,
+			Key:  chord.Key,
+			Text: chord.Key,
+		}.Call(
+			page,
+		)
 	}
 	if !named {
 		key = input.Key(chord.Key[0])

@@ -66,7 +66,10 @@ func (t *task) readPages(name string, readPage pageReader) (*table.Export, error
 	p.read = first.progress(proof.Progress{})
 	p.stated = first.stated(p.read)
 	if p.stated.Page > 1 {
-		return nil, fmt.Errorf("it does not start at its first page (it says %s); add a step that goes there", words.Quote(p.stated.PageWords))
+		return nil, fmt.Errorf(
+			"it does not start at its first page (it says %s); add a step that goes there",
+			words.Quote(p.stated.PageWords),
+		)
 	}
 	ending := ""
 	for t.Args.Next != nil && ending == "" {
@@ -271,7 +274,11 @@ func (p *pager) prove(ending string) error {
 	case p.Args.Total != nil && !p.Args.IgnoresTotal() && p.stated.RowWords == "":
 		return errNoTotal
 	case p.stated.CutWords != "":
-		return fmt.Errorf("%s; fetch fewer days at once with chunk, or give next the words that show the rest, or, %s", lacking, ifOther)
+		return fmt.Errorf(
+			"%s; fetch fewer days at once with chunk, or give next the words that show the rest, or, %s",
+			lacking,
+			ifOther,
+		)
 	case lacking != "" && ending == "":
 		return fmt.Errorf("%s; add next with the words on the button that leads to the others, or, %s", lacking, ifOther)
 	case lacking != "" && ending == neverFound:
@@ -285,8 +292,10 @@ func (p *pager) prove(ending string) error {
 		return fmt.Errorf("its next was never found%s, and nothing shows that this is the only page; "+
 			"correct next, or add optional: true if the application leaves it out when one page is enough", p.nearestButtons())
 	case ending == "" && !confirmed && p.last.moreButton != "" && !p.Args.IgnoresTotal():
-		return fmt.Errorf("it seems to have more pages, behind %s; add that as next, or add total: none if it leads to something else",
-			words.Quote(p.last.moreButton))
+		return fmt.Errorf(
+			"it seems to have more pages, behind %s; add that as next, or add total: none if it leads to something else",
+			words.Quote(p.last.moreButton),
+		)
 	}
 	p.stated.Note(p.proofs, p.read)
 	if ending != "" && ending != neverFound {

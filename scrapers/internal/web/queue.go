@@ -19,10 +19,12 @@ const reloadEvery = 2 * time.Second
 var (
 	asksForReport = regexp.MustCompile(`(?i)request|generate|queue|prepare|create|build|schedule|\brun\b|export|` +
 		`anfordern|erstellen|générer|demander|generar|solicitar|gerar|genera|生成|导出|作成`)
-	entryIsPending = regexp.MustCompile(`(?i)\b(pending|processing|running|in progress|waiting|started|en cours|en attente)\b|[处處処]理中`)
-	entryHasEnded  = regexp.MustCompile(`(?i)fail|error|expir|cancel|delet|empty|no data|fehl|abgelaufen|échec|失败`)
-	digits         = regexp.MustCompile(`\d+`)
-	saysReload     = regexp.MustCompile(`(?i)\b(refresh|reload|neu laden|actualis|actualiz|recarg)|刷新`)
+	entryIsPending = regexp.MustCompile(
+		`(?i)\b(pending|processing|running|in progress|waiting|started|en cours|en attente)\b|[处處処]理中`,
+	)
+	entryHasEnded = regexp.MustCompile(`(?i)fail|error|expir|cancel|delet|empty|no data|fehl|abgelaufen|échec|失败`)
+	digits        = regexp.MustCompile(`\d+`)
+	saysReload    = regexp.MustCompile(`(?i)\b(refresh|reload|neu laden|actualis|actualiz|recarg)|刷新`)
 )
 
 func saysPending(line string) bool { return proof.SaysQueued(line) || entryIsPending.MatchString(line) }

@@ -17,24 +17,26 @@ import (
 
 // response takes the JSON that the page fetched after the last input, and after each click on next.
 func (t *task) response() (*table.Export, error) {
-	return t.readPages("the response from "+words.Clip(t.Args.URL, 80), func(t *task, sofar proof.Progress, patience time.Duration) (*page, error) {
-		list, err := t.awaitList(sofar.Page > 0, patience)
-		if list == nil {
-			return nil, err
+	return t.readPages("the response from "+words.Clip(t.Args.URL, 80), (*task).responsePage)
+}
+
+func (t *task) responsePage(sofar proof.Progress, patience time.Duration) (*page, error) {
+	list, err := t.awaitList(sofar.Page > 0, patience)
+	if list == nil {
+		return nil, err
+	}
+	p := page{head: [][]string{list.Header}, names: list.Header, rows: list.Rows}
+	p.saysMore = (list.More || list.Pages > sofar.Page+1) && !t.Args.IgnoresTotal()
+	p.stated = func(proof.Progress) proof.Stated {
+		if t.Args.Total != nil {
+			return t.namedTotal()
 		}
-		p := page{head: [][]string{list.Header}, names: list.Header, rows: list.Rows}
-		p.saysMore = (list.More || list.Pages > sofar.Page+1) && !t.Args.IgnoresTotal()
-		p.stated = func(proof.Progress) proof.Stated {
-			if t.Args.Total != nil {
-				return t.namedTotal()
-			}
-			if list.Total < 0 {
-				return proof.Stated{}
-			}
-			return proof.Stated{Rows: list.Total, RowWords: fmt.Sprint("total: ", list.Total)}
+		if list.Total < 0 {
+			return proof.Stated{}
 		}
-		return &p, nil
-	})
+		return proof.Stated{Rows: list.Total, RowWords: fmt.Sprint("total: ", list.Total)}
+	}
+	return &p, nil
 }
 
 // awaitList returns the rows of the responses that fit, once no more have come for a while. With
@@ -104,7 +106,10 @@ func (t *task) joinReplies(replies []reply) (*table.JSONPage, error) {
 		case len(whole.Rows) == 0 || repeats:
 			whole = list
 		case len(list.Rows) > 0 && !slices.Equal(list.Header, whole.Header):
-			return nil, fmt.Errorf("responses with different columns fit, among them %s; give more of the address", withoutQuery(r.url))
+			return nil, fmt.Errorf(
+				"responses with different columns fit, among them %s; give more of the address",
+				withoutQuery(r.url),
+			)
 		default:
 			whole.Rows, whole.More, whole.Pages = append(whole.Rows, list.Rows...), list.More, list.Pages-len(replies)+1
 		}
@@ -115,7 +120,10 @@ func (t *task) joinReplies(replies []reply) (*table.JSONPage, error) {
 func (t *task) readReply(r reply) (table.JSONPage, error) {
 	body, err := proto.NetworkGetResponseBody{RequestID: r.id}.Call(t.browser.Context(t.calls).PageFromSession(r.session))
 	if err != nil {
-		return table.JSONPage{}, fmt.Errorf("the browser no longer has that response (%w); fetch fewer days at once with chunk", err)
+		return table.JSONPage{}, fmt.Errorf(
+			"the browser no longer has that response (%w); fetch fewer days at once with chunk",
+			err,
+		)
 	}
 	if decoded, err := base64.StdEncoding.DecodeString(body.Body); body.Base64Encoded && err == nil {
 		body.Body = string(decoded)
@@ -131,12 +139,16 @@ func (t *task) noResponse() error {
 	var addresses []string
 	for _, r := range t.watch.look().replies {
 		if strings.Contains(r.url, t.Args.URL) {
-			return fmt.Errorf("the page fetched %s only before the last input; put this step straight after the one that loads the rows",
-				withoutQuery(r.url))
+			return fmt.Errorf(
+				"the page fetched %s only before the last input; put this step straight after the one that loads the rows",
+				withoutQuery(r.url),
+			)
 		}
 		addresses = append(addresses, strings.TrimPrefix(withoutQuery(r.url), originOf(r.url)))
 	}
 	slices.Sort(addresses)
-	return fmt.Errorf("the page fetched no such address%s; correct it by the Network panel of the browser's developer tools",
-		recipe.Nearest(t.Args.URL, slices.Compact(addresses)))
+	return fmt.Errorf(
+		"the page fetched no such address%s; correct it by the Network panel of the browser's developer tools",
+		recipe.Nearest(t.Args.URL, slices.Compact(addresses)),
+	)
 }

@@ -47,7 +47,11 @@ func (t *task) scrolled(m match, first drawing, sofar proof.Progress) (whole dra
 		}
 	}
 	if columns := len(namesOf(whole)); top.UndrawnColumns && columns < top.ClaimedColumns {
-		return whole, false, fmt.Errorf("only %d of its %d columns could be scrolled into view; use download or response", columns, top.ClaimedColumns)
+		return whole, false, fmt.Errorf(
+			"only %d of its %d columns could be scrolled into view; use download or response",
+			columns,
+			top.ClaimedColumns,
+		)
 	}
 	return whole, !whole.same(first), nil
 }
@@ -93,11 +97,16 @@ func (t *task) scrollDown(m match, shown drawing, sofar proof.Progress) (whole d
 		whole.ClaimedRows = shown.ClaimedRows
 		switch {
 		case len(whole.Rows) > maxRows:
-			return whole, fmt.Errorf("it has over %s rows; fetch fewer days at once with chunk, or use download", words.Number(maxRows))
+			return whole, fmt.Errorf(
+				"it has over %s rows; fetch fewer days at once with chunk, or use download",
+				words.Number(maxRows),
+			)
 		case len(whole.Rows) > count:
 			fruitless = 0
 		case !moved && shown.UndrawnRows:
-			return whole, errors.New("it keeps room for more rows, but scrolling did not draw them; use download or response")
+			return whole, errors.New(
+				"it keeps room for more rows, but scrolling did not draw them; use download or response",
+			)
 		case !moved:
 			return whole, nil
 		case !shown.UndrawnRows:

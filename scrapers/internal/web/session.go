@@ -195,7 +195,11 @@ func (r *Robot) DropSession() bool {
 // LogInByHand opens the recipe's first page for a person, and keeps the session once done returns or
 // the last window is closed.
 func (r *Robot) LogInByHand(ctx context.Context, address string, done <-chan struct{}) error {
-	if _, err := r.Do(ctx, recipe.Step{Action: "open", Args: recipe.Args{URL: address}, Timeout: r.recipe.Timeout}, new(proof.List)); err != nil {
+	if _, err := r.Do(
+		ctx,
+		recipe.Step{Action: "open", Args: recipe.Args{URL: address}, Timeout: r.recipe.Timeout},
+		new(proof.List),
+	); err != nil {
 		return err
 	}
 	for len(r.watch.look().tabs) > 0 {

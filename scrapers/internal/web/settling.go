@@ -22,7 +22,7 @@ type tableWatch struct {
 	match          match
 	shown          drawing
 	began, changed time.Time
-	holdup         error // why the rows were last passed over
+	blocker        error // why the rows were last passed over
 }
 
 // awaitTable waits for the table's first page, or for the page after before. That is before itself,
@@ -51,7 +51,7 @@ func (w *tableWatch) ready(frames []frame) (bool, error) {
 	if !now.sameButClocks(w.shown) || now.Busy || w.changed.IsZero() {
 		w.changed = time.Now()
 	}
-	w.shown, w.holdup = *now, nil
+	w.shown, w.blocker = *now, nil
 	still := time.Since(w.changed)
 	switch {
 	case w.pages > 0 && still < cmp.Or(w.Settle, pageSettle), w.pages == 0 && still < w.settle():
@@ -67,7 +67,10 @@ func (w *tableWatch) ready(frames []frame) (bool, error) {
 		return true, nil
 	}
 	if failure := failureShown(frames); failure != "" && w.unchanged() {
-		return false, fmt.Errorf("the page says %s, and its rows are the old ones; check that the application works", words.Quote(failure))
+		return false, fmt.Errorf(
+			"the page says %s, and its rows are the old ones; check that the application works",
+			words.Quote(failure),
+		)
 	}
 	return !w.mayBeStale(still), nil
 }
@@ -99,7 +102,7 @@ func (w *tableWatch) stillLoading(frames []frame, still time.Duration) bool {
 	if w.pages > 0 && w.loadingBeforeInput || !showsLoading(frames) {
 		return false
 	}
-	w.holdup = fmt.Errorf("the page still said that it was loading after %s; raise the timeout", words.Span(w.Timeout))
+	w.blocker = fmt.Errorf("the page still said that it was loading after %s; raise the timeout", words.Span(w.Timeout))
 	return still < w.reaction() || !w.loadingBeforeInput && (w.unchanged() || !hasData(w.shown))
 }
 
@@ -130,13 +133,15 @@ func (w *tableWatch) missed(frames []frame) error {
 	switch {
 	case !w.match.Found:
 		return w.notFound(frames, w.Args.Target, "table")
-	case w.holdup != nil:
-		return w.holdup
+	case w.blocker != nil:
+		return w.blocker
 	case w.pages > 0 && w.shown.same(w.before):
 		return errors.New("the next page never came; check next")
 	}
-	return fmt.Errorf("its rows were still changing after %s; raise the timeout, or use download or response if they never rest",
-		words.Span(w.Timeout))
+	return fmt.Errorf(
+		"its rows were still changing after %s; raise the timeout, or use download or response if they never rest",
+		words.Span(w.Timeout),
+	)
 }
 
 // signs are what a page shows beside its data.

@@ -18,7 +18,9 @@ const (
 	pageSettle = 250 * time.Millisecond
 )
 
-var saysEmpty = regexp.MustCompile(`(?i)\b(no|0) (matching )?(data|records?|rows?|results?|entries|items|bookings|jobs)\b|nothing (found|to)`)
+var saysEmpty = regexp.MustCompile(
+	`(?i)\b(no|0) (matching )?(data|records?|rows?|results?|entries|items|bookings|jobs)\b|nothing (found|to)`,
+)
 
 func (t *task) settle() time.Duration { return cmp.Or(t.Settle, defaultSettle) }
 
@@ -27,39 +29,48 @@ func (t *task) reaction() time.Duration { return max(t.settle(), min(t.Timeout/3
 
 // table reads every page of a table that is drawn on the page.
 func (t *task) table() (*table.Export, error) {
-	var left drawing // as the last page was drawn when the robot left it
-	scrolls := true
-	return t.readPages("the table on the page", func(t *task, sofar proof.Progress, patience time.Duration) (*page, error) {
-		m, shown, err := t.awaitTable(left, sofar.Page, patience)
-		if err != nil || sofar.Page > 0 && shown.same(left) {
+	reader := tableReader{scrolls: true}
+	return t.readPages("the table on the page", reader.readPage)
+}
+
+// tableReader reads one page of a drawn table after another.
+type tableReader struct {
+	left    drawing // the last page, as it was drawn when the robot left it
+	scrolls bool    // if the first page is drawn whole, the others will be
+}
+
+func (r *tableReader) readPage(t *task, sofar proof.Progress, patience time.Duration) (*page, error) {
+	m, shown, err := t.awaitTable(r.left, sofar.Page, patience)
+	if err != nil || sofar.Page > 0 && shown.same(r.left) {
+		return nil, err
+	}
+	if shown.Twins > 0 && t.Args.Nth == 0 && t.Args.CSS == "" {
+		return nil, fmt.Errorf("%d tables have these columns; to read them all, give the css of what holds them, "+
+			"and to read one, give its own css or nth", shown.Twins+1)
+	}
+	m.page = m.page.Context(t.run) // scrolling may take far longer than one deadline
+	whole := shown
+	if r.scrolls && hasData(shown) {
+		if whole, r.scrolls, err = t.scrolled(m, shown, sofar); err != nil {
 			return nil, err
 		}
-		if shown.Twins > 0 && t.Args.Nth == 0 && t.Args.CSS == "" {
-			return nil, fmt.Errorf("%d tables have these columns; to read them all, give the css of what holds them, "+
-				"and to read one, give its own css or nth", shown.Twins+1)
+		if shown, err = t.redrawn(m, 0, func(drawing) bool { return true }); err != nil {
+			return nil, err
 		}
-		m.page = m.page.Context(t.run) // scrolling may take far longer than one deadline
-		whole := shown
-		if scrolls && hasData(shown) {
-			// If the first page was drawn whole, the others will be.
-			if whole, scrolls, err = t.scrolled(m, shown, sofar); err != nil {
-				return nil, err
-			}
-			if shown, err = t.redrawn(m, 0, func(drawing) bool { return true }); err != nil {
-				return nil, err
-			}
-		}
-		left = shown
-		p := pageOf(whole)
-		_ = m.call(&p.moreButton, "pager") // a page that has gone has none
-		p.stated = func(read proof.Progress) proof.Stated { return t.statedAround(m, p, read) }
-		return &p, nil
-	})
+	}
+	r.left = shown
+	p := pageOf(whole)
+	_ = m.call(&p.moreButton, "pager") // a page that has gone has none
+	p.stated = func(read proof.Progress) proof.Stated { return t.statedAround(m, p, read) }
+	return &p, nil
 }
 
 // pageOf turns what was drawn into a page. Where no row is marked as the header, the first is.
 func pageOf(d drawing) page {
-	p := page{head: slices.DeleteFunc(slices.Clone(d.Head), isBlank), foot: slices.DeleteFunc(slices.Clone(d.Foot), isBlank)}
+	p := page{
+		head: slices.DeleteFunc(slices.Clone(d.Head), isBlank),
+		foot: slices.DeleteFunc(slices.Clone(d.Foot), isBlank),
+	}
 	for _, row := range d.Rows {
 		if !isNotice(row) {
 			p.rows = append(p.rows, row.Cells)
@@ -95,7 +106,8 @@ func (t *task) statedAround(m match, p page, read proof.Progress) proof.Stated {
 	}
 	stated := proof.FindStated(lines, read)
 	// A grid may count one page or all of them, so its count is only ever a least number.
-	if p.claimed > max(stated.Rows, 0) || stated.RowWords == "" && p.claimed == read.Rows && t.Args.Next == nil && p.moreButton == "" {
+	if p.claimed > max(stated.Rows, 0) ||
+		stated.RowWords == "" && p.claimed == read.Rows && t.Args.Next == nil && p.moreButton == "" {
 		stated.Rows, stated.RowWords = p.claimed, fmt.Sprintf("aria-rowcount: %d rows of data", p.claimed)
 	}
 	return stated

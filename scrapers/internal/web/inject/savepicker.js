@@ -35,6 +35,12 @@
   window.showSaveFilePicker = async (/** @type {{suggestedName?: string}} */ options = {}) => {
     const name = options.suggestedName ?? "export";
     const granted = async () => "granted";
-    return { kind: "file", name, createWritable: async () => writable(name), queryPermission: granted, requestPermission: granted };
+    return {
+      kind: "file",
+      name,
+      createWritable: async () => writable(name),
+      queryPermission: granted,
+      requestPermission: granted,
+    };
   };
 })();

@@ -5,7 +5,10 @@
 
 const LANGUAGES = "en de fr es it pt nl sv da nb fi pl cs hu ro tr el ru uk id ms vi th ar he hi".split(" ");
 
-/** The months' names, long ones first, since a short one may also be a weekday's. @type {Map<string, number>[] | undefined} */
+/**
+ * The months' names, long ones first, since a short one may also be a weekday's.
+ * @type {Map<string, number>[] | undefined}
+ */
 let monthNames;
 
 /** @param {"long" | "short"} month @returns {Map<string, number>} */
@@ -15,7 +18,11 @@ function namesOfMonths(month) {
     for (const options of [{ month }, { month, day: /** @type {const} */ ("numeric") }]) {
       const format = new Intl.DateTimeFormat(language, { ...options, calendar: "gregory" });
       for (let i = 0; i < 12; i++) {
-        const name = format.formatToParts(new Date(2026, i, 15)).find((part) => part.type === "month")?.value.toLowerCase().replace(/\.$/, "");
+        const name = format
+          .formatToParts(new Date(2026, i, 15))
+          .find((part) => part.type === "month")
+          ?.value.toLowerCase()
+          .replace(/\.$/, "");
         if (name && /\p{L}/u.test(name) && !names.has(name)) names.set(name, i);
       }
     }
@@ -25,20 +32,30 @@ function namesOfMonths(month) {
 
 /** The months that a text names with a year, in its order. @param {string} text @returns {number[]} */
 function monthsIn(text) {
-  const years = [...text.matchAll(/(?<!\d)2[05]\d\d(?!\d)/g)].map((match) => Number(match[0]) - (Number(match[0]) > 2400 ? 543 : 0));
+  const years = [...text.matchAll(/(?<!\d)2[05]\d\d(?!\d)/g)].map(
+    (match) => Number(match[0]) - (Number(match[0]) > 2400 ? 543 : 0),
+  );
   if (years.length === 0) return [];
-  const numbered = [...text.matchAll(/(\d\d?)\s*[月월]|\d{4}[-/.](\d\d?)(?!\d)|(?<!\d)(\d\d?)[/.]\d{4}/g)].map((match) => Number(match.slice(1).find(Boolean)) - 1);
+  const numbered = [...text.matchAll(/(\d\d?)\s*[月월]|\d{4}[-/.](\d\d?)(?!\d)|(?<!\d)(\d\d?)[/.]\d{4}/g)].map(
+    (match) => Number(match.slice(1).find(Boolean)) - 1,
+  );
   const lower = text.toLowerCase();
   monthNames ??= [namesOfMonths("long"), namesOfMonths("short")];
-  const named = monthNames.map((names) => [...names].filter(([name]) => holds(lower, name))
-    .sort(([a], [b]) => lower.indexOf(a) - lower.indexOf(b)).map(([, month]) => month));
+  const named = monthNames.map((names) =>
+    [...names]
+      .filter(([name]) => holds(lower, name))
+      .sort(([a], [b]) => lower.indexOf(a) - lower.indexOf(b))
+      .map(([, month]) => month),
+  );
   const months = [...new Set([named[0], numbered, named[1]].find((some) => some.length > 0))];
   return months.map((month, i) => 12 * years[Math.min(i, years.length - 1)] + month);
 }
 
 /** Runs of cells that count from 1 to the end of a month, in seven columns. @returns {HTMLElement[][]} */
 function runsOfDays() {
-  const cells = all("td, a, button, span, div, abbr, li").filter((e) => !e.firstElementChild && /^\s*\d\d?\s*$/.test(e.textContent ?? "") && shown(e));
+  const cells = all("td, a, button, span, div, abbr, li").filter(
+    (e) => !e.firstElementChild && /^\s*\d\d?\s*$/.test(e.textContent ?? "") && shown(e),
+  );
   const numberOf = (/** @type {HTMLElement} */ cell) => Number(cell.textContent);
   const runs = [];
   for (let start = 0; start < cells.length; start++) {
@@ -64,22 +81,31 @@ function monthsShown() {
     const middle = days[14];
     const box = [...ancestors(middle)].find((e) => e !== document.body && monthsIn(readable(e)).length > 0);
     if (!box) continue;
-    const hints = [middle, middle.parentElement ?? middle].flatMap((e) => ["aria-label", "title", "data-date"].map((name) => e.getAttribute(name) ?? ""));
+    const hints = [middle, middle.parentElement ?? middle].flatMap((e) =>
+      ["aria-label", "title", "data-date"].map((name) => e.getAttribute(name) ?? ""),
+    );
     const place = runs.filter((run) => box.contains(run[0])).indexOf(days);
-    const month = hints.filter((hint) => /\p{L}|\d{4}-/u.test(hint)).flatMap(monthsIn)[0] ?? monthsIn(readable(box))[0] + place;
+    const month =
+      hints.filter((hint) => /\p{L}|\d{4}-/u.test(hint)).flatMap(monthsIn)[0] ?? monthsIn(readable(box))[0] + place;
     months.push({ month, days, box });
   }
   const from = field.getBoundingClientRect();
-  const distance = (/** @type {Month} */ { box }) => Math.hypot(box.getBoundingClientRect().x - from.x, box.getBoundingClientRect().y - from.y);
+  const distance = (/** @type {Month} */ { box }) =>
+    Math.hypot(box.getBoundingClientRect().x - from.x, box.getBoundingClientRect().y - from.y);
   return months.sort((a, b) => distance(a) - distance(b));
 }
 
-/** The elements that fit, from the innermost part around a calendar that has any. @param {(element: HTMLElement) => boolean} fits @returns {HTMLElement[]} */
+/**
+ * The elements that fit, from the innermost part around a calendar that has any.
+ * @param {(element: HTMLElement) => boolean} fits @returns {HTMLElement[]}
+ */
 function aroundCalendar(fits) {
   const [first] = monthsShown();
   for (const box of first ? [first.box, ...ancestors(first.box)] : []) {
     if (box.contains(field)) break;
-    const fitting = all("*", box).filter((e) => e instanceof HTMLElement && shown(e) && !disabled(e) && !/^\d+$/.test(tidy(e.textContent)) && fits(e));
+    const fitting = all("*", box).filter(
+      (e) => e instanceof HTMLElement && shown(e) && !disabled(e) && !/^\d+$/.test(tidy(e.textContent)) && fits(e),
+    );
     if (fitting.length > 0) return fitting;
   }
   return [];
@@ -103,18 +129,35 @@ Object.assign(api, {
   /** @returns {boolean} */
   endsOpenRange: () => rangeFields()[1] === field && runsOfDays().length > 0,
 
-  /** How many months lie from the calendar to this one, or null if no calendar is open. @param {number} month @returns {number | null} */
+  /**
+   * How many months lie from the calendar to this one, or null if no calendar is open.
+   * @param {number} month @returns {number | null}
+   */
   monthsTo(month) {
     const distances = monthsShown().map((one) => month - one.month);
-    return distances.includes(0) ? 0 : distances[0] ?? null;
+    return distances.includes(0) ? 0 : (distances[0] ?? null);
   },
 
-  /** Finds the nth likeliest arrow to the next or the previous month. @param {boolean} forward @param {number} nth @returns {boolean} */
+  /**
+   * Finds the nth likeliest arrow to the next or the previous month.
+   * @param {boolean} forward @param {number} nth @returns {boolean}
+   */
   findArrow(forward, nth) {
-    const name = forward ? /next|forward|right|suivant|siguiente|weiter|nächst|下|^[›»>→]$/i : /prev|back|left|précédent|anterior|zurück|vorher|上|^[‹«<←]$/i;
-    const namesOf = (/** @type {HTMLElement} */ e) => [e.className, e.ariaLabel ?? "", e.title, e.dataset.action ?? "", tidy(e.textContent)];
-    const byYears = (/** @type {HTMLElement} */ e) => Number(namesOf(e).some((text) => /year|super|double|d-arrow/i.test(text)));
-    const arrows = aroundCalendar((e) => e.offsetWidth < 120 && e.offsetHeight < 80 && namesOf(e).some((text) => name.test(text)));
+    const name = forward
+      ? /next|forward|right|suivant|siguiente|weiter|nächst|下|^[›»>→]$/i
+      : /prev|back|left|précédent|anterior|zurück|vorher|上|^[‹«<←]$/i;
+    const namesOf = (/** @type {HTMLElement} */ e) => [
+      e.className,
+      e.ariaLabel ?? "",
+      e.title,
+      e.dataset.action ?? "",
+      tidy(e.textContent),
+    ];
+    const byYears = (/** @type {HTMLElement} */ e) =>
+      Number(namesOf(e).some((text) => /year|super|double|d-arrow/i.test(text)));
+    const arrows = aroundCalendar(
+      (e) => e.offsetWidth < 120 && e.offsetHeight < 80 && namesOf(e).some((text) => name.test(text)),
+    );
     const arrow = arrows.sort((a, b) => byYears(a) - byYears(b))[nth];
     if (arrow) found = arrow;
     return arrow !== undefined;
@@ -134,7 +177,11 @@ Object.assign(api, {
 
   /** Finds the button by which some calendars hand their date over. @returns {boolean} */
   findApply() {
-    const [button] = aroundCalendar((e) => e.matches(BUTTONS) && /^(ok|apply|done|set|select|confirm|übernehmen|valider|aplicar|确定|確定)$/i.test(tidy(e.textContent)));
+    const [button] = aroundCalendar(
+      (e) =>
+        e.matches(BUTTONS) &&
+        /^(ok|apply|done|set|select|confirm|übernehmen|valider|aplicar|确定|確定)$/i.test(tidy(e.textContent)),
+    );
     if (button) found = button;
     return button !== undefined;
   },

@@ -8,8 +8,10 @@
 /** The functions that Go calls. Each file adds its own. */
 const api = {};
 
-const FIELDS = "input:not([type=hidden]), select, textarea, [contenteditable=''], [contenteditable=true], [role=textbox], [role=combobox], [role=checkbox]";
-const BUTTONS = "a, button, summary, input[type=submit], input[type=button], input[type=image], input[type=reset], " +
+const FIELDS =
+  "input:not([type=hidden]), select, textarea, [contenteditable=''], [contenteditable=true], [role=textbox], [role=combobox], [role=checkbox]";
+const BUTTONS =
+  "a, button, summary, input[type=submit], input[type=button], input[type=image], input[type=reset], " +
   "[role=button], [role=link], [role=menuitem], [role=tab], [role=option], [onclick]";
 const GRIDS = "[role=grid], [role=table], [role=treegrid]";
 // A grid may be built of several tables, which it marks as being only for its looks.
@@ -22,7 +24,10 @@ let found;
 const tidy = (text) => (text ?? "").replace(/\s+/g, " ").trim();
 
 /** Case, and the colon or star of a label, do not count. @param {string | null | undefined} text @returns {string} */
-const fold = (text) => tidy(text).toLowerCase().replace(/[\s:*]+$/, "") || tidy(text);
+const fold = (text) =>
+  tidy(text)
+    .toLowerCase()
+    .replace(/[\s:*]+$/, "") || tidy(text);
 
 /** Every match, also inside web components. @param {string} css @param {ParentNode} root @returns {HTMLElement[]} */
 function all(css, root = document) {
@@ -41,7 +46,8 @@ function shown(element) {
 
 /** A styled box is often hidden behind its label. @param {HTMLElement} element @returns {HTMLElement} */
 function face(element) {
-  const labels = element instanceof HTMLInputElement && /checkbox|radio/.test(element.type) ? [...(element.labels ?? [])] : [];
+  const labels =
+    element instanceof HTMLInputElement && /checkbox|radio/.test(element.type) ? [...(element.labels ?? [])] : [];
   return (!shown(element) || covering(element) ? labels.find(shown) : null) ?? element;
 }
 

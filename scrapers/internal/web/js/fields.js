@@ -28,7 +28,13 @@ Object.assign(api, {
   /** Takes the field that has the cursor, unless it is one of several boxes that share a code. @returns {boolean} */
   takeFieldAtCursor() {
     const active = /** @type {HTMLInputElement | undefined} */ (all("input:focus, textarea:focus")[0]);
-    if (!active || /date|time|month|week|checkbox|radio/.test(active.type) || active.maxLength === 1 || /numeric/.test(active.inputMode) && active.value.length < 2) return false;
+    if (
+      !active ||
+      /date|time|month|week|checkbox|radio/.test(active.type) ||
+      active.maxLength === 1 ||
+      (/numeric/.test(active.inputMode) && active.value.length < 2)
+    )
+      return false;
     field = active;
     return true;
   },

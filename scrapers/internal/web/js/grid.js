@@ -1,7 +1,10 @@
 // @ts-check
 // Looks at the table that is being read, and scrolls it. Many grids draw only the part that is in view.
 
-/** The table, and what has been learnt of it. @type {{element: HTMLElement, css: string, columns: string[], rows: Row[]}} */
+/**
+ * The table, and what has been learnt of it.
+ * @type {{element: HTMLElement, css: string, columns: string[], rows: Row[]}}
+ */
 let grid;
 
 /** @returns {Row[]} */
@@ -9,23 +12,30 @@ function drawnRows() {
   if (grid.element.matches(TABLES)) {
     const rows = wholeTable(grid.element);
     const filled = rows.filter((row) => row.cells.some(Boolean));
-    const isBareHeader = filled.length === 1 || filled.length > 0 && filled.every((row) => row.heading);
+    const isBareHeader = filled.length === 1 || (filled.length > 0 && filled.every((row) => row.heading));
     const body = isBareHeader ? rowsUnder(filled[filled.length - 1]) : [];
     return body.length > 0 ? [...filled.map((row) => ({ ...row, heading: true })), ...body] : withFrozenColumns(rows);
   }
   const tables = all(TABLES, grid.element).filter(shown);
-  if (tables.length > 1) return joinedTables([tables[0], ...twinsOf(tables[0]).filter((twin) => tables.includes(twin))]);
+  if (tables.length > 1)
+    return joinedTables([tables[0], ...twinsOf(tables[0]).filter((twin) => tables.includes(twin))]);
   const named = grid.css ? all(grid.css).filter(shown) : [];
   return cardRows(named.length > 1 ? named : cardsIn(grid.element), grid.columns);
 }
 
-/** The rows of data, from the top down, which need not be their order in the page. @param {Row[]} rows @returns {Row[]} */
+/**
+ * The rows of data, from the top down, which need not be their order in the page.
+ * @param {Row[]} rows @returns {Row[]}
+ */
 function bodyOf(rows) {
   const first = rows.findIndex((row) => !row.heading);
   const body = (first < 0 ? [] : rows.slice(first)).filter((row) => row.element.parentElement?.localName !== "tfoot");
   const numbered = body.every((row) => row.element.ariaRowIndex);
-  const place = new Map(body.map((row) => [row, numbered ? Number(row.element.ariaRowIndex) : Math.round(boxOf(row.element).top)]));
-  const isCards = !grid.element.matches(TABLES) && body.every((row) => getComputedStyle(row.element).position !== "absolute");
+  const place = new Map(
+    body.map((row) => [row, numbered ? Number(row.element.ariaRowIndex) : Math.round(boxOf(row.element).top)]),
+  );
+  const isCards =
+    !grid.element.matches(TABLES) && body.every((row) => getComputedStyle(row.element).position !== "absolute");
   return isCards ? body : body.sort((a, b) => Number(place.get(a)) - Number(place.get(b)));
 }
 
@@ -35,7 +45,8 @@ function scrolls(element, axis) {
   if (hidden < 2) return false;
   const overflow = getComputedStyle(element)[axis === "y" ? "overflowY" : "overflowX"];
   // A grid that draws its own scroll bar hides the browser's.
-  const ownBar = overflow === "hidden" && hidden > 50 && (grid.element.contains(element) || !element.contains(grid.element));
+  const ownBar =
+    overflow === "hidden" && hidden > 50 && (grid.element.contains(element) || !element.contains(grid.element));
   return element === document.scrollingElement || /auto|scroll/.test(overflow) || ownBar;
 }
 
@@ -44,8 +55,10 @@ function scrollers(axis) {
   const row = grid.rows.at(-1)?.element ?? grid.element;
   const own = [...ancestors(row)].filter((e) => scrolls(e, axis));
   // Where columns are frozen, the part of a row that moves lies elsewhere in the grid.
-  const others = axis === "x" && grid.element.matches(TABLES) && !(grid.element instanceof HTMLTableElement)
-    ? all("div", grid.element).filter((e) => e.querySelector("[role=gridcell]") && scrolls(e, axis)) : [];
+  const others =
+    axis === "x" && grid.element.matches(TABLES) && !(grid.element instanceof HTMLTableElement)
+      ? all("div", grid.element).filter((e) => e.querySelector("[role=gridcell]") && scrolls(e, axis))
+      : [];
   return [...others, ...own];
 }
 
@@ -56,10 +69,15 @@ function undrawnHeight() {
   const textOfRows = last.parentElement.textContent?.trim().length ?? 0;
   let undrawn = 0;
   for (const box of ancestors(last)) {
-    const holdsMore = !grid.element.contains(box) && (box.textContent?.trim().length ?? 0) > Math.max(textOfRows, grid.element.textContent?.trim().length ?? 0);
+    const holdsMore =
+      !grid.element.contains(box) &&
+      (box.textContent?.trim().length ?? 0) > Math.max(textOfRows, grid.element.textContent?.trim().length ?? 0);
     if (holdsMore || box === document.body) break;
     if (scrolls(box, "y") || box.clientHeight > 2 * innerHeight) {
-      undrawn = Math.max(undrawn, box.getBoundingClientRect().top - box.scrollTop + box.scrollHeight - boxOf(last).bottom);
+      undrawn = Math.max(
+        undrawn,
+        box.getBoundingClientRect().top - box.scrollTop + box.scrollHeight - boxOf(last).bottom,
+      );
     }
   }
   return undrawn;
@@ -70,7 +88,9 @@ function hasUndrawnColumns() {
   const [scroller] = scrollers("x");
   const row = grid.rows[0]?.element;
   if (!scroller || !row || !grid.element.matches(TABLES)) return false;
-  const drawn = cellElements(row).filter((cell) => cell.childNodes.length > 0).reduce((sum, cell) => sum + cell.getBoundingClientRect().width, 0);
+  const drawn = cellElements(row)
+    .filter((cell) => cell.childNodes.length > 0)
+    .reduce((sum, cell) => sum + cell.getBoundingClientRect().width, 0);
   return drawn < Math.min(scroller.scrollWidth, Math.max(row.scrollWidth, row.parentElement?.scrollWidth ?? 0)) - 50;
 }
 
@@ -82,10 +102,11 @@ function scrollOn(scroller, left, top) {
 }
 
 /** Lets the page draw. A window that is not in front draws no frames. @returns {Promise<void>} */
-const nextFrames = () => new Promise((done) => {
-  requestAnimationFrame(() => requestAnimationFrame(() => done()));
-  setTimeout(done, 500);
-});
+const nextFrames = () =>
+  new Promise((done) => {
+    requestAnimationFrame(() => requestAnimationFrame(() => done()));
+    setTimeout(done, 500);
+  });
 
 Object.assign(api, {
   /** Takes what was found as the table to read. @param {string} css that may name each card */
@@ -107,9 +128,16 @@ Object.assign(api, {
     const rowHeight = grid.rows[0] ? boxOf(grid.rows[0].element).height : 0;
     return {
       head: head.map((row) => row.cells),
-      rows: grid.rows.map(({ element, cells }) => ({ cells, index: Number(element.ariaRowIndex), top: boxOf(element).top + scrolled })),
+      rows: grid.rows.map(({ element, cells }) => ({
+        cells,
+        index: Number(element.ariaRowIndex),
+        top: boxOf(element).top + scrolled,
+      })),
       foot: rows.filter((row) => !row.heading && !inBody.has(row)).map((row) => row.cells),
-      claimedRows: Number(counted.ariaRowCount) - Math.max(head.length, 1) - rowElements(grid.element).slice(0, 4).filter(isFilterRow).length,
+      claimedRows:
+        Number(counted.ariaRowCount) -
+        Math.max(head.length, 1) -
+        rowElements(grid.element).slice(0, 4).filter(isFilterRow).length,
       claimedColumns: Number(counted.ariaColCount),
       undrawnRows: undrawnHeight() > Math.max(3 * rowHeight, 100),
       undrawnColumns: hasUndrawnColumns(),
@@ -118,7 +146,10 @@ Object.assign(api, {
     };
   },
 
-  /** Scrolls back to the first row, and with columns to the first column. @param {boolean} columns @returns {boolean} whether the rows moved */
+  /**
+   * Scrolls back to the first row, and with columns to the first column.
+   * @param {boolean} columns @returns {boolean} whether the rows moved
+   */
   rewind(columns) {
     const moved = scrollers("y").map((scroller) => scrollOn(scroller, 0, -scroller.scrollHeight));
     if (columns) moved.push(...scrollers("x").map((scroller) => scrollOn(scroller, -scroller.scrollWidth, 0)));
@@ -131,19 +162,25 @@ Object.assign(api, {
     if (!row?.isConnected) return false;
     const box = boxOf(row);
     const outer = scrollers("y");
-    const hasBar = (/** @type {HTMLElement} */ e) => /auto|scroll/.test(getComputedStyle(e).overflowY) && !e.contains(grid.element);
+    const hasBar = (/** @type {HTMLElement} */ e) =>
+      /auto|scroll/.test(getComputedStyle(e).overflowY) && !e.contains(grid.element);
     if (!outer.some(hasBar)) {
       // Some grids have no scroll bar of the browser's, and move their rows for the mouse's wheel.
       const deltaY = (box.top - boxOf(grid.rows[0].element).top) / 2;
-      if (!row.dispatchEvent(new WheelEvent("wheel", { deltaY, bubbles: true, cancelable: true, composed: true }))) return true;
+      if (!row.dispatchEvent(new WheelEvent("wheel", { deltaY, bubbles: true, cancelable: true, composed: true })))
+        return true;
     }
     return outer.some((scroller) => {
       const top = scroller === document.scrollingElement ? 0 : scroller.getBoundingClientRect().top;
       const toLastRows = box.top - top - 2 * box.height;
-      return box.bottom > top - scroller.clientHeight && scrollOn(scroller, 0, toLastRows > box.height ? toLastRows : scroller.clientHeight / 2);
+      return (
+        box.bottom > top - scroller.clientHeight &&
+        scrollOn(scroller, 0, toLastRows > box.height ? toLastRows : scroller.clientHeight / 2)
+      );
     });
   },
 
   /** @returns {boolean} whether anything moved */
-  scrollRight: () => scrollers("x").some((scroller) => scrollOn(scroller, Math.max(100, scroller.clientWidth * 0.6), 0)),
+  scrollRight: () =>
+    scrollers("x").some((scroller) => scrollOn(scroller, Math.max(100, scroller.clientWidth * 0.6), 0)),
 });

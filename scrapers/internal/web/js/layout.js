@@ -13,26 +13,33 @@ function rowsUnder(header) {
   const columns = cellElements(header.element).map((cell) => cell.getBoundingClientRect());
   const columnOf = (/** @type {HTMLElement} */ element) => {
     const box = element.getBoundingClientRect();
-    return columns.findIndex((column) => box.height > 0 && inLine(box.left, column.left) && inLine(box.right, column.right));
+    return columns.findIndex(
+      (column) => box.height > 0 && inLine(box.left, column.left) && inLine(box.right, column.right),
+    );
   };
   const ownTable = header.element.closest(TABLES);
   for (const container of [...ancestors(ownTable ?? header.element)].slice(0, 4)) {
-    const fitting = all("div, td, span", container).filter((e) => !ownTable?.contains(e) && columnOf(e) >= 0);
+    const fitting = all("*", container).filter((e) => !ownTable?.contains(e) && columnOf(e) >= 0);
     const wrappers = new Set(fitting.flatMap((e) => [...ancestors(e)]));
     const cells = fitting.filter((e) => !wrappers.has(e));
     const lines = Map.groupBy(cells, (e) => e.closest("tr") ?? Math.round(e.getBoundingClientRect().top));
-    const rows = [...lines.values()].map((line) => {
-      const texts = columns.map(() => "");
-      for (const cell of line) texts[columnOf(cell)] = cellText(cell);
-      return { element: line[0], cells: texts, heading: false };
-    }).filter((row) => row.cells.filter(Boolean).length > 1);
+    const rows = [...lines.values()]
+      .map((line) => {
+        const texts = columns.map(() => "");
+        for (const cell of line) texts[columnOf(cell)] = cellText(cell);
+        return { element: line[0], cells: texts, heading: false };
+      })
+      .filter((row) => row.cells.filter(Boolean).length > 1);
     if (rows.length > 0) return rows;
     if (container === document.body) break;
   }
   return [];
 }
 
-/** Adds the cells of any table that touches the rows at one side and has a row in line with each. @param {Row[]} rows @returns {Row[]} */
+/**
+ * Adds the cells of any table that touches the rows at one side and has a row in line with each.
+ * @param {Row[]} rows @returns {Row[]}
+ */
 function withFrozenColumns(rows) {
   const own = new Set(rows.map((row) => row.element.closest(TABLES)));
   const [first] = rows;
@@ -44,11 +51,16 @@ function withFrozenColumns(rows) {
       const box = table.getBoundingClientRect();
       return side === "left" ? inLine(box.right, edges.left) : inLine(box.left, edges.right);
     };
-    const tables = container ? all(TABLES, container).filter((table) => !own.has(table) && shown(table) && touches(table)) : [];
+    const tables = container
+      ? all(TABLES, container).filter((table) => !own.has(table) && shown(table) && touches(table))
+      : [];
     const beside = tables.flatMap((table) => rowsOf(table));
     if (beside.length < rows.length || rows.length < 2) continue;
-    const partners = rows.map((row) => beside.find((other) =>
-      other.heading === isHeading(row.element) && inLine(boxOf(other.element).top, boxOf(row.element).top)));
+    const partners = rows.map((row) =>
+      beside.find(
+        (other) => other.heading === isHeading(row.element) && inLine(boxOf(other.element).top, boxOf(row.element).top),
+      ),
+    );
     if (partners.includes(undefined)) continue;
     joined = joined.map((row, i) => {
       const cells = partners[i]?.cells ?? [];
@@ -58,7 +70,10 @@ function withFrozenColumns(rows) {
   return joined;
 }
 
-/** The other tables on the page that have rows under the same header. @param {HTMLElement} table @returns {HTMLElement[]} */
+/**
+ * The other tables on the page that have rows under the same header.
+ * @param {HTMLElement} table @returns {HTMLElement[]}
+ */
 function twinsOf(table) {
   const headerOf = (/** @type {HTMLElement} */ one) => {
     const [first, second] = rowsOf(one, 2);
@@ -70,10 +85,15 @@ function twinsOf(table) {
     return top >= box.bottom - IN_LINE || bottom <= box.top + IN_LINE || left >= box.right || right <= box.left;
   };
   const header = headerOf(table);
-  return header ? all(TABLES).filter((other) => other !== table && shown(other) && liesApart(other) && headerOf(other) === header) : [];
+  return header
+    ? all(TABLES).filter((other) => other !== table && shown(other) && liesApart(other) && headerOf(other) === header)
+    : [];
 }
 
-/** Tables with one header as one, each row with the line above its table. @param {HTMLElement[]} tables @returns {Row[]} */
+/**
+ * Tables with one header as one, each row with the line above its table.
+ * @param {HTMLElement[]} tables @returns {Row[]}
+ */
 function joinedTables(tables) {
   const headings = headingsOf(tables);
   return tables.flatMap((table, i) => {

@@ -3,11 +3,17 @@
 
 /** @typedef {{key: string, entry: string, others: string[]}} Link */
 
-/** The entry of a list of reports that a link is in. A toolbar has no date or number. @param {HTMLElement} link @returns {HTMLElement | null} */
+/**
+ * The entry of a list of reports that a link is in. A toolbar has no date or number.
+ * @param {HTMLElement} link @returns {HTMLElement | null}
+ */
 function entryOf(link) {
   for (const element of [...ancestors(link)].slice(0, 4)) {
-    const isEntry = element.matches("li, tr, [role=row], [role=listitem]") ||
-      [element.previousElementSibling, element.nextElementSibling].some((e) => e?.className && e.className === element.className);
+    const isEntry =
+      element.matches("li, tr, [role=row], [role=listitem]") ||
+      [element.previousElementSibling, element.nextElementSibling].some(
+        (e) => e?.className && e.className === element.className,
+      );
     if (!isEntry) continue;
     const text = tidy(element.innerText);
     const dated = /\d[-/.:]\d|\d \p{L}{3}|\p{L}{3} \d|#\d|today|yesterday/iu.test(text) && text.length < 300;
@@ -19,22 +25,35 @@ function entryOf(link) {
 /** @param {HTMLElement} link @returns {Link} */
 function describeLink(link) {
   const address = link.closest("a")?.getAttribute("href") ?? "";
-  return { key: /^(#|javascript:|$)/.test(address) ? tidy(link.textContent) : address, entry: tidy(entryOf(link)?.innerText), others: [] };
+  return {
+    key: /^(#|javascript:|$)/.test(address) ? tidy(link.textContent) : address,
+    entry: tidy(entryOf(link)?.innerText),
+    others: [],
+  };
 }
 
 Object.assign(api, {
   /** Every link, and the page's lines. @returns {{links: Link[], lines: string[]}} */
   allLinks: () => ({
     links: all(BUTTONS).slice(0, 2000).filter(shown).map(describeLink),
-    lines: (document.body?.innerText ?? "").split("\n").map(tidy).filter((line) => line && line.length < 300).slice(0, 5000),
+    lines: (document.body?.innerText ?? "")
+      .split("\n")
+      .map(tidy)
+      .filter((line) => line && line.length < 300)
+      .slice(0, 5000),
   }),
 
-  /** The links that a step could mean, each with the entries of its list that have no such link. @param {Target} target @returns {Link[]} */
+  /**
+   * The links that a step could mean, each with the entries of its list that have no such link.
+   * @param {Target} target @returns {Link[]}
+   */
   linksLike(target) {
     const { elements } = matches(target, "click");
     return elements.slice(0, 500).map((link) => {
       const entries = /** @type {HTMLElement[]} */ ([...(entryOf(link)?.parentElement?.children ?? [])]);
-      const others = entries.filter((entry) => !elements.some((one) => entry.contains(one) && !disabled(one))).map((entry) => tidy(entry.innerText));
+      const others = entries
+        .filter((entry) => !elements.some((one) => entry.contains(one) && !disabled(one)))
+        .map((entry) => tidy(entry.innerText));
       return { ...describeLink(link), others };
     });
   },

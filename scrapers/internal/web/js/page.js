@@ -16,9 +16,14 @@ Object.assign(api, {
   /** What the frame shows, as far as logins and exports care. */
   state() {
     // A login of two pages may go back to its first, which has no password field.
-    const refusal = /(wrong|invalid|incorrect)[^.\n]{0,30}(password|credentials)|(password|credentials)[^.\n]{0,20}(wrong|invalid|incorrect)/i;
-    const password = all("input[type=password]").some(shown) || all("input[type=email], input[type=text], input:not([type])").some(shown) && refusal.test(document.body.innerText);
-    const complaint = /invalid|incorrect|wrong|denied|failed|locked|expired|unauthori[sz]ed|not recogni[sz]ed|too many/i;
+    const refusal =
+      /(wrong|invalid|incorrect)[^.\n]{0,30}(password|credentials)|(password|credentials)[^.\n]{0,20}(wrong|invalid|incorrect)/i;
+    const password =
+      all("input[type=password]").some(shown) ||
+      (all("input[type=email], input[type=text], input:not([type])").some(shown) &&
+        refusal.test(document.body.innerText));
+    const complaint =
+      /invalid|incorrect|wrong|denied|failed|locked|expired|unauthori[sz]ed|not recogni[sz]ed|too many/i;
     const lines = password ? document.body.innerText.split("\n") : [];
     return {
       document: documentId,
@@ -41,7 +46,9 @@ Object.assign(api, {
       const text = node.data;
       if (!Object.hasOwn(masked, text)) continue;
       node.data = masked[text];
-      unmaskers.push(() => { node.data = text; });
+      unmaskers.push(() => {
+        node.data = text;
+      });
     }
     // Changing a field's value would move its cursor, so its letters are drawn as dots.
     for (const input of inputs().filter((e) => Object.hasOwn(masked, e.value))) {
@@ -59,10 +66,14 @@ Object.assign(api, {
   html() {
     const copy = /** @type {HTMLElement} */ (document.documentElement.cloneNode(true));
     for (const script of copy.querySelectorAll("script, meta[http-equiv=refresh], meta[name*=csrf]")) script.remove();
-    for (const input of copy.querySelectorAll("input[type=password], input[type=hidden]")) input.removeAttribute("value");
+    for (const input of copy.querySelectorAll("input[type=password], input[type=hidden]"))
+      input.removeAttribute("value");
     return copy.outerHTML;
   },
 
-  /** What the site keeps in this browser, beside cookies. @returns {{origin: string, local: object, session: object}} */
+  /**
+   * What the site keeps in this browser, beside cookies.
+   * @returns {{origin: string, local: object, session: object}}
+   */
   storage: () => ({ origin: location.origin, local: { ...localStorage }, session: { ...sessionStorage } }),
 });

@@ -5,17 +5,34 @@
 
 const CELLS = "[role=cell], [role=gridcell], [role=columnheader], [role=rowheader]";
 
-/** What a person reads in a cell: of a list only its choice, and of an icon its name. @param {HTMLElement} cell @returns {string} */
+/**
+ * What a person reads in a cell: of a list only its choice, and of an icon its name.
+ * @param {HTMLElement} cell @returns {string}
+ */
 function cellText(cell) {
   const list = cell.querySelector("select");
   if (list) return tidy(list.selectedOptions[0]?.text);
-  const input = /** @type {HTMLInputElement | null} */ (cell.querySelector("input:is(:not([type]), [type=text], [type=date], [type=time], [type=number])"));
+  const input = /** @type {HTMLInputElement | null} */ (
+    cell.querySelector("input:is(:not([type]), [type=text], [type=date], [type=time], [type=number])")
+  );
   const icon = cell.querySelector("[alt], [aria-label], [title]");
-  const slotted = cell.querySelector("slot")?.assignedElements().map((e) => /** @type {HTMLElement} */ (e).innerText).join(" ");
-  return tidy(cell.innerText) || tidy(slotted) || tidy(input?.value) || tidy(icon?.getAttribute("alt") ?? icon?.ariaLabel ?? icon?.getAttribute("title"));
+  const slotted = cell
+    .querySelector("slot")
+    ?.assignedElements()
+    .map((e) => /** @type {HTMLElement} */ (e).innerText)
+    .join(" ");
+  return (
+    tidy(cell.innerText) ||
+    tidy(slotted) ||
+    tidy(input?.value) ||
+    tidy(icon?.getAttribute("alt") ?? icon?.ariaLabel ?? icon?.getAttribute("title"))
+  );
 }
 
-/** The table in an element, or the element itself where it is a list of cards. @param {HTMLElement} element @returns {HTMLElement} */
+/**
+ * The table in an element, or the element itself where it is a list of cards.
+ * @param {HTMLElement} element @returns {HTMLElement}
+ */
 function tableIn(element) {
   const tables = all(TABLES, element).filter(shown);
   if (tables.length > 1 && twinsOf(tables[0]).some((twin) => tables.includes(twin))) return element;
@@ -26,7 +43,7 @@ function tableIn(element) {
     return filled.length === 1 && !filled[0].heading && rowsUnder(filled[0]).some((row) => body?.contains(row.element));
   };
   const hasHeader = body && rowElements(body).slice(0, 3).some(isHeading);
-  return (hasHeader ? body : tables.find(isItsHeader) ?? body) ?? element;
+  return (hasHeader ? body : (tables.find(isItsHeader) ?? body)) ?? element;
 }
 
 /** @param {HTMLElement} table @returns {HTMLElement[]} */
@@ -42,24 +59,33 @@ const cellElements = (row) => (row instanceof HTMLTableRowElement ? [...row.cell
 function isHeading(row) {
   const cells = cellElements(row);
   const names = cells.filter((cell) => cell.matches("th:not([scope=row]), [role=columnheader]"));
-  return row.parentElement?.localName === "thead" || names.length > 0 && 2 * names.length > cells.length;
+  return row.parentElement?.localName === "thead" || (names.length > 0 && 2 * names.length > cells.length);
 }
 
 /** Whether a row is only the empty boxes in which to filter the columns. @param {HTMLElement} row @returns {boolean} */
 function isFilterRow(row) {
   const boxes = /** @type {HTMLInputElement[]} */ (all("input:not([type=checkbox], [type=radio], [type=hidden])", row));
-  return boxes.length > 0 && boxes.every((box) => box.value === "") && !cellElements(row).some((cell) => !cell.querySelector("select") && tidy(cell.innerText));
+  return (
+    boxes.length > 0 &&
+    boxes.every((box) => box.value === "") &&
+    !cellElements(row).some((cell) => !cell.querySelector("select") && tidy(cell.innerText))
+  );
 }
 
-/** Where a row is drawn. One with no box of its own lies where its cells do. @param {HTMLElement} row @returns {DOMRect} */
+/**
+ * Where a row is drawn. One with no box of its own lies where its cells do.
+ * @param {HTMLElement} row @returns {DOMRect}
+ */
 function boxOf(row) {
   const box = row.getBoundingClientRect();
-  return box.height > 0 ? box : row.firstElementChild?.getBoundingClientRect() ?? box;
+  return box.height > 0 ? box : (row.firstElementChild?.getBoundingClientRect() ?? box);
 }
 
 /** @param {HTMLElement} table @param {number} limit @returns {Row[]} */
 function rowsOf(table, limit = Infinity) {
-  const rows = rowElements(table).slice(0, limit).filter((row, i) => i > 3 || !isFilterRow(row));
+  const rows = rowElements(table)
+    .slice(0, limit)
+    .filter((row, i) => i > 3 || !isFilterRow(row));
   const numbered = rows.length > 0 && rows.every((row) => cellElements(row).every((cell) => cell.ariaColIndex));
   if (table instanceof HTMLTableElement) return plainRows(rows);
   // A grid may put its header after its body in the page.
@@ -113,20 +139,25 @@ function numberedRows(parts) {
   return [...rows.values()];
 }
 
-/** The rows, also where the header stands in a table of its own so that the body can scroll. @param {HTMLElement} table @returns {Row[]} */
+/**
+ * The rows, also where the header stands in a table of its own so that the body can scroll.
+ * @param {HTMLElement} table @returns {Row[]}
+ */
 function wholeTable(table) {
   const filled = (/** @type {Row[]} */ rows) => rows.filter((row) => row.cells.some(Boolean));
   const rows = rowsOf(table);
   const own = filled(rows);
-  const tables = all(TABLES).filter((e) => shown(e) && (e === table || !e.contains(table) && !table.contains(e)));
+  const tables = all(TABLES).filter((e) => shown(e) && (e === table || (!e.contains(table) && !table.contains(e))));
   const [before, after] = [-1, 1].map((step) => tables[tables.indexOf(table) + step]);
   if (after && own.length > 0 && (own.length === 1 || own.every((row) => row.heading))) {
     const body = filled(rowsOf(after)).filter((row) => String(row.cells) !== String(own[0].cells));
-    if (body[0]?.cells.length === own[0].cells.length) return [...own.map((row) => ({ ...row, heading: true })), ...body];
+    if (body[0]?.cells.length === own[0].cells.length)
+      return [...own.map((row) => ({ ...row, heading: true })), ...body];
   }
   if (before && !own.some((row) => row.heading)) {
     const head = filled(rowsOf(before, 5));
-    if (head.length > 0 && head.every((row) => row.heading) && head[0].cells.length === own[0]?.cells.length) return [...head, ...rows];
+    if (head.length > 0 && head.every((row) => row.heading) && head[0].cells.length === own[0]?.cells.length)
+      return [...head, ...rows];
   }
   return rows;
 }

@@ -1,22 +1,36 @@
 // @ts-check
 // Reads what a page says around its table: totals, pagers, and signs that it is still loading.
 
-const SPINNERS = "[role=progressbar]:not([aria-valuenow]), progress:not([value]), [class*=spinner i], [class*=skeleton i], [class*=loading-overlay i]";
+const SPINNERS =
+  "[role=progressbar]:not([aria-valuenow]), progress:not([value]), [class*=spinner i], [class*=skeleton i], [class*=loading-overlay i]";
 const PAGERS = "[class*=pagin i], [class*=pager i], [class*=paging i], [aria-label*=pagin i]";
-const NO_STATEMENTS = "aside, script, style, select, button, a[href], [role=button], [role=combobox], [role=listbox], " +
+const NO_STATEMENTS =
+  "aside, script, style, select, button, a[href], [role=button], [role=combobox], [role=listbox], " +
   "[role=menu], [role=tab], [role=row]:has([role=gridcell])";
 const PREVIOUS_WORDS = /prev|zurück|vorherige|précédent|anterior|precedente|vorige|назад|上一|前へ|이전|^[‹«<←]$/i;
-const NEXT_WORDS = new RegExp("^(next( page)?|(load|show|view) (more|all).*|more|weiter|nächste( seite)?|mehr (laden|anzeigen)|suivante?|page suivante|" +
-  "siguiente|próxim[ao]|seguinte|successiv[ao]|avanti|volgende|nästa|następna|далее|следующая|下一[页頁]|加载更多|次へ|다음)?\\s*[›»>→]?$", "i");
+const NEXT_WORDS = new RegExp(
+  "^(next( page)?|(load|show|view) (more|all).*|more|weiter|nächste( seite)?|mehr (laden|anzeigen)|suivante?|page suivante|" +
+    "siguiente|próxim[ao]|seguinte|successiv[ao]|avanti|volgende|nästa|następna|далее|следующая|下一[页頁]|加载更多|次へ|다음)?\\s*[›»>→]?$",
+  "i",
+);
 
-/** The page's text before the robot's last input, or null if it has given none to this document. @type {string | null} */
+/**
+ * The page's text before the robot's last input, or null if it has given none to this document.
+ * @type {string | null}
+ */
 let textBeforeInput = null;
 
-/** Whether an element is, or holds, a table of data other than the one being read. @param {Element} element @returns {boolean} */
+/**
+ * Whether an element is, or holds, a table of data other than the one being read.
+ * @param {Element} element @returns {boolean}
+ */
 function holdsOtherTable(element) {
   const tables = /** @type {HTMLElement[]} */ (element.matches(TABLES) ? [element] : all(TABLES, element));
   const own = grid.rows[0]?.element ?? grid.element;
-  return tables.some((table) => shown(table) && !table.contains(own) && rowElements(table).filter((row) => tidy(row.textContent)).length > 2);
+  return tables.some(
+    (table) =>
+      shown(table) && !table.contains(own) && rowElements(table).filter((row) => tidy(row.textContent)).length > 2,
+  );
 }
 
 /**
@@ -30,7 +44,10 @@ function neighbours() {
   for (const element of [grid.element, ...ancestors(grid.element)]) {
     if (element.matches("body, main, dialog, [role=main], [role=dialog]")) break;
     const siblings = [...(element.parentNode?.children ?? [])];
-    const [earlier, later] = [siblings.slice(0, siblings.indexOf(element)), siblings.slice(siblings.indexOf(element) + 1)];
+    const [earlier, later] = [
+      siblings.slice(0, siblings.indexOf(element)),
+      siblings.slice(siblings.indexOf(element) + 1),
+    ];
     const otherAfter = later.findIndex(holdsOtherTable);
     const otherBefore = earlier.some(holdsOtherTable);
     after.push(...(otherAfter < 0 ? later : later.slice(0, otherAfter)));
@@ -45,8 +62,9 @@ function neighbours() {
  * @param {HTMLElement} element @returns {boolean}
  */
 function isNoStatement(element) {
-  const isSums = element.matches("tfoot > tr") && cellElements(element).filter((cell) => tidy(cell.innerText)).length > 1;
-  return isSums && !element.querySelector(BUTTONS) || element.matches(NO_STATEMENTS);
+  const isSums =
+    element.matches("tfoot > tr") && cellElements(element).filter((cell) => tidy(cell.innerText)).length > 1;
+  return (isSums && !element.querySelector(BUTTONS)) || element.matches(NO_STATEMENTS);
 }
 
 /**
@@ -59,8 +77,9 @@ function shortTexts(elements) {
   const texts = new Set();
   const visit = (/** @type {Node} */ element) => {
     if (!(element instanceof HTMLElement) || rows.has(element) || isNoStatement(element)) return;
-    const isWrapper = element.matches("table, tfoot") ||
-      element.children.length === 1 && element.children[0].textContent === element.textContent;
+    const isWrapper =
+      element.matches("table, tfoot") ||
+      (element.children.length === 1 && element.children[0].textContent === element.textContent);
     if (!isWrapper && (element.textContent ?? "").length < 1000) {
       const text = tidy(readable(element));
       // A lone number in a control is a choice, such as the size of a page.
@@ -79,7 +98,10 @@ function shortTexts(elements) {
 /** @param {HTMLElement} element @returns {boolean} */
 const isChoiceLabel = (element) => element.matches("label");
 
-/** The buttons in some elements that are neither switched off nor look it. @param {Element[]} elements @returns {HTMLElement[]} */
+/**
+ * The buttons in some elements that are neither switched off nor look it.
+ * @param {Element[]} elements @returns {HTMLElement[]}
+ */
 function workingButtons(elements) {
   const byWords = { label: "", text: "", css: "", nth: 0 };
   const buttons = elements.flatMap((e) => (e.matches(BUTTONS) ? [/** @type {HTMLElement} */ (e)] : all(BUTTONS, e)));
@@ -90,7 +112,9 @@ Object.assign(api, {
   /** The texts around the table that have a number in them. @returns {string[]} */
   statements() {
     const { before, after } = neighbours();
-    const loose = [...(grid.element.parentNode?.childNodes ?? [])].filter((node) => node instanceof Text).map((node) => tidy(node.data));
+    const loose = [...(grid.element.parentNode?.childNodes ?? [])]
+      .filter((node) => node instanceof Text)
+      .map((node) => tidy(node.data));
     return [...shortTexts([...before, grid.element, ...after]), ...loose].filter((text) => /\p{Nd}/u.test(text));
   },
 
@@ -99,20 +123,28 @@ Object.assign(api, {
     for (const button of workingButtons(neighbours().after)) {
       const names = textsOf(button);
       const inPager = button.closest(PAGERS) !== null;
-      const name = names.find((text) => NEXT_WORDS.test(text) && (inPager || text.length > 1 && fold(text) !== "more") || inPager && text === "2");
+      const name = names.find(
+        (text) =>
+          (NEXT_WORDS.test(text) && (inPager || (text.length > 1 && fold(text) !== "more"))) ||
+          (inPager && text === "2"),
+      );
       if (name || button.matches("[rel=next]")) return name ?? names[0] ?? "next";
     }
     const lists = /** @type {HTMLSelectElement[]} */ (neighbours().after.flatMap((e) => all("select", e)));
     const countsPages = (/** @type {HTMLSelectElement} */ list) =>
-      list.length > 1 && [...list.options].every((option, i) => option.text.match(/\d+/)?.[0] === String(i + 1)) &&
+      list.length > 1 &&
+      [...list.options].every((option, i) => option.text.match(/\d+/)?.[0] === String(i + 1)) &&
       /pag|seite|页/i.test(labelsOf(list).join() + list.options[0].text);
     return lists.some(countsPages) ? "a list of pages" : "";
   },
 
   /** Finds a working button to the page before, beside the "next" that was found. @returns {boolean} */
   findPrevious() {
-    const around = [...ancestors(found)].slice(0, 3).filter((e) => !e.querySelector(TABLES) || e === found.parentElement);
-    const leadsBack = (/** @type {HTMLElement} */ e) => !e.closest(TABLES) && textsOf(e).some((name) => PREVIOUS_WORDS.test(name));
+    const around = [...ancestors(found)]
+      .slice(0, 3)
+      .filter((e) => !e.querySelector(TABLES) || e === found.parentElement);
+    const leadsBack = (/** @type {HTMLElement} */ e) =>
+      !e.closest(TABLES) && textsOf(e).some((name) => PREVIOUS_WORDS.test(name));
     const button = workingButtons(around).find(leadsBack);
     if (button) found = button;
     return button !== undefined;
@@ -125,16 +157,28 @@ Object.assign(api, {
   /** Whether the table reads as it did before the last input. @returns {boolean} */
   unchanged: () => textBeforeInput !== null && textBeforeInput.includes(grid.element.innerText.trim()),
 
-  /** What may be signs of loading: whether something spins, and the short texts that are no data. @returns {{spinning: boolean, texts: string[]}} */
+  /**
+   * What may be signs of loading: whether something spins, and the short texts that are no data.
+   * @returns {{spinning: boolean, texts: string[]}}
+   */
   signs() {
     const rows = new Set(grid?.rows.filter((row) => row.cells.filter(Boolean).length > 1).map((row) => row.element));
     // The "Loading" at the foot of an endless list means nothing until it is scrolled to.
-    const inView = (/** @type {HTMLElement} */ e) => shown(e) && e.checkVisibility({ opacityProperty: true }) && e.getBoundingClientRect().top < innerHeight;
-    const isNotice = (/** @type {HTMLElement} */ e) => !rows.has(e) && ![...ancestors(e)].some((outer) => rows.has(outer)) &&
-      !e.closest("a, th, label, option, [role=columnheader], [role=tab]") && inView(e);
-    const short = textNodes(document.body ?? document).filter((node) => node.length < 80 && /\p{L}{2}/u.test(node.data));
-    const texts = short.filter((node) => node.parentElement && isNotice(node.parentElement)).map((node) => tidy(node.data));
-    const moves = (/** @type {HTMLElement} */ e) => e.matches("progress") || e.getAnimations({ subtree: true }).some((one) => one.playState === "running");
+    const inView = (/** @type {HTMLElement} */ e) =>
+      shown(e) && e.checkVisibility({ opacityProperty: true }) && e.getBoundingClientRect().top < innerHeight;
+    const isNotice = (/** @type {HTMLElement} */ e) =>
+      !rows.has(e) &&
+      ![...ancestors(e)].some((outer) => rows.has(outer)) &&
+      !e.closest("a, th, label, option, [role=columnheader], [role=tab]") &&
+      inView(e);
+    const short = textNodes(document.body ?? document).filter(
+      (node) => node.length < 80 && /\p{L}{2}/u.test(node.data),
+    );
+    const texts = short
+      .filter((node) => node.parentElement && isNotice(node.parentElement))
+      .map((node) => tidy(node.data));
+    const moves = (/** @type {HTMLElement} */ e) =>
+      e.matches("progress") || e.getAnimations({ subtree: true }).some((one) => one.playState === "running");
     return { spinning: all(SPINNERS).some((e) => inView(e) && moves(e)), texts: [...new Set(texts)].slice(0, 2000) };
   },
 });
