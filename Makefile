@@ -34,9 +34,9 @@ demo: build
 # Only limobot-desktop needs cgo. Leaving it off for the rest means compiling that once, not twice.
 test lint bench: export CGO_ENABLED = 0
 
-# The slowest packages come first, and three run at once since they mostly wait.
+# The slowest packages come first, and four run at once since they mostly wait.
 test: test-tools lint windows-parts
-	go test -p 3 -timeout 18m ./scrapers ./cmd/limobot ./bot ./report/dashboard ./...
+	go test -p 4 -timeout 18m ./scrapers ./scrapers/internal/desktop ./cmd/limobot ./bot ./report/dashboard ./...
 
 # The tools compile while the packages download.
 test-tools:

@@ -58,8 +58,8 @@ func (c *cycle) fetch(ctx context.Context, name string, source config.Source) (d
 		request.From = fleet.AddDays(request.From, -max(0, min(sinceLast, c.config.Bookings.HistoryDays-source.DaysBack)))
 	}
 
-	// A robot keeps the source's timeout itself, and then needs a moment for evidence and tidying.
-	policy := watchdog.Policy{Timeout: source.Timeout + time.Second, Tidy: 20 * time.Second, Retries: c.config.Watchdog.Retries, Wait: c.config.Watchdog.RetryWait}
+	// A robot keeps the source's timeout itself, and then needs a while for evidence and to close its programs.
+	policy := watchdog.Policy{Timeout: source.Timeout + time.Second, Tidy: 45 * time.Second, Retries: c.config.Watchdog.Retries, Wait: c.config.Watchdog.RetryWait}
 	if source.File != "" { // it may be between removal and rewriting, which takes no time
 		policy = watchdog.Policy{Timeout: source.Timeout, Retries: policy.Retries, Wait: policy.Wait / 10}
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/limobot/limobot/internal/fault"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/scrapers/internal/robottest"
 )
 
 func TestBasicAuthGoesOnlyToTheRecipesHost(t *testing.T) {
@@ -29,25 +30,25 @@ func TestBasicAuthGoesOnlyToTheRecipesHost(t *testing.T) {
 		}
 		routes{"/": smallTable + `<iframe src="` + stranger + `"></iframe>`}.ServeHTTP(w, r)
 	}})
-	r, steps := newRobot(t, "chromium"), `steps: [{open: "`+site+`"}, {wait: Tour}, table]`
-	r.yields(steps+"\nsite: {basic_auth: {username: desk, password: '${GATE_PASSWORD}'}}", "1|Tour")
+	r, steps := robottest.New(t, "chromium"), `steps: [{open: "`+site+`"}, {wait: Tour}, table]`
+	r.Yields(steps+"\nsite: {basic_auth: {username: desk, password: '${GATE_PASSWORD}'}}", "1|Tour")
 	Equal(t, "another host was sent the password", leaked.Load(), false)
-	err := r.fails(steps+"\nsite: {basic_auth: {username: desk, password: wrong}}", "site.basic_auth")
+	err := r.Fails(steps+"\nsite: {basic_auth: {username: desk, password: wrong}}", "site.basic_auth")
 	Equal(t, "rejected", errors.Is(err, fault.ErrRejected), true)
-	_ = r.fails(steps, "site.basic_auth")
+	_ = r.Fails(steps, "site.basic_auth")
 }
 
 func TestAPrivateAuthority(t *testing.T) {
-	r := newRobot(t, "chromium")
+	r := robottest.New(t, "chromium")
 	authority, other := NewAuthority(t), NewAuthority(t)
 	server := httptest.NewUnstartedServer(routes{"/": smallTable})
 	server.TLS, server.Config.ErrorLog = authority.Server, log.New(io.Discard, "", 0)
 	server.StartTLS()
 	defer server.Close()
 	steps := `steps: [{open: "` + server.URL + `"}, table]`
-	r.yields(steps+"\nsite: {ca_file: "+authority.File+"}", "1|Tour")
-	_ = r.fails(steps, "ERR_CERT", "site.ca_file")
-	_ = r.fails(steps+"\nsite: {ca_file: "+other.File+"}", "cannot verify")
+	r.Yields(steps+"\nsite: {ca_file: "+authority.File+"}", "1|Tour")
+	_ = r.Fails(steps, "ERR_CERT", "site.ca_file")
+	_ = r.Fails(steps+"\nsite: {ca_file: "+other.File+"}", "cannot verify")
 }
 
 func TestAProxyWithALogin(t *testing.T) {
@@ -60,7 +61,7 @@ func TestAProxyWithALogin(t *testing.T) {
 		}
 		routes{"/jobs": smallTable}.ServeHTTP(w, r)
 	}})
-	r, steps := newRobot(t, "chromium"), `steps: [{open: "`+site+`/jobs"}, table]`
-	r.yields(steps+"\nsite: {proxy: '"+proxy+"', proxy_auth: {username: desk, password: proxy-secret}}", "1|Tour")
-	_ = r.fails(steps, "ERR_CONNECTION_REFUSED", "that the application is up")
+	r, steps := robottest.New(t, "chromium"), `steps: [{open: "`+site+`/jobs"}, table]`
+	r.Yields(steps+"\nsite: {proxy: '"+proxy+"', proxy_auth: {username: desk, password: proxy-secret}}", "1|Tour")
+	_ = r.Fails(steps, "ERR_CONNECTION_REFUSED", "that the application is up")
 }

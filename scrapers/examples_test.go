@@ -9,16 +9,14 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	_ "modernc.org/sqlite"
 
-	"github.com/limobot/limobot/internal/demo"
 	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/proc"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/scrapers"
+	"github.com/limobot/limobot/scrapers/internal/robottest"
 )
 
 const adminerIndex = `<?php
@@ -51,37 +49,11 @@ func startAdminer(t *testing.T) {
 
 func TestAdminer(t *testing.T) {
 	startAdminer(t)
-	r := newRobot(t, "chromium")
+	r := robottest.New(t, "chromium")
 	t.Setenv("ADMINER_PASSWORD", "right-password")
-	r.yields(example(t, "adminer.yaml"), `2|2026-03-29 08:00|Tour, "Gold"`, "3|2026-04-01 09:30|Ferry")
+	r.Yields(robottest.Example(t, "adminer.yaml"), `2|2026-03-29 08:00|Tour, "Gold"`, "3|2026-04-01 09:30|Ferry")
 	t.Setenv("ADMINER_PASSWORD", "wrong-password")
-	_ = r.fails(example(t, "adminer.yaml"), fault.ErrRejected.Error())
-}
-
-// newDesktop has a roster.xlsx of two shifts in its folder.
-func newDesktop(t *testing.T, programs ...string) *robot {
-	r := newRobot(t, append(programs, "Xvfb", "openbox")...)
-	Must(t, demo.WriteRoster(filepath.Join(r.dir, "roster.xlsx"), []fleet.Shift{
-		{Driver: "Zoë", Fleet: fleet.InHouse, Start: now, End: now.Add(12 * time.Hour), Count: 1},
-		{Fleet: fleet.Base, Start: now, End: now.Add(time.Hour), Count: 10},
-	}))
-	return r
-}
-
-var exportedRoster = []string{"Zoë|in_house|2026/03/31 13:00:00|2026/04/01 01:00:00|1", "|base|2026/03/31 13:00:00|2026/03/31 14:00:00|10"}
-
-func TestGnumeric(t *testing.T) {
-	r := newDesktop(t, "gnumeric", "xclip")
-	r.yields(example(t, "gnumeric.yaml"), exportedRoster...)
-	r.yields(example(t, "gnumeric-clipboard.yaml"), "Zoë|in_house|2026-03-31 13:00|2026-04-01 01:00|1", "|base|2026-03-31 13:00|2026-03-31 14:00|10")
-}
-
-func TestLibreOffice(t *testing.T) {
-	r := newDesktop(t, "soffice", "xclip")
-	t.Setenv("HOME", t.TempDir()) // a first start, with its Tip of the Day
-	r.yields(example(t, "libreoffice.yaml"), "Zoë|in_house|2026-03-31 13:00|2026-04-01 01:00|1", "|base|2026-03-31 13:00|2026-03-31 14:00|10")
-	locks, _ := filepath.Glob(filepath.Join(r.dir, ".~lock*"))
-	Equal(t, "locks left beside the roster", locks, []string{})
+	_ = r.Fails(robottest.Example(t, "adminer.yaml"), fault.ErrRejected.Error())
 }
 
 func TestARecordingBecomesAWorkingRecipe(t *testing.T) {
@@ -94,7 +66,7 @@ func TestARecordingBecomesAWorkingRecipe(t *testing.T) {
 	Equal(t, "the password is in the recipe", strings.Contains(recipe, "hunter"), false)
 	Contains(t, recipe, `{label: "From", text: "${from}"}`, `{label: "To", text: "${to}"}`)
 	t.Setenv("BOOKINGS_USERNAME", "night-desk")
-	newRobot(t, "chromium").yields(recipe, theJob)
+	robottest.New(t, "chromium").Yields(recipe, theJob)
 
 	// A password field that nothing names as one.
 	recipe, _, err = scrapers.FromRecording(`{"steps": [{"type": "navigate", "url": "https://a:hunter1@example.com/"},

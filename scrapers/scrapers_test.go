@@ -1,92 +1,13 @@
 package scrapers_test
 
 import (
-	"os"
-	"path/filepath"
-	"strings"
 	"testing"
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/table"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/scrapers"
 )
-
-func TestMain(m *testing.M) { RunWithPrograms(m, "limobot-desktop") }
-
-var now = time.Date(2026, 3, 31, 13, 0, 0, 0, time.UTC)
-
-// robot runs recipes from a folder of its own, for 29 March to 2 April, and checks at the end that
-// they left nothing behind.
-type robot struct {
-	t        *testing.T
-	config   *config.Config
-	dir, tmp string
-	// after is called when a step is done.
-	after func(step string)
-	// change alters the request, and proofs are those of the last recipe that was played.
-	change func(*scrapers.Request)
-	proofs []scrapers.Proof
-}
-
-func newRobot(t *testing.T, programs ...string) *robot {
-	Need(t, programs...)
-	r := &robot{t: t, config: config.Default(time.UTC), tmp: Tidy(t), dir: t.TempDir(), after: func(string) {}, change: func(*scrapers.Request) {}}
-	r.config.DataDir = t.TempDir()
-	return r
-}
-
-func (r *robot) request() scrapers.Request {
-	request := scrapers.RequestFor(config.Source{DaysBack: 2, DaysAhead: 2}, now)
-	request.Trace = func(_ int, step string, _ time.Duration) { r.after(step) }
-	r.change(&request)
-	return request
-}
-
-// play returns the rows under the header, with their cells joined by bars.
-func (r *robot) play(recipe string) (rows []string, err error) {
-	r.t.Helper()
-	source, err := scrapers.SourceOf(r.config, Write(r.t, r.dir, "recipe.yaml", recipe))
-	Must(r.t, err)
-	collected, err := scrapers.Collect(r.t.Context(), r.config, source, r.request())
-	r.proofs = collected.Proofs
-	for _, export := range collected.Exports {
-		read, err := table.Read(export, table.Options{})
-		Must(r.t, err)
-		Must(r.t, read.Each(func(row table.Row) error { rows = append(rows, strings.Join(row.Cells(), "|")); return nil }))
-	}
-	return rows, err
-}
-
-func (r *robot) yields(recipe string, want ...string) {
-	r.t.Helper()
-	rows, err := r.play(recipe)
-	Must(r.t, err)
-	Equal(r.t, "rows", rows, want)
-}
-
-func (r *robot) fails(recipe string, parts ...string) error {
-	r.t.Helper()
-	_, err := r.play(recipe)
-	Contains(r.t, err, parts...)
-	return err
-}
-
-// kill ends the programs of this test's robot whose command lines hold name.
-func (r *robot) kill(name string) {
-	for pid, command := range Processes(r.tmp) {
-		if process, err := os.FindProcess(pid); err == nil && strings.Contains(command, name) {
-			_ = process.Kill()
-		}
-	}
-}
-
-func example(t *testing.T, name string) string {
-	data, err := os.ReadFile(filepath.Join(Root(), "examples", name))
-	Must(t, err)
-	return string(data)
-}
 
 func TestRecipeFaultsNameTheirLine(t *testing.T) {
 	const open, launch = "steps:\n- open: https://example.com\n", "steps:\n- launch: roster\n"

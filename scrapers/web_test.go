@@ -12,6 +12,7 @@ import (
 	"github.com/pquerna/otp/totp"
 
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/scrapers/internal/robottest"
 )
 
 type routes map[string]any
@@ -55,7 +56,7 @@ func TestFormControlsAndVariables(t *testing.T) {
 		<button type=button>Export help</button><p>Export</p><div style="height:3000px"></div><input type=submit value=Export></form>
 		<script>document.querySelector("x-field").attachShadow({mode:"open"}).innerHTML =
 			"<input aria-label=Note oninput='document.getElementById(\"note\").value=this.value'>"</script>`})
-	newRobot(t, "chromium").yields(`
+	robottest.New(t, "chromium").Yields(`
 date_format: D MMM YY
 steps:
 - open: `+site+`
@@ -80,7 +81,7 @@ func TestFramesPopUpsAndOptionalSteps(t *testing.T) {
 	}), "127.0.0.1", "localhost", 1)
 	site := serve(t, routes{"/": `<iframe src="` + other + `"></iframe>
 		<div style="position:fixed;inset:0;background:#fff"><button onclick="this.parentNode.remove()">Accept cookies</button></div>`})
-	newRobot(t, "chromium").yields(`
+	robottest.New(t, "chromium").Yields(`
 steps:
 - open: `+site+`
 - if: {text: Maintenance notice}
@@ -111,24 +112,24 @@ func TestTables(t *testing.T) {
 		"/first":   smallTable + "<p>Showing 1 to 1 of 57</p><a href=#>Onward</a>",
 		"/virtual": strings.Replace(smallTable, "<table", "<table aria-rowcount=500", 1),
 	})
-	r := newRobot(t, "chromium")
-	r.yields(`steps: [{open: "`+site+`/paged"}, {table: {css: "#jobs", next: Next}}]`, "1|Tour", "2|Tour", "3|Tour")
-	r.yields(`steps: [{open: "`+site+`/more"}, {table: {text: type, next: Load more}}]`, "1|Tour", "1|Ferry", "2|Tour")
+	r := robottest.New(t, "chromium")
+	r.Yields(`steps: [{open: "`+site+`/paged"}, {table: {css: "#jobs", next: Next}}]`, "1|Tour", "2|Tour", "3|Tour")
+	r.Yields(`steps: [{open: "`+site+`/more"}, {table: {text: type, next: Load more}}]`, "1|Tour", "1|Ferry", "2|Tour")
 	t.Setenv("MORE_BUTTON", "Load more")
-	r.yields(`steps: [{open: "`+site+`/more"}, {table: {text: type, next: "${MORE_BUTTON}"}}]`, "1|Tour", "1|Ferry", "2|Tour")
-	r.yields(`steps: [{open: "`+site+`/grid"}, table]`, "1|A long tour")
-	r.yields(`steps: [{open: "`+site+`/split"}, {table: {text: type}}]`, "1|Tour")
-	_ = r.fails(`timeout: 6s
+	r.Yields(`steps: [{open: "`+site+`/more"}, {table: {text: type, next: "${MORE_BUTTON}"}}]`, "1|Tour", "1|Ferry", "2|Tour")
+	r.Yields(`steps: [{open: "`+site+`/grid"}, table]`, "1|A long tour")
+	r.Yields(`steps: [{open: "`+site+`/split"}, {table: {text: type}}]`, "1|Tour")
+	_ = r.Fails(`timeout: 6s
 steps: [{open: "`+site+`/first"}, {table: {next: Next}}]`, "only 1 of its 57 rows", `its next was never found (nearest: "Onward")`)
-	_ = r.fails(`timeout: 6s
+	_ = r.Fails(`timeout: 6s
 steps: [{open: "`+site+`/virtual"}, table]`, "only 1 of its 499 rows")
 }
 
 func TestDialogs(t *testing.T) {
 	site := serve(t, routes{"/out": echo, "/": `<script>alert("Welcome")</script><a href="/out?sure" onclick="return confirm('Export everything?')">Export</a>`})
-	r := newRobot(t, "chromium")
-	r.yields(`steps: [{open: "`+site+`"}, {download: Export, dialog: accept}]`, "sure")
-	_ = r.fails(`steps: [{open: "`+site+`"}, {download: Export}]`, `an unexpected dialog asked "Export everything?"`, "dialog: accept")
+	r := robottest.New(t, "chromium")
+	r.Yields(`steps: [{open: "`+site+`"}, {download: Export, dialog: accept}]`, "sure")
+	_ = r.Fails(`steps: [{open: "`+site+`"}, {download: Export}]`, `an unexpected dialog asked "Export everything?"`, "dialog: accept")
 }
 
 func TestOneTimeCodesAndChunksWithOneLogin(t *testing.T) {
@@ -140,7 +141,7 @@ func TestOneTimeCodesAndChunksWithOneLogin(t *testing.T) {
 			fmt.Fprint(w, "<h1>Welcome</h1>")
 		}
 	}})
-	newRobot(t, "chromium").yields(`
+	robottest.New(t, "chromium").Yields(`
 chunk: 2d
 login: [{open: "`+site+`"}, {fill: {label: Code, text: "${totp:DESK_KEY}"}}, {press: enter}, {expect: Welcome}]
 steps: [{download: {url: "`+site+`/out?${from}..${to}"}}]`, "2026-03-29..2026-03-30", "2026-03-31..2026-04-01", "2026-04-02..2026-04-02")

@@ -15,6 +15,7 @@ import (
 	"github.com/limobot/limobot/internal/fault"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/scrapers"
+	"github.com/limobot/limobot/scrapers/internal/robottest"
 )
 
 func TestAQueuedReportIsNewerThanItsRequest(t *testing.T) {
@@ -43,14 +44,14 @@ func TestAQueuedReportIsNewerThanItsRequest(t *testing.T) {
 		"/never": `<button>Generate</button><ul>` + old,
 		"/plain": `<button onclick='note.textContent = "Pending"'>Generate</button><p id=note></p><a href="/out?live">Download</a>`,
 	})
-	r := newRobot(t, "chromium")
-	r.yields(`steps: [{open: "`+site+`/form"}, {click: Request export}, {download: Download}]`, "new")
+	r := robottest.New(t, "chromium")
+	r.Yields(`steps: [{open: "`+site+`/form"}, {click: Request export}, {download: Download}]`, "new")
 	Equal(t, "reports that were ordered", orders.Load(), 1)
-	r.yields(`steps: [{open: "`+site+`/later"}, {click: Generate}, {download: Download}]`, "new")
-	r.yields(`steps: [{open: "`+site+`/plain"}, {click: Generate}, {download: Download}]`, "live")
-	r.yields(`steps: [{open: "`+site+`/start"}, {click: Export}, {download: Download}]`, "slow")
-	r.yields(`steps: [{open: "`+site+`/other"}, {click: Generate}, {download: Download}]`, "ours")
-	_ = r.fails(`steps: [{open: "`+site+`/never"}, {click: Generate}, {download: Download, timeout: 3s}]`, "the only links were from before")
+	r.Yields(`steps: [{open: "`+site+`/later"}, {click: Generate}, {download: Download}]`, "new")
+	r.Yields(`steps: [{open: "`+site+`/plain"}, {click: Generate}, {download: Download}]`, "live")
+	r.Yields(`steps: [{open: "`+site+`/start"}, {click: Export}, {download: Download}]`, "slow")
+	r.Yields(`steps: [{open: "`+site+`/other"}, {click: Generate}, {download: Download}]`, "ours")
+	_ = r.Fails(`steps: [{open: "`+site+`/never"}, {click: Generate}, {download: Download, timeout: 3s}]`, "the only links were from before")
 }
 
 func TestASavePickerBehindAMenuAndJSONAtAnAddress(t *testing.T) {
@@ -63,10 +64,10 @@ func TestASavePickerBehindAMenuAndJSONAtAnAddress(t *testing.T) {
 			fmt.Fprint(w, `{"data": [{"id": 7, "type": "Tour"}]}`)
 		},
 	})
-	r := newRobot(t, "chromium")
-	r.yields(`steps: [{open: "`+site+`"}, {hover: Reports}, {download: Save}]`, "7")
-	r.yields(`steps: [{open: "`+site+`"}, {download: {url: "`+site+`/api"}}]`, "7|Tour")
-	err := r.fails(`steps: [{open: "`+site+`"}, {download: Save, timeout: 3s}]`, "not found in 3 s")
+	r := robottest.New(t, "chromium")
+	r.Yields(`steps: [{open: "`+site+`"}, {hover: Reports}, {download: Save}]`, "7")
+	r.Yields(`steps: [{open: "`+site+`"}, {download: {url: "`+site+`/api"}}]`, "7|Tour")
+	err := r.Fails(`steps: [{open: "`+site+`"}, {download: Save, timeout: 3s}]`, "not found in 3 s")
 	Equal(t, "advises a longer timeout for a page at rest", strings.Contains(err.Error(), "timeout"), false)
 }
 
@@ -75,9 +76,9 @@ func TestAnExportOfOnePageFails(t *testing.T) {
 		"/":    smallTable + `<p>Showing 1 to 1 of 57</p><a href=/out>Export</a>`,
 		"/out": func(w http.ResponseWriter, _ *http.Request) { attachment(w, "id,type\n1,Tour\n") },
 	})
-	r := newRobot(t, "chromium")
-	_ = r.fails(`steps: [{open: "`+site+`"}, {download: Export}]`, "the export is cut short: only 1 of its 57 rows")
-	r.yields(`steps: [{open: "`+site+`"}, {download: {text: Export, total: none}}]`, "1|Tour")
+	r := robottest.New(t, "chromium")
+	_ = r.Fails(`steps: [{open: "`+site+`"}, {download: Export}]`, "the export is cut short: only 1 of its 57 rows")
+	r.Yields(`steps: [{open: "`+site+`"}, {download: {text: Export, total: none}}]`, "1|Tour")
 }
 
 func TestASessionIsKeptForATextedCode(t *testing.T) {
@@ -86,28 +87,28 @@ func TestASessionIsKeptForATextedCode(t *testing.T) {
 		const show = () => code.hidden = !(jobs.hidden = !(document.cookie == "device=1" && localStorage.token));
 		code.oninput = () => { if (code.value == "481516") { document.cookie = "device=1"; localStorage.token = "t"; show() } }; show()</script>`})
 	recipe := `steps: [{open: "` + site + `"}, {if: {label: Code}, fill: {label: Code, text: "${ask:Texted code}"}}, {download: Export}]`
-	r := newRobot(t, "chromium")
-	err := r.fails(recipe, `wants "Texted code" from a person`, "limobot recipe run")
+	r := robottest.New(t, "chromium")
+	err := r.Fails(recipe, `wants "Texted code" from a person`, "limobot recipe run")
 	Equal(t, "worth another try", fault.Retryable(err), false)
 
-	r.change = func(request *scrapers.Request) { request.Ask = func(string) (string, error) { return "481516", nil } }
-	r.yields(recipe, "in")
-	r.change = func(*scrapers.Request) {}
-	r.yields(recipe, "in")
-	files, _ := filepath.Glob(filepath.Join(r.config.DataDir, "sessions", "*"))
+	r.Change = func(request *scrapers.Request) { request.Ask = func(string) (string, error) { return "481516", nil } }
+	r.Yields(recipe, "in")
+	r.Change = func(*scrapers.Request) {}
+	r.Yields(recipe, "in")
+	files, _ := filepath.Glob(filepath.Join(r.Config.DataDir, "sessions", "*"))
 	Equal(t, "session files", len(files), 1)
 	info, err := os.Stat(files[0])
 	Must(t, err)
 	Equal(t, "its mode", info.Mode(), os.FileMode(0o600))
-	_ = r.fails("site: {keep_session: false}\n"+recipe, "from a person")
+	_ = r.Fails("site: {keep_session: false}\n"+recipe, "from a person")
 }
 
 func TestARecipeThatExpectsAFreshBrowserStillGetsOne(t *testing.T) {
 	site := serve(t, routes{"/out": echo, "/": `<a href=/out?in>Export</a><button id=accept onclick="localStorage.accepted = 1">Accept</button>
 		<script>accept.hidden = Boolean(localStorage.accepted)</script>`})
-	r := newRobot(t, "chromium")
+	r := robottest.New(t, "chromium")
 	for range 2 {
-		r.yields(`steps: [{open: "`+site+`"}, {if: Code, type: "1"}, {click: Accept, timeout: 3s}, {download: Export}]`, "in")
+		r.Yields(`steps: [{open: "`+site+`"}, {if: Code, type: "1"}, {click: Accept, timeout: 3s}, {download: Export}]`, "in")
 	}
 }
 
@@ -123,15 +124,15 @@ func TestAKeptSessionStartsAtTheFirstPage(t *testing.T) {
 		"/storage": strings.Replace(remembering("localStorage.at = at", "localStorage.at ?? 0"), "id=back", "id=back hidden", 1),
 		"/cookie":  remembering(`document.cookie = "at=" + at`, "document.cookie.slice(3)"),
 	})
-	r := newRobot(t, "chromium")
+	r := robottest.New(t, "chromium")
 	for _, page := range []string{"/storage", "/storage", "/cookie", "/cookie"} {
-		r.yields(`{site: {keep_session: true}, steps: [{open: "`+site+page+`"}, {table: {next: Next}}]}`, rows...)
+		r.Yields(`{site: {keep_session: true}, steps: [{open: "`+site+page+`"}, {table: {next: Next}}]}`, rows...)
 	}
 }
 
 func TestALoginByHandIsKept(t *testing.T) {
-	r := newRobot(t, "chromium", "Xvfb", "openbox")
-	t.Setenv("DISPLAY", startDisplay(t).Name)
+	r := robottest.New(t, "chromium", "Xvfb", "openbox")
+	t.Setenv("DISPLAY", robottest.StartDisplay(t).Name)
 	var person atomic.Bool
 	done := make(chan struct{})
 	site := serve(t, routes{"/out": echo, "/": func(w http.ResponseWriter, r *http.Request) {
@@ -143,17 +144,17 @@ func TestALoginByHandIsKept(t *testing.T) {
 		}
 	}})
 	recipe := `steps: [{open: "` + site + `"}, {download: Export}]`
-	_, err := scrapers.LogInByHand(t.Context(), r.config, Write(t, r.dir, "recipe.yaml", recipe), done)
+	_, err := scrapers.LogInByHand(t.Context(), r.Config, Write(t, r.Dir, "recipe.yaml", recipe), done)
 	Must(t, err)
-	r.yields(recipe, "in")
+	r.Yields(recipe, "in")
 }
 
 func TestAFilmShowsNoSecretAndDisturbsNothing(t *testing.T) {
 	site := serve(t, routes{"/out": echo, "/": `<form action=/out><input name=user aria-label=User style="caret-color:transparent"
 		oninput="echo.textContent = this.value"><p id=echo></p><button>Export</button></form>`})
-	r := newRobot(t, "chromium")
+	r := robottest.New(t, "chromium")
 	var typed [][]byte
-	r.change = func(request *scrapers.Request) {
+	r.Change = func(request *scrapers.Request) {
 		request.Film = func(_ int, step string, picture []byte) {
 			_, err := png.Decode(bytes.NewReader(picture))
 			if Must(t, err); strings.HasPrefix(step, "fill") {
@@ -163,7 +164,7 @@ func TestAFilmShowsNoSecretAndDisturbsNothing(t *testing.T) {
 	}
 	for _, user := range []string{"first-name", "other-name"} {
 		t.Setenv("DESK_USER", user)
-		r.yields(`steps: [{open: "`+site+`"}, {fill: {label: User, text: "${DESK_USER}"}}, {download: Export}]`, "user="+user)
+		r.Yields(`steps: [{open: "`+site+`"}, {fill: {label: User, text: "${DESK_USER}"}}, {download: Export}]`, "user="+user)
 	}
 	Equal(t, "two secrets look the same", len(typed) == 2 && bytes.Equal(typed[0], typed[1]), true)
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/starter"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/scrapers/internal/robottest"
 )
 
 const theJob = "J1|2026-03-31|13:00||Tour|Confirmed||||Guest of room 1000||"
@@ -26,7 +27,7 @@ const theJob = "J1|2026-03-31|13:00||Tour|Confirmed||||Guest of room 1000||"
 func practice(t *testing.T, interfere func(site *demo.Site, w http.ResponseWriter, r *http.Request) bool) string {
 	t.Setenv("BOOKINGS_USER", "night-desk")
 	t.Setenv("BOOKINGS_PASSWORD", "pässword <&> 1")
-	site := &demo.Site{Username: "night-desk", Password: "pässword <&> 1", Now: now, Jobs: []fleet.Job{{ID: "J1", Start: now, Type: "Tour"}}}
+	site := &demo.Site{Username: "night-desk", Password: "pässword <&> 1", Now: robottest.Now, Jobs: []fleet.Job{{ID: "J1", Start: robottest.Now, Type: "Tour"}}}
 	pages := site.Handler()
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if !interfere(site, w, r) {
@@ -55,9 +56,9 @@ func TestASlowPage(t *testing.T) {
 			return false
 		}))
 	}
-	r := newRobot(t, "chromium")
-	r.yields(slow(3*time.Second), theJob)
-	err := r.fails(strings.Replace(slow(time.Hour), "{text: Export CSV}", "{text: Export CSV}\n    timeout: 2s", 1), "recipe.yaml:17: download", "/jobs was still loading after 2 s")
+	r := robottest.New(t, "chromium")
+	r.Yields(slow(3*time.Second), theJob)
+	err := r.Fails(strings.Replace(slow(time.Hour), "{text: Export CSV}", "{text: Export CSV}\n    timeout: 2s", 1), "recipe.yaml:17: download", "/jobs was still loading after 2 s")
 	Equal(t, "worth another try", fault.Retryable(err), true)
 }
 
@@ -66,13 +67,13 @@ func TestHTTP500(t *testing.T) {
 		http.Error(w, "Oops", http.StatusInternalServerError)
 		return true
 	}
-	r := newRobot(t, "chromium")
-	_ = r.fails(practice(t, on("/login", 1, broken)), "recipe.yaml:7: open", "HTTP 500")
-	_ = r.fails(practice(t, on("/export", 1, broken)), "recipe.yaml:17: download", "/export answered HTTP 500")
+	r := robottest.New(t, "chromium")
+	_ = r.Fails(practice(t, on("/login", 1, broken)), "recipe.yaml:7: open", "HTTP 500")
+	_ = r.Fails(practice(t, on("/export", 1, broken)), "recipe.yaml:17: download", "/export answered HTTP 500")
 
 	// The old rows stay on show, and must not pass for the ones that were asked for.
 	site := serve(t, routes{"/": smallTable + `<button onclick="fetch('/rows')">Search</button>`, "/rows": func(w http.ResponseWriter, r *http.Request) { broken(nil, w, r) }})
-	_ = r.fails(`steps: [{open: "`+site+`"}, {click: Search}, table]`, "/rows answered HTTP 500")
+	_ = r.Fails(`steps: [{open: "`+site+`"}, {click: Search}, table]`, "/rows answered HTTP 500")
 }
 
 func TestALoginThatExpiresIsRenewed(t *testing.T) {
@@ -81,11 +82,11 @@ func TestALoginThatExpiresIsRenewed(t *testing.T) {
 		attachment(w, `<html><form><input type="password"></form>`)
 		return true
 	}
-	r := newRobot(t, "chromium")
-	r.yields(practice(t, on("/jobs?", 1, expire)), theJob)
-	r.yields(practice(t, on("/export", 1, expire)), theJob)
-	r.yields(practice(t, on("/export", 1, loginAsFile)), theJob)
-	_ = r.fails(practice(t, on("/export", 99, loginAsFile)), "a login page came in place of the export", "after each of 2 new logins")
+	r := robottest.New(t, "chromium")
+	r.Yields(practice(t, on("/jobs?", 1, expire)), theJob)
+	r.Yields(practice(t, on("/export", 1, expire)), theJob)
+	r.Yields(practice(t, on("/export", 1, loginAsFile)), theJob)
+	_ = r.Fails(practice(t, on("/export", 99, loginAsFile)), "a login page came in place of the export", "after each of 2 new logins")
 }
 
 func TestACutOffDownload(t *testing.T) {
@@ -94,7 +95,7 @@ func TestACutOffDownload(t *testing.T) {
 		attachment(w, strings.Repeat("id,start\n1,2026-03-31 10:00\n", 100))
 		return true
 	}))
-	_ = newRobot(t, "chromium").fails(recipe, "recipe.yaml:17: download", "the download was cut off")
+	_ = robottest.New(t, "chromium").Fails(recipe, "recipe.yaml:17: download", "the download was cut off")
 }
 
 func TestARenamedButtonAndItsEvidence(t *testing.T) {
@@ -103,7 +104,7 @@ func TestARenamedButtonAndItsEvidence(t *testing.T) {
 			<input value="%s"><input type=hidden value=form-token><script>const key = "script-token"</script>`, html.EscapeString(site.Password))
 		return true
 	}))
-	err := newRobot(t, "chromium").fails(strings.Replace(recipe, "{text: Export CSV}", "{text: Export CSV}\n    timeout: 2s", 1),
+	err := robottest.New(t, "chromium").Fails(strings.Replace(recipe, "{text: Export CSV}", "{text: Export CSV}\n    timeout: 2s", 1),
 		`recipe.yaml:17: download text "Export CSV": not found in 2 s (nearest: "Save as CSV" and "Help")`)
 	evidence := fault.EvidenceOf(err)
 	Contains(t, evidence.Page, "Save as CSV", "Signed in as [secret]")
@@ -116,17 +117,17 @@ func TestARenamedButtonAndItsEvidence(t *testing.T) {
 
 func TestACoveredButton(t *testing.T) {
 	site := serve(t, routes{"/": `<a href=/>Export</a><div style="position:fixed;inset:0">We use cookies</div>`})
-	_ = newRobot(t, "chromium").fails(`steps: [{open: "`+site+`"}, {download: Export, timeout: 1s}]`, `covered by "We use cookies"`)
+	_ = robottest.New(t, "chromium").Fails(`steps: [{open: "`+site+`"}, {download: Export, timeout: 1s}]`, `covered by "We use cookies"`)
 }
 
 func TestAKilledBrowser(t *testing.T) {
-	r := newRobot(t, "chromium")
-	_ = r.fails(practice(t, on("/jobs?", 1, func(*demo.Site, http.ResponseWriter, *http.Request) bool { r.kill("--headless"); return false })), "the browser died")
+	r := robottest.New(t, "chromium")
+	_ = r.Fails(practice(t, on("/jobs?", 1, func(*demo.Site, http.ResponseWriter, *http.Request) bool { r.Kill("--headless"); return false })), "the browser died")
 }
 
 func TestALongPollIsNotWaitedFor(t *testing.T) {
 	site := serve(t, routes{"/": smallTable + `<script>fetch("/poll")</script>`, "/poll": func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() }})
-	newRobot(t, "chromium").yields(`{timeout: 6s, steps: [{open: "`+site+`"}, table]}`, "1|Tour")
+	robottest.New(t, "chromium").Yields(`{timeout: 6s, steps: [{open: "`+site+`"}, table]}`, "1|Tour")
 }
 
 func TestALoginOfTwoPagesThatIsRejected(t *testing.T) {
@@ -134,6 +135,6 @@ func TestALoginOfTwoPagesThatIsRejected(t *testing.T) {
 		"/":      `<form action=/check method=post><input type=password aria-label=Password></form>`,
 		"/check": `<p>Wrong email or password.</p><input type=email>`,
 	})
-	err := newRobot(t, "chromium").fails(`steps: [{open: "`+site+`"}, {fill: {label: Password, text: outdated}}, {press: enter}, {download: Export}]`, "Wrong email or password")
+	err := robottest.New(t, "chromium").Fails(`steps: [{open: "`+site+`"}, {fill: {label: Password, text: outdated}}, {press: enter}, {download: Export}]`, "Wrong email or password")
 	Equal(t, "worth another try", fault.Retryable(err), false)
 }

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/net/websocket"
 
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/scrapers/internal/robottest"
 )
 
 const emptyTable = "<table><thead><tr><th>Ref<th>Pickup<tbody id=body></table>"
@@ -37,23 +38,23 @@ func TestPagers(t *testing.T) {
 				" s<tfoot><tr><td>Total<td>9</table>"; draw(); setInterval(draw, 700)</script>`,
 		"/single": smallTable,
 	})
-	r := newRobot(t, "chromium")
+	r := robottest.New(t, "chromium")
 	read := func(page, args string) string {
 		return `{timeout: 9s, steps: [{open: "` + site + page + `"}, {table: {` + args + `}}]}`
 	}
-	r.yields(read("/tailwind", "next: Next"), rows...)
-	r.yields(read("/classy", "next: Next"), rows...)
-	_ = r.fails(read("/german", ""), `only 10 of its 30 rows were read (it says "1 bis 10 von 30"); add next`)
-	r.yields(read("/german", "total: none"), rows[:10]...)
-	_ = r.fails(read("/silent", ""), `more pages, behind "Weiter"`)
-	_ = r.fails(read("/silent", "next: Next, optional: true"), `its next was never found (nearest: "Weiter")`)
-	_ = r.fails(read("/stuck", "next: Next"), "only 3 of its 4 pages", "brings no new rows")
-	_ = r.fails(read("/shifting", "next: Next"), "its total went from 31 to 30")
-	r.yields(read("/full", "next: Next"), rows[:25]...)
-	ticking, err := r.play(read("/numbers", ""))
+	r.Yields(read("/tailwind", "next: Next"), rows...)
+	r.Yields(read("/classy", "next: Next"), rows...)
+	_ = r.Fails(read("/german", ""), `only 10 of its 30 rows were read (it says "1 bis 10 von 30"); add next`)
+	r.Yields(read("/german", "total: none"), rows[:10]...)
+	_ = r.Fails(read("/silent", ""), `more pages, behind "Weiter"`)
+	_ = r.Fails(read("/silent", "next: Next, optional: true"), `its next was never found (nearest: "Weiter")`)
+	_ = r.Fails(read("/stuck", "next: Next"), "only 3 of its 4 pages", "brings no new rows")
+	_ = r.Fails(read("/shifting", "next: Next"), "its total went from 31 to 30")
+	r.Yields(read("/full", "next: Next"), rows[:25]...)
+	ticking, err := r.Play(read("/numbers", ""))
 	Equal(t, "rows of a table among other numbers", []any{len(ticking), err}, []any{2, nil})
-	_ = r.fails(read("/single", "next: Next"), "nothing shows that this is the only page")
-	r.yields(read("/single", "next: Next, optional: true"), "1|Tour")
+	_ = r.Fails(read("/single", "next: Next"), "nothing shows that this is the only page")
+	r.Yields(read("/single", "next: Next, optional: true"), "1|Tour")
 }
 
 func TestEndlessListsAndCards(t *testing.T) {
@@ -72,15 +73,15 @@ func TestEndlessListsAndCards(t *testing.T) {
 			<div class="card late"><dl><dt>Ref<dd>J2<dt>Note<dd>VIP<dt>Status<dd>Confirmed</dl><span class=car>Van</span></div></section>
 			<section><h2>Tuesday</h2><div class=card><dl><dt>Ref<dd>J3<dt>Status<dd>Confirmed</dl><span class=car>Saloon</span></div></section></main>`,
 	})
-	r := newRobot(t, "chromium")
-	r.yields(`steps: [{open: "`+site+`/endless"}, table]`, rows...)
+	r := robottest.New(t, "chromium")
+	r.Yields(`steps: [{open: "`+site+`/endless"}, table]`, rows...)
 	var fourEach []string
 	for i := range 60 {
 		fourEach = append(fourEach, rows[i/4])
 	}
-	r.yields(`steps: [{open: "`+site+`/virtual"}, {table: "#list"}]`, fourEach...)
+	r.Yields(`steps: [{open: "`+site+`/virtual"}, {table: "#list"}]`, fourEach...)
 	for _, target := range []string{"main", "{text: Status}"} {
-		r.yields(`steps: [{open: "`+site+`/cards"}, {table: `+target+`}]`, "J1|Confirmed|Van|Monday|", "J2|Confirmed|Van|Monday|VIP", "J3|Confirmed|Saloon|Tuesday|")
+		r.Yields(`steps: [{open: "`+site+`/cards"}, {table: `+target+`}]`, "J1|Confirmed|Van|Monday|", "J2|Confirmed|Van|Monday|VIP", "J3|Confirmed|Saloon|Tuesday|")
 	}
 }
 
@@ -95,11 +96,11 @@ func TestGridsThatAreDrawnInParts(t *testing.T) {
 			right.innerHTML = "<tr><th>Pickup" + JOBS.map(job => "<tr><td>" + job.Pickup).join("")</script>`,
 		"/days": `<main><h2>Monday</h2>` + smallTable + `<h2>Tuesday</h2>` + strings.Replace(smallTable, "1", "2", 1) + `</main>`,
 	})
-	r := newRobot(t, "chromium")
-	r.yields(`steps: [{open: "`+site+`/apart"}, {table: {text: Pickup}}]`, rows...)
-	r.yields(`steps: [{open: "`+site+`/frozen"}, {table: {text: Pickup}}]`, rows...)
-	_ = r.fails(`steps: [{open: "`+site+`/days"}, {table: {text: type}}]`, "2 tables have these columns")
-	r.yields(`steps: [{open: "`+site+`/days"}, {table: main}]`, "1|Tour|Monday", "2|Tour|Tuesday")
+	r := robottest.New(t, "chromium")
+	r.Yields(`steps: [{open: "`+site+`/apart"}, {table: {text: Pickup}}]`, rows...)
+	r.Yields(`steps: [{open: "`+site+`/frozen"}, {table: {text: Pickup}}]`, rows...)
+	_ = r.Fails(`steps: [{open: "`+site+`/days"}, {table: {text: type}}]`, "2 tables have these columns")
+	r.Yields(`steps: [{open: "`+site+`/days"}, {table: main}]`, "1|Tour|Monday", "2|Tour|Tuesday")
 }
 
 func TestOldRowsDoNotPassForLateResults(t *testing.T) {
@@ -121,14 +122,14 @@ func TestOldRowsDoNotPassForLateResults(t *testing.T) {
 		"/sign":   search(`search.onclick = () => { note.textContent = "Wird geladen…"; body.innerHTML = ""; setTimeout(show, 4000) }`),
 		"/never":  search(``),
 	})
-	r := newRobot(t, "chromium")
+	r := robottest.New(t, "chromium")
 	recipe := func(page, from string) string {
 		return `{timeout: 10s, steps: [{open: "` + site + page + `"}, {fill: {label: From, text: "` + from + `"}}, {click: Search}, table]}`
 	}
 	for _, page := range []string{"/socket", "/timer", "/sign"} {
-		r.yields(recipe(page, "today"), rows...)
+		r.Yields(recipe(page, "today"), rows...)
 	}
-	_ = r.fails(recipe("/never", "${from}"), `asked for the days from 29 Mar 2026, but the column "Pickup" runs from 5 Jan 2026 to 5 Jan 2026`)
+	_ = r.Fails(recipe("/never", "${from}"), `asked for the days from 29 Mar 2026, but the column "Pickup" runs from 5 Jan 2026 to 5 Jan 2026`)
 }
 
 func TestTheResponseThatAPageFetches(t *testing.T) {
@@ -147,12 +148,12 @@ func TestTheResponseThatAPageFetches(t *testing.T) {
 		"/": `<button id=search>Search</button><button id=onward>Next</button><script>let page = 0; fetch("/api/jobs?page=99");
 			search.onclick = onward.onclick = () => { fetch("/api/jobs?page=" + ++page).then(r => r.json()); onward.disabled = page == 3 }</script>`,
 	})
-	r := newRobot(t, "chromium")
+	r := robottest.New(t, "chromium")
 	start := `{timeout: 6s, steps: [{open: "` + site + `"}, {pause: 300ms}, {click: Search}, `
-	r.yields(start+`{response: {url: /api/jobs, next: Next}}]}`, "1|Van", "2|Van", "3|Van")
-	_ = r.fails(start+`{response: /api/jobs}]}`, "only 1 of its 3 rows")
-	r.yields(`steps: [{open: "`+site+`/batches"}, {response: /api/batch}]`, "1", "2", "3")
-	r.yields(`steps: [{open: "`+site+`/endless"}, {response: {url: /api/batch, next: Next}}]`, "2", "3")
-	_ = r.fails(`steps: [{open: "`+site+`/lost"}, {response: {url: /api/batch, next: Next}}]`, "page 2 says that more rows follow")
-	_ = r.fails(start+`{response: /api/trips, timeout: 1s}]}`, `no such address (nearest: "/api/jobs")`)
+	r.Yields(start+`{response: {url: /api/jobs, next: Next}}]}`, "1|Van", "2|Van", "3|Van")
+	_ = r.Fails(start+`{response: /api/jobs}]}`, "only 1 of its 3 rows")
+	r.Yields(`steps: [{open: "`+site+`/batches"}, {response: /api/batch}]`, "1", "2", "3")
+	r.Yields(`steps: [{open: "`+site+`/endless"}, {response: {url: /api/batch, next: Next}}]`, "2", "3")
+	_ = r.Fails(`steps: [{open: "`+site+`/lost"}, {response: {url: /api/batch, next: Next}}]`, "page 2 says that more rows follow")
+	_ = r.Fails(start+`{response: /api/trips, timeout: 1s}]}`, `no such address (nearest: "/api/jobs")`)
 }

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/scrapers/internal/robottest"
 )
 
 // jobs returns n rows, an hour apart from 29 March, as play gives them and as a script's JOBS.
@@ -52,17 +53,17 @@ func TestAGGrid(t *testing.T) {
 		"/fetched": grid(`columnDefs, rowModelType: "infinite", cacheBlockSize: 60, datasource: {getRows: asked =>
 			setTimeout(() => asked.successCallback(JOBS.slice(asked.startRow, asked.endRow), asked.endRow < 130 ? -1 : 130), 700)}`),
 	})
-	r := newRobot(t, "chromium")
-	r.yields(`steps: [{open: "`+site+`/paged"}, {table: {text: Pickup, next: Next Page}}]`, rows...)
-	Contains(t, r.proofs, "proved: 130 rows", "page 3 is the last")
-	_ = r.fails(`{timeout: 9s, steps: [{open: "`+site+`/paged"}, {table: {text: Pickup}}]}`, "only 50 of its 130 rows", "add next")
-	r.yields(`steps: [{open: "`+site+`/fetched"}, {table: {text: Pickup}}]`, rows...)
+	r := robottest.New(t, "chromium")
+	r.Yields(`steps: [{open: "`+site+`/paged"}, {table: {text: Pickup, next: Next Page}}]`, rows...)
+	Contains(t, r.Proofs, "proved: 130 rows", "page 3 is the last")
+	_ = r.Fails(`{timeout: 9s, steps: [{open: "`+site+`/paged"}, {table: {text: Pickup}}]}`, "only 50 of its 130 rows", "add next")
+	r.Yields(`steps: [{open: "`+site+`/fetched"}, {table: {text: Pickup}}]`, rows...)
 
 	var wide []string
 	for _, row := range rows[:40] {
 		wide = append(wide, strings.Replace(row, "|", strings.Repeat("|", 11), 1))
 	}
-	r.yields(`steps: [{open: "`+site+`/wide"}, {table: {text: Ref}}]`, wide...)
+	r.Yields(`steps: [{open: "`+site+`/wide"}, {table: {text: Ref}}]`, wide...)
 }
 
 func TestPickersAndMasks(t *testing.T) {
@@ -92,11 +93,11 @@ func TestPickersAndMasks(t *testing.T) {
 	recipe := func(page string) string {
 		return "date_format: DD/MM/YYYY\nsteps:\n- open: " + site + page + "\n- fill: {label: From, text: '${from}'}\n- fill: {label: To, text: '${to}'}\n- download: Export"
 	}
-	r := newRobot(t, "chromium")
+	r := robottest.New(t, "chromium")
 	for _, page := range []string{"/flatpickr", "/pikaday", "/inputmask", "/range"} {
-		r.yields(recipe(page), "29/03/2026..02/04/2026")
-		Contains(t, r.proofs, `line 4, proved: label "From" reads back`, `line 5, proved: label "To" reads back`)
+		r.Yields(recipe(page), "29/03/2026..02/04/2026")
+		Contains(t, r.Proofs, `line 4, proved: label "From" reads back`, `line 5, proved: label "To" reads back`)
 	}
-	_ = r.fails(recipe("/limited"), `fill label "To", on line 5: the field shows "11/12/2025" after "02/04/2026" was entered`)
-	_ = r.fails(recipe("/forgets"), `fill label "From", on line 4: the field shows "10/12/2025"`)
+	_ = r.Fails(recipe("/limited"), `fill label "To", on line 5: the field shows "11/12/2025" after "02/04/2026" was entered`)
+	_ = r.Fails(recipe("/forgets"), `fill label "From", on line 4: the field shows "10/12/2025"`)
 }
