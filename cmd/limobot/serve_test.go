@@ -49,10 +49,12 @@ func (o *office) configure(schedule, extra string) {
 	if !strings.Contains(extra, "bookings:") {
 		extra += "\nbookings: {file: bookings.csv, columns: {id: Job No, start: [Date, Time], booked_at: Booked On, type: Job Type}}"
 	}
+	if !strings.Contains(extra, "fleet:") {
+		extra += "\nfleet: {base_vehicles: 200}"
+	}
 	Write(o.t, o.dir, "limobot.yaml", fmt.Sprintf(`site: {name: Harbour Hotel, timezone: Asia/Singapore}
 schedule: {status: %q}
 serve: {listen: %q}
-fleet: {base_vehicles: 200}
 mail: {host: 127.0.0.1, port: %d, tls: none, from: bot@example.com, operations: ops@example.com, on_call: duty@example.com, admin: it@example.com}
 %s
 `, schedule, o.address, o.post.Port, extra))

@@ -41,6 +41,7 @@ func TestSoak(t *testing.T) {
 	t.Setenv("BOOKINGS_USER", site.Username)
 	t.Setenv("BOOKINGS_PASSWORD", site.Password)
 	o := newOffice(t, "@every 2s", `watchdog: {retries: 0}
+fleet: {base_vehicles: 9}
 roster: {desktop: roster.yaml}
 bookings: {web: bookings.yaml, columns: {id: Job No, start: [Date, Time], booked_at: Booked On, type: Job Type}}`)
 	Write(t, o.dir, "bookings.yaml", strings.ReplaceAll(starter.BookingsRecipe, starter.ExampleSite, server.URL))
@@ -72,7 +73,7 @@ bookings: {web: bookings.yaml, columns: {id: Job No, start: [Date, Time], booked
 			wrong = wrong || status.Hours[i].Supply != want.Supply || status.Hours[i].Booked != grid.Hours()[i].Ongoing
 		}
 		if wrong {
-			t.Errorf("cycle %d is wrong: %s", cycle, run.Report)
+			t.Errorf("cycle %d is wrong: %s, %v, %+v", cycle, status.Verdict, status.Warnings, status.Hours)
 		} else {
 			right++
 		}

@@ -16,13 +16,21 @@ const calendarMoves = 2 * time.Second
 // usePicker fills a read-only field as a person would, by its calendar. Setting its value changes
 // only the text on show, so that is the last resort.
 func (t *task) usePicker(m match) (entry, error) {
+	var needless bool
+	// Some calendars let go of a day that is clicked a second time.
+	if m.call(&needless, "showsAlready", t.Args.Text) == nil && needless {
+		return t.readBack(m), nil
+	}
 	if len(t.Days) > 0 {
 		opened, err := t.pickDays(m)
 		if err != nil {
 			return entry{}, err
 		}
 		entered := t.readBack(m)
-		_ = m.call(nil, "leaveCalendar") // a page that has gone has no calendar to close
+		var closing bool
+		if m.call(&closing, "leaveCalendar") == nil && closing {
+			t.soon(func() bool { return monthsTo(m, 0) == nil }) // while it fades, it could pass for the next field's
+		}
 		if opened && (entered.taken || !t.hasClock()) {
 			return entered, nil
 		}

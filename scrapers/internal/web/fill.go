@@ -212,7 +212,7 @@ func (t *task) confirmDates(leave bool) error {
 	confirm := func(field *task, date *filledDate) error { return field.confirmDate(date.forced, leave) }
 	refill := func(field *task, date *filledDate) error {
 		entered, err := field.enter()
-		date.forced = entered.forced
+		date.forced = date.forced || entered.forced
 		return err
 	}
 	if each(confirm) != nil {

@@ -118,10 +118,15 @@ function rangeFields() {
 }
 
 Object.assign(api, {
-  /** Closes the calendar, unless it waits for the last day of a range. */
+  /** Closes the calendar, unless it waits for the last day of a range. @returns {boolean} whether it did */
   leaveCalendar() {
-    if (rangeFields()[0] !== field) clickAway();
+    const waits = rangeFields()[0] === field;
+    if (!waits) clickAway();
+    return !waits;
   },
+
+  /** Whether a field that is no part of a range has this text. @param {string} text @returns {boolean} */
+  showsAlready: (text) => rangeFields().length === 0 && field instanceof HTMLInputElement && field.value === text,
 
   /** @returns {boolean} */
   startsRange: () => rangeFields()[0] === field,
