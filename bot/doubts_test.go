@@ -179,6 +179,12 @@ func TestAFarLargerFleetOnANewDayIsInDoubt(t *testing.T) {
 	Equal(t, "doubts once it is corrected", h.report(h.whole(16)).Doubts, "[]")
 }
 
+func TestAFirstRosterIsNotMeasuredAgainstDaysThatOnlyTheConfigFills(t *testing.T) {
+	h := newHotel(t, usualHotel, 1, 1)
+	h.config.Fleet.BaseVehicles = 7
+	Equal(t, "doubts", h.report(h.whole(0)).Doubts, "[]")
+}
+
 func TestADryRunForAnotherTimeStoresNothingAtALiveSite(t *testing.T) {
 	h := newHotel(t, usualHotel, 1, 1)
 	h.report(h.whole(0))

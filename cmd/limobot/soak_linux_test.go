@@ -73,7 +73,7 @@ bookings: {web: bookings.yaml, columns: {id: Job No, start: [Date, Time], booked
 			wrong = wrong || status.Hours[i].Supply != want.Supply || status.Hours[i].Booked != grid.Hours()[i].Ongoing
 		}
 		if wrong {
-			t.Errorf("cycle %d is wrong: %s, %v, %+v", cycle, status.Verdict, status.Warnings, status.Hours)
+			t.Fatalf("cycle %d is wrong: %s, %v, %v, %+v", cycle, status.Verdict, status.Doubts, status.Warnings, status.Hours)
 		} else {
 			right++
 		}

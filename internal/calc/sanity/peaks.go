@@ -61,11 +61,29 @@ func (c *rosterChange) limitOf(kind fleet.Kind) int {
 	recordOfAll := dailyPeak(c.was, busy, supplyOf)
 	switch {
 	case record == 0:
-		return 4*dailyPeak(c.is, 0.5, supplyOf) + fewCars // nothing is known of this fleet
+		return 4*c.usualSupply(kind) + fewCars // nothing is known of this fleet
 	case kind == fleet.Disposal:
 		return record + max(recordOfAll, fewCars+1)
 	}
 	return record + max(record, fewCars+1)
+}
+
+// usualSupply is the peak supply of a middling day. Where a fleet is on several days, only those count,
+// since the days beyond the roster's end have just the config's cars.
+func (c *rosterChange) usualSupply(kind fleet.Kind) int {
+	const severalDays = 3
+	hasFleet := map[int]bool{}
+	for _, h := range c.is {
+		if h.Of(kind) > 0 {
+			hasFleet[fleet.DayNumber(h.Start)] = true
+		}
+	}
+	return dailyPeak(c.is, 0.5, func(h fleet.Hour) int {
+		if len(hasFleet) >= severalDays && !hasFleet[fleet.DayNumber(h.Start)] {
+			return 0
+		}
+		return h.Supply
+	})
 }
 
 func supplyOf(h fleet.Hour) int { return h.Supply }
