@@ -20,8 +20,8 @@ import (
 
 // ImportOptions say what to import.
 type ImportOptions struct {
-	// Files are read in order, each as a later export than the one before. With none, the
-	// configured source is collected.
+	// Files are read in order, each as a later export than the one before, though none removes a job
+	// that another holds. With none, the configured source is collected.
 	Files []string
 	// From and To bound what a recipe fetches. To is exclusive, and zero means the usual range.
 	From, To time.Time
@@ -40,7 +40,7 @@ type Imported struct {
 // Import adds exports to history. Each is stored whole or not at all, and the first that is refused
 // ends the import.
 func Import(ctx context.Context, cfg *config.Config, opts ImportOptions) (total Imported, err error) {
-	total.Rejections, total.Warnings = []ingest.Rejection{}, []string{}
+	total.Rejections, total.Warnings, total.Remarks = []ingest.Rejection{}, []string{}, []string{}
 	source, section := cfg.Bookings.Source, "bookings"
 	if opts.Roster {
 		source, section = cfg.Roster.Source, "roster"
@@ -64,12 +64,16 @@ func Import(ctx context.Context, cfg *config.Config, opts ImportOptions) (total 
 	}
 
 	request := scrapers.RequestFor(source, time.Now().In(cfg.Zone())).Between(opts.From, opts.To)
+	run := importRun{db: db, cfg: cfg, opts: opts, now: request.Now}
+	if err := run.lookAhead(); err != nil {
+		return total, err
+	}
 	for _, source := range sources {
 		collected, err := scrapers.Collect(ctx, cfg, source, request)
 		if err != nil {
 			return total, err
 		}
-		part, err := importExports(ctx, db, cfg, collected.Exports, opts, request.Now)
+		part, err := run.take(ctx, collected.Exports)
 		if total.add(part); err != nil {
 			return total, err
 		}
@@ -77,27 +81,79 @@ func Import(ctx context.Context, cfg *config.Config, opts ImportOptions) (total 
 	return total, nil
 }
 
-func importExports(ctx context.Context, db *store.Store, cfg *config.Config, exports []table.Export, opts ImportOptions, now time.Time) (Imported, error) {
-	if !opts.Roster {
-		return importBookings(ctx, db, cfg, exports, opts, now)
+// importRun is one import, of one file or several.
+type importRun struct {
+	db   *store.Store
+	cfg  *config.Config
+	opts ImportOptions
+	now  time.Time
+
+	batch      *ingest.Batch  // nil unless there are several files of bookings
+	rosterDays map[int]string // the file that gave each day's shifts
+}
+
+// lookAhead reads several files of bookings through before any is stored.
+func (r *importRun) lookAhead() error {
+	if r.opts.Roster || len(r.opts.Files) < 2 {
+		return nil
 	}
-	shifts, tally, err := readRoster(cfg, exports, now)
+	r.batch = ingest.NewBatch()
+	for _, path := range r.opts.Files {
+		export, err := table.Load(path)
+		var bookings *ingest.Bookings
+		if err == nil {
+			bookings, err = ingest.OpenBookings(export, r.cfg)
+		}
+		if err != nil {
+			continue // the import ends there, when its turn comes
+		}
+		if err := r.batch.Add(bookings); err != nil && !r.opts.Replace {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *importRun) take(ctx context.Context, exports []table.Export) (Imported, error) {
+	if !r.opts.Roster {
+		return r.takeBookings(ctx, exports)
+	}
+	roster, tally, err := readRoster(r.cfg, exports, r.now)
 	if err != nil {
 		return Imported{Tally: tally}, err
 	}
-	warnings, err := outlook.ImportRoster(ctx, db, cfg, shifts, now, opts.Replace)
-	tally.Warnings = append(tally.Warnings, warnings...)
+	roster.Whole = r.opts.Replace
+	warnings, err := outlook.ImportRoster(ctx, r.db, r.cfg, roster)
+	tally.Warnings = slices.Concat(tally.Warnings, warnings, r.noteRosterDays(exports[0].Name, roster.Shifts))
 	return Imported{Tally: tally}, err
 }
 
-func importBookings(ctx context.Context, db *store.Store, cfg *config.Config, exports []table.Export, opts ImportOptions, now time.Time) (Imported, error) {
+// noteRosterDays warns if a file gives days that an earlier one of this import gave.
+func (r *importRun) noteRosterDays(name string, shifts []fleet.Shift) (warnings []string) {
+	if r.rosterDays == nil {
+		r.rosterDays = map[int]string{}
+	}
+	for _, s := range shifts {
+		day := fleet.DayNumber(s.Start)
+		if earlier := r.rosterDays[day]; earlier != "" && earlier != name && warnings == nil {
+			warnings = append(warnings, fmt.Sprintf("%s replaces the shifts of %s on the days that both have, such as %s; "+
+				"if each is only part of the roster, import them as sheets of one workbook or files of one ZIP archive",
+				name, earlier, s.Start.Format("2 Jan")))
+		}
+		r.rosterDays[day] = name
+	}
+	return warnings
+}
+
+func (r *importRun) takeBookings(ctx context.Context, exports []table.Export) (Imported, error) {
+	db, cfg, opts, now := r.db, r.cfg, r.opts, r.now
 	memories, err := db.Memories(ctx)
 	if err != nil {
 		return Imported{}, err
 	}
 	// An import must not be a way round the hourly run's checks.
 	merge := store.MergeOptions{Seen: func(time.Time) time.Time { return now }, Replace: opts.Replace, Coming: memories.Bookings.At}
-	imported, err := mergeBookings(ctx, db, cfg, exports, merge, opts.Progress)
+	imported, err := r.mergeBookings(ctx, exports, merge)
 	if err != nil || !opts.Replace || imported.First.IsZero() {
 		return imported, err
 	}
@@ -119,9 +175,8 @@ func (i *Imported) add(other Imported) {
 }
 
 // mergeBookings reads each export into history.
-func mergeBookings(ctx context.Context, db *store.Store, cfg *config.Config, exports []table.Export, opts store.MergeOptions,
-	progress func(name string, done, total int),
-) (total Imported, err error) {
+func (r *importRun) mergeBookings(ctx context.Context, exports []table.Export, opts store.MergeOptions) (total Imported, err error) {
+	db, cfg, progress := r.db, r.cfg, r.opts.Progress
 	opts.MaxMissing = cfg.Bookings.MaxMissing
 	for _, export := range exports {
 		bookings, err := ingest.OpenBookings(export, cfg)
@@ -132,6 +187,10 @@ func mergeBookings(ctx context.Context, db *store.Store, cfg *config.Config, exp
 		}
 		if progress != nil {
 			bookings.Progress = func(done, rows int) { progress(export.Name, done, rows) }
+		}
+		if r.batch != nil {
+			r.batch.Prepare(bookings)
+			opts.Beside = r.batch.Holds
 		}
 		changes, err := db.MergeJobs(ctx, bookings, opts)
 		if total.add(Imported{bookings.Tally(), changes}); err != nil {

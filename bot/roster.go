@@ -71,12 +71,12 @@ func (c *cycle) checkCover(export supply.Export, stored []fleet.Shift) error {
 }
 
 func (c *cycle) takeRoster(ctx context.Context, d delivery, stored []fleet.Shift) (sanity.RosterVerdict, store.Reading, error) {
-	shifts, tally, err := readRoster(c.config, d.Exports, c.at)
+	export, tally, err := readRoster(c.config, d.Exports, c.at)
 	refused, reading := sanity.RosterVerdict{Warnings: tally.Notes()}, store.Reading{AsOf: c.asOf(d), Rows: tally.Kept, Changed: c.at}
 	if err != nil {
 		return refused, reading, err
 	}
-	export := supply.Export{Shifts: shifts, At: c.at, Until: c.to}
+	export.Until = c.to
 	if !c.opts.At.IsZero() && c.to.Before(c.memories.Roster.At) {
 		export.Until = time.Time{} // today's roster says nothing of those hours
 	}
@@ -95,22 +95,24 @@ func (c *cycle) takeRoster(ctx context.Context, d delivery, stored []fleet.Shift
 	return judged.RosterVerdict, reading, c.store.SaveReading(ctx, watchdog.Roster, reading)
 }
 
-func readRoster(cfg *config.Config, exports []table.Export, now time.Time) (shifts []fleet.Shift, tally ingest.Tally, err error) {
+func readRoster(cfg *config.Config, exports []table.Export, now time.Time) (all supply.Export, tally ingest.Tally, err error) {
+	all.At = now
 	for _, export := range exports {
 		roster, err := ingest.ReadRoster(export, cfg, now)
 		if roster != nil {
 			tally.Add(roster.Tally())
 		}
 		if err != nil {
-			return nil, tally, err
+			return all, tally, err
 		}
 		// A shift that runs over the edge of two chunks is in both.
-		earlier := shifts
+		earlier := all.Shifts
 		for _, s := range roster.Shifts {
 			if !slices.Contains(earlier, s) {
-				shifts = append(shifts, s)
+				all.Shifts = append(all.Shifts, s)
 			}
 		}
+		all.Days = append(all.Days, roster.Days...)
 	}
-	return shifts, tally, nil
+	return all, tally, nil
 }

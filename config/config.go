@@ -54,7 +54,7 @@ type Schedule struct {
 
 // Source says where a table comes from and how it is written.
 type Source struct {
-	File        string              `yaml:"file" doc:"A CSV, TSV, XLSX or HTML file that something else keeps up to date."`
+	File        string              `yaml:"file" doc:"A CSV, workbook, HTML, JSON or iCalendar file that something else keeps up to date."`
 	Web         string              `yaml:"web" doc:"A recipe for the web robot."`
 	Desktop     string              `yaml:"desktop" doc:"A recipe for the desktop robot."`
 	Timeout     time.Duration       `yaml:"timeout" default:"5m" range:"1s..2h" doc:"Longest that one try at collecting may take."`
@@ -64,7 +64,7 @@ type Source struct {
 	DateOrder   string              `yaml:"date_order" enum:"dmy|mdy|ymd" doc:"Order of the parts in dates such as 03/04/2026."`
 	Timezone    zone                `yaml:"timezone" doc:"The zone of times that have no offset, such as UTC, where it is not the site's."`
 	Encoding    string              `yaml:"encoding" doc:"Code page of a file that is not Unicode, such as windows-1251 or gbk."`
-	Sheet       string              `yaml:"sheet" doc:"Name or number of the sheet to read, where several have the columns."`
+	Sheet       string              `yaml:"sheet" doc:"Name or number of the one sheet to read. Without it, every visible sheet that has the columns is read."`
 	MaxRejected float64             `yaml:"max_rejected" default:"5%" range:"0..100" doc:"Share of unreadable rows above which the export is refused."`
 }
 
@@ -76,6 +76,7 @@ type Bookings struct {
 	MaxUnknownTypes float64             `yaml:"max_unknown_types" default:"25%" range:"0..100" doc:"Share of jobs with an unknown type and no end time above which a run fails."`
 	MaxMissing      float64             `yaml:"max_missing" default:"25%" range:"0..100" doc:"Share of a day's stored jobs that an export may drop before they are held in doubt. Above 25%, losses up to it are taken as usual."`
 	HistoryDays     int                 `yaml:"history_days" default:"112" range:"0..3660" doc:"Days of history that a recipe fetches in the first run."`
+	DurationUnit    string              `yaml:"duration_unit" enum:"hours|minutes|seconds" doc:"What a bare number in the duration column counts."`
 	MaxAge          time.Duration       `yaml:"max_age" default:"3h" range:"0..365d" doc:"Age at which a bookings file counts as stale. 0 turns the check off."`
 }
 
@@ -85,6 +86,8 @@ type Roster struct {
 	DefaultFleet string              `yaml:"default_fleet" default:"in_house" enum:"in_house|base|disposal" doc:"Fleet of rows that name none."`
 	Fleets       map[string][]string `yaml:"fleets" doc:"The export's words for in_house, base and disposal, beyond the usual ones."`
 	Codes        map[string]duty     `yaml:"codes" doc:"What each code in a roster means: times such as 08:00-20:00, or off."`
+	Statuses     map[string][]string `yaml:"statuses" doc:"The roster's statuses and notes that mean working or off, beyond the usual ones. A driver with any other is left out."`
+	HiddenRows   string              `yaml:"hidden_rows" enum:"skip|count" doc:"Whether a workbook's hidden rows are supply. Without it, they are left out with a warning."`
 }
 
 // JobType is how long a kind of trip takes.

@@ -137,7 +137,7 @@ func TestTheSchemaAgreesWithTheDecoder(t *testing.T) {
 	schema, err := compiler.Compile("schema.json")
 	Must(t, err)
 	for text, valid := range map[string]bool{
-		tidy: true, string(starter.Config("Hotel", "UTC", "", ingest.Proposal{Columns: starter.ExampleColumns})): true,
+		tidy: true, string(starter.Config(starter.Site{Name: "Hotel", Zone: "UTC", Bookings: ingest.Proposal{Columns: starter.ExampleColumns}})): true,
 		"advice: {percentil: 95}": false, "advice: {percentile: 950}": false, "mail: {tls: ssl}": false, "advice: {overrides: [{day: fri}]}": false,
 	} {
 		data, err := yaml.YAMLToJSON([]byte(text))

@@ -27,6 +27,7 @@ func (c *Config) checkBookings() {
 func (c *Config) checkRoster() {
 	c.checkSource("roster", &c.Roster.Source, fleet.ShiftFields)
 	c.Roster.Fleets = c.checkNames("roster.fleets", c.Roster.Fleets, fleetNames)
+	c.Roster.Statuses = c.checkNames("roster.statuses", c.Roster.Statuses, []string{"working", "off"})
 }
 
 func (c *Config) checkSource(section string, s *Source, fields []string) {

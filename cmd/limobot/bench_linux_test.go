@@ -14,32 +14,41 @@ import (
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
-// BenchmarkImport runs the real program on a CSV export of ten columns, into an empty store. Its
-// ids are in no order, which is the slower case.
+// BenchmarkImport runs the real program on an export of ten columns, into an empty store. Its ids are in
+// no order, which is the slower case.
 func BenchmarkImport(b *testing.B) {
-	for _, ids := range []string{"id", "no-id"} {
-		for _, rows := range []int{100_000, 300_000, 1_000_000} {
-			b.Run(fmt.Sprintf("%s/%d", ids, rows), func(b *testing.B) {
-				config := Write(b, b.TempDir(), "limobot.yaml", "site: {timezone: Europe/London}\nbookings: {file: jobs.csv}")
-				writeExport(b, filepath.Join(filepath.Dir(config), "jobs.csv"), ids, rows)
-				var peak int64
-				for b.Loop() {
-					cmd := exec.Command("limobot", "import", "--json", "--config", config, "--data-dir", b.TempDir())
-					output, err := cmd.Output()
-					Must(b, err)
-					Contains(b, string(output), fmt.Sprintf(`"added": %d`, rows))
-					if usage, ok := cmd.ProcessState.SysUsage().(*syscall.Rusage); ok {
-						peak = max(peak, usage.Maxrss)
-					}
+	for _, c := range []struct {
+		file, idColumn string
+		rows           int
+	}{
+		{"jobs.csv", "id", 100_000}, {"jobs.xlsx", "id", 100_000}, {"jobs.csv", "id", 300_000}, {"jobs.csv", "id", 1_000_000},
+		{"jobs.csv", "no-id", 100_000}, {"jobs.csv", "no-id", 1_000_000},
+	} {
+		b.Run(fmt.Sprintf("%s/%s/%d", c.file, c.idColumn, c.rows), func(b *testing.B) {
+			config := Write(b, b.TempDir(), "limobot.yaml", "site: {timezone: Europe/London}\nbookings: {file: "+c.file+"}")
+			writeExport(b, filepath.Join(filepath.Dir(config), c.file), c.idColumn, c.rows)
+			var peak int64
+			for b.Loop() {
+				cmd := exec.Command("limobot", "import", "--json", "--config", config, "--data-dir", b.TempDir())
+				output, err := cmd.Output()
+				Must(b, err)
+				Contains(b, string(output), fmt.Sprintf(`"added": %d`, c.rows))
+				if usage, ok := cmd.ProcessState.SysUsage().(*syscall.Rusage); ok {
+					peak = max(peak, usage.Maxrss)
 				}
-				b.ReportMetric(float64(peak)/1024, "peak-MB")
-				b.ReportMetric(b.Elapsed().Seconds()*1e6/float64(b.N*rows), "µs/row")
-			})
-		}
+			}
+			b.ReportMetric(float64(peak)/1024, "peak-MB")
+			b.ReportMetric(b.Elapsed().Seconds()*1e6/float64(b.N*c.rows), "µs/row")
+		})
 	}
 }
 
+// writeExport writes CSV, and for a workbook has LibreOffice save that with real dates and shared texts.
 func writeExport(b *testing.B, path, idColumn string, rows int) {
+	name, isWorkbook := strings.CutSuffix(path, ".xlsx")
+	if isWorkbook {
+		path = name + ".csv"
+	}
 	f, err := os.Create(path)
 	Must(b, err)
 	w := bufio.NewWriter(f)
@@ -52,6 +61,12 @@ func writeExport(b *testing.B, path, idColumn string, rows int) {
 	}
 	Must(b, w.Flush())
 	Must(b, f.Close())
+	if isWorkbook {
+		const textIDsAndBritishDates = "CSV:44,34,76,1,1/2,2057,false,true"
+		dir := filepath.Dir(path)
+		Must(b, exec.Command("soffice", "-env:UserInstallation=file://"+dir+"/profile", "--headless",
+			"--infilter="+textIDsAndBritishDates, "--convert-to", "xlsx", "--outdir", dir, path).Run())
+	}
 }
 
 // BenchmarkIdleDaemon measures the daemon between cycles, with a year of history in its store.

@@ -28,27 +28,36 @@ import (
 
 // checkup is the result of check.
 type checkup struct {
-	OK       bool     `json:"ok"`
-	Passed   []string `json:"passed"`
-	Proofs   []string `json:"proofs"` // of the robots, with --live
-	Warnings []string `json:"warnings"`
-	Errors   []string `json:"errors"`
+	OK       bool       `json:"ok"`
+	Passed   []string   `json:"passed"`
+	Proofs   []string   `json:"proofs"` // of the robots, with --live
+	Warnings []string   `json:"warnings"`
+	Errors   []string   `json:"errors"`
+	Remarks  []string   `json:"remarks"` // on what the exports hold and is not used
+	Days     []shownDay `json:"days"`
 
 	*app
 	config   *config.Config
 	live     bool
+	dayFlag  string
+	day      time.Time
 	failures []error
 }
 
 func (a *app) checkCommand() *cobra.Command {
 	k := &checkup{app: a, Passed: []string{}, Proofs: []string{}, Warnings: []string{}, Errors: []string{}}
+	k.Remarks, k.Days = []string{}, []shownDay{}
 	cmd := &cobra.Command{
-		Use:     "check",
-		Short:   "Check the config, the recipes and the export files",
-		Long:    "Check the config, the recipes and the export files. Nothing is stored or sent.",
-		Example: "  limobot check\n  limobot check --live",
+		Use:   "check",
+		Short: "Check the config, the recipes and the export files",
+		Long: "Check the config, the recipes and the export files, and show a day of each export as it was\n" +
+			"understood. Nothing is stored or sent.",
+		Example: "  limobot check\n  limobot check --day 2026-03-31\n  limobot check --live",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if _, err := timeFlag("day", k.dayFlag, time.UTC); err != nil {
+				return err
+			}
 			k.run(cmd.Context())
 			failure := errors.Join(k.failures...)
 			if k.OK = failure == nil; !k.OK {
@@ -58,6 +67,7 @@ func (a *app) checkCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().BoolVar(&k.live, "live", false, "also run the robots, and log in to the mail server")
+	cmd.Flags().StringVar(&k.dayFlag, "day", "", "show this `DATE` of each export (default today, or the nearest that it has)")
 	return cmd
 }
 
@@ -67,6 +77,15 @@ func (k *checkup) printFindings(w io.Writer) {
 	}
 	for _, line := range k.Proofs {
 		fmt.Fprintln(w, line)
+	}
+	for _, day := range k.Days {
+		fmt.Fprintf(w, "\n%s\n  %s\n", day.heading, strings.Join(day.Lines, "\n  "))
+	}
+	if len(k.Days) > 0 && len(k.Remarks)+len(k.Warnings) > 0 {
+		fmt.Fprintln(w)
+	}
+	for _, line := range k.Remarks {
+		fmt.Fprintln(w, "note:", line)
 	}
 	for _, line := range k.Warnings {
 		fmt.Fprintln(w, "warning:", line)
@@ -96,6 +115,7 @@ func (k *checkup) run(ctx context.Context) {
 	if k.config = c; !k.judge(err, "%s is valid", k.configPath) {
 		return
 	}
+	k.day, _ = timeFlag("day", k.dayFlag, c.Zone()) // it has been checked
 	k.warn(c.Doubts()...)
 	if ignored := c.IgnoredService(); ignored != "" {
 		k.warn(errors.New(ignored))
@@ -187,6 +207,9 @@ func (k *checkup) source(ctx context.Context, section string, source config.Sour
 	for _, note := range tally.Notes() {
 		k.warn(fmt.Errorf("%s: %s", export.Name, note))
 	}
+	for _, remark := range tally.Remarks {
+		k.Remarks = append(k.Remarks, export.Name+": "+secret.Redact(remark))
+	}
 	if order := result.OrderToSet(); order != "" {
 		k.warn(c.Fault(section+".date_order", "is not set; add date_order: %s now, because an export with no day after the 12th cannot show the order, and will fail", order))
 	}
@@ -194,15 +217,26 @@ func (k *checkup) source(ctx context.Context, section string, source config.Sour
 
 func (k *checkup) readBookings(export table.Export) (reading, error) {
 	bookings, err := ingest.OpenBookings(export, k.config)
-	if err == nil {
-		err = bookings.Jobs(func(string, fleet.Job) error { return nil }, func(string) {})
+	if err != nil {
+		return nil, err
 	}
-	if err == nil {
-		err = bookings.Trusted()
+	var jobs []fleet.Job
+	keep := func(_ string, job fleet.Job) error {
+		jobs = append(jobs, job)
+		return nil
 	}
-	return bookings, err
+	if err := bookings.Jobs(keep, func(string) {}); err != nil {
+		return nil, err
+	}
+	k.showBookings(jobs)
+	return bookings, bookings.Trusted()
 }
 
 func (k *checkup) readRoster(export table.Export) (reading, error) {
-	return ingest.ReadRoster(export, k.config, time.Now().In(k.config.Zone()))
+	roster, err := ingest.ReadRoster(export, k.config, time.Now().In(k.config.Zone()))
+	if err != nil {
+		return nil, err
+	}
+	k.showRoster(roster)
+	return roster, nil
 }

@@ -20,7 +20,8 @@ func (a *app) importCommand() *cobra.Command {
 		Use:   "import [FILE...]",
 		Short: "Add exports to the history",
 		Long: "Add exports to the history, or with no FILE collect the configured source.\n" +
-			"Reading an export again changes nothing, and a later export's jobs replace their earlier selves.",
+			"Reading an export again changes nothing, and a later export's jobs replace their earlier selves.\n" +
+			"Files that are named together do not remove each other's jobs.",
 		Example: "  limobot import 2025.xlsx 2026.csv\n  limobot import --from 2026-01-01\n  limobot import --roster march.xlsx",
 		RunE: func(cmd *cobra.Command, files []string) error {
 			c, err := a.loadConfig()
@@ -60,6 +61,9 @@ func (a *app) printRejections(imported bot.Imported) {
 	}
 	if more := imported.Rejected - len(listed); more > 0 {
 		fmt.Fprintf(a.stderr, "and %s more; --json lists the first 1,000 of each file\n", words.Number(more))
+	}
+	for _, remark := range imported.Remarks {
+		fmt.Fprintln(a.stderr, "note:", remark)
 	}
 	for _, warning := range imported.Warnings {
 		fmt.Fprintln(a.stderr, "warning:", warning)

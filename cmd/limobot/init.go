@@ -7,15 +7,12 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/starter"
-	"github.com/limobot/limobot/internal/table"
 	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/scrapers"
 )
@@ -24,50 +21,57 @@ type initResult struct {
 	Written []string            `json:"written"`
 	Columns map[string][]string `json:"columns"`
 	ToDo    []string            `json:"to_do"`
+	// Examples are the first rows of the bookings as they were understood, and RosterExamples of the roster.
+	Examples       []string            `json:"examples"`
+	RosterColumns  map[string][]string `json:"roster_columns"`
+	RosterExamples []string            `json:"roster_examples"`
+
+	proposed bool // the columns are from an export
 }
 
+// initFlags are init's.
+type initFlags struct{ bookings, roster, name, zone string }
+
 func (a *app) initCommand() *cobra.Command {
-	var export, name, zone string
+	var f initFlags
 	cmd := &cobra.Command{
 		Use:     "init",
 		Short:   "Write a commented config and example recipes",
-		Example: "  limobot init\n  limobot init --from bookings.csv --name \"Harbour Hotel\" --timezone Asia/Singapore",
+		Example: "  limobot init\n  limobot init --from bookings.csv --roster roster.xlsx --name \"Harbour Hotel\" --timezone Asia/Singapore",
 		Args:    cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			if _, err := os.Lstat(a.configPath); err == nil {
 				return fmt.Errorf("%s exists already, and was left alone; move it away, or name another file with --config", a.configPath)
 			}
-			result, err := writeStarter(a.configPath, export, name, zone)
+			result, err := writeStarter(a.configPath, f)
 			if err != nil {
 				return err
 			}
-			return a.print(result, func(w io.Writer) { printInit(w, result, export) })
+			return a.print(result, func(w io.Writer) { printInit(w, result) })
 		},
 	}
-	cmd.Flags().StringVar(&export, "from", "", "propose the columns from this `EXPORT` of bookings")
-	cmd.Flags().StringVar(&name, "name", "My Hotel", "the site's `NAME`")
-	cmd.Flags().StringVar(&zone, "timezone", "", "the site's `ZONE`, such as Asia/Singapore (default this machine's)")
+	cmd.Flags().StringVar(&f.bookings, "from", "", "propose the columns from this `EXPORT` of bookings")
+	cmd.Flags().StringVar(&f.roster, "roster", "", "propose the roster's columns and codes from this `EXPORT`")
+	cmd.Flags().StringVar(&f.name, "name", "My Hotel", "the site's `NAME`")
+	cmd.Flags().StringVar(&f.zone, "timezone", "", "the site's `ZONE`, such as Asia/Singapore (default this machine's)")
 	return cmd
 }
 
-func writeStarter(path, export, name, zone string) (result initResult, err error) {
-	if zone == "" {
-		zone = machineZone()
-		result.ToDo = append(result.ToDo, "Check site.timezone, which is "+zone+".")
+func writeStarter(path string, f initFlags) (result initResult, err error) {
+	if f.zone == "" {
+		f.zone = machineZone()
+		result.ToDo = append(result.ToDo, "Check site.timezone, which is "+f.zone+".")
 	}
-	location, err := config.ParseZone(zone)
+	zone, err := config.ParseZone(f.zone)
 	if err != nil {
 		return result, usagef("--timezone %v", err)
 	}
 	dir := filepath.Dir(path)
-	proposal := ingest.Proposal{Columns: starter.ExampleColumns}
-	if export != "" {
-		if proposal, err = propose(export, location); err != nil {
-			return result, err
-		}
-		export = relativeTo(dir, export)
+	site, err := propose(f, zone, dir)
+	if err != nil {
+		return result, err
 	}
-	result.Columns, result.ToDo = proposal.Columns, append(result.ToDo, toDo(proposal, export)...)
+	result.describe(site, zone)
 
 	// The config comes last, so that a failure leaves nothing in the way of another try.
 	for _, file := range []struct{ path, text string }{
@@ -75,7 +79,7 @@ func writeStarter(path, export, name, zone string) (result initResult, err error
 		{filepath.Join(dir, "recipes", "roster.yaml"), starter.RosterRecipe},
 		{filepath.Join(dir, "limobot.schema.json"), string(config.Schema())},
 		{filepath.Join(dir, "recipe.schema.json"), string(scrapers.RecipeSchema())},
-		{path, string(starter.Config(name, location.String(), export, proposal))},
+		{path, string(starter.Config(site))},
 	} {
 		if _, err := os.Lstat(file.path); err == nil {
 			continue
@@ -88,51 +92,29 @@ func writeStarter(path, export, name, zone string) (result initResult, err error
 	return result, nil
 }
 
-func propose(path string, zone *time.Location) (ingest.Proposal, error) {
-	export, err := table.Load(path)
-	if err != nil {
-		return ingest.Proposal{}, err
-	}
-	c := config.Default(zone)
-	c.Bookings.MaxRejected = 100 // check will tell of bad rows, once there is a config to correct
-	return ingest.Propose(export, c)
-}
-
-func toDo(p ingest.Proposal, export string) (list []string) {
-	switch {
-	case export == "":
-		list = append(list, "Edit recipes/bookings.yaml and bookings.columns for your application.",
-			"Set bookings.date_order if its dates look like 03/04/2026: on many days an export cannot show which part is the month.")
-	case p.Ambiguous != nil:
-		list = append(list, words.Sentence(p.Ambiguous.Error()))
-	case p.DateOrder != "":
-		list = append(list, fmt.Sprintf("Keep bookings.date_order, which is set to %s from this export: a shorter one may not show the order.", p.DateOrder))
-	}
-	if len(p.Unused) > 0 {
-		list = append(list, "Check that none of the columns left out is the pickup, a cancellation or a number of cars: "+words.QuoteAll(p.Unused, 12)+".")
-	}
-	if len(p.Types) > 0 {
-		list = append(list, fmt.Sprintf("Check the lengths of the %s under job_types.", words.Count(len(p.Types), "new type")))
-	}
-	if len(p.Statuses) > 0 {
-		list = append(list, "Say under bookings.statuses which of these mean cancelled: "+words.QuoteAll(p.Statuses, 8)+".")
-	}
-	return append(list, "Fill in roster, fleet and mail.", "Run `limobot check`, then `limobot run --dry-run --out report`.")
-}
-
-func printInit(w io.Writer, result initResult, export string) {
+func printInit(w io.Writer, result initResult) {
 	fmt.Fprintf(w, "Wrote %s.\n", words.And(result.Written))
-	if export != "" {
-		fmt.Fprintln(w, "\nColumns:")
-		for _, field := range fleet.JobFields {
-			if columns := result.Columns[field]; len(columns) > 0 {
-				fmt.Fprintf(w, "  %-11s %s\n", field, words.QuoteAll(columns, 5))
-			}
-		}
+	if result.proposed {
+		printProposal(w, "Columns", fleet.JobFields, result.Columns, result.Examples)
 	}
+	printProposal(w, "Roster's columns", fleet.ShiftFields, result.RosterColumns, result.RosterExamples)
 	fmt.Fprintln(w, "\nNext:")
 	for i, item := range result.ToDo {
 		fmt.Fprintf(w, "  %d. %s\n", i+1, item)
+	}
+}
+
+func printProposal(w io.Writer, title string, fields []string, columns map[string][]string, examples []string) {
+	if len(columns) > 0 {
+		fmt.Fprintf(w, "\n%s:\n", title)
+	}
+	for _, field := range fields {
+		if len(columns[field]) > 0 {
+			fmt.Fprintf(w, "  %-11s %s\n", field, words.QuoteAll(columns[field], 5))
+		}
+	}
+	if len(examples) > 0 {
+		fmt.Fprintf(w, "\nThe first rows, as they were understood:\n  %s\n", strings.Join(examples, "\n  "))
 	}
 }
 

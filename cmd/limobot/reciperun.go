@@ -120,7 +120,7 @@ func (a *app) collectOnFilm(ctx context.Context, c *config.Config, source config
 
 // allRows returns the header and the rows of all chunks, with no knowledge of their columns.
 func allRows(exports []table.Export, source config.Source) (rows [][]string, err error) {
-	opts := table.Options{Encoding: source.Encoding, Sheet: source.Sheet, Setting: "bookings"}
+	opts := table.Options{Encoding: source.Encoding, Sheet: source.Sheet, Setting: "bookings", Join: true}
 	if source.Desktop != "" {
 		opts.Setting = "roster"
 	}

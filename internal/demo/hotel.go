@@ -134,9 +134,8 @@ func (h *Hotel) guessMapping(export table.Export) error {
 		return fmt.Errorf("%w, in a config from `limobot init --from` that you then pass with --config", proposal.Ambiguous)
 	}
 	c.Site.Name, c.Bookings.Columns, c.Disposal.HourlyRate = filepath.Base(export.Name), proposal.Columns, 0
-	for name, length := range proposal.Types {
-		c.JobTypes[name] = config.JobType{Mean: cmp.Or(length, c.JobTypes[c.Bookings.DefaultType].Mean)}
-	}
+	c.Bookings.DurationUnit = proposal.DurationUnit
+	proposal.SetTypes(c)
 	h.Notes = append(h.Notes, "The export's columns and job lengths are guesses. To set them, write a config with `limobot init --from` and pass it with --config.")
 	return err
 }

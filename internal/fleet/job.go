@@ -101,7 +101,9 @@ func (t Types) Find(name string) (jt JobType, known bool) {
 }
 
 // JobFields names what an export of bookings may say of a job.
-var JobFields = []string{"id", "start", "end", "booked_at", "type", "status", "channel", "driver", "vehicle", "department", "cars"}
+var JobFields = []string{
+	"id", "start", "end", "duration", "return", "booked_at", "type", "status", "channel", "driver", "vehicle", "department", "cars",
+}
 
 // LongestJob bounds a job's length, and so how far back to look for jobs that are still running.
 const LongestJob = 14 * 24 * time.Hour
@@ -135,10 +137,15 @@ func CarID(booking string, car int) string {
 	return booking + carMark + strconv.Itoa(car) + ")"
 }
 
-// BookingID undoes CarID.
+const returnMark = " (return)"
+
+// ReturnID names the job that brings a booking's guests back, where both legs are in one row.
+func ReturnID(booking string) string { return booking + returnMark }
+
+// BookingID undoes CarID and ReturnID.
 func BookingID(id string) string {
 	booking, _, _ := strings.Cut(id, carMark)
-	return booking
+	return strings.TrimSuffix(booking, returnMark)
 }
 
 // BookingKey is what the keys of one booking's cars have in common. Without ids, those are the jobs that are alike.

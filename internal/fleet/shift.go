@@ -139,7 +139,7 @@ func (r DisposalRules) MayStart(t time.Time) bool {
 
 // ShiftFields names what a roster may say of a shift. A "shift" holds times or a code, for rosters
 // whose start is only a date.
-var ShiftFields = []string{"driver", "fleet", "start", "end", "count", "shift", "status"}
+var ShiftFields = []string{"driver", "fleet", "start", "end", "count", "shift", "status", "break", "note"}
 
 // OwnRosterHeader heads the rosters that limobot writes.
 var OwnRosterHeader = []string{"driver", "fleet", "start", "end", "count", "rostered_skill"}

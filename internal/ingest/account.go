@@ -10,6 +10,13 @@ import (
 	"github.com/limobot/limobot/internal/words"
 )
 
+func (s *sheet) placeOf(row table.Row) place {
+	if s.severalParts {
+		return place{row.Line, row.Sheet()}
+	}
+	return place{line: row.Line}
+}
+
 func (s *sheet) keep() { s.tally.Read, s.tally.Kept = s.tally.Read+1, s.tally.Kept+1 }
 
 // reject leaves a row out, unless it is only a total or a footer.
@@ -20,13 +27,70 @@ func (s *sheet) reject(row table.Row, reason error) {
 	}
 	s.tally.Read++
 	if s.tally.Rejected++; len(s.tally.Rejections) < maxListed {
-		s.tally.Rejections = append(s.tally.Rejections, Rejection{s.Name, row.Line, reason.Error()})
+		s.tally.Rejections = append(s.tally.Rejections, Rejection{s.Name, row.Line, s.placeOf(row).sheet, reason.Error()})
 	}
 }
 
 // refuse is the error of a table that one bad row spoils.
 func (s *sheet) refuse(row table.Row, reason error) error {
-	return fmt.Errorf("%s:%d: %w; correct that row", s.Name, row.Line, reason)
+	return fmt.Errorf("%s: %w; correct that row", s.placeOf(row).in(s.Name), reason)
+}
+
+// checkValues refuses a workbook in which a column that is used has a formula with no stored value.
+func (s *sheet) checkValues() error {
+	if !s.LacksValues {
+		return nil
+	}
+	used := s.used()
+	return s.Each(func(row table.Row) error {
+		i := slices.IndexFunc(used, row.LacksValue)
+		if i < 0 || row.IsNote() {
+			return nil
+		}
+		return fmt.Errorf("%s: the column %s holds a formula with no stored value; have the export write values, "+
+			"or open the workbook in a spreadsheet program and save it", s.placeOf(row).in(s.Name), words.Quote(s.nameOf(used[i])))
+	})
+}
+
+// warnOfRowsAbove points to rows of data that stand above the header, as after a careless sort.
+func (s *sheet) warnOfRowsAbove() {
+	var above remark
+	for _, row := range s.Above() {
+		cells := row.Cells()
+		_, hasClock, err := s.moment(row, s.columns["start"])
+		if err == nil && hasClock && 2*filled(cells) > filled(s.Header) && !isLabel(cells) && !table.IsNote(cells) {
+			above.note(s.placeOf(row), words.Quote(join(row, s.columns["start"])))
+		}
+	}
+	s.warnOf(above, "row", "above the header, and so not read; move the header to the top")
+}
+
+func filled(cells []string) (n int) {
+	for _, cell := range cells {
+		if cell != "" {
+			n++
+		}
+	}
+	return n
+}
+
+// remarkOnColumns names the columns that no field takes.
+func (s *sheet) remarkOnColumns(columns []int) {
+	var names []string
+	for _, column := range columns {
+		if s.Header[column] != "" {
+			names = append(names, s.Header[column])
+		}
+	}
+	if len(names) > 0 {
+		s.remark("no field is read from %s", words.QuoteAll(names, 20))
+	}
+}
+
+func (s *sheet) remark(format string, args ...any) {
+	if text := fmt.Sprintf(format, args...); !slices.Contains(s.tally.Remarks, text) {
+		s.tally.Remarks = append(s.tally.Remarks, text)
+	}
 }
 
 // noStart is the fault of a row that has no readable start, and so may not be data at all.
@@ -35,17 +99,35 @@ type noStart struct{ error }
 func (e noStart) Unwrap() error { return e.error }
 
 func (s *sheet) warn(format string, args ...any) {
-	s.tally.Warnings = append(s.tally.Warnings, fmt.Sprintf(format, args...))
+	if text := fmt.Sprintf(format, args...); !slices.Contains(s.tally.Warnings, text) {
+		s.tally.Warnings = append(s.tally.Warnings, text)
+	}
 }
 
 func (s *sheet) warnOf(r remark, noun, what string) {
 	if r.count > 0 {
-		s.warn("%s %s (line %d: %s)", words.Count(r.count, noun), what, r.line, r.example)
+		s.warn("%s", r.describe(noun, what))
 	}
 }
 
-// finish adds the warnings that all sheets share, and refuses an export with too many bad rows.
-func (s *sheet) finish() error {
+func (s *sheet) remarkOn(r remark, noun, what string) {
+	if r.count > 0 {
+		s.remark("%s", r.describe(noun, what))
+	}
+}
+
+// describe puts the first example after what happened, and before any cure that follows a semicolon.
+func (r remark) describe(noun, what string) string {
+	what, cure, hasCure := strings.Cut(what, "; ")
+	text := fmt.Sprintf("%s %s (%s: %s)", words.Count(r.count, noun), what, r.place, r.example)
+	if hasCure {
+		text += "; " + cure
+	}
+	return text
+}
+
+// warnOfReading adds the warnings that all sheets share.
+func (s *sheet) warnOfReading() {
 	if name := s.named(utcName, s.columns["start"]); name != "" && s.zoneless && s.source.ZoneOr(nil) == nil && s.dates.Zone.String() != "UTC" {
 		s.warn("the column %s was read as local time; if it is in UTC, set %s.timezone: UTC", words.Quote(name), s.section)
 	}
@@ -53,9 +135,16 @@ func (s *sheet) finish() error {
 	if s.Guessed() {
 		s.warn("some text is not UTF-8 and was read as windows-1252; if names look wrong, set %s.encoding", s.section)
 	}
+	if line := s.StrayQuote(); line > 0 {
+		s.warn("a quote on line %d is not closed until a later row, so it was read as plain text; check those rows", line)
+	}
+}
+
+// checkRejected refuses an export with too many bad rows.
+func (s *sheet) checkRejected() error {
 	t := s.tally
 	if bad := t.Rejected - s.harmless; tooMany(bad, t.Read, s.source.MaxRejected) {
-		first := t.Rejections[max(0, slices.IndexFunc(t.Rejections, func(r Rejection) bool { return !strings.HasPrefix(r.Reason, repeatsLine) }))]
+		first := t.Rejections[max(0, slices.IndexFunc(t.Rejections, func(r Rejection) bool { return !strings.HasPrefix(r.Reason, repeatsText) }))]
 		return fmt.Errorf("%s; %s of %s cannot be read, so none was used; correct the export or %s.columns, or raise %[4]s.max_rejected (%g%%)",
 			first, words.Number(bad), words.Count(t.Read, "row"), s.section, s.source.MaxRejected)
 	}
@@ -63,4 +152,4 @@ func (s *sheet) finish() error {
 }
 
 // Tally accounts for the rows that have been read.
-func (s *sheet) Tally() Tally { return s.tally }
+func (s *sheet) Tally() Tally { return *s.tally }

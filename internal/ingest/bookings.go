@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"hash/maphash"
@@ -13,8 +14,8 @@ import (
 )
 
 const (
-	repeatsLine = "repeats line "
-	maxCars     = 100 // for one row
+	repeatsText = "repeats "
+	maxCars     = 100 // for one booking
 )
 
 // Bookings is an export of jobs whose columns and date order are settled.
@@ -23,71 +24,107 @@ type Bookings struct {
 	settings config.Bookings
 	types    fleet.Types
 	statuses map[string]fleet.Status
+	unit     time.Duration // of a bare number in the duration column
 
-	at   struct{ id, start, end, bookedAt, kind, status, channel, driver, vehicle, department []int }
+	at struct {
+		id, start, end, duration, back, bookedAt                 []int
+		kind, status, channel, driver, vehicle, department, cars []int
+	}
 	rows int
-	seed maphash.Seed
-	// lastOf has the last row of each id that is on several. Ids are hashed to keep it small.
-	lastOf map[uint64]lastRow
 	// timed says, by field, whether any row has a time of day in it.
-	timed struct{ start, end, bookedAt bool }
+	timed         struct{ start, end, back, bookedAt bool }
+	guessedReturn []string // the names of the columns that were taken for a return leg
 
-	badEnd, badBookedAt, dayOnly, midnight remark
-	strangeTypes, strangeStatuses          unknowns
-	days                                   map[int]*dayCount
-	// Unplaced holds the date of each rejected row that had one.
+	seed    maphash.Seed
+	repeats map[int]repeat       // by the row's number
+	shared  map[string]*sharedID // by each id that is on several rows
+	twins   fleet.Twins
+
+	badEnd, badLength, badReturn, badCars, badBookedAt remark
+	dayOnly, midnight, grouped, hidden, struck         remark
+	firstGrouped, returns                              int
+	strangeTypes, strangeStatuses                      unknowns
+	days                                               map[int]*dayCount
+
+	// Unplaced holds the date of each job that had one, and no readable time.
 	Unplaced []time.Time
 	// Progress, if set, is told of the rows done so far.
 	Progress func(done, total int)
-}
-
-type lastRow struct {
-	line  int
-	start string
+	// Line is that of the row whose jobs are being given.
+	Line int
 }
 
 // OpenBookings looks over an export. It fails where the export as a whole cannot be understood.
 func OpenBookings(e table.Export, c *config.Config) (*Bookings, error) {
-	s, err := openSheet(e, "bookings", c.Bookings.Source, c.Zone(), headerScore(c.Bookings.Source, fleet.JobFields))
+	source := c.Bookings.Source
+	opts := optionsOf("bookings", source, headerScore(source, fleet.JobFields))
+	parts, err := openParts(e, opts, func(table.Part) bool { return source.Sheet == "" })
 	if err != nil {
 		return nil, err
 	}
-	if err := s.bind(fleet.JobFields, "start"); err != nil {
-		return nil, err
+	t, tally := joinBookings(parts, source)
+	for {
+		s := newSheet(t, "bookings", source, c.Zone())
+		s.tally, s.severalParts = &tally, len(parts) > 1
+		b := &Bookings{
+			sheet: s, settings: c.Bookings, types: c.Types(), statuses: statusWords(c.Bookings.Statuses),
+			seed: maphash.MakeSeed(), repeats: map[int]repeat{}, shared: map[string]*sharedID{}, twins: fleet.Twins{},
+			days: map[int]*dayCount{},
+		}
+		width := len(t.Header)
+		if err := b.bindFields(); err != nil {
+			return nil, err
+		}
+		// A later table may turn out to have more columns, which then need binding.
+		if err := b.look(); len(t.Header) == width {
+			return b, err
+		}
 	}
-	b := &Bookings{
-		sheet: s, settings: c.Bookings, types: c.Types(), statuses: statusWords(c.Bookings.Statuses),
-		seed: maphash.MakeSeed(), lastOf: map[uint64]lastRow{}, days: map[int]*dayCount{},
+}
+
+func (b *Bookings) bindFields() error {
+	if err := b.bind(fleet.JobFields, "start"); err != nil {
+		return err
 	}
-	at, of := &b.at, s.columns
-	at.id, at.start, at.end, at.bookedAt, at.kind = of["id"], of["start"], of["end"], of["booked_at"], of["type"]
-	at.status, at.channel, at.driver, at.vehicle, at.department = of["status"], of["channel"], of["driver"], of["vehicle"], of["department"]
-	return b, b.look()
+	b.guessReturn()
+	at, of := &b.at, b.columns
+	at.id, at.start, at.end, at.duration, at.back = of["id"], of["start"], of["end"], of["duration"], of["return"]
+	at.bookedAt, at.kind, at.status, at.channel = of["booked_at"], of["type"], of["status"], of["channel"]
+	at.driver, at.vehicle, at.department, at.cars = of["driver"], of["vehicle"], of["department"], of["cars"]
+	if b.has("duration") {
+		b.unit = units[cmp.Or(b.settings.DurationUnit, unitOf(b.nameOf(at.duration[0])))]
+	}
+	return b.checkValues()
 }
 
 // look is the first pass: it learns what only the whole export can say.
 func (b *Bookings) look() error {
-	ids := map[uint64]struct{}{}
+	ids, repeated := map[uint64]struct{}{}, map[uint64]bool{} // hashed, to keep them small
 	err := b.Each(func(row table.Row) error {
 		b.rows++
 		b.timed.start = b.observe(row, b.at.start) || b.timed.start
 		b.timed.end = b.observe(row, b.at.end) || b.timed.end
+		b.timed.back = b.observe(row, b.at.back) || b.timed.back
 		b.timed.bookedAt = b.observe(row, b.at.bookedAt) || b.timed.bookedAt
-		if id := label(row, b.at.id); id != "" {
+		if id := b.id(row); id != "" {
 			hash := maphash.String(b.seed, id)
-			if _, seen := ids[hash]; !seen {
-				ids[hash] = struct{}{}
-			} else if _, err := b.stamp(row, b.at.start); err == nil {
-				b.lastOf[hash] = lastRow{row.Line, join(row, b.at.start)}
+			if _, seen := ids[hash]; seen {
+				repeated[hash] = true
 			}
+			ids[hash] = struct{}{}
 		}
 		return nil
 	})
 	if err != nil {
 		return err
 	}
-	return b.settleOrder()
+	if err := b.settleOrder(); err != nil {
+		return err
+	}
+	return b.sortRepeats(repeated)
 }
+
+func (b *Bookings) id(row table.Row) string { return label(row, b.at.id) }
 
 // Complete reports whether the export shows no sign of having been cut off.
 func (b *Bookings) Complete() bool { return !b.CutOff }
@@ -99,41 +136,38 @@ func (b *Bookings) Rows() int { return b.rows }
 func (b *Bookings) HasStatus() bool { return b.has("status") }
 
 // Jobs calls keep with each job and a key that is the same in every export that holds it. It calls
-// spare with the key of each rejected row that has one, since that job has not vanished. It fails,
-// after the last row, if too many were rejected.
+// spare for each row that cannot be read, with a key for fleet.Spared, since that job has not vanished.
+// It fails, after the last row, if too many were rejected.
 func (b *Bookings) Jobs(keep func(key string, job fleet.Job) error, spare func(key string)) error {
-	twins := fleet.Twins{}
 	done := 0
 	err := b.Each(func(row table.Row) error {
 		if done++; b.Progress != nil && done%10_000 == 0 {
 			b.Progress(done, b.rows)
 		}
+		if repeat, found := b.repeats[done]; found {
+			if b.reject(row, repeat); repeat.harmless {
+				b.harmless++
+			}
+			return nil
+		}
 		job, err := b.job(row)
 		if b.CutOff && done == b.rows {
 			err = errors.New("the export is cut off in this row")
 		}
-		cars := 1
+		cars, sure := 1, false
 		if err == nil {
-			cars, err = b.count(row, "cars", 1, maxCars)
+			cars, sure, err = b.carsOf(row)
+		}
+		if !sure || err != nil {
+			b.spareRow(row, job.ID, spare)
 		}
 		if err != nil {
-			if b.reject(row, err); job.ID != "" {
-				spare(fleet.IDKey + job.ID)
+			if b.reject(row, err); errors.As(err, new(noStart)) {
+				b.noteUnplaced(row, b.at.start)
 			}
-			b.noteUnplaced(row, err)
 			return nil
 		}
-		b.keep()
-		b.noteDay(job.Start)
-		for car, id := 1, job.ID; car <= cars && err == nil; car++ {
-			if id == "" {
-				err = keep(twins.KeyOf(job), job)
-				continue
-			}
-			job.ID = fleet.CarID(id, car)
-			err = keep(fleet.IDKey+job.ID, job)
-		}
-		return err
+		return b.keepRow(row, job, cars, keep, spare)
 	})
 	if err != nil {
 		return err
@@ -141,28 +175,90 @@ func (b *Bookings) Jobs(keep func(key string, job fleet.Job) error, spare func(k
 	return b.finish()
 }
 
+// spareRow tells spare of a row whose jobs cannot all be read.
+func (b *Bookings) spareRow(row table.Row, id string, spare func(key string)) {
+	if id != "" {
+		spare(fleet.IDKey + id)
+		return
+	}
+	key := fleet.AnyDayKey
+	if day := b.dayOf(row, b.at.start); !day.IsZero() {
+		key = fleet.DayKey(day)
+	} else if row.IsNote() || filled(row.Cells()) < min(2, filled(b.Header)) {
+		return // it is no job
+	}
+	cars, _ := b.count(row, "cars", 1, maxCars)
+	for range max(1, cars) {
+		spare(key)
+	}
+}
+
+// keepRow gives keep a job for each car and leg of a row.
+func (b *Bookings) keepRow(row table.Row, job fleet.Job, cars int, keep func(string, fleet.Job) error, spare func(string)) error {
+	b.keep()
+	b.noteDay(job.Start)
+	b.noteLook(row)
+	b.Line = row.Line
+	legs := append(make([]fleet.Job, 0, 2), job)
+	unread := b.badReturn.count
+	if back, found := b.returnOf(row, job); found {
+		legs = append(legs, back)
+	} else if b.badReturn.count > unread && job.ID != "" {
+		spare(fleet.IDKey + job.ID)
+	}
+	firstCar := 1
+	if shared := b.shared[job.ID]; shared != nil {
+		if cars == shared.kept { // each car's row gives the number for the whole booking
+			cars = 1
+		}
+		firstCar = shared.nextCar
+		shared.nextCar += cars
+	}
+	for _, leg := range legs {
+		booking := leg.ID
+		for car := firstCar; car < firstCar+cars; car++ {
+			var key string
+			if booking == "" {
+				key = b.twins.KeyOf(leg)
+			} else {
+				leg.ID = fleet.CarID(booking, car)
+				key = fleet.IDKey + leg.ID
+			}
+			if err := keep(key, leg); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// noteLook notes a row that a person who opens the workbook might think was gone.
+func (b *Bookings) noteLook(row table.Row) {
+	if row.Hidden() {
+		b.hidden.note(b.placeOf(row), words.Quote(join(row, b.at.start)))
+	} else if row.Struck(b.at.start[0]) {
+		b.struck.note(b.placeOf(row), words.Quote(join(row, b.at.start)))
+	}
+}
+
 func (b *Bookings) job(row table.Row) (job fleet.Job, err error) {
-	job.ID = label(row, b.at.id)
+	job.ID = b.id(row)
 	start, hasClock, err := b.start(row, b.at.start)
-	switch last := b.lastOf[maphash.String(b.seed, job.ID)]; {
-	case err != nil:
+	if err != nil {
 		return job, err
-	case !b.timed.start:
+	}
+	if !b.timed.start {
 		return job, fmt.Errorf("%w; if the time has its own column, list both under bookings.columns.start", fault(row, "start", b.at.start, errNoClock))
-	case job.ID == "" || row.Line >= last.line:
-	case last.start == join(row, b.at.start):
-		b.harmless++
-		return job, fmt.Errorf("%s%d, which is used (id %s)", repeatsLine, last.line, words.Quote(job.ID))
-	default:
-		return job, fmt.Errorf("id %s comes again on line %d, which is used; if one id can have several jobs, add the start's columns to bookings.columns.id",
-			words.Quote(job.ID), last.line)
 	}
 	if !hasClock {
 		// Spreadsheets write midnight as a bare date.
-		b.midnight.note(row.Line, words.Quote(join(row, b.at.start)))
+		b.midnight.note(b.placeOf(row), words.Quote(join(row, b.at.start)))
 	}
 	job.Start, job.Type = start, label(row, b.at.kind)
 	job.End, job.BookedAt, job.Status = b.endOf(row, start), b.bookedAt(row), b.statusOf(label(row, b.at.status))
+	if !job.End.After(start) && len(b.at.duration) > 0 {
+		job.End = b.bookedEnd(row, start)
+	}
 	job.Channel, job.Driver = label(row, b.at.channel), label(row, b.at.driver)
 	job.Vehicle, job.Department = label(row, b.at.vehicle), label(row, b.at.department)
 	if job.Type != "" && job.Status != fleet.Cancelled && !job.End.After(start) {
@@ -187,7 +283,7 @@ func (b *Bookings) endOf(row table.Row, start time.Time) time.Time {
 		return end
 	}
 	if !errors.Is(err, errBlank) && !errors.Is(err, errNoClock) {
-		b.badEnd.note(row.Line, fault(row, "end", b.at.end, err).Error())
+		b.badEnd.note(b.placeOf(row), fault(row, "end", b.at.end, err).Error())
 	}
 	return time.Time{}
 }
@@ -200,10 +296,10 @@ func (b *Bookings) bookedAt(row table.Row) (bookedAt time.Time) {
 	switch {
 	case errors.Is(err, errBlank):
 	case err != nil:
-		b.badBookedAt.note(row.Line, fault(row, "booked_at", b.at.bookedAt, err).Error())
+		b.badBookedAt.note(b.placeOf(row), fault(row, "booked_at", b.at.bookedAt, err).Error())
 	case !b.timed.bookedAt:
 		// Midnight would date the booking too early, and hide how much comes in late.
-		b.dayOnly.note(row.Line, words.Quote(join(row, b.at.bookedAt)))
+		b.dayOnly.note(b.placeOf(row), words.Quote(join(row, b.at.bookedAt)))
 	default:
 		return bookedAt
 	}
@@ -212,7 +308,13 @@ func (b *Bookings) bookedAt(row table.Row) (bookedAt time.Time) {
 
 func (b *Bookings) finish() error {
 	b.warnOfCounts("cars")
+	b.warnOfLengths()
+	b.warnOfReturns()
 	b.warnOfPlaceholders()
+	b.warnOfRowsAbove()
+	b.warnOf(b.grouped, "id", "on several rows with one start, each row counted as a car")
+	b.warnOf(b.badCars, "job", "with an unreadable number of cars, counted as one")
+	b.warnOf(b.badLength, "job", "with an unusable duration, given the type's usual length")
 	b.warnOf(b.midnight, "job", "with a date but no time, taken as midnight")
 	b.warnOf(b.badEnd, "job", "with an unusable end, given the type's usual length")
 	b.warnOf(b.badBookedAt, "job", "with an unreadable booking time")
@@ -229,7 +331,14 @@ func (b *Bookings) finish() error {
 	if b.CutOff {
 		b.warn("the export is cut off, so jobs that it lacks were kept")
 	}
-	return b.sheet.finish()
+	b.warnOfReading()
+	b.remarkOn(b.hidden, "hidden row", "counted as demand")
+	b.remarkOn(b.struck, "struck-out row", "counted as demand")
+	b.remarkOnColumns(b.unused())
+	if err := b.checkRejected(); err != nil {
+		return err
+	}
+	return b.checkSpellings()
 }
 
 // Trusted fails where so many jobs' lengths or booking times had to be assumed that advice should
@@ -242,9 +351,16 @@ func (b *Bookings) Trusted() error {
 	case tooMany(b.strangeTypes.count, kept, b.settings.MaxUnknownTypes):
 		return fmt.Errorf("%s: %s of %s are of unknown type (%s); add them to job_types, or raise bookings.max_unknown_types (%g%%)",
 			b.Name, words.Number(b.strangeTypes.count), words.Count(kept, "job"), words.QuoteAll(b.strangeTypes.words, 5), b.settings.MaxUnknownTypes)
-	case tooMany(b.badBookedAt.count, kept, b.source.MaxRejected):
-		return fmt.Errorf("%s:%d: %s, and so for %s; correct the export or bookings.columns.booked_at",
-			b.Name, b.badBookedAt.line, b.badBookedAt.example, words.Count(b.badBookedAt.count, "job"))
+	}
+	for _, unread := range []struct {
+		field string
+		remark
+	}{{"booked_at", b.badBookedAt}, {"cars", b.badCars}, {"duration", b.badLength}} {
+		isChosen := unread.field != "duration" || b.isMapped("duration")
+		if isChosen && tooMany(unread.count, kept, b.source.MaxRejected) {
+			return fmt.Errorf("%s: %s, and so for %s; correct the export or bookings.columns.%s",
+				unread.place.in(b.Name), unread.example, words.Count(unread.count, "job"), unread.field)
+		}
 	}
 	return nil
 }

@@ -132,7 +132,7 @@ func TestProposals(t *testing.T) {
 	for data, want := range map[string]string{
 		"Limousine report\nRef;Booking Date;Booking Time;Pick-up Date;Pick-up Time;Drop-off Time;Service;Job Status;Chauffeur;Fare\n" +
 			"7;12.03.2026;09:00;13.03.2026;10:00;11:20;Tour;Held;A;45000\n8;12.03.2026;09:30;14.03.2026;11:00;12:20;Tour;Done;B;46000\n": "map[booked_at:[Booking Date Booking Time] driver:[Chauffeur] " +
-			"end:[Drop-off Time] id:[Ref] start:[Pick-up Date Pick-up Time] status:[Job Status] type:[Service]] dmy map[Tour:1h20m0s] [Held]",
+			"end:[Drop-off Time] id:[Ref] start:[Pick-up Date Pick-up Time] status:[Job Status] type:[Service]] dmy map[Tour:{1h20m0s 0s 2}] [Held]",
 		"id,created,when\n1,2026-03-01 08:00,2026-03-31 10:00\n1,2026-03-01 08:00,2026-03-31 11:00\n": "map[booked_at:[created] id:[] start:[when]]  map[] []",
 		"Tag,Zeit\n2026-03-31,10:00\n": "map[start:[Tag Zeit]]  map[] []",
 	} {
@@ -147,10 +147,17 @@ func FuzzExports(f *testing.F) {
 	f.Add("id,start,end,booked_at,type\n1,13/03/2026 10:00,11:00,2026-03-01,x\n")
 	f.Add("driver,fleet,start,end,count\nA,base,2026-03-31 21:00,09:00,1\n")
 	f.Add("Driver,30 Mar,31 Mar,1 Apr\nA,8-20,OFF,D\n")
+	f.Add("March 2026\n,FR 13,,SA 14,,SU 15\nName,In,Out,In,Out,In,Out\nA,8,20,D (1h break),,AL\nBreak,12-13\n\nKey\nE,6-14\nLeave\nA,2026-03-14\n")
+	f.Add("Week of 9 Mar 2026\nName,Mon,Tue,Wed,Thu,Fri\nA,\"8-12, 1-5 GC\",D\n,sick\n")
+	f.Add("id,start,Return Time,Hours,cars,note\n1,2026/3/13 下午 03:00,01:00+1,8,2,\"a\n1,2026-03-13 10:00,,,,b\"\nstart,id\n")
+	f.Add(calendarOf("UID:1|SUMMARY:Ann - early|DTSTART;TZID=Europe/London:20260313T080000|DURATION:PT8H|RRULE:FREQ=WEEKLY;COUNT=3"))
 	c := Config(f, "roster: {codes: {D: 8-20}}")
 	f.Fuzz(func(t *testing.T, data string) {
+		if strings.Contains(data, "Workbook") || strings.Contains(data, "<office:") || strings.HasPrefix(data, "\t") {
+			return // it may be for the converter, which is not ours to fuzz
+		}
 		if jobs, b, err := readJobs(c, data); err == nil {
-			if tally := b.Tally(); tally.Kept != len(jobs) || tally.Read != tally.Kept+tally.Rejected {
+			if tally := b.Tally(); tally.Kept > len(jobs) || tally.Read != tally.Kept+tally.Rejected {
 				t.Errorf("%d jobs against %+v", len(jobs), tally)
 			}
 		}
@@ -162,6 +169,7 @@ func FuzzExports(f *testing.F) {
 			}
 		}
 		_, _ = ingest.Propose(table.Export{Data: data}, c)
+		_, _ = ingest.ProposeRoster(table.Export{Data: data}, *c, time.Unix(1_775_000_000, 0))
 	})
 }
 

@@ -2,12 +2,15 @@ package ingest
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
@@ -16,19 +19,16 @@ import (
 	"github.com/limobot/limobot/internal/words"
 )
 
-// hints match the folded names that exports give each field.
+// hints match the names that exports give each field that is no time, as headingWords writes them.
 var hints = map[string]*regexp.Regexp{
-	"start":      regexp.MustCompile(`start|pick|^from|^pu|begin|schedul|^(trip|job|service|ride|travel|transfer)?(date|time|datetime|when)$`),
-	"end":        regexp.MustCompile(`^end|end(date|time|at|ed)|end$|stop|drop|finish|^to(date|time)?$|until|complet`),
-	"booked_at":  regexp.MustCompile(`book|creat|request|order|reserv|entered|made`),
-	"id":         regexp.MustCompile(`^(job|trip|booking|ride|order|reservation|res|conf|confirmation)?(id|no|nr|num|number|ref|reference)$`),
-	"type":       regexp.MustCompile(`^(job|trip|travel|service|booking|ride|transfer)?(type|category|kind)(id)?$|^service$`),
-	"status":     regexp.MustCompile(`status$`),
-	"channel":    regexp.MustCompile(`channel|^source$|^bookedvia$`),
-	"driver":     regexp.MustCompile(`^(driver|chauffeur)(name|id|no)?$`),
-	"vehicle":    regexp.MustCompile(`^(vehicle|car|limo|bike|plate|registration)(id|no|number|plate|reg)?$`),
-	"cars":       regexp.MustCompile(`^(no|number|num)?(of)?(cars|vehicles)$`),
-	"department": regexp.MustCompile(`department|^dept|costcent`),
+	"id": regexp.MustCompile(`^(?:(?:job|trip|booking|bkg|ride|order|reservation|res|conf|confirmation|transfer|voucher|ticket|ref) ?)?` +
+		`(?:id|no|nr|num|number|ref|reference|code)$|^(?:conf|confirmation|booking|reservation|job)$`),
+	"type":       regexp.MustCompile(`^(?:(?:job|trip|travel|service|booking|ride|transfer|svc) ?)?(?:type|category|kind)(?: ?id)?$|^service$`),
+	"channel":    regexp.MustCompile(`channel|^(?:booking )?source$|^booked via$`),
+	"driver":     regexp.MustCompile(`^(?:assigned )?(?:driver|chauffeur) ?(?:name|id|no)?$`),
+	"vehicle":    regexp.MustCompile(`^(?:vehicle|car|limo|bike|plate|registration) ?(?:id|no|number|plate|reg)?$`),
+	"cars":       regexp.MustCompile(`^(?:(?:no|number|num) ?)?(?:of ?)?(?:cars|vehicles)$|^(?:car|vehicle) (?:count|qty)$`),
+	"department": regexp.MustCompile(`department|^dept|cost ?cent`),
 }
 
 // Proposal is a guess at the settings that an export of bookings needs.
@@ -37,190 +37,246 @@ type Proposal struct {
 	// DateOrder is blank where the dates need none, or where Ambiguous says that they do not show it.
 	DateOrder when.Order
 	Ambiguous error
-	// Types holds the job types that the config lacks, with their median recorded length or 0.
-	Types map[string]time.Duration
+	// DurationUnit is that of the duration column, where it has bare numbers.
+	DurationUnit string
+	// Types holds the job types that the config lacks, and those whose length the export's ends show.
+	Types map[string]Length
 	// Unused names the columns that no field takes, and UTC says that the start's name does.
 	Unused   []string
 	UTC      bool
 	Statuses []string // that are not understood
+	// Examples are the first rows as they were understood.
+	Examples []Example
 }
 
-// column is what one column's cells look like.
-type column struct {
-	name                        string // as a mapping would give it
-	folded                      string
-	filled, dates, clocks, bare int
-	halves                      int // cells that say AM or PM
-	distinct                    map[string]bool
-	taken                       bool
+// Length is how long a type's jobs took. It is zero if none has an end.
+type Length struct {
+	Mean, SD time.Duration
+	Jobs     int
 }
 
-func (c *column) mostly(n int) bool { return n*10 > c.filled*8 }
-func (c *column) isDate() bool      { return c.mostly(c.dates) }
-func (c *column) isClock() bool {
-	return !c.isDate() && (c.mostly(c.clocks) || c.mostly(c.clocks+c.bare) && timeName.MatchString(c.folded))
+// SetTypes gives c the proposed types. One whose length is not known takes the default type's.
+func (p Proposal) SetTypes(c *config.Config) {
+	for name, length := range p.Types {
+		jobType := c.JobTypes[name]
+		jobType.Mean, jobType.SD = cmp.Or(length.Mean, c.JobTypes[c.Bookings.DefaultType].Mean), length.SD
+		c.JobTypes[name] = jobType
+	}
 }
 
-var timeName = regexp.MustCompile(`time|hour`)
+// Example is a job and the line that it came from.
+type Example struct {
+	Line int
+	fleet.Job
+}
+
+const examples = 3
+
+// unmappedScore rates a row as the header of an export whose columns are not known: it has words and no
+// dates, and the more of them look like fields, the better.
+func unmappedScore(cells []string) (score int) {
+	for _, cell := range cells {
+		if _, err := when.Parse(cell); err == nil {
+			return 0
+		}
+		if cell == "" || len(cell) > 40 {
+			continue
+		}
+		name := headingWords(cell)
+		isHint := func(hint *regexp.Regexp) bool { return hint.MatchString(name) }
+		if score++; timeName.MatchString(name) || dateNames.MatchString(name) || slices.ContainsFunc(slices.Collect(maps.Values(hints)), isHint) {
+			score += 3
+		}
+	}
+	return score
+}
+
+// openUnmapped returns the part of an export that has dates and the most rows, with its columns.
+func openUnmapped(e table.Export, section string, source config.Source, zone *time.Location) (best *sheet, columns []*column, err error) {
+	parts, err := openParts(e, optionsOf(section, source, unmappedScore), func(table.Part) bool { return false })
+	if err != nil {
+		return nil, nil, err
+	}
+	most := -1
+	for _, p := range parts {
+		if whyNotChosen(p, parts, section, source) != "" {
+			continue
+		}
+		s := newSheet(p.table, section, source, zone)
+		profiled := profile(s, s.unused())
+		rows := 0
+		if start, found := startOf(momentsOf(profiled)); found && !isLeaveSheet(p) {
+			rows = start.columns[0].filled
+		}
+		if rows > most {
+			best, columns, most = s, profiled, rows
+		}
+	}
+	if most == 0 {
+		return nil, nil, fmt.Errorf("%s: no column holds dates (the columns are %s); check that this is an export of %s, with a header line",
+			e.Name, words.QuoteAll(best.Header, 20), map[string]string{"bookings": "bookings", "roster": "shifts"}[section])
+	}
+	return best, columns, nil
+}
 
 // Propose works out the mapping of an export from its names and its cells.
 func Propose(e table.Export, c *config.Config) (Proposal, error) {
-	s, err := openSheet(e, "bookings", c.Bookings.Source, c.Zone(), func(cells []string) (score int) {
-		for _, cell := range cells {
-			if _, err := when.Parse(cell); err == nil {
-				return 0
-			}
-			if slices.ContainsFunc(fleet.JobFields, func(field string) bool { return len(cell) < 30 && hints[field].MatchString(fleet.Fold(cell)) }) {
-				score++
-			}
-		}
-		return score
-	})
+	s, columns, err := openUnmapped(e, "bookings", c.Bookings.Source, c.Zone())
 	if err != nil {
 		return Proposal{}, err
 	}
-	columns, err := profile(s)
-	if err != nil {
-		return Proposal{}, err
-	}
-	p := Proposal{Columns: proposeTimes(columns), Types: map[string]time.Duration{}}
-	if p.Columns["start"] == nil {
-		return p, fmt.Errorf("%s: no column holds dates (the columns are %s); check that this is an export of bookings, with a header line", e.Name, words.QuoteAll(s.Header, 20))
+	p := Proposal{Columns: proposeTimes(momentsOf(columns)), Types: map[string]Length{}}
+	free := func() []*column {
+		taken := slices.Concat(slices.Collect(maps.Values(p.Columns))...)
+		return slices.DeleteFunc(slices.Clone(columns), func(c *column) bool { return c.filled == 0 || slices.Contains(taken, c.name) })
 	}
 	for _, field := range fleet.JobFields {
-		fits := func(col *column) bool {
-			// An id that repeats a little is overlapping pages. One that repeats a lot is no id.
-			return !col.taken && col.filled > 0 && hints[field].MatchString(col.folded) && (field != "id" || len(col.distinct)*100 >= col.filled*95)
+		if p.Columns[field] != nil {
+			continue
 		}
-		switch i := slices.IndexFunc(columns, fits); {
-		case p.Columns[field] != nil:
-		case i >= 0 && field != "end" && field != "booked_at":
-			p.Columns[field], columns[i].taken = []string{columns[i].name}, true
-		case len(table.Columns(s.Header, field)) > 0:
+		if c := p.columnFor(field, free()); c != nil {
+			p.Columns[field] = []string{c.name}
+		} else if len(table.Columns(s.Header, field)) > 0 {
 			p.Columns[field] = []string{}
 		}
 	}
-	for _, col := range columns {
-		if col.filled > 0 && !slices.Contains(slices.Concat(slices.Collect(maps.Values(p.Columns))...), col.name) {
-			p.Unused = append(p.Unused, col.name)
-		}
+	for _, c := range free() {
+		p.Unused = append(p.Unused, c.name)
 	}
 	p.UTC = slices.ContainsFunc(p.Columns["start"], utcName.MatchString)
 	return p, p.try(e, *c)
 }
 
-func profile(s *sheet) ([]*column, error) {
-	const sample = 20_000
-	columns := make([]*column, len(s.Header))
-	for i, name := range s.Header {
-		columns[i] = &column{name: name, folded: fleet.Fold(name), distinct: map[string]bool{}}
-		if same := table.Columns(s.Header, name); name == "" {
-			columns[i].name = fmt.Sprintf("#%d", i+1)
-		} else if len(same) > 1 {
-			columns[i].name = fmt.Sprintf("%s#%d", name, slices.Index(same, i)+1)
+// proposeTimes sorts moments into the fields that are times. A name proposes, and the values must agree.
+func proposeTimes(moments []moment) map[string][]string {
+	const forEver = 100 * 365 * 24 * time.Hour
+	start, _ := startOf(moments)
+	mapping := map[string][]string{"start": start.names()}
+	for _, m := range moments {
+		field := ""
+		switch {
+		case m.columns[0] == start.columns[0]:
+		case m.meaning == endTime && m.hasClock() && m.mostlyWithin(start, 0, fleet.LongestJob):
+			field = "end"
+		case m.meaning == returnTime && m.mostlyWithin(start, -24*time.Hour, forEver):
+			field = "return"
+		case m.meaning == bookedTime && m.isDated() && m.mostlyWithin(start, -forEver, time.Hour):
+			field = "booked_at"
+		}
+		if field != "" && mapping[field] == nil {
+			mapping[field] = m.names()
 		}
 	}
-	rows, enough := 0, errors.New("enough")
-	err := s.Each(func(row table.Row) error {
-		if rows++; rows > sample {
-			return enough
-		}
-		for i, c := range columns {
-			if cell := row.Cell(i); cell != "" && !row.IsNote() {
-				c.count(cell, s.dates)
-			}
-		}
-		return nil
-	})
-	if errors.Is(err, enough) {
-		err = nil
-	}
-	return columns, err
-}
-
-func (c *column) count(cell string, dates when.Reader) {
-	c.filled++
-	c.distinct[cell] = true
-	if half := fleet.Fold(cell); half == "am" || half == "pm" {
-		c.halves++
-	}
-	stamp, err := when.Parse(cell)
-	if err != nil {
-		return
-	}
-	// Any five digits could be a workbook's date, so there the name must say so too.
-	_, notNumber := table.Number(cell)
-	if stamp.HasDate() && (notNumber != nil || hints["start"].MatchString(c.folded) || dateName.MatchString(c.folded)) {
-		for _, dates.Order = range []when.Order{when.DMY, when.MDY} {
-			if _, _, err := dates.Moments(stamp); err == nil {
-				c.dates++
-				break
-			}
-		}
-	}
-	if stamp.HasClock() && !stamp.IsDay() {
-		c.clocks++
-	} else if !stamp.HasDate() {
-		c.bare++
-	}
-}
-
-var dateName = regexp.MustCompile(`date|time|^end|finish|(at|on|ed)$`)
-
-// proposeTimes pairs each column of bare dates with the next of times, and sorts the results into
-// start, end and booked_at by their names.
-func proposeTimes(columns []*column) map[string][]string {
-	type moment struct {
-		names  []string
-		folded []string
-		dated  bool
-	}
-	var moments []moment
-	for i, c := range columns {
-		if c.taken || !c.isDate() {
-			continue
-		}
-		m := moment{[]string{c.name}, []string{c.folded}, true}
-		rivalled := !hints["start"].MatchString(c.folded) && !hints["booked_at"].MatchString(c.folded) && !hints["end"].MatchString(c.folded) &&
-			slices.ContainsFunc(columns[i+1:], func(other *column) bool { return other.isDate() && hints["start"].MatchString(other.folded) })
-		for _, next := range slices.Concat(columns[i+1:], columns[:i]) {
-			if !rivalled && c.clocks == 0 && !next.taken && next.isClock() && hints["booked_at"].MatchString(c.folded) == hints["booked_at"].MatchString(next.folded) {
-				m.names, m.folded, next.taken = append(m.names, next.name), append(m.folded, next.folded), true
-				break
-			}
-		}
-		last := slices.IndexFunc(columns, func(col *column) bool { return col.name == m.names[len(m.names)-1] })
-		if last+1 < len(columns) && columns[last+1].mostly(columns[last+1].halves) && len(m.names) == 2 {
-			m.names = append(m.names, columns[last+1].name)
-		}
-		moments, c.taken = append(moments, m), true
-	}
-	for _, c := range columns {
-		if !c.taken && c.isClock() {
-			moments = append(moments, moment{[]string{c.name}, []string{c.folded}, false})
-		}
-	}
-
-	mapping := map[string][]string{}
-	named := func(m moment, field string) bool { return slices.ContainsFunc(m.folded, hints[field].MatchString) }
-	take := func(field string, fits func(moment) bool) {
-		if i := slices.IndexFunc(moments, fits); i >= 0 && mapping[field] == nil {
-			mapping[field] = moments[i].names
-			moments = slices.Delete(moments, i, i+1)
-		}
-	}
-	take("start", func(m moment) bool { return m.dated && named(m, "start") && !named(m, "end") && !named(m, "booked_at") })
-	take("start", func(m moment) bool { return m.dated && named(m, "start") && !named(m, "end") })
-	take("start", func(m moment) bool { return m.dated && !named(m, "end") && !named(m, "booked_at") })
-	take("start", func(m moment) bool { return m.dated })
-	take("end", func(m moment) bool { return named(m, "end") })
-	take("booked_at", func(m moment) bool { return m.dated && named(m, "booked_at") })
 	return mapping
+}
+
+// columnFor chooses among columns for a field, or returns nil.
+func (p *Proposal) columnFor(field string, columns []*column) (best *column) {
+	highest := 0.0
+	for _, c := range columns {
+		score := 0.0
+		switch {
+		case field == "status":
+			score = statusScore(c)
+		case field == "duration":
+			if p.Columns["end"] == nil && durationName.MatchString(c.words) && c.isLength() {
+				score = 1
+			}
+		case hints[field] == nil || !hints[field].MatchString(c.words):
+		case field == "id":
+			score = idScore(c)
+		case field != "cars" || c.mostly(c.bare):
+			score = 1
+		}
+		if score > highest {
+			best, highest = c, score
+		}
+	}
+	if field == "duration" && best != nil {
+		p.DurationUnit = best.unit()
+	}
+	return best
+}
+
+// idScore refuses an id that repeats a lot, and prefers any other to the rows' own numbers.
+func idScore(c *column) float64 {
+	switch {
+	case len(c.distinct)*100 < c.filled*95:
+		return 0
+	case c.words == "no" && c.cells[0] == "1":
+		return 0
+	case c.words == "id" && c.cells[0] == "1":
+		return 1
+	}
+	return 2
+}
+
+var (
+	otherStatus   = anyOf(`pay paid payments? invoice billing flight driver chauffeur vehicle sms email member\pL* guest room vip marital`)
+	bookingStatus = anyOf(`booking job trip ride reservation res order transfer service`)
+	paymentWords  = wordSet("paid unpaid void voided refunded prepaid invoiced billed due authorized authorised")
+)
+
+// statusScore rates a column as the booking's own status, and not that of its payment or flight.
+func statusScore(c *column) float64 {
+	usual := statusWords(nil)
+	known := 0
+	for _, cell := range c.cells {
+		if _, found := usual[fleet.Fold(cell)]; found && !paymentWords[fleet.Fold(cell)] {
+			known++
+		}
+	}
+	paid := slices.ContainsFunc(c.cells, func(cell string) bool { return paymentWords[fleet.Fold(cell)] })
+	share := float64(known) / float64(c.filled)
+	switch isStatus := strings.HasSuffix(c.words, "status"); {
+	case otherStatus.MatchString(c.words), paid && known == 0:
+		return 0
+	case isStatus && bookingStatus.MatchString(c.words):
+		return 2 + share
+	case isStatus:
+		return 1 + share
+	case c.mostly(known):
+		return share
+	}
+	return 0
+}
+
+func (c *column) isLength() bool {
+	lengths := 0
+	for _, cell := range c.cells {
+		_, notLength := when.Duration(cell)
+		if _, notNumber := table.Number(cell); notLength == nil || notNumber == nil {
+			lengths++
+		}
+	}
+	return c.mostly(lengths)
+}
+
+// unit returns what a column's bare numbers count, by its name or else by their size. It is blank if it has none.
+func (c *column) unit() string {
+	var numbers []float64
+	for _, cell := range c.cells {
+		if n, err := table.Number(cell); err == nil && n > 0 {
+			numbers = append(numbers, n)
+		}
+	}
+	slices.Sort(numbers)
+	switch {
+	case len(numbers) == 0:
+		return ""
+	case unitOf(c.name) != "":
+		return unitOf(c.name)
+	case numbers[len(numbers)/2] <= 14:
+		return "hours"
+	case numbers[len(numbers)/2] <= 600:
+		return "minutes"
+	}
+	return "seconds"
 }
 
 // try reads the export with the proposed columns, to learn its date order, types and statuses.
 func (p *Proposal) try(e table.Export, c config.Config) error {
-	c.Bookings.Columns = p.Columns
+	c.Bookings.Columns, c.Bookings.DurationUnit = p.Columns, p.DurationUnit
 	b, err := OpenBookings(e, &c)
 	if b == nil {
 		return err
@@ -228,26 +284,51 @@ func (p *Proposal) try(e table.Export, c config.Config) error {
 	if p.DateOrder = b.OrderToSet(); err != nil {
 		p.Ambiguous, b.dates.Order = err, when.DMY
 	}
-	lengths := map[string][]time.Duration{}
+	if p.UTC {
+		b.dates.Zone = time.UTC
+	}
+	const mostTypes = 50
+	minutes := map[string][]float64{} // by the type's name
 	spelling := map[string]string{}
 	err = b.Jobs(func(_ string, job fleet.Job) error {
-		key := fleet.Fold(job.Type)
-		if _, known := b.types.Find(job.Type); known || spelling[key] == "" && len(spelling) >= 50 {
-			return nil
+		if len(p.Examples) < examples && p.Ambiguous == nil {
+			p.Examples = append(p.Examples, Example{b.Line, job})
 		}
-		if spelling[key] = cmp.Or(spelling[key], job.Type); job.End.After(job.Start) {
-			lengths[key] = append(lengths[key], job.End.Sub(job.Start))
+		name, key := job.Type, fleet.Fold(job.Type)
+		if jobType, known := b.types.Find(name); known {
+			name = jobType.Name
+		} else if spelling[key] == "" && len(spelling) >= mostTypes {
+			return nil
+		} else {
+			name = cmp.Or(spelling[key], name)
+			spelling[key], p.Types[name] = name, Length{}
+		}
+		if job.End.After(job.Start) && job.Status != fleet.Cancelled {
+			minutes[name] = append(minutes[name], job.End.Sub(job.Start).Minutes())
 		}
 		return nil
 	}, func(string) {})
-	for key, name := range spelling {
-		if p.Types[name] = 0; len(lengths[key]) > 0 {
-			slices.Sort(lengths[key])
-			p.Types[name] = max(lengths[key][len(lengths[key])/2].Round(time.Minute), time.Minute)
+	for name, lengths := range minutes {
+		const enough = 5 // to overrule a built-in length
+		if _, isNew := p.Types[name]; isNew || len(lengths) >= enough {
+			p.Types[name] = learnLength(lengths)
 		}
 	}
 	if p.Statuses = b.strangeStatuses.words; p.Ambiguous != nil {
 		return nil
 	}
 	return err
+}
+
+// learnLength leaves out the jobs that took over five times the median, which nobody closed on time.
+func learnLength(minutes []float64) Length {
+	slices.Sort(minutes)
+	limit := 5 * minutes[len(minutes)/2]
+	minutes = slices.DeleteFunc(minutes, func(m float64) bool { return m > limit })
+	mean, sd := stat.MeanStdDev(minutes, nil)
+	length := Length{Mean: time.Duration(max(1, math.Round(mean))) * time.Minute, Jobs: len(minutes)}
+	if len(minutes) >= 5 {
+		length.SD = time.Duration(math.Round(sd)) * time.Minute
+	}
+	return length
 }

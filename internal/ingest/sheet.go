@@ -17,14 +17,17 @@ import (
 // sheet is a table whose columns are bound to fields. Each kind of export is read through one.
 type sheet struct {
 	*table.Table
-	section string // of the config, for messages
-	source  config.Source
-	columns map[string][]int
-	dates   when.Reader
-	survey  when.Survey
-	numbers []when.Numbers // by column
+	section   string // of the config, for messages
+	source    config.Source
+	columns   map[string][]int
+	dates     when.Reader
+	survey    when.Survey
+	spellings when.Spellings
+	numbers   []when.Numbers // by column
 
-	tally    Tally
+	severalParts bool // so a row's place needs its sheet
+
+	tally    *Tally
 	harmless int // rejections that say nothing against the export
 	repeated remark
 	zoneless bool // some start has no offset
@@ -53,16 +56,21 @@ func namesOf(source config.Source, field string) []string {
 	return []string{field}
 }
 
+// openSheet opens an export that has one table.
 func openSheet(e table.Export, section string, source config.Source, zone *time.Location, score func([]string) int) (*sheet, error) {
-	t, err := table.Read(e, table.Options{Encoding: source.Encoding, Sheet: source.Sheet, Setting: section, Score: score})
+	t, err := table.Read(e, optionsOf(section, source, score))
 	if err != nil {
 		return nil, err
 	}
+	return newSheet(t, section, source, zone), nil
+}
+
+func newSheet(t *table.Table, section string, source config.Source, zone *time.Location) *sheet {
 	return &sheet{
-		Table: t, section: section, source: source, columns: map[string][]int{},
+		Table: t, section: section, source: source, columns: map[string][]int{}, tally: &Tally{},
 		dates:   when.Reader{Zone: source.ZoneOr(zone), Epoch1904: t.Epoch1904},
 		numbers: make([]when.Numbers, table.MaxColumns),
-	}, nil
+	}
 }
 
 // bind finds each field's columns. A field that is mapped or required must have them.
@@ -140,9 +148,26 @@ func (s *sheet) named(pattern *regexp.Regexp, columns []int) string {
 	return ""
 }
 
-// unused returns the columns that no field is bound to.
+// nameOf returns the name by which a mapping can give a column.
+func (s *sheet) nameOf(column int) string {
+	if column >= len(s.Header) || s.Header[column] == "" {
+		return fmt.Sprintf("#%d", column+1)
+	}
+	name := s.Header[column]
+	if same := table.Columns(s.Header, name); len(same) > 1 {
+		return fmt.Sprintf("%s#%d", name, slices.Index(same, column)+1)
+	}
+	return name
+}
+
+// used returns the columns that some field is bound to.
+func (s *sheet) used() []int {
+	return slices.Sorted(slices.Values(slices.Concat(slices.Collect(maps.Values(s.columns))...)))
+}
+
+// unused returns the others.
 func (s *sheet) unused() (columns []int) {
-	bound := slices.Concat(slices.Collect(maps.Values(s.columns))...)
+	bound := s.used()
 	for column := range s.Header {
 		if !slices.Contains(bound, column) {
 			columns = append(columns, column)
@@ -155,9 +180,15 @@ var carsName = regexp.MustCompile(`(?i)\b(cars|vehicles|qty|quantity)\b`)
 
 // warnOfCounts points to a column that looks like a number of cars, where field is not mapped.
 func (s *sheet) warnOfCounts(field string) {
-	if _, decided := s.source.Columns[field]; !decided && !s.has(field) && s.named(carsName, s.unused()) != "" {
+	if !s.isMapped(field) && !s.has(field) && s.named(carsName, s.unused()) != "" {
 		s.warn("each row counts as one car; set %s.columns.%s to %s if that is their number, or to [] if not", s.section, field, words.Quote(s.named(carsName, s.unused())))
 	}
+}
+
+// isMapped reports whether the config says which columns a field has, if only that it has none.
+func (s *sheet) isMapped(field string) bool {
+	_, mapped := s.source.Columns[field]
+	return mapped
 }
 
 func (s *sheet) has(field string) bool { return len(s.columns[field]) > 0 }
@@ -165,13 +196,15 @@ func (s *sheet) has(field string) bool { return len(s.columns[field]) > 0 }
 func (s *sheet) cell(row table.Row, field string) string { return join(row, s.columns[field]) }
 
 // join returns the cells of columns as one text.
-func join(row table.Row, columns []int) string {
+func join(row table.Row, columns []int) string { return joinCells(row.Cell, columns) }
+
+func joinCells(cellAt func(column int) string, columns []int) string {
 	if len(columns) == 1 {
-		return row.Cell(columns[0])
+		return cellAt(columns[0])
 	}
 	var cells []string
 	for _, column := range columns {
-		if cell := row.Cell(column); cell != "" {
+		if cell := cellAt(column); cell != "" {
 			cells = append(cells, cell)
 		}
 	}
@@ -180,7 +213,7 @@ func join(row table.Row, columns []int) string {
 
 // label is join for cells that name something. A spreadsheet may have turned the name 12 into 12.0.
 func label(row table.Row, columns []int) string {
-	text := join(row, columns)
+	text := joinCells(row.Stored, columns)
 	if whole, zeros, ok := strings.Cut(text, "."); ok && len(zeros) < 3 && strings.Trim(zeros, "0") == "" && strings.Trim(whole, "0123456789") == "" {
 		return whole
 	}

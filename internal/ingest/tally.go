@@ -17,10 +17,32 @@ const maxListed = 1000
 type Rejection struct {
 	File   string `json:"file"`
 	Line   int    `json:"line"`
+	Sheet  string `json:"sheet,omitempty"` // where the file has several
 	Reason string `json:"reason"`
 }
 
-func (r Rejection) String() string { return fmt.Sprintf("%s:%d: %s", r.File, r.Line, r.Reason) }
+func (r Rejection) String() string { return place{r.Line, r.Sheet}.in(r.File) + ": " + r.Reason }
+
+// place is where a row is in its file. It names a sheet only where the file has several.
+type place struct {
+	line  int
+	sheet string
+}
+
+func (p place) String() string {
+	if p.sheet == "" {
+		return fmt.Sprint("line ", p.line)
+	}
+	return fmt.Sprintf("line %d of %s", p.line, words.Quote(p.sheet))
+}
+
+// in writes the place as compilers do, for the start of a message.
+func (p place) in(file string) string {
+	if p.sheet == "" {
+		return fmt.Sprintf("%s:%d", file, p.line)
+	}
+	return fmt.Sprintf("%s:%d, in %s", file, p.line, words.Quote(p.sheet))
+}
 
 // Tally accounts for an export's rows: Read is Kept plus Rejected.
 type Tally struct {
@@ -31,12 +53,15 @@ type Tally struct {
 	Skipped    int         `json:"skipped"`
 	Rejections []Rejection `json:"rejections"`
 	Warnings   []string    `json:"warnings"`
+	// Remarks name what else the export holds, and why it was not used. They call for no action.
+	Remarks []string `json:"remarks"`
 }
 
 // Add counts another export in.
 func (t *Tally) Add(other Tally) {
 	t.Read, t.Kept, t.Rejected, t.Skipped = t.Read+other.Read, t.Kept+other.Kept, t.Rejected+other.Rejected, t.Skipped+other.Skipped
 	t.Rejections, t.Warnings = append(t.Rejections, other.Rejections...), append(t.Warnings, other.Warnings...)
+	t.Remarks = append(t.Remarks, other.Remarks...)
 }
 
 // Notes returns the warnings, led by one on the rejected rows.
@@ -46,7 +71,7 @@ func (t *Tally) Notes() []string {
 	}
 	var examples []string
 	for _, r := range t.Rejections[:min(3, len(t.Rejections))] {
-		examples = append(examples, fmt.Sprintf("line %d: %s", r.Line, r.Reason))
+		examples = append(examples, fmt.Sprintf("%s: %s", place{r.Line, r.Sheet}, r.Reason))
 	}
 	note := fmt.Sprintf("%s of %s left out (%s)", words.Number(t.Rejected), words.Count(t.Read, "row"), strings.Join(examples, "; "))
 	return append([]string{note}, t.Warnings...)
@@ -61,13 +86,13 @@ func tooMany(bad, all int, percent float64) bool {
 // remark is one kind of assumption, with how often it was made and the first example.
 type remark struct {
 	count   int
-	line    int
+	place   place
 	example string
 }
 
-func (r *remark) note(line int, example string) {
+func (r *remark) note(at place, example string) {
 	if r.count++; r.count == 1 {
-		r.line, r.example = line, example
+		r.place, r.example = at, example
 	}
 }
 

@@ -94,12 +94,15 @@ func (s *sheet) stamp(row table.Row, columns []int) (when.Stamp, error) {
 			continue
 		}
 		stamp, err := when.Parse(text)
-		if err == nil {
-			stamp, err = s.numbers[column].Resolve(stamp)
-		}
 		if err != nil || len(columns) > 2 {
 			// The parts may mean nothing alone, as with a column for the month or for AM and PM.
 			return when.Parse(join(row, columns))
+		}
+		if stamp, err = s.numbers[column].Resolve(stamp); err != nil {
+			if whole, wholeErr := when.Parse(join(row, columns)); wholeErr == nil && whole.HasDate() {
+				return whole, nil
+			}
+			return stamp, err
 		}
 		if filled++; filled == 1 {
 			joined = stamp
@@ -128,7 +131,16 @@ func fault(row table.Row, field string, columns []int, err error) error {
 	return fmt.Errorf("%s %s %w", field, words.Quote(join(row, columns)), err)
 }
 
-// start reads when a row begins.
+// moment reads the date and time in a row's columns.
+func (s *sheet) moment(row table.Row, columns []int) (moment time.Time, hasClock bool, err error) {
+	stamp, err := s.stamp(row, columns)
+	if err == nil {
+		moment, _, err = s.dates.Moments(stamp)
+	}
+	return moment, stamp.HasClock(), err
+}
+
+// start reads when a row begins, and notes what the sheet's warnings need of it.
 func (s *sheet) start(row table.Row, columns []int) (start time.Time, hasClock bool, err error) {
 	stamp, err := s.stamp(row, columns)
 	var second time.Time
@@ -139,9 +151,18 @@ func (s *sheet) start(row table.Row, columns []int) (start time.Time, hasClock b
 		return start, false, noStart{fault(row, "start", columns, err)}
 	}
 	if s.zoneless = s.zoneless || !stamp.HasZone(); !second.Equal(start) {
-		s.repeated.note(row.Line, words.Quote(join(row, columns)))
+		s.repeated.note(s.placeOf(row), words.Quote(join(row, columns)))
 	}
+	s.spellings.Add(stamp, start, row.Line, func() string { return row.Cell(columns[0]) })
 	return start, stamp.HasClock(), nil
+}
+
+// checkSpellings refuses an export whose dates a spreadsheet has half converted. Call it after the last row.
+func (s *sheet) checkSpellings() error {
+	if err := s.spellings.Check(); err != nil {
+		return fmt.Errorf("%s: %w", s.Name, err)
+	}
+	return nil
 }
 
 // end reads when a row that began at start is over. An end that has no date of its own, and that
@@ -154,6 +175,11 @@ func (s *sheet) end(row table.Row, columns []int, start time.Time) (time.Time, e
 	borrowed := !stamp.HasDate() || len(columns) > 1 && columns[0] == s.columns["start"][0]
 	if !stamp.HasDate() {
 		stamp = stamp.On(start)
+	}
+	if borrowed && stamp.NextDay() { // the mark counts from the row's date, which the start may be past already
+		if begun, err := s.stamp(row, s.columns["start"]); err == nil && begun.NextDay() {
+			stamp = stamp.On(fleet.AddDays(start, -1))
+		}
 	}
 	end, second, err := s.dates.Moments(stamp)
 	if err != nil {

@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -16,21 +15,26 @@ import (
 // A job whose time is not yet known is still a car on that day. Exports give it no time, a word such
 // as TBA, or 00:00.
 
-// noteUnplaced keeps the date of a row that was rejected for its time.
-func (b *Bookings) noteUnplaced(row table.Row, reason error) {
-	cell := row.Cell(b.at.start[0])
-	first, _, _ := strings.Cut(cell, " ")
-	if !errors.As(reason, new(noStart)) || len(b.Unplaced) >= maxListed || b.statuses[fleet.Fold(label(row, b.at.status))] == fleet.Cancelled {
-		return
+// noteUnplaced keeps the date in columns whose time cannot be read.
+func (b *Bookings) noteUnplaced(row table.Row, columns []int) {
+	cancelled := b.statuses[fleet.Fold(label(row, b.at.status))] == fleet.Cancelled
+	if day := b.dayOf(row, columns); !day.IsZero() && !cancelled && len(b.Unplaced) < maxListed {
+		b.Unplaced = append(b.Unplaced, day)
 	}
+}
+
+// dayOf returns the date with which columns begin, or the zero time.
+func (b *Bookings) dayOf(row table.Row, columns []int) time.Time {
+	cell := row.Cell(columns[0])
+	first, _, _ := strings.Cut(cell, " ")
 	for _, text := range []string{cell, first} {
 		if stamp, err := when.Parse(text); err == nil {
 			if day, _, err := b.dates.Moments(stamp); err == nil {
-				b.Unplaced = append(b.Unplaced, day)
-				return
+				return day
 			}
 		}
 	}
+	return time.Time{}
 }
 
 type dayCount struct {

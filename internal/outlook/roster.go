@@ -37,6 +37,14 @@ func JudgeRoster(ctx context.Context, db *store.Store, c *config.Config, export 
 			j.to = s.Start
 		}
 	}
+	for _, day := range export.Days {
+		if day.Before(j.from) {
+			j.from = day
+		}
+		if day.After(j.to) {
+			j.to = day
+		}
+	}
 	j.from, j.to = j.from.Add(-supply.Margin), j.to.Add(supply.Margin)
 	if j.trusted, err = db.Shifts(ctx, j.from, j.to); err != nil {
 		return j, err
@@ -101,14 +109,14 @@ func (r *commandRoster) believeAll() {
 	r.Memory.Forget(r.export.Extent())
 }
 
-// ImportRoster stores shifts that a person has imported at a time, and returns warnings of what was not
-// believed. Any change to hours that are over is believed, and with replace, any change at all.
-func ImportRoster(ctx context.Context, db *store.Store, c *config.Config, shifts []fleet.Shift, at time.Time, replace bool) ([]string, error) {
-	r, err := judgeForCommand(ctx, db, c, supply.Export{Shifts: shifts, At: at, Whole: replace}, true)
+// ImportRoster stores a roster that a person has imported, and returns warnings of what was not
+// believed. Any change to hours that are over is believed, and of an export that is Whole, any change at all.
+func ImportRoster(ctx context.Context, db *store.Store, c *config.Config, export supply.Export) ([]string, error) {
+	r, err := judgeForCommand(ctx, db, c, export, true)
 	if err != nil {
 		return nil, err
 	}
-	if replace {
+	if export.Whole {
 		r.believeAll()
 	}
 	for _, d := range r.Memory.Doubts(r.export.At) {
@@ -132,7 +140,7 @@ func RefreshRoster(ctx context.Context, db *store.Store, c *config.Config, at ti
 	if err != nil {
 		return err
 	}
-	r, err := judgeForCommand(ctx, db, c, supply.Export{Shifts: roster.Shifts, At: at}, false)
+	r, err := judgeForCommand(ctx, db, c, supply.Export{Shifts: roster.Shifts, Days: roster.Days, At: at}, false)
 	if err != nil {
 		return err
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/words"
 )
 
 var (
@@ -35,27 +36,56 @@ var ExampleColumns = map[string][]string{
 	"id": {"Job No"}, "start": {"Date", "Time"}, "end": {"Finished"}, "booked_at": {"Booked On"}, "type": {"Job Type"},
 }
 
-// Config returns a config for a site. File is the export that proposal was made from, or blank.
-func Config(name, zone, file string, proposal ingest.Proposal) []byte {
-	view := struct {
-		Name, Zone, File, DateOrder string
-		Columns, Types, Statuses    []string
-		UTC                         bool
-	}{UTC: proposal.UTC, Name: name, Zone: zone, File: file, DateOrder: string(proposal.DateOrder), Statuses: proposal.Statuses}
-	for _, field := range fleet.JobFields {
-		if columns, mapped := proposal.Columns[field]; len(columns) == 1 {
-			view.Columns = append(view.Columns, field+": "+quote(columns[0]))
+// Site is what is known of a new site. A file is the export that its proposal was made from, or blank.
+type Site struct {
+	Name, Zone               string
+	BookingsFile, RosterFile string
+	Bookings                 ingest.Proposal
+	Roster                   ingest.RosterProposal
+}
+
+// mapping writes a line for each field that has columns.
+func mapping(fields []string, columns map[string][]string) (lines []string) {
+	for _, field := range fields {
+		if names, mapped := columns[field]; len(names) == 1 {
+			lines = append(lines, field+": "+quote(names[0]))
 		} else if mapped {
-			view.Columns = append(view.Columns, field+": "+list(columns))
+			lines = append(lines, field+": "+list(names))
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(proposal.Types)) {
-		entry := "{mean: 70m}   # a guess, since the export has no end times: correct it"
-		if length := proposal.Types[name]; length > 0 {
-			entry = fmt.Sprintf("{mean: %.0fm}   # the median in the export", length.Minutes())
-		}
-		view.Types = append(view.Types, quote(name)+": "+entry)
+	return lines
+}
+
+// typeLines writes the default type and the proposed ones.
+func typeLines(types map[string]ingest.Length) (lines []string) {
+	const usual = "Single Trip"
+	if _, learned := types[usual]; !learned {
+		lines = append(lines, usual+": {mean: 70m, sd: 15m, aliases: [One Way]}")
 	}
+	for _, name := range slices.Sorted(maps.Keys(types)) {
+		length := types[name]
+		if length.Mean == 0 {
+			lines = append(lines, quote(name)+": {mean: 70m}   # a guess, since the export has no end times: correct it")
+			continue
+		}
+		entry := fmt.Sprintf("mean: %.0fm", length.Mean.Minutes())
+		if length.SD > 0 {
+			entry += fmt.Sprintf(", sd: %.0fm", length.SD.Minutes())
+		}
+		if _, isOwnType := types["One Way"]; name == usual && !isOwnType {
+			entry += ", aliases: [One Way]"
+		}
+		lines = append(lines, fmt.Sprintf("%s: {%s}   # from %s in the export", quote(name), entry, words.Count(length.Jobs, "job")))
+	}
+	return lines
+}
+
+// Config returns a config for a site.
+func Config(site Site) []byte {
+	view := struct {
+		Site
+		Columns, RosterColumns, Types []string
+	}{site, mapping(fleet.JobFields, site.Bookings.Columns), mapping(fleet.ShiftFields, site.Roster.Columns), typeLines(site.Bookings.Types)}
 	var text bytes.Buffer
 	parsed := template.Must(template.New("").Funcs(template.FuncMap{"quote": quote, "list": list}).Parse(configTemplate))
 	if err := parsed.Execute(&text, view); err != nil {

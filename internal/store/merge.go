@@ -20,7 +20,8 @@ import (
 
 // Export is a stream of jobs, so that a million need not be in memory at once.
 type Export interface {
-	// Jobs calls keep for each job, never twice with one key, and spare for each key that is present but unreadable.
+	// Jobs calls keep for each job, never twice with one key, and spare for each row that is
+	// unreadable, with a key for fleet.Spared.
 	Jobs(keep func(key string, job fleet.Job) error, spare func(key string)) error
 	// Complete is false where the export is known to lack rows.
 	Complete() bool
@@ -41,6 +42,8 @@ type MergeOptions struct {
 	Coming time.Time
 	// Hindsight means that the export was made later than Seen says, so its ends are not planned ones.
 	Hindsight bool
+	// Beside, if set, reports whether another export of the same import holds a job, which then stays.
+	Beside func(key string) bool
 }
 
 // Changes is what an export did to history.
@@ -181,9 +184,7 @@ func (m *merge) take(ctx context.Context, export Export) error {
 		return send()
 	}()
 	err := cmp.Or(writer.Wait(), readErr)
-	for _, key := range spared {
-		m.present(key)
-	}
+	m.spared = fleet.NewSpared(spared)
 	return err
 }
 
@@ -208,6 +209,8 @@ type merge struct {
 	coming             []int64 // rows of the missing jobs that are still to come
 	seed               maphash.Seed
 	keys               []uint64 // hashes of the export's keys that history had before
+	spared             fleet.Spared
+	dropped            []int64 // rows of the cars and legs that their booking, which is still there, no longer has
 }
 
 // stored is as much of a stored job as says whether it must be written again.

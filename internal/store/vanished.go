@@ -83,6 +83,11 @@ func (m *merge) removeVanished(ctx context.Context, complete bool) error {
 		return err
 	}
 	m.leaveComing()
+	if complete {
+		if err := m.remove(ctx, m.dropped, m.changes.First); err != nil {
+			return err
+		}
+	}
 	thin := func(d *day) bool { return d != nil && d.thin(m.opts.MaxMissing) }
 	partial := !complete || thin(&whole)
 	for _, n := range slices.Sorted(maps.Keys(m.days)) {
@@ -91,14 +96,26 @@ func (m *merge) removeVanished(ctx context.Context, complete bool) error {
 			m.changes.Retained += len(d.missing)
 			continue
 		}
-		for _, row := range d.missing {
-			if _, err := m.tx.ExecContext(ctx, "UPDATE jobs SET removed_at = ? WHERE rowid = ?", m.opts.Seen(d.date).Unix(), row); err != nil {
-				return err
-			}
+		if err := m.remove(ctx, d.missing, d.date); err != nil {
+			return err
 		}
-		m.changes.Removed += len(d.missing)
 	}
 	return nil
+}
+
+func (m *merge) remove(ctx context.Context, rows []int64, day time.Time) error {
+	for _, row := range rows {
+		if _, err := m.tx.ExecContext(ctx, "UPDATE jobs SET removed_at = ? WHERE rowid = ?", m.opts.Seen(day).Unix(), row); err != nil {
+			return err
+		}
+	}
+	m.changes.Removed += len(rows)
+	return nil
+}
+
+func (m *merge) holds(key string) bool {
+	_, held := slices.BinarySearch(m.keys, maphash.String(m.seed, key))
+	return held
 }
 
 // checkMoves refuses, at a site that is running, an export with a third of its jobs at other times. Those
@@ -137,7 +154,10 @@ func (m *merge) findMissing(ctx context.Context) error {
 			if err := rows.Scan(&row, &key, &start); err != nil {
 				return err
 			}
-			if _, held := slices.BinarySearch(m.keys, maphash.String(m.seed, key)); held {
+			switch {
+			case m.holds(key), m.holds(fleet.BookingKey(key)), m.spared.Claim(key, time.Unix(start, 0).In(m.zone)):
+				return nil
+			case m.opts.Beside != nil && m.opts.Beside(key):
 				return nil
 			}
 			d := m.dayOf(time.Unix(start, 0))
@@ -152,7 +172,22 @@ func (m *merge) findMissing(ctx context.Context) error {
 			return err
 		}
 	}
-	return nil
+	return m.findDropped(ctx)
+}
+
+// findDropped finds the cars and legs that a booking has lost, wherever in time they were.
+func (m *merge) findDropped(ctx context.Context) error {
+	return each(ctx, m.tx, func(rows *sql.Rows) error {
+		var row int64
+		var key string
+		if err := rows.Scan(&row, &key); err != nil {
+			return err
+		}
+		if booking := fleet.BookingKey(key); !m.holds(key) && m.holds(booking) && m.spared[booking] == 0 {
+			m.dropped = append(m.dropped, row)
+		}
+		return nil
+	}, "SELECT rowid, key FROM jobs WHERE key LIKE '#% (%)' AND rowid <= ? AND removed_at IS NULL", m.lastOldRow)
 }
 
 // windows returns the stretches of time that the export speaks for, each from a first start to a

@@ -10,11 +10,11 @@ import (
 // guessHeader returns a way to score rows for a reader that knows no column's name. It picks the
 // first row that is about half as wide as the widest or more and holds no bare number, passing over
 // titles that stand above a wider row of names.
-func guessHeader(source records) (score func([]string) int, err error) {
+func guessHeader(source records, opts Options) (score func([]string) int, err error) {
 	var rows [][]string
 	widest := 0
-	err = source(func(_ int, raw []string) bool {
-		if cells, filled := cleanRow(raw); filled > 0 {
+	err = source(func(r *record) bool {
+		if cells, filled := r.cleaned(opts.epoch1904); filled > 0 {
 			rows, widest = append(rows, cells), max(widest, filled)
 		}
 		return len(rows) < headerSearch
@@ -72,13 +72,4 @@ func filledCells(cells []string) (filled int) {
 		}
 	}
 	return filled
-}
-
-// cleanRow returns a clean copy of a row, and how many of its cells have text.
-func cleanRow(raw []string) (cells []string, filled int) {
-	cells = make([]string, len(raw))
-	for i := range raw {
-		cells[i], _ = clean(raw[i])
-	}
-	return cells, filledCells(cells)
 }

@@ -35,44 +35,51 @@ func declaredCharset(data string) string {
 	return ""
 }
 
-// readHTML reads the page's tables as one, numbering rows through the page: reports are often cut
-// into a table for each day. Tables that do not have the best header are left out.
-func readHTML(text string, opts Options) (*Table, error) {
-	var p page
+// htmlParts lists a page's tables, with their rows numbered through the page. Those that have the best
+// header are one part, since reports are often cut into a table for each day.
+func htmlParts(text string, opts Options) ([]Part, error) {
+	p := page{used: opts.used}
 	if err := p.read(text); err != nil {
 		return nil, err
 	}
-	var best *Table
-	scores := make([]int, len(p.tables))
-	for i, rows := range p.tables {
+	var tables []*Table
+	for _, rows := range p.tables {
 		t, err := findHeader(rows.records, opts)
 		if err != nil {
 			return nil, err
 		}
-		if scores[i] = t.score; best == nil || t.score > best.score || !best.Found && t.better(best) {
-			best = t
-		}
+		tables = append(tables, t)
 	}
+	best := Best(tables)
 	switch {
 	case (best == nil || !best.Found) && Export{Data: text}.IsLoginPage():
 		return nil, ErrLoginPage
 	case best == nil || best.Header == nil:
 		return nil, errors.New("this is a web page with no table in it, perhaps an error page; open it in a browser to see")
 	}
+
+	parts, _ := onlyPart(best, nil)
+	var joined []records
+	for i, t := range tables {
+		if t.score == best.score {
+			joined = append(joined, t.records)
+			continue
+		}
+		open := func() (*Table, error) { return t, nil }
+		parts = append(parts, Part{Noun: "table", Name: strconv.Itoa(i + 1), Chosen: true, open: open})
+	}
 	best.CutOff = len(p.open) > 0
-	best.records = func(yield func(int, []string) bool) error {
+	best.records = func(yield func(*record) bool) error {
 		more := true
-		for i, rows := range p.tables {
-			if more && scores[i] == best.score {
-				_ = rows.records(func(line int, cells []string) bool { // packed rows cannot fail
-					more = yield(line, cells)
-					return more
-				})
-			}
+		for i := 0; more && i < len(joined); i++ {
+			_ = joined[i](func(r *record) bool { // packed rows cannot fail
+				more = yield(r)
+				return more
+			})
 		}
 		return nil
 	}
-	return best, nil
+	return parts, nil
 }
 
 // page collects tables from a stream of tokens, since a tree of a large export would not fit in
@@ -81,12 +88,13 @@ type page struct {
 	tables []*packed
 	open   []*openTable // innermost last
 	line   int
-	bytes  int
+	used   *usage
 }
 
 type openTable struct {
 	rows    *packed
 	cells   []string
+	marks   []mark
 	text    strings.Builder
 	inCell  bool
 	columns int // that the current cell spans
@@ -97,6 +105,7 @@ type openTable struct {
 // spanning is a cell from an earlier row that reaches down.
 type spanning struct {
 	text string
+	mark mark
 	rows int
 }
 
@@ -128,7 +137,7 @@ func (p *page) read(text string) error {
 
 func (p *page) tag(tag html.Token, closing bool) error {
 	if tag.DataAtom == atom.Table && !closing {
-		t := &openTable{rows: &packed{}, above: map[int]spanning{}}
+		t := &openTable{rows: &packed{used: p.used}, above: map[int]spanning{}}
 		p.tables, p.open = append(p.tables, t.rows), append(p.open, t)
 		return nil
 	}
@@ -163,18 +172,20 @@ func (t *openTable) endCell() {
 	text := strings.Join(strings.Fields(t.text.String()), " ")
 	t.text.Reset()
 	t.inCell = false
+	var merged mark
 	for range t.columns {
 		if t.depth > 1 {
-			t.above[len(t.cells)] = spanning{text, t.depth - 1}
+			t.above[len(t.cells)] = spanning{text, merged | fromAbove, t.depth - 1}
 		}
-		t.cells, text = append(t.cells, text), ""
+		t.cells, t.marks = append(t.cells, text), append(t.marks, merged)
+		text, merged = "", fromLeft
 	}
 }
 
 func (t *openTable) fillFromAbove() {
 	for cell := t.above[len(t.cells)]; cell.rows > 0; cell = t.above[len(t.cells)] {
-		t.above[len(t.cells)] = spanning{cell.text, cell.rows - 1}
-		t.cells = append(t.cells, cell.text)
+		t.above[len(t.cells)] = spanning{cell.text, cell.mark, cell.rows - 1}
+		t.cells, t.marks = append(t.cells, cell.text), append(t.marks, cell.mark)
 	}
 }
 
@@ -184,12 +195,8 @@ func (p *page) endRow(t *openTable) error {
 	}
 	t.fillFromAbove()
 	p.line++
-	before := t.rows.bytes
-	err := t.rows.add(p.line, t.cells)
-	t.cells = t.cells[:0]
-	if p.bytes += t.rows.bytes - before; p.bytes > MaxFileBytes {
-		return errTooMuchText
-	}
+	err := t.rows.add(&record{line: p.line, cells: t.cells, marks: t.marks})
+	t.cells, t.marks = t.cells[:0], t.marks[:0]
 	return err
 }
 

@@ -126,48 +126,47 @@ func listsIn(text string) ([]rowList, error) {
 	return lists, nil
 }
 
-func readJSON(text string, opts Options) (*Table, error) {
+func jsonParts(text string, opts Options) ([]Part, error) {
 	lists, err := listsIn(text)
 	if err != nil {
 		return nil, err
 	}
-	var paths []string
+	var parts []Part
 	for _, list := range lists {
-		paths = append(paths, list.path)
+		parts = append(parts, Part{Noun: "list", Name: list.path, open: func() (*Table, error) {
+			page, err := list.page()
+			if err != nil {
+				return nil, err
+			}
+			return page.table(opts)
+		}})
 	}
-	pages := map[string]JSONPage{}
-	t, err := choosePart("list", paths, opts, func(path string) (*Table, error) {
-		page, err := lists[slices.Index(paths, path)].page()
-		if err != nil {
-			return nil, err
-		}
-		pages[path] = page
-		return page.table(opts)
-	})
-	if err != nil {
-		return nil, err
-	}
-	const cure = "ask for all of them in the address, or turn the pages with a response step"
-	switch page := pages[t.Sheet]; {
-	case page.Total > len(page.Rows):
-		return nil, fmt.Errorf("it holds only %s of the %s rows that it says there are; %s",
-			words.Number(len(page.Rows)), words.Number(page.Total), cure)
-	case (page.More || page.Pages > 1) && page.Total != len(page.Rows):
-		return nil, fmt.Errorf("it says that more rows follow on another page; %s", cure)
-	default:
-		t.Stated, t.Sheet = max(page.Total, 0), ""
-	}
-	return t, nil
+	return choose(parts, opts)
 }
 
 func (p JSONPage) table(opts Options) (*Table, error) {
-	var rows packed
+	rows := packed{used: opts.used}
 	for i, row := range slices.Concat([][]string{p.Header}, p.Rows) {
-		if err := rows.add(i+1, row); err != nil {
+		if err := rows.add(&record{line: i + 1, cells: row}); err != nil {
 			return nil, err
 		}
 	}
-	return findHeader(rows.records, opts)
+	t, err := findHeader(rows.records, opts)
+	t.Stated, t.incomplete = max(p.Total, 0), p.checkWhole()
+	return t, err
+}
+
+// checkWhole fails if the page is not the whole list.
+func (p JSONPage) checkWhole() error {
+	const cure = "ask for all of them in the address, or turn the pages with a response step"
+	switch {
+	case p.Total > len(p.Rows):
+		return fmt.Errorf("it holds only %s of the %s rows that it says there are; %s",
+			words.Number(len(p.Rows)), words.Number(p.Total), cure)
+	case (p.More || p.Pages > 1) && p.Total != len(p.Rows):
+		return fmt.Errorf("it says that more rows follow on another page; %s", cure)
+	}
+	return nil
 }
 
 func (l rowList) page() (JSONPage, error) {

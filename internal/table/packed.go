@@ -7,49 +7,62 @@ import "strings"
 type packed struct {
 	text  strings.Builder
 	ends  []uint32 // of each cell in text
+	marks []mark
 	rows  []packedRow
-	bytes int // of the cells given so far
+	used  *usage
 }
 
-type packedRow struct{ line, cells int32 }
+type packedRow struct {
+	line   int32
+	cells  int16
+	hidden bool
+}
 
-func (p *packed) add(line int, cells []string) error {
-	for len(cells) > 0 && cells[len(cells)-1] == "" {
-		cells = cells[:len(cells)-1]
+// usage is how much of the limits an export has taken up, in all of its parts.
+type usage struct {
+	bytes, rows int
+	unpacked    uint64 // bytes of the files in an archive
+}
+
+func (p *packed) add(r *record) error {
+	width := len(r.cells)
+	for width > 0 && r.cells[width-1] == "" && r.markOf(width-1) == 0 {
+		width--
 	}
 	switch {
-	case len(cells) == 0:
+	case width == 0:
 		return nil
-	case len(cells) > MaxColumns:
-		return errWideRow(line)
-	case len(p.rows) >= MaxRows:
+	case width > MaxColumns:
+		return errWideRow(r.line)
+	case p.used.rows > MaxRows:
 		return errTooManyRows()
 	}
-	for _, cell := range cells {
+	for i, cell := range r.cells[:width] {
 		if len(cell) > MaxCellBytes {
-			return errLongCell(line)
+			return errLongCell(r.line)
 		}
 		// Shared strings and merged cells let a small file stand for any amount of text.
-		if p.bytes += len(cell) + 1; p.bytes > MaxFileBytes {
+		if p.used.bytes += len(cell) + 1; p.used.bytes > MaxFileBytes {
 			return errTooMuchText
 		}
 		p.text.WriteString(cell)
-		p.ends = append(p.ends, uint32(p.text.Len()))
+		p.ends, p.marks = append(p.ends, uint32(p.text.Len())), append(p.marks, r.markOf(i))
 	}
-	p.rows = append(p.rows, packedRow{int32(line), int32(len(cells))})
+	p.used.rows++
+	p.rows = append(p.rows, packedRow{int32(r.line), int16(width), r.hidden})
 	return nil
 }
 
-func (p *packed) records(yield func(int, []string) bool) error {
-	text, ends, start := p.text.String(), p.ends, uint32(0)
-	var cells []string
+func (p *packed) records(yield func(*record) bool) error {
+	text, first, start := p.text.String(), 0, uint32(0)
+	var r record
 	for _, row := range p.rows {
-		cells = cells[:0]
-		for _, end := range ends[:row.cells] {
-			cells, start = append(cells, text[start:end]), end
+		last := first + int(row.cells)
+		r = record{int(row.line), r.cells[:0], p.marks[first:last:last], row.hidden}
+		for _, end := range p.ends[first:last] {
+			r.cells, start = append(r.cells, text[start:end]), end
 		}
-		ends = ends[row.cells:]
-		if !yield(int(row.line), cells) {
+		if first = last; !yield(&r) {
 			break
 		}
 	}

@@ -1,7 +1,6 @@
 package table
 
 import (
-	"fmt"
 	"maps"
 	"regexp"
 	"slices"
@@ -13,54 +12,42 @@ import (
 
 	"github.com/limobot/limobot/internal/charset"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/format/xlsx"
 )
 
-// Row is one line of data. It is valid only during the call that receives it.
+// Row is one line of data. It is valid only during the call that receives it, unless it is from Rows or All.
 type Row struct {
-	Line  int
-	cells []string
-	table *Table
+	Line    int
+	record  *record
+	table   *Table
+	section *Table // which is not table where several were joined
 }
 
-// Each calls visit with every row under the header, but for blank rows and repeats of the header.
-func (t *Table) Each(visit func(Row) error) error {
-	var failed error
-	rows := 0
-	err := t.records(func(line int, cells []string) bool {
-		if line <= t.HeaderLine || t.blank(cells) || t.repeatsHeader(cells) {
-			return true
-		}
-		if rows++; rows > MaxRows {
-			failed = fmt.Errorf("%s: %w", t.Name, errTooManyRows())
-		} else {
-			failed = visit(Row{line, cells, t})
-		}
-		return failed == nil
-	})
-	if err != nil {
-		return fmt.Errorf("%s: %w", t.Name, err)
+// Sheet names the part of the export that the row is in, or is blank.
+func (r Row) Sheet() string { return r.section.Sheet }
+
+// Hidden reports whether a workbook hides the row.
+func (r Row) Hidden() bool { return r.record.hidden }
+
+// Width is the number of cells in the row.
+func (r Row) Width() int { return len(r.record.cells) }
+
+// Struck reports whether the text in column i is struck out.
+func (r Row) Struck(i int) bool { return xlsx.Style(r.record.markOf(r.Origin(i)))&xlsx.Struck != 0 }
+
+// LacksValue reports whether column i holds a formula with no stored value.
+func (r Row) LacksValue(i int) bool { return xlsx.Style(r.record.markOf(i))&xlsx.Uncalculated != 0 }
+
+// FromAbove reports whether column i is merged with the cell above it, whose text it has.
+func (r Row) FromAbove(i int) bool { return r.record.markOf(i)&fromAbove != 0 }
+
+// Origin returns the column that holds the text of column i. It is i, unless that cell is merged with
+// those at its left.
+func (r Row) Origin(i int) int {
+	for i > 0 && r.record.markOf(i)&fromLeft != 0 {
+		i--
 	}
-	return failed
-}
-
-func (t *Table) blank(cells []string) bool {
-	return !slices.ContainsFunc(cells, func(cell string) bool {
-		text, _ := clean(cell)
-		return text != ""
-	})
-}
-
-func (t *Table) repeatsHeader(cells []string) bool {
-	for i, name := range t.Header {
-		text := ""
-		if i < len(cells) {
-			text, _ = clean(cells[i])
-		}
-		if !strings.EqualFold(text, name) {
-			return false
-		}
-	}
-	return true
+	return i
 }
 
 // Titles returns the first cell of each line above the header.
@@ -72,14 +59,34 @@ func (t *Table) Guessed() bool { return t.guessed }
 
 // Cell returns column i without padding. A missing cell, and a word for nothing such as NULL or
 // N/A, is blank. The text may share memory with the whole export.
-func (r Row) Cell(i int) string {
-	if i < 0 || i >= len(r.cells) {
+func (r Row) Cell(i int) string { return unlessNothing(r.Text(i)) }
+
+// Text is Cell, with the words for nothing left in.
+func (r Row) Text(i int) string {
+	if i < 0 || i >= r.Width() {
 		return ""
 	}
-	text, guessed := clean(r.cells[i])
+	return r.clean(r.record.shown(i, r.section.Epoch1904))
+}
+
+// Stored is Cell, with a workbook's dates and times left as numbers. An id that is made from it stays
+// the same when the cell is given another format.
+func (r Row) Stored(i int) string {
+	if i < 0 || i >= r.Width() {
+		return ""
+	}
+	return unlessNothing(r.clean(r.record.cells[i]))
+}
+
+func (r Row) clean(cell string) string {
+	text, guessed := clean(cell)
 	if guessed {
 		r.table.guessed = true
 	}
+	return text
+}
+
+func unlessNothing(text string) string {
 	if len(text) <= 6 {
 		for _, nothing := range [...]string{"null", "(null)", "n/a", "#n/a", "na", "nan", "nat", "none", "nil", `\N`, "-", "--", "–", "—"} {
 			if strings.EqualFold(text, nothing) {
@@ -91,7 +98,7 @@ func (r Row) Cell(i int) string {
 }
 
 // isShort reports whether the row has fewer cells than the header.
-func (r Row) isShort() bool { return len(r.cells) < len(r.table.Header) }
+func (r Row) isShort() bool { return r.Width() < len(r.section.Header) }
 
 var note = regexp.MustCompile(`(?i)^(?:#\s|\x60{3}|[-=_*+ ]{3,}$|\(?[\d,.]+ (?:rows?|records?|jobs|bookings|results?)\b|` +
 	`(?:(?:grand |sub-? ?|daily |day )?totals?|sum|summe|gesamt|count|average|generated|printed|exported|created|` +
@@ -100,12 +107,22 @@ var note = regexp.MustCompile(`(?i)^(?:#\s|\x60{3}|[-=_*+ ]{3,}$|\(?[\d,.]+ (?:r
 // IsNote reports whether the row opens like a total, a rule or a footer, or repeats a title. Ask
 // only about rows that could not be read as data.
 func (r Row) IsNote() bool {
-	for i := range r.cells {
-		if text, _ := clean(r.cells[i]); text != "" {
-			return note.MatchString(text) || strings.HasSuffix(strings.ToLower(text), " total") || r.table.titles[text]
+	for _, cell := range r.record.cells {
+		if text, _ := clean(cell); text != "" {
+			return opensNote(text) || r.section.titles[text]
 		}
 	}
 	return true
+}
+
+// IsNote reports whether the first of cells that has text opens like a total, a rule or a footer.
+func IsNote(cells []string) bool {
+	i := slices.IndexFunc(cells, func(cell string) bool { return cell != "" })
+	return i < 0 || opensNote(cells[i])
+}
+
+func opensNote(text string) bool {
+	return note.MatchString(text) || strings.HasSuffix(strings.ToLower(text), " total")
 }
 
 func clean(cell string) (text string, guessed bool) {
@@ -157,11 +174,14 @@ func Columns(header []string, name string) []int {
 			alike = append(alike, i)
 		}
 	}
-	match := numbered.FindStringSubmatch(name)
-	switch {
-	case len(exact) > 0:
+	if len(exact) > 0 {
 		return exact
-	case match == nil:
+	}
+	if !strings.Contains(name, "#") {
+		return alike
+	}
+	match := numbered.FindStringSubmatch(name)
+	if match == nil {
 		return alike
 	}
 	n, _ := strconv.Atoi(match[2])
@@ -176,7 +196,7 @@ func Columns(header []string, name string) []int {
 
 // Cells returns a copy of every cell, as Cell gives them.
 func (r Row) Cells() []string {
-	cells := make([]string, len(r.cells))
+	cells := make([]string, r.Width())
 	for i := range cells {
 		cells[i] = r.Cell(i)
 	}

@@ -1,5 +1,5 @@
-// Package table reads CSV, TSV, XLSX, HTML and JSON tables as people save them, also from a ZIP
-// archive. It finds the header and yields clean rows, and knows nothing of what they mean.
+// Package table reads tables as people save them: CSV, TSV, workbooks, HTML, JSON and calendars, also
+// from a ZIP archive. It finds the header and yields clean rows, and knows nothing of what they mean.
 package table
 
 import (
@@ -10,14 +10,16 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"time"
 )
 
 // Limits, far above real use. One hotel's year is about 100,000 rows and 15 MB.
 const (
 	MaxFileBytes     = 256 << 20
-	MaxUnpackedBytes = 1 << 30 // of an XLSX file
+	MaxUnpackedBytes = 1 << 30 // of a workbook or an archive
 	MaxRows          = 5_000_000
 	MaxColumns       = 1000
+	MaxHeldCells     = 5_000_000 // of a table that is held in memory, as a roster is
 	MaxCellBytes     = 128 << 10
 )
 
@@ -39,14 +41,22 @@ type Options struct {
 	// Score rates a row as the header. The best row wins, and 0 means not a header. Without it the
 	// header is guessed from the shape of the first rows.
 	Score func(cells []string) int
+	// Join has Read join the parts that have the columns. Without it, several such parts are an error.
+	Join bool
+	// Near is the time around which a calendar's endless repeats are listed. Zero means now.
+	Near time.Time
+	// ByAttendee gives a calendar's event a row for each person who attends it.
+	ByAttendee bool
 
-	unpacked bool // the export came out of an archive
+	unpacked  bool // the export came out of an archive
+	epoch1904 bool
+	used      *usage
 }
 
 // Table is an export whose header has been found.
 type Table struct {
 	Name       string
-	Sheet      string // blank unless the export is a workbook, or an archive of several files
+	Sheet      string // the name of its part of the export
 	Header     []string
 	HeaderLine int
 	// Found is false where no row scored. Header is then the likeliest row, to show in a message.
@@ -56,16 +66,21 @@ type Table struct {
 	CutOff bool
 	// Stated is how many rows the export itself says that it has, or 0.
 	Stated int
+	// LacksValues is set where some cell is a formula with no stored value.
+	LacksValues bool
+	// Calendar is set where the rows are the events of an iCalendar file.
+	Calendar bool
 
-	records records
-	score   int
-	guessed bool
-	titles  map[string]bool // first cells of the lines above the header, which paged reports repeat
+	records    records
+	firstLine  int      // of the first header, which is above HeaderLine if a later one is better
+	sections   []*Table // that were joined to make it
+	incomplete error    // why its rows may not be used
+	score      int
+	rate       func(cells []string) int // which gave the score
+	guessed    bool
+	strayQuote *int
+	titles     map[string]bool // first cells of the lines above the header, which paged reports repeat
 }
-
-// records calls yield with each row's first line and its cells, which are valid only in that
-// call, until yield returns false. It can be called again.
-type records func(yield func(line int, cells []string) bool) error
 
 // Load reads a file into an export.
 func Load(path string) (Export, error) {
@@ -96,57 +111,74 @@ func Load(path string) (Export, error) {
 	return Export{Name: path, Data: data.String()}, nil
 }
 
-// Read recognises the export's format from its content and finds its header.
-func Read(e Export, opts Options) (*Table, error) {
-	t, err := read(e.Data, opts)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", e.Name, err)
-	}
-	t.Name = e.Name
-	return t, nil
+// IsWorkbook reports whether the export may be one, in which a date can be a count of days.
+func (e Export) IsWorkbook() bool {
+	return strings.HasPrefix(e.Data, zipMark) || strings.HasPrefix(e.Data, compoundMark)
 }
 
-func read(data string, opts Options) (*Table, error) {
+func partsOf(data string, opts Options) ([]Part, error) {
 	switch {
 	case strings.HasPrefix(data, zipMark):
-		return readZip(data, opts)
-	case strings.HasPrefix(data, "\xd0\xcf\x11\xe0"):
-		return nil, errors.New("this is an old binary Excel file (.xls), or a workbook with a password; save it as .xlsx without a password, or as CSV")
+		return zipParts(data, opts)
+	case strings.HasPrefix(data, compoundMark), isBareXLS(data):
+		return xlsParts(data, opts)
 	case strings.HasPrefix(data, "%PDF"):
 		return nil, errors.New("this is a PDF; export the table as CSV or XLSX")
 	case strings.HasPrefix(data, "\x1f\x8b"):
 		return nil, errors.New("this is a gzip archive; unpack it first")
 	}
-	return readText(data, opts)
+	return textParts(data, opts)
 }
 
 // findHeader returns a table whose header is the best of the first rows of source.
 func findHeader(source records, opts Options) (*Table, error) {
+	t := &Table{records: source, rate: opts.Score, Epoch1904: opts.epoch1904}
 	if opts.Score == nil {
 		var err error
-		if opts.Score, err = guessHeader(source); err != nil {
-			return nil, err
+		if opts.Score, err = guessHeader(source, opts); err != nil {
+			return t, err
 		}
 	}
-	t := &Table{records: source}
 	width := 0
 	var above []string
-	err := source(func(line int, raw []string) bool {
-		cells, filled := cleanRow(raw)
+	var scored []*record // rows that could head a table
+	linesAbove := map[int]int{}
+	err := source(func(r *record) bool {
+		cells, filled := r.cleaned(opts.epoch1904)
 		if filled == 0 {
 			return true
 		}
-		if score := opts.Score(cells); score > t.score || score == t.score && filled > width {
-			t.Header, t.HeaderLine, t.score, t.Found, width = cells, line, score, score > 0, filled
-			t.titles = map[string]bool{}
-			for _, title := range above {
-				t.titles[title] = true
-			}
+		score := opts.Score(cells)
+		if score > t.score || score == t.score && filled > width {
+			t.Header, t.HeaderLine, t.score, t.Found, width = cells, r.line, score, score > 0, filled
+		}
+		if linesAbove[r.line] = len(above); score > 0 {
+			scored = append(scored, r.clone())
 		}
 		above = append(above, cells[slices.IndexFunc(cells, func(cell string) bool { return cell != "" })])
 		return len(above) < headerSearch
 	})
+	t.firstLine = t.HeaderLine
+	// The best header may be that of a second table, under one with fewer columns.
+	if i := slices.IndexFunc(scored, t.isShorterHeader); i >= 0 {
+		t.firstLine = min(t.firstLine, scored[i].line)
+	}
+	t.titles = map[string]bool{}
+	for _, title := range above[:linesAbove[t.firstLine]] {
+		t.titles[title] = true
+	}
 	return t, err
+}
+
+// isShorterHeader reports whether nearly all of a row's cells name columns of t.
+func (t *Table) isShorterHeader(r *record) bool {
+	cells, strangers := t.laterHeader(r), 0
+	for _, cell := range cells {
+		if cell != "" && len(Columns(t.Header, cell)) == 0 {
+			strangers++
+		}
+	}
+	return cells != nil && 4*strangers <= filledCells(cells)
 }
 
 // better reports whether t's header is more convincing than other's.

@@ -63,20 +63,6 @@ var sheet = [][]any{{"id", "driver", "note"}, {1, "José", `a, "b"`}, {2, nil, "
 
 const asJSON = `[{"id": 1, "driver": "José", "note": "a, \"b\""}, {"id": 2, "driver": null, "note": "x"}]`
 
-// zipped takes each file's name and then its content.
-func zipped(t testing.TB, files ...string) string {
-	var data bytes.Buffer
-	archive := zip.NewWriter(&data)
-	for file := range slices.Chunk(files, 2) {
-		w, err := archive.Create(file[0])
-		Must(t, err)
-		_, err = w.Write([]byte(file[1]))
-		Must(t, err)
-	}
-	Must(t, archive.Close())
-	return data.String()
-}
-
 func savedWays(t testing.TB) map[string]string {
 	return map[string]string{
 		"clean":              clean,
@@ -102,8 +88,8 @@ func savedWays(t testing.TB) map[string]string {
 		"JSON lines":         `{"id": 1, "driver": "Jos\u00e9", "note": ["a", "\"b\""]}` + "\n" + `{"note": "x", "id": 2}` + "\n",
 		"JSON lists":         `{"columns": ["id", "driver", "note"], "rows": [[1, "José", "a, \"b\""], [2, null, "x"]]}`,
 		"GraphQL":            `{"data": {"jobs": {"edges": [{"node": {"id": 1, "driver": "José", "note": "a, \"b\""}}, {"node": {"id": 2, "note": "x"}}], "pageInfo": {"hasNextPage": false}}}}`,
-		"ZIP":                zipped(t, "README.txt", "driver", "__MACOSX/._jobs.csv", "driver", "out/jobs.csv", clean, "totals.csv", "sum\n2"),
-		"ZIP of a workbook":  zipped(t, "jobs.xlsx", workbook(t, map[string][][]any{"Jobs": sheet})),
+		"ZIP":                Zip("README.txt", "driver", "__MACOSX/._jobs.csv", "driver", "out/jobs.csv", clean, "totals.csv", "sum\n2"),
+		"ZIP of a workbook":  Zip("jobs.xlsx", workbook(t, map[string][][]any{"Jobs": sheet})),
 		"HTML": `<html><table><tr><td>Harbour Hotel<table><tr><th>id<th>driver<th>note<tr><td>1<td><b>Jos&eacute;</b><script>x</script><td>a,<br>"b"</table>` +
 			`</td></tr></table><table><tr><th>id<th>driver<th>note<tr><td colspan=2>2&nbsp;<td>x</table>`,
 	}
@@ -159,7 +145,7 @@ func TestRefusals(t *testing.T) {
 	Must(t, archive.Close())
 	for data, reason := range map[string]string{
 		" \r\n\r\n":                    "the file is empty",
-		"\xd0\xcf\x11\xe0\xa1\xb1\x1a": "old binary Excel file (.xls)",
+		"\xd0\xcf\x11\xe0\xa1\xb1\x1a": "damaged or cut off",
 		asJSON[:50]:                    "the JSON is damaged or cut off",
 		`{"error": "expired"}`:         "no list of rows",
 		`{"recordsTotal": 9, "recordsFiltered": 3, "data": ` + asJSON + `}`:     "only 2 of the 3 rows",
@@ -168,14 +154,14 @@ func TestRefusals(t *testing.T) {
 		`{"hits": {"total": {"value": 137}, "hits": ` + asJSON + `}}`:           "only 2 of the 137 rows",
 		`{"links": {"next": "/jobs?page=2"}, "data": ` + asJSON + `}`:           "more rows follow",
 		`{"today": ` + asJSON + `, "tomorrow": ` + asJSON + `}`:                 `the lists "today" and "tomorrow" all have the columns`,
-		strings.Repeat("[", 100):                            "nests over 64 levels",
-		zipped(t, "1.csv", clean, "2.csv", clean):           `the files "1.csv" and "2.csv" all have the columns`,
-		zipped(t, "jobs.pdf", "%PDF"):                       "no CSV, XLSX, HTML or JSON file",
-		zipped(t, "jobs.csv", zipped(t, "jobs.csv", clean)): "inside another",
-		"%PDF-1.7":                     "PDF",
-		bomb.String():                  "unpacks to over 1024 MB",
-		savedWays(t)["workbook"][:900]: "damaged or cut off",
-		"<html><h1>502 Bad Gateway":    "no table in it",
+		strings.Repeat("[", 100):                "nests over 64 levels",
+		Zip("1.csv", clean, "2.csv", clean):     `the files "1.csv" and "2.csv" all have the columns`,
+		Zip("jobs.pdf", "%PDF"):                 "no CSV, XLSX, HTML or JSON file",
+		Zip("jobs.csv", Zip("jobs.csv", clean)): "inside another",
+		"%PDF-1.7":                              "PDF",
+		bomb.String():                           "unpacks to over 1024 MB",
+		savedWays(t)["workbook"][:900]:          "damaged or cut off",
+		"<html><h1>502 Bad Gateway":             "no table in it",
 		"<!DOCTYPE html><table><tr><td>Password<td><input type='password'></table>": "login page",
 		clean + strings.Repeat("x", table.MaxCellBytes+1):                           "line 4 has a cell of over 128 KB",
 		clean + strings.Repeat("x,", table.MaxColumns+1):                            "line 4 has over 1000 columns",
@@ -205,11 +191,18 @@ func TestNumbers(t *testing.T) {
 	}
 }
 
+func needsConverter(data string) bool {
+	return strings.Contains(data, "urn:schemas") || strings.Contains(data, "<office:") || strings.HasPrefix(data, "\t")
+}
+
 func FuzzAnyBytes(f *testing.F) {
 	for _, data := range savedWays(f) {
 		f.Add(data)
 	}
 	f.Fuzz(func(t *testing.T, data string) {
+		if needsConverter(data) {
+			return
+		}
 		rows, err := rowsOf(data, options)
 		if text := strings.Join(rows, ""); err == nil && !utf8.ValidString(text) {
 			t.Errorf("cells are not UTF-8: %q", text)
@@ -223,7 +216,8 @@ func FuzzAgreesWithEncodingCSV(f *testing.F) {
 	f.Add(`a, "b"`, "two\nlines")
 	f.Fuzz(func(t *testing.T, first, second string) {
 		first, second = "a"+first+"z", "a"+second+"z"
-		if strings.ContainsFunc(first+second, func(r rune) bool { return r != '\n' && (r < ' ' || r > '~') }) || len(first+second) > table.MaxCellBytes {
+		if strings.ContainsFunc(first+second, func(r rune) bool { return r != '\n' && (r < ' ' || r > '~') }) || len(first+second) > table.MaxCellBytes ||
+			strings.ContainsAny(first+second, "0123456789") && strings.Contains(first+second, "\n") { // lines with dates may be rows
 			return
 		}
 		var data strings.Builder

@@ -2,16 +2,16 @@ package table
 
 import (
 	"errors"
-	"fmt"
 	"regexp"
 	"strings"
 
 	"github.com/limobot/limobot/internal/charset"
+	"github.com/limobot/limobot/internal/format/calendar"
 )
 
 var separatorLine = regexp.MustCompile(`(?i)^"?sep=([[:ascii:]])"?[,;\t]*[\r\n]`)
 
-func readText(data string, opts Options) (*Table, error) {
+func textParts(data string, opts Options) ([]Part, error) {
 	if declared := declaredCharset(data); declared != "" && opts.Encoding == "" {
 		opts.Encoding = declared
 	}
@@ -24,26 +24,34 @@ func readText(data string, opts Options) (*Table, error) {
 	switch {
 	case strings.Count(head, "\x00") > 8:
 		return nil, errors.New("this is not a text file or a workbook; export the table as CSV or XLSX")
-	case strings.Contains(head, "urn:schemas-microsoft-com:office:spreadsheet") && strings.Contains(head, "<Workbook"):
-		return nil, errors.New("this is an Excel 2003 XML file; save it as .xlsx or CSV")
+	case strings.HasPrefix(head, "<") && isSpreadsheetML(head):
+		return xmlParts(text, ".xml", opts)
+	case strings.HasPrefix(head, "<") && strings.Contains(head, "<office:document"):
+		return xmlParts(text, ".fods", opts)
+	case calendar.Is(head):
+		return onlyPart(readCalendar(text, opts))
 	case looksLikeJSON.MatchString(head):
-		return readJSON(text, opts)
+		return jsonParts(text, opts)
 	case looksLikeHTML.MatchString(head):
-		return readHTML(text, opts)
+		return htmlParts(text, opts)
 	}
+	return onlyPart(readSeparated(text, opts))
+}
 
+func readSeparated(text string, opts Options) (*Table, error) {
 	separators := ",;\t|"
 	if match := separatorLine.FindStringSubmatch(text); match != nil {
 		separators = match[1]
 	}
 	var best *Table
+	var bestSep byte
 	var firstErr error
 	for _, sep := range []byte(separators) {
-		t, err := findHeader(separated(text, sep), opts)
+		t, err := findHeader(separated(splitter{text: text, sep: sep}), opts)
 		if err != nil {
 			firstErr = err
 		} else if t.better(best) {
-			best = t
+			best, bestSep = t, sep
 		}
 	}
 	switch {
@@ -53,7 +61,10 @@ func readText(data string, opts Options) (*Table, error) {
 		return nil, ErrEmpty
 	case len(best.Header) == 1 && best.Found:
 		// With one column, the comma in "Aug 20, 2013" separates nothing.
-		best.records = separated(text, '\t')
+		best.records = separated(splitter{text: text, sep: '\t'})
+	default:
+		best.strayQuote = new(int)
+		best.records = separated(splitter{text: text, sep: bestSep, width: len(best.Header), stray: best.strayQuote})
 	}
 	best.CutOff = endsMidRow(text, best)
 	return best, nil
@@ -73,105 +84,4 @@ func endsMidRow(text string, t *Table) bool {
 		return nil
 	})
 	return rows > 1 && lastShort && short == 1
-}
-
-// separated splits text into records. It is ours because encoding/csv cannot read lone CRs or
-// padded quotes, and its lenient mode lets one stray quote swallow every line after it.
-func separated(text string, sep byte) records {
-	return func(yield func(int, []string) bool) error {
-		s := splitter{text: text, sep: sep, line: 1}
-		var cells []string
-		for s.at < len(text) {
-			line := s.line
-			cells = cells[:0]
-			for more := true; more; {
-				var cell string
-				cell, more = s.cell()
-				if len(cell) > MaxCellBytes {
-					return errLongCell(line)
-				}
-				if len(cells) < MaxColumns {
-					cells = append(cells, cell)
-				} else if cell != "" {
-					return errWideRow(line)
-				}
-			}
-			if !yield(line, cells) {
-				break
-			}
-		}
-		return nil
-	}
-}
-
-func errLongCell(line int) error {
-	return fmt.Errorf("line %d has a cell of over %d KB; check that the file is a table", line, MaxCellBytes>>10)
-}
-
-func errWideRow(line int) error {
-	return fmt.Errorf("line %d has over %d columns; export fewer", line, MaxColumns)
-}
-
-type splitter struct {
-	text     string
-	sep      byte
-	at, line int
-}
-
-// cell reads one cell and what ends it, and reports whether the record goes on.
-func (s *splitter) cell() (cell string, more bool) {
-	cell, end, quoted := s.quoted()
-	if !quoted {
-		end = s.at
-		for !s.endsCell(end) {
-			end++
-		}
-		cell = s.text[s.at:end]
-	}
-	s.at = end + 1
-	if end < len(s.text) && s.text[end] == s.sep {
-		return cell, true
-	}
-	// A program that writes CRLF through a Windows text stream gives CR CR LF.
-	for _, tail := range [...]string{"\r\n", "\r\r\n"} {
-		if strings.HasPrefix(s.text[end:], tail) {
-			s.at = end + len(tail)
-		}
-	}
-	s.line++
-	return cell, false
-}
-
-func (s *splitter) endsCell(i int) bool {
-	return i >= len(s.text) || s.text[i] == s.sep || s.text[i] == '\n' || s.text[i] == '\r'
-}
-
-func (s *splitter) skipSpaces(i int) int {
-	for !s.endsCell(i) && (s.text[i] == ' ' || s.text[i] == '\t') {
-		i++
-	}
-	return i
-}
-
-// quoted reads a cell in quotes. A quote that is never properly closed is just a character.
-func (s *splitter) quoted() (cell string, end int, ok bool) {
-	open := s.skipSpaces(s.at)
-	if open >= len(s.text) || s.text[open] != '"' {
-		return "", 0, false
-	}
-	for i := open + 1; ; i += 2 {
-		next := strings.IndexByte(s.text[i:], '"')
-		if next < 0 {
-			return "", 0, false
-		}
-		if i += next; strings.HasPrefix(s.text[i:], `""`) {
-			continue
-		}
-		cell, end = s.text[open+1:i], s.skipSpaces(i+1)
-		if !s.endsCell(end) {
-			return "", 0, false
-		}
-		s.line += strings.Count(cell, "\n") + strings.Count(cell, "\r") - strings.Count(cell, "\r\n")
-		return strings.ReplaceAll(cell, `""`, `"`), end, true
-	}
 }

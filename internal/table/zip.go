@@ -9,70 +9,99 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/limobot/limobot/internal/format/xlsx"
 	"github.com/limobot/limobot/internal/words"
 )
 
 const zipMark = "PK\x03\x04"
 
-var tableExtensions = strings.Fields(".csv .tsv .tab .txt .xlsx .xlsm .xls .ods .htm .html .xml .json .jsonl .ndjson")
+var tableExtensions = strings.Fields(
+	".csv .tsv .tab .txt .xlsx .xlsm .xls .xlsb .ods .fods .htm .html .xml .json .jsonl .ndjson .ics")
 
-// readZip reads a workbook, which is a ZIP archive, or an archive that holds the export.
-func readZip(data string, opts Options) (*Table, error) {
+func openZip(data string) (*zip.Reader, error) {
 	archive, err := zip.NewReader(strings.NewReader(data), int64(len(data)))
 	if err != nil {
 		return nil, damaged(err)
 	}
 	var unpacked uint64
-	var workbook, otherDocument bool
 	for _, f := range archive.File {
-		unpacked += min(f.UncompressedSize64, MaxUnpackedBytes+1)
-		if unpacked > MaxUnpackedBytes {
-			return nil, fmt.Errorf(
-				"it unpacks to over %d MB; export a shorter range of dates, or CSV",
-				MaxUnpackedBytes>>20,
-			)
+		if unpacked += min(f.UncompressedSize64, MaxUnpackedBytes+1); unpacked > MaxUnpackedBytes {
+			return nil, fmt.Errorf("it unpacks to over %d MB; export a shorter range of dates, or CSV", MaxUnpackedBytes>>20)
 		}
-		workbook = workbook || strings.HasSuffix(strings.ToLower(f.Name), "workbook.xml")
-		otherDocument = otherDocument || f.Name == "mimetype" || f.Name == "[Content_Types].xml"
+	}
+	return archive, nil
+}
+
+func damaged(err error) error {
+	return fmt.Errorf("the workbook or archive is damaged or cut off (%w); export it again", err)
+}
+
+// zipParts lists the sheets of a workbook, which is a ZIP archive, or the parts of an archive's files.
+func zipParts(data string, opts Options) ([]Part, error) {
+	archive, err := openZip(data)
+	if err != nil {
+		return nil, err
+	}
+	has := func(name string) bool {
+		return slices.ContainsFunc(archive.File, func(f *zip.File) bool { return f.Name == name })
 	}
 	switch {
-	case workbook:
-		return readWorkbook(data, opts)
-	case otherDocument:
-		return nil, errors.New("this is an .ods, .xlsb or other document, not an XLSX workbook; save it as .xlsx or CSV")
+	case xlsx.IsWorkbook(archive):
+		return workbookParts(archive, opts)
+	case has("xl/workbook.bin"):
+		return convertedParts(data, ".xlsb", nil, opts)
+	case has("mimetype") && has("content.xml"):
+		return odsParts(data, archive, opts)
+	case has("mimetype") || has("[Content_Types].xml"):
+		return nil, errors.New("this is a document, but no workbook; export the table as XLSX or CSV")
 	case opts.unpacked:
 		return nil, errors.New("this is a ZIP archive inside another; unpack it")
 	}
-	return readArchive(archive, opts)
+	return archiveParts(archive, opts)
 }
 
-func readArchive(archive *zip.Reader, opts Options) (*Table, error) {
-	files := map[string]*zip.File{}
+func archiveParts(archive *zip.Reader, opts Options) ([]Part, error) {
+	files := slices.DeleteFunc(slices.Clone(archive.File), func(f *zip.File) bool { return !mayBeTable(f.Name) })
+	var outer []Part
 	var names []string
-	for _, f := range archive.File {
-		if mayBeTable(f.Name) {
-			files[f.Name], names = f, append(names, f.Name)
-		}
-	}
-	if len(names) == 0 {
-		return nil, errors.New(
-			"this is a ZIP archive with no CSV, XLSX, HTML or JSON file in it; export the table as one of those",
-		)
+	for _, f := range files {
+		outer, names = append(outer, Part{Noun: "file", Name: f.Name}), append(names, f.Name)
 	}
 	inner := opts
 	inner.unpacked = true
 	switch {
-	case len(names) == 1: // the sheet, if one is named, is then the file's own
-		return readPacked(files[names[0]], inner)
-	case opts.Score == nil && opts.Sheet == "":
-		return nil, fmt.Errorf(
-			"the archive holds %s; if one of them is the whole table, name it with %s.sheet",
-			words.QuoteAll(names, 8),
-			opts.Setting,
-		)
+	case len(files) == 0:
+		return nil, errors.New(
+			"this is a ZIP archive with no CSV, XLSX, HTML or JSON file in it; export the table as one of those")
+	case len(files) == 1: // the sheet, if one is named, is then the file's own
+		return packedParts(files[0], inner)
+	case opts.Score == nil && opts.Sheet == "" && !opts.Join:
+		return nil, fmt.Errorf("the archive holds %s; if one of them is the whole table, name it with %s.sheet",
+			words.QuoteAll(names, 8), opts.Setting)
+	}
+	outer, err := choose(outer, opts)
+	if err != nil {
+		return nil, err
 	}
 	inner.Sheet = ""
-	return choosePart("file", names, opts, func(name string) (*Table, error) { return readPacked(files[name], inner) })
+	var parts []Part
+	for i, file := range outer {
+		within, err := packedParts(files[i], inner)
+		if err != nil { // which matters only to a reader that opens this file
+			file.open = func() (*Table, error) { return nil, err }
+			parts = append(parts, file)
+		}
+		for _, part := range within {
+			if len(within) == 1 {
+				part.Noun, part.Name = file.Noun, file.Name
+			} else {
+				part.Name = path.Join(file.Name, part.Name)
+			}
+			part.Chosen = part.Chosen && file.Chosen
+			parts = append(parts, part)
+		}
+	}
+	return parts, nil
 }
 
 // mayBeTable passes over folders, notes, and the files that systems add to an archive.
@@ -84,14 +113,15 @@ func mayBeTable(name string) bool {
 	return slices.Contains(tableExtensions, path.Ext(base))
 }
 
-func readPacked(f *zip.File, opts Options) (*Table, error) {
+func packedParts(f *zip.File, opts Options) ([]Part, error) {
 	const encrypted = 0x1
 	if f.Flags&encrypted != 0 {
 		return nil, errors.New("the archive has a password; export it without one")
 	}
-	if f.UncompressedSize64 > MaxFileBytes {
+	opts.used.unpacked += min(f.UncompressedSize64, MaxFileBytes+1)
+	if opts.used.unpacked > MaxFileBytes {
 		return nil, fmt.Errorf(
-			"%s in it is over the limit of %d MB; export a shorter range of dates",
+			"with %s, the files in it are over the limit of %d MB; export a shorter range of dates",
 			f.Name,
 			MaxFileBytes>>20,
 		)
@@ -105,9 +135,9 @@ func readPacked(f *zip.File, opts Options) (*Table, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s in it is damaged (%w); export it again", f.Name, err)
 	}
-	t, err := read(data.String(), opts)
+	parts, err := partsOf(data.String(), opts)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.Name, err)
 	}
-	return t, nil
+	return parts, nil
 }

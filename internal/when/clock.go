@@ -67,6 +67,9 @@ func (p *parser) readClock(tokens []token) (int, error) {
 	case rest[0].is("midnight"):
 		half, used = "a", used+1
 	}
+	if fields == 3 {
+		hms[0] = p.pastMidnight(hms[0])
+	}
 	if err := p.setClock(hms[0], hms[1], hms[2], half); err != nil {
 		return 0, err
 	}
@@ -75,6 +78,15 @@ func (p *parser) readClock(tokens []token) (int, error) {
 	}
 	offset, err := p.readOffset(tokens[used:])
 	return used + offset, err
+}
+
+// pastMidnight reads the hour of 25:30:00, which is how spreadsheets write the small hours of a late shift.
+func (p *parser) pastMidnight(hour int) int {
+	if p.count > 0 || hour < 24 || hour >= 48 {
+		return hour
+	}
+	p.nextDay = true
+	return hour - 24
 }
 
 func (p *parser) setClock(hour, minute, second int, half string) error {
@@ -122,6 +134,9 @@ func Clock(text string) (time.Duration, error) {
 	s, err := Parse(strings.TrimSpace(text))
 	if err != nil || s.HasDate() || s.HasZone() {
 		return 0, errClock
+	}
+	if s.nextDay && s.clock == 0 {
+		return 24 * time.Hour, nil
 	}
 	s, err = Numbers{dotted: true, military: len(s.bare) > 2}.Resolve(s)
 	return s.clock, err

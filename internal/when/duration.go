@@ -10,14 +10,16 @@ import (
 
 var (
 	durationPart = regexp.MustCompile(`^(\d{1,9}(?:[.,]\d{1,9})?)\s*([a-z]*)\.?[\s,]*(?:and\s+)?`)
-	hoursMinutes = regexp.MustCompile(`^(\d{1,3}):(\d\d)(?::00)?$`)
+	hoursMinutes = regexp.MustCompile(`^(\d{1,3}):(\d\d)(?::(\d\d))?(?:\s*(?:h|hrs?|hours))?$`)
+	isoDuration  = regexp.MustCompile(`^pt(\d.*)$`)
 )
 
-// Duration reads a length of time: 70m, 1h10m, 90 minutes, 1.5 h, 1:10 or 14 days.
+// Duration reads a length of time: 70m, 1h10m, 90 minutes, 1.5 h, 1:10, PT70M or 14 days.
 func Duration(text string) (time.Duration, error) {
 	const longest = 100 * 366 * 24 * time.Hour
 	bad := errors.New("is not a length of time; write it like 30m, 12h or 14d")
-	text = hoursMinutes.ReplaceAllString(strings.ToLower(strings.TrimSpace(text)), "${1}h${2}m")
+	text = hoursMinutes.ReplaceAllString(strings.ToLower(strings.TrimSpace(text)), "${1}h${2}m0${3}s")
+	text = isoDuration.ReplaceAllString(text, "$1")
 	if text == "0" {
 		return 0, nil
 	}

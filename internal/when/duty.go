@@ -2,6 +2,7 @@ package when
 
 import (
 	"regexp"
+	"strings"
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
@@ -25,7 +26,26 @@ func Duty(text string) ([]Times, error) {
 		if err != nil {
 			return nil, err
 		}
-		duty = append(duty, Times{from, to})
+		duty = append(duty, Following(duty, Times{from, to}, part))
 	}
 	return duty, nil
+}
+
+// Following places the next part of a split shift, written as text, after the earlier ones. In
+// "8-12, 1-5" it is in the afternoon, and in "22-02, 03-06" on the next day.
+func Following(earlier []Times, next Times, text string) Times {
+	const noon, day = 12 * time.Hour, 24 * time.Hour
+	if len(earlier) == 0 {
+		return next
+	}
+	last := earlier[len(earlier)-1]
+	switch twelveHour := !hasHalf(text) && !strings.HasPrefix(strings.TrimSpace(text), "0"); {
+	case last.To > day && next.From+day >= last.To && next.To <= last.From:
+		return Times{next.From + day, next.To + day}
+	case twelveHour && next.From < last.From && next.To <= noon && next.From+noon >= last.To:
+		return Times{next.From + noon, next.To + noon}
+	case twelveHour && next.From >= last.To && next.To-next.From > noon && next.To > day && next.From.Hours() < 13:
+		return Times{next.From, next.To - noon} // as in "8-11, 12-5"
+	}
+	return next
 }

@@ -46,6 +46,8 @@ type Stamp struct {
 	hasOffset bool
 	// maybeRange marks 10:00-11:00, whose "offset" is more likely an end time.
 	maybeRange bool
+	// nextDay is set by a mark such as "+1". After a date and time, that may be an offset instead.
+	nextDay, maybeOffset bool
 }
 
 // HasDate reports whether the stamp names a day.
@@ -60,6 +62,18 @@ func (s Stamp) HasZone() bool { return s.hasOffset || s.zone != "" }
 // Morning reports whether the stamp's time is before noon.
 func (s Stamp) Morning() bool { return s.hasClock && s.clock < 12*time.Hour }
 
+// NextDay reports whether the stamp's time is marked as being on the day after its date.
+func (s Stamp) NextDay() bool { return s.nextDay }
+
+// WithoutWeekday returns s as if it named no weekday.
+func (s Stamp) WithoutWeekday() Stamp {
+	s.weekday = 0
+	return s
+}
+
+// Clock returns the time of day, as time since midnight.
+func (s Stamp) Clock() time.Duration { return s.clock }
+
 // HasClock reports whether the stamp names a time of day.
 func (s Stamp) HasClock() bool { return s.hasClock }
 
@@ -70,7 +84,7 @@ func (s Stamp) Join(next Stamp) Stamp {
 		s, next = next, s
 	}
 	if next.hasClock {
-		s.clock, s.hasClock = next.clock, true
+		s.clock, s.hasClock, s.nextDay = next.clock, true, next.nextDay
 		if next.HasZone() {
 			s.zone, s.offset, s.hasOffset, s.maybeRange = next.zone, next.offset, next.hasOffset, next.maybeRange
 		}
@@ -80,6 +94,19 @@ func (s Stamp) Join(next Stamp) Stamp {
 
 // Parse takes text apart. Its errors read well after the quoted text.
 func Parse(text string) (Stamp, error) {
+	text, nextDay := cutNextDay(fromAsian(text))
+	s, err := parse(text)
+	if err != nil || !nextDay {
+		return s, err
+	}
+	if s, err = (Numbers{dotted: true, military: len(s.bare) > 2}).Resolve(s); err != nil || !s.hasClock {
+		return Stamp{}, errUnreadable
+	}
+	s.nextDay, s.maybeOffset = true, s.HasDate() && strings.Contains(text, ":")
+	return s, nil
+}
+
+func parse(text string) (Stamp, error) {
 	if whole, fraction, ok := splitNumber(text); ok {
 		return parseNumber(text, whole, fraction)
 	}
@@ -132,7 +159,7 @@ func parseNumber(text, whole, fraction string) (Stamp, error) {
 		return Stamp{bare: text}, nil
 	case len(whole) == 5:
 		part, _ := strconv.ParseFloat("0."+fraction, 64)
-		return Stamp{layout: serial, parts: [3]int{int(n)}, clock: dayFraction(part), hasClock: part > 0}, nil
+		return Stamp{layout: serial, parts: [3]int{int(n)}, clock: DayFraction(part), hasClock: part > 0}, nil
 	case len(whole) == 10 && whole[0] == '1', len(whole) == 13:
 		if len(whole) == 13 {
 			n /= 1000
@@ -150,9 +177,9 @@ func parseNumber(text, whole, fraction string) (Stamp, error) {
 	return p.finish()
 }
 
-// dayFraction turns a spreadsheet's time into a clock. Saved with few decimals, 10:00 comes back
+// DayFraction turns a spreadsheet's time into a clock. Saved with few decimals, 10:00 comes back
 // as 09:59:59.7 or worse, so times within five seconds of a minute are that minute.
-func dayFraction(part float64) time.Duration {
+func DayFraction(part float64) time.Duration {
 	d := time.Duration(math.Round(part*86400)) * time.Second
 	if minute := d.Round(time.Minute); (d - minute).Abs() <= 5*time.Second {
 		return minute

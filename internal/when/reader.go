@@ -31,6 +31,13 @@ func (r Reader) Moments(s Stamp) (first, second time.Time, err error) {
 	}
 	wall := day.Add(s.clock)
 	first, second = fleet.Moments(wall, r.Zone)
+	if _, offset := first.Zone(); s.maybeOffset && offset == 3600 {
+		return first, second, errors.New(`ends in a mark that may be the next day or this zone's offset; write the date itself, or +01:00`)
+	}
+	if s.nextDay {
+		wall = wall.AddDate(0, 0, 1)
+		first, second = fleet.Moments(wall, r.Zone)
+	}
 	if !s.HasZone() {
 		return first, second, nil
 	}
@@ -86,7 +93,7 @@ func (r Reader) day(s Stamp) (time.Time, error) {
 	case s.noYear && r.Near.IsZero():
 		return time.Time{}, errors.New("has no year")
 	case s.noYear:
-		y = r.nearestYear(m, d)
+		y = r.NearestYear(m, d)
 	case s.shortYear && y >= firstYear%100:
 		y += 1900
 	case s.shortYear:
@@ -108,7 +115,8 @@ func (r Reader) day(s Stamp) (time.Time, error) {
 	return day, nil
 }
 
-func (r Reader) nearestYear(month, day int) int {
+// NearestYear returns the year in which a day lies nearest to Near.
+func (r Reader) NearestYear(month, day int) int {
 	gap := time.Date(r.Near.Year(), time.Month(month), day, 0, 0, 0, 0, time.UTC).Sub(r.Near)
 	const halfYear = 183 * 24 * time.Hour
 	switch {

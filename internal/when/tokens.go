@@ -90,6 +90,12 @@ var months = func() map[string]int {
 	return byPrefix
 }()
 
+// Month reads a month's name, or three letters or more of one.
+func Month(word string) (time.Month, bool) {
+	month := months[strings.ToLower(word)]
+	return time.Month(month), month > 0
+}
+
 // Weekday reads an English day name, or two letters or more of one.
 func Weekday(text string) (time.Weekday, bool) {
 	text = strings.TrimSuffix(strings.ToLower(strings.TrimSpace(text)), ".")

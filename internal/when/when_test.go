@@ -134,7 +134,7 @@ func FuzzDutyAndDuration(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		duty, _ := when.Duty(text)
 		for _, times := range duty {
-			if times.From < 0 || times.From >= 24*time.Hour || times.To <= times.From || times.To-times.From > 24*time.Hour {
+			if times.From < 0 || times.From >= 48*time.Hour || times.To <= times.From || times.To-times.From > 24*time.Hour {
 				t.Errorf("%q gives %v", text, times)
 			}
 		}

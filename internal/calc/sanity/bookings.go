@@ -21,7 +21,7 @@ type Bookings struct {
 	// are in order of start.
 	Trusted, Export []fleet.Job
 	TrustedFrom     time.Time
-	// Spared holds the keys of the rows that are there but cannot be read.
+	// Spared has a key for each row that is there but cannot be read, as fleet.Spared takes them.
 	Spared []string
 	// Unplaced holds the date of each row that has no readable time.
 	Unplaced []time.Time

@@ -58,7 +58,7 @@ func (b Bookings) compare() *comparison {
 	for i := range b.Export {
 		c.byKey[b.Export[i].Key] = &b.Export[i]
 	}
-	spared, covers := setOf(b.Spared), coverage(b.Export)
+	spared, covers := fleet.NewSpared(b.Spared), coverage(b.Export)
 	inDoubt := map[string]bool{}
 	for _, d := range b.Memory.Losses {
 		maps.Copy(inDoubt, setOf(d.Keys))
@@ -79,7 +79,12 @@ func (b Bookings) compare() *comparison {
 		}
 		// A cancelled job counts for nothing, and many exports drop it after a while.
 		bookedLater := job.BookedAt.After(b.At) && job.Start.After(b.At)
-		if job.Status == fleet.Cancelled || spared[job.Key] || bookedLater {
+		if job.Status == fleet.Cancelled || bookedLater {
+			continue
+		}
+		// A row with no id stands only for a job of the export's own dates.
+		mayBeUnread := now == nil && (covers(job.Start) || spared[fleet.BookingKey(job.Key)] > 0 || spared[fleet.DayKey(job.Start)] > 0)
+		if mayBeUnread && spared.Claim(job.Key, job.Start) {
 			continue
 		}
 		k := knownJob{Job: job, now: now, end: c.endOf(job)}

@@ -12,6 +12,8 @@ import (
 // on with the days, and an imported file may be of any week.
 type Export struct {
 	Shifts []fleet.Shift
+	// Days are others of which it speaks, though nobody works on them.
+	Days []time.Time
 	// At is when it was read.
 	At time.Time
 	// Until is set for the site's own source. From At to then, and between its coming rows, it
@@ -107,6 +109,9 @@ func (e Export) reach() reach {
 		}
 		r.days[fleet.DayNumber(s.Start)] = true
 		r.hasOwnCars = r.hasOwnCars || s.Fleet != fleet.Disposal
+	}
+	for _, day := range e.Days {
+		r.days[fleet.DayNumber(day)] = true
 	}
 	return r
 }

@@ -1,10 +1,6 @@
 package proof
 
-import (
-	"strings"
-
-	"github.com/limobot/limobot/internal/table"
-)
+import "github.com/limobot/limobot/internal/table"
 
 // Sheet is an export's cells.
 type Sheet struct {
@@ -17,6 +13,7 @@ type Sheet struct {
 // ReadSheet reads an export for the checks, and guesses its header if the options do not find one. An
 // export that cannot be read gives false: the reader that takes its rows will say why.
 func ReadSheet(export table.Export, opts table.Options) (sheet Sheet, ok bool) {
+	opts.Join = true
 	t, err := table.Read(export, opts)
 	if opts.Score != nil && (err != nil || !t.Found) {
 		opts.Score = nil
@@ -25,7 +22,7 @@ func ReadSheet(export table.Export, opts table.Options) (sheet Sheet, ok bool) {
 	if err != nil {
 		return Sheet{}, false
 	}
-	sheet = Sheet{Header: t.Header, Stated: t.Stated, Workbook: strings.HasPrefix(export.Data, "PK")}
+	sheet = Sheet{Header: t.Header, Stated: t.Stated, Workbook: export.IsWorkbook()}
 	err = t.Each(func(row table.Row) error {
 		sheet.Rows = append(sheet.Rows, row.Cells())
 		return nil

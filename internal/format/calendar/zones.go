@@ -1,0 +1,164 @@
+package calendar
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/emersion/go-ical"
+	"github.com/teambition/rrule-go"
+
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// moment is a reading of some zone's clock.
+type moment struct {
+	wall   time.Time // written as if in UTC
+	zone   zone      // nil for the site's own
+	allDay bool
+}
+
+// zone turns a reading of its clock into an instant.
+type zone func(wall time.Time) time.Time
+
+func zoneAt(location *time.Location) zone {
+	return func(wall time.Time) time.Time {
+		first, _ := fleet.Moments(wall, location)
+		return first
+	}
+}
+
+func (m moment) instant() time.Time {
+	if m.zone == nil {
+		return m.wall
+	}
+	return m.zone(m.wall)
+}
+
+func (m moment) String() string {
+	switch {
+	case m.allDay:
+		return m.wall.Format(time.DateOnly)
+	case m.zone == nil:
+		return m.wall.Format(time.DateTime)
+	}
+	return m.instant().Format(time.RFC3339)
+}
+
+const (
+	dateLayout = "20060102"
+	timeLayout = "20060102T150405"
+)
+
+// zones are the time zones that a calendar uses, by their ids.
+type zones map[string]zone
+
+// read reads one of a property's values.
+func (z zones) read(p *ical.Prop, value string) (m moment, err error) {
+	value, utc := strings.CutSuffix(strings.TrimSpace(value), "Z")
+	layout := timeLayout
+	if m.allDay = len(value) == len(dateLayout); m.allDay {
+		layout = dateLayout
+	}
+	if m.wall, err = time.Parse(layout, value); err != nil {
+		return m, fmt.Errorf("has %s as %s, which is no date; correct it", words.Quote(value), p.Name)
+	}
+	switch id := p.Params.Get(ical.ParamTimezoneID); {
+	case m.allDay:
+	case utc:
+		m.zone = zoneAt(time.UTC)
+	case id != "":
+		if m.zone = z.find(id); m.zone == nil {
+			return m, fmt.Errorf("is in the zone %s, which the calendar does not define; export it in UTC", words.Quote(id))
+		}
+	}
+	return m, nil
+}
+
+func (z zones) find(id string) zone {
+	if z[id] == nil && id != "Local" {
+		if location, err := time.LoadLocation(id); err == nil {
+			z[id] = zoneAt(location)
+		}
+	}
+	return z[id]
+}
+
+// zonesOf reads the zones that a calendar defines and the time zone database lacks, such as Outlook's
+// "Singapore Standard Time".
+func zonesOf(components []*ical.Component) zones {
+	z := zones{}
+	for _, c := range components {
+		if c.Name != ical.CompTimezone {
+			continue
+		}
+		if id := textOf(c, ical.PropTimezoneID); z.find(id) == nil {
+			z[id] = definedZone(c)
+		}
+	}
+	return z
+}
+
+// change is when a zone's clocks take a new offset.
+type change struct {
+	wall   time.Time
+	offset int // seconds
+}
+
+// definedZone returns nil for a definition that cannot be read.
+func definedZone(c *ical.Component) zone {
+	var changes []change
+	for _, observance := range c.Children {
+		offset, err := time.Parse("-0700", textOf(observance, ical.PropTimezoneOffsetTo))
+		walls, ok := onsets(observance)
+		if err != nil || !ok || len(changes) > 10_000 {
+			return nil
+		}
+		_, seconds := offset.Zone()
+		for _, wall := range walls {
+			changes = append(changes, change{wall, seconds})
+		}
+	}
+	if len(changes) == 0 {
+		return nil
+	}
+	return func(wall time.Time) time.Time {
+		latest := change{offset: changes[0].offset}
+		for _, c := range changes {
+			if !c.wall.After(wall) && c.wall.After(latest.wall) {
+				latest = c
+			}
+		}
+		return wall.Add(-time.Duration(latest.offset) * time.Second).In(time.FixedZone("", latest.offset))
+	}
+}
+
+// onsets returns each time at which standard or daylight time begins.
+func onsets(observance *ical.Component) (walls []time.Time, ok bool) {
+	const firstYear, lastYear = 1989, 2100
+	start, err := time.Parse(timeLayout, textOf(observance, ical.PropDateTimeStart))
+	if err != nil {
+		return nil, false
+	}
+	walls = append(walls, start)
+	for value := range strings.SplitSeq(textOf(observance, ical.PropRecurrenceDates), ",") {
+		if wall, err := time.Parse(timeLayout, strings.TrimSpace(value)); err == nil {
+			walls = append(walls, wall)
+		}
+	}
+	text := textOf(observance, ical.PropRecurrenceRule)
+	if text == "" {
+		return walls, true
+	}
+	// Outlook's rules begin in 1601, further back than the rule's library can count.
+	rule, err := parseRule(text, start.AddDate(max(0, firstYear-start.Year()), 0, 0))
+	if err != nil || rule.OrigOptions.Freq != rrule.YEARLY {
+		return nil, false
+	}
+	next := rule.Iterator()
+	for wall, more := next(); more && wall.Year() <= lastYear && len(walls) < 1000; wall, more = next() {
+		walls = append(walls, wall)
+	}
+	return walls, true
+}

@@ -1,0 +1,212 @@
+package xlsx
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"html"
+	"io"
+	"strings"
+)
+
+const (
+	maxPiece = 1 << 20 // bytes of one tag or one run of text
+	maxDepth = 100
+)
+
+// scanner steps through the tags of an XML document. It stands in for encoding/xml, which takes five
+// times as long, and which gives up at the control characters that exporters copy from guests' names.
+// A document that ends early, or whose tags do not match, is an error.
+type scanner struct {
+	in *bufio.Reader
+	// name is the current tag's, without its prefix. A tag such as <c/> comes twice: opening, then closing.
+	name    []byte
+	closing bool
+	err     error
+
+	tag, text []byte // text is what stood before the tag, still escaped
+	open      []byte // the names of the open elements, joined
+	starts    []int  // of each name in open
+	selfClose bool
+	started   bool
+}
+
+func newScanner(in io.Reader) *scanner { return &scanner{in: bufio.NewReaderSize(in, 64<<10)} }
+
+// next moves to the next tag. It returns false at the end of the document, and after an error.
+func (s *scanner) next() bool {
+	s.text = s.text[:0]
+	if s.selfClose {
+		s.selfClose, s.closing = false, true
+		return true
+	}
+	for s.err == nil {
+		if s.text, s.err = s.readUpTo('<', s.text); s.err != nil {
+			break
+		}
+		if s.err = s.readTag(); s.err != nil {
+			break
+		}
+		if data, ok := bytes.CutPrefix(s.tag, []byte("![CDATA[")); ok {
+			s.text = append(s.text, html.EscapeString(string(data[:len(data)-2]))...)
+		} else if len(s.tag) == 0 || s.tag[0] != '!' && s.tag[0] != '?' {
+			s.err = s.takeTag()
+			return s.err == nil
+		}
+	}
+	if errors.Is(s.err, io.EOF) && (len(s.starts) > 0 || !s.started) {
+		s.err = io.ErrUnexpectedEOF
+	}
+	return false
+}
+
+// finish returns what ended the scan, or nil if the document was whole.
+func (s *scanner) finish() error {
+	if errors.Is(s.err, io.EOF) {
+		return nil
+	}
+	return s.err
+}
+
+// readUpTo appends what stands before the next delimiter, and passes the delimiter.
+func (s *scanner) readUpTo(delimiter byte, into []byte) ([]byte, error) {
+	for {
+		piece, err := s.in.ReadSlice(delimiter)
+		into = append(into, piece...)
+		switch {
+		case len(into) > maxPiece:
+			return into, errors.New("it has over a megabyte of text in one place")
+		case err == nil:
+			return into[:len(into)-1], nil
+		case !errors.Is(err, bufio.ErrBufferFull):
+			return into, err
+		}
+	}
+}
+
+func (s *scanner) readTag() (err error) {
+	s.tag = s.tag[:0]
+	for range 1000 {
+		if s.tag, err = s.readUpTo('>', s.tag); err != nil || isWhole(s.tag) {
+			return err
+		}
+		s.tag = append(s.tag, '>')
+	}
+	return errors.New("a tag never ends")
+}
+
+// isWhole reports whether a ">" after tag ends it, and is not part of a value or a comment.
+func isWhole(tag []byte) bool {
+	switch {
+	case len(tag) == 0 || tag[0] == '/':
+		return true
+	case bytes.HasPrefix(tag, []byte("!--")):
+		return bytes.HasSuffix(tag, []byte("--"))
+	case bytes.HasPrefix(tag, []byte("![CDATA[")):
+		return bytes.HasSuffix(tag, []byte("]]"))
+	}
+	var quote byte
+	for _, c := range tag {
+		if c == quote {
+			quote = 0
+		} else if quote == 0 && (c == '"' || c == '\'') {
+			quote = c
+		}
+	}
+	return quote == 0
+}
+
+func (s *scanner) takeTag() error {
+	s.started = true
+	s.name, s.closing = bytes.CutPrefix(s.tag, []byte("/"))
+	s.name, s.selfClose = bytes.CutSuffix(s.name, []byte("/"))
+	end := 0
+	for end < len(s.name) && s.name[end] > ' ' {
+		end++
+	}
+	s.name = withoutPrefix(s.name[:end])
+
+	switch last := len(s.starts) - 1; {
+	case len(s.name) == 0:
+		return errors.New(`it has a "<" that opens no tag`)
+	case s.closing && (last < 0 || !bytes.Equal(s.open[s.starts[last]:], s.name)):
+		return fmt.Errorf("the tag %.20q closes out of turn", s.name)
+	case s.closing:
+		s.open, s.starts = s.open[:s.starts[last]], s.starts[:last]
+	case last >= maxDepth:
+		return fmt.Errorf("it nests over %d levels deep", maxDepth)
+	case !s.selfClose:
+		s.starts = append(s.starts, len(s.open))
+		s.open = append(s.open, s.name...)
+	}
+	return nil
+}
+
+func withoutPrefix(name []byte) []byte { return name[bytes.IndexByte(name, ':')+1:] }
+
+func (s *scanner) opens(name string) bool  { return !s.closing && string(s.name) == name }
+func (s *scanner) closes(name string) bool { return s.closing && string(s.name) == name }
+
+// attributes yields the current tag's attributes, with their values still escaped.
+func (s *scanner) attributes(yield func(name, value []byte) bool) {
+	for rest := s.tag; ; {
+		equals := bytes.IndexByte(rest, '=')
+		if equals < 0 {
+			return
+		}
+		name := bytes.TrimSpace(rest[:equals])
+		start := len(name)
+		for start > 0 && name[start-1] > ' ' && name[start-1] != ':' {
+			start--
+		}
+		if rest = bytes.TrimSpace(rest[equals+1:]); len(rest) == 0 {
+			return
+		}
+		length := bytes.IndexByte(rest[1:], rest[0])
+		if length < 0 || !yield(name[start:], rest[1:1+length]) {
+			return
+		}
+		rest = rest[length+2:]
+	}
+}
+
+func (s *scanner) attribute(sought string) string {
+	for name, value := range s.attributes {
+		if string(name) == sought {
+			return unescape(value)
+		}
+	}
+	return ""
+}
+
+func (s *scanner) isSet(attribute string) bool {
+	value := s.attribute(attribute)
+	return value == "1" || value == "true"
+}
+
+// richText reads the text of the element that has just opened, which may come in several runs. It
+// leaves out the phonetic guides of Japanese text.
+func (s *scanner) richText(element string) string {
+	text, phonetic := "", false
+	for s.next() && !s.closes(element) {
+		if string(s.name) == "rPh" {
+			phonetic = !s.closing
+		} else if s.closes("t") && !phonetic && len(text) <= maxPiece {
+			text += unescape(s.text)
+		}
+	}
+	return unescapeControls(text)
+}
+
+func unescape(text []byte) string { return html.UnescapeString(string(text)) }
+
+var controls = strings.NewReplacer("_x000D_", "", "_x000d_", "", "_x000A_", "\n", "_x000a_", "\n", "_x0009_", "\t")
+
+// unescapeControls undoes the way in which workbooks write line ends and tabs.
+func unescapeControls(text string) string {
+	if strings.Contains(text, "_x000") {
+		return controls.Replace(text)
+	}
+	return text
+}

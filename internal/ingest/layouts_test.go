@@ -1,0 +1,246 @@
+package ingest_test
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/table"
+	. "github.com/limobot/limobot/internal/testkit"
+)
+
+// rosterCase is a roster of March 2026. Its shifts are written like "Ann 13 08:00-20:00", with any fleet but
+// in_house and any count but 1 after them. It gives just the notes that says has a part of.
+type rosterCase struct {
+	name, settings, data string
+	want                 string
+	says                 []string
+}
+
+func (c rosterCase) read(t *testing.T) (*ingest.Roster, error) {
+	if !strings.HasPrefix(c.data, "PK") {
+		c.data += "\n"
+	}
+	config := Config(t, "roster: {codes: {D: 08:00-20:00, N: 21:00-09:00}, "+c.settings+"}")
+	return ingest.ReadRoster(table.Export{Name: "roster", Data: c.data}, config, Time(t, "Asia/Singapore", "2026-03-13"))
+}
+
+func describeShifts(roster *ingest.Roster) string {
+	var shifts []string
+	for _, s := range roster.Shifts {
+		text := s.Driver + s.Start.Format(" 2 15:04-") + s.End.Format("15:04")
+		if s.Start.Month() != time.March {
+			text += s.Start.Format(" Jan")
+		}
+		if s.Fleet != "in_house" {
+			text += " " + string(s.Fleet)
+		}
+		if s.Count != 1 {
+			text += fmt.Sprint(" x", s.Count)
+		}
+		shifts = append(shifts, strings.TrimSpace(text))
+	}
+	slices.Sort(shifts)
+	return strings.Join(slices.Compact(shifts), "; ")
+}
+
+func checkRosters(t *testing.T, cases []rosterCase) {
+	t.Helper()
+	for _, c := range cases {
+		t.Run(c.name, func(t *testing.T) {
+			roster, err := c.read(t)
+			if c.want == "refused" {
+				Contains(t, err, c.says...)
+				return
+			}
+			Must(t, err)
+			tally := roster.Tally()
+			Equal(t, "shifts", describeShifts(roster), c.want)
+			Contains(t, tally.Notes(), c.says...)
+			if c.says == nil {
+				Equal(t, "notes", tally.Notes(), "[]")
+			}
+		})
+	}
+}
+
+const (
+	ann  = "Ann 13 08:00-20:00"
+	list = "driver,start,end,status,Info\nAnn,2026-03-13 08:00,20:00,,\n"
+	bob  = "Bob,2026-03-13 08:00,20:00,"
+	days = "Driver,2026-03-13,2026-03-14,2026-03-15\n"
+)
+
+func march(day int) time.Time { return time.Date(2026, 3, day, 0, 0, 0, 0, time.UTC) }
+
+func TestNoWordForLeaveIsADriverAtWork(t *testing.T) {
+	var cases []rosterCase
+	for word := range strings.SplitSeq("Medical Leave,Time Off,No Show,AL,MC,A/L,Declined,PTO,Holiday,Unavailable,Training,Jury duty,"+
+		"Maternity,RDO,Off in lieu,Absent,Sick - called in,Urlaub,年假,Rest Day,Cancelled,No,Suspended,Day off", ",") {
+		cases = append(cases, rosterCase{"status " + word, "", list + bob + word, ann, []string{"not worked", word}})
+	}
+	for _, word := range []string{"Standby", "Draft", "Pending", "Dentist", "?", "Zzz"} {
+		cases = append(cases, rosterCase{"unknown " + word, "", list + bob + word, ann, []string{"unknown status", word, "roster.statuses"}})
+	}
+	for _, word := range []string{"Annual leave", "sick", "AL", "Holiday", "OFF", "Training"} {
+		cases = append(cases, rosterCase{"another column " + word, "", list + bob + "Approved," + word, ann, []string{word}})
+	}
+	for _, words := range []string{"Confirmed,", "On duty,Holiday Inn", "Published,covering for Cy (sick)", "Yes,Al", "Scheduled,drop off"} {
+		cases = append(cases, rosterCase{"at work " + words, "", list + bob + words, ann + "; Bob 13 08:00-20:00", nil})
+	}
+	checkRosters(t, cases)
+}
+
+func TestListsOfShifts(t *testing.T) {
+	const notes = "driver,start,end,Remarks\nAnn,2026-03-13 08:00,20:00,Airport run T3\n"
+	checkRosters(t, []rosterCase{
+		{"a declared status", "statuses: {working: [Standby]}", list + bob + "standby", ann + "; Bob 13 08:00-20:00", nil},
+		{"an unknown note", "", notes + bob + "dentist until 2", ann, []string{"dentist until 2"}},
+		{"notes that are not read", "columns: {note: []}", notes + bob + "likes tea", ann + "; Bob 13 08:00-20:00", nil},
+		{"a leave row", "", list + bob + "\nBob,2026-03-13 00:00,2026-03-14 00:00,sick", ann, []string{"given elsewhere", "line 4"}},
+		{"leave in days", "", list + bob + "\nBOB,2026-03-01,2026-03-13,Vacation", ann, []string{"given elsewhere"}},
+		{"leave on another day", "", list + "Ann,2026-03-14,2026-03-20,Vacation", ann, []string{"not worked"}},
+		{"a cancelled shift and its replacement", "", list + "Ann,2026-03-13 10:00,22:00,cancelled", ann, []string{"not worked"}},
+		{"leave after a night", "columns: {start: Date}", "Driver,Date,Shift\nAnn,2026-03-13,N\nAnn,2026-03-14,AL", "Ann 13 21:00-09:00", nil},
+		{"a word for the times", "columns: {start: [Date, From], end: To}", "Driver,Date,From,To\nAnn,2026-03-13,8:00,20:00\nBob,2026-03-13,OFF,", ann, []string{"OFF"}},
+		{"open shifts", "", list + ",2026-03-13 08:00,20:00\nVacant 2,2026-03-13 08:00,20:00\n---,2026-03-13 08:00,20:00\n-,2026-03-13 08:00,20:00", ann, []string{"4 rows"}},
+		{"a flag", "", "driver,start,end,Open,Published\nAnn,2026-03-13 08:00,20:00,No,Yes\n" + bob + "Yes,Yes\nCy,2026-03-13 08:00,20:00,No,No", ann, []string{"2 rows"}},
+		{"a total", "", list + "Total,2026-03-13 08:00,20:00", ann, nil},
+		{"an unmapped name", "", "First Name,Last Name,Start,End\nAnn,Tan,2026-03-13 08:00,20:00\nVacant,,2026-03-13 08:00,20:00", "Ann Tan 13 08:00-20:00", []string{"roster.columns.driver"}},
+		{"an unmapped fleet", "", list + bob + ",Disposal", ann + "; Bob 13 08:00-20:00 disposal", []string{`"Info"`, "roster.columns.fleet"}},
+		{"a contractor", "", list + bob + ",Contractor", ann + "; Bob 13 08:00-20:00", []string{`"Info" looks like the fleet`}},
+		{"a break's times", "", "driver,start,end,Break Start,Break End\nAnn,2026-03-13 21:00,09:00,01:00,01:30", "Ann 13 21:00-01:00; Ann 14 01:30-09:00", nil},
+		{"a break's length", "", "driver,start,end,Unpaid Break (min)\nAnn,2026-03-13 08:00,12:00,60", "Ann 13 08:00-09:00; Ann 13 10:00-12:00", nil},
+		{"a break's row", "", list + "Ann,2026-03-13 12:00,13:00,,Lunch break", "Ann 13 08:00-12:00; Ann 13 13:00-20:00", nil},
+		{"a hired break", "", "fleet,start,end,count,break\ndisposal,2026-03-13 08:00,20:00,4,1h", "13 08:00-20:00 disposal x4", []string{"counted in full"}},
+		{"an end on the next day", "", "driver,start,end\nAnn,2026-03-13 08:00,07:00+1", "Ann 13 08:00-07:00", nil},
+		{"a second table", "", list + "\nstart,end,driver,fleet\n2026-03-13 09:00,17:00,Bob,base", ann + "; Bob 13 09:00-17:00 base", nil},
+		{"sections", "", list + "Disposal cars\n" + bob + "\nOn leave\nCy,2026-03-13 08:00,20:00", ann + "; Bob 13 08:00-20:00 disposal", []string{"On leave"}},
+	})
+}
+
+func TestGrids(t *testing.T) {
+	cell := func(text, want string, says ...string) rosterCase {
+		return rosterCase{text, "", days + `Ann,"` + text + `",OFF,OFF`, want, says}
+	}
+	checkRosters(t, []rosterCase{
+		cell("8:00-20:00 GC", ann), cell("Airport 0800-2000 (12h)", ann), cell("D (lobby)", ann), cell("8am - 8pm\nCar 12", ann),
+		cell("08:00-20:00 (sick)", ""), cell("D/AL", ""), cell("08:00-20:00 swap with Bob", "", "swap with Bob"), cell("D?", "", "unknown"),
+		cell("8-12, 1-5", "Ann 13 08:00-12:00; Ann 13 13:00-17:00"), cell("8-11 / 12-5", "Ann 13 08:00-11:00; Ann 13 12:00-17:00"),
+		cell("22:00-02:00, 03:00-06:00", "Ann 13 22:00-02:00; Ann 14 03:00-06:00"), cell("22:00-06:00 (+1)", "Ann 13 22:00-06:00"),
+		cell("08:00-17:00 (break 12-1)", "Ann 13 08:00-12:00; Ann 13 13:00-17:00"), cell("8-17 (12-13)", "Ann 13 08:00-12:00; Ann 13 13:00-17:00"),
+		cell("08:00-12:00 (1h break)", "Ann 13 08:00-09:00; Ann 13 10:00-12:00"), cell("2-10", "", "24-hour clock"), cell("20-Aug", "", "is a date"),
+
+		{"day numbers", "", "March 2026\n,FR 13,SA 14,SU 15\nAnn,D,,", ann, nil},
+		{"day numbers under weekdays", "", "Roster for Mar-26\nName,F,S,S,M\n,13,14,15,16\nAnn,D,,", ann, nil},
+		{"day numbers into the next month", "", "March 2026\nName,30,31,1,2\nAnn,D,,D", "Ann 1 08:00-20:00 Apr; Ann 30 08:00-20:00", nil},
+		{"day numbers from the month before", "", "March 2026\nName,27,28,1,2\n,Fri,Sat,Sun,Mon\nAnn,D,,D", "Ann 1 08:00-20:00; Ann 27 08:00-20:00 Feb", nil},
+		{"day numbers in weeks", "", "2026年3月\nName,9,10,11\nAnn,D\nName,16,17,18\nAnn,,D\nTotal,1,2,3", "Ann 17 08:00-20:00; Ann 9 08:00-20:00", nil},
+		{"day numbers of another month", "", "April 2026\n,FR 13,SA 14,SU 15\nAnn,D,,", "refused", []string{"roster:2", "not those of April 2026"}},
+		{"day numbers of either month", "", "January 2026\nName,30,31,1,2\nAnn,D", "refused", []string{"either of two months"}},
+		{"the month as the sheet's name", "", Workbook(Sheet{Name: "Mar 2026", Rows: [][]any{{"Name", 13, 14, 15}, {"Ann", "D"}}}), ann, nil},
+		{"weekdays", "", "Week commencing 9 March 2026\nName,Mon,Tue,Wed,Thu,Fri,Sat,Sun\nAnn,,,,,D", ann, nil},
+		{"weekdays of no week", "", "Name,Mon,Tue,Wed,Thu,Fri\nAnn,,,,,D", "refused", []string{"do not say the week"}},
+		{"start and finish", "", "Driver,2026-03-13,,2026-03-14,,2026-03-15,\n,Start,Finish,Start,Finish,Start,Finish\nAnn,08:00,20:00,OFF,,00:00,00:00", ann, nil},
+		{"in, out and hours", "", ",13 Mar,,,14 Mar,,\nName,In,Out,Hrs,In,Out,Hrs\nAnn,800,2000,12,,,0\nBob,AL,AL,,,,", ann, nil},
+		{"in and out in the headings", "", "Name,13 Mar In,13 Mar Out,14 Mar In,14 Mar Out\nAnn,8:00,20:00,,", ann, nil},
+		{"a start with no finish", "", "Driver,13 Mar,,14 Mar,\n,In,Out,In,Out\nAnn,08:00,20:00,08:00,", ann, []string{`"08:00" on 14 Mar`}},
+		{"a note in a heading", "", "Driver,2026-03-12,2026-03-13 (PH),2026-03-14\nAnn,,D,", ann, nil},
+		{"a heading that is no date", "", "Driver,11 Mar,Thursday?,13 Mar,14 Mar,15 Mar\nAnn,,D,D", ann, []string{`"Thursday?"`}},
+		{"a team", "", "Team,Chauffeur Name,13 Mar,14 Mar,15 Mar\nA,Ann,D\nA,Bob,,D", ann + "; Bob 14 08:00-20:00", nil},
+		{"a team and no headings", "", ",,13 Mar,14 Mar,15 Mar\nRed,Ann,D\nRed,Bob,,D", ann + "; Bob 14 08:00-20:00", nil},
+		{"a count of shifts", "", "Name,13 Mar,14 Mar,15 Mar,Count\nAnn,D,,,5", ann, nil},
+		{"a legend", "", days + "Ann,D,OFF\n\nLegend\nD,08:00-20:00\nLate,14:00-22:00\nAL,Annual leave", ann, nil},
+		{"a legend with no title", "", days + "Ann,E,OFF\n\nE,06:00-14:00\nN,21:00-09:00", "Ann 13 06:00-14:00", nil},
+		{"a legend in a line", "", "\"E = 06:00-14:00, L = 14:00-22:00\"\n" + days + "Ann,L", "Ann 13 14:00-22:00", nil},
+		{"totals and open shifts", "", days + "Ann,D\nOpen shifts,D,D\n-,D\nOn duty,1,0,0\nTotal hours,12:00,0:00", ann, []string{"2 rows", "no driver"}},
+		{"second lines", "", days + "Ann,D,D,D\n,Airport,sick,09:00-10:00\nBreak,12-13", "Ann 13 08:00-12:00; Ann 13 13:00-20:00; Ann 15 08:00-20:00", []string{"sick"}},
+		{"leave under the grid", "", days + "Ann,D,D,D\n\nLeave\nAnn,2026-03-14,2026-03-15", ann, []string{"2 shifts"}},
+		{"a night before leave", "", days + "Ann,N,AL,AL", "Ann 13 21:00-09:00", nil},
+		{"sections", "", days + "Ann,D\nDisposal\nBob,D", ann + "; Bob 13 08:00-20:00 disposal", nil},
+	})
+}
+
+func TestRostersInWorkbooks(t *testing.T) {
+	heading := []any{"Driver", march(13), march(14), march(15)}
+	grid := func(rows ...[]any) [][]any { return append([][]any{heading, {"Ann", "D"}}, rows...) }
+	shifts := Sheet{Name: "Shifts", Rows: grid([]any{"Bob Lim", "D", "D"})}
+	hidden := Workbook(Sheet{Name: "Roster", Rows: shifts.Rows, HiddenLines: []int{3}})
+	const both = ann + "; Bob Lim 13 08:00-20:00; Bob Lim 14 08:00-20:00"
+	checkRosters(t, []rosterCase{
+		{"a hidden row", "", hidden, ann, []string{"1 hidden row", "line 3"}},
+		{"a hidden row that is skipped", "hidden_rows: skip", hidden, ann, nil},
+		{"a hidden row that counts", "hidden_rows: count", hidden, both, nil},
+		{"a struck shift", "", Workbook(Sheet{Name: "Roster", Rows: grid([]any{"Bob", Struck("D")})}), ann, []string{"struck-out"}},
+		{"a shift merged over days", "", Workbook(Sheet{Name: "Roster", Rows: grid(), Merged: []string{"B2:C2"}}), ann + "; Ann 14 08:00-20:00", nil},
+		{"leave merged over rows", "", Workbook(Sheet{Name: "Roster", Merged: []string{"A3:A4", "D3:D4"}, Rows: Cells(
+			"driver|start|end|status", "Ann|2026-03-13 08:00|20:00", "Bob|2026-03-12 08:00|20:00|Leave", "|2026-03-13 08:00|20:00")}), ann, []string{"2 rows"}},
+		{"a team's count", "", Workbook(Sheet{Name: "Roster", Merged: []string{"D2:D3"}, Rows: Cells(
+			"driver|start|end|count", "Ann|2026-03-13 08:00|20:00|2", "Bob|2026-03-13 08:00|20:00")}), ann + "; Bob 13 08:00-20:00", nil},
+		{"shifts that became dates", "", Workbook(Sheet{Name: "Roster", Rows: grid(
+			[]any{"Bob", march(173), march(201), "OFF"}, []any{"Cy", "D", "OFF", "OFF"})}), ann + "; Cy 13 08:00-20:00", []string{"line 3", "is a date"}},
+		{"shifts that became a run of dates", "", Workbook(Sheet{Name: "Roster", Rows: grid(
+			[]any{"Bob", march(170), march(171), march(172)}, []any{"Cy", "D"})}), "refused", []string{"roster:3", "made dates"}},
+		{"a formula", "", Workbook(Sheet{Name: "Roster", Rows: grid([]any{"Bob", Formula("B2"), "OFF"}, []any{"Total", Formula("COUNTA(B2:B3)")})}), ann, []string{"formula with no stored value"}},
+		{"a sheet of leave", "", Workbook(Sheet{Name: "Leave", Rows: [][]any{{"Employee", "Requested", "From", "To", "Status"},
+			{"LIM, Bob", march(1), march(13), march(14), "Approved"}, {"Ann", march(1), march(13), march(13), "Rejected"}}}, shifts), ann, []string{"2 shifts", `of "Leave"`}},
+		{"leave beside a named sheet", "sheet: Shifts", Workbook(shifts, Sheet{Name: "Sheet2", Rows: Cells("Bob Lim|2026-03-13|2026-03-14|sick")}), ann, []string{"2 shifts"}},
+		{"a grid of leave", "", Workbook(shifts, Sheet{Name: "Absences", Rows: [][]any{heading, {"Bob Lim", "x", "x"}}}), ann, []string{"2 shifts"}},
+		{"leave of a stranger", "", Workbook(shifts, Sheet{Name: "Leave", Rows: Cells("Name|Date", "B. Lim|2026-03-13")}), both, []string{`"B. Lim"`}},
+		{"leave with no readable date", "", Workbook(shifts, Sheet{Name: "Leave", Rows: Cells("Name|Dates", "Ann|next week")}), "refused", []string{`"Ann"`, "next week"}},
+		{"a sheet for each fleet", "", Workbook(Sheet{Name: "In-house", Rows: grid()}, Sheet{Name: "Disposal", Rows: Cells(
+			"start|end|count", "2026-03-13 14:00|22:00|6")}, Sheet{Name: "About", Rows: Cells("Printed|2026-03-12 10:00")}), "13 14:00-22:00 disposal x6; " + ann, nil},
+		{"a draft", "", Workbook(Sheet{Name: "Final", Rows: grid()}, Sheet{Name: "Draft", Rows: shifts.Rows}), ann, nil},
+		{"two versions", "", Workbook(Sheet{Name: "A", Rows: grid()}, Sheet{Name: "B", Rows: [][]any{heading, {"Ann", "10-22"}}}), "Ann 13 10:00-20:00", []string{"only the hours on both"}},
+		{"two counts", "", Workbook(Sheet{Name: "A", Rows: Cells("start|end|count", "2026-03-13 14:00|22:00|6")},
+			Sheet{Name: "B", Rows: Cells("start|end|count", "2026-03-13 14:00|22:00|7")}), "refused", []string{"roster.sheet"}},
+	})
+}
+
+func calendarOf(events ...string) string {
+	text := "BEGIN:VCALENDAR\nVERSION:2.0\n"
+	for _, event := range events {
+		text += "BEGIN:VEVENT\n" + strings.ReplaceAll(event, "|", "\n") + "\nEND:VEVENT\n"
+	}
+	return strings.ReplaceAll(text+"END:VCALENDAR\n", "\n", "\r\n")
+}
+
+func TestRostersInCalendars(t *testing.T) {
+	const day = "DTSTART;TZID=Asia/Singapore:20260313T080000|DTEND:20260313T120000Z|"
+	titled := func(title, want string, says ...string) rosterCase {
+		return rosterCase{title, "", calendarOf(day + "SUMMARY:" + title), want, says}
+	}
+	checkRosters(t, []rosterCase{
+		titled("Ann", ann), titled("Day shift: Ann (airport)", ann), titled("Ann - 08:00-20:00", ann), titled("Driver 7", "Driver 7 13 08:00-20:00"),
+		titled("Ann sick", "", "Ann sick"), titled("Ann - dentist", "", "unknown"), titled("Open shift", "", "no driver"),
+		titled("Staff meeting", "", "no driver"), titled("Fire drill", "", "unknown"),
+		{"attendees", "", calendarOf(day + "SUMMARY:Airport duty|ATTENDEE;CN=Ann:mailto:a@example.com|ATTENDEE;CN=Bob;PARTSTAT=DECLINED:mailto:b@example.com"), ann, []string{"declined"}},
+		{"a cancelled event", "", calendarOf(day+"SUMMARY:Ann", day+"SUMMARY:Bob|STATUS:CANCELLED"), ann, []string{"CANCELLED"}},
+		{"repeats and leave", "", calendarOf(day+"UID:1|SUMMARY:Ann|RRULE:FREQ=DAILY;COUNT=5|EXDATE:20260314T000000Z",
+			"SUMMARY:Ann - Annual leave|DTSTART;VALUE=DATE:20260315|DTEND;VALUE=DATE:20260317"), ann + "; Ann 17 08:00-20:00", []string{"2 shifts"}},
+	})
+}
+
+func TestADayOnWhichAllAreOffIsStillOneOfTheRoster(t *testing.T) {
+	roster, err := rosterCase{data: days + "Ann,D,OFF,\nBob,D,AL,"}.read(t)
+	Must(t, err)
+	Equal(t, "days", len(roster.Days), 2)
+}
+
+func TestProposalsForRosters(t *testing.T) {
+	for data, want := range map[string]string{
+		"Rota\nEmployee,Date,Start Time,End Time,Meal Break,Shift Status\nAnn,13/03/2026,08:00,20:00,30,Published\nBob,13/03/2026,08:00,20:00,,Standby": "" +
+			"map[break:[Meal Break] driver:[Employee] end:[End Time] start:[Date Start Time] status:[Shift Status]] dmy map[] [] [Standby] []",
+		"Name,Day,Duty,Supplier\nAnn,2026-03-13,E,Own\nBob,2026-03-13,8-20,Premier": "" +
+			"map[driver:[Name] fleet:[Supplier] shift:[Duty] start:[Day]]  map[] [E] [] [Premier]",
+		"Team,Name,13 Mar,14 Mar,15 Mar\nA,Ann,E,Q,AL\n\nKey\nE,06:00-14:00": "map[driver:[Name]]  map[E:06:00-14:00] [Q] [] []",
+	} {
+		p, err := ingest.ProposeRoster(table.Export{Data: data}, *Config(t, ""), march(13))
+		Must(t, err)
+		Must(t, p.Fault)
+		Equal(t, data, fmt.Sprintf("%v %v %v %v %v %v", p.Columns, p.DateOrder, p.Codes, p.UnknownCodes, p.UnknownStatuses, p.UnknownFleets), want)
+	}
+}

@@ -1,0 +1,107 @@
+package ingest
+
+import (
+	"fmt"
+	"hash/maphash"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// An id may be on several rows because pages overlap, because the job was edited, or because the
+// booking is for several cars. The functions here tell which.
+
+// idRow is one of the rows that share an id.
+type idRow struct {
+	number int // among the export's rows
+	place  place
+	start  time.Time
+	// assigned is its vehicle, or else its driver. car is what would tell its car from the booking's others.
+	assigned string
+	car      uint64
+}
+
+// sharedID is what to make of the rows of one id.
+type sharedID struct {
+	kept    int // rows
+	nextCar int
+}
+
+// repeat is the fault of a row that a later one with its id stands for.
+type repeat struct {
+	error
+	harmless bool // it says nothing against the export
+}
+
+// bookkeeping matches the columns in which two rows for one car may differ.
+var bookkeeping = regexp.MustCompile(`(?i)modif|updat|chang|edit|version|revis|export|print|^(row|line|page|seq|s/?n|no\.?|#|)$`)
+
+// sortRepeats decides on each row whose id is among repeated.
+func (b *Bookings) sortRepeats(repeated map[uint64]bool) error {
+	if len(repeated) == 0 {
+		return nil
+	}
+	details := slices.DeleteFunc(b.unused(), func(column int) bool { return bookkeeping.MatchString(b.Header[column]) })
+	details = slices.Concat(details, b.at.vehicle, b.at.driver)
+	groups := map[string][]idRow{}
+	number := 0
+	err := b.Each(func(row table.Row) error {
+		number++
+		id := b.id(row)
+		if !repeated[maphash.String(b.seed, id)] {
+			return nil
+		}
+		start, _, err := b.moment(row, b.at.start)
+		if err != nil {
+			return nil // the row will be rejected for that
+		}
+		r := idRow{number: number, place: b.placeOf(row), start: start, assigned: label(row, b.at.vehicle)}
+		if r.car = maphash.String(b.seed, r.assigned); !strings.ContainsAny(r.assigned, digits) { // it is no plate
+			r.car, r.assigned = maphash.String(b.seed, join(row, details)), label(row, b.at.driver)
+		}
+		groups[id] = append(groups[id], r)
+		return nil
+	})
+	for id, rows := range groups {
+		b.sortGroup(id, rows)
+	}
+	return err
+}
+
+const digits = "0123456789"
+
+// sortGroup keeps the last row of an id, and each earlier one that is another car.
+func (b *Bookings) sortGroup(id string, rows []idRow) {
+	// Cars of one booking may leave at different times, but not on different days.
+	const together = 6 * time.Hour
+	last := rows[len(rows)-1]
+	// Pages that overlap give a row twice. Three alike, one under the other, are three cars.
+	eachIsACar := len(rows) >= 3 && last.number-rows[0].number == len(rows)-1
+	byCar := map[uint64]idRow{}
+	var kept []idRow
+	for _, r := range slices.Backward(rows) {
+		same, seen := byCar[r.car]
+		otherCar := r.assigned != "" && last.assigned != "" && !seen && r.start.Sub(last.start).Abs() <= together
+		sameStart := r.start.Equal(last.start) || seen && r.start.Equal(same.start)
+		switch {
+		case len(kept) >= maxCars, !sameStart && !otherCar:
+			b.repeats[r.number] = repeat{error: fmt.Errorf("id %s comes again on %s, which is used; "+
+				"if one id can have several jobs, add the start's columns to bookings.columns.id", words.Quote(id), last.place)}
+		case seen && (!eachIsACar || r.assigned != ""):
+			b.repeats[r.number] = repeat{fmt.Errorf("%s%s, which is used (id %s)", repeatsText, same.place, words.Quote(id)), true}
+		default:
+			kept, byCar[r.car] = append(kept, r), r
+		}
+	}
+	b.shared[id] = &sharedID{kept: len(kept), nextCar: 1}
+	unassigned := func(r idRow) bool { return r.assigned == "" }
+	if first := kept[len(kept)-1]; len(kept) > 1 && slices.ContainsFunc(kept, unassigned) {
+		if b.grouped.count++; b.grouped.count == 1 || first.number < b.firstGrouped {
+			b.grouped.place, b.grouped.example, b.firstGrouped = first.place, "id "+words.Quote(id), first.number
+		}
+	}
+}
