@@ -213,6 +213,9 @@ func joinCells(cellAt func(column int) string, columns []int) string {
 
 // label is join for cells that name something. A spreadsheet may have turned the name 12 into 12.0.
 func label(row table.Row, columns []int) string {
+	if len(columns) == 0 {
+		return ""
+	}
 	text := joinCells(row.Stored, columns)
 	if whole, zeros, ok := strings.Cut(text, "."); ok && len(zeros) < 3 && strings.Trim(zeros, "0") == "" && strings.Trim(whole, "0123456789") == "" {
 		return whole

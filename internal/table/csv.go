@@ -58,10 +58,7 @@ type splitter struct {
 func (s *splitter) cell() (cell string, more bool) {
 	cell, end, quoted := s.quoted()
 	if !quoted {
-		end = s.at
-		for !s.endsCell(end) {
-			end++
-		}
+		end = s.at + cellLength(s.text[min(s.at, len(s.text)):], s.sep)
 		cell = s.text[s.at:end]
 	}
 	s.at = end + 1
@@ -76,6 +73,15 @@ func (s *splitter) cell() (cell string, more bool) {
 	}
 	s.line++
 	return cell, false
+}
+
+func cellLength(text string, sep byte) int {
+	for i := range len(text) {
+		if c := text[i]; c == sep || c == '\n' || c == '\r' {
+			return i
+		}
+	}
+	return len(text)
 }
 
 func (s *splitter) endsCell(i int) bool {

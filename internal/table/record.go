@@ -57,7 +57,9 @@ func (r *record) cleaned(epoch1904 bool) (cells []string, filled int) {
 // isBlank reports whether the record has no text of its own.
 func (r *record) isBlank() bool {
 	for i := range r.cells {
-		if text, _ := clean(r.shown(i, false)); text != "" && r.markOf(i)&fromAbove == 0 {
+		text, _ := clean(r.cells[i])
+		lacksValue := xlsx.Style(r.markOf(i))&xlsx.Uncalculated != 0
+		if (text != "" || lacksValue) && r.markOf(i)&fromAbove == 0 {
 			return false
 		}
 	}

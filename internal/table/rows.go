@@ -87,11 +87,12 @@ func (r Row) clean(cell string) string {
 }
 
 func unlessNothing(text string) string {
-	if len(text) <= 6 {
-		for _, nothing := range [...]string{"null", "(null)", "n/a", "#n/a", "na", "nan", "nat", "none", "nil", `\N`, "-", "--", "–", "—"} {
-			if strings.EqualFold(text, nothing) {
-				return ""
-			}
+	if text == "" || len(text) > 6 || strings.IndexByte("nN(#\\-\xe2", text[0]) < 0 { // the quick way out
+		return text
+	}
+	for _, nothing := range [...]string{"null", "(null)", "n/a", "#n/a", "na", "nan", "nat", "none", "nil", `\N`, "-", "--", "–", "—"} {
+		if strings.EqualFold(text, nothing) {
+			return ""
 		}
 	}
 	return text

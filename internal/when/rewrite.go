@@ -15,8 +15,11 @@ var nextDayMark = regexp.MustCompile(
 
 // cutNextDay takes a mark such as "+1" off the end of text.
 func cutNextDay(text string) (rest string, found bool) {
-	tail := text[max(0, len(text)-10):]
-	if !strings.ContainsAny(tail, "+¹xX翌次") { // the quick way out
+	last := len(text) - 1
+	if last < 2 || text[last] >= '0' && text[last] <= '9' && text[last-1] != '+' && text[last-2] != '+' {
+		return text, false // the quick way out
+	}
+	if !strings.ContainsAny(text[max(0, last-10):], "+¹xX翌次") {
 		return text, false
 	}
 	if match := nextDayMark.FindStringSubmatch(text); match != nil {
@@ -36,7 +39,7 @@ var (
 // fromAsian rewrites Chinese, Japanese and Korean times, in which the half of the day comes first:
 // 下午3点半 becomes 3:30 pm.
 func fromAsian(text string) string {
-	if utf8.RuneCountInString(text) == len(text) || len(text) > 100 {
+	if isASCII(text) || len(text) > 100 {
 		return text
 	}
 	text = asianWeekday.ReplaceAllString(text, " ")
@@ -53,6 +56,15 @@ func fromAsian(text string) string {
 		return " " + parts[2] + parts[3] + halfOfDay(parts[1], parts[2])
 	})
 	return asianTail.Replace(text)
+}
+
+func isASCII(text string) bool {
+	for i := range len(text) {
+		if text[i] >= utf8.RuneSelf {
+			return false
+		}
+	}
+	return true
 }
 
 func halfOfDay(word, hour string) string {

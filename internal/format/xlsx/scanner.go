@@ -25,9 +25,10 @@ type scanner struct {
 	closing bool
 	err     error
 
-	tag, text []byte // text is what stood before the tag, still escaped
-	open      []byte // the names of the open elements, joined
-	starts    []int  // of each name in open
+	tag, text []byte                     // text is what stood before the tag, still escaped
+	spare     struct{ tag, text []byte } // room for them, where they are not in the reader's buffer
+	open      []byte                     // the names of the open elements, joined
+	starts    []int                      // of each name in open
 	selfClose bool
 	started   bool
 }
@@ -36,11 +37,21 @@ func newScanner(in io.Reader) *scanner { return &scanner{in: bufio.NewReaderSize
 
 // next moves to the next tag. It returns false at the end of the document, and after an error.
 func (s *scanner) next() bool {
-	s.text = s.text[:0]
 	if s.selfClose {
-		s.selfClose, s.closing = false, true
+		s.text, s.selfClose, s.closing = nil, false, true
 		return true
 	}
+	if s.err == nil && s.takeBuffered() {
+		s.err = s.takeTag()
+		return s.err == nil
+	}
+	return s.readOn()
+}
+
+// readOn is next for a tag that is unusual, or that runs past the buffer's end.
+func (s *scanner) readOn() bool {
+	s.tag, s.text = s.spare.tag[:0], s.spare.text[:0]
+	defer func() { s.spare.tag, s.spare.text = s.tag, s.text }()
 	for s.err == nil {
 		if s.text, s.err = s.readUpTo('<', s.text); s.err != nil {
 			break
@@ -57,6 +68,30 @@ func (s *scanner) next() bool {
 	}
 	if errors.Is(s.err, io.EOF) && (len(s.starts) > 0 || !s.started) {
 		s.err = io.ErrUnexpectedEOF
+	}
+	return false
+}
+
+// takeBuffered takes the next text and tag without copying, if the tag is a plain one that has been read already.
+func (s *scanner) takeBuffered() bool {
+	buffer, _ := s.in.Peek(s.in.Buffered())
+	start := 0
+	for start < len(buffer) && buffer[start] != '<' {
+		start++
+	}
+	quoted := false
+	for end := start + 1; end < len(buffer); end++ {
+		switch c := buffer[end]; {
+		case c > '?':
+		case c == '"':
+			quoted = !quoted
+		case c == '\'' || c == '!' || c == '?':
+			return false
+		case c == '>' && !quoted:
+			s.text, s.tag = buffer[:start], buffer[start+1:end]
+			_, _ = s.in.Discard(end + 1)
+			return true
+		}
 	}
 	return false
 }
@@ -121,11 +156,13 @@ func (s *scanner) takeTag() error {
 	s.started = true
 	s.name, s.closing = bytes.CutPrefix(s.tag, []byte("/"))
 	s.name, s.selfClose = bytes.CutSuffix(s.name, []byte("/"))
-	end := 0
-	for end < len(s.name) && s.name[end] > ' ' {
-		end++
+	start, end := 0, 0
+	for ; end < len(s.name) && s.name[end] > ' '; end++ {
+		if s.name[end] == ':' {
+			start = end + 1
+		}
 	}
-	s.name = withoutPrefix(s.name[:end])
+	s.name = s.name[start:end]
 
 	switch last := len(s.starts) - 1; {
 	case len(s.name) == 0:
@@ -142,8 +179,6 @@ func (s *scanner) takeTag() error {
 	}
 	return nil
 }
-
-func withoutPrefix(name []byte) []byte { return name[bytes.IndexByte(name, ':')+1:] }
 
 func (s *scanner) opens(name string) bool  { return !s.closing && string(s.name) == name }
 func (s *scanner) closes(name string) bool { return s.closing && string(s.name) == name }

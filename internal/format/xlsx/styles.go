@@ -127,14 +127,15 @@ func (s Style) Shown(stored string, epoch1904 bool) string {
 	}
 	days, part := math.Modf(n)
 	moment := epoch.Add(time.Duration(days)*24*time.Hour + when.DayFraction(part))
-	text := moment.Format(time.RFC3339) // which has a fast path
+	text := moment.AppendFormat(make([]byte, 0, 32), time.RFC3339) // which has a fast path
+	text[len(time.DateOnly)] = ' '
 	switch {
 	case part == 0:
-		return text[:10]
+		return string(text[:len(time.DateOnly)])
 	case moment.Second() == 0:
-		return text[:10] + " " + text[11:16]
+		return string(text[:len("2006-01-02 15:04")])
 	}
-	return text[:10] + " " + text[11:19]
+	return string(text[:len(time.DateTime)])
 }
 
 func elapsed(days float64) string {
