@@ -62,7 +62,7 @@ func (c *cycle) history(ctx context.Context) ([]fleet.Job, error) {
 func (c *cycle) judgeBookings(ctx context.Context, d delivery) (judgedBookings, error) {
 	export, err := readBookings(c.config, d.Exports, c.firstSeen)
 	judged := judgedBookings{hasStatus: export.hasStatus, reading: store.Reading{AsOf: c.asOf(d), Rows: export.Kept, Changed: d.last.Changed}}
-	judged.Warnings = export.Notes()
+	judged.Warnings = export.AllWarnings()
 	if err != nil {
 		return judged, err
 	}
@@ -83,7 +83,7 @@ func (c *cycle) judgeBookings(ctx context.Context, d delivery) (judgedBookings, 
 		return judged, err
 	}
 	judged.BookingsVerdict = b.Judge()
-	judged.Warnings = append(export.Notes(), judged.Warnings...)
+	judged.Warnings = append(export.AllWarnings(), judged.Warnings...)
 	if judged.Changed || d.last.AsOf.IsZero() {
 		judged.reading.Changed = c.at
 	}

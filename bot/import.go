@@ -40,7 +40,7 @@ type Imported struct {
 // Import adds exports to history. Each is stored whole or not at all, and the first that is refused
 // ends the import.
 func Import(ctx context.Context, cfg *config.Config, opts ImportOptions) (total Imported, err error) {
-	total.Rejections, total.Warnings, total.Remarks = []ingest.Rejection{}, []string{}, []string{}
+	total.Rejections, total.Warnings, total.Notes = []ingest.Rejection{}, []string{}, []string{}
 	source, section := cfg.Bookings.Source, "bookings"
 	if opts.Roster {
 		source, section = cfg.Roster.Source, "roster"
@@ -188,9 +188,10 @@ func (r *importRun) mergeBookings(ctx context.Context, exports []table.Export, o
 		if progress != nil {
 			bookings.Progress = func(done, rows int) { progress(export.Name, done, rows) }
 		}
+		opts.Counts = bookings.Counts
 		if r.batch != nil {
 			r.batch.Prepare(bookings)
-			opts.Beside = r.batch.Holds
+			opts.InOtherFile = r.batch.Holds
 		}
 		changes, err := db.MergeJobs(ctx, bookings, opts)
 		if total.add(Imported{bookings.Tally(), changes}); err != nil {

@@ -72,7 +72,7 @@ func (c *cycle) checkCover(export supply.Export, stored []fleet.Shift) error {
 
 func (c *cycle) takeRoster(ctx context.Context, d delivery, stored []fleet.Shift) (sanity.RosterVerdict, store.Reading, error) {
 	export, tally, err := readRoster(c.config, d.Exports, c.at)
-	refused, reading := sanity.RosterVerdict{Warnings: tally.Notes()}, store.Reading{AsOf: c.asOf(d), Rows: tally.Kept, Changed: c.at}
+	refused, reading := sanity.RosterVerdict{Warnings: tally.AllWarnings()}, store.Reading{AsOf: c.asOf(d), Rows: tally.Kept, Changed: c.at}
 	if err != nil {
 		return refused, reading, err
 	}
@@ -84,7 +84,7 @@ func (c *cycle) takeRoster(ctx context.Context, d delivery, stored []fleet.Shift
 		return refused, reading, err
 	}
 	judged, err := outlook.JudgeRoster(ctx, c.store, c.config, export, false)
-	judged.Warnings = append(tally.Notes(), judged.Warnings...)
+	judged.Warnings = append(tally.AllWarnings(), judged.Warnings...)
 	if err != nil || c.rehearsal {
 		return judged.RosterVerdict, reading, err
 	}

@@ -33,7 +33,7 @@ type checkup struct {
 	Proofs   []string   `json:"proofs"` // of the robots, with --live
 	Warnings []string   `json:"warnings"`
 	Errors   []string   `json:"errors"`
-	Remarks  []string   `json:"remarks"` // on what the exports hold and is not used
+	Notes    []string   `json:"notes"` // on what the exports hold and is not used
 	Days     []shownDay `json:"days"`
 
 	*app
@@ -46,7 +46,7 @@ type checkup struct {
 
 func (a *app) checkCommand() *cobra.Command {
 	k := &checkup{app: a, Passed: []string{}, Proofs: []string{}, Warnings: []string{}, Errors: []string{}}
-	k.Remarks, k.Days = []string{}, []shownDay{}
+	k.Notes, k.Days = []string{}, []shownDay{}
 	cmd := &cobra.Command{
 		Use:   "check",
 		Short: "Check the config, the recipes and the export files",
@@ -81,10 +81,10 @@ func (k *checkup) printFindings(w io.Writer) {
 	for _, day := range k.Days {
 		fmt.Fprintf(w, "\n%s\n  %s\n", day.heading, strings.Join(day.Lines, "\n  "))
 	}
-	if len(k.Days) > 0 && len(k.Remarks)+len(k.Warnings) > 0 {
+	if len(k.Days) > 0 && len(k.Notes)+len(k.Warnings) > 0 {
 		fmt.Fprintln(w)
 	}
-	for _, line := range k.Remarks {
+	for _, line := range k.Notes {
 		fmt.Fprintln(w, "note:", line)
 	}
 	for _, line := range k.Warnings {
@@ -204,11 +204,11 @@ func (k *checkup) source(ctx context.Context, section string, source config.Sour
 	}
 	tally := result.Tally()
 	k.judge(nil, "%s gives %s", export.Name, words.Count(tally.Kept, "row"))
-	for _, note := range tally.Notes() {
+	for _, note := range tally.AllWarnings() {
 		k.warn(fmt.Errorf("%s: %s", export.Name, note))
 	}
-	for _, remark := range tally.Remarks {
-		k.Remarks = append(k.Remarks, export.Name+": "+secret.Redact(remark))
+	for _, remark := range tally.Notes {
+		k.Notes = append(k.Notes, export.Name+": "+secret.Redact(remark))
 	}
 	if order := result.OrderToSet(); order != "" {
 		k.warn(c.Fault(section+".date_order", "is not set; add date_order: %s now, because an export with no day after the 12th cannot show the order, and will fail", order))

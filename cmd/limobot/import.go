@@ -62,7 +62,7 @@ func (a *app) printRejections(imported bot.Imported) {
 	if more := imported.Rejected - len(listed); more > 0 {
 		fmt.Fprintf(a.stderr, "and %s more; --json lists the first 1,000 of each file\n", words.Number(more))
 	}
-	for _, remark := range imported.Remarks {
+	for _, remark := range imported.Notes {
 		fmt.Fprintln(a.stderr, "note:", remark)
 	}
 	for _, warning := range imported.Warnings {

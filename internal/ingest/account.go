@@ -54,15 +54,14 @@ func (s *sheet) checkValues() error {
 
 // warnOfRowsAbove points to rows of data that stand above the header, as after a careless sort.
 func (s *sheet) warnOfRowsAbove() {
-	var above remark
+	var above occurrences
 	for _, row := range s.Above() {
 		cells := row.Cells()
-		_, hasClock, err := s.moment(row, s.columns["start"])
-		if err == nil && hasClock && 2*filled(cells) > filled(s.Header) && !isLabel(cells) && !table.IsNote(cells) {
-			above.note(s.placeOf(row), words.Quote(join(row, s.columns["start"])))
+		if isDataRow(cells) && 2*filled(cells) > min(filled(s.Header), 5) {
+			above.add(s.placeOf(row), "it has a date and a time")
 		}
 	}
-	s.warnOf(above, "row", "above the header, and so not read; move the header to the top")
+	s.warnOf(above, "row", "above the header, and so not read", "give them the same header")
 }
 
 func filled(cells []string) (n int) {
@@ -74,8 +73,8 @@ func filled(cells []string) (n int) {
 	return n
 }
 
-// remarkOnColumns names the columns that no field takes.
-func (s *sheet) remarkOnColumns(columns []int) {
+// noteUnused names the columns that no field takes.
+func (s *sheet) noteUnused(columns []int) {
 	var names []string
 	for _, column := range columns {
 		if s.Header[column] != "" {
@@ -83,13 +82,13 @@ func (s *sheet) remarkOnColumns(columns []int) {
 		}
 	}
 	if len(names) > 0 {
-		s.remark("no field is read from %s", words.QuoteAll(names, 20))
+		s.note("no field is read from %s", words.QuoteAll(names, 20))
 	}
 }
 
-func (s *sheet) remark(format string, args ...any) {
-	if text := fmt.Sprintf(format, args...); !slices.Contains(s.tally.Remarks, text) {
-		s.tally.Remarks = append(s.tally.Remarks, text)
+func (s *sheet) note(format string, args ...any) {
+	if text := fmt.Sprintf(format, args...); !slices.Contains(s.tally.Notes, text) {
+		s.tally.Notes = append(s.tally.Notes, text)
 	}
 }
 
@@ -104,26 +103,21 @@ func (s *sheet) warn(format string, args ...any) {
 	}
 }
 
-func (s *sheet) warnOf(r remark, noun, what string) {
+// warnOf warns of something if it occurred, with its first example and any cure.
+func (s *sheet) warnOf(r occurrences, noun, what string, cure ...string) {
 	if r.count > 0 {
-		s.warn("%s", r.describe(noun, what))
+		s.warn("%s", strings.Join(append([]string{r.describe(noun, what)}, cure...), "; "))
 	}
 }
 
-func (s *sheet) remarkOn(r remark, noun, what string) {
+func (s *sheet) noteOf(r occurrences, noun, what string) {
 	if r.count > 0 {
-		s.remark("%s", r.describe(noun, what))
+		s.note("%s", r.describe(noun, what))
 	}
 }
 
-// describe puts the first example after what happened, and before any cure that follows a semicolon.
-func (r remark) describe(noun, what string) string {
-	what, cure, hasCure := strings.Cut(what, "; ")
-	text := fmt.Sprintf("%s %s (%s: %s)", words.Count(r.count, noun), what, r.place, r.example)
-	if hasCure {
-		text += "; " + cure
-	}
-	return text
+func (r occurrences) describe(noun, what string) string {
+	return fmt.Sprintf("%s %s (%s: %s)", words.Count(r.count, noun), what, r.place, r.example)
 }
 
 // warnOfReading adds the warnings that all sheets share.

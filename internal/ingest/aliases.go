@@ -40,7 +40,7 @@ func (b *Bookings) statusOf(word string) fleet.Status {
 	}
 	status, known := b.statuses[fleet.Fold(word)]
 	if !known {
-		b.strangeStatuses.note(word)
+		b.strangeStatuses.add(word)
 	}
 	return status
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/maphash"
+	"strings"
 	"time"
 
 	"github.com/limobot/limobot/config"
@@ -40,11 +41,11 @@ type Bookings struct {
 	shared  map[string]*sharedID // by each id that is on several rows
 	twins   fleet.Twins
 
-	badEnd, badLength, badReturn, badCars, badBookedAt remark
-	dayOnly, midnight, grouped, hidden, struck         remark
-	firstGrouped, returns                              int
-	strangeTypes, strangeStatuses                      unknowns
-	days                                               map[int]*dayCount
+	badEnd, badLength, badUnit, badReturn, badCars, badBookedAt occurrences
+	dayOnly, midnight, grouped, hidden, struck                  occurrences
+	firstGrouped, returns                                       int
+	strangeTypes, strangeStatuses                               unknowns
+	days                                                        map[int]*dayCount
 
 	// Unplaced holds the date of each job that had one, and no readable time.
 	Unplaced []time.Time
@@ -132,6 +133,14 @@ func (b *Bookings) Complete() bool { return !b.CutOff }
 // Rows returns how many rows the export has.
 func (b *Bookings) Rows() int { return b.rows }
 
+// Counts reports whether the export has a column that could give a job that a booking has beyond its first.
+func (b *Bookings) Counts(key string) bool {
+	if strings.Contains(key, fleet.ReturnID("")) {
+		return b.has("return")
+	}
+	return b.has("cars")
+}
+
 // HasStatus reports whether the export has a column for it.
 func (b *Bookings) HasStatus() bool { return b.has("status") }
 
@@ -208,7 +217,7 @@ func (b *Bookings) keepRow(row table.Row, job fleet.Job, cars int, keep func(str
 	}
 	firstCar := 1
 	if shared := b.shared[job.ID]; shared != nil {
-		if cars == shared.kept { // each car's row gives the number for the whole booking
+		if cars == shared.kept && !shared.mixed { // each car's row gives the number for the whole booking
 			cars = 1
 		}
 		firstCar = shared.nextCar
@@ -235,9 +244,9 @@ func (b *Bookings) keepRow(row table.Row, job fleet.Job, cars int, keep func(str
 // noteLook notes a row that a person who opens the workbook might think was gone.
 func (b *Bookings) noteLook(row table.Row) {
 	if row.Hidden() {
-		b.hidden.note(b.placeOf(row), words.Quote(join(row, b.at.start)))
+		b.hidden.add(b.placeOf(row), words.Quote(join(row, b.at.start)))
 	} else if row.Struck(b.at.start[0]) {
-		b.struck.note(b.placeOf(row), words.Quote(join(row, b.at.start)))
+		b.struck.add(b.placeOf(row), words.Quote(join(row, b.at.start)))
 	}
 }
 
@@ -252,7 +261,7 @@ func (b *Bookings) job(row table.Row) (job fleet.Job, err error) {
 	}
 	if !hasClock {
 		// Spreadsheets write midnight as a bare date.
-		b.midnight.note(b.placeOf(row), words.Quote(join(row, b.at.start)))
+		b.midnight.add(b.placeOf(row), words.Quote(join(row, b.at.start)))
 	}
 	job.Start, job.Type = start, label(row, b.at.kind)
 	job.End, job.BookedAt, job.Status = b.endOf(row, start), b.bookedAt(row), b.statusOf(label(row, b.at.status))
@@ -263,7 +272,7 @@ func (b *Bookings) job(row table.Row) (job fleet.Job, err error) {
 	job.Vehicle, job.Department = label(row, b.at.vehicle), label(row, b.at.department)
 	if job.Type != "" && job.Status != fleet.Cancelled && !job.End.After(start) {
 		if _, known := b.types.Find(job.Type); !known {
-			b.strangeTypes.note(job.Type)
+			b.strangeTypes.add(job.Type)
 		}
 	}
 	return job, nil
@@ -283,7 +292,7 @@ func (b *Bookings) endOf(row table.Row, start time.Time) time.Time {
 		return end
 	}
 	if !errors.Is(err, errBlank) && !errors.Is(err, errNoClock) {
-		b.badEnd.note(b.placeOf(row), fault(row, "end", b.at.end, err).Error())
+		b.badEnd.add(b.placeOf(row), fault(row, "end", b.at.end, err).Error())
 	}
 	return time.Time{}
 }
@@ -296,10 +305,10 @@ func (b *Bookings) bookedAt(row table.Row) (bookedAt time.Time) {
 	switch {
 	case errors.Is(err, errBlank):
 	case err != nil:
-		b.badBookedAt.note(b.placeOf(row), fault(row, "booked_at", b.at.bookedAt, err).Error())
+		b.badBookedAt.add(b.placeOf(row), fault(row, "booked_at", b.at.bookedAt, err).Error())
 	case !b.timed.bookedAt:
 		// Midnight would date the booking too early, and hide how much comes in late.
-		b.dayOnly.note(b.placeOf(row), words.Quote(join(row, b.at.bookedAt)))
+		b.dayOnly.add(b.placeOf(row), words.Quote(join(row, b.at.bookedAt)))
 	default:
 		return bookedAt
 	}
@@ -310,10 +319,11 @@ func (b *Bookings) finish() error {
 	b.warnOfCounts("cars")
 	b.warnOfLengths()
 	b.warnOfReturns()
+	b.warnOfTwinTables()
 	b.warnOfPlaceholders()
 	b.warnOfRowsAbove()
 	b.warnOf(b.grouped, "id", "on several rows with one start, each row counted as a car")
-	b.warnOf(b.badCars, "job", "with an unreadable number of cars, counted as one")
+	b.warnOf(b.badCars, "job", "whose cars are no plain number, counted as the numbers in the text or as one")
 	b.warnOf(b.badLength, "job", "with an unusable duration, given the type's usual length")
 	b.warnOf(b.midnight, "job", "with a date but no time, taken as midnight")
 	b.warnOf(b.badEnd, "job", "with an unusable end, given the type's usual length")
@@ -332,9 +342,9 @@ func (b *Bookings) finish() error {
 		b.warn("the export is cut off, so jobs that it lacks were kept")
 	}
 	b.warnOfReading()
-	b.remarkOn(b.hidden, "hidden row", "counted as demand")
-	b.remarkOn(b.struck, "struck-out row", "counted as demand")
-	b.remarkOnColumns(b.unused())
+	b.noteOf(b.hidden, "hidden row", "counted as demand")
+	b.noteOf(b.struck, "struck-out row", "counted as demand")
+	b.noteUnused(b.unused())
 	if err := b.checkRejected(); err != nil {
 		return err
 	}
@@ -354,8 +364,8 @@ func (b *Bookings) Trusted() error {
 	}
 	for _, unread := range []struct {
 		field string
-		remark
-	}{{"booked_at", b.badBookedAt}, {"cars", b.badCars}, {"duration", b.badLength}} {
+		occurrences
+	}{{"booked_at", b.badBookedAt}, {"cars", b.badCars}, {"duration", b.badUnit}} {
 		isChosen := unread.field != "duration" || b.isMapped("duration")
 		if isChosen && tooMany(unread.count, kept, b.source.MaxRejected) {
 			return fmt.Errorf("%s: %s, and so for %s; correct the export or bookings.columns.%s",

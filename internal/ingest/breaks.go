@@ -11,7 +11,7 @@ import (
 type span struct{ from, to time.Time }
 
 // withoutBreaks returns the parts of a shift that are worked.
-func withoutBreaks(s fleet.Shift, p pause, others []span) []fleet.Shift {
+func withoutBreaks(s fleet.Shift, p breakTimes, others []span) []fleet.Shift {
 	parts := []fleet.Shift{s}
 	if p.length > 0 && len(p.times) == 0 && len(others) == 0 {
 		parts = aroundMiddle(s, p.length)

@@ -61,7 +61,12 @@ func TestNoLayoutOfBookingsLosesDemand(t *testing.T) {
 		{"guests under one id", "", "id,start,Guest,cars\nG," + nine + ",A,2\nG," + nine + ",B,2", "G 13 09:00; G (car 2) 13 09:00", "each row counted as a car"},
 		{"three rows alike", "", "id,start\n" + strings.Repeat("G,"+nine+"\n", 3), "G 13 09:00; G (car 2) 13 09:00; G (car 3) 13 09:00", "each row counted as a car"},
 		{"an edit", "", "id,start,status,Modified\n1," + nine + ",,1\n1," + nine + ",cancelled,2", "1 13 09:00 cancelled", "repeats line 3"},
-		{"cars in words", "", "start,cars\n" + nine + ",2 cars\n" + ten + ",some", "13 09:00; 13 09:00; 13 10:00", "unreadable number of cars"},
+		{"cars in words", "", "start,cars\n" + nine + ",2 cars\n" + ten + ",1 sedan + 1 van", "13 09:00; 13 09:00; 13 10:00; 13 10:00", "no plain number"},
+		{"cars of two kinds", "", "id,start,vehicle,cars\nG," + nine + ",Sedan,2\nG," + nine + ",Van,2", "G 13 09:00; G (car 2) 13 09:00; G (car 3) 13 09:00; G (car 4) 13 09:00", "each row"},
+		{"one model and two drivers", "", "id,start,vehicle,driver\nG," + nine + ",S450,Ann\nG," + nine + ",S450,Bob", "G 13 09:00; G (car 2) 13 09:00", ""},
+		{"hours and minutes with a point", "duration_unit: hours", "start,duration\n" + nine + ",1.30", "13 09:00-13 10:30", ""},
+		{"a return among one-way trips", "", "start,Return Pickup\n" + nine + ",No\n" + nine + ",One way\n" + nine + "," + ten, "13 09:00; 13 09:00; 13 09:00; 13 10:00", "1 return leg"},
+		{"tables side by side", `columns: {start: ["Date#1", "Time#1"]}`, "Date,Time,,Date,Time\n2026-03-13,09:00,,2026-03-13,10:00", "13 09:00", "side by side"},
 		{"the next day", apart, "Date,Time,End\n2026-03-13,01:30+1,02:30+1\n2026-03-13,0130 (+1),\n2026-03-13,23:00,1:00 AM +1d", "14 01:30-14 02:30; 14 01:30; 13 23:00-14 01:00", ""},
 		{"Chinese", "", "start\n2026/3/13 下午 03:00\n2026年3月13日 星期五 上午12点半\n2026年3月13日晚上8点05分\n2026/3/13 午後1:00", "13 15:00; 13 00:30; 13 20:05; 13 13:00", ""},
 		{"stray quotes", "", "id,start,note\n1," + nine + ",\"VIP\n2," + ten + ",bag 28\"\n", two, "a quote on line 2"},
@@ -82,6 +87,8 @@ func TestNoLayoutOfBookingsLosesDemand(t *testing.T) {
 		{"a sheet that is named", "sheet: arrivals", second("Departures", "start|id", ten+"|2"), "1 13 09:00", ""},
 		{"a sheet that describes", "", second("About", "Exported:|"+ten), "1 13 09:00", ""},
 		{"a sheet of cancellations", "", second("Cancelled", "id|start", "2|"+ten), "1 13 09:00", ""},
+		{"a sheet with a name of its own", "", second("Old Town", "id|start", "2|"+ten), two, ""},
+		{"the roster's sheet", "", second("Roster", "driver|start|end", "Ann|"+ten+"|20:00"), "1 13 09:00", ""},
 		{"a sheet twice", "columns: {id: []}", second("Again", "id|start|type", "1|"+nine), "13 09:00", ""},
 		{"a hidden sheet", "", Workbook(first, Sheet{Name: "More", Hidden: true, Rows: first.Rows}), "1 13 09:00", `"More" is hidden`},
 		{"a bad row's sheet", "", second("Departures", "start|id", ten+"|2", "soon|3"), two, `line 3 of "Departures"`},
@@ -103,8 +110,8 @@ func TestNoLayoutOfBookingsLosesDemand(t *testing.T) {
 			Must(t, err)
 			tally := b.Tally()
 			Equal(t, "jobs", describeJobs(jobs), c.want)
-			if Contains(t, tally.Notes(), c.says); c.says == "" {
-				Equal(t, "notes", tally.Notes(), "[]")
+			if Contains(t, tally.AllWarnings(), c.says); c.says == "" {
+				Equal(t, "notes", tally.AllWarnings(), "[]")
 			}
 		})
 	}
@@ -114,7 +121,7 @@ func TestWhatIsNotUsedIsNamed(t *testing.T) {
 	_, b, err := readJobs(Config(t, ""), Workbook(Sheet{Name: "Jobs", Rows: Cells("start|Guest", "2026-03-13 09:00|A"), HiddenLines: []int{2}},
 		Sheet{Name: "About", Rows: Cells("Harbour Hotel")}, Sheet{Name: "Sheet3"}))
 	Must(t, err)
-	Contains(t, b.Tally().Remarks, `"About" was not read: it does not have the columns`, `"Sheet3" was not read: it is empty`,
+	Contains(t, b.Tally().Notes, `"About" was not read: it does not have the columns`, `"Sheet3" was not read: it is empty`,
 		`no field is read from "Guest"`, "1 hidden row counted as demand")
 }
 

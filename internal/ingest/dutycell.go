@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/table"
 	"github.com/limobot/limobot/internal/when"
 )
 
@@ -17,18 +18,19 @@ import (
 type dutyCell struct {
 	times   []when.Times
 	coded   bool // the times are a code's, and so beyond doubt
-	pause   pause
+	breaks  breakTimes
 	verdict verdict
-	words   string // that gave the verdict
+	words   string   // that gave the verdict
+	tags    []string // that were taken for posts
 }
 
-// pause is the breaks in a shift: at stated times, or of a length whose time is not stated.
-type pause struct {
+// breakTimes is the breaks in a shift: at stated times, or of a length whose time is not stated.
+type breakTimes struct {
 	times  []when.Times
 	length time.Duration
 }
 
-func (p pause) isZero() bool { return len(p.times) == 0 && p.length == 0 }
+func (p breakTimes) isZero() bool { return len(p.times) == 0 && p.length == 0 }
 
 const (
 	clockPattern  = `(?:\d{3,4}|\d{1,2}(?:[:.h]\d\d){0,2})(?:\s?(?:[ap]\.m\.|[ap]m?\b|hrs\b|h\b))?`
@@ -46,8 +48,8 @@ var (
 		regexp.MustCompile(`(?i)\b` + breakPattern + `[\s:(]*(` + lengthPattern + `|\d{1,3}\b)`),
 		regexp.MustCompile(`(?i)[(\[,;\n]\s*(` + rangePattern + `)\s*` + breakPattern),
 	}
-	// asides say nothing that the times do not: "+1", "(8h)" and "no break".
-	asides = regexp.MustCompile(`(?i)\+\s?1\b|\bno break\b|\b\d{1,2}(?:[.,]\d+)?\s?(?:hours|hrs?|h)\b`)
+	// repeatsTimes says nothing that the times do not: "+1", "(8h)" and "no break".
+	repeatsTimes = regexp.MustCompile(`(?i)\+\s?1\b|\bno break\b|\b\d{1,2}(?:[.,]\d+)?\s?(?:hours|hrs?|h)\b`)
 )
 
 var errNoDuty = errors.New("is neither times such as 08:00-20:00 nor a known code; add it to roster.codes")
@@ -56,7 +58,7 @@ var errNoDuty = errors.New("is neither times such as 08:00-20:00 nor a known cod
 func (l lexicon) duty(text string) (dutyCell, error) {
 	read := once(l.duties, text, func(text string) (read readDuty) {
 		read.cell, read.err = l.parseDuty(text)
-		read.cell.pause.times = slices.Clip(read.cell.pause.times) // so that adding to it makes a copy
+		read.cell.breaks.times = slices.Clip(read.cell.breaks.times) // so that adding to it makes a copy
 		return read
 	})
 	return read.cell, read.err
@@ -74,12 +76,15 @@ func (l lexicon) parseDuty(text string) (dutyCell, error) {
 	if v, found := l.declared(text); found && v != working {
 		return dutyCell{verdict: v, words: text}, nil
 	}
+	if isRest(text) && !strings.ContainsAny(text, digits) && len(l.codes[fleet.Fold(text)]) == 0 && len(text) <= 3 {
+		return dutyCell{verdict: resting, words: text}, nil // D/O is no shift D
+	}
 	var cell dutyCell
-	if times, err := when.Duty(text); err == nil && len(times) > 0 {
+	if times, err := when.Duty(text); err == nil && len(times) > 0 && !strings.Contains(text, "?") {
 		cell.takeOuter(times)
 		return cell, checkBareHours(text)
 	}
-	if stamp, err := when.Parse(text); err == nil && stamp.IsDay() {
+	if stamp, err := when.Parse(text); err == nil && stamp.IsDay() && !strings.Contains(text, "?") {
 		return dutyCell{}, errors.New("is a date, as a spreadsheet makes of a shift typed like 8-20; format the cells as text, or type 08:00-20:00")
 	}
 
@@ -93,8 +98,11 @@ func (l lexicon) parseDuty(text string) (dutyCell, error) {
 	if len(cell.times) == 0 {
 		rest = cell.takeCodes(rest, l)
 	}
-	cell.words = strings.Trim(asides.ReplaceAllString(rest, " "), " \n,;/&+-–()[]*")
+	cell.words = strings.Trim(repeatsTimes.ReplaceAllString(rest, " "), " \n,;/&+–()[]*•")
 	cell.verdict = l.note(cell.words)
+	if bare, tags := l.withoutTags(cell.words); cell.verdict == unknown && l.note(bare) == working {
+		cell.verdict, cell.tags = working, tags
+	}
 	if len(cell.times) == 0 && cell.verdict <= unknown {
 		return cell, errNoDuty
 	}
@@ -105,7 +113,7 @@ func (l lexicon) parseDuty(text string) (dutyCell, error) {
 func (c *dutyCell) takeBreaks(text string) (rest string, err error) {
 	for _, pattern := range breaksInText {
 		for _, match := range pattern.FindAllStringSubmatch(text, 5) {
-			if err := c.pause.add(match[1]); err != nil {
+			if err := c.breaks.add(match[1]); err != nil {
 				return "", fmt.Errorf("has a break that %w", err)
 			}
 			text = strings.Replace(text, match[0], " ", 1)
@@ -138,7 +146,7 @@ func (c *dutyCell) takeTimes(text string) (rest string, err error) {
 func (c *dutyCell) takeOuter(times []when.Times) {
 	for i, t := range times {
 		if i > 0 && t.From > times[0].From && t.To < times[0].To {
-			c.pause.times = append(c.pause.times, t)
+			c.breaks.times = append(c.breaks.times, t)
 		} else {
 			c.times = append(c.times, t)
 		}
@@ -176,12 +184,9 @@ func checkBareHours(text string) error {
 const longestBreak = 6 * time.Hour
 
 // add reads a break's times, or its length. A bare number is hours up to 4, and minutes above that.
-func (p *pause) add(text string) error {
+func (p *breakTimes) add(text string) error {
 	if isNo(text) || text == "" {
 		return nil
-	}
-	if first, second, two := strings.Cut(text, " "); two && isClock(first) && isClock(second) {
-		text = first + "-" + second // from two columns
 	}
 	if text == "00:00-00:00" {
 		return nil
@@ -199,14 +204,50 @@ func (p *pause) add(text string) error {
 	if n, notNumber := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64); notNumber == nil && n >= 0 && n < 1000 {
 		length, err = time.Duration(n*float64(time.Minute)), nil
 		if n <= 4 {
-			length *= 60
+			length = bareHours(text, n)
 		}
+	}
+	if clock, notClock := when.Clock(text); notClock == nil && length > longestBreak && strings.Contains(text, ":") {
+		p.times = append(p.times, when.Times{From: clock, To: clock + time.Hour}) // it gives only the break's start
+		return nil
 	}
 	if err != nil || length > longestBreak {
 		return errors.New("is neither times such as 12:00-13:00 nor a length such as 30m")
 	}
 	p.length += length.Round(time.Minute)
 	return nil
+}
+
+// addColumns reads the breaks in some columns. Two times of day side by side are a break's start and end.
+func (p *breakTimes) addColumns(row table.Row, columns []int) error {
+	var cells []string
+	for _, column := range columns {
+		cells = append(cells, row.Cell(column))
+	}
+	for i := 0; i < len(cells); i++ {
+		text := cells[i]
+		if i+1 < len(cells) && isClock(text) && isClock(cells[i+1]) && !isBreakLength(text) {
+			text += "-" + cells[i+1]
+			i++
+		}
+		if err := p.add(text); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// isBreakLength reports whether text is a number of one or two digits, as 30 is and 12:00 is not.
+func isBreakLength(text string) bool { return len(text) <= 2 }
+
+var hoursPointMinutes = regexp.MustCompile(`^(\d+)[.,](10|15|20|30|40|45)$`)
+
+// bareHours reads a number of hours. People write an hour and a half as 1.30 too, and that reading is the longer.
+func bareHours(text string, n float64) time.Duration {
+	if length, err := when.Duration(hoursPointMinutes.ReplaceAllString(text, "$1:$2")); err == nil {
+		return length
+	}
+	return time.Duration(min(n, 1e6) * float64(time.Hour)).Round(time.Second)
 }
 
 func isClock(text string) bool {

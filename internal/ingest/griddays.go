@@ -25,6 +25,22 @@ type gridDay struct {
 	roles   []role // of each column
 }
 
+// takeYearFrom lets the first of titles that names a year date the headings that have none.
+func (s *rosterSheet) takeYearFrom(titles []string) {
+	for _, title := range titles {
+		year, err := strconv.Atoi(yearInTitle.FindString(title))
+		if err != nil || printDate.MatchString(plainWords(title)) {
+			continue
+		}
+		if months := s.monthsIn(title); months != nil {
+			s.dates.Near = months[0]
+		} else if (s.dates.Near.Sub(time.Date(year, time.July, 2, 0, 0, 0, 0, time.UTC))).Abs() > 270*24*time.Hour {
+			s.dates.Near = time.Date(year, time.July, 2, 0, 0, 0, 0, time.UTC)
+		}
+		return
+	}
+}
+
 // datedDays reads a heading of dates.
 func (s *rosterSheet) datedDays(cells []string) (days []gridDay, err error) {
 	for column, cell := range cells {
@@ -53,7 +69,7 @@ var (
 	numberedMonth = regexp.MustCompile(`\b(20\d\d)\s*[-/.年]\s*(\d\d?)(?:\D|$)|^(\d\d?)[-/.](20\d\d)$`)
 	yearInTitle   = regexp.MustCompile(`\b20\d\d\b`)
 	shortYear     = regexp.MustCompile(`(?:^|\s)\pL{3,9}[-' ]+(\d\d)$`)
-	printDate     = anyOf(`printed generated exported updated issued revised as-of version`)
+	printDate     = anyOf(`printed generated exported updated issued as-of by`)
 )
 
 // monthsIn returns the first day of each month that a title names.
@@ -98,9 +114,14 @@ func (s *rosterSheet) monthsIn(title string) (months []time.Time) {
 func (s *rosterSheet) numberedDates(cells, weekdays []string, titles [][]string, before []gridDay) ([]gridDay, error) {
 	columns := numberedDays(cells)
 	var months []time.Time
-	for i := 0; i < len(titles) && months == nil; i++ {
-		for _, title := range titles[i] {
-			months = append(months, s.monthsIn(title)...)
+	for _, needsYear := range []bool{true, false} { // a month with its year is surer than a May, who may be a person
+		for i := 0; i < len(titles) && months == nil; i++ {
+			if needsYear && !yearInTitle.MatchString(strings.Join(titles[i], " ")) {
+				continue
+			}
+			for _, title := range titles[i] {
+				months = append(months, s.monthsIn(title)...)
+			}
 		}
 	}
 	if months == nil && before != nil {
@@ -283,13 +304,13 @@ func (d gridDay) text(row table.Row, l lexicon) string {
 		cell := row.Cell(row.Origin(column))
 		isPair := len(d.columns) > 1 && d.roles[i] == dutyRole && isClock(cell)
 		switch r := d.roles[i]; {
-		case cell == "", r == hoursRole && row.Origin(column) == column, i > 0 && row.Origin(column) != column:
+		case cell == "", i > 0 && row.Origin(column) != column:
 		case r == breakRole:
 			if !isNo(cell) && cell != "00:00" {
 				parts = append(parts, "break "+cell)
 			}
-		case r == asideRole:
-			if l.aside(cell) != working {
+		case r == asideRole, r == hoursRole && row.Origin(column) == column:
+			if l.described(cell) != working {
 				parts = append(parts, cell)
 			}
 		case start != "" && (r == endRole || isPair) && isClock(cell):

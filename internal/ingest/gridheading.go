@@ -122,8 +122,13 @@ func isDayRun(cells []string, least int) bool {
 	return false
 }
 
-// strongGrid outranks any match of columns' names.
-const strongGrid = 100
+// The scores of a grid's heading. The first two outrank any match of columns' names.
+const (
+	fullHeading    = 100 // three days or more, by date or by number
+	weekdayHeading = 99
+	twoDayHeading  = 2
+	weakHeading    = 1 // its dates may be a title's "from" and "to", or those of some leave
+)
 
 // gridScore rates a row as the header of a grid.
 func gridScore(cells []string) int {
@@ -139,15 +144,15 @@ func gridScore(cells []string) int {
 	}
 	switch {
 	case len(days) >= 3 && isDayRun(cells, 3), len(days) < 2 && numbered && !isTotal(cells[0]):
-		return strongGrid
+		return fullHeading
 	case namedDays(cells) != nil:
-		return strongGrid - 1
+		return weekdayHeading
 	case len(days) < 2 || others > len(days)+2:
 		return 0
 	case isDayRun(cells, 2) && !slices.ContainsFunc(cells, isAway):
-		return 2
+		return twoDayHeading
 	}
-	return 1 // its dates may be a title's "from" and "to", or those of some leave
+	return weakHeading
 }
 
 func isAway(cell string) bool { return lexicon{}.aside(cell) != working }

@@ -13,7 +13,7 @@ import (
 )
 
 // rosterCase is a roster of March 2026. Its shifts are written like "Ann 13 08:00-20:00", with any fleet but
-// in_house and any count but 1 after them. It gives just the notes that says has a part of.
+// in_house and any count but 1 after them. Its warnings and notes hold each of says, and with none it has no warning.
 type rosterCase struct {
 	name, settings, data string
 	want                 string
@@ -44,7 +44,7 @@ func describeShifts(roster *ingest.Roster) string {
 		shifts = append(shifts, strings.TrimSpace(text))
 	}
 	slices.Sort(shifts)
-	return strings.Join(slices.Compact(shifts), "; ")
+	return strings.Join(shifts, "; ")
 }
 
 func checkRosters(t *testing.T, cases []rosterCase) {
@@ -59,9 +59,9 @@ func checkRosters(t *testing.T, cases []rosterCase) {
 			Must(t, err)
 			tally := roster.Tally()
 			Equal(t, "shifts", describeShifts(roster), c.want)
-			Contains(t, tally.Notes(), c.says...)
+			Contains(t, append(tally.AllWarnings(), tally.Notes...), c.says...)
 			if c.says == nil {
-				Equal(t, "notes", tally.Notes(), "[]")
+				Equal(t, "notes", tally.AllWarnings(), "[]")
 			}
 		})
 	}
@@ -115,6 +115,13 @@ func TestListsOfShifts(t *testing.T) {
 		{"a break's times", "", "driver,start,end,Break Start,Break End\nAnn,2026-03-13 21:00,09:00,01:00,01:30", "Ann 13 21:00-01:00; Ann 14 01:30-09:00", nil},
 		{"a break's length", "", "driver,start,end,Unpaid Break (min)\nAnn,2026-03-13 08:00,12:00,60", "Ann 13 08:00-09:00; Ann 13 10:00-12:00", nil},
 		{"a break's row", "", list + "Ann,2026-03-13 12:00,13:00,,Lunch break", "Ann 13 08:00-12:00; Ann 13 13:00-20:00", nil},
+		{"two breaks", "", "driver,start,end,Lunch,Dinner\nAnn,2026-03-13 08:00,20:00,12-13,17-18", "Ann 13 08:00-12:00; Ann 13 13:00-17:00; Ann 13 18:00-20:00", nil},
+		{"columns that only sound like fields", "", "driver,start,end,State,Leave,Meal,Notes\nAnn,2026-03-13 08:00,20:00,NSW,14,Halal,speaks French\n" +
+			"Dan Manning,2026-03-13 08:00,20:00,VIC,7,Veg,likes tea", ann + "; Dan Manning 13 08:00-20:00", nil},
+		{"other jobs and duties", "", "driver,start,end,Position,Type\nAnn,2026-03-13 08:00,20:00,Chauffeur,Wedding\n" + bob + "Dispatcher,\n" +
+			"Cy,2026-03-13 08:00,20:00,,Driver training\nDan MC,2026-03-13 08:00,20:00,,", ann, []string{"Dispatcher", "2 rows"}},
+		{"one name in two spellings", "", "driver,start,end\nAnn Tan,2026-03-13 08:00,12:00\n\"TAN, Ann\",2026-03-13 11:00,14:00", "Ann Tan 13 08:00-12:00; Ann Tan 13 11:00-14:00", nil},
+		{"headings of absence", "", list + "Cancelled shifts\n" + bob + "\nNight shift\nCy,2026-03-13 21:00,09:00", ann, []string{"2 rows"}},
 		{"a hired break", "", "fleet,start,end,count,break\ndisposal,2026-03-13 08:00,20:00,4,1h", "13 08:00-20:00 disposal x4", []string{"counted in full"}},
 		{"an end on the next day", "", "driver,start,end\nAnn,2026-03-13 08:00,07:00+1", "Ann 13 08:00-07:00", nil},
 		{"a second table", "", list + "\nstart,end,driver,fleet\n2026-03-13 09:00,17:00,Bob,base", ann + "; Bob 13 09:00-17:00 base", nil},
@@ -127,7 +134,9 @@ func TestGrids(t *testing.T) {
 		return rosterCase{text, "", days + `Ann,"` + text + `",OFF,OFF`, want, says}
 	}
 	checkRosters(t, []rosterCase{
-		cell("8:00-20:00 GC", ann), cell("Airport 0800-2000 (12h)", ann), cell("D (lobby)", ann), cell("8am - 8pm\nCar 12", ann),
+		cell("8:00-20:00 GC", ann, `"GC" beside shifts`),
+		cell("D/O", ""), cell("08:00-20:00 NS", "", "unknown"), cell("D (cover needed)", ""), cell("8-17 -> 14-22", "", "unknown"), cell("8-20 ?", "", "unknown"),
+		cell("D - S-Class, Harbour Hotel", ann), cell("Airport 0800-2000 (12h)", ann), cell("D (lobby)", ann), cell("8am - 8pm\nCar 12", ann),
 		cell("08:00-20:00 (sick)", ""), cell("D/AL", ""), cell("08:00-20:00 swap with Bob", "", "swap with Bob"), cell("D?", "", "unknown"),
 		cell("8-12, 1-5", "Ann 13 08:00-12:00; Ann 13 13:00-17:00"), cell("8-11 / 12-5", "Ann 13 08:00-11:00; Ann 13 12:00-17:00"),
 		cell("22:00-02:00, 03:00-06:00", "Ann 13 22:00-02:00; Ann 14 03:00-06:00"), cell("22:00-06:00 (+1)", "Ann 13 22:00-06:00"),
@@ -159,6 +168,17 @@ func TestGrids(t *testing.T) {
 		{"totals and open shifts", "", days + "Ann,D\nOpen shifts,D,D\n-,D\nOn duty,1,0,0\nTotal hours,12:00,0:00", ann, []string{"2 rows", "no driver"}},
 		{"second lines", "", days + "Ann,D,D,D\n,Airport,sick,09:00-10:00\nBreak,12-13", "Ann 13 08:00-12:00; Ann 13 13:00-20:00; Ann 15 08:00-20:00", []string{"sick"}},
 		{"leave under the grid", "", days + "Ann,D,D,D\n\nLeave\nAnn,2026-03-14,2026-03-15", ann, []string{"2 shifts"}},
+		{"a second line with a phone number", "", days + "Ann,D\n9123 4567,18:00-21:00\nBob,D\n9234 5678,MC", ann, []string{"no driver"}},
+		{"labels", "", days + "Ann,D\nPeak hours,D\nOccupancy,85%,90%\nApproved by:,Joe\n\nNight shift,21:00-09:00", ann, nil},
+		{"a row of absentees", "", days + "Ann,D\nBob Lim,D\nOn leave,Bob Lim", ann, nil},
+		{"a footnote", "", days + "Ann,D\nBob,D,D\n* Bob on MC 13-14 Mar", ann, nil},
+		{"remarks", "", "Name,13 Mar,14 Mar,15 Mar,Remarks\nAnn,D,,,Leave balance 4 days\nBob,D,,,Licence expired", ann, []string{"Licence expired"}},
+		{"a legend of days without work", "", days + "Ann,D,O,T\n\nO,Day off\nT,09:00-17:00,Training", ann, nil},
+		{"a revision", "", days + "Ann,D\nBob,D\n\nREVISED\n" + days + "Ann,D\nBob,OFF", ann + "; " + ann, []string{"only the hours in both"}},
+		{"a fleet ends with its block", "", days + "Disposal\nBob,D\n\nDriver,16 Mar,17 Mar,18 Mar\nAnn,D", "Ann 16 08:00-20:00; Bob 13 08:00-20:00 disposal", nil},
+		{"a person called May", "", "Roster March 2026\nPrepared by May Lim\nName,13,14,15\nAnn,D", ann, nil},
+		{"grids side by side", "", "Name,13 Mar,14 Mar,15 Mar,Name,13 Mar,14 Mar,15 Mar\nAnn,D,,,Bob,,D", "refused", []string{"side by side"}},
+		{"a grid on its side", "columns: {start: Date, shift: Ann}", "Date,Ann,Bob\n2026-03-13,D,N", "refused", []string{"turn the grid"}},
 		{"a night before leave", "", days + "Ann,N,AL,AL", "Ann 13 21:00-09:00", nil},
 		{"sections", "", days + "Ann,D\nDisposal\nBob,D", ann + "; Bob 13 08:00-20:00 disposal", nil},
 	})
@@ -194,7 +214,24 @@ func TestRostersInWorkbooks(t *testing.T) {
 		{"a sheet for each fleet", "", Workbook(Sheet{Name: "In-house", Rows: grid()}, Sheet{Name: "Disposal", Rows: Cells(
 			"start|end|count", "2026-03-13 14:00|22:00|6")}, Sheet{Name: "About", Rows: Cells("Printed|2026-03-12 10:00")}), "13 14:00-22:00 disposal x6; " + ann, nil},
 		{"a draft", "", Workbook(Sheet{Name: "Final", Rows: grid()}, Sheet{Name: "Draft", Rows: shifts.Rows}), ann, nil},
-		{"two versions", "", Workbook(Sheet{Name: "A", Rows: grid()}, Sheet{Name: "B", Rows: [][]any{heading, {"Ann", "10-22"}}}), "Ann 13 10:00-20:00", []string{"only the hours on both"}},
+		{"two versions", "", Workbook(Sheet{Name: "A", Rows: grid()}, Sheet{Name: "B", Rows: [][]any{heading, {"Ann", "10-22"}}}), "Ann 13 10:00-20:00; Ann 13 10:00-20:00", []string{"only the hours in both"}},
+		{"two versions with other drivers", "", Workbook(shifts, Sheet{Name: "Shifts v2", Rows: grid([]any{"Cy", "D"})}), ann + "; " + ann + "; Bob Lim 14 08:00-20:00", []string{"only the hours in both"}},
+		{"sheets that are no duty", "", Workbook(shifts, Sheet{Name: "Open Shifts", Rows: Cells("start|end", "2026-03-13 10:00|18:00")},
+			Sheet{Name: "Hours", Rows: [][]any{heading, {"Ann", 12, 8.5}}}, Sheet{Name: "Leave balance", Rows: Cells("Name|Joined|As at", "Ann|2020-03-15|2026-12-31")},
+			Sheet{Name: "Staff", Rows: Cells("Name|Start date|Licence until|Leave", "Ann|2020-03-01|2028-03-02|14")},
+			Sheet{Name: "Bookings", Rows: Cells("driver|start|end", "Cy|2026-03-13 10:00|11:00")}), both, nil},
+		{"a sheet of training", "", Workbook(shifts, Sheet{Name: "Training", Rows: Cells("driver|start|end", "Bob Lim|2026-03-13 09:00|2026-03-14 17:00")}), ann, nil},
+		{"leave under a title", "", Workbook(shifts, Sheet{Name: "Sheet2", Rows: Cells("Annual leave", "driver|start|end", "Bob Lim|2026-03-13|2026-03-14")}), ann, nil},
+		{"leave as a period", "", Workbook(shifts, Sheet{Name: "Leave", Rows: Cells("Name|Period", "Bob|13-15 Mar 2026")}), ann, nil},
+		{"leave as a number of days", "", Workbook(shifts, Sheet{Name: "Leave", Rows: Cells("Name|From|Days", "Bob Lim|2026-03-11|4")}), ann, nil},
+		{"leave with no end", "", Workbook(shifts, Sheet{Name: "Sick", Rows: Cells("Name|From|To", "Bob Lim|2026-03-11|")}), ann, []string{"no last day"}},
+		{"a second period of leave", "", Workbook(shifts, Sheet{Name: "Leave", Rows: Cells("Name|From|To", "Bob Lim|2026-03-01|2026-03-02", "|2026-03-13|2026-03-14")}), ann, nil},
+		{"leave with no header", "", Workbook(shifts, Sheet{Name: "Leave", Rows: Cells("Bob|2026-03-13|2026-03-14")}), ann, nil},
+		{"leave up to midnight", "", Workbook(shifts, Sheet{Name: "Time Off", Rows: Cells("Member|Start Date|Start Time|End Date|End Time",
+			"Bob Lim|2026-03-13|00:00|2026-03-14|00:00")}), ann + "; Bob Lim 14 08:00-20:00", nil},
+		{"a mapped column that one sheet lacks", "columns: {driver: Member}", Workbook(Sheet{Name: "Own", Rows: Cells("Member|start|end", "Ann|2026-03-13 08:00|20:00")},
+			Sheet{Name: "Base", Rows: Cells("start|end|count", "2026-03-13 14:00|22:00|6")}), "13 14:00-22:00 base x6; " + ann, nil},
+		{"only a copy", "", Workbook(Sheet{Name: "Copy of Roster", Rows: grid()}, Sheet{Name: "Phones", Rows: Cells("driver|phone", "Ann|1")}), ann, nil},
 		{"two counts", "", Workbook(Sheet{Name: "A", Rows: Cells("start|end|count", "2026-03-13 14:00|22:00|6")},
 			Sheet{Name: "B", Rows: Cells("start|end|count", "2026-03-13 14:00|22:00|7")}), "refused", []string{"roster.sheet"}},
 	})
@@ -216,12 +253,18 @@ func TestRostersInCalendars(t *testing.T) {
 	checkRosters(t, []rosterCase{
 		titled("Ann", ann), titled("Day shift: Ann (airport)", ann), titled("Ann - 08:00-20:00", ann), titled("Driver 7", "Driver 7 13 08:00-20:00"),
 		titled("Ann sick", "", "Ann sick"), titled("Ann - dentist", "", "unknown"), titled("Open shift", "", "no driver"),
-		titled("Staff meeting", "", "no driver"), titled("Fire drill", "", "unknown"),
+		titled("Staff meeting", "", "no driver"), titled("Fire Drill", "", "unknown"), titled("Bob No Show", "", "not worked"), titled("Car 3 servicing", "", "unknown"),
 		{"attendees", "", calendarOf(day + "SUMMARY:Airport duty|ATTENDEE;CN=Ann:mailto:a@example.com|ATTENDEE;CN=Bob;PARTSTAT=DECLINED:mailto:b@example.com"), ann, []string{"declined"}},
 		{"a cancelled event", "", calendarOf(day+"SUMMARY:Ann", day+"SUMMARY:Bob|STATUS:CANCELLED"), ann, []string{"CANCELLED"}},
 		{"repeats and leave", "", calendarOf(day+"UID:1|SUMMARY:Ann|RRULE:FREQ=DAILY;COUNT=5|EXDATE:20260314T000000Z",
 			"SUMMARY:Ann - Annual leave|DTSTART;VALUE=DATE:20260315|DTEND;VALUE=DATE:20260317"), ann + "; Ann 17 08:00-20:00", []string{"2 shifts"}},
 	})
+}
+
+func TestAHeadingWithNoYearTakesThatOfItsTitle(t *testing.T) {
+	roster, err := rosterCase{data: "Roster March 2025\nName,13 Mar,14 Mar,15 Mar\nAnn,D"}.read(t)
+	Must(t, err)
+	Equal(t, "year", roster.Shifts[0].Start.Year(), 2025)
 }
 
 func TestADayOnWhichAllAreOffIsStillOneOfTheRoster(t *testing.T) {

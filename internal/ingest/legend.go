@@ -13,7 +13,7 @@ import (
 var (
 	legendTitle = regexp.MustCompile(`^(?:shift )?(?:legend|key|codes?|abbreviations?|shift times|notes?|remarks?)$`)
 	// definition matches "D = 08:00-20:00" and "N: Night (21:00-09:00)" in running text.
-	definition = regexp.MustCompile(`(?i)(?:^|[\s,;|])(\pL[\pL\d]{0,5})\s*[=:]\s*(?:\pL+\s+){0,2}\(?(` + rangePattern + `)`)
+	definition = regexp.MustCompile(`(?i)(?:^|[\s,;|])(\pL[\pL\d]{0,5})\s*[=:]\s*(?:\pL+\s+){0,2}\(?(` + rangePattern + `|off\b|rest\b|leave\b)`)
 )
 
 // readLegend learns the codes that a grid explains and the config does not. It returns the lines of the
@@ -22,7 +22,7 @@ func (s *rosterSheet) readLegend(rows []table.Row, isHeading map[int]bool) (line
 	lines, s.ownLegend = map[int]bool{}, map[string]string{}
 	codes := s.possibleCodes(rows)
 	titled, apart := false, true // the row is under a title such as Legend; a blank line parts it from the drivers
-	begun := false
+	begun, isNotes := false, false
 	for i, row := range rows {
 		cells := withText(row.Cells())
 		if isHeading[row.Line] {
@@ -33,25 +33,35 @@ func (s *rosterSheet) readLegend(rows []table.Row, isHeading map[int]bool) (line
 		}
 		afterGap := i > 0 && row.Line > rows[i-1].Line+1
 		apart = apart || afterGap
-		isTitle := legendTitle.MatchString(plainWords(cells[0]))
+		isTitle := isLegendTitle(cells, afterGap)
 		if isTitle {
-			titled, cells = begun, cells[1:]
+			titled, isNotes, cells = begun, noteNames.MatchString(plainWords(cells[0])), cells[1:]
 		}
 		code, times := definitionIn(cells)
 		isCode := code != "" && codes[fleet.Fold(code)]
 		if isCode && (titled || apart) {
 			s.ownLegend[code] = times
 		}
+		explainsLeave := (titled || apart) && s.explainsLeave(cells)
+		if explainsLeave {
+			s.ownLegend[cells[0]] = "off"
+		}
 		// Drivers may follow a legend, and have more shifts in their row than it has.
 		mostDuties := 1
-		if afterGap && code == "" {
+		if isNotes || afterGap && code == "" {
 			mostDuties = 0
 		}
 		isUnderTitle := titled && s.dutiesIn(cells) <= mostDuties
-		lines[row.Line] = s.takeDefinitions(cells) || isTitle || isCode || isUnderTitle || apart && s.explainsLeave(cells)
+		lines[row.Line] = s.takeDefinitions(cells) || isTitle || isCode || isUnderTitle || explainsLeave
 	}
 	s.learnLegend()
 	return lines
+}
+
+// isLegendTitle takes "Notes" for a title only if it stands alone or apart. Otherwise it is a driver's second line.
+func isLegendTitle(cells []string, afterGap bool) bool {
+	plain := plainWords(cells[0])
+	return legendTitle.MatchString(plain) && (len(cells) == 1 || afterGap || !noteNames.MatchString(plain))
 }
 
 // possibleCodes returns the config's codes, and all that stands in a grid's cells after the first, folded.
@@ -76,6 +86,9 @@ func (s *rosterSheet) takeDefinitions(cells []string) bool {
 	}
 	for _, match := range definition.FindAllStringSubmatch(strings.Join(cells, ", "), -1) {
 		s.ownLegend[match[1]] = match[2]
+		if !rangeInText.MatchString(match[2]) {
+			s.ownLegend[match[1]] = "off"
+		}
 	}
 	return true
 }
@@ -85,7 +98,7 @@ func (s *rosterSheet) learnLegend() {
 	for code, text := range s.ownLegend {
 		cell, err := s.words.duty(text)
 		_, isConfigured := codes[fleet.Fold(code)]
-		if err != nil || len(cell.times) == 0 || cell.times[0].To-cell.times[0].From > longestUsualShift {
+		if err != nil || len(cell.times) > 0 && cell.times[0].To-cell.times[0].From > longestUsualShift {
 			delete(s.ownLegend, code) // as with 9-5, which is for the admin to write out
 		} else if !isConfigured {
 			codes[fleet.Fold(code)] = cell.times
@@ -123,8 +136,11 @@ func (s *rosterSheet) dutiesIn(cells []string) (n int) {
 	return n
 }
 
-// explainsLeave reports whether cells are like "AL" and "Annual leave".
+// explainsLeave reports whether cells are like "O" and "Day off", or "T", "09:00-17:00" and "Training".
 func (s *rosterSheet) explainsLeave(cells []string) bool {
 	isShort := len(cells) == 2 || len(cells) == 3
-	return isShort && cells[0] == strings.ToUpper(cells[0]) && s.words.away(cells[0]) > unknown && s.words.away(cells[1]) > unknown
+	if !isShort || len(cells[0]) > 4 || cells[0] != strings.ToUpper(cells[0]) || strings.ContainsAny(cells[0], digits) {
+		return false
+	}
+	return s.words.away(strings.Join(cells[1:], " ")) >= unknown && s.dutiesIn(cells) < 2 || s.words.away(cells[len(cells)-1]) >= unknown && !isRest(cells[len(cells)-1])
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -51,7 +52,10 @@ func (b *Bookings) length(row table.Row) (time.Duration, error) {
 		if b.unit == 0 {
 			return 0, errNoUnit
 		}
-		length, err = time.Duration(min(n*float64(b.unit), 1e18)).Round(time.Second), nil
+		length, err = time.Duration(n*float64(min(b.unit, time.Minute))).Round(time.Second), nil
+		if b.unit == time.Hour {
+			length = bareHours(text, n)
+		}
 	}
 	switch {
 	case err != nil:
@@ -70,8 +74,11 @@ func (b *Bookings) bookedEnd(row table.Row, start time.Time) time.Time {
 	if errors.Is(err, errNoUnit) && !b.isMapped("duration") && b.has("end") {
 		return time.Time{} // the column only has the field's name, and the ends say as much
 	}
+	if _, notNumber := table.Number(join(row, b.at.duration)); err != nil && notNumber == nil {
+		b.badUnit.add(b.placeOf(row), fault(row, "duration", b.at.duration, err).Error())
+	}
 	if err != nil {
-		b.badLength.note(b.placeOf(row), fault(row, "duration", b.at.duration, err).Error())
+		b.badLength.add(b.placeOf(row), fault(row, "duration", b.at.duration, err).Error())
 	}
 	if length == 0 {
 		return time.Time{}
@@ -106,11 +113,15 @@ func (b *Bookings) guessReturn() {
 	}
 }
 
+func isOneWay(text string) bool {
+	return isNo(text) || slices.Contains([]string{"oneway", "single", "noreturn"}, fleet.Fold(text))
+}
+
 // returnOf returns the second job of a row that has a return leg.
 func (b *Bookings) returnOf(row table.Row, outward fleet.Job) (job fleet.Job, found bool) {
 	columns := b.at.back
 	text := join(row, columns)
-	if text == "" || isNo(text) {
+	if text == "" || isOneWay(text) {
 		return job, false
 	}
 	stamp, err := b.stamp(row, columns)
@@ -125,7 +136,7 @@ func (b *Bookings) returnOf(row table.Row, outward fleet.Job) (job fleet.Job, fo
 		err = errors.New("is not after the start")
 	}
 	if err != nil {
-		b.badReturn.note(b.placeOf(row), fault(row, "return", columns, err).Error())
+		b.badReturn.add(b.placeOf(row), fault(row, "return", columns, err).Error())
 		b.noteUnplaced(row, columns)
 		return job, false
 	}
@@ -148,10 +159,45 @@ func (b *Bookings) warnOfReturns() {
 
 var carsWord = regexp.MustCompile(`(?i)^x?\s*(\d{1,3})\s*(?:x|cars?|vehicles?|units?)?$`)
 
-// carsOf returns how many cars a row is for. Text that is no number is one car, and makes sure false.
+var (
+	timesVehicle = regexp.MustCompile(`^([1-9]\d?) ?[xX×] \pL`)
+	countInText  = regexp.MustCompile(`\b[1-9]\d?\b`)
+)
+
+// carsInVehicle reads a vehicle such as "3 x Alphard".
+func carsInVehicle(text string) int {
+	if text == "" || text[0] > '9' || !timesVehicle.MatchString(text) {
+		return 1
+	}
+	cars, _ := strconv.Atoi(timesVehicle.FindStringSubmatch(text)[1])
+	return cars
+}
+
+// sumOfCounts reads text such as "2 sedans + 1 van". With no number in it, it is one car.
+func sumOfCounts(text string) (cars int) {
+	for _, number := range countInText.FindAllString(text, 5) {
+		n, _ := strconv.Atoi(number)
+		cars += n
+	}
+	return min(max(cars, 1), maxCars)
+}
+
+// warnOfTwinTables points to a second table that stands beside the first, with the same headings.
+func (b *Bookings) warnOfTwinTables() {
+	unused := b.unused()
+	lacksTwin := func(column int) bool {
+		return column >= len(b.Header) || !slices.ContainsFunc(unused, func(other int) bool { return b.Header[other] == b.Header[column] })
+	}
+	if len(b.at.start) > 1 && !b.isMapped("return") && !slices.ContainsFunc(b.at.start, lacksTwin) {
+		b.warn("the start's columns come twice, and only one pair is read; if two tables stand side by side, " +
+			"put one under the other, and if not, set bookings.columns.return to []")
+	}
+}
+
+// carsOf returns how many cars a row is for. Text that is no plain number makes sure false.
 func (b *Bookings) carsOf(row table.Row) (cars int, sure bool, err error) {
 	if len(b.at.cars) == 0 {
-		return 1, true, nil
+		return carsInVehicle(join(row, b.at.vehicle)), true, nil
 	}
 	text := join(row, b.at.cars)
 	if match := carsWord.FindStringSubmatch(text); match != nil {
@@ -160,8 +206,8 @@ func (b *Bookings) carsOf(row table.Row) (cars int, sure bool, err error) {
 		}
 	}
 	if _, notNumber := table.Whole(text); text != "" && notNumber != nil {
-		b.badCars.note(b.placeOf(row), fault(row, "cars", b.at.cars, notNumber).Error())
-		return 1, false, nil
+		b.badCars.add(b.placeOf(row), fault(row, "cars", b.at.cars, notNumber).Error())
+		return sumOfCounts(text), false, nil
 	}
 	cars, err = b.count(row, "cars", 1, maxCars)
 	return cars, true, err

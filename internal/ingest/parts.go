@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/limobot/limobot/config"
@@ -47,12 +48,31 @@ func openParts(e table.Export, opts table.Options, alsoOpen func(table.Part) boo
 
 func (p part) isUsable() bool { return p.Chosen && p.table != nil }
 
-// sideCopy matches the names that people give to a sheet that is not the current one.
-var sideCopy = regexp.MustCompile(`(?i)(^|[^\pL])(draft|old|backup|template|example|sample|copy|cancell?ed|cancellations?|deleted|void)($|[^\pL])`)
+var (
+	sideWords = anyOf(`draft old backup template example sample copy cancell?ed cancellations? deleted void`)
+	// sheetNouns may stand beside those words. Others make a name of its own, such as Old Town.
+	sheetNouns = wordSet("of do not use sheet data export roster rota schedule shifts bookings jobs trips week month version csv xlsx json")
+)
 
-// whyNotChosen returns the reason to leave a part out whatever it holds, or "".
-func whyNotChosen(p part, all []part, section string, source config.Source) string {
-	isCurrent := func(p part) bool { return p.isUsable() && p.table.Found && !sideCopy.MatchString(p.Name) }
+// isSideCopy reports whether a sheet's name says that it is not the current one.
+func isSideCopy(name string) bool {
+	plain := headingWords(name)
+	isOwn := func(word string) bool {
+		_, isMonth := when.Month(word)
+		return !sideWords.MatchString(word) && !sheetNouns[word] && !isMonth && !strings.ContainsAny(word, digits)
+	}
+	isMarked := strings.HasPrefix(plain, "copy of ") || strings.Contains(plain, "draft") || strings.HasSuffix(plain, " old")
+	return sideWords.MatchString(plain) && (isMarked || !slices.ContainsFunc(strings.Fields(plain), isOwn))
+}
+
+var rosterSheetNames = regexp.MustCompile(`(?i)^(?:drivers?\W*|duty\W*)?(?:roster|rota|shifts|leave|staff|drivers)\b`)
+
+func isOfRoster(name string) bool { return rosterSheetNames.MatchString(name) }
+
+// whyNotChosen returns the reason to leave a part out whatever it holds, or "". hasData tells the parts that
+// could be read in its place.
+func whyNotChosen(p part, all []part, section string, source config.Source, hasData func(part) bool) string {
+	isCurrent := func(p part) bool { return p.isUsable() && !isSideCopy(p.Name) && hasData(p) }
 	switch {
 	case !p.Chosen && source.Sheet != "":
 		return section + ".sheet names another"
@@ -60,7 +80,9 @@ func whyNotChosen(p part, all []part, section string, source config.Source) stri
 		return "it is hidden"
 	case p.table == nil:
 		return "it is empty"
-	case sideCopy.MatchString(p.Name) && slices.ContainsFunc(all, isCurrent):
+	case section == "bookings" && isOfRoster(p.Name) && slices.ContainsFunc(all, func(p part) bool { return isCurrent(p) && !isOfRoster(p.Name) }):
+		return "its name says that it has no bookings"
+	case isSideCopy(p.Name) && slices.ContainsFunc(all, isCurrent):
 		return "its name says that it is not current"
 	}
 	return ""
@@ -121,19 +143,20 @@ func continuation(t, earlier *table.Table, source config.Source) *table.Table {
 // looksLikeData reports whether rows of t have a date and a time of day, as a job's or a shift's do.
 func looksLikeData(t *table.Table) bool {
 	found := false
-	sample(t.Continuing(&table.Table{}), 100, func(row table.Row) {
-		var date, clock bool
-		cells := row.Cells()
-		for _, cell := range cells {
-			if stamp, err := when.Parse(cell); err == nil {
-				date, clock = date || stamp.HasDate(), clock || stamp.HasClock()
-			} else if _, _, err := when.Range(cell); err == nil {
-				clock = true
-			}
-		}
-		found = found || date && clock && !row.IsNote() && !isLabel(cells)
-	})
+	sample(t.Continuing(&table.Table{}), 100, func(row table.Row) { found = found || isDataRow(row.Cells()) })
 	return found
+}
+
+func isDataRow(cells []string) bool {
+	var date, clock bool
+	for _, cell := range cells {
+		if stamp, err := when.Parse(cell); err == nil {
+			date, clock = date || stamp.HasDate(), clock || stamp.HasClock() && !stamp.IsDay()
+		} else if _, _, err := when.Range(cell); err == nil {
+			clock = true
+		}
+	}
+	return date && clock && !table.IsNote(cells) && !isLabel(cells)
 }
 
 var labelWords = regexp.MustCompile(`(?i):$|\b(from|to|period|range|run|as of|updated|saved|date)\b`)
@@ -141,12 +164,12 @@ var labelWords = regexp.MustCompile(`(?i):$|\b(from|to|period|range|run|as of|up
 // isLabel reports whether a row is a name and its value, as on a sheet that describes the export.
 func isLabel(cells []string) bool {
 	cells = slices.DeleteFunc(cells, func(cell string) bool { return cell == "" })
-	return len(cells) == 2 && labelWords.MatchString(cells[0])
+	return len(cells) >= 2 && len(cells) <= 4 && labelWords.MatchString(cells[0])
 }
 
 // leaveOut accounts for a part that is not read.
 func (t *Tally) leaveOut(p part, reason string) {
-	t.Remarks = append(t.Remarks, fmt.Sprintf("%s was not read: %s", p, reason))
+	t.Notes = append(t.Notes, fmt.Sprintf("%s was not read: %s", p, reason))
 }
 
 // leaveOutUnfit accounts for a part that lacks the columns. That is a warning if it seems to hold data.
@@ -163,8 +186,9 @@ func (t *Tally) leaveOutUnfit(p part, section string) {
 func joinBookings(parts []part, source config.Source) (*table.Table, Tally) {
 	var tally Tally
 	var candidates, joined []*table.Table
+	hasJobs := func(p part) bool { return startsOf(p.table, source).dated > 0 }
 	for _, p := range parts {
-		if whyNotChosen(p, parts, "bookings", source) == "" {
+		if whyNotChosen(p, parts, "bookings", source, hasJobs) == "" {
 			candidates = append(candidates, p.table)
 		}
 	}
@@ -174,9 +198,9 @@ func joinBookings(parts []part, source config.Source) (*table.Table, Tally) {
 	}
 	var last *table.Table
 	for _, p := range parts {
-		if reason := whyNotChosen(p, parts, "bookings", source); reason != "" {
+		if reason := whyNotChosen(p, parts, "bookings", source, hasJobs); reason != "" {
 			tally.leaveOut(p, reason)
-			if p.table != nil && p.Hidden && !sideCopy.MatchString(p.Name) && holdsBookings(p.table, best, source) {
+			if p.table != nil && p.Hidden && !isSideCopy(p.Name) && holdsBookings(p.table, best, source) {
 				tally.Warnings = append(tally.Warnings, fmt.Sprintf(
 					"%s is hidden and was not read, though it has the columns; show it, or name the one to read with bookings.sheet", p))
 			}

@@ -26,7 +26,7 @@ type column struct {
 	distinct                    map[string]bool
 }
 
-func (c *column) mostly(n int) bool { return n*10 > c.filled*8 }
+func (c *column) mostly(n int) bool { return n*10 > c.filled*6 }
 func (c *column) isDate() bool      { return c.mostly(c.dates) }
 func (c *column) isClock() bool {
 	isNamed := timeName.MatchString(c.words) && !durationName.MatchString(c.words) || c.meaning == startTime || c.meaning == endTime
@@ -73,7 +73,7 @@ func profile(s *sheet, places []int) []*column {
 		return nil
 	}
 	sample(s.Table, sampled, func(row table.Row) {
-		if row.IsNote() {
+		if row.IsNote() && !isDataRow(row.Cells()) {
 			return
 		}
 		for _, c := range columns {
@@ -84,7 +84,7 @@ func profile(s *sheet, places []int) []*column {
 }
 
 func (c *column) count(cell string, dates when.Reader) {
-	if c.cells = append(c.cells, cell); cell == "" || isDoubt(plainWords(cell)) || isRest(cell) {
+	if c.cells = append(c.cells, cell); cell == "" || isDoubt(plainWords(cell)) || isRest(cell) || isOneWay(cell) && c.meaning == returnTime {
 		return
 	}
 	c.filled++
@@ -132,7 +132,7 @@ var meanings = []struct {
 	words   *regexp.Regexp
 }{
 	{otherTime, anyOf(`flights? flt eta etd sta std train landing pay paid payments? invoiced? billing billed charged settled due cancel\pL*
-		modified updated changed edited birth dob check-in check-out stay expir\pL+ printed dispatched assigned accepted confirmed break lunch meal`)},
+		modified updated changed edited birth dob check-in check-out stay expir\pL+ printed dispatched assigned accepted confirmed call-back break lunch meal`)},
 	{returnTime, anyOf(`return\pL* ret rtn back 返程 回程`)},
 	{endTime, anyOf(`end\pL* stop\pL* drop\pL* do d-o finish\pL* until complet\pL+ out`)},
 	{startTime, anyOf(`start\pL* pick\pL* pu p-u from begin\pL* collect\pL* schedul\pL+ booked-for in abhol\pL+ recogida \pL*(?:用车|用車|出发|出發|上车|上車)\pL*`)},
@@ -192,7 +192,7 @@ func momentsOf(columns []*column) (moments []moment) {
 	for _, pairing := range [][2]meaning{
 		{plainTime, startTime}, {startTime, plainTime}, {plainTime, plainTime}, {travelTime, startTime}, {bookedTime, startTime},
 		{returnTime, plainTime}, {endTime, plainTime}, {bookedTime, plainTime}, {travelTime, plainTime}, {plainTime, travelTime},
-		{plainTime, bookedTime}, {startTime, travelTime},
+		{plainTime, bookedTime}, {startTime, travelTime}, {plainTime, otherTime},
 	} {
 		pair(func(date, clock *column) bool { return date.meaning == pairing[0] && clock.meaning == pairing[1] })
 	}

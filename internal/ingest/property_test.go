@@ -223,30 +223,30 @@ func show(sheets []Sheet) (text string) {
 	return text
 }
 
-// entry is one driver's day in a known roster.
-type entry struct {
+// dayPlan is one driver's day in a known roster.
+type dayPlan struct {
 	from, to int    // hours, or both 0 for a day off
 	leave    string // that overrules them
 }
 
 var (
 	drivers = []string{"Ann Tan", "Bob", "Al Green", "陈伟", "D07", "May Day"}
-	codes   = map[entry]string{{from: 8, to: 20}: "D", {from: 14, to: 22}: "L", {from: 21, to: 23}: "N"}
+	codes   = map[dayPlan]string{{from: 8, to: 20}: "D", {from: 14, to: 22}: "L", {from: 21, to: 6}: "N"}
 )
 
-// cell writes an entry as one cell.
-func (e entry) cell(t *rapid.T) any {
+// cell writes a day as one cell.
+func (e dayPlan) cell(t *rapid.T) any {
 	if e.from == e.to {
 		return pick(t, "off", "OFF", "", "-", "RD")
 	}
-	times := pick(t, "times", codes[entry{from: e.from, to: e.to}], fmt.Sprintf("%02d:00-%02d:00", e.from, e.to), fmt.Sprintf("%02d00 – %02d00", e.from, e.to))
+	times := pick(t, "times", codes[dayPlan{from: e.from, to: e.to}], fmt.Sprintf("%02d:00-%02d:00", e.from, e.to), fmt.Sprintf("%02d00 – %02d00", e.from, e.to))
 	if e.leave != "" {
 		return pick(t, "leave", e.leave, times+" ("+e.leave+")")
 	}
 	return times + pick(t, "note", "", " GC", " (Airport)", "\nCar 12")
 }
 
-func asGrid(t *rapid.T, first time.Time, names []string, entries [][]entry) (rows [][]any) {
+func asGrid(t *rapid.T, first time.Time, names []string, entries [][]dayPlan) (rows [][]any) {
 	hasTeam, inAndOut := maybe(t, "a team"), maybe(t, "in and out")
 	lead := func(team, name any) []any {
 		if hasTeam {
@@ -294,7 +294,7 @@ func asGrid(t *rapid.T, first time.Time, names []string, entries [][]entry) (row
 	return rows
 }
 
-func asList(t *rapid.T, first time.Time, names []string, entries [][]entry) [][]any {
+func asList(t *rapid.T, first time.Time, names []string, entries [][]dayPlan) [][]any {
 	rows := Cells("Driver|Start|End|Status|Type")
 	for i, name := range names {
 		for day, e := range entries[i] {
@@ -316,7 +316,7 @@ func asList(t *rapid.T, first time.Time, names []string, entries [][]entry) [][]
 }
 
 func TestAKnownRosterComesBackFromAnyLayout(t *testing.T) {
-	c := Config(t, "roster: {date_order: dmy, codes: {D: 08:00-20:00, L: 14:00-22:00, N: 21:00-23:00}}")
+	c := Config(t, "roster: {date_order: dmy, codes: {D: 08:00-20:00, L: 14:00-22:00, N: 21:00-06:00}}")
 	exact := 0
 	Property(t, func(t *rapid.T) {
 		first, length := march(rapid.IntRange(-20, 40).Draw(t, "first day")), rapid.IntRange(3, 9).Draw(t, "days")
@@ -324,12 +324,16 @@ func TestAKnownRosterComesBackFromAnyLayout(t *testing.T) {
 		var sheets []Sheet
 		leave := Sheet{Name: "Leave", Rows: Cells("Name|From|To")}
 		for names := range slices.Chunk(drivers, pick(t, "drivers on a sheet", 2, 3, 6)) {
-			entries := make([][]entry, len(names))
+			entries := make([][]dayPlan, len(names))
 			for i, name := range names {
 				for day := range length {
-					e := pick(t, "shift", entry{}, entry{from: 8, to: 20}, entry{from: 14, to: 22}, entry{from: 21, to: 23})
+					e := pick(t, "shift", dayPlan{}, dayPlan{from: 8, to: 20}, dayPlan{from: 14, to: 22}, dayPlan{from: 21, to: 6})
 					date := first.AddDate(0, 0, day)
-					switch pick(t, "fate", "works", "works", "works", "leave", "leave elsewhere") {
+					fate := pick(t, "fate", "works", "works", "works", "leave", "leave elsewhere")
+					if day > 0 && entries[i][day-1].from == 21 { // leave would overlap the night before, in some layouts
+						fate = "works"
+					}
+					switch fate {
 					case "leave":
 						e.leave = pick(t, "word", "AL", "MC", "Sick", "Annual Leave", "PTO")
 					case "leave elsewhere":

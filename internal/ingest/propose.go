@@ -99,13 +99,14 @@ func openUnmapped(e table.Export, section string, source config.Source, zone *ti
 	}
 	most := -1
 	for _, p := range parts {
-		if whyNotChosen(p, parts, section, source) != "" {
+		if whyNotChosen(p, parts, section, source, func(p part) bool { return looksLikeData(p.table) }) != "" {
 			continue
 		}
 		s := newSheet(p.table, section, source, zone)
 		profiled := profile(s, s.unused())
 		rows := 0
-		if start, found := startOf(momentsOf(profiled)); found && !isLeaveSheet(p) {
+		isAside := len(parts) > 1 && (isLeaveSheet(p) || section == "roster" && notDuty.MatchString(headingWords(p.Name)))
+		if start, found := startOf(momentsOf(profiled)); found && !isAside {
 			rows = start.columns[0].filled
 		}
 		if rows > most {
@@ -134,9 +135,14 @@ func Propose(e table.Export, c *config.Config) (Proposal, error) {
 		if p.Columns[field] != nil {
 			continue
 		}
-		if c := p.columnFor(field, free()); c != nil {
+		c := p.columnFor(field, free())
+		named := table.Columns(s.Header, field)
+		if c == nil && len(named) > 0 && (field == "cars" || field == "duration" && p.Columns["end"] == nil) {
+			c = columns[named[0]] // whatever cannot be read in it then gets a warning
+		}
+		if c != nil {
 			p.Columns[field] = []string{c.name}
-		} else if len(table.Columns(s.Header, field)) > 0 {
+		} else if len(named) > 0 {
 			p.Columns[field] = []string{}
 		}
 	}
@@ -160,6 +166,8 @@ func proposeTimes(moments []moment) map[string][]string {
 			field = "end"
 		case m.meaning == returnTime && m.mostlyWithin(start, -24*time.Hour, forEver):
 			field = "return"
+		case m.meaning == travelTime && start.meaning == travelTime && m.isDated() && m.hasClock() && m.mostlyWithin(start, 0, forEver):
+			field = "return" // a guest's arrival and departure
 		case m.meaning == bookedTime && m.isDated() && m.mostlyWithin(start, -forEver, time.Hour):
 			field = "booked_at"
 		}

@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"time"
@@ -28,7 +29,7 @@ type RosterProposal struct {
 // IsGrid reports whether an export is a grid of drivers by days.
 func IsGrid(e table.Export) bool {
 	t, err := table.Read(e, table.Options{Score: gridScore, Join: true})
-	return err == nil && gridScore(t.Header) >= strongGrid-1
+	return err == nil && gridScore(t.Header) >= weekdayHeading && !holdsOnlyFigures(t)
 }
 
 // ProposeRoster works out the mapping and the codes of a roster.
@@ -53,9 +54,7 @@ func ProposeRoster(e table.Export, c config.Config, now time.Time) (RosterPropos
 	for _, s := range r.sheets {
 		maps.Copy(p.Codes, s.ownLegend)
 	}
-	if len(r.sheets) == 1 { // another sheet's columns may have other names
-		maps.Copy(p.Columns, r.sheets[0].guessed)
-	}
+	maps.Copy(p.Columns, r.sheets[0].guessed)
 	p.DateOrder, p.Examples = r.OrderToSet(), r.Shifts[:min(examples, len(r.Shifts))]
 	p.UnknownCodes, p.UnknownStatuses, p.UnknownFleets = r.strangeCodes.words, r.strangeWords.words, r.strangeFleets.words
 	return p, nil
@@ -72,9 +71,10 @@ func (p *RosterProposal) proposeList(s *sheet, columns []*column) {
 	moments := momentsOf(columns)
 	start, _ := startOf(moments)
 	p.Columns["start"] = start.names()
+	slices.SortStableFunc(moments, func(a, b moment) int { return cmp.Compare(b.meaning, a.meaning) }) // plain times last
 	for _, m := range moments {
 		isEnd := m.meaning == endTime && m.hasClock() || m.meaning == plainTime && !m.isDated() && start.hasClock()
-		if isEnd && (p.Columns["end"] == nil || m.meaning == endTime) && m.columns[0] != start.columns[0] {
+		if isEnd && p.Columns["end"] == nil && m.columns[0] != start.columns[0] {
 			p.Columns["end"] = m.names()
 		}
 	}

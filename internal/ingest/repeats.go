@@ -17,18 +17,20 @@ import (
 
 // idRow is one of the rows that share an id.
 type idRow struct {
-	number int // among the export's rows
-	place  place
-	start  time.Time
-	// assigned is its vehicle, or else its driver. car is what would tell its car from the booking's others.
-	assigned string
-	car      uint64
+	number   int // among the export's rows
+	place    place
+	start    time.Time
+	status   string
+	car      uint64 // a hash of what would tell its car from the booking's others
+	assigned bool   // it names a vehicle or a driver
+	kind     string // of vehicle, where it names no one vehicle
 }
 
 // sharedID is what to make of the rows of one id.
 type sharedID struct {
 	kept    int // rows
 	nextCar int
+	mixed   bool // they are for different kinds of vehicle
 }
 
 // repeat is the fault of a row that a later one with its id stands for.
@@ -59,9 +61,12 @@ func (b *Bookings) sortRepeats(repeated map[uint64]bool) error {
 		if err != nil {
 			return nil // the row will be rejected for that
 		}
-		r := idRow{number: number, place: b.placeOf(row), start: start, assigned: label(row, b.at.vehicle)}
-		if r.car = maphash.String(b.seed, r.assigned); !strings.ContainsAny(r.assigned, digits) { // it is no plate
-			r.car, r.assigned = maphash.String(b.seed, join(row, details)), label(row, b.at.driver)
+		vehicle, driver := label(row, b.at.vehicle), label(row, b.at.driver)
+		r := idRow{number: number, place: b.placeOf(row), start: start, status: label(row, b.at.status)}
+		if isPlate(vehicle) {
+			r.car, r.assigned = maphash.String(b.seed, vehicle+" "+driver), true
+		} else {
+			r.car, r.assigned, r.kind = maphash.String(b.seed, join(row, details)), driver != "", vehicle
 		}
 		groups[id] = append(groups[id], r)
 		return nil
@@ -74,6 +79,8 @@ func (b *Bookings) sortRepeats(repeated map[uint64]bool) error {
 
 const digits = "0123456789"
 
+func isPlate(vehicle string) bool { return strings.ContainsAny(vehicle, digits) }
+
 // sortGroup keeps the last row of an id, and each earlier one that is another car.
 func (b *Bookings) sortGroup(id string, rows []idRow) {
 	// Cars of one booking may leave at different times, but not on different days.
@@ -85,23 +92,26 @@ func (b *Bookings) sortGroup(id string, rows []idRow) {
 	var kept []idRow
 	for _, r := range slices.Backward(rows) {
 		same, seen := byCar[r.car]
-		otherCar := r.assigned != "" && last.assigned != "" && !seen && r.start.Sub(last.start).Abs() <= together
+		otherCar := r.assigned && last.assigned && !seen && r.start.Sub(last.start).Abs() <= together
 		sameStart := r.start.Equal(last.start) || seen && r.start.Equal(same.start)
 		switch {
 		case len(kept) >= maxCars, !sameStart && !otherCar:
 			b.repeats[r.number] = repeat{error: fmt.Errorf("id %s comes again on %s, which is used; "+
 				"if one id can have several jobs, add the start's columns to bookings.columns.id", words.Quote(id), last.place)}
-		case seen && (!eachIsACar || r.assigned != ""):
+		case seen && (!eachIsACar || r.assigned):
 			b.repeats[r.number] = repeat{fmt.Errorf("%s%s, which is used (id %s)", repeatsText, same.place, words.Quote(id)), true}
 		default:
 			kept, byCar[r.car] = append(kept, r), r
 		}
 	}
-	b.shared[id] = &sharedID{kept: len(kept), nextCar: 1}
-	unassigned := func(r idRow) bool { return r.assigned == "" }
-	if first := kept[len(kept)-1]; len(kept) > 1 && slices.ContainsFunc(kept, unassigned) {
-		if b.grouped.count++; b.grouped.count == 1 || first.number < b.firstGrouped {
-			b.grouped.place, b.grouped.example, b.firstGrouped = first.place, "id "+words.Quote(id), first.number
-		}
+	isMixed := slices.ContainsFunc(kept, func(r idRow) bool { return r.kind != last.kind })
+	b.shared[id] = &sharedID{kept: len(kept), nextCar: 1, mixed: isMixed}
+	mayBeEdit := func(r idRow) bool { return !r.assigned || r.status != last.status }
+	if len(kept) == 1 || !slices.ContainsFunc(kept, mayBeEdit) {
+		return
+	}
+	b.grouped.count++
+	if first := kept[len(kept)-1]; b.grouped.count == 1 || first.number < b.firstGrouped {
+		b.grouped.place, b.grouped.example, b.firstGrouped = first.place, "id "+words.Quote(id), first.number
 	}
 }

@@ -12,10 +12,14 @@ import (
 
 // In a calendar, an event's driver is its attendee, or else the name in its title.
 
-func (s *rosterSheet) bindCalendar() {
+func (s *rosterSheet) bindCalendar(rows []table.Row) {
 	s.hasNames = true
 	for _, name := range []string{"categories", "location", "description"} {
-		s.asides = append(s.asides, table.Columns(s.Header, name)...)
+		// Words of leave that are in every event, as in a footer on how to ask for time off, say nothing.
+		isAtWork := func(row table.Row) bool { return s.words.aside(s.calendarCell(row, name)) == working }
+		if len(rows) < 3 || slices.ContainsFunc(rows, isAtWork) {
+			s.asides = append(s.asides, table.Columns(s.Header, name)...)
+		}
 	}
 }
 
@@ -24,7 +28,7 @@ func (s *rosterSheet) calendarCell(row table.Row, name string) string {
 }
 
 // readTitle finds an event's driver, and judges the rest of its title as a note.
-func (s *rosterSheet) readTitle(row table.Row, w *who) {
+func (s *rosterSheet) readTitle(row table.Row, w *entry) {
 	title := s.calendarCell(row, "summary")
 	if isVacancy(title) && s.calendarCell(row, "attendee") == "" {
 		return
@@ -46,7 +50,7 @@ func (s *rosterSheet) readTitle(row table.Row, w *who) {
 	}
 	v, declared := s.words.declared(title)
 	if !declared {
-		v = s.words.note(note)
+		v = max(s.words.note(note), s.words.away(strings.Replace(title, w.Driver, "", 1)))
 	}
 	if !strings.Contains(s.calendarCell(row, "start"), ":") { // an event of whole days is no shift
 		v = max(v, unknown)
@@ -54,8 +58,15 @@ func (s *rosterSheet) readTitle(row table.Row, w *who) {
 	if strings.Contains(title, "?") {
 		v = max(v, unknown)
 	}
-	w.say(v, title)
+	w.escalate(v, title)
 }
+
+var (
+	possessive = regexp.MustCompile(`['’]s\b`)
+	// eventNouns are in the titles of events that are nobody's shift.
+	eventNouns = wordSet(`staff no show party drill inspection service servicing wash maintenance repair briefing review audit
+		dinner birthday interview christmas reminder payday`)
+)
 
 var titleBreaks = regexp.MustCompile(`\s[-–—|@/]\s|[:()\[\]]`)
 
@@ -68,19 +79,21 @@ func (s *rosterSheet) splitTitle(title string) (name, note string) {
 			continue
 		}
 		var named []string
-		for _, word := range strings.Fields(part) {
+		for _, word := range strings.Fields(possessive.ReplaceAllString(part, "")) {
 			if s.isOfName(word, named) {
 				named = append(named, word)
 			} else {
 				notes = append(notes, word)
 			}
 		}
-		if name = strings.Join(named, " "); strings.Trim(name, digits+" ") == "" && len(named) > 0 {
+		if name = strings.Join(named, " "); numberedDriver.MatchString(part) {
 			name, notes = strings.TrimSpace(part), nil // as in "Driver 7"
 		}
 	}
 	return name, strings.Join(strings.Fields(strings.Join(notes, " ")), " ")
 }
+
+var numberedDriver = regexp.MustCompile(`(?i)^\s*(?:driver|chauffeur|car|limo) \d+\s*$`)
 
 var nameParticles = wordSet("bin binti bte de del da di van von der den la le al el s/o d/o")
 
@@ -91,7 +104,9 @@ func (s *rosterSheet) isOfName(word string, before []string) bool {
 	switch {
 	case len(before) > 0 && nameParticles[word], word == "Al":
 		return true
-	case lower == "", workingStatuses[lower], workingNotes[lower], s.words.away(word) != working, lower == "staff":
+	case lower == "", workingStatuses[lower], workingNotes[lower], s.words.away(word) != working, eventNouns[lower]:
+		return false
+	case len(before) > 0 && len(s.words.codes[lower]) > 0:
 		return false
 	case len(before) > 0 && unicode.IsLower(initial):
 		first, _ := utf8.DecodeRuneInString(before[0])

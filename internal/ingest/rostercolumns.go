@@ -17,7 +17,7 @@ var (
 	driverNames = anyOf(`drivers? chauffeurs? employees? staff names? person personnel worker member user resource who
 		assigned-to assignee fahrer conductor nom nombre 姓名 司机 司機 氏名`)
 	notDriverNames = anyOf(`shift vendor supplier company site location fleet role position job group manager supervisor
-		phone mobile tel email type status count notes? department schedule team-name vehicle car of licen[cs]e`)
+		phone mobile tel email type status count notes? department schedule team-name vehicle car of licen[cs]e by`)
 	numberNames = anyOf(`id no nr number code`)
 	givenNames  = anyOf(`first given forename`)
 	familyNames = anyOf(`last family surname`)
@@ -26,16 +26,20 @@ var (
 	// hiredWords say that cars are not the hotel's own, and leave open whether they are base or disposal.
 	hiredWords = anyOf(`contractors? contracted subcontractors? vendors? suppliers? hired outsourced external agency third-party`)
 
-	statusNames    = anyOf(`status state attendance availability`)
+	statusNames    = anyOf(`status attendance availability`)
 	notStatusNames = anyOf(`pay payment payroll marital visa licen[cs]e vehicle car sync`)
 	noteNames      = regexp.MustCompile(`^(?:shift |driver )?(?:notes?|remarks?|comments?)$`)
-	breakNames     = regexp.MustCompile(`^(?:(?:un)?paid |total )?(?:(?:meal|lunch|rest) )?(?:breaks?|lunch|meal)(?: |$)`)
-	breakEdges     = anyOf(`start from begins? end to until finish`)
+	breakNames     = regexp.MustCompile(`^(?:(?:un)?paid |total )?(?:(?:meal|lunch|rest) )?(?:breaks?|lunch|meal|dinner)(?: |$)`)
+	breakEdges     = anyOf(`start from begins? end to until finish in out`)
 
 	// A yes in a column of the first kind, or a no in one of the second, says that a shift is not worked.
 	leaveFlags   = regexp.MustCompile(`^(?:is |on )?(?:(?:annual |sick |medical )?leave|sick|absent|absence|vacation|time off|pto|off|day off|no show|unavailable)(?: type| reason| code| hours)?$`)
-	cancelFlags  = regexp.MustCompile(`^(?:is )?(?:open|open shift|vacant|unassigned|cancell?ed|deleted|declined|draft)$`)
-	workingFlags = regexp.MustCompile(`^(?:is )?(?:working|works|on duty|present|available|active|published|confirmed|filled)$`)
+	cancelFlags  = regexp.MustCompile(`^(?:is )?(?:open|open shift|vacant|unassigned|(?:cancell?ed|deleted|declined|replaced|swapped)(?: at| on| by| with)?|draft)$`)
+	workingFlags = regexp.MustCompile(`^(?:is )?(?:working|works|on duty|present|available|active|published|confirmed|filled|shared)$`)
+
+	descriptionNames    = anyOf(`type activity title reason category label description flag event task assignment`)
+	notDescriptionNames = anyOf(`day pay rate job vehicle car`)
+	jobNames            = anyOf(`role position job-title designation department dept`)
 )
 
 // headingWords returns a column's name in lower case, split also where it is written like PickupTime.
@@ -77,6 +81,7 @@ func (s *rosterSheet) guessColumns(columns []int, rows []table.Row) {
 	if !s.isGrid {
 		guess("break", s.breakColumns(free()))
 	}
+	s.dropUnfitting(rows)
 	s.hasNames = slices.ContainsFunc(rows, func(row table.Row) bool { return s.cell(row, "driver") != "" })
 
 	for _, column := range free() {
@@ -87,11 +92,35 @@ func (s *rosterSheet) guessColumns(columns []int, rows []table.Row) {
 			s.flags = append(s.flags, flag{column, cancelled, false})
 		case workingFlags.MatchString(name):
 			s.flags = append(s.flags, flag{column, cancelled, true})
+		case jobNames.MatchString(name):
+			s.jobs, s.asides = append(s.jobs, column), append(s.asides, column)
+		case descriptionNames.MatchString(name) && !notDescriptionNames.MatchString(name):
+			s.descriptions = append(s.descriptions, column)
 		case !driverNames.MatchString(name) || notDriverNames.MatchString(name):
 			s.asides = append(s.asides, column)
 		}
 	}
 	s.tellOfGuesses(free(), rows)
+}
+
+// dropUnfitting gives up a column that only has a field's name: a break with no length or time in it, and notes
+// that say something unknown of every driver, and so describe them.
+func (s *rosterSheet) dropUnfitting(rows []table.Row) {
+	isBreak := func(row table.Row) bool {
+		var p breakTimes
+		_ = p.addColumns(row, s.columns["break"]) // one cell that can be read is enough
+		return !p.isZero()
+	}
+	isUnderstood := func(row table.Row) bool { return s.words.note(s.cell(row, "note")) != unknown }
+	for field, fits := range map[string]bool{
+		"break": slices.ContainsFunc(rows, isBreak),
+		"note":  len(rows) < 2 || slices.ContainsFunc(rows, isUnderstood),
+	} {
+		if !fits && !s.isMapped(field) {
+			delete(s.columns, field)
+			delete(s.guessed, field)
+		}
+	}
 }
 
 func first(columns []int) []int { return columns[:min(1, len(columns))] }
@@ -107,7 +136,7 @@ func (s *sheet) namedLike(columns []int, like, unlike *regexp.Regexp) []int {
 func (s *sheet) driverColumns(columns []int) []int {
 	given, family := s.namedLike(columns, givenNames, notDriverNames), s.namedLike(columns, familyNames, notDriverNames)
 	people := s.namedLike(columns, driverNames, notDriverNames)
-	if len(given) > 0 && len(family) > 0 && slices.Contains(people, given[0]) {
+	if len(given) > 0 && len(family) > 0 && (slices.Contains(people, given[0]) || fleet.Fold(s.Header[given[0]]) == "first") {
 		return []int{given[0], family[0]}
 	}
 	if names := s.namedLike(people, driverNames, numberNames); len(names) > 0 {
@@ -154,13 +183,13 @@ func (s *rosterSheet) fleetColumn(columns []int, rows []table.Row) []int {
 	return nil
 }
 
-// breakColumns returns the start and end of a break, or else its one column.
+// breakColumns returns the columns of each break: its start and end, its times or its length.
 func (s *sheet) breakColumns(columns []int) []int {
 	named := s.namedLike(columns, breakNames, anyOf("allowance cost pay rate type taken"))
 	if edges := s.namedLike(named, breakEdges, nil); len(edges) >= 2 {
-		return edges[:2]
+		return edges
 	}
-	return first(s.namedLike(named, breakNames, breakEdges))
+	return named
 }
 
 // tellOfGuesses warns where the fleet or the driver rests on a guess, and names the other columns.
@@ -172,7 +201,7 @@ func (s *rosterSheet) tellOfGuesses(unused []int, rows []table.Row) {
 		case field == "fleet" || field == "driver" && !s.isGrid:
 			s.warn("%s is not mapped, and was taken for the %s; set roster.columns.%[2]s to it, or to [] if it is not", words.QuoteAll(names, 3), field)
 		default:
-			s.remark("the %s is read from %s", field, words.QuoteAll(names, 3))
+			s.note("the %s is read from %s", field, words.QuoteAll(names, 3))
 		}
 	}
 	for _, column := range unused {
@@ -187,7 +216,7 @@ func (s *rosterSheet) tellOfGuesses(unused []int, rows []table.Row) {
 				"or set that to [] if it is not", s.fleet, words.Quote(s.nameOf(column)))
 		}
 	}
-	s.remarkOnColumns(s.asides)
+	s.noteUnused(s.asides)
 }
 
 var sectionNouns = anyOf(`drivers? chauffeurs? cars? vehicles? limos? shifts? team staff roster rota`)
@@ -204,7 +233,7 @@ func (s *rosterSheet) takeFleetFrom(heading string) (isFleet bool) {
 	}
 	if hiredWords.MatchString(plain) && len(wordsOf(heading)) <= 4 {
 		if !s.has("fleet") && s.fleet == fleet.InHouse {
-			s.roster.strangeFleets.note(heading)
+			s.roster.strangeFleets.add(heading)
 			s.warn("rows under %s that name no fleet count as in_house; list it under roster.fleets", words.Quote(heading))
 		}
 		return true
@@ -212,23 +241,38 @@ func (s *rosterSheet) takeFleetFrom(heading string) (isFleet bool) {
 	return false
 }
 
-var workHeadings = anyOf(`team crew group shifts? drivers? chauffeurs? days? nights? morning evening week working duty`)
+var (
+	workHeadings = anyOf(`team crew group shifts? drivers? chauffeurs? days? nights? morning evening week working duty`)
+	// backAtWork ends a section of leave, as a mere "Night shift" within it does not.
+	backAtWork = anyOf(`working on-duty drivers chauffeurs`)
+)
 
 // takeHeading reads a row of one cell as the heading of the rows below, and reports whether it is one.
-func (s *rosterSheet) takeHeading(text string) bool {
+func (s *rosterSheet) takeHeading(text string, afterGap bool) bool {
 	plain := plainWords(text)
+	_, _, nameIsAway := s.words.splitLeave(text)
+	isAway := s.words.away(text) >= unknown && !slices.Contains(leaveCodes, strings.ToUpper(plain)) || isNotDriving(plain)
+	isHeadingOnly := !slices.ContainsFunc(strings.Fields(plain), s.isNameWord)
 	switch {
-	case (sureLeave.MatchString(plain) || plain == "off" || plain == "holidays") && len(wordsOf(text)) <= 4:
-		s.away = text
+	case strings.ContainsAny(text, digits) && isAway, nameIsAway != working && !isHeadingOnly:
+		return false // it is about one driver
 	case vacancies.MatchString(plain) && strings.Contains(plain, "shifts"):
-		s.remark("the rows under %s that name no driver are not supply", words.Quote(text))
-	case s.takeFleetFrom(text), workHeadings.MatchString(plain):
+	case isAway && (isHeadingOnly || isNotDriving(plain)):
+		s.away = text
+	case s.takeFleetFrom(text), backAtWork.MatchString(plain), afterGap && workHeadings.MatchString(plain):
 		s.away = ""
-	default:
+	case !workHeadings.MatchString(plain):
 		return false
 	}
 	s.tally.Skipped++
 	return true
+}
+
+var headingFillers = wordSet("staff today this week list of no not time public jury show")
+
+// isNameWord reports whether a word in lower case is in none of the roster's vocabularies.
+func (s *rosterSheet) isNameWord(word string) bool {
+	return !s.words.isWorkingWord(word) && !headingFillers[word] && s.words.away(word) == working
 }
 
 // onlyText returns the text of a row that has one cell, or "".

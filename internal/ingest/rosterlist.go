@@ -3,6 +3,7 @@ package ingest
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"time"
 
@@ -25,6 +26,7 @@ func (s *rosterSheet) readList() error {
 	if s.Calendar {
 		s.source.Columns = nil // they are those of some other export
 	}
+	s.dropMissing()
 	if err := s.bind(fleet.ShiftFields, "start"); err != nil {
 		return err
 	}
@@ -32,9 +34,12 @@ func (s *rosterSheet) readList() error {
 		return s.missing("end", "end")
 	}
 	if s.Calendar {
-		s.bindCalendar()
+		s.bindCalendar(rows)
 	} else {
 		s.guessColumns(s.unused(), rows)
+	}
+	if err := s.checkNotTurned(rows); err != nil {
+		return err
 	}
 	if err := s.checkValues(); err != nil {
 		return err
@@ -48,8 +53,9 @@ func (s *rosterSheet) readList() error {
 			s.takeFleetFrom(text)
 		}
 	}
-	for _, row := range rows {
-		if text := onlyText(row); text != "" && s.takeHeading(text) {
+	for i, row := range rows {
+		afterGap := i > 0 && row.Line > rows[i-1].Line+1
+		if text := onlyText(row); text != "" && s.takeHeading(text, afterGap) {
 			continue
 		}
 		if isTotal(s.cell(row, "driver")) || table.IsTotal(row.Cell(0)) && s.cell(row, "driver") == "" || s.isSecondLine(row) {
@@ -61,6 +67,18 @@ func (s *rosterSheet) readList() error {
 		}
 	}
 	s.warnOfRowsAbove()
+	return nil
+}
+
+// checkNotTurned refuses a grid that has its days down the side and a column for each driver.
+func (s *rosterSheet) checkNotTurned(rows []table.Row) error {
+	for _, column := range s.asides {
+		hasShift := func(row table.Row) bool { return s.isTimes(row.Cell(column)) }
+		if !s.has("driver") && !s.has("end") && !s.has("count") && slices.ContainsFunc(rows, hasShift) {
+			return fmt.Errorf("%s: the column %s has shifts too; if each driver has a column, turn the grid so that each has a row",
+				s.Name, words.Quote(s.nameOf(column)))
+		}
+	}
 	return nil
 }
 
@@ -79,53 +97,40 @@ func (s *rosterSheet) isSecondLine(row table.Row) bool {
 	if slices.ContainsFunc(slices.Concat(of["driver"], of["start"], of["end"], of["shift"], of["count"], of["fleet"]), isOwn) {
 		return false
 	}
-	w, _ := s.whoOf(row)
+	w, _ := s.entryOf(row)
 	return row.FromAbove(of["start"][0]) && w.verdict == working
 }
 
 // listed takes one row.
 func (s *rosterSheet) listed(row table.Row) error {
-	w, whoErr := s.whoOf(row)
-	start, hasClock, err := s.start(row, s.columns["start"])
-	if day, _, dayErr := s.moment(row, s.columns["start"][:1]); err != nil && dayErr == nil {
-		// A day off may have a word, or nothing, where its times would be.
-		for _, column := range slices.Concat(s.columns["start"][1:], s.columns["end"]) {
-			if v := s.words.away(row.Cell(column)); v > unknown {
-				w.say(v, row.Cell(column))
-			}
-		}
-		s.readShiftLabel(row, &w)
-		if w.verdict > unknown || w.verdict == unknown && errors.Is(err, errNoClock) {
-			start, hasClock, err = fleet.DayOf(day), false, nil
-		}
-	}
+	w, entryErr := s.entryOf(row)
+	start, hasClock, err := s.startOrDay(row, &w)
 	if err != nil {
 		return err
 	}
-	if whoErr != nil {
-		return whoErr
+	if entryErr != nil {
+		return entryErr
 	}
-	ownDay := w.verdict == working // what follows is the driver's entry for the day, and no leave laid over it
+	byStatus := w.verdict
 	shifts, p, err := s.timesOf(row, &w, start, hasClock)
-	ownDay = ownDay && w.verdict != working
+	// A code such as AL in the shift column is the driver's entry for the day, and no leave laid over a shift.
+	isOwnEntry := byStatus == working && w.verdict > unknown
 	s.readNotes(row, &w)
-	if w.verdict == working && row.Struck(s.columns["start"][0]) || s.has("driver") && row.Struck(s.columns["driver"][0]) && w.verdict == working {
-		s.roster.struck.note(s.placeOf(row), words.Quote(join(row, s.columns["start"])))
-		s.withhold(row, shifts)
-		return nil
-	}
 
 	switch {
 	case w.vacant:
 		s.noteNotWorked(row, w)
 	case w.verdict != working:
-		if !ownDay || w.verdict == unknown {
+		if !isOwnEntry {
 			s.noteNotWorked(row, w)
 		}
-		s.noteAbsence(row, w, s.spanOf(row, shifts, start, hasClock), ownDay && !hasClock)
+		s.noteAbsence(row, w, s.spanOf(row, shifts, start, hasClock), isOwnEntry && !hasClock)
 		if w.verdict != onBreak {
-			s.withhold(row, shifts)
+			s.addNotWorked(row, shifts)
 		}
+	case s.isStruck(row, s.columns["start"][0]):
+		s.roster.struck.add(s.placeOf(row), words.Quote(join(row, s.columns["start"])))
+		s.addNotWorked(row, shifts)
 	case err != nil && w.Count > 0: // with no cars, its times need not make sense
 		return err
 	case !s.isLeftOut(row, w):
@@ -134,38 +139,68 @@ func (s *rosterSheet) listed(row table.Row) error {
 	return nil
 }
 
+// isStruck reports whether a row's driver, or its cell in a column, is struck out.
+func (s *rosterSheet) isStruck(row table.Row, column int) bool {
+	return row.Struck(column) || s.has("driver") && row.Struck(s.columns["driver"][0])
+}
+
+// startOrDay reads a row's start. A day off may have a word, or nothing, where its times would be. It then
+// starts with its date.
+func (s *rosterSheet) startOrDay(row table.Row, w *entry) (start time.Time, hasClock bool, err error) {
+	start, hasClock, err = s.start(row, s.columns["start"])
+	if err == nil {
+		return start, hasClock, nil
+	}
+	day, _, dayErr := s.moment(row, s.columns["start"][:1])
+	if dayErr != nil {
+		return start, false, err
+	}
+	for _, column := range slices.Concat(s.columns["start"][1:], s.columns["end"]) {
+		w.escalate(s.words.away(row.Cell(column)), row.Cell(column))
+	}
+	s.readShiftLabel(row, w)
+	if w.verdict > unknown || w.verdict == unknown && errors.Is(err, errNoClock) {
+		return fleet.DayOf(day), false, nil
+	}
+	return start, false, err
+}
+
+var isShiftCode = regexp.MustCompile(`^[A-Z]{1,3}$`)
+
 // readShiftLabel judges the shift column of a row that has its times elsewhere.
-func (s *rosterSheet) readShiftLabel(row table.Row, w *who) (p pause) {
+func (s *rosterSheet) readShiftLabel(row table.Row, w *entry) (p breakTimes) {
 	text := s.cell(row, "shift")
 	if cell, err := s.words.duty(text); err == nil {
-		w.say(cell.verdict, cell.words)
-		return cell.pause
+		w.escalate(cell.verdict, cell.words)
+		return cell.breaks
 	}
-	if !workHeadings.MatchString(plainWords(text)) && !rangeInText.MatchString(text) {
-		w.say(s.words.note(text), text)
+	if isShiftCode.MatchString(text) || workHeadings.MatchString(plainWords(text)) || rangeInText.MatchString(text) {
+		w.escalate(s.words.away(text), text)
+	} else {
+		w.escalate(s.words.note(text), text)
 	}
 	return p
 }
 
 // readNotes judges a row's notes. Cars that are only counted stay unless a note says that they will not come.
-func (s *rosterSheet) readNotes(row table.Row, w *who) {
+func (s *rosterSheet) readNotes(row table.Row, w *entry) {
 	for _, column := range s.columns["note"] {
 		note := row.Cell(column)
 		if w.Driver == "" || w.Count > 1 {
-			w.say(s.words.aside(note), note)
+			w.escalate(s.words.aside(note), note)
 			continue
 		}
 		var cell dutyCell
-		if rest, err := cell.takeBreaks(note); err == nil && !cell.pause.isZero() {
-			w.say(s.words.note(rest), note) // timesOf has taken the break
+		if rest, err := cell.takeBreaks(note); err == nil && !cell.breaks.isZero() {
+			w.escalate(s.words.note(rest), note) // timesOf has taken the break
 		} else {
-			w.say(s.words.note(note), note)
+			w.escalate(s.words.note(note), note)
 		}
 	}
 }
 
 // timesOf returns a row's shifts and their breaks. Its shift column may add to what is known of w.
-func (s *rosterSheet) timesOf(row table.Row, w *who, start time.Time, hasClock bool) (shifts []fleet.Shift, p pause, err error) {
+func (s *rosterSheet) timesOf(row table.Row, w *entry, start time.Time, hasClock bool) (shifts []fleet.Shift, p breakTimes, err error) {
 	text := s.cell(row, "shift")
 	if s.has("end") && (s.cell(row, "end") != "" || text == "" || hasClock) {
 		p = s.readShiftLabel(row, w)
@@ -173,8 +208,9 @@ func (s *rosterSheet) timesOf(row table.Row, w *who, start time.Time, hasClock b
 	} else if text != "" {
 		var cell dutyCell
 		if cell, err = s.words.duty(text); err == nil {
-			w.say(cell.verdict, cell.words)
-			p = cell.pause
+			w.escalate(cell.verdict, cell.words)
+			p = cell.breaks
+			s.noteTags(cell)
 			shifts, err = onDay(w.Shift, start, cell)
 		}
 		if err != nil {
@@ -187,9 +223,9 @@ func (s *rosterSheet) timesOf(row table.Row, w *who, start time.Time, hasClock b
 	var inNotes dutyCell
 	_, _ = inNotes.takeBreaks(s.cell(row, "note")) // one that cannot be read makes the note unknown
 	if p.isZero() {
-		p = inNotes.pause
+		p = inNotes.breaks
 	}
-	if err := p.add(s.cell(row, "break")); err != nil {
+	if err := p.addColumns(row, s.columns["break"]); err != nil {
 		return shifts, p, fault(row, "break", s.columns["break"], err)
 	}
 	return shifts, p, nil
@@ -197,7 +233,7 @@ func (s *rosterSheet) timesOf(row table.Row, w *who, start time.Time, hasClock b
 
 func (s *rosterSheet) dutyFault(text string, day time.Time, err error) error {
 	if errors.Is(err, errNoDuty) {
-		s.roster.strangeCodes.note(text)
+		s.roster.strangeCodes.add(text)
 	}
 	return fmt.Errorf("%s on %s %w", words.Quote(text), day.Format("2 Jan"), err)
 }

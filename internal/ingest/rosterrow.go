@@ -3,6 +3,7 @@ package ingest
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -11,28 +12,28 @@ import (
 	"github.com/limobot/limobot/internal/words"
 )
 
-// who is what a row says besides its times, in a list or a grid.
-type who struct {
+// entry is what a row says besides its times, in a list or a grid.
+type entry struct {
 	fleet.Shift
 	verdict verdict
 	words   string // that gave the verdict
 	vacant  bool   // it is a post of the hotel's own with no driver
 }
 
-// say lets words overrule a lower verdict.
-func (w *who) say(v verdict, words string) {
+// escalate lets words overrule a lower verdict.
+func (w *entry) escalate(v verdict, words string) {
 	if v > w.verdict {
 		w.verdict, w.words = v, words
 	}
 }
 
-// whoOf reads a row's driver, fleet, count and status, and the words of leave in its other columns.
-func (s *rosterSheet) whoOf(row table.Row) (w who, err error) {
+// entryOf reads a row's driver, fleet, count and status, and the words of leave in its other columns.
+func (s *rosterSheet) entryOf(row table.Row) (w entry, err error) {
 	w.Shift = fleet.Shift{Driver: label(row, s.columns["driver"]), Fleet: s.fleet, Count: 1}
 	if word := label(row, s.columns["fleet"]); word != "" {
 		var known bool
 		if w.Fleet, known = s.roster.fleets[fleet.Fold(word)]; !known {
-			s.roster.strangeFleets.note(word)
+			s.roster.strangeFleets.add(word)
 			return w, fmt.Errorf("fleet %s is not in_house, base or disposal; list it under roster.fleets", words.Quote(word))
 		}
 	}
@@ -45,9 +46,13 @@ func (s *rosterSheet) whoOf(row table.Row) (w who, err error) {
 
 	written := joinCells(row.Text, s.columns["driver"])
 	isCounted := s.cell(row, "count") != ""
-	if isVacancy(w.Driver) || w.Driver == "" && !isCounted && (s.hasNames || written != "") {
+	isNoName := isRowLabel(w.Driver) && !isCounted && w.Fleet == fleet.InHouse
+	if isVacancy(w.Driver) || isNoName || w.Driver == "" && !isCounted && (s.hasNames || written != "") {
 		// A hired car comes with some driver, but a post of our own has none.
 		w.Driver, w.vacant = "", w.Fleet == fleet.InHouse
+	}
+	if w.Driver != "" {
+		w.Driver = s.roster.firstSpelling(w.Driver)
 	}
 	cars, err := s.count(row, "count", 0, 10_000)
 	switch {
@@ -63,39 +68,52 @@ func (s *rosterSheet) whoOf(row table.Row) (w who, err error) {
 }
 
 // countsTeam reports whether a row's count is merged over the rows of several named drivers.
-func (s *rosterSheet) countsTeam(row table.Row, w who) bool {
+func (s *rosterSheet) countsTeam(row table.Row, w entry) bool {
 	return w.Driver != "" && s.spansDown[row.Line]
 }
 
-// readNameNote takes words of leave out of a name such as "Ann Tan (sick)".
-func (s *rosterSheet) readNameNote(w *who) {
-	for _, opening := range []string{"(", " - ", " – "} {
-		if name, note, found := strings.Cut(w.Driver, opening); found {
-			if v := s.words.aside(strings.Trim(note, "() ")); v > unknown {
-				w.Driver = strings.TrimSpace(name)
-				w.say(v, strings.Trim(note, "() "))
-			}
-		}
-	}
+// readNameNote takes words of leave out of a name.
+func (s *rosterSheet) readNameNote(w *entry) {
+	name, words, v := s.words.splitLeave(w.Driver)
+	w.Driver = name
+	w.escalate(v, words)
 }
 
-func (s *rosterSheet) readWords(row table.Row, w *who) {
+func (s *rosterSheet) readWords(row table.Row, w *entry) {
 	if s.away != "" {
-		w.say(onLeave, s.away)
+		w.escalate(onLeave, s.away)
 	}
 	status := joinCells(spread(row), s.columns["status"])
-	w.say(s.words.status(status), status)
+	w.escalate(s.words.status(status), status)
 	for _, f := range s.flags {
 		cell := row.Cell(f.column)
-		hours, notNumber := table.Hours(cell)
-		isSet := cell != "" && !isNo(cell) && (notNumber != nil || hours > 0 && !s.isGrid) // in a grid, a number is a total
-		if f.onNo && isNo(cell) || !f.onNo && isSet {
-			w.say(f.verdict, s.Header[f.column]+": "+cell)
+		if s.isRaised(f, cell) {
+			w.escalate(f.verdict, s.Header[f.column]+": "+cell)
+		}
+	}
+	for _, column := range s.descriptions {
+		w.escalate(s.words.described(row.Cell(column)), row.Cell(column))
+	}
+	for _, column := range slices.Concat(s.jobs, s.columns["driver"]) {
+		if _, declared := s.words.declared(row.Cell(column)); !declared && isNotDriving(plainWords(row.Cell(column))) {
+			w.escalate(unknown, row.Cell(column))
 		}
 	}
 	for _, column := range s.asides {
-		w.say(s.words.aside(row.Cell(column)), row.Cell(column))
+		w.escalate(s.words.aside(row.Cell(column)), row.Cell(column))
 	}
+}
+
+// isRaised reports whether a cell of a yes-or-no column says that the shift is not worked. A number there is
+// a total or a balance, unless it is a shift's hours of leave.
+func (s *rosterSheet) isRaised(f flag, cell string) bool {
+	if f.onNo {
+		return isNo(cell) || slices.Contains(strings.Fields(plainWords(cell)), "not")
+	}
+	if n, err := table.Number(cell); err == nil {
+		return !s.isGrid && (n == 1 || n > 0 && strings.Contains(headingWords(s.Header[f.column]), "hours"))
+	}
+	return cell != "" && !isNo(cell)
 }
 
 // spread returns a reader of a row's cells that gives a merged cell's text in each of its columns.
@@ -104,24 +122,24 @@ func spread(row table.Row) func(column int) string {
 }
 
 // isLeftOut reports whether a row is hidden and so no supply, and notes that.
-func (s *rosterSheet) isLeftOut(row table.Row, w who) bool {
+func (s *rosterSheet) isLeftOut(row table.Row, w entry) bool {
 	if !row.Hidden() || s.roster.config.Roster.HiddenRows == "count" {
 		return false
 	}
-	s.roster.hidden.note(s.placeOf(row), words.Quote(cmp.Or(w.Driver, string(w.Fleet))))
+	s.roster.hidden.add(s.placeOf(row), words.Quote(cmp.Or(w.Driver, string(w.Fleet))))
 	return true
 }
 
 // add takes a shift that is worked.
-func (s *rosterSheet) add(row table.Row, shift fleet.Shift, p pause) {
+func (s *rosterSheet) add(row table.Row, shift fleet.Shift, p breakTimes) {
 	if shift.Count == 0 {
 		shift.Driver = "" // the name was a team's or a vendor's
 	}
-	s.roster.duties = append(s.roster.duties, duty{shift, p, s, s.placeOf(row)})
+	s.roster.duties = append(s.roster.duties, duty{shift, p, s, s.version, s.placeOf(row)})
 }
 
-// withhold takes shifts that are not worked, for what they overrule.
-func (s *rosterSheet) withhold(row table.Row, shifts []fleet.Shift) {
+// addNotWorked takes shifts that are not worked, for what they overrule.
+func (s *rosterSheet) addNotWorked(row table.Row, shifts []fleet.Shift) {
 	for _, shift := range shifts {
 		for _, none := range s.roster.notWorked(shift) {
 			s.roster.duties = append(s.roster.duties, duty{Shift: none, sheet: s, place: s.placeOf(row)})
@@ -147,17 +165,17 @@ func (r *Roster) notWorked(s fleet.Shift) []fleet.Shift {
 }
 
 // noteNotWorked lists the words for which a row was left out.
-func (s *rosterSheet) noteNotWorked(row table.Row, w who) {
+func (s *rosterSheet) noteNotWorked(row table.Row, w entry) {
 	r := s.roster
 	switch {
 	case w.vacant:
-		r.absent.note(s.placeOf(row), "no driver")
+		r.absent.add(s.placeOf(row), "no driver")
 	case w.verdict == unknown:
-		if r.strangeWords.note(w.words); r.strangeWords.count == 1 {
+		if r.strangeWords.add(w.words); r.strangeWords.count == 1 {
 			r.firstStrange = s.placeOf(row)
 		}
 	case w.verdict != onBreak:
-		r.absent.note(s.placeOf(row), words.Quote(w.words))
+		r.absent.add(s.placeOf(row), words.Quote(w.words))
 	}
 }
 
@@ -185,8 +203,15 @@ func twelveHour(s fleet.Shift) error {
 	return fmt.Errorf("would make a shift of %s (write times on the 24-hour clock, or give the end its date)", words.Span(s.End.Sub(s.Start)))
 }
 
+// noteTags lists the codes that were taken for posts.
+func (s *rosterSheet) noteTags(cell dutyCell) {
+	for _, tag := range cell.tags {
+		s.roster.tags.add(tag)
+	}
+}
+
 // addParts takes the parts of one day's duty. A break whose time is not stated falls in the longest.
-func (s *rosterSheet) addParts(row table.Row, shifts []fleet.Shift, p pause) {
+func (s *rosterSheet) addParts(row table.Row, shifts []fleet.Shift, p breakTimes) {
 	longest := 0
 	for i, shift := range shifts {
 		if shift.End.Sub(shift.Start) > shifts[longest].End.Sub(shifts[longest].Start) {
@@ -197,7 +222,7 @@ func (s *rosterSheet) addParts(row table.Row, shifts []fleet.Shift, p pause) {
 		if i == longest {
 			s.add(row, shift, p)
 		} else {
-			s.add(row, shift, pause{times: p.times})
+			s.add(row, shift, breakTimes{times: p.times})
 		}
 	}
 }

@@ -36,7 +36,7 @@ var (
 		urlaub krank congés? maladie vacaciones cuti \pL*[请請病事年休产產]假\pL* 有給 有休 欠勤`)
 	likelyLeave = anyOf(`ill illness medical holidays? hols? parental childcare funeral jury injury injured hospitali[sz]\pL+
 		unpaid lieu training course seminar meeting reservist quarantine terminated inactive furlough\pL* annual personal
-		emergency away baja ferie sakit`)
+		emergency away left baja ferie sakit`)
 	// leaveCodes count only in capitals, or as all of a status or a roster cell.
 	leaveCodes = strings.Fields("AL MC SL ML EL UL HL CL PL UPL NPL CCL FCL LOA LWP LWOP OIL TOIL VL VAC ABS")
 
@@ -46,23 +46,24 @@ var (
 	restCodes = strings.Fields("RD RO DO OD PH")
 
 	breakWords = regexp.MustCompile(`^(?:(?:meal|lunch|rest|tea|unpaid|paid) )?(?:break|lunch|meal)$`)
-	coverWords = regexp.MustCompile(`^(?:cover|covers|covering|replaces|replacing|relieving|relief for) `)
-
-	// vacancies are what stands in a driver's place on a shift that nobody has.
-	vacancies = anyOf(`vacant vacancy vacancies open open-shifts? unassigned not-assigned unfilled unallocated uncovered
-		tba tbc tbd to-be-\pL+ nobody no-driver new-hire placeholder needed required spare`)
+	// coverWords open a note such as "covering for Bob (sick)", in which the leave is someone else's.
+	coverWords = regexp.MustCompile(`(?i)^(?:cover|covers|covering|replaces|replacing|relieving|relief)\s+(?:for\s+)?([^(]*)(?:\(.*\))?$`)
+	// doubtWords say that a driver may not be at the wheel.
+	doubtWords = anyOf(`on-call stand-by called-out call-out unpublished not-shared draft tentative wfh needed required
+		dentist doctor appointment`)
 
 	// workingStatuses say that a shift is worked. workingNotes say which shift, or where.
 	workingStatuses = wordSet(`ok yes y true confirmed scheduled rostered planned published assigned allocated accepted
 		approved acknowledged booked ordered active present available filled covered work works working worked on duty
-		shift in progress started clocked checked complete completed done finished regular normal standard overtime ot
+		shift shifts in progress started clocked checked complete completed done finished regular normal standard overtime ot
 		extra full part time fulltime parttime permanent casual contract busy`)
 	workingNotes = wordSet(`early late lates day days night nights morning afternoon evening mid middle midnight swing
 		split long short graveyard overnight weekend weekday am pm first second third team crew group and at the
 		driver drivers driving chauffeur chauffeurs senior junior lead captain relief limo limos limousine car cars van bus
 		sedan saloon mpv suv vehicle airport terminal ferry port station city town hotel lobby front desk door concierge
 		vip guest guests shuttle transfer transfers run runs tour tours pickup pickups arrival arrivals departure departures
-		base house inhouse disposal post zone route main north south east west`)
+		base house inhouse disposal post zone route main north south east west
+		mercedes benz bmw audi lexus toyota alphard vellfire rolls royce bentley tesla cadillac lincoln sprinter class series`)
 )
 
 func wordSet(list string) map[string]bool {
@@ -91,17 +92,18 @@ func isNo(text string) bool {
 
 // lexicon knows a roster's words: the site's own, and then the usual ones.
 type lexicon struct {
-	codes map[string][]when.Times // by folded code; empty for a day without work
-	own   map[string]verdict      // by folded status or note
+	codes    map[string][]when.Times // by folded code; empty for a day without work
+	own      map[string]verdict      // by folded status or note
+	ownWords map[string]bool         // the words of the working ones, and of the site's name
 
 	// A roster has few different cells, each many times, so what they mean is worked out once.
-	duties                  map[string]readDuty
-	statuses, notes, asides map[string]verdict
+	duties                                map[string]readDuty
+	statuses, notes, asides, descriptions map[string]verdict
 }
 
 // withCodes returns a lexicon that has other codes, and has worked nothing out yet.
 func (l lexicon) withCodes(codes map[string][]when.Times) lexicon {
-	return lexicon{codes, l.own, map[string]readDuty{}, map[string]verdict{}, map[string]verdict{}, map[string]verdict{}}
+	return lexicon{codes, l.own, l.ownWords, map[string]readDuty{}, map[string]verdict{}, map[string]verdict{}, map[string]verdict{}, map[string]verdict{}}
 }
 
 // once returns what judge makes of text, and keeps that in known unless it is nil.
@@ -119,8 +121,9 @@ func (l lexicon) status(text string) verdict { return once(l.statuses, text, l.j
 func (l lexicon) note(text string) verdict   { return once(l.notes, text, l.judgeNote) }
 func (l lexicon) aside(text string) verdict  { return once(l.asides, text, l.judgeAside) }
 
-func newLexicon(settings config.Roster) lexicon {
+func newLexicon(settings config.Roster, site string) lexicon {
 	l := lexicon{codes: map[string][]when.Times{}, own: map[string]verdict{}}
+	l.ownWords = wordSet(plainWords(site + " " + strings.Join(settings.Statuses["working"], " ")))
 	for code, duty := range settings.Codes {
 		l.codes[fleet.Fold(code)] = duty.Times
 	}
@@ -150,7 +153,7 @@ func (l lexicon) declared(text string) (v verdict, found bool) {
 
 func isRest(text string) bool {
 	plain := plainWords(text)
-	return restWords.MatchString(plain) && !strings.Contains(plain, "drop off") || slices.Contains(restCodes, strings.ToUpper(plain))
+	return restWords.MatchString(plain) && !strings.Contains(plain, "drop off") || slices.Contains(restCodes, strings.ToUpper(fleet.Fold(text)))
 }
 
 // away returns the verdict of any word in text that says that a shift is not worked, or else working.
@@ -163,7 +166,7 @@ func (l lexicon) away(text string) verdict {
 	switch {
 	case breakWords.MatchString(plain):
 		return onBreak
-	case coverWords.MatchString(plain):
+	case l.isCovering(text), balances.MatchString(plain):
 		return working
 	case sureLeave.MatchString(plain), likelyLeave.MatchString(plain), slices.ContainsFunc(wordsOf(text), isLeaveCode),
 		slices.Contains(leaveCodes, strings.ToUpper(fleet.Fold(text))):
@@ -172,8 +175,15 @@ func (l lexicon) away(text string) verdict {
 		return resting
 	case cancelWords.MatchString(plain), vacancies.MatchString(plain) && len(wordsOf(text)) <= 2 && !isDoubt(plain):
 		return cancelled
+	case doubtWords.MatchString(plain):
+		return unknown
 	}
 	return working
+}
+
+func (l lexicon) isCovering(text string) bool {
+	match := coverWords.FindStringSubmatch(text)
+	return match != nil && len(text) < 100 && l.away(match[1]) == working
 }
 
 func isDoubt(plain string) bool { return plain == "tbc" || plain == "tba" || plain == "tbd" }
@@ -197,37 +207,63 @@ func (l lexicon) judgeStatus(text string) verdict {
 	return working
 }
 
+var carClass = regexp.MustCompile(`(?i)\b\pL[- ]class\b`)
+
 // partOfDay matches a time or a fraction, with which a note may cut a shift short.
-var partOfDay = regexp.MustCompile(`\d[:./]\d|\d\s*(?i:[ap]m)|½|\?`)
+var partOfDay = regexp.MustCompile(`\d[:./]\d|\d\s*(?i:[ap]m)|½|\?|->|→`)
 
 // judgeNote judges free text about a shift. A post, a car or the name of a shift says nothing against it.
 func (l lexicon) judgeNote(text string) verdict {
 	if v, found := l.declared(text); found || text == "" {
 		return v
 	}
-	if v := l.away(text); v != working || coverWords.MatchString(plainWords(text)) {
+	if v := l.away(text); v != working || l.isCovering(text) || balances.MatchString(plainWords(text)) {
 		return v
 	}
 	if partOfDay.MatchString(text) {
 		return unknown
 	}
-	for _, word := range wordsOf(text) {
+	for _, word := range wordsOf(carClass.ReplaceAllString(text, "")) {
 		lower := strings.ToLower(word)
-		if _, declared := l.declared(word); !declared && !workingStatuses[lower] && !workingNotes[lower] && !isTag(word) {
+		if _, declared := l.declared(word); !declared && !l.isWorkingWord(lower) {
 			return unknown
 		}
 	}
 	return working
 }
 
-// isTag reports whether word is like the code of a post or a car, such as GC, T3 or 12. Capitals that end
-// in L are more often a kind of leave.
-func isTag(word string) bool {
-	if strings.ContainsAny(word, digits) {
-		return true
+// isWorkingWord takes any word with a digit for the number of a car or a post.
+func (l lexicon) isWorkingWord(lower string) bool {
+	return workingStatuses[lower] || workingNotes[lower] || l.ownWords[lower] || strings.ContainsAny(lower, digits)
+}
+
+var (
+	// tag is like the code of a post, such as GC. Capitals that end in L are more often a kind of leave.
+	tag      = regexp.MustCompile(`\b[A-Z]{1,2}[A-KM-Z]\b`)
+	notPosts = strings.Fields("TBC TBA TBD NO NOT NA NS DNA SB SBY OUT TRG TRN OJT WFH SUS CX SK LV UA RD RO DO OD OFF")
+)
+
+// withoutTags takes the codes of posts out of a note, and returns them.
+func (l lexicon) withoutTags(note string) (rest string, tags []string) {
+	rest = tag.ReplaceAllStringFunc(note, func(word string) string {
+		if l.note(word) != unknown || slices.Contains(notPosts, word) {
+			return word
+		}
+		tags = append(tags, word)
+		return ""
+	})
+	return strings.TrimSpace(rest), tags
+}
+
+// described judges a cell that describes a shift, such as its type or title. Unknown words pass there.
+func (l lexicon) described(text string) verdict {
+	if v, found := l.declared(text); found {
+		return v
 	}
-	isCapitals := word == strings.ToUpper(word) && word != strings.ToLower(word)
-	return isCapitals && len(word) <= 3 && !strings.HasSuffix(word, "L") && !slices.Contains([]string{"TBC", "TBA", "TBD", "NO", "NOT", "SB", "SBY", "OUT", "TRG"}, word)
+	if v := l.aside(text); v != working || len(text) <= 3 {
+		return v
+	}
+	return once(l.descriptions, text, l.away)
 }
 
 // judgeAside judges a cell in a column of unknown purpose, where only plain words of leave count.
@@ -244,31 +280,16 @@ func (l lexicon) judgeAside(text string) verdict {
 	switch {
 	case breakWords.MatchString(plain):
 		return onBreak
-	case coverWords.MatchString(plain):
+	case l.isCovering(text), balances.MatchString(plain):
 		return working
 	case isAll(restWords), plain == "day off", plain == "off day", plain == "rest day", plain == "off duty":
 		return resting
-	case sureLeave.MatchString(plain), isAll(likelyLeave), isCode, plain == "public holiday":
+	case sureLeave.MatchString(plain), isAll(likelyLeave), isCode:
 		return onLeave
 	case isAll(cancelWords):
 		return cancelled
+	case isAll(doubtWords):
+		return unknown
 	}
 	return working
-}
-
-// isVacancy reports whether what stands in a driver's place says that there is none.
-func isVacancy(name string) bool {
-	plain := plainWords(name)
-	return name != "" && (plain == "" || strings.Trim(plain, "x") == "" && len(plain) > 1 || vacancies.MatchString(plain))
-}
-
-var totalWords = regexp.MustCompile(`(?:^| )(?:(?:sub ?)?totals?|head ?count|coverage|manning|manpower|staffing|variance|shortfall)(?: |$)|` +
-	`^(?:sum|count|hours|demand|target|minimum|(?:no|number) of .*|(?:drivers |staff |cars )?(?:on duty|on shift|working|rostered|scheduled))$`)
-
-// isTotal reports whether what stands in a driver's place labels a sum.
-func isTotal(name string) bool { return totalWords.MatchString(plainWords(name)) }
-
-// personKey is the same for the ways in which one person's name is written: Ann Tan and TAN, Ann.
-func personKey(name string) string {
-	return strings.Join(slices.Sorted(slices.Values(strings.Fields(plainWords(name)))), "")
 }

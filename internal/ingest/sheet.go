@@ -29,7 +29,7 @@ type sheet struct {
 
 	tally    *Tally
 	harmless int // rejections that say nothing against the export
-	repeated remark
+	repeated occurrences
 	zoneless bool // some start has no offset
 }
 
@@ -133,7 +133,11 @@ func (s *sheet) missing(field, name string) error {
 	if strings.ContainsFunc(name, func(r rune) bool { return r > 127 }) {
 		cure += ", or set " + s.section + ".encoding if the letters look wrong"
 	}
-	return fmt.Errorf("%s:%d: there is no column %s; the columns are %s; %s", s.Name, s.HeaderLine, words.Quote(name), words.QuoteAll(names, 20), cure)
+	at := place{line: s.HeaderLine}
+	if s.severalParts {
+		at.sheet = s.Sheet
+	}
+	return fmt.Errorf("%s: there is no column %s; the columns are %s; %s", at.in(s.Name), words.Quote(name), words.QuoteAll(names, 20), cure)
 }
 
 var utcName = regexp.MustCompile(`(?i)(^|[^a-z])(utc|gmt)($|[^a-z+-])`)
@@ -176,7 +180,7 @@ func (s *sheet) unused() (columns []int) {
 	return columns
 }
 
-var carsName = regexp.MustCompile(`(?i)\b(cars|vehicles|qty|quantity)\b`)
+var carsName = regexp.MustCompile(`(?i)\b(cars|vehicles|veh|limos|units|qty|quantity)\b`)
 
 // warnOfCounts points to a column that looks like a number of cars, where field is not mapped.
 func (s *sheet) warnOfCounts(field string) {

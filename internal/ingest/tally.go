@@ -53,19 +53,19 @@ type Tally struct {
 	Skipped    int         `json:"skipped"`
 	Rejections []Rejection `json:"rejections"`
 	Warnings   []string    `json:"warnings"`
-	// Remarks name what else the export holds, and why it was not used. They call for no action.
-	Remarks []string `json:"remarks"`
+	// Notes name what else the export holds, and why it was not used. They call for no action.
+	Notes []string `json:"notes"`
 }
 
 // Add counts another export in.
 func (t *Tally) Add(other Tally) {
 	t.Read, t.Kept, t.Rejected, t.Skipped = t.Read+other.Read, t.Kept+other.Kept, t.Rejected+other.Rejected, t.Skipped+other.Skipped
 	t.Rejections, t.Warnings = append(t.Rejections, other.Rejections...), append(t.Warnings, other.Warnings...)
-	t.Remarks = append(t.Remarks, other.Remarks...)
+	t.Notes = append(t.Notes, other.Notes...)
 }
 
-// Notes returns the warnings, led by one on the rejected rows.
-func (t *Tally) Notes() []string {
+// AllWarnings returns the warnings, led by one on the rejected rows.
+func (t *Tally) AllWarnings() []string {
 	if t.Rejected == 0 {
 		return t.Warnings
 	}
@@ -83,14 +83,14 @@ func tooMany(bad, all int, percent float64) bool {
 	return float64(bad)*100 > percent*float64(all) && (bad > 3 || bad*2 > all || percent == 0)
 }
 
-// remark is one kind of assumption, with how often it was made and the first example.
-type remark struct {
+// occurrences counts something that happened to rows, and keeps the first example.
+type occurrences struct {
 	count   int
 	place   place
 	example string
 }
 
-func (r *remark) note(at place, example string) {
+func (r *occurrences) add(at place, example string) {
 	if r.count++; r.count == 1 {
 		r.place, r.example = at, example
 	}
@@ -103,7 +103,7 @@ type unknowns struct {
 	seen  map[string]bool
 }
 
-func (u *unknowns) note(word string) {
+func (u *unknowns) add(word string) {
 	if u.count++; u.seen == nil {
 		u.seen = map[string]bool{}
 	}

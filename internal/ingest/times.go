@@ -151,7 +151,7 @@ func (s *sheet) start(row table.Row, columns []int) (start time.Time, hasClock b
 		return start, false, noStart{fault(row, "start", columns, err)}
 	}
 	if s.zoneless = s.zoneless || !stamp.HasZone(); !second.Equal(start) {
-		s.repeated.note(s.placeOf(row), words.Quote(join(row, columns)))
+		s.repeated.add(s.placeOf(row), words.Quote(join(row, columns)))
 	}
 	s.spellings.Add(stamp, start, row.Line, func() string { return row.Cell(columns[0]) })
 	return start, stamp.HasClock(), nil

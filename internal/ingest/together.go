@@ -51,7 +51,7 @@ func (batch *Batch) Add(b *Bookings) error {
 		}
 		return nil
 	}, func(string) {})
-	if moved > 2 && 2*moved > shared {
+	if moved >= 2 && 2*moved > shared {
 		return fmt.Errorf("%s has %s of an earlier file at other times, so each file seems to number its own jobs, and nothing was stored; "+
 			"add the start's columns to bookings.columns.id, or import the files one at a time if the jobs did move",
 			b.Name, words.Count(moved, "id"))

@@ -123,6 +123,9 @@ func ShiftsOfDay(shifts []fleet.Shift, day time.Time) (lines []string) {
 			groups = append(groups, s)
 			continue
 		}
+		if s.Count == 1 && s.Driver != "" && slices.Contains(strings.Split(groups[last].Driver, "; "), s.Driver) {
+			continue
+		}
 		groups[last].Count += s.Count
 		groups[last].Driver = strings.Trim(groups[last].Driver+"; "+s.Driver, "; ")
 	}

@@ -42,8 +42,10 @@ type MergeOptions struct {
 	Coming time.Time
 	// Hindsight means that the export was made later than Seen says, so its ends are not planned ones.
 	Hindsight bool
-	// Beside, if set, reports whether another export of the same import holds a job, which then stays.
-	Beside func(key string) bool
+	// InOtherFile, if set, reports whether another export of the same import holds a job, which then stays.
+	InOtherFile func(key string) bool
+	// Counts, if set, reports whether the export says how many such jobs a booking has: its cars or its legs.
+	Counts func(key string) bool
 }
 
 // Changes is what an export did to history.
@@ -210,7 +212,7 @@ type merge struct {
 	seed               maphash.Seed
 	keys               []uint64 // hashes of the export's keys that history had before
 	spared             fleet.Spared
-	dropped            []int64 // rows of the cars and legs that their booking, which is still there, no longer has
+	dropped            []missingJob // the cars and legs that their booking, which is still there, no longer has
 }
 
 // stored is as much of a stored job as says whether it must be written again.

@@ -83,8 +83,8 @@ func (m *merge) removeVanished(ctx context.Context, complete bool) error {
 		return err
 	}
 	m.leaveComing()
-	if complete {
-		if err := m.remove(ctx, m.dropped, m.changes.First); err != nil {
+	for _, job := range m.dropped {
+		if err := m.remove(ctx, []int64{job.row}, time.Unix(job.start, 0)); err != nil {
 			return err
 		}
 	}
@@ -149,21 +149,18 @@ func (m *merge) findMissing(ctx context.Context) error {
 	for _, window := range m.windows() {
 		// A cancelled job counts for nothing, and many exports drop it after a while.
 		err := each(ctx, m.tx, func(rows *sql.Rows) error {
-			var row, start int64
-			var key string
-			if err := rows.Scan(&row, &key, &start); err != nil {
+			var job missingJob
+			if err := rows.Scan(&job.row, &job.key, &job.start); err != nil {
 				return err
 			}
 			switch {
-			case m.holds(key), m.holds(fleet.BookingKey(key)), m.spared.Claim(key, time.Unix(start, 0).In(m.zone)):
-				return nil
-			case m.opts.Beside != nil && m.opts.Beside(key):
-				return nil
-			}
-			d := m.dayOf(time.Unix(start, 0))
-			d.missing = append(d.missing, row)
-			if m.isComing(start) {
-				m.coming = append(m.coming, row)
+			case m.holds(job.key):
+			case m.opts.InOtherFile != nil && m.opts.InOtherFile(job.key):
+			case m.spared.Claim(job.key, time.Unix(job.start, 0).In(m.zone)):
+			case m.opts.Counts != nil && m.opts.Counts(job.key) && m.holds(fleet.BookingKey(job.key)) && !m.isComing(job.start):
+				m.dropped = append(m.dropped, job)
+			default:
+				m.noteMissing(job)
 			}
 			return nil
 		}, "SELECT rowid, key, start FROM jobs INDEXED BY jobs_by_start WHERE start BETWEEN ? AND ? AND rowid <= ? AND removed_at IS NULL AND status <> ?",
@@ -172,22 +169,37 @@ func (m *merge) findMissing(ctx context.Context) error {
 			return err
 		}
 	}
-	return m.findDropped(ctx)
+	m.sortDropped()
+	return nil
 }
 
-// findDropped finds the cars and legs that a booking has lost, wherever in time they were.
-func (m *merge) findDropped(ctx context.Context) error {
-	return each(ctx, m.tx, func(rows *sql.Rows) error {
-		var row int64
-		var key string
-		if err := rows.Scan(&row, &key); err != nil {
-			return err
-		}
-		if booking := fleet.BookingKey(key); !m.holds(key) && m.holds(booking) && m.spared[booking] == 0 {
-			m.dropped = append(m.dropped, row)
-		}
-		return nil
-	}, "SELECT rowid, key FROM jobs WHERE key LIKE '#% (%)' AND rowid <= ? AND removed_at IS NULL", m.lastOldRow)
+// sortDropped believes that a few bookings have lost cars. Where many have, their jobs are missing like any other.
+func (m *merge) sortDropped() {
+	bookings := map[string]bool{}
+	for _, job := range m.dropped {
+		bookings[fleet.BookingKey(job.key)] = true
+	}
+	if len(bookings) <= fewJobs {
+		return
+	}
+	for _, job := range m.dropped {
+		m.noteMissing(job)
+	}
+	m.dropped = nil
+}
+
+// missingJob is a stored job that the export lacks.
+type missingJob struct {
+	row, start int64
+	key        string
+}
+
+func (m *merge) noteMissing(job missingJob) {
+	d := m.dayOf(time.Unix(job.start, 0))
+	d.missing = append(d.missing, job.row)
+	if m.isComing(job.start) {
+		m.coming = append(m.coming, job.row)
+	}
 }
 
 // windows returns the stretches of time that the export speaks for, each from a first start to a

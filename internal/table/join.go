@@ -101,11 +101,11 @@ func (t *Table) laterHeader(r *record) []string {
 // renames reports whether a later header only gives other names to columns that stand where they stood,
 // as where "Arrival Time" becomes "Departure Time".
 func (t *Table) renames(header, earlier []string) bool {
-	if len(header) != len(earlier) {
+	if len(header) < len(earlier) {
 		return false
 	}
 	for i, name := range header {
-		if fleet.Fold(name) == fleet.Fold(earlier[i]) {
+		if i < len(earlier) && fleet.Fold(name) == fleet.Fold(earlier[i]) {
 			continue
 		}
 		if len(Columns(earlier, name)) > 0 || t.rate != nil && t.rate([]string{name}) > t.rate([]string{""}) {

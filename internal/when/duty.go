@@ -39,13 +39,17 @@ func Following(earlier []Times, next Times, text string) Times {
 		return next
 	}
 	last := earlier[len(earlier)-1]
-	switch twelveHour := !hasHalf(text) && !strings.HasPrefix(strings.TrimSpace(text), "0"); {
-	case last.To > day && next.From+day >= last.To && next.To <= last.From:
+	mayBeTwelveHour := !hasHalf(text) && !strings.HasPrefix(strings.TrimSpace(text), "0")
+	isNextDay := last.To > day && next.From+day >= last.To && next.To <= last.From
+	isAfternoon := next.From < last.From && next.To <= noon && next.From+noon >= last.To
+	endsInAfternoon := next.From >= last.To && next.From < noon+time.Hour && next.To > day && next.To-next.From > noon
+	switch {
+	case isNextDay:
 		return Times{next.From + day, next.To + day}
-	case twelveHour && next.From < last.From && next.To <= noon && next.From+noon >= last.To:
+	case mayBeTwelveHour && isAfternoon:
 		return Times{next.From + noon, next.To + noon}
-	case twelveHour && next.From >= last.To && next.To-next.From > noon && next.To > day && next.From.Hours() < 13:
-		return Times{next.From, next.To - noon} // as in "8-11, 12-5"
+	case mayBeTwelveHour && endsInAfternoon: // as in "8-11, 12-5"
+		return Times{next.From, next.To - noon}
 	}
 	return next
 }

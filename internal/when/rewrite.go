@@ -2,6 +2,7 @@ package when
 
 import (
 	"regexp"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 )
@@ -74,8 +75,8 @@ func halfOfDay(word, hour string) string {
 			return " am"
 		}
 		return " pm"
-	case "晚上": // in the evening, whose twelve o'clock is the midnight that ends the day
-		if hour == "12" {
+	case "晚上": // in the evening, which runs on past midnight
+		if n, _ := strconv.Atoi(hour); n == 12 || n < 5 {
 			return " am +1"
 		}
 		return " pm"

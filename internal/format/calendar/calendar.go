@@ -47,7 +47,7 @@ func Read(text string, near time.Time, visit func(Event) error) error {
 	if err != nil {
 		return fmt.Errorf("the calendar is damaged or cut off (%w); export it again", err)
 	}
-	r := reader{near: near, zones: zonesOf(components), replaced: map[replacement]bool{}}
+	r := reader{near: near, zones: zonesOf(components), replaced: map[replacement]bool{}, barren: new(int)}
 	var events []*ical.Component
 	for _, c := range components {
 		if c.Name == ical.CompEvent {
@@ -137,18 +137,22 @@ func describe(c *ical.Component) Event {
 		ID: textOf(c, ical.PropUID), Summary: textOf(c, ical.PropSummary), Description: textOf(c, ical.PropDescription),
 		Location: textOf(c, ical.PropLocation), Status: textOf(c, ical.PropStatus), Categories: textOf(c, ical.PropCategories),
 	}
+	if textOf(c, "X-MICROSOFT-CDO-BUSYSTATUS") == "OOF" {
+		e.Status = "Away"
+	}
 	organizer := textOf(c, ical.PropOrganizer)
 	for _, p := range c.Props.Values(ical.PropAttendee) {
 		isPerson := p.Params.Get("CUTYPE") == "" || strings.EqualFold(p.Params.Get("CUTYPE"), "INDIVIDUAL")
-		if !isPerson || strings.EqualFold(p.Value, organizer) {
+		role := strings.ToUpper(p.Params.Get("ROLE"))
+		if !isPerson || role == "NON-PARTICIPANT" || role == "OPT-PARTICIPANT" || strings.EqualFold(p.Value, organizer) {
 			continue
 		}
 		name := p.Params.Get(ical.ParamCommonName)
 		if name == "" {
 			name = p.Value[strings.IndexByte(p.Value, ':')+1:]
 		}
-		if strings.EqualFold(p.Params.Get("PARTSTAT"), "DECLINED") {
-			name += " (declined)"
+		if answer := strings.ToLower(p.Params.Get("PARTSTAT")); answer == "declined" || answer == "tentative" {
+			name += " (" + answer + ")"
 		}
 		e.Attendees = append(e.Attendees, name)
 	}

@@ -21,6 +21,7 @@ type reader struct {
 	near     time.Time
 	zones    zones
 	replaced map[replacement]bool
+	barren   *int // rules that never came true, each of which takes long to try
 }
 
 // replacement names one occurrence of an event, for which another event stands.
@@ -202,6 +203,11 @@ func (r reader) byRule(text string, first moment) ([]moment, error) {
 	for range maxRepeats {
 		wall, more := next()
 		m := moment{wall, first.zone, first.allDay}
+		if !more && len(starts) == 0 {
+			if *r.barren++; *r.barren > 10 {
+				return nil, errors.New("repeats on days that never come, as many others do; correct their rules")
+			}
+		}
 		if !more || m.instant().After(until) {
 			return starts, nil
 		}

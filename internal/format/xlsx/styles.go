@@ -114,6 +114,8 @@ func (s Style) Shown(stored string, epoch1904 bool) string {
 			return text
 		}
 		return stored
+	case n >= 1 && n < 2 && len(stored) <= len("1.30") && math.Mod(n, 0.25) != 0 && s&Elapsed == 0: // typed for 01:30
+		return stored
 	case n < 2 && s&Elapsed == 0: // some programs put a time of day on 1 January 1900, which is day 1
 		return strings.TrimSuffix(elapsed(math.Mod(n, 1)), ":00")
 	case n < 400 && s&Elapsed != 0:
