@@ -31,10 +31,16 @@ type judgedBookings struct {
 // checkBookings judges the export. The result has the jobs that the forecast needs, from history
 // alone where the source failed.
 func (c *cycle) checkBookings(ctx context.Context, d delivery) judgedBookings {
-	judged, passed := check(ctx, c, watchdog.Bookings, d, func(ctx context.Context) (judgedBookings, store.Reading, error) {
-		judged, err := c.judgeBookings(ctx, d)
-		return judged, judged.reading, err
-	})
+	judged, passed := check(
+		ctx,
+		c,
+		watchdog.Bookings,
+		d,
+		func(ctx context.Context) (judgedBookings, store.Reading, error) {
+			judged, err := c.judgeBookings(ctx, d)
+			return judged, judged.reading, err
+		},
+	)
 	judged.passed = passed
 	c.warn(watchdog.Bookings, judged.Warnings)
 	if passed {
@@ -51,7 +57,11 @@ func (c *cycle) checkBookings(ctx context.Context, d delivery) judgedBookings {
 		judged.Jobs, err = c.history(ctx)
 		c.noteRead(ctx, err)
 	}
-	judged.Jobs = fleet.Between(judged.Jobs, c.from.Add(-forecast.LookBack), c.at.Add(max(c.config.Advice.Horizon, forecast.Reach)))
+	judged.Jobs = fleet.Between(
+		judged.Jobs,
+		c.from.Add(-forecast.LookBack),
+		c.at.Add(max(c.config.Advice.Horizon, forecast.Reach)),
+	)
 	return judged
 }
 
@@ -61,7 +71,10 @@ func (c *cycle) history(ctx context.Context) ([]fleet.Job, error) {
 
 func (c *cycle) judgeBookings(ctx context.Context, d delivery) (judgedBookings, error) {
 	export, err := readBookings(c.config, d.Exports, c.firstSeen)
-	judged := judgedBookings{hasStatus: export.hasStatus, reading: store.Reading{AsOf: c.asOf(d), Rows: export.Kept, Changed: d.last.Changed}}
+	judged := judgedBookings{
+		hasStatus: export.hasStatus,
+		reading:   store.Reading{AsOf: c.asOf(d), Rows: export.Kept, Changed: d.last.Changed},
+	}
 	judged.Warnings = export.AllWarnings()
 	if err != nil {
 		return judged, err
@@ -74,9 +87,13 @@ func (c *cycle) judgeBookings(ctx context.Context, d delivery) (judgedBookings, 
 	if d.last.AsOf.IsZero() {
 		b.RowsBefore = -1
 	}
-	if limit, age := c.config.Bookings.MaxAge, c.at.Sub(judged.reading.AsOf); limit > 0 && age > limit && b.Unreadable == nil {
-		b.Unreadable = fmt.Errorf("%s was last written %s ago; check the job that exports it, or raise bookings.max_age",
-			c.config.Bookings.File, words.Span(age))
+	if limit, age := c.config.Bookings.MaxAge, c.at.Sub(judged.reading.AsOf); limit > 0 && age > limit &&
+		b.Unreadable == nil {
+		b.Unreadable = fmt.Errorf(
+			"%s was last written %s ago; check the job that exports it, or raise bookings.max_age",
+			c.config.Bookings.File,
+			words.Span(age),
+		)
 	}
 	b.TrustedFrom = c.from.Add(-forecast.LookBack)
 	if b.Trusted, err = c.history(ctx); err != nil {
@@ -95,26 +112,34 @@ func (c *cycle) storeBookings(ctx context.Context, judged judgedBookings) {
 	if !judged.passed || c.rehearsal || errors.Is(c.finding(watchdog.Forecast).Err, sanity.ErrOutOfBounds) {
 		return
 	}
-	_, _ = step(ctx, c, watchdog.Bookings, "store bookings", c.once(), func(ctx context.Context) (none struct{}, err error) {
-		if judged.Memory.Whole == nil {
-			believed := store.Believed{Jobs: judged.Believed, Gone: judged.Gone, HasStatus: judged.hasStatus}
-			believed.Hindsight = !c.opts.At.IsZero() && slices.ContainsFunc(judged.Believed, func(job fleet.Job) bool {
-				return job.BookedAt.After(c.at)
+	_, _ = step(
+		ctx,
+		c,
+		watchdog.Bookings,
+		"store bookings",
+		c.once(),
+		func(ctx context.Context) (none struct{}, err error) {
+			if judged.Memory.Whole == nil {
+				believed := store.Believed{Jobs: judged.Believed, Gone: judged.Gone, HasStatus: judged.hasStatus}
+				believed.Hindsight = !c.opts.At.IsZero() &&
+					slices.ContainsFunc(judged.Believed, func(job fleet.Job) bool {
+						return job.BookedAt.After(c.at)
+					})
+				if err := c.store.StoreJobs(ctx, believed, c.firstSeen); err != nil {
+					return none, err
+				}
+				if err := c.store.SaveReading(ctx, watchdog.Bookings, judged.reading); err != nil {
+					return none, err
+				}
+				judged.Memory.LastRun = c.thisRun()
+			}
+			return none, c.store.Remember(ctx, sanity.OfBookings, func(m *store.Memories) {
+				if m.Bookings.Settled == judged.Memory.Settled { // or else a person has just settled it, which stands
+					m.Bookings = judged.Memory
+				}
 			})
-			if err := c.store.StoreJobs(ctx, believed, c.firstSeen); err != nil {
-				return none, err
-			}
-			if err := c.store.SaveReading(ctx, watchdog.Bookings, judged.reading); err != nil {
-				return none, err
-			}
-			judged.Memory.LastRun = c.thisRun()
-		}
-		return none, c.store.Remember(ctx, sanity.OfBookings, func(m *store.Memories) {
-			if m.Bookings.Settled == judged.Memory.Settled { // or else a person has just settled it, which stands
-				m.Bookings = judged.Memory
-			}
-		})
-	})
+		},
+	)
 }
 
 // firstSeen dates a new job. A report for a past time pretends that the bot saw its own hours' jobs
@@ -137,7 +162,11 @@ type bookingsExport struct {
 	distrust  error // why advice should not rest on them
 }
 
-func readBookings(cfg *config.Config, exports []table.Export, seen func(start time.Time) time.Time) (all bookingsExport, err error) {
+func readBookings(
+	cfg *config.Config,
+	exports []table.Export,
+	seen func(start time.Time) time.Time,
+) (all bookingsExport, err error) {
 	places := map[string]int{} // by key, since a job at the edge of two chunks is in both
 	keep := func(key string, job fleet.Job) error {
 		job.Key, job.FirstSeen = key, seen(job.Start)
@@ -172,6 +201,9 @@ func readBookings(cfg *config.Config, exports []table.Export, seen func(start ti
 		all.hasStatus = bookings.HasStatus()
 		all.distrust = cmp.Or(all.distrust, bookings.Trusted())
 	}
-	slices.SortFunc(all.jobs, func(a, b fleet.Job) int { return cmp.Or(a.Start.Compare(b.Start), cmp.Compare(a.Key, b.Key)) })
+	slices.SortFunc(
+		all.jobs,
+		func(a, b fleet.Job) int { return cmp.Or(a.Start.Compare(b.Start), cmp.Compare(a.Key, b.Key)) },
+	)
 	return all, nil
 }

@@ -136,9 +136,12 @@ func (r *importRun) noteRosterDays(name string, shifts []fleet.Shift) (warnings 
 	for _, s := range shifts {
 		day := fleet.DayNumber(s.Start)
 		if earlier := r.rosterDays[day]; earlier != "" && earlier != name && warnings == nil {
-			warnings = append(warnings, fmt.Sprintf("%s replaces the shifts of %s on the days that both have, such as %s; "+
-				"if each is only part of the roster, import them as sheets of one workbook or files of one ZIP archive",
-				name, earlier, s.Start.Format("2 Jan")))
+			warnings = append(
+				warnings,
+				fmt.Sprintf("%s replaces the shifts of %s on the days that both have, such as %s; "+
+					"if each is only part of the roster, import them as sheets of one workbook or files of one ZIP archive",
+					name, earlier, s.Start.Format("2 Jan")),
+			)
 		}
 		r.rosterDays[day] = name
 	}
@@ -152,7 +155,11 @@ func (r *importRun) takeBookings(ctx context.Context, exports []table.Export) (I
 		return Imported{}, err
 	}
 	// An import must not be a way round the hourly run's checks.
-	merge := store.MergeOptions{Seen: func(time.Time) time.Time { return now }, Replace: opts.Replace, Coming: memories.Bookings.At}
+	merge := store.MergeOptions{
+		Seen:    func(time.Time) time.Time { return now },
+		Replace: opts.Replace,
+		Coming:  memories.Bookings.At,
+	}
 	imported, err := r.mergeBookings(ctx, exports, merge)
 	if err != nil || !opts.Replace || imported.First.IsZero() {
 		return imported, err
@@ -175,7 +182,11 @@ func (i *Imported) add(other Imported) {
 }
 
 // mergeBookings reads each export into history.
-func (r *importRun) mergeBookings(ctx context.Context, exports []table.Export, opts store.MergeOptions) (total Imported, err error) {
+func (r *importRun) mergeBookings(
+	ctx context.Context,
+	exports []table.Export,
+	opts store.MergeOptions,
+) (total Imported, err error) {
 	db, cfg, progress := r.db, r.cfg, r.opts.Progress
 	opts.MaxMissing = cfg.Bookings.MaxMissing
 	for _, export := range exports {
@@ -198,12 +209,24 @@ func (r *importRun) mergeBookings(ctx context.Context, exports []table.Export, o
 			return total, err
 		}
 		if changes.Retained > 0 {
-			total.Warnings = append(total.Warnings, fmt.Sprintf("%s lacks %s from its dates and looks partial, so they were kept; if they are really gone, import it with --replace",
-				export.Name, words.Count(changes.Retained, "known job")))
+			total.Warnings = append(
+				total.Warnings,
+				fmt.Sprintf(
+					"%s lacks %s from its dates and looks partial, so they were kept; if they are really gone, import it with --replace",
+					export.Name,
+					words.Count(changes.Retained, "known job"),
+				),
+			)
 		}
 		if changes.Left > 0 {
-			total.Warnings = append(total.Warnings, fmt.Sprintf("%s lacks or moves %s still to come, which the next run will judge; to believe that now, import it with --replace",
-				export.Name, words.Count(changes.Left, "known job")))
+			total.Warnings = append(
+				total.Warnings,
+				fmt.Sprintf(
+					"%s lacks or moves %s still to come, which the next run will judge; to believe that now, import it with --replace",
+					export.Name,
+					words.Count(changes.Left, "known job"),
+				),
+			)
 		}
 	}
 	return total, nil

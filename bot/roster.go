@@ -25,9 +25,15 @@ func (c *cycle) checkRoster(ctx context.Context, d delivery) supply.Account {
 	}
 	stored, err := c.store.Shifts(ctx, c.from.AddDate(0, 0, -2), c.to.AddDate(0, 2, 0))
 	c.noteRead(ctx, err)
-	verdict, passed := check(ctx, c, watchdog.Roster, d, func(ctx context.Context) (sanity.RosterVerdict, store.Reading, error) {
-		return c.takeRoster(ctx, d, stored)
-	})
+	verdict, passed := check(
+		ctx,
+		c,
+		watchdog.Roster,
+		d,
+		func(ctx context.Context) (sanity.RosterVerdict, store.Reading, error) {
+			return c.takeRoster(ctx, d, stored)
+		},
+	)
 	c.warn(watchdog.Roster, verdict.Warnings)
 	if passed {
 		c.memories.Roster = verdict.Memory
@@ -46,7 +52,10 @@ func (c *cycle) supply(ctx context.Context, verdict *sanity.RosterVerdict) suppl
 	sources, err := outlook.SupplySources(ctx, c.store, c.config, c.from, c.to)
 	c.noteRead(ctx, err)
 	if verdict != nil && c.rehearsal {
-		sources = sources.WithRoster(fleet.Touching(verdict.Shifts, c.from.Add(-supply.Margin), c.to.Add(supply.Margin)), c.at)
+		sources = sources.WithRoster(
+			fleet.Touching(verdict.Shifts, c.from.Add(-supply.Margin), c.to.Add(supply.Margin)),
+			c.at,
+		)
 	}
 	account := supply.Reconcile(sources).Within(c.from, c.to)
 	c.holds = append(c.holds, c.memories.Roster.Hold(sources.Changes, account.InRoster))
@@ -70,9 +79,19 @@ func (c *cycle) checkCover(export supply.Export, stored []fleet.Shift) error {
 	return sanity.CheckThinning(export.ApplyTo(stored), stored, c.from, c.to, outlook.Limits(c.config))
 }
 
-func (c *cycle) takeRoster(ctx context.Context, d delivery, stored []fleet.Shift) (sanity.RosterVerdict, store.Reading, error) {
+func (c *cycle) takeRoster(
+	ctx context.Context,
+	d delivery,
+	stored []fleet.Shift,
+) (sanity.RosterVerdict, store.Reading, error) {
 	export, tally, err := readRoster(c.config, d.Exports, c.at)
-	refused, reading := sanity.RosterVerdict{Warnings: tally.AllWarnings()}, store.Reading{AsOf: c.asOf(d), Rows: tally.Kept, Changed: c.at}
+	refused, reading := sanity.RosterVerdict{
+		Warnings: tally.AllWarnings(),
+	}, store.Reading{
+		AsOf:    c.asOf(d),
+		Rows:    tally.Kept,
+		Changed: c.at,
+	}
 	if err != nil {
 		return refused, reading, err
 	}
@@ -95,7 +114,11 @@ func (c *cycle) takeRoster(ctx context.Context, d delivery, stored []fleet.Shift
 	return judged.RosterVerdict, reading, c.store.SaveReading(ctx, watchdog.Roster, reading)
 }
 
-func readRoster(cfg *config.Config, exports []table.Export, now time.Time) (all supply.Export, tally ingest.Tally, err error) {
+func readRoster(
+	cfg *config.Config,
+	exports []table.Export,
+	now time.Time,
+) (all supply.Export, tally ingest.Tally, err error) {
 	all.At = now
 	for _, export := range exports {
 		roster, err := ingest.ReadRoster(export, cfg, now)

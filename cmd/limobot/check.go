@@ -67,7 +67,8 @@ func (a *app) checkCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().BoolVar(&k.live, "live", false, "also run the robots, and log in to the mail server")
-	cmd.Flags().StringVar(&k.dayFlag, "day", "", "show this `DATE` of each export (default today, or the nearest that it has)")
+	cmd.Flags().
+		StringVar(&k.dayFlag, "day", "", "show this `DATE` of each export (default today, or the nearest that it has)")
 	return cmd
 }
 
@@ -167,7 +168,12 @@ type reading interface {
 	OrderToSet() when.Order
 }
 
-func (k *checkup) source(ctx context.Context, section string, source config.Source, read func(table.Export) (reading, error)) {
+func (k *checkup) source(
+	ctx context.Context,
+	section string,
+	source config.Source,
+	read func(table.Export) (reading, error),
+) {
 	c := k.config
 	if recipe := source.Web + source.Desktop; recipe != "" {
 		unset, err := scrapers.Check(source)
@@ -177,7 +183,12 @@ func (k *checkup) source(ctx context.Context, section string, source config.Sour
 		if !k.live {
 			k.warn(unset, scrapers.Missing(c, source))
 			if source.DateOrder == "" {
-				k.warn(c.Fault(section+".date_order", "is not set; if the export's dates look like 03/04/2026, set it to dmy or mdy, since on many days they cannot show which"))
+				k.warn(
+					c.Fault(
+						section+".date_order",
+						"is not set; if the export's dates look like 03/04/2026, set it to dmy or mdy, since on many days they cannot show which",
+					),
+				)
 			}
 			return
 		}
@@ -211,7 +222,13 @@ func (k *checkup) source(ctx context.Context, section string, source config.Sour
 		k.Notes = append(k.Notes, export.Name+": "+secret.Redact(remark))
 	}
 	if order := result.OrderToSet(); order != "" {
-		k.warn(c.Fault(section+".date_order", "is not set; add date_order: %s now, because an export with no day after the 12th cannot show the order, and will fail", order))
+		k.warn(
+			c.Fault(
+				section+".date_order",
+				"is not set; add date_order: %s now, because an export with no day after the 12th cannot show the order, and will fail",
+				order,
+			),
+		)
 	}
 }
 

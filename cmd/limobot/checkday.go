@@ -33,8 +33,14 @@ func (k *checkup) dayToShow(starts []time.Time) time.Time {
 
 func (k *checkup) show(source string, day time.Time, starts []time.Time, lines []string) {
 	const layout = "Mon 2 Jan 2006"
-	heading := fmt.Sprintf("%s on %s (the export runs from %s to %s):", strings.ToUpper(source[:1])+source[1:], day.Format(layout),
-		slices.MinFunc(starts, time.Time.Compare).Format(layout), slices.MaxFunc(starts, time.Time.Compare).Format(layout))
+	heading := fmt.Sprintf(
+		"%s on %s (the export runs from %s to %s):",
+		strings.ToUpper(source[:1])+source[1:],
+		day.Format(layout),
+		slices.MinFunc(starts, time.Time.Compare).
+			Format(layout),
+		slices.MaxFunc(starts, time.Time.Compare).Format(layout),
+	)
 	k.Days = append(k.Days, shownDay{source, day.Format(time.DateOnly), lines, heading})
 }
 
@@ -48,7 +54,10 @@ func (k *checkup) showBookings(jobs []fleet.Job) {
 		return
 	}
 	day := k.dayToShow(starts)
-	jobs = slices.DeleteFunc(jobs, func(job fleet.Job) bool { return fleet.DayNumber(job.Start) != fleet.DayNumber(day) })
+	jobs = slices.DeleteFunc(
+		jobs,
+		func(job fleet.Job) bool { return fleet.DayNumber(job.Start) != fleet.DayNumber(day) },
+	)
 	k.show("bookings", day, starts, present.JobsOfDay(jobs, k.config.Types()))
 }
 

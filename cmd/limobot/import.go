@@ -44,13 +44,17 @@ func (a *app) importCommand() *cobra.Command {
 				return a.withEvidence(c, failure)
 			}
 			a.printRejections(imported)
-			return cmp.Or(a.print(imported, func(w io.Writer) { printImported(w, imported, opts.Roster || failure != nil) }), failure)
+			return cmp.Or(
+				a.print(imported, func(w io.Writer) { printImported(w, imported, opts.Roster || failure != nil) }),
+				failure,
+			)
 		},
 	}
 	cmd.Flags().StringVar(&from, "from", "", "have the recipe fetch from `DATE`")
 	cmd.Flags().StringVar(&to, "to", "", "have the recipe fetch up to, but not including, `DATE`")
 	cmd.Flags().BoolVar(&opts.Roster, "roster", false, "import shifts in place of bookings")
-	cmd.Flags().BoolVar(&opts.Replace, "replace", false, "take the export as the whole truth of its days, however much it changes")
+	cmd.Flags().
+		BoolVar(&opts.Replace, "replace", false, "take the export as the whole truth of its days, however much it changes")
 	return cmd
 }
 
@@ -71,9 +75,21 @@ func (a *app) printRejections(imported bot.Imported) {
 }
 
 func printImported(w io.Writer, i bot.Imported, rowsOnly bool) {
-	fmt.Fprintf(w, "Read %s: %s kept, %s rejected.\n", words.Count(i.Read, "row"), words.Number(i.Kept), words.Number(i.Rejected))
+	fmt.Fprintf(
+		w,
+		"Read %s: %s kept, %s rejected.\n",
+		words.Count(i.Read, "row"),
+		words.Number(i.Kept),
+		words.Number(i.Rejected),
+	)
 	if !rowsOnly {
-		fmt.Fprintf(w, "Jobs: %s added, %s updated, %s removed.\n", words.Number(i.Added), words.Number(i.Updated), words.Number(i.Removed))
+		fmt.Fprintf(
+			w,
+			"Jobs: %s added, %s updated, %s removed.\n",
+			words.Number(i.Added),
+			words.Number(i.Updated),
+			words.Number(i.Removed),
+		)
 	}
 }
 

@@ -41,7 +41,10 @@ func (a *app) initCommand() *cobra.Command {
 		Args:    cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			if _, err := os.Lstat(a.configPath); err == nil {
-				return fmt.Errorf("%s exists already, and was left alone; move it away, or name another file with --config", a.configPath)
+				return fmt.Errorf(
+					"%s exists already, and was left alone; move it away, or name another file with --config",
+					a.configPath,
+				)
 			}
 			result, err := writeStarter(a.configPath, f)
 			if err != nil {

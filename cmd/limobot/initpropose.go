@@ -51,7 +51,10 @@ func (r *initResult) describe(site starter.Site, zone *time.Location) {
 	site.Bookings.SetTypes(c)
 	for _, e := range site.Bookings.Examples {
 		e.Start = e.Start.In(zone)
-		r.Examples = append(r.Examples, fmt.Sprintf("line %d: %s%s", e.Line, e.Start.Format(date), present.JobAsRead(e.Job, c.Types())))
+		r.Examples = append(
+			r.Examples,
+			fmt.Sprintf("line %d: %s%s", e.Line, e.Start.Format(date), present.JobAsRead(e.Job, c.Types())),
+		)
 	}
 	for _, s := range site.Roster.Examples {
 		r.RosterExamples = append(r.RosterExamples, s.Start.Format(date)+present.ShiftAsRead(s))
@@ -69,29 +72,49 @@ func (r *initResult) describe(site starter.Site, zone *time.Location) {
 func bookingsToDo(p ingest.Proposal, export string) (list []string) {
 	switch {
 	case export == "":
-		list = append(list, "Edit recipes/bookings.yaml and bookings.columns for your application.",
-			"Set bookings.date_order if its dates look like 03/04/2026: on many days an export cannot show which part is the month.")
+		list = append(
+			list,
+			"Edit recipes/bookings.yaml and bookings.columns for your application.",
+			"Set bookings.date_order if its dates look like 03/04/2026: on many days an export cannot show which part is the month.",
+		)
 	case p.Ambiguous != nil:
 		list = append(list, words.Sentence(p.Ambiguous.Error()))
 	case p.DateOrder != "":
 		list = append(list, fmt.Sprintf(
-			"Keep bookings.date_order, which is set to %s from this export: a shorter one may not show the order.", p.DateOrder))
+			"Keep bookings.date_order, which is set to %s from this export: a shorter one may not show the order.",
+			p.DateOrder,
+		))
 	}
 	if len(p.Unused) > 0 {
-		list = append(list, "Check that none of the columns left out is the pickup, a cancellation or a number of cars: "+
-			words.QuoteAll(p.Unused, 12)+".")
+		list = append(
+			list,
+			"Check that none of the columns left out is the pickup, a cancellation or a number of cars: "+
+				words.QuoteAll(p.Unused, 12)+".",
+		)
 	}
 	if p.DurationUnit != "" {
 		list = append(list, "Check bookings.duration_unit, which is "+p.DurationUnit+".")
 	}
 	if len(p.Columns["return"]) > 0 {
-		list = append(list, "Check that "+words.QuoteAll(p.Columns["return"], 3)+" is a second trip. If it is when the job ends, map it as end.")
+		list = append(
+			list,
+			"Check that "+words.QuoteAll(
+				p.Columns["return"],
+				3,
+			)+" is a second trip. If it is when the job ends, map it as end.",
+		)
 	}
 	if len(p.Types) > 0 {
-		list = append(list, fmt.Sprintf("Check the lengths of the %s under job_types.", words.Count(len(p.Types), "new type")))
+		list = append(
+			list,
+			fmt.Sprintf("Check the lengths of the %s under job_types.", words.Count(len(p.Types), "new type")),
+		)
 	}
 	if len(p.Statuses) > 0 {
-		list = append(list, "Say under bookings.statuses which of these mean cancelled: "+words.QuoteAll(p.Statuses, 8)+".")
+		list = append(
+			list,
+			"Say under bookings.statuses which of these mean cancelled: "+words.QuoteAll(p.Statuses, 8)+".",
+		)
 	}
 	return list
 }
@@ -101,13 +124,22 @@ func rosterToDo(p ingest.RosterProposal) (list []string) {
 		list = append(list, "The roster cannot be read yet: "+p.Fault.Error()+".")
 	}
 	if len(p.UnknownCodes) > 0 {
-		list = append(list, "Give under roster.codes the times of each of these, or off: "+words.QuoteAll(p.UnknownCodes, 12)+".")
+		list = append(
+			list,
+			"Give under roster.codes the times of each of these, or off: "+words.QuoteAll(p.UnknownCodes, 12)+".",
+		)
 	}
 	if len(p.UnknownStatuses) > 0 {
-		list = append(list, "Say under roster.statuses which of these mean working: "+words.QuoteAll(p.UnknownStatuses, 12)+".")
+		list = append(
+			list,
+			"Say under roster.statuses which of these mean working: "+words.QuoteAll(p.UnknownStatuses, 12)+".",
+		)
 	}
 	if len(p.UnknownFleets) > 0 {
-		list = append(list, "Say under roster.fleets which fleet each of these is: "+words.QuoteAll(p.UnknownFleets, 12)+".")
+		list = append(
+			list,
+			"Say under roster.fleets which fleet each of these is: "+words.QuoteAll(p.UnknownFleets, 12)+".",
+		)
 	}
 	return list
 }

@@ -100,7 +100,13 @@ func (a *app) recipeRunCommand() *cobra.Command {
 }
 
 // collectOnFilm collects a source, and films that into dir unless it is blank.
-func (a *app) collectOnFilm(ctx context.Context, c *config.Config, source config.Source, request scrapers.Request, dir string) (scrapers.Collected, error) {
+func (a *app) collectOnFilm(
+	ctx context.Context,
+	c *config.Config,
+	source config.Source,
+	request scrapers.Request,
+	dir string,
+) (scrapers.Collected, error) {
 	if dir == "" {
 		return scrapers.Collect(ctx, c, source, request)
 	}

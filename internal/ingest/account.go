@@ -27,7 +27,10 @@ func (s *sheet) reject(row table.Row, reason error) {
 	}
 	s.tally.Read++
 	if s.tally.Rejected++; len(s.tally.Rejections) < maxListed {
-		s.tally.Rejections = append(s.tally.Rejections, Rejection{s.Name, row.Line, s.placeOf(row).sheet, reason.Error()})
+		s.tally.Rejections = append(
+			s.tally.Rejections,
+			Rejection{s.Name, row.Line, s.placeOf(row).sheet, reason.Error()},
+		)
 	}
 }
 
@@ -122,15 +125,23 @@ func (r occurrences) describe(noun, what string) string {
 
 // warnOfReading adds the warnings that all sheets share.
 func (s *sheet) warnOfReading() {
-	if name := s.named(utcName, s.columns["start"]); name != "" && s.zoneless && s.source.ZoneOr(nil) == nil && s.dates.Zone.String() != "UTC" {
-		s.warn("the column %s was read as local time; if it is in UTC, set %s.timezone: UTC", words.Quote(name), s.section)
+	if name := s.named(utcName, s.columns["start"]); name != "" && s.zoneless && s.source.ZoneOr(nil) == nil &&
+		s.dates.Zone.String() != "UTC" {
+		s.warn(
+			"the column %s was read as local time; if it is in UTC, set %s.timezone: UTC",
+			words.Quote(name),
+			s.section,
+		)
 	}
 	s.warnOf(s.repeated, "time", "in the hour that daylight saving repeats, taken as the first of the two")
 	if s.Guessed() {
 		s.warn("some text is not UTF-8 and was read as windows-1252; if names look wrong, set %s.encoding", s.section)
 	}
 	if line := s.StrayQuote(); line > 0 {
-		s.warn("a quote on line %d is not closed until a later row, so it was read as plain text; check those rows", line)
+		s.warn(
+			"a quote on line %d is not closed until a later row, so it was read as plain text; check those rows",
+			line,
+		)
 	}
 }
 
@@ -139,8 +150,14 @@ func (s *sheet) checkRejected() error {
 	t := s.tally
 	if bad := t.Rejected - s.harmless; tooMany(bad, t.Read, s.source.MaxRejected) {
 		first := t.Rejections[max(0, slices.IndexFunc(t.Rejections, func(r Rejection) bool { return !strings.HasPrefix(r.Reason, repeatsText) }))]
-		return fmt.Errorf("%s; %s of %s cannot be read, so none was used; correct the export or %s.columns, or raise %[4]s.max_rejected (%g%%)",
-			first, words.Number(bad), words.Count(t.Read, "row"), s.section, s.source.MaxRejected)
+		return fmt.Errorf(
+			"%s; %s of %s cannot be read, so none was used; correct the export or %s.columns, or raise %[4]s.max_rejected (%g%%)",
+			first,
+			words.Number(bad),
+			words.Count(t.Read, "row"),
+			s.section,
+			s.source.MaxRejected,
+		)
 	}
 	return nil
 }

@@ -19,7 +19,10 @@ func withoutBreaks(s fleet.Shift, p breakTimes, others []span) []fleet.Shift {
 	for _, t := range p.times {
 		// A break belongs to the shift, whichever day or half of the day that makes it.
 		for _, later := range []time.Duration{0, 24 * time.Hour, 12 * time.Hour} {
-			if from, to := fleet.AtClock(s.Start, t.From+later), fleet.AtClock(s.Start, t.To+later); s.Overlaps(from, to) {
+			if from, to := fleet.AtClock(s.Start, t.From+later), fleet.AtClock(s.Start, t.To+later); s.Overlaps(
+				from,
+				to,
+			) {
 				others = append(others, span{from, to})
 				break
 			}

@@ -85,7 +85,9 @@ func (l lexicon) parseDuty(text string) (dutyCell, error) {
 		return cell, checkBareHours(text)
 	}
 	if stamp, err := when.Parse(text); err == nil && stamp.IsDay() && !strings.Contains(text, "?") {
-		return dutyCell{}, errors.New("is a date, as a spreadsheet makes of a shift typed like 8-20; format the cells as text, or type 08:00-20:00")
+		return dutyCell{}, errors.New(
+			"is a date, as a spreadsheet makes of a shift typed like 8-20; format the cells as text, or type 08:00-20:00",
+		)
 	}
 
 	rest, err := cell.takeBreaks(text)
@@ -176,7 +178,9 @@ var smallHours = regexp.MustCompile(`^[1-4]\s*[-–]\s*(?:\d|1[01])$`)
 // checkBareHours refuses 2-10, which is more likely the afternoon than the small hours.
 func checkBareHours(text string) error {
 	if smallHours.MatchString(text) {
-		return errors.New("may be in the night or the afternoon (write times on the 24-hour clock, such as 02:00 or 14:00)")
+		return errors.New(
+			"may be in the night or the afternoon (write times on the 24-hour clock, such as 02:00 or 14:00)",
+		)
 	}
 	return nil
 }
@@ -201,7 +205,8 @@ func (p *breakTimes) add(text string) error {
 		return nil
 	}
 	length, err := when.Duration(text)
-	if n, notNumber := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64); notNumber == nil && n >= 0 && n < 1000 {
+	if n, notNumber := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64); notNumber == nil && n >= 0 &&
+		n < 1000 {
 		length, err = time.Duration(n*float64(time.Minute)), nil
 		if n <= 4 {
 			length = bareHours(text, n)

@@ -3,7 +3,6 @@ package ingest
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/table"
@@ -54,7 +53,9 @@ func (s *rosterSheet) readGrid() error {
 			return err
 		}
 	}
-	s.readFootnotes(slices.DeleteFunc(rows, func(row table.Row) bool { return onlyText(row) == "" && !legend[row.Line] }))
+	s.readFootnotes(
+		slices.DeleteFunc(rows, func(row table.Row) bool { return onlyText(row) == "" && !legend[row.Line] }),
+	)
 	return nil
 }
 
@@ -70,7 +71,7 @@ func (s *rosterSheet) takeTitles(b *block, isLater bool) {
 			s.roster.versions++
 			s.version, s.hasRevision = s.roster.versions, true
 		}
-		if isLater && sureLeave.MatchString(plainWords(cells[0])) && !slices.ContainsFunc(strings.Fields(plainWords(cells[0])), s.isNameWord) {
+		if isLater && s.isLeaveLabel(cells[0]) {
 			b.away = cells[0]
 		}
 	}
@@ -100,7 +101,8 @@ func (s *rosterSheet) bindGrid(b *block, rows []table.Row) error {
 			for len(header) <= column {
 				header = append(header, "")
 			}
-			if beside[column] != "" && (header[column] == "" || !driverNames.MatchString(headingWords(header[column]))) {
+			if beside[column] != "" &&
+				(header[column] == "" || !driverNames.MatchString(headingWords(header[column]))) {
 				header[column] = beside[column]
 			}
 		}
@@ -117,13 +119,19 @@ func (s *rosterSheet) bindGrid(b *block, rows []table.Row) error {
 		delete(s.columns, "count") // after the days, it counts shifts
 	}
 	others := slices.DeleteFunc(b.otherColumns(len(header)), func(column int) bool {
-		return slices.ContainsFunc(rows, func(row table.Row) bool { return column > firstDay && s.isTimes(row.Cell(column)) })
+		return slices.ContainsFunc(
+			rows,
+			func(row table.Row) bool { return column > firstDay && s.isTimes(row.Cell(column)) },
+		)
 	})
 	s.guessColumns(others, rows)
 	s.findTeamCounts(rows)
 	for _, row := range rows {
 		if slices.ContainsFunc(s.used(), row.LacksValue) && !row.IsNote() {
-			return fmt.Errorf("%s: a formula has no stored value; open the workbook in a spreadsheet program and save it", s.placeOf(row).in(s.Name))
+			return fmt.Errorf(
+				"%s: a formula has no stored value; open the workbook in a spreadsheet program and save it",
+				s.placeOf(row).in(s.Name),
+			)
 		}
 	}
 	return nil
@@ -144,10 +152,14 @@ func (s *rosterSheet) checkHeading(b *block) error {
 	for _, column := range b.otherColumns(width) {
 		isAmongDays := column > b.days[0].columns[0] && column < b.days[len(b.days)-1].columns[0]
 		if isAmongDays && driverNames.MatchString(headingWords(b.heading.Cell(column))) {
-			return fmt.Errorf("%s: two grids stand side by side; put one under the other", s.placeOf(b.heading).in(s.Name))
+			return fmt.Errorf(
+				"%s: two grids stand side by side; put one under the other",
+				s.placeOf(b.heading).in(s.Name),
+			)
 		}
 		hasShift := func(row table.Row) bool { return s.isTimes(row.Cell(column)) }
-		if !slices.Contains(s.used(), column) && column >= b.days[0].columns[0]-1 && column > 0 && slices.ContainsFunc(b.rows, hasShift) {
+		if !slices.Contains(s.used(), column) && column >= b.days[0].columns[0]-1 && column > 0 &&
+			slices.ContainsFunc(b.rows, hasShift) {
 			s.warn("the heading %s in column %d of %s is no date, so the shifts under it were left out; correct it",
 				words.Quote(b.heading.Cell(column)), column+1, s.placeOf(b.heading))
 		}
@@ -157,7 +169,11 @@ func (s *rosterSheet) checkHeading(b *block) error {
 		step := fleet.DayNumber(b.days[i].date) - fleet.DayNumber(b.days[i-1].date)
 		isTwice := len(b.days[i].columns) > len(b.days[0].columns) && b.heading.Cell(b.days[i].columns[1]) != ""
 		if (step < 0 || step > week || isTwice) && isDayRun(b.heading.Cells(), 2) {
-			s.warn("the heading %s on %s is out of turn; check its date", words.Quote(b.heading.Cell(b.days[i].columns[0])), s.placeOf(b.heading))
+			s.warn(
+				"the heading %s on %s is out of turn; check its date",
+				words.Quote(b.heading.Cell(b.days[i].columns[0])),
+				s.placeOf(b.heading),
+			)
 			break
 		}
 	}

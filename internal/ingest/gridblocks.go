@@ -71,7 +71,8 @@ func (b *block) takeBeside(cells []string) bool {
 			roles++
 		}
 	}
-	hasTwoColumns := filled(b.heading.Cells())+1 < filled(cells) || len(slices.Compact(b.heading.Cells())) < b.heading.Width()-1
+	hasTwoColumns := filled(b.heading.Cells())+1 < filled(cells) ||
+		len(slices.Compact(b.heading.Cells())) < b.heading.Width()-1
 	switch {
 	case b.weekdays == nil && isWeekdayRow(cells):
 		b.weekdays = cells
@@ -105,7 +106,10 @@ func isWeekdayRow(cells []string) bool {
 			others++
 		}
 	}
-	initials := strings.Join(slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return len(cell) != 1 }), "")
+	initials := strings.Join(
+		slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return len(cell) != 1 }),
+		"",
+	)
 	inOrder := len(initials) < 2 || strings.Contains(strings.Repeat("MTWTFSS", 10), initials)
 	return names >= 2 && others < names && inOrder && (len(initials) < 2 || names >= 4)
 }
@@ -122,7 +126,8 @@ func (s *rosterSheet) headsDays(rows []table.Row, i int, earlier []*block) (bool
 		return score >= twoDayHeading || score > 0 && rows[i].Line >= s.HeaderLine, nil
 	}
 	corner := cornerOf(cells)
-	isLabelled := sameCorner(cells, earlier[0]) || slices.ContainsFunc(corner, func(cell string) bool { return s.monthsIn(cell) != nil && len(cell) > 3 })
+	isLabelled := sameCorner(cells, earlier[0]) ||
+		slices.ContainsFunc(corner, func(cell string) bool { return s.monthsIn(cell) != nil && len(cell) > 3 })
 	isApart := rows[i].Line > rows[i-1].Line+1 || onlyText(rows[i-1]) != ""
 	switch {
 	case s.dutiesIn(withText(slices.Clone(cells))) > 0 && !isDayRun(cells, 3), slices.ContainsFunc(corner, isTotal):
@@ -130,8 +135,11 @@ func (s *rosterSheet) headsDays(rows []table.Row, i int, earlier []*block) (bool
 	case isLabelled, score == fullHeading && isApart:
 		return true, nil
 	case isDayRun(cells, 3):
-		return false, fmt.Errorf("%s: these dates may head more days, or be shifts such as 8-20 of which a spreadsheet has made dates; "+
-			"put a blank line above a heading, and type shifts like 08:00-20:00", s.placeOf(rows[i]).in(s.Name))
+		return false, fmt.Errorf(
+			"%s: these dates may head more days, or be shifts such as 8-20 of which a spreadsheet has made dates; "+
+				"put a blank line above a heading, and type shifts like 08:00-20:00",
+			s.placeOf(rows[i]).in(s.Name),
+		)
 	}
 	return false, nil
 }

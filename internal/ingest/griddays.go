@@ -146,7 +146,8 @@ func (s *rosterSheet) numberedDates(cells, weekdays []string, titles [][]string,
 	for _, month := range months {
 		for _, begins := range []time.Time{month, month.AddDate(0, -1, 0)} {
 			days := numberFrom(begins, cells, columns)
-			isNew := days != nil && !slices.ContainsFunc(readings, func(other []gridDay) bool { return other[0].date.Equal(days[0].date) })
+			isNew := days != nil &&
+				!slices.ContainsFunc(readings, func(other []gridDay) bool { return other[0].date.Equal(days[0].date) })
 			if isNew && daysIn(days, month) > 0 && fitsWeekdays(days, cells, weekdays) {
 				readings = append(readings, days)
 			}
@@ -161,11 +162,16 @@ func (s *rosterSheet) numberedDates(cells, weekdays []string, titles [][]string,
 			return slices.ContainsFunc(months, func(month time.Time) bool { return daysIn(days, month) == 0 })
 		})
 		if len(readings) != 1 {
-			return nil, errors.New("the days may be in either of two months; name the weekdays, or head each column with a date")
+			return nil, errors.New(
+				"the days may be in either of two months; name the weekdays, or head each column with a date",
+			)
 		}
 	}
 	if len(readings) == 0 {
-		return nil, fmt.Errorf("the days or their weekdays are not those of %s; correct the month above them", months[0].Format("January 2006"))
+		return nil, fmt.Errorf(
+			"the days or their weekdays are not those of %s; correct the month above them",
+			months[0].Format("January 2006"),
+		)
 	}
 	return readings[0], nil
 }
@@ -185,7 +191,8 @@ func numberFrom(month time.Time, cells []string, columns []int) (days []gridDay)
 			}
 			return nil
 		}
-		if n < last && n == 1 && len(days) > 0 && !days[len(days)-1].date.Equal(fleet.AddDays(date, -1)) && date.Weekday() != time.Monday {
+		if n < last && n == 1 && len(days) > 0 && !days[len(days)-1].date.Equal(fleet.AddDays(date, -1)) &&
+			date.Weekday() != time.Monday {
 			return nil
 		}
 		days, last = append(days, gridDay{date, []int{column}, []role{dutyRole}}), n
@@ -223,7 +230,9 @@ func fitsWeekdays(days []gridDay, cells, beside []string) bool {
 	return true
 }
 
-var dateInTitle = regexp.MustCompile(`(?i)\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{2,4}|\d\d?(?:st|nd|rd|th)?[ -]\pL{3,9}(?:[ -]+\d{4})?|\pL{3,9} \d\d?\b(?:st|nd|rd|th)?(?:,? \d{4})?`)
+var dateInTitle = regexp.MustCompile(
+	`(?i)\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{2,4}|\d\d?(?:st|nd|rd|th)?[ -]\pL{3,9}(?:[ -]+\d{4})?|\pL{3,9} \d\d?\b(?:st|nd|rd|th)?(?:,? \d{4})?`,
+)
 
 // weekDates reads a heading of weekdays, under a title that dates the first of them or the last.
 func (s *rosterSheet) weekDates(cells []string, titles [][]string) (days []gridDay, err error) {
@@ -239,8 +248,11 @@ func (s *rosterSheet) weekDates(cells []string, titles [][]string) (days []gridD
 		}
 		return days, nil
 	}
-	return nil, fmt.Errorf("this is a grid, but its headings do not say the week; put the date of its %s in a line above them, "+
-		"such as Week of 2026-03-09, or head each column with a date", firstDay)
+	return nil, fmt.Errorf(
+		"this is a grid, but its headings do not say the week; put the date of its %s in a line above them, "+
+			"such as Week of 2026-03-09, or head each column with a date",
+		firstDay,
+	)
 }
 
 // weekStart finds in a title the date of the first or the last of some days, and returns the first.

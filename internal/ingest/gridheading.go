@@ -26,7 +26,11 @@ func dateHeading(cell string) (stamp when.Stamp, note string, ok bool) {
 	for date := cell; ; {
 		stamp, err := when.Parse(date)
 		if err == nil {
-			return stamp, strings.Trim(cell[len(date):], " \n-–,()[]"), stamp.IsDay() && (date == cell || !rangeInText.MatchString(date) || len(date) >= 8)
+			return stamp, strings.Trim(
+					cell[len(date):],
+					" \n-–,()[]",
+				), stamp.IsDay() &&
+					(date == cell || !rangeInText.MatchString(date) || len(date) >= 8)
 		}
 		cut := strings.LastIndexAny(date, " \n([")
 		if cut <= 0 || strings.Contains(date[cut:], ":") {
@@ -36,7 +40,9 @@ func dateHeading(cell string) (stamp when.Stamp, note string, ok bool) {
 	}
 }
 
-var dayNumberCell = regexp.MustCompile(`^(?:(\pL{1,9})\.?,?\s*)??(\d{1,2})(?:st|nd|rd|th|\.|日)?(?:\s*\(?(\pL{1,9})\.?\)?)?(?:\s*\(.*\)|\*)?$`)
+var dayNumberCell = regexp.MustCompile(
+	`^(?:(\pL{1,9})\.?,?\s*)??(\d{1,2})(?:st|nd|rd|th|\.|日)?(?:\s*\(?(\pL{1,9})\.?\)?)?(?:\s*\(.*\)|\*)?$`,
+)
 
 // dayNumber reads a heading such as 13, "FR 13" or "13th Fri". Its weekday may be blank.
 func dayNumber(cell string) (n int, weekday string, ok bool) {
@@ -50,7 +56,8 @@ func dayNumber(cell string) (n int, weekday string, ok bool) {
 		weekday = match[1]
 	}
 	_, isWeekday := when.Weekday(weekday)
-	return n, weekday, n >= 1 && n <= 31 && (isInitial(weekday) || isWeekday || match[1] == "" || len([]rune(weekday)) == 2)
+	return n, weekday, n >= 1 && n <= 31 &&
+		(isInitial(weekday) || isWeekday || match[1] == "" || len([]rune(weekday)) == 2)
 }
 
 // isInitial reports whether text is the first letter of a weekday.
@@ -170,8 +177,12 @@ const (
 )
 
 var roleNames = map[role]*regexp.Regexp{
-	startRole: regexp.MustCompile(`^(?:time |clock |sign |shift )?(?:in|on|start|starts|from|begin)(?: time)?(?: \d)?$|^上班$`),
-	endRole:   regexp.MustCompile(`^(?:time |clock |sign |shift )?(?:out|off|end|ends|to|until|finish|stop)(?: time)?(?: \d)?$|^下班$`),
+	startRole: regexp.MustCompile(
+		`^(?:time |clock |sign |shift )?(?:in|on|start|starts|from|begin)(?: time)?(?: \d)?$|^上班$`,
+	),
+	endRole: regexp.MustCompile(
+		`^(?:time |clock |sign |shift )?(?:out|off|end|ends|to|until|finish|stop)(?: time)?(?: \d)?$|^下班$`,
+	),
 	breakRole: breakNames,
 	hoursRole: regexp.MustCompile(`^(?:total |paid )?(?:hours|hrs|h|total|ot)$`),
 	dutyRole:  regexp.MustCompile(`^(?:shift|duty|code|times?|am|pm|day|night|morning|afternoon|evening)(?: \d)?$`),
@@ -196,7 +207,8 @@ func isSubheading(cells []string) bool {
 	for _, cell := range cells {
 		names[fleet.Fold(cell)] = true
 	}
-	return count[startRole] >= 2 && count[endRole] >= 2 && len(names) < filled(cells) && !slices.ContainsFunc(cells, isDateName)
+	return count[startRole] >= 2 && count[endRole] >= 2 && len(names) < filled(cells) &&
+		!slices.ContainsFunc(cells, isDateName)
 }
 
 func isDateName(cell string) bool { return strings.Contains(strings.ToLower(cell), "date") }

@@ -80,7 +80,7 @@ func (s *rosterSheet) isSecondLineOf(above entry, row table.Row, w entry) bool {
 // listsAbsentees reports whether a row's label, such as "On leave", says that its cells name drivers who are away.
 func (s *rosterSheet) listsAbsentees(label string) bool {
 	isCode := slices.Contains(leaveCodes, label)
-	return isCode || sureLeave.MatchString(plainWords(label)) && !slices.ContainsFunc(strings.Fields(plainWords(label)), s.isNameWord)
+	return isCode || s.isLeaveLabel(label)
 }
 
 func (s *rosterSheet) readAbsentees(row table.Row, b *block, label string) {
@@ -98,7 +98,8 @@ func (s *rosterSheet) readAbsentees(row table.Row, b *block, label string) {
 // isCounted reports whether a row that names no driver stands for cars all the same.
 func (s *rosterSheet) isCounted(row table.Row, w entry) bool {
 	isOwn := func(column int) bool { return row.Cell(column) != "" && !row.FromAbove(column) }
-	return slices.ContainsFunc(s.columns["count"], isOwn) || w.Fleet != fleet.InHouse && slices.ContainsFunc(s.columns["fleet"], isOwn)
+	return slices.ContainsFunc(s.columns["count"], isOwn) ||
+		w.Fleet != fleet.InHouse && slices.ContainsFunc(s.columns["fleet"], isOwn)
 }
 
 var signedBy = regexp.MustCompile(`(?i)\bby\b|:$|^(date|signature)$`)
@@ -173,7 +174,8 @@ func wholeDay(day time.Time) span { return span{day, fleet.AtClock(day, 24*time.
 // gridRow takes a driver's row, and returns the days on which it says something.
 func (s *rosterSheet) gridRow(row table.Row, b *block, w entry, entryErr error) (days []time.Time) {
 	s.readRowNotes(row, b, &w)
-	isHidden := w.verdict == working && slices.ContainsFunc(b.days, func(day gridDay) bool { return s.isTimes(day.text(row, s.words)) }) &&
+	isHidden := w.verdict == working &&
+		slices.ContainsFunc(b.days, func(day gridDay) bool { return s.isTimes(day.text(row, s.words)) }) &&
 		s.isLeftOut(row, w)
 	isListed := false
 	for _, day := range b.days {

@@ -68,7 +68,8 @@ func (r *Roster) absencesByDriver() map[string][]Absence {
 			byDriver[driver] = append(byDriver[driver], a)
 		}
 		matters := a.verdict == onLeave && a.From.Before(dates.to) && a.To.After(dates.from)
-		if len(meant[key]) == 0 && matters && (a.sheet.Calendar && fleet.TimeOfDay(a.From) == 0 || !slices.Contains(r.sheets, a.sheet)) {
+		if len(meant[key]) == 0 && matters &&
+			(a.sheet.Calendar && fleet.TimeOfDay(a.From) == 0 || !slices.Contains(r.sheets, a.sheet)) {
 			r.strangers.add(a.place, words.Quote(a.Driver))
 		}
 	}
@@ -154,11 +155,17 @@ func (s *rosterSheet) readFootnotes(rows []table.Row) {
 			continue
 		}
 		for _, key := range slices.Sorted(maps.Keys(known)) {
-			if name := known[key]; len(key) < 3 || len(wordsOf(text)) <= len(wordsOf(name)) || !mayBeSamePerson(key, personKey(text)) {
+			if name := known[key]; len(key) < 3 || len(wordsOf(text)) <= len(wordsOf(name)) ||
+				!mayBeSamePerson(key, personKey(text)) {
 				continue
 			}
 			if during, ok := s.daysInText(text); ok {
-				s.noteAbsence(row, entry{Shift: fleet.Shift{Driver: known[key]}, verdict: onLeave, words: text}, during, false)
+				s.noteAbsence(
+					row,
+					entry{Shift: fleet.Shift{Driver: known[key]}, verdict: onLeave, words: text},
+					during,
+					false,
+				)
 			} else {
 				s.warn("%s seems to give leave, but no days that can be read (%s); put the leave in that driver's row",
 					s.placeOf(row), words.Quote(text))

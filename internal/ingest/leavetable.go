@@ -27,8 +27,10 @@ type leaveTable struct {
 var (
 	dateNames = anyOf(`from start first date dates to end until last period`)
 	// paperwork names the columns whose dates and names are not those of the leave itself.
-	paperwork = anyOf(`request\pL* appl\pL+ approv\pL+ submit\pL* creat\pL+ updat\pL+ modif\pL+ entered join\pL* hired? birth dob
-		expir\pL+ licen[cs]e as-at as-of manager supervisor cover\pL* relief replac\pL+ by`)
+	paperwork = anyOf(
+		`request\pL* appl\pL+ approv\pL+ submit\pL* creat\pL+ updat\pL+ modif\pL+ entered join\pL* hired? birth dob
+		expir\pL+ licen[cs]e as-at as-of manager supervisor cover\pL* relief replac\pL+ by`,
+	)
 	firstDayNames    = anyOf(`from start first`)
 	lastDayNames     = anyOf(`to end until last return\pL*`)
 	lengthInDays     = regexp.MustCompile(`^(?:(?:no|number) of |total |leave )?days(?: taken)?$|^duration`)
@@ -73,7 +75,8 @@ func (t *leaveTable) takeHeader(cells []string) bool {
 		names = append(names, headingWords(cell))
 	}
 	hasDigits := strings.ContainsAny(strings.Join(cells, ""), digits)
-	if hasDigits || filled(cells) < 2 || !slices.ContainsFunc(names, dateNames.MatchString) || slices.ContainsFunc(cells, t.isDriver) {
+	if hasDigits || filled(cells) < 2 || !slices.ContainsFunc(names, dateNames.MatchString) ||
+		slices.ContainsFunc(cells, t.isDriver) {
 		return false
 	}
 	t.header = names
@@ -163,7 +166,12 @@ func (t *leaveTable) take(row table.Row) error {
 		return fmt.Errorf("%s: the leave of %s %w; give its first and last day, each in a cell of its own",
 			t.placeOf(row).in(t.Name), words.Quote(driver), err)
 	case err == nil:
-		t.noteAbsence(row, entry{Shift: fleet.Shift{Driver: driver}, verdict: onLeave, words: t.reasonIn(row)}, during, false)
+		t.noteAbsence(
+			row,
+			entry{Shift: fleet.Shift{Driver: driver}, verdict: onLeave, words: t.reasonIn(row)},
+			during,
+			false,
+		)
 	}
 	return nil
 }
@@ -244,8 +252,10 @@ const (
 
 var (
 	// dayRange matches "27-29 Dec" and "Dec 27-29".
-	dayRange = regexp.MustCompile(`(?i)(?:^|\s)(\d\d?)\s*(?:-|–|to|&|and)\s*(\d\d?)\s+(` + monthPattern + `)(` + yearPattern + `)|` +
-		`(` + monthPattern + `) (\d\d?)\s*(?:-|–|to)\s*(\d\d?)\b(` + yearPattern + `)`)
+	dayRange = regexp.MustCompile(
+		`(?i)(?:^|\s)(\d\d?)\s*(?:-|–|to|&|and)\s*(\d\d?)\s+(` + monthPattern + `)(` + yearPattern + `)|` +
+			`(` + monthPattern + `) (\d\d?)\s*(?:-|–|to)\s*(\d\d?)\b(` + yearPattern + `)`,
+	)
 	dayInText = regexp.MustCompile(`(?i)\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{2,4}|\d\d?/\d\d?|` +
 		`\d\d?(?:st|nd|rd|th)? ` + monthPattern + yearPattern + `|` + monthPattern + ` \d\d?\b` + yearPattern)
 )

@@ -13,7 +13,9 @@ import (
 var (
 	legendTitle = regexp.MustCompile(`^(?:shift )?(?:legend|key|codes?|abbreviations?|shift times|notes?|remarks?)$`)
 	// definition matches "D = 08:00-20:00" and "N: Night (21:00-09:00)" in running text.
-	definition = regexp.MustCompile(`(?i)(?:^|[\s,;|])(\pL[\pL\d]{0,5})\s*[=:]\s*(?:\pL+\s+){0,2}\(?(` + rangePattern + `|off\b|rest\b|leave\b)`)
+	definition = regexp.MustCompile(
+		`(?i)(?:^|[\s,;|])(\pL[\pL\d]{0,5})\s*[=:]\s*(?:\pL+\s+){0,2}\(?(` + rangePattern + `|off\b|rest\b|leave\b)`,
+	)
 )
 
 // readLegend learns the codes that a grid explains and the config does not. It returns the lines of the
@@ -142,5 +144,6 @@ func (s *rosterSheet) explainsLeave(cells []string) bool {
 	if !isShort || len(cells[0]) > 4 || cells[0] != strings.ToUpper(cells[0]) || strings.ContainsAny(cells[0], digits) {
 		return false
 	}
-	return s.words.away(strings.Join(cells[1:], " ")) >= unknown && s.dutiesIn(cells) < 2 || s.words.away(cells[len(cells)-1]) >= unknown && !isRest(cells[len(cells)-1])
+	return s.words.away(strings.Join(cells[1:], " ")) >= unknown && s.dutiesIn(cells) < 2 ||
+		s.words.away(cells[len(cells)-1]) >= unknown && !isRest(cells[len(cells)-1])
 }

@@ -19,8 +19,10 @@ import (
 // a return leg, and a number of cars.
 
 var (
-	durationName = regexp.MustCompile(`(?i)duration|^(booked |hire |charter |min |no\.? of )?(hours|hrs)( booked| hired)?$`)
-	unitNames    = map[string]*regexp.Regexp{
+	durationName = regexp.MustCompile(
+		`(?i)duration|^(booked |hire |charter |min |no\.? of )?(hours|hrs)( booked| hired)?$`,
+	)
+	unitNames = map[string]*regexp.Regexp{
 		"hours":   regexp.MustCompile(`(?i)hour|hrs|\(h\)`),
 		"minutes": regexp.MustCompile(`(?i)minute|mins|min\)?$`),
 		"seconds": regexp.MustCompile(`(?i)second|secs?\)?$|\(s\)`),
@@ -48,7 +50,8 @@ func (b *Bookings) length(row table.Row) (time.Duration, error) {
 		return 0, nil
 	}
 	length, err := when.Duration(text)
-	if n, notNumber := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64); notNumber == nil && n > 0 && n < 1e7 {
+	if n, notNumber := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64); notNumber == nil && n > 0 &&
+		n < 1e7 {
 		if b.unit == 0 {
 			return 0, errNoUnit
 		}
@@ -88,9 +91,12 @@ func (b *Bookings) bookedEnd(row table.Row, start time.Time) time.Time {
 
 // warnOfLengths points to a column that looks like a booked length, where nothing gives one.
 func (b *Bookings) warnOfLengths() {
-	if name := b.named(durationName, b.unused()); name != "" && !b.isMapped("duration") && !b.has("duration") && !b.has("end") {
-		b.warn("each job has its type's usual length; set bookings.columns.duration to %s if that is its booked length, or to [] if not",
-			words.Quote(name))
+	if name := b.named(durationName, b.unused()); name != "" && !b.isMapped("duration") && !b.has("duration") &&
+		!b.has("end") {
+		b.warn(
+			"each job has its type's usual length; set bookings.columns.duration to %s if that is its booked length, or to [] if not",
+			words.Quote(name),
+		)
 	}
 }
 
@@ -152,8 +158,12 @@ func (b *Bookings) returnOf(row table.Row, outward fleet.Job) (job fleet.Job, fo
 func (b *Bookings) warnOfReturns() {
 	b.warnOf(b.badReturn, "return leg", "left out for want of a readable time")
 	if b.guessedReturn != nil && b.returns+b.badReturn.count > 0 {
-		b.warn("%s taken from %s; set bookings.columns.return to that if it is a second trip, map it as end if it is when the job ends, "+
-			"or set return to [] if it is neither", words.Count(b.returns, "return leg"), words.QuoteAll(b.guessedReturn, 3))
+		b.warn(
+			"%s taken from %s; set bookings.columns.return to that if it is a second trip, map it as end if it is when the job ends, "+
+				"or set return to [] if it is neither",
+			words.Count(b.returns, "return leg"),
+			words.QuoteAll(b.guessedReturn, 3),
+		)
 	}
 }
 
@@ -186,7 +196,8 @@ func sumOfCounts(text string) (cars int) {
 func (b *Bookings) warnOfTwinTables() {
 	unused := b.unused()
 	lacksTwin := func(column int) bool {
-		return column >= len(b.Header) || !slices.ContainsFunc(unused, func(other int) bool { return b.Header[other] == b.Header[column] })
+		return column >= len(b.Header) ||
+			!slices.ContainsFunc(unused, func(other int) bool { return b.Header[other] == b.Header[column] })
 	}
 	if len(b.at.start) > 1 && !b.isMapped("return") && !slices.ContainsFunc(b.at.start, lacksTwin) {
 		b.warn("the start's columns come twice, and only one pair is read; if two tables stand side by side, " +

@@ -51,7 +51,9 @@ func (p part) isUsable() bool { return p.Chosen && p.table != nil }
 var (
 	sideWords = anyOf(`draft old backup template example sample copy cancell?ed cancellations? deleted void`)
 	// sheetNouns may stand beside those words. Others make a name of its own, such as Old Town.
-	sheetNouns = wordSet("of do not use sheet data export roster rota schedule shifts bookings jobs trips week month version csv xlsx json")
+	sheetNouns = wordSet(
+		"of do not use sheet data export roster rota schedule shifts bookings jobs trips week month version csv xlsx json",
+	)
 )
 
 // isSideCopy reports whether a sheet's name says that it is not the current one.
@@ -61,7 +63,8 @@ func isSideCopy(name string) bool {
 		_, isMonth := when.Month(word)
 		return !sideWords.MatchString(word) && !sheetNouns[word] && !isMonth && !strings.ContainsAny(word, digits)
 	}
-	isMarked := strings.HasPrefix(plain, "copy of ") || strings.Contains(plain, "draft") || strings.HasSuffix(plain, " old")
+	isMarked := strings.HasPrefix(plain, "copy of ") || strings.Contains(plain, "draft") ||
+		strings.HasSuffix(plain, " old")
 	return sideWords.MatchString(plain) && (isMarked || !slices.ContainsFunc(strings.Fields(plain), isOwn))
 }
 
@@ -119,7 +122,8 @@ func startsOf(t *table.Table, source config.Source) (found starts) {
 	}
 	sample(t, 50, func(row table.Row) {
 		found.rows++
-		if (isDate(row.Cell(s.columns["start"][0])) || isDate(s.cell(row, "start"))) && !row.IsNote() && !isLabel(row.Cells()) {
+		if (isDate(row.Cell(s.columns["start"][0])) || isDate(s.cell(row, "start"))) && !row.IsNote() &&
+			!isLabel(row.Cells()) {
 			found.dated++
 			found.firstIsDated = found.firstIsDated || found.rows == 1
 		}
@@ -202,7 +206,9 @@ func joinBookings(parts []part, source config.Source) (*table.Table, Tally) {
 			tally.leaveOut(p, reason)
 			if p.table != nil && p.Hidden && !isSideCopy(p.Name) && holdsBookings(p.table, best, source) {
 				tally.Warnings = append(tally.Warnings, fmt.Sprintf(
-					"%s is hidden and was not read, though it has the columns; show it, or name the one to read with bookings.sheet", p))
+					"%s is hidden and was not read, though it has the columns; show it, or name the one to read with bookings.sheet",
+					p,
+				))
 			}
 			continue
 		}

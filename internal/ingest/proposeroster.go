@@ -71,7 +71,10 @@ func (p *RosterProposal) proposeList(s *sheet, columns []*column) {
 	moments := momentsOf(columns)
 	start, _ := startOf(moments)
 	p.Columns["start"] = start.names()
-	slices.SortStableFunc(moments, func(a, b moment) int { return cmp.Compare(b.meaning, a.meaning) }) // plain times last
+	slices.SortStableFunc(
+		moments,
+		func(a, b moment) int { return cmp.Compare(b.meaning, a.meaning) },
+	) // plain times last
 	for _, m := range moments {
 		isEnd := m.meaning == endTime && m.hasClock() || m.meaning == plainTime && !m.isDated() && start.hasClock()
 		if isEnd && p.Columns["end"] == nil && m.columns[0] != start.columns[0] {

@@ -40,7 +40,9 @@ type repeat struct {
 }
 
 // bookkeeping matches the columns in which two rows for one car may differ.
-var bookkeeping = regexp.MustCompile(`(?i)modif|updat|chang|edit|version|revis|export|print|^(row|line|page|seq|s/?n|no\.?|#|)$`)
+var bookkeeping = regexp.MustCompile(
+	`(?i)modif|updat|chang|edit|version|revis|export|print|^(row|line|page|seq|s/?n|no\.?|#|)$`,
+)
 
 // sortRepeats decides on each row whose id is among repeated.
 func (b *Bookings) sortRepeats(repeated map[uint64]bool) error {
@@ -99,7 +101,10 @@ func (b *Bookings) sortGroup(id string, rows []idRow) {
 			b.repeats[r.number] = repeat{error: fmt.Errorf("id %s comes again on %s, which is used; "+
 				"if one id can have several jobs, add the start's columns to bookings.columns.id", words.Quote(id), last.place)}
 		case seen && (!eachIsACar || r.assigned):
-			b.repeats[r.number] = repeat{fmt.Errorf("%s%s, which is used (id %s)", repeatsText, same.place, words.Quote(id)), true}
+			b.repeats[r.number] = repeat{
+				fmt.Errorf("%s%s, which is used (id %s)", repeatsText, same.place, words.Quote(id)),
+				true,
+			}
 		default:
 			kept, byCar[r.car] = append(kept, r), r
 		}

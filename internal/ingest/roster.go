@@ -79,9 +79,18 @@ type duty struct {
 // ReadRoster reads every shift of an export. Dates with no year are taken to be near now.
 // The Roster is returned with the error where its Tally says why it was refused.
 func ReadRoster(e table.Export, c *config.Config, now time.Time) (*Roster, error) {
-	r := &Roster{name: e.Name, spellings: map[string]string{}, config: c, source: c.Roster.Source, now: now, words: newLexicon(c.Roster, c.Site.Name), fleets: fleetWords(c.Roster.Fleets)}
+	r := &Roster{
+		name:      e.Name,
+		spellings: map[string]string{},
+		config:    c,
+		source:    c.Roster.Source,
+		now:       now,
+		words:     newLexicon(c.Roster, c.Site.Name),
+		fleets:    fleetWords(c.Roster.Fleets),
+	}
 	if strings.HasPrefix(strings.TrimPrefix(e.Data, "\ufeff"), strings.Join(fleet.OwnRosterHeader, ",")) {
-		r.source = config.Source{DateOrder: r.source.DateOrder, MaxRejected: r.source.MaxRejected} // not the application's export
+		// limobot wrote it, so the settings for the application's export do not apply.
+		r.source = config.Source{DateOrder: r.source.DateOrder, MaxRejected: r.source.MaxRejected}
 	}
 	opts := optionsOf("roster", r.source, r.headerScore())
 	opts.Near, opts.ByAttendee = now, true
@@ -111,7 +120,12 @@ func (r *Roster) headerScore() func([]string) int {
 }
 
 func (r *Roster) newSheet(t *table.Table) *rosterSheet {
-	s := &rosterSheet{sheet: newSheet(t, "roster", r.source, r.config.Zone()), roster: r, words: r.words, guessed: map[string][]string{}}
+	s := &rosterSheet{
+		sheet:   newSheet(t, "roster", r.source, r.config.Zone()),
+		roster:  r,
+		words:   r.words,
+		guessed: map[string][]string{},
+	}
 	s.lacks = map[string]error{}
 	s.tally, s.severalParts, s.dates.Near = &r.tally, r.severalParts, r.now
 	s.fleet = fleet.Kind(r.config.Roster.DefaultFleet)
@@ -147,16 +161,27 @@ func (r *Roster) finish() error {
 		}
 	}
 	if u := r.strangeWords; u.count > 0 {
-		s.warn("%s left out of supply for an unknown status or note (first on %s): %s; list each under roster.statuses, as working or off",
-			words.Count(u.count, "shift"), r.firstStrange, words.QuoteAll(u.words, 10))
+		s.warn(
+			"%s left out of supply for an unknown status or note (first on %s): %s; list each under roster.statuses, as working or off",
+			words.Count(u.count, "shift"),
+			r.firstStrange,
+			words.QuoteAll(u.words, 10),
+		)
 	}
 	s.warnOf(r.absent, "row", "left out of supply as not worked")
 	s.noteOf(r.overruled, "shift", "left out of supply for leave that is given elsewhere")
-	s.warnOf(r.strangers, "row", "of leave for a name that has no shift", "spell it as the roster does, if it is a driver's")
+	s.warnOf(
+		r.strangers,
+		"row",
+		"of leave for a name that has no shift",
+		"spell it as the roster does, if it is a driver's",
+	)
 	s.warnOf(r.endless, "row", "of leave with no last day, taken as lasting a year", "fill that day in")
 	if len(r.tags.words) > 0 {
-		s.warn("%s beside shifts may be posts, so those shifts count; list each under roster.statuses, as working or off",
-			words.QuoteAll(r.tags.words, 10))
+		s.warn(
+			"%s beside shifts may be posts, so those shifts count; list each under roster.statuses, as working or off",
+			words.QuoteAll(r.tags.words, 10),
+		)
 	}
 	s.warnOf(r.disputed, "shift", "given otherwise in another version of that day, so only the hours in both count",
 		"correct one, or name the sheet to read with roster.sheet")
@@ -167,8 +192,12 @@ func (r *Roster) finish() error {
 	}
 	s.warnOf(r.struck, "struck-out shift", "left out of supply")
 	s.warnOf(r.long, "shift", "of over a day, so check the dates")
-	s.warnOf(r.unbroken, "shift", "counted in full, since a hired shift or one that the config also gives cannot be split for a break",
-		"lower its count if the break matters, or set roster.columns.break to []")
+	s.warnOf(
+		r.unbroken,
+		"shift",
+		"counted in full, since a hired shift or one that the config also gives cannot be split for a break",
+		"lower its count if the break matters, or set roster.columns.break to []",
+	)
 	return s.checkRejected()
 }
 
@@ -198,7 +227,9 @@ func (r *Roster) settleShifts() error {
 			absences = byDriver[personKey(d.Driver)]
 		}
 		if i := slices.IndexFunc(absences, d.isCancelledBy); i >= 0 {
-			r.overruled.add(d.place, fmt.Sprintf("%s, by %s on %s", words.Quote(d.Driver), words.Quote(absences[i].Reason), absences[i].place))
+			leave := absences[i]
+			example := fmt.Sprintf("%s, by %s on %s", words.Quote(d.Driver), words.Quote(leave.Reason), leave.place)
+			r.overruled.add(d.place, example)
 			r.Days = append(r.Days, fleet.DayOf(d.Start))
 			if d.Count > 1 {
 				r.Shifts = append(r.Shifts, r.notWorked(d.Shift)...)
@@ -231,7 +262,8 @@ func (r *Roster) worked(d duty, absences []Absence) []fleet.Shift {
 	isConfigured := func(s fleet.Shift) bool {
 		return s.Fleet == d.Fleet && 3*s.HoursIn(d.Start, d.End) >= 2*s.End.Sub(s.Start).Hours()
 	}
-	if d.Fleet == fleet.Disposal || d.Count > 1 && slices.ContainsFunc(r.config.Fleet.Shifts(d.Start, d.End), isConfigured) {
+	if d.Fleet == fleet.Disposal ||
+		d.Count > 1 && slices.ContainsFunc(r.config.Fleet.Shifts(d.Start, d.End), isConfigured) {
 		r.unbroken.add(d.place, d.Start.Format("2 Jan 15:04"))
 		return []fleet.Shift{d.Shift}
 	}

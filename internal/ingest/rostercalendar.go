@@ -64,8 +64,10 @@ func (s *rosterSheet) readTitle(row table.Row, w *entry) {
 var (
 	possessive = regexp.MustCompile(`['’]s\b`)
 	// eventNouns are in the titles of events that are nobody's shift.
-	eventNouns = wordSet(`staff no show party drill inspection service servicing wash maintenance repair briefing review audit
-		dinner birthday interview christmas reminder payday`)
+	eventNouns = wordSet(
+		`staff no show party drill inspection service servicing wash maintenance repair briefing review audit
+		dinner birthday interview christmas reminder payday`,
+	)
 )
 
 var titleBreaks = regexp.MustCompile(`\s[-–—|@/]\s|[:()\[\]]`)

@@ -24,18 +24,28 @@ var (
 
 	fleetNames = anyOf(`fleet vendor supplier provider operator employer`)
 	// hiredWords say that cars are not the hotel's own, and leave open whether they are base or disposal.
-	hiredWords = anyOf(`contractors? contracted subcontractors? vendors? suppliers? hired outsourced external agency third-party`)
+	hiredWords = anyOf(
+		`contractors? contracted subcontractors? vendors? suppliers? hired outsourced external agency third-party`,
+	)
 
 	statusNames    = anyOf(`status attendance availability`)
 	notStatusNames = anyOf(`pay payment payroll marital visa licen[cs]e vehicle car sync`)
 	noteNames      = regexp.MustCompile(`^(?:shift |driver )?(?:notes?|remarks?|comments?)$`)
-	breakNames     = regexp.MustCompile(`^(?:(?:un)?paid |total )?(?:(?:meal|lunch|rest) )?(?:breaks?|lunch|meal|dinner)(?: |$)`)
-	breakEdges     = anyOf(`start from begins? end to until finish in out`)
+	breakNames     = regexp.MustCompile(
+		`^(?:(?:un)?paid |total )?(?:(?:meal|lunch|rest) )?(?:breaks?|lunch|meal|dinner)(?: |$)`,
+	)
+	breakEdges = anyOf(`start from begins? end to until finish in out`)
 
 	// A yes in a column of the first kind, or a no in one of the second, says that a shift is not worked.
-	leaveFlags   = regexp.MustCompile(`^(?:is |on )?(?:(?:annual |sick |medical )?leave|sick|absent|absence|vacation|time off|pto|off|day off|no show|unavailable)(?: type| reason| code| hours)?$`)
-	cancelFlags  = regexp.MustCompile(`^(?:is )?(?:open|open shift|vacant|unassigned|(?:cancell?ed|deleted|declined|replaced|swapped)(?: at| on| by| with)?|draft)$`)
-	workingFlags = regexp.MustCompile(`^(?:is )?(?:working|works|on duty|present|available|active|published|confirmed|filled|shared)$`)
+	leaveFlags = regexp.MustCompile(
+		`^(?:is |on )?(?:(?:annual |sick |medical )?leave|sick|absent|absence|vacation|time off|pto|off|day off|no show|unavailable)(?: type| reason| code| hours)?$`,
+	)
+	cancelFlags = regexp.MustCompile(
+		`^(?:is )?(?:open|open shift|vacant|unassigned|(?:cancell?ed|deleted|declined|replaced|swapped)(?: at| on| by| with)?|draft)$`,
+	)
+	workingFlags = regexp.MustCompile(
+		`^(?:is )?(?:working|works|on duty|present|available|active|published|confirmed|filled|shared)$`,
+	)
 
 	descriptionNames    = anyOf(`type activity title reason category label description flag event task assignment`)
 	notDescriptionNames = anyOf(`day pay rate job vehicle car`)
@@ -136,7 +146,8 @@ func (s *sheet) namedLike(columns []int, like, unlike *regexp.Regexp) []int {
 func (s *sheet) driverColumns(columns []int) []int {
 	given, family := s.namedLike(columns, givenNames, notDriverNames), s.namedLike(columns, familyNames, notDriverNames)
 	people := s.namedLike(columns, driverNames, notDriverNames)
-	if len(given) > 0 && len(family) > 0 && (slices.Contains(people, given[0]) || fleet.Fold(s.Header[given[0]]) == "first") {
+	if len(given) > 0 && len(family) > 0 &&
+		(slices.Contains(people, given[0]) || fleet.Fold(s.Header[given[0]]) == "first") {
 		return []int{given[0], family[0]}
 	}
 	if names := s.namedLike(people, driverNames, numberNames); len(names) > 0 {
@@ -199,7 +210,11 @@ func (s *rosterSheet) tellOfGuesses(unused []int, rows []table.Row) {
 		switch {
 		case names == nil:
 		case field == "fleet" || field == "driver" && !s.isGrid:
-			s.warn("%s is not mapped, and was taken for the %s; set roster.columns.%[2]s to it, or to [] if it is not", words.QuoteAll(names, 3), field)
+			s.warn(
+				"%s is not mapped, and was taken for the %s; set roster.columns.%[2]s to it, or to [] if it is not",
+				words.QuoteAll(names, 3),
+				field,
+			)
 		default:
 			s.note("the %s is read from %s", field, words.QuoteAll(names, 3))
 		}
@@ -207,78 +222,20 @@ func (s *rosterSheet) tellOfGuesses(unused []int, rows []table.Row) {
 	for _, column := range unused {
 		namesFleet := func(row table.Row) bool {
 			kind, known := s.roster.fleets[fleet.Fold(row.Cell(column))]
-			return (known && kind != s.fleet || hiredWords.MatchString(plainWords(row.Cell(column)))) && filled(row.Cells()) > 1
+			return (known && kind != s.fleet || hiredWords.MatchString(plainWords(row.Cell(column)))) &&
+				filled(row.Cells()) > 1
 		}
 		isFilled := func(row table.Row) bool { return row.Cell(column) != "" }
-		isNamed := fleetNames.MatchString(headingWords(s.Header[column])) && s.fleet == fleet.InHouse && slices.ContainsFunc(rows, isFilled)
+		isNamed := fleetNames.MatchString(headingWords(s.Header[column])) && s.fleet == fleet.InHouse &&
+			slices.ContainsFunc(rows, isFilled)
 		if !s.has("fleet") && !s.isMapped("fleet") && (isNamed || slices.ContainsFunc(rows, namesFleet)) {
-			s.warn("every row counts as %s, but %s looks like the fleet; set roster.columns.fleet to it and list its words under roster.fleets, "+
-				"or set that to [] if it is not", s.fleet, words.Quote(s.nameOf(column)))
+			s.warn(
+				"every row counts as %s, but %s looks like the fleet; set roster.columns.fleet to it and list its words under roster.fleets, "+
+					"or set that to [] if it is not",
+				s.fleet,
+				words.Quote(s.nameOf(column)),
+			)
 		}
 	}
 	s.noteUnused(s.asides)
-}
-
-var sectionNouns = anyOf(`drivers? chauffeurs? cars? vehicles? limos? shifts? team staff roster rota`)
-
-// takeFleetFrom lets a heading or a sheet's name, such as "Disposal cars", set the fleet of the rows below.
-func (s *rosterSheet) takeFleetFrom(heading string) (isFleet bool) {
-	plain := plainWords(heading)
-	bare := strings.TrimSpace(sectionNouns.ReplaceAllString(plain, " "))
-	for _, name := range []string{heading, bare} {
-		if kind, known := s.roster.fleets[fleet.Fold(name)]; known {
-			s.fleet = kind
-			return true
-		}
-	}
-	if hiredWords.MatchString(plain) && len(wordsOf(heading)) <= 4 {
-		if !s.has("fleet") && s.fleet == fleet.InHouse {
-			s.roster.strangeFleets.add(heading)
-			s.warn("rows under %s that name no fleet count as in_house; list it under roster.fleets", words.Quote(heading))
-		}
-		return true
-	}
-	return false
-}
-
-var (
-	workHeadings = anyOf(`team crew group shifts? drivers? chauffeurs? days? nights? morning evening week working duty`)
-	// backAtWork ends a section of leave, as a mere "Night shift" within it does not.
-	backAtWork = anyOf(`working on-duty drivers chauffeurs`)
-)
-
-// takeHeading reads a row of one cell as the heading of the rows below, and reports whether it is one.
-func (s *rosterSheet) takeHeading(text string, afterGap bool) bool {
-	plain := plainWords(text)
-	_, _, nameIsAway := s.words.splitLeave(text)
-	isAway := s.words.away(text) >= unknown && !slices.Contains(leaveCodes, strings.ToUpper(plain)) || isNotDriving(plain)
-	isHeadingOnly := !slices.ContainsFunc(strings.Fields(plain), s.isNameWord)
-	switch {
-	case strings.ContainsAny(text, digits) && isAway, nameIsAway != working && !isHeadingOnly:
-		return false // it is about one driver
-	case vacancies.MatchString(plain) && strings.Contains(plain, "shifts"):
-	case isAway && (isHeadingOnly || isNotDriving(plain)):
-		s.away = text
-	case s.takeFleetFrom(text), backAtWork.MatchString(plain), afterGap && workHeadings.MatchString(plain):
-		s.away = ""
-	case !workHeadings.MatchString(plain):
-		return false
-	}
-	s.tally.Skipped++
-	return true
-}
-
-var headingFillers = wordSet("staff today this week list of no not time public jury show")
-
-// isNameWord reports whether a word in lower case is in none of the roster's vocabularies.
-func (s *rosterSheet) isNameWord(word string) bool {
-	return !s.words.isWorkingWord(word) && !headingFillers[word] && s.words.away(word) == working
-}
-
-// onlyText returns the text of a row that has one cell, or "".
-func onlyText(row table.Row) string {
-	if cells := row.Cells(); filled(cells) == 1 {
-		return strings.Join(cells, "")
-	}
-	return ""
 }

@@ -58,7 +58,8 @@ func (s *rosterSheet) readList() error {
 		if text := onlyText(row); text != "" && s.takeHeading(text, afterGap) {
 			continue
 		}
-		if isTotal(s.cell(row, "driver")) || table.IsTotal(row.Cell(0)) && s.cell(row, "driver") == "" || s.isSecondLine(row) {
+		if isTotal(s.cell(row, "driver")) || table.IsTotal(row.Cell(0)) && s.cell(row, "driver") == "" ||
+			s.isSecondLine(row) {
 			s.tally.Skipped++
 		} else if err := s.listed(row); err != nil {
 			s.reject(row, err)
@@ -75,8 +76,11 @@ func (s *rosterSheet) checkNotTurned(rows []table.Row) error {
 	for _, column := range s.asides {
 		hasShift := func(row table.Row) bool { return s.isTimes(row.Cell(column)) }
 		if !s.has("driver") && !s.has("end") && !s.has("count") && slices.ContainsFunc(rows, hasShift) {
-			return fmt.Errorf("%s: the column %s has shifts too; if each driver has a column, turn the grid so that each has a row",
-				s.Name, words.Quote(s.nameOf(column)))
+			return fmt.Errorf(
+				"%s: the column %s has shifts too; if each driver has a column, turn the grid so that each has a row",
+				s.Name,
+				words.Quote(s.nameOf(column)),
+			)
 		}
 	}
 	return nil
@@ -94,7 +98,10 @@ func (s *rosterSheet) findTeamCounts(rows []table.Row) {
 func (s *rosterSheet) isSecondLine(row table.Row) bool {
 	isOwn := func(column int) bool { return row.Cell(column) != "" && !row.FromAbove(column) }
 	of := s.columns
-	if slices.ContainsFunc(slices.Concat(of["driver"], of["start"], of["end"], of["shift"], of["count"], of["fleet"]), isOwn) {
+	if slices.ContainsFunc(
+		slices.Concat(of["driver"], of["start"], of["end"], of["shift"], of["count"], of["fleet"]),
+		isOwn,
+	) {
 		return false
 	}
 	w, _ := s.entryOf(row)
@@ -200,7 +207,12 @@ func (s *rosterSheet) readNotes(row table.Row, w *entry) {
 }
 
 // timesOf returns a row's shifts and their breaks. Its shift column may add to what is known of w.
-func (s *rosterSheet) timesOf(row table.Row, w *entry, start time.Time, hasClock bool) (shifts []fleet.Shift, p breakTimes, err error) {
+func (s *rosterSheet) timesOf(
+	row table.Row,
+	w *entry,
+	start time.Time,
+	hasClock bool,
+) (shifts []fleet.Shift, p breakTimes, err error) {
 	text := s.cell(row, "shift")
 	if s.has("end") && (s.cell(row, "end") != "" || text == "" || hasClock) {
 		p = s.readShiftLabel(row, w)
@@ -238,7 +250,12 @@ func (s *rosterSheet) dutyFault(text string, day time.Time, err error) error {
 	return fmt.Errorf("%s on %s %w", words.Quote(text), day.Format("2 Jan"), err)
 }
 
-func (s *rosterSheet) startToEnd(row table.Row, shift fleet.Shift, start time.Time, hasClock bool) ([]fleet.Shift, error) {
+func (s *rosterSheet) startToEnd(
+	row table.Row,
+	shift fleet.Shift,
+	start time.Time,
+	hasClock bool,
+) ([]fleet.Shift, error) {
 	var err error
 	shift.Start = start
 	shift.End, err = s.end(row, s.columns["end"], start)

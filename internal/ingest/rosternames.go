@@ -12,15 +12,21 @@ import (
 
 var (
 	// vacancies are what stands in a driver's place on a shift that nobody has.
-	vacancies = anyOf(`vacant vacancy vacancies open open-shifts? available-shifts? empty unassigned not-assigned unfilled
-		unallocated uncovered tba tbc tbd to-be-\pL+ nobody no-driver new-hire placeholder needed required spare`)
+	vacancies = anyOf(
+		`vacant vacancy vacancies open open-shifts? available-shifts? empty unassigned not-assigned unfilled
+		unallocated uncovered tba tbc tbd to-be-\pL+ nobody no-driver new-hire placeholder needed required spare`,
+	)
 	totalWords = regexp.MustCompile(`(?:^| )(?:(?:sub ?)?totals?|head ?count)(?: |$)|` +
 		`^(?:sum|count|hours|demand|target|minimum|coverage|manning|manpower|staffing|variance|shortfall|occupancy|` +
 		`(?:no|number) of .*|(?:drivers |staff |cars )?(?:on duty|on shift|working|rostered|scheduled))$`)
-	labelNames = wordSet(`early late day night morning afternoon evening mid split shift shifts event events peak opening hours
-		ot overtime remark remarks note notes on call standby break lunch meal`)
-	otherJobs = anyOf(`dispatch\pL* bell-(?:man|men|boys?|hops?|desk|staff) porters? valets? door-(?:man|men) washers? cleaners?
-		mechanics? reception\pL* housekeep\pL+ office admin\pL* controllers? coordinators? managers? kitchen security`)
+	labelNames = wordSet(
+		`early late day night morning afternoon evening mid split shift shifts event events peak opening hours
+		ot overtime remark remarks note notes on call standby break lunch meal`,
+	)
+	otherJobs = anyOf(
+		`dispatch\pL* bell-(?:man|men|boys?|hops?|desk|staff) porters? valets? door-(?:man|men) washers? cleaners?
+		mechanics? reception\pL* housekeep\pL+ office admin\pL* controllers? coordinators? managers? kitchen security`,
+	)
 	drivingWords = anyOf(`drivers? chauffeurs? driving limos? limousines? transport`)
 	phoneNumber  = regexp.MustCompile(`^(?:(?i:tel|hp|mob|ph)\W*)?[+(]?\d[\d ()-]{6,}$`)
 )

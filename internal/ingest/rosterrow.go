@@ -34,7 +34,10 @@ func (s *rosterSheet) entryOf(row table.Row) (w entry, err error) {
 		var known bool
 		if w.Fleet, known = s.roster.fleets[fleet.Fold(word)]; !known {
 			s.roster.strangeFleets.add(word)
-			return w, fmt.Errorf("fleet %s is not in_house, base or disposal; list it under roster.fleets", words.Quote(word))
+			return w, fmt.Errorf(
+				"fleet %s is not in_house, base or disposal; list it under roster.fleets",
+				words.Quote(word),
+			)
 		}
 	}
 	if s.Calendar {
@@ -197,10 +200,14 @@ const longestUsualShift = 16 * time.Hour
 
 // twelveHour refuses 9:00 to 5:00, which is far more likely eight hours than twenty.
 func twelveHour(s fleet.Shift) error {
-	if s.Fleet == fleet.Base || s.End.Sub(s.Start) <= longestUsualShift || s.Start.Hour() > 12 || s.End.Hour() == 0 || s.End.Hour() > 11 {
+	if s.Fleet == fleet.Base || s.End.Sub(s.Start) <= longestUsualShift || s.Start.Hour() > 12 || s.End.Hour() == 0 ||
+		s.End.Hour() > 11 {
 		return nil
 	}
-	return fmt.Errorf("would make a shift of %s (write times on the 24-hour clock, or give the end its date)", words.Span(s.End.Sub(s.Start)))
+	return fmt.Errorf(
+		"would make a shift of %s (write times on the 24-hour clock, or give the end its date)",
+		words.Span(s.End.Sub(s.Start)),
+	)
 }
 
 // noteTags lists the codes that were taken for posts.

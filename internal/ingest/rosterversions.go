@@ -104,8 +104,15 @@ func agreedHours(d duty, ofDay []duty, rivals map[[2]int]bool) ([]fleet.Shift, e
 		switch {
 		case other.version == d.version:
 		case isCounted && other.Driver == d.Driver && other.Fleet == d.Fleet && other.Overlaps(d.Start, d.End):
-			return nil, fmt.Errorf("%s: %s and %s both count %s cars on %s, so they may be two versions of one roster; "+
-				"name the one to read with roster.sheet", d.sheet.Name, d.place, other.place, d.Fleet, d.Start.Format("2 Jan"))
+			return nil, fmt.Errorf(
+				"%s: %s and %s both count %s cars on %s, so they may be two versions of one roster; "+
+					"name the one to read with roster.sheet",
+				d.sheet.Name,
+				d.place,
+				other.place,
+				d.Fleet,
+				d.Start.Format("2 Jan"),
+			)
 		case isCounted:
 		case other.Driver == d.Driver:
 			theirs[other.version] = append(theirs[other.version], other.Shift)

@@ -31,12 +31,16 @@ func anyOf(alternatives string) *regexp.Regexp {
 
 var (
 	// sureLeave means leave wherever it stands. likelyLeave could also be part of a name or an address.
-	sureLeave = anyOf(`leaves? sick sickness unwell vacations? absent absences? no-show time-off unavailable unavailability
+	sureLeave = anyOf(
+		`leaves? sick sickness unwell vacations? absent absences? no-show time-off unavailable unavailability
 		not-available not-working maternity paternity bereavement compassionate jury-duty suspended resigned pto fmla awol
-		urlaub krank congés? maladie vacaciones cuti \pL*[请請病事年休产產]假\pL* 有給 有休 欠勤`)
-	likelyLeave = anyOf(`ill illness medical holidays? hols? parental childcare funeral jury injury injured hospitali[sz]\pL+
+		urlaub krank congés? maladie vacaciones cuti \pL*[请請病事年休产產]假\pL* 有給 有休 欠勤`,
+	)
+	likelyLeave = anyOf(
+		`ill illness medical holidays? hols? parental childcare funeral jury injury injured hospitali[sz]\pL+
 		unpaid lieu training course seminar meeting reservist quarantine terminated inactive furlough\pL* annual personal
-		emergency away left baja ferie sakit`)
+		emergency away left baja ferie sakit`,
+	)
 	// leaveCodes count only in capitals, or as all of a status or a roster cell.
 	leaveCodes = strings.Fields("AL MC SL ML EL UL HL CL PL UPL NPL CCL FCL LOA LWP LWOP OIL TOIL VL VAC ABS")
 
@@ -47,7 +51,9 @@ var (
 
 	breakWords = regexp.MustCompile(`^(?:(?:meal|lunch|rest|tea|unpaid|paid) )?(?:break|lunch|meal)$`)
 	// coverWords open a note such as "covering for Bob (sick)", in which the leave is someone else's.
-	coverWords = regexp.MustCompile(`(?i)^(?:cover|covers|covering|replaces|replacing|relieving|relief)\s+(?:for\s+)?([^(]*)(?:\(.*\))?$`)
+	coverWords = regexp.MustCompile(
+		`(?i)^(?:cover|covers|covering|replaces|replacing|relieving|relief)\s+(?:for\s+)?([^(]*)(?:\(.*\))?$`,
+	)
 	// doubtWords say that a driver may not be at the wheel.
 	doubtWords = anyOf(`on-call stand-by called-out call-out unpublished not-shared draft tentative wfh needed required
 		dentist doctor appointment`)
@@ -76,7 +82,10 @@ func wordSet(list string) map[string]bool {
 
 // wordsOf splits text at all but letters and digits.
 func wordsOf(text string) []string {
-	return strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !unicode.IsMark(r) })
+	return strings.FieldsFunc(
+		text,
+		func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !unicode.IsMark(r) },
+	)
 }
 
 // plainWords returns text in lower case, with one space between its words.
@@ -103,7 +112,16 @@ type lexicon struct {
 
 // withCodes returns a lexicon that has other codes, and has worked nothing out yet.
 func (l lexicon) withCodes(codes map[string][]when.Times) lexicon {
-	return lexicon{codes, l.own, l.ownWords, map[string]readDuty{}, map[string]verdict{}, map[string]verdict{}, map[string]verdict{}, map[string]verdict{}}
+	return lexicon{
+		codes,
+		l.own,
+		l.ownWords,
+		map[string]readDuty{},
+		map[string]verdict{},
+		map[string]verdict{},
+		map[string]verdict{},
+		map[string]verdict{},
+	}
 }
 
 // once returns what judge makes of text, and keeps that in known unless it is nil.
@@ -153,7 +171,8 @@ func (l lexicon) declared(text string) (v verdict, found bool) {
 
 func isRest(text string) bool {
 	plain := plainWords(text)
-	return restWords.MatchString(plain) && !strings.Contains(plain, "drop off") || slices.Contains(restCodes, strings.ToUpper(fleet.Fold(text)))
+	return restWords.MatchString(plain) && !strings.Contains(plain, "drop off") ||
+		slices.Contains(restCodes, strings.ToUpper(fleet.Fold(text)))
 }
 
 // away returns the verdict of any word in text that says that a shift is not worked, or else working.
@@ -201,7 +220,8 @@ func (l lexicon) judgeStatus(text string) verdict {
 	}
 	isStrange := func(word string) bool { return !workingStatuses[word] && !workingNotes[word] }
 	words := strings.Fields(plainWords(text))
-	if !isYes(text) && (len(words) == 0 || slices.ContainsFunc(words, isStrange)) || strings.Contains(text, "?") || fleet.Fold(text) == "x" {
+	if !isYes(text) && (len(words) == 0 || slices.ContainsFunc(words, isStrange)) || strings.Contains(text, "?") ||
+		fleet.Fold(text) == "x" {
 		return unknown
 	}
 	return working

@@ -57,7 +57,13 @@ func namesOf(source config.Source, field string) []string {
 }
 
 // openSheet opens an export that has one table.
-func openSheet(e table.Export, section string, source config.Source, zone *time.Location, score func([]string) int) (*sheet, error) {
+func openSheet(
+	e table.Export,
+	section string,
+	source config.Source,
+	zone *time.Location,
+	score func([]string) int,
+) (*sheet, error) {
 	t, err := table.Read(e, optionsOf(section, source, score))
 	if err != nil {
 		return nil, err
@@ -112,9 +118,18 @@ func (s *sheet) choose(field, name string, found []int) (int, error) {
 				value = "\x00"
 			}
 		}
-		if found = slices.DeleteFunc(found, func(column int) bool { return row.Cell(column) != value }); len(found) == 0 {
-			return fmt.Errorf(`%s:%d: several columns are called %s and they differ; choose one with %s.columns.%s, as "%s#1" or "%[6]s#2"`,
-				s.Name, row.Line, words.Quote(name), s.section, field, name)
+		if found = slices.DeleteFunc(found, func(column int) bool { return row.Cell(column) != value }); len(
+			found,
+		) == 0 {
+			return fmt.Errorf(
+				`%s:%d: several columns are called %s and they differ; choose one with %s.columns.%s, as "%s#1" or "%[6]s#2"`,
+				s.Name,
+				row.Line,
+				words.Quote(name),
+				s.section,
+				field,
+				name,
+			)
 		}
 		return nil
 	})
@@ -137,7 +152,13 @@ func (s *sheet) missing(field, name string) error {
 	if s.severalParts {
 		at.sheet = s.Sheet
 	}
-	return fmt.Errorf("%s: there is no column %s; the columns are %s; %s", at.in(s.Name), words.Quote(name), words.QuoteAll(names, 20), cure)
+	return fmt.Errorf(
+		"%s: there is no column %s; the columns are %s; %s",
+		at.in(s.Name),
+		words.Quote(name),
+		words.QuoteAll(names, 20),
+		cure,
+	)
 }
 
 var utcName = regexp.MustCompile(`(?i)(^|[^a-z])(utc|gmt)($|[^a-z+-])`)
@@ -185,7 +206,12 @@ var carsName = regexp.MustCompile(`(?i)\b(cars|vehicles|veh|limos|units|qty|quan
 // warnOfCounts points to a column that looks like a number of cars, where field is not mapped.
 func (s *sheet) warnOfCounts(field string) {
 	if !s.isMapped(field) && !s.has(field) && s.named(carsName, s.unused()) != "" {
-		s.warn("each row counts as one car; set %s.columns.%s to %s if that is their number, or to [] if not", s.section, field, words.Quote(s.named(carsName, s.unused())))
+		s.warn(
+			"each row counts as one car; set %s.columns.%s to %s if that is their number, or to [] if not",
+			s.section,
+			field,
+			words.Quote(s.named(carsName, s.unused())),
+		)
 	}
 }
 
@@ -221,7 +247,8 @@ func label(row table.Row, columns []int) string {
 		return ""
 	}
 	text := joinCells(row.Stored, columns)
-	if whole, zeros, ok := strings.Cut(text, "."); ok && len(zeros) < 3 && strings.Trim(zeros, "0") == "" && strings.Trim(whole, "0123456789") == "" {
+	if whole, zeros, ok := strings.Cut(text, "."); ok && len(zeros) < 3 && strings.Trim(zeros, "0") == "" &&
+		strings.Trim(whole, "0123456789") == "" {
 		return whole
 	}
 	return text

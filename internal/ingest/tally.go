@@ -73,7 +73,12 @@ func (t *Tally) AllWarnings() []string {
 	for _, r := range t.Rejections[:min(3, len(t.Rejections))] {
 		examples = append(examples, fmt.Sprintf("%s: %s", place{r.Line, r.Sheet}, r.Reason))
 	}
-	note := fmt.Sprintf("%s of %s left out (%s)", words.Number(t.Rejected), words.Count(t.Read, "row"), strings.Join(examples, "; "))
+	note := fmt.Sprintf(
+		"%s of %s left out (%s)",
+		words.Number(t.Rejected),
+		words.Count(t.Read, "row"),
+		strings.Join(examples, "; "),
+	)
 	return append([]string{note}, t.Warnings...)
 }
 

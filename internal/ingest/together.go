@@ -23,7 +23,12 @@ type Batch struct {
 
 // NewBatch returns a batch with no exports.
 func NewBatch() *Batch {
-	return &Batch{seed: maphash.MakeSeed(), starts: map[uint64]int64{}, twins: fleet.Twins{}, before: map[string]fleet.Twins{}}
+	return &Batch{
+		seed:   maphash.MakeSeed(),
+		starts: map[uint64]int64{},
+		twins:  fleet.Twins{},
+		before: map[string]fleet.Twins{},
+	}
 }
 
 func (batch *Batch) hash(key string) uint64 { return maphash.String(batch.seed, key) }
@@ -52,9 +57,12 @@ func (batch *Batch) Add(b *Bookings) error {
 		return nil
 	}, func(string) {})
 	if moved >= 2 && 2*moved > shared {
-		return fmt.Errorf("%s has %s of an earlier file at other times, so each file seems to number its own jobs, and nothing was stored; "+
-			"add the start's columns to bookings.columns.id, or import the files one at a time if the jobs did move",
-			b.Name, words.Count(moved, "id"))
+		return fmt.Errorf(
+			"%s has %s of an earlier file at other times, so each file seems to number its own jobs, and nothing was stored; "+
+				"add the start's columns to bookings.columns.id, or import the files one at a time if the jobs did move",
+			b.Name,
+			words.Count(moved, "id"),
+		)
 	}
 
 	ownList := 2*shared <= within && within > 1

@@ -57,8 +57,11 @@ func (b *Bookings) noteDay(start time.Time) {
 func (b *Bookings) warnOfPlaceholders() {
 	for _, n := range slices.Backward(slices.Sorted(maps.Keys(b.days))) {
 		if day := b.days[n]; day.midnights >= 8 && day.midnights*8 > day.jobs && day.midnights < day.jobs {
-			b.warn("%s on %s start at exactly 00:00; if that stands for an unknown time, they are missing from the hours in which they will run",
-				words.Count(day.midnights, "job"), day.date.Format("Mon 2 Jan"))
+			b.warn(
+				"%s on %s start at exactly 00:00; if that stands for an unknown time, they are missing from the hours in which they will run",
+				words.Count(day.midnights, "job"),
+				day.date.Format("Mon 2 Jan"),
+			)
 			return
 		}
 	}

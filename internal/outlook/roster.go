@@ -23,7 +23,13 @@ type JudgedRoster struct {
 
 // JudgeRoster sets an export against the stored roster. With trustPast, any change to hours that are
 // over is believed.
-func JudgeRoster(ctx context.Context, db *store.Store, c *config.Config, export supply.Export, trustPast bool) (JudgedRoster, error) {
+func JudgeRoster(
+	ctx context.Context,
+	db *store.Store,
+	c *config.Config,
+	export supply.Export,
+	trustPast bool,
+) (JudgedRoster, error) {
 	j := JudgedRoster{from: export.At.Add(-sanity.RosterBehind), to: export.At.Add(sanity.RosterAhead)}
 	sources, err := SupplySources(ctx, db, c, j.from, j.to)
 	if err != nil {
@@ -54,7 +60,13 @@ func JudgeRoster(ctx context.Context, db *store.Store, c *config.Config, export 
 		return j, err
 	}
 	sources.Roster = j.trusted
-	roster := sanity.Roster{Export: export, Trusted: sources, InHouseCars: InHouseCars(c), TrustPast: trustPast, Memory: memories.Roster}
+	roster := sanity.Roster{
+		Export:      export,
+		Trusted:     sources,
+		InHouseCars: InHouseCars(c),
+		TrustPast:   trustPast,
+		Memory:      memories.Roster,
+	}
 	j.RosterVerdict = roster.Judge()
 	return j, nil
 }
@@ -80,7 +92,13 @@ type commandRoster struct {
 	seenAt time.Time
 }
 
-func judgeForCommand(ctx context.Context, db *store.Store, c *config.Config, export supply.Export, trustPast bool) (commandRoster, error) {
+func judgeForCommand(
+	ctx context.Context,
+	db *store.Store,
+	c *config.Config,
+	export supply.Export,
+	trustPast bool,
+) (commandRoster, error) {
 	memories, err := db.Memories(ctx)
 	if err != nil {
 		return commandRoster{}, err
@@ -161,7 +179,10 @@ func CheckRosterTrusted(ctx context.Context, db *store.Store, from, to time.Time
 	}
 	for _, d := range memories.Roster.Doubts(from) {
 		if d.Touches(from, to) {
-			return fmt.Errorf("the roster is in doubt. %s Correct it, or if it is right, run `limobot settle roster`", d.What)
+			return fmt.Errorf(
+				"the roster is in doubt. %s Correct it, or if it is right, run `limobot settle roster`",
+				d.What,
+			)
 		}
 	}
 	return nil

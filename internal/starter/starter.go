@@ -65,7 +65,10 @@ func typeLines(types map[string]ingest.Length) (lines []string) {
 	for _, name := range slices.Sorted(maps.Keys(types)) {
 		length := types[name]
 		if length.Mean == 0 {
-			lines = append(lines, quote(name)+": {mean: 70m}   # a guess, since the export has no end times: correct it")
+			lines = append(
+				lines,
+				quote(name)+": {mean: 70m}   # a guess, since the export has no end times: correct it",
+			)
 			continue
 		}
 		entry := fmt.Sprintf("mean: %.0fm", length.Mean.Minutes())
@@ -75,7 +78,10 @@ func typeLines(types map[string]ingest.Length) (lines []string) {
 		if _, isOwnType := types["One Way"]; name == usual && !isOwnType {
 			entry += ", aliases: [One Way]"
 		}
-		lines = append(lines, fmt.Sprintf("%s: {%s}   # from %s in the export", quote(name), entry, words.Count(length.Jobs, "job")))
+		lines = append(
+			lines,
+			fmt.Sprintf("%s: {%s}   # from %s in the export", quote(name), entry, words.Count(length.Jobs, "job")),
+		)
 	}
 	return lines
 }
@@ -87,7 +93,9 @@ func Config(site Site) []byte {
 		Columns, RosterColumns, Types []string
 	}{site, mapping(fleet.JobFields, site.Bookings.Columns), mapping(fleet.ShiftFields, site.Roster.Columns), typeLines(site.Bookings.Types)}
 	var text bytes.Buffer
-	parsed := template.Must(template.New("").Funcs(template.FuncMap{"quote": quote, "list": list}).Parse(configTemplate))
+	parsed := template.Must(
+		template.New("").Funcs(template.FuncMap{"quote": quote, "list": list}).Parse(configTemplate),
+	)
 	if err := parsed.Execute(&text, view); err != nil {
 		panic(err) // the template is ours
 	}

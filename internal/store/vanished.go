@@ -77,7 +77,9 @@ func (m *merge) removeVanished(ctx context.Context, complete bool) error {
 	}
 	var whole day
 	for _, d := range m.days {
-		whole.added, whole.matched, whole.missing = whole.added+d.added, whole.matched+d.matched, append(whole.missing, d.missing...)
+		whole.added, whole.matched, whole.missing = whole.added+d.added, whole.matched+d.matched, append(
+			whole.missing,
+			d.missing...)
 	}
 	if err := m.checkMoves(whole); err != nil {
 		return err

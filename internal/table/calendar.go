@@ -26,7 +26,17 @@ func readCalendar(text string, opts Options) (*Table, error) {
 			attendees = []string{strings.Join(attendees, ", ")}
 		}
 		for _, attendee := range attendees {
-			cells := []string{e.ID, e.Summary, attendee, e.Start, e.End, e.Status, e.Categories, e.Location, e.Description}
+			cells := []string{
+				e.ID,
+				e.Summary,
+				attendee,
+				e.Start,
+				e.End,
+				e.Status,
+				e.Categories,
+				e.Location,
+				e.Description,
+			}
 			if err := rows.add(&record{line: e.Line, cells: cells}); err != nil {
 				return err
 			}
@@ -36,6 +46,14 @@ func readCalendar(text string, opts Options) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Table{Header: slices.Clone(calendarHeader), HeaderLine: 1, firstLine: 1, Found: true, Calendar: true, records: rows.records, score: 1}
+	t := &Table{
+		Header:     slices.Clone(calendarHeader),
+		HeaderLine: 1,
+		firstLine:  1,
+		Found:      true,
+		Calendar:   true,
+		records:    rows.records,
+		score:      1,
+	}
 	return t, nil
 }

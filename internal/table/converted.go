@@ -38,7 +38,8 @@ func convertedParts(data, extension string, hidden []bool, opts Options) ([]Part
 }
 
 func isSpreadsheetML(head string) bool {
-	return strings.Contains(head, "urn:schemas-microsoft-com:office:spreadsheet") && strings.Contains(head, "Workbook") &&
+	return strings.Contains(head, "urn:schemas-microsoft-com:office:spreadsheet") &&
+		strings.Contains(head, "Workbook") &&
 		!strings.Contains(strings.ToLower(head), "<html")
 }
 

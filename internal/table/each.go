@@ -53,7 +53,10 @@ func (t *Table) Rows() ([]Row, error) { return t.collect(t.Each) }
 // All returns every row that is not blank, as it stands: titles and headers too.
 func (t *Table) All() ([]Row, error) {
 	return t.collect(func(visit func(Row) error) error {
-		return t.walk(new(int), func(r *record) error { return visit(Row{Line: r.line, record: r, table: t, section: t}) })
+		return t.walk(
+			new(int),
+			func(r *record) error { return visit(Row{Line: r.line, record: r, table: t, section: t}) },
+		)
 	})
 }
 
@@ -61,7 +64,11 @@ func (t *Table) collect(each func(func(Row) error) error) (rows []Row, err error
 	cells := 0
 	err = each(func(row Row) error {
 		if cells += row.Width(); cells > MaxHeldCells {
-			return fmt.Errorf("%s: it has over %d million cells; export a shorter range of dates", t.Name, MaxHeldCells/1_000_000)
+			return fmt.Errorf(
+				"%s: it has over %d million cells; export a shorter range of dates",
+				t.Name,
+				MaxHeldCells/1_000_000,
+			)
 		}
 		row.record = row.record.clone()
 		rows = append(rows, row)

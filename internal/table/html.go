@@ -29,7 +29,8 @@ func (e Export) IsLoginPage() bool {
 }
 
 func declaredCharset(data string) string {
-	if match := metaCharset.FindStringSubmatch(data[:min(len(data), 2048)]); match != nil && charset.Check(match[1]) == nil {
+	if match := metaCharset.FindStringSubmatch(data[:min(len(data), 2048)]); match != nil &&
+		charset.Check(match[1]) == nil {
 		return match[1]
 	}
 	return ""
@@ -55,7 +56,9 @@ func htmlParts(text string, opts Options) ([]Part, error) {
 	case (best == nil || !best.Found) && Export{Data: text}.IsLoginPage():
 		return nil, ErrLoginPage
 	case best == nil || best.Header == nil:
-		return nil, errors.New("this is a web page with no table in it, perhaps an error page; open it in a browser to see")
+		return nil, errors.New(
+			"this is a web page with no table in it, perhaps an error page; open it in a browser to see",
+		)
 	}
 
 	parts, _ := onlyPart(best, nil)

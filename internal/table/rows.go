@@ -101,9 +101,11 @@ func unlessNothing(text string) string {
 // isShort reports whether the row has fewer cells than the header.
 func (r Row) isShort() bool { return r.Width() < len(r.section.Header) }
 
-var note = regexp.MustCompile(`(?i)^(?:#\s|\x60{3}|[-=_*+ ]{3,}$|\(?[\d,.]+ (?:rows?|records?|jobs|bookings|results?)\b|` +
-	`(?:(?:grand |sub-? ?|daily |day )?totals?|sum|summe|gesamt|count|average|generated|printed|exported|created|` +
-	`page|end of|report|source|notes?|showing|rows|records)\b)`)
+var note = regexp.MustCompile(
+	`(?i)^(?:#\s|\x60{3}|[-=_*+ ]{3,}$|\(?[\d,.]+ (?:rows?|records?|jobs|bookings|results?)\b|` +
+		`(?:(?:grand |sub-? ?|daily |day )?totals?|sum|summe|gesamt|count|average|generated|printed|exported|created|` +
+		`page|end of|report|source|notes?|showing|rows|records)\b)`,
+)
 
 // IsNote reports whether the row opens like a total, a rule or a footer, or repeats a title. Ask
 // only about rows that could not be read as data.

@@ -106,7 +106,11 @@ func Load(path string) (Export, error) {
 		}
 	}
 	if max(info.Size(), int64(data.Len())) > MaxFileBytes {
-		return Export{}, fmt.Errorf("%s is over the limit of %d MB; export a shorter range of dates", path, MaxFileBytes>>20)
+		return Export{}, fmt.Errorf(
+			"%s is over the limit of %d MB; export a shorter range of dates",
+			path,
+			MaxFileBytes>>20,
+		)
 	}
 	return Export{Name: path, Data: data.String()}, nil
 }

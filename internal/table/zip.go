@@ -26,7 +26,10 @@ func openZip(data string) (*zip.Reader, error) {
 	var unpacked uint64
 	for _, f := range archive.File {
 		if unpacked += min(f.UncompressedSize64, MaxUnpackedBytes+1); unpacked > MaxUnpackedBytes {
-			return nil, fmt.Errorf("it unpacks to over %d MB; export a shorter range of dates, or CSV", MaxUnpackedBytes>>20)
+			return nil, fmt.Errorf(
+				"it unpacks to over %d MB; export a shorter range of dates, or CSV",
+				MaxUnpackedBytes>>20,
+			)
 		}
 	}
 	return archive, nil

@@ -59,7 +59,12 @@ func Workbook(sheets ...Sheet) string {
 		if sheet.Hidden {
 			state = "hidden"
 		}
-		list += fmt.Sprintf(`<sheet name="%s" sheetId="%d" state="%s" r:id="s%[2]d"/>`, html.EscapeString(sheet.Name), i+1, state)
+		list += fmt.Sprintf(
+			`<sheet name="%s" sheetId="%d" state="%s" r:id="s%[2]d"/>`,
+			html.EscapeString(sheet.Name),
+			i+1,
+			state,
+		)
 		related += fmt.Sprintf(link, fmt.Sprint("s", i+1), "worksheet", file)
 		parts += fmt.Sprintf(part, file, "worksheet")
 		files = append(files, "xl/"+file, "<worksheet"+main+">"+sheet.xml()+"</worksheet>")
@@ -95,7 +100,9 @@ func (s Sheet) xml() string {
 	}
 	text.WriteString("</sheetData>")
 	if len(s.Merged) > 0 {
-		text.WriteString(`<mergeCells><mergeCell ref="` + strings.Join(s.Merged, `"/><mergeCell ref="`) + `"/></mergeCells>`)
+		text.WriteString(
+			`<mergeCells><mergeCell ref="` + strings.Join(s.Merged, `"/><mergeCell ref="`) + `"/></mergeCells>`,
+		)
 	}
 	return text.String()
 }

@@ -17,7 +17,18 @@ var dutySeparator = regexp.MustCompile(`(?i)\s*(?:[,;/&+\n]|\band\b)\s*`)
 // without work, which gives none.
 func Duty(text string) ([]Times, error) {
 	switch fleet.Fold(text) {
-	case "", "off", "dayoff", "offday", "rest", "restday", "leave", "onleave", "annualleave", "vacation", "sick", "sickleave":
+	case "",
+		"off",
+		"dayoff",
+		"offday",
+		"rest",
+		"restday",
+		"leave",
+		"onleave",
+		"annualleave",
+		"vacation",
+		"sick",
+		"sickleave":
 		return nil, nil
 	}
 	var duty []Times

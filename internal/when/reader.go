@@ -32,7 +32,9 @@ func (r Reader) Moments(s Stamp) (first, second time.Time, err error) {
 	wall := day.Add(s.clock)
 	first, second = fleet.Moments(wall, r.Zone)
 	if _, offset := first.Zone(); s.maybeOffset && offset == 3600 {
-		return first, second, errors.New(`ends in a mark that may be the next day or this zone's offset; write the date itself, or +01:00`)
+		return first, second, errors.New(
+			`ends in a mark that may be the next day or this zone's offset; write the date itself, or +01:00`,
+		)
 	}
 	if s.nextDay {
 		wall = wall.AddDate(0, 0, 1)
@@ -56,7 +58,10 @@ func (r Reader) Moments(s Stamp) (first, second time.Time, err error) {
 	case known:
 		first = wall.Add(-time.Duration(hours) * time.Hour).In(r.Zone)
 	default:
-		return first, second, fmt.Errorf("ends in %s, which is not the site's zone; export local times, or an offset such as +08:00", s.zone)
+		return first, second, fmt.Errorf(
+			"ends in %s, which is not the site's zone; export local times, or an offset such as +08:00",
+			s.zone,
+		)
 	}
 	return first, first, nil
 }
@@ -110,7 +115,11 @@ func (r Reader) day(s Stamp) (time.Time, error) {
 		}
 		return time.Time{}, errors.New("is no day of the calendar")
 	case s.weekday > 0 && s.weekday-1 != int(day.Weekday()):
-		return time.Time{}, fmt.Errorf("names the wrong weekday: %s is a %s", day.Format("2 January 2006"), day.Weekday())
+		return time.Time{}, fmt.Errorf(
+			"names the wrong weekday: %s is a %s",
+			day.Format("2 January 2006"),
+			day.Weekday(),
+		)
 	}
 	return day, nil
 }

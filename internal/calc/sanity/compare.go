@@ -83,7 +83,8 @@ func (b Bookings) compare() *comparison {
 			continue
 		}
 		// A row with no id stands only for a job of the export's own dates.
-		mayBeUnread := now == nil && (covers(job.Start) || spared[fleet.BookingKey(job.Key)] > 0 || spared[fleet.DayKey(job.Start)] > 0)
+		mayBeUnread := now == nil &&
+			(covers(job.Start) || spared[fleet.BookingKey(job.Key)] > 0 || spared[fleet.DayKey(job.Start)] > 0)
 		if mayBeUnread && spared.Claim(job.Key, job.Start) {
 			continue
 		}
@@ -119,7 +120,8 @@ func (c *comparison) findAdded(matched map[*fleet.Job]bool) {
 func differs(a, b *fleet.Job) bool {
 	sameTimes := a.Start.Equal(b.Start) && a.End.Equal(b.End) && a.BookedAt.Equal(b.BookedAt)
 	sameCar := a.Driver == b.Driver && a.Vehicle == b.Vehicle
-	return !sameTimes || !sameCar || a.Type != b.Type || a.Status != b.Status || a.Channel != b.Channel || a.Department != b.Department
+	return !sameTimes || !sameCar || a.Type != b.Type || a.Status != b.Status || a.Channel != b.Channel ||
+		a.Department != b.Department
 }
 
 // firstSeen is the trusted job's, unless that was after it began and so says nothing of its booking.

@@ -68,7 +68,10 @@ func (e Export) ApplyTo(stored []fleet.Shift) []fleet.Shift {
 			roster = append(roster, s)
 		}
 	}
-	slices.SortStableFunc(roster, func(a, b fleet.Shift) int { return cmp.Or(a.Start.Compare(b.Start), a.End.Compare(b.End)) })
+	slices.SortStableFunc(
+		roster,
+		func(a, b fleet.Shift) int { return cmp.Or(a.Start.Compare(b.Start), a.End.Compare(b.End)) },
+	)
 	return roster
 }
 

@@ -135,7 +135,10 @@ func textOf(c *ical.Component, name string) string {
 func describe(c *ical.Component) Event {
 	e := Event{
 		ID: textOf(c, ical.PropUID), Summary: textOf(c, ical.PropSummary), Description: textOf(c, ical.PropDescription),
-		Location: textOf(c, ical.PropLocation), Status: textOf(c, ical.PropStatus), Categories: textOf(c, ical.PropCategories),
+		Location: textOf(
+			c,
+			ical.PropLocation,
+		), Status: textOf(c, ical.PropStatus), Categories: textOf(c, ical.PropCategories),
 	}
 	if textOf(c, "X-MICROSOFT-CDO-BUSYSTATUS") == "OOF" {
 		e.Status = "Away"
@@ -144,7 +147,8 @@ func describe(c *ical.Component) Event {
 	for _, p := range c.Props.Values(ical.PropAttendee) {
 		isPerson := p.Params.Get("CUTYPE") == "" || strings.EqualFold(p.Params.Get("CUTYPE"), "INDIVIDUAL")
 		role := strings.ToUpper(p.Params.Get("ROLE"))
-		if !isPerson || role == "NON-PARTICIPANT" || role == "OPT-PARTICIPANT" || strings.EqualFold(p.Value, organizer) {
+		if !isPerson || role == "NON-PARTICIPANT" || role == "OPT-PARTICIPANT" ||
+			strings.EqualFold(p.Value, organizer) {
 			continue
 		}
 		name := p.Params.Get(ical.ParamCommonName)

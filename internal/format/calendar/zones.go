@@ -70,7 +70,10 @@ func (z zones) read(p *ical.Prop, value string) (m moment, err error) {
 		m.zone = zoneAt(time.UTC)
 	case id != "":
 		if m.zone = z.find(id); m.zone == nil {
-			return m, fmt.Errorf("is in the zone %s, which the calendar does not define; export it in UTC", words.Quote(id))
+			return m, fmt.Errorf(
+				"is in the zone %s, which the calendar does not define; export it in UTC",
+				words.Quote(id),
+			)
 		}
 	}
 	return m, nil

@@ -161,7 +161,8 @@ func withoutNoise(number string) string {
 		return number
 	}
 	n, err := strconv.ParseFloat(number, 64)
-	if short := strconv.FormatFloat(n, 'g', significant, 64); err == nil && len(short) < 12 && !strings.Contains(short, "e") {
+	if short := strconv.FormatFloat(n, 'g', significant, 64); err == nil && len(short) < 12 &&
+		!strings.Contains(short, "e") {
 		return short
 	}
 	return number
