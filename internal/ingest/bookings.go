@@ -99,7 +99,7 @@ func (b *Bookings) bindFields() error {
 
 // look is the first pass: it learns what only the whole export can say.
 func (b *Bookings) look() error {
-	ids, repeated := map[uint64]struct{}{}, map[uint64]bool{} // hashed, to keep them small
+	var ids []uint64 // hashed, to keep them small
 	err := b.Each(func(row table.Row) error {
 		b.rows++
 		b.timed.start = b.observe(row, b.at.start) || b.timed.start
@@ -107,11 +107,7 @@ func (b *Bookings) look() error {
 		b.timed.back = b.observe(row, b.at.back) || b.timed.back
 		b.timed.bookedAt = b.observe(row, b.at.bookedAt) || b.timed.bookedAt
 		if id := b.id(row); id != "" {
-			hash := maphash.String(b.seed, id)
-			if _, seen := ids[hash]; seen {
-				repeated[hash] = true
-			}
-			ids[hash] = struct{}{}
+			ids = append(ids, maphash.String(b.seed, id))
 		}
 		return nil
 	})
@@ -121,7 +117,7 @@ func (b *Bookings) look() error {
 	if err := b.settleOrder(); err != nil {
 		return err
 	}
-	return b.sortRepeats(repeated)
+	return b.sortRepeats(repeatedIn(ids))
 }
 
 func (b *Bookings) id(row table.Row) string { return label(row, b.at.id) }

@@ -44,6 +44,18 @@ var bookkeeping = regexp.MustCompile(
 	`(?i)modif|updat|chang|edit|version|revis|export|print|^(row|line|page|seq|s/?n|no\.?|#|)$`,
 )
 
+// repeatedIn returns the hashes that come more than once.
+func repeatedIn(hashes []uint64) map[uint64]bool {
+	slices.Sort(hashes)
+	repeated := map[uint64]bool{}
+	for i := 1; i < len(hashes); i++ {
+		if hashes[i] == hashes[i-1] {
+			repeated[hashes[i]] = true
+		}
+	}
+	return repeated
+}
+
 // sortRepeats decides on each row whose id is among repeated.
 func (b *Bookings) sortRepeats(repeated map[uint64]bool) error {
 	if len(repeated) == 0 {

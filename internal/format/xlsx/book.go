@@ -5,8 +5,11 @@ package xlsx
 
 import (
 	"archive/zip"
+	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"path"
 	"strings"
 )
@@ -83,7 +86,9 @@ func (b *Book) scan(name string, visit func(*scanner) error) error {
 		return &DamagedError{name, err}
 	}
 	defer content.Close()
-	s := newScanner(content)
+	ahead := readAhead(content)
+	defer ahead.Close()
+	s := newScanner(ahead)
 	for s.next() {
 		if err := visit(s); err != nil {
 			return err
@@ -93,6 +98,30 @@ func (b *Book) scan(name string, visit func(*scanner) error) error {
 		return &DamagedError{name, err}
 	}
 	return nil
+}
+
+// unpacker unpacks a file on another goroutine while its text is being scanned.
+type unpacker struct {
+	*io.PipeReader
+	done chan struct{}
+}
+
+func readAhead(content io.Reader) unpacker {
+	r, w := io.Pipe()
+	u := unpacker{r, make(chan struct{})}
+	go func() {
+		defer close(u.done)
+		buffered := bufio.NewWriterSize(w, bufferSize)
+		_, err := io.Copy(buffered, content)
+		w.CloseWithError(cmp.Or(err, buffered.Flush()))
+	}()
+	return u
+}
+
+// Close returns once the file is no longer being read.
+func (u unpacker) Close() {
+	_ = u.PipeReader.Close()
+	<-u.done
 }
 
 // DamagedError says which file inside a workbook could not be read to its end.

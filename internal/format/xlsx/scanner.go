@@ -11,8 +11,9 @@ import (
 )
 
 const (
-	maxPiece = 1 << 20 // bytes of one tag or one run of text
-	maxDepth = 100
+	maxPiece   = 1 << 20 // bytes of one tag or one run of text
+	maxDepth   = 100
+	bufferSize = 256 << 10
 )
 
 // scanner steps through the tags of an XML document. It stands in for encoding/xml, which takes five
@@ -33,7 +34,7 @@ type scanner struct {
 	started   bool
 }
 
-func newScanner(in io.Reader) *scanner { return &scanner{in: bufio.NewReaderSize(in, 64<<10)} }
+func newScanner(in io.Reader) *scanner { return &scanner{in: bufio.NewReaderSize(in, bufferSize)} }
 
 // next moves to the next tag. It returns false at the end of the document, and after an error.
 func (s *scanner) next() bool {
@@ -185,24 +186,25 @@ func (s *scanner) closes(name string) bool { return s.closing && string(s.name) 
 
 // attributes yields the current tag's attributes, with their values still escaped.
 func (s *scanner) attributes(yield func(name, value []byte) bool) {
-	for rest := s.tag; ; {
-		equals := bytes.IndexByte(rest, '=')
-		if equals < 0 {
-			return
+	tag := s.tag
+	nameStart, nameEnd := 0, 0
+	for i := 0; i < len(tag); i++ {
+		switch c := tag[i]; {
+		case c == '"' || c == '\'':
+			end := i + 1
+			for end < len(tag) && tag[end] != c {
+				end++
+			}
+			if !yield(tag[nameStart:nameEnd], tag[i+1:end]) {
+				return
+			}
+			i = end
+		case c > ' ' && c != '=' && c != ':':
+			if nameEnd != i { // a new word begins, or the part after a prefix
+				nameStart = i
+			}
+			nameEnd = i + 1
 		}
-		name := bytes.TrimSpace(rest[:equals])
-		start := len(name)
-		for start > 0 && name[start-1] > ' ' && name[start-1] != ':' {
-			start--
-		}
-		if rest = bytes.TrimSpace(rest[equals+1:]); len(rest) == 0 {
-			return
-		}
-		length := bytes.IndexByte(rest[1:], rest[0])
-		if length < 0 || !yield(name[start:], rest[1:1+length]) {
-			return
-		}
-		rest = rest[length+2:]
 	}
 }
 
