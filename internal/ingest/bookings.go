@@ -27,7 +27,7 @@ type Bookings struct {
 	unit     time.Duration // of a bare number in the duration column
 
 	at struct {
-		id, start, end, duration, back, bookedAt                 []int
+		id, start, end, duration, back, bookedAt, remarks        []int
 		kind, status, channel, driver, vehicle, department, cars []int
 	}
 	rows int
@@ -41,7 +41,7 @@ type Bookings struct {
 	twins   fleet.Twins
 
 	badEnd, badLength, badUnit, badReturn, badCars, badBookedAt occurrences
-	dayOnly, midnight, grouped, hidden, struck                  occurrences
+	inRemarks, dayOnly, midnight, grouped, hidden, struck       occurrences
 	firstGrouped, returns                                       int
 	strangeTypes, strangeStatuses                               unknowns
 	days                                                        map[int]*dayCount
@@ -91,6 +91,7 @@ func (b *Bookings) bindFields() error {
 	at.id, at.start, at.end, at.duration, at.back = of["id"], of["start"], of["end"], of["duration"], of["return"]
 	at.bookedAt, at.kind, at.status, at.channel = of["booked_at"], of["type"], of["status"], of["channel"]
 	at.driver, at.vehicle, at.department, at.cars = of["driver"], of["vehicle"], of["department"], of["cars"]
+	at.remarks = b.namedLike(b.unused(), noteNames, nil)
 	if b.has("duration") {
 		b.unit = units[cmp.Or(b.settings.DurationUnit, unitOf(b.nameOf(at.duration[0])))]
 	}
@@ -144,6 +145,8 @@ func (b *Bookings) finish() error {
 	b.warnOfLengths()
 	b.warnOfReturns()
 	b.warnOfTwinTables()
+	b.warnOf(b.inRemarks, "job", "whose remarks seem to ask for more cars or a return, which are not counted",
+		"give each a row, or set bookings.columns.cars and return to [] if they have one")
 	b.warnOfPlaceholders()
 	b.warnOfRowsAbove()
 	b.warnOf(b.grouped, "id", "on several rows with one start, each row counted as a car")

@@ -54,7 +54,9 @@ func (s *rosterSheet) readGrid() error {
 		}
 	}
 	s.readFootnotes(
-		slices.DeleteFunc(rows, func(row table.Row) bool { return onlyText(row) == "" && !legend[row.Line] }),
+		slices.DeleteFunc(rows, func(row table.Row) bool {
+			return row.Line < blocks[0].heading.Line || onlyText(row) == "" && !legend[row.Line]
+		}),
 	)
 	return nil
 }

@@ -81,6 +81,9 @@ func (b *Bookings) keepRow(
 	b.keep()
 	b.noteDay(job.Start)
 	b.noteLook(row)
+	if job.Status != fleet.Cancelled {
+		b.checkRemarks(row)
+	}
 	b.Line = row.Line
 	legs := append(make([]fleet.Job, 0, 2), job)
 	unread := b.badReturn.count

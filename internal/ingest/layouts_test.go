@@ -119,7 +119,7 @@ func TestListsOfShifts(t *testing.T) {
 		{"columns that only sound like fields", "", "driver,start,end,State,Leave,Meal,Notes\nAnn,2026-03-13 08:00,20:00,NSW,14,Halal,speaks French\n" +
 			"Dan Manning,2026-03-13 08:00,20:00,VIC,7,Veg,likes tea", ann + "; Dan Manning 13 08:00-20:00", nil},
 		{"other jobs and duties", "", "driver,start,end,Position,Type\nAnn,2026-03-13 08:00,20:00,Chauffeur,Wedding\n" + bob + "Dispatcher,\n" +
-			"Cy,2026-03-13 08:00,20:00,,Driver training\nDan MC,2026-03-13 08:00,20:00,,", ann, []string{"Dispatcher", "2 rows"}},
+			"Cy,2026-03-13 08:00,20:00,,Driver training\nDan Ong MC,2026-03-13 08:00,20:00,,", ann, []string{"Dispatcher", "2 rows"}},
 		{"one name in two spellings", "", "driver,start,end\nAnn Tan,2026-03-13 08:00,12:00\n\"TAN, Ann\",2026-03-13 11:00,14:00", "Ann Tan 13 08:00-12:00; Ann Tan 13 11:00-14:00", nil},
 		{"headings of absence", "", list + "Cancelled shifts\n" + bob + "\nNight shift\nCy,2026-03-13 21:00,09:00", ann, []string{"2 rows"}},
 		{"a hired break", "", "fleet,start,end,count,break\ndisposal,2026-03-13 08:00,20:00,4,1h", "13 08:00-20:00 disposal x4", []string{"counted in full"}},
@@ -172,6 +172,12 @@ func TestGrids(t *testing.T) {
 		{"labels", "", days + "Ann,D\nPeak hours,D\nOccupancy,85%,90%\nApproved by:,Joe\n\nNight shift,21:00-09:00", ann, nil},
 		{"a row of absentees", "", days + "Ann,D\nBob Lim,D\nOn leave,Bob Lim", ann, nil},
 		{"a footnote", "", days + "Ann,D\nBob,D,D\n* Bob on MC 13-14 Mar", ann, nil},
+		{"a footnote with a list of days", "", days + "Ann,D\nBob,D,D\n\"Bob on leave 13, 14 Mar\"", ann, nil},
+		{"a footnote with no end", "", days + "Ann,D\nBob,D,D\nBob resigned wef 1 Mar", ann, nil},
+		{"a footnote that cannot be read", "", days + "Ann,D\nAnn is at the embassy on Friday\nPrepared by Ann", ann, []string{"line 3 says something of a driver"}},
+		{"dates of leave in a column", "", "Name,13 Mar,14 Mar,15 Mar,Leave dates,Resigned On\nAnn,D,D,,14-15 Mar\nBob,D,D,,,2026-03-01", ann, nil},
+		{"initials and departments", "", "Name,Initials,Dept,13 Mar,14 Mar,15 Mar\nLee SL,SL,Front Office,D", "Lee SL 13 08:00-20:00", nil},
+		{"a legend with dashes", "", days + "Ann,E\n\nLegend\nE - Early shift (06:00-14:00)", "Ann 13 06:00-14:00", nil},
 		{"remarks", "", "Name,13 Mar,14 Mar,15 Mar,Remarks\nAnn,D,,,Leave balance 4 days\nBob,D,,,Licence expired", ann, []string{"Licence expired"}},
 		{"a legend of days without work", "", days + "Ann,D,O,T\n\nO,Day off\nT,09:00-17:00,Training", ann, nil},
 		{"a revision", "", days + "Ann,D\nBob,D\n\nREVISED\n" + days + "Ann,D\nBob,OFF", ann + "; " + ann, []string{"only the hours in both"}},
@@ -231,6 +237,8 @@ func TestRostersInWorkbooks(t *testing.T) {
 			"Bob Lim|2026-03-13|00:00|2026-03-14|00:00")}), ann + "; Bob Lim 14 08:00-20:00", nil},
 		{"a mapped column that one sheet lacks", "columns: {driver: Member}", Workbook(Sheet{Name: "Own", Rows: Cells("Member|start|end", "Ann|2026-03-13 08:00|20:00")},
 			Sheet{Name: "Base", Rows: Cells("start|end|count", "2026-03-13 14:00|22:00|6")}), "13 14:00-22:00 base x6; " + ann, nil},
+		{"a sheet of certificates", "", Workbook(shifts, Sheet{Name: "Training", Rows: Cells("Name|Course|Completed|Expires", "Ann|First aid|2026-03-01|2028-03-01")}), both, nil},
+		{"a week that is named after its holidays", "", Workbook(Sheet{Name: "Easter Holidays", Rows: grid()}, Sheet{Name: "About", Rows: Cells("x")}), ann, nil},
 		{"only a copy", "", Workbook(Sheet{Name: "Copy of Roster", Rows: grid()}, Sheet{Name: "Phones", Rows: Cells("driver|phone", "Ann|1")}), ann, nil},
 		{"two counts", "", Workbook(Sheet{Name: "A", Rows: Cells("start|end|count", "2026-03-13 14:00|22:00|6")},
 			Sheet{Name: "B", Rows: Cells("start|end|count", "2026-03-13 14:00|22:00|7")}), "refused", []string{"roster.sheet"}},
@@ -251,7 +259,7 @@ func TestRostersInCalendars(t *testing.T) {
 		return rosterCase{title, "", calendarOf(day + "SUMMARY:" + title), want, says}
 	}
 	checkRosters(t, []rosterCase{
-		titled("Ann", ann), titled("Day shift: Ann (airport)", ann), titled("Ann - 08:00-20:00", ann), titled("Driver 7", "Driver 7 13 08:00-20:00"),
+		titled("Ann", ann), titled("Ann as Driver at Holiday Inn", ann), titled("Day shift: Ann (airport)", ann), titled("Ann - 08:00-20:00", ann), titled("Driver 7", "Driver 7 13 08:00-20:00"),
 		titled("Ann sick", "", "Ann sick"), titled("Ann - dentist", "", "unknown"), titled("Open shift", "", "no driver"),
 		titled("Staff meeting", "", "no driver"), titled("Fire Drill", "", "unknown"), titled("Bob No Show", "", "not worked"), titled("Car 3 servicing", "", "unknown"),
 		{"attendees", "", calendarOf(day + "SUMMARY:Airport duty|ATTENDEE;CN=Ann:mailto:a@example.com|ATTENDEE;CN=Bob;PARTSTAT=DECLINED:mailto:b@example.com"), ann, []string{"declined"}},

@@ -1,9 +1,7 @@
 package ingest
 
 import (
-	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
@@ -144,32 +142,4 @@ func hasNameIn(cells []string, known map[string]string) bool {
 	return slices.ContainsFunc(cells, func(cell string) bool {
 		return len(driversMeant(personKey(cell), known)) > 0 && !driverNames.MatchString(headingWords(cell))
 	})
-}
-
-// readFootnotes takes the leave from lines such as "* Bob is on leave 28-29 Dec".
-func (s *rosterSheet) readFootnotes(rows []table.Row) {
-	known := s.roster.knownDrivers()
-	for _, row := range rows {
-		text := strings.Join(withText(row.Cells()), " ")
-		if s.words.away(text) < resting {
-			continue
-		}
-		for _, key := range slices.Sorted(maps.Keys(known)) {
-			if name := known[key]; len(key) < 3 || len(wordsOf(text)) <= len(wordsOf(name)) ||
-				!mayBeSamePerson(key, personKey(text)) {
-				continue
-			}
-			if during, ok := s.daysInText(text); ok {
-				s.noteAbsence(
-					row,
-					entry{Shift: fleet.Shift{Driver: known[key]}, verdict: onLeave, words: text},
-					during,
-					false,
-				)
-			} else {
-				s.warn("%s seems to give leave, but no days that can be read (%s); put the leave in that driver's row",
-					s.placeOf(row), words.Quote(text))
-			}
-		}
-	}
 }

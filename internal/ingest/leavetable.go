@@ -25,11 +25,11 @@ type leaveTable struct {
 }
 
 var (
-	dateNames = anyOf(`from start first date dates to end until last period`)
+	dateNames = anyOf(`from start first date dates to end until last period when`)
 	// paperwork names the columns whose dates and names are not those of the leave itself.
 	paperwork = anyOf(
 		`request\pL* appl\pL+ approv\pL+ submit\pL* creat\pL+ updat\pL+ modif\pL+ entered join\pL* hired? birth dob
-		expir\pL+ licen[cs]e as-at as-of manager supervisor cover\pL* relief replac\pL+ by`,
+		expir\pL+ valid\pL* issued completed licen[cs]e as-at as-of manager supervisor cover\pL* relief replac\pL+ by`,
 	)
 	firstDayNames    = anyOf(`from start first`)
 	lastDayNames     = anyOf(`to end until last return\pL*`)
@@ -75,8 +75,9 @@ func (t *leaveTable) takeHeader(cells []string) bool {
 		names = append(names, headingWords(cell))
 	}
 	hasDigits := strings.ContainsAny(strings.Join(cells, ""), digits)
-	if hasDigits || filled(cells) < 2 || !slices.ContainsFunc(names, dateNames.MatchString) ||
-		slices.ContainsFunc(cells, t.isDriver) {
+	namesColumns := slices.ContainsFunc(names, dateNames.MatchString) ||
+		slices.ContainsFunc(names, driverNames.MatchString)
+	if hasDigits || filled(cells) < 2 || !namesColumns || slices.ContainsFunc(cells, t.isDriver) {
 		return false
 	}
 	t.header = names
@@ -159,8 +160,9 @@ func (t *leaveTable) take(row table.Row) error {
 		driver = t.last
 	}
 	t.last = driver
+	hasNoDates := t.header != nil && !slices.ContainsFunc(t.header, dateNames.MatchString)
 	switch {
-	case errors.Is(err, errNoDays) && (t.away == "" || onlyText(row) != ""):
+	case errors.Is(err, errNoDays) && (t.away == "" || onlyText(row) != "" || hasNoDates):
 		return nil // the row is of some other table, or the driver has no leave
 	case err != nil && (known || len(driversMeant(personKey(driver), t.drivers)) > 0):
 		return fmt.Errorf("%s: the leave of %s %w; give its first and last day, each in a cell of its own",
@@ -251,10 +253,10 @@ const (
 )
 
 var (
-	// dayRange matches "27-29 Dec" and "Dec 27-29".
+	// dayRange matches "27-29 Dec", "21, 28, 30 Dec" and "Dec 27-29". Its groups have the first and the last day.
 	dayRange = regexp.MustCompile(
-		`(?i)(?:^|\s)(\d\d?)\s*(?:-|–|to|&|and)\s*(\d\d?)\s+(` + monthPattern + `)(` + yearPattern + `)|` +
-			`(` + monthPattern + `) (\d\d?)\s*(?:-|–|to)\s*(\d\d?)\b(` + yearPattern + `)`,
+		`(?i)(?:^|\s)(\d\d?)(?:\s*(?:-|–|,|to|&|and)\s*(\d\d?))+\s+(` + monthPattern + `)(` + yearPattern + `)|` +
+			`(` + monthPattern + `) (\d\d?)(?:\s*(?:-|–|,|to|&|and)\s*(\d\d?)\b)+(` + yearPattern + `)`,
 	)
 	dayInText = regexp.MustCompile(`(?i)\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{2,4}|\d\d?/\d\d?|` +
 		`\d\d?(?:st|nd|rd|th)? ` + monthPattern + yearPattern + `|` + monthPattern + ` \d\d?\b` + yearPattern)

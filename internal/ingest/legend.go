@@ -14,7 +14,7 @@ var (
 	legendTitle = regexp.MustCompile(`^(?:shift )?(?:legend|key|codes?|abbreviations?|shift times|notes?|remarks?)$`)
 	// definition matches "D = 08:00-20:00" and "N: Night (21:00-09:00)" in running text.
 	definition = regexp.MustCompile(
-		`(?i)(?:^|[\s,;|])(\pL[\pL\d]{0,5})\s*[=:]\s*(?:\pL+\s+){0,2}\(?(` + rangePattern + `|off\b|rest\b|leave\b)`,
+		`(?i)(?:^|[\s,;|])(\pL[\pL\d]{0,5})(?:\s*[=:]\s*|\s[-–]\s)(?:\pL+\s+){0,2}\(?(` + rangePattern + `|off\b|rest\b|leave\b)`,
 	)
 )
 

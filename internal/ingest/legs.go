@@ -192,6 +192,25 @@ func sumOfCounts(text string) (cars int) {
 	return min(max(cars, 1), maxCars)
 }
 
+var (
+	moreCarsInText = regexp.MustCompile(
+		`(?i)\b(?:[2-9]|\d\d|two|three|four|five)\s?x?\s?(?:cars|vehicles|limos|vans|sedans)\b`,
+	)
+	returnInText = regexp.MustCompile(`(?i)\breturn\b.{0,30}\d[:.]\d\d`)
+)
+
+// checkRemarks notes a row whose remarks ask for more cars or a return that no field gives.
+func (b *Bookings) checkRemarks(row table.Row) {
+	for _, column := range b.at.remarks {
+		text := row.Cell(column)
+		asksForCars := !b.has("cars") && !b.isMapped("cars") && moreCarsInText.MatchString(text)
+		asksForReturn := !b.has("return") && !b.isMapped("return") && returnInText.MatchString(text)
+		if asksForCars || asksForReturn {
+			b.inRemarks.add(b.placeOf(row), words.Quote(b.nameOf(column))) // the text itself may name a guest
+		}
+	}
+}
+
 // warnOfTwinTables points to a second table that stands beside the first, with the same headings.
 func (b *Bookings) warnOfTwinTables() {
 	unused := b.unused()

@@ -65,6 +65,9 @@ func isSideCopy(name string) bool {
 	}
 	isMarked := strings.HasPrefix(plain, "copy of ") || strings.Contains(plain, "draft") ||
 		strings.HasSuffix(plain, " old")
+	if strings.ContainsAny(name, "&+") { // as in "Bookings & Cancellations"
+		return false
+	}
 	return sideWords.MatchString(plain) && (isMarked || !slices.ContainsFunc(strings.Fields(plain), isOwn))
 }
 

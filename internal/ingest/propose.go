@@ -117,7 +117,7 @@ func openUnmapped(
 		profiled := profile(s, s.unused())
 		rows := 0
 		isAside := len(parts) > 1 &&
-			(isLeaveSheet(p) || section == "roster" && notDuty.MatchString(headingWords(p.Name)))
+			(isLeaveSheet(p) || section == "roster" && (notDuty.MatchString(headingWords(p.Name)) || bookingSheets.MatchString(headingWords(p.Name))))
 		if start, found := startOf(momentsOf(profiled)); found && !isAside {
 			rows = start.columns[0].filled
 		}

@@ -33,6 +33,7 @@ func (s *rosterSheet) readTitle(row table.Row, w *entry) {
 	if isVacancy(title) && s.calendarCell(row, "attendee") == "" {
 		return
 	}
+	title = positionAtPlace.ReplaceAllString(title, " - $1")
 	name, note := s.splitTitle(rangeInText.ReplaceAllString(title, " "))
 	w.Driver = name
 	if attendee := s.calendarCell(row, "attendee"); attendee != "" {
@@ -62,7 +63,9 @@ func (s *rosterSheet) readTitle(row table.Row, w *entry) {
 }
 
 var (
-	possessive = regexp.MustCompile(`['’]s\b`)
+	// positionAtPlace ends a title such as "Ann Tan as Driver at Harbour Hotel".
+	positionAtPlace = regexp.MustCompile(` as (.+?)(?: at [^(]*)?$`)
+	possessive      = regexp.MustCompile(`['’]s\b`)
 	// eventNouns are in the titles of events that are nobody's shift.
 	eventNouns = wordSet(
 		`staff no show party drill inspection service servicing wash maintenance repair briefing review audit

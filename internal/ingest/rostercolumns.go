@@ -44,9 +44,11 @@ var (
 		`^(?:is )?(?:open|open shift|vacant|unassigned|(?:cancell?ed|deleted|declined|replaced|swapped)(?: at| on| by| with)?|draft)$`,
 	)
 	workingFlags = regexp.MustCompile(
-		`^(?:is )?(?:working|works|on duty|present|available|active|published|confirmed|filled|shared)$`,
+		`^(?:is )?(?:working|works|on duty|present|available|active|published|confirmed|filled|shared|approved|accepted)$`,
 	)
 
+	// personalNames head the columns whose capitals are no codes for leave.
+	personalNames       = anyOf(`initials? nationality country state languages?`)
 	descriptionNames    = anyOf(`type activity title reason category label description flag event task assignment`)
 	notDescriptionNames = anyOf(`day pay rate job vehicle car`)
 	jobNames            = anyOf(`role position job-title designation department dept`)
@@ -94,16 +96,21 @@ func (s *rosterSheet) guessColumns(columns []int, rows []table.Row) {
 	s.dropUnfitting(rows)
 	s.hasNames = slices.ContainsFunc(rows, func(row table.Row) bool { return s.cell(row, "driver") != "" })
 
+	var others []int
 	for _, column := range free() {
 		switch name := headingWords(s.Header[column]); {
+		case personalNames.MatchString(name):
+			others = append(others, column)
+		case leaveDateNames.MatchString(name):
+			s.leaveDates = append(s.leaveDates, column)
 		case leaveFlags.MatchString(name):
 			s.flags = append(s.flags, flag{column, onLeave, false})
 		case cancelFlags.MatchString(name):
 			s.flags = append(s.flags, flag{column, cancelled, false})
 		case workingFlags.MatchString(name):
 			s.flags = append(s.flags, flag{column, cancelled, true})
-		case jobNames.MatchString(name):
-			s.jobs, s.asides = append(s.jobs, column), append(s.asides, column)
+		case jobNames.MatchString(name) && hasDrivers(rows, column):
+			s.jobs, s.descriptions = append(s.jobs, column), append(s.descriptions, column)
 		case descriptionNames.MatchString(name) && !notDescriptionNames.MatchString(name):
 			s.descriptions = append(s.descriptions, column)
 		case !driverNames.MatchString(name) || notDriverNames.MatchString(name):
@@ -111,6 +118,15 @@ func (s *rosterSheet) guessColumns(columns []int, rows []table.Row) {
 		}
 	}
 	s.tellOfGuesses(free(), rows)
+	s.noteUnused(slices.Concat(s.asides, others))
+}
+
+// hasDrivers reports whether a column of jobs has some that may be driving. If it has none, it only says where
+// the drivers belong, as Front Office may.
+func hasDrivers(rows []table.Row, column int) bool {
+	return slices.ContainsFunc(rows, func(row table.Row) bool {
+		return row.Cell(column) != "" && !isNotDriving(plainWords(row.Cell(column)))
+	})
 }
 
 // dropUnfitting gives up a column that only has a field's name: a break with no length or time in it, and notes
@@ -203,7 +219,7 @@ func (s *sheet) breakColumns(columns []int) []int {
 	return named
 }
 
-// tellOfGuesses warns where the fleet or the driver rests on a guess, and names the other columns.
+// tellOfGuesses warns where the fleet or the driver rests on a guess, or may be in a column that is not used.
 func (s *rosterSheet) tellOfGuesses(unused []int, rows []table.Row) {
 	for _, field := range fleet.ShiftFields {
 		names := s.guessed[field]
@@ -237,5 +253,4 @@ func (s *rosterSheet) tellOfGuesses(unused []int, rows []table.Row) {
 			)
 		}
 	}
-	s.noteUnused(s.asides)
 }

@@ -25,7 +25,7 @@ var (
 	)
 	otherJobs = anyOf(
 		`dispatch\pL* bell-(?:man|men|boys?|hops?|desk|staff) porters? valets? door-(?:man|men) washers? cleaners?
-		mechanics? reception\pL* housekeep\pL+ office admin\pL* controllers? coordinators? managers? kitchen security`,
+		mechanics? reception\pL* housekeep\pL+ office admin\pL* controllers? coordinators? managers? kitchen security concierge`,
 	)
 	drivingWords = anyOf(`drivers? chauffeurs? driving limos? limousines? transport`)
 	phoneNumber  = regexp.MustCompile(`^(?:(?i:tel|hp|mob|ph)\W*)?[+(]?\d[\d ()-]{6,}$`)
@@ -94,6 +94,7 @@ func (l lexicon) splitLeave(name string) (bare, words string, v verdict) {
 	if last := strings.LastIndexByte(name, ' '); last > 0 {
 		bare, words = name[:last], name[last+1:]
 		isCode := slices.Contains(leaveCodes, words) && bare != strings.ToUpper(bare)
+		isCode = isCode && len(wordsOf(bare)) > 1 // "Lee SL" is a surname and initials
 		if isCode || sureLeave.MatchString(fleet.Fold(words)) {
 			return bare, words, onLeave
 		}

@@ -21,8 +21,9 @@ var (
 	balances = anyOf(`balances? entitlements? allowances? accruals? quota`)
 	// notDuty are sheets that look like a roster, and do not say who drives.
 	notDuty = anyOf(`open-shifts? available availability requests? requested preferences? wishes swaps? summary totals
-		bookings? jobs trips reservations? transfers`)
-	rosterWords = anyOf(`roster rota schedule shifts and-leave`)
+		stand-by on-call`)
+	bookingSheets = anyOf(`bookings? jobs trips reservations? transfers`)
+	rosterWords   = anyOf(`roster rota schedule shifts and-leave`)
 )
 
 // isLeaveSheet reports whether a part's name, or the title at its top, says that it lists leave.
@@ -60,9 +61,11 @@ func (r *Roster) useOf(p part, all []part) (u use, reason string) {
 		return forShifts, ""
 	case balances.MatchString(name):
 		return forNothing, "its name says that it has no shifts"
-	case isLeaveSheet(p):
+	case isLeaveSheet(p) && !r.isHolidayRoster(p):
 		return forLeave, ""
-	case notDuty.MatchString(name), isNotDriving(name):
+	case bookingSheets.MatchString(name) && gridScore(p.table.Header) < twoDayHeading,
+		notDuty.MatchString(name),
+		isNotDriving(name):
 		return forNothing, "its name says that it has no drivers' shifts"
 	case !r.holdsShifts(p.table) && (reason == "" || !p.Chosen):
 		return forWordsOfLeave, ""
@@ -70,6 +73,16 @@ func (r *Roster) useOf(p part, all []part) (u use, reason string) {
 		return forNothing, reason
 	}
 	return forShifts, ""
+}
+
+// isHolidayRoster reports whether a sheet such as "Christmas Holidays" has those days' shifts, and not leave.
+func (r *Roster) isHolidayRoster(p part) bool {
+	hasShifts := false
+	if strings.Contains(headingWords(p.Name), "holiday") && gridScore(p.table.Header) >= twoDayHeading {
+		isTimes := r.newSheet(p.table).isTimes
+		sample(p.table, 50, func(row table.Row) { hasShifts = hasShifts || slices.ContainsFunc(row.Cells(), isTimes) })
+	}
+	return hasShifts
 }
 
 // readParts reads the shifts of each part that has some, and then the leave in the others.

@@ -46,6 +46,7 @@ func (s *rosterSheet) entryOf(row table.Row) (w entry, err error) {
 		s.readNameNote(&w)
 	}
 	s.readWords(row, &w)
+	s.readLeaveDates(row, &w)
 
 	written := joinCells(row.Text, s.columns["driver"])
 	isCounted := s.cell(row, "count") != ""

@@ -33,7 +33,7 @@ var (
 	// sureLeave means leave wherever it stands. likelyLeave could also be part of a name or an address.
 	sureLeave = anyOf(
 		`leaves? sick sickness unwell vacations? absent absences? no-show time-off unavailable unavailability
-		not-available not-working maternity paternity bereavement compassionate jury-duty suspended resigned pto fmla awol
+		not-available not-(?:be-)?working maternity paternity bereavement compassionate jury-duty suspended resigned pto fmla awol
 		urlaub krank congés? maladie vacaciones cuti \pL*[请請病事年休产產]假\pL* 有給 有休 欠勤`,
 	)
 	likelyLeave = anyOf(
@@ -54,9 +54,10 @@ var (
 	coverWords = regexp.MustCompile(
 		`(?i)^(?:cover|covers|covering|replaces|replacing|relieving|relief)\s+(?:for\s+)?([^(]*)(?:\(.*\))?$`,
 	)
+	hotelNames = anyOf(`holiday-(?:inn|resort|hotel|villas?)`)
 	// doubtWords say that a driver may not be at the wheel.
 	doubtWords = anyOf(`on-call stand-by called-out call-out unpublished not-shared draft tentative wfh needed required
-		dentist doctor appointment`)
+		dentist doctor appointment last-day`)
 
 	// workingStatuses say that a shift is worked. workingNotes say which shift, or where.
 	workingStatuses = wordSet(`ok yes y true confirmed scheduled rostered planned published assigned allocated accepted
@@ -177,7 +178,7 @@ func isRest(text string) bool {
 
 // away returns the verdict of any word in text that says that a shift is not worked, or else working.
 func (l lexicon) away(text string) verdict {
-	plain := plainWords(text)
+	plain := hotelNames.ReplaceAllString(plainWords(text), " ")
 	isLeaveCode := func(word string) bool {
 		v, declared := l.declared(word)
 		return declared && v == onLeave && len(word) > 1 || !declared && slices.Contains(leaveCodes, word)

@@ -14,6 +14,7 @@ import (
 
 var (
 	errUnreadable = errors.New("is not a date or time")
+	errTwoTimes   = errors.New("holds two times; give each a row of its own")
 	errClock      = errors.New("is not a time of day")
 )
 
@@ -206,6 +207,8 @@ func (p *parser) step(tokens []token) (int, error) {
 		return p.word(tokens)
 	case !p.hasClock && (p.dateComplete() || startsClock(tokens)):
 		return p.readClock(tokens)
+	case startsClock(tokens) && tokens[1].mark == ':':
+		return 0, errTwoTimes
 	case p.count == 0 && len(t.text) >= 8 && p.compact(t.text):
 		return 1, nil
 	case p.dateComplete() || len(t.text) > 4:
