@@ -234,6 +234,8 @@ var dateInTitle = regexp.MustCompile(
 	`(?i)\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{2,4}|\d\d?(?:st|nd|rd|th)?[ -]\pL{3,9}(?:[ -]+\d{4})?|\pL{3,9} \d\d?\b(?:st|nd|rd|th)?(?:,? \d{4})?`,
 )
 
+var errNoWeek = errors.New("this is a grid, but its headings do not say the week")
+
 // weekDates reads a heading of weekdays, under a title that dates the first of them or the last.
 func (s *rosterSheet) weekDates(cells []string, titles [][]string) (days []gridDay, err error) {
 	columns := namedDays(cells)
@@ -248,11 +250,8 @@ func (s *rosterSheet) weekDates(cells []string, titles [][]string) (days []gridD
 		}
 		return days, nil
 	}
-	return nil, fmt.Errorf(
-		"this is a grid, but its headings do not say the week; put the date of its %s in a line above them, "+
-			"such as Week of 2026-03-09, or head each column with a date",
-		firstDay,
-	)
+	return nil, fmt.Errorf("%w; put the date of its %s in a line above them, "+
+		"such as Week of 2026-03-09, or head each column with a date", errNoWeek, firstDay)
 }
 
 // weekStart finds in a title the date of the first or the last of some days, and returns the first.

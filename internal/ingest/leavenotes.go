@@ -16,6 +16,8 @@ var (
 	// fromThen and untilThen leave one end of the leave open.
 	fromThen  = anyOf(`from wef w-e-f since starting resigned terminated left last-day further-notice`)
 	untilThen = anyOf(`until till through back returns?`)
+	// instructions tell a footnote that may name a driver only as the person to turn to.
+	instructions = anyOf(`if please pls call contact ring ask see tell inform handles? approves? requests? by`)
 	// leaveDateNames head the columns that say when a driver is away, or gone.
 	leaveDateNames = anyOf(
 		`(?:leave|absence|vacation)-(?:dates?|period|from|to|start|end) resigned resignation termination last-day`,
@@ -49,19 +51,25 @@ func (s *rosterSheet) readFootnotes(rows []table.Row) {
 			if len(key) < 3 || !saysMore || known[mentioned] != "" || !mayBeSamePerson(key, mentioned) {
 				continue
 			}
-			isLeave := s.words.away(text) >= resting
-			if during, ok := s.leaveInText(text); ok && isLeave {
-				s.noteAbsence(
-					row,
-					entry{Shift: fleet.Shift{Driver: known[key]}, verdict: onLeave, words: text},
-					during,
-					false,
-				)
-			} else if isLeave || !signedBy.MatchString(text) {
-				s.warn("%s says something of a driver that cannot be read (%s); if it is leave, put it in that driver's row",
-					s.placeOf(row), words.Quote(text))
-			}
+			s.readFootnote(row, text, known[key])
 		}
+	}
+}
+
+// readFootnote reads a line that names a driver. Where the leave may be another's, it counts, with a warning.
+func (s *rosterSheet) readFootnote(row table.Row, text, driver string) {
+	const cure = "if it is leave, put it in that driver's row, and if not, take the name out"
+	isLeave := s.words.away(text) >= resting
+	during, isDated := s.leaveInText(text)
+	if !isLeave || !isDated {
+		if isLeave || !signedBy.MatchString(text) {
+			s.warn("%s says something of a driver that cannot be read (%s); %s", s.placeOf(row), words.Quote(text), cure)
+		}
+		return
+	}
+	s.noteAbsence(row, entry{Shift: fleet.Shift{Driver: driver}, verdict: onLeave, words: text}, during, false)
+	if instructions.MatchString(plainWords(text)) {
+		s.warn("%s (%s) was taken as leave of %s; %s", s.placeOf(row), words.Quote(text), words.Quote(driver), cure)
 	}
 }
 

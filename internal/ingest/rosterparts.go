@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"path"
@@ -77,12 +78,15 @@ func (r *Roster) useOf(p part, all []part) (u use, reason string) {
 
 // isHolidayRoster reports whether a sheet such as "Christmas Holidays" has those days' shifts, and not leave.
 func (r *Roster) isHolidayRoster(p part) bool {
-	hasShifts := false
-	if strings.Contains(headingWords(p.Name), "holiday") && gridScore(p.table.Header) >= twoDayHeading {
-		isTimes := r.newSheet(p.table).isTimes
-		sample(p.table, 50, func(row table.Row) { hasShifts = hasShifts || slices.ContainsFunc(row.Cells(), isTimes) })
-	}
-	return hasShifts
+	isGrid := gridScore(p.table.Header) >= twoDayHeading
+	return strings.Contains(headingWords(p.Name), "holiday") && isGrid && r.hasShiftInCell(p.table)
+}
+
+// hasShiftInCell reports whether any cell near the top of a grid gives a shift.
+func (r *Roster) hasShiftInCell(t *table.Table) (found bool) {
+	isTimes := r.newSheet(t).isTimes
+	sample(t, 50, func(row table.Row) { found = found || slices.ContainsFunc(row.Cells(), isTimes) })
+	return found
 }
 
 // readParts reads the shifts of each part that has some, and then the leave in the others.
@@ -92,6 +96,7 @@ func (r *Roster) readParts(parts []part) error {
 	}
 	var leave, others []part
 	var lastList *table.Table
+	var undated error // of a sheet such as each weekday's skills or cars
 	for _, p := range parts {
 		u, reason := r.useOf(p, parts)
 		t := p.table
@@ -108,7 +113,13 @@ func (r *Roster) readParts(parts []part) error {
 		case forWordsOfLeave:
 			others = append(others, p)
 		case forShifts:
-			if err := r.read(t); err != nil {
+			err := r.read(t)
+			if errors.Is(err, errNoWeek) && !r.hasShiftInCell(t) {
+				r.sheets, undated = r.sheets[:len(r.sheets)-1], err
+				r.tally.leaveOut(p, "it has days of the week, but no dates and no shifts")
+				continue
+			}
+			if err != nil {
 				return err
 			}
 			if !r.sheets[len(r.sheets)-1].isGrid {
@@ -116,6 +127,9 @@ func (r *Roster) readParts(parts []part) error {
 			}
 			r.sheets[0].note("%s was read as shifts", p)
 		}
+	}
+	if len(r.sheets) == 0 && undated != nil {
+		return undated
 	}
 	if len(r.sheets) == 0 {
 		return r.readLikeliest(others, parts)
