@@ -120,7 +120,7 @@ func (s *rosterSheet) headsDays(rows []table.Row, i int, earlier []*block) (bool
 	cells := rows[i].Cells()
 	score := gridScore(cells)
 	if score == weekdayHeading { // weekdays head the days only where no dates are beside them
-		return i+1 == len(rows) || gridScore(rows[i+1].Cells()) < twoDayHeading || isWeekdayRow(rows[i+1].Cells()), nil
+		return i+1 == len(rows) || !headsGrid(rows[i+1].Cells()) || isWeekdayRow(rows[i+1].Cells()), nil
 	}
 	if score == 0 || len(earlier) == 0 {
 		return score >= twoDayHeading || score > 0 && rows[i].Line >= s.HeaderLine, nil

@@ -212,3 +212,6 @@ func isSubheading(cells []string) bool {
 }
 
 func isDateName(cell string) bool { return strings.Contains(strings.ToLower(cell), "date") }
+
+// headsGrid reports whether cells name two days or more, as a grid's heading does.
+func headsGrid(cells []string) bool { return gridScore(cells) >= twoDayHeading }

@@ -116,7 +116,7 @@ func (r *Roster) readLeave(p part, isLeave bool) error {
 	}
 	before := len(r.absences)
 	// A driver's first and last day may look like a heading of two days.
-	isGrid := gridScore(p.table.Header) >= twoDayHeading && !hasNameIn(p.table.Header, r.knownDrivers())
+	isGrid := headsGrid(p.table.Header) && !hasNameIn(p.table.Header, r.knownDrivers())
 	if isLeave && isGrid {
 		s.isGrid = true
 		err = s.readGrid()

@@ -58,6 +58,9 @@ var (
 
 // isSideCopy reports whether a sheet's name says that it is not the current one.
 func isSideCopy(name string) bool {
+	if strings.ContainsAny(name, "&+") { // as in "Bookings & Cancellations"
+		return false
+	}
 	plain := headingWords(name)
 	isOwn := func(word string) bool {
 		_, isMonth := when.Month(word)
@@ -65,9 +68,6 @@ func isSideCopy(name string) bool {
 	}
 	isMarked := strings.HasPrefix(plain, "copy of ") || strings.Contains(plain, "draft") ||
 		strings.HasSuffix(plain, " old")
-	if strings.ContainsAny(name, "&+") { // as in "Bookings & Cancellations"
-		return false
-	}
 	return sideWords.MatchString(plain) && (isMarked || !slices.ContainsFunc(strings.Fields(plain), isOwn))
 }
 

@@ -116,8 +116,9 @@ func openUnmapped(
 		s := newSheet(p.table, section, source, zone)
 		profiled := profile(s, s.unused())
 		rows := 0
-		isAside := len(parts) > 1 &&
-			(isLeaveSheet(p) || section == "roster" && (notDuty.MatchString(headingWords(p.Name)) || bookingSheets.MatchString(headingWords(p.Name))))
+		name := headingWords(p.Name)
+		isNoRoster := section == "roster" && (notDuty.MatchString(name) || bookingSheets.MatchString(name))
+		isAside := len(parts) > 1 && (isLeaveSheet(p) || isNoRoster)
 		if start, found := startOf(momentsOf(profiled)); found && !isAside {
 			rows = start.columns[0].filled
 		}

@@ -64,7 +64,7 @@ func (r *Roster) useOf(p part, all []part) (u use, reason string) {
 		return forNothing, "its name says that it has no shifts"
 	case isLeaveSheet(p) && !r.isHolidayRoster(p):
 		return forLeave, ""
-	case bookingSheets.MatchString(name) && gridScore(p.table.Header) < twoDayHeading,
+	case bookingSheets.MatchString(name) && !headsGrid(p.table.Header),
 		notDuty.MatchString(name),
 		isNotDriving(name):
 		return forNothing, "its name says that it has no drivers' shifts"
@@ -78,8 +78,7 @@ func (r *Roster) useOf(p part, all []part) (u use, reason string) {
 
 // isHolidayRoster reports whether a sheet such as "Christmas Holidays" has those days' shifts, and not leave.
 func (r *Roster) isHolidayRoster(p part) bool {
-	isGrid := gridScore(p.table.Header) >= twoDayHeading
-	return strings.Contains(headingWords(p.Name), "holiday") && isGrid && r.hasShiftInCell(p.table)
+	return strings.Contains(headingWords(p.Name), "holiday") && headsGrid(p.table.Header) && r.hasShiftInCell(p.table)
 }
 
 // hasShiftInCell reports whether any cell near the top of a grid gives a shift.
@@ -160,7 +159,7 @@ func (r *Roster) readLikeliest(candidates, all []part) error {
 }
 
 func (r *Roster) holdsShifts(t *table.Table) bool {
-	if t.Found && gridScore(t.Header) >= twoDayHeading {
+	if t.Found && headsGrid(t.Header) {
 		return !holdsOnlyFigures(t)
 	}
 	found := startsOf(t, r.source)
