@@ -53,11 +53,8 @@ func (s *rosterSheet) readGrid() error {
 			return err
 		}
 	}
-	s.readFootnotes(
-		slices.DeleteFunc(rows, func(row table.Row) bool {
-			return row.Line < blocks[0].heading.Line || onlyText(row) == "" && !legend[row.Line]
-		}),
-	)
+	notes := slices.DeleteFunc(rows, func(row table.Row) bool { return onlyText(row) == "" && !legend[row.Line] })
+	s.readFootnotes(notes, blocks[0].heading.Line)
 	return nil
 }
 

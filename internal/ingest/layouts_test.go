@@ -119,7 +119,7 @@ func TestListsOfShifts(t *testing.T) {
 		{"columns that only sound like fields", "", "driver,start,end,State,Leave,Meal,Notes\nAnn,2026-03-13 08:00,20:00,NSW,14,Halal,speaks French\n" +
 			"Dan Manning,2026-03-13 08:00,20:00,VIC,7,Veg,likes tea", ann + "; Dan Manning 13 08:00-20:00", nil},
 		{"other jobs and duties", "", "driver,start,end,Position,Type\nAnn,2026-03-13 08:00,20:00,Chauffeur,Wedding\n" + bob + "Dispatcher,\n" +
-			"Cy,2026-03-13 08:00,20:00,,Driver training\nDan Ong MC,2026-03-13 08:00,20:00,,", ann, []string{"Dispatcher", "2 rows"}},
+			"Cy,2026-03-13 08:00,20:00,,Driver training\nDan MC,2026-03-13 08:00,20:00,,", ann, []string{"Dispatcher", "2 rows"}},
 		{"one name in two spellings", "", "driver,start,end\nAnn Tan,2026-03-13 08:00,12:00\n\"TAN, Ann\",2026-03-13 11:00,14:00", "Ann Tan 13 08:00-12:00; Ann Tan 13 11:00-14:00", nil},
 		{"headings of absence", "", list + "Cancelled shifts\n" + bob + "\nNight shift\nCy,2026-03-13 21:00,09:00", ann, []string{"2 rows"}},
 		{"a hired break", "", "fleet,start,end,count,break\ndisposal,2026-03-13 08:00,20:00,4,1h", "13 08:00-20:00 disposal x4", []string{"counted in full"}},
@@ -177,6 +177,12 @@ func TestGrids(t *testing.T) {
 		{"a footnote that cannot be read", "", days + "Ann,D\nAnn is at the embassy on Friday\nPrepared by Ann", ann, []string{"line 3 says something of a driver"}},
 		{"a footnote that only says whom to ring", "", days + "Ann,D\nPlease call Ann if you are late", ann, []string{"says something of a driver"}},
 		{"a footnote that may be of another's leave", "", days + "Ann,D\nBob,D\nBob handles leave requests from 1 Mar", ann, []string{`taken as leave of "Bob"`}},
+		{"a footnote of two words", "", days + "Ann,D\n* Ann resigned", ann, []string{"line 3 says something of a driver"}},
+		{"a code for leave in a footnote", "", days + "Ann,D\n\nNotes\nAnn MC", ann, []string{"says something of a driver"}},
+		{"leave above the grid", "", "Bob on leave 13-14 Mar\n" + days + "Ann,D\nBob,D", ann, nil},
+		{"a driver's name in the title", "", "Roster of the team of Ann\n" + days + "Ann,D", ann, nil},
+		{"a code after a full name", "", days + "Ann,D\nDan Ong MC,D", ann, []string{"MC"}},
+		{"initials like those of others", "", days + "Lee SL,D\nTan KH,D\nDan Ong MC,D", "Lee SL 13 08:00-20:00; Tan KH 13 08:00-20:00", []string{"MC"}},
 		{"dates of leave in a column", "", "Name,13 Mar,14 Mar,15 Mar,Leave dates,Resigned On\nAnn,D,D,,14-15 Mar\nBob,D,D,,,2026-03-01", ann, nil},
 		{"initials and departments", "", "Name,Initials,Dept,13 Mar,14 Mar,15 Mar\nLee SL,SL,Front Office,D", "Lee SL 13 08:00-20:00", nil},
 		{"a legend with dashes", "", days + "Ann,E\n\nLegend\nE - Early shift (06:00-14:00)", "Ann 13 06:00-14:00", nil},

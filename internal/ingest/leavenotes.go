@@ -39,27 +39,31 @@ func (s *rosterSheet) leaveInText(text string) (during span, ok bool) {
 }
 
 // readFootnotes takes the leave from lines such as "* Bob is on leave 28-29 Dec". It warns of any other line
-// that says something of a driver.
-func (s *rosterSheet) readFootnotes(rows []table.Row) {
+// under the heading that says something of a driver.
+func (s *rosterSheet) readFootnotes(rows []table.Row, headingLine int) {
 	known := s.roster.knownDrivers()
 	keys := slices.Sorted(maps.Keys(known))
 	for _, row := range rows {
 		text := strings.Join(withText(row.Cells()), " ")
 		mentioned := personKey(text)
+		isLeave := s.words.away(text) >= resting
+		if known[mentioned] != "" || !isLeave && row.Line < headingLine {
+			continue // it is a driver's own row, or a title
+		}
 		for _, key := range keys {
-			saysMore := len(wordsOf(text)) > len(wordsOf(key))+1
-			if len(key) < 3 || !saysMore || known[mentioned] != "" || !mayBeSamePerson(key, mentioned) {
-				continue
+			// One word more may be the rest of somebody's name, unless it is a word for leave.
+			moreWords := len(wordsOf(text)) - len(wordsOf(key))
+			saysMore := moreWords > 1 || moreWords == 1 && isLeave
+			if len(key) >= 3 && saysMore && mayBeSamePerson(key, mentioned) {
+				s.readFootnote(row, text, known[key], isLeave)
 			}
-			s.readFootnote(row, text, known[key])
 		}
 	}
 }
 
 // readFootnote reads a line that names a driver. Where the leave may be another's, it counts, with a warning.
-func (s *rosterSheet) readFootnote(row table.Row, text, driver string) {
+func (s *rosterSheet) readFootnote(row table.Row, text, driver string, isLeave bool) {
 	const cure = "if it is leave, put it in that driver's row, and if not, take the name out"
-	isLeave := s.words.away(text) >= resting
 	during, isDated := s.leaveInText(text)
 	if !isLeave || !isDated {
 		if isLeave || !signedBy.MatchString(text) {

@@ -57,6 +57,7 @@ type rosterSheet struct {
 	flags        []flag
 	asides       []int
 	hasNames     bool
+	usesInitials bool
 	leaveDates   []int            // columns such as "Resigned on"
 	descriptions []int            // columns such as Type or Activity
 	jobs         []int            // columns such as Position

@@ -95,6 +95,7 @@ func (s *rosterSheet) guessColumns(columns []int, rows []table.Row) {
 	}
 	s.dropUnfitting(rows)
 	s.hasNames = slices.ContainsFunc(rows, func(row table.Row) bool { return s.cell(row, "driver") != "" })
+	s.usesInitials = s.showsInitials(rows)
 
 	var others []int
 	for _, column := range free() {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/table"
 )
 
 // The functions here tell a driver's name from whatever else may stand in its place.
@@ -81,6 +82,18 @@ func (r *Roster) firstSpelling(name string) string {
 	return r.spellings[key]
 }
 
+var surnameAndInitials = regexp.MustCompile(`^\pL+ ([A-Z]{2,3})$`)
+
+// showsInitials reports whether a sheet has a column of initials, or a name such as "Tan KH" whose capitals are no
+// code for leave. On such a sheet, "Lee SL" is a name too.
+func (s *rosterSheet) showsInitials(rows []table.Row) bool {
+	isInitials := func(heading string) bool { return strings.HasPrefix(headingWords(heading), "initial") }
+	return slices.ContainsFunc(s.Header, isInitials) || slices.ContainsFunc(rows, func(row table.Row) bool {
+		match := surnameAndInitials.FindStringSubmatch(s.cell(row, "driver"))
+		return match != nil && s.words.away(match[1]) == working
+	})
+}
+
 // splitLeave takes words of leave off the end of a name, as in "Ann Tan (sick)" and "Ann Tan MC".
 func (l lexicon) splitLeave(name string) (bare, words string, v verdict) {
 	for _, opening := range []string{"(", " - ", " – "} {
@@ -94,7 +107,6 @@ func (l lexicon) splitLeave(name string) (bare, words string, v verdict) {
 	if last := strings.LastIndexByte(name, ' '); last > 0 {
 		bare, words = name[:last], name[last+1:]
 		isCode := slices.Contains(leaveCodes, words) && bare != strings.ToUpper(bare)
-		isCode = isCode && len(wordsOf(bare)) > 1 // "Lee SL" is a surname and initials
 		if isCode || sureLeave.MatchString(fleet.Fold(words)) {
 			return bare, words, onLeave
 		}

@@ -78,6 +78,9 @@ func (s *rosterSheet) countsTeam(row table.Row, w entry) bool {
 
 // readNameNote takes words of leave out of a name.
 func (s *rosterSheet) readNameNote(w *entry) {
+	if s.usesInitials && surnameAndInitials.MatchString(w.Driver) {
+		return
+	}
 	name, words, v := s.words.splitLeave(w.Driver)
 	w.Driver = name
 	w.escalate(v, words)
