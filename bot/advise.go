@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/internal/calc/advice"
 	"github.com/limobot/limobot/internal/calc/sanity"
 	"github.com/limobot/limobot/internal/calc/supply"
+	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/store"
@@ -18,19 +20,17 @@ import (
 
 // advise balances supply against need, and says what to do about the difference. Stale data can
 // still show that cars are short, but never that they are spare.
-func (c *cycle) advise(ctx context.Context, demand demandAhead, account supply.Account) {
-	if len(demand.hours) == 0 {
+func (c *cycle) advise(ctx context.Context, demand outlook.Ahead, account supply.Account) {
+	if len(demand.Hours) == 0 {
 		return
 	}
 	sound := c.status.SupplyKnown && !errors.Is(c.finding(watchdog.Forecast).Err, sanity.ErrOutOfBounds) && c.zoneChange == nil
-	s := advice.Situation{
-		Now: c.at, Hours: demand.hours, Shifts: account.Shifts(), CalledIn: account.SameDay, Risks: demand.risks, Price: demand.price,
-		KeepAll: !sound || c.status.Stale || c.status.Withheld != "", AddNone: !sound, Last: c.memories.Advice.Before(c.at),
-	}
+	basis := &report.Basis{Digest: outlook.Basis(account, demand.Raises), KeepAll: !sound || c.status.Stale || c.status.Withheld != "", AddNone: !sound}
 	if !c.status.Stale && c.status.Withheld == "" {
-		s.Hours = c.hold(s.Hours)
+		basis.Held = c.hold(demand.Hours)
 	}
-	s.Hours = account.Fill(s.Hours, outlook.InHouseCars(c.config))
+	s := demand.Situation(c.config, account, basis.Held)
+	s.KeepAll, s.AddNone, s.Last = basis.KeepAll, basis.AddNone, c.memories.Advice.Before(c.at)
 
 	result, err := step(ctx, c, watchdog.Forecast, "advise", c.once(), func(context.Context) (advice.Result, error) {
 		return advice.Advise(s, outlook.Rules(c.config)), nil
@@ -38,17 +38,21 @@ func (c *cycle) advise(ctx context.Context, demand demandAhead, account supply.A
 	if err != nil {
 		return
 	}
-	c.status.Hours, c.status.Advice, c.status.Provisional = s.Hours, result.Lines, result.Provisional
-	for i := range result.After {
-		if !sound { // figures that cannot be trusted show no shortage
-			result.After[i].Short = 0
-		}
+	c.status.Basis = basis
+	c.status.SetAdvice(s, result)
+	c.status.SetSupply(account, demand.Assigned)
+	for _, conflict := range account.Conflicts {
+		c.warn("supply", []string{conflict.String()})
 	}
-	c.status.After, c.status.NextDecision = result.After, result.NextDecision
-	c.traceSupply(account)
 	if !c.status.Stale {
 		c.note(watchdog.Finding{Subject: watchdog.Shortage, Step: "advise", Err: c.shortage()})
 	}
+}
+
+// noteUncheckedNames tells the report if it names cars of which the bookings never speak.
+func (c *cycle) noteUncheckedNames(jobs []fleet.Job, account supply.Account) {
+	namesCars := slices.ContainsFunc(c.status.Advice, func(a fleet.Advice) bool { return a.Action == fleet.StandDown && a.Cars != "" })
+	c.status.NamesUnchecked = namesCars && !outlook.BookingsNameHiredCars(jobs, account.Shifts(), c.at)
 }
 
 // rememberAdvice lets the next run believe a roster that follows the advice, and keeps it from undoing that.
@@ -70,14 +74,15 @@ func (c *cycle) rememberAdvice(ctx context.Context) {
 	}
 }
 
-// traceSupply says where each hour's cars are known from, and where the sources disagree.
-func (c *cycle) traceSupply(account supply.Account) {
-	for _, h := range c.status.Hours {
-		c.status.Supply = append(c.status.Supply, report.HourSupply{Start: h.Start, Cars: account.Trace(h)})
+// addLink gives a report that has something due the link by which that is confirmed.
+func (c *cycle) addLink(ctx context.Context) {
+	isRecorded := !c.opts.DryRun && c.finding(watchdog.Store).Err == nil
+	if c.config.Serve.URL == "" || !isRecorded || c.status.DueNotice(c.config) == nil {
+		return
 	}
-	for _, conflict := range account.Conflicts {
-		c.status.Conflicts = append(c.status.Conflicts, conflict)
-		c.warn("supply", []string{conflict.String()})
+	var err error
+	if c.status.Link, err = (decisions.Desk{Config: c.config, Store: c.store}).Link(ctx, c.status); err != nil {
+		c.log.Warn("the report has no link to confirm its advice", "error", err)
 	}
 }
 
@@ -85,15 +90,22 @@ func (c *cycle) traceSupply(account supply.Account) {
 func (c *cycle) shortage() error {
 	within := c.config.Watchdog.ShortageWithin
 	var worst fleet.Hour
-	for _, h := range c.status.Hours {
-		if within > 0 && h.Start.Before(c.at.Add(within)) && h.Balance < worst.Balance {
-			worst = h
+	var jobs string
+	for _, pool := range append([]fleet.PoolHours{{Hours: c.status.Hours}}, c.status.Pools...) {
+		for _, h := range pool.Hours {
+			if within > 0 && h.Start.Before(c.at.Add(within)) && h.Balance < worst.Balance {
+				worst, jobs = h, words.And(pool.Jobs)
+			}
 		}
 	}
 	if worst.Balance == 0 {
 		return nil
 	}
+	need := words.Count(worst.Need, "car")
+	if jobs != "" {
+		need += " for " + jobs + " jobs"
+	}
 	booked, _ := worst.BesideNeed()
 	return fmt.Errorf("the %s hour needs %s and has %d, with %d booked; make sure that the controller has acted on the status report",
-		worst.Start.Format("15:04"), words.Count(worst.Need, "car"), worst.Supply, booked)
+		worst.Start.Format("15:04"), need, worst.Supply, booked)
 }

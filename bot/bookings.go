@@ -23,9 +23,10 @@ import (
 // judgedBookings is an export that has been judged, and not yet stored.
 type judgedBookings struct {
 	sanity.BookingsVerdict
-	passed    bool
-	hasStatus bool
-	reading   store.Reading
+	passed     bool
+	hasStatus  bool
+	lacksClass bool
+	reading    store.Reading
 }
 
 // checkBookings judges the export. The result has the jobs that the forecast needs, from history
@@ -50,6 +51,9 @@ func (c *cycle) checkBookings(ctx context.Context, d delivery) judgedBookings {
 	if passed && judged.reading.Rows == 0 {
 		c.status.Withheld = "the bookings export is empty"
 	}
+	if passed && judged.lacksClass {
+		c.status.Withheld = cmp.Or(c.status.Withheld, "the bookings do not say which class of car each job wants")
+	}
 	c.noteDoubts(watchdog.BookingsDoubt, c.memories.Bookings.Doubts(c.at), passed)
 
 	if judged.Jobs == nil {
@@ -72,8 +76,9 @@ func (c *cycle) history(ctx context.Context) ([]fleet.Job, error) {
 func (c *cycle) judgeBookings(ctx context.Context, d delivery) (judgedBookings, error) {
 	export, err := readBookings(c.config, d.Exports, c.firstSeen)
 	judged := judgedBookings{
-		hasStatus: export.hasStatus,
-		reading:   store.Reading{AsOf: c.asOf(d), Rows: export.Kept, Changed: d.last.Changed},
+		hasStatus:  export.hasStatus,
+		lacksClass: export.lacksClass,
+		reading:    store.Reading{AsOf: c.asOf(d), Rows: export.Kept, Changed: d.last.Changed},
 	}
 	judged.Warnings = export.AllWarnings()
 	if err != nil {
@@ -155,11 +160,12 @@ func (c *cycle) firstSeen(start time.Time) time.Time {
 // bookingsExport is all of a delivery's jobs.
 type bookingsExport struct {
 	ingest.Tally
-	jobs      []fleet.Job // in order of start
-	spared    []string
-	unplaced  []time.Time
-	hasStatus bool
-	distrust  error // why advice should not rest on them
+	jobs       []fleet.Job // in order of start
+	spared     []string
+	unplaced   []time.Time
+	hasStatus  bool
+	lacksClass bool
+	distrust   error // why advice should not rest on them
 }
 
 func readBookings(
@@ -198,7 +204,7 @@ func readBookings(
 			return all, err
 		}
 		all.unplaced = append(all.unplaced, bookings.Unplaced...)
-		all.hasStatus = bookings.HasStatus()
+		all.hasStatus, all.lacksClass = bookings.HasStatus(), bookings.LacksClass()
 		all.distrust = cmp.Or(all.distrust, bookings.Trusted())
 	}
 	slices.SortFunc(

@@ -84,7 +84,9 @@ func (b *Bot) makeReport(ctx context.Context, cfg *config.Config, opts RunOption
 	demand := c.forecast(ctx, judged.Jobs)
 	c.storeBookings(ctx, judged)
 	c.advise(ctx, demand, account)
+	c.noteUncheckedNames(judged.Jobs, account)
 	c.rememberAdvice(ctx)
+	c.addLink(ctx)
 	document := c.render(ctx)
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx) // a stop is no failure, and nobody is told

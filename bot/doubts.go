@@ -47,15 +47,15 @@ func (c *cycle) noteZone() {
 	c.noteDoubts(watchdog.ZoneDoubt, doubts, true)
 }
 
-// hold returns hours with the cars that no stand-down may rely on, and tells the report why.
-func (c *cycle) hold(hours []fleet.Hour) []fleet.Hour {
-	hours = slices.Clone(hours)
+// hold returns, for each hour, the cars that no stand-down may rely on, and tells the report why.
+func (c *cycle) hold(hours []fleet.Hour) []int {
+	byHour := make([]int, len(hours))
 	for _, hold := range c.holds {
 		var held []fleet.Hour
 		most := 0
 		for i, h := range hours {
 			if cars := hold.Cars[h.Start.Unix()]; cars > 0 {
-				hours[i].Held += cars
+				byHour[i] += cars
 				held, most = append(held, h), max(most, cars)
 			}
 		}
@@ -64,5 +64,5 @@ func (c *cycle) hold(hours []fleet.Hour) []fleet.Hour {
 				words.Count(most, "more car"), held[0].Start.Format("15:04"), held[len(held)-1].End().Format("15:04"), hold.Why))
 		}
 	}
-	return hours
+	return byHour
 }

@@ -5,10 +5,8 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/limobot/limobot/bot/watchdog"
-	"github.com/limobot/limobot/internal/calc/risk"
 	"github.com/limobot/limobot/internal/calc/sanity"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/forecast"
@@ -18,53 +16,40 @@ import (
 	"github.com/limobot/limobot/report"
 )
 
-// demandAhead is the report's hours with their demand.
-type demandAhead struct {
-	hours []fleet.Hour
-	// risks and price are nil unless a service target sets the need.
-	risks risk.Hours
-	price func(hour time.Time) float64
-}
-
-// forecast inflates jobs and returns each hour's booked, forecast and need. It uses the refits and the
-// calibration that are stored, and never waits for one.
-func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) demandAhead {
-	type predicted struct {
-		forecast.Result
-		events []fleet.Event
-		risks  risk.Hours
-		target *outlook.Target
-	}
-	result, _ := step(ctx, c, watchdog.Forecast, "forecast", c.once(), func(ctx context.Context) (predicted, error) {
-		opts, eventsErr := outlook.Options(ctx, c.store, c.config, c.config.Advice.Horizon)
-		var fitsErr, trialsErr error
-		opts.Fits, fitsErr = outlook.StoredFits(ctx, c.store, c.config, c.at)
-		result := predicted{Result: forecast.Live(jobs, c.at, opts), events: opts.Events}
-		if !result.Reliable {
-			result.Busiest = 0
-		}
-		checked := slices.Clone(result.Hours)
-		if result.target, trialsErr = outlook.TargetFor(ctx, c.store, c.config, jobs, result.Result, opts); result.target != nil {
-			result.risks = result.target.Risks(c.config, result.Result)
-			for i, h := range result.risks.Fill(checked, result.target.Price) {
-				checked[i].Need = max(h.Need, h.Booked) // which counts jobs, and so may be above cars out at once
-			}
-		}
-		boundsErr := sanity.Forecast(checked, result.Busiest, outlook.Limits(c.config))
-		return result, cmp.Or(boundsErr, eventsErr, fitsErr, trialsErr)
+// forecast inflates jobs and works out each hour's booked, forecast and need.
+func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) outlook.Ahead {
+	ahead, _ := step(ctx, c, watchdog.Forecast, "forecast", c.once(), func(ctx context.Context) (outlook.Ahead, error) {
+		ahead, err := outlook.Predict(ctx, c.store, c.config, jobs, c.at)
+		return ahead, cmp.Or(c.checkBounds(ahead), err)
 	})
-	if len(result.Hours) == 0 {
-		return demandAhead{}
+	if len(ahead.Hours) == 0 {
+		return outlook.Ahead{}
 	}
-	c.noteForecast(result.Result, result.events)
+	c.noteForecast(ahead.Forecast, ahead.Events)
+	c.status.Raises = ahead.Raises
 	if ignored := c.config.IgnoredService(); ignored != "" {
 		c.warn("config", []string{ignored})
 	}
-	if result.risks == nil {
-		return demandAhead{hours: result.Hours}
+	if missing := outlook.MissingClass(c.config, jobs, c.at); missing != "" {
+		c.status.Withheld = cmp.Or(c.status.Withheld, missing)
+		c.warn(watchdog.Bookings, []string{missing + "; check that column in the export"})
 	}
-	c.status.Service = report.NewService(c.config, result.target.Calibration)
-	return demandAhead{result.risks.Fill(result.Hours, result.target.Price), result.risks, result.target.Price}
+	if ahead.Target != nil {
+		c.status.Service = report.NewService(c.config, ahead.Target.Calibration)
+	}
+	return ahead
+}
+
+func (c *cycle) checkBounds(ahead outlook.Ahead) error {
+	busiest := 0
+	if ahead.Forecast.Reliable {
+		busiest = ahead.Forecast.Busiest
+	}
+	hours := slices.Clone(ahead.Hours)
+	for i, h := range hours {
+		hours[i].Need = max(h.Need, h.Booked) // which counts jobs, and so may be above cars out at once
+	}
+	return sanity.Forecast(hours, busiest, outlook.Limits(c.config))
 }
 
 // noteForecast tells the report what the forecast rests on.

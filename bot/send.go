@@ -45,6 +45,7 @@ func (c *cycle) queue(ctx context.Context, document report.Document) {
 		Findings: append(slices.Clone(c.findings), watchdog.Finding{Subject: watchdog.Silence}),
 		Run:      &store.Run{At: c.at, Began: c.began, Ended: ended, Good: c.err() == nil, Report: summary},
 		Ping:     c.working(),
+		Notice:   c.status.DueNotice(c.config),
 	}
 	if c.status.Stale {
 		news.Operations = "a report marked stale, with no advice to stand cars down"

@@ -52,6 +52,7 @@ func (b *Bot) Serve(ctx context.Context, path string, load func() (*config.Confi
 	b.log.Info("serving", "schedule", cfg.Schedule.Status.String(), "zone", cfg.Zone().String())
 	// The outbox has a clock of its own, so that a long cycle holds up no retry.
 	d.background.Go(func() { every(ctx, tick, func() { d.retryIfDue(ctx) }) })
+	d.background.Go(func() { every(ctx, tick, func() { d.chaseIfDue(ctx) }) })
 	every(ctx, tick, func() { d.turn(ctx, time.Now()) })
 	b.log.Info("stopped")
 	return nil
@@ -105,6 +106,10 @@ type daemon struct {
 	background sync.WaitGroup // what must be done before the process may end
 	following  sync.Mutex
 	last       time.Time // after which the schedule is next due
+
+	// reported is set when a new report, or an edit to the config, may have brought a call-in to chase.
+	reported  atomic.Bool
+	nextChase time.Time
 }
 
 // due returns when the next cycle should start. A time in the past means now, however many cycles
@@ -143,6 +148,7 @@ func (d *daemon) turn(ctx context.Context, now time.Time) {
 		return // the config has been checked, so this is a stop
 	}
 	d.health.ended(d.last)
+	d.reported.Store(true)
 	_ = setPulse(cfg.DataDir, servePulse, d.last) // the cycle has logged the same fault
 	d.background.Go(func() { d.finish(ctx, c) })
 }
@@ -186,6 +192,7 @@ func (d *daemon) followUp(ctx context.Context, cfg *config.Config, fresh bool) {
 func (d *daemon) reportConfig(ctx context.Context) {
 	cfg := d.settings.current
 	d.recordConfig(ctx)
+	d.reported.Store(true)
 	d.observe(ctx)
 	// A failure is logged, and tried again.
 	d.inBackground(ctx, func() { _ = d.watchdog.Dispatch(ctx, cfg, time.Now().In(cfg.Zone())) })

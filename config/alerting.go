@@ -91,7 +91,7 @@ type Watchdog struct {
 	Webhooks       []Webhook     `yaml:"webhooks" doc:"Where alerts are posted as well as mailed."`
 }
 
-// Webhook is a second channel for alerts.
+// Webhook is a channel besides mail.
 type Webhook struct {
 	URL    string `yaml:"url,short" doc:"Its address, as ${NAME} or ${file:PATH}. Required."`
 	Format string `yaml:"format" default:"json" enum:"json|slack|teams" doc:"The shape of the message."`
@@ -168,6 +168,9 @@ func (c *Config) checkWatchdog() {
 	}
 	for i, hook := range c.Watchdog.Webhooks {
 		addresses[fmt.Sprintf("watchdog.webhooks[%d].url", i)] = hook.URL
+	}
+	for i, hook := range c.Notify.Webhooks {
+		addresses[fmt.Sprintf("notify.webhooks[%d].url", i)] = hook.URL
 	}
 	for key, address := range addresses {
 		if !secret.Has(address) && !strings.HasPrefix(address, "https://") && !strings.HasPrefix(address, "http://") {

@@ -28,6 +28,7 @@ type Config struct {
 	Capacity  Capacity           `yaml:"capacity"`
 	Invoice   Invoice            `yaml:"invoice"`
 	Mail      Mail               `yaml:"mail"`
+	Notify    Notify             `yaml:"notify"`
 	Checks    Checks             `yaml:"checks"`
 	Watchdog  Watchdog           `yaml:"watchdog"`
 	Serve     Serve              `yaml:"serve"`
@@ -110,15 +111,19 @@ type Fleet struct {
 	InHouseHourlyRate float64             `yaml:"in_house_hourly_rate" range:"0..100000000" doc:"What an hour of an in-house shift costs, in disposal.currency."`
 	BaseHourlyRate    float64             `yaml:"base_hourly_rate" range:"0..100000000" doc:"Price of one base car for one hour."`
 	Members           map[string][]string `yaml:"members" doc:"The vehicles or drivers of in_house, base and disposal as the bookings name them, such as [B1, B2] or [DX*], where the roster does not name them."`
+
+	Classes      map[string]Class `yaml:"classes" doc:"Kinds of car, such as {saloon: {}, van: {covers: [saloon]}}. Without it, any car can do any job."`
+	DefaultClass string           `yaml:"default_class" doc:"The class of jobs and cars that name none, base_vehicles among them. Without it, the first of those that cover the fewest others."`
 }
 
 // Rotation is a team that works some days and then rests.
 type Rotation struct {
-	Drivers  int   `yaml:"drivers" range:"1..10000" doc:"Drivers in the team. Required."`
-	Hours    hours `yaml:"hours" doc:"The team's shift, such as 21:00-09:00. Required."`
-	FirstDay date  `yaml:"first_day" doc:"Any date on which the team began a run of working days. Required."`
-	DaysOn   int   `yaml:"days_on" default:"4" range:"1..60" doc:"Working days in a row."`
-	DaysOff  int   `yaml:"days_off" default:"4" range:"0..60" doc:"Days of rest after them."`
+	Drivers  int    `yaml:"drivers" range:"1..10000" doc:"Drivers in the team. Required."`
+	Hours    hours  `yaml:"hours" doc:"The team's shift, such as 21:00-09:00. Required."`
+	FirstDay date   `yaml:"first_day" doc:"Any date on which the team began a run of working days. Required."`
+	DaysOn   int    `yaml:"days_on" default:"4" range:"1..60" doc:"Working days in a row."`
+	DaysOff  int    `yaml:"days_off" default:"4" range:"0..60" doc:"Days of rest after them."`
+	Class    string `yaml:"class" doc:"The class of the team's cars. Without it, fleet.default_class."`
 }
 
 // Demand says how jobs become cars.

@@ -42,7 +42,7 @@ func (f Fleet) Shifts(from, to time.Time) []fleet.Shift {
 		for _, r := range f.Rotations {
 			if (Cycle{r.Hours, r.FirstDay, r.DaysOn, r.DaysOff}).Works(day) {
 				start, end := fleet.AtClock(day, r.Hours.from), fleet.AtClock(day, r.Hours.to)
-				shifts = append(shifts, fleet.Shift{Fleet: fleet.InHouse, Start: start, End: end, Count: r.Drivers})
+				shifts = append(shifts, fleet.Shift{Fleet: fleet.InHouse, Start: start, End: end, Count: r.Drivers, Class: r.Class})
 			}
 		}
 	}

@@ -1,6 +1,9 @@
 package config
 
 import (
+	"net/mail"
+	"regexp"
+	"strings"
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
@@ -20,6 +23,8 @@ type Disposal struct {
 	Currency      string        `yaml:"currency" doc:"Written before amounts, such as SGD or $."`
 	Vendor        string        `yaml:"vendor" default:"the vendor" doc:"Whom the controller calls."`
 	Phone         string        `yaml:"phone" doc:"The vendor's number, which the report shows as a link."`
+	Email         string        `yaml:"email" doc:"The vendor's address. The bot mails a change or an order there only when a controller says so."`
+	WhatsApp      string        `yaml:"whatsapp" doc:"The vendor's WhatsApp number, with its country code. Without it, disposal.phone if that begins with +."`
 
 	SameDay          SameDay          `yaml:"same_day"`
 	LateCancellation LateCancellation `yaml:"late_cancellation"`
@@ -55,11 +60,29 @@ func (d Disposal) Rules() fleet.DisposalRules {
 	return r
 }
 
+var internationalNumber = regexp.MustCompile(`^\+?[1-9][0-9 ().-]{6,20}$`)
+
+// WhatsAppNumber returns the digits of the vendor's number with its country code, or "" if that is not known.
+func (d Disposal) WhatsAppNumber() string {
+	number := d.WhatsApp
+	if number == "" && strings.HasPrefix(d.Phone, "+") && internationalNumber.MatchString(d.Phone) {
+		number = d.Phone
+	}
+	// The 0 in +44 (0)20 is dialled only from within the country.
+	return strings.NewReplacer("(0)", "", "+", "", " ", "", "(", "", ")", "", ".", "", "-", "").Replace(number)
+}
+
 func (c *Config) checkDisposal() {
 	d := c.Disposal
 	if d.MinShift > d.MaxShift {
 		c.file.Fail("disposal.min_shift", "is %s, more than max_shift (%s); lower it, or raise max_shift",
 			words.Span(d.MinShift), words.Span(d.MaxShift))
+	}
+	if _, err := mail.ParseAddress(d.Email); d.Email != "" && err != nil {
+		c.file.Fail("disposal.email", "is %s; use one address, such as dispatch@example.com", words.Quote(d.Email))
+	}
+	if d.WhatsApp != "" && !internationalNumber.MatchString(d.WhatsApp) {
+		c.file.Fail("disposal.whatsapp", `is %s; give the number with its country code, such as "+65 6123 4567"`, words.Quote(d.WhatsApp))
 	}
 	c.checkSameDay()
 	c.checkLateCancellation()

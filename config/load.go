@@ -33,7 +33,11 @@ func decode(path, text string) (*Config, error) {
 	if err := file.Err(); err != nil {
 		return nil, err
 	}
-	for _, check := range []func(){c.checkSite, c.checkBookings, c.checkRoster, c.checkJobTypes, c.checkFleet, c.checkForecast, c.checkAdvice, c.checkDisposal, c.checkStaffing, c.checkInvoice, c.checkMail, c.checkWatchdog, c.checkServe} {
+	checks := []func(){
+		c.checkSite, c.checkBookings, c.checkRoster, c.checkJobTypes, c.checkFleet, c.checkClasses, c.checkForecast,
+		c.checkAdvice, c.checkDisposal, c.checkStaffing, c.checkInvoice, c.checkMail, c.checkNotify, c.checkWatchdog, c.checkServe,
+	}
+	for _, check := range checks {
 		check()
 	}
 	if err := file.Err(); err != nil {

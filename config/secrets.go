@@ -22,6 +22,9 @@ func (c *Config) secrets() map[string]string {
 	for i, hook := range c.Watchdog.Webhooks {
 		all[fmt.Sprintf("watchdog.webhooks[%d].url", i)] = hook.URL
 	}
+	for i, hook := range c.Notify.Webhooks {
+		all[fmt.Sprintf("notify.webhooks[%d].url", i)] = hook.URL
+	}
 	for name, password := range c.Serve.Users {
 		all["serve.users."+name] = password
 	}
@@ -59,7 +62,7 @@ func (c *Config) Doubts() []error {
 	for _, key := range slices.Sorted(maps.Keys(secrets)) {
 		if _, err := secret.Expand(secrets[key], c.Dir()); err != nil {
 			doubts = append(doubts, c.Fault(key, "cannot be read: %v", err))
-		} else if secrets[key] != "" && !secret.Has(secrets[key]) && !strings.HasPrefix(key, "watchdog.") {
+		} else if secrets[key] != "" && !secret.Has(secrets[key]) && !isAddress(key) {
 			doubts = append(doubts, c.Fault(key, "is written in this file; move it out, and put ${NAME} or ${file:PATH} here"))
 		}
 	}
@@ -73,4 +76,9 @@ func (c *Config) Doubts() []error {
 		doubts = append(doubts, c.Fault("serve.listen", "is open to the network without TLS, so passwords cross it in the clear; set serve.cert_file and key_file, or put a TLS proxy in front"))
 	}
 	return doubts
+}
+
+// isAddress reports whether a key of secrets holds a web address, which need not be secret.
+func isAddress(key string) bool {
+	return strings.HasPrefix(key, "watchdog.") || strings.HasPrefix(key, "notify.")
 }

@@ -1,12 +1,17 @@
 package config
 
 import (
+	"cmp"
 	"crypto/tls"
 	"fmt"
+	"maps"
 	"net"
+	"net/url"
 	"os"
+	"slices"
 	"strings"
 
+	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/words"
 )
 
@@ -14,6 +19,8 @@ import (
 type Serve struct {
 	Listen   string            `yaml:"listen" default:"127.0.0.1:9477" doc:"Address of the dashboard, /healthz and /metrics, or off. Any but a loopback one needs users."`
 	Users    map[string]string `yaml:"users" doc:"Who may log in to the dashboard, as name: ${PASSWORD}."`
+	Roles    map[string]string `yaml:"roles" doc:"The role of each user: viewer, controller or manager. A user who has none is a manager."`
+	URL      string            `yaml:"url" doc:"The address at which controllers reach the dashboard, such as https://limobot.example.com. With it, a report links to a page on which its advice is confirmed."`
 	CertFile string            `yaml:"cert_file" doc:"PEM certificate with which to serve HTTPS."`
 	KeyFile  string            `yaml:"key_file" doc:"Its PEM key."`
 }
@@ -54,6 +61,52 @@ func (c *Config) checkServe() {
 		c.file.Fail("serve.listen", "is %s, which other machines can reach, and there is no login; add serve.users, or use a loopback address such as 127.0.0.1:9477", words.Quote(s.Listen))
 	}
 	c.listenAsTold()
+	c.checkRoles()
+	c.checkURL()
+}
+
+// The roles, each of which may do all that the one before may.
+const (
+	Viewer     = "viewer"
+	Controller = "controller"
+	Manager    = "manager"
+)
+
+// RoleOf returns a user's role.
+func (s Serve) RoleOf(user string) string { return cmp.Or(s.Roles[user], Manager) }
+
+func (c *Config) checkRoles() {
+	roles, users := []string{Viewer, Controller, Manager}, slices.Sorted(maps.Keys(c.Serve.Users))
+	for _, name := range slices.Sorted(maps.Keys(c.Serve.Roles)) {
+		key, role := "serve.roles."+name, fleet.Fold(c.Serve.Roles[name])
+		switch {
+		case len(users) == 0:
+			c.file.Fail(key, "is for a user, and there are none; add serve.users")
+		case !slices.Contains(users, name):
+			c.file.Fail(key, "is not in serve.users; %s", words.Suggest(name, users))
+		case !slices.Contains(roles, role):
+			c.file.Fail(key, "is %s; use %s", words.Quote(c.Serve.Roles[name]), words.Or(roles))
+		}
+		c.Serve.Roles[name] = role
+	}
+}
+
+func (c *Config) checkURL() {
+	s := &c.Serve
+	if s.URL == "" {
+		return
+	}
+	address, err := url.Parse(s.URL)
+	switch {
+	case err != nil || address.Hostname() == "" || address.Scheme != "https" && address.Scheme != "http":
+		c.file.Fail("serve.url", "is %s; use an address such as https://limobot.example.com", words.Quote(s.URL))
+	case strings.Trim(address.Path, "/") != "" || address.RawQuery != "" || address.Fragment != "" || address.User != nil:
+		c.file.Fail("serve.url", "has more than a server's name and port; the dashboard needs a name or a port of its own")
+	case s.Listen == "":
+		c.file.Fail("serve.url", "is set, but serve.listen is off, so its links would lead nowhere; remove one of the two")
+	default:
+		s.URL = address.Scheme + "://" + address.Host
+	}
 }
 
 // listenVariable lets a container listen where its published port arrives, whatever the config says. It

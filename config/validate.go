@@ -103,7 +103,9 @@ func (c *Config) checkFleet() {
 	c.Fleet.Members = c.checkNames("fleet.members", c.Fleet.Members, fleetNames)
 	for i, r := range c.Fleet.Rotations {
 		if r.Drivers == 0 || r.Hours == (hours{}) || r.FirstDay.day.IsZero() {
-			c.file.Fail(fmt.Sprintf("fleet.rotations[%d]", i), "is incomplete; give all of {drivers: 9, hours: 08:00-20:00, first_day: 2026-01-05}")
+			c.file.Fail(rotationKey(i), "is incomplete; give all of {drivers: 9, hours: 08:00-20:00, first_day: 2026-01-05}")
 		}
 	}
 }
+
+func rotationKey(i int) string { return fmt.Sprintf("fleet.rotations[%d]", i) }

@@ -55,6 +55,7 @@ var headlines = map[string][2]string{
 	"webhook":        {"A webhook is not getting its alerts", "The webhooks are getting their alerts again"},
 	"heartbeat":      {"The heartbeat is not reaching its monitor", "The heartbeat is reaching its monitor again"},
 	"backup":         {"The database could not be backed up", "The database has been backed up"},
+	"unconfirmed":    {"An urgent call-in is not confirmed", "No urgent call-in is waiting any more"},
 	Test:             {"This is only a test of the alerts"},
 }
 
@@ -100,6 +101,9 @@ func (a Alert) Facts() []Fact {
 	}
 	if strings.HasSuffix(a.Subject, "_doubt") {
 		all[0] = Fact{"What changed", words.Clip(a.Cause, 1500)}
+	}
+	if a.Subject == "unconfirmed" {
+		all[0] = Fact{"The call-in", words.Clip(a.Cause, 1500)}
 	}
 	var facts []Fact
 	if a.PassOn {

@@ -10,10 +10,10 @@ import (
 // maxCautions keeps the email short enough to read on a phone.
 const maxCautions = 6
 
-// Cautions returns what the controller should know of the data before acting: doubts, sources that
-// disagree on a shift, and cars that are kept in hand.
+// Cautions returns what the controller should know of the data before acting: jobs whose car is released,
+// doubts, sources that disagree on a shift, and cars that are kept in hand.
 func (s *Status) Cautions() []string {
-	var cautions []string
+	cautions := slices.Clone(s.Orphans)
 	for _, d := range s.Doubts {
 		cautions = append(cautions, "In doubt: "+d.What+" "+d.Cure)
 	}

@@ -17,10 +17,11 @@ type group struct {
 	Title  string
 	Orders []order
 	Notes  []string
+	Link   string // to the page on which the orders are confirmed
 }
 
 // order is one thing to tell the vendor.
-type order struct{ What, Shift, CallBy string }
+type order struct{ What, Shift, Cars, CallBy string }
 
 // parted returns the advice that cannot wait for the next report, and all that is expected later.
 func (s *Status) parted(c *config.Config) (due, later []fleet.Advice) {
@@ -42,14 +43,14 @@ func (s *Status) nextDecision(c *config.Config) time.Time {
 func (s *Status) Outlook(c *config.Config) []string {
 	const most = 6
 	_, later := s.parted(c)
-	sums := byMoment(later, func(a fleet.Advice) string { return string(a.Action) })
+	sums := byMoment(later, func(a fleet.Advice) string { return string(a.Action) + a.Class })
 	var notes []string
 	for _, a := range sums[:min(len(sums), most)] {
 		way := "more"
 		if a.Action == fleet.StandDown {
 			way = "fewer"
 		}
-		notes = append(notes, fmt.Sprintf("From %s, probably %s %s.", s.clock(a.From), words.Count(a.Vehicles, "car"), way))
+		notes = append(notes, fmt.Sprintf("From %s, probably %s %s.", s.clock(a.From), present.CarsOf(a.Vehicles, a.Class), way))
 	}
 	return notes
 }
@@ -60,37 +61,58 @@ func (v *statusView) addOutlook() {
 	}
 }
 
+// UncheckedNames is said of a report whose NamesUnchecked is set.
+const UncheckedNames = "No booking names any of the hired cars, so check that these are free."
+
+func (v *statusView) addMoves() {
+	g := group{Title: "To release more, move a job"}
+	for _, move := range v.status.Moves {
+		g.Notes = append(g.Notes, present.Move(move))
+	}
+	if len(g.Notes) > 0 {
+		v.Groups = append(v.Groups, g)
+	}
+}
+
 func (v *statusView) addOrders(due []fleet.Advice) {
 	if len(due) == 0 {
 		return
 	}
-	g := group{Title: "Do now"}
+	g := group{Title: "Do now", Link: v.status.Link}
 	for _, a := range due {
-		g.Orders = append(g.Orders, order{What: v.summary([]fleet.Advice{a}), Shift: v.detail(a), CallBy: v.clock(a.CallBy)})
+		g.Orders = append(g.Orders, order{
+			What: v.status.summary([]fleet.Advice{a}), Shift: v.status.Detail(a), Cars: present.Named(a), CallBy: v.clock(a.CallBy),
+		})
 	}
 	if released := ofAction(due, fleet.StandDown); len(released) > 0 {
+		if v.status.NamesUnchecked {
+			g.Notes = append(g.Notes, UncheckedNames)
+		}
 		g.Notes = append(g.Notes, v.whySafe(released)...)
 		g.Notes = append(g.Notes, v.saving(released))
 	}
 	if added := ofAction(due, fleet.Activate); len(added) > 0 {
-		if reason := added[0].Reason; reason != "" {
-			g.Notes = append(g.Notes, reason)
+		for i, a := range added {
+			isFirstOfClass := i == slices.IndexFunc(added, func(other fleet.Advice) bool { return other.Class == a.Class })
+			if isFirstOfClass && a.Reason != "" {
+				g.Notes = append(g.Notes, a.Reason)
+			}
 		}
 		g.Notes = append(g.Notes, "The extra cars cost "+v.worth(v.totals(added))+".")
 	}
 	v.Groups = append(v.Groups, g)
 }
 
-// detail says which cars a line means, and for how long.
-func (v *statusView) detail(a fleet.Advice) string {
+// Detail says which shift a line means, and for how long.
+func (s *Status) Detail(a fleet.Advice) string {
 	shift := func(end time.Time) string {
 		return a.ShiftStart.Format("15:04") + "–" + end.Format("15:04") + " shift"
 	}
 	switch {
 	case a.Extends():
-		return fmt.Sprintf("%s: keep %d of %d on until %s", shift(a.From), a.Vehicles, a.ShiftVehicles, v.clock(a.Until))
+		return fmt.Sprintf("%s: keep %d of %d on until %s", shift(a.From), a.Vehicles, a.ShiftVehicles, s.clock(a.Until))
 	case a.Action == fleet.Activate:
-		return "A new shift, until " + v.clock(a.Until)
+		return "A new shift, until " + s.clock(a.Until)
 	case a.From.Equal(a.ShiftStart):
 		return fmt.Sprintf("%s: cancel %d of %d", shift(a.Until), a.Vehicles, a.ShiftVehicles)
 	}

@@ -2,6 +2,9 @@ package report
 
 import (
 	"cmp"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
 	"slices"
 	"time"
 
@@ -53,12 +56,53 @@ type Status struct {
 	Doubts []sanity.Doubt `json:"doubts"`
 	// HeldBack says why stand-downs leave more cars than the need and the buffer ask for.
 	HeldBack []string `json:"held_back"`
+
+	// Pools are the hours of the parts of the fleet that must each cover their own jobs, at a site with classes.
+	Pools []fleet.PoolHours `json:"pools,omitempty"`
+	// Moves are further cars that could be released if their jobs went to others.
+	Moves []advice.Move `json:"moves,omitempty"`
+	// NamesUnchecked means that no booking names any of the hired cars, so that those in the advice may not be free.
+	NamesUnchecked bool `json:"names_unchecked,omitempty"`
+	// Orphans tell of jobs whose cars have been released.
+	Orphans []string `json:"orphans,omitempty"`
+	// Raises are the higher service levels that controllers have asked for in these hours.
+	Raises []fleet.Raise `json:"raises,omitempty"`
+	// Basis is nil where no advice could be worked out.
+	Basis *Basis `json:"basis,omitempty"`
+	// Link is the address of the page on which the advice is confirmed. It is for the report's readers alone.
+	Link string `json:"-"`
 }
 
-// HourSupply is the cars that make up one hour's supply.
-type HourSupply struct {
-	Start time.Time    `json:"start"`
-	Cars  []fleet.Cars `json:"cars"`
+// Basis is what the dashboard needs to advise afresh before the next report.
+type Basis struct {
+	// Digest changes with the cars on duty and the raised service levels.
+	Digest string `json:"digest"`
+	// KeepAll forbade stand-downs, and AddNone call-ins.
+	KeepAll bool `json:"keep_all,omitempty"`
+	AddNone bool `json:"add_none,omitempty"`
+	// Held is each hour's cars that doubts about the sources keep in hand.
+	Held []int `json:"held,omitempty"`
+}
+
+// SetAdvice takes in a situation's hours, and the advice on them.
+func (s *Status) SetAdvice(situation advice.Situation, result advice.Result) {
+	s.Hours, s.Pools = situation.Hours, nil
+	for _, pool := range situation.Pools {
+		s.Pools = append(s.Pools, pool.PoolHours)
+	}
+	s.Advice, s.Provisional, s.Moves = result.Lines, result.Provisional, result.Moves
+	s.After, s.NextDecision = result.After, result.NextDecision
+	if situation.AddNone { // figures that cannot be trusted show no shortage
+		for i := range s.After {
+			s.After[i].Short = 0
+		}
+	}
+}
+
+// Reference tells the report's advice from that of any other, even one for the same time.
+func (s *Status) Reference() string {
+	lines, _ := json.Marshal(s.Advice) // which has only plain values
+	return fmt.Sprintf("%d-%.4x", s.At.Unix(), sha256.Sum256(lines))
 }
 
 // Source says how fresh one source's data is.
@@ -82,6 +126,9 @@ type Step struct {
 	Seconds float64 `json:"seconds"`
 	Tries   int     `json:"tries"`
 }
+
+// Judge sets s.Verdict.
+func (s *Status) Judge(c *config.Config) { s.Verdict = newStatusView(s, c).verdict }
 
 // Render makes the status email, and sets s.Verdict. It returns a document that is fit to send
 // even beside an error, which then says what is missing from it.

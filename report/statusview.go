@@ -34,6 +34,8 @@ type statusView struct {
 	HasChart, HasAfter bool
 	Rows               []row
 	Key                string
+	Pools              []string
+	Desk               string // the dashboard's address
 	Sources, Warnings  []string
 
 	status  *Status
@@ -54,14 +56,8 @@ func newStatusView(s *Status, c *config.Config) *statusView {
 	if len(v.after) != len(s.Hours) {
 		v.after = advice.After(s.Hours, s.Advice)
 	}
-	v.Site, v.When = s.Site, s.At.Format(dayAndTime)
-	// Only digits and a plus reach the link, so it is safe to vouch for.
-	v.PhoneLink = template.URL("tel:" + strings.Map(func(r rune) rune {
-		if r == '+' || r >= '0' && r <= '9' {
-			return r
-		}
-		return -1
-	}, v.Phone))
+	v.Site, v.When, v.Desk = s.Site, s.At.Format(dayAndTime), c.Serve.URL
+	v.PhoneLink = PhoneLink(v.Phone)
 	v.judge()
 	v.cautionData()
 	v.Subject = fmt.Sprintf("%s · %s, %s", v.verdict, s.Site, v.When)
@@ -83,7 +79,7 @@ func (s *Status) clock(t time.Time) string {
 func (v *statusView) tabulate() {
 	s := v.status
 	v.ChartTitle, v.HasAfter = "The next "+words.Count(len(s.Hours), "hour"), len(s.Advice)+len(s.Provisional) > 0
-	v.Key = s.needKey(v.config)
+	v.Key, v.Pools = s.needKey(v.config), s.PoolNotes()
 	for i, h := range s.Hours {
 		booked, forecast := h.BesideNeed()
 		r := row{
@@ -92,7 +88,7 @@ func (v *statusView) tabulate() {
 		}
 		if s.SupplyKnown {
 			r.Supply, r.Balance, r.After = strconv.Itoa(h.Supply), present.Balance(h.Balance), present.Balance(v.balanceAfter(i))
-			if h.Balance < 0 {
+			if s.isShortAt(i) {
 				r.Shade = "#fde3e0"
 			}
 		}
@@ -103,6 +99,9 @@ func (v *statusView) tabulate() {
 // balanceAfter is an hour's balance with the advice followed. Where the advice's cars come in time for
 // the hour's jobs, a dip at another moment is no shortage.
 func (v *statusView) balanceAfter(hour int) int {
+	if v.after[hour].Class != "" {
+		return -v.after[hour].Short
+	}
 	if v.status.Service == nil {
 		return v.after[hour].Balance
 	}
@@ -140,6 +139,9 @@ func (v *statusView) describeData() {
 	} else if v.config.PercentileKey() == "" && len(v.status.Hours) > 0 {
 		v.Sources = append(v.Sources, "Target: a wide margin for now, and the service target once there are eight weeks of history.")
 	}
+	for _, r := range v.status.Raises[:min(len(v.status.Raises), maxWarnings)] {
+		v.Sources = append(v.Sources, present.Raise(r))
+	}
 	for _, e := range v.status.Events[:min(len(v.status.Events), maxWarnings)] {
 		v.Sources = append(v.Sources, "Event: "+DescribeEvent(e)+".")
 	}
@@ -157,4 +159,15 @@ func (v *statusView) describeData() {
 	if more := len(warnings) - maxWarnings; more > 0 {
 		v.Warnings = append(v.Warnings, fmt.Sprintf("%d more are in the log.", more))
 	}
+}
+
+// PhoneLink returns the address that rings a number.
+func PhoneLink(number string) template.URL {
+	// Only digits and a plus reach the link, so it is safe to vouch for.
+	return template.URL("tel:" + strings.Map(func(r rune) rune {
+		if r == '+' || r >= '0' && r <= '9' {
+			return r
+		}
+		return -1
+	}, number))
 }

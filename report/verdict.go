@@ -1,12 +1,14 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/words"
 )
 
@@ -16,9 +18,10 @@ func (v *statusView) judge() {
 	s := v.status
 	due, _ := s.parted(v.config)
 	v.addOrders(due)
+	v.addMoves()
 	v.addOutlook()
 	short, shortHours := v.shortage()
-	orders := v.summary(due)
+	orders := s.summary(due)
 	if len(due) > 0 {
 		v.CallBy = v.clock(slices.MinFunc(due, func(a, b fleet.Advice) int { return a.CallBy.Compare(b.CallBy) }).CallBy)
 	}
@@ -87,8 +90,13 @@ func (v *statusView) judgeStale() {
 	v.Lead = append(v.Lead, "Release no car on this report. Check the bookings and the roster by hand.")
 }
 
+// Remaining is the verdict once all that was due has been answered, but for some lines.
+func (s *Status) Remaining(open []fleet.Advice) string {
+	return cmp.Or(s.summary(open), "Nothing more is due now")
+}
+
 // summary words what is due, or returns "" where nothing is. Each number is of the cars that change at one moment.
-func (v *statusView) summary(due []fleet.Advice) string {
+func (s *Status) summary(due []fleet.Advice) string {
 	var verbs []string
 	moments := map[string][]fleet.Advice{}
 	for _, a := range byMoment(due, fleet.Advice.Verb) {
@@ -99,7 +107,7 @@ func (v *statusView) summary(due []fleet.Advice) string {
 	}
 	var parts []string
 	for _, verb := range verbs {
-		part := verb + " " + v.steps(moments[verb])
+		part := verb + " " + s.steps(moments[verb])
 		if len(parts) > 0 {
 			part = lowerFirst(part)
 		}
@@ -109,11 +117,15 @@ func (v *statusView) summary(due []fleet.Advice) string {
 }
 
 // steps words cars that change at one moment after another.
-func (v *statusView) steps(lines []fleet.Advice) string {
+func (s *Status) steps(lines []fleet.Advice) string {
 	const most = 4
-	steps := []string{fmt.Sprintf("%s from %s", words.Count(lines[0].Vehicles, "car"), v.clock(lines[0].From))}
+	steps := []string{fmt.Sprintf("%s from %s", present.CarsOf(lines[0].Vehicles, lines[0].Class), s.clock(lines[0].From))}
 	for _, a := range lines[1:min(len(lines), most)] {
-		steps = append(steps, fmt.Sprintf("%d more from %s", a.Vehicles, v.clock(a.From)))
+		cars := fmt.Sprintf("%d more", a.Vehicles)
+		if a.Class != lines[0].Class && lines[0].Class != "" {
+			cars = present.CarsOf(a.Vehicles, a.Class)
+		}
+		steps = append(steps, cars+" from "+s.clock(a.From))
 	}
 	if len(lines) > most {
 		steps = append(steps, "more later")
@@ -121,15 +133,18 @@ func (v *statusView) steps(lines []fleet.Advice) string {
 	return words.And(steps)
 }
 
-// byMoment adds up the lines of one kind that begin together. Only their From and Vehicles then hold for all.
+// byMoment adds up the lines of one kind that begin together. Only their From, Vehicles and Class then hold for all.
 func byMoment(lines []fleet.Advice, kindOf func(fleet.Advice) string) []fleet.Advice {
 	var sums []fleet.Advice
 	for _, a := range lines {
 		i := slices.IndexFunc(sums, func(sum fleet.Advice) bool { return kindOf(sum) == kindOf(a) && sum.From.Equal(a.From) })
 		if i < 0 {
 			sums = append(sums, a)
-		} else {
-			sums[i].Vehicles += a.Vehicles
+			continue
+		}
+		sums[i].Vehicles += a.Vehicles
+		if sums[i].Class != a.Class {
+			sums[i].Class = ""
 		}
 	}
 	return sums
@@ -151,11 +166,17 @@ func (v *statusView) shortage() (headline, hours string) {
 			continue
 		}
 		short = append(short, fmt.Sprintf("%d at %s", h.Short, v.clock(h.Start)))
-		booked, _ := v.status.Hours[i].BesideNeed()
-		sure := booked > v.status.Hours[i].Need-h.Short // and not only the margin is lacking
+		hour := v.status.Hours[i]
+		for _, pool := range v.status.Pools {
+			if pool.Filler() == h.Class {
+				hour = pool.Hours[i]
+			}
+		}
+		booked, _ := hour.BesideNeed()
+		sure := booked > hour.Need-h.Short // and not only the margin is lacking
 		if sure && !worstIsSure || sure == worstIsSure && h.Short > worst {
 			worst, worstIsSure = h.Short, sure
-			headline = fmt.Sprintf("Short of %s at %s", words.Count(h.Short, "car"), v.clock(h.Start))
+			headline = fmt.Sprintf("Short of %s at %s", present.CarsOf(h.Short, h.Class), v.clock(h.Start))
 		}
 	}
 	if len(short) > 8 {

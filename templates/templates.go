@@ -19,7 +19,7 @@ var builtIn embed.FS
 // the built-in ones.
 func Render(dir, name string, data any) (page, plain string, err error) {
 	htmlSet, textSet := html.New(""), text.New("")
-	for _, file := range []string{"blocks.html", "parts.html", name + ".html", name + ".txt"} {
+	for _, file := range []string{"blocks.html", "parts.html", "confirm.html", name + ".html", name + ".txt"} {
 		source, err := read(dir, file)
 		if err == nil && strings.HasSuffix(file, ".html") {
 			_, err = htmlSet.New(file).Parse(source)

@@ -63,6 +63,11 @@ func (b book) enter(news News) error {
 			return err
 		}
 	}
+	if news.Notice != nil {
+		if err := b.queueNotice(news.Notice); err != nil {
+			return err
+		}
+	}
 	if news.Ping {
 		ping := store.Letter{Kind: store.PingLetter, Channel: byHeartbeat, Waiting: b.readers(store.PingLetter)}
 		return b.queue(ping, nil, statusLife)
@@ -70,7 +75,19 @@ func (b book) enter(news News) error {
 	return nil
 }
 
-// hourlyLetters returns the message ids of the status reports and their pings.
+// queueNotice sends what is due to the webhooks. A reminder by mail goes as a report does: to the same people,
+// and only until the next one.
+func (b book) queueNotice(notice *report.Notice) error {
+	if notice.Kind == report.Overdue {
+		letter := store.Letter{Kind: store.StatusLetter, Waiting: b.readers(store.StatusLetter)}
+		if err := b.queueMail(letter, notice.Render(b.config.Templates), statusLife); err != nil {
+			return err
+		}
+	}
+	return b.queue(store.Letter{Kind: store.DueLetter, Channel: byWebhook, Waiting: b.readers(store.DueLetter)}, notice, statusLife)
+}
+
+// hourlyLetters returns the message ids of the status reports, and of their notices and pings.
 func (b book) hourlyLetters() []string {
 	var ids []string
 	for _, l := range b.Letters {
@@ -88,8 +105,10 @@ func (b book) dropLetters(ids []string) {
 // isAboutOwnChannel reports whether a letter tells of the failure of the very channel that is to carry it.
 func isAboutOwnChannel(l store.Letter) bool { return l.Subject == l.Channel }
 
-// isHourly reports whether each cycle makes a new letter of this kind, or on this topic.
-func isHourly(kind string) bool { return kind == store.StatusLetter || kind == store.PingLetter }
+// isHourly reports whether the next cycle overtakes a letter of this kind, or on this topic.
+func isHourly(kind string) bool {
+	return kind == store.StatusLetter || kind == store.DueLetter || kind == store.PingLetter
+}
 
 func (b book) queueMail(l store.Letter, document report.Document, life time.Duration) error {
 	l.Channel = byMail

@@ -62,12 +62,8 @@ func (n *network) carry(ctx context.Context, c *config.Config, l store.Letter, c
 	case byHeartbeat:
 		return failAll(recipients, ping(ctx, c))
 	case byWebhook:
-		var alert report.Alert
-		if err := json.Unmarshal(content, &alert); err != nil {
-			return failAll(recipients, damaged(err))
-		}
-		index := slices.IndexFunc(c.Watchdog.Webhooks, func(hook config.Webhook) bool { return hookKey(hook) == recipients[0] })
-		return failAll(recipients, post(ctx, c, index, l.MessageID, alert))
+		to := find(allHooks(c), func(h hook) bool { return h.key == recipients[0] })
+		return failAll(recipients, postLetter(ctx, c, *to, l, content))
 	}
 	m := mail.Message{ID: l.MessageID}
 	if err := json.Unmarshal(content, &m); err != nil {
@@ -123,16 +119,31 @@ func (n *network) mailAsText(ctx context.Context, c *config.Config, m mail.Messa
 	}
 }
 
-// post sends an alert to the webhook at an index of the config's list.
-func post(ctx context.Context, c *config.Config, index int, id string, alert report.Alert) error {
-	hook := c.Watchdog.Webhooks[index]
-	return fetch(ctx, c, hookName(c, index), hook.URL, func(ctx context.Context, address string) error {
-		return webhook.Post(ctx, address, hook.Format, id, alert)
+func postLetter(ctx context.Context, c *config.Config, to hook, l store.Letter, content []byte) error {
+	if l.Kind == store.DueLetter {
+		var notice report.Notice
+		if err := json.Unmarshal(content, &notice); err != nil {
+			return damaged(err)
+		}
+		return postNotice(ctx, c, to, l.MessageID, notice)
+	}
+	var alert report.Alert
+	if err := json.Unmarshal(content, &alert); err != nil {
+		return damaged(err)
+	}
+	return postAlert(ctx, c, to, l.MessageID, alert)
+}
+
+func postAlert(ctx context.Context, c *config.Config, to hook, id string, alert report.Alert) error {
+	return fetch(ctx, c, to.name, to.URL, func(ctx context.Context, address string) error {
+		return webhook.Post(ctx, address, to.Format, id, alert)
 	})
 }
 
-func hookName(c *config.Config, index int) string {
-	return fmt.Sprintf("webhook %d (%s)", index+1, c.Watchdog.Webhooks[index].Format)
+func postNotice(ctx context.Context, c *config.Config, to hook, id string, notice report.Notice) error {
+	return fetch(ctx, c, to.name, to.URL, func(ctx context.Context, address string) error {
+		return webhook.PostNotice(ctx, address, to.Format, id, notice)
+	})
 }
 
 func ping(ctx context.Context, c *config.Config) error {
@@ -163,8 +174,8 @@ func fingerprint(c *config.Config) string {
 	if g := m.Graph; g != nil {
 		settings = append(settings, g.Tenant, g.ClientID, g.ClientSecret)
 	}
-	for _, hook := range c.Watchdog.Webhooks {
-		settings = append(settings, hook.URL)
+	for _, h := range allHooks(c) {
+		settings = append(settings, h.URL)
 	}
 	for i, setting := range settings {
 		settings[i], _ = secret.Expand(setting, c.Dir()) // one that is missing counts as blank

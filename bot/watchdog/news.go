@@ -27,6 +27,8 @@ const (
 	Backup    = "backup"
 	Webhook   = "webhook"
 	Heartbeat = "heartbeat"
+	// Unconfirmed is an urgent call-in that the controllers have not answered.
+	Unconfirmed = "unconfirmed"
 
 	BookingsDoubt = "bookings_doubt"
 	RosterDoubt   = "roster_doubt"
@@ -78,14 +80,16 @@ type News struct {
 	Status     *report.Document
 	Plan       *report.Document
 	Summary    *report.Document
-	Run        *store.Run
+	// Notice goes to the controllers' webhooks, and if it is overdue, to them by mail too.
+	Notice *report.Notice
+	Run    *store.Run
 	// Ping has the heartbeat sent once Status has reached everybody.
 	Ping bool
 }
 
 // needsRecording reports whether the news says more than that all is still well.
 func (n News) needsRecording(isOpen func(Finding) bool) bool {
-	if n.Status != nil || n.Plan != nil || n.Summary != nil || n.Run != nil {
+	if n.Status != nil || n.Plan != nil || n.Summary != nil || n.Notice != nil || n.Run != nil {
 		return true
 	}
 	return slices.ContainsFunc(n.Findings, func(f Finding) bool { return f.Err != nil || isOpen(f) })

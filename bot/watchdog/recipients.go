@@ -1,6 +1,7 @@
 package watchdog
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/limobot/limobot/config"
@@ -9,8 +10,37 @@ import (
 
 // A recipient is a mail address as the config gives it, the key of a webhook, or the monitor.
 
-// hookKey names a webhook in the outbox. Its address is a secret, and stays out of the store.
-func hookKey(hook config.Webhook) string { return digest(hook.Format + " " + hook.URL) }
+// hook is one of the config's webhooks.
+type hook struct {
+	config.Webhook
+	// key names it in the outbox. Its address is a secret, and stays out of the store.
+	key  string
+	name string // for people
+}
+
+// alertHooks get alerts.
+func alertHooks(c *config.Config) []hook { return hooksOf(c.Watchdog.Webhooks, "") }
+
+// noticeHooks get what is due.
+func noticeHooks(c *config.Config) []hook { return hooksOf(c.Notify.Webhooks, "notify ") }
+
+func allHooks(c *config.Config) []hook { return append(alertHooks(c), noticeHooks(c)...) }
+
+func hooksOf(webhooks []config.Webhook, prefix string) []hook {
+	var hooks []hook
+	for i, w := range webhooks {
+		hooks = append(hooks, hook{w, digest(prefix + w.Format + " " + w.URL), fmt.Sprintf("%swebhook %d (%s)", prefix, i+1, w.Format)})
+	}
+	return hooks
+}
+
+func keysOf(hooks []hook) []string {
+	var keys []string
+	for _, h := range hooks {
+		keys = append(keys, h.key)
+	}
+	return keys
+}
 
 // everybody returns all the recipients that the config has on a channel.
 func (b book) everybody(channel string) []string {
@@ -21,11 +51,7 @@ func (b book) everybody(channel string) []string {
 	if channel == byHeartbeat {
 		return b.readers(store.PingLetter)
 	}
-	var keys []string
-	for _, hook := range b.config.Watchdog.Webhooks {
-		keys = append(keys, hookKey(hook))
-	}
-	return keys
+	return keysOf(allHooks(b.config))
 }
 
 // readers returns who gets a kind of letter that is no alert.
@@ -33,6 +59,8 @@ func (b book) readers(kind string) []string {
 	switch kind {
 	case store.StatusLetter:
 		return union(b.config.Mail.Operations)
+	case store.DueLetter:
+		return union(keysOf(noticeHooks(b.config)))
 	case Plan:
 		return union(b.config.Mail.Planners)
 	case Summary:
@@ -47,7 +75,7 @@ func (b book) readers(kind string) []string {
 
 // responders returns who should deal with an incident, by mail and by webhook.
 func (b book) responders(i store.Incident) []string {
-	m, hooks := b.config.Mail, b.everybody(byWebhook)
+	m, hooks := b.config.Mail, keysOf(alertHooks(b.config))
 	if i.NoMail {
 		return hooks
 	}
@@ -65,7 +93,7 @@ func (b book) responders(i store.Incident) []string {
 	case showsInNoReport:
 		to = m.Operations
 	}
-	if i.Escalated {
+	if i.Escalated || i.Subject == Unconfirmed {
 		return union(to, m.Escalation, hooks)
 	}
 	return union(to, hooks)

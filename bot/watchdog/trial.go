@@ -24,10 +24,9 @@ func TryChannels(ctx context.Context, c *config.Config) []Trial {
 	if c.Mail.Configured() {
 		trials = append(trials, tryLogin(ctx, c))
 	}
-	for i, hook := range c.Watchdog.Webhooks {
-		name := hookName(c, i)
-		err := fetch(ctx, c, name, hook.URL, webhook.Probe)
-		trials = append(trials, Trial{name + " answers; --test-alert proves that it posts", err})
+	for _, h := range allHooks(c) {
+		err := fetch(ctx, c, h.name, h.URL, webhook.Probe)
+		trials = append(trials, Trial{h.name + " answers; --test-alert proves that it posts", err})
 	}
 	return append(trials, tryHeartbeat(ctx, c)...)
 }
@@ -68,8 +67,12 @@ func SendTestAlert(ctx context.Context, c *config.Config) []Trial {
 			trials = append(trials, Trial{"the mail server took a test alert for " + recipient, failures[recipient]})
 		}
 	}
-	for i := range c.Watchdog.Webhooks {
-		trials = append(trials, Trial{hookName(c, i) + " took a test alert", post(ctx, c, i, mail.NewID(c.Mail.From), alert)})
+	for _, h := range alertHooks(c) {
+		trials = append(trials, Trial{h.name + " took a test alert", postAlert(ctx, c, h, mail.NewID(c.Mail.From), alert)})
+	}
+	for _, h := range noticeHooks(c) {
+		err := postNotice(ctx, c, h, mail.NewID(c.Mail.From), report.TestNotice(c, now))
+		trials = append(trials, Trial{h.name + " took a test notice", err})
 	}
 	return append(trials, tryHeartbeat(ctx, c)...)
 }

@@ -18,6 +18,7 @@ import (
 
 type demoHistory struct {
 	Config    string `json:"config"`
+	Report    string `json:"report"`
 	Dashboard string `json:"dashboard,omitempty"`
 }
 
@@ -38,7 +39,7 @@ func (a *app) demoHistory(ctx context.Context, at time.Time, out, address string
 		at = time.Now().Truncate(time.Hour)
 	}
 	a.log.Info("making four months of history")
-	c, err := demo.History{At: at, Days: 120, Weeks: 4}.Write(ctx, filepath.Join(out, "hotel"))
+	c, err := demo.History{At: at, Days: 120, Weeks: 4, WithClasses: true}.Write(ctx, filepath.Join(out, "hotel"))
 	if err != nil {
 		return err
 	}
@@ -48,16 +49,18 @@ func (a *app) demoHistory(ctx context.Context, at time.Time, out, address string
 	}
 	defer inbox.Close()
 	c.Mail.Port = inbox.Port
-	if _, err := bot.New(a.log).Run(ctx, c, bot.RunOptions{At: at}); err != nil {
+	result := demoHistory{Config: filepath.Join(c.Dir(), "limobot.yaml"), Report: filepath.Join(out, "report.html")}
+	if listener != nil {
+		c.Serve.URL = "http://" + listener.Addr().String()
+		result.Dashboard = c.Serve.URL + "/"
+	}
+	if _, err := bot.New(a.log).Run(ctx, c, bot.RunOptions{At: at, Out: out}); err != nil {
 		return err
 	}
-
-	result := demoHistory{Config: filepath.Join(c.Dir(), "limobot.yaml")}
-	if listener != nil {
-		result.Dashboard = "http://" + listener.Addr().String() + "/"
-	}
 	err = a.print(result, func(w io.Writer) {
-		if fmt.Fprintf(w, "The hotel is in %s, where every command can work on it.\n", c.Dir()); listener != nil {
+		fmt.Fprintf(w, "The hotel is in %s, where every command can work on it.\n", c.Dir())
+		fmt.Fprintf(w, "Its last email is in %s.\n", result.Report)
+		if listener != nil {
 			fmt.Fprintf(w, "Its dashboard is at %s until you press Ctrl+C.\n", result.Dashboard)
 		}
 	})

@@ -141,7 +141,7 @@ func (a *app) planWeek(cmd *cobra.Command, f planFlags) error {
 		}
 	}
 	after := week.After(week.Orders)
-	result := weekPlan{made.ID, plan.Cost(week.Orders), plan.Uncovered(after), week, after}
+	result := weekPlan{made.ID, plan.Cost(week.Orders), plan.Uncovered(week.Short(week.Orders)), week, after}
 	if result.Uncovered > 0 && err == nil {
 		err = fmt.Errorf("no plan covers the week; this one leaves %s uncovered", words.Count(result.Uncovered, "car-hour"))
 	}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -16,13 +17,15 @@ import (
 	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/words"
 )
 
 // recorder writes down what controllers have told the vendor.
 type recorder struct {
-	from, until, shift, at, by string
+	from, until, shift, class, at, by string
+	cars                              []string
 
 	decisions.Desk
 }
@@ -61,6 +64,8 @@ func (a *app) recordCommand() *cobra.Command {
 	cmd.Flags().StringVar(&r.from, "from", "", "the `TIME` from which the cars leave, come or stay on")
 	cmd.Flags().StringVar(&r.until, "until", "", "the `TIME` at which their shift ends")
 	cmd.Flags().StringVar(&r.shift, "shift", "", "the `TIME` at which their shift began, where several are running")
+	cmd.Flags().StringVar(&r.class, "class", "", "the `CLASS` of the cars, at a site that has classes")
+	cmd.Flags().StringArrayVar(&r.cars, "car", nil, "the `NAME` of a driver or vehicle that leaves or stays on, once for each (default those that are free)")
 	cmd.Flags().StringVar(&r.at, "at", "", "record as of `TIME`, in place of now")
 	cmd.Flags().StringVar(&r.by, "by", "", "record it under `NAME` (default your login)")
 	return cmd
@@ -78,7 +83,7 @@ func (r recordResult) print(w io.Writer) {
 		fmt.Fprintln(w, "No change is in force.")
 	}
 	for _, c := range r.Changes {
-		fmt.Fprintf(w, "%d: %s (%s, %s)\n", c.ID, decisions.Describe(c.Advice), words.Clip(c.RecordedBy, 40), c.RecordedAt.Format("15:04"))
+		fmt.Fprintf(w, "%d: %s (%s, %s)\n", c.ID, present.Change(c.Advice), words.Clip(c.RecordedBy, 40), c.RecordedAt.Format("15:04"))
 		if slices.Contains(r.InRoster, c.ID) {
 			fmt.Fprintln(w, "   The roster shows these cars too, and they count once. If they are other cars, record them again.")
 		}
@@ -95,11 +100,11 @@ func (r *recorder) do(ctx context.Context, args []string) error {
 	number, _ := strconv.Atoi(args[len(args)-1])
 	switch verb := fleet.Fold(args[0]); {
 	case verb == "followed" && len(args) == 1:
-		run, err := r.Store.LastRun(ctx)
+		status, err := r.LastReport(ctx)
 		if err != nil {
 			return err
 		}
-		return r.Follow(ctx, run, decisions.AllDue)
+		return r.Follow(ctx, status, decisions.AllDue)
 	case verb == "undo" && number > 0:
 		return r.Undo(ctx, int64(number))
 	case verb == "standdown" && number > 0:
@@ -113,6 +118,12 @@ func (r *recorder) do(ctx context.Context, args []string) error {
 }
 
 func (r *recorder) typed(ctx context.Context, a fleet.Advice, extends bool) (err error) {
+	if a.Class, err = r.chosenClass(); err != nil {
+		return err
+	}
+	if a.Cars = fleet.NewNames(r.cars); a.Cars != "" && a.Action == fleet.Activate && !extends {
+		return usagef("--car is for cars that are in the roster; leave it out, and put the new drivers in the roster when they are known")
+	}
 	if a.From, err = clockFlag("from", r.from, r.Now.Add(-6*time.Hour)); err != nil { // it may be written down late
 		return err
 	}
@@ -129,7 +140,7 @@ func (r *recorder) typed(ctx context.Context, a fleet.Advice, extends bool) (err
 		if err != nil {
 			return err
 		}
-		a.ShiftStart, a.Until = shift.Start, shift.End
+		a.ShiftStart, a.Until, a.Class = shift.Start, shift.End, shift.Class
 	}
 	if longest := r.Config.Disposal.MaxShift; extends && a.Until.Sub(a.From) > longest {
 		return usagef("--until is %s after --from, which is more than a whole shift of %s; give the old end as --from and the new as --until",
@@ -137,17 +148,34 @@ func (r *recorder) typed(ctx context.Context, a fleet.Advice, extends bool) (err
 	}
 	if extends { // its shift is the one that a stand-down just before that time would draw on
 		like := fleet.Advice{Action: fleet.StandDown, Vehicles: a.Vehicles, From: a.From.Add(-time.Minute), Until: a.From}
+		like.Class, like.Cars = a.Class, a.Cars
 		shift, err := r.findShift(ctx, like)
 		if err != nil {
 			return err
 		}
-		a.ShiftStart = shift.Start
+		a.ShiftStart, a.Class = shift.Start, shift.Class
 	}
-	reportAt, err := r.AdvisedAt(ctx, a)
+	reply, err := r.Advised(ctx, a)
 	if err != nil {
 		return err
 	}
-	return r.Record(ctx, a, reportAt)
+	_, err = r.Record(ctx, reply)
+	return err
+}
+
+// chosenClass is blank unless the flag is given.
+func (r *recorder) chosenClass() (string, error) {
+	classes := r.Config.Fleet.CarClasses()
+	class, known := classes.Find(r.class)
+	switch {
+	case r.class == "":
+		return "", nil
+	case len(classes) == 0:
+		return "", usagef("--class is given, but the config has no fleet.classes; leave it out")
+	case !known:
+		return "", usagef("--class is %s, which is not in fleet.classes; %s", words.Quote(r.class), words.Suggest(r.class, classes.Names()))
+	}
+	return class, nil
 }
 
 // findShift returns the one disposal shift that a stand-down can mean.
@@ -160,6 +188,9 @@ func (r *recorder) findShift(ctx context.Context, a fleet.Advice) (fleet.Shift, 
 		return fleet.Shift{}, err
 	}
 	shifts := sources.ShiftsFor(a, r.Now)
+	if names := a.Cars.List(); len(names) > 0 && len(shifts) > 1 {
+		shifts = shiftsWith(names[0], shifts, supply.Reconcile(sources).Shifts())
+	}
 	switch len(shifts) {
 	case 0:
 		return fleet.Shift{}, fmt.Errorf("no such disposal shift has cars left at %s; check the times against the roster", a.From.Format("Mon 15:04"))
@@ -168,7 +199,24 @@ func (r *recorder) findShift(ctx context.Context, a fleet.Advice) (fleet.Shift, 
 	}
 	var names []string
 	for _, s := range shifts {
-		names = append(names, s.Start.Format("15:04")+"-"+s.End.Format("15:04"))
+		names = append(names, strings.TrimSpace(s.Start.Format("15:04")+"-"+s.End.Format("15:04")+" "+s.Class))
 	}
-	return fleet.Shift{}, usagef("the shifts %s are all running then; choose one with --shift and --until", words.And(names))
+	flags := "--shift and --until"
+	if shifts[0].Class != "" {
+		flags = "--shift, --until and --class"
+	}
+	return fleet.Shift{}, usagef("the shifts %s are all running then; choose one with %s", words.And(names), flags)
+}
+
+// shiftsWith narrows some shifts to those that have a named car among all the cars, if any has.
+func shiftsWith(name string, shifts, cars []fleet.Shift) []fleet.Shift {
+	narrowed := slices.DeleteFunc(slices.Clone(shifts), func(s fleet.Shift) bool {
+		return !slices.ContainsFunc(cars, func(car fleet.Shift) bool {
+			return supply.SameTimes(car, s) && car.Class == s.Class && fleet.SameName(car.Name(), name)
+		})
+	})
+	if len(narrowed) == 0 {
+		return shifts
+	}
+	return narrowed
 }

@@ -71,7 +71,7 @@ func lowest(shifts []fleet.Shift, kind fleet.Kind, from, to time.Time) int {
 }
 
 // Distinct rewrites shifts so that no named driver is on two at once. Overlapping rows of one
-// fleet become one shift; where the fleets differ, the row that starts later gives way.
+// fleet become one shift; where the fleets or the classes differ, the row that starts later gives way.
 func Distinct(shifts []fleet.Shift) []fleet.Shift {
 	ordered := slices.Clone(shifts)
 	slices.SortStableFunc(ordered, func(a, b fleet.Shift) int {
@@ -90,7 +90,7 @@ func Distinct(shifts []fleet.Shift) []fleet.Shift {
 			if !s.End.After(kept[i].End) {
 				continue
 			}
-			if s.Fleet == kept[i].Fleet {
+			if s.Fleet == kept[i].Fleet && s.Class == kept[i].Class {
 				kept[i].End = s.End
 				continue
 			}
@@ -100,4 +100,21 @@ func Distinct(shifts []fleet.Shift) []fleet.Shift {
 		kept = append(kept, s)
 	}
 	return kept
+}
+
+// WithoutCarless takes from a pool's hours the in-house drivers for whom there is no car. They are taken to be
+// of the default class. Shifts are those of every class.
+func WithoutCarless(hours []fleet.Hour, shifts []fleet.Shift, pool fleet.Pool, classes fleet.Classes, inHouseCars int) []fleet.Hour {
+	if inHouseCars == NoLimit || !slices.Contains(pool.Cars, classes.Default()) {
+		return hours
+	}
+	others := slices.DeleteFunc(slices.Clone(shifts), func(s fleet.Shift) bool { return slices.Contains(pool.Cars, s.Class) })
+	for i, other := range Supply(hours, others, inHouseCars) {
+		h := &hours[i]
+		carless := max(0, h.InHouse+other.InHouse-inHouseCars)
+		h.InHouse -= carless
+		h.Supply -= carless
+		h.Balance -= carless
+	}
+	return hours
 }

@@ -86,6 +86,10 @@ type Records struct {
 	From, To time.Time
 	// Rostered reports whether Supply can speak for the day that holds t.
 	Rostered func(t time.Time) bool
+	// Mailed gives, by number, when each change that the bot mailed to the vendor was sent.
+	Mailed map[int64]time.Time
+	// OrderMailed returns when the order that stands for a shift's start was mailed, or the zero time. It may be nil.
+	OrderMailed func(start time.Time) time.Time
 }
 
 // Terms are what was agreed with the vendor.

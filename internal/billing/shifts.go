@@ -16,6 +16,7 @@ type pool struct {
 	fleet.Shift
 	kept, released []int // cars, by minute from the start
 	releasedAt     time.Time
+	mailedAt       time.Time // of that release, if the bot sent it
 }
 
 func (c *checker) pools() []*pool {
@@ -44,7 +45,7 @@ func (c *checker) pools() []*pool {
 			p.released[m] += release.Cars
 		}
 		if p.releasedAt.IsZero() || release.From.Before(p.releasedAt) {
-			p.releasedAt = release.From
+			p.releasedAt, p.mailedAt = release.From, c.Mailed[release.Change]
 		}
 	}
 	return pools
@@ -67,6 +68,7 @@ type claim struct {
 	open       []int // cars not yet matched, by minute from the start
 	released   int
 	releasedAt time.Time
+	mailedAt   time.Time
 }
 
 // draw matches what it can of the claim to cars of a pool, and returns the car-minutes.
@@ -145,7 +147,8 @@ func match(claims []*claim, pools []*pool) {
 		each(func(cl *claim, p *pool) { cl.draw(p, p.kept) })
 		each(func(cl *claim, p *pool) {
 			if drawn := cl.draw(p, p.released); drawn > 0 {
-				cl.released, cl.releasedAt = cl.released+drawn, p.releasedAt
+				cl.released += drawn
+				cl.releasedAt, cl.mailedAt = p.releasedAt, p.mailedAt
 			}
 		})
 	}
@@ -163,16 +166,29 @@ func (c *checker) judge(cl *claim, earlier []*claim) {
 		return
 	}
 	if cl.released > 0 {
-		c.find(cl.Line, AfterStandDown, share(cl.released), cl.Start, "%s billed after the stand-down from %s", carHours(cl.released), cl.releasedAt.Format("15:04"))
+		c.find(cl.Line, AfterStandDown, share(cl.released), cl.Start, "%s billed after the stand-down from %s%s",
+			carHours(cl.released), cl.releasedAt.Format("15:04"), mailed("which", cl.mailedAt))
 	}
 	if open > 0 {
-		c.find(cl.Line, UnorderedHours, share(open), cl.Start, "%s more than the roster has", carHours(open))
+		var orderMailed time.Time
+		if c.OrderMailed != nil && cl.kind() == fleet.Disposal {
+			orderMailed = c.OrderMailed(cl.Start)
+		}
+		c.find(cl.Line, UnorderedHours, share(open), cl.Start, "%s more than the roster has%s", carHours(open), mailed("and the order", orderMailed))
 	}
 	due := whole - open - cl.released
 	rate := c.HourlyRates[cl.kind()]
 	if over := share(due) - rate*float64(due)/60; rate > 0 && over > slack {
 		c.find(cl.Line, WrongRate, over, cl.Start, "%.2f a car-hour, where %.2f was agreed", share(60), rate)
 	}
+}
+
+// mailed words when the vendor was told of something, if the bot has a record of that.
+func mailed(what string, at time.Time) string {
+	if at.IsZero() {
+		return ""
+	}
+	return fmt.Sprintf(", %s was mailed to the vendor on %s", what, at.Format("2 Jan at 15:04"))
 }
 
 func hours(n float64) string { return fmt.Sprintf("%g h", math.Round(n*100)/100) }

@@ -11,6 +11,7 @@ import (
 	"github.com/limobot/limobot/internal/plan"
 	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/words"
 )
 
 // Approval is an order set against the plan that it came from.
@@ -33,10 +34,19 @@ func (d Desk) Weigh(p store.Plan, orders []plan.Order) (Approval, error) {
 			return Approval{}, fmt.Errorf("the order has a shift on %s, outside the week from %s; correct its date", o.Start.Format("2 Jan 2006 15:04"), week.From.Format("2 Jan 2006 15:04"))
 		}
 	}
-	after := week.After(orders)
+	orders = slices.Clone(orders)
+	classes := d.Config.Fleet.CarClasses()
+	for i, o := range orders {
+		var known bool
+		if orders[i].Class, known = classes.Find(o.Class); !known {
+			return Approval{}, fmt.Errorf("the shift of %s has the class %s, which is not in fleet.classes; %s",
+				o.Start.Format("2 Jan 15:04"), words.Quote(o.Class), words.Suggest(o.Class, classes.Names()))
+		}
+	}
+	short := week.Short(orders)
 	return Approval{
-		ID: p.ID, PlannedHours: plan.Cost(week.Orders), ApprovedHours: plan.Cost(orders), Uncovered: plan.Uncovered(after),
-		Short:    slices.DeleteFunc(after, func(h fleet.Hour) bool { return h.Balance >= 0 }),
+		ID: p.ID, PlannedHours: plan.Cost(week.Orders), ApprovedHours: plan.Cost(orders), Uncovered: plan.Uncovered(short),
+		Short:    short,
 		Breaches: append([]string{}, plan.Breaches(orders, d.Config.Disposal.Rules())...), Orders: append([]plan.Order{}, orders...),
 	}, nil
 }

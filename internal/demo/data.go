@@ -4,6 +4,7 @@ package demo
 
 import (
 	"fmt"
+	"hash/crc32"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -51,12 +52,21 @@ func Jobs(from, to time.Time, types fleet.Types, seed uint64) []fleet.Job {
 				number++
 				job := newJob(random, fleet.AtClock(day, time.Duration(hour*60+5*random.IntN(12))*time.Minute), types)
 				job.ID = fmt.Sprintf("J%s-%03d", day.Format("060102"), number)
+				job.Class = classOf(job.ID)
 				jobs = append(jobs, job)
 			}
 		}
 	}
 	slices.SortStableFunc(jobs, func(a, b fleet.Job) int { return a.Start.Compare(b.Start) })
 	return jobs
+}
+
+// classOf puts one party in ten in a van.
+func classOf(id string) string {
+	if crc32.ChecksumIEEE([]byte(id))%10 == 0 {
+		return "Van"
+	}
+	return "Saloon"
 }
 
 func newJob(random *rand.Rand, start time.Time, types fleet.Types) fleet.Job {

@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/xuri/excelize/v2"
@@ -13,7 +14,9 @@ import (
 )
 
 // Header names the columns of the practice site's export. Guest is there to be left behind.
-var Header = []string{"Job No", "Date", "Time", "Finished", "Job Type", "Status", "Booked On", "Channel", "Department", "Guest", "Driver", "Vehicle"}
+var Header = []string{
+	"Job No", "Date", "Time", "Finished", "Job Type", "Status", "Booked On", "Channel", "Department", "Guest", "Driver", "Vehicle", "Class",
+}
 
 // Rows returns the jobs that start in [from, to) as the booking application would show them at now:
 // without those still to be booked, and without the ends of those still to finish.
@@ -33,6 +36,7 @@ func Rows(jobs []fleet.Job, from, to, now time.Time) [][]string {
 		rows = append(rows, []string{
 			job.ID, job.Start.Format("2006-01-02"), job.Start.Format("15:04"), until(job.End), job.Type, statuses[job.Status],
 			until(job.BookedAt), job.Channel, job.Department, fmt.Sprintf("Guest of room %d", 1000+i*37%2500), job.Driver, job.Vehicle,
+			job.Class,
 		})
 	}
 	return rows
@@ -48,9 +52,14 @@ func WriteRoster(path string, shifts []fleet.Shift) error {
 	book := excelize.NewFile()
 	defer book.Close()
 	const sheet = "Sheet1"
-	err := cmp.Or(book.SetSheetRow(sheet, "A1", &[]string{"Driver", "Fleet", "Start", "End", "Count"}), book.SetColWidth(sheet, "A", "E", 18))
+	header := []string{"Driver", "Fleet", "Start", "End", "Count"}
+	if slices.ContainsFunc(shifts, func(s fleet.Shift) bool { return s.Class != "" || s.Vehicle != "" }) {
+		header = append(header, "Class", "Vehicle")
+	}
+	err := cmp.Or(book.SetSheetRow(sheet, "A1", &header), book.SetColWidth(sheet, "A", "E", 18))
 	for i, s := range shifts {
-		err = cmp.Or(err, book.SetSheetRow(sheet, fmt.Sprintf("A%d", i+2), &[]any{s.Driver, string(s.Fleet), s.Start, s.End, s.Count}))
+		row := []any{s.Driver, string(s.Fleet), s.Start, s.End, s.Count, s.Class, s.Vehicle}[:len(header)]
+		err = cmp.Or(err, book.SetSheetRow(sheet, fmt.Sprintf("A%d", i+2), &row))
 	}
 	format := "yyyy-mm-dd hh:mm"
 	style, styleErr := book.NewStyle(&excelize.Style{CustomNumFmt: &format})

@@ -34,6 +34,8 @@ type History struct {
 	Days int // of jobs and rosters
 	// Weeks is for how many weeks limobot has been planning and advising there.
 	Weeks int
+	// WithClasses gives it saloons and vans, and a roster that names each hired car.
+	WithClasses bool
 
 	decisions.Desk
 	jobs   []fleet.Job
@@ -49,7 +51,7 @@ func (h History) Write(ctx context.Context, dir string) (c *config.Config, err e
 	if entries, _ := os.ReadDir(dir); len(entries) > 0 && !bytes.HasPrefix(old, heading) {
 		return nil, fmt.Errorf("%s holds files that are not the demo's; choose another folder with --out", dir)
 	}
-	if err := cmp.Or(os.RemoveAll(filepath.Join(dir, "data")), os.MkdirAll(dir, 0o755), os.WriteFile(path, historyConfig, 0o644)); err != nil {
+	if err := cmp.Or(os.RemoveAll(filepath.Join(dir, "data")), os.MkdirAll(dir, 0o755), os.WriteFile(path, h.configText(), 0o644)); err != nil {
 		return nil, err
 	}
 	if c, err = config.Load(path); err != nil {
@@ -60,12 +62,20 @@ func (h History) Write(ctx context.Context, dir string) (c *config.Config, err e
 	}
 	defer h.Store.Close()
 	h.Config, h.Who, h.At = c, "demo", h.At.In(c.Zone())
-	for _, step := range []func(context.Context) error{h.generate, h.planWeeks, h.followAdvice, h.dispatch, h.writeInvoice} {
+	for _, step := range []func(context.Context) error{h.generate, h.planWeeks, h.typeOrders, h.followAdvice, h.dispatch, h.writeInvoice} {
 		if err := step(ctx); err != nil {
 			return nil, err
 		}
 	}
 	return c, nil
+}
+
+func (h *History) configText() []byte {
+	const classes = "  classes: {saloon: {}, van: {covers: [saloon]}}\n"
+	if h.WithClasses {
+		return slices.Clone(historyConfig)
+	}
+	return bytes.Replace(historyConfig, []byte(classes), nil, 1)
 }
 
 func (h *History) first() time.Time { return fleet.DayOf(fleet.AddDays(h.At, -h.Days)) }
@@ -81,14 +91,43 @@ func (h *History) generate(ctx context.Context) error {
 	h.roster, _ = Roster(h.jobs, types, h.first(), until)
 	h.jobs = slices.DeleteFunc(h.jobs, func(j fleet.Job) bool { return j.Start.Before(h.first()) })
 	h.roster = slices.DeleteFunc(h.roster, func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal && !s.Start.Before(h.adopted()) })
-	// The file has only the coming weeks, as an export would, and the store has the past too.
+	if h.WithClasses {
+		h.roster = withOwnVans(h.roster)
+	}
+	return cmp.Or(h.listDrivers(), h.saveRoster(ctx), h.export(ctx))
+}
+
+// saveRoster leaves only the coming weeks in the file, as an export would. The store has the past too.
+func (h *History) saveRoster(ctx context.Context) error {
 	coming := slices.DeleteFunc(slices.Clone(h.roster), func(s fleet.Shift) bool { return s.Start.Before(fleet.DayOf(fleet.AddDays(h.At, -2))) })
-	return cmp.Or(h.listDrivers(), WriteRoster(h.Config.Roster.File, coming), h.Store.ReplaceShifts(ctx, h.first(), until, h.roster, h.first()), h.export(ctx))
+	if err := WriteRoster(h.Config.Roster.File, coming); err != nil {
+		return err
+	}
+	return h.Store.ReplaceShifts(ctx, h.first(), fleet.AddDays(h.At, 45), h.roster, h.first())
+}
+
+// typeOrders puts the approved orders into the roster, car by car, from the day before yesterday on.
+func (h *History) typeOrders(ctx context.Context) error {
+	if !h.WithClasses {
+		return nil
+	}
+	plans, err := h.Store.Plans(ctx, h.adopted(), h.At.Add(time.Second))
+	if err != nil {
+		return err
+	}
+	var orders []plan.Order
+	for _, p := range plans {
+		orders = append(orders, p.Approved...)
+	}
+	since := plan.DayOf(fleet.AddDays(h.At, -2))
+	orders = slices.DeleteFunc(orders, func(o plan.Order) bool { return o.Start.Before(since) })
+	h.roster = append(h.roster, namedRows(append(orders, forAGroup(h.At)))...)
+	return h.saveRoster(ctx)
 }
 
 // listDrivers ends the config with the drivers, some of whom have a skill, leave or a preference.
 func (h *History) listDrivers() error {
-	text, away := bytes.NewBuffer(slices.Clone(historyConfig)), fleet.AddDays(outlook.NextWeek(h.Config, h.At), 2)
+	text, away := bytes.NewBuffer(h.configText()), fleet.AddDays(outlook.NextWeek(h.Config, h.At), 2)
 	names := map[string]bool{}
 	for _, s := range h.roster {
 		names[s.Driver] = true
@@ -162,10 +201,12 @@ func (h *History) followAdvice(ctx context.Context) error {
 		}
 		hours := account.Fill(r.Hours, outlook.InHouseCars(c))
 		situation := advice.Situation{Now: r.At, Hours: hours, Shifts: account.Shifts(), KeepAll: random.IntN(3) == 0}
+		situation.Classes = c.Fleet.CarClasses()
 		due, _ := advice.Due(advice.Advise(situation, rules).Lines, rules.Next(r.At), rules.Reaction)
+		due = slices.DeleteFunc(due, func(a fleet.Advice) bool { return a.Class == van }) // whose own need is not forecast here
 		h.Now = r.At.Add(5 * time.Minute)
 		for _, a := range due {
-			if err := h.Record(ctx, a, r.At); err != nil {
+			if _, err := h.Record(ctx, decisions.Reply{ReportAt: r.At, Changes: []fleet.Advice{a}}); err != nil {
 				return err
 			}
 		}

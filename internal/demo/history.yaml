@@ -10,8 +10,9 @@ fleet:
   in_house_vehicles: 34
   in_house_hourly_rate: 28
   base_hourly_rate: 38
+  classes: {saloon: {}, van: {covers: [saloon]}}
   members: {base: [LB*], disposal: [LD*]}
-disposal: {hourly_rate: 55, currency: SGD}
+disposal: {hourly_rate: 55, currency: SGD, phone: "+65 0000 0000", email: vendor@example.com}
 invoice:
   job_rates: {Malaysia Transfer: 380}
 capacity: {revenue_per_job: 190, driver_hourly_cost: 22, vehicle_daily_cost: 140}

@@ -19,6 +19,7 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/plan"
 	"github.com/limobot/limobot/internal/starter"
 	"github.com/limobot/limobot/internal/table"
 	"github.com/limobot/limobot/scrapers"
@@ -57,7 +58,7 @@ func Open(ctx context.Context, dir string, opts Options) (*Hotel, error) {
 	err := h.loadJobs(opts)
 	if err == nil {
 		h.Site.Now = h.At
-		err = h.loadShifts()
+		err = h.loadShifts(ctx, opts)
 	}
 	for _, open := range []func(context.Context) error{h.openBookings, h.openRoster, h.openInbox} {
 		if err == nil {
@@ -140,12 +141,15 @@ func (h *Hotel) guessMapping(export table.Export) error {
 	return err
 }
 
-func (h *Hotel) loadShifts() error {
+func (h *Hotel) loadShifts(ctx context.Context, opts Options) error {
 	c := h.Config
 	if c.Roster.File == "" {
 		var cars int
 		h.Shifts, cars = Roster(h.Site.Jobs, c.Types(), fleet.AddDays(h.At, -1), fleet.AddDays(h.At, 7))
 		c.Fleet = config.Fleet{InHouseVehicles: &cars}
+		if opts.Bookings == "" {
+			h.hireByName(ctx)
+		}
 		return nil
 	}
 	export, err := table.Load(c.Roster.File)
@@ -157,6 +161,17 @@ func (h *Hotel) loadShifts() error {
 		h.Shifts = roster.Shifts
 	}
 	return err
+}
+
+// hireByName gives the made-up hotel its two classes and named hired cars, and gives the day's jobs to its cars.
+func (h *Hotel) hireByName(ctx context.Context) {
+	addClasses(&h.Config.Fleet)
+	own := withOwnVans(slices.DeleteFunc(h.Shifts, func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal }))
+	yesterday := fleet.AtClock(fleet.AddDays(h.At, -1), plan.DayStart)
+	orders := append(hire(ctx, h.Config, h.Site.Jobs, own, yesterday), forAGroup(h.At))
+	h.Shifts = slices.Concat(own, namedRows(orders))
+	today := fleet.Between(h.Site.Jobs, fleet.DayOf(h.At), h.At.Add(assignedAhead))
+	dispatch(today, h.Shifts, h.Config.Fleet.CarClasses(), h.At)
 }
 
 func (h *Hotel) write(name, text string) (path string, err error) {
@@ -222,7 +237,7 @@ func (h *Hotel) openInbox(ctx context.Context) (err error) {
 	}
 	// Nothing of a real config's may reach real people.
 	c, blank := h.Config, ReferenceConfig()
-	c.Mail, c.Watchdog = blank.Mail, blank.Watchdog
+	c.Mail, c.Watchdog, c.Notify, c.Serve = blank.Mail, blank.Watchdog, blank.Notify, blank.Serve
 	c.Mail.Host, c.Mail.Port, c.Mail.TLS, c.Mail.From = "127.0.0.1", h.Inbox.Port, "none", "limobot@example.com"
 	c.Mail.Operations, c.Mail.OnCall = []string{"controllers@example.com"}, []string{"duty@example.com"}
 	return nil

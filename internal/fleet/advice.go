@@ -38,6 +38,36 @@ type Advice struct {
 	CallBack time.Time `json:"call_back,omitzero"`
 	// Late marks a stand-down that comes too late to avoid the vendor's fee.
 	Late bool `json:"late,omitempty"`
+	// Class is that of the cars, at a site that has classes.
+	Class string `json:"class,omitempty"`
+	// Cars are the drivers or vehicles to release or keep on. There are fewer than Vehicles where the roster
+	// does not name them all.
+	Cars Names `json:"cars,omitempty"`
+}
+
+// In returns the advice with its times in a zone.
+func (a Advice) In(zone *time.Location) Advice {
+	for _, t := range []*time.Time{&a.From, &a.Until, &a.CallBy, &a.ShiftStart, &a.CallBack} {
+		if !t.IsZero() {
+			*t = t.In(zone)
+		}
+	}
+	return a
+}
+
+// SameChange reports whether two lines ask for the same, though perhaps for other numbers of cars.
+func (a Advice) SameChange(other Advice) bool {
+	sameTimes := a.From.Equal(other.From) && a.Until.Equal(other.Until) && a.ShiftStart.Equal(other.ShiftStart)
+	return a.Action == other.Action && a.Class == other.Class && sameTimes
+}
+
+// Added returns the line as a shift. A stand-down's has a negative count.
+func (a Advice) Added() Shift {
+	s := Shift{Fleet: Disposal, Class: a.Class, Start: a.From, End: a.Until, Count: a.Vehicles}
+	if a.Action == StandDown {
+		s.Count = -a.Vehicles
+	}
+	return s
 }
 
 // Extends reports whether the advice keeps cars on beyond the end of their shift.

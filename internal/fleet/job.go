@@ -37,6 +37,7 @@ type Job struct {
 	Driver     string
 	Vehicle    string
 	Department string
+	Class      string // as exported
 }
 
 // AdHoc reports whether the job is known to have been booked less than within before its start.
@@ -103,6 +104,7 @@ func (t Types) Find(name string) (jt JobType, known bool) {
 // JobFields names what an export of bookings may say of a job.
 var JobFields = []string{
 	"id", "start", "end", "duration", "return", "booked_at", "type", "status", "channel", "driver", "vehicle", "department", "cars",
+	"class",
 }
 
 // LongestJob bounds a job's length, and so how far back to look for jobs that are still running.

@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"cmp"
 	"strconv"
 	"time"
 )
@@ -42,6 +43,16 @@ type Shift struct {
 	Count  int
 	// Released marks cars that have been told to leave at End, and cannot be released again.
 	Released bool
+	// Class and Vehicle are as the roster gives them. The account of supply turns Class into the class's name.
+	Class, Vehicle string `json:",omitempty"`
+}
+
+// Name returns the driver, or else the vehicle, of a shift of one car. A name on a row of several is a team's.
+func (s Shift) Name() string {
+	if s.Count != 1 {
+		return ""
+	}
+	return cmp.Or(s.Driver, s.Vehicle)
 }
 
 // Overlaps reports whether the shift is on duty at any moment of [from, to).
@@ -76,6 +87,7 @@ type Cars struct {
 	// ReleasedBy is the number of the stand-down that ends the shift early for these cars.
 	ReleasedBy int64    `json:"released_by,omitempty"`
 	Drivers    []string `json:"drivers,omitempty"`
+	Class      string   `json:"class,omitempty"`
 }
 
 // DisposalRules are the vendor's terms for disposal shifts.
@@ -139,7 +151,7 @@ func (r DisposalRules) MayStart(t time.Time) bool {
 
 // ShiftFields names what a roster may say of a shift. A "shift" holds times or a code, for rosters
 // whose start is only a date.
-var ShiftFields = []string{"driver", "fleet", "start", "end", "count", "shift", "status", "break", "note"}
+var ShiftFields = []string{"driver", "fleet", "start", "end", "count", "shift", "status", "break", "note", "class", "vehicle"}
 
 // OwnRosterHeader heads the rosters that limobot writes.
 var OwnRosterHeader = []string{"driver", "fleet", "start", "end", "count", "rostered_skill"}

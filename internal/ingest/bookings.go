@@ -23,12 +23,13 @@ type Bookings struct {
 	*sheet
 	settings config.Bookings
 	types    fleet.Types
+	classes  fleet.Classes
 	statuses map[string]fleet.Status
 	unit     time.Duration // of a bare number in the duration column
 
 	at struct {
-		id, start, end, duration, back, bookedAt, remarks        []int
-		kind, status, channel, driver, vehicle, department, cars []int
+		id, start, end, duration, back, bookedAt, remarks               []int
+		kind, status, channel, driver, vehicle, department, cars, class []int
 	}
 	rows int
 	// timed says, by field, whether any row has a time of day in it.
@@ -43,7 +44,7 @@ type Bookings struct {
 	badEnd, badLength, badUnit, badReturn, badCars, badBookedAt occurrences
 	inRemarks, dayOnly, midnight, grouped, hidden, struck       occurrences
 	firstGrouped, returns                                       int
-	strangeTypes, strangeStatuses                               unknowns
+	strangeTypes, strangeStatuses, strangeClasses               unknowns
 	days                                                        map[int]*dayCount
 
 	// Unplaced holds the date of each job that had one, and no readable time.
@@ -69,7 +70,7 @@ func OpenBookings(e table.Export, c *config.Config) (*Bookings, error) {
 		b := &Bookings{
 			sheet: s, settings: c.Bookings, types: c.Types(), statuses: statusWords(c.Bookings.Statuses),
 			seed: maphash.MakeSeed(), repeats: map[int]repeat{}, shared: map[string]*sharedID{}, twins: fleet.Twins{},
-			days: map[int]*dayCount{},
+			days: map[int]*dayCount{}, classes: c.Fleet.CarClasses(),
 		}
 		width := len(t.Header)
 		if err := b.bindFields(); err != nil {
@@ -83,7 +84,7 @@ func OpenBookings(e table.Export, c *config.Config) (*Bookings, error) {
 }
 
 func (b *Bookings) bindFields() error {
-	if err := b.bind(fleet.JobFields, "start"); err != nil {
+	if err := b.bind(b.wanted(fleet.JobFields, b.classes), "start"); err != nil {
 		return err
 	}
 	b.guessReturn()
@@ -91,6 +92,7 @@ func (b *Bookings) bindFields() error {
 	at.id, at.start, at.end, at.duration, at.back = of["id"], of["start"], of["end"], of["duration"], of["return"]
 	at.bookedAt, at.kind, at.status, at.channel = of["booked_at"], of["type"], of["status"], of["channel"]
 	at.driver, at.vehicle, at.department, at.cars = of["driver"], of["vehicle"], of["department"], of["cars"]
+	at.class = of["class"]
 	at.remarks = b.namedLike(b.unused(), noteNames, nil)
 	if b.has("duration") {
 		b.unit = units[cmp.Or(b.settings.DurationUnit, unitOf(b.nameOf(at.duration[0])))]
@@ -125,6 +127,11 @@ func (b *Bookings) id(row table.Row) string { return label(row, b.at.id) }
 
 // Complete reports whether the export shows no sign of having been cut off.
 func (b *Bookings) Complete() bool { return !b.CutOff }
+
+// LacksClass reports whether the site has classes of car, and nothing says which a job wants.
+func (b *Bookings) LacksClass() bool {
+	return len(b.classes) > 1 && !b.has("class") && !b.isMapped("class")
+}
 
 // Rows returns how many rows the export has.
 func (b *Bookings) Rows() int { return b.rows }
@@ -170,6 +177,14 @@ func (b *Bookings) finish() error {
 			words.Count(u.count, "job"),
 			words.QuoteAll(u.words, 5),
 		)
+	}
+	if u := b.strangeClasses; u.count > 0 {
+		b.warn("%s of unknown class, so a car of every class is kept for each: %s; list them under fleet.classes, as classes or aliases",
+			words.Count(u.count, "job"), words.QuoteAll(u.words, 5))
+	}
+	if b.LacksClass() {
+		b.warn("no column gives the class, so every job counts as %s; set bookings.columns.class to it, or to [] if that is right",
+			b.classes.Default())
 	}
 	if b.CutOff {
 		b.warn("the export is cut off, so jobs that it lacks were kept")

@@ -110,7 +110,8 @@ func (s *rosterSheet) bindGrid(b *block, rows []table.Row) error {
 	grid.Header = header
 	s.Table = &grid
 	s.dropMissing()
-	if err := s.bind([]string{"driver", "fleet", "count", "status", "note"}); err != nil {
+	fields := []string{"driver", "fleet", "count", "status", "note", "class", "vehicle"}
+	if err := s.bind(s.wanted(fields, s.roster.classes)); err != nil {
 		return err
 	}
 	firstDay := b.days[0].columns[0]

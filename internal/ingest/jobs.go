@@ -150,6 +150,10 @@ func (b *Bookings) job(row table.Row) (job fleet.Job, err error) {
 	}
 	job.Channel, job.Driver = label(row, b.at.channel), label(row, b.at.driver)
 	job.Vehicle, job.Department = label(row, b.at.vehicle), label(row, b.at.department)
+	job.Class = label(row, b.at.class)
+	if _, known := b.classes.Find(job.Class); !known && job.Status != fleet.Cancelled {
+		b.strangeClasses.add(job.Class)
+	}
 	if job.Type != "" && job.Status != fleet.Cancelled && !job.End.After(start) {
 		if _, known := b.types.Find(job.Type); !known {
 			b.strangeTypes.add(job.Type)

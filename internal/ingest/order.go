@@ -19,7 +19,7 @@ var planTitle = regexp.MustCompile(`\bPlan (\d{1,9})\b`)
 // title names. One bad row refuses it.
 func ReadOrder(e table.Export, c *config.Config) (id int64, orders []plan.Order, err error) {
 	source := config.Source{DateOrder: c.Bookings.DateOrder, Columns: map[string][]string{"start": {"Date", "Start"}, "hours": {"Hours"}, "vehicles": {"Vehicles"}}}
-	fields := []string{"start", "hours", "vehicles"}
+	fields := []string{"start", "hours", "vehicles", "class"}
 	s, err := openSheet(e, "bookings", source, c.Zone(), headerScore(source, fields))
 	if err != nil {
 		return 0, nil, err
@@ -52,7 +52,8 @@ func ReadOrder(e table.Export, c *config.Config) (id int64, orders []plan.Order,
 			return s.refuse(row, err)
 		}
 		if vehicles > 0 {
-			orders = append(orders, plan.Order{Start: start, End: start.Add(time.Duration(hours * float64(time.Hour)).Round(time.Minute)), Vehicles: vehicles})
+			end := start.Add(time.Duration(hours * float64(time.Hour)).Round(time.Minute))
+			orders = append(orders, plan.Order{Start: start, End: end, Vehicles: vehicles, Class: s.cell(row, "class")})
 		}
 		return nil
 	})

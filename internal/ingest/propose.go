@@ -152,7 +152,7 @@ func Propose(e table.Export, c *config.Config) (Proposal, error) {
 		)
 	}
 	for _, field := range fleet.JobFields {
-		if p.Columns[field] != nil {
+		if p.Columns[field] != nil || field == "class" { // which means nothing until there are classes
 			continue
 		}
 		c := p.columnFor(field, free())

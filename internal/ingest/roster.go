@@ -22,12 +22,13 @@ type Roster struct {
 	// Away lists the drivers whom the roster has and does not count.
 	Away []Absence
 
-	name   string
-	config *config.Config
-	source config.Source
-	now    time.Time
-	words  lexicon
-	fleets map[string]fleet.Kind
+	name    string
+	config  *config.Config
+	source  config.Source
+	now     time.Time
+	words   lexicon
+	fleets  map[string]fleet.Kind
+	classes fleet.Classes
 
 	tally        Tally
 	severalParts bool
@@ -40,7 +41,7 @@ type Roster struct {
 	absent, overruled, disputed, hidden, struck, long, unbroken occurrences
 	strangers, endless                                          occurrences
 	tags                                                        unknowns
-	strangeWords, strangeCodes, strangeFleets                   unknowns
+	strangeWords, strangeCodes, strangeFleets, strangeClasses   unknowns
 	firstStrange                                                place
 }
 
@@ -89,6 +90,7 @@ func ReadRoster(e table.Export, c *config.Config, now time.Time) (*Roster, error
 		now:       now,
 		words:     newLexicon(c.Roster, c.Site.Name),
 		fleets:    fleetWords(c.Roster.Fleets),
+		classes:   c.Fleet.CarClasses(),
 	}
 	if strings.HasPrefix(strings.TrimPrefix(e.Data, "\ufeff"), strings.Join(fleet.OwnRosterHeader, ",")) {
 		// limobot wrote it, so the settings for the application's export do not apply.
@@ -170,6 +172,7 @@ func (r *Roster) finish() error {
 			words.QuoteAll(u.words, 10),
 		)
 	}
+	r.warnOfClasses(s)
 	s.warnOf(r.absent, "row", "left out of supply as not worked")
 	s.noteOf(r.overruled, "shift", "left out of supply for leave that is given elsewhere")
 	s.warnOf(
@@ -201,6 +204,18 @@ func (r *Roster) finish() error {
 		"lower its count if the break matters, or set roster.columns.break to []",
 	)
 	return s.checkRejected()
+}
+
+func (r *Roster) warnOfClasses(s *rosterSheet) {
+	if u := r.strangeClasses; u.count > 0 {
+		s.warn("%s with an unknown class counted as %s: %s; list each under fleet.classes, as a class or an alias",
+			words.Count(u.count, "row"), r.classes.OfCar(u.words[0]), words.QuoteAll(u.words, 10))
+	}
+	hasClass := slices.ContainsFunc(r.sheets, func(s *rosterSheet) bool { return s.has("class") || s.isMapped("class") })
+	if len(r.classes) > 1 && !hasClass {
+		s.warn("no column gives the class, so every car counts as %s; set roster.columns.class to it, or to [] if that is right",
+			r.classes.Default())
+	}
 }
 
 // Tally accounts for the rows that were read.

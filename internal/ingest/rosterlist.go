@@ -27,7 +27,7 @@ func (s *rosterSheet) readList() error {
 		s.source.Columns = nil // they are those of some other export
 	}
 	s.dropMissing()
-	if err := s.bind(fleet.ShiftFields, "start"); err != nil {
+	if err := s.bind(s.wanted(fleet.ShiftFields, s.roster.classes), "start"); err != nil {
 		return err
 	}
 	if !s.has("end") && !s.has("shift") {

@@ -30,6 +30,13 @@ func (w *entry) escalate(v verdict, words string) {
 // entryOf reads a row's driver, fleet, count and status, and the words of leave in its other columns.
 func (s *rosterSheet) entryOf(row table.Row) (w entry, err error) {
 	w.Shift = fleet.Shift{Driver: label(row, s.columns["driver"]), Fleet: s.fleet, Count: 1}
+	w.Class, w.Vehicle = label(row, s.columns["class"]), label(row, s.columns["vehicle"])
+	if isVacancy(w.Vehicle) {
+		w.Vehicle = ""
+	}
+	if _, known := s.roster.classes.Find(w.Class); !known {
+		s.roster.strangeClasses.add(w.Class)
+	}
 	if word := label(row, s.columns["fleet"]); word != "" {
 		var known bool
 		if w.Fleet, known = s.roster.fleets[fleet.Fold(word)]; !known {
@@ -106,7 +113,7 @@ func (s *rosterSheet) readWords(row table.Row, w *entry) {
 			w.escalate(unknown, row.Cell(column))
 		}
 	}
-	for _, column := range s.asides {
+	for _, column := range slices.Concat(s.asides, s.columns["vehicle"]) {
 		w.escalate(s.words.aside(row.Cell(column)), row.Cell(column))
 	}
 }

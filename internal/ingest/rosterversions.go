@@ -103,7 +103,7 @@ func agreedHours(d duty, ofDay []duty, rivals map[[2]int]bool) ([]fleet.Shift, e
 	for _, other := range ofDay {
 		switch {
 		case other.version == d.version:
-		case isCounted && other.Driver == d.Driver && other.Fleet == d.Fleet && other.Overlaps(d.Start, d.End):
+		case isCounted && other.Driver == d.Driver && other.Fleet == d.Fleet && other.Class == d.Class && other.Overlaps(d.Start, d.End):
 			return nil, fmt.Errorf(
 				"%s: %s and %s both count %s cars on %s, so they may be two versions of one roster; "+
 					"name the one to read with roster.sheet",

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/table"
 	"github.com/limobot/limobot/internal/when"
 	"github.com/limobot/limobot/internal/words"
@@ -99,6 +100,15 @@ func (s *sheet) bind(fields []string, required ...string) error {
 		}
 	}
 	return nil
+}
+
+// wanted leaves the class out of some fields at a site that has no classes, unless it is mapped. A column of
+// that name may then be anything.
+func (s *sheet) wanted(fields []string, classes fleet.Classes) []string {
+	if s.isMapped("class") || len(classes) > 0 {
+		return fields
+	}
+	return slices.DeleteFunc(slices.Clone(fields), func(field string) bool { return field == "class" })
 }
 
 // choose settles on one of the columns called name. Twins are no trouble if one can stand for all.

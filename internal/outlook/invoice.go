@@ -36,12 +36,41 @@ func CheckInvoices(ctx context.Context, db *store.Store, c *config.Config, lines
 	if len(days) > 0 && err == nil {
 		records.From = slices.MinFunc(days, time.Time.Compare)
 		records.To = fleet.AtClock(slices.MaxFunc(days, time.Time.Compare), 24*time.Hour)
-		var s supplySources
-		s, err = loadSupply(ctx, db, c, records.From, records.To)
-		records.Supply, records.Rostered = s.account(), s.rostered
+		err = addSupply(ctx, db, c, &records)
 	}
 	if err != nil {
 		return billing.Result{}, err
 	}
 	return billing.Check(lines, records, billing.Terms{Types: c.Types(), JobRates: c.Invoice.JobRates, HourlyRates: c.HourlyRates(), Departments: c.Invoice.Departments}), nil
+}
+
+// addSupply adds the cars that were on duty on the billed days, and what the vendor was mailed of them.
+func addSupply(ctx context.Context, db *store.Store, c *config.Config, records *billing.Records) error {
+	s, err := loadSupply(ctx, db, c, records.From, records.To)
+	if err != nil {
+		return err
+	}
+	mails, err := db.VendorMails(ctx, records.From.Add(-2*Furthest))
+	if err != nil {
+		return err
+	}
+	records.Supply, records.Rostered, records.Mailed = s.account(), s.rostered, map[int64]time.Time{}
+	ordersMailed := map[int64]time.Time{} // by the revision of the approval
+	for _, m := range mails {
+		for _, change := range m.Changes {
+			records.Mailed[change] = m.At
+		}
+		if m.Plan != 0 {
+			ordersMailed[m.Revision] = m.At
+		}
+	}
+	records.OrderMailed = func(start time.Time) time.Time {
+		for _, approval := range slices.Backward(s.Approvals) {
+			if !start.Before(approval.From) && start.Before(approval.Until) {
+				return ordersMailed[approval.Revision]
+			}
+		}
+		return time.Time{}
+	}
+	return nil
 }

@@ -37,7 +37,7 @@ type supplySources struct {
 func loadSupply(ctx context.Context, db *store.Store, c *config.Config, from, to time.Time) (supplySources, error) {
 	s := supplySources{config: c, from: from, to: to}
 	from, to = from.Add(-supply.Margin), to.Add(supply.Margin)
-	s.Configured = c.Fleet.Shifts(from, to)
+	s.Configured, s.Classes = c.Fleet.Shifts(from, to), c.Fleet.CarClasses()
 
 	var err error
 	if s.Roster, err = db.Shifts(ctx, from, to); err != nil {

@@ -43,7 +43,10 @@ func InHouseCars(c *config.Config) int {
 
 // Terms returns what the site's weeks are planned under.
 func Terms(ctx context.Context, c *config.Config) plan.Terms {
-	return plan.Terms{DisposalRules: c.Disposal.Rules(), InHouseCars: InHouseCars(c), MaxCut: c.Plan.MaxCut, Stop: plan.Within(ctx, c.Plan.TimeLimit, time.Now)}
+	return plan.Terms{
+		DisposalRules: c.Disposal.Rules(), InHouseCars: InHouseCars(c), Classes: c.Fleet.CarClasses(),
+		MaxCut: c.Plan.MaxCut, Stop: plan.Within(ctx, c.Plan.TimeLimit, time.Now),
+	}
 }
 
 // Limits returns the thresholds of the site's checks.

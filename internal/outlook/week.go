@@ -63,11 +63,20 @@ func PlanWeek(ctx context.Context, db *store.Store, c *config.Config, from, at t
 	if err != nil {
 		return store.Plan{}, err
 	}
-	if target != nil && c.Plan.Percentile == 0 {
+	byService := target != nil && c.Plan.Percentile == 0
+	if byService {
 		hours, service = advice.NeedAhead(target.Model, result, Rules(c), target.Price), c.Advice.Service
 		goal = fmt.Sprintf("for a service of %g%%", service)
 	}
-	made := store.Plan{MadeAt: at, Original: plan.ForWeek(from, hours, account.Shifts(), Terms(ctx, c))}
+	opts.Percentile = c.PlanPercentileAt
+	var pools []fleet.PoolHours
+	for _, p := range forecastPools(c, jobs, result, opts, byService) {
+		if p.model != nil {
+			p.Hours = advice.NeedAhead(p.model, p.result, Rules(c), target.Price)
+		}
+		pools = append(pools, p.PoolHours)
+	}
+	made := store.Plan{MadeAt: at, Original: plan.ForClasses(from, hours, pools, account.Shifts(), Terms(ctx, c))}
 	made.Original.Service = service
 	needs := store.Needs{}
 	for _, percentile := range WhatIfs {
@@ -96,8 +105,12 @@ func WhatIf(ctx context.Context, db *store.Store, c *config.Config, p store.Plan
 	from, until := fleet.AddDays(p.Original.From, -plan.Days), p.Original.Until()
 	account, err := Supply(ctx, db, c, from, until)
 	terms := Terms(ctx, c)
+	// The smaller pools keep their need, unless the classes have changed since.
+	pools := slices.DeleteFunc(slices.Clone(p.Original.Pools), func(pool fleet.PoolHours) bool {
+		return !slices.ContainsFunc(terms.Classes.Pools(), func(now fleet.Pool) bool { return slices.Equal(now.Cars, pool.Cars) })
+	})
 	terms.Stop = plan.Within(ctx, min(c.Plan.TimeLimit, time.Second), time.Now)
-	return plan.ForWeek(p.Original.From, hours, account.Shifts(), terms), err
+	return plan.ForClasses(p.Original.From, hours, pools, account.Shifts(), terms), err
 }
 
 // PlannedAt returns when the schedule plans the week that begins at from: its last time before then,

@@ -26,13 +26,14 @@ type Order struct {
 	Start    time.Time `json:"start"`
 	End      time.Time `json:"end"`
 	Vehicles int       `json:"vehicles"`
+	Class    string    `json:"class,omitempty"`
 }
 
 // Shifts returns orders as shifts of the disposal fleet.
 func Shifts(orders []Order) []fleet.Shift {
 	shifts := make([]fleet.Shift, len(orders))
 	for i, o := range orders {
-		shifts[i] = fleet.Shift{Fleet: fleet.Disposal, Start: o.Start, End: o.End, Count: o.Vehicles}
+		shifts[i] = fleet.Shift{Fleet: fleet.Disposal, Start: o.Start, End: o.End, Count: o.Vehicles, Class: o.Class}
 	}
 	return shifts
 }
@@ -55,6 +56,8 @@ type Week struct {
 	Days   []Outcome    `json:"days"`
 	// Service is the target that its need is for, or 0 where that is a percentile.
 	Service float64 `json:"service,omitempty"`
+	// Pools are Before for the parts of the fleet that must each cover their own jobs, at a site with classes.
+	Pools []fleet.PoolHours `json:"pools,omitempty"`
 }
 
 // Outcome is how the search went on one day.
@@ -94,6 +97,7 @@ func Uncovered(hours []fleet.Hour) (short int) {
 type Terms struct {
 	fleet.DisposalRules
 	InHouseCars int
+	Classes     fleet.Classes
 	// MaxCut, unless it is 0, is the most cars by which an hour may fall below the same hour of the
 	// week before, so that a cut is phased in.
 	MaxCut int
@@ -104,18 +108,33 @@ type Terms struct {
 // ForWeek plans the week from the start of a planning day. Needs must hold its hours. Shifts are the
 // roster, with the disposal shifts of the week before; any within the week are what is being replaced.
 func ForWeek(from time.Time, needs []fleet.Hour, shifts []fleet.Shift, terms Terms) Week {
+	w, shifts := newWeek(from, needs, shifts, terms)
+	w.order(shifts, terms)
+	return w
+}
+
+// newWeek returns a week with no orders, and the shifts that its orders do not replace.
+func newWeek(from time.Time, needs []fleet.Hour, shifts []fleet.Shift, terms Terms) (Week, []fleet.Shift) {
 	w := Week{From: from, Orders: []Order{}}
-	needs = slices.DeleteFunc(slices.Clone(needs), func(h fleet.Hour) bool { return !w.Holds(h.Start) })
 	shifts = slices.DeleteFunc(slices.Clone(shifts), func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal && !s.Start.Before(from) })
-	w.Before = balance.Supply(needs, shifts, terms.InHouseCars)
-	lastWeek := slices.Clone(needs)
+	w.Before = balance.Supply(w.within(needs), shifts, terms.InHouseCars)
+	return w, shifts
+}
+
+func (w Week) within(hours []fleet.Hour) []fleet.Hour {
+	return slices.DeleteFunc(slices.Clone(hours), func(h fleet.Hour) bool { return !w.Holds(h.Start) })
+}
+
+// order finds the cheapest shifts for what each day lacks.
+func (w *Week) order(shifts []fleet.Shift, terms Terms) {
+	lastWeek := slices.Clone(w.Before)
 	for i := range lastWeek {
 		lastWeek[i].Start = fleet.AddDays(lastWeek[i].Start, -Days)
 	}
 	lastWeek = balance.Supply(lastWeek, shifts, terms.InHouseCars)
 
 	for d := range Days {
-		start := fleet.AddDays(from, d)
+		start := fleet.AddDays(w.From, d)
 		// By the clock, so that the hour that daylight saving repeats asks for the more of its two.
 		var shortfall [Hours]int
 		for i, h := range w.After(w.Orders) {
@@ -130,7 +149,7 @@ func ForWeek(from time.Time, needs []fleet.Hour, shifts []fleet.Shift, terms Ter
 		day := Solve(shortfall, terms.DisposalRules, terms.Stop())
 		for _, s := range day.Shifts {
 			at := func(hour int) time.Time { return fleet.AtClock(start, DayStart+time.Duration(hour)*time.Hour) }
-			order := Order{at(s.Start), at(s.Start + s.Hours), s.Vehicles}
+			order := Order{Start: at(s.Start), End: at(s.Start + s.Hours), Vehicles: s.Vehicles}
 			if shortest := order.Start.Add(terms.MinShift); order.End.Before(shortest) { // on the night that lacks an hour
 				order.End = shortest
 			}
@@ -138,7 +157,6 @@ func ForWeek(from time.Time, needs []fleet.Hour, shifts []fleet.Shift, terms Ter
 		}
 		w.Days = append(w.Days, Outcome{start, day.Cost, day.Optimal, day.Bound, Obstacle(day, shortfall, terms.DisposalRules)})
 	}
-	return w
 }
 
 // Within returns a Terms.Stop that gives each day so long by a clock, unless ctx ends first.
@@ -151,19 +169,24 @@ func Within(ctx context.Context, limit time.Duration, now func() time.Time) func
 
 // Breaches lists the vendor's rules that edited orders break.
 func Breaches(orders []Order, r fleet.DisposalRules) (breaches []string) {
-	perDay := map[int64]int{}
+	type dayAndClass struct {
+		day   int64
+		class string
+	}
+	perDay := map[dayAndClass]int{}
 	for _, o := range orders {
 		note := func(broken bool, rule string) {
 			if broken {
 				breaches = append(breaches, "the shift of "+o.Start.Format("Mon 2 Jan 15:04")+" breaks disposal."+rule)
 			}
 		}
-		perDay[DayOf(o.Start).Unix()]++
+		key := dayAndClass{DayOf(o.Start).Unix(), o.Class}
+		perDay[key]++
 		note(!r.MayStart(o.Start), "earliest_start or latest_start")
 		note(o.End.Sub(o.Start) < r.MinShift, "min_shift")
 		note(o.End.Sub(o.Start) > r.MaxShift, "max_shift")
 		note(o.Vehicles > r.MaxVehicles, "max_vehicles")
-		note(perDay[DayOf(o.Start).Unix()] == r.MaxShifts+1, "max_shifts")
+		note(perDay[key] == r.MaxShifts+1, "max_shifts")
 	}
 	return breaches
 }

@@ -9,22 +9,35 @@ import (
 	"github.com/limobot/limobot/internal/workbook"
 )
 
-// Order returns the workbook that goes to the vendor, for the plan with that id.
-func Order(c *config.Config, id int64, w plan.Week, orders []plan.Order) ([]byte, error) {
-	order := [][]any{
+// VendorOrder returns a workbook with only the shifts of the plan with that id, and none of the hotel's own figures.
+func VendorOrder(c *config.Config, id int64, w plan.Week, orders []plan.Order) ([]byte, error) {
+	return workbook.Write(orderSheet(c, id, w, orders))
+}
+
+func orderSheet(c *config.Config, id int64, w plan.Week, orders []plan.Order) workbook.Sheet {
+	header, classes := []any{"Date", "Start", "Hours", "Vehicles"}, c.Fleet.CarClasses()
+	if len(classes) > 0 {
+		header = append(header, "Class")
+	}
+	rows := [][]any{
 		{fmt.Sprintf("Plan %d: disposal cars for the week from %s", id, w.From.Format("Monday 2 January 2006"))},
-		{c.Site.Name}, {},
-		{"Date", "Start", "Hours", "Vehicles"},
+		{c.Site.Name}, {}, header,
 	}
 	for _, o := range orders {
-		order = append(order, []any{o.Start.Format(time.DateOnly), o.Start.Format("15:04"), o.End.Sub(o.Start).Hours(), o.Vehicles})
+		row := []any{o.Start.Format(time.DateOnly), o.Start.Format("15:04"), o.End.Sub(o.Start).Hours(), o.Vehicles, classes.OfCar(o.Class)}
+		rows = append(rows, row[:len(header)])
 	}
+	return workbook.Sheet{Name: "Order", Rows: rows, Header: 4}
+}
+
+// Order returns the workbook that planners edit, for the plan with that id.
+func Order(c *config.Config, id int64, w plan.Week, orders []plan.Order) ([]byte, error) {
 	hours := [][]any{{"Hour", "Booked", "Forecast", "Need", "In-house", "Base", "Balance before", "Disposal", "Balance after"}}
 	for i, h := range w.After(orders) {
 		booked, forecast := h.BesideNeed()
 		hours = append(hours, []any{h.Start.Format("Mon 2006-01-02 15:04"), booked, forecast, h.Need, h.InHouse, h.Base, w.Before[i].Balance, h.Disposal, h.Balance})
 	}
-	return workbook.Write(workbook.Sheet{Name: "Order", Rows: order, Header: 4}, workbook.Sheet{Name: "By hour", Rows: hours, Header: 1})
+	return workbook.Write(orderSheet(c, id, w, orders), workbook.Sheet{Name: "By hour", Rows: hours, Header: 1})
 }
 
 // PlanCautions tells of the days that a plan cannot cover, or whose search ran out of time.

@@ -22,6 +22,9 @@ func Cars(c fleet.Cars) string {
 		end = c.End.Format(DayAndTime)
 	}
 	text := fmt.Sprintf("%s, %s to %s, from %s", c.Fleet.Count(c.Cars), c.Start.Format(DayAndTime), end, source)
+	if c.Class != "" {
+		text += ", of the class " + c.Class
+	}
 	if c.ReleasedBy != 0 {
 		text += fmt.Sprintf(", released early by change %d", c.ReleasedBy)
 	}

@@ -14,18 +14,18 @@ type Change struct {
 	RecordedBy string `json:"recorded_by"`
 }
 
-// AddChange records a change, and gives it its number, time and revision.
-func (s *Store) AddChange(ctx context.Context, c supply.Change, d Deed) error {
-	return s.writeAs(ctx, d, func(tx *sql.Tx) error {
-		revision, err := nextRevision(ctx, tx)
-		if err != nil {
-			return err
-		}
-		_, err = tx.ExecContext(ctx, `INSERT INTO changes
-			(action, vehicles, start, finish, shift_start, before, recorded_at, recorded_by, revision, report_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
-			string(c.Action), c.Vehicles, c.From.Unix(), c.Until.Unix(), unix(c.ShiftStart), c.Before, d.At.Unix(), d.Who, revision, unix(c.ReportAt))
-		return err
-	})
+// insertChange gives a change its number, time and revision.
+func insertChange(ctx context.Context, tx *sql.Tx, c supply.Change, d Deed) (id int64, err error) {
+	revision, err := nextRevision(ctx, tx)
+	if err != nil {
+		return 0, err
+	}
+	err = tx.QueryRowContext(ctx, `INSERT INTO changes
+		(action, vehicles, start, finish, shift_start, before, recorded_at, recorded_by, revision, report_at, class, cars)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id`,
+		string(c.Action), c.Vehicles, c.From.Unix(), c.Until.Unix(), unix(c.ShiftStart), c.Before, d.At.Unix(), d.Who,
+		revision, unix(c.ReportAt), c.Class, string(c.Cars)).Scan(&id)
+	return id, err
 }
 
 // UndoChange withdraws a change. Later changes of the same shift counted on it, so their figures are
@@ -33,7 +33,7 @@ func (s *Store) AddChange(ctx context.Context, c supply.Change, d Deed) error {
 func (s *Store) UndoChange(ctx context.Context, id int64, d Deed) error {
 	return s.writeAs(ctx, d, func(tx *sql.Tx) error {
 		_, err := tx.ExecContext(ctx, `UPDATE changes SET before = changes.before + iif(undone.action = 'stand_down', undone.vehicles, -undone.vehicles)
-			FROM changes AS undone WHERE undone.id = ? AND undone.undone_at IS NULL AND changes.id > undone.id
+			FROM changes AS undone WHERE undone.id = ? AND undone.undone_at IS NULL AND changes.id > undone.id AND changes.class = undone.class
 			AND changes.finish = undone.finish AND ifnull(changes.shift_start, changes.start) = ifnull(undone.shift_start, undone.start)`, id)
 		if err == nil {
 			_, err = tx.ExecContext(ctx, "UPDATE changes SET undone_at = ? WHERE id = ? AND undone_at IS NULL", d.At.Unix(), id)
@@ -55,12 +55,14 @@ func (s *Store) Changes(ctx context.Context, from time.Time) ([]Change, error) {
 	err := each(ctx, s.db, func(rows *sql.Rows) error {
 		var c Change
 		var start, finish, shiftStart, recordedAt, reportAt int64
-		err := rows.Scan(&c.ID, &c.Action, &c.Vehicles, &start, &finish, &shiftStart, &c.Before, &recordedAt, &c.RecordedBy, &c.Revision, &reportAt)
+		err := rows.Scan(&c.ID, &c.Action, &c.Vehicles, &start, &finish, &shiftStart, &c.Before, &recordedAt, &c.RecordedBy,
+			&c.Revision, &reportAt, &c.Class, &c.Cars)
 		c.From, c.Until, c.ShiftStart = s.time(start), s.time(finish), s.time(shiftStart)
 		c.RecordedAt, c.ReportAt = s.time(recordedAt), s.time(reportAt)
 		changes = append(changes, c)
 		return err
-	}, `SELECT id, action, vehicles, start, finish, ifnull(shift_start, 0), before, recorded_at, recorded_by, revision, ifnull(report_at, 0)
+	}, `SELECT id, action, vehicles, start, finish, ifnull(shift_start, 0), before, recorded_at, recorded_by,
+			revision, ifnull(report_at, 0), class, cars
 		FROM changes WHERE finish > ? AND undone_at IS NULL ORDER BY id`, from.Unix())
 	return changes, s.explain(err)
 }

@@ -50,7 +50,7 @@ func (s *Store) appendJobs(ctx context.Context, jobs []fleet.Job, from, to int64
 			job.ID = key[len(fleet.IDKey):]
 		}
 		// The driver's cost is by the column, so the texts come as one. No cell holds a tab.
-		for _, text := range [...]*string{&job.Type, &job.Channel, &job.Driver, &job.Vehicle, &job.Department} {
+		for _, text := range [...]*string{&job.Type, &job.Channel, &job.Driver, &job.Vehicle, &job.Department, &job.Class} {
 			*text, texts, _ = strings.Cut(texts, "\t")
 		}
 		job.Start, job.End, job.BookedAt, job.FirstSeen = s.time(start), s.time(end), s.time(bookedAt), s.time(firstSeen)
@@ -58,7 +58,7 @@ func (s *Store) appendJobs(ctx context.Context, jobs []fleet.Job, from, to int64
 		jobs = append(jobs, job)
 		return nil
 	}, `SELECT key, start, ifnull(finish, 0), ifnull(planned_finish, 0), ifnull(booked_at, 0), first_seen, status,
-			concat(type, char(9), channel, char(9), driver, char(9), vehicle, char(9), department)
+			concat(type, char(9), channel, char(9), driver, char(9), vehicle, char(9), department, char(9), class)
 		FROM jobs WHERE start >= ? AND start < ? AND removed_at IS NULL ORDER BY start`, from, to)
 	return jobs, err
 }

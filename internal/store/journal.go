@@ -16,12 +16,16 @@ type Deed struct {
 // writeAs makes a change and enters it in the journal, both or neither.
 func (s *Store) writeAs(ctx context.Context, d Deed, change func(*sql.Tx) error) error {
 	return s.write(ctx, func(tx *sql.Tx) error {
-		err := change(tx)
-		if err == nil {
-			_, err = tx.ExecContext(ctx, "INSERT INTO journal (at, who, what) VALUES (?, ?, ?)", d.At.Unix(), d.Who, d.What)
+		if err := change(tx); err != nil {
+			return err
 		}
-		return err
+		return insertDeed(ctx, tx, d)
 	})
+}
+
+func insertDeed(ctx context.Context, tx *sql.Tx, d Deed) error {
+	_, err := tx.ExecContext(ctx, "INSERT INTO journal (at, who, what) VALUES (?, ?, ?)", d.At.Unix(), d.Who, d.What)
+	return err
 }
 
 // Journal returns deeds, the latest first, after skipping some.

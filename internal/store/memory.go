@@ -5,6 +5,8 @@ import (
 	"database/sql"
 	"encoding/json"
 	"errors"
+	"slices"
+	"time"
 
 	"github.com/limobot/limobot/internal/calc/advice"
 	"github.com/limobot/limobot/internal/calc/sanity"
@@ -22,6 +24,11 @@ type Memories struct {
 
 func (m *Memories) bySource() map[string]any {
 	return map[string]any{sanity.OfBookings: &m.Bookings, sanity.OfRoster: &m.Roster, OfAdvice: &m.Advice}
+}
+
+// DoubtRoster reports whether the roster is in doubt for the hours of a report. A command may have found that since.
+func (m Memories) DoubtRoster(report time.Time, horizon time.Duration) bool {
+	return slices.ContainsFunc(m.Roster.Doubts(report), func(d sanity.Doubt) bool { return d.Touches(report, report.Add(horizon)) })
 }
 
 // Memories returns what the checks remember.

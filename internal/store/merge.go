@@ -268,7 +268,7 @@ func (m *merge) write(ctx context.Context, batch []keyed) error {
 		}
 		writes++
 		m.values = append(m.values, k.key, job.Start.Unix(), unix(job.End), unix(job.BookedAt), job.Type, int64(job.Status),
-			job.Channel, job.Driver, job.Vehicle, job.Department, sum, seen, old.plannedEndOf(job, readAt, m.opts.Hindsight))
+			job.Channel, job.Driver, job.Vehicle, job.Department, job.Class, sum, seen, old.plannedEndOf(job, readAt, m.opts.Hindsight))
 	}
 	if writes == 0 {
 		return nil
@@ -278,8 +278,8 @@ func (m *merge) write(ctx context.Context, batch []keyed) error {
 		verb = "INSERT OR FAIL" // which spares SQLite a journal for undoing each statement
 	}
 	statement, err := m.prepare(ctx, verb+` INTO jobs
-		(key, start, finish, booked_at, type, status, channel, driver, vehicle, department, digest, first_seen, planned_finish) VALUES `+
-		repeat("(?,?,?,?,?,?,?,?,?,?,?,?,?)", writes))
+		(key, start, finish, booked_at, type, status, channel, driver, vehicle, department, class, digest, first_seen, planned_finish) VALUES `+
+		repeat("(?,?,?,?,?,?,?,?,?,?,?,?,?,?)", writes))
 	if err == nil {
 		_, err = statement.ExecContext(ctx, m.values...)
 	}
@@ -368,7 +368,8 @@ func digest(job fleet.Job) int64 {
 	for _, text := range [...]string{job.Type, job.Channel, job.Driver, job.Vehicle, job.Department} {
 		data = append(append(data, text...), 0)
 	}
+	data = append(data, byte(job.Status))
 	hash := fnv.New64a()
-	_, _ = hash.Write(append(data, byte(job.Status)))
+	_, _ = hash.Write(append(data, job.Class...)) // a job with no class has the digest that it had before classes
 	return int64(hash.Sum64())
 }

@@ -10,9 +10,11 @@ import (
 	"time"
 )
 
-// Two kinds of Letter, of which only the newest is worth sending.
+// The kinds of Letter of which only the newest is worth sending.
 const (
 	StatusLetter = "status"
+	// DueLetter tells a webhook of what is due.
+	DueLetter = "due"
 	// PingLetter is a ping of the heartbeat's address. It is no message to anybody.
 	PingLetter = "ping"
 )

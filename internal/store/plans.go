@@ -87,6 +87,11 @@ func (s *Store) Plans(ctx context.Context, from, to time.Time) ([]Plan, error) {
 		for i, h := range p.Original.Before {
 			p.Original.Before[i].Start = h.Start.In(s.zone)
 		}
+		for _, pool := range p.Original.Pools {
+			for i, h := range pool.Hours {
+				pool.Hours[i].Start = h.Start.In(s.zone)
+			}
+		}
 		for i, d := range p.Original.Days {
 			p.Original.Days[i].Start = d.Start.In(s.zone)
 		}

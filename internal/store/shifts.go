@@ -24,13 +24,15 @@ func (s *Store) ReplaceShifts(ctx context.Context, from, to time.Time, shifts []
 		if _, err := tx.ExecContext(ctx, "DELETE FROM shifts WHERE finish > ? AND start < ?", from.Unix(), to.Unix()); err != nil {
 			return err
 		}
-		insert, err := tx.PrepareContext(ctx, "INSERT INTO shifts (driver, fleet, start, finish, count) VALUES (?, ?, ?, ?, ?)")
+		insert, err := tx.PrepareContext(ctx, "INSERT INTO shifts (driver, fleet, start, finish, count, class, vehicle) VALUES (?, ?, ?, ?, ?, ?, ?)")
 		if err != nil {
 			return err
 		}
 		defer insert.Close()
 		for _, shift := range shifts {
-			if _, err := insert.ExecContext(ctx, shift.Driver, string(shift.Fleet), shift.Start.Unix(), shift.End.Unix(), shift.Count); err != nil {
+			_, err := insert.ExecContext(ctx, shift.Driver, string(shift.Fleet), shift.Start.Unix(), shift.End.Unix(), shift.Count,
+				shift.Class, shift.Vehicle)
+			if err != nil {
 				return err
 			}
 		}
@@ -49,11 +51,12 @@ func (s *Store) shifts(ctx context.Context, q querier, from, to time.Time) ([]fl
 	err := each(ctx, q, func(rows *sql.Rows) error {
 		var shift fleet.Shift
 		var start, end int64
-		err := rows.Scan(&shift.Driver, &shift.Fleet, &start, &end, &shift.Count)
+		err := rows.Scan(&shift.Driver, &shift.Fleet, &start, &end, &shift.Count, &shift.Class, &shift.Vehicle)
 		shift.Start, shift.End = s.time(start), s.time(end)
 		shifts = append(shifts, shift)
 		return err
-	}, "SELECT driver, fleet, start, finish, count FROM shifts WHERE finish > ? AND start < ? ORDER BY start, rowid", from.Unix(), to.Unix())
+	}, `SELECT driver, fleet, start, finish, count, class, vehicle
+		FROM shifts WHERE finish > ? AND start < ? ORDER BY start, rowid`, from.Unix(), to.Unix())
 	return shifts, err
 }
 
@@ -76,9 +79,9 @@ func addEdits(ctx context.Context, tx *sql.Tx, edits []supply.Edit, seenAt time.
 	for batch := range slices.Chunk(edits, batchSize) {
 		var values []any
 		for _, e := range batch {
-			values = append(values, e.Start.Unix(), e.End.Unix(), e.Cars, revision, seenAt.Unix(), !readBefore)
+			values = append(values, e.Start.Unix(), e.End.Unix(), e.Cars, revision, seenAt.Unix(), !readBefore, e.Class)
 		}
-		query := "INSERT INTO roster_edits (start, finish, cars, revision, seen_at, initial) VALUES " + repeat("(?,?,?,?,?,?)", len(batch))
+		query := "INSERT INTO roster_edits (start, finish, cars, revision, seen_at, initial, class) VALUES " + repeat("(?,?,?,?,?,?,?)", len(batch))
 		if _, err := tx.ExecContext(ctx, query, values...); err != nil {
 			return err
 		}
@@ -92,11 +95,11 @@ func (s *Store) RosterEdits(ctx context.Context, from, to time.Time) ([]supply.E
 	err := each(ctx, s.db, func(rows *sql.Rows) error {
 		var e supply.Edit
 		var start, end, seenAt int64
-		err := rows.Scan(&start, &end, &e.Cars, &e.Revision, &seenAt, &e.Initial)
+		err := rows.Scan(&start, &end, &e.Cars, &e.Revision, &seenAt, &e.Initial, &e.Class)
 		e.Start, e.End, e.SeenAt = s.time(start), s.time(end), s.time(seenAt)
 		edits = append(edits, e)
 		return err
-	}, `SELECT start, finish, cars, revision, ifnull(seen_at, 0), initial
+	}, `SELECT start, finish, cars, revision, ifnull(seen_at, 0), initial, class
 		FROM roster_edits WHERE finish > ? AND start < ? ORDER BY revision, rowid`, from.Unix(), to.Unix())
 	return edits, s.explain(err)
 }

@@ -65,7 +65,7 @@ func sameClocks(a, b *time.Location) bool {
 // The others keep their moments.
 type Conversion struct {
 	Jobs, Shifts bool
-	// Decisions are the plans, changes and events.
+	// Decisions are the plans, changes, declines, raises and events.
 	Decisions bool
 }
 
@@ -83,7 +83,8 @@ func (s *Store) ConvertZone(ctx context.Context, z ZoneChange, which Conversion,
 		}
 		if which.Decisions {
 			errs = append(errs, c.columns(ctx, "changes", "start", "finish", "shift_start"), c.columns(ctx, "plans", "week"),
-				c.documents(ctx, "plans", "original"), c.documents(ctx, "plans", "approved"), c.documents(ctx, "events", "event"))
+				c.documents(ctx, "plans", "original"), c.documents(ctx, "plans", "approved"), c.documents(ctx, "events", "event"),
+				c.columns(ctx, "raises", "start", "finish"), c.documents(ctx, "declines", "advice"))
 		}
 		_, err := tx.ExecContext(ctx, "UPDATE source_memory SET memory = json_object('at', memory -> 'at', 'live', memory -> 'live')")
 		return errors.Join(append(errs, err, s.noteZone(ctx, tx))...)

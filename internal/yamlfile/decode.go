@@ -114,6 +114,7 @@ func (f *File) decodeMap(n node, v reflect.Value, section string, tag reflect.St
 			}
 		}
 		if key := join(section, name.String()); !f.repeats(key, entry) {
+			f.entries = append(f.entries, key)
 			f.decode(entry, value, key, tag)
 			v.SetMapIndex(name, value)
 		}

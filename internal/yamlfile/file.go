@@ -51,6 +51,7 @@ func (ps Problems) Error() string {
 type File struct {
 	Path     string
 	lines    map[string]int
+	entries  []string // the keys of all maps, in the order of the file
 	problems Problems
 }
 
@@ -148,4 +149,11 @@ func Resolve(dir, path string) string {
 		return path
 	}
 	return filepath.Join(dir, path)
+}
+
+// InOrder sorts the names of a map's entries as the file has them.
+func (f *File) InOrder(section string, names []string) []string {
+	position := func(name string) int { return slices.Index(f.entries, join(section, name)) }
+	slices.SortFunc(names, func(a, b string) int { return position(a) - position(b) })
+	return names
 }

@@ -1,48 +1,116 @@
 package dashboard
 
 import (
-	"crypto/sha256"
-	"crypto/subtle"
+	"context"
 	"net"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
-	"sync"
-	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/secret"
+	"github.com/limobot/limobot/internal/sys/link"
 	"github.com/limobot/limobot/internal/words"
 )
 
-const policy = "default-src 'none'; style-src 'self'; img-src data:; form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
+var safetyHeaders = map[string]string{
+	"Content-Security-Policy": "default-src 'none'; style-src 'self'; script-src 'self'; connect-src 'self'; img-src data:; " +
+		"form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
+	"X-Content-Type-Options": "nosniff",
+	"Referrer-Policy":        "same-origin",
+	"Cache-Control":          "no-store",
+}
+
+// user is who makes a request. The zero user has not signed in, and has only a link to go by.
+type user struct {
+	name, role string
+	// hasSession means that they came by the sign-in page, and so can sign out.
+	hasSession bool
+}
+
+// may reports whether the user has a role, or a higher one.
+func (u user) may(role string) bool {
+	ranks := []string{config.Viewer, config.Controller, config.Manager}
+	return slices.Index(ranks, u.role) >= slices.Index(ranks, role)
+}
+
+type userKey struct{}
+
+func userOf(r *http.Request) user {
+	u, _ := r.Context().Value(userKey{}).(user)
+	return u
+}
 
 // guard lets through only those who may see the dashboard, and only its own pages' forms.
 func (s *server) guard(next http.Handler) http.Handler {
 	next = http.NewCrossOriginProtection().Handler(next)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		for name, value := range map[string]string{
-			"Content-Security-Policy": policy, "X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin", "Cache-Control": "no-store",
-		} {
+		for name, value := range safetyHeaders {
 			w.Header().Set(name, value)
 		}
 		c := s.config()
-		if len(c.Serve.Users) == 0 {
-			// Another site can point a name of its own at this machine, but cannot be called localhost.
-			if !isLoopback(r.RemoteAddr) || !isLoopback(r.Host) {
-				http.Error(w, "Without a login, the dashboard answers only as localhost; add serve.users to the config.", http.StatusForbidden)
-				return
-			}
-		} else if status := s.logIn(c, r); status != http.StatusOK {
-			if status == http.StatusUnauthorized {
-				w.Header().Set("WWW-Authenticate", `Basic realm="limobot", charset="UTF-8"`)
-			}
-			http.Error(w, map[bool]string{true: "Log in with a name from serve.users.", false: "Too many wrong passwords; try again in five minutes."}[status == http.StatusUnauthorized], status)
+		u, status := s.identify(c, r)
+		if status != http.StatusOK && !isPublic(c, r.URL.Path) {
+			turnAway(w, r, status)
 			return
 		}
-		next.ServeHTTP(w, r)
+		next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), userKey{}, u)))
 	})
 }
+
+// isPublic reports whether a path answers to anybody. A link's page checks its own signature.
+func isPublic(c *config.Config, path string) bool {
+	isSignIn := path == signInPage.Path || path == "/logout"
+	isAsset := path == "/style.css" || path == "/desk.js"
+	hasUsers, hasLinks := len(c.Serve.Users) > 0, c.Serve.URL != ""
+	return hasUsers && (isSignIn || isAsset) || hasLinks && (isAsset || strings.HasPrefix(path, link.Path))
+}
+
+func (s *server) identify(c *config.Config, r *http.Request) (u user, status int) {
+	if len(c.Serve.Users) == 0 {
+		// Another site can point a name of its own at this machine, but cannot be called localhost.
+		if !isLoopback(r.RemoteAddr) || !isLoopback(r.Host) {
+			return user{}, http.StatusForbidden
+		}
+		return user{role: config.Manager}, http.StatusOK
+	}
+	if name, found := s.sessions.find(c, r, s.now()); found {
+		return user{name, c.Serve.RoleOf(name), true}, http.StatusOK
+	}
+	name, password, given := r.BasicAuth()
+	if !given {
+		return user{}, http.StatusUnauthorized
+	}
+	if status := s.checkPassword(c, r, name, password); status != http.StatusOK {
+		return user{}, status
+	}
+	return user{name: name, role: c.Serve.RoleOf(name)}, http.StatusOK
+}
+
+// turnAway sends a person to the sign-in page, and asks a program for HTTP Basic.
+func turnAway(w http.ResponseWriter, r *http.Request, status int) {
+	isPerson := strings.HasPrefix(r.UserAgent(), "Mozilla/") && strings.Contains(r.Header.Get("Accept"), "text/html")
+	switch {
+	case status == http.StatusForbidden:
+		http.Error(w, "Without a login, the dashboard answers only as localhost; add serve.users to the config.", status)
+	case status == http.StatusTooManyRequests:
+		http.Error(w, words.Sentence(errTooManyGuesses.Error()), status)
+	case r.Header.Get(refreshHeader) != "": // a challenge would make the browser ask for a password
+		http.Error(w, "Sign in again.", status)
+	case isPerson && r.URL.Query().Get("login") != "basic":
+		query := url.Values{"next": {r.URL.RequestURI()}}
+		if r.Method == http.MethodPost {
+			query.Set("lost", "yes")
+		}
+		http.Redirect(w, r, signInPage.Path+"?"+query.Encode(), http.StatusSeeOther)
+	default:
+		w.Header().Set("WWW-Authenticate", `Basic realm="limobot", charset="UTF-8"`)
+		http.Error(w, "Log in with a name from serve.users.", status)
+	}
+}
+
+// refreshHeader marks the requests by which a page refreshes itself.
+const refreshHeader = "Limobot-Refresh"
 
 func hostOf(address string) string { return (&url.URL{Host: address}).Hostname() }
 
@@ -50,67 +118,18 @@ func isLoopback(address string) bool {
 	return strings.EqualFold(hostOf(address), "localhost") || net.ParseIP(hostOf(address)).IsLoopback()
 }
 
-func (s *server) logIn(c *config.Config, r *http.Request) (status int) {
-	name, typed, given := r.BasicAuth()
-	if !given {
-		return http.StatusUnauthorized
-	}
-	// By name too, so that behind a proxy one person's mistakes do not lock out the rest.
-	guesser := hostOf(r.RemoteAddr)
-	if _, known := c.Serve.Users[name]; known {
-		guesser += " " + name
-	}
-	password, err := secret.Expand(c.Serve.Users[name], c.Dir())
-	if err != nil {
-		s.log.Error("a dashboard password cannot be read", "user", name, "error", err)
-	}
-	want, got := sha256.Sum256([]byte(password)), sha256.Sum256([]byte(typed))
-	right := subtle.ConstantTimeCompare(want[:], got[:]) == 1 && err == nil && password != ""
-	switch {
-	case !s.guesses.allow(guesser, right, s.now()):
-		return http.StatusTooManyRequests
-	case !right:
-		s.log.Warn("a dashboard login was refused", "from", hostOf(r.RemoteAddr))
-		return http.StatusUnauthorized
-	}
-	return http.StatusOK
-}
-
-const (
-	mostGuesses = 10
-	guessWindow = 5 * time.Minute
-)
-
-// guesses counts wrong passwords, and forgets them all at the end of each window.
-type guesses struct {
-	sync.Mutex
-	since time.Time
-	wrong map[string]int
-}
-
-func (g *guesses) allow(guesser string, right bool, now time.Time) bool {
-	g.Lock()
-	defer g.Unlock()
-	if now.Sub(g.since).Abs() > guessWindow {
-		g.since, g.wrong = now, map[string]int{}
-	}
-	allowed := g.wrong[guesser] < mostGuesses
-	if !right {
-		g.wrong[guesser]++
-	}
-	return allowed
-}
-
 const nameCookie = "limobot-name"
 
 // name returns whom changes are recorded under: the login, or where there is none, what was typed.
 func (v *visit) name() string {
-	if len(v.Config.Serve.Users) > 0 {
-		name, _, _ := v.r.BasicAuth()
-		return name
+	if v.user.name != "" {
+		return v.user.name
 	}
 	if typed := words.Clip(strings.TrimSpace(v.r.PostFormValue("who")), 60); typed != "" {
-		http.SetCookie(v.w, &http.Cookie{Name: nameCookie, Value: url.QueryEscape(typed), Path: "/", HttpOnly: true, SameSite: http.SameSiteStrictMode})
+		const year = 365 * 24 * 3600
+		http.SetCookie(v.w, &http.Cookie{
+			Name: nameCookie, Value: url.QueryEscape(typed), Path: "/", MaxAge: year, HttpOnly: true, SameSite: http.SameSiteLaxMode,
+		})
 		return typed
 	}
 	cookie, err := v.r.Cookie(nameCookie)

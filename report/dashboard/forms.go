@@ -1,6 +1,7 @@
 package dashboard
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,35 +18,51 @@ import (
 // A form makes a change, and leads back to its page.
 type form struct {
 	page   page
+	role   string // the least that may use it
 	notice string
 	change func(context.Context, *visit) error
 }
 
 // notices are fixed, so that a link cannot put words into the page.
 var notices = map[string]string{
-	"followed": "Recorded. The next report will count it.",
-	"settled":  "Accepted. The next report will go by it.",
-	"undone":   "The change was undone.",
-	"planned":  "The week was planned. It counts as supply once it is approved.",
-	"approved": "The order was approved. Download it below, and send it to the vendor.",
-	"added":    "The event was added. The hourly forecast counts it from the next report.",
-	"removed":  "The event was removed.",
+	"followed":            "Recorded. The next report will count it.",
+	"settled":             "Accepted. The next report will go by it.",
+	"followed-and-mailed": "Recorded, and mailed to the vendor. The next report will count it.",
+	"declined":            "Declined. Nothing was changed, and the reason is recorded.",
+	"mailed":              "The vendor was mailed.",
+	"raised":              "The service level is raised, and the advice below allows for it.",
+	"lowered":             "The service level is back to the usual one.",
+	"signed-out":          "You are signed out.",
+	"undone":              "The change was undone. If the vendor was told of it, tell them this too.",
+	"planned":             "The week was planned. It counts as supply once it is approved.",
+	"approved":            "The order was approved. Now send it to the vendor.",
+	"added":               "The event was added. The hourly forecast counts it from the next report.",
+	"removed":             "The event was removed.",
 }
 
 func (v *visit) submit(ctx context.Context, f form) {
-	err := errors.New("nothing was changed; enter your name, which is recorded with each change")
-	if v.Who != "" {
+	var err error
+	switch {
+	case !v.user.may(f.role):
+		err = errNeedsRole(f.role)
+	case v.Who == "":
+		err = errors.New("nothing was changed; enter your name, which is recorded with each change")
+	default:
 		err = f.change(ctx, v)
 	}
 	if err != nil {
 		v.show(ctx, f.page, err)
 		return
 	}
-	back := url.Values{"done": {f.notice}}
+	back := url.Values{"done": {cmp.Or(v.notice, f.notice)}}
 	if week := v.text("week"); week != "" {
 		back.Set("week", week)
 	}
 	http.Redirect(v.w, v.r, f.page.Path+"?"+back.Encode(), http.StatusSeeOther)
+}
+
+func errNeedsRole(role string) error {
+	return refusal{http.StatusForbidden, fmt.Sprintf("nothing was changed, because that is for a %s to do; ask one, or sign in as one", role)}
 }
 
 func (v *visit) text(field string) string { return strings.TrimSpace(v.r.FormValue(field)) }

@@ -1,43 +1,51 @@
 package dashboard
 
 import (
-	"cmp"
 	"context"
-	"encoding/json"
-	"errors"
 	"fmt"
-	"path/filepath"
+	"math"
+	"net/url"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/limobot/limobot/internal/decisions"
+	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/report"
 )
 
-const recent = 8 // runs, and incidents
-
+// nowView is the controller's desk.
 type nowView struct {
-	Status *report.Status // nil before the first run
-	Old    string         // how old the report is, once its advice may no longer be followed
-	Advice []decisions.Item
-	AnyDue bool
+	Board *board // nil before the first run
+	Old   string // how old the report is, once its advice may no longer be followed
+	// Headline is the verdict on what is still open.
+	Headline string
+	Doubts   []doubtView
+
+	Changes []decisions.Change
+	// Untold are the numbers of the recent changes that the bot has not mailed, and Message tells the vendor of them.
+	Untold  []int64
+	Message *vendorMessage
+
+	Timeline *timeline
+	Raises   []fleet.Raise
+	Levels   []level
+	// Soon and Later are the times that the forms suggest, and Typed is what a refused one held.
+	Soon, Later time.Time
+	Typed       url.Values
+
 	Chart  *picture
 	Hours  present.Table
-
 	Supply []hourSupply
+	Health healthView
+}
 
-	Doubts  []doubtView
-	Changes []store.Change
-
-	Health    string
-	Healthy   bool
-	Runs      present.Table
-	Incidents []store.Incident
+// level is one of the steps by which the service level may be raised.
+type level struct {
+	Factor int
+	Label  string
 }
 
 // hourSupply is where one hour's cars are known from.
@@ -47,63 +55,82 @@ type hourSupply struct {
 }
 
 func readNow(ctx context.Context, v *visit) (any, error) {
-	var n nowView
-	runs, runsErr := v.Store.RecentRuns(ctx, recent)
-	waiting, outboxErr := v.Store.Outbox(ctx)
-	var doubtsErr, changesErr, incidentsErr, adviceErr error
-	n.Doubts, doubtsErr = readDoubts(ctx, v)
-	n.Changes, changesErr = v.Store.Changes(ctx, v.Now)
-	n.Incidents, incidentsErr = readIncidents(ctx, v)
-	n.Runs = present.Table{Title: "Recent runs", Head: []string{"Report", "Result", "Took"}}
-	for i, run := range runs {
-		var status report.Status
-		result := map[bool]string{true: "Good", false: "Failed"}[run.Good]
-		if json.Unmarshal(run.Report, &status) == nil && i == 0 {
-			n.Advice, adviceErr = v.Advice(ctx, run)
-			n.show(v, &status)
-		}
-		if len(status.InDoubt()) > 0 {
-			result = "In doubt: " + words.And(status.InDoubt())
-		} else if len(status.Failures) > 0 {
-			result += ": " + status.Failures[0].Step
-		}
-		n.Runs.Add(run.At.Format(present.DayAndTime), result, words.Span(max(run.Ended.Sub(run.Began), time.Second)))
+	n := &nowView{Typed: v.r.PostForm, Soon: fleet.HourOf(v.Now).Add(time.Hour)}
+	n.Later = n.Soon.Add(v.Config.Disposal.MinShift)
+	status, err := v.LastReport(ctx)
+	if err != nil {
+		return nil, err
 	}
-	n.judgeHealth(v, runs, store.CountMessages(waiting))
-	if err := cmp.Or(runsErr, outboxErr, doubtsErr, changesErr, incidentsErr, adviceErr); err != nil {
+	if status != nil {
+		if n.Board, err = v.deskBoard(ctx, status); err != nil {
+			return nil, err
+		}
+		n.showReport(v)
+	}
+	n.Levels = levels(v, status)
+	if err := n.readChanges(ctx, v); err != nil {
+		return nil, err
+	}
+	if n.Doubts, err = readDoubts(ctx, v); err != nil {
+		return nil, err
+	}
+	if n.Timeline, err = readTimeline(ctx, v); err != nil {
+		return nil, err
+	}
+	if n.Raises, err = v.Raises(ctx); err != nil {
+		return nil, err
+	}
+	if n.Health, err = readHealth(ctx, v); err != nil {
 		return nil, err
 	}
 	return n, nil
 }
 
-// readIncidents returns the bot's incidents with those that its watchdog keeps, newest first.
-func readIncidents(ctx context.Context, v *visit) ([]store.Incident, error) {
-	incidents, err := v.Store.RecentIncidents(ctx, recent)
-	dir := filepath.Join(v.Config.DataDir, store.WatchdogDir)
-	if err != nil || !store.Exists(dir) {
-		return incidents, err
+func (n *nowView) readChanges(ctx context.Context, v *visit) (err error) {
+	const stillNews = time.Hour
+	n.Changes, err = v.Changes(ctx, v.Now)
+	var untold []fleet.Advice
+	for _, c := range n.Changes {
+		if c.Mailed == nil && v.Now.Sub(c.RecordedAt) < stillNews {
+			n.Untold, untold = append(n.Untold, c.ID), append(untold, c.Advice)
+		}
 	}
-	// The page is of use without them.
-	if db, err := store.OpenWaiting(ctx, dir, v.Config.Zone(), time.Second); err == nil {
-		defer db.Close()
-		more, _ := db.RecentIncidents(ctx, recent)
-		incidents = append(incidents, more...)
-	}
-	slices.SortStableFunc(incidents, func(a, b store.Incident) int { return b.Since.Compare(a.Since) })
-	return incidents, nil
+	n.Message = v.messageFor(untold)
+	return err
 }
 
-func (n *nowView) show(v *visit, s *report.Status) {
-	n.Status, s.At = s, s.At.In(v.Config.Zone())
-	if age := v.Now.Sub(s.At).Abs(); age > decisions.AdviceLife {
-		n.Old = words.Span(age)
+// levels words the steps in the terms of the last report, which may be nil.
+func levels(v *visit, status *report.Status) []level {
+	var steps []level
+	for _, factor := range decisions.RaiseFactors {
+		label := fmt.Sprintf("%d times fewer misses", factor)
+		if status != nil && status.Service != nil {
+			raised := fleet.Raise{Factor: factor}.Apply(v.Config.Advice.Service)
+			label += fmt.Sprintf(" (%g%%)", math.Round(raised*1e4)/1e4)
+		}
+		steps = append(steps, level{factor, label})
 	}
-	n.AnyDue = slices.ContainsFunc(n.Advice, func(item decisions.Item) bool { return item.Due && item.Followed == 0 })
+	return steps
+}
+
+func (n *nowView) showReport(v *visit) {
+	s := n.Board.Status
+	if !v.IsCurrent(s) {
+		n.Old = words.Span(v.Now.Sub(s.At).Abs())
+	}
+	n.Headline = s.Verdict
+	if len(n.Board.Answered) > 0 {
+		var open []fleet.Advice
+		for _, l := range n.Board.Open {
+			open = append(open, l.Advice)
+		}
+		n.Headline = s.Remaining(open)
+	}
 	if len(s.Hours) == 0 {
 		return
 	}
 	chart := present.BalanceChart(s.Hours, slices.Concat(s.Advice, s.Provisional))
-	n.Hours = present.Table{Title: "By hour, when the report was made", Head: []string{"Hour", "Booked", "Forecast", "Need", "Supply", "Balance"}}
+	n.Hours = present.Table{Head: []string{"Hour", "Booked", "Forecast", "Need", "Supply", "Balance"}, Notes: s.PoolNotes()}
 	for _, h := range s.Hours {
 		supply, balance := strconv.Itoa(h.Supply), present.Balance(h.Balance)
 		if !s.SupplyKnown {
@@ -124,49 +151,3 @@ func (n *nowView) show(v *visit, s *report.Status) {
 	}
 	n.Chart = draw("The next "+words.Count(len(s.Hours), "hour"), "Cars on duty against need. The table by hour has the same figures.", chart)
 }
-
-func (n *nowView) judgeHealth(v *visit, runs []store.Run, waiting int) {
-	var failing []string
-	for _, i := range n.Incidents {
-		if i.Ended.IsZero() {
-			failing = append(failing, strings.Replace(i.Subject, "_doubt", " in doubt", 1))
-		}
-	}
-	if len(runs) == 0 {
-		n.Health = "No run has finished yet."
-		return
-	}
-	switch next := v.Config.Schedule.Status.Next(runs[0].At); {
-	case v.Now.Sub(next) > v.Config.Watchdog.Grace:
-		n.Health = "Late: a report was due on " + next.Format(present.DayAndTime) + "."
-	case len(failing) > 0:
-		n.Health = "Failing: " + words.And(failing) + "."
-	default:
-		n.Health, n.Healthy = "Working. The next report is due at "+next.Format("15:04")+".", true
-	}
-	if waiting > 0 {
-		n.Health += fmt.Sprintf(" Waiting to be sent: %s.", words.Count(waiting, "message"))
-	}
-}
-
-func follow(ctx context.Context, v *visit) error {
-	run, err := v.Store.LastRun(ctx)
-	if err != nil || run.At.Unix() != v.id("report") {
-		return cmp.Or(err, errors.New("nothing was recorded, because a newer report has come; check its advice below"))
-	}
-	if v.text("line") == "" {
-		return v.Follow(ctx, run, decisions.AllDue)
-	}
-	cars, err := number("the number of cars", cmp.Or(v.text("cars"), "0"), 1, 10_000, true)
-	if err != nil {
-		return err
-	}
-	return v.Follow(ctx, run, func(line int, _ decisions.Item) int {
-		if strconv.Itoa(line) == v.text("line") {
-			return int(cars)
-		}
-		return 0
-	})
-}
-
-func undo(ctx context.Context, v *visit) error { return v.Undo(ctx, v.id("id")) }

@@ -21,7 +21,7 @@ type orderDay struct {
 	Rows  []orderRow
 }
 
-type orderRow struct{ Start, Hours, Cars string }
+type orderRow struct{ Start, Hours, Cars, Class string }
 
 func formDays(week plan.Week, rowsOf func(day int, start time.Time) []orderRow) []orderDay {
 	days := make([]orderDay, plan.Days)
@@ -36,7 +36,7 @@ func orderDays(week plan.Week, orders []plan.Order) []orderDay {
 	return formDays(week, func(_ int, start time.Time) (rows []orderRow) {
 		for _, o := range orders {
 			if plan.DayOf(o.Start).Equal(start) {
-				rows = append(rows, orderRow{o.Start.Format("15:04"), strconv.FormatFloat(o.End.Sub(o.Start).Hours(), 'g', 4, 64), strconv.Itoa(o.Vehicles)})
+				rows = append(rows, orderRow{o.Start.Format("15:04"), strconv.FormatFloat(o.End.Sub(o.Start).Hours(), 'g', 4, 64), strconv.Itoa(o.Vehicles), o.Class})
 			}
 		}
 		return rows
@@ -52,7 +52,8 @@ func typedDays(week plan.Week, form url.Values) []orderDay {
 	}
 	return formDays(week, func(day int, _ time.Time) (rows []orderRow) {
 		for i, typed := range form["day"] {
-			if row := (orderRow{cell("start", i), cell("hours", i), cell("cars", i)}); typed == strconv.Itoa(day) && row != (orderRow{}) {
+			row := orderRow{cell("start", i), cell("hours", i), cell("cars", i), cell("class", i)}
+			if typed == strconv.Itoa(day) && row.Start+row.Hours+row.Cars != "" {
 				rows = append(rows, row)
 			}
 		}
@@ -90,5 +91,5 @@ func (r orderRow) read(day time.Time) (plan.Order, error) {
 	hours, hoursErr := number("hours", r.Hours, 1, 24, false)
 	cars, carsErr := number("cars", r.Cars, 0, 10_000, true)
 	start := fleet.AtClock(day, clock)
-	return plan.Order{Start: start, End: start.Add(time.Duration(hours * float64(time.Hour)).Round(time.Minute)), Vehicles: int(cars)}, cmp.Or(hoursErr, carsErr)
+	return plan.Order{Start: start, End: start.Add(time.Duration(hours * float64(time.Hour)).Round(time.Minute)), Vehicles: int(cars), Class: r.Class}, cmp.Or(hoursErr, carsErr)
 }

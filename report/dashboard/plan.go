@@ -26,8 +26,10 @@ type planView struct {
 	Standing *store.Plan // an earlier one, whose approval still holds
 	Cautions []string
 	// Order is what the form holds, set against the plan. Checked means that it was just typed.
-	Order          decisions.Approval
-	Checked        bool
+	Order   decisions.Approval
+	Checked bool
+	// ToVendor is nil unless an order is approved.
+	ToVendor       *orderMessage
 	Planned, Worth string
 	Days           []orderDay
 	Chart          *picture
@@ -80,6 +82,10 @@ func readPlan(ctx context.Context, v *visit) (any, error) {
 		p.Cautions = append(p.Cautions, "The week's events have changed since this plan was made. Plan it again to count them.")
 	}
 	p.Cautions = append(p.Cautions, present.PlanCautions(p.Plan.Original)...)
+	if err != nil {
+		return p, err
+	}
+	p.ToVendor, err = v.orderMessage(ctx, plans)
 	return p, cmp.Or(err, p.weigh(v), p.whatIf(ctx, v))
 }
 
@@ -135,7 +141,7 @@ func (p *planView) whatIf(ctx context.Context, v *visit) error {
 	if rate := v.Config.Disposal.HourlyRate; rate > 0 {
 		t.Add("Cost", present.Money(v.Config, rate*plan.Cost(own.Orders), 0), present.Money(v.Config, rate*plan.Cost(other.Orders), 0))
 	}
-	t.Add("Short of that need", plan.Uncovered(other.After(own.Orders)), plan.Uncovered(other.After(other.Orders)))
+	t.Add("Short of that need", plan.Uncovered(other.Short(own.Orders)), plan.Uncovered(other.Short(other.Orders)))
 	p.WhatIf = t
 	return nil
 }

@@ -8,15 +8,19 @@ import (
 	"errors"
 	"html/template"
 	"net/http"
+	"slices"
+	"strings"
 	"sync"
 	"time"
 
+	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/chart"
-	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/secret"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/link"
 	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/report"
 )
 
 //go:embed pages
@@ -25,51 +29,114 @@ var files embed.FS
 // templates are parsed at the first visit, so that a daemon that nobody visits stays small.
 var templates = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
-		"figure": present.Figure, "decimal": present.Decimal, "event": present.Event, "count": words.Count, "sentence": words.Sentence,
-		"change": decisions.Describe, "balance": present.Balance,
-		"next": func(i int) int { return i + 1 },
-		"when": func(t time.Time) string { return t.Format(present.DayAndTime) },
-		"date": func(t time.Time) string { return t.Format(time.DateOnly) },
+		"figure": present.Figure, "decimal": present.Decimal, "event": present.Event, "balance": present.Balance,
+		"change": present.Change, "cars": present.CarsOf, "named": present.Named, "move": present.Move, "raise": present.Raise,
+		"count": words.Count, "sentence": words.Sentence,
+		"uncheckedNames": func() string { return report.UncheckedNames },
+		"next":           func(i int) int { return i + 1 },
+		"when":           func(t time.Time) string { return t.Format(present.DayAndTime) },
+		"clock":          func(t time.Time) string { return t.Format("15:04") },
+		"date":           func(t time.Time) string { return t.Format(time.DateOnly) },
+		"field":          func(t time.Time) string { return t.Format("2006-01-02T15:04") },
 	}).ParseFS(files, "pages/*.html"))
 })
 
-// show renders a page, under the refusal of a form if there was one.
-func (v *visit) show(ctx context.Context, p page, refusal error) {
+// show renders a page, under the reason why a form was refused if it was.
+func (v *visit) show(ctx context.Context, p page, refused error) {
 	body, err := p.read(ctx, v)
 	if err != nil && body == nil {
 		p.template = ""
 	}
-	if refusal != nil {
-		err = refusal
+	if refused != nil {
+		err = refused
 	}
 	v.render(v.statusOf(err), p, body, err)
 }
 
+// refusal is an error with an HTTP status of its own.
+type refusal struct {
+	status int
+	why    string
+}
+
+func (r refusal) Error() string { return r.why }
+
+const conflict = http.StatusConflict
+
 func (v *visit) statusOf(err error) int {
+	var refused refusal
 	switch {
 	case err == nil:
 		return http.StatusOK
+	case errors.As(err, &refused):
+		return refused.status
 	case errors.As(err, new(store.Error)):
-		v.log.Error("a page failed", "path", v.r.URL.Path, "error", err)
+		v.logFailure(err)
 		return http.StatusInternalServerError
 	}
 	return http.StatusBadRequest
+}
+
+// logFailure names the route and not the path, which may hold a link's token.
+func (v *visit) logFailure(err error) {
+	v.server.log.Error("a page failed", "route", v.r.Pattern, "error", err)
 }
 
 // view is what every template is given.
 type view struct {
 	page
 	Menu            []page
-	Site, Who       string
-	HasLogin        bool
+	Site            string
 	Notice, Problem string
-	Body            any
-	Content         template.HTML
+	// Posted is the path of the form that was refused, if one was.
+	Posted  string
+	Body    any
+	Content template.HTML
+
+	Who, Role                    string
+	HasLogin, CanSignOut, ByLink bool
+	CanControl, CanManage        bool
+	// CanAnswer means that advice may be answered, by a form that is posted to Action.
+	CanAnswer bool
+	Action    string
+
+	Vendor, Phone string
+	PhoneLink     template.URL
+	CanMail       bool
+	Classes       []string // the default first
+}
+
+// With is for a template that needs both the page and a value.
+func (data view) With(value any) any { return map[string]any{"Page": data, "Value": value} }
+
+func (v *visit) newView(p page, body any) view {
+	c := v.Config
+	data := view{
+		page: p, Site: c.Site.Name, Notice: notices[v.r.URL.Query().Get("done")], Body: body,
+		Who: v.Who, Role: v.user.role, HasLogin: v.user.name != "", CanSignOut: v.user.hasSession,
+		CanControl: v.user.may(config.Controller), CanManage: v.user.may(config.Manager),
+		Vendor: c.Disposal.Vendor, Phone: c.Disposal.Phone, PhoneLink: report.PhoneLink(c.Disposal.Phone), CanMail: v.CanMailVendor(),
+	}
+	data.CanAnswer, data.Action = data.CanControl, "/answer"
+	if data.ByLink = strings.HasPrefix(v.r.URL.Path, link.Path); data.ByLink {
+		data.CanAnswer, data.Action = v.user.role != config.Viewer, v.r.URL.Path
+	}
+	if !p.isBare && v.user.may(config.Viewer) {
+		data.Menu = menu
+	}
+	if v.r.Method == http.MethodPost {
+		data.Posted = v.r.URL.Path
+	}
+	if classes := c.Fleet.CarClasses(); len(classes) > 0 {
+		others := slices.DeleteFunc(classes.Names(), func(name string) bool { return name == classes.Default() })
+		data.Classes = append([]string{classes.Default()}, others...)
+	}
+	return data
 }
 
 func (v *visit) render(status int, p page, body any, problem error) {
-	data := view{page: p, Menu: menu, Site: v.Config.Site.Name, Who: v.Who, HasLogin: len(v.Config.Serve.Users) > 0, Body: body}
-	if data.Notice = notices[v.r.URL.Query().Get("done")]; problem != nil {
+	data := v.newView(p, body)
+	if problem != nil {
 		data.Notice, data.Problem = "", words.Sentence(secret.Redact(problem.Error()))
 	}
 	var content, whole bytes.Buffer
@@ -81,7 +148,7 @@ func (v *visit) render(status int, p page, body any, problem error) {
 		err = templates().ExecuteTemplate(&whole, "frame.html", data)
 	}
 	if err != nil {
-		v.log.Error("a page failed", "path", v.r.URL.Path, "error", err)
+		v.logFailure(err)
 		http.Error(v.w, "This page could not be made; see limobot's log.", http.StatusInternalServerError)
 		return
 	}

@@ -25,6 +25,8 @@ type Message struct {
 	ID   string    `json:"-"` // without angle brackets
 	Date time.Time `json:"date"`
 	To   []string  `json:"to"`
+	// ReplyTo are those who should get an answer in the sender's place.
+	ReplyTo []string `json:"reply_to,omitempty"`
 }
 
 func envelope(address string) string {
@@ -38,6 +40,9 @@ func envelope(address string) string {
 func compose(from string, m Message) ([]byte, error) {
 	msg := gomail.NewMsg(gomail.WithNoDefaultUserAgent())
 	err := errors.Join(msg.From(from), msg.To(m.To...))
+	if len(m.ReplyTo) > 0 {
+		err = errors.Join(err, msg.SetAddrHeader(gomail.HeaderReplyTo, m.ReplyTo...))
+	}
 	msg.SetMessageIDWithValue(m.ID)
 	msg.SetDateWithValue(m.Date)
 	msg.Subject(words.Clip(m.Subject, 250))

@@ -37,6 +37,18 @@ type Situation struct {
 	// KeepAll forbids stand-downs, and AddNone forbids call-ins and extensions.
 	KeepAll, AddNone bool
 	Last             Memory
+
+	// Classes are the site's, if it has any, and Pools the parts of the fleet that must each cover their own need.
+	Classes fleet.Classes
+	Pools   []Pool
+	// Jobs are those that have been given to a driver or a vehicle, and are not over.
+	Jobs []Assignment
+}
+
+// Pool is the need and the supply of some classes, in the hours of a situation.
+type Pool struct {
+	fleet.PoolHours
+	Risks risk.Hours // which may be nil
 }
 
 // AtPrice returns the situation under a service target, with each hour's need and balance to match.
@@ -56,6 +68,8 @@ type Result struct {
 	After []HourAfter
 	// NextDecision is the first later report that is expected to have something due, or zero.
 	NextDecision time.Time
+	// Moves are further cars that could be released if their jobs went to others.
+	Moves []Move
 }
 
 // Advise returns the cheapest advice that it finds.
@@ -64,24 +78,18 @@ func Advise(s Situation, rules Rules) Result {
 	if len(s.Hours) == 0 {
 		return r
 	}
-	p := newProblem(s, rules)
-	best := p.cheapestPlan()
-	if later := slices.Index(best.calls[1:], true); later >= 0 {
-		r.NextDecision = p.reportTimes[later+1]
-	}
-
-	chosen := p.chosen(best)
-	lines := make([]fleet.Advice, len(chosen))
-	for i, o := range chosen {
-		lines[i] = *o.Advice
-	}
-	r.After = p.after(lines)
-	p.explain(lines)
-	for i, line := range lines {
-		opposed := slices.ContainsFunc(lines, func(other fleet.Advice) bool {
-			return other.Action != line.Action && other.Overlaps(line)
+	s.Shifts = Nameable(s.Shifts)
+	var all []fleet.Advice
+	all, r.NextDecision = s.adviseEachClass(rules)
+	s.nameCars(all)
+	r.Moves = s.moves(rules, all)
+	r.After = s.after(all)
+	s.explain(all)
+	for _, line := range all {
+		opposed := slices.ContainsFunc(all, func(other fleet.Advice) bool {
+			return other.Action != line.Action && other.Class == line.Class && other.Overlaps(line)
 		})
-		if opposed && chosen[i].report > 0 {
+		if opposed && !line.Due {
 			r.Provisional = append(r.Provisional, line)
 		} else {
 			r.Lines = append(r.Lines, line)
@@ -90,19 +98,33 @@ func Advise(s Situation, rules Rules) Result {
 	return r
 }
 
-// chosen returns a plan's options with their cars, the earliest first.
-func (p *problem) chosen(best plan) []option {
-	var chosen []option
-	for i, cars := range best.cars {
-		if cars > 0 {
-			o := p.options[i]
-			o.Advice = new(*o.Advice)
-			o.Vehicles, o.Due = cars, o.report == 0
-			chosen = append(chosen, o)
+// adviseEachClass returns the lines of every class, the earliest first, and the first later report that has one
+// due. The most capable class is advised on first, since the others can then allow for its changes.
+func (s Situation) adviseEachClass(rules Rules) (lines []fleet.Advice, next time.Time) {
+	for _, class := range s.classNames() {
+		p := newProblem(s, rules, class, lines)
+		best := p.cheapestPlan()
+		lines = append(lines, p.chosen(best)...)
+		later := slices.Index(best.calls[1:], true)
+		if later >= 0 && (next.IsZero() || p.reportTimes[later+1].Before(next)) {
+			next = p.reportTimes[later+1]
 		}
 	}
-	slices.SortStableFunc(chosen, func(a, b option) int { return cmp.Or(a.From.Compare(b.From), a.Until.Compare(b.Until)) })
-	return chosen
+	slices.SortStableFunc(lines, func(a, b fleet.Advice) int { return cmp.Or(a.From.Compare(b.From), a.Until.Compare(b.Until)) })
+	return lines, next
+}
+
+// chosen returns a plan's lines.
+func (p *problem) chosen(best plan) []fleet.Advice {
+	var lines []fleet.Advice
+	for i, cars := range best.cars {
+		if cars > 0 {
+			line := *p.options[i].Advice
+			line.Vehicles, line.Due = cars, p.options[i].report == 0
+			lines = append(lines, line)
+		}
+	}
+	return lines
 }
 
 // IsDue reports whether a call cannot wait for the report at next.

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/balance"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/words"
 )
@@ -19,34 +18,24 @@ type HourAfter struct {
 	// Short is the cars that it still lacks. It is less than the balance says where cars come within the
 	// hour, in time for its jobs.
 	Short int `json:"short"`
+	// Class is that of the cars that are short, unless any will do.
+	Class string `json:"class,omitempty"`
 }
 
-// carsAfter returns the cars on duty in each quarter of each hour, once some advice is followed.
-func carsAfter(hours []fleet.Hour, shifts []fleet.Shift, lines []fleet.Advice) [][4]int {
-	shifts = slices.Clone(shifts)
-	for _, a := range lines {
-		change := fleet.Shift{Fleet: fleet.Disposal, Start: a.From, End: a.Until, Count: a.Vehicles}
-		if a.Action == fleet.StandDown {
-			change.Count = -a.Vehicles
-		}
-		shifts = append(shifts, change)
-	}
-	cars := make([][4]int, len(hours))
-	for q, hired := range balance.HiredByQuarter(shifts, hours[0].Start, 4*len(hours)) {
-		h := hours[q/4]
-		cars[q/4][q%4] = h.InHouse + h.Base + hired
-	}
-	return cars
-}
-
-func (p *problem) after(lines []fleet.Advice) []HourAfter {
-	after := make([]HourAfter, len(p.Hours))
-	for i, cars := range carsAfter(p.Hours, p.Shifts, lines) {
-		h := p.Hours[i]
-		after[i] = HourAfter{Start: h.Start, Balance: slices.Min(cars[:]) - h.Need}
-		after[i].Short = max(0, -after[i].Balance)
-		if p.Risks != nil {
-			after[i].Short = p.Risks[i].Lacking(cars, p.Price(h.Start))
+func (s Situation) after(lines []fleet.Advice) []HourAfter {
+	after := make([]HourAfter, len(s.Hours))
+	for n, pool := range s.allPools() {
+		for i, cars := range pool.carsAfter(s.Shifts, lines) {
+			h := pool.Hours[i]
+			short := max(0, h.Need-slices.Min(cars[:]))
+			if pool.Risks != nil {
+				short = pool.Risks[i].Lacking(cars, s.Price(h.Start))
+			}
+			if isWhole := n == 0; isWhole {
+				after[i] = HourAfter{Start: h.Start, Balance: slices.Min(cars[:]) - h.Need, Short: short}
+			} else if short > after[i].Short {
+				after[i].Short, after[i].Class = short, pool.Filler()
+			}
 		}
 	}
 	return after
@@ -57,50 +46,49 @@ func After(hours []fleet.Hour, lines []fleet.Advice) []HourAfter {
 	if len(hours) == 0 {
 		return nil
 	}
-	p := problem{Situation: Situation{Hours: hours}}
+	s := Situation{Hours: hours}
 	for _, h := range hours {
 		hired := h.Need + h.Balance - h.InHouse - h.Base
-		p.Shifts = append(p.Shifts, fleet.Shift{Fleet: fleet.Disposal, Start: h.Start, End: h.End(), Count: hired})
+		s.Shifts = append(s.Shifts, fleet.Shift{Fleet: fleet.Disposal, Start: h.Start, End: h.End(), Count: hired})
 	}
-	return p.after(lines)
+	return s.after(lines)
 }
 
 // explain gives each line its reason, and each release that relies on a call-back the time of that.
-func (p *problem) explain(lines []fleet.Advice) {
-	releases := slices.DeleteFunc(slices.Clone(lines), func(a fleet.Advice) bool { return a.Action != fleet.StandDown })
-	cars := carsAfter(p.Hours, p.Shifts, releases)
+func (s Situation) explain(lines []fleet.Advice) {
 	for i := range lines {
 		a := &lines[i]
 		if a.Action == fleet.Activate {
-			a.Reason = p.whyAdd(*a, cars)
+			a.Reason = s.whyAdd(*a, lines)
 			continue
 		}
 		for _, other := range lines { // which are in order of time
-			if other.Action == fleet.Activate && other.From.After(a.From) && other.Overlaps(*a) {
+			if other.Action == fleet.Activate && other.Class == a.Class && other.From.After(a.From) && other.Overlaps(*a) {
 				a.CallBack = other.From
 				break
 			}
 		}
-		a.Reason = p.whySafe(*a, lines)
+		a.Reason = s.whySafe(*a, lines)
 	}
 }
 
-func (p *problem) whyAdd(a fleet.Advice, cars [][4]int) string {
-	h, has := p.tightest(a.From, a.Until, cars)
-	reason := fmt.Sprintf("The %s hour needs %s and has %d", h.Start.Format("15:04"), words.Count(h.Need, "car"), has)
-	if hour := cars[p.quarterOf(h.Start)/4]; slices.Max(hour[:]) > has && slices.Contains(hour[:], has) {
-		lowest := h.Start.Add(time.Duration(slices.Index(hour[:], has)) * fleet.Quarter)
+func (s Situation) whyAdd(a fleet.Advice, lines []fleet.Advice) string {
+	pools := slices.DeleteFunc(s.allPools(), func(pool Pool) bool { return pool.Filler() != a.Class })
+	t := s.tightest(pools, a.From, a.Until, releasesOf(lines))
+	reason := fmt.Sprintf("The %s hour needs %s and has %d", t.Start.Format("15:04"), t.need(), t.onDuty)
+	if slices.Max(t.quarters[:]) > t.onDuty {
+		lowest := t.Start.Add(time.Duration(slices.Index(t.quarters[:], t.onDuty)) * fleet.Quarter)
 		reason += " in the quarter from " + lowest.Format("15:04")
 	}
-	if has >= h.Need {
+	if t.onDuty >= t.Need {
 		return reason + ", with too few to spare for late bookings and long jobs."
 	}
 	return reason + "."
 }
 
-func (p *problem) whySafe(a fleet.Advice, lines []fleet.Advice) string {
-	h, keeps := p.tightest(a.From, cmp.Or(a.CallBack, a.Until), carsAfter(p.Hours, p.Shifts, lines))
-	reason := fmt.Sprintf("tightest hour, %s, needs %s and keeps %d.", h.Start.Format("15:04"), words.Count(h.Need, "car"), keeps)
+func (s Situation) whySafe(a fleet.Advice, lines []fleet.Advice) string {
+	t := s.tightest(s.poolsWith(a.Class), a.From, cmp.Or(a.CallBack, a.Until), lines)
+	reason := fmt.Sprintf("tightest hour, %s, needs %s and keeps %d.", t.Start.Format("15:04"), t.need(), t.onDuty)
 	if a.CallBack.IsZero() {
 		return "The " + reason
 	}
@@ -108,13 +96,38 @@ func (p *problem) whySafe(a fleet.Advice, lines []fleet.Advice) string {
 		a.CallBack.Format("15:04"), reason)
 }
 
-// tightest returns the hour with the fewest cars to spare within [from, until), and its cars then.
-func (p *problem) tightest(from, until time.Time, cars [][4]int) (hour fleet.Hour, onDuty int) {
+// tightSpot is the hour in which a pool has the fewest cars to spare.
+type tightSpot struct {
+	fleet.Hour
+	onDuty   int
+	quarters [4]int   // its cars in each
+	jobs     []string // the pool's classes of job, or nil for the whole fleet
+}
+
+func (t tightSpot) need() string {
+	if t.jobs == nil {
+		return words.Count(t.Need, "car")
+	}
+	return fmt.Sprintf("%s for %s jobs", words.Count(t.Need, "car"), words.And(t.jobs))
+}
+
+// tightest looks at some pools within [from, until), with some lines followed.
+func (s Situation) tightest(pools []Pool, from, until time.Time, lines []fleet.Advice) tightSpot {
+	quarterOf := func(t time.Time) int { return int(t.Sub(s.Hours[0].Start) / fleet.Quarter) }
+	var spot tightSpot
 	least := math.MaxInt
-	for q := p.quarterOf(from); q < min(p.quarterOf(roundUp(until)), len(p.quarters)); q++ {
-		if h := p.Hours[q/4]; cars[q/4][q%4]-h.Need < least {
-			hour, onDuty, least = h, cars[q/4][q%4], cars[q/4][q%4]-h.Need
+	for _, pool := range pools {
+		cars := pool.carsAfter(s.Shifts, lines)
+		for q := quarterOf(from); q < min(quarterOf(roundUp(until)), 4*len(cars)); q++ {
+			h, onDuty := pool.Hours[q/4], cars[q/4][q%4]
+			if onDuty-h.Need >= least {
+				continue
+			}
+			spot, least = tightSpot{Hour: h, onDuty: onDuty, quarters: cars[q/4]}, onDuty-h.Need
+			if len(pool.Jobs) < len(s.Classes) {
+				spot.jobs = pool.Jobs
+			}
 		}
 	}
-	return hour, onDuty
+	return spot
 }

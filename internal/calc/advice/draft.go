@@ -18,7 +18,7 @@ type plan struct {
 type draft struct {
 	*problem
 	plan
-	taken     []*option
+	taken     []int     // the options that have cars
 	costs     []float64 // of one more car on each option
 	change    []int     // in the cars of each quarter
 	added     []int     // cars in each quarter, whatever is released
@@ -68,15 +68,41 @@ func (d *draft) allows(i int) bool {
 		return false
 	case !o.releases && !d.hasRoom(o, 1):
 		return false
+	case o.releases && !d.hasFreeCar(o):
+		return false
 	case d.cars[i] > 0:
 		return true
 	}
 	for _, other := range d.taken {
-		if o.clashes(other) {
+		if o.clashes(&d.options[other]) {
 			return false
 		}
 	}
 	return true
+}
+
+// hasFreeCar reports whether a shift has a car with no job left for one more release. It must not be one that a
+// later release of that shift needs.
+func (d *draft) hasFreeCar(release *option) bool {
+	if release.free == d.hired[release.shift].Count {
+		return true
+	}
+	hasOneLeft := func(o *option) bool {
+		gone := 0
+		for _, i := range d.taken {
+			if other := &d.options[i]; other.releases && other.shift == o.shift && !other.From.After(o.From) {
+				gone += d.cars[i]
+			}
+		}
+		return gone < o.free
+	}
+	for _, i := range d.taken {
+		later := &d.options[i]
+		if later.releases && later.shift == release.shift && later.From.After(release.From) && !hasOneLeft(later) {
+			return false
+		}
+	}
+	return hasOneLeft(release)
 }
 
 // hasRoom reports whether one more car keeps within a share of the same-day cars that are left.
@@ -101,7 +127,7 @@ func (d *draft) take(i int) {
 		d.gain -= d.CallCost
 	}
 	if d.cars[i] == 0 {
-		d.taken, d.costs[i] = append(d.taken, o), o.cost
+		d.taken, d.costs[i] = append(d.taken, i), o.cost
 	}
 	if o.shift != noShift {
 		d.drawn[o.shift]++

@@ -197,7 +197,9 @@ func (l *layers) batchSize(from, until int, releases bool) int {
 	}
 	lacking := 0
 	for q := from; q < until; q++ {
-		lacking = max(lacking, l.quarters[q].need-l.quarters[q].cars-l.change[q])
+		if !l.quarters[q].leftToOthers {
+			lacking = max(lacking, l.quarters[q].need-l.quarters[q].cars-l.change[q])
+		}
 	}
 	return 1 + max(0, lacking-fewCars)/carsPerExtra
 }

@@ -37,7 +37,7 @@ func Remember(at time.Time, hours []fleet.Hour, due []fleet.Advice) Memory {
 // speak for that.
 func (m Memory) isUndoneBy(line fleet.Advice, hours []fleet.Hour) bool {
 	for _, done := range m.Due {
-		if done.Action == line.Action || !done.Overlaps(line) || cancelsAfter(line, done) {
+		if done.Action == line.Action || done.Class != line.Class || !done.Overlaps(line) || cancelsAfter(line, done) {
 			continue
 		}
 		isNews := func(h fleet.Hour) bool {

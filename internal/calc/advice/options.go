@@ -28,6 +28,8 @@ type option struct {
 	firstQuarter, endQuarter, touchedUntil int
 	// callBackQuarter is the first from which a later report may call cars in for a release's hours.
 	callBackQuarter int
+	// free is how many of the shift's cars have no job from a release's time on.
+	free int
 }
 
 // clashes reports whether one of two options releases cars for a time for which the other adds them.
@@ -55,24 +57,6 @@ func roundUp(t time.Time) time.Time {
 	return t
 }
 
-// hiredShifts returns the unfinished disposal shifts whose cars can be changed, with rows of the same times as one.
-func hiredShifts(shifts []fleet.Shift, now time.Time) []fleet.Shift {
-	var merged []fleet.Shift
-	for _, s := range shifts {
-		if s.Fleet != fleet.Disposal || s.Released || s.Count == 0 || !s.End.After(now) {
-			continue
-		}
-		s.Start, s.End = s.Start.In(now.Location()), s.End.In(now.Location())
-		i := slices.IndexFunc(merged, func(m fleet.Shift) bool { return m.Start.Equal(s.Start) && m.End.Equal(s.End) })
-		if i < 0 {
-			merged = append(merged, s)
-		} else {
-			merged[i].Count += s.Count
-		}
-	}
-	return merged
-}
-
 // listOptions finds every lawful line.
 func (p *problem) listOptions() {
 	p.options = make([]option, 0, len(p.quarters)*int((p.MaxShift-p.MinShift)/fleet.Quarter+1))
@@ -95,7 +79,7 @@ func (p *problem) inTime(moment time.Time, notice time.Duration) bool {
 }
 
 func (p *problem) addOption(a fleet.Advice, shift int) {
-	a.Vehicles = 1
+	a.Vehicles, a.Class = 1, p.class
 	o := option{Advice: &a, releases: a.Action == fleet.StandDown, cost: p.Cost(a), shift: shift}
 	o.report = p.reportFor(a.CallBy, p.reportTimes)
 	// A release takes from every quarter that it touches, and cars that are added count in those that they fill.
@@ -104,9 +88,10 @@ func (p *problem) addOption(a fleet.Advice, shift int) {
 	if o.releases {
 		o.endQuarter = o.touchedUntil
 		o.callBackQuarter = p.firstCallBack(o)
+		o.free = p.hired[shift].freeBy(a.From)
 	}
 	undoes := o.report == 0 && p.Last.isUndoneBy(a, p.Hours)
-	if o.firstQuarter >= o.endQuarter || o.releases && (o.cost >= 0 || undoes) {
+	if o.firstQuarter >= o.endQuarter || o.releases && (o.cost >= 0 || undoes || o.free == 0) {
 		return
 	}
 	if undoes {
@@ -118,8 +103,10 @@ func (p *problem) addOption(a fleet.Advice, shift int) {
 // firstCallBack returns the first quarter for which a release may rely on cars being called in again.
 // Only a service target weighs that, and only on data that is all proved. Otherwise it is the release's end.
 func (p *problem) firstCallBack(release option) int {
-	anyHeld := slices.ContainsFunc(p.Hours, func(h fleet.Hour) bool { return h.Held > 0 })
-	if !p.CallBacks || p.Risks == nil || p.AddNone || anyHeld {
+	isUnproved := func(pool Pool) bool {
+		return pool.Risks == nil || slices.ContainsFunc(pool.Hours, func(h fleet.Hour) bool { return h.Held > 0 })
+	}
+	if !p.CallBacks || p.AddNone || slices.ContainsFunc(p.pools, isUnproved) {
 		return release.endQuarter
 	}
 	for q := release.firstQuarter + int(shortestBreak/fleet.Quarter); q < release.endQuarter; q++ {

@@ -1,6 +1,7 @@
 package advice
 
 import (
+	"slices"
 	"time"
 
 	"github.com/limobot/limobot/internal/balance"
@@ -16,74 +17,140 @@ const (
 	mostWorth = 20  // of one car above the need for a quarter of an hour
 )
 
-// problem is a situation by quarters of an hour, with the lines that may be advised.
+// problem is one class's part of a situation, by quarters of an hour, with the lines that may be advised.
 type problem struct {
 	Situation
 	Rules
+	class string
+	// settled are the lines of the classes before it.
+	settled     []fleet.Advice
 	start, end  time.Time
 	reportTimes []time.Time
-	hired       []fleet.Shift
+	hired       []hiredShift
+	pools       []Pool // that have the class's cars, the whole fleet first
 	quarters    []quarter
 	options     []option
 }
 
+// quarter is a quarter of an hour of one pool.
 type quarter struct {
-	cars int // on duty, with no advice followed
+	cars int // on duty, with only the settled lines followed
 	// need is how many must be on duty if the vendor can send them, and keep how many a release must leave.
 	need, keep int
 	held       int
 	room       int // for more same-day cars
 	risk       *risk.Quarter
 	price      float64
+	// leftToOthers means that a less capable class is hired when the pool is short.
+	leftToOthers bool
+	// parts are the same quarter of each smaller pool that has the class's cars.
+	parts []quarter
 }
 
-func newProblem(s Situation, rules Rules) *problem {
-	s.Shifts = balance.Distinct(s.Shifts)
-	if s.Risks != nil {
-		rules.MinBuffer = 0
-	}
-	p := &problem{Situation: s, Rules: rules, start: s.Hours[0].Start, end: s.Hours[len(s.Hours)-1].End()}
-	p.reportTimes, p.hired = rules.reports(s.Now, p.end), hiredShifts(s.Shifts, s.Now)
+func newProblem(s Situation, rules Rules, class string, settled []fleet.Advice) *problem {
+	p := &problem{Situation: s, Rules: rules, class: class, settled: settled}
+	p.start, p.end = s.Hours[0].Start, s.Hours[len(s.Hours)-1].End()
+	p.reportTimes = rules.reports(s.Now, p.end)
+	p.hired = s.hiredShifts(class)
 
-	hired := balance.HiredByQuarter(s.Shifts, p.start, 4*len(s.Hours))
-	for i, h := range s.Hours {
-		for q := range 4 {
-			p.quarters = append(p.quarters, p.newQuarter(i, q, h.InHouse+h.Base+hired[4*i+q]))
+	p.pools = s.poolsWith(class)
+	p.quarters = p.quartersOf(p.pools[0])
+	for _, pool := range p.pools[1:] {
+		for q, part := range p.quartersOf(pool) {
+			p.quarters[q].parts = append(p.quarters[q].parts, part)
 		}
+	}
+	for q := range p.quarters {
+		p.quarters[q].room = p.roomIn(q)
 	}
 	p.listOptions()
 	return p
 }
 
-func (p *problem) newQuarter(hour, number, cars int) quarter {
-	h := p.Hours[hour]
-	from := h.Start.Add(time.Duration(number) * fleet.Quarter)
-	q := quarter{cars: cars, need: h.Need, keep: h.Need + h.Held + p.MinBuffer, held: h.Held, room: balance.NoLimit}
-	if !p.inTime(h.Start, p.CallInNotice()) {
-		q.need = p.needOfBegunHour(hour, number)
+// allPools returns the whole fleet, and then the smaller pools.
+func (s Situation) allPools() []Pool {
+	whole := Pool{fleet.PoolHours{Pool: s.Classes.Whole(), Hours: s.Hours}, s.Risks}
+	if len(s.Classes) == 0 {
+		whole.Jobs = []string{""}
 	}
-	if most := p.SameDay.MaxVehicles; most != nil {
-		q.room = *most
-		for _, s := range fleet.Touching(p.CalledIn, from, from.Add(fleet.Quarter)) {
-			q.room -= s.Count
+	return append([]Pool{whole}, s.Pools...)
+}
+
+func (s Situation) poolsWith(class string) []Pool {
+	return slices.DeleteFunc(s.allPools(), func(pool Pool) bool { return pool.Cars != nil && !slices.Contains(pool.Cars, class) })
+}
+
+// carsAfter returns a pool's cars on duty in each quarter of each hour, once some advice is followed.
+func (p Pool) carsAfter(shifts []fleet.Shift, lines []fleet.Advice) [][4]int {
+	shifts = slices.Clone(shifts)
+	for _, a := range lines {
+		shifts = append(shifts, a.Added())
+	}
+	if p.Cars != nil {
+		shifts = p.Shifts(shifts)
+	}
+	cars := make([][4]int, len(p.Hours))
+	for q, hired := range balance.HiredByQuarter(shifts, p.Hours[0].Start, 4*len(p.Hours)) {
+		h := p.Hours[q/4]
+		cars[q/4][q%4] = h.InHouse + h.Base + hired
+	}
+	return cars
+}
+
+// quartersOf counts the cars that settled lines add as held, since no release may rely on another line.
+func (p *problem) quartersOf(pool Pool) []quarter {
+	cars, sure := pool.carsAfter(p.Shifts, p.settled), pool.carsAfter(p.Shifts, releasesOf(p.settled))
+	var quarters []quarter
+	for i, h := range pool.Hours {
+		for n := range 4 {
+			q := quarter{cars: cars[i][n], need: h.Need, held: h.Held + cars[i][n] - sure[i][n]}
+			q.keep, q.leftToOthers = h.Need+q.held, pool.Filler() != p.class
+			if !p.inTime(h.Start, p.CallInNotice()) {
+				q.need = p.needOfBegunHour(pool, i, n)
+			}
+			if pool.Risks != nil {
+				q.risk, q.price = &pool.Risks[i].Quarters[n], p.Price(h.Start)
+			} else {
+				q.keep += p.MinBuffer
+			}
+			quarters = append(quarters, q)
 		}
 	}
-	if p.Risks != nil {
-		q.risk, q.price = &p.Risks[hour].Quarters[number], p.Price(h.Start)
+	return quarters
+}
+
+func releasesOf(lines []fleet.Advice) []fleet.Advice {
+	return slices.DeleteFunc(slices.Clone(lines), func(a fleet.Advice) bool { return a.Action != fleet.StandDown })
+}
+
+// roomIn returns how many more same-day cars the vendor can send in a quarter.
+func (p *problem) roomIn(quarter int) int {
+	if p.SameDay.MaxVehicles == nil {
+		return balance.NoLimit
 	}
-	return q
+	calledIn := slices.Clone(p.CalledIn)
+	for _, a := range p.settled {
+		if a.Action == fleet.Activate {
+			calledIn = append(calledIn, a.Added())
+		}
+	}
+	room, from := *p.SameDay.MaxVehicles, p.start.Add(time.Duration(quarter)*fleet.Quarter)
+	for _, s := range fleet.Touching(calledIn, from, from.Add(fleet.Quarter)) {
+		room -= s.Count
+	}
+	return room
 }
 
 // needOfBegunHour is the need in a quarter of an hour that begins before any car can come. A whole
 // shift for its last minutes is worth it only if booked guests would wait.
-func (p *problem) needOfBegunHour(hour, quarter int) int {
-	if p.Risks != nil {
-		return p.Risks[hour].Quarters[quarter].Booked
+func (p *problem) needOfBegunHour(pool Pool, hour, quarter int) int {
+	if pool.Risks != nil {
+		return pool.Risks[hour].Quarters[quarter].Booked
 	}
-	h := p.Hours[hour]
+	h := pool.Hours[hour]
 	// If the next hour is short too, the cars that it gets may as well come at once.
-	if hour+1 < len(p.Hours) && p.Hours[hour+1].Balance < 0 {
-		return min(h.Need, h.Supply-p.Hours[hour+1].Balance)
+	if hour+1 < len(pool.Hours) && pool.Hours[hour+1].Balance < 0 {
+		return min(h.Need, h.Supply-pool.Hours[hour+1].Balance)
 	}
 	if p.inTime(h.Start.Add(time.Hour/2), p.CallInNotice()) {
 		return min(h.Booked, h.Need)
@@ -103,11 +170,18 @@ func (q *quarter) worth(car int) float64 {
 
 // gainOfAdding is the worth of one more car, where advice has changed the quarter's cars by so many.
 func (q *quarter) gainOfAdding(change int) float64 {
-	car := q.cars + change + 1
-	if car <= q.need {
-		return shortCost
+	gain, car := 0.0, q.cars+change+1
+	switch {
+	case q.leftToOthers:
+	case car <= q.need:
+		gain = shortCost
+	default:
+		gain = q.worth(car)
 	}
-	return q.worth(car)
+	for i := range q.parts {
+		gain += q.parts[i].gainOfAdding(change)
+	}
+	return gain
 }
 
 // gainOfReleasing is the same for one car fewer, and is never positive.
@@ -116,7 +190,11 @@ func (q *quarter) gainOfReleasing(change int) float64 {
 	if car <= q.keep {
 		return -forbidden
 	}
-	return -q.worth(car - q.held)
+	gain := -q.worth(car - q.held)
+	for i := range q.parts {
+		gain += q.parts[i].gainOfReleasing(change)
+	}
+	return gain
 }
 
 // gainOf is the worth of changing the quarter's cars by so many.

@@ -121,7 +121,7 @@ func differs(a, b *fleet.Job) bool {
 	sameTimes := a.Start.Equal(b.Start) && a.End.Equal(b.End) && a.BookedAt.Equal(b.BookedAt)
 	sameCar := a.Driver == b.Driver && a.Vehicle == b.Vehicle
 	return !sameTimes || !sameCar || a.Type != b.Type || a.Status != b.Status || a.Channel != b.Channel ||
-		a.Department != b.Department
+		a.Department != b.Department || a.Class != b.Class
 }
 
 // firstSeen is the trusted job's, unless that was after it began and so says nothing of its booking.

@@ -41,7 +41,7 @@ func (a *Account) addHired(h *hiredShift) {
 			continue // its other half speaks for it
 		}
 		if r.cars < 0 {
-			a.Releases = append(a.Releases, Release{Shift: h.Shift, From: r.From, Cars: -r.cars})
+			a.Releases = append(a.Releases, Release{Shift: h.Shift, From: r.From, Cars: -r.cars, Change: r.ID, Named: r.named})
 		}
 		if r.shown() && r.Action != "" && r.doubt == noDoubt {
 			a.InRoster = append(a.InRoster, r.ID)
@@ -87,7 +87,7 @@ func (t *tally) addRows(h *hiredShift) {
 	case order != nil && h.lastEdit() < order.Revision:
 		t.overOrder = max(0, h.unexplained()-order.cars)
 	}
-	for _, e := range t.take(t.overOrder) {
+	for _, e := range t.take(t.overOrder, nil) {
 		e.certainty = setAside
 		t.others = append(t.others, e)
 	}
@@ -108,8 +108,20 @@ func (t *tally) addCars(h *hiredShift, r *record) {
 		e.certainty = assumed
 		t.staying = append(t.staying, e)
 	default:
-		t.staying = append(t.staying, e)
+		t.staying = append(t.staying, withNames(e, r.named)...)
 	}
+}
+
+// withNames splits an entry into one for each named car, and one for the rest.
+func withNames(e Entry, named []fleet.Shift) []Entry {
+	var entries []Entry
+	for _, row := range named[:min(len(named), e.Count)] {
+		car := e
+		car.Driver, car.Vehicle, car.Count = row.Driver, row.Vehicle, 1
+		entries = append(entries, car)
+	}
+	e.Count -= len(entries)
+	return append(entries, e)
 }
 
 // release ends the shift early for the cars of a stand-down.
@@ -131,7 +143,7 @@ func (t *tally) release(h *hiredShift, r *record) {
 		return
 	}
 	missing, inOwnRow := -r.cars, r.inOwnRow
-	for _, e := range t.take(-r.cars) {
+	for _, e := range t.take(-r.cars, r.Cars.List()) {
 		missing -= e.Count
 		if r.doubt != noDoubt {
 			t.others = append(t.others, Entry{Shift: e.Shift, Source: e.Source, ID: e.ID, certainty: possible})
@@ -146,15 +158,28 @@ func (t *tally) release(h *hiredShift, r *record) {
 	t.unplaced += missing
 }
 
-// take removes up to so many of the cars that are staying, the last added first, and returns them.
-func (t *tally) take(cars int) []Entry {
+// take removes up to so many of the cars that are staying, and returns them. Those with one of the names go
+// first, then any with no name, and otherwise the last added.
+func (t *tally) take(cars int, names []string) []Entry {
+	isNamed := func(e Entry) bool {
+		return slices.ContainsFunc(names, func(name string) bool { return fleet.SameName(name, e.Name()) })
+	}
+	hasNoName := func(e Entry) bool { return e.Name() == "" }
 	var taken []Entry
-	for i := len(t.staying) - 1; i >= 0 && cars > 0; i-- {
-		e := t.staying[i]
-		e.Count = min(e.Count, cars)
-		t.staying[i].Count -= e.Count
-		cars -= e.Count
-		taken = append(taken, e)
+	for _, wanted := range []func(Entry) bool{isNamed, hasNoName, func(Entry) bool { return true }} {
+		for i := len(t.staying) - 1; i >= 0 && cars > 0; i-- {
+			e := t.staying[i]
+			if e.Count == 0 || !wanted(e) {
+				continue
+			}
+			e.Count = min(e.Count, cars)
+			t.staying[i].Count -= e.Count
+			cars -= e.Count
+			if t.staying[i].Count > 0 { // the name is a team's, and must not pass for a driver's on a part of one car
+				e.Driver, e.Vehicle, t.staying[i].Driver, t.staying[i].Vehicle = "", "", "", ""
+			}
+			taken = append(taken, e)
+		}
 	}
 	return taken
 }

@@ -49,6 +49,8 @@ type record struct {
 	inOwnRow int
 	// extension is the change that this record is one half of, if that is an extension.
 	extension *fleet.Advice
+	// named are the roster's rows of the cars that the change names.
+	named []fleet.Shift
 }
 
 func (r *record) shown() bool { return r.shownAt != 0 }
@@ -113,6 +115,7 @@ func gather(rows []fleet.Shift, s Sources) []*hiredShift {
 		}
 	}
 	for _, r := range recordsOf(s.Changes, s.Edits) {
+		r.findNamed(rows)
 		shiftAt(r.shift.Start, r.shift.End).addChange(r)
 	}
 	shifts := make([]*hiredShift, 0, len(byTimes))
@@ -155,6 +158,19 @@ func newRecord(c Change) *record {
 		r.cars = -c.Vehicles
 	}
 	return r
+}
+
+// findNamed looks up the cars that a change names, so that each keeps both its driver and its vehicle.
+func (r *record) findNamed(rows []fleet.Shift) {
+	for _, name := range r.Cars.List() {
+		car := fleet.Shift{Driver: name, Count: 1}
+		for _, row := range rows {
+			if row.Overlaps(r.shift.Start, r.shift.End) && fleet.SameName(row.Name(), name) {
+				car = row
+			}
+		}
+		r.named = append(r.named, car)
+	}
 }
 
 // forgetPassingEdits drops the edits that say nothing of the cars: those of a row that had gone before

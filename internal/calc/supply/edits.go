@@ -19,6 +19,8 @@ type Edit struct {
 	SeenAt   time.Time
 	// Initial marks the first roster that was read, whose rows may have been there for any time.
 	Initial bool
+	// Class is the roster's word for the class of the cars.
+	Class string
 }
 
 // times tells one shift from another.
@@ -30,9 +32,19 @@ func compareTimes(a, b times) int {
 	return cmp.Or(cmp.Compare(a.start, b.start), cmp.Compare(a.end, b.end))
 }
 
-// Diff returns the edits that turn one roster into another, with only their times and cars set.
+// Diff returns the edits that turn one roster into another, with only their times, cars and class set.
 func Diff(before, after []fleet.Shift) []Edit {
-	old, current := disposalTotals(before), disposalTotals(after)
+	old, current := hiredByClass(before), hiredByClass(after)
+	classes := maps.Clone(old)
+	maps.Copy(classes, current)
+	var edits []Edit
+	for _, class := range slices.Sorted(maps.Keys(classes)) {
+		edits = append(edits, diffTotals(totalsOf(old[class]), totalsOf(current[class]), class)...)
+	}
+	return edits
+}
+
+func diffTotals(old, current map[times]fleet.Shift, class string) []Edit {
 	all := maps.Clone(old)
 	maps.Copy(all, current)
 	var edits []Edit
@@ -40,14 +52,18 @@ func Diff(before, after []fleet.Shift) []Edit {
 		was, existed := old[key]
 		is, exists := current[key]
 		if is.Count != was.Count || existed != exists {
-			edits = append(edits, Edit{Start: all[key].Start, End: all[key].End, Cars: is.Count - was.Count})
+			edits = append(edits, Edit{Start: all[key].Start, End: all[key].End, Cars: is.Count - was.Count, Class: class})
 		}
 	}
 	return edits
 }
 
-func disposalTotals(roster []fleet.Shift) map[times]fleet.Shift {
-	return totalsOf(ofFleet(balance.Distinct(roster), fleet.Disposal))
+func hiredByClass(roster []fleet.Shift) map[string][]fleet.Shift {
+	rows := map[string][]fleet.Shift{}
+	for _, row := range ofFleet(balance.Distinct(roster), fleet.Disposal) {
+		rows[row.Class] = append(rows[row.Class], row)
+	}
+	return rows
 }
 
 // totalsOf adds up the rows that have the same times.

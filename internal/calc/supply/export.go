@@ -26,12 +26,14 @@ type Export struct {
 // row is a shift in a form that can be compared.
 type row struct {
 	times
-	fleet  fleet.Kind
-	driver string
-	cars   int
+	fleet                  fleet.Kind
+	driver, class, vehicle string
+	cars                   int
 }
 
-func rowOf(s fleet.Shift) row { return row{timesOf(s.Start, s.End), s.Fleet, s.Driver, s.Count} }
+func rowOf(s fleet.Shift) row {
+	return row{timesOf(s.Start, s.End), s.Fleet, s.Driver, s.Class, s.Vehicle, s.Count}
+}
 
 // Without returns the rows of a that b lacks. A row that b has once is taken out once.
 func Without(a, b []fleet.Shift) []fleet.Shift {

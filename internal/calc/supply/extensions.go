@@ -11,6 +11,8 @@ import (
 func movesOf(a fleet.Advice) (leave, join fleet.Advice) {
 	leave = fleet.Advice{Action: fleet.StandDown, Vehicles: a.Vehicles, ShiftStart: a.ShiftStart, From: a.ShiftStart, Until: a.From}
 	join = fleet.Advice{Action: fleet.Activate, Vehicles: a.Vehicles, From: a.ShiftStart, Until: a.Until}
+	leave.Class, leave.Cars = a.Class, a.Cars
+	join.Class, join.Cars = a.Class, a.Cars
 	return leave, join
 }
 

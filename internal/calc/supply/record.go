@@ -29,6 +29,7 @@ func (s Sources) WithRoster(roster []fleet.Shift, at time.Time) Sources {
 // releases or extends more cars than its shift has, or had before the roster was edited to show it.
 func (s Sources) NewChange(a fleet.Advice, at, reportAt time.Time) (c Change, possible bool) {
 	before := Reconcile(s)
+	a.Class = s.Classes.OfCar(a.Class)
 	drawnOn := ShiftOf(a)
 	if a.Extends() {
 		drawnOn.End = a.From
@@ -37,29 +38,46 @@ func (s Sources) NewChange(a fleet.Advice, at, reportAt time.Time) (c Change, po
 	if a.ShiftStart.IsZero() || a.Vehicles <= carsOn(before.Most(), drawnOn) {
 		return c, true
 	}
+	return c, s.Shows(c)
+}
+
+// WithChanges returns the sources as they would be if some new changes were stored, in that order.
+func (s Sources) WithChanges(changes []Change) Sources {
+	s.Changes = slices.Clone(s.Changes)
+	for i, c := range changes {
+		c.ID = unsaved - int64(len(changes)-i)
+		c.Revision = c.ID
+		s.Changes = append(s.Changes, c)
+	}
+	return s
+}
+
+// Shows reports whether the roster has been edited to show a new change already.
+func (s Sources) Shows(c Change) bool {
 	s.Changes = append(slices.Clone(s.Changes), c)
-	return c, slices.Contains(Reconcile(s).InRoster, c.ID)
+	return slices.Contains(Reconcile(s).InRoster, c.ID)
 }
 
 // carsOn counts the cars that stay to the end of a disposal shift.
 func carsOn(shifts []fleet.Shift, shift fleet.Shift) int {
 	cars := 0
 	for _, s := range shifts {
-		if s.Fleet == fleet.Disposal && !s.Released && SameTimes(s, shift) {
+		if s.Fleet == fleet.Disposal && !s.Released && s.Class == shift.Class && SameTimes(s, shift) {
 			cars += s.Count
 		}
 	}
 	return cars
 }
 
-// ShiftsFor returns the disposal shifts that a stand-down may mean, when its shift's start or end is
-// not given. One that the roster has just emptied by as many cars is among them.
+// ShiftsFor returns the disposal shifts that a stand-down may mean, when its class, or its shift's start or end,
+// is not given. One that the roster has just emptied by as many cars is among them.
 func (s Sources) ShiftsFor(a fleet.Advice, at time.Time) []fleet.Shift {
 	var found []fleet.Shift
 	consider := func(shift fleet.Shift) {
 		running := shift.Overlaps(a.From, a.From.Add(time.Second))
 		named := (a.ShiftStart.IsZero() || shift.Start.Equal(a.ShiftStart)) && (a.Until.IsZero() || shift.End.Equal(a.Until))
-		if running && named && !slices.ContainsFunc(found, func(other fleet.Shift) bool { return SameTimes(other, shift) }) {
+		isFound := func(other fleet.Shift) bool { return SameTimes(other, shift) && other.Class == shift.Class }
+		if running && named && (a.Class == "" || a.Class == shift.Class) && !slices.ContainsFunc(found, isFound) {
 			found = append(found, shift)
 		}
 	}
@@ -73,7 +91,7 @@ func (s Sources) ShiftsFor(a fleet.Advice, at time.Time) []fleet.Shift {
 			continue
 		}
 		drawn := a
-		drawn.ShiftStart, drawn.Until = e.Start, e.End
+		drawn.ShiftStart, drawn.Until, drawn.Class = e.Start, e.End, s.Classes.OfCar(e.Class)
 		if _, possible := s.NewChange(drawn, at, time.Time{}); possible {
 			consider(ShiftOf(drawn))
 		}

@@ -33,6 +33,8 @@ type Sources struct {
 	Configured []fleet.Shift
 	// Changes are oldest first.
 	Changes []Change
+	// Classes are the site's, if it has any.
+	Classes fleet.Classes
 }
 
 // Approval is the order that was approved for the shifts that start in [From, Until).
@@ -59,7 +61,7 @@ type Change struct {
 // ShiftOf returns the disposal shift that advice draws on or adds to, with no cars. For an extension it
 // is the longer shift.
 func ShiftOf(a fleet.Advice) fleet.Shift {
-	s := fleet.Shift{Fleet: fleet.Disposal, Start: a.From, End: a.Until}
+	s := fleet.Shift{Fleet: fleet.Disposal, Class: a.Class, Start: a.From, End: a.Until}
 	if a.Action == fleet.StandDown || a.Extends() {
 		s.Start = a.ShiftStart
 	}
@@ -115,6 +117,9 @@ type Release struct {
 	Shift fleet.Shift
 	From  time.Time
 	Cars  int
+	// Change is the stand-down's number, and Named the cars that it names, each as a shift of one.
+	Change int64
+	Named  []fleet.Shift
 }
 
 // Account is the reconciled supply.
@@ -134,13 +139,26 @@ type Account struct {
 // Reconcile works out the account.
 func Reconcile(s Sources) Account {
 	var a Account
-	rows := balance.Distinct(s.Roster)
+	rows, configured := balance.Distinct(s.withClassNames(s.Roster)), s.withClassNames(s.Configured)
 	for _, kind := range []fleet.Kind{fleet.InHouse, fleet.Base} {
-		a.addOwnFleet(ofFleet(rows, kind), ofFleet(s.Configured, kind))
+		a.addOwnFleet(ofFleet(rows, kind), ofFleet(configured, kind))
 	}
-	a.addDisposal(ofFleet(rows, fleet.Disposal), s)
+	if hired := ofFleet(rows, fleet.Disposal); len(s.Classes) > 0 {
+		a.addClasses(hired, s)
+	} else {
+		a.addDisposal(hired, s.hired(hired, func(string) bool { return true }))
+	}
 	slices.SortStableFunc(a.Conflicts, func(x, y Conflict) int { return x.From.Compare(y.From) })
 	return a
+}
+
+// withClassNames returns shifts with each class's name in place of the word for it.
+func (s Sources) withClassNames(shifts []fleet.Shift) []fleet.Shift {
+	shifts = slices.Clone(shifts)
+	for i := range shifts {
+		shifts[i].Class = s.Classes.OfCar(shifts[i].Class)
+	}
+	return shifts
 }
 
 func ofFleet(shifts []fleet.Shift, kind fleet.Kind) []fleet.Shift {

@@ -53,9 +53,11 @@ func addTraced(lines []fleet.Cars, e Entry) []fleet.Cars {
 		return lines
 	}
 	line := fleet.Cars{Fleet: e.Fleet, Source: string(e.Source), ID: e.ID, Start: e.Start, End: e.End, ReleasedBy: e.ReleasedBy}
+	line.Class = e.Class
 	i := slices.IndexFunc(lines, func(other fleet.Cars) bool {
 		sameSource := other.Source == line.Source && other.ID == line.ID && other.ReleasedBy == line.ReleasedBy
-		return sameSource && other.Fleet == line.Fleet && other.Start.Equal(line.Start) && other.End.Equal(line.End)
+		sameCars := other.Fleet == line.Fleet && other.Class == line.Class
+		return sameSource && sameCars && other.Start.Equal(line.Start) && other.End.Equal(line.End)
 	})
 	if i < 0 {
 		i, lines = len(lines), append(lines, line)

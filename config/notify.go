@@ -1,0 +1,17 @@
+package config
+
+import "time"
+
+// Notify says where controllers hear of what is due, besides the report.
+type Notify struct {
+	Webhooks      []Webhook     `yaml:"webhooks" doc:"Where what is due is posted, only when there is something to do."`
+	Chase         bool          `yaml:"chase" doc:"Send an urgent call-in again if nobody has confirmed or declined it by its time, and then escalate it. It needs limobot serve."`
+	EscalateAfter time.Duration `yaml:"escalate_after" default:"10m" range:"1s..2h" doc:"How long after that time it goes to mail.on_call, mail.escalation and watchdog.webhooks."`
+}
+
+func (c *Config) checkNotify() {
+	nobody := len(c.Mail.OnCall) == 0 && len(c.Mail.Escalation) == 0 && len(c.Watchdog.Webhooks) == 0
+	if c.Notify.Chase && nobody {
+		c.file.Fail("notify.chase", "has nobody to escalate to; list somebody under mail.on_call or mail.escalation")
+	}
+}

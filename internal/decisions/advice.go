@@ -1,0 +1,189 @@
+package decisions
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/internal/calc/advice"
+	"github.com/limobot/limobot/internal/calc/supply"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/forecast"
+	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/link"
+	"github.com/limobot/limobot/report"
+)
+
+// AdviceLife is how long after a report its advice may be recorded as followed.
+const AdviceLife = 2 * time.Hour
+
+// Item is one line of advice.
+type Item struct {
+	fleet.Advice
+	// Due means that it cannot wait for the next report.
+	Due bool
+	// Followed is how many of its cars have been recorded since the report.
+	Followed int
+	// Declined is nil unless somebody has turned it down.
+	Declined *store.Decline
+}
+
+// IsOpen reports whether the line is due, and nobody has answered it.
+func (i Item) IsOpen() bool { return i.Due && i.Followed == 0 && i.Declined == nil }
+
+// LastReport returns the report that was sent last, or nil if there is none.
+func (d Desk) LastReport(ctx context.Context) (*report.Status, error) {
+	run, err := d.Store.LastRun(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var status report.Status
+	if unreadable := json.Unmarshal(run.Report, &status) != nil; unreadable {
+		return nil, nil // there was no run, or it left no report
+	}
+	status.At = status.At.In(d.Config.Zone())
+	return &status, nil
+}
+
+// IsCurrent reports whether there is a report, and it is recent enough to be acted on.
+func (d Desk) IsCurrent(status *report.Status) bool {
+	return status != nil && d.Now.Sub(status.At).Abs() <= AdviceLife
+}
+
+// Link returns the address of the page on which a report's advice is confirmed.
+func (d Desk) Link(ctx context.Context, status *report.Status) (string, error) {
+	key, err := d.Store.MakeLinkKey(ctx)
+	if err != nil {
+		return "", err
+	}
+	return d.Config.Serve.URL + link.Path + link.Sign(key, status.Reference(), status.At.Add(AdviceLife)), nil
+}
+
+// Advice returns a report's lines, and what has become of them.
+func (d Desk) Advice(ctx context.Context, status *report.Status) ([]Item, error) {
+	items, err := d.Undecided(ctx, status)
+	if err != nil {
+		return nil, err
+	}
+	changes, err := d.Store.Changes(ctx, status.At)
+	for i := range items {
+		for _, c := range changes {
+			if c.SameChange(items[i].Advice) && !c.RecordedAt.Before(status.At) {
+				items[i].Followed += c.Vehicles
+			}
+		}
+	}
+	return items, err
+}
+
+// Undecided is Advice for lines that already allow for every change, as those of Afresh do.
+func (d Desk) Undecided(ctx context.Context, status *report.Status) ([]Item, error) {
+	declines, err := d.Store.Declines(ctx, status.At, status.At)
+	if err != nil {
+		return nil, err
+	}
+	next := d.Config.Schedule.Status.Next(status.At)
+	var items []Item
+	for _, a := range status.Advice {
+		item := Item{Advice: a.In(d.Config.Zone()), Due: a.Due || advice.IsDue(a.CallBy, next, d.Config.Advice.Reaction)}
+		if i := slices.IndexFunc(declines, func(decline store.Decline) bool { return decline.SameChange(a) }); i >= 0 {
+			item.Declined = &declines[i]
+		}
+		items = append(items, item)
+	}
+	return items, nil
+}
+
+// Standing is the supply of a report's hours as it stands now.
+type Standing struct {
+	supply.Account
+	// Digest is as in the report's basis. Overtaken means that it differs, so that the advice no longer holds.
+	Digest    string
+	Overtaken bool
+}
+
+// Standing looks for what has changed since a report.
+func (d Desk) Standing(ctx context.Context, status *report.Status) (Standing, error) {
+	from := fleet.HourOf(status.At)
+	to := from.Add(d.Config.Advice.Horizon)
+	account, err := outlook.Supply(ctx, d.Store, d.Config, from, to)
+	if err != nil {
+		return Standing{}, err
+	}
+	raises, err := d.Store.Raises(ctx, status.At, to)
+	s := Standing{Account: account, Digest: outlook.Basis(account, raises)}
+	s.Overtaken = status.Basis != nil && status.Basis.Digest != s.Digest
+	return s, err
+}
+
+// Afresh returns an overtaken report as it would be with the supply as it stands. The bookings are those that
+// the report had, and so are its doubts.
+func (d Desk) Afresh(ctx context.Context, status *report.Status, standing Standing) (*report.Status, error) {
+	c, at := d.Config, status.At
+	jobs, err := d.Store.Jobs(ctx, fleet.HourOf(at).Add(-forecast.LookBack), at.Add(max(c.Advice.Horizon, forecast.Reach)))
+	if err != nil {
+		return nil, err
+	}
+	demand, err := outlook.Predict(ctx, d.Store, c, jobs, at)
+	if errors.As(err, new(store.Error)) {
+		return nil, err
+	}
+	memories, memoryErr := d.Store.Memories(ctx)
+	if memoryErr != nil {
+		return nil, memoryErr
+	}
+	basis := status.Basis
+	sameHours := len(demand.Hours) == len(status.Hours)
+	s := demand.Situation(c, standing.Account, basis.Held[:min(len(basis.Held), len(demand.Hours))])
+	s.KeepAll = basis.KeepAll || err != nil || !sameHours || !demand.Forecast.Reliable || memories.DoubtRoster(at, c.Advice.Horizon)
+	s.AddNone, s.Last = basis.AddNone, memories.Advice.Before(at.Add(time.Second))
+	// Whoever reads this is at the desk already, and needs no time to react.
+	if ready := d.Now.Add(-c.Advice.Reaction); ready.After(at) {
+		s.Now = ready
+	}
+
+	fresh := *status
+	fresh.Raises = demand.Raises
+	fresh.SetAdvice(s, advice.Advise(s, outlook.Rules(c)))
+	fresh.SetSupply(standing.Account, demand.Assigned)
+	fresh.Judge(c)
+	return &fresh, nil
+}
+
+// Unconfirmed returns a report's urgent call-ins that nobody has answered, the first due first. A call-in is
+// urgent if some hour is short of its need without it.
+func (d Desk) Unconfirmed(ctx context.Context, status *report.Status) ([]fleet.Advice, error) {
+	items, err := d.Advice(ctx, status)
+	if err != nil {
+		return nil, err
+	}
+	var lines []fleet.Advice
+	for _, item := range items {
+		if item.IsOpen() && status.IsUrgent(item.Advice) {
+			lines = append(lines, item.Advice)
+		}
+	}
+	slices.SortStableFunc(lines, func(a, b fleet.Advice) int { return a.CallBy.Compare(b.CallBy) })
+	return lines, nil
+}
+
+// StillWanted returns those of a report's call-ins whose hours are still short. Cars may have been found in
+// another way, and recorded or put in the roster.
+func (d Desk) StillWanted(ctx context.Context, status *report.Status, lines []fleet.Advice) ([]fleet.Advice, error) {
+	standing, err := d.Standing(ctx, status)
+	if err != nil || !standing.Overtaken {
+		return lines, err
+	}
+	fresh, err := d.Afresh(ctx, status, standing)
+	if err != nil {
+		return nil, err
+	}
+	return slices.DeleteFunc(slices.Clone(lines), func(a fleet.Advice) bool {
+		return !slices.ContainsFunc(fresh.Advice, func(now fleet.Advice) bool {
+			return now.Due && now.Class == a.Class && now.Overlaps(a) && fresh.IsUrgent(now)
+		})
+	}), nil
+}

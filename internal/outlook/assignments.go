@@ -1,0 +1,83 @@
+package outlook
+
+import (
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/advice"
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+const (
+	// overdueFor is how long past its expected end a job that has not been signed off still holds its car.
+	overdueFor = 3 * time.Hour
+	// overdueMore is how much longer such a job is taken to last.
+	overdueMore = time.Hour
+)
+
+// Assignments returns the jobs that have a driver or a vehicle and are not over at a time. Jobs must be in order
+// of start.
+func Assignments(c *config.Config, jobs []fleet.Job, at time.Time) []advice.Assignment {
+	types := c.Types()
+	jobs = fleet.Between(jobs, at.Add(-fleet.LongestJob), at.Add(c.Advice.Horizon+24*time.Hour))
+	signsOff := endsAreRecorded(jobs, at)
+	var assigned []advice.Assignment
+	for i := range jobs {
+		job := &jobs[i]
+		hasCar := job.Status == fleet.Active && (job.Driver != "" || job.Vehicle != "")
+		isOver := job.HasRecordedEnd() && !job.End.After(at)
+		if !hasCar || isOver || job.Start.After(at) && job.BookedAt.After(at) {
+			continue
+		}
+		until := latestEnd(job, types)
+		if signsOff && !until.After(at) && at.Sub(until) < overdueFor {
+			until = at.Add(overdueMore)
+		}
+		if until.After(at) {
+			assigned = append(assigned, advice.Assignment{
+				ID: job.ID, Driver: job.Driver, Vehicle: job.Vehicle, Class: job.Class, From: job.Start.In(at.Location()), Until: until,
+			})
+		}
+	}
+	return assigned
+}
+
+// latestEnd is a job's own end, or else one that few jobs of its type outlast.
+func latestEnd(job *fleet.Job, types fleet.Types) time.Time {
+	if job.End.After(job.Start) {
+		return job.End
+	}
+	jobType, _ := types.Find(job.Type)
+	return job.Start.Add(max(job.PlannedLength(), jobType.Mean+2*jobType.SD))
+}
+
+// endsAreRecorded reports whether jobs are signed off as they end, so that one with no end is still out.
+func endsAreRecorded(jobs []fleet.Job, at time.Time) bool {
+	served, ended := 0, 0
+	for _, job := range fleet.Between(jobs, at.Add(-8*time.Hour), at.Add(-2*time.Hour)) {
+		if job.Status != fleet.Active {
+			continue
+		}
+		served++
+		if job.HasRecordedEnd() && !job.End.After(at) {
+			ended++
+		}
+	}
+	return 2*ended > served
+}
+
+// BookingsNameHiredCars reports whether any job, of the last week or to come, names one of the hired cars on some
+// shifts. If none does, the bookings cannot show which of those are free.
+func BookingsNameHiredCars(jobs []fleet.Job, shifts []fleet.Shift, at time.Time) bool {
+	hired := slices.DeleteFunc(advice.Nameable(shifts), func(s fleet.Shift) bool { return s.Fleet != fleet.Disposal || s.Name() == "" })
+	tried := map[advice.Assignment]bool{}
+	for _, job := range fleet.Between(jobs, fleet.AddDays(at, -7), fleet.AddDays(at, 7)) {
+		names := advice.Assignment{Driver: job.Driver, Vehicle: job.Vehicle}
+		if !tried[names] && slices.ContainsFunc(hired, names.IsFor) {
+			return true
+		}
+		tried[names] = true
+	}
+	return false
+}

@@ -1,0 +1,103 @@
+package dashboard
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/report"
+)
+
+const recent = 8 // runs, and incidents
+
+// healthView says how the bot itself is doing.
+type healthView struct {
+	Verdict   string
+	Healthy   bool
+	Runs      present.Table
+	Incidents []store.Incident
+}
+
+func readHealth(ctx context.Context, v *visit) (h healthView, err error) {
+	runs, err := v.Store.RecentRuns(ctx, recent)
+	if err != nil {
+		return h, err
+	}
+	waiting, err := v.Store.Outbox(ctx)
+	if err != nil {
+		return h, err
+	}
+	if h.Incidents, err = readIncidents(ctx, v); err != nil {
+		return h, err
+	}
+	h.Runs = present.Table{Title: "Recent runs", Head: []string{"Report", "Result", "Took"}}
+	for _, run := range runs {
+		h.Runs.Add(run.At.Format(present.DayAndTime), resultOf(run), words.Span(max(run.Ended.Sub(run.Began), time.Second)))
+	}
+	h.judge(v, runs, store.CountMessages(waiting))
+	return h, nil
+}
+
+func resultOf(run store.Run) string {
+	result := "Failed"
+	if run.Good {
+		result = "Good"
+	}
+	var status report.Status
+	_ = json.Unmarshal(run.Report, &status) // a run that left no report still has its result
+	switch {
+	case len(status.InDoubt()) > 0:
+		return "In doubt: " + words.And(status.InDoubt())
+	case len(status.Failures) > 0:
+		return result + ": " + status.Failures[0].Step
+	}
+	return result
+}
+
+// readIncidents returns the bot's incidents with those that its watchdog keeps, newest first.
+func readIncidents(ctx context.Context, v *visit) ([]store.Incident, error) {
+	incidents, err := v.Store.RecentIncidents(ctx, recent)
+	dir := filepath.Join(v.Config.DataDir, store.WatchdogDir)
+	if err != nil || !store.Exists(dir) {
+		return incidents, err
+	}
+	// The page is of use without them.
+	if db, err := store.OpenWaiting(ctx, dir, v.Config.Zone(), time.Second); err == nil {
+		defer db.Close()
+		more, _ := db.RecentIncidents(ctx, recent)
+		incidents = append(incidents, more...)
+	}
+	slices.SortStableFunc(incidents, func(a, b store.Incident) int { return b.Since.Compare(a.Since) })
+	return incidents, nil
+}
+
+func (h *healthView) judge(v *visit, runs []store.Run, waiting int) {
+	var failing []string
+	for _, i := range h.Incidents {
+		if i.Ended.IsZero() && i.Subject != "unconfirmed" { // which is no failure of the bot's
+			failing = append(failing, strings.Replace(i.Subject, "_doubt", " in doubt", 1))
+		}
+	}
+	if len(runs) == 0 {
+		h.Verdict = "No run has finished yet."
+		return
+	}
+	switch next := v.Config.Schedule.Status.Next(runs[0].At); {
+	case v.Now.Sub(next) > v.Config.Watchdog.Grace:
+		h.Verdict = "Late: a report was due on " + next.Format(present.DayAndTime) + "."
+	case len(failing) > 0:
+		h.Verdict = "Failing: " + words.And(failing) + "."
+	default:
+		h.Verdict, h.Healthy = "Working. The next report is due at "+next.Format("15:04")+".", true
+	}
+	if waiting > 0 {
+		h.Verdict += fmt.Sprintf(" Waiting to be sent: %s.", words.Count(waiting, "message"))
+	}
+}

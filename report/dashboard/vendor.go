@@ -1,0 +1,100 @@
+package dashboard
+
+import (
+	"context"
+	"errors"
+	"net/mail"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/store"
+)
+
+// vendorMessage is a message that the controller can copy, or open in their own mail or WhatsApp.
+type vendorMessage struct{ Text, Mail, WhatsApp string }
+
+// messageFor returns nil for no changes.
+func (v *visit) messageFor(changes []fleet.Advice) *vendorMessage {
+	if len(changes) == 0 {
+		return nil
+	}
+	return v.withLinks(present.ToVendor(v.Config, changes))
+}
+
+func (v *visit) withLinks(m present.VendorMessage) *vendorMessage {
+	// Mail programs take a plus for itself, and not for a space.
+	escape := func(text string) string { return strings.ReplaceAll(url.QueryEscape(text), "+", "%20") }
+	to := ""
+	if address, err := mail.ParseAddress(v.Config.Disposal.Email); err == nil {
+		to = url.PathEscape(address.Address)
+	}
+	return &vendorMessage{
+		Text:     m.Text,
+		Mail:     "mailto:" + to + "?subject=" + escape(m.Subject) + "&body=" + escape(strings.ReplaceAll(m.Text, "\n", "\r\n")),
+		WhatsApp: "https://wa.me/" + v.Config.Disposal.WhatsAppNumber() + "?text=" + escape(m.Text),
+	}
+}
+
+func mailChanges(ctx context.Context, v *visit) error {
+	var ids []int64
+	for _, text := range v.r.PostForm["id"] {
+		id, _ := strconv.ParseInt(text, 10, 64) // what is no number matches nothing
+		ids = append(ids, id)
+	}
+	return v.MailChanges(ctx, ids)
+}
+
+// orderMessage is the vendor's message for the order that stands for a week.
+type orderMessage struct {
+	Message *vendorMessage
+	Plan    store.Plan
+	// Mailed is nil unless the bot has sent this very order. Replaces means that it has sent an earlier one.
+	Mailed   *store.VendorMail
+	Replaces bool
+
+	mails []store.VendorMail
+}
+
+// orderMessage returns nil unless one of a week's plans is approved.
+func (v *visit) orderMessage(ctx context.Context, plans []store.Plan) (*orderMessage, error) {
+	approved := slices.DeleteFunc(slices.Clone(plans), func(p store.Plan) bool { return p.Approved == nil })
+	if len(approved) == 0 {
+		return nil, nil
+	}
+	slices.SortStableFunc(approved, func(a, b store.Plan) int { return int(a.Revision - b.Revision) })
+	m := &orderMessage{Plan: approved[len(approved)-1]}
+	var err error
+	if m.mails, err = v.OrderMails(ctx, plans); err != nil {
+		return nil, err
+	}
+	for i, sent := range m.mails {
+		if sent.Plan == m.Plan.ID && sent.Revision == m.Plan.Revision {
+			m.Mailed = &m.mails[i]
+		} else {
+			m.Replaces = true
+		}
+	}
+	m.Message = v.withLinks(present.OrderToVendor(v.Config, m.Plan.Original, m.Plan.Approved, m.Replaces))
+	return m, nil
+}
+
+func mailOrder(ctx context.Context, v *visit) error {
+	_, plans, err := v.week(ctx)
+	if err != nil {
+		return err
+	}
+	m, err := v.orderMessage(ctx, plans)
+	switch {
+	case err != nil:
+		return err
+	case m == nil:
+		return errors.New("nothing was mailed, because that week has no approved order; have a manager approve one first")
+	case m.Plan.Revision != v.id("revision"):
+		return refusal{conflict, "nothing was mailed, because the order has been approved again; check it below"}
+	}
+	return v.MailOrder(ctx, m.Plan, m.mails)
+}
