@@ -87,6 +87,8 @@ func (s Situation) whyAdd(a fleet.Advice, lines []fleet.Advice) string {
 }
 
 func (s Situation) whySafe(a fleet.Advice, lines []fleet.Advice) string {
+	isOthersCallIn := func(other fleet.Advice) bool { return other.Action == fleet.Activate && other.Class != a.Class }
+	lines = slices.DeleteFunc(slices.Clone(lines), isOthersCallIn)
 	t := s.tightest(s.poolsWith(a.Class), a.From, cmp.Or(a.CallBack, a.Until), lines)
 	reason := fmt.Sprintf("tightest hour, %s, needs %s and keeps %d.", t.Start.Format("15:04"), t.need(), t.onDuty)
 	if a.CallBack.IsZero() {
