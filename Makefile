@@ -36,7 +36,7 @@ test lint bench: export CGO_ENABLED = 0
 
 # The slowest packages come first, and four run at once since they mostly wait.
 test: test-tools lint windows-parts
-	go test -p 4 -timeout 18m ./scrapers ./scrapers/internal/desktop ./cmd/limobot ./bot ./report/dashboard ./...
+	go test -p 4 -timeout 22m ./scrapers ./scrapers/internal/desktop ./cmd/limobot ./bot ./report/dashboard ./...
 
 # The tools compile while the packages download.
 test-tools:

@@ -146,18 +146,18 @@ func TestNoDamagedExportSendsNeededCarsHome(t *testing.T) {
 		for seed := range uint64(1 + *damageSeeds) {
 			t.Run(fmt.Sprint(kind, ", seed ", seed), func(t *testing.T) {
 				t.Parallel()
-				sizes := 3
-				if kind.jobsADay > 1000 && *damageSeeds == 0 {
-					sizes = 1 // its runs are slow
+				sizes, isTried := 3, func(int) bool { return true }
+				if kind.jobsADay > 1000 && *damageSeeds == 0 { // their runs are slow, so the two share the damages
+					sizes, isTried = 1, func(damage int) bool { return damage%2 == i%2 }
 				}
-				tryDamages(t, newHotel(t, kind, 1, seed+1), sizes, rand.New(rand.NewPCG(seed, uint64(i))))
+				tryDamages(t, newHotel(t, kind, 1, seed+1), sizes, isTried, rand.New(rand.NewPCG(seed, uint64(i))))
 			})
 		}
 	}
 }
 
 // tryDamages damages the exports in each way for one hour or for three, and then mends them.
-func tryDamages(t *testing.T, h *hotel, sizes int, random *rand.Rand) {
+func tryDamages(t *testing.T, h *hotel, sizes int, isTried func(damage int) bool, random *rand.Rand) {
 	const longest = 3
 	h.start = h.start.Add(time.Duration(random.IntN(12)) * time.Hour)
 	h.report(h.whole(-1))
@@ -169,11 +169,14 @@ func tryDamages(t *testing.T, h *hotel, sizes int, random *rand.Rand) {
 			t.Fatalf("the whole data gives %q", whole[hour].Verdict)
 		}
 	}
-	for _, damage := range damages {
+	for number, damage := range damages {
 		for step := range sizes {
-			restore()
 			f := fault{size: (float64(step) + random.Float64()) / float64(sizes), place: h.hour(2 + random.IntN(9)), began: h.hour(0), seed: random.Uint64()}
 			lasts := []int{1, longest}[random.IntN(2)]
+			if !isTried(number) {
+				continue
+			}
+			restore()
 			doubted := false
 			for hour := 1; hour <= lasts; hour++ {
 				e := h.whole(hour)

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/proc"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/report"
@@ -66,6 +67,17 @@ func TestTheDemoGivesTheSameReportThroughRobotsAndThroughFiles(t *testing.T) {
 	if len(byRobots.Advice) == 0 {
 		t.Error("the demo advises nothing")
 	}
+	released, classes := 0, map[string]bool{}
+	for _, a := range byRobots.Advice {
+		if a.Action == fleet.StandDown {
+			released += a.Vehicles
+			Equal(t, "cars that a stand-down names", len(a.Cars.List()), a.Vehicles)
+		}
+	}
+	for _, cars := range byRobots.Supply[6].Cars {
+		classes[cars.Class] = true
+	}
+	Equal(t, "a few cars are released, of two classes", []any{released > 0 && released < 10, classes}, "[true map[saloon:true van:true]]")
 
 	// A machine with neither robot.
 	path, err := exec.LookPath("limobot")

@@ -1,11 +1,15 @@
 package dashboard_test
 
 import (
+	"maps"
 	"net/http"
 	"net/url"
+	"slices"
+	"strings"
 	"testing"
 
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/report/dashboard"
 )
 
 var concert = url.Values{"name": {"Concert"}, "start": {"2026-04-08T18:00"}, "end": {"2026-04-08T23:00"}, "who": {"desk"}}
@@ -68,4 +72,72 @@ func TestAnEmptySiteAndBadAddressesAreExplained(t *testing.T) {
 	for path, want := range map[string]string{"/plan/make": "too little recent history", "/plan/approve": "plan it first", "/follow": "newer report", "/undo": "No change 0", "/plan/events/remove": "removed already"} {
 		Contains(t, s.ask(path, url.Values{"who": {"desk"}}).Body, want)
 	}
+}
+
+const threeRoles = `users: {vi: "${PASSWORD}", co: "${PASSWORD}", ma: "${PASSWORD}", old: "${PASSWORD}"},
+  roles: {vi: viewer, co: controller, ma: manager}`
+
+func basic(name string) func(*http.Request) {
+	return func(r *http.Request) { r.SetBasicAuth(name, "correct horse") }
+}
+
+func TestEachRoleIsRefusedWhatItMayNotDo(t *testing.T) {
+	t.Setenv("PASSWORD", "correct horse")
+	s := newDeskSite(t, threeRoles)
+	confirm := s.answer(s.link(), "do", "confirm")
+	forControllers := strings.Fields("/answer /follow /change /call-in /undo /mail /raise /raise/end /settle /plan/mail")
+	forManagers := strings.Fields("/plan/make /plan/approve /plan/events /plan/events/remove")
+	Equal(t, "every form is tried", slices.Sorted(maps.Keys(dashboard.Forms)), slices.Sorted(slices.Values(slices.Concat(forControllers, forManagers))))
+
+	for name, refused := range map[string][]string{"vi": slices.Concat(forControllers, forManagers), "co": forManagers, "ma": nil, "old": nil} {
+		for path := range dashboard.Forms {
+			status := s.ask(path, url.Values{"week": {"1999-01-04"}}, basic(name)).Code
+			Equal(t, name+" is refused "+path, status == http.StatusForbidden, slices.Contains(refused, path))
+		}
+		for _, path := range paths {
+			page := s.ask(path, nil, basic(name))
+			Equal(t, name+" sees "+path, page.Code, http.StatusOK)
+			for _, form := range refused {
+				Equal(t, name+" is offered "+form, strings.Contains(page.Body.String(), `action="`+form+`"`), false)
+			}
+		}
+	}
+	Equal(t, "a viewer's event", s.ask("/plan/events", concert, basic("vi")).Code, http.StatusForbidden)
+	Equal(t, "a controller's event", s.ask("/plan/events", concert, basic("co")).Code, http.StatusForbidden)
+	Equal(t, "a viewer with the link", s.ask(s.link(), confirm, basic("vi")).Code, http.StatusForbidden)
+	Equal(t, "changes", s.journal(), "[]")
+	s.ask(s.link(), confirm, basic("co"))
+	Contains(t, s.journal(), "[co: Recorded: Stand down")
+}
+
+func TestSigningInAndOut(t *testing.T) {
+	t.Setenv("PASSWORD", "correct horse")
+	s := newSite(t, Config(t, "serve: {"+threeRoles+"}"))
+	browser := func(r *http.Request) { r.Header.Set("Accept", "text/html"); r.Header.Set("User-Agent", "Mozilla/5.0") }
+	Equal(t, "a person is sent to", s.ask("/month?date=2026-03-01", nil, browser).Header().Get("Location"), "/login?next=%2Fmonth%3Fdate%3D2026-03-01")
+	Contains(t, s.ask("/month", nil).Header().Get("WWW-Authenticate"), "Basic")
+	Contains(t, s.ask("/?login=basic", nil, browser).Header().Get("WWW-Authenticate"), "Basic")
+	Contains(t, s.ask("/login", url.Values{"name": {"co"}, "password": {"guess"}}).Body, "name or password is wrong")
+
+	signIn := func(next, want string) func(*http.Request) {
+		response := s.ask("/login", url.Values{"name": {"co"}, "password": {"correct horse"}, "next": {next}})
+		Equal(t, "after signing in", response.Header().Get("Location"), want)
+		Contains(t, response.Header().Get("Set-Cookie"), "HttpOnly", "SameSite=Lax")
+		cookie, _, _ := strings.Cut(response.Header().Get("Set-Cookie"), ";")
+		return header("Cookie", cookie)
+	}
+	session := signIn("/month", "/month")
+	Contains(t, s.ask("/", nil, session).Body, "Signed in as co, a controller", "Sign out")
+	Equal(t, "a manager's form", s.ask("/plan/events", concert, session).Code, http.StatusForbidden)
+	s.ask("/logout", url.Values{}, session)
+	Equal(t, "the same cookie, after signing out", s.ask("/", nil, session).Code, http.StatusUnauthorized)
+
+	for _, elsewhere := range []string{"//example.com", "///example.com", `/\example.com`, "https://example.com"} {
+		session = signIn(elsewhere, "/")
+	}
+	s.late.Add(31 * 24 * 3600)
+	Equal(t, "a month later", s.ask("/", nil, session).Code, http.StatusUnauthorized)
+	session = signIn("", "/")
+	t.Setenv("PASSWORD", "another")
+	Equal(t, "after a new password", s.ask("/", nil, session).Code, http.StatusUnauthorized)
 }

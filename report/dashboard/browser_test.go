@@ -88,7 +88,7 @@ func walkEveryPage(t *testing.T, v visitor) {
 				return [
 					document.documentElement.scrollWidth > innerWidth && "it scrolls sideways",
 					all("h1").length !== 1 && "it has not one heading",
-					all("#planted, script, .problem").length && "markup got in, or it shows a problem",
+					all("#planted, script:not([src='/desk.js']), .problem").length && "markup got in, or it shows a problem",
 					getComputedStyle(document.body).margin !== "0px" && "it has no style",
 					all("img").some(i => !i.alt || !i.naturalWidth) && "a chart is broken or has no words",
 					all("input:not([type=hidden]), select").some(e => !e.labels.length && !e.ariaLabel) && "a box has no label",
@@ -112,30 +112,27 @@ func followAdvice(t *testing.T, v visitor) {
 	before := spare()
 	v.open("/")
 	Contains(t, v.text(), "Stand down", "Do now", "Working. The next report is due at 14:00", "Recent runs")
-	v.unfold("li:has(form[action='/follow']) summary")
-	v.fill("[name=cars]", "9999")
-	v.fill("details [name=who]", markup)
-	v.press("details button")
-	Contains(t, v.text(), "That shift has only")
-
-	v.unfold("li:has(form[action='/follow']) summary")
-	v.fill("[name=cars]", "1")
-	v.press("details button")
-	Contains(t, v.text(), "Followed, for 1 car")
+	v.unfold("#part summary")
+	for i, box := range v.MustElements("#part [type=number]") {
+		v.fill(fmt.Sprintf("#part [name=%s]", *box.MustAttribute("name")), []string{"1", "0"}[min(i, 1)])
+	}
+	v.fill("#part [name=who]", markup)
+	v.press("#part button")
+	Contains(t, v.text(), "worked out again", "Changes in force\nStand down 1 car")
 	Equal(t, "cars still advised", spare(), before-1)
 
 	v.unfold("li:last-child:has(form[action='/undo']) summary")
-	v.press("form[action='/undo'] button")
+	v.press("li:last-child form[action='/undo'] button")
 	Equal(t, "after the undo", spare(), before)
 
-	v.press("#follow-all button")
-	Equal(t, "buttons and fewer cars", []bool{v.MustHas("#follow-all"), spare() < before}, []bool{false, true})
+	v.press("#confirm button")
+	Equal(t, "fewer cars", spare() < before, true)
 
 	v.late.Add(3 * 3600)
 	defer v.late.Add(-3 * 3600)
 	v.open("/")
 	Contains(t, v.text(), "Do not act on this report", "Late: a report was due")
-	Equal(t, "forms for old advice", v.MustHas("form[action='/follow']"), false)
+	Equal(t, "forms for old advice", v.MustHas("form[action='/answer']"), false)
 }
 
 func useFilters(t *testing.T, v visitor) {

@@ -116,7 +116,9 @@ func (a *Account) doubtCarsBeyond(blind Account) {
 // anyClass marks unsure cars that may be of any class.
 const anyClass = ""
 
-func carsAt(shifts []fleet.Shift, t time.Time) int { return countCars(fleet.Touching(shifts, t, t.Add(time.Second))) }
+func carsAt(shifts []fleet.Shift, t time.Time) int {
+	return countCars(fleet.Touching(shifts, t, t.Add(time.Second)))
+}
 
 // FillPool is Fill for the cars of a pool.
 func (a Account) FillPool(hours []fleet.Hour, pool fleet.Pool, classes fleet.Classes, inHouseCars int) []fleet.Hour {

@@ -1,0 +1,51 @@
+package config_test
+
+import (
+	"testing"
+
+	"github.com/limobot/limobot/config"
+	. "github.com/limobot/limobot/internal/testkit"
+)
+
+func TestFaultsInClassesRolesAndNotices(t *testing.T) {
+	for text, want := range map[string]string{
+		"fleet: {classes: {saloon: {}, van: {covers: [salon]}}}":              `fleet.classes.van.covers has "salon", which is not in fleet.classes; did you mean`,
+		"fleet: {classes: {saloon: {aliases: [VAN]}, van: {}}}":               `has "VAN", which also stands for van`,
+		"fleet: {default_class: van}":                                         "there are no classes",
+		"fleet: {classes: {a: {}, b: {}, c: {}, d: {}, e: {}, f: {}, g: {}}}": "keep 6 at most",
+		"serve: {users: {ann: x}, roles: {anne: viewer}}":                     "serve.roles.anne is not in serve.users",
+		"serve: {users: {ann: x}, roles: {ann: admin}}":                       "use viewer, controller or manager",
+		"serve: {users: {ann: x}, roles: {ann: }}":                            "use viewer, controller or manager",
+		"serve: {url: limobot.example.com}":                                   "use an address such as https://",
+		"serve: {url: 'https://example.com/limobot'}":                         "a name or a port of its own",
+		"serve: {url: 'https://example.com', listen: off}":                    "would lead nowhere",
+		"disposal: {email: 'a@example.com, b@example.com'}":                   "use one address",
+		"disposal: {whatsapp: 0123 4567}":                                     "with its country code",
+		"notify: {chase: true}":                                               "nobody to escalate to",
+		"notify: {webhooks: [example.com]}":                                   "notify.webhooks[0].url is not an address",
+	} {
+		_, err := config.Load(Write(t, t.TempDir(), "limobot.yaml", site+text))
+		Contains(t, err, "limobot.yaml:2: ", want)
+	}
+}
+
+func TestTheDefaultClassAndThePools(t *testing.T) {
+	for classes, want := range map[string]string{
+		"{van: {covers: [Saloon]}, saloon: {}}":                       "[saloon [{[van] [van]}]]",
+		"{saloon: {}, coach: {}}":                                     "[saloon [{[coach] [coach]} {[saloon] [saloon]}]]",
+		"{a: {covers: [b]}, b: {covers: [a]}}":                        "[a []]",
+		"{saloon: {}, van: {covers: [saloon]}, bus: {covers: [van]}}": "[saloon [{[bus] [bus]} {[bus van] [bus van]} {[saloon] [van saloon]}]]",
+	} {
+		got := Config(t, "fleet: {classes: "+classes+"}").Fleet.CarClasses()
+		Equal(t, classes, []any{got.Default(), got.Pools()}, want)
+	}
+}
+
+func TestTheNumberForWhatsApp(t *testing.T) {
+	for keys, want := range map[string]string{
+		"phone: '+44 (0)20 7946-0000'": "442079460000", "phone: 6123 4567": "", "phone: '+65 6123 4567 ext 2'": "",
+		"phone: '+65 6123 4567', whatsapp: 65 9000 0000": "6590000000",
+	} {
+		Equal(t, keys, Config(t, "disposal: {"+keys+"}").Disposal.WhatsAppNumber(), want)
+	}
+}

@@ -1,0 +1,185 @@
+package dashboard_test
+
+import (
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/limobot/limobot/bot"
+	"github.com/limobot/limobot/internal/billing"
+	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/store"
+	. "github.com/limobot/limobot/internal/testkit"
+)
+
+// findings checks an invoice for one hired shift.
+func (s *deskSite) findings(start, end string, cars int) (details []string) {
+	db, err := store.Open(s.t.Context(), s.config.DataDir, s.config.Zone())
+	Must(s.t, err)
+	defer db.Close()
+	line := billing.Line{Start: Time(s.t, "Asia/Singapore", start), End: Time(s.t, "Asia/Singapore", end), Vehicles: cars, Billed: 100}
+	result, err := outlook.CheckInvoices(s.t.Context(), db, s.config, []billing.Line{line})
+	Must(s.t, err)
+	for _, f := range result.Findings {
+		details = append(details, f.Detail)
+	}
+	return details
+}
+
+// onShift is a form for the hired shift from 09:00 to 17:00.
+func (s *deskSite) onShift(fields ...string) map[string][]string {
+	unix := func(hours time.Duration) string { return strconv.FormatInt(s.at.Add(hours*time.Hour).Unix(), 10) }
+	return fieldsOf(append(fields, "start", unix(-4), "end", unix(4))...)
+}
+
+func TestTheReportNamesFreeCarsAndKeepsTheVan(t *testing.T) {
+	s := newDeskSite(t, "")
+	Contains(t, s.post.Messages()[0].Text, "- Stand down 2 saloons from 13:45: Ann and Cy. 09:00–17:00 shift: release 2 of 3.",
+		"Move job B1 (16:00) to Own van, and Bob can stand down from 13:45.",
+		"For van jobs the tightest hour is 16:00, which has 2 cars for a need of 2 (2 booked).")
+	Equal(t, "warnings and lines", []any{s.status.Warnings, len(s.status.Advice)}, "[[] 1]")
+
+	s.ask("/answer", s.answer("/", "do", "confirm"))
+	Write(t, s.config.Dir(), "bookings.csv", deskBookings(s.at, deskJobs+"A1,2026-03-31 15:00,2026-03-31 13:05,saloon,ann\n"))
+	Equal(t, "a job for a car that has gone", s.run(bot.RunOptions{At: s.at.Add(10 * time.Minute), DryRun: true}).Cautions(),
+		"[Ann stands down from 13:45, but has job A1 at 15:00. Give it to another car.]")
+}
+
+func TestDoubtfulClassesReleaseNoVan(t *testing.T) {
+	s := newDeskSite(t, "")
+	released := func(bookings string) string {
+		Write(t, s.config.Dir(), "bookings.csv", bookings)
+		status := s.run(bot.RunOptions{At: s.at, DryRun: true})
+		var cars []string
+		for _, a := range status.Advice {
+			cars = append(cars, a.Cars.List()...)
+		}
+		return fmt.Sprint(cars, status.Warnings, status.Withheld)
+	}
+	Contains(t, released(deskBookings(s.at, strings.ReplaceAll(deskJobs, "van", "saloon"))), "[Vi Ann Cy] []")
+	Contains(t, released(deskBookings(s.at, strings.ReplaceAll(deskJobs, "van", "Minibus"))), "[Ann Cy] [bookings: 2 jobs of unknown class")
+	Contains(t, released(strings.Replace(deskBookings(s.at, deskJobs), "class", "kind", 1)), "[] [bookings: no column gives the class", "do not say which class")
+}
+
+func TestTheDeskTakesAChangeThatWasNotAdvised(t *testing.T) {
+	s := newDeskSite(t, "")
+	for want, form := range map[string]map[string][]string{
+		"no car was chosen":      s.onShift("do", "release", "time", "14:00"),
+		"not within that shift":  s.onShift("do", "release", "time", "18:00", "car", "Ann"),
+		"is not on that shift":   s.onShift("do", "release", "time", "14:00", "car", "Vi"),
+		"has only 3 saloons":     s.onShift("do", "release", "time", "14:00", "cars", "4"),
+		"give a new end":         s.onShift("do", "extend", "time", "16:00", "car", "Ann"),
+		"a class from the list":  s.onShift("do", "release", "time", "14:00", "cars", "1", "class", "bus"),
+		"give one such as 17:00": s.onShift("do", "release", "time", "soon", "car", "Ann"),
+	} {
+		Contains(t, s.ask("/change", form).Body, want)
+	}
+	Contains(t, s.ask("/call-in", fieldsOf("cars", "2", "from", "2026-03-31T18:00", "until", "17:00")).Body, "would last 23")
+	Equal(t, "changes", s.journal(), "[]")
+
+	stale := s.answer("/", "do", "confirm")
+	s.ask("/change", s.onShift("do", "release", "time", "14:00", "car", "Vi", "class", "van"))
+	Contains(t, s.page("/"), "worked out again", "Activate 1 van, Tue", "needs 2 cars for van jobs and has 1", "09:00 to 14:00: 1 van, standing down then")
+	Equal(t, "an answer to the earlier advice", s.ask("/answer", stale).Code, http.StatusConflict)
+
+	for range 2 {
+		s.ask("/call-in", fieldsOf("cars", "1", "class", "van", "from", "2026-03-31T15:00", "until", "18:00"))
+	}
+	s.ask("/change", s.onShift("do", "extend", "time", "18:00", "car", "Bob"))
+	Equal(t, "it still asks for a van", strings.Contains(s.page("/"), "Activate 1 van"), false)
+	Equal(t, "hired cars at 14:00, 16:00 and 17:00", []int{s.hiredAt(5, 14), s.hiredAt(5, 16), s.hiredAt(5, 17)}, []int{3, 4, 2})
+	Contains(t, s.page("/"), "09:00 to 18:00: 1 saloon Bob")
+}
+
+func TestARaisedServiceLevelKeepsMoreCars(t *testing.T) {
+	s := newDeskSite(t, "")
+	needs := func() (needs []int) {
+		for _, h := range s.run(bot.RunOptions{At: s.at, DryRun: true}).Hours[5:8] {
+			needs = append(needs, h.Need)
+		}
+		return needs
+	}
+	for _, service := range []bool{false, true} {
+		if service {
+			s.edit("percentile: 90, min_buffer: 0", "service: 97%")
+		}
+		before := needs()
+		raise := fieldsOf("from", "2026-03-31T19:00", "until", "2026-03-31T20:00", "factor", "30")
+		Contains(t, s.ask("/raise", raise).Body, "give the reason")
+		raise.Set("why", "a state visit")
+		s.ask("/raise", raise)
+		after := needs()
+		Equal(t, fmt.Sprint("only that hour needs more: ", before, after), []bool{after[0] == before[0], after[1] > before[1], after[2] == before[2]}, "[true true true]")
+		s.run(bot.RunOptions{At: s.at})
+		Contains(t, s.post.Messages()[len(s.post.Messages())-1].Text, "raised the service level from Tue 19:00 to 20:00, for 30 times fewer misses: a state visit.")
+		id := regexp.MustCompile(`/raise/end"[^>]*><input[^>]*value="(\d+)"`).FindStringSubmatch(s.ask("/", nil).Body.String())[1]
+		s.ask("/raise/end", fieldsOf("id", id))
+		Equal(t, "once it is ended", needs(), before)
+	}
+}
+
+func TestTheWeeksOrderHasClassesAndIsMailedOnce(t *testing.T) {
+	s := newDeskSite(t, "")
+	Write(t, s.config.Dir(), "bookings.csv", deskBookings(s.at, deskJobs+"V3,2026-04-08 10:00,2026-03-30 10:00,van,\n"))
+	s.run(bot.RunOptions{At: s.at})
+	s.ask("/plan/make", fieldsOf())
+	page := s.ask("/plan", nil).Body.String()
+	Equal(t, "shifts of vans", strings.Count(page, "<option selected>van"), 1)
+	Contains(t, s.ask("/plan/mail", fieldsOf()).Body, "no approved order")
+
+	order := func(class string) map[string][]string {
+		return fieldsOf("plan", "1", "day", "2", "start", "09:00", "hours", "3", "cars", "1", "class", class)
+	}
+	Contains(t, wordsOf(s.ask("/plan", order("saloon")).Body.String()), "It leaves 1 car-hour uncovered")
+	s.ask("/plan/approve", order("van"))
+	Contains(t, s.page("/plan"), "It leaves 0 car-hours uncovered")
+	Equal(t, "mail, once it is approved", len(s.vendorMail()), 0)
+	revision := regexp.MustCompile(`name="revision" value="(\d+)"`).FindStringSubmatch(s.ask("/plan", nil).Body.String())[1]
+	for range 2 {
+		s.ask("/plan/mail", fieldsOf("revision", revision))
+	}
+	Equal(t, "mail", len(s.vendorMail()), 1)
+	Contains(t, s.vendorMail()[0].Text, "- Wed 8 Apr 09:00 to 12:00: 1 van")
+	Contains(t, s.findings("2026-04-08 09:00", "2026-04-08 12:00", 2), "3 car-hours more than the roster has, and the order was mailed to the vendor on 31 Mar")
+}
+
+func TestScriptsCanStillFollowALineByItsPlace(t *testing.T) {
+	s := newDeskSite(t, "")
+	report := strconv.FormatInt(s.at.Unix(), 10)
+	Contains(t, s.ask("/follow", fieldsOf("report", report, "line", "0", "cars", "9999")).Body, "That shift has only 3 saloons")
+	for range 2 {
+		s.ask("/follow", fieldsOf("report", report, "line", "0", "cars", "1"))
+	}
+	Equal(t, "changes", s.journal(), "[desk: Recorded: Stand down 1 saloon, Tue 13:45 to 17:00: Ann]")
+}
+
+func TestTheNowPageRefreshesItselfUnlessAFormIsInUse(t *testing.T) {
+	s := newDeskSite(t, "")
+	server := httptest.NewServer(s)
+	defer server.Close()
+	page := Browser(t).MustPage(server.URL).MustWaitLoad()
+	// The page's timer is run at once, so that the test need not wait half a minute.
+	page.MustEvalOnNewDocument(`window.setInterval = (work, every) => { window.tick = work; window.every = every }`)
+	page.MustReload().MustWaitLoad()
+	afterATick := func() string {
+		page.MustEval(`() => tick()`)
+		return page.MustElement("main").MustText()
+	}
+	Equal(t, "milliseconds between refreshes", page.MustEval(`() => every`).Int(), 30_000)
+
+	page.MustElement("#decline summary").MustClick()
+	page.MustElement("#decline [name=why]").MustInput("half a reason")
+	s.ask("/change", s.onShift("do", "release", "time", "14:00", "car", "Ann"))
+	Contains(t, afterATick(), "The advice has changed", "Ann and Cy")
+	Equal(t, "what was typed", page.MustElement("#decline [name=why]").MustText(), "half a reason")
+	page.MustElement("#decline summary").MustClick()
+	page.MustElement("h1").MustClick()
+	Contains(t, afterATick(), "Check it against what the vendor was told", "Stand down 1 saloon from 13:45", "Changes in force")
+	server.Close()
+	Contains(t, afterATick(), "could not be refreshed")
+}
