@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/internal/calc/advice"
@@ -20,12 +19,13 @@ import (
 
 // advise balances supply against need, and says what to do about the difference. Stale data can
 // still show that cars are short, but never that they are spare.
-func (c *cycle) advise(ctx context.Context, demand outlook.Ahead, account supply.Account) {
+func (c *cycle) advise(ctx context.Context, jobs []fleet.Job, demand outlook.Ahead, account supply.Account) {
 	if len(demand.Hours) == 0 {
 		return
 	}
 	sound := c.status.SupplyKnown && !errors.Is(c.finding(watchdog.Forecast).Err, sanity.ErrOutOfBounds) && c.zoneChange == nil
-	basis := &report.Basis{Digest: outlook.Basis(account, demand.Raises), KeepAll: !sound || c.status.Stale || c.status.Withheld != "", AddNone: !sound}
+	basis := &report.Basis{Digest: outlook.SupplyDigest(account, demand.Raises), AddNone: !sound}
+	basis.KeepAll = !sound || c.status.Stale || c.status.Withheld != ""
 	if !c.status.Stale && c.status.Withheld == "" {
 		basis.Held = c.hold(demand.Hours)
 	}
@@ -40,6 +40,7 @@ func (c *cycle) advise(ctx context.Context, demand outlook.Ahead, account supply
 	}
 	c.status.Basis = basis
 	c.status.SetAdvice(s, result)
+	c.status.NamesUnchecked = outlook.NamesUnchecked(result.Lines, s, jobs)
 	c.status.SetSupply(account, demand.Assigned)
 	for _, conflict := range account.Conflicts {
 		c.warn("supply", []string{conflict.String()})
@@ -47,12 +48,6 @@ func (c *cycle) advise(ctx context.Context, demand outlook.Ahead, account supply
 	if !c.status.Stale {
 		c.note(watchdog.Finding{Subject: watchdog.Shortage, Step: "advise", Err: c.shortage()})
 	}
-}
-
-// noteUncheckedNames tells the report if it names cars of which the bookings never speak.
-func (c *cycle) noteUncheckedNames(jobs []fleet.Job, account supply.Account) {
-	namesCars := slices.ContainsFunc(c.status.Advice, func(a fleet.Advice) bool { return a.Action == fleet.StandDown && a.Cars != "" })
-	c.status.NamesUnchecked = namesCars && !outlook.BookingsNameHiredCars(jobs, account.Shifts(), c.at)
 }
 
 // rememberAdvice lets the next run believe a roster that follows the advice, and keeps it from undoing that.

@@ -52,7 +52,7 @@ func (c *cycle) checkBookings(ctx context.Context, d delivery) judgedBookings {
 		c.status.Withheld = "the bookings export is empty"
 	}
 	if passed && judged.lacksClass {
-		c.status.Withheld = cmp.Or(c.status.Withheld, "the bookings do not say which class of car each job wants")
+		c.withhold("the bookings do not say which class of car each job wants")
 	}
 	c.noteDoubts(watchdog.BookingsDoubt, c.memories.Bookings.Doubts(c.at), passed)
 
@@ -77,7 +77,7 @@ func (c *cycle) judgeBookings(ctx context.Context, d delivery) (judgedBookings, 
 	export, err := readBookings(c.config, d.Exports, c.firstSeen)
 	judged := judgedBookings{
 		hasStatus:  export.hasStatus,
-		lacksClass: export.lacksClass,
+		lacksClass: export.LacksClass,
 		reading:    store.Reading{AsOf: c.asOf(d), Rows: export.Kept, Changed: d.last.Changed},
 	}
 	judged.Warnings = export.AllWarnings()
@@ -160,12 +160,11 @@ func (c *cycle) firstSeen(start time.Time) time.Time {
 // bookingsExport is all of a delivery's jobs.
 type bookingsExport struct {
 	ingest.Tally
-	jobs       []fleet.Job // in order of start
-	spared     []string
-	unplaced   []time.Time
-	hasStatus  bool
-	lacksClass bool
-	distrust   error // why advice should not rest on them
+	jobs      []fleet.Job // in order of start
+	spared    []string
+	unplaced  []time.Time
+	hasStatus bool
+	distrust  error // why advice should not rest on them
 }
 
 func readBookings(
@@ -204,7 +203,7 @@ func readBookings(
 			return all, err
 		}
 		all.unplaced = append(all.unplaced, bookings.Unplaced...)
-		all.hasStatus, all.lacksClass = bookings.HasStatus(), bookings.LacksClass()
+		all.hasStatus = bookings.HasStatus()
 		all.distrust = cmp.Or(all.distrust, bookings.Trusted())
 	}
 	slices.SortFunc(

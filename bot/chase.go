@@ -10,13 +10,11 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/report"
 )
 
-// chaseEvery is how often a call-in that is still unanswered is looked at.
+// chaseEvery is how often a call-in that has been escalated is looked at.
 const chaseEvery = 30 * time.Second
 
 // chase sends the last report's urgent call-ins again once their time has passed unanswered, and later
@@ -28,78 +26,70 @@ func (b *Bot) chase(ctx context.Context, cfg *config.Config, now time.Time) (nex
 	}
 	defer db.Close()
 	desk := decisions.Desk{Config: cfg, Store: db, Now: now}
-	status, lines, err := unconfirmed(ctx, desk)
+	u, err := desk.Unconfirmed(ctx)
+	soon := now.Add(chaseEvery)
 	switch {
 	case err != nil:
-		return now.Add(chaseEvery), err
-	case len(lines) == 0:
-		answered := watchdog.Finding{Subject: watchdog.Unconfirmed}
-		return time.Time{}, b.watchdog.Record(ctx, cfg, watchdog.News{At: now, Findings: []watchdog.Finding{answered}})
-	case now.Before(lines[0].CallBy):
-		return earlier(lines[0].CallBy, now.Add(chaseEvery)), nil
+		return soon, err
+	case u == nil:
+		return time.Time{}, b.endChase(ctx, desk)
+	case now.Before(u.DueBy):
+		return u.DueBy, nil
+	case u.RemindedAt.IsZero():
+		return now.Add(cfg.Notify.EscalateAfter), b.remind(ctx, desk, u)
+	case now.Sub(u.RemindedAt) < cfg.Notify.EscalateAfter:
+		return u.RemindedAt.Add(cfg.Notify.EscalateAfter), nil
 	}
-
-	remindedAt, err := db.MarkedAt(ctx, status.Reference(), store.Reminded)
-	escalateAt := remindedAt.Add(cfg.Notify.EscalateAfter)
-	switch {
-	case err != nil:
-		return now.Add(chaseEvery), err
-	case remindedAt.IsZero():
-		return now.Add(min(chaseEvery, cfg.Notify.EscalateAfter)), b.remind(ctx, desk, status, lines)
-	case now.Before(escalateAt):
-		return earlier(escalateAt, now.Add(chaseEvery)), nil
-	}
-	finding := watchdog.Finding{Subject: watchdog.Unconfirmed, Step: "confirm the call-in", Err: unconfirmedError(cfg, lines)}
-	news := watchdog.News{At: now, Findings: []watchdog.Finding{finding}, Operations: "the report, and a reminder at " + remindedAt.Format("15:04")}
-	return now.Add(chaseEvery), b.watchdog.Record(ctx, cfg, news)
+	finding := watchdog.Finding{Subject: watchdog.Unconfirmed, Step: "confirm the call-in", Err: unconfirmedError(cfg, u)}
+	sent := "the report, and a reminder at " + u.RemindedAt.Format("15:04")
+	return soon, b.watchdog.Record(ctx, cfg, watchdog.News{At: now, Findings: []watchdog.Finding{finding}, Operations: sent})
 }
 
-func earlier(a, b time.Time) time.Time {
-	if a.Before(b) {
-		return a
-	}
-	return b
-}
-
-// unconfirmed returns the last report with its urgent call-ins that are unanswered and still wanted.
-func unconfirmed(ctx context.Context, desk decisions.Desk) (*report.Status, []fleet.Advice, error) {
+// endChase ends any escalation. Those who were told of it must not take a decline for cars.
+func (b *Bot) endChase(ctx context.Context, desk decisions.Desk) error {
 	status, err := desk.LastReport(ctx)
-	if err != nil || !desk.IsCurrent(status) {
-		return nil, nil, err
+	if err != nil || status == nil {
+		return err
 	}
-	lines, err := desk.Unconfirmed(ctx, status)
-	if err != nil || len(lines) == 0 || desk.Now.Before(lines[0].CallBy) {
-		return status, lines, err
+	declines, err := desk.Store.Declines(ctx, status.At)
+	if err != nil {
+		return err
 	}
-	// The cars may have been put in the roster only. If it cannot be read, they are chased all the same.
-	_ = outlook.RefreshRoster(ctx, desk.Store, desk.Config, desk.Now)
-	lines, err = desk.StillWanted(ctx, status, lines)
-	return status, lines, err
+	outcome := "it was confirmed, or the cars are no longer wanted. Nothing more needs doing"
+	if !desk.IsCurrent(status) {
+		outcome = "its report is now too old to act on, and no newer one has come. Cars may still be short"
+	}
+	for _, d := range declines {
+		if d.Action == fleet.Activate {
+			outcome = fmt.Sprintf("it was declined by %s, so cars may still be short. The reason: %s", d.By, d.Why)
+		}
+	}
+	news := watchdog.News{At: desk.Now, Findings: []watchdog.Finding{{Subject: watchdog.Unconfirmed}}, Operations: outcome}
+	return b.watchdog.Record(ctx, desk.Config, news)
 }
 
-func (b *Bot) remind(ctx context.Context, desk decisions.Desk, status *report.Status, lines []fleet.Advice) error {
-	if desk.Config.Serve.URL != "" {
-		status.Link, _ = desk.Link(ctx, status) // the reminder is of use without it
+func (b *Bot) remind(ctx context.Context, desk decisions.Desk, u *decisions.Unconfirmed) error {
+	switch address := desk.Config.Serve.URL; {
+	case address != "" && u.Overtaken:
+		u.Status.Link = address + "/"
+	case address != "":
+		u.Status.Link, _ = desk.Link(ctx, u.Status) // the reminder is of use without it
 	}
-	news := watchdog.News{At: desk.Now, Notice: status.OverdueNotice(desk.Config, lines, desk.Now)}
+	news := watchdog.News{At: desk.Now, Notice: u.Status.OverdueNotice(desk.Config, u.Lines, u.DueBy, desk.Now)}
 	if err := b.watchdog.Record(ctx, desk.Config, news); err != nil {
 		return err
 	}
-	return desk.Store.Mark(ctx, status.Reference(), store.Reminded, desk.Now)
+	return desk.Store.Mark(ctx, u.Status.Reference(), store.Reminded, desk.Now)
 }
 
-func unconfirmedError(cfg *config.Config, lines []fleet.Advice) error {
+func unconfirmedError(cfg *config.Config, u *decisions.Unconfirmed) error {
 	var changes []string
-	for _, a := range lines {
+	for _, a := range u.Lines {
 		changes = append(changes, present.Change(a))
-	}
-	vendor := cfg.Disposal.Vendor
-	if cfg.Disposal.Phone != "" {
-		vendor += " on " + cfg.Disposal.Phone
 	}
 	return fmt.Errorf("%s. This was due by %s, and cars will be short without it; "+
 		"ring the controller, or ring %s yourself and record it on the dashboard",
-		strings.Join(changes, ". "), lines[0].CallBy.Format("15:04"), vendor)
+		strings.Join(changes, ". "), u.DueBy.Format("15:04"), present.Vendor(cfg))
 }
 
 // chaseIfDue is the daemon's turn at chasing. It reads nothing until there may be work.

@@ -31,7 +31,7 @@ func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) outlook.Ahead {
 		c.warn("config", []string{ignored})
 	}
 	if missing := outlook.MissingClass(c.config, jobs, c.at); missing != "" {
-		c.status.Withheld = cmp.Or(c.status.Withheld, missing)
+		c.withhold(missing)
 		c.warn(watchdog.Bookings, []string{missing + "; check that column in the export"})
 	}
 	if ahead.Target != nil {
@@ -66,7 +66,7 @@ func (c *cycle) noteForecast(result forecast.Result, events []fleet.Event) {
 	if !result.Reliable {
 		tooLittle := fmt.Sprintf("there is too little history to forecast safely (%s, where %.0f recent ones are needed)",
 			words.Count(result.HistoryDays, "day"), c.config.Advice.MinHistory.Hours()/24)
-		c.status.Withheld = cmp.Or(c.status.Withheld, tooLittle)
+		c.withhold(tooLittle)
 		c.warn("history", []string{tooLittle + "; load older bookings with `limobot import`"})
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"strings"
 	"testing"
 	"time"
 
@@ -46,7 +47,8 @@ notify: {webhooks: [%[1]s/sms, {url: %[1]s/slack, format: slack}, {url: %[1]s/te
 	Equal(t, "posts with nothing to do", len(h.bodies), 0)
 
 	s := newSite(t, yaml)
-	status, err := s.run(0)
+	s.export(s.rows(2))
+	status, err := s.run(2)
 	Must(t, err)
 	kinds, notice := h.notices(t)
 	Equal(t, "notices, and alerts", []any{kinds, len(h.bodies["/alerts"])}, "[[due] 0]")
@@ -95,12 +97,12 @@ func TestAnUrgentCallInIsSentAgainAndThenEscalated(t *testing.T) {
 		"declined": func(s *site, r *report.Status) {
 			answer(s, decisions.Reply{ReportAt: r.At, Declined: r.Advice, Why: "none left"})
 		},
-		"in the roster": func(s *site, _ *report.Status) { s.withBase(22, 28) },
+		"in the roster": func(s *site, _ *report.Status) { s.withBase(12, 14) },
 	}
 	for name, end := range ends {
 		h := newHook(t)
 		s := newSite(t, fmt.Sprintf("  escalation: [chief@example.com]\nnotify: {chase: true, webhooks: [%s/sms]}", h.URL))
-		s.withBase(22, 0)
+		s.withBase(12, 0)
 		status, err := s.run(0)
 		Must(t, err)
 		s.arrived()
@@ -117,7 +119,9 @@ func TestAnUrgentCallInIsSentAgainAndThenEscalated(t *testing.T) {
 		Equal(t, "ten minutes on", after(10), "[chief+duty: ALERT: An urgent call-in is not confirmed]")
 		Equal(t, "and after that", after(11), "[]")
 		end(s, status)
-		Equal(t, name, after(12), "[chief+duty: Recovered: No urgent call-in is waiting any more]")
+		Equal(t, name, after(12), "[chief+duty: Recovered: The call-in no longer waits for an answer]")
+		last := s.post.Messages()[len(s.post.Messages())-1].Text
+		Equal(t, name+": on-call hear that cars may be short", strings.Contains(last, "still be short. The reason: none left"), name == "declined")
 		kinds, _ := h.notices(t)
 		Equal(t, "notices", kinds, "[due overdue]")
 	}
@@ -131,4 +135,21 @@ func TestAStandDownIsNotChased(t *testing.T) {
 	next, err := s.bot.Chase(t.Context(), s.config, s.hour(1))
 	Must(t, err)
 	Equal(t, "a stand-down, mail, and no more to do", []any{standsDown(status), s.arrived(), next.IsZero()}, "[true [ops: report] true]")
+}
+
+func TestANewReportDoesNotPutOffTheEscalation(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, "schedule: {status: '*/15 * * * *'}\nnotify: {chase: true, escalate_after: 20m}")
+	s.withBase(12, 0)
+	var told []string
+	for quarter := range time.Duration(4) {
+		now := s.start.Add(quarter * fleet.Quarter)
+		_, err := s.bot.Run(t.Context(), s.config, bot.RunOptions{At: now})
+		Must(t, err)
+		s.arrived()
+		_, err = s.bot.Chase(t.Context(), s.config, now.Add(time.Minute))
+		Must(t, err)
+		told = append(told, fmt.Sprintf("%.18s", strings.Join(s.arrived(), "")))
+	}
+	Equal(t, "after each report", told, []string{"", "ops: NOT CONFIRMED", "", "duty: ALERT: An ur"})
 }

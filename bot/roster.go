@@ -95,6 +95,9 @@ func (c *cycle) takeRoster(
 	if err != nil {
 		return refused, reading, err
 	}
+	if tally.LacksClass {
+		c.withhold("the roster does not say which class each car is")
+	}
 	export.Until = c.to
 	if !c.opts.At.IsZero() && c.to.Before(c.memories.Roster.At) {
 		export.Until = time.Time{} // today's roster says nothing of those hours

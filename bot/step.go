@@ -1,6 +1,7 @@
 package bot
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -72,6 +73,13 @@ func (c *cycle) warn(source string, warnings []string) {
 		c.log.Warn(warning)
 		c.status.Warnings = append(c.status.Warnings, warning)
 	}
+}
+
+// withhold keeps the report from advising any stand-down. The first reason stands.
+func (c *cycle) withhold(why string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.status.Withheld = cmp.Or(c.status.Withheld, why)
 }
 
 // withdrawPass takes back the finding that a subject works, where only its first steps could be tried.

@@ -65,18 +65,21 @@ func (c *Config) checkServe() {
 	c.checkURL()
 }
 
-// The roles, each of which may do all that the one before may.
+// The roles of the dashboard's users.
 const (
 	Viewer     = "viewer"
 	Controller = "controller"
 	Manager    = "manager"
 )
 
+// Roles lists them. Each may do all that the one before may.
+func Roles() []string { return []string{Viewer, Controller, Manager} }
+
 // RoleOf returns a user's role.
 func (s Serve) RoleOf(user string) string { return cmp.Or(s.Roles[user], Manager) }
 
 func (c *Config) checkRoles() {
-	roles, users := []string{Viewer, Controller, Manager}, slices.Sorted(maps.Keys(c.Serve.Users))
+	roles, users := Roles(), slices.Sorted(maps.Keys(c.Serve.Users))
 	for _, name := range slices.Sorted(maps.Keys(c.Serve.Roles)) {
 		key, role := "serve.roles."+name, fleet.Fold(c.Serve.Roles[name])
 		switch {

@@ -55,7 +55,7 @@ var headlines = map[string][2]string{
 	"webhook":        {"A webhook is not getting its alerts", "The webhooks are getting their alerts again"},
 	"heartbeat":      {"The heartbeat is not reaching its monitor", "The heartbeat is reaching its monitor again"},
 	"backup":         {"The database could not be backed up", "The database has been backed up"},
-	"unconfirmed":    {"An urgent call-in is not confirmed", "No urgent call-in is waiting any more"},
+	"unconfirmed":    {"An urgent call-in is not confirmed", "The call-in no longer waits for an answer"},
 	Test:             {"This is only a test of the alerts"},
 }
 
@@ -78,6 +78,9 @@ func (a Alert) headline() string {
 // Lead says since when.
 func (a Alert) Lead() string {
 	since, lasted := a.Since.Format(dayAndTime), words.Span(max(a.At.Sub(a.Since), time.Second))
+	if a.Kind == Recovery && a.Subject == "unconfirmed" {
+		return fmt.Sprintf("It was open for %s, from %s.", lasted, since)
+	}
 	switch a.Kind {
 	case Failing:
 		return "Since " + since + "."
@@ -104,6 +107,9 @@ func (a Alert) Facts() []Fact {
 	}
 	if a.Subject == "unconfirmed" {
 		all[0] = Fact{"The call-in", words.Clip(a.Cause, 1500)}
+	}
+	if a.Subject == "unconfirmed" && a.Kind == Recovery {
+		all = []Fact{{"How it ended", a.Operations}, all[0]}
 	}
 	var facts []Fact
 	if a.PassOn {

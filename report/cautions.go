@@ -13,7 +13,7 @@ const maxCautions = 6
 // Cautions returns what the controller should know of the data before acting: jobs whose car is released,
 // doubts, sources that disagree on a shift, and cars that are kept in hand.
 func (s *Status) Cautions() []string {
-	cautions := slices.Clone(s.Orphans)
+	cautions := slices.Clone(s.ReleasedWithJobs)
 	for _, d := range s.Doubts {
 		cautions = append(cautions, "In doubt: "+d.What+" "+d.Cure)
 	}

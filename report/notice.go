@@ -13,9 +13,9 @@ import (
 
 // The kinds of Notice.
 const (
-	Due = "due"
-	// Overdue is an urgent call-in that nobody has answered by its time.
-	Overdue = "overdue"
+	NoticeDue = "due"
+	// NoticeOverdue is an urgent call-in that nobody has answered by its time.
+	NoticeOverdue = "overdue"
 )
 
 // Notice tells controllers of what is due, and of nothing else. As JSON, it is what a plain webhook receives.
@@ -39,12 +39,15 @@ func (s *Status) DueNotice(c *config.Config) *Notice {
 	if len(due) == 0 {
 		return nil
 	}
-	return s.notice(c, Due, s.At, "Do now", due)
+	callBy := slices.MinFunc(due, func(a, b fleet.Advice) int { return a.CallBy.Compare(b.CallBy) }).CallBy
+	call := fmt.Sprintf("Call %s by %s.", present.Vendor(c), s.clock(callBy))
+	return s.fill(&Notice{Kind: NoticeDue, At: s.At, CallBy: callBy, Advice: due}, "Do now", call)
 }
 
-// OverdueNotice reminds controllers of some of the report's lines.
-func (s *Status) OverdueNotice(c *config.Config, lines []fleet.Advice, at time.Time) *Notice {
-	return s.notice(c, Overdue, at, "NOT CONFIRMED", lines)
+// OverdueNotice reminds controllers of some call-ins that were due by a time.
+func (s *Status) OverdueNotice(c *config.Config, lines []fleet.Advice, dueBy, at time.Time) *Notice {
+	call := fmt.Sprintf("Call %s now, since this was due by %s. Then confirm it, or decline it.", present.Vendor(c), s.clock(dueBy))
+	return s.fill(&Notice{Kind: NoticeOverdue, At: at, CallBy: dueBy, Advice: lines}, "NOT CONFIRMED", call)
 }
 
 // TestNotice is sent on request, to prove that notices arrive.
@@ -54,31 +57,22 @@ func TestNotice(c *config.Config, at time.Time) Notice {
 	return Notice{Kind: Test, Site: c.Site.Name, At: at, Title: title, Lines: []string{line}, Advice: []fleet.Advice{}, Text: title + ". " + line}
 }
 
-func (s *Status) notice(c *config.Config, kind string, at time.Time, label string, lines []fleet.Advice) *Notice {
-	n := &Notice{Kind: kind, Site: s.Site, At: at, Advice: lines, Link: s.Link}
-	n.CallBy = slices.MinFunc(lines, func(a, b fleet.Advice) int { return a.CallBy.Compare(b.CallBy) }).CallBy
-	n.Title = fmt.Sprintf("%s: %s · %s", label, lowerFirst(s.summary(lines)), s.Site)
-	for _, a := range lines {
+// fill words a notice that has its advice.
+func (s *Status) fill(n *Notice, label, call string) *Notice {
+	n.Site, n.Link = s.Site, s.Link
+	n.Title = fmt.Sprintf("%s: %s · %s", label, lowerFirst(s.summary(n.Advice)), s.Site)
+	for _, a := range n.Advice {
 		n.Lines = append(n.Lines, present.Change(a)+".")
 	}
 	if s.Stale {
 		n.Lines = append(n.Lines, "The data is stale, so check the bookings by hand.")
 	}
-	vendor := strings.TrimSpace(c.Disposal.Vendor + " " + onPhone(c.Disposal.Phone))
-	if kind == Overdue {
-		n.Lines = append(n.Lines, fmt.Sprintf("Call %s now, since this was due by %s. Then confirm it, or decline it.", vendor, s.clock(n.CallBy)))
-	} else {
-		n.Lines = append(n.Lines, fmt.Sprintf("Call %s by %s.", vendor, s.clock(n.CallBy)))
+	if s.NamesUnchecked && n.Kind == NoticeDue {
+		n.Lines = append(n.Lines, UncheckedNames)
 	}
+	n.Lines = append(n.Lines, call)
 	n.Text = strings.TrimSpace(fmt.Sprintf("%s, %s: %s %s", label, s.Site, strings.Join(n.Lines, " "), n.Link))
 	return n
-}
-
-func onPhone(number string) string {
-	if number == "" {
-		return ""
-	}
-	return "on " + number
 }
 
 type noticeView struct {

@@ -62,7 +62,7 @@ func (v *statusView) addOutlook() {
 }
 
 // UncheckedNames is said of a report whose NamesUnchecked is set.
-const UncheckedNames = "No booking names any of the hired cars, so check that these are free."
+const UncheckedNames = "The bookings do not name the cars as the roster does, so check that these are free."
 
 func (v *statusView) addMoves() {
 	g := group{Title: "To release more, move a job"}

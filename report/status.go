@@ -61,10 +61,10 @@ type Status struct {
 	Pools []fleet.PoolHours `json:"pools,omitempty"`
 	// Moves are further cars that could be released if their jobs went to others.
 	Moves []advice.Move `json:"moves,omitempty"`
-	// NamesUnchecked means that no booking names any of the hired cars, so that those in the advice may not be free.
+	// NamesUnchecked means that the bookings cannot show whether the cars that the advice names are free.
 	NamesUnchecked bool `json:"names_unchecked,omitempty"`
-	// Orphans tell of jobs whose cars have been released.
-	Orphans []string `json:"orphans,omitempty"`
+	// ReleasedWithJobs tells of jobs whose cars have been stood down.
+	ReleasedWithJobs []string `json:"released_with_jobs,omitempty"`
 	// Raises are the higher service levels that controllers have asked for in these hours.
 	Raises []fleet.Raise `json:"raises,omitempty"`
 	// Basis is nil where no advice could be worked out.

@@ -20,29 +20,52 @@ type HourSupply struct {
 // SetSupply says where each hour's cars are known from, where the sources disagree, and which of some jobs have
 // been left with a car that was released.
 func (s *Status) SetSupply(account supply.Account, jobs []advice.Assignment) {
-	s.Supply, s.Conflicts, s.Orphans = []HourSupply{}, append([]supply.Conflict{}, account.Conflicts...), nil
+	s.Supply, s.Conflicts = []HourSupply{}, append([]supply.Conflict{}, account.Conflicts...)
+	s.ReleasedWithJobs = ReleasedWithJobs(account, jobs, s.At)
 	for _, h := range s.Hours {
 		s.Supply = append(s.Supply, HourSupply{Start: h.Start, Cars: account.Trace(h)})
 	}
-	onDuty := account.Shifts()
-	for _, release := range account.Releases {
-		for _, job := range jobs {
-			gone := slices.IndexFunc(release.Named, job.IsFor)
-			isAfter := !job.From.Before(release.From) && job.From.Before(release.Shift.End)
-			if gone < 0 || !isAfter || slices.ContainsFunc(fleet.Touching(onDuty, job.From, job.From.Add(time.Second)), job.IsFor) {
-				continue
-			}
-			s.Orphans = append(s.Orphans, fmt.Sprintf("%s stands down from %s, but has %s. Give it to another car.",
-				release.Named[gone].Name(), s.clock(release.From), s.describeJob(job)))
-		}
-	}
 }
 
-func (s *Status) describeJob(job advice.Assignment) string {
-	if job.ID == "" {
-		return "a job at " + s.clock(job.From)
+// ReleasedWithJobs tells of each of some jobs that is not over when its car stands down.
+func ReleasedWithJobs(account supply.Account, jobs []advice.Assignment, now time.Time) []string {
+	if len(account.Releases) == 0 {
+		return nil
 	}
-	return fmt.Sprintf("job %s at %s", job.ID, s.clock(job.From))
+	clock, onDuty := (&Status{At: now}).clock, account.Shifts()
+	cars := slices.Clone(onDuty)
+	for _, release := range account.Releases {
+		cars = append(cars, release.Named...)
+	}
+	jobs = advice.WithLookalikes(jobs, cars)
+	var notes []string
+	for _, release := range account.Releases {
+		for _, job := range jobs {
+			car := slices.IndexFunc(release.Named, job.IsFor)
+			if car < 0 || !job.Until.After(release.From) || !job.From.Before(release.Shift.End) {
+				continue
+			}
+			gone := slices.MaxFunc([]time.Time{job.From, release.From}, time.Time.Compare)
+			hasAnotherShift := slices.ContainsFunc(fleet.Touching(onDuty, gone, gone.Add(time.Second)), job.IsFor)
+			if hasAnotherShift || gone.Before(now) {
+				continue
+			}
+			note := fmt.Sprintf("%s stands down from %s, but has %s", release.Named[car].Name(), clock(release.From), describeJob(job, clock))
+			if job.From.After(now) {
+				notes = append(notes, note+". Give it to another car.")
+			} else {
+				notes = append(notes, note+", which may not be over by then. Ask the vendor to let it finish.")
+			}
+		}
+	}
+	return notes
+}
+
+func describeJob(job advice.Assignment, clock func(time.Time) string) string {
+	if job.ID == "" {
+		return "a job at " + clock(job.From)
+	}
+	return fmt.Sprintf("job %s at %s", job.ID, clock(job.From))
 }
 
 // PoolNotes says, for each part of the fleet that must cover its own jobs, where it has least to spare.

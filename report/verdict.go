@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/words"
@@ -90,9 +91,16 @@ func (v *statusView) judgeStale() {
 	v.Lead = append(v.Lead, "Release no car on this report. Check the bookings and the roster by hand.")
 }
 
-// Remaining is the verdict once all that was due has been answered, but for some lines.
-func (s *Status) Remaining(open []fleet.Advice) string {
-	return cmp.Or(s.summary(open), "Nothing more is due now")
+// VerdictAfter is the verdict once some of the lines that were due have been answered. The open ones are left.
+func (s *Status) VerdictAfter(c *config.Config, open, declined []fleet.Advice) string {
+	verdict := cmp.Or(s.summary(open), "Nothing more is due now")
+	if slices.ContainsFunc(declined, s.IsUrgent) {
+		return "Cars are short, and the call-in was declined. " + verdict
+	}
+	if short, _ := newStatusView(s, c).shortage(); short != "" {
+		return short + ". " + verdict
+	}
+	return verdict
 }
 
 // summary words what is due, or returns "" where nothing is. Each number is of the cars that change at one moment.

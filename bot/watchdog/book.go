@@ -78,7 +78,7 @@ func (b book) enter(news News) error {
 // queueNotice sends what is due to the webhooks. A reminder by mail goes as a report does: to the same people,
 // and only until the next one.
 func (b book) queueNotice(notice *report.Notice) error {
-	if notice.Kind == report.Overdue {
+	if notice.Kind == report.NoticeOverdue {
 		letter := store.Letter{Kind: store.StatusLetter, Waiting: b.readers(store.StatusLetter)}
 		if err := b.queueMail(letter, notice.Render(b.config.Templates), statusLife); err != nil {
 			return err

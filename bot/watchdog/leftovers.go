@@ -31,7 +31,7 @@ func (r *round) closeLeftovers(ctx context.Context, c *config.Config, books []bo
 func (r *round) hasRecoveredUnseen(books []book, i store.Incident) bool {
 	switch i.Subject {
 	case Webhook:
-		return !isFailingOrWaits(books) && slices.Contains(books[0].everybody(byWebhook), i.Login)
+		return !anyWebhookIsBehind(books) && slices.Contains(books[0].everybody(byWebhook), i.Login)
 	case Mail:
 		return !anyWaits(books, byMail) && r.lookout
 	}
@@ -42,7 +42,7 @@ func hasLeftTheConfig(books []book, i store.Incident) bool {
 	c := books[0].config
 	switch i.Subject {
 	case Webhook:
-		return !isFailingOrWaits(books)
+		return !anyWebhookIsBehind(books)
 	case Unconfirmed:
 		return !c.Notify.Chase
 	case Heartbeat:
@@ -53,8 +53,8 @@ func hasLeftTheConfig(books []book, i store.Incident) bool {
 	return false
 }
 
-// isFailingOrWaits reports whether a webhook has a letter waiting, or has failed to take a notice that is now overtaken.
-func isFailingOrWaits(books []book) bool {
+// anyWebhookIsBehind reports whether a webhook has a letter waiting, or has failed to take a notice that is now overtaken.
+func anyWebhookIsBehind(books []book) bool {
 	return anyWaits(books, byWebhook) || len(troublesOn(books, byWebhook)) > 0
 }
 

@@ -41,7 +41,7 @@ Vi,disposal,2026-03-20 06:00,2026-03-20 14:00,mpv
 	Contains(t, record("stand-down", "1", "--from", "11:00"), "choose one with --shift, --until and --class")
 	Contains(t, record("stand-down", "1", "--from", "11:00", "--class", "vna"), "not in fleet.classes", "van")
 	Contains(t, record("stand-down", "2", "--from", "11:00", "--class", "van"), "only 1 van left")
-	Contains(t, record("stand-down", "1", "--from", "11:00", "--class", "van", "--car", "Bob"), `"Bob" is not on that shift`)
+	Contains(t, record("stand-down", "1", "--from", "11:00", "--class", "van", "--car", "Bob"), `"Bob" is not among the cars`)
 	Contains(t, record("stand-down", "1", "--from", "11:00", "--car", "tan, ann"), "1: Stand down 1 saloon, Fri 11:00 to 14:00: Ann Tan")
 	Contains(t, record("stand-down", "1", "--from", "12:00", "--class", "saloon"), "2: Stand down 1 saloon, Fri 12:00 to 14:00: Bob")
 	Contains(t, record("extend", "1", "--from", "14:00", "--until", "15:00"), "3: Extend 1 van, Fri 14:00 to 15:00: Vi")

@@ -20,6 +20,7 @@ import (
 	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/report"
 )
 
 // recorder writes down what controllers have told the vendor.
@@ -28,6 +29,7 @@ type recorder struct {
 	cars                              []string
 
 	decisions.Desk
+	warnings []string
 }
 
 func (a *app) recordCommand() *cobra.Command {
@@ -57,7 +59,12 @@ func (a *app) recordCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			jobs, err := db.Jobs(ctx, now.Add(-fleet.LongestJob), now.Add(c.Advice.Horizon))
+			if err != nil {
+				return err
+			}
 			result := recordResult{Changes: changes, InRoster: account.InRoster, Conflicts: account.Conflicts}
+			result.Warnings = slices.Concat(r.warnings, report.ReleasedWithJobs(account, outlook.Assignments(c, jobs, now), now))
 			return a.print(result, result.print)
 		}),
 	}
@@ -76,6 +83,7 @@ type recordResult struct {
 	// InRoster holds the numbers of the changes that the roster shows too.
 	InRoster  []int64           `json:"in_roster,omitempty"`
 	Conflicts []supply.Conflict `json:"conflicts,omitempty"`
+	Warnings  []string          `json:"warnings,omitempty"`
 }
 
 func (r recordResult) print(w io.Writer) {
@@ -91,6 +99,9 @@ func (r recordResult) print(w io.Writer) {
 	for _, conflict := range r.Conflicts {
 		fmt.Fprintln(w, "warning:", conflict)
 	}
+	for _, note := range r.Warnings {
+		fmt.Fprintln(w, "warning:", note)
+	}
 }
 
 func (r *recorder) do(ctx context.Context, args []string) error {
@@ -104,7 +115,8 @@ func (r *recorder) do(ctx context.Context, args []string) error {
 		if err != nil {
 			return err
 		}
-		return r.Follow(ctx, status, decisions.AllDue)
+		r.warnings, err = r.Follow(ctx, status, decisions.AllDue)
+		return err
 	case verb == "undo" && number > 0:
 		return r.Undo(ctx, int64(number))
 	case verb == "standdown" && number > 0:
@@ -212,7 +224,7 @@ func (r *recorder) findShift(ctx context.Context, a fleet.Advice) (fleet.Shift, 
 func shiftsWith(name string, shifts, cars []fleet.Shift) []fleet.Shift {
 	narrowed := slices.DeleteFunc(slices.Clone(shifts), func(s fleet.Shift) bool {
 		return !slices.ContainsFunc(cars, func(car fleet.Shift) bool {
-			return supply.SameTimes(car, s) && car.Class == s.Class && fleet.SameName(car.Name(), name)
+			return supply.SameTimes(car, s) && car.Class == s.Class && car.IsCalled(name)
 		})
 	})
 	if len(narrowed) == 0 {

@@ -12,7 +12,7 @@ import (
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/calc/advice"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/report"
 )
 
@@ -81,13 +81,26 @@ func printStatus(w io.Writer, c *config.Config, s *report.Status) {
 		}
 	}
 	_ = columns.Flush()
+	for _, note := range s.PoolNotes() {
+		fmt.Fprintln(w, note)
+	}
 	due, _ := advice.Due(s.Advice, c.Schedule.Status.Next(s.At), c.Advice.Reaction)
 	if len(due) > 0 {
 		fmt.Fprintln(w)
 	}
 	for _, a := range due {
-		fmt.Fprintf(w, "%s %s, %s to %s; call by %s. %s\n", a.Verb(), words.Count(a.Vehicles, "car"),
+		cars := present.CarsOf(a.Vehicles, a.Class)
+		if names := present.Named(a); names != "" {
+			cars += " (" + names + ")"
+		}
+		fmt.Fprintf(w, "%s %s, %s to %s; call by %s. %s\n", a.Verb(), cars,
 			a.From.Format("15:04"), a.Until.Format("15:04"), a.CallBy.Format("15:04"), a.Reason)
+	}
+	if s.NamesUnchecked {
+		fmt.Fprintln(w, report.UncheckedNames)
+	}
+	for _, move := range s.Moves {
+		fmt.Fprintln(w, present.Move(move))
 	}
 	if outlook := s.Outlook(c); len(outlook) > 0 {
 		fmt.Fprintf(w, "\nOutlook, with nothing to do yet:\n%s\n", strings.Join(outlook, "\n"))

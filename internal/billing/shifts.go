@@ -16,7 +16,18 @@ type pool struct {
 	fleet.Shift
 	kept, released []int // cars, by minute from the start
 	releasedAt     time.Time
-	mailedAt       time.Time // of that release, if the bot sent it
+	told           told
+}
+
+// told holds when each of some releases was mailed to the vendor. The time is zero for one that was not.
+type told []time.Time
+
+// inFull returns when the last of them was mailed, or the zero time unless all were.
+func (t told) inFull() time.Time {
+	if len(t) == 0 || slices.ContainsFunc(t, time.Time.IsZero) {
+		return time.Time{}
+	}
+	return slices.MaxFunc(t, time.Time.Compare)
 }
 
 func (c *checker) pools() []*pool {
@@ -45,8 +56,9 @@ func (c *checker) pools() []*pool {
 			p.released[m] += release.Cars
 		}
 		if p.releasedAt.IsZero() || release.From.Before(p.releasedAt) {
-			p.releasedAt, p.mailedAt = release.From, c.Mailed[release.Change]
+			p.releasedAt = release.From
 		}
+		p.told = append(p.told, c.Mailed[release.Change])
 	}
 	return pools
 }
@@ -68,7 +80,7 @@ type claim struct {
 	open       []int // cars not yet matched, by minute from the start
 	released   int
 	releasedAt time.Time
-	mailedAt   time.Time
+	told       told
 }
 
 // draw matches what it can of the claim to cars of a pool, and returns the car-minutes.
@@ -148,7 +160,7 @@ func match(claims []*claim, pools []*pool) {
 		each(func(cl *claim, p *pool) {
 			if drawn := cl.draw(p, p.released); drawn > 0 {
 				cl.released += drawn
-				cl.releasedAt, cl.mailedAt = p.releasedAt, p.mailedAt
+				cl.releasedAt, cl.told = p.releasedAt, append(cl.told, p.told...)
 			}
 		})
 	}
@@ -167,7 +179,7 @@ func (c *checker) judge(cl *claim, earlier []*claim) {
 	}
 	if cl.released > 0 {
 		c.find(cl.Line, AfterStandDown, share(cl.released), cl.Start, "%s billed after the stand-down from %s%s",
-			carHours(cl.released), cl.releasedAt.Format("15:04"), mailed("which", cl.mailedAt))
+			carHours(cl.released), cl.releasedAt.Format("15:04"), mailed("which", cl.told.inFull()))
 	}
 	if open > 0 {
 		var orderMailed time.Time

@@ -40,12 +40,17 @@ func (d Desk) LastReport(ctx context.Context) (*report.Status, error) {
 	if err != nil {
 		return nil, err
 	}
+	return d.reportOf(run), nil
+}
+
+// reportOf returns nil for a run that left no report.
+func (d Desk) reportOf(run store.Run) *report.Status {
 	var status report.Status
-	if unreadable := json.Unmarshal(run.Report, &status) != nil; unreadable {
-		return nil, nil // there was no run, or it left no report
+	if json.Unmarshal(run.Report, &status) != nil {
+		return nil
 	}
 	status.At = status.At.In(d.Config.Zone())
-	return &status, nil
+	return &status
 }
 
 // IsCurrent reports whether there is a report, and it is recent enough to be acted on.
@@ -64,7 +69,7 @@ func (d Desk) Link(ctx context.Context, status *report.Status) (string, error) {
 
 // Advice returns a report's lines, and what has become of them.
 func (d Desk) Advice(ctx context.Context, status *report.Status) ([]Item, error) {
-	items, err := d.Undecided(ctx, status)
+	items, err := d.Items(ctx, status)
 	if err != nil {
 		return nil, err
 	}
@@ -79,9 +84,10 @@ func (d Desk) Advice(ctx context.Context, status *report.Status) ([]Item, error)
 	return items, err
 }
 
-// Undecided is Advice for lines that already allow for every change, as those of Afresh do.
-func (d Desk) Undecided(ctx context.Context, status *report.Status) ([]Item, error) {
-	declines, err := d.Store.Declines(ctx, status.At, status.At)
+// Items returns a report's lines with their declines, and counts none as followed. That suits fresh advice, which
+// asks only for what is still to be done.
+func (d Desk) Items(ctx context.Context, status *report.Status) ([]Item, error) {
+	declines, err := d.Store.Declines(ctx, status.At)
 	if err != nil {
 		return nil, err
 	}
@@ -103,20 +109,39 @@ type Standing struct {
 	// Digest is as in the report's basis. Overtaken means that it differs, so that the advice no longer holds.
 	Digest    string
 	Overtaken bool
+	// RosterSeenAt is when the last roster edit that it counts was read.
+	RosterSeenAt time.Time
+	// rosterInDoubt is set where a command has found a doubt that the report did not have.
+	rosterInDoubt bool
 }
 
 // Standing looks for what has changed since a report.
 func (d Desk) Standing(ctx context.Context, status *report.Status) (Standing, error) {
 	from := fleet.HourOf(status.At)
 	to := from.Add(d.Config.Advice.Horizon)
-	account, err := outlook.Supply(ctx, d.Store, d.Config, from, to)
+	sources, err := outlook.SupplySources(ctx, d.Store, d.Config, from, to)
 	if err != nil {
 		return Standing{}, err
 	}
 	raises, err := d.Store.Raises(ctx, status.At, to)
-	s := Standing{Account: account, Digest: outlook.Basis(account, raises)}
-	s.Overtaken = status.Basis != nil && status.Basis.Digest != s.Digest
-	return s, err
+	if err != nil {
+		return Standing{}, err
+	}
+	memories, err := d.Store.Memories(ctx)
+	if err != nil {
+		return Standing{}, err
+	}
+	s := Standing{Account: supply.Reconcile(sources).Within(from, to), RosterSeenAt: sources.LastSeen()}
+	s.Digest = outlook.SupplyDigest(s.Account, raises)
+	if status.Basis == nil {
+		return s, nil
+	}
+	s.rosterInDoubt = !status.Basis.KeepAll && memories.DoubtRoster(status.At, d.Config.Advice.Horizon)
+	if s.rosterInDoubt {
+		s.Digest += ", in doubt"
+	}
+	s.Overtaken = s.Digest != status.Basis.Digest
+	return s, nil
 }
 
 // Afresh returns an overtaken report as it would be with the supply as it stands. The bookings are those that
@@ -138,7 +163,7 @@ func (d Desk) Afresh(ctx context.Context, status *report.Status, standing Standi
 	basis := status.Basis
 	sameHours := len(demand.Hours) == len(status.Hours)
 	s := demand.Situation(c, standing.Account, basis.Held[:min(len(basis.Held), len(demand.Hours))])
-	s.KeepAll = basis.KeepAll || err != nil || !sameHours || !demand.Forecast.Reliable || memories.DoubtRoster(at, c.Advice.Horizon)
+	s.KeepAll = basis.KeepAll || err != nil || !sameHours || !demand.Forecast.Reliable || standing.rosterInDoubt
 	s.AddNone, s.Last = basis.AddNone, memories.Advice.Before(at.Add(time.Second))
 	// Whoever reads this is at the desk already, and needs no time to react.
 	if ready := d.Now.Add(-c.Advice.Reaction); ready.After(at) {
@@ -149,41 +174,7 @@ func (d Desk) Afresh(ctx context.Context, status *report.Status, standing Standi
 	fresh.Raises = demand.Raises
 	fresh.SetAdvice(s, advice.Advise(s, outlook.Rules(c)))
 	fresh.SetSupply(standing.Account, demand.Assigned)
+	fresh.NamesUnchecked = outlook.NamesUnchecked(fresh.Advice, s, jobs)
 	fresh.Judge(c)
 	return &fresh, nil
-}
-
-// Unconfirmed returns a report's urgent call-ins that nobody has answered, the first due first. A call-in is
-// urgent if some hour is short of its need without it.
-func (d Desk) Unconfirmed(ctx context.Context, status *report.Status) ([]fleet.Advice, error) {
-	items, err := d.Advice(ctx, status)
-	if err != nil {
-		return nil, err
-	}
-	var lines []fleet.Advice
-	for _, item := range items {
-		if item.IsOpen() && status.IsUrgent(item.Advice) {
-			lines = append(lines, item.Advice)
-		}
-	}
-	slices.SortStableFunc(lines, func(a, b fleet.Advice) int { return a.CallBy.Compare(b.CallBy) })
-	return lines, nil
-}
-
-// StillWanted returns those of a report's call-ins whose hours are still short. Cars may have been found in
-// another way, and recorded or put in the roster.
-func (d Desk) StillWanted(ctx context.Context, status *report.Status, lines []fleet.Advice) ([]fleet.Advice, error) {
-	standing, err := d.Standing(ctx, status)
-	if err != nil || !standing.Overtaken {
-		return lines, err
-	}
-	fresh, err := d.Afresh(ctx, status, standing)
-	if err != nil {
-		return nil, err
-	}
-	return slices.DeleteFunc(slices.Clone(lines), func(a fleet.Advice) bool {
-		return !slices.ContainsFunc(fresh.Advice, func(now fleet.Advice) bool {
-			return now.Due && now.Class == a.Class && now.Overlaps(a) && fresh.IsUrgent(now)
-		})
-	}), nil
 }

@@ -37,8 +37,12 @@ func (d Desk) deed(format string, args ...any) store.Deed {
 type Reply struct {
 	// ReportAt is the time of the report that gave the advice, or zero for changes that were not advised.
 	ReportAt time.Time
-	// Changes are what the vendor has been told.
-	Changes []fleet.Advice
+	// RosterSeenAt is set for fresh advice. The roster edits until then are allowed for, and so do not show the changes.
+	RosterSeenAt time.Time
+	// Changes are what the vendor has been told. With CarsChosen, cars that they do not name have no name. Otherwise
+	// a change that names none is taken to mean those that advice would choose.
+	Changes    []fleet.Advice
+	CarsChosen bool
 	// Declined are lines of advice that will not be followed, and Why is the reason.
 	Declined []fleet.Advice
 	Why      string
@@ -55,36 +59,60 @@ func Part(a fleet.Advice, cars int) fleet.Advice {
 	return a
 }
 
-// Follow records the advice of a report, with as many cars for each line as cars returns. It skips lines
-// that have been recorded since the report, so saying it twice changes nothing.
-func (d Desk) Follow(ctx context.Context, status *report.Status, cars func(line int, item Item) int) error {
+// Follow records the advice of a report, with as many cars for each line as cars returns. It skips lines that have
+// been recorded since the report, so saying it twice changes nothing, and warns of those that had fewer cars.
+func (d Desk) Follow(ctx context.Context, status *report.Status, cars func(line int, item Item) int) (warnings []string, err error) {
 	if !d.IsCurrent(status) {
-		return errors.New("no report has been sent in the last two hours; record the cars with `limobot record stand-down` or `activate`")
+		return nil, errors.New("no report has been sent in the last two hours; record the cars with `limobot record stand-down` or `activate`")
 	}
 	items, err := d.Advice(ctx, status)
 	if err != nil {
-		return err
+		return nil, err
+	}
+	changes, err := d.Store.Changes(ctx, status.At)
+	if err != nil {
+		return nil, err
 	}
 	reply := Reply{ReportAt: status.At}
 	for i, item := range items {
-		if count := cars(i, item); count > 0 && item.Followed == 0 {
+		count := cars(i, item)
+		switch other := inPlaceOf(item.Advice, status, changes); {
+		case count <= item.Followed:
+		case item.Followed > 0:
+			warnings = append(warnings, fmt.Sprintf("“%s” was recorded earlier for only %s, and is left so; record any others by their cars and times",
+				present.Change(item.Advice), words.Count(item.Followed, "car")))
+		case other != nil:
+			return nil, fmt.Errorf("nothing was recorded, because change %d may have taken the place of “%s”; record what is left by its cars and times",
+				other.ID, present.Change(item.Advice))
+		default:
 			reply.Changes = append(reply.Changes, Part(item.Advice, count))
 		}
 	}
 	_, err = d.Answer(ctx, reply)
-	return err
+	return warnings, err
+}
+
+// inPlaceOf returns a change that was recorded after a report and is like one of its lines without being any, or nil.
+func inPlaceOf(line fleet.Advice, status *report.Status, changes []store.Change) *store.Change {
+	for i, c := range changes {
+		isLike := c.Action == line.Action && c.Class == line.Class && c.Overlaps(line)
+		if isLike && c.RecordedAt.After(status.At) && !slices.ContainsFunc(status.Advice, c.SameChange) {
+			return &changes[i]
+		}
+	}
+	return nil
 }
 
 // AllDue makes Follow record all that cannot wait for the next report, and has not been declined.
 func AllDue(_ int, item Item) int {
-	if item.IsOpen() {
+	if item.Due && item.Declined == nil {
 		return item.Vehicles
 	}
 	return 0
 }
 
 // Advised returns a typed change with the time of the last report, if that advised such a change and it has
-// not been recorded since. It then has the advice's cars too, unless it names its own.
+// not been recorded since. It then has the advice's class too, unless it has its own.
 func (d Desk) Advised(ctx context.Context, a fleet.Advice) (Reply, error) {
 	unadvised := Reply{Changes: []fleet.Advice{a}}
 	status, err := d.LastReport(ctx)
@@ -92,16 +120,14 @@ func (d Desk) Advised(ctx context.Context, a fleet.Advice) (Reply, error) {
 		return unadvised, err
 	}
 	items, err := d.Advice(ctx, status)
-	a.Class = d.Config.Fleet.CarClasses().OfCar(a.Class)
 	for _, item := range items {
-		sameShift := item.Action == a.Action && item.Class == a.Class && supply.SameTimes(supply.ShiftOf(item.Advice), supply.ShiftOf(a))
+		sameClass := a.Class == "" || a.Class == item.Class
+		sameShift := item.Action == a.Action && sameClass && supply.SameTimes(supply.ShiftOf(item.Advice), supply.ShiftOf(a))
 		// Another number of cars called in may be those that the roster had before the report.
 		if !sameShift || item.Followed > 0 || a.Action != fleet.StandDown && a.Vehicles != item.Vehicles {
 			continue
 		}
-		if a.Cars == "" && item.SameChange(a) {
-			a.Cars = Part(item.Advice, a.Vehicles).Cars
-		}
+		a.Class = item.Class
 		return Reply{ReportAt: status.At, Changes: []fleet.Advice{a}}, nil
 	}
 	return unadvised, err
@@ -124,7 +150,7 @@ func (d Desk) Record(ctx context.Context, r Reply) (changes []int64, err error) 
 	}
 	answer := store.Answer{Link: r.Link}
 	for _, a := range r.Changes {
-		change, err := d.newChange(ctx, a, r.ReportAt, answer.Changes)
+		change, err := d.newChange(ctx, a, r, answer.Changes)
 		if err != nil {
 			return nil, err
 		}
@@ -142,53 +168,65 @@ func (d Desk) Record(ctx context.Context, r Reply) (changes []int64, err error) 
 }
 
 // newChange checks a change against the supply, with some earlier ones that are still to be stored.
-func (d Desk) newChange(ctx context.Context, a fleet.Advice, reportAt time.Time, earlier []supply.Change) (supply.Change, error) {
+func (d Desk) newChange(ctx context.Context, a fleet.Advice, r Reply, earlier []supply.Change) (supply.Change, error) {
 	shift := supply.ShiftOf(a)
 	sources, err := outlook.SupplySources(ctx, d.Store, d.Config, shift.Start, shift.End)
 	if err != nil {
 		return supply.Change{}, err
 	}
 	sources = sources.WithChanges(earlier)
-	change, possible := sources.NewChange(a, d.Now, reportAt)
+	a.Class = sources.Classes.OfCar(a.Class)
+	shifts := supply.Reconcile(sources).Shifts()
+	onShift := advice.NamedOn(a, shifts)
+	advisedAt := slices.MaxFunc([]time.Time{r.ReportAt, r.RosterSeenAt}, time.Time.Compare)
+	if _, err := matchNames(a, onShift); err == nil && len(a.Cars.List()) == a.Vehicles {
+		// The roster still has these very cars, so no edit so far can be of them.
+		advisedAt = slices.MaxFunc([]time.Time{advisedAt, sources.LastSeen()}, time.Time.Compare)
+	}
+	change, possible := sources.NewChange(a, d.Now, advisedAt)
 	if !possible {
 		return change, fmt.Errorf("that shift has only %s left; see the changes in force for what was released already",
 			present.CarsOf(change.Before, change.Class))
 	}
-	if a.ShiftStart.IsZero() {
-		return change, nil
+	isCallIn := a.ShiftStart.IsZero()
+	switch {
+	case isCallIn || a.Cars == "" && (r.CarsChosen || len(onShift) == 0):
+	case sources.Shows(change): // the roster has lost the cars already
+	case a.Cars == "":
+		jobs, err := d.Store.Jobs(ctx, d.Now.Add(-fleet.LongestJob), a.Until)
+		change.Cars = advice.Choose(a, shifts, outlook.Assignments(d.Config, jobs, d.Now))
+		return change, err
+	default:
+		change.Cars, err = matchNames(a, onShift)
 	}
-	change.Cars, err = d.carsFor(ctx, change, sources)
 	return change, err
 }
 
-// carsFor checks the cars that a change names. If it names none, they are those that advice would choose.
-func (d Desk) carsFor(ctx context.Context, change supply.Change, sources supply.Sources) (fleet.Names, error) {
-	shifts := supply.Reconcile(sources).Shifts()
-	onShift := advice.NamesOn(change.Advice, shifts)
-	if len(onShift) == 0 && change.Cars == "" || sources.Shows(change) {
-		return change.Cars, nil // the roster names none, or has lost them already
-	}
-	if change.Cars == "" {
-		jobs, err := d.Store.Jobs(ctx, d.Now.Add(-fleet.LongestJob), change.Until)
-		return advice.Choose(change.Advice, shifts, outlook.Assignments(d.Config, jobs, d.Now)), err
-	}
+// matchNames returns the cars that a change names as the roster spells them.
+func matchNames(a fleet.Advice, onShift []fleet.Shift) (fleet.Names, error) {
+	left := slices.Clone(onShift)
 	var names []string
-	for _, typed := range change.Cars.List() {
-		i := slices.IndexFunc(onShift, func(name string) bool { return fleet.SameName(name, typed) })
+	for _, typed := range a.Cars.List() {
+		i := slices.IndexFunc(left, func(car fleet.Shift) bool { return car.IsCalled(typed) })
 		if i < 0 {
-			return "", fmt.Errorf("%s is not on that shift any more, or was named twice; %s", words.Quote(typed), whoIsLeft(onShift))
+			return "", fmt.Errorf("%s is not among the cars that are left on that shift; %s", words.Quote(typed), whoIsLeft(left))
 		}
-		names, onShift = append(names, onShift[i]), slices.Delete(onShift, i, i+1)
+		names = append(names, left[i].Name())
+		left = slices.Delete(left, i, i+1)
 	}
-	if len(names) > change.Vehicles {
-		return "", fmt.Errorf("%d cars are named for a change of %d; correct one or the other", len(names), change.Vehicles)
+	if len(names) > a.Vehicles {
+		return "", fmt.Errorf("%d cars are named for a change of %d; correct one or the other", len(names), a.Vehicles)
 	}
 	return fleet.NewNames(names), nil
 }
 
-func whoIsLeft(names []string) string {
-	if len(names) == 0 {
+func whoIsLeft(cars []fleet.Shift) string {
+	if len(cars) == 0 {
 		return "leave the names out"
+	}
+	var names []string
+	for _, car := range cars {
+		names = append(names, car.Name())
 	}
 	return "choose from " + words.QuoteAll(names, 20)
 }

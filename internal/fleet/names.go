@@ -2,9 +2,12 @@ package fleet
 
 import (
 	"encoding/json"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // Names is a list of drivers or vehicles. It is held as one text so that Advice can be compared with ==,
@@ -63,4 +66,58 @@ func sortedWords(name string) []string {
 	words := strings.FieldsFunc(strings.ToLower(name), isBreak)
 	slices.Sort(words)
 	return words
+}
+
+// SimilarName reports whether two names may well be one driver's or one vehicle's: each word of the shorter is in
+// the longer, whole or shortened, and one of them whole. So Bob Lee is like B. Lee, Mr Lee and Bob Lee (Acme), and
+// is not like Ken Lee.
+func SimilarName(a, b string) bool {
+	short, long := plainWords(a), plainWords(b)
+	if len(short) > len(long) {
+		short, long = long, short
+	}
+	var unmatched []string
+	for _, word := range short {
+		if i := slices.Index(long, word); i >= 0 {
+			long = slices.Delete(long, i, i+1)
+		} else {
+			unmatched = append(unmatched, word)
+		}
+	}
+	for _, word := range unmatched {
+		i := slices.IndexFunc(long, func(other string) bool { return shortens(word, other) || shortens(other, word) })
+		if i < 0 {
+			return false
+		}
+		long = slices.Delete(long, i, i+1)
+	}
+	return len(unmatched) < len(short)
+}
+
+var (
+	lettersOrDigits = regexp.MustCompile(`\pL+|\pN+`)
+	accents         = regexp.MustCompile(`\p{Mn}`)
+	titles          = []string{"mr", "mrs", "ms", "miss", "mdm", "driver", "car"}
+)
+
+// plainWords splits a name into its words and numbers, without accents or titles.
+func plainWords(name string) []string {
+	words := lettersOrDigits.FindAllString(accents.ReplaceAllString(norm.NFD.String(strings.ToLower(name)), ""), -1)
+	return slices.DeleteFunc(words, func(word string) bool { return slices.Contains(titles, word) })
+}
+
+// shortens reports whether a word is another with letters left out, as B is for Bob and Mohd for Mohamed.
+func shortens(short, word string) bool {
+	letters, rest := []rune(short), []rune(word)
+	if letters[0] != rest[0] || !unicode.IsLetter(letters[0]) {
+		return false
+	}
+	for _, letter := range letters {
+		i := slices.Index(rest, letter)
+		if i < 0 {
+			return false
+		}
+		rest = rest[i+1:]
+	}
+	return true
 }

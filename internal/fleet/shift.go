@@ -55,6 +55,11 @@ func (s Shift) Name() string {
 	return cmp.Or(s.Driver, s.Vehicle)
 }
 
+// IsCalled reports whether the shift is of one car, whose driver or vehicle has a name.
+func (s Shift) IsCalled(name string) bool {
+	return s.Count == 1 && (SameName(s.Driver, name) || SameName(s.Vehicle, name))
+}
+
 // Overlaps reports whether the shift is on duty at any moment of [from, to).
 func (s Shift) Overlaps(from, to time.Time) bool {
 	return s.Start.Before(to) && s.End.After(from)

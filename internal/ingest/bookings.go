@@ -128,11 +128,6 @@ func (b *Bookings) id(row table.Row) string { return label(row, b.at.id) }
 // Complete reports whether the export shows no sign of having been cut off.
 func (b *Bookings) Complete() bool { return !b.CutOff }
 
-// LacksClass reports whether the site has classes of car, and nothing says which a job wants.
-func (b *Bookings) LacksClass() bool {
-	return len(b.classes) > 1 && !b.has("class") && !b.isMapped("class")
-}
-
 // Rows returns how many rows the export has.
 func (b *Bookings) Rows() int { return b.rows }
 
@@ -182,7 +177,8 @@ func (b *Bookings) finish() error {
 		b.warn("%s of unknown class, so a car of every class is kept for each: %s; list them under fleet.classes, as classes or aliases",
 			words.Count(u.count, "job"), words.QuoteAll(u.words, 5))
 	}
-	if b.LacksClass() {
+	if len(b.classes) > 1 && !b.has("class") && !b.isMapped("class") {
+		b.tally.LacksClass = true
 		b.warn("no column gives the class, so every job counts as %s; set bookings.columns.class to it, or to [] if that is right",
 			b.classes.Default())
 	}

@@ -111,7 +111,7 @@ func (s *rosterSheet) bindGrid(b *block, rows []table.Row) error {
 	s.Table = &grid
 	s.dropMissing()
 	fields := []string{"driver", "fleet", "count", "status", "note", "class", "vehicle"}
-	if err := s.bind(s.wanted(fields, s.roster.classes)); err != nil {
+	if err := s.bind(s.usable(fields)); err != nil {
 		return err
 	}
 	firstDay := b.days[0].columns[0]

@@ -213,6 +213,7 @@ func (r *Roster) warnOfClasses(s *rosterSheet) {
 	}
 	hasClass := slices.ContainsFunc(r.sheets, func(s *rosterSheet) bool { return s.has("class") || s.isMapped("class") })
 	if len(r.classes) > 1 && !hasClass {
+		r.tally.LacksClass = true
 		s.warn("no column gives the class, so every car counts as %s; set roster.columns.class to it, or to [] if that is right",
 			r.classes.Default())
 	}

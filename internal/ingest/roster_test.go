@@ -110,3 +110,8 @@ A01,in_house,2026-03-20 08:00,20:00,1,sick
 	Equal(t, "beside a rotation", kept("fleet: {rotations: [{drivers: 9, hours: 08:00-20:00, first_day: 2026-03-20}]}"),
 		"[disposal::0 disposal::0 in_house::0 in_house:A01:0]")
 }
+
+func TestTwoVehicleColumnsDoNotStopARoster(t *testing.T) {
+	shifts, _, err := readShifts(t, "", "Driver,Start,End,Vehicle,Vehicle\nA,2025-12-31 08:00,20:00,SLD 1,Benz\n")
+	Equal(t, "shifts", []any{shifts, err}, "[[A in_house 2025-12-31 08 12] <nil>]")
+}

@@ -17,6 +17,16 @@ import (
 // driver on duty for weeks. A row of counted cars may be as long as a contract.
 const longestDriverShift = 48 * time.Hour
 
+// usable leaves out of some fields the class, where it is not wanted, and a vehicle that is not mapped and might
+// not be readable. That only names cars, and must not keep a roster from being read.
+func (s *rosterSheet) usable(fields []string) []string {
+	fields = s.wanted(fields, s.roster.classes)
+	if s.isMapped("vehicle") || len(table.Columns(s.Header, "vehicle")) == 1 && !s.LacksValues {
+		return fields
+	}
+	return slices.DeleteFunc(slices.Clone(fields), func(field string) bool { return field == "vehicle" })
+}
+
 // readList reads a table in which each row is one shift, or one day of one driver.
 func (s *rosterSheet) readList() error {
 	rows, err := s.Rows()
@@ -27,7 +37,7 @@ func (s *rosterSheet) readList() error {
 		s.source.Columns = nil // they are those of some other export
 	}
 	s.dropMissing()
-	if err := s.bind(s.wanted(fleet.ShiftFields, s.roster.classes), "start"); err != nil {
+	if err := s.bind(s.usable(fleet.ShiftFields), "start"); err != nil {
 		return err
 	}
 	if !s.has("end") && !s.has("shift") {

@@ -55,6 +55,8 @@ type Tally struct {
 	Warnings   []string    `json:"warnings"`
 	// Notes name what else the export holds, and why it was not used. They call for no action.
 	Notes []string `json:"notes"`
+	// LacksClass means that the site has classes of car, and no column gives them.
+	LacksClass bool `json:"-"`
 }
 
 // Add counts another export in.
@@ -62,6 +64,7 @@ func (t *Tally) Add(other Tally) {
 	t.Read, t.Kept, t.Rejected, t.Skipped = t.Read+other.Read, t.Kept+other.Kept, t.Rejected+other.Rejected, t.Skipped+other.Skipped
 	t.Rejections, t.Warnings = append(t.Rejections, other.Rejections...), append(t.Warnings, other.Warnings...)
 	t.Notes = append(t.Notes, other.Notes...)
+	t.LacksClass = t.LacksClass || other.LacksClass
 }
 
 // AllWarnings returns the warnings, led by one on the rejected rows.

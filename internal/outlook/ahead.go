@@ -71,7 +71,8 @@ func (a Ahead) Situation(c *config.Config, account supply.Account, held []int) a
 	}
 	s := advice.Situation{
 		Now: a.Forecast.At, Hours: account.Fill(withHeld(a.Hours), InHouseCars(c)), Risks: a.Risks,
-		Shifts: account.Shifts(), CalledIn: account.SameDay, Classes: c.Fleet.CarClasses(), Jobs: a.Assigned,
+		Shifts: account.Shifts(), CalledIn: account.SameDay, Muddled: account.Muddled,
+		Classes: c.Fleet.CarClasses(), Jobs: a.Assigned,
 	}
 	if a.Target != nil {
 		s.Price = a.Target.Price
@@ -83,9 +84,9 @@ func (a Ahead) Situation(c *config.Config, account supply.Account, held []int) a
 	return s
 }
 
-// Basis is a digest of what people can change between two reports: the cars on duty, and the raised service levels.
-// Advice that was given on another basis has been overtaken.
-func Basis(account supply.Account, raises []fleet.Raise) string {
+// SupplyDigest changes with what people can change between two reports: the cars on duty, and the raised service levels.
+// Advice that was given under another digest has been overtaken.
+func SupplyDigest(account supply.Account, raises []fleet.Raise) string {
 	var lines []string
 	for _, s := range account.Shifts() {
 		lines = append(lines, fmt.Sprintln(s.Fleet, s.Class, s.Driver, s.Vehicle, s.Start.Unix(), s.End.Unix(), s.Count))

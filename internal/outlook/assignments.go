@@ -1,6 +1,7 @@
 package outlook
 
 import (
+	"maps"
 	"slices"
 	"time"
 
@@ -67,17 +68,50 @@ func endsAreRecorded(jobs []fleet.Job, at time.Time) bool {
 	return 2*ended > served
 }
 
-// BookingsNameHiredCars reports whether any job, of the last week or to come, names one of the hired cars on some
-// shifts. If none does, the bookings cannot show which of those are free.
-func BookingsNameHiredCars(jobs []fleet.Job, shifts []fleet.Shift, at time.Time) bool {
-	hired := slices.DeleteFunc(advice.Nameable(shifts), func(s fleet.Shift) bool { return s.Fleet != fleet.Disposal || s.Name() == "" })
-	tried := map[advice.Assignment]bool{}
-	for _, job := range fleet.Between(jobs, fleet.AddDays(at, -7), fleet.AddDays(at, 7)) {
-		names := advice.Assignment{Driver: job.Driver, Vehicle: job.Vehicle}
-		if !tried[names] && slices.ContainsFunc(hired, names.IsFor) {
-			return true
+// NamesUnchecked reports whether some advice releases cars by name, although the bookings cannot show that they are
+// free. Either no job of the last week or the next names a hired car, or a job of those hours may be theirs.
+func NamesUnchecked(lines []fleet.Advice, s advice.Situation, jobs []fleet.Job) bool {
+	shifts := advice.WithOwnNames(s.Shifts)
+	assigned := advice.WithLookalikes(s.Jobs, shifts)
+	namesCars := false
+	for _, a := range lines {
+		if a.Action != fleet.StandDown {
+			continue
 		}
-		tried[names] = true
+		for _, car := range advice.NamedOn(a, shifts) {
+			if !slices.Contains(a.Cars.List(), car.Name()) {
+				continue
+			}
+			namesCars = true
+			mayBeItsOwn := func(job advice.Assignment) bool {
+				return job.Until.After(a.From) && job.From.Before(a.Until) && cannotBeToldApart(job, car, shifts)
+			}
+			if slices.ContainsFunc(assigned, mayBeItsOwn) {
+				return true
+			}
+		}
 	}
-	return false
+	return namesCars && !anyJobNamesAHiredCar(jobs, shifts, s.Now)
+}
+
+// cannotBeToldApart reports whether a job that names no car of the roster may be one car's. That is so if there are
+// no unnamed cars to have it, or if one has only a driver and the other only a vehicle.
+func cannotBeToldApart(job advice.Assignment, car fleet.Shift, shifts []fleet.Shift) bool {
+	if slices.ContainsFunc(shifts, job.IsFor) {
+		return false
+	}
+	isUnnamed := func(s fleet.Shift) bool { return s.Name() == "" && s.Overlaps(job.From, job.Until) }
+	haveDrivers, haveVehicles := job.Driver != "" && car.Driver != "", job.Vehicle != "" && car.Vehicle != ""
+	return !haveDrivers && !haveVehicles || !slices.ContainsFunc(shifts, isUnnamed)
+}
+
+func anyJobNamesAHiredCar(jobs []fleet.Job, shifts []fleet.Shift, at time.Time) bool {
+	named := map[advice.Assignment]bool{}
+	for _, job := range fleet.Between(jobs, fleet.AddDays(at, -7), fleet.AddDays(at, 7)) {
+		named[advice.Assignment{Driver: job.Driver, Vehicle: job.Vehicle}] = true
+	}
+	hired := slices.DeleteFunc(slices.Clone(shifts), func(s fleet.Shift) bool { return s.Fleet != fleet.Disposal })
+	return slices.ContainsFunc(advice.WithLookalikes(slices.Collect(maps.Keys(named)), hired), func(job advice.Assignment) bool {
+		return slices.ContainsFunc(hired, job.IsFor)
+	})
 }

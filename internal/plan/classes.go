@@ -26,10 +26,10 @@ func ForClasses(from time.Time, needs []fleet.Hour, pools []fleet.PoolHours, shi
 
 	for _, class := range classes.Names() {
 		own := fleet.Pool{Cars: []string{class}}.Shifts(shifts)
-		// To the class, the week's need is its own cars and whatever its pools lack.
 		part := Week{From: from, Before: balance.Supply(w.Before, own, balance.NoLimit)}
-		for i := range part.Before {
-			part.Before[i].Balance = balance.NoLimit / 2
+		// Each hour's balance is the worst among the pools for which the class is hired, and no more than its own cars.
+		for i, h := range part.Before {
+			part.Before[i].Balance = h.Supply
 		}
 		for _, pool := range all {
 			if pool.Filler() != class {

@@ -54,6 +54,9 @@ func Change(a fleet.Advice) string {
 
 // Move words a car that could be released if its jobs went to others.
 func Move(m advice.Move) string {
+	if len(m.Jobs) == 0 {
+		return fmt.Sprintf("%s has no job left, and can stand down from %s in the same call.", m.Car, m.From.Format("15:04"))
+	}
 	var jobs []string
 	for _, job := range m.Jobs {
 		text := "the " + job.Start.Format("15:04") + " job"
@@ -73,6 +76,14 @@ func Move(m advice.Move) string {
 func Raise(r fleet.Raise) string {
 	return words.Sentence(fmt.Sprintf("%s raised the service level from %s to %s, for %d times fewer misses: %s",
 		r.By, r.From.Format("Mon 15:04"), r.Until.Format("15:04"), r.Factor, r.Reason))
+}
+
+// Vendor names whom the controller calls, with their number if it is known.
+func Vendor(c *config.Config) string {
+	if c.Disposal.Phone == "" {
+		return c.Disposal.Vendor
+	}
+	return c.Disposal.Vendor + " on " + c.Disposal.Phone
 }
 
 // VendorMessage is what the vendor is asked to do.

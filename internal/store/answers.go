@@ -84,24 +84,24 @@ func insertDecline(ctx context.Context, tx *sql.Tx, d Decline) error {
 	return err
 }
 
-// Declines returns what was turned down of the advice of the reports in [from, to], oldest first.
-func (s *Store) Declines(ctx context.Context, from, to time.Time) ([]Decline, error) {
-	const query = "SELECT report_at, advice, reason, at, who FROM declines WHERE report_at BETWEEN ? AND ? ORDER BY rowid"
+// Declines returns what was turned down of the advice of the report for a time, oldest first.
+func (s *Store) Declines(ctx context.Context, reportAt time.Time) ([]Decline, error) {
+	const query = "SELECT advice, reason, at, who FROM declines WHERE report_at = ? ORDER BY rowid"
 	var declines []Decline
 	err := each(ctx, s.db, func(rows *sql.Rows) error {
 		var d Decline
-		var reportAt, at int64
+		var at int64
 		var advice []byte
-		if err := rows.Scan(&reportAt, &advice, &d.Why, &at, &d.By); err != nil {
+		if err := rows.Scan(&advice, &d.Why, &at, &d.By); err != nil {
 			return err
 		}
 		if err := json.Unmarshal(advice, &d.Advice); err != nil {
 			return err
 		}
-		d.Advice, d.ReportAt, d.At = d.In(s.zone), s.time(reportAt), s.time(at)
+		d.Advice, d.ReportAt, d.At = d.In(s.zone), reportAt, s.time(at)
 		declines = append(declines, d)
 		return nil
-	}, query, from.Unix(), to.Unix())
+	}, query, reportAt.Unix())
 	return declines, s.explain(err)
 }
 

@@ -30,8 +30,7 @@ type user struct {
 
 // may reports whether the user has a role, or a higher one.
 func (u user) may(role string) bool {
-	ranks := []string{config.Viewer, config.Controller, config.Manager}
-	return slices.Index(ranks, u.role) >= slices.Index(ranks, role)
+	return slices.Index(config.Roles(), u.role) >= slices.Index(config.Roles(), role)
 }
 
 type userKey struct{}

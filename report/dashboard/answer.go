@@ -10,6 +10,7 @@ import (
 
 	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/words"
 )
 
@@ -45,7 +46,8 @@ func (v *visit) answer(ctx context.Context, b *board, link string) error {
 	if len(reply.Changes) == 0 && len(reply.Declined) == 0 {
 		return errOtherAdvice
 	}
-	reply.ReportAt, reply.Link = b.Status.At, link
+	reply.ReportAt, reply.RosterSeenAt = b.Status.At, b.rosterSeenAt
+	reply.Link, reply.CarsChosen = link, true
 	return v.recordAndMail(ctx, reply)
 }
 
@@ -103,7 +105,7 @@ func (v *visit) recordAndMail(ctx context.Context, reply decisions.Reply) error 
 		v.notice = "declined"
 		return nil
 	case v.text("mail") == "":
-		return nil
+		return v.noteIfInRoster(ctx, ids)
 	}
 	if err := v.MailChanges(ctx, ids); err != nil {
 		return fmt.Errorf("the change is recorded, but %w", err)
@@ -112,7 +114,16 @@ func (v *visit) recordAndMail(ctx context.Context, reply decisions.Reply) error 
 	return nil
 }
 
-// follow records lines of the last report by their place in it.
+// noteIfInRoster says so if a new change has been taken for an edit of the roster, since they may be other cars.
+func (v *visit) noteIfInRoster(ctx context.Context, ids []int64) error {
+	account, err := outlook.Supply(ctx, v.Store, v.Config, v.Now, v.Now.Add(v.Config.Advice.Horizon))
+	if slices.ContainsFunc(ids, func(id int64) bool { return slices.Contains(account.InRoster, id) }) {
+		v.notice = "in-roster"
+	}
+	return err
+}
+
+// follow records lines of the last report by their place in it. It is for scripts, and no page posts to it.
 func follow(ctx context.Context, v *visit) error {
 	status, err := v.LastReport(ctx)
 	if err != nil {
@@ -122,18 +133,20 @@ func follow(ctx context.Context, v *visit) error {
 		return errors.New("nothing was recorded, because a newer report has come; check its advice below")
 	}
 	if v.text("line") == "" {
-		return v.Follow(ctx, status, decisions.AllDue)
+		_, err := v.Follow(ctx, status, decisions.AllDue)
+		return err
 	}
 	cars, err := number("the number of cars", cmp.Or(v.text("cars"), "0"), 1, mostCars, true)
 	if err != nil {
 		return err
 	}
-	return v.Follow(ctx, status, func(line int, _ decisions.Item) int {
+	_, err = v.Follow(ctx, status, func(line int, _ decisions.Item) int {
 		if strconv.Itoa(line) == v.text("line") {
 			return int(cars)
 		}
 		return 0
 	})
+	return err
 }
 
 func undo(ctx context.Context, v *visit) error { return v.Undo(ctx, v.id("id")) }

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"sync"
+	"time"
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/decisions"
@@ -25,6 +26,8 @@ type board struct {
 	Message *vendorMessage // for the open lines
 	// Late means that the time to call has passed for some of them.
 	Late bool
+
+	rosterSeenAt time.Time // for fresh advice
 }
 
 // line is a line of advice, with the number by which a form knows it.
@@ -38,7 +41,7 @@ type line struct {
 // Unnamed counts the line's cars that have no name.
 func (l line) Unnamed() int { return l.Vehicles - len(l.Names) }
 
-func (v *visit) newBoard(status *report.Status, items []decisions.Item, basis string) *board {
+func (v *visit) newBoard(status *report.Status, items []decisions.Item, supplyDigest string) *board {
 	b := &board{Status: status}
 	var open []fleet.Advice
 	for i, item := range items {
@@ -53,7 +56,7 @@ func (v *visit) newBoard(status *report.Status, items []decisions.Item, basis st
 			b.Later = append(b.Later, l)
 		}
 	}
-	shown, _ := json.Marshal([]any{status.At.Unix(), basis, items}) // which has only plain values
+	shown, _ := json.Marshal([]any{status.At.Unix(), supplyDigest, items}) // which has only plain values
 	b.Seen, b.Message = fmt.Sprintf("%.8x", sha256.Sum256(shown)), v.messageFor(open)
 	return b
 }
@@ -72,9 +75,9 @@ func (v *visit) deskBoard(ctx context.Context, status *report.Status) (*board, e
 	if err != nil {
 		return nil, err
 	}
-	items, err := v.Undecided(ctx, fresh)
+	items, err := v.Items(ctx, fresh)
 	b := v.newBoard(fresh, items, standing.Digest)
-	b.Afresh = true
+	b.Afresh, b.rosterSeenAt = true, standing.RosterSeenAt
 	return b, err
 }
 

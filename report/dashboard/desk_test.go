@@ -45,9 +45,23 @@ func TestTheReportNamesFreeCarsAndKeepsTheVan(t *testing.T) {
 	Equal(t, "warnings and lines", []any{s.status.Warnings, len(s.status.Advice)}, "[[] 1]")
 
 	s.ask("/answer", s.answer("/", "do", "confirm"))
-	Write(t, s.config.Dir(), "bookings.csv", deskBookings(s.at, deskJobs+"A1,2026-03-31 15:00,2026-03-31 13:05,saloon,ann\n"))
+	Write(t, s.config.Dir(), "bookings.csv", deskBookings(s.at, deskJobs+"A1,2026-03-31 13:30,2026-03-31 13:05,saloon,ann\n"))
 	Equal(t, "a job for a car that has gone", s.run(bot.RunOptions{At: s.at.Add(10 * time.Minute), DryRun: true}).Cautions(),
-		"[Ann stands down from 13:45, but has job A1 at 15:00. Give it to another car.]")
+		"[Ann stands down from 13:45, but has job A1 at 13:30. Give it to another car.]")
+}
+
+func TestNamesThatTheBookingsCannotVouchForAreFlagged(t *testing.T) {
+	s := newDeskSite(t, "")
+	unchecked := func(jobs string) bool {
+		Write(t, s.config.Dir(), "bookings.csv", deskBookings(s.at, jobs))
+		return s.run(bot.RunOptions{At: s.at, DryRun: true}).NamesUnchecked
+	}
+	Equal(t, "a job names a hired car", unchecked(deskJobs), false)
+	Equal(t, "none does", unchecked(strings.Replace(deskJobs, "Bob", "", 1)), true)
+	stranger := deskJobs + "B2,2026-03-31 15:00,2026-03-30 10:00,saloon,Zed\n"
+	Equal(t, "a stranger may drive a base car", unchecked(stranger), false)
+	Write(t, s.config.Dir(), "roster.csv", strings.Replace(deskRoster, "driver", "vehicle", 1))
+	Equal(t, "or any car, where the roster has only vehicles", unchecked(stranger), true)
 }
 
 func TestDoubtfulClassesReleaseNoVan(t *testing.T) {
@@ -64,6 +78,8 @@ func TestDoubtfulClassesReleaseNoVan(t *testing.T) {
 	Contains(t, released(deskBookings(s.at, strings.ReplaceAll(deskJobs, "van", "saloon"))), "[Vi Ann Cy] []")
 	Contains(t, released(deskBookings(s.at, strings.ReplaceAll(deskJobs, "van", "Minibus"))), "[Ann Cy] [bookings: 2 jobs of unknown class")
 	Contains(t, released(strings.Replace(deskBookings(s.at, deskJobs), "class", "kind", 1)), "[] [bookings: no column gives the class", "do not say which class")
+	Write(t, s.config.Dir(), "roster.csv", strings.Replace(deskRoster, "class", "kind", 1))
+	Contains(t, released(deskBookings(s.at, deskJobs)), "[] [roster: no column gives the class", "does not say which class")
 }
 
 func TestTheDeskTakesAChangeThatWasNotAdvised(t *testing.T) {
@@ -71,7 +87,7 @@ func TestTheDeskTakesAChangeThatWasNotAdvised(t *testing.T) {
 	for want, form := range map[string]map[string][]string{
 		"no car was chosen":      s.onShift("do", "release", "time", "14:00"),
 		"not within that shift":  s.onShift("do", "release", "time", "18:00", "car", "Ann"),
-		"is not on that shift":   s.onShift("do", "release", "time", "14:00", "car", "Vi"),
+		"is not among the cars":  s.onShift("do", "release", "time", "14:00", "car", "Vi"),
 		"has only 3 saloons":     s.onShift("do", "release", "time", "14:00", "cars", "4"),
 		"give a new end":         s.onShift("do", "extend", "time", "16:00", "car", "Ann"),
 		"a class from the list":  s.onShift("do", "release", "time", "14:00", "cars", "1", "class", "bus"),
@@ -91,7 +107,7 @@ func TestTheDeskTakesAChangeThatWasNotAdvised(t *testing.T) {
 		s.ask("/call-in", fieldsOf("cars", "1", "class", "van", "from", "2026-03-31T15:00", "until", "18:00"))
 	}
 	s.ask("/change", s.onShift("do", "extend", "time", "18:00", "car", "Bob"))
-	Equal(t, "it still asks for a van", strings.Contains(s.page("/"), "Activate 1 van"), false)
+	Equal(t, "it still asks for a van", strings.Contains(s.page("/"), "for van jobs and has"), false)
 	Equal(t, "hired cars at 14:00, 16:00 and 17:00", []int{s.hiredAt(5, 14), s.hiredAt(5, 16), s.hiredAt(5, 17)}, []int{3, 4, 2})
 	Contains(t, s.page("/"), "09:00 to 18:00: 1 saloon Bob")
 }
@@ -177,9 +193,45 @@ func TestTheNowPageRefreshesItselfUnlessAFormIsInUse(t *testing.T) {
 	s.ask("/change", s.onShift("do", "release", "time", "14:00", "car", "Ann"))
 	Contains(t, afterATick(), "The advice has changed", "Ann and Cy")
 	Equal(t, "what was typed", page.MustElement("#decline [name=why]").MustText(), "half a reason")
+	page.MustElement("#decline [name=why]").MustSelectAllText().MustInput("")
 	page.MustElement("#decline summary").MustClick()
 	page.MustElement("h1").MustClick()
 	Contains(t, afterATick(), "Check it against what the vendor was told", "Stand down 1 saloon from 13:45", "Changes in force")
 	server.Close()
 	Contains(t, afterATick(), "could not be refreshed")
+}
+
+// withCounted gives the hired saloons' shift some cars with no name too.
+func (s *deskSite) withCounted(cars int) {
+	Write(s.t, s.config.Dir(), "roster.csv", fmt.Sprintf("%s,disposal,2026-03-31 09:00,2026-03-31 17:00,%d,saloon\n", deskRoster, cars))
+}
+
+func TestFreshAdviceIsNotTakenForAnEditThatItCounted(t *testing.T) {
+	s := newDeskSite(t, "")
+	s.withCounted(4)
+	s.run(bot.RunOptions{At: s.at})
+	s.ask("/settle", s.answer("/", "source", "roster"))
+	s.run(bot.RunOptions{At: s.at})
+	s.withCounted(2)
+	s.ask("/call-in", fieldsOf("cars", "1", "from", "2026-03-31T20:00", "until", "23:00")) // which reads the roster
+	before := s.hiredAt(1, 15)
+	s.ask("/answer", s.answer("/", "do", "part", "cars-0", "2"))
+	Equal(t, "the change, which names nobody", s.journal()[0], "desk: Recorded: Stand down 2 saloons, Tue 13:45 to 17:00")
+	Equal(t, "hired cars before and after", []int{before, s.hiredAt(2, 15)}, []int{6, 4})
+}
+
+func TestANamedCarIsNotTakenForAnotherThatLeftTheRoster(t *testing.T) {
+	s := newDeskSite(t, "")
+	Write(t, s.config.Dir(), "roster.csv", regexp.MustCompile(`Cy,.*\n`).ReplaceAllString(deskRoster, ""))
+	s.ask("/change", s.onShift("do", "release", "time", "14:00", "car", "Ann"))
+	Equal(t, "hired cars", s.hiredAt(5, 15), 2)
+	Contains(t, s.ask("/follow", fieldsOf("report", strconv.FormatInt(s.at.Unix(), 10))).Body, "change 1 may have taken the place of")
+}
+
+func TestDecliningACallInDoesNotHideTheShortage(t *testing.T) {
+	s := newDeskSite(t, "")
+	Write(t, s.config.Dir(), "bookings.csv", deskBookings(s.at, deskJobs+strings.ReplaceAll("W1,@W2,@W3,@", "@", "2026-03-31 14:00,2026-03-30 10:00,van,\n")))
+	s.run(bot.RunOptions{At: s.at})
+	s.ask("/answer", s.answer("/", "do", "decline", "why", "the vendor has none"))
+	Contains(t, s.page("/"), "Cars are short, and the call-in was declined")
 }

@@ -28,6 +28,7 @@ var notices = map[string]string{
 	"followed":            "Recorded. The next report will count it.",
 	"settled":             "Accepted. The next report will go by it.",
 	"followed-and-mailed": "Recorded, and mailed to the vendor. The next report will count it.",
+	"in-roster":           "Recorded. The roster shows these cars too, and they count once. If they are other cars, record them again.",
 	"declined":            "Declined. Nothing was changed, and the reason is recorded.",
 	"mailed":              "The vendor was mailed.",
 	"raised":              "The service level is raised, and the advice below allows for it.",

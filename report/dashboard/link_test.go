@@ -146,4 +146,6 @@ func TestTheVendorIsMailedOnlyOnTheControllersWord(t *testing.T) {
 	Contains(t, s.vendorMail()[0].Text, "Release 2 saloons (Ann and Cy) at 13:45, from the shift Tue 31 Mar 09:00 to 17:00.")
 	Contains(t, s.page("/"), "Mailed to vendor@example.com at 13:00")
 	Contains(t, s.findings("2026-03-31 09:00", "2026-03-31 17:00", 4), "after the stand-down from 13:45, which was mailed to the vendor on 31 Mar at 13:00")
+	s.ask("/change", s.onShift("do", "release", "time", "13:45", "car", "Bob"))
+	Equal(t, "with one more that was not mailed", s.findings("2026-03-31 09:00", "2026-03-31 17:00", 4), "[9.75 car-hours billed after the stand-down from 13:45]")
 }

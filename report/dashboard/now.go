@@ -120,11 +120,16 @@ func (n *nowView) showReport(v *visit) {
 	}
 	n.Headline = s.Verdict
 	if len(n.Board.Answered) > 0 {
-		var open []fleet.Advice
+		var open, declined []fleet.Advice
 		for _, l := range n.Board.Open {
 			open = append(open, l.Advice)
 		}
-		n.Headline = s.Remaining(open)
+		for _, l := range n.Board.Answered {
+			if l.Declined != nil {
+				declined = append(declined, l.Advice)
+			}
+		}
+		n.Headline = s.VerdictAfter(v.Config, open, declined)
 	}
 	if len(s.Hours) == 0 {
 		return

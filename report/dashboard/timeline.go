@@ -55,8 +55,9 @@ func readTimeline(ctx context.Context, v *visit) (*timeline, error) {
 	if err != nil {
 		return nil, err
 	}
-	assigned := outlook.Assignments(v.Config, jobs, v.Now)
-	for _, row := range advice.Nameable(account.Shifts()) {
+	shifts := advice.WithOwnNames(account.Shifts())
+	assigned := advice.WithLookalikes(outlook.Assignments(v.Config, jobs, v.Now), shifts)
+	for _, row := range shifts {
 		if row.Fleet == fleet.Disposal {
 			t.add(row, assigned)
 		}
@@ -88,12 +89,10 @@ func (t *timeline) add(row fleet.Shift, jobs []advice.Assignment) {
 		shift.Unnamed += row.Count
 		return
 	}
-	car := timelineCar{Name: row.Name()}
-	for _, job := range jobs {
-		if row.Overlaps(job.From, job.Until) && job.IsFor(row) {
-			car.Jobs = append(car.Jobs, t.bar(job.From, job.Until))
-			car.BusyUntil = slices.MaxFunc([]time.Time{car.BusyUntil, job.Until}, time.Time.Compare).In(t.from.Location())
-		}
+	own, busyUntil := advice.JobsOf(row, jobs)
+	car := timelineCar{Name: row.Name(), BusyUntil: busyUntil.In(t.from.Location())}
+	for _, job := range own {
+		car.Jobs = append(car.Jobs, t.bar(job.From, job.Until))
 	}
 	shift.Cars = append(shift.Cars, car)
 }

@@ -91,6 +91,7 @@ func (v *visit) recordUnadvised(ctx context.Context, a fleet.Advice) error {
 	if err != nil {
 		return err
 	}
+	reply.Changes, reply.CarsChosen = []fleet.Advice{a}, true
 	return v.recordAndMail(ctx, reply)
 }
 

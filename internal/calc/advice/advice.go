@@ -30,6 +30,8 @@ type Situation struct {
 	Hours []fleet.Hour
 	// Shifts are on duty in those hours, and CalledIn is the hired ones that were not ordered ahead.
 	Shifts, CalledIn []fleet.Shift
+	// Muddled are the times of hired shifts whose cars may not be the ones that they seem. None is released.
+	Muddled []fleet.Shift
 	// Risks, with the price of a missed job in each hour, give cars above the need a worth. They may be nil.
 	Risks risk.Hours
 	Price func(hour time.Time) float64
@@ -49,6 +51,8 @@ type Situation struct {
 type Pool struct {
 	fleet.PoolHours
 	Risks risk.Hours // which may be nil
+
+	isWhole bool // it is the whole fleet
 }
 
 // AtPrice returns the situation under a service target, with each hour's need and balance to match.
@@ -78,7 +82,8 @@ func Advise(s Situation, rules Rules) Result {
 	if len(s.Hours) == 0 {
 		return r
 	}
-	s.Shifts = Nameable(s.Shifts)
+	s.Shifts = WithOwnNames(s.Shifts)
+	s.Jobs = WithLookalikes(s.Jobs, s.Shifts)
 	var all []fleet.Advice
 	all, r.NextDecision = s.adviseEachClass(rules)
 	s.nameCars(all)

@@ -24,14 +24,14 @@ type HourAfter struct {
 
 func (s Situation) after(lines []fleet.Advice) []HourAfter {
 	after := make([]HourAfter, len(s.Hours))
-	for n, pool := range s.allPools() {
+	for _, pool := range s.allPools() {
 		for i, cars := range pool.carsAfter(s.Shifts, lines) {
 			h := pool.Hours[i]
 			short := max(0, h.Need-slices.Min(cars[:]))
 			if pool.Risks != nil {
 				short = pool.Risks[i].Lacking(cars, s.Price(h.Start))
 			}
-			if isWhole := n == 0; isWhole {
+			if pool.isWhole {
 				after[i] = HourAfter{Start: h.Start, Balance: slices.Min(cars[:]) - h.Need, Short: short}
 			} else if short > after[i].Short {
 				after[i].Short, after[i].Class = short, pool.Filler()
@@ -126,7 +126,7 @@ func (s Situation) tightest(pools []Pool, from, until time.Time, lines []fleet.A
 				continue
 			}
 			spot, least = tightSpot{Hour: h, onDuty: onDuty, quarters: cars[q/4]}, onDuty-h.Need
-			if len(pool.Jobs) < len(s.Classes) {
+			if !pool.isWhole {
 				spot.jobs = pool.Jobs
 			}
 		}

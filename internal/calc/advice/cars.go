@@ -1,41 +1,17 @@
 package advice
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/balance"
 	"github.com/limobot/limobot/internal/fleet"
 )
-
-// Assignment is a job that has been given to a driver or a vehicle.
-type Assignment struct {
-	ID              string
-	Driver, Vehicle string
-	Class           string // as exported
-	// From is its start, and Until the time by which its car can be counted on to be back.
-	From, Until time.Time
-}
-
-// IsFor reports whether the job is that of the car on a shift. Either name will do in either field, since a
-// roster may have a vehicle where the bookings have a driver.
-func (job Assignment) IsFor(car fleet.Shift) bool {
-	if car.Count != 1 {
-		return false
-	}
-	for _, name := range [...]string{car.Driver, car.Vehicle} {
-		if fleet.SameName(name, job.Driver) || fleet.SameName(name, job.Vehicle) {
-			return true
-		}
-	}
-	return false
-}
 
 // hiredShift is the cars of one class that have the same hours.
 type hiredShift struct {
 	fleet.Shift
-	cars []hiredCar // the soonest free first
+	cars    []hiredCar // the soonest free first
+	stayers int        // that can be kept on
 }
 
 type hiredCar struct {
@@ -43,6 +19,16 @@ type hiredCar struct {
 	jobs []Assignment
 	// freeFrom is the end of its last job in the shift, or zero.
 	freeFrom time.Time
+	// worksOn means that it has another shift soon after, and so cannot be kept on for this one.
+	worksOn bool
+}
+
+// soonAfter is as far as an extension is likely to reach.
+const soonAfter = 8 * time.Hour
+
+// canStay counts the cars that can be kept on.
+func (h hiredShift) canStay() int {
+	return len(slices.DeleteFunc(slices.Clone(h.cars), func(car hiredCar) bool { return car.worksOn }))
 }
 
 // freeBy counts the cars that have no job from a time on.
@@ -69,59 +55,44 @@ func (s Situation) hiredShifts(class string) []hiredShift {
 	}
 	for i := range shifts {
 		h := &shifts[i]
-		// Of cars that are equally free, those that can be named come first.
-		slices.SortStableFunc(h.cars, func(a, b hiredCar) int {
-			return cmp.Or(a.freeFrom.Compare(b.freeFrom), min(len(b.name), 1)-min(len(a.name), 1))
-		})
-		h.Count = len(h.cars)
+		slices.SortStableFunc(h.cars, soonestFree)
+		h.Count, h.stayers = len(h.cars), h.canStay()
 	}
 	return shifts
 }
 
 func (s Situation) carOf(row fleet.Shift) hiredCar {
 	car := hiredCar{name: row.Name()}
-	for _, job := range s.Jobs {
-		if row.Overlaps(job.From, job.Until) && job.IsFor(row) {
-			car.jobs = append(car.jobs, job)
-			car.freeFrom = slices.MaxFunc([]time.Time{car.freeFrom, job.Until}, time.Time.Compare)
-		}
+	if car.name == "" {
+		return car
 	}
+	car.jobs, car.freeFrom = JobsOf(row, s.Jobs)
+	car.worksOn = slices.ContainsFunc(s.Shifts, func(next fleet.Shift) bool {
+		return next.Overlaps(row.End, row.End.Add(soonAfter)) && (next.IsCalled(row.Driver) || next.IsCalled(row.Vehicle))
+	})
 	return car
 }
 
-// Nameable returns shifts with no driver on two at once, and without the names that are not one car's: a team's,
-// and a vehicle that several rows have at once, which is a make of car.
-func Nameable(shifts []fleet.Shift) []fleet.Shift {
-	shifts = balance.Distinct(shifts)
-	makes := map[string]bool{}
-	for i, a := range shifts {
-		if a.Vehicle == "" {
-			continue
-		}
-		// A car may pass from one driver to the next while both are on duty.
-		isTwin := func(b fleet.Shift) bool { return b.Vehicle == a.Vehicle && b.HoursIn(a.Start, a.End) > 2 }
-		if a.Count > 1 || slices.ContainsFunc(shifts[:i], isTwin) {
-			makes[a.Vehicle] = true
-		}
+// soonestFree orders cars. Of those that are equally free, the ones with a name come first.
+func soonestFree(a, b hiredCar) int {
+	switch {
+	case !a.freeFrom.Equal(b.freeFrom):
+		return a.freeFrom.Compare(b.freeFrom)
+	case a.name != "" && b.name == "":
+		return -1
+	case a.name == "" && b.name != "":
+		return 1
 	}
-	for i := range shifts {
-		if makes[shifts[i].Vehicle] {
-			shifts[i].Vehicle = ""
-		}
-		if shifts[i].Count > 1 {
-			shifts[i].Driver = ""
-		}
-	}
-	return shifts
+	return 0
 }
 
-// has reports whether a line releases or extends cars of the shift.
-func (h hiredShift) has(a fleet.Advice) bool {
+// drawsOn reports whether a line releases or extends cars of a shift.
+func drawsOn(a fleet.Advice, s fleet.Shift) bool {
 	end := a.Until
 	if a.Extends() {
 		end = a.From
 	}
-	return a.Class == h.Class && a.ShiftStart.Equal(h.Start) && end.Equal(h.End)
+	return s.Fleet == fleet.Disposal && !s.Released && a.Class == s.Class && a.ShiftStart.Equal(s.Start) && end.Equal(s.End)
 }
 
 // drawOn takes the cars of some lines, which are in order of time, off the shift, and writes their names on
@@ -129,17 +100,29 @@ func (h hiredShift) has(a fleet.Advice) bool {
 func (h *hiredShift) drawOn(lines []fleet.Advice) {
 	for i := range lines {
 		a := &lines[i]
-		if !h.has(*a) {
+		if !drawsOn(*a, h.Shift) {
 			continue
 		}
 		var drawn []hiredCar
-		if cars := min(a.Vehicles, len(h.cars)); a.Extends() {
-			h.cars, drawn = h.cars[:len(h.cars)-cars], h.cars[len(h.cars)-cars:]
-		} else {
-			drawn, h.cars = h.cars[:cars], h.cars[cars:]
+		for range min(a.Vehicles, len(h.cars)) {
+			next := 0
+			if a.Extends() {
+				next = h.lastToStay()
+			}
+			drawn = append(drawn, h.cars[next])
+			h.cars = slices.Delete(h.cars, next, next+1)
 		}
 		a.Cars = fleet.NewNames(namesOf(drawn))
 	}
+}
+
+func (h hiredShift) lastToStay() int {
+	for i, car := range slices.Backward(h.cars) {
+		if !car.worksOn {
+			return i
+		}
+	}
+	return 0
 }
 
 // nameCars writes on each line, of some that are in order of time, the cars that it means.
@@ -160,9 +143,10 @@ func (s Situation) classNames() []string {
 
 // shiftOf returns the shift whose cars a change releases or extends. It has none if there is no such shift.
 func shiftOf(a fleet.Advice, shifts []fleet.Shift, jobs []Assignment) hiredShift {
-	s := Situation{Now: a.ShiftStart, Shifts: Nameable(shifts), Jobs: jobs}
+	s := Situation{Now: a.ShiftStart, Shifts: WithOwnNames(shifts)}
+	s.Jobs = WithLookalikes(jobs, s.Shifts)
 	for _, h := range s.hiredShifts(a.Class) {
-		if h.has(a) {
+		if drawsOn(a, h.Shift) {
 			return h
 		}
 	}
@@ -176,9 +160,9 @@ func Choose(a fleet.Advice, shifts []fleet.Shift, jobs []Assignment) fleet.Names
 	return lines[0].Cars
 }
 
-// NamesOn returns the named cars of the shift that a change draws on.
-func NamesOn(a fleet.Advice, shifts []fleet.Shift) []string {
-	return namesOf(shiftOf(a, shifts, nil).cars)
+// NamedOn returns the named cars, each as a shift of one, of the shift that a change draws on.
+func NamedOn(a fleet.Advice, shifts []fleet.Shift) []fleet.Shift {
+	return slices.DeleteFunc(WithOwnNames(shifts), func(s fleet.Shift) bool { return s.Name() == "" || !drawsOn(a, s) })
 }
 
 func namesOf(cars []hiredCar) []string {

@@ -1,6 +1,9 @@
 package advice
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // lineCost is that of one more line in an order, in car-hours. It keeps orders short.
 const lineCost = 0.3
@@ -68,6 +71,8 @@ func (d *draft) allows(i int) bool {
 		return false
 	case !o.releases && !d.hasRoom(o, 1):
 		return false
+	case o.shift != noShift && !d.leavesCarsToStay(o):
+		return false
 	case o.releases && !d.hasFreeCar(o):
 		return false
 	case d.cars[i] > 0:
@@ -79,6 +84,16 @@ func (d *draft) allows(i int) bool {
 		}
 	}
 	return true
+}
+
+// leavesCarsToStay reports whether, with one more car drawn from a shift, its extensions are sure to find cars that
+// have no other shift to go to. The releases may take any.
+func (d *draft) leavesCarsToStay(o *option) bool {
+	if d.drawn[o.shift] < d.hired[o.shift].stayers {
+		return true
+	}
+	isExtension := func(i int) bool { return !d.options[i].releases && d.options[i].shift == o.shift }
+	return o.releases && !slices.ContainsFunc(d.taken, isExtension)
 }
 
 // hasFreeCar reports whether a shift has a car with no job left for one more release. It must not be one that a

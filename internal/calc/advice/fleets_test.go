@@ -42,6 +42,7 @@ func TestWhichCarsAreReleased(t *testing.T) {
 		"both are free":                        {[]fleet.Shift{ann, bob}, nil, "[Stand down 2 10:45-15:00 [Ann Tan Bob]]"},
 		"one is on a job":                      {[]fleet.Shift{ann, bob}, []advice.Assignment{job("1", "TAN, Ann", 9.5, 11.1)}, "[Stand down 1 10:45-15:00 [Bob] Stand down 1 11:15-15:00 [Ann Tan]]"},
 		"one has a job later":                  {[]fleet.Shift{ann, bob}, []advice.Assignment{job("1", "bob", 14, 15.5)}, "[Stand down 1 10:45-15:00 [Ann Tan]]"},
+		"its name is spelt another way":        {[]fleet.Shift{ann, bob}, []advice.Assignment{job("1", "Mdm A. Tan", 14, 15.5)}, "[Stand down 1 10:45-15:00 [Bob]]"},
 		"a job after the shift does not count": {[]fleet.Shift{bob}, []advice.Assignment{job("1", "Bob", 15, 16)}, "[Stand down 1 10:45-15:00 [Bob]]"},
 		"the bookings have only the plate":     {[]fleet.Shift{plate("SLD 12", bob)}, []advice.Assignment{{Vehicle: "sld12", From: at(14), Until: at(15)}}, "[]"},
 		"the roster has only the plate":        {[]fleet.Shift{plate("SLD 12", hired(6, 15, 1))}, nil, "[Stand down 1 10:45-15:00 [SLD 12]]"},
@@ -179,7 +180,7 @@ func TestNoNamedCarIsReleasedUnderAJob(t *testing.T) {
 		result := advice.Advise(s, usualRules)
 		lines := slices.Concat(result.Lines, result.Provisional)
 		cars := withNamedReleased(t, s, lines)
-		jobs := slices.Clone(s.Jobs)
+		jobs, movedJobs := slices.Clone(s.Jobs), map[string]bool{}
 		check := func(name string, from, until time.Time) {
 			for _, j := range jobs {
 				if j.Driver == name && j.Until.After(from) && j.From.Before(until) {
@@ -198,6 +199,10 @@ func TestNoNamedCarIsReleasedUnderAJob(t *testing.T) {
 		for _, move := range result.Moves {
 			moved++
 			for _, j := range move.Jobs {
+				if movedJobs[j.ID] {
+					t.Fatalf("job %s is moved twice", j.ID)
+				}
+				movedJobs[j.ID] = true
 				moving := &jobs[slices.IndexFunc(jobs, func(other advice.Assignment) bool { return other.ID == j.ID })]
 				taker := cars[slices.IndexFunc(cars, func(car fleet.Shift) bool { return car.Driver == j.To })]
 				if !moving.From.After(s.Now) || taker.Start.After(moving.From) || taker.End.Before(moving.Until) {
@@ -276,4 +281,15 @@ func TestNoClassIsLeftUnderItsNeed(t *testing.T) {
 	if min(releases, callIns) < 300 {
 		t.Errorf("the property was hardly tried: %d releases, %d call-ins", releases, callIns)
 	}
+}
+
+func TestADriverWithAnotherShiftIsNotKeptOn(t *testing.T) {
+	shifts := []fleet.Shift{driven("Ann", hired(6, 12, 1)), driven("Bob", hired(6, 12, 1)), driven("Bob", hired(12, 20, 1))}
+	rules := usualRules
+	rules.MinBuffer = 0
+	advise := func(needs ...int) []string {
+		return describeCars(advice.Advise(situation(11, needs, shifts...), rules).Lines)
+	}
+	Equal(t, "one more is needed", advise(12, 12, 12, 11, 11), "[Extend 1 12:00-14:00 [Ann]]")
+	Contains(t, advise(12, 13, 13, 11, 11), "Extend 1 12:00-14:00 [Ann]", "Activate 1 ")
 }

@@ -10,7 +10,8 @@ import (
 // mostMoves keeps the list short enough to act on.
 const mostMoves = 4
 
-// Move is a hired car that could be released from a time, if its later jobs went to other cars.
+// Move is a hired car that could be released from a time, if its later jobs went to other cars. One with no jobs
+// is free already, but is not worth a call to the vendor by itself.
 type Move struct {
 	Car   string     `json:"car"`
 	Class string     `json:"class,omitempty"`
@@ -46,14 +47,19 @@ func (s Situation) moves(rules Rules, lines []fleet.Advice) []Move {
 			}
 		}
 	}
+	if !slices.ContainsFunc(moves, func(m Move) bool { return len(m.Jobs) > 0 }) {
+		return nil
+	}
 	return moves
 }
 
 func (s Situation) anyHiredCarHasLaterJobs() bool {
 	return slices.ContainsFunc(s.Shifts, func(row fleet.Shift) bool {
-		return row.Fleet == fleet.Disposal && slices.ContainsFunc(s.Jobs, func(job Assignment) bool {
-			return job.From.After(s.Now) && row.Overlaps(job.From, job.Until) && job.IsFor(row)
-		})
+		if row.Fleet != fleet.Disposal {
+			return false
+		}
+		jobs, _ := JobsOf(row, s.Jobs)
+		return slices.ContainsFunc(jobs, func(job Assignment) bool { return job.From.After(s.Now) })
 	})
 }
 
@@ -66,7 +72,7 @@ func (s Situation) withReleasesMade(lines []fleet.Advice) []fleet.Shift {
 		unnamed := a.Vehicles - len(names)
 		for i := range s.Shifts {
 			row := &shifts[i]
-			if row.Fleet != fleet.Disposal || row.Released || !(hiredShift{Shift: *row}).has(a) {
+			if !drawsOn(a, *row) {
 				continue
 			}
 			gone := *row
@@ -89,11 +95,10 @@ func (s Situation) withReleasesMade(lines []fleet.Advice) []fleet.Shift {
 func (s *Situation) easiestMove(release fleet.Advice) (best Move, found bool) {
 	var after Situation
 	for i, row := range s.Shifts {
-		if row.Fleet != fleet.Disposal || row.Released || !(hiredShift{Shift: row}).has(release) {
+		if !drawsOn(release, row) || row.Name() == "" {
 			continue
 		}
-		tried := *s
-		move, possible := tried.free(i, release.From)
+		move, tried, possible := s.withCarFreed(i, release.From)
 		if possible && (!found || len(move.Jobs) < len(best.Jobs)) {
 			best, after, found = move, tried, true
 		}
@@ -104,47 +109,50 @@ func (s *Situation) easiestMove(release fleet.Advice) (best Move, found bool) {
 	return best, found
 }
 
-// free releases the car of one of the shifts from a time, and gives its jobs from then on to others.
-func (s *Situation) free(shift int, from time.Time) (move Move, possible bool) {
+// withCarFreed releases the car of one of the shifts from a time, and gives its jobs from then on to others.
+func (s Situation) withCarFreed(shift int, from time.Time) (move Move, after Situation, possible bool) {
 	row := s.Shifts[shift]
 	car := s.carOf(row)
-	move = Move{Car: car.name, Class: row.Class, From: from, Until: row.End.In(from.Location())}
+	move = Move{Car: car.name, Class: row.Class, From: from, Until: row.End.In(from.Location()), Jobs: []MovedJob{}}
 	s.Shifts, s.Jobs = slices.Clone(s.Shifts), slices.Clone(s.Jobs)
 	s.Shifts[shift].End, s.Shifts[shift].Released = from, true
 	for i, job := range s.Jobs {
 		if !job.Until.After(from) || !slices.Contains(car.jobs, job) {
 			continue
 		}
-		taker, found := s.takerOf(job)
-		if !found || !job.From.After(s.Now) {
-			return move, false
+		takerAt := s.takerOf(job)
+		if takerAt < 0 || !job.From.After(s.Now) {
+			return move, s, false
 		}
-		s.Jobs[i].Driver, s.Jobs[i].Vehicle = taker.Driver, taker.Vehicle
+		taker := s.Shifts[takerAt]
+		s.Shifts[takerAt].Released = true // so that no later move takes the job from it again
+		s.Jobs[i] = Assignment{Driver: taker.Driver, Vehicle: taker.Vehicle, From: job.From, Until: job.Until}
 		move.Jobs = append(move.Jobs, MovedJob{ID: job.ID, Start: job.From, To: taker.Name()})
 	}
-	return move, len(move.Jobs) > 0
+	return move, s, true
 }
 
-// takerOf returns a car that is on duty throughout a job and may do it: a named one with no other job then,
+// takerOf returns the position of a shift, or -1, whose car is on duty throughout a job and may do it: a named one with no other job then,
 // of the cheapest fleet, or else any with no name. The need has shown that there are enough of those.
-func (s Situation) takerOf(job Assignment) (taker fleet.Shift, found bool) {
+func (s Situation) takerOf(job Assignment) int {
 	rank := func(row fleet.Shift) int {
 		if row.Name() == "" {
 			return len(fleet.Kinds)
 		}
 		return slices.Index(fleet.Kinds, row.Fleet)
 	}
-	for _, row := range s.Shifts {
+	taker := -1
+	for i, row := range s.Shifts {
 		onDuty := row.Count > 0 && !row.Start.After(job.From) && !row.End.Before(job.Until)
-		if !onDuty || !s.Classes.CanDo(row.Class, job.Class) || found && rank(row) >= rank(taker) {
+		if !onDuty || !s.Classes.CanDo(row.Class, job.Class) || taker >= 0 && rank(row) >= rank(s.Shifts[taker]) {
 			continue
 		}
 		isInTheWay := func(other Assignment) bool {
 			return other.From.Before(job.Until) && job.From.Before(other.Until) && other.IsFor(row)
 		}
 		if !slices.ContainsFunc(s.Jobs, isInTheWay) {
-			taker, found = row, true
+			taker = i
 		}
 	}
-	return taker, found
+	return taker
 }

@@ -122,7 +122,8 @@ func (p *problem) firstCallBack(release option) int {
 // the minimum. A shift that runs past the horizon waits, since nothing shows that its last hours are safe.
 func (p *problem) listReleases(shift int) {
 	s := p.hired[shift]
-	if s.End.After(p.end) {
+	isThisShift := func(other fleet.Shift) bool { return other.Start.Equal(s.Start) && other.End.Equal(s.End) }
+	if s.End.After(p.end) || slices.ContainsFunc(p.Muddled, isThisShift) {
 		return
 	}
 	release := func(from time.Time) {

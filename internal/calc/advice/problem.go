@@ -69,15 +69,13 @@ func newProblem(s Situation, rules Rules, class string, settled []fleet.Advice) 
 
 // allPools returns the whole fleet, and then the smaller pools.
 func (s Situation) allPools() []Pool {
-	whole := Pool{fleet.PoolHours{Pool: s.Classes.Whole(), Hours: s.Hours}, s.Risks}
-	if len(s.Classes) == 0 {
-		whole.Jobs = []string{""}
-	}
+	whole := Pool{Risks: s.Risks, isWhole: true}
+	whole.Jobs, whole.Hours = s.classNames(), s.Hours
 	return append([]Pool{whole}, s.Pools...)
 }
 
 func (s Situation) poolsWith(class string) []Pool {
-	return slices.DeleteFunc(s.allPools(), func(pool Pool) bool { return pool.Cars != nil && !slices.Contains(pool.Cars, class) })
+	return slices.DeleteFunc(s.allPools(), func(pool Pool) bool { return !pool.isWhole && !slices.Contains(pool.Cars, class) })
 }
 
 // carsAfter returns a pool's cars on duty in each quarter of each hour, once some advice is followed.
@@ -86,7 +84,7 @@ func (p Pool) carsAfter(shifts []fleet.Shift, lines []fleet.Advice) [][4]int {
 	for _, a := range lines {
 		shifts = append(shifts, a.Added())
 	}
-	if p.Cars != nil {
+	if !p.isWhole {
 		shifts = p.Shifts(shifts)
 	}
 	cars := make([][4]int, len(p.Hours))
@@ -106,7 +104,7 @@ func (p *problem) quartersOf(pool Pool) []quarter {
 			q := quarter{cars: cars[i][n], need: h.Need, held: h.Held + cars[i][n] - sure[i][n]}
 			q.keep, q.leftToOthers = h.Need+q.held, pool.Filler() != p.class
 			if !p.inTime(h.Start, p.CallInNotice()) {
-				q.need = p.needOfBegunHour(pool, i, n)
+				q.need = p.needOfBegunHour(pool, i, n, q.cars)
 			}
 			if pool.Risks != nil {
 				q.risk, q.price = &pool.Risks[i].Quarters[n], p.Price(h.Start)
@@ -143,14 +141,14 @@ func (p *problem) roomIn(quarter int) int {
 
 // needOfBegunHour is the need in a quarter of an hour that begins before any car can come. A whole
 // shift for its last minutes is worth it only if booked guests would wait.
-func (p *problem) needOfBegunHour(pool Pool, hour, quarter int) int {
+func (p *problem) needOfBegunHour(pool Pool, hour, quarter, onDuty int) int {
 	if pool.Risks != nil {
 		return pool.Risks[hour].Quarters[quarter].Booked
 	}
 	h := pool.Hours[hour]
 	// If the next hour is short too, the cars that it gets may as well come at once.
 	if hour+1 < len(pool.Hours) && pool.Hours[hour+1].Balance < 0 {
-		return min(h.Need, h.Supply-pool.Hours[hour+1].Balance)
+		return min(h.Need, onDuty-pool.Hours[hour+1].Balance)
 	}
 	if p.inTime(h.Start.Add(time.Hour/2), p.CallInNotice()) {
 		return min(h.Booked, h.Need)

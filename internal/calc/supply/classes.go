@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"time"
 
 	"github.com/limobot/limobot/internal/balance"
 	"github.com/limobot/limobot/internal/fleet"
@@ -15,16 +14,78 @@ import (
 // The same cars would then count twice if one source had their class wrong. So the sources are also
 // reconciled without classes, and no stand-down relies on cars that this reading lacks.
 func (a *Account) addClasses(rows []fleet.Shift, s Sources) {
+	a.blind = &Account{entries: slices.Clone(a.entries)}
+	a.blind.addDisposal(rows, s.hired(rows, ofAnyClass))
+	s.Changes, s.Edits = withClassesOfNamed(s.Changes, rows), withRelabelling(s.Edits)
 	for _, class := range s.Classes.Names() {
 		var part Account
 		own := s.hired(rows, func(word string) bool { return s.Classes.OfCar(word) == class })
 		part.addDisposal(own.Roster, own)
 		a.merge(part, class)
 	}
-	var blind Account
-	all := s.hired(rows, func(string) bool { return true })
-	blind.addDisposal(all.Roster, all)
-	a.doubtCarsBeyond(blind)
+	a.tellOfCarsBeyondBlind()
+}
+
+func ofAnyClass(string) bool { return true }
+
+// withRelabelling marks the edits by which all the cars of a shift first got a class.
+func withRelabelling(edits []Edit) []Edit {
+	edits = slices.Clone(edits)
+	byShift := map[times][]*Edit{}
+	for i, e := range edits {
+		key := timesOf(e.Start, e.End)
+		byShift[key] = append(byShift[key], &edits[i])
+	}
+	for _, history := range byShift {
+		first := slices.IndexFunc(history, func(e *Edit) bool { return e.Class != "" })
+		if first < 0 {
+			continue
+		}
+		var together []*Edit
+		gained, leftBlank := 0, 0
+		for _, e := range history {
+			if e.Revision == history[first].Revision {
+				together = append(together, e)
+				gained += e.Cars
+			}
+			if e.Revision <= history[first].Revision && e.Class == "" {
+				leftBlank += e.Cars
+			}
+		}
+		for _, e := range together {
+			e.relabels = len(together) > 1 && gained == 0 && leftBlank == 0
+		}
+	}
+	return edits
+}
+
+// withClassesOfNamed gives each change from before the site had classes the class of the cars that it names. One that
+// names cars of several becomes a change for each.
+func withClassesOfNamed(changes []Change, rows []fleet.Shift) []Change {
+	var split []Change
+	for _, c := range changes {
+		if c.Class != "" || c.Cars == "" {
+			split = append(split, c)
+			continue
+		}
+		r := newRecord(c)
+		r.findNamed(rows)
+		names := map[string][]string{"": nil} // by class
+		for _, car := range r.named {
+			names[car.Class] = append(names[car.Class], car.Name())
+		}
+		for _, class := range slices.Sorted(maps.Keys(names)) {
+			part := c
+			part.Class, part.Cars, part.Vehicles = class, fleet.NewNames(names[class]), len(names[class])
+			if class == "" {
+				part.Vehicles += c.Vehicles - len(r.named)
+			}
+			if part.Vehicles > 0 {
+				split = append(split, part)
+			}
+		}
+	}
+	return split
 }
 
 // hired returns the sources of the disposal shifts whose class is wanted.
@@ -49,19 +110,22 @@ func sumEdits(edits []Edit) []Edit {
 		times
 		revision int64
 	}
-	positions, cancelled := map[key]int{}, map[key]bool{}
+	positions, hadCars := map[key]int{}, map[key]bool{}
 	keyOf := func(e Edit) key { return key{timesOf(e.Start, e.End), e.Revision} }
 	var sums []Edit
 	for _, e := range edits {
-		i, found := positions[keyOf(e)]
-		if !found {
-			positions[keyOf(e)], sums = len(sums), append(sums, e)
-			continue
+		if e.Cars != 0 {
+			hadCars[keyOf(e)] = true
 		}
-		sums[i].Cars += e.Cars
-		cancelled[keyOf(e)] = sums[i].Cars == 0 && (e.Cars != 0 || cancelled[keyOf(e)])
+		if i, found := positions[keyOf(e)]; found {
+			sums[i].Cars += e.Cars
+		} else {
+			positions[keyOf(e)] = len(sums)
+			sums = append(sums, e)
+		}
 	}
-	return slices.DeleteFunc(sums, func(e Edit) bool { return cancelled[keyOf(e)] })
+	cancelsOut := func(e Edit) bool { return e.Cars == 0 && hadCars[keyOf(e)] }
+	return slices.DeleteFunc(sums, cancelsOut)
 }
 
 // merge adds the account of one class.
@@ -79,6 +143,7 @@ func (a *Account) merge(part Account, class string) {
 		a.Conflicts = append(a.Conflicts, c)
 	}
 	a.InRoster = append(a.InRoster, part.InRoster...)
+	a.Muddled = append(a.Muddled, part.Muddled...)
 	a.SameDay = append(a.SameDay, withClass(part.SameDay, class)...)
 	a.unsure = append(a.unsure, withClass(part.unsure, class)...)
 }
@@ -90,49 +155,58 @@ func withClass(shifts []fleet.Shift, class string) []fleet.Shift {
 	return shifts
 }
 
-// doubtCarsBeyond marks the hired cars that are there only if every source has their class right.
-func (a *Account) doubtCarsBeyond(blind Account) {
-	hired, regardless := ofFleet(a.Shifts(), fleet.Disposal), blind.Shifts()
-	byClass, blindTotals := totalsOf(hired), totalsOf(regardless)
-	for _, key := range slices.SortedFunc(maps.Keys(byClass), compareTimes) {
-		shift := byClass[key]
-		extra := shift.Count - blindTotals[key].Count
-		if extra <= 0 || shift.Released {
-			continue
-		}
-		// The other reading may have the same cars on a shift with slightly other times.
-		middle := shift.Start.Add(length(shift) / 2)
-		if extra = min(extra, carsAt(hired, middle)-carsAt(regardless, middle)); extra <= 0 {
-			continue
-		}
-		shift.Count, shift.Class = extra, anyClass
-		a.unsure = append(a.unsure, shift)
-		what := fmt.Sprintf("For %s, the roster and the order or a recorded change may give different classes to the same cars. "+
-			"Both count, but no stand-down relies on %d of them.", hoursOf(shift), extra)
-		a.addConflict(shift, what, "Check the class of each of that shift's rows in the roster.")
+// carsBeyondBlind returns, for each hour, the cars that stand-downs could rely on only if every source has their
+// class right.
+func (a Account) carsBeyondBlind(hours []fleet.Hour, inHouseCars int) []int {
+	beyond := make([]int, len(hours))
+	if a.blind == nil {
+		return beyond
 	}
+	blind := a.blind.fill(hours, inHouseCars)
+	for i, h := range a.fill(hours, inHouseCars) {
+		beyond[i] = max(0, (h.Supply-h.Held)-(blind[i].Supply-blind[i].Held))
+	}
+	return beyond
 }
 
-// anyClass marks unsure cars that may be of any class.
-const anyClass = ""
+func (a Account) holdBeyondBlind(hours []fleet.Hour, inHouseCars int) []fleet.Hour {
+	for i, cars := range a.carsBeyondBlind(hours, inHouseCars) {
+		hours[i].Held += cars
+	}
+	return hours
+}
 
-func carsAt(shifts []fleet.Shift, t time.Time) int {
-	return countCars(fleet.Touching(shifts, t, t.Add(time.Second)))
+// tellOfCarsBeyondBlind adds a conflict for each hired shift that has such cars, unless its hours have one already.
+func (a *Account) tellOfCarsBeyondBlind() {
+	byClass, regardless := totalsOf(ofFleet(a.Shifts(), fleet.Disposal)), totalsOf(ofFleet(a.blind.Shifts(), fleet.Disposal))
+	for _, key := range slices.SortedFunc(maps.Keys(byClass), compareTimes) {
+		shift := byClass[key]
+		touches := func(c Conflict) bool { return c.Fleet == fleet.Disposal && shift.Overlaps(c.From, c.Until) }
+		isSuspect := shift.Count > regardless[key].Count || slices.ContainsFunc(a.blind.Conflicts, touches)
+		if !isSuspect || slices.ContainsFunc(a.Conflicts, touches) {
+			continue
+		}
+		hours := []fleet.Hour{{Start: shift.Start}}
+		for last := hours[0]; last.End().Before(shift.End); last = hours[len(hours)-1] {
+			hours = append(hours, fleet.Hour{Start: last.End()})
+		}
+		if cars := slices.Max(a.Within(shift.Start, shift.End).carsBeyondBlind(hours, balance.NoLimit)); cars > 0 {
+			what := fmt.Sprintf("For %s, the roster and the order or a recorded change may give different classes to the same cars. "+
+				"Both count, but no stand-down relies on %d of them.", hoursOf(shift), cars)
+			a.Muddled = append(a.Muddled, shift)
+			a.addConflict(shift, what, "Give each of that day's hired shifts a row in the roster, with its class.")
+		}
+	}
 }
 
 // FillPool is Fill for the cars of a pool.
 func (a Account) FillPool(hours []fleet.Hour, pool fleet.Pool, classes fleet.Classes, inHouseCars int) []fleet.Hour {
-	var part Account
+	part := Account{unsure: pool.Shifts(a.unsure)}
 	for _, e := range a.entries {
 		if slices.Contains(pool.Cars, e.Class) {
 			part.entries = append(part.entries, e)
 		}
 	}
-	for _, s := range a.unsure {
-		if s.Class == anyClass || slices.Contains(pool.Cars, s.Class) {
-			part.unsure = append(part.unsure, s)
-		}
-	}
-	hours = part.Fill(hours, inHouseCars)
+	hours = a.holdBeyondBlind(part.fill(hours, inHouseCars), inHouseCars)
 	return balance.WithoutCarless(hours, a.Shifts(), pool, classes, inHouseCars)
 }

@@ -45,6 +45,9 @@ func TestEachClassIsCountedByItself(t *testing.T) {
 				d.roster(of("Saloon", hired(9, 17, 5)), of("van", hired(9, 17, 3)))
 			}, "6 cars, 3 vans, 0 held, 0 conflicts",
 		},
+		"a row of another class may be all that came of the order": {
+			func(d *desk) { d.approve(of("van", hired(14, 22, 6))); d.roster(hired(12, 20, 2)) }, "8 cars, 6 vans, 6 held, 1 conflicts",
+		},
 	} {
 		d := newDesk()
 		d.Classes = classes
@@ -82,4 +85,54 @@ func TestTheNamedCarIsTheOneThatLeavesOrStays(t *testing.T) {
 		ends[s.Vehicle] = s.End.Hour()
 	}
 	Equal(t, "when each leaves", ends, "map[Ann's car:12 Bob's car:19 Cy's car:17]")
+}
+
+func TestARowIsOfTheTeamThatHasItsClass(t *testing.T) {
+	sick := shift(fleet.InHouse, 8, 20, 0)
+	sick.Driver = "Ann"
+	teams := []fleet.Shift{shift(fleet.InHouse, 8, 20, 9), of("van", shift(fleet.InHouse, 8, 20, 2))}
+	for want, row := range map[string]fleet.Shift{"[10 2]": sick, "[10 1]": of("MPV", sick), "[11 2]": teams[0]} {
+		account := supply.Reconcile(supply.Sources{Roster: []fleet.Shift{row}, Configured: teams, Classes: classes})
+		vans := account.FillPool(allDay(), classes.Pools()[0], classes, balance.NoLimit)[12]
+		Equal(t, "cars and vans", []int{account.Fill(allDay(), balance.NoLimit)[12].Supply, vans.Supply}, want)
+	}
+}
+
+func namedRows(classes ...string) (rows []fleet.Shift) {
+	for i, class := range classes {
+		row := of(class, hired(9, 17, 1))
+		row.Driver = []string{"Ann", "Bob", "Cy"}[i]
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+func (d *desk) releaseByName(names ...string) {
+	release := fleet.Advice{Action: fleet.StandDown, Vehicles: len(names), Cars: fleet.NewNames(names)}
+	release.ShiftStart, release.From, release.Until = at(9), at(12), at(17)
+	d.record(release, time.Time{})
+}
+
+func TestOneCarIsReleasedAndAnotherLeavesTheRoster(t *testing.T) {
+	d := newDesk()
+	d.roster(namedRows("", "", "")...)
+	d.releaseByName("Ann")
+	d.roster(namedRows("", "")...)
+	account := supply.Reconcile(d.Sources)
+	h := account.Fill(allDay(), balance.NoLimit)[14]
+	Equal(t, "cars, held cars and muddled shifts", []int{h.Supply, h.Held, len(account.Muddled)}, []int{2, 1, 1})
+	Contains(t, account.Conflicts, "stood down Ann, but the roster still has that car")
+}
+
+func TestAReleaseFromBeforeTheClassesHasThoseOfItsCars(t *testing.T) {
+	d := newDesk()
+	d.roster(namedRows("", "", "")...)
+	d.releaseByName("Ann", "Cy")
+	d.Classes = classes
+	d.roster(namedRows("saloon", "saloon", "van")...)
+	var left []string
+	for _, s := range fleet.Touching(supply.Reconcile(d.Sources).Shifts(), at(14), at(15)) {
+		left = append(left, s.Driver+" "+s.Class)
+	}
+	Equal(t, "cars that are left", left, "[Bob saloon]")
 }

@@ -31,6 +31,11 @@ func (h *hiredShift) describeConflict(t tally) (what, cure string) {
 			r.likeRow.rosterHas(), r.describe())
 		return what, "Give " + hoursOf(h.Shift) + " its whole number of cars in the roster, or 0 if it has none."
 	}
+	if r := t.lingering; r != nil {
+		what = fmt.Sprintf("Change %d stood down %s, but the roster still has that car for %s, and has lost another. "+
+			"Only one counts as gone, and no stand-down relies on the other.", r.ID, t.lingerer, hoursOf(h.Shift))
+		return what, fmt.Sprintf("If both have gone, take %s off the roster. If not, undo change %d.", t.lingerer, r.ID)
+	}
 	if t.dropped != nil {
 		return fmt.Sprintf("%s, but %s. Those cars are not counted before then.", rosterHas, t.dropped.describe()),
 			"If they do work until then, give them a row with those times."

@@ -16,6 +16,9 @@ type tally struct {
 	unplaced int
 	// dropped is a stand-down whose cars were to work part of a shift that now has none.
 	dropped *record
+	// lingering is a stand-down that the roster shows by number, though it still has the car that is named so.
+	lingering *record
+	lingerer  string
 }
 
 // addHired enters a disposal shift's cars, and its conflict if it has one.
@@ -51,6 +54,9 @@ func (a *Account) addHired(h *hiredShift) {
 		a.add(e)
 	}
 	a.SameDay = append(a.SameDay, h.sameDay(t.carsStaying())...)
+	if t.lingering != nil {
+		a.Muddled = append(a.Muddled, h.Shift)
+	}
 	if what, cure := h.describeConflict(t); what != "" {
 		a.addConflict(h.hoursInDoubt(), what, cure)
 	}
@@ -140,6 +146,7 @@ func (t *tally) release(h *hiredShift, r *record) {
 			}
 		}
 		t.others = append(t.others, e)
+		t.doubtLingerers(r)
 		return
 	}
 	missing, inOwnRow := -r.cars, r.inOwnRow
@@ -158,12 +165,22 @@ func (t *tally) release(h *hiredShift, r *record) {
 	t.unplaced += missing
 }
 
+// doubtLingerers looks for the cars that a stand-down names among those that stay. The roster has then lost others,
+// which may have gone in their place, or as well.
+func (t *tally) doubtLingerers(r *record) {
+	for i := range t.staying {
+		e := &t.staying[i]
+		if r.extension == nil && e.Source == FromRoster && slices.ContainsFunc(r.Cars.List(), e.IsCalled) {
+			t.lingering, t.lingerer = r, e.Name()
+			e.Driver, e.Vehicle, e.certainty = "", "", assumed // so that no job is moved to it
+		}
+	}
+}
+
 // take removes up to so many of the cars that are staying, and returns them. Those with one of the names go
 // first, then any with no name, and otherwise the last added.
 func (t *tally) take(cars int, names []string) []Entry {
-	isNamed := func(e Entry) bool {
-		return slices.ContainsFunc(names, func(name string) bool { return fleet.SameName(name, e.Name()) })
-	}
+	isNamed := func(e Entry) bool { return slices.ContainsFunc(names, e.IsCalled) }
 	hasNoName := func(e Entry) bool { return e.Name() == "" }
 	var taken []Entry
 	for _, wanted := range []func(Entry) bool{isNamed, hasNoName, func(Entry) bool { return true }} {

@@ -104,7 +104,7 @@ func gather(rows []fleet.Shift, s Sources) []*hiredShift {
 	}
 	for _, e := range s.Edits {
 		h := shiftAt(e.Start, e.End)
-		h.edits = append(h.edits, &edit{Edit: e})
+		h.edits = append(h.edits, &edit{Edit: e, explained: e.relabels})
 	}
 	for i := range s.Approvals {
 		approval := &s.Approvals[i]
@@ -165,7 +165,7 @@ func (r *record) findNamed(rows []fleet.Shift) {
 	for _, name := range r.Cars.List() {
 		car := fleet.Shift{Driver: name, Count: 1}
 		for _, row := range rows {
-			if row.Overlaps(r.shift.Start, r.shift.End) && fleet.SameName(row.Name(), name) {
+			if row.Overlaps(r.shift.Start, r.shift.End) && row.IsCalled(name) {
 				car = row
 			}
 		}
@@ -218,7 +218,7 @@ func (h *hiredShift) lastEdit() int64 {
 
 // editedSince reports whether somebody has changed the shift's cars in the roster since a revision.
 func (h *hiredShift) editedSince(revision int64) bool {
-	return slices.ContainsFunc(h.edits, func(e *edit) bool { return e.Revision > revision && !e.Initial })
+	return slices.ContainsFunc(h.edits, func(e *edit) bool { return e.Revision > revision && !e.Initial && !e.relabels })
 }
 
 // unexplained adds up the edits that no record accounts for.

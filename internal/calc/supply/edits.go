@@ -21,6 +21,9 @@ type Edit struct {
 	Initial bool
 	// Class is the roster's word for the class of the cars.
 	Class string
+
+	// relabels marks an edit that only gave classes to a shift that had none. No car came or went.
+	relabels bool
 }
 
 // times tells one shift from another.

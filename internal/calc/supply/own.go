@@ -97,14 +97,14 @@ func (f ownFleet) checkListed(a *Account, s fleet.Shift) {
 // addConfigured counts a configured shift, unless the roster's rows take its place.
 func (f ownFleet) addConfigured(a *Account, s fleet.Shift) {
 	for _, row := range fleet.Touching(f.absent, s.Start, s.End) {
-		if best := f.bestFit(row); best > 0 && fit(row, s) == best {
+		if f.belongsTo(row, s) {
 			s.Count--
 		}
 	}
 	var own, others []fleet.Shift
 	for _, row := range fleet.Touching(f.rows, s.Start, s.End) {
 		switch best := f.bestFit(row); {
-		case best > 0 && fit(row, s) == best:
+		case f.belongsTo(row, s):
 			own = append(own, row)
 		case s.Fleet == fleet.Base && row.Start.Before(s.Start) && f.listsWhole(row.Start):
 			s.Start = row.End // the last rostered night runs on into this day
@@ -177,6 +177,17 @@ func (f ownFleet) bestFit(row fleet.Shift) float64 {
 		best = max(best, fit(row, s))
 	}
 	return best
+}
+
+// belongsTo reports whether a row is of a configured shift's team. Where teams of several classes have the same
+// hours, it is of the one that has its class.
+func (f ownFleet) belongsTo(row, s fleet.Shift) bool {
+	best := f.bestFit(row)
+	if best == 0 || fit(row, s) != best {
+		return false
+	}
+	isOwnClass := func(team fleet.Shift) bool { return team.Class == row.Class && fit(row, team) == best }
+	return s.Class == row.Class || !slices.ContainsFunc(f.configured, isOwnClass)
 }
 
 // withoutCancelledHours cuts out of s the hours of each row within it that has no cars.

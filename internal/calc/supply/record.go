@@ -52,6 +52,17 @@ func (s Sources) WithChanges(changes []Change) Sources {
 	return s
 }
 
+// LastSeen returns when the latest edit of the roster was read, or the zero time.
+func (s Sources) LastSeen() time.Time {
+	var last time.Time
+	for _, e := range s.Edits {
+		if e.SeenAt.After(last) {
+			last = e.SeenAt
+		}
+	}
+	return last
+}
+
 // Shows reports whether the roster has been edited to show a new change already.
 func (s Sources) Shows(c Change) bool {
 	s.Changes = append(slices.Clone(s.Changes), c)

@@ -54,7 +54,8 @@ type Change struct {
 	RecordedAt time.Time `json:"recorded_at"`
 	// Revision is 0 for a change that was recorded before revisions were kept.
 	Revision int64 `json:"-"`
-	// ReportAt is the time of the report that advised the change, if one did.
+	// ReportAt is the time of the report that advised the change, if one did, or of a later roster that is known
+	// not to show it.
 	ReportAt time.Time `json:"-"`
 }
 
@@ -130,10 +131,14 @@ type Account struct {
 	InRoster []int64
 	// SameDay holds the hired cars that were called in or extended, and not ordered ahead.
 	SameDay []fleet.Shift
+	// Muddled holds the times of the hired shifts of which it is unclear which cars they have.
+	Muddled []fleet.Shift
 
 	entries []Entry
 	// unsure are cars that count as supply, but that the roster may overrule.
 	unsure []fleet.Shift
+	// blind is the account regardless of class, at a site that has classes.
+	blind *Account
 }
 
 // Reconcile works out the account.
@@ -146,7 +151,7 @@ func Reconcile(s Sources) Account {
 	if hired := ofFleet(rows, fleet.Disposal); len(s.Classes) > 0 {
 		a.addClasses(hired, s)
 	} else {
-		a.addDisposal(hired, s.hired(hired, func(string) bool { return true }))
+		a.addDisposal(hired, s.hired(hired, ofAnyClass))
 	}
 	slices.SortStableFunc(a.Conflicts, func(x, y Conflict) int { return x.From.Compare(y.From) })
 	return a
@@ -184,6 +189,10 @@ func (a *Account) addConflict(s fleet.Shift, what, cure string) {
 // Within returns the part of the account that touches [from, to).
 func (a Account) Within(from, to time.Time) Account {
 	part := Account{InRoster: a.InRoster, SameDay: fleet.Touching(a.SameDay, from, to), unsure: fleet.Touching(a.unsure, from, to)}
+	part.Muddled = fleet.Touching(a.Muddled, from, to)
+	if a.blind != nil {
+		part.blind = new(a.blind.Within(from, to))
+	}
 	for i := range a.entries {
 		if a.entries[i].Overlaps(from, to) {
 			part.entries = append(part.entries, a.entries[i])
@@ -232,6 +241,10 @@ func (a Account) Entries() []Entry {
 
 // Fill returns hours with their supply and balance. Cars that another reading lacks are added to Held.
 func (a Account) Fill(hours []fleet.Hour, inHouseCars int) []fleet.Hour {
+	return a.holdBeyondBlind(a.fill(hours, inHouseCars), inHouseCars)
+}
+
+func (a Account) fill(hours []fleet.Hour, inHouseCars int) []fleet.Hour {
 	hours = balance.Supply(hours, a.Shifts(), inHouseCars)
 	for i, other := range balance.Supply(hours, a.reading(certain, rival), inHouseCars) {
 		hours[i].Held += max(0, hours[i].Supply-other.Supply)

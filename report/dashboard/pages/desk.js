@@ -58,8 +58,11 @@ function setBanner(text, id) {
  * @returns {boolean}
  */
 function isInUse(desk) {
-  const hasOpenForm = desk.querySelector("details[open]") !== null || desk.contains(document.activeElement);
-  return hasOpenForm && Date.now() - lastTouched < abandonedAfter;
+  const isOpen = desk.querySelector("details[open]") !== null || desk.contains(document.activeElement);
+  const isEdited = [...desk.querySelectorAll("input")].some((box) => {
+    return box.checked !== box.defaultChecked || box.value !== box.defaultValue;
+  });
+  return (isOpen || isEdited) && Date.now() - lastTouched < abandonedAfter;
 }
 
 /** @returns {Promise<HTMLElement>} */
