@@ -51,20 +51,20 @@ func (b *Bot) Serve(ctx context.Context, path string, load func() (*config.Confi
 	d.reportConfig(ctx)
 	b.log.Info("serving", "schedule", cfg.Schedule.Status.String(), "zone", cfg.Zone().String())
 	// The outbox has a clock of its own, so that a long cycle holds up no retry.
-	d.background.Go(func() { every(ctx, tick, func() { d.retryIfDue(ctx) }) })
-	d.background.Go(func() { every(ctx, tick, func() { d.chaseIfDue(ctx) }) })
-	every(ctx, tick, func() { d.turn(ctx, time.Now()) })
+	d.background.Go(func() { everyTick(ctx, func() { d.retryIfDue(ctx) }) })
+	d.background.Go(func() { everyTick(ctx, func() { d.chaseIfDue(ctx) }) })
+	everyTick(ctx, func() { d.turn(ctx, time.Now()) })
 	b.log.Info("stopped")
 	return nil
 }
 
-// every calls do now and then at each interval, until ctx ends.
-func every(ctx context.Context, interval time.Duration, do func()) {
+// everyTick calls do now and then at each tick, until ctx ends.
+func everyTick(ctx context.Context, do func()) {
 	for ctx.Err() == nil {
 		do()
 		select {
 		case <-ctx.Done():
-		case <-time.After(interval):
+		case <-time.After(tick):
 		}
 	}
 }

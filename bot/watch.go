@@ -31,7 +31,7 @@ func (b *Bot) Watch(ctx context.Context, path string, load func() (*config.Confi
 	// After a reboot, the bot gets time for its catch-up run before it is missed.
 	started := time.Now()
 	next := started.Add(min(settings.current.Watchdog.Grace, 2*time.Minute))
-	every(ctx, tick, func() {
+	everyTick(ctx, func() {
 		settings.reload()
 		cfg, refusal := settings.current, settings.refusal
 		if b.lookout.RetryIsDue(cfg) {

@@ -41,6 +41,9 @@ func TestEveryFormatOpensWhole(t *testing.T) {
 		if filepath.Base(fixture) >= "format-8.db" {
 			got += deliveries(t, db)
 		}
+		if filepath.Base(fixture) >= "format-9.db" {
+			got += desk(t, db)
+		}
 		Must(t, db.Backup(t.Context(), filepath.Join(dir, "checked.db")))
 		Must(t, db.Close())
 		want, err := os.ReadFile(expected)
@@ -199,6 +202,53 @@ func deliveries(t *testing.T, db *store.Store) string {
 		fmt.Fprintln(&text, "trouble:", tr.Channel, tr.Recipient, tr.Topic, tr.MessageID, tr.Since.UnixMilli(), tr.Tried.UnixMilli(),
 			tr.NotBefore.UnixMilli(), tr.Outage, tr.Refused, tr.Lasting, tr.Cause)
 	}
+	return text.String()
+}
+
+// desk reads back what format 9 added.
+func desk(t *testing.T, db *store.Store) string {
+	ctx, from, to := t.Context(), time.Unix(1, 0), time.Unix(1<<32, 0)
+	var text strings.Builder
+	jobs, err := db.Jobs(ctx, from, to)
+	Must(t, err)
+	for _, job := range jobs {
+		if job.Class != "" {
+			fmt.Fprintln(&text, "job's class:", job.Key, job.Class)
+		}
+	}
+	shifts, err := db.Shifts(ctx, from, to)
+	Must(t, err)
+	for _, s := range shifts {
+		if s.Class != "" {
+			fmt.Fprintln(&text, "car:", s.Start.Unix(), s.Class, s.Vehicle)
+		}
+	}
+	edits, err := db.RosterEdits(ctx, from, to)
+	Must(t, err)
+	changes, err := db.Changes(ctx, from)
+	Must(t, err)
+	change := changes[len(changes)-1]
+	fmt.Fprintln(&text, "last edit and change:", edits[len(edits)-1].Class, change.Class, change.Cars.List())
+	declines, err := db.Declines(ctx, change.ReportAt)
+	Must(t, err)
+	for _, d := range declines {
+		fmt.Fprintln(&text, "decline:", d.Action, d.Vehicles, d.Class, d.From.Unix(), d.At.Unix(), d.By, d.Why)
+	}
+	raises, err := db.Raises(ctx, from, to)
+	Must(t, err)
+	for _, r := range raises {
+		fmt.Fprintln(&text, "raise:", r.ID, r.From.Unix(), r.Until.Unix(), r.Factor, r.By, r.Reason)
+	}
+	mails, err := db.VendorMails(ctx, from)
+	Must(t, err)
+	for _, m := range mails {
+		fmt.Fprintln(&text, "vendor's mail:", m.At.Unix(), m.By, m.To, m.MessageID, m.Changes, m.Plan, m.Revision, m.Text)
+	}
+	usedAt, err := db.MarkedAt(ctx, "a report", store.LinkUsed)
+	Must(t, err)
+	key, err := db.LinkKey(ctx)
+	Must(t, err)
+	fmt.Fprintf(&text, "link: %d %.4x\n", usedAt.Unix(), sha256.Sum256(key))
 	return text.String()
 }
 

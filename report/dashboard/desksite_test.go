@@ -108,8 +108,8 @@ func (s *deskSite) vendorMail() (messages []demo.Received) {
 }
 
 // page returns the words of a page.
-func (s *deskSite) page(path string, change ...func(*http.Request)) string {
-	return wordsOf(s.ask(path, nil, change...).Body.String())
+func (s *deskSite) page(path string) string {
+	return wordsOf(s.ask(path, nil).Body.String())
 }
 
 func wordsOf(page string) string {
