@@ -121,6 +121,9 @@ func (s *Status) Detail(a fleet.Advice) string {
 
 // whySafe names the tightest hour that the releases touch before any call-back, and tells of that.
 func (v *statusView) whySafe(released []fleet.Advice) []string {
+	if released[0].Class != "" {
+		return whySafeByClass(released)
+	}
 	var callBack time.Time
 	for _, a := range released {
 		if !a.CallBack.IsZero() && (callBack.IsZero() || a.CallBack.Before(callBack)) {
@@ -147,6 +150,23 @@ func (v *statusView) whySafe(released []fleet.Advice) []string {
 	if !callBack.IsZero() {
 		notes = append(notes, fmt.Sprintf("From %s cars will be wanted again. "+
 			"A later report will say how many to call in, so do not miss it.", v.clock(callBack)))
+	}
+	return notes
+}
+
+// whySafeByClass gives the reason of one line of each class, since the whole fleet's figures do not show that each
+// keeps enough. A line that relies on a call-back comes first.
+func whySafeByClass(released []fleet.Advice) []string {
+	reliesOnNone := func(a fleet.Advice) bool { return a.CallBack.IsZero() }
+	var notes, classes []string
+	for _, a := range slices.Concat(slices.DeleteFunc(slices.Clone(released), reliesOnNone), released) {
+		if a.Reason == "" || slices.Contains(classes, a.Class) {
+			continue
+		}
+		classes = append(classes, a.Class)
+		if note := "Safe: " + lowerFirst(a.Reason); !slices.Contains(notes, note) {
+			notes = append(notes, note)
+		}
 	}
 	return notes
 }

@@ -15,12 +15,14 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/calc/advice"
+	"github.com/limobot/limobot/internal/calc/risk"
 	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/forecast"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/replay"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/table"
 )
@@ -201,7 +203,12 @@ func (h *History) followAdvice(ctx context.Context) error {
 		}
 		hours := account.Fill(r.Hours, outlook.InHouseCars(c))
 		situation := advice.Situation{Now: r.At, Hours: hours, Shifts: account.Shifts(), KeepAll: random.IntN(3) == 0}
-		situation.Classes = c.Fleet.CarClasses()
+		if h.WithClasses {
+			price := replay.Target(c.Advice.ServiceAt).Price(replay.Calibrate(nil, r.At).Multiple)
+			risks := risk.Learn(h.jobs, r, opts).Assess(r, outlook.Rules(c).Recourse(r.At, r.At.Add(c.Advice.Horizon)))
+			situation = situation.AtPrice(risks, price)
+			situation.Classes = c.Fleet.CarClasses()
+		}
 		due, _ := advice.Due(advice.Advise(situation, rules).Lines, rules.Next(r.At), rules.Reaction)
 		due = slices.DeleteFunc(due, func(a fleet.Advice) bool { return a.Class == van }) // whose own need is not forecast here
 		h.Now = r.At.Add(5 * time.Minute)
