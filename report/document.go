@@ -84,7 +84,9 @@ func CheckTemplates(c *config.Config) error {
 	at := time.Now().In(c.Zone())
 	status := Status{At: at, SupplyKnown: true, Hours: []fleet.Hour{{Start: fleet.HourOf(at)}}}
 	_, err := status.Render(c)
-	views := map[string]any{"alert": Alert{}.view(), "notice": noticeView{}, "plan": planView{}, "summary": summaryView{}, "study": studyView{}}
+	views := map[string]any{
+		"alert": Alert{}.view(), "notice": noticeView{}, "plan": planView{}, "summary": summaryView{}, "study": studyView{},
+	}
 	for name, view := range views {
 		if err == nil {
 			_, err = render(c.Templates, name, "", view)

@@ -54,7 +54,10 @@ func (s *Status) OverdueNotice(c *config.Config, lines []fleet.Advice, dueBy, at
 func TestNotice(c *config.Config, at time.Time) Notice {
 	const line = "Nothing needs doing. What is due would reach you in the same way."
 	title := "TEST: this is only a test · " + c.Site.Name
-	return Notice{Kind: Test, Site: c.Site.Name, At: at, Title: title, Lines: []string{line}, Advice: []fleet.Advice{}, Text: title + ". " + line}
+	return Notice{
+		Kind: Test, Site: c.Site.Name, At: at, Advice: []fleet.Advice{},
+		Title: title, Lines: []string{line}, Text: title + ". " + line,
+	}
 }
 
 // fill words a notice that has its advice.

@@ -38,13 +38,15 @@ func RenderPlan(c *config.Config, id int64, w plan.Week) (Document, error) {
 	v.Headline = "Order " + Worth(c, plan.Cost(w.Orders))
 	v.Subject = fmt.Sprintf("Disposal plan: %s · %s, %s", Worth(c, plan.Cost(w.Orders)), v.Site, v.When)
 	after := w.After(w.Orders)
-	v.Lead = []string{fmt.Sprintf("%s, to cover a shortfall of %s.", words.Count(len(w.Orders), "disposal shift"), words.Count(plan.Uncovered(w.Short(nil)), "car-hour"))}
+	shortfall := words.Count(plan.Uncovered(w.Short(nil)), "car-hour")
+	v.Lead = []string{fmt.Sprintf("%s, to cover a shortfall of %s.", words.Count(len(w.Orders), "disposal shift"), shortfall)}
 	v.Lead = append(v.Lead, planCounts(c, w))
 	for _, outcome := range w.Days {
 		day := plannedDay{Day: outcome.Start.Format("Mon 2 Jan"), Hours: outcome.Hours}
 		for _, o := range w.Orders {
 			if plan.DayOf(o.Start).Equal(outcome.Start) {
-				day.Shifts = append(day.Shifts, fmt.Sprintf("%s–%s: %s", o.Start.Format("15:04"), o.End.Format("15:04"), present.CarsOf(o.Vehicles, o.Class)))
+				hours := o.Start.Format("15:04") + "–" + o.End.Format("15:04")
+				day.Shifts = append(day.Shifts, hours+": "+present.CarsOf(o.Vehicles, o.Class))
 			}
 		}
 		if v.Days = append(v.Days, day); outcome.Obstacle != "" {

@@ -50,7 +50,8 @@ func ReleasedWithJobs(account supply.Account, jobs []advice.Assignment, now time
 			if hasAnotherShift || gone.Before(now) {
 				continue
 			}
-			note := fmt.Sprintf("%s stands down from %s, but has %s", release.Named[car].Name(), clock(release.From), describeJob(job, clock))
+			note := fmt.Sprintf("%s stands down from %s, but has %s",
+				release.Named[car].Name(), clock(release.From), describeJob(job, clock))
 			if job.From.After(now) {
 				notes = append(notes, note+". Give it to another car.")
 			} else {

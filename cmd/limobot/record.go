@@ -72,7 +72,8 @@ func (a *app) recordCommand() *cobra.Command {
 	cmd.Flags().StringVar(&r.until, "until", "", "the `TIME` at which their shift ends")
 	cmd.Flags().StringVar(&r.shift, "shift", "", "the `TIME` at which their shift began, where several are running")
 	cmd.Flags().StringVar(&r.class, "class", "", "the `CLASS` of the cars, at a site that has classes")
-	cmd.Flags().StringArrayVar(&r.cars, "car", nil, "the `NAME` of a driver or vehicle that leaves or stays on, once for each (default those that are free)")
+	cmd.Flags().StringArrayVar(&r.cars, "car", nil,
+		"the `NAME` of a driver or vehicle that leaves or stays on, once for each (default those that are free)")
 	cmd.Flags().StringVar(&r.at, "at", "", "record as of `TIME`, in place of now")
 	cmd.Flags().StringVar(&r.by, "by", "", "record it under `NAME` (default your login)")
 	return cmd
@@ -134,7 +135,8 @@ func (r *recorder) typed(ctx context.Context, a fleet.Advice, extends bool) (err
 		return err
 	}
 	if a.Cars = fleet.NewNames(r.cars); a.Cars != "" && a.Action == fleet.Activate && !extends {
-		return usagef("--car is for cars that are in the roster; leave it out, and put the new drivers in the roster when they are known")
+		return usagef("--car is for cars that are in the roster; leave it out, " +
+			"and put the new drivers in the roster when they are known")
 	}
 	if a.From, err = clockFlag("from", r.from, r.Now.Add(-6*time.Hour)); err != nil { // it may be written down late
 		return err
@@ -185,7 +187,8 @@ func (r *recorder) chosenClass() (string, error) {
 	case len(classes) == 0:
 		return "", usagef("--class is given, but the config has no fleet.classes; leave it out")
 	case !known:
-		return "", usagef("--class is %s, which is not in fleet.classes; %s", words.Quote(r.class), words.Suggest(r.class, classes.Names()))
+		return "", usagef("--class is %s, which is not in fleet.classes; %s",
+			words.Quote(r.class), words.Suggest(r.class, classes.Names()))
 	}
 	return class, nil
 }

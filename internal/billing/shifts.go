@@ -186,7 +186,8 @@ func (c *checker) judge(cl *claim, earlier []*claim) {
 		if c.OrderMailed != nil && cl.kind() == fleet.Disposal {
 			orderMailed = c.OrderMailed(cl.Start)
 		}
-		c.find(cl.Line, UnorderedHours, share(open), cl.Start, "%s more than the roster has%s", carHours(open), mailed("and the order", orderMailed))
+		c.find(cl.Line, UnorderedHours, share(open), cl.Start, "%s more than the roster has%s",
+			carHours(open), mailed("and the order", orderMailed))
 	}
 	due := whole - open - cl.released
 	rate := c.HourlyRates[cl.kind()]

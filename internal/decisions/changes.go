@@ -63,7 +63,8 @@ func Part(a fleet.Advice, cars int) fleet.Advice {
 // been recorded since the report, so saying it twice changes nothing, and warns of those that had fewer cars.
 func (d Desk) Follow(ctx context.Context, status *report.Status, cars func(line int, item Item) int) (warnings []string, err error) {
 	if !d.IsCurrent(status) {
-		return nil, errors.New("no report has been sent in the last two hours; record the cars with `limobot record stand-down` or `activate`")
+		return nil, errors.New("no report has been sent in the last two hours; " +
+			"record the cars with `limobot record stand-down` or `activate`")
 	}
 	items, err := d.Advice(ctx, status)
 	if err != nil {
@@ -79,10 +80,12 @@ func (d Desk) Follow(ctx context.Context, status *report.Status, cars func(line 
 		switch other := inPlaceOf(item.Advice, status, changes); {
 		case count <= item.Followed:
 		case item.Followed > 0:
-			warnings = append(warnings, fmt.Sprintf("“%s” was recorded earlier for only %s, and is left so; record any others by their cars and times",
+			warnings = append(warnings, fmt.Sprintf("“%s” was recorded earlier for only %s, and is left so; "+
+				"record any others by their cars and times",
 				present.Change(item.Advice), words.Count(item.Followed, "car")))
 		case other != nil:
-			return nil, fmt.Errorf("nothing was recorded, because change %d may have taken the place of “%s”; record what is left by its cars and times",
+			return nil, fmt.Errorf("nothing was recorded, because change %d may have taken the place of “%s”; "+
+				"record what is left by its cars and times",
 				other.ID, present.Change(item.Advice))
 		default:
 			reply.Changes = append(reply.Changes, Part(item.Advice, count))

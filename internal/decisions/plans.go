@@ -39,7 +39,8 @@ func (d Desk) Weigh(p store.Plan, orders []plan.Order) (Approval, error) {
 	hasClass := func(o plan.Order) bool { return o.Class != "" }
 	isNotDefault := func(o plan.Order) bool { return o.Class != "" && o.Class != classes.Default() }
 	if len(classes) > 0 && len(orders) > 0 && !slices.ContainsFunc(orders, hasClass) && slices.ContainsFunc(week.Orders, isNotDefault) {
-		return Approval{}, errors.New("no shift of the order has a class, though the plan has several; keep the column Class, and fill it in")
+		return Approval{}, errors.New("no shift of the order has a class, though the plan has several; " +
+			"keep the column Class, and fill it in")
 	}
 	for i, o := range orders {
 		var known bool

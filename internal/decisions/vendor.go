@@ -99,7 +99,9 @@ func (d Desk) MailOrder(ctx context.Context, p store.Plan, earlier []store.Vendo
 
 // mailVendor sends at once, and not through the outbox: the controller must know now whether to ring instead,
 // and a request that arrived hours late would do harm.
-func (d Desk) mailVendor(ctx context.Context, m present.VendorMessage, files map[string][]byte, record store.VendorMail, what string) error {
+func (d Desk) mailVendor(
+	ctx context.Context, m present.VendorMessage, files map[string][]byte, record store.VendorMail, what string,
+) error {
 	c := d.Config
 	if !d.CanMailVendor() {
 		return errors.New("nothing was mailed, because the bot has no address for the vendor; ask the admin to set disposal.email")

@@ -15,7 +15,8 @@ import (
 
 // Header names the columns of the practice site's export. Guest is there to be left behind.
 var Header = []string{
-	"Job No", "Date", "Time", "Finished", "Job Type", "Status", "Booked On", "Channel", "Department", "Guest", "Driver", "Vehicle", "Class",
+	"Job No", "Date", "Time", "Finished", "Job Type", "Status", "Booked On", "Channel", "Department",
+	"Guest", "Driver", "Vehicle", "Class",
 }
 
 // Rows returns the jobs that start in [from, to) as the booking application would show them at now:

@@ -64,7 +64,8 @@ func (h History) Write(ctx context.Context, dir string) (c *config.Config, err e
 	}
 	defer h.Store.Close()
 	h.Config, h.Who, h.At = c, "demo", h.At.In(c.Zone())
-	for _, step := range []func(context.Context) error{h.generate, h.planWeeks, h.typeOrders, h.followAdvice, h.dispatch, h.writeInvoice} {
+	steps := []func(context.Context) error{h.generate, h.planWeeks, h.typeOrders, h.followAdvice, h.dispatch, h.writeInvoice}
+	for _, step := range steps {
 		if err := step(ctx); err != nil {
 			return nil, err
 		}

@@ -174,7 +174,8 @@ func (b *Bookings) finish() error {
 		)
 	}
 	if u := b.strangeClasses; u.count > 0 {
-		b.warn("%s of unknown class, so a car of every class is kept for each: %s; list them under fleet.classes, as classes or aliases",
+		b.warn("%s of unknown class, so a car of every class is kept for each: %s; "+
+			"list them under fleet.classes, as classes or aliases",
 			words.Count(u.count, "job"), words.QuoteAll(u.words, 5))
 	}
 	if len(b.classes) > 1 && !b.has("class") && !b.isMapped("class") {

@@ -101,9 +101,10 @@ func agreedHours(d duty, ofDay []duty, rivals map[[2]int]bool) ([]fleet.Shift, e
 	isCounted := d.Driver == "" || d.Count > 1
 	theirs := map[int][]fleet.Shift{} // the driver's shifts in each version that should have them
 	for _, other := range ofDay {
+		sameCars := other.Driver == d.Driver && other.Fleet == d.Fleet && other.Class == d.Class
 		switch {
 		case other.version == d.version:
-		case isCounted && other.Driver == d.Driver && other.Fleet == d.Fleet && other.Class == d.Class && other.Overlaps(d.Start, d.End):
+		case isCounted && sameCars && other.Overlaps(d.Start, d.End):
 			return nil, fmt.Errorf(
 				"%s: %s and %s both count %s cars on %s, so they may be two versions of one roster; "+
 					"name the one to read with roster.sheet",

@@ -113,7 +113,8 @@ func shareOfWhole(whole forecast.Result, jobs []fleet.Job, share float64, opts f
 		for late.Lambda > 0 && late.CDF(float64(margin)) < opts.Percentile(h.Start)/100 {
 			margin++
 		}
-		hours = append(hours, fleet.Hour{Start: h.Start, Booked: booked, Forecast: float64(booked) + late.Lambda, Need: booked + margin})
+		expected := float64(booked) + late.Lambda
+		hours = append(hours, fleet.Hour{Start: h.Start, Booked: booked, Forecast: expected, Need: booked + margin})
 	}
 	return hours
 }
@@ -147,7 +148,8 @@ func MissingClass(c *config.Config, jobs []fleet.Job, at time.Time) string {
 			usual = min(usual, comingAt(fleet.AddDays(at, -7*week), class))
 		}
 		if class != classes.Default() && usual == several && comingAt(at, class) == 0 {
-			return fmt.Sprintf("no job of the coming day is of the class %s, which is unusual, so the export may have lost its classes", class)
+			return fmt.Sprintf("no job of the coming day is of the class %s, which is unusual, "+
+				"so the export may have lost its classes", class)
 		}
 	}
 	return ""

@@ -129,7 +129,8 @@ func OrderToVendor(c *config.Config, w plan.Week, orders []plan.Order, replaces 
 		lines = []string{fmt.Sprintf("%s needs no hired cars for %s.", c.Site.Name, week)}
 	}
 	for _, o := range orders {
-		lines = append(lines, fmt.Sprintf("- %s to %s: %s", o.Start.Format(DayAndTime), o.End.Format("15:04"), CarsOf(o.Vehicles, o.Class)))
+		hours := o.Start.Format(DayAndTime) + " to " + o.End.Format("15:04")
+		lines = append(lines, "- "+hours+": "+CarsOf(o.Vehicles, o.Class))
 	}
 	if replaces {
 		lines = append(lines, "This replaces our earlier order for that week.")

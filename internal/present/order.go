@@ -24,7 +24,8 @@ func orderSheet(c *config.Config, id int64, w plan.Week, orders []plan.Order) wo
 		{c.Site.Name}, {}, header,
 	}
 	for _, o := range orders {
-		row := []any{o.Start.Format(time.DateOnly), o.Start.Format("15:04"), o.End.Sub(o.Start).Hours(), o.Vehicles, classes.OfCar(o.Class)}
+		date, start := o.Start.Format(time.DateOnly), o.Start.Format("15:04")
+		row := []any{date, start, o.End.Sub(o.Start).Hours(), o.Vehicles, classes.OfCar(o.Class)}
 		rows = append(rows, row[:len(header)])
 	}
 	return workbook.Sheet{Name: "Order", Rows: rows, Header: 4}

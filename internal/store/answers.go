@@ -114,7 +114,8 @@ func (s *Store) Mark(ctx context.Context, report, mark string, at time.Time) err
 }
 
 func addMark(ctx context.Context, tx *sql.Tx, report, mark string, at time.Time) (first bool, err error) {
-	result, err := tx.ExecContext(ctx, "INSERT OR IGNORE INTO report_marks (report, mark, at) VALUES (?, ?, ?)", report, mark, at.Unix())
+	const insert = "INSERT OR IGNORE INTO report_marks (report, mark, at) VALUES (?, ?, ?)"
+	result, err := tx.ExecContext(ctx, insert, report, mark, at.Unix())
 	if err != nil {
 		return false, err
 	}
@@ -125,7 +126,8 @@ func addMark(ctx context.Context, tx *sql.Tx, report, mark string, at time.Time)
 // MarkedAt returns when something happened for a report, or the zero time.
 func (s *Store) MarkedAt(ctx context.Context, report, mark string) (time.Time, error) {
 	var at int64
-	err := s.db.QueryRowContext(ctx, "SELECT ifnull(max(at), 0) FROM report_marks WHERE report = ? AND mark = ?", report, mark).Scan(&at)
+	const query = "SELECT ifnull(max(at), 0) FROM report_marks WHERE report = ? AND mark = ?"
+	err := s.db.QueryRowContext(ctx, query, report, mark).Scan(&at)
 	return s.time(at), s.explain(err)
 }
 

@@ -33,7 +33,8 @@ func insertChange(ctx context.Context, tx *sql.Tx, c supply.Change, d Deed) (id 
 func (s *Store) UndoChange(ctx context.Context, id int64, d Deed) error {
 	return s.writeAs(ctx, d, func(tx *sql.Tx) error {
 		_, err := tx.ExecContext(ctx, `UPDATE changes SET before = changes.before + iif(undone.action = 'stand_down', undone.vehicles, -undone.vehicles)
-			FROM changes AS undone WHERE undone.id = ? AND undone.undone_at IS NULL AND changes.id > undone.id AND changes.class = undone.class
+			FROM changes AS undone WHERE undone.id = ? AND undone.undone_at IS NULL AND changes.id > undone.id
+			AND changes.class = undone.class
 			AND changes.finish = undone.finish AND ifnull(changes.shift_start, changes.start) = ifnull(undone.shift_start, undone.start)`, id)
 		if err == nil {
 			_, err = tx.ExecContext(ctx, "UPDATE changes SET undone_at = ? WHERE id = ? AND undone_at IS NULL", d.At.Unix(), id)

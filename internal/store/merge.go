@@ -278,7 +278,8 @@ func (m *merge) write(ctx context.Context, batch []keyed) error {
 		verb = "INSERT OR FAIL" // which spares SQLite a journal for undoing each statement
 	}
 	statement, err := m.prepare(ctx, verb+` INTO jobs
-		(key, start, finish, booked_at, type, status, channel, driver, vehicle, department, class, digest, first_seen, planned_finish) VALUES `+
+		(key, start, finish, booked_at, type, status, channel, driver, vehicle, department, class,
+		digest, first_seen, planned_finish) VALUES `+
 		repeat("(?,?,?,?,?,?,?,?,?,?,?,?,?,?)", writes))
 	if err == nil {
 		_, err = statement.ExecContext(ctx, m.values...)

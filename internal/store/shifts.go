@@ -24,7 +24,8 @@ func (s *Store) ReplaceShifts(ctx context.Context, from, to time.Time, shifts []
 		if _, err := tx.ExecContext(ctx, "DELETE FROM shifts WHERE finish > ? AND start < ?", from.Unix(), to.Unix()); err != nil {
 			return err
 		}
-		insert, err := tx.PrepareContext(ctx, "INSERT INTO shifts (driver, fleet, start, finish, count, class, vehicle) VALUES (?, ?, ?, ?, ?, ?, ?)")
+		insert, err := tx.PrepareContext(ctx,
+			"INSERT INTO shifts (driver, fleet, start, finish, count, class, vehicle) VALUES (?, ?, ?, ?, ?, ?, ?)")
 		if err != nil {
 			return err
 		}
@@ -81,7 +82,8 @@ func addEdits(ctx context.Context, tx *sql.Tx, edits []supply.Edit, seenAt time.
 		for _, e := range batch {
 			values = append(values, e.Start.Unix(), e.End.Unix(), e.Cars, revision, seenAt.Unix(), !readBefore, e.Class)
 		}
-		query := "INSERT INTO roster_edits (start, finish, cars, revision, seen_at, initial, class) VALUES " + repeat("(?,?,?,?,?,?,?)", len(batch))
+		query := "INSERT INTO roster_edits (start, finish, cars, revision, seen_at, initial, class) VALUES " +
+			repeat("(?,?,?,?,?,?,?)", len(batch))
 		if _, err := tx.ExecContext(ctx, query, values...); err != nil {
 			return err
 		}

@@ -63,7 +63,8 @@ func slack(c card) object {
 	section := func(kind, text string) object {
 		return object{"type": "section", "text": object{"type": kind, "text": fmt.Sprintf("%.*s", longest, text)}}
 	}
-	blocks := []object{{"type": "header", "text": object{"type": "plain_text", "text": words.Clip(c.title, 140)}}, section("plain_text", c.lead)}
+	header := object{"type": "header", "text": object{"type": "plain_text", "text": words.Clip(c.title, 140)}}
+	blocks := []object{header, section("plain_text", c.lead)}
 	for _, fact := range c.facts {
 		blocks = append(blocks, section("plain_text", fact.Title+": "+fact.Text))
 	}
@@ -86,9 +87,12 @@ func teams(c card) object {
 	for _, fact := range c.facts {
 		body = append(body, paragraph(fact.Title+":", fact.Text))
 	}
-	content := object{"$schema": "http://adaptivecards.io/schemas/adaptive-card.json", "type": "AdaptiveCard", "version": "1.2", "body": body}
+	content := object{
+		"$schema": "http://adaptivecards.io/schemas/adaptive-card.json", "type": "AdaptiveCard", "version": "1.2", "body": body,
+	}
 	if c.link != "" {
 		content["actions"] = []object{{"type": "Action.OpenUrl", "title": linkText, "url": c.link}}
 	}
-	return object{"type": "message", "attachments": []object{{"contentType": "application/vnd.microsoft.card.adaptive", "content": content}}}
+	attachment := object{"contentType": "application/vnd.microsoft.card.adaptive", "content": content}
+	return object{"type": "message", "attachments": []object{attachment}}
 }

@@ -94,7 +94,9 @@ type freshKey struct {
 	report, digest string
 }
 
-func (f *freshAdvice) get(ctx context.Context, desk decisions.Desk, status *report.Status, standing decisions.Standing) (*report.Status, error) {
+func (f *freshAdvice) get(
+	ctx context.Context, desk decisions.Desk, status *report.Status, standing decisions.Standing,
+) (*report.Status, error) {
 	f.Lock()
 	defer f.Unlock()
 	key := freshKey{desk.Config, status.Reference(), standing.Digest}

@@ -63,7 +63,8 @@ func (v *visit) submit(ctx context.Context, f form) {
 }
 
 func errNeedsRole(role string) error {
-	return refusal{http.StatusForbidden, fmt.Sprintf("nothing was changed, because that is for a %s to do; ask one, or sign in as one", role)}
+	why := fmt.Sprintf("nothing was changed, because that is for a %s to do; ask one, or sign in as one", role)
+	return refusal{http.StatusForbidden, why}
 }
 
 func (v *visit) text(field string) string { return strings.TrimSpace(v.r.FormValue(field)) }

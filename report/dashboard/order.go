@@ -36,7 +36,8 @@ func orderDays(week plan.Week, orders []plan.Order) []orderDay {
 	return formDays(week, func(_ int, start time.Time) (rows []orderRow) {
 		for _, o := range orders {
 			if plan.DayOf(o.Start).Equal(start) {
-				rows = append(rows, orderRow{o.Start.Format("15:04"), strconv.FormatFloat(o.End.Sub(o.Start).Hours(), 'g', 4, 64), strconv.Itoa(o.Vehicles), o.Class})
+				hours := strconv.FormatFloat(o.End.Sub(o.Start).Hours(), 'g', 4, 64)
+				rows = append(rows, orderRow{o.Start.Format("15:04"), hours, strconv.Itoa(o.Vehicles), o.Class})
 			}
 		}
 		return rows
@@ -91,5 +92,6 @@ func (r orderRow) read(day time.Time) (plan.Order, error) {
 	hours, hoursErr := number("hours", r.Hours, 1, 24, false)
 	cars, carsErr := number("cars", r.Cars, 0, 10_000, true)
 	start := fleet.AtClock(day, clock)
-	return plan.Order{Start: start, End: start.Add(time.Duration(hours * float64(time.Hour)).Round(time.Minute)), Vehicles: int(cars), Class: r.Class}, cmp.Or(hoursErr, carsErr)
+	end := start.Add(time.Duration(hours * float64(time.Hour)).Round(time.Minute))
+	return plan.Order{Start: start, End: end, Vehicles: int(cars), Class: r.Class}, cmp.Or(hoursErr, carsErr)
 }

@@ -60,7 +60,11 @@ func (s *server) signOut(w http.ResponseWriter, r *http.Request) {
 // ownPath returns an address if it is on this server, and otherwise the first page.
 func ownPath(address string) string {
 	parsed, err := url.Parse(address)
-	if err != nil || !strings.HasPrefix(address, "/") || parsed.Host != "" || strings.Contains(parsed.Path, "//") || strings.Contains(address, `\`) {
+	if err != nil || !strings.HasPrefix(address, "/") || parsed.Host != "" {
+		return "/"
+	}
+	// Browsers read more slashes, or a backslash, as the start of another server's name.
+	if strings.Contains(parsed.Path, "//") || strings.Contains(address, `\`) {
 		return "/"
 	}
 	return address

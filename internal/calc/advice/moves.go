@@ -132,8 +132,8 @@ func (s Situation) withCarFreed(shift int, from time.Time) (move Move, after Sit
 	return move, s, true
 }
 
-// takerOf returns the position of a shift, or -1, whose car is on duty throughout a job and may do it: a named one with no other job then,
-// of the cheapest fleet, or else any with no name. The need has shown that there are enough of those.
+// takerOf returns the position of a shift whose car is on duty throughout a job and may do it, or -1. It prefers a
+// named car with no other job then, of the cheapest fleet. The need has shown that there are enough unnamed ones.
 func (s Situation) takerOf(job Assignment) int {
 	rank := func(row fleet.Shift) int {
 		if row.Name() == "" {
