@@ -34,6 +34,9 @@ demo: build
 # Only limobot-desktop needs cgo. Leaving it off for the rest means compiling that once, not twice.
 test lint bench: export CGO_ENABLED = 0
 
+# Collecting garbage less often takes about a tenth off the tests' time.
+test: export GOGC = 300
+
 # The slowest packages come first, and four run at once since they mostly wait.
 test: test-tools lint windows-parts
 	go test -p 4 -timeout 22m ./scrapers ./scrapers/internal/desktop ./cmd/limobot ./bot ./report/dashboard ./...

@@ -146,9 +146,12 @@ func TestNoDamagedExportSendsNeededCarsHome(t *testing.T) {
 		for seed := range uint64(1 + *damageSeeds) {
 			t.Run(fmt.Sprint(kind, ", seed ", seed), func(t *testing.T) {
 				t.Parallel()
-				sizes, isTried := 3, func(int) bool { return true }
-				if kind.jobsADay > 1000 && *damageSeeds == 0 { // their runs are slow, so the two share the damages
-					sizes, isTried = 1, func(damage int) bool { return damage%2 == i%2 }
+				sizes, isTried := 3, func(int, int) bool { return true }
+				if *damageSeeds == 0 { // the two hotels of one size share the work
+					isTried = func(damage, size int) bool { return (damage+size)%2 == i%2 }
+				}
+				if kind.jobsADay > 1000 && *damageSeeds == 0 {
+					sizes = 1 // its runs are slow
 				}
 				tryDamages(t, newHotel(t, kind, 1, seed+1), sizes, isTried, rand.New(rand.NewPCG(seed, uint64(i))))
 			})
@@ -157,7 +160,7 @@ func TestNoDamagedExportSendsNeededCarsHome(t *testing.T) {
 }
 
 // tryDamages damages the exports in each way for one hour or for three, and then mends them.
-func tryDamages(t *testing.T, h *hotel, sizes int, isTried func(damage int) bool, random *rand.Rand) {
+func tryDamages(t *testing.T, h *hotel, sizes int, isTried func(damage, size int) bool, random *rand.Rand) {
 	const longest = 3
 	h.start = h.start.Add(time.Duration(random.IntN(12)) * time.Hour)
 	h.report(h.whole(-1))
@@ -173,7 +176,7 @@ func tryDamages(t *testing.T, h *hotel, sizes int, isTried func(damage int) bool
 		for step := range sizes {
 			f := fault{size: (float64(step) + random.Float64()) / float64(sizes), place: h.hour(2 + random.IntN(9)), began: h.hour(0), seed: random.Uint64()}
 			lasts := []int{1, longest}[random.IntN(2)]
-			if !isTried(number) {
+			if !isTried(number, step) {
 				continue
 			}
 			restore()

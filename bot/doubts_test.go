@@ -227,14 +227,15 @@ func TestAChangedTimeZoneIsToldAndCanBeConverted(t *testing.T) {
 // at some moment between their booking and their start.
 func TestAMonthOfUsualChangesRaisesAtMostTwoAlerts(t *testing.T) {
 	t.Parallel()
-	kinds := []hotelKind{usualHotel}
+	// A month takes minutes, so without the flag it is ten days, which may have one alert.
+	kinds, days, mostAlerts := []hotelKind{usualHotel}, 10, 1
 	if *damageSeeds > 0 {
+		days, mostAlerts = 30, 2
 		kinds = append(kinds, hotelKind{60, false, false}, hotelKind{2000, true, true}, hotelKind{2000, false, false})
 	}
 	for i, kind := range kinds {
 		t.Run(kind.String(), func(t *testing.T) {
 			t.Parallel()
-			const days = 30
 			h, random := newHotel(t, kind, days, 2), rand.New(rand.NewPCG(uint64(i), 1))
 			h.config.Forecast.Model = "pickup"
 			edits := plannedEdits(h.jobs, random)
@@ -255,7 +256,7 @@ func TestAMonthOfUsualChangesRaisesAtMostTwoAlerts(t *testing.T) {
 				}
 			}
 			t.Logf("%d alerts, and %d reports that hold cars for vanished jobs", alerts, holding)
-			Equal(t, "more than two alerts", alerts > 2, false)
+			Equal(t, "too many alerts", alerts > mostAlerts, false)
 		})
 	}
 }

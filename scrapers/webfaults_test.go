@@ -20,7 +20,7 @@ import (
 	"github.com/limobot/limobot/scrapers/internal/robottest"
 )
 
-const theJob = "J1|2026-03-31|13:00||Tour|Confirmed||||Guest of room 1000||"
+const theJob = "J1|2026-03-31|13:00||Tour|Confirmed||||Guest of room 1000|||"
 
 // practice serves the practice site with one job, and returns the starter recipe for it. A request
 // for which interfere returns true has been answered by it.

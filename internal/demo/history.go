@@ -157,8 +157,8 @@ func (h *History) export(ctx context.Context) error {
 	return cmp.Or(err, os.WriteFile(h.Config.Bookings.File, recent.Bytes(), 0o644))
 }
 
-// planWeeks plans each week as of its Friday. A manager adds a car to one shift of each, and next
-// week's plan is left for the visitor to approve.
+// planWeeks plans each week as of its Friday. A manager adds a car to one shift of each, and at a hotel with
+// classes, shifts for groups. Next week's plan is left for the visitor to approve.
 func (h *History) planWeeks(ctx context.Context) error {
 	for from := h.adopted(); from.Before(fleet.AddDays(h.At, plan.Days)); from = fleet.AddDays(from, plan.Days) {
 		if h.Now = outlook.PlannedAt(h.Config, from); from.After(h.At) {
@@ -172,6 +172,12 @@ func (h *History) planWeeks(ctx context.Context) error {
 		if len(orders) > 0 {
 			orders[len(orders)*3/4].Vehicles++
 		}
+		for day := 1; h.WithClasses && day < plan.Days; day += 2 {
+			if noon := fleet.AtClock(fleet.AddDays(from, day), 13*time.Hour); fleet.DayNumber(noon) != fleet.DayNumber(h.At) {
+				orders = append(orders, forAGroup(noon))
+			}
+		}
+		slices.SortStableFunc(orders, func(a, b plan.Order) int { return a.Start.Compare(b.Start) })
 		approval, err := h.Weigh(made, orders)
 		if err = cmp.Or(err, h.Approve(ctx, made, &approval)); err != nil {
 			return err

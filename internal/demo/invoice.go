@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/outlook"
 )
@@ -22,17 +23,19 @@ func (h *History) writeInvoice(ctx context.Context) error {
 	from := fleet.AddDays(to, -7)
 	account, err := outlook.Supply(ctx, h.Store, h.Config, from, to)
 	rows := [][]string{{"job_id", "department", "start", "end", "vehicles", "amount"}}
-	overran := false
-	for _, s := range account.Shifts() {
-		if s.Fleet != fleet.Disposal || s.Start.Before(from) {
-			continue
-		}
-		if s.Released && !overran {
-			s.End, overran = s.End.Add(h.Config.Disposal.Notice), true
-		}
+	billShift := func(s fleet.Shift) {
 		const layout = "2006-01-02 15:04"
 		amount := float64(s.Count) * s.End.Sub(s.Start).Hours() * h.Config.Disposal.HourlyRate
 		rows = append(rows, []string{"", "", s.Start.Format(layout), s.End.Format(layout), fmt.Sprint(s.Count), fmt.Sprintf("%.2f", amount)})
+	}
+	for _, s := range account.Shifts() {
+		if s.Fleet == fleet.Disposal && !s.Start.Before(from) {
+			billShift(s)
+		}
+	}
+	if i := slices.IndexFunc(account.Releases, func(r supply.Release) bool { return !r.Shift.Start.Before(from) }); i >= 0 {
+		release := account.Releases[i]
+		billShift(fleet.Shift{Start: release.From, End: release.From.Add(h.Config.Disposal.Notice), Count: release.Cars})
 	}
 	bill := func(job fleet.Job, amount string) {
 		rows = append(rows, []string{job.ID, job.Department, "", "", "", amount})
