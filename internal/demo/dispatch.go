@@ -37,6 +37,12 @@ type car struct {
 	free  time.Time
 }
 
+// isGoingQuiet picks most of the hired saloons that are on duty at a time, so that a report has some to release.
+func (c *car) isGoingQuiet(now time.Time) bool {
+	isOnDuty := c.Overlaps(now, now.Add(time.Second))
+	return c.Fleet == fleet.Disposal && c.Class == saloon && isOnDuty && c.plate[len(c.plate)-1]%3 != 0
+}
+
 var platePrefixes = map[fleet.Kind]string{fleet.InHouse: "LH", fleet.Base: "LB", fleet.Disposal: "LD"}
 
 // dispatch gives each job that is known by now a car that is on duty and free. A past job that finds none is marked so.
@@ -67,6 +73,7 @@ func dispatch(jobs []fleet.Job, shifts []fleet.Shift, classes fleet.Classes, now
 			continue
 		}
 		if len(classes) > 0 {
+			free = preferring(free, func(c *car) bool { return !job.End.After(now.Add(-time.Hour)) || !c.isGoingQuiet(now) })
 			free = preferring(free, func(c *car) bool { return c.Class == fleet.Fold(job.Class) })
 			free = preferring(free, func(c *car) bool { return c.Fleet != fleet.Disposal || random.IntN(5) == 0 })
 			free = preferring(free, func(c *car) bool { return !c.End.Before(job.End) })
