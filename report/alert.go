@@ -18,6 +18,9 @@ const (
 	Test = "test"
 )
 
+// Unconfirmed is the Subject of an alert about an urgent call-in that nobody has answered. The bot has not failed.
+const Unconfirmed = "unconfirmed"
+
 // Alert is news of an incident. As JSON, it is what a plain webhook receives.
 type Alert struct {
 	Kind  string    `json:"kind"`
@@ -55,7 +58,7 @@ var headlines = map[string][2]string{
 	"webhook":        {"A webhook is not getting its alerts", "The webhooks are getting their alerts again"},
 	"heartbeat":      {"The heartbeat is not reaching its monitor", "The heartbeat is reaching its monitor again"},
 	"backup":         {"The database could not be backed up", "The database has been backed up"},
-	"unconfirmed":    {"An urgent call-in is not confirmed", "The call-in no longer waits for an answer"},
+	Unconfirmed:      {"An urgent call-in is not confirmed", "The call-in no longer waits for an answer"},
 	Test:             {"This is only a test of the alerts"},
 }
 
@@ -78,7 +81,7 @@ func (a Alert) headline() string {
 // Lead says since when.
 func (a Alert) Lead() string {
 	since, lasted := a.Since.Format(dayAndTime), words.Span(max(a.At.Sub(a.Since), time.Second))
-	if a.Kind == Recovery && a.Subject == "unconfirmed" {
+	if a.Kind == Recovery && a.Subject == Unconfirmed {
 		return fmt.Sprintf("It was open for %s, from %s.", lasted, since)
 	}
 	switch a.Kind {
@@ -105,10 +108,10 @@ func (a Alert) Facts() []Fact {
 	if strings.HasSuffix(a.Subject, "_doubt") {
 		all[0] = Fact{"What changed", words.Clip(a.Cause, 1500)}
 	}
-	if a.Subject == "unconfirmed" {
+	if a.Subject == Unconfirmed {
 		all[0] = Fact{"The call-in", words.Clip(a.Cause, 1500)}
 	}
-	if a.Subject == "unconfirmed" && a.Kind == Recovery {
+	if a.Subject == Unconfirmed && a.Kind == Recovery {
 		all = []Fact{{"How it ended", a.Operations}, all[0]}
 	}
 	var facts []Fact

@@ -28,7 +28,7 @@ const (
 	Webhook   = "webhook"
 	Heartbeat = "heartbeat"
 	// Unconfirmed is an urgent call-in that the controllers have not answered.
-	Unconfirmed = "unconfirmed"
+	Unconfirmed = report.Unconfirmed
 
 	BookingsDoubt = "bookings_doubt"
 	RosterDoubt   = "roster_doubt"

@@ -10,7 +10,6 @@ import (
 	"github.com/limobot/limobot/internal/fault"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/plan"
 	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/words"
@@ -82,7 +81,7 @@ func (d Desk) MailOrder(ctx context.Context, p store.Plan, earlier []store.Vendo
 	switch {
 	case p.Approved == nil:
 		return errors.New("nothing was mailed, because that order is not approved; have a manager approve it first")
-	case !fleet.AddDays(p.Original.From, plan.Days).After(d.Now):
+	case !p.Original.Until().After(d.Now):
 		return errors.New("nothing was mailed, because that week is over")
 	case slices.ContainsFunc(earlier, func(m store.VendorMail) bool { return m.Plan == p.ID && m.Revision == p.Revision }):
 		return errors.New("nothing was mailed, because the vendor has been sent this order already")

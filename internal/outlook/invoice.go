@@ -8,6 +8,7 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/billing"
+	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/store"
 )
@@ -65,10 +66,8 @@ func addSupply(ctx context.Context, db *store.Store, c *config.Config, records *
 		}
 	}
 	records.OrderMailed = func(start time.Time) time.Time {
-		for _, approval := range slices.Backward(s.Approvals) {
-			if !start.Before(approval.From) && start.Before(approval.Until) {
-				return ordersMailed[approval.Revision]
-			}
+		if approval := supply.StandingAt(s.Approvals, start); approval != nil {
+			return ordersMailed[approval.Revision]
 		}
 		return time.Time{}
 	}

@@ -81,7 +81,7 @@ func readIncidents(ctx context.Context, v *visit) ([]store.Incident, error) {
 func (h *healthView) judge(v *visit, runs []store.Run, waiting int) {
 	var failing []string
 	for _, i := range h.Incidents {
-		if i.Ended.IsZero() && i.Subject != "unconfirmed" { // which is no failure of the bot's
+		if i.Ended.IsZero() && i.Subject != report.Unconfirmed {
 			failing = append(failing, strings.Replace(i.Subject, "_doubt", " in doubt", 1))
 		}
 	}

@@ -18,7 +18,7 @@ type orderedDay struct {
 func compareDays(shifts []*hiredShift, approvals []Approval) {
 	days := map[int64]*orderedDay{}
 	for _, h := range shifts {
-		approval := standingAt(approvals, h.Start)
+		approval := StandingAt(approvals, h.Start)
 		if approval == nil {
 			continue
 		}

@@ -109,7 +109,7 @@ func gather(rows []fleet.Shift, s Sources) []*hiredShift {
 	for i := range s.Approvals {
 		approval := &s.Approvals[i]
 		for _, order := range approval.Shifts {
-			if order.Count > 0 && standingAt(s.Approvals, order.Start) == approval {
+			if order.Count > 0 && StandingAt(s.Approvals, order.Start) == approval {
 				shiftAt(order.Start, order.End).addOrder(order.Count, approval)
 			}
 		}
@@ -125,8 +125,8 @@ func gather(rows []fleet.Shift, s Sources) []*hiredShift {
 	return shifts
 }
 
-// standingAt returns the last approval for the shifts that start at t, or nil.
-func standingAt(approvals []Approval, t time.Time) *Approval {
+// StandingAt returns the last approval for the shifts that start at t, or nil.
+func StandingAt(approvals []Approval, t time.Time) *Approval {
 	for i := len(approvals) - 1; i >= 0; i-- {
 		if !t.Before(approvals[i].From) && t.Before(approvals[i].Until) {
 			return &approvals[i]
