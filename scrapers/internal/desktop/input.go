@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"image/color"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -137,7 +138,7 @@ func (t *task) fill() error {
 		return err
 	}
 	for try := 1; ; try++ {
-		field, unmoved, err := t.fillAt(point, time.Duration(try)*wakeUp)
+		field, maybeDropped, err := t.fillAt(point, time.Duration(try)*wakeUp)
 		switch {
 		case err != nil:
 			return err
@@ -146,7 +147,7 @@ func (t *task) fill() error {
 			return nil
 		case field.Readable && try == fillTries:
 			return t.notTaken(field.Text)
-		case !field.Readable && (!unmoved || try == fillTries):
+		case !field.Readable && (!maybeDropped || try == fillTries):
 			t.proofs.Unproved("the field does not let its text be read back")
 			return nil
 		}
@@ -154,8 +155,9 @@ func (t *task) fill() error {
 }
 
 // fillAt clicks a field, replaces its text and reads it back. It selects with Home and Shift+End, which
-// work in fields where Ctrl+A does not. unmoved is set if the typing left no trace on the screen.
-func (t *task) fillAt(point image.Point, wait time.Duration) (field hands.Field, unmoved bool, err error) {
+// work in fields where Ctrl+A does not. maybeDropped is set if the typing left no trace on the screen, or
+// if the field changed colour meanwhile, as one does when it wakes up.
+func (t *task) fillAt(point image.Point, wait time.Duration) (field hands.Field, maybeDropped bool, err error) {
 	w, err := t.intended()
 	if err != nil {
 		return field, false, err
@@ -164,6 +166,7 @@ func (t *task) fillAt(point image.Point, wait time.Duration) (field hands.Field,
 		return field, false, err
 	}
 	time.Sleep(wait)
+	rested, restedErr := t.view()
 	if err := t.press("home", "shift+end"); err != nil {
 		return field, false, err
 	}
@@ -173,12 +176,14 @@ func (t *task) fillAt(point image.Point, wait time.Duration) (field hands.Field,
 	}
 	after, afterErr := t.view()
 	// A password may be typed with no echo.
-	unmoved = beforeErr == nil && afterErr == nil && t.Args.Text != "" && !isSecret(t.Args.Text) &&
-		!differ(before, after, nil)
+	shouldShow := t.Args.Text != "" && !isSecret(t.Args.Text)
+	if shouldShow && errors.Join(restedErr, beforeErr, afterErr) == nil {
+		maybeDropped = !differ(before, after, nil) || groundAt(rested, point) != groundAt(after, point)
+	}
 
 	field, err = t.readField(w, true)
 	if err != nil || !field.Readable || t.readsBack(field.Text) {
-		return field, unmoved, err
+		return field, maybeDropped, err
 	}
 	// A field that is full may have moved the cursor on, so that its neighbour was read.
 	if err := t.clickAt(point); err != nil {
@@ -188,7 +193,25 @@ func (t *task) fillAt(point image.Point, wait time.Duration) (field hands.Field,
 	if err == nil && field.Readable && t.readsBack(field.Text) {
 		err = t.press("tab")
 	}
-	return field, unmoved, err
+	return field, maybeDropped, err
+}
+
+// groundAt returns the commonest colour around a point, which is the colour behind any text there.
+func groundAt(view image.Image, point image.Point) color.Color {
+	const halfWidth, halfHeight = 20, 6
+	around := image.Rect(-halfWidth, -halfHeight, halfWidth, halfHeight).Add(point).Intersect(view.Bounds())
+	counts := map[color.Color]int{}
+	var ground color.Color
+	for y := around.Min.Y; y < around.Max.Y; y++ {
+		for x := around.Min.X; x < around.Max.X; x++ {
+			shade := view.At(x, y)
+			counts[shade]++
+			if counts[shade] > counts[ground] {
+				ground = shade
+			}
+		}
+	}
+	return ground
 }
 
 // readField reads the field at the cursor in w, unless the step's text has keys that leave a field.

@@ -47,8 +47,10 @@ func TestTypingUnderOtherLayoutsAndCapsLock(t *testing.T) {
 func TestAFieldIsReadBack(t *testing.T) {
 	r := newDesktop(t, "xclip")
 	const fill = "\n- fill: {at: [50, 10], text: '${from}'}"
-	r.Yields(planner("sleepy")+fill+quickCopy, "2026-03-29")
-	Contains(t, r.Proofs, "line 4, proved: the field reads back")
+	for _, fault := range []string{"sleepy", "late"} {
+		r.Yields(planner(fault)+fill+quickCopy, "2026-03-29")
+		Contains(t, r.Proofs, "line 4, proved: the field reads back")
+	}
 	r.Yields(planner("advancing")+fill+"\n- press: ctrl+a\n- press: f1"+quickCopy, "2026-03-29|keep")
 	_ = r.Fails(planner("narrow")+fill+quickCopy, `recipe.yaml:4: fill at 50,10: the field shows "2026-03" after "2026-03-29" was typed`)
 }

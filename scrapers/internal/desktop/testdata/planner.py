@@ -66,6 +66,9 @@ root.bind("<Menu>", lambda _: field.insert("end", "[menu]"))
 if "sleepy" in FAULTS:
     field.config(state="readonly")
     field.bind("<Button-1>", lambda _: root.after(2000, lambda: field.config(state="normal")))
+if "late" in FAULTS:  # it wakes as the last key of a date is dropped
+    field.config(state="readonly")
+    field.bind("<Key-9>", lambda _: root.after_idle(lambda: field.config(state="normal")))
 if "narrow" in FAULTS:
     field.config(validate="key", validatecommand=(root.register(lambda text: len(text) <= 7), "%P"))
 if "advancing" in FAULTS:
