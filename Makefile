@@ -16,6 +16,7 @@ MAILPIT_VERSION = v1.33.1
 LINT = .tools/golangci-lint-$(LINT_VERSION)/golangci-lint
 MAILPIT = .tools/mailpit-$(MAILPIT_VERSION)/mailpit
 WIDGETS = scrapers/testdata/widgets/node_modules
+PAGE_TOOLS = report/dashboard/testdata/node_modules
 export PATH := $(abspath $(dir $(MAILPIT))):$(PATH)
 
 WINDOWS = GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc
@@ -48,18 +49,20 @@ test-tools:
 
 test-packages:
 	@$(INSTALL) $(ROBOT_PACKAGES) $(SOLVER_PACKAGES) $(TEST_PACKAGES)
-	@command -v npm >/dev/null || $(INSTALL) npm
-	@$(MAKE) --silent $(WIDGETS)
+	@$(MAKE) --silent $(WIDGETS) $(PAGE_TOOLS)
 
-# Real grids and date pickers, for the web robot's tests.
-$(WIDGETS): scrapers/testdata/widgets/package-lock.json
+# Real grids and date pickers for the web robot's tests, and axe-core and TypeScript for the dashboard's.
+%/node_modules: %/package-lock.json
+	@command -v npm >/dev/null || $(INSTALL) npm
 	cd $(@D) && npm ci --ignore-scripts --no-audit --no-fund
 
-lint: $(LINT)
+lint: $(LINT) $(PAGE_TOOLS)
 	@$(INSTALL) $(BUILD_PACKAGES)
 	go vet ./...
 	go build ./cmd/...
 	$(LINT) run ./...
+	$(PAGE_TOOLS)/.bin/tsc --noEmit --allowJs --checkJs --strict --target es2022 --lib es2022,dom,dom.iterable \
+		--moduleDetection force report/dashboard/pages/*.js
 	CGO_ENABLED=1 go vet ./cmd/limobot-desktop
 	CGO_ENABLED=1 $(LINT) run ./cmd/limobot-desktop
 

@@ -22,7 +22,7 @@ var layers = [][]string{
 	{"cmd", "internal/testkit", "scrapers/internal/robottest"},
 	{"internal/demo", "internal/starter"},
 	{"bot"},
-	{"report/dashboard", "internal/decisions", "internal/outlook"},
+	{"report/dashboard", "internal/site", "internal/decisions", "internal/outlook"},
 	{"scrapers", "report", "templates", "internal/store", "internal/ingest", "internal/present", "internal/webhook", "internal/cbc"},
 	{"config"},
 	{"internal/format", "internal/sys", "internal/table", "internal/when", "internal/yamlfile", "internal/charset", "internal/schedule", "internal/chart", "internal/workbook",

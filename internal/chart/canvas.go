@@ -13,7 +13,6 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
-	"gonum.org/v1/plot/vg/vgsvg"
 
 	"github.com/limobot/limobot/internal/words"
 )
@@ -55,15 +54,6 @@ func (d *drawing) png() ([]byte, error) {
 	var data bytes.Buffer
 	err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&data, image.Image())
 	return data.Bytes(), err
-}
-
-func (d *drawing) svg() ([]byte, error) {
-	image := vgsvg.New(width, height)
-	d.draw(draw.New(image))
-	var data bytes.Buffer
-	_, err := image.WriteTo(&data)
-	// The reader may lack the font that the text was measured in. These have its widths.
-	return bytes.ReplaceAll(data.Bytes(), []byte("Liberation Sans"), []byte("Liberation Sans,Arial,Helvetica,sans-serif")), err
 }
 
 func (d *drawing) draw(c draw.Canvas) {
@@ -117,8 +107,6 @@ func roundTicks(least float64) plot.TickerFunc {
 	}
 }
 
-// closeToHundred fits the y axis to shares that are all near 100%.
-func (d *drawing) closeToHundred(lowest float64) {
-	d.Y.Min = min(lowest-(100-lowest)/20, 99.9)
-	d.Y.Max, d.Y.Tick.Marker = 100+(100-d.Y.Min)/20, roundTicks(0)
+func (d *drawing) setAxis(a axis) {
+	d.Y.Min, d.Y.Max, d.Y.Tick.Marker = a.low, a.high, roundTicks(a.leastStep)
 }

@@ -4,7 +4,6 @@ package chart
 
 import (
 	"image/color"
-	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
@@ -26,6 +25,7 @@ var (
 	PaleBlue  = Fill{colour: color.RGBA{0xcd, 0xdc, 0xee, 0xff}}
 	Amber     = Fill{colour: color.RGBA{0xf2, 0xb7, 0x4d, 0xff}, striped: true}
 	Green     = Fill{colour: color.RGBA{0x6f, 0xbf, 0x8e, 0xff}}
+	Rose      = Fill{colour: color.RGBA{0xe5, 0x8b, 0x84, 0xff}}
 	PaleAmber = Fill{colour: color.RGBA{0xfd, 0xef, 0xcf, 0xff}}
 )
 
@@ -33,9 +33,14 @@ var (
 type Chart struct {
 	// Labels has one entry for each position, and most are blank.
 	Labels []string
-	Bars   []Bar // stacked, the first at the bottom
-	Bands  []Band
-	Lines  []Line
+	// Positions names each position in full, for a page's table and pointer. Without it, the labels do.
+	Positions []string
+	// Decimals is how many a page shows of each value.
+	Decimals int
+
+	Bars  []Bar // stacked, the first at the bottom
+	Bands []Band
+	Lines []Line
 
 	XTitle, YTitle string
 	Scale          Scale
@@ -93,37 +98,16 @@ func Spaced(n, most int, label func(i int) string) []string {
 // PNG draws the chart for an email or a file.
 func (c Chart) PNG() ([]byte, error) { return c.drawing().png() }
 
-// SVG draws the chart for a browser.
-func (c Chart) SVG() ([]byte, error) { return c.drawing().svg() }
-
 func (c Chart) drawing() *drawing {
 	d := newDrawing(c.XTitle, c.YTitle)
-	lowest, highest := 100.0, 0.0
-	// measure takes a series into the axis's range, and reports whether it has anything to show.
-	measure := func(values []float64) (shown bool) {
-		for _, v := range values {
-			if !math.IsNaN(v) {
-				lowest, highest, shown = min(lowest, v), max(highest, v), true
-			}
-		}
-		return shown
-	}
+	stacks := c.stacks()
 	var lines, areas []legendEntry
-	below := make([]float64, len(c.Labels))
-	for _, b := range c.Bars {
-		top := slices.Clone(below)
-		for i, v := range b.Values {
-			if v > 0 {
-				top[i] += v
-			}
-		}
-		if !slices.Equal(top, below) && measure(top) {
-			d.Add(bars{b.Fill, below, top})
-			areas, below = append(areas, legendEntry{b.Name, b.Fill}), top
-		}
+	for _, s := range stacks {
+		d.Add(s.bars)
+		areas = append(areas, legendEntry{s.name, s.fill})
 	}
 	for _, b := range c.Bands {
-		if measure(b.Low) && measure(b.High) {
+		if hasValues(b.Low) && hasValues(b.High) {
 			d.Add(b)
 			areas = append(areas, legendEntry{b.Name, b.Fill})
 		}
@@ -132,7 +116,7 @@ func (c Chart) drawing() *drawing {
 		if len(c.Labels) > crowded {
 			l.Pen = l.Pen.fine()
 		}
-		if measure(l.Values) {
+		if hasValues(l.Values) {
 			d.Add(l)
 			lines = slices.Insert(lines, 0, legendEntry{l.Name, l.Pen})
 		}
@@ -146,13 +130,15 @@ func (c Chart) drawing() *drawing {
 		}
 	}
 	d.X.Min, d.X.Max, d.X.Tick.Marker = -0.5, float64(max(len(c.Labels), 1))-0.5, ticks
-	switch c.Scale {
-	case Counts:
-		d.Y.Min, d.Y.Max, d.Y.Tick.Marker = 0, max(highest*1.04, 4), roundTicks(1)
-	case Amounts:
-		d.Y.Min, d.Y.Max, d.Y.Tick.Marker = 0, max(highest*1.04, 0.01), roundTicks(0)
-	case NearHundred:
-		d.closeToHundred(lowest)
-	}
+	d.setAxis(c.axis(stacks))
 	return d
+}
+
+// Each returns a name for each item.
+func Each[T any](items []T, name func(T) string) []string {
+	names := make([]string, len(items))
+	for i, item := range items {
+		names[i] = name(item)
+	}
+	return names
 }

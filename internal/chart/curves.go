@@ -31,7 +31,7 @@ func Tradeoff(xTitle, yTitle string, curves []Curve) ([]byte, error) {
 		d.Add(line, dots)
 		d.legend[0] = append(d.legend[0], legendEntry{curve.Name, dots})
 	}
-	d.closeToHundred(min(d.Y.Min, 100))
+	d.setAxis(nearHundred(min(d.Y.Min, 100)))
 	d.X.Min, d.X.Max, d.X.Tick.Marker = 0, max(1.05*d.X.Max, 1), roundTicks(1)
 	return d.png()
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
@@ -70,12 +71,17 @@ type bars struct {
 	low, high []float64
 }
 
+// halfWidth is in positions.
+func (b bars) halfWidth() float64 {
+	if len(b.low) > crowded {
+		return 0.5 // gaps between such thin bars would only shimmer
+	}
+	return 0.43
+}
+
 func (b bars) Plot(c draw.Canvas, p *plot.Plot) {
 	x, y := p.Transforms(&c)
-	half := 0.43
-	if len(b.low) > crowded {
-		half = 0.5 // gaps between such thin bars would only shimmer
-	}
+	half := b.halfWidth()
 	var boxes []vg.Rectangle
 	for i := range b.low {
 		if at := float64(i); b.high[i] > b.low[i] {
@@ -85,22 +91,36 @@ func (b bars) Plot(c draw.Canvas, p *plot.Plot) {
 	b.fill.paint(&c, boxes)
 }
 
-// runs returns the points of each stretch of values that has no gap. Its ends reach the edges of
+// stretches returns the points of each stretch of values that has no gap. Its ends reach the edges of
 // their positions, so that even one value draws a line.
-func runs(c *draw.Canvas, p *plot.Plot, values []float64) (all [][]vg.Point) {
-	x, y := p.Transforms(c)
-	var run []vg.Point
+func stretches(values []float64) (all []plotter.XYs) {
+	var stretch plotter.XYs
 	for i, v := range values {
 		if math.IsNaN(v) {
 			continue
 		}
 		at := float64(i)
-		if run == nil {
-			run = []vg.Point{{X: x(at - 0.4), Y: y(v)}}
+		if stretch == nil {
+			stretch = plotter.XYs{{X: at - 0.4, Y: v}}
 		}
-		if run = append(run, vg.Point{X: x(at), Y: y(v)}); i+1 == len(values) || math.IsNaN(values[i+1]) {
-			all, run = append(all, append(run, vg.Point{X: x(at + 0.4), Y: y(v)})), nil
+		stretch = append(stretch, plotter.XY{X: at, Y: v})
+		if i+1 == len(values) || math.IsNaN(values[i+1]) {
+			all = append(all, append(stretch, plotter.XY{X: at + 0.4, Y: v}))
+			stretch = nil
 		}
+	}
+	return all
+}
+
+// runs returns stretches as places on a canvas.
+func runs(c *draw.Canvas, p *plot.Plot, values []float64) (all [][]vg.Point) {
+	x, y := p.Transforms(c)
+	for _, stretch := range stretches(values) {
+		var run []vg.Point
+		for _, point := range stretch {
+			run = append(run, vg.Point{X: x(point.X), Y: y(point.Y)})
+		}
+		all = append(all, run)
 	}
 	return all
 }

@@ -21,6 +21,10 @@ func hourLabels(hours []fleet.Hour) []string {
 	return labels
 }
 
+func hourNames(hours []fleet.Hour) []string {
+	return chart.Each(hours, func(h fleet.Hour) string { return h.Start.Format("Mon 2 15:04") })
+}
+
 // NeedChart draws booked, forecast and need.
 func NeedChart(hours []fleet.Hour) chart.Chart {
 	booked, forecast := make([]float64, len(hours)), make([]float64, len(hours))
@@ -28,7 +32,7 @@ func NeedChart(hours []fleet.Hour) chart.Chart {
 		cars, expected := h.BesideNeed()
 		booked[i], forecast[i] = float64(cars), expected
 	}
-	return chart.Chart{Labels: hourLabels(hours), Lines: []chart.Line{
+	return chart.Chart{Labels: hourLabels(hours), Positions: hourNames(hours), Lines: []chart.Line{
 		{Name: "Booked", Pen: chart.Solid(chart.Black), Values: booked},
 		{Name: "Forecast", Pen: chart.Dashed(chart.Black), Values: forecast},
 		{Name: "Need", Pen: chart.Bold(chart.Red), Values: chart.Of(hours, func(h fleet.Hour) int { return h.Need })},

@@ -41,7 +41,7 @@ func userOf(r *http.Request) user {
 }
 
 // guard lets through only those who may see the dashboard, and only its own pages' forms.
-func (s *server) guard(next http.Handler) http.Handler {
+func (s *Server) guard(next http.Handler) http.Handler {
 	next = http.NewCrossOriginProtection().Handler(next)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		for name, value := range safetyHeaders {
@@ -60,12 +60,12 @@ func (s *server) guard(next http.Handler) http.Handler {
 // isPublic reports whether a path answers to anybody. A link's page checks its own signature.
 func isPublic(c *config.Config, path string) bool {
 	isSignIn := path == signInPage.Path || path == "/logout"
-	isAsset := path == "/style.css" || path == "/desk.js"
+	_, isAsset := assets()[path]
 	hasUsers, hasLinks := len(c.Serve.Users) > 0, c.Serve.URL != ""
 	return hasUsers && (isSignIn || isAsset) || hasLinks && (isAsset || strings.HasPrefix(path, link.Path))
 }
 
-func (s *server) identify(c *config.Config, r *http.Request) (u user, status int) {
+func (s *Server) identify(c *config.Config, r *http.Request) (u user, status int) {
 	if len(c.Serve.Users) == 0 {
 		// Another site can point a name of its own at this machine, but cannot be called localhost.
 		if !isLoopback(r.RemoteAddr) || !isLoopback(r.Host) {

@@ -39,6 +39,12 @@ var notices = map[string]string{
 	"approved":            "The order was approved. Now send it to the vendor.",
 	"added":               "The event was added. The hourly forecast counts it from the next report.",
 	"removed":             "The event was removed.",
+	"kept":                "The invoice was checked and kept. Later invoices will be checked against it.",
+	"kept-before":         "This invoice was kept before, so nothing was added.",
+	"marked":              "The findings were marked.",
+	"forgotten":           "The invoice was removed. Later invoices will not be checked against it.",
+	"started":             "The study has started. You can leave this page and come back.",
+	"stopped":             "The study was stopped.",
 }
 
 func (v *visit) submit(ctx context.Context, f form) {
@@ -55,11 +61,14 @@ func (v *visit) submit(ctx context.Context, f form) {
 		v.show(ctx, f.page, err)
 		return
 	}
-	back := url.Values{"done": {cmp.Or(v.notice, f.notice)}}
+	back := cmp.Or(v.next, &url.URL{Path: f.page.Path})
+	query := back.Query()
+	query.Set("done", cmp.Or(v.notice, f.notice))
 	if week := v.text("week"); week != "" {
-		back.Set("week", week)
+		query.Set("week", week)
 	}
-	http.Redirect(v.w, v.r, f.page.Path+"?"+back.Encode(), http.StatusSeeOther)
+	back.RawQuery = query.Encode()
+	http.Redirect(v.w, v.r, back.String(), http.StatusSeeOther)
 }
 
 func errNeedsRole(role string) error {

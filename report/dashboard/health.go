@@ -21,7 +21,7 @@ const recent = 8 // runs, and incidents
 type healthView struct {
 	Verdict   string
 	Healthy   bool
-	Runs      present.Table
+	Runs      *table
 	Incidents []store.Incident
 }
 
@@ -37,7 +37,7 @@ func readHealth(ctx context.Context, v *visit) (h healthView, err error) {
 	if h.Incidents, err = readIncidents(ctx, v); err != nil {
 		return h, err
 	}
-	h.Runs = present.Table{Title: "Recent runs", Head: []string{"Report", "Result", "Took"}}
+	h.Runs = v.table(present.Table{Title: "Recent runs", Head: []string{"Report", "Result", "Took"}})
 	for _, run := range runs {
 		h.Runs.Add(run.At.Format(present.DayAndTime), resultOf(run), words.Span(max(run.Ended.Sub(run.Began), time.Second)))
 	}

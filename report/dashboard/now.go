@@ -37,7 +37,6 @@ type nowView struct {
 	Typed       url.Values
 
 	Chart  *picture
-	Hours  present.Table
 	Supply []hourSupply
 	Health healthView
 }
@@ -135,14 +134,14 @@ func (n *nowView) showReport(v *visit) {
 		return
 	}
 	chart := present.BalanceChart(s.Hours, slices.Concat(s.Advice, s.Provisional))
-	n.Hours = present.Table{Head: []string{"Hour", "Booked", "Forecast", "Need", "Supply", "Balance"}, Notes: s.PoolNotes()}
+	hours := present.Table{Head: []string{"Hour", "Booked", "Forecast", "Need", "Supply", "Balance"}, Notes: s.PoolNotes()}
 	for _, h := range s.Hours {
 		supply, balance := strconv.Itoa(h.Supply), present.Balance(h.Balance)
 		if !s.SupplyKnown {
 			chart.Bars, supply, balance = nil, "no roster", "no roster"
 		}
 		booked, forecast := h.BesideNeed()
-		n.Hours.Add(h.Start.Format("15:04"), booked, present.Decimal(forecast, 0), h.Need, supply, balance)
+		hours.Add(h.Start.Format("15:04"), booked, present.Decimal(forecast, 0), h.Need, supply, balance)
 	}
 	for _, h := range s.Supply {
 		var traced hourSupply
@@ -154,5 +153,5 @@ func (n *nowView) showReport(v *visit) {
 		traced.Title = h.Start.Format("15:04") + ": " + words.Count(cars, "car")
 		n.Supply = append(n.Supply, traced)
 	}
-	n.Chart = draw("The next "+words.Count(len(s.Hours), "hour"), "Cars on duty against need. The table by hour has the same figures.", chart)
+	n.Chart = v.chartWith("The next "+words.Count(len(s.Hours), "hour"), chart, hours)
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/outlook"
@@ -17,6 +18,21 @@ import (
 	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/store"
 )
+
+var planPage = page{Path: "/plan", Title: "Plan", template: "plan.html", read: readPlan}
+
+var planForms = map[string]form{
+	"/plan/mail":          {planPage, config.Controller, "mailed", mailOrder},
+	"/plan/make":          {planPage, config.Manager, "planned", makePlan},
+	"/plan/approve":       {planPage, config.Manager, "approved", approve},
+	"/plan/events":        {planPage, config.Manager, "added", addEvent},
+	"/plan/events/remove": {planPage, config.Manager, "removed", removeEvent},
+}
+
+func (s *Server) addPlanRoutes(routes *http.ServeMux) {
+	routes.Handle("POST /plan", s.page(planPage))
+	routes.Handle("GET /plan/order.xlsx", s.visit(sendOrder))
+}
 
 type planView struct {
 	From, Before, After time.Time
@@ -33,11 +49,10 @@ type planView struct {
 	Planned, Worth string
 	Days           []orderDay
 	Chart          *picture
-	Hours          present.Table
 
 	WhatIfs    []float64
 	Percentile float64
-	WhatIf     *present.Table
+	WhatIf     *table
 
 	Events []store.Event // with no ID where they come from the config or its file
 	Typed  url.Values    // what a refused event's form held
@@ -110,12 +125,12 @@ func (p *planView) weigh(v *visit) (err error) {
 	p.Order, weighErr = v.Weigh(*p.Plan, orders)
 	p.Planned, p.Worth = present.Worth(v.Config, p.Order.PlannedHours), present.Worth(v.Config, p.Order.ApprovedHours)
 	after := week.After(orders)
-	p.Chart = draw("Forecast and cars", "The week's cars on duty against need. The figures by hour follow.", present.BalanceChart(after, nil))
-	p.Hours = present.Table{Head: []string{"Hour", "Booked", "Forecast", "Need", "Supply", "Balance"}}
+	hours := present.Table{Head: []string{"Hour", "Booked", "Forecast", "Need", "Supply", "Balance"}}
 	for _, h := range after {
 		booked, forecast := h.BesideNeed()
-		p.Hours.Add(h.Start.Format("Mon 15:04"), booked, present.Decimal(forecast, 0), h.Need, h.Supply, present.Balance(h.Balance))
+		hours.Add(h.Start.Format("Mon 15:04"), booked, present.Decimal(forecast, 0), h.Need, h.Supply, present.Balance(h.Balance))
 	}
+	p.Chart = v.chartWith("Forecast and cars", present.BalanceChart(after, nil), hours)
 	return cmp.Or(err, weighErr)
 }
 
@@ -133,7 +148,7 @@ func (p *planView) whatIf(ctx context.Context, v *visit) error {
 		return err
 	}
 	own := p.Plan.Original
-	t := &present.Table{Head: []string{"Car-hours", "This plan", fmt.Sprintf("At %g", percentile)}, Notes: present.PlanCautions(other)}
+	t := present.Table{Title: "What if", Head: []string{"Car-hours", "This plan", fmt.Sprintf("At %g", percentile)}, Notes: present.PlanCautions(other)}
 	for i, day := range own.Days {
 		t.Add(day.Start.Format("Mon 2 Jan"), day.Hours, other.Days[i].Hours)
 	}
@@ -142,7 +157,7 @@ func (p *planView) whatIf(ctx context.Context, v *visit) error {
 		t.Add("Cost", present.Money(v.Config, rate*plan.Cost(own.Orders), 0), present.Money(v.Config, rate*plan.Cost(other.Orders), 0))
 	}
 	t.Add("Short of that need", plan.Uncovered(other.Short(own.Orders)), plan.Uncovered(other.Short(other.Orders)))
-	p.WhatIf = t
+	p.WhatIf = v.openTable(t)
 	return nil
 }
 
@@ -192,8 +207,5 @@ func sendOrder(ctx context.Context, v *visit) {
 		v.show(ctx, planPage, cmp.Or(err, errors.New("that week has no such plan; use the link below")))
 		return
 	}
-	v.w.Header().Set("Content-Type", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")
-	v.w.Header().Set("Content-Disposition", `attachment; filename="order-`+from.Format(time.DateOnly)+`.xlsx"`)
-	v.w.WriteHeader(http.StatusOK)
-	_, _ = v.w.Write(data)
+	v.sendFile("order-"+from.Format(time.DateOnly)+".xlsx", workbookType, data)
 }

@@ -3,8 +3,6 @@ package dashboard
 import (
 	"bytes"
 	"context"
-	"embed"
-	"encoding/base64"
 	"errors"
 	"html/template"
 	"net/http"
@@ -14,7 +12,6 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/chart"
 	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/secret"
 	"github.com/limobot/limobot/internal/store"
@@ -22,9 +19,6 @@ import (
 	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/report"
 )
-
-//go:embed pages
-var files embed.FS
 
 // templates are parsed at the first visit, so that a daemon that nobody visits stays small.
 var templates = sync.OnceValue(func() *template.Template {
@@ -44,6 +38,11 @@ var templates = sync.OnceValue(func() *template.Template {
 // show renders a page, under the reason why a form was refused if it was.
 func (v *visit) show(ctx context.Context, p page, refused error) {
 	body, err := p.read(ctx, v)
+	if name := v.r.URL.Query().Get(downloadField); name != "" && err == nil && refused == nil {
+		if err = v.sendTable(name); err == nil {
+			return
+		}
+	}
 	if err != nil && body == nil {
 		p.template = ""
 	}
@@ -155,15 +154,4 @@ func (v *visit) render(status int, p page, body any, problem error) {
 	v.w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	v.w.WriteHeader(status)
 	_, _ = whole.WriteTo(v.w)
-}
-
-// picture is a chart, ready for a page.
-type picture struct {
-	Title, Alt string
-	Source     template.URL
-}
-
-func draw(title, alt string, c chart.Chart) *picture {
-	svg, _ := c.SVG() // it is written to memory
-	return &picture{title, alt, template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg))}
 }

@@ -27,7 +27,7 @@ type signInView struct {
 }
 
 // signIn shows its form, or checks what was typed in it. It needs no database.
-func (s *server) signIn(w http.ResponseWriter, r *http.Request) {
+func (s *Server) signIn(w http.ResponseWriter, r *http.Request) {
 	v, _ := s.newVisit(w, r) // a form that cannot be read has no password in it
 	form := signInView{Name: v.text("name"), Next: ownPath(v.text("next")), Lost: v.text("lost") != ""}
 	if len(v.Config.Serve.Users) == 0 {
@@ -50,7 +50,7 @@ func (s *server) signIn(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-func (s *server) signOut(w http.ResponseWriter, r *http.Request) {
+func (s *Server) signOut(w http.ResponseWriter, r *http.Request) {
 	v, _ := s.newVisit(w, r) // its form has nothing to read
 	s.sessions.end(r)
 	http.SetCookie(w, v.sessionCookie("", -time.Second))
@@ -76,7 +76,7 @@ func passwordOf(c *config.Config, name string) (digest [sha256.Size]byte, usable
 	return sha256.Sum256([]byte(password)), err == nil && password != "", err
 }
 
-func (s *server) checkPassword(c *config.Config, r *http.Request, name, typed string) (status int) {
+func (s *Server) checkPassword(c *config.Config, r *http.Request, name, typed string) (status int) {
 	// By name too, so that behind a proxy one person's mistakes do not lock out the rest.
 	guesser := hostOf(r.RemoteAddr)
 	if _, known := c.Serve.Users[name]; known {

@@ -102,6 +102,7 @@ async function refresh() {
   // What a form said of its own result is old news by now.
   document.querySelector("main > .notice")?.remove();
   desk.replaceWith(fresh);
+  document.dispatchEvent(new Event("refreshed"));
   showCopyButtons();
 }
 

@@ -1,0 +1,70 @@
+package dashboard
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"net/url"
+	"time"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/decisions"
+	"github.com/limobot/limobot/internal/store"
+)
+
+// visit is one request, with the site's store open.
+type visit struct {
+	decisions.Desk
+	w      http.ResponseWriter
+	r      *http.Request
+	user   user
+	server *Server
+	// notice, if a form sets it, takes the place of the form's own.
+	notice string
+	// next, if a form sets it, is where it leads in place of the form's page.
+	next *url.URL
+	// tables are those that the page shows, and that can therefore be downloaded.
+	tables []*table
+}
+
+// newVisit reads the request's form, and opens nothing.
+func (s *Server) newVisit(w http.ResponseWriter, r *http.Request) (*visit, error) {
+	c := s.config()
+	v := &visit{w: w, r: r, user: userOf(r), server: s}
+	v.Desk = decisions.Desk{Config: c, Now: s.now().In(c.Zone()).Truncate(time.Second)}
+	r.Body = http.MaxBytesReader(w, r.Body, 1<<20)
+	err := r.ParseForm()
+	v.Who = v.name()
+	return v, err
+}
+
+func (s *Server) visit(serve func(context.Context, *visit)) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		v, err := s.newVisit(w, r)
+		if err == nil {
+			v.Store, err = store.Open(r.Context(), v.Config.DataDir, v.Config.Zone())
+		}
+		if err == nil {
+			defer v.Store.Close()
+			err = v.Store.CheckZone(r.Context())
+		}
+		if err == nil {
+			serve(r.Context(), v)
+			return
+		}
+		status := v.statusOf(err)
+		if !v.user.may(config.Viewer) {
+			err = errors.New("this page cannot be shown just now; tell the admin, and record the change later")
+		}
+		v.render(status, page{Title: "Error"}, nil, err)
+	}
+}
+
+// change is a visit that waits for its turn.
+func (s *Server) change(serve func(context.Context, *visit)) http.HandlerFunc {
+	return s.visit(func(ctx context.Context, v *visit) {
+		s.changing.Lock()
+		defer s.changing.Unlock()
+		serve(ctx, v)
+	})
+}
