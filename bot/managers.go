@@ -11,6 +11,7 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/site/history"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/report"
 )
@@ -81,7 +82,7 @@ func (b *Bot) summariseIfDue(ctx context.Context, cfg *config.Config, now time.T
 		if mailed, err := db.SummaryMailed(ctx, day); mailed || err != nil {
 			return err
 		}
-		summary, err := outlook.Summarise(ctx, db, cfg, day, now)
+		summary, err := history.Summarise(ctx, db, cfg, day, now)
 		if err != nil {
 			return err
 		}

@@ -27,6 +27,9 @@ type Config struct {
 	Reserve   Reserve            `yaml:"reserve"`
 	Capacity  Capacity           `yaml:"capacity"`
 	Invoice   Invoice            `yaml:"invoice"`
+	Costs     Costs              `yaml:"costs"`
+	Budget    map[string]Budget  `yaml:"budget" doc:"What each calendar year may cost, such as {2026: 9000000}. It is spread evenly over the year's days."`
+	Targets   Targets            `yaml:"targets"`
 	Mail      Mail               `yaml:"mail"`
 	Notify    Notify             `yaml:"notify"`
 	Checks    Checks             `yaml:"checks"`

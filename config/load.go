@@ -36,6 +36,7 @@ func decode(path, text string) (*Config, error) {
 	checks := []func(){
 		c.checkSite, c.checkBookings, c.checkRoster, c.checkJobTypes, c.checkFleet, c.checkClasses, c.checkForecast,
 		c.checkAdvice, c.checkDisposal, c.checkStaffing, c.checkInvoice, c.checkMail, c.checkNotify, c.checkWatchdog, c.checkServe,
+		c.checkCosts, c.checkBudget, c.checkTargets,
 	}
 	for _, check := range checks {
 		check()

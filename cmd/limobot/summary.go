@@ -12,7 +12,7 @@ import (
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/site/history"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/report"
 )
@@ -31,7 +31,7 @@ func (a *app) summaryCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			summary, err := outlook.Summarise(ctx, db, c, cmp.Or(day, fleet.AddDays(now, -1)), now)
+			summary, err := history.Summarise(ctx, db, c, cmp.Or(day, fleet.AddDays(now, -1)), now)
 			if err != nil {
 				return err
 			}

@@ -4,15 +4,51 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"time"
+	"unique"
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/limobot/limobot/internal/balance"
 	"github.com/limobot/limobot/internal/fleet"
 )
 
 // EnoughJobs is the number of timed jobs below which a driver's pace is not judged.
 const EnoughJobs = 10
+
+// trip is a served job that has a driver or a length. Years of them are kept, so their names are shared.
+type trip struct {
+	driver, jobType unique.Handle[string]
+	minutes         float32
+	// isTimed means that its end was recorded. Otherwise its length is the usual one.
+	isTimed bool
+}
+
+// duty is a driver's time on one shift, up to now.
+type duty struct {
+	driver unique.Handle[string]
+	hours  float32
+}
+
+func (t *totaller) addDrivers(d *Day, shifts []fleet.Shift) {
+	jobs := fleet.Between(t.Jobs, d.start, d.end)
+	d.trips = make([]trip, 0, d.past.served)
+	for i := range jobs {
+		job := &jobs[i]
+		if job.Status == fleet.Active && job.Start.Before(t.Now) {
+			d.trips = append(d.trips, trip{
+				driver: unique.Make(job.Driver), jobType: unique.Make(t.jobType(job.Type).Name),
+				minutes: float32(t.endOf(job).Sub(job.Start).Minutes()),
+				isTimed: job.HasRecordedEnd() && !job.End.After(t.Now),
+			})
+		}
+	}
+	until := d.start.Add(time.Duration(d.minuteOf(t.Now)) * time.Minute)
+	for _, s := range shifts {
+		if s.Driver != "" {
+			d.duties = append(d.duties, duty{unique.Make(s.Driver), float32(float64(s.Count) * s.HoursIn(d.start, until))})
+		}
+	}
+}
 
 // Spread is the 10th, 25th, 50th, 75th and 90th percentiles of some values.
 type Spread struct{ Low, Lower, Median, Upper, High float64 }
@@ -27,15 +63,31 @@ func spreadOf(values []float64) Spread {
 	return Spread{at(0.1), at(0.25), (values[(n-1)/2] + values[n/2]) / 2, at(0.75), at(0.9)}
 }
 
+// Verdict is how a driver's jobs compare in length with the fleet's.
+type Verdict int
+
+// The verdicts, with those that need a word first.
+const (
+	Longer Verdict = iota
+	Shorter
+	Usual
+	TooFew
+)
+
+// StandsOut reports whether the driver's jobs are unusually long or short.
+func (v Verdict) StandsOut() bool { return v == Longer || v == Shorter }
+
 // Driver is one driver's work.
 type Driver struct {
 	Name        string
 	Jobs, Timed int
 	Hours       Figure // rostered
+	Use         Figure // the share of those spent on jobs
 	Minutes     Figure // the median job
 	// Pace is the median of each job's length, as a percentage of the fleet's median for its type.
 	// A driver who gets the long trips therefore does not look slow.
-	Pace Figure
+	Pace    Figure
+	Verdict Verdict
 }
 
 // TypeSpread is the lengths, in minutes, of one type's jobs.
@@ -47,6 +99,7 @@ type TypeSpread struct {
 
 // Drivers sets each driver against the fleet.
 type Drivers struct {
+	// Drivers has those who stand out first, and the furthest from the usual first of all.
 	Drivers []Driver
 	Types   []TypeSpread
 	// Pace is the spread over all timed jobs, and Jobs that of the drivers' numbers of jobs.
@@ -55,62 +108,87 @@ type Drivers struct {
 	Lacks *Lack
 }
 
-// Drivers compares the drivers over the book's days, on served jobs of one type or, if that is blank, all.
-func (b *Book) Drivers(onlyType string) Drivers {
-	fold, typeOf := remembered(fleet.Fold), remembered(func(name string) string {
-		if jobType, known := b.Types.Find(name); known {
-			return jobType.Name
-		}
-		return name
-	})
-	served := slices.DeleteFunc(slices.Clone(fleet.Between(b.Jobs, b.days[0].Start, b.days[len(b.days)-1].end)), func(j fleet.Job) bool { return j.Status != fleet.Active })
-	lengths := map[string][]float64{}
-	for _, job := range served {
-		if name := typeOf(job.Type); job.End.After(job.Start) {
-			lengths[name] = append(lengths[name], job.End.Sub(job.Start).Minutes())
-		} else if lengths[name] == nil {
-			lengths[name] = []float64{}
+// Find returns the driver of a name, however it is cased and spaced.
+func (d Drivers) Find(name string) (Driver, bool) {
+	folded := fleet.Fold(name)
+	i := slices.IndexFunc(d.Drivers, func(driver Driver) bool { return fleet.Fold(driver.Name) == folded })
+	if i < 0 {
+		return Driver{Name: name, Use: Figure{Lacks: noJobs}, Minutes: Figure{Lacks: noJobs}, Pace: Figure{Lacks: noJobs}}, false
+	}
+	return d.Drivers[i], true
+}
+
+// StandingOut returns the drivers whose jobs are unusually long or short.
+func (d Drivers) StandingOut() []Driver {
+	return slices.DeleteFunc(slices.Clone(d.Drivers), func(driver Driver) bool { return !driver.Verdict.StandsOut() })
+}
+
+// driverWork gathers one driver's trips.
+type driverWork struct {
+	name           string
+	jobs           int
+	busy, hours    float64
+	minutes, paces []float64
+}
+
+// Drivers compares the drivers in [from, to), on served jobs of one type or, if that is blank, all.
+func (b *Book) Drivers(from, to time.Time, onlyType string) Drivers {
+	days := b.daysIn(from, to)
+	var result Drivers
+	var usual map[string]float64
+	result.Types, usual = typeSpreads(days)
+
+	fold := remembered(fleet.Fold)
+	byName := map[string]*driverWork{}
+	var paces []float64
+	anyDriver := false
+	for _, d := range days {
+		for _, trip := range d.trips {
+			name, jobType, minutes := trip.driver.Value(), trip.jobType.Value(), float64(trip.minutes)
+			if name == "" {
+				continue
+			}
+			anyDriver = true
+			w := byName[fold(name)]
+			if w == nil {
+				w = &driverWork{name: name}
+				byName[fold(name)] = w
+			}
+			if d.hasRoster {
+				w.busy += minutes / 60
+			}
+			if onlyType != "" && jobType != onlyType {
+				continue
+			}
+			w.jobs++
+			if trip.isTimed {
+				pace := 100 * minutes / usual[jobType]
+				w.minutes, w.paces, paces = append(w.minutes, minutes), append(w.paces, pace), append(paces, pace)
+			}
 		}
 	}
-	var result Drivers
-	usual := map[string]float64{}
-	for _, name := range slices.Sorted(maps.Keys(lengths)) {
-		result.Types = append(result.Types, TypeSpread{name, len(lengths[name]), spreadOf(lengths[name])})
-		usual[name] = result.Types[len(result.Types)-1].Median
+	for _, d := range workedDays(days) {
+		for _, duty := range d.duties {
+			if w := byName[fold(duty.driver.Value())]; w != nil {
+				w.hours += float64(duty.hours)
+			}
+		}
 	}
 
-	type work struct {
-		Driver
-		minutes, paces []float64
-	}
-	byName := map[string]*work{}
-	var paces, counts []float64
-	for _, job := range served {
-		if job.Driver == "" || onlyType != "" && typeOf(job.Type) != onlyType {
-			continue
-		}
-		if byName[fold(job.Driver)] == nil {
-			byName[fold(job.Driver)] = &work{Driver: Driver{Name: job.Driver}}
-		}
-		w := byName[fold(job.Driver)]
-		if w.Jobs++; job.End.After(job.Start) {
-			minutes := job.End.Sub(job.Start).Minutes()
-			pace := 100 * minutes / usual[typeOf(job.Type)]
-			w.minutes, w.paces, paces = append(w.minutes, minutes), append(w.paces, pace), append(paces, pace)
+	result.Pace = spreadOf(paces)
+	var counts []float64
+	for _, w := range byName {
+		if w.jobs > 0 {
+			result.Drivers = append(result.Drivers, w.judge(result.Pace))
+			counts = append(counts, float64(w.jobs))
 		}
 	}
-	hours := b.rosteredHours(fold)
-	for name, w := range byName {
-		w.Timed, counts = len(w.minutes), append(counts, float64(w.Jobs))
-		w.Hours, w.Minutes, w.Pace = known(hours[name], hours[name] > 0, noRoster), known(spreadOf(w.minutes).Median, w.Timed > 0, noEnd), known(spreadOf(w.paces).Median, w.Timed > 0, noEnd)
-		result.Drivers = append(result.Drivers, w.Driver)
-	}
-	slices.SortFunc(result.Drivers, func(a, b Driver) int { return cmp.Or(b.Jobs-a.Jobs, cmp.Compare(a.Name, b.Name)) })
-	result.Pace, result.Jobs = spreadOf(paces), spreadOf(counts)
+	slices.SortFunc(result.Drivers, mostUnusualFirst)
+	result.Jobs = spreadOf(counts)
 	switch {
-	case len(served) == 0:
+	case len(result.Types) == 0:
 		result.Lacks = noBookings
-	case !slices.ContainsFunc(served, func(j fleet.Job) bool { return j.Driver != "" }):
+	case !anyDriver:
 		result.Lacks = noDriver
 	case !slices.ContainsFunc(result.Types, func(t TypeSpread) bool { return t.Timed > 0 }):
 		result.Lacks = noEnd
@@ -118,12 +196,58 @@ func (b *Book) Drivers(onlyType string) Drivers {
 	return result
 }
 
-func (b *Book) rosteredHours(fold func(string) string) map[string]float64 {
-	hours := map[string]float64{}
-	for _, d := range b.days {
-		for _, s := range balance.Distinct(d.Shifts) {
-			hours[fold(s.Driver)] += float64(s.Count) * s.HoursIn(d.Start, d.end)
+// typeSpreads also returns each type's median.
+func typeSpreads(days []BookDay) (spreads []TypeSpread, usual map[string]float64) {
+	lengths := map[string][]float64{}
+	for _, d := range days {
+		for _, trip := range d.trips {
+			name := trip.jobType.Value()
+			if trip.isTimed {
+				lengths[name] = append(lengths[name], float64(trip.minutes))
+			} else if lengths[name] == nil {
+				lengths[name] = []float64{}
+			}
 		}
 	}
-	return hours
+	usual = map[string]float64{}
+	for _, name := range slices.Sorted(maps.Keys(lengths)) {
+		spread := spreadOf(lengths[name])
+		spreads = append(spreads, TypeSpread{name, len(lengths[name]), spread})
+		usual[name] = spread.Median
+	}
+	return spreads, usual
+}
+
+// leastDifference keeps a driver from standing out by a hair, in a fleet whose jobs all take the same time.
+const leastDifference = 10 // percent
+
+func (w *driverWork) judge(fleetPace Spread) Driver {
+	d := Driver{Name: w.name, Jobs: w.jobs, Timed: len(w.minutes), Verdict: Usual}
+	d.Hours = known(w.hours, w.hours > 0, noRoster)
+	d.Use = known(min(100, 100*w.busy/w.hours), w.hours > 0, noRoster)
+	d.Minutes = known(spreadOf(w.minutes).Median, d.Timed > 0, noEnd)
+	d.Pace = known(spreadOf(w.paces).Median, d.Timed > 0, noEnd)
+	low, high := UsualPace(fleetPace)
+	switch {
+	case d.Timed < EnoughJobs:
+		d.Verdict = TooFew
+	case d.Pace.Value > high:
+		d.Verdict = Longer
+	case d.Pace.Value < low:
+		d.Verdict = Shorter
+	}
+	return d
+}
+
+// UsualPace returns the range within which a driver does not stand out: that of the middle half of all jobs.
+func UsualPace(fleetPace Spread) (low, high float64) {
+	return min(fleetPace.Lower, 100-leastDifference), max(fleetPace.Upper, 100+leastDifference)
+}
+
+func mostUnusualFirst(a, b Driver) int {
+	byPace := cmp.Compare(b.Pace.Value, a.Pace.Value)
+	if a.Verdict == Shorter {
+		byPace = -byPace
+	}
+	return cmp.Or(cmp.Compare(a.Verdict, b.Verdict), byPace, cmp.Compare(a.Name, b.Name))
 }

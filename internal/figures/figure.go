@@ -3,33 +3,9 @@
 package figures
 
 import (
+	"cmp"
 	"encoding/json"
 	"math"
-)
-
-// Lack is something without which a figure cannot be worked out.
-type Lack struct {
-	What string `json:"what"`
-	Cure string `json:"cure"`
-}
-
-func field(name, purpose string) *Lack {
-	return &Lack{name, "The bookings have no " + name + " field, which " + purpose + ". Map bookings.columns." + name + " and import them again."}
-}
-
-var (
-	noBookings = &Lack{"bookings", "No bookings are stored for this time. Load them with `limobot import`."}
-	noJobs     = &Lack{"jobs", "There were no jobs in this time to divide by."}
-	noHours    = &Lack{"shifts", "A fleet that had no shifts has no figures per hour."}
-	noStatus   = field("status", "tells a job that found no car from one that was served")
-	noBookedAt = field("booked_at", "tells pre-booked jobs from ad hoc ones")
-	noDriver   = field("driver", "says who drove each job")
-	noEnd      = field("end", "gives each job's real length")
-	noFleet    = &Lack{"driver or vehicle", "Over a tenth of the jobs cannot be placed in a fleet. If they have all been given a car, map bookings.columns.driver or vehicle, and list under fleet.members those that the roster does not name."}
-	noRoster   = &Lack{"roster", "No roster is stored for this time. Load one with `limobot import --roster`."}
-	noPlan     = &Lack{"plan", "No disposal plan was made for this time, or none was approved or rostered."}
-	noRecord   = &Lack{"records", "No stand-down had been recorded by this time. Record them on the dashboard, or with `limobot record`."}
-	noForecast = &Lack{"forecasts", "No hourly run forecast these hours."}
 )
 
 // Figure is a number, or what is lacking for it. As JSON it is the number, or null.
@@ -43,8 +19,15 @@ func (f Figure) MarshalJSON() ([]byte, error) {
 	if f.Lacks != nil {
 		return []byte("null"), nil
 	}
-	return json.Marshal(math.Round(f.Value*1e4) / 1e4)
+	rounded := math.Round(f.Value*1e4) / 1e4
+	if rounded == 0 {
+		rounded = 0 // and not -0
+	}
+	return json.Marshal(rounded)
 }
+
+// Known reports whether there is a number.
+func (f Figure) Known() bool { return f.Lacks == nil }
 
 // OrNaN returns the value, or NaN, which charts leave out.
 func (f Figure) OrNaN() float64 {
@@ -54,13 +37,26 @@ func (f Figure) OrNaN() float64 {
 	return f.Value
 }
 
+type number interface {
+	int | int32 | float32 | float64
+}
+
 // known returns value if ok, and otherwise what it lacks.
-func known[N int | float64](value N, ok bool, lacks *Lack) Figure {
+func known[N number](value N, ok bool, lacks *Lack) Figure {
 	if !ok {
 		return Figure{Lacks: lacks}
 	}
 	return Figure{Value: float64(value)}
 }
+
+// unless returns value, unless something is lacking.
+func unless[N number](lacks *Lack, value N) Figure { return known(value, lacks == nil, lacks) }
+
+func (f Figure) plus(other Figure) Figure {
+	return unless(cmp.Or(f.Lacks, other.Lacks), f.Value+other.Value)
+}
+
+func (f Figure) minus(other Figure) Figure { return f.plus(other.times(-1)) }
 
 // over divides f by another figure, or lacks ifZero.
 func (f Figure) over(by Figure, ifZero *Lack) Figure {

@@ -2,7 +2,6 @@ package figures
 
 import (
 	"math"
-	"slices"
 	"time"
 
 	"github.com/limobot/limobot/internal/balance"
@@ -22,27 +21,79 @@ type Hour struct {
 	Planned  Figure `json:"planned"`
 	Edited   Figure `json:"edited"`
 	Disposal Figure `json:"disposal"`
+	// DisposalUsed is the mean number of those that were on a job. An hour that is not over has none.
+	DisposalUsed Figure `json:"disposal_used"`
+	Forecast     Figure `json:"forecast"`
 }
 
-// grid lays the jobs that keep accepts over the hours of [from, to).
-func (b *Book) grid(from, to time.Time, keep func(*fleet.Job) bool) demand.Grid {
-	jobs := fleet.Between(b.Jobs, from.Add(-fleet.LongestJob), to)
-	if keep != nil {
-		jobs = slices.DeleteFunc(slices.Clone(jobs), func(job fleet.Job) bool { return !keep(&job) })
+// hourTotals is what a Day keeps of an hour.
+type hourTotals struct {
+	jobs, prebooked, adHoc                   int32
+	inHouse, base, disposal, planned, edited int32
+	disposalUsed, forecast                   float32
+	hasPlan, hasOrder, hasForecast, isOver   bool
+}
+
+func (t *totaller) addHours(d *Day, jobs []fleet.Job, shifts []fleet.Shift) {
+	var blank []fleet.Hour
+	for start := d.start; start.Before(d.end); start = start.Add(time.Hour) {
+		blank = append(blank, fleet.Hour{Start: start})
 	}
-	return demand.NewGrid(demand.Inflate(jobs, b.Types, demand.AtStart), from, int(math.Ceil(to.Sub(from).Hours())))
+	supplyOf := func(shifts []fleet.Shift) []fleet.Hour {
+		return balance.Supply(blank, fleet.Touching(shifts, d.start, d.end), t.InHouseCars)
+	}
+	planned, edited := supplyOf(t.Planned), supplyOf(t.Edited)
+
+	var adHocJobs, prebookedJobs []fleet.Job
+	for i := range jobs {
+		if jobs[i].AdHoc(t.AdHocWithin) {
+			adHocJobs = append(adHocJobs, jobs[i])
+		} else {
+			prebookedJobs = append(prebookedJobs, jobs[i])
+		}
+	}
+	counter := func(jobs []fleet.Job) func(hour int) int32 {
+		grid := demand.NewGrid(demand.Inflate(jobs, t.Types, demand.AtStart), d.start, len(blank))
+		return func(hour int) int32 { return int32(grid.Count(hour, t.Measure, math.MaxInt64)) }
+	}
+	all, adHoc, prebooked := counter(jobs), counter(adHocJobs), counter(prebookedJobs)
+
+	d.hours = make([]hourTotals, len(blank))
+	for i, h := range supplyOf(shifts) {
+		forecast, hasForecast := t.Forecasts[h.Start.Unix()]
+		d.hours[i] = hourTotals{
+			jobs: all(i), prebooked: prebooked(i), adHoc: adHoc(i),
+			inHouse: int32(h.InHouse), base: int32(h.Base), disposal: int32(h.Disposal),
+			planned: int32(planned[i].Disposal), hasPlan: t.HasPlan(h.Start),
+			edited: int32(edited[i].Disposal), hasOrder: t.HasOrder(h.Start),
+			forecast: float32(forecast), hasForecast: hasForecast, isOver: !h.End().After(t.Now),
+		}
+	}
 }
 
-// Hours returns each hour of the day that begins at start.
-func (b *Book) Hours(start time.Time) []Hour {
-	d := b.daysIn(start, start.Add(time.Second))[0]
-	hours := slices.Clone(d.hours())
-	adHoc := b.grid(d.Start, d.end, func(job *fleet.Job) bool { return job.AdHoc(b.AdHocWithin) })
-	prebooked := b.grid(d.Start, d.end, func(job *fleet.Job) bool { return !job.AdHoc(b.AdHocWithin) })
-	split := splitLack(d.HasJobs, d.dated, d.demand)
-	for i := range hours {
-		hours[i].AdHoc = known(adHoc.Count(i, b.Measure, math.MaxInt64), split == nil, split)
-		hours[i].Prebooked = known(prebooked.Count(i, b.Measure, math.MaxInt64), split == nil, split)
+// Hours returns each hour of the days in [from, to).
+func (b *Book) Hours(from, to time.Time) (hours []Hour) {
+	for _, d := range b.daysIn(from, to) {
+		split := splitLack(d.HasJobs, d.dated, d.demand)
+		for i, h := range d.hours {
+			used := useLack(d.hasRoster, d.HasJobs, d.past)
+			if !h.isOver {
+				used = notYet
+			}
+			hours = append(hours, Hour{
+				Start:        d.start.Add(time.Duration(i) * time.Hour),
+				Jobs:         known(h.jobs, d.HasJobs, noBookings),
+				Prebooked:    unless(split, h.prebooked),
+				AdHoc:        unless(split, h.adHoc),
+				InHouse:      known(h.inHouse, d.hasRoster, noRoster),
+				Base:         known(h.base, d.hasRoster, noRoster),
+				Disposal:     known(h.disposal, d.hasRoster, noRoster),
+				Planned:      known(h.planned, h.hasPlan, noPlan),
+				Edited:       known(h.edited, h.hasOrder, noPlan),
+				DisposalUsed: unless(used, h.disposalUsed),
+				Forecast:     known(h.forecast, h.hasForecast, noForecast),
+			})
+		}
 	}
 	return hours
 }
@@ -58,27 +109,44 @@ func splitLack(hasJobs bool, dated, jobs int) *Lack {
 	return nil
 }
 
-// jobsAt measures the hour that begins at t.
-func (b *Book) jobsAt(t time.Time) int {
-	return b.all().Count(int(t.Sub(b.days[0].Start).Hours()), b.Measure, math.MaxInt64)
+// useLack says why jobs cannot be set against each fleet's hours, or is nil.
+func useLack(hasRoster, hasJobs bool, jobs placing) *Lack {
+	switch {
+	case !hasJobs:
+		return noBookings
+	case !hasRoster:
+		return noRoster
+	case 10*jobs.placed < 9*jobs.served:
+		return noFleet
+	}
+	return nil
 }
 
-func (b *Book) hoursOf(d day) []Hour {
-	var blank []fleet.Hour
-	for t := d.Start; t.Before(d.end); t = t.Add(time.Hour) {
-		blank = append(blank, fleet.Hour{Start: t})
-	}
-	supply := func(shifts []fleet.Shift) []fleet.Hour {
-		return balance.Supply(blank, fleet.Touching(shifts, d.Start, d.end), b.InHouseCars)
-	}
-	planned, edited := supply(b.Planned), supply(b.Edited)
-	hours := make([]Hour, len(blank))
-	for i, h := range supply(d.Shifts) {
-		hours[i] = Hour{
-			Start: h.Start, Jobs: known(b.jobsAt(h.Start), d.HasJobs, noBookings),
-			InHouse: known(h.InHouse, d.HasRoster, noRoster), Base: known(h.Base, d.HasRoster, noRoster), Disposal: known(h.Disposal, d.HasRoster, noRoster),
-			Planned: known(planned[i].Disposal, b.HasPlan(h.Start), noPlan), Edited: known(edited[i].Disposal, b.HasOrder(h.Start), noPlan),
+// addHours works out the figures that compare hour with hour.
+func (p *Period) addHours(days []BookDay) {
+	var planned, unedited, forecast, squares, misses, actual, expected float64
+	for _, d := range days {
+		for _, h := range d.hours {
+			if h.hasPlan && h.hasOrder {
+				planned++
+				if h.edited == h.planned && (!d.hasRoster || h.disposal <= h.planned) {
+					unedited++
+				}
+			}
+			if h.hasForecast && h.isOver && d.HasJobs {
+				miss := float64(h.forecast) - float64(h.jobs)
+				forecast++
+				squares += miss * miss
+				misses += math.Abs(miss)
+				actual += float64(h.jobs)
+				expected += float64(h.forecast)
+			}
 		}
 	}
-	return hours
+	p.Unedited = known(100*unedited/planned, planned > 0, noPlan)
+	p.ForecastRMSE = known(math.Sqrt(squares/forecast), forecast > 0, noForecast)
+	p.ForecastMiss = known(misses/forecast, forecast > 0, noForecast)
+	p.ForecastAccuracy = known(100*max(0, actual-misses), forecast > 0, noForecast).over(Figure{Value: actual}, noJobs)
+	p.ForecastMean = known(expected/forecast, forecast > 0, noForecast)
+	p.ActualMean = known(actual/forecast, forecast > 0, noForecast)
 }

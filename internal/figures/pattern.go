@@ -14,17 +14,19 @@ type Pattern struct {
 	samples [7][24][]float64
 }
 
-// Pattern gathers each hour's demand on the days of the book that have bookings.
-func (b *Book) Pattern() Pattern {
+// Pattern gathers the demand of each hour that is over, on the days of [from, to) that have bookings.
+func (b *Book) Pattern(from, to time.Time) Pattern {
 	var p Pattern
-	for _, d := range b.days {
-		if !d.HasJobs {
+	for _, d := range b.daysIn(from, to) {
+		if !d.HasJobs || !d.hours[0].isOver {
 			continue
 		}
 		p.Days++
-		for t := d.Start; t.Before(d.end); t = t.Add(time.Hour) {
-			samples := &p.samples[t.Weekday()][t.Hour()]
-			*samples = append(*samples, float64(b.jobsAt(t)))
+		for i, h := range d.hours {
+			if t := d.start.Add(time.Duration(i) * time.Hour); h.isOver {
+				samples := &p.samples[t.Weekday()][t.Hour()]
+				*samples = append(*samples, float64(h.jobs))
+			}
 		}
 	}
 	return p
@@ -47,4 +49,16 @@ func (p Pattern) Percentile(share float64, hour int, days ...time.Weekday) Figur
 	}
 	slices.Sort(samples)
 	return Figure{Value: stat.Quantile(share/100, stat.Empirical, samples, nil)}
+}
+
+// Busiest returns the hour of the week with the highest average demand.
+func (p Pattern) Busiest() (day time.Weekday, hour int, mean float64) {
+	for d := range time.Weekday(7) {
+		for h := range 24 {
+			if figure := p.Mean(d, h); figure.Known() && figure.Value > mean {
+				day, hour, mean = d, h, figure.Value
+			}
+		}
+	}
+	return day, hour, mean
 }

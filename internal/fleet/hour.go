@@ -103,3 +103,9 @@ func Moments(wall time.Time, zone *time.Location) (first, second time.Time) {
 	}
 	return first, second
 }
+
+// MonthOf returns the first moment of the month that holds t.
+func MonthOf(t time.Time) time.Time { return DaysOn(t, 1-t.Day()) }
+
+// DaysOn returns the first moment of the day that is so many days after t's, or before it.
+func DaysOn(t time.Time, days int) time.Time { return AtClock(t, time.Duration(days)*24*time.Hour) }

@@ -15,8 +15,8 @@ import (
 	"github.com/limobot/limobot/internal/store"
 )
 
-// Book reads the days in [from, to) from the store, as they stand at now.
-func Book(ctx context.Context, db *store.Store, c *config.Config, from, to, now time.Time) (*figures.Book, error) {
+// TotalDays reads the days in [from, to) from the store, and totals each as it stands at now.
+func TotalDays(ctx context.Context, db *store.Store, c *config.Config, from, to, now time.Time) ([]*figures.Day, error) {
 	var h figures.History
 	var jobs []fleet.Job
 	var errs [2]error
@@ -24,43 +24,41 @@ func Book(ctx context.Context, db *store.Store, c *config.Config, from, to, now 
 		if i == 0 {
 			jobs, errs[i] = db.Jobs(ctx, from.Add(-fleet.LongestJob), to)
 		} else {
-			h, errs[i] = historyWithoutJobs(ctx, db, c, from, to, now)
+			h, errs[i] = historyWithoutJobs(ctx, db, c, from, to)
 		}
 	})
 	if err := cmp.Or(errs[:]...); err != nil {
 		return nil, err
 	}
-	h.Jobs = jobs
-	return figures.NewBook(h, figures.Settings{
+	h.Now, h.Jobs = now, jobs
+	return figures.Total(h, figures.Settings{
 		Types: c.Types(), Measure: demand.Measure(c.Demand.Measure), AdHocWithin: c.Forecast.AdHocWithin,
-		InHouseCars: InHouseCars(c), HourlyRates: c.HourlyRates(), Members: c.Fleet.Members,
+		InHouseCars: InHouseCars(c), Classes: c.Fleet.CarClasses(), Rules: c.Disposal.Rules(),
+		Members: c.Fleet.Members, PricesOn: c.PricesOn,
 	}), nil
 }
 
-func historyWithoutJobs(ctx context.Context, db *store.Store, c *config.Config, from, to, now time.Time) (h figures.History, err error) {
-	s, supplyErr := loadSupply(ctx, db, c, from, to)
-	forecasts, forecastsErr := db.Forecasts(ctx, from, to)
-	spans, spansErr := db.StatusSpans(ctx)
-	gaps, gapsErr := Gaps(ctx, db, from, to)
-	h.RecordingSince, err = db.FirstChange(ctx)
-	if err = cmp.Or(err, supplyErr, forecastsErr, spansErr, gapsErr); err != nil {
-		return h, err
+func historyWithoutJobs(ctx context.Context, db *store.Store, c *config.Config, from, to time.Time) (figures.History, error) {
+	s, err := loadSupply(ctx, db, c, from, to)
+	if err != nil {
+		return figures.History{}, err
 	}
+	h := figures.History{Changes: s.Changes, Edits: s.Edits, Forecasts: map[int64]float64{}}
 	account := s.account()
 	for day := from; day.Before(to); day = fleet.AtClock(day, 24*time.Hour) {
-		end := fleet.AtClock(day, 24*time.Hour)
-		h.Days = append(h.Days, figures.DayRecord{
-			Start: day, HasJobs: !gaps.Has(day), HasRoster: s.rostered(day), Shifts: account.Within(day, end).Shifts(),
-			HasStatus: slices.ContainsFunc(spans, func(s store.Span) bool { return s.First.Before(end) && !s.Last.Before(day) }),
-		})
-	}
-	h.Changes, h.Forecasts = s.Changes, map[int64]float64{}
-	for _, f := range forecasts {
-		if !f.Hour.Add(time.Hour).After(now) {
-			h.Forecasts[f.Hour.Unix()] = f.Adjusted
-		}
+		shifts := account.Within(day, fleet.AtClock(day, 24*time.Hour)).Shifts()
+		h.Days = append(h.Days, figures.DayRecord{Start: day, HasRoster: s.rostered(day), Shifts: shifts})
 	}
 	s.addPlans(&h)
+
+	forecasts, err := db.Forecasts(ctx, from, to)
+	if err != nil {
+		return h, err
+	}
+	for _, f := range forecasts {
+		h.Forecasts[f.Hour.Unix()] = f.Adjusted
+	}
+	h.Reports, err = db.Reports(ctx, from.Add(-figures.AdviceReach), to)
 	return h, err
 }
 
@@ -68,16 +66,21 @@ func historyWithoutJobs(ctx context.Context, db *store.Store, c *config.Config, 
 func Gaps(ctx context.Context, db *store.Store, from, to time.Time) (demand.Gaps, error) {
 	var failure error
 	gaps := demand.FindGaps(from, to, func(day time.Time) int {
-		end := fleet.AtClock(day, 24*time.Hour)
-		some, err := db.HasJobs(ctx, day, end)
-		jobs := 0
-		if some {
-			jobs, err = db.CountJobs(ctx, day, end)
-		}
+		jobs, err := JobsOn(ctx, db, day)
 		failure = cmp.Or(failure, err)
 		return jobs
 	})
 	return gaps, failure
+}
+
+// JobsOn counts a day's jobs, vanished ones included unless all have vanished.
+func JobsOn(ctx context.Context, db *store.Store, day time.Time) (int, error) {
+	end := fleet.AtClock(day, 24*time.Hour)
+	some, err := db.HasJobs(ctx, day, end)
+	if err != nil || !some {
+		return 0, err
+	}
+	return db.CountJobs(ctx, day, end)
 }
 
 // addPlans says what was planned and ordered. A plan that was typed into the roster, and never
@@ -109,32 +112,4 @@ func (s supplySources) standing(ordersOf func(store.Plan) []plan.Order) (orders 
 		}
 	}
 	return orders
-}
-
-// MonthOf returns the first moment of the month that holds t.
-func MonthOf(t time.Time) time.Time { return fleet.AddDays(fleet.DayOf(t), 1-t.Day()) }
-
-// Summarise returns the figures of the day that holds t, and of its month up to the end of that day.
-func Summarise(ctx context.Context, db *store.Store, c *config.Config, t, now time.Time) (figures.Summary, error) {
-	day, end := fleet.DayOf(t), fleet.AtClock(t, 24*time.Hour)
-	book, err := Book(ctx, db, c, MonthOf(day), end, now)
-	if err != nil {
-		return figures.Summary{}, err
-	}
-	s := figures.Summary{Site: c.Site.Name, Date: day.Format(time.DateOnly), Period: book.Period(day, end), Hours: book.Hours(day), Month: book.Period(MonthOf(day), end)}
-	s.Lacks = figures.Lacks(s.Period, s.Month)
-	s.Caution, err = Caution(ctx, db, end, now)
-	return s, err
-}
-
-// Caution says why the figures of days that end at end may still change, or is blank.
-func Caution(ctx context.Context, db *store.Store, end, now time.Time) (string, error) {
-	if end.After(now) {
-		return "The day is not over, so these figures count the bookings and shifts still to come.", nil
-	}
-	reading, err := db.LastReading(ctx, "bookings")
-	if !reading.AsOf.IsZero() && reading.AsOf.Before(end) && reading.AsOf.After(now.AddDate(0, -1, 0)) {
-		return "The bookings were last read on " + reading.AsOf.Format("Mon 2 Jan at 15:04") + ", before the day ended, so jobs may be missing.", err
-	}
-	return "", err
 }

@@ -12,7 +12,7 @@ import (
 // Figure writes a figure with so many decimals, or names what it lacks.
 func Figure(f figures.Figure, decimals int) string {
 	if f.Lacks != nil {
-		return "no " + f.Lacks.What
+		return f.Lacks.Label
 	}
 	return Decimal(f.Value, decimals)
 }
@@ -42,52 +42,104 @@ type Column struct {
 	figures.Period
 }
 
-// Periods sets the figures of periods side by side, in a table for each topic.
-func Periods(c *config.Config, columns ...Column) []Table {
-	var tables []Table
-	topic := func(title string) {
-		tables = append(tables, Table{Head: []string{title}})
-		for _, column := range columns {
-			tables[len(tables)-1].Head = append(tables[len(tables)-1].Head, column.Name)
-		}
-	}
-	row := func(name string, cell func(p figures.Period) string) {
-		cells := []any{name}
-		for _, column := range columns {
-			cells = append(cells, cell(column.Period))
-		}
-		tables[len(tables)-1].Add(cells...)
-	}
-	byFleet := func(title string, cell func(figures.Work) string) {
-		topic(title)
-		for _, kind := range fleet.Kinds {
-			row(FleetNames[kind], func(p figures.Period) string { return cell(p.Fleets[kind]) })
-		}
-		row("All fleets", func(p figures.Period) string { return cell(p.Total) })
-	}
-	type period = figures.Period
-	topic("Service")
-	row("Jobs", func(p period) string { return Figure(p.Demand(), 0) })
-	row("Pre-booked", func(p period) string { return Figure(p.Prebooked, 0) })
-	row("Ad hoc", func(p period) string { return Figure(p.AdHoc, 0) })
-	row("Jobs with no car", func(p period) string { return Figure(p.Unserved, 0) })
-	row("Availability", func(p period) string { return Percent(p.Availability, 2) })
-	topic("Advice and plan")
-	row("Car-hours saved by advice followed", func(p period) string { return Figure(p.SavedHours, 1) })
-	row("Worth", func(p period) string { return Amount(c, p.Saved, 0) })
-	row("Car-hours called in", func(p period) string { return Figure(p.AddedHours, 1) })
-	row("Hours that the plan covered unedited", func(p period) string { return Percent(p.Unedited, 1) })
-	row("Forecast accuracy", func(p period) string { return Percent(p.ForecastAccuracy, 1) })
-	row("Forecast error (RMSE), in cars", func(p period) string { return Figure(p.ForecastRMSE, 1) })
-	byFleet("Cost", func(w figures.Work) string { return Amount(c, w.Cost, 0) })
-	byFleet("Cost per job", func(w figures.Work) string { return Amount(c, w.CostPerJob, 2) })
-	byFleet("Jobs served", func(w figures.Work) string { return Figure(w.Jobs, 0) })
-	byFleet("Paid hours", func(w figures.Work) string { return Figure(w.Hours, 1) })
-	byFleet("Jobs per paid hour", func(w figures.Work) string { return Figure(w.Productivity, 2) })
-	return tables
+// Line is a row of a table of periods.
+type Line struct {
+	Name string
+	Cell func(figures.Period) string
 }
 
-// Gaps says what the figures of periods lack, and which rest on only some days.
+// SideBySide returns a table with a row for each line, and a column for each period.
+func SideBySide(topic string, columns []Column, lines ...Line) Table {
+	t := Table{Head: []string{topic}}
+	for _, column := range columns {
+		t.Head = append(t.Head, column.Name)
+	}
+	for _, line := range lines {
+		row := []string{line.Name}
+		for _, column := range columns {
+			row = append(row, line.Cell(column.Period))
+		}
+		t.Rows = append(t.Rows, row)
+	}
+	return t
+}
+
+type period = figures.Period
+
+// Periods sets the figures of periods side by side, in a table for each topic. The chief topics come first.
+func Periods(c *config.Config, columns ...Column) []Table {
+	byFleet := func(topic string, cell func(figures.Work) string) Table {
+		var lines []Line
+		for _, kind := range fleet.Kinds {
+			lines = append(lines, Line{FleetNames[kind], func(p period) string { return cell(p.Fleets[kind]) }})
+		}
+		lines = append(lines, Line{"All fleets", func(p period) string { return cell(p.Total) }})
+		return SideBySide(topic, columns, lines...)
+	}
+	return []Table{
+		SideBySide("Service", columns,
+			Line{"Jobs", func(p period) string { return Figure(p.Demand(), 0) }},
+			Line{"Pre-booked", func(p period) string { return Figure(p.Prebooked, 0) }},
+			Line{"Ad hoc", func(p period) string { return Figure(p.AdHoc, 0) }},
+			Line{"Jobs with no car", func(p period) string { return Figure(p.Unserved, 0) }},
+			Line{"Jobs with a car", func(p period) string { return Percent(p.Availability, 2) }},
+		),
+		Savings(c, columns...),
+		Costs(c, columns...),
+		SideBySide("Advice and plan", columns,
+			Line{"Car-hours stood down", func(p period) string { return Figure(p.SavedHours, 1) }},
+			Line{"Car-hours called in", func(p period) string { return Figure(p.AddedHours, 1) }},
+			Line{"Car-hours advised", func(p period) string { return Figure(p.AdvisedHours, 1) }},
+			Line{"Advised, but not stood down", func(p period) string { return Figure(p.ForgoneHours, 1) }},
+			Line{"Advised, but not called in", func(p period) string { return Figure(p.NotCalledInHours, 1) }},
+			Line{"Advice followed", func(p period) string { return Percent(p.Followed, 0) }},
+			Line{"Hours that the plan covered unedited", func(p period) string { return Percent(p.Unedited, 1) }},
+			Line{"Forecast accuracy", func(p period) string { return Percent(p.ForecastAccuracy, 1) }},
+			Line{"Jobs by which an hour's forecast was out", func(p period) string { return Figure(p.ForecastMiss, 1) }},
+		),
+		byFleet("Paid hours", func(w figures.Work) string { return Figure(w.Hours, 1) }),
+		byFleet("Idle hours", func(w figures.Work) string { return Figure(w.IdleHours, 1) }),
+		byFleet("Time on a job", func(w figures.Work) string { return Percent(w.Use, 0) }),
+		byFleet("Jobs served", func(w figures.Work) string { return Figure(w.Jobs, 0) }),
+		byFleet("Jobs per paid hour", func(w figures.Work) string { return Figure(w.Productivity, 2) }),
+		byFleet("Cost per job", func(w figures.Work) string { return Amount(c, w.CostPerJob, 2) }),
+	}
+}
+
+// Savings shows how the net saving comes about.
+func Savings(c *config.Config, columns ...Column) Table {
+	return SideBySide("Savings", columns,
+		Line{"Saved by stand-downs", func(p period) string { return Amount(c, p.Saved, 0) }},
+		Line{"Less cars called in", func(p period) string { return Amount(c, p.Added, 0) }},
+		Line{"Less the vendor's fees", func(p period) string { return Amount(c, p.Fees, 0) }},
+		Line{"Net saving", func(p period) string { return Amount(c, p.NetSaved, 0) }},
+		Line{"Advice not followed could have saved", func(p period) string { return Amount(c, p.Forgone, 0) }},
+	)
+}
+
+// Costs shows where the money went.
+func Costs(c *config.Config, columns ...Column) Table {
+	var lines []Line
+	add := func(name string, figure func(period) figures.Figure) {
+		lines = append(lines, Line{name, func(p period) string { return Amount(c, figure(p), 0) }})
+	}
+	addIfAny := func(name string, figure func(period) figures.Figure) {
+		if slices.ContainsFunc(columns, func(column Column) bool { return figure(column.Period).Value != 0 }) {
+			add(name, figure)
+		}
+	}
+	for _, kind := range fleet.Kinds {
+		add(FleetNames[kind], func(p period) figures.Figure { return p.Fleets[kind].Cost })
+	}
+	addIfAny("Overheads", func(p period) figures.Figure { return p.Overheads })
+	addIfAny("Fuel and tolls", func(p period) figures.Figure { return p.Running })
+	addIfAny("Depreciation", func(p period) figures.Figure { return p.Costs.Depreciation })
+	add("All costs", func(p period) figures.Figure { return p.Costs.Total })
+	addIfAny("Budget", func(p period) figures.Figure { return p.Budget.Total })
+	return SideBySide("Cost", columns, lines...)
+}
+
+// Gaps tells a manager what the figures of periods lack, and which rest on only some days.
 func Gaps(columns ...Column) (gaps []string) {
 	for _, column := range columns {
 		for _, lack := range figures.Lacks(column.Period) {
@@ -105,44 +157,82 @@ func Gaps(columns ...Column) (gaps []string) {
 }
 
 // Gap explains the words that stand in place of a figure.
-func Gap(lack figures.Lack) string { return "“no " + lack.What + "”: " + lack.Cure }
+func Gap(lack figures.Lack) string { return "“" + lack.Label + "”: " + lack.Why }
+
+// Cures tells the admin how to supply what is lacking.
+func Cures(lacks []figures.Lack) (cures []string) {
+	for _, lack := range lacks {
+		if !lack.Ordinary && !slices.Contains(cures, lack.Cure) {
+			cures = append(cures, lack.Cure)
+		}
+	}
+	return cures
+}
 
 // Series returns one figure of each item, for a chart.
 func Series[T any](items []T, figure func(T) figures.Figure) []float64 {
 	return chart.Of(items, func(item T) float64 { return figure(item).OrNaN() })
 }
 
-func clockLabels(hours []figures.Hour) []string {
-	return chart.Spaced(len(hours), 7, func(i int) string { return hours[i].Start.Format("15:04") })
+// byHour returns a chart that has a position for each hour of a day.
+func byHour(hours []figures.Hour) chart.Chart {
+	names := chart.Each(hours, func(h figures.Hour) string { return h.Start.Format("15:04") })
+	return chart.Chart{Labels: chart.Spaced(len(hours), 6, func(i int) string { return names[i] }), Positions: names}
 }
+
+type hour = figures.Hour
 
 // DayChart draws a day's jobs over its supply.
 func DayChart(hours []figures.Hour) chart.Chart {
-	type hour = figures.Hour
-	return chart.Chart{
-		Labels: clockLabels(hours),
-		Bars: fleetBars(
-			Series(hours, func(h hour) figures.Figure { return h.InHouse }),
-			Series(hours, func(h hour) figures.Figure { return h.Base }),
-			Series(hours, func(h hour) figures.Figure { return h.Disposal }),
-		),
-		Lines: []chart.Line{
-			{Name: "Ad hoc", Pen: chart.Dashed(chart.Black), Values: Series(hours, func(h hour) figures.Figure { return h.AdHoc })},
-			{Name: "Pre-booked", Pen: chart.Solid(chart.Black), Values: Series(hours, func(h hour) figures.Figure { return h.Prebooked })},
-			{Name: "All jobs", Pen: chart.Bold(chart.Red), Values: Series(hours, func(h hour) figures.Figure { return h.Jobs })},
-		},
+	c := byHour(hours)
+	c.Bars = fleetBars(
+		Series(hours, func(h hour) figures.Figure { return h.InHouse }),
+		Series(hours, func(h hour) figures.Figure { return h.Base }),
+		Series(hours, func(h hour) figures.Figure { return h.Disposal }),
+	)
+	c.Lines = []chart.Line{
+		{Name: "Ad hoc", Pen: chart.Dashed(chart.Black), Values: Series(hours, func(h hour) figures.Figure { return h.AdHoc })},
+		{Name: "All jobs", Pen: chart.Bold(chart.Black), Values: Series(hours, func(h hour) figures.Figure { return h.Jobs })},
 	}
+	return c
 }
 
-// DisposalChart draws a day's disposal cars as planned, ordered and used.
+// DisposalChart draws a day's disposal cars as planned and ordered, and how those on duty spent their time.
 func DisposalChart(hours []figures.Hour) chart.Chart {
-	type hour = figures.Hour
-	return chart.Chart{
-		Labels: clockLabels(hours),
-		Bars:   []chart.Bar{{Name: "Used", Fill: chart.Amber, Values: Series(hours, func(h hour) figures.Figure { return h.Disposal })}},
-		Lines: []chart.Line{
-			{Name: "After edits", Pen: chart.Dotted(chart.Red), Values: Series(hours, func(h hour) figures.Figure { return h.Edited })},
-			{Name: "Planned", Pen: chart.Solid(chart.Black), Values: Series(hours, func(h hour) figures.Figure { return h.Planned })},
-		},
+	used, idle, others := make([]float64, len(hours)), make([]float64, len(hours)), make([]float64, len(hours))
+	for i, h := range hours {
+		if h.DisposalUsed.Known() {
+			used[i], idle[i] = h.DisposalUsed.Value, max(0, h.Disposal.Value-h.DisposalUsed.Value)
+		} else {
+			others[i] = h.Disposal.OrNaN()
+		}
 	}
+	c := byHour(hours)
+	c.Bars = []chart.Bar{
+		{Name: "On a job", Fill: chart.Green, Values: used},
+		{Name: "Idle", Fill: chart.Amber, Values: idle},
+		{Name: "On duty", Fill: chart.PaleBlue, Values: others},
+	}
+	c.Lines = []chart.Line{
+		{Name: "Ordered", Pen: chart.Dotted(chart.Black), Values: Series(hours, func(h hour) figures.Figure { return h.Edited })},
+		{Name: "Planned", Pen: chart.Solid(chart.Navy), Values: Series(hours, func(h hour) figures.Figure { return h.Planned })},
+	}
+	return c
+}
+
+// ForecastChart draws the jobs of some days' hours against what was forecast for them.
+func ForecastChart(hours []figures.Hour) chart.Chart {
+	c := byHour(hours)
+	if len(hours) > 25 {
+		clock := make([]fleet.Hour, len(hours))
+		for i, h := range hours {
+			clock[i].Start = h.Start
+		}
+		c.Labels, c.Positions = hourLabels(clock), hourNames(clock)
+	}
+	c.Bars = []chart.Bar{{Name: "Actual", Fill: chart.Blue, Values: Series(hours, func(h hour) figures.Figure { return h.Jobs })}}
+	c.Lines = []chart.Line{
+		{Name: "Forecast", Pen: chart.Solid(chart.Black), Values: Series(hours, func(h hour) figures.Figure { return h.Forecast })},
+	}
+	return c
 }

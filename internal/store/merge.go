@@ -110,7 +110,10 @@ func (s *Store) MergeJobs(ctx context.Context, export Export, opts MergeOptions)
 
 // mergeInto adds and updates the export's jobs, and removes none.
 func (s *Store) mergeInto(ctx context.Context, tx *sql.Tx, export Export, opts MergeOptions) (*merge, error) {
-	m := &merge{tx: tx, opts: opts, zone: s.zone, seed: maphash.MakeSeed(), days: map[int]*day{}, statements: map[string]*sql.Stmt{}}
+	m := &merge{
+		tx: tx, opts: opts, zone: s.zone, seed: maphash.MakeSeed(),
+		days: map[int]*day{}, written: writtenDays{}, statements: map[string]*sql.Stmt{},
+	}
 	err := tx.QueryRowContext(ctx, "SELECT ifnull(max(rowid), 0) FROM jobs").Scan(&m.lastOldRow)
 	if err != nil {
 		return nil, err
@@ -119,6 +122,9 @@ func (s *Store) mergeInto(ctx context.Context, tx *sql.Tx, export Export, opts M
 		err = withoutIndexes(ctx, tx, func() error { return m.take(ctx, export) })
 	} else {
 		err = m.take(ctx, export)
+	}
+	if err == nil {
+		err = m.written.save(ctx, tx)
 	}
 	if err == nil && m.rows > 0 && export.HasStatus() {
 		err = noteStatuses(ctx, tx, Span{m.changes.First, m.changes.Last})
@@ -208,6 +214,7 @@ type merge struct {
 	jumped             int // jobs that moved to another day
 	moved, movedComing int // and by a quarter of an hour or more
 	days               map[int]*day
+	written            writtenDays
 	coming             []int64 // rows of the missing jobs that are still to come
 	seed               maphash.Seed
 	keys               []uint64 // hashes of the export's keys that history had before
@@ -267,6 +274,10 @@ func (m *merge) write(ctx context.Context, batch []keyed) error {
 			continue
 		}
 		writes++
+		m.written.add(job.Start.Unix())
+		if exists {
+			m.written.add(old.start)
+		}
 		m.values = append(m.values, k.key, job.Start.Unix(), unix(job.End), unix(job.BookedAt), job.Type, int64(job.Status),
 			job.Channel, job.Driver, job.Vehicle, job.Department, job.Class, sum, seen, old.plannedEndOf(job, readAt, m.opts.Hindsight))
 	}

@@ -17,7 +17,13 @@ type Run struct {
 func insertRun(ctx context.Context, tx *sql.Tx, r Run) error {
 	_, err := tx.ExecContext(ctx, "INSERT INTO runs (at, began, ended, good, report) VALUES (?, ?, ?, ?, ?)",
 		r.At.Unix(), r.Began.Unix(), r.Ended.Unix(), r.Good, string(r.Report))
-	return err
+	if err != nil {
+		return err
+	}
+	if report, made := reportOf(r); made {
+		return insertReport(ctx, tx, report)
+	}
+	return nil
 }
 
 // RecentRuns returns the cycles that were recorded last, newest first.

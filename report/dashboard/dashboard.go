@@ -11,6 +11,8 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/decisions"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/site/history"
 	"github.com/limobot/limobot/internal/store"
 )
 
@@ -26,6 +28,7 @@ type Server struct {
 	guesses  guesses
 	sessions sessions
 	fresh    freshAdvice
+	history  history.Cache
 	ahead    longForecast
 	studies  studyDesk
 }
@@ -58,6 +61,10 @@ func (s *Server) Prepare(ctx context.Context) error {
 		return err
 	}
 	desk := decisions.Desk{Config: c, Store: db, Now: s.now().In(c.Zone())}
+	yearBefore := monthsOn(yearOf(fleet.DaysOn(desk.Now, -1)), -12)
+	if _, err := s.history.Book(ctx, db, c, yearBefore, fleet.DaysOn(desk.Now, 1), desk.Now); err != nil {
+		return err
+	}
 	return s.ahead.prepare(ctx, desk)
 }
 

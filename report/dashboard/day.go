@@ -3,50 +3,69 @@ package dashboard
 import (
 	"context"
 	"slices"
-	"time"
 
 	"github.com/limobot/limobot/internal/figures"
+	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/present"
 )
 
 type dayView struct {
-	dates
-	Charts     []*picture
-	Jobs, Cars present.Table
-	Tables     []present.Table
-	Gaps       []string
+	review
+	Charts []*picture
 }
 
 func readDay(ctx context.Context, v *visit) (any, error) {
-	date, err := v.day(ctx, 0)
+	day, err := v.chosenDay(ctx, 0)
 	if err != nil {
 		return nil, err
 	}
-	book, err := v.book(ctx, date.Date, date)
+	weekAgo := fleet.DaysOn(day, -7)
+	now := span{day.Format("Mon 2 Jan"), day, fleet.DaysOn(day, 1)}
+	before := span{weekAgo.Format("Mon 2 Jan"), weekAgo, fleet.DaysOn(weekAgo, 1)}
+	h, err := v.newHeading(ctx, day.Format("Monday 2 January 2006"), now, before)
 	if err != nil {
 		return nil, err
 	}
-	hours, column := book.Hours(date.Date), present.Column{Name: date.Date.Format("Mon 2 Jan"), Period: book.Period(date.Date, date.end())}
-	d := dayView{
-		dates: date, Tables: present.Periods(v.Config, column), Gaps: present.Gaps(column),
-		Jobs: present.Table{Title: "Jobs and cars, by hour", Head: []string{"Hour", "Pre-booked", "Ad hoc", "All jobs", "In-house", "Base", "Disposal"}, Notes: []string{measureNote(v)}},
-		Cars: present.Table{Title: "Disposal cars, by hour", Head: []string{"Hour", "Planned", "After edits", "Used"}, Notes: []string{"Used is what stayed on duty after stand-downs and activations."}},
+	h.Unit, h.Back, h.On = "Day", v.at(fleet.DaysOn(day, -1)), v.at(now.to)
+	h.Scope = "Against " + before.dates()
+	book, err := v.book(ctx, before.from, now.to)
+	if err != nil {
+		return nil, err
 	}
-	for _, h := range hours {
-		d.Jobs.Add(cells(h.Start, h.Prebooked, h.AdHoc, h.Jobs, h.InHouse, h.Base, h.Disposal)...)
-		d.Cars.Add(cells(h.Start, h.Planned, h.Edited, h.Disposal)...)
+
+	subject := "The day"
+	if now.to.After(v.Now) {
+		subject = "So far, the day"
 	}
-	if column.HasJobs || hours[0].Base.Lacks == nil {
-		d.Charts = append(d.Charts, draw("Jobs against cars on duty", "Jobs as lines over each fleet's cars as bars. The table by hour has the same figures.", present.DayChart(hours)))
-	}
-	if slices.ContainsFunc(hours, func(h figures.Hour) bool { return h.Planned.Lacks == nil || h.Disposal.Lacks == nil }) {
-		d.Charts = append(d.Charts, draw("Disposal cars planned and used", "Disposal cars as planned, after edits and as used. The table by hour has the same figures.", present.DisposalChart(hours)))
-	}
-	return d, nil
+	s := v.scorecard(book, now, before)
+	return dayView{v.newReview(h, book, s, s.Overview(subject)), v.dayCharts(book.Hours(now.from, now.to))}, nil
 }
 
-func cells(hour time.Time, counts ...figures.Figure) []any {
-	row := []any{hour.Format("15:04")}
+func (v *visit) dayCharts(hours []figures.Hour) (charts []*picture) {
+	jobs := present.Table{Head: []string{"Hour", "Pre-booked", "Ad hoc", "All jobs", "In-house", "Base", "Disposal"}}
+	hired := present.Table{Head: []string{"Hour", "Planned", "Ordered", "On duty", "On a job"}}
+	for _, h := range hours {
+		clock := h.Start.Format("15:04")
+		jobs.Rows = append(jobs.Rows, wholes(clock, h.Prebooked, h.AdHoc, h.Jobs, h.InHouse, h.Base, h.Disposal))
+		hired.Rows = append(hired.Rows, append(wholes(clock, h.Planned, h.Edited, h.Disposal), present.Figure(h.DisposalUsed, 1)))
+	}
+	if hours[0].Jobs.Known() || hours[0].Base.Known() {
+		shown := v.chartWith("Jobs against cars on duty", present.DayChart(hours), jobs)
+		shown.Note = measureNote(v)
+		charts = append(charts, shown)
+	}
+	if slices.ContainsFunc(hours, func(h figures.Hour) bool { return h.Planned.Value+h.Edited.Value+h.Disposal.Value > 0 }) {
+		charts = append(charts, v.chartWith("How disposal cars were used", present.DisposalChart(hours), hired))
+	}
+	if slices.ContainsFunc(hours, func(h figures.Hour) bool { return h.Forecast.Known() }) {
+		charts = append(charts, v.chart("Forecast against actual jobs", present.ForecastChart(hours)))
+	}
+	return charts
+}
+
+// wholes returns a table's row of figures that have no decimals.
+func wholes(name string, counts ...figures.Figure) []string {
+	row := []string{name}
 	for _, count := range counts {
 		row = append(row, present.Figure(count, 0))
 	}

@@ -3,91 +3,199 @@ package dashboard
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
 	"github.com/limobot/limobot/internal/chart"
+	"github.com/limobot/limobot/internal/figures"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/words"
 )
 
 // shades is how many steps the heat map has. The style sheet has a class for each.
 const shades = 6
 
 type demandView struct {
-	dates
-	Days        int
+	heading
+	Overview    present.Overview
 	Weeks       int64
 	WeekChoices []int64
 	Weekdays    []time.Weekday
 	Weekday     string // blank for all
-	Heat        [24][]heatCell
-	Chart       *picture
-	Bands       present.Table
-	MeasureNote string
-}
 
-type heatCell struct {
-	Text  string
-	Shade int
+	Charts []*picture
+	// Heat has a row for each hour, and Shades a number for each of its cells.
+	Heat    *table
+	Shades  [24][]int
+	Missing missing
 }
 
 func readDemand(ctx context.Context, v *visit) (any, error) {
-	date, err := v.day(ctx, 1)
+	last, err := v.chosenDay(ctx, 1)
 	if err != nil {
 		return nil, err
 	}
-	d := demandView{dates: date, Weeks: 8, WeekChoices: []int64{1, 4, 8, 13}, MeasureNote: measureNote(v)}
+	d := demandView{Weeks: 8, WeekChoices: []int64{1, 4, 8, 13}}
 	if slices.Contains(d.WeekChoices, v.id("weeks")) {
 		d.Weeks = v.id("weeks")
 	}
-	book, err := v.book(ctx, fleet.AddDays(date.Date, 1-7*int(d.Weeks)), date)
+	for i := range 7 {
+		d.Weekdays = append(d.Weekdays, (v.Config.Plan.FirstWeekday()+time.Weekday(i))%7)
+	}
+	days := 7 * int(d.Weeks)
+	now := span{"these weeks", fleet.DaysOn(last, 1-days), fleet.DaysOn(last, 1)}
+	before := span{"the weeks before", fleet.DaysOn(now.from, -days), now.from}
+	if d.Weeks == 1 {
+		before.name = "the week before"
+	}
+	if d.heading, err = v.newHeading(ctx, "Demand over "+words.Count(int(d.Weeks), "week"), now, before); err != nil {
+		return nil, err
+	}
+	d.Unit, d.Back, d.On = "Period", v.at(before.last()), v.stepOn(now.to, fleet.DaysOn(now.to, days))
+	book, err := v.book(ctx, before.from, now.to)
 	if err != nil {
 		return nil, err
 	}
-	pattern := book.Pattern()
-	d.Days = pattern.Days
-	busiest := 0.0
-	for i := range 7 {
-		d.Weekdays = append(d.Weekdays, (v.Config.Plan.FirstWeekday()+time.Weekday(i))%7)
-		for hour := range 24 {
-			if mean := pattern.Mean(time.Weekday(i), hour); mean.Lacks == nil {
-				busiest = max(busiest, mean.Value)
-			}
-		}
+
+	s, pattern := v.scorecard(book, now, before), book.Pattern(now.from, now.to)
+	d.Missing = missingOf(figures.LacksOf(s.Now.AdHoc, s.Now.ForecastAccuracy)...)
+	if pattern.Days == 0 {
+		d.Overview.Attention = present.Say("No bookings are stored for these weeks.")
+		return d, nil
 	}
-	chosen := d.Weekdays
-	for _, day := range d.Weekdays {
-		for hour := range 24 {
-			cell := heatCell{Text: "no data"}
-			if mean := pattern.Mean(day, hour); mean.Lacks == nil {
-				cell = heatCell{present.Decimal(mean.Value, map[bool]int{true: 1}[busiest < 10]), int(shades * mean.Value / (busiest + 1e-9))}
-			}
-			d.Heat[hour] = append(d.Heat[hour], cell)
+	d.Scope = fmt.Sprintf("From %s with bookings. %s", words.Count(pattern.Days, "day"), d.Scope)
+	d.Overview = demandOverview(s, pattern, book.Pattern(before.from, before.to))
+	d.Charts = append(v.forecastAgainstActual(book, now), d.usualDay(v, pattern))
+	d.addHeat(v, pattern)
+	return d, nil
+}
+
+func demandOverview(s present.Scorecard, pattern, patternBefore figures.Pattern) present.Overview {
+	now, before := s.Now, s.Before
+	perDay := func(p present.Column) float64 { return float64(p.Jobs) / float64(max(p.JobDays, 1)) }
+	day, hour, most := pattern.Busiest()
+	_, _, mostBefore := patternBefore.Busiest()
+	o := present.Overview{Cards: []present.Card{
+		{
+			Label: "Jobs a day", Value: present.Whole(perDay(now)),
+			Before: present.PercentTrend(perDay(now), perDay(before), present.Neither, before.Name),
+		},
+		{
+			Label: "Jobs in the busiest hour", Value: present.Whole(most), Target: present.Say("%ss at %02d:00", day, hour),
+			Before: present.PercentTrend(most, mostBefore, present.Neither, before.Name),
+		},
+		s.ShareCard("Forecast accuracy", now.ForecastAccuracy, before.ForecastAccuracy, s.Config.Targets.ForecastAccuracy),
+	}}
+	if now.AdHoc.Known() && now.Jobs > 0 {
+		share := func(p present.Column) float64 { return 100 * p.AdHoc.Value / float64(p.Jobs) }
+		card := present.Card{Label: "Booked at short notice", Value: present.Whole(share(now)) + "%"}
+		if before.AdHoc.Known() && before.Jobs > 0 {
+			card.Before = present.Say("%s%% in %s", present.Whole(share(before)), before.Name)
 		}
-		if day.String() == v.text("weekday") {
-			d.Weekday, chosen = day.String(), []time.Weekday{day}
-		}
+		o.Cards = append(o.Cards, card)
 	}
 
+	o.Attention = present.Say("Demand is highest on %ss at %02d:00.", day, hour)
+	if now.ForecastAccuracy.Known() {
+		o.Attention = present.Say("Demand is highest on %ss at %02d:00, and %s.", day, hour, forecastVerdict(now.Period))
+	}
+	return o
+}
+
+// forecastVerdict says whether the forecast has leaned one way.
+func forecastVerdict(p period) string {
+	const noticeable = 5 // percent
+	lean := 100 * (p.ForecastMean.Value - p.ActualMean.Value) / p.ActualMean.Value
+	switch {
+	case math.Abs(lean) < noticeable:
+		return "the forecast has been neither high nor low on the whole"
+	case lean > 0:
+		return "the forecast has been " + present.Whole(lean) + "% too high on the whole"
+	}
+	return "the forecast has been " + present.Whole(-lean) + "% too low on the whole"
+}
+
+// forecastAgainstActual draws the last week of a span hour by hour, and a longer span day by day too.
+func (v *visit) forecastAgainstActual(book *figures.Book, s span) (charts []*picture) {
+	week := span{from: fleet.DaysOn(s.to, -7), to: s.to}
+	if book.Period(week.from, week.to).ForecastMean.Known() {
+		shown := v.chart("Forecast against actual jobs, by hour", present.ForecastChart(book.Hours(week.from, week.to)))
+		shown.Note = "This is " + week.dates() + ". Each forecast was made at least six hours ahead, where there was one."
+		charts = append(charts, shown)
+	}
+	if !s.from.Before(week.from) || !book.Period(s.from, s.to).ForecastMean.Known() {
+		return charts
+	}
+	var days []period
+	for day := s.from; day.Before(s.to); day = fleet.DaysOn(day, 1) {
+		days = append(days, book.Period(day, fleet.DaysOn(day, 1)))
+	}
+	actual := present.Series(days, func(p period) figures.Figure { return p.ActualMean })
+	forecast := present.Series(days, func(p period) figures.Figure { return p.ForecastMean })
+	return append(charts, v.chart("Forecast against actual jobs in an hour, by day", chart.Chart{
+		Labels:    chart.Spaced(len(days), 5, func(i int) string { return days[i].From.Format("2 Jan") }),
+		Positions: chart.Each(days, func(p period) string { return p.From.Format("Mon 2 Jan") }),
+		Decimals:  1,
+		Bars:      []chart.Bar{{Name: "Actual", Fill: chart.Blue, Values: actual}},
+		Lines:     []chart.Line{{Name: "Forecast", Pen: chart.Solid(chart.Black), Values: forecast}},
+	}))
+}
+
+// usualDay draws the spread of each hour's jobs, on the weekday that was asked for or on all.
+func (d *demandView) usualDay(v *visit, pattern figures.Pattern) *picture {
+	chosen, title := d.Weekdays, "Jobs through a day"
+	for _, day := range d.Weekdays {
+		if day.String() == v.text("weekday") {
+			d.Weekday, chosen, title = day.String(), []time.Weekday{day}, "Jobs through a "+day.String()
+		}
+	}
 	shares := []float64{5, 25, 50, 75, 95}
 	values := make([][]float64, len(shares))
-	d.Bands = present.Table{Head: []string{"Hour", "5th", "25th", "Median", "75th", "95th"}}
+	t := present.Table{
+		Head:  []string{"Hour", "Very quiet", "Quiet", "Usual", "Busy", "Very busy"},
+		Notes: []string{"One day in four is beyond “quiet” or “busy”, and one in twenty beyond “very quiet” or “very busy”."},
+	}
 	for hour := range 24 {
 		row := []any{fmt.Sprintf("%02d:00", hour)}
 		for i, share := range shares {
 			figure := pattern.Percentile(share, hour, chosen...)
 			values[i], row = append(values[i], figure.OrNaN()), append(row, present.Figure(figure, 0))
 		}
-		d.Bands.Add(row...)
+		t.Add(row...)
 	}
-	d.Chart = draw("", "Percentiles of each hour's jobs. The table below has the same figures.", chart.Chart{
-		Labels: chart.Spaced(24, 6, func(i int) string { return d.Bands.Rows[i][0] }),
+	shown := v.chartWith(title, chart.Chart{
+		Labels: chart.Spaced(24, 6, func(i int) string { return t.Rows[i][0] }),
 		Bands: []chart.Band{
-			{Name: "5th to 95th percentile", Fill: chart.PaleBlue, Low: values[0], High: values[4]},
-			{Name: "25th to 75th", Fill: chart.Blue, Low: values[1], High: values[3]},
+			{Name: "Nine days in ten", Fill: chart.PaleBlue, Low: values[0], High: values[4]},
+			{Name: "Half of all days", Fill: chart.Blue, Low: values[1], High: values[3]},
 		},
-		Lines: []chart.Line{{Name: "Median", Pen: chart.Bold(chart.Black), Values: values[2]}},
-	})
-	return d, nil
+		Lines: []chart.Line{{Name: "Usual", Pen: chart.Bold(chart.Black), Values: values[2]}},
+	}, t)
+	shown.Note = measureNote(v)
+	return shown
+}
+
+func (d *demandView) addHeat(v *visit, pattern figures.Pattern) {
+	_, _, most := pattern.Busiest()
+	decimals := 0
+	if most < 10 {
+		decimals = 1
+	}
+	d.Heat = v.table(present.Table{Title: "Average jobs, by weekday and hour", Head: []string{"Hour"}})
+	for _, day := range d.Weekdays {
+		d.Heat.Head = append(d.Heat.Head, day.String()[:3])
+	}
+	for hour := range 24 {
+		row := []string{fmt.Sprintf("%02d:00", hour)}
+		for _, day := range d.Weekdays {
+			text, shade := "no data", 0
+			if mean := pattern.Mean(day, hour); mean.Known() {
+				text, shade = present.Decimal(mean.Value, decimals), int(shades*mean.Value/(most+1e-9))
+			}
+			row, d.Shades[hour] = append(row, text), append(d.Shades[hour], shade)
+		}
+		d.Heat.Rows = append(d.Heat.Rows, row)
+	}
 }

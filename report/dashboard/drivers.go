@@ -2,65 +2,169 @@ package dashboard
 
 import (
 	"context"
+	"fmt"
 	"math"
+	"net/url"
+	"time"
 
 	"github.com/limobot/limobot/internal/figures"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/words"
 )
 
 type driversView struct {
-	dates
-	figures.Drivers
-	Type    string
-	Rows    []driverRow
-	Lengths present.Table
-	// Outer and Inner place the fleet's spread on each driver's strip.
-	Outer, Inner stretch
+	heading
+	Overview present.Overview
+	Type     string
+	Types    []figures.TypeSpread
+	// StandingOut is nil where nobody does, and All where there are no drivers.
+	StandingOut, All, Lengths *table
+	Missing                   missing
 }
 
-type driverRow struct {
-	figures.Driver
-	Verdict   string
-	StandsOut bool
-	Mark      float64 // on the strip
+var verdictWords = map[figures.Verdict]string{
+	figures.Longer: "longer than most", figures.Shorter: "shorter than most",
+	figures.Usual: "usual", figures.TooFew: "too few to say",
 }
-
-// stretch is part of a strip that is 100 wide.
-type stretch struct{ X, Width float64 }
 
 func readDrivers(ctx context.Context, v *visit) (any, error) {
-	date, err := v.month(ctx)
+	month, err := v.chosenMonth(ctx)
 	if err != nil {
 		return nil, err
 	}
-	book, err := v.book(ctx, outlook.MonthOf(date.Date), date)
+	book, err := v.book(ctx, month.before.from, month.now.to)
 	if err != nil {
 		return nil, err
 	}
-	d := driversView{dates: date, Type: v.text("type"), Drivers: book.Drivers(v.text("type"))}
-	// The strip is centred on the usual length, and reaches half as far again as the fleet's spread.
-	reach := 1.5 * max(100-d.Pace.Low, d.Pace.High-100, 1)
-	place := func(pace float64) float64 { return math.Round(min(max(50+50*(pace-100)/reach, 4), 96)) }
-	d.Outer = stretch{place(d.Pace.Low), place(d.Pace.High) - place(d.Pace.Low)}
-	d.Inner = stretch{place(d.Pace.Lower), place(d.Pace.Upper) - place(d.Pace.Lower)}
-	for _, driver := range d.Drivers.Drivers {
-		row := driverRow{Driver: driver, Verdict: "usual", Mark: place(driver.Pace.Value)}
-		switch {
-		case driver.Timed < figures.EnoughJobs:
-			row.Verdict = "too few to say"
-		case driver.Pace.Value > d.Pace.Upper:
-			row.Verdict, row.StandsOut = "longer than most", true
-		case driver.Pace.Value < d.Pace.Lower:
-			row.Verdict, row.StandsOut = "shorter than most", true
-		}
-		d.Rows = append(d.Rows, row)
+	d := driversView{heading: month.heading, Type: v.text("type")}
+	now := book.Drivers(month.now.from, month.now.to, d.Type)
+	before := book.Drivers(month.before.from, month.before.to, d.Type)
+	d.Title, d.Types = "Drivers in "+month.Title, now.Types
+	if d.Type != "" {
+		d.Scope = words.Clip(d.Type, 40) + " only. " + d.Scope
 	}
-	d.Lengths = present.Table{Title: "The fleet's job lengths, in minutes", Head: []string{"Type", "Timed", "10th", "25th", "Median", "75th", "90th"}}
-	for _, t := range d.Types {
+	d.Overview.Attention = whoNeedsAWord(now)
+	if now.Lacks != nil {
+		d.Missing = missingOf(*now.Lacks)
+	}
+	if len(now.Drivers) == 0 {
+		return d, nil
+	}
+
+	d.Overview.Cards = driversCards(v.scorecard(book, month.now, month.before), now, before)
+	if out := now.StandingOut(); len(out) > 0 {
+		d.StandingOut = v.standingOut(out, now, before, month)
+	}
+	d.All = v.allDrivers(now.Drivers, month.Date)
+	d.Lengths = v.table(present.Table{Title: "Usual job lengths, in minutes", Head: []string{"Type", "Jobs", "Quick", "Usual", "Slow"}})
+	d.Lengths.Notes = []string{"One job in ten is quicker than “quick”, and one in ten is slower than “slow”."}
+	for _, t := range now.Types {
 		if t.Timed > 0 {
-			d.Lengths.Add(t.Name, present.Decimal(float64(t.Timed), 0), math.Round(t.Low), math.Round(t.Lower), math.Round(t.Median), math.Round(t.Upper), math.Round(t.High))
+			d.Lengths.Add(t.Name, words.Number(t.Timed), math.Round(t.Low), math.Round(t.Median), math.Round(t.High))
 		}
 	}
 	return d, nil
+}
+
+// judged counts the drivers who have enough timed jobs.
+func judged(d figures.Drivers) (drivers int) {
+	for _, driver := range d.Drivers {
+		if driver.Verdict != figures.TooFew {
+			drivers++
+		}
+	}
+	return drivers
+}
+
+func whoNeedsAWord(d figures.Drivers) present.Remark {
+	out := d.StandingOut()
+	switch {
+	case d.Lacks != nil:
+		return present.Say("%s", d.Lacks.Why)
+	case len(d.Drivers) == 0:
+		return present.Say("No driver had a job of this type.")
+	case judged(d) == 0:
+		return present.Say("No driver has the %d timed jobs that it takes to compare them.", figures.EnoughJobs)
+	case len(out) == 0:
+		return present.Remark{Text: "No driver needs a word: each takes about the usual time.", Tone: present.Good}
+	}
+	first := words.Clip(out[0].Name, 40)
+	text := fmt.Sprintf("Have a word with %s, whose jobs take %s than usual", first, lengthInWords(out[0].Pace.Value))
+	if len(out) > 1 {
+		text += fmt.Sprintf(", and with %s below", words.Count(len(out)-1, "more driver"))
+	}
+	return present.Remark{Text: text + ".", Tone: present.Bad}
+}
+
+func lengthInWords(pace float64) string {
+	if pace < 100 {
+		return present.Whole(100-pace) + "% less time"
+	}
+	return present.Whole(pace-100) + "% longer"
+}
+
+// lengthOf writes a driver's pace as its distance from the usual, as in "+30%".
+func lengthOf(d figures.Driver) string {
+	if !d.Pace.Known() {
+		return present.Figure(d.Pace, 0)
+	}
+	return signedPercent(d.Pace.Value - 100)
+}
+
+func signedPercent(x float64) string {
+	if math.Round(x) > 0 {
+		return "+" + present.Whole(math.Round(x)) + "%"
+	}
+	return present.Whole(math.Round(x)) + "%"
+}
+
+func driversCards(s present.Scorecard, now, before figures.Drivers) (cards []present.Card) {
+	if judged(now) > 0 {
+		out := len(now.StandingOut())
+		card := present.Card{
+			Label: "Drivers who need a word", Value: fmt.Sprintf("%d of %d", out, judged(now)),
+			Target: present.Against(out == 0, "target none"),
+		}
+		if judged(before) > 0 {
+			card.Before = present.Trend(float64(out-len(before.StandingOut())), present.Whole, present.Lower, s.Before.Name)
+		}
+		cards = append(cards, card)
+	}
+	use, useBefore := s.Now.Fleets[fleet.InHouse].Use, s.Before.Fleets[fleet.InHouse].Use
+	return append(cards, s.ShareCard("In-house drivers' time on a job", use, useBefore, s.Config.Targets.InHouseUse))
+}
+
+func (v *visit) standingOut(out []figures.Driver, now, before figures.Drivers, month chosenMonth) *table {
+	low, high := figures.UsualPace(now.Pace)
+	t := v.openTable(present.Table{
+		Title: "Who needs a word", Head: []string{"Driver", "Job length", "In " + month.before.name, "Jobs"},
+		Notes: []string{fmt.Sprintf("Each job is held against the usual time for its type. A driver stands out beyond %s or %s. "+
+			"Long jobs can mean detours or late signing off, and short ones haste.", signedPercent(low-100), signedPercent(high-100))},
+	})
+	for _, driver := range out {
+		was, _ := before.Find(driver.Name)
+		t.Add(driver.Name, lengthOf(driver), lengthOf(was), driver.Jobs)
+		t.Links = append(t.Links, driverLink(driver.Name, month.Date))
+	}
+	return t
+}
+
+func (v *visit) allDrivers(drivers []figures.Driver, last time.Time) *table {
+	t := v.table(present.Table{
+		Title: "All drivers", Head: []string{"Driver", "Job length", "Jobs", "Hours on roster", "Time on a job", "Verdict"},
+	})
+	for _, d := range drivers {
+		t.Add(d.Name, lengthOf(d), d.Jobs, present.Figure(d.Hours, 0), present.Percent(d.Use, 0), verdictWords[d.Verdict])
+		tone := present.Neutral
+		if d.Verdict.StandsOut() {
+			tone = present.Bad
+		}
+		t.Links, t.Tones = append(t.Links, driverLink(d.Name, last)), append(t.Tones, tone)
+	}
+	return t
+}
+
+func driverLink(name string, last time.Time) string {
+	return driverPage.Path + "?" + url.Values{"name": {name}, "date": {last.Format(time.DateOnly)}}.Encode()
 }

@@ -29,6 +29,7 @@ var (
 		nowPage,
 		{Path: "/day", Title: "Day", template: "day.html", read: readDay},
 		{Path: "/month", Title: "Month", template: "month.html", read: readMonth},
+		{Path: "/year", Title: "Year", template: "year.html", read: readYear},
 		{Path: "/drivers", Title: "Drivers", template: "drivers.html", read: readDrivers},
 		{Path: "/demand", Title: "Demand", template: "demand.html", read: readDemand},
 		forecastPage,
@@ -36,7 +37,7 @@ var (
 		invoicesPage,
 		studiesPage,
 	}
-	otherPages = []page{journalPage}
+	otherPages = []page{journalPage, driverPage}
 )
 
 var deskForms = map[string]form{

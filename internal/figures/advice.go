@@ -1,0 +1,163 @@
+package figures
+
+import (
+	"time"
+
+	"github.com/limobot/limobot/internal/fleet"
+)
+
+// AdviceReach is the furthest ahead that a report's advice can end.
+const AdviceReach = 4 * 24 * time.Hour
+
+// adviceTotals is what became of the advice that was due, in car-hours.
+type adviceTotals struct {
+	reports                            int
+	followed, notReleased, notCalledIn float64
+	// forgoneSaving is notReleased less the fees that releasing would have brought.
+	forgoneSaving float64
+}
+
+func (a adviceTotals) advised() float64 { return a.followed + a.notReleased + a.notCalledIn }
+
+func (a *adviceTotals) add(other adviceTotals) {
+	a.reports += other.reports
+	a.followed += other.followed
+	a.notReleased += other.notReleased
+	a.notCalledIn += other.notCalledIn
+	a.forgoneSaving += other.forgoneSaving
+}
+
+// topic is one kind of change to one class of car.
+type topic struct {
+	action fleet.Action
+	class  string
+}
+
+func (t *totaller) topicOf(a fleet.Advice) topic { return topic{a.Action, t.Classes.OfCar(a.Class)} }
+
+// request is what one report asked on a topic, for some moment.
+type request struct {
+	reportAt time.Time
+	cars     int
+	// worth is what an hour of all those cars saves after fees, in car-hours.
+	worth float64
+}
+
+// outcome is what became of the requests on a topic, at some moment.
+type outcome struct {
+	followed, ignored int
+	// worth is that of the cars that were ignored.
+	worth float64
+}
+
+// dueLine is a line of advice, and the time of its report.
+type dueLine struct {
+	fleet.Advice
+	reportAt time.Time
+}
+
+// addAdvice goes through a day by quarters of an hour, up to now, and lists its jobs that found no car.
+func (t *totaller) addAdvice(d *Day, shifts []fleet.Shift) {
+	var lines []dueLine
+	for i, r := range t.Reports {
+		if i+1 < len(t.Reports) && t.Reports[i+1].At.Equal(r.At) {
+			continue // it was made again
+		}
+		if !r.At.Before(d.start) && r.At.Before(d.end) {
+			d.advice.reports++
+		}
+		for _, line := range r.Due {
+			if line.From.Before(d.end) && line.Until.After(d.start) {
+				lines = append(lines, dueLine{line, r.At})
+			}
+		}
+	}
+	hours := fleet.Quarter.Hours()
+	for at := d.start.Add(fleet.Quarter / 2); at.Before(d.end) && at.Before(t.Now); at = at.Add(fleet.Quarter) {
+		for about, requests := range t.requestsAt(at, lines) {
+			o := t.outcomeOf(about, requests, at)
+			d.advice.followed += hours * float64(o.followed)
+			if about.action == fleet.StandDown {
+				d.advice.notReleased += hours * float64(o.ignored)
+				d.advice.forgoneSaving += hours * o.worth
+			} else {
+				d.advice.notCalledIn += hours * float64(o.ignored)
+			}
+		}
+	}
+	for _, job := range fleet.Between(t.Jobs, d.start, d.end) {
+		if job.Status == fleet.Unserved {
+			d.misses = append(d.misses, t.explain(job, lines, shifts))
+		}
+	}
+}
+
+// requestsAt returns, oldest first, what the reports asked for a moment.
+func (t *totaller) requestsAt(at time.Time, lines []dueLine) map[topic][]request {
+	requests := map[topic][]request{}
+	for _, line := range lines {
+		if !covers(line.Advice, at) {
+			continue
+		}
+		about := t.topicOf(line.Advice)
+		list := requests[about]
+		if len(list) == 0 || !list[len(list)-1].reportAt.Equal(line.reportAt) {
+			list = append(list, request{reportAt: line.reportAt})
+		}
+		last := &list[len(list)-1]
+		last.cars += line.Vehicles
+		last.worth -= t.Rules.Cost(line.Advice) / line.Until.Sub(line.From).Hours()
+		requests[about] = list
+	}
+	return requests
+}
+
+func covers(a fleet.Advice, at time.Time) bool { return !a.From.After(at) && a.Until.After(at) }
+
+// outcomeOf counts each car once, however many reports asked for it. Picture the changed cars in a row, in the order
+// in which they were changed. A report asks for the next places in that row, after those that were filled by its time.
+func (t *totaller) outcomeOf(about topic, requests []request, at time.Time) (o outcome) {
+	changedBefore := func(limit time.Time) int {
+		return max(t.recorded(about, at, limit), t.typedIntoRoster(about, at, requests[0].reportAt, limit))
+	}
+	changed := changedBefore(at.Add(AdviceReach))
+	counted := 0
+	for _, r := range requests {
+		first := changedBefore(r.reportAt)
+		filled := min(max(changed-first, 0), r.cars)
+		if filled > 0 {
+			o.followed += max(0, first+filled-max(first, counted))
+			counted = max(counted, first+filled)
+		}
+		if ignored := r.cars - filled; ignored > o.ignored {
+			o.ignored, o.worth = ignored, max(0, r.worth)*float64(ignored)/float64(r.cars)
+		}
+	}
+	return o
+}
+
+// recorded counts the cars of a moment whose change was recorded before a limit.
+func (t *totaller) recorded(about topic, at, limit time.Time) (cars int) {
+	for _, c := range t.Changes {
+		if covers(c.Advice, at) && c.RecordedAt.Before(limit) && t.topicOf(c.Advice) == about {
+			cars += c.Vehicles
+		}
+	}
+	return cars
+}
+
+// typedIntoRoster counts the cars of a moment that the roster was edited to release or add, in (since, limit].
+// A report has seen the edits of its own time.
+func (t *totaller) typedIntoRoster(about topic, at, since, limit time.Time) (cars int) {
+	for _, e := range t.Edits {
+		touches := !e.Start.After(at) && e.End.After(at)
+		isNew := !e.Initial && e.SeenAt.After(since) && !e.SeenAt.After(limit)
+		if touches && isNew && t.Classes.OfCar(e.Class) == about.class {
+			cars += e.Cars
+		}
+	}
+	if about.action == fleet.StandDown {
+		return -cars
+	}
+	return cars
+}

@@ -1,0 +1,196 @@
+package present
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/figures"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// Scorecard holds a period against the site's targets, and against the period before.
+type Scorecard struct {
+	Config      *config.Config
+	Now, Before Column
+}
+
+// score is a card, and how it stands against its target.
+type score struct {
+	Card
+	// judged means that there is a target and a figure. Shortfall words what is wrong, if it was missed.
+	judged    bool
+	shortfall string
+}
+
+func (s *score) judge(met bool, target, shortfall string) {
+	s.judged, s.Target = true, Against(met, target)
+	if !met {
+		s.shortfall = shortfall
+	}
+}
+
+// Overview opens the page or the email of a day or a month. Its sentence begins with the subject.
+func (s Scorecard) Overview(subject string) Overview {
+	c, now, before := s.Config, s.Now, s.Before
+	followed := s.share("Advice followed", now.Followed, before.Followed, c.Targets.AdviceFollowed,
+		"only %s of the advice was followed")
+	use := s.share("Disposal cars' time on a job", now.Fleets[fleet.Disposal].Use, before.Fleets[fleet.Disposal].Use,
+		c.Targets.DisposalUse, "disposal cars were on a job for only %s of their time")
+	total := s.cost("Cost", "costs were", func(c figures.Costs) figures.Figure { return c.Total })
+	return s.overview(subject, s.service(), total, s.saving(), followed, use)
+}
+
+// YearOverview opens the page of a year.
+func (s Scorecard) YearOverview(subject string) Overview {
+	depreciation := s.cost("Depreciation", "depreciation was", func(c figures.Costs) figures.Figure { return c.Depreciation })
+	if len(s.Config.Costs.Vehicles) == 0 {
+		depreciation = score{Card: Card{Label: "Depreciation", Value: "no cars entered"}}
+	}
+	return s.overview(subject,
+		s.cost("All costs", "costs were", func(c figures.Costs) figures.Figure { return c.Total }),
+		s.cost("Fixed costs", "fixed costs were", func(c figures.Costs) figures.Figure { return c.Fixed }),
+		s.cost("Variable costs", "variable costs were", func(c figures.Costs) figures.Figure { return c.Variable }),
+		depreciation, s.service())
+}
+
+func (s Scorecard) overview(subject string, scores ...score) (o Overview) {
+	if !s.Now.HasJobs {
+		return Overview{Attention: Say("No bookings are stored for this time.")}
+	}
+	judged := 0
+	var shortfalls []string
+	for _, score := range scores {
+		o.Cards = append(o.Cards, score.Card)
+		if score.judged {
+			judged++
+		}
+		if score.shortfall != "" {
+			shortfalls = append(shortfalls, score.shortfall)
+		}
+	}
+	met, targets := judged-len(shortfalls), words.Count(judged, "target")
+	switch {
+	case judged == 0:
+		o.Attention = Say("%s had %s, and none of its figures can be held against a target.", subject, words.Count(s.Now.Jobs, "job"))
+	case len(shortfalls) == 0:
+		o.Attention = Remark{fmt.Sprintf("%s met %d of %s, so nothing needs attention.", subject, met, targets), Good}
+	default:
+		o.Attention = Remark{fmt.Sprintf("%s met %d of %s: %s.", subject, met, targets, words.And(shortfalls)), Bad}
+	}
+	return o
+}
+
+func (s Scorecard) service() score {
+	now, before, target := s.Now.Availability, s.Before.Availability, s.Config.Advice.Service
+	score := score{Card: Card{Label: "Jobs with a car", Value: Percent(now, 2)}}
+	if !now.Known() {
+		return score
+	}
+	met := now.Value >= target-1e-9
+	for decimals := 3; !met && score.Value == Percent(figures.Figure{Value: target}, decimals-1) && decimals < 6; decimals++ {
+		score.Value = Percent(now, decimals) // or a miss would read as the target itself
+	}
+	score.judge(met, fmt.Sprintf("target %g%%", target), words.Count(int(s.Now.Unserved.Value), "job")+" found no car")
+	score.Before = s.points(now, before, 2)
+	return score
+}
+
+// points words the change in a percentage that should be high.
+func (s Scorecard) points(now, before figures.Figure, decimals int) Remark {
+	if !now.Known() || !before.Known() {
+		return Remark{}
+	}
+	size := func(x float64) string {
+		if text := Decimal(x, decimals); text != "1" {
+			return text + " points"
+		}
+		return "1 point"
+	}
+	return Trend(now.Value-before.Value, size, Higher, s.Before.Name)
+}
+
+// ShareCard is a percentage that should be high, against a target or, if that is 0, none.
+func (s Scorecard) ShareCard(label string, now, before figures.Figure, target float64) Card {
+	return s.share(label, now, before, target, "%s").Card
+}
+
+func (s Scorecard) share(label string, now, before figures.Figure, target float64, shortfall string) score {
+	score := score{Card: Card{Label: label, Value: Percent(now, 0), Before: s.points(now, before, 0)}}
+	switch {
+	case !now.Known():
+	case target == 0:
+		score.Target = Say("no target set")
+	default:
+		// It is judged as it is shown.
+		met := max(now.Value, math.Round(now.Value)) >= target
+		score.judge(met, fmt.Sprintf("target %g%%", target), fmt.Sprintf(shortfall, score.Value))
+	}
+	return score
+}
+
+// cost compares by the day where the two periods' costs are for different numbers of days.
+func (s Scorecard) cost(label, subject string, part func(figures.Costs) figures.Figure) score {
+	now, before, budget := part(s.Now.Costs), part(s.Before.Costs), part(s.Now.Budget)
+	score := score{Card: Card{Label: label, Value: Amount(s.Config, now, 0)}}
+	if !now.Known() {
+		return score
+	}
+	if before.Known() {
+		name := s.Before.Name
+		if s.Now.CostDays != s.Before.CostDays {
+			name += ", per day"
+		}
+		score.Before = PercentTrend(now.Value/float64(s.Now.CostDays), before.Value/float64(s.Before.CostDays), Lower, name)
+	}
+	if !budget.Known() {
+		score.Target = Say("no budget set")
+		return score
+	}
+	standing, within := AgainstBudget(s.Config, now.Value, budget.Value)
+	score.judge(within, standing, subject+" "+standing)
+	return score
+}
+
+// AgainstBudget words a cost's distance from its budget, as in "3% over budget". Under half a percent is none.
+func AgainstBudget(c *config.Config, cost, budget float64) (standing string, within bool) {
+	if budget == 0 {
+		if cost < 0.5 {
+			return "on budget", true
+		}
+		return Money(c, cost, 0) + " over budget", false
+	}
+	switch share := math.Round(100 * (cost - budget) / budget); {
+	case share > 0:
+		return Whole(share) + "% over budget", false
+	case share < 0:
+		return Whole(-share) + "% under budget", true
+	}
+	return "on budget", true
+}
+
+// saving has no target of its own. It stands against what following all the advice could have saved.
+func (s Scorecard) saving() score {
+	now, before, forgone := s.Now.NetSaved, s.Before.NetSaved, s.Now.Forgone
+	write := func(amount float64) string { return Money(s.Config, amount, 0) }
+	if !now.Known() && s.Now.NetSavedHours.Known() { // there is no rate
+		now, before, forgone = s.Now.NetSavedHours, s.Before.NetSavedHours, s.Now.ForgoneHours
+		write = func(hours float64) string { return Whole(hours) + " car-hours" }
+	}
+	card := Card{Label: "Saved, after call-ins and fees", Value: Figure(now, 0)}
+	if now.Known() {
+		card.Value = write(now.Value)
+	}
+	if now.Known() && before.Known() {
+		card.Before = Trend(now.Value-before.Value, write, Higher, s.Before.Name)
+	}
+	switch {
+	case !forgone.Known():
+	case math.Round(forgone.Value) > 0:
+		card.Target = Say("up to %s more was advised", write(forgone.Value))
+	default:
+		card.Target = Say("no more was advised")
+	}
+	return score{Card: card}
+}

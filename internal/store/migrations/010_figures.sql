@@ -1,0 +1,47 @@
+-- What each report asked for. It is kept for good, and so holds little.
+CREATE TABLE reports (
+    at    INTEGER NOT NULL,
+    stale INTEGER NOT NULL,
+    due   TEXT    NOT NULL -- JSON list of the lines of advice that could not wait
+) STRICT;
+
+CREATE INDEX reports_by_time ON reports (at);
+
+-- Reports from before lines were marked as due have no "provisional". Their lines of the coming hour were due.
+INSERT INTO reports
+SELECT at, ifnull(report ->> 'stale', 0), (
+    SELECT json_group_array(json_remove(line.value, '$.reason', '$.cars'))
+    FROM json_each(report, '$.advice') AS line
+    WHERE line.type = 'object' AND (
+        line.value ->> 'due'
+        OR report -> 'provisional' IS NULL AND unixepoch(ifnull(line.value ->> 'call_by', line.value ->> 'from')) <= at + 3600
+    )
+) FROM runs WHERE json_valid(report) ORDER BY rowid;
+
+-- How often the records of each run of days have been written. A day's figures hold for as long as the counts
+-- around it stay the same. Days are counted from 1970 in UTC.
+CREATE TABLE day_writes (
+    first  INTEGER NOT NULL,
+    last   INTEGER NOT NULL,
+    writes INTEGER NOT NULL,
+    PRIMARY KEY (first, last)
+) STRICT, WITHOUT ROWID;
+
+-- Inserting two times here counts a write.
+CREATE VIEW written AS SELECT 0 AS start, 0 AS finish;
+
+CREATE TRIGGER count_write INSTEAD OF INSERT ON written BEGIN
+    INSERT INTO day_writes VALUES (NEW.start / 86400, NEW.finish / 86400, 1) ON CONFLICT DO UPDATE SET writes = writes + 1;
+END;
+
+-- New jobs have no trigger, which would slow a long import. The merge counts their days.
+CREATE TRIGGER job_changed AFTER UPDATE ON jobs BEGIN INSERT INTO written VALUES (OLD.start, OLD.start), (NEW.start, NEW.start); END;
+CREATE TRIGGER shift_added AFTER INSERT ON shifts BEGIN INSERT INTO written VALUES (NEW.start, NEW.finish); END;
+CREATE TRIGGER shift_removed AFTER DELETE ON shifts BEGIN INSERT INTO written VALUES (OLD.start, OLD.finish); END;
+CREATE TRIGGER roster_edited AFTER INSERT ON roster_edits BEGIN INSERT INTO written VALUES (NEW.start, NEW.finish); END;
+CREATE TRIGGER change_added AFTER INSERT ON changes BEGIN INSERT INTO written VALUES (NEW.start, NEW.finish); END;
+CREATE TRIGGER change_changed AFTER UPDATE ON changes BEGIN INSERT INTO written VALUES (NEW.start, NEW.finish); END;
+CREATE TRIGGER plan_added AFTER INSERT ON plans BEGIN INSERT INTO written VALUES (NEW.week, NEW.week + 7 * 86400); END;
+CREATE TRIGGER plan_changed AFTER UPDATE ON plans BEGIN INSERT INTO written VALUES (NEW.week, NEW.week + 7 * 86400); END;
+CREATE TRIGGER forecast_added AFTER INSERT ON forecasts BEGIN INSERT INTO written VALUES (NEW.hour, NEW.hour); END;
+CREATE TRIGGER report_added AFTER INSERT ON reports BEGIN INSERT INTO written VALUES (NEW.at, NEW.at); END;

@@ -1,0 +1,129 @@
+package dashboard
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"net/http"
+	"slices"
+
+	"github.com/limobot/limobot/internal/chart"
+	"github.com/limobot/limobot/internal/figures"
+	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/words"
+)
+
+var driverPage = page{Path: "/driver", Title: "Driver", Under: "/drivers", template: "driver.html", read: readDriver}
+
+type driverView struct {
+	heading
+	Overview present.Overview
+	Charts   []*picture
+	ByType   *table
+}
+
+func readDriver(ctx context.Context, v *visit) (any, error) {
+	month, err := v.chosenMonth(ctx)
+	if err != nil {
+		return nil, err
+	}
+	weeks := weeksUpTo(month.now.to)
+	book, err := v.book(ctx, weeks[0].from, month.now.to)
+	if err != nil {
+		return nil, err
+	}
+	name := v.text("name")
+	all := book.Drivers(month.now.from, month.now.to, "")
+	now, _ := all.Find(name)
+	before, _ := book.Drivers(month.before.from, month.before.to, "").Find(name)
+	weekly := make([]figures.Driver, len(weeks))
+	for i, week := range weeks {
+		weekly[i], _ = book.Drivers(week.from, week.to, "").Find(name)
+	}
+	if !slices.ContainsFunc(weekly, func(d figures.Driver) bool { return d.Jobs > 0 }) {
+		why := fmt.Sprintf("no driver called %s had a job in the %d weeks to %s; choose one on the Drivers page",
+			words.Quote(name), trendWeeks, month.Date.Format("2 Jan 2006"))
+		return nil, refusal{http.StatusNotFound, why}
+	}
+
+	d := driverView{heading: month.heading, Charts: v.driverCharts(weeks, weekly, all.Pace)}
+	d.Title = words.Clip(now.Name, 40) + " in " + month.Title
+	d.Overview.Attention = driverVerdict(now, before, month)
+	if now.Jobs > 0 {
+		d.Overview.Cards = driverCards(v.scorecard(book, month.now, month.before), now, before, all)
+		d.ByType = v.driverByType(book, month.now, name, all.Types)
+	}
+	return d, nil
+}
+
+func driverVerdict(now, before figures.Driver, month chosenMonth) present.Remark {
+	name := words.Clip(now.Name, 40)
+	switch {
+	case now.Jobs == 0:
+		return present.Say("%s had no job in these days.", name)
+	case now.Verdict == figures.TooFew:
+		return present.Say("%s has %s with an end time, which is too few to judge.", name, words.Count(now.Timed, "job"))
+	case now.Verdict == figures.Usual:
+		return present.Remark{Text: name + " takes about the usual time, and needs no word.", Tone: present.Good}
+	}
+	text := fmt.Sprintf("%s needs a word: jobs take %s than usual", name, lengthInWords(now.Pace.Value))
+	if before.Jobs > 0 && before.Verdict == now.Verdict {
+		text += ", and stood out in " + month.before.from.Format("January") + " too"
+	}
+	return present.Remark{Text: text + ".", Tone: present.Bad}
+}
+
+func driverCards(s present.Scorecard, now, before figures.Driver, all figures.Drivers) []present.Card {
+	length := present.Card{Label: "Job length, against the usual", Value: lengthOf(now)}
+	if now.Verdict != figures.TooFew {
+		low, high := figures.UsualPace(all.Pace)
+		length.Target = present.Against(now.Verdict == figures.Usual, "usual is "+signedPercent(low-100)+" to "+signedPercent(high-100))
+	}
+	if before.Pace.Known() {
+		length.Before = present.Say("%s in %s", lengthOf(before), s.Before.Name)
+	}
+	jobs := present.Card{
+		Label: "Jobs", Value: words.Number(now.Jobs),
+		Target: present.Say("half of all did %.0f to %.0f", all.Jobs.Lower, all.Jobs.Upper),
+	}
+	if s.Before.HasJobs {
+		jobs.Before = present.Trend(float64(now.Jobs-before.Jobs), present.Whole, present.Neither, s.Before.Name)
+	}
+	return []present.Card{length, jobs, s.ShareCard("Time on a job", now.Use, before.Use, s.Config.Targets.InHouseUse)}
+}
+
+func (v *visit) driverCharts(weeks []span, weekly []figures.Driver, fleetPace figures.Spread) (charts []*picture) {
+	if slices.ContainsFunc(weekly, func(d figures.Driver) bool { return d.Pace.Known() }) {
+		low, high := figures.UsualPace(fleetPace)
+		if fleetPace.Median == 0 {
+			low, high = math.NaN(), math.NaN()
+		}
+		every := func(value float64) []float64 { return slices.Repeat([]float64{value - 100}, len(weeks)) }
+		length := byWeek(weeks)
+		length.Bands = []chart.Band{{Name: "Usual", Fill: chart.PaleBlue, Low: every(low), High: every(high)}}
+		length.Lines = []chart.Line{{
+			Name: "This driver", Pen: chart.Bold(chart.Navy),
+			Values: chart.Of(weekly, func(d figures.Driver) float64 { return d.Pace.OrNaN() - 100 }),
+		}}
+		charts = append(charts, v.chart("Job length by week, in % over the usual", length))
+	}
+	jobs := byWeek(weeks)
+	jobs.Bars = []chart.Bar{{Name: "Jobs", Fill: chart.Blue, Values: chart.Of(weekly, func(d figures.Driver) int { return d.Jobs })}}
+	return append(charts, v.chart("Jobs by week", jobs))
+}
+
+func (v *visit) driverByType(book *figures.Book, month span, name string, types []figures.TypeSpread) *table {
+	t := v.table(present.Table{Title: "By type of job", Head: []string{"Type", "Jobs", "Minutes", "Usual minutes", "Job length"}})
+	// The types that come most often are enough, where an export's type is free text.
+	const mostTypes = 12
+	types = slices.SortedStableFunc(slices.Values(types), func(a, b figures.TypeSpread) int { return b.Timed - a.Timed })
+	for _, jobType := range types[:min(len(types), mostTypes)] {
+		if d, drove := book.Drivers(month.from, month.to, jobType.Name).Find(name); drove && d.Timed > 0 {
+			t.Add(jobType.Name, d.Jobs, present.Figure(d.Minutes, 0), present.Whole(jobType.Median), lengthOf(d))
+		}
+	}
+	if len(t.Rows) == 0 {
+		return nil
+	}
+	return t
+}

@@ -1,0 +1,86 @@
+package dashboard
+
+import (
+	"github.com/limobot/limobot/internal/figures"
+	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// review is what the pages of a day, a month and a year share.
+type review struct {
+	heading
+	Overview present.Overview
+	HasJobs  bool
+	Savings  *table
+	Misses   *table // nil where every job had a car
+	Details  []*table
+	Missing  missing
+}
+
+// missing says what some figures lack: to a manager, and then to the admin.
+type missing struct{ Gaps, Cures []string }
+
+func missingOf(lacks ...figures.Lack) missing {
+	m := missing{Cures: present.Cures(lacks)}
+	for _, lack := range lacks {
+		m.Gaps = append(m.Gaps, present.Gap(lack))
+	}
+	return m
+}
+
+func (v *visit) scorecard(book *figures.Book, now, before span) present.Scorecard {
+	return present.Scorecard{
+		Config: v.Config,
+		Now:    present.Column{Name: now.name, Period: book.Period(now.from, now.to)},
+		Before: present.Column{Name: before.name, Period: book.Period(before.from, before.to)},
+	}
+}
+
+// missesShown is how many jobs with no car show without a tap.
+const missesShown = 3
+
+func (v *visit) newReview(h heading, book *figures.Book, s present.Scorecard, overview present.Overview) review {
+	r := review{heading: h, Overview: overview, HasJobs: s.Now.HasJobs}
+	if r.HasJobs {
+		r.Scope = words.Count(s.Now.Jobs, "job") + ". " + r.Scope
+	}
+	columns := []present.Column{s.Now}
+	if s.Before.HasJobs {
+		columns = append(columns, s.Before)
+	}
+	for _, t := range present.Periods(v.Config, columns...) {
+		t.Title, t.Head[0] = t.Head[0], "Figure"
+		if t.Title == "Savings" {
+			t.Title, t.Notes = "What the advice saved", savingsNotes(s.Now.Period)
+			r.Savings = v.openTable(t)
+		} else {
+			r.Details = append(r.Details, v.table(t))
+		}
+	}
+	if misses := book.Misses(s.Now.From, s.Now.To); len(misses) > 0 {
+		r.Misses = v.table(present.Misses(misses))
+		r.Misses.Title = words.Count(len(misses), "job") + " found no car"
+		r.Misses.Open = len(misses) <= missesShown
+	}
+
+	r.Missing = missing{Gaps: present.Gaps(s.Now), Cures: present.Cures(figures.Lacks(s.Now.Period))}
+	for _, note := range s.Before.Notes {
+		r.Missing.Gaps = append(r.Missing.Gaps, s.Before.Name+": "+note)
+	}
+	if r.HasJobs && !s.Before.HasJobs {
+		r.Missing.Gaps = append(r.Missing.Gaps, "No bookings are stored for the period before, so nothing is compared.")
+	}
+	if r.Caution == "" && s.Now.CostDays > 0 && s.Now.CostDays < s.Now.Days {
+		r.Caution = "Only " + words.Count(s.Now.CostDays, "day") + " of this period have full records. " +
+			"The costs, and the budget beside them, are for those days."
+	}
+	return r
+}
+
+func savingsNotes(p figures.Period) []string {
+	if p.NetSavedHours.Known() && p.NetSavedHours.Value < 0 {
+		return []string{"More hours were called in than stood down. That is usual when the weekly order is lean, " +
+			"and what a lean order saves shows in the cost, not here."}
+	}
+	return nil
+}

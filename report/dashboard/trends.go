@@ -1,0 +1,118 @@
+package dashboard
+
+import (
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/internal/chart"
+	"github.com/limobot/limobot/internal/figures"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/present"
+)
+
+const (
+	trendWeeks = 12
+	// recentWeeks are held against as many before them.
+	recentWeeks = 4
+)
+
+// weeksUpTo returns the weeks of a trend, the last of which ends at end.
+func weeksUpTo(end time.Time) []span {
+	weeks := make([]span, trendWeeks)
+	for i := range weeks {
+		from := fleet.DaysOn(end, -7*(trendWeeks-i))
+		weeks[i] = span{from.Format("2 Jan"), from, fleet.DaysOn(from, 7)}
+	}
+	return weeks
+}
+
+func byWeek(weeks []span) chart.Chart {
+	return chart.Chart{
+		Labels:    chart.Spaced(len(weeks), 4, func(i int) string { return weeks[i].name }),
+		Positions: chart.Each(weeks, func(week span) string { return week.name + " to " + week.last().Format("2 Jan") }),
+	}
+}
+
+// trend is one figure, week by week, and which way it is going.
+type trend struct {
+	Chart  *picture
+	Remark present.Remark
+}
+
+// measure says how a trend is drawn and judged.
+type measure struct {
+	name     string
+	figure   func(period) figures.Figure
+	better   present.Better
+	scale    chart.Scale
+	decimals int
+	target   float64
+}
+
+func (v *visit) trends(book *figures.Book, weeks []span) (trends []trend) {
+	periods := make([]period, len(weeks))
+	for i, week := range weeks {
+		periods[i] = book.Period(week.from, week.to)
+	}
+	n := len(weeks)
+	recent := book.Period(weeks[n-recentWeeks].from, weeks[n-1].to)
+	earlier := book.Period(weeks[n-2*recentWeeks].from, recent.From)
+
+	for _, m := range v.measures() {
+		if !slices.ContainsFunc(periods, func(p period) bool { return m.figure(p).Known() }) {
+			continue
+		}
+		c := byWeek(weeks)
+		c.Scale, c.Decimals = m.scale, m.decimals
+		if m.target != 0 {
+			c.Lines = []chart.Line{{Name: "Target", Pen: chart.Dashed(chart.Grey), Values: slices.Repeat([]float64{m.target}, n)}}
+		}
+		c.Lines = append(c.Lines, chart.Line{Name: "Each week", Pen: chart.Bold(chart.Navy), Values: present.Series(periods, m.figure)})
+		t := trend{Chart: v.chart(m.name, c)}
+		if now, before := m.figure(recent), m.figure(earlier); now.Known() && before.Known() {
+			size := func(x float64) string { return present.Decimal(x, m.decimals) }
+			t.Remark = present.Trend(now.Value-before.Value, size, m.better, "the four before")
+			t.Remark.Text = "The last four weeks: " + size(now.Value) + ", " + t.Remark.Text
+		}
+		trends = append(trends, t)
+	}
+	return trends
+}
+
+func (v *visit) measures() []measure {
+	targets := v.Config.Targets
+	return []measure{
+		{
+			name: "Jobs with a car, %", figure: func(p period) figures.Figure { return p.Availability },
+			better: present.Higher, scale: chart.NearHundred, decimals: 2, target: v.Config.Advice.Service,
+		},
+		{
+			name: v.inCurrency("All costs per job"), figure: func(p period) figures.Figure { return p.FullCostPerJob },
+			better: present.Lower, scale: chart.Amounts, decimals: 2,
+		},
+		{
+			name: v.inCurrency("Net saving"), figure: func(p period) figures.Figure { return p.NetSaved },
+			better: present.Higher,
+		},
+		{
+			name: "Advice followed, %", figure: func(p period) figures.Figure { return p.Followed },
+			better: present.Higher, target: targets.AdviceFollowed,
+		},
+		{
+			name: "Disposal cars' time on a job, %", figure: func(p period) figures.Figure { return p.Fleets[fleet.Disposal].Use },
+			better: present.Higher, target: targets.DisposalUse,
+		},
+		{
+			name: "Jobs per paid hour", figure: func(p period) figures.Figure { return p.Total.Productivity },
+			better: present.Higher, scale: chart.Amounts, decimals: 2,
+		},
+		{
+			name: "Hours that the plan covered unedited, %", figure: func(p period) figures.Figure { return p.Unedited },
+			better: present.Higher,
+		},
+		{
+			name: "Forecast accuracy, %", figure: func(p period) figures.Figure { return p.ForecastAccuracy },
+			better: present.Higher, target: targets.ForecastAccuracy,
+		},
+	}
+}

@@ -1,0 +1,139 @@
+package dashboard
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/limobot/limobot/internal/chart"
+	"github.com/limobot/limobot/internal/figures"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/present"
+)
+
+type yearView struct {
+	review
+	Chart          *picture
+	Budget, Months *table
+}
+
+func yearOf(t time.Time) time.Time { return monthsOn(t, 1-int(t.Month())) }
+
+func readYear(ctx context.Context, v *visit) (any, error) {
+	last, err := v.chosenDay(ctx, 1)
+	if err != nil {
+		return nil, err
+	}
+	first := yearOf(last)
+	earlier := monthsOn(first, -12)
+	now := span{first.Format("2006"), first, fleet.DaysOn(last, 1)}
+	before := span{earlier.Format("2006"), earlier, sameDays(last, 12)}
+	h, err := v.newHeading(ctx, "The year "+now.name, now, before)
+	if err != nil {
+		return nil, err
+	}
+	h.Unit, h.Back, h.On = "Year", v.at(fleet.DaysOn(first, -1)), v.stepOn(monthsOn(first, 12), monthsOn(first, 24))
+	book, err := v.book(ctx, before.from, now.to)
+	if err != nil {
+		return nil, err
+	}
+
+	subject := now.name
+	if now.to.Year() == first.Year() {
+		subject = "So far, " + now.name
+	}
+	s := v.scorecard(book, now, before)
+	y := yearView{review: v.newReview(h, book, s, s.YearOverview(subject))}
+	if !y.HasJobs {
+		return y, nil
+	}
+	y.Savings.Open, y.Budget = false, v.againstBudget(s)
+	if y.Misses != nil {
+		y.Misses.Open = false
+	}
+	y.Chart, y.Months = v.monthByMonth(book, now, before)
+	y.addWhatIsNotEntered(v, s)
+	return y, nil
+}
+
+func (y *yearView) addWhatIsNotEntered(v *visit, s present.Scorecard) {
+	add := func(gap, cure string) {
+		y.Missing.Gaps, y.Missing.Cures = append(y.Missing.Gaps, gap), append(y.Missing.Cures, cure)
+	}
+	if lack := s.Now.Budget.Total.Lacks; lack != nil && s.Now.CostDays > 0 {
+		add(lack.Why, lack.Cure)
+	}
+	costs := v.Config.Costs
+	if len(costs.Vehicles) == 0 {
+		add("The prices of the hotel's own cars have not been entered, so the costs have no depreciation.",
+			"For depreciation, list the cars under costs.vehicles.")
+	}
+	if len(costs.Overheads) == 0 && costs.PerJob == 0 {
+		add("No overheads or running costs, such as insurance and fuel, have been entered.",
+			"For other costs, set costs.overheads and costs.per_job.")
+	}
+	if len(costs.EarlierRates) == 0 && s.Before.Costs.Total.Known() {
+		add("Both years are priced at today's rates, so a change in prices does not show.",
+			"If the rates were once different, list them under costs.earlier_rates.")
+	}
+}
+
+func (v *visit) againstBudget(s present.Scorecard) *table {
+	t := v.openTable(present.Table{
+		Title: v.inCurrency("Against the budget"), Head: []string{"Cost", s.Now.Name, "Budget", s.Before.Name},
+		Notes: []string{"Fixed costs are in-house drivers, base cars and overheads. Variable costs are disposal cars, " +
+			"their fees, fuel and tolls. The budget is that of the same days."},
+	})
+	add := func(name string, part func(figures.Costs) figures.Figure) {
+		t.Rows = append(t.Rows, wholes(name, part(s.Now.Costs), part(s.Now.Budget), part(s.Before.Costs)))
+	}
+	add("Fixed", func(c figures.Costs) figures.Figure { return c.Fixed })
+	add("Variable", func(c figures.Costs) figures.Figure { return c.Variable })
+	add("Depreciation", func(c figures.Costs) figures.Figure { return c.Depreciation })
+	add("All costs", func(c figures.Costs) figures.Figure { return c.Total })
+	return t
+}
+
+func (v *visit) monthByMonth(book *figures.Book, now, before span) (*picture, *table) {
+	monthsOf := func(year span) (months []period) {
+		for from := year.from; from.Before(year.to); from = monthsOn(from, 1) {
+			to := slices.MinFunc([]time.Time{monthsOn(from, 1), year.to}, time.Time.Compare)
+			months = append(months, book.Period(from, to))
+		}
+		return months
+	}
+	months, earlier := monthsOf(now), monthsOf(before)
+	names := chart.Each(months, func(p period) string {
+		if p.To.Day() != 1 {
+			return p.From.Format("Jan") + " 1–" + fleet.DaysOn(p.To, -1).Format("2")
+		}
+		return p.From.Format("Jan")
+	})
+
+	t := v.table(present.Table{
+		Title: "Month by month",
+		Head:  []string{"Month", "Jobs", "No car", "All costs", "Budget", "Standing", before.name, "Per job"},
+	})
+	for i, p := range months {
+		standing, tone := "", present.Neutral
+		if p.Costs.Total.Known() && p.Budget.Total.Known() {
+			var within bool
+			if standing, within = present.AgainstBudget(v.Config, p.Costs.Total.Value, p.Budget.Total.Value); !within {
+				tone = present.Bad
+			}
+		}
+		row := wholes(names[i], p.Demand(), p.Unserved, p.Costs.Total, p.Budget.Total)
+		row = append(row, strings.TrimSuffix(standing, " budget"), present.Figure(earlier[i].Costs.Total, 0), present.Figure(p.FullCostPerJob, 2))
+		t.Rows, t.Links, t.Tones = append(t.Rows, row), append(t.Links, monthLink(fleet.DaysOn(p.To, -1))), append(t.Tones, tone)
+	}
+	if !slices.ContainsFunc(months, func(p period) bool { return p.Costs.Total.Known() }) {
+		return nil, t
+	}
+
+	labels := chart.Spaced(len(months), 6, func(i int) string { return months[i].From.Format("Jan") })
+	c := withCosts(chart.Chart{Labels: labels, Positions: names}, months)
+	yearBefore := present.Series(earlier, func(p period) figures.Figure { return p.Costs.Total })
+	c.Lines = append(c.Lines, chart.Line{Name: before.name, Pen: chart.Bold(chart.Navy), Values: yearBefore})
+	return v.chart(v.inCurrency("Cost by month"), c), t
+}
