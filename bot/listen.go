@@ -10,6 +10,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/proc"
 	"github.com/limobot/limobot/report/dashboard"
@@ -36,7 +37,8 @@ func (d *daemon) listen(ctx context.Context, cfg *config.Config) (stop func()) {
 		scheme, listener = "https", tls.NewListener(listener, &tls.Config{GetCertificate: read})
 	}
 
-	pages, idle := dashboard.New(d.shown.Load, time.Now, d.log), time.AfterFunc(quiet, proc.Shrink)
+	pages, idle := dashboard.NewServer(d.shown.Load, time.Now, d.log), time.AfterFunc(quiet, proc.Shrink)
+	d.pages = pages
 	routes := http.NewServeMux()
 	routes.Handle("GET /healthz", d.health)
 	routes.Handle("GET /metrics", promhttp.HandlerFor(d.health.registry, promhttp.HandlerOpts{DisableCompression: true}))
@@ -50,5 +52,23 @@ func (d *daemon) listen(ctx context.Context, cfg *config.Config) (stop func()) {
 	}
 	go func() { _ = server.Serve(listener) }()
 	d.log.Info("listening", "address", listener.Addr().String(), "dashboard", scheme+"://"+listener.Addr().String()+"/")
-	return func() { _ = server.Close() }
+	return func() {
+		_ = server.Close()
+		pages.Close()
+	}
+}
+
+// preparePages spares the next reader the slow work. A failure shows on the page that meets it again.
+func (d *daemon) preparePages(ctx context.Context) {
+	defer proc.Shrink()
+	if d.pages == nil {
+		return
+	}
+	policy := watchdog.Policy{Timeout: d.shown.Load().Watchdog.StepTimeout}
+	_, _, err := watchdog.Step(ctx, d.log, policy, func(ctx context.Context) (struct{}, error) {
+		return struct{}{}, d.pages.Prepare(ctx)
+	})
+	if err != nil && ctx.Err() == nil {
+		d.log.Warn("cannot prepare the dashboard's pages", "error", err)
+	}
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/proc"
 	"github.com/limobot/limobot/internal/schedule"
+	"github.com/limobot/limobot/report/dashboard"
 )
 
 const (
@@ -101,6 +102,7 @@ type daemon struct {
 	*Bot
 	settings *settings
 	health   *health
+	pages    *dashboard.Server             // nil where none are served
 	shown    atomic.Pointer[config.Config] // the current config, for the web server and the outbox
 
 	background sync.WaitGroup // what must be done before the process may end
@@ -110,6 +112,8 @@ type daemon struct {
 	// reported is set when a new report, or an edit to the config, may have brought a call-in to chase.
 	reported  atomic.Bool
 	nextChase time.Time
+	// pagesPrepared is false after a start or an edit to the config.
+	pagesPrepared bool
 }
 
 // due returns when the next cycle should start. A time in the past means now, however many cycles
@@ -130,6 +134,7 @@ func (d *daemon) turn(ctx context.Context, now time.Time) {
 	if d.settings.reload() {
 		d.shown.Store(d.settings.current)
 		d.reportConfig(ctx)
+		d.pagesPrepared = false
 	}
 	cfg := d.settings.current
 	var next time.Time
@@ -137,8 +142,13 @@ func (d *daemon) turn(ctx context.Context, now time.Time) {
 	// A catch-up run is due in the past, and still gets its time.
 	d.health.expect(now.Add(max(next.Sub(now), 0) + cfg.Watchdog.Grace))
 	if next.After(now) {
+		if !d.pagesPrepared {
+			d.pagesPrepared = true
+			go d.preparePages(ctx)
+		}
 		return
 	}
+	d.pagesPrepared = true // by what follows the cycle
 	if d.settings.refusal != nil {
 		d.recordConfig(ctx) // for its reminders
 	}
@@ -184,7 +194,7 @@ func (d *daemon) followUp(ctx context.Context, cfg *config.Config, fresh bool) {
 			d.planIfDue(ctx, cfg, now)
 		}
 		d.observe(ctx)
-		proc.Shrink()
+		d.preparePages(ctx)
 	}()
 }
 

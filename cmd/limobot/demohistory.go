@@ -38,8 +38,8 @@ func (a *app) demoHistory(ctx context.Context, at time.Time, out, address string
 	if at.IsZero() {
 		at = time.Now().Truncate(time.Hour)
 	}
-	a.log.Info("making four months of history")
-	c, err := demo.History{At: at, Days: 120, Weeks: 4, WithClasses: true}.Write(ctx, filepath.Join(out, "hotel"))
+	a.log.Info("making the history of this year and the last")
+	c, err := demo.History{At: at, Days: demo.DaysSinceLastYearBegan(at), Weeks: 1, EarlierWeeks: 12, WithClasses: true}.Write(ctx, filepath.Join(out, "hotel"))
 	if err != nil {
 		return err
 	}

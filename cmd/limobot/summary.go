@@ -12,6 +12,7 @@ import (
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/site/history"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/report"
@@ -44,7 +45,12 @@ func (a *app) summaryCommand() *cobra.Command {
 					err = db.MarkSummaryMailed(ctx, summary.From)
 				}
 			}
-			return cmp.Or(a.print(summary, func(w io.Writer) { fmt.Fprint(w, document.Text) }), err)
+			return cmp.Or(a.print(summary, func(w io.Writer) {
+				fmt.Fprint(w, document.Text)
+				for _, cure := range present.Cures(summary.Lacks) {
+					fmt.Fprintln(w, "For the admin:", cure)
+				}
+			}), err)
 		}),
 	}
 	cmd.Flags().StringVar(&date, "date", "", "the `DATE` to summarise (default yesterday)")

@@ -23,12 +23,12 @@ func (h *History) dispatch(ctx context.Context) error {
 	if h.WithClasses {
 		until = until.Add(assignedAhead)
 	}
-	account, err := outlook.Supply(ctx, h.Store, h.Config, h.first(), until)
+	account, err := outlook.Supply(ctx, h.Store, h.Config, h.installed(), until)
 	if err != nil {
 		return err
 	}
-	dispatch(fleet.Between(h.jobs, h.first(), until.Add(time.Second)), account.Shifts(), h.Config.Fleet.CarClasses(), h.At)
-	return h.export(ctx)
+	dispatch(fleet.Between(h.jobs, h.installed(), until.Add(time.Second)), account.Shifts(), h.Config.Fleet.CarClasses(), h.At)
+	return h.export(ctx, h.installed())
 }
 
 type car struct {
@@ -66,7 +66,7 @@ func dispatch(jobs []fleet.Job, shifts []fleet.Shift, classes fleet.Classes, now
 		}
 		onDuty = slices.DeleteFunc(onDuty, func(c *car) bool { return !c.End.After(job.Start) })
 		free := slices.DeleteFunc(slices.Clone(onDuty), func(c *car) bool { return c.free.After(job.Start) })
-		if len(free) == 0 || random.IntN(2500) == 0 { // or a breakdown
+		if len(free) == 0 || random.IntN(8000) == 0 { // or a breakdown
 			if !isToCome {
 				job.Status, job.End = fleet.Unserved, time.Time{}
 			}
@@ -74,7 +74,8 @@ func dispatch(jobs []fleet.Job, shifts []fleet.Shift, classes fleet.Classes, now
 		}
 		if len(classes) > 0 {
 			free = preferring(free, func(c *car) bool { return !job.End.After(now.Add(-time.Hour)) || !c.isGoingQuiet(now) })
-			free = preferring(free, func(c *car) bool { return c.Class == fleet.Fold(job.Class) })
+			class := fleet.Fold(job.Class)
+			free = preferring(free, func(c *car) bool { return c.Class == class })
 			free = preferring(free, func(c *car) bool { return c.Fleet != fleet.Disposal || random.IntN(5) == 0 })
 			free = preferring(free, func(c *car) bool { return !c.End.Before(job.End) })
 		}

@@ -38,10 +38,27 @@ func withOwnVans(shifts []fleet.Shift) []fleet.Shift {
 	return shifts
 }
 
+// withFewerHired brings a roster that is sized for the busiest day down to what a hotel would pay for.
+func withFewerHired(shifts []fleet.Shift) []fleet.Shift {
+	shifts = slices.Clone(shifts)
+	for i, s := range shifts {
+		if s.Fleet == fleet.Disposal {
+			shifts[i].Count = (9*s.Count + 19) / 20
+		}
+	}
+	return shifts
+}
+
+const (
+	hireWeeks = 8
+	// The cars that a planner orders above the mean: one who trusts the hourly advice, and one who does not yet.
+	usualSpare, cautiousSpare = 13, 19
+)
+
 // hire orders a week's cars as a careful planner would: for the mean of the last weeks, hour by hour, and some to spare.
-func hire(ctx context.Context, c *config.Config, jobs []fleet.Job, own []fleet.Shift, from time.Time) []plan.Order {
-	const weeks, week = 8, 7 * 24
-	const spareVans, spareCars = 5, 13
+func hire(ctx context.Context, c *config.Config, jobs []fleet.Job, own []fleet.Shift, from time.Time, spareCars int) plan.Week {
+	const weeks, week = hireWeeks, 7 * 24
+	const spareVans = 5
 	needOf := func(jobs []fleet.Job, spare int) []fleet.Hour {
 		past := demand.NewGrid(demand.Inflate(jobs, c.Types(), demand.AtStart), fleet.AddDays(from, -7*weeks), weeks*week).Hours()
 		var sums [week]int
@@ -56,8 +73,11 @@ func hire(ctx context.Context, c *config.Config, jobs []fleet.Job, own []fleet.S
 	}
 	vanJobs := slices.DeleteFunc(slices.Clone(jobs), func(job fleet.Job) bool { return fleet.Fold(job.Class) != van })
 	terms := outlook.Terms(ctx, c)
+	if spareCars == cautiousSpare {
+		terms.MaxShifts = 4 // which is found far sooner
+	}
 	vans := fleet.PoolHours{Pool: terms.Classes.Pools()[0], Hours: needOf(vanJobs, spareVans)}
-	return plan.ForClasses(from, needOf(jobs, spareCars), []fleet.PoolHours{vans}, own, terms).Orders
+	return plan.ForClasses(from, needOf(jobs, spareCars), []fleet.PoolHours{vans}, own, terms)
 }
 
 // forAGroup is a shift that was hired for a group that has since gone quiet, and is half over at a time.

@@ -7,22 +7,19 @@ import (
 	_ "embed" // for the hotel's config
 	"fmt"
 	"maps"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/calc/advice"
-	"github.com/limobot/limobot/internal/calc/risk"
 	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/forecast"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/plan"
-	"github.com/limobot/limobot/internal/replay"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/table"
 )
@@ -36,6 +33,9 @@ type History struct {
 	Days int // of jobs and rosters
 	// Weeks is for how many weeks limobot has been planning and advising there.
 	Weeks int
+	// EarlierWeeks is for how many before those it only advised, on orders that a careful planner made.
+	// They need WithClasses.
+	EarlierWeeks int
 	// WithClasses gives it saloons and vans, and a roster that names each hired car.
 	WithClasses bool
 
@@ -64,7 +64,7 @@ func (h History) Write(ctx context.Context, dir string) (c *config.Config, err e
 	}
 	defer h.Store.Close()
 	h.Config, h.Who, h.At = c, "demo", h.At.In(c.Zone())
-	steps := []func(context.Context) error{h.generate, h.planWeeks, h.typeOrders, h.followAdvice, h.dispatch, h.writeInvoice}
+	steps := []func(context.Context) error{h.generate, h.orderEarlierWeeks, h.planWeeks, h.typeOrders, h.followAdvice, h.dispatch, h.writeInvoice}
 	for _, step := range steps {
 		if err := step(ctx); err != nil {
 			return nil, err
@@ -74,11 +74,14 @@ func (h History) Write(ctx context.Context, dir string) (c *config.Config, err e
 }
 
 func (h *History) configText() []byte {
-	const classes = "  classes: {saloon: {}, van: {covers: [saloon]}}\n"
-	if h.WithClasses {
-		return slices.Clone(historyConfig)
+	year := h.At.Year()
+	text := strings.NewReplacer(
+		"THIS_YEAR", strconv.Itoa(year), "LAST_YEAR", strconv.Itoa(year-1), "THREE_YEARS_AGO", strconv.Itoa(year-3),
+	).Replace(string(historyConfig))
+	if !h.WithClasses {
+		text = strings.Replace(text, "  classes: {saloon: {}, van: {covers: [saloon]}}\n", "", 1)
 	}
-	return bytes.Replace(historyConfig, []byte(classes), nil, 1)
+	return []byte(text)
 }
 
 func (h *History) first() time.Time { return fleet.DayOf(fleet.AddDays(h.At, -h.Days)) }
@@ -88,25 +91,37 @@ func (h *History) adopted() time.Time {
 	return fleet.AddDays(outlook.NextWeek(h.Config, h.At), -plan.Days*(h.Weeks+1))
 }
 
+// installed is the start of the first week on which it advised.
+func (h *History) installed() time.Time { return fleet.AddDays(h.adopted(), -plan.Days*h.EarlierWeeks) }
+
 func (h *History) generate(ctx context.Context) error {
 	types, until := h.Config.Types(), fleet.AddDays(h.At, 45)
 	h.jobs = Jobs(fleet.AddDays(h.first(), -56), until, types, 1) // the roster is sized on the weeks before
 	h.roster, _ = Roster(h.jobs, types, h.first(), until)
 	h.jobs = slices.DeleteFunc(h.jobs, func(j fleet.Job) bool { return j.Start.Before(h.first()) })
-	h.roster = slices.DeleteFunc(h.roster, func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal && !s.Start.Before(h.adopted()) })
+	h.roster = slices.DeleteFunc(h.roster, func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal && !s.Start.Before(h.installed()) })
 	if h.WithClasses {
-		h.roster = withOwnVans(h.roster)
+		h.roster = withFewerHired(withOwnVans(h.roster))
 	}
-	return cmp.Or(h.listDrivers(), h.saveRoster(ctx), h.export(ctx))
+	if err := h.listDrivers(); err != nil {
+		return err
+	}
+	if err := h.saveRoster(ctx, h.first()); err != nil {
+		return err
+	}
+	// Nothing that follows changes the days before limobot came.
+	dispatch(fleet.Between(h.jobs, h.first(), h.installed()), h.roster, h.Config.Fleet.CarClasses(), h.At)
+	return h.export(ctx, h.first())
 }
 
-// saveRoster leaves only the coming weeks in the file, as an export would. The store has the past too.
-func (h *History) saveRoster(ctx context.Context) error {
+// saveRoster leaves only the coming weeks in the file, as an export would. The store gets the shifts from a time on.
+func (h *History) saveRoster(ctx context.Context, from time.Time) error {
 	coming := slices.DeleteFunc(slices.Clone(h.roster), func(s fleet.Shift) bool { return s.Start.Before(fleet.DayOf(fleet.AddDays(h.At, -2))) })
 	if err := WriteRoster(h.Config.Roster.File, coming); err != nil {
 		return err
 	}
-	return h.Store.ReplaceShifts(ctx, h.first(), fleet.AddDays(h.At, 45), h.roster, h.first())
+	shifts := slices.DeleteFunc(slices.Clone(h.roster), func(s fleet.Shift) bool { return !s.End.After(from) })
+	return h.Store.ReplaceShifts(ctx, from, fleet.AddDays(h.At, 45), shifts, h.first())
 }
 
 // typeOrders puts the approved orders into the roster, car by car, from the day before yesterday on.
@@ -125,7 +140,7 @@ func (h *History) typeOrders(ctx context.Context) error {
 	since := plan.DayOf(fleet.AddDays(h.At, -2))
 	orders = slices.DeleteFunc(orders, func(o plan.Order) bool { return o.Start.Before(since) })
 	h.roster = append(h.roster, namedRows(append(orders, forAGroup(h.At)))...)
-	return h.saveRoster(ctx)
+	return h.saveRoster(ctx, since)
 }
 
 // listDrivers ends the config with the drivers, some of whom have a skill, leave or a preference.
@@ -145,16 +160,36 @@ func (h *History) listDrivers() error {
 	return os.WriteFile(filepath.Join(h.Config.Dir(), "limobot.yaml"), text.Bytes(), 0o644)
 }
 
-// export stores all the jobs, and leaves those from two days ago in the bookings file.
-func (h *History) export(ctx context.Context) error {
+// export stores the jobs from a time's day on, and leaves those from two days ago in the bookings file.
+func (h *History) export(ctx context.Context, from time.Time) error {
 	var all, recent bytes.Buffer
 	until := fleet.AddDays(h.At, 15)
-	err := cmp.Or(WriteBookings(&all, Rows(h.jobs, time.Time{}, until, h.At)), WriteBookings(&recent, Rows(h.jobs, fleet.DayOf(fleet.AddDays(h.At, -2)), until, h.At)))
+	err := cmp.Or(WriteBookings(&all, Rows(h.jobs, fleet.DayOf(from), until, h.At)), WriteBookings(&recent, Rows(h.jobs, fleet.DayOf(fleet.AddDays(h.At, -2)), until, h.At)))
 	bookings, openErr := ingest.OpenBookings(table.Export{Name: "history", Data: all.String()}, h.Config)
 	if err = cmp.Or(err, openErr); err == nil {
 		_, err = h.Store.MergeJobs(ctx, bookings, store.MergeOptions{Seen: func(time.Time) time.Time { return h.At }})
 	}
 	return cmp.Or(err, os.WriteFile(h.Config.Bookings.File, recent.Bytes(), 0o644))
+}
+
+// orderEarlierWeeks has a planner order cars for each week before limobot did.
+func (h *History) orderEarlierWeeks(ctx context.Context) error {
+	own := slices.DeleteFunc(slices.Clone(h.roster), func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal })
+	for from := h.installed(); from.Before(h.adopted()); from = fleet.AddDays(from, plan.Days) {
+		h.Now = outlook.PlannedAt(h.Config, from)
+		jobs := fleet.Between(h.jobs, fleet.AddDays(from, -7*hireWeeks-1), from)
+		week := hire(ctx, h.Config, jobs, fleet.Touching(own, from, fleet.AddDays(from, plan.Days)), from, cautiousSpare)
+		deed := store.Deed{At: h.Now, Who: h.Who, What: "Planned the week from " + from.Format("Mon 2 Jan") + " by hand"}
+		id, err := h.Store.AddPlan(ctx, week, nil, deed)
+		if err != nil {
+			return err
+		}
+		deed.What = "Approved the order for the week from " + from.Format("Mon 2 Jan")
+		if err := h.Store.Approve(ctx, id, week.Orders, deed); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // planWeeks plans each week as of its Friday. A manager adds a car to one shift of each, and at a hotel with
@@ -186,45 +221,9 @@ func (h *History) planWeeks(ctx context.Context) error {
 	return nil
 }
 
-// followAdvice lives through every third hour's report. Controllers release cars on two in three.
-func (h *History) followAdvice(ctx context.Context) error {
-	var origins []time.Time
-	for t := h.adopted(); t.Before(h.At.Add(-6 * time.Hour)); t = t.Add(3 * time.Hour) {
-		origins = append(origins, t)
-	}
-	c, random := h.Config, rand.New(rand.NewPCG(1, 2))
-	opts, err := outlook.Configured(c, c.Advice.Horizon)
-	if err != nil {
-		return err
-	}
-	rules := outlook.Rules(c)
-	rules.Next = func(after time.Time) time.Time { return after.Add(3 * time.Hour) }
-	var kept []store.Forecast
-	err = forecast.Walk(h.jobs, origins, opts, false, func(r forecast.Result, _ []forecast.Result) error {
-		for _, hour := range r.Hours {
-			kept = append(kept, store.Forecast{Hour: hour.Start, MadeAt: r.At, Model: hour.Forecast, Adjusted: hour.Forecast})
-		}
-		account, err := outlook.Supply(ctx, h.Store, c, r.At, r.At.Add(c.Advice.Horizon))
-		if err != nil {
-			return err
-		}
-		hours := account.Fill(r.Hours, outlook.InHouseCars(c))
-		situation := advice.Situation{Now: r.At, Hours: hours, Shifts: account.Shifts(), KeepAll: random.IntN(3) == 0}
-		if h.WithClasses {
-			price := replay.Target(c.Advice.ServiceAt).Price(replay.Calibrate(nil, r.At).Multiple)
-			risks := risk.Learn(h.jobs, r, opts).Assess(r, outlook.Rules(c).Recourse(r.At, r.At.Add(c.Advice.Horizon)))
-			situation = situation.AtPrice(risks, price)
-			situation.Classes = c.Fleet.CarClasses()
-		}
-		due, _ := advice.Due(advice.Advise(situation, rules).Lines, rules.Next(r.At), rules.Reaction)
-		due = slices.DeleteFunc(due, func(a fleet.Advice) bool { return a.Class == van }) // whose own need is not forecast here
-		h.Now = r.At.Add(5 * time.Minute)
-		for _, a := range due {
-			if _, err := h.Record(ctx, decisions.Reply{ReportAt: r.At, Changes: []fleet.Advice{a}}); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-	return cmp.Or(err, h.Store.SaveForecasts(ctx, kept))
+// DaysSinceLastYearBegan is the history that the Year page needs to compare with the year before.
+func DaysSinceLastYearBegan(at time.Time) int {
+	const spare = 2 // for any time zone, and for New Year's Day, when the page shows the year that has ended
+	earlier := at.AddDate(0, 0, -spare)
+	return fleet.DayNumber(at) - fleet.DayNumber(time.Date(earlier.Year()-1, time.January, 1, 0, 0, 0, 0, time.UTC)) + spare
 }

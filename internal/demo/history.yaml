@@ -15,6 +15,18 @@ fleet:
 disposal: {hourly_rate: 55, currency: SGD, phone: "+65 0000 0000", email: vendor@example.com}
 invoice:
   job_rates: {Malaysia Transfer: 380}
+costs:
+  overheads: {Insurance: 190000, Garage and dispatch: 260000}
+  per_job: 9
+  vehicles:
+    - {count: 20, price: 260000, bought: THREE_YEARS_AGO-01-01, years: 8, resale: 40000}
+    - {count: 14, price: 210000, bought: LAST_YEAR-01-01, years: 8, resale: 30000}
+  earlier_rates:
+    - {until: LAST_YEAR-12-31, in_house: 27, base: 37, disposal: 53}
+budget:
+  LAST_YEAR: {fixed: 7400000, variable: 7200000, depreciation: 870000}
+  THIS_YEAR: {fixed: 7700000, variable: 6900000, depreciation: 870000}
+targets: {disposal_use: 25%, in_house_use: 35%, forecast_accuracy: 85%}
 capacity: {revenue_per_job: 190, driver_hourly_cost: 22, vehicle_daily_cost: 140}
 mail:
   {host: 127.0.0.1, port: 1025, tls: none, from: limobot@example.com, operations: controllers@example.com,

@@ -6,6 +6,7 @@ import (
 	"context"
 	"log/slog"
 	"net/http"
+	"runtime"
 	"sync"
 	"time"
 
@@ -25,6 +26,9 @@ type Server struct {
 
 	// changing makes changes take turns, so that a double click finds the first one done.
 	changing sync.Mutex
+	// Each queue holds a token for every page that is being worked out.
+	deskQueue, managersQueue chan struct{}
+
 	guesses  guesses
 	sessions sessions
 	fresh    freshAdvice
@@ -41,6 +45,7 @@ func New(current func() *config.Config, now func() time.Time, log *slog.Logger) 
 // NewServer is New for a program that also calls Prepare and Close.
 func NewServer(current func() *config.Config, now func() time.Time, log *slog.Logger) *Server {
 	s := &Server{config: current, now: now, log: log}
+	s.deskQueue, s.managersQueue = make(chan struct{}, 1), make(chan struct{}, runtime.GOMAXPROCS(0))
 	s.handler = s.guard(s.routes())
 	return s
 }

@@ -15,7 +15,7 @@ import (
 )
 
 // linkPage is where a report's link leads. Reading it changes nothing, since mail scanners follow links.
-var linkPage = page{Title: "Advice", template: "link.html", read: readLink, isBare: true}
+var linkPage = page{Title: "Advice", template: "link.html", read: readLink, isBare: true, isUrgent: true}
 
 type linkView struct {
 	// Board is nil where a newer report has come.

@@ -37,7 +37,7 @@ var templates = sync.OnceValue(func() *template.Template {
 
 // show renders a page, under the reason why a form was refused if it was.
 func (v *visit) show(ctx context.Context, p page, refused error) {
-	body, err := p.read(ctx, v)
+	body, err := v.readInTurn(ctx, p)
 	if name := v.r.URL.Query().Get(downloadField); name != "" && err == nil && refused == nil {
 		if err = v.sendTable(name); err == nil {
 			return
@@ -50,6 +50,26 @@ func (v *visit) show(ctx context.Context, p page, refused error) {
 		err = refused
 	}
 	v.render(v.statusOf(err), p, body, err)
+}
+
+// readInTurn lets only a few pages be worked out at once, so that a crowd of readers leaves the machine's cores to
+// the cycle. The controller's pages have a queue of their own, and never wait behind a manager's.
+func (v *visit) readInTurn(ctx context.Context, p page) (any, error) {
+	queue := v.server.managersQueue
+	if p.isUrgent {
+		queue = v.server.deskQueue
+	}
+	// A refused form holds up all other changes until it is shown.
+	if v.r.Method == http.MethodPost {
+		return p.read(ctx, v)
+	}
+	select {
+	case queue <- struct{}{}:
+		defer func() { <-queue }()
+		return p.read(ctx, v)
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 }
 
 // refusal is an error with an HTTP status of its own.

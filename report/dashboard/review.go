@@ -1,6 +1,8 @@
 package dashboard
 
 import (
+	"slices"
+
 	"github.com/limobot/limobot/internal/figures"
 	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/words"
@@ -49,6 +51,7 @@ func (v *visit) newReview(h heading, book *figures.Book, s present.Scorecard, ov
 		columns = append(columns, s.Before)
 	}
 	for _, t := range present.Periods(v.Config, columns...) {
+		t = withoutEmptyColumn(t)
 		t.Title, t.Head[0] = t.Head[0], "Figure"
 		if t.Title == "Savings" {
 			t.Title, t.Notes = "What the advice saved", savingsNotes(s.Now.Period)
@@ -75,6 +78,19 @@ func (v *visit) newReview(h heading, book *figures.Book, s present.Scorecard, ov
 			"The costs, and the budget beside them, are for those days."
 	}
 	return r
+}
+
+// withoutEmptyColumn drops the period before from a table in which it has no figure, as before the bot was in use.
+func withoutEmptyColumn(t present.Table) present.Table {
+	const before = 2
+	if len(t.Head) <= before || slices.ContainsFunc(t.Rows, func(row []string) bool { return figureText.MatchString(row[before]) }) {
+		return t
+	}
+	t.Head = t.Head[:before]
+	for i, row := range t.Rows {
+		t.Rows[i] = row[:before]
+	}
+	return t
 }
 
 func savingsNotes(p figures.Period) []string {

@@ -19,10 +19,12 @@ type page struct {
 	read     func(context.Context, *visit) (any, error)
 	// isBare leaves out the menu, for those who may not have signed in.
 	isBare bool
+	// isUrgent marks the pages on which a controller acts.
+	isUrgent bool
 }
 
 var (
-	nowPage     = page{Path: "/", Title: "Now", template: "now.html", read: readNow}
+	nowPage     = page{Path: "/", Title: "Now", template: "now.html", read: readNow, isUrgent: true}
 	journalPage = page{Path: "/journal", Title: "Who changed what", template: "journal.html", read: readJournal}
 
 	menu = []page{

@@ -1,0 +1,103 @@
+package history_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/limobot/limobot/internal/calc/supply"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/site/history"
+	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/table"
+	. "github.com/limobot/limobot/internal/testkit"
+)
+
+// Each way of writing to the store must reach a cache that already holds the days.
+func TestKeptFiguresFollowEveryChange(t *testing.T) {
+	const rates = "fleet: {base_hourly_rate: 30}\ndisposal: {hourly_rate: 50}"
+	ctx, c := t.Context(), Config(t, rates)
+	db, err := store.Open(ctx, t.TempDir(), c.Zone())
+	Must(t, err)
+	defer db.Close()
+	at := func(text string) time.Time { return Time(t, "Asia/Singapore", "2026-"+text) }
+	from, to, now := at("01-01"), at("04-01"), at("03-31 08:00")
+
+	merge := func(rows string) error {
+		export, err := ingest.OpenBookings(table.Export{Name: "jobs", Data: "id,start,end,status\n" + rows}, c)
+		Must(t, err)
+		_, err = db.MergeJobs(ctx, export, store.MergeOptions{Replace: true, Seen: func(time.Time) time.Time { return now }})
+		return err
+	}
+	var everyDay strings.Builder
+	for day := from; day.Before(to); day = fleet.DaysOn(day, 1) {
+		for hour := 9; hour < 12; hour++ {
+			fmt.Fprintf(&everyDay, "%s-%d,%s %d:00,,done\n", day.Format("0102"), hour, day.Format(time.DateOnly), hour)
+		}
+	}
+	base := fleet.Shift{Fleet: fleet.Base, Start: at("01-01"), End: at("04-01"), Count: 2}
+	hired := fleet.Shift{Fleet: fleet.Disposal, Start: at("02-10 08:00"), End: at("02-10 16:00"), Count: 3}
+	release := fleet.Advice{Action: fleet.StandDown, Vehicles: 1, From: at("02-10 12:00"), Until: hired.End, ShiftStart: hired.Start, Due: true}
+	orders := []plan.Order{{Start: at("03-08 08:00"), End: at("03-08 12:00"), Vehicles: 2}}
+	report, err := json.Marshal(map[string]any{"advice": []fleet.Advice{release}})
+	Must(t, err)
+
+	var kept history.Cache
+	read := func(cache *history.Cache) string {
+		book, err := cache.Book(ctx, db, c, from, to, now)
+		Must(t, err)
+		text, err := json.Marshal([]any{book.Period(from, to), book.Hours(from, to), book.Misses(from, to)})
+		Must(t, err)
+		return string(text)
+	}
+	before := read(&kept)
+	for _, step := range []struct {
+		name   string
+		change func() error
+	}{
+		{"the first jobs", func() error { return merge(everyDay.String()) }},
+		{"a contract for months", func() error { return db.ReplaceShifts(ctx, from, to, []fleet.Shift{base}, from) }},
+		{"a hired shift", func() error { return db.ReplaceShifts(ctx, from, to, []fleet.Shift{base, hired}, from) }},
+		{"a job moved by two months", func() error { return merge("0105-9,2026-03-20 10:30,,done\n") }},
+		{"a job that found no car", func() error { return merge("0201-10,2026-02-01 10:00,,no car\n") }},
+		{"a job of twelve days", func() error { return merge("long,2026-01-10 10:30,2026-01-22 10:00,done\n") }},
+		{"a job that vanished", func() error { return merge("0215-9,2026-02-15 9:00,,done\n0215-11,2026-02-15 11:00,,done\n") }},
+		{"a report", func() error {
+			return db.Amend(ctx, func(l *store.Ledger) error {
+				l.NewRun = &store.Run{At: at("02-10 11:00"), Report: report}
+				return nil
+			})
+		}},
+		{"a stand-down", func() error {
+			change := supply.Change{Advice: release, Before: 3}
+			_, err := db.AddAnswer(ctx, store.Answer{Changes: []supply.Change{change}, Deeds: []store.Deed{{At: at("02-10 11:05")}}})
+			return err
+		}},
+		{"its undoing", func() error { return db.UndoChange(ctx, 1, store.Deed{At: now}) }},
+		{"a plan", func() error {
+			_, err := db.AddPlan(ctx, plan.Week{From: at("03-02 05:00"), Orders: orders}, nil, store.Deed{At: now})
+			return err
+		}},
+		{"its approval", func() error { return db.Approve(ctx, 1, orders, store.Deed{At: now}) }},
+		{"a forecast", func() error {
+			return db.SaveForecasts(ctx, []store.Forecast{{Hour: at("01-20 09:00"), MadeAt: at("01-19"), Adjusted: 4}})
+		}},
+		{"that forecast, replaced", func() error {
+			return db.SaveForecasts(ctx, []store.Forecast{{Hour: at("01-20 09:00"), MadeAt: at("01-19 12:00"), Adjusted: 6}})
+		}},
+		{"a roster with no rows", func() error { return db.ReplaceShifts(ctx, from, to, nil, now) }},
+		{"the roster again", func() error { return db.ReplaceShifts(ctx, from, to, []fleet.Shift{base}, now) }},
+		{"the clock", func() error { now = at("03-31 10:30"); return nil }},
+		{"the config", func() error { c = Config(t, strings.Replace(rates, "30", "35", 1)); return nil }},
+	} {
+		Must(t, step.change())
+		after := read(new(history.Cache))
+		Equal(t, step.name+" changes the figures", after != before, true)
+		Equal(t, step.name+" reaches the kept figures", read(&kept) == after, true)
+		before = after
+	}
+}
