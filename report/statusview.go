@@ -87,7 +87,7 @@ func (v *statusView) tabulate() {
 			Supply: "?", Balance: "?", Shade: [...]string{"#f4f6f8", "#ffffff"}[i%2],
 		}
 		if s.SupplyKnown {
-			r.Supply, r.Balance, r.After = strconv.Itoa(h.Supply), present.Balance(h.Balance), present.Balance(v.balanceAfter(i))
+			r.Supply, r.Balance, r.After = strconv.Itoa(h.Supply), s.BalanceAt(i), present.Balance(v.balanceAfter(i))
 			if s.isShortAt(i) {
 				r.Shade = "#fde3e0"
 			}

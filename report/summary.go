@@ -32,7 +32,7 @@ type summaryLink struct{ Text, URL string }
 func RenderSummary(c *config.Config, s figures.Summary) (Document, error) {
 	day := present.Column{Name: s.From.Format("Mon 2 Jan"), Period: s.Period}
 	month := present.Column{Name: "Month to date", Period: s.Month}
-	weekBefore := present.Column{Name: s.WeekBefore.From.Format("Mon 2 Jan"), Period: s.WeekBefore}
+	weekBefore := present.Column{Name: s.WeekBefore.From.Format("2 Jan"), Period: s.WeekBefore}
 	v := summaryView{
 		frame:    frame{Site: s.Site, When: s.From.Format("Monday 2 January 2006"), Headline: service(s.Period), Colour: slate},
 		Lead:     "Month to date: " + service(s.Month) + ".",

@@ -8,6 +8,7 @@ import (
 	"github.com/limobot/limobot/internal/calc/advice"
 	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/words"
 )
 
@@ -87,4 +88,16 @@ func (s *Status) PoolNotes() []string {
 // isShortAt reports whether the whole fleet or any pool is under its need in an hour.
 func (s *Status) isShortAt(hour int) bool {
 	return s.Hours[hour].Balance < 0 || slices.ContainsFunc(s.Pools, func(p fleet.PoolHours) bool { return p.Hours[hour].Balance < 0 })
+}
+
+// BalanceAt words an hour's balance. Where the fleet has cars to spare but not of the right class, it names that class.
+func (s *Status) BalanceAt(hour int) string {
+	balance := s.Hours[hour].Balance
+	text := present.Balance(balance)
+	for _, pool := range s.Pools {
+		if own := pool.Hours[hour].Balance; own < min(balance, 0) {
+			balance, text = own, present.CarsOf(-own, pool.Filler())+" short"
+		}
+	}
+	return text
 }

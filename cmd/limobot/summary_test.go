@@ -92,13 +92,15 @@ func TestASmallMonthHasTheSameFiguresEverywhere(t *testing.T) {
 	for key, want := range map[string]any{
 		"jobs": 13, "prebooked": 9, "ad_hoc": 4, "cancelled": 3, "unserved": 1, "availability": 92.3077, "saved_hours": 2, "saved": 100,
 		"unedited": 90.6977, "forecast_accuracy": 80, "forecast_rmse": 0.7071,
-		"total": "map[cost:3860 cost_per_job:321.6667 hours:124 jobs:12 productivity:0.0968]",
-		"fleets": "map[base:map[cost:2160 cost_per_job:720 hours:72 jobs:3 productivity:0.0417] " +
-			"disposal:map[cost:1100 cost_per_job:366.6667 hours:22 jobs:3 productivity:0.1364] in_house:map[cost:600 cost_per_job:100 hours:30 jobs:6 productivity:0.2]]",
+		"net_saved_hours": 2, "net_saved": 100, "costs": "map[depreciation:0 fixed:2760 total:3860 variable:1100]",
+		"total": "map[cost:3860 cost_per_job:321.6667 hours:124 idle_hours:112 jobs:12 productivity:0.0968 use:9.6774 used_hours:12]",
+		"fleets": "map[base:map[cost:2160 cost_per_job:720 hours:72 idle_hours:69 jobs:3 productivity:0.0417 use:4.1667 used_hours:3] " +
+			"disposal:map[cost:1100 cost_per_job:366.6667 hours:22 idle_hours:19 jobs:3 productivity:0.1364 use:13.6364 used_hours:3] " +
+			"in_house:map[cost:600 cost_per_job:100 hours:30 idle_hours:24 jobs:6 productivity:0.2 use:20 used_hours:6]]",
 	} {
 		Equal(t, key, result.Month[key], want)
 	}
-	Equal(t, "09:00", result.Hours[9], "map[ad_hoc:2 base:1 disposal:0 edited:0 in_house:1 jobs:3 planned:0 prebooked:1 start:2026-03-03T09:00:00+08:00]")
+	Equal(t, "09:00", result.Hours[9], "map[ad_hoc:2 base:1 disposal:0 disposal_used:0 edited:0 forecast:2 in_house:1 jobs:3 planned:0 prebooked:1 start:2026-03-03T09:00:00+08:00]")
 
 	mail := o.await(1, "Daily summary: 5 jobs, 1 without a car")
 	Contains(t, mail.Raw, "image/png", "boss@example.com")
@@ -107,9 +109,9 @@ func TestASmallMonthHasTheSameFiguresEverywhere(t *testing.T) {
 	o.start("serve")
 	day, month := o.page("/day?date=2026-03-03"), o.page("/month?date=2026-03-03")
 	for _, row := range [][3]string{
-		{"Jobs", "5", "13"}, {"Pre-booked", "3", "9"}, {"Ad hoc", "2", "4"}, {"Jobs with no car", "1", "1"}, {"Availability", "80.00%", "92.31%"},
-		{"advice followed", "2.0", "2.0"}, {"Worth", "$100", "$100"}, {"unedited", "83.3%", "90.7%"}, {"accuracy", "66.7%", "80.0%"},
-		{"In-house", "$200", "$600"}, {"Disposal", "$300", "$1,100"}, {"All fleets", "$1,220", "$3,860"},
+		{"Jobs", "5", "13"}, {"Pre-booked", "3", "9"}, {"Ad hoc", "2", "4"}, {"Jobs with no car", "1", "1"}, {"Jobs with a car", "80.00%", "92.31%"},
+		{"stood down", "2.0", "2.0"}, {"Net saving", "$100", "$100"}, {"unedited", "83.3%", "90.7%"}, {"accuracy", "66.7%", "80.0%"},
+		{"In-house", "$200", "$600"}, {"Disposal", "$300", "$1,100"}, {"All costs", "$1,220", "$3,860"},
 		{"Base", "$720.00", "$720.00"}, {"Disposal", "$300.00", "$366.67"}, {"All fleets", "$305.00", "$321.67"}, {"Disposal", "0.17", "0.14"},
 	} {
 		Contains(t, plain(mail.Text), strings.Join(row[:], " "))
@@ -117,9 +119,13 @@ func TestASmallMonthHasTheSameFiguresEverywhere(t *testing.T) {
 		Contains(t, day, row[0]+" "+row[1]+" ")
 		Contains(t, month, row[0]+" "+row[2]+" ")
 	}
-	Contains(t, day, "09:00 1 2 3 1 1 0", "17:00 1 2 2 18:00 1 2 1")
+	Contains(t, day, "09:00 1 2 3 1 1 0", "17:00 1 2 2 1.0 18:00 1 2 1 0.0")
+	for _, text := range []string{day, month, plain(mail.Text), plain(string(html))} {
+		Contains(t, text, "missed 1 of 1 target: 1 job found no car.", "F3, Single Trip", "It had sent no report in the day before.")
+	}
+	Contains(t, o.page("/year?date=2026-03-03"), "Fixed 2,760 no budget no bookings Variable 1,100", "Only 3 days of this period")
 	Contains(t, o.page("/demand?date=2026-03-03"), "From 3 days", "09:00 2.0 3.0 no data")
-	Contains(t, o.page("/drivers?date=2026-03-03"), "D1 6 30 60 100%, too few to say")
+	Contains(t, o.page("/drivers?date=2026-03-03"), "D1 0% 6 30 20% too few to say")
 }
 
 func TestAMissingFieldIsNamedAndNeverZero(t *testing.T) {
@@ -134,15 +140,15 @@ func TestAMissingFieldIsNamedAndNeverZero(t *testing.T) {
 	}
 	o.start("serve")
 	for _, path := range []string{"/day", "/month"} {
-		Contains(t, o.page(path), "Jobs 2 ", "Availability no status", "Jobs with no car no status", "Ad hoc no booked_at", "Base no rate",
-			"bookings.columns.status", "fleet.base_hourly_rate", "fleet.members", "followed no records")
+		Contains(t, o.page(path), "Jobs 2 ", "Jobs with a car no status", "Jobs with no car no status", "Ad hoc no booking times", "Base no rate",
+			"bookings.columns.status", "fleet.base_hourly_rate", "fleet.members", "Net saving no records")
 	}
 	Contains(t, o.page("/drivers"), "bookings.columns.driver")
-	Contains(t, o.page("/day?date=2026-01-05"), "Jobs no bookings")
+	Contains(t, o.page("/day?date=2026-01-05"), "No bookings are stored for this time")
 
 	// A status column in which nothing went wrong is knowledge.
 	limobot(t, new(any), append(site, "import", Write(t, o.dir, "more.csv", "start,status\n2026-03-03 09:00,done\n"))...)
-	Contains(t, o.page("/month"), "Availability 100.00%", "only the 1 of 2 days that have a status")
+	Contains(t, o.page("/month"), "Jobs with a car 100.00%", "only the 1 of 2 days that have a status")
 }
 
 func TestManagersGetOneSummaryADay(t *testing.T) {
@@ -166,9 +172,11 @@ func TestTheDemoServesItsHistory(t *testing.T) {
 	Must(t, err)
 	defer demo.Kill()
 	Contains(t, o.page("/"), "From the report of Tue 31 Mar 13:00", "Activate", "Working.")
-	if month := o.page("/month"); strings.Contains(month, "What is missing") {
-		t.Error(month)
+	blank := regexp.MustCompile(`What is missing|no (budget|target|bookings|records|reports|rate|roster|forecasts|car named|cars entered|data|plan)\b`)
+	for _, path := range strings.Fields("/day /month /month?date=2026-02-28 /year /drivers /driver?name=A07 /demand /forecast /plan /invoices") {
+		Equal(t, "what is blank on "+path, blank.FindAllString(o.page(path), -1), "[]")
 	}
+	Contains(t, o.page("/drivers"), "Have a word with A07")
 	terminate(t, demo)
 
 	var result invoiceResult

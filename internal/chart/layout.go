@@ -83,9 +83,9 @@ func shortLabel(value float64, label string, high float64) string {
 	switch {
 	case value == 0:
 		return label
-	case high >= 2e9:
+	case high >= 1e9:
 		return fmt.Sprintf("%.4gbn", value/1e9)
-	case high >= 2e6:
+	case high >= 1e6:
 		return fmt.Sprintf("%.4gm", value/1e6)
 	case high >= 1e4:
 		return fmt.Sprintf("%.4gk", value/1e3)

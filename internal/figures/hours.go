@@ -24,6 +24,7 @@ type Hour struct {
 	// DisposalUsed is the mean number of those that were on a job. An hour that is not over has none.
 	DisposalUsed Figure `json:"disposal_used"`
 	Forecast     Figure `json:"forecast"`
+	IsOver       bool   `json:"-"`
 }
 
 // hourTotals is what a Day keeps of an hour.
@@ -91,6 +92,7 @@ func (b *Book) Hours(from, to time.Time) (hours []Hour) {
 				Planned:      known(h.planned, h.hasPlan, noPlan),
 				Edited:       known(h.edited, h.hasOrder, noPlan),
 				DisposalUsed: unless(used, h.disposalUsed),
+				IsOver:       h.isOver,
 				Forecast:     known(h.forecast, h.hasForecast, noForecast),
 			})
 		}

@@ -1,6 +1,7 @@
 package present
 
 import (
+	"math"
 	"slices"
 
 	"github.com/limobot/limobot/config"
@@ -228,9 +229,21 @@ func ForecastChart(hours []figures.Hour) chart.Chart {
 		for i, h := range hours {
 			clock[i].Start = h.Start
 		}
-		c.Labels, c.Positions = hourLabels(clock), hourNames(clock)
+		c.Positions = hourNames(clock)
+		c.Labels = chart.Each(hours, func(h hour) string {
+			if h.Start.Hour() == 12 {
+				return h.Start.Format("Mon")
+			}
+			return ""
+		})
 	}
-	c.Bars = []chart.Bar{{Name: "Actual", Fill: chart.Blue, Values: Series(hours, func(h hour) figures.Figure { return h.Jobs })}}
+	actual := chart.Of(hours, func(h hour) float64 {
+		if !h.IsOver {
+			return math.NaN()
+		}
+		return h.Jobs.OrNaN()
+	})
+	c.Bars = []chart.Bar{{Name: "Actual", Fill: chart.Blue, Values: actual}}
 	c.Lines = []chart.Line{
 		{Name: "Forecast", Pen: chart.Solid(chart.Black), Values: Series(hours, func(h hour) figures.Figure { return h.Forecast })},
 	}

@@ -13,6 +13,8 @@ const (
 	Neutral Tone = "neutral"
 	Good    Tone = "good"
 	Bad     Tone = "bad"
+	// Mixed is for a sentence whose chief news is good.
+	Mixed Tone = "mixed"
 )
 
 // GoodIf returns Good or Bad.

@@ -22,6 +22,8 @@ type score struct {
 	// judged means that there is a target and a figure. Shortfall words what is wrong, if it was missed.
 	judged    bool
 	shortfall string
+	// isChief marks the targets without which a period cannot be called good.
+	isChief bool
 }
 
 func (s *score) judge(met bool, target, shortfall string) {
@@ -39,6 +41,12 @@ func (s Scorecard) Overview(subject string) Overview {
 	use := s.share("Disposal cars' time on a job", now.Fleets[fleet.Disposal].Use, before.Fleets[fleet.Disposal].Use,
 		c.Targets.DisposalUse, "disposal cars were on a job for only %s of their time")
 	total := s.cost("Cost", "costs were", func(c figures.Costs) figures.Figure { return c.Total })
+	if now.Days == 1 && total.judged {
+		// No Saturday keeps to an even share of the year's budget.
+		total = score{Card: total.Card}
+		total.Target = Say("average budget %s", Amount(c, now.Budget.Total, 0))
+	}
+	total.isChief = true
 	return s.overview(subject, s.service(), total, s.saving(), followed, use)
 }
 
@@ -48,8 +56,9 @@ func (s Scorecard) YearOverview(subject string) Overview {
 	if len(s.Config.Costs.Vehicles) == 0 {
 		depreciation = score{Card: Card{Label: "Depreciation", Value: "no cars entered"}}
 	}
-	return s.overview(subject,
-		s.cost("All costs", "costs were", func(c figures.Costs) figures.Figure { return c.Total }),
+	total := s.cost("All costs", "costs were", func(c figures.Costs) figures.Figure { return c.Total })
+	total.isChief = true
+	return s.overview(subject, total,
 		s.cost("Fixed costs", "fixed costs were", func(c figures.Costs) figures.Figure { return c.Fixed }),
 		s.cost("Variable costs", "variable costs were", func(c figures.Costs) figures.Figure { return c.Variable }),
 		depreciation, s.service())
@@ -59,7 +68,7 @@ func (s Scorecard) overview(subject string, scores ...score) (o Overview) {
 	if !s.Now.HasJobs {
 		return Overview{Attention: Say("No bookings are stored for this time.")}
 	}
-	judged := 0
+	judged, tone := 0, Mixed
 	var shortfalls []string
 	for _, score := range scores {
 		o.Cards = append(o.Cards, score.Card)
@@ -68,23 +77,28 @@ func (s Scorecard) overview(subject string, scores ...score) (o Overview) {
 		}
 		if score.shortfall != "" {
 			shortfalls = append(shortfalls, score.shortfall)
+			if score.isChief {
+				tone = Bad
+			}
 		}
 	}
 	met, targets := judged-len(shortfalls), words.Count(judged, "target")
 	switch {
 	case judged == 0:
 		o.Attention = Say("%s had %s, and none of its figures can be held against a target.", subject, words.Count(s.Now.Jobs, "job"))
-	case len(shortfalls) == 0:
+	case met == judged:
 		o.Attention = Remark{fmt.Sprintf("%s met %d of %s, so nothing needs attention.", subject, met, targets), Good}
+	case tone == Mixed && met > 0:
+		o.Attention = Remark{fmt.Sprintf("%s met %d of %s, but %s.", subject, met, targets, words.And(shortfalls)), Mixed}
 	default:
-		o.Attention = Remark{fmt.Sprintf("%s met %d of %s: %s.", subject, met, targets, words.And(shortfalls)), Bad}
+		o.Attention = Remark{fmt.Sprintf("%s missed %d of %s: %s.", subject, len(shortfalls), targets, words.And(shortfalls)), tone}
 	}
 	return o
 }
 
 func (s Scorecard) service() score {
 	now, before, target := s.Now.Availability, s.Before.Availability, s.Config.Advice.Service
-	score := score{Card: Card{Label: "Jobs with a car", Value: Percent(now, 2)}}
+	score := score{Card: Card{Label: "Jobs with a car", Value: Percent(now, 2)}, isChief: true}
 	if !now.Known() {
 		return score
 	}
@@ -133,10 +147,11 @@ func (s Scorecard) share(label string, now, before figures.Figure, target float6
 // cost compares by the day where the two periods' costs are for different numbers of days.
 func (s Scorecard) cost(label, subject string, part func(figures.Costs) figures.Figure) score {
 	now, before, budget := part(s.Now.Costs), part(s.Before.Costs), part(s.Now.Budget)
-	score := score{Card: Card{Label: label, Value: Amount(s.Config, now, 0)}}
+	score := score{Card: Card{Label: label, Value: Figure(now, 0)}}
 	if !now.Known() {
 		return score
 	}
+	score.Value = shortMoney(s.Config, now.Value)
 	if before.Known() {
 		name := s.Before.Name
 		if s.Now.CostDays != s.Before.CostDays {
@@ -151,6 +166,17 @@ func (s Scorecard) cost(label, subject string, part func(figures.Costs) figures.
 	standing, within := AgainstBudget(s.Config, now.Value, budget.Value)
 	score.judge(within, standing, subject+" "+standing)
 	return score
+}
+
+// shortMoney keeps a large amount narrow enough for a card on a phone.
+func shortMoney(c *config.Config, amount float64) string {
+	switch size := math.Abs(amount); {
+	case size >= 1e9:
+		return Money(c, amount/1e9, 2) + "bn"
+	case size >= 1e6:
+		return Money(c, amount/1e6, 2) + "m"
+	}
+	return Money(c, amount, 0)
 }
 
 // AgainstBudget words a cost's distance from its budget, as in "3% over budget". Under half a percent is none.
@@ -173,12 +199,12 @@ func AgainstBudget(c *config.Config, cost, budget float64) (standing string, wit
 // saving has no target of its own. It stands against what following all the advice could have saved.
 func (s Scorecard) saving() score {
 	now, before, forgone := s.Now.NetSaved, s.Before.NetSaved, s.Now.Forgone
-	write := func(amount float64) string { return Money(s.Config, amount, 0) }
+	write := func(amount float64) string { return shortMoney(s.Config, amount) }
 	if !now.Known() && s.Now.NetSavedHours.Known() { // there is no rate
 		now, before, forgone = s.Now.NetSavedHours, s.Before.NetSavedHours, s.Now.ForgoneHours
 		write = func(hours float64) string { return Whole(hours) + " car-hours" }
 	}
-	card := Card{Label: "Saved, after call-ins and fees", Value: Figure(now, 0)}
+	card := Card{Label: "Saved by advice, net", Value: Figure(now, 0)}
 	if now.Known() {
 		card.Value = write(now.Value)
 	}

@@ -63,7 +63,7 @@ func TestALoginIsNeededAndRecorded(t *testing.T) {
 func TestAnEmptySiteAndBadAddressesAreExplained(t *testing.T) {
 	s := newSite(t, Config(t, "fleet: {base_vehicles: 5}"))
 	for path, want := range map[string]string{
-		"/": "No report yet", "/day": "no bookings", "/month": "No bookings are stored", "/demand": "No bookings are stored",
+		"/": "No report yet", "/day": "No bookings are stored", "/year": "No bookings are stored", "/month": "No bookings are stored", "/demand": "No bookings are stored",
 		"/drivers": "No bookings are stored", "/plan": "Not planned", "/journal": "Nothing has been changed",
 		"/day?date=soon": "The date &#34;soon&#34;", "/plan?week=31/02": "The week", "/elsewhere": "no such page", "/plan/order.xlsx": "no such plan",
 	} {

@@ -72,32 +72,9 @@ func TestInABrowser(t *testing.T) {
 	for _, part := range []struct {
 		name string
 		walk func(*testing.T, visitor)
-	}{{"advice", followAdvice}, {"filters", useFilters}, {"plan", editThePlan}, {"pages", walkEveryPage}} {
+	}{{"advice", followAdvice}, {"filters", useFilters}, {"tables", sortPointAndDownload}, {"plan", editThePlan}, {"pages", walkEveryPage}} {
 		t.Run(part.name, func(t *testing.T) { s.t = t; part.walk(t, visitor{s, page, server.URL}) })
 	}
-}
-
-func walkEveryPage(t *testing.T, v visitor) {
-	for _, width := range []int{340, 1280} {
-		v.MustSetViewport(width, 800, 1, false)
-		v.open("/journal")
-		for _, path := range paths {
-			v.press(fmt.Sprintf("a[href=%q]", path))
-			Equal(t, fmt.Sprintf("faults of %s at %d", path, width), v.MustEval(`() => {
-				const all = selector => [...document.querySelectorAll(selector)];
-				return [
-					document.documentElement.scrollWidth > innerWidth && "it scrolls sideways",
-					all("h1").length !== 1 && "it has not one heading",
-					all("#planted, script:not([src='/desk.js']), .problem").length && "markup got in, or it shows a problem",
-					getComputedStyle(document.body).margin !== "0px" && "it has no style",
-					all("img").some(i => !i.alt || !i.naturalWidth) && "a chart is broken or has no words",
-					all("input:not([type=hidden]), select").some(e => !e.labels.length && !e.ariaLabel) && "a box has no label",
-					performance.getEntriesByType("resource").some(r => !r.name.startsWith(location.origin)) && "it loads from elsewhere",
-				].filter(Boolean).join(", ");
-			}`).Str(), "")
-		}
-	}
-	Contains(t, v.text(), markup+", Tue 31 Mar 2026 13:", "Approved ", "Undid: Stand down")
 }
 
 func followAdvice(t *testing.T, v visitor) {
@@ -133,34 +110,6 @@ func followAdvice(t *testing.T, v visitor) {
 	v.open("/")
 	Contains(t, v.text(), "Do not act on this report", "Late: a report was due")
 	Equal(t, "forms for old advice", v.MustHas("form[action='/answer']"), false)
-}
-
-func useFilters(t *testing.T, v visitor) {
-	for path, want := range map[string]string{"/day": "Monday 30 March 2026", "/month": "March 2026, to Sun 29", "/drivers": "to Sun 29", "/demand": "From 34 days"} {
-		v.open(path)
-		v.tabTo("[name=date]")
-		v.Keyboard.MustType(input.Tab, input.ArrowDown) // the day follows the month
-		v.press("main button")
-		Contains(t, v.text(), want)
-	}
-	v.open("/demand")
-	v.tabTo("[name=weeks]")
-	v.Keyboard.MustType(input.ArrowUp)
-	v.tabTo("[name=weekday]")
-	v.Keyboard.MustType('f')
-	v.press("main button")
-	Contains(t, v.text(), "From 28 days", "Percentiles, Friday")
-
-	v.open("/drivers")
-	Contains(t, v.MustElementR("#drivers tr", "^A07").MustText(), "longer than most")
-	Contains(t, v.MustElementR("#drivers tr", "^A08").MustText(), "usual")
-	v.tabTo("[name=type]")
-	v.Keyboard.MustType('m')
-	v.press("main button")
-	minutes, _ := strconv.Atoi(v.MustElement("#drivers td:nth-child(4)").MustText())
-	Equal(t, "a transfer to Malaysia takes hours", minutes > 180, true)
-	v.press(".steps a")
-	Contains(t, v.text(), "February 2026, to Sat 28")
 }
 
 func editThePlan(t *testing.T, v visitor) {

@@ -21,7 +21,7 @@ func readDay(ctx context.Context, v *visit) (any, error) {
 	}
 	weekAgo := fleet.DaysOn(day, -7)
 	now := span{day.Format("Mon 2 Jan"), day, fleet.DaysOn(day, 1)}
-	before := span{weekAgo.Format("Mon 2 Jan"), weekAgo, fleet.DaysOn(weekAgo, 1)}
+	before := span{weekAgo.Format("2 Jan"), weekAgo, fleet.DaysOn(weekAgo, 1)}
 	h, err := v.newHeading(ctx, day.Format("Monday 2 January 2006"), now, before)
 	if err != nil {
 		return nil, err

@@ -124,7 +124,7 @@ func driversCards(s present.Scorecard, now, before figures.Drivers) (cards []pre
 		out := len(now.StandingOut())
 		card := present.Card{
 			Label: "Drivers who need a word", Value: fmt.Sprintf("%d of %d", out, judged(now)),
-			Target: present.Against(out == 0, "target none"),
+			Target: present.Against(out == 0, "should be none"),
 		}
 		if judged(before) > 0 {
 			card.Before = present.Trend(float64(out-len(before.StandingOut())), present.Whole, present.Lower, s.Before.Name)

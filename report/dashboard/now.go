@@ -135,8 +135,8 @@ func (n *nowView) showReport(v *visit) {
 	}
 	chart := present.BalanceChart(s.Hours, slices.Concat(s.Advice, s.Provisional))
 	hours := present.Table{Head: []string{"Hour", "Booked", "Forecast", "Need", "Supply", "Balance"}, Notes: s.PoolNotes()}
-	for _, h := range s.Hours {
-		supply, balance := strconv.Itoa(h.Supply), present.Balance(h.Balance)
+	for i, h := range s.Hours {
+		supply, balance := strconv.Itoa(h.Supply), s.BalanceAt(i)
 		if !s.SupplyKnown {
 			chart.Bars, supply, balance = nil, "no roster", "no roster"
 		}

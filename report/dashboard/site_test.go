@@ -1,7 +1,6 @@
 package dashboard_test
 
 import (
-	"cmp"
 	"log/slog"
 	"net/http"
 	"net/http/httptest"
@@ -22,12 +21,12 @@ import (
 
 var (
 	quiet = slog.New(slog.DiscardHandler)
-	paths = []string{"/", "/day", "/month", "/demand", "/drivers", "/plan", "/journal"}
+	paths = []string{"/", "/day", "/month", "/year", "/drivers", "/demand", "/forecast", "/plan", "/invoices", "/studies", "/journal"}
 )
 
 // site is a dashboard whose clock moves a second at each request.
 type site struct {
-	http.Handler
+	*dashboard.Server
 	t      testing.TB
 	config *config.Config
 	at     time.Time
@@ -36,7 +35,8 @@ type site struct {
 
 func newSite(t testing.TB, c *config.Config) *site {
 	s := &site{t: t, config: c, at: Time(t, "Asia/Singapore", "2026-03-31 13:00")}
-	s.Handler = dashboard.New(func() *config.Config { return c }, func() time.Time { return s.at.Add(time.Duration(s.late.Add(1)) * time.Second) }, quiet)
+	s.Server = dashboard.NewServer(func() *config.Config { return c }, func() time.Time { return s.at.Add(time.Duration(s.late.Add(1)) * time.Second) }, quiet)
+	t.Cleanup(s.Close)
 	return s
 }
 
@@ -79,15 +79,4 @@ func (s *site) ask(path string, form url.Values, change ...func(*http.Request)) 
 	w := httptest.NewRecorder()
 	s.ServeHTTP(w, r)
 	return w
-}
-
-func BenchmarkPages(b *testing.B) {
-	s := hotel(b, 3*365, 13)
-	for _, path := range append(paths, "/demand?weeks=13", "/month?date=2024-09-30", "/plan?percentile=99") {
-		b.Run(cmp.Or(path[1:], "now"), func(b *testing.B) {
-			for b.Loop() {
-				Equal(b, "status", s.ask(path, nil).Code, http.StatusOK)
-			}
-		})
-	}
 }

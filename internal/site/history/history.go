@@ -4,6 +4,8 @@ package history
 
 import (
 	"context"
+	"crypto/sha256"
+	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -32,8 +34,8 @@ const (
 // Cache keeps the totals of one site's days. Its zero value is ready, and several goroutines may use it.
 type Cache struct {
 	lock   sync.Mutex
-	config *config.Config  // under which they were worked out
-	days   map[int]keptDay // by fleet.DayNumber
+	basis  [sha256.Size]byte // of the config under which they were worked out
+	days   map[int]keptDay   // by fleet.DayNumber
 	counts map[int]keptCount
 }
 
@@ -54,6 +56,7 @@ type reading struct {
 	*Cache
 	db     *store.Store
 	site   *config.Config
+	digest [sha256.Size]byte
 	now    time.Time
 	writes store.Writes
 }
@@ -65,7 +68,7 @@ func (c *Cache) Book(ctx context.Context, db *store.Store, site *config.Config, 
 	if err != nil {
 		return nil, err
 	}
-	r := reading{c, db, site, now.Truncate(time.Minute), writes}
+	r := reading{c, db, site, sha256.Sum256(fmt.Append(nil, *site)), now.Truncate(time.Minute), writes}
 	spans, err := db.StatusSpans(ctx)
 	if err != nil {
 		return nil, err
@@ -100,8 +103,8 @@ func (c *Cache) Book(ctx context.Context, db *store.Store, site *config.Config, 
 // takeTurn locks the cache, and empties it if the config has changed or it has grown too large.
 func (r reading) takeTurn() (end func()) {
 	r.lock.Lock()
-	if r.config != r.site || len(r.days) > mostKept {
-		r.config, r.days, r.counts = r.site, map[int]keptDay{}, map[int]keptCount{}
+	if r.basis != r.digest || len(r.days) > mostKept {
+		r.basis, r.days, r.counts = r.digest, map[int]keptDay{}, map[int]keptCount{}
 	}
 	return r.lock.Unlock
 }

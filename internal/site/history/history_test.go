@@ -19,8 +19,7 @@ import (
 
 // Each way of writing to the store must reach a cache that already holds the days.
 func TestKeptFiguresFollowEveryChange(t *testing.T) {
-	const rates = "fleet: {base_hourly_rate: 30}\ndisposal: {hourly_rate: 50}"
-	ctx, c := t.Context(), Config(t, rates)
+	ctx, c := t.Context(), Config(t, "fleet: {base_hourly_rate: 30}\ndisposal: {hourly_rate: 50}")
 	db, err := store.Open(ctx, t.TempDir(), c.Zone())
 	Must(t, err)
 	defer db.Close()
@@ -92,7 +91,7 @@ func TestKeptFiguresFollowEveryChange(t *testing.T) {
 		{"a roster with no rows", func() error { return db.ReplaceShifts(ctx, from, to, nil, now) }},
 		{"the roster again", func() error { return db.ReplaceShifts(ctx, from, to, []fleet.Shift{base}, now) }},
 		{"the clock", func() error { now = at("03-31 10:30"); return nil }},
-		{"the config", func() error { c = Config(t, strings.Replace(rates, "30", "35", 1)); return nil }},
+		{"the config", func() error { c.Fleet.BaseHourlyRate = 35; return nil }},
 	} {
 		Must(t, step.change())
 		after := read(new(history.Cache))
