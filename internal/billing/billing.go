@@ -29,6 +29,12 @@ type Line struct {
 	Hours    float64    `json:"-"` // for each car
 	Vehicles int        `json:"-"`
 	Rate     float64    `json:"-"`
+
+	// Position orders invoices: of two charges for one thing, that with the lower position stands.
+	// Invoices that are checked together, and not kept, share one.
+	Position int64 `json:"-"`
+	// KeptAt is set on a line that was read back from the store.
+	KeptAt time.Time `json:"-"`
 }
 
 // ForShift reports whether the line bills cars by the hour.
@@ -37,7 +43,27 @@ func (l Line) ForShift() bool { return l.JobID == "" && l.End.After(l.Start) }
 // kind is the fleet that the line bills, which is disposal unless it names another.
 func (l Line) kind() fleet.Kind { return cmp.Or(l.Fleet, fleet.Disposal) }
 
-func (l Line) place() string { return fmt.Sprintf("%s:%d", l.File, l.Line) }
+// place tells lines apart, even where two files have one name.
+type place struct {
+	position int64
+	file     string
+	line     int
+}
+
+func (l Line) place() place { return place{l.Position, l.File, l.Line} }
+
+// cite words where another line is, for a finding on this one.
+func (l Line) cite(other Line) string {
+	switch {
+	case other.KeptAt.IsZero():
+		return fmt.Sprintf("at %s:%d", other.File, other.Line)
+	case other.Position == l.Position:
+		return fmt.Sprintf("on line %d", other.Line)
+	}
+	return fmt.Sprintf("on line %d of %s (kept %s)", other.Line, other.File, other.KeptAt.Format("2 Jan 2006"))
+}
+
+func byPosition(a, b Line) int { return cmp.Compare(a.Position, b.Position) }
 
 // The kinds of finding.
 const (
@@ -111,11 +137,22 @@ type checker struct {
 
 // Check matches lines, in the order of their invoices, to the records.
 func Check(lines []Line, records Records, terms Terms) Result {
+	return CheckAmong(lines, nil, records, terms)
+}
+
+// CheckAmong is Check beside the lines of other invoices, which have other positions. Earlier ones use up jobs and
+// cars first, and the credits of any count. The result speaks only of lines.
+func CheckAmong(lines, others []Line, records Records, terms Terms) Result {
 	c := &checker{records, terms, Result{Lines: len(lines), Findings: []Finding{}, Unchecked: []Unchecked{}}}
-	var forJobs, forShifts []Line
-	order := map[string]int{}
+	order := map[place]int{}
 	for i, l := range lines {
-		c.Billed, order[l.place()] = c.Billed+l.Billed, i
+		c.Billed += l.Billed
+		order[l.place()] = i
+	}
+	all := slices.Concat(others, lines)
+	slices.SortStableFunc(all, byPosition)
+	var forJobs, forShifts []Line
+	for _, l := range all {
 		switch {
 		case l.JobID != "":
 			forJobs = append(forJobs, l)
@@ -127,10 +164,16 @@ func Check(lines []Line, records Records, terms Terms) Result {
 	}
 	c.checkJobs(forJobs)
 	c.checkShifts(forShifts)
-	c.Conflicts = conflictsOf(forShifts, records.Supply)
 
-	slices.SortStableFunc(c.Findings, func(a, b Finding) int { return cmp.Compare(order[a.place()], order[b.place()]) })
-	slices.SortStableFunc(c.Unchecked, func(a, b Unchecked) int { return cmp.Compare(order[a.place()], order[b.place()]) })
+	isOthers := func(l Line) bool {
+		_, isOwn := order[l.place()]
+		return !isOwn
+	}
+	c.Conflicts = conflictsOf(slices.DeleteFunc(forShifts, isOthers), records.Supply)
+	c.Findings = slices.DeleteFunc(c.Findings, func(f Finding) bool { return isOthers(f.Line) })
+	c.Unchecked = slices.DeleteFunc(c.Unchecked, func(u Unchecked) bool { return isOthers(u.Line) })
+	slices.SortStableFunc(c.Findings, func(a, b Finding) int { return order[a.place()] - order[b.place()] })
+	slices.SortStableFunc(c.Unchecked, func(a, b Unchecked) int { return order[a.place()] - order[b.place()] })
 	for _, f := range c.Findings {
 		if f.Kind == WrongDepartment {
 			c.Misdirected += f.Amount
@@ -178,7 +221,7 @@ func (c *checker) settle(first int, credit float64) {
 }
 
 // withoutReversed drops each charge that a credit of the same amount undoes, the latest of its kind,
-// and returns what the other credits add up to.
+// and returns what the other credits add up to. The lines are in order of position.
 func withoutReversed(lines []Line) (charges []Line, credit float64) {
 	charges = slices.DeleteFunc(slices.Clone(lines), func(l Line) bool { return l.Billed <= 0 })
 	for _, l := range lines {
@@ -187,7 +230,13 @@ func withoutReversed(lines []Line) (charges []Line, credit float64) {
 		}
 		undone := -1
 		for i, charge := range charges {
-			if math.Abs(charge.Billed+l.Billed) < slack && (l.Department == "" || fleet.Fold(l.Department) == fleet.Fold(charge.Department)) {
+			if undone >= 0 && charge.Position > l.Position {
+				break // a credit is for what has been billed, rather than for what will be
+			}
+			if math.Abs(charge.Billed+l.Billed) >= slack {
+				continue
+			}
+			if l.Department == "" || fleet.Fold(l.Department) == fleet.Fold(charge.Department) {
 				undone = i
 			}
 		}

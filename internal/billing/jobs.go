@@ -1,6 +1,7 @@
 package billing
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -26,6 +27,8 @@ func (c *checker) checkJobs(lines []Line) {
 		booking := fleet.BookingID(l.JobID)
 		if near := spellings[LooseID(booking)]; cars[booking] == nil && len(near) == 1 {
 			booking = near[0]
+		} else if len(near) == 0 {
+			booking = LooseID(booking) // so that a credit finds the charge for an unknown job
 		}
 		byBooking[booking] = append(byBooking[booking], l)
 	}
@@ -54,15 +57,16 @@ func (c *checker) checkBooking(jobs []fleet.Job, charges []Line) {
 		return
 	}
 	job := served[0]
-	// Of a double charge, the one to the right department stands, and then the earlier.
+	// Of a double charge, that on the earlier invoice stands, then that to the right department, and then the first.
 	wrong := func(l Line) int { return map[bool]int{true: 1}[c.misdirected(l, job)] }
-	slices.SortStableFunc(charges, func(a, b Line) int { return wrong(a) - wrong(b) })
+	slices.SortStableFunc(charges, func(a, b Line) int { return cmp.Or(byPosition(a, b), wrong(a)-wrong(b)) })
 	billed, standing := map[string]int{}, map[string]Line{}
 	for _, l := range charges {
 		kind := fleet.Fold(l.ChargeType)
 		if billed[kind] >= len(served) {
 			other := standing[kind]
-			c.find(l, Duplicate, l.Billed, job.Start, "also billed at %s%s", other.place(), strings.TrimSuffix(" to "+other.Department, " to "))
+			to := strings.TrimSuffix(" to "+other.Department, " to ")
+			c.find(l, Duplicate, l.Billed, job.Start, "also billed %s%s", l.cite(other), to)
 			continue
 		}
 		cars := min(max(l.Vehicles, 1), len(served)-billed[kind])

@@ -2,6 +2,7 @@ package billing
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"time"
@@ -119,11 +120,12 @@ func (c *checker) checkShifts(lines []Line) {
 		}
 		groups, credits = append(groups, group), append(credits, credit)
 	}
-	match(slices.Concat(groups...), c.pools())
+	claims := slices.Concat(groups...)
+	matchInTurn(claims, c.pools())
 	for i, group := range groups {
 		first := len(c.Findings)
 		for j, cl := range group {
-			c.judge(cl, group[:j])
+			c.judge(cl, group[:j], claims)
 		}
 		c.settle(first, credits[i])
 	}
@@ -137,6 +139,17 @@ func (c *checker) rosteredThrough(l Line) bool {
 		}
 	}
 	return true
+}
+
+// matchInTurn lets each invoice draw in full before the next, so that a later one never changes its findings.
+func matchInTurn(claims []*claim, pools []*pool) {
+	turns := map[int64][]*claim{}
+	for _, cl := range claims {
+		turns[cl.Position] = append(turns[cl.Position], cl)
+	}
+	for _, position := range slices.Sorted(maps.Keys(turns)) {
+		match(turns[position], pools)
+	}
 }
 
 // match lets each claim draw on the shift that it is for, and only then on others, so that one bad
@@ -166,7 +179,8 @@ func match(claims []*claim, pools []*pool) {
 	}
 }
 
-func (c *checker) judge(cl *claim, earlier []*claim) {
+// judge finds what is wrong with a claim. Those in earlier start at the same time, and come before it.
+func (c *checker) judge(cl *claim, earlier, all []*claim) {
 	whole, open := cl.Vehicles*len(cl.open), 0
 	for _, cars := range cl.open {
 		open += cars
@@ -174,7 +188,7 @@ func (c *checker) judge(cl *claim, earlier []*claim) {
 	share := func(minutes int) float64 { return cl.Billed * float64(minutes) / float64(whole) }
 	twin := slices.IndexFunc(earlier, func(other *claim) bool { return other.End.Equal(cl.End) && other.Vehicles == cl.Vehicles })
 	if twin >= 0 && open > 0 && open+cl.released == whole {
-		c.find(cl.Line, Duplicate, cl.Billed, cl.Start, "also billed at %s", earlier[twin].place())
+		c.find(cl.Line, Duplicate, cl.Billed, cl.Start, "also billed %s", cl.cite(earlier[twin].Line))
 		return
 	}
 	if cl.released > 0 {
@@ -186,14 +200,29 @@ func (c *checker) judge(cl *claim, earlier []*claim) {
 		if c.OrderMailed != nil && cl.kind() == fleet.Disposal {
 			orderMailed = c.OrderMailed(cl.Start)
 		}
-		c.find(cl.Line, UnorderedHours, share(open), cl.Start, "%s more than the roster has%s",
-			carHours(open), mailed("and the order", orderMailed))
+		c.find(cl.Line, UnorderedHours, share(open), cl.Start, "%s more than the roster has%s%s",
+			carHours(open), cl.billedBefore(all), mailed("and the order", orderMailed))
 	}
 	due := whole - open - cl.released
 	rate := c.HourlyRates[cl.kind()]
 	if over := share(due) - rate*float64(due)/60; rate > 0 && over > slack {
 		c.find(cl.Line, WrongRate, over, cl.Start, "%.2f a car-hour, where %.2f was agreed", share(60), rate)
 	}
+}
+
+// billedBefore names a line of an earlier invoice that bills some of the hours for which the claim found no car.
+func (cl *claim) billedBefore(all []*claim) string {
+	for _, other := range all {
+		if other.Position >= cl.Position || other.kind() != cl.kind() {
+			continue
+		}
+		from := max(0, int(other.Start.Sub(cl.Start).Minutes()))
+		to := min(len(cl.open), int(other.End.Sub(cl.Start).Minutes()))
+		if from < to && slices.Max(cl.open[from:to]) > 0 {
+			return ", counting what was billed " + cl.cite(other.Line)
+		}
+	}
+	return ""
 }
 
 // mailed words when the vendor was told of something, if the bot has a record of that.

@@ -13,6 +13,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/table"
 	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/words"
 )
 
 // longestBilled bounds one line's time. Base cars may be billed by the month.
@@ -30,6 +31,10 @@ type invoice struct {
 // ReadInvoice reads the vendor's bill. One bad row refuses it, since a total that left rows out would
 // be wrong.
 func ReadInvoice(e table.Export, c *config.Config) ([]billing.Line, error) {
+	return readInvoice(e, c, table.MaxRows)
+}
+
+func readInvoice(e table.Export, c *config.Config, mostLines int) ([]billing.Line, error) {
 	k := c.Invoice
 	source := config.Source{Columns: k.Columns, DateOrder: k.DateOrder, Encoding: k.Encoding, Sheet: k.Sheet}
 	s, err := openSheet(e, "invoice", source, c.Zone(), headerScore(source, fleet.InvoiceFields))
@@ -68,6 +73,9 @@ func ReadInvoice(e table.Export, c *config.Config) ([]billing.Line, error) {
 		case in.isNote(row, line):
 		case err != nil:
 			return s.refuse(row, err)
+		case len(lines) == mostLines:
+			return fmt.Errorf("%s has over %s lines, which is the limit; split it into several files",
+				s.Name, words.Number(mostLines))
 		default:
 			lines = append(lines, line)
 		}

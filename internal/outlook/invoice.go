@@ -3,7 +3,6 @@ package outlook
 import (
 	"context"
 	"errors"
-	"slices"
 	"time"
 
 	"github.com/limobot/limobot/config"
@@ -13,36 +12,78 @@ import (
 	"github.com/limobot/limobot/internal/store"
 )
 
-// CheckInvoices sets the vendor's lines against the store.
-func CheckInvoices(ctx context.Context, db *store.Store, c *config.Config, lines []billing.Line) (billing.Result, error) {
+// CheckInvoices sets the vendor's lines against the store's jobs and shifts, and against no kept invoice.
+func CheckInvoices(
+	ctx context.Context, db *store.Store, c *config.Config, lines []billing.Line,
+) (billing.Result, error) {
+	jobs, err := FindBilledJobs(ctx, db, lines)
+	if err != nil {
+		return billing.Result{}, err
+	}
+	records, err := InvoiceRecords(ctx, db, c, lines, jobs)
+	if err != nil {
+		return billing.Result{}, err
+	}
+	return billing.Check(lines, records, InvoiceTerms(c)), nil
+}
+
+// InvoiceTerms returns what the config says was agreed with the vendor.
+func InvoiceTerms(c *config.Config) billing.Terms {
+	return billing.Terms{
+		Types: c.Types(), JobRates: c.Invoice.JobRates, HourlyRates: c.HourlyRates(), Departments: c.Invoice.Departments,
+	}
+}
+
+// BilledJobs holds jobs by billing.LooseID.
+type BilledJobs map[string][]fleet.Job
+
+// FindBilledJobs returns the jobs that some lines may mean. It reads every stored id, so one call should serve
+// many invoices.
+func FindBilledJobs(ctx context.Context, db *store.Store, lines []billing.Line) (BilledJobs, error) {
 	billed := map[string]bool{}
-	var days []time.Time
 	for _, l := range lines {
 		if l.JobID != "" {
 			billed[billing.LooseID(l.JobID)] = true
 		}
-		for day := fleet.DayOf(l.Start); l.ForShift() && day.Before(l.End); day = fleet.AtClock(day, 24*time.Hour) {
-			days = append(days, day)
-		}
 	}
-	var records billing.Records
-	var err error
-	if len(billed) > 0 {
-		var some bool
-		records.Jobs, some, err = db.JobsWithIDs(ctx, func(id string) bool { return billed[billing.LooseID(id)] })
-		if err == nil && !some {
-			err = errors.New("no stored job has an id, so no line can be matched; map bookings.columns.id, and load those months with `limobot import`")
-		}
+	found := BilledJobs{}
+	if len(billed) == 0 {
+		return found, nil
 	}
-	if len(days) > 0 && err == nil {
-		records.From = slices.MinFunc(days, time.Time.Compare)
-		records.To = fleet.AtClock(slices.MaxFunc(days, time.Time.Compare), 24*time.Hour)
-		err = addSupply(ctx, db, c, &records)
-	}
+	jobs, some, err := db.JobsWithIDs(ctx, func(id string) bool { return billed[billing.LooseID(id)] })
 	if err != nil {
-		return billing.Result{}, err
+		return nil, err
 	}
-	return billing.Check(lines, records, billing.Terms{Types: c.Types(), JobRates: c.Invoice.JobRates, HourlyRates: c.HourlyRates(), Departments: c.Invoice.Departments}), nil
+	if !some {
+		return nil, errors.New("no stored job has an id, so no line can be matched; " +
+			"map bookings.columns.id, and load those months with `limobot import`")
+	}
+	for _, job := range jobs {
+		id := billing.LooseID(job.ID)
+		found[id] = append(found[id], job)
+	}
+	return found, nil
+}
+
+// InvoiceRecords returns the hotel's side of the story for some lines.
+func InvoiceRecords(
+	ctx context.Context, db *store.Store, c *config.Config, lines []billing.Line, jobs BilledJobs,
+) (billing.Records, error) {
+	var records billing.Records
+	added := map[string]bool{}
+	for _, l := range lines {
+		if id := billing.LooseID(l.JobID); l.JobID != "" && !added[id] {
+			added[id] = true
+			records.Jobs = append(records.Jobs, jobs[id]...)
+		}
+	}
+	from, to := billing.ShiftSpan(lines)
+	if from.IsZero() {
+		return records, nil
+	}
+	records.From, records.To = fleet.DayOf(from), fleet.AtClock(to.Add(-time.Second), 24*time.Hour)
+	err := addSupply(ctx, db, c, &records)
+	return records, err
 }
 
 // addSupply adds the cars that were on duty on the billed days, and what the vendor was mailed of them.

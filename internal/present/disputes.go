@@ -3,6 +3,7 @@ package present
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/limobot/limobot/config"
@@ -15,6 +16,56 @@ var findingNames = map[string]string{
 	billing.Duplicate: "Double charge", billing.UnknownJob: "Unknown job", billing.CancelledJob: "Cancelled job",
 	billing.WrongDepartment: "Wrong department", billing.WrongRate: "Wrong rate",
 	billing.AfterStandDown: "Billed after a stand-down", billing.UnorderedHours: "Hours not ordered",
+}
+
+// InvoiceDay is how the dates of invoices are written. A dispute may run into another year.
+const InvoiceDay = "2 Jan 2006"
+
+// FindingName names a kind of finding.
+func FindingName(kind string) string { return findingNames[kind] }
+
+// OwedDisputes returns the workbook of what is still owed on a kept invoice, whether it has been disputed yet or not.
+func OwedDisputes(c *config.Config, in billing.Invoice, report billing.Report) ([]byte, error) {
+	r := billing.Result{Lines: in.Lines, Billed: in.Billed}
+	for _, d := range report.Disputes {
+		f := d.Finding
+		if f.Amount = d.Owed(); f.Amount == 0 {
+			continue
+		}
+		if d.Recovered() > 0 {
+			f.Detail += fmt.Sprintf("; %s of %s has come back", Decimal(d.Recovered(), 2), Decimal(d.Whole(), 2))
+		}
+		if f.Kind == billing.WrongDepartment {
+			r.Misdirected += f.Amount
+		} else {
+			r.Recoverable += f.Amount
+		}
+		r.Findings = append(r.Findings, f)
+	}
+	r.Recoverable, r.Misdirected = math.Round(r.Recoverable*100)/100, math.Round(r.Misdirected*100)/100
+	for _, u := range report.Unchecked {
+		u.Reason = WhyUnchecked(u)
+		r.Unchecked = append(r.Unchecked, u)
+	}
+	return Disputes(c, r)
+}
+
+// WhyUnchecked leaves out the key or command that the reason gives the admin in brackets.
+func WhyUnchecked(u billing.Unchecked) string {
+	reason, _, _ := strings.Cut(u.Reason, " (")
+	return reason
+}
+
+// BilledItem names the job or shift of a finding.
+func BilledItem(f billing.Finding) string {
+	if f.JobID == "" {
+		return "Shift of " + f.When.Format(DayAndTime)
+	}
+	item := "Job " + words.Clip(f.JobID, 40)
+	if !f.When.IsZero() {
+		item += " of " + f.When.Format("Mon 2 Jan")
+	}
+	return item
 }
 
 // Disputes returns the workbook that goes back to the vendor.

@@ -86,6 +86,8 @@ func (s *Store) ConvertZone(ctx context.Context, z ZoneChange, which Conversion,
 				c.documents(ctx, "plans", "original"), c.documents(ctx, "plans", "approved"), c.documents(ctx, "events", "event"),
 				c.columns(ctx, "raises", "start", "finish"), c.documents(ctx, "declines", "advice"))
 		}
+		// An invoice has no zone of its own, so its times were always read off the site's clock.
+		errs = append(errs, c.columns(ctx, "invoice_lines", "start", "finish"))
 		_, err := tx.ExecContext(ctx, "UPDATE source_memory SET memory = json_object('at', memory -> 'at', 'live', memory -> 'live')")
 		return errors.Join(append(errs, err, s.noteZone(ctx, tx))...)
 	})

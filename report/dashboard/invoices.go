@@ -1,9 +1,133 @@
 package dashboard
 
-import "net/http"
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net/http"
+	"net/url"
+	"slices"
 
-var invoicesPage = page{Path: "/invoices", Title: "Invoices", read: readJournal}
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/billing"
+	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/site/invoices"
+	"github.com/limobot/limobot/internal/words"
+)
 
-var invoiceForms = map[string]form{}
+const (
+	invoicePath       = "/invoices/kept"
+	invoiceUploadPath = "/invoices/upload"
+	disputeListPath   = "/invoices/disputes.xlsx"
+)
 
-func (s *Server) addInvoiceRoutes(*http.ServeMux) {}
+var (
+	invoicesPage = page{Path: "/invoices", Title: "Invoices", template: "invoices.html", read: readInvoices}
+	invoicePage  = page{Path: invoicePath, Title: "Invoice", Under: "/invoices", template: "invoice.html", read: readInvoice}
+)
+
+var invoiceForms = map[string]form{
+	invoiceUploadPath:    {invoicesPage, config.Manager, "kept", keepInvoice},
+	"/invoices/mark":     {invoicePage, config.Manager, "marked", markFindings},
+	"/invoices/check":    {invoicePage, config.Manager, "rechecked", recheckInvoice},
+	"/invoices/replace":  {invoicePage, config.Manager, "replaced", replaceInvoice},
+	"/invoices/separate": {invoicePage, config.Manager, "kept-both", keepBothInvoices},
+	"/invoices/remove":   {invoicesPage, config.Manager, "forgotten", removeInvoice},
+}
+
+func (s *Server) addInvoiceRoutes(routes *http.ServeMux) {
+	routes.Handle("GET "+invoicePath, s.visit(func(ctx context.Context, v *visit) {
+		if v.text("id") == "" {
+			http.Redirect(v.w, v.r, invoicesPage.Path, http.StatusSeeOther)
+			return
+		}
+		v.show(ctx, invoicePage, nil)
+	}))
+	routes.Handle("GET "+disputeListPath, s.visit(func(ctx context.Context, v *visit) {
+		if err := v.sendDisputeList(ctx); err != nil {
+			v.show(ctx, invoicesPage, err)
+		}
+	}))
+}
+
+func (v *visit) ledger() invoices.Ledger {
+	return invoices.Ledger{Config: v.Config, Store: v.Store, Who: v.Who, Now: v.Now}
+}
+
+// Prices are shown to the cent, so that they can be found on the invoice.
+func (v *visit) price(amount float64) string { return present.Money(v.Config, amount, 2) }
+
+func invoiceAddress(path string, id int64) *url.URL {
+	return &url.URL{Path: path, RawQuery: fmt.Sprint("id=", id)}
+}
+
+// The list page shows so many invoices that have something to dispute, and so many findings of each.
+const (
+	invoicesPreviewed = 2
+	findingsPreviewed = 6
+)
+
+type invoicesView struct {
+	Overview present.Overview
+	Previews []invoicePreview
+	// MoreOpen counts the other invoices that have something to dispute.
+	MoreOpen int
+	Table    *table
+	Limits   string
+	// ForAdmin says why an upload was refused, where only the admin can cure that.
+	ForAdmin string
+}
+
+// invoicePreview is the largest open findings of an invoice.
+type invoicePreview struct {
+	Name, Link, Download string
+	Findings             []findingView
+	More                 int
+}
+
+func readInvoices(ctx context.Context, v *visit) (any, error) {
+	kept, err := v.Store.Invoices(ctx)
+	if err != nil {
+		return nil, err
+	}
+	slices.SortFunc(kept, func(a, b billing.Invoice) int { return cmp.Compare(b.ID, a.ID) })
+	view := invoicesView{
+		Overview: present.InvoicesOverview(v.Config, kept, v.Now),
+		ForAdmin: v.upload.forAdmin,
+		Limits: fmt.Sprintf("Up to %d MB and %s lines. A workbook may unpack to %d MB.",
+			ingest.MaxInvoiceBytes>>20, words.Number(ingest.MaxInvoiceLines), ingest.MaxInvoiceUnpacked>>20),
+	}
+	if len(kept) == 0 {
+		return view, nil
+	}
+	view.Table = v.openTable(present.InvoicesTable(v.Config, kept))
+	for _, in := range kept {
+		view.Table.Links = append(view.Table.Links, invoiceAddress(invoicePath, in.ID).String())
+		switch {
+		case in.Open.Count == 0 || len(in.Resembles) > 0 || in.IsDoubtful:
+		case len(view.Previews) == invoicesPreviewed:
+			view.MoreOpen++
+		default:
+			preview, err := v.preview(ctx, in)
+			if err != nil {
+				return nil, err
+			}
+			view.Previews = append(view.Previews, preview)
+		}
+	}
+	return view, nil
+}
+
+func (v *visit) preview(ctx context.Context, in billing.Invoice) (invoicePreview, error) {
+	report, err := v.Store.InvoiceReport(ctx, in.ID)
+	if err != nil {
+		return invoicePreview{}, err
+	}
+	open := largestFirst(report.Disputes, billing.Open)
+	shown := open[:min(len(open), findingsPreviewed)]
+	return invoicePreview{
+		Name: in.Name, Findings: v.findingViews(shown), More: len(open) - len(shown),
+		Link: invoiceAddress(invoicePath, in.ID).String(), Download: invoiceAddress(disputeListPath, in.ID).String(),
+	}, nil
+}

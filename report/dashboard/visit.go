@@ -25,15 +25,22 @@ type visit struct {
 	next *url.URL
 	// tables are those that the page shows, and that can therefore be downloaded.
 	tables []*table
+	// upload is the file that came with the form, if its path takes one.
+	upload upload
 }
 
-// newVisit reads the request's form, and opens nothing.
+// newVisit reads the request's form, and opens nothing. A slow upload therefore holds up nobody else's change.
 func (s *Server) newVisit(w http.ResponseWriter, r *http.Request) (*visit, error) {
 	c := s.config()
 	v := &visit{w: w, r: r, user: userOf(r), server: s}
 	v.Desk = decisions.Desk{Config: c, Now: s.now().In(c.Zone()).Truncate(time.Second)}
-	r.Body = http.MaxBytesReader(w, r.Body, 1<<20)
-	err := r.ParseForm()
+	var err error
+	if r.Method == http.MethodPost && r.URL.Path == invoiceUploadPath {
+		v.receiveInvoice()
+	} else {
+		r.Body = http.MaxBytesReader(w, r.Body, 1<<20)
+		err = r.ParseForm()
+	}
 	v.Who = v.name()
 	return v, err
 }

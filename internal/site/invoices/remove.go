@@ -1,0 +1,125 @@
+package invoices
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/limobot/limobot/internal/billing"
+	"github.com/limobot/limobot/internal/outlook"
+)
+
+// Remove forgets an invoice and its marks, and checks again those that were checked against it.
+func (l Ledger) Remove(ctx context.Context, id int64) error {
+	in, err := l.Find(ctx, id)
+	if err != nil {
+		return err
+	}
+	dependents, err := l.dependents(ctx, id)
+	if err != nil {
+		return err
+	}
+	deed := l.deed("Removed the invoice %s: %s billed, %s disputed and %s recovered",
+		in.Name, l.money(in.Billed), l.money(in.Awaiting.Amount), l.money(in.Recovered()))
+	if err := l.Store.RemoveInvoice(ctx, id, deed); err != nil {
+		return err
+	}
+	return l.recheck(ctx, dependents, itsOwnPrices)
+}
+
+// Replace removes the invoice old in favour of its corrected issue, which takes its turn, its prices and its marks.
+func (l Ledger) Replace(ctx context.Context, old, corrected int64) error {
+	if old == corrected {
+		return errors.New("an invoice cannot replace itself; name the earlier one that it corrects")
+	}
+	was, err := l.Find(ctx, old)
+	if err != nil {
+		return err
+	}
+	is, err := l.Find(ctx, corrected)
+	if err != nil {
+		return err
+	}
+	dependents, err := l.dependents(ctx, old, corrected)
+	if err != nil {
+		return err
+	}
+	fresh, err := l.reviewInPlaceOf(ctx, was, is)
+	if err != nil {
+		return err
+	}
+	deed := l.deed("Replaced the invoice %s by its correction, %s", was.Name, is.Name)
+	err = l.Store.ReplaceInvoice(ctx, old, corrected, deed, func(oldReport billing.Report, into *billing.Report) {
+		l.update(into, fresh, "the invoice that this one corrects is no longer kept")
+		const why = "the corrected invoice no longer has this fault"
+		into.Disputes = billing.CarryOver(oldReport.Disputes, into.Disputes, why, l.Now)
+	})
+	if err != nil {
+		return err
+	}
+	return l.recheck(ctx, dependents, itsOwnPrices)
+}
+
+// reviewInPlaceOf checks a corrected invoice as it will stand once the old one has gone.
+func (l Ledger) reviewInPlaceOf(ctx context.Context, old, corrected billing.Invoice) (billing.Report, error) {
+	kept, err := l.Store.Invoices(ctx)
+	if err != nil {
+		return billing.Report{}, err
+	}
+	kept = slices.DeleteFunc(kept, func(in billing.Invoice) bool { return in.ID == old.ID || in.ID == corrected.ID })
+	lines, err := l.Store.InvoiceLines(ctx, corrected.ID)
+	if err != nil {
+		return billing.Report{}, err
+	}
+	for i := range lines {
+		lines[i].Position = min(old.Position, corrected.Position)
+	}
+	jobs, err := outlook.FindBilledJobs(ctx, l.Store, lines)
+	if err != nil {
+		return billing.Report{}, err
+	}
+	terms, err := l.termsOf(ctx, old.ID, itsOwnPrices)
+	if err != nil {
+		return billing.Report{}, err
+	}
+	return l.review(ctx, lines, kept, jobs, terms)
+}
+
+// dependents returns the other invoices whose reports may speak of some.
+func (l Ledger) dependents(ctx context.Context, ids ...int64) ([]int64, error) {
+	kept, err := l.Store.Invoices(ctx)
+	if err != nil {
+		return nil, err
+	}
+	lines, err := l.linesOf(ctx, ids)
+	if err != nil {
+		return nil, err
+	}
+	found, err := l.touchedBy(ctx, slices.Concat(lines...), kept)
+	if err != nil {
+		return nil, err
+	}
+	isOneOfThem := func(id int64) bool { return slices.Contains(ids, id) }
+	for _, in := range kept {
+		resembles := slices.ContainsFunc(in.Resembles, func(other billing.Likeness) bool { return isOneOfThem(other.ID) })
+		if resembles && !slices.Contains(found, in.ID) {
+			found = append(found, in.ID)
+		}
+	}
+	return slices.DeleteFunc(found, isOneOfThem), nil
+}
+
+// KeepBoth records that an invoice corrects no other, however like one it is.
+func (l Ledger) KeepBoth(ctx context.Context, id int64) error {
+	in, err := l.Find(ctx, id)
+	if err != nil {
+		return err
+	}
+	return l.Store.MarkInvoice(ctx, id, l.deed(""), func(r *billing.Report) (string, error) {
+		if r.IsSeparate {
+			return "", nil
+		}
+		r.IsSeparate, r.Resembles = true, nil
+		return "Confirmed that the invoice " + in.Name + " is a separate bill, and no correction", nil
+	})
+}

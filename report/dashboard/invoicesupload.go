@@ -1,0 +1,114 @@
+package dashboard
+
+import (
+	"errors"
+	"io"
+	"net/http"
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/billing"
+	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/secret"
+	"github.com/limobot/limobot/internal/site/invoices"
+	export "github.com/limobot/limobot/internal/table"
+)
+
+// upload is an invoice that came with a form. Its file is read in memory, and never reaches the disk.
+type upload struct {
+	lines []billing.Line
+	err   error
+	// forAdmin is the whole of a refusal that names a setting or a command.
+	forAdmin string
+}
+
+// mostDrained is how much of a request that is too large is still read, and thrown away. A browser that is cut off
+// while it sends shows an error of its own, and not ours.
+const mostDrained = 200 << 20
+
+var (
+	errNoFile = errors.New("no file came with the form; choose the invoice's file")
+	errCutOff = errors.New("the file did not arrive whole; try again, or on a slow line, save it as CSV, which is smaller")
+)
+
+// receiveInvoice reads the upload form, but not a byte of it from somebody who may not use it.
+func (v *visit) receiveInvoice() {
+	v.r.PostForm = url.Values{}
+	v.r.Form = v.r.PostForm
+	if !v.user.may(config.Manager) {
+		return
+	}
+	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, mostDrained)
+	file, err := readParts(v.r)
+	if err != nil {
+		v.upload.err = err
+		_, _ = io.Copy(io.Discard, v.r.Body)
+		return
+	}
+	v.upload.lines, v.upload.err = ingest.ReadInvoiceToKeep(file, v.Config)
+}
+
+// readParts returns the form's file, and puts the sender's name among the request's fields.
+func readParts(r *http.Request) (file export.Export, err error) {
+	parts, err := r.MultipartReader()
+	if err != nil {
+		return file, errNoFile
+	}
+	const mostParts = 10
+	for range mostParts {
+		part, err := parts.NextPart()
+		if err == io.EOF { //nolint:errorlint // a form that is cut off gives a wrapped one
+			break
+		} else if err != nil {
+			return file, errCutOff
+		}
+		var data strings.Builder
+		if _, err := io.Copy(&data, io.LimitReader(part, ingest.MaxInvoiceBytes+1)); err != nil {
+			return file, errCutOff
+		}
+		switch {
+		case part.FormName() == "who":
+			r.PostForm.Set("who", data.String())
+		case part.FileName() == "":
+		case file.Name != "":
+			return file, errors.New("several files came with the form; upload one invoice at a time")
+		case data.Len() > ingest.MaxInvoiceBytes:
+			return file, refusal{http.StatusRequestEntityTooLarge,
+				ingest.InvoiceTooLarge(invoices.BaseName(part.FileName())).Error()}
+		default:
+			file = export.Export{Name: invoices.BaseName(part.FileName()), Data: data.String()}
+		}
+	}
+	if file.Name == "" {
+		return file, errNoFile
+	}
+	return file, nil
+}
+
+var (
+	// forAdminOnly finds a setting or a command in a message that was worded for a terminal.
+	forAdminOnly = regexp.MustCompile(
+		"\\b(invoice|bookings|roster)\\.(columns|sheet|encoding|date_order|fleets)\\b|`limobot |\\binstall\\b")
+	lineOfFile = regexp.MustCompile(`^(.+?):(\d+): `)
+)
+
+// refuse words why an upload was not kept, and sets aside what is for the admin.
+func (u *upload) refuse(err error) error {
+	whole := lineOfFile.ReplaceAllString(err.Error(), "$1, line $2: ")
+	why := whole
+	if forAdminOnly.MatchString(whole) {
+		u.forAdmin = secret.Redact(whole)
+		clauses := slices.DeleteFunc(strings.Split(whole, "; "), forAdminOnly.MatchString)
+		if len(clauses) == 0 {
+			clauses = []string{"limobot cannot read the file as it is set up"}
+		}
+		why = strings.Join(clauses, "; ") + `. If this is the right file, show the admin what is under "For the admin"`
+	}
+	refused := refusal{status: http.StatusBadRequest}
+	errors.As(err, &refused)
+	refused.why = "nothing was kept: " + why
+	return refused
+}
