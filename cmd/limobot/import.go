@@ -44,8 +44,8 @@ func (a *app) importCommand() *cobra.Command {
 				return a.withEvidence(c, failure)
 			}
 			a.printRejections(imported)
-			if err := recheckInvoices(cmd.Context(), c); err != nil {
-				fmt.Fprintln(a.stderr, "warning: the kept invoices were not checked again:", err)
+			if failure == nil {
+				a.recheckInvoices(cmd.Context(), c)
 			}
 			return cmp.Or(
 				a.print(imported, func(w io.Writer) { printImported(w, imported, opts.Roster || failure != nil) }),

@@ -56,9 +56,9 @@ func (a *app) invoiceCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "invoice FILE...",
 		Short: "Check the vendor's invoices against the jobs and shifts",
-		Long: "Check the vendor's invoices against the stored jobs and shifts and the kept invoices, and write a dispute\n" +
-			"list. Findings are no failure. With --keep, an invoice is also remembered, so that later ones are checked\n" +
-			"against it and the dashboard shows it. Keeping one twice is harmless.",
+		Long: "Check the vendor's invoices against the stored jobs and shifts and the kept invoices, and write\n" +
+			"a dispute list. Findings are no failure. With --keep, an invoice is also remembered, so that later\n" +
+			"ones are checked against it and the dashboard shows it. Keeping one twice is harmless.",
 		Example: "  limobot invoice march.xlsx\n  limobot invoice casino.csv concierge.csv --out disputes.xlsx\n" +
 			"  limobot invoice --keep march.xlsx\n  limobot invoice --list\n" +
 			"  limobot invoice --keep march-corrected.xlsx --replaces 3\n  limobot invoice --remove 3",
@@ -72,7 +72,8 @@ func (a *app) invoiceCommand() *cobra.Command {
 			return cobra.MinimumNArgs(1)(cmd, paths)
 		},
 		RunE: a.withStore(func(ctx context.Context, c *config.Config, db *store.Store, paths []string) error {
-			ledger := invoices.Ledger{Config: c, Store: db, Who: cmp.Or(opts.by, userName()), Now: time.Now().In(c.Zone())}
+			who := cmp.Or(opts.by, userName())
+			ledger := invoices.Ledger{Config: c, Store: db, Who: who, Now: time.Now().In(c.Zone())}
 			switch {
 			case opts.list:
 				return a.listInvoices(ctx, ledger)
@@ -187,7 +188,8 @@ func newInvoiceResult(checked invoices.Checked, added []bool) invoiceResult {
 	r := invoiceResult{Result: checked.Result, Warnings: []string{}}
 	warn := func(format string, args ...any) { r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...)) }
 	for i, f := range checked.Files {
-		file := invoiceFile{File: f.Name, ID: f.KeptAs.ID, KeptAs: f.KeptAs.Name, KeptAt: f.KeptAs.KeptAt, Added: added[i]}
+		kept := f.KeptAs
+		file := invoiceFile{File: f.Name, ID: kept.ID, KeptAs: kept.Name, KeptAt: kept.KeptAt, Added: added[i]}
 		for _, other := range f.Resembles {
 			file.MayCorrect = append(file.MayCorrect, other.ID)
 			warn("%s may be a corrected issue of the kept invoice %s, as %s; if so, its double charges are not real, "+

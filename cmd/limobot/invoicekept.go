@@ -69,7 +69,8 @@ func (a *app) listInvoices(ctx context.Context, ledger invoices.Ledger) error {
 	for _, in := range kept {
 		list = append(list, newKeptInvoice(in))
 		t.Add(in.Name, in.ID, in.KeptAt.Format(present.InvoiceDay), present.Decimal(in.Billed, 2),
-			present.Decimal(in.Open.Amount, 2), present.Decimal(in.Awaiting.Amount, 2), present.Decimal(in.Recovered(), 2))
+			present.Decimal(in.Open.Amount, 2), present.Decimal(in.Awaiting.Amount, 2),
+			present.Decimal(in.Recovered(), 2))
 	}
 	return a.print(map[string]any{"invoices": list}, func(w io.Writer) {
 		if len(list) == 0 {
@@ -93,12 +94,14 @@ func (a *app) removeInvoice(ctx context.Context, ledger invoices.Ledger, id int6
 	})
 }
 
-// recheckInvoices lets the kept invoices' findings follow what has just been imported.
-func recheckInvoices(ctx context.Context, c *config.Config) error {
+// recheckInvoices lets the kept invoices' findings follow what has just been imported. The import stands either way.
+func (a *app) recheckInvoices(ctx context.Context, c *config.Config) {
 	db, err := openStore(ctx, c)
-	if err != nil {
-		return err
+	if err == nil {
+		defer db.Close()
+		err = invoices.Ledger{Config: c, Store: db, Now: time.Now().In(c.Zone())}.RecheckRecent(ctx)
 	}
-	defer db.Close()
-	return invoices.Ledger{Config: c, Store: db, Now: time.Now().In(c.Zone())}.RecheckRecent(ctx)
+	if err != nil {
+		fmt.Fprintln(a.stderr, "warning: the kept invoices were not checked again:", err)
+	}
 }

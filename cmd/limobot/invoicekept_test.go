@@ -29,11 +29,13 @@ func TestKeepingReplacingAndRemovingInvoices(t *testing.T) {
 	Contains(t, check("march.csv", "copy.csv").Warnings, "copy.csv has the very lines of march.csv")
 	Equal(t, "a check keeps nothing", list(), "[]")
 	r := check("--keep", "march.csv", "copy.csv", "--by", "clerk")
-	Equal(t, "kept with its copy", []any{r.Billed, r.Recoverable, r.Files[0].Added, r.Files[1].Added}, "[240 80 true false]")
+	Equal(t, "kept with its copy", []any{r.Billed, r.Recoverable, r.Files[0].Added, r.Files[1].Added},
+		"[240 80 true false]")
 	r = check("april.csv")
 	Equal(t, "the next", []any{r.Billed, r.Recoverable, r.Findings[0].Kind, r.Warnings}, "[240 80 duplicate []]")
 
-	Contains(t, check("corrected.csv").Warnings, "may be a corrected issue of the kept invoice march.csv", "--replaces 1")
+	Contains(t, check("corrected.csv").Warnings,
+		"may be a corrected issue of the kept invoice march.csv", "--replaces 1")
 	Equal(t, "in its place", check("corrected.csv", "--replaces", "1").Recoverable, 70)
 	Contains(t, refusal(t, invoice("--keep", "corrected.csv", "--replaces", "9")...), "no kept invoice has the id 9")
 	Equal(t, "still kept", []any{len(list()), list()[0].KeptBy, list()[0].ToDispute}, "[1 clerk 80]")

@@ -230,8 +230,8 @@ func withoutReversed(lines []Line) (charges []Line, credit float64) {
 		}
 		undone := -1
 		for i, charge := range charges {
-			if undone >= 0 && charge.Position > l.Position {
-				break // a credit is for what has been billed, rather than for what will be
+			if charge.Position > l.Position {
+				break // a credit is for what has been billed, not for what will be
 			}
 			if math.Abs(charge.Billed+l.Billed) >= slack {
 				continue

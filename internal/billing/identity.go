@@ -67,6 +67,11 @@ func ShiftSpan(lines []Line) (from, to time.Time) {
 	return from, to
 }
 
+// ForJobs returns the lines that bill a job.
+func ForJobs(lines []Line) []Line {
+	return slices.DeleteFunc(slices.Clone(lines), func(l Line) bool { return l.JobID == "" })
+}
+
 // IsCredit reports whether the line pays something back.
 func (l Line) IsCredit() bool { return l.Billed < 0 }
 

@@ -28,6 +28,8 @@ type Report struct {
 	Disputes  []Dispute   `json:"disputes"`
 	Unchecked []Unchecked `json:"unchecked"`
 	Warnings  []Warning   `json:"warnings"`
+	// JobLines is how many of its lines bill a job.
+	JobLines int `json:"job_lines"`
 	// Resembles stays empty once somebody has said that the invoice IsSeparate from all others.
 	Resembles  []Likeness `json:"resembles"`
 	IsSeparate bool       `json:"is_separate"`
@@ -78,8 +80,8 @@ func (t *Tally) Add(more Tally) { *t = Tally{t.Count + more.Count, cents(t.Amoun
 // Recovered adds up the receipts.
 func (s Summary) Recovered() float64 { return sum(s.Receipts) }
 
-// Summary adds up the report of an invoice that has so many lines.
-func (r Report) Summary(lines int) Summary {
+// Summary adds up the report.
+func (r Report) Summary() Summary {
 	s := Summary{Resembles: r.Resembles}
 	unknown := 0
 	for _, d := range r.Disputes {
@@ -106,7 +108,7 @@ func (r Report) Summary(lines int) Summary {
 			s.Withdrawn++
 		}
 	}
-	s.IsDoubtful = AreMostUnknown(unknown, lines)
+	s.IsDoubtful = AreMostUnknown(unknown, r.JobLines)
 	return s
 }
 

@@ -98,7 +98,7 @@ func checkLinesToKeep(lines []billing.Line) error {
 		}
 	}
 	if from, to := billing.ShiftSpan(lines); to.Sub(from) > maxInvoiceDays*24*time.Hour {
-		return fmt.Errorf("%s bills shifts from %s to %s, and the limit is %d days; correct the dates, or split the file",
+		return fmt.Errorf("%s bills shifts from %s to %s, and the limit is %d days; correct or split it",
 			name, from.Format("2 Jan 2006"), to.Format("2 Jan 2006"), maxInvoiceDays)
 	}
 	if hours > maxInvoiceHours {

@@ -2,6 +2,7 @@ package present
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -55,19 +56,25 @@ func InvoicesOverview(c *config.Config, kept []billing.Invoice, now time.Time) O
 			oldest = in
 		}
 	}
-	money := func(amount float64) string { return Money(c, amount, 2) }
-	toDispute := Card{Label: "To dispute", Value: money(open.Amount), Target: Say("%s", words.Count(open.Count, "finding"))}
+	toDispute := moneyCard(c, "To dispute", open.Amount, words.Count(open.Count, "charge"))
 	if inQuestion > 0 {
 		toDispute.Before = Say("without %s in question", words.Count(inQuestion, "invoice"))
 	}
-	waiting := Card{
-		Label: "Awaiting the vendor", Value: money(awaiting.Amount), Target: Say("%s", words.Count(awaiting.Count, "dispute")),
-	}
+	waiting := moneyCard(c, "Awaiting the vendor", awaiting.Amount, words.Count(awaiting.Count, "dispute"))
 	if oldest.ID != 0 {
-		waiting.Before = Say("oldest since %s", oldest.AwaitingSince.Format(InvoiceDay))
+		waiting.Before = Say("since %s", oldest.AwaitingSince.Format(InvoiceDay))
 	}
 	cards := append([]Card{toDispute, waiting}, periodCards(c, kept, now)...)
 	return Overview{Attention: invoicesAttention(c, kept, open, oldest, now), Cards: cards}
+}
+
+// moneyCard leaves out the cents of an amount that would not fit on a phone with them.
+func moneyCard(c *config.Config, label string, amount float64, remark string) Card {
+	decimals := 2
+	if math.Abs(amount) >= 1000 {
+		decimals = 0
+	}
+	return Card{Label: label, Value: Money(c, amount, decimals), Target: Say("%s", remark)}
 }
 
 func periodCards(c *config.Config, kept []billing.Invoice, now time.Time) []Card {
@@ -75,14 +82,15 @@ func periodCards(c *config.Config, kept []billing.Invoice, now time.Time) []Card
 	last, earlier := totalsUpTo(now, kept), totalsUpTo(now.Add(-invoicePeriod), kept)
 	money := func(amount float64) string { return Money(c, amount, 0) }
 	percent := func(x float64) string { return Decimal(x, 1) + "%" }
-	recovered := Card{Label: "Recovered in 30 days", Value: Money(c, last.recovered, 2)}
+	recovered := moneyCard(c, "Recovered", last.recovered, "in the last 30 days")
 	if slices.ContainsFunc(kept, func(in billing.Invoice) bool { return now.Sub(in.KeptAt) >= invoicePeriod }) {
 		recovered.Before = Trend(last.recovered-earlier.recovered, money, Neither, before)
 	}
-	overcharged := Card{Label: "Overcharged in 30 days", Value: "No invoice"}
+	overcharged := Card{Label: "Overcharged", Value: "No invoice", Target: Say("in the last 30 days")}
 	if last.billed > 0 {
 		share := 100 * last.overcharged / last.billed
-		overcharged.Value, overcharged.Target = percent(share), Say("of %s billed", money(last.billed))
+		overcharged.Value = percent(share)
+		overcharged.Target = Say("of %s billed in the last 30 days", money(last.billed))
 		if earlier.billed > 0 {
 			points := func(x float64) string { return Decimal(x, 1) + " points" }
 			overcharged.Before = Trend(share-100*earlier.overcharged/earlier.billed, points, Lower, before)
@@ -99,7 +107,8 @@ func invoicesAttention(
 	for _, in := range kept {
 		switch {
 		case len(in.Resembles) > 0:
-			return bad("%s may be a correction of %s: open it below, and say whether it is.", in.Name, in.Resembles[0].Name)
+			return bad("%s may be a correction of %s: open it below, and say whether it is.",
+				in.Name, in.Resembles[0].Name)
 		case in.IsDoubtful:
 			return bad("Most jobs on %s are not in the bookings: ask the admin before you dispute them.", in.Name)
 		case in.Withdrawn > 0:
@@ -158,14 +167,11 @@ func nextStep(in billing.Invoice) string {
 
 // InvoiceOverview opens the page of one kept invoice.
 func InvoiceOverview(c *config.Config, in billing.Invoice, report billing.Report) Overview {
-	card := func(label string, amount float64, remark string) Card {
-		return Card{Label: label, Value: Money(c, amount, 2), Target: Say("%s", remark)}
-	}
 	return Overview{Attention: invoiceAttention(c, in, report), Cards: []Card{
-		card("To dispute", in.Open.Amount, words.Count(in.Open.Count, "finding")),
-		card("Awaiting the vendor", in.Awaiting.Amount, words.Count(in.Awaiting.Count, "dispute")),
-		card("Recovered", in.Recovered(), "of "+Money(c, in.Overcharged, 2)),
-		card("Billed", in.Billed, words.Count(in.Lines, "line")),
+		moneyCard(c, "To dispute", in.Open.Amount, words.Count(in.Open.Count, "charge")),
+		moneyCard(c, "Awaiting the vendor", in.Awaiting.Amount, words.Count(in.Awaiting.Count, "dispute")),
+		moneyCard(c, "Recovered", in.Recovered(), "of "+Money(c, in.Overcharged, 2)),
+		moneyCard(c, "Billed", in.Billed, words.Count(in.Lines, "line")),
 	}}
 }
 

@@ -18,8 +18,8 @@ func insertInvoiceLines(ctx context.Context, tx *sql.Tx, invoice int64, lines []
 	defer insert.Close()
 	for _, l := range lines {
 		looseID := sql.NullString{String: billing.LooseID(l.JobID), Valid: l.JobID != ""}
-		_, err := insert.ExecContext(ctx, invoice, l.Line, l.Invoice, l.JobID, looseID,
-			l.Department, l.Billed, l.ChargeType, string(l.Fleet), unix(l.Start), unix(l.End), l.Hours, l.Vehicles, l.Rate)
+		_, err := insert.ExecContext(ctx, invoice, l.Line, l.Invoice, l.JobID, looseID, l.Department, l.Billed,
+			l.ChargeType, string(l.Fleet), unix(l.Start), unix(l.End), l.Hours, l.Vehicles, l.Rate)
 		if err != nil {
 			return err
 		}
@@ -36,7 +36,7 @@ func (s *Store) InvoiceLines(ctx context.Context, id int64) ([]billing.Line, err
 	return lines, err
 }
 
-// RelatedInvoiceLines returns the kept lines that bill the same jobs as some lines, or a shift in the same span of time.
+// RelatedInvoiceLines returns the kept lines that bill the same jobs as some lines, or shifts in their span of time.
 func (s *Store) RelatedInvoiceLines(ctx context.Context, lines []billing.Line) ([]billing.Line, error) {
 	ids := []string{}
 	for _, l := range lines {

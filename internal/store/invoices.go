@@ -36,26 +36,26 @@ func (s *Store) Invoices(ctx context.Context) ([]billing.Invoice, error) {
 
 // InvoiceReport returns the findings of a kept invoice, and their marks.
 func (s *Store) InvoiceReport(ctx context.Context, id int64) (billing.Report, error) {
-	report, _, err := readReport(ctx, s.db, id)
+	report, err := readReport(ctx, s.db, id)
 	return report, s.explain(err)
 }
 
-func readReport(ctx context.Context, q querier, id int64) (report billing.Report, lines int, err error) {
+func readReport(ctx context.Context, q querier, id int64) (report billing.Report, err error) {
 	var data []byte
-	scan := func(rows *sql.Rows) error { return rows.Scan(&data, &lines) }
-	if err := each(ctx, q, scan, "SELECT report, lines FROM invoices WHERE id = ?", id); err != nil {
-		return report, 0, err
+	scan := func(rows *sql.Rows) error { return rows.Scan(&data) }
+	if err := each(ctx, q, scan, "SELECT report FROM invoices WHERE id = ?", id); err != nil {
+		return report, err
 	}
 	if data == nil {
-		return report, 0, ErrNoInvoice
+		return report, ErrNoInvoice
 	}
 	err = json.Unmarshal(data, &report)
-	return report, lines, err
+	return report, err
 }
 
 // editReport reads and writes within one transaction, so that a check cannot overwrite a mark that is made meanwhile.
 func editReport(ctx context.Context, tx *sql.Tx, id int64, edit func(*billing.Report) error) error {
-	report, lines, err := readReport(ctx, tx, id)
+	report, err := readReport(ctx, tx, id)
 	if err != nil {
 		return err
 	}
@@ -66,7 +66,7 @@ func editReport(ctx context.Context, tx *sql.Tx, id int64, edit func(*billing.Re
 	if err != nil {
 		return err
 	}
-	summary, err := json.Marshal(report.Summary(lines))
+	summary, err := json.Marshal(report.Summary())
 	if err != nil {
 		return err
 	}
@@ -146,12 +146,12 @@ func (s *Store) RemoveInvoice(ctx context.Context, id int64, d Deed) error {
 	})
 }
 
-// ReplaceInvoice removes the invoice old, and gives its position to another. Merge takes what it needs of the old report.
+// ReplaceInvoice removes the invoice old, and gives its position to another. Merge takes over the old marks.
 func (s *Store) ReplaceInvoice(
 	ctx context.Context, old, id int64, d Deed, merge func(old billing.Report, into *billing.Report),
 ) error {
 	return s.writeAs(ctx, d, func(tx *sql.Tx) error {
-		oldReport, _, err := readReport(ctx, tx, old)
+		oldReport, err := readReport(ctx, tx, old)
 		if err != nil {
 			return err
 		}

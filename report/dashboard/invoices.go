@@ -24,7 +24,9 @@ const (
 
 var (
 	invoicesPage = page{Path: "/invoices", Title: "Invoices", template: "invoices.html", read: readInvoices}
-	invoicePage  = page{Path: invoicePath, Title: "Invoice", Under: "/invoices", template: "invoice.html", read: readInvoice}
+	invoicePage  = page{
+		Path: invoicePath, Title: "Invoice", Under: "/invoices", template: "invoice.html", read: readInvoice,
+	}
 )
 
 var invoiceForms = map[string]form{

@@ -40,9 +40,14 @@ func newInvoiceSite(t *testing.T, serve string) *site {
 	for n := 1; n <= 5; n++ {
 		jobs += fmt.Sprintf("A%d,2026-03-02 09:00,done,Casino\n", n)
 	}
-	_, err := bot.Import(t.Context(), s.config, bot.ImportOptions{Files: []string{Write(t, t.TempDir(), "jobs.csv", jobs)}})
-	Must(t, err)
+	s.importJobs(jobs)
 	return s
+}
+
+func (s *site) importJobs(text string) {
+	path := Write(s.t, s.t.TempDir(), "jobs.csv", text)
+	_, err := bot.Import(s.t.Context(), s.config, bot.ImportOptions{Files: []string{path}})
+	Must(s.t, err)
 }
 
 // withInvoice makes a request the upload of a file. Its body is read through wrap.
@@ -74,7 +79,8 @@ func (f onRead) Read([]byte) (int, error) {
 
 func TestAnUploadIsRefusedWithTheReason(t *testing.T) {
 	s := newInvoiceSite(t, "")
-	Contains(t, wordsOf(s.ask("/invoices", nil).Body.String()), "No invoice has been checked", "Up to 10 MB and 20,000 lines")
+	Contains(t, wordsOf(s.ask("/invoices", nil).Body.String()),
+		"No invoice has been checked", "Up to 10 MB and 20,000 lines")
 	huge := Zip("xl/workbook.xml", strings.Repeat(" ", ingest.MaxInvoiceUnpacked+1))
 	const shifts = "start,end,amount\n"
 	for _, c := range []struct{ data, want string }{
@@ -99,7 +105,8 @@ func TestAnUploadIsRefusedWithTheReason(t *testing.T) {
 	cutOff := func(r io.Reader) io.Reader {
 		return io.MultiReader(io.LimitReader(r, 350), iotest.ErrReader(io.ErrUnexpectedEOF))
 	}
-	Contains(t, s.ask("/invoices/upload", url.Values{}, withInvoice("a.csv", marchInvoice, cutOff)).Body, "did not arrive whole")
+	Contains(t, s.ask("/invoices/upload", url.Values{}, withInvoice("a.csv", marchInvoice, cutOff)).Body,
+		"did not arrive whole")
 	Equal(t, "changes", s.journal(), "[]")
 }
 
@@ -116,7 +123,8 @@ func TestOnlyAManagerUploadsAndNobodyWaitsForIt(t *testing.T) {
 		meanwhile := onRead(func() { s.ask("/plan/events", concert, basic("old")) })
 		return io.MultiReader(io.LimitReader(r, 350), meanwhile, r)
 	}
-	response := s.ask("/invoices/upload", url.Values{}, basic("ma"), withInvoice(`C:\bills\march.csv`, marchInvoice, slow))
+	response := s.ask("/invoices/upload", url.Values{}, basic("ma"),
+		withInvoice(`C:\bills\march.csv`, marchInvoice, slow))
 	Equal(t, "it leads to", response.Header().Get("Location"), "/invoices/kept?done=kept&id=1")
 	Contains(t, s.journal(), "[ma: Kept the invoice march.csv: $325.00 in 4 lines old: Added the event")
 	Equal(t, "again", s.uploadInvoice("copy.csv", marchInvoice, basic("ma")).Header().Get("Location"),
@@ -124,7 +132,8 @@ func TestOnlyAManagerUploadsAndNobodyWaitsForIt(t *testing.T) {
 
 	for _, path := range []string{"/invoices", "/invoices/kept?id=1"} {
 		page := s.ask(path, nil, basic("co")).Body.String()
-		Contains(t, wordsOf(page), "Cancelled job $70.00 Job X1 of Mon 2 Mar, line 3. This job was cancelled.", "Download the dispute list")
+		Contains(t, wordsOf(page), "Cancelled job $70.00 Job X1 of Mon 2 Mar, line 3. This job was cancelled.",
+			"Download the dispute list")
 		Equal(t, "forms for a controller", strings.Contains(page, "<form"), false)
 	}
 	Equal(t, "no such invoice", s.ask("/invoices/kept?id=9", nil, basic("vi")).Code, http.StatusNotFound)
@@ -150,23 +159,25 @@ func TestInvoicesAgainstThePeriodBefore(t *testing.T) {
 	const day = 24 * 3600
 	s.uploadInvoice("march.csv", marchInvoice)
 	markAll("1", "open", "disputed")
-	Contains(t, list(), "Nothing new to dispute", "Awaiting the vendor $85.00 3 disputes oldest since 31 Mar 2026")
+	Contains(t, list(), "Nothing new to dispute", "Awaiting the vendor $85.00 3 disputes since 31 Mar 2026")
 	s.late.Add(31 * day)
 	Contains(t, list(), "Chase the vendor: march.csv was disputed on 31 Mar 2026")
 	markAll("1", "disputed", "recovered")
 	s.uploadInvoice("april.csv", invoiceHeading+"A4,Casino,80\nA5,Casino,120\n")
 	Contains(t, list(), "Dispute 1 charge on april.csv, to recover $40.00.",
-		"Recovered in 30 days $85.00 ▲ $85 on the 30 days before",
-		"Overcharged in 30 days 20.0% of $200 billed ▼ 6.2 points on the 30 days before")
+		"Recovered $85.00 in the last 30 days ▲ $85 on the 30 days before",
+		"Overcharged 20.0% of $200 billed in the last 30 days ▼ 6.2 points on the 30 days before")
 
 	unknown := invoiceHeading
 	for n := range 150 {
 		unknown += fmt.Sprintf("U%d,Casino,80\n", n)
 	}
 	s.uploadInvoice("may.csv", unknown)
-	Contains(t, list(), "Most jobs on may.csv are not in the bookings", "To dispute $40.00 1 finding without 1 invoice in question")
+	Contains(t, list(), "Most jobs on may.csv are not in the bookings",
+		"To dispute $40.00 1 charge without 1 invoice in question")
 	Contains(t, s.ask("/invoices/kept?id=3", nil).Body, "Dispute nothing yet", "group=open&amp;skip=100")
-	Equal(t, "the rest", strings.Count(s.ask("/invoices/kept?id=3&group=open&skip=100", nil).Body.String(), "Unknown job"), 50)
+	rest := s.ask("/invoices/kept?id=3&group=open&skip=100", nil).Body.String()
+	Equal(t, "the rest", strings.Count(rest, "Unknown job"), 50)
 }
 
 // invoiceFaults returns what is wrong with the page at a phone's width and a desktop's.
@@ -261,8 +272,7 @@ func BenchmarkInvoices(b *testing.B) {
 		start := weekOf(n / jobsAWeek).Add(time.Duration(n%jobsAWeek) * 4 * time.Minute)
 		fmt.Fprintf(jobs, "J%d,%s\n", n, start.Format("2006-01-02 15:04"))
 	}
-	_, err := bot.Import(b.Context(), s.config, bot.ImportOptions{Files: []string{Write(b, b.TempDir(), "jobs.csv", jobs.String())}})
-	Must(b, err)
+	s.importJobs(jobs.String())
 	db, err := store.Open(b.Context(), s.config.DataDir, s.config.Zone())
 	Must(b, err)
 	defer db.Close()

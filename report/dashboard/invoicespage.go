@@ -25,7 +25,7 @@ type invoiceView struct {
 	billing.Invoice
 	Overview present.Overview
 	Groups   []findingGroup
-	// Download is blank where nothing is owed.
+	// Download is blank where nothing is owed, or the double charges may not be real.
 	Download  string
 	Cautions  []string
 	ForAdmin  []string
@@ -82,7 +82,7 @@ func readInvoice(ctx context.Context, v *visit) (any, error) {
 		return nil, err
 	}
 	view := invoiceView{Invoice: in, Overview: present.InvoiceOverview(v.Config, in, report), Amount: v.text("amount")}
-	if in.Open.Count+in.Awaiting.Count > 0 {
+	if in.Open.Count+in.Awaiting.Count > 0 && len(in.Resembles) == 0 {
 		view.Download = invoiceAddress(disputeListPath, in.ID).String()
 	}
 	for _, g := range findingGroups {
@@ -100,7 +100,8 @@ func readInvoice(ctx context.Context, v *visit) (any, error) {
 		view.Unchecked = v.table(v.uncheckedTable(report.Unchecked))
 	}
 	for _, u := range report.Unchecked {
-		if cure := words.Sentence(u.Reason); u.Reason != present.WhyUnchecked(u) && !slices.Contains(view.ForAdmin, cure) {
+		cure := words.Sentence(u.Reason)
+		if u.Reason != present.WhyUnchecked(u) && !slices.Contains(view.ForAdmin, cure) {
 			view.ForAdmin = append(view.ForAdmin, cure)
 		}
 	}

@@ -31,7 +31,7 @@ const mostDrained = 200 << 20
 
 var (
 	errNoFile = errors.New("no file came with the form; choose the invoice's file")
-	errCutOff = errors.New("the file did not arrive whole; try again, or on a slow line, save it as CSV, which is smaller")
+	errCutOff = errors.New("the file did not arrive whole; try again, on a faster connection if you can")
 )
 
 // receiveInvoice reads the upload form, but not a byte of it from somebody who may not use it.

@@ -80,7 +80,9 @@ func atPosition(lines []billing.Line, position int64) []billing.Line {
 	return lines
 }
 
-func (l Ledger) checkAmong(ctx context.Context, lines []billing.Line, others []billing.Invoice) (billing.Result, error) {
+func (l Ledger) checkAmong(
+	ctx context.Context, lines []billing.Line, others []billing.Invoice,
+) (billing.Result, error) {
 	related, err := l.relatedLines(ctx, lines, others)
 	if err != nil {
 		return billing.Result{}, err

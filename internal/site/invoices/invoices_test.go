@@ -17,7 +17,7 @@ import (
 
 const header = "job_id,department,amount,start,end,vehicles,invoice\n"
 
-// office has Casino's jobs A1 to A9 at 80 each, the cancelled job X1, and two hired cars from 16:00 to 20:00 on 1 March.
+// office has Casino's jobs A1 to A9 at 80 each, the cancelled job X1, and two hired cars on 1 March.
 type office struct {
 	invoices.Ledger
 	t *testing.T
@@ -28,7 +28,8 @@ func newOffice(t *testing.T) *office {
 	db, err := store.Open(t.Context(), c.DataDir, c.Zone())
 	Must(t, err)
 	t.Cleanup(func() { _ = db.Close() })
-	o := &office{invoices.Ledger{Config: c, Store: db, Who: "clerk", Now: Time(t, "Asia/Singapore", "2026-04-01 10:00")}, t}
+	now := Time(t, "Asia/Singapore", "2026-04-01 10:00")
+	o := &office{invoices.Ledger{Config: c, Store: db, Who: "clerk", Now: now}, t}
 	jobs := "X1,2026-03-01 09:00,cancelled,Casino\n"
 	for n := 1; n <= 9; n++ {
 		jobs += fmt.Sprintf("A%d,2026-03-01 09:00,done,Casino\n", n)
@@ -39,16 +40,19 @@ func newOffice(t *testing.T) *office {
 }
 
 func (o *office) book(rows string) {
-	bookings, err := ingest.OpenBookings(table.Export{Name: "jobs", Data: "id,start,status,department\n" + rows}, o.Config)
+	export := table.Export{Name: "jobs", Data: "id,start,status,department\n" + rows}
+	bookings, err := ingest.OpenBookings(export, o.Config)
 	Must(o.t, err)
-	_, err = o.Store.MergeJobs(o.t.Context(), bookings, store.MergeOptions{Seen: func(time.Time) time.Time { return o.Now }})
+	seen := func(time.Time) time.Time { return o.Now }
+	_, err = o.Store.MergeJobs(o.t.Context(), bookings, store.MergeOptions{Seen: seen})
 	Must(o.t, err)
 }
 
 func (o *office) hire(cars int) {
 	start := Time(o.t, "Asia/Singapore", "2026-03-01 16:00")
 	shifts := []fleet.Shift{{Fleet: fleet.Disposal, Start: start, End: start.Add(4 * time.Hour), Count: cars}}
-	Must(o.t, o.Store.ReplaceShifts(o.t.Context(), fleet.DayOf(start), fleet.AddDays(start, 1), shifts, fleet.DayOf(start)))
+	day := fleet.DayOf(start)
+	Must(o.t, o.Store.ReplaceShifts(o.t.Context(), day, fleet.AddDays(day, 1), shifts, day))
 }
 
 // read takes rows with spaces between them. SHIFT stands for the times of the hired cars.
@@ -84,7 +88,8 @@ func (o *office) report(id int64) billing.Report {
 func (o *office) states(id int64) string {
 	var states []string
 	for _, d := range o.report(id).Disputes {
-		states = append(states, strings.TrimSpace(fmt.Sprint(d.JobID, " ", d.Kind, " ", d.State(), " ", d.Owed(), "/", d.Recovered())))
+		state := fmt.Sprintf("%s %s %s %g/%g", d.JobID, d.Kind, d.State(), d.Owed(), d.Recovered())
+		states = append(states, strings.TrimSpace(state))
 	}
 	return strings.Join(states, "; ")
 }
@@ -129,7 +134,8 @@ func TestALaterInvoiceIsCheckedAgainstTheKeptOnes(t *testing.T) {
 		Equal(t, rows, found, want)
 	}
 	checked, _ := o.check("april.csv", "A1,Casino,80 A3,Casino,80")
-	Equal(t, "its own totals", []any{checked.Lines, checked.Billed, checked.Recoverable, checked.Misdirected}, "[2 160 80 0]")
+	Equal(t, "its own totals", []any{checked.Lines, checked.Billed, checked.Recoverable, checked.Misdirected},
+		"[2 160 80 0]")
 	Equal(t, "only keeping is recorded", o.journal(), "[clerk: Kept the invoice march.csv: $440.00 in 4 lines]")
 
 	april := o.keep("out/march.csv", "A1,Casino,80 A2,Casino,80 A4,Casino,80 A5,Casino,80 ,,400,SHIFT,2")
@@ -149,11 +155,12 @@ func TestAnInvoiceIsNeverADoubleOfItself(t *testing.T) {
 	id := o.keep("march.csv", "A1,Casino,80 A1,Casino,80 007,Casino,95.5 ,,400,SHIFT,2")
 	Must(t, o.mark(id, billing.Recovered, 30, 1))
 	o.keep("april.csv", "A1,Casino,80 A2,Casino,80 A3,Casino,80")
-	resaved, err := ingest.ReadInvoiceToKeep(table.Export{Name: "copy.xlsx", Data: Workbook(Sheet{Name: "Bill", Rows: [][]any{
+	book := Workbook(Sheet{Name: "Bill", Rows: [][]any{
 		{"Guest", "Amount", "Job ID", "Department", "Start", "End", "Vehicles"},
 		{"", 400, "", "", "2026-03-01T16:00", "2026-03-01T20:00", 2},
 		{"Mr Secret", 95.5, 7, "CASINO"}, {"", "$80.00", "A1", "Casino"}, {"", 80, "A1", "Casino"},
-	}})}, o.Config)
+	}})
+	resaved, err := ingest.ReadInvoiceToKeep(table.Export{Name: "copy.xlsx", Data: book}, o.Config)
 	Must(t, err)
 
 	again, isNew, err := o.Keep(t.Context(), resaved)
@@ -162,7 +169,8 @@ func TestAnInvoiceIsNeverADoubleOfItself(t *testing.T) {
 	Equal(t, "its marks", o.states(id), "A1 duplicate open 80/0; 007 unknown_job disputed 65.5/30")
 	checked, err := o.Check(t.Context(), [][]billing.Line{resaved, resaved}, 0)
 	Must(t, err)
-	Equal(t, "checked again", []any{checked.Lines, checked.Recoverable, checked.Files[0].KeptAs.Name}, "[4 175.5 march.csv]")
+	Equal(t, "checked again", []any{checked.Lines, checked.Recoverable, checked.Files[0].KeptAs.Name},
+		"[4 175.5 march.csv]")
 }
 
 func TestACorrectedInvoiceIsQuestionedAndCanReplaceTheOld(t *testing.T) {
@@ -170,10 +178,12 @@ func TestACorrectedInvoiceIsQuestionedAndCanReplaceTheOld(t *testing.T) {
 	old := o.keep("march.csv", "A1,Casino,95,,,,N-1 A2,Casino,80 A3,Casino,80 A4,Casino,80 X1,Casino,80")
 	Must(t, o.mark(old, billing.Disputed, 0, 0, 1))
 	for rows, want := range map[string]string{
-		"A9,Casino,80,,,,n1":                                          "[{1 march.csv both have the invoice number N-1}]",
-		"A1,Casino,80 A2,Casino,80 A3,Casino,80":                      "[{1 march.csv both bill the same jobs or shifts on 3 of its 3 lines}]",
-		"A1,Casino,80 A7,Casino,80":                                   "[]",
-		"X1,Casino,-80,,,,N-1":                                        "[]",
+		"A9,Casino,80,,,,n1": "[{1 march.csv both have the invoice number N-1}]",
+		"A1,Casino,80 A2,Casino,80 A3,Casino,80": "[{1 march.csv both bill the same jobs or shifts " +
+			"on 3 of its 3 lines}]",
+		"A1,Casino,80 A7,Casino,80": "[]",
+		"X1,Casino,-80,,,,N-1":      "[]",
+
 		"A1,,-95 A1,,80 A2,,-80 A2,,70 A3,,-80 A3,,70 A4,,-80 A4,,70": "[]",
 	} {
 		checked, _ := o.check("other.csv", rows)
@@ -209,13 +219,19 @@ func TestACreditOnALaterInvoiceIsRecoveredOnce(t *testing.T) {
 		"Z-9 unknown_job recovered 0/70; unordered_hours recovered 0/200")
 	Equal(t, "where", o.report(march).Disputes[3].CreditedOn, "april.csv")
 	receipts := o.find(march).Receipts
-	Equal(t, "when", []any{receipts[0].At.Equal(keptAt), receipts[0].Amount, receipts[1].At.Equal(o.Now), receipts[1].Amount},
-		"[true 80 true 280]")
+	Equal(t, "how much", []float64{receipts[0].Amount, receipts[1].Amount}, "[80 280]")
+	Equal(t, "when", []bool{receipts[0].At.Equal(keptAt), receipts[1].At.Equal(o.Now)}, "[true true]")
 
 	may := o.keep("may.csv", "X1,Casino,80 A4,Casino,80 A5,Casino,80")
 	Equal(t, "billed again after its credit", o.states(may), "X1 cancelled_job open 80/0")
 	Must(t, o.Remove(t.Context(), april))
 	Equal(t, "without the credits", []any{o.find(march).Recovered(), o.find(march).Open}, "[80 {3 285}]")
+}
+
+func TestACreditIsNotSpentTwice(t *testing.T) {
+	o := newOffice(t)
+	Equal(t, "put right at once", o.states(o.keep("march.csv", "A1,Casino,160 A1,Casino,-80")), "")
+	Equal(t, "billed again", o.states(o.keep("april.csv", "A1,Casino,80")), "A1 duplicate open 80/0")
 }
 
 func TestMarksSurviveChangesInTheRecords(t *testing.T) {

@@ -22,7 +22,8 @@ type Marking struct {
 }
 
 var markNames = map[billing.State]string{
-	billing.Open: "still to dispute", billing.Disputed: "disputed", billing.Recovered: "recovered", billing.Waived: "let go",
+	billing.Open: "still to dispute", billing.Disputed: "disputed",
+	billing.Recovered: "recovered", billing.Waived: "let go",
 }
 
 // ErrChanged means that the findings are no longer those that somebody was shown.
@@ -64,7 +65,7 @@ func (l Ledger) apply(m Marking, r *billing.Report) (changed []billing.Dispute, 
 			return nil, ErrChanged
 		}
 		if m.Amount < 0 || m.Amount > d.Whole() {
-			return nil, fmt.Errorf("nothing was marked, because %s cannot be recovered of a finding of %s; correct the amount",
+			return nil, fmt.Errorf("nothing was marked, as %s cannot be recovered of a finding of %s; enter less",
 				l.money(m.Amount), l.money(d.Whole()))
 		}
 		if d.Set(m.As, m.Amount, l.Who, l.Now) {

@@ -123,7 +123,8 @@ func overlay[K string | fleet.Kind](today, earlier map[K]float64) map[K]float64 
 	maps.Copy(rates, today)
 	for name, rate := range earlier {
 		if rate > 0 {
-			maps.DeleteFunc(rates, func(other K, _ float64) bool { return fleet.Fold(string(other)) == fleet.Fold(string(name)) })
+			folded := fleet.Fold(string(name))
+			maps.DeleteFunc(rates, func(other K, _ float64) bool { return fleet.Fold(string(other)) == folded })
 			rates[name] = rate
 		}
 	}
@@ -147,7 +148,8 @@ func (l Ledger) review(
 	earlier := slices.DeleteFunc(slices.Clone(others), isLater)
 	return billing.Report{
 		Disputes: disputes, Unchecked: result.Unchecked, Warnings: warnings(lines, result, terms),
-		Resembles: billing.Reissues(lines, earlier, related), JobRates: terms.JobRates, HourlyRates: terms.HourlyRates,
+		JobLines: len(billing.ForJobs(lines)), Resembles: billing.Reissues(lines, earlier, related),
+		JobRates: terms.JobRates, HourlyRates: terms.HourlyRates,
 	}, nil
 }
 

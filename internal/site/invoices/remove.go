@@ -101,7 +101,9 @@ func (l Ledger) dependents(ctx context.Context, ids ...int64) ([]int64, error) {
 	}
 	isOneOfThem := func(id int64) bool { return slices.Contains(ids, id) }
 	for _, in := range kept {
-		resembles := slices.ContainsFunc(in.Resembles, func(other billing.Likeness) bool { return isOneOfThem(other.ID) })
+		resembles := slices.ContainsFunc(in.Resembles, func(like billing.Likeness) bool {
+			return isOneOfThem(like.ID)
+		})
 		if resembles && !slices.Contains(found, in.ID) {
 			found = append(found, in.ID)
 		}

@@ -11,7 +11,7 @@ import (
 func warnings(lines []billing.Line, r billing.Result, terms billing.Terms) []billing.Warning {
 	var found []billing.Warning
 	warn := func(text, cure string) { found = append(found, billing.Warning{Text: text, Cure: cure}) }
-	forJobs := slices.DeleteFunc(slices.Clone(lines), func(l billing.Line) bool { return l.JobID == "" })
+	forJobs := billing.ForJobs(lines)
 	unknown := 0
 	for _, f := range r.Findings {
 		if f.Kind == billing.UnknownJob {
