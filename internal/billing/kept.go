@@ -77,6 +77,12 @@ type Tally struct {
 // Add counts some more.
 func (t *Tally) Add(more Tally) { *t = Tally{t.Count + more.Count, cents(t.Amount + more.Amount)} }
 
+// IsInQuestion reports whether the open findings may not be real.
+func (s Summary) IsInQuestion() bool { return len(s.Resembles) > 0 || s.IsDoubtful }
+
+// NeedsReview reports whether somebody must look at the invoice before anything more is disputed.
+func (s Summary) NeedsReview() bool { return s.IsInQuestion() || s.Withdrawn > 0 }
+
 // Recovered adds up the receipts.
 func (s Summary) Recovered() float64 { return sum(s.Receipts) }
 

@@ -22,7 +22,7 @@ type invoiceTotals struct{ billed, overcharged, recovered float64 }
 func totalsUpTo(end time.Time, kept []billing.Invoice) (t invoiceTotals) {
 	isWithin := func(at time.Time) bool { return at.After(end.Add(-invoicePeriod)) && !at.After(end) }
 	for _, in := range kept {
-		if isWithin(in.KeptAt) && !isInQuestion(in) {
+		if isWithin(in.KeptAt) && !in.IsInQuestion() {
 			t.billed += in.Billed
 			t.overcharged += in.Overcharged
 		}
@@ -35,8 +35,6 @@ func totalsUpTo(end time.Time, kept []billing.Invoice) (t invoiceTotals) {
 	return t
 }
 
-func isInQuestion(in billing.Invoice) bool { return len(in.Resembles) > 0 || in.IsDoubtful }
-
 // InvoicesOverview opens the list of kept invoices, of which the latest comes first.
 func InvoicesOverview(c *config.Config, kept []billing.Invoice, now time.Time) Overview {
 	if len(kept) == 0 {
@@ -46,7 +44,7 @@ func InvoicesOverview(c *config.Config, kept []billing.Invoice, now time.Time) O
 	var oldest billing.Invoice
 	inQuestion := 0
 	for _, in := range kept {
-		if isInQuestion(in) {
+		if in.IsInQuestion() {
 			inQuestion++
 		} else {
 			open.Add(in.Open)
@@ -107,12 +105,12 @@ func invoicesAttention(
 	for _, in := range kept {
 		switch {
 		case len(in.Resembles) > 0:
-			return bad("%s may be a correction of %s: open it below, and say whether it is.",
+			return bad("%s may be a correction of %s: review it, and say whether it is.",
 				in.Name, in.Resembles[0].Name)
 		case in.IsDoubtful:
 			return bad("Most jobs on %s are not in the bookings: ask the admin before you dispute them.", in.Name)
 		case in.Withdrawn > 0:
-			return bad("A later check no longer finds %s on %s: open it below to see why.",
+			return bad("A later check no longer finds %s on %s: review it to see why.",
 				words.Count(in.Withdrawn, "disputed charge"), in.Name)
 		case in.Open.Count > 0:
 			withOpen = append(withOpen, in.Name)
@@ -155,7 +153,7 @@ func InvoicesTable(c *config.Config, kept []billing.Invoice) Table {
 
 func nextStep(in billing.Invoice) string {
 	switch {
-	case isInQuestion(in) || in.Withdrawn > 0:
+	case in.NeedsReview():
 		return "Review"
 	case in.Open.Count > 0:
 		return "Dispute"

@@ -72,6 +72,8 @@ const (
 
 type invoicesView struct {
 	Overview present.Overview
+	// ToReview are the latest invoices that wait for somebody's judgement.
+	ToReview []billing.Invoice
 	Previews []invoicePreview
 	// MoreOpen counts the other invoices that have something to dispute.
 	MoreOpen int
@@ -106,8 +108,11 @@ func readInvoices(ctx context.Context, v *visit) (any, error) {
 	view.Table = v.openTable(present.InvoicesTable(v.Config, kept))
 	for _, in := range kept {
 		view.Table.Links = append(view.Table.Links, invoiceAddress(invoicePath, in.ID).String())
+		if in.NeedsReview() && len(view.ToReview) < invoicesPreviewed {
+			view.ToReview = append(view.ToReview, in)
+		}
 		switch {
-		case in.Open.Count == 0 || len(in.Resembles) > 0 || in.IsDoubtful:
+		case in.Open.Count == 0 || in.IsInQuestion():
 		case len(view.Previews) == invoicesPreviewed:
 			view.MoreOpen++
 		default:

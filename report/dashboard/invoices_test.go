@@ -174,7 +174,7 @@ func TestInvoicesAgainstThePeriodBefore(t *testing.T) {
 	}
 	s.uploadInvoice("may.csv", unknown)
 	Contains(t, list(), "Most jobs on may.csv are not in the bookings",
-		"To dispute $40.00 1 charge without 1 invoice in question")
+		"To dispute $40.00 1 charge without 1 invoice in question", "Review may.csv")
 	Contains(t, s.ask("/invoices/kept?id=3", nil).Body, "Dispute nothing yet", "group=open&amp;skip=100")
 	rest := s.ask("/invoices/kept?id=3&group=open&skip=100", nil).Body.String()
 	Equal(t, "the rest", strings.Count(rest, "Unknown job"), 50)

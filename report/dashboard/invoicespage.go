@@ -109,7 +109,8 @@ func readInvoice(ctx context.Context, v *visit) (any, error) {
 }
 
 func (v *visit) findingGroup(in billing.Invoice, id, title string, disputes []billing.Dispute) findingGroup {
-	group := findingGroup{ID: id, Title: title, Count: len(disputes), Seen: digestOf(disputes), IsOpen: id != "settled"}
+	group := findingGroup{ID: id, Title: title, Count: len(disputes), Seen: digestOf(disputes)}
+	group.IsOpen = id != "settled" && len(in.Resembles) == 0
 	skip := 0
 	if v.text("group") == id {
 		group.IsOpen = true

@@ -60,7 +60,7 @@ func readParts(r *http.Request) (file export.Export, err error) {
 	const mostParts = 10
 	for range mostParts {
 		part, err := parts.NextPart()
-		if err == io.EOF { //nolint:errorlint // a form that is cut off gives a wrapped one
+		if err == io.EOF { // not errors.Is, since a form that is cut off gives a wrapped one
 			break
 		} else if err != nil {
 			return file, errCutOff
