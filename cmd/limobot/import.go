@@ -44,6 +44,9 @@ func (a *app) importCommand() *cobra.Command {
 				return a.withEvidence(c, failure)
 			}
 			a.printRejections(imported)
+			if failure == nil {
+				a.recheckInvoices(cmd.Context(), c)
+			}
 			return cmp.Or(
 				a.print(imported, func(w io.Writer) { printImported(w, imported, opts.Roster || failure != nil) }),
 				failure,
