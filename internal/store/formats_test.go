@@ -2,6 +2,7 @@ package store_test
 
 import (
 	"crypto/sha256"
+	"database/sql"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -31,18 +32,24 @@ func TestEveryFormatOpensWhole(t *testing.T) {
 		Write(t, dir, store.FileName, string(data))
 		db, err := store.Open(t.Context(), dir, Time(t, "Asia/Singapore", "2026-01-01").Location())
 		Must(t, err)
+		var format int
+		_, err = fmt.Sscanf(filepath.Base(fixture), "format-%d.db", &format)
+		Must(t, err)
 		got := contents(t, db)
-		if filepath.Base(fixture) >= "format-6.db" {
+		if format >= 6 {
 			got += trust(t, db)
 		}
-		if filepath.Base(fixture) >= "format-7.db" {
+		if format >= 7 {
 			got += plannedEnds(t, db)
 		}
-		if filepath.Base(fixture) >= "format-8.db" {
+		if format >= 8 {
 			got += deliveries(t, db)
 		}
-		if filepath.Base(fixture) >= "format-9.db" {
+		if format >= 9 {
 			got += desk(t, db)
+		}
+		if format >= 10 {
+			got += reportsAndInvoices(t, db)
 		}
 		Must(t, db.Backup(t.Context(), filepath.Join(dir, "checked.db")))
 		Must(t, db.Close())
@@ -250,6 +257,74 @@ func desk(t *testing.T, db *store.Store) string {
 	Must(t, err)
 	fmt.Fprintf(&text, "link: %d %.4x\n", usedAt.Unix(), sha256.Sum256(key))
 	return text.String()
+}
+
+func reportsAndInvoices(t *testing.T, db *store.Store) string {
+	ctx, from, to := t.Context(), time.Unix(1, 0), time.Unix(1<<32, 0)
+	var text strings.Builder
+	reports, err := db.Reports(ctx, from, to)
+	Must(t, err)
+	for _, r := range reports {
+		fmt.Fprintln(&text, "report:", r.At.Unix(), r.Stale)
+		for _, line := range r.Due {
+			fmt.Fprintln(&text, "due:", line.Action, line.Vehicles, line.Class, line.From.Unix(), line.Until.Unix(), line.Late)
+		}
+	}
+	invoices, err := db.Invoices(ctx)
+	Must(t, err)
+	for _, in := range invoices {
+		fmt.Fprintln(&text, "invoice:", in.Position, in.Name, in.Fingerprint, in.Numbers, in.Billed, in.KeptAt.Unix(), in.KeptBy)
+		lines, err := db.InvoiceLines(ctx, in.ID)
+		Must(t, err)
+		for _, l := range lines {
+			fmt.Fprintln(&text, "line:", l.Line, l.JobID, l.Department, l.Billed, l.Start.Unix(), l.End.Unix(), l.Vehicles)
+		}
+		report, err := db.InvoiceReport(ctx, in.ID)
+		Must(t, err)
+		for _, d := range report.Disputes {
+			fmt.Fprintln(&text, "finding:", d.Key, d.Kind, d.Amount, d.Mark, d.MarkedBy, d.Claimed, d.Recovered(), len(d.Receipts))
+		}
+	}
+	return text.String()
+}
+
+func TestAnUpgradeFindsWhatEarlierReportsAskedFor(t *testing.T) {
+	data, err := os.ReadFile("testdata/format-5.db")
+	Must(t, err)
+	dir := t.TempDir()
+	Write(t, dir, store.FileName, string(data))
+	old, err := sql.Open("sqlite", filepath.Join(dir, store.FileName))
+	Must(t, err)
+	line := func(cars int, callBy, more string) string {
+		return fmt.Sprintf(`{"action":"stand_down","vehicles":%d,"from":"1970-01-02T09:00:00+08:00",`+
+			`"until":"1970-01-02T12:00:00+08:00","call_by":"1970-01-02T%s:00+08:00"%s}`, cars, callBy, more)
+	}
+	const at = 86400 // 08:00 in that zone
+	for _, report := range []string{
+		`{"stale":false,"advice":[` + line(1, "08:30", "") + "," + line(2, "10:30", "") + `]}`,
+		`{"stale":false,"provisional":null,"advice":[` + line(3, "08:30", "") + "," + line(4, "09:10", `,"due":true`) + `]}`,
+		`{"stale":true,"advice":null}`,
+		"",
+	} {
+		_, err = old.ExecContext(t.Context(), "INSERT INTO runs VALUES (?1, ?1, ?1, 1, ?2)", at, report)
+		Must(t, err)
+	}
+	Must(t, old.Close())
+
+	db, err := store.Open(t.Context(), dir, time.UTC)
+	Must(t, err)
+	defer db.Close()
+	reports, err := db.Reports(t.Context(), time.Unix(at, 0), time.Unix(at+1, 0))
+	Must(t, err)
+	var got []string
+	for _, r := range reports {
+		text := fmt.Sprint("stale ", r.Stale)
+		for _, due := range r.Due {
+			text += fmt.Sprint(", cars ", due.Vehicles, " from ", due.From.Hour())
+		}
+		got = append(got, text)
+	}
+	Equal(t, "reports", got, []string{"stale false, cars 1 from 1", "stale false, cars 4 from 1", "stale true"})
 }
 
 func TestAnUpgradedSiteTrustsWhatItHad(t *testing.T) {

@@ -65,7 +65,7 @@ func sameClocks(a, b *time.Location) bool {
 // The others keep their moments.
 type Conversion struct {
 	Jobs, Shifts bool
-	// Decisions are the plans, changes, declines, raises and events.
+	// Decisions are the plans, changes, declines, raises and events, and what reports advised.
 	Decisions bool
 }
 
@@ -84,7 +84,8 @@ func (s *Store) ConvertZone(ctx context.Context, z ZoneChange, which Conversion,
 		if which.Decisions {
 			errs = append(errs, c.columns(ctx, "changes", "start", "finish", "shift_start"), c.columns(ctx, "plans", "week"),
 				c.documents(ctx, "plans", "original"), c.documents(ctx, "plans", "approved"), c.documents(ctx, "events", "event"),
-				c.columns(ctx, "raises", "start", "finish"), c.documents(ctx, "declines", "advice"))
+				c.columns(ctx, "raises", "start", "finish"), c.documents(ctx, "declines", "advice"),
+				c.documents(ctx, "reports", "due"))
 		}
 		// An invoice has no zone of its own, so its times were always read off the site's clock.
 		errs = append(errs, c.columns(ctx, "invoice_lines", "start", "finish"))

@@ -87,6 +87,9 @@ func TestEachRoleIsRefusedWhatItMayNotDo(t *testing.T) {
 	confirm := s.answer(s.link(), "do", "confirm")
 	forControllers := strings.Fields("/answer /follow /change /call-in /undo /mail /raise /raise/end /settle /plan/mail")
 	forManagers := strings.Fields("/plan/make /plan/approve /plan/events /plan/events/remove")
+	for _, action := range strings.Fields("upload mark check replace separate remove") {
+		forManagers = append(forManagers, "/invoices/"+action)
+	}
 	Equal(t, "every form is tried", slices.Sorted(maps.Keys(dashboard.Forms)), slices.Sorted(slices.Values(slices.Concat(forControllers, forManagers))))
 
 	for name, refused := range map[string][]string{"vi": slices.Concat(forControllers, forManagers), "co": forManagers, "ma": nil, "old": nil} {

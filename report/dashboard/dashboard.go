@@ -14,6 +14,7 @@ import (
 	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/site/history"
+	"github.com/limobot/limobot/internal/site/invoices"
 	"github.com/limobot/limobot/internal/store"
 )
 
@@ -53,8 +54,8 @@ func NewServer(current func() *config.Config, now func() time.Time, log *slog.Lo
 // ServeHTTP implements http.Handler.
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.handler.ServeHTTP(w, r) }
 
-// Prepare works out ahead what the slowest pages need, so that no reader waits for it. Call it after each cycle.
-// The pages are right without it.
+// Prepare works out ahead what the slowest pages need, so that no reader waits for it, and checks the recent invoices
+// against the latest bookings. Call it after each cycle.
 func (s *Server) Prepare(ctx context.Context) error {
 	c := s.config()
 	db, err := store.Open(ctx, c.DataDir, c.Zone())
@@ -66,6 +67,9 @@ func (s *Server) Prepare(ctx context.Context) error {
 		return err
 	}
 	desk := decisions.Desk{Config: c, Store: db, Now: s.now().In(c.Zone())}
+	if err := (invoices.Ledger{Config: c, Store: db, Now: desk.Now}).RecheckRecent(ctx); err != nil {
+		return err
+	}
 	yearBefore := monthsOn(yearOf(fleet.DaysOn(desk.Now, -1)), -12)
 	if _, err := s.history.Book(ctx, db, c, yearBefore, fleet.DaysOn(desk.Now, 1), desk.Now); err != nil {
 		return err
