@@ -8,6 +8,7 @@ import (
 	html "html/template"
 	"io/fs"
 	"os"
+	"reflect"
 	"strings"
 	text "text/template"
 )
@@ -18,8 +19,9 @@ var builtIn embed.FS
 // Render fills in the templates name.html and name.txt. Files in dir, which may be blank, replace
 // the built-in ones.
 func Render(dir, name string, data any) (page, plain string, err error) {
-	htmlSet, textSet := html.New(""), text.New("")
-	for _, file := range []string{"blocks.html", "parts.html", "confirm.html", name + ".html", name + ".txt"} {
+	htmlSet, textSet := html.New("").Funcs(html.FuncMap{"pairs": pairs}), text.New("")
+	shared := []string{"blocks.html", "parts.html", "confirm.html", "overview.html"}
+	for _, file := range append(shared, name+".html", name+".txt") {
 		source, err := read(dir, file)
 		if err == nil && strings.HasSuffix(file, ".html") {
 			_, err = htmlSet.New(file).Parse(source)
@@ -35,6 +37,16 @@ func Render(dir, name string, data any) (page, plain string, err error) {
 		err = textSet.ExecuteTemplate(&textOut, name+".txt", data)
 	}
 	return htmlOut.String(), textOut.String(), broken(dir, err)
+}
+
+// pairs cuts any slice into rows of two, since mail clients cannot be trusted to wrap boxes.
+func pairs(slice any) []any {
+	items := reflect.ValueOf(slice)
+	var rows []any
+	for i := 0; i < items.Len(); i += 2 {
+		rows = append(rows, items.Slice(i, min(i+2, items.Len())).Interface())
+	}
+	return rows
 }
 
 func read(dir, file string) (string, error) {
