@@ -1,9 +1,9 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/demand"
@@ -18,47 +18,83 @@ const OrderFile = "order.xlsx"
 
 type planView struct {
 	frame
+	Overview       present.Overview
 	Lead, Cautions []string
 	Days           []plannedDay
-	HowTo          string
+	// HowTo says where the plan is approved, and Approve is a button that leads there if the site has an address.
+	HowTo   string
+	Approve struct{ Text, URL string }
 }
 
 type plannedDay struct {
 	Day    string
 	Shifts []string
 	Hours  int
+	// LastWeek is the car-hours of the same day of the week before, if that had an order.
+	LastWeek string
 }
 
 // RenderPlan makes the planners' email for the plan with that id, with the vendor's order attached.
 func RenderPlan(c *config.Config, id int64, w plan.Week) (Document, error) {
+	v := newPlanView(c, w)
+	// A site's own template may fail and still leave a usable document.
+	doc, templateErr := render(c.Templates, "plan", v.Subject, v)
+	order, err := present.Order(c, id, w, w.Orders)
+	if err != nil {
+		return doc, err
+	}
+	doc.Files = map[string][]byte{OrderFile: order}
+	if doc.Pictures["chart.png"], err = present.BalanceChart(w.After(w.Orders), nil).PNG(); err != nil {
+		return doc, err
+	}
+	return doc, templateErr
+}
+
+func newPlanView(c *config.Config, w plan.Week) planView {
+	worth := Worth(c, plan.Cost(w.Orders))
 	v := planView{
-		frame: frame{Site: c.Site.Name, When: "week from " + w.From.Format("Mon 2 Jan"), Colour: slate},
-		HowTo: "Edit and approve the plan on the dashboard's Plan page. Or edit " + OrderFile + ": `limobot plan approve " + OrderFile + " --dry-run` shows what the edits cost and leave uncovered, and without --dry-run it approves them.",
+		frame:    frame{Site: c.Site.Name, When: "week from " + w.From.Format("Mon 2 Jan"), Colour: slate},
+		Overview: planOverview(c, w), Cautions: present.PlanCautions(w),
+		HowTo: "Edit and approve the plan on the dashboard's Plan page.",
 	}
-	v.Headline = "Order " + Worth(c, plan.Cost(w.Orders))
-	v.Subject = fmt.Sprintf("Disposal plan: %s · %s, %s", Worth(c, plan.Cost(w.Orders)), v.Site, v.When)
-	after := w.After(w.Orders)
-	shortfall := words.Count(plan.Uncovered(w.Short(nil)), "car-hour")
-	v.Lead = []string{fmt.Sprintf("%s, to cover a shortfall of %s.", words.Count(len(w.Orders), "disposal shift"), shortfall)}
-	v.Lead = append(v.Lead, planCounts(c, w))
-	for _, outcome := range w.Days {
+	v.Headline = "Order " + worth
+	v.Subject = fmt.Sprintf("Disposal plan: %s · %s, %s", worth, v.Site, v.When)
+	if v.Overview.Attention.Tone == present.Bad {
+		v.Colour = red
+	}
+	v.Approve.Text = v.HowTo
+	if c.Serve.URL != "" {
+		v.Approve.Text, v.Approve.URL = "Review and approve", c.Serve.URL+"/plan?week="+w.From.Format(time.DateOnly)
+		v.HowTo = "Edit and approve the plan at " + v.Approve.URL
+	}
+	shifts, shortfall := words.Count(len(w.Orders), "disposal shift"), plan.Uncovered(w.Short(nil))
+	v.Lead = []string{
+		fmt.Sprintf("%s, to cover a shortfall of %s.", shifts, words.Count(shortfall, "car-hour")), planCounts(c, w),
+	}
+	for i, outcome := range w.Days {
 		day := plannedDay{Day: outcome.Start.Format("Mon 2 Jan"), Hours: outcome.Hours}
-		for _, o := range w.Orders {
-			if plan.DayOf(o.Start).Equal(outcome.Start) {
-				hours := o.Start.Format("15:04") + "–" + o.End.Format("15:04")
-				day.Shifts = append(day.Shifts, hours+": "+present.CarsOf(o.Vehicles, o.Class))
-			}
+		for _, o := range plan.OfDay(w.Orders, outcome.Start) {
+			day.Shifts = append(day.Shifts, present.OrderLine(o))
 		}
-		if v.Days = append(v.Days, day); outcome.Obstacle != "" {
-			v.Colour = red
+		if i < len(w.LastWeek) {
+			day.LastWeek = present.CarHours(w.LastWeek[i])
 		}
+		v.Days = append(v.Days, day)
 	}
-	v.Cautions = present.PlanCautions(w)
-	doc, err := render(c.Templates, "plan", v.Subject, v)
-	chart, chartErr := present.BalanceChart(after, nil).PNG()
-	order, orderErr := present.Order(c, id, w, w.Orders)
-	doc.Pictures["chart.png"], doc.Files = chart, map[string][]byte{OrderFile: order}
-	return doc, cmp.Or(chartErr, orderErr, err)
+	return v
+}
+
+func planOverview(c *config.Config, w plan.Week) present.Overview {
+	order := present.WeekOrder{Orders: w.Orders, Uncovered: plan.Uncovered(w.Short(w.Orders)), Hours: w.Before}
+	for _, hours := range w.LastWeek {
+		order.LastWeek += hours
+	}
+	attention := present.Say("The order covers every hour. Approve it before %s.", w.From.Format(dayAndTime))
+	if order.Uncovered > 0 {
+		uncovered := present.Uncovered(order.Uncovered, w.Shortages(w.Orders, c.Fleet.CarClasses()))
+		attention = present.Remark{Text: "The order leaves " + uncovered + ". Ask the vendor for more.", Tone: present.Bad}
+	}
+	return present.Overview{Attention: attention, Cards: order.Cards(c)}
 }
 
 // planCounts says what a plan's need counts, and how high it gets.
@@ -73,7 +109,7 @@ func planCounts(c *config.Config, w plan.Week) string {
 		return text + fmt.Sprintf("It counts cars out at once, own and hired, to serve %g%% of jobs. "+
 			"On a busier day the hourly reports call in more.", w.Service)
 	case c.Demand.Measure == string(demand.Peak):
-		return text + "It counts cars out at once, own and hired, at a percentile."
+		return text + "It counts cars out at once, own and hired, with a margin for a busy day."
 	}
-	return text + "It counts every job that touches an hour, at a percentile, which is more than the cars out at once."
+	return text + "It counts every job that touches an hour, with a margin, which is more than the cars out at once."
 }

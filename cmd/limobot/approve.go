@@ -13,6 +13,7 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/plan"
 	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/store"
@@ -24,9 +25,10 @@ func (a *app) approveCommand() *cobra.Command {
 	var dryRun bool
 	var by string
 	cmd := &cobra.Command{
-		Use:     "approve FILE",
-		Short:   "Approve a plan's order, as edited",
-		Long:    "Show what the edits to an order cost and leave uncovered, and approve it. The original plan is kept too.",
+		Use:   "approve FILE",
+		Short: "Approve a plan's order, as edited",
+		Long: "Show what an order costs, and what it leaves uncovered by the roster and the events as they are now, " +
+			"and approve it. The original plan is kept too.",
 		Example: "  limobot plan approve order.xlsx --dry-run\n  limobot plan approve order.xlsx",
 		Args:    cobra.ExactArgs(1),
 		RunE: a.withStore(func(ctx context.Context, c *config.Config, db *store.Store, args []string) error {
@@ -35,12 +37,24 @@ func (a *app) approveCommand() *cobra.Command {
 				return err
 			}
 			desk := decisions.Desk{Config: c, Store: db, Who: cmp.Or(by, userName()), Now: time.Now()}
-			result, err := desk.Weigh(original, orders)
+			current, err := outlook.RefreshWeek(ctx, db, c, original, desk.Now, new(outlook.WeekNeeds))
+			if err != nil {
+				return err
+			}
+			result, err := desk.WeighAgainst(original, current, orders)
 			if err == nil && !dryRun {
 				err = desk.Approve(ctx, original, &result)
 			}
 			if err != nil {
 				return fmt.Errorf("%s: %w", args[0], err)
+			}
+			if result.Stale {
+				fmt.Fprintf(a.stderr, "warning: the roster or the events have changed since this plan was made, so the order "+
+					"leaves %s uncovered, where the plan's own figures say %s; edit it, or run `limobot plan` again\n",
+					words.Count(result.Uncovered, "car-hour"), words.Number(result.PlannedUncovered))
+			}
+			for _, why := range result.Unchecked {
+				fmt.Fprintln(a.stderr, "warning:", why)
 			}
 			return a.print(result, func(w io.Writer) { printApproval(w, c, result) })
 		}),
@@ -72,7 +86,11 @@ func printApproval(w io.Writer, c *config.Config, r decisions.Approval) {
 	}
 	fmt.Fprintf(w, "Uncovered: %s.\n", words.Count(r.Uncovered, "car-hour"))
 	for _, h := range r.Short {
-		fmt.Fprintf(w, "  %s is %d short\n", h.Start.Format("Mon 2 Jan 15:04"), -h.Balance)
+		fmt.Fprintf(w, "  %s is %d short", h.Start.Format("Mon 2 Jan 15:04"), -h.Balance)
+		if len(h.Classes) > 0 {
+			fmt.Fprintf(w, ": %s", present.Lacking(h))
+		}
+		fmt.Fprintln(w)
 	}
 	for _, breach := range r.Breaches {
 		fmt.Fprintln(w, "warning:", breach)

@@ -145,5 +145,16 @@ func (a *app) planWeek(cmd *cobra.Command, f planFlags) error {
 	if result.Uncovered > 0 && err == nil {
 		err = fmt.Errorf("no plan covers the week; this one leaves %s uncovered", words.Count(result.Uncovered, "car-hour"))
 	}
-	return cmp.Or(a.print(result, func(w io.Writer) { fmt.Fprintln(w, strings.TrimSpace(document.Text)) }), err)
+	return cmp.Or(a.print(result, func(w io.Writer) { printWeek(w, week, document) }), err)
+}
+
+// printWeek adds to the planners' email the settings and the command that it leaves out.
+func printWeek(w io.Writer, week plan.Week, email report.Document) {
+	fmt.Fprintln(w, strings.TrimSpace(email.Text))
+	for _, day := range week.Days {
+		if day.Obstacle != "" {
+			fmt.Fprintf(w, "In the config's terms: on %s, %s.\n", day.Start.Format("Mon 2 Jan"), day.Obstacle)
+		}
+	}
+	fmt.Fprintf(w, "Or edit the %s that --out saves, and run `limobot plan approve` on it.\n", report.OrderFile)
 }

@@ -27,7 +27,7 @@ type selection struct {
 }
 
 func (s *selection) addFlags(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&s.horizon, "horizon", "24h", "how far ahead, from 1h to 15d")
+	cmd.Flags().StringVar(&s.horizon, "horizon", "24h", "how far ahead, from 1h to 35d")
 	cmd.Flags().StringVar(&s.by, "by", "", "also for each `type` or channel")
 	cmd.Flags().StringVar(&s.of, "of", "vehicles", "`vehicles` needed, or bookings made, in each hour")
 	cmd.Flags().StringVar(&s.model, "model", "", "use `MODEL` in place of forecast.model")
@@ -36,7 +36,7 @@ func (s *selection) addFlags(cmd *cobra.Command) {
 
 // load reads the history that forecasts from from on can use.
 func (s *selection) load(ctx context.Context, db *store.Store, c *config.Config, from time.Time) error {
-	horizon, err := hoursFlag("horizon", s.horizon, 15*24*time.Hour)
+	horizon, err := hoursFlag("horizon", s.horizon, forecast.Furthest)
 	err = cmp.Or(err, oneOf("by", s.by, "type", "channel"), oneOf("of", s.of, "vehicles", "bookings"), oneOf("model", s.model, forecast.Models...))
 	if s.percentile != 0 && !(s.percentile >= 50 && s.percentile <= 99.99) {
 		err = usagef("--percentile is %g; use 50 to 99.99", s.percentile)
@@ -47,6 +47,7 @@ func (s *selection) load(ctx context.Context, db *store.Store, c *config.Config,
 	if s.opts, err = outlook.Options(ctx, db, c, horizon); err != nil {
 		return err
 	}
+	s.opts.ByDay = horizon > outlook.Furthest
 	if s.opts.Model = cmp.Or(s.model, s.opts.Model); s.percentile != 0 {
 		s.opts.Percentile = func(time.Time) float64 { return s.percentile }
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/plan"
 	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/store"
@@ -16,18 +17,32 @@ import (
 
 // Approval is an order set against the plan that it came from.
 type Approval struct {
-	ID            int64        `json:"id"`
-	Approved      bool         `json:"approved"`
-	PlannedHours  float64      `json:"planned_hours"`
-	ApprovedHours float64      `json:"approved_hours"`
-	Uncovered     int          `json:"uncovered"`
-	Short         []fleet.Hour `json:"short"`
-	Breaches      []string     `json:"breaches"`
-	Orders        []plan.Order `json:"orders"`
+	ID            int64           `json:"id"`
+	Approved      bool            `json:"approved"`
+	PlannedHours  float64         `json:"planned_hours"`
+	ApprovedHours float64         `json:"approved_hours"`
+	Uncovered     int             `json:"uncovered"`
+	Short         []plan.Shortage `json:"short"`
+	Breaches      []string        `json:"breaches"`
+	Orders        []plan.Order    `json:"orders"`
+	// Stale means that changes to the roster or the events since the plan was made leave some hour shorter than
+	// the plan's own figures say. By those, the order leaves PlannedUncovered.
+	Stale            bool `json:"stale"`
+	PlannedUncovered int  `json:"planned_uncovered"`
+	// Unchecked says why more may be uncovered than is known.
+	Unchecked []string `json:"unchecked,omitempty"`
+
+	// Worse holds the gaps that make it Stale.
+	Worse plan.Gaps `json:"-"`
 }
 
-// Weigh says what orders cost and leave uncovered, in place of a plan's own.
+// Weigh says what orders cost and leave uncovered, in place of a plan's own, by the plan's own figures.
 func (d Desk) Weigh(p store.Plan, orders []plan.Order) (Approval, error) {
+	return d.WeighAgainst(p, outlook.CurrentWeek{Week: p.Original}, orders)
+}
+
+// WeighAgainst is Weigh by the roster and the events as they are now.
+func (d Desk) WeighAgainst(p store.Plan, current outlook.CurrentWeek, orders []plan.Order) (Approval, error) {
 	week := p.Original
 	for _, o := range orders {
 		if !week.Holds(o.Start) {
@@ -49,18 +64,30 @@ func (d Desk) Weigh(p store.Plan, orders []plan.Order) (Approval, error) {
 				o.Start.Format("2 Jan 15:04"), words.Quote(o.Class), words.Suggest(o.Class, classes.Names()))
 		}
 	}
-	short := week.Short(orders)
-	return Approval{
-		ID: p.ID, PlannedHours: plan.Cost(week.Orders), ApprovedHours: plan.Cost(orders), Uncovered: plan.Uncovered(short),
-		Short:    short,
-		Breaches: append([]string{}, plan.Breaches(orders, d.Config.Disposal.Rules())...), Orders: append([]plan.Order{}, orders...),
-	}, nil
+	planned, actual := week.Since(current.CountsFrom), current.Since(current.CountsFrom)
+	a := Approval{
+		ID: p.ID, PlannedHours: plan.Cost(week.Orders), ApprovedHours: plan.Cost(orders),
+		Uncovered: plan.Uncovered(actual.Short(orders)), PlannedUncovered: plan.Uncovered(planned.Short(orders)),
+		Short:    actual.Shortages(orders, classes),
+		Worse:    actual.Gaps(orders).Beyond(planned.Gaps(orders)),
+		Breaches: append([]string{}, plan.Breaches(orders, d.Config.Disposal.Rules())...),
+		Orders:   append([]plan.Order{}, orders...),
+	}
+	a.Stale = len(a.Worse) > 0
+	for _, doubt := range current.Doubts {
+		a.Unchecked = append(a.Unchecked, fmt.Sprintf("%s, so more may be uncovered: %v", doubt.What, doubt.Cause))
+	}
+	return a, nil
 }
 
 // Approve makes an order stand.
 func (d Desk) Approve(ctx context.Context, p store.Plan, a *Approval) error {
-	err := d.Store.Approve(ctx, p.ID, a.Orders, d.deed("Approved %g car-hours for the week from %s, where %g were planned",
-		a.ApprovedHours, p.Original.From.Format("Mon 2 Jan"), a.PlannedHours))
+	what := fmt.Sprintf("Approved %g car-hours for the week from %s, where %g were planned",
+		a.ApprovedHours, p.Original.From.Format("Mon 2 Jan"), a.PlannedHours)
+	if a.Stale {
+		what += fmt.Sprintf(", with %s uncovered after later changes", words.Count(a.Uncovered, "car-hour"))
+	}
+	err := d.Store.Approve(ctx, p.ID, a.Orders, d.deed("%s", what))
 	a.Approved = err == nil
 	return err
 }

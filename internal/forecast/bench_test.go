@@ -8,12 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/forecast"
-	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/table"
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
@@ -26,17 +22,10 @@ cat(system.time(tbats(y, use.parallel = FALSE))[["elapsed"]])`
 func BenchmarkRefit(b *testing.B) {
 	for _, firm := range [][2]string{{"yourcabs", "2013-08-01"}, {"skyline", "2014-09-01"}, {"american", "2014-09-01"}} {
 		b.Run(firm[0], func(b *testing.B) {
-			c, err := config.Load(Shared(b, firm[0]+".yaml"))
-			Must(b, err)
-			export, err := table.Load(c.Bookings.File)
-			Must(b, err)
-			bookings, err := ingest.OpenBookings(export, c)
-			Must(b, err)
-			var jobs []fleet.Job
-			Must(b, bookings.Jobs(func(_ string, job fleet.Job) error { jobs = append(jobs, job); return nil }, func(string) {}))
+			c, jobs := sharedJobs(b, firm[0])
 			opts, err := outlook.Configured(c, time.Hour)
 			Must(b, err)
-			jobs, midnight := sorted(jobs), Time(b, c.Zone().String(), firm[1])
+			midnight := Time(b, c.Zone().String(), firm[1])
 			for b.Loop() {
 				if forecast.Refit(jobs, midnight, opts).TBATS == nil {
 					b.Fatal("no fit")

@@ -20,6 +20,9 @@ const windowDays = 112
 // LookBack is the most history that a forecast uses. A refit uses FitLookBack.
 const LookBack = (windowDays + 2) * 24 * time.Hour
 
+// Furthest is the longest horizon. The window must hold it, and then the days whose errors set the percentiles.
+const Furthest = 35 * 24 * time.Hour
+
 // Options say what to forecast, and how.
 type Options struct {
 	Hours      int // from the one that holds the origin
@@ -35,6 +38,9 @@ type Options struct {
 	Withdrawn []fleet.Event
 	// Fits are the refits that exist, oldest first. Without one, TBATS has no say.
 	Fits []Fit
+	// ByDay makes the hours of each day after the first share one model, which is what keeps a forecast of several
+	// weeks quick and small.
+	ByDay bool
 }
 
 // AsOf returns the options with only the events that were known at a time.
@@ -67,6 +73,10 @@ type Result struct {
 	BookedIsFloor bool
 
 	margins []margin
+	// swings is set under ByDay, for each hour.
+	swings []daySwing
+	// hasHistory is Reliable, but for having enough past errors at every lead.
+	hasHistory bool
 }
 
 // Error returns the standard deviation of the forecast's recent errors at hour i.

@@ -39,16 +39,18 @@ type track [][]float64
 // newTrack calls predict for each origin in order, to fill in that origin's leads.
 func (h *history) newTrack(predict func(origin int, leads []float64)) track {
 	t := make(track, h.leads)
-	for lead := range t {
+	modelled := h.modelLeads()
+	for _, lead := range modelled {
 		t[lead] = make([]float64, h.last+lead+1)
 		fill(t[lead], math.NaN())
 	}
+	shareLeads(h, t)
 	leads := make([]float64, h.leads)
 	for origin := h.first; origin <= h.last; origin++ {
 		fill(leads, math.NaN())
 		predict(origin, leads)
-		for lead, value := range leads {
-			t[lead][origin+lead] = value
+		for _, lead := range modelled {
+			t[lead][origin+lead] = leads[lead]
 		}
 	}
 	return t
@@ -61,8 +63,9 @@ func fill(values []float64, with float64) {
 }
 
 func (h *history) movingAverage(values []float64, weeks int) track {
+	modelled := h.modelLeads()
 	return h.newTrack(func(origin int, leads []float64) {
-		for lead := range leads {
+		for _, lead := range modelled {
 			if mean, n := meanBack(values, h.first, origin, origin+lead, week, weeks); n > 0 {
 				leads[lead] = mean
 			}

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/parallel"
 	"github.com/limobot/limobot/internal/words"
 )
 
@@ -37,10 +36,14 @@ func newPass(h *history, opts Options, baselines bool) *pass {
 		p.voters = append(p.voters, p.tracks[name])
 	}
 	p.weights = make([]weights, h.leads)
-	parallel.Each(h.leads, func(lead int) {
+	h.eachModelLead(func(lead int) {
 		p.tracks[Pickup][lead] = p.pickup.predict(lead)
 		p.tracks[Ensemble][lead], p.weights[lead] = p.combine(lead)
 	})
+	for _, t := range []track{p.tracks[Pickup], p.tracks[Ensemble], p.pickup.plain} {
+		shareLeads(h, t)
+	}
+	shareLeads(h, p.weights)
 	if baselines || opts.Model == Hotel {
 		p.tracks[Hotel] = h.newTrack(func(origin int, leads []float64) {
 			for lead := range leads {
@@ -64,7 +67,8 @@ func seesBookings(model string) bool { return model == Ensemble || model == Pick
 func (p *pass) marginsOf(model string) []margin {
 	if p.margins[model] == nil {
 		margins := make([]margin, p.leads)
-		parallel.Each(p.leads, func(lead int) { margins[lead] = p.newMargin(p.tracks[model][lead], lead, !seesBookings(model)) })
+		p.eachModelLead(func(lead int) { margins[lead] = p.newMargin(p.tracks[model][lead], lead, !seesBookings(model)) })
+		shareLeads(p.history, margins)
 		p.margins[model] = margins
 	}
 	return p.margins[model]
@@ -86,6 +90,9 @@ func (p *pass) read(model string, at time.Time, t track) Result {
 		} else if seesBookings(model) { // the hour that daylight saving repeats has its own bookings
 			h.Forecast += float64(h.Booked) - p.booked[lead][hour]
 		}
+	}
+	if p.byDay && seesBookings(model) {
+		p.allowForUnseenBookings(r)
 	}
 	return r
 }
@@ -122,8 +129,11 @@ func (p *pass) result(at time.Time) Result {
 		h.Need = r.NeedAt(i, p.opts.Percentile(h.Start))
 	}
 	r.Busiest, r.HistoryDays = int(p.busiest[p.hourOf(at)]), p.daysWithJobs(windowDays)
-	r.Reliable = r.HistoryDays >= p.opts.MinDays && p.daysWithJobs(errorDays) >= min(p.opts.MinDays, recentDays) &&
-		!slices.ContainsFunc(r.margins, func(m margin) bool { return len(m.errors) < minErrors })
+	r.hasHistory = r.HistoryDays >= p.opts.MinDays && p.daysWithJobs(errorDays) >= min(p.opts.MinDays, recentDays)
+	r.Reliable = r.hasHistory && !slices.ContainsFunc(r.margins, func(m margin) bool { return len(m.errors) < minErrors })
+	if p.byDay {
+		r.swings = p.daySwings()
+	}
 	return r
 }
 
@@ -218,14 +228,21 @@ func (p *pass) rescaled(model Result, ratio float64) Result {
 
 // adjust applies the planners' changes for definite events.
 func adjust(cars float64, hour time.Time, events []fleet.Event) float64 {
-	added := 0.0
+	ratio, added := Adjustment(hour, events)
+	return cars*ratio + added
+}
+
+// Adjustment returns what definite events multiply an hour's forecast by, and the cars that they then add.
+func Adjustment(hour time.Time, events []fleet.Event) (ratio, added float64) {
+	ratio = 1
 	for _, e := range events {
 		if e.Tentative || !e.Touches(hour) {
 			continue
 		}
-		if added += e.Add; e.Ratio != 0 {
-			cars *= e.Ratio
+		added += e.Add
+		if e.Ratio != 0 {
+			ratio *= e.Ratio
 		}
 	}
-	return cars + added
+	return ratio, added
 }

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/calc/advice"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/forecast"
 	"github.com/limobot/limobot/internal/plan"
@@ -31,6 +30,9 @@ const Furthest = 15 * 24 * time.Hour
 // WhatIfs are the percentiles whose needs are kept with each plan.
 var WhatIfs = []float64{50, 75, 90, 95, 97, 99, 99.5, 99.9}
 
+// ErrShortHistory is why a new site cannot plan yet.
+var ErrShortHistory = errors.New("there is too little recent history to plan so far ahead")
+
 // PlanWeek plans the week from the start of a planning day, as of at, and stores the plan.
 func PlanWeek(ctx context.Context, db *store.Store, c *config.Config, from, at time.Time, who string) (store.Plan, error) {
 	until := fleet.AddDays(from, plan.Days)
@@ -47,37 +49,41 @@ func PlanWeek(ctx context.Context, db *store.Store, c *config.Config, from, at t
 	if err := CheckOwnFleet(ctx, db, c, from, until); err != nil {
 		return store.Plan{}, err
 	}
-	account, supplyErr := Supply(ctx, db, c, fleet.AddDays(from, -plan.Days), until)
-	jobs, jobsErr := db.Jobs(ctx, at.Add(-forecast.LookBack), until)
-	opts.Fits, err = StoredFits(ctx, db, c, at)
-	if err = cmp.Or(err, supplyErr, jobsErr); err != nil {
-		return store.Plan{}, err
-	}
-	result := forecast.Live(jobs, at, opts)
-	if !result.Reliable {
-		return store.Plan{}, fmt.Errorf("there is too little recent history to plan so far ahead (%d days); load older bookings with `limobot import`", result.HistoryDays)
-	}
-	hours, service := result.HoursAt(c.PlanPercentileAt), 0.0
-	goal := fmt.Sprintf("at percentile %g", c.PlanPercentileAt(from))
-	target, err := TargetFor(ctx, db, c, jobs, result, opts)
+	account, err := Supply(ctx, db, c, fleet.AddDays(from, -plan.Days), until)
 	if err != nil {
 		return store.Plan{}, err
 	}
-	byService := target != nil && c.Plan.Percentile == 0
-	if byService {
-		hours, service = advice.NeedAhead(target.Model, result, Rules(c), target.Price), c.Advice.Service
-		goal = fmt.Sprintf("for a service of %g%%", service)
+	jobs, err := db.Jobs(ctx, at.Add(-forecast.LookBack), until)
+	if err != nil {
+		return store.Plan{}, err
 	}
-	opts.Percentile = c.PlanPercentileAt
-	var pools []fleet.PoolHours
-	for _, p := range forecastPools(c, jobs, result, opts, byService) {
-		if p.model != nil {
-			p.Hours = advice.NeedAhead(p.model, p.result, Rules(c), target.Price)
-		}
-		pools = append(pools, p.PoolHours)
+	if opts.Fits, err = StoredFits(ctx, db, c, at); err != nil {
+		return store.Plan{}, err
 	}
-	made := store.Plan{MadeAt: at, Original: plan.ForClasses(from, hours, pools, account.Shifts(), Terms(ctx, c))}
-	made.Original.Service = service
+	need, err := needAhead(ctx, db, c, jobs, at, opts)
+	if err != nil {
+		return store.Plan{}, err
+	}
+	result := need.forecast
+	if !result.Reliable {
+		return store.Plan{}, fmt.Errorf("%w (%d days); load older bookings with `limobot import`",
+			ErrShortHistory, result.HistoryDays)
+	}
+	week := plan.ForClasses(from, need.hours, need.pools, account.Shifts(), Terms(ctx, c))
+	week.Adjustments = adjustmentsOf(week, opts.Events)
+	goal := fmt.Sprintf("at percentile %g", c.PlanPercentileAt(from))
+	if need.byService {
+		week.Service = c.Advice.Service
+		goal = fmt.Sprintf("for a service of %g%%", week.Service)
+	}
+	before, err := OrderBefore(ctx, db, c, from)
+	if err != nil {
+		return store.Plan{}, err
+	}
+	for day := 0; day < plan.Days && len(before) > 0; day++ {
+		week.LastWeek = append(week.LastWeek, plan.Cost(plan.OfDay(before, fleet.AddDays(from, day-plan.Days))))
+	}
+	made := store.Plan{MadeAt: at, Original: week}
 	needs := store.Needs{}
 	for _, percentile := range WhatIfs {
 		for i, h := range result.Hours {
@@ -91,26 +97,60 @@ func PlanWeek(ctx context.Context, db *store.Store, c *config.Config, from, at t
 	return made, err
 }
 
-// WhatIf plans a week again from a plan's own forecast, at one of WhatIfs. It stores nothing, and
-// gives each day at most a second, since somebody is waiting.
-func WhatIf(ctx context.Context, db *store.Store, c *config.Config, p store.Plan, percentile float64) (plan.Week, error) {
+// WhatIf plans a week again from a plan's own forecast, at one of WhatIfs, with the events that current counts.
+// It stores nothing, and gives each day at most a second, since somebody is waiting.
+func WhatIf(
+	ctx context.Context, db *store.Store, c *config.Config, p store.Plan, current plan.Week, percentile float64,
+) (plan.Week, error) {
 	needs, err := db.Needs(ctx, p.ID)
-	hours := slices.Clone(p.Original.Before)
+	if err != nil {
+		return plan.Week{}, err
+	}
+	hours := slices.Clone(current.Before)
 	if len(needs[fmt.Sprint(percentile)]) != len(hours) {
-		return plan.Week{}, cmp.Or(err, errors.New("this plan has no figures for that percentile; plan the week again, and choose one from the list"))
+		return plan.Week{}, errors.New(
+			"this plan has no figures for that choice; plan the week again, and choose one from the list")
 	}
 	for i, need := range needs[fmt.Sprint(percentile)] {
-		hours[i].Need, hours[i].AtOnce = need, fleet.AtOnce{}
+		forEvents := hours[i].Need - p.Original.Before[i].Need
+		hours[i].Need, hours[i].AtOnce = max(0, need+forEvents), fleet.AtOnce{}
 	}
-	from, until := fleet.AddDays(p.Original.From, -plan.Days), p.Original.Until()
-	account, err := Supply(ctx, db, c, from, until)
+	account, err := Supply(ctx, db, c, fleet.AddDays(current.From, -plan.Days), current.Until())
+	if err != nil {
+		return plan.Week{}, err
+	}
 	terms := Terms(ctx, c)
-	// The smaller pools keep their need, unless the classes have changed since.
-	pools := slices.DeleteFunc(slices.Clone(p.Original.Pools), func(pool fleet.PoolHours) bool {
-		return !slices.ContainsFunc(terms.Classes.Pools(), func(now fleet.Pool) bool { return slices.Equal(now.Cars, pool.Cars) })
-	})
 	terms.Stop = plan.Within(ctx, min(c.Plan.TimeLimit, time.Second), time.Now)
-	return plan.ForClasses(p.Original.From, hours, pools, account.Shifts(), terms), err
+	// The smaller pools keep their need.
+	return plan.ForClasses(current.From, hours, current.Pools, account.Shifts(), terms), nil
+}
+
+// OrderBefore returns the order of the week before the one that begins at from: the one that was approved last,
+// or with none, the hired shifts of the roster.
+func OrderBefore(ctx context.Context, db *store.Store, c *config.Config, from time.Time) ([]plan.Order, error) {
+	week := plan.Week{From: fleet.AddDays(from, -plan.Days)}
+	plans, err := db.Plans(ctx, week.From, week.From.Add(time.Hour))
+	if err != nil {
+		return nil, err
+	}
+	if standing := Standing(plans); standing != nil {
+		return standing.Approved, nil
+	}
+	account, err := Supply(ctx, db, c, week.From, from)
+	if err != nil {
+		return nil, err
+	}
+	return week.OrdersIn(account.Shifts()), nil
+}
+
+// Standing returns the one of a week's plans that was approved last, or nil.
+func Standing(plans []store.Plan) (standing *store.Plan) {
+	for i, p := range plans {
+		if p.Approved != nil && (standing == nil || p.Revision >= standing.Revision) {
+			standing = &plans[i]
+		}
+	}
+	return standing
 }
 
 // PlannedAt returns when the schedule plans the week that begins at from: its last time before then,

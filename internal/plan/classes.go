@@ -17,11 +17,7 @@ func ForClasses(from time.Time, needs []fleet.Hour, pools []fleet.PoolHours, shi
 		return ForWeek(from, needs, shifts, terms)
 	}
 	w, shifts := newWeek(from, needs, shifts, terms)
-	for _, pool := range pools {
-		pool.Hours = balance.Supply(w.within(pool.Hours), pool.Shifts(shifts), terms.InHouseCars)
-		pool.Hours = balance.WithoutCarless(pool.Hours, shifts, pool.Pool, classes, terms.InHouseCars)
-		w.Pools = append(w.Pools, pool)
-	}
+	w.Pools = w.supplyPools(pools, shifts, terms)
 	all := append([]fleet.PoolHours{{Pool: classes.Whole(), Hours: w.Before}}, w.Pools...)
 
 	for _, class := range classes.Names() {
@@ -44,6 +40,17 @@ func ForClasses(from time.Time, needs []fleet.Hour, pools []fleet.PoolHours, shi
 	}
 	slices.SortStableFunc(w.Orders, func(a, b Order) int { return a.Start.Compare(b.Start) })
 	return w
+}
+
+// supplyPools sets the pools' needs in the week against shifts.
+func (w Week) supplyPools(pools []fleet.PoolHours, shifts []fleet.Shift, terms Terms) []fleet.PoolHours {
+	var supplied []fleet.PoolHours
+	for _, pool := range pools {
+		pool.Hours = balance.Supply(w.within(pool.Hours), pool.Shifts(shifts), terms.InHouseCars)
+		pool.Hours = balance.WithoutCarless(pool.Hours, shifts, pool.Pool, terms.Classes, terms.InHouseCars)
+		supplied = append(supplied, pool)
+	}
+	return supplied
 }
 
 // add takes in one class's plan.

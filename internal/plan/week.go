@@ -46,6 +46,11 @@ func Cost(orders []Order) (hours float64) {
 	return hours
 }
 
+// OfDay returns the orders that start in a planning day.
+func OfDay(orders []Order, day time.Time) []Order {
+	return slices.DeleteFunc(slices.Clone(orders), func(o Order) bool { return !DayOf(o.Start).Equal(day) })
+}
+
 // Week is a plan. It can be stored as JSON.
 type Week struct {
 	From time.Time `json:"from"`
@@ -58,6 +63,17 @@ type Week struct {
 	Service float64 `json:"service,omitempty"`
 	// Pools are Before for the parts of the fleet that must each cover their own jobs, at a site with classes.
 	Pools []fleet.PoolHours `json:"pools,omitempty"`
+	// Adjustments are what events did to its forecast. They are nil only in a plan from before they were kept.
+	Adjustments []Adjustment `json:"adjustments"`
+	// LastWeek is the car-hours that were ordered for each day of the week before, if any were.
+	LastWeek []float64 `json:"last_week,omitempty"`
+}
+
+// Adjustment is what events did to the forecast of one hour, which is counted from the week's start.
+type Adjustment struct {
+	Hour  int     `json:"hour"`
+	Ratio float64 `json:"ratio"`
+	Add   float64 `json:"add"`
 }
 
 // Outcome is how the search went on one day.
@@ -165,28 +181,4 @@ func Within(ctx context.Context, limit time.Duration, now func() time.Time) func
 		deadline := now().Add(limit)
 		return func() bool { return ctx.Err() != nil || now().After(deadline) }
 	}
-}
-
-// Breaches lists the vendor's rules that edited orders break.
-func Breaches(orders []Order, r fleet.DisposalRules) (breaches []string) {
-	type dayAndClass struct {
-		day   int64
-		class string
-	}
-	perDay := map[dayAndClass]int{}
-	for _, o := range orders {
-		note := func(broken bool, rule string) {
-			if broken {
-				breaches = append(breaches, "the shift of "+o.Start.Format("Mon 2 Jan 15:04")+" breaks disposal."+rule)
-			}
-		}
-		key := dayAndClass{DayOf(o.Start).Unix(), o.Class}
-		perDay[key]++
-		note(!r.MayStart(o.Start), "earliest_start or latest_start")
-		note(o.End.Sub(o.Start) < r.MinShift, "min_shift")
-		note(o.End.Sub(o.Start) > r.MaxShift, "max_shift")
-		note(o.Vehicles > r.MaxVehicles, "max_vehicles")
-		note(perDay[key] == r.MaxShifts+1, "max_shifts")
-	}
-	return breaches
 }

@@ -2,6 +2,7 @@ package present
 
 import (
 	"fmt"
+	"regexp"
 	"time"
 
 	"github.com/limobot/limobot/config"
@@ -41,11 +42,14 @@ func Order(c *config.Config, id int64, w plan.Week, orders []plan.Order) ([]byte
 	return workbook.Write(orderSheet(c, id, w, orders), workbook.Sheet{Name: "By hour", Rows: hours, Header: 1})
 }
 
+// configKeys matches the settings that an obstacle names for the admin.
+var configKeys = regexp.MustCompile(` \((disposal|plan)\.[^)]*\)`)
+
 // PlanCautions tells of the days that a plan cannot cover, or whose search ran out of time.
 func PlanCautions(w plan.Week) (cautions []string) {
 	for _, outcome := range w.Days {
 		if day := outcome.Start.Format("Mon 2 Jan"); outcome.Obstacle != "" {
-			cautions = append(cautions, fmt.Sprintf("On %s, %s.", day, outcome.Obstacle))
+			cautions = append(cautions, fmt.Sprintf("On %s, %s.", day, configKeys.ReplaceAllString(outcome.Obstacle, "")))
 		} else if !outcome.Optimal {
 			cautions = append(cautions, fmt.Sprintf("For %s the search ran out of time. A cheaper plan may exist, but none under %d car-hours.", day, outcome.Bound))
 		}

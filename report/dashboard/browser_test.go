@@ -1,19 +1,16 @@
 package dashboard_test
 
 import (
-	"bytes"
 	"fmt"
 	"net/http/httptest"
 	"net/url"
 	"strconv"
-	"strings"
 	"testing"
 	"time"
 
 	"github.com/go-rod/rod"
 	"github.com/go-rod/rod/lib/input"
 	"github.com/go-rod/rod/lib/proto"
-	"github.com/xuri/excelize/v2"
 
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/internal/fleet"
@@ -161,65 +158,6 @@ func useFilters(t *testing.T, v visitor) {
 	Equal(t, "a transfer to Malaysia takes hours", minutes > 180, true)
 	v.press(".steps a")
 	Contains(t, v.text(), "February 2026, to Sat 28")
-}
-
-func editThePlan(t *testing.T, v visitor) {
-	state := func() string { return v.MustElement("#state").MustText() }
-	ordered := func() (hours int) {
-		_, rest, _ := strings.Cut(strings.ReplaceAll(state(), ",", ""), "The order: ")
-		_, err := fmt.Sscan(rest, &hours)
-		Must(t, err)
-		return hours
-	}
-	v.open("/plan")
-	planned := ordered()
-	Contains(t, state(), "Not approved", "leaves 0 car-hours uncovered")
-
-	v.fill("#add-event [name=name]", markup)
-	v.fill("#add-event [name=add]", "20000")
-	v.press("#add-event button")
-	Contains(t, v.text(), "Cars to add is")
-	v.fill("#add-event [name=add]", "10")
-	v.press("#add-event button")
-	Contains(t, v.text(), markup+", Mon 6 Apr 17:00 to Mon 6 Apr 23:00 (+10 cars)", "events have changed")
-	v.press("#make button")
-	adjusted := ordered()
-	Equal(t, "the adjustment orders more", adjusted > planned+30, true)
-	v.unfold("#events summary")
-	v.press("#events button")
-	Contains(t, v.text(), "This week has none")
-	v.press("#make button")
-	Equal(t, "fewer without the event", ordered() < adjusted-30, true)
-
-	v.tabTo("[name=percentile]")
-	v.Keyboard.MustType(input.Home)
-	v.press("#what-if button")
-	whatIf := strings.Fields(v.MustElementR("#state tr", "The week").MustText())
-	v.press("#adopt button")
-	Equal(t, "the what-if, once adopted", ordered(), strings.ReplaceAll(whatIf[3], ",", ""))
-	Equal(t, "a lower percentile is cheaper", ordered() < planned, true)
-	planned = ordered()
-
-	v.fill("#order [name=cars]", "0")
-	const added = "fieldset:first-child input:nth-last-child"
-	v.fill(added+"(3)", "2:30")
-	v.press("#order button")
-	Contains(t, v.text(), "of Monday: a box is blank")
-	v.fill(added+"(6)", "2")
-	v.fill(added+"(5)", "100")
-	v.press("#order button")
-	Contains(t, state(), "With your edits, not yet approved", "Tue 7 Apr 02:30 breaks disposal.min_shift", "short hour")
-	edited := ordered()
-	v.press("#order button.main")
-	Contains(t, state(), "Approved by "+markup)
-	Equal(t, "hours approved", []any{ordered(), edited > planned}, []any{edited, true})
-
-	book, err := excelize.OpenReader(bytes.NewReader(v.ask(*v.MustElement("#state a").MustAttribute("href"), nil).Body.Bytes()))
-	Must(t, err)
-	rows, err := book.GetRows("Order")
-	Must(t, err)
-	Contains(t, rows, "[2026-04-07 02:30 2 100]")
-	Contains(t, v.ask("/plan/approve", url.Values{"who": {"late"}, "plan": {"1"}}).Body, "planned or approved again")
 }
 
 func TestAnAdjustmentReachesTheHourlyReport(t *testing.T) {

@@ -14,10 +14,13 @@ import (
 )
 
 // listEvents lists the week's events, and every coming one that was entered here, so that none can
-// hide in a week that nobody opens. It returns when the week's were last changed.
-func (p *planView) listEvents(ctx context.Context, v *visit) (changedAt time.Time, err error) {
+// hide in a week that nobody opens.
+func (p *planView) listEvents(ctx context.Context, v *visit) error {
 	inWeek := func(e fleet.Event) bool { return e.End.After(p.From) && e.Start.Before(p.After) }
 	configured, fileErr := outlook.Configured(v.Config, 0)
+	if fileErr != nil { // a week that has a plan finds this again
+		p.Current.Doubts = []outlook.Doubt{outlook.UnreadEvents(fileErr)}
+	}
 	for _, e := range configured.Events {
 		if inWeek(e) {
 			p.Events = append(p.Events, store.Event{Event: e})
@@ -25,15 +28,12 @@ func (p *planView) listEvents(ctx context.Context, v *visit) (changedAt time.Tim
 	}
 	entered, err := v.Store.Events(ctx)
 	for _, e := range entered {
-		if at := cmp.Or(e.RemovedAt, e.AddedAt); inWeek(e.Event) && at.After(changedAt) {
-			changedAt = at
-		}
 		if e.RemovedAt.IsZero() && (inWeek(e.Event) || p.CanEdit && e.End.After(v.Now)) {
 			p.Events = append(p.Events, e)
 		}
 	}
 	slices.SortStableFunc(p.Events, func(a, b store.Event) int { return a.Start.Compare(b.Start) })
-	return changedAt, cmp.Or(err, fileErr)
+	return err
 }
 
 func addEvent(ctx context.Context, v *visit) error {

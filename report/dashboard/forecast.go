@@ -1,13 +1,150 @@
 package dashboard
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
 
 	"github.com/limobot/limobot/internal/decisions"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/words"
 )
 
-var forecastPage = page{Path: "/forecast", Title: "Forecast", read: readJournal}
+var forecastPage = page{Path: "/forecast", Title: "Forecast", template: "forecast.html", read: readForecast}
 
-type longForecast struct{}
+// forecastSpans are the numbers of days that the page offers.
+var forecastSpans = []int{7, 14, outlook.DaysAhead}
 
-func (*longForecast) prepare(context.Context, decisions.Desk) error { return nil }
+// longForecast keeps the forecasts that are too slow to make for each reader.
+type longForecast struct {
+	days  outlook.LongForecasts
+	weeks outlook.WeekNeeds
+}
+
+func (l *longForecast) prepare(ctx context.Context, d decisions.Desk) error {
+	if _, _, _, err := l.days.Get(ctx, d.Store, d.Config, d.Now); err != nil {
+		return err
+	}
+	plans, err := d.Store.Plans(ctx, fleet.AddDays(d.Now, -plan.Days), d.Now.Add(outlook.Furthest))
+	if err != nil {
+		return err
+	}
+	for i, p := range plans {
+		isOfItsWeek := func(later store.Plan) bool { return later.Original.From.Equal(p.Original.From) }
+		if slices.ContainsFunc(plans[i+1:], isOfItsWeek) {
+			continue
+		}
+		if _, err := outlook.Week(ctx, d.Store, d.Config, p, d.Now, &l.weeks); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+type forecastView struct {
+	Span     int
+	Spans    []int
+	Overview present.Overview
+	Cautions []string
+	// Doubt is set where some events are missing, and NeedsHistory where some days are.
+	Doubt        *outlook.Doubt
+	NeedsHistory bool
+
+	Jobs, Cars *picture
+	Events     []comingEvent
+	Days       []comingDay
+	// Hours is of the day that was asked for, if one was.
+	Hours *picture
+	Day   time.Time
+}
+
+type comingEvent struct {
+	fleet.Event
+	// Week is the start of its planning week.
+	Week time.Time
+}
+
+func readForecast(ctx context.Context, v *visit) (any, error) {
+	span, err := number("the number of days", v.text("days"), 1, float64(outlook.DaysAhead), true)
+	if err != nil {
+		return nil, err
+	}
+	f := &forecastView{Span: cmp.Or(int(span), outlook.DaysAhead), Spans: forecastSpans}
+	long, events, doubt, err := v.server.ahead.days.Get(ctx, v.Store, v.Config, v.Now)
+	if err != nil {
+		return nil, err
+	}
+	f.Doubt, f.NeedsHistory = doubt, len(long.Days) < f.Span
+	history := words.Count(long.HistoryDays, "day")
+	if len(long.Days) == 0 {
+		f.Overview.Attention = present.Say("There is too little recent history to forecast from (%s of bookings).", history)
+		return f, nil
+	}
+	long.Days = long.Days[:min(len(long.Days), f.Span)]
+	if f.NeedsHistory {
+		f.Cautions = append(f.Cautions, fmt.Sprintf("With only %s of history, the forecast reaches only %s ahead.",
+			history, words.Count(len(long.Days), "day")))
+	}
+	if err := f.warnOfOldBookings(ctx, v); err != nil {
+		return nil, err
+	}
+	cover, err := long.OwnCover(ctx, v.Store, v.Config)
+	if err != nil {
+		return nil, err
+	}
+	f.Days = comingDays(long, cover, events)
+	f.listEvents(v, events)
+	f.Overview = forecastOverview(f.Days, long.Past, cover != nil)
+	f.Jobs, f.Cars = v.jobsAhead(f.Days), v.carsAhead(f.Days, cover)
+	return f, f.showDay(v, cover != nil)
+}
+
+func (f *forecastView) warnOfOldBookings(ctx context.Context, v *visit) error {
+	reading, err := v.Store.LastReading(ctx, "bookings")
+	if err != nil {
+		return err
+	}
+	if !reading.AsOf.IsZero() && v.Now.Sub(reading.AsOf) > 24*time.Hour {
+		f.Cautions = append(f.Cautions, fmt.Sprintf("The bookings were last read on %s, so later ones are missing.",
+			reading.AsOf.Format(present.DayAndTime)))
+	}
+	return nil
+}
+
+func (f *forecastView) listEvents(v *visit, events []fleet.Event) {
+	from, until := f.Days[0].Start, f.Days[len(f.Days)-1].end()
+	for _, e := range events {
+		if !e.End.After(from) || !e.Start.Before(until) {
+			continue
+		}
+		first := slices.MaxFunc([]time.Time{e.Start, from}, time.Time.Compare)
+		f.Events = append(f.Events, comingEvent{e, fleet.AddDays(outlook.NextWeek(v.Config, first), -plan.Days)})
+	}
+	slices.SortStableFunc(f.Events, func(a, b comingEvent) int { return a.Start.Compare(b.Start) })
+}
+
+func (f *forecastView) showDay(v *visit, hasRoster bool) error {
+	date, err := v.moment("day", time.Time{})
+	if err != nil || date.IsZero() {
+		return err
+	}
+	i := slices.IndexFunc(f.Days, func(d comingDay) bool { return d.Start.Equal(fleet.DayOf(date)) })
+	if i < 0 {
+		return errors.New("that day is not in this forecast; choose one from the list below")
+	}
+	c := present.NeedChart(f.Days[i].hours)
+	if hasRoster {
+		c = present.BalanceChart(f.Days[i].hours, nil)
+		c.Bars = c.Bars[:2] // the own and base fleets
+	}
+	f.Day = f.Days[i].Start
+	f.Hours = v.chart("Cars by hour, "+f.Day.Format("Mon 2 Jan"), c)
+	return nil
+}

@@ -23,6 +23,8 @@ type orderDay struct {
 
 type orderRow struct{ Start, Hours, Cars, Class string }
 
+func (r orderRow) isBlank() bool { return r.Start+r.Hours+r.Cars == "" }
+
 func formDays(week plan.Week, rowsOf func(day int, start time.Time) []orderRow) []orderDay {
 	days := make([]orderDay, plan.Days)
 	for i := range days {
@@ -54,9 +56,13 @@ func typedDays(week plan.Week, form url.Values) []orderDay {
 	return formDays(week, func(day int, _ time.Time) (rows []orderRow) {
 		for i, typed := range form["day"] {
 			row := orderRow{cell("start", i), cell("hours", i), cell("cars", i), cell("class", i)}
-			if typed == strconv.Itoa(day) && row.Start+row.Hours+row.Cars != "" {
+			if typed == strconv.Itoa(day) {
 				rows = append(rows, row)
 			}
+		}
+		// A blank row among the others stays, so that each row keeps its number while the page's script follows it.
+		for len(rows) > 0 && rows[len(rows)-1].isBlank() {
+			rows = rows[:len(rows)-1]
 		}
 		return rows
 	})
@@ -64,7 +70,10 @@ func typedDays(week plan.Week, form url.Values) []orderDay {
 
 func readOrders(days []orderDay) (orders []plan.Order, err error) {
 	for _, day := range days {
-		for i, row := range day.Rows[:len(day.Rows)-1] {
+		for i, row := range day.Rows {
+			if row.isBlank() {
+				continue
+			}
 			order, err := row.read(day.Start)
 			if err != nil {
 				return nil, fmt.Errorf("shift %d of %s: %w", i+1, day.Start.Format("Monday"), err)

@@ -37,22 +37,26 @@ func (s *Server) addPlanRoutes(routes *http.ServeMux) {
 type planView struct {
 	From, Before, After time.Time
 	CanPlan, CanEdit    bool
+	Overview            present.Overview
 
 	Plan     *store.Plan // the latest, if any
 	Standing *store.Plan // an earlier one, whose approval still holds
-	Cautions []string
-	// Order is what the form holds, set against the plan. Checked means that it was just typed.
+	Current  outlook.CurrentWeek
+	// Cautions are about the plan, and Breaches about the order.
+	Cautions, Breaches []string
+	// Order is what the form holds, set against the week as it is now. Checked means that it was just typed.
 	Order   decisions.Approval
 	Checked bool
-	// ToVendor is nil unless an order is approved.
-	ToVendor       *orderMessage
-	Planned, Worth string
-	Days           []orderDay
-	Chart          *picture
+	// Seen names the shortage that the manager has been asked about. AsksAgain means that they have just been.
+	Seen      string
+	AsksAgain bool
 
-	WhatIfs    []float64
-	Percentile float64
-	WhatIf     *table
+	Worth string
+	Days  []planDay
+	Short *table
+	// ToVendor is nil unless an order is approved.
+	ToVendor *orderMessage
+	WhatIf   planWhatIf
 
 	Events []store.Event // with no ID where they come from the config or its file
 	Typed  url.Values    // what a refused event's form held
@@ -79,29 +83,55 @@ func readPlan(ctx context.Context, v *visit) (any, error) {
 		return nil, err
 	}
 	until := fleet.AddDays(from, plan.Days)
-	p := &planView{From: from, Before: fleet.AddDays(from, -plan.Days), After: until, CanPlan: v.canPlan(from), CanEdit: until.After(v.Now), WhatIfs: outlook.WhatIfs}
+	p := &planView{
+		From: from, Before: fleet.AddDays(from, -plan.Days), After: until,
+		CanPlan: v.canPlan(from), CanEdit: until.After(v.Now),
+	}
 	if v.r.URL.Path == "/plan/events" {
 		p.Typed = v.r.PostForm
 	}
-	changedAt, err := p.listEvents(ctx, v)
+	if err := p.listEvents(ctx, v); err != nil {
+		return nil, err
+	}
 	if len(plans) == 0 {
-		return p, err
+		p.Overview.Attention = p.unplanned()
+		return p, nil
 	}
 	p.Plan = &plans[len(plans)-1]
-	for i, earlier := range plans {
-		if p.Plan.Approved == nil && earlier.Approved != nil {
-			p.Standing = &plans[i]
-		}
+	if p.Plan.Approved == nil {
+		p.Standing = outlook.Standing(plans)
 	}
-	if changedAt.After(p.Plan.MadeAt) && p.CanPlan {
-		p.Cautions = append(p.Cautions, "The week's events have changed since this plan was made. Plan it again to count them.")
+	if p.ToVendor, err = v.orderMessage(ctx, plans); err != nil {
+		return nil, err
 	}
-	p.Cautions = append(p.Cautions, present.PlanCautions(p.Plan.Original)...)
+	if err := p.bringUpToDate(ctx, v); err != nil {
+		return nil, err
+	}
+	lastWeek, err := outlook.OrderBefore(ctx, v.Store, v.Config, from)
 	if err != nil {
+		return nil, err
+	}
+	form, typingErr := p.weigh(v)
+	p.describe(v, form, lastWeek)
+	if err := p.compare(ctx, v); err != nil {
 		return p, err
 	}
-	p.ToVendor, err = v.orderMessage(ctx, plans)
-	return p, cmp.Or(err, p.weigh(v), p.whatIf(ctx, v))
+	return p, typingErr
+}
+
+// bringUpToDate leaves a week that is over as it was planned.
+func (p *planView) bringUpToDate(ctx context.Context, v *visit) (err error) {
+	if !p.CanEdit {
+		p.Current.Week = p.Plan.Original
+		return nil
+	}
+	// An approval has read the roster's file, so the page that asks again must tell of the same doubts.
+	if v.r.URL.Path == "/plan/approve" && v.user.may(config.Manager) {
+		p.Current, err = outlook.RefreshWeek(ctx, v.Store, v.Config, *p.Plan, v.Now, &v.server.ahead.weeks)
+	} else {
+		p.Current, err = outlook.Week(ctx, v.Store, v.Config, *p.Plan, v.Now, &v.server.ahead.weeks)
+	}
+	return err
 }
 
 // ordersOf returns a plan's orders as they stand.
@@ -112,88 +142,62 @@ func ordersOf(p store.Plan) []plan.Order {
 	return p.Original.Orders
 }
 
-func (p *planView) weigh(v *visit) (err error) {
-	week, orders := p.Plan.Original, ordersOf(*p.Plan)
-	if p.Days = orderDays(week, orders); v.r.PostForm.Has("day") {
-		p.Days = typedDays(week, v.r.PostForm)
-		var typed []plan.Order
-		if typed, err = readOrders(p.Days); err == nil {
-			orders, p.Checked = typed, true
+// weigh returns the order's form. Where what was typed cannot be read, the figures are of the stored order.
+func (p *planView) weigh(v *visit) ([]orderDay, error) {
+	week, stored := p.Plan.Original, ordersOf(*p.Plan)
+	form := orderDays(week, stored)
+	var typingErr error
+	if v.r.PostForm.Has("day") {
+		form = typedDays(week, v.r.PostForm)
+		if typingErr = p.weighTyped(v, form); typingErr == nil {
+			return form, nil
 		}
 	}
-	var weighErr error
-	p.Order, weighErr = v.Weigh(*p.Plan, orders)
-	p.Planned, p.Worth = present.Worth(v.Config, p.Order.PlannedHours), present.Worth(v.Config, p.Order.ApprovedHours)
-	after := week.After(orders)
-	hours := present.Table{Head: []string{"Hour", "Booked", "Forecast", "Need", "Supply", "Balance"}}
-	for _, h := range after {
-		booked, forecast := h.BesideNeed()
-		hours.Add(h.Start.Format("Mon 15:04"), booked, present.Decimal(forecast, 0), h.Need, h.Supply, present.Balance(h.Balance))
+	var err error
+	if p.Order, err = v.WeighAgainst(*p.Plan, p.Current, stored); err != nil {
+		// A class has left the config. The form must still show, since that is where it is corrected.
+		short := p.Current.Shortages(stored, v.Config.Fleet.CarClasses())
+		p.Order = decisions.Approval{Orders: stored, Short: short, Uncovered: plan.Uncovered(p.Current.Short(stored))}
+		return form, err
 	}
-	p.Chart = v.chartWith("Forecast and cars", present.BalanceChart(after, nil), hours)
-	return cmp.Or(err, weighErr)
+	return form, typingErr
 }
 
-func (v *visit) percentile() (float64, error) {
-	return number("the percentile", v.text("percentile"), 50, 99.99, false)
-}
-
-func (p *planView) whatIf(ctx context.Context, v *visit) error {
-	percentile, err := v.percentile()
-	if p.Percentile = cmp.Or(percentile, v.Config.PlanPercentileAt(p.From)); percentile == 0 {
-		return err
-	}
-	other, err := outlook.WhatIf(ctx, v.Store, v.Config, *p.Plan, percentile)
+func (p *planView) weighTyped(v *visit, form []orderDay) error {
+	p.Seen = v.text("seen")
+	orders, err := readOrders(form)
 	if err != nil {
 		return err
 	}
-	own := p.Plan.Original
-	t := present.Table{Title: "What if", Head: []string{"Car-hours", "This plan", fmt.Sprintf("At %g", percentile)}, Notes: present.PlanCautions(other)}
-	for i, day := range own.Days {
-		t.Add(day.Start.Format("Mon 2 Jan"), day.Hours, other.Days[i].Hours)
+	if p.Order, err = v.WeighAgainst(*p.Plan, p.Current, orders); err != nil {
+		return err
 	}
-	t.Add("The week", present.Decimal(plan.Cost(own.Orders), 0), present.Decimal(plan.Cost(other.Orders), 0))
-	if rate := v.Config.Disposal.HourlyRate; rate > 0 {
-		t.Add("Cost", present.Money(v.Config, rate*plan.Cost(own.Orders), 0), present.Money(v.Config, rate*plan.Cost(other.Orders), 0))
+	p.Checked = true
+	if v.r.URL.Path == "/plan/approve" && (p.Order.Stale || len(p.Current.Doubts) > 0) {
+		p.Seen, p.AsksAgain = seenField(p.Order, p.Current), true
 	}
-	t.Add("Short of that need", plan.Uncovered(other.Short(own.Orders)), plan.Uncovered(other.Short(other.Orders)))
-	p.WhatIf = v.openTable(t)
 	return nil
 }
 
 func makePlan(ctx context.Context, v *visit) error {
 	from, _, err := v.week(ctx)
-	percentile, percentileErr := v.percentile()
-	if err = cmp.Or(err, percentileErr); err != nil || !v.canPlan(from) {
-		return cmp.Or(err, errors.New("only a week that begins within the next 15 days can be planned; choose another"))
+	if err != nil {
+		return err
+	}
+	percentile, err := v.percentile()
+	if err != nil {
+		return err
+	}
+	if !v.canPlan(from) {
+		return errors.New("only a week that begins within the next 15 days can be planned; choose another")
 	}
 	c := *v.Config
 	c.Plan.Percentile = cmp.Or(percentile, c.Plan.Percentile)
 	_, err = outlook.PlanWeek(ctx, v.Store, &c, from, v.Now, v.Who)
+	if errors.Is(err, outlook.ErrShortHistory) {
+		return fmt.Errorf("%w; ask the admin to load older bookings", outlook.ErrShortHistory)
+	}
 	return err
-}
-
-func approve(ctx context.Context, v *visit) error {
-	_, plans, err := v.week(ctx)
-	if err != nil || len(plans) == 0 {
-		return cmp.Or(err, errors.New("that week has no plan; plan it first"))
-	}
-	latest := plans[len(plans)-1]
-	switch {
-	case latest.ID != v.id("plan") || max(latest.ApprovedAt.Unix(), 0) != v.id("approved"):
-		return errors.New("nothing was approved, because the week was planned or approved again while you edited; your edits are kept below, so check them and approve again")
-	case !latest.Original.Until().After(v.Now):
-		return errors.New("that week is over, so its order cannot be changed")
-	}
-	orders, err := readOrders(typedDays(latest.Original, v.r.PostForm))
-	if err != nil {
-		return err
-	}
-	approval, err := v.Weigh(latest, orders)
-	if err != nil {
-		return err
-	}
-	return v.Approve(ctx, latest, &approval)
 }
 
 func sendOrder(ctx context.Context, v *visit) {

@@ -5,11 +5,11 @@ import (
 	"errors"
 	"net/mail"
 	"net/url"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/store"
 )
@@ -61,12 +61,11 @@ type orderMessage struct {
 
 // orderMessage returns nil unless one of a week's plans is approved.
 func (v *visit) orderMessage(ctx context.Context, plans []store.Plan) (*orderMessage, error) {
-	approved := slices.DeleteFunc(slices.Clone(plans), func(p store.Plan) bool { return p.Approved == nil })
-	if len(approved) == 0 {
+	standing := outlook.Standing(plans)
+	if standing == nil {
 		return nil, nil
 	}
-	slices.SortStableFunc(approved, func(a, b store.Plan) int { return int(a.Revision - b.Revision) })
-	m := &orderMessage{Plan: approved[len(approved)-1]}
+	m := &orderMessage{Plan: *standing}
 	var err error
 	if m.mails, err = v.OrderMails(ctx, plans); err != nil {
 		return nil, err

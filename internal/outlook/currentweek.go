@@ -1,0 +1,102 @@
+package outlook
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/supply"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/secret"
+	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// CurrentWeek is a plan's week with the roster and the events as they are now. The bookings stay those that the
+// plan knew, since its need already allows for those that come later.
+type CurrentWeek struct {
+	plan.Week
+	// CountsFrom is the present hour in a week that has begun, since no order can mend the hours before. In any
+	// other week it is zero.
+	CountsFrom time.Time
+	// EventsChanged means that they have moved the need of some hour.
+	EventsChanged bool
+	Doubts        []Doubt
+}
+
+// Doubt is why a week may be shorter than is known. What is in a manager's words, and Cause is for the admin.
+type Doubt struct {
+	What  string
+	Cause error
+}
+
+// UnreadEvents is the doubt that an error of Configured leaves.
+func UnreadEvents(err error) Doubt { return Doubt{"the file of events could not be read", err} }
+
+// Admin words the cause for a page.
+func (d Doubt) Admin() string { return words.Sentence(secret.Redact(d.Cause.Error())) }
+
+// RefreshWeek is Week after reading the roster's file again, as planning does.
+func RefreshWeek(
+	ctx context.Context, db *store.Store, c *config.Config, p store.Plan, now time.Time, needs *WeekNeeds,
+) (CurrentWeek, error) {
+	rosterErr := RefreshRoster(ctx, db, c, now.In(c.Zone()))
+	w, err := Week(ctx, db, c, p, now, needs)
+	if rosterErr != nil {
+		w.Doubts = append(w.Doubts, Doubt{"the latest roster could not be used", rosterErr})
+	}
+	return w, err
+}
+
+// Week brings a plan's week up to date.
+func Week(
+	ctx context.Context, db *store.Store, c *config.Config, p store.Plan, now time.Time, needs *WeekNeeds,
+) (CurrentWeek, error) {
+	w := CurrentWeek{Week: p.Original}
+	from := w.From
+	if w.Holds(now) {
+		from = fleet.HourOf(now.In(c.Zone()))
+		w.CountsFrom = from
+	}
+	opts, err := Options(ctx, db, c, w.Until().Sub(fleet.HourOf(p.MadeAt)))
+	switch {
+	case errors.As(err, new(store.Error)):
+		return w, err
+	case err != nil:
+		w.Doubts = append(w.Doubts, UnreadEvents(err))
+		opts.Events = withPlannedEvents(p, opts)
+	}
+	if w.Week, err = needs.withEvents(ctx, db, c, p, opts); err != nil {
+		return w, err
+	}
+	sameNeed := func(a, b fleet.Hour) bool { return a.Need == b.Need }
+	w.EventsChanged = !slices.EqualFunc(w.Since(from).Before, p.Original.Since(from).Before, sameNeed)
+
+	account, err := Supply(ctx, db, c, w.From, w.Until())
+	if err != nil {
+		return w, err
+	}
+	w.Week = w.WithSupply(besideTheOrder(account, w.From), Terms(ctx, c))
+	switch err := CheckRosterTrusted(ctx, db, from, w.Until()); {
+	case errors.As(err, new(store.Error)):
+		return w, err
+	case err != nil:
+		w.Doubts = append(w.Doubts, Doubt{"the roster of this week is in doubt", err})
+	}
+	return w, nil
+}
+
+// besideTheOrder returns the cars that are on duty whatever is ordered for the week that begins at from: the own and
+// base fleets, the hired cars that run in from the week before, and those that controllers have called in.
+func besideTheOrder(account supply.Account, from time.Time) (shifts []fleet.Shift) {
+	for _, e := range account.Entries() {
+		isCalledIn := e.Source == supply.FromChange && e.ReleasedBy == 0
+		if e.Fleet != fleet.Disposal || e.Start.Before(from) || isCalledIn {
+			shifts = append(shifts, e.Shift)
+		}
+	}
+	return shifts
+}

@@ -1,0 +1,148 @@
+package outlook
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/demand"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/forecast"
+	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/store"
+)
+
+// DaysAhead is how far the long forecast reaches, from tomorrow.
+const DaysAhead = int(forecast.Furthest / (24 * time.Hour))
+
+// LongForecast is the demand of the coming weeks.
+type LongForecast struct {
+	At time.Time
+	// Days run from tomorrow. They are fewer than DaysAhead, or none, where there is too little history.
+	Days        []forecast.Day
+	HistoryDays int
+	// Past is the jobs of each day before today, the latest first, as far back as there is no gap in the data.
+	Past []int
+	// Hours have the need that a plan would order for, and no supply.
+	Hours []fleet.Hour
+
+	pools []fleet.PoolHours
+}
+
+// LongForecasts remembers the long forecast until the day, the bookings, the events or the settings change.
+// Its zero value is ready for use.
+type LongForecasts struct{ cache cache[LongForecast] }
+
+// Get returns the forecast and the events that it counts. Both are usable beside a Doubt.
+func (l *LongForecasts) Get(
+	ctx context.Context, db *store.Store, c *config.Config, now time.Time,
+) (LongForecast, []fleet.Event, *Doubt, error) {
+	until := fleet.AtClock(now, time.Duration(DaysAhead+1)*24*time.Hour)
+	opts, err := Options(ctx, db, c, until.Sub(fleet.HourOf(now))+time.Hour-time.Second)
+	var doubt *Doubt
+	switch {
+	case errors.As(err, new(store.Error)):
+		return LongForecast{}, nil, nil, err
+	case err != nil:
+		doubt = new(UnreadEvents(err))
+	}
+	// Only the recent jobs are looked at closely, to keep this quick. An edit to an older one counts from tomorrow.
+	count, err := db.CountJobs(ctx, fleet.DayOf(now).Add(-forecast.LookBack), until)
+	if err != nil {
+		return LongForecast{}, nil, nil, err
+	}
+	recent, err := db.JobsDigest(ctx, fleet.AddDays(fleet.DayOf(now), -7), until)
+	if err != nil {
+		return LongForecast{}, nil, nil, err
+	}
+	key := needKey(c, opts.Events, fleet.DayNumber(now), count, recent)
+	f, err := l.cache.get(key, func() (LongForecast, error) { return forecastLong(ctx, db, c, now, until, opts) })
+	return f, opts.Events, doubt, err
+}
+
+func forecastLong(
+	ctx context.Context, db *store.Store, c *config.Config, now, until time.Time, opts forecast.Options,
+) (LongForecast, error) {
+	jobs, err := db.Jobs(ctx, now.Add(-forecast.LookBack), until)
+	if err != nil || len(jobs) == 0 {
+		return LongForecast{At: now}, err
+	}
+	if opts.Fits, err = StoredFits(ctx, db, c, now); err != nil {
+		return LongForecast{}, err
+	}
+	opts.ByDay = true
+	need, err := needAhead(ctx, db, c, jobs, now, opts)
+	if err != nil {
+		return LongForecast{}, err
+	}
+	days := forecast.Daily(jobs, need.forecast, opts)
+	return LongForecast{
+		At: now, Days: days[:min(len(days), DaysAhead)], HistoryDays: need.forecast.HistoryDays,
+		Past:  jobsOfPastDays(jobs, fleet.DayOf(now)),
+		Hours: need.hours, pools: need.pools,
+	}, nil
+}
+
+func jobsOfPastDays(jobs []fleet.Job, today time.Time) (counts []int) {
+	gaps := demand.GapsIn(jobs, fleet.DayOf(fleet.AddDays(today, -DaysAhead)), today)
+	for end := today; len(counts) < DaysAhead; {
+		start := fleet.DayOf(end.Add(-time.Hour))
+		if gaps.Has(start) || !end.After(jobs[0].Start) {
+			break
+		}
+		count := 0
+		for _, job := range fleet.Between(jobs, start, end) {
+			if job.Status != fleet.Cancelled {
+				count++
+			}
+		}
+		counts, end = append(counts, count), start
+	}
+	return counts
+}
+
+// OwnCover is the need of the long forecast against the own and base fleets alone.
+type OwnCover struct {
+	// Hours has the whole fleet's figures, and Short the hours that lack cars of any class.
+	Hours []fleet.Hour
+	Short []plan.Shortage
+	// Unrostered is the first day for which the usual shifts stand in for the roster, or zero.
+	Unrostered time.Time
+}
+
+// OwnCover returns nil while no roster is known.
+func (f LongForecast) OwnCover(ctx context.Context, db *store.Store, c *config.Config) (*OwnCover, error) {
+	if len(f.Days) == 0 {
+		return nil, nil
+	}
+	from, until := f.Days[0].Start, fleet.AtClock(f.Days[len(f.Days)-1].Start, 24*time.Hour)
+	// The last week's roster is the pattern for a site whose roster stops today.
+	shifts, err := UsualOwnShifts(ctx, db, c, fleet.AddDays(from, -plan.Days), until, f.At)
+	if err != nil || shifts == nil {
+		return nil, err
+	}
+	sources, err := loadSupply(ctx, db, c, from, until)
+	if err != nil {
+		return nil, err
+	}
+	cover, terms := &OwnCover{}, Terms(ctx, c)
+	for _, day := range f.Days {
+		if cover.Unrostered.IsZero() && !sources.rostered(day.Start) {
+			cover.Unrostered = day.Start
+		}
+	}
+	// A week at a time, since each hour looks through all the shifts that it is given.
+	for ; from.Before(until); from = fleet.AddDays(from, plan.Days) {
+		w := plan.Week{From: from, Pools: f.pools}
+		for _, h := range f.Hours {
+			if w.Holds(h.Start) {
+				w.Before = append(w.Before, h)
+			}
+		}
+		w = w.WithSupply(fleet.Touching(shifts, from, w.Until()), terms)
+		cover.Hours = append(cover.Hours, w.Before...)
+		cover.Short = append(cover.Short, w.Shortages(nil, terms.Classes)...)
+	}
+	return cover, nil
+}

@@ -1,0 +1,85 @@
+package dashboard
+
+import (
+	"fmt"
+
+	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/present"
+)
+
+// describe words and draws the order that has been weighed.
+func (p *planView) describe(v *visit, form []orderDay, lastWeek []plan.Order) {
+	orders, rules := p.Order.Orders, v.Config.Disposal.Rules()
+	p.Worth = present.Worth(v.Config, plan.Cost(orders))
+	p.Cautions = present.PlanCautions(p.Plan.Original)
+	for _, breach := range plan.FindBreaches(orders, rules) {
+		p.Breaches = append(p.Breaches, present.Breach(breach, rules))
+	}
+	figures := present.WeekOrder{
+		Orders: orders, LastWeek: plan.Cost(lastWeek), Uncovered: p.Order.Uncovered, Hours: p.Current.Before,
+	}
+	p.Overview = present.Overview{Attention: p.attention(), Cards: figures.Cards(v.Config)}
+	p.Days = p.timeline(v, form, lastWeek)
+	if len(p.Order.Short) > 0 {
+		t := present.Table{Title: "Short hours", Head: []string{"Hour", "Short by"}}
+		for _, h := range p.Order.Short {
+			t.Add(h.Start.Format(present.DayAndTime), present.Lacking(h))
+		}
+		p.Short = v.table(t)
+	}
+}
+
+func (p *planView) unplanned() present.Remark {
+	if p.CanPlan {
+		return present.Say("Not planned. A manager can plan this week now.")
+	}
+	return present.Say("Not planned. Only a week that begins within the next 15 days can be planned.")
+}
+
+// attention says what to do about the week.
+func (p *planView) attention() present.Remark {
+	bad := func(format string, args ...any) present.Remark {
+		return present.Remark{Text: fmt.Sprintf(format, args...), Tone: present.Bad}
+	}
+	uncovered := present.Uncovered(p.Order.Uncovered, p.Order.Short)
+	isApproved := p.Plan.Approved != nil && !p.Checked
+	cure := "Add cars below."
+	if p.CanPlan {
+		cure = "Add cars below, or plan it again."
+	}
+	switch {
+	case !p.CanEdit:
+		return present.Say("This week is over. The figures are those of its plan.")
+	case p.Order.Stale:
+		return bad("%s changed since this plan was made, so the order leaves %s. %s", p.whatChanged(), uncovered, cure)
+	case p.Order.Uncovered > 0:
+		return bad("The order leaves %s. Add cars below, or call them in on the day.", uncovered)
+	case len(p.Current.Doubts) > 0:
+		return bad("The order seems to cover every hour, but %s.", p.Current.Doubts[0].What)
+	case len(p.Breaches) > 0:
+		return bad("The order covers every hour, but breaks the vendor's rules. Correct it, or ask them first.")
+	case p.Current.EventsChanged && p.CanPlan:
+		return present.Say("The events have changed, and the order still covers every hour. A new plan may cost less.")
+	case !isApproved:
+		return present.Say("The order covers every hour. It counts once a manager approves it.")
+	case p.ToVendor.Mailed == nil && p.ToVendor.Replaces:
+		return bad("The order covers every hour, but the vendor was mailed an earlier one. Send them this one.")
+	}
+	return present.Remark{Text: "The order is approved, and covers every hour.", Tone: present.Good}
+}
+
+// whatChanged begins a sentence on why a plan is stale.
+func (p *planView) whatChanged() string {
+	planned, current := p.Plan.Original.Since(p.Current.CountsFrom), p.Current.Since(p.Current.CountsFrom)
+	hasFewerCars := false
+	for i, h := range current.Before {
+		hasFewerCars = hasFewerCars || h.Supply < planned.Before[i].Supply
+	}
+	switch {
+	case !p.Current.EventsChanged:
+		return "The roster has"
+	case hasFewerCars:
+		return "The roster and the events have"
+	}
+	return "The events have"
+}

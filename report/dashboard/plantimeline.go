@@ -1,0 +1,161 @@
+package dashboard
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/present"
+)
+
+// planDay is one planning day: its need against its cover, and its shifts on the same scale of hours.
+// Places are percentages, from the top left.
+type planDay struct {
+	Start time.Time
+	// Hours and LastHours are its car-hours, and those of a week before. The second is blank with no order then.
+	Hours, LastHours string
+	Uncovered        int
+	IsOver, Open     bool
+
+	// Own, Hired, Short and Need are paths in SVG's notation. ShortHours marks each short hour at full height.
+	Own, Hired, Short, Need, ShortHours string
+	// Top is the cars at the top of the scale, which all days share.
+	Top     int
+	Ticks   []hourTick
+	Figures *table
+
+	Shifts   []planShift
+	LastWeek []shiftBar
+}
+
+type hourTick struct {
+	At    float64
+	Label string
+}
+
+// planShift is a row of the form. Bar is nil unless it can be read.
+type planShift struct {
+	orderRow
+	Bar               *shiftBar
+	IsBlank, IsFaulty bool
+}
+
+type shiftBar struct {
+	Left, Width float64
+	Label       string
+	// The label begins at LabelAt, or late in the day ends there.
+	LabelAt   float64
+	LabelEnds bool
+	IsDropped bool
+}
+
+func (p *planView) timeline(v *visit, form []orderDay, lastWeek []plan.Order) []planDay {
+	hours, top := p.Current.After(p.Order.Orders), 1
+	for _, h := range hours {
+		top = max(top, h.Need, h.Supply)
+	}
+	days := make([]planDay, len(form))
+	for i, typed := range form {
+		d := planDay{Start: typed.Start, Top: top, IsOver: !fleet.AddDays(typed.Start, 1).After(v.Now)}
+		d.Hours = present.CarHours(plan.Cost(plan.OfDay(p.Order.Orders, d.Start)))
+		isOtherDay := func(h fleet.Hour) bool { return !plan.DayOf(h.Start).Equal(d.Start) }
+		d.drawCover(v, slices.DeleteFunc(slices.Clone(hours), isOtherDay), p.Order.Short)
+		d.drawShifts(typed.Rows)
+
+		before := fleet.AddDays(d.Start, -plan.Days)
+		if len(lastWeek) > 0 {
+			d.LastHours = present.CarHours(plan.Cost(plan.OfDay(lastWeek, before)))
+		}
+		for _, o := range plan.OfDay(lastWeek, before) {
+			d.LastWeek = append(d.LastWeek, shiftBarOf(o, before))
+		}
+		days[i] = d
+	}
+	openOneDay(days)
+	return days
+}
+
+// openOneDay keeps the page short. It unfolds the day that most needs a look, unless a faulty row has unfolded one.
+func openOneDay(days []planDay) {
+	for _, wanted := range []func(planDay) bool{
+		func(d planDay) bool { return d.Open },
+		func(d planDay) bool { return d.Uncovered > 0 },
+		func(d planDay) bool { return !d.IsOver },
+	} {
+		if i := slices.IndexFunc(days, wanted); i >= 0 {
+			days[i].Open = true
+			return
+		}
+	}
+}
+
+// placeInDay returns where a time falls in a planning day, which may have 23 or 25 hours.
+func placeInDay(day, t time.Time) float64 {
+	share := float64(t.Sub(day)) / float64(fleet.AddDays(day, 1).Sub(day))
+	return math.Round(1e4*min(share, 1)) / 100
+}
+
+func (d *planDay) drawCover(v *visit, hours []fleet.Hour, short []plan.Shortage) {
+	var own, hired, lacking, need, marks strings.Builder
+	height := func(cars int) float64 { return math.Round(1e3*(1-float64(cars)/float64(d.Top))) / 10 }
+	t := present.Table{
+		Title: d.Start.Format("Mon 2 Jan") + " by hour", Head: []string{"Hour", "Need", "Own and base", "Hired", "Short by"},
+	}
+	for i, h := range hours {
+		left, right := placeInDay(d.Start, h.Start), placeInDay(d.Start, h.End())
+		box := func(path *strings.Builder, low, high int) {
+			if high > low {
+				fmt.Fprintf(path, "M%g %gH%gV%gH%[1]gZ", left, height(low), right, height(high))
+			}
+		}
+		box(&own, 0, h.InHouse+h.Base)
+		box(&hired, h.InHouse+h.Base, h.Supply)
+		if i == 0 {
+			fmt.Fprintf(&need, "M0 %g", height(h.Need))
+		}
+		fmt.Fprintf(&need, "V%gH%g", height(h.Need), right)
+
+		shortBy := ""
+		if s := slices.IndexFunc(short, func(s plan.Shortage) bool { return s.Start.Equal(h.Start) }); s >= 0 {
+			box(&lacking, h.Supply, h.Need)
+			box(&marks, 0, d.Top)
+			d.Uncovered -= short[s].Balance
+			shortBy = present.Lacking(short[s])
+		}
+		if i > 0 && h.Start.Hour()%4 == 0 && h.Start.Hour() != 4 {
+			d.Ticks = append(d.Ticks, hourTick{left, h.Start.Format("15:04")})
+		}
+		t.Add(h.Start.Format("Mon 15:04"), h.Need, h.InHouse+h.Base, h.Disposal, shortBy)
+	}
+	d.Own, d.Hired, d.Short = own.String(), hired.String(), lacking.String()
+	d.Need, d.ShortHours, d.Figures = need.String(), marks.String(), v.table(t)
+}
+
+func (d *planDay) drawShifts(rows []orderRow) {
+	for _, row := range rows {
+		shift := planShift{orderRow: row, IsBlank: row.isBlank()}
+		if order, err := row.read(d.Start); err == nil {
+			shift.Bar = new(shiftBarOf(order, d.Start))
+		} else if !shift.IsBlank {
+			shift.IsFaulty, d.Open = true, true
+		}
+		d.Shifts = append(d.Shifts, shift)
+	}
+}
+
+func shiftBarOf(o plan.Order, day time.Time) shiftBar {
+	const roomForLabel = 50
+	left, right := placeInDay(day, o.Start), placeInDay(day, o.End)
+	bar := shiftBar{
+		Left: left, Width: math.Round(100*(right-left)) / 100, Label: present.OrderLine(o), LabelAt: left,
+		IsDropped: o.Vehicles == 0,
+	}
+	if left > 100-roomForLabel {
+		bar.LabelAt, bar.LabelEnds = right, true
+	}
+	return bar
+}
