@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -58,6 +59,23 @@ func TestAnEditedOrderBecomesSupply(t *testing.T) {
 	for i, h := range dryRun(t, site, "2026-03-23T05:00").Hours {
 		Equal(t, "disposal cars at "+h.Start.Format("15:04"), h.Disposal, week.Week.After(week.Orders[1:])[i].Disposal)
 	}
+
+	// With a base car fewer, each hour that had none to spare is a car shorter, and a script's approval still stands.
+	planned, tight := result.Uncovered, 0
+	for _, h := range week.Week.After(week.Orders[1:]) {
+		if h.Balance <= 0 {
+			tight++
+		}
+	}
+	settings, err := os.ReadFile(site[1])
+	Must(t, err)
+	Write(t, dir, "limobot.yaml", strings.Replace(string(settings), "base_vehicles: 15", "base_vehicles: 14", 1))
+	limobot(t, &result, append(site, "plan", "approve", path)...)
+	Equal(t, "once it is stale", []any{result.Approved, result.Stale, result.PlannedUncovered, result.Uncovered},
+		[]any{true, true, planned, planned + tight})
+	output, err := exec.Command("limobot", append(site, "plan", "approve", path, "--dry-run")...).CombinedOutput()
+	Must(t, err)
+	Contains(t, string(output), "warning: the roster or the events have changed")
 }
 
 func TestPlannersGetOnePlanAWeekWithNoFormulaInIt(t *testing.T) {

@@ -118,7 +118,7 @@ func reforecast(
 // hadOtherEvents reports whether a stored forecast is too far from the one that was made again for corrections
 // to the bookings to explain it.
 func hadOtherEvents(stored, again, unadjusted float64) bool {
-	tolerance := max(1, 0.1*stored)
+	tolerance := max(0.75, 0.1*stored)
 	if effect := math.Abs(again - unadjusted); effect > 0 {
 		tolerance = min(tolerance, effect/2)
 	}

@@ -106,13 +106,13 @@ func forecastOverview(days []comingDay, past []int, hasRoster bool) present.Over
 		return o
 	}
 	o.Cards = append(o.Cards, present.Card{
-		Label: "Days that need hired cars", Value: fmt.Sprintf("%d of %d", shortDays, len(days)),
+		Label: "Days with cars to hire", Value: fmt.Sprintf("%d of %d", shortDays, len(days)),
 		Target: present.Say("%s in all", words.Count(toHire, "car-hour")),
 	})
 	o.Attention = present.Remark{Text: "The own and base cars cover every day.", Tone: present.Good}
 	if len(short) > 0 {
 		worst := present.WorstShortage(short)
-		o.Attention = present.Say("The own and base cars fall shortest on %s, by %s. Tell the vendor early.",
+		o.Attention = present.Say("The own and base cars fall furthest short on %s, by %s.",
 			worst.Start.Format(present.DayAndTime), present.Lacking(worst))
 	}
 	return o
@@ -167,8 +167,8 @@ func (v *visit) carsAhead(days []comingDay, cover *outlook.OwnCover) *picture {
 		}
 		t.Add(d.name(), words.Number(d.hoursToHire()), d.mostNeeded(), worst)
 	}
-	p := v.chartWith("Need beyond the own and base cars", c, t)
-	p.Note = "Hired cars that are already ordered are not counted."
+	p := v.chartWith("Car-hours to hire", c, t)
+	p.Note = "This is the need beyond the own and base cars, whether or not it has been ordered yet."
 	if !cover.Unrostered.IsZero() {
 		p.Note += fmt.Sprintf(" Where the roster has no shifts, first on %s, those of a like day stand in.",
 			cover.Unrostered.Format("Mon 2 Jan"))

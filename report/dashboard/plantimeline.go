@@ -47,7 +47,7 @@ type planShift struct {
 type shiftBar struct {
 	Left, Width float64
 	Label       string
-	// The label begins at LabelAt, or late in the day ends there.
+	// The label begins at LabelAt, or ends there. It stands beside the bar where there is room.
 	LabelAt   float64
 	LabelEnds bool
 	IsDropped bool
@@ -148,14 +148,17 @@ func (d *planDay) drawShifts(rows []orderRow) {
 }
 
 func shiftBarOf(o plan.Order, day time.Time) shiftBar {
-	const roomForLabel = 50
+	const roomForLabel = 45 // on a phone
 	left, right := placeInDay(day, o.Start), placeInDay(day, o.End)
 	bar := shiftBar{
 		Left: left, Width: math.Round(100*(right-left)) / 100, Label: present.OrderLine(o), LabelAt: left,
 		IsDropped: o.Vehicles == 0,
 	}
-	if left > 100-roomForLabel {
-		bar.LabelAt, bar.LabelEnds = right, true
+	switch {
+	case 100-right >= roomForLabel:
+		bar.LabelAt = right
+	case left >= roomForLabel:
+		bar.LabelEnds = true
 	}
 	return bar
 }

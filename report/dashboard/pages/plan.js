@@ -79,10 +79,4 @@ if (form instanceof HTMLFormElement) {
       timer = setTimeout(() => check(form), pause);
     }
   });
-  // A wide screen has room for every day's shifts.
-  if (matchMedia("(min-width: 960px)").matches) {
-    for (const day of form.querySelectorAll(".plan-day")) {
-      day.setAttribute("open", "");
-    }
-  }
 }
