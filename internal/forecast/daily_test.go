@@ -22,7 +22,8 @@ func bookedWeeksAhead(at time.Time, history, reach int) (jobs []fleet.Job) {
 	for hour := at.AddDate(0, 0, -history); hour.Before(at.AddDate(0, 0, reach)); hour = hour.Add(time.Hour) {
 		for _, lead := range []time.Duration{40 * 24, 40 * 24, 60, 0} {
 			start := hour.Add(10 * time.Minute)
-			jobs = append(jobs, fleet.Job{Start: start, PlannedEnd: start.Add(time.Minute), BookedAt: start.Add(-lead * time.Hour)})
+			booked := start.Add(-lead * time.Hour)
+			jobs = append(jobs, fleet.Job{Start: start, PlannedEnd: start.Add(time.Minute), BookedAt: booked})
 		}
 	}
 	return jobs

@@ -3,6 +3,7 @@ package outlook
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -99,7 +100,7 @@ func PlanWeek(ctx context.Context, db *store.Store, c *config.Config, from, at t
 
 // WhatIf plans a week again from a plan's own forecast, at one of WhatIfs, with the events that current counts.
 // It stores nothing, and gives each day at most a second, since somebody is waiting.
-func WhatIf(
+func (n *WeekNeeds) WhatIf(
 	ctx context.Context, db *store.Store, c *config.Config, p store.Plan, current plan.Week, percentile float64,
 ) (plan.Week, error) {
 	needs, err := db.Needs(ctx, p.ID)
@@ -122,7 +123,14 @@ func WhatIf(
 	terms := Terms(ctx, c)
 	terms.Stop = plan.Within(ctx, min(c.Plan.TimeLimit, time.Second), time.Now)
 	// The smaller pools keep their need.
-	return plan.ForClasses(current.From, hours, current.Pools, account.Shifts(), terms), nil
+	pools, shifts := current.Pools, account.Shifts()
+	inputs, err := json.Marshal([]any{hours, pools, shifts, terms.MaxCut})
+	if err != nil {
+		return plan.Week{}, err
+	}
+	return n.whatIfs.get(needKey(c, nil, string(inputs)), func() (plan.Week, error) {
+		return plan.ForClasses(current.From, hours, pools, shifts, terms), ctx.Err()
+	})
 }
 
 // OrderBefore returns the order of the week before the one that begins at from: the one that was approved last,

@@ -13,9 +13,9 @@ import (
 	"github.com/limobot/limobot/internal/store"
 )
 
-// WeekNeeds remembers the needs of plans whose events have changed, which take a new forecast to work out.
-// Its zero value is ready for use.
-type WeekNeeds struct{ cache cache[plan.Week] }
+// WeekNeeds remembers the needs of plans whose events have changed, which take a new forecast to work out,
+// and the last what-ifs. Its zero value is ready for use.
+type WeekNeeds struct{ cache, whatIfs cache[plan.Week] }
 
 // withEvents returns a plan's week with the need that it would have had with the events of opts.
 func (n *WeekNeeds) withEvents(

@@ -3,6 +3,7 @@ package outlook
 import (
 	"context"
 	"errors"
+	"sort"
 	"time"
 
 	"github.com/limobot/limobot/config"
@@ -122,8 +123,8 @@ func (f LongForecast) OwnCover(ctx context.Context, db *store.Store, c *config.C
 	if err != nil || shifts == nil {
 		return nil, err
 	}
-	sources, err := loadSupply(ctx, db, c, from, until)
-	if err != nil {
+	sources := supplySources{config: c}
+	if sources.Roster, err = db.Shifts(ctx, from, until); err != nil {
 		return nil, err
 	}
 	cover, terms := &OwnCover{}, Terms(ctx, c)
@@ -132,17 +133,25 @@ func (f LongForecast) OwnCover(ctx context.Context, db *store.Store, c *config.C
 			cover.Unrostered = day.Start
 		}
 	}
-	// A week at a time, since each hour looks through all the shifts that it is given.
-	for ; from.Before(until); from = fleet.AddDays(from, plan.Days) {
-		w := plan.Week{From: from, Pools: f.pools}
-		for _, h := range f.Hours {
-			if w.Holds(h.Start) {
-				w.Before = append(w.Before, h)
-			}
-		}
-		w = w.WithSupply(fleet.Touching(shifts, from, w.Until()), terms)
+	// A day at a time, since each hour looks through all the shifts that it is given.
+	for _, day := range f.Days {
+		end := fleet.AtClock(day.Start, 24*time.Hour)
+		w := f.between(day.Start, end).WithSupply(fleet.Touching(shifts, day.Start, end), terms)
 		cover.Hours = append(cover.Hours, w.Before...)
 		cover.Short = append(cover.Short, w.Shortages(nil, terms.Classes)...)
 	}
 	return cover, nil
+}
+
+// between returns the need of [from, to), which is at most a week.
+func (f LongForecast) between(from, to time.Time) plan.Week {
+	index := func(t time.Time) int {
+		return sort.Search(len(f.Hours), func(i int) bool { return !f.Hours[i].Start.Before(t) })
+	}
+	first, end := index(from), index(to)
+	w := plan.Week{From: from, Before: f.Hours[first:end]}
+	for _, pool := range f.pools {
+		w.Pools = append(w.Pools, fleet.PoolHours{Pool: pool.Pool, Hours: pool.Hours[first:end]})
+	}
+	return w
 }

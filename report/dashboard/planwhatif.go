@@ -45,7 +45,7 @@ func (p *planView) compare(ctx context.Context, v *visit) error {
 	if percentile == 0 {
 		return nil
 	}
-	other, err := outlook.WhatIf(ctx, v.Store, v.Config, *p.Plan, p.Current.Week, percentile)
+	other, err := v.server.ahead.weeks.WhatIf(ctx, v.Store, v.Config, *p.Plan, p.Current.Week, percentile)
 	if err != nil {
 		return err
 	}
