@@ -27,19 +27,19 @@ func editThePlan(t *testing.T, v visitor) {
 	planned := ordered()
 	Contains(t, state(), "Not approved", "leaves 0 car-hours uncovered")
 
+	// A what-if is of its plan's own forecast, so it matches a new plan only if that is of the same moment.
+	v.unfold("#about summary")
+	v.fill("#make [name=who]", markup)
+	v.press("#make button")
 	v.unfold("#compare summary")
-	v.MustElement("#what-if select").MustSelect("1 hour in 4")
+	v.MustElement("#what-if select").MustSelect("1 hour in 2")
 	v.press("#what-if button")
 	whatIf := strings.Fields(v.MustElementR("#compare tr", "The week").MustText())
-	v.fill("#adopt [name=who]", markup)
 	v.press("#adopt button")
 	Equal(t, "the what-if, once adopted", ordered(), strings.ReplaceAll(whatIf[3], ",", ""))
 	lean := ordered()
 	Equal(t, "a leaner plan is cheaper", lean < planned, true)
-	v.unfold("#about summary")
-	v.press("#make button")
-	Equal(t, "planned again", ordered() > lean, true)
-	planned = ordered()
+	planned = lean
 
 	v.unfold("#week-events summary")
 	v.fill("#add-event [name=name]", markup)
