@@ -72,7 +72,7 @@ func (a *app) backtestCommand() *cobra.Command {
 			if len(result.Gaps) > 0 {
 				fmt.Fprintf(a.stderr, "warning: there is no data for %s, so those hours are not scored\n", result.Gaps)
 			}
-			a.warnOfHindsight(s.opts.Events, from, to)
+			a.warnOfHindsight(outlook.UndatedAdjustments(s.opts.Events, from, to))
 			return a.print(result, func(w io.Writer) {
 				result.print(w)
 				if c.PercentileKey() == "" {
@@ -90,14 +90,8 @@ func (a *app) backtestCommand() *cobra.Command {
 	return cmd
 }
 
-// warnOfHindsight tells of adjustments in [from, to) that may have been written after the fact.
-func (a *app) warnOfHindsight(events []fleet.Event, from, to time.Time) {
-	undated := 0
-	for _, e := range events {
-		if e.Adjusts() && !e.Tentative && e.Entered.IsZero() && e.Start.Before(to) && e.End.After(from) {
-			undated++
-		}
-	}
+// warnOfHindsight tells of adjustments that may have been written after the fact.
+func (a *app) warnOfHindsight(undated int) {
 	if undated > 0 {
 		fmt.Fprintf(a.stderr, "warning: the time of writing is missing for %s, taken here as always known, which may flatter the figures; "+
 			"give each event its `entered` time\n", words.Count(undated, "adjustment"))

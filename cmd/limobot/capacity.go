@@ -15,18 +15,14 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/arima"
 	"github.com/limobot/limobot/internal/capacity"
-	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/site/studies"
 	"github.com/limobot/limobot/internal/table"
 	"github.com/limobot/limobot/internal/words"
 )
 
-const (
-	leastPeriods = 8          // of history
-	mostJobs     = 30_000_000 // simulated, which take about a gigabyte
-)
+// mostJobs are simulated, which take about a gigabyte.
+const mostJobs = 30_000_000
 
 type capacityFlags struct {
 	studyFlags
@@ -110,66 +106,79 @@ func orderFlag(n []int) (*arima.Order, error) {
 	return &arima.Order{P: n[0], D: n[1], Q: n[2], SP: n[3], SD: n[4], SQ: n[5], Period: n[6]}, nil
 }
 
-// history returns the totals to forecast, their period, and from the store, the jobs behind them.
-func (f capacityFlags) history(ctx context.Context, c *config.Config, at time.Time) (jobs []fleet.Job, series [][]float64, days float64, err error) {
+// history returns the volume to forecast: the file of totals, or else the store's weeks.
+func (f capacityFlags) history(ctx context.Context, c *config.Config, at time.Time) (h studies.Volume, err error) {
 	if f.totals == "" {
 		db, err := openStore(ctx, c)
 		if err != nil {
-			return nil, nil, 0, err
+			return h, err
 		}
 		defer db.Close()
-		if jobs, series, err = outlook.Weekly(ctx, db, c, at); err == nil && (series == nil || len(series[0]) < leastPeriods) {
-			err = fmt.Errorf("the history has under %d whole weeks in a row; load more with `limobot import`, or give --totals", leastPeriods)
-		}
-		return jobs, series, 7, err
+		return studies.WeeklyVolume(ctx, c, db, at)
 	}
 	export, err := table.Load(f.totals)
-	if err == nil {
-		series, days, err = ingest.ReadTotals(export, c)
+	if err != nil {
+		return h, err
 	}
-	switch days = cmp.Or(f.periodDays, days); {
-	case err != nil:
-	case !(days >= 1 && days <= 366):
-		err = usagef("say how many days each row of %s covers, from 1 to 366, with --period-days", f.totals)
-	case len(series[0]) < leastPeriods:
-		err = fmt.Errorf("%s has %s; give at least %d", f.totals, words.Count(len(series[0]), "period"), leastPeriods)
+	if h.Series, h.PeriodDays, err = ingest.ReadTotals(export, c); err != nil {
+		return h, err
 	}
-	return nil, series, days, err
+	h.PeriodDays = cmp.Or(f.periodDays, h.PeriodDays)
+	if !(h.PeriodDays >= 1 && h.PeriodDays <= 366) {
+		return h, usagef("say how many days each row of %s covers, from 1 to 366, with --period-days", f.totals)
+	}
+	if periods := len(h.Series[0]); periods < studies.LeastPeriods {
+		return h, fmt.Errorf("%s has %s; give at least %d", f.totals, words.Count(periods, "period"), studies.LeastPeriods)
+	}
+	return h, nil
+}
+
+func (f capacityFlags) request(c *config.Config) (r studies.CapacityRequest, err error) {
+	r = studies.CapacityRequest{Periods: f.periods, Days: f.days, LeastDays: f.days, MostJobs: mostJobs, Seed: f.seed}
+	r.Availability, r.MaxWait = c.Capacity.Availability, c.Capacity.MaxWait
+	if f.totals == "" {
+		r.Availability, r.MaxWait = studies.CapacityTarget(c)
+	}
+	if f.periods < 1 || f.periods > 120 || f.days < capacity.LeastDays || f.days > 100_000 {
+		return r, usagef("--periods must be from 1 to 120, and --days from %d to 100,000", capacity.LeastDays)
+	}
+	if r.Drivers, err = countsFlag("drivers", f.drivers); err != nil {
+		return r, err
+	}
+	if r.Vehicles, err = countsFlag("vehicles", f.vehicles); err != nil {
+		return r, err
+	}
+	r.Order, err = orderFlag(f.order)
+	return r, err
 }
 
 func (a *app) capacity(ctx context.Context, c *config.Config, f capacityFlags) error {
-	at, err := atFlag(f.at, c.Zone())
-	drivers, driversErr := countsFlag("drivers", f.drivers)
-	vehicles, vehiclesErr := countsFlag("vehicles", f.vehicles)
-	order, orderErr := orderFlag(f.order)
-	if f.periods < 1 || f.periods > 120 || f.days < capacity.LeastDays || f.days > 100_000 {
-		err = usagef("--periods must be from 1 to 120, and --days from %d to 100,000", capacity.LeastDays)
-	}
-	if err = cmp.Or(err, driversErr, vehiclesErr, orderErr); err != nil {
-		return err
-	}
-	jobs, series, periodDays, err := f.history(ctx, c, at)
+	request, err := f.request(c)
 	if err != nil {
 		return err
 	}
-	if f.totals == "" && c.PercentileKey() == "" && !c.Sets("capacity.availability") && !c.Sets("capacity.max_wait") {
-		c.Capacity.Availability, c.Capacity.MaxWait = c.Advice.Service, 0 // as the advice and the plan count
-	}
-	r, k := &capacityResult{}, c.Capacity
-	if r.Volumes, err = capacity.Forecast(series, periodDays, order, f.periods); err != nil {
+	at, err := atFlag(f.at, c.Zone())
+	if err != nil {
 		return err
 	}
-	if perDay := r.Volumes.MostPerDay(); perDay*float64(f.days) > mostJobs {
-		return usagef("up to %.0f jobs a day are too many for %d days; lower --days, or check --period-days and --order", perDay, f.days)
+	history, err := f.history(ctx, c, at)
+	if err != nil {
+		return err
 	}
-	service, preparation := capacity.ServiceTimes(jobs, c.Types()), capacity.PreparationTime(jobs, k.Preparation, k.LongestPreparation)
-	shape := capacity.NewShape(jobs, func(job *fleet.Job) bool { return len(series) == 2 && job.AdHoc(c.Forecast.AdHocWithin) }, k.Open)
-	r.Times = append(slices.Clone(service), preparation)
-	r.Result = capacity.Generate(f.days, r.Volumes, shape, service, preparation, f.seed).Study(drivers, vehicles, capacity.Terms{
-		Availability: k.Availability, MaxWait: k.MaxWait, RevenuePerJob: k.RevenuePerJob, DriverHourlyCost: k.DriverHourlyCost, VehicleDailyCost: k.VehicleDailyCost,
-	})
-	if err = a.publish(c, f.studyFlags, present.CapacityStudy(c, r.Volumes, r.Times, r.Result, f.days), nil, r, &r.Report); err == nil && r.Recommended == nil {
+	made, err := request.Run(ctx, c, history, studies.Watcher{})
+	if tooMany, is := errors.AsType[studies.TooManyJobs](err); is {
+		return usagef("up to %.0f jobs a day are too many for %d days; lower --days, or check --period-days and --order",
+			tooMany.PerDay, f.days)
+	}
+	if err != nil {
+		return err
+	}
+	r := &capacityResult{Volumes: made.Volumes, Times: made.Times, Result: made.Result}
+	if err := a.publish(c, f.studyFlags, made.Report(), nil, r, &r.Report); err != nil {
+		return err
+	}
+	if r.Recommended == nil {
 		return errors.New("no fleet in the grid meets capacity.availability")
 	}
-	return err
+	return nil
 }

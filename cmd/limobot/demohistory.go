@@ -67,7 +67,13 @@ func (a *app) demoHistory(ctx context.Context, at time.Time, out, address string
 	if err != nil || listener == nil {
 		return err
 	}
-	server := &http.Server{Handler: dashboard.New(func() *config.Config { return c }, slowClock(at), a.log), ReadHeaderTimeout: 10 * time.Second}
+	pages := dashboard.NewServer(func() *config.Config { return c }, slowClock(at), a.log)
+	defer pages.Close()
+	// They run while the visitor looks at the other pages.
+	if err := pages.StartStudies(ctx, "demo"); err != nil && ctx.Err() == nil {
+		return err
+	}
+	server := &http.Server{Handler: pages, ReadHeaderTimeout: 10 * time.Second}
 	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
 	if err = server.Serve(listener); errors.Is(err, http.ErrServerClosed) {
 		return nil

@@ -6,24 +6,19 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"slices"
-	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/demand"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/replay"
+	"github.com/limobot/limobot/internal/site/studies"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/report"
 )
-
-// replayTimeLimit bounds each day's search, since a replay plans every day, and a sweep many times.
-const replayTimeLimit = time.Second
 
 type replayFlags struct {
 	from, to, policy, measure, orders, chart string
@@ -42,27 +37,7 @@ func (a *app) replayCommand() *cobra.Command {
 		Example: "  limobot replay --from 2013-08-01 --to 2013-09-01\n  limobot replay --from 2013-08-01 --to 2013-09-01 --sweep --chart curves.png",
 		Args:    cobra.NoArgs,
 		RunE: a.withStore(func(ctx context.Context, c *config.Config, db *store.Store, _ []string) error {
-			from, to, err := f.check(c)
-			if err != nil {
-				return err
-			}
-			c.Demand.Measure, c.Plan.Percentile = cmp.Or(f.measure, c.Demand.Measure), cmp.Or(f.planPercentile, c.Plan.Percentile)
-			c.Plan.TimeLimit, f.target = min(c.Plan.TimeLimit, replayTimeLimit), cmp.Or(f.target, c.Advice.Service)
-			points, err := a.replay(ctx, db, c, from, to, f)
-			if err != nil {
-				return err
-			}
-			if err := f.saveChart(points); err != nil {
-				return err
-			}
-			result := newReplayResult(c, points, f)
-			if result.Gaps, err = outlook.Gaps(ctx, db, from, to); err != nil {
-				return err
-			}
-			if len(result.Gaps) > 0 {
-				fmt.Fprintf(a.stderr, "warning: there is no data for %s, so those days are left out of every figure\n", result.Gaps)
-			}
-			return a.print(result, result.print)
+			return a.replay(ctx, c, db, f)
 		}),
 	}
 	cmd.Flags().StringVar(&f.from, "from", "", "the first `DATE`")
@@ -104,72 +79,35 @@ func (f replayFlags) saveChart(points []replay.Point) error {
 	return os.WriteFile(f.chart, picture, 0o644)
 }
 
-// services returns the target that drives the advice, or 0, and all the targets that are played.
-func (f replayFlags) services(c *config.Config) (own float64, played []float64) {
-	target := min(max(f.target, 90), 99.999)
-	if c.PercentileKey() == "" && f.measure == "" {
-		own, played = target, []float64{target}
-	}
-	if f.sweep && c.Demand.Measure == string(demand.Ongoing) && cmp.Or(f.policy, replay.Limobot) == replay.Limobot {
-		played = []float64{99, 99.9, target, 99.99}
-		slices.Sort(played)
-	}
-	return own, slices.Compact(played)
-}
-
-func (a *app) replay(ctx context.Context, db *store.Store, c *config.Config, from, to time.Time, f replayFlags) ([]replay.Point, error) {
-	show, end := a.progress()
-	defer end()
-	show("forecasts", 0, 1)
-	jobs, err := loadJobs(ctx, db, fleet.AddDays(from, -replay.TrialDays))
+func (a *app) replay(ctx context.Context, c *config.Config, db *store.Store, f replayFlags) error {
+	from, to, err := f.check(c)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	service, services := f.services(c)
-	world, err := outlook.NewReplay(ctx, db, c, jobs, from, to, len(services) > 0, func(done, total int) error {
-		show("forecasts", done, total)
-		return ctx.Err()
+	f.target = cmp.Or(f.target, c.Advice.Service)
+	request := studies.ReplayRequest{
+		From: from, To: to, Target: f.target, Sweep: f.sweep,
+		Policy: f.policy, Measure: f.measure, Orders: f.orders, PlanPercentile: f.planPercentile,
+	}
+	show, end := a.progress()
+	made, err := request.Run(ctx, c, db, studies.Watcher{
+		Show: func(step studies.Step, done, total int) { show(step.Name, done, total) },
 	})
+	end()
 	if errors.As(err, new(outlook.BadRange)) {
-		return nil, usagef("%v", err)
-	} else if err != nil {
-		return nil, err
+		return usagef("%v", err)
 	}
-
-	a.warnOfHindsight(world.Forecast.Events, from, to)
-
-	own := replay.Configured{
-		Plan: c.PlanPercentileAt, Advice: c.Advice.PercentileAt, Percentile: c.Advice.Percentile, Buffer: c.Advice.MinBuffer,
-		CallCost: c.Advice.CallCost.Hours(), Service: service, Prices: map[float64]replay.Prices{},
+	if err != nil {
+		return err
 	}
-	for i, service := range services {
-		show("calibration", i, len(services))
-		own.Prices[service] = world.Prices(service)
+	a.warnOfHindsight(made.UndatedAdjustments)
+	if err := f.saveChart(made.Points); err != nil {
+		return err
 	}
-	show("plans", 0, 1)
-	planned, planPrices := world.Rostered, own.Prices[service]
-	if c.Plan.Percentile != 0 {
-		planPrices = nil
+	result := newReplayResult(c, made.Points, f)
+	result.Gaps = made.Gaps
+	if len(result.Gaps) > 0 {
+		fmt.Fprintf(a.stderr, "warning: there is no data for %s, so those days are left out of every figure\n", result.Gaps)
 	}
-	if f.orders == "plan" || f.orders == "" && (planPrices == nil || !world.RosteredThroughout()) {
-		planned = world.Plan(planPrices, own.Plan)
-	}
-
-	var screen sync.Mutex
-	play := func(settings []replay.Setting) []replay.Point {
-		return world.Compare(from, own, planned, settings, func(done int) {
-			screen.Lock()
-			defer screen.Unlock()
-			show("policies", done, len(settings))
-		})
-	}
-	policies := replay.Policies
-	if f.policy != "" {
-		policies = []string{f.policy}
-	}
-	points := play(own.Settings(policies, f.sweep))
-	if f.sweep {
-		points = append(points, play(replay.Overrides(points, f.target))...)
-	}
-	return points, ctx.Err()
+	return a.print(result, result.print)
 }

@@ -12,9 +12,9 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/reserve"
+	"github.com/limobot/limobot/internal/site/studies"
 	"github.com/limobot/limobot/internal/store"
 )
 
@@ -66,16 +66,12 @@ func (a *app) reserveCommand() *cobra.Command {
 	return cmd
 }
 
-func (f reserveFlags) site(ctx context.Context, c *config.Config, db *store.Store, since, to time.Time) (reserve.Site, error) {
-	if f.days < 1 || f.days > 366 || slices.ContainsFunc(f.betas, func(beta float64) bool { return !(beta >= 50 && beta <= 99.9) }) {
-		return reserve.Site{}, usagef("--days must be from 1 to 366, and each --beta from 50 to 99.9")
+func (f reserveFlags) request(at, from time.Time) (studies.ReserveRequest, error) {
+	isOdd := func(beta float64) bool { return !(beta >= 50 && beta <= 99.9) }
+	if f.days < 1 || f.days > 366 || slices.ContainsFunc(f.betas, isOdd) {
+		return studies.ReserveRequest{}, usagef("--days must be from 1 to 366, and each --beta from 50 to 99.9")
 	}
-	if f.betas != nil {
-		c.Reserve.Betas = f.betas
-	}
-	site, err := outlook.ReserveSite(ctx, db, c, since, to)
-	site.Seed = f.seed
-	return site, err
+	return studies.ReserveRequest{At: at, From: from, Days: f.days, Betas: f.betas, Seed: f.seed}, nil
 }
 
 func (a *app) reserve(ctx context.Context, c *config.Config, db *store.Store, f reserveFlags) error {
@@ -86,20 +82,20 @@ func (a *app) reserve(ctx context.Context, c *config.Config, db *store.Store, f 
 		return err
 	}
 	from = fleet.DayOf(cmp.Or(from, fleet.AddDays(at, 1)))
-	known := fleet.DayOf(slices.MinFunc([]time.Time{at, from}, time.Time.Compare))
-	site, err := f.site(ctx, c, db, known, fleet.AddDays(from, f.days))
+	request, err := f.request(at, from)
 	if err != nil {
 		return err
 	}
-	r := &reserveResult{Betas: site.Betas}
-	if r.Windows, err = site.Plan(known, from, f.days); err != nil {
+	made, err := request.Run(ctx, c, db, studies.Watcher{})
+	if err != nil {
 		return err
 	}
+	r := &reserveResult{Betas: made.Site.Betas, Windows: made.Windows}
 	focus := slices.IndexFunc(r.Windows, func(w reserve.Window) bool { return !shown.Before(w.Start) && shown.Before(w.End) })
 	if focus < 0 && f.window != "" {
 		return usagef("--window is in none of the windows from %s; choose a time within one", from.Format(time.DateOnly))
 	}
-	return a.publish(c, f.studyFlags, present.ReserveStudy(site, r.Windows, focus), nil, r, &r.Report)
+	return a.publish(c, f.studyFlags, present.ReserveStudy(made.Site, r.Windows, focus), nil, r, &r.Report)
 }
 
 func (a *app) reserveBacktest(ctx context.Context, c *config.Config, db *store.Store, f reserveFlags) error {
@@ -111,11 +107,11 @@ func (a *app) reserveBacktest(ctx context.Context, c *config.Config, db *store.S
 	if from, to = fleet.DayOf(from), fleet.DayOf(to); to.After(fleet.AtClock(last, 24*time.Hour)) || to.After(time.Now()) {
 		return usagef("--to is past the end of the history, where every window would look covered; choose an earlier one")
 	}
-	site, err := f.site(ctx, c, db, from, to)
+	request, err := f.request(from, from)
 	if err != nil {
 		return err
 	}
-	scores, err := site.Backtest(from, to, f.days)
+	scores, err := request.Backtest(ctx, c, db, to)
 	if err != nil {
 		return err
 	}

@@ -8,13 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/cbc"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/mip"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/roster"
+	"github.com/limobot/limobot/internal/site/studies"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/table"
 	"github.com/limobot/limobot/internal/when"
@@ -53,60 +50,46 @@ func (a *app) rosterCommand() *cobra.Command {
 	return cmd
 }
 
-// staffing reads the flags, and the week that they ask for.
-func (f rosterFlags) staffing(ctx context.Context, c *config.Config, db *store.Store) (*outlook.Staffing, error) {
-	at, err := atFlag(f.at, c.Zone())
-	from, fromErr := timeFlag("from", f.from, c.Zone())
-	from = fleet.DayOf(cmp.Or(from, outlook.NextWeek(c, at.Add(5*time.Hour)))) // a roster's days begin at midnight
-	limit, limitErr := when.Duration(cmp.Or(f.limit, c.Staffing.TimeLimit.String()))
-	c.Staffing.Ratio, c.Staffing.TimeLimit = cmp.Or(f.ratio, c.Staffing.Ratio), limit
-	switch err = cmp.Or(err, fromErr); {
-	case err != nil:
-		return nil, err
-	case limitErr != nil || limit <= 0:
-		return nil, usagef("--time-limit is %q; use a time such as 30s", f.limit)
-	case !(c.Staffing.Ratio >= 0.01 && c.Staffing.Ratio <= 20):
-		return nil, usagef("--ratio is %g; use 0.01 to 20", f.ratio)
-	case f.demand == "" && (from.Before(fleet.HourOf(at)) || from.Sub(at) > outlook.Furthest):
-		return nil, usagef("the week must begin within the 15 days that can be forecast; for a past week, give --at too, and for a later one, --demand")
+func (f rosterFlags) request(c *config.Config) (r studies.RosterRequest, err error) {
+	r = studies.RosterRequest{Ratio: cmp.Or(f.ratio, c.Staffing.Ratio), Seed: f.seed}
+	if r.At, err = atFlag(f.at, c.Zone()); err != nil {
+		return r, err
 	}
-	var wants []ingest.Want
-	if f.demand != "" {
-		export, err := table.Load(f.demand)
-		if err == nil {
-			wants, err = ingest.ReadWants(export, c)
-		}
-		if wants = append([]ingest.Want{}, wants...); err != nil {
-			return nil, err
-		}
+	if r.From, err = timeFlag("from", f.from, c.Zone()); err != nil {
+		return r, err
 	}
-	return outlook.NewStaffing(ctx, db, c, from, at, wants)
+	r.From = fleet.DayOf(cmp.Or(r.From, studies.NextRosterWeek(c, r.At)))
+	r.TimeLimit, err = when.Duration(cmp.Or(f.limit, c.Staffing.TimeLimit.String()))
+	switch {
+	case err != nil || r.TimeLimit <= 0:
+		return r, usagef("--time-limit is %q; use a time such as 30s", f.limit)
+	case !(r.Ratio >= 0.01 && r.Ratio <= 20):
+		return r, usagef("--ratio is %g; use 0.01 to 20", f.ratio)
+	case f.demand == "" && !r.CanBeForecast():
+		return r, usagef("the week must begin within the 15 days that can be forecast; " +
+			"for a past week, give --at too, and for a later one, --demand")
+	case f.demand == "":
+		return r, nil
+	}
+	export, err := table.Load(f.demand)
+	if err != nil {
+		return r, err
+	}
+	wants, err := ingest.ReadWants(export, c)
+	r.Wants = append([]ingest.Want{}, wants...) // nil would ask for the forecast
+	return r, err
 }
 
 func (a *app) roster(ctx context.Context, c *config.Config, db *store.Store, f rosterFlags) error {
-	solver, err := cbc.Find(c.Staffing.Solver)
+	request, err := f.request(c)
 	if err != nil {
 		return err
 	}
-	week, err := f.staffing(ctx, c, db)
+	a.log.Info("rostering", "from", request.From.Format(time.DateOnly), "time_limit", request.TimeLimit)
+	made, err := request.Run(ctx, c, db, studies.Watcher{})
 	if err != nil {
 		return err
 	}
-	k, began := c.Staffing, time.Now()
-	a.log.Info("rostering", "drivers", len(week.Drivers), "time_limit", k.TimeLimit)
-	result, err := roster.Solve(week.Problem, f.seed,
-		func() bool { return ctx.Err() != nil || time.Since(began) > k.TimeLimit*2/3 },
-		func(m *mip.Model) (mip.Solution, error) {
-			return cbc.Solve(ctx, solver, m, k.Gap/100, began.Add(k.TimeLimit))
-		})
-	if err != nil {
-		return err
-	}
-	list, listErr := present.RosterCSV(result, week.Others)
-	grid, gridErr := present.RosterWorkbook(week.Problem, result)
-	if err := cmp.Or(listErr, gridErr); err != nil {
-		return err
-	}
-	r := &rosterResult{Result: result, Warnings: week.Warnings}
-	return a.publish(c, f.studyFlags, present.RosterStudy(week.Problem, result, k.Gap, week.Warnings), map[string][]byte{"roster.csv": list, "roster.xlsx": grid}, r, &r.Report)
+	r := &rosterResult{Result: made.Result, Warnings: made.Warnings}
+	return a.publish(c, f.studyFlags, made.Report(), made.Files, r, &r.Report)
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -50,7 +49,7 @@ func (s *selection) load(ctx context.Context, db *store.Store, c *config.Config,
 	if s.opts.Model = cmp.Or(s.model, s.opts.Model); s.percentile != 0 {
 		s.opts.Percentile = func(time.Time) float64 { return s.percentile }
 	}
-	if s.jobs, err = loadJobs(ctx, db, from); err != nil {
+	if s.jobs, err = outlook.JobsForForecasts(ctx, db, from); err != nil {
 		return err
 	}
 	if s.of == "bookings" {
@@ -62,15 +61,6 @@ func (s *selection) load(ctx context.Context, db *store.Store, c *config.Config,
 		s.groups, err = outlook.Split(s.jobs, s.by, s.opts.Types)
 	}
 	return err
-}
-
-// loadJobs returns all the history that forecasts and refits from from on can use.
-func loadJobs(ctx context.Context, db *store.Store, from time.Time) ([]fleet.Job, error) {
-	jobs, err := db.Jobs(ctx, from.Add(-forecast.FitLookBack-forecast.LookBack), from.AddDate(100, 0, 0))
-	if err == nil && len(jobs) == 0 {
-		err = errors.New("the history has no jobs for those dates; add bookings with `limobot import`")
-	}
-	return jobs, err
 }
 
 // partOptions are for a forecast of some of the jobs.

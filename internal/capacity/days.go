@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/parallel"
 )
 
 // Shape is how a week's jobs fall.
@@ -58,6 +59,9 @@ func NewShape(jobs []fleet.Job, adHoc func(*fleet.Job) bool, open func(hour int)
 // Days are simulated days of jobs, one after another. Every scenario meets the same ones, so that the
 // differences between scenarios are not luck.
 type Days struct {
+	// Pace is that of Study, whose result is empty if it is stopped.
+	Pace parallel.Pace
+
 	jobs [][]job
 	// split is false where ad hoc jobs are not told apart.
 	split       bool

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"slices"
 	"sort"
-
-	"github.com/limobot/limobot/internal/parallel"
 )
 
 // Range is the numbers from First to Last. The zero Range leaves them to be chosen.
@@ -17,6 +15,7 @@ const gridSide = 10
 // Result is a grid of scenarios, and the choice among them.
 type Result struct {
 	// Recommended and OneMore, which has one more driver, are nil where no scenario meets the target.
+	// Only their indicators have a Spread.
 	Recommended *Scenario  `json:"recommended"`
 	OneMore     *Scenario  `json:"one_more_driver"`
 	Scenarios   []Scenario `json:"scenarios"`
@@ -26,7 +25,7 @@ type Result struct {
 // not given lies around the fewest that meet the target when each driver has a car.
 func (d Days) Study(drivers, vehicles Range, terms Terms) Result {
 	if drivers == (Range{}) || vehicles == (Range{}) {
-		meets := func(n int) bool { return d.Simulate(n, n, terms).Meets }
+		meets := func(n int) bool { return d.Pace.Wait() != nil || d.Simulate(n, n, terms).Meets }
 		enough := 1
 		for !meets(enough) {
 			enough *= 2
@@ -37,9 +36,15 @@ func (d Days) Study(drivers, vehicles Range, terms Terms) Result {
 	}
 	across := vehicles.Last - vehicles.First + 1
 	r := Result{Scenarios: make([]Scenario, across*(drivers.Last-drivers.First+1))}
-	parallel.Each(len(r.Scenarios), func(i int) { r.Scenarios[i] = d.Simulate(drivers.First+i/across, vehicles.First+i%across, terms) })
-	if r.Recommended = Choose(r.Scenarios); r.Recommended != nil {
-		r.OneMore = new(d.Simulate(r.Recommended.Drivers+1, r.Recommended.Vehicles, terms))
+	err := d.Pace.Each(len(r.Scenarios), func(i int) {
+		r.Scenarios[i] = d.Simulate(drivers.First+i/across, vehicles.First+i%across, terms)
+	})
+	if err != nil {
+		return Result{}
+	}
+	if chosen := Choose(r.Scenarios); chosen != nil {
+		r.Recommended = new(d.Examine(chosen.Drivers, chosen.Vehicles, terms))
+		r.OneMore = new(d.Examine(chosen.Drivers+1, chosen.Vehicles, terms))
 	}
 	return r
 }

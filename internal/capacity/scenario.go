@@ -54,35 +54,86 @@ const batches = 20
 // LeastDays give each batch a week.
 const LeastDays = 7 * batches
 
-// Simulate runs the days on one fleet.
-func (d Days) Simulate(drivers, vehicles int, terms Terms) Scenario {
+// run is how one fleet did: on each day, in each batch, and in all.
+type run struct {
+	days       []tally
+	parts      [batches]tally
+	all        tally
+	withSpread bool
+}
+
+func (d Days) run(drivers, vehicles int, terms Terms) *run {
 	q := newQueue(drivers, vehicles, terms.MaxWait.Minutes())
-	var parts [batches]tally
-	var all tally
+	r := &run{days: make([]tally, len(d.jobs))}
 	for day, jobs := range d.jobs {
 		t := tally{days: 1, jobs: float64(len(jobs))}
 		for _, j := range jobs {
-			if wait, served := q.serve(j); served {
-				if t.served, t.wait, t.service, t.preparation = t.served+1, t.wait+wait, t.service+j.service, t.preparation+j.preparation; j.adHoc {
-					t.adHoc++
-				}
+			wait, served := q.serve(j)
+			if !served {
+				continue
+			}
+			t.served++
+			t.wait += wait
+			t.service += j.service
+			t.preparation += j.preparation
+			if j.adHoc {
+				t.adHoc++
 			}
 		}
-		parts[day*batches/len(d.jobs)].add(t, 1)
-		all.add(t, 1)
+		r.days[day] = t
+		r.parts[day*batches/len(d.jobs)].add(t, 1)
+		r.all.add(t, 1)
 	}
-	// The jackknife: how far a figure moves when each batch in turn is left out.
-	estimate := func(least, most float64, figure func(tally) float64) Estimate {
-		var without [batches]float64
-		for i, part := range parts {
-			rest := all
-			rest.add(part, -1)
-			without[i] = figure(rest)
-		}
-		margin := distuv.StudentsT{Sigma: 1, Nu: batches - 1}.Quantile(0.975) * stat.StdDev(without[:], nil) * (batches - 1) / math.Sqrt(batches)
-		return around(figure(all), margin, least, most)
-	}
+	return r
+}
 
+// estimate gives a figure that every day has.
+func (r *run) estimate(least, most float64, figure func(tally) float64) Estimate {
+	return r.estimateOver(func(tally) bool { return true }, least, most, figure)
+}
+
+// perJob gives a figure that means nothing on a day when no job was served.
+func (r *run) perJob(least, most float64, figure func(tally) float64) Estimate {
+	return r.estimateOver(func(day tally) bool { return day.served > 0 }, least, most, figure)
+}
+
+func (r *run) estimateOver(counts func(day tally) bool, least, most float64, figure func(tally) float64) Estimate {
+	// The jackknife: how far a figure moves when each batch in turn is left out.
+	var without [batches]float64
+	for i, part := range r.parts {
+		rest := r.all
+		rest.add(part, -1)
+		without[i] = figure(rest)
+	}
+	quantile := distuv.StudentsT{Sigma: 1, Nu: batches - 1}.Quantile(0.975)
+	e := around(figure(r.all), quantile*stat.StdDev(without[:], nil)*(batches-1)/math.Sqrt(batches), least, most)
+	if !r.withSpread {
+		return e
+	}
+	var values []float64
+	for _, day := range r.days {
+		if counts(day) {
+			values = append(values, min(max(figure(day), least), most))
+		}
+	}
+	e.Spread = SpreadOf(values)
+	return e
+}
+
+// Simulate runs the days on one fleet.
+func (d Days) Simulate(drivers, vehicles int, terms Terms) Scenario {
+	return d.scenario(d.run(drivers, vehicles, terms), drivers, vehicles, terms)
+}
+
+// Examine is Simulate with the Spread of each indicator.
+func (d Days) Examine(drivers, vehicles int, terms Terms) Scenario {
+	r := d.run(drivers, vehicles, terms)
+	r.withSpread = true
+	return d.scenario(r, drivers, vehicles, terms)
+}
+
+func (d Days) scenario(r *run, drivers, vehicles int, terms Terms) Scenario {
+	estimate, perJob := r.estimate, r.perJob
 	endless := math.Inf(1)
 	driverTime, vehicleTime := float64(drivers)*d.openMinutes, float64(vehicles)*d.openMinutes
 	idle := func(t tally) float64 { return max(0, 1-(t.service+t.preparation)/t.days/vehicleTime) }
@@ -90,9 +141,9 @@ func (d Days) Simulate(drivers, vehicles int, terms Terms) Scenario {
 		Drivers: drivers, Vehicles: vehicles,
 		Availability: estimate(0, 100, func(t tally) float64 { return 100 - 100*(t.jobs-t.served)/max(t.jobs, 1) }),
 		Unserved:     estimate(0, endless, func(t tally) float64 { return (t.jobs - t.served) / t.days }),
-		Wait:         estimate(0, endless, func(t tally) float64 { return t.wait / max(t.served, 1) }),
+		Wait:         perJob(0, endless, func(t tally) float64 { return t.wait / max(t.served, 1) }),
 		Occupancy:    estimate(0, 100, func(t tally) float64 { return 100 * t.service / t.days / driverTime }),
-		SpareCapacity: estimate(0, endless, func(t tally) float64 {
+		SpareCapacity: perJob(0, endless, func(t tally) float64 {
 			return t.served * (min(driverTime/max(t.service, 1), vehicleTime/max(t.service+t.preparation, 1)) - 1/t.days)
 		}),
 		Idle:       estimate(0, 100, func(t tally) float64 { return 100 * idle(t) }),
@@ -108,9 +159,9 @@ func (d Days) Simulate(drivers, vehicles int, terms Terms) Scenario {
 	dayCost := driverTime/60*terms.DriverHourlyCost + float64(vehicles)*terms.VehicleDailyCost
 	profit := func(t tally) float64 { return terms.RevenuePerJob - dayCost*t.days/max(t.served, 1) }
 	reserve := func(t tally) float64 { return t.adHoc/t.days*profit(t) + dayCost }
-	if s.ProfitPerJob = new(estimate(-endless, endless, profit)); d.split {
+	if s.ProfitPerJob = new(perJob(-endless, endless, profit)); d.split {
 		s.ReserveCost = new(estimate(-endless, endless, reserve))
-		s.ReserveCostPerJob = new(estimate(-endless, endless, func(t tally) float64 { return reserve(t) * t.days / max(t.served, 1) }))
+		s.ReserveCostPerJob = new(perJob(-endless, endless, func(t tally) float64 { return reserve(t) * t.days / max(t.served, 1) }))
 	}
 	return s
 }

@@ -85,11 +85,13 @@ type Estimate struct {
 	Value float64 `json:"value"`
 	Low   float64 `json:"low"`
 	High  float64 `json:"high"`
+	// Spread is given only by Days.Examine.
+	Spread Spread `json:"spread,omitzero"`
 }
 
 func round(x float64) float64 { return math.Round(x*1e4) / 1e4 }
 
 func around(value, margin, least, most float64) Estimate {
 	within := func(x float64) float64 { return round(min(max(x, least), most)) }
-	return Estimate{within(value), within(value - margin), within(value + margin)}
+	return Estimate{Value: within(value), Low: within(value - margin), High: within(value + margin)}
 }

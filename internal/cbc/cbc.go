@@ -31,7 +31,8 @@ func Find(path string) (string, error) {
 	return found, nil
 }
 
-// Solve runs program until it is within gap, a share, of the best possible, or until the deadline.
+// Solve runs program until it is within gap, a share, of the best possible, or until the deadline. It runs
+// at the lowest priority, so that an hourly report on the same machine comes first.
 func Solve(ctx context.Context, program string, m *mip.Model, gap float64, deadline time.Time) (mip.Solution, error) {
 	scratch, err := proc.NewScratch()
 	if err != nil {
@@ -53,6 +54,7 @@ func Solve(ctx context.Context, program string, m *mip.Model, gap float64, deadl
 		return mip.Solution{}, fmt.Errorf("the solver did not start: %w; check staffing.solver", err)
 	}
 	defer process.Kill()
+	_ = process.LowerPriority() // it may have ended already
 	select {
 	case <-ctx.Done():
 		return mip.Solution{}, context.Cause(ctx)

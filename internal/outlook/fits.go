@@ -81,8 +81,15 @@ func Refit(ctx context.Context, c *config.Config, at time.Time) (made int, err e
 
 // FitAll makes, without storing them, the refits that forecasts from from to to would have used.
 func FitAll(c *config.Config, jobs []fleet.Job, from, to time.Time, opts forecast.Options) []forecast.Fit {
+	fits, _ := fitAtPace(c, jobs, from, to, opts, parallel.Pace{}) // which nothing stops
+	return fits
+}
+
+func fitAtPace(
+	c *config.Config, jobs []fleet.Job, from, to time.Time, opts forecast.Options, pace parallel.Pace,
+) ([]forecast.Fit, error) {
 	times := forecast.FitTimes(c.Schedule.Refit.Next, from, to)
 	fits := make([]forecast.Fit, len(times))
-	parallel.Each(len(times), func(i int) { fits[i] = forecast.Refit(jobs, times[i], opts.AsOf(times[i])) })
-	return fits
+	err := pace.Each(len(times), func(i int) { fits[i] = forecast.Refit(jobs, times[i], opts.AsOf(times[i])) })
+	return fits, err
 }

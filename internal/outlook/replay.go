@@ -9,6 +9,7 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/demand"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/parallel"
 	"github.com/limobot/limobot/internal/plan"
 	"github.com/limobot/limobot/internal/replay"
 	"github.com/limobot/limobot/internal/store"
@@ -34,7 +35,7 @@ func (e BadRange) Error() string { return string(e) }
 // NewReplay prepares the replay of [from, to). With calibrated, it also prepares the weeks before, on
 // which a service target is tried. Jobs must hold all the history, in order of start.
 func NewReplay(ctx context.Context, db *store.Store, c *config.Config, jobs []fleet.Job, from, to time.Time, calibrated bool,
-	progress func(done, total int) error,
+	progress func(done, total int) error, pace parallel.Pace,
 ) (*Replay, error) {
 	firstWeek := NextWeek(c, fleet.AddDays(from, -plan.Days))
 	gaps, err := checkRange(c, jobs, PlannedAt(c, firstWeek), from, to)
@@ -43,7 +44,7 @@ func NewReplay(ctx context.Context, db *store.Store, c *config.Config, jobs []fl
 	}
 	s := replay.Setup{
 		From: from.Add(-replay.Lead), To: to, Jobs: jobs, Gaps: gaps,
-		Rules: ReplayRules(c), Terms: Terms(ctx, c), WithRisks: calibrated, Progress: progress,
+		Rules: ReplayRules(c), Terms: Terms(ctx, c), WithRisks: calibrated, Progress: progress, Pace: pace,
 	}
 	r := &Replay{From: from, config: c}
 	if calibrated {
@@ -60,7 +61,9 @@ func NewReplay(ctx context.Context, db *store.Store, c *config.Config, jobs []fl
 	if s.Forecast, err = Options(ctx, db, c, c.Advice.Horizon); err != nil {
 		return nil, err
 	}
-	s.Forecast.Fits = FitAll(c, jobs, PlannedAt(c, firstWeek), to, s.Forecast)
+	if s.Forecast.Fits, err = fitAtPace(c, jobs, PlannedAt(c, firstWeek), to, s.Forecast, pace); err != nil {
+		return nil, err
+	}
 	if r.World, err = replay.NewWorld(s); err != nil {
 		return nil, err
 	}

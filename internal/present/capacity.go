@@ -36,6 +36,7 @@ func CapacityStudy(c *config.Config, v capacity.Volumes, times []capacity.Law, r
 	} else {
 		best, s.Headline = *r.Recommended, "Have "+fleetSize(r.Recommended)+" on duty at once"
 		s.Sections = append(s.Sections, Section{Title: "Beside one more driver", Table: indicators(r.Recommended, r.OneMore), Brief: true})
+		s.Sections = append(s.Sections, spreadSections(r.Recommended)...)
 	}
 	if best.ProfitPerJob == nil {
 		s.Cautions = append(s.Cautions, "For the figures in money, set capacity.revenue_per_job, driver_hourly_cost and vehicle_daily_cost.")
@@ -64,7 +65,7 @@ func CapacityStudy(c *config.Config, v capacity.Volumes, times []capacity.Law, r
 
 func indicators(scenarios ...*capacity.Scenario) *Table {
 	type scenario = *capacity.Scenario
-	t := &Table{Head: []string{"Indicator"}, Notes: []string{"In brackets: the 95% interval of the simulation."}}
+	t := &Table{Head: []string{"Indicator"}, Notes: []string{"Each is the mean of all days. In brackets: the 95% interval of that mean."}}
 	for _, s := range scenarios {
 		t.Head = append(t.Head, fleetSize(s))
 	}

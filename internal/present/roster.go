@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/csv"
 	"fmt"
+	"iter"
 	"slices"
 	"strconv"
 	"time"
@@ -33,40 +34,81 @@ func RosterStudy(p roster.Problem, r roster.Result, gap float64, warnings []stri
 	for _, warning := range warnings {
 		s.Cautions = append(s.Cautions, words.Sentence(warning))
 	}
-	totals := &Table{Head: []string{"Skill", "Demand", "On duty", "Shortage", "Surplus"}, Notes: []string{"All are driver-hours. A driver with no car is surplus."}}
-	s.Sections = []Section{{Title: "By skill", Table: totals, Brief: true}}
-	for _, skill := range p.Skills {
-		hours := slices.DeleteFunc(slices.Clone(r.Hours), func(h roster.Hour) bool { return h.Skill != skill })
-		byHour, sum := &Table{Head: []string{"Hour", "Demand", "On duty", "Shortage", "Surplus"}}, roster.Hour{}
-		var clock []fleet.Hour
+	s.Sections = []Section{{Title: "By skill", Table: new(skillTotals(p, r)), Brief: true}}
+	for skill, hours := range hoursBySkill(p, r) {
+		byHour := &Table{Head: []string{"Hour", "Demand", "On duty", "Shortage", "Surplus"}}
 		for _, h := range hours {
 			byHour.Add(h.Start.Format("Mon 15:04"), h.Demand, h.OnDuty, h.Shortage, h.Surplus)
-			sum = roster.Hour{Demand: sum.Demand + h.Demand, OnDuty: sum.OnDuty + h.OnDuty, Shortage: sum.Shortage + h.Shortage, Surplus: sum.Surplus + h.Surplus}
-			clock = append(clock, fleet.Hour{Start: h.Start})
 		}
-		if sum == (roster.Hour{}) {
-			continue
-		}
-		totals.Add(skill, words.Number(sum.Demand), words.Number(sum.OnDuty), words.Number(sum.Shortage), words.Number(sum.Surplus))
-		s.Sections = append(s.Sections, Section{Title: "Skill: " + skill, Table: byHour, Folded: true, Chart: &chart.Chart{
-			Labels: hourLabels(clock),
-			Bars: []chart.Bar{
-				{Name: "Working", Fill: chart.Blue, Values: chart.Of(hours, func(h roster.Hour) int { return h.OnDuty - h.Surplus })},
-				{Name: "Shortage", Fill: chart.Amber, Values: chart.Of(hours, func(h roster.Hour) int { return h.Shortage })},
-				{Name: "Surplus", Fill: chart.PaleBlue, Values: chart.Of(hours, func(h roster.Hour) int { return h.Surplus })},
-			},
-			Lines: []chart.Line{{Name: "Demand", Pen: chart.Bold(chart.Red), Values: chart.Of(hours, func(h roster.Hour) int { return h.Demand })}},
-		}})
+		section := Section{Title: "Skill: " + skill, Table: byHour, Folded: true, Chart: new(skillChart(hours))}
+		s.Sections = append(s.Sections, section)
 	}
-	grid := rosterGrid(p, r, "Mon 2", func(s roster.Shift) string {
+	s.Sections = append(s.Sections, Section{Title: "The roster", Table: new(shiftsByDriver(p, r))})
+	return s
+}
+
+// hoursBySkill leaves out the skills that have neither demand nor drivers on duty.
+func hoursBySkill(p roster.Problem, r roster.Result) iter.Seq2[string, []roster.Hour] {
+	return func(yield func(string, []roster.Hour) bool) {
+		for _, skill := range p.Skills {
+			hours := slices.DeleteFunc(slices.Clone(r.Hours), func(h roster.Hour) bool { return h.Skill != skill })
+			if sumOfRosterHours(hours) != (roster.Hour{}) && !yield(skill, hours) {
+				return
+			}
+		}
+	}
+}
+
+func sumOfRosterHours(hours []roster.Hour) (sum roster.Hour) {
+	for _, h := range hours {
+		sum.Demand += h.Demand
+		sum.OnDuty += h.OnDuty
+		sum.Shortage += h.Shortage
+		sum.Surplus += h.Surplus
+	}
+	return sum
+}
+
+func skillTotals(p roster.Problem, r roster.Result) Table {
+	t := Table{
+		Head:  []string{"Skill", "Demand", "On duty", "Shortage", "Surplus"},
+		Notes: []string{"All are driver-hours. A driver with no car is surplus."},
+	}
+	for skill, hours := range hoursBySkill(p, r) {
+		sum := sumOfRosterHours(hours)
+		t.Add(skill, words.Number(sum.Demand), words.Number(sum.OnDuty), words.Number(sum.Shortage), words.Number(sum.Surplus))
+	}
+	return t
+}
+
+func skillChart(hours []roster.Hour) chart.Chart {
+	var clock []fleet.Hour
+	for _, h := range hours {
+		clock = append(clock, fleet.Hour{Start: h.Start})
+	}
+	each := func(value func(roster.Hour) int) []float64 { return chart.Of(hours, value) }
+	return chart.Chart{
+		Labels:    hourLabels(clock),
+		Positions: chart.Each(hours, func(h roster.Hour) string { return h.Start.Format(DayAndTime) }),
+		Bars: []chart.Bar{
+			{Name: "Working", Fill: chart.Blue, Values: each(func(h roster.Hour) int { return h.OnDuty - h.Surplus })},
+			{Name: "Shortage", Fill: chart.Amber, Values: each(func(h roster.Hour) int { return h.Shortage })},
+			{Name: "Surplus", Fill: chart.PaleBlue, Values: each(func(h roster.Hour) int { return h.Surplus })},
+		},
+		Lines: []chart.Line{
+			{Name: "Demand", Pen: chart.Bold(chart.Red), Values: each(func(h roster.Hour) int { return h.Demand })},
+		},
+	}
+}
+
+func shiftsByDriver(p roster.Problem, r roster.Result) Table {
+	return rosterGrid(p, r, "Mon 2", func(s roster.Shift) string {
 		text := s.Start.Format("15:04") + "– " + s.End.Format("15:04")
 		if s.Skill != roster.General {
 			text += " " + s.Skill
 		}
 		return text
 	})
-	s.Sections = append(s.Sections, Section{Title: "The roster", Table: &grid})
-	return s
 }
 
 func rosterGrid(p roster.Problem, r roster.Result, layout string, cell func(roster.Shift) string) Table {

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/parallel"
 )
 
 const (
@@ -58,7 +57,8 @@ const Lead = 24 * time.Hour
 // so no limit on those applies.
 func (w *World) Trials(days []time.Time, target Target, callCost float64) []Trial {
 	trials := make([]Trial, len(days))
-	parallel.Each(len(days), func(i int) { trials[i] = w.trial(days[i], target, callCost) })
+	// Whoever stops the work knows of it.
+	_ = w.Pace.Each(len(days), func(i int) { trials[i] = w.trial(days[i], target, callCost) })
 	return trials
 }
 

@@ -100,6 +100,9 @@ func (w *World) follow(from, to time.Time, planned []fleet.Shift, p Policy) *des
 		if r.At.Before(from) || !r.At.Before(to) {
 			continue
 		}
+		if w.Pace.Wait() != nil {
+			break
+		}
 		var due []fleet.Advice
 		if p.Rule != nil {
 			s := w.situation(r, d, p.Rule)

@@ -28,6 +28,8 @@ type Setup struct {
 	// WithRisks prepares for policies that have a service target.
 	WithRisks bool
 	Progress  func(done, total int) error
+	// Pace is that of all that is done in the world. Once it has stopped the work, no result means anything.
+	Pace parallel.Pace
 }
 
 // World is everything that does not depend on the policy. Policies can be played in it at once.
@@ -72,7 +74,9 @@ func NewWorld(s Setup) (*World, error) {
 		r.own, r.peaks = balance.Supply(r.Hours, shifts, s.Terms.InHouseCars), peaks[int(r.At.Sub(s.From).Hours()):]
 	}
 	if s.WithRisks {
-		w.assessRisks()
+		if err := w.assessRisks(); err != nil {
+			return nil, err
+		}
 	}
 	inHouse, base := byMinute(s.Shifts, fleet.InHouse, s.From, s.To), byMinute(s.Shifts, fleet.Base, s.From, s.To)
 	for minute := range inHouse {
@@ -84,16 +88,19 @@ func NewWorld(s Setup) (*World, error) {
 func (r *Report) end() time.Time { return r.Hours[len(r.Hours)-1].End() }
 
 // assessRisks learns a model for each day, as the hourly run does.
-func (w *World) assessRisks() {
+func (w *World) assessRisks() error {
 	var days [][]Report
 	for first, i := 0, 1; i <= len(w.reports); i++ {
 		if i == len(w.reports) || fleet.DayNumber(w.reports[i].At) != fleet.DayNumber(w.reports[first].At) {
 			days, first = append(days, w.reports[first:i]), i
 		}
 	}
-	parallel.Each(len(days), func(d int) {
+	return w.Pace.Each(len(days), func(d int) {
 		model := risk.Learn(w.Jobs, days[d][0].Result, w.Forecast)
 		for i := range days[d] {
+			if w.Pace.Wait() != nil {
+				return
+			}
 			r := &days[d][i]
 			r.risks = model.Assess(r.Result, w.Rules.Recourse(r.At, r.end()))
 		}

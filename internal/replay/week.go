@@ -19,6 +19,9 @@ type Week struct {
 
 // AddWeek makes the forecast for a week's plan. Weeks must be added in order.
 func (w *World) AddWeek(from, plannedAt time.Time) error {
+	if err := w.Pace.Wait(); err != nil {
+		return err
+	}
 	opts := w.Forecast
 	opts.Hours = int(fleet.AddDays(from, plan.Days).Sub(fleet.HourOf(plannedAt)).Hours())
 	return forecast.Walk(w.Jobs, []time.Time{plannedAt}, opts, false, func(r forecast.Result, _ []forecast.Result) error {
@@ -31,6 +34,9 @@ func (w *World) AddWeek(from, plannedAt time.Time) error {
 // where prices gives one, and otherwise by the percentiles that percentile gives for each hour.
 func (w *World) Plan(prices Prices, percentile func(time.Time) float64) (shifts []fleet.Shift) {
 	for _, week := range w.weeks {
+		if w.Pace.Wait() != nil {
+			break
+		}
 		r := &week.forecast
 		needs := r.HoursAt(percentile)
 		if price := prices.of(r); price != nil {

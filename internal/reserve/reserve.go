@@ -42,6 +42,7 @@ type Site struct {
 	// Types, unless it is nil, makes the drivers required the cars that are out at once, in place of all that.
 	Types *fleet.Types
 	Seed  uint64
+	Pace  parallel.Pace
 }
 
 // Segment is jobs that need drivers of their own, in order of start.
@@ -122,8 +123,10 @@ func (s Site) Plan(known, from time.Time, days int) ([]Window, error) {
 		return nil, err
 	}
 	windows := make([]Window, days*len(s.Windows))
-	parallel.Each(len(windows), func(i int) { windows[i] = h.window(fleet.AddDays(from, i/len(s.Windows)), i%len(s.Windows)) })
-	return windows, nil
+	err = s.Pace.Each(len(windows), func(i int) {
+		windows[i] = h.window(fleet.AddDays(from, i/len(s.Windows)), i%len(s.Windows))
+	})
+	return windows, err
 }
 
 // span returns a window's times on a day. One that daylight saving skips keeps its usual length,

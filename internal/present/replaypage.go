@@ -1,0 +1,144 @@
+package present
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/chart"
+	"github.com/limobot/limobot/internal/demand"
+	"github.com/limobot/limobot/internal/replay"
+	"github.com/limobot/limobot/internal/words"
+)
+
+// replayedWay is a policy in a manager's words. Its short name fits under a bar on a phone.
+type replayedWay struct{ policy, name, short, meaning string }
+
+var replayedWays = []replayedWay{
+	{replay.Limobot, "limobot", "limobot", ""},
+	{replay.HotelWithActivate, "The hotel's rule", "Rule", ""},
+	{replay.Hotel, "The rule, releasing only", "Release", "the hotel's rule, with no car ever called in"},
+	{replay.PlanAlone, "The order left alone", "Order", "no car is released or called in"},
+	{replay.PerfectForesight, "Perfect foresight", "Foresight", "every job is known ahead, which nobody can do"},
+}
+
+// ReplayPage shows a replay that played each policy once. Undated counts the adjustments that may be hindsight.
+func ReplayPage(c *config.Config, points []replay.Point, target float64, gaps demand.Gaps, undated int) StudyPage {
+	by := map[string]replay.Point{}
+	for _, point := range points {
+		by[point.Policy] = point
+	}
+	ours, rule := by[replay.Limobot], by[replay.HotelWithActivate]
+	served := Decimal(ours.Availability, 3) + "%"
+	against := Against(ours.Meets(target), fmt.Sprintf("target %g%%", target))
+	cost := Card{Label: "Hired hours, with fees", Value: Whole(ours.Bill()), Before: Say("hotel's rule: %s", Whole(rule.Bill()))}
+	if rate := c.Disposal.HourlyRate; rate > 0 {
+		cost = Card{
+			Label: "Cost of hired cars", Value: Money(c, ours.Bill()*rate, 0),
+			Before: Say("hotel's rule: %s", Money(c, rule.Bill()*rate, 0)),
+		}
+	}
+	p := StudyPage{
+		Summary: Card{Value: served + " served", Target: against},
+		Overview: Overview{Attention: replayVerdict(ours, rule, target), Cards: []Card{
+			{Label: "Jobs that found a car", Value: served, Target: against, Before: Say("hotel's rule: %s%%", Decimal(rule.Availability, 3))},
+			{
+				Label: "Jobs with no car", Value: missedInReplay(ours), Target: Say("of %s", words.Count(ours.Jobs, "job")),
+				Before: Say("hotel's rule: %s", missedInReplay(rule)),
+			},
+			cost,
+			{Label: "Calls to the vendor", Value: Decimal(ours.CallsADay, 1) + " a day", Before: Say("hotel's rule: %s", Decimal(rule.CallsADay, 1))},
+		}},
+		Lead: []string{
+			"A replay lives through past days again, knowing only what was known then, as if all advice had been followed. " +
+				"It is not what really happened, which the Month page shows.",
+			"The hotel's rule is the way to work without limobot's forecast: expect each hour to be as busy as the same hour " +
+				"on the busiest of recent weeks, and release only the cars that none of the coming hours needs. Above, it also " +
+				"calls in cars when they are short. Its settings were not tuned to these days, and tuning might make it cheaper.",
+		},
+	}
+	ways := slices.DeleteFunc(slices.Clone(replayedWays), func(w replayedWay) bool { return by[w.policy].Policy == "" })
+	bars := func(title, unit string, decimals int, value func(replay.Point) float64) StudyChart {
+		values := chart.Of(ways, func(w replayedWay) float64 { return value(by[w.policy]) })
+		return StudyChart{Title: title, Chart: chart.Chart{
+			XTitle: "Way of working", Decimals: decimals, Bars: []chart.Bar{{Name: unit, Fill: chart.Blue, Values: values}},
+			Labels:    chart.Each(ways, func(w replayedWay) string { return w.short }),
+			Positions: chart.Each(ways, func(w replayedWay) string { return w.name }),
+		}}
+	}
+	p.Charts = []StudyChart{
+		bars("Hired hours paid for", "Car-hours", 0, func(p replay.Point) float64 { return p.DisposalHours }),
+		bars("Jobs with no car", "Jobs", 1, func(p replay.Point) float64 { return p.Missed }),
+	}
+	p.Tables = []Table{replayedWaysTable(c, ways, by)}
+
+	if allowed := float64(ours.Jobs) * (1 - target/100); allowed < 3 {
+		p.caution(fmt.Sprintf("In these days the target allows only %.1f jobs with no car, so luck plays a part.", allowed), "")
+	}
+	if len(gaps) > 0 {
+		p.caution(fmt.Sprintf("There are no bookings for %s, so those days are left out of every figure.", gaps), "")
+	}
+	if undated > 0 {
+		p.caution(fmt.Sprintf("It is not known when %s to the forecast came to be entered, which may flatter the figures.",
+			words.Count(undated, "adjustment")), "Give each event its `entered` time.")
+	}
+	p.ForAdmin = append(p.ForAdmin, "To tune both the hotel's rule and limobot, run `limobot replay` with --sweep.")
+	return p
+}
+
+// missedInReplay has a decimal where jobs were served many times over, with guessed lengths.
+func missedInReplay(p replay.Point) string {
+	if p.Missed == math.Trunc(p.Missed) {
+		return Whole(p.Missed)
+	}
+	return Decimal(p.Missed, 1)
+}
+
+func replayVerdict(ours, rule replay.Point, target float64) Remark {
+	outcome := "missed"
+	if ours.Meets(target) {
+		outcome = "met"
+	}
+	var cost string
+	switch share := math.Round(100 * (ours.Bill() - rule.Bill()) / max(rule.Bill(), 1)); {
+	case share == 0:
+		cost = "the same as under"
+	case rule.Bill() == 0:
+		cost = "more than under"
+	case share < 0:
+		cost = Whole(-share) + "% less than under"
+	default:
+		cost = Whole(share) + "% more than under"
+	}
+	theirs := "missed it"
+	if rule.Meets(target) {
+		theirs = "met it"
+	}
+	if rule.Meets(target) == ours.Meets(target) {
+		theirs += " too"
+	}
+	text := fmt.Sprintf("limobot would have %s the target. Hired cars would have cost %s the hotel's rule, which %s.",
+		outcome, cost, theirs)
+	return Remark{text, GoodIf(ours.Meets(target))}
+}
+
+func replayedWaysTable(c *config.Config, ways []replayedWay, by map[string]replay.Point) Table {
+	t := Table{Title: "Each way of working", Head: []string{"Way", "Served", "No car", "Hired hours", "Calls a day"}}
+	rate := c.Disposal.HourlyRate
+	if rate > 0 {
+		t.Head = append(t.Head, "Cost, with fees")
+	}
+	for _, way := range ways {
+		p := by[way.policy]
+		row := []any{way.name, Decimal(p.Availability, 3) + "%", missedInReplay(p), Whole(p.DisposalHours), Decimal(p.CallsADay, 1)}
+		if rate > 0 {
+			row = append(row, Money(c, p.Bill()*rate, 0))
+		}
+		t.Add(row...)
+		if way.meaning != "" {
+			t.Notes = append(t.Notes, way.name+": "+way.meaning+".")
+		}
+	}
+	return t
+}

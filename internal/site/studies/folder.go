@@ -1,0 +1,161 @@
+package studies
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/limobot/limobot/internal/present"
+)
+
+// Kept is how many studies of each kind are kept.
+const Kept = 10
+
+// State is how far a study has come.
+type State string
+
+// The states.
+const (
+	Waiting State = "waiting"
+	Running State = "running"
+	Done    State = "done"
+	Failed  State = "failed"
+	Stopped State = "stopped"
+	// CutOff means that limobot ended before the study did.
+	CutOff State = "cut off"
+)
+
+// Record is what is known of a study, apart from its whole answer.
+type Record struct {
+	ID   int    `json:"id"`
+	Kind string `json:"kind"`
+	// Question has all that was asked, in words, so that two studies with the same one are the same.
+	Question string    `json:"question"`
+	Who      string    `json:"who"`
+	At       time.Time `json:"at"`
+
+	State     State        `json:"state"`
+	Summary   present.Card `json:"summary,omitzero"`
+	Files     []string     `json:"files,omitempty"`
+	Failure   Failure      `json:"failure,omitzero"`
+	StoppedBy string       `json:"stopped_by,omitempty"`
+
+	// Progress is in words, and Percent is rough. Both are for a study that is not yet over.
+	Progress string `json:"-"`
+	Percent  int    `json:"-"`
+}
+
+// IsActive reports whether the study is waiting or running.
+func (r Record) IsActive() bool { return r.State == Waiting || r.State == Running }
+
+// Folder holds a site's studies, each in a folder of its own that is named by its ID. Only the owner can read them.
+type Folder string
+
+// FolderIn returns the one under a site's data folder.
+func FolderIn(dataDir string) Folder { return Folder(filepath.Join(dataDir, "studies")) }
+
+const (
+	recordFile = "study.json"
+	answerFile = "answer.json"
+)
+
+func (f Folder) path(id int, name string) string {
+	return filepath.Join(string(f), strconv.Itoa(id), name)
+}
+
+// ids returns the newest first.
+func (f Folder) ids() ([]int, error) {
+	entries, err := os.ReadDir(string(f))
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("the studies cannot be read: %w; ask the admin to check the data folder", err)
+	}
+	var ids []int
+	for _, entry := range entries {
+		if id, err := strconv.Atoi(entry.Name()); err == nil && id > 0 {
+			ids = append(ids, id)
+		}
+	}
+	slices.Sort(ids)
+	slices.Reverse(ids)
+	return ids, nil
+}
+
+// record shows one that cannot be read as a failure, so that an older answer is not quietly taken for the latest.
+func (f Folder) record(id int) Record {
+	var r Record
+	if err := f.readJSON(id, recordFile, &r); err != nil {
+		plain := "What was kept of this study cannot be read. Start it again."
+		r = Record{State: Failed, Failure: Failure{Plain: plain, ForAdmin: err.Error()}}
+	}
+	r.ID = id
+	return r
+}
+
+func (f Folder) readJSON(id int, name string, into any) error {
+	data, err := os.ReadFile(f.path(id, name))
+	if err != nil {
+		return err
+	}
+	return json.Unmarshal(data, into)
+}
+
+// Answer reads the Outcome.Answer of a study that is done.
+func (f Folder) Answer(r Record, into any) error { return f.readJSON(r.ID, answerFile, into) }
+
+// File reads one of the record's Files.
+func (f Folder) File(r Record, name string) ([]byte, error) {
+	if !slices.Contains(r.Files, name) {
+		return nil, fs.ErrNotExist
+	}
+	return os.ReadFile(f.path(r.ID, filepath.Base(name)))
+}
+
+// write never leaves half a file under the name.
+func (f Folder) write(id int, name string, data []byte) error {
+	path := f.path(id, name)
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return err
+	}
+	if err := os.WriteFile(path+".new", data, 0o600); err != nil {
+		return err
+	}
+	return os.Rename(path+".new", path)
+}
+
+func (f Folder) writeJSON(id int, name string, value any) error {
+	data, err := json.Marshal(value)
+	if err != nil {
+		return err
+	}
+	return f.write(id, name, data)
+}
+
+func (f Folder) save(r Record) error { return f.writeJSON(r.ID, recordFile, r) }
+
+func (f Folder) saveOutcome(id int, o Outcome) error {
+	for name, data := range o.Files {
+		if err := f.write(id, name, data); err != nil {
+			return err
+		}
+	}
+	return f.writeJSON(id, answerFile, o.Answer)
+}
+
+// prune takes the records newest first. It spares each kind's latest answer, however many failures have followed it.
+func (f Folder) prune(records []Record) {
+	seen, answered := map[string]int{}, map[string]bool{}
+	for _, r := range records {
+		seen[r.Kind]++
+		if r.State == Done && !answered[r.Kind] {
+			answered[r.Kind] = true
+		} else if seen[r.Kind] > Kept && !r.IsActive() {
+			_ = os.RemoveAll(f.path(r.ID, "")) // what stays is tried again after the next study
+		}
+	}
+}

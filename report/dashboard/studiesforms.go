@@ -1,0 +1,186 @@
+package dashboard
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"net/url"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/decisions"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/site/studies"
+	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/words"
+)
+
+var studyForms = func() map[string]form {
+	all := map[string]form{"/studies/stop": {studiesPage, config.Manager, "stopped", stopStudy}}
+	for _, kind := range studyKinds {
+		all[kind.Action()] = form{studiesPage, config.Manager, "started", kind.submit}
+	}
+	return all
+}()
+
+// studyField is a box of a study's form. What the page says of its bounds is what is checked.
+type studyField struct {
+	Name, Label, Value string
+	// Min and Max are dates if IsDate, and otherwise numbers.
+	Min, Max                    string
+	IsDate, IsWhole, IsOptional bool
+}
+
+func plainFloat(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
+
+// studyNumber is a box that starts at the allowed value which is nearest to usual.
+func studyNumber(name, label string, usual, low, high float64) studyField {
+	usual = min(max(math.Round(usual*1e6)/1e6, low), high)
+	return studyField{Name: name, Label: label, Value: plainFloat(usual), Min: plainFloat(low), Max: plainFloat(high)}
+}
+
+func studyCount(name, label string, usual, low, high float64) studyField {
+	f := studyNumber(name, label, usual, low, high)
+	f.IsWhole = true
+	return f
+}
+
+func studyDate(name, label string, usual, first, last time.Time) studyField {
+	return studyField{
+		Name: name, Label: label, IsDate: true,
+		Value: usual.Format(time.DateOnly), Min: first.Format(time.DateOnly), Max: last.Format(time.DateOnly),
+	}
+}
+
+func (v *visit) typedInto(fields []studyField) []studyField {
+	fields = slices.Clone(fields)
+	for i := range fields {
+		fields[i].Value = v.text(fields[i].Name)
+	}
+	return fields
+}
+
+// studyInput is a form's values, once they are known to be within their bounds. A blank number is 0.
+type studyInput struct {
+	numbers map[string]float64
+	dates   map[string]time.Time
+}
+
+func readStudyFields(fields []studyField, zone *time.Location) (studyInput, error) {
+	in := studyInput{map[string]float64{}, map[string]time.Time{}}
+	for _, f := range fields {
+		var err error
+		switch {
+		case f.Value == "" && !f.IsOptional:
+			err = fmt.Errorf("%s is blank; fill it in", words.Quote(f.Label))
+		case f.IsDate:
+			in.dates[f.Name], err = f.date(zone)
+		case f.Value != "":
+			in.numbers[f.Name], err = f.number()
+		}
+		if err != nil {
+			return in, err
+		}
+	}
+	return in, nil
+}
+
+func (f studyField) date(zone *time.Location) (time.Time, error) {
+	t, err := when.Moment(f.Value, zone)
+	if day := t.Format(time.DateOnly); err != nil || day < f.Min || day > f.Max {
+		return t, fmt.Errorf("%s is %s; use a date from %s to %s", words.Quote(f.Label), words.Quote(f.Value), f.Min, f.Max)
+	}
+	return fleet.DayOf(t), nil
+}
+
+func (f studyField) number() (float64, error) {
+	low, _ := strconv.ParseFloat(f.Min, 64) // plainFloat wrote both
+	high, _ := strconv.ParseFloat(f.Max, 64)
+	n, err := strconv.ParseFloat(f.Value, 64)
+	if err == nil && n >= low && n <= high && (!f.IsWhole || n == math.Trunc(n)) {
+		return n, nil
+	}
+	kind := "number"
+	if f.IsWhole {
+		kind = "whole number"
+	}
+	return 0, fmt.Errorf("%s is %s; use a %s from %s to %s", words.Quote(f.Label), words.Quote(f.Value), kind, f.Min, f.Max)
+}
+
+func (k studyKind) submit(ctx context.Context, v *visit) error {
+	fields, err := k.fields(ctx, v.Desk)
+	if err != nil {
+		return err
+	}
+	seen, err := strconv.Atoi(v.text("newest"))
+	if err != nil {
+		seen = math.MaxInt
+	}
+	id, err := v.server.startStudy(v.Desk, k, v.typedInto(fields), seen)
+	if err != nil {
+		return err
+	}
+	v.next = &url.URL{Path: studyPath(id)}
+	return nil
+}
+
+func (s *Server) startStudy(desk decisions.Desk, k studyKind, fields []studyField, seen int) (id int, err error) {
+	c := desk.Config
+	in, err := readStudyFields(fields, c.Zone())
+	if err != nil {
+		return 0, err
+	}
+	question, run, err := k.ask(c, desk.Now, in)
+	if err != nil {
+		return 0, err
+	}
+	return s.studies.queue.Start(studies.Order{
+		Folder: studies.FolderIn(c.DataDir), Kind: k.ID, Question: question,
+		Who: desk.Who, At: desk.Now, Seen: seen, Log: s.log,
+		Work: func(ctx context.Context, w studies.Watcher) (studies.Outcome, error) {
+			// The visit's store is closed when its page has been sent.
+			db, err := store.Open(ctx, c.DataDir, c.Zone())
+			if err != nil {
+				return studies.Outcome{}, err
+			}
+			defer db.Close()
+			return run(ctx, db, w)
+		},
+	})
+}
+
+// StartStudies puts a study of each kind in line, as if who had sent each form unchanged. It does not wait for them.
+func (s *Server) StartStudies(ctx context.Context, who string) error {
+	c := s.config()
+	db, err := store.Open(ctx, c.DataDir, c.Zone())
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	desk := decisions.Desk{Config: c, Store: db, Now: s.now().In(c.Zone()).Truncate(time.Second), Who: who}
+	quickestFirst := slices.SortedFunc(slices.Values(studyKinds), func(a, b studyKind) int { return a.slowness - b.slowness })
+	for _, kind := range quickestFirst {
+		fields, err := kind.fields(ctx, desk)
+		if err != nil {
+			return err
+		}
+		if _, err := s.startStudy(desk, kind, fields, math.MaxInt); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func stopStudy(_ context.Context, v *visit) error {
+	id := int(v.id("id"))
+	err := v.server.studies.queue.Stop(v.studyFolder(), id, v.Who)
+	if errors.Is(err, studies.ErrOver) {
+		return refusal{conflict, err.Error()}
+	}
+	v.next = &url.URL{Path: studyPath(id)}
+	return err
+}
