@@ -88,7 +88,10 @@ staffing: {skills: {casino: {departments: casino, types: Malaysia Transfer}}, dr
 	best := sized.Recommended
 	Equal(t, "the same seed", again.Recommended.Availability, best.Availability)
 	Equal(t, fmt.Sprintf("%+v", best), []any{best.Drivers > 45 && best.Drivers < 70, best.Availability.Low >= 99.97, best.ReserveCost != nil, len(sized.Volumes.Kinds)}, []any{true, true, true, 2})
-	hasPictures(t, sized.Report, "Ad hoc jobs: ARIMA")
+	days := best.Occupancy.Spread
+	Equal(t, "the days, and a spread wider than the mean's interval",
+		[]any{days.Days, days.Low < best.Occupancy.Low, days.High > best.Occupancy.High}, []any{280, true, true})
+	hasPictures(t, sized.Report, "Ad hoc jobs: ARIMA", "Usual day", "Day by day: Profit per job")
 	Contains(t, refusal(t, append(site, "capacity", "--drivers", "3-4", "--vehicles", "3")...), "No fleet in this grid")
 }
 
