@@ -43,6 +43,10 @@ func (a *app) demoHistory(ctx context.Context, at time.Time, out, address string
 	if err != nil {
 		return err
 	}
+	// The config file has since been given its drivers, with their skills and leave, which a roster needs.
+	if c, err = config.Load(filepath.Join(c.Dir(), "limobot.yaml")); err != nil {
+		return err
+	}
 	inbox, err := demo.OpenInbox(ctx)
 	if err != nil {
 		return err

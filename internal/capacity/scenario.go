@@ -161,7 +161,8 @@ func (d Days) scenario(r *run, drivers, vehicles int, terms Terms) Scenario {
 	reserve := func(t tally) float64 { return t.adHoc/t.days*profit(t) + dayCost }
 	if s.ProfitPerJob = new(perJob(-endless, endless, profit)); d.split {
 		s.ReserveCost = new(estimate(-endless, endless, reserve))
-		s.ReserveCostPerJob = new(perJob(-endless, endless, func(t tally) float64 { return reserve(t) * t.days / max(t.served, 1) }))
+		shared := func(t tally) float64 { return reserve(t) * t.days / max(t.served, 1) }
+		s.ReserveCostPerJob = new(perJob(-endless, endless, shared))
 	}
 	return s
 }

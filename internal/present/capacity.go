@@ -65,7 +65,10 @@ func CapacityStudy(c *config.Config, v capacity.Volumes, times []capacity.Law, r
 
 func indicators(scenarios ...*capacity.Scenario) *Table {
 	type scenario = *capacity.Scenario
-	t := &Table{Head: []string{"Indicator"}, Notes: []string{"Each is the mean of all days. In brackets: the 95% interval of that mean."}}
+	t := &Table{
+		Head:  []string{"Indicator"},
+		Notes: []string{"Each is the mean of all days. In brackets: the 95% interval of that mean."},
+	}
 	for _, s := range scenarios {
 		t.Head = append(t.Head, fleetSize(s))
 	}

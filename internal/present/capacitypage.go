@@ -27,24 +27,27 @@ func CapacityPage(
 ) StudyPage {
 	k, best := c.Capacity, r.Recommended
 	target := fmt.Sprintf("target %g%%", k.Availability)
+	drivers, vehicles := words.Count(best.Drivers, "driver"), words.Count(best.Vehicles, "vehicle")
 	p := StudyPage{
-		Summary: Card{Value: words.Count(best.Vehicles, "vehicle"), Target: Say("and %s on duty", words.Count(best.Drivers, "driver"))},
+		Summary: Card{Value: vehicles, Target: Say("and %s on duty", drivers)},
 		Overview: Overview{
-			Attention: Say("Have %s and %s on duty at once, own and hired together.",
-				words.Count(best.Drivers, "driver"), words.Count(best.Vehicles, "vehicle")),
-			Cards: fleetCards(c, best, target),
+			Attention: Say("Have %s and %s on duty at once, own and hired together.", drivers, vehicles),
+			Cards:     fleetCards(c, best, target),
 		},
-		Lead: []string{fmt.Sprintf("That is the smallest fixed fleet that finds %g%% of jobs a car %s in the busiest of "+
+		Lead: []string{fmt.Sprintf("That is the leanest fleet tried that finds %g%% of jobs a car %s in the busiest of "+
 			"the next %s, with no cars called in. It is sized for the peak, so quiet hours need far fewer.",
 			k.Availability, WithinWait(k.MaxWait), words.Count(len(v.Kinds[0].Forecast), "week"))},
-		Open:   new(spreadTable(best)),
+		Open:   new(spreadTable(best, mainFleetIndicators(best))),
 		Charts: append(spreadCharts(best), fleetSizeChart(r.Scenarios, best, k.Availability), comingVolumeChart(v)),
 	}
 	p.Open.Title = "From day to day"
+	everyFigure := spreadTable(best, fleetIndicators(best))
+	everyFigure.Title = "Every figure, from day to day"
+	p.Tables = []Table{everyFigure}
 	compared := []*capacity.Scenario{best, r.OneMore}
 	if own != nil {
 		p.Overview.Attention.Text += " " + ownFleetVerdict(own, k.Availability)
-		ownDays := spreadTable(own)
+		ownDays := spreadTable(own, fleetIndicators(own))
 		ownDays.Title = "From day to day, with your " + fleetSize(own)
 		p.Tables = append(p.Tables, ownDays)
 		compared = append(compared, own)
@@ -163,6 +166,9 @@ func comingVolumeChart(v capacity.Volumes) StudyChart {
 	}
 	return StudyChart{Title: "Jobs each week", Chart: chart.Chart{
 		XTitle: "Weeks from now", Labels: chart.Spaced(past+coming, 7, label), Positions: positions,
-		Bars: []chart.Bar{{Name: "Past", Fill: chart.Blue, Values: had}, {Name: "Expected", Fill: chart.Amber, Values: expected}},
+		Bars: []chart.Bar{
+			{Name: "Past", Fill: chart.Blue, Values: had},
+			{Name: "Expected", Fill: chart.Amber, Values: expected},
+		},
 	}}
 }

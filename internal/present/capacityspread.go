@@ -15,7 +15,7 @@ type fleetIndicator struct {
 	name     string
 	decimals int
 	better   Better
-	charted  bool
+	isMain   bool
 	*capacity.Estimate
 }
 
@@ -36,6 +36,11 @@ func fleetIndicators(s *capacity.Scenario) []fleetIndicator {
 	}, func(i fleetIndicator) bool { return i.Estimate == nil })
 }
 
+// mainFleetIndicators begins with the jobs that find a car.
+func mainFleetIndicators(s *capacity.Scenario) []fleetIndicator {
+	return slices.DeleteFunc(fleetIndicators(s), func(i fleetIndicator) bool { return !i.isMain })
+}
+
 // worstToGood returns the worst day's value, a bad day's, a usual day's and a good day's.
 func (i fleetIndicator) worstToGood() [4]float64 {
 	s := i.Spread
@@ -45,14 +50,14 @@ func (i fleetIndicator) worstToGood() [4]float64 {
 	return [4]float64{s.Most, s.High, s.Median, s.Low}
 }
 
-func spreadTable(s *capacity.Scenario) Table {
+func spreadTable(s *capacity.Scenario, shown []fleetIndicator) Table {
 	days := s.Availability.Spread.Days
 	t := Table{
 		Head: []string{"In one day", "Worst day", "Bad day", "Usual day", "Good day"},
 		Notes: []string{fmt.Sprintf("Of %s, 1 in 20 is worse than a bad day, and 1 in 20 better than a good day. "+
 			"Each row stands alone: a busy day is bad for guests and good for profit.", words.Count(days, "simulated day"))},
 	}
-	for _, i := range fleetIndicators(s) {
+	for _, i := range shown {
 		if i.Spread.Days == 0 {
 			continue
 		}
@@ -71,8 +76,10 @@ func spreadTable(s *capacity.Scenario) Table {
 
 // spreadCharts has a histogram of each main indicator that is not the same on all days.
 func spreadCharts(s *capacity.Scenario) (charts []StudyChart) {
-	for _, i := range fleetIndicators(s) {
-		if !i.charted || i.Spread.Least == i.Spread.Most {
+	indicators := mainFleetIndicators(s)
+	// Nearly all days serve every job, so that histogram says the least, and goes last.
+	for _, i := range append(indicators[1:], indicators[0]) {
+		if i.Spread.Least == i.Spread.Most {
 			continue
 		}
 		from, to := i.Spread.Step(0)
@@ -95,7 +102,8 @@ func spreadCharts(s *capacity.Scenario) (charts []StudyChart) {
 }
 
 func spreadSections(s *capacity.Scenario) []Section {
-	sections := []Section{{Title: "From day to day, with " + fleetSize(s), Table: new(spreadTable(s)), Brief: true}}
+	days := spreadTable(s, fleetIndicators(s))
+	sections := []Section{{Title: "From day to day, with " + fleetSize(s), Table: &days, Brief: true}}
 	for _, c := range spreadCharts(s) {
 		shares := &Table{Head: []string{c.XTitle, c.Bars[0].Name}}
 		for i, share := range c.Bars[0].Values {

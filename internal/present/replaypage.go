@@ -12,15 +12,18 @@ import (
 	"github.com/limobot/limobot/internal/words"
 )
 
-// replayedWay is a policy in a manager's words. Its short name fits under a bar on a phone.
-type replayedWay struct{ policy, name, short, meaning string }
+// replayedWay is a policy in a manager's words.
+type replayedWay struct {
+	policy, name, meaning string
+	isCharted             bool
+}
 
 var replayedWays = []replayedWay{
-	{replay.Limobot, "limobot", "limobot", ""},
-	{replay.HotelWithActivate, "The hotel's rule", "Rule", ""},
-	{replay.Hotel, "The rule, releasing only", "Release", "the hotel's rule, with no car ever called in"},
-	{replay.PlanAlone, "The order left alone", "Order", "no car is released or called in"},
-	{replay.PerfectForesight, "Perfect foresight", "Foresight", "every job is known ahead, which nobody can do"},
+	{replay.Limobot, "limobot", "", true},
+	{replay.HotelWithActivate, "Hotel's rule", "", true},
+	{replay.PlanAlone, "No changes", "the week's order stands, and no car is released or called in", true},
+	{replay.Hotel, "Rule, releases only", "the hotel's rule, with no car ever called in", false},
+	{replay.PerfectForesight, "Perfect foresight", "every job is known ahead, which nobody can do", false},
 }
 
 // ReplayPage shows a replay that played each policy once. Undated counts the adjustments that may be hindsight.
@@ -32,39 +35,24 @@ func ReplayPage(c *config.Config, points []replay.Point, target float64, gaps de
 	ours, rule := by[replay.Limobot], by[replay.HotelWithActivate]
 	served := Decimal(ours.Availability, 3) + "%"
 	against := Against(ours.Meets(target), fmt.Sprintf("target %g%%", target))
-	cost := Card{Label: "Hired hours, with fees", Value: Whole(ours.Bill()), Before: Say("hotel's rule: %s", Whole(rule.Bill()))}
-	if rate := c.Disposal.HourlyRate; rate > 0 {
-		cost = Card{
-			Label: "Cost of hired cars", Value: Money(c, ours.Bill()*rate, 0),
-			Before: Say("hotel's rule: %s", Money(c, rule.Bill()*rate, 0)),
-		}
-	}
 	p := StudyPage{
-		Summary: Card{Value: served + " served", Target: against},
-		Overview: Overview{Attention: replayVerdict(ours, rule, target), Cards: []Card{
-			{Label: "Jobs that found a car", Value: served, Target: against, Before: Say("hotel's rule: %s%%", Decimal(rule.Availability, 3))},
-			{
-				Label: "Jobs with no car", Value: missedInReplay(ours), Target: Say("of %s", words.Count(ours.Jobs, "job")),
-				Before: Say("hotel's rule: %s", missedInReplay(rule)),
-			},
-			cost,
-			{Label: "Calls to the vendor", Value: Decimal(ours.CallsADay, 1) + " a day", Before: Say("hotel's rule: %s", Decimal(rule.CallsADay, 1))},
-		}},
+		Summary:  Card{Value: served + " served", Target: against},
+		Overview: Overview{Attention: replayVerdict(ours, rule, target), Cards: replayCards(c, ours, rule, against)},
 		Lead: []string{
-			"A replay lives through past days again, knowing only what was known then, as if all advice had been followed. " +
-				"It is not what really happened, which the Month page shows.",
-			"The hotel's rule is the way to work without limobot's forecast: expect each hour to be as busy as the same hour " +
-				"on the busiest of recent weeks, and release only the cars that none of the coming hours needs. Above, it also " +
-				"calls in cars when they are short. Its settings were not tuned to these days, and tuning might make it cheaper.",
+			"A replay lives through past days again, knowing only what was known then, as if all advice had been " +
+				"followed. The Month page shows what really happened.",
+			"The hotel's rule is the rule of thumb that limobot replaces: expect each hour to be like the same hour " +
+				"of a busy recent week, and release only cars that none of the coming hours needs. Here limobot's " +
+				"forecast also calls in cars for it. It was not tuned to these days, which might make it cheaper.",
 		},
 	}
 	ways := slices.DeleteFunc(slices.Clone(replayedWays), func(w replayedWay) bool { return by[w.policy].Policy == "" })
+	charted := slices.DeleteFunc(slices.Clone(ways), func(w replayedWay) bool { return !w.isCharted })
 	bars := func(title, unit string, decimals int, value func(replay.Point) float64) StudyChart {
-		values := chart.Of(ways, func(w replayedWay) float64 { return value(by[w.policy]) })
+		values := chart.Of(charted, func(w replayedWay) float64 { return value(by[w.policy]) })
 		return StudyChart{Title: title, Chart: chart.Chart{
-			XTitle: "Way of working", Decimals: decimals, Bars: []chart.Bar{{Name: unit, Fill: chart.Blue, Values: values}},
-			Labels:    chart.Each(ways, func(w replayedWay) string { return w.short }),
-			Positions: chart.Each(ways, func(w replayedWay) string { return w.name }),
+			XTitle: "Way of working", Labels: chart.Each(charted, func(w replayedWay) string { return w.name }),
+			Decimals: decimals, Bars: []chart.Bar{{Name: unit, Fill: chart.Blue, Values: values}},
 		}}
 	}
 	p.Charts = []StudyChart{
@@ -74,7 +62,8 @@ func ReplayPage(c *config.Config, points []replay.Point, target float64, gaps de
 	p.Tables = []Table{replayedWaysTable(c, ways, by)}
 
 	if allowed := float64(ours.Jobs) * (1 - target/100); allowed < 3 {
-		p.caution(fmt.Sprintf("In these days the target allows only %.1f jobs with no car, so luck plays a part.", allowed), "")
+		const luck = "In these days the target allows only %.1f jobs with no car, so luck plays a part."
+		p.caution(fmt.Sprintf(luck, allowed), "")
 	}
 	if len(gaps) > 0 {
 		p.caution(fmt.Sprintf("There are no bookings for %s, so those days are left out of every figure.", gaps), "")
@@ -85,6 +74,22 @@ func ReplayPage(c *config.Config, points []replay.Point, target float64, gaps de
 	}
 	p.ForAdmin = append(p.ForAdmin, "To tune both the hotel's rule and limobot, run `limobot replay` with --sweep.")
 	return p
+}
+
+func replayCards(c *config.Config, ours, rule replay.Point, against Remark) []Card {
+	card := func(label string, target Remark, figure func(replay.Point) string) Card {
+		return Card{Label: label, Value: figure(ours), Target: target, Before: Say("hotel's rule: %s", figure(rule))}
+	}
+	cost := card("Hired hours, with fees", Remark{}, func(p replay.Point) string { return Whole(p.Bill()) })
+	if rate := c.Disposal.HourlyRate; rate > 0 {
+		cost = card("Cost of hired cars", Remark{}, func(p replay.Point) string { return Money(c, p.Bill()*rate, 0) })
+	}
+	return []Card{
+		card("Jobs that found a car", against, func(p replay.Point) string { return Decimal(p.Availability, 3) + "%" }),
+		card("Jobs with no car", Say("of %s", words.Count(ours.Jobs, "job")), missedInReplay),
+		cost,
+		card("Calls to the vendor a day", Remark{}, func(p replay.Point) string { return Decimal(p.CallsADay, 1) }),
+	}
 }
 
 // missedInReplay has a decimal where jobs were served many times over, with guessed lengths.
@@ -131,7 +136,8 @@ func replayedWaysTable(c *config.Config, ways []replayedWay, by map[string]repla
 	}
 	for _, way := range ways {
 		p := by[way.policy]
-		row := []any{way.name, Decimal(p.Availability, 3) + "%", missedInReplay(p), Whole(p.DisposalHours), Decimal(p.CallsADay, 1)}
+		row := []any{way.name, Decimal(p.Availability, 3) + "%", missedInReplay(p), Whole(p.DisposalHours)}
+		row = append(row, Decimal(p.CallsADay, 1))
 		if rate > 0 {
 			row = append(row, Money(c, p.Bill()*rate, 0))
 		}

@@ -12,6 +12,7 @@ import (
 // ReservePage is ReserveStudy for a manager, at the site's first β. It calls a window a period.
 func ReservePage(site reserve.Site, windows []reserve.Window) StudyPage {
 	reserves := chart.Of(windows, func(w reserve.Window) int { return w.Reserve[0] })
+	scheduled := chart.Of(windows, func(w reserve.Window) float64 { return w.Scheduled })
 	most := windows[slices.Index(reserves, slices.Max(reserves))]
 	largest := words.Count(most.Reserve[0], "driver")
 	usual := slices.Sorted(slices.Values(reserves))[len(reserves)/2]
@@ -33,11 +34,14 @@ func ReservePage(site reserve.Site, windows []reserve.Window) StudyPage {
 			Labels:    chart.Spaced(len(windows), 5, func(i int) string { return windows[i].Start.Format("2 Jan") }),
 			Positions: chart.Each(windows, windowName),
 			Bars: []chart.Bar{
-				{Name: "Scheduled", Fill: chart.Blue, Values: chart.Of(windows, func(w reserve.Window) float64 { return w.Scheduled })},
+				{Name: "Scheduled", Fill: chart.Blue, Values: scheduled},
 				{Name: "Reserve", Fill: chart.Amber, Values: reserves},
 			},
 		}}},
 		Tables: []Table{reserveByDay(site, windows)},
+	}
+	if most.Unordered {
+		p.Summary.Target.Text += ", with hired cars still to order"
 	}
 	if needing == 0 {
 		p.Summary = Card{Value: "None needed"}

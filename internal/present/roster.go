@@ -76,7 +76,8 @@ func skillTotals(p roster.Problem, r roster.Result) Table {
 	}
 	for skill, hours := range hoursBySkill(p, r) {
 		sum := sumOfRosterHours(hours)
-		t.Add(skill, words.Number(sum.Demand), words.Number(sum.OnDuty), words.Number(sum.Shortage), words.Number(sum.Surplus))
+		t.Add(skill, words.Number(sum.Demand), words.Number(sum.OnDuty),
+			words.Number(sum.Shortage), words.Number(sum.Surplus))
 	}
 	return t
 }

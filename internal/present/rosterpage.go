@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/limobot/limobot/internal/chart"
 	"github.com/limobot/limobot/internal/fault"
@@ -40,9 +41,17 @@ func RosterPage(problem roster.Problem, r roster.Result, gap float64, warnings [
 	for skill, hours := range hoursBySkill(problem, r) {
 		c := StudyChart{Title: "Drivers each hour, for " + skill + " jobs", Chart: skillChart(hours)}
 		c.Lines[0].Pen = chart.Solid(chart.Red)
+		for i, label := range c.Labels {
+			c.Labels[i], _, _ = strings.Cut(label, " ") // the weekday alone fits on a phone
+		}
 		p.Charts = append(p.Charts, c)
 	}
 	grid, totals := shiftsByDriver(problem, r), skillTotals(problem, r)
+	for _, row := range grid.Rows {
+		for day := 1; day < len(row); day++ {
+			row[day] = strings.Replace(row[day], "– ", "–", 1) // only an email needs to break the line there
+		}
+	}
 	grid.Title, totals.Title = "The roster", "Hours by skill"
 	p.Tables = []Table{grid, totals}
 	return p

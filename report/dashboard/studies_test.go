@@ -117,15 +117,17 @@ func TestStudiesInABrowser(t *testing.T) {
 	resume()
 	shownByItself()
 	Contains(t, v.text(), "3 Mar to 30 Mar 2026, to serve 99%", "limobot would have met the target", "of 840 jobs",
-		"The hotel's rule is the way")
+		"The hotel's rule is the rule of thumb")
 	check()
 
 	v.open("/studies")
 	Contains(t, v.text(), "Roster\n100% covered", "Week from Mon 6 Apr 2026, at 110%", "Replay\n100.000% served")
 	v.press("#overview a[href='/studies/4']")
-	Contains(t, v.text(), "Your 1 driver and 1 vehicle would serve", "falls short of the target", "Worst day", "Day by day")
+	Contains(t, v.text(), "Your 1 driver and 1 vehicle would serve", "falls short of the target",
+		"Worst day", "Day by day")
 	check()
-	Contains(t, s.ask("/studies/4?csv=from-day-to-day", nil).Body, "In one day,Worst day,Bad day,Usual day,Good day\n", "\nProfit per job,")
+	Contains(t, s.ask("/studies/4?csv=from-day-to-day", nil).Body,
+		"In one day,Worst day,Bad day,Usual day,Good day\n", "\nProfit per job,")
 	Contains(t, s.ask("/studies/3?csv=reserve-drivers-for-each-day", nil).Body, "Wed 1 Apr,2,2,1,3\nThu 2 Apr,2,2,1,3\n")
 
 	v.open("/studies/2")
@@ -139,7 +141,8 @@ func TestStudiesInABrowser(t *testing.T) {
 	Equal(t, "the config is as it was", fmt.Sprint(*s.config) == before, true)
 
 	restarted := newSite(t, s.config)
-	Equal(t, "after a restart", restarted.ask("/studies/4", nil).Body.String() == s.ask("/studies/4", nil).Body.String(), true)
+	Equal(t, "after a restart",
+		restarted.ask("/studies/4", nil).Body.String() == s.ask("/studies/4", nil).Body.String(), true)
 }
 
 func TestAStudysFormIsBoundedAndKeepsWhatWasTyped(t *testing.T) {

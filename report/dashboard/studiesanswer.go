@@ -83,7 +83,7 @@ func readStudy(_ context.Context, v *visit) (any, error) {
 	var answer studyAnswer
 	if err := v.studyFolder().Answer(s.Record, &answer); err != nil {
 		body.State = studies.Failed
-		body.Failure = studies.Failure{Plain: "The answer that was kept cannot be read. Start it again.", ForAdmin: err.Error()}
+		body.Failure.Plain, body.Failure.ForAdmin = "What was kept of it cannot be read. Start it again.", err.Error()
 		return body, nil
 	}
 	body.Answer = answer

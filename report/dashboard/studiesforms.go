@@ -108,7 +108,8 @@ func (f studyField) number() (float64, error) {
 	if f.IsWhole {
 		kind = "whole number"
 	}
-	return 0, fmt.Errorf("%s is %s; use a %s from %s to %s", words.Quote(f.Label), words.Quote(f.Value), kind, f.Min, f.Max)
+	return 0, fmt.Errorf("%s is %s; use a %s from %s to %s",
+		words.Quote(f.Label), words.Quote(f.Value), kind, f.Min, f.Max)
 }
 
 func (k studyKind) submit(ctx context.Context, v *visit) error {
@@ -162,8 +163,8 @@ func (s *Server) StartStudies(ctx context.Context, who string) error {
 	}
 	defer db.Close()
 	desk := decisions.Desk{Config: c, Store: db, Now: s.now().In(c.Zone()).Truncate(time.Second), Who: who}
-	quickestFirst := slices.SortedFunc(slices.Values(studyKinds), func(a, b studyKind) int { return a.slowness - b.slowness })
-	for _, kind := range quickestFirst {
+	quickestFirst := func(a, b studyKind) int { return a.slowness - b.slowness }
+	for _, kind := range slices.SortedFunc(slices.Values(studyKinds), quickestFirst) {
 		fields, err := kind.fields(ctx, desk)
 		if err != nil {
 			return err

@@ -63,7 +63,8 @@ var studyKinds = []studyKind{
 	{
 		ID: "capacity", Name: "Fleet size", Heading: "How large should the fleet be?", Button: "Size the fleet",
 		About: fmt.Sprintf("This tries a hundred fleets on the busiest of up to %d coming weeks. To see a fleet of your "+
-			"own beside the best, give its drivers on duty at once and its vehicles. It takes a few seconds.", mostCapacityWeeks),
+			"own beside the best, give its drivers on duty at once and its vehicles. It takes a few seconds.",
+			mostCapacityWeeks),
 		slowness: 2, fields: capacityFields, ask: askForCapacity,
 	},
 	{
@@ -125,7 +126,8 @@ func reserveFields(_ context.Context, d decisions.Desk) ([]studyField, error) {
 
 func askForReserve(c *config.Config, now time.Time, in studyInput) (string, studyRun, error) {
 	request := studies.ReserveRequest{
-		At: now, From: in.dates["from"], Days: int(in.numbers["days"]), Betas: []float64{in.numbers["enough"]}, Seed: studySeed,
+		At: now, From: in.dates["from"], Days: int(in.numbers["days"]),
+		Betas: []float64{in.numbers["enough"]}, Seed: studySeed,
 	}
 	days := studyDays(request.From, fleet.AddDays(request.From, request.Days-1))
 	question := fmt.Sprintf("%s, enough %g%% of the time", days, request.Betas[0])

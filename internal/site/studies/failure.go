@@ -39,7 +39,8 @@ func Explain(err error) Failure {
 	case isKnown:
 		f.Plain = known.plain
 	case strings.HasPrefix(cause, "the roster is in doubt"):
-		f.Plain = "The roster is in doubt for those days. Correct it, or accept it on the Now page, and start the study again."
+		f.Plain = "The roster is in doubt for those days. " +
+			"Correct it, or accept it on the Now page, and start the study again."
 	case forAdminsOnly.MatchString(cause):
 		f.Plain = "Something in limobot's settings or files kept the study from finishing. Show this page to the admin."
 	case errors.As(err, new(outlook.BadRange)):

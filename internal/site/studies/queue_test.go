@@ -39,7 +39,8 @@ func atDesk(t *testing.T, test func(*testing.T, *desk)) {
 func (d *desk) order(question string, seen int, w work) (int, error) {
 	defer synctest.Wait()
 	return d.Start(studies.Order{
-		Folder: d.folder, Kind: "roster", Question: question, Who: "ma", Seen: seen, Work: w, Log: slog.New(slog.DiscardHandler),
+		Folder: d.folder, Kind: "roster", Question: question, Who: "ma", Seen: seen, Work: w,
+		Log: slog.New(slog.DiscardHandler),
 	})
 }
 
@@ -86,7 +87,8 @@ func TestOneRunsAndAFewWait(t *testing.T) {
 		Contains(t, err, "4 studies are waiting already")
 		Equal(t, "the same again", d.start("b", endless), 2)
 		all := d.records()
-		Equal(t, "progress", []any{all[4].Progress, all[4].Percent, all[2].Progress}, "[Thinking 30 Waiting for 2 others to finish]")
+		Equal(t, "progress", []any{all[4].Progress, all[4].Percent, all[2].Progress},
+			"[Thinking 30 Waiting for 2 others to finish]")
 
 		for _, id := range []int{2, 2, 1, 1} {
 			Must(t, d.Stop(d.folder, id, "ma"))
@@ -124,7 +126,8 @@ func TestAStudyGivesWayUntilEveryCycleHasEnded(t *testing.T) {
 		first()
 		first()
 		time.Sleep(time.Minute)
-		Equal(t, "while one runs", []any{d.records()[0].Progress, pieces.Load()}, "[Paused while the hourly report is made 1]")
+		Equal(t, "while one runs", []any{d.records()[0].Progress, pieces.Load()},
+			"[Paused while the hourly report is made 1]")
 		second()
 		synctest.Wait()
 		Equal(t, "afterwards", pieces.Load(), 2)
@@ -209,7 +212,8 @@ func TestAManagerIsShownNoKeyOrCommand(t *testing.T) {
 		errors.New("open /srv/roster: no such file or directory"):          forAdmin,
 		errors.New("the history is short; load more with `limobot import`"): "The history is short. " +
 			"Ask the admin to load older bookings, or try again in some weeks.",
-		outlook.BadRange("there is no data for 3 Mar; choose a later --from"): "There is no data for 3 Mar. Choose other days.",
+		outlook.BadRange("there is no data for 3 Mar; choose a later --from"): "There is no data for 3 Mar. " +
+			"Choose other days.",
 	} {
 		Equal(t, "the failure", studies.Explain(err), studies.Failure{Plain: want, ForAdmin: err.Error()})
 	}

@@ -145,7 +145,9 @@ func (r ReplayRequest) hiredShifts(c *config.Config, world *outlook.Replay, own 
 	return world.Rostered
 }
 
-func (r ReplayRequest) play(world *outlook.Replay, own replay.Configured, hired []fleet.Shift, w Watcher) []replay.Point {
+func (r ReplayRequest) play(
+	world *outlook.Replay, own replay.Configured, hired []fleet.Shift, w Watcher,
+) []replay.Point {
 	var showing sync.Mutex
 	compare := func(settings []replay.Setting) []replay.Point {
 		return world.Compare(r.From, own, hired, settings, func(done int) {
