@@ -31,9 +31,21 @@ func Find(path string) (string, error) {
 	return found, nil
 }
 
-// Solve runs program until it is within gap, a share, of the best possible, or until the deadline. It runs
-// at the lowest priority, so that an hourly report on the same machine comes first.
+// Solve runs program until it is within gap, a share, of the best possible, or until the deadline.
 func Solve(ctx context.Context, program string, m *mip.Model, gap float64, deadline time.Time) (mip.Solution, error) {
+	return solve(ctx, program, m, gap, deadline, false)
+}
+
+// SolveInBackground is Solve at the lowest priority, so that all else on the machine comes first.
+func SolveInBackground(
+	ctx context.Context, program string, m *mip.Model, gap float64, deadline time.Time,
+) (mip.Solution, error) {
+	return solve(ctx, program, m, gap, deadline, true)
+}
+
+func solve(
+	ctx context.Context, program string, m *mip.Model, gap float64, deadline time.Time, inBackground bool,
+) (mip.Solution, error) {
 	scratch, err := proc.NewScratch()
 	if err != nil {
 		return mip.Solution{}, err
@@ -54,7 +66,9 @@ func Solve(ctx context.Context, program string, m *mip.Model, gap float64, deadl
 		return mip.Solution{}, fmt.Errorf("the solver did not start: %w; check staffing.solver", err)
 	}
 	defer process.Kill()
-	_ = process.LowerPriority() // it may have ended already
+	if inBackground {
+		_ = process.LowerPriority() // it may have ended already
+	}
 	select {
 	case <-ctx.Done():
 		return mip.Solution{}, context.Cause(ctx)

@@ -116,6 +116,8 @@ func studiesOverview(all []listedStudy) present.Overview {
 		o.Attention = present.Remark{Text: text, Tone: present.Bad}
 	case len(all) == 0:
 		o.Attention = present.Say("No study has been run yet. A manager can start one here.")
+	case !slices.ContainsFunc(all, func(s listedStudy) bool { return s.State == studies.Done }):
+		o.Attention = present.Say("No study has finished yet.")
 	default:
 		o.Attention = present.Say("These are the latest answers. Open one to see what it rests on.")
 	}

@@ -144,5 +144,9 @@ func (s *rosterSearch) solve(ctx context.Context, m *mip.Model) (mip.Solution, e
 			}
 		}
 	})
-	return cbc.Solve(ctx, s.solver, m, s.gap/100, s.began.Add(s.limit))
+	solve := cbc.Solve
+	if s.watcher.GiveWay != nil {
+		solve = cbc.SolveInBackground
+	}
+	return solve(ctx, s.solver, m, s.gap/100, s.began.Add(s.limit))
 }
