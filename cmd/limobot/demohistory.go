@@ -43,6 +43,10 @@ func (a *app) demoHistory(ctx context.Context, at time.Time, out, address string
 	if err != nil {
 		return err
 	}
+	// The config file has since been given its drivers, with their skills and leave, which a roster needs.
+	if c, err = config.Load(filepath.Join(c.Dir(), "limobot.yaml")); err != nil {
+		return err
+	}
 	inbox, err := demo.OpenInbox(ctx)
 	if err != nil {
 		return err
@@ -67,7 +71,13 @@ func (a *app) demoHistory(ctx context.Context, at time.Time, out, address string
 	if err != nil || listener == nil {
 		return err
 	}
-	server := &http.Server{Handler: dashboard.New(func() *config.Config { return c }, slowClock(at), a.log), ReadHeaderTimeout: 10 * time.Second}
+	pages := dashboard.NewServer(func() *config.Config { return c }, slowClock(at), a.log)
+	defer pages.Close()
+	// They run while the visitor looks at the other pages.
+	if err := pages.StartStudies(ctx, "demo"); err != nil && ctx.Err() == nil {
+		return err
+	}
+	server := &http.Server{Handler: pages, ReadHeaderTimeout: 10 * time.Second}
 	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
 	if err = server.Serve(listener); errors.Is(err, http.ErrServerClosed) {
 		return nil
