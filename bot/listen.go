@@ -58,6 +58,14 @@ func (d *daemon) listen(ctx context.Context, cfg *config.Config) (stop func()) {
 	}
 }
 
+// pauseStudies leaves the machine to a cycle.
+func (d *daemon) pauseStudies() (resume func()) {
+	if d.pages == nil {
+		return func() {}
+	}
+	return d.pages.GiveWay()
+}
+
 // preparePages spares the next reader the slow work. A failure shows on the page that meets it again.
 func (d *daemon) preparePages(ctx context.Context) {
 	defer proc.Shrink()

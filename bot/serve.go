@@ -152,7 +152,9 @@ func (d *daemon) turn(ctx context.Context, now time.Time) {
 	if d.settings.refusal != nil {
 		d.recordConfig(ctx) // for its reminders
 	}
+	resume := d.pauseStudies()
 	c, err := d.makeReport(ctx, cfg, RunOptions{})
+	resume()
 	d.last = time.Now()
 	if err != nil {
 		return // the config has been checked, so this is a stop

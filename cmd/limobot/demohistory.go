@@ -39,12 +39,9 @@ func (a *app) demoHistory(ctx context.Context, at time.Time, out, address string
 		at = time.Now().Truncate(time.Hour)
 	}
 	a.log.Info("making the history of this year and the last")
-	c, err := demo.History{At: at, Days: demo.DaysSinceLastYearBegan(at), Weeks: 1, EarlierWeeks: 12, WithClasses: true}.Write(ctx, filepath.Join(out, "hotel"))
+	past := demo.History{At: at, Days: demo.DaysSinceLastYearBegan(at), Weeks: 1, EarlierWeeks: 12, WithClasses: true}
+	c, err := past.Write(ctx, filepath.Join(out, "hotel"))
 	if err != nil {
-		return err
-	}
-	// The config file has since been given its drivers, with their skills and leave, which a roster needs.
-	if c, err = config.Load(filepath.Join(c.Dir(), "limobot.yaml")); err != nil {
 		return err
 	}
 	inbox, err := demo.OpenInbox(ctx)
@@ -73,6 +70,9 @@ func (a *app) demoHistory(ctx context.Context, at time.Time, out, address string
 	}
 	pages := dashboard.NewServer(func() *config.Config { return c }, slowClock(at), a.log)
 	defer pages.Close()
+	if err := pages.Prepare(ctx); err != nil && ctx.Err() == nil {
+		return err
+	}
 	// They run while the visitor looks at the other pages.
 	if err := pages.StartStudies(ctx, "demo"); err != nil && ctx.Err() == nil {
 		return err

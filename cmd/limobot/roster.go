@@ -66,7 +66,7 @@ func (f rosterFlags) request(c *config.Config) (r studies.RosterRequest, err err
 	case !(r.Ratio >= 0.01 && r.Ratio <= 20):
 		return r, usagef("--ratio is %g; use 0.01 to 20", f.ratio)
 	case f.demand == "" && !r.CanBeForecast():
-		return r, usagef("the week must begin within the 15 days that can be forecast; " +
+		return r, usagef("the week must begin within 15 days; " +
 			"for a past week, give --at too, and for a later one, --demand")
 	case f.demand == "":
 		return r, nil

@@ -70,7 +70,8 @@ func (h History) Write(ctx context.Context, dir string) (c *config.Config, err e
 			return nil, err
 		}
 	}
-	return c, nil
+	// The file has since been given its drivers.
+	return config.Load(path)
 }
 
 func (h *History) configText() []byte {

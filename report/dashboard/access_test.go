@@ -90,6 +90,9 @@ func TestEachRoleIsRefusedWhatItMayNotDo(t *testing.T) {
 	for _, action := range strings.Fields("upload mark check replace separate remove") {
 		forManagers = append(forManagers, "/invoices/"+action)
 	}
+	for _, action := range strings.Fields("roster reserve capacity replay stop") {
+		forManagers = append(forManagers, "/studies/"+action)
+	}
 	Equal(t, "every form is tried", slices.Sorted(maps.Keys(dashboard.Forms)), slices.Sorted(slices.Values(slices.Concat(forControllers, forManagers))))
 
 	for name, refused := range map[string][]string{"vi": slices.Concat(forControllers, forManagers), "co": forManagers, "ma": nil, "old": nil} {

@@ -46,7 +46,7 @@ capacity: {revenue_per_job: 150, driver_hourly_cost: 20, vehicle_daily_cost: 100
 	return s
 }
 
-func (s *site) studyServer() *dashboard.Server { return s.Handler.(*dashboard.Server) }
+func (s *site) studyServer() *dashboard.Server { return s.Server }
 
 // study posts a form, and returns the words of the study's page once it is over.
 func (s *site) study(kind string, fields ...string) (page string) {
