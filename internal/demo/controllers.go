@@ -99,8 +99,11 @@ func (h *controllers) dueAt(r forecast.Result, opts forecast.Options) []fleet.Ad
 	}
 	rules.Next = func(after time.Time) time.Time { return after.Add(reportEvery) }
 	due, _ := advice.Due(advice.Advise(situation, rules).Lines, rules.Next(r.At), rules.Reaction)
-	// The vans' own need is not forecast here.
-	return slices.DeleteFunc(due, func(a fleet.Advice) bool { return a.Class == van })
+	// The vans' own need is not forecast here, and the last group's cars are left for the visitor to release.
+	group := forAGroup(h.At)
+	return slices.DeleteFunc(due, func(a fleet.Advice) bool {
+		return a.Class == van || a.ShiftStart.Equal(group.Start) && a.Until.Equal(group.End)
+	})
 }
 
 func (h *controllers) answer(ctx context.Context, reportAt time.Time, due []fleet.Advice, releases bool) error {

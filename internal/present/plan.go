@@ -40,7 +40,7 @@ func (o WeekOrder) Cards(c *config.Config) []Card {
 		cards = append(cards, cost)
 	}
 	cards = append(cards, ordered, Card{
-		Label: "Car-hours uncovered", Value: words.Number(o.Uncovered), Target: Against(o.Uncovered == 0, "target none"),
+		Label: "Car-hours uncovered", Value: words.Number(o.Uncovered), Target: Against(o.Uncovered == 0, "should be none"),
 	})
 	if len(o.Hours) > 0 {
 		peak := slices.MaxFunc(o.Hours, func(a, b fleet.Hour) int { return a.Need - b.Need })

@@ -57,7 +57,7 @@ func (s *Store) shifts(ctx context.Context, q querier, from, to time.Time) ([]fl
 		shifts = append(shifts, shift)
 		return err
 	}, `SELECT driver, fleet, start, finish, count, class, vehicle
-		FROM shifts WHERE finish > ? AND start < ? ORDER BY start, rowid`, from.Unix(), to.Unix())
+		FROM shifts INDEXED BY shifts_by_finish WHERE finish > ? AND start < ? ORDER BY start, rowid`, from.Unix(), to.Unix())
 	return shifts, err
 }
 

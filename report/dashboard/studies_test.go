@@ -17,7 +17,6 @@ import (
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/config"
 	. "github.com/limobot/limobot/internal/testkit"
-	"github.com/limobot/limobot/report/dashboard"
 )
 
 // studySite is a small hotel with so many days of history, in which a job starts each hour and a second one each
@@ -42,11 +41,8 @@ capacity: {revenue_per_job: 150, driver_hourly_cost: 20, vehicle_daily_cost: 100
 	}
 	Write(t, s.config.Dir(), "bookings.csv", bookings.String())
 	s.run(bot.RunOptions{At: s.at, DryRun: true})
-	t.Cleanup(func() { s.studyServer().Close() })
 	return s
 }
-
-func (s *site) studyServer() *dashboard.Server { return s.Server }
 
 // study posts a form, and returns the words of the study's page once it is over.
 func (s *site) study(kind string, fields ...string) (page string) {
@@ -96,7 +92,7 @@ func TestStudiesInABrowser(t *testing.T) {
 	}
 	before := fmt.Sprint(*s.config)
 
-	resume := s.studyServer().GiveWay()
+	resume := s.GiveWay()
 	start("reserve", "who", markup)
 	Contains(t, v.text(), "The study has started", "Paused while the hourly report is made")
 	Contains(t, s.ask("/studies/1", nil).Body, `<noscript><meta http-equiv="refresh" content="5;url=/studies/1">`)
@@ -179,12 +175,12 @@ func TestAStudyThatCannotFinishSaysWhy(t *testing.T) {
 	Equal(t, "stopping one that is over", s.ask("/studies/stop", fieldsOf("id", "1")).Code, http.StatusConflict)
 	Equal(t, "a file that it lacks", s.ask("/studies/1/study.json", nil).Code, http.StatusNotFound)
 
-	s.studyServer().GiveWay()
+	s.GiveWay()
 	form := fieldsOf("from", "2026-04-01", "days", "7", "enough", "97", "newest", "3")
 	for range 2 {
 		Equal(t, "a click", s.ask("/studies/reserve", form).Header().Get("Location"), "/studies/4?done=started")
 	}
-	s.studyServer().Close()
+	s.Close()
 	restarted := newSite(t, s.config)
 	Contains(t, restarted.ask("/studies/4", nil).Body, "cut off, because limobot was restarted")
 	Contains(t, restarted.ask("/studies", nil).Body, "did not finish for Roster, Reserve, Fleet size and Replay")
@@ -193,9 +189,9 @@ func TestAStudyThatCannotFinishSaysWhy(t *testing.T) {
 func TestOnlyAManagerStartsOrStopsAStudy(t *testing.T) {
 	t.Setenv("PASSWORD", "correct horse")
 	s := newSite(t, Config(t, "serve: {"+threeRoles+"}"))
-	defer s.studyServer().Close()
-	s.studyServer().GiveWay()
-	Must(t, s.studyServer().StartStudies(t.Context(), "ma"))
+	defer s.Close()
+	s.GiveWay()
+	Must(t, s.StartStudies(t.Context(), "ma"))
 	for name, role := range map[string]string{"vi": config.Viewer, "co": config.Controller, "ma": config.Manager} {
 		for _, path := range []string{"/studies", "/studies/1"} {
 			page := s.ask(path, nil, basic(name)).Body.String()

@@ -23,7 +23,7 @@ func processorTime(b *testing.B) time.Duration {
 
 func (c *cycleTimes) add(b *testing.B, s *site) {
 	began, used := time.Now(), processorTime(b)
-	defer s.studyServer().GiveWay()()
+	defer s.GiveWay()()
 	s.run(bot.RunOptions{At: s.at, DryRun: true})
 	c.clock = append(c.clock, float64(time.Since(began).Milliseconds()))
 	c.processor = append(c.processor, float64((processorTime(b) - used).Milliseconds()))
@@ -43,7 +43,7 @@ func (c *cycleTimes) report(b *testing.B) {
 func BenchmarkCycleBesideAStudy(b *testing.B) {
 	Need(b, "cbc")
 	s := hotel(b, 120, 0)
-	defer s.studyServer().Close()
+	defer s.Close()
 	b.Run("alone", func(b *testing.B) {
 		var times cycleTimes
 		for b.Loop() {

@@ -18,6 +18,9 @@ SELECT at, ifnull(report ->> 'stale', 0), (
     )
 ) FROM runs WHERE json_valid(report) ORDER BY rowid;
 
+-- Most readings are of the coming days, which this finds without passing years of earlier shifts.
+CREATE INDEX shifts_by_finish ON shifts (finish, start);
+
 -- How often the records of each run of days have been written. A day's figures hold for as long as the counts
 -- around it stay the same. Days are counted from 1970 in UTC.
 CREATE TABLE day_writes (
