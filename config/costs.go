@@ -48,6 +48,9 @@ type Budget struct {
 	Depreciation float64 `yaml:"depreciation" range:"0..1000000000000" doc:"For the loss in value of the hotel's own cars."`
 }
 
+// Whole returns the total, however it was given.
+func (b Budget) Whole() float64 { return cmp.Or(b.Total, b.Fixed+b.Variable+b.Depreciation) }
+
 // Targets are what the dashboard holds figures against, beside advice.service and the budget. They change no advice.
 type Targets struct {
 	AdviceFollowed   float64 `yaml:"advice_followed" default:"80%" range:"0..100" doc:"The share of the advised car-hours that controllers should act on. 0 means no target."`
@@ -57,6 +60,12 @@ type Targets struct {
 }
 
 func (c *Config) checkCosts() {
+	// Between braces, a comma in an amount begins another entry.
+	for _, name := range slices.Sorted(maps.Keys(c.Costs.Overheads)) {
+		if _, err := strconv.ParseFloat(name, 64); err == nil {
+			c.file.Fail("costs.overheads."+name, "is a number and not a name; write amounts with no commas, as in {Insurance: 190000}")
+		}
+	}
 	for i, p := range c.Costs.Vehicles {
 		key := fmt.Sprintf("costs.vehicles[%d]", i)
 		switch {
@@ -110,30 +119,46 @@ func (c *Config) checkTargets() {
 	}
 }
 
+// ratesOn returns the prices of an earlier time that held on a day. Those that are as today's are 0.
+func (c Costs) ratesOn(day time.Time) (held EarlierRates) {
+	earliestFirst := slices.SortedFunc(slices.Values(c.EarlierRates), func(a, b EarlierRates) int {
+		return a.Until.day.Compare(b.Until.day)
+	})
+	for _, r := range earliestFirst {
+		if fleet.DayNumber(day) <= fleet.DayNumber(r.Until.day) {
+			held.InHouse, held.Base = cmp.Or(held.InHouse, r.InHouse), cmp.Or(held.Base, r.Base)
+			held.Disposal, held.PerJob = cmp.Or(held.Disposal, r.Disposal), cmp.Or(held.PerJob, r.PerJob)
+			held.Overheads = cmp.Or(held.Overheads, r.Overheads)
+		}
+	}
+	return held
+}
+
+// EarlierRate returns a fleet's hourly rate on a day, or 0 unless costs.earlier_rates gives one.
+func (c *Config) EarlierRate(kind fleet.Kind, day time.Time) float64 {
+	r := c.Costs.ratesOn(day)
+	return map[fleet.Kind]float64{fleet.InHouse: r.InHouse, fleet.Base: r.Base, fleet.Disposal: r.Disposal}[kind]
+}
+
 // PricesOn returns the prices and the budget of one day.
 func (c *Config) PricesOn(day time.Time) figures.Prices {
-	inHouse, base, disposal := c.Fleet.InHouseHourlyRate, c.Fleet.BaseHourlyRate, c.Disposal.HourlyRate
-	perJob, overheads := c.Costs.PerJob, 0.0
+	hourly := c.HourlyRates()
+	for kind, rate := range hourly {
+		hourly[kind] = cmp.Or(c.EarlierRate(kind, day), rate)
+	}
+	overheads := 0.0
 	for _, amount := range c.Costs.Overheads {
 		overheads += amount
 	}
-	latestFirst := slices.SortedFunc(slices.Values(c.Costs.EarlierRates), func(a, b EarlierRates) int {
-		return b.Until.day.Compare(a.Until.day)
-	})
-	for _, r := range latestFirst {
-		if fleet.DayNumber(day) <= fleet.DayNumber(r.Until.day) {
-			inHouse, base, disposal = cmp.Or(r.InHouse, inHouse), cmp.Or(r.Base, base), cmp.Or(r.Disposal, disposal)
-			perJob, overheads = cmp.Or(r.PerJob, perJob), cmp.Or(r.Overheads, overheads)
-		}
-	}
+	earlier := c.Costs.ratesOn(day)
+	perJob, overheads := cmp.Or(earlier.PerJob, c.Costs.PerJob), cmp.Or(earlier.Overheads, overheads)
 
 	days := float64(time.Date(day.Year(), time.December, 31, 0, 0, 0, 0, time.UTC).YearDay())
 	b := c.Budget[strconv.Itoa(day.Year())]
 	return figures.Prices{
-		Hourly: map[fleet.Kind]float64{fleet.InHouse: inHouse, fleet.Base: base, fleet.Disposal: disposal},
-		PerJob: perJob, Overheads: overheads / days, Depreciation: c.Costs.depreciationOn(day),
+		Hourly: hourly, PerJob: perJob, Overheads: overheads / days, Depreciation: c.Costs.depreciationOn(day),
 		Budget: figures.Budget{
-			Total: cmp.Or(b.Total, b.Fixed+b.Variable+b.Depreciation) / days,
+			Total: b.Whole() / days,
 			Fixed: b.Fixed / days, Variable: b.Variable / days, Depreciation: b.Depreciation / days,
 		},
 	}

@@ -45,6 +45,7 @@ func TestCostsThatWouldMisleadAreRefused(t *testing.T) {
 		"costs: {vehicles: [{price: 9, resale: 10, bought: 2025-01-01}]}":    "more than the price",
 		"costs: {earlier_rates: [{disposal: 50}]}":                           "has no last day",
 		"costs: {earlier_rates: [{until: 2025-01-01}, {until: 2025-01-01}]}": "an earlier entry too",
+		"costs: {overheads: {Insurance: 190,000, Garage: 262,500}}":          "write amounts with no commas",
 		"targets: {advice_followed: 0.8}":                                    "give a percentage",
 	} {
 		_, err := config.Load(Write(t, t.TempDir(), "limobot.yaml", "site: {timezone: Asia/Singapore}\n"+text))

@@ -21,7 +21,7 @@ func TestThePlansEmailOpensWithItsFiguresAndLeadsToItsPage(t *testing.T) {
 	email, err := report.RenderPlan(c, 1, week)
 	Must(t, err)
 	for _, text := range []string{email.Text, email.HTML} {
-		Contains(t, text, "1 car-hour uncovered, at worst 1 car on Mon 6 Apr 05:00", "▼ SGD 150 on the week before",
+		Contains(t, text, "1 car-hour uncovered, at worst 1 car on Mon 6 Apr 05:00", "▼ SGD 150 below the week before",
 			"✗ should be none", "the vendor has too few.", "Plan page")
 	}
 	c.Serve.URL = "https://limobot.example.com"

@@ -114,6 +114,8 @@ type Records struct {
 	Rostered func(t time.Time) bool
 	// Mailed gives, by number, when each change that the bot mailed to the vendor was sent.
 	Mailed map[int64]time.Time
+	// LateFees gives, by number, what the vendor may charge for each stand-down, in car-hours.
+	LateFees map[int64]float64
 	// OrderMailed returns when the order that stands for a shift's start was mailed, or the zero time. It may be nil.
 	OrderMailed func(start time.Time) time.Time
 }
@@ -124,6 +126,17 @@ type Terms struct {
 	JobRates    map[string]float64 // by type
 	HourlyRates map[fleet.Kind]float64
 	Departments map[string][]string // the vendor's names for each
+	// EarlierRate returns the hourly rate of a past day, or 0 where HourlyRates holds. It may be nil.
+	EarlierRate func(fleet.Kind, time.Time) float64
+	// SameDayPremium is the share by which an hour of a car that was called in is dearer.
+	SameDayPremium float64
+}
+
+func (t Terms) rateOn(kind fleet.Kind, day time.Time) float64 {
+	if t.EarlierRate == nil {
+		return t.HourlyRates[kind]
+	}
+	return cmp.Or(t.EarlierRate(kind, day), t.HourlyRates[kind])
 }
 
 // slack is the most by which rounding can put an honest line out.
@@ -133,6 +146,8 @@ type checker struct {
 	Records
 	Terms
 	Result
+	// sameDayCars are those whose premium has not been billed yet, by Unix minute.
+	sameDayCars map[int64]int
 }
 
 // Check matches lines, in the order of their invoices, to the records.
@@ -143,7 +158,8 @@ func Check(lines []Line, records Records, terms Terms) Result {
 // CheckAmong is Check beside the lines of other invoices, which have other positions. Earlier ones use up jobs and
 // cars first, and the credits of any count. The result speaks only of lines.
 func CheckAmong(lines, others []Line, records Records, terms Terms) Result {
-	c := &checker{records, terms, Result{Lines: len(lines), Findings: []Finding{}, Unchecked: []Unchecked{}}}
+	c := &checker{Records: records, Terms: terms}
+	c.Result = Result{Lines: len(lines), Findings: []Finding{}, Unchecked: []Unchecked{}}
 	order := map[place]int{}
 	for i, l := range lines {
 		c.Billed += l.Billed
@@ -170,7 +186,7 @@ func CheckAmong(lines, others []Line, records Records, terms Terms) Result {
 		return !isOwn
 	}
 	c.Conflicts = conflictsOf(slices.DeleteFunc(forShifts, isOthers), records.Supply)
-	c.Findings = slices.DeleteFunc(c.Findings, func(f Finding) bool { return isOthers(f.Line) })
+	c.Findings = slices.DeleteFunc(c.Findings, func(f Finding) bool { return f.Amount <= 0 || isOthers(f.Line) })
 	c.Unchecked = slices.DeleteFunc(c.Unchecked, func(u Unchecked) bool { return isOthers(u.Line) })
 	slices.SortStableFunc(c.Findings, func(a, b Finding) int { return order[a.place()] - order[b.place()] })
 	slices.SortStableFunc(c.Unchecked, func(a, b Unchecked) int { return order[a.place()] - order[b.place()] })
@@ -209,20 +225,30 @@ func (c *checker) skip(l Line, reason string) {
 }
 
 // settle takes credits off the findings from index first on, since the vendor has repaid those.
-func (c *checker) settle(first int, credit float64) {
-	open := c.Findings[:first]
-	for _, f := range c.Findings[first:] {
-		repaid := min(credit, f.Amount)
-		if credit, f.Amount = credit-repaid, cents(f.Amount-repaid); f.Amount > 0 {
-			open = append(open, f)
+func (c *checker) settle(first int, credits []Line) {
+	for _, credit := range credits {
+		repay(c.Findings[first:], credit, func(Finding) bool { return true })
+	}
+}
+
+// repay takes a credit off the findings that it is for: off money that is owed first, and only then off a charge to
+// the wrong department. It pays for nothing on a later invoice.
+func repay(findings []Finding, credit Line, isFor func(Finding) bool) {
+	left := -credit.Billed
+	for _, misdirected := range []bool{false, true} {
+		for i, f := range findings {
+			if (f.Kind == WrongDepartment) == misdirected && f.Position <= credit.Position && isFor(f) {
+				repaid := min(left, f.Amount)
+				left -= repaid
+				findings[i].Amount = cents(f.Amount - repaid)
+			}
 		}
 	}
-	c.Findings = open
 }
 
 // withoutReversed drops each charge that a credit of the same amount undoes, the latest of its kind,
-// and returns what the other credits add up to. The lines are in order of position.
-func withoutReversed(lines []Line) (charges []Line, credit float64) {
+// and returns the other credits. The lines are in order of position.
+func withoutReversed(lines []Line) (charges, credits []Line) {
 	charges = slices.DeleteFunc(slices.Clone(lines), func(l Line) bool { return l.Billed <= 0 })
 	for _, l := range lines {
 		if l.Billed >= 0 {
@@ -241,10 +267,10 @@ func withoutReversed(lines []Line) (charges []Line, credit float64) {
 			}
 		}
 		if undone < 0 {
-			credit -= l.Billed
+			credits = append(credits, l)
 		} else {
 			charges = slices.Delete(charges, undone, undone+1)
 		}
 	}
-	return charges, credit
+	return charges, credits
 }

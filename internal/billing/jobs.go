@@ -33,10 +33,10 @@ func (c *checker) checkJobs(lines []Line) {
 		byBooking[booking] = append(byBooking[booking], l)
 	}
 	for booking, lines := range byBooking {
-		charges, credit := withoutReversed(lines)
+		charges, credits := withoutReversed(lines)
 		first := len(c.Findings)
 		c.checkBooking(cars[booking], charges)
-		c.settle(first, credit)
+		c.settle(first, credits)
 	}
 }
 
@@ -58,8 +58,14 @@ func (c *checker) checkBooking(jobs []fleet.Job, charges []Line) {
 	}
 	job := served[0]
 	// Of a double charge, that on the earlier invoice stands, then that to the right department, and then the first.
-	wrong := func(l Line) int { return map[bool]int{true: 1}[c.misdirected(l, job)] }
+	wrong := func(l Line) int {
+		if c.misdirected(l, job) {
+			return 1
+		}
+		return 0
+	}
 	slices.SortStableFunc(charges, func(a, b Line) int { return cmp.Or(byPosition(a, b), wrong(a)-wrong(b)) })
+	hasFare := slices.ContainsFunc(charges, func(l Line) bool { return l.ChargeType == "" })
 	billed, standing := map[string]int{}, map[string]Line{}
 	for _, l := range charges {
 		kind := fleet.Fold(l.ChargeType)
@@ -72,6 +78,9 @@ func (c *checker) checkBooking(jobs []fleet.Job, charges []Line) {
 		cars := min(max(l.Vehicles, 1), len(served)-billed[kind])
 		billed[kind], standing[kind] = billed[kind]+cars, l
 		over := c.checkFare(l, job, cars)
+		if !hasFare {
+			c.skip(l, "it is an extra, "+words.Quote(l.ChargeType)+", on a job with no fare, so its price was not checked")
+		}
 		switch {
 		case c.misdirected(l, job):
 			c.find(l, WrongDepartment, l.Billed-over, job.Start, "this job belongs to %s", job.Department)
@@ -92,7 +101,7 @@ func (c *checker) checkFare(l Line, job fleet.Job, cars int) (over float64) {
 		}
 	}
 	basis := "for " + jobType.Name
-	if hourly := c.HourlyRates[l.kind()]; agreed == 0 && l.Hours > 0 && l.Rate > 0 {
+	if hourly := c.rateOn(l.kind(), job.Start); agreed == 0 && l.Hours > 0 && l.Rate > 0 {
 		agreed, basis = hourly*l.Hours, "for "+hours(l.Hours)
 	}
 	if cars > 1 {

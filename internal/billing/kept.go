@@ -72,10 +72,14 @@ type Summary struct {
 type Tally struct {
 	Count  int     `json:"count"`
 	Amount float64 `json:"amount"`
+	// ToRebill counts those of the wrong department, on which nothing is owed.
+	ToRebill int `json:"to_rebill,omitempty"`
 }
 
 // Add counts some more.
-func (t *Tally) Add(more Tally) { *t = Tally{t.Count + more.Count, cents(t.Amount + more.Amount)} }
+func (t *Tally) Add(more Tally) {
+	*t = Tally{t.Count + more.Count, cents(t.Amount + more.Amount), t.ToRebill + more.ToRebill}
+}
 
 // IsInQuestion reports whether the open findings may not be real.
 func (s Summary) IsInQuestion() bool { return len(s.Resembles) > 0 || s.IsDoubtful }
@@ -92,7 +96,9 @@ func (r Report) Summary() Summary {
 	unknown := 0
 	for _, d := range r.Disputes {
 		owed := Tally{Count: 1}
-		if d.Kind != WrongDepartment {
+		if d.Kind == WrongDepartment {
+			owed.ToRebill = 1
+		} else {
 			owed.Amount = d.Owed()
 			s.Overcharged = cents(s.Overcharged + d.Owed() + d.Recovered())
 			for _, receipt := range d.Receipts {

@@ -88,7 +88,7 @@ func withCredits(before, after []Dispute, credits []Line) []Dispute {
 func creditedOn(charge Line, credits []Line) string {
 	for _, credit := range slices.Backward(credits) {
 		isForJob := charge.JobID != "" && credit.JobID != "" && LooseID(credit.JobID) == LooseID(charge.JobID)
-		if isForJob || charge.ForShift() && credit.Start.Equal(charge.Start) {
+		if isForJob || charge.ForShift() && credit.Start.Equal(charge.Start) || credit.ForShift() && charge.holds(credit) {
 			return credit.File
 		}
 	}
@@ -113,21 +113,61 @@ func CarryOver(old, fresh []Dispute, why string, now time.Time) []Dispute {
 	for i, d := range all {
 		index[d.Key] = i
 	}
+	var lost []Dispute
 	for _, d := range old {
 		if i, isFound := index[d.Key]; isFound {
-			if all[i].Mark == "" {
-				all[i].Marks = d.Marks
-			}
+			all[i].inherit(d.Marks)
 		} else if d.Mark != "" {
-			d.Amount, d.Credited, d.CreditedOn = 0, 0, ""
-			d.Gone = cmp.Or(d.Gone, why, goneBecause[d.Kind])
-			index[d.Key] = len(all)
-			all = append(all, d)
+			lost = append(lost, d)
 		}
+	}
+	for _, d := range lost {
+		// The same charge may now be wrong for another reason. What has come back must not be claimed again.
+		heir := slices.IndexFunc(all, func(other Dispute) bool { return other.Mark == "" && other.isOfSameCharge(d) })
+		if heir >= 0 && d.Recovered() > 0 {
+			all[heir].inherit(d.Marks)
+			continue
+		}
+		d.Entered = d.Recovered()
+		d.Amount, d.Credited, d.CreditedOn = 0, 0, ""
+		d.Gone = cmp.Or(d.Gone, why, goneBecause[d.Kind])
+		all = append(all, d)
 	}
 	for i := range all {
 		all[i].dateReceipts(now)
 	}
 	slices.SortStableFunc(all, func(a, b Dispute) int { return a.Line.Line - b.Line.Line })
 	return all
+}
+
+// inherit takes marks over, unless it has its own. To let a small overcharge go is not to let a larger one go.
+func (d *Dispute) inherit(marks Marks) {
+	hasGrown := marks.Mark == Waived && d.Whole() > marks.Claimed+slack
+	if d.Mark == "" && !hasGrown {
+		d.Marks = marks
+	}
+}
+
+func (d Dispute) isOfSameCharge(other Dispute) bool {
+	if (d.Kind == WrongDepartment) != (other.Kind == WrongDepartment) {
+		return false
+	}
+	if d.JobID != "" {
+		return d.subject() == other.subject()
+	}
+	return other.JobID == "" && d.When.Equal(other.When) && d.Billed == other.Billed
+}
+
+// Corrected returns an invoice's disputes as they stand once a correction has lowered some of them. Money that was
+// entered as recovered is taken to be that reduction, so it does not also pay off what is left.
+func Corrected(old, correction []Dispute) []Dispute {
+	old = slices.Clone(old)
+	for i, d := range old {
+		j := slices.IndexFunc(correction, func(other Dispute) bool { return other.Key == d.Key })
+		if j >= 0 {
+			reduction := max(0, d.Whole()-correction[j].Whole())
+			old[i].Entered = max(0, cents(d.Entered-reduction))
+		}
+	}
+	return old
 }

@@ -18,6 +18,8 @@ type pool struct {
 	kept, released []int // cars, by minute from the start
 	releasedAt     time.Time
 	told           told
+	// lateFees is what the vendor may still charge for the releases, in car-hours.
+	lateFees float64
 }
 
 // told holds when each of some releases was mailed to the vendor. The time is zero for one that was not.
@@ -51,6 +53,7 @@ func (c *checker) pools() []*pool {
 			p.kept[m] += s.Count
 		}
 	}
+	unclaimed := maps.Clone(c.LateFees) // since one stand-down may be several releases
 	for _, release := range c.Supply.Releases {
 		p := of(release.Shift)
 		for m := max(0, int(release.From.Sub(p.Start).Minutes())); m < len(p.released); m++ {
@@ -60,6 +63,8 @@ func (c *checker) pools() []*pool {
 			p.releasedAt = release.From
 		}
 		p.told = append(p.told, c.Mailed[release.Change])
+		p.lateFees += unclaimed[release.Change]
+		delete(unclaimed, release.Change)
 	}
 	return pools
 }
@@ -82,6 +87,8 @@ type claim struct {
 	released   int
 	releasedAt time.Time
 	told       told
+	// releasedFrom are the shifts whose released cars it bills.
+	releasedFrom []*pool
 }
 
 // draw matches what it can of the claim to cars of a pool, and returns the car-minutes.
@@ -105,11 +112,16 @@ func (c *checker) checkShifts(lines []Line) {
 		byShift[k] = append(byShift[k], l)
 	}
 	var groups [][]*claim
-	var credits []float64
+	var credits [][]Line
+	var partCredits []Line
 	for _, l := range lines {
 		k := key{l.kind(), l.Start.Unix()}
-		charges, credit := withoutReversed(byShift[k])
+		charges, unmatched := withoutReversed(byShift[k])
 		delete(byShift, k)
+		if len(charges) == 0 {
+			partCredits = append(partCredits, unmatched...)
+			continue
+		}
 		var group []*claim
 		for _, charge := range charges {
 			if !c.rosteredThrough(charge) {
@@ -118,7 +130,7 @@ func (c *checker) checkShifts(lines []Line) {
 			}
 			group = append(group, &claim{Line: charge, open: slices.Repeat([]int{charge.Vehicles}, int(charge.End.Sub(charge.Start).Minutes()))})
 		}
-		groups, credits = append(groups, group), append(credits, credit)
+		groups, credits = append(groups, group), append(credits, unmatched)
 	}
 	claims := slices.Concat(groups...)
 	matchInTurn(claims, c.pools())
@@ -129,6 +141,23 @@ func (c *checker) checkShifts(lines []Line) {
 		}
 		c.settle(first, credits[i])
 	}
+	for _, credit := range partCredits {
+		c.settlePart(credit, lines)
+	}
+}
+
+// settlePart takes a credit for the later hours of a shift off the findings on the lines that billed them.
+func (c *checker) settlePart(credit Line, lines []Line) {
+	repay(c.Findings, credit, func(f Finding) bool { return f.holds(credit) })
+	if !slices.ContainsFunc(lines, func(l Line) bool { return l.holds(credit) && l.Position <= credit.Position }) {
+		c.skip(credit, "it is a credit for hours that no line here or on a kept invoice bills")
+	}
+}
+
+// holds reports whether a line charges for all the hours of another.
+func (l Line) holds(other Line) bool {
+	isCharge := l.ForShift() && l.Billed > 0
+	return isCharge && l.kind() == other.kind() && !l.Start.After(other.Start) && !l.End.Before(other.End)
 }
 
 // rosteredThrough leaves out a line's last day, which a shift from the day before may run into.
@@ -173,6 +202,7 @@ func match(claims []*claim, pools []*pool) {
 		each(func(cl *claim, p *pool) {
 			if drawn := cl.draw(p, p.released); drawn > 0 {
 				cl.released += drawn
+				cl.releasedFrom = append(cl.releasedFrom, p)
 				cl.releasedAt, cl.told = p.releasedAt, append(cl.told, p.told...)
 			}
 		})
@@ -191,8 +221,12 @@ func (c *checker) judge(cl *claim, earlier, all []*claim) {
 		c.find(cl.Line, Duplicate, cl.Billed, cl.Start, "also billed %s", cl.cite(earlier[twin].Line))
 		return
 	}
-	if cl.released > 0 {
-		c.find(cl.Line, AfterStandDown, share(cl.released), cl.Start, "%s billed after the stand-down from %s%s",
+	due := whole - open - cl.released
+	rate := c.rateOn(cl.kind(), cl.Start)
+	premium := c.takePremium(cl, share(due), rate*float64(due)/60, rate)
+	agreed := rate*float64(due)/60 + premium
+	if over := cl.takeLateFees(share(cl.released), share(due)-agreed, rate); over > slack {
+		c.find(cl.Line, AfterStandDown, over, cl.Start, "%s billed after the stand-down from %s%s",
 			carHours(cl.released), cl.releasedAt.Format("15:04"), mailed("which", cl.told.inFull()))
 	}
 	if open > 0 {
@@ -203,10 +237,9 @@ func (c *checker) judge(cl *claim, earlier, all []*claim) {
 		c.find(cl.Line, UnorderedHours, share(open), cl.Start, "%s more than the roster has%s%s",
 			carHours(open), cl.billedBefore(all), mailed("and the order", orderMailed))
 	}
-	due := whole - open - cl.released
-	rate := c.HourlyRates[cl.kind()]
-	if over := share(due) - rate*float64(due)/60; rate > 0 && over > slack {
-		c.find(cl.Line, WrongRate, over, cl.Start, "%.2f a car-hour, where %.2f was agreed", share(60), rate)
+	if over := share(due) - agreed; rate > 0 && over > slack {
+		c.find(cl.Line, WrongRate, over, cl.Start, "%.2f a car-hour, where %.2f was agreed%s",
+			share(60), 60*agreed/float64(due), cl.carsUnread(share(60)/rate))
 	}
 }
 

@@ -114,11 +114,14 @@ func (t *totaller) requestsAt(at time.Time, lines []dueLine) map[topic][]request
 
 func covers(a fleet.Advice, at time.Time) bool { return !a.From.After(at) && a.Until.After(at) }
 
-// outcomeOf counts each car once, however many reports asked for it. Picture the changed cars in a row, in the order
-// in which they were changed. A report asks for the next places in that row, after those that were filled by its time.
+// outcomeOf counts each car once, however many reports asked for it. Number the changed cars in the order in which they
+// were changed. A report asks for the next numbers after those that had been changed by its time. If one asks for 4 cars
+// and gets 1, and the next asks for 3 and gets none, both have asked for numbers 2 to 4: 1 was followed, and 3 ignored.
 func (t *totaller) outcomeOf(about topic, requests []request, at time.Time) (o outcome) {
+	since := requests[0].reportAt
 	changedBefore := func(limit time.Time) int {
-		return max(t.recorded(about, at, limit), t.typedIntoRoster(about, at, requests[0].reportAt, limit))
+		onlyRecorded, alsoTyped := t.recorded(about, at, since, limit)
+		return onlyRecorded + max(alsoTyped, t.typedIntoRoster(about, at, since, limit))
 	}
 	changed := changedBefore(at.Add(AdviceReach))
 	counted := 0
@@ -136,14 +139,19 @@ func (t *totaller) outcomeOf(about topic, requests []request, at time.Time) (o o
 	return o
 }
 
-// recorded counts the cars of a moment whose change was recorded before a limit.
-func (t *totaller) recorded(about topic, at, limit time.Time) (cars int) {
+// recorded counts the cars of a moment whose change was recorded in [since, limit), by whether the roster shows it too.
+func (t *totaller) recorded(about topic, at, since, limit time.Time) (onlyRecorded, alsoTyped int) {
 	for _, c := range t.Changes {
-		if covers(c.Advice, at) && c.RecordedAt.Before(limit) && t.topicOf(c.Advice) == about {
-			cars += c.Vehicles
+		isNew := !c.RecordedAt.Before(since) && c.RecordedAt.Before(limit)
+		switch {
+		case !isNew || !covers(c.Advice, at) || t.topicOf(c.Advice) != about:
+		case t.InRoster[c.ID]:
+			alsoTyped += c.Vehicles
+		default:
+			onlyRecorded += c.Vehicles
 		}
 	}
-	return cars
+	return onlyRecorded, alsoTyped
 }
 
 // typedIntoRoster counts the cars of a moment that the roster was edited to release or add, in (since, limit].

@@ -103,6 +103,9 @@ func (p *Period) addWork(days []BookDay) {
 			f := d.fleets[kind]
 			sum = fleetDay{sum.jobs + f.jobs, sum.paid + f.paid, sum.worked + f.worked, sum.used + f.used}
 			bill.add(d, kind, f.paid)
+			if f.paid == 0 {
+				p.UnpaidJobs += f.jobs
+			}
 			if kind == fleet.Disposal {
 				bill.add(d, kind, d.changes.fees)
 			}
@@ -112,6 +115,10 @@ func (p *Period) addWork(days []BookDay) {
 		allHours, allWorked, allCost = allHours.plus(hours), allWorked.plus(worked), allCost.plus(cost)
 	}
 	p.Total = newWork(allHours, unless(noDays, all.served), allCost, allWorked, unless(noDays, allUsed))
+	if p.LacksShifts() {
+		const note = "%d jobs were done by a fleet that has no shifts on the roster for that day, so their cost is not counted."
+		p.Notes = append(p.Notes, fmt.Sprintf(note, p.UnpaidJobs))
+	}
 	if all.placed < all.served && noFleets == nil {
 		const note = "%d of %d jobs could not be placed in a fleet, and count only in the total."
 		p.Notes = append(p.Notes, fmt.Sprintf(note, all.served-all.placed, all.served))

@@ -24,6 +24,8 @@ type History struct {
 	Reports []fleet.Report
 	Changes []supply.Change
 	Edits   []supply.Edit
+	// InRoster holds the numbers of the changes that those edits show too.
+	InRoster map[int64]bool
 	// Forecasts are by the Unix time of their hour's start.
 	Forecasts map[int64]float64
 	// Planned and Edited are the disposal shifts of plans, as made and as ordered.
@@ -134,7 +136,7 @@ func (t *totaller) total(record DayRecord) *Day {
 	t.addUse(d, jobs, shifts, roster)
 	t.addChanges(d)
 	t.addAdvice(d, shifts)
-	t.addDrivers(d, shifts)
+	t.addDrivers(d, jobs, shifts)
 	return d
 }
 

@@ -23,18 +23,22 @@ type trip struct {
 	isTimed bool
 }
 
-// duty is a driver's time on one shift, up to now.
+// duty is a driver's time on one shift, up to now, and the part of it that was spent on jobs.
 type duty struct {
-	driver unique.Handle[string]
-	hours  float32
+	driver      unique.Handle[string]
+	hours, busy float32
 }
 
-func (t *totaller) addDrivers(d *Day, shifts []fleet.Shift) {
-	jobs := fleet.Between(t.Jobs, d.start, d.end)
+func (t *totaller) addDrivers(d *Day, jobs []fleet.Job, shifts []fleet.Shift) {
 	d.trips = make([]trip, 0, d.past.served)
+	byDriver := map[string][]*fleet.Job{}
 	for i := range jobs {
 		job := &jobs[i]
-		if job.Status == fleet.Active && job.Start.Before(t.Now) {
+		if job.Status != fleet.Active {
+			continue
+		}
+		byDriver[t.fold(job.Driver)] = append(byDriver[t.fold(job.Driver)], job)
+		if !job.Start.Before(d.start) && job.Start.Before(t.Now) {
 			d.trips = append(d.trips, trip{
 				driver: unique.Make(job.Driver), jobType: unique.Make(t.jobType(job.Type).Name),
 				minutes: float32(t.endOf(job).Sub(job.Start).Minutes()),
@@ -42,12 +46,25 @@ func (t *totaller) addDrivers(d *Day, shifts []fleet.Shift) {
 			})
 		}
 	}
-	until := d.start.Add(time.Duration(d.minuteOf(t.Now)) * time.Minute)
 	for _, s := range shifts {
 		if s.Driver != "" {
-			d.duties = append(d.duties, duty{unique.Make(s.Driver), float32(float64(s.Count) * s.HoursIn(d.start, until))})
+			d.duties = append(d.duties, t.dutyOf(d, s, byDriver[t.fold(s.Driver)]))
 		}
 	}
+}
+
+func (t *totaller) dutyOf(d *Day, shift fleet.Shift, jobs []*fleet.Job) duty {
+	first, end := d.minuteOf(shift.Start), min(d.minuteOf(shift.End), d.minuteOf(t.Now))
+	onAJob := make(minutes, d.minuteOf(d.end))
+	for _, job := range jobs {
+		onAJob.add(d.minuteOf(job.Start), d.minuteOf(t.endOf(job)), 1)
+	}
+	paid, busy := 0, 0
+	for minute := first; minute < end; minute++ {
+		paid += shift.Count
+		busy += min(onAJob[minute], shift.Count)
+	}
+	return duty{unique.Make(shift.Driver), float32(paid) / 60, float32(busy) / 60}
 }
 
 // Spread is the 10th, 25th, 50th, 75th and 90th percentiles of some values.
@@ -154,9 +171,6 @@ func (b *Book) Drivers(from, to time.Time, onlyType string) Drivers {
 				w = &driverWork{name: name}
 				byName[fold(name)] = w
 			}
-			if d.hasRoster {
-				w.busy += minutes / 60
-			}
 			if onlyType != "" && jobType != onlyType {
 				continue
 			}
@@ -171,6 +185,7 @@ func (b *Book) Drivers(from, to time.Time, onlyType string) Drivers {
 		for _, duty := range d.duties {
 			if w := byName[fold(duty.driver.Value())]; w != nil {
 				w.hours += float64(duty.hours)
+				w.busy += float64(duty.busy)
 			}
 		}
 	}
@@ -224,7 +239,7 @@ const leastDifference = 10 // percent
 func (w *driverWork) judge(fleetPace Spread) Driver {
 	d := Driver{Name: w.name, Jobs: w.jobs, Timed: len(w.minutes), Verdict: Usual}
 	d.Hours = known(w.hours, w.hours > 0, noRoster)
-	d.Use = known(min(100, 100*w.busy/w.hours), w.hours > 0, noRoster)
+	d.Use = known(100*w.busy/w.hours, w.hours > 0, noRoster)
 	d.Minutes = known(spreadOf(w.minutes).Median, d.Timed > 0, noEnd)
 	d.Pace = known(spreadOf(w.paces).Median, d.Timed > 0, noEnd)
 	low, high := UsualPace(fleetPace)

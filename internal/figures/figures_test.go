@@ -124,7 +124,18 @@ func TestAdviceCountsOnceHoweverOftenItIsRepeated(t *testing.T) {
 		"an earlier change is not the answer": {figures.History{
 			Reports: repeated[:1], Changes: changes{recorded(8, release(4, 10, 14))},
 		}, "[16 0 16 800 0]"},
-		"more than was asked":    {figures.History{Reports: repeated[:1], Changes: changes{recorded(9.1, release(6, 10, 14))}}, "[16 100 0 0 0]"},
+		"more than was asked": {figures.History{Reports: repeated[:1], Changes: changes{recorded(9.1, release(6, 10, 14))}}, "[16 100 0 0 0]"},
+		"in the roster, after an earlier change": {figures.History{
+			Reports: repeated[:1], Changes: changes{recorded(6, release(2, 10, 14))}, Edits: shortened,
+		}, "[16 100 0 0 0]"},
+		"one in the roster, and the next recorded": {figures.History{
+			Reports: reports{repeated[0], report(11, release(2, 12, 14))},
+			Edits:   shortened, Changes: changes{recorded(11.1, release(2, 12, 14))},
+		}, "[20 100 0 0 0]"},
+		"recorded and in the roster, and the next ignored": {figures.History{
+			Reports: reports{repeated[0], report(11, release(2, 12, 14))},
+			Edits:   shortened, Changes: changes{recorded(9.1, release(4, 10, 14))}, InRoster: map[int64]bool{0: true},
+		}, "[20 80 4 200 0]"},
 		"only in the roster":     {figures.History{Reports: repeated[:1], Edits: shortened}, "[16 100 0 0 0]"},
 		"a call-in is no saving": {figures.History{Reports: reports{report(9, callIn(2, 10, 13))}}, "[6 0 0 0 6]"},
 		"hours still to come":    {figures.History{Reports: repeated[:1], Now: at(11)}, "[4 0 4 200 0]"},
@@ -161,6 +172,9 @@ func TestUsedMeansOnAJob(t *testing.T) {
 	Equal(t, "in-house", use(p.Fleets[fleet.InHouse]), []string{"20", "2.5", "17.5", "12.5"})
 	Equal(t, "disposal", use(p.Fleets[fleet.Disposal]), []string{"10", "2.5", "7.5", "25"})
 	Equal(t, "all", use(p.Total), []string{"30", "5", "25", "16.6667"})
+
+	ann, _ := h.book().Drivers(at(0), at(24), "").Find("Ann")
+	Equal(t, "a driver's own", text(ann.Hours, ann.Use), []string{"10", "25"})
 
 	h.Now = at(13.5)
 	Equal(t, "at half past one", use(h.firstDay().Fleets[fleet.Disposal]), []string{"10", "1", "4", "20"})

@@ -37,7 +37,7 @@ func rate(cars, key string) *Lack {
 
 var (
 	noJobs     = ordinary("jobs", "no jobs", "There were no jobs in this time to divide by.")
-	noHours    = ordinary("shifts", "no shifts", "A fleet that had no shifts has no figures per hour.")
+	noHours    = ordinary("shifts", "no shifts", "A fleet that had no shifts has no figures that are shares of its hours.")
 	noAdvice   = ordinary("advice", "none due", "No report asked for a change in this time.")
 	notYet     = ordinary("time", "not yet", "The hour is not over.")
 	noReport   = ordinary("reports", "no reports", "The bot sent no report in this time.")

@@ -83,12 +83,22 @@ type Period struct {
 	Days     int `json:"-"`
 	JobDays  int `json:"-"`
 	CostDays int `json:"-"`
+	// UnpaidJobs were done by a fleet on a day for which the roster gives it no hours, so their cost is missing.
+	UnpaidJobs int `json:"-"`
+	// SavingsFrom is set where changes began to be recorded within the period.
+	SavingsFrom time.Time `json:"-"`
 	// Notes say which figures rest on only some of the days.
 	Notes []string `json:"notes"`
 }
 
 // Demand is Jobs as a figure.
 func (p Period) Demand() Figure { return known(p.Jobs, p.HasJobs, noBookings) }
+
+// IsSparse reports whether so many of its days lack costs that they cannot be compared with another period's.
+func (p Period) IsSparse() bool { return 10*p.CostDays < 9*p.Days }
+
+// LacksShifts reports whether so many jobs have no paid hours behind them that the costs are clearly too low.
+func (p Period) LacksShifts() bool { return 50*float64(p.UnpaidJobs) > p.Total.Jobs.Value }
 
 // Period returns the figures of the days in [from, to), which the book must hold.
 func (b *Book) Period(from, to time.Time) Period {

@@ -17,11 +17,10 @@ func (t *totaller) addChanges(d *Day) {
 		}
 		if c.Action == fleet.StandDown {
 			d.changes.released += hours
-			c.Late = c.From.Sub(c.RecordedAt) < t.Rules.Late.Within
 		} else {
 			d.changes.calledIn += hours
 		}
-		d.changes.fees += t.Rules.Extra(c.Advice) * hours / c.VehicleHours()
+		d.changes.fees += c.Extra(t.Rules) * hours / c.VehicleHours()
 	}
 }
 
@@ -39,6 +38,9 @@ func (p *Period) addSavings(days []BookDay, recordingSince time.Time) {
 	var noRecords *Lack
 	if recordingSince.IsZero() || !recordingSince.Before(p.To) {
 		noRecords = noRecord
+	}
+	if noRecords == nil && !recordingSince.Before(fleet.DaysOn(p.From, 1)) {
+		p.SavingsFrom = recordingSince
 	}
 	p.SavedHours, p.AddedHours = unless(noRecords, released.hours), unless(noRecords, calledIn.hours)
 	p.Saved, p.Added, p.Fees = released.cost(noRecords), calledIn.cost(noRecords), fees.cost(noRecords)

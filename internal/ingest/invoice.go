@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
+	"regexp"
 	"strings"
 	"time"
 
@@ -19,12 +19,16 @@ import (
 // longestBilled bounds one line's time. Base cars may be billed by the month.
 const longestBilled = 32 * 24 * time.Hour
 
-// fareWords are the charge types that mean the job itself.
-var fareWords = []string{"fare", "basefare", "trip", "job", "transfer", "hire"}
+// A charge type means the job itself if it has one of fareWords, and none of extraWords.
+var (
+	fareWords  = regexp.MustCompile(`(?i)\b((base ?)?fare|trip|job|transfer|hire|ride|journey|one.?way|return)s?\b`)
+	extraWords = regexp.MustCompile(`(?i)\b(extra|add|sur|wait|toll|park|fee|stop|overtime|night|cancel|tip|tax|seat|supplement|discount)`)
+)
 
 type invoice struct {
 	*sheet
 	fleets  map[string]fleet.Kind
+	types   fleet.Types
 	amounts table.Amounts
 }
 
@@ -47,13 +51,18 @@ func readInvoice(e table.Export, c *config.Config, mostLines int) ([]billing.Lin
 	if date := table.Columns(s.Header, "date"); len(date) == 1 && s.has("start") && k.Columns["start"] == nil && !s.startHasDates() {
 		s.columns["start"] = append(date, s.columns["start"]...)
 	}
+	for _, name := range []string{"cars", "no of cars", "number of cars", "no of vehicles", "number of vehicles"} {
+		if found := table.Columns(s.Header, name); len(found) == 1 && !s.has("vehicles") && !s.isMapped("vehicles") {
+			s.columns["vehicles"] = found
+		}
+	}
 	if !s.has("job_id") && !s.has("start") {
 		return nil, s.missing("job_id", "job_id")
 	}
 	if s.CutOff {
 		return nil, fmt.Errorf("%s is cut off; save or fetch it again", s.Name)
 	}
-	in := &invoice{sheet: s, fleets: fleetWords(c.Roster.Fleets)}
+	in := &invoice{sheet: s, fleets: fleetWords(c.Roster.Fleets), types: c.Types()}
 	// A job's date is known from the bookings, so only shifts' dates need to be understood.
 	err = s.Each(func(row table.Row) error {
 		in.amounts.Observe(in.cell(row, "amount"))
@@ -109,10 +118,18 @@ func (in *invoice) isNote(row table.Row, l billing.Line) bool {
 	return row.IsNote() && (!strings.ContainsAny(l.JobID, "0123456789") || in.cell(row, "amount") == "" || table.IsTotal(l.JobID))
 }
 
+func (in *invoice) isFare(chargeType string) bool {
+	if _, isJobType := in.types.Find(chargeType); isJobType {
+		return true
+	}
+	spaced := strings.ReplaceAll(chargeType, "_", " ")
+	return fareWords.MatchString(spaced) && !extraWords.MatchString(spaced)
+}
+
 func (in *invoice) line(row table.Row) (l billing.Line, err error) {
 	text := func(field string) string { return label(row, in.columns[field]) }
 	l = billing.Line{File: in.Name, Line: row.Line, Invoice: text("invoice"), JobID: text("job_id"), Department: text("department")}
-	if kind := text("charge_type"); !slices.Contains(fareWords, fleet.Fold(kind)) {
+	if kind := text("charge_type"); !in.isFare(kind) {
 		l.ChargeType = kind
 	}
 	number := func(field string, read func(string) (float64, error)) float64 {

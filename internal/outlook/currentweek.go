@@ -24,6 +24,8 @@ type CurrentWeek struct {
 	CountsFrom time.Time
 	// EventsChanged means that they have moved the need of some hour.
 	EventsChanged bool
+	// RosteredHours are the disposal car-hours that the roster has for the week.
+	RosteredHours float64
 	Doubts        []Doubt
 }
 
@@ -75,11 +77,12 @@ func Week(
 	sameNeed := func(a, b fleet.Hour) bool { return a.Need == b.Need }
 	w.EventsChanged = !slices.EqualFunc(w.Since(from).Before, p.Original.Since(from).Before, sameNeed)
 
-	account, err := Supply(ctx, db, c, w.From, w.Until())
+	sources, err := loadSupply(ctx, db, c, w.From, w.Until())
 	if err != nil {
 		return w, err
 	}
-	w.Week = w.WithSupply(besideTheOrder(account, w.From), Terms(ctx, c))
+	w.Week = w.WithSupply(besideTheOrder(sources, w.From), Terms(ctx, c))
+	w.RosteredHours = hiredOnRoster(sources.Roster, w.Week)
 	switch err := CheckRosterTrusted(ctx, db, from, w.Until()); {
 	case errors.As(err, new(store.Error)):
 		return w, err
@@ -91,12 +94,51 @@ func Week(
 
 // besideTheOrder returns the cars that are on duty whatever is ordered for the week that begins at from: the own and
 // base fleets, the hired cars that run in from the week before, and those that controllers have called in.
-func besideTheOrder(account supply.Account, from time.Time) (shifts []fleet.Shift) {
-	for _, e := range account.Entries() {
-		isCalledIn := e.Source == supply.FromChange && e.ReleasedBy == 0
-		if e.Fleet != fleet.Disposal || e.Start.Before(from) || isCalledIn {
-			shifts = append(shifts, e.Shift)
+func besideTheOrder(sources supplySources, from time.Time) (shifts []fleet.Shift) {
+	for _, s := range sources.account().Shifts() {
+		if s.Fleet != fleet.Disposal || s.Start.Before(from) {
+			shifts = append(shifts, s)
 		}
 	}
+	byClass := map[string][]fleet.Shift{}
+	for _, change := range sources.Changes {
+		if !supply.ShiftOf(change.Advice).Start.Before(from) {
+			class := sources.Classes.OfCar(change.Class)
+			byClass[class] = append(byClass[class], change.Added())
+		}
+	}
+	for class, changes := range byClass {
+		shifts = append(shifts, netCallIns(changes, class)...)
+	}
 	return shifts
+}
+
+// netCallIns returns the cars that were called in beyond those that were stood down, whose counts are negative.
+// A stand-down alone takes nothing off: it follows a later forecast than the plan's.
+func netCallIns(changes []fleet.Shift, class string) (net []fleet.Shift) {
+	var moments []time.Time
+	for _, change := range changes {
+		moments = append(moments, change.Start, change.End)
+	}
+	slices.SortFunc(moments, time.Time.Compare)
+	moments = slices.CompactFunc(moments, time.Time.Equal)
+	for i := 1; i < len(moments); i++ {
+		stretch := fleet.Shift{Fleet: fleet.Disposal, Class: class, Start: moments[i-1], End: moments[i]}
+		for _, change := range fleet.Touching(changes, stretch.Start, stretch.End) {
+			stretch.Count += change.Count
+		}
+		if stretch.Count > 0 {
+			net = append(net, stretch)
+		}
+	}
+	return net
+}
+
+func hiredOnRoster(roster []fleet.Shift, w plan.Week) (carHours float64) {
+	for _, s := range roster {
+		if s.Fleet == fleet.Disposal && w.Holds(s.Start) {
+			carHours += float64(s.Count) * s.End.Sub(s.Start).Hours()
+		}
+	}
+	return carHours
 }

@@ -12,25 +12,11 @@ import (
 	"github.com/limobot/limobot/internal/store"
 )
 
-// CheckInvoices sets the vendor's lines against the store's jobs and shifts, and against no kept invoice.
-func CheckInvoices(
-	ctx context.Context, db *store.Store, c *config.Config, lines []billing.Line,
-) (billing.Result, error) {
-	jobs, err := FindBilledJobs(ctx, db, lines)
-	if err != nil {
-		return billing.Result{}, err
-	}
-	records, err := InvoiceRecords(ctx, db, c, lines, jobs)
-	if err != nil {
-		return billing.Result{}, err
-	}
-	return billing.Check(lines, records, InvoiceTerms(c)), nil
-}
-
 // InvoiceTerms returns what the config says was agreed with the vendor.
 func InvoiceTerms(c *config.Config) billing.Terms {
 	return billing.Terms{
 		Types: c.Types(), JobRates: c.Invoice.JobRates, HourlyRates: c.HourlyRates(), Departments: c.Invoice.Departments,
+		EarlierRate: c.EarlierRate, SameDayPremium: c.Disposal.Rules().SameDay.Premium,
 	}
 }
 
@@ -97,6 +83,13 @@ func addSupply(ctx context.Context, db *store.Store, c *config.Config, records *
 		return err
 	}
 	records.Supply, records.Rostered, records.Mailed = s.account(), s.rostered, map[int64]time.Time{}
+	rules := c.Disposal.Rules()
+	records.LateFees = map[int64]float64{}
+	for _, change := range s.Changes {
+		if change.Action == fleet.StandDown {
+			records.LateFees[change.ID] = change.Extra(rules)
+		}
+	}
 	ordersMailed := map[int64]time.Time{} // by the revision of the approval
 	for _, m := range mails {
 		for _, change := range m.Changes {

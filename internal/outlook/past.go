@@ -45,6 +45,10 @@ func historyWithoutJobs(ctx context.Context, db *store.Store, c *config.Config, 
 	}
 	h := figures.History{Changes: s.Changes, Edits: s.Edits, Forecasts: map[int64]float64{}}
 	account := s.account()
+	h.InRoster = map[int64]bool{}
+	for _, id := range account.InRoster {
+		h.InRoster[id] = true
+	}
 	for day := from; day.Before(to); day = fleet.AtClock(day, 24*time.Hour) {
 		shifts := account.Within(day, fleet.AtClock(day, 24*time.Hour)).Shifts()
 		h.Days = append(h.Days, figures.DayRecord{Start: day, HasRoster: s.rostered(day), Shifts: shifts})

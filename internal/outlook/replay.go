@@ -91,9 +91,6 @@ func checkRange(c *config.Config, jobs []fleet.Job, firstPlan, from, to time.Tim
 // replayShifts returns the own fleet from since on, which the roster must give for [from, to), and the
 // disposal shifts of those days as they were ordered ahead.
 func replayShifts(ctx context.Context, db *store.Store, c *config.Config, since, from, to time.Time) (own, hired []fleet.Shift, err error) {
-	if err := RefreshRoster(ctx, db, c, to); err != nil {
-		return nil, nil, err
-	}
 	if err := CheckOwnFleet(ctx, db, c, from, to); err != nil {
 		return nil, nil, err
 	}

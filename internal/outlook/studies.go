@@ -17,11 +17,10 @@ func ReserveSite(ctx context.Context, db *store.Store, c *config.Config, since, 
 	k, from := c.Reserve, fleet.AddDays(since, -7*c.Reserve.Weeks)
 	opts, err := Options(ctx, db, c, 0)
 	jobs, jobsErr := db.Jobs(ctx, from, to)
-	rosterErr := RefreshRoster(ctx, db, c, to)
 	asOrdered, supplyErr := loadSupply(ctx, db, c, from, fleet.AddDays(to, 1))
 	asOrdered.Changes = nil
 	groups := []Group{{"all", jobs}}
-	if err = cmp.Or(err, jobsErr, rosterErr, supplyErr); err == nil && k.By != "none" && len(jobs) > 0 {
+	if err = cmp.Or(err, jobsErr, supplyErr); err == nil && k.By != "none" && len(jobs) > 0 {
 		groups, err = Split(jobs, k.By, opts.Types)
 	}
 	s := reserve.Site{

@@ -111,8 +111,8 @@ func Periods(c *config.Config, columns ...Column) []Table {
 func Savings(c *config.Config, columns ...Column) Table {
 	return SideBySide("Savings", columns,
 		Line{"Saved by stand-downs", func(p period) string { return Amount(c, p.Saved, 0) }},
-		Line{"Less cars called in", func(p period) string { return Amount(c, p.Added, 0) }},
-		Line{"Less the vendor's fees", func(p period) string { return Amount(c, p.Fees, 0) }},
+		Line{"Spent on cars called in", func(p period) string { return Amount(c, p.Added, 0) }},
+		Line{"Spent on the vendor's fees", func(p period) string { return Amount(c, p.Fees, 0) }},
 		Line{"Net saving", func(p period) string { return Amount(c, p.NetSaved, 0) }},
 		Line{"Advice not followed could have saved", func(p period) string { return Amount(c, p.Forgone, 0) }},
 	)

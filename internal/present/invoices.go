@@ -135,6 +135,10 @@ func worth(c *config.Config, t billing.Tally) string {
 	if t.Amount == 0 {
 		return ""
 	}
+	if t.ToRebill > 0 {
+		return fmt.Sprintf(": %d to recover %s, and %d to have billed to another department",
+			t.Count-t.ToRebill, Money(c, t.Amount, 2), t.ToRebill)
+	}
 	return ", to recover " + Money(c, t.Amount, 2)
 }
 

@@ -66,18 +66,17 @@ const (
 	Lower
 )
 
-// Trend words a change from the period before, as in "▲ 12 on February". Size writes a positive amount. A change
+// Trend words a change from the period before, as in "▲ 12 above February". Size writes a positive amount. A change
 // that it writes as it does zero is no change.
 func Trend(change float64, size func(float64) string, better Better, before string) Remark {
 	amount := size(math.Abs(change))
 	if amount == size(0) {
 		return Say("same as %s", before)
 	}
-	arrow := "▲"
+	remark := Say("▲ %s above %s", amount, before)
 	if change < 0 {
-		arrow = "▼"
+		remark = Say("▼ %s below %s", amount, before)
 	}
-	remark := Say("%s %s on %s", arrow, amount, before)
 	if better != Neither {
 		remark.Tone = GoodIf((change > 0) == (better == Higher))
 	}

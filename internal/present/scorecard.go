@@ -1,6 +1,7 @@
 package present
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -22,8 +23,10 @@ type score struct {
 	// judged means that there is a target and a figure. Shortfall words what is wrong, if it was missed.
 	judged    bool
 	shortfall string
-	// isChief marks the targets without which a period cannot be called good.
-	isChief bool
+	// isChief marks the targets without which a period cannot be called good. Unjudged names one that has a target,
+	// and lacks what it takes to hold it against that.
+	isChief  bool
+	unjudged string
 }
 
 func (s *score) judge(met bool, target, shortfall string) {
@@ -41,11 +44,6 @@ func (s Scorecard) Overview(subject string) Overview {
 	use := s.share("Disposal cars' time on a job", now.Fleets[fleet.Disposal].Use, before.Fleets[fleet.Disposal].Use,
 		c.Targets.DisposalUse, "disposal cars were on a job for only %s of their time")
 	total := s.cost("Cost", "costs were", func(c figures.Costs) figures.Figure { return c.Total })
-	if now.Days == 1 && total.judged {
-		// No Saturday keeps to an even share of the year's budget.
-		total = score{Card: total.Card}
-		total.Target = Say("average budget %s", Amount(c, now.Budget.Total, 0))
-	}
 	total.isChief = true
 	return s.overview(subject, s.service(), total, s.saving(), followed, use)
 }
@@ -69,11 +67,14 @@ func (s Scorecard) overview(subject string, scores ...score) (o Overview) {
 		return Overview{Attention: Say("No bookings are stored for this time.")}
 	}
 	judged, tone := 0, Mixed
-	var shortfalls []string
+	var shortfalls, unjudged []string
 	for _, score := range scores {
 		o.Cards = append(o.Cards, score.Card)
 		if score.judged {
 			judged++
+		}
+		if score.isChief && score.unjudged != "" {
+			unjudged = append(unjudged, score.unjudged)
 		}
 		if score.shortfall != "" {
 			shortfalls = append(shortfalls, score.shortfall)
@@ -86,6 +87,8 @@ func (s Scorecard) overview(subject string, scores ...score) (o Overview) {
 	switch {
 	case judged == 0:
 		o.Attention = Say("%s had %s, and none of its figures can be held against a target.", subject, words.Count(s.Now.Jobs, "job"))
+	case met == judged && len(unjudged) > 0:
+		o.Attention = Say("%s met %d of %s, but its %s cannot be judged.", subject, met, targets, words.And(unjudged))
 	case met == judged:
 		o.Attention = Remark{fmt.Sprintf("%s met %d of %s, so nothing needs attention.", subject, met, targets), Good}
 	case tone == Mixed && met > 0:
@@ -100,13 +103,18 @@ func (s Scorecard) service() score {
 	now, before, target := s.Now.Availability, s.Before.Availability, s.Config.Advice.Service
 	score := score{Card: Card{Label: "Jobs with a car", Value: Percent(now, 2)}, isChief: true}
 	if !now.Known() {
+		score.unjudged = "service"
 		return score
 	}
 	met := now.Value >= target-1e-9
 	for decimals := 3; !met && score.Value == Percent(figures.Figure{Value: target}, decimals-1) && decimals < 6; decimals++ {
 		score.Value = Percent(now, decimals) // or a miss would read as the target itself
 	}
-	score.judge(met, fmt.Sprintf("target %g%%", target), words.Count(int(s.Now.Unserved.Value), "job")+" found no car")
+	missed := words.Count(int(s.Now.Unserved.Value), "job")
+	score.judge(met, fmt.Sprintf("target %g%%", target), missed+" found no car")
+	if s.Now.Unserved.Value > 0 {
+		score.Target.Text += "; " + missed + " had none"
+	}
 	score.Before = s.points(now, before, 2)
 	return score
 }
@@ -144,28 +152,46 @@ func (s Scorecard) share(label string, now, before figures.Figure, target float6
 	return score
 }
 
-// cost compares by the day where the two periods' costs are for different numbers of days.
 func (s Scorecard) cost(label, subject string, part func(figures.Costs) figures.Figure) score {
-	now, before, budget := part(s.Now.Costs), part(s.Before.Costs), part(s.Now.Budget)
+	now, budget := part(s.Now.Costs), part(s.Now.Budget)
 	score := score{Card: Card{Label: label, Value: Figure(now, 0)}}
 	if !now.Known() {
-		return score
-	}
-	score.Value = shortMoney(s.Config, now.Value)
-	if before.Known() {
-		name := s.Before.Name
-		if s.Now.CostDays != s.Before.CostDays {
-			name += ", per day"
+		if s.Config.PricesOn(s.Now.From).Budget.Total > 0 {
+			score.unjudged = "cost"
 		}
-		score.Before = PercentTrend(now.Value/float64(s.Now.CostDays), before.Value/float64(s.Before.CostDays), Lower, name)
-	}
-	if !budget.Known() {
-		score.Target = Say("no budget set")
 		return score
 	}
+	score.Value, score.Before = shortMoney(s.Config, now.Value), s.costTrend(now, part(s.Before.Costs))
 	standing, within := AgainstBudget(s.Config, now.Value, budget.Value)
-	score.judge(within, standing, subject+" "+standing)
+	switch {
+	case !budget.Known():
+		score.Target = Say("no budget set")
+	case s.Now.CostDays == 1: // no Saturday keeps to an even share of the year's budget
+		score.Target = Say("average budget %s", Amount(s.Config, budget, 0))
+	case within && s.Now.LacksShifts():
+		score.Target, score.unjudged = Say("some shifts are missing"), "cost"
+	default:
+		score.judge(within, standing, subject+" "+shortMoney(s.Config, now.Value-budget.Value)+" over budget")
+	}
 	return score
+}
+
+// costTrend compares by the day where the numbers of days differ a little. Where many are missing, the two would be
+// of different seasons.
+func (s Scorecard) costTrend(now, before figures.Figure) Remark {
+	switch {
+	case !before.Known():
+		return Remark{}
+	case s.Before.IsSparse():
+		return Say("%s has only %s", s.Before.Name, words.Count(s.Before.CostDays, "day"))
+	case s.Now.IsSparse() || s.Now.LacksShifts() || s.Before.LacksShifts():
+		return Say("too incomplete to compare")
+	}
+	name := s.Before.Name
+	if s.Now.CostDays != s.Before.CostDays {
+		name += ", per day"
+	}
+	return PercentTrend(now.Value/float64(s.Now.CostDays), before.Value/float64(s.Before.CostDays), Lower, name)
 }
 
 // shortMoney keeps a large amount narrow enough for a card on a phone.
@@ -204,19 +230,21 @@ func (s Scorecard) saving() score {
 		now, before, forgone = s.Now.NetSavedHours, s.Before.NetSavedHours, s.Now.ForgoneHours
 		write = func(hours float64) string { return Whole(hours) + " car-hours" }
 	}
-	card := Card{Label: "Saved by advice, net", Value: Figure(now, 0)}
+	card := Card{Label: "Net saving on hired cars", Value: Figure(now, 0)}
 	if now.Known() {
 		card.Value = write(now.Value)
 	}
-	if now.Known() && before.Known() {
+	if from := cmp.Or(s.Now.SavingsFrom, s.Before.SavingsFrom); !from.IsZero() {
+		card.Before = Say("recorded since %s", from.Format("2 Jan"))
+	} else if now.Known() && before.Known() {
 		card.Before = Trend(now.Value-before.Value, write, Higher, s.Before.Name)
 	}
 	switch {
 	case !forgone.Known():
 	case math.Round(forgone.Value) > 0:
-		card.Target = Say("up to %s more was advised", write(forgone.Value))
+		card.Target = Say("ignored advice: up to %s more", write(forgone.Value))
 	default:
-		card.Target = Say("no more was advised")
+		card.Target = Say("no stand-down was ignored")
 	}
 	return score{Card: card}
 }

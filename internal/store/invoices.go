@@ -112,9 +112,14 @@ func (s *Store) KeepInvoice(
 }
 
 // SaveInvoiceCheck lets update bring an invoice's report up to date with a check that was made at a time.
-func (s *Store) SaveInvoiceCheck(ctx context.Context, id int64, at time.Time, update func(*billing.Report)) error {
+// It does nothing if the invoice has left the position in which it was checked.
+func (s *Store) SaveInvoiceCheck(ctx context.Context, id, position int64, at time.Time, update func(*billing.Report)) error {
 	return s.write(ctx, func(tx *sql.Tx) error {
-		if _, err := tx.ExecContext(ctx, "UPDATE invoices SET checked_at = ? WHERE id = ?", at.Unix(), id); err != nil {
+		result, err := tx.ExecContext(ctx, "UPDATE invoices SET checked_at = ? WHERE id = ? AND position = ?", at.Unix(), id, position)
+		if err != nil {
+			return err
+		}
+		if found, err := result.RowsAffected(); err != nil || found == 0 {
 			return err
 		}
 		return editReport(ctx, tx, id, func(r *billing.Report) error {

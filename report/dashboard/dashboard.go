@@ -26,7 +26,8 @@ type Server struct {
 	handler http.Handler
 
 	// changing makes changes take turns, so that a double click finds the first one done.
-	changing sync.Mutex
+	// Invoices take their own turns, since a long one would keep the controller waiting.
+	changing, invoicing sync.Mutex
 	// Each queue holds a token for every page that is being worked out.
 	deskQueue, managersQueue chan struct{}
 

@@ -113,6 +113,9 @@ func (v *visit) chosenMonth(ctx context.Context) (chosenMonth, error) {
 		now:    span{first.Format("January"), first, fleet.DaysOn(last, 1)},
 		before: span{earlier.Format("Jan"), earlier, sameDays(last, 1)},
 	}
+	if m.before.to.Day() != 1 {
+		m.before.name = "1–" + m.before.last().Format("2 Jan")
+	}
 	m.heading, err = v.newHeading(ctx, first.Format("January 2006"), m.now, m.before)
 	m.Unit, m.Back, m.On = "Month", v.at(fleet.DaysOn(first, -1)), v.stepOn(monthsOn(last, 1), monthsOn(last, 2))
 	return m, err

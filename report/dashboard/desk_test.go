@@ -12,7 +12,7 @@ import (
 
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/internal/billing"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/site/invoices"
 	"github.com/limobot/limobot/internal/store"
 	. "github.com/limobot/limobot/internal/testkit"
 )
@@ -23,7 +23,7 @@ func (s *deskSite) findings(start, end string, cars int) (details []string) {
 	Must(s.t, err)
 	defer db.Close()
 	line := billing.Line{Start: Time(s.t, "Asia/Singapore", start), End: Time(s.t, "Asia/Singapore", end), Vehicles: cars, Billed: 100}
-	result, err := outlook.CheckInvoices(s.t.Context(), db, s.config, []billing.Line{line})
+	result, err := invoices.Ledger{Config: s.config, Store: db}.Check(s.t.Context(), [][]billing.Line{{line}}, 0)
 	Must(s.t, err)
 	for _, f := range result.Findings {
 		details = append(details, f.Detail)

@@ -84,12 +84,17 @@ func driverCards(s present.Scorecard, now, before figures.Driver, all figures.Dr
 	}
 	jobs := present.Card{
 		Label: "Jobs", Value: words.Number(now.Jobs),
-		Target: present.Say("half of all did %.0f to %.0f", all.Jobs.Lower, all.Jobs.Upper),
+		Target: present.Say("a typical driver: %.0f to %.0f", all.Jobs.Lower, all.Jobs.Upper),
 	}
 	if s.Before.HasJobs {
 		jobs.Before = present.Trend(float64(now.Jobs-before.Jobs), present.Whole, present.Neither, s.Before.Name)
 	}
-	return []present.Card{length, jobs, s.ShareCard("Time on a job", now.Use, before.Use, s.Config.Targets.InHouseUse)}
+	// A slow driver is busy for longer, so this is neither good nor bad.
+	use := present.Card{Label: "Share of shifts on a job", Value: present.Percent(now.Use, 0)}
+	if before.Use.Known() {
+		use.Before = present.Say("%s in %s", present.Percent(before.Use, 0), s.Before.Name)
+	}
+	return []present.Card{length, jobs, use}
 }
 
 func (v *visit) driverCharts(weeks []span, weekly []figures.Driver, fleetPace figures.Spread) (charts []*picture) {

@@ -24,7 +24,7 @@ type driversView struct {
 }
 
 var verdictWords = map[figures.Verdict]string{
-	figures.Longer: "longer than most", figures.Shorter: "shorter than most",
+	figures.Longer: "slow", figures.Shorter: "hasty",
 	figures.Usual: "usual", figures.TooFew: "too few to say",
 }
 
@@ -138,13 +138,13 @@ func driversCards(s present.Scorecard, now, before figures.Drivers) (cards []pre
 func (v *visit) standingOut(out []figures.Driver, now, before figures.Drivers, month chosenMonth) *table {
 	low, high := figures.UsualPace(now.Pace)
 	t := v.openTable(present.Table{
-		Title: "Who needs a word", Head: []string{"Driver", "Job length", "In " + month.before.name, "Jobs"},
+		Title: "Who needs a word", Head: []string{"Driver", "Seems", "Job length", month.before.name, "Jobs"},
 		Notes: []string{fmt.Sprintf("Each job is held against the usual time for its type. A driver stands out beyond %s or %s. "+
 			"Long jobs can mean detours or late signing off, and short ones haste.", signedPercent(low-100), signedPercent(high-100))},
 	})
 	for _, driver := range out {
 		was, _ := before.Find(driver.Name)
-		t.Add(driver.Name, lengthOf(driver), lengthOf(was), driver.Jobs)
+		t.Add(driver.Name, verdictWords[driver.Verdict], lengthOf(driver), lengthOf(was), driver.Jobs)
 		t.Links = append(t.Links, driverLink(driver.Name, month.Date))
 	}
 	return t

@@ -165,8 +165,8 @@ func TestInvoicesAgainstThePeriodBefore(t *testing.T) {
 	markAll("1", "disputed", "recovered")
 	s.uploadInvoice("april.csv", invoiceHeading+"A4,Casino,80\nA5,Casino,120\n")
 	Contains(t, list(), "Dispute 1 charge on april.csv, to recover $40.00.",
-		"Recovered $85.00 in the last 30 days ▲ $85 on the 30 days before",
-		"Overcharged 20.0% of $200 billed in the last 30 days ▼ 6.2 points on the 30 days before")
+		"Recovered $85.00 in the last 30 days ▲ $85 above the 30 days before",
+		"Overcharged 20.0% of $200 billed in the last 30 days ▼ 6.2 points below the 30 days before")
 
 	unknown := invoiceHeading
 	for n := range 150 {
@@ -215,7 +215,7 @@ func TestInvoicesInABrowser(t *testing.T) {
 	Contains(t, v.text(), "large.csv is over 10 MB")
 	const planted = "<img src=x id=planted>"
 	upload("march.csv", marchInvoice+planted+",Casino,5\n")
-	Contains(t, v.text(), "checked and kept", "Dispute 4 charges, to recover $90.00.", "Job "+planted)
+	Contains(t, v.text(), "checked and kept", "Dispute 4 charges: 3 to recover $90.00, and 1 to have billed to another department.", "Job "+planted)
 
 	tick("open", 3)
 	v.press("#open [value=waived]")

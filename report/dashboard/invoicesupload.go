@@ -17,7 +17,7 @@ import (
 	export "github.com/limobot/limobot/internal/table"
 )
 
-// upload is an invoice that came with a form. Its file is read in memory, and never reaches the disk.
+// upload is an invoice that came with a form. Its file is not kept.
 type upload struct {
 	lines []billing.Line
 	err   error

@@ -85,7 +85,7 @@ func withCosts(c chart.Chart, periods []period) chart.Chart {
 		{Name: "Variable", Fill: chart.Amber, Values: part(func(c figures.Costs) figures.Figure { return c.Variable })},
 	}
 	budget := present.Series(periods, func(p period) figures.Figure { return p.Budget.Total })
-	c.Lines = []chart.Line{{Name: "Budget", Pen: chart.Dashed(chart.Black), Values: budget}}
+	c.Lines = []chart.Line{{Name: "Budget", Pen: chart.Dotted(chart.Red), Values: budget}}
 	return c
 }
 

@@ -174,7 +174,7 @@ func TestAWeekThatHasBegunCountsTheHoursToCome(t *testing.T) {
 	s.ask("/plan/make", fieldsOf())
 	s.approves(s.order())
 	Contains(t, s.page("/plan"), "approved, and covers every hour", "The Sunday before 23:00–07:00: 1 car",
-		"▼ SGD 250 on the week before")
+		"▼ SGD 250 below the week before")
 
 	// The car that ran in from the week before is gone.
 	s.write("roster.csv", strings.Replace(planRoster, "2026-04-08 09:00,1", "2026-04-06 05:00,1\n"+
@@ -194,4 +194,28 @@ func TestTheShortClassIsNamed(t *testing.T) {
 	saloon := fieldsOf("plan", "1", "day", "2", "start", "09:00", "hours", "9", "cars", "1", "class", "saloon")
 	Contains(t, wordsOf(s.ask("/plan", saloon).Body.String()),
 		"at worst 1 van on Wed 8 Apr 10:00", "Wed 8 Apr 09:00 is over the vendor's 8-hour maximum")
+}
+
+func TestACallInCountsOnceAndOnlyBeyondTheCarsStoodDown(t *testing.T) {
+	s := newPlanSite(t, 21, "")
+	const week = "/plan?week=2026-04-06"
+	s.ask("/plan/make", fieldsOf())
+	s.approves(s.order())
+	s.at = Time(t, "Asia/Singapore", "2026-04-08 06:00")
+	record := func(path string, fields ...string) {
+		Equal(t, path, s.ask(path, fieldsOf(fields...)).Code, http.StatusSeeOther)
+	}
+
+	s.addEvent("2026-04-08T14:00", "2026-04-08T17:00", "1")
+	record("/call-in", "cars", "1", "from", "2026-04-08T14:00", "until", "17:00")
+	Contains(t, s.page(week), "covers every hour")
+	s.write("roster.csv", planRoster+"disposal,2026-04-08 09:00,2026-04-08 12:00,1\ndisposal,2026-04-08 14:00,2026-04-08 17:00,1\n")
+	s.approves(orderOn(s.ask(week, nil).Body.String()))
+	Contains(t, s.page(week), "covers every hour")
+
+	s.addEvent("2026-04-08T09:00", "2026-04-08T12:00", "1")
+	start := s.at.Add(3 * time.Hour)
+	record("/change", "start", fmt.Sprint(start.Unix()), "end", fmt.Sprint(start.Add(3*time.Hour).Unix()), "cars", "1", "do", "release", "time", "09:00")
+	record("/call-in", "cars", "1", "from", "2026-04-08T08:00", "until", "12:00")
+	Contains(t, s.page(week), "3 car-hours uncovered")
 }

@@ -12,6 +12,11 @@ func (p *planView) describe(v *visit, form []orderDay, lastWeek []plan.Order) {
 	orders, rules := p.Order.Orders, v.Config.Disposal.Rules()
 	p.Worth = present.Worth(v.Config, plan.Cost(orders))
 	p.Cautions = present.PlanCautions(p.Plan.Original)
+	isFirstOrder := p.Plan.Approved == nil && p.Standing == nil
+	if rostered := p.Current.RosteredHours; isFirstOrder && p.CanEdit && rostered > 0 && rostered != plan.Cost(p.Order.Orders) {
+		p.Cautions = append(p.Cautions, "The roster already has "+present.Whole(rostered)+" hired car-hours for this week. "+
+			"This order is meant to take their place, so once it is approved, tell the vendor and correct the roster.")
+	}
 	for _, breach := range plan.FindBreaches(orders, rules) {
 		p.Breaches = append(p.Breaches, present.Breach(breach, rules))
 	}

@@ -105,7 +105,7 @@ func (v *visit) logFailure(err error) {
 type view struct {
 	page
 	Menu            []page
-	Site            string
+	Site, Currency  string
 	Notice, Problem string
 	// Posted is the path of the form that was refused, if one was.
 	Posted  string
@@ -131,7 +131,7 @@ func (data view) With(value any) any { return map[string]any{"Page": data, "Valu
 func (v *visit) newView(p page, body any) view {
 	c := v.Config
 	data := view{
-		page: p, Site: c.Site.Name, Notice: notices[v.r.URL.Query().Get("done")], Body: body,
+		page: p, Site: c.Site.Name, Currency: c.Disposal.Currency, Notice: notices[v.r.URL.Query().Get("done")], Body: body,
 		Who: v.Who, Role: v.user.role, HasLogin: v.user.name != "", CanSignOut: v.user.hasSession,
 		CanControl: v.user.may(config.Controller), CanManage: v.user.may(config.Manager),
 		Vendor: c.Disposal.Vendor, Phone: c.Disposal.Phone, PhoneLink: report.PhoneLink(c.Disposal.Phone), CanMail: v.CanMailVendor(),

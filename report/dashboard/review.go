@@ -2,6 +2,7 @@ package dashboard
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/limobot/limobot/internal/figures"
 	"github.com/limobot/limobot/internal/present"
@@ -46,15 +47,15 @@ func (v *visit) newReview(h heading, book *figures.Book, s present.Scorecard, ov
 	if r.HasJobs {
 		r.Scope = words.Count(s.Now.Jobs, "job") + ". " + r.Scope
 	}
-	columns := []present.Column{s.Now}
+	columns := []present.Column{withDays(s.Now)}
 	if s.Before.HasJobs {
-		columns = append(columns, s.Before)
+		columns = append(columns, withDays(s.Before))
 	}
 	for _, t := range present.Periods(v.Config, columns...) {
-		t = withoutEmptyColumn(t)
+		t = v.withoutEmptyColumn(t)
 		t.Title, t.Head[0] = t.Head[0], "Figure"
 		if t.Title == "Savings" {
-			t.Title, t.Notes = "What the advice saved", savingsNotes(s.Now.Period)
+			t.Title, t.Notes = "What stand-downs saved", savingsNotes(s.Now.Period)
 			r.Savings = v.openTable(t)
 		} else {
 			r.Details = append(r.Details, v.table(t))
@@ -77,13 +78,25 @@ func (v *visit) newReview(h heading, book *figures.Book, s present.Scorecard, ov
 		r.Caution = "Only " + words.Count(s.Now.CostDays, "day") + " of this period have full records. " +
 			"The costs, and the budget beside them, are for those days."
 	}
+	if s.Now.LacksShifts() {
+		r.Caution = strings.TrimSpace(r.Caution + " The cost is too low: " + words.Count(s.Now.UnpaidJobs, "job") +
+			" had a car from a fleet that has no shifts on that day's roster.")
+	}
 	return r
 }
 
+// withDays says in a period's name that it has only some of its days.
+func withDays(p present.Column) present.Column {
+	if p.CostDays > 0 && p.IsSparse() {
+		p.Name += " (" + words.Count(p.CostDays, "day") + ")"
+	}
+	return p
+}
+
 // withoutEmptyColumn drops the period before from a table in which it has no figure, as before the bot was in use.
-func withoutEmptyColumn(t present.Table) present.Table {
+func (v *visit) withoutEmptyColumn(t present.Table) present.Table {
 	const before = 2
-	if len(t.Head) <= before || slices.ContainsFunc(t.Rows, func(row []string) bool { return figureText.MatchString(row[before]) }) {
+	if len(t.Head) <= before || slices.ContainsFunc(t.Rows, func(row []string) bool { return isFigure(row[before], v.Config.Disposal.Currency) }) {
 		return t
 	}
 	t.Head = t.Head[:before]

@@ -75,7 +75,11 @@ func (s *Server) routes() *http.ServeMux {
 		}
 	}
 	for path, f := range forms() {
-		routes.Handle("POST "+path, s.change(func(ctx context.Context, v *visit) { v.submit(ctx, f) }))
+		turn := &s.changing
+		if _, isForInvoices := invoiceForms[path]; isForInvoices {
+			turn = &s.invoicing
+		}
+		routes.Handle("POST "+path, s.change(turn, func(ctx context.Context, v *visit) { v.submit(ctx, f) }))
 		// A refused form leaves its address in the browser.
 		routes.Handle("GET "+path, http.RedirectHandler(f.page.Path, http.StatusSeeOther))
 	}
@@ -84,7 +88,7 @@ func (s *Server) routes() *http.ServeMux {
 	s.addStudyRoutes(routes)
 
 	routes.Handle("GET "+link.Path+"{token...}", s.page(linkPage))
-	routes.Handle("POST "+link.Path+"{token...}", s.change(answerByLink))
+	routes.Handle("POST "+link.Path+"{token...}", s.change(&s.changing, answerByLink))
 	routes.HandleFunc("GET /login", s.signIn)
 	routes.HandleFunc("POST /login", s.signIn)
 	routes.HandleFunc("POST /logout", s.signOut)

@@ -16,6 +16,7 @@ import (
 
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/store"
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
@@ -205,4 +206,17 @@ func TestOnlyAManagerStartsOrStopsAStudy(t *testing.T) {
 	}
 	kept, _ := filepath.Glob(filepath.Join(s.config.DataDir, "studies", "*"))
 	Equal(t, "studies", len(kept), 4)
+}
+
+func TestAReplayLeavesTodaysRosterInThisYear(t *testing.T) {
+	s := studySite(t, 240, "")
+	s.config.Roster = Config(t, "roster: {file: roster.csv}").Roster
+	Must(t, os.WriteFile(s.config.Roster.File, []byte("driver,31 Mar,1 Apr\nAnn,08:00-20:00,08:00-20:00\n"), 0o600))
+	Contains(t, s.study("replay", "from", "2025-09-10", "last", "2025-09-11", "target", "99"), "roster")
+	db, err := store.Open(t.Context(), s.config.DataDir, s.config.Zone())
+	Must(t, err)
+	defer db.Close()
+	shifts, err := db.Shifts(t.Context(), s.at.AddDate(-2, 0, 0), s.at.AddDate(2, 0, 0))
+	Must(t, err)
+	Equal(t, "shifts", []any{len(shifts), shifts[0].Start.Year()}, []any{2, 2026})
 }

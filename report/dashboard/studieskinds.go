@@ -126,7 +126,8 @@ func reserveFields(_ context.Context, d decisions.Desk) ([]studyField, error) {
 
 func askForReserve(c *config.Config, now time.Time, in studyInput) (string, studyRun, error) {
 	request := studies.ReserveRequest{
-		At: now, From: in.dates["from"], Days: int(in.numbers["days"]),
+		RosterAt: now,
+		At:       now, From: in.dates["from"], Days: int(in.numbers["days"]),
 		Betas: []float64{in.numbers["enough"]}, Seed: studySeed,
 	}
 	days := studyDays(request.From, fleet.AddDays(request.From, request.Days-1))
@@ -215,7 +216,7 @@ func replayFields(ctx context.Context, d decisions.Desk) ([]studyField, error) {
 	}, nil
 }
 
-func askForReplay(c *config.Config, _ time.Time, in studyInput) (string, studyRun, error) {
+func askForReplay(c *config.Config, now time.Time, in studyInput) (string, studyRun, error) {
 	first, last := in.dates["from"], in.dates["last"]
 	days := fleet.DayNumber(last) - fleet.DayNumber(first) + 1
 	if days < 1 {
@@ -224,7 +225,9 @@ func askForReplay(c *config.Config, _ time.Time, in studyInput) (string, studyRu
 	if days > mostReplayDays {
 		return "", nil, fmt.Errorf("those are %s; replay at most %d at a time", words.Count(days, "day"), mostReplayDays)
 	}
-	request := studies.ReplayRequest{From: first, To: fleet.AtClock(last, 24*time.Hour), Target: in.numbers["target"]}
+	request := studies.ReplayRequest{
+		From: first, To: fleet.AtClock(last, 24*time.Hour), RosterAt: now, Target: in.numbers["target"],
+	}
 	question := fmt.Sprintf("%s, to serve %g%%", studyDays(first, last), request.Target)
 	return question, func(ctx context.Context, db *store.Store, w studies.Watcher) (studies.Outcome, error) {
 		made, err := request.Run(ctx, c, db, w)

@@ -30,6 +30,8 @@ type table struct {
 	Tones []present.Tone
 	// Download is the address of its CSV. It is blank on a page that shows what was just typed.
 	Download string
+
+	currency string
 }
 
 var notInAnID = regexp.MustCompile(`[^a-z0-9]+`)
@@ -40,7 +42,7 @@ func (v *visit) table(t present.Table) *table {
 	if id == "" || slices.ContainsFunc(v.tables, func(other *table) bool { return other.ID == id }) {
 		id = fmt.Sprint(id, "-", len(v.tables)+1)
 	}
-	shown := &table{Table: t, ID: id}
+	shown := &table{Table: t, ID: id, currency: v.Config.Disposal.Currency}
 	if v.r.Method != http.MethodPost {
 		query := v.r.URL.Query()
 		query.Del("done")
@@ -74,7 +76,7 @@ type tableCell struct {
 func (t *table) Columns() []tableCell {
 	columns := make([]tableCell, len(t.Head))
 	for i, name := range t.Head {
-		holdsFigure := func(row []string) bool { return figureText.MatchString(row[i]) }
+		holdsFigure := func(row []string) bool { return isFigure(row[i], t.currency) }
 		holdsWords := func(row []string) bool { return row[i] != "" && !strings.HasPrefix(row[i], "no ") }
 		isProse := !slices.ContainsFunc(t.Rows, holdsFigure) && slices.ContainsFunc(t.Rows, holdsWords)
 		columns[i] = tableCell{name, i == 0 || isProse}
@@ -82,8 +84,16 @@ func (t *table) Columns() []tableCell {
 	return columns
 }
 
-// figureText matches a cell that is a number, perhaps with a currency before it and a few words after.
-var figureText = regexp.MustCompile(`^[-+]?([A-Z]{3} |[^\pL\pN ]{1,2}|[A-Z][$])?[-+]?[0-9][^\pL]*(\pL.{0,12})?$`)
+// figureText matches a number, perhaps with a few words after it.
+var figureText = regexp.MustCompile(`^[-+]?[0-9][^\pL]*(\pL.{0,12})?$`)
+
+func isFigure(cell, currency string) bool {
+	return figureText.MatchString(withoutCurrency(cell, currency))
+}
+
+func withoutCurrency(cell, currency string) string {
+	return strings.TrimSpace(strings.TrimPrefix(cell, currency))
+}
 
 // Body returns the rows, ready to be shown.
 func (t *table) Body() []tableRow {
@@ -128,10 +138,7 @@ var plainNumber = regexp.MustCompile(`^[-+]?[0-9]{1,3}(,[0-9]{3})*(\.[0-9]+)?%?$
 
 // spreadsheetCell writes a figure so that a spreadsheet can add it up, and any other text so that it cannot run.
 func (v *visit) spreadsheetCell(text string) string {
-	number := text
-	if currency := v.Config.Disposal.Currency; currency != "" && strings.HasPrefix(text, currency) {
-		number = strings.TrimSpace(strings.TrimPrefix(text, currency))
-	}
+	number := withoutCurrency(text, v.Config.Disposal.Currency)
 	if plainNumber.MatchString(number) {
 		return strings.ReplaceAll(number, ",", "")
 	}

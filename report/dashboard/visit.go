@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
+	"sync"
 	"time"
 
 	"github.com/limobot/limobot/config"
@@ -68,10 +69,10 @@ func (s *Server) visit(serve func(context.Context, *visit)) http.HandlerFunc {
 }
 
 // change is a visit that waits for its turn.
-func (s *Server) change(serve func(context.Context, *visit)) http.HandlerFunc {
+func (s *Server) change(turn *sync.Mutex, serve func(context.Context, *visit)) http.HandlerFunc {
 	return s.visit(func(ctx context.Context, v *visit) {
-		s.changing.Lock()
-		defer s.changing.Unlock()
+		turn.Lock()
+		defer turn.Unlock()
 		serve(ctx, v)
 	})
 }

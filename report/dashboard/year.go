@@ -29,7 +29,11 @@ func readYear(ctx context.Context, v *visit) (any, error) {
 	earlier := monthsOn(first, -12)
 	now := span{first.Format("2006"), first, fleet.DaysOn(last, 1)}
 	before := span{earlier.Format("2006"), earlier, sameDays(last, 12)}
-	h, err := v.newHeading(ctx, "The year "+now.name, now, before)
+	title := "The year " + now.name
+	if now.to.Year() == first.Year() {
+		title, before.name = now.name+" to date", before.name+" to date"
+	}
+	h, err := v.newHeading(ctx, title, now, before)
 	if err != nil {
 		return nil, err
 	}
@@ -81,10 +85,13 @@ func (y *yearView) addWhatIsNotEntered(v *visit, s present.Scorecard) {
 
 func (v *visit) againstBudget(s present.Scorecard) *table {
 	t := v.openTable(present.Table{
-		Title: v.inCurrency("Against the budget"), Head: []string{"Cost", s.Now.Name, "Budget", s.Before.Name},
+		Title: v.inCurrency("Against the budget"), Head: []string{"Cost", withDays(s.Now).Name, "Budget", withDays(s.Before).Name},
 		Notes: []string{"Fixed costs are in-house drivers, base cars and overheads. Variable costs are disposal cars, " +
 			"their fees, fuel and tolls. The budget is that of the same days."},
 	})
+	if year := v.Config.Budget[s.Now.Name]; s.Now.Budget.Total.Known() {
+		t.Notes = append(t.Notes, "The whole year's budget is "+present.Money(v.Config, year.Whole(), 0)+".")
+	}
 	add := func(name string, part func(figures.Costs) figures.Figure) {
 		t.Rows = append(t.Rows, wholes(name, part(s.Now.Costs), part(s.Now.Budget), part(s.Before.Costs)))
 	}
@@ -113,7 +120,7 @@ func (v *visit) monthByMonth(book *figures.Book, now, before span) (*picture, *t
 
 	t := v.table(present.Table{
 		Title: "Month by month",
-		Head:  []string{"Month", "Jobs", "No car", "All costs", "Budget", "Standing", before.name, "Per job"},
+		Head:  []string{"Month", "Jobs", "No car", "All costs", "Budget", "Standing", before.from.Format("2006"), "Per job"},
 	})
 	for i, p := range months {
 		standing, tone := "", present.Neutral
@@ -121,10 +128,12 @@ func (v *visit) monthByMonth(book *figures.Book, now, before span) (*picture, *t
 			var within bool
 			if standing, within = present.AgainstBudget(v.Config, p.Costs.Total.Value, p.Budget.Total.Value); !within {
 				tone = present.Bad
+			} else if p.LacksShifts() {
+				standing = "shifts missing"
 			}
 		}
-		row := wholes(names[i], p.Demand(), p.Unserved, p.Costs.Total, p.Budget.Total)
-		row = append(row, strings.TrimSuffix(standing, " budget"), present.Figure(earlier[i].Costs.Total, 0), present.Figure(p.FullCostPerJob, 2))
+		row := wholes(withDays(present.Column{Name: names[i], Period: p}).Name, p.Demand(), p.Unserved, p.Costs.Total, p.Budget.Total)
+		row = append(row, strings.TrimSuffix(standing, " budget"), present.Figure(wholeCost(earlier[i]), 0), present.Figure(p.FullCostPerJob, 2))
 		t.Rows, t.Links, t.Tones = append(t.Rows, row), append(t.Links, monthLink(fleet.DaysOn(p.To, -1))), append(t.Tones, tone)
 	}
 	if !slices.ContainsFunc(months, func(p period) bool { return p.Costs.Total.Known() }) {
@@ -133,7 +142,15 @@ func (v *visit) monthByMonth(book *figures.Book, now, before span) (*picture, *t
 
 	labels := chart.Spaced(len(months), 6, func(i int) string { return months[i].From.Format("Jan") })
 	c := withCosts(chart.Chart{Labels: labels, Positions: names}, months)
-	yearBefore := present.Series(earlier, func(p period) figures.Figure { return p.Costs.Total })
-	c.Lines = append(c.Lines, chart.Line{Name: before.name, Pen: chart.Bold(chart.Navy), Values: yearBefore})
+	yearBefore := present.Series(earlier, wholeCost)
+	c.Lines = slices.Insert(c.Lines, 0, chart.Line{Name: before.from.Format("2006"), Pen: chart.Solid(chart.Navy), Values: yearBefore})
 	return v.chart(v.inCurrency("Cost by month"), c), t
+}
+
+// wholeCost is a period's cost, unless too many of its days are missing for it to stand beside another's.
+func wholeCost(p period) figures.Figure {
+	if p.CostDays > 0 && p.IsSparse() {
+		return figures.Figure{Lacks: &figures.Lack{Label: "no full month"}}
+	}
+	return p.Costs.Total
 }

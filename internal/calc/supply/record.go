@@ -109,3 +109,9 @@ func (s Sources) ShiftsFor(a fleet.Advice, at time.Time) []fleet.Shift {
 	}
 	return found
 }
+
+// Extra is what the vendor's same-day rate or late fee adds for the change, in car-hours at the ordinary rate.
+func (c Change) Extra(rules fleet.DisposalRules) float64 {
+	c.Late = c.Action == fleet.StandDown && rules.Late.Within > 0 && c.From.Sub(c.RecordedAt) < rules.Late.Within
+	return rules.Extra(c.Advice)
+}

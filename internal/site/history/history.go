@@ -21,8 +21,10 @@ import (
 
 const (
 	oneDay = 24 * time.Hour
-	// A day's totals rest on the records from so long before it to so long after it.
-	reachBack, reachOn = fleet.LongestJob + oneDay, supply.Margin + 2*oneDay
+	// reachBack is how long before a day a job can begin that runs into it. That also holds its reports and its plan.
+	reachBack = fleet.LongestJob + oneDay
+	// reachOn is how long after a day there can be shifts that are reconciled with its own.
+	reachOn = supply.Margin + 2*oneDay
 	// gapReach is how far around a day its neighbours show whether it is a gap in the history.
 	gapReach = 32 * oneDay
 	// daysAtOnce bounds the memory that reading takes, and how long another reader waits.

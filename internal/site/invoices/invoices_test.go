@@ -204,7 +204,7 @@ func TestACorrectedInvoiceIsQuestionedAndCanReplaceTheOld(t *testing.T) {
 	second := o.keep("second.csv", "A4,Casino,80,,,,N-2 A3,Casino,80 A2,Casino,80 A1,Casino,90")
 	Must(t, o.KeepBoth(t.Context(), second))
 	Must(t, o.Recheck(t.Context(), second))
-	Equal(t, "the same lines under a number", []any{o.find(second).Resembles, o.find(second).Open}, "[[] {4 330}]")
+	Equal(t, "the same lines under a number", []any{o.find(second).Resembles, o.find(second).Open}, "[[] {4 330 0}]")
 }
 
 func TestACreditOnALaterInvoiceIsRecoveredOnce(t *testing.T) {
@@ -225,7 +225,7 @@ func TestACreditOnALaterInvoiceIsRecoveredOnce(t *testing.T) {
 	may := o.keep("may.csv", "X1,Casino,80 A4,Casino,80 A5,Casino,80")
 	Equal(t, "billed again after its credit", o.states(may), "X1 cancelled_job open 80/0")
 	Must(t, o.Remove(t.Context(), april))
-	Equal(t, "without the credits", []any{o.find(march).Recovered(), o.find(march).Open}, "[80 {3 285}]")
+	Equal(t, "without the credits", []any{o.find(march).Recovered(), o.find(march).Open}, "[80 {3 285 0}]")
 }
 
 func TestACreditIsNotSpentTwice(t *testing.T) {
@@ -256,13 +256,13 @@ func TestMarksSurviveChangesInTheRecords(t *testing.T) {
 
 	Must(t, o.mark(id, billing.Waived, 0, 0))
 	in := o.find(id)
-	Equal(t, "totals", []any{in.Open, in.Awaiting, in.Withdrawn, in.Recovered()}, "[{0 0} {1 200} 0 80]")
+	Equal(t, "totals", []any{in.Open, in.Awaiting, in.Withdrawn, in.Recovered()}, "[{0 0 0} {1 200 0} 0 80]")
 }
 
 func TestMarking(t *testing.T) {
 	o := newOffice(t)
 	id := o.keep("march.csv", "X1,Casino,80 A1,Spa,95")
-	Equal(t, "a wrong department is no money", o.find(id).Open, "{3 95}")
+	Equal(t, "a wrong department is no money", o.find(id).Open, "{3 95 1}")
 	for range 2 {
 		Must(t, o.mark(id, billing.Disputed, 0, 0, 1, 2))
 		Must(t, o.mark(id, billing.Recovered, 30.5, 0))
@@ -270,7 +270,7 @@ func TestMarking(t *testing.T) {
 	Equal(t, "the journal", strings.Join(o.journal()[:2], "\n"),
 		"clerk: Marked 1 finding of the invoice march.csv as recovered: $30.50 of $80.00, on line 2\n"+
 			"clerk: Marked 3 findings of the invoice march.csv as disputed: $175.00, on lines 2, 3")
-	Equal(t, "awaiting", o.find(id).Awaiting, "{3 64.5}")
+	Equal(t, "awaiting", o.find(id).Awaiting, "{3 64.5 1}")
 
 	Contains(t, o.mark(id, billing.Recovered, 80.01, 0), "$80.01 cannot be recovered of a finding of $80.00")
 	Contains(t, o.mark(id, billing.Recovered, 5, 0, 1), "tick only one")
@@ -281,9 +281,9 @@ func TestMarking(t *testing.T) {
 
 	Must(t, o.mark(id, billing.Waived, 0, 0))
 	Must(t, o.mark(id, billing.Recovered, 0, 1, 2))
-	Equal(t, "the rest let go", []any{o.find(id).Awaiting, o.find(id).Recovered()}, "[{0 0} 45.5]")
+	Equal(t, "the rest let go", []any{o.find(id).Awaiting, o.find(id).Recovered()}, "[{0 0 0} 45.5]")
 	Must(t, o.mark(id, billing.Open, 0, 0, 1))
-	Equal(t, "undone", []any{o.find(id).Open, o.find(id).Recovered()}, "[{2 95} 0]")
+	Equal(t, "undone", []any{o.find(id).Open, o.find(id).Recovered()}, "[{2 95 0} 0]")
 }
 
 func TestKeptInvoicesMoveToANewZone(t *testing.T) {

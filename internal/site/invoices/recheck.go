@@ -87,7 +87,14 @@ func (l Ledger) recheckOne(
 	if err != nil {
 		return err
 	}
-	return l.Store.SaveInvoiceCheck(ctx, id, l.Now, func(r *billing.Report) { l.update(r, fresh, "") })
+	return l.Store.SaveInvoiceCheck(ctx, id, lines[0].Position, l.Now, func(r *billing.Report) {
+		// Somebody may have checked it at new prices meanwhile.
+		isSameForJobs := maps.Equal(overlay(terms.JobRates, r.JobRates), terms.JobRates)
+		isSameForShifts := maps.Equal(overlay(terms.HourlyRates, r.HourlyRates), terms.HourlyRates)
+		if at == todaysPrices || isSameForJobs && isSameForShifts {
+			l.update(r, fresh, "")
+		}
+	})
 }
 
 // linesOf returns the lines of each of some invoices, and none for one that is not kept.

@@ -52,7 +52,8 @@ func (l Ledger) Replace(ctx context.Context, old, corrected int64) error {
 	err = l.Store.ReplaceInvoice(ctx, old, corrected, deed, func(oldReport billing.Report, into *billing.Report) {
 		l.update(into, fresh, "the invoice that this one corrects is no longer kept")
 		const why = "the corrected invoice no longer has this fault"
-		into.Disputes = billing.CarryOver(oldReport.Disputes, into.Disputes, why, l.Now)
+		earlier := billing.Corrected(oldReport.Disputes, into.Disputes)
+		into.Disputes = billing.CarryOver(earlier, into.Disputes, why, l.Now)
 	})
 	if err != nil {
 		return err

@@ -31,6 +31,9 @@ var (
 // ReplayRequest asks how each policy would have done in [From, To).
 type ReplayRequest struct {
 	From, To time.Time
+	// RosterAt is the time as of which the roster's file is read, which gives a year to dates that have none.
+	// Without it, To.
+	RosterAt time.Time
 	// Target is the percent of jobs that should find a car.
 	Target float64
 	// Sweep tries many settings of each policy.
@@ -123,6 +126,9 @@ func (r ReplayRequest) world(
 		return nil, err
 	}
 	if err := w.proceed(ctx); err != nil {
+		return nil, err
+	}
+	if err := outlook.RefreshRoster(ctx, db, c, cmp.Or(r.RosterAt, r.To)); err != nil {
 		return nil, err
 	}
 	progress := func(done, total int) error {

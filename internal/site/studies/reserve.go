@@ -1,6 +1,7 @@
 package studies
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -20,6 +21,8 @@ var (
 // ReserveRequest asks, as of At, for the reserve drivers of some days from a midnight.
 type ReserveRequest struct {
 	At, From time.Time
+	// RosterAt is as in a ReplayRequest. Without it, the end of the days.
+	RosterAt time.Time
 	Days     int
 	// Betas, unless it is nil, takes the place of the config's.
 	Betas []float64
@@ -38,6 +41,9 @@ func (r ReserveRequest) site(
 	c := *shared
 	if r.Betas != nil {
 		c.Reserve.Betas = r.Betas
+	}
+	if err := outlook.RefreshRoster(ctx, db, &c, cmp.Or(r.RosterAt, to)); err != nil {
+		return reserve.Site{}, err
 	}
 	site, err := outlook.ReserveSite(ctx, db, &c, since, to)
 	site.Seed = r.Seed

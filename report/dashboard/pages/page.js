@@ -15,14 +15,14 @@ function rowsOf(table) {
 }
 
 const aDate = /^(Mon|Tue|Wed|Thu|Fri|Sat|Sun)(\b|[a-z]*day)|^(\d+ )?(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*( \d|$)|^\d\d:\d\d/;
-const aNumber = /^(?:[A-Z]{3} |[A-Z]?[^\p{L}\p{N}+-]{1,2})?([+-]?\d[\d,]*(?:\.\d+)?)(.* short)?/u;
+const aNumber = /^([+-]?\d[\d,]*(?:\.\d+)?)(.* short)?/u;
 
 /**
  * @param {string} text
  * @returns {number} NaN unless it begins with a figure
  */
 function figureIn(text) {
-  const match = aNumber.exec(text);
+  const match = aNumber.exec(text.replace(document.body.dataset.currency ?? "", "").trim());
   if (!match) {
     return NaN;
   }

@@ -1,0 +1,136 @@
+package invoices_test
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/limobot/limobot/internal/billing"
+	"github.com/limobot/limobot/internal/calc/supply"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/table"
+	. "github.com/limobot/limobot/internal/testkit"
+)
+
+func TestACreditPaysOnlyForWhatItCanBeFor(t *testing.T) {
+	for name, c := range map[string]struct{ invoices, want string }{
+		"not for a later overcharge": {"A1,Casino,-80 | A1,Casino,120", " | A1 wrong_rate open 40/0"},
+		"not for a later double":     {"A1,Casino,80 A1,Casino,-20 | A1,Casino,80", " | A1 duplicate open 80/0"},
+		"for money before a department": {
+			"A1,Spa,80 | A1,Casino,80 | A1,Casino,-50", "A1 wrong_department open 80/0 | A1 duplicate open 30/50 | ",
+		},
+	} {
+		o := newOffice(t)
+		var ids []int64
+		for _, rows := range strings.Split(c.invoices, " | ") {
+			ids = append(ids, o.keep("bill.csv", rows))
+		}
+		var states []string
+		for _, id := range ids {
+			states = append(states, o.states(id))
+		}
+		Equal(t, name, strings.Join(states, " | "), c.want)
+	}
+}
+
+func TestACreditForPartOfAShift(t *testing.T) {
+	o := newOffice(t)
+	keep := func(row string) int64 {
+		lines, err := ingest.ReadInvoiceToKeep(table.Export{Name: "bill.csv", Data: "amount,start,end,vehicles\n" + row}, o.Config)
+		Must(t, err)
+		id, _, err := o.Keep(t.Context(), lines)
+		Must(t, err)
+		return id
+	}
+	bill := keep("600,2026-03-01 16:00,2026-03-01 22:00,2")
+	Equal(t, "before", o.states(bill), "unordered_hours open 200/0")
+	credit := keep("-200,2026-03-01 20:00,2026-03-01 22:00,2")
+	Equal(t, "after", []any{o.states(bill), len(o.report(credit).Unchecked)}, []any{"unordered_hours recovered 0/200", 0})
+	Contains(t, o.report(keep("-50,2026-03-01 09:00,2026-03-01 10:00,1")).Unchecked, "a credit for hours that no line")
+}
+
+func TestACorrectionInheritsOnlyMarksThatStillFit(t *testing.T) {
+	for name, c := range map[string]struct {
+		first      string
+		mark       billing.State
+		amount     float64
+		correction string
+		want       string
+	}{
+		"let go, and no larger": {"A1,Casino,85", billing.Waived, 0, "A1,Casino,85 A2,Casino,80", "A1 wrong_rate waived 0/0"},
+		"let go, and larger":    {"A1,Casino,85", billing.Waived, 0, "A1,Casino,850", "A1 wrong_rate open 770/0"},
+		"half put right":        {"A1,Casino,120", billing.Recovered, 20, "A1,Casino,100", "A1 wrong_rate disputed 20/0"},
+	} {
+		o := newOffice(t)
+		first := o.keep("first.csv", c.first)
+		Must(t, o.mark(first, c.mark, c.amount, 0))
+		correction := o.keep("second.csv", c.correction)
+		Must(t, o.Replace(t.Context(), first, correction))
+		Equal(t, name, o.states(correction), c.want)
+	}
+
+	o := newOffice(t)
+	first := o.keep("first.csv", "X1,Casino,80 A1,Casino,80")
+	Must(t, o.mark(first, billing.Disputed, 0, 0))
+	o.keep("credit.csv", "X1,Casino,-80")
+	correction := o.keep("second.csv", "A1,Casino,80")
+	Must(t, o.Replace(t.Context(), first, correction))
+	Equal(t, "credited, and then left out", o.states(correction), "X1 cancelled_job recovered 0/80")
+}
+
+func TestRecoveredMoneyIsNotClaimedAgainForAnotherReason(t *testing.T) {
+	o := newOffice(t)
+	id := o.keep("bill.csv", "Z9,Casino,80")
+	Must(t, o.mark(id, billing.Recovered, 0, 0))
+	o.book("Z9,2026-03-05 09:00,cancelled,Casino\n")
+	Must(t, o.RecheckRecent(t.Context()))
+	Equal(t, "findings", []any{o.states(id), o.find(id).Overcharged}, []any{"Z9 cancelled_job recovered 0/80", 80})
+}
+
+func TestAgreedSurchargesAreNoFindings(t *testing.T) {
+	o := newOffice(t)
+	o.Config = Config(t, `
+disposal: {hourly_rate: 50, same_day: {hourly_rate: 60}, late_cancellation: {within: 2h, fee: 10, share: 50%}}
+costs: {earlier_rates: [{until: 2026-02-28, disposal: 45}]}
+invoice: {job_rates: {Single Trip: 80}}`)
+	at := func(clock string) time.Time { return Time(t, "Asia/Singapore", "2026-03-01 "+clock) }
+	february := fleet.Shift{Fleet: fleet.Disposal, Start: at("10:00").AddDate(0, 0, -9), End: at("14:00").AddDate(0, 0, -9), Count: 1}
+	Must(t, o.Store.ReplaceShifts(t.Context(), february.Start, february.End, []fleet.Shift{february}, february.Start.AddDate(0, 0, -9)))
+	_, err := o.Store.AddAnswer(t.Context(), store.Answer{
+		Changes: []supply.Change{
+			{Advice: fleet.Advice{Action: fleet.Activate, Vehicles: 2, From: at("10:00"), Until: at("14:00")}},
+			{Advice: fleet.Advice{Action: fleet.StandDown, Vehicles: 1, From: at("18:00"), Until: at("20:00"), ShiftStart: at("16:00")}, Before: 2},
+		},
+		Deeds: []store.Deed{{At: at("08:00")}, {At: at("17:00")}},
+	})
+	Must(t, err)
+	// The late stand-down may cost 10, and half of its two hours.
+	for rows, want := range map[string]string{
+		",,480,03-01 10:00,03-01 14:00,2": "[]",
+		",,520,03-01 10:00,03-01 14:00,2": "[wrong_rate 40]",
+		",,360,03-01 16:00,03-01 20:00,2": "[]",
+		",,400,03-01 16:00,03-01 20:00,2": "[after_stand_down 40]",
+		",,240,03-01 16:00,03-01 20:00,1": "[wrong_rate 40]",
+		",,200,02-20 10:00,02-20 14:00,1": "[wrong_rate 20]",
+		"A1,Airport transfer,400":         "[wrong_rate 320]",
+		"A1,Single Trip,80\nA1,,80":       "[duplicate 80]",
+		"A1,,80\nA1,Transfer surcharge,9": "[]",
+		"A1,Sundries,400":                 "[unchecked]",
+		",,200,03-01 16:00,03-01 20:00,1\n,,100,03-01 16:00,03-01 18:00,1\n,Late cancellation,60,03-01 18:00,03-01 20:00,1": "[]",
+	} {
+		rows = strings.NewReplacer("03-01", "2026-03-01", "02-20", "2026-02-20").Replace(rows)
+		lines, err := ingest.ReadInvoice(table.Export{Name: "bill", Data: "job_id,charge_type,amount,start,end,No. of cars\n" + rows + "\n"}, o.Config)
+		Must(t, err)
+		checked, err := o.Check(t.Context(), [][]billing.Line{lines}, 0)
+		Must(t, err)
+		found := slices.Repeat([]string{"unchecked"}, len(checked.Unchecked))
+		for _, f := range checked.Findings {
+			found = append(found, fmt.Sprint(f.Kind, " ", f.Amount))
+		}
+		Equal(t, rows, found, want)
+	}
+}
