@@ -168,7 +168,8 @@ func (h *Hotel) hireByName(ctx context.Context) {
 	addClasses(&h.Config.Fleet)
 	own := withOwnVans(slices.DeleteFunc(h.Shifts, func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal }))
 	yesterday := fleet.AtClock(fleet.AddDays(h.At, -1), plan.DayStart)
-	orders := append(hire(ctx, h.Config, h.Site.Jobs, own, yesterday, usualSpare).Orders, forAGroup(h.At))
+	orders := hire(ctx, h.Config, h.Site.Jobs, own, yesterday, usualSpare).Orders
+	orders = append(orders, forAGroup(h.At))
 	h.Shifts = slices.Concat(own, namedRows(orders))
 	today := fleet.Between(h.Site.Jobs, fleet.DayOf(h.At), h.At.Add(assignedAhead))
 	dispatch(today, h.Shifts, h.Config.Fleet.CarClasses(), h.At)

@@ -61,7 +61,7 @@ func (v visitor) unfold(selector string) {
 const markup = `<img src=x id=planted>"'`
 
 func TestInABrowser(t *testing.T) {
-	s := hotel(t, 35, 0)
+	s := hotel(t, 35)
 	s.config.Site.Name = markup
 	server := httptest.NewServer(s)
 	defer server.Close()
@@ -110,7 +110,7 @@ func followAdvice(t *testing.T, v visitor) {
 }
 
 func TestAnAdjustmentReachesTheHourlyReport(t *testing.T) {
-	s := hotel(t, 28, 0)
+	s := hotel(t, 28)
 	forecast := func() float64 { return s.run(bot.RunOptions{At: s.at, DryRun: true}).Hours[6].Forecast }
 	before, start := forecast(), s.at.Add(6*time.Hour)
 	s.ask("/plan/events", url.Values{"who": {"desk"}, "add": {"12"}, "start": {start.Format("2006-01-02T15:04")}, "end": {"2026-03-31T20:00"}})

@@ -14,7 +14,7 @@ import (
 )
 
 func TestTheNowPageTracesCarsAndSettlesADoubt(t *testing.T) {
-	s := hotel(t, 35, 0)
+	s := hotel(t, 35)
 	Contains(t, s.ask("/", nil).Body, "Where the cars are known from", "base cars, ", "from the roster: B01", "from the approved order of plan 1")
 
 	export, err := os.ReadFile(s.config.Bookings.File)

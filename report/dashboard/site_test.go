@@ -41,8 +41,8 @@ func newSite(t testing.TB, c *config.Config) *site {
 }
 
 // hotel is the demo's history, with a report just sent.
-func hotel(t testing.TB, days, weeks int) *site {
-	c, err := demo.History{At: Time(t, "Asia/Singapore", "2026-03-31 13:00"), Days: days, Weeks: weeks}.Write(t.Context(), t.TempDir())
+func hotel(t testing.TB, days int) *site {
+	c, err := demo.History{At: Time(t, "Asia/Singapore", "2026-03-31 13:00"), Days: days}.Write(t.Context(), t.TempDir())
 	Must(t, err)
 	c.Mail.Port = NewPostOffice(t, nil).Port
 	s := newSite(t, c)

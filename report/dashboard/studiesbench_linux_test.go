@@ -42,7 +42,7 @@ func (c *cycleTimes) report(b *testing.B) {
 // BenchmarkCycleBesideAStudy interrupts each kind of study with one cycle after another, from its start to its end.
 func BenchmarkCycleBesideAStudy(b *testing.B) {
 	Need(b, "cbc")
-	s := hotel(b, 120, 0)
+	s := hotel(b, 120)
 	defer s.Close()
 	b.Run("alone", func(b *testing.B) {
 		var times cycleTimes
