@@ -63,7 +63,8 @@ func (c *Config) checkCosts() {
 	// Between braces, a comma in an amount begins another entry.
 	for _, name := range slices.Sorted(maps.Keys(c.Costs.Overheads)) {
 		if _, err := strconv.ParseFloat(name, 64); err == nil {
-			c.file.Fail("costs.overheads."+name, "is a number and not a name; write amounts with no commas, as in {Insurance: 190000}")
+			c.file.Fail("costs.overheads."+name,
+				"is a number and not a name; write amounts with no commas, as in {Insurance: 190000}")
 		}
 	}
 	for i, p := range c.Costs.Vehicles {

@@ -36,7 +36,9 @@ func (h *History) followAdvice(ctx context.Context) error {
 	desk := &controllers{History: h}
 	err = forecast.Walk(h.jobs, origins, opts, false, func(r forecast.Result, _ []forecast.Result) error {
 		for _, hour := range r.Hours {
-			forecasts = append(forecasts, store.Forecast{Hour: hour.Start, MadeAt: r.At, Model: hour.Forecast, Adjusted: hour.Forecast})
+			forecasts = append(forecasts, store.Forecast{
+				Hour: hour.Start, MadeAt: r.At, Model: hour.Forecast, Adjusted: hour.Forecast,
+			})
 		}
 		// The last hours' changes are left for the visitor's own report to advise.
 		if h.At.Sub(r.At) <= 2*reportEvery {

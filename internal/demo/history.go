@@ -64,7 +64,9 @@ func (h History) Write(ctx context.Context, dir string) (c *config.Config, err e
 	}
 	defer h.Store.Close()
 	h.Config, h.Who, h.At = c, "demo", h.At.In(c.Zone())
-	steps := []func(context.Context) error{h.generate, h.orderEarlierWeeks, h.planWeeks, h.typeOrders, h.followAdvice, h.dispatch, h.writeInvoice}
+	steps := []func(context.Context) error{
+		h.generate, h.orderEarlierWeeks, h.planWeeks, h.typeOrders, h.followAdvice, h.dispatch, h.writeInvoice,
+	}
 	for _, step := range steps {
 		if err := step(ctx); err != nil {
 			return nil, err
@@ -100,7 +102,9 @@ func (h *History) generate(ctx context.Context) error {
 	h.jobs = Jobs(fleet.AddDays(h.first(), -56), until, types, 1) // the roster is sized on the weeks before
 	h.roster, _ = Roster(h.jobs, types, h.first(), until)
 	h.jobs = slices.DeleteFunc(h.jobs, func(j fleet.Job) bool { return j.Start.Before(h.first()) })
-	h.roster = slices.DeleteFunc(h.roster, func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal && !s.Start.Before(h.installed()) })
+	h.roster = slices.DeleteFunc(h.roster, func(s fleet.Shift) bool {
+		return s.Fleet == fleet.Disposal && !s.Start.Before(h.installed())
+	})
 	if h.WithClasses {
 		h.roster = withFewerHired(withOwnVans(h.roster))
 	}

@@ -22,7 +22,8 @@ const longestBilled = 32 * 24 * time.Hour
 // A charge type means the job itself if it has one of fareWords, and none of extraWords.
 var (
 	fareWords  = regexp.MustCompile(`(?i)\b((base ?)?fare|trip|job|transfer|hire|ride|journey|one.?way|return)s?\b`)
-	extraWords = regexp.MustCompile(`(?i)\b(extra|add|sur|wait|toll|park|fee|stop|overtime|night|cancel|tip|tax|seat|supplement|discount)`)
+	extraWords = regexp.MustCompile(
+		`(?i)\b(extra|add|sur|wait|toll|park|fee|stop|overtime|night|cancel|tip|tax|seat|supplement|discount)`)
 )
 
 type invoice struct {

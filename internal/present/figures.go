@@ -244,8 +244,7 @@ func ForecastChart(hours []figures.Hour) chart.Chart {
 		return h.Jobs.OrNaN()
 	})
 	c.Bars = []chart.Bar{{Name: "Actual", Fill: chart.Blue, Values: actual}}
-	c.Lines = []chart.Line{
-		{Name: "Forecast", Pen: chart.Solid(chart.Black), Values: Series(hours, func(h hour) figures.Figure { return h.Forecast })},
-	}
+	forecast := Series(hours, func(h hour) figures.Figure { return h.Forecast })
+	c.Lines = []chart.Line{{Name: "Forecast", Pen: chart.Solid(chart.Black), Values: forecast}}
 	return c
 }

@@ -86,7 +86,8 @@ func (s Scorecard) overview(subject string, scores ...score) (o Overview) {
 	met, targets := judged-len(shortfalls), words.Count(judged, "target")
 	switch {
 	case judged == 0:
-		o.Attention = Say("%s had %s, and none of its figures can be held against a target.", subject, words.Count(s.Now.Jobs, "job"))
+		o.Attention = Say("%s had %s, and none of its figures can be held against a target.",
+			subject, words.Count(s.Now.Jobs, "job"))
 	case met == judged && len(unjudged) > 0:
 		o.Attention = Say("%s met %d of %s, but its %s cannot be judged.", subject, met, targets, words.And(unjudged))
 	case met == judged:
@@ -94,7 +95,8 @@ func (s Scorecard) overview(subject string, scores ...score) (o Overview) {
 	case tone == Mixed && met > 0:
 		o.Attention = Remark{fmt.Sprintf("%s met %d of %s, but %s.", subject, met, targets, words.And(shortfalls)), Mixed}
 	default:
-		o.Attention = Remark{fmt.Sprintf("%s missed %d of %s: %s.", subject, len(shortfalls), targets, words.And(shortfalls)), tone}
+		text := fmt.Sprintf("%s missed %d of %s: %s.", subject, len(shortfalls), targets, words.And(shortfalls))
+		o.Attention = Remark{text, tone}
 	}
 	return o
 }

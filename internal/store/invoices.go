@@ -115,7 +115,8 @@ func (s *Store) KeepInvoice(
 // It does nothing if the invoice has left the position in which it was checked.
 func (s *Store) SaveInvoiceCheck(ctx context.Context, id, position int64, at time.Time, update func(*billing.Report)) error {
 	return s.write(ctx, func(tx *sql.Tx) error {
-		result, err := tx.ExecContext(ctx, "UPDATE invoices SET checked_at = ? WHERE id = ? AND position = ?", at.Unix(), id, position)
+		const stamp = "UPDATE invoices SET checked_at = ? WHERE id = ? AND position = ?"
+		result, err := tx.ExecContext(ctx, stamp, at.Unix(), id, position)
 		if err != nil {
 			return err
 		}

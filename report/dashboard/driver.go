@@ -77,7 +77,8 @@ func driverCards(s present.Scorecard, now, before figures.Driver, all figures.Dr
 	length := present.Card{Label: "Job length, against the usual", Value: lengthOf(now)}
 	if now.Verdict != figures.TooFew {
 		low, high := figures.UsualPace(all.Pace)
-		length.Target = present.Against(now.Verdict == figures.Usual, "usual is "+signedPercent(low-100)+" to "+signedPercent(high-100))
+		usual := "usual is " + signedPercent(low-100) + " to " + signedPercent(high-100)
+		length.Target = present.Against(now.Verdict == figures.Usual, usual)
 	}
 	if before.Pace.Known() {
 		length.Before = present.Say("%s in %s", lengthOf(before), s.Before.Name)
@@ -113,7 +114,8 @@ func (v *visit) driverCharts(weeks []span, weekly []figures.Driver, fleetPace fi
 		charts = append(charts, v.chart("Job length by week, in % over the usual", length))
 	}
 	jobs := byWeek(weeks)
-	jobs.Bars = []chart.Bar{{Name: "Jobs", Fill: chart.Blue, Values: chart.Of(weekly, func(d figures.Driver) int { return d.Jobs })}}
+	counts := chart.Of(weekly, func(d figures.Driver) int { return d.Jobs })
+	jobs.Bars = []chart.Bar{{Name: "Jobs", Fill: chart.Blue, Values: counts}}
 	return append(charts, v.chart("Jobs by week", jobs))
 }
 

@@ -57,8 +57,10 @@ func readDrivers(ctx context.Context, v *visit) (any, error) {
 		d.StandingOut = v.standingOut(out, now, before, month)
 	}
 	d.All = v.allDrivers(now.Drivers, month.Date)
-	d.Lengths = v.table(present.Table{Title: "Usual job lengths, in minutes", Head: []string{"Type", "Jobs", "Quick", "Usual", "Slow"}})
-	d.Lengths.Notes = []string{"One job in ten is quicker than “quick”, and one in ten is slower than “slow”."}
+	d.Lengths = v.table(present.Table{
+		Title: "Usual job lengths, in minutes", Head: []string{"Type", "Jobs", "Quick", "Usual", "Slow"},
+		Notes: []string{"One job in ten is quicker than “quick”, and one in ten is slower than “slow”."},
+	})
 	for _, t := range now.Types {
 		if t.Timed > 0 {
 			d.Lengths.Add(t.Name, words.Number(t.Timed), math.Round(t.Low), math.Round(t.Median), math.Round(t.High))
@@ -140,7 +142,8 @@ func (v *visit) standingOut(out []figures.Driver, now, before figures.Drivers, m
 	t := v.openTable(present.Table{
 		Title: "Who needs a word", Head: []string{"Driver", "Seems", "Job length", month.before.name, "Jobs"},
 		Notes: []string{fmt.Sprintf("Each job is held against the usual time for its type. A driver stands out beyond %s or %s. "+
-			"Long jobs can mean detours or late signing off, and short ones haste.", signedPercent(low-100), signedPercent(high-100))},
+			"Long jobs can mean detours or late signing off, and short ones haste.",
+			signedPercent(low-100), signedPercent(high-100))},
 	})
 	for _, driver := range out {
 		was, _ := before.Find(driver.Name)

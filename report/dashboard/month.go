@@ -97,7 +97,9 @@ func (v *visit) inCurrency(title string) string {
 }
 
 func (v *visit) dayByDay(days []period) *table {
-	t := v.table(present.Table{Title: "Day by day", Head: []string{"Day", "Jobs", "No car", "Cost", "Net saving", "Idle disposal hours"}})
+	t := v.table(present.Table{
+		Title: "Day by day", Head: []string{"Day", "Jobs", "No car", "Cost", "Net saving", "Idle disposal hours"},
+	})
 	for _, p := range days {
 		idle := p.Fleets[fleet.Disposal].IdleHours
 		t.Rows = append(t.Rows, wholes(p.From.Format("Mon 2"), p.Demand(), p.Unserved, p.Costs.Total, p.NetSaved, idle))

@@ -175,6 +175,17 @@ func TestADownloadKeepsTextAsText(t *testing.T) {
 	Equal(t, "a driver who is not there", s.ask("/driver?name=nobody", nil).Code, http.StatusNotFound)
 }
 
+func TestThePeriodBeforeShowsInAnyCurrency(t *testing.T) {
+	s := newDeskSite(t, "")
+	s.edit("fleet: {", "fleet: {base_hourly_rate: 10, in_house_hourly_rate: 10, ")
+	Write(t, s.config.Dir(), "roster.csv", strings.Replace(deskRoster, "2026-03-30 00:00", "2026-03-20 00:00", 1))
+	s.run(bot.RunOptions{At: s.at, DryRun: true})
+	for _, currency := range []string{"", "RM", "HK$", "kr", "SGD"} {
+		s.config.Disposal.Currency = currency
+		Contains(t, s.ask("/day?date=2026-03-30&csv=cost", nil).Body, "Base,2160,2160\n")
+	}
+}
+
 func TestEveryReleasedRouteAnswers(t *testing.T) {
 	s := newDeskSite(t, "")
 	for _, path := range strings.Fields("/ /day /month /demand /drivers /plan /journal /style.css /desk.js") {

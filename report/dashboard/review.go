@@ -96,7 +96,8 @@ func withDays(p present.Column) present.Column {
 // withoutEmptyColumn drops the period before from a table in which it has no figure, as before the bot was in use.
 func (v *visit) withoutEmptyColumn(t present.Table) present.Table {
 	const before = 2
-	if len(t.Head) <= before || slices.ContainsFunc(t.Rows, func(row []string) bool { return isFigure(row[before], v.Config.Disposal.Currency) }) {
+	hasFigure := func(row []string) bool { return isFigure(row[before], v.Config.Disposal.Currency) }
+	if len(t.Head) <= before || slices.ContainsFunc(t.Rows, hasFigure) {
 		return t
 	}
 	t.Head = t.Head[:before]

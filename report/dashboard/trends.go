@@ -67,7 +67,8 @@ func (v *visit) trends(book *figures.Book, weeks []span) (trends []trend) {
 		if m.target != 0 {
 			c.Lines = []chart.Line{{Name: "Target", Pen: chart.Dashed(chart.Grey), Values: slices.Repeat([]float64{m.target}, n)}}
 		}
-		c.Lines = append(c.Lines, chart.Line{Name: "Each week", Pen: chart.Bold(chart.Navy), Values: present.Series(periods, m.figure)})
+		values := present.Series(periods, m.figure)
+		c.Lines = append(c.Lines, chart.Line{Name: "Each week", Pen: chart.Bold(chart.Navy), Values: values})
 		t := trend{Chart: v.chart(m.name, c)}
 		if now, before := m.figure(recent), m.figure(earlier); now.Known() && before.Known() {
 			size := func(x float64) string { return present.Decimal(x, m.decimals) }

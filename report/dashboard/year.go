@@ -3,7 +3,6 @@ package dashboard
 import (
 	"context"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/limobot/limobot/internal/chart"
@@ -123,18 +122,12 @@ func (v *visit) monthByMonth(book *figures.Book, now, before span) (*picture, *t
 		Head:  []string{"Month", "Jobs", "No car", "All costs", "Budget", "Standing", before.from.Format("2006"), "Per job"},
 	})
 	for i, p := range months {
-		standing, tone := "", present.Neutral
-		if p.Costs.Total.Known() && p.Budget.Total.Known() {
-			var within bool
-			if standing, within = present.AgainstBudget(v.Config, p.Costs.Total.Value, p.Budget.Total.Value); !within {
-				tone = present.Bad
-			} else if p.LacksShifts() {
-				standing = "shifts missing"
-			}
-		}
-		row := wholes(withDays(present.Column{Name: names[i], Period: p}).Name, p.Demand(), p.Unserved, p.Costs.Total, p.Budget.Total)
-		row = append(row, strings.TrimSuffix(standing, " budget"), present.Figure(wholeCost(earlier[i]), 0), present.Figure(p.FullCostPerJob, 2))
-		t.Rows, t.Links, t.Tones = append(t.Rows, row), append(t.Links, monthLink(fleet.DaysOn(p.To, -1))), append(t.Tones, tone)
+		standing, tone := v.budgetStanding(p)
+		t.Add(withDays(present.Column{Name: names[i], Period: p}).Name,
+			present.Figure(p.Demand(), 0), present.Figure(p.Unserved, 0),
+			present.Figure(p.Costs.Total, 0), present.Figure(p.Budget.Total, 0), standing,
+			present.Figure(wholeCost(earlier[i]), 0), present.Figure(p.FullCostPerJob, 2))
+		t.Links, t.Tones = append(t.Links, monthLink(fleet.DaysOn(p.To, -1))), append(t.Tones, tone)
 	}
 	if !slices.ContainsFunc(months, func(p period) bool { return p.Costs.Total.Known() }) {
 		return nil, t
@@ -142,8 +135,10 @@ func (v *visit) monthByMonth(book *figures.Book, now, before span) (*picture, *t
 
 	labels := chart.Spaced(len(months), 6, func(i int) string { return months[i].From.Format("Jan") })
 	c := withCosts(chart.Chart{Labels: labels, Positions: names}, months)
-	yearBefore := present.Series(earlier, wholeCost)
-	c.Lines = slices.Insert(c.Lines, 0, chart.Line{Name: before.from.Format("2006"), Pen: chart.Solid(chart.Navy), Values: yearBefore})
+	yearBefore := chart.Line{
+		Name: before.from.Format("2006"), Pen: chart.Solid(chart.Navy), Values: present.Series(earlier, wholeCost),
+	}
+	c.Lines = slices.Insert(c.Lines, 0, yearBefore)
 	return v.chart(v.inCurrency("Cost by month"), c), t
 }
 
@@ -153,4 +148,19 @@ func wholeCost(p period) figures.Figure {
 		return figures.Figure{Lacks: &figures.Lack{Label: "no full month"}}
 	}
 	return p.Costs.Total
+}
+
+// budgetStanding is blank for a month that cannot be judged.
+func (v *visit) budgetStanding(p period) (string, present.Tone) {
+	if !p.Costs.Total.Known() || !p.Budget.Total.Known() || p.CostDays == 1 {
+		return "", present.Neutral
+	}
+	standing, within := present.AgainstBudget(v.Config, p.Costs.Total.Value, p.Budget.Total.Value)
+	switch {
+	case !within:
+		return standing, present.Bad
+	case p.LacksShifts():
+		return "shifts missing", present.Neutral
+	}
+	return standing, present.Neutral
 }

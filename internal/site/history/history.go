@@ -95,7 +95,9 @@ func (c *Cache) Book(ctx context.Context, db *store.Store, site *config.Config, 
 		}
 		for i, start := range some {
 			end := fleet.DaysOn(start, 1)
-			hasStatus := slices.ContainsFunc(spans, func(s store.Span) bool { return s.First.Before(end) && !s.Last.Before(start) })
+			hasStatus := slices.ContainsFunc(spans, func(s store.Span) bool {
+				return s.First.Before(end) && !s.Last.Before(start)
+			})
 			book.Days = append(book.Days, figures.BookDay{Day: days[i], HasJobs: !gaps.Has(start), HasStatus: hasStatus})
 		}
 	}
