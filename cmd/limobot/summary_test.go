@@ -176,7 +176,7 @@ func TestTheDemoServesItsHistory(t *testing.T) {
 	for _, path := range strings.Fields("/day /month /month?date=2026-02-28 /year /drivers /driver?name=A07 /demand /forecast /plan /invoices") {
 		Equal(t, "what is blank on "+path, blank.FindAllString(o.page(path), -1), "[]")
 	}
-	Contains(t, o.page("/drivers"), "Have a word with A07")
+	Contains(t, o.page("/drivers"), "Have a word with", "A07 slow", "B12 slow", "A21 hasty")
 	terminate(t, demo)
 
 	var result invoiceResult

@@ -93,6 +93,9 @@ func (p *Period) addWork(days []BookDay) {
 	noDays := useLack(len(days) > 0, p.HasJobs, placing{})
 	noFleets := useLack(len(days) > 0, p.HasJobs, all)
 	noUse := useLack(len(days) > 0, p.HasJobs, past)
+	if noFleets != nil && noUse == nil {
+		noFleets = notYet // jobs that are still to come have no car
+	}
 
 	p.Fleets = map[fleet.Kind]Work{}
 	var allHours, allCost, allWorked Figure

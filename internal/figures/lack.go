@@ -39,7 +39,7 @@ var (
 	noJobs     = ordinary("jobs", "no jobs", "There were no jobs in this time to divide by.")
 	noHours    = ordinary("shifts", "no shifts", "A fleet that had no shifts has no figures that are shares of its hours.")
 	noAdvice   = ordinary("advice", "none due", "No report asked for a change in this time.")
-	notYet     = ordinary("time", "not yet", "The hour is not over.")
+	notYet     = ordinary("time", "not yet", "The time is not over.")
 	noReport   = ordinary("reports", "no reports", "The bot sent no report in this time.")
 	noForecast = ordinary("forecasts", "no forecasts", "No hourly run forecast these hours.")
 	noPlan     = ordinary("plan", "no plan", "No disposal plan was made for this time, or none was approved or rostered.")
@@ -95,7 +95,7 @@ func Lacks(periods ...Period) []Lack {
 func LacksOf(all ...Figure) []Lack {
 	lacks := []Lack{}
 	for _, f := range all {
-		if f.Lacks != nil && !slices.Contains(lacks, *f.Lacks) {
+		if f.Lacks != nil && f.Lacks != notYet && !slices.Contains(lacks, *f.Lacks) {
 			lacks = append(lacks, *f.Lacks)
 		}
 	}

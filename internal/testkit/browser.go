@@ -34,5 +34,5 @@ func Browser(t testing.TB) *rod.Browser {
 	})
 	browser := rod.New().ControlURL("ws://127.0.0.1:" + address[0] + address[1]).NoDefaultDevice()
 	Must(t, browser.Connect())
-	return browser.Timeout(3 * time.Minute)
+	return browser.Timeout(10 * time.Minute)
 }

@@ -10,7 +10,6 @@ import (
 
 	"github.com/go-rod/rod"
 	"github.com/go-rod/rod/lib/input"
-	"github.com/go-rod/rod/lib/proto"
 
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/internal/fleet"
@@ -24,7 +23,22 @@ type visitor struct {
 	address string
 }
 
-func (v visitor) open(path string) { v.MustNavigate(v.address + path).MustWaitLoad() }
+// nextPage returns a wait for another page to have loaded. It asks the page, since no event comes where scripts are off.
+func (v visitor) nextPage() (wait func()) {
+	v.MustEval(`() => { window.isLeft = true }`)
+	return func() {
+		Eventually(v.t, "the next page", func() bool {
+			loaded, err := v.Eval(`() => !window.isLeft && document.readyState === "complete"`)
+			return err == nil && loaded.Value.Bool()
+		})
+	}
+}
+
+func (v visitor) open(path string) {
+	loaded := v.nextPage()
+	v.MustNavigate(v.address + path)
+	loaded()
+}
 
 func (v visitor) text() string { return v.MustElement("main").MustText() }
 
@@ -48,7 +62,7 @@ func (v visitor) fill(selector, text string) {
 // press does so on a button or link, and waits for the page that it leads to.
 func (v visitor) press(selector string) {
 	v.tabTo(selector)
-	loaded := v.WaitNavigation(proto.PageLifecycleEventNameLoad)
+	loaded := v.nextPage()
 	v.Keyboard.MustType(input.Enter)
 	loaded()
 }

@@ -8,8 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/go-rod/rod/lib/proto"
-
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
@@ -27,7 +25,7 @@ func (v visitor) untried(tried map[string]bool) string {
 
 // submit fills in what a form requires, presses the button that posts it to an address, and returns the status.
 func (v visitor) submit(address string) int {
-	loaded := v.WaitNavigation(proto.PageLifecycleEventNameLoad)
+	loaded := v.nextPage()
 	v.MustEval(`address => {
 		const button = [...document.querySelectorAll("main form[method=post] button:not([type=button])")]
 			.find(button => (button.getAttribute("formaction") ?? button.form.getAttribute("action")) === address);

@@ -110,7 +110,7 @@ func TestStudiesInABrowser(t *testing.T) {
 	v.press("#new-capacity button")
 	start("replay", "target", "99")
 	Contains(t, v.text(), "Waiting for 3 others")
-	shownByItself := v.WaitNavigation(proto.PageLifecycleEventNameLoad)
+	shownByItself := v.nextPage()
 	resume()
 	shownByItself()
 	Contains(t, v.text(), "3 Mar to 30 Mar 2026, to serve 99%", "limobot would have met the target", "of 840 jobs",
