@@ -3,6 +3,7 @@ package outlook
 import (
 	"context"
 	"errors"
+	"fmt"
 	"sort"
 	"time"
 
@@ -28,7 +29,8 @@ type LongForecast struct {
 	// Hours have the need that a plan would order for, and no supply.
 	Hours []fleet.Hour
 
-	pools []fleet.PoolHours
+	pools  []fleet.PoolHours
+	covers *cache[*OwnCover]
 }
 
 // LongForecasts remembers the long forecast until the day, the bookings, the events or the settings change.
@@ -81,7 +83,7 @@ func forecastLong(
 	return LongForecast{
 		At: now, Days: days[:min(len(days), DaysAhead)], HistoryDays: need.forecast.HistoryDays,
 		Past:  jobsOfPastDays(jobs, fleet.DayOf(now)),
-		Hours: need.hours, pools: need.pools,
+		Hours: need.hours, pools: need.pools, covers: new(cache[*OwnCover]),
 	}, nil
 }
 
@@ -112,12 +114,23 @@ type OwnCover struct {
 	Unrostered time.Time
 }
 
-// OwnCover returns nil while no roster is known.
+// OwnCover returns nil while no roster is known. Nobody may change the result, which is kept for the next caller.
 func (f LongForecast) OwnCover(ctx context.Context, db *store.Store, c *config.Config) (*OwnCover, error) {
 	if len(f.Days) == 0 {
 		return nil, nil
 	}
 	from, until := f.Days[0].Start, fleet.AtClock(f.Days[len(f.Days)-1].Start, 24*time.Hour)
+	const around = 14 // days, which hold all the shifts that are read
+	first, last := fleet.DaysOn(from, -around), fleet.DaysOn(until, around)
+	writes, err := db.Writes(ctx, first, last)
+	if err != nil {
+		return nil, err
+	}
+	key := fmt.Sprint(len(f.Days), writes.Between(first, last), c.Fleet, InHouseCars(c), c.Roster.Configured())
+	return f.covers.get(key, func() (*OwnCover, error) { return f.ownCover(ctx, db, c, from, until) })
+}
+
+func (f LongForecast) ownCover(ctx context.Context, db *store.Store, c *config.Config, from, until time.Time) (*OwnCover, error) {
 	// The last week's roster is the pattern for a site whose roster stops today.
 	shifts, err := UsualOwnShifts(ctx, db, c, fleet.AddDays(from, -plan.Days), until, f.At)
 	if err != nil || shifts == nil {

@@ -38,7 +38,7 @@ func MissAdvice(m figures.Miss) string {
 		if a.Action == fleet.Activate {
 			verb = "call in"
 		}
-		sentences = append(sentences, fmt.Sprintf("From %s it advised to %s %s, and %s.",
+		sentences = append(sentences, fmt.Sprintf("Its report of %s said to %s %s, and %s.",
 			clockBefore(a.ReportAt, m.Start), verb, CarsOf(a.Cars, a.Class), whatWasDone(a)))
 	}
 	switch reported := clockBefore(m.ReportAt, m.Start); {

@@ -27,6 +27,10 @@ func TestTheForecastFollowsEventsAndBookings(t *testing.T) {
 	s.write("bookings.csv", string(bookings)+"G1,2026-04-20 10:00,2026-03-31 12:00\n")
 	s.run(bot.RunOptions{At: s.at.Add(time.Minute), DryRun: true})
 	Contains(t, s.page("/forecast"), "Booked so far 38")
+
+	s.write("roster.csv", planRoster+"base,2026-04-08 09:00,2026-04-08 12:00,1\n")
+	s.run(bot.RunOptions{At: s.at.Add(2 * time.Minute), DryRun: true})
+	Contains(t, s.page("/forecast"), "3 of 35 14 car-hours in all")
 }
 
 func TestTheForecastSaysWhenHistoryIsShort(t *testing.T) {
