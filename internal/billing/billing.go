@@ -114,8 +114,10 @@ type Records struct {
 	Rostered func(t time.Time) bool
 	// Mailed gives, by number, when each change that the bot mailed to the vendor was sent.
 	Mailed map[int64]time.Time
-	// LateFees gives, by number, what the vendor may charge for each stand-down, in car-hours.
+	// LateFees gives, by number, what the vendor may charge for each stand-down.
 	LateFees map[int64]float64
+	// CalledIn are the recorded call-ins and extensions, even those that were stood down again.
+	CalledIn []fleet.Shift
 	// OrderMailed returns when the order that stands for a shift's start was mailed, or the zero time. It may be nil.
 	OrderMailed func(start time.Time) time.Time
 }
@@ -128,8 +130,8 @@ type Terms struct {
 	Departments map[string][]string // the vendor's names for each
 	// EarlierRate returns the hourly rate of a past day, or 0 where HourlyRates holds. It may be nil.
 	EarlierRate func(fleet.Kind, time.Time) float64
-	// SameDayPremium is the share by which an hour of a car that was called in is dearer.
-	SameDayPremium float64
+	// SameDayRate is the price of an hour of a car that was called in, or 0 if that is no dearer.
+	SameDayRate float64
 }
 
 func (t Terms) rateOn(kind fleet.Kind, day time.Time) float64 {
@@ -225,9 +227,14 @@ func (c *checker) skip(l Line, reason string) {
 }
 
 // settle takes credits off the findings from index first on, since the vendor has repaid those.
-func (c *checker) settle(first int, credits []Line) {
+// One that names an extra among the charges is for that extra alone.
+func (c *checker) settle(first int, charges, credits []Line) {
 	for _, credit := range credits {
-		repay(c.Findings[first:], credit, func(Finding) bool { return true })
+		isSameExtra := func(l Line) bool {
+			return l.ChargeType != "" && fleet.Fold(l.ChargeType) == fleet.Fold(credit.ChargeType)
+		}
+		isForAnExtra := slices.ContainsFunc(charges, isSameExtra)
+		repay(c.Findings[first:], credit, func(f Finding) bool { return !isForAnExtra || isSameExtra(f.Line) })
 	}
 }
 

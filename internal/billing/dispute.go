@@ -39,7 +39,7 @@ type Marks struct {
 	MarkedAt   time.Time `json:"marked_at,omitzero"`
 	MarkedBy   string    `json:"marked_by,omitempty"`
 	DisputedAt time.Time `json:"disputed_at,omitzero"`
-	// Claimed is the whole amount as it was when it was first marked.
+	// Claimed is the whole amount as it was when it was first marked, or when it was let go.
 	Claimed float64 `json:"claimed,omitempty"`
 	// Entered is what somebody says has come back in all.
 	Entered float64 `json:"entered,omitempty"`
@@ -102,6 +102,9 @@ func (d *Dispute) Set(state State, amount float64, who string, now time.Time) bo
 	}
 	if d.Mark == "" {
 		d.Claimed, d.DisputedAt = d.Whole(), now
+	}
+	if state == Waived {
+		d.Claimed = d.Whole()
 	}
 	d.Mark, d.Entered, d.MarkedBy, d.MarkedAt = mark, entered, who, now
 	d.dateReceipts(now)

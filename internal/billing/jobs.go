@@ -36,7 +36,7 @@ func (c *checker) checkJobs(lines []Line) {
 		charges, credits := withoutReversed(lines)
 		first := len(c.Findings)
 		c.checkBooking(cars[booking], charges)
-		c.settle(first, credits)
+		c.settle(first, charges, credits)
 	}
 }
 

@@ -114,7 +114,9 @@ func CarryOver(old, fresh []Dispute, why string, now time.Time) []Dispute {
 		index[d.Key] = i
 	}
 	var lost []Dispute
+	wasFound := map[string]bool{}
 	for _, d := range old {
+		wasFound[d.Key] = true
 		if i, isFound := index[d.Key]; isFound {
 			all[i].inherit(d.Marks)
 		} else if d.Mark != "" {
@@ -123,7 +125,9 @@ func CarryOver(old, fresh []Dispute, why string, now time.Time) []Dispute {
 	}
 	for _, d := range lost {
 		// The same charge may now be wrong for another reason. What has come back must not be claimed again.
-		heir := slices.IndexFunc(all, func(other Dispute) bool { return other.Mark == "" && other.isOfSameCharge(d) })
+		heir := slices.IndexFunc(all, func(other Dispute) bool {
+			return !wasFound[other.Key] && other.Mark == "" && other.isOfSameCharge(d)
+		})
 		if heir >= 0 && d.Recovered() > 0 {
 			all[heir].inherit(d.Marks)
 			continue
@@ -142,20 +146,27 @@ func CarryOver(old, fresh []Dispute, why string, now time.Time) []Dispute {
 
 // inherit takes marks over, unless it has its own. To let a small overcharge go is not to let a larger one go.
 func (d *Dispute) inherit(marks Marks) {
+	if d.Mark != "" {
+		return
+	}
 	hasGrown := marks.Mark == Waived && d.Whole() > marks.Claimed+slack
-	if d.Mark == "" && !hasGrown {
+	switch {
+	case !hasGrown:
+		d.Marks = marks
+	case marks.Entered > 0:
+		marks.Mark = Disputed
 		d.Marks = marks
 	}
 }
 
 func (d Dispute) isOfSameCharge(other Dispute) bool {
-	if (d.Kind == WrongDepartment) != (other.Kind == WrongDepartment) {
+	if d.Billed != other.Billed || (d.Kind == WrongDepartment) != (other.Kind == WrongDepartment) {
 		return false
 	}
 	if d.JobID != "" {
 		return d.subject() == other.subject()
 	}
-	return other.JobID == "" && d.When.Equal(other.When) && d.Billed == other.Billed
+	return other.JobID == "" && d.When.Equal(other.When)
 }
 
 // Corrected returns an invoice's disputes as they stand once a correction has lowered some of them. Money that was

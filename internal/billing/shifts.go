@@ -18,7 +18,7 @@ type pool struct {
 	kept, released []int // cars, by minute from the start
 	releasedAt     time.Time
 	told           told
-	// lateFees is what the vendor may still charge for the releases, in car-hours.
+	// lateFees is what the vendor may still charge for the releases.
 	lateFees float64
 }
 
@@ -118,9 +118,13 @@ func (c *checker) checkShifts(lines []Line) {
 		k := key{l.kind(), l.Start.Unix()}
 		charges, unmatched := withoutReversed(byShift[k])
 		delete(byShift, k)
-		if len(charges) == 0 {
-			partCredits = append(partCredits, unmatched...)
-			continue
+		var own []Line
+		for _, credit := range unmatched {
+			if slices.ContainsFunc(charges, func(charge Line) bool { return charge.End.Equal(credit.End) }) {
+				own = append(own, credit)
+			} else {
+				partCredits = append(partCredits, credit)
+			}
 		}
 		var group []*claim
 		for _, charge := range charges {
@@ -130,7 +134,7 @@ func (c *checker) checkShifts(lines []Line) {
 			}
 			group = append(group, &claim{Line: charge, open: slices.Repeat([]int{charge.Vehicles}, int(charge.End.Sub(charge.Start).Minutes()))})
 		}
-		groups, credits = append(groups, group), append(credits, unmatched)
+		groups, credits = append(groups, group), append(credits, own)
 	}
 	claims := slices.Concat(groups...)
 	matchInTurn(claims, c.pools())
@@ -139,14 +143,14 @@ func (c *checker) checkShifts(lines []Line) {
 		for j, cl := range group {
 			c.judge(cl, group[:j], claims)
 		}
-		c.settle(first, credits[i])
+		c.settle(first, nil, credits[i])
 	}
 	for _, credit := range partCredits {
 		c.settlePart(credit, lines)
 	}
 }
 
-// settlePart takes a credit for the later hours of a shift off the findings on the lines that billed them.
+// settlePart takes a credit for some hours of a shift off the findings on the lines that billed them.
 func (c *checker) settlePart(credit Line, lines []Line) {
 	repay(c.Findings, credit, func(f Finding) bool { return f.holds(credit) })
 	if !slices.ContainsFunc(lines, func(l Line) bool { return l.holds(credit) && l.Position <= credit.Position }) {
@@ -225,7 +229,7 @@ func (c *checker) judge(cl *claim, earlier, all []*claim) {
 	rate := c.rateOn(cl.kind(), cl.Start)
 	premium := c.takePremium(cl, share(due), rate*float64(due)/60, rate)
 	agreed := rate*float64(due)/60 + premium
-	if over := cl.takeLateFees(share(cl.released), share(due)-agreed, rate); over > slack {
+	if over := cl.takeLateFees(share(cl.released), share(due)-agreed); over > slack {
 		c.find(cl.Line, AfterStandDown, over, cl.Start, "%s billed after the stand-down from %s%s",
 			carHours(cl.released), cl.releasedAt.Format("15:04"), mailed("which", cl.told.inFull()))
 	}

@@ -10,18 +10,17 @@ import (
 // takePremium returns what a claim may charge above the ordinary price, for cars that were called in on the day.
 // Each such car's premium is allowed once, and only to a line that asks for more than that price.
 func (c *checker) takePremium(cl *claim, billed, ordinary, rate float64) (premium float64) {
-	if c.SameDayPremium == 0 || cl.kind() != fleet.Disposal {
+	if c.SameDayRate <= rate || cl.kind() != fleet.Disposal {
 		return 0
 	}
 	if c.sameDayCars == nil {
-		c.sameDayCars = map[int64]int{}
-		for _, s := range c.Supply.SameDay {
-			for minute := s.Start.Unix() / 60; minute < s.End.Unix()/60; minute++ {
-				c.sameDayCars[minute] += s.Count
-			}
+		// The roster may show call-ins that were never recorded.
+		c.sameDayCars = carsByMinute(c.Supply.SameDay)
+		for minute, cars := range carsByMinute(c.CalledIn) {
+			c.sameDayCars[minute] = max(c.sameDayCars[minute], cars)
 		}
 	}
-	perMinute := rate * c.SameDayPremium / 60
+	perMinute := (c.SameDayRate - rate) / 60
 	for m, unmatched := range cl.open {
 		minute := cl.Start.Unix()/60 + int64(m)
 		for range min(cl.Vehicles-unmatched, c.sameDayCars[minute]) {
@@ -34,15 +33,25 @@ func (c *checker) takePremium(cl *claim, billed, ordinary, rate float64) (premiu
 	return premium
 }
 
+func carsByMinute(shifts []fleet.Shift) map[int64]int {
+	cars := map[int64]int{}
+	for _, s := range shifts {
+		for minute := s.Start.Unix() / 60; minute < s.End.Unix()/60; minute++ {
+			cars[minute] += s.Count
+		}
+	}
+	return cars
+}
+
 // takeLateFees returns what is wrong of a claim's charge for released cars, once the agreed fees are allowed.
 // RestOver is how far the charge for its other cars is above their price. A line that has been lowered to the
 // fee is under on those.
-func (cl *claim) takeLateFees(charged, restOver, rate float64) (over float64) {
+func (cl *claim) takeLateFees(charged, restOver float64) (over float64) {
 	allowed := 0.0
 	for _, p := range cl.releasedFrom {
-		fee := min(p.lateFees*rate, charged-allowed)
+		fee := min(p.lateFees, charged-allowed)
 		if fee > 0 {
-			p.lateFees -= fee / rate
+			p.lateFees -= fee
 			allowed += fee
 		}
 	}

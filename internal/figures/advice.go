@@ -119,9 +119,10 @@ func covers(a fleet.Advice, at time.Time) bool { return !a.From.After(at) && a.U
 // and gets 1, and the next asks for 3 and gets none, both have asked for numbers 2 to 4: 1 was followed, and 3 ignored.
 func (t *totaller) outcomeOf(about topic, requests []request, at time.Time) (o outcome) {
 	since := requests[0].reportAt
+	copies := t.stillToBeTyped(about, at, since)
 	changedBefore := func(limit time.Time) int {
 		onlyRecorded, alsoTyped := t.recorded(about, at, since, limit)
-		return onlyRecorded + max(alsoTyped, t.typedIntoRoster(about, at, since, limit))
+		return onlyRecorded + max(alsoTyped, t.typedIntoRoster(about, at, since, limit)-copies)
 	}
 	changed := changedBefore(at.Add(AdviceReach))
 	counted := 0
@@ -152,6 +153,24 @@ func (t *totaller) recorded(about topic, at, since, limit time.Time) (onlyRecord
 		}
 	}
 	return onlyRecorded, alsoTyped
+}
+
+// stillToBeTyped counts the cars of a moment whose change was recorded before a time, and reached the roster only after it.
+func (t *totaller) stillToBeTyped(about topic, at, before time.Time) int {
+	const typedAhead = 2 * time.Hour // since the roster may be edited first
+	first, cars := before, 0
+	for _, c := range t.Changes {
+		if t.InRoster[c.ID] && c.RecordedAt.Before(before) && covers(c.Advice, at) && t.topicOf(c.Advice) == about {
+			cars += c.Vehicles
+			if c.RecordedAt.Before(first) {
+				first = c.RecordedAt
+			}
+		}
+	}
+	if cars == 0 {
+		return 0
+	}
+	return min(cars, max(0, cars-t.typedIntoRoster(about, at, first.Add(-typedAhead), before)))
 }
 
 // typedIntoRoster counts the cars of a moment that the roster was edited to release or add, in (since, limit].

@@ -136,6 +136,9 @@ func TestAdviceCountsOnceHoweverOftenItIsRepeated(t *testing.T) {
 			Reports: reports{repeated[0], report(11, release(2, 12, 14))},
 			Edits:   shortened, Changes: changes{recorded(9.1, release(4, 10, 14))}, InRoster: map[int64]bool{0: true},
 		}, "[20 80 4 200 0]"},
+		"an earlier change, copied into the roster late": {figures.History{
+			Reports: repeated[:1], Changes: changes{recorded(8, release(4, 10, 14))}, Edits: shortened, InRoster: map[int64]bool{0: true},
+		}, "[16 0 16 800 0]"},
 		"only in the roster":     {figures.History{Reports: repeated[:1], Edits: shortened}, "[16 100 0 0 0]"},
 		"a call-in is no saving": {figures.History{Reports: reports{report(9, callIn(2, 10, 13))}}, "[6 0 0 0 6]"},
 		"hours still to come":    {figures.History{Reports: repeated[:1], Now: at(11)}, "[4 0 4 200 0]"},

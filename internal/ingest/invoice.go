@@ -19,12 +19,10 @@ import (
 // longestBilled bounds one line's time. Base cars may be billed by the month.
 const longestBilled = 32 * 24 * time.Hour
 
-// A charge type means the job itself if it has one of fareWords, and none of extraWords.
-var (
-	fareWords  = regexp.MustCompile(`(?i)\b((base ?)?fare|trip|job|transfer|hire|ride|journey|one.?way|return)s?\b`)
-	extraWords = regexp.MustCompile(
-		`(?i)\b(extra|add|sur|wait|toll|park|fee|stop|overtime|night|cancel|tip|tax|seat|supplement|discount)`)
-)
+// fareWords matches a charge type that means the job itself: one of the names for that, after any words for its kind.
+// Any other word makes it an extra, as in "transfer surcharge".
+var fareWords = regexp.MustCompile(`^(base|standard|single|round|airport|hotel|ferry|limo|limousine|car|taxi|van|saloon|sedan)*` +
+	`(fare|trip|job|transfer|hire|ride|journey|oneway)+$`)
 
 type invoice struct {
 	*sheet
@@ -123,8 +121,7 @@ func (in *invoice) isFare(chargeType string) bool {
 	if _, isJobType := in.types.Find(chargeType); isJobType {
 		return true
 	}
-	spaced := strings.ReplaceAll(chargeType, "_", " ")
-	return fareWords.MatchString(spaced) && !extraWords.MatchString(spaced)
+	return fareWords.MatchString(fleet.Fold(chargeType))
 }
 
 func (in *invoice) line(row table.Row) (l billing.Line, err error) {

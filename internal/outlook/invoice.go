@@ -16,7 +16,7 @@ import (
 func InvoiceTerms(c *config.Config) billing.Terms {
 	return billing.Terms{
 		Types: c.Types(), JobRates: c.Invoice.JobRates, HourlyRates: c.HourlyRates(), Departments: c.Invoice.Departments,
-		EarlierRate: c.EarlierRate, SameDayPremium: c.Disposal.Rules().SameDay.Premium,
+		EarlierRate: c.EarlierRate, SameDayRate: c.Disposal.SameDay.HourlyRate,
 	}
 }
 
@@ -87,7 +87,9 @@ func addSupply(ctx context.Context, db *store.Store, c *config.Config, records *
 	records.LateFees = map[int64]float64{}
 	for _, change := range s.Changes {
 		if change.Action == fleet.StandDown {
-			records.LateFees[change.ID] = change.Extra(rules)
+			records.LateFees[change.ID] = change.Extra(rules) * c.Disposal.HourlyRate
+		} else {
+			records.CalledIn = append(records.CalledIn, change.Added())
 		}
 	}
 	ordersMailed := map[int64]time.Time{} // by the revision of the approval

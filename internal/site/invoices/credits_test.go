@@ -46,10 +46,10 @@ func TestACreditForPartOfAShift(t *testing.T) {
 		Must(t, err)
 		return id
 	}
-	bill := keep("600,2026-03-01 16:00,2026-03-01 22:00,2")
-	Equal(t, "before", o.states(bill), "unordered_hours open 200/0")
+	bill := keep("600,2026-03-01 16:00,2026-03-01 22:00,2\n150,2026-03-01 20:00,2026-03-01 23:00,1")
+	Equal(t, "before", o.states(bill), "unordered_hours open 200/0; unordered_hours open 150/0")
 	credit := keep("-200,2026-03-01 20:00,2026-03-01 22:00,2")
-	Equal(t, "after", []any{o.states(bill), len(o.report(credit).Unchecked)}, []any{"unordered_hours recovered 0/200", 0})
+	Equal(t, "after", []any{o.states(bill), len(o.report(credit).Unchecked)}, []any{"unordered_hours recovered 0/200; unordered_hours open 150/0", 0})
 	Contains(t, o.report(keep("-50,2026-03-01 09:00,2026-03-01 10:00,1")).Unchecked, "a credit for hours that no line")
 }
 
@@ -61,9 +61,10 @@ func TestACorrectionInheritsOnlyMarksThatStillFit(t *testing.T) {
 		correction string
 		want       string
 	}{
-		"let go, and no larger": {"A1,Casino,85", billing.Waived, 0, "A1,Casino,85 A2,Casino,80", "A1 wrong_rate waived 0/0"},
-		"let go, and larger":    {"A1,Casino,85", billing.Waived, 0, "A1,Casino,850", "A1 wrong_rate open 770/0"},
-		"half put right":        {"A1,Casino,120", billing.Recovered, 20, "A1,Casino,100", "A1 wrong_rate disputed 20/0"},
+		"let go, and no larger":  {"A1,Casino,85", billing.Waived, 0, "A1,Casino,85 A2,Casino,80", "A1 wrong_rate waived 0/0"},
+		"let go, and larger":     {"A1,Casino,85", billing.Waived, 0, "A1,Casino,850", "A1 wrong_rate open 770/0"},
+		"another line's finding": {"A1,Casino,120", billing.Recovered, 40, "A1,Casino,80 A1,Casino,80", "A1 wrong_rate recovered 0/40; A1 duplicate open 80/0"},
+		"half put right":         {"A1,Casino,120", billing.Recovered, 20, "A1,Casino,100", "A1 wrong_rate disputed 20/0"},
 	} {
 		o := newOffice(t)
 		first := o.keep("first.csv", c.first)
@@ -104,22 +105,28 @@ invoice: {job_rates: {Single Trip: 80}}`)
 		Changes: []supply.Change{
 			{Advice: fleet.Advice{Action: fleet.Activate, Vehicles: 2, From: at("10:00"), Until: at("14:00")}},
 			{Advice: fleet.Advice{Action: fleet.StandDown, Vehicles: 1, From: at("18:00"), Until: at("20:00"), ShiftStart: at("16:00")}, Before: 2},
+			{Advice: fleet.Advice{Action: fleet.Activate, Vehicles: 2, From: at("06:00"), Until: at("09:30")}},
+			{Advice: fleet.Advice{Action: fleet.StandDown, Vehicles: 2, From: at("09:00"), Until: at("09:30"), ShiftStart: at("06:00")}, Before: 2},
 		},
-		Deeds: []store.Deed{{At: at("08:00")}, {At: at("17:00")}},
+		Deeds: []store.Deed{{At: at("08:00")}, {At: at("17:00")}, {At: at("05:00")}, {At: at("06:30")}},
 	})
 	Must(t, err)
 	// The late stand-down may cost 10, and half of its two hours.
 	for rows, want := range map[string]string{
-		",,480,03-01 10:00,03-01 14:00,2": "[]",
-		",,520,03-01 10:00,03-01 14:00,2": "[wrong_rate 40]",
-		",,360,03-01 16:00,03-01 20:00,2": "[]",
-		",,400,03-01 16:00,03-01 20:00,2": "[after_stand_down 40]",
-		",,240,03-01 16:00,03-01 20:00,1": "[wrong_rate 40]",
-		",,200,02-20 10:00,02-20 14:00,1": "[wrong_rate 20]",
-		"A1,Airport transfer,400":         "[wrong_rate 320]",
-		"A1,Single Trip,80\nA1,,80":       "[duplicate 80]",
-		"A1,,80\nA1,Transfer surcharge,9": "[]",
-		"A1,Sundries,400":                 "[unchecked]",
+		",,480,03-01 10:00,03-01 14:00,2":              "[]",
+		",,520,03-01 10:00,03-01 14:00,2":              "[wrong_rate 40]",
+		",,360,03-01 16:00,03-01 20:00,2":              "[]",
+		",,400,03-01 16:00,03-01 20:00,2":              "[after_stand_down 40]",
+		",,240,03-01 16:00,03-01 20:00,1":              "[wrong_rate 40]",
+		",,200,02-20 10:00,02-20 14:00,1":              "[wrong_rate 20]",
+		"A1,Airport transfer,400":                      "[wrong_rate 320]",
+		"A1,Single Trip,80\nA1,,80":                    "[duplicate 80]",
+		"A1,,80\nA1,Transfer surcharge,9":              "[]",
+		"A1,,80\nA1,Late return,9\nA1,Trip gratuity,9": "[]",
+		"A1,,80\nA1,Taxi fare,80":                      "[duplicate 80]",
+		"A1,,120\nA1,Waiting,60\nA1,Waiting,-40":       "[wrong_rate 40]",
+		",,360,03-01 06:00,03-01 09:00,2":              "[]",
+		"A1,Sundries,400":                              "[unchecked]",
 		",,200,03-01 16:00,03-01 20:00,1\n,,100,03-01 16:00,03-01 18:00,1\n,Late cancellation,60,03-01 18:00,03-01 20:00,1": "[]",
 	} {
 		rows = strings.NewReplacer("03-01", "2026-03-01", "02-20", "2026-02-20").Replace(rows)
@@ -133,4 +140,16 @@ invoice: {job_rates: {Single Trip: 80}}`)
 		}
 		Equal(t, rows, found, want)
 	}
+}
+
+func TestLettingTheRestGoHolds(t *testing.T) {
+	o := newOffice(t)
+	first := o.keep("first.csv", "A1,Casino,85")
+	Must(t, o.mark(first, billing.Disputed, 0, 0))
+	id := o.keep("second.csv", "A1,Casino,120")
+	Must(t, o.Replace(t.Context(), first, id))
+	Must(t, o.mark(id, billing.Recovered, 25, 0))
+	Must(t, o.mark(id, billing.Waived, 0, 0))
+	Must(t, o.RecheckRecent(t.Context()))
+	Equal(t, "findings", o.states(id), "A1 wrong_rate waived 0/25")
 }
