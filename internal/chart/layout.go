@@ -31,7 +31,7 @@ type Tick struct {
 var inkNames = map[color.Color]string{Black: "black", Grey: "grey", Red: "red", Navy: "navy", Ochre: "ochre"}
 
 var fillNames = map[Fill]string{
-	Blue: "blue", PaleBlue: "pale-blue", Amber: "amber", Green: "green", PaleAmber: "pale-amber", Rose: "rose",
+	Blue: "blue", PaleBlue: "pale-blue", Amber: "amber", Green: "green", PaleAmber: "pale-amber",
 }
 
 func (p Pen) class() string {

@@ -115,7 +115,7 @@ type totaller struct {
 
 func (t *totaller) total(record DayRecord) *Day {
 	d := &Day{
-		start: record.Start, end: fleet.AtClock(record.Start, 24*time.Hour),
+		start: record.Start, end: fleet.DaysOn(record.Start, 1),
 		hasRoster: record.HasRoster, prices: t.PricesOn(record.Start), fleets: map[fleet.Kind]*fleetDay{},
 	}
 	for _, kind := range fleet.Kinds {

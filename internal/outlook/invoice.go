@@ -67,7 +67,7 @@ func InvoiceRecords(
 	if from.IsZero() {
 		return records, nil
 	}
-	records.From, records.To = fleet.DayOf(from), fleet.AtClock(to.Add(-time.Second), 24*time.Hour)
+	records.From, records.To = fleet.DayOf(from), fleet.DaysOn(to.Add(-time.Second), 1)
 	err := addSupply(ctx, db, c, &records)
 	return records, err
 }

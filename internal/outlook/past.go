@@ -49,8 +49,8 @@ func historyWithoutJobs(ctx context.Context, db *store.Store, c *config.Config, 
 	for _, id := range account.InRoster {
 		h.InRoster[id] = true
 	}
-	for day := from; day.Before(to); day = fleet.AtClock(day, 24*time.Hour) {
-		shifts := account.Within(day, fleet.AtClock(day, 24*time.Hour)).Shifts()
+	for day := from; day.Before(to); day = fleet.DaysOn(day, 1) {
+		shifts := account.Within(day, fleet.DaysOn(day, 1)).Shifts()
 		h.Days = append(h.Days, figures.DayRecord{Start: day, HasRoster: s.rostered(day), Shifts: shifts})
 	}
 	s.addPlans(&h)
@@ -79,7 +79,7 @@ func Gaps(ctx context.Context, db *store.Store, from, to time.Time) (demand.Gaps
 
 // JobsOn counts a day's jobs, vanished ones included unless all have vanished.
 func JobsOn(ctx context.Context, db *store.Store, day time.Time) (int, error) {
-	end := fleet.AtClock(day, 24*time.Hour)
+	end := fleet.DaysOn(day, 1)
 	some, err := db.HasJobs(ctx, day, end)
 	if err != nil || !some {
 		return 0, err

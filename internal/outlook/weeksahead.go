@@ -41,7 +41,7 @@ type LongForecasts struct{ cache cache[LongForecast] }
 func (l *LongForecasts) Get(
 	ctx context.Context, db *store.Store, c *config.Config, now time.Time,
 ) (LongForecast, []fleet.Event, *Doubt, error) {
-	until := fleet.AtClock(now, time.Duration(DaysAhead+1)*24*time.Hour)
+	until := fleet.DaysOn(now, DaysAhead+1)
 	opts, err := Options(ctx, db, c, until.Sub(fleet.HourOf(now))+time.Hour-time.Second)
 	var doubt *Doubt
 	switch {
@@ -119,7 +119,7 @@ func (f LongForecast) OwnCover(ctx context.Context, db *store.Store, c *config.C
 	if len(f.Days) == 0 {
 		return nil, nil
 	}
-	from, until := f.Days[0].Start, fleet.AtClock(f.Days[len(f.Days)-1].Start, 24*time.Hour)
+	from, until := f.Days[0].Start, fleet.DaysOn(f.Days[len(f.Days)-1].Start, 1)
 	const around = 14 // days, which hold all the shifts that are read
 	first, last := fleet.DaysOn(from, -around), fleet.DaysOn(until, around)
 	writes, err := db.Writes(ctx, first, last)
@@ -148,7 +148,7 @@ func (f LongForecast) ownCover(ctx context.Context, db *store.Store, c *config.C
 	}
 	// A day at a time, since each hour looks through all the shifts that it is given.
 	for _, day := range f.Days {
-		end := fleet.AtClock(day.Start, 24*time.Hour)
+		end := fleet.DaysOn(day.Start, 1)
 		w := f.between(day.Start, end).WithSupply(fleet.Touching(shifts, day.Start, end), terms)
 		cover.Hours = append(cover.Hours, w.Before...)
 		cover.Short = append(cover.Short, w.Shortages(nil, terms.Classes)...)

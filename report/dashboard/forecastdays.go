@@ -25,7 +25,7 @@ type comingDay struct {
 	events []string
 }
 
-func (d comingDay) end() time.Time { return fleet.AtClock(d.Start, 24*time.Hour) }
+func (d comingDay) end() time.Time { return fleet.DaysOn(d.Start, 1) }
 
 func (d comingDay) name() string { return d.Start.Format("Mon 2 Jan") }
 

@@ -226,7 +226,7 @@ func askForReplay(c *config.Config, now time.Time, in studyInput) (string, study
 		return "", nil, fmt.Errorf("those are %s; replay at most %d at a time", words.Count(days, "day"), mostReplayDays)
 	}
 	request := studies.ReplayRequest{
-		From: first, To: fleet.AtClock(last, 24*time.Hour), RosterAt: now, Target: in.numbers["target"],
+		From: first, To: fleet.DaysOn(last, 1), RosterAt: now, Target: in.numbers["target"],
 	}
 	question := fmt.Sprintf("%s, to serve %g%%", studyDays(first, last), request.Target)
 	return question, func(ctx context.Context, db *store.Store, w studies.Watcher) (studies.Outcome, error) {
