@@ -22,27 +22,27 @@ var layers = [][]string{
 	{"cmd", "internal/testkit", "scrapers/internal/robottest"},
 	{"internal/demo", "internal/starter"},
 	{"bot"},
-	{"report/dashboard", "internal/site", "internal/decisions", "internal/outlook"},
-	{"scrapers", "report", "templates", "internal/store", "internal/ingest", "internal/present", "internal/webhook", "internal/cbc"},
+	{"report/dashboard", "internal/site"},
+	{"scrapers", "report", "templates", "internal/store", "internal/ingest", "internal/view", "internal/sys/webhook"},
 	{"config"},
-	{"internal/format", "internal/sys", "internal/table", "internal/when", "internal/yamlfile", "internal/charset", "internal/schedule", "internal/chart", "internal/workbook",
-		"internal/proc", "internal/hands", "internal/secret", "internal/trust", "internal/fault"},
-	calculations,
-	{"internal/fleet", "internal/words", "internal/parallel"},
-}
-
-var calculations = []string{
-	"internal/calc", "internal/demand", "internal/forecast", "internal/backtest", "internal/balance", "internal/plan", "internal/replay",
-	"internal/figures", "internal/billing", "internal/roster", "internal/mip", "internal/reserve", "internal/capacity", "internal/arima",
+	{"internal/format", "internal/sys"},
+	{"internal/calc"},
+	{"internal/fleet", "internal/format/words", "internal/sys/parallel"},
 }
 
 func under(path, folder string) bool { return path == folder || strings.HasPrefix(path, folder+"/") }
 
-// layerOf returns -1 for a package that has none.
+// layerOf returns the layer of the closest folder that is listed, or -1.
 func layerOf(path string) int {
-	return slices.IndexFunc(layers, func(layer []string) bool {
-		return slices.ContainsFunc(layer, func(folder string) bool { return under(path, folder) })
-	})
+	found, closest := -1, ""
+	for i, layer := range layers {
+		for _, folder := range layer {
+			if under(path, folder) && len(folder) > len(closest) {
+				found, closest = i, folder
+			}
+		}
+	}
+	return found
 }
 
 // fault says what is wrong with one package importing another, or is blank.
@@ -88,7 +88,7 @@ func TestImportsPointDown(t *testing.T) {
 		return nil
 	}))
 	Equal(t, "files were read", files > 100, true)
-	for _, wrong := range [][2]string{{"internal/plan", module + "config"}, {"internal/store", module + "bot"}, {"internal/demand", "os"}, {"internal/new", "fmt"}} {
+	for _, wrong := range [][2]string{{"internal/calc/plan", module + "config"}, {"internal/store", module + "bot"}, {"internal/calc/demand", "os"}, {"internal/new", "fmt"}} {
 		Equal(t, wrong[0]+" may import "+wrong[1], fault(wrong[0], wrong[1]) == "", false)
 	}
 }

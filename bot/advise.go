@@ -9,22 +9,23 @@ import (
 	"github.com/limobot/limobot/internal/calc/advice"
 	"github.com/limobot/limobot/internal/calc/sanity"
 	"github.com/limobot/limobot/internal/calc/supply"
-	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/site/decisions"
+	"github.com/limobot/limobot/internal/site/forecasts"
+	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/report"
 )
 
 // advise balances supply against need, and says what to do about the difference. Stale data can
 // still show that cars are short, but never that they are spare.
-func (c *cycle) advise(ctx context.Context, jobs []fleet.Job, demand outlook.Ahead, account supply.Account) {
+func (c *cycle) advise(ctx context.Context, jobs []fleet.Job, demand forecasts.Ahead, account supply.Account) {
 	if len(demand.Hours) == 0 {
 		return
 	}
 	sound := c.status.SupplyKnown && !errors.Is(c.finding(watchdog.Forecast).Err, sanity.ErrOutOfBounds) && c.zoneChange == nil
-	basis := &report.Basis{Digest: outlook.SupplyDigest(account, demand.Raises), AddNone: !sound}
+	basis := &report.Basis{Digest: forecasts.SupplyDigest(account, demand.Raises), AddNone: !sound}
 	basis.KeepAll = !sound || c.status.Stale || c.status.Withheld != ""
 	if !c.status.Stale && c.status.Withheld == "" {
 		basis.Held = c.hold(demand.Hours)
@@ -33,14 +34,14 @@ func (c *cycle) advise(ctx context.Context, jobs []fleet.Job, demand outlook.Ahe
 	s.KeepAll, s.AddNone, s.Last = basis.KeepAll, basis.AddNone, c.memories.Advice.Before(c.at)
 
 	result, err := step(ctx, c, watchdog.Forecast, "advise", c.once(), func(context.Context) (advice.Result, error) {
-		return advice.Advise(s, outlook.Rules(c.config)), nil
+		return advice.Advise(s, settings.AdviceRules(c.config)), nil
 	})
 	if err != nil {
 		return
 	}
 	c.status.Basis = basis
 	c.status.SetAdvice(s, result)
-	c.status.NamesUnchecked = outlook.NamesUnchecked(result.Lines, s, jobs)
+	c.status.NamesUnchecked = forecasts.NamesUnchecked(result.Lines, s, jobs)
 	c.status.SetSupply(account, demand.Assigned)
 	for _, conflict := range account.Conflicts {
 		c.warn("supply", []string{conflict.String()})

@@ -10,14 +10,14 @@ import (
 
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/forecast"
 	"github.com/limobot/limobot/internal/calc/sanity"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/forecast"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/words"
 )
 
 // judgedBookings is an export that has been judged, and not yet stored.
@@ -85,7 +85,7 @@ func (c *cycle) judgeBookings(ctx context.Context, d delivery) (judgedBookings, 
 		return judged, err
 	}
 	b := sanity.Bookings{
-		At: c.at, Horizon: c.config.Advice.Horizon, Types: c.config.Types(), Limits: outlook.Limits(c.config),
+		At: c.at, Horizon: c.config.Advice.Horizon, Types: c.config.Types(), Limits: settings.CheckLimits(c.config),
 		Export: export.jobs, Spared: export.spared, Unplaced: export.unplaced, Unreadable: export.distrust,
 		RowsBefore: d.last.Rows, Changed: d.last.Changed, Memory: c.memories.Bookings,
 	}

@@ -19,7 +19,7 @@ import (
 	"github.com/limobot/limobot/internal/calc/sanity"
 	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/site/forecasts"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/report"
 )
@@ -101,7 +101,7 @@ func (b *Bot) makeReport(ctx context.Context, cfg *config.Config, opts RunOption
 // it after a cycle. A failure is only logged, since the reports carry on without it.
 func (b *Bot) Refit(ctx context.Context, cfg *config.Config, at time.Time) {
 	made, _, err := watchdog.Step(ctx, b.log, watchdog.Policy{Timeout: time.Hour}, func(ctx context.Context) (int, error) {
-		return outlook.Refit(ctx, cfg, at.In(cfg.Zone()))
+		return forecasts.Refit(ctx, cfg, at.In(cfg.Zone()))
 	})
 	if err != nil && ctx.Err() == nil {
 		b.log.Warn("the refit failed, and will be tried after the next cycle", "error", err)
@@ -115,7 +115,7 @@ func (b *Bot) Refit(ctx context.Context, cfg *config.Config, at time.Time) {
 // about a second's share of that. A failure is only logged.
 func (b *Bot) Calibrate(ctx context.Context, cfg *config.Config, at time.Time, brief bool) {
 	made, _, err := watchdog.Step(ctx, b.log, watchdog.Policy{Timeout: time.Hour}, func(ctx context.Context) (int, error) {
-		return outlook.Calibrate(ctx, cfg, at.In(cfg.Zone()), brief)
+		return forecasts.Calibrate(ctx, cfg, at.In(cfg.Zone()), brief)
 	})
 	if err != nil && ctx.Err() == nil {
 		b.log.Warn("the calibration failed, and will be tried after the next cycle", "error", err)

@@ -8,10 +8,10 @@ import (
 
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/site/decisions"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // chaseEvery is how often a call-in that has been escalated is looked at.
@@ -85,11 +85,11 @@ func (b *Bot) remind(ctx context.Context, desk decisions.Desk, u *decisions.Unco
 func unconfirmedError(cfg *config.Config, u *decisions.Unconfirmed) error {
 	var changes []string
 	for _, a := range u.Lines {
-		changes = append(changes, present.Change(a))
+		changes = append(changes, view.Change(a))
 	}
 	return fmt.Errorf("%s. This was due by %s, and cars will be short without it; "+
 		"ring the controller, or ring %s yourself and record it on the dashboard",
-		strings.Join(changes, ". "), u.DueBy.Format("15:04"), present.Vendor(cfg))
+		strings.Join(changes, ". "), u.DueBy.Format("15:04"), view.Vendor(cfg))
 }
 
 // chaseIfDue is the daemon's turn at chasing. It reads nothing until there may be work.

@@ -11,9 +11,9 @@ import (
 
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/fault"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers"
 )
 

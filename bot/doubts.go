@@ -8,7 +8,7 @@ import (
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/internal/calc/sanity"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // noteDoubts tells the report of a source's doubts. One that touches the report's hours makes it

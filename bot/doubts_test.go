@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/bot"
-	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/site/decisions"
 	"github.com/limobot/limobot/internal/store"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/report"

@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/limobot/limobot/internal/schedule"
+	"github.com/limobot/limobot/internal/sys/schedule"
 	"github.com/limobot/limobot/internal/testkit"
 )
 

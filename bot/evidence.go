@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/bot/watchdog"
-	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/secret"
-	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/secret"
 )
 
 const evidenceDir = "evidence"

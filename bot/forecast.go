@@ -7,30 +7,31 @@ import (
 	"slices"
 
 	"github.com/limobot/limobot/bot/watchdog"
+	"github.com/limobot/limobot/internal/calc/forecast"
 	"github.com/limobot/limobot/internal/calc/sanity"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/forecast"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/site/forecasts"
+	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/report"
 )
 
 // forecast inflates jobs and works out each hour's booked, forecast and need.
-func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) outlook.Ahead {
-	ahead, _ := step(ctx, c, watchdog.Forecast, "forecast", c.once(), func(ctx context.Context) (outlook.Ahead, error) {
-		ahead, err := outlook.Predict(ctx, c.store, c.config, jobs, c.at)
+func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) forecasts.Ahead {
+	ahead, _ := step(ctx, c, watchdog.Forecast, "forecast", c.once(), func(ctx context.Context) (forecasts.Ahead, error) {
+		ahead, err := forecasts.Predict(ctx, c.store, c.config, jobs, c.at)
 		return ahead, cmp.Or(c.checkBounds(ahead), err)
 	})
 	if len(ahead.Hours) == 0 {
-		return outlook.Ahead{}
+		return forecasts.Ahead{}
 	}
 	c.noteForecast(ahead.Forecast, ahead.Events)
 	c.status.Raises = ahead.Raises
 	if ignored := c.config.IgnoredService(); ignored != "" {
 		c.warn("config", []string{ignored})
 	}
-	if missing := outlook.MissingClass(c.config, jobs, c.at); missing != "" {
+	if missing := forecasts.MissingClass(c.config, jobs, c.at); missing != "" {
 		c.withhold(missing)
 		c.warn(watchdog.Bookings, []string{missing + "; check that column in the export"})
 	}
@@ -40,7 +41,7 @@ func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) outlook.Ahead {
 	return ahead
 }
 
-func (c *cycle) checkBounds(ahead outlook.Ahead) error {
+func (c *cycle) checkBounds(ahead forecasts.Ahead) error {
 	busiest := 0
 	if ahead.Forecast.Reliable {
 		busiest = ahead.Forecast.Busiest
@@ -49,7 +50,7 @@ func (c *cycle) checkBounds(ahead outlook.Ahead) error {
 	for i, h := range hours {
 		hours[i].Need = max(h.Need, h.Booked) // which counts jobs, and so may be above cars out at once
 	}
-	return sanity.Forecast(hours, busiest, outlook.Limits(c.config))
+	return sanity.Forecast(hours, busiest, settings.CheckLimits(c.config))
 }
 
 // noteForecast tells the report what the forecast rests on.

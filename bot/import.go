@@ -10,11 +10,11 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/calc/sanity"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/site/onduty"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/scrapers"
 )
 
@@ -123,7 +123,7 @@ func (r *importRun) take(ctx context.Context, exports []table.Export) (Imported,
 		return Imported{Tally: tally}, err
 	}
 	roster.Whole = r.opts.Replace
-	warnings, err := outlook.ImportRoster(ctx, r.db, r.cfg, roster)
+	warnings, err := onduty.ImportRoster(ctx, r.db, r.cfg, roster)
 	tally.Warnings = slices.Concat(tally.Warnings, warnings, r.noteRosterDays(exports[0].Name, roster.Shifts))
 	return Imported{Tally: tally}, err
 }

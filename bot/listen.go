@@ -12,7 +12,7 @@ import (
 
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/proc"
+	"github.com/limobot/limobot/internal/sys/proc"
 	"github.com/limobot/limobot/report/dashboard"
 )
 

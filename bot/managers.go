@@ -10,8 +10,9 @@ import (
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/site/history"
+	"github.com/limobot/limobot/internal/site/settings"
+	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/report"
 )
@@ -46,8 +47,8 @@ func (b *Bot) sendNow(ctx context.Context, cfg *config.Config, subject string, n
 
 // planIfDue makes and mails next week's plan once its time has come, unless there is one already.
 func (b *Bot) planIfDue(ctx context.Context, cfg *config.Config, now time.Time) {
-	from := outlook.NextWeek(cfg, now)
-	if len(cfg.Mail.Planners) == 0 || outlook.PlannedAt(cfg, from).After(now) {
+	from := settings.NextWeek(cfg, now)
+	if len(cfg.Mail.Planners) == 0 || settings.PlannedAt(cfg, from).After(now) {
 		return
 	}
 	b.errand(ctx, cfg, now, watchdog.Finding{Subject: watchdog.Plan, Step: "plan next week"}, 7*cfg.Plan.TimeLimit, func(ctx context.Context, db *store.Store) error {
@@ -55,7 +56,7 @@ func (b *Bot) planIfDue(ctx context.Context, cfg *config.Config, now time.Time) 
 		if err != nil || slices.ContainsFunc(plans, func(p store.Plan) bool { return p.Mailed || p.Approved != nil }) {
 			return err
 		}
-		made, err := outlook.PlanWeek(ctx, db, cfg, from, now, "limobot")
+		made, err := weekplan.Make(ctx, db, cfg, from, now, "limobot")
 		if err != nil {
 			return err
 		}

@@ -51,8 +51,8 @@ func checkEdit(cfg *config.Config) error {
 // recheck is how often a refused config is tried again unchanged, since the fault may be in a recipe.
 const recheck = 10 * time.Second
 
-// settings follows a config file, and holds the last version that was good.
-type settings struct {
+// configWatcher follows a config file, and holds the last version that was good.
+type configWatcher struct {
 	bot     *Bot
 	path    string
 	load    func() (*config.Config, error)
@@ -65,8 +65,8 @@ type settings struct {
 }
 
 // newSettings starts on the last good config if the file is refused, and fails only if there is none.
-func (b *Bot) newSettings(path string, load func() (*config.Config, error), check func(*config.Config) error) (*settings, error) {
-	s := &settings{bot: b, path: path, load: load, check: check}
+func (b *Bot) newSettings(path string, load func() (*config.Config, error), check func(*config.Config) error) (*configWatcher, error) {
+	s := &configWatcher{bot: b, path: path, load: load, check: check}
 	s.loaded = s.text()
 	if s.current, s.refusal = s.loadAndCheck(); s.refusal != nil {
 		s.current = config.LoadLastGood(path, b.DataDir)
@@ -81,7 +81,7 @@ func (b *Bot) newSettings(path string, load func() (*config.Config, error), chec
 	return s, nil
 }
 
-func (s *settings) loadAndCheck() (*config.Config, error) {
+func (s *configWatcher) loadAndCheck() (*config.Config, error) {
 	s.loadedAt = time.Now()
 	cfg, err := s.load()
 	if err != nil {
@@ -105,14 +105,14 @@ func (b *Bot) follow(cfg *config.Config) {
 	b.lookout.Follow(cfg)
 }
 
-func (s *settings) text() string {
+func (s *configWatcher) text() string {
 	data, _ := os.ReadFile(s.path) // load says why a file cannot be read
 	return string(data)
 }
 
 // reload takes up an edit, and reports whether there was one. It waits until the file has been the
 // same for two looks, since an editor may be half way through saving it.
-func (s *settings) reload() bool {
+func (s *configWatcher) reload() bool {
 	if time.Since(s.lookedAt) < 500*time.Millisecond {
 		return false
 	}
@@ -147,7 +147,7 @@ func (s *settings) reload() bool {
 	return true
 }
 
-func (s *settings) keepWhatNeedsARestart(edited *config.Config) {
+func (s *configWatcher) keepWhatNeedsARestart(edited *config.Config) {
 	was, now := s.current.Serve, &edited.Serve
 	if edited.DataDir != s.current.DataDir || now.Listen != was.Listen || now.CertFile != was.CertFile || now.KeyFile != was.KeyFile {
 		s.bot.log.Warn("changes to data_dir, and to serve other than its users, take effect at the next start")

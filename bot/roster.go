@@ -10,10 +10,11 @@ import (
 	"github.com/limobot/limobot/internal/calc/sanity"
 	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/site/onduty"
+	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/table"
 )
 
 // checkRoster judges the roster and stores it. It returns the supply of the report's hours, by the
@@ -49,7 +50,7 @@ func (c *cycle) checkRoster(ctx context.Context, d delivery) supply.Account {
 // supply reconciles the stored roster, or the one of a verdict, with the config, the approved plans
 // and the controllers' changes.
 func (c *cycle) supply(ctx context.Context, verdict *sanity.RosterVerdict) supply.Account {
-	sources, err := outlook.SupplySources(ctx, c.store, c.config, c.from, c.to)
+	sources, err := onduty.Sources(ctx, c.store, c.config, c.from, c.to)
 	c.noteRead(ctx, err)
 	if verdict != nil && c.rehearsal {
 		sources = sources.WithRoster(
@@ -76,7 +77,7 @@ func (c *cycle) checkCover(export supply.Export, stored []fleet.Shift) error {
 	if err := sanity.CheckCover(export.Shifts, c.from, c.to, until); err != nil {
 		return err
 	}
-	return sanity.CheckThinning(export.ApplyTo(stored), stored, c.from, c.to, outlook.Limits(c.config))
+	return sanity.CheckThinning(export.ApplyTo(stored), stored, c.from, c.to, settings.CheckLimits(c.config))
 }
 
 func (c *cycle) takeRoster(
@@ -105,7 +106,7 @@ func (c *cycle) takeRoster(
 	if err := c.checkCover(export, stored); err != nil {
 		return refused, reading, err
 	}
-	judged, err := outlook.JudgeRoster(ctx, c.store, c.config, export, false)
+	judged, err := onduty.JudgeRoster(ctx, c.store, c.config, export, false)
 	judged.Warnings = append(tally.AllWarnings(), judged.Warnings...)
 	if err != nil || c.rehearsal {
 		return judged.RosterVerdict, reading, err

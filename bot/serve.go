@@ -13,8 +13,8 @@ import (
 
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/proc"
-	"github.com/limobot/limobot/internal/schedule"
+	"github.com/limobot/limobot/internal/sys/proc"
+	"github.com/limobot/limobot/internal/sys/schedule"
 	"github.com/limobot/limobot/report/dashboard"
 )
 
@@ -100,7 +100,7 @@ func tryBriefly(ctx context.Context, lock *flock.Flock) (locked bool, err error)
 
 type daemon struct {
 	*Bot
-	settings *settings
+	settings *configWatcher
 	health   *health
 	pages    *dashboard.Server             // nil where none are served
 	shown    atomic.Pointer[config.Config] // the current config, for the web server and the outbox

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/bot/watchdog"
-	"github.com/limobot/limobot/internal/secret"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/secret"
 	"github.com/limobot/limobot/report"
 )
 

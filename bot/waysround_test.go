@@ -8,7 +8,7 @@ import (
 
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/site/onduty"
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
@@ -103,7 +103,7 @@ func TestARosterThatLostItsRowsIsRefusedButOneSetToZeroIsBelieved(t *testing.T) 
 	e := h.whole(0)
 	e.shifts = slices.DeleteFunc(e.shifts, func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal })
 	Contains(t, h.report(e).Failures, "where the last one had")
-	Contains(t, outlook.RefreshRoster(t.Context(), h.desk().Store, h.config, h.start), "where the last one had")
+	Contains(t, onduty.RefreshRoster(t.Context(), h.desk().Store, h.config, h.start), "where the last one had")
 
 	e = h.whole(0)
 	for i, s := range e.shifts {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // Advice sets how cautious the advice is.

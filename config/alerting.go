@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/secret"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/secret"
 )
 
 // Mail says how and to whom mail is sent.

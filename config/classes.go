@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // mostClasses bounds the forecasts that a cycle makes, which are one for each set of classes that share cars.

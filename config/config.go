@@ -4,7 +4,7 @@ package config
 import (
 	"time"
 
-	"github.com/limobot/limobot/internal/yamlfile"
+	"github.com/limobot/limobot/internal/format/yamlfile"
 )
 
 // Config is one site's settings. Load fills in the defaults and makes the paths usable from the

@@ -14,10 +14,10 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/format/yamlfile"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/starter"
 	. "github.com/limobot/limobot/internal/testkit"
-	"github.com/limobot/limobot/internal/yamlfile"
 )
 
 const site = "site: {timezone: UTC}\n"

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/limobot/limobot/internal/figures"
+	"github.com/limobot/limobot/internal/calc/kpi"
 	"github.com/limobot/limobot/internal/fleet"
 )
 
@@ -142,7 +142,7 @@ func (c *Config) EarlierRate(kind fleet.Kind, day time.Time) float64 {
 }
 
 // PricesOn returns the prices and the budget of one day.
-func (c *Config) PricesOn(day time.Time) figures.Prices {
+func (c *Config) PricesOn(day time.Time) kpi.Prices {
 	hourly := c.HourlyRates()
 	for kind, rate := range hourly {
 		hourly[kind] = cmp.Or(c.EarlierRate(kind, day), rate)
@@ -156,9 +156,9 @@ func (c *Config) PricesOn(day time.Time) figures.Prices {
 
 	days := float64(time.Date(day.Year(), time.December, 31, 0, 0, 0, 0, time.UTC).YearDay())
 	b := c.Budget[strconv.Itoa(day.Year())]
-	return figures.Prices{
+	return kpi.Prices{
 		Hourly: hourly, PerJob: perJob, Overheads: overheads / days, Depreciation: c.Costs.depreciationOn(day),
-		Budget: figures.Budget{
+		Budget: kpi.Budget{
 			Total: b.Whole() / days,
 			Fixed: b.Fixed / days, Variable: b.Variable / days, Depreciation: b.Depreciation / days,
 		},

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/format/timeparse"
 )
 
 // Forecast chooses the model, and tells it what planners know.
@@ -36,7 +36,7 @@ type Event struct {
 type moment struct{ text string }
 
 func (m *moment) UnmarshalText(text []byte) error {
-	if _, err := when.Moment(string(text), time.UTC); err != nil {
+	if _, err := timeparse.Moment(string(text), time.UTC); err != nil {
 		return invalid(text, "use a date and time such as 2026-03-31 18:00")
 	}
 	m.text = string(text)
@@ -58,12 +58,12 @@ func (c *Config) Calendar() []fleet.Event {
 
 func (e Event) in(zone *time.Location) fleet.Event {
 	event := fleet.Event{Name: e.Name, Tentative: e.Status == "tentative", Category: e.Category, Attendance: e.Attendance, Add: e.Add, Ratio: e.Ratio}
-	event.Start, _ = when.Moment(e.Start.text, zone) // both were checked as they were read
-	event.End, _ = when.Moment(cmp.Or(e.End.text, e.Start.text), zone)
+	event.Start, _ = timeparse.Moment(e.Start.text, zone) // both were checked as they were read
+	event.End, _ = timeparse.Moment(cmp.Or(e.End.text, e.Start.text), zone)
 	if e.Entered.text != "" {
-		event.Entered, _ = when.Moment(e.Entered.text, zone)
+		event.Entered, _ = timeparse.Moment(e.Entered.text, zone)
 	}
-	if stamp, _ := when.Parse(e.End.text); !stamp.HasClock() {
+	if stamp, _ := timeparse.Parse(e.End.text); !stamp.HasClock() {
 		event.End = fleet.AtClock(event.End, 24*time.Hour)
 	}
 	return event

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // Invoice says how the vendor's bills are written, and what was agreed.

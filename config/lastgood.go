@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/yamlfile"
+	"github.com/limobot/limobot/internal/format/yamlfile"
 )
 
 // lastGoodName is the name of the copy that is kept of the config at path.

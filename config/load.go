@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/yamlfile"
+	"github.com/limobot/limobot/internal/format/yamlfile"
 )
 
 // Load reads and checks the config at path. Its error lists each fault with file, line, key and

@@ -3,7 +3,7 @@ package config
 import (
 	"time"
 
-	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/format/timeparse"
 )
 
 // Plan sets up the weekly disposal plan. The vendor's rules are under Disposal.
@@ -18,7 +18,7 @@ type weekday struct{ day time.Weekday }
 
 func (w *weekday) UnmarshalText(text []byte) error {
 	var ok bool
-	if w.day, ok = when.Weekday(string(text)); !ok {
+	if w.day, ok = timeparse.Weekday(string(text)); !ok {
 		return invalid(text, "use a day such as monday")
 	}
 	return nil

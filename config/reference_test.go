@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/format/yamlfile"
 	. "github.com/limobot/limobot/internal/testkit"
-	"github.com/limobot/limobot/internal/yamlfile"
 )
 
 var update = flag.Bool("update", false, "rewrite the table of keys in docs/config.md")

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/limobot/limobot/internal/secret"
-	"github.com/limobot/limobot/internal/trust"
+	"github.com/limobot/limobot/internal/sys/secret"
+	"github.com/limobot/limobot/internal/sys/tlsroots"
 )
 
 // secrets returns, by key, the settings that may be or hold a secret.
@@ -49,7 +49,7 @@ func (c *Config) CheckChannelFiles() error {
 			return c.Fault(key, "cannot be read: %v", err)
 		}
 	}
-	if _, err := trust.Roots(c.Mail.CAFile); err != nil {
+	if _, err := tlsroots.Roots(c.Mail.CAFile); err != nil {
 		return c.Fault("mail.ca_file", "cannot be used: %v", err)
 	}
 	return nil

@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // Serve sets up the daemon's web server.

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // Staffing is what `limobot roster` works from.
@@ -90,8 +90,8 @@ var dateRangeMark = regexp.MustCompile(`\s*(?:\.\.|–|\s-\s|\bto\b)\s*`)
 
 func (r *dateRange) UnmarshalText(text []byte) error {
 	ends := dateRangeMark.Split(string(text), 2)
-	first, err := when.Moment(ends[0], time.UTC)
-	last, lastErr := when.Moment(ends[len(ends)-1], time.UTC)
+	first, err := timeparse.Moment(ends[0], time.UTC)
+	last, lastErr := timeparse.Moment(ends[len(ends)-1], time.UTC)
 	if r.first, r.last = first, last; cmp.Or(err, lastErr) != nil || last.Before(first) {
 		return invalid(text, "use a date such as 2026-04-06, or a range such as 2026-04-06 to 2026-04-10")
 	}

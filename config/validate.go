@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/limobot/limobot/internal/charset"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/charset"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 var fleetNames = []string{string(fleet.InHouse), string(fleet.Base), string(fleet.Disposal)}

@@ -10,9 +10,9 @@ import (
 	"unicode"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/schedule"
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/schedule"
 )
 
 // The types here read themselves from what an admin types. Their errors follow the key's name.
@@ -65,7 +65,7 @@ func (c *cronLine) UnmarshalText(text []byte) (err error) {
 type clock struct{ sinceMidnight time.Duration }
 
 func (c *clock) UnmarshalText(text []byte) (err error) {
-	if c.sinceMidnight, err = when.Clock(string(text)); err != nil {
+	if c.sinceMidnight, err = timeparse.Clock(string(text)); err != nil {
 		return invalid(text, `use a time of day such as "05:00"`)
 	}
 	c.sinceMidnight %= 24 * time.Hour
@@ -75,7 +75,7 @@ func (c *clock) UnmarshalText(text []byte) (err error) {
 type date struct{ day time.Time }
 
 func (d *date) UnmarshalText(text []byte) (err error) {
-	if d.day, err = when.Moment(string(text), time.UTC); err != nil {
+	if d.day, err = timeparse.Moment(string(text), time.UTC); err != nil {
 		return invalid(text, "use a date such as 2026-03-31")
 	}
 	return nil
@@ -85,17 +85,17 @@ func (d *date) UnmarshalText(text []byte) (err error) {
 type hours struct{ from, to time.Duration }
 
 func (h *hours) UnmarshalText(text []byte) (err error) {
-	if h.from, h.to, err = when.Range(string(text)); err != nil {
+	if h.from, h.to, err = timeparse.Range(string(text)); err != nil {
 		return invalid(text, "use a range such as 17-22 or 21:00-09:00")
 	}
 	return nil
 }
 
 // duty is the meaning of a roster code: one or more ranges of the day, or none.
-type duty struct{ Times []when.Times }
+type duty struct{ Times []timeparse.Times }
 
 func (d *duty) UnmarshalText(text []byte) (err error) {
-	if d.Times, err = when.Duty(string(text)); err != nil {
+	if d.Times, err = timeparse.Duty(string(text)); err != nil {
 		return invalid(text, "use times such as 08:00-20:00, or off")
 	}
 	return nil
@@ -117,8 +117,8 @@ func (d *days) UnmarshalText(text []byte) error {
 		if !isRange {
 			to = from
 		}
-		first, firstOK := when.Weekday(from)
-		last, lastOK := when.Weekday(to)
+		first, firstOK := timeparse.Weekday(from)
+		last, lastOK := timeparse.Weekday(to)
 		if !firstOK || !lastOK {
 			return errors.New("has " + words.Quote(item) + ", which is no day; use names such as fri, friday, mon-thu or weekend")
 		}

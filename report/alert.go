@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // The kinds of Alert.

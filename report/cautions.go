@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // maxCautions keeps the email short enough to read on a phone.

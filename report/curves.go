@@ -3,8 +3,8 @@ package report
 import (
 	"gonum.org/v1/plot/plotter"
 
-	"github.com/limobot/limobot/internal/chart"
-	"github.com/limobot/limobot/internal/replay"
+	"github.com/limobot/limobot/internal/calc/replay"
+	"github.com/limobot/limobot/internal/format/chart"
 )
 
 // PolicyNames gives each replayed policy its name for people.

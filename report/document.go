@@ -10,9 +10,9 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/secret"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/secret"
+	"github.com/limobot/limobot/internal/view"
 	"github.com/limobot/limobot/templates"
 )
 
@@ -44,7 +44,7 @@ const (
 	slate = "#33445a"
 )
 
-const dayAndTime = present.DayAndTime
+const dayAndTime = view.DayAndTime
 
 // render uses the built-in templates where the site's own fail, and returns their error beside a
 // usable document.

@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/limobot/limobot/internal/calc/forecast"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/forecast"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // ForecastChart draws booked, forecast and need as a PNG.
-func ForecastChart(hours []fleet.Hour) ([]byte, error) { return present.NeedChart(hours).PNG() }
+func ForecastChart(hours []fleet.Hour) ([]byte, error) { return view.NeedChart(hours).PNG() }
 
 // DescribeModel says which model spoke, and why if it was a fallback.
 func DescribeModel(model, fallback string) string {
@@ -32,4 +32,4 @@ var modelNames = map[string]string{
 }
 
 // DescribeEvent names an event, its hours and its adjustment.
-func DescribeEvent(e fleet.Event) string { return present.Event(e) }
+func DescribeEvent(e fleet.Event) string { return view.Event(e) }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // The kinds of Notice.
@@ -40,13 +40,13 @@ func (s *Status) DueNotice(c *config.Config) *Notice {
 		return nil
 	}
 	callBy := slices.MinFunc(due, func(a, b fleet.Advice) int { return a.CallBy.Compare(b.CallBy) }).CallBy
-	call := fmt.Sprintf("Call %s by %s.", present.Vendor(c), s.clock(callBy))
+	call := fmt.Sprintf("Call %s by %s.", view.Vendor(c), s.clock(callBy))
 	return s.fill(&Notice{Kind: NoticeDue, At: s.At, CallBy: callBy, Advice: due}, "Do now", call)
 }
 
 // OverdueNotice reminds controllers of some call-ins that were due by a time.
 func (s *Status) OverdueNotice(c *config.Config, lines []fleet.Advice, dueBy, at time.Time) *Notice {
-	call := fmt.Sprintf("Call %s now, since this was due by %s. Then confirm it, or decline it.", present.Vendor(c), s.clock(dueBy))
+	call := fmt.Sprintf("Call %s now, since this was due by %s. Then confirm it, or decline it.", view.Vendor(c), s.clock(dueBy))
 	return s.fill(&Notice{Kind: NoticeOverdue, At: at, CallBy: dueBy, Advice: lines}, "NOT CONFIRMED", call)
 }
 
@@ -65,7 +65,7 @@ func (s *Status) fill(n *Notice, label, call string) *Notice {
 	n.Site, n.Link = s.Site, s.Link
 	n.Title = fmt.Sprintf("%s: %s · %s", label, lowerFirst(s.summary(n.Advice)), s.Site)
 	for _, a := range n.Advice {
-		n.Lines = append(n.Lines, present.Change(a)+".")
+		n.Lines = append(n.Lines, view.Change(a)+".")
 	}
 	if s.Stale {
 		n.Lines = append(n.Lines, "The data is stale, so check the bookings by hand.")

@@ -8,8 +8,8 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/calc/advice"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // group is the orders that are due, or the outlook, which has only notes.
@@ -50,7 +50,7 @@ func (s *Status) Outlook(c *config.Config) []string {
 		if a.Action == fleet.StandDown {
 			way = "fewer"
 		}
-		notes = append(notes, fmt.Sprintf("From %s, probably %s %s.", s.clock(a.From), present.CarsOf(a.Vehicles, a.Class), way))
+		notes = append(notes, fmt.Sprintf("From %s, probably %s %s.", s.clock(a.From), view.CarsOf(a.Vehicles, a.Class), way))
 	}
 	return notes
 }
@@ -67,7 +67,7 @@ const UncheckedNames = "The bookings do not name the cars as the roster does, so
 func (v *statusView) addMoves() {
 	g := group{Title: "To release more, move a job"}
 	for _, move := range v.status.Moves {
-		g.Notes = append(g.Notes, present.Move(move))
+		g.Notes = append(g.Notes, view.Move(move))
 	}
 	if len(g.Notes) > 0 {
 		v.Groups = append(v.Groups, g)
@@ -81,7 +81,7 @@ func (v *statusView) addOrders(due []fleet.Advice) {
 	g := group{Title: "Do now", Link: v.status.Link}
 	for _, a := range due {
 		g.Orders = append(g.Orders, order{
-			What: v.status.summary([]fleet.Advice{a}), Shift: v.status.Detail(a), Cars: present.Named(a), CallBy: v.clock(a.CallBy),
+			What: v.status.summary([]fleet.Advice{a}), Shift: v.status.Detail(a), Cars: view.Named(a), CallBy: v.clock(a.CallBy),
 		})
 	}
 	if released := ofAction(due, fleet.StandDown); len(released) > 0 {
@@ -214,8 +214,8 @@ func (v *statusView) totals(lines []fleet.Advice) (hours, bill float64) {
 
 // worth words some hours, with the price of bill hours at the ordinary rate.
 func (v *statusView) worth(hours, bill float64) string {
-	return present.WorthAt(v.config, hours, bill*v.config.Disposal.HourlyRate)
+	return view.WorthAt(v.config, hours, bill*v.config.Disposal.HourlyRate)
 }
 
 // Worth words paid time, with its price where the config has a rate.
-func Worth(c *config.Config, hours float64) string { return present.Worth(c, hours) }
+func Worth(c *config.Config, hours float64) string { return view.Worth(c, hours) }

@@ -6,11 +6,11 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/demand"
+	"github.com/limobot/limobot/internal/calc/demand"
+	"github.com/limobot/limobot/internal/calc/plan"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/plan"
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // OrderFile is the name of the workbook that goes with a plan.
@@ -18,7 +18,7 @@ const OrderFile = "order.xlsx"
 
 type planView struct {
 	frame
-	Overview       present.Overview
+	Overview       view.Overview
 	Lead, Cautions []string
 	Days           []plannedDay
 	// HowTo says where the plan is approved, and Approve is a button that leads there if the site has an address.
@@ -39,12 +39,12 @@ func RenderPlan(c *config.Config, id int64, w plan.Week) (Document, error) {
 	v := newPlanView(c, w)
 	// A site's own template may fail and still leave a usable document.
 	doc, templateErr := render(c.Templates, "plan", v.Subject, v)
-	order, err := present.Order(c, id, w, w.Orders)
+	order, err := view.Order(c, id, w, w.Orders)
 	if err != nil {
 		return doc, err
 	}
 	doc.Files = map[string][]byte{OrderFile: order}
-	if doc.Pictures["chart.png"], err = present.BalanceChart(w.After(w.Orders), nil).PNG(); err != nil {
+	if doc.Pictures["chart.png"], err = view.BalanceChart(w.After(w.Orders), nil).PNG(); err != nil {
 		return doc, err
 	}
 	return doc, templateErr
@@ -54,12 +54,12 @@ func newPlanView(c *config.Config, w plan.Week) planView {
 	worth := Worth(c, plan.Cost(w.Orders))
 	v := planView{
 		frame:    frame{Site: c.Site.Name, When: "week from " + w.From.Format("Mon 2 Jan"), Colour: slate},
-		Overview: planOverview(c, w), Cautions: present.PlanCautions(w),
+		Overview: planOverview(c, w), Cautions: view.PlanCautions(w),
 		HowTo: "Edit and approve the plan on the dashboard's Plan page.",
 	}
 	v.Headline = "Order " + worth
 	v.Subject = fmt.Sprintf("Disposal plan: %s · %s, %s", worth, v.Site, v.When)
-	if v.Overview.Attention.Tone == present.Bad {
+	if v.Overview.Attention.Tone == view.Bad {
 		v.Colour = red
 	}
 	v.Approve.Text = v.HowTo
@@ -74,27 +74,27 @@ func newPlanView(c *config.Config, w plan.Week) planView {
 	for i, outcome := range w.Days {
 		day := plannedDay{Day: outcome.Start.Format("Mon 2 Jan"), Hours: outcome.Hours}
 		for _, o := range plan.OfDay(w.Orders, outcome.Start) {
-			day.Shifts = append(day.Shifts, present.OrderLine(o))
+			day.Shifts = append(day.Shifts, view.OrderLine(o))
 		}
 		if i < len(w.LastWeek) {
-			day.LastWeek = present.CarHours(w.LastWeek[i])
+			day.LastWeek = view.CarHours(w.LastWeek[i])
 		}
 		v.Days = append(v.Days, day)
 	}
 	return v
 }
 
-func planOverview(c *config.Config, w plan.Week) present.Overview {
-	order := present.WeekOrder{Orders: w.Orders, Uncovered: plan.Uncovered(w.Short(w.Orders)), Hours: w.Before}
+func planOverview(c *config.Config, w plan.Week) view.Overview {
+	order := view.WeekOrder{Orders: w.Orders, Uncovered: plan.Uncovered(w.Short(w.Orders)), Hours: w.Before}
 	for _, hours := range w.LastWeek {
 		order.LastWeek += hours
 	}
-	attention := present.Say("The order covers every hour. Approve it before %s.", w.From.Format(dayAndTime))
+	attention := view.Say("The order covers every hour. Approve it before %s.", w.From.Format(dayAndTime))
 	if order.Uncovered > 0 {
-		uncovered := present.Uncovered(order.Uncovered, w.Shortages(w.Orders, c.Fleet.CarClasses()))
-		attention = present.Remark{Text: "The order leaves " + uncovered + ". Ask the vendor for more.", Tone: present.Bad}
+		uncovered := view.Uncovered(order.Uncovered, w.Shortages(w.Orders, c.Fleet.CarClasses()))
+		attention = view.Remark{Text: "The order leaves " + uncovered + ". Ask the vendor for more.", Tone: view.Bad}
 	}
-	return present.Overview{Attention: attention, Cards: order.Cards(c)}
+	return view.Overview{Attention: attention, Cards: order.Cards(c)}
 }
 
 // planCounts says what a plan's need counts, and how high it gets.

@@ -4,8 +4,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/limobot/limobot/internal/calc/plan"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/plan"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/report"
 )

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/limobot/limobot/internal/replay"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/calc/replay"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // ReplayVerdict says in words how our advice did against a target, and against the hotel's rule. With

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/replay"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/replay"
 )
 
 // Service is the target that sets the need, and how it is held.

@@ -13,7 +13,7 @@ import (
 	"github.com/limobot/limobot/internal/calc/sanity"
 	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // Status is the result of one cycle. As JSON, it is what `limobot run --json` prints.
@@ -133,20 +133,20 @@ func (s *Status) Judge(c *config.Config) { s.Verdict = newStatusView(s, c).verdi
 // Render makes the status email, and sets s.Verdict. It returns a document that is fit to send
 // even beside an error, which then says what is missing from it.
 func (s *Status) Render(c *config.Config) (Document, error) {
-	view := newStatusView(s, c)
-	s.Verdict = view.verdict
+	shown := newStatusView(s, c)
+	s.Verdict = shown.verdict
 	var chart []byte
 	var chartErr error
 	if len(s.Hours) > 0 {
-		drawn := present.BalanceChart(s.Hours, slices.Concat(s.Advice, s.Provisional))
+		drawn := view.BalanceChart(s.Hours, slices.Concat(s.Advice, s.Provisional))
 		if !s.SupplyKnown {
 			drawn.Bars = nil
 		}
 		chart, chartErr = drawn.PNG()
-		view.HasChart = chartErr == nil
+		shown.HasChart = chartErr == nil
 	}
-	doc, err := render(c.Templates, "status", view.Subject, view)
-	if view.HasChart {
+	doc, err := render(c.Templates, "status", shown.Subject, shown)
+	if shown.HasChart {
 		doc.Pictures["chart.png"] = chart
 	}
 	return doc, cmp.Or(err, chartErr)

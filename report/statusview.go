@@ -10,8 +10,8 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/calc/advice"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // These keep the HTML well under the size at which Gmail clips a message.
@@ -87,7 +87,7 @@ func (v *statusView) tabulate() {
 			Supply: "?", Balance: "?", Shade: [...]string{"#f4f6f8", "#ffffff"}[i%2],
 		}
 		if s.SupplyKnown {
-			r.Supply, r.Balance, r.After = strconv.Itoa(h.Supply), s.BalanceAt(i), present.Balance(v.balanceAfter(i))
+			r.Supply, r.Balance, r.After = strconv.Itoa(h.Supply), s.BalanceAt(i), view.Balance(v.balanceAfter(i))
 			if s.isShortAt(i) {
 				r.Shade = "#fde3e0"
 			}
@@ -140,7 +140,7 @@ func (v *statusView) describeData() {
 		v.Sources = append(v.Sources, "Target: a wide margin for now, and the service target once there are eight weeks of history.")
 	}
 	for _, r := range v.status.Raises[:min(len(v.status.Raises), maxWarnings)] {
-		v.Sources = append(v.Sources, present.Raise(r))
+		v.Sources = append(v.Sources, view.Raise(r))
 	}
 	for _, e := range v.status.Events[:min(len(v.status.Events), maxWarnings)] {
 		v.Sources = append(v.Sources, "Event: "+DescribeEvent(e)+".")

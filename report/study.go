@@ -5,18 +5,18 @@ import (
 	"fmt"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/view"
 )
 
 type studyView struct {
 	frame
 	Lead, Cautions []string
-	Sections       []present.Section
+	Sections       []view.Section
 	Answer         string
 }
 
 // RenderStudy makes the report on a roster, a reserve or a fleet's size.
-func RenderStudy(c *config.Config, s present.Study) (Document, error) {
+func RenderStudy(c *config.Config, s view.Study) (Document, error) {
 	v := studyView{frame{s.Headline + " · " + c.Site.Name, c.Site.Name, s.When, s.Headline, slate}, s.Lead, s.Cautions, s.Sections, s.Answer()}
 	doc, err := render(c.Templates, "study", v.Subject, v)
 	for i, section := range s.Sections {

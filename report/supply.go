@@ -8,8 +8,8 @@ import (
 	"github.com/limobot/limobot/internal/calc/advice"
 	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // HourSupply is the cars that make up one hour's supply.
@@ -93,10 +93,10 @@ func (s *Status) isShortAt(hour int) bool {
 // BalanceAt words an hour's balance. Where the fleet has cars to spare but not of the right class, it names that class.
 func (s *Status) BalanceAt(hour int) string {
 	balance := s.Hours[hour].Balance
-	text := present.Balance(balance)
+	text := view.Balance(balance)
 	for _, pool := range s.Pools {
 		if own := pool.Hours[hour].Balance; own < min(balance, 0) {
-			balance, text = own, present.CarsOf(-own, pool.Filler())+" short"
+			balance, text = own, view.CarsOf(-own, pool.Filler())+" short"
 		}
 	}
 	return text

@@ -9,8 +9,8 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // judge writes what the controller sees first: a shortage that cannot be covered, and then only what
@@ -127,11 +127,11 @@ func (s *Status) summary(due []fleet.Advice) string {
 // steps words cars that change at one moment after another.
 func (s *Status) steps(lines []fleet.Advice) string {
 	const most = 4
-	steps := []string{fmt.Sprintf("%s from %s", present.CarsOf(lines[0].Vehicles, lines[0].Class), s.clock(lines[0].From))}
+	steps := []string{fmt.Sprintf("%s from %s", view.CarsOf(lines[0].Vehicles, lines[0].Class), s.clock(lines[0].From))}
 	for _, a := range lines[1:min(len(lines), most)] {
 		cars := fmt.Sprintf("%d more", a.Vehicles)
 		if a.Class != lines[0].Class && lines[0].Class != "" {
-			cars = present.CarsOf(a.Vehicles, a.Class)
+			cars = view.CarsOf(a.Vehicles, a.Class)
 		}
 		steps = append(steps, cars+" from "+s.clock(a.From))
 	}
@@ -184,7 +184,7 @@ func (v *statusView) shortage() (headline, hours string) {
 		sure := booked > hour.Need-h.Short // and not only the margin is lacking
 		if sure && !worstIsSure || sure == worstIsSure && h.Short > worst {
 			worst, worstIsSure = h.Short, sure
-			headline = fmt.Sprintf("Short of %s at %s", present.CarsOf(h.Short, h.Class), v.clock(h.Start))
+			headline = fmt.Sprintf("Short of %s at %s", view.CarsOf(h.Short, h.Class), v.clock(h.Start))
 		}
 	}
 	if len(short) > 8 {

@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/limobot/limobot/internal/fault"
+	"github.com/limobot/limobot/internal/sys/fault"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/scrapers/internal/robottest"
 )

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/limobot/limobot/internal/fault"
+	"github.com/limobot/limobot/internal/sys/fault"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/scrapers"
 	"github.com/limobot/limobot/scrapers/internal/robottest"

@@ -13,9 +13,9 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/demo"
-	"github.com/limobot/limobot/internal/fault"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/starter"
+	"github.com/limobot/limobot/internal/sys/fault"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/scrapers/internal/robottest"
 )

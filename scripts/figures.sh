@@ -54,4 +54,4 @@ for target in 99 99.9 99.97; do
 done
 echo 'advice: {call_backs: false}' >>"$work/yourcabs.yaml"
 replay yourcabs --from 2013-08-01 --to 2013-08-31 --policy limobot
-go test -count 1 -v -run 'AgreeWithR|AgreesWithErlangC' ./internal/arima ./internal/capacity | grep furthest
+go test -count 1 -v -run 'AgreeWithR|AgreesWithErlangC' ./internal/calc/arima ./internal/calc/capacity | grep furthest

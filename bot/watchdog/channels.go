@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/fault"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // The failure of a channel is an incident like any other, and is told through all of them.

@@ -13,10 +13,10 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/secret"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/webhook"
+	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/secret"
+	"github.com/limobot/limobot/internal/sys/webhook"
 	"github.com/limobot/limobot/report"
 	"github.com/limobot/limobot/report/mail"
 )

@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/secret"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/secret"
 	"github.com/limobot/limobot/report"
 )
 

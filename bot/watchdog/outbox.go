@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/fault"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/report/mail"
 )
 

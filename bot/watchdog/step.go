@@ -8,8 +8,8 @@ import (
 	"runtime/debug"
 	"time"
 
-	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Policy bounds a step.

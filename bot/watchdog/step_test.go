@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/bot/watchdog"
-	"github.com/limobot/limobot/internal/fault"
+	"github.com/limobot/limobot/internal/sys/fault"
 	. "github.com/limobot/limobot/internal/testkit"
 )
 

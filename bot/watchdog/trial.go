@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/webhook"
+	"github.com/limobot/limobot/internal/sys/webhook"
 	"github.com/limobot/limobot/report"
 	"github.com/limobot/limobot/report/mail"
 )

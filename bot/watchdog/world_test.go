@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/fault"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/report/mail"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/jezek/xgb/xproto"
 	"github.com/jezek/xgbutil/xprop"
 
-	"github.com/limobot/limobot/internal/hands"
+	"github.com/limobot/limobot/internal/sys/desktoprpc"
 )
 
 // selection returns the text of the CLIPBOARD or the PRIMARY selection, or "" if it has none.
@@ -44,26 +44,26 @@ func (s *screen) clearClipboard() error { return s.disown("CLIPBOARD") }
 
 // field selects the line at the cursor, and reads it as the PRIMARY selection. That needs no Ctrl+C,
 // which would stop a program in a terminal.
-func (s *screen) field(r hands.Reading) (hands.Field, error) {
+func (s *screen) field(r desktoprpc.Reading) (desktoprpc.Field, error) {
 	if !r.MaySelect || !s.focused(r.Window) {
-		return hands.Field{}, nil
+		return desktoprpc.Field{}, nil
 	}
 	if err := s.disown("PRIMARY"); err != nil {
-		return hands.Field{}, err
+		return desktoprpc.Field{}, err
 	}
 	if err := s.press(r.Window, "home", nil); err != nil {
-		return hands.Field{}, err
+		return desktoprpc.Field{}, err
 	}
 	if err := s.press(r.Window, "end", []string{"shift"}); err != nil {
-		return hands.Field{}, err
+		return desktoprpc.Field{}, err
 	}
 	s.awaitRest(r.Window)
 	text, _ := s.selection("PRIMARY") // without xclip, no field can be read
 	if !s.focused(r.Window) {
-		return hands.Field{}, nil
+		return desktoprpc.Field{}, nil
 	}
 	if err := s.press(r.Window, "end", nil); err != nil {
-		return hands.Field{}, err
+		return desktoprpc.Field{}, err
 	}
-	return hands.Field{Readable: text != "", Text: text}, s.disown("PRIMARY") // it may be a secret
+	return desktoprpc.Field{Readable: text != "", Text: text}, s.disown("PRIMARY") // it may be a secret
 }

@@ -13,7 +13,7 @@ import (
 
 	"github.com/go-vgo/robotgo"
 
-	"github.com/limobot/limobot/internal/hands"
+	"github.com/limobot/limobot/internal/sys/desktoprpc"
 )
 
 func main() {
@@ -31,39 +31,39 @@ func main() {
 		os.Exit(1)
 	}
 	defer hand.close()
-	server.ServeConn(hands.Pipe{ReadCloser: os.Stdin, Out: out})
+	server.ServeConn(desktoprpc.Pipe{ReadCloser: os.Stdin, Out: out})
 }
 
 // service answers the calls that package hands lists, which come one at a time and Hello first.
 type service struct{ screen *screen }
 
-func (s *service) Hello(_ hands.None, version *int) (err error) {
-	*version = hands.Version
+func (s *service) Hello(_ desktoprpc.None, version *int) (err error) {
+	*version = desktoprpc.Version
 	s.screen, err = openScreen()
 	return err
 }
 
-func (s *service) Windows(_ hands.None, windows *[]hands.Window) (err error) {
+func (s *service) Windows(_ desktoprpc.None, windows *[]desktoprpc.Window) (err error) {
 	*windows, err = s.screen.windows()
 	return err
 }
 
-func (s *service) Menus(_ hands.None, bounds *image.Rectangle) (err error) {
+func (s *service) Menus(_ desktoprpc.None, bounds *image.Rectangle) (err error) {
 	*bounds, err = s.screen.menus()
 	return err
 }
 
-func (s *service) Raise(id uint64, _ *hands.None) error { return s.screen.raise(id) }
+func (s *service) Raise(id uint64, _ *desktoprpc.None) error { return s.screen.raise(id) }
 
-func (s *service) Dismiss(id uint64, _ *hands.None) error { return s.screen.dismiss(id) }
+func (s *service) Dismiss(id uint64, _ *desktoprpc.None) error { return s.screen.dismiss(id) }
 
-func (s *service) Locked(_ hands.None, locked *bool) error { //nolint:unparam // net/rpc wants an error
+func (s *service) Locked(_ desktoprpc.None, locked *bool) error { //nolint:unparam // net/rpc wants an error
 	*locked = s.screen.locked()
 	return nil
 }
 
 // Capture avoids robotgo's CaptureImg, whose pictures are garbled.
-func (s *service) Capture(_ hands.None, picture *image.RGBA) error {
+func (s *service) Capture(_ desktoprpc.None, picture *image.RGBA) error {
 	size := s.screen.size()
 	shot, err := robotgo.Capture(0, 0, size.X, size.Y)
 	if err == nil {
@@ -72,19 +72,19 @@ func (s *service) Capture(_ hands.None, picture *image.RGBA) error {
 	return err
 }
 
-func (s *service) Paste(_ hands.None, text *string) (err error) {
+func (s *service) Paste(_ desktoprpc.None, text *string) (err error) {
 	*text, err = s.screen.clipboard()
 	return err
 }
 
-func (s *service) Clear(hands.None, *hands.None) error { return s.screen.clearClipboard() }
+func (s *service) Clear(desktoprpc.None, *desktoprpc.None) error { return s.screen.clearClipboard() }
 
-func (s *service) Read(r hands.Reading, field *hands.Field) (err error) {
+func (s *service) Read(r desktoprpc.Reading, field *desktoprpc.Field) (err error) {
 	*field, err = s.screen.field(r)
 	return err
 }
 
-func (s *service) Send(in hands.Input, sent *hands.Sent) error {
+func (s *service) Send(in desktoprpc.Input, sent *desktoprpc.Sent) error {
 	if err := s.screen.accepts(in.Window); err != nil {
 		return err
 	}
@@ -104,7 +104,7 @@ func (s *service) Send(in hands.Input, sent *hands.Sent) error {
 	}
 	for at, r := range in.Text {
 		if !s.screen.focused(in.Window) {
-			*sent = hands.Sent{Withheld: true, Typed: at}
+			*sent = desktoprpc.Sent{Withheld: true, Typed: at}
 			return nil
 		}
 		if err := s.screen.typeRune(in.Window, r); err != nil {

@@ -21,7 +21,7 @@ import (
 	"github.com/jezek/xgbutil/icccm"
 	"golang.org/x/sys/unix"
 
-	"github.com/limobot/limobot/internal/hands"
+	"github.com/limobot/limobot/internal/sys/desktoprpc"
 )
 
 // takeStdout keeps standard output for the calls, and sends whatever C code prints to stderr.
@@ -61,14 +61,14 @@ func (s *screen) size() image.Point {
 	return image.Pt(int(s.x.Screen().WidthInPixels), int(s.x.Screen().HeightInPixels))
 }
 
-func (s *screen) windows() ([]hands.Window, error) {
+func (s *screen) windows() ([]desktoprpc.Window, error) {
 	ids, err := ewmh.ClientListStackingGet(s.x)
 	if err != nil {
 		if _, err := ewmh.SupportingWmCheckGet(s.x, s.x.RootWin()); err != nil {
 			return nil, fmt.Errorf("the display has no window manager: %w", err)
 		}
 	}
-	var windows []hands.Window
+	var windows []desktoprpc.Window
 	for _, id := range ids {
 		bounds := s.bounds(id)
 		if bounds.Empty() {
@@ -78,7 +78,7 @@ func (s *screen) windows() ([]hands.Window, error) {
 		if title == "" {
 			title, _ = icccm.WmNameGet(s.x, id)
 		}
-		windows = append(windows, hands.Window{ID: uint64(id), PID: s.owner(id), Title: title, Bounds: bounds, Focused: s.focused(uint64(id))})
+		windows = append(windows, desktoprpc.Window{ID: uint64(id), PID: s.owner(id), Title: title, Bounds: bounds, Focused: s.focused(uint64(id))})
 	}
 	return windows, nil
 }

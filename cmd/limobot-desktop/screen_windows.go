@@ -14,7 +14,7 @@ import (
 	"github.com/tailscale/win"
 	"golang.org/x/sys/windows"
 
-	"github.com/limobot/limobot/internal/hands"
+	"github.com/limobot/limobot/internal/sys/desktoprpc"
 )
 
 var user32 = windows.NewLazySystemDLL("user32.dll")
@@ -48,12 +48,12 @@ func (s *screen) size() image.Point {
 	return image.Pt(int(win.GetSystemMetrics(win.SM_CXSCREEN)), int(win.GetSystemMetrics(win.SM_CYSCREEN)))
 }
 
-func (s *screen) windows() ([]hands.Window, error) {
+func (s *screen) windows() ([]desktoprpc.Window, error) {
 	s.listed = nil
 	if err := windows.EnumWindows(s.lister, nil); err != nil {
 		return nil, err
 	}
-	var list []hands.Window
+	var list []desktoprpc.Window
 	for _, handle := range slices.Backward(s.listed) {
 		var title [512]uint16
 		length, _, _ := user32.NewProc("GetWindowTextW").Call(uintptr(handle), uintptr(unsafe.Pointer(&title[0])), uintptr(len(title)))
@@ -67,7 +67,7 @@ func (s *screen) windows() ([]hands.Window, error) {
 		win.GetClientRect(win.HWND(handle), &size)
 		win.ClientToScreen(win.HWND(handle), &corner)
 		client := image.Rect(0, 0, int(size.Right), int(size.Bottom)).Add(image.Pt(int(corner.X), int(corner.Y)))
-		list = append(list, hands.Window{
+		list = append(list, desktoprpc.Window{
 			ID: uint64(handle), PID: int(pid), Title: windows.UTF16ToString(title[:]), Focused: s.focused(uint64(handle)),
 			Bounds: client, MenuBar: menuBar(handle, client),
 		})
@@ -129,21 +129,21 @@ func ask(window, message, wParam uintptr, lParam *uint16) (answer uintptr, ok bo
 }
 
 // field reads one of the system's own edit controls. It will not show a password.
-func (s *screen) field(r hands.Reading) (hands.Field, error) {
+func (s *screen) field(r desktoprpc.Reading) (desktoprpc.Field, error) {
 	if !s.focused(r.Window) {
-		return hands.Field{}, nil
+		return desktoprpc.Field{}, nil
 	}
 	thread, _ := windows.GetWindowThreadProcessId(windows.HWND(r.Window), nil)
 	info := windows.GUIThreadInfo{Size: uint32(unsafe.Sizeof(windows.GUIThreadInfo{}))}
 	if windows.GetGUIThreadInfo(thread, &info) != nil || !strings.Contains(strings.ToLower(classOf(info.Focus)), "edit") {
-		return hands.Field{}, nil
+		return desktoprpc.Field{}, nil
 	}
 	if win.GetWindowLong(win.HWND(info.Focus), win.GWL_STYLE)&win.ES_PASSWORD != 0 {
-		return hands.Field{}, nil
+		return desktoprpc.Field{}, nil
 	}
 	text := make([]uint16, 1<<16)
 	length, ok := ask(uintptr(info.Focus), win.WM_GETTEXT, uintptr(len(text)), &text[0])
-	return hands.Field{Readable: ok && int(length) < len(text)-1, ID: uint64(info.Focus), Text: windows.UTF16ToString(text)}, nil
+	return desktoprpc.Field{Readable: ok && int(length) < len(text)-1, ID: uint64(info.Focus), Text: windows.UTF16ToString(text)}, nil
 }
 
 func classOf(handle windows.HWND) string {

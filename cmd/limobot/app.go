@@ -11,13 +11,12 @@ import (
 	"os/user"
 	"time"
 
+	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/spf13/cobra"
-
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/words"
 )
 
 // app is what every command shares.

@@ -11,14 +11,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/decisions"
+	"github.com/limobot/limobot/internal/calc/plan"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/plan"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/site/decisions"
+	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 func (a *app) approveCommand() *cobra.Command {
@@ -37,7 +37,7 @@ func (a *app) approveCommand() *cobra.Command {
 				return err
 			}
 			desk := decisions.Desk{Config: c, Store: db, Who: cmp.Or(by, userName()), Now: time.Now()}
-			current, err := outlook.RefreshWeek(ctx, db, c, original, desk.Now, new(outlook.WeekNeeds))
+			current, err := weekplan.Refresh(ctx, db, c, original, desk.Now, new(weekplan.WeekNeeds))
 			if err != nil {
 				return err
 			}
@@ -80,15 +80,15 @@ func readOrder(ctx context.Context, db *store.Store, c *config.Config, path stri
 }
 
 func printApproval(w io.Writer, c *config.Config, r decisions.Approval) {
-	fmt.Fprintf(w, "Planned: %s.\nOrdered: %s.\n", present.Worth(c, r.PlannedHours), present.Worth(c, r.ApprovedHours))
+	fmt.Fprintf(w, "Planned: %s.\nOrdered: %s.\n", view.Worth(c, r.PlannedHours), view.Worth(c, r.ApprovedHours))
 	if change := r.ApprovedHours - r.PlannedHours; change != 0 {
-		fmt.Fprintf(w, "The edits %s %s.\n", map[bool]string{true: "add", false: "save"}[change > 0], present.Worth(c, max(change, -change)))
+		fmt.Fprintf(w, "The edits %s %s.\n", map[bool]string{true: "add", false: "save"}[change > 0], view.Worth(c, max(change, -change)))
 	}
 	fmt.Fprintf(w, "Uncovered: %s.\n", words.Count(r.Uncovered, "car-hour"))
 	for _, h := range r.Short {
 		fmt.Fprintf(w, "  %s is %d short", h.Start.Format("Mon 2 Jan 15:04"), -h.Balance)
 		if len(h.Classes) > 0 {
-			fmt.Fprintf(w, ": %s", present.Lacking(h))
+			fmt.Fprintf(w, ": %s", view.Lacking(h))
 		}
 		fmt.Fprintln(w)
 	}

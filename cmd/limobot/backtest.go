@@ -11,13 +11,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/backtest"
-	"github.com/limobot/limobot/internal/demand"
+	"github.com/limobot/limobot/internal/calc/backtest"
+	"github.com/limobot/limobot/internal/calc/demand"
+	"github.com/limobot/limobot/internal/calc/forecast"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/forecast"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/site/forecasts"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/words"
 )
 
 // maxRows keeps a mistyped year from filling the memory.
@@ -72,7 +72,7 @@ func (a *app) backtestCommand() *cobra.Command {
 			if len(result.Gaps) > 0 {
 				fmt.Fprintf(a.stderr, "warning: there is no data for %s, so those hours are not scored\n", result.Gaps)
 			}
-			a.warnOfHindsight(outlook.UndatedAdjustments(s.opts.Events, from, to))
+			a.warnOfHindsight(forecasts.UndatedAdjustments(s.opts.Events, from, to))
 			return a.print(result, func(w io.Writer) {
 				result.print(w)
 				if c.PercentileKey() == "" {
@@ -119,7 +119,7 @@ func (a *app) backtest(ctx context.Context, c *config.Config, s *selection, orig
 	gaps := demand.GapsIn(s.jobs, origins[0], until)
 	run := func(name string, jobs []fleet.Job, opts forecast.Options) (backtest.Result, error) {
 		show(name, 0, len(origins))
-		opts.Fits = outlook.FitAll(c, jobs, origins[0], origins[len(origins)-1], opts)
+		opts.Fits = forecasts.FitAll(c, jobs, origins[0], origins[len(origins)-1], opts)
 		return backtest.Run(jobs, origins, until, gaps, opts, func(done int) error { show(name, done, len(origins)); return ctx.Err() })
 	}
 	for _, day := range gaps {

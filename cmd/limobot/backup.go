@@ -12,7 +12,7 @@ import (
 
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 func (a *app) backupCommand() *cobra.Command {

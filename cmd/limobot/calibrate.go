@@ -9,8 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/replay"
+	"github.com/limobot/limobot/internal/calc/replay"
+	"github.com/limobot/limobot/internal/site/forecasts"
+	"github.com/limobot/limobot/internal/site/onduty"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/report"
 )
@@ -35,13 +36,13 @@ func (a *app) calibrateCommand() *cobra.Command {
 			if at.After(time.Now()) {
 				return usagef("--at is in the future, and only days that are over can be replayed; choose an earlier time")
 			}
-			if err := outlook.RefreshRoster(ctx, db, c, at); err != nil {
+			if err := onduty.RefreshRoster(ctx, db, c, at); err != nil {
 				return err
 			}
-			if _, err := outlook.Calibrate(ctx, c, at, false); err != nil {
+			if _, err := forecasts.Calibrate(ctx, c, at, false); err != nil {
 				return err
 			}
-			calibration, err := outlook.Calibration(ctx, db, c, at)
+			calibration, err := forecasts.Calibration(ctx, db, c, at)
 			if err != nil {
 				return err
 			}

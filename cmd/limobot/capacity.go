@@ -13,12 +13,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/arima"
-	"github.com/limobot/limobot/internal/capacity"
+	"github.com/limobot/limobot/internal/calc/arima"
+	"github.com/limobot/limobot/internal/calc/capacity"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/site/studies"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/words"
 )
 
 // mostJobs are simulated, which take about a gigabyte.

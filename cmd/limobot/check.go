@@ -15,14 +15,14 @@ import (
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/cbc"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/secret"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/site/settings"
+	"github.com/limobot/limobot/internal/sys/cbc"
+	"github.com/limobot/limobot/internal/sys/secret"
 	"github.com/limobot/limobot/report"
 	"github.com/limobot/limobot/scrapers"
 )
@@ -132,7 +132,7 @@ func (k *checkup) run(ctx context.Context) {
 		k.judge(err, "the templates in %s work", c.Templates)
 	}
 	if file := c.Forecast.EventsFile; file != "" {
-		if _, err = outlook.Configured(c, 0); err != nil {
+		if _, err = settings.ConfiguredForecastOptions(c, 0); err != nil {
 			err = c.Fault("forecast.events_file", "cannot be read: %v", err)
 		}
 		k.judge(err, "%s is valid", file)
@@ -182,7 +182,7 @@ func checkRecipes(c *config.Config) error {
 // reading is an export that has been read through.
 type reading interface {
 	Tally() ingest.Tally
-	OrderToSet() when.Order
+	OrderToSet() timeparse.Order
 }
 
 func (k *checkup) source(

@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // shownDay is one day of a source as it was understood.
@@ -58,7 +58,7 @@ func (k *checkup) showBookings(jobs []fleet.Job) {
 		jobs,
 		func(job fleet.Job) bool { return fleet.DayNumber(job.Start) != fleet.DayNumber(day) },
 	)
-	k.show("bookings", day, starts, present.JobsOfDay(jobs, k.config.Types()))
+	k.show("bookings", day, starts, view.JobsOfDay(jobs, k.config.Types()))
 }
 
 func (k *checkup) showRoster(roster *ingest.Roster) {
@@ -72,7 +72,7 @@ func (k *checkup) showRoster(roster *ingest.Roster) {
 		return
 	}
 	day := k.dayToShow(starts)
-	lines := present.ShiftsOfDay(shifts, day)
+	lines := view.ShiftsOfDay(shifts, day)
 	var away []string
 	for _, a := range roster.Away {
 		if a.From.Before(fleet.AtClock(day, 24*time.Hour)) && a.To.After(day) {

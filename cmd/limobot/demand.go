@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/demand"
+	"github.com/limobot/limobot/internal/calc/demand"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/site/history"
 	"github.com/limobot/limobot/internal/store"
 )
 
@@ -44,7 +44,7 @@ func (a *app) demandCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			gaps, err := outlook.Gaps(ctx, db, from, to)
+			gaps, err := history.Gaps(ctx, db, from, to)
 			if err != nil {
 				return err
 			}

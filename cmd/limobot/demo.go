@@ -15,7 +15,7 @@ import (
 
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/internal/demo"
-	"github.com/limobot/limobot/internal/proc"
+	"github.com/limobot/limobot/internal/sys/proc"
 	"github.com/limobot/limobot/report"
 )
 

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/proc"
+	"github.com/limobot/limobot/internal/sys/proc"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/report"
 )

@@ -9,7 +9,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/limobot/limobot/internal/secret"
+	"github.com/limobot/limobot/internal/sys/secret"
 	"github.com/limobot/limobot/scrapers"
 )
 

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // timeFlag reads a flag's value in the site's zone. A flag that was not given is the zero time.
@@ -14,7 +14,7 @@ func timeFlag(name, text string, zone *time.Location) (time.Time, error) {
 	if text == "" {
 		return time.Time{}, nil
 	}
-	t, err := when.Moment(text, zone)
+	t, err := timeparse.Moment(text, zone)
 	if err != nil {
 		return t, usagef("--%s %s %v", name, words.Quote(text), err)
 	}
@@ -42,7 +42,7 @@ func rangeFlags(fromText, toText string, zone *time.Location) (from, to time.Tim
 
 // hoursFlag reads a flag that is a whole number of hours.
 func hoursFlag(name, text string, most time.Duration) (time.Duration, error) {
-	d, err := when.Duration(text)
+	d, err := timeparse.Duration(text)
 	if err != nil || d < time.Hour || d > most || d%time.Hour != 0 {
 		return 0, usagef("--%s is %s; use whole hours from 1h to %s, such as 12h", name, words.Quote(text), words.Span(most))
 	}
@@ -58,7 +58,7 @@ func oneOf(name, value string, choices ...string) error {
 
 // clockFlag reads a date and time, or a time of day, which is the first such after after.
 func clockFlag(name, text string, after time.Time) (time.Time, error) {
-	clock, err := when.Clock(text)
+	clock, err := timeparse.Clock(text)
 	if err != nil {
 		if text == "" {
 			return time.Time{}, usagef("--%s is missing; give a time such as 17:00", name)

@@ -16,12 +16,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/forecast"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/forecast"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/site/forecasts"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/report"
 )
 
@@ -108,12 +108,12 @@ func (a *app) forecastCommand() *cobra.Command {
 // fits brings the stored refits up to date, where they are of what is being forecast.
 func (s *selection) fits(ctx context.Context, db *store.Store, c *config.Config, at time.Time) ([]forecast.Fit, error) {
 	if s.of == "bookings" || at.After(time.Now()) {
-		return outlook.FitAll(c, s.jobs, at, at, s.opts), nil
+		return forecasts.FitAll(c, s.jobs, at, at, s.opts), nil
 	}
-	if _, err := outlook.Refit(ctx, c, at); err != nil {
+	if _, err := forecasts.Refit(ctx, c, at); err != nil {
 		return nil, err
 	}
-	return outlook.StoredFits(ctx, db, c, at)
+	return forecasts.StoredFits(ctx, db, c, at)
 }
 
 // withServiceNeed returns a forecast's hours, with the need that a report would give under a service target.
@@ -121,7 +121,7 @@ func (s *selection) withServiceNeed(ctx context.Context, db *store.Store, c *con
 	if s.of == "bookings" || s.percentile != 0 {
 		return r.Hours, nil
 	}
-	target, err := outlook.TargetFor(ctx, db, c, s.jobs, r, s.opts)
+	target, err := forecasts.TargetFor(ctx, db, c, s.jobs, r, s.opts)
 	if err != nil || target == nil {
 		return r.Hours, err
 	}
@@ -138,7 +138,7 @@ func (s *selection) describe(c *config.Config, whole forecast.Result) forecastRe
 	for i, h := range whole.Hours {
 		r.Hours = append(r.Hours, forecastHour{Start: h.Start, Booked: h.Booked, Model: whole.Unadjusted[i], Forecast: h.Forecast, Need: h.Need, AtOnce: h.AtOnce})
 	}
-	if adHoc, known := outlook.AdHoc(s.jobs, c.Forecast.AdHocWithin); known && s.of == "vehicles" {
+	if adHoc, known := forecasts.AdHoc(s.jobs, c.Forecast.AdHocWithin); known && s.of == "vehicles" {
 		for i, part := range forecast.Live(adHoc, whole.At, s.partOptions()).Hours {
 			h := &r.Hours[i]
 			late := min(part.Forecast, h.Forecast-float64(h.Booked-part.Booked))

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/limobot/limobot/internal/backtest"
+	"github.com/limobot/limobot/internal/calc/backtest"
 	"github.com/limobot/limobot/internal/demo"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/report"

@@ -10,7 +10,7 @@ import (
 
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 func (a *app) healthCommand() *cobra.Command {

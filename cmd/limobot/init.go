@@ -12,8 +12,8 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/starter"
-	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/scrapers"
 )
 

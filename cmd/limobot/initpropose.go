@@ -5,11 +5,11 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/starter"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // propose reads the exports that init was given, for a config in dir.
@@ -53,11 +53,11 @@ func (r *initResult) describe(site starter.Site, zone *time.Location) {
 		e.Start = e.Start.In(zone)
 		r.Examples = append(
 			r.Examples,
-			fmt.Sprintf("line %d: %s%s", e.Line, e.Start.Format(date), present.JobAsRead(e.Job, c.Types())),
+			fmt.Sprintf("line %d: %s%s", e.Line, e.Start.Format(date), view.JobAsRead(e.Job, c.Types())),
 		)
 	}
 	for _, s := range site.Roster.Examples {
-		r.RosterExamples = append(r.RosterExamples, s.Start.Format(date)+present.ShiftAsRead(s))
+		r.RosterExamples = append(r.RosterExamples, s.Start.Format(date)+view.ShiftAsRead(s))
 	}
 
 	r.ToDo = append(r.ToDo, bookingsToDo(site.Bookings, site.BookingsFile)...)

@@ -14,13 +14,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/billing"
+	"github.com/limobot/limobot/internal/calc/billing"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/site/invoices"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // findingsShown bounds what is printed. The dispute list and the JSON have all.
@@ -173,7 +173,7 @@ func disputesPath(out, invoice string) string {
 }
 
 func (r *invoiceResult) save(c *config.Config, path string) error {
-	data, err := present.Disputes(c, r.Result)
+	data, err := view.Disputes(c, r.Result)
 	if err = cmp.Or(err, os.MkdirAll(filepath.Dir(path), 0o755)); err == nil {
 		err = os.WriteFile(path, data, 0o644)
 	}
@@ -213,7 +213,7 @@ func newInvoiceResult(checked invoices.Checked, added []bool) invoiceResult {
 
 func (r *invoiceResult) print(w io.Writer, c *config.Config) {
 	for _, f := range r.Findings[:min(len(r.Findings), findingsShown)] {
-		fmt.Fprintln(w, present.Finding(f))
+		fmt.Fprintln(w, view.Finding(f))
 	}
 	if more := len(r.Findings) - findingsShown; more > 0 {
 		fmt.Fprintf(w, "and %s more\n", words.Number(more))
@@ -221,13 +221,13 @@ func (r *invoiceResult) print(w io.Writer, c *config.Config) {
 	for _, warning := range r.Warnings {
 		fmt.Fprintln(w, "warning:", warning)
 	}
-	fmt.Fprintln(w, present.InvoiceTotals(c, r.Result))
+	fmt.Fprintln(w, view.InvoiceTotals(c, r.Result))
 	for _, f := range r.Files {
 		if f.Added {
 			fmt.Fprintf(w, "%s is kept as invoice %d. Later invoices will be checked against it.\n", f.File, f.ID)
 		} else if f.ID != 0 {
 			fmt.Fprintf(w, "%s was kept before, on %s, as invoice %d (%s). It is the same bill, so pay it only once.\n",
-				f.File, f.KeptAt.Format(present.InvoiceDay), f.ID, f.KeptAs)
+				f.File, f.KeptAt.Format(view.InvoiceDay), f.ID, f.KeptAs)
 		}
 	}
 	if r.Disputes != "" {

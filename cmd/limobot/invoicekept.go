@@ -8,10 +8,10 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/billing"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/calc/billing"
 	"github.com/limobot/limobot/internal/site/invoices"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/view"
 )
 
 type keptInvoice struct {
@@ -65,12 +65,12 @@ func (a *app) listInvoices(ctx context.Context, ledger invoices.Ledger) error {
 		return err
 	}
 	list := []keptInvoice{}
-	t := present.Table{Head: []string{"Invoice", "ID", "Kept", "Billed", "To dispute", "Disputed", "Recovered"}}
+	t := view.Table{Head: []string{"Invoice", "ID", "Kept", "Billed", "To dispute", "Disputed", "Recovered"}}
 	for _, in := range kept {
 		list = append(list, newKeptInvoice(in))
-		t.Add(in.Name, in.ID, in.KeptAt.Format(present.InvoiceDay), present.Decimal(in.Billed, 2),
-			present.Decimal(in.Open.Amount, 2), present.Decimal(in.Awaiting.Amount, 2),
-			present.Decimal(in.Recovered(), 2))
+		t.Add(in.Name, in.ID, in.KeptAt.Format(view.InvoiceDay), view.Decimal(in.Billed, 2),
+			view.Decimal(in.Open.Amount, 2), view.Decimal(in.Awaiting.Amount, 2),
+			view.Decimal(in.Recovered(), 2))
 	}
 	return a.print(map[string]any{"invoices": list}, func(w io.Writer) {
 		if len(list) == 0 {

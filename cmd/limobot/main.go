@@ -16,9 +16,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/limobot/limobot/internal/proc"
-	"github.com/limobot/limobot/internal/secret"
-	"github.com/limobot/limobot/internal/yamlfile"
+	"github.com/limobot/limobot/internal/format/yamlfile"
+	"github.com/limobot/limobot/internal/sys/proc"
+	"github.com/limobot/limobot/internal/sys/secret"
 )
 
 // The exit statuses.

@@ -13,10 +13,11 @@ import (
 
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/plan"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/plan"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/site/settings"
+	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/report"
 )
 
@@ -75,7 +76,7 @@ func (a *app) planDay(ctx context.Context, c *config.Config, cars []int) error {
 	if len(cars) != plan.Hours || slices.Min(cars) < 0 || slices.Max(cars) > 100_000 {
 		return usagef("--shortfall has %s; give 24, from 0 to 100,000, for the hours from 05:00", words.Count(len(cars), "number"))
 	}
-	shortfall, terms := [plan.Hours]int(cars), outlook.Terms(ctx, c)
+	shortfall, terms := [plan.Hours]int(cars), settings.PlanTerms(ctx, c)
 	day := plan.Solve(shortfall, terms.DisposalRules, terms.Stop())
 	result := dayPlan{day.Cost, day.Optimal, day.Bound, day.Short() == 0, day.Uncovered, []dayShift{}}
 	for _, s := range day.Shifts {
@@ -110,9 +111,9 @@ func (a *app) planWeek(cmd *cobra.Command, f planFlags) error {
 	at, err := atFlag(f.at, c.Zone())
 	from, fromErr := timeFlag("from", f.from, c.Zone())
 	if from = fleet.AtClock(from, plan.DayStart); f.from == "" {
-		from = outlook.NextWeek(c, at)
+		from = settings.NextWeek(c, at)
 	}
-	if err = cmp.Or(err, fromErr); err == nil && (from.Before(fleet.HourOf(at)) || from.Sub(at) > outlook.Furthest || f.maxCut < 0) {
+	if err = cmp.Or(err, fromErr); err == nil && (from.Before(fleet.HourOf(at)) || from.Sub(at) > settings.FurthestPlan || f.maxCut < 0) {
 		err = usagef("the week must begin within 15 days after the time of planning, and --max-cut may not be negative; for a past week, give --at too")
 	}
 	if err != nil {
@@ -126,7 +127,7 @@ func (a *app) planWeek(cmd *cobra.Command, f planFlags) error {
 		return err
 	}
 	defer db.Close()
-	made, err := outlook.PlanWeek(cmd.Context(), db, c, from, at, userName())
+	made, err := weekplan.Make(cmd.Context(), db, c, from, at, userName())
 	if err != nil {
 		return err
 	}

@@ -11,9 +11,9 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/limobot/limobot/internal/decisions"
+	"github.com/limobot/limobot/internal/calc/replay"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/replay"
+	"github.com/limobot/limobot/internal/site/decisions"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/report"
 )

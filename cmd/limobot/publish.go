@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/view"
 	"github.com/limobot/limobot/report"
 )
 
@@ -39,7 +39,7 @@ func unused(stem, ending string) string {
 }
 
 // publish saves a study with its files, notes where in path, which is part of result, and prints it.
-func (a *app) publish(c *config.Config, f studyFlags, study present.Study, files map[string][]byte, result any, path *string) error {
+func (a *app) publish(c *config.Config, f studyFlags, study view.Study, files map[string][]byte, result any, path *string) error {
 	document, err := report.RenderStudy(c, study)
 	document.Files = files
 	dir := cmp.Or(f.out, unused(f.name+"-report", ""))

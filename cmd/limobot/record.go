@@ -14,12 +14,13 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/calc/supply"
-	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/site/decisions"
+	"github.com/limobot/limobot/internal/site/forecasts"
+	"github.com/limobot/limobot/internal/site/onduty"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/view"
 	"github.com/limobot/limobot/report"
 )
 
@@ -55,7 +56,7 @@ func (a *app) recordCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			account, err := outlook.Supply(ctx, db, c, now, now.Add(c.Advice.Horizon))
+			account, err := onduty.Account(ctx, db, c, now, now.Add(c.Advice.Horizon))
 			if err != nil {
 				return err
 			}
@@ -64,7 +65,7 @@ func (a *app) recordCommand() *cobra.Command {
 				return err
 			}
 			result := recordResult{Changes: changes, InRoster: account.InRoster, Conflicts: account.Conflicts}
-			result.Warnings = slices.Concat(r.warnings, report.ReleasedWithJobs(account, outlook.Assignments(c, jobs, now), now))
+			result.Warnings = slices.Concat(r.warnings, report.ReleasedWithJobs(account, forecasts.Assignments(c, jobs, now), now))
 			return a.print(result, result.print)
 		}),
 	}
@@ -92,7 +93,7 @@ func (r recordResult) print(w io.Writer) {
 		fmt.Fprintln(w, "No change is in force.")
 	}
 	for _, c := range r.Changes {
-		fmt.Fprintf(w, "%d: %s (%s, %s)\n", c.ID, present.Change(c.Advice), words.Clip(c.RecordedBy, 40), c.RecordedAt.Format("15:04"))
+		fmt.Fprintf(w, "%d: %s (%s, %s)\n", c.ID, view.Change(c.Advice), words.Clip(c.RecordedBy, 40), c.RecordedAt.Format("15:04"))
 		if slices.Contains(r.InRoster, c.ID) {
 			fmt.Fprintln(w, "   The roster shows these cars too, and they count once. If they are other cars, record them again.")
 		}
@@ -146,7 +147,7 @@ func (r *recorder) typed(ctx context.Context, a fleet.Advice, extends bool) (err
 			return cmp.Or(err, usagef("--until must be within a day after --from"))
 		}
 	}
-	if err := outlook.RefreshRoster(ctx, r.Store, r.Config, r.Now); err != nil {
+	if err := onduty.RefreshRoster(ctx, r.Store, r.Config, r.Now); err != nil {
 		return err
 	}
 	if a.Action == fleet.StandDown {
@@ -195,7 +196,7 @@ func (r *recorder) chosenClass() (string, error) {
 
 // findShift returns the one disposal shift that a stand-down can mean.
 func (r *recorder) findShift(ctx context.Context, a fleet.Advice) (fleet.Shift, error) {
-	sources, err := outlook.SupplySources(ctx, r.Store, r.Config, a.From, a.From.Add(time.Hour))
+	sources, err := onduty.Sources(ctx, r.Store, r.Config, a.From, a.From.Add(time.Hour))
 	if err == nil && r.shift != "" {
 		a.ShiftStart, err = clockFlag("shift", r.shift, a.From.Add(-24*time.Hour))
 	}

@@ -11,12 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/replay"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/replay"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/site/studies"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/words"
 	"github.com/limobot/limobot/report"
 )
 
@@ -94,7 +93,7 @@ func (a *app) replay(ctx context.Context, c *config.Config, db *store.Store, f r
 		Show: func(step studies.Step, done, total int) { show(step.Name, done, total) },
 	})
 	end()
-	if errors.As(err, new(outlook.BadRange)) {
+	if errors.As(err, new(studies.BadRange)) {
 		return usagef("%v", err)
 	}
 	if err != nil {

@@ -9,8 +9,8 @@ import (
 	"text/tabwriter"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/demand"
-	"github.com/limobot/limobot/internal/replay"
+	"github.com/limobot/limobot/internal/calc/demand"
+	"github.com/limobot/limobot/internal/calc/replay"
 	"github.com/limobot/limobot/report"
 )
 

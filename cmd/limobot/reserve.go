@@ -11,11 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/reserve"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/reserve"
 	"github.com/limobot/limobot/internal/site/studies"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/view"
 )
 
 type reserveFlags struct {
@@ -95,7 +95,7 @@ func (a *app) reserve(ctx context.Context, c *config.Config, db *store.Store, f 
 	if focus < 0 && f.window != "" {
 		return usagef("--window is in none of the windows from %s; choose a time within one", from.Format(time.DateOnly))
 	}
-	return a.publish(c, f.studyFlags, present.ReserveStudy(made.Site, r.Windows, focus), nil, r, &r.Report)
+	return a.publish(c, f.studyFlags, view.ReserveStudy(made.Site, r.Windows, focus), nil, r, &r.Report)
 }
 
 func (a *app) reserveBacktest(ctx context.Context, c *config.Config, db *store.Store, f reserveFlags) error {
@@ -115,5 +115,5 @@ func (a *app) reserveBacktest(ctx context.Context, c *config.Config, db *store.S
 	if err != nil {
 		return err
 	}
-	return a.print(map[string]any{"scores": scores}, func(w io.Writer) { fmt.Fprint(w, present.ReserveScores(scores)) })
+	return a.print(map[string]any{"scores": scores}, func(w io.Writer) { fmt.Fprint(w, view.ReserveScores(scores)) })
 }

@@ -12,11 +12,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/forecast"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/forecast"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/words"
 )
 
 type review struct {
@@ -56,7 +56,7 @@ func (a *app) reviewCommand() *cobra.Command {
 			if err := cmp.Or(keptErr, jobsErr); err != nil {
 				return err
 			}
-			opts, _ := outlook.Configured(c, 0) // the events play no part here
+			opts, _ := settings.ConfiguredForecastOptions(c, 0) // the events play no part here
 			result := newReview(kept, jobs, opts)
 			return a.print(result, result.print)
 		}),

@@ -8,13 +8,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/roster"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/roster"
 	"github.com/limobot/limobot/internal/site/studies"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
 )
 
 type rosterFlags struct {
@@ -59,7 +59,7 @@ func (f rosterFlags) request(c *config.Config) (r studies.RosterRequest, err err
 		return r, err
 	}
 	r.From = fleet.DayOf(cmp.Or(r.From, studies.NextRosterWeek(c, r.At)))
-	r.TimeLimit, err = when.Duration(cmp.Or(f.limit, c.Staffing.TimeLimit.String()))
+	r.TimeLimit, err = timeparse.Duration(cmp.Or(f.limit, c.Staffing.TimeLimit.String()))
 	switch {
 	case err != nil || r.TimeLimit <= 0:
 		return r, usagef("--time-limit is %q; use a time such as 30s", f.limit)

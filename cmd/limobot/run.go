@@ -12,7 +12,7 @@ import (
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/calc/advice"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/view"
 	"github.com/limobot/limobot/report"
 )
 
@@ -89,8 +89,8 @@ func printStatus(w io.Writer, c *config.Config, s *report.Status) {
 		fmt.Fprintln(w)
 	}
 	for _, a := range due {
-		cars := present.CarsOf(a.Vehicles, a.Class)
-		if names := present.Named(a); names != "" {
+		cars := view.CarsOf(a.Vehicles, a.Class)
+		if names := view.Named(a); names != "" {
 			cars += " (" + names + ")"
 		}
 		fmt.Fprintf(w, "%s %s, %s to %s; call by %s. %s\n", a.Verb(), cars,
@@ -100,7 +100,7 @@ func printStatus(w io.Writer, c *config.Config, s *report.Status) {
 		fmt.Fprintln(w, report.UncheckedNames)
 	}
 	for _, move := range s.Moves {
-		fmt.Fprintln(w, present.Move(move))
+		fmt.Fprintln(w, view.Move(move))
 	}
 	if outlook := s.Outlook(c); len(outlook) > 0 {
 		fmt.Fprintf(w, "\nOutlook, with nothing to do yet:\n%s\n", strings.Join(outlook, "\n"))

@@ -8,10 +8,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/demand"
+	"github.com/limobot/limobot/internal/calc/demand"
+	"github.com/limobot/limobot/internal/calc/forecast"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/forecast"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/site/forecasts"
+	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/store"
 )
 
@@ -22,7 +23,7 @@ type selection struct {
 
 	opts   forecast.Options
 	jobs   []fleet.Job
-	groups []outlook.Group
+	groups []forecasts.Group
 }
 
 func (s *selection) addFlags(cmd *cobra.Command) {
@@ -43,23 +44,23 @@ func (s *selection) load(ctx context.Context, db *store.Store, c *config.Config,
 	if err != nil {
 		return err
 	}
-	if s.opts, err = outlook.Options(ctx, db, c, horizon); err != nil {
+	if s.opts, err = settings.ForecastOptions(ctx, db, c, horizon); err != nil {
 		return err
 	}
-	s.opts.ByDay = horizon > outlook.Furthest
+	s.opts.ByDay = horizon > settings.FurthestPlan
 	if s.opts.Model = cmp.Or(s.model, s.opts.Model); s.percentile != 0 {
 		s.opts.Percentile = func(time.Time) float64 { return s.percentile }
 	}
-	if s.jobs, err = outlook.JobsForForecasts(ctx, db, from); err != nil {
+	if s.jobs, err = forecasts.JobsForForecasts(ctx, db, from); err != nil {
 		return err
 	}
 	if s.of == "bookings" {
-		s.opts.Measure, s.opts.Events = demand.Ongoing, outlook.WithoutAdjustments(s.opts.Events)
+		s.opts.Measure, s.opts.Events = demand.Ongoing, forecasts.WithoutAdjustments(s.opts.Events)
 		s.opts.Withdrawn = nil
-		s.jobs, err = outlook.AsBookings(s.jobs)
+		s.jobs, err = forecasts.AsBookings(s.jobs)
 	}
 	if err == nil && s.by != "" {
-		s.groups, err = outlook.Split(s.jobs, s.by, s.opts.Types)
+		s.groups, err = forecasts.Split(s.jobs, s.by, s.opts.Types)
 	}
 	return err
 }
@@ -67,6 +68,6 @@ func (s *selection) load(ctx context.Context, db *store.Store, c *config.Config,
 // partOptions are for a forecast of some of the jobs.
 func (s *selection) partOptions() forecast.Options {
 	opts := s.opts
-	opts.Fits, opts.Withdrawn, opts.Events = nil, nil, outlook.WithoutAdjustments(opts.Events)
+	opts.Fits, opts.Withdrawn, opts.Events = nil, nil, forecasts.WithoutAdjustments(opts.Events)
 	return opts
 }

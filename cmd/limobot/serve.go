@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/bot"
-	"github.com/limobot/limobot/internal/proc"
-	"github.com/limobot/limobot/internal/secret"
 	"github.com/limobot/limobot/internal/sys/logfile"
+	"github.com/limobot/limobot/internal/sys/proc"
+	"github.com/limobot/limobot/internal/sys/secret"
 )
 
 func (a *app) serveCommand() *cobra.Command {

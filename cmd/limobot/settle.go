@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/internal/calc/sanity"
-	"github.com/limobot/limobot/internal/decisions"
+	"github.com/limobot/limobot/internal/site/decisions"
 )
 
 func (a *app) settleCommand() *cobra.Command {

@@ -14,8 +14,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/limobot/limobot/internal/balance"
-	"github.com/limobot/limobot/internal/demand"
+	"github.com/limobot/limobot/internal/calc/balance"
+	"github.com/limobot/limobot/internal/calc/demand"
 	"github.com/limobot/limobot/internal/demo"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/starter"

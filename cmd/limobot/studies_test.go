@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/limobot/limobot/internal/reserve"
+	"github.com/limobot/limobot/internal/calc/reserve"
 	. "github.com/limobot/limobot/internal/testkit"
 )
 

@@ -12,9 +12,9 @@ import (
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/site/history"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/view"
 	"github.com/limobot/limobot/report"
 )
 
@@ -47,7 +47,7 @@ func (a *app) summaryCommand() *cobra.Command {
 			}
 			return cmp.Or(a.print(summary, func(w io.Writer) {
 				fmt.Fprint(w, document.Text)
-				for _, cure := range present.Cures(summary.Lacks) {
+				for _, cure := range view.Cures(summary.Lacks) {
 					fmt.Fprintln(w, "For the admin:", cure)
 				}
 			}), err)

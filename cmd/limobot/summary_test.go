@@ -11,12 +11,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/limobot/limobot/internal/proc"
-	. "github.com/limobot/limobot/internal/testkit"
-
+	"github.com/limobot/limobot/internal/calc/plan"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/plan"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/proc"
+	. "github.com/limobot/limobot/internal/testkit"
 )
 
 // smallMonth is three days that can be worked out by hand. Each has an in-house driver for 10 hours,

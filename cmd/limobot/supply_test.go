@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/limobot/limobot/internal/demand"
+	"github.com/limobot/limobot/internal/calc/demand"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/report"
 )

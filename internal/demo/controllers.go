@@ -7,14 +7,15 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/calc/advice"
+	"github.com/limobot/limobot/internal/calc/forecast"
+	"github.com/limobot/limobot/internal/calc/replay"
 	"github.com/limobot/limobot/internal/calc/risk"
 	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/forecast"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/replay"
+	"github.com/limobot/limobot/internal/site/onduty"
+	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // reportEvery is longer than a real site's hour, so that the history is made sooner.
@@ -26,7 +27,7 @@ func (h *History) followAdvice(ctx context.Context) error {
 	for t := h.installed(); t.Before(h.At); t = t.Add(reportEvery) {
 		origins = append(origins, t)
 	}
-	opts, err := outlook.Configured(h.Config, h.Config.Advice.Horizon)
+	opts, err := settings.ConfiguredForecastOptions(h.Config, h.Config.Advice.Horizon)
 	if err != nil {
 		return err
 	}
@@ -75,7 +76,7 @@ func (h *controllers) readSupply(ctx context.Context, at time.Time) (err error) 
 		return nil
 	}
 	h.readAt, h.since = at, nil
-	h.stored, err = outlook.SupplySources(ctx, h.Store, h.Config, at, at.Add(readEvery+h.Config.Advice.Horizon))
+	h.stored, err = onduty.Sources(ctx, h.Store, h.Config, at, at.Add(readEvery+h.Config.Advice.Horizon))
 	return err
 }
 
@@ -92,9 +93,9 @@ func (h *controllers) dueAt(r forecast.Result, opts forecast.Options) []fleet.Ad
 		}
 	}
 	situation := advice.Situation{
-		Now: r.At, Hours: account.Fill(hours, outlook.InHouseCars(c)), Shifts: account.Shifts(), Classes: c.Fleet.CarClasses(),
+		Now: r.At, Hours: account.Fill(hours, settings.InHouseCars(c)), Shifts: account.Shifts(), Classes: c.Fleet.CarClasses(),
 	}
-	rules := outlook.Rules(c)
+	rules := settings.AdviceRules(c)
 	if h.WithClasses && !isEarlier {
 		price := replay.Target(c.Advice.ServiceAt).Price(replay.Calibrate(nil, r.At).Multiple)
 		situation = situation.AtPrice(risk.Learn(h.jobs, r, opts).Assess(r, rules.Recourse(r.At, until)), price)
@@ -118,7 +119,7 @@ func (h *controllers) answer(ctx context.Context, reportAt time.Time, due []flee
 		if change, possible := h.stored.WithChanges(h.since).NewChange(line, now, reportAt); possible {
 			h.since = append(h.since, change)
 			answer.Changes = append(answer.Changes, change)
-			answer.Deeds = append(answer.Deeds, store.Deed{At: now, Who: h.Who, What: "Recorded: " + present.Change(line)})
+			answer.Deeds = append(answer.Deeds, store.Deed{At: now, Who: h.Who, What: "Recorded: " + view.Change(line)})
 		}
 	}
 	if len(answer.Changes) == 0 {

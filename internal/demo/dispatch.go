@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/site/onduty"
 )
 
 // paces makes a few drivers stand out.
@@ -23,7 +23,7 @@ func (h *History) dispatch(ctx context.Context) error {
 	if h.WithClasses {
 		until = until.Add(assignedAhead)
 	}
-	account, err := outlook.Supply(ctx, h.Store, h.Config, h.installed(), until)
+	account, err := onduty.Account(ctx, h.Store, h.Config, h.installed(), until)
 	if err != nil {
 		return err
 	}

@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/demand"
+	"github.com/limobot/limobot/internal/calc/demand"
+	"github.com/limobot/limobot/internal/calc/plan"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/site/settings"
 )
 
 // The hotel's classes of car.
@@ -72,7 +72,7 @@ func hire(ctx context.Context, c *config.Config, jobs []fleet.Job, own []fleet.S
 		return hours
 	}
 	vanJobs := slices.DeleteFunc(slices.Clone(jobs), func(job fleet.Job) bool { return fleet.Fold(job.Class) != van })
-	terms := outlook.Terms(ctx, c)
+	terms := settings.PlanTerms(ctx, c)
 	if spareCars == cautiousSpare {
 		terms.MaxShifts = 4 // which is found far sooner
 	}

@@ -15,13 +15,14 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/decisions"
+	"github.com/limobot/limobot/internal/calc/plan"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/site/decisions"
+	"github.com/limobot/limobot/internal/site/settings"
+	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/table"
 )
 
 //go:embed history.yaml
@@ -91,7 +92,7 @@ func (h *History) first() time.Time { return fleet.DayOf(fleet.AddDays(h.At, -h.
 
 // adopted is the start of the first week that limobot planned.
 func (h *History) adopted() time.Time {
-	return fleet.AddDays(outlook.NextWeek(h.Config, h.At), -plan.Days*(h.Weeks+1))
+	return fleet.AddDays(settings.NextWeek(h.Config, h.At), -plan.Days*(h.Weeks+1))
 }
 
 // installed is the start of the first week on which it advised.
@@ -150,7 +151,7 @@ func (h *History) typeOrders(ctx context.Context) error {
 
 // listDrivers ends the config with the drivers, some of whom have a skill, leave or a preference.
 func (h *History) listDrivers() error {
-	text, away := bytes.NewBuffer(h.configText()), fleet.AddDays(outlook.NextWeek(h.Config, h.At), 2)
+	text, away := bytes.NewBuffer(h.configText()), fleet.AddDays(settings.NextWeek(h.Config, h.At), 2)
 	names := map[string]bool{}
 	for _, s := range h.roster {
 		names[s.Driver] = true
@@ -181,7 +182,7 @@ func (h *History) export(ctx context.Context, from time.Time) error {
 func (h *History) orderEarlierWeeks(ctx context.Context) error {
 	own := slices.DeleteFunc(slices.Clone(h.roster), func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal })
 	for from := h.installed(); from.Before(h.adopted()); from = fleet.AddDays(from, plan.Days) {
-		h.Now = outlook.PlannedAt(h.Config, from)
+		h.Now = settings.PlannedAt(h.Config, from)
 		jobs := fleet.Between(h.jobs, fleet.AddDays(from, -7*hireWeeks-1), from)
 		week := hire(ctx, h.Config, jobs, fleet.Touching(own, from, fleet.AddDays(from, plan.Days)), from, cautiousSpare)
 		deed := store.Deed{At: h.Now, Who: h.Who, What: "Planned the week from " + from.Format("Mon 2 Jan") + " by hand"}
@@ -201,10 +202,10 @@ func (h *History) orderEarlierWeeks(ctx context.Context) error {
 // classes, shifts for groups. Next week's plan is left for the visitor to approve.
 func (h *History) planWeeks(ctx context.Context) error {
 	for from := h.adopted(); from.Before(fleet.AddDays(h.At, plan.Days)); from = fleet.AddDays(from, plan.Days) {
-		if h.Now = outlook.PlannedAt(h.Config, from); from.After(h.At) {
+		if h.Now = settings.PlannedAt(h.Config, from); from.After(h.At) {
 			h.Now = h.At
 		}
-		made, err := outlook.PlanWeek(ctx, h.Store, h.Config, from, h.Now, "limobot")
+		made, err := weekplan.Make(ctx, h.Store, h.Config, from, h.Now, "limobot")
 		if err != nil || from.After(h.At) {
 			return err
 		}

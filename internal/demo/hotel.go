@@ -17,11 +17,11 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/plan"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/plan"
 	"github.com/limobot/limobot/internal/starter"
-	"github.com/limobot/limobot/internal/table"
 	"github.com/limobot/limobot/scrapers"
 )
 

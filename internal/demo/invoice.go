@@ -9,19 +9,20 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/billing"
+	"github.com/limobot/limobot/internal/calc/billing"
 	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/site/invoices"
-	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/site/onduty"
+	"github.com/limobot/limobot/internal/site/settings"
 )
 
 // writeInvoice leaves the last whole week's invoice in the hotel's folder. That one is kept with its findings open,
 // after two earlier ones that the manager has worked on.
 func (h *History) writeInvoice(ctx context.Context) error {
-	thisWeek := fleet.AddDays(outlook.NextWeek(h.Config, h.At), -7)
+	thisWeek := fleet.AddDays(settings.NextWeek(h.Config, h.At), -7)
 	for _, weeksAgo := range []int{5, 2} {
 		if to := fleet.AddDays(thisWeek, -7*weeksAgo); fleet.AddDays(to, -7).After(h.first()) {
 			if err := h.keepEarlierInvoice(ctx, to, weeksAgo > 2); err != nil {
@@ -99,7 +100,7 @@ func (h *History) keepEarlierInvoice(ctx context.Context, to time.Time, isSettle
 // to Malaysia by the job. The vendor then makes one mistake of each kind.
 func (h *History) weeksInvoice(ctx context.Context, to time.Time) (table.Export, error) {
 	from := fleet.AddDays(to, -7)
-	account, err := outlook.Supply(ctx, h.Store, h.Config, from, to)
+	account, err := onduty.Account(ctx, h.Store, h.Config, from, to)
 	if err != nil {
 		return table.Export{}, err
 	}

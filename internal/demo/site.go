@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/format/timeparse"
 )
 
 const rowsPerPage = 100
@@ -84,8 +84,8 @@ func (s *Site) search(show func(http.ResponseWriter, *http.Request, sitePage)) h
 		}
 		today := s.Now.Format(time.DateOnly)
 		found := sitePage{From: cmp.Or(r.FormValue("from"), today), To: cmp.Or(r.FormValue("to"), today), Header: Header}
-		from, fromErr := when.Moment(found.From, s.Now.Location())
-		to, toErr := when.Moment(found.To, s.Now.Location())
+		from, fromErr := timeparse.Moment(found.From, s.Now.Location())
+		to, toErr := timeparse.Moment(found.To, s.Now.Location())
 		if fromErr != nil || toErr != nil {
 			http.Error(w, "Write dates as 2026-03-31.", http.StatusBadRequest)
 			return

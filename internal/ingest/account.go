@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 func (s *sheet) placeOf(row table.Row) place {

@@ -10,13 +10,13 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/timeparse"
 )
 
 // dutyCell is what one cell says of a driver's day, such as "08:00-17:00 Airport (1h break)".
 type dutyCell struct {
-	times   []when.Times
+	times   []timeparse.Times
 	coded   bool // the times are a code's, and so beyond doubt
 	breaks  breakTimes
 	verdict verdict
@@ -26,7 +26,7 @@ type dutyCell struct {
 
 // breakTimes is the breaks in a shift: at stated times, or of a length whose time is not stated.
 type breakTimes struct {
-	times  []when.Times
+	times  []timeparse.Times
 	length time.Duration
 }
 
@@ -80,11 +80,11 @@ func (l lexicon) parseDuty(text string) (dutyCell, error) {
 		return dutyCell{verdict: resting, words: text}, nil // D/O is no shift D
 	}
 	var cell dutyCell
-	if times, err := when.Duty(text); err == nil && len(times) > 0 && !strings.Contains(text, "?") {
+	if times, err := timeparse.Duty(text); err == nil && len(times) > 0 && !strings.Contains(text, "?") {
 		cell.takeOuter(times)
 		return cell, checkBareHours(text)
 	}
-	if stamp, err := when.Parse(text); err == nil && stamp.IsDay() && !strings.Contains(text, "?") {
+	if stamp, err := timeparse.Parse(text); err == nil && stamp.IsDay() && !strings.Contains(text, "?") {
 		return dutyCell{}, errors.New(
 			"is a date, as a spreadsheet makes of a shift typed like 8-20; format the cells as text, or type 08:00-20:00",
 		)
@@ -126,9 +126,9 @@ func (c *dutyCell) takeBreaks(text string) (rest string, err error) {
 
 // takeTimes returns text without its ranges of times.
 func (c *dutyCell) takeTimes(text string) (rest string, err error) {
-	var times []when.Times
+	var times []timeparse.Times
 	for _, part := range rangeInText.FindAllString(text, 6) {
-		from, to, err := when.Range(part)
+		from, to, err := timeparse.Range(part)
 		if err != nil {
 			continue // it stays in the note
 		}
@@ -137,7 +137,7 @@ func (c *dutyCell) takeTimes(text string) (rest string, err error) {
 				return "", err
 			}
 		}
-		times = append(times, when.Following(times, when.Times{From: from, To: to}, part))
+		times = append(times, timeparse.Following(times, timeparse.Times{From: from, To: to}, part))
 		text = strings.Replace(text, part, " ", 1)
 	}
 	c.takeOuter(times)
@@ -145,7 +145,7 @@ func (c *dutyCell) takeTimes(text string) (rest string, err error) {
 }
 
 // takeOuter takes ranges as the times of duty. One that lies inside the first, as in "8-20 (12-13)", is a break.
-func (c *dutyCell) takeOuter(times []when.Times) {
+func (c *dutyCell) takeOuter(times []timeparse.Times) {
 	for i, t := range times {
 		if i > 0 && t.From > times[0].From && t.To < times[0].To {
 			c.breaks.times = append(c.breaks.times, t)
@@ -195,7 +195,7 @@ func (p *breakTimes) add(text string) error {
 	if text == "00:00-00:00" {
 		return nil
 	}
-	if times, err := when.Duty(text); err == nil && len(times) > 0 {
+	if times, err := timeparse.Duty(text); err == nil && len(times) > 0 {
 		for _, t := range times {
 			if t.To-t.From > 12*time.Hour {
 				t.To -= 12 * time.Hour // as in 12-1
@@ -204,7 +204,7 @@ func (p *breakTimes) add(text string) error {
 		}
 		return nil
 	}
-	length, err := when.Duration(text)
+	length, err := timeparse.Duration(text)
 	if n, notNumber := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64); notNumber == nil && n >= 0 &&
 		n < 1000 {
 		length, err = time.Duration(n*float64(time.Minute)), nil
@@ -212,8 +212,8 @@ func (p *breakTimes) add(text string) error {
 			length = bareHours(text, n)
 		}
 	}
-	if clock, notClock := when.Clock(text); notClock == nil && length > longestBreak && strings.Contains(text, ":") {
-		p.times = append(p.times, when.Times{From: clock, To: clock + time.Hour}) // it gives only the break's start
+	if clock, notClock := timeparse.Clock(text); notClock == nil && length > longestBreak && strings.Contains(text, ":") {
+		p.times = append(p.times, timeparse.Times{From: clock, To: clock + time.Hour}) // it gives only the break's start
 		return nil
 	}
 	if err != nil || length > longestBreak {
@@ -249,13 +249,13 @@ var hoursPointMinutes = regexp.MustCompile(`^(\d+)[.,](10|15|20|30|40|45)$`)
 
 // bareHours reads a number of hours. People write an hour and a half as 1.30 too, and that reading is the longer.
 func bareHours(text string, n float64) time.Duration {
-	if length, err := when.Duration(hoursPointMinutes.ReplaceAllString(text, "$1:$2")); err == nil {
+	if length, err := timeparse.Duration(hoursPointMinutes.ReplaceAllString(text, "$1:$2")); err == nil {
 		return length
 	}
 	return time.Duration(min(n, 1e6) * float64(time.Hour)).Round(time.Second)
 }
 
 func isClock(text string) bool {
-	_, err := when.Clock(text)
+	_, err := timeparse.Clock(text)
 	return err == nil
 }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/format/table"
 )
 
 // ReadEvents reads the planners' spreadsheet. One bad row refuses it: a lost adjustment would send

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // block is a heading of days and the rows under it. Weeks or teams may be stacked, a block for each.

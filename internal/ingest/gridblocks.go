@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/timeparse"
 )
 
 // The functions here find a grid's blocks, and date their columns.
@@ -100,7 +100,7 @@ var cornerWords = anyOf(`drivers? chauffeurs? names? staff employees? team fleet
 func isWeekdayRow(cells []string) bool {
 	names, others := 0, 0
 	for _, cell := range cells {
-		if _, ok := when.Weekday(cell); ok || isInitial(cell) {
+		if _, ok := timeparse.Weekday(cell); ok || isInitial(cell) {
 			names++
 		} else if cell != "" {
 			others++

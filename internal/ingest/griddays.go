@@ -11,9 +11,9 @@ import (
 	"unicode"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // The functions here give a date to each column of a grid's heading. Their errors follow the heading's place.
@@ -97,7 +97,7 @@ func (s *rosterSheet) monthsIn(title string) (months []time.Time) {
 		}
 	}
 	for _, word := range strings.FieldsFunc(title, func(r rune) bool { return !unicode.IsLetter(r) }) {
-		month, ok := when.Month(word)
+		month, ok := timeparse.Month(word)
 		switch {
 		case !ok || slices.Contains([]string{"out", "set", "ago", "mac"}, strings.ToLower(word)) && years == nil:
 		case years == nil:
@@ -217,7 +217,7 @@ func fitsWeekdays(days []gridDay, cells, beside []string) bool {
 		if name == "" && day.columns[0] < len(beside) {
 			name = beside[day.columns[0]]
 		}
-		if _, ok := when.Weekday(name); !ok && !isInitial(name) {
+		if _, ok := timeparse.Weekday(name); !ok && !isInitial(name) {
 			return true // there are none, or they are in another language
 		}
 		named = append(named, strings.ToLower(name[:min(2, len(name))]))
@@ -239,7 +239,7 @@ var errNoWeek = errors.New("this is a grid, but its headings do not say the week
 // weekDates reads a heading of weekdays, under a title that dates the first of them or the last.
 func (s *rosterSheet) weekDates(cells []string, titles [][]string) (days []gridDay, err error) {
 	columns := namedDays(cells)
-	firstDay, _ := when.Weekday(cells[columns[0]])
+	firstDay, _ := timeparse.Weekday(cells[columns[0]])
 	for _, title := range slices.Concat(slices.Concat(titles...), []string{s.Sheet}) {
 		start, found := s.weekStart(title, firstDay, len(columns))
 		if !found || printDate.MatchString(plainWords(title)) {
@@ -261,14 +261,14 @@ func (s *rosterSheet) weekStart(title string, firstDay time.Weekday, days int) (
 			continue
 		}
 		text := dateInTitle.FindString(title[at:])
-		stamp, err := when.Parse(text)
+		stamp, err := timeparse.Parse(text)
 		if err != nil || !strings.HasPrefix(title[at:], text) {
 			continue
 		}
 		var starts []time.Time
-		for _, order := range []when.Order{when.DMY, when.MDY} {
+		for _, order := range []timeparse.Order{timeparse.DMY, timeparse.MDY} {
 			reader := s.dates
-			if reader.Order = when.Order(s.source.DateOrder); reader.Order == "" {
+			if reader.Order = timeparse.Order(s.source.DateOrder); reader.Order == "" {
 				reader.Order = order
 			}
 			date, _, err := reader.Moments(stamp)

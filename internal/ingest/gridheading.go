@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/format/timeparse"
 )
 
 // The functions here recognise the row that heads a grid's days: by dates, by the days' numbers, or by
@@ -16,15 +16,15 @@ import (
 
 // dateHeading reads a cell that names a day and no time in it, with any note after it such as "(PH)".
 // "8-20" and "8/20" would both pass for dates, but the first is a shift.
-func dateHeading(cell string) (stamp when.Stamp, note string, ok bool) {
+func dateHeading(cell string) (stamp timeparse.Stamp, note string, ok bool) {
 	if len(cell) > 60 || !strings.ContainsAny(cell, digits) {
 		return stamp, "", false
 	}
-	if _, _, err := when.Range(cell); err == nil {
+	if _, _, err := timeparse.Range(cell); err == nil {
 		return stamp, "", false
 	}
 	for date := cell; ; {
-		stamp, err := when.Parse(date)
+		stamp, err := timeparse.Parse(date)
 		if err == nil {
 			return stamp, strings.Trim(
 					cell[len(date):],
@@ -55,7 +55,7 @@ func dayNumber(cell string) (n int, weekday string, ok bool) {
 	if match[1] != "" {
 		weekday = match[1]
 	}
-	_, isWeekday := when.Weekday(weekday)
+	_, isWeekday := timeparse.Weekday(weekday)
 	return n, weekday, n >= 1 && n <= 31 &&
 		(isInitial(weekday) || isWeekday || match[1] == "" || len([]rune(weekday)) == 2)
 }
@@ -88,7 +88,7 @@ func numberedDays(cells []string) (columns []int) {
 func namedDays(cells []string) (columns []int) {
 	var last time.Weekday
 	for column, cell := range cells {
-		day, ok := when.Weekday(cell)
+		day, ok := timeparse.Weekday(cell)
 		if !ok {
 			continue
 		}
@@ -105,8 +105,8 @@ func namedDays(cells []string) (columns []int) {
 
 // isDayRun reports whether a row has at least so many dates, and most follow the one before by a day.
 func isDayRun(cells []string, least int) bool {
-	for _, order := range []when.Order{when.DMY, when.MDY, when.YMD} {
-		reader := when.Reader{Zone: time.UTC, Order: order, Near: time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC)}
+	for _, order := range []timeparse.Order{timeparse.DMY, timeparse.MDY, timeparse.YMD} {
+		reader := timeparse.Reader{Zone: time.UTC, Order: order, Near: time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC)}
 		var days []int
 		for _, cell := range cells {
 			if stamp, _, ok := dateHeading(cell); ok {
@@ -143,7 +143,7 @@ func gridScore(cells []string) int {
 	for _, cell := range cells {
 		if _, _, ok := dateHeading(cell); ok {
 			days[cell] = true
-		} else if _, err := when.Parse(cell); err == nil && !numbered {
+		} else if _, err := timeparse.Parse(cell); err == nil && !numbered {
 			return 0 // times or counts: a row of data
 		} else if cell != "" {
 			others++

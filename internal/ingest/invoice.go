@@ -9,11 +9,11 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/billing"
+	"github.com/limobot/limobot/internal/calc/billing"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // longestBilled bounds one line's time. Base cars may be billed by the month.
@@ -98,7 +98,7 @@ func readInvoice(e table.Export, c *config.Config, mostLines int) ([]billing.Lin
 // startHasDates reports whether the start needs no Date column, which may then be the invoice's own.
 func (s *sheet) startHasDates() (dated bool) {
 	_ = s.Each(func(row table.Row) error { // a fault shows again when the rows are read
-		stamp, err := when.Parse(s.cell(row, "start"))
+		stamp, err := timeparse.Parse(s.cell(row, "start"))
 		dated = dated || err == nil && stamp.HasDate() && stamp.HasClock()
 		return nil
 	})

@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/billing"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/calc/billing"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // The limits of an invoice that is kept. They are tighter than an export's, since the daemon checks it again and again.

@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // leaveTable is a table of leave, whose columns may be called anything.
@@ -54,7 +54,7 @@ func (s *rosterSheet) readLeaveRows(rows []table.Row) error {
 		s.observe(row, t.dateColumns(row))
 	}
 	// A few dates seldom show their order, but those of the shifts may.
-	order := cmp.Or(when.Order(s.source.DateOrder), s.roster.OrderToSet())
+	order := cmp.Or(timeparse.Order(s.source.DateOrder), s.roster.OrderToSet())
 	var err error
 	if s.dates.Order, err = s.survey.Order(order, "roster.date_order"); err != nil {
 		return fmt.Errorf("%s, in %s: %w", s.Name, words.Quote(s.Sheet), err)
@@ -122,7 +122,7 @@ func (t *leaveTable) reasonIn(row table.Row) string {
 func (t *leaveTable) dateColumns(row table.Row) (columns []int) {
 	for column := range min(row.Width(), table.MaxColumns) {
 		text := row.Cell(column)
-		stamp, err := when.Parse(text)
+		stamp, err := timeparse.Parse(text)
 		isDate := err == nil && stamp.HasDate() && !dayRange.MatchString(text)
 		if isDate && (!figure.MatchString(text) || dateNames.MatchString(t.heading(column))) && !t.isPaperwork(column) {
 			columns = append(columns, column)
@@ -266,14 +266,14 @@ var (
 func (s *rosterSheet) daysInText(text string) (during span, ok bool) {
 	text = dayRange.ReplaceAllString(text, " $1$6 $3$5$4$8, $2$7 $3$5$4$8")
 	for i, date := range dayInText.FindAllString(text, 20) {
-		stamp, err := when.Parse(date)
+		stamp, err := timeparse.Parse(date)
 		if err != nil {
 			return during, false
 		}
-		var survey when.Survey
+		var survey timeparse.Survey
 		survey.Add(stamp, 0, date)
 		reader := s.dates
-		if reader.Order, err = survey.Order(cmp.Or(when.Order(s.source.DateOrder), s.roster.OrderToSet()), ""); err != nil {
+		if reader.Order, err = survey.Order(cmp.Or(timeparse.Order(s.source.DateOrder), s.roster.OrderToSet()), ""); err != nil {
 			return during, false
 		}
 		day, _, err := reader.Moments(stamp)

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/format/table"
 )
 
 var (

@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // The functions here read what can make one row more demand than a single usual job: a booked length,
@@ -49,7 +49,7 @@ func (b *Bookings) length(row table.Row) (time.Duration, error) {
 	if text == "" {
 		return 0, nil
 	}
-	length, err := when.Duration(text)
+	length, err := timeparse.Duration(text)
 	if n, notNumber := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64); notNumber == nil && n > 0 &&
 		n < 1e7 {
 		if b.unit == 0 {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/format/timeparse"
 )
 
 // The functions here work out which columns together give a time, and which time that is.
@@ -127,12 +127,12 @@ func withHalf(chosen, columns []*column) []*column {
 }
 
 // stampAt reads the moment in one of the sampled rows.
-func (m moment) stampAt(row int) (when.Stamp, error) {
+func (m moment) stampAt(row int) (timeparse.Stamp, error) {
 	text := ""
 	for _, c := range m.columns {
 		text += " " + c.cells[row]
 	}
-	return when.Parse(strings.TrimSpace(text))
+	return timeparse.Parse(strings.TrimSpace(text))
 }
 
 // roundShare is the share of times that are whole five minutes, as people book them and clocks do not record them.
@@ -151,8 +151,8 @@ func (m moment) roundShare() float64 {
 // mostlyWithin reports whether, in either order of day and month, most rows have m between least and most
 // after another moment. It is true where they cannot be compared.
 func (m moment) mostlyWithin(other moment, least, most time.Duration) bool {
-	for _, order := range []when.Order{when.DMY, when.MDY} {
-		reader := when.Reader{Zone: time.UTC, Order: order}
+	for _, order := range []timeparse.Order{timeparse.DMY, timeparse.MDY} {
+		reader := timeparse.Reader{Zone: time.UTC, Order: order}
 		within, all := 0, 0
 		for row := range m.columns[0].cells {
 			a, aErr := m.stampAt(row)

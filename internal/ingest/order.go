@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/plan"
-	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/calc/plan"
+	"github.com/limobot/limobot/internal/format/table"
 )
 
 var planTitle = regexp.MustCompile(`\bPlan (\d{1,9})\b`)

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/timeparse"
 )
 
 // part is a sheet, or another place in an export where a table may be.
@@ -63,7 +63,7 @@ func isSideCopy(name string) bool {
 	}
 	plain := headingWords(name)
 	isOwn := func(word string) bool {
-		_, isMonth := when.Month(word)
+		_, isMonth := timeparse.Month(word)
 		return !sideWords.MatchString(word) && !sheetNouns[word] && !isMonth && !strings.ContainsAny(word, digits)
 	}
 	isMarked := strings.HasPrefix(plain, "copy of ") || strings.Contains(plain, "draft") ||
@@ -120,7 +120,7 @@ func startsOf(t *table.Table, source config.Source) (found starts) {
 		return found
 	}
 	isDate := func(text string) bool {
-		stamp, err := when.Parse(text)
+		stamp, err := timeparse.Parse(text)
 		return err == nil && stamp.HasDate()
 	}
 	sample(t, 50, func(row table.Row) {
@@ -157,9 +157,9 @@ func looksLikeData(t *table.Table) bool {
 func isDataRow(cells []string) bool {
 	var date, clock bool
 	for _, cell := range cells {
-		if stamp, err := when.Parse(cell); err == nil {
+		if stamp, err := timeparse.Parse(cell); err == nil {
 			date, clock = date || stamp.HasDate(), clock || stamp.HasClock() && !stamp.IsDay()
-		} else if _, _, err := when.Range(cell); err == nil {
+		} else if _, _, err := timeparse.Range(cell); err == nil {
 			clock = true
 		}
 	}

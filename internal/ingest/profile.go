@@ -4,8 +4,8 @@ import (
 	"regexp"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/timeparse"
 )
 
 // The functions here describe the values in the columns of an unmapped export.
@@ -34,10 +34,10 @@ func (c *column) isClock() bool {
 
 // fitsADay reports whether the column's plain numbers can be times, and its name is not that of a place or a number.
 func (c *column) fitsADay() bool {
-	var numbers when.Numbers
-	var stamps []when.Stamp
+	var numbers timeparse.Numbers
+	var stamps []timeparse.Stamp
 	for cell := range c.distinct {
-		if stamp, err := when.Parse(cell); err == nil {
+		if stamp, err := timeparse.Parse(cell); err == nil {
 			numbers.Add(stamp)
 			stamps = append(stamps, stamp)
 		}
@@ -84,7 +84,7 @@ func profile(s *sheet, places []int) []*column {
 	return columns
 }
 
-func (c *column) count(cell string, dates when.Reader) {
+func (c *column) count(cell string, dates timeparse.Reader) {
 	if c.cells = append(c.cells, cell); cell == "" || isDoubt(plainWords(cell)) || isRest(cell) ||
 		isOneWay(cell) && c.meaning == returnTime {
 		return
@@ -94,7 +94,7 @@ func (c *column) count(cell string, dates when.Reader) {
 	if half := fleet.Fold(cell); half == "am" || half == "pm" {
 		c.halves++
 	}
-	stamp, err := when.Parse(cell)
+	stamp, err := timeparse.Parse(cell)
 	if err != nil {
 		return
 	}
@@ -102,7 +102,7 @@ func (c *column) count(cell string, dates when.Reader) {
 	_, notNumber := table.Number(cell)
 	if stamp.HasDate() &&
 		(notNumber != nil || (c.meaning == startTime || dateName.MatchString(c.words)) && !placeName.MatchString(c.words)) {
-		for _, dates.Order = range []when.Order{when.DMY, when.MDY} {
+		for _, dates.Order = range []timeparse.Order{timeparse.DMY, timeparse.MDY} {
 			if _, _, err := dates.Moments(stamp); err == nil {
 				c.dates++
 				break

@@ -12,8 +12,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/table"
 	. "github.com/limobot/limobot/internal/testkit"
 )
 

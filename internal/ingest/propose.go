@@ -13,9 +13,9 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // hints match the names that exports give each field that is no time, as headingWords writes them.
@@ -40,7 +40,7 @@ var hints = map[string]*regexp.Regexp{
 type Proposal struct {
 	Columns map[string][]string // an empty list keeps a column from being taken for its field
 	// DateOrder is blank where the dates need none, or where Ambiguous says that they do not show it.
-	DateOrder when.Order
+	DateOrder timeparse.Order
 	Ambiguous error
 	// DurationUnit is that of the duration column, where it has bare numbers.
 	DurationUnit string
@@ -81,7 +81,7 @@ const examples = 3
 // dates, and the more of them look like fields, the better.
 func unmappedScore(cells []string) (score int) {
 	for _, cell := range cells {
-		if _, err := when.Parse(cell); err == nil {
+		if _, err := timeparse.Parse(cell); err == nil {
 			return 0
 		}
 		if cell == "" || len(cell) > 40 {
@@ -181,7 +181,7 @@ func (p *Proposal) try(e table.Export, c config.Config) error {
 		return err
 	}
 	if p.DateOrder = b.OrderToSet(); err != nil {
-		p.Ambiguous, b.dates.Order = err, when.DMY
+		p.Ambiguous, b.dates.Order = err, timeparse.DMY
 	}
 	if p.UTC {
 		b.dates.Zone = time.UTC

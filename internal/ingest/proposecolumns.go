@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/timeparse"
 )
 
 // The functions here choose the column for each field of a booking.
@@ -113,7 +113,7 @@ func statusScore(c *column) float64 {
 func (c *column) isLength() bool {
 	lengths := 0
 	for _, cell := range c.cells {
-		_, notLength := when.Duration(cell)
+		_, notLength := timeparse.Duration(cell)
 		if _, notNumber := table.Number(cell); notLength == nil || notNumber == nil {
 			lengths++
 		}

@@ -8,14 +8,14 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/timeparse"
 )
 
 // RosterProposal is a guess at the settings that a roster needs.
 type RosterProposal struct {
 	Columns   map[string][]string
-	DateOrder when.Order
+	DateOrder timeparse.Order
 	// Codes holds what the roster's own legend says.
 	Codes map[string]string
 	// These are words that nothing explains, for the admin to list.

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // An id may be on several rows because pages overlap, because the job was edited, or because the

@@ -8,9 +8,9 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // Roster is an export of shifts: one row a shift, a grid of drivers by days, or a calendar, on one
@@ -223,7 +223,7 @@ func (r *Roster) warnOfClasses(s *rosterSheet) {
 func (r *Roster) Tally() Tally { return r.tally }
 
 // OrderToSet is as for bookings.
-func (r *Roster) OrderToSet() when.Order {
+func (r *Roster) OrderToSet() timeparse.Order {
 	for _, s := range r.sheets {
 		if order := s.OrderToSet(); order != "" {
 			return order

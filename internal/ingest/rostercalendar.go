@@ -7,7 +7,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/format/table"
 )
 
 // In a calendar, an event's driver is its attendee, or else the name in its title.

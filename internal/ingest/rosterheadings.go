@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // The functions here read the lines that head some rows, such as "Disposal cars" and "On leave".

@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // longestDriverShift bounds a named driver's row, so that a mistyped end date does not put one
@@ -291,7 +291,7 @@ func (s *rosterSheet) startToEnd(
 }
 
 // datedApart reports whether an end names a later day than the start's.
-func (s *rosterSheet) datedApart(end when.Stamp, start time.Time) bool {
+func (s *rosterSheet) datedApart(end timeparse.Stamp, start time.Time) bool {
 	named, _, err := s.dates.Moments(end)
 	return end.NextDay() || err == nil && fleet.DayNumber(named) > fleet.DayNumber(start)
 }

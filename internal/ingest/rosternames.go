@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/format/table"
 )
 
 // The functions here tell a driver's name from whatever else may stand in its place.

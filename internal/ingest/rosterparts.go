@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // The functions here decide what each sheet of a roster is for.

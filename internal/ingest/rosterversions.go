@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // A roster may give the same day twice: pasted again, on two sheets, or in a block headed "revised".

@@ -8,7 +8,7 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/format/timeparse"
 )
 
 // verdict is what a roster's words say of a shift. Where several apply, the highest stands.
@@ -102,9 +102,9 @@ func isNo(text string) bool {
 
 // lexicon knows a roster's words: the site's own, and then the usual ones.
 type lexicon struct {
-	codes    map[string][]when.Times // by folded code; empty for a day without work
-	own      map[string]verdict      // by folded status or note
-	ownWords map[string]bool         // the words of the working ones, and of the site's name
+	codes    map[string][]timeparse.Times // by folded code; empty for a day without work
+	own      map[string]verdict           // by folded status or note
+	ownWords map[string]bool              // the words of the working ones, and of the site's name
 
 	// A roster has few different cells, each many times, so what they mean is worked out once.
 	duties                                map[string]readDuty
@@ -112,7 +112,7 @@ type lexicon struct {
 }
 
 // withCodes returns a lexicon that has other codes, and has worked nothing out yet.
-func (l lexicon) withCodes(codes map[string][]when.Times) lexicon {
+func (l lexicon) withCodes(codes map[string][]timeparse.Times) lexicon {
 	return lexicon{
 		codes,
 		l.own,
@@ -141,7 +141,7 @@ func (l lexicon) note(text string) verdict   { return once(l.notes, text, l.judg
 func (l lexicon) aside(text string) verdict  { return once(l.asides, text, l.judgeAside) }
 
 func newLexicon(settings config.Roster, site string) lexicon {
-	l := lexicon{codes: map[string][]when.Times{}, own: map[string]verdict{}}
+	l := lexicon{codes: map[string][]timeparse.Times{}, own: map[string]verdict{}}
 	l.ownWords = wordSet(plainWords(site + " " + strings.Join(settings.Statuses["working"], " ")))
 	for code, duty := range settings.Codes {
 		l.codes[fleet.Fold(code)] = duty.Times

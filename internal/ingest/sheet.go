@@ -10,9 +10,9 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // sheet is a table whose columns are bound to fields. Each kind of export is read through one.
@@ -21,10 +21,10 @@ type sheet struct {
 	section   string // of the config, for messages
 	source    config.Source
 	columns   map[string][]int
-	dates     when.Reader
-	survey    when.Survey
-	spellings when.Spellings
-	numbers   []when.Numbers // by column
+	dates     timeparse.Reader
+	survey    timeparse.Survey
+	spellings timeparse.Spellings
+	numbers   []timeparse.Numbers // by column
 
 	severalParts bool // so a row's place needs its sheet
 
@@ -75,8 +75,8 @@ func openSheet(
 func newSheet(t *table.Table, section string, source config.Source, zone *time.Location) *sheet {
 	return &sheet{
 		Table: t, section: section, source: source, columns: map[string][]int{}, tally: &Tally{},
-		dates:   when.Reader{Zone: source.ZoneOr(zone), Epoch1904: t.Epoch1904},
-		numbers: make([]when.Numbers, table.MaxColumns),
+		dates:   timeparse.Reader{Zone: source.ZoneOr(zone), Epoch1904: t.Epoch1904},
+		numbers: make([]timeparse.Numbers, table.MaxColumns),
 	}
 }
 

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // maxListed is how many rejected rows are kept by line. The rest are only counted.

@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 var errBlank = errors.New("is blank")
@@ -18,7 +18,7 @@ var errBlank = errors.New("is blank")
 func (s *sheet) observe(row table.Row, columns []int) (hasClock bool) {
 	for _, column := range columns {
 		text := row.Cell(column)
-		if stamp, err := when.Parse(text); err == nil {
+		if stamp, err := timeparse.Parse(text); err == nil {
 			s.survey.Add(stamp, row.Line, text)
 			s.numbers[column].Add(stamp)
 			hasClock = hasClock || stamp.HasClock() || !stamp.HasDate()
@@ -69,7 +69,7 @@ func (s *sheet) settleOrder() (err error) {
 			return err
 		}
 	}
-	if s.dates.Order, err = s.survey.Order(when.Order(s.source.DateOrder), s.section+".date_order"); err != nil {
+	if s.dates.Order, err = s.survey.Order(timeparse.Order(s.source.DateOrder), s.section+".date_order"); err != nil {
 		return fmt.Errorf("%s: %w", s.Name, err)
 	}
 	return nil
@@ -77,7 +77,7 @@ func (s *sheet) settleOrder() (err error) {
 
 // OrderToSet returns the order that this export's dates show, where the config sets none and
 // another day's export might not show it. Otherwise it returns "".
-func (s *sheet) OrderToSet() when.Order {
+func (s *sheet) OrderToSet() timeparse.Order {
 	if s.source.DateOrder == "" && s.survey.NeedsSetting() {
 		return s.dates.Order
 	}
@@ -85,21 +85,21 @@ func (s *sheet) OrderToSet() when.Order {
 }
 
 // stamp reads a date and time from one column or several.
-func (s *sheet) stamp(row table.Row, columns []int) (when.Stamp, error) {
-	var joined when.Stamp
+func (s *sheet) stamp(row table.Row, columns []int) (timeparse.Stamp, error) {
+	var joined timeparse.Stamp
 	filled := 0
 	for _, column := range columns {
 		text := row.Cell(column)
 		if text == "" {
 			continue
 		}
-		stamp, err := when.Parse(text)
+		stamp, err := timeparse.Parse(text)
 		if err != nil || len(columns) > 2 {
 			// The parts may mean nothing alone, as with a column for the month or for AM and PM.
-			return when.Parse(join(row, columns))
+			return timeparse.Parse(join(row, columns))
 		}
 		if stamp, err = s.numbers[column].Resolve(stamp); err != nil {
-			if whole, wholeErr := when.Parse(join(row, columns)); wholeErr == nil && whole.HasDate() {
+			if whole, wholeErr := timeparse.Parse(join(row, columns)); wholeErr == nil && whole.HasDate() {
 				return whole, nil
 			}
 			return stamp, err

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // Batch is what is known of exports that are imported together. They may be one list as it stood at

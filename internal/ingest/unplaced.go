@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // A job whose time is not yet known is still a car on that day. Exports give it no time, a word such
@@ -28,7 +28,7 @@ func (b *Bookings) dayOf(row table.Row, columns []int) time.Time {
 	cell := row.Cell(columns[0])
 	first, _, _ := strings.Cut(cell, " ")
 	for _, text := range []string{cell, first} {
-		if stamp, err := when.Parse(text); err == nil {
+		if stamp, err := timeparse.Parse(text); err == nil {
 			if day, _, err := b.dates.Moments(stamp); err == nil {
 				return day
 			}

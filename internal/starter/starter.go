@@ -13,8 +13,8 @@ import (
 	"text/template"
 
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/words"
 )
 
 var (

@@ -5,7 +5,7 @@ import (
 	"database/sql"
 	"encoding/json"
 
-	"github.com/limobot/limobot/internal/billing"
+	"github.com/limobot/limobot/internal/calc/billing"
 )
 
 func insertInvoiceLines(ctx context.Context, tx *sql.Tx, invoice int64, lines []billing.Line) error {

@@ -7,7 +7,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/limobot/limobot/internal/billing"
+	"github.com/limobot/limobot/internal/calc/billing"
 )
 
 // ErrNoInvoice means that no kept invoice has some id.

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/parallel"
+	"github.com/limobot/limobot/internal/sys/parallel"
 )
 
 // CountJobs returns how many jobs start in [from, to), vanished ones included.

@@ -7,7 +7,7 @@ import (
 	"encoding/json"
 	"time"
 
-	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/calc/plan"
 )
 
 // Plan is a week as it was planned, and as it was approved.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/go-rod/rod"
 
-	"github.com/limobot/limobot/internal/proc"
+	"github.com/limobot/limobot/internal/sys/proc"
 )
 
 // Browser starts a headless Chromium, to look at our own pages as a visitor would.

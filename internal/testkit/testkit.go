@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/format/timeparse"
 )
 
 // Root returns the top folder of the checkout.
@@ -76,7 +76,7 @@ func Time(t testing.TB, zone, text string) time.Time {
 	t.Helper()
 	location, err := time.LoadLocation(zone)
 	Must(t, err)
-	moment, err := when.Moment(text, location)
+	moment, err := timeparse.Moment(text, location)
 	Must(t, err)
 	return moment
 }

@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/sys/link"
-	"github.com/limobot/limobot/internal/words"
 )
 
 var safetyHeaders = map[string]string{

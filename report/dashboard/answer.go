@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/site/decisions"
+	"github.com/limobot/limobot/internal/site/onduty"
 )
 
 const mostCars = 10_000
@@ -116,7 +116,7 @@ func (v *visit) recordAndMail(ctx context.Context, reply decisions.Reply) error 
 
 // noteIfInRoster says so if a new change has been taken for an edit of the roster, since they may be other cars.
 func (v *visit) noteIfInRoster(ctx context.Context, ids []int64) error {
-	account, err := outlook.Supply(ctx, v.Store, v.Config, v.Now, v.Now.Add(v.Config.Advice.Horizon))
+	account, err := onduty.Account(ctx, v.Store, v.Config, v.Now, v.Now.Add(v.Config.Advice.Horizon))
 	if slices.ContainsFunc(ids, func(id int64) bool { return slices.Contains(account.InRoster, id) }) {
 		v.notice = "in-roster"
 	}

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/limobot/limobot/internal/chart"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/format/chart"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // picture is a chart, ready for a page. The template "chart" shows it. Its table has a row for each position,
@@ -26,13 +26,13 @@ func (v *visit) chart(title string, c chart.Chart) *picture {
 }
 
 // chartWith is chart with a table of one's own, which must have a row for each position.
-func (v *visit) chartWith(title string, c chart.Chart, values present.Table) *picture {
+func (v *visit) chartWith(title string, c chart.Chart, values view.Table) *picture {
 	values.Title = title
 	return &picture{Layout: c.Layout(), Title: title, XTitle: c.XTitle, YTitle: c.YTitle, Figures: v.table(values)}
 }
 
-func valuesOf(c chart.Chart) present.Table {
-	t := present.Table{Head: []string{cmp.Or(c.XTitle, "When")}}
+func valuesOf(c chart.Chart) view.Table {
+	t := view.Table{Head: []string{cmp.Or(c.XTitle, "When")}}
 	var columns [][]float64
 	add := func(name string, values []float64) {
 		t.Head = append(t.Head, name)
@@ -56,7 +56,7 @@ func valuesOf(c chart.Chart) present.Table {
 		for _, values := range columns {
 			text := ""
 			if i < len(values) && !math.IsNaN(values[i]) {
-				text = present.Decimal(values[i], c.Decimals)
+				text = view.Decimal(values[i], c.Decimals)
 			}
 			row = append(row, text)
 		}

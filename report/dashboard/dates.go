@@ -5,7 +5,7 @@ import (
 	"net/url"
 	"time"
 
-	"github.com/limobot/limobot/internal/figures"
+	"github.com/limobot/limobot/internal/calc/kpi"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/site/history"
 )
@@ -71,7 +71,7 @@ func dayLink(day time.Time) string   { return "/day?date=" + day.Format(time.Dat
 func monthLink(day time.Time) string { return "/month?date=" + day.Format(time.DateOnly) }
 
 // book reads the days of [from, to).
-func (v *visit) book(ctx context.Context, from, to time.Time) (*figures.Book, error) {
+func (v *visit) book(ctx context.Context, from, to time.Time) (*kpi.Book, error) {
 	return v.server.history.Book(ctx, v.Store, v.Config, from, to, v.Now)
 }
 

@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/limobot/limobot/internal/figures"
+	"github.com/limobot/limobot/internal/calc/kpi"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/view"
 )
 
 type dayView struct {
@@ -41,33 +41,33 @@ func readDay(ctx context.Context, v *visit) (any, error) {
 	return dayView{v.newReview(h, book, s, s.Overview(subject)), v.dayCharts(book.Hours(now.from, now.to))}, nil
 }
 
-func (v *visit) dayCharts(hours []figures.Hour) (charts []*picture) {
-	jobs := present.Table{Head: []string{"Hour", "Pre-booked", "Ad hoc", "All jobs", "In-house", "Base", "Disposal"}}
-	hired := present.Table{Head: []string{"Hour", "Planned", "Ordered", "On duty", "On a job"}}
+func (v *visit) dayCharts(hours []kpi.Hour) (charts []*picture) {
+	jobs := view.Table{Head: []string{"Hour", "Pre-booked", "Ad hoc", "All jobs", "In-house", "Base", "Disposal"}}
+	hired := view.Table{Head: []string{"Hour", "Planned", "Ordered", "On duty", "On a job"}}
 	for _, h := range hours {
 		clock := h.Start.Format("15:04")
 		jobs.Rows = append(jobs.Rows, wholes(clock, h.Prebooked, h.AdHoc, h.Jobs, h.InHouse, h.Base, h.Disposal))
-		hired.Rows = append(hired.Rows, append(wholes(clock, h.Planned, h.Edited, h.Disposal), present.Figure(h.DisposalUsed, 1)))
+		hired.Rows = append(hired.Rows, append(wholes(clock, h.Planned, h.Edited, h.Disposal), view.Figure(h.DisposalUsed, 1)))
 	}
 	if hours[0].Jobs.Known() || hours[0].Base.Known() {
-		shown := v.chartWith("Jobs against cars on duty", present.DayChart(hours), jobs)
+		shown := v.chartWith("Jobs against cars on duty", view.DayChart(hours), jobs)
 		shown.Note = measureNote(v)
 		charts = append(charts, shown)
 	}
-	if slices.ContainsFunc(hours, func(h figures.Hour) bool { return h.Planned.Value+h.Edited.Value+h.Disposal.Value > 0 }) {
-		charts = append(charts, v.chartWith("How disposal cars were used", present.DisposalChart(hours), hired))
+	if slices.ContainsFunc(hours, func(h kpi.Hour) bool { return h.Planned.Value+h.Edited.Value+h.Disposal.Value > 0 }) {
+		charts = append(charts, v.chartWith("How disposal cars were used", view.DisposalChart(hours), hired))
 	}
-	if slices.ContainsFunc(hours, func(h figures.Hour) bool { return h.Forecast.Known() }) {
-		charts = append(charts, v.chart("Forecast against actual jobs", present.ForecastChart(hours)))
+	if slices.ContainsFunc(hours, func(h kpi.Hour) bool { return h.Forecast.Known() }) {
+		charts = append(charts, v.chart("Forecast against actual jobs", view.ForecastChart(hours)))
 	}
 	return charts
 }
 
 // wholes returns a table's row of figures that have no decimals.
-func wholes(name string, counts ...figures.Figure) []string {
+func wholes(name string, counts ...kpi.Figure) []string {
 	row := []string{name}
 	for _, count := range counts {
-		row = append(row, present.Figure(count, 0))
+		row = append(row, view.Figure(count, 0))
 	}
 	return row
 }

@@ -7,11 +7,11 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/chart"
-	"github.com/limobot/limobot/internal/figures"
+	"github.com/limobot/limobot/internal/calc/kpi"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/chart"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // shades is how many steps the heat map has. The style sheet has a class for each.
@@ -19,7 +19,7 @@ const shades = 6
 
 type demandView struct {
 	heading
-	Overview    present.Overview
+	Overview    view.Overview
 	Weeks       int64
 	WeekChoices []int64
 	Weekdays    []time.Weekday
@@ -60,9 +60,9 @@ func readDemand(ctx context.Context, v *visit) (any, error) {
 	}
 
 	s, pattern := v.scorecard(book, now, before), book.Pattern(now.from, now.to)
-	d.Missing = missingOf(figures.LacksOf(s.Now.AdHoc, s.Now.ForecastAccuracy)...)
+	d.Missing = missingOf(kpi.LacksOf(s.Now.AdHoc, s.Now.ForecastAccuracy)...)
 	if pattern.Days == 0 {
-		d.Overview.Attention = present.Say("No bookings are stored for these weeks.")
+		d.Overview.Attention = view.Say("No bookings are stored for these weeks.")
 		return d, nil
 	}
 	d.Scope = fmt.Sprintf("From %s with bookings. %s", words.Count(pattern.Days, "day"), d.Scope)
@@ -72,34 +72,34 @@ func readDemand(ctx context.Context, v *visit) (any, error) {
 	return d, nil
 }
 
-func demandOverview(s present.Scorecard, pattern, patternBefore figures.Pattern) present.Overview {
+func demandOverview(s view.Scorecard, pattern, patternBefore kpi.Pattern) view.Overview {
 	now, before := s.Now, s.Before
-	perDay := func(p present.Column) float64 { return float64(p.Jobs) / float64(max(p.JobDays, 1)) }
+	perDay := func(p view.Column) float64 { return float64(p.Jobs) / float64(max(p.JobDays, 1)) }
 	day, hour, most := pattern.Busiest()
 	_, _, mostBefore := patternBefore.Busiest()
-	o := present.Overview{Cards: []present.Card{
+	o := view.Overview{Cards: []view.Card{
 		{
-			Label: "Jobs a day", Value: present.Whole(perDay(now)),
-			Before: present.PercentTrend(perDay(now), perDay(before), present.Neither, before.Name),
+			Label: "Jobs a day", Value: view.Whole(perDay(now)),
+			Before: view.PercentTrend(perDay(now), perDay(before), view.Neither, before.Name),
 		},
 		{
-			Label: "Jobs in the busiest hour", Value: present.Whole(most), Target: present.Say("%ss at %02d:00", day, hour),
-			Before: present.PercentTrend(most, mostBefore, present.Neither, before.Name),
+			Label: "Jobs in the busiest hour", Value: view.Whole(most), Target: view.Say("%ss at %02d:00", day, hour),
+			Before: view.PercentTrend(most, mostBefore, view.Neither, before.Name),
 		},
 		s.ShareCard("Forecast accuracy", now.ForecastAccuracy, before.ForecastAccuracy, s.Config.Targets.ForecastAccuracy),
 	}}
 	if now.AdHoc.Known() && now.Jobs > 0 {
-		share := func(p present.Column) float64 { return 100 * p.AdHoc.Value / float64(p.Jobs) }
-		card := present.Card{Label: "Booked at short notice", Value: present.Whole(share(now)) + "%"}
+		share := func(p view.Column) float64 { return 100 * p.AdHoc.Value / float64(p.Jobs) }
+		card := view.Card{Label: "Booked at short notice", Value: view.Whole(share(now)) + "%"}
 		if before.AdHoc.Known() && before.Jobs > 0 {
-			card.Before = present.Say("%s%% in %s", present.Whole(share(before)), before.Name)
+			card.Before = view.Say("%s%% in %s", view.Whole(share(before)), before.Name)
 		}
 		o.Cards = append(o.Cards, card)
 	}
 
-	o.Attention = present.Say("Demand is highest on %ss at %02d:00.", day, hour)
+	o.Attention = view.Say("Demand is highest on %ss at %02d:00.", day, hour)
 	if now.ForecastAccuracy.Known() {
-		o.Attention = present.Say("Demand is highest on %ss at %02d:00, and %s.", day, hour, forecastVerdict(now.Period))
+		o.Attention = view.Say("Demand is highest on %ss at %02d:00, and %s.", day, hour, forecastVerdict(now.Period))
 	}
 	return o
 }
@@ -112,16 +112,16 @@ func forecastVerdict(p period) string {
 	case math.Abs(lean) < noticeable:
 		return "the forecast has been neither high nor low on the whole"
 	case lean > 0:
-		return "the forecast has been " + present.Whole(lean) + "% too high on the whole"
+		return "the forecast has been " + view.Whole(lean) + "% too high on the whole"
 	}
-	return "the forecast has been " + present.Whole(-lean) + "% too low on the whole"
+	return "the forecast has been " + view.Whole(-lean) + "% too low on the whole"
 }
 
 // forecastAgainstActual draws the last week of a span hour by hour, and a longer span day by day too.
-func (v *visit) forecastAgainstActual(book *figures.Book, s span) (charts []*picture) {
+func (v *visit) forecastAgainstActual(book *kpi.Book, s span) (charts []*picture) {
 	week := span{from: fleet.DaysOn(s.to, -7), to: s.to}
 	if book.Period(week.from, week.to).ForecastMean.Known() {
-		shown := v.chart("Forecast against actual jobs, by hour", present.ForecastChart(book.Hours(week.from, week.to)))
+		shown := v.chart("Forecast against actual jobs, by hour", view.ForecastChart(book.Hours(week.from, week.to)))
 		shown.Note = "This is " + week.dates() + ". Each forecast was made at least six hours ahead, where there was one."
 		charts = append(charts, shown)
 	}
@@ -132,8 +132,8 @@ func (v *visit) forecastAgainstActual(book *figures.Book, s span) (charts []*pic
 	for day := s.from; day.Before(s.to); day = fleet.DaysOn(day, 1) {
 		days = append(days, book.Period(day, fleet.DaysOn(day, 1)))
 	}
-	actual := present.Series(days, func(p period) figures.Figure { return p.ActualMean })
-	forecast := present.Series(days, func(p period) figures.Figure { return p.ForecastMean })
+	actual := view.Series(days, func(p period) kpi.Figure { return p.ActualMean })
+	forecast := view.Series(days, func(p period) kpi.Figure { return p.ForecastMean })
 	return append(charts, v.chart("Forecast against actual jobs in an hour, by day", chart.Chart{
 		Labels:    chart.Spaced(len(days), 5, func(i int) string { return days[i].From.Format("2 Jan") }),
 		Positions: chart.Each(days, func(p period) string { return p.From.Format("Mon 2 Jan") }),
@@ -144,7 +144,7 @@ func (v *visit) forecastAgainstActual(book *figures.Book, s span) (charts []*pic
 }
 
 // usualDay draws the spread of each hour's jobs, on the weekday that was asked for or on all.
-func (d *demandView) usualDay(v *visit, pattern figures.Pattern) *picture {
+func (d *demandView) usualDay(v *visit, pattern kpi.Pattern) *picture {
 	chosen, title := d.Weekdays, "Jobs through a day"
 	for _, day := range d.Weekdays {
 		if day.String() == v.text("weekday") {
@@ -153,7 +153,7 @@ func (d *demandView) usualDay(v *visit, pattern figures.Pattern) *picture {
 	}
 	shares := []float64{5, 25, 50, 75, 95}
 	values := make([][]float64, len(shares))
-	t := present.Table{
+	t := view.Table{
 		Head:  []string{"Hour", "Very quiet", "Quiet", "Usual", "Busy", "Very busy"},
 		Notes: []string{"One day in four is beyond “quiet” or “busy”, and one in twenty beyond “very quiet” or “very busy”."},
 	}
@@ -161,7 +161,7 @@ func (d *demandView) usualDay(v *visit, pattern figures.Pattern) *picture {
 		row := []any{fmt.Sprintf("%02d:00", hour)}
 		for i, share := range shares {
 			figure := pattern.Percentile(share, hour, chosen...)
-			values[i], row = append(values[i], figure.OrNaN()), append(row, present.Figure(figure, 0))
+			values[i], row = append(values[i], figure.OrNaN()), append(row, view.Figure(figure, 0))
 		}
 		t.Add(row...)
 	}
@@ -177,13 +177,13 @@ func (d *demandView) usualDay(v *visit, pattern figures.Pattern) *picture {
 	return shown
 }
 
-func (d *demandView) addHeat(v *visit, pattern figures.Pattern) {
+func (d *demandView) addHeat(v *visit, pattern kpi.Pattern) {
 	_, _, most := pattern.Busiest()
 	decimals := 0
 	if most < 10 {
 		decimals = 1
 	}
-	d.Heat = v.table(present.Table{Title: "Average jobs, by weekday and hour", Head: []string{"Hour"}})
+	d.Heat = v.table(view.Table{Title: "Average jobs, by weekday and hour", Head: []string{"Hour"}})
 	for _, day := range d.Weekdays {
 		d.Heat.Head = append(d.Heat.Head, day.String()[:3])
 	}
@@ -192,7 +192,7 @@ func (d *demandView) addHeat(v *visit, pattern figures.Pattern) {
 		for _, day := range d.Weekdays {
 			text, shade := "no data", 0
 			if mean := pattern.Mean(day, hour); mean.Known() {
-				text, shade = present.Decimal(mean.Value, decimals), int(shades*mean.Value/(most+1e-9))
+				text, shade = view.Decimal(mean.Value, decimals), int(shades*mean.Value/(most+1e-9))
 			}
 			row, d.Shades[hour] = append(row, text), append(d.Shades[hour], shade)
 		}

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/bot"
-	"github.com/limobot/limobot/internal/billing"
+	"github.com/limobot/limobot/internal/calc/billing"
 	"github.com/limobot/limobot/internal/site/invoices"
 	"github.com/limobot/limobot/internal/store"
 	. "github.com/limobot/limobot/internal/testkit"

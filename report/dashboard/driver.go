@@ -7,17 +7,17 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/limobot/limobot/internal/chart"
-	"github.com/limobot/limobot/internal/figures"
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/calc/kpi"
+	"github.com/limobot/limobot/internal/format/chart"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 var driverPage = page{Path: "/driver", Title: "Driver", Under: "/drivers", template: "driver.html", read: readDriver}
 
 type driverView struct {
 	heading
-	Overview present.Overview
+	Overview view.Overview
 	Charts   []*picture
 	ByType   *table
 }
@@ -36,11 +36,11 @@ func readDriver(ctx context.Context, v *visit) (any, error) {
 	all := book.Drivers(month.now.from, month.now.to, "")
 	now, _ := all.Find(name)
 	before, _ := book.Drivers(month.before.from, month.before.to, "").Find(name)
-	weekly := make([]figures.Driver, len(weeks))
+	weekly := make([]kpi.Driver, len(weeks))
 	for i, week := range weeks {
 		weekly[i], _ = book.Drivers(week.from, week.to, "").Find(name)
 	}
-	if !slices.ContainsFunc(weekly, func(d figures.Driver) bool { return d.Jobs > 0 }) {
+	if !slices.ContainsFunc(weekly, func(d kpi.Driver) bool { return d.Jobs > 0 }) {
 		why := fmt.Sprintf("no driver called %s had a job in the %d weeks to %s; choose one on the Drivers page",
 			words.Quote(name), trendWeeks, month.Date.Format("2 Jan 2006"))
 		return nil, refusal{http.StatusNotFound, why}
@@ -56,51 +56,51 @@ func readDriver(ctx context.Context, v *visit) (any, error) {
 	return d, nil
 }
 
-func driverVerdict(now, before figures.Driver, month chosenMonth) present.Remark {
+func driverVerdict(now, before kpi.Driver, month chosenMonth) view.Remark {
 	name := words.Clip(now.Name, 40)
 	switch {
 	case now.Jobs == 0:
-		return present.Say("%s had no job in these days.", name)
-	case now.Verdict == figures.TooFew:
-		return present.Say("%s has %s with an end time, which is too few to judge.", name, words.Count(now.Timed, "job"))
-	case now.Verdict == figures.Usual:
-		return present.Remark{Text: name + " takes about the usual time, and needs no word.", Tone: present.Good}
+		return view.Say("%s had no job in these days.", name)
+	case now.Verdict == kpi.TooFew:
+		return view.Say("%s has %s with an end time, which is too few to judge.", name, words.Count(now.Timed, "job"))
+	case now.Verdict == kpi.Usual:
+		return view.Remark{Text: name + " takes about the usual time, and needs no word.", Tone: view.Good}
 	}
 	text := fmt.Sprintf("%s needs a word: jobs take %s than usual", name, lengthInWords(now.Pace.Value))
 	if before.Jobs > 0 && before.Verdict == now.Verdict {
 		text += ", and stood out in " + month.before.from.Format("January") + " too"
 	}
-	return present.Remark{Text: text + ".", Tone: present.Bad}
+	return view.Remark{Text: text + ".", Tone: view.Bad}
 }
 
-func driverCards(s present.Scorecard, now, before figures.Driver, all figures.Drivers) []present.Card {
-	length := present.Card{Label: "Job length, against the usual", Value: lengthOf(now)}
-	if now.Verdict != figures.TooFew {
-		low, high := figures.UsualPace(all.Pace)
+func driverCards(s view.Scorecard, now, before kpi.Driver, all kpi.Drivers) []view.Card {
+	length := view.Card{Label: "Job length, against the usual", Value: lengthOf(now)}
+	if now.Verdict != kpi.TooFew {
+		low, high := kpi.UsualPace(all.Pace)
 		usual := "usual is " + signedPercent(low-100) + " to " + signedPercent(high-100)
-		length.Target = present.Against(now.Verdict == figures.Usual, usual)
+		length.Target = view.Against(now.Verdict == kpi.Usual, usual)
 	}
 	if before.Pace.Known() {
-		length.Before = present.Say("%s in %s", lengthOf(before), s.Before.Name)
+		length.Before = view.Say("%s in %s", lengthOf(before), s.Before.Name)
 	}
-	jobs := present.Card{
+	jobs := view.Card{
 		Label: "Jobs", Value: words.Number(now.Jobs),
-		Target: present.Say("a typical driver: %.0f to %.0f", all.Jobs.Lower, all.Jobs.Upper),
+		Target: view.Say("a typical driver: %.0f to %.0f", all.Jobs.Lower, all.Jobs.Upper),
 	}
 	if s.Before.HasJobs {
-		jobs.Before = present.Trend(float64(now.Jobs-before.Jobs), present.Whole, present.Neither, s.Before.Name)
+		jobs.Before = view.Trend(float64(now.Jobs-before.Jobs), view.Whole, view.Neither, s.Before.Name)
 	}
 	// A slow driver is busy for longer, so this is neither good nor bad.
-	use := present.Card{Label: "Share of shifts on a job", Value: present.Percent(now.Use, 0)}
+	use := view.Card{Label: "Share of shifts on a job", Value: view.Percent(now.Use, 0)}
 	if before.Use.Known() {
-		use.Before = present.Say("%s in %s", present.Percent(before.Use, 0), s.Before.Name)
+		use.Before = view.Say("%s in %s", view.Percent(before.Use, 0), s.Before.Name)
 	}
-	return []present.Card{length, jobs, use}
+	return []view.Card{length, jobs, use}
 }
 
-func (v *visit) driverCharts(weeks []span, weekly []figures.Driver, fleetPace figures.Spread) (charts []*picture) {
-	if slices.ContainsFunc(weekly, func(d figures.Driver) bool { return d.Pace.Known() }) {
-		low, high := figures.UsualPace(fleetPace)
+func (v *visit) driverCharts(weeks []span, weekly []kpi.Driver, fleetPace kpi.Spread) (charts []*picture) {
+	if slices.ContainsFunc(weekly, func(d kpi.Driver) bool { return d.Pace.Known() }) {
+		low, high := kpi.UsualPace(fleetPace)
 		if fleetPace.Median == 0 {
 			low, high = math.NaN(), math.NaN()
 		}
@@ -109,24 +109,24 @@ func (v *visit) driverCharts(weeks []span, weekly []figures.Driver, fleetPace fi
 		length.Bands = []chart.Band{{Name: "Usual", Fill: chart.PaleBlue, Low: every(low), High: every(high)}}
 		length.Lines = []chart.Line{{
 			Name: "This driver", Pen: chart.Bold(chart.Navy),
-			Values: chart.Of(weekly, func(d figures.Driver) float64 { return d.Pace.OrNaN() - 100 }),
+			Values: chart.Of(weekly, func(d kpi.Driver) float64 { return d.Pace.OrNaN() - 100 }),
 		}}
 		charts = append(charts, v.chart("Job length by week, in % over the usual", length))
 	}
 	jobs := byWeek(weeks)
-	counts := chart.Of(weekly, func(d figures.Driver) int { return d.Jobs })
+	counts := chart.Of(weekly, func(d kpi.Driver) int { return d.Jobs })
 	jobs.Bars = []chart.Bar{{Name: "Jobs", Fill: chart.Blue, Values: counts}}
 	return append(charts, v.chart("Jobs by week", jobs))
 }
 
-func (v *visit) driverByType(book *figures.Book, month span, name string, types []figures.TypeSpread) *table {
-	t := v.table(present.Table{Title: "By type of job", Head: []string{"Type", "Jobs", "Minutes", "Usual minutes", "Job length"}})
+func (v *visit) driverByType(book *kpi.Book, month span, name string, types []kpi.TypeSpread) *table {
+	t := v.table(view.Table{Title: "By type of job", Head: []string{"Type", "Jobs", "Minutes", "Usual minutes", "Job length"}})
 	// The types that come most often are enough, where an export's type is free text.
 	const mostTypes = 12
-	types = slices.SortedStableFunc(slices.Values(types), func(a, b figures.TypeSpread) int { return b.Timed - a.Timed })
+	types = slices.SortedStableFunc(slices.Values(types), func(a, b kpi.TypeSpread) int { return b.Timed - a.Timed })
 	for _, jobType := range types[:min(len(types), mostTypes)] {
 		if d, drove := book.Drivers(month.from, month.to, jobType.Name).Find(name); drove && d.Timed > 0 {
-			t.Add(jobType.Name, d.Jobs, present.Figure(d.Minutes, 0), present.Whole(jobType.Median), lengthOf(d))
+			t.Add(jobType.Name, d.Jobs, view.Figure(d.Minutes, 0), view.Whole(jobType.Median), lengthOf(d))
 		}
 	}
 	if len(t.Rows) == 0 {

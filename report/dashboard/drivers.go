@@ -7,25 +7,25 @@ import (
 	"net/url"
 	"time"
 
-	"github.com/limobot/limobot/internal/figures"
+	"github.com/limobot/limobot/internal/calc/kpi"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 type driversView struct {
 	heading
-	Overview present.Overview
+	Overview view.Overview
 	Type     string
-	Types    []figures.TypeSpread
+	Types    []kpi.TypeSpread
 	// StandingOut is nil where nobody does, and All where there are no drivers.
 	StandingOut, All, Lengths *table
 	Missing                   missing
 }
 
-var verdictWords = map[figures.Verdict]string{
-	figures.Longer: "slow", figures.Shorter: "hasty",
-	figures.Usual: "usual", figures.TooFew: "too few to say",
+var verdictWords = map[kpi.Verdict]string{
+	kpi.Longer: "slow", kpi.Shorter: "hasty",
+	kpi.Usual: "usual", kpi.TooFew: "too few to say",
 }
 
 func readDrivers(ctx context.Context, v *visit) (any, error) {
@@ -57,7 +57,7 @@ func readDrivers(ctx context.Context, v *visit) (any, error) {
 		d.StandingOut = v.standingOut(out, now, before, month)
 	}
 	d.All = v.allDrivers(now.Drivers, month.Date)
-	d.Lengths = v.table(present.Table{
+	d.Lengths = v.table(view.Table{
 		Title: "Usual job lengths, in minutes", Head: []string{"Type", "Jobs", "Quick", "Usual", "Slow"},
 		Notes: []string{"One job in ten is quicker than “quick”, and one in ten is slower than “slow”."},
 	})
@@ -70,66 +70,66 @@ func readDrivers(ctx context.Context, v *visit) (any, error) {
 }
 
 // judged counts the drivers who have enough timed jobs.
-func judged(d figures.Drivers) (drivers int) {
+func judged(d kpi.Drivers) (drivers int) {
 	for _, driver := range d.Drivers {
-		if driver.Verdict != figures.TooFew {
+		if driver.Verdict != kpi.TooFew {
 			drivers++
 		}
 	}
 	return drivers
 }
 
-func whoNeedsAWord(d figures.Drivers) present.Remark {
+func whoNeedsAWord(d kpi.Drivers) view.Remark {
 	out := d.StandingOut()
 	switch {
 	case d.Lacks != nil:
-		return present.Say("%s", d.Lacks.Why)
+		return view.Say("%s", d.Lacks.Why)
 	case len(d.Drivers) == 0:
-		return present.Say("No driver had a job of this type.")
+		return view.Say("No driver had a job of this type.")
 	case judged(d) == 0:
-		return present.Say("No driver has the %d timed jobs that it takes to compare them.", figures.EnoughJobs)
+		return view.Say("No driver has the %d timed jobs that it takes to compare them.", kpi.EnoughJobs)
 	case len(out) == 0:
-		return present.Remark{Text: "No driver needs a word: each takes about the usual time.", Tone: present.Good}
+		return view.Remark{Text: "No driver needs a word: each takes about the usual time.", Tone: view.Good}
 	}
 	first := words.Clip(out[0].Name, 40)
 	text := fmt.Sprintf("Have a word with %s, whose jobs take %s than usual", first, lengthInWords(out[0].Pace.Value))
 	if len(out) > 1 {
 		text += fmt.Sprintf(", and with %s below", words.Count(len(out)-1, "more driver"))
 	}
-	return present.Remark{Text: text + ".", Tone: present.Bad}
+	return view.Remark{Text: text + ".", Tone: view.Bad}
 }
 
 func lengthInWords(pace float64) string {
 	if pace < 100 {
-		return present.Whole(100-pace) + "% less time"
+		return view.Whole(100-pace) + "% less time"
 	}
-	return present.Whole(pace-100) + "% longer"
+	return view.Whole(pace-100) + "% longer"
 }
 
 // lengthOf writes a driver's pace as its distance from the usual, as in "+30%".
-func lengthOf(d figures.Driver) string {
+func lengthOf(d kpi.Driver) string {
 	if !d.Pace.Known() {
-		return present.Figure(d.Pace, 0)
+		return view.Figure(d.Pace, 0)
 	}
 	return signedPercent(d.Pace.Value - 100)
 }
 
 func signedPercent(x float64) string {
 	if math.Round(x) > 0 {
-		return "+" + present.Whole(math.Round(x)) + "%"
+		return "+" + view.Whole(math.Round(x)) + "%"
 	}
-	return present.Whole(math.Round(x)) + "%"
+	return view.Whole(math.Round(x)) + "%"
 }
 
-func driversCards(s present.Scorecard, now, before figures.Drivers) (cards []present.Card) {
+func driversCards(s view.Scorecard, now, before kpi.Drivers) (cards []view.Card) {
 	if judged(now) > 0 {
 		out := len(now.StandingOut())
-		card := present.Card{
+		card := view.Card{
 			Label: "Drivers who need a word", Value: fmt.Sprintf("%d of %d", out, judged(now)),
-			Target: present.Against(out == 0, "should be none"),
+			Target: view.Against(out == 0, "should be none"),
 		}
 		if judged(before) > 0 {
-			card.Before = present.Trend(float64(out-len(before.StandingOut())), present.Whole, present.Lower, s.Before.Name)
+			card.Before = view.Trend(float64(out-len(before.StandingOut())), view.Whole, view.Lower, s.Before.Name)
 		}
 		cards = append(cards, card)
 	}
@@ -137,9 +137,9 @@ func driversCards(s present.Scorecard, now, before figures.Drivers) (cards []pre
 	return append(cards, s.ShareCard("In-house drivers' time on a job", use, useBefore, s.Config.Targets.InHouseUse))
 }
 
-func (v *visit) standingOut(out []figures.Driver, now, before figures.Drivers, month chosenMonth) *table {
-	low, high := figures.UsualPace(now.Pace)
-	t := v.openTable(present.Table{
+func (v *visit) standingOut(out []kpi.Driver, now, before kpi.Drivers, month chosenMonth) *table {
+	low, high := kpi.UsualPace(now.Pace)
+	t := v.openTable(view.Table{
 		Title: "Who needs a word", Head: []string{"Driver", "Seems", "Job length", month.before.name, "Jobs"},
 		Notes: []string{fmt.Sprintf("Each job is held against the usual time for its type. A driver stands out beyond %s or %s. "+
 			"Long jobs can mean detours or late signing off, and short ones haste.",
@@ -153,15 +153,15 @@ func (v *visit) standingOut(out []figures.Driver, now, before figures.Drivers, m
 	return t
 }
 
-func (v *visit) allDrivers(drivers []figures.Driver, last time.Time) *table {
-	t := v.table(present.Table{
+func (v *visit) allDrivers(drivers []kpi.Driver, last time.Time) *table {
+	t := v.table(view.Table{
 		Title: "All drivers", Head: []string{"Driver", "Job length", "Jobs", "Hours on roster", "Time on a job", "Verdict"},
 	})
 	for _, d := range drivers {
-		t.Add(d.Name, lengthOf(d), d.Jobs, present.Figure(d.Hours, 0), present.Percent(d.Use, 0), verdictWords[d.Verdict])
-		tone := present.Neutral
+		t.Add(d.Name, lengthOf(d), d.Jobs, view.Figure(d.Hours, 0), view.Percent(d.Use, 0), verdictWords[d.Verdict])
+		tone := view.Neutral
 		if d.Verdict.StandsOut() {
-			tone = present.Bad
+			tone = view.Bad
 		}
 		t.Links, t.Tones = append(t.Links, driverLink(d.Name, last)), append(t.Tones, tone)
 	}

@@ -8,18 +8,19 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/site/settings"
+	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/words"
 )
 
 // listEvents lists the week's events, and every coming one that was entered here, so that none can
 // hide in a week that nobody opens.
 func (p *planView) listEvents(ctx context.Context, v *visit) error {
 	inWeek := func(e fleet.Event) bool { return e.End.After(p.From) && e.Start.Before(p.After) }
-	configured, fileErr := outlook.Configured(v.Config, 0)
+	configured, fileErr := settings.ConfiguredForecastOptions(v.Config, 0)
 	if fileErr != nil { // a week that has a plan finds this again
-		p.Current.Doubts = []outlook.Doubt{outlook.UnreadEvents(fileErr)}
+		p.Current.Doubts = []weekplan.Doubt{weekplan.UnreadEvents(fileErr)}
 	}
 	for _, e := range configured.Events {
 		if inWeek(e) {

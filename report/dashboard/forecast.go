@@ -8,31 +8,32 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/decisions"
+	"github.com/limobot/limobot/internal/calc/plan"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/plan"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/site/decisions"
+	"github.com/limobot/limobot/internal/site/settings"
+	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 var forecastPage = page{Path: "/forecast", Title: "Forecast", template: "forecast.html", read: readForecast}
 
 // forecastSpans are the numbers of days that the page offers.
-var forecastSpans = []int{7, 14, outlook.DaysAhead}
+var forecastSpans = []int{7, 14, weekplan.DaysAhead}
 
 // longForecast keeps the forecasts that are too slow to make for each reader.
 type longForecast struct {
-	days  outlook.LongForecasts
-	weeks outlook.WeekNeeds
+	days  weekplan.LongForecasts
+	weeks weekplan.WeekNeeds
 }
 
 func (l *longForecast) prepare(ctx context.Context, d decisions.Desk) error {
 	if _, _, _, err := l.days.Get(ctx, d.Store, d.Config, d.Now); err != nil {
 		return err
 	}
-	plans, err := d.Store.Plans(ctx, fleet.AddDays(d.Now, -plan.Days), d.Now.Add(outlook.Furthest))
+	plans, err := d.Store.Plans(ctx, fleet.AddDays(d.Now, -plan.Days), d.Now.Add(settings.FurthestPlan))
 	if err != nil {
 		return err
 	}
@@ -41,7 +42,7 @@ func (l *longForecast) prepare(ctx context.Context, d decisions.Desk) error {
 		if slices.ContainsFunc(plans[i+1:], isOfItsWeek) {
 			continue
 		}
-		if _, err := outlook.Week(ctx, d.Store, d.Config, p, d.Now, &l.weeks); err != nil {
+		if _, err := weekplan.Current(ctx, d.Store, d.Config, p, d.Now, &l.weeks); err != nil {
 			return err
 		}
 	}
@@ -51,10 +52,10 @@ func (l *longForecast) prepare(ctx context.Context, d decisions.Desk) error {
 type forecastView struct {
 	Span     int
 	Spans    []int
-	Overview present.Overview
+	Overview view.Overview
 	Cautions []string
 	// Doubt is set where some events are missing, and NeedsHistory where some days are.
-	Doubt        *outlook.Doubt
+	Doubt        *weekplan.Doubt
 	NeedsHistory bool
 
 	Jobs, Cars *picture
@@ -74,11 +75,11 @@ type comingEvent struct {
 }
 
 func readForecast(ctx context.Context, v *visit) (any, error) {
-	days, err := number("the number of days", v.text("days"), 1, float64(outlook.DaysAhead), true)
+	days, err := number("the number of days", v.text("days"), 1, float64(weekplan.DaysAhead), true)
 	if err != nil {
 		return nil, err
 	}
-	f := &forecastView{Span: cmp.Or(int(days), outlook.DaysAhead), Spans: forecastSpans}
+	f := &forecastView{Span: cmp.Or(int(days), weekplan.DaysAhead), Spans: forecastSpans}
 	long, events, doubt, err := v.server.ahead.days.Get(ctx, v.Store, v.Config, v.Now)
 	if err != nil {
 		return nil, err
@@ -86,7 +87,7 @@ func readForecast(ctx context.Context, v *visit) (any, error) {
 	f.Doubt, f.NeedsHistory = doubt, len(long.Days) < f.Span
 	history := words.Count(long.HistoryDays, "day")
 	if len(long.Days) == 0 {
-		f.Overview.Attention = present.Say("There is too little recent history to forecast from (%s of bookings).", history)
+		f.Overview.Attention = view.Say("There is too little recent history to forecast from (%s of bookings).", history)
 		return f, nil
 	}
 	long.Days = long.Days[:min(len(long.Days), f.Span)]
@@ -121,7 +122,7 @@ func (f *forecastView) warnOfOldBookings(ctx context.Context, v *visit) error {
 	}
 	if !reading.AsOf.IsZero() && v.Now.Sub(reading.AsOf) > 24*time.Hour {
 		f.Cautions = append(f.Cautions, fmt.Sprintf("The bookings were last read on %s, so later ones are missing.",
-			reading.AsOf.Format(present.DayAndTime)))
+			reading.AsOf.Format(view.DayAndTime)))
 	}
 	return nil
 }
@@ -133,7 +134,7 @@ func (f *forecastView) listEvents(v *visit, events []fleet.Event) {
 			continue
 		}
 		first := slices.MaxFunc([]time.Time{e.Start, from}, time.Time.Compare)
-		f.Events = append(f.Events, comingEvent{e, fleet.AddDays(outlook.NextWeek(v.Config, first), -plan.Days)})
+		f.Events = append(f.Events, comingEvent{e, fleet.AddDays(settings.NextWeek(v.Config, first), -plan.Days)})
 	}
 	slices.SortStableFunc(f.Events, func(a, b comingEvent) int { return a.Start.Compare(b.Start) })
 }
@@ -147,9 +148,9 @@ func (f *forecastView) showDay(v *visit, hasRoster bool) error {
 	if i < 0 {
 		return errors.New("that day is not in this forecast; choose one from the list below")
 	}
-	c := present.NeedChart(f.Days[i].hours)
+	c := view.NeedChart(f.Days[i].hours)
 	if hasRoster {
-		c = present.BalanceChart(f.Days[i].hours, nil)
+		c = view.BalanceChart(f.Days[i].hours, nil)
 		c.Bars = c.Bars[:2] // the own and base fleets
 	}
 	f.Day = f.Days[i].Start

@@ -7,13 +7,13 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/chart"
+	"github.com/limobot/limobot/internal/calc/forecast"
+	"github.com/limobot/limobot/internal/calc/plan"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/forecast"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/plan"
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/chart"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/site/weekplan"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // comingDay is one day of the Forecast page.
@@ -40,7 +40,7 @@ func (d comingDay) hoursToHire() (carHours int) {
 	return carHours
 }
 
-func comingDays(long outlook.LongForecast, cover *outlook.OwnCover, events []fleet.Event) []comingDay {
+func comingDays(long weekplan.LongForecast, cover *weekplan.OwnCover, events []fleet.Event) []comingDay {
 	days := make([]comingDay, len(long.Days))
 	for i, day := range long.Days {
 		d := comingDay{Day: day}
@@ -66,7 +66,7 @@ func comingDays(long outlook.LongForecast, cover *outlook.OwnCover, events []fle
 }
 
 // forecastOverview takes the jobs of the past days, the latest first.
-func forecastOverview(days []comingDay, past []int, hasRoster bool) present.Overview {
+func forecastOverview(days []comingDay, past []int, hasRoster bool) view.Overview {
 	var jobs float64
 	var booked, shortDays, toHire int
 	var short []plan.Shortage
@@ -79,41 +79,41 @@ func forecastOverview(days []comingDay, past []int, hasRoster bool) present.Over
 			shortDays++
 		}
 	}
-	expected := present.Card{Label: "Jobs expected", Value: present.Whole(jobs)}
+	expected := view.Card{Label: "Jobs expected", Value: view.Whole(jobs)}
 	if len(past) >= len(days) {
 		before := 0
 		for _, count := range past[:len(days)] {
 			before += count
 		}
-		expected.Before = present.PercentTrend(jobs, float64(before), present.Neither,
+		expected.Before = view.PercentTrend(jobs, float64(before), view.Neither,
 			"the last "+words.Count(len(days), "day"))
 	}
 	busiest := slices.MaxFunc(days, func(a, b comingDay) int { return cmp.Compare(a.Forecast, b.Forecast) })
-	o := present.Overview{Cards: []present.Card{
+	o := view.Overview{Cards: []view.Card{
 		expected,
 		{
 			Label: "Booked so far", Value: words.Number(booked),
-			Target: present.Say("%s%% of those expected", present.Whole(100*float64(booked)/max(jobs, 1))),
+			Target: view.Say("%s%% of those expected", view.Whole(100*float64(booked)/max(jobs, 1))),
 		},
 		{
-			Label: "Busiest day", Value: busiest.name(), Target: present.Say("about %s jobs", present.Whole(busiest.Forecast)),
+			Label: "Busiest day", Value: busiest.name(), Target: view.Say("about %s jobs", view.Whole(busiest.Forecast)),
 			Link: fmt.Sprintf("/forecast?days=%d&day=%s#hours", len(days), busiest.Start.Format(time.DateOnly)),
 		},
 	}}
 	if !hasRoster {
-		o.Attention = present.Say("The busiest day needs %s. No roster is known to set against that.",
+		o.Attention = view.Say("The busiest day needs %s. No roster is known to set against that.",
 			words.Count(busiest.mostNeeded(), "car"))
 		return o
 	}
-	o.Cards = append(o.Cards, present.Card{
+	o.Cards = append(o.Cards, view.Card{
 		Label: "Days with cars to hire", Value: fmt.Sprintf("%d of %d", shortDays, len(days)),
-		Target: present.Say("%s in all", words.Count(toHire, "car-hour")),
+		Target: view.Say("%s in all", words.Count(toHire, "car-hour")),
 	})
-	o.Attention = present.Remark{Text: "The own and base cars cover every day.", Tone: present.Good}
+	o.Attention = view.Remark{Text: "The own and base cars cover every day.", Tone: view.Good}
 	if len(short) > 0 {
-		worst := present.WorstShortage(short)
-		o.Attention = present.Say("The own and base cars fall furthest short on %s, by %s.",
-			worst.Start.Format(present.DayAndTime), present.Lacking(worst))
+		worst := view.WorstShortage(short)
+		o.Attention = view.Say("The own and base cars fall furthest short on %s, by %s.",
+			worst.Start.Format(view.DayAndTime), view.Lacking(worst))
 	}
 	return o
 }
@@ -136,12 +136,12 @@ func (v *visit) jobsAhead(days []comingDay) *picture {
 	c.Lines = []chart.Line{{Name: "Expected", Pen: chart.Bold(chart.Navy), Values: expected}}
 	// A day with an event has a column up to its forecast.
 	marked := make([]float64, len(days))
-	t := present.Table{Head: []string{"Day", "Expected", "From", "To", "Booked", "Events"}}
+	t := view.Table{Head: []string{"Day", "Expected", "From", "To", "Booked", "Events"}}
 	for i, d := range days {
 		if len(d.events) > 0 {
 			marked[i] = d.Forecast - float64(d.Booked)
 		}
-		t.Add(d.name(), present.Whole(d.Forecast), present.Whole(d.Low), present.Whole(d.High), words.Number(d.Booked),
+		t.Add(d.name(), view.Whole(d.Forecast), view.Whole(d.Low), view.Whole(d.High), words.Number(d.Booked),
 			strings.Join(d.events, ", "))
 	}
 	c.Bars = []chart.Bar{
@@ -153,17 +153,17 @@ func (v *visit) jobsAhead(days []comingDay) *picture {
 	return p
 }
 
-func (v *visit) carsAhead(days []comingDay, cover *outlook.OwnCover) *picture {
+func (v *visit) carsAhead(days []comingDay, cover *weekplan.OwnCover) *picture {
 	if cover == nil {
 		return nil
 	}
 	c := chartOfDays(days)
 	c.Bars = []chart.Bar{{Name: "Car-hours short", Fill: chart.Amber, Values: chart.Of(days, comingDay.hoursToHire)}}
-	t := present.Table{Head: []string{"Day", "Car-hours short", "Most cars needed", "Short at worst"}}
+	t := view.Table{Head: []string{"Day", "Car-hours short", "Most cars needed", "Short at worst"}}
 	for _, d := range days {
 		worst := ""
 		if len(d.short) > 0 {
-			worst = present.Lacking(present.WorstShortage(d.short))
+			worst = view.Lacking(view.WorstShortage(d.short))
 		}
 		t.Add(d.name(), words.Number(d.hoursToHire()), d.mostNeeded(), worst)
 	}

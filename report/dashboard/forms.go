@@ -11,8 +11,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // A form makes a change, and leads back to its page.
@@ -93,7 +93,7 @@ func (v *visit) moment(field string, otherwise time.Time) (time.Time, error) {
 	if v.text(field) == "" {
 		return otherwise, nil
 	}
-	t, err := when.Moment(v.text(field), v.Config.Zone())
+	t, err := timeparse.Moment(v.text(field), v.Config.Zone())
 	if err != nil {
 		return otherwise, fmt.Errorf("the %s %s %w", field, words.Quote(v.text(field)), err)
 	}

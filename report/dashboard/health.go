@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/view"
 	"github.com/limobot/limobot/report"
 )
 
@@ -37,9 +37,9 @@ func readHealth(ctx context.Context, v *visit) (h healthView, err error) {
 	if h.Incidents, err = readIncidents(ctx, v); err != nil {
 		return h, err
 	}
-	h.Runs = v.table(present.Table{Title: "Recent runs", Head: []string{"Report", "Result", "Took"}})
+	h.Runs = v.table(view.Table{Title: "Recent runs", Head: []string{"Report", "Result", "Took"}})
 	for _, run := range runs {
-		h.Runs.Add(run.At.Format(present.DayAndTime), resultOf(run), words.Span(max(run.Ended.Sub(run.Began), time.Second)))
+		h.Runs.Add(run.At.Format(view.DayAndTime), resultOf(run), words.Span(max(run.Ended.Sub(run.Began), time.Second)))
 	}
 	h.judge(v, runs, store.CountMessages(waiting))
 	return h, nil
@@ -91,7 +91,7 @@ func (h *healthView) judge(v *visit, runs []store.Run, waiting int) {
 	}
 	switch next := v.Config.Schedule.Status.Next(runs[0].At); {
 	case v.Now.Sub(next) > v.Config.Watchdog.Grace:
-		h.Verdict = "Late: a report was due on " + next.Format(present.DayAndTime) + "."
+		h.Verdict = "Late: a report was due on " + next.Format(view.DayAndTime) + "."
 	case len(failing) > 0:
 		h.Verdict = "Failing: " + words.And(failing) + "."
 	default:

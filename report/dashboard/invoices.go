@@ -9,11 +9,11 @@ import (
 	"slices"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/billing"
+	"github.com/limobot/limobot/internal/calc/billing"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/site/invoices"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 const (
@@ -58,7 +58,7 @@ func (v *visit) ledger() invoices.Ledger {
 }
 
 // Prices are shown to the cent, so that they can be found on the invoice.
-func (v *visit) price(amount float64) string { return present.Money(v.Config, amount, 2) }
+func (v *visit) price(amount float64) string { return view.Money(v.Config, amount, 2) }
 
 func invoiceAddress(path string, id int64) *url.URL {
 	return &url.URL{Path: path, RawQuery: fmt.Sprint("id=", id)}
@@ -71,7 +71,7 @@ const (
 )
 
 type invoicesView struct {
-	Overview present.Overview
+	Overview view.Overview
 	// ToReview are the latest invoices that wait for somebody's judgement.
 	ToReview []billing.Invoice
 	Previews []invoicePreview
@@ -96,34 +96,34 @@ func readInvoices(ctx context.Context, v *visit) (any, error) {
 		return nil, err
 	}
 	slices.SortFunc(kept, func(a, b billing.Invoice) int { return cmp.Compare(b.ID, a.ID) })
-	view := invoicesView{
-		Overview: present.InvoicesOverview(v.Config, kept, v.Now),
+	shown := invoicesView{
+		Overview: view.InvoicesOverview(v.Config, kept, v.Now),
 		ForAdmin: v.upload.forAdmin,
 		Limits: fmt.Sprintf("Up to %d MB and %s lines. A workbook may unpack to %d MB.",
 			ingest.MaxInvoiceBytes>>20, words.Number(ingest.MaxInvoiceLines), ingest.MaxInvoiceUnpacked>>20),
 	}
 	if len(kept) == 0 {
-		return view, nil
+		return shown, nil
 	}
-	view.Table = v.openTable(present.InvoicesTable(v.Config, kept))
+	shown.Table = v.openTable(view.InvoicesTable(v.Config, kept))
 	for _, in := range kept {
-		view.Table.Links = append(view.Table.Links, invoiceAddress(invoicePath, in.ID).String())
-		if in.NeedsReview() && len(view.ToReview) < invoicesPreviewed {
-			view.ToReview = append(view.ToReview, in)
+		shown.Table.Links = append(shown.Table.Links, invoiceAddress(invoicePath, in.ID).String())
+		if in.NeedsReview() && len(shown.ToReview) < invoicesPreviewed {
+			shown.ToReview = append(shown.ToReview, in)
 		}
 		switch {
 		case in.Open.Count == 0 || in.IsInQuestion():
-		case len(view.Previews) == invoicesPreviewed:
-			view.MoreOpen++
+		case len(shown.Previews) == invoicesPreviewed:
+			shown.MoreOpen++
 		default:
 			preview, err := v.preview(ctx, in)
 			if err != nil {
 				return nil, err
 			}
-			view.Previews = append(view.Previews, preview)
+			shown.Previews = append(shown.Previews, preview)
 		}
 	}
-	return view, nil
+	return shown, nil
 }
 
 func (v *visit) preview(ctx context.Context, in billing.Invoice) (invoicePreview, error) {

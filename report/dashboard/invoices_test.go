@@ -20,10 +20,10 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/limobot/limobot/bot"
+	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/site/invoices"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/table"
 	. "github.com/limobot/limobot/internal/testkit"
 )
 

@@ -5,11 +5,11 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/limobot/limobot/internal/billing"
+	"github.com/limobot/limobot/internal/calc/billing"
+	export "github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/site/invoices"
 	"github.com/limobot/limobot/internal/store"
-	export "github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/words"
 )
 
 func keepInvoice(ctx context.Context, v *visit) error {

@@ -11,10 +11,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/limobot/limobot/internal/billing"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/calc/billing"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // findingsListed is how many findings of each group a page shows at a time.
@@ -23,7 +23,7 @@ const findingsListed = 100
 // invoiceView is the page of one kept invoice.
 type invoiceView struct {
 	billing.Invoice
-	Overview present.Overview
+	Overview view.Overview
 	Groups   []findingGroup
 	// Download is blank where nothing is owed, or the double charges may not be real.
 	Download  string
@@ -81,31 +81,31 @@ func readInvoice(ctx context.Context, v *visit) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	view := invoiceView{Invoice: in, Overview: present.InvoiceOverview(v.Config, in, report), Amount: v.text("amount")}
+	shown := invoiceView{Invoice: in, Overview: view.InvoiceOverview(v.Config, in, report), Amount: v.text("amount")}
 	if in.Open.Count+in.Awaiting.Count > 0 && len(in.Resembles) == 0 {
-		view.Download = invoiceAddress(disputeListPath, in.ID).String()
+		shown.Download = invoiceAddress(disputeListPath, in.ID).String()
 	}
 	for _, g := range findingGroups {
 		if disputes := largestFirst(report.Disputes, g.states...); len(disputes) > 0 {
-			view.Groups = append(view.Groups, v.findingGroup(in, g.id, g.title, disputes))
+			shown.Groups = append(shown.Groups, v.findingGroup(in, g.id, g.title, disputes))
 		}
 	}
 	for _, warning := range report.Warnings {
-		view.Cautions = append(view.Cautions, words.Sentence(warning.Text))
+		shown.Cautions = append(shown.Cautions, words.Sentence(warning.Text))
 		if warning.Cure != "" {
-			view.ForAdmin = append(view.ForAdmin, words.Sentence(warning.String()))
+			shown.ForAdmin = append(shown.ForAdmin, words.Sentence(warning.String()))
 		}
 	}
 	if len(report.Unchecked) > 0 {
-		view.Unchecked = v.table(v.uncheckedTable(report.Unchecked))
+		shown.Unchecked = v.table(v.uncheckedTable(report.Unchecked))
 	}
 	for _, u := range report.Unchecked {
 		cure := words.Sentence(u.Reason)
-		if u.Reason != present.WhyUnchecked(u) && !slices.Contains(view.ForAdmin, cure) {
-			view.ForAdmin = append(view.ForAdmin, cure)
+		if u.Reason != view.WhyUnchecked(u) && !slices.Contains(shown.ForAdmin, cure) {
+			shown.ForAdmin = append(shown.ForAdmin, cure)
 		}
 	}
-	return view, nil
+	return shown, nil
 }
 
 func (v *visit) findingGroup(in billing.Invoice, id, title string, disputes []billing.Dispute) findingGroup {
@@ -158,24 +158,24 @@ func (v *visit) findingViews(disputes []billing.Dispute) []findingView {
 	views := make([]findingView, len(disputes))
 	for i, d := range disputes {
 		views[i] = findingView{
-			Key: d.Key, Name: present.FindingName(d.Kind), Amount: v.price(cmp.Or(d.Owed(), d.Whole())),
-			Item: present.BilledItem(d.Finding), Line: d.Line.Line, Detail: words.Sentence(d.Detail),
-			Progress:      present.DisputeProgress(v.Config, d),
+			Key: d.Key, Name: view.FindingName(d.Kind), Amount: v.price(cmp.Or(d.Owed(), d.Whole())),
+			Item: view.BilledItem(d.Finding), Line: d.Line.Line, Detail: words.Sentence(d.Detail),
+			Progress:      view.DisputeProgress(v.Config, d),
 			IsMisdirected: d.Kind == billing.WrongDepartment, IsTicked: slices.Contains(v.r.PostForm["finding"], d.Key),
 		}
 	}
 	return views
 }
 
-func (v *visit) uncheckedTable(unchecked []billing.Unchecked) present.Table {
+func (v *visit) uncheckedTable(unchecked []billing.Unchecked) view.Table {
 	const mostShown = 500
-	t := present.Table{Title: "Lines not checked in full", Head: []string{"Line", "Job", "Billed", "Why"}}
+	t := view.Table{Title: "Lines not checked in full", Head: []string{"Line", "Job", "Billed", "Why"}}
 	if len(unchecked) > mostShown && v.text(downloadField) == "" {
 		t.Notes = []string{fmt.Sprintf("These are the first %d. The download has all.", mostShown)}
 		unchecked = unchecked[:mostShown]
 	}
 	for _, u := range unchecked {
-		t.Add(u.Line.Line, u.JobID, v.price(u.Billed), words.Sentence(present.WhyUnchecked(u)))
+		t.Add(u.Line.Line, u.JobID, v.price(u.Billed), words.Sentence(view.WhyUnchecked(u)))
 	}
 	return t
 }
@@ -185,7 +185,7 @@ func (v *visit) sendDisputeList(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	data, err := present.OwedDisputes(v.Config, in, report)
+	data, err := view.OwedDisputes(v.Config, in, report)
 	if err != nil {
 		return err
 	}

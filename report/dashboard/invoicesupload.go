@@ -10,11 +10,11 @@ import (
 	"strings"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/billing"
+	"github.com/limobot/limobot/internal/calc/billing"
+	export "github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/secret"
 	"github.com/limobot/limobot/internal/site/invoices"
-	export "github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/sys/secret"
 )
 
 // upload is an invoice that came with a form. Its file is not kept.

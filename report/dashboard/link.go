@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/site/decisions"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/sys/link"
 )

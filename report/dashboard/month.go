@@ -4,13 +4,13 @@ import (
 	"context"
 	"slices"
 
-	"github.com/limobot/limobot/internal/chart"
-	"github.com/limobot/limobot/internal/figures"
+	"github.com/limobot/limobot/internal/calc/kpi"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/format/chart"
+	"github.com/limobot/limobot/internal/view"
 )
 
-type period = figures.Period
+type period = kpi.Period
 
 type monthView struct {
 	review
@@ -52,16 +52,16 @@ func (v *visit) monthCharts(days []period) (charts []*picture) {
 		charts = append(charts, v.chart(v.inCurrency("Cost by day"), withCosts(byDay, days)))
 	} else {
 		jobs := byDay
-		jobs.Bars = []chart.Bar{{Name: "Jobs", Fill: chart.Blue, Values: present.Series(days, period.Demand)}}
+		jobs.Bars = []chart.Bar{{Name: "Jobs", Fill: chart.Blue, Values: view.Series(days, period.Demand)}}
 		charts = append(charts, v.chart("Jobs by day", jobs))
 	}
 
-	used := func(p period) figures.Figure { return p.Fleets[fleet.Disposal].UsedHours }
-	idle := func(p period) figures.Figure { return p.Fleets[fleet.Disposal].IdleHours }
+	used := func(p period) kpi.Figure { return p.Fleets[fleet.Disposal].UsedHours }
+	idle := func(p period) kpi.Figure { return p.Fleets[fleet.Disposal].IdleHours }
 	if slices.ContainsFunc(days, func(p period) bool { return p.Fleets[fleet.Disposal].Use.Known() }) {
 		byDay.Bars = []chart.Bar{
-			{Name: "On a job", Fill: chart.Green, Values: present.Series(days, used)},
-			{Name: "Idle", Fill: chart.Amber, Values: present.Series(days, idle)},
+			{Name: "On a job", Fill: chart.Green, Values: view.Series(days, used)},
+			{Name: "Idle", Fill: chart.Amber, Values: view.Series(days, idle)},
 		}
 		charts = append(charts, v.chart("Paid hours of disposal cars", byDay))
 	}
@@ -71,8 +71,8 @@ func (v *visit) monthCharts(days []period) (charts []*picture) {
 // withCosts stacks each period's costs, under a line for its budget.
 func withCosts(c chart.Chart, periods []period) chart.Chart {
 	// A period that lacks one of its costs would look cheap, so it shows none.
-	part := func(of func(figures.Costs) figures.Figure) []float64 {
-		return present.Series(periods, func(p period) figures.Figure {
+	part := func(of func(kpi.Costs) kpi.Figure) []float64 {
+		return view.Series(periods, func(p period) kpi.Figure {
 			if !p.Costs.Total.Known() {
 				return p.Costs.Total
 			}
@@ -80,11 +80,11 @@ func withCosts(c chart.Chart, periods []period) chart.Chart {
 		})
 	}
 	c.Bars = []chart.Bar{
-		{Name: "Fixed", Fill: chart.Blue, Values: part(func(c figures.Costs) figures.Figure { return c.Fixed })},
-		{Name: "Depreciation", Fill: chart.PaleBlue, Values: part(func(c figures.Costs) figures.Figure { return c.Depreciation })},
-		{Name: "Variable", Fill: chart.Amber, Values: part(func(c figures.Costs) figures.Figure { return c.Variable })},
+		{Name: "Fixed", Fill: chart.Blue, Values: part(func(c kpi.Costs) kpi.Figure { return c.Fixed })},
+		{Name: "Depreciation", Fill: chart.PaleBlue, Values: part(func(c kpi.Costs) kpi.Figure { return c.Depreciation })},
+		{Name: "Variable", Fill: chart.Amber, Values: part(func(c kpi.Costs) kpi.Figure { return c.Variable })},
 	}
-	budget := present.Series(periods, func(p period) figures.Figure { return p.Budget.Total })
+	budget := view.Series(periods, func(p period) kpi.Figure { return p.Budget.Total })
 	c.Lines = []chart.Line{{Name: "Budget", Pen: chart.Dotted(chart.Red), Values: budget}}
 	return c
 }
@@ -97,7 +97,7 @@ func (v *visit) inCurrency(title string) string {
 }
 
 func (v *visit) dayByDay(days []period) *table {
-	t := v.table(present.Table{
+	t := v.table(view.Table{
 		Title: "Day by day", Head: []string{"Day", "Jobs", "No car", "Cost", "Net saving", "Idle disposal hours"},
 	})
 	for _, p := range days {

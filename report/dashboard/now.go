@@ -9,10 +9,10 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/site/decisions"
+	"github.com/limobot/limobot/internal/view"
 	"github.com/limobot/limobot/report"
 )
 
@@ -133,21 +133,21 @@ func (n *nowView) showReport(v *visit) {
 	if len(s.Hours) == 0 {
 		return
 	}
-	chart := present.BalanceChart(s.Hours, slices.Concat(s.Advice, s.Provisional))
-	hours := present.Table{Head: []string{"Hour", "Booked", "Forecast", "Need", "Supply", "Balance"}, Notes: s.PoolNotes()}
+	chart := view.BalanceChart(s.Hours, slices.Concat(s.Advice, s.Provisional))
+	hours := view.Table{Head: []string{"Hour", "Booked", "Forecast", "Need", "Supply", "Balance"}, Notes: s.PoolNotes()}
 	for i, h := range s.Hours {
 		supply, balance := strconv.Itoa(h.Supply), s.BalanceAt(i)
 		if !s.SupplyKnown {
 			chart.Bars, supply, balance = nil, "no roster", "no roster"
 		}
 		booked, forecast := h.BesideNeed()
-		hours.Add(h.Start.Format("15:04"), booked, present.Decimal(forecast, 0), h.Need, supply, balance)
+		hours.Add(h.Start.Format("15:04"), booked, view.Decimal(forecast, 0), h.Need, supply, balance)
 	}
 	for _, h := range s.Supply {
 		var traced hourSupply
 		cars := 0
 		for _, c := range h.Cars {
-			traced.Lines = append(traced.Lines, present.Cars(c))
+			traced.Lines = append(traced.Lines, view.Cars(c))
 			cars += c.Cars
 		}
 		traced.Title = h.Start.Format("15:04") + ": " + words.Count(cars, "car")

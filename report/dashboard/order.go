@@ -9,10 +9,10 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/limobot/limobot/internal/calc/plan"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/plan"
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // orderDay is one planning day of the order's form. Its last row is blank, for another shift.
@@ -91,7 +91,7 @@ func (r orderRow) read(day time.Time) (plan.Order, error) {
 	if r.Start == "" || r.Hours == "" || r.Cars == "" {
 		return plan.Order{}, errors.New("a box is blank; fill in all three, or clear all three")
 	}
-	clock, err := when.Clock(r.Start)
+	clock, err := timeparse.Clock(r.Start)
 	if err != nil {
 		return plan.Order{}, fmt.Errorf("the start is %s; use a time such as 17:00", words.Quote(r.Start))
 	}

@@ -11,12 +11,13 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/decisions"
+	"github.com/limobot/limobot/internal/calc/plan"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/plan"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/site/decisions"
+	"github.com/limobot/limobot/internal/site/settings"
+	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/view"
 )
 
 var planPage = page{Path: "/plan", Title: "Plan", template: "plan.html", read: readPlan}
@@ -37,11 +38,11 @@ func (s *Server) addPlanRoutes(routes *http.ServeMux) {
 type planView struct {
 	From, Before, After time.Time
 	CanPlan, CanEdit    bool
-	Overview            present.Overview
+	Overview            view.Overview
 
 	Plan     *store.Plan // the latest, if any
 	Standing *store.Plan // an earlier one, whose approval still holds
-	Current  outlook.CurrentWeek
+	Current  weekplan.CurrentWeek
 	// Cautions are about the plan, and Breaches about the order.
 	Cautions, Breaches []string
 	// Order is what the form holds, set against the week as it is now. Checked means that it was just typed.
@@ -64,7 +65,7 @@ type planView struct {
 
 // week reads the week that was asked for, and its plans in the order in which they were made.
 func (v *visit) week(ctx context.Context) (from time.Time, plans []store.Plan, err error) {
-	if from, err = v.moment("week", outlook.NextWeek(v.Config, v.Now)); err != nil {
+	if from, err = v.moment("week", settings.NextWeek(v.Config, v.Now)); err != nil {
 		return from, nil, err
 	}
 	from = fleet.AtClock(from, plan.DayStart)
@@ -73,7 +74,7 @@ func (v *visit) week(ctx context.Context) (from time.Time, plans []store.Plan, e
 }
 
 func (v *visit) canPlan(from time.Time) bool {
-	return !from.Before(fleet.HourOf(v.Now)) && from.Sub(v.Now) <= outlook.Furthest
+	return !from.Before(fleet.HourOf(v.Now)) && from.Sub(v.Now) <= settings.FurthestPlan
 }
 
 // readPlan returns the page even beside a fault in what was typed, so that nothing typed is lost.
@@ -99,7 +100,7 @@ func readPlan(ctx context.Context, v *visit) (any, error) {
 	}
 	p.Plan = &plans[len(plans)-1]
 	if p.Plan.Approved == nil {
-		p.Standing = outlook.Standing(plans)
+		p.Standing = weekplan.Standing(plans)
 	}
 	if p.ToVendor, err = v.orderMessage(ctx, plans); err != nil {
 		return nil, err
@@ -107,7 +108,7 @@ func readPlan(ctx context.Context, v *visit) (any, error) {
 	if err := p.bringUpToDate(ctx, v); err != nil {
 		return nil, err
 	}
-	lastWeek, err := outlook.OrderBefore(ctx, v.Store, v.Config, from)
+	lastWeek, err := weekplan.OrderBefore(ctx, v.Store, v.Config, from)
 	if err != nil {
 		return nil, err
 	}
@@ -127,9 +128,9 @@ func (p *planView) bringUpToDate(ctx context.Context, v *visit) (err error) {
 	}
 	// An approval has read the roster's file, so the page that asks again must tell of the same doubts.
 	if v.r.URL.Path == "/plan/approve" && v.user.may(config.Manager) {
-		p.Current, err = outlook.RefreshWeek(ctx, v.Store, v.Config, *p.Plan, v.Now, &v.server.ahead.weeks)
+		p.Current, err = weekplan.Refresh(ctx, v.Store, v.Config, *p.Plan, v.Now, &v.server.ahead.weeks)
 	} else {
-		p.Current, err = outlook.Week(ctx, v.Store, v.Config, *p.Plan, v.Now, &v.server.ahead.weeks)
+		p.Current, err = weekplan.Current(ctx, v.Store, v.Config, *p.Plan, v.Now, &v.server.ahead.weeks)
 	}
 	return err
 }
@@ -193,9 +194,9 @@ func makePlan(ctx context.Context, v *visit) error {
 	}
 	c := *v.Config
 	c.Plan.Percentile = cmp.Or(percentile, c.Plan.Percentile)
-	_, err = outlook.PlanWeek(ctx, v.Store, &c, from, v.Now, v.Who)
-	if errors.Is(err, outlook.ErrShortHistory) {
-		return fmt.Errorf("%w; ask the admin to load older bookings", outlook.ErrShortHistory)
+	_, err = weekplan.Make(ctx, v.Store, &c, from, v.Now, v.Who)
+	if errors.Is(err, weekplan.ErrShortHistory) {
+		return fmt.Errorf("%w; ask the admin to load older bookings", weekplan.ErrShortHistory)
 	}
 	return err
 }
@@ -205,7 +206,7 @@ func sendOrder(ctx context.Context, v *visit) {
 	i := slices.IndexFunc(plans, func(p store.Plan) bool { return p.ID == v.id("plan") })
 	var data []byte
 	if i >= 0 {
-		data, err = present.Order(v.Config, plans[i].ID, plans[i].Original, ordersOf(plans[i]))
+		data, err = view.Order(v.Config, plans[i].ID, plans[i].Original, ordersOf(plans[i]))
 	}
 	if data == nil {
 		v.show(ctx, planPage, cmp.Or(err, errors.New("that week has no such plan; use the link below")))

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/bot"
-	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/calc/plan"
 	"github.com/limobot/limobot/internal/store"
 	. "github.com/limobot/limobot/internal/testkit"
 )

@@ -8,10 +8,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/limobot/limobot/internal/decisions"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/plan"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/calc/plan"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/site/decisions"
+	"github.com/limobot/limobot/internal/site/weekplan"
 )
 
 func approve(ctx context.Context, v *visit) error {
@@ -34,7 +34,7 @@ func approve(ctx context.Context, v *visit) error {
 	if err != nil {
 		return err
 	}
-	current, err := outlook.RefreshWeek(ctx, v.Store, v.Config, latest, v.Now, &v.server.ahead.weeks)
+	current, err := weekplan.Refresh(ctx, v.Store, v.Config, latest, v.Now, &v.server.ahead.weeks)
 	if err != nil {
 		return err
 	}
@@ -55,7 +55,7 @@ type planWarning struct {
 	Doubts []string
 }
 
-func seenField(a decisions.Approval, current outlook.CurrentWeek) string {
+func seenField(a decisions.Approval, current weekplan.CurrentWeek) string {
 	shown := planWarning{Gaps: a.Worse}
 	for _, doubt := range current.Doubts {
 		shown.Doubts = append(shown.Doubts, doubt.What)
@@ -65,7 +65,7 @@ func seenField(a decisions.Approval, current outlook.CurrentWeek) string {
 }
 
 // checkSeen refuses an order that leaves more uncovered than both its plan and the last warning said.
-func checkSeen(field string, a decisions.Approval, current outlook.CurrentWeek) error {
+func checkSeen(field string, a decisions.Approval, current weekplan.CurrentWeek) error {
 	var seen planWarning
 	text, _ := base64.RawURLEncoding.DecodeString(field) // what cannot be read was not seen
 	_ = json.Unmarshal(text, &seen)

@@ -3,50 +3,50 @@ package dashboard
 import (
 	"fmt"
 
-	"github.com/limobot/limobot/internal/plan"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/calc/plan"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // describe words and draws the order that has been weighed.
 func (p *planView) describe(v *visit, form []orderDay, lastWeek []plan.Order) {
 	orders, rules := p.Order.Orders, v.Config.Disposal.Rules()
-	p.Worth = present.Worth(v.Config, plan.Cost(orders))
-	p.Cautions = present.PlanCautions(p.Plan.Original)
+	p.Worth = view.Worth(v.Config, plan.Cost(orders))
+	p.Cautions = view.PlanCautions(p.Plan.Original)
 	isFirstOrder := p.Plan.Approved == nil && p.Standing == nil
 	if rostered := p.Current.RosteredHours; isFirstOrder && p.CanEdit && rostered > 0 && rostered != plan.Cost(p.Order.Orders) {
-		p.Cautions = append(p.Cautions, "The roster already has "+present.Whole(rostered)+" hired car-hours for this week. "+
+		p.Cautions = append(p.Cautions, "The roster already has "+view.Whole(rostered)+" hired car-hours for this week. "+
 			"This order is meant to take their place, so once it is approved, tell the vendor and correct the roster.")
 	}
 	for _, breach := range plan.FindBreaches(orders, rules) {
-		p.Breaches = append(p.Breaches, present.Breach(breach, rules))
+		p.Breaches = append(p.Breaches, view.Breach(breach, rules))
 	}
-	figures := present.WeekOrder{
+	figures := view.WeekOrder{
 		Orders: orders, LastWeek: plan.Cost(lastWeek), Uncovered: p.Order.Uncovered, Hours: p.Current.Before,
 	}
-	p.Overview = present.Overview{Attention: p.attention(), Cards: figures.Cards(v.Config)}
+	p.Overview = view.Overview{Attention: p.attention(), Cards: figures.Cards(v.Config)}
 	p.Days = p.timeline(v, form, lastWeek)
 	if len(p.Order.Short) > 0 {
-		t := present.Table{Title: "Short hours", Head: []string{"Hour", "Short by"}}
+		t := view.Table{Title: "Short hours", Head: []string{"Hour", "Short by"}}
 		for _, h := range p.Order.Short {
-			t.Add(h.Start.Format(present.DayAndTime), present.Lacking(h))
+			t.Add(h.Start.Format(view.DayAndTime), view.Lacking(h))
 		}
 		p.Short = v.table(t)
 	}
 }
 
-func (p *planView) unplanned() present.Remark {
+func (p *planView) unplanned() view.Remark {
 	if p.CanPlan {
-		return present.Say("Not planned. A manager can plan this week now.")
+		return view.Say("Not planned. A manager can plan this week now.")
 	}
-	return present.Say("Not planned. Only a week that begins within the next 15 days can be planned.")
+	return view.Say("Not planned. Only a week that begins within the next 15 days can be planned.")
 }
 
 // attention says what to do about the week.
-func (p *planView) attention() present.Remark {
-	bad := func(format string, args ...any) present.Remark {
-		return present.Remark{Text: fmt.Sprintf(format, args...), Tone: present.Bad}
+func (p *planView) attention() view.Remark {
+	bad := func(format string, args ...any) view.Remark {
+		return view.Remark{Text: fmt.Sprintf(format, args...), Tone: view.Bad}
 	}
-	uncovered := present.Uncovered(p.Order.Uncovered, p.Order.Short)
+	uncovered := view.Uncovered(p.Order.Uncovered, p.Order.Short)
 	isApproved := p.Plan.Approved != nil && !p.Checked
 	cure := "Add cars below."
 	if p.CanPlan {
@@ -54,7 +54,7 @@ func (p *planView) attention() present.Remark {
 	}
 	switch {
 	case !p.CanEdit:
-		return present.Say("This week is over. The figures are those of its plan.")
+		return view.Say("This week is over. The figures are those of its plan.")
 	case p.Order.Stale:
 		return bad("%s changed since this plan was made, so the order leaves %s. %s", p.whatChanged(), uncovered, cure)
 	case p.Order.Uncovered > 0:
@@ -64,13 +64,13 @@ func (p *planView) attention() present.Remark {
 	case len(p.Breaches) > 0:
 		return bad("The order covers every hour, but breaks the vendor's rules. Correct it, or ask them first.")
 	case p.Current.EventsChanged && p.CanPlan:
-		return present.Say("The events have changed, and the order still covers every hour. A new plan may cost less.")
+		return view.Say("The events have changed, and the order still covers every hour. A new plan may cost less.")
 	case !isApproved:
-		return present.Say("The order covers every hour. It counts once a manager approves it.")
+		return view.Say("The order covers every hour. It counts once a manager approves it.")
 	case p.ToVendor.Mailed == nil && p.ToVendor.Replaces:
 		return bad("The order covers every hour, but the vendor was mailed an earlier one. Send them this one.")
 	}
-	return present.Remark{Text: "The order is approved, and covers every hour.", Tone: present.Good}
+	return view.Remark{Text: "The order is approved, and covers every hour.", Tone: view.Good}
 }
 
 // whatChanged begins a sentence on why a plan is stale.

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/limobot/limobot/internal/calc/plan"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/plan"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // planDay is one planning day: its need against its cover, and its shifts on the same scale of hours.
@@ -61,14 +61,14 @@ func (p *planView) timeline(v *visit, form []orderDay, lastWeek []plan.Order) []
 	days := make([]planDay, len(form))
 	for i, typed := range form {
 		d := planDay{Start: typed.Start, Top: top, IsOver: !fleet.AddDays(typed.Start, 1).After(v.Now)}
-		d.Hours = present.CarHours(plan.Cost(plan.OfDay(p.Order.Orders, d.Start)))
+		d.Hours = view.CarHours(plan.Cost(plan.OfDay(p.Order.Orders, d.Start)))
 		isOtherDay := func(h fleet.Hour) bool { return !plan.DayOf(h.Start).Equal(d.Start) }
 		d.drawCover(v, slices.DeleteFunc(slices.Clone(hours), isOtherDay), p.Order.Short)
 		d.drawShifts(typed.Rows)
 
 		before := fleet.AddDays(d.Start, -plan.Days)
 		if len(lastWeek) > 0 {
-			d.LastHours = present.CarHours(plan.Cost(plan.OfDay(lastWeek, before)))
+			d.LastHours = view.CarHours(plan.Cost(plan.OfDay(lastWeek, before)))
 		}
 		for _, o := range plan.OfDay(lastWeek, before) {
 			d.LastWeek = append(d.LastWeek, shiftBarOf(o, before))
@@ -102,7 +102,7 @@ func placeInDay(day, t time.Time) float64 {
 func (d *planDay) drawCover(v *visit, hours []fleet.Hour, short []plan.Shortage) {
 	var own, hired, lacking, need, marks strings.Builder
 	height := func(cars int) float64 { return math.Round(1e3*(1-float64(cars)/float64(d.Top))) / 10 }
-	t := present.Table{
+	t := view.Table{
 		Title: d.Start.Format("Mon 2 Jan") + " by hour", Head: []string{"Hour", "Need", "Own and base", "Hired", "Short by"},
 	}
 	for i, h := range hours {
@@ -124,7 +124,7 @@ func (d *planDay) drawCover(v *visit, hours []fleet.Hour, short []plan.Shortage)
 			box(&lacking, h.Supply, h.Need)
 			box(&marks, 0, d.Top)
 			d.Uncovered -= short[s].Balance
-			shortBy = present.Lacking(short[s])
+			shortBy = view.Lacking(short[s])
 		}
 		if i > 0 && h.Start.Hour()%4 == 0 && h.Start.Hour() != 4 {
 			d.Ticks = append(d.Ticks, hourTick{left, h.Start.Format("15:04")})
@@ -151,7 +151,7 @@ func shiftBarOf(o plan.Order, day time.Time) shiftBar {
 	const roomForLabel = 45 // on a phone
 	left, right := placeInDay(day, o.Start), placeInDay(day, o.End)
 	bar := shiftBar{
-		Left: left, Width: math.Round(100*(right-left)) / 100, Label: present.OrderLine(o), LabelAt: left,
+		Left: left, Width: math.Round(100*(right-left)) / 100, Label: view.OrderLine(o), LabelAt: left,
 		IsDropped: o.Vehicles == 0,
 	}
 	switch {

@@ -5,9 +5,9 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/plan"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/calc/plan"
+	"github.com/limobot/limobot/internal/site/weekplan"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // planWhatIf sets the plan beside one for another share of hours.
@@ -26,7 +26,7 @@ type coverChoice struct {
 
 func coverAt(percentile float64) coverChoice {
 	outOf := 100 / (100 - percentile)
-	return coverChoice{percentile, fmt.Sprintf("1 hour in %s", present.Whole(outOf))}
+	return coverChoice{percentile, fmt.Sprintf("1 hour in %s", view.Whole(outOf))}
 }
 
 func (v *visit) percentile() (float64, error) {
@@ -34,7 +34,7 @@ func (v *visit) percentile() (float64, error) {
 }
 
 func (p *planView) compare(ctx context.Context, v *visit) error {
-	for _, percentile := range outlook.WhatIfs {
+	for _, percentile := range weekplan.WhatIfs {
 		p.WhatIf.Choices = append(p.WhatIf.Choices, coverAt(percentile))
 	}
 	percentile, err := v.percentile()
@@ -50,17 +50,17 @@ func (p *planView) compare(ctx context.Context, v *visit) error {
 		return err
 	}
 	own := p.Plan.Original
-	t := present.Table{
+	t := view.Table{
 		Title: "The two plans", Head: []string{"Car-hours", "This plan", "Short " + p.WhatIf.Chosen.Words},
-		Notes: present.PlanCautions(other),
+		Notes: view.PlanCautions(other),
 	}
 	for i, day := range own.Days {
 		t.Add(day.Start.Format("Mon 2 Jan"), day.Hours, other.Days[i].Hours)
 	}
 	ownHours, otherHours := plan.Cost(own.Orders), plan.Cost(other.Orders)
-	t.Add("The week", present.Whole(ownHours), present.Whole(otherHours))
+	t.Add("The week", view.Whole(ownHours), view.Whole(otherHours))
 	if rate := v.Config.Disposal.HourlyRate; rate > 0 {
-		t.Add("Cost", present.Money(v.Config, rate*ownHours, 0), present.Money(v.Config, rate*otherHours, 0))
+		t.Add("Cost", view.Money(v.Config, rate*ownHours, 0), view.Money(v.Config, rate*otherHours, 0))
 	}
 	t.Add("Uncovered by that measure", plan.Uncovered(other.Short(own.Orders)), plan.Uncovered(other.Short(other.Orders)))
 	p.WhatIf.Table = v.openTable(t)

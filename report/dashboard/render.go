@@ -12,23 +12,23 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/secret"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/sys/link"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/sys/secret"
+	"github.com/limobot/limobot/internal/view"
 	"github.com/limobot/limobot/report"
 )
 
 // templates are parsed at the first visit, so that a daemon that nobody visits stays small.
 var templates = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
-		"figure": present.Figure, "decimal": present.Decimal, "event": present.Event, "balance": present.Balance,
-		"change": present.Change, "cars": present.CarsOf, "named": present.Named, "move": present.Move, "raise": present.Raise,
+		"figure": view.Figure, "decimal": view.Decimal, "event": view.Event, "balance": view.Balance,
+		"change": view.Change, "cars": view.CarsOf, "named": view.Named, "move": view.Move, "raise": view.Raise,
 		"count": words.Count, "sentence": words.Sentence,
 		"uncheckedNames": func() string { return report.UncheckedNames },
 		"next":           func(i int) int { return i + 1 },
-		"when":           func(t time.Time) string { return t.Format(present.DayAndTime) },
+		"when":           func(t time.Time) string { return t.Format(view.DayAndTime) },
 		"clock":          func(t time.Time) string { return t.Format("15:04") },
 		"date":           func(t time.Time) string { return t.Format(time.DateOnly) },
 		"field":          func(t time.Time) string { return t.Format("2006-01-02T15:04") },
@@ -101,8 +101,8 @@ func (v *visit) logFailure(err error) {
 	v.server.log.Error("a page failed", "route", v.r.Pattern, "error", err)
 }
 
-// view is what every template is given.
-type view struct {
+// pageData is what every template is given.
+type pageData struct {
 	page
 	Menu            []page
 	Site, Currency  string
@@ -126,11 +126,11 @@ type view struct {
 }
 
 // With is for a template that needs both the page and a value.
-func (data view) With(value any) any { return map[string]any{"Page": data, "Value": value} }
+func (data pageData) With(value any) any { return map[string]any{"Page": data, "Value": value} }
 
-func (v *visit) newView(p page, body any) view {
+func (v *visit) newView(p page, body any) pageData {
 	c := v.Config
-	data := view{
+	data := pageData{
 		page: p, Site: c.Site.Name, Currency: c.Disposal.Currency, Notice: notices[v.r.URL.Query().Get("done")], Body: body,
 		Who: v.Who, Role: v.user.role, HasLogin: v.user.name != "", CanSignOut: v.user.hasSession,
 		CanControl: v.user.may(config.Controller), CanManage: v.user.may(config.Manager),

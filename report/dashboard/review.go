@@ -4,15 +4,15 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/limobot/limobot/internal/figures"
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/calc/kpi"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // review is what the pages of a day, a month and a year share.
 type review struct {
 	heading
-	Overview present.Overview
+	Overview view.Overview
 	HasJobs  bool
 	Savings  *table
 	Misses   *table // nil where every job had a car
@@ -23,35 +23,35 @@ type review struct {
 // missing says what some figures lack: to a manager, and then to the admin.
 type missing struct{ Gaps, Cures []string }
 
-func missingOf(lacks ...figures.Lack) missing {
-	m := missing{Cures: present.Cures(lacks)}
+func missingOf(lacks ...kpi.Lack) missing {
+	m := missing{Cures: view.Cures(lacks)}
 	for _, lack := range lacks {
-		m.Gaps = append(m.Gaps, present.Gap(lack))
+		m.Gaps = append(m.Gaps, view.Gap(lack))
 	}
 	return m
 }
 
-func (v *visit) scorecard(book *figures.Book, now, before span) present.Scorecard {
-	return present.Scorecard{
+func (v *visit) scorecard(book *kpi.Book, now, before span) view.Scorecard {
+	return view.Scorecard{
 		Config: v.Config,
-		Now:    present.Column{Name: now.name, Period: book.Period(now.from, now.to)},
-		Before: present.Column{Name: before.name, Period: book.Period(before.from, before.to)},
+		Now:    view.Column{Name: now.name, Period: book.Period(now.from, now.to)},
+		Before: view.Column{Name: before.name, Period: book.Period(before.from, before.to)},
 	}
 }
 
 // missesShown is how many jobs with no car show without a tap.
 const missesShown = 3
 
-func (v *visit) newReview(h heading, book *figures.Book, s present.Scorecard, overview present.Overview) review {
+func (v *visit) newReview(h heading, book *kpi.Book, s view.Scorecard, overview view.Overview) review {
 	r := review{heading: h, Overview: overview, HasJobs: s.Now.HasJobs}
 	if r.HasJobs {
 		r.Scope = words.Count(s.Now.Jobs, "job") + ". " + r.Scope
 	}
-	columns := []present.Column{withDays(s.Now)}
+	columns := []view.Column{withDays(s.Now)}
 	if s.Before.HasJobs {
 		columns = append(columns, withDays(s.Before))
 	}
-	for _, t := range present.Periods(v.Config, columns...) {
+	for _, t := range view.Periods(v.Config, columns...) {
 		t = v.withoutEmptyColumn(t)
 		t.Title, t.Head[0] = t.Head[0], "Figure"
 		if t.Title == "Savings" {
@@ -62,12 +62,12 @@ func (v *visit) newReview(h heading, book *figures.Book, s present.Scorecard, ov
 		}
 	}
 	if misses := book.Misses(s.Now.From, s.Now.To); len(misses) > 0 {
-		r.Misses = v.table(present.Misses(misses))
+		r.Misses = v.table(view.Misses(misses))
 		r.Misses.Title = words.Count(len(misses), "job") + " found no car"
 		r.Misses.Open = len(misses) <= missesShown
 	}
 
-	r.Missing = missing{Gaps: present.Gaps(s.Now), Cures: present.Cures(figures.Lacks(s.Now.Period))}
+	r.Missing = missing{Gaps: view.Gaps(s.Now), Cures: view.Cures(kpi.Lacks(s.Now.Period))}
 	for _, note := range s.Before.Notes {
 		r.Missing.Gaps = append(r.Missing.Gaps, s.Before.Name+": "+note)
 	}
@@ -86,7 +86,7 @@ func (v *visit) newReview(h heading, book *figures.Book, s present.Scorecard, ov
 }
 
 // withDays says in a period's name that it has only some of its days.
-func withDays(p present.Column) present.Column {
+func withDays(p view.Column) view.Column {
 	if p.CostDays > 0 && p.IsSparse() {
 		p.Name += " (" + words.Count(p.CostDays, "day") + ")"
 	}
@@ -94,7 +94,7 @@ func withDays(p present.Column) present.Column {
 }
 
 // withoutEmptyColumn drops the period before from a table in which it has no figure, as before the bot was in use.
-func (v *visit) withoutEmptyColumn(t present.Table) present.Table {
+func (v *visit) withoutEmptyColumn(t view.Table) view.Table {
 	const before = 2
 	hasFigure := func(row []string) bool { return isFigure(row[before], v.Config.Disposal.Currency) }
 	if len(t.Head) <= before || slices.ContainsFunc(t.Rows, hasFigure) {
@@ -107,7 +107,7 @@ func (v *visit) withoutEmptyColumn(t present.Table) present.Table {
 	return t
 }
 
-func savingsNotes(p figures.Period) []string {
+func savingsNotes(p kpi.Period) []string {
 	if p.NetSavedHours.Known() && p.NetSavedHours.Value < 0 {
 		return []string{"More hours were called in than stood down. That is usual when the weekly order is lean, " +
 			"and what a lean order saves shows in the cost, not here."}

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/secret"
+	"github.com/limobot/limobot/internal/sys/secret"
 )
 
 var signInPage = page{Path: "/login", Title: "Sign in", template: "signin.html", isBare: true}

@@ -6,9 +6,9 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/site/studies"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 var studiesPage = page{Path: "/studies", Title: "Studies", template: "studies.html", read: readStudies}
@@ -51,7 +51,7 @@ func (v *visit) listStudies() ([]listedStudy, error) {
 }
 
 type studiesView struct {
-	Overview present.Overview
+	Overview view.Overview
 	Active   []listedStudy // in the order in which they run
 	Forms    []studyFormView
 	History  *table
@@ -94,16 +94,16 @@ func readStudies(ctx context.Context, v *visit) (any, error) {
 }
 
 // studiesOverview has the latest answer of each kind.
-func studiesOverview(all []listedStudy) present.Overview {
-	var o present.Overview
+func studiesOverview(all []listedStudy) view.Overview {
+	var o view.Overview
 	var unanswered []string
 	for _, kind := range studyKinds {
-		card := present.Card{Label: kind.Name, Value: "No answer yet"}
+		card := view.Card{Label: kind.Name, Value: "No answer yet"}
 		ofKind := slices.DeleteFunc(slices.Clone(all), func(s listedStudy) bool { return s.Kind != kind.ID })
 		if i := slices.IndexFunc(ofKind, func(s listedStudy) bool { return s.State == studies.Done }); i >= 0 {
 			card = ofKind[i].Summary
 			card.Label, card.Link = kind.Name, ofKind[i].Path
-			card.Before = present.Say("%s", ofKind[i].Question)
+			card.Before = view.Say("%s", ofKind[i].Question)
 		}
 		o.Cards = append(o.Cards, card)
 		if len(ofKind) > 0 && (ofKind[0].State == studies.Failed || ofKind[0].State == studies.CutOff) {
@@ -113,28 +113,28 @@ func studiesOverview(all []listedStudy) present.Overview {
 	switch {
 	case len(unanswered) > 0:
 		text := "The latest study did not finish for " + words.And(unanswered) + ". Open it under All studies to see why."
-		o.Attention = present.Remark{Text: text, Tone: present.Bad}
+		o.Attention = view.Remark{Text: text, Tone: view.Bad}
 	case len(all) == 0:
-		o.Attention = present.Say("No study has been run yet. A manager can start one here.")
+		o.Attention = view.Say("No study has been run yet. A manager can start one here.")
 	case !slices.ContainsFunc(all, func(s listedStudy) bool { return s.State == studies.Done }):
-		o.Attention = present.Say("No study has finished yet.")
+		o.Attention = view.Say("No study has finished yet.")
 	default:
-		o.Attention = present.Say("These are the latest answers. Open one to see what it rests on.")
+		o.Attention = view.Say("These are the latest answers. Open one to see what it rests on.")
 	}
 	return o
 }
 
 func (v *visit) studyHistory(all []listedStudy) *table {
-	t := present.Table{Title: "All studies", Head: []string{"Study", "Answer", "Question", "Started", "By"}}
+	t := view.Table{Title: "All studies", Head: []string{"Study", "Answer", "Question", "Started", "By"}}
 	var links []string
-	var tones []present.Tone
+	var tones []view.Tone
 	for _, s := range all {
-		answer, started, tone := s.Summary.Value, "", present.Neutral
+		answer, started, tone := s.Summary.Value, "", view.Neutral
 		if s.State != studies.Done {
 			answer = string(s.State)
 		}
 		if s.State == studies.Failed || s.State == studies.CutOff {
-			tone = present.Bad
+			tone = view.Bad
 		}
 		if !s.At.IsZero() {
 			started = s.At.Format("2006-01-02 15:04")

@@ -7,9 +7,9 @@ import (
 	"path"
 	"slices"
 
-	"github.com/limobot/limobot/internal/chart"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/format/chart"
 	"github.com/limobot/limobot/internal/site/studies"
+	"github.com/limobot/limobot/internal/view"
 )
 
 var studyPage = page{Path: "/studies/{id}", Under: "/studies", Title: "Study", template: "study.html", read: readStudy}
@@ -17,20 +17,20 @@ var studyPage = page{Path: "/studies/{id}", Under: "/studies", Title: "Study", t
 // studyAnswer is a finished study as it is kept: worded and laid out, so that it reads the same whatever becomes of the
 // config and the history.
 type studyAnswer struct {
-	Overview                 present.Overview
+	Overview                 view.Overview
 	Lead, Cautions, ForAdmin []string
-	Open                     *present.Table
+	Open                     *view.Table
 	Charts                   []keptStudyChart
-	Tables                   []present.Table
+	Tables                   []view.Table
 }
 
 type keptStudyChart struct {
 	chart.Layout
 	Title, XTitle, YTitle, Note string
-	Values                      present.Table
+	Values                      view.Table
 }
 
-func studyOutcome(p present.StudyPage, files map[string][]byte) studies.Outcome {
+func studyOutcome(p view.StudyPage, files map[string][]byte) studies.Outcome {
 	answer := studyAnswer{
 		Overview: p.Overview, Lead: p.Lead, Cautions: p.Cautions, ForAdmin: p.ForAdmin, Open: p.Open, Tables: p.Tables,
 	}

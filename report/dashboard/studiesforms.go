@@ -11,12 +11,12 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/site/decisions"
 	"github.com/limobot/limobot/internal/site/studies"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
 )
 
 var studyForms = func() map[string]form {
@@ -90,7 +90,7 @@ func readStudyFields(fields []studyField, zone *time.Location) (studyInput, erro
 }
 
 func (f studyField) date(zone *time.Location) (time.Time, error) {
-	t, err := when.Moment(f.Value, zone)
+	t, err := timeparse.Moment(f.Value, zone)
 	if day := t.Format(time.DateOnly); err != nil || day < f.Min || day > f.Max {
 		return t, fmt.Errorf("%s is %s; use a date from %s to %s", words.Quote(f.Label), words.Quote(f.Value), f.Min, f.Max)
 	}

@@ -7,14 +7,14 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/capacity"
-	"github.com/limobot/limobot/internal/decisions"
+	"github.com/limobot/limobot/internal/calc/capacity"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/site/decisions"
+	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/site/studies"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // These keep a study's time and memory modest. The commands allow more.
@@ -88,7 +88,7 @@ func studyDays(first, last time.Time) string {
 func rosterFields(_ context.Context, d decisions.Desk) ([]studyField, error) {
 	next := studies.NextRosterWeek(d.Config, d.Now)
 	return []studyField{
-		studyDate("from", "First day", next, fleet.AddDays(d.Now, 1), d.Now.Add(outlook.Furthest)),
+		studyDate("from", "First day", next, fleet.AddDays(d.Now, 1), d.Now.Add(settings.FurthestPlan)),
 		studyNumber("demand", "Demand, % of forecast", 100*d.Config.Staffing.Ratio, 1, 2000),
 	}, nil
 }
@@ -168,7 +168,7 @@ func askForCapacity(c *config.Config, now time.Time, in studyInput) (string, stu
 		return "", nil, errors.New("a fleet of your own needs both its drivers and its vehicles; give both, or neither")
 	}
 	question := fmt.Sprintf("%s from %s, %g%% served %s", words.Count(request.Periods, "week"), now.Format("2 Jan 2006"),
-		request.Availability, present.WithinWait(request.MaxWait))
+		request.Availability, view.WithinWait(request.MaxWait))
 	if request.OwnDrivers > 0 {
 		question += fmt.Sprintf(", beside %s and %s",
 			words.Count(request.OwnDrivers, "driver"), words.Count(request.OwnVehicles, "vehicle"))

@@ -11,8 +11,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/limobot/limobot/internal/present"
-	export "github.com/limobot/limobot/internal/table"
+	export "github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // downloadField, in a page's address, asks for one of its tables in place of the page.
@@ -20,14 +20,14 @@ const downloadField = "csv"
 
 // table is a table that folds away, sorts and downloads. The template "table" shows it.
 type table struct {
-	present.Table
+	view.Table
 	// ID is made from its title.
 	ID string
 	// Open shows it at once. Otherwise only its title shows, until that is tapped.
 	Open bool
 	// Links and Tones may give each row the address to which its first cell leads, and a colour.
 	Links []string
-	Tones []present.Tone
+	Tones []view.Tone
 	// Download is the address of its CSV. It is blank on a page that shows what was just typed.
 	Download string
 
@@ -37,7 +37,7 @@ type table struct {
 var notInAnID = regexp.MustCompile(`[^a-z0-9]+`)
 
 // table makes a titled table part of the page.
-func (v *visit) table(t present.Table) *table {
+func (v *visit) table(t view.Table) *table {
 	id := strings.Trim(notInAnID.ReplaceAllString(strings.ToLower(t.Title), "-"), "-")
 	if id == "" || slices.ContainsFunc(v.tables, func(other *table) bool { return other.ID == id }) {
 		id = fmt.Sprint(id, "-", len(v.tables)+1)
@@ -54,7 +54,7 @@ func (v *visit) table(t present.Table) *table {
 }
 
 // openTable is table for one that shows at once.
-func (v *visit) openTable(t present.Table) *table {
+func (v *visit) openTable(t view.Table) *table {
 	shown := v.table(t)
 	shown.Open = true
 	return shown
@@ -62,7 +62,7 @@ func (v *visit) openTable(t present.Table) *table {
 
 type tableRow struct {
 	Name, Link string
-	Tone       present.Tone
+	Tone       view.Tone
 	Cells      []tableCell
 }
 

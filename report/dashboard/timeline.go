@@ -9,7 +9,8 @@ import (
 
 	"github.com/limobot/limobot/internal/calc/advice"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/site/forecasts"
+	"github.com/limobot/limobot/internal/site/onduty"
 )
 
 // timeline shows the hired cars of the coming hours, shift by shift.
@@ -47,7 +48,7 @@ type timelineCar struct {
 func readTimeline(ctx context.Context, v *visit) (*timeline, error) {
 	t := &timeline{from: fleet.HourOf(v.Now)}
 	t.to = t.from.Add(v.Config.Advice.Horizon)
-	account, err := outlook.Supply(ctx, v.Store, v.Config, v.Now, t.to)
+	account, err := onduty.Account(ctx, v.Store, v.Config, v.Now, t.to)
 	if err != nil {
 		return nil, err
 	}
@@ -56,7 +57,7 @@ func readTimeline(ctx context.Context, v *visit) (*timeline, error) {
 		return nil, err
 	}
 	shifts := advice.WithOwnNames(account.Shifts())
-	assigned := advice.WithLookalikes(outlook.Assignments(v.Config, jobs, v.Now), shifts)
+	assigned := advice.WithLookalikes(forecasts.Assignments(v.Config, jobs, v.Now), shifts)
 	for _, row := range shifts {
 		if row.Fleet == fleet.Disposal {
 			t.add(row, assigned)

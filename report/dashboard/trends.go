@@ -4,10 +4,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/chart"
-	"github.com/limobot/limobot/internal/figures"
+	"github.com/limobot/limobot/internal/calc/kpi"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/format/chart"
+	"github.com/limobot/limobot/internal/view"
 )
 
 const (
@@ -36,20 +36,20 @@ func byWeek(weeks []span) chart.Chart {
 // trend is one figure, week by week, and which way it is going.
 type trend struct {
 	Chart  *picture
-	Remark present.Remark
+	Remark view.Remark
 }
 
 // measure says how a trend is drawn and judged.
 type measure struct {
 	name     string
-	figure   func(period) figures.Figure
-	better   present.Better
+	figure   func(period) kpi.Figure
+	better   view.Better
 	scale    chart.Scale
 	decimals int
 	target   float64
 }
 
-func (v *visit) trends(book *figures.Book, weeks []span) (trends []trend) {
+func (v *visit) trends(book *kpi.Book, weeks []span) (trends []trend) {
 	periods := make([]period, len(weeks))
 	for i, week := range weeks {
 		periods[i] = book.Period(week.from, week.to)
@@ -67,12 +67,12 @@ func (v *visit) trends(book *figures.Book, weeks []span) (trends []trend) {
 		if m.target != 0 {
 			c.Lines = []chart.Line{{Name: "Target", Pen: chart.Dashed(chart.Grey), Values: slices.Repeat([]float64{m.target}, n)}}
 		}
-		values := present.Series(periods, m.figure)
+		values := view.Series(periods, m.figure)
 		c.Lines = append(c.Lines, chart.Line{Name: "Each week", Pen: chart.Bold(chart.Navy), Values: values})
 		t := trend{Chart: v.chart(m.name, c)}
 		if now, before := m.figure(recent), m.figure(earlier); now.Known() && before.Known() {
-			size := func(x float64) string { return present.Decimal(x, m.decimals) }
-			t.Remark = present.Trend(now.Value-before.Value, size, m.better, "the four before")
+			size := func(x float64) string { return view.Decimal(x, m.decimals) }
+			t.Remark = view.Trend(now.Value-before.Value, size, m.better, "the four before")
 			t.Remark.Text = "The last four weeks: " + size(now.Value) + ", " + t.Remark.Text
 		}
 		trends = append(trends, t)
@@ -84,36 +84,36 @@ func (v *visit) measures() []measure {
 	targets := v.Config.Targets
 	return []measure{
 		{
-			name: "Jobs with a car, %", figure: func(p period) figures.Figure { return p.Availability },
-			better: present.Higher, scale: chart.NearHundred, decimals: 2, target: v.Config.Advice.Service,
+			name: "Jobs with a car, %", figure: func(p period) kpi.Figure { return p.Availability },
+			better: view.Higher, scale: chart.NearHundred, decimals: 2, target: v.Config.Advice.Service,
 		},
 		{
-			name: v.inCurrency("All costs per job"), figure: func(p period) figures.Figure { return p.FullCostPerJob },
-			better: present.Lower, scale: chart.Amounts, decimals: 2,
+			name: v.inCurrency("All costs per job"), figure: func(p period) kpi.Figure { return p.FullCostPerJob },
+			better: view.Lower, scale: chart.Amounts, decimals: 2,
 		},
 		{
-			name: v.inCurrency("Net saving"), figure: func(p period) figures.Figure { return p.NetSaved },
-			better: present.Higher,
+			name: v.inCurrency("Net saving"), figure: func(p period) kpi.Figure { return p.NetSaved },
+			better: view.Higher,
 		},
 		{
-			name: "Advice followed, %", figure: func(p period) figures.Figure { return p.Followed },
-			better: present.Higher, target: targets.AdviceFollowed,
+			name: "Advice followed, %", figure: func(p period) kpi.Figure { return p.Followed },
+			better: view.Higher, target: targets.AdviceFollowed,
 		},
 		{
-			name: "Disposal cars' time on a job, %", figure: func(p period) figures.Figure { return p.Fleets[fleet.Disposal].Use },
-			better: present.Higher, target: targets.DisposalUse,
+			name: "Disposal cars' time on a job, %", figure: func(p period) kpi.Figure { return p.Fleets[fleet.Disposal].Use },
+			better: view.Higher, target: targets.DisposalUse,
 		},
 		{
-			name: "Jobs per paid hour", figure: func(p period) figures.Figure { return p.Total.Productivity },
-			better: present.Higher, scale: chart.Amounts, decimals: 2,
+			name: "Jobs per paid hour", figure: func(p period) kpi.Figure { return p.Total.Productivity },
+			better: view.Higher, scale: chart.Amounts, decimals: 2,
 		},
 		{
-			name: "Hours that the plan covered unedited, %", figure: func(p period) figures.Figure { return p.Unedited },
-			better: present.Higher,
+			name: "Hours that the plan covered unedited, %", figure: func(p period) kpi.Figure { return p.Unedited },
+			better: view.Higher,
 		},
 		{
-			name: "Forecast accuracy, %", figure: func(p period) figures.Figure { return p.ForecastAccuracy },
-			better: present.Higher, target: targets.ForecastAccuracy,
+			name: "Forecast accuracy, %", figure: func(p period) kpi.Figure { return p.ForecastAccuracy },
+			better: view.Higher, target: targets.ForecastAccuracy,
 		},
 	}
 }

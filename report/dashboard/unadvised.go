@@ -7,10 +7,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/decisions"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/site/decisions"
 )
 
 // The forms here take what a controller decides unasked.
@@ -105,7 +105,7 @@ func (v *visit) class() (string, error) {
 
 // clock reads a time of day, as the first such from a moment on.
 func (v *visit) clock(field string, from time.Time) (time.Time, error) {
-	clock, err := when.Clock(v.text(field))
+	clock, err := timeparse.Clock(v.text(field))
 	if err != nil {
 		return time.Time{}, fmt.Errorf("the time is %s; give one such as 17:00", words.Quote(v.text(field)))
 	}

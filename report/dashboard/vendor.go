@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // vendorMessage is a message that the controller can copy, or open in their own mail or WhatsApp.
@@ -22,10 +22,10 @@ func (v *visit) messageFor(changes []fleet.Advice) *vendorMessage {
 	if len(changes) == 0 {
 		return nil
 	}
-	return v.withLinks(present.ToVendor(v.Config, changes))
+	return v.withLinks(view.ToVendor(v.Config, changes))
 }
 
-func (v *visit) withLinks(m present.VendorMessage) *vendorMessage {
+func (v *visit) withLinks(m view.VendorMessage) *vendorMessage {
 	// Mail programs take a plus for itself, and not for a space.
 	escape := func(text string) string { return strings.ReplaceAll(url.QueryEscape(text), "+", "%20") }
 	to := ""
@@ -61,7 +61,7 @@ type orderMessage struct {
 
 // orderMessage returns nil unless one of a week's plans is approved.
 func (v *visit) orderMessage(ctx context.Context, plans []store.Plan) (*orderMessage, error) {
-	standing := outlook.Standing(plans)
+	standing := weekplan.Standing(plans)
 	if standing == nil {
 		return nil, nil
 	}
@@ -77,7 +77,7 @@ func (v *visit) orderMessage(ctx context.Context, plans []store.Plan) (*orderMes
 			m.Replaces = true
 		}
 	}
-	m.Message = v.withLinks(present.OrderToVendor(v.Config, m.Plan.Original, m.Plan.Approved, m.Replaces))
+	m.Message = v.withLinks(view.OrderToVendor(v.Config, m.Plan.Original, m.Plan.Approved, m.Replaces))
 	return m, nil
 }
 

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/decisions"
+	"github.com/limobot/limobot/internal/site/decisions"
 	"github.com/limobot/limobot/internal/store"
 )
 

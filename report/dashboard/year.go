@@ -5,10 +5,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/chart"
-	"github.com/limobot/limobot/internal/figures"
+	"github.com/limobot/limobot/internal/calc/kpi"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/format/chart"
+	"github.com/limobot/limobot/internal/view"
 )
 
 type yearView struct {
@@ -60,7 +60,7 @@ func readYear(ctx context.Context, v *visit) (any, error) {
 	return y, nil
 }
 
-func (y *yearView) addWhatIsNotEntered(v *visit, s present.Scorecard) {
+func (y *yearView) addWhatIsNotEntered(v *visit, s view.Scorecard) {
 	add := func(gap, cure string) {
 		y.Missing.Gaps, y.Missing.Cures = append(y.Missing.Gaps, gap), append(y.Missing.Cures, cure)
 	}
@@ -82,26 +82,26 @@ func (y *yearView) addWhatIsNotEntered(v *visit, s present.Scorecard) {
 	}
 }
 
-func (v *visit) againstBudget(s present.Scorecard) *table {
-	t := v.openTable(present.Table{
+func (v *visit) againstBudget(s view.Scorecard) *table {
+	t := v.openTable(view.Table{
 		Title: v.inCurrency("Against the budget"), Head: []string{"Cost", withDays(s.Now).Name, "Budget", withDays(s.Before).Name},
 		Notes: []string{"Fixed costs are in-house drivers, base cars and overheads. Variable costs are disposal cars, " +
 			"their fees, fuel and tolls. The budget is that of the same days."},
 	})
 	if year := v.Config.Budget[s.Now.Name]; s.Now.Budget.Total.Known() {
-		t.Notes = append(t.Notes, "The whole year's budget is "+present.Money(v.Config, year.Whole(), 0)+".")
+		t.Notes = append(t.Notes, "The whole year's budget is "+view.Money(v.Config, year.Whole(), 0)+".")
 	}
-	add := func(name string, part func(figures.Costs) figures.Figure) {
+	add := func(name string, part func(kpi.Costs) kpi.Figure) {
 		t.Rows = append(t.Rows, wholes(name, part(s.Now.Costs), part(s.Now.Budget), part(s.Before.Costs)))
 	}
-	add("Fixed", func(c figures.Costs) figures.Figure { return c.Fixed })
-	add("Variable", func(c figures.Costs) figures.Figure { return c.Variable })
-	add("Depreciation", func(c figures.Costs) figures.Figure { return c.Depreciation })
-	add("All costs", func(c figures.Costs) figures.Figure { return c.Total })
+	add("Fixed", func(c kpi.Costs) kpi.Figure { return c.Fixed })
+	add("Variable", func(c kpi.Costs) kpi.Figure { return c.Variable })
+	add("Depreciation", func(c kpi.Costs) kpi.Figure { return c.Depreciation })
+	add("All costs", func(c kpi.Costs) kpi.Figure { return c.Total })
 	return t
 }
 
-func (v *visit) monthByMonth(book *figures.Book, now, before span) (*picture, *table) {
+func (v *visit) monthByMonth(book *kpi.Book, now, before span) (*picture, *table) {
 	monthsOf := func(year span) (months []period) {
 		for from := year.from; from.Before(year.to); from = monthsOn(from, 1) {
 			to := slices.MinFunc([]time.Time{monthsOn(from, 1), year.to}, time.Time.Compare)
@@ -117,16 +117,16 @@ func (v *visit) monthByMonth(book *figures.Book, now, before span) (*picture, *t
 		return p.From.Format("Jan")
 	})
 
-	t := v.table(present.Table{
+	t := v.table(view.Table{
 		Title: "Month by month",
 		Head:  []string{"Month", "Jobs", "No car", "All costs", "Budget", "Standing", before.from.Format("2006"), "Per job"},
 	})
 	for i, p := range months {
 		standing, tone := v.budgetStanding(p)
-		t.Add(withDays(present.Column{Name: names[i], Period: p}).Name,
-			present.Figure(p.Demand(), 0), present.Figure(p.Unserved, 0),
-			present.Figure(p.Costs.Total, 0), present.Figure(p.Budget.Total, 0), standing,
-			present.Figure(wholeCost(earlier[i]), 0), present.Figure(p.FullCostPerJob, 2))
+		t.Add(withDays(view.Column{Name: names[i], Period: p}).Name,
+			view.Figure(p.Demand(), 0), view.Figure(p.Unserved, 0),
+			view.Figure(p.Costs.Total, 0), view.Figure(p.Budget.Total, 0), standing,
+			view.Figure(wholeCost(earlier[i]), 0), view.Figure(p.FullCostPerJob, 2))
 		t.Links, t.Tones = append(t.Links, monthLink(fleet.DaysOn(p.To, -1))), append(t.Tones, tone)
 	}
 	if !slices.ContainsFunc(months, func(p period) bool { return p.Costs.Total.Known() }) {
@@ -136,31 +136,31 @@ func (v *visit) monthByMonth(book *figures.Book, now, before span) (*picture, *t
 	labels := chart.Spaced(len(months), 6, func(i int) string { return months[i].From.Format("Jan") })
 	c := withCosts(chart.Chart{Labels: labels, Positions: names}, months)
 	yearBefore := chart.Line{
-		Name: before.from.Format("2006"), Pen: chart.Solid(chart.Navy), Values: present.Series(earlier, wholeCost),
+		Name: before.from.Format("2006"), Pen: chart.Solid(chart.Navy), Values: view.Series(earlier, wholeCost),
 	}
 	c.Lines = slices.Insert(c.Lines, 0, yearBefore)
 	return v.chart(v.inCurrency("Cost by month"), c), t
 }
 
 // wholeCost is a period's cost, unless too many of its days are missing for it to stand beside another's.
-func wholeCost(p period) figures.Figure {
+func wholeCost(p period) kpi.Figure {
 	if p.CostDays > 0 && p.IsSparse() {
-		return figures.Figure{Lacks: &figures.Lack{Label: "no full month"}}
+		return kpi.Figure{Lacks: &kpi.Lack{Label: "no full month"}}
 	}
 	return p.Costs.Total
 }
 
 // budgetStanding is blank for a month that cannot be judged.
-func (v *visit) budgetStanding(p period) (string, present.Tone) {
+func (v *visit) budgetStanding(p period) (string, view.Tone) {
 	if !p.Costs.Total.Known() || !p.Budget.Total.Known() || p.CostDays == 1 {
-		return "", present.Neutral
+		return "", view.Neutral
 	}
-	standing, within := present.AgainstBudget(v.Config, p.Costs.Total.Value, p.Budget.Total.Value)
+	standing, within := view.AgainstBudget(v.Config, p.Costs.Total.Value, p.Budget.Total.Value)
 	switch {
 	case !within:
-		return standing, present.Bad
+		return standing, view.Bad
 	case p.LacksShifts():
-		return "shifts missing", present.Neutral
+		return "shifts missing", view.Neutral
 	}
-	return standing, present.Neutral
+	return standing, view.Neutral
 }

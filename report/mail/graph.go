@@ -16,9 +16,9 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/trust"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/tlsroots"
 )
 
 // graphSession sends through Microsoft Graph's sendMail, which takes a whole MIME message in base64.
@@ -32,7 +32,7 @@ type graphSession struct {
 
 func dialGraph(ctx context.Context, c *config.Config) (carrier, error) {
 	m := c.Mail
-	roots, err := trust.Roots(m.CAFile)
+	roots, err := tlsroots.Roots(m.CAFile)
 	if err != nil {
 		return nil, err
 	}

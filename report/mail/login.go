@@ -12,9 +12,9 @@ import (
 
 	"github.com/wneessen/go-mail/smtp"
 
-	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/secret"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/secret"
 )
 
 func (s *smtpSession) login(ctx context.Context) error {

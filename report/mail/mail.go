@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/fault"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // A failure to deliver may be marked as one of these, for errors.Is.

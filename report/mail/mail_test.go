@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/limobot/limobot/internal/fault"
+	"github.com/limobot/limobot/internal/sys/fault"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/report"
 	"github.com/limobot/limobot/report/mail"

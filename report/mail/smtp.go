@@ -17,9 +17,9 @@ import (
 	"github.com/wneessen/go-mail/smtp"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/trust"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/tlsroots"
 )
 
 // acceptWait is how long a server may take to accept a message that it has whole. To give up sooner would
@@ -47,7 +47,7 @@ type smtpSession struct {
 
 func dialSMTP(ctx context.Context, c *config.Config) (carrier, error) {
 	m := c.Mail
-	roots, err := trust.Roots(m.CAFile)
+	roots, err := tlsroots.Roots(m.CAFile)
 	if err != nil {
 		return nil, err
 	}

@@ -16,9 +16,9 @@ import (
 	"golang.org/x/oauth2/clientcredentials"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/secret"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/secret"
 )
 
 // httpClient follows no redirect, which would turn a POST into a GET or pass a secret on.

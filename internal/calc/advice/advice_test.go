@@ -5,8 +5,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/limobot/limobot/internal/balance"
 	"github.com/limobot/limobot/internal/calc/advice"
+	"github.com/limobot/limobot/internal/calc/balance"
 	"github.com/limobot/limobot/internal/fleet"
 	. "github.com/limobot/limobot/internal/testkit"
 )

@@ -8,8 +8,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/limobot/limobot/internal/balance"
 	"github.com/limobot/limobot/internal/calc/advice"
+	"github.com/limobot/limobot/internal/calc/balance"
 	"github.com/limobot/limobot/internal/fleet"
 	. "github.com/limobot/limobot/internal/testkit"
 )

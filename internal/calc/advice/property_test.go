@@ -9,20 +9,20 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/balance"
 	"github.com/limobot/limobot/internal/calc/advice"
+	"github.com/limobot/limobot/internal/calc/balance"
+	"github.com/limobot/limobot/internal/calc/forecast"
 	"github.com/limobot/limobot/internal/calc/risk"
 	"github.com/limobot/limobot/internal/demo"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/forecast"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/site/settings"
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
 // risksByHour holds the demo hotel's risks as seen at each hour of a day.
 var risksByHour = sync.OnceValue(func() (all []risk.Hours) {
 	c := config.Default(midnight.Location())
-	opts, _ := outlook.Configured(c, 12*time.Hour)
+	opts, _ := settings.ConfiguredForecastOptions(c, 12*time.Hour)
 	jobs := demo.Jobs(midnight.AddDate(0, 0, -30), midnight.AddDate(0, 0, 3), c.Types(), 1)
 	var origins []time.Time
 	for hour := range 24 {

@@ -5,9 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/limobot/limobot/internal/calc/forecast"
 	"github.com/limobot/limobot/internal/calc/risk"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/forecast"
 )
 
 // NeedAhead returns a long forecast's hours with the need to order cars for, under a service target.

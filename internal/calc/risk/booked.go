@@ -3,9 +3,9 @@ package risk
 import (
 	"time"
 
-	"github.com/limobot/limobot/internal/demand"
+	"github.com/limobot/limobot/internal/calc/demand"
+	"github.com/limobot/limobot/internal/calc/forecast"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/forecast"
 )
 
 // addBooked adds the jobs that are known at the time of a forecast.

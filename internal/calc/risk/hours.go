@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/limobot/limobot/internal/calc/forecast"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/forecast"
 )
 
 // Hours is the risk in each hour of a forecast.

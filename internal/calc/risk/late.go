@@ -3,7 +3,7 @@ package risk
 import (
 	"time"
 
-	"github.com/limobot/limobot/internal/demand"
+	"github.com/limobot/limobot/internal/calc/demand"
 	"github.com/limobot/limobot/internal/fleet"
 )
 

@@ -10,9 +10,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/demand"
+	"github.com/limobot/limobot/internal/calc/demand"
+	"github.com/limobot/limobot/internal/calc/forecast"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/forecast"
 )
 
 // step is the grain of time. Jobs that start within one are taken to start together.

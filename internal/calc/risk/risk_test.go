@@ -8,10 +8,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/limobot/limobot/internal/calc/forecast"
 	"github.com/limobot/limobot/internal/calc/risk"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/forecast"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/site/settings"
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
@@ -31,7 +31,7 @@ func history(withEnds bool) (jobs []fleet.Job) {
 }
 
 func assess(t *testing.T, yaml string, past []fleet.Job, today ...[]fleet.Job) risk.Hours {
-	opts, err := outlook.Configured(Config(t, "site: {timezone: UTC}\n"+yaml), 6*time.Hour)
+	opts, err := settings.ConfiguredForecastOptions(Config(t, "site: {timezone: UTC}\n"+yaml), 6*time.Hour)
 	Must(t, err)
 	jobs := slices.Concat(past, slices.Concat(today...))
 	r := forecast.Live(jobs, noon, opts)

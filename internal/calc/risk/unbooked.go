@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/limobot/limobot/internal/forecast"
+	"github.com/limobot/limobot/internal/calc/forecast"
 )
 
 // addLate adds the jobs that are still to be booked. The usual pattern gives their times, and the

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // CheckCover returns the first reason not to trust shifts for [from, to), or nil. The roster must reach

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // tooSurprising is at most one chance in 160,000, and for few jobs far less. Each export is tried in some hundreds of ways.

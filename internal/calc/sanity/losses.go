@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // lossDoubt is about jobs that vanished or moved. They stay in history as they were.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/calc/balance"
 	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
 )

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // The kinds of shapeDoubt. A type's name follows typeKind.

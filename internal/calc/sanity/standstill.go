@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // streamsOf returns the streams of new bookings that a job came in by, each under the words that name it.

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/calc/balance"
 	"github.com/limobot/limobot/internal/fleet"
 )
 

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/calc/balance"
 	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
 	. "github.com/limobot/limobot/internal/testkit"

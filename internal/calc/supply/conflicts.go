@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // describeConflict says what disagrees on a shift and how to settle it. Both are blank if nothing does.

@@ -3,7 +3,7 @@ package supply
 import (
 	"slices"
 
-	"github.com/limobot/limobot/internal/plan"
+	"github.com/limobot/limobot/internal/calc/plan"
 )
 
 // orderedDay is a planning day that has an approved order, with what the roster says of it.

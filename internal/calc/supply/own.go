@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // ownFleet is the in-house or the base fleet, as the roster and the config each give it. Some rosters

@@ -7,7 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/limobot/limobot/internal/balance"
+	"github.com/limobot/limobot/internal/calc/balance"
 	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
 	. "github.com/limobot/limobot/internal/testkit"

@@ -9,7 +9,7 @@ import (
 	"github.com/teambition/rrule-go"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // moment is a reading of some zone's clock.

@@ -12,8 +12,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/proc"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/proc"
 )
 
 const timeout = 3 * time.Minute

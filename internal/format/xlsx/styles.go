@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/format/timeparse"
 )
 
 // Style is what a cell's look says of its meaning. It is a set of the flags below.
@@ -128,7 +128,7 @@ func (s Style) Shown(stored string, epoch1904 bool) string {
 		epoch = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
 	}
 	days, part := math.Modf(n)
-	moment := epoch.Add(time.Duration(days)*24*time.Hour + when.DayFraction(part))
+	moment := epoch.Add(time.Duration(days)*24*time.Hour + timeparse.DayFraction(part))
 	text := moment.AppendFormat(make([]byte, 0, 32), time.RFC3339) // which has a fast path
 	text[len(time.DateOnly)] = ' '
 	switch {
@@ -141,6 +141,6 @@ func (s Style) Shown(stored string, epoch1904 bool) string {
 }
 
 func elapsed(days float64) string {
-	seconds := int(when.DayFraction(days).Seconds())
+	seconds := int(timeparse.DayFraction(days).Seconds())
 	return fmt.Sprintf("%02d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60)
 }

@@ -11,11 +11,10 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/demand"
+	"github.com/limobot/limobot/internal/calc/kpi"
 	"github.com/limobot/limobot/internal/calc/supply"
-	"github.com/limobot/limobot/internal/demand"
-	"github.com/limobot/limobot/internal/figures"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/store"
 )
 
@@ -42,7 +41,7 @@ type Cache struct {
 }
 
 type keptDay struct {
-	*figures.Day
+	*kpi.Day
 	writes int64
 	// asOf is the minute at which it was worked out, or when it settled if it had.
 	asOf time.Time
@@ -64,7 +63,7 @@ type reading struct {
 }
 
 // Book returns the days of [from, to) as they stand at now. From must be the start of a day.
-func (c *Cache) Book(ctx context.Context, db *store.Store, site *config.Config, from, to, now time.Time) (*figures.Book, error) {
+func (c *Cache) Book(ctx context.Context, db *store.Store, site *config.Config, from, to, now time.Time) (*kpi.Book, error) {
 	// The writes are counted first. One that comes during the reading then makes the next reader read again.
 	writes, err := db.Writes(ctx, from.Add(-gapReach), to.Add(gapReach))
 	if err != nil {
@@ -79,7 +78,7 @@ func (c *Cache) Book(ctx context.Context, db *store.Store, site *config.Config, 
 	if err != nil {
 		return nil, err
 	}
-	book := &figures.Book{}
+	book := &kpi.Book{}
 	if book.RecordingSince, err = db.FirstChange(ctx); err != nil {
 		return nil, err
 	}
@@ -98,7 +97,7 @@ func (c *Cache) Book(ctx context.Context, db *store.Store, site *config.Config, 
 			hasStatus := slices.ContainsFunc(spans, func(s store.Span) bool {
 				return s.First.Before(end) && !s.Last.Before(start)
 			})
-			book.Days = append(book.Days, figures.BookDay{Day: days[i], HasJobs: !gaps.Has(start), HasStatus: hasStatus})
+			book.Days = append(book.Days, kpi.BookDay{Day: days[i], HasJobs: !gaps.Has(start), HasStatus: hasStatus})
 		}
 	}
 	return book, nil
@@ -126,9 +125,9 @@ func (r reading) stamp(start time.Time) keptDay {
 const settling = oneDay
 
 // totals returns the totals of some days in a row, and reads those that are not current.
-func (r reading) totals(ctx context.Context, starts []time.Time) ([]*figures.Day, error) {
+func (r reading) totals(ctx context.Context, starts []time.Time) ([]*kpi.Day, error) {
 	defer r.takeTurn()()
-	days := make([]*figures.Day, len(starts))
+	days := make([]*kpi.Day, len(starts))
 	first, last := len(starts), -1
 	for i, start := range starts {
 		kept, wanted := r.days[fleet.DayNumber(start)], r.stamp(start)
@@ -141,7 +140,7 @@ func (r reading) totals(ctx context.Context, starts []time.Time) ([]*figures.Day
 	if last < 0 {
 		return days, nil
 	}
-	fresh, err := outlook.TotalDays(ctx, r.db, r.site, starts[first], fleet.DaysOn(starts[last], 1), r.now)
+	fresh, err := TotalDays(ctx, r.db, r.site, starts[first], fleet.DaysOn(starts[last], 1), r.now)
 	if err != nil {
 		return nil, err
 	}
@@ -162,7 +161,7 @@ func (r reading) gaps(ctx context.Context, from, to time.Time) (demand.Gaps, err
 		if kept, found := r.counts[fleet.DayNumber(day)]; found && kept.writes == writes {
 			return kept.jobs
 		}
-		jobs, err := outlook.JobsOn(ctx, r.db, day)
+		jobs, err := JobsOn(ctx, r.db, day)
 		if err != nil {
 			failure = err
 			return 0

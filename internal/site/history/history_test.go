@@ -7,13 +7,13 @@ import (
 	"testing"
 	"time"
 
+	"github.com/limobot/limobot/internal/calc/plan"
 	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/plan"
 	"github.com/limobot/limobot/internal/site/history"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/table"
 	. "github.com/limobot/limobot/internal/testkit"
 )
 

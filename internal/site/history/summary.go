@@ -5,13 +5,13 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/figures"
+	"github.com/limobot/limobot/internal/calc/kpi"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/store"
 )
 
 // Summarise returns the figures of the day that holds t, and of its month up to the end of that day.
-func Summarise(ctx context.Context, db *store.Store, c *config.Config, t, now time.Time) (figures.Summary, error) {
+func Summarise(ctx context.Context, db *store.Store, c *config.Config, t, now time.Time) (kpi.Summary, error) {
 	day, end, month, weekBefore := fleet.DayOf(t), fleet.DaysOn(t, 1), fleet.MonthOf(t), fleet.DaysOn(t, -7)
 	first := month
 	if weekBefore.Before(first) {
@@ -19,14 +19,14 @@ func Summarise(ctx context.Context, db *store.Store, c *config.Config, t, now ti
 	}
 	book, err := new(Cache).Book(ctx, db, c, first, end, now)
 	if err != nil {
-		return figures.Summary{}, err
+		return kpi.Summary{}, err
 	}
-	s := figures.Summary{
+	s := kpi.Summary{
 		Site: c.Site.Name, Date: day.Format(time.DateOnly),
 		Period: book.Period(day, end), Hours: book.Hours(day, end), Misses: book.Misses(day, end),
 		Month: book.Period(month, end), WeekBefore: book.Period(weekBefore, fleet.DaysOn(weekBefore, 1)),
 	}
-	s.Lacks = figures.Lacks(s.Period, s.Month)
+	s.Lacks = kpi.Lacks(s.Period, s.Month)
 	s.Caution, err = Caution(ctx, db, end, now)
 	return s, err
 }

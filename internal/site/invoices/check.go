@@ -4,8 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/limobot/limobot/internal/billing"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/calc/billing"
 	"github.com/limobot/limobot/internal/store"
 )
 
@@ -68,7 +67,7 @@ func (l Ledger) Check(ctx context.Context, files [][]billing.Line, without int64
 	if checked.Result, err = l.checkAmong(ctx, lines, others); err != nil {
 		return Checked{}, err
 	}
-	checked.Warnings = warnings(lines, checked.Result, outlook.InvoiceTerms(l.Config))
+	checked.Warnings = warnings(lines, checked.Result, InvoiceTerms(l.Config))
 	return checked, nil
 }
 
@@ -87,13 +86,13 @@ func (l Ledger) checkAmong(
 	if err != nil {
 		return billing.Result{}, err
 	}
-	jobs, err := outlook.FindBilledJobs(ctx, l.Store, lines)
+	jobs, err := FindBilledJobs(ctx, l.Store, lines)
 	if err != nil {
 		return billing.Result{}, err
 	}
-	records, err := outlook.InvoiceRecords(ctx, l.Store, l.Config, slices.Concat(lines, related), jobs)
+	records, err := InvoiceRecords(ctx, l.Store, l.Config, slices.Concat(lines, related), jobs)
 	if err != nil {
 		return billing.Result{}, err
 	}
-	return billing.CheckAmong(lines, related, records, outlook.InvoiceTerms(l.Config)), nil
+	return billing.CheckAmong(lines, related, records, InvoiceTerms(l.Config)), nil
 }

@@ -7,12 +7,12 @@ import (
 	"testing"
 	"time"
 
-	"github.com/limobot/limobot/internal/billing"
+	"github.com/limobot/limobot/internal/calc/billing"
 	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/table"
 	. "github.com/limobot/limobot/internal/testkit"
 )
 

@@ -12,11 +12,10 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/billing"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/calc/billing"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // Ledger is a site's kept invoices, as one person works on them at one time.
@@ -34,7 +33,7 @@ func (l Ledger) deed(format string, args ...any) store.Deed {
 	return store.Deed{At: l.Now, Who: l.Who, What: fmt.Sprintf(format, args...)}
 }
 
-func (l Ledger) money(amount float64) string { return present.Money(l.Config, amount, 2) }
+func (l Ledger) money(amount float64) string { return view.Money(l.Config, amount, 2) }
 
 // Find returns a kept invoice, or store.ErrNoInvoice.
 func (l Ledger) Find(ctx context.Context, id int64) (billing.Invoice, error) {
@@ -76,11 +75,11 @@ func (l Ledger) Keep(ctx context.Context, lines []billing.Line) (id int64, isNew
 		lines[i].File, lines[i].Position, lines[i].KeptAt = in.Name, afterAll, l.Now
 		in.Billed = math.Round((in.Billed+lines[i].Billed)*100) / 100
 	}
-	jobs, err := outlook.FindBilledJobs(ctx, l.Store, lines)
+	jobs, err := FindBilledJobs(ctx, l.Store, lines)
 	if err != nil {
 		return 0, false, err
 	}
-	report, err := l.review(ctx, lines, kept, jobs, outlook.InvoiceTerms(l.Config))
+	report, err := l.review(ctx, lines, kept, jobs, InvoiceTerms(l.Config))
 	if err != nil {
 		return 0, false, err
 	}

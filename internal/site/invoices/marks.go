@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/limobot/limobot/internal/billing"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/calc/billing"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // Marking is what somebody says of some findings of one invoice.

@@ -7,9 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/billing"
+	"github.com/limobot/limobot/internal/calc/billing"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
 	"github.com/limobot/limobot/internal/store"
 )
 
@@ -56,7 +55,7 @@ func (l Ledger) recheck(ctx context.Context, ids []int64, at prices) error {
 	if err != nil {
 		return err
 	}
-	jobs, err := outlook.FindBilledJobs(ctx, l.Store, slices.Concat(lines...))
+	jobs, err := FindBilledJobs(ctx, l.Store, slices.Concat(lines...))
 	if err != nil {
 		return err
 	}
@@ -72,7 +71,7 @@ func (l Ledger) recheck(ctx context.Context, ids []int64, at prices) error {
 }
 
 func (l Ledger) recheckOne(
-	ctx context.Context, id int64, lines []billing.Line, jobs outlook.BilledJobs, at prices,
+	ctx context.Context, id int64, lines []billing.Line, jobs BilledJobs, at prices,
 ) error {
 	kept, err := l.Store.Invoices(ctx)
 	if err != nil {
@@ -111,7 +110,7 @@ func (l Ledger) linesOf(ctx context.Context, ids []int64) ([][]billing.Line, err
 }
 
 func (l Ledger) termsOf(ctx context.Context, id int64, at prices) (billing.Terms, error) {
-	terms := outlook.InvoiceTerms(l.Config)
+	terms := InvoiceTerms(l.Config)
 	if at == todaysPrices {
 		return terms, nil
 	}
@@ -140,13 +139,13 @@ func overlay[K string | fleet.Kind](today, earlier map[K]float64) map[K]float64 
 
 // review checks the lines of one invoice beside some others. The report has no marks.
 func (l Ledger) review(
-	ctx context.Context, lines []billing.Line, others []billing.Invoice, jobs outlook.BilledJobs, terms billing.Terms,
+	ctx context.Context, lines []billing.Line, others []billing.Invoice, jobs BilledJobs, terms billing.Terms,
 ) (billing.Report, error) {
 	related, err := l.relatedLines(ctx, lines, others)
 	if err != nil {
 		return billing.Report{}, err
 	}
-	records, err := outlook.InvoiceRecords(ctx, l.Store, l.Config, slices.Concat(lines, related), jobs)
+	records, err := InvoiceRecords(ctx, l.Store, l.Config, slices.Concat(lines, related), jobs)
 	if err != nil {
 		return billing.Report{}, err
 	}

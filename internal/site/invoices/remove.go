@@ -5,8 +5,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/limobot/limobot/internal/billing"
-	"github.com/limobot/limobot/internal/outlook"
+	"github.com/limobot/limobot/internal/calc/billing"
 )
 
 // Remove forgets an invoice and its marks, and checks again those that were checked against it.
@@ -75,7 +74,7 @@ func (l Ledger) reviewInPlaceOf(ctx context.Context, old, corrected billing.Invo
 	for i := range lines {
 		lines[i].Position = min(old.Position, corrected.Position)
 	}
-	jobs, err := outlook.FindBilledJobs(ctx, l.Store, lines)
+	jobs, err := FindBilledJobs(ctx, l.Store, lines)
 	if err != nil {
 		return billing.Report{}, err
 	}

@@ -3,7 +3,7 @@ package invoices
 import (
 	"slices"
 
-	"github.com/limobot/limobot/internal/billing"
+	"github.com/limobot/limobot/internal/calc/billing"
 	"github.com/limobot/limobot/internal/fleet"
 )
 

@@ -7,12 +7,11 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/arima"
-	"github.com/limobot/limobot/internal/capacity"
+	"github.com/limobot/limobot/internal/calc/arima"
+	"github.com/limobot/limobot/internal/calc/capacity"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/present"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // LeastPeriods is the history that a forecast of the volume needs.
@@ -32,7 +31,7 @@ type Volume struct {
 
 // WeeklyVolume reads the store's whole weeks before at.
 func WeeklyVolume(ctx context.Context, c *config.Config, db *store.Store, at time.Time) (Volume, error) {
-	jobs, series, err := outlook.Weekly(ctx, db, c, at)
+	jobs, series, err := Weekly(ctx, db, c, at)
 	if err != nil {
 		return Volume{}, err
 	}
@@ -133,11 +132,11 @@ func (r CapacityRequest) Run(ctx context.Context, shared *config.Config, past Vo
 }
 
 // Report is for the command.
-func (c *Capacity) Report() present.Study {
-	return present.CapacityStudy(c.config, c.Volumes, c.Times, c.Result, c.days)
+func (c *Capacity) Report() view.Study {
+	return view.CapacityStudy(c.config, c.Volumes, c.Times, c.Result, c.days)
 }
 
 // Page is for the dashboard. The request must have left the grid to be chosen, so that some fleet meets the target.
-func (c *Capacity) Page() present.StudyPage {
-	return present.CapacityPage(c.config, c.Volumes, c.Times, c.Result, c.own)
+func (c *Capacity) Page() view.StudyPage {
+	return view.CapacityPage(c.config, c.Volumes, c.Times, c.Result, c.own)
 }

@@ -5,10 +5,9 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/secret"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/secret"
 )
 
 // Failure is why a study has no answer.
@@ -43,7 +42,7 @@ func Explain(err error) Failure {
 			"Correct it, or accept it on the Now page, and start the study again."
 	case forAdminsOnly.MatchString(cause):
 		f.Plain = "Something in limobot's settings or files kept the study from finishing. Show this page to the admin."
-	case errors.As(err, new(outlook.BadRange)):
+	case errors.As(err, new(BadRange)):
 		f.Plain = words.Sentence(cause) + " Choose other days."
 	case strings.Contains(cure, "`limobot import`"):
 		f.Plain = words.Sentence(cause) + " Ask the admin to load older bookings, or try again in some weeks."

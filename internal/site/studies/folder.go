@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/limobot/limobot/internal/present"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // Kept is how many studies of each kind are kept.
@@ -40,11 +40,11 @@ type Record struct {
 	Who      string    `json:"who"`
 	At       time.Time `json:"at"`
 
-	State     State        `json:"state"`
-	Summary   present.Card `json:"summary,omitzero"`
-	Files     []string     `json:"files,omitempty"`
-	Failure   Failure      `json:"failure,omitzero"`
-	StoppedBy string       `json:"stopped_by,omitempty"`
+	State     State     `json:"state"`
+	Summary   view.Card `json:"summary,omitzero"`
+	Files     []string  `json:"files,omitempty"`
+	Failure   Failure   `json:"failure,omitzero"`
+	StoppedBy string    `json:"stopped_by,omitempty"`
 
 	// Progress is in words, and Percent is rough. Both are for a study that is not yet over.
 	Progress string `json:"-"`

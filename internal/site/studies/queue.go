@@ -11,8 +11,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 const (
@@ -24,7 +24,7 @@ const (
 
 // Outcome is what a study leaves.
 type Outcome struct {
-	Summary present.Card
+	Summary view.Card
 	// Answer is kept as JSON.
 	Answer any
 	Files  map[string][]byte

@@ -13,9 +13,8 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/parallel"
 	"github.com/limobot/limobot/internal/site/studies"
+	"github.com/limobot/limobot/internal/sys/parallel"
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
@@ -212,7 +211,7 @@ func TestAManagerIsShownNoKeyOrCommand(t *testing.T) {
 		errors.New("open /srv/roster: no such file or directory"):          forAdmin,
 		errors.New("the history is short; load more with `limobot import`"): "The history is short. " +
 			"Ask the admin to load older bookings, or try again in some weeks.",
-		outlook.BadRange("there is no data for 3 Mar; choose a later --from"): "There is no data for 3 Mar. " +
+		studies.BadRange("there is no data for 3 Mar; choose a later --from"): "There is no data for 3 Mar. " +
 			"Choose other days.",
 	} {
 		Equal(t, "the failure", studies.Explain(err), studies.Failure{Plain: want, ForAdmin: err.Error()})

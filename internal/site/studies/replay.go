@@ -8,14 +8,17 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/demand"
+	"github.com/limobot/limobot/internal/calc/demand"
+	"github.com/limobot/limobot/internal/calc/plan"
+	"github.com/limobot/limobot/internal/calc/replay"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/parallel"
-	"github.com/limobot/limobot/internal/plan"
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/replay"
+	"github.com/limobot/limobot/internal/site/forecasts"
+	"github.com/limobot/limobot/internal/site/history"
+	"github.com/limobot/limobot/internal/site/onduty"
+	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/parallel"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // replayTimeLimit bounds each day's search, since a replay plans every day, and a sweep many times.
@@ -59,7 +62,7 @@ type Replay struct {
 func FirstReplayDay(c *config.Config, history time.Time) time.Time {
 	enough := history.Add(c.Advice.MinHistory)
 	day := fleet.DayOf(enough)
-	for outlook.PlannedAt(c, outlook.NextWeek(c, fleet.AddDays(day, -plan.Days))).Before(enough) {
+	for settings.PlannedAt(c, settings.NextWeek(c, fleet.AddDays(day, -plan.Days))).Before(enough) {
 		day = fleet.AddDays(day, 1)
 	}
 	return day
@@ -110,25 +113,25 @@ func (r ReplayRequest) Run(ctx context.Context, shared *config.Config, db *store
 	if err := w.proceed(ctx); err != nil {
 		return nil, err
 	}
-	made.UndatedAdjustments = outlook.UndatedAdjustments(world.Forecast.Events, r.From, r.To)
-	made.Gaps, err = outlook.Gaps(ctx, db, r.From, r.To)
+	made.UndatedAdjustments = forecasts.UndatedAdjustments(world.Forecast.Events, r.From, r.To)
+	made.Gaps, err = history.Gaps(ctx, db, r.From, r.To)
 	return made, err
 }
 
 func (r ReplayRequest) world(
 	ctx context.Context, c *config.Config, db *store.Store, calibrated bool, w Watcher,
-) (*outlook.Replay, error) {
+) (*ReplayWorld, error) {
 	if err := w.begin(ctx, forecastingHours); err != nil {
 		return nil, err
 	}
-	jobs, err := outlook.JobsForForecasts(ctx, db, fleet.AddDays(r.From, -replay.TrialDays))
+	jobs, err := forecasts.JobsForForecasts(ctx, db, fleet.AddDays(r.From, -replay.TrialDays))
 	if err != nil {
 		return nil, err
 	}
 	if err := w.proceed(ctx); err != nil {
 		return nil, err
 	}
-	if err := outlook.RefreshRoster(ctx, db, c, cmp.Or(r.RosterAt, r.To)); err != nil {
+	if err := onduty.RefreshRoster(ctx, db, c, cmp.Or(r.RosterAt, r.To)); err != nil {
 		return nil, err
 	}
 	progress := func(done, total int) error {
@@ -136,11 +139,11 @@ func (r ReplayRequest) world(
 		return w.proceed(ctx)
 	}
 	pace := parallel.Pace{Proceed: func() error { return w.proceed(ctx) }}
-	return outlook.NewReplay(ctx, db, c, jobs, r.From, r.To, calibrated, progress, pace)
+	return NewReplayWorld(ctx, db, c, jobs, r.From, r.To, calibrated, progress, pace)
 }
 
 // hiredShifts returns those from which every policy starts.
-func (r ReplayRequest) hiredShifts(c *config.Config, world *outlook.Replay, own replay.Configured) []fleet.Shift {
+func (r ReplayRequest) hiredShifts(c *config.Config, world *ReplayWorld, own replay.Configured) []fleet.Shift {
 	prices := own.Prices[own.Service]
 	if c.Plan.Percentile != 0 {
 		prices = nil
@@ -152,7 +155,7 @@ func (r ReplayRequest) hiredShifts(c *config.Config, world *outlook.Replay, own 
 }
 
 func (r ReplayRequest) play(
-	world *outlook.Replay, own replay.Configured, hired []fleet.Shift, w Watcher,
+	world *ReplayWorld, own replay.Configured, hired []fleet.Shift, w Watcher,
 ) []replay.Point {
 	var showing sync.Mutex
 	compare := func(settings []replay.Setting) []replay.Point {
@@ -174,6 +177,6 @@ func (r ReplayRequest) play(
 }
 
 // Page is for the dashboard, of a replay of every policy with no sweep.
-func (r *Replay) Page() present.StudyPage {
-	return present.ReplayPage(r.config, r.Points, r.target, r.Gaps, r.UndatedAdjustments)
+func (r *Replay) Page() view.StudyPage {
+	return view.ReplayPage(r.config, r.Points, r.target, r.Gaps, r.UndatedAdjustments)
 }

@@ -6,11 +6,11 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/reserve"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/reserve"
+	"github.com/limobot/limobot/internal/site/onduty"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/view"
 )
 
 var (
@@ -42,10 +42,10 @@ func (r ReserveRequest) site(
 	if r.Betas != nil {
 		c.Reserve.Betas = r.Betas
 	}
-	if err := outlook.RefreshRoster(ctx, db, &c, cmp.Or(r.RosterAt, to)); err != nil {
+	if err := onduty.RefreshRoster(ctx, db, &c, cmp.Or(r.RosterAt, to)); err != nil {
 		return reserve.Site{}, err
 	}
-	site, err := outlook.ReserveSite(ctx, db, &c, since, to)
+	site, err := ReserveSite(ctx, db, &c, since, to)
 	site.Seed = r.Seed
 	return site, err
 }
@@ -86,4 +86,4 @@ func (r ReserveRequest) Backtest(
 }
 
 // Page is for the dashboard.
-func (r *Reserve) Page() present.StudyPage { return present.ReservePage(r.Site, r.Windows) }
+func (r *Reserve) Page() view.StudyPage { return view.ReservePage(r.Site, r.Windows) }

@@ -6,14 +6,14 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/cbc"
+	"github.com/limobot/limobot/internal/calc/mip"
+	"github.com/limobot/limobot/internal/calc/roster"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/ingest"
-	"github.com/limobot/limobot/internal/mip"
-	"github.com/limobot/limobot/internal/outlook"
-	"github.com/limobot/limobot/internal/present"
-	"github.com/limobot/limobot/internal/roster"
+	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/cbc"
+	"github.com/limobot/limobot/internal/view"
 )
 
 var (
@@ -34,12 +34,12 @@ type RosterRequest struct {
 // NextRosterWeek returns the midnight at which the week after at's begins.
 func NextRosterWeek(c *config.Config, at time.Time) time.Time {
 	const planningDayStarts = 5 * time.Hour // after a roster's
-	return fleet.DayOf(outlook.NextWeek(c, at.Add(planningDayStarts)))
+	return fleet.DayOf(settings.NextWeek(c, at.Add(planningDayStarts)))
 }
 
 // CanBeForecast reports whether the week is neither begun nor too far ahead.
 func (r RosterRequest) CanBeForecast() bool {
-	return !r.From.Before(fleet.HourOf(r.At)) && r.From.Sub(r.At) <= outlook.Furthest
+	return !r.From.Before(fleet.HourOf(r.At)) && r.From.Sub(r.At) <= settings.FurthestPlan
 }
 
 // Roster is a week's shifts.
@@ -64,7 +64,7 @@ func (r RosterRequest) Run(ctx context.Context, shared *config.Config, db *store
 	if err := w.begin(ctx, forecastingWeek); err != nil {
 		return nil, err
 	}
-	week, err := outlook.NewStaffing(ctx, db, &c, r.From, r.At, r.Wants)
+	week, err := NewStaffing(ctx, db, &c, r.From, r.At, r.Wants)
 	if err != nil {
 		return nil, err
 	}
@@ -78,11 +78,11 @@ func (r RosterRequest) Run(ctx context.Context, shared *config.Config, db *store
 	if err != nil {
 		return nil, err
 	}
-	list, err := present.RosterCSV(result, week.Others)
+	list, err := view.RosterCSV(result, week.Others)
 	if err != nil {
 		return nil, err
 	}
-	grid, err := present.RosterWorkbook(week.Problem, result)
+	grid, err := view.RosterWorkbook(week.Problem, result)
 	if err != nil {
 		return nil, err
 	}
@@ -91,13 +91,13 @@ func (r RosterRequest) Run(ctx context.Context, shared *config.Config, db *store
 }
 
 // Report is for the command.
-func (r *Roster) Report() present.Study {
-	return present.RosterStudy(r.problem, r.Result, r.gap, r.Warnings)
+func (r *Roster) Report() view.Study {
+	return view.RosterStudy(r.problem, r.Result, r.gap, r.Warnings)
 }
 
 // Page is for the dashboard.
-func (r *Roster) Page() present.StudyPage {
-	return present.RosterPage(r.problem, r.Result, r.gap, r.Warnings)
+func (r *Roster) Page() view.StudyPage {
+	return view.RosterPage(r.problem, r.Result, r.gap, r.Warnings)
 }
 
 // rosterSearch shares the time limit between the first search and the solver.

@@ -8,7 +8,7 @@ package studies
 import (
 	"context"
 
-	"github.com/limobot/limobot/internal/parallel"
+	"github.com/limobot/limobot/internal/sys/parallel"
 )
 
 // Step is a part of a study.

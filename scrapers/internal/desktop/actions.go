@@ -8,11 +8,11 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/hands"
-	"github.com/limobot/limobot/internal/proc"
-	"github.com/limobot/limobot/internal/words"
-	"github.com/limobot/limobot/internal/yamlfile"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/format/yamlfile"
+	"github.com/limobot/limobot/internal/sys/desktoprpc"
+	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/proc"
 )
 
 // actions are the steps that yield nothing.
@@ -56,7 +56,7 @@ func (t *task) wait() error {
 		_, err := t.awaitFile(cmp.Or(t.Settle, briefSettle))
 		return err
 	}
-	done, err := t.poll(func(own []hands.Window) (bool, error) { return t.sees(t.Args.Target, own) })
+	done, err := t.poll(func(own []desktoprpc.Window) (bool, error) { return t.sees(t.Args.Target, own) })
 	if done || err != nil {
 		return err
 	}
@@ -64,10 +64,10 @@ func (t *task) wait() error {
 }
 
 func (t *task) close() error {
-	var target hands.Window
+	var target desktoprpc.Window
 	asked := false
-	var left []hands.Window
-	done, err := t.poll(func(own []hands.Window) (bool, error) {
+	var left []desktoprpc.Window
+	done, err := t.poll(func(own []desktoprpc.Window) (bool, error) {
 		if left = own; asked {
 			return !isOpen(own, target), nil
 		}
@@ -77,7 +77,7 @@ func (t *task) close() error {
 		if !asked {
 			return true, nil
 		}
-		return false, t.helper.call(t.calls, hands.Dismiss, target.ID, nil)
+		return false, t.helper.call(t.calls, desktoprpc.Dismiss, target.ID, nil)
 	})
 	if done || err != nil {
 		return err

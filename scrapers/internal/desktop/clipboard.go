@@ -9,9 +9,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/hands"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/desktoprpc"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
@@ -106,11 +106,11 @@ func selectingKeys(last recipe.Chord) []string {
 func (t *task) copy(keys []string) (text string, err error) {
 	t, end := t.begin(t.run, t.Step, t.proofs)
 	defer end()
-	if err := t.helper.call(t.calls, hands.Clear, none, nil); err != nil {
+	if err := t.helper.call(t.calls, desktoprpc.Clear, none, nil); err != nil {
 		return "", noClipboard(err)
 	}
 	var pressed time.Time
-	done, err := t.poll(func([]hands.Window) (bool, error) {
+	done, err := t.poll(func([]desktoprpc.Window) (bool, error) {
 		// A program that is still loading may have nothing to copy yet.
 		if time.Since(pressed) > 3*time.Second {
 			if err := t.press(keys...); err != nil {
@@ -118,7 +118,7 @@ func (t *task) copy(keys []string) (text string, err error) {
 			}
 			pressed = time.Now()
 		}
-		if err := t.helper.call(t.calls, hands.Paste, none, &text); err != nil {
+		if err := t.helper.call(t.calls, desktoprpc.Paste, none, &text); err != nil {
 			return false, noClipboard(err)
 		}
 		return text != "", nil
@@ -137,5 +137,5 @@ func noClipboard(err error) error {
 }
 
 func (t *task) clearClipboard() {
-	_ = t.helper.call(t.calls, hands.Clear, none, nil) // a display that has gone has no clipboard
+	_ = t.helper.call(t.calls, desktoprpc.Clear, none, nil) // a display that has gone has no clipboard
 }

@@ -8,21 +8,21 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/hands"
-	"github.com/limobot/limobot/internal/secret"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/desktoprpc"
+	"github.com/limobot/limobot/internal/sys/secret"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
 // dismissStray closes one of the dialogs that the recipe names under dismiss, if one is open, and
 // reports whether it did. A window that a step is looking for, or works in, is no stray.
-func (t *task) dismissStray(own []hands.Window) (bool, error) {
+func (t *task) dismissStray(own []desktoprpc.Window) (bool, error) {
 	if t.dismissing {
 		return false, nil
 	}
-	strays := slices.DeleteFunc(slices.Clone(own), func(w hands.Window) bool {
-		_, sought := titled([]hands.Window{w}, t.Args.Window)
-		worked := slices.ContainsFunc(t.worked, func(other hands.Window) bool { return other.ID == w.ID })
+	strays := slices.DeleteFunc(slices.Clone(own), func(w desktoprpc.Window) bool {
+		_, sought := titled([]desktoprpc.Window{w}, t.Args.Window)
+		worked := slices.ContainsFunc(t.worked, func(other desktoprpc.Window) bool { return other.ID == w.ID })
 		return t.Args.Window != "" && sought || worked || !t.owns(w)
 	})
 	for _, rule := range t.recipe.Dismiss {
@@ -36,7 +36,7 @@ func (t *task) dismissStray(own []hands.Window) (bool, error) {
 	return false, nil
 }
 
-func (t *task) dismiss(stray hands.Window, rule recipe.Dismissal) error {
+func (t *task) dismiss(stray desktoprpc.Window, rule recipe.Dismissal) error {
 	step := recipe.Step{
 		Action:  "click",
 		Args:    recipe.Args{Target: recipe.Target{Text: rule.Click}},
@@ -47,9 +47,9 @@ func (t *task) dismiss(stray hands.Window, rule recipe.Dismissal) error {
 	d.dismissing = true
 	worked, lastKey := t.worked, t.lastKey
 	defer func() { t.worked, t.lastKey = worked, lastKey }()
-	t.worked = []hands.Window{stray}
+	t.worked = []desktoprpc.Window{stray}
 
-	err := d.helper.call(d.calls, hands.Raise, stray.ID, nil)
+	err := d.helper.call(d.calls, desktoprpc.Raise, stray.ID, nil)
 	switch {
 	case err != nil:
 	case rule.Click != "":
@@ -57,35 +57,35 @@ func (t *task) dismiss(stray hands.Window, rule recipe.Dismissal) error {
 	case len(rule.Press) > 0:
 		err = d.press(rule.Press...)
 	default:
-		err = d.helper.call(d.calls, hands.Dismiss, stray.ID, nil)
+		err = d.helper.call(d.calls, desktoprpc.Dismiss, stray.ID, nil)
 	}
 	if err != nil {
 		return err
 	}
-	gone, err := d.poll(func(own []hands.Window) (bool, error) { return !isOpen(own, stray), nil })
+	gone, err := d.poll(func(own []desktoprpc.Window) (bool, error) { return !isOpen(own, stray), nil })
 	if !gone && err == nil {
 		err = errors.New("it stayed open; under dismiss, give it the press or the click that closes it")
 	}
 	return err
 }
 
-func isOpen(windows []hands.Window, w hands.Window) bool {
-	return slices.ContainsFunc(windows, func(other hands.Window) bool { return other.ID == w.ID })
+func isOpen(windows []desktoprpc.Window, w desktoprpc.Window) bool {
+	return slices.ContainsFunc(windows, func(other desktoprpc.Window) bool { return other.ID == w.ID })
 }
 
 // refocus gives the focus back to the window in use, if no window has it.
 func (t *task) refocus() error {
 	windows, err := t.windows(t.calls)
 	w, open := t.current(windows)
-	if err != nil || !open || slices.ContainsFunc(windows, func(other hands.Window) bool { return other.Focused }) {
+	if err != nil || !open || slices.ContainsFunc(windows, func(other desktoprpc.Window) bool { return other.Focused }) {
 		return err
 	}
-	return t.helper.call(t.calls, hands.Raise, w.ID, nil)
+	return t.helper.call(t.calls, desktoprpc.Raise, w.ID, nil)
 }
 
 // wordsIn reads a dialog, or returns nothing if it cannot. A window that is large, or was given a
 // secret, is not read: its words would go into alerts.
-func (r *Robot) wordsIn(ctx context.Context, w hands.Window) text {
+func (r *Robot) wordsIn(ctx context.Context, w desktoprpc.Window) text {
 	if slices.Contains(r.told, w.ID) || !isSmall(w) {
 		return nil
 	}
@@ -98,7 +98,7 @@ func (r *Robot) wordsIn(ctx context.Context, w hands.Window) text {
 }
 
 // quoting names a dialog by its title, and by its words if those can be read.
-func (t *task) quoting(w hands.Window) string {
+func (t *task) quoting(w desktoprpc.Window) string {
 	ctx, cancel := context.WithTimeout(t.calls, 20*time.Second)
 	defer cancel()
 	said := strings.Join(t.wordsIn(ctx, w).legible().phrases(), " ")
@@ -113,18 +113,18 @@ func (t *task) quoting(w hands.Window) string {
 }
 
 // dialogInFront returns the recipe's topmost window, if that is not one that the recipe has worked in.
-func (t *task) dialogInFront(own []hands.Window) (hands.Window, bool) {
+func (t *task) dialogInFront(own []desktoprpc.Window) (desktoprpc.Window, bool) {
 	if len(own) == 0 || isOpen(t.worked, own[len(own)-1]) {
-		return hands.Window{}, false
+		return desktoprpc.Window{}, false
 	}
 	return own[len(own)-1], true
 }
 
 // isSmall tells a dialog from a main window.
-func isSmall(w hands.Window) bool { return w.Bounds.Dx()*w.Bounds.Dy() <= 900*500 }
+func isSmall(w desktoprpc.Window) bool { return w.Bounds.Dx()*w.Bounds.Dy() <= 900*500 }
 
 // ownWindows is for messages and hints, which do without if the windows cannot be listed.
-func (t *task) ownWindows() []hands.Window {
+func (t *task) ownWindows() []desktoprpc.Window {
 	windows, _ := t.windows(t.calls)
-	return slices.DeleteFunc(windows, func(w hands.Window) bool { return !t.owns(w) })
+	return slices.DeleteFunc(windows, func(w desktoprpc.Window) bool { return !t.owns(w) })
 }

@@ -14,8 +14,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/proc"
+	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/proc"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 

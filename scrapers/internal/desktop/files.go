@@ -10,10 +10,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/hands"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/words"
-	"github.com/limobot/limobot/internal/yamlfile"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/format/yamlfile"
+	"github.com/limobot/limobot/internal/sys/desktoprpc"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
@@ -100,7 +100,7 @@ func (w *fileWatch) await() error {
 	return w.missed()
 }
 
-func (w *fileWatch) written(own []hands.Window) (bool, error) {
+func (w *fileWatch) written(own []desktoprpc.Window) (bool, error) {
 	var newest fileState
 	w.others = nil
 	for path, state := range w.filesLike(w.Args.File) {
@@ -141,10 +141,10 @@ func (w *fileWatch) isEarly() bool {
 
 // isDocument reports whether a window shows the file as its document. A spreadsheet keeps what it has
 // saved open, and changes its title once it has.
-func isDocument(own []hands.Window, path string) bool {
+func isDocument(own []desktoprpc.Window, path string) bool {
 	name := filepath.Base(path)
 	stem := strings.TrimSuffix(name, filepath.Ext(name))
-	return slices.ContainsFunc(own, func(w hands.Window) bool {
+	return slices.ContainsFunc(own, func(w desktoprpc.Window) bool {
 		title := strings.TrimLeft(w.Title, "* ")
 		return title == name || strings.HasPrefix(title, name+" ") || strings.HasPrefix(title, stem+" - Excel")
 	})

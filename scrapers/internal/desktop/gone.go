@@ -8,8 +8,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/hands"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/desktoprpc"
 )
 
 // absence follows something that is to go. Not finding words or a picture proves little, since they
@@ -56,7 +56,7 @@ func (a *absence) rest() time.Duration {
 	return min(2*a.settle(), a.Timeout/2)
 }
 
-func (a *absence) gone(own []hands.Window) (bool, error) {
+func (a *absence) gone(own []desktoprpc.Window) (bool, error) {
 	there, err := a.sees(a.Args.Target, own)
 	if err != nil {
 		return false, err

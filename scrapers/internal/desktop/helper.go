@@ -9,9 +9,9 @@ import (
 	"os/exec"
 	"time"
 
-	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/hands"
-	"github.com/limobot/limobot/internal/proc"
+	"github.com/limobot/limobot/internal/sys/desktoprpc"
+	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/proc"
 )
 
 // helper is the limobot-desktop child.
@@ -47,7 +47,7 @@ func startHelper(ctx context.Context, opts Options, d *display) (*helper, error)
 	if err != nil {
 		return nil, errors.Join(err, out.Close())
 	}
-	h := &helper{client: rpc.NewClient(hands.Pipe{ReadCloser: in, Out: out}), display: d}
+	h := &helper{client: rpc.NewClient(desktoprpc.Pipe{ReadCloser: in, Out: out}), display: d}
 	cmd := proc.WithoutConsole(exec.CommandContext(context.WithoutCancel(ctx), path, "serve"))
 	cmd.Env, cmd.Stdin, cmd.Stdout = d.env, childIn, childOut
 	h.process, err = proc.Start(cmd)
@@ -63,11 +63,11 @@ func startHelper(ctx context.Context, opts Options, d *display) (*helper, error)
 
 func (h *helper) greet(ctx context.Context) error {
 	var version int
-	err := h.call(ctx, hands.Hello, none, &version)
+	err := h.call(ctx, desktoprpc.Hello, none, &version)
 	switch {
 	case errors.As(err, new(rpc.ServerError)):
 		return fmt.Errorf("%w; correct desktop.display, or remove it and the bot starts its own", err)
-	case err == nil && version != hands.Version:
+	case err == nil && version != desktoprpc.Version:
 		return fault.Permanent(errors.New("limobot-desktop is of another version than limobot; install the two together"))
 	}
 	return err
@@ -76,15 +76,15 @@ func (h *helper) greet(ctx context.Context) error {
 // callLimit is how long the helper has to answer, beside the time that typing takes.
 const callLimit = 30 * time.Second
 
-const none = hands.None(false)
+const none = desktoprpc.None(false)
 
-// call makes one of the calls of package hands. A nil result is thrown away.
+// call makes one of the calls of package desktoprpc. A nil result is thrown away.
 func (h *helper) call(ctx context.Context, name string, argument, result any) error {
 	if result == nil {
-		result = new(hands.None)
+		result = new(desktoprpc.None)
 	}
 	limit := callLimit
-	if in, ok := argument.(hands.Input); ok {
+	if in, ok := argument.(desktoprpc.Input); ok {
 		limit += time.Duration(len(in.Text)) * 100 * time.Millisecond
 	}
 	ctx, cancel := context.WithTimeout(ctx, limit)

@@ -11,9 +11,9 @@ import (
 	"unicode/utf8"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/hands"
-	"github.com/limobot/limobot/internal/secret"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/desktoprpc"
+	"github.com/limobot/limobot/internal/sys/secret"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
@@ -27,7 +27,7 @@ const (
 
 // send gives input to the intended window, or fails having given none to any other. If a stray dialog
 // that the recipe names comes between two letters, the rest follow once it is gone.
-func (t *task) send(in hands.Input) error {
+func (t *task) send(in desktoprpc.Input) error {
 	for {
 		w, err := t.intended()
 		if err != nil {
@@ -40,8 +40,8 @@ func (t *task) send(in hands.Input) error {
 		if t.early == nil {
 			t.early = t.exportsOnDisk()
 		}
-		var sent hands.Sent
-		if err := t.helper.call(t.calls, hands.Send, in, &sent); err != nil {
+		var sent desktoprpc.Sent
+		if err := t.helper.call(t.calls, desktoprpc.Send, in, &sent); err != nil {
 			return err
 		}
 		if !sent.Withheld {
@@ -60,7 +60,7 @@ func (t *task) send(in hands.Input) error {
 }
 
 // stillIn reports whether w is, or soon again becomes, the window that input goes to.
-func (t *task) stillIn(w hands.Window) bool {
+func (t *task) stillIn(w desktoprpc.Window) bool {
 	now, err := t.intended()
 	return err == nil && now.ID == w.ID
 }
@@ -74,7 +74,7 @@ func (t *task) press(chords ...string) error {
 			t.awaitRefresh()
 		}
 		t.noteRefresh(chord)
-		if err := t.send(hands.Input{Key: chord.Key, Modifiers: chord.Modifiers}); err != nil {
+		if err := t.send(desktoprpc.Input{Key: chord.Key, Modifiers: chord.Modifiers}); err != nil {
 			return err
 		}
 		t.lastKey = chord
@@ -91,7 +91,7 @@ func (t *task) click() error {
 }
 
 func (t *task) clickAt(point image.Point) error {
-	err := t.send(hands.Input{Button: cmp.Or(t.Args.Button, "left"), Point: point})
+	err := t.send(desktoprpc.Input{Button: cmp.Or(t.Args.Button, "left"), Point: point})
 	t.clickedAt, t.lastKey = time.Now(), recipe.Chord{}
 	return err
 }
@@ -102,7 +102,7 @@ func (t *task) write() error {
 		return t.press("backspace")
 	}
 	t.lastKey = recipe.Chord{}
-	return t.send(hands.Input{Text: t.Args.Text})
+	return t.send(desktoprpc.Input{Text: t.Args.Text})
 }
 
 // typeAtCursor reads back only what can be read without keys, since the cursor may be in a menu or a list.
@@ -157,7 +157,7 @@ func (t *task) fill() error {
 // fillAt clicks a field, replaces its text and reads it back. It selects with Home and Shift+End, which
 // work in fields where Ctrl+A does not. maybeDropped is set if the typing left no trace on the screen, or
 // if the field changed colour meanwhile, as one does when it wakes up.
-func (t *task) fillAt(point image.Point, wait time.Duration) (field hands.Field, maybeDropped bool, err error) {
+func (t *task) fillAt(point image.Point, wait time.Duration) (field desktoprpc.Field, maybeDropped bool, err error) {
 	w, err := t.intended()
 	if err != nil {
 		return field, false, err
@@ -215,11 +215,11 @@ func groundAt(view image.Image, point image.Point) color.Color {
 }
 
 // readField reads the field at the cursor in w, unless the step's text has keys that leave a field.
-func (t *task) readField(w hands.Window, maySelect bool) (field hands.Field, err error) {
+func (t *task) readField(w desktoprpc.Window, maySelect bool) (field desktoprpc.Field, err error) {
 	if t.Args.Text == "" || strings.ContainsAny(t.Args.Text, "\t\n") {
 		return field, nil
 	}
-	err = t.helper.call(t.calls, hands.Read, hands.Reading{Window: w.ID, MaySelect: maySelect}, &field)
+	err = t.helper.call(t.calls, desktoprpc.Read, desktoprpc.Reading{Window: w.ID, MaySelect: maySelect}, &field)
 	return field, err
 }
 

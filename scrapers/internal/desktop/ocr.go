@@ -19,9 +19,9 @@ import (
 	"github.com/agnivade/levenshtein"
 	"golang.org/x/image/draw"
 
-	"github.com/limobot/limobot/internal/fault"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/proc"
+	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/proc"
 )
 
 // enlarge is how much a screenshot is scaled up. Tesseract is made for print, and misreads letters

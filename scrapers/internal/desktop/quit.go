@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/hands"
-	"github.com/limobot/limobot/internal/proc"
+	"github.com/limobot/limobot/internal/sys/desktoprpc"
+	"github.com/limobot/limobot/internal/sys/proc"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
@@ -45,14 +45,14 @@ func (r *Robot) closeWindows() bool {
 	// A call that is cut short would cost the helper, so the calls get longer than the loop.
 	calls, cancel := context.WithTimeout(context.Background(), quitting+answering)
 	defer cancel()
-	var first []hands.Window
+	var first []desktoprpc.Window
 	asked := map[uint64]time.Time{}
 	for began := time.Now(); time.Since(began) < quitting; time.Sleep(50 * time.Millisecond) {
 		windows, err := r.windows(calls)
 		if err != nil {
 			return false
 		}
-		windows = slices.DeleteFunc(windows, func(w hands.Window) bool { return !r.launched(w) })
+		windows = slices.DeleteFunc(windows, func(w desktoprpc.Window) bool { return !r.launched(w) })
 		if len(windows) == 0 {
 			return true
 		}
@@ -67,7 +67,7 @@ func (r *Robot) closeWindows() bool {
 			continue
 		}
 		if isOpen(first, top) || !r.answer(calls, top) {
-			_ = r.helper.call(calls, hands.Dismiss, top.ID, nil) // if it stays open, the program is ended
+			_ = r.helper.call(calls, desktoprpc.Dismiss, top.ID, nil) // if it stays open, the program is ended
 		}
 		asked[top.ID] = time.Now()
 	}
@@ -82,7 +82,7 @@ var (
 )
 
 // answer clicks the button that lets a program go without saving anything, if its question has one.
-func (r *Robot) answer(ctx context.Context, question hands.Window) bool {
+func (r *Robot) answer(ctx context.Context, question desktoprpc.Window) bool {
 	time.Sleep(500 * time.Millisecond) // for it to be drawn
 	read := r.wordsIn(ctx, question)
 	said := strings.Join(read.phrases(), " ")
@@ -97,9 +97,9 @@ func (r *Robot) answer(ctx context.Context, question hands.Window) bool {
 		if len(places) == 0 {
 			continue
 		}
-		var sent hands.Sent
-		click := hands.Input{Window: question.ID, Button: "left", Point: middleOf(places[len(places)-1])}
-		return r.helper.call(ctx, hands.Send, click, &sent) == nil && !sent.Withheld
+		var sent desktoprpc.Sent
+		click := desktoprpc.Input{Window: question.ID, Button: "left", Point: middleOf(places[len(places)-1])}
+		return r.helper.call(ctx, desktoprpc.Send, click, &sent) == nil && !sent.Withheld
 	}
 	return false
 }

@@ -12,10 +12,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/hands"
-	"github.com/limobot/limobot/internal/proc"
-	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/sys/desktoprpc"
+	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/proc"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
@@ -33,10 +33,10 @@ type Robot struct {
 	helper  *helper
 
 	programs   []*proc.Process
-	hadWindows []*proc.Process // those of them that were seen to have a window
-	attached   []hands.Window  // whose programs' windows are fair to use too
+	hadWindows []*proc.Process     // those of them that were seen to have a window
+	attached   []desktoprpc.Window // whose programs' windows are fair to use too
 	// worked holds the windows that the recipe has chosen. Input goes to the last that is open.
-	worked []hands.Window
+	worked []desktoprpc.Window
 	// told holds the windows that were given a secret, which may be on show in them.
 	told []uint64
 	// since is when the recipe began, or last read a table. An export is newer.
@@ -79,7 +79,7 @@ func Start(ctx context.Context, r *recipe.Recipe, opts Options, scratch string) 
 
 func (r *Robot) checkUnlocked(ctx context.Context) error {
 	var locked bool
-	if err := r.helper.call(ctx, hands.Locked, none, &locked); err != nil || !locked {
+	if err := r.helper.call(ctx, desktoprpc.Locked, none, &locked); err != nil || !locked {
 		return err
 	}
 	return errors.New("the desktop is locked, or nobody is logged in to it; unlock it, and turn off its screen lock")
@@ -147,14 +147,14 @@ func (r *Robot) Present(ctx context.Context, target recipe.Target, within time.D
 	defer end()
 	// A program that is still starting shows nothing yet, which is no answer.
 	if len(r.programs) > 0 {
-		if _, err := t.poll(func(own []hands.Window) (bool, error) { return len(own) > 0, nil }); err != nil {
+		if _, err := t.poll(func(own []desktoprpc.Window) (bool, error) { return len(own) > 0, nil }); err != nil {
 			return false, err
 		}
 	}
 	var cancel func()
 	t.deadline, cancel = context.WithTimeout(ctx, within)
 	defer cancel()
-	return t.poll(func(own []hands.Window) (bool, error) { return t.sees(target, own) })
+	return t.poll(func(own []desktoprpc.Window) (bool, error) { return t.sees(target, own) })
 }
 
 // screenshot returns the whole screen, and where on it the window in use is, with its open menus.
@@ -163,10 +163,10 @@ func (r *Robot) screenshot(ctx context.Context) (*image.RGBA, image.Rectangle, e
 	var menus image.Rectangle
 	windows, err := r.windows(ctx)
 	if err == nil {
-		err = r.helper.call(ctx, hands.Menus, none, &menus)
+		err = r.helper.call(ctx, desktoprpc.Menus, none, &menus)
 	}
 	if err == nil {
-		err = r.helper.call(ctx, hands.Capture, none, &screen)
+		err = r.helper.call(ctx, desktoprpc.Capture, none, &screen)
 	}
 	if w, ok := r.current(windows); ok {
 		return &screen, w.Bounds.Union(w.MenuBar).Union(menus).Intersect(screen.Rect), err

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/limobot/limobot/internal/fault"
+	"github.com/limobot/limobot/internal/sys/fault"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/scrapers"
 	"github.com/limobot/limobot/scrapers/internal/robottest"

@@ -9,10 +9,10 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/hands"
-	"github.com/limobot/limobot/internal/words"
-	"github.com/limobot/limobot/internal/yamlfile"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/format/yamlfile"
+	"github.com/limobot/limobot/internal/sys/desktoprpc"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers/internal/picture"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
@@ -21,7 +21,7 @@ import (
 const besideLabel = 60
 
 // sees reports whether target is there now.
-func (t *task) sees(target recipe.Target, own []hands.Window) (bool, error) {
+func (t *task) sees(target recipe.Target, own []desktoprpc.Window) (bool, error) {
 	switch {
 	case target.Window != "":
 		_, found := titled(own, target.Window)
@@ -92,7 +92,7 @@ func (t *task) locate(target recipe.Target) (image.Point, error) {
 
 	var places []image.Rectangle
 	nth := max(target.Nth, 1)
-	found, err := t.poll(func([]hands.Window) (bool, error) {
+	found, err := t.poll(func([]desktoprpc.Window) (bool, error) {
 		if w, err = t.intended(); err != nil {
 			return false, err
 		}

@@ -10,10 +10,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/hands"
-	"github.com/limobot/limobot/internal/proc"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/desktoprpc"
+	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/proc"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
@@ -21,22 +21,22 @@ import (
 // focusGrace is how long the focus may be elsewhere, as while a dialog closes, before that is a failure.
 const focusGrace = 1500 * time.Millisecond
 
-func (r *Robot) windows(ctx context.Context) (windows []hands.Window, err error) {
-	err = r.helper.call(ctx, hands.Windows, none, &windows)
+func (r *Robot) windows(ctx context.Context) (windows []desktoprpc.Window, err error) {
+	err = r.helper.call(ctx, desktoprpc.Windows, none, &windows)
 	return windows, err
 }
 
 // owns reports whether w may be the recipe's. Another program's window must never get its input,
 // however like the title.
-func (r *Robot) owns(w hands.Window) bool {
-	return r.launched(w) || slices.ContainsFunc(r.attached, func(other hands.Window) bool {
+func (r *Robot) owns(w desktoprpc.Window) bool {
+	return r.launched(w) || slices.ContainsFunc(r.attached, func(other desktoprpc.Window) bool {
 		return other.ID == w.ID || other.PID != 0 && other.PID == w.PID
 	})
 }
 
 // launched reports whether w belongs to a program that the recipe started. On a private display
 // there are no others.
-func (r *Robot) launched(w hands.Window) bool {
+func (r *Robot) launched(w desktoprpc.Window) bool {
 	i := slices.IndexFunc(r.programs, func(p *proc.Process) bool { return p.Includes(w.PID) })
 	if i >= 0 && !slices.Contains(r.hadWindows, r.programs[i]) {
 		r.hadWindows = append(r.hadWindows, r.programs[i])
@@ -46,17 +46,17 @@ func (r *Robot) launched(w hands.Window) bool {
 
 // current returns the window that input is meant for. When a dialog has closed, that is again the
 // window before it.
-func (r *Robot) current(windows []hands.Window) (hands.Window, bool) {
+func (r *Robot) current(windows []desktoprpc.Window) (desktoprpc.Window, bool) {
 	for _, worked := range slices.Backward(r.worked) {
-		if i := slices.IndexFunc(windows, func(w hands.Window) bool { return w.ID == worked.ID }); i >= 0 {
+		if i := slices.IndexFunc(windows, func(w desktoprpc.Window) bool { return w.ID == worked.ID }); i >= 0 {
 			return windows[i], true
 		}
 	}
-	return hands.Window{}, false
+	return desktoprpc.Window{}, false
 }
 
 // titled returns the topmost window with that title, or else with those words in its title.
-func titled(windows []hands.Window, title string) (hands.Window, bool) {
+func titled(windows []desktoprpc.Window, title string) (desktoprpc.Window, bool) {
 	holds := func(whole, part string) bool { return strings.Contains(strings.ToLower(whole), strings.ToLower(part)) }
 	for _, fits := range []func(string, string) bool{strings.EqualFold, holds} {
 		for _, w := range slices.Backward(windows) {
@@ -65,19 +65,19 @@ func titled(windows []hands.Window, title string) (hands.Window, bool) {
 			}
 		}
 	}
-	return hands.Window{}, false
+	return desktoprpc.Window{}, false
 }
 
 // poll calls try with the recipe's own windows until it is done or the deadline passes. It fails at
 // once if the display or a launched program does.
-func (t *task) poll(try func(own []hands.Window) (bool, error)) (bool, error) {
+func (t *task) poll(try func(own []desktoprpc.Window) (bool, error)) (bool, error) {
 	return recipe.Poll(t.deadline, func() (bool, error) {
 		windows, err := t.windows(t.calls)
 		if err != nil {
 			return false, err
 		}
 		if t.Action != "attach" {
-			windows = slices.DeleteFunc(windows, func(w hands.Window) bool { return !t.owns(w) })
+			windows = slices.DeleteFunc(windows, func(w desktoprpc.Window) bool { return !t.owns(w) })
 		}
 		if dismissed, err := t.dismissStray(windows); dismissed || err != nil {
 			return false, err
@@ -90,7 +90,7 @@ func (t *task) poll(try func(own []hands.Window) (bool, error)) (bool, error) {
 }
 
 // checkPrograms lets a program end well, since it may be a starter that hands over to another.
-func (t *task) checkPrograms(own []hands.Window) error {
+func (t *task) checkPrograms(own []desktoprpc.Window) error {
 	for _, program := range t.programs {
 		if _, err := program.Exited(); err == nil || len(own) > 0 {
 			continue
@@ -110,11 +110,11 @@ func (t *task) checkPrograms(own []hands.Window) error {
 
 // focus waits for a window and makes it the one that input goes to.
 func (t *task) focus() error {
-	var open []hands.Window
-	var w hands.Window
+	var open []desktoprpc.Window
+	var w desktoprpc.Window
 	var found bool
 	var raised time.Time
-	done, err := t.poll(func(own []hands.Window) (bool, error) {
+	done, err := t.poll(func(own []desktoprpc.Window) (bool, error) {
 		if open = own; t.Action == "attach" && t.display.private() {
 			return false, fault.Permanent(errors.New("the bot's private display has no open programs; use launch, or set desktop.display"))
 		}
@@ -128,7 +128,7 @@ func (t *task) focus() error {
 			return w.Focused, nil
 		}
 		raised = time.Now()
-		return false, t.helper.call(t.calls, hands.Raise, w.ID, nil)
+		return false, t.helper.call(t.calls, desktoprpc.Raise, w.ID, nil)
 	})
 	switch {
 	case err != nil:
@@ -145,8 +145,8 @@ func (t *task) focus() error {
 }
 
 // checkOneProgram fails if another program has a window that fits the title as well as chosen does.
-func checkOneProgram(windows []hands.Window, chosen hands.Window, title string) error {
-	others := slices.DeleteFunc(slices.Clone(windows), func(w hands.Window) bool { return w.PID == chosen.PID })
+func checkOneProgram(windows []desktoprpc.Window, chosen desktoprpc.Window, title string) error {
+	others := slices.DeleteFunc(slices.Clone(windows), func(w desktoprpc.Window) bool { return w.PID == chosen.PID })
 	rival, found := titled(others, title)
 	if !found || strings.EqualFold(chosen.Title, title) && !strings.EqualFold(rival.Title, title) {
 		return nil
@@ -155,7 +155,7 @@ func checkOneProgram(windows []hands.Window, chosen hands.Window, title string) 
 		words.Quote(chosen.Title), words.Quote(rival.Title))
 }
 
-func (t *task) noWindow(open []hands.Window) error {
+func (t *task) noWindow(open []desktoprpc.Window) error {
 	var titles []string
 	for _, w := range open {
 		titles = append(titles, w.Title)
@@ -199,10 +199,10 @@ var soundsRefused = regexp.MustCompile(`(?i)log ?(in|on)|sign ?in|password|denie
 
 // intended waits until the window that input is meant for has the focus. Where the recipe has named
 // none, that is the first that its program opens.
-func (t *task) intended() (w hands.Window, err error) {
+func (t *task) intended() (w desktoprpc.Window, err error) {
 	var found bool
 	var away time.Time
-	_, err = t.poll(func(own []hands.Window) (bool, error) {
+	_, err = t.poll(func(own []desktoprpc.Window) (bool, error) {
 		if len(t.worked) == 0 && len(own) > 0 {
 			t.worked = append(t.worked, own[len(own)-1])
 		}
@@ -223,12 +223,12 @@ func (t *task) intended() (w hands.Window, err error) {
 }
 
 // lostFocus says why meant does not have the focus.
-func (t *task) lostFocus(meant hands.Window) error {
+func (t *task) lostFocus(meant desktoprpc.Window) error {
 	windows, err := t.windows(t.calls)
 	if err != nil {
 		return err
 	}
-	i := slices.IndexFunc(windows, func(w hands.Window) bool { return w.Focused && w.ID != meant.ID })
+	i := slices.IndexFunc(windows, func(w desktoprpc.Window) bool { return w.Focused && w.ID != meant.ID })
 	switch {
 	case i < 0:
 		return cmp.Or(t.checkUnlocked(t.calls),

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/when"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // Asked is the days that a recipe has given to the application. A zero end was not given.
@@ -147,7 +147,7 @@ func (a Asked) readings(name string, cells []string, inWorkbook bool) (columns [
 	if near.IsZero() {
 		near = a.To
 	}
-	var stamps []when.Stamp
+	var stamps []timeparse.Stamp
 	for i, cell := range cells {
 		if i == sample && len(stamps) == 0 {
 			break
@@ -155,12 +155,12 @@ func (a Asked) readings(name string, cells []string, inWorkbook bool) (columns [
 		if !mayBeDate(cell, inWorkbook) {
 			continue
 		}
-		if stamp, err := when.Parse(cell); err == nil && stamp.HasDate() {
+		if stamp, err := timeparse.Parse(cell); err == nil && stamp.HasDate() {
 			stamps = append(stamps, stamp)
 		}
 	}
-	for _, order := range []when.Order{when.DMY, when.MDY, when.YMD} {
-		reader := when.Reader{Zone: near.Location(), Order: order, Near: near}
+	for _, order := range []timeparse.Order{timeparse.DMY, timeparse.MDY, timeparse.YMD} {
+		reader := timeparse.Reader{Zone: near.Location(), Order: order, Near: near}
 		column := dateColumn{name: name}
 		for _, stamp := range stamps {
 			if moment, _, err := reader.Moments(stamp); err == nil {

@@ -1,6 +1,6 @@
 package proof
 
-import "github.com/limobot/limobot/internal/table"
+import "github.com/limobot/limobot/internal/format/table"
 
 // Sheet is an export's cells.
 type Sheet struct {

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/timeparse"
 )
 
 var (
@@ -59,13 +59,13 @@ func numbersOf(tokens []string) []string {
 // sameMoment reports whether shown is another spelling of typed, which stands for day. Where shown
 // is numbers alone, they must come in typed's order, or start with the year.
 func sameMoment(typed, shown string, day time.Time) bool {
-	given, givenErr := when.Parse(typed)
-	got, gotErr := when.Parse(shown)
+	given, givenErr := timeparse.Parse(typed)
+	got, gotErr := timeparse.Parse(shown)
 	if givenErr != nil || gotErr != nil {
 		return false
 	}
-	for _, order := range []when.Order{when.DMY, when.MDY, when.YMD} {
-		reader := when.Reader{Zone: day.Location(), Order: order, Near: day}
+	for _, order := range []timeparse.Order{timeparse.DMY, timeparse.MDY, timeparse.YMD} {
+		reader := timeparse.Reader{Zone: day.Location(), Order: order, Near: day}
 		meant, _, meantErr := reader.Moments(given)
 		taken, _, takenErr := reader.Moments(got)
 		if meantErr != nil || takenErr != nil || fleet.DayNumber(meant) != fleet.DayNumber(day) {

@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/secret"
-	"github.com/limobot/limobot/internal/words"
-	"github.com/limobot/limobot/internal/yamlfile"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/format/yamlfile"
+	"github.com/limobot/limobot/internal/sys/secret"
 )
 
 type checker struct {

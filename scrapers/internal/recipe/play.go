@@ -9,10 +9,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/fault"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/table"
-	"github.com/limobot/limobot/internal/yamlfile"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/yamlfile"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 

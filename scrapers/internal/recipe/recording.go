@@ -11,8 +11,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/limobot/limobot/internal/charset"
-	"github.com/limobot/limobot/internal/when"
+	"github.com/limobot/limobot/internal/format/charset"
+	"github.com/limobot/limobot/internal/format/timeparse"
 )
 
 // recorded is a step as Chrome's DevTools Recorder exports it.
@@ -209,7 +209,7 @@ var (
 
 // isDate wants a separator, since bare digits may as well be a PIN.
 func isDate(typed string) bool {
-	stamp, err := when.Parse(typed)
+	stamp, err := timeparse.Parse(typed)
 	return err == nil && stamp.HasDate() && strings.ContainsAny(typed, "-/. ")
 }
 

@@ -14,10 +14,10 @@ import (
 
 	"github.com/pquerna/otp/totp"
 
-	"github.com/limobot/limobot/internal/fault"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/secret"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/secret"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 )
 
 // Poll calls try until it is done or fails. It reports false once ctx has ended, but tries at least

@@ -10,7 +10,7 @@ import (
 	"github.com/jezek/xgbutil"
 	"github.com/jezek/xgbutil/ewmh"
 
-	"github.com/limobot/limobot/internal/proc"
+	"github.com/limobot/limobot/internal/sys/proc"
 	"github.com/limobot/limobot/internal/testkit"
 )
 

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/scrapers"
 )

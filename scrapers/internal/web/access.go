@@ -12,9 +12,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/secret"
-	"github.com/limobot/limobot/internal/trust"
+	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/secret"
+	"github.com/limobot/limobot/internal/sys/tlsroots"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
@@ -80,7 +80,7 @@ func (a access) flags(ctx context.Context) ([]string, error) {
 // of the keys that passed. The browser cannot be given an authority on its command line, but it can
 // be told to accept exactly these keys.
 func (a access) verifiedKeys(ctx context.Context) ([]string, error) {
-	roots, err := trust.Roots(a.site.CAFile)
+	roots, err := tlsroots.Roots(a.site.CAFile)
 	if err != nil {
 		return nil, fault.Permanent(err)
 	}

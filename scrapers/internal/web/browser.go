@@ -15,8 +15,8 @@ import (
 	"github.com/go-rod/rod"
 	"github.com/go-rod/rod/lib/launcher"
 
-	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/proc"
+	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/proc"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 

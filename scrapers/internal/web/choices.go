@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 

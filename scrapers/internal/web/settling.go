@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/limobot/limobot/internal/table"
+	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 

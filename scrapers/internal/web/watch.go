@@ -10,8 +10,8 @@ import (
 	"github.com/go-rod/rod"
 	"github.com/go-rod/rod/lib/proto"
 
-	"github.com/limobot/limobot/internal/fault"
-	"github.com/limobot/limobot/internal/words"
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 var errPageCrashed = errors.New("the page crashed in the browser; check that the machine has memory to spare")

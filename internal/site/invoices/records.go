@@ -1,0 +1,113 @@
+package invoices
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/billing"
+	"github.com/limobot/limobot/internal/calc/supply"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/site/onduty"
+	"github.com/limobot/limobot/internal/site/settings"
+	"github.com/limobot/limobot/internal/store"
+)
+
+// InvoiceTerms returns what the config says was agreed with the vendor.
+func InvoiceTerms(c *config.Config) billing.Terms {
+	return billing.Terms{
+		Types: c.Types(), JobRates: c.Invoice.JobRates, HourlyRates: c.HourlyRates(), Departments: c.Invoice.Departments,
+		EarlierRate: c.EarlierRate, SameDayRate: c.Disposal.SameDay.HourlyRate,
+	}
+}
+
+// BilledJobs holds jobs by billing.LooseID.
+type BilledJobs map[string][]fleet.Job
+
+// FindBilledJobs returns the jobs that some lines may mean. It reads every stored id, so one call should serve
+// many invoices.
+func FindBilledJobs(ctx context.Context, db *store.Store, lines []billing.Line) (BilledJobs, error) {
+	billed := map[string]bool{}
+	for _, l := range lines {
+		if l.JobID != "" {
+			billed[billing.LooseID(l.JobID)] = true
+		}
+	}
+	found := BilledJobs{}
+	if len(billed) == 0 {
+		return found, nil
+	}
+	jobs, some, err := db.JobsWithIDs(ctx, func(id string) bool { return billed[billing.LooseID(id)] })
+	if err != nil {
+		return nil, err
+	}
+	if !some {
+		return nil, errors.New("no stored job has an id, so no line can be matched; " +
+			"map bookings.columns.id, and load those months with `limobot import`")
+	}
+	for _, job := range jobs {
+		id := billing.LooseID(job.ID)
+		found[id] = append(found[id], job)
+	}
+	return found, nil
+}
+
+// InvoiceRecords returns the hotel's side of the story for some lines.
+func InvoiceRecords(
+	ctx context.Context, db *store.Store, c *config.Config, lines []billing.Line, jobs BilledJobs,
+) (billing.Records, error) {
+	var records billing.Records
+	added := map[string]bool{}
+	for _, l := range lines {
+		if id := billing.LooseID(l.JobID); l.JobID != "" && !added[id] {
+			added[id] = true
+			records.Jobs = append(records.Jobs, jobs[id]...)
+		}
+	}
+	from, to := billing.ShiftSpan(lines)
+	if from.IsZero() {
+		return records, nil
+	}
+	records.From, records.To = fleet.DayOf(from), fleet.DaysOn(to.Add(-time.Second), 1)
+	err := addSupply(ctx, db, c, &records)
+	return records, err
+}
+
+// addSupply adds the cars that were on duty on the billed days, and what the vendor was mailed of them.
+func addSupply(ctx context.Context, db *store.Store, c *config.Config, records *billing.Records) error {
+	s, err := onduty.Load(ctx, db, c, records.From, records.To)
+	if err != nil {
+		return err
+	}
+	mails, err := db.VendorMails(ctx, records.From.Add(-2*settings.FurthestPlan))
+	if err != nil {
+		return err
+	}
+	records.Supply, records.Rostered, records.Mailed = s.Account(), s.Rostered, map[int64]time.Time{}
+	rules := c.Disposal.Rules()
+	records.LateFees = map[int64]float64{}
+	for _, change := range s.Changes {
+		if change.Action == fleet.StandDown {
+			records.LateFees[change.ID] = change.Extra(rules) * c.Disposal.HourlyRate
+		} else {
+			records.CalledIn = append(records.CalledIn, change.Added())
+		}
+	}
+	ordersMailed := map[int64]time.Time{} // by the revision of the approval
+	for _, m := range mails {
+		for _, change := range m.Changes {
+			records.Mailed[change] = m.At
+		}
+		if m.Plan != 0 {
+			ordersMailed[m.Revision] = m.At
+		}
+	}
+	records.OrderMailed = func(start time.Time) time.Time {
+		if approval := supply.StandingAt(s.Approvals, start); approval != nil {
+			return ordersMailed[approval.Revision]
+		}
+		return time.Time{}
+	}
+	return nil
+}

@@ -1,0 +1,145 @@
+// Package proc runs other programs so that nothing of them outlives the work: not their children,
+// and not their temporary files. It also keeps this process small between cycles.
+package proc
+
+import (
+	"crypto/rand"
+	"os"
+	"os/exec"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/secret"
+)
+
+// grace is how long a program has to tidy up after it is asked to stop.
+const grace = 2 * time.Second
+
+// Process is a running program and whatever it starts.
+type Process struct {
+	cmd    *exec.Cmd
+	tree   tree
+	output tail
+	done   chan struct{}
+	err    error
+	stop   sync.Once
+}
+
+// Start starts cmd with this process's environment, less its secrets, and cmd.Env on top. What it
+// prints is kept for LastWords, unless cmd sends it elsewhere.
+func Start(cmd *exec.Cmd) (*Process, error) {
+	p := &Process{cmd: cmd, done: make(chan struct{})}
+	p.tree.mark = "LIMOBOT_TREE=" + rand.Text()
+	cmd.Env = append(append(secret.Environ(), cmd.Env...), p.tree.mark)
+	if cmd.Stdout == nil {
+		cmd.Stdout = &p.output
+	}
+	if cmd.Stderr == nil {
+		cmd.Stderr = &p.output
+	}
+	// A grandchild may hold the output open long after the program has gone.
+	cmd.WaitDelay = 200 * time.Millisecond
+	if err := p.tree.start(cmd); err != nil {
+		return nil, err
+	}
+	go func() {
+		defer close(p.done)
+		if p.err = cmd.Wait(); cmd.ProcessState != nil && cmd.ProcessState.Success() {
+			p.err = nil
+		}
+	}()
+	return p, nil
+}
+
+// PID is the program's process id.
+func (p *Process) PID() int { return p.cmd.Process.Pid }
+
+// Includes reports whether pid is the program or one that it started, however indirectly.
+func (p *Process) Includes(pid int) bool { return pid > 0 && p.tree.includes(p.cmd.Process, pid) }
+
+// Done is closed when the program has ended.
+func (p *Process) Done() <-chan struct{} { return p.done }
+
+// Exited reports whether the program has ended, and its error if it failed.
+func (p *Process) Exited() (exited bool, err error) {
+	select {
+	case <-p.done:
+		return true, p.err
+	default:
+		return false, nil
+	}
+}
+
+// LastWords describes an ended program for a message: how it ended, and the last that it printed.
+func (p *Process) LastWords() string {
+	status := "exit status 0"
+	if _, err := p.Exited(); err != nil {
+		status = err.Error()
+	}
+	lines := strings.Split(strings.TrimSpace(p.output.String()), "\n")
+	if last := strings.Join(lines[max(0, len(lines)-2):], " "); last != "" {
+		status += ": " + words.Clip(secret.Redact(last), 300)
+	}
+	return status
+}
+
+// Output returns the end of what the program has printed.
+func (p *Process) Output() string { return p.output.String() }
+
+// Stop asks the program to end, and then ends it and everything that it started.
+func (p *Process) Stop() {
+	p.end(func() {
+		if exited, _ := p.Exited(); !exited && p.tree.ask(p.cmd.Process) {
+			select {
+			case <-p.done:
+			case <-time.After(grace):
+			}
+		}
+	})
+}
+
+// Kill is Stop without the asking.
+func (p *Process) Kill() { p.end(func() {}) }
+
+func (p *Process) end(first func()) {
+	if p == nil {
+		return
+	}
+	p.stop.Do(func() {
+		first()
+		p.tree.kill(p.cmd.Process)
+		<-p.done
+	})
+}
+
+// tail keeps the end of a stream.
+type tail struct {
+	mu   sync.Mutex
+	data []byte
+}
+
+func (t *tail) Write(p []byte) (int, error) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.data = append(t.data, p...)
+	t.data = t.data[max(0, len(t.data)-8192):]
+	return len(p), nil
+}
+
+func (t *tail) String() string {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return string(t.data)
+}
+
+// Beside returns the path of a program that is installed next to this one, or else on PATH.
+func Beside(name string) (string, error) {
+	if self, err := os.Executable(); err == nil {
+		if path, err := exec.LookPath(self[:strings.LastIndexAny(self, `/\`)+1] + name); err == nil {
+			return path, nil
+		}
+	}
+	return exec.LookPath(name)
+}

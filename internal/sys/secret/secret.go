@@ -1,0 +1,150 @@
+// Package secret fills in ${NAME} and ${file:PATH} references, and keeps what they held out of
+// everything that the program writes.
+package secret
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"html"
+	"io"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/limobot/limobot/internal/format/charset"
+)
+
+// mask stands in for a secret.
+const mask = "[secret]"
+
+// minHidden is the shortest value that is masked. Masking "a" would garble every message, and the
+// gaps would give the value away.
+const minHidden = 4
+
+var reference = regexp.MustCompile(`\$\{([^{}]*)\}`)
+
+// The process has one list of secrets, because any of its writers may meet any of them.
+var hidden struct {
+	sync.RWMutex
+	forms    []string
+	names    map[string]bool
+	replacer *strings.Replacer
+}
+
+// Has reports whether text holds a reference.
+func Has(text string) bool { return reference.MatchString(text) }
+
+// Expand replaces each reference in text. A relative file is looked for in dir.
+func Expand(text, dir string) (string, error) {
+	var failed error
+	expanded := reference.ReplaceAllStringFunc(text, func(ref string) string {
+		value, err := lookup(strings.TrimSpace(ref[2:len(ref)-1]), dir)
+		failed = cmp.Or(failed, err)
+		Hide(value)
+		return value
+	})
+	return expanded, failed
+}
+
+func lookup(name, dir string) (string, error) {
+	path, isFile := strings.CutPrefix(name, "file:")
+	if !isFile {
+		value := os.Getenv(name)
+		if value == "" {
+			return "", fmt.Errorf("the environment variable %s is not set; set it where limobot is started, or use ${file:PATH}", name)
+		}
+		hidden.Lock()
+		defer hidden.Unlock()
+		if hidden.names == nil {
+			hidden.names = map[string]bool{}
+		}
+		hidden.names[name] = true
+		return value, nil
+	}
+	if path = strings.TrimSpace(path); !filepath.IsAbs(path) {
+		path = filepath.Join(dir, path)
+	}
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return "", fmt.Errorf("the secret file %s does not exist; create it, with the secret as its only line", path)
+	} else if err != nil {
+		return "", fmt.Errorf("cannot read a secret file: %w", err)
+	}
+	text := string(data)
+	// Windows PowerShell writes UTF-16. In any other file the bytes are the secret, whatever their encoding.
+	if strings.ContainsRune(text, 0) || strings.HasPrefix(text, "\xff\xfe") || strings.HasPrefix(text, "\xfe\xff") {
+		if text, err = charset.Decode(text, ""); err != nil || strings.ContainsRune(text, 0) {
+			return "", fmt.Errorf("the secret file %s is not text; save it as UTF-8, with the secret as its only line", path)
+		}
+	}
+	value := strings.TrimRight(strings.TrimPrefix(text, "\ufeff"), "\r\n")
+	if value == "" {
+		return "", fmt.Errorf("the secret file %s is empty; put the secret on its only line", path)
+	}
+	return value, nil
+}
+
+// Hide adds value to what Redact masks, also as it would appear in a URL, a page, JSON or a log.
+func Hide(value string) {
+	if len(value) < minHidden {
+		return
+	}
+	hidden.Lock()
+	defer hidden.Unlock()
+	if slices.Contains(hidden.forms, value) {
+		return
+	}
+	quoted, _ := json.Marshal(value)
+	logged := strconv.Quote(value)
+	serialised := strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;").Replace(value) // by a browser
+	hidden.forms = append(hidden.forms, value, url.QueryEscape(value), url.PathEscape(value), html.EscapeString(value),
+		serialised, strings.ReplaceAll(serialised, `"`, "&quot;"), string(quoted[1:len(quoted)-1]), logged[1:len(logged)-1])
+	// Longest first, so that a secret that holds another is masked whole.
+	slices.SortFunc(hidden.forms, func(a, b string) int { return len(b) - len(a) })
+	var pairs []string
+	for _, form := range hidden.forms {
+		pairs = append(pairs, form, mask)
+	}
+	hidden.replacer = strings.NewReplacer(pairs...)
+}
+
+// Redact masks every secret in text.
+func Redact(text string) string {
+	hidden.RLock()
+	defer hidden.RUnlock()
+	if hidden.replacer == nil {
+		return text
+	}
+	return hidden.replacer.Replace(text)
+}
+
+// Environ is the process's environment without the variables that were read as secrets. Child
+// programs get this one.
+func Environ() []string {
+	hidden.RLock()
+	defer hidden.RUnlock()
+	return slices.DeleteFunc(os.Environ(), func(entry string) bool {
+		name, _, _ := strings.Cut(entry, "=")
+		return hidden.names[name] && !slices.Contains([]string{"HOME", "PATH", "USER"}, name)
+	})
+}
+
+// Writer masks secrets in each write to w.
+func Writer(w io.Writer) io.Writer { return redacting{w} }
+
+type redacting struct{ w io.Writer }
+
+func (r redacting) Write(p []byte) (int, error) {
+	if _, err := io.WriteString(r.w, Redact(string(p))); err != nil {
+		return 0, err
+	}
+	return len(p), nil
+}

@@ -1,0 +1,140 @@
+package view
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/calc/advice"
+	"github.com/limobot/limobot/internal/calc/plan"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/format/words"
+)
+
+var vehicleNoun = regexp.MustCompile(`(?i)(^| )(car|saloon|sedan|(mini)?van|mpv|suv|limo|limousine|estate|(mini)?bus|coach)$`)
+
+// CarsOf counts cars of a class, which may be blank: "1 car", "2 vans", "3 luxury cars".
+func CarsOf(count int, class string) string {
+	switch lower := strings.ToLower(class); {
+	case class == "":
+		return words.Count(count, "car")
+	case !vehicleNoun.MatchString(class):
+		return words.Count(count, class+" car")
+	case count != 1 && (strings.HasSuffix(lower, "bus") || strings.HasSuffix(lower, "coach")):
+		return words.Count(count, class+"e")
+	}
+	return words.Count(count, class)
+}
+
+// Named lists the cars that a change names, and counts those that it does not. It is blank if it names none.
+func Named(a fleet.Advice) string {
+	names := a.Cars.List()
+	if len(names) == 0 {
+		return ""
+	}
+	if rest := a.Vehicles - len(names); rest > 0 {
+		names = append(names, fmt.Sprintf("%d more", rest))
+	}
+	// A name may have a comma of its own, as in "Tan, Ann".
+	if strings.Contains(string(a.Cars), ",") {
+		return strings.Join(names, "; ")
+	}
+	return words.And(names)
+}
+
+// Change words a line of advice, or a change that was recorded.
+func Change(a fleet.Advice) string {
+	text := fmt.Sprintf("%s %s, %s to %s", a.Verb(), CarsOf(a.Vehicles, a.Class), a.From.Format("Mon 15:04"), a.Until.Format("15:04"))
+	if names := Named(a); names != "" {
+		return text + ": " + names
+	}
+	return text
+}
+
+// Move words a car that could be released if its jobs went to others.
+func Move(m advice.Move) string {
+	if len(m.Jobs) == 0 {
+		return fmt.Sprintf("%s has no job left, and can stand down from %s in the same call.", m.Car, m.From.Format("15:04"))
+	}
+	var jobs []string
+	for _, job := range m.Jobs {
+		text := "the " + job.Start.Format("15:04") + " job"
+		if job.ID != "" {
+			text = fmt.Sprintf("job %s (%s)", job.ID, job.Start.Format("15:04"))
+		}
+		if job.To == "" {
+			jobs = append(jobs, text+" to another car")
+		} else {
+			jobs = append(jobs, text+" to "+job.To)
+		}
+	}
+	return fmt.Sprintf("Move %s, and %s can stand down from %s.", words.And(jobs), m.Car, m.From.Format("15:04"))
+}
+
+// Raise words a higher service level.
+func Raise(r fleet.Raise) string {
+	return words.Sentence(fmt.Sprintf("%s raised the service level from %s to %s, for %d times fewer misses: %s",
+		r.By, r.From.Format("Mon 15:04"), r.Until.Format("15:04"), r.Factor, r.Reason))
+}
+
+// Vendor names whom the controller calls, with their number if it is known.
+func Vendor(c *config.Config) string {
+	if c.Disposal.Phone == "" {
+		return c.Disposal.Vendor
+	}
+	return c.Disposal.Vendor + " on " + c.Disposal.Phone
+}
+
+// VendorMessage is what the vendor is asked to do.
+type VendorMessage struct{ Subject, Text string }
+
+// ToVendor writes the message for some changes. It names no guest and none of the hotel's own figures.
+func ToVendor(c *config.Config, changes []fleet.Advice) VendorMessage {
+	if len(changes) == 0 {
+		return VendorMessage{}
+	}
+	var lines []string
+	for _, a := range changes {
+		lines = append(lines, "- "+request(a))
+	}
+	return VendorMessage{
+		Subject: fmt.Sprintf("%s: change to hired cars, %s", c.Site.Name, changes[0].From.Format("Mon 2 Jan")),
+		Text:    fmt.Sprintf("%s asks you to:\n%s\nPlease confirm. Thank you.", c.Site.Name, strings.Join(lines, "\n")),
+	}
+}
+
+func request(a fleet.Advice) string {
+	cars := CarsOf(a.Vehicles, a.Class)
+	if names := Named(a); names != "" {
+		cars += " (" + names + ")"
+	}
+	start, from, until := a.ShiftStart.Format(DayAndTime), a.From.Format(DayAndTime), a.Until.Format("15:04")
+	switch {
+	case a.Extends():
+		return fmt.Sprintf("Keep %s of the shift %s to %s on until %s.", cars, start, a.From.Format("15:04"), until)
+	case a.Action == fleet.Activate:
+		return fmt.Sprintf("Send %s for a new shift, %s to %s.", cars, from, until)
+	case a.From.Equal(a.ShiftStart):
+		return fmt.Sprintf("Cancel %s of the shift %s to %s.", cars, start, until)
+	}
+	return fmt.Sprintf("Release %s at %s, from the shift %s to %s.", cars, a.From.Format("15:04"), start, until)
+}
+
+// OrderToVendor writes the message for a week's order. One that replaces an earlier message says so.
+func OrderToVendor(c *config.Config, w plan.Week, orders []plan.Order, replaces bool) VendorMessage {
+	week := "the week from " + w.From.Format("Monday 2 January 2006")
+	lines := []string{fmt.Sprintf("%s orders these cars for %s:", c.Site.Name, week)}
+	if len(orders) == 0 {
+		lines = []string{fmt.Sprintf("%s needs no hired cars for %s.", c.Site.Name, week)}
+	}
+	for _, o := range orders {
+		hours := o.Start.Format(DayAndTime) + " to " + o.End.Format("15:04")
+		lines = append(lines, "- "+hours+": "+CarsOf(o.Vehicles, o.Class))
+	}
+	if replaces {
+		lines = append(lines, "This replaces our earlier order for that week.")
+	}
+	lines = append(lines, "Please confirm. Thank you.")
+	return VendorMessage{Subject: c.Site.Name + ": order for " + week, Text: strings.Join(lines, "\n")}
+}
