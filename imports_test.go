@@ -27,7 +27,7 @@ var layers = [][]string{
 	{"config"},
 	{"internal/format", "internal/sys"},
 	{"internal/calc"},
-	{"internal/fleet", "internal/format/words", "internal/sys/parallel"},
+	{"internal/fleet", "internal/format/words", "internal/sys/parallel", "internal/sys/fault"},
 }
 
 func under(path, folder string) bool { return path == folder || strings.HasPrefix(path, folder+"/") }
@@ -45,8 +45,8 @@ func layerOf(path string) int {
 	return found
 }
 
-// fault says what is wrong with one package importing another, or is blank.
-func fault(from, imported string) string {
+// brokenRule says what is wrong with one package importing another, or is blank.
+func brokenRule(from, imported string) string {
 	ours, isOurs := strings.CutPrefix(imported, module)
 	pure := layerOf(from) >= len(layers)-2
 	switch {
@@ -74,7 +74,7 @@ func TestImportsPointDown(t *testing.T) {
 			return err
 		}
 		for _, spec := range file.Imports {
-			if why := fault(from, strings.Trim(spec.Path.Value, `"`)); why != "" {
+			if why := brokenRule(from, strings.Trim(spec.Path.Value, `"`)); why != "" {
 				t.Errorf("%s imports %s: %s", path, spec.Path.Value, why)
 			}
 		}
@@ -89,6 +89,6 @@ func TestImportsPointDown(t *testing.T) {
 	}))
 	Equal(t, "files were read", files > 100, true)
 	for _, wrong := range [][2]string{{"internal/calc/plan", module + "config"}, {"internal/store", module + "bot"}, {"internal/calc/demand", "os"}, {"internal/new", "fmt"}} {
-		Equal(t, wrong[0]+" may import "+wrong[1], fault(wrong[0], wrong[1]) == "", false)
+		Equal(t, wrong[0]+" may import "+wrong[1], brokenRule(wrong[0], wrong[1]) == "", false)
 	}
 }

@@ -3,7 +3,6 @@ package bot
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/internal/calc/advice"
@@ -15,6 +14,7 @@ import (
 	"github.com/limobot/limobot/internal/site/forecasts"
 	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/report"
 )
 
@@ -102,6 +102,6 @@ func (c *cycle) shortage() error {
 		need += " for " + jobs + " jobs"
 	}
 	booked, _ := worst.BesideNeed()
-	return fmt.Errorf("the %s hour needs %s and has %d, with %d booked; make sure that the controller has acted on the status report",
-		worst.Start.Format("15:04"), need, worst.Supply, booked)
+	return fault.Causef("the %s hour needs %s and has %d, with %d booked", worst.Start.Format("15:04"), need, worst.Supply, booked).
+		Curef("make sure that the controller has acted on the status report")
 }

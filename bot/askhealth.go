@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Stuck is the status of a daemon whose cycle is overdue.
@@ -38,7 +39,7 @@ func AskHealth(ctx context.Context, cfg *config.Config) (Health, error) {
 	}
 	health, err := getHealth(ctx, scheme+"://"+net.JoinHostPort(host, port)+"/healthz")
 	if err != nil {
-		return Health{}, fmt.Errorf("the bot does not answer (%w); start `limobot serve`", err)
+		return Health{}, fault.Causef("the bot does not answer (%w)", err).Curef("start `limobot serve`")
 	}
 	return health, nil
 }

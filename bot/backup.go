@@ -17,6 +17,7 @@ import (
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // backupTime is how the name of a scheduled backup ends.
@@ -25,11 +26,11 @@ const backupTime = "20060102-150405.db"
 // BackUp checks the site's database and copies it to a new file.
 func BackUp(ctx context.Context, cfg *config.Config, path string) error {
 	if _, err := os.Lstat(path); err == nil {
-		return fmt.Errorf("%s exists already, and was left alone; name another file", path)
+		return fault.Causef("%s exists already, and was left alone", path).Curef("name another file")
 	}
 	// An empty backup would look like a good one.
 	if !store.Exists(cfg.DataDir) {
-		return fmt.Errorf("there is no database in %s; check data_dir", cfg.DataDir)
+		return fault.Causef("there is no database in %s", cfg.DataDir).Curef("check data_dir")
 	}
 	db, err := store.Open(ctx, cfg.DataDir, cfg.Zone())
 	if err != nil {
@@ -46,7 +47,7 @@ func BackUpAndPrune(ctx context.Context, cfg *config.Config, now time.Time) (pat
 		return "", errors.New(err.Error()) // without its type, so that the exit status is 1 and not 2
 	}
 	if err := os.Mkdir(cfg.Backup.Dir, 0o700); err != nil && !errors.Is(err, fs.ErrExist) {
-		return "", fmt.Errorf("cannot make the folder for backups: %w; check backup.dir", err)
+		return "", fault.Causef("cannot make the folder for backups: %w", err).Curef("check backup.dir")
 	}
 	path = backupPath(cfg, now)
 	if err := BackUp(ctx, cfg, path); err != nil {
@@ -74,7 +75,8 @@ func pruneBackups(cfg *config.Config, current string) error {
 	surplus := max(len(others)+1-cfg.Backup.Keep, 0)
 	for _, path := range others[:surplus] {
 		if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return fmt.Errorf("%s was written, but an old backup cannot be removed: %w; check who owns it", current, err)
+			return fault.Causef("%s was written, but an old backup cannot be removed: %w", current, err).
+				Curef("check who owns it")
 		}
 	}
 	store.RemoveUnfinishedBackups(cfg.Backup.Dir)
@@ -169,7 +171,7 @@ type Restored struct {
 // Restore puts a backup in place of the site's database. It refuses while the bot is at work.
 func Restore(ctx context.Context, cfg *config.Config, backup string) (Restored, error) {
 	if err := os.MkdirAll(cfg.DataDir, 0o700); err != nil {
-		return Restored{}, fmt.Errorf("cannot make the data folder: %w; check data_dir", err)
+		return Restored{}, fault.Causef("cannot make the data folder: %w", err).Curef("check data_dir")
 	}
 	for _, name := range []string{serveLock, cycleLock} {
 		lock := flock.New(filepath.Join(cfg.DataDir, name))
@@ -177,11 +179,13 @@ func Restore(ctx context.Context, cfg *config.Config, backup string) (Restored, 
 		if locked, err := tryBriefly(ctx, lock); err != nil {
 			return Restored{}, err
 		} else if !locked {
-			return Restored{}, fmt.Errorf("the bot is running on %s, so nothing was restored; stop it first", cfg.DataDir)
+			return Restored{}, fault.Causef("the bot is running on %s, so nothing was restored", cfg.DataDir).
+				Curef("stop it first")
 		}
 	}
 	if isHeld(ctx, cfg) {
-		return Restored{}, errors.New("another program is writing to the database, so nothing was restored; let it finish")
+		return Restored{}, fault.Causef("another program is writing to the database, so nothing was restored").
+			Curef("let it finish")
 	}
 	staged, err := store.Stage(ctx, backup, cfg.DataDir, cfg.Zone())
 	if err != nil {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -18,6 +17,7 @@ import (
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // judgedBookings is an export that has been judged, and not yet stored.
@@ -94,11 +94,8 @@ func (c *cycle) judgeBookings(ctx context.Context, d delivery) (judgedBookings, 
 	}
 	if limit, age := c.config.Bookings.MaxAge, c.at.Sub(judged.reading.AsOf); limit > 0 && age > limit &&
 		b.Unreadable == nil {
-		b.Unreadable = fmt.Errorf(
-			"%s was last written %s ago; check the job that exports it, or raise bookings.max_age",
-			c.config.Bookings.File,
-			words.Span(age),
-		)
+		b.Unreadable = fault.Causef("%s was last written %s ago", c.config.Bookings.File, words.Span(age)).
+			Curef("check the job that exports it, or raise bookings.max_age")
 	}
 	b.TrustedFrom = c.from.Add(-forecast.LookBack)
 	if b.Trusted, err = c.history(ctx); err != nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/site/decisions"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/view"
 )
 
@@ -87,9 +88,8 @@ func unconfirmedError(cfg *config.Config, u *decisions.Unconfirmed) error {
 	for _, a := range u.Lines {
 		changes = append(changes, view.Change(a))
 	}
-	return fmt.Errorf("%s. This was due by %s, and cars will be short without it; "+
-		"ring the controller, or ring %s yourself and record it on the dashboard",
-		strings.Join(changes, ". "), u.DueBy.Format("15:04"), view.Vendor(cfg))
+	return fault.Causef("%s. This was due by %s, and cars will be short without it", strings.Join(changes, ". "), u.DueBy.Format("15:04")).
+		Curef("ring the controller, or ring %s yourself and record it on the dashboard", view.Vendor(cfg))
 }
 
 // chaseIfDue is the daemon's turn at chasing. It reads nothing until there may be work.

@@ -2,13 +2,13 @@ package bot
 
 import (
 	"errors"
-	"fmt"
 	"os"
 	"strings"
 	"time"
 
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/report"
 	"github.com/limobot/limobot/scrapers"
 )
@@ -161,7 +161,7 @@ func refusalNews(cfg *config.Config, refusal error, operations string) watchdog.
 	news := watchdog.News{At: time.Now().In(cfg.Zone())}
 	if refusal != nil {
 		faults := strings.ReplaceAll(refusal.Error(), "\n", " | ")
-		finding.Err = fmt.Errorf("%s; correct the file and save it, which needs no restart", faults)
+		finding.Err = fault.Causef("%s", faults).Curef("correct the file and save it, which needs no restart")
 		news.Operations = operations
 	}
 	news.Findings = []watchdog.Finding{finding}

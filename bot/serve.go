@@ -2,7 +2,6 @@ package bot
 
 import (
 	"context"
-	"fmt"
 	"os"
 	"path/filepath"
 	"sync"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/sys/proc"
 	"github.com/limobot/limobot/internal/sys/schedule"
 	"github.com/limobot/limobot/report/dashboard"
@@ -74,7 +74,7 @@ func everyTick(ctx context.Context, do func()) {
 // process ends.
 func claim(ctx context.Context, dataDir string) (release func(), err error) {
 	if err := os.MkdirAll(dataDir, 0o700); err != nil {
-		return nil, fmt.Errorf("cannot make the data folder: %w; check data_dir", err)
+		return nil, fault.Causef("cannot make the data folder: %w", err).Curef("check data_dir")
 	}
 	lock := flock.New(filepath.Join(dataDir, serveLock))
 	locked, err := tryBriefly(ctx, lock)
@@ -82,7 +82,8 @@ func claim(ctx context.Context, dataDir string) (release func(), err error) {
 		return nil, err
 	}
 	if !locked {
-		return nil, fmt.Errorf("another limobot serve is already running on %s; stop that one, or give this one its own data_dir", dataDir)
+		return nil, fault.Causef("another limobot serve is already running on %s", dataDir).
+			Curef("stop that one, or give this one its own data_dir")
 	}
 	return func() { _ = lock.Close() }, nil
 }
@@ -93,7 +94,8 @@ func tryBriefly(ctx context.Context, lock *flock.Flock) (locked bool, err error)
 	defer cancel()
 	locked, err = lock.TryLockContext(ctx, 20*time.Millisecond)
 	if err != nil && ctx.Err() == nil {
-		return false, fmt.Errorf("cannot lock the data folder: %w; check that this user may write there", err)
+		return false, fault.Causef("cannot lock the data folder: %w", err).
+			Curef("check that this user may write there")
 	}
 	return locked, nil
 }

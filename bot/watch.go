@@ -2,7 +2,6 @@ package bot
 
 import (
 	"context"
-	"fmt"
 	"os"
 	"path/filepath"
 	"sync"
@@ -13,6 +12,7 @@ import (
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // glance is the longest that the watchdog waits to learn whether the bot's database is free.
@@ -171,7 +171,8 @@ func explainSilence(cfg *config.Config, last time.Time) error {
 	if !last.IsZero() {
 		lastWas = "the last ended " + last.In(cfg.Zone()).Format("Mon 2 Jan 15:04")
 	}
-	return fmt.Errorf("%s: the cycle that was due by now has not finished, and %s; %s", state, lastWas, cure)
+	return fault.Causef("%s: the cycle that was due by now has not finished, and %s", state, lastWas).
+		Curef("%s", cure)
 }
 
 // standInForBot queues news of the config where no serve is there to, and reports whether the bot's outbox may

@@ -3,7 +3,6 @@ package config
 import (
 	"cmp"
 	"crypto/tls"
-	"fmt"
 	"maps"
 	"net"
 	"net/url"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Serve sets up the daemon's web server.
@@ -37,7 +37,8 @@ func loopback(host string) bool { return host == "localhost" || net.ParseIP(host
 func (s Serve) Certificate() (*tls.Certificate, error) {
 	certificate, err := tls.LoadX509KeyPair(s.CertFile, s.KeyFile)
 	if err != nil {
-		return nil, fmt.Errorf("the certificate cannot be used (%w); check serve.cert_file and serve.key_file", err)
+		return nil, fault.Causef("the certificate cannot be used (%w)", err).
+			Curef("check serve.cert_file and serve.key_file")
 	}
 	return &certificate, nil
 }

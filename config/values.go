@@ -2,7 +2,6 @@ package config
 
 import (
 	"errors"
-	"fmt"
 	"net/mail"
 	"regexp"
 	"strings"
@@ -12,13 +11,14 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/sys/schedule"
 )
 
 // The types here read themselves from what an admin types. Their errors follow the key's name.
 
 func invalid(text []byte, cure string) error {
-	return fmt.Errorf("is %s; %s", words.Quote(string(text)), cure)
+	return fault.Causef("is %s", words.Quote(string(text))).Curef("%s", cure)
 }
 
 type zone struct{ location *time.Location }

@@ -2,7 +2,6 @@
 package report
 
 import (
-	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -11,6 +10,7 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/sys/secret"
 	"github.com/limobot/limobot/internal/view"
 	"github.com/limobot/limobot/templates"
@@ -74,7 +74,8 @@ func (d Document) Save(dir, name string) error {
 		}
 	}
 	if err != nil {
-		return fmt.Errorf("cannot save the report: %w; choose a folder that this user may write to", err)
+		return fault.Causef("cannot save the report: %w", err).
+			Curef("choose a folder that this user may write to")
 	}
 	return nil
 }

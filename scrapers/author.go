@@ -2,11 +2,11 @@ package scrapers
 
 import (
 	"context"
-	"fmt"
 	"image"
 	"time"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers/internal/desktop"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 	"github.com/limobot/limobot/scrapers/internal/web"
@@ -71,7 +71,8 @@ func LogInByHand(ctx context.Context, c *config.Config, path string, done <-chan
 		return "", err
 	}
 	if r.Site.KeepSession != nil && !*r.Site.KeepSession {
-		return "", fmt.Errorf("%s has keep_session: false, so a login would be forgotten; remove that line", path)
+		return "", fault.Causef("%s has keep_session: false, so a login would be forgotten", path).
+			Curef("remove that line")
 	}
 	address, err := r.FirstAddress(RequestFor(c.Bookings.Source, time.Now().In(c.Zone())).forRecipe())
 	if err != nil {

@@ -65,7 +65,8 @@ func Collect(ctx context.Context, c *config.Config, source config.Source, reques
 	if source.Timeout > 0 {
 		var cancel func()
 		ctx, cancel = context.WithTimeoutCause(ctx, source.Timeout,
-			fmt.Errorf("the source took over %s in all; check that the application works, or raise the source's timeout in the config", words.Span(source.Timeout)))
+			fault.Causef("the source took over %s in all", words.Span(source.Timeout)).
+				Curef("check that the application works, or raise the source's timeout in the config"))
 		defer cancel()
 	}
 	var collected Collected
@@ -127,7 +128,8 @@ func readFile(path string) (Collected, error) {
 		return Collected{}, err
 	}
 	if after.Mode().IsRegular() && (before == nil || !after.ModTime().Equal(before.ModTime()) || after.Size() != before.Size()) {
-		return Collected{}, fmt.Errorf("%s changed while it was being read; have it written under another name and then renamed", path)
+		return Collected{}, fault.Causef("%s changed while it was being read", path).
+			Curef("have it written under another name and then renamed")
 	}
 	return Collected{Exports: []table.Export{export}, Age: max(0, time.Since(after.ModTime()))}, nil
 }

@@ -4,13 +4,14 @@ package templates
 
 import (
 	"embed"
-	"fmt"
 	html "html/template"
 	"io/fs"
 	"os"
 	"reflect"
 	"strings"
 	text "text/template"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 //go:embed *.html *.txt
@@ -67,5 +68,6 @@ func broken(dir string, err error) error {
 	if err == nil || dir == "" {
 		return err
 	}
-	return fmt.Errorf("the templates in %s cannot be used (%w); correct that file, or remove it to get the built-in one", dir, err)
+	return fault.Causef("the templates in %s cannot be used (%w)", dir, err).
+		Curef("correct that file, or remove it to get the built-in one")
 }

@@ -2,7 +2,6 @@ package watchdog
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // headStart is how long a letter has a server to itself. With a quick server, letters therefore arrive in
@@ -106,7 +106,7 @@ func (r *round) claim(ctx context.Context, d *delivery) (release func(), claimed
 	defer r.mu.Unlock()
 	r.tried[d.deliveryKey] = true
 	if mustKnow && ctx.Err() == nil {
-		err := errors.New("another limobot process is still sending the message; see its log")
+		err := fault.Causef("another limobot process is still sending the message").Curef("see its log")
 		r.failures = append(r.failures, failure{delivery: d.deliveryKey, err: err})
 	}
 	return nil, false

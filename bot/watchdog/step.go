@@ -3,7 +3,6 @@ package watchdog
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"runtime/debug"
 	"time"
@@ -44,7 +43,8 @@ func Step[T any](ctx context.Context, log *slog.Logger, p Policy, work func(cont
 
 func try[T any](ctx context.Context, log *slog.Logger, p Policy, work func(context.Context) (T, error)) (T, error) {
 	ctx, cancel := context.WithTimeoutCause(ctx, p.Timeout,
-		fmt.Errorf("%w, and was given up after %s; check that the source and the disk answer, or raise the step's timeout in the config", ErrTimeout, words.Span(p.Timeout)))
+		fault.Causef("%w, and was given up after %s", ErrTimeout, words.Span(p.Timeout)).
+			Curef("check that the source and the disk answer, or raise the step's timeout in the config"))
 	defer cancel()
 	type outcome struct {
 		result T
@@ -56,7 +56,8 @@ func try[T any](ctx context.Context, log *slog.Logger, p Policy, work func(conte
 		defer func() {
 			if cause := recover(); cause != nil {
 				log.Error("a step crashed", "cause", cause, "stack", string(debug.Stack()))
-				o.err = fault.Permanent(fmt.Errorf("limobot crashed in this step (%v); this is a bug, so send the log to its maintainers", cause))
+				o.err = fault.Permanent(fault.Causef("limobot crashed in this step (%v)", cause).
+					Curef("this is a bug, so send the log to its maintainers"))
 			}
 			done <- o
 		}()

@@ -12,7 +12,6 @@ package main
 import "C"
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -21,6 +20,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 	"unsafe"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // keyGap parts one key from the next. Programs take a key that comes down in the same instant as it
@@ -122,9 +123,8 @@ func (s *screen) keyFor(window uint64, symbol C.KeySym) (key, error) {
 		return known, nil
 	}
 	if len(s.spare) == 0 {
-		return key{}, errors.New(
-			"the keyboard layout lacks a character, and has no spare key for it; use a layout that has it",
-		)
+		return key{}, fault.Causef("the keyboard layout lacks a character, and has no spare key for it").
+			Curef("use a layout that has it")
 	}
 	code := s.spare[s.next%len(s.spare)]
 	s.next++

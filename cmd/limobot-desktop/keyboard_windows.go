@@ -3,7 +3,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -14,6 +13,8 @@ import (
 
 	"github.com/tailscale/win"
 	"golang.org/x/sys/windows"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 var virtualKeys = map[string]uint16{
@@ -44,9 +45,8 @@ func tap(keys ...win.KEYBDINPUT) error {
 		events = append(events, win.KEYBD_INPUT{Type: win.INPUT_KEYBOARD, Ki: key})
 	}
 	if int(win.SendInput(uint32(len(events)), unsafe.Pointer(&events[0]), int32(unsafe.Sizeof(events[0])))) != len(events) {
-		return errors.New(
-			"the keys were blocked; check that the desktop is unlocked, and that no other program holds the keyboard",
-		)
+		return fault.Causef("the keys were blocked").
+			Curef("check that the desktop is unlocked, and that no other program holds the keyboard")
 	}
 	time.Sleep(10 * time.Millisecond)
 	return nil

@@ -8,6 +8,8 @@ import (
 
 	"github.com/tailscale/win"
 	"golang.org/x/sys/windows"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // locked is also true for a service and for a disconnected remote session, where input does nothing.
@@ -50,8 +52,8 @@ func sessionIsLocked() bool {
 	return info.level == 1 && (info.flags == stateLock || info.state == windows.WTSDisconnected)
 }
 
-var errElevated = errors.New("the program runs as administrator and limobot does not, so Windows would drop its input; " +
-	"start the program without Run as administrator, or run limobot's task with the highest privileges")
+var errElevated = fault.Causef("the program runs as administrator and limobot does not, so Windows would drop its input").
+	Curef("start the program without Run as administrator, or run limobot's task with the highest privileges")
 
 // accepts fails for a program of a higher integrity level. Windows drops input to it, and reports success.
 func (s *screen) accepts(id uint64) error {

@@ -18,6 +18,7 @@ import (
 	"github.com/limobot/limobot/internal/site/decisions"
 	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/view"
 )
 
@@ -74,7 +75,8 @@ func readOrder(ctx context.Context, db *store.Store, c *config.Config, path stri
 	plans, plansErr := db.Plans(ctx, time.Unix(0, 0), time.Now().AddDate(100, 0, 0))
 	i := slices.IndexFunc(plans, func(p store.Plan) bool { return p.ID == id })
 	if err = cmp.Or(err, plansErr); err != nil || i < 0 {
-		return store.Plan{}, nil, cmp.Or(err, fmt.Errorf("%s is of plan %d, which is not in this history; check --config and --data-dir", path, id))
+		return store.Plan{}, nil, cmp.Or(err, fault.Causef("%s is of plan %d, which is not in this history", path, id).
+			Curef("check --config and --data-dir"))
 	}
 	return plans[i], orders, nil
 }

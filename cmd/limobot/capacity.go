@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,6 +18,7 @@ import (
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/site/studies"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // mostJobs are simulated, which take about a gigabyte.
@@ -128,7 +128,8 @@ func (f capacityFlags) history(ctx context.Context, c *config.Config, at time.Ti
 		return h, usagef("say how many days each row of %s covers, from 1 to 366, with --period-days", f.totals)
 	}
 	if periods := len(h.Series[0]); periods < studies.LeastPeriods {
-		return h, fmt.Errorf("%s has %s; give at least %d", f.totals, words.Count(periods, "period"), studies.LeastPeriods)
+		return h, fault.Causef("%s has %s", f.totals, words.Count(periods, "period")).
+			Curef("give at least %d", studies.LeastPeriods)
 	}
 	return h, nil
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/demo"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/report/dashboard"
 )
 
@@ -31,7 +32,7 @@ func (a *app) demoHistory(ctx context.Context, at time.Time, out, address string
 			return usagef("--listen is %q; the demo has no login, so use a loopback address such as 127.0.0.1:9478", address)
 		}
 		if listener, err = new(net.ListenConfig).Listen(ctx, "tcp", address); err != nil {
-			return fmt.Errorf("%w; choose a free port with --listen", err)
+			return fault.WithCure(err, "choose a free port with --listen")
 		}
 		defer listener.Close()
 	}

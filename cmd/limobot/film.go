@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/sys/secret"
 	"github.com/limobot/limobot/scrapers"
 )
@@ -38,7 +39,7 @@ type filmFrame struct {
 // newFilm makes the folder, and removes the pictures of an earlier film from it.
 func newFilm(dir, recipe string) (*film, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return nil, fmt.Errorf("cannot make the film's folder: %w; give --film another", err)
+		return nil, fault.Causef("cannot make the film's folder: %w", err).Curef("give --film another")
 	}
 	earlier, _ := fs.Glob(os.DirFS(dir), "step-[0-9][0-9][0-9].png") // the pattern is good
 	for _, name := range earlier {

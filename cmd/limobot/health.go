@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 func (a *app) healthCommand() *cobra.Command {
@@ -35,7 +35,7 @@ func (a *app) healthCommand() *cobra.Command {
 				fmt.Fprintf(w, "%s; failing: %s\n", health.Status, cmp.Or(words.And(health.Failing), "nothing"))
 			})
 			if err == nil && health.Status == bot.Stuck {
-				return errors.New("the bot's cycle is overdue; restart it")
+				return fault.Causef("the bot's cycle is overdue").Curef("restart it")
 			}
 			return err
 		},

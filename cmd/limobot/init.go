@@ -14,6 +14,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/starter"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers"
 )
 
@@ -41,10 +42,8 @@ func (a *app) initCommand() *cobra.Command {
 		Args:    cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			if _, err := os.Lstat(a.configPath); err == nil {
-				return fmt.Errorf(
-					"%s exists already, and was left alone; move it away, or name another file with --config",
-					a.configPath,
-				)
+				return fault.Causef("%s exists already, and was left alone", a.configPath).
+					Curef("move it away, or name another file with --config")
 			}
 			result, err := writeStarter(a.configPath, f)
 			if err != nil {

@@ -20,6 +20,7 @@ import (
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/site/invoices"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/view"
 )
 
@@ -178,7 +179,7 @@ func (r *invoiceResult) save(c *config.Config, path string) error {
 		err = os.WriteFile(path, data, 0o644)
 	}
 	if err != nil {
-		return fmt.Errorf("cannot write the dispute list: %w; name a place for it with --out", err)
+		return fault.Causef("cannot write the dispute list: %w", err).Curef("name a place for it with --out")
 	}
 	r.Disputes = path
 	return nil

@@ -18,6 +18,7 @@ import (
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/site/weekplan"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/report"
 )
 
@@ -144,7 +145,8 @@ func (a *app) planWeek(cmd *cobra.Command, f planFlags) error {
 	after := week.After(week.Orders)
 	result := weekPlan{made.ID, plan.Cost(week.Orders), plan.Uncovered(week.Short(week.Orders)), week, after}
 	if result.Uncovered > 0 && err == nil {
-		err = fmt.Errorf("no plan covers the week; this one leaves %s uncovered", words.Count(result.Uncovered, "car-hour"))
+		err = fault.Causef("no plan covers the week").
+			Curef("this one leaves %s uncovered", words.Count(result.Uncovered, "car-hour"))
 	}
 	return cmp.Or(a.print(result, func(w io.Writer) { printWeek(w, week, document) }), err)
 }

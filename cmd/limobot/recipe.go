@@ -15,6 +15,7 @@ import (
 
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers"
 )
 
@@ -50,7 +51,7 @@ func (a *app) recipeImportCommand() *cobra.Command {
 			}
 			if out != "" {
 				if _, err := os.Lstat(out); err == nil {
-					return fmt.Errorf("%s exists already, and was left alone; name another file", out)
+					return fault.Causef("%s exists already, and was left alone", out).Curef("name another file")
 				}
 				if err := os.WriteFile(out, []byte(text), 0o644); err != nil {
 					return err

@@ -2,13 +2,13 @@ package main
 
 import (
 	"bufio"
-	"errors"
 	"fmt"
 	"io"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers"
 )
 
@@ -55,6 +55,6 @@ func (a *app) asker(cmd *cobra.Command) func(question string) (string, error) {
 		if answer := strings.TrimSpace(line); answer != "" {
 			return answer, nil
 		}
-		return "", errors.New("the question got no answer; run this in a terminal, and type one")
+		return "", fault.Causef("the question got no answer").Curef("run this in a terminal, and type one")
 	}
 }

@@ -20,6 +20,7 @@ import (
 	"github.com/limobot/limobot/internal/site/forecasts"
 	"github.com/limobot/limobot/internal/site/onduty"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/view"
 	"github.com/limobot/limobot/report"
 )
@@ -209,7 +210,8 @@ func (r *recorder) findShift(ctx context.Context, a fleet.Advice) (fleet.Shift, 
 	}
 	switch len(shifts) {
 	case 0:
-		return fleet.Shift{}, fmt.Errorf("no such disposal shift has cars left at %s; check the times against the roster", a.From.Format("Mon 15:04"))
+		return fleet.Shift{}, fault.Causef("no such disposal shift has cars left at %s", a.From.Format("Mon 15:04")).
+			Curef("check the times against the roster")
 	case 1:
 		return shifts[0], nil
 	}

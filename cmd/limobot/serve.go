@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/limobot/limobot/bot"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/sys/logfile"
 	"github.com/limobot/limobot/internal/sys/proc"
 	"github.com/limobot/limobot/internal/sys/secret"
@@ -43,7 +44,7 @@ func (a *app) addLogFlag(cmd *cobra.Command) {
 		}
 		file, err := logfile.Open(*path, logfile.UsualSize)
 		if err != nil {
-			return fmt.Errorf("cannot write the log: %w; give --log another file", err)
+			return fault.Causef("cannot write the log: %w", err).Curef("give --log another file")
 		}
 		a.stderr, a.terminal = secret.Writer(file), false
 		a.log = slog.New(slog.NewTextHandler(a.stderr, nil))

@@ -23,6 +23,7 @@ import (
 	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 //go:embed history.yaml
@@ -52,7 +53,8 @@ func (h History) Write(ctx context.Context, dir string) (c *config.Config, err e
 	heading, _, _ := bytes.Cut(historyConfig, []byte("\n"))
 	old, _ := os.ReadFile(path)
 	if entries, _ := os.ReadDir(dir); len(entries) > 0 && !bytes.HasPrefix(old, heading) {
-		return nil, fmt.Errorf("%s holds files that are not the demo's; choose another folder with --out", dir)
+		return nil, fault.Causef("%s holds files that are not the demo's", dir).
+			Curef("choose another folder with --out")
 	}
 	if err := cmp.Or(os.RemoveAll(filepath.Join(dir, "data")), os.MkdirAll(dir, 0o755), os.WriteFile(path, h.configText(), 0o644)); err != nil {
 		return nil, err

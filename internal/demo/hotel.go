@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"errors"
 	"fmt"
 	"net"
 	"net/http"
@@ -22,6 +21,7 @@ import (
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/starter"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers"
 )
 
@@ -119,7 +119,7 @@ func (h *Hotel) loadJobs(opts Options) error {
 		}, func(string) {})
 	}
 	if err != nil || len(h.Site.Jobs) == 0 {
-		return cmp.Or(err, fmt.Errorf("%s has no jobs; export some", export.Name))
+		return cmp.Or(err, fault.Causef("%s has no jobs", export.Name).Curef("export some"))
 	}
 	slices.SortStableFunc(h.Site.Jobs, func(a, b fleet.Job) int { return a.Start.Compare(b.Start) })
 	if h.At.IsZero() { // near the end, but clear of its thin last days
@@ -221,7 +221,7 @@ func (h *Hotel) openRoster(context.Context) (err error) {
 	}
 	missing := scrapers.Missing(c, config.Source{Desktop: "any"})
 	if _, err := exec.LookPath("gnumeric"); err != nil && missing == nil {
-		missing = errors.New("the spreadsheet program is not installed; install gnumeric")
+		missing = fault.Causef("the spreadsheet program is not installed").Curef("install gnumeric")
 	}
 	if missing != nil {
 		h.fallBack("roster", missing)

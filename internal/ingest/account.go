@@ -8,6 +8,7 @@ import (
 
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 func (s *sheet) placeOf(row table.Row) place {
@@ -36,7 +37,7 @@ func (s *sheet) reject(row table.Row, reason error) {
 
 // refuse is the error of a table that one bad row spoils.
 func (s *sheet) refuse(row table.Row, reason error) error {
-	return fmt.Errorf("%s: %w; correct that row", s.placeOf(row).in(s.Name), reason)
+	return fault.Causef("%s: %w", s.placeOf(row).in(s.Name), reason).Curef("correct that row")
 }
 
 // checkValues refuses a workbook in which a column that is used has a formula with no stored value.
@@ -50,8 +51,8 @@ func (s *sheet) checkValues() error {
 		if i < 0 || row.IsNote() {
 			return nil
 		}
-		return fmt.Errorf("%s: the column %s holds a formula with no stored value; have the export write values, "+
-			"or open the workbook in a spreadsheet program and save it", s.placeOf(row).in(s.Name), words.Quote(s.nameOf(used[i])))
+		return fault.Causef("%s: the column %s holds a formula with no stored value", s.placeOf(row).in(s.Name), words.Quote(s.nameOf(used[i]))).
+			Curef("have the export write values, or open the workbook in a spreadsheet program and save it")
 	})
 }
 

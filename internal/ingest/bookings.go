@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"cmp"
-	"fmt"
 	"hash/maphash"
 	"strings"
 	"time"
@@ -11,6 +10,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 const (
@@ -202,16 +202,11 @@ func (b *Bookings) Trusted() error {
 	kept := b.tally.Kept
 	switch {
 	case b.CutOff:
-		return fmt.Errorf("%s is cut off; check that the export is complete before the bot reads it", b.Name)
+		return fault.Causef("%s is cut off", b.Name).
+			Curef("check that the export is complete before the bot reads it")
 	case tooMany(b.strangeTypes.count, kept, b.settings.MaxUnknownTypes):
-		return fmt.Errorf(
-			"%s: %s of %s are of unknown type (%s); add them to job_types, or raise bookings.max_unknown_types (%g%%)",
-			b.Name,
-			words.Number(b.strangeTypes.count),
-			words.Count(kept, "job"),
-			words.QuoteAll(b.strangeTypes.words, 5),
-			b.settings.MaxUnknownTypes,
-		)
+		return fault.Causef("%s: %s of %s are of unknown type (%s)", b.Name, words.Number(b.strangeTypes.count), words.Count(kept, "job"), words.QuoteAll(b.strangeTypes.words, 5)).
+			Curef("add them to job_types, or raise bookings.max_unknown_types (%g%%)", b.settings.MaxUnknownTypes)
 	}
 	for _, unread := range []struct {
 		field string
@@ -219,8 +214,8 @@ func (b *Bookings) Trusted() error {
 	}{{"booked_at", b.badBookedAt}, {"cars", b.badCars}, {"duration", b.badUnit}} {
 		isChosen := unread.field != "duration" || b.isMapped("duration")
 		if isChosen && tooMany(unread.count, kept, b.source.MaxRejected) {
-			return fmt.Errorf("%s: %s, and so for %s; correct the export or bookings.columns.%s",
-				unread.place.in(b.Name), unread.example, words.Count(unread.count, "job"), unread.field)
+			return fault.Causef("%s: %s, and so for %s", unread.place.in(b.Name), unread.example, words.Count(unread.count, "job")).
+				Curef("correct the export or bookings.columns.%s", unread.field)
 		}
 	}
 	return nil

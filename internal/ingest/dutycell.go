@@ -12,6 +12,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // dutyCell is what one cell says of a driver's day, such as "08:00-17:00 Airport (1h break)".
@@ -52,7 +53,8 @@ var (
 	repeatsTimes = regexp.MustCompile(`(?i)\+\s?1\b|\bno break\b|\b\d{1,2}(?:[.,]\d+)?\s?(?:hours|hrs?|h)\b`)
 )
 
-var errNoDuty = errors.New("is neither times such as 08:00-20:00 nor a known code; add it to roster.codes")
+var errNoDuty = fault.Causef("is neither times such as 08:00-20:00 nor a known code").
+	Curef("add it to roster.codes")
 
 // duty reads a cell that should say when a driver works.
 func (l lexicon) duty(text string) (dutyCell, error) {
@@ -85,9 +87,8 @@ func (l lexicon) parseDuty(text string) (dutyCell, error) {
 		return cell, checkBareHours(text)
 	}
 	if stamp, err := timeparse.Parse(text); err == nil && stamp.IsDay() && !strings.Contains(text, "?") {
-		return dutyCell{}, errors.New(
-			"is a date, as a spreadsheet makes of a shift typed like 8-20; format the cells as text, or type 08:00-20:00",
-		)
+		return dutyCell{}, fault.Causef("is a date, as a spreadsheet makes of a shift typed like 8-20").
+			Curef("format the cells as text, or type 08:00-20:00")
 	}
 
 	rest, err := cell.takeBreaks(text)

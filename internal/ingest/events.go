@@ -46,7 +46,7 @@ func (s *sheet) event(row table.Row) (e fleet.Event, err error) {
 	case errors.Is(err, errBlank):
 		e.End = fleet.AtClock(e.Start, 24*time.Hour)
 	case err != nil:
-		return e, fault(row, "end", s.columns["end"], err)
+		return e, cellError(row, "end", s.columns["end"], err)
 	default:
 		if stamp, _ := s.stamp(row, s.columns["end"]); !stamp.HasClock() {
 			e.End = fleet.AtClock(e.End, 24*time.Hour)
@@ -56,14 +56,14 @@ func (s *sheet) event(row table.Row) (e fleet.Event, err error) {
 	case !e.End.After(e.Start):
 		return e, errors.New("the end is not after the start")
 	case status != "" && status != "definite" && status != "confirmed" && status != "tentative":
-		return e, fault(row, "status", s.columns["status"], errors.New("is not definite, tentative or cancelled"))
+		return e, cellError(row, "status", s.columns["status"], errors.New("is not definite, tentative or cancelled"))
 	default:
 		e.Tentative = status == "tentative"
 	}
 
 	if cell("entered") != "" {
 		if e.Entered, _, err = s.start(row, s.columns["entered"]); err != nil {
-			return e, fault(row, "entered", s.columns["entered"], errors.New("is not a date"))
+			return e, cellError(row, "entered", s.columns["entered"], errors.New("is not a date"))
 		}
 	}
 
@@ -76,7 +76,7 @@ func (s *sheet) event(row table.Row) (e fleet.Event, err error) {
 			failed = fmt.Errorf("is not from %g to %g", low, high)
 		}
 		if failed != nil {
-			err = fault(row, field, s.columns[field], failed)
+			err = cellError(row, field, s.columns[field], failed)
 		}
 		return n
 	}

@@ -1,12 +1,12 @@
 package ingest
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // block is a heading of days and the rows under it. Weeks or teams may be stacked, a block for each.
@@ -128,10 +128,8 @@ func (s *rosterSheet) bindGrid(b *block, rows []table.Row) error {
 	s.findTeamCounts(rows)
 	for _, row := range rows {
 		if slices.ContainsFunc(s.used(), row.LacksValue) && !row.IsNote() {
-			return fmt.Errorf(
-				"%s: a formula has no stored value; open the workbook in a spreadsheet program and save it",
-				s.placeOf(row).in(s.Name),
-			)
+			return fault.Causef("%s: a formula has no stored value", s.placeOf(row).in(s.Name)).
+				Curef("open the workbook in a spreadsheet program and save it")
 		}
 	}
 	return nil
@@ -152,10 +150,8 @@ func (s *rosterSheet) checkHeading(b *block) error {
 	for _, column := range b.otherColumns(width) {
 		isAmongDays := column > b.days[0].columns[0] && column < b.days[len(b.days)-1].columns[0]
 		if isAmongDays && driverNames.MatchString(headingWords(b.heading.Cell(column))) {
-			return fmt.Errorf(
-				"%s: two grids stand side by side; put one under the other",
-				s.placeOf(b.heading).in(s.Name),
-			)
+			return fault.Causef("%s: two grids stand side by side", s.placeOf(b.heading).in(s.Name)).
+				Curef("put one under the other")
 		}
 		hasShift := func(row table.Row) bool { return s.isTimes(row.Cell(column)) }
 		if !slices.Contains(s.used(), column) && column >= b.days[0].columns[0]-1 && column > 0 &&

@@ -7,6 +7,7 @@ import (
 
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // The functions here find a grid's blocks, and date their columns.
@@ -135,11 +136,8 @@ func (s *rosterSheet) headsDays(rows []table.Row, i int, earlier []*block) (bool
 	case isLabelled, score == fullHeading && isApart:
 		return true, nil
 	case isDayRun(cells, 3):
-		return false, fmt.Errorf(
-			"%s: these dates may head more days, or be shifts such as 8-20 of which a spreadsheet has made dates; "+
-				"put a blank line above a heading, and type shifts like 08:00-20:00",
-			s.placeOf(rows[i]).in(s.Name),
-		)
+		return false, fault.Causef("%s: these dates may head more days, or be shifts such as 8-20 of which a spreadsheet has made dates", s.placeOf(rows[i]).in(s.Name)).
+			Curef("put a blank line above a heading, and type shifts like 08:00-20:00")
 	}
 	return false, nil
 }

@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"errors"
-	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
@@ -14,6 +13,7 @@ import (
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // The functions here give a date to each column of a grid's heading. Their errors follow the heading's place.
@@ -50,7 +50,7 @@ func (s *rosterSheet) datedDays(cells []string) (days []gridDay, err error) {
 		}
 		date, _, err := s.dates.Moments(stamp)
 		if err != nil {
-			return nil, fmt.Errorf("the heading %s %w; correct it", words.Quote(cell), err)
+			return nil, fault.Causef("the heading %s %w", words.Quote(cell), err).Curef("correct it")
 		}
 		r := roleOf(note)
 		if r == asideRole {
@@ -138,8 +138,8 @@ func (s *rosterSheet) numberedDates(cells, weekdays []string, titles [][]string,
 		months = s.monthsIn(s.Sheet)
 	}
 	if months == nil {
-		return nil, errors.New("this is a grid, but its headings do not say the month; " +
-			"put it in a line above them, such as March 2026, or head each column with a date")
+		return nil, fault.Causef("this is a grid, but its headings do not say the month").
+			Curef("put it in a line above them, such as March 2026, or head each column with a date")
 	}
 
 	var readings [][]gridDay
@@ -162,16 +162,13 @@ func (s *rosterSheet) numberedDates(cells, weekdays []string, titles [][]string,
 			return slices.ContainsFunc(months, func(month time.Time) bool { return daysIn(days, month) == 0 })
 		})
 		if len(readings) != 1 {
-			return nil, errors.New(
-				"the days may be in either of two months; name the weekdays, or head each column with a date",
-			)
+			return nil, fault.Causef("the days may be in either of two months").
+				Curef("name the weekdays, or head each column with a date")
 		}
 	}
 	if len(readings) == 0 {
-		return nil, fmt.Errorf(
-			"the days or their weekdays are not those of %s; correct the month above them",
-			months[0].Format("January 2006"),
-		)
+		return nil, fault.Causef("the days or their weekdays are not those of %s", months[0].Format("January 2006")).
+			Curef("correct the month above them")
 	}
 	return readings[0], nil
 }
@@ -250,8 +247,8 @@ func (s *rosterSheet) weekDates(cells []string, titles [][]string) (days []gridD
 		}
 		return days, nil
 	}
-	return nil, fmt.Errorf("%w; put the date of its %s in a line above them, "+
-		"such as Week of 2026-03-09, or head each column with a date", errNoWeek, firstDay)
+	return nil, fault.Causef("%w", errNoWeek).
+		Curef("put the date of its %s in a line above them, such as Week of 2026-03-09, or head each column with a date", firstDay)
 }
 
 // weekStart finds in a title the date of the first or the last of some days, and returns the first.

@@ -3,7 +3,6 @@ package ingest
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"regexp"
 	"strings"
 	"time"
@@ -14,6 +13,7 @@ import (
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // longestBilled bounds one line's time. Base cars may be billed by the month.
@@ -59,7 +59,7 @@ func readInvoice(e table.Export, c *config.Config, mostLines int) ([]billing.Lin
 		return nil, s.missing("job_id", "job_id")
 	}
 	if s.CutOff {
-		return nil, fmt.Errorf("%s is cut off; save or fetch it again", s.Name)
+		return nil, fault.Causef("%s is cut off", s.Name).Curef("save or fetch it again")
 	}
 	in := &invoice{sheet: s, fleets: fleetWords(c.Roster.Fleets), types: c.Types()}
 	// A job's date is known from the bookings, so only shifts' dates need to be understood.
@@ -82,15 +82,16 @@ func readInvoice(e table.Export, c *config.Config, mostLines int) ([]billing.Lin
 		case err != nil:
 			return s.refuse(row, err)
 		case len(lines) == mostLines:
-			return fmt.Errorf("%s has over %s lines, which is the limit; split it into several files",
-				s.Name, words.Number(mostLines))
+			return fault.Causef("%s has over %s lines, which is the limit", s.Name, words.Number(mostLines)).
+				Curef("split it into several files")
 		default:
 			lines = append(lines, line)
 		}
 		return nil
 	})
 	if err == nil && len(lines) == 0 {
-		err = fmt.Errorf("%s has no lines under its header; check the file, and invoice.sheet if it has several", s.Name)
+		err = fault.Causef("%s has no lines under its header", s.Name).
+			Curef("check the file, and invoice.sheet if it has several")
 	}
 	return lines, err
 }
@@ -138,7 +139,7 @@ func (in *invoice) line(row table.Row) (l billing.Line, err error) {
 			}
 		}
 		if failed != nil {
-			err = cmp.Or(err, fault(row, field, in.columns[field], failed))
+			err = cmp.Or(err, cellError(row, field, in.columns[field], failed))
 		}
 		return n
 	}
@@ -147,7 +148,7 @@ func (in *invoice) line(row table.Row) (l billing.Line, err error) {
 	l.Vehicles, countErr = in.count(row, "vehicles", 1, 10_000)
 	if word := text("fleet"); word != "" {
 		if l.Fleet = in.fleets[fleet.Fold(word)]; l.Fleet == "" {
-			err = cmp.Or(err, fault(row, "fleet", in.columns["fleet"], errors.New("is not base or disposal, nor listed under roster.fleets")))
+			err = cmp.Or(err, cellError(row, "fleet", in.columns["fleet"], errors.New("is not base or disposal, nor listed under roster.fleets")))
 		}
 	}
 	if err = cmp.Or(err, countErr); err == nil && l.JobID == "" && (l.Hours != 0 || in.cell(row, "end") != "") {
@@ -169,7 +170,7 @@ func (in *invoice) shift(row table.Row, l *billing.Line) (err error) {
 	if errors.Is(err, errBlank) {
 		end = start.Add(time.Duration(min(max(l.Hours, -l.Hours), 2*longestBilled.Hours()) * float64(time.Hour)))
 	} else if err != nil {
-		return fault(row, "end", in.columns["end"], err)
+		return cellError(row, "end", in.columns["end"], err)
 	}
 	if end.Equal(start) {
 		end = fleet.AddDays(end, 1)

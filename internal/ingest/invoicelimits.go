@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"archive/zip"
-	"fmt"
 	"io"
 	"strings"
 	"time"
@@ -11,6 +10,7 @@ import (
 	"github.com/limobot/limobot/internal/calc/billing"
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // The limits of an invoice that is kept. They are tighter than an export's, since the daemon checks it again and again.
@@ -27,8 +27,8 @@ const (
 
 // InvoiceTooLarge is the error for a file of over MaxInvoiceBytes.
 func InvoiceTooLarge(name string) error {
-	return fmt.Errorf("%s is over %d MB, which is the limit; save only its table as CSV, or split it into several files",
-		name, MaxInvoiceBytes>>20)
+	return fault.Causef("%s is over %d MB, which is the limit", name, MaxInvoiceBytes>>20).
+		Curef("save only its table as CSV, or split it into several files")
 }
 
 // ReadInvoiceToKeep is ReadInvoice within the limits.
@@ -37,8 +37,8 @@ func ReadInvoiceToKeep(e table.Export, c *config.Config) ([]billing.Line, error)
 		return nil, InvoiceTooLarge(e.Name)
 	}
 	if unpackedSize(e.Data, true) > MaxInvoiceUnpacked {
-		return nil, fmt.Errorf("%s unpacks to over %d MB, which is the limit; save only its table as CSV",
-			e.Name, MaxInvoiceUnpacked>>20)
+		return nil, fault.Causef("%s unpacks to over %d MB, which is the limit", e.Name, MaxInvoiceUnpacked>>20).
+			Curef("save only its table as CSV")
 	}
 	lines, err := readInvoice(e, c, MaxInvoiceLines)
 	if err != nil {
@@ -92,18 +92,18 @@ func checkLinesToKeep(lines []billing.Line) error {
 		hours += l.End.Sub(l.Start).Hours()
 		for _, text := range []string{l.Invoice, l.JobID, l.Department, l.ChargeType} {
 			if len([]rune(text)) > maxInvoiceText {
-				return fmt.Errorf("%s:%d: %s has over %d characters, which is the limit; shorten it",
-					name, l.Line, words.Quote(text), maxInvoiceText)
+				return fault.Causef("%s:%d: %s has over %d characters, which is the limit", name, l.Line, words.Quote(text), maxInvoiceText).
+					Curef("shorten it")
 			}
 		}
 	}
 	if from, to := billing.ShiftSpan(lines); to.Sub(from) > maxInvoiceDays*24*time.Hour {
-		return fmt.Errorf("%s bills shifts from %s to %s, and the limit is %d days; correct or split it",
-			name, from.Format("2 Jan 2006"), to.Format("2 Jan 2006"), maxInvoiceDays)
+		return fault.Causef("%s bills shifts from %s to %s, and the limit is %d days", name, from.Format("2 Jan 2006"), to.Format("2 Jan 2006"), maxInvoiceDays).
+			Curef("correct or split it")
 	}
 	if hours > maxInvoiceHours {
-		return fmt.Errorf("%s bills over %s hours of shifts, which is the limit; split it into several files",
-			name, words.Number(maxInvoiceHours))
+		return fault.Causef("%s bills over %s hours of shifts, which is the limit", name, words.Number(maxInvoiceHours)).
+			Curef("split it into several files")
 	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // The functions here turn the rows of an export of bookings into jobs.
@@ -134,10 +135,8 @@ func (b *Bookings) job(row table.Row) (job fleet.Job, err error) {
 		return job, err
 	}
 	if !b.timed.start {
-		return job, fmt.Errorf(
-			"%w; if the time has its own column, list both under bookings.columns.start",
-			fault(row, "start", b.at.start, errNoClock),
-		)
+		return job, fault.Causef("%w", cellError(row, "start", b.at.start, errNoClock)).
+			Curef("if the time has its own column, list both under bookings.columns.start")
 	}
 	if !hasClock {
 		// Spreadsheets write midnight as a bare date.
@@ -176,7 +175,7 @@ func (b *Bookings) endOf(row table.Row, start time.Time) time.Time {
 		return end
 	}
 	if !errors.Is(err, errBlank) && !errors.Is(err, errNoClock) {
-		b.badEnd.add(b.placeOf(row), fault(row, "end", b.at.end, err).Error())
+		b.badEnd.add(b.placeOf(row), cellError(row, "end", b.at.end, err).Error())
 	}
 	return time.Time{}
 }
@@ -189,7 +188,7 @@ func (b *Bookings) bookedAt(row table.Row) (bookedAt time.Time) {
 	switch {
 	case errors.Is(err, errBlank):
 	case err != nil:
-		b.badBookedAt.add(b.placeOf(row), fault(row, "booked_at", b.at.bookedAt, err).Error())
+		b.badBookedAt.add(b.placeOf(row), cellError(row, "booked_at", b.at.bookedAt, err).Error())
 	case !b.timed.bookedAt:
 		// Midnight would date the booking too early, and hide how much comes in late.
 		b.dayOnly.add(b.placeOf(row), words.Quote(join(row, b.at.bookedAt)))

@@ -14,6 +14,7 @@ import (
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // leaveTable is a table of leave, whose columns may be called anything.
@@ -165,8 +166,8 @@ func (t *leaveTable) take(row table.Row) error {
 	case errors.Is(err, errNoDays) && (t.away == "" || onlyText(row) != "" || hasNoDates):
 		return nil // the row is of some other table, or the driver has no leave
 	case err != nil && (known || len(driversMeant(personKey(driver), t.drivers)) > 0):
-		return fmt.Errorf("%s: the leave of %s %w; give its first and last day, each in a cell of its own",
-			t.placeOf(row).in(t.Name), words.Quote(driver), err)
+		return fault.Causef("%s: the leave of %s %w", t.placeOf(row).in(t.Name), words.Quote(driver), err).
+			Curef("give its first and last day, each in a cell of its own")
 	case err == nil:
 		t.noteAbsence(
 			row,

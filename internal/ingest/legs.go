@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"errors"
-	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
@@ -13,6 +12,7 @@ import (
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // The functions here read what can make one row more demand than a single usual job: a booked length,
@@ -40,7 +40,7 @@ func unitOf(name string) string {
 	return ""
 }
 
-var errNoUnit = errors.New("has no unit; set bookings.duration_unit to hours or minutes")
+var errNoUnit = fault.Causef("has no unit").Curef("set bookings.duration_unit to hours or minutes")
 
 // length reads a booked length. It is 0 where the cell is blank or says 0.
 func (b *Bookings) length(row table.Row) (time.Duration, error) {
@@ -64,9 +64,9 @@ func (b *Bookings) length(row table.Row) (time.Duration, error) {
 	case err != nil:
 		return 0, err
 	case length > fleet.LongestJob:
-		return 0, fmt.Errorf("is over %s; check bookings.duration_unit", words.Span(fleet.LongestJob))
+		return 0, fault.Causef("is over %s", words.Span(fleet.LongestJob)).Curef("check bookings.duration_unit")
 	case length > 0 && length < shortest:
-		return 0, fmt.Errorf("is under %s; check bookings.duration_unit", words.Span(shortest))
+		return 0, fault.Causef("is under %s", words.Span(shortest)).Curef("check bookings.duration_unit")
 	}
 	return length, nil
 }
@@ -78,10 +78,10 @@ func (b *Bookings) bookedEnd(row table.Row, start time.Time) time.Time {
 		return time.Time{} // the column only has the field's name, and the ends say as much
 	}
 	if _, notNumber := table.Number(join(row, b.at.duration)); err != nil && notNumber == nil {
-		b.badUnit.add(b.placeOf(row), fault(row, "duration", b.at.duration, err).Error())
+		b.badUnit.add(b.placeOf(row), cellError(row, "duration", b.at.duration, err).Error())
 	}
 	if err != nil {
-		b.badLength.add(b.placeOf(row), fault(row, "duration", b.at.duration, err).Error())
+		b.badLength.add(b.placeOf(row), cellError(row, "duration", b.at.duration, err).Error())
 	}
 	if length == 0 {
 		return time.Time{}
@@ -142,7 +142,7 @@ func (b *Bookings) returnOf(row table.Row, outward fleet.Job) (job fleet.Job, fo
 		err = errors.New("is not after the start")
 	}
 	if err != nil {
-		b.badReturn.add(b.placeOf(row), fault(row, "return", columns, err).Error())
+		b.badReturn.add(b.placeOf(row), cellError(row, "return", columns, err).Error())
 		b.noteUnplaced(row, columns)
 		return job, false
 	}
@@ -236,7 +236,7 @@ func (b *Bookings) carsOf(row table.Row) (cars int, sure bool, err error) {
 		}
 	}
 	if _, notNumber := table.Whole(text); text != "" && notNumber != nil {
-		b.badCars.add(b.placeOf(row), fault(row, "cars", b.at.cars, notNumber).Error())
+		b.badCars.add(b.placeOf(row), cellError(row, "cars", b.at.cars, notNumber).Error())
 		return sumOfCounts(text), false, nil
 	}
 	cars, err = b.count(row, "cars", 1, maxCars)

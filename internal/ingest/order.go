@@ -3,7 +3,6 @@ package ingest
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"regexp"
 	"strconv"
 	"time"
@@ -11,6 +10,7 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/calc/plan"
 	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 var planTitle = regexp.MustCompile(`\bPlan (\d{1,9})\b`)
@@ -30,7 +30,8 @@ func ReadOrder(e table.Export, c *config.Config) (id int64, orders []plan.Order,
 		}
 	}
 	if s.bind(fields) != nil || id == 0 {
-		return 0, nil, fmt.Errorf("%s is not an order from `limobot plan`; keep its title line and the columns Date, Start, Hours and Vehicles", s.Name)
+		return 0, nil, fault.Causef("%s is not an order from `limobot plan`", s.Name).
+			Curef("keep its title line and the columns Date, Start, Hours and Vehicles")
 	}
 	if err := s.surveyDates("start"); err != nil {
 		return 0, nil, err
@@ -43,7 +44,7 @@ func ReadOrder(e table.Export, c *config.Config) (id int64, orders []plan.Order,
 		vehicles, countErr := s.count(row, "vehicles", 0, 10_000)
 		hours, hoursErr := table.Number(s.cell(row, "hours"))
 		if hoursErr != nil || hours < 1 || hours > 24 {
-			hoursErr = fault(row, "hours", s.columns["hours"], errors.New("is not a number from 1 to 24"))
+			hoursErr = cellError(row, "hours", s.columns["hours"], errors.New("is not a number from 1 to 24"))
 		}
 		if s.cell(row, "vehicles") == "" {
 			countErr = errors.New("vehicles is blank (0 drops the shift)")

@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"math"
 	"regexp"
@@ -16,6 +15,7 @@ import (
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // hints match the names that exports give each field that is no time, as headingWords writes them.
@@ -127,12 +127,8 @@ func openUnmapped(
 		}
 	}
 	if most == 0 {
-		return nil, nil, fmt.Errorf(
-			"%s: no column holds dates (the columns are %s); check that this is an export of %s, with a header line",
-			e.Name,
-			words.QuoteAll(best.Header, 20),
-			map[string]string{"bookings": "bookings", "roster": "shifts"}[section],
-		)
+		return nil, nil, fault.Causef("%s: no column holds dates (the columns are %s)", e.Name, words.QuoteAll(best.Header, 20)).
+			Curef("check that this is an export of %s, with a header line", map[string]string{"bookings": "bookings", "roster": "shifts"}[section])
 	}
 	return best, columns, nil
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // An id may be on several rows because pages overlap, because the job was edited, or because the
@@ -110,8 +111,8 @@ func (b *Bookings) sortGroup(id string, rows []idRow) {
 		sameStart := r.start.Equal(last.start) || seen && r.start.Equal(same.start)
 		switch {
 		case len(kept) >= maxCars, !sameStart && !otherCar:
-			b.repeats[r.number] = repeat{error: fmt.Errorf("id %s comes again on %s, which is used; "+
-				"if one id can have several jobs, add the start's columns to bookings.columns.id", words.Quote(id), last.place)}
+			b.repeats[r.number] = repeat{error: fault.Causef("id %s comes again on %s, which is used", words.Quote(id), last.place).
+				Curef("if one id can have several jobs, add the start's columns to bookings.columns.id")}
 		case seen && (!eachIsACar || r.assigned):
 			b.repeats[r.number] = repeat{
 				fmt.Errorf("%s%s, which is used (id %s)", repeatsText, same.place, words.Quote(id)),

@@ -11,6 +11,7 @@ import (
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Roster is an export of shifts: one row a shift, a grid of drivers by days, or a calendar, on one
@@ -138,7 +139,8 @@ func (r *Roster) newSheet(t *table.Table) *rosterSheet {
 
 func (r *Roster) read(t *table.Table) error {
 	if t.CutOff {
-		return fmt.Errorf("%s is cut off; check that the export is complete before the bot reads it", t.Name)
+		return fault.Causef("%s is cut off", t.Name).
+			Curef("check that the export is complete before the bot reads it")
 	}
 	s := r.newSheet(t)
 	r.sheets = append(r.sheets, s)

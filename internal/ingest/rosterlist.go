@@ -11,6 +11,7 @@ import (
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // longestDriverShift bounds a named driver's row, so that a mistyped end date does not put one
@@ -86,11 +87,8 @@ func (s *rosterSheet) checkNotTurned(rows []table.Row) error {
 	for _, column := range s.asides {
 		hasShift := func(row table.Row) bool { return s.isTimes(row.Cell(column)) }
 		if !s.has("driver") && !s.has("end") && !s.has("count") && slices.ContainsFunc(rows, hasShift) {
-			return fmt.Errorf(
-				"%s: the column %s has shifts too; if each driver has a column, turn the grid so that each has a row",
-				s.Name,
-				words.Quote(s.nameOf(column)),
-			)
+			return fault.Causef("%s: the column %s has shifts too", s.Name, words.Quote(s.nameOf(column))).
+				Curef("if each driver has a column, turn the grid so that each has a row")
 		}
 	}
 	return nil
@@ -248,7 +246,7 @@ func (s *rosterSheet) timesOf(
 		p = inNotes.breaks
 	}
 	if err := p.addColumns(row, s.columns["break"]); err != nil {
-		return shifts, p, fault(row, "break", s.columns["break"], err)
+		return shifts, p, cellError(row, "break", s.columns["break"], err)
 	}
 	return shifts, p, nil
 }
@@ -287,7 +285,7 @@ func (s *rosterSheet) startToEnd(
 	default:
 		return []fleet.Shift{shift}, nil
 	}
-	return nil, fault(row, "end", s.columns["end"], err)
+	return nil, cellError(row, "end", s.columns["end"], err)
 }
 
 // datedApart reports whether an end names a later day than the start's.

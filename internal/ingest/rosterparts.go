@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"errors"
-	"fmt"
 	"maps"
 	"path"
 	"regexp"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // The functions here decide what each sheet of a roster is for.
@@ -154,8 +154,8 @@ func (r *Roster) readLikeliest(candidates, all []part) error {
 	for _, p := range all {
 		names = append(names, p.Name)
 	}
-	return fmt.Errorf("%s: by their names, none of %s has the shifts; name the one that does with roster.sheet",
-		r.name, words.QuoteAll(names, 8))
+	return fault.Causef("%s: by their names, none of %s has the shifts", r.name, words.QuoteAll(names, 8)).
+		Curef("name the one that does with roster.sheet")
 }
 
 func (r *Roster) holdsShifts(t *table.Table) bool {

@@ -10,6 +10,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // entry is what a row says besides its times, in a list or a grid.
@@ -41,10 +42,8 @@ func (s *rosterSheet) entryOf(row table.Row) (w entry, err error) {
 		var known bool
 		if w.Fleet, known = s.roster.fleets[fleet.Fold(word)]; !known {
 			s.roster.strangeFleets.add(word)
-			return w, fmt.Errorf(
-				"fleet %s is not in_house, base or disposal; list it under roster.fleets",
-				words.Quote(word),
-			)
+			return w, fault.Causef("fleet %s is not in_house, base or disposal", words.Quote(word)).
+				Curef("list it under roster.fleets")
 		}
 	}
 	if s.Calendar {

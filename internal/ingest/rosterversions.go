@@ -1,12 +1,12 @@
 package ingest
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // A roster may give the same day twice: pasted again, on two sheets, or in a block headed "revised".
@@ -105,15 +105,8 @@ func agreedHours(d duty, ofDay []duty, rivals map[[2]int]bool) ([]fleet.Shift, e
 		switch {
 		case other.version == d.version:
 		case isCounted && sameCars && other.Overlaps(d.Start, d.End):
-			return nil, fmt.Errorf(
-				"%s: %s and %s both count %s cars on %s, so they may be two versions of one roster; "+
-					"name the one to read with roster.sheet",
-				d.sheet.Name,
-				d.place,
-				other.place,
-				d.Fleet,
-				d.Start.Format("2 Jan"),
-			)
+			return nil, fault.Causef("%s: %s and %s both count %s cars on %s, so they may be two versions of one roster", d.sheet.Name, d.place, other.place, d.Fleet, d.Start.Format("2 Jan")).
+				Curef("name the one to read with roster.sheet")
 		case isCounted:
 		case other.Driver == d.Driver:
 			theirs[other.version] = append(theirs[other.version], other.Shift)

@@ -13,6 +13,7 @@ import (
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // sheet is a table whose columns are bound to fields. Each kind of export is read through one.
@@ -162,13 +163,8 @@ func (s *sheet) missing(field, name string) error {
 	if s.severalParts {
 		at.sheet = s.Sheet
 	}
-	return fmt.Errorf(
-		"%s: there is no column %s; the columns are %s; %s",
-		at.in(s.Name),
-		words.Quote(name),
-		words.QuoteAll(names, 20),
-		cure,
-	)
+	return fault.Causef("%s: there is no column %s; the columns are %s", at.in(s.Name), words.Quote(name), words.QuoteAll(names, 20)).
+		Curef("%s", cure)
 }
 
 var utcName = regexp.MustCompile(`(?i)(^|[^a-z])(utc|gmt)($|[^a-z+-])`)
@@ -275,7 +271,7 @@ func (s *sheet) count(row table.Row, field string, least, most float64) (int, er
 		err = fmt.Errorf("is not from %g to %g", least, most)
 	}
 	if err != nil {
-		return 0, fault(row, field, s.columns[field], err)
+		return 0, cellError(row, field, s.columns[field], err)
 	}
 	return int(n), nil
 }

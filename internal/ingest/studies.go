@@ -3,13 +3,13 @@ package ingest
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // openPlain opens a table that planners make for limobot, whose columns are named like its fields.
@@ -17,7 +17,8 @@ func openPlain(e table.Export, c *config.Config, fields []string, required ...st
 	source := config.Source{DateOrder: c.Bookings.DateOrder}
 	s, err := openSheet(e, "bookings", source, c.Zone(), headerScore(source, fields))
 	if err == nil && s.bind(fields, required...) != nil {
-		err = fmt.Errorf("%s:%d: it needs one column each called %s; head the columns %s", s.Name, s.HeaderLine, words.And(required), words.And(fields))
+		err = fault.Causef("%s:%d: it needs one column each called %s", s.Name, s.HeaderLine, words.And(required)).
+			Curef("head the columns %s", words.And(fields))
 	}
 	return s, err
 }
@@ -35,7 +36,7 @@ func (s *sheet) eachStrictly(read func(table.Row) error) error {
 // required is count for a cell that may not be blank.
 func (s *sheet) required(row table.Row, field string, most float64) (int, error) {
 	if s.cell(row, field) == "" {
-		return 0, fault(row, field, s.columns[field], errBlank)
+		return 0, cellError(row, field, s.columns[field], errBlank)
 	}
 	return s.count(row, field, 0, most)
 }
@@ -67,7 +68,7 @@ func ReadWants(e table.Export, c *config.Config) (wants []Want, err error) {
 		case errors.Is(err, errBlank):
 			end = start.Add(time.Hour)
 		case err != nil || !end.After(start):
-			return fault(row, "end", s.columns["end"], cmp.Or(err, errors.New("is not after the start")))
+			return cellError(row, "end", s.columns["end"], cmp.Or(err, errors.New("is not after the start")))
 		}
 		wants = append(wants, Want{start, end, label(row, s.columns["skill"]), drivers})
 		return nil

@@ -10,6 +10,7 @@ import (
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 var errBlank = errors.New("is blank")
@@ -52,7 +53,8 @@ func (s *sheet) checkHalves() error {
 		if half := fleet.Fold(row.Cell(next)); half != "" && half != "am" && half != "pm" {
 			return enough
 		} else if stamp, err := s.stamp(row, s.columns["start"]); half == "pm" && err == nil && stamp.Morning() {
-			return fmt.Errorf("%s:%d: the start reads as morning, but the column %s says PM; add that column to %s.columns.start", s.Name, row.Line, words.Quote(s.Header[next]), s.section)
+			return fault.Causef("%s:%d: the start reads as morning, but the column %s says PM", s.Name, row.Line, words.Quote(s.Header[next])).
+				Curef("add that column to %s.columns.start", s.section)
 		}
 		return nil
 	})
@@ -123,8 +125,8 @@ func (s *sheet) stamp(row table.Row, columns []int) (timeparse.Stamp, error) {
 
 var errNoClock = errors.New("has no time of day")
 
-// fault words what is wrong with a field of a row.
-func fault(row table.Row, field string, columns []int, err error) error {
+// cellError words what is wrong with a field of a row.
+func cellError(row table.Row, field string, columns []int, err error) error {
 	if errors.Is(err, errBlank) {
 		return fmt.Errorf("%s %w", field, err)
 	}
@@ -148,7 +150,7 @@ func (s *sheet) start(row table.Row, columns []int) (start time.Time, hasClock b
 		start, second, err = s.dates.Moments(stamp)
 	}
 	if err != nil {
-		return start, false, noStart{fault(row, "start", columns, err)}
+		return start, false, noStart{cellError(row, "start", columns, err)}
 	}
 	if s.zoneless = s.zoneless || !stamp.HasZone(); !second.Equal(start) {
 		s.repeated.add(s.placeOf(row), words.Quote(join(row, columns)))

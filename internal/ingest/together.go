@@ -1,13 +1,13 @@
 package ingest
 
 import (
-	"fmt"
 	"hash/maphash"
 	"maps"
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Batch is what is known of exports that are imported together. They may be one list as it stood at
@@ -57,12 +57,8 @@ func (batch *Batch) Add(b *Bookings) error {
 		return nil
 	}, func(string) {})
 	if moved >= 2 && 2*moved > shared {
-		return fmt.Errorf(
-			"%s has %s of an earlier file at other times, so each file seems to number its own jobs, and nothing was stored; "+
-				"add the start's columns to bookings.columns.id, or import the files one at a time if the jobs did move",
-			b.Name,
-			words.Count(moved, "id"),
-		)
+		return fault.Causef("%s has %s of an earlier file at other times, so each file seems to number its own jobs, and nothing was stored", b.Name, words.Count(moved, "id")).
+			Curef("add the start's columns to bookings.columns.id, or import the files one at a time if the jobs did move")
 	}
 
 	ownList := 2*shared <= within && within > 1

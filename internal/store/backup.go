@@ -3,11 +3,12 @@ package store
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 	"time"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // unfinished begins the name of a backup while it is written.
@@ -21,7 +22,8 @@ func (s *Store) Backup(ctx context.Context, path string) error {
 		return s.explain(err)
 	}
 	if verdict != "ok" {
-		return fmt.Errorf("the database %s is damaged (%s), so no backup was made; restore an earlier one", s.path, verdict)
+		return fault.Causef("the database %s is damaged (%s), so no backup was made", s.path, verdict).
+			Curef("restore an earlier one")
 	}
 	// SQLite fills an empty file, and this one is owner-only from the start.
 	part, err := os.CreateTemp(filepath.Dir(path), unfinished+"*")
@@ -34,7 +36,8 @@ func (s *Store) Backup(ctx context.Context, path string) error {
 		err = os.Rename(part.Name(), path)
 	}
 	if err != nil {
-		return fmt.Errorf("cannot write %s (%w); check that its folder exists and has space", path, err)
+		return fault.Causef("cannot write %s (%w)", path, err).
+			Curef("check that its folder exists and has space")
 	}
 	return nil
 }

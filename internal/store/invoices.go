@@ -8,10 +8,11 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/calc/billing"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // ErrNoInvoice means that no kept invoice has some id.
-var ErrNoInvoice = errors.New("that invoice is not kept; it may have been removed or replaced")
+var ErrNoInvoice = fault.Causef("that invoice is not kept").Curef("it may have been removed or replaced")
 
 // Invoices returns the kept invoices, in order of position.
 func (s *Store) Invoices(ctx context.Context) ([]billing.Invoice, error) {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"database/sql"
 	"encoding/binary"
-	"fmt"
 	"hash/fnv"
 	"hash/maphash"
 	"slices"
@@ -16,6 +15,7 @@ import (
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Export is a stream of jobs, so that a million need not be in memory at once.
@@ -367,9 +367,8 @@ func (m *merge) checkIDs() error {
 	if m.opts.Replace || m.jumped < 10 || m.jumped*2 < m.rows {
 		return nil
 	}
-	return fmt.Errorf("the export would move %s of its %s to other days, so its ids seem to be reused and nothing was stored; "+
-		"add the date's column to bookings.columns.id or set it to [], or use `limobot import --replace` if they did move",
-		words.Number(m.jumped), words.Count(m.rows, "job"))
+	return fault.Causef("the export would move %s of its %s to other days, so its ids seem to be reused and nothing was stored", words.Number(m.jumped), words.Count(m.rows, "job")).
+		Curef("add the date's column to bookings.columns.id or set it to [], or use `limobot import --replace` if they did move")
 }
 
 func digest(job fleet.Job) int64 {

@@ -10,6 +10,8 @@ import (
 	"os"
 	"path/filepath"
 	"time"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // sideFiles are the endings of the files that make up a database.
@@ -27,11 +29,13 @@ type Staged struct {
 func Stage(ctx context.Context, backup, dataDir string, zone *time.Location) (*Staged, error) {
 	info, err := os.Stat(backup)
 	if err != nil || !info.Mode().IsRegular() {
-		return nil, fmt.Errorf("%s is not a file, so nothing was restored; name one that `limobot backup` wrote", backup)
+		return nil, fault.Causef("%s is not a file, so nothing was restored", backup).
+			Curef("name one that `limobot backup` wrote")
 	}
 	dir, err := os.MkdirTemp(dataDir, ".restore-*")
 	if err != nil {
-		return nil, fmt.Errorf("cannot write in the data folder: %w; check that this user may, and that its disk has space", err)
+		return nil, fault.Causef("cannot write in the data folder: %w", err).
+			Curef("check that this user may, and that its disk has space")
 	}
 	s := &Staged{dir: dir, dataDir: dataDir}
 	if err := s.fill(ctx, backup, zone); err != nil {
@@ -46,7 +50,8 @@ func (s *Staged) fill(ctx context.Context, backup string, zone *time.Location) e
 	// A database that was copied while it was in use has its latest changes in the second file.
 	for _, ending := range []string{"", "-wal"} {
 		if err := copyFile(backup+ending, path+ending); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return fmt.Errorf("it cannot be copied (%w); check that it can be read, and that the data folder's disk has space", err)
+			return fault.Causef("it cannot be copied (%w)", err).
+				Curef("check that it can be read, and that the data folder's disk has space")
 		}
 	}
 	if err := checkBackup(ctx, path); err != nil {
@@ -88,7 +93,7 @@ func checkBackup(ctx context.Context, path string) error {
 		verdict = err.Error()
 	}
 	if verdict != "ok" {
-		return fmt.Errorf("it is damaged, or is no database (%s); try an earlier backup", verdict)
+		return fault.Causef("it is damaged, or is no database (%s)", verdict).Curef("try an earlier backup")
 	}
 	var version, tables int
 	const query = `SELECT user_version, (SELECT count(*) FROM sqlite_schema WHERE name IN ('jobs', 'shifts', 'sources'))
@@ -97,10 +102,11 @@ func checkBackup(ctx context.Context, path string) error {
 		return err
 	}
 	if version == 0 || tables < 3 {
-		return errors.New("it is not a limobot database; name a file that `limobot backup` wrote")
+		return fault.Causef("it is not a limobot database").Curef("name a file that `limobot backup` wrote")
 	}
 	if known, _ := migrations.ReadDir("migrations"); version > len(known) {
-		return fmt.Errorf("it was written by a newer limobot (format %d, and this one reads up to %d); upgrade limobot", version, len(known))
+		return fault.Causef("it was written by a newer limobot (format %d, and this one reads up to %d)", version, len(known)).
+			Curef("upgrade limobot")
 	}
 	return nil
 }
@@ -127,7 +133,8 @@ func (s *Staged) Install(now time.Time) (replaced string, err error) {
 			for _, done := range moves[:i] {
 				err = errors.Join(err, os.Rename(done[1], done[0]))
 			}
-			return "", fmt.Errorf("the database cannot be replaced (%w); stop every program that has it open", err)
+			return "", fault.Causef("the database cannot be replaced (%w)", err).
+				Curef("stop every program that has it open")
 		}
 	}
 	return replaced, nil

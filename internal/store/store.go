@@ -15,6 +15,8 @@ import (
 
 	"modernc.org/sqlite"
 	sqlite3 "modernc.org/sqlite/lib"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // FileName is the database's name in the data folder.
@@ -49,7 +51,8 @@ func Open(ctx context.Context, dir string, zone *time.Location) (*Store, error) 
 func OpenWaiting(ctx context.Context, dir string, zone *time.Location, wait time.Duration) (*Store, error) {
 	s := &Store{path: filepath.Join(dir, FileName), zone: zone, wait: wait}
 	if err := createPrivate(s.path); err != nil {
-		return nil, Error{fmt.Errorf("cannot use the data folder: %w; check data_dir, that this user may write there, and that its disk has space", err)}
+		return nil, Error{fault.Causef("cannot use the data folder: %w", err).
+			Curef("check data_dir, that this user may write there, and that its disk has space")}
 	}
 	return s.open(ctx, escape(s.path))
 }
@@ -112,8 +115,8 @@ func (s *Store) migrate(ctx context.Context) error {
 		return err
 	}
 	if version > len(files) {
-		return Error{fmt.Errorf("%s was written by a newer limobot (format %d, and this one reads up to %d); upgrade limobot, or restore an older backup",
-			s.path, version, len(files))}
+		return Error{fault.Causef("%s was written by a newer limobot (format %d, and this one reads up to %d)", s.path, version, len(files)).
+			Curef("upgrade limobot, or restore an older backup")}
 	}
 	err = s.useWAL(ctx)
 	if version == len(files) {

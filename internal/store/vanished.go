@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"database/sql"
-	"fmt"
 	"hash/maphash"
 	"maps"
 	"slices"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 const (
@@ -127,8 +127,8 @@ func (m *merge) checkMoves(whole day) error {
 	if m.opts.Replace || m.opts.Coming.IsZero() || moved < manyJobs || 3*moved <= known {
 		return nil
 	}
-	return fmt.Errorf("the export moves or replaces %s of the %s of its dates, so nothing was stored; "+
-		"check its time zone and columns, and if it is right, use `limobot import --replace`", words.Number(moved), words.Count(known, "known job"))
+	return fault.Causef("the export moves or replaces %s of the %s of its dates, so nothing was stored", words.Number(moved), words.Count(known, "known job")).
+		Curef("check its time zone and columns, and if it is right, use `limobot import --replace`")
 }
 
 // leaveComing keeps the missing jobs that are still to come, unless they are few.

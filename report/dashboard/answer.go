@@ -3,7 +3,6 @@ package dashboard
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -12,6 +11,7 @@ import (
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/site/decisions"
 	"github.com/limobot/limobot/internal/site/onduty"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 const mostCars = 10_000
@@ -24,7 +24,8 @@ func answerAtDesk(ctx context.Context, v *visit) error {
 		return err
 	}
 	if !v.IsCurrent(status) {
-		return errors.New("nothing was recorded, because no report has come in the last two hours; record it under “Hired cars”")
+		return fault.Causef("nothing was recorded, because no report has come in the last two hours").
+			Curef("record it under “Hired cars”")
 	}
 	b, err := v.deskBoard(ctx, status)
 	if err != nil {
@@ -91,7 +92,8 @@ func (v *visit) readPart(lines []line) (decisions.Reply, error) {
 		}
 	}
 	if len(reply.Changes) == 0 {
-		return reply, errors.New("nothing was recorded, because no car was chosen; choose some, or decline with a reason")
+		return reply, fault.Causef("nothing was recorded, because no car was chosen").
+			Curef("choose some, or decline with a reason")
 	}
 	return reply, nil
 }
@@ -130,7 +132,8 @@ func follow(ctx context.Context, v *visit) error {
 		return err
 	}
 	if status == nil || status.At.Unix() != v.id("report") {
-		return errors.New("nothing was recorded, because a newer report has come; check its advice below")
+		return fault.Causef("nothing was recorded, because a newer report has come").
+			Curef("check its advice below")
 	}
 	if v.text("line") == "" {
 		_, err := v.Follow(ctx, status, decisions.AllDue)

@@ -3,10 +3,10 @@ package dashboard
 import (
 	"context"
 	"crypto/sha256"
-	"errors"
 	"fmt"
 
 	"github.com/limobot/limobot/internal/calc/sanity"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // doubtView is one source's doubts, which are settled together.
@@ -48,5 +48,6 @@ func settle(ctx context.Context, v *visit) error {
 			return err
 		}
 	}
-	return errors.New("nothing was accepted, because that doubt has changed or ended; see below for what is in doubt now")
+	return fault.Causef("nothing was accepted, because that doubt has changed or ended").
+		Curef("see below for what is in doubt now")
 }

@@ -3,7 +3,6 @@ package dashboard
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
 	"time"
 
@@ -12,6 +11,7 @@ import (
 	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // listEvents lists the week's events, and every coming one that was entered here, so that none can
@@ -50,9 +50,9 @@ func addEvent(ctx context.Context, v *visit) error {
 	case err != nil:
 		return err
 	case e.Start.IsZero() || !e.End.After(e.Start):
-		return errors.New("the event needs a start, and an end after it; correct one of them")
+		return fault.Causef("the event needs a start, and an end after it").Curef("correct one of them")
 	case e.End.Sub(e.Start) > 366*24*time.Hour:
-		return errors.New("the event lasts over a year; check the years of its start and end")
+		return fault.Causef("the event lasts over a year").Curef("check the years of its start and end")
 	}
 	return v.AddEvent(ctx, e)
 }

@@ -3,7 +3,6 @@ package dashboard
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -15,6 +14,7 @@ import (
 	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/view"
 )
 
@@ -146,7 +146,7 @@ func (f *forecastView) showDay(v *visit, hasRoster bool) error {
 	}
 	i := slices.IndexFunc(f.Days, func(d comingDay) bool { return d.Start.Equal(fleet.DayOf(date)) })
 	if i < 0 {
-		return errors.New("that day is not in this forecast; choose one from the list below")
+		return fault.Causef("that day is not in this forecast").Curef("choose one from the list below")
 	}
 	c := view.NeedChart(f.Days[i].hours)
 	if hasRoster {

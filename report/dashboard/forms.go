@@ -3,7 +3,6 @@ package dashboard
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // A form makes a change, and leads back to its page.
@@ -57,7 +57,7 @@ func (v *visit) submit(ctx context.Context, f form) {
 	case !v.user.may(f.role):
 		err = errNeedsRole(f.role)
 	case v.Who == "":
-		err = errors.New("nothing was changed; enter your name, which is recorded with each change")
+		err = fault.Causef("nothing was changed").Curef("enter your name, which is recorded with each change")
 	default:
 		err = f.change(ctx, v)
 	}
@@ -107,7 +107,8 @@ func number(label, text string, low, high float64, whole bool) (float64, error) 
 	}
 	n, err := strconv.ParseFloat(text, 64)
 	if err != nil || !(n >= low && n <= high) || whole && n != float64(int(n)) {
-		return 0, fmt.Errorf("%s is %s; use a %s from %g to %s", label, words.Quote(text), map[bool]string{true: "whole number", false: "number"}[whole], low, words.Number(int(high)))
+		return 0, fault.Causef("%s is %s", label, words.Quote(text)).
+			Curef("use a %s from %g to %s", map[bool]string{true: "whole number", false: "number"}[whole], low, words.Number(int(high)))
 	}
 	return n, nil
 }

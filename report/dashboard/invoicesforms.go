@@ -3,13 +3,13 @@ package dashboard
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/limobot/limobot/internal/calc/billing"
 	export "github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/site/invoices"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 func keepInvoice(ctx context.Context, v *visit) error {
@@ -35,13 +35,14 @@ func markFindings(ctx context.Context, v *visit) (err error) {
 	v.next = invoiceAddress(invoicePath, m.Invoice)
 	if text := v.text("amount"); text != "" {
 		if m.Amount, err = new(export.Amounts).Read(text); err != nil || m.Amount < 0.01 {
-			return fmt.Errorf("nothing was marked, because the amount is %s; use one such as 120.50, or leave it blank",
-				words.Quote(text))
+			return fault.Causef("nothing was marked, because the amount is %s", words.Quote(text)).
+				Curef("use one such as 120.50, or leave it blank")
 		}
 	}
 	if all := v.text("all"); all != "" {
 		if m.Amount != 0 {
-			return errors.New("nothing was marked; an amount is for one ticked finding, so clear it to mark all")
+			return fault.Causef("nothing was marked").
+				Curef("an amount is for one ticked finding, so clear it to mark all")
 		}
 		m.As = billing.State(all)
 		if m.Keys, err = v.keysOfGroup(ctx); err != nil || len(m.Keys) == 0 {

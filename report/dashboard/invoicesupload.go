@@ -14,6 +14,7 @@ import (
 	export "github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/site/invoices"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/sys/secret"
 )
 
@@ -30,8 +31,9 @@ type upload struct {
 const mostDrained = 200 << 20
 
 var (
-	errNoFile = errors.New("no file came with the form; choose the invoice's file")
-	errCutOff = errors.New("the file did not arrive whole; try again, on a faster connection if you can")
+	errNoFile = fault.Causef("no file came with the form").Curef("choose the invoice's file")
+	errCutOff = fault.Causef("the file did not arrive whole").
+			Curef("try again, on a faster connection if you can")
 )
 
 // receiveInvoice reads the upload form, but not a byte of it from somebody who may not use it.
@@ -74,7 +76,7 @@ func readParts(r *http.Request) (file export.Export, err error) {
 			r.PostForm.Set("who", data.String())
 		case part.FileName() == "":
 		case file.Name != "":
-			return file, errors.New("several files came with the form; upload one invoice at a time")
+			return file, fault.Causef("several files came with the form").Curef("upload one invoice at a time")
 		case data.Len() > ingest.MaxInvoiceBytes:
 			return file, refusal{http.StatusRequestEntityTooLarge,
 				ingest.InvoiceTooLarge(invoices.BaseName(part.FileName())).Error()}

@@ -2,7 +2,6 @@ package dashboard
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"net/url"
 	"slices"
@@ -13,6 +12,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // orderDay is one planning day of the order's form. Its last row is blank, for another shift.
@@ -89,11 +89,12 @@ func readOrders(days []orderDay) (orders []plan.Order, err error) {
 
 func (r orderRow) read(day time.Time) (plan.Order, error) {
 	if r.Start == "" || r.Hours == "" || r.Cars == "" {
-		return plan.Order{}, errors.New("a box is blank; fill in all three, or clear all three")
+		return plan.Order{}, fault.Causef("a box is blank").Curef("fill in all three, or clear all three")
 	}
 	clock, err := timeparse.Clock(r.Start)
 	if err != nil {
-		return plan.Order{}, fmt.Errorf("the start is %s; use a time such as 17:00", words.Quote(r.Start))
+		return plan.Order{}, fault.Causef("the start is %s", words.Quote(r.Start)).
+			Curef("use a time such as 17:00")
 	}
 	if clock < plan.DayStart { // the small hours end the planning day
 		clock += 24 * time.Hour

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"net/http"
 	"net/url"
 	"slices"
@@ -17,6 +16,7 @@ import (
 	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/view"
 )
 
@@ -190,13 +190,14 @@ func makePlan(ctx context.Context, v *visit) error {
 		return err
 	}
 	if !v.canPlan(from) {
-		return errors.New("only a week that begins within the next 15 days can be planned; choose another")
+		return fault.Causef("only a week that begins within the next 15 days can be planned").
+			Curef("choose another")
 	}
 	c := *v.Config
 	c.Plan.Percentile = cmp.Or(percentile, c.Plan.Percentile)
 	_, err = weekplan.Make(ctx, v.Store, &c, from, v.Now, v.Who)
 	if errors.Is(err, weekplan.ErrShortHistory) {
-		return fmt.Errorf("%w; ask the admin to load older bookings", weekplan.ErrShortHistory)
+		return fault.WithCure(weekplan.ErrShortHistory, "ask the admin to load older bookings")
 	}
 	return err
 }
@@ -209,7 +210,7 @@ func sendOrder(ctx context.Context, v *visit) {
 		data, err = view.Order(v.Config, plans[i].ID, plans[i].Original, ordersOf(plans[i]))
 	}
 	if data == nil {
-		v.show(ctx, planPage, cmp.Or(err, errors.New("that week has no such plan; use the link below")))
+		v.show(ctx, planPage, cmp.Or(err, fault.Causef("that week has no such plan").Curef("use the link below")))
 		return
 	}
 	v.sendFile("order-"+from.Format(time.DateOnly)+".xlsx", workbookType, data)

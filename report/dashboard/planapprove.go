@@ -12,6 +12,7 @@ import (
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/site/decisions"
 	"github.com/limobot/limobot/internal/site/weekplan"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 func approve(ctx context.Context, v *visit) error {
@@ -20,13 +21,13 @@ func approve(ctx context.Context, v *visit) error {
 		return err
 	}
 	if len(plans) == 0 {
-		return errors.New("that week has no plan; plan it first")
+		return fault.Causef("that week has no plan").Curef("plan it first")
 	}
 	latest := plans[len(plans)-1]
 	switch {
 	case latest.ID != v.id("plan") || max(latest.ApprovedAt.Unix(), 0) != v.id("approved"):
-		return errors.New("nothing was approved, because the week was planned or approved again while you edited; " +
-			"your edits are kept below, so check them and approve again")
+		return fault.Causef("nothing was approved, because the week was planned or approved again while you edited").
+			Curef("your edits are kept below, so check them and approve again")
 	case !latest.Original.Until().After(v.Now):
 		return errors.New("that week is over, so its order cannot be changed")
 	}

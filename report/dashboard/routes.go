@@ -2,11 +2,11 @@ package dashboard
 
 import (
 	"context"
-	"errors"
 	"maps"
 	"net/http"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/sys/link"
 )
 
@@ -96,7 +96,8 @@ func (s *Server) routes() *http.ServeMux {
 		routes.Handle("GET "+path, a)
 	}
 	routes.Handle("GET /", s.visit(func(_ context.Context, v *visit) {
-		v.render(http.StatusNotFound, page{Title: "Not found"}, nil, errors.New("there is no such page; choose one above"))
+		v.render(http.StatusNotFound, page{Title: "Not found"}, nil, fault.Causef("there is no such page").
+			Curef("choose one above"))
 	}))
 	return routes
 }

@@ -4,7 +4,6 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"crypto/subtle"
-	"errors"
 	"maps"
 	"net/http"
 	"net/url"
@@ -13,12 +12,13 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/sys/secret"
 )
 
 var signInPage = page{Path: "/login", Title: "Sign in", template: "signin.html", isBare: true}
 
-var errTooManyGuesses = errors.New("too many wrong passwords; try again in five minutes")
+var errTooManyGuesses = fault.Causef("too many wrong passwords").Curef("try again in five minutes")
 
 type signInView struct {
 	Name, Next string
@@ -46,7 +46,8 @@ func (s *Server) signIn(w http.ResponseWriter, r *http.Request) {
 	case http.StatusTooManyRequests:
 		v.render(status, signInPage, form, errTooManyGuesses)
 	default:
-		v.render(http.StatusForbidden, signInPage, form, errors.New("that name or password is wrong; try again, or ask the admin"))
+		v.render(http.StatusForbidden, signInPage, form, fault.Causef("that name or password is wrong").
+			Curef("try again, or ask the admin"))
 	}
 }
 

@@ -3,7 +3,6 @@ package dashboard
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"net/url"
 	"slices"
@@ -17,6 +16,7 @@ import (
 	"github.com/limobot/limobot/internal/site/decisions"
 	"github.com/limobot/limobot/internal/site/studies"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 var studyForms = func() map[string]form {
@@ -76,7 +76,7 @@ func readStudyFields(fields []studyField, zone *time.Location) (studyInput, erro
 		var err error
 		switch {
 		case f.Value == "" && !f.IsOptional:
-			err = fmt.Errorf("%s is blank; fill it in", words.Quote(f.Label))
+			err = fault.Causef("%s is blank", words.Quote(f.Label)).Curef("fill it in")
 		case f.IsDate:
 			in.dates[f.Name], err = f.date(zone)
 		case f.Value != "":
@@ -92,7 +92,8 @@ func readStudyFields(fields []studyField, zone *time.Location) (studyInput, erro
 func (f studyField) date(zone *time.Location) (time.Time, error) {
 	t, err := timeparse.Moment(f.Value, zone)
 	if day := t.Format(time.DateOnly); err != nil || day < f.Min || day > f.Max {
-		return t, fmt.Errorf("%s is %s; use a date from %s to %s", words.Quote(f.Label), words.Quote(f.Value), f.Min, f.Max)
+		return t, fault.Causef("%s is %s", words.Quote(f.Label), words.Quote(f.Value)).
+			Curef("use a date from %s to %s", f.Min, f.Max)
 	}
 	return fleet.DayOf(t), nil
 }
@@ -108,8 +109,8 @@ func (f studyField) number() (float64, error) {
 	if f.IsWhole {
 		kind = "whole number"
 	}
-	return 0, fmt.Errorf("%s is %s; use a %s from %s to %s",
-		words.Quote(f.Label), words.Quote(f.Value), kind, f.Min, f.Max)
+	return 0, fault.Causef("%s is %s", words.Quote(f.Label), words.Quote(f.Value)).
+		Curef("use a %s from %s to %s", kind, f.Min, f.Max)
 }
 
 func (k studyKind) submit(ctx context.Context, v *visit) error {

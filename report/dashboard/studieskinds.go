@@ -2,7 +2,6 @@ package dashboard
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
@@ -14,6 +13,7 @@ import (
 	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/site/studies"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/view"
 )
 
@@ -165,7 +165,8 @@ func askForCapacity(c *config.Config, now time.Time, in studyInput) (string, stu
 		Days: mostSimulatedDays, LeastDays: capacity.LeastDays, MostJobs: mostSimulatedJobs, Seed: studySeed,
 	}
 	if (request.OwnDrivers == 0) != (request.OwnVehicles == 0) {
-		return "", nil, errors.New("a fleet of your own needs both its drivers and its vehicles; give both, or neither")
+		return "", nil, fault.Causef("a fleet of your own needs both its drivers and its vehicles").
+			Curef("give both, or neither")
 	}
 	question := fmt.Sprintf("%s from %s, %g%% served %s", words.Count(request.Periods, "week"), now.Format("2 Jan 2006"),
 		request.Availability, view.WithinWait(request.MaxWait))
@@ -220,10 +221,11 @@ func askForReplay(c *config.Config, now time.Time, in studyInput) (string, study
 	first, last := in.dates["from"], in.dates["last"]
 	days := fleet.DayNumber(last) - fleet.DayNumber(first) + 1
 	if days < 1 {
-		return "", nil, errors.New("the last day is before the first; change one of them")
+		return "", nil, fault.Causef("the last day is before the first").Curef("change one of them")
 	}
 	if days > mostReplayDays {
-		return "", nil, fmt.Errorf("those are %s; replay at most %d at a time", words.Count(days, "day"), mostReplayDays)
+		return "", nil, fault.Causef("those are %s", words.Count(days, "day")).
+			Curef("replay at most %d at a time", mostReplayDays)
 	}
 	request := studies.ReplayRequest{
 		From: first, To: fleet.DaysOn(last, 1), RosterAt: now, Target: in.numbers["target"],

@@ -3,7 +3,6 @@ package dashboard
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/site/decisions"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // The forms here take what a controller decides unasked.
@@ -39,12 +39,13 @@ func changeShift(ctx context.Context, v *visit) error {
 	case v.text("do") == "release" && at.Before(end):
 		a.Action, a.From, a.Until = fleet.StandDown, at, end
 	case v.text("do") == "release":
-		return fmt.Errorf("%s is not within that shift; give a time from %s, and before %s",
-			at.Format("15:04"), start.Format("15:04"), end.Format("15:04"))
+		return fault.Causef("%s is not within that shift", at.Format("15:04")).
+			Curef("give a time from %s, and before %s", start.Format("15:04"), end.Format("15:04"))
 	case v.text("do") == "extend" && at.After(end) && at.Sub(end) <= longest:
 		a.Action, a.From, a.Until = fleet.Activate, end, at
 	default:
-		return fmt.Errorf("that shift ends at %s; give a new end within %s after that", end.Format("15:04"), words.Span(longest))
+		return fault.Causef("that shift ends at %s", end.Format("15:04")).
+			Curef("give a new end within %s after that", words.Span(longest))
 	}
 	return v.recordUnadvised(ctx, a)
 }
@@ -66,11 +67,13 @@ func callIn(ctx context.Context, v *visit) error {
 	}
 	switch longest := 2 * v.Config.Disposal.MaxShift; {
 	case a.Vehicles == 0 || a.From.IsZero():
-		return errors.New("nothing was recorded; give the number of cars, and when they start")
+		return fault.Causef("nothing was recorded").Curef("give the number of cars, and when they start")
 	case !a.Until.After(v.Now) || a.From.After(v.Now.AddDate(0, 0, 14)):
-		return errors.New("nothing was recorded, because that shift is over, or more than two weeks away; check its date")
+		return fault.Causef("nothing was recorded, because that shift is over, or more than two weeks away").
+			Curef("check its date")
 	case a.Until.Sub(a.From) > longest:
-		return fmt.Errorf("nothing was recorded, because that shift would last %s; check its end", words.Span(a.Until.Sub(a.From)))
+		return fault.Causef("nothing was recorded, because that shift would last %s", words.Span(a.Until.Sub(a.From))).
+			Curef("check its end")
 	}
 	return v.recordUnadvised(ctx, a)
 }
@@ -98,7 +101,7 @@ func (v *visit) recordUnadvised(ctx context.Context, a fleet.Advice) error {
 func (v *visit) class() (string, error) {
 	class, known := v.Config.Fleet.CarClasses().Find(v.text("class"))
 	if !known {
-		return "", errors.New("nothing was recorded; choose a class from the list")
+		return "", fault.Causef("nothing was recorded").Curef("choose a class from the list")
 	}
 	return class, nil
 }
@@ -107,7 +110,8 @@ func (v *visit) class() (string, error) {
 func (v *visit) clock(field string, from time.Time) (time.Time, error) {
 	clock, err := timeparse.Clock(v.text(field))
 	if err != nil {
-		return time.Time{}, fmt.Errorf("the time is %s; give one such as 17:00", words.Quote(v.text(field)))
+		return time.Time{}, fault.Causef("the time is %s", words.Quote(v.text(field))).
+			Curef("give one such as 17:00")
 	}
 	if t := fleet.AtClock(from, clock); !t.Before(from) {
 		return t, nil

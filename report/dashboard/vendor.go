@@ -2,7 +2,6 @@ package dashboard
 
 import (
 	"context"
-	"errors"
 	"net/mail"
 	"net/url"
 	"strconv"
@@ -11,6 +10,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/view"
 )
 
@@ -91,7 +91,8 @@ func mailOrder(ctx context.Context, v *visit) error {
 	case err != nil:
 		return err
 	case m == nil:
-		return errors.New("nothing was mailed, because that week has no approved order; have a manager approve one first")
+		return fault.Causef("nothing was mailed, because that week has no approved order").
+			Curef("have a manager approve one first")
 	case m.Plan.Revision != v.id("revision"):
 		return refusal{conflict, "nothing was mailed, because the order has been approved again; check it below"}
 	}

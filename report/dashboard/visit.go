@@ -2,7 +2,6 @@ package dashboard
 
 import (
 	"context"
-	"errors"
 	"net/http"
 	"net/url"
 	"sync"
@@ -11,6 +10,7 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/site/decisions"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // visit is one request, with the site's store open.
@@ -62,7 +62,8 @@ func (s *Server) visit(serve func(context.Context, *visit)) http.HandlerFunc {
 		}
 		status := v.statusOf(err)
 		if !v.user.may(config.Viewer) {
-			err = errors.New("this page cannot be shown just now; tell the admin, and record the change later")
+			err = fault.Causef("this page cannot be shown just now").
+				Curef("tell the admin, and record the change later")
 		}
 		v.render(status, page{Title: "Error"}, nil, err)
 	}

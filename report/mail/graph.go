@@ -18,6 +18,7 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/httpretry"
 	"github.com/limobot/limobot/internal/sys/tlsroots"
 )
 
@@ -80,8 +81,8 @@ func (g *graphSession) post(ctx context.Context, body []byte, recipients []strin
 	request.Header.Set("Content-Type", "text/plain")
 	response, err := g.client.Do(request)
 	if err != nil {
-		err = fmt.Errorf("cannot send through Microsoft Graph (%s); check that this machine can reach %s",
-			words.Clip(err.Error(), 300), request.URL.Host)
+		err = fault.Causef("cannot send through Microsoft Graph (%s)", words.Clip(err.Error(), 300)).
+			Curef("check that this machine can reach %s", request.URL.Host)
 		if handedOver.Load() {
 			err = marked{err, ErrUnconfirmed}
 		}
@@ -101,15 +102,15 @@ func (g *graphSession) explain(response *http.Response, recipients []string) err
 	_ = json.NewDecoder(io.LimitReader(response.Body, 1<<16)).Decode(&answer) // a proxy's page has no more to say
 	said := strings.TrimSpace(fmt.Sprintf("HTTP %d %s %s", response.StatusCode, answer.Error.Code, answer.Error.Message))
 	failure := func(cure string) error {
-		return fmt.Errorf("the Graph service did not take the message for %s (%s); %s",
-			words.And(recipients), words.Clip(said, 300), cure)
+		return fault.Causef("the Graph service did not take the message for %s (%s)", words.And(recipients), words.Clip(said, 300)).
+			Curef("%s", cure)
 	}
 	lastingOutage := func(cure string) error { return Outage(fault.Permanent(failure(cure))) }
 
 	switch status := response.StatusCode; {
-	case fault.Passing(status):
+	case httpretry.IsTemporary(status):
 		err := failure("see Microsoft 365's service health if it lasts")
-		return Outage(fault.Postpone(err, fault.RetryAfter(response.Header)))
+		return Outage(fault.Postpone(err, httpretry.RetryAfter(response.Header)))
 	case status == http.StatusUnauthorized || status == http.StatusForbidden:
 		return lastingOutage("check that the application may send as " + g.mailbox + " (Mail.Send), and that the mailbox is not full")
 	case status == http.StatusNotFound:

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"net"
 	"net/textproto"
 	"slices"
@@ -23,7 +22,8 @@ func (s *smtpSession) login(ctx context.Context) error {
 		return nil
 	}
 	if m.TLS == "none" && m.Host != "localhost" && !net.ParseIP(m.Host).IsLoopback() {
-		return errors.New("the mail login would cross the network unencrypted; set mail.tls to starttls or implicit, or remove the login")
+		return fault.Causef("the mail login would cross the network unencrypted").
+			Curef("set mail.tls to starttls or implicit, or remove the login")
 	}
 	auth, err := s.chooseAuth(ctx)
 	if err != nil {
@@ -38,7 +38,8 @@ func (s *smtpSession) login(ctx context.Context) error {
 		}
 		// Only the first line, which has the code: some servers go on to repeat what they were sent.
 		said, _, _ := strings.Cut(reply.Msg, "\n")
-		return fmt.Errorf("%w by the mail server (%d %s); %s", fault.ErrRejected, reply.Code, words.Clip(secret.Redact(said), 100), cure)
+		return fault.Causef("%w by the mail server (%d %s)", fault.ErrRejected, reply.Code, words.Clip(secret.Redact(said), 100)).
+			Curef("%s", cure)
 	}
 	return s.explain(err)
 }
@@ -65,5 +66,6 @@ func (s *smtpSession) chooseAuth(ctx context.Context) (smtp.Auth, error) {
 	case slices.Contains(offers, "CRAM-MD5"):
 		return smtp.CRAMMD5Auth(username, password), nil
 	}
-	return nil, fmt.Errorf("the mail server takes no password (it offers %s); remove mail.username, or use mail.oauth2", cmp.Or(offered, "no login"))
+	return nil, fault.Causef("the mail server takes no password (it offers %s)", cmp.Or(offered, "no login")).
+		Curef("remove mail.username, or use mail.oauth2")
 }

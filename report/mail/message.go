@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"maps"
 	netmail "net/mail"
 	"slices"
@@ -65,7 +64,8 @@ func compose(from string, m Message) ([]byte, error) {
 		_, err = msg.WriteTo(&body)
 	}
 	if err != nil {
-		return nil, fault.Permanent(fmt.Errorf("the message cannot be written (%w); check the addresses under mail", err))
+		return nil, fault.Permanent(fault.Causef("the message cannot be written (%w)", err).
+			Curef("check the addresses under mail"))
 	}
 	return body.Bytes(), nil
 }

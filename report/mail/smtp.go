@@ -227,7 +227,8 @@ func (s *smtpSession) data(body []byte, recipients []string) error {
 }
 
 func notTaken(reply error, whom, cure string) error {
-	return fmt.Errorf("the mail server did not take the message for %s (%s); %s", whom, words.Clip(reply.Error(), 200), cure)
+	return fault.Causef("the mail server did not take the message for %s (%s)", whom, words.Clip(reply.Error(), 200)).
+		Curef("%s", cure)
 }
 
 // replyCode returns 0 for an error that is not the server's reply.
@@ -256,5 +257,6 @@ func (s *smtpSession) explain(err error) error {
 	case strings.Contains(text, "the sender"):
 		cure = "check mail.from, and whether the server wants mail.username"
 	}
-	return fmt.Errorf("cannot send through %s (%s); %s", s.address(), words.Clip(err.Error(), 300), cure)
+	return fault.Causef("cannot send through %s (%s)", s.address(), words.Clip(err.Error(), 300)).
+		Curef("%s", cure)
 }

@@ -6,7 +6,6 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
-	"fmt"
 	"net/http"
 	"net/url"
 	"strings"
@@ -18,6 +17,7 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/httpretry"
 	"github.com/limobot/limobot/internal/sys/secret"
 )
 
@@ -51,15 +51,15 @@ func fetchToken(ctx context.Context, client *http.Client, o config.OAuth2, dir, 
 	if err == nil {
 		return token.AccessToken, nil
 	}
-	noToken := fmt.Errorf("no token came for the mail login (%s); check that this machine can reach the token service",
-		words.Clip(err.Error(), 300))
+	noToken := fault.Causef("no token came for the mail login (%s)", words.Clip(err.Error(), 300)).
+		Curef("check that this machine can reach the token service")
 	var refusal *oauth2.RetrieveError
 	if !errors.As(err, &refusal) {
 		return "", noToken
 	}
-	if refusal.ErrorCode == "" || refusal.ErrorCode == "temporarily_unavailable" || fault.Passing(refusal.Response.StatusCode) {
-		return "", fault.Postpone(noToken, fault.RetryAfter(refusal.Response.Header))
+	if refusal.ErrorCode == "" || refusal.ErrorCode == "temporarily_unavailable" || httpretry.IsTemporary(refusal.Response.StatusCode) {
+		return "", fault.Postpone(noToken, httpretry.RetryAfter(refusal.Response.Header))
 	}
-	return "", fmt.Errorf("%w by the token service (%s: %s); check %s, and that the client secret has not expired",
-		fault.ErrRejected, refusal.ErrorCode, words.Clip(refusal.ErrorDescription, 200), key)
+	return "", fault.Causef("%w by the token service (%s: %s)", fault.ErrRejected, refusal.ErrorCode, words.Clip(refusal.ErrorDescription, 200)).
+		Curef("check %s, and that the client secret has not expired", key)
 }

@@ -9,6 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/optimize"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Order is ARIMA(P,D,Q)(SP,SD,SQ)[Period].
@@ -47,7 +49,8 @@ type Model struct {
 // Fit estimates a model of a given order.
 func Fit(series []float64, o Order) (*Model, error) {
 	if least := o.D + o.SD*o.Period + o.parameters() + 3; len(series) < least {
-		return nil, fmt.Errorf("%s needs at least %d periods, and there are %d; choose a smaller order", o, least, len(series))
+		return nil, fault.Causef("%s needs at least %d periods, and there are %d", o, least, len(series)).
+			Curef("choose a smaller order")
 	}
 	w := apply(o.differences(), series)
 	centre, scale := stat.MeanStdDev(w, nil)

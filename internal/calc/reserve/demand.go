@@ -13,6 +13,7 @@ import (
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 const (
@@ -70,8 +71,8 @@ func (s Site) historyAt(known time.Time) (*history, error) {
 		}
 	}
 	if len(h.days) < leastDays {
-		return nil, fmt.Errorf("the %d weeks before %s have bookings on %s, and a reserve needs %d; load more with `limobot import`",
-			s.Weeks, known.Format(time.DateOnly), words.Count(len(h.days), "day"), leastDays)
+		return nil, fault.Causef("the %d weeks before %s have bookings on %s, and a reserve needs %d", s.Weeks, known.Format(time.DateOnly), words.Count(len(h.days), "day"), leastDays).
+			Curef("load more with `limobot import`")
 	}
 	h.measureLevel()
 	h.observe()

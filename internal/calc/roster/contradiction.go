@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // contradiction names rules of a driver's that cannot all hold, of which none can be left out. It is
@@ -49,7 +50,8 @@ func (w *week) contradiction(d Driver) error {
 		named = append(named, "the allowed starts and lengths")
 	}
 	slices.Reverse(named)
-	return fmt.Errorf("%s cannot be rostered, because these contradict each other: %s; change one of them under staffing", words.Quote(d.Name), words.And(named))
+	return fault.Causef("%s cannot be rostered, because these contradict each other: %s", words.Quote(d.Name), words.And(named)).
+		Curef("change one of them under staffing")
 }
 
 func span(d time.Duration) string { return fmt.Sprintf("%gh", d.Hours()) }

@@ -1,20 +1,19 @@
 package sanity
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // CheckCover returns the first reason not to trust shifts for [from, to), or nil. The roster must reach
 // as far as until.
 func CheckCover(shifts []fleet.Shift, from, to, until time.Time) error {
 	if len(shifts) == 0 {
-		return errors.New("the roster is empty; check its date range and filters")
+		return fault.Causef("the roster is empty").Curef("check its date range and filters")
 	}
 	first, last := shifts[0].Start, shifts[0].End
 	for _, s := range shifts {
@@ -28,10 +27,11 @@ func CheckCover(shifts []fleet.Shift, from, to, until time.Time) error {
 	const day = "Mon 2 Jan 2006 15:04"
 	switch {
 	case last.Before(until) || !last.After(from):
-		return fmt.Errorf("the roster ends on %s, so it does not cover the hours to %s; add the coming shifts, or widen the export's date range",
-			last.Format(day), until.Format(day))
+		return fault.Causef("the roster ends on %s, so it does not cover the hours to %s", last.Format(day), until.Format(day)).
+			Curef("add the coming shifts, or widen the export's date range")
 	case !first.Before(to) && fleet.DayNumber(first) > fleet.DayNumber(from):
-		return fmt.Errorf("the roster begins only on %s; make the export start a day before today", first.Format(day))
+		return fault.Causef("the roster begins only on %s", first.Format(day)).
+			Curef("make the export start a day before today")
 	}
 	return nil
 }
@@ -45,8 +45,8 @@ func CheckThinning(shifts, before []fleet.Shift, from, to time.Time, limits Limi
 	if had < float64(limits.MinUsual) || max(now, had-gone)*100 >= limits.MinShare*had {
 		return nil
 	}
-	return fmt.Errorf("the roster has %.0f car-hours in the next %s, where the last one had %.0f; "+
-		"check that the export is complete, and if it is, run `limobot import --roster`", now, words.Span(to.Sub(from)), had)
+	return fault.Causef("the roster has %.0f car-hours in the next %s, where the last one had %.0f", now, words.Span(to.Sub(from)), had).
+		Curef("check that the export is complete, and if it is, run `limobot import --roster`")
 }
 
 func carHours(shifts []fleet.Shift, from, to time.Time) float64 {

@@ -2,9 +2,9 @@ package sanity
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // ErrOutOfBounds is part of the error of a forecast that is too high or too low to be true.
@@ -20,8 +20,8 @@ func Forecast(hours []fleet.Hour, busiest int, limits Limits) error {
 	for _, h := range hours {
 		// Written so that NaN fails too.
 		if !(h.Forecast >= float64(h.Booked)) || h.Need < h.Booked || bound > 0 && max(float64(h.Need), h.Forecast) > float64(bound) {
-			return fmt.Errorf("the forecast for %s is %w: %d booked, %.0f expected and %d needed, against a limit of %d; look for repeated rows in the bookings, or raise checks.max_need if the demand is real",
-				h.Start.Format("15:04"), ErrOutOfBounds, h.Booked, h.Forecast, h.Need, bound)
+			return fault.Causef("the forecast for %s is %w: %d booked, %.0f expected and %d needed, against a limit of %d", h.Start.Format("15:04"), ErrOutOfBounds, h.Booked, h.Forecast, h.Need, bound).
+				Curef("look for repeated rows in the bookings, or raise checks.max_need if the demand is real")
 		}
 	}
 	return nil

@@ -1,11 +1,11 @@
 package sanity
 
 import (
-	"fmt"
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // refusal returns the first reason why the export cannot be right, or nil.
@@ -33,7 +33,8 @@ func (c *comparison) empty() error {
 	if c.RowsBefore > 0 {
 		last = ", though the last had " + words.Count(c.RowsBefore, "row")
 	}
-	return fmt.Errorf("the export is empty%s; check its date range and filters, and that the account may see bookings", last)
+	return fault.Causef("the export is empty%s", last).
+		Curef("check its date range and filters, and that the account may see bookings")
 }
 
 // unplaced looks for jobs that may fall in the coming hours, and that the forecast cannot see.
@@ -47,8 +48,8 @@ func (c *comparison) unplaced() error {
 	if n <= few {
 		return nil
 	}
-	return fmt.Errorf("%d jobs of the coming hours' days have no readable time; give them one in the booking application, even a guess",
-		n)
+	return fault.Causef("%d jobs of the coming hours' days have no readable time", n).
+		Curef("give them one in the booking application, even a guess")
 }
 
 // frozen looks for a source that goes on giving the same old data.
@@ -60,8 +61,8 @@ func (c *comparison) frozen() error {
 	recent := min(still, 7*24*time.Hour)
 	d, arrivals := c.diaryOf(c.Trusted), selection{from: -recent, to: farAhead, newerThan: recent}
 	if usual := d.usual(arrivals); usual >= c.Limits.MinUsual && d.count(arrivals) == 0 {
-		return fmt.Errorf("the bookings have not changed for %s, in which %d new ones are usual; check that the export is made afresh, from the live application",
-			words.Span(still), usual)
+		return fault.Causef("the bookings have not changed for %s, in which %d new ones are usual", words.Span(still), usual).
+			Curef("check that the export is made afresh, from the live application")
 	}
 	return nil
 }
@@ -82,8 +83,8 @@ func (c *comparison) durations() error {
 		}
 	}
 	if odd > few && float64(odd)*100 > c.Limits.MaxOddJobs*float64(all) {
-		return fmt.Errorf("%d of %d recent jobs have an implausible length, such as %s for the one at %s; check bookings.columns.end, or change checks.shortest_job and checks.longest_job",
-			odd, all, words.Span(example.End.Sub(example.Start)), example.Start.Format("2 Jan 15:04"))
+		return fault.Causef("%d of %d recent jobs have an implausible length, such as %s for the one at %s", odd, all, words.Span(example.End.Sub(example.Start)), example.Start.Format("2 Jan 15:04")).
+			Curef("check bookings.columns.end, or change checks.shortest_job and checks.longest_job")
 	}
 	return nil
 }

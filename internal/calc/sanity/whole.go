@@ -6,6 +6,7 @@ import (
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // manyJobs is the number from which changing a third of the jobs looks like another export
@@ -168,9 +169,8 @@ func (c *comparison) reusedIDs() error {
 	if jumped < 10 || 2*jumped < len(c.Export) || 2*alike > jumped {
 		return nil
 	}
-	return fmt.Errorf("the export would move %s of its %s to other days, so its ids seem to be reused and nothing was stored; "+
-		"add the date's column to bookings.columns.id or set it to [], or use `limobot import --replace` if they did move",
-		words.Number(jumped), words.Count(len(c.Export), "job"))
+	return fault.Causef("the export would move %s of its %s to other days, so its ids seem to be reused and nothing was stored", words.Number(jumped), words.Count(len(c.Export), "job")).
+		Curef("add the date's column to bookings.columns.id or set it to [], or use `limobot import --replace` if they did move")
 }
 
 // countRepeated counts the trusted jobs that are still there and have gained a twin.

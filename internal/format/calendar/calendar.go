@@ -11,6 +11,7 @@ import (
 	"github.com/emersion/go-ical"
 
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Event is one occurrence of an event.
@@ -45,7 +46,7 @@ func Read(text string, near time.Time, visit func(Event) error) error {
 	}
 	components, err := decode(text)
 	if err != nil {
-		return fmt.Errorf("the calendar is damaged or cut off (%w); export it again", err)
+		return fault.Causef("the calendar is damaged or cut off (%w)", err).Curef("export it again")
 	}
 	r := reader{near: near, zones: zonesOf(components), replaced: map[replacement]bool{}, barren: new(int)}
 	var events []*ical.Component
@@ -93,11 +94,12 @@ func eventLines(text string) (lines []int, err error) {
 			depth--
 		}
 		if depth > maxDepth || length > maxLineBytes {
-			return nil, fmt.Errorf("line %d is too long or too deeply nested for a calendar; export it again", n)
+			return nil, fault.Causef("line %d is too long or too deeply nested for a calendar", n).
+				Curef("export it again")
 		}
 	}
 	if depth != 0 {
-		return nil, errors.New("the calendar is cut off; export it again")
+		return nil, fault.Causef("the calendar is cut off").Curef("export it again")
 	}
 	return lines, nil
 }

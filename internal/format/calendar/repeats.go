@@ -2,7 +2,6 @@ package calendar
 
 import (
 	"errors"
-	"fmt"
 	"strings"
 	"time"
 
@@ -10,6 +9,7 @@ import (
 	"github.com/teambition/rrule-go"
 
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 const (
@@ -55,7 +55,8 @@ func (r reader) occurrences(c *ical.Component, event Event) ([]Event, error) {
 	if p := c.Props.Get(ical.PropRecurrenceID); p != nil {
 		original, err := r.zones.read(p, p.Value)
 		if p.Params.Get("RANGE") != "" {
-			err = errors.New("changes all later repeats, which cannot be read; make it a series of its own")
+			err = fault.Causef("changes all later repeats, which cannot be read").
+				Curef("make it a series of its own")
 		}
 		event.ID, event.Start, event.End = occurrenceID(event.ID, original), first.String(), endOf(first)
 		return []Event{event}, err
@@ -99,7 +100,7 @@ func (r reader) ending(c *ical.Component, first moment) (func(start moment) stri
 	} else if p := c.Props.Get(ical.PropDuration); p != nil {
 		var err error
 		if length, err = p.Duration(); err != nil {
-			return nil, fmt.Errorf("has %s as its length; correct it", words.Quote(p.Value))
+			return nil, fault.Causef("has %s as its length", words.Quote(p.Value)).Curef("correct it")
 		}
 	}
 	return func(start moment) string {
@@ -186,8 +187,8 @@ func (r reader) byRule(text string, first moment) ([]moment, error) {
 	}
 	rule, err := parseRule(strings.Join(parts, ";"), first.wall)
 	if err != nil {
-		return nil, fmt.Errorf("repeats by the rule %s, which cannot be read; have it repeat daily, weekly or monthly",
-			words.Quote(text))
+		return nil, fault.Causef("repeats by the rule %s, which cannot be read", words.Quote(text)).
+			Curef("have it repeat daily, weekly or monthly")
 	}
 
 	var from time.Time
@@ -205,7 +206,8 @@ func (r reader) byRule(text string, first moment) ([]moment, error) {
 		m := moment{wall, first.zone, first.allDay}
 		if !more && len(starts) == 0 {
 			if *r.barren++; *r.barren > 10 {
-				return nil, errors.New("repeats on days that never come, as many others do; correct their rules")
+				return nil, fault.Causef("repeats on days that never come, as many others do").
+					Curef("correct their rules")
 			}
 		}
 		if !more || m.instant().After(until) {
@@ -215,7 +217,8 @@ func (r reader) byRule(text string, first moment) ([]moment, error) {
 			starts = append(starts, m)
 		}
 	}
-	return nil, fmt.Errorf("repeats over %s times; give it a later start", words.Number(maxRepeats))
+	return nil, fault.Causef("repeats over %s times", words.Number(maxRepeats)).
+		Curef("give it a later start")
 }
 
 // parseRule refuses the rules that no roster needs and that could take very long to work through.

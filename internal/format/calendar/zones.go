@@ -1,7 +1,6 @@
 package calendar
 
 import (
-	"fmt"
 	"strings"
 	"time"
 
@@ -10,6 +9,7 @@ import (
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // moment is a reading of some zone's clock.
@@ -62,7 +62,7 @@ func (z zones) read(p *ical.Prop, value string) (m moment, err error) {
 		layout = dateLayout
 	}
 	if m.wall, err = time.Parse(layout, value); err != nil {
-		return m, fmt.Errorf("has %s as %s, which is no date; correct it", words.Quote(value), p.Name)
+		return m, fault.Causef("has %s as %s, which is no date", words.Quote(value), p.Name).Curef("correct it")
 	}
 	switch id := p.Params.Get(ical.ParamTimezoneID); {
 	case m.allDay:
@@ -70,10 +70,8 @@ func (z zones) read(p *ical.Prop, value string) (m moment, err error) {
 		m.zone = zoneAt(time.UTC)
 	case id != "":
 		if m.zone = z.find(id); m.zone == nil {
-			return m, fmt.Errorf(
-				"is in the zone %s, which the calendar does not define; export it in UTC",
-				words.Quote(id),
-			)
+			return m, fault.Causef("is in the zone %s, which the calendar does not define", words.Quote(id)).
+				Curef("export it in UTC")
 		}
 	}
 	return m, nil

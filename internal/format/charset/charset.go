@@ -11,6 +11,8 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Check says whether name is an encoding that Decode knows.
@@ -36,7 +38,8 @@ func byName(name string) (encoding.Encoding, error) {
 	}
 	enc, err := htmlindex.Get(name)
 	if err != nil {
-		return nil, fmt.Errorf("%q is not a known encoding; use a name such as utf-8, windows-1252, windows-1251, gbk or shift_jis", name)
+		return nil, fault.Causef("%q is not a known encoding", name).
+			Curef("use a name such as utf-8, windows-1252, windows-1251, gbk or shift_jis")
 	}
 	return enc, nil
 }

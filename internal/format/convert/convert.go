@@ -3,8 +3,6 @@
 package convert
 
 import (
-	"errors"
-	"fmt"
 	"net/url"
 	"os"
 	"os/exec"
@@ -13,14 +11,15 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/sys/proc"
 )
 
 const timeout = 3 * time.Minute
 
 // ErrNoConverter means that neither program is installed.
-var ErrNoConverter = errors.New("neither LibreOffice nor Gnumeric is installed to read it; " +
-	"install one of them, or export the table as XLSX or CSV")
+var ErrNoConverter = fault.Causef("neither LibreOffice nor Gnumeric is installed to read it").
+	Curef("install one of them, or export the table as XLSX or CSV")
 
 // ToXLSX converts a workbook whose format has the given extension, such as ".xls". The result may be
 // at most limit bytes long.
@@ -43,10 +42,12 @@ func ToXLSX(data, extension string, limit int64) (string, error) {
 	}
 	info, err := os.Stat(out)
 	if err != nil {
-		return "", fmt.Errorf("%s could not open it; check that it has no password, and export it again", name(cmd))
+		return "", fault.Causef("%s could not open it", name(cmd)).
+			Curef("check that it has no password, and export it again")
 	}
 	if info.Size() > limit {
-		return "", fmt.Errorf("as XLSX it is over the limit of %d MB; export a shorter range of dates", limit>>20)
+		return "", fault.Causef("as XLSX it is over the limit of %d MB", limit>>20).
+			Curef("export a shorter range of dates")
 	}
 	converted, err := os.ReadFile(out)
 	return string(converted), err
@@ -89,11 +90,12 @@ func run(cmd *exec.Cmd) error {
 	select {
 	case <-process.Done():
 	case <-time.After(timeout):
-		return fmt.Errorf("%s took over %s to read it; export a shorter range of dates", name(cmd), words.Span(timeout))
+		return fault.Causef("%s took over %s to read it", name(cmd), words.Span(timeout)).
+			Curef("export a shorter range of dates")
 	}
 	if _, err := process.Exited(); err != nil {
-		return fmt.Errorf("%s could not open it (%s); check that it has no password, and export it again",
-			name(cmd), process.LastWords())
+		return fault.Causef("%s could not open it (%s)", name(cmd), process.LastWords()).
+			Curef("check that it has no password, and export it again")
 	}
 	return nil
 }

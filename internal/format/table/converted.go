@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/limobot/limobot/internal/format/convert"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // The workbooks here are converted to XLSX. Converters make what they can of a file that is cut off, and
@@ -114,7 +115,7 @@ func odsParts(data string, archive *zip.Reader, opts Options) ([]Part, error) {
 	defer content.Close()
 	hidden, err := checkXML(content)
 	if err != nil {
-		return nil, fmt.Errorf("the workbook is damaged or has a password (%w); export it again", err)
+		return nil, fault.Causef("the workbook is damaged or has a password (%w)", err).Curef("export it again")
 	}
 	return convertedParts(data, ".ods", hidden, opts)
 }

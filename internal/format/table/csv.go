@@ -1,9 +1,10 @@
 package table
 
 import (
-	"fmt"
 	"regexp"
 	"strings"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // separated splits text into records. It is ours because encoding/csv cannot read lone CRs or
@@ -36,11 +37,12 @@ func separated(start splitter) records {
 }
 
 func errLongCell(line int) error {
-	return fmt.Errorf("line %d has a cell of over %d KB; check that the file is a table", line, MaxCellBytes>>10)
+	return fault.Causef("line %d has a cell of over %d KB", line, MaxCellBytes>>10).
+		Curef("check that the file is a table")
 }
 
 func errWideRow(line int) error {
-	return fmt.Errorf("line %d has over %d columns; export fewer", line, MaxColumns)
+	return fault.Causef("line %d has over %d columns", line, MaxColumns).Curef("export fewer")
 }
 
 type splitter struct {

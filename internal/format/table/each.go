@@ -3,6 +3,8 @@ package table
 import (
 	"fmt"
 	"strings"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Each calls visit with every row under the header, but for blank rows and other headers. Rows under a
@@ -64,11 +66,8 @@ func (t *Table) collect(each func(func(Row) error) error) (rows []Row, err error
 	cells := 0
 	err = each(func(row Row) error {
 		if cells += row.Width(); cells > MaxHeldCells {
-			return fmt.Errorf(
-				"%s: it has over %d million cells; export a shorter range of dates",
-				t.Name,
-				MaxHeldCells/1_000_000,
-			)
+			return fault.Causef("%s: it has over %d million cells", t.Name, MaxHeldCells/1_000_000).
+				Curef("export a shorter range of dates")
 		}
 		row.record = row.record.clone()
 		rows = append(rows, row)

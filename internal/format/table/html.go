@@ -10,6 +10,7 @@ import (
 	"golang.org/x/net/html/atom"
 
 	"github.com/limobot/limobot/internal/format/charset"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 var (
@@ -18,7 +19,8 @@ var (
 )
 
 // ErrLoginPage means that a login form came in place of a table.
-var ErrLoginPage = errors.New("this is a login page, not an export; check the recipe's login steps and the password")
+var ErrLoginPage = fault.Causef("this is a login page, not an export").
+	Curef("check the recipe's login steps and the password")
 
 var passwordField = regexp.MustCompile(`(?i)<input[^>]+type\s*=\s*["']?password`)
 
@@ -56,9 +58,8 @@ func htmlParts(text string, opts Options) ([]Part, error) {
 	case (best == nil || !best.Found) && Export{Data: text}.IsLoginPage():
 		return nil, ErrLoginPage
 	case best == nil || best.Header == nil:
-		return nil, errors.New(
-			"this is a web page with no table in it, perhaps an error page; open it in a browser to see",
-		)
+		return nil, fault.Causef("this is a web page with no table in it, perhaps an error page").
+			Curef("open it in a browser to see")
 	}
 
 	parts, _ := onlyPart(best, nil)

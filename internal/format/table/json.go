@@ -8,6 +8,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // maxDepth is how deeply JSON may nest.
@@ -42,11 +44,8 @@ func parseJSON(text string) (*jsonValue, error) {
 			err = io.ErrUnexpectedEOF
 		}
 		if err != nil {
-			return nil, fmt.Errorf(
-				"the JSON is damaged or cut off near byte %d (%w); export it again",
-				decoder.InputOffset(),
-				err,
-			)
+			return nil, fault.Causef("the JSON is damaged or cut off near byte %d (%w)", decoder.InputOffset(), err).
+				Curef("export it again")
 		}
 		documents.items = append(documents.items, document)
 	}

@@ -2,13 +2,13 @@ package table
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // JSONPage is the list of rows in a JSON document, which may be one page of a longer list.
@@ -107,7 +107,8 @@ func ReadJSONPage(text, path string) (JSONPage, error) {
 		}
 		paths = append(paths, list.path)
 	}
-	return JSONPage{}, fmt.Errorf("it has no list %s; name one of %s", words.Quote(path), words.QuoteAll(paths, 8))
+	return JSONPage{}, fault.Causef("it has no list %s", words.Quote(path)).
+		Curef("name one of %s", words.QuoteAll(paths, 8))
 }
 
 // listsIn returns a document's lists of rows, longest first.
@@ -118,9 +119,8 @@ func listsIn(text string) ([]rowList, error) {
 	}
 	lists := rowLists(document, "", nil)
 	if len(lists) == 0 {
-		return nil, errors.New(
-			"this is JSON with no list of rows in it; check the address, and that the account may use it",
-		)
+		return nil, fault.Causef("this is JSON with no list of rows in it").
+			Curef("check the address, and that the account may use it")
 	}
 	slices.SortStableFunc(lists, func(a, b rowList) int { return len(b.list.items) - len(a.list.items) })
 	return lists, nil
@@ -161,10 +161,10 @@ func (p JSONPage) checkWhole() error {
 	const cure = "ask for all of them in the address, or turn the pages with a response step"
 	switch {
 	case p.Total > len(p.Rows):
-		return fmt.Errorf("it holds only %s of the %s rows that it says there are; %s",
-			words.Number(len(p.Rows)), words.Number(p.Total), cure)
+		return fault.Causef("it holds only %s of the %s rows that it says there are", words.Number(len(p.Rows)), words.Number(p.Total)).
+			Curef("%s", cure)
 	case (p.More || p.Pages > 1) && p.Total != len(p.Rows):
-		return fmt.Errorf("it says that more rows follow on another page; %s", cure)
+		return fault.Causef("it says that more rows follow on another page").Curef("%s", cure)
 	}
 	return nil
 }

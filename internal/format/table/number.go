@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 var (
@@ -22,7 +24,8 @@ func Number(text string) (float64, error) {
 	point, comma := withPoint.MatchString(text), withComma.MatchString(text)
 	switch {
 	case point && comma && strings.ContainsAny(text, ".,"):
-		return 0, errors.New("may have a decimal mark or a thousands separator; write it as a plain number")
+		return 0, fault.Causef("may have a decimal mark or a thousands separator").
+			Curef("write it as a plain number")
 	case point:
 		text = strings.ReplaceAll(text, ",", "")
 	case comma:

@@ -8,6 +8,7 @@ import (
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Part is one of the places in an export where a table may be: a sheet of a workbook, a file of an
@@ -73,8 +74,8 @@ func choose(parts []Part, opts Options) ([]Part, error) {
 		named = n - 1
 	}
 	if named < 0 {
-		return nil, fmt.Errorf("there is no %s %s; set %s.sheet to one of %s",
-			parts[0].Noun, words.Quote(opts.Sheet), opts.Setting, words.QuoteAll(names, 8))
+		return nil, fault.Causef("there is no %s %s", parts[0].Noun, words.Quote(opts.Sheet)).
+			Curef("set %s.sheet to one of %s", opts.Setting, words.QuoteAll(names, 8))
 	}
 	parts[named].Chosen = true
 	return parts, nil
@@ -114,8 +115,8 @@ func Read(e Export, opts Options) (*Table, error) {
 		for _, t := range rivals {
 			names = append(names, t.Sheet)
 		}
-		return nil, fmt.Errorf("%s: the %ss %s all have the columns; name one with %s.sheet",
-			e.Name, parts[0].Noun, words.QuoteAll(names, 8), opts.Setting)
+		return nil, fault.Causef("%s: the %ss %s all have the columns", e.Name, parts[0].Noun, words.QuoteAll(names, 8)).
+			Curef("name one with %s.sheet", opts.Setting)
 	}
 	return Join(rivals), nil
 }

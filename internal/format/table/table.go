@@ -4,13 +4,14 @@ package table
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Limits, far above real use. One hotel's year is about 100,000 rows and 15 MB.
@@ -86,7 +87,8 @@ type Table struct {
 func Load(path string) (Export, error) {
 	f, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return Export{}, fmt.Errorf("%s does not exist; check the path, and that the export has been saved", path)
+		return Export{}, fault.Causef("%s does not exist", path).
+			Curef("check the path, and that the export has been saved")
 	} else if err != nil {
 		return Export{}, err
 	}
@@ -96,7 +98,7 @@ func Load(path string) (Export, error) {
 		return Export{}, err
 	}
 	if info.IsDir() {
-		return Export{}, fmt.Errorf("%s is a folder; name the export file in it", path)
+		return Export{}, fault.Causef("%s is a folder", path).Curef("name the export file in it")
 	}
 	var data strings.Builder
 	if info.Size() <= MaxFileBytes {
@@ -106,11 +108,8 @@ func Load(path string) (Export, error) {
 		}
 	}
 	if max(info.Size(), int64(data.Len())) > MaxFileBytes {
-		return Export{}, fmt.Errorf(
-			"%s is over the limit of %d MB; export a shorter range of dates",
-			path,
-			MaxFileBytes>>20,
-		)
+		return Export{}, fault.Causef("%s is over the limit of %d MB", path, MaxFileBytes>>20).
+			Curef("export a shorter range of dates")
 	}
 	return Export{Name: path, Data: data.String()}, nil
 }
@@ -127,9 +126,9 @@ func partsOf(data string, opts Options) ([]Part, error) {
 	case strings.HasPrefix(data, compoundMark), isBareXLS(data):
 		return xlsParts(data, opts)
 	case strings.HasPrefix(data, "%PDF"):
-		return nil, errors.New("this is a PDF; export the table as CSV or XLSX")
+		return nil, fault.Causef("this is a PDF").Curef("export the table as CSV or XLSX")
 	case strings.HasPrefix(data, "\x1f\x8b"):
-		return nil, errors.New("this is a gzip archive; unpack it first")
+		return nil, fault.Causef("this is a gzip archive").Curef("unpack it first")
 	}
 	return textParts(data, opts)
 }
@@ -191,10 +190,12 @@ func (t *Table) better(other *Table) bool {
 }
 
 // ErrEmpty means that an export has not even a header.
-var ErrEmpty = errors.New("the file is empty; check that the export ran, and its date range")
+var ErrEmpty = fault.Causef("the file is empty").Curef("check that the export ran, and its date range")
 
 func errTooManyRows() error {
-	return fmt.Errorf("it has over %d million rows; export a shorter range of dates", MaxRows/1_000_000)
+	return fault.Causef("it has over %d million rows", MaxRows/1_000_000).
+		Curef("export a shorter range of dates")
 }
 
-var errTooMuchText = fmt.Errorf("its cells hold over %d MB; export a shorter range of dates", MaxFileBytes>>20)
+var errTooMuchText = fault.Causef("its cells hold over %d MB", MaxFileBytes>>20).
+	Curef("export a shorter range of dates")

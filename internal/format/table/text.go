@@ -1,12 +1,12 @@
 package table
 
 import (
-	"errors"
 	"regexp"
 	"strings"
 
 	"github.com/limobot/limobot/internal/format/calendar"
 	"github.com/limobot/limobot/internal/format/charset"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 var separatorLine = regexp.MustCompile(`(?i)^"?sep=([[:ascii:]])"?[,;\t]*[\r\n]`)
@@ -23,7 +23,8 @@ func textParts(data string, opts Options) ([]Part, error) {
 	head := strings.TrimSpace(text[:min(len(text), 4096)])
 	switch {
 	case strings.Count(head, "\x00") > 8:
-		return nil, errors.New("this is not a text file or a workbook; export the table as CSV or XLSX")
+		return nil, fault.Causef("this is not a text file or a workbook").
+			Curef("export the table as CSV or XLSX")
 	case strings.HasPrefix(head, "<") && isSpreadsheetML(head):
 		return xmlParts(text, ".xml", opts)
 	case strings.HasPrefix(head, "<") && strings.Contains(head, "<office:document"):

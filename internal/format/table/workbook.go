@@ -3,11 +3,11 @@ package table
 import (
 	"archive/zip"
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/limobot/limobot/internal/format/xlsx"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 func workbookParts(archive *zip.Reader, opts Options) ([]Part, error) {
@@ -81,7 +81,7 @@ func withMerges(rows *packed, merges []xlsx.Merge) (*packed, error) {
 		for _, b := range open {
 			last := min(b.LastColumn, MaxColumns-1)
 			if covered += last - b.FirstColumn + 1; covered > MaxColumns {
-				failure = errors.New("merged cells overlap; export it again")
+				failure = fault.Causef("merged cells overlap").Curef("export it again")
 				return false
 			}
 			for len(r.cells) <= last {

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/richardlehane/mscfb"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 const compoundMark = "\xd0\xcf\x11\xe0"
@@ -32,7 +34,7 @@ func xlsParts(data string, opts Options) ([]Part, error) {
 	return convertedParts(data, ".xls", hidden, opts)
 }
 
-var errPassword = errors.New("the workbook has a password; export it without one")
+var errPassword = fault.Causef("the workbook has a password").Curef("export it without one")
 
 // workbookStream returns the part of a compound file that holds the sheets.
 func workbookStream(data string) (stream string, err error) {
@@ -64,7 +66,8 @@ func workbookStream(data string) (stream string, err error) {
 			return string(content), nil
 		}
 	}
-	return "", errors.New("this is an Office document, but no workbook; export the table as XLSX or CSV")
+	return "", fault.Causef("this is an Office document, but no workbook").
+		Curef("export the table as XLSX or CSV")
 }
 
 // checkCompoundHeader refuses counts of sectors that the file cannot hold, for which memory would be set aside.

@@ -2,7 +2,6 @@ package table
 
 import (
 	"archive/zip"
-	"errors"
 	"fmt"
 	"io"
 	"path"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/format/xlsx"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 const zipMark = "PK\x03\x04"
@@ -26,17 +26,15 @@ func openZip(data string) (*zip.Reader, error) {
 	var unpacked uint64
 	for _, f := range archive.File {
 		if unpacked += min(f.UncompressedSize64, MaxUnpackedBytes+1); unpacked > MaxUnpackedBytes {
-			return nil, fmt.Errorf(
-				"it unpacks to over %d MB; export a shorter range of dates, or CSV",
-				MaxUnpackedBytes>>20,
-			)
+			return nil, fault.Causef("it unpacks to over %d MB", MaxUnpackedBytes>>20).
+				Curef("export a shorter range of dates, or CSV")
 		}
 	}
 	return archive, nil
 }
 
 func damaged(err error) error {
-	return fmt.Errorf("the workbook or archive is damaged or cut off (%w); export it again", err)
+	return fault.Causef("the workbook or archive is damaged or cut off (%w)", err).Curef("export it again")
 }
 
 // zipParts lists the sheets of a workbook, which is a ZIP archive, or the parts of an archive's files.
@@ -56,9 +54,9 @@ func zipParts(data string, opts Options) ([]Part, error) {
 	case has("mimetype") && has("content.xml"):
 		return odsParts(data, archive, opts)
 	case has("mimetype") || has("[Content_Types].xml"):
-		return nil, errors.New("this is a document, but no workbook; export the table as XLSX or CSV")
+		return nil, fault.Causef("this is a document, but no workbook").Curef("export the table as XLSX or CSV")
 	case opts.unpacked:
-		return nil, errors.New("this is a ZIP archive inside another; unpack it")
+		return nil, fault.Causef("this is a ZIP archive inside another").Curef("unpack it")
 	}
 	return archiveParts(archive, opts)
 }
@@ -74,13 +72,13 @@ func archiveParts(archive *zip.Reader, opts Options) ([]Part, error) {
 	inner.unpacked = true
 	switch {
 	case len(files) == 0:
-		return nil, errors.New(
-			"this is a ZIP archive with no CSV, XLSX, HTML or JSON file in it; export the table as one of those")
+		return nil, fault.Causef("this is a ZIP archive with no CSV, XLSX, HTML or JSON file in it").
+			Curef("export the table as one of those")
 	case len(files) == 1: // the sheet, if one is named, is then the file's own
 		return packedParts(files[0], inner)
 	case opts.Score == nil && opts.Sheet == "" && !opts.Join:
-		return nil, fmt.Errorf("the archive holds %s; if one of them is the whole table, name it with %s.sheet",
-			words.QuoteAll(names, 8), opts.Setting)
+		return nil, fault.Causef("the archive holds %s", words.QuoteAll(names, 8)).
+			Curef("if one of them is the whole table, name it with %s.sheet", opts.Setting)
 	}
 	outer, err := choose(outer, opts)
 	if err != nil {
@@ -119,15 +117,12 @@ func mayBeTable(name string) bool {
 func packedParts(f *zip.File, opts Options) ([]Part, error) {
 	const encrypted = 0x1
 	if f.Flags&encrypted != 0 {
-		return nil, errors.New("the archive has a password; export it without one")
+		return nil, fault.Causef("the archive has a password").Curef("export it without one")
 	}
 	opts.used.unpacked += min(f.UncompressedSize64, MaxFileBytes+1)
 	if opts.used.unpacked > MaxFileBytes {
-		return nil, fmt.Errorf(
-			"with %s, the files in it are over the limit of %d MB; export a shorter range of dates",
-			f.Name,
-			MaxFileBytes>>20,
-		)
+		return nil, fault.Causef("with %s, the files in it are over the limit of %d MB", f.Name, MaxFileBytes>>20).
+			Curef("export a shorter range of dates")
 	}
 	var data strings.Builder
 	content, err := f.Open()
@@ -136,7 +131,7 @@ func packedParts(f *zip.File, opts Options) ([]Part, error) {
 		_, err = io.Copy(&data, content) // which fails past the size that the archive states
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s in it is damaged (%w); export it again", f.Name, err)
+		return nil, fault.Causef("%s in it is damaged (%w)", f.Name, err).Curef("export it again")
 	}
 	parts, err := partsOf(data.String(), opts)
 	if err != nil {

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 var (
@@ -17,7 +19,7 @@ var (
 // Duration reads a length of time: 70m, 1h10m, 90 minutes, 1.5 h, 1:10, PT70M or 14 days.
 func Duration(text string) (time.Duration, error) {
 	const longest = 100 * 366 * 24 * time.Hour
-	bad := errors.New("is not a length of time; write it like 30m, 12h or 14d")
+	bad := fault.Causef("is not a length of time").Curef("write it like 30m, 12h or 14d")
 	text = hoursMinutes.ReplaceAllString(strings.ToLower(strings.TrimSpace(text)), "${1}h${2}m0${3}s")
 	text = isoDuration.ReplaceAllString(text, "$1")
 	if text == "0" {

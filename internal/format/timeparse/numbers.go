@@ -1,10 +1,11 @@
 package timeparse
 
 import (
-	"errors"
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Numbers is how one column writes times as plain numbers. The column decides, since 15 is a
@@ -58,9 +59,10 @@ func (n Numbers) Resolve(s Stamp) (Stamp, error) {
 	case isPartOfDay:
 		return Stamp{clock: DayFraction(value), hasClock: true}, nil
 	case fraction == "5":
-		return Stamp{}, errors.New("may be half past or 50 minutes past; write it like 9:30")
+		return Stamp{}, fault.Causef("may be half past or 50 minutes past").Curef("write it like 9:30")
 	case hour == 0 && value > 0 && hasFewDecimals:
-		return Stamp{}, errors.New("may be minutes past midnight or part of a day; write it like 0:30")
+		return Stamp{}, fault.Causef("may be minutes past midnight or part of a day").
+			Curef("write it like 0:30")
 	case value != float64(hour):
 		return Stamp{}, errClock
 	case n.military:

@@ -10,11 +10,13 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 var (
 	errUnreadable = errors.New("is not a date or time")
-	errTwoTimes   = errors.New("holds two times; give each a row of its own")
+	errTwoTimes   = fault.Causef("holds two times").Curef("give each a row of its own")
 	errClock      = errors.New("is not a time of day")
 )
 

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Years outside this range are typing mistakes, or a program's way to say "no date".
@@ -32,9 +33,8 @@ func (r Reader) Moments(s Stamp) (first, second time.Time, err error) {
 	wall := day.Add(s.clock)
 	first, second = fleet.Moments(wall, r.Zone)
 	if _, offset := first.Zone(); s.maybeOffset && offset == 3600 {
-		return first, second, errors.New(
-			`ends in a mark that may be the next day or this zone's offset; write the date itself, or +01:00`,
-		)
+		return first, second, fault.Causef("ends in a mark that may be the next day or this zone's offset").
+			Curef("write the date itself, or +01:00")
 	}
 	if s.nextDay {
 		wall = wall.AddDate(0, 0, 1)
@@ -52,16 +52,15 @@ func (r Reader) Moments(s Stamp) (first, second time.Time, err error) {
 	hours, known := zoneHours[s.zone]
 	switch {
 	case s.maybeRange:
-		return first, second, errors.New("holds two times; export the start and the end in separate columns")
+		return first, second, fault.Causef("holds two times").
+			Curef("export the start and the end in separate columns")
 	case s.hasOffset:
 		first = wall.Add(-s.offset).In(r.Zone)
 	case known:
 		first = wall.Add(-time.Duration(hours) * time.Hour).In(r.Zone)
 	default:
-		return first, second, fmt.Errorf(
-			"ends in %s, which is not the site's zone; export local times, or an offset such as +08:00",
-			s.zone,
-		)
+		return first, second, fault.Causef("ends in %s, which is not the site's zone", s.zone).
+			Curef("export local times, or an offset such as +08:00")
 	}
 	return first, first, nil
 }
@@ -105,7 +104,8 @@ func (r Reader) day(s Stamp) (time.Time, error) {
 		y += 2000
 	}
 	if y < firstYear || y > lastYear {
-		return time.Time{}, fmt.Errorf("is in the year %d; years run from %d to %d", y, firstYear, lastYear)
+		return time.Time{}, fault.Causef("is in the year %d", y).
+			Curef("years run from %d to %d", firstYear, lastYear)
 	}
 	day := time.Date(y, time.Month(m), d, 0, 0, 0, 0, time.UTC)
 	switch {
@@ -142,7 +142,7 @@ func (r Reader) NearestYear(month, day int) int {
 func Moment(text string, zone *time.Location) (time.Time, error) {
 	s, err := Parse(text)
 	if err != nil || s.layout != yearFirst && s.layout != named {
-		return time.Time{}, errors.New("is not a date; write it like 2013-08-20 or 2013-08-20T10:00")
+		return time.Time{}, fault.Causef("is not a date").Curef("write it like 2013-08-20 or 2013-08-20T10:00")
 	}
 	t, _, err := Reader{Zone: zone}.Moments(s)
 	return t, err

@@ -1,8 +1,9 @@
 package timeparse
 
 import (
-	"fmt"
 	"time"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Spellings finds a column that a spreadsheet has half converted. Opened under another country's
@@ -63,11 +64,11 @@ func (v *Spellings) Check() error {
 	gap := max(v.text.first.Sub(v.converted.last), v.converted.first.Sub(v.text.last))
 	switch {
 	case gap > 360*day:
-		return fmt.Errorf("the dates come in two spellings that lie years apart, as %s and %s; %s",
-			v.converted.example, v.text.example, cure)
+		return fault.Causef("the dates come in two spellings that lie years apart, as %s and %s", v.converted.example, v.text.example).
+			Curef("%s", cure)
 	case !v.cleared && v.text.spanWith(v.swapped)+14*day < v.text.spanWith(v.converted):
-		return fmt.Errorf("beside dates such as %s, those such as %s seem to have day and month swapped; %s",
-			v.text.example, v.converted.example, cure)
+		return fault.Causef("beside dates such as %s, those such as %s seem to have day and month swapped", v.text.example, v.converted.example).
+			Curef("%s", cure)
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Order is the order of day, month and year in a date of three numbers.
@@ -71,21 +72,23 @@ func (v *Survey) Order(set Order, key string) (Order, error) {
 	dayFirst, monthFirst := v.dayFirst.text != "", v.monthFirst.text != ""
 	switch {
 	case set == DMY && monthFirst && !dayFirst:
-		return "", fmt.Errorf("%s is dmy, but %s has the month first; set it to mdy", key, v.monthFirst)
+		return "", fault.Causef("%s is dmy, but %s has the month first", key, v.monthFirst).
+			Curef("set it to mdy")
 	case set == MDY && dayFirst && !monthFirst:
-		return "", fmt.Errorf("%s is mdy, but %s has the day first; set it to dmy", key, v.dayFirst)
+		return "", fault.Causef("%s is mdy, but %s has the day first", key, v.dayFirst).Curef("set it to dmy")
 	case set != "":
 		return set, nil
 	case v.short.text != "" && !v.notYMD && kinds(v.last) > kinds(v.first):
-		return "", fmt.Errorf("dates such as %s may have the year first; set %s to ymd, dmy or mdy", v.short, key)
+		return "", fault.Causef("dates such as %s may have the year first", v.short).
+			Curef("set %s to ymd, dmy or mdy", key)
 	case dayFirst && monthFirst:
-		return "", fmt.Errorf("the dates disagree: %s has the day first and %s has the month first; correct the export, or set %s to dmy or mdy",
-			v.dayFirst, v.monthFirst, key)
+		return "", fault.Causef("the dates disagree: %s has the day first and %s has the month first", v.dayFirst, v.monthFirst).
+			Curef("correct the export, or set %s to dmy or mdy", key)
 	case monthFirst:
 		return MDY, nil
 	case !dayFirst && v.open.text != "":
-		return "", fmt.Errorf("the dates are ambiguous: %s may have the day or the month first, and no other date settles it; set %s to dmy or mdy",
-			v.open, key)
+		return "", fault.Causef("the dates are ambiguous: %s may have the day or the month first, and no other date settles it", v.open).
+			Curef("set %s to dmy or mdy", key)
 	}
 	return DMY, nil
 }

@@ -12,7 +12,6 @@
 package yamlfile
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -22,6 +21,7 @@ import (
 	"strings"
 
 	"github.com/limobot/limobot/internal/format/charset"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 const maxBytes = 1 << 20
@@ -74,7 +74,7 @@ func Read(path string) (string, error) {
 	defer f.Close()
 	data, err := io.ReadAll(io.LimitReader(f, maxBytes+1))
 	if err == nil && len(data) > maxBytes {
-		err = errors.New("the file is over 1 MB; check that it is the YAML file you meant")
+		err = fault.Causef("the file is over 1 MB").Curef("check that it is the YAML file you meant")
 	}
 	if err != nil {
 		return "", Problems{{path, 0, err.Error()}}

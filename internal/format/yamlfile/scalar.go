@@ -13,6 +13,7 @@ import (
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 var durationType = reflect.TypeFor[time.Duration]()
@@ -34,7 +35,7 @@ func setScalar(v reflect.Value, text string, tag reflect.StructTag) error {
 		case "false", "no", "off", "n", "0":
 			v.SetBool(false)
 		default:
-			return fmt.Errorf("is %s; use true or false", words.Quote(text))
+			return fault.Causef("is %s", words.Quote(text)).Curef("use true or false")
 		}
 		return nil
 	default:
@@ -52,7 +53,7 @@ func choose(text, enum string) (string, error) {
 			return choice, nil
 		}
 	}
-	return "", fmt.Errorf("is %s; use %s", words.Quote(text), words.Or(choices))
+	return "", fault.Causef("is %s", words.Quote(text)).Curef("use %s", words.Or(choices))
 }
 
 func setNumber(v reflect.Value, text, bounds string) error {
@@ -78,14 +79,14 @@ func setNumber(v reflect.Value, text, bounds string) error {
 		low, _ := read(lowText)
 		high, _ := read(highText)
 		if n < low || n > high {
-			return fmt.Errorf("is %s; use %s to %s", text, lowText, highText)
+			return fault.Causef("is %s", text).Curef("use %s to %s", lowText, highText)
 		}
 	}
 	switch {
 	case v.Kind() == reflect.Float64:
 		v.SetFloat(n)
 	case n != math.Trunc(n):
-		return fmt.Errorf("is %s; use a whole number", text)
+		return fault.Causef("is %s", text).Curef("use a whole number")
 	default:
 		v.SetInt(int64(n))
 	}

@@ -5,7 +5,6 @@ package decisions
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -18,6 +17,7 @@ import (
 	"github.com/limobot/limobot/internal/site/forecasts"
 	"github.com/limobot/limobot/internal/site/onduty"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/view"
 	"github.com/limobot/limobot/report"
 )
@@ -64,8 +64,8 @@ func Part(a fleet.Advice, cars int) fleet.Advice {
 // been recorded since the report, so saying it twice changes nothing, and warns of those that had fewer cars.
 func (d Desk) Follow(ctx context.Context, status *report.Status, cars func(line int, item Item) int) (warnings []string, err error) {
 	if !d.IsCurrent(status) {
-		return nil, errors.New("no report has been sent in the last two hours; " +
-			"record the cars with `limobot record stand-down` or `activate`")
+		return nil, fault.Causef("no report has been sent in the last two hours").
+			Curef("record the cars with `limobot record stand-down` or `activate`")
 	}
 	items, err := d.Advice(ctx, status)
 	if err != nil {
@@ -85,9 +85,8 @@ func (d Desk) Follow(ctx context.Context, status *report.Status, cars func(line 
 				"record any others by their cars and times",
 				view.Change(item.Advice), words.Count(item.Followed, "car")))
 		case other != nil:
-			return nil, fmt.Errorf("nothing was recorded, because change %d may have taken the place of “%s”; "+
-				"record what is left by its cars and times",
-				other.ID, view.Change(item.Advice))
+			return nil, fault.Causef("nothing was recorded, because change %d may have taken the place of “%s”", other.ID, view.Change(item.Advice)).
+				Curef("record what is left by its cars and times")
 		default:
 			reply.Changes = append(reply.Changes, Part(item.Advice, count))
 		}
@@ -150,7 +149,7 @@ func (d Desk) Answer(ctx context.Context, r Reply) (changes []int64, err error) 
 // Record stores all of a reply, or none of it. It returns the numbers of its changes.
 func (d Desk) Record(ctx context.Context, r Reply) (changes []int64, err error) {
 	if len(r.Declined) > 0 && r.Why == "" {
-		return nil, errors.New("nothing was recorded; give the reason for declining")
+		return nil, fault.Causef("nothing was recorded").Curef("give the reason for declining")
 	}
 	answer := store.Answer{Link: r.Link}
 	for _, a := range r.Changes {
@@ -189,8 +188,8 @@ func (d Desk) newChange(ctx context.Context, a fleet.Advice, r Reply, earlier []
 	}
 	change, possible := sources.NewChange(a, d.Now, advisedAt)
 	if !possible {
-		return change, fmt.Errorf("that shift has only %s left; see the changes in force for what was released already",
-			view.CarsOf(change.Before, change.Class))
+		return change, fault.Causef("that shift has only %s left", view.CarsOf(change.Before, change.Class)).
+			Curef("see the changes in force for what was released already")
 	}
 	isCallIn := a.ShiftStart.IsZero()
 	switch {
@@ -213,13 +212,15 @@ func matchNames(a fleet.Advice, onShift []fleet.Shift) (fleet.Names, error) {
 	for _, typed := range a.Cars.List() {
 		i := slices.IndexFunc(left, func(car fleet.Shift) bool { return car.IsCalled(typed) })
 		if i < 0 {
-			return "", fmt.Errorf("%s is not among the cars that are left on that shift; %s", words.Quote(typed), whoIsLeft(left))
+			return "", fault.Causef("%s is not among the cars that are left on that shift", words.Quote(typed)).
+				Curef("%s", whoIsLeft(left))
 		}
 		names = append(names, left[i].Name())
 		left = slices.Delete(left, i, i+1)
 	}
 	if len(names) > a.Vehicles {
-		return "", fmt.Errorf("%d cars are named for a change of %d; correct one or the other", len(names), a.Vehicles)
+		return "", fault.Causef("%d cars are named for a change of %d", len(names), a.Vehicles).
+			Curef("correct one or the other")
 	}
 	return fleet.NewNames(names), nil
 }
@@ -240,7 +241,8 @@ func (d Desk) Undo(ctx context.Context, id int64) error {
 	changes, err := d.Store.Changes(ctx, time.Unix(0, 0))
 	i := slices.IndexFunc(changes, func(c store.Change) bool { return c.ID == id })
 	if i < 0 {
-		return cmp.Or(err, fmt.Errorf("no change %d is in force; see the changes in force for their numbers", id))
+		return cmp.Or(err, fault.Causef("no change %d is in force", id).
+			Curef("see the changes in force for their numbers"))
 	}
 	return d.Store.UndoChange(ctx, id, d.deed("Undid: %s", view.Change(changes[i].Advice)))
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/view"
 )
 
@@ -46,7 +47,8 @@ func (d Desk) WeighAgainst(p store.Plan, current weekplan.CurrentWeek, orders []
 	week := p.Original
 	for _, o := range orders {
 		if !week.Holds(o.Start) {
-			return Approval{}, fmt.Errorf("the order has a shift on %s, outside the week from %s; correct its date", o.Start.Format("2 Jan 2006 15:04"), week.From.Format("2 Jan 2006 15:04"))
+			return Approval{}, fault.Causef("the order has a shift on %s, outside the week from %s", o.Start.Format("2 Jan 2006 15:04"), week.From.Format("2 Jan 2006 15:04")).
+				Curef("correct its date")
 		}
 	}
 	orders = slices.Clone(orders)
@@ -54,14 +56,14 @@ func (d Desk) WeighAgainst(p store.Plan, current weekplan.CurrentWeek, orders []
 	hasClass := func(o plan.Order) bool { return o.Class != "" }
 	isNotDefault := func(o plan.Order) bool { return o.Class != "" && o.Class != classes.Default() }
 	if len(classes) > 0 && len(orders) > 0 && !slices.ContainsFunc(orders, hasClass) && slices.ContainsFunc(week.Orders, isNotDefault) {
-		return Approval{}, errors.New("no shift of the order has a class, though the plan has several; " +
-			"keep the column Class, and fill it in")
+		return Approval{}, fault.Causef("no shift of the order has a class, though the plan has several").
+			Curef("keep the column Class, and fill it in")
 	}
 	for i, o := range orders {
 		var known bool
 		if orders[i].Class, known = classes.Find(o.Class); !known {
-			return Approval{}, fmt.Errorf("the shift of %s has the class %s, which is not in fleet.classes; %s",
-				o.Start.Format("2 Jan 15:04"), words.Quote(o.Class), words.Suggest(o.Class, classes.Names()))
+			return Approval{}, fault.Causef("the shift of %s has the class %s, which is not in fleet.classes", o.Start.Format("2 Jan 15:04"), words.Quote(o.Class)).
+				Curef("%s", words.Suggest(o.Class, classes.Names()))
 		}
 	}
 	planned, actual := week.Since(current.CountsFrom), current.Since(current.CountsFrom)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/view"
 )
 
@@ -26,13 +27,15 @@ func (d Desk) Raises(ctx context.Context) ([]fleet.Raise, error) {
 func (d Desk) Raise(ctx context.Context, r fleet.Raise) error {
 	switch {
 	case r.Reason == "":
-		return errors.New("nothing was raised; give the reason, which the reports will show")
+		return fault.Causef("nothing was raised").Curef("give the reason, which the reports will show")
 	case !slices.Contains(RaiseFactors, r.Factor):
-		return errors.New("nothing was raised; choose a level from the list")
+		return fault.Causef("nothing was raised").Curef("choose a level from the list")
 	case !r.Until.After(r.From) || !r.Until.After(d.Now):
-		return errors.New("nothing was raised; give an end that is after the start, and still to come")
+		return fault.Causef("nothing was raised").
+			Curef("give an end that is after the start, and still to come")
 	case r.Until.Sub(r.From) > longestRaise || r.From.After(d.Now.AddDate(0, 0, 14)):
-		return errors.New("a raise may last two days, and begin within two weeks; for more, ask the admin to change the service level")
+		return fault.Causef("a raise may last two days, and begin within two weeks").
+			Curef("for more, ask the admin to change the service level")
 	}
 	standing, err := d.Raises(ctx)
 	isSame := func(other fleet.Raise) bool {

@@ -80,7 +80,8 @@ func (d Desk) OrderMails(ctx context.Context, plans []store.Plan) ([]store.Vendo
 func (d Desk) MailOrder(ctx context.Context, p store.Plan, earlier []store.VendorMail) error {
 	switch {
 	case p.Approved == nil:
-		return errors.New("nothing was mailed, because that order is not approved; have a manager approve it first")
+		return fault.Causef("nothing was mailed, because that order is not approved").
+			Curef("have a manager approve it first")
 	case !p.Original.Until().After(d.Now):
 		return errors.New("nothing was mailed, because that week is over")
 	case slices.ContainsFunc(earlier, func(m store.VendorMail) bool { return m.Plan == p.ID && m.Revision == p.Revision }):
@@ -103,7 +104,8 @@ func (d Desk) mailVendor(
 ) error {
 	c := d.Config
 	if !d.CanMailVendor() {
-		return errors.New("nothing was mailed, because the bot has no address for the vendor; ask the admin to set disposal.email")
+		return fault.Causef("nothing was mailed, because the bot has no address for the vendor").
+			Curef("ask the admin to set disposal.email")
 	}
 	// Once it is on its way, a closed browser must not stop it or its record.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*c.Mail.Timeout)
@@ -115,11 +117,13 @@ func (d Desk) mailVendor(
 	}
 	failure := mail.Deliver(ctx, c, message, message.To)[record.To]
 	if errors.Is(failure, mail.ErrUnconfirmed) {
-		return errors.New("the mail server did not say whether it took the message; ring the vendor to make sure")
+		return fault.Causef("the mail server did not say whether it took the message").
+			Curef("ring the vendor to make sure")
 	}
 	if failure != nil {
 		cause, _ := fault.Split(failure.Error())
-		return fmt.Errorf("the vendor was not mailed (%s); ring them, or send the message yourself", cause)
+		return fault.Causef("the vendor was not mailed (%s)", cause).
+			Curef("ring them, or send the message yourself")
 	}
 	if err := d.Store.AddVendorMail(context.WithoutCancel(ctx), record, d.deed("Mailed %s to %s", what, record.To)); err != nil {
 		return fmt.Errorf("the vendor was mailed, but that could not be recorded: %w", err)

@@ -2,19 +2,20 @@ package forecasts
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"github.com/limobot/limobot/internal/calc/forecast"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // JobsForForecasts returns all the history that forecasts and refits from from on can use.
 func JobsForForecasts(ctx context.Context, db *store.Store, from time.Time) ([]fleet.Job, error) {
 	jobs, err := db.Jobs(ctx, from.Add(-forecast.FitLookBack-forecast.LookBack), from.AddDate(100, 0, 0))
 	if err == nil && len(jobs) == 0 {
-		err = errors.New("the history has no jobs for those dates; add bookings with `limobot import`")
+		err = fault.Causef("the history has no jobs for those dates").
+			Curef("add bookings with `limobot import`")
 	}
 	return jobs, err
 }

@@ -2,13 +2,13 @@ package forecasts
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // maxGroups bounds a split. The smallest groups beyond it go together.
@@ -73,7 +73,8 @@ func AsBookings(jobs []fleet.Job) ([]fleet.Job, error) {
 		}
 	}
 	if len(made) == 0 {
-		return nil, errors.New("no job has a booking time; map bookings.columns.booked_at, and import the history again")
+		return nil, fault.Causef("no job has a booking time").
+			Curef("map bookings.columns.booked_at, and import the history again")
 	}
 	return inOrder(made), nil
 }

@@ -2,13 +2,13 @@ package invoices
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/limobot/limobot/internal/calc/billing"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Marking is what somebody says of some findings of one invoice.
@@ -27,18 +27,19 @@ var markNames = map[billing.State]string{
 }
 
 // ErrChanged means that the findings are no longer those that somebody was shown.
-var ErrChanged = errors.New("nothing was marked, because the findings have changed; look at them, and mark them again")
+var ErrChanged = fault.Causef("nothing was marked, because the findings have changed").
+	Curef("look at them, and mark them again")
 
 // Mark records a marking, whole or not at all. Making it twice changes nothing.
 func (l Ledger) Mark(ctx context.Context, m Marking) error {
 	switch {
 	case markNames[m.As] == "":
-		return errors.New("nothing was marked; use one of the buttons under the findings")
+		return fault.Causef("nothing was marked").Curef("use one of the buttons under the findings")
 	case len(m.Keys) == 0:
-		return errors.New("nothing was marked; tick at least one finding")
+		return fault.Causef("nothing was marked").Curef("tick at least one finding")
 	case m.Amount != 0 && (m.As != billing.Recovered || len(m.Keys) > 1):
-		return errors.New("nothing was marked; an amount is for one finding that is marked as recovered, " +
-			"so tick only one, or clear the amount")
+		return fault.Causef("nothing was marked").
+			Curef("an amount is for one finding that is marked as recovered, so tick only one, or clear the amount")
 	}
 	in, err := l.Find(ctx, m.Invoice)
 	if err != nil {
@@ -65,8 +66,8 @@ func (l Ledger) apply(m Marking, r *billing.Report) (changed []billing.Dispute, 
 			return nil, ErrChanged
 		}
 		if m.Amount < 0 || m.Amount > d.Whole() {
-			return nil, fmt.Errorf("nothing was marked, as %s cannot be recovered of a finding of %s; enter less",
-				l.money(m.Amount), l.money(d.Whole()))
+			return nil, fault.Causef("nothing was marked, as %s cannot be recovered of a finding of %s", l.money(m.Amount), l.money(d.Whole())).
+				Curef("enter less")
 		}
 		if d.Set(m.As, m.Amount, l.Who, l.Now) {
 			changed = append(changed, *d)

@@ -2,7 +2,6 @@ package invoices
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"github.com/limobot/limobot/config"
@@ -12,6 +11,7 @@ import (
 	"github.com/limobot/limobot/internal/site/onduty"
 	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // InvoiceTerms returns what the config says was agreed with the vendor.
@@ -43,8 +43,8 @@ func FindBilledJobs(ctx context.Context, db *store.Store, lines []billing.Line) 
 		return nil, err
 	}
 	if !some {
-		return nil, errors.New("no stored job has an id, so no line can be matched; " +
-			"map bookings.columns.id, and load those months with `limobot import`")
+		return nil, fault.Causef("no stored job has an id, so no line can be matched").
+			Curef("map bookings.columns.id, and load those months with `limobot import`")
 	}
 	for _, job := range jobs {
 		id := billing.LooseID(job.ID)

@@ -2,10 +2,10 @@ package invoices
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/limobot/limobot/internal/calc/billing"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Remove forgets an invoice and its marks, and checks again those that were checked against it.
@@ -29,7 +29,7 @@ func (l Ledger) Remove(ctx context.Context, id int64) error {
 // Replace removes the invoice old in favour of its corrected issue, which takes its turn, its prices and its marks.
 func (l Ledger) Replace(ctx context.Context, old, corrected int64) error {
 	if old == corrected {
-		return errors.New("an invoice cannot replace itself; name the earlier one that it corrects")
+		return fault.Causef("an invoice cannot replace itself").Curef("name the earlier one that it corrects")
 	}
 	was, err := l.Find(ctx, old)
 	if err != nil {

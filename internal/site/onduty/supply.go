@@ -5,7 +5,6 @@ package onduty
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 	"time"
 
@@ -15,6 +14,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Account returns the account of the cars that are on duty in [from, to), from the store and the config.
@@ -116,7 +116,8 @@ func CheckOwnFleet(ctx context.Context, db *store.Store, c *config.Config, from,
 			return s.Overlaps(day, fleet.AddDays(day, 1)) && (!s.Start.Before(day) || s.End.Sub(day) > 12*time.Hour)
 		}
 		if !slices.ContainsFunc(own, ofTheDay) {
-			return fmt.Errorf("the roster has no in-house or base shift on %s; extend it, and if a robot fetches it run `limobot import --roster`", day.Format("Mon 2 Jan 2006"))
+			return fault.Causef("the roster has no in-house or base shift on %s", day.Format("Mon 2 Jan 2006")).
+				Curef("extend it, and if a robot fetches it run `limobot import --roster`")
 		}
 	}
 	return nil

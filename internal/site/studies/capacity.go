@@ -11,6 +11,7 @@ import (
 	"github.com/limobot/limobot/internal/calc/capacity"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/view"
 )
 
@@ -36,8 +37,8 @@ func WeeklyVolume(ctx context.Context, c *config.Config, db *store.Store, at tim
 		return Volume{}, err
 	}
 	if series == nil || len(series[0]) < LeastPeriods {
-		return Volume{}, fmt.Errorf("the history has under %d whole weeks in a row; "+
-			"load more with `limobot import`, or give --totals", LeastPeriods)
+		return Volume{}, fault.Causef("the history has under %d whole weeks in a row", LeastPeriods).
+			Curef("load more with `limobot import`, or give --totals")
 	}
 	return Volume{series, 7, jobs}, nil
 }

@@ -3,7 +3,6 @@ package studies
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -11,6 +10,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/view"
 )
 
@@ -73,7 +73,8 @@ func (f Folder) path(id int, name string) string {
 func (f Folder) ids() ([]int, error) {
 	entries, err := os.ReadDir(string(f))
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("the studies cannot be read: %w; ask the admin to check the data folder", err)
+		return nil, fault.Causef("the studies cannot be read: %w", err).
+			Curef("ask the admin to check the data folder")
 	}
 	var ids []int
 	for _, entry := range entries {

@@ -3,7 +3,6 @@ package studies
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"maps"
 	"runtime/debug"
@@ -12,6 +11,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/view"
 )
 
@@ -69,7 +69,8 @@ func (q *Queue) Start(o Order) (int, error) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	if q.closed {
-		return 0, errors.New("limobot is shutting down, so the study was not started; try again once it is back")
+		return 0, fault.Causef("limobot is shutting down, so the study was not started").
+			Curef("try again once it is back")
 	}
 	records, err := q.list(o.Folder)
 	if err != nil {
@@ -86,15 +87,16 @@ func (q *Queue) Start(o Order) (int, error) {
 		}
 	}
 	if active > MostWaiting {
-		return 0, fmt.Errorf("%d studies are waiting already, so this one was not started; "+
-			"stop one, or try again when one has finished", MostWaiting)
+		return 0, fault.Causef("%d studies are waiting already, so this one was not started", MostWaiting).
+			Curef("stop one, or try again when one has finished")
 	}
 	r := Record{ID: 1, Kind: o.Kind, Question: o.Question, Who: o.Who, At: o.At, State: Waiting}
 	if len(records) > 0 {
 		r.ID = records[0].ID + 1
 	}
 	if err := o.Folder.save(r); err != nil {
-		return 0, fmt.Errorf("the study was not started: %w; ask the admin to check the space in the data folder", err)
+		return 0, fault.Causef("the study was not started: %w", err).
+			Curef("ask the admin to check the space in the data folder")
 	}
 	q.line = append(q.line, &task{order: o, record: r})
 	if len(q.line) == 1 {
@@ -206,7 +208,7 @@ func (q *Queue) work(ctx context.Context, t *task) (outcome Outcome, err error) 
 		if cause := recover(); cause != nil {
 			t.order.Log.Error("a study crashed", "kind", t.order.Kind, "cause", cause, "stack", string(debug.Stack()))
 			err = explained{
-				fmt.Errorf("the study crashed: %v; report this, with limobot's log", cause),
+				fault.Causef("the study crashed: %v", cause).Curef("report this, with limobot's log"),
 				"The study met a fault in limobot. The hourly reports are not affected. Show this page to the admin.",
 			}
 		}

@@ -3,7 +3,6 @@ package studies
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -21,6 +20,7 @@ import (
 	"github.com/limobot/limobot/internal/site/onduty"
 	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Staffing is a week that is ready to be rostered.
@@ -94,7 +94,8 @@ func (s *Staffing) want(wants []ingest.Want, ratio float64) error {
 		}
 	}
 	if !used {
-		return fmt.Errorf("the demand has no row in the week from %s; choose its week with --from", s.From.Format(time.DateOnly))
+		return fault.Causef("the demand has no row in the week from %s", s.From.Format(time.DateOnly)).
+			Curef("choose its week with --from")
 	}
 	return nil
 }
@@ -136,7 +137,8 @@ func (s *Staffing) forecast(ctx context.Context, db *store.Store, c *config.Conf
 		}
 	}
 	if !reliable {
-		return fmt.Errorf("there is too little recent history to forecast the week from %s; load older bookings with `limobot import`, or give --demand", s.From.Format(time.DateOnly))
+		return fault.Causef("there is too little recent history to forecast the week from %s", s.From.Format(time.DateOnly)).
+			Curef("load older bookings with `limobot import`, or give --demand")
 	}
 	return nil
 }

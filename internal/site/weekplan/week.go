@@ -18,6 +18,7 @@ import (
 	"github.com/limobot/limobot/internal/site/onduty"
 	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // WhatIfs are the percentiles whose needs are kept with each plan.
@@ -59,8 +60,8 @@ func Make(ctx context.Context, db *store.Store, c *config.Config, from, at time.
 	}
 	result := need.Forecast
 	if !result.Reliable {
-		return store.Plan{}, fmt.Errorf("%w (%d days); load older bookings with `limobot import`",
-			ErrShortHistory, result.HistoryDays)
+		return store.Plan{}, fault.Causef("%w (%d days)", ErrShortHistory, result.HistoryDays).
+			Curef("load older bookings with `limobot import`")
 	}
 	week := plan.ForClasses(from, need.Hours, need.Pools, account.Shifts(), settings.PlanTerms(ctx, c))
 	week.Adjustments = adjustmentsOf(week, opts.Events)
@@ -101,8 +102,8 @@ func (n *WeekNeeds) WhatIf(
 	}
 	hours := slices.Clone(current.Before)
 	if len(needs[fmt.Sprint(percentile)]) != len(hours) {
-		return plan.Week{}, errors.New(
-			"this plan has no figures for that choice; plan the week again, and choose one from the list")
+		return plan.Week{}, fault.Causef("this plan has no figures for that choice").
+			Curef("plan the week again, and choose one from the list")
 	}
 	for i, need := range needs[fmt.Sprint(percentile)] {
 		forEvents := hours[i].Need - p.Original.Before[i].Need

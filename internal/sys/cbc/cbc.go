@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/calc/mip"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/sys/proc"
 )
 
@@ -26,7 +27,8 @@ const tuning = "preprocess off cuts off heuristicsOnOff off feasibilityPump on R
 func Find(path string) (string, error) {
 	found, err := exec.LookPath(cmp.Or(path, "cbc"))
 	if err != nil {
-		return "", fmt.Errorf("the solver %s was not found; install CBC (coinor-cbc on Debian), or set staffing.solver to its path", cmp.Or(path, "cbc"))
+		return "", fault.Causef("the solver %s was not found", cmp.Or(path, "cbc")).
+			Curef("install CBC (coinor-cbc on Debian), or set staffing.solver to its path")
 	}
 	return found, nil
 }
@@ -54,7 +56,8 @@ func solve(
 	var model, start bytes.Buffer
 	in := func(name string) string { return filepath.Join(scratch.Dir, name) }
 	if err := cmp.Or(m.WriteLP(&model), m.WriteStart(&start), os.WriteFile(in("model.lp"), model.Bytes(), 0o600), os.WriteFile(in("start"), start.Bytes(), 0o600)); err != nil {
-		return mip.Solution{}, fmt.Errorf("cannot write the model: %w; check the space in the temporary folder", err)
+		return mip.Solution{}, fault.Causef("cannot write the model: %w", err).
+			Curef("check the space in the temporary folder")
 	}
 	// CBC looks at its clock only between steps, so it is asked to stop early, and is ended if it does not.
 	seconds := max(time.Until(deadline).Seconds()*0.85, 0.01)
@@ -63,7 +66,7 @@ func solve(
 	cmd.Dir = scratch.Dir
 	process, err := proc.Start(cmd)
 	if err != nil {
-		return mip.Solution{}, fmt.Errorf("the solver did not start: %w; check staffing.solver", err)
+		return mip.Solution{}, fault.Causef("the solver did not start: %w", err).Curef("check staffing.solver")
 	}
 	defer process.Kill()
 	if inBackground {
@@ -78,7 +81,8 @@ func solve(
 	}
 	answer, err := os.ReadFile(in("solution"))
 	if err != nil { // its exit status says nothing
-		return mip.Solution{}, fmt.Errorf("the solver gave no answer (%s); check that %s is CBC 2.10 or later", process.LastWords(), program)
+		return mip.Solution{}, fault.Causef("the solver gave no answer (%s)", process.LastWords()).
+			Curef("check that %s is CBC 2.10 or later", program)
 	}
 	return read(string(answer), process.Output(), m.Len(), gap)
 }

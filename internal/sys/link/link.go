@@ -5,10 +5,11 @@ import (
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/hex"
-	"errors"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Path is what stands before a token in a link.
@@ -16,8 +17,9 @@ const Path = "/advice/"
 
 // Why a token is refused.
 var (
-	ErrForged  = errors.New("this link is not one of limobot's, or was cut short; open it again from the report")
-	ErrExpired = errors.New("this link has expired; use the one in the latest report")
+	ErrForged = fault.Causef("this link is not one of limobot's, or was cut short").
+			Curef("open it again from the report")
+	ErrExpired = fault.Causef("this link has expired").Curef("use the one in the latest report")
 )
 
 // Sign returns a token for a reference, which must have no dot. It is safe in an address.

@@ -1,12 +1,13 @@
 package proc
 
 import (
-	"fmt"
 	"os"
 	"path/filepath"
 	"time"
 
 	"github.com/gofrs/flock"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 const scratchPattern = "limobot-run-*"
@@ -23,7 +24,8 @@ func NewScratch() (*Scratch, error) {
 	sweep()
 	dir, err := os.MkdirTemp("", scratchPattern)
 	if err != nil {
-		return nil, fmt.Errorf("cannot make a temporary folder: %w; check that its disk has space", err)
+		return nil, fault.Causef("cannot make a temporary folder: %w", err).
+			Curef("check that its disk has space")
 	}
 	s := &Scratch{Dir: dir, lock: flock.New(filepath.Join(dir, ".lock"))}
 	if err := s.lock.Lock(); err != nil {

@@ -20,6 +20,7 @@ import (
 	"sync"
 
 	"github.com/limobot/limobot/internal/format/charset"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // mask stands in for a secret.
@@ -59,7 +60,8 @@ func lookup(name, dir string) (string, error) {
 	if !isFile {
 		value := os.Getenv(name)
 		if value == "" {
-			return "", fmt.Errorf("the environment variable %s is not set; set it where limobot is started, or use ${file:PATH}", name)
+			return "", fault.Causef("the environment variable %s is not set", name).
+				Curef("set it where limobot is started, or use ${file:PATH}")
 		}
 		hidden.Lock()
 		defer hidden.Unlock()
@@ -74,7 +76,8 @@ func lookup(name, dir string) (string, error) {
 	}
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return "", fmt.Errorf("the secret file %s does not exist; create it, with the secret as its only line", path)
+		return "", fault.Causef("the secret file %s does not exist", path).
+			Curef("create it, with the secret as its only line")
 	} else if err != nil {
 		return "", fmt.Errorf("cannot read a secret file: %w", err)
 	}
@@ -82,12 +85,13 @@ func lookup(name, dir string) (string, error) {
 	// Windows PowerShell writes UTF-16. In any other file the bytes are the secret, whatever their encoding.
 	if strings.ContainsRune(text, 0) || strings.HasPrefix(text, "\xff\xfe") || strings.HasPrefix(text, "\xfe\xff") {
 		if text, err = charset.Decode(text, ""); err != nil || strings.ContainsRune(text, 0) {
-			return "", fmt.Errorf("the secret file %s is not text; save it as UTF-8, with the secret as its only line", path)
+			return "", fault.Causef("the secret file %s is not text", path).
+				Curef("save it as UTF-8, with the secret as its only line")
 		}
 	}
 	value := strings.TrimRight(strings.TrimPrefix(text, "\ufeff"), "\r\n")
 	if value == "" {
-		return "", fmt.Errorf("the secret file %s is empty; put the secret on its only line", path)
+		return "", fault.Causef("the secret file %s is empty", path).Curef("put the secret on its only line")
 	}
 	return value, nil
 }

@@ -3,8 +3,9 @@ package tlsroots
 
 import (
 	"crypto/x509"
-	"fmt"
 	"os"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Roots returns the system's authorities and the one in the file at path, which is PEM or DER.
@@ -15,7 +16,7 @@ func Roots(path string) (*x509.CertPool, error) {
 	}
 	data, err := os.ReadFile(path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot read the certificate authority: %w; correct ca_file", err)
+		return nil, fault.Causef("cannot read the certificate authority: %w", err).Curef("correct ca_file")
 	}
 	pool, err := x509.SystemCertPool()
 	if err != nil {
@@ -24,7 +25,8 @@ func Roots(path string) (*x509.CertPool, error) {
 	if certificate, err := x509.ParseCertificate(data); err == nil {
 		pool.AddCert(certificate)
 	} else if !pool.AppendCertsFromPEM(data) {
-		return nil, fmt.Errorf("%s holds no certificate; save the authority's certificate there as PEM", path)
+		return nil, fault.Causef("%s holds no certificate", path).
+			Curef("save the authority's certificate there as PEM")
 	}
 	return pool, nil
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/internal/sys/httpretry"
 )
 
 const mostRedirects = 5
@@ -44,7 +45,7 @@ func Probe(ctx context.Context, address string) error {
 		return err
 	case a.status < 300 || slices.Contains(unknown, a.status):
 		return a.err()
-	case fault.Passing(a.status) && a.status != http.StatusNotImplemented:
+	case httpretry.IsTemporary(a.status) && a.status != http.StatusNotImplemented:
 		return a.err()
 	}
 	return nil // it is there, and wants a real message
@@ -63,7 +64,8 @@ func send(ctx context.Context, method, address string, body []byte) error {
 func request(ctx context.Context, method, address string, body []byte) (answer, error) {
 	at, err := url.Parse(address)
 	if err != nil || at.Host == "" {
-		return answer{}, fault.Permanent(errors.New("its address is not valid; start it with https://"))
+		return answer{}, fault.Permanent(fault.Causef("its address is not valid").
+			Curef("start it with https://"))
 	}
 	for redirects := 0; ; redirects++ {
 		a, err := requestOnce(ctx, method, at, body)
@@ -92,9 +94,10 @@ func requestOnce(ctx context.Context, method string, at *url.URL, body []byte) (
 			err = withAddress.Err
 		}
 		if errors.Is(err, context.DeadlineExceeded) {
-			return fmt.Errorf("%s did not answer in time; check that the service is up", at.Host)
+			return fault.Causef("%s did not answer in time", at.Host).Curef("check that the service is up")
 		}
-		return fmt.Errorf("%s cannot be reached (%w); check the address and the network", at.Host, err)
+		return fault.Causef("%s cannot be reached (%w)", at.Host, err).
+			Curef("check the address and the network")
 	}
 	r, err := http.NewRequestWithContext(ctx, method, at.String(), bytes.NewReader(body))
 	if err != nil {
@@ -133,11 +136,14 @@ func (a answer) moved(method string) bool {
 }
 
 func (a answer) err() error {
-	failure := func(said, cure string) error { return fmt.Errorf("%s answered %s; %s", a.host, said, cure) }
+	failure := func(said, cure string) error {
+		return fault.Causef("%s answered %s", a.host, said).
+			Curef("%s", cure)
+	}
 	status := fmt.Sprint("HTTP ", a.status)
 	switch {
-	case fault.Passing(a.status):
-		return fault.Postpone(failure(status, "check that the service is up"), fault.RetryAfter(a.header))
+	case httpretry.IsTemporary(a.status):
+		return fault.Postpone(failure(status, "check that the service is up"), httpretry.RetryAfter(a.header))
 	case a.status >= 400:
 		return fault.Permanent(failure(status, "check that the address is still valid"))
 	case a.status >= 300:

@@ -3,7 +3,6 @@ package desktop
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -40,7 +39,8 @@ func (t *task) launch() error {
 		if cause := errors.Unwrap(err); cause != nil {
 			err = cause
 		}
-		return fault.Permanent(fmt.Errorf("the program did not start (%s: %w); install it, or correct the command", filepath.Base(name), err))
+		return fault.Permanent(fault.Causef("the program did not start (%s: %w)", filepath.Base(name), err).
+			Curef("install it, or correct the command"))
 	}
 	t.programs = append(t.programs, program)
 	return nil
@@ -82,6 +82,6 @@ func (t *task) close() error {
 	if done || err != nil {
 		return err
 	}
-	return fmt.Errorf("the window %s stayed open, with %s in front; leave this step out, since the bot closes the programs that it launched",
-		words.Quote(target.Title), t.quoting(left[len(left)-1]))
+	return fault.Causef("the window %s stayed open, with %s in front", words.Quote(target.Title), t.quoting(left[len(left)-1])).
+		Curef("leave this step out, since the bot closes the programs that it launched")
 }

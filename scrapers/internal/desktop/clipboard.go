@@ -3,7 +3,6 @@ package desktop
 import (
 	"context"
 	"errors"
-	"fmt"
 	"image"
 	"net/rpc"
 	"slices"
@@ -12,6 +11,7 @@ import (
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/sys/desktoprpc"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
@@ -52,7 +52,8 @@ func (t *task) clipboard() (*table.Export, error) {
 			return nil, status.blocker
 		}
 		if late {
-			return nil, fmt.Errorf("what was copied was still changing after %s; raise the timeout", words.Span(t.Timeout))
+			return nil, fault.Causef("what was copied was still changing after %s", words.Span(t.Timeout)).
+				Curef("raise the timeout")
 		}
 	}
 }
@@ -124,7 +125,8 @@ func (t *task) copy(keys []string) (text string, err error) {
 		return text != "", nil
 	})
 	if !done && err == nil {
-		err = errors.New("nothing was copied; select the table in the step before, as with press: ctrl+a")
+		err = fault.Causef("nothing was copied").
+			Curef("select the table in the step before, as with press: ctrl+a")
 	}
 	return text, err
 }
@@ -133,7 +135,7 @@ func noClipboard(err error) error {
 	if !errors.As(err, new(rpc.ServerError)) {
 		return err
 	}
-	return fmt.Errorf("the clipboard cannot be used (%w); on Linux, install xclip", err)
+	return fault.Causef("the clipboard cannot be used (%w)", err).Curef("on Linux, install xclip")
 }
 
 func (t *task) clearClipboard() {

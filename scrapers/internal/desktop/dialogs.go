@@ -2,7 +2,6 @@ package desktop
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/sys/desktoprpc"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/sys/secret"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
@@ -64,7 +64,8 @@ func (t *task) dismiss(stray desktoprpc.Window, rule recipe.Dismissal) error {
 	}
 	gone, err := d.poll(func(own []desktoprpc.Window) (bool, error) { return !isOpen(own, stray), nil })
 	if !gone && err == nil {
-		err = errors.New("it stayed open; under dismiss, give it the press or the click that closes it")
+		err = fault.Causef("it stayed open").
+			Curef("under dismiss, give it the press or the click that closes it")
 	}
 	return err
 }

@@ -5,8 +5,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"errors"
-	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -38,7 +36,8 @@ func Missing(opts Options) error {
 	}
 	for _, program := range []string{"Xvfb", "openbox"} {
 		if _, err := exec.LookPath(program); err != nil {
-			return fault.Permanent(fmt.Errorf("there is no display, because %s is not installed; install the packages xvfb and openbox, or set desktop.display", program))
+			return fault.Permanent(fault.Causef("there is no display, because %s is not installed", program).
+				Curef("install the packages xvfb and openbox, or set desktop.display"))
 		}
 	}
 	return nil
@@ -101,7 +100,8 @@ func (d *display) startServer(ctx context.Context, authority string) (name strin
 	number, err := bufio.NewReader(ready).ReadString('\n')
 	if err != nil {
 		d.server.Stop()
-		return "", fmt.Errorf("the X server did not start (%s); check that Xvfb runs as this user", d.server.LastWords())
+		return "", fault.Causef("the X server did not start (%s)", d.server.LastWords()).
+			Curef("check that Xvfb runs as this user")
 	}
 	return ":" + strings.TrimSpace(number), nil
 }
@@ -131,7 +131,8 @@ func (d *display) startManager(ctx context.Context, scratch string) (err error) 
 		return missing == nil, d.check()
 	})
 	if !ready && err == nil {
-		err = errors.New("the window manager did not start in time; check that openbox runs as this user")
+		err = fault.Causef("the window manager did not start in time").
+			Curef("check that openbox runs as this user")
 	}
 	return err
 }
@@ -142,10 +143,12 @@ func (d *display) check() error {
 		return nil
 	}
 	if exited, _ := d.server.Exited(); exited {
-		return fmt.Errorf("the X server died (%s); check that the machine has memory to spare, and that nothing else stops it", d.server.LastWords())
+		return fault.Causef("the X server died (%s)", d.server.LastWords()).
+			Curef("check that the machine has memory to spare, and that nothing else stops it")
 	}
 	if exited, _ := d.manager.Exited(); exited {
-		return fmt.Errorf("the window manager died (%s); check that openbox runs as this user", d.manager.LastWords())
+		return fault.Causef("the window manager died (%s)", d.manager.LastWords()).
+			Curef("check that openbox runs as this user")
 	}
 	return nil
 }

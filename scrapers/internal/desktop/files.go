@@ -14,6 +14,7 @@ import (
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/format/yamlfile"
 	"github.com/limobot/limobot/internal/sys/desktoprpc"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
@@ -160,23 +161,20 @@ func endsWhole(path string) bool {
 func (w *fileWatch) missed() error {
 	switch waited := words.Span(w.Timeout); {
 	case w.path != "" && time.Since(w.changed) < w.settling:
-		return fmt.Errorf("the file was still growing after %s; raise the timeout", waited)
+		return fault.Causef("the file was still growing after %s", waited).Curef("raise the timeout")
 	case w.path != "" && w.state.size == 0:
-		return fmt.Errorf(
-			"the file was still empty after %s; %s",
-			waited,
-			recipe.OrWaitLonger("check that the export works by hand", w.atWork()),
-		)
+		return fault.Causef("the file was still empty after %s", waited).
+			Curef("%s", recipe.OrWaitLonger("check that the export works by hand", w.atWork()))
 	case w.path != "":
-		return fmt.Errorf("the program still had the file open for writing after %s; %s", waited,
-			recipe.OrWaitLonger("add a close step before this one", w.atWork()))
+		return fault.Causef("the program still had the file open for writing after %s", waited).
+			Curef("%s", recipe.OrWaitLonger("add a close step before this one", w.atWork()))
 	}
 	windows, _ := w.windows(w.calls) // without them, the plainer message will do
 	if meant, ok := w.current(windows); ok && !meant.Focused {
 		return w.lostFocus(meant)
 	}
-	return fmt.Errorf("%s after %s; %s", cmp.Or(w.stale, "no file had appeared"), words.Span(w.Timeout),
-		recipe.OrWaitLonger("check that the steps before this one save the export there", w.atWork()))
+	return fault.Causef("%s after %s", cmp.Or(w.stale, "no file had appeared"), words.Span(w.Timeout)).
+		Curef("%s", recipe.OrWaitLonger("check that the steps before this one save the export there", w.atWork()))
 }
 
 // read takes the file once it has stopped changing, and the program's window agrees that it is whole.
@@ -185,8 +183,8 @@ func (t *task) read() (*table.Export, error) {
 	for ; err == nil; err = w.await() {
 		if len(w.others) > 1 {
 			slices.Sort(w.others)
-			return nil, fmt.Errorf("several new files fit (%s), and one may be only part of the table; "+
-				"name the one that is meant, or have the program write one", words.QuoteAll(w.others, 4))
+			return nil, fault.Causef("several new files fit (%s), and one may be only part of the table", words.QuoteAll(w.others, 4)).
+				Curef("name the one that is meant, or have the program write one")
 		}
 		export, err := table.Load(w.path)
 		if err != nil {

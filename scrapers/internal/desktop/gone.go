@@ -2,7 +2,6 @@ package desktop
 
 import (
 	"cmp"
-	"fmt"
 	"image"
 	"regexp"
 	"slices"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/sys/desktoprpc"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // absence follows something that is to go. Not finding words or a picture proves little, since they
@@ -30,10 +30,11 @@ func (t *task) waitUntilGone() error {
 	case err != nil:
 		return err
 	case !done && a.misses == 0:
-		return fmt.Errorf("it was still there after %s; if the program is slow, raise the timeout", words.Span(t.Timeout))
+		return fault.Causef("it was still there after %s", words.Span(t.Timeout)).
+			Curef("if the program is slow, raise the timeout")
 	case !done && !a.seen:
-		return fmt.Errorf("it was never seen, and the window did not come to rest in %s; "+
-			"wait for something that shows when the work is done, or add optional: true if it need not be seen", words.Span(t.Timeout))
+		return fault.Causef("it was never seen, and the window did not come to rest in %s", words.Span(t.Timeout)).
+			Curef("wait for something that shows when the work is done, or add optional: true if it need not be seen")
 	case a.seen:
 		t.proofs.Held("%s was seen, and then went", t.Args.Target)
 	case a.listed():

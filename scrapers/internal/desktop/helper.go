@@ -3,7 +3,6 @@ package desktop
 import (
 	"context"
 	"errors"
-	"fmt"
 	"net/rpc"
 	"os"
 	"os/exec"
@@ -28,7 +27,8 @@ func findHelper(opts Options) (string, error) {
 	}
 	path, err := find(name)
 	if err != nil {
-		return "", fault.Permanent(fmt.Errorf("the program %s was not found; install it beside limobot, or set desktop.helper", name))
+		return "", fault.Permanent(fault.Causef("the program %s was not found", name).
+			Curef("install it beside limobot, or set desktop.helper"))
 	}
 	return path, nil
 }
@@ -66,9 +66,10 @@ func (h *helper) greet(ctx context.Context) error {
 	err := h.call(ctx, desktoprpc.Hello, none, &version)
 	switch {
 	case errors.As(err, new(rpc.ServerError)):
-		return fmt.Errorf("%w; correct desktop.display, or remove it and the bot starts its own", err)
+		return fault.WithCure(err, "correct desktop.display, or remove it and the bot starts its own")
 	case err == nil && version != desktoprpc.Version:
-		return fault.Permanent(errors.New("limobot-desktop is of another version than limobot; install the two together"))
+		return fault.Permanent(fault.Causef("limobot-desktop is of another version than limobot").
+			Curef("install the two together"))
 	}
 	return err
 }
@@ -98,7 +99,8 @@ func (h *helper) call(ctx context.Context, name string, argument, result any) er
 	case <-ctx.Done():
 		// Its answer must not arrive in result later.
 		h.close()
-		return errors.New("the display did not answer in time; check that the machine is not overloaded")
+		return fault.Causef("the display did not answer in time").
+			Curef("check that the machine is not overloaded")
 	}
 	// When the display dies, the helper and the program go with it, in any order.
 	select {
@@ -110,7 +112,8 @@ func (h *helper) call(ctx context.Context, name string, argument, result any) er
 		return gone
 	}
 	if exited, _ := h.process.Exited(); exited {
-		return fmt.Errorf("limobot-desktop ended (%s); check that the display is there and that its libraries are installed", h.process.LastWords())
+		return fault.Causef("limobot-desktop ended (%s)", h.process.LastWords()).
+			Curef("check that the display is there and that its libraries are installed")
 	}
 	return err
 }

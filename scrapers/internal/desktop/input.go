@@ -3,7 +3,6 @@ package desktop
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"image"
 	"image/color"
 	"strings"
@@ -13,6 +12,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/sys/desktoprpc"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/sys/secret"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
@@ -234,11 +234,9 @@ func (t *task) readsBack(shown string) bool {
 
 func (t *task) notTaken(shown string) error {
 	if isSecret(t.Args.Text) {
-		return errors.New(
-			"the field did not keep the secret as it was typed; check that it is the right field, and that the secret fits it",
-		)
+		return fault.Causef("the field did not keep the secret as it was typed").
+			Curef("check that it is the right field, and that the secret fits it")
 	}
-	return fmt.Errorf("the field shows %s after %s was typed; write the text as the field does, "+
-		"or use click and type if the field cannot be read back whole",
-		words.Quote(shown), words.Quote(t.Args.Text))
+	return fault.Causef("the field shows %s after %s was typed", words.Quote(shown), words.Quote(t.Args.Text)).
+		Curef("write the text as the field does, or use click and type if the field cannot be read back whole")
 }

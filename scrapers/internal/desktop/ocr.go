@@ -3,8 +3,6 @@ package desktop
 import (
 	"bytes"
 	"context"
-	"errors"
-	"fmt"
 	"image"
 	"image/png"
 	"os"
@@ -51,7 +49,8 @@ func findTesseract() (string, error) {
 			return path, nil
 		}
 	}
-	return "", fault.Permanent(errors.New("reading the screen needs tesseract; install it (tesseract-ocr on Debian), or find by picture"))
+	return "", fault.Permanent(fault.Causef("reading the screen needs tesseract").
+		Curef("install it (tesseract-ocr on Debian), or find by picture"))
 }
 
 func readText(ctx context.Context, view image.Image) (text, error) {
@@ -84,10 +83,12 @@ func readText(ctx context.Context, view image.Image) (text, error) {
 	defer process.Kill()
 	<-process.Done()
 	if ctx.Err() != nil {
-		return nil, errors.New("the screen could not be read in time; check that the machine is not overloaded")
+		return nil, fault.Causef("the screen could not be read in time").
+			Curef("check that the machine is not overloaded")
 	}
 	if _, err := process.Exited(); err != nil {
-		return nil, fmt.Errorf("tesseract failed (%s); check that its English data is installed", process.LastWords())
+		return nil, fault.Causef("tesseract failed (%s)", process.LastWords()).
+			Curef("check that its English data is installed")
 	}
 	return parseWords(out.String(), view.Bounds().Min), nil
 }

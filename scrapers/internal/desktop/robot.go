@@ -4,7 +4,6 @@ package desktop
 import (
 	"bytes"
 	"context"
-	"errors"
 	"image"
 	"image/color"
 	"image/draw"
@@ -82,7 +81,8 @@ func (r *Robot) checkUnlocked(ctx context.Context) error {
 	if err := r.helper.call(ctx, desktoprpc.Locked, none, &locked); err != nil || !locked {
 		return err
 	}
-	return errors.New("the desktop is locked, or nobody is logged in to it; unlock it, and turn off its screen lock")
+	return fault.Causef("the desktop is locked, or nobody is logged in to it").
+		Curef("unlock it, and turn off its screen lock")
 }
 
 // Reset ends the programs that the recipe started.

@@ -2,7 +2,6 @@ package desktop
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"image"
 	_ "image/png" // the format of anchors
@@ -67,7 +66,8 @@ func (t *task) matchPicture(view image.Image, name string, least float64) ([]pic
 	defer f.Close()
 	anchor, _, err := image.Decode(f)
 	if err != nil {
-		return nil, fault.Permanent(errors.New("the file is not a PNG picture; capture it with `limobot recipe snap`"))
+		return nil, fault.Permanent(fault.Causef("the file is not a PNG picture").
+			Curef("capture it with `limobot recipe snap`"))
 	}
 	matches, err := picture.Find(view, anchor, least)
 	return matches, fault.Permanent(err)
@@ -85,7 +85,8 @@ func (t *task) locate(target recipe.Target) (image.Point, error) {
 	}
 	if target.Picture == "" && target.Text == "" && target.Label == "" {
 		if at = at.Add(w.Bounds.Min); !at.In(w.Bounds) {
-			return at, fmt.Errorf("that point is outside %s, which is %d by %d; correct it", words.Quote(w.Title), w.Bounds.Dx(), w.Bounds.Dy())
+			return at, fault.Causef("that point is outside %s, which is %d by %d", words.Quote(w.Title), w.Bounds.Dx(), w.Bounds.Dy()).
+				Curef("correct it")
 		}
 		return at, nil
 	}
@@ -109,7 +110,8 @@ func (t *task) locate(target recipe.Target) (image.Point, error) {
 	case !found:
 		return at, t.notSeen(target)
 	case len(places) > 1 && target.Nth == 0:
-		return at, fault.Permanent(fmt.Errorf("it shows in %d places; add nth to choose one, counting from the top", len(places)))
+		return at, fault.Permanent(fault.Causef("it shows in %d places", len(places)).
+			Curef("add nth to choose one, counting from the top"))
 	}
 	place := places[nth-1]
 	middle := middleOf(place)
@@ -123,12 +125,13 @@ func (t *task) locate(target recipe.Target) (image.Point, error) {
 func (t *task) notSeen(target recipe.Target) error {
 	missed := "not seen in " + words.Span(t.Timeout)
 	if dialog, inFront := t.dialogInFront(t.ownWindows()); inFront && len(t.worked) > 0 {
-		return fmt.Errorf("%s, with %s in front; add a focus step for that, or name it under dismiss if it is a stray one", missed, t.quoting(dialog))
+		return fault.Causef("%s, with %s in front", missed, t.quoting(dialog)).
+			Curef("add a focus step for that, or name it under dismiss if it is a stray one")
 	}
 	if target.Picture == "" {
 		sought := cmp.Or(target.Text, target.Label)
-		return fmt.Errorf("%s%s; %s", missed, recipe.Nearest(sought, t.onScreen.phrases()),
-			recipe.OrWaitLonger("correct the words, or use a picture", t.atWork()))
+		return fault.Causef("%s%s", missed, recipe.Nearest(sought, t.onScreen.phrases())).
+			Curef("%s", recipe.OrWaitLonger("correct the words, or use a picture", t.atWork()))
 	}
 	if view, err := t.view(); err == nil {
 		if near, _ := t.matchPicture(view, target.Picture, 0.5); len(near) > 0 {
@@ -137,5 +140,6 @@ func (t *task) notSeen(target recipe.Target) error {
 			missed += fmt.Sprintf(" (nearest: %.0f%% alike, at %d,%d)", 100*best.Score, corner.X, corner.Y)
 		}
 	}
-	return fmt.Errorf("%s; if the program looks different now, capture the picture again with `limobot recipe snap`", missed)
+	return fault.Causef("%s", missed).
+		Curef("if the program looks different now, capture the picture again with `limobot recipe snap`")
 }

@@ -2,7 +2,6 @@ package desktop
 
 import (
 	"context"
-	"fmt"
 	"image"
 	"image/color"
 	"image/draw"
@@ -14,6 +13,7 @@ import (
 	"golang.org/x/image/math/fixed"
 
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers/internal/picture"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
@@ -36,7 +36,8 @@ func (r *Robot) Snap(ctx context.Context, area image.Rectangle, text string) (an
 			return nil, 0, err
 		}
 		if len(found) == 0 {
-			return nil, 0, fmt.Errorf("%s is not in the window%s; correct the words, or give an area", words.Quote(text), recipe.Nearest(text, t.onScreen.phrases()))
+			return nil, 0, fault.Causef("%s is not in the window%s", words.Quote(text), recipe.Nearest(text, t.onScreen.phrases())).
+				Curef("correct the words, or give an area")
 		}
 		area = found[0].Inset(-3)
 	}
@@ -48,7 +49,8 @@ func (r *Robot) Snap(ctx context.Context, area image.Rectangle, text string) (an
 		return ruled(screen.SubImage(window), w.Bounds.Min), 0, nil
 	case text == "":
 		if area = area.Add(w.Bounds.Min); !area.In(window) {
-			return nil, 0, fmt.Errorf("that area is not inside the window, which is %d by %d; correct it", window.Dx(), window.Dy())
+			return nil, 0, fault.Causef("that area is not inside the window, which is %d by %d", window.Dx(), window.Dy()).
+				Curef("correct it")
 		}
 	}
 	anchor = screen.SubImage(area)

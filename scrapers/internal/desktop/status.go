@@ -3,7 +3,6 @@ package desktop
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"image"
 	"image/draw"
 	"regexp"
@@ -14,6 +13,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 
@@ -69,25 +69,19 @@ func (t *task) readStatus(export table.Export, countsPages bool) (s status) {
 	if t.Args.Total != nil {
 		var found bool
 		if stated, found = proof.Named(onScreen.lineFrom(t.Args.Total.Text)); !found {
-			return status{blocker: errors.New("its total was not seen, or has no number beside it; correct total")}
+			return status{blocker: fault.Causef("its total was not seen, or has no number beside it").
+				Curef("correct total")}
 		}
 	}
 	if i := slices.IndexFunc(phrases, proof.SaysFailed); i >= 0 {
-		s.blocker = fmt.Errorf(
-			"the window says %s; check that the program works, or add total: none if it always says that",
-			words.Quote(phrases[i]),
-		)
+		s.blocker = fault.Causef("the window says %s", words.Quote(phrases[i])).
+			Curef("check that the program works, or add total: none if it always says that")
 	} else if i := slices.IndexFunc(phrases, proof.SaysBusy); i >= 0 {
-		s.blocker = fmt.Errorf(
-			"the window still said %s after %s; raise the timeout, or add total: none if it always says that",
-			words.Quote(phrases[i]),
-			words.Span(t.Timeout),
-		)
+		s.blocker = fault.Causef("the window still said %s after %s", words.Quote(phrases[i]), words.Span(t.Timeout)).
+			Curef("raise the timeout, or add total: none if it always says that")
 	} else if lacking := stated.Lacking(read); lacking != "" {
-		s.blocker = fmt.Errorf(
-			"%s; check that the steps select or export all rows, or add total: none if that number is of something else",
-			lacking,
-		)
+		s.blocker = fault.Causef("%s", lacking).
+			Curef("check that the steps select or export all rows, or add total: none if that number is of something else")
 	}
 	stated.Note(&s.proofs, read)
 	return s
@@ -108,17 +102,13 @@ func (t *task) readDialog() (s status) {
 	said := dialog.Title + " " + strings.Join(t.wordsIn(t.calls, dialog).phrases(), " ")
 	switch {
 	case soundsBad.MatchString(said):
-		s.blocker = fmt.Errorf(
-			"the program shows %s, so the table may not be whole; check that the export works by hand",
-			t.quoting(dialog),
-		)
+		s.blocker = fault.Causef("the program shows %s, so the table may not be whole", t.quoting(dialog)).
+			Curef("check that the export works by hand")
 		s.final = true
 	case soundsDone.MatchString(said) && !strings.Contains(said, "%"):
 	case t.deadline.Err() == nil:
-		s.blocker = fmt.Errorf(
-			"%s was still open; raise the timeout, or add a step that closes it",
-			words.Quote(dialog.Title),
-		)
+		s.blocker = fault.Causef("%s was still open", words.Quote(dialog.Title)).
+			Curef("raise the timeout, or add a step that closes it")
 	default:
 		s.proofs.Unproved("%s was still open", words.Quote(dialog.Title))
 	}

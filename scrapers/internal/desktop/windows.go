@@ -3,8 +3,6 @@ package desktop
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -103,7 +101,8 @@ func (t *task) checkPrograms(own []desktoprpc.Window) error {
 		if len(t.worked) == 0 {
 			what = "the program did not start"
 		}
-		return fmt.Errorf("%s (%s); run the recipe's launch command by hand to see why", what, program.LastWords())
+		return fault.Causef("%s (%s)", what, program.LastWords()).
+			Curef("run the recipe's launch command by hand to see why")
 	}
 	return nil
 }
@@ -116,7 +115,8 @@ func (t *task) focus() error {
 	var raised time.Time
 	done, err := t.poll(func(own []desktoprpc.Window) (bool, error) {
 		if open = own; t.Action == "attach" && t.display.private() {
-			return false, fault.Permanent(errors.New("the bot's private display has no open programs; use launch, or set desktop.display"))
+			return false, fault.Permanent(fault.Causef("the bot's private display has no open programs").
+				Curef("use launch, or set desktop.display"))
 		}
 		w, found = titled(own, t.Args.Window)
 		if found && t.Action == "attach" {
@@ -151,8 +151,8 @@ func checkOneProgram(windows []desktoprpc.Window, chosen desktoprpc.Window, titl
 	if !found || strings.EqualFold(chosen.Title, title) && !strings.EqualFold(rival.Title, title) {
 		return nil
 	}
-	return fmt.Errorf("two programs have such a window (%s and %s), so neither was used; give the whole title, or close the other",
-		words.Quote(chosen.Title), words.Quote(rival.Title))
+	return fault.Causef("two programs have such a window (%s and %s), so neither was used", words.Quote(chosen.Title), words.Quote(rival.Title)).
+		Curef("give the whole title, or close the other")
 }
 
 func (t *task) noWindow(open []desktoprpc.Window) error {
@@ -168,23 +168,25 @@ func (t *task) noWindow(open []desktoprpc.Window) error {
 	// The dialog that took the password is the last thing that the recipe reached.
 	if w, ok := t.current(open); len(t.told) > 0 && t.worked[len(t.worked)-1].ID == t.told[len(t.told)-1] && len(open) > 0 {
 		if ok && w.ID == t.told[len(t.told)-1] || slices.ContainsFunc(titles, soundsRefused.MatchString) {
-			return fmt.Errorf("%w, it seems, since the program never got past it%s; check the name and password that the recipe types", fault.ErrRejected, shown)
+			return fault.Causef("%w, it seems, since the program never got past it%s", fault.ErrRejected, shown).
+				Curef("check the name and password that the recipe types")
 		}
 	}
 	all, _ := t.windows(t.calls) // without them, the plainer message will do
 	if other, found := titled(all, t.Args.Window); found && t.Args.Window != "" && t.Action != "attach" {
-		return fmt.Errorf("no window opened with that title but %s, which is another program's and was left alone; "+
-			"if the command hands over to a copy that is already running, close that copy, or use attach", words.Quote(other.Title))
+		return fault.Causef("no window opened with that title but %s, which is another program's and was left alone", words.Quote(other.Title)).
+			Curef("if the command hands over to a copy that is already running, close that copy, or use attach")
 	}
 	if len(open) == 0 {
-		return fmt.Errorf("no window opened in %s; %s", words.Span(t.Timeout),
-			recipe.OrWaitLonger("check that the program starts by hand", slices.ContainsFunc(t.programs, isRunning)))
+		return fault.Causef("no window opened in %s", words.Span(t.Timeout)).
+			Curef("%s", recipe.OrWaitLonger("check that the program starts by hand", slices.ContainsFunc(t.programs, isRunning)))
 	}
 	cure := "correct the title, or the steps that should open it"
 	if inFront {
 		cure = "correct the title, or name that dialog under dismiss if it is a stray one"
 	}
-	return fmt.Errorf("no such window in %s%s; %s", words.Span(t.Timeout), shown, recipe.OrWaitLonger(cure, t.atWork()))
+	return fault.Causef("no such window in %s%s", words.Span(t.Timeout), shown).
+		Curef("%s", recipe.OrWaitLonger(cure, t.atWork()))
 }
 
 // atWork reports whether the screen shows any sign, at a step's deadline, that waiting could help.
@@ -219,7 +221,8 @@ func (t *task) intended() (w desktoprpc.Window, err error) {
 	case len(t.worked) == 0:
 		return w, t.noWindow(nil)
 	}
-	return w, fmt.Errorf("the window %s has closed; add a focus step for the window that comes next", words.Quote(t.worked[len(t.worked)-1].Title))
+	return w, fault.Causef("the window %s has closed", words.Quote(t.worked[len(t.worked)-1].Title)).
+		Curef("add a focus step for the window that comes next")
 }
 
 // lostFocus says why meant does not have the focus.
@@ -232,12 +235,12 @@ func (t *task) lostFocus(meant desktoprpc.Window) error {
 	switch {
 	case i < 0:
 		return cmp.Or(t.checkUnlocked(t.calls),
-			fmt.Errorf("the window %s lost the focus, so nothing more was typed; keep people and other programs off this desktop", words.Quote(meant.Title)))
+			fault.Causef("the window %s lost the focus, so nothing more was typed", words.Quote(meant.Title)).
+				Curef("keep people and other programs off this desktop"))
 	case windows[i].PID == meant.PID && t.owns(windows[i]):
-		return fmt.Errorf("an unexpected dialog, %s, is in front of %s, so nothing more was typed; "+
-			"add a focus step for it if it belongs to the export, or else name it under dismiss",
-			t.quoting(windows[i]), words.Quote(meant.Title))
+		return fault.Causef("an unexpected dialog, %s, is in front of %s, so nothing more was typed", t.quoting(windows[i]), words.Quote(meant.Title)).
+			Curef("add a focus step for it if it belongs to the export, or else name it under dismiss")
 	}
-	return fmt.Errorf("the focus was stolen from %s by %s, so nothing more was typed; keep people and other programs off this desktop",
-		words.Quote(meant.Title), words.Quote(windows[i].Title))
+	return fault.Causef("the focus was stolen from %s by %s, so nothing more was typed", words.Quote(meant.Title), words.Quote(windows[i].Title)).
+		Curef("keep people and other programs off this desktop")
 }

@@ -3,10 +3,11 @@ package picture
 
 import (
 	"cmp"
-	"errors"
 	"image"
 	"image/draw"
 	"slices"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 const (
@@ -20,7 +21,8 @@ const (
 )
 
 // ErrPlain is the error for a picture that would match any empty area.
-var ErrPlain = errors.New("the picture is all one shade, so it cannot be told from its surroundings; capture some text or an icon with it")
+var ErrPlain = fault.Causef("the picture is all one shade, so it cannot be told from its surroundings").
+	Curef("capture some text or an icon with it")
 
 // Match is a place that looks like the picture.
 type Match struct {

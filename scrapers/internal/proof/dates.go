@@ -1,7 +1,6 @@
 package proof
 
 import (
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -10,6 +9,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Asked is the days that a recipe has given to the application. A zero end was not given.
@@ -51,7 +51,8 @@ func (a Asked) Check(proofs *List, sheet Sheet) error {
 		return nil
 	}
 	nearest := slices.MaxFunc(columns, func(x, y dateColumn) int { return a.within(x.days, 0) - a.within(y.days, 0) })
-	return fmt.Errorf("the recipe asked for %s, but %s runs %s; %s", a, nearest.name, span(nearest.days), DatesCure)
+	return fault.Causef("the recipe asked for %s, but %s runs %s", a, nearest.name, span(nearest.days)).
+		Curef("%s", DatesCure)
 }
 
 // note counts the dates as proved only if the rows reach both ends. Days with no rows may be quiet ones.

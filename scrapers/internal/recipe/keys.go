@@ -1,12 +1,12 @@
 package recipe
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Chord is a key with the modifiers that are held for it.
@@ -47,11 +47,13 @@ func ParseChord(text string) (Chord, error) {
 		case !last && slices.Contains(modifierNames, part):
 			chord.Modifiers = append(chord.Modifiers, part)
 		case !last:
-			return chord, fmt.Errorf("has %s, in which %s is not ctrl, alt, shift or cmd; list keys as [alt+f, s]", words.Quote(text), words.Quote(part))
+			return chord, fault.Causef("has %s, in which %s is not ctrl, alt, shift or cmd", words.Quote(text), words.Quote(part)).
+				Curef("list keys as [alt+f, s]")
 		case utf8.RuneCountInString(part) == 1 || slices.Contains(keyNames, part) || part == "alt":
 			chord.Key = part
 		default:
-			return chord, fmt.Errorf("has %s, which is no key (type enters text); %s", words.Quote(text), words.Suggest(part, keyNames))
+			return chord, fault.Causef("has %s, which is no key (type enters text)", words.Quote(text)).
+				Curef("%s", words.Suggest(part, keyNames))
 		}
 	}
 	return chord, nil

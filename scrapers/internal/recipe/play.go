@@ -118,13 +118,15 @@ func (p *player) playChunk(ctx context.Context) (table.Export, error) {
 		case err == nil && p.recipe.draft:
 			return table.Export{}, nil
 		case err == nil && p.export == nil:
-			return table.Export{}, fmt.Errorf("%s: the step that yields the table was skipped; check its if", p.recipe.Path)
+			return table.Export{}, fault.Causef("%s: the step that yields the table was skipped", p.recipe.Path).
+				Curef("check its if")
 		case err == nil:
 			return *p.export, p.saveSession(ctx, true)
 		case !errors.Is(err, ErrLoggedOut):
 			return table.Export{}, err
 		case renewals == maxRenewals:
-			return table.Export{}, fmt.Errorf("%w, and again after each of %d new logins; check that the account may export, and that nobody else is using it", err, maxRenewals)
+			return table.Export{}, fault.Causef("%w, and again after each of %d new logins", err, maxRenewals).
+				Curef("check that the account may export, and that nobody else is using it")
 		}
 		p.loggedIn = false
 	}

@@ -3,7 +3,6 @@ package recipe
 import (
 	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"net/url"
 	"regexp"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/limobot/limobot/internal/format/charset"
 	"github.com/limobot/limobot/internal/format/timeparse"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // recorded is a step as Chrome's DevTools Recorder exports it.
@@ -52,7 +52,8 @@ func FromRecording(data string) (text string, variables []string, err error) {
 		err = json.Unmarshal([]byte(data), &recording)
 	}
 	if err != nil || !slices.ContainsFunc(recording.Steps, func(s recorded) bool { return s.Type == "navigate" }) {
-		return "", nil, errors.New(`this is not a recording with a page in it; in Chrome's Recorder panel, export it as "JSON"`)
+		return "", nil, fault.Causef("this is not a recording with a page in it").
+			Curef(`in Chrome's Recorder panel, export it as "JSON"`)
 	}
 	c := converter{steps: essential(recording.Steps)}
 	c.findSecrets()

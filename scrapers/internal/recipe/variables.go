@@ -66,10 +66,11 @@ func checkVariables(text string, kind Kind) error {
 				return err
 			}
 		case kind == Web && (name == "export" || name == "folder"):
-			return fmt.Errorf("has %s, which is for desktop recipes; a download needs no path", match[0])
+			return fault.Causef("has %s, which is for desktop recipes", match[0]).Curef("a download needs no path")
 		case isPlace(name) || strings.HasPrefix(name, askPrefix):
 		case date == nil && !envName.MatchString(reference) && !strings.HasPrefix(reference, "file:"):
-			return fmt.Errorf("has %s, which is no variable; write it like ${PASSWORD}, ${file:secret.txt}, ${totp:SEED}, ${from} or ${today+2d:DD/MM/YYYY}", match[0])
+			return fault.Causef("has %s, which is no variable", match[0]).
+				Curef("write it like ${PASSWORD}, ${file:secret.txt}, ${totp:SEED}, ${from} or ${today+2d:DD/MM/YYYY}")
 		}
 	}
 	return nil
@@ -89,7 +90,8 @@ func checkFormat(format string) error {
 	}
 	// Without hours, "mm" was meant as the month.
 	if len(parts) == 0 || slices.Contains(parts, "mm") && !strings.ContainsAny(format, "Hh") {
-		return fmt.Errorf("has the date format %s; build it from YYYY, MM (month), MMM, DD, HH and mm (minute), as in DD/MM/YYYY", words.Quote(format))
+		return fault.Causef("has the date format %s", words.Quote(format)).
+			Curef("build it from YYYY, MM (month), MMM, DD, HH and mm (minute), as in DD/MM/YYYY")
 	}
 	return nil
 }
@@ -136,15 +138,16 @@ func (v values) lookup(name string) (string, error) {
 	// The real clock, whatever time the report is for.
 	code, err := totp.GenerateCode(strings.ReplaceAll(value, " ", ""), time.Now())
 	if err != nil {
-		return "", fmt.Errorf("%s is not an authenticator key; use the letters and digits shown beside the QR code", reference)
+		return "", fault.Causef("%s is not an authenticator key", reference).
+			Curef("use the letters and digits shown beside the QR code")
 	}
 	return code, nil
 }
 
 func (v values) ask(question string) (string, error) {
 	if v.request.Ask == nil {
-		return "", fmt.Errorf("%w, since it wants %s from a person; run `limobot recipe run %s` in a terminal, as the bot's user and with its config",
-			fault.ErrRejected, words.Quote(question), v.recipe.Path)
+		return "", fault.Causef("%w, since it wants %s from a person", fault.ErrRejected, words.Quote(question)).
+			Curef("run `limobot recipe run %s` in a terminal, as the bot's user and with its config", v.recipe.Path)
 	}
 	answer, err := v.request.Ask(question)
 	secret.Hide(answer)

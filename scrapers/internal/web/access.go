@@ -6,7 +6,6 @@ import (
 	"crypto/tls"
 	"encoding/base64"
 	"errors"
-	"fmt"
 	"net/http"
 	"net/url"
 	"strings"
@@ -104,7 +103,8 @@ func (a access) verifiedKeys(ctx context.Context) ([]string, error) {
 		}
 		response, err := transport.RoundTrip(request)
 		if err != nil {
-			return nil, fmt.Errorf("cannot verify %s: %w; check that it is up, and that site.ca_file holds the authority that signed its certificate", origin, err)
+			return nil, fault.Causef("cannot verify %s: %w", origin, err).
+				Curef("check that it is up, and that site.ca_file holds the authority that signed its certificate")
 		}
 		_ = response.Body.Close()
 		sum := sha256.Sum256(response.TLS.PeerCertificates[0].RawSubjectPublicKeyInfo)

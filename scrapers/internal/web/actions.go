@@ -1,8 +1,6 @@
 package web
 
 import (
-	"errors"
-	"fmt"
 	"strings"
 	"time"
 
@@ -63,7 +61,8 @@ func (t *task) navigate() error {
 		return err
 	}
 	if !strings.HasPrefix(t.Args.URL, "http://") && !strings.HasPrefix(t.Args.URL, "https://") {
-		return fault.Permanent(errors.New("that is not a web address; start it with https:// or http://"))
+		return fault.Permanent(fault.Causef("that is not a web address").
+			Curef("start it with https:// or http://"))
 	}
 	t.beginInput(nil)
 	t.login.acted()
@@ -83,7 +82,8 @@ func (t *task) beginInput(frames []frame) {
 	t.watch.input(t.Dialog)
 }
 
-var errStayedDisabled = errors.New("it stayed disabled; check that the steps before it fill in all that the page wants")
+var errStayedDisabled = fault.Causef("it stayed disabled").
+	Curef("check that the steps before it fill in all that the page wants")
 
 // locate waits until the target can take input, and brings its window to the front.
 func (t *task) locate(target recipe.Target, purpose string) (m match, err error) {
@@ -109,7 +109,8 @@ func (t *task) locate(target recipe.Target, purpose string) (m match, err error)
 		case m.Disabled:
 			return errStayedDisabled
 		}
-		return fmt.Errorf("it is covered by %s; close that first, with a step such as {if: {text: Accept}, click: {text: Accept}}", words.Quote(cover))
+		return fault.Causef("it is covered by %s", words.Quote(cover)).
+			Curef("close that first, with a step such as {if: {text: Accept}, click: {text: Accept}}")
 	})
 	if err != nil {
 		return m, err
@@ -151,7 +152,8 @@ func pointAt(m match) (*proto.Point, error) {
 	}
 	point := shape.OnePointInside()
 	if point == nil {
-		return nil, errors.New("it vanished as the robot went to click it; add a wait for the page to finish changing")
+		return nil, fault.Causef("it vanished as the robot went to click it").
+			Curef("add a wait for the page to finish changing")
 	}
 	return point, proto.InputDispatchMouseEvent{Type: proto.InputDispatchMouseEventTypeMouseMoved, X: point.X, Y: point.Y}.Call(m.page)
 }
@@ -217,7 +219,8 @@ func (t *task) waitUntilGone() error {
 		}
 		return !m.Found && (seen || t.Args.Optional || time.Since(absent) >= min(t.settle(), t.Timeout/2)), err
 	}, func([]frame) error {
-		return fmt.Errorf("it was still there after %s; if the application is slow, raise the timeout", words.Span(t.Timeout))
+		return fault.Causef("it was still there after %s", words.Span(t.Timeout)).
+			Curef("if the application is slow, raise the timeout")
 	})
 	if err == nil && seen {
 		t.proofs.Held("%s was seen, and then went", t.Args.Target)

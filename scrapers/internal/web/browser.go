@@ -3,8 +3,6 @@ package web
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -35,14 +33,16 @@ func FindBrowser(path string) (string, error) {
 	if path != "" {
 		found, err := exec.LookPath(path)
 		if err != nil {
-			return "", fault.Permanent(fmt.Errorf("the browser %s cannot be run; correct browser.path", path))
+			return "", fault.Permanent(fault.Causef("the browser %s cannot be run", path).
+				Curef("correct browser.path"))
 		}
 		return found, nil
 	}
 	if found, ok := launcher.LookPath(); ok {
 		return found, nil
 	}
-	return "", fault.Permanent(errors.New("no browser was found; install Chromium, Chrome or Edge, or set browser.path"))
+	return "", fault.Permanent(fault.Causef("no browser was found").
+		Curef("install Chromium, Chrome or Edge, or set browser.path"))
 }
 
 var quietFlags = []string{
@@ -81,7 +81,7 @@ func launch(ctx context.Context, opts Options, flags []string, scratch string) (
 	}
 	process, err := proc.Start(cmd)
 	if err != nil {
-		return nil, "", fmt.Errorf("the browser did not start: %w; check browser.path", err)
+		return nil, "", fault.Causef("the browser did not start: %w", err).Curef("check browser.path")
 	}
 
 	ctx, cancel := context.WithTimeout(ctx, time.Minute)
@@ -98,7 +98,8 @@ func launch(ctx context.Context, opts Options, flags []string, scratch string) (
 	if !ready {
 		process.Kill()
 		if err == nil {
-			err = errors.New("the browser did not get ready in time; check that the machine has memory and processor time to spare")
+			err = fault.Causef("the browser did not get ready in time").
+				Curef("check that the machine has memory and processor time to spare")
 		}
 		return nil, "", err
 	}
@@ -113,7 +114,7 @@ func startFailure(process *proc.Process) error {
 	case strings.Contains(output, "$display"):
 		cure = "a visible browser needs a desktop, so run this on one or leave out --visible"
 	}
-	return fmt.Errorf("the browser ended at once (%s); %s", process.LastWords(), cure)
+	return fault.Causef("the browser ended at once (%s)", process.LastWords()).Curef("%s", cure)
 }
 
 // Start launches a browser for r. The caller must Close the robot.
@@ -142,7 +143,8 @@ func Start(ctx context.Context, r *recipe.Recipe, opts Options, scratch string) 
 	}
 	if hung(); err != nil {
 		robot.Close()
-		return nil, fmt.Errorf("cannot control the browser: %w; check that it is a recent Chromium, Chrome or Edge", err)
+		return nil, fault.Causef("cannot control the browser: %w", err).
+			Curef("check that it is a recent Chromium, Chrome or Edge")
 	}
 	return robot, nil
 }

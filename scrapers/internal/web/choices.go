@@ -1,11 +1,10 @@
 package web
 
 import (
-	"errors"
-	"fmt"
 	"time"
 
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
@@ -47,8 +46,8 @@ func (t *task) pick(m match, option string) (chosen string, err error) {
 	if err != nil || list.Done {
 		return list.Chosen, err
 	}
-	return "", fmt.Errorf("it has no option %s%s; correct the option, or use click steps if the list is drawn by script",
-		words.Quote(option), recipe.Nearest(option, list.Options))
+	return "", fault.Causef("it has no option %s%s", words.Quote(option), recipe.Nearest(option, list.Options)).
+		Curef("correct the option, or use click steps if the list is drawn by script")
 }
 
 func (t *task) tick() error {
@@ -71,9 +70,8 @@ func (t *task) tick() error {
 		return m.call(&checked, "checked") != nil || checked == nil || *checked == wanted, nil
 	})
 	if !set {
-		return errors.New(
-			"the box did not change when it was clicked; check that the application lets this account change it",
-		)
+		return fault.Causef("the box did not change when it was clicked").
+			Curef("check that the application lets this account change it")
 	}
 	if checked != nil {
 		t.proofs.Held("%s reads back as it was set", t.Args.Target)

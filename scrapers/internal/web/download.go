@@ -1,7 +1,6 @@
 package web
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -57,8 +56,8 @@ const clockSlack = time.Minute
 func (t *task) checkAge() error {
 	age := t.watch.look().fileAge
 	if t.order != nil && t.order.queued && age > time.Since(t.order.at)+clockSlack {
-		return fmt.Errorf("the file is %s old, and so is not the report that was just asked for; "+
-			"add a wait for the words that show that it is ready", words.Span(age))
+		return fault.Causef("the file is %s old, and so is not the report that was just asked for", words.Span(age)).
+			Curef("add a wait for the words that show that it is ready")
 	}
 	return nil
 }
@@ -104,7 +103,8 @@ func (t *task) checkAgainst(shown onShow, export table.Export) error {
 	}
 	sheet, readable := proof.ReadSheet(export, t.Reading)
 	if !readable && named {
-		return errors.New("the export cannot be read, so its total cannot be checked; see why by running it without total")
+		return fault.Causef("the export cannot be read, so its total cannot be checked").
+			Curef("see why by running it without total")
 	}
 	if !readable {
 		t.proofs.Unproved("the export could not be read to count its rows")
@@ -122,8 +122,8 @@ func (t *task) checkAgainst(shown onShow, export table.Export) error {
 	looksCut := shown.page.names != nil && read.Rows == shown.read.Rows || isUsualLimit(read.Rows)
 	switch {
 	case lacking != "" && (named || looksCut):
-		return fmt.Errorf("the export is cut short: %s; export all pages, fetch fewer days at once with chunk, "+
-			"or add total: none if the export is meant to differ", lacking)
+		return fault.Causef("the export is cut short: %s", lacking).
+			Curef("export all pages, fetch fewer days at once with chunk, or add total: none if the export is meant to differ")
 	case lacking != "":
 		t.proofs.Unproved(
 			"the export has %s, but the page says %s",
@@ -169,8 +169,8 @@ func (t *task) awaitFile() (export *table.Export, err error) {
 		export = &table.Export{Name: "the export", Data: text}
 		return true, nil
 	}, func(frames []frame) error {
-		return fmt.Errorf("no download began in %s; %s", words.Span(t.Timeout),
-			recipe.OrWaitLonger("check that this is what starts the export", t.atWork(frames)))
+		return fault.Causef("no download began in %s", words.Span(t.Timeout)).
+			Curef("%s", recipe.OrWaitLonger("check that this is what starts the export", t.atWork(frames)))
 	})
 	if err != nil || export != nil {
 		return export, err
@@ -191,12 +191,11 @@ func (t *task) receive() (*table.Export, error) {
 	case err != nil:
 		return nil, err
 	case d.state == proto.BrowserDownloadProgressStateInProgress:
-		return nil, fmt.Errorf(
-			"the download had not finished after %s; raise the timeout, or fetch fewer days at once with chunk",
-			words.Span(t.Timeout),
-		)
+		return nil, fault.Causef("the download had not finished after %s", words.Span(t.Timeout)).
+			Curef("raise the timeout, or fetch fewer days at once with chunk")
 	case d.state != proto.BrowserDownloadProgressStateCompleted:
-		return nil, errors.New("the download was cut off; check the network, and that the export works in a browser")
+		return nil, fault.Causef("the download was cut off").
+			Curef("check the network, and that the export works in a browser")
 	}
 	t.proofs.Held("the download began after this step asked for it, and ran to its end")
 	path := filepath.Join(t.downloads, d.id)

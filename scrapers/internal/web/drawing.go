@@ -1,11 +1,11 @@
 package web
 
 import (
-	"errors"
 	"math"
 	"regexp"
 	"slices"
 
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 
@@ -60,8 +60,8 @@ func (d drawing) samePlace(other drawing) bool {
 	return len(d.Rows) > 0 && len(other.Rows) > 0 && math.Abs(d.Rows[0].Top-other.Rows[0].Top) < 2
 }
 
-var errRowsMoved = errors.New("its rows changed or jumped while it was scrolled, so some may have been missed; " +
-	"if that happens every time, use download or response")
+var errRowsMoved = fault.Causef("its rows changed or jumped while it was scrolled, so some may have been missed").
+	Curef("if that happens every time, use download or response")
 
 // extend adds the rows that a scroll has brought into view. They must join up with those before, by
 // their numbers or by rows in common.

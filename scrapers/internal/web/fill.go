@@ -1,7 +1,6 @@
 package web
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -65,15 +64,11 @@ func (t *task) noteEntry(e entry) {
 
 func (t *task) notTaken(e entry) error {
 	if secret.Redact(t.Args.Text) != t.Args.Text {
-		return errors.New(
-			"the field did not keep the secret as it was typed; check that it is the right field, and that the secret fits it",
-		)
+		return fault.Causef("the field did not keep the secret as it was typed").
+			Curef("check that it is the right field, and that the secret fits it")
 	}
-	return fmt.Errorf(
-		"the field shows %s after %s was entered; write the text as the field does, and check that the application allows it",
-		words.Quote(*e.shown),
-		words.Quote(t.Args.Text),
-	)
+	return fault.Causef("the field shows %s after %s was entered", words.Quote(*e.shown), words.Quote(t.Args.Text)).
+		Curef("write the text as the field does, and check that the application allows it")
 }
 
 // enter puts the step's text into its field, in the way that this kind of field takes it.
@@ -110,9 +105,8 @@ func (t *task) setDateField(m match) (entry, error) {
 	}
 	entered := t.readBack(m)
 	if !entered.taken && *entered.shown == "" {
-		return entry{}, fault.Permanent(fmt.Errorf(
-			"the field refused %s; a browser's date field takes YYYY-MM-DD however it shows it, as in ${from:YYYY-MM-DD}",
-			words.Quote(t.Args.Text)))
+		return entry{}, fault.Permanent(fault.Causef("the field refused %s", words.Quote(t.Args.Text)).
+			Curef("a browser's date field takes YYYY-MM-DD however it shows it, as in ${from:YYYY-MM-DD}"))
 	}
 	return entered, nil
 }
@@ -138,7 +132,8 @@ func (t *task) typeInto(m match) (entered entry, err error) {
 			return entry{}, err
 		}
 		if !focused {
-			return entry{}, errors.New("it does not take the cursor, so nothing was typed; check that it is a text field")
+			return entry{}, fault.Causef("it does not take the cursor, so nothing was typed").
+				Curef("check that it is a text field")
 		}
 		if err := way(); err != nil {
 			return entry{}, err

@@ -137,7 +137,8 @@ func (f frame) evaluate(byValue bool, name string, args []any) (*proto.RuntimeRe
 	return nil, fmt.Errorf("the page changed under the robot: %s", strings.SplitN(answer.Result.Description, "\n", 2)[0])
 }
 
-var errBadSelector = fault.Permanent(errors.New("that is not a CSS selector; copy one from the browser's developer tools, or find by label or text"))
+var errBadSelector = fault.Permanent(fault.Causef("that is not a CSS selector").
+	Curef("copy one from the browser's developer tools, or find by label or text"))
 
 // match is what find.js says of an element that it found.
 type match struct {

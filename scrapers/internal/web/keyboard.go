@@ -1,7 +1,6 @@
 package web
 
 import (
-	"errors"
 	"strings"
 
 	"github.com/go-rod/rod"
@@ -9,6 +8,7 @@ import (
 	"github.com/go-rod/rod/lib/proto"
 
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
@@ -45,9 +45,8 @@ func (t *task) readBackAtCursor(frames []frame) error {
 			t.proofs.Held("the field at the cursor holds what was typed")
 			return nil
 		}
-		return errors.New(
-			"the field at the cursor does not hold what was typed; use fill, which also works in masked and read-only fields",
-		)
+		return fault.Causef("the field at the cursor does not hold what was typed").
+			Curef("use fill, which also works in masked and read-only fields")
 	}
 	t.proofs.Unproved("the cursor was in no field that can be read back")
 	return nil

@@ -1,7 +1,6 @@
 package web
 
 import (
-	"fmt"
 	"time"
 
 	"github.com/limobot/limobot/internal/format/words"
@@ -67,9 +66,10 @@ func (l *login) verdict(v view) error {
 	case l.stage == accepted:
 		return recipe.ErrLoggedOut
 	case v.Complaint != "":
-		return fmt.Errorf("%w (the page says %s); %s", fault.ErrRejected, words.Quote(v.Complaint), checkPassword)
+		return fault.Causef("%w (the page says %s)", fault.ErrRejected, words.Quote(v.Complaint)).
+			Curef("%s", checkPassword)
 	}
-	return fmt.Errorf("%w (the login form came back); %s", fault.ErrRejected, checkPassword)
+	return fault.Causef("%w (the login form came back)", fault.ErrRejected).Curef("%s", checkPassword)
 }
 
 const checkPassword = "check the name and password that the recipe uses, and that the account is not locked"

@@ -1,21 +1,20 @@
 package web
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
 const maxPages = 5000
 
-var errNoTotal = errors.New("its total was not found, or has no number in it; correct total")
+var errNoTotal = fault.Causef("its total was not found, or has no number in it").Curef("correct total")
 
 // page is one page of a table.
 type page struct {
@@ -66,10 +65,8 @@ func (t *task) readPages(name string, readPage pageReader) (*table.Export, error
 	p.read = first.progress(proof.Progress{})
 	p.stated = first.stated(p.read)
 	if p.stated.Page > 1 {
-		return nil, fmt.Errorf(
-			"it does not start at its first page (it says %s); add a step that goes there",
-			words.Quote(p.stated.PageWords),
-		)
+		return nil, fault.Causef("it does not start at its first page (it says %s)", words.Quote(p.stated.PageWords)).
+			Curef("add a step that goes there")
 	}
 	ending := ""
 	for t.Args.Next != nil && ending == "" {
@@ -96,7 +93,7 @@ func (t *task) turnBack(readPage pageReader, shown *page) (*page, error) {
 		}
 		shown = earlier
 	}
-	return nil, errors.New("its first page could not be reached; add a step that goes there")
+	return nil, fault.Causef("its first page could not be reached").Curef("add a step that goes there")
 }
 
 func (t *task) previousPage(readPage pageReader) (*page, error) {
@@ -127,7 +124,8 @@ const (
 // turn goes to the next page and adds it, or else says why there is none.
 func (p *pager) turn() (ending string, err error) {
 	if p.read.Page == maxPages {
-		return "", fmt.Errorf("it has over %d pages; fetch fewer days at once with chunk, or use download", maxPages)
+		return "", fault.Causef("it has over %d pages", maxPages).
+			Curef("fetch fewer days at once with chunk, or use download")
 	}
 	t, end := p.begin(p.run, p.Step, p.proofs)
 	defer end()
@@ -212,9 +210,8 @@ func (p *pager) add(turned page) error {
 	// A list that is counted as it loads has a total that only ever matches what has come.
 	wasKnown := p.stated.RowWords != "" && p.stated.Rows > before.Rows+1
 	if wasKnown && stated.RowWords != "" && stated.Rows != p.stated.Rows {
-		return fmt.Errorf("its total went from %s to %s while its pages were turned, so a row may have been missed; "+
-			"if that happens often, show more rows on a page, or use download",
-			words.Number(p.stated.Rows), words.Number(stated.Rows))
+		return fault.Causef("its total went from %s to %s while its pages were turned, so a row may have been missed", words.Number(p.stated.Rows), words.Number(stated.Rows)).
+			Curef("if that happens often, show more rows on a page, or use download")
 	}
 	if stated.RowWords == "" && p.stated.Rows >= p.read.Rows {
 		stated.Rows, stated.RowWords = p.stated.Rows, p.stated.RowWords
@@ -274,28 +271,25 @@ func (p *pager) prove(ending string) error {
 	case p.Args.Total != nil && !p.Args.IgnoresTotal() && p.stated.RowWords == "":
 		return errNoTotal
 	case p.stated.CutWords != "":
-		return fmt.Errorf(
-			"%s; fetch fewer days at once with chunk, or give next the words that show the rest, or, %s",
-			lacking,
-			ifOther,
-		)
+		return fault.Causef("%s", lacking).
+			Curef("fetch fewer days at once with chunk, or give next the words that show the rest, or, %s", ifOther)
 	case lacking != "" && ending == "":
-		return fmt.Errorf("%s; add next with the words on the button that leads to the others, or, %s", lacking, ifOther)
+		return fault.Causef("%s", lacking).
+			Curef("add next with the words on the button that leads to the others, or, %s", ifOther)
 	case lacking != "" && ending == neverFound:
-		return fmt.Errorf("%s, and its next was never found%s; correct next", lacking, p.nearestButtons())
+		return fault.Causef("%s, and its next was never found%s", lacking, p.nearestButtons()).
+			Curef("correct next")
 	case lacking != "":
-		return fmt.Errorf("%s, and its next %s; check next, or, %s", lacking, ending, ifOther)
+		return fault.Causef("%s, and its next %s", lacking, ending).Curef("check next, or, %s", ifOther)
 	case p.last.saysMore && !confirmed && ending != leadsNowhere:
-		return fmt.Errorf("page %d says that more rows follow, but no way to them was found; "+
-			"give next the words on the button that leads to them", p.read.Page)
+		return fault.Causef("page %d says that more rows follow, but no way to them was found", p.read.Page).
+			Curef("give next the words on the button that leads to them")
 	case ending == neverFound && !confirmed && (!p.Args.Optional || p.last.moreButton != ""):
-		return fmt.Errorf("its next was never found%s, and nothing shows that this is the only page; "+
-			"correct next, or add optional: true if the application leaves it out when one page is enough", p.nearestButtons())
+		return fault.Causef("its next was never found%s, and nothing shows that this is the only page", p.nearestButtons()).
+			Curef("correct next, or add optional: true if the application leaves it out when one page is enough")
 	case ending == "" && !confirmed && p.last.moreButton != "" && !p.Args.IgnoresTotal():
-		return fmt.Errorf(
-			"it seems to have more pages, behind %s; add that as next, or add total: none if it leads to something else",
-			words.Quote(p.last.moreButton),
-		)
+		return fault.Causef("it seems to have more pages, behind %s", words.Quote(p.last.moreButton)).
+			Curef("add that as next, or add total: none if it leads to something else")
 	}
 	p.stated.Note(p.proofs, p.read)
 	if ending != "" && ending != neverFound {

@@ -1,7 +1,6 @@
 package web
 
 import (
-	"fmt"
 	"regexp"
 	"slices"
 	"time"
@@ -9,6 +8,7 @@ import (
 	"github.com/go-rod/rod/lib/proto"
 
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
@@ -216,10 +216,10 @@ func (q *queue) missed(frames []frame) error {
 	}
 	switch {
 	case q.old > 0:
-		return fmt.Errorf("after %s the only links were from before the report was asked for; %s. "+
-			"If such a link always gives the newest data, add optional: true", words.Span(q.Timeout), cure)
+		return fault.Causef("after %s the only links were from before the report was asked for", words.Span(q.Timeout)).
+			Curef("%s. If such a link always gives the newest data, add optional: true", cure)
 	case q.order.queued:
-		return fmt.Errorf("the report was not ready in %s; %s", words.Span(q.Timeout), cure)
+		return fault.Causef("the report was not ready in %s", words.Span(q.Timeout)).Curef("%s", cure)
 	}
 	if m, _ := find(frames, q.Args.Target, "click"); m.Disabled {
 		return errStayedDisabled

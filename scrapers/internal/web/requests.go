@@ -1,7 +1,6 @@
 package web
 
 import (
-	"fmt"
 	"maps"
 	"net/http"
 	"slices"
@@ -9,6 +8,8 @@ import (
 	"time"
 
 	"github.com/go-rod/rod/lib/proto"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // causeWindow is how soon after an input a request must start to be taken as its effect.
@@ -114,7 +115,7 @@ func (w *watch) answered(e proto.NetworkResponseReceived) {
 	case status == http.StatusUnauthorized:
 		cure = needsBasicAuth
 	}
-	err := fmt.Errorf("%s answered HTTP %d %s; %s", r.url, status, http.StatusText(status), cure)
+	err := fault.Causef("%s answered HTTP %d %s", r.url, status, http.StatusText(status)).Curef("%s", cure)
 	switch {
 	case !r.topLevel:
 		w.dataErr = err
@@ -169,5 +170,5 @@ func unreachable(url, failure string) error {
 	case strings.Contains(failure, "AUTH"):
 		cure = needsBasicAuth
 	}
-	return fmt.Errorf("%s did not load (%s); %s", url, failure, cure)
+	return fault.Causef("%s did not load (%s)", url, failure).Curef("%s", cure)
 }

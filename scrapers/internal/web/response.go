@@ -11,6 +11,7 @@ import (
 
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
@@ -63,7 +64,8 @@ func (t *task) awaitList(mayLack bool, patience time.Duration) (*table.JSONPage,
 		return time.Since(last.ended) >= settle || polls, nil
 	}, func([]frame) error {
 		if len(replies) > 0 {
-			return fmt.Errorf("responses were still coming after %s; raise the timeout", words.Span(t.Timeout))
+			return fault.Causef("responses were still coming after %s", words.Span(t.Timeout)).
+				Curef("raise the timeout")
 		}
 		return t.noResponse()
 	})
@@ -106,10 +108,8 @@ func (t *task) joinReplies(replies []reply) (*table.JSONPage, error) {
 		case len(whole.Rows) == 0 || repeats:
 			whole = list
 		case len(list.Rows) > 0 && !slices.Equal(list.Header, whole.Header):
-			return nil, fmt.Errorf(
-				"responses with different columns fit, among them %s; give more of the address",
-				withoutQuery(r.url),
-			)
+			return nil, fault.Causef("responses with different columns fit, among them %s", withoutQuery(r.url)).
+				Curef("give more of the address")
 		default:
 			whole.Rows, whole.More, whole.Pages = append(whole.Rows, list.Rows...), list.More, list.Pages-len(replies)+1
 		}
@@ -120,10 +120,8 @@ func (t *task) joinReplies(replies []reply) (*table.JSONPage, error) {
 func (t *task) readReply(r reply) (table.JSONPage, error) {
 	body, err := proto.NetworkGetResponseBody{RequestID: r.id}.Call(t.browser.Context(t.calls).PageFromSession(r.session))
 	if err != nil {
-		return table.JSONPage{}, fmt.Errorf(
-			"the browser no longer has that response (%w); fetch fewer days at once with chunk",
-			err,
-		)
+		return table.JSONPage{}, fault.Causef("the browser no longer has that response (%w)", err).
+			Curef("fetch fewer days at once with chunk")
 	}
 	if decoded, err := base64.StdEncoding.DecodeString(body.Body); body.Base64Encoded && err == nil {
 		body.Body = string(decoded)
@@ -139,16 +137,12 @@ func (t *task) noResponse() error {
 	var addresses []string
 	for _, r := range t.watch.look().replies {
 		if strings.Contains(r.url, t.Args.URL) {
-			return fmt.Errorf(
-				"the page fetched %s only before the last input; put this step straight after the one that loads the rows",
-				withoutQuery(r.url),
-			)
+			return fault.Causef("the page fetched %s only before the last input", withoutQuery(r.url)).
+				Curef("put this step straight after the one that loads the rows")
 		}
 		addresses = append(addresses, strings.TrimPrefix(withoutQuery(r.url), originOf(r.url)))
 	}
 	slices.Sort(addresses)
-	return fmt.Errorf(
-		"the page fetched no such address%s; correct it by the Network panel of the browser's developer tools",
-		recipe.Nearest(t.Args.URL, slices.Compact(addresses)),
-	)
+	return fault.Causef("the page fetched no such address%s", recipe.Nearest(t.Args.URL, slices.Compact(addresses))).
+		Curef("correct it by the Network panel of the browser's developer tools")
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/go-rod/rod"
@@ -145,14 +144,16 @@ func (r *Robot) explain(err error) error {
 	case <-time.After(300 * time.Millisecond):
 	}
 	if errors.Is(err, context.DeadlineExceeded) {
-		return errors.New("the page did not answer in time; check that the application works in a browser, or raise the step's timeout")
+		return fault.Causef("the page did not answer in time").
+			Curef("check that the application works in a browser, or raise the step's timeout")
 	}
 	return err
 }
 
 func (r *Robot) died() error {
 	_, err := r.process.Exited()
-	return fmt.Errorf("the browser died (%w); check that the machine has memory to spare, and that nothing else stops it", cmp.Or(err, errors.New("closed")))
+	return fault.Causef("the browser died (%w)", cmp.Or(err, errors.New("closed"))).
+		Curef("check that the machine has memory to spare, and that nothing else stops it")
 }
 
 // Present reports whether target is on a settled page, or appears soon after.
@@ -212,10 +213,11 @@ func (t *task) await(try func([]frame) (bool, error), missed func([]frame) error
 	case done || err != nil:
 		return err
 	case stuck.topLevel:
-		return fmt.Errorf("%s was still loading after %s; check that the application works, or raise the recipe's timeout", stuck.url, words.Span(t.Timeout))
+		return fault.Causef("%s was still loading after %s", stuck.url, words.Span(t.Timeout)).
+			Curef("check that the application works, or raise the recipe's timeout")
 	case stuck.url != "" && (frames == nil || t.strict):
-		return fmt.Errorf("the page was still waiting for %s after %s; raise the recipe's timeout, or list the request under site.ignore_requests if it never ends",
-			stuck.url, words.Span(t.Timeout))
+		return fault.Causef("the page was still waiting for %s after %s", stuck.url, words.Span(t.Timeout)).
+			Curef("raise the recipe's timeout, or list the request under site.ignore_requests if it never ends")
 	}
 	return cmp.Or(t.watch.look().dataErr, missed(frames))
 }
@@ -260,8 +262,8 @@ func (t *task) notFound(frames []frame, target recipe.Target, purpose string) er
 	} else if t.store.kept.ByHand && viewOf(frames).Password {
 		said, cure = said+", and a login form is shown", "log in again with `limobot recipe login "+t.recipe.Path+"`"
 	}
-	err := fmt.Errorf("not found in %s%s%s; %s", words.Span(t.Timeout),
-		recipe.Nearest(cmp.Or(target.Label, target.Text, target.CSS), candidates(frames, target, purpose)), said, cure)
+	err := fault.Causef("not found in %s%s%s", words.Span(t.Timeout), recipe.Nearest(cmp.Or(target.Label, target.Text, target.CSS), candidates(frames, target, purpose)), said).
+		Curef("%s", cure)
 	if t.login.stage == submitted {
 		return fault.Permanent(err)
 	}

@@ -1,12 +1,11 @@
 package web
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 	"time"
 
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 
@@ -47,11 +46,8 @@ func (t *task) scrolled(m match, first drawing, sofar proof.Progress) (whole dra
 		}
 	}
 	if columns := len(namesOf(whole)); top.UndrawnColumns && columns < top.ClaimedColumns {
-		return whole, false, fmt.Errorf(
-			"only %d of its %d columns could be scrolled into view; use download or response",
-			columns,
-			top.ClaimedColumns,
-		)
+		return whole, false, fault.Causef("only %d of its %d columns could be scrolled into view", columns, top.ClaimedColumns).
+			Curef("use download or response")
 	}
 	return whole, !whole.same(first), nil
 }
@@ -97,16 +93,13 @@ func (t *task) scrollDown(m match, shown drawing, sofar proof.Progress) (whole d
 		whole.ClaimedRows = shown.ClaimedRows
 		switch {
 		case len(whole.Rows) > maxRows:
-			return whole, fmt.Errorf(
-				"it has over %s rows; fetch fewer days at once with chunk, or use download",
-				words.Number(maxRows),
-			)
+			return whole, fault.Causef("it has over %s rows", words.Number(maxRows)).
+				Curef("fetch fewer days at once with chunk, or use download")
 		case len(whole.Rows) > count:
 			fruitless = 0
 		case !moved && shown.UndrawnRows:
-			return whole, errors.New(
-				"it keeps room for more rows, but scrolling did not draw them; use download or response",
-			)
+			return whole, fault.Causef("it keeps room for more rows, but scrolling did not draw them").
+				Curef("use download or response")
 		case !moved:
 			return whole, nil
 		case !shown.UndrawnRows:

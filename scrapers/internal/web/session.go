@@ -14,6 +14,7 @@ import (
 
 	"github.com/go-rod/rod/lib/proto"
 
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
@@ -94,10 +95,12 @@ func (r *Robot) SaveSession(ctx context.Context, finished bool) error {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), afterword)
 	defer cancel()
 	if err := r.gatherSession(ctx); err != nil {
-		return fmt.Errorf("cannot read the browser's session: %w; check that the machine is not overloaded", err)
+		return fault.Causef("cannot read the browser's session: %w", err).
+			Curef("check that the machine is not overloaded")
 	}
 	if err := r.store.write(); err != nil {
-		return fmt.Errorf("cannot keep the session: %w; check that the data folder can be written to", err)
+		return fault.Causef("cannot keep the session: %w", err).
+			Curef("check that the data folder can be written to")
 	}
 	return nil
 }

@@ -2,13 +2,12 @@ package web
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 
@@ -67,10 +66,8 @@ func (w *tableWatch) ready(frames []frame) (bool, error) {
 		return true, nil
 	}
 	if failure := failureShown(frames); failure != "" && w.unchanged() {
-		return false, fmt.Errorf(
-			"the page says %s, and its rows are the old ones; check that the application works",
-			words.Quote(failure),
-		)
+		return false, fault.Causef("the page says %s, and its rows are the old ones", words.Quote(failure)).
+			Curef("check that the application works")
 	}
 	return !w.mayBeStale(still), nil
 }
@@ -102,7 +99,8 @@ func (w *tableWatch) stillLoading(frames []frame, still time.Duration) bool {
 	if w.pages > 0 && w.loadingBeforeInput || !showsLoading(frames) {
 		return false
 	}
-	w.blocker = fmt.Errorf("the page still said that it was loading after %s; raise the timeout", words.Span(w.Timeout))
+	w.blocker = fault.Causef("the page still said that it was loading after %s", words.Span(w.Timeout)).
+		Curef("raise the timeout")
 	return still < w.reaction() || !w.loadingBeforeInput && (w.unchanged() || !hasData(w.shown))
 }
 
@@ -136,12 +134,10 @@ func (w *tableWatch) missed(frames []frame) error {
 	case w.blocker != nil:
 		return w.blocker
 	case w.pages > 0 && w.shown.same(w.before):
-		return errors.New("the next page never came; check next")
+		return fault.Causef("the next page never came").Curef("check next")
 	}
-	return fmt.Errorf(
-		"its rows were still changing after %s; raise the timeout, or use download or response if they never rest",
-		words.Span(w.Timeout),
-	)
+	return fault.Causef("its rows were still changing after %s", words.Span(w.Timeout)).
+		Curef("raise the timeout, or use download or response if they never rest")
 }
 
 // signs are what a page shows beside its data.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 
@@ -45,8 +46,8 @@ func (r *tableReader) readPage(t *task, sofar proof.Progress, patience time.Dura
 		return nil, err
 	}
 	if shown.Twins > 0 && t.Args.Nth == 0 && t.Args.CSS == "" {
-		return nil, fmt.Errorf("%d tables have these columns; to read them all, give the css of what holds them, "+
-			"and to read one, give its own css or nth", shown.Twins+1)
+		return nil, fault.Causef("%d tables have these columns", shown.Twins+1).
+			Curef("to read them all, give the css of what holds them, and to read one, give its own css or nth")
 	}
 	m.page = m.page.Context(t.run) // scrolling may take far longer than one deadline
 	whole := shown

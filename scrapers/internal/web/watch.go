@@ -1,8 +1,6 @@
 package web
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -14,7 +12,8 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-var errPageCrashed = errors.New("the page crashed in the browser; check that the machine has memory to spare")
+var errPageCrashed = fault.Causef("the page crashed in the browser").
+	Curef("check that the machine has memory to spare")
 
 // watch follows what the browser does between the robot's own calls: requests, dialogs, downloads
 // and new windows.
@@ -184,8 +183,8 @@ func (w *watch) asked(e proto.PageJavascriptDialogOpening, session proto.TargetS
 		w.alert = e.Message
 	}
 	if question && w.answer == "" {
-		w.trouble = fault.Permanent(fmt.Errorf("an unexpected dialog asked %s and was dismissed; if that is part of the export, add dialog: accept to the step that raises it",
-			words.Quote(e.Message)))
+		w.trouble = fault.Permanent(fault.Causef("an unexpected dialog asked %s and was dismissed", words.Quote(e.Message)).
+			Curef("if that is part of the export, add dialog: accept to the step that raises it"))
 	}
 	w.reply(proto.PageHandleJavaScriptDialog{Accept: !question || w.answer == "accept", PromptText: e.DefaultPrompt}, session)
 }
@@ -203,7 +202,8 @@ func (w *watch) authenticate(e proto.FetchAuthRequired) {
 	switch {
 	case account == nil:
 	case w.challenged[attempt]:
-		w.trouble = fmt.Errorf("%w by %s; check the name and password in %s", fault.ErrRejected, e.AuthChallenge.Origin, setting)
+		w.trouble = fault.Causef("%w by %s", fault.ErrRejected, e.AuthChallenge.Origin).
+			Curef("check the name and password in %s", setting)
 	default:
 		w.challenged[attempt] = true
 		answer.Response, answer.Username, answer.Password = proto.FetchAuthChallengeResponseResponseProvideCredentials, account.Username, account.Password
