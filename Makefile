@@ -21,7 +21,7 @@ export PATH := $(abspath $(dir $(MAILPIT))):$(PATH)
 
 WINDOWS = GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc
 
-.PHONY: build demo test lint windows windows-parts test-tools test-packages dist try-installs bench fuzz soak simulation kill-test wine
+.PHONY: build demo quick test lint windows windows-parts test-tools test-packages dist try-installs bench fuzz soak simulation kill-test wine
 
 build:
 	@$(INSTALL) $(BUILD_PACKAGES)
@@ -33,10 +33,14 @@ demo: build
 	bin/limobot demo
 
 # Only limobot-desktop needs cgo. Leaving it off for the rest means compiling that once, not twice.
-test lint bench: export CGO_ENABLED = 0
+quick test lint bench: export CGO_ENABLED = 0
 
 # Collecting garbage less often takes about a tenth off the tests' time.
-test: export GOGC = 300
+quick test: export GOGC = 300
+
+# The tests that need no browser, display or other program, less the slow ones.
+quick:
+	go test -short -vet=off ./...
 
 # The slowest packages come first, and four run at once since they mostly wait.
 test: test-tools lint windows-parts

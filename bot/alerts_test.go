@@ -18,6 +18,7 @@ import (
 	"github.com/limobot/limobot/internal/demo"
 	"github.com/limobot/limobot/internal/fleet"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/smtptest"
 )
 
 // event is one cycle: when it is, what happens before it, and exactly what mail it brings.
@@ -27,12 +28,12 @@ type event struct {
 	mail   []string
 }
 
-func good(s *site, hour int)    { s.post.Set(Faults{}); s.export(s.rows(hour)) }
+func good(s *site, hour int)    { s.post.Set(smtptest.Faults{}); s.export(s.rows(hour)) }
 func empty(s *site, _ int)      { s.export(nil) }
 func unchanged(*site, int)      {}
 func mail(m ...string) []string { return m }
 
-func server(faults Faults, then func(*site, int)) func(*site, int) {
+func server(faults smtptest.Faults, then func(*site, int)) func(*site, int) {
 	return func(s *site, hour int) { then(s, hour); s.post.Set(faults) }
 }
 
@@ -74,7 +75,7 @@ func TestRemindersAndEscalation(t *testing.T) {
 }
 
 func TestAnOutageKeepsAlertsAndDropsOvertakenReports(t *testing.T) {
-	for name, faults := range map[string]Faults{"down": {Down: true}, "451": {Busy: true}, "silent": {Silent: true}} {
+	for name, faults := range map[string]smtptest.Faults{"down": {Down: true}, "451": {Busy: true}, "silent": {Silent: true}} {
 		t.Run(name, func(t *testing.T) {
 			s := newSite(t, "  timeout: 1s")
 			s.play(event{0, server(faults, good), nil}, event{1, server(faults, empty), nil}, event{2, good, mail(alert, recovery, fresh, mailAlert, mailRecovery)})
@@ -85,7 +86,7 @@ func TestAnOutageKeepsAlertsAndDropsOvertakenReports(t *testing.T) {
 
 func TestARetryKeepsItsMessageID(t *testing.T) {
 	s := newSite(t, "")
-	s.play(event{0, server(Faults{Forgets: true}, empty), mail(alert, stale)}, event{1, server(Faults{}, empty), mail(alert, stale)})
+	s.play(event{0, server(smtptest.Faults{HangsUpAfterData: true}, empty), mail(alert, stale)}, event{1, server(smtptest.Faults{}, empty), mail(alert, stale)})
 	messages := s.post.Messages()
 	Equal(t, "the second copy", messages[2].ID, messages[0].ID)
 	Equal(t, "another message has the same id", messages[3].ID == messages[1].ID, false)
@@ -94,7 +95,7 @@ func TestARetryKeepsItsMessageID(t *testing.T) {
 func TestOneRefusedRecipientDoesNotBlockTheRest(t *testing.T) {
 	s := newSite(t, "")
 	s.config.Mail.Operations = []string{"left@example.com", "ops@example.com"}
-	refusal := Faults{Refuses: map[string]int{"left@example.com": 550}}
+	refusal := smtptest.Faults{Refuses: map[string]int{"left@example.com": 550}}
 	s.play(
 		event{0, server(refusal, good), mail(fresh, mailAlert)},
 		event{1, server(refusal, good), mail(fresh)},
@@ -103,8 +104,8 @@ func TestOneRefusedRecipientDoesNotBlockTheRest(t *testing.T) {
 	Contains(t, s.post.Messages()[1].Text, "left@example.com (550")
 
 	// One that is only put off gets the same message later. Nobody gets it twice, and nobody is paged.
-	s.play(event{3, server(Faults{Refuses: map[string]int{"left@example.com": 452}}, good), mail(fresh)})
-	s.post.Set(Faults{})
+	s.play(event{3, server(smtptest.Faults{Refuses: map[string]int{"left@example.com": 452}}, good), mail(fresh)})
+	s.post.Set(smtptest.Faults{})
 	Must(t, s.bot.Look(t.Context(), s.config, time.Now()))
 	Equal(t, "mail", s.arrived(), mail("left: report"))
 }
@@ -135,9 +136,9 @@ func TestWebhooksTellOfAMailOutageAndOutliveTheirOwn(t *testing.T) {
 	h := newHook(t)
 	s := newSite(t, fmt.Sprintf("watchdog: {heartbeat: %s/beat, webhooks: [%[1]s/json, {url: %[1]s/slack, format: slack}, {url: %[1]s/teams, format: teams}]}", h.URL))
 	s.config.Site.Name = "<!channel>"
-	s.play(event{0, good, mail(fresh)}, event{1, server(Faults{Down: true}, good), nil})
+	s.play(event{0, good, mail(fresh)}, event{1, server(smtptest.Faults{Down: true}, good), nil})
 	h.status = http.StatusServiceUnavailable
-	s.play(event{2, server(Faults{}, empty), mail(alert, stale)}) // on-call never had the alert about mail
+	s.play(event{2, server(smtptest.Faults{}, empty), mail(alert, stale)}) // on-call never had the alert about mail
 	h.status = http.StatusOK
 	s.play(event{3, good, mail(recovery, fresh)})
 
@@ -147,7 +148,7 @@ func TestWebhooksTellOfAMailOutageAndOutliveTheirOwn(t *testing.T) {
 		Must(t, json.Unmarshal([]byte(body), &a))
 		told = append(told, a.Kind+" "+a.Subject)
 	}
-	Equal(t, "posted", told, "[alert mail alert bookings recovery mail recovery bookings]")
+	OldEqual(t, "posted", told, "[alert mail alert bookings recovery mail recovery bookings]")
 	Equal(t, "heartbeats, and posts to Slack and Teams", []int{len(h.bodies["/beat"]), len(h.bodies["/slack"]), len(h.bodies["/teams"])}, []int{2, 4, 4})
 	var slack struct{ Text string }
 	Must(t, json.Unmarshal([]byte(h.bodies["/slack"][0]), &slack))
@@ -219,7 +220,7 @@ func TestImplausibleDataIsStale(t *testing.T) {
 			c.change(s, c.hour)
 			status, err := s.run(c.hour)
 			Contains(t, err, cause)
-			Equal(t, "stale, stand-down and messages", []any{status.Stale, standsDown(status), len(s.arrived())}, []any{true, false, 2})
+			OldEqual(t, "stale, stand-down and messages", []any{status.Stale, standsDown(status), len(s.arrived())}, []any{true, false, 2})
 		})
 	}
 }
@@ -263,15 +264,15 @@ func TestEvidenceAndOldRunsExpire(t *testing.T) {
 
 	s.sql("UPDATE runs SET began = began - 31 * 86400 RETURNING 0")
 	s.play(event{1, good, mail(fresh)})
-	Equal(t, "runs kept", s.sql("SELECT count(*) FROM runs"), 1)
+	OldEqual(t, "runs kept", s.sql("SELECT count(*) FROM runs"), 1)
 }
 
 func TestAReportThatHasWaitedIsMarkedAndThenDropped(t *testing.T) {
 	for minutes, want := range map[int]int{20: 1, 60: 0} {
 		s := newSite(t, "")
-		s.play(event{0, server(Faults{Down: true}, good), nil})
+		s.play(event{0, server(smtptest.Faults{Down: true}, good), nil})
 		s.sql(fmt.Sprintf("UPDATE outbox SET queued_at = queued_at - 60 * %d, expires_at = expires_at - 60 * %[1]d RETURNING 0", minutes))
-		s.post.Set(Faults{})
+		s.post.Set(smtptest.Faults{})
 		Must(t, s.bot.Look(t.Context(), s.config, time.Now()))
 		reports := slices.DeleteFunc(s.post.Messages(), func(m demo.Received) bool { return m.To[0] != "ops@example.com" })
 		if Equal(t, "reports", len(reports), want); len(reports) > 0 {

@@ -21,10 +21,10 @@ func TestARestoreBringsBackAllOfABackupAndNothingElse(t *testing.T) {
 	restored, err := bot.Restore(t.Context(), s.config, backup)
 	Must(t, err)
 	got := []any{restored.Jobs, s.sql("SELECT count(*) FROM runs"), s.sql("PRAGMA journal_mode"), s.sql("PRAGMA integrity_check")}
-	Equal(t, "jobs, runs, journal and integrity", got, []any{jobs, 1, "wal", "ok"})
+	OldEqual(t, "jobs, runs, journal and integrity", got, []any{jobs, 1, "wal", "ok"})
 	s.play(event{2, good, mail(fresh)})
 	s.config.DataDir = restored.Replaced
-	Equal(t, "runs in the database that was replaced", s.sql("SELECT count(*) FROM runs"), 2)
+	OldEqual(t, "runs in the database that was replaced", s.sql("SELECT count(*) FROM runs"), 2)
 }
 
 func TestABadBackupReplacesNothing(t *testing.T) {
@@ -40,7 +40,7 @@ func TestABadBackupReplacesNothing(t *testing.T) {
 		_, err := bot.Restore(t.Context(), s.config, Write(t, t.TempDir(), "backup.db", text))
 		Contains(t, err, "nothing was restored", fault)
 	}
-	Equal(t, "runs", s.sql("SELECT count(*) FROM runs"), 1)
+	OldEqual(t, "runs", s.sql("SELECT count(*) FROM runs"), 1)
 }
 
 func names(t *testing.T, dir string) (names []string) {

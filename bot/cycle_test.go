@@ -18,7 +18,7 @@ func TestAGoodCycle(t *testing.T) {
 	status, err := s.run(0)
 	Must(t, err)
 	Equal(t, "mail", s.arrived(), []string{"ops: report"})
-	Equal(t, "hours, first hour and stand-down", []any{len(status.Hours), status.Hours[0].Start, standsDown(status)}, []any{12, s.start, true})
+	OldEqual(t, "hours, first hour and stand-down", []any{len(status.Hours), status.Hours[0].Start, standsDown(status)}, []any{12, s.start, true})
 	mail := s.post.Messages()[0]
 	Contains(t, mail.Subject, status.Verdict)
 	Contains(t, mail.Raw, "multipart/related", "multipart/alternative", "Content-Id: <chart.png>", "Auto-Submitted: auto-generated")
@@ -66,7 +66,7 @@ func TestAFailedSourceFallsBackOnTheLastGoodCopy(t *testing.T) {
 	Must(t, os.Remove(s.config.Bookings.File))
 	Must(t, os.Remove(s.config.Roster.File))
 	stale, _ := s.run(2)
-	Equal(t, "stale, stand-down and supply", []any{stale.Stale, standsDown(stale), stale.Hours[0].Supply}, []any{true, false, good.Hours[2].Supply})
+	OldEqual(t, "stale, stand-down and supply", []any{stale.Stale, standsDown(stale), stale.Hours[0].Supply}, []any{true, false, good.Hours[2].Supply})
 	Equal(t, "booked", stale.Hours[0].Booked, good.Hours[2].Booked)
 	Equal(t, "mail", len(s.arrived()), 4)
 	Contains(t, s.post.Messages()[3].Text, "Bookings: STALE, 2 h old (10:00)", "Roster: STALE, 2 h old (10:00)")

@@ -8,10 +8,11 @@ import (
 
 	"github.com/limobot/limobot/bot"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/smtptest"
 )
 
-func refusing(code int, names ...string) Faults {
-	faults := Faults{Refuses: map[string]int{}}
+func refusing(code int, names ...string) smtptest.Faults {
+	faults := smtptest.Faults{Refuses: map[string]int{}}
 	for _, name := range names {
 		faults.Refuses[name+"@example.com"] = code
 	}
@@ -21,7 +22,7 @@ func refusing(code int, names ...string) Faults {
 func TestADeferredAlertHoldsUpNoReport(t *testing.T) {
 	newSite(t, "watchdog: {escalate_after: 1d}").play(
 		event{0, server(refusing(450, "duty"), empty), mail(stale)},
-		event{1, server(Faults{}, good), mail(alert, recovery, fresh)},
+		event{1, server(smtptest.Faults{}, good), mail(alert, recovery, fresh)},
 	)
 }
 
@@ -46,12 +47,12 @@ func TestACorrectedAddressGetsTheAlertThatIsOwed(t *testing.T) {
 
 func TestNoRecoveryIsSentOfWhatHasFailedAgain(t *testing.T) {
 	s := newSite(t, "")
-	s.play(event{0, empty, mail(alert, stale)}, event{1, server(Faults{Down: true}, good), nil}, event{2, empty, nil})
-	s.play(event{3, server(Faults{}, empty), mail(alert, stale, mailAlert, mailRecovery)}, event{4, good, mail(recovery, fresh)})
+	s.play(event{0, empty, mail(alert, stale)}, event{1, server(smtptest.Faults{Down: true}, good), nil}, event{2, empty, nil})
+	s.play(event{3, server(smtptest.Faults{}, empty), mail(alert, stale, mailAlert, mailRecovery)}, event{4, good, mail(recovery, fresh)})
 }
 
 func TestAnAlertThatIsRefusedForItsLayoutGoesAsText(t *testing.T) {
-	noHTMLAlerts := Faults{Rejects: func(to []string, message string) int {
+	noHTMLAlerts := smtptest.Faults{Rejects: func(to []string, message string) int {
 		if to[0] == "duty@example.com" && strings.Contains(message, "text/html") {
 			return 554
 		}
@@ -62,7 +63,7 @@ func TestAnAlertThatIsRefusedForItsLayoutGoesAsText(t *testing.T) {
 
 func TestACorrectedMailPasswordIsUsedAtOnce(t *testing.T) {
 	s := newSite(t, "  username: bot\n  password: ${file:password.txt}")
-	s.post = NewPostOffice(t, &PostOptions{Mechanism: "PLAIN", Accept: "\x00bot\x00open-sesame"})
+	s.post = smtptest.NewServer(t, &smtptest.Options{Mechanism: "PLAIN", Accept: "\x00bot\x00open-sesame"})
 	s.config.Mail.Port = s.post.Port
 	cycle := func(hour int, password string) {
 		Write(t, s.config.Dir(), "password.txt", password)
@@ -97,5 +98,5 @@ func TestADeadWebhookOrHeartbeatIsToldByMail(t *testing.T) {
 	// One that is taken out of the config has not recovered.
 	s.config.Watchdog.Webhooks = nil
 	s.play(event{3, good, mail(fresh)})
-	Equal(t, "open incidents", s.sql("SELECT count(*) FROM incidents WHERE ended_at IS NULL"), 0)
+	OldEqual(t, "open incidents", s.sql("SELECT count(*) FROM incidents WHERE ended_at IS NULL"), 0)
 }

@@ -53,7 +53,7 @@ func TestADoubtIsToldOnceAndEndsWithItsHours(t *testing.T) {
 	h := newHotel(t, usualHotel, 1, 1)
 	trusted := h.send(h.whole(0))
 	first := h.send(h.withHole(0))
-	Equal(t, "mail, and the jobs that the advice goes by", []any{h.arrived(), booked(first)}, []any{mail(fresh, bookingsInDoubt, stale), booked(trusted)})
+	OldEqual(t, "mail, and the jobs that the advice goes by", []any{h.arrived(), booked(first)}, []any{mail(fresh, bookingsInDoubt, stale), booked(trusted)})
 	Contains(t, h.post.Messages()[1].Text, "known jobs from Tue 31 Mar 17:", "have vanished", "limobot settle bookings")
 	Contains(t, h.post.Messages()[2].Text, "Data in doubt: keep all cars", "have vanished")
 	for _, hour := range []int{1, 5, 9} {
@@ -62,10 +62,10 @@ func TestADoubtIsToldOnceAndEndsWithItsHours(t *testing.T) {
 	}
 	for hour := 16; hour < 18; hour++ {
 		after := h.send(h.withHole(hour))
-		Equal(t, "stale, and warnings", []any{after.Stale, after.Warnings}, []any{false, "[]"})
+		OldEqual(t, "stale, and warnings", []any{after.Stale, after.Warnings}, []any{false, "[]"})
 	}
 	Equal(t, "mail", h.arrived(), mail(bookingsSettled, fresh, fresh))
-	Equal(t, "jobs removed from history", h.sql("SELECT count(removed_at) FROM jobs"), 0)
+	OldEqual(t, "jobs removed from history", h.sql("SELECT count(removed_at) FROM jobs"), 0)
 }
 
 func TestAPersonSettlesOnlyWhatWasInDoubt(t *testing.T) {
@@ -95,9 +95,9 @@ func TestCancelledJobsAndAFewVanishedOnesAreBelieved(t *testing.T) {
 	first := slices.IndexFunc(e.rows, e.between(h.hour(1), h.hour(2)))
 	e.rows = slices.Delete(e.rows, first, first+3)
 	after := h.report(e)
-	Equal(t, "stale, warnings and doubts", []any{after.Stale, after.Warnings, after.Doubts}, []any{false, "[]", "[]"})
+	OldEqual(t, "stale, warnings and doubts", []any{after.Stale, after.Warnings, after.Doubts}, []any{false, "[]", "[]"})
 	Equal(t, "fewer jobs", booked(after) < booked(trusted)/2, true)
-	Equal(t, "jobs removed from history", h.sql("SELECT count(removed_at) FROM jobs"), 3)
+	OldEqual(t, "jobs removed from history", h.sql("SELECT count(removed_at) FROM jobs"), 3)
 }
 
 func TestADoubtAboutLaterDaysWaitsToCallAnyone(t *testing.T) {
@@ -109,7 +109,7 @@ func TestADoubtAboutLaterDaysWaitsToCallAnyone(t *testing.T) {
 		return e
 	}
 	early := h.send(damaged(1))
-	Equal(t, "mail, and stand-downs", []any{h.arrived(), standsDown(early)}, []any{mail(fresh, fresh), true})
+	OldEqual(t, "mail, and stand-downs", []any{h.arrived(), standsDown(early)}, []any{mail(fresh, fresh), true})
 	Contains(t, h.post.Messages()[1].Text, "! In doubt: ", "Wed 1 Apr 12:")
 	h.send(damaged(16))
 	Equal(t, "mail", h.arrived(), mail(bookingsInDoubt, stale))
@@ -126,9 +126,9 @@ func TestAMovedExportIsNotStoredUntilItIsAccepted(t *testing.T) {
 			moveCell(&row[bookedColumn], -time.Hour)
 		}
 		Contains(t, h.report(moved).Failures, "time zone")
-		Equal(t, "history", h.sql(history), before)
+		OldEqual(t, "history", h.sql(history), before)
 		h.settle("bookings")
-		Equal(t, "failures once it is accepted", h.report(moved).Failures, "[]")
+		OldEqual(t, "failures once it is accepted", h.report(moved).Failures, "[]")
 		Equal(t, "history is as it was", h.sql(history) == before, false)
 	}
 }
@@ -165,7 +165,7 @@ func TestARosterThatFollowsAdviceIsBelieved(t *testing.T) {
 	}
 	after := h.report(h.whole(0))
 	Equal(t, "over 20 cars were added", after.Hours[8].Disposal > 20, true)
-	Equal(t, "doubts, and cars held", []any{after.Doubts, after.HeldBack}, []any{"[]", "[]"})
+	OldEqual(t, "doubts, and cars held", []any{after.Doubts, after.HeldBack}, []any{"[]", "[]"})
 }
 
 func TestAFarLargerFleetOnANewDayIsInDoubt(t *testing.T) {
@@ -176,13 +176,13 @@ func TestAFarLargerFleetOnANewDayIsInDoubt(t *testing.T) {
 	Contains(t, h.report(e).Warnings, "far more than on its other days")
 	e.at = h.hour(15)
 	Contains(t, h.report(e).Warnings, "far more than on its other days")
-	Equal(t, "doubts once it is corrected", h.report(h.whole(16)).Doubts, "[]")
+	OldEqual(t, "doubts once it is corrected", h.report(h.whole(16)).Doubts, "[]")
 }
 
 func TestAFirstRosterIsNotMeasuredAgainstDaysThatOnlyTheConfigFills(t *testing.T) {
 	h := newHotel(t, usualHotel, 1, 1)
 	h.config.Fleet.BaseVehicles = 7
-	Equal(t, "doubts", h.report(h.whole(0)).Doubts, "[]")
+	OldEqual(t, "doubts", h.report(h.whole(0)).Doubts, "[]")
 }
 
 func TestADryRunForAnotherTimeStoresNothingAtALiveSite(t *testing.T) {
@@ -193,8 +193,8 @@ func TestADryRunForAnotherTimeStoresNothingAtALiveSite(t *testing.T) {
 	before, e := h.sql(stored), h.withHole(4)
 	fault{place: h.hour(6)}.shiftAt(&e, fleet.Disposal).Count = 1
 	status := h.report(e)
-	Equal(t, "stale, and hired cars at 16:00", []any{status.Stale, status.Hours[2].Disposal}, []any{true, 1})
-	Equal(t, "what is stored", h.sql(stored), before)
+	OldEqual(t, "stale, and hired cars at 16:00", []any{status.Stale, status.Hours[2].Disposal}, []any{true, 1})
+	OldEqual(t, "what is stored", h.sql(stored), before)
 }
 
 func TestAChangedTimeZoneIsToldAndCanBeConverted(t *testing.T) {
@@ -207,7 +207,7 @@ func TestAChangedTimeZoneIsToldAndCanBeConverted(t *testing.T) {
 		e.at = Time(t, "Asia/Kolkata", "2026-03-31 11:00")
 		changed := h.send(e)
 		Contains(t, changed.Failures, "time zone", "Asia/Singapore", "limobot settle zone")
-		Equal(t, "advice and mail", []any{changed.Advice, h.arrived()}, []any{"[]", mail("duty: ALERT: The site's time zone has changed", stale)})
+		OldEqual(t, "advice and mail", []any{changed.Advice, h.arrived()}, []any{"[]", mail("duty: ALERT: The site's time zone has changed", stale)})
 		_, err := bot.Import(t.Context(), h.config, bot.ImportOptions{})
 		Contains(t, err, "limobot settle zone")
 
@@ -219,7 +219,7 @@ func TestAChangedTimeZoneIsToldAndCanBeConverted(t *testing.T) {
 			Equal(t, "an hour after the conversion", hour, want.Hours[i])
 		}
 		const jobs = "SELECT count(*) FROM jobs"
-		Equal(t, "failures and jobs", []any{got.Failures, h.sql(jobs)}, []any{"[]", right.sql(jobs)})
+		OldEqual(t, "failures and jobs", []any{got.Failures, h.sql(jobs)}, []any{"[]", right.sql(jobs)})
 	}
 }
 

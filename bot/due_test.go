@@ -31,6 +31,6 @@ func TestCyclesAcrossDowntimeAndStepsOfTheClock(t *testing.T) {
 				last, cycles = now, append(cycles, now.Format("15:04"))
 			}
 		}
-		testkit.Equal(t, name, cycles, c.want)
+		testkit.OldEqual(t, name, cycles, c.want)
 	}
 }

@@ -171,6 +171,6 @@ func TestTheReferenceExportsImportWhole(t *testing.T) {
 			c.DataDir = t.TempDir()
 		}
 		imported, err := bot.Import(t.Context(), c, opts)
-		Equal(t, file, []any{imported.Read, imported.Kept, imported.Added, err}, []any{rows, rows, rows, nil})
+		OldEqual(t, file, []any{imported.Read, imported.Kept, imported.Added, err}, []any{rows, rows, rows, nil})
 	}
 }

@@ -51,7 +51,7 @@ notify: {webhooks: [%[1]s/sms, {url: %[1]s/slack, format: slack}, {url: %[1]s/te
 	status, err := s.run(2)
 	Must(t, err)
 	kinds, notice := h.notices(t)
-	Equal(t, "notices, and alerts", []any{kinds, len(h.bodies["/alerts"])}, "[[due] 0]")
+	OldEqual(t, "notices, and alerts", []any{kinds, len(h.bodies["/alerts"])}, "[[due] 0]")
 	Contains(t, status.Link, "https://limobot.example.com/advice/")
 	Contains(t, notice.Text, "Do now, Harbour Hotel: Stand down 20 cars, Tue 13:00 to 14:00.", "Call the vendor by ", status.Link)
 	Contains(t, h.bodies["/slack"], status.Link+"|Confirm or decline")
@@ -76,7 +76,7 @@ func TestAFailingNoticeWebhookIsOneIncidentAndSendsNothingLate(t *testing.T) {
 		Must(t, err)
 	}
 	kinds, notice := h.notices(t)
-	Equal(t, "notices", []any{kinds, notice.At.Equal(s.hour(2))}, "[[due] true]")
+	OldEqual(t, "notices", []any{kinds, notice.At.Equal(s.hour(2))}, "[[due] true]")
 	Equal(t, "mail", s.arrived(), []string{
 		"ops: report", "duty: ALERT: A webhook is not getting its alerts", "ops: report",
 		"ops: report", "duty: Recovered: The webhooks are getting their alerts again",
@@ -113,17 +113,17 @@ func TestAnUrgentCallInIsSentAgainAndThenEscalated(t *testing.T) {
 			Must(t, err)
 			return s.arrived()
 		}
-		Equal(t, "before its time", after(-1), "[]")
+		OldEqual(t, "before its time", after(-1), "[]")
 		Contains(t, after(0), "[ops: NOT CONFIRMED: activate ")
-		Equal(t, "nine minutes on", after(9), "[]")
-		Equal(t, "ten minutes on", after(10), "[chief+duty: ALERT: An urgent call-in is not confirmed]")
-		Equal(t, "and after that", after(11), "[]")
+		OldEqual(t, "nine minutes on", after(9), "[]")
+		OldEqual(t, "ten minutes on", after(10), "[chief+duty: ALERT: An urgent call-in is not confirmed]")
+		OldEqual(t, "and after that", after(11), "[]")
 		end(s, status)
-		Equal(t, name, after(12), "[chief+duty: Recovered: The call-in no longer waits for an answer]")
+		OldEqual(t, name, after(12), "[chief+duty: Recovered: The call-in no longer waits for an answer]")
 		last := s.post.Messages()[len(s.post.Messages())-1].Text
 		Equal(t, name+": on-call hear that cars may be short", strings.Contains(last, "still be short. The reason: none left"), name == "declined")
 		kinds, _ := h.notices(t)
-		Equal(t, "notices", kinds, "[due overdue]")
+		OldEqual(t, "notices", kinds, "[due overdue]")
 	}
 }
 
@@ -134,7 +134,7 @@ func TestAStandDownIsNotChased(t *testing.T) {
 	Must(t, err)
 	next, err := s.bot.Chase(t.Context(), s.config, s.hour(1))
 	Must(t, err)
-	Equal(t, "a stand-down, mail, and no more to do", []any{standsDown(status), s.arrived(), next.IsZero()}, "[true [ops: report] true]")
+	OldEqual(t, "a stand-down, mail, and no more to do", []any{standsDown(status), s.arrived(), next.IsZero()}, "[true [ops: report] true]")
 }
 
 func TestANewReportDoesNotPutOffTheEscalation(t *testing.T) {

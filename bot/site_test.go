@@ -15,6 +15,7 @@ import (
 	"github.com/limobot/limobot/internal/demo"
 	"github.com/limobot/limobot/internal/fleet"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/smtptest"
 	"github.com/limobot/limobot/report"
 )
 
@@ -22,7 +23,7 @@ import (
 type site struct {
 	t      testing.TB
 	config *config.Config
-	post   *PostOffice
+	post   *smtptest.Server
 	bot    *bot.Bot
 	start  time.Time
 	jobs   []fleet.Job
@@ -32,7 +33,7 @@ type site struct {
 // newSite takes YAML to add to the config. Indented lines at its top go under mail.
 func newSite(t testing.TB, yaml string) *site {
 	t.Helper()
-	s := &site{t: t, post: NewPostOffice(t, nil), bot: bot.New(quiet), start: Time(t, "Asia/Singapore", "2026-03-31 10:00")}
+	s := &site{t: t, post: smtptest.NewServer(t, nil), bot: bot.New(quiet), start: Time(t, "Asia/Singapore", "2026-03-31 10:00")}
 	s.config = Config(t, fmt.Sprintf(`
 bookings:
   file: bookings.csv

@@ -42,7 +42,7 @@ func TestAPostponedPartyIsBelievedOnceItsOldTimeHasPassed(t *testing.T) {
 		e.rows = append(e.rows, e.party(h.hour(26))...)
 		Equal(t, "stale", h.report(e).Stale, hour == 1)
 	}
-	Equal(t, "its stored start", h.sql("SELECT start FROM jobs WHERE key = '#P0'"), h.hour(26).Unix())
+	OldEqual(t, "its stored start", h.sql("SELECT start FROM jobs WHERE key = '#P0'"), h.hour(26).Unix())
 }
 
 func TestOneBookingOfManyCarsCallsNobody(t *testing.T) {
@@ -112,11 +112,11 @@ func TestARosterThatLostItsRowsIsRefusedButOneSetToZeroIsBelieved(t *testing.T) 
 		}
 	}
 	zeroed := h.report(e)
-	Equal(t, "stale, and the first advice", []any{zeroed.Stale, zeroed.Advice[0].Action}, []any{false, fleet.Activate})
+	OldEqual(t, "stale, and the first advice", []any{zeroed.Stale, zeroed.Advice[0].Action}, []any{false, fleet.Activate})
 
 	// This may be the slip corrected, or an old copy of the roster.
 	back := h.report(h.whole(0))
-	Equal(t, "stale, and cars held", []any{back.Stale, back.Hours[0].Held}, []any{false, back.Hours[0].Disposal - 1})
+	OldEqual(t, "stale, and cars held", []any{back.Stale, back.Hours[0].Held}, []any{false, back.Hours[0].Disposal - 1})
 }
 
 func TestAFrozenExportIsRefusedThoughItLacksOldJobs(t *testing.T) {

@@ -65,7 +65,7 @@ fleet:
 		for _, hour := range []string{"27 01:00", "27 21:00", "27 22:00", "28 01:00", "28 02:00", "29 01:00", "29 22:00"} { // the 27th is a Friday
 			percentiles = append(percentiles, c.Advice.PercentileAt(Time(t, "UTC", "2026-03-"+hour)))
 		}
-		Equal(t, name, []any{c.Site.Name, c.Zone(), c.JobTypes["Single Trip"], len(c.JobTypes), percentiles, c.Disposal.Rules().EarliestStart, c.Mail.Operations, c.Mail.Port},
+		OldEqual(t, name, []any{c.Site.Name, c.Zone(), c.JobTypes["Single Trip"], len(c.JobTypes), percentiles, c.Disposal.Rules().EarliestStart, c.Mail.Operations, c.Mail.Port},
 			"[Hôtel Asia/Singapore {1h30m0s 15m0s []} 7 [97.5 97.5 99 99 97.5 99 97.5] 6h0m0s [a@example.com b@example.com] 465]")
 	}
 }
@@ -111,7 +111,7 @@ func TestPathsAreRelativeToTheConfig(t *testing.T) {
 
 func TestColonsInsideBrackets(t *testing.T) {
 	c := Config(t, "watchdog: {webhooks: [http://127.0.0.1:80/a, url: 'http://b']}\nroster: {codes: {S: [8:00-12:00, 14:00-18:00]}}")
-	Equal(t, "values", []any{c.Watchdog.Webhooks, c.Roster.Codes}, "[[{http://127.0.0.1:80/a json} {http://b json}] map[S:{[{8h0m0s 12h0m0s} {14h0m0s 18h0m0s}]}]]")
+	OldEqual(t, "values", []any{c.Watchdog.Webhooks, c.Roster.Codes}, "[[{http://127.0.0.1:80/a json} {http://b json}] map[S:{[{8h0m0s 12h0m0s} {14h0m0s 18h0m0s}]}]]")
 }
 
 func TestFleetsStatedInTheConfig(t *testing.T) {
@@ -123,10 +123,10 @@ func TestFleetsStatedInTheConfig(t *testing.T) {
 		}
 		return shifts
 	}
-	Equal(t, "alone", describe(), "[9 2 21 9 3 21 9 4 21 9 5 21 9 10 21 10 1 12]")
+	OldEqual(t, "alone", describe(), "[9 2 21 9 3 21 9 4 21 9 5 21 9 10 21 10 1 12]")
 	listed := fleet.Shift{Fleet: fleet.Base, Start: from.AddDate(0, 0, -1), End: from.AddDate(0, 0, 11), Count: 8}
 	extra := fleet.Shift{Fleet: fleet.InHouse, Start: from, End: from.Add(time.Hour), Count: 1}
-	Equal(t, "beside the whole base fleet and an extra driver", describe(listed, extra), "[1 1 12 9 2 21 9 3 21 9 4 21 9 5 21 9 10 21 8 28 12]")
+	OldEqual(t, "beside the whole base fleet and an extra driver", describe(listed, extra), "[1 1 12 9 2 21 9 3 21 9 4 21 9 5 21 9 10 21 8 28 12]")
 }
 
 func TestTheSchemaAgreesWithTheDecoder(t *testing.T) {

@@ -37,7 +37,7 @@ func TestTheDefaultClassAndThePools(t *testing.T) {
 		"{saloon: {}, van: {covers: [saloon]}, bus: {covers: [van]}}": "[saloon [{[bus] [bus]} {[bus van] [bus van]} {[saloon] [van saloon]}]]",
 	} {
 		got := Config(t, "fleet: {classes: "+classes+"}").Fleet.CarClasses()
-		Equal(t, classes, []any{got.Default(), got.Pools()}, want)
+		OldEqual(t, classes, []any{got.Default(), got.Pools()}, want)
 	}
 }
 

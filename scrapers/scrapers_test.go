@@ -49,5 +49,5 @@ func TestCheckFindsUnsetSecretsInIfAndNext(t *testing.T) {
 func TestWindowsFoldersMayBeInACommand(t *testing.T) {
 	recipe := Write(t, t.TempDir(), "r.yaml", `steps: [{launch: '"${ProgramFiles(x86)}\Roster\roster.exe"'}, clipboard]`)
 	unset, err := scrapers.Check(config.Source{Desktop: recipe})
-	Equal(t, "faults", []error{unset, err}, "[<nil> <nil>]")
+	OldEqual(t, "faults", []error{unset, err}, "[<nil> <nil>]")
 }

@@ -92,7 +92,7 @@ func TestAnOutageIsToldThoughMailWasFailingOneAddressAlready(t *testing.T) {
 		s.fromNow(mailServer, defers, forGood)
 		s.run()
 		s.run()
-		testkit.Equal(s.t, "posted", s.arrived(hooks(s.config)[0]), "[alert mail reminder mail]")
+		testkit.OldEqual(s.t, "posted", s.arrived(hooks(s.config)[0]), "[alert mail reminder mail]")
 	})
 }
 
@@ -100,7 +100,7 @@ func TestWithNobodyOnCallTheAdminHearsOfARefusedController(t *testing.T) {
 	play(t, "admin: [it@h.test]", "", func(s *scene) {
 		s.fromNow("ops@h.test", refuses, forGood)
 		s.run()
-		testkit.Equal(s.t, "mail", s.arrived("it@h.test"), "[alert mail]")
+		testkit.OldEqual(s.t, "mail", s.arrived("it@h.test"), "[alert mail]")
 	})
 }
 
@@ -112,7 +112,7 @@ func TestAWebhookDoesNotRecoverByBeingDeadForLong(t *testing.T) {
 			s.run(Finding{Subject: Bookings})
 		}
 		s.run(failing(Roster))
-		testkit.Equal(s.t, "mail", s.arrived(duty), "[alert bookings recovery bookings alert webhook alert roster]")
+		testkit.OldEqual(s.t, "mail", s.arrived(duty), "[alert bookings recovery bookings alert webhook alert roster]")
 	})
 }
 
@@ -126,7 +126,7 @@ func TestASlowDeliveryDoesNotUndoAnEdit(t *testing.T) {
 		s.record(News{Summary: &report.Document{}})
 		time.Sleep(time.Hour)
 		s.dispatch()
-		testkit.Equal(s.t, "mail", s.arrived("gm@h.test"), "[summary]")
+		testkit.OldEqual(s.t, "mail", s.arrived("gm@h.test"), "[summary]")
 	})
 }
 
@@ -148,7 +148,7 @@ func TestARecoveryWaitsForAnAlertFromAnOlderFormat(t *testing.T) {
 		}}
 		s.fromNow(duty, defers, time.Millisecond)
 		s.run(Finding{Subject: Bookings})
-		testkit.Equal(s.t, "mail", s.arrived(duty), "[alert recovery bookings]")
+		testkit.OldEqual(s.t, "mail", s.arrived(duty), "[alert recovery bookings]")
 	})
 }
 
@@ -162,8 +162,8 @@ func TestTheWatchdogsOwnMailIncidentEnds(t *testing.T) {
 		}
 		s.edit(func(m *config.Mail) { m.OnCall = []string{duty} })
 		s.dispatch()
-		testkit.Equal(s.t, "mail", s.arrived("ops@h.test"), "[alert silence alert mail recovery silence recovery mail]")
-		testkit.Equal(s.t, "open", s.dog.State(s.t.Context(), s.config).Incidents, "[]")
+		testkit.OldEqual(s.t, "mail", s.arrived("ops@h.test"), "[alert silence alert mail recovery silence recovery mail]")
+		testkit.OldEqual(s.t, "open", s.dog.State(s.t.Context(), s.config).Incidents, "[]")
 	})
 }
 
@@ -200,7 +200,7 @@ func TestEachFurtherControllerOrWebhookThatFailsIsTold(t *testing.T) {
 		s.run()
 		arrived := s.arrived(duty)
 		slices.Sort(arrived)
-		testkit.Equal(s.t, "mail", arrived, "[alert mail alert webhook reminder mail reminder webhook]")
+		testkit.OldEqual(s.t, "mail", arrived, "[alert mail alert webhook reminder mail reminder webhook]")
 	})
 }
 
@@ -213,6 +213,6 @@ func TestRetryAfterIsWaitedOutAndNoLonger(t *testing.T) {
 			time.Sleep(throttleWait - time.Minute)
 		}
 		first := s.handovers[0]
-		testkit.Equal(s.t, "tries, and the wait", []any{len(s.handovers), s.dog.nextRetry().Sub(first.to)}, []any{1, throttleWait})
+		testkit.OldEqual(s.t, "tries, and the wait", []any{len(s.handovers), s.dog.nextRetry().Sub(first.to)}, []any{1, throttleWait})
 	})
 }

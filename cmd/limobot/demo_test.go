@@ -53,11 +53,11 @@ func throughRobotsToMailpit(t *testing.T, args ...string) (result demoResult, su
 	}
 	Must(t, box.get("messages", &list))
 	Must(t, box.get("message/latest", &mail))
-	Equal(t, "messages and pictures", []any{list.Total, mail.Inline}, "[1 [{chart.png image/png}]]")
+	OldEqual(t, "messages and pictures", []any{list.Total, mail.Inline}, "[1 [{chart.png image/png}]]")
 	Contains(t, mail.Subject, result.Verdict)
 	Contains(t, mail.HTML, `src="cid:chart.png"`, "Balance")
 	Contains(t, mail.Text, "Bookings: read just now", "Roster: read just now")
-	Equal(t, "stale and hours", []any{result.Stale, len(result.Hours)}, []any{false, 12})
+	OldEqual(t, "stale and hours", []any{result.Stale, len(result.Hours)}, []any{false, 12})
 	return result, mail.Subject
 }
 
@@ -77,7 +77,7 @@ func TestTheDemoGivesTheSameReportThroughRobotsAndThroughFiles(t *testing.T) {
 	for _, cars := range byRobots.Supply[6].Cars {
 		classes[cars.Class] = true
 	}
-	Equal(t, "a few cars are released, of two classes", []any{released > 0 && released < 10, classes}, "[true map[saloon:true van:true]]")
+	OldEqual(t, "a few cars are released, of two classes", []any{released > 0 && released < 10, classes}, "[true map[saloon:true van:true]]")
 
 	// A machine with neither robot.
 	path, err := exec.LookPath("limobot")

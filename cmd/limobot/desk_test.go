@@ -18,7 +18,7 @@ func TestServeChasesACallInThatNobodyAnswers(t *testing.T) {
 	earlier := time.Now().In(demo.ReferenceConfig().Zone()).Add(-80 * time.Minute)
 	limobot(t, new(any), append(config, "run", "--at", earlier.Format("2006-01-02T15:04"))...)
 	daemon := o.start("serve")
-	Equal(t, "the reminder's readers", o.await(1, "NOT CONFIRMED").To, "[ops@example.com]")
+	OldEqual(t, "the reminder's readers", o.await(1, "NOT CONFIRMED").To, "[ops@example.com]")
 	Contains(t, o.await(1, "An urgent call-in is not confirmed").Text, "Activate ", "ring the vendor yourself")
 	terminate(t, daemon)
 	Equal(t, "reminders", len(o.mailWith("NOT CONFIRMED")), 1)

@@ -14,6 +14,7 @@ import (
 	"github.com/limobot/limobot/internal/calc/backtest"
 	"github.com/limobot/limobot/internal/demo"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/smtptest"
 	"github.com/limobot/limobot/report"
 )
 
@@ -91,11 +92,11 @@ func TestForecastBacktestAndRunAgree(t *testing.T) {
 	limobot(t, &f, append(live, "forecast", "--at", "2026-03-20T10:00", "--horizon", "12h", "--by", "channel", "--chart", filepath.Join(dir, "chart.png"))...)
 	limobot(t, &b, append(site, "backtest", "--from", "2026-03-20", "--to", "2026-03-21", "--every", "10h", "--horizon", "12h")...)
 	limobot(t, &run, append(live, "run", "--dry-run", "--at", "2026-03-20T10:00")...)
-	Equal(t, "rows, model and groups", []any{len(b.Rows), run.Model, len(f.Groups)}, []any{36, "ensemble", 4})
+	OldEqual(t, "rows, model and groups", []any{len(b.Rows), run.Model, len(f.Groups)}, []any{36, "ensemble", 4})
 	for i, h := range run.Hours {
 		own, row := f.Hours[i], b.Rows[12+i]
-		Equal(t, "forecast against run", []any{own.Booked, own.Forecast, own.Need}, []any{h.Booked, h.Forecast, h.Need})
-		Equal(t, "backtest against run", []any{row.Booked, row.Forecast, row.Need}, []any{h.Booked, h.Forecast, h.Need})
+		OldEqual(t, "forecast against run", []any{own.Booked, own.Forecast, own.Need}, []any{h.Booked, h.Forecast, h.Need})
+		OldEqual(t, "backtest against run", []any{row.Booked, row.Forecast, row.Need}, []any{h.Booked, h.Forecast, h.Need})
 		groups := own.Groups["phone"] + own.Groups["online"] + own.Groups["desk"]
 		if math.Abs(*own.Prebooked+*own.AdHoc-own.Forecast) > 0.02 || math.Abs(groups-own.Forecast) > 0.1 || *own.AdHoc <= 0 {
 			t.Errorf("the parts do not add up: %+v", own)
@@ -109,7 +110,7 @@ func TestForecastBacktestAndRunAgree(t *testing.T) {
 }
 
 func TestPlannersSeeWhetherAnAdjustmentHelped(t *testing.T) {
-	post := NewPostOffice(t, nil)
+	post := smtptest.NewServer(t, nil)
 	site, dir := harbour(t, fmt.Sprintf(`fleet: {base_vehicles: 80}
 forecast: {events_file: events.csv, holidays: [2026-02-17]}
 mail: {host: 127.0.0.1, port: %d, tls: none, from: a@example.com, operations: b@example.com}`, post.Port))
@@ -118,7 +119,7 @@ mail: {host: 127.0.0.1, port: %d, tls: none, from: a@example.com, operations: b@
 	Contains(t, post.Messages()[0].HTML, "Event: &lt;Gala&gt;, Fri 20 Mar 18:00 to Fri 20 Mar 21:00", "Forecast: from the bookings")
 	var r review
 	limobot(t, &r, append(site, "forecast", "review", "--from", "2026-03-20")...)
-	Equal(t, "hours, adjusted hours, and whether that helped", []any{len(r.Hours), r.Adjusted, *r.AdjustedRMSE < *r.ModelRMSE}, []any{12, 3, false})
+	OldEqual(t, "hours, adjusted hours, and whether that helped", []any{len(r.Hours), r.Adjusted, *r.AdjustedRMSE < *r.ModelRMSE}, []any{12, 3, false})
 
 	Write(t, dir, "events.csv", "name,start,add\nGala,2026-03-20,lots\n")
 	output, _ := exec.Command("limobot", append(site, "run", "--dry-run", "--at", "2026-03-20T10:00")...).CombinedOutput()

@@ -42,7 +42,7 @@ func TestEachFaultInAnInvoiceIsFound(t *testing.T) {
 	}
 	Write(t, o.dir, "clean.csv", cleanInvoice)
 	r, found := check("clean.csv")
-	Equal(t, "a clean invoice", []any{found, r.Billed, r.Recoverable, r.Warnings, r.Disputes}, []any{"", 3510, 0, "[]", ""})
+	OldEqual(t, "a clean invoice", []any{found, r.Billed, r.Recoverable, r.Warnings, r.Disputes}, []any{"", 3510, 0, "[]", ""})
 
 	for _, c := range []struct{ rows, want string }{
 		{"C2,Concierge,80\nC2,Concierge,80", "b:3 C2 duplicate 80;"},
@@ -69,7 +69,7 @@ func TestEachFaultInAnInvoiceIsFound(t *testing.T) {
 	Write(t, o.dir, "casino.csv", invoiceHeader+"C1,Casino,80\nC3,Casino,80\n=cmd()1,Casino,5\n,,7\n")
 	r, found = check("casino.csv", "clean.csv")
 	Equal(t, "across invoices", found, "casino.csv:2 C1 duplicate 80;casino.csv:3 C3 wrong_department 80;casino.csv:4 =cmd()1 unknown_job 5;")
-	Equal(t, "totals", []any{r.Recoverable, r.Misdirected, len(r.Unchecked)}, []any{85, 80, 1})
+	OldEqual(t, "totals", []any{r.Recoverable, r.Misdirected, len(r.Unchecked)}, []any{85, 80, 1})
 	book, err := excelize.OpenFile(filepath.Join(o.dir, r.Disputes))
 	Must(t, err)
 	rows, err := book.GetRows("Disputes")

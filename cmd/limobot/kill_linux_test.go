@@ -15,6 +15,7 @@ import (
 	"time"
 
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/smtptest"
 )
 
 // TestKills sends the daemon SIGKILL at random moments of its cycle, while the export grows and
@@ -50,12 +51,12 @@ func TestKills(t *testing.T) {
 	queued, jobs, unfinished := map[string]bool{}, 0, 0
 	var cycle time.Duration
 	for kill := range kills + 1 {
-		o.post.Set(Faults{})
+		o.post.Set(smtptest.Faults{})
 		if grow(); kill > 0 && random.IntN(3) == 0 {
 			Must(t, os.Remove(filepath.Join(o.dir, "jobs.csv")))
 		}
 		if kill > 0 {
-			o.post.Set(Faults{Down: random.IntN(6) == 0, Forgets: random.IntN(6) == 0})
+			o.post.Set(smtptest.Faults{Down: random.IntN(6) == 0, HangsUpAfterData: random.IntN(6) == 0})
 		}
 		started, daemon := time.Now(), o.start("serve")
 		if kill%20 == 0 && kill < kills { // how long a cycle takes now, before this kill
@@ -72,7 +73,7 @@ func TestKills(t *testing.T) {
 			unfinished++
 		}
 
-		Equal(t, "integrity", query("PRAGMA integrity_check"), "[ok]")
+		OldEqual(t, "integrity", query("PRAGMA integrity_check"), "[ok]")
 		now := number("SELECT count(*) FROM jobs")
 		if reported := number("SELECT ifnull(max(rows), 0) FROM sources"); now < jobs || now < reported || now%jobsEach != 0 {
 			t.Errorf("kill %d left %d jobs, after %d and with %d reported", kill, now, jobs, reported)
@@ -84,10 +85,10 @@ func TestKills(t *testing.T) {
 		time.Sleep(time.Second) // so that a cycle is due at the next start
 	}
 
-	o.post.Set(Faults{})
+	o.post.Set(smtptest.Faults{})
 	grow()
 	output, err := o.finish("run")
-	Equal(t, "the last run", []any{err, number("SELECT count(*) FROM outbox"), number("SELECT count(*) FROM jobs")}, []any{nil, 0, strings.Count(export, "\n") - 1})
+	OldEqual(t, "the last run", []any{err, number("SELECT count(*) FROM outbox"), number("SELECT count(*) FROM jobs")}, []any{nil, 0, strings.Count(export, "\n") - 1})
 	idOf, ids, copies := map[string]string{}, map[string]bool{}, 0
 	for _, m := range o.post.Messages() {
 		_, date, _ := strings.Cut(m.Raw, "Date: ")

@@ -15,6 +15,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/site/decisions"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/smtptest"
 	"github.com/limobot/limobot/report"
 )
 
@@ -36,12 +37,12 @@ func TestAnEditedOrderBecomesSupply(t *testing.T) {
 	site, dir := harbour(t, "fleet: {base_vehicles: 15}")
 	var week weekPlan
 	limobot(t, &week, append(site, "plan", "--at", "2026-03-19T09:00", "--out", dir)...)
-	Equal(t, "start and uncovered", []any{week.From.Format("Mon 2 15:04"), week.Uncovered}, []any{"Mon 23 05:00", 0})
+	OldEqual(t, "start and uncovered", []any{week.From.Format("Mon 2 15:04"), week.Uncovered}, []any{"Mon 23 05:00", 0})
 
 	path, dropped := filepath.Join(dir, report.OrderFile), week.Orders[0]
 	var result decisions.Approval
 	limobot(t, &result, append(site, "plan", "approve", path, "--dry-run")...)
-	Equal(t, "the order as written", []any{result.ApprovedHours, result.Uncovered, result.Breaches}, []any{week.Hours, 0, "[]"})
+	OldEqual(t, "the order as written", []any{result.ApprovedHours, result.Uncovered, result.Breaches}, []any{week.Hours, 0, "[]"})
 	Equal(t, "disposal cars before approval", dryRun(t, site, "2026-03-23T10:00").Hours[5].Disposal, 0)
 
 	edit := func(cell string, value any) {
@@ -54,7 +55,7 @@ func TestAnEditedOrderBecomesSupply(t *testing.T) {
 	Contains(t, refusal(t, append(site, "plan", "approve", path)...), "order.xlsx:5", `"few"`)
 	edit("D5", 0)
 	limobot(t, &result, append(site, "plan", "approve", path)...)
-	Equal(t, "hours kept and saved", []any{result.PlannedHours, result.PlannedHours - result.ApprovedHours, result.Uncovered > 0},
+	OldEqual(t, "hours kept and saved", []any{result.PlannedHours, result.PlannedHours - result.ApprovedHours, result.Uncovered > 0},
 		[]any{week.Hours, float64(dropped.Vehicles) * dropped.End.Sub(dropped.Start).Hours(), true})
 	for i, h := range dryRun(t, site, "2026-03-23T05:00").Hours {
 		Equal(t, "disposal cars at "+h.Start.Format("15:04"), h.Disposal, week.Week.After(week.Orders[1:])[i].Disposal)
@@ -71,7 +72,7 @@ func TestAnEditedOrderBecomesSupply(t *testing.T) {
 	Must(t, err)
 	Write(t, dir, "limobot.yaml", strings.Replace(string(settings), "base_vehicles: 15", "base_vehicles: 14", 1))
 	limobot(t, &result, append(site, "plan", "approve", path)...)
-	Equal(t, "once it is stale", []any{result.Approved, result.Stale, result.PlannedUncovered, result.Uncovered},
+	OldEqual(t, "once it is stale", []any{result.Approved, result.Stale, result.PlannedUncovered, result.Uncovered},
 		[]any{true, true, planned, planned + tight})
 	output, err := exec.Command("limobot", append(site, "plan", "approve", path, "--dry-run")...).CombinedOutput()
 	Must(t, err)
@@ -91,7 +92,7 @@ mail: {host: 127.0.0.1, port: %d, tls: none, from: bot@example.com, operations: 
 	mail := o.await(1, "Disposal plan")
 	o.await(len(o.post.Messages())+2, "Harbour")
 	terminate(t, daemon)
-	Equal(t, "plans, and their readers", []any{len(o.mailWith("Disposal plan")), mail.To}, []any{1, "[plan@example.com]"})
+	OldEqual(t, "plans, and their readers", []any{len(o.mailWith("Disposal plan")), mail.To}, []any{1, "[plan@example.com]"})
 	Contains(t, mail.Raw, `filename="order.xlsx"`, "image/png")
 
 	output, err := o.finish("plan", "--out", o.dir)
@@ -104,7 +105,7 @@ mail: {host: 127.0.0.1, port: %d, tls: none, from: bot@example.com, operations: 
 }
 
 func TestACarIsNeverReleasedTwice(t *testing.T) {
-	post := NewPostOffice(t, nil)
+	post := smtptest.NewServer(t, nil)
 	site, dir := harbour(t, fmt.Sprintf(`roster: {file: roster.csv}
 mail: {host: 127.0.0.1, port: %d, tls: none, from: a@example.com, operations: b@example.com}`, post.Port))
 	roster := func(cars int) {

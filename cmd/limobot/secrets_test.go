@@ -16,6 +16,7 @@ import (
 	"testing"
 
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/smtptest"
 )
 
 // Every part fails in the way most likely to repeat a secret back.
@@ -34,7 +35,7 @@ func TestNoSecretReachesLogsMailOrEvidence(t *testing.T) {
 			map[bool]string{true: "Wrong password: " + html.EscapeString(typed)}[typed != ""], url.QueryEscape(typed), html.EscapeString(typed))
 	}))
 	defer site.Close()
-	dir, post := t.TempDir(), NewPostOffice(t, &PostOptions{Mechanism: "PLAIN", Accept: "\x00bot\x00smtp-s3cr3t"})
+	dir, post := t.TempDir(), smtptest.NewServer(t, &smtptest.Options{Mechanism: "PLAIN", Accept: "\x00bot\x00smtp-s3cr3t"})
 	Write(t, dir, "web.yaml", `steps: [{open: "`+site.URL+`"}, {fill: {label: Password, text: "${WEB_PASSWORD}"}}, {press: enter}, {download: Export}]`)
 	Write(t, dir, "desktop.yaml", `steps: [{launch: [sh, -c, "env > data/env.txt; zenity --entry >&2; exit 1"]}, {type: "${DESKTOP_PASSWORD}"}, {press: enter}, {read: x.csv}]`)
 	config := Write(t, dir, "limobot.yaml", fmt.Sprintf(`site: {timezone: UTC}

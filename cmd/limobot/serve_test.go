@@ -21,17 +21,18 @@ import (
 	"github.com/limobot/limobot/internal/demo"
 	"github.com/limobot/limobot/internal/sys/proc"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/smtptest"
 )
 
 // office is a folder with a config whose bookings run up to the present, and its mail server.
 type office struct {
 	t            testing.TB
 	dir, address string
-	post         *PostOffice
+	post         *smtptest.Server
 }
 
 func newOffice(t testing.TB, schedule, extra string) *office {
-	o := &office{t: t, dir: t.TempDir(), address: FreeAddress(t), post: NewPostOffice(t, nil)}
+	o := &office{t: t, dir: t.TempDir(), address: FreeAddress(t), post: smtptest.NewServer(t, nil)}
 	o.export(2)
 	o.configure(schedule, extra)
 	return o
@@ -115,7 +116,7 @@ func TestStoppingInMidCycleLeavesNothingAndTellsNobody(t *testing.T) {
 	time.Sleep(2500 * time.Millisecond) // two more cycles fall due
 	terminate(t, daemon)
 	launches, _ := os.ReadFile(filepath.Join(o.dir, "launches"))
-	Equal(t, "cycles begun, and messages", []any{len(launches) / 2, len(o.post.Messages())}, []any{1, 0})
+	OldEqual(t, "cycles begun, and messages", []any{len(launches) / 2, len(o.post.Messages())}, []any{1, 0})
 }
 
 func (o *office) get(path string) string {
@@ -168,7 +169,7 @@ func TestEditsApplyAndABadOneIsRefused(t *testing.T) {
 	o.await(1, aReport)
 	o.configure("@every 1s", "advice: {percentile: 950}")
 	refusal := o.await(1, "ALERT: An edit to the config was refused")
-	Equal(t, "told", refusal.To, "[it@example.com]")
+	OldEqual(t, "told", refusal.To, "[it@example.com]")
 	Contains(t, refusal.Text, "limobot.yaml:5: advice.percentile is 950; use 50 to 99.99")
 	Contains(t, o.await(len(o.mailWith(aReport))+1, aReport).Text, "cover 95%")
 	Contains(t, o.get("/healthz"), "200 OK", `"failing":["config"]`)
@@ -181,12 +182,12 @@ func TestEditsApplyAndABadOneIsRefused(t *testing.T) {
 
 func TestMailWaitsOutAnOutageAndARestart(t *testing.T) {
 	o := newOffice(t, never, "")
-	o.post.Set(Faults{Down: true})
+	o.post.Set(smtptest.Faults{Down: true})
 	daemon := o.start("serve")
 	Eventually(t, "the outbox", func() bool { return strings.Contains(o.get("/metrics"), "limobot_outbox_messages 1") })
 	daemon.Kill()
 	o.start("serve")
-	o.post.Set(Faults{})
+	o.post.Set(smtptest.Faults{})
 	o.await(1, aReport)
 	Eventually(t, "the outbox to empty", func() bool { return strings.Contains(o.get("/metrics"), "limobot_outbox_messages 0") })
 	Equal(t, "messages, since so short an outage pages nobody", len(o.post.Messages()), 1)

@@ -37,16 +37,16 @@ staffing: {starts: [6am, "22:00"], lengths: 8h, max_days: 7, max_days_in_a_row: 
 	for _, s := range r.Shifts {
 		shifts = append(shifts, s.Driver+s.Start.Format(" Mon 15 ")+s.Skill)
 	}
-	Equal(t, "shifts", shifts, "[Day Mon 06 general Fixed Mon 22 general Fixed Sat 22 general =Van <b> Sun 22 van Fixed Sun 22 general]")
-	Equal(t, "shortage and gap", []any{r.Shortage, r.Gap <= 2}, []any{8, true})
+	OldEqual(t, "shifts", shifts, "[Day Mon 06 general Fixed Mon 22 general Fixed Sat 22 general =Van <b> Sun 22 van Fixed Sun 22 general]")
+	OldEqual(t, "shortage and gap", []any{r.Shortage, r.Gap <= 2}, []any{8, true})
 	Contains(t, r.Warnings, "not checked against last week")
 	hasPictures(t, r.Report, "=Van &lt;b&gt;", "leave")
 
 	var read struct{ Kept, Rejected int }
 	limobot(t, &read, "import", "--roster", "roster-report/roster.csv")
-	Equal(t, "rows read back", read, "{5 0}")
+	OldEqual(t, "rows read back", read, "{5 0}")
 	limobot(t, &r, "roster", "--from", "2026-03-30", "--demand", "wanted.csv", "--ratio", "2")
-	Equal(t, "the van's driver is still resting, in a new report", []any{r.Shortage, r.Warnings, r.Report}, []any{16, "[]", filepath.Join("roster-report-2", "roster.html")})
+	OldEqual(t, "the van's driver is still resting, in a new report", []any{r.Shortage, r.Warnings, r.Report}, []any{16, "[]", filepath.Join("roster-report-2", "roster.html")})
 
 	Write(t, dir, "limobot.yaml", "site: {timezone: Europe/London}")
 	limobot(t, &read, "import", "--roster", "roster-report/roster.xlsx")
@@ -73,12 +73,12 @@ staffing: {skills: {casino: {departments: casino, types: Malaysia Transfer}}, dr
 	var plain, stressed rosterResult
 	limobot(t, &plain, append(site, "roster")...)
 	limobot(t, &stressed, append(site, "roster", "--ratio", "1.3")...)
-	Equal(t, "the week, its hours, and more shortage", []any{plain.From.Format("Mon 2 15:04"), len(plain.Hours), stressed.Shortage > plain.Shortage*5/4}, []any{"Mon 30 00:00", 2 * 168, true})
+	OldEqual(t, "the week, its hours, and more shortage", []any{plain.From.Format("Mon 2 15:04"), len(plain.Hours), stressed.Shortage > plain.Shortage*5/4}, []any{"Mon 30 00:00", 2 * 168, true})
 
 	var held reserveResult
 	limobot(t, &held, append(site, "reserve", "--window", "2026-03-28T19:00")...)
 	evening := held.Windows[7]
-	Equal(t, "windows, segments and scheduled", []any{len(held.Windows), len(evening.Parts), evening.Scheduled}, []any{124, 4, 30})
+	OldEqual(t, "windows, segments and scheduled", []any{len(held.Windows), len(evening.Parts), evening.Scheduled}, []any{124, 4, 30})
 	Equal(t, "a higher β holds more", 0 < evening.Reserve[0] && evening.Reserve[0] < evening.Reserve[2], true)
 	hasPictures(t, held.Report, "Behind Sat 28 Mar 18:00", "cars out at once")
 
@@ -87,9 +87,9 @@ staffing: {skills: {casino: {departments: casino, types: Malaysia Transfer}}, dr
 	limobot(t, &again, append(site, "capacity", "--days", "280")...)
 	best := sized.Recommended
 	Equal(t, "the same seed", again.Recommended.Availability, best.Availability)
-	Equal(t, fmt.Sprintf("%+v", best), []any{best.Drivers > 45 && best.Drivers < 70, best.Availability.Low >= 99.97, best.ReserveCost != nil, len(sized.Volumes.Kinds)}, []any{true, true, true, 2})
+	OldEqual(t, fmt.Sprintf("%+v", best), []any{best.Drivers > 45 && best.Drivers < 70, best.Availability.Low >= 99.97, best.ReserveCost != nil, len(sized.Volumes.Kinds)}, []any{true, true, true, 2})
 	days := best.Occupancy.Spread
-	Equal(t, "the days, and a spread wider than the mean's interval",
+	OldEqual(t, "the days, and a spread wider than the mean's interval",
 		[]any{days.Days, days.Low < best.Occupancy.Low, days.High > best.Occupancy.High}, []any{280, true, true})
 	hasPictures(t, sized.Report, "Ad hoc jobs: ARIMA", "Usual day", "Day by day: Profit per job")
 	Contains(t, refusal(t, append(site, "capacity", "--drivers", "3-4", "--vehicles", "3")...), "No fleet in this grid")
@@ -107,7 +107,7 @@ func TestCapacityNeedsNoConfigForTotalsOrAWhatIf(t *testing.T) {
 	Write(t, dir, "totals.csv", "Week;Pre-booked;Ad hoc\n"+strings.Repeat("1;700;70\n2;720;80\n", 5)+"Total;7100;750\n")
 	var r capacityResult
 	limobot(t, &r, "capacity", "--totals", "totals.csv", "--order", "0,0,0")
-	Equal(t, "forecasts", []any{r.Volumes.PeriodDays, r.Volumes.Kinds[0].Forecast[0].Value, r.Volumes.Kinds[1].Forecast[0].Value, *r.Volumes.Correlation}, []any{7, 710, 75, 1})
+	OldEqual(t, "forecasts", []any{r.Volumes.PeriodDays, r.Volumes.Kinds[0].Forecast[0].Value, r.Volumes.Kinds[1].Forecast[0].Value, *r.Volumes.Correlation}, []any{7, 710, 75, 1})
 	Write(t, dir, "totals.csv", "prebooked,adhoc\n700,70\n720,\n")
 	Contains(t, refusal(t, "capacity", "--totals", "totals.csv"), "totals.csv:3: ad_hoc is blank")
 }

@@ -87,7 +87,7 @@ func TestASmallMonthHasTheSameFiguresEverywhere(t *testing.T) {
 		Lacks []any
 	}
 	limobot(t, &result, append(site, "summary", "--date", "2026-03-03", "--send", "--out", o.dir)...)
-	Equal(t, "jobs, and what is lacking", []any{result.Jobs, result.Lacks}, []any{5, "[]"})
+	OldEqual(t, "jobs, and what is lacking", []any{result.Jobs, result.Lacks}, []any{5, "[]"})
 	for key, want := range map[string]any{
 		"jobs": 13, "prebooked": 9, "ad_hoc": 4, "cancelled": 3, "unserved": 1, "availability": 92.3077, "saved_hours": 2, "saved": 100,
 		"unedited": 90.6977, "forecast_accuracy": 80, "forecast_rmse": 0.7071,
@@ -97,9 +97,9 @@ func TestASmallMonthHasTheSameFiguresEverywhere(t *testing.T) {
 			"disposal:map[cost:1100 cost_per_job:366.6667 hours:22 idle_hours:19 jobs:3 productivity:0.1364 use:13.6364 used_hours:3] " +
 			"in_house:map[cost:600 cost_per_job:100 hours:30 idle_hours:24 jobs:6 productivity:0.2 use:20 used_hours:6]]",
 	} {
-		Equal(t, key, result.Month[key], want)
+		OldEqual(t, key, result.Month[key], want)
 	}
-	Equal(t, "09:00", result.Hours[9], "map[ad_hoc:2 base:1 disposal:0 disposal_used:0 edited:0 forecast:2 in_house:1 jobs:3 planned:0 prebooked:1 start:2026-03-03T09:00:00+08:00]")
+	OldEqual(t, "09:00", result.Hours[9], "map[ad_hoc:2 base:1 disposal:0 disposal_used:0 edited:0 forecast:2 in_house:1 jobs:3 planned:0 prebooked:1 start:2026-03-03T09:00:00+08:00]")
 
 	mail := o.await(1, "Daily summary: 5 jobs, 1 without a car")
 	Contains(t, mail.Raw, "image/png", "boss@example.com")
@@ -135,7 +135,7 @@ func TestAMissingFieldIsNamedAndNeverZero(t *testing.T) {
 	limobot(t, &result, append(site, "summary", "--date", "2026-03-02")...)
 	for _, key := range []string{"availability", "unserved", "ad_hoc", "saved_hours", "unedited", "forecast_rmse"} {
 		value, listed := result[key]
-		Equal(t, key, []any{value, listed}, []any{nil, true})
+		OldEqual(t, key, []any{value, listed}, []any{nil, true})
 	}
 	o.start("serve")
 	for _, path := range []string{"/day", "/month"} {
@@ -173,7 +173,7 @@ func TestTheDemoServesItsHistory(t *testing.T) {
 	Contains(t, o.page("/"), "From the report of Tue 31 Mar 13:00", "Activate", "Working.")
 	blank := regexp.MustCompile(`What is missing|no (budget|target|bookings|records|reports|rate|roster|forecasts|car named|cars entered|data|plan)\b`)
 	for _, path := range strings.Fields("/day /month /month?date=2026-02-28 /year /drivers /driver?name=A07 /demand /forecast /plan /invoices") {
-		Equal(t, "what is blank on "+path, blank.FindAllString(o.page(path), -1), "[]")
+		OldEqual(t, "what is blank on "+path, blank.FindAllString(o.page(path), -1), "[]")
 	}
 	Contains(t, o.page("/drivers"), "Have a word with", "A07 slow", "B12 slow", "A21 hasty")
 	terminate(t, demo)
@@ -184,7 +184,7 @@ func TestTheDemoServesItsHistory(t *testing.T) {
 	for _, f := range result.Findings {
 		kinds = append(kinds, f.Kind)
 	}
-	Equal(t, "the vendor's mistakes", kinds, "[after_stand_down duplicate wrong_department wrong_rate cancelled_job unknown_job]")
+	OldEqual(t, "the vendor's mistakes", kinds, "[after_stand_down duplicate wrong_department wrong_rate cancelled_job unknown_job]")
 
 	Write(t, o.dir, "other/hotel/notes.txt", "mine")
 	Contains(t, refusal(t, "demo", "--history", "--out", filepath.Join(o.dir, "other")), "not the demo's")

@@ -50,12 +50,12 @@ func TestCarsThatAreCalledInCountOnceInTheReportAndTheInvoice(t *testing.T) {
 
 	record("14:01", "activate", "5", "--from", "17:00", "--until", "21:00")
 	called := sevenPM("14:05").Cars[1]
-	Equal(t, "the recorded cars", []any{called.Cars, called.Source, called.ID}, []any{5, "change", 1})
+	OldEqual(t, "the recorded cars", []any{called.Cars, called.Source, called.ID}, []any{5, "change", 1})
 	Equal(t, "recoverable for those, and for one more", []float64{recoverable(5), recoverable(6)}, []float64{0, 200})
 
 	roster("disposal,2026-03-20 17:00,2026-03-20 21:00,5")
 	typed := sevenPM("14:10").Cars
-	Equal(t, "once the roster has them", []any{len(typed), typed[1].Cars, typed[1].Source}, []any{2, 5, "roster"})
+	OldEqual(t, "once the roster has them", []any{len(typed), typed[1].Cars, typed[1].Source}, []any{2, 5, "roster"})
 
 	roster("disposal,2026-03-20 17:00,2026-03-20 21:00,8")
 	record("14:15", "activate", "3", "--from", "17:00", "--until", "21:00")
@@ -75,7 +75,7 @@ func TestOnlyTheLastApprovedPlanOfAWeekCounts(t *testing.T) {
 		Equal(t, "disposal cars at "+h.Start.Format("15:04"), h.Disposal, week.Week.After(week.Orders)[i].Disposal)
 	}
 	last := status.Supply[11].Cars[1]
-	Equal(t, "the source of the evening's cars", []any{last.Source, last.ID}, []any{"plan", 2})
+	OldEqual(t, "the source of the evening's cars", []any{last.Source, last.ID}, []any{"plan", 2})
 }
 
 func TestInHouseDriversCountOnlyWhileThereAreCars(t *testing.T) {
@@ -87,7 +87,7 @@ func TestInHouseDriversCountOnlyWhileThereAreCars(t *testing.T) {
 	limobot(t, &week, append(site, "plan", "--at", "2026-03-20T10:00", "--out", "week")...)
 	var day daySummary
 	limobot(t, &day, append(site, "summary", "--date", "2026-03-20")...)
-	Equal(t, "in the plan and the summary", []any{week.Week.Before[0].InHouse, day.Hours[0].InHouse}, []any{6, 6})
+	OldEqual(t, "in the plan and the summary", []any{week.Week.Before[0].InHouse, day.Hours[0].InHouse}, []any{6, 6})
 }
 
 func TestARollingRosterKeepsEarlierShiftsAndAZeroStaysZero(t *testing.T) {
@@ -142,7 +142,7 @@ func TestDaysWithNoDataAreGaps(t *testing.T) {
 		return r
 	}
 	within, beyond := play("2026-04-01"), play("2026-04-05")
-	Equal(t, "paid hours, and gaps", []any{beyond.Policies[0].DisposalHours, len(beyond.Gaps)}, []any{within.Policies[0].DisposalHours, 4})
+	OldEqual(t, "paid hours, and gaps", []any{beyond.Policies[0].DisposalHours, len(beyond.Gaps)}, []any{within.Policies[0].DisposalHours, 4})
 	output, err := exec.Command("limobot", append(site, "replay", "--from", "2026-03-18", "--to", "2026-03-20")...).CombinedOutput()
 	Equal(t, "a replay of nothing but a gap fails", err != nil, true)
 	Contains(t, string(output), "no data for 2 days (2026-03-18 to 2026-03-19)")

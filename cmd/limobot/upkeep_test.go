@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/smtptest"
 )
 
 // never is a schedule under which only the first cycle runs.
@@ -42,7 +43,7 @@ func TestBothServicesStartOnTheLastGoodConfig(t *testing.T) {
 			o.configure("@every 1s", withGrace(c.settings+"\n"+c.edit))
 			daemon = o.start("serve")
 			o.start("watchdog")
-			Equal(t, "told", o.await(1, "ALERT: An edit to the config was refused").To, "[it@example.com]")
+			OldEqual(t, "told", o.await(1, "ALERT: An edit to the config was refused").To, "[it@example.com]")
 			o.await(len(o.mailWith(aReport))+1, aReport)
 			daemon.Kill()
 			o.await(1, "ALERT: The bot has stopped reporting")
@@ -95,7 +96,7 @@ func TestMetricsSurviveARestart(t *testing.T) {
 func TestServeBacksUpAndIsNotRestoredOver(t *testing.T) {
 	o := newOffice(t, "@every 1s", "backup: {dir: share/backups}")
 	daemon := o.start("serve")
-	Equal(t, "told", o.await(1, "ALERT: The database could not be backed up").To, "[it@example.com]")
+	OldEqual(t, "told", o.await(1, "ALERT: The database could not be backed up").To, "[it@example.com]")
 	Must(t, os.Mkdir(filepath.Join(o.dir, "share"), 0o700))
 	o.await(1, "Recovered: The database has been backed up")
 	backups, _ := filepath.Glob(filepath.Join(o.dir, "share", "backups", "*.db"))
@@ -126,15 +127,15 @@ func TestCheckTriesEveryChannel(t *testing.T) {
 	o := newOffice(t, never, fmt.Sprintf("watchdog: {heartbeat: %s/unknown, webhooks: [%[1]s/hook, %[1]s/gone]}", server.URL))
 	output, err := o.finish("check", "--live")
 	Contains(t, []any{output, err}, "webhook 1 (json) answers", "webhook 2 (json) failed", "HTTP 404", "no such check", "exit status 1")
-	Equal(t, "posted and mailed", []any{posted.Load(), len(o.post.Messages())}, []any{"", 0})
+	OldEqual(t, "posted and mailed", []any{posted.Load(), len(o.post.Messages())}, []any{"", 0})
 
 	o.configure(never, fmt.Sprintf("watchdog: {heartbeat: %s/beat, webhooks: [%[1]s/hook]}", server.URL))
 	_, err = o.finish("check", "--test-alert")
 	Must(t, err)
-	Equal(t, "told", o.await(1, "TEST: This is only a test").To, "[duty@example.com it@example.com]")
+	OldEqual(t, "told", o.await(1, "TEST: This is only a test").To, "[duty@example.com it@example.com]")
 	Contains(t, posted.Load(), `"kind":"test"`)
 
-	o.post.Set(Faults{Refuses: map[string]int{"duty@example.com": 550}})
+	o.post.Set(smtptest.Faults{Refuses: map[string]int{"duty@example.com": 550}})
 	output, err = o.finish("check", "--test-alert")
 	Contains(t, []any{output, err}, "duty@example.com (550", "took a test alert for it@example.com", "exit status 1")
 }
@@ -152,9 +153,9 @@ func TestTheEnvironmentCanSayWhereToListen(t *testing.T) {
 
 func TestTheWatchdogKeepsToTheConfigThatTheBotWould(t *testing.T) {
 	o := newOffice(t, never, "")
-	o.post.Set(Faults{Down: true})
+	o.post.Set(smtptest.Faults{Down: true})
 	_, _ = o.finish("run")
-	o.post.Set(Faults{})
+	o.post.Set(smtptest.Faults{})
 	path := filepath.Join(o.dir, "limobot.yaml")
 	text, err := os.ReadFile(path)
 	Must(t, err)
@@ -163,8 +164,8 @@ func TestTheWatchdogKeepsToTheConfigThatTheBotWould(t *testing.T) {
 
 	output, err := o.finish("watchdog", "--once")
 	Contains(t, []any{output, err}, "bookings.file", "exit status 2")
-	Equal(t, "told", o.await(1, "ALERT: An edit to the config was refused").To, "[it@example.com]")
-	Equal(t, "told", o.await(1, "ALERT: Mail is not getting through").To, "[duty@example.com]")
+	OldEqual(t, "told", o.await(1, "ALERT: An edit to the config was refused").To, "[it@example.com]")
+	OldEqual(t, "told", o.await(1, "ALERT: Mail is not getting through").To, "[duty@example.com]")
 }
 
 func TestARunByHandIsNoRecoveryOfServe(t *testing.T) {

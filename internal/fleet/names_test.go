@@ -17,6 +17,6 @@ func TestNamesThatAreAlike(t *testing.T) {
 		{"Bob Lee", "Ken Lee"}:   other, {"LD101", "LD102"}: other, {"LD10", "LD101"}: other, {"Driver 1", "Driver 2"}: other,
 		{"Bob Lee", "B. L."}: other, {"", ""}: other, {"Mr", "Bob"}: other,
 	} {
-		Equal(t, pair[0]+" and "+pair[1], []bool{fleet.SameName(pair[0], pair[1]), fleet.SimilarName(pair[0], pair[1])}, want)
+		OldEqual(t, pair[0]+" and "+pair[1], []bool{fleet.SameName(pair[0], pair[1]), fleet.SimilarName(pair[0], pair[1])}, want)
 	}
 }

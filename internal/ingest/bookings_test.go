@@ -54,7 +54,7 @@ func TestDatesAndTimesInSeparateColumns(t *testing.T) {
 	} {
 		for _, end := range []string{"To", "[Date, To]"} {
 			jobs, _, err := readJobs(Config(t, "bookings: {columns: {start: [Date, From], end: "+end+"}}"), data)
-			Equal(t, name, []any{times(jobs), err}, "[[Mar 4 00:15-Mar 4 09:30 Mar 13 23:30-Mar 14 00:45] <nil>]")
+			OldEqual(t, name, []any{times(jobs), err}, "[[Mar 4 00:15-Mar 4 09:30 Mar 13 23:30-Mar 14 00:45] <nil>]")
 		}
 	}
 }
@@ -93,7 +93,7 @@ Total,9
 	Contains(t, tally.Rejections, `jobs.csv:3: start "2203-03-31 10:00" is in the year 2203`, "jobs.csv:5: repeats line 6", `jobs.csv:7: id "5" comes again on line 8`, "jobs.csv:9: start is blank")
 	Contains(t, tally.Warnings, "1 job with an unusable end", "1 job with an unreadable booking time", `1 job of unknown type, taken as Single Trip: "Tour"`,
 		`counted as demand: "On Hold"`, "taken as midnight (line 10")
-	Equal(t, "statuses and an end", []any{jobs[0].Status, jobs[1].Status, jobs[1].End.IsZero()}, []any{fleet.Cancelled, fleet.Active, true})
+	OldEqual(t, "statuses and an end", []any{jobs[0].Status, jobs[1].Status, jobs[1].End.IsZero()}, []any{fleet.Cancelled, fleet.Active, true})
 }
 
 func TestWhatCannotBeReadNamesTheSetting(t *testing.T) {
@@ -124,7 +124,7 @@ func TestColumnsWithNoNameOrTheSameName(t *testing.T) {
 		`{}`:                "start,start,start\n,2026-03-31 10:00,2026-03-31 10:00",
 	} {
 		jobs, _, err := readJobs(Config(t, "bookings: {columns: "+mapping+"}"), data)
-		Equal(t, mapping, []any{times(jobs), err}, "[[Mar 31 10:00-Jan 1 00:00] <nil>]")
+		OldEqual(t, mapping, []any{times(jobs), err}, "[[Mar 31 10:00-Jan 1 00:00] <nil>]")
 	}
 }
 
@@ -176,7 +176,7 @@ func FuzzExports(f *testing.F) {
 func TestExportsThatWouldUnderstateDemand(t *testing.T) {
 	jobs, b, err := readJobs(Config(t, "bookings: {timezone: UTC}"), "id,start,cars\n7,2026-03-31 02:00,3\n")
 	Must(t, err)
-	Equal(t, "cars, the last's id, and its local hour", []any{len(jobs), jobs[2].ID, jobs[2].Start.UTC().Hour(), b.Tally().Warnings}, "[3 7 (car 3) 2 []]")
+	OldEqual(t, "cars, the last's id, and its local hour", []any{len(jobs), jobs[2].ID, jobs[2].Start.UTC().Hour(), b.Tally().Warnings}, "[3 7 (car 3) 2 []]")
 
 	_, b, err = readJobs(Config(t, "bookings: {columns: {start: pickup_utc}}"), "pickup_utc\n2026-03-31 02:00\n"+strings.Repeat("2026-03-31 00:00\n", 9))
 	Must(t, err)
@@ -186,5 +186,5 @@ func TestExportsThatWouldUnderstateDemand(t *testing.T) {
 	_, _, err = readJobs(Config(t, "bookings: {columns: {start: [Transfer Date, Time]}}"), halves)
 	Contains(t, err, `the column "Half" says PM`)
 	p, err := ingest.Propose(table.Export{Data: halves}, Config(t, ""))
-	Equal(t, "proposal", []any{p.Columns, p.Unused, err}, "[map[start:[Transfer Date Time Half]] [Departure Date Room] <nil>]")
+	OldEqual(t, "proposal", []any{p.Columns, p.Unused, err}, "[map[start:[Transfer Date Time Half]] [Departure Date Room] <nil>]")
 }

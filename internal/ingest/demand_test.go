@@ -10,6 +10,7 @@ import (
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/xlsxtest"
 )
 
 func describeJobs(jobs []fleet.Job) string {
@@ -34,22 +35,22 @@ func TestNoLayoutOfBookingsLosesDemand(t *testing.T) {
 		ten   = "2026-03-13 10:00"
 		two   = "1 13 09:00; 2 13 10:00"
 	)
-	first := Sheet{Name: "Arrivals", Rows: Cells("id|start|type", "1|"+nine)}
+	first := xlsxtest.Sheet{Name: "Arrivals", Rows: xlsxtest.Cells("id|start|type", "1|"+nine)}
 	second := func(name string, lines ...string) string {
-		return Workbook(first, Sheet{Name: name, Rows: Cells(lines...)})
+		return xlsxtest.Workbook(first, xlsxtest.Sheet{Name: name, Rows: xlsxtest.Cells(lines...)})
 	}
 	clocks := func(times ...any) string {
-		rows := Cells("Date|Time")
+		rows := xlsxtest.Cells("Date|Time")
 		for _, clock := range times {
 			rows = append(rows, []any{march(13), clock})
 		}
-		return Workbook(Sheet{Name: "Jobs", Rows: rows})
+		return xlsxtest.Workbook(xlsxtest.Sheet{Name: "Jobs", Rows: rows})
 	}
 	for _, c := range []struct{ name, settings, data, want, says string }{
 		{"hours", "columns: {duration: Booked}, duration_unit: hours", "start,Booked\n" + nine + ",8\n" + nine + ",1.5\n" + nine + ",90 min\n" + nine + ",2:15\n" + nine + ",",
 			"13 09:00-13 17:00; 13 09:00-13 10:30; 13 09:00-13 10:30; 13 09:00-13 11:15; 13 09:00", ""},
 		{"a unit in the heading", "columns: {duration: Length (min)}", "start,Length (min)\n" + nine + ",45", "13 09:00-13 09:45", ""},
-		{"a length as a workbook's time", "duration_unit: hours", Workbook(Sheet{Name: "Jobs", Rows: [][]any{{"start", "duration"}, {nine, 8 * time.Hour}}}), "13 09:00-13 17:00", ""},
+		{"a length as a workbook's time", "duration_unit: hours", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Jobs", Rows: [][]any{{"start", "duration"}, {nine, 8 * time.Hour}}}), "13 09:00-13 17:00", ""},
 		{"no unit", "", "start,duration\n" + nine + ",8", "13 09:00", "bookings.duration_unit"},
 		{"the wrong unit", "duration_unit: minutes", "start,duration\n" + nine + ",4", "13 09:00", "is under 5 min"},
 		{"an unmapped length", "", "start,Hours\n" + nine + ",8", "13 09:00", `bookings.columns.duration to "Hours"`},
@@ -81,7 +82,7 @@ func TestNoLayoutOfBookingsLosesDemand(t *testing.T) {
 		{"a later table with more columns", "", "id,start\n1," + nine + strings.Repeat("\nPage 1", 100) + "\nid,start,cars\n2," + ten + ",2", two + "; 2 (car 2) 13 10:00", ""},
 		{"a row above the header", "", "1," + nine + "\nid,start\n2," + ten, "2 13 10:00", "above the header"},
 		{"a page's table with no header", "", "<table><tr><th>id<th>start</table><table><tr><td>1<td>" + nine + "<tr><td>2<td>" + ten + "</table>", two, ""},
-		{"files of an archive", "", Zip("a.csv", "id,start\n1,"+nine, "b.json", `[{"start": "`+ten+`", "id": 2}]`), two, ""},
+		{"files of an archive", "", xlsxtest.Zip("a.csv", "id,start\n1,"+nine, "b.json", `[{"start": "`+ten+`", "id": 2}]`), two, ""},
 		{"a calendar", "", calendarOf("UID:1|DTSTART:20260313T010000Z|DURATION:PT2H"), "1 13 09:00-13 11:00", ""},
 
 		{"a second sheet", "", second("Departures", "start|id", ten+"|2"), two, ""},
@@ -93,16 +94,16 @@ func TestNoLayoutOfBookingsLosesDemand(t *testing.T) {
 		{"a sheet with a name of its own", "", second("Old Town", "id|start", "2|"+ten), two, ""},
 		{"the roster's sheet", "", second("Roster", "driver|start|end", "Ann|"+ten+"|20:00"), "1 13 09:00", ""},
 		{"a sheet twice", "columns: {id: []}", second("Again", "id|start|type", "1|"+nine), "13 09:00", ""},
-		{"a hidden sheet", "", Workbook(first, Sheet{Name: "More", Hidden: true, Rows: first.Rows}), "1 13 09:00", `"More" is hidden`},
+		{"a hidden sheet", "", xlsxtest.Workbook(first, xlsxtest.Sheet{Name: "More", Hidden: true, Rows: first.Rows}), "1 13 09:00", `"More" is hidden`},
 		{"a bad row's sheet", "", second("Departures", "start|id", ten+"|2", "soon|3"), two, `line 3 of "Departures"`},
-		{"a control character", "", Workbook(Sheet{Name: "Jobs", Rows: Cells("id|start|guest", "1|"+nine+"|Mr\x0bLee", "2|"+ten)}), two, ""},
-		{"a hidden row", "", Workbook(Sheet{Name: "Jobs", Rows: Cells("id|start", "1|"+nine, "2|"+ten), HiddenLines: []int{2}}), two, ""},
-		{"a merged date", apart, Workbook(Sheet{Name: "Jobs", Merged: []string{"A2:A3"}, Rows: [][]any{{"Date", "Time"}, {march(13), 9 * time.Hour}, {nil, 10 * time.Hour}}}), "13 09:00; 13 10:00", ""},
+		{"a control character", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Jobs", Rows: xlsxtest.Cells("id|start|guest", "1|"+nine+"|Mr\x0bLee", "2|"+ten)}), two, ""},
+		{"a hidden row", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Jobs", Rows: xlsxtest.Cells("id|start", "1|"+nine, "2|"+ten), HiddenLines: []int{2}}), two, ""},
+		{"a merged date", apart, xlsxtest.Workbook(xlsxtest.Sheet{Name: "Jobs", Merged: []string{"A2:A3"}, Rows: [][]any{{"Date", "Time"}, {march(13), 9 * time.Hour}, {nil, 10 * time.Hour}}}), "13 09:00; 13 10:00", ""},
 		{"times typed with a point", apart, clocks(14.05, 9.3, 10.5, 7, 0.3), "13 14:05; 13 09:30; 13 10:50; 13 07:00; 13 00:30", ""},
 		{"hours with decimals", apart, clocks(9.75, 10.5), "13 09:45; 13 10:30", ""},
 		{"either", apart, clocks(9.5, 10.5), "refused", "half past or 50 minutes past"},
-		{"a formula", "", Workbook(Sheet{Name: "Jobs", Rows: [][]any{{"start", "cars"}, {nine, Formula("20/4")}}}), "refused", `:2: the column "cars" holds a formula`},
-		{"an unused formula", "", Workbook(Sheet{Name: "Jobs", Rows: [][]any{{"start", "fare"}, {nine, Formula("20/4")}}}), "13 09:00", ""},
+		{"a formula", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Jobs", Rows: [][]any{{"start", "cars"}, {nine, xlsxtest.Formula("20/4")}}}), "refused", `:2: the column "cars" holds a formula`},
+		{"an unused formula", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Jobs", Rows: [][]any{{"start", "fare"}, {nine, xlsxtest.Formula("20/4")}}}), "13 09:00", ""},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			jobs, b, err := readJobs(Config(t, "bookings: {"+c.settings+"}"), c.data)
@@ -114,15 +115,15 @@ func TestNoLayoutOfBookingsLosesDemand(t *testing.T) {
 			tally := b.Tally()
 			Equal(t, "jobs", describeJobs(jobs), c.want)
 			if Contains(t, tally.AllWarnings(), c.says); c.says == "" {
-				Equal(t, "notes", tally.AllWarnings(), "[]")
+				OldEqual(t, "notes", tally.AllWarnings(), "[]")
 			}
 		})
 	}
 }
 
 func TestWhatIsNotUsedIsNamed(t *testing.T) {
-	_, b, err := readJobs(Config(t, ""), Workbook(Sheet{Name: "Jobs", Rows: Cells("start|Guest", "2026-03-13 09:00|A"), HiddenLines: []int{2}},
-		Sheet{Name: "About", Rows: Cells("Harbour Hotel")}, Sheet{Name: "Sheet3"}))
+	_, b, err := readJobs(Config(t, ""), xlsxtest.Workbook(xlsxtest.Sheet{Name: "Jobs", Rows: xlsxtest.Cells("start|Guest", "2026-03-13 09:00|A"), HiddenLines: []int{2}},
+		xlsxtest.Sheet{Name: "About", Rows: xlsxtest.Cells("Harbour Hotel")}, xlsxtest.Sheet{Name: "Sheet3"}))
 	Must(t, err)
 	Contains(t, b.Tally().Notes, `"About" was not read: it does not have the columns`, `"Sheet3" was not read: it is empty`,
 		`no field is read from "Guest"`, "1 hidden row counted as demand")
@@ -144,7 +145,7 @@ func TestProposalsGoByMeaningAndByValues(t *testing.T) {
 			"map[duration:[Hours] return:[Return Date Return Time] start:[Pickup Date Pickup Time]]",
 	} {
 		p, err := ingest.Propose(table.Export{Data: data}, Config(t, ""))
-		Equal(t, data, []any{p.Columns, err}, []any{want, nil})
+		OldEqual(t, data, []any{p.Columns, err}, []any{want, nil})
 	}
 }
 
@@ -154,5 +155,5 @@ func TestLengthsAreLearnedFromEnds(t *testing.T) {
 		data += fmt.Sprintf("2026-03-13 09:00,%02d:%02d,Airport Arrival\n", 9+minutes/60, minutes%60)
 	}
 	p, err := ingest.Propose(table.Export{Data: data}, Config(t, ""))
-	Equal(t, "types, and rows shown", []any{p.Types, len(p.Examples), err}, "[map[Airport Arrival:{30m0s 7m0s 5}] 3 <nil>]")
+	OldEqual(t, "types, and rows shown", []any{p.Types, len(p.Examples), err}, "[map[Airport Arrival:{30m0s 7m0s 5}] 3 <nil>]")
 }

@@ -17,6 +17,6 @@ func TestHoursWithNoStartAreListedAsUnchecked(t *testing.T) {
 	} {
 		lines, err := ingest.ReadInvoice(table.Export{Name: "invoice", Data: data}, Config(t, ""))
 		r := billing.Check(lines, billing.Records{}, billing.Terms{})
-		Equal(t, data, []any{err, len(r.Unchecked), r.Billed}, "[<nil> 1 200]")
+		OldEqual(t, data, []any{err, len(r.Unchecked), r.Billed}, "[<nil> 1 200]")
 	}
 }

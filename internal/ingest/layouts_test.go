@@ -10,6 +10,7 @@ import (
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/xlsxtest"
 )
 
 // rosterCase is a roster of March 2026. Its shifts are written like "Ann 13 08:00-20:00", with any fleet but
@@ -61,7 +62,7 @@ func checkRosters(t *testing.T, cases []rosterCase) {
 			Equal(t, "shifts", describeShifts(roster), c.want)
 			Contains(t, append(tally.AllWarnings(), tally.Notes...), c.says...)
 			if c.says == nil {
-				Equal(t, "notes", tally.AllWarnings(), "[]")
+				OldEqual(t, "notes", tally.AllWarnings(), "[]")
 			}
 		})
 	}
@@ -150,7 +151,7 @@ func TestGrids(t *testing.T) {
 		{"day numbers in weeks", "", "2026年3月\nName,9,10,11\nAnn,D\nName,16,17,18\nAnn,,D\nTotal,1,2,3", "Ann 17 08:00-20:00; Ann 9 08:00-20:00", nil},
 		{"day numbers of another month", "", "April 2026\n,FR 13,SA 14,SU 15\nAnn,D,,", "refused", []string{"roster:2", "not those of April 2026"}},
 		{"day numbers of either month", "", "January 2026\nName,30,31,1,2\nAnn,D", "refused", []string{"either of two months"}},
-		{"the month as the sheet's name", "", Workbook(Sheet{Name: "Mar 2026", Rows: [][]any{{"Name", 13, 14, 15}, {"Ann", "D"}}}), ann, nil},
+		{"the month as the sheet's name", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Mar 2026", Rows: [][]any{{"Name", 13, 14, 15}, {"Ann", "D"}}}), ann, nil},
 		{"weekdays", "", "Week commencing 9 March 2026\nName,Mon,Tue,Wed,Thu,Fri,Sat,Sun\nAnn,,,,,D", ann, nil},
 		{"weekdays of no week", "", "Name,Mon,Tue,Wed,Thu,Fri\nAnn,,,,,D", "refused", []string{"do not say the week"}},
 		{"start and finish", "", "Driver,2026-03-13,,2026-03-14,,2026-03-15,\n,Start,Finish,Start,Finish,Start,Finish\nAnn,08:00,20:00,OFF,,00:00,00:00", ann, nil},
@@ -201,59 +202,59 @@ func TestGrids(t *testing.T) {
 func TestRostersInWorkbooks(t *testing.T) {
 	heading := []any{"Driver", march(13), march(14), march(15)}
 	grid := func(rows ...[]any) [][]any { return append([][]any{heading, {"Ann", "D"}}, rows...) }
-	shifts := Sheet{Name: "Shifts", Rows: grid([]any{"Bob Lim", "D", "D"})}
-	hidden := Workbook(Sheet{Name: "Roster", Rows: shifts.Rows, HiddenLines: []int{3}})
+	shifts := xlsxtest.Sheet{Name: "Shifts", Rows: grid([]any{"Bob Lim", "D", "D"})}
+	hidden := xlsxtest.Workbook(xlsxtest.Sheet{Name: "Roster", Rows: shifts.Rows, HiddenLines: []int{3}})
 	const both = ann + "; Bob Lim 13 08:00-20:00; Bob Lim 14 08:00-20:00"
 	checkRosters(t, []rosterCase{
 		{"a hidden row", "", hidden, ann, []string{"1 hidden row", "line 3"}},
 		{"a hidden row that is skipped", "hidden_rows: skip", hidden, ann, nil},
 		{"a hidden row that counts", "hidden_rows: count", hidden, both, nil},
-		{"a struck shift", "", Workbook(Sheet{Name: "Roster", Rows: grid([]any{"Bob", Struck("D")})}), ann, []string{"struck-out"}},
-		{"a shift merged over days", "", Workbook(Sheet{Name: "Roster", Rows: grid(), Merged: []string{"B2:C2"}}), ann + "; Ann 14 08:00-20:00", nil},
-		{"leave merged over rows", "", Workbook(Sheet{Name: "Roster", Merged: []string{"A3:A4", "D3:D4"}, Rows: Cells(
+		{"a struck shift", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Roster", Rows: grid([]any{"Bob", xlsxtest.Struck("D")})}), ann, []string{"struck-out"}},
+		{"a shift merged over days", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Roster", Rows: grid(), Merged: []string{"B2:C2"}}), ann + "; Ann 14 08:00-20:00", nil},
+		{"leave merged over rows", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Roster", Merged: []string{"A3:A4", "D3:D4"}, Rows: xlsxtest.Cells(
 			"driver|start|end|status", "Ann|2026-03-13 08:00|20:00", "Bob|2026-03-12 08:00|20:00|Leave", "|2026-03-13 08:00|20:00")}), ann, []string{"2 rows"}},
-		{"a team's count", "", Workbook(Sheet{Name: "Roster", Merged: []string{"D2:D3"}, Rows: Cells(
+		{"a team's count", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Roster", Merged: []string{"D2:D3"}, Rows: xlsxtest.Cells(
 			"driver|start|end|count", "Ann|2026-03-13 08:00|20:00|2", "Bob|2026-03-13 08:00|20:00")}), ann + "; Bob 13 08:00-20:00", nil},
-		{"shifts that became dates", "", Workbook(Sheet{Name: "Roster", Rows: grid(
+		{"shifts that became dates", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Roster", Rows: grid(
 			[]any{"Bob", march(173), march(201), "OFF"}, []any{"Cy", "D", "OFF", "OFF"})}), ann + "; Cy 13 08:00-20:00", []string{"line 3", "is a date"}},
-		{"shifts that became a run of dates", "", Workbook(Sheet{Name: "Roster", Rows: grid(
+		{"shifts that became a run of dates", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Roster", Rows: grid(
 			[]any{"Bob", march(170), march(171), march(172)}, []any{"Cy", "D"})}), "refused", []string{"roster:3", "made dates"}},
-		{"a formula", "", Workbook(Sheet{Name: "Roster", Rows: grid([]any{"Bob", Formula("B2"), "OFF"}, []any{"Total", Formula("COUNTA(B2:B3)")})}), ann, []string{"formula with no stored value"}},
-		{"a sheet of leave", "", Workbook(Sheet{Name: "Leave", Rows: [][]any{{"Employee", "Requested", "From", "To", "Status"},
+		{"a formula", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Roster", Rows: grid([]any{"Bob", xlsxtest.Formula("B2"), "OFF"}, []any{"Total", xlsxtest.Formula("COUNTA(B2:B3)")})}), ann, []string{"formula with no stored value"}},
+		{"a sheet of leave", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Leave", Rows: [][]any{{"Employee", "Requested", "From", "To", "Status"},
 			{"LIM, Bob", march(1), march(13), march(14), "Approved"}, {"Ann", march(1), march(13), march(13), "Rejected"}}}, shifts), ann, []string{"2 shifts", `of "Leave"`}},
-		{"leave beside a named sheet", "sheet: Shifts", Workbook(shifts, Sheet{Name: "Sheet2", Rows: Cells("Bob Lim|2026-03-13|2026-03-14|sick")}), ann, []string{"2 shifts"}},
-		{"a grid of leave", "", Workbook(shifts, Sheet{Name: "Absences", Rows: [][]any{heading, {"Bob Lim", "x", "x"}}}), ann, []string{"2 shifts"}},
-		{"leave of a stranger", "", Workbook(shifts, Sheet{Name: "Leave", Rows: Cells("Name|Date", "B. Lim|2026-03-13")}), both, []string{`"B. Lim"`}},
-		{"leave with no readable date", "", Workbook(shifts, Sheet{Name: "Leave", Rows: Cells("Name|Dates", "Ann|next week")}), "refused", []string{`"Ann"`, "next week"}},
-		{"a sheet for each fleet", "", Workbook(Sheet{Name: "In-house", Rows: grid()}, Sheet{Name: "Disposal", Rows: Cells(
-			"start|end|count", "2026-03-13 14:00|22:00|6")}, Sheet{Name: "About", Rows: Cells("Printed|2026-03-12 10:00")}), "13 14:00-22:00 disposal x6; " + ann, nil},
-		{"a draft", "", Workbook(Sheet{Name: "Final", Rows: grid()}, Sheet{Name: "Draft", Rows: shifts.Rows}), ann, nil},
-		{"two versions", "", Workbook(Sheet{Name: "A", Rows: grid()}, Sheet{Name: "B", Rows: [][]any{heading, {"Ann", "10-22"}}}), "Ann 13 10:00-20:00; Ann 13 10:00-20:00", []string{"only the hours in both"}},
-		{"two versions with other drivers", "", Workbook(shifts, Sheet{Name: "Shifts v2", Rows: grid([]any{"Cy", "D"})}), ann + "; " + ann + "; Bob Lim 14 08:00-20:00", []string{"only the hours in both"}},
-		{"sheets that are no duty", "", Workbook(shifts, Sheet{Name: "Open Shifts", Rows: Cells("start|end", "2026-03-13 10:00|18:00")},
-			Sheet{Name: "Hours", Rows: [][]any{heading, {"Ann", 12, 8.5}}}, Sheet{Name: "Leave balance", Rows: Cells("Name|Joined|As at", "Ann|2020-03-15|2026-12-31")},
-			Sheet{Name: "Staff", Rows: Cells("Name|Start date|Licence until|Leave", "Ann|2020-03-01|2028-03-02|14")},
-			Sheet{Name: "Bookings", Rows: Cells("driver|start|end", "Cy|2026-03-13 10:00|11:00")}), both, nil},
-		{"a sheet of training", "", Workbook(shifts, Sheet{Name: "Training", Rows: Cells("driver|start|end", "Bob Lim|2026-03-13 09:00|2026-03-14 17:00")}), ann, nil},
-		{"leave under a title", "", Workbook(shifts, Sheet{Name: "Sheet2", Rows: Cells("Annual leave", "driver|start|end", "Bob Lim|2026-03-13|2026-03-14")}), ann, nil},
-		{"leave as a period", "", Workbook(shifts, Sheet{Name: "Leave", Rows: Cells("Name|Period", "Bob|13-15 Mar 2026")}), ann, nil},
-		{"leave as a number of days", "", Workbook(shifts, Sheet{Name: "Leave", Rows: Cells("Name|From|Days", "Bob Lim|2026-03-11|4")}), ann, nil},
-		{"leave with no end", "", Workbook(shifts, Sheet{Name: "Sick", Rows: Cells("Name|From|To", "Bob Lim|2026-03-11|")}), ann, []string{"no last day"}},
-		{"a second period of leave", "", Workbook(shifts, Sheet{Name: "Leave", Rows: Cells("Name|From|To", "Bob Lim|2026-03-01|2026-03-02", "|2026-03-13|2026-03-14")}), ann, nil},
-		{"leave with no header", "", Workbook(shifts, Sheet{Name: "Leave", Rows: Cells("Bob|2026-03-13|2026-03-14")}), ann, nil},
-		{"leave up to midnight", "", Workbook(shifts, Sheet{Name: "Time Off", Rows: Cells("Member|Start Date|Start Time|End Date|End Time",
+		{"leave beside a named sheet", "sheet: Shifts", xlsxtest.Workbook(shifts, xlsxtest.Sheet{Name: "Sheet2", Rows: xlsxtest.Cells("Bob Lim|2026-03-13|2026-03-14|sick")}), ann, []string{"2 shifts"}},
+		{"a grid of leave", "", xlsxtest.Workbook(shifts, xlsxtest.Sheet{Name: "Absences", Rows: [][]any{heading, {"Bob Lim", "x", "x"}}}), ann, []string{"2 shifts"}},
+		{"leave of a stranger", "", xlsxtest.Workbook(shifts, xlsxtest.Sheet{Name: "Leave", Rows: xlsxtest.Cells("Name|Date", "B. Lim|2026-03-13")}), both, []string{`"B. Lim"`}},
+		{"leave with no readable date", "", xlsxtest.Workbook(shifts, xlsxtest.Sheet{Name: "Leave", Rows: xlsxtest.Cells("Name|Dates", "Ann|next week")}), "refused", []string{`"Ann"`, "next week"}},
+		{"a sheet for each fleet", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "In-house", Rows: grid()}, xlsxtest.Sheet{Name: "Disposal", Rows: xlsxtest.Cells(
+			"start|end|count", "2026-03-13 14:00|22:00|6")}, xlsxtest.Sheet{Name: "About", Rows: xlsxtest.Cells("Printed|2026-03-12 10:00")}), "13 14:00-22:00 disposal x6; " + ann, nil},
+		{"a draft", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Final", Rows: grid()}, xlsxtest.Sheet{Name: "Draft", Rows: shifts.Rows}), ann, nil},
+		{"two versions", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "A", Rows: grid()}, xlsxtest.Sheet{Name: "B", Rows: [][]any{heading, {"Ann", "10-22"}}}), "Ann 13 10:00-20:00; Ann 13 10:00-20:00", []string{"only the hours in both"}},
+		{"two versions with other drivers", "", xlsxtest.Workbook(shifts, xlsxtest.Sheet{Name: "Shifts v2", Rows: grid([]any{"Cy", "D"})}), ann + "; " + ann + "; Bob Lim 14 08:00-20:00", []string{"only the hours in both"}},
+		{"sheets that are no duty", "", xlsxtest.Workbook(shifts, xlsxtest.Sheet{Name: "Open Shifts", Rows: xlsxtest.Cells("start|end", "2026-03-13 10:00|18:00")},
+			xlsxtest.Sheet{Name: "Hours", Rows: [][]any{heading, {"Ann", 12, 8.5}}}, xlsxtest.Sheet{Name: "Leave balance", Rows: xlsxtest.Cells("Name|Joined|As at", "Ann|2020-03-15|2026-12-31")},
+			xlsxtest.Sheet{Name: "Staff", Rows: xlsxtest.Cells("Name|Start date|Licence until|Leave", "Ann|2020-03-01|2028-03-02|14")},
+			xlsxtest.Sheet{Name: "Bookings", Rows: xlsxtest.Cells("driver|start|end", "Cy|2026-03-13 10:00|11:00")}), both, nil},
+		{"a sheet of training", "", xlsxtest.Workbook(shifts, xlsxtest.Sheet{Name: "Training", Rows: xlsxtest.Cells("driver|start|end", "Bob Lim|2026-03-13 09:00|2026-03-14 17:00")}), ann, nil},
+		{"leave under a title", "", xlsxtest.Workbook(shifts, xlsxtest.Sheet{Name: "Sheet2", Rows: xlsxtest.Cells("Annual leave", "driver|start|end", "Bob Lim|2026-03-13|2026-03-14")}), ann, nil},
+		{"leave as a period", "", xlsxtest.Workbook(shifts, xlsxtest.Sheet{Name: "Leave", Rows: xlsxtest.Cells("Name|Period", "Bob|13-15 Mar 2026")}), ann, nil},
+		{"leave as a number of days", "", xlsxtest.Workbook(shifts, xlsxtest.Sheet{Name: "Leave", Rows: xlsxtest.Cells("Name|From|Days", "Bob Lim|2026-03-11|4")}), ann, nil},
+		{"leave with no end", "", xlsxtest.Workbook(shifts, xlsxtest.Sheet{Name: "Sick", Rows: xlsxtest.Cells("Name|From|To", "Bob Lim|2026-03-11|")}), ann, []string{"no last day"}},
+		{"a second period of leave", "", xlsxtest.Workbook(shifts, xlsxtest.Sheet{Name: "Leave", Rows: xlsxtest.Cells("Name|From|To", "Bob Lim|2026-03-01|2026-03-02", "|2026-03-13|2026-03-14")}), ann, nil},
+		{"leave with no header", "", xlsxtest.Workbook(shifts, xlsxtest.Sheet{Name: "Leave", Rows: xlsxtest.Cells("Bob|2026-03-13|2026-03-14")}), ann, nil},
+		{"leave up to midnight", "", xlsxtest.Workbook(shifts, xlsxtest.Sheet{Name: "Time Off", Rows: xlsxtest.Cells("Member|Start Date|Start Time|End Date|End Time",
 			"Bob Lim|2026-03-13|00:00|2026-03-14|00:00")}), ann + "; Bob Lim 14 08:00-20:00", nil},
-		{"a mapped column that one sheet lacks", "columns: {driver: Member}", Workbook(Sheet{Name: "Own", Rows: Cells("Member|start|end", "Ann|2026-03-13 08:00|20:00")},
-			Sheet{Name: "Base", Rows: Cells("start|end|count", "2026-03-13 14:00|22:00|6")}), "13 14:00-22:00 base x6; " + ann, nil},
-		{"a sheet of certificates", "", Workbook(shifts, Sheet{Name: "Training", Rows: Cells("Name|Course|Completed|Expires", "Ann|First aid|2026-03-01|2028-03-01")}), both, nil},
-		{"a week that is named after its holidays", "", Workbook(Sheet{Name: "Easter Holidays", Rows: grid()}, Sheet{Name: "About", Rows: Cells("x")}), ann, nil},
-		{"other facts by weekday", "", Workbook(Sheet{Name: "Cars", Rows: Cells("Name|Mon|Tue|Wed|Thu|Fri", "Ann|van|van|off")}, shifts), both, []string{`"Cars" was not read`}},
-		{"shifts by weekday", "", Workbook(shifts, Sheet{Name: "Next", Rows: Cells("Name|Mon|Tue|Wed|Thu|Fri", "Ann|D|D|off")}), "refused", []string{"do not say the week"}},
-		{"only unknown codes by weekday", "", Workbook(Sheet{Name: "Week", Rows: Cells("Name|Mon|Tue|Wed|Thu|Fri", "Ann|Q|Q|Z")},
-			Sheet{Name: "About", Rows: Cells("x")}), "refused", []string{"do not say the week"}},
-		{"only a copy", "", Workbook(Sheet{Name: "Copy of Roster", Rows: grid()}, Sheet{Name: "Phones", Rows: Cells("driver|phone", "Ann|1")}), ann, nil},
-		{"two counts", "", Workbook(Sheet{Name: "A", Rows: Cells("start|end|count", "2026-03-13 14:00|22:00|6")},
-			Sheet{Name: "B", Rows: Cells("start|end|count", "2026-03-13 14:00|22:00|7")}), "refused", []string{"roster.sheet"}},
+		{"a mapped column that one sheet lacks", "columns: {driver: Member}", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Own", Rows: xlsxtest.Cells("Member|start|end", "Ann|2026-03-13 08:00|20:00")},
+			xlsxtest.Sheet{Name: "Base", Rows: xlsxtest.Cells("start|end|count", "2026-03-13 14:00|22:00|6")}), "13 14:00-22:00 base x6; " + ann, nil},
+		{"a sheet of certificates", "", xlsxtest.Workbook(shifts, xlsxtest.Sheet{Name: "Training", Rows: xlsxtest.Cells("Name|Course|Completed|Expires", "Ann|First aid|2026-03-01|2028-03-01")}), both, nil},
+		{"a week that is named after its holidays", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Easter Holidays", Rows: grid()}, xlsxtest.Sheet{Name: "About", Rows: xlsxtest.Cells("x")}), ann, nil},
+		{"other facts by weekday", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Cars", Rows: xlsxtest.Cells("Name|Mon|Tue|Wed|Thu|Fri", "Ann|van|van|off")}, shifts), both, []string{`"Cars" was not read`}},
+		{"shifts by weekday", "", xlsxtest.Workbook(shifts, xlsxtest.Sheet{Name: "Next", Rows: xlsxtest.Cells("Name|Mon|Tue|Wed|Thu|Fri", "Ann|D|D|off")}), "refused", []string{"do not say the week"}},
+		{"only unknown codes by weekday", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Week", Rows: xlsxtest.Cells("Name|Mon|Tue|Wed|Thu|Fri", "Ann|Q|Q|Z")},
+			xlsxtest.Sheet{Name: "About", Rows: xlsxtest.Cells("x")}), "refused", []string{"do not say the week"}},
+		{"only a copy", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "Copy of Roster", Rows: grid()}, xlsxtest.Sheet{Name: "Phones", Rows: xlsxtest.Cells("driver|phone", "Ann|1")}), ann, nil},
+		{"two counts", "", xlsxtest.Workbook(xlsxtest.Sheet{Name: "A", Rows: xlsxtest.Cells("start|end|count", "2026-03-13 14:00|22:00|6")},
+			xlsxtest.Sheet{Name: "B", Rows: xlsxtest.Cells("start|end|count", "2026-03-13 14:00|22:00|7")}), "refused", []string{"roster.sheet"}},
 	})
 }
 

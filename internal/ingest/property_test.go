@@ -15,6 +15,7 @@ import (
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/xlsxtest"
 )
 
 func pick[T any](t *rapid.T, what string, choices ...T) T {
@@ -49,7 +50,7 @@ func asCSV(rows [][]any) string {
 }
 
 // save writes sheets as a workbook, an archive, or one file with a table under another.
-func save(t *rapid.T, sheets []Sheet, mayStack bool) string {
+func save(t *rapid.T, sheets []xlsxtest.Sheet, mayStack bool) string {
 	ways := []string{"workbook", "archive"}
 	if mayStack {
 		ways = append(ways, "CSV", "HTML")
@@ -59,14 +60,14 @@ func save(t *rapid.T, sheets []Sheet, mayStack bool) string {
 	switch pick(t, "format", ways...) {
 	case "workbook":
 		if maybe(t, "a sheet of notes") {
-			sheets = append(sheets, Sheet{Name: "About", Rows: Cells("Harbour Hotel", "Printed:|2026-03-01 10:00")})
+			sheets = append(sheets, xlsxtest.Sheet{Name: "About", Rows: xlsxtest.Cells("Harbour Hotel", "Printed:|2026-03-01 10:00")})
 		}
-		return Workbook(sheets...)
+		return xlsxtest.Workbook(sheets...)
 	case "archive":
 		for _, sheet := range sheets {
 			files = append(files, sheet.Name+".csv", asCSV(sheet.Rows))
 		}
-		return Zip(files...)
+		return xlsxtest.Zip(files...)
 	case "CSV":
 		for _, sheet := range sheets {
 			text.WriteString(asCSV(sheet.Rows) + "\n")
@@ -168,14 +169,14 @@ func TestKnownBookingsComeBackFromAnyLayout(t *testing.T) {
 		style := pick(t, "times", slices.Sorted(maps.Keys(timeWriters))...)
 		header := strings.Fields("Ref Date Time Back At Hours Cars Vehicle Status Guest")
 		var want []string
-		var sheets []Sheet
+		var sheets []xlsxtest.Sheet
 		for part := range rapid.IntRange(1, 3).Draw(t, "tables") {
-			sheet := Sheet{Name: fmt.Sprint("Part ", part)}
+			sheet := xlsxtest.Sheet{Name: fmt.Sprint("Part ", part)}
 			if part == 0 || maybe(t, "a header") {
 				header = rapid.Permutation(header).Draw(t, "columns")
-				sheet.Rows = Cells(strings.Join(header, "|"))
+				sheet.Rows = xlsxtest.Cells(strings.Join(header, "|"))
 				if part == 0 && maybe(t, "a title") {
-					sheet.Rows = append(Cells("Limousine bookings", ""), sheet.Rows...)
+					sheet.Rows = append(xlsxtest.Cells("Limousine bookings", ""), sheet.Rows...)
 				}
 			}
 			for i := range rapid.IntRange(1, 4).Draw(t, "bookings") {
@@ -216,7 +217,7 @@ func TestKnownBookingsComeBackFromAnyLayout(t *testing.T) {
 	Equal(t, "nearly all were read exactly", exact > 950, true)
 }
 
-func show(sheets []Sheet) (text string) {
+func show(sheets []xlsxtest.Sheet) (text string) {
 	for _, sheet := range sheets {
 		text += "\n" + sheet.Name + "\n" + asCSV(sheet.Rows)
 	}
@@ -289,13 +290,13 @@ func asGrid(t *rapid.T, first time.Time, names []string, entries [][]dayPlan) (r
 		}
 	}
 	if maybe(t, "a legend") {
-		rows = append(rows, Cells("", "Legend", "D|08:00-20:00", "L|14:00-22:00", "AL|Annual leave")...)
+		rows = append(rows, xlsxtest.Cells("", "Legend", "D|08:00-20:00", "L|14:00-22:00", "AL|Annual leave")...)
 	}
 	return rows
 }
 
 func asList(t *rapid.T, first time.Time, names []string, entries [][]dayPlan) [][]any {
-	rows := Cells("Driver|Start|End|Status|Type")
+	rows := xlsxtest.Cells("Driver|Start|End|Status|Type")
 	for i, name := range names {
 		for day, e := range entries[i] {
 			date := first.AddDate(0, 0, day)
@@ -321,8 +322,8 @@ func TestAKnownRosterComesBackFromAnyLayout(t *testing.T) {
 	Property(t, func(t *rapid.T) {
 		first, length := march(rapid.IntRange(-20, 40).Draw(t, "first day")), rapid.IntRange(3, 9).Draw(t, "days")
 		var want []string
-		var sheets []Sheet
-		leave := Sheet{Name: "Leave", Rows: Cells("Name|From|To")}
+		var sheets []xlsxtest.Sheet
+		leave := xlsxtest.Sheet{Name: "Leave", Rows: xlsxtest.Cells("Name|From|To")}
 		for names := range slices.Chunk(drivers, pick(t, "drivers on a sheet", 2, 3, 6)) {
 			entries := make([][]dayPlan, len(names))
 			for i, name := range names {
@@ -350,7 +351,7 @@ func TestAKnownRosterComesBackFromAnyLayout(t *testing.T) {
 			if maybe(t, "a grid") {
 				write = asGrid
 			}
-			sheets = append(sheets, Sheet{Name: fmt.Sprint("Team ", len(sheets)), Rows: write(t, first, names, entries)})
+			sheets = append(sheets, xlsxtest.Sheet{Name: fmt.Sprint("Team ", len(sheets)), Rows: write(t, first, names, entries)})
 		}
 		if len(leave.Rows) > 1 {
 			sheets = slices.Insert(sheets, rapid.IntRange(0, len(sheets)).Draw(t, "the place of leave"), leave)

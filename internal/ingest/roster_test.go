@@ -35,9 +35,9 @@ func TestEachLayoutOfOneRoster(t *testing.T) {
 		"a workbook's grid":    {"", excel(t, false, []any{"Driver", "Fleet", day(31), day(32), day(33)}, []any{"A", nil, "D", "N"}, []any{"B", "base", nil, "D"})},
 	} {
 		shifts, roster, err := readShifts(t, c[0], c[1])
-		Equal(t, name, []any{shifts, err}, "[[A in_house 2025-12-31 08 12 A in_house 2026-01-01 21 12 B base 2026-01-01 08 12] <nil>]")
+		OldEqual(t, name, []any{shifts, err}, "[[A in_house 2025-12-31 08 12 A in_house 2026-01-01 21 12 B base 2026-01-01 08 12] <nil>]")
 		if err == nil {
-			Equal(t, name+": rejected", roster.Tally().Rejections, "[]")
+			OldEqual(t, name+": rejected", roster.Tally().Rejections, "[]")
 		}
 	}
 }
@@ -106,12 +106,12 @@ A01,in_house,2026-03-20 08:00,20:00,1,sick
 		}
 		return shifts
 	}
-	Equal(t, "alone", kept(""), "[disposal::0 disposal::0 in_house::0]")
-	Equal(t, "beside a rotation", kept("fleet: {rotations: [{drivers: 9, hours: 08:00-20:00, first_day: 2026-03-20}]}"),
+	OldEqual(t, "alone", kept(""), "[disposal::0 disposal::0 in_house::0]")
+	OldEqual(t, "beside a rotation", kept("fleet: {rotations: [{drivers: 9, hours: 08:00-20:00, first_day: 2026-03-20}]}"),
 		"[disposal::0 disposal::0 in_house::0 in_house:A01:0]")
 }
 
 func TestTwoVehicleColumnsDoNotStopARoster(t *testing.T) {
 	shifts, _, err := readShifts(t, "", "Driver,Start,End,Vehicle,Vehicle\nA,2025-12-31 08:00,20:00,SLD 1,Benz\n")
-	Equal(t, "shifts", []any{shifts, err}, "[[A in_house 2025-12-31 08 12] <nil>]")
+	OldEqual(t, "shifts", []any{shifts, err}, "[[A in_house 2025-12-31 08 12] <nil>]")
 }

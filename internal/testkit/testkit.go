@@ -4,15 +4,21 @@ package testkit
 
 import (
 	"bytes"
+	"flag"
 	"fmt"
+	"math"
 	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"reflect"
 	"runtime"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/format/timeparse"
@@ -42,8 +48,26 @@ func Contains(t testing.TB, text any, parts ...string) {
 	}
 }
 
-// Equal checks that two values print alike.
-func Equal(t testing.TB, what string, got, want any) {
+// Equal checks that two values are the same, private fields included. Times are equal if they are the same instant,
+// errors if one wraps the other, and an empty slice or map equals nil.
+func Equal[T any](t testing.TB, what string, got, want T) {
+	t.Helper()
+	allFields := cmp.Exporter(func(reflect.Type) bool { return true })
+	if diff := cmp.Diff(want, got, allFields, cmpopts.EquateEmpty(), cmpopts.EquateErrors()); diff != "" {
+		t.Errorf("%s (-want +got):\n%s", what, diff)
+	}
+}
+
+// Near checks that a number is within tolerance of another.
+func Near(t testing.TB, what string, got, want, tolerance float64) {
+	t.Helper()
+	if math.IsNaN(got) || math.Abs(got-want) > tolerance {
+		t.Errorf("%s: got %v, want %v within %v", what, got, want, tolerance)
+	}
+}
+
+// OldEqual checks that two values print alike. Equal is replacing it.
+func OldEqual(t testing.TB, what string, got, want any) {
 	t.Helper()
 	if fmt.Sprint(got) != fmt.Sprint(want) {
 		t.Errorf("%s:\n got %v\nwant %v", what, got, want)
@@ -92,20 +116,37 @@ func Shared(t testing.TB, name string) string {
 	return filepath.Join(dir, name)
 }
 
-// Need skips the test where a program is missing, except in CI, where that is a failure.
-func Need(t testing.TB, programs ...string) {
+// Slow leaves the test out of make quick. It is for tests that take more than about a second.
+func Slow(t testing.TB) {
 	t.Helper()
-	for _, program := range programs {
-		if _, err := exec.LookPath(program); err != nil && os.Getenv("CI") != "" {
-			t.Fatalf("%s is not installed", program)
-		} else if err != nil {
-			t.Skipf("%s is not installed; make test installs it", program)
-		}
+	if testing.Short() {
+		t.Skip("too slow for make quick")
 	}
 }
 
-// RunWithPrograms builds the named commands, puts them on PATH, runs the tests and exits.
+// Need marks a test that runs other programs, such as a browser, and so is left out of make quick. Where a program is
+// missing the test is skipped, except in CI, where it fails.
+func Need(t testing.TB, programs ...string) {
+	t.Helper()
+	Slow(t)
+	for _, program := range programs {
+		if _, err := exec.LookPath(program); err == nil {
+			continue
+		}
+		if os.Getenv("CI") != "" {
+			t.Fatalf("%s is not installed", program)
+		}
+		t.Skipf("%s is not installed; make test installs it", program)
+	}
+}
+
+// RunWithPrograms builds the named commands, puts them on PATH, runs the tests and exits. For make quick it builds
+// nothing, so a test that runs one of the commands must call Slow.
 func RunWithPrograms(m *testing.M, commands ...string) {
+	flag.Parse()
+	if testing.Short() {
+		os.Exit(m.Run())
+	}
 	dir, err := os.MkdirTemp("", "limobot-test-")
 	if err != nil {
 		panic(err)

@@ -18,12 +18,12 @@ func TestAReplayIsSetAgainstTheTargetAndTheHotelsRule(t *testing.T) {
 		return view.ReplayPage(c, []replay.Point{point(replay.HotelWithActivate, 5, 200, 0), ours}, 99, nil, 0)
 	}
 	cheap := page(point(replay.Limobot, 10, 140, 10)).Overview
-	Equal(t, "a good one", cheap.Attention,
+	OldEqual(t, "a good one", cheap.Attention,
 		"{limobot would have met the target. Hired cars would have cost 25% less "+
 			"than under the hotel's rule, which met it too. good}")
-	Equal(t, "its cost, with fees", []any{cheap.Cards[2].Value, cheap.Cards[2].Before.Text},
+	OldEqual(t, "its cost, with fees", []any{cheap.Cards[2].Value, cheap.Cards[2].Before.Text},
 		"[SGD 7,500 hotel's rule: SGD 10,000]")
-	Equal(t, "a bad one", page(point(replay.Limobot, 11, 220, 0)).Overview.Attention,
+	OldEqual(t, "a bad one", page(point(replay.Limobot, 11, 220, 0)).Overview.Attention,
 		"{limobot would have missed the target. Hired cars would have cost 10% more "+
 			"than under the hotel's rule, which met it. bad}")
 }

@@ -30,11 +30,11 @@ func TestWithoutALoginOnlyThisMachinesOwnPagesGetIn(t *testing.T) {
 		Equal(t, name, s.ask("/plan/events", concert, change).Code, http.StatusForbidden)
 	}
 	Contains(t, s.ask("/plan/events", url.Values{"start": concert["start"], "end": concert["end"]}).Body, "enter your name")
-	Equal(t, "changes", s.journal(), "[]")
+	OldEqual(t, "changes", s.journal(), "[]")
 	for range 2 {
 		Equal(t, "its own form", s.ask("/plan/events", concert, header("Sec-Fetch-Site", "same-origin")).Code, http.StatusSeeOther)
 	}
-	Equal(t, "changes", s.journal(), "[desk: Added the event Concert, Wed 8 Apr 18:00 to Wed 8 Apr 23:00 (no adjustment)]")
+	OldEqual(t, "changes", s.journal(), "[desk: Added the event Concert, Wed 8 Apr 18:00 to Wed 8 Apr 23:00 (no adjustment)]")
 }
 
 func TestALoginIsNeededAndRecorded(t *testing.T) {
@@ -111,7 +111,7 @@ func TestEachRoleIsRefusedWhatItMayNotDo(t *testing.T) {
 	Equal(t, "a viewer's event", s.ask("/plan/events", concert, basic("vi")).Code, http.StatusForbidden)
 	Equal(t, "a controller's event", s.ask("/plan/events", concert, basic("co")).Code, http.StatusForbidden)
 	Equal(t, "a viewer with the link", s.ask(s.link(), confirm, basic("vi")).Code, http.StatusForbidden)
-	Equal(t, "changes", s.journal(), "[]")
+	OldEqual(t, "changes", s.journal(), "[]")
 	s.ask(s.link(), confirm, basic("co"))
 	Contains(t, s.journal(), "[co: Recorded: Stand down")
 }

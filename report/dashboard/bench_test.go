@@ -12,6 +12,7 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/demo"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/smtptest"
 )
 
 var benchmarkPaths = append(slices.Clone(paths), "/driver?name=A07", "/demand?weeks=13", "/month?date=2025-09-30")
@@ -23,7 +24,7 @@ func BenchmarkPages(b *testing.B) {
 	}
 	c, err := history.Write(b.Context(), b.TempDir())
 	Must(b, err)
-	c.Mail.Port = NewPostOffice(b, nil).Port
+	c.Mail.Port = smtptest.NewServer(b, nil).Port
 	start := func(t testing.TB, c *config.Config) *site {
 		s := newSite(t, c)
 		s.at = history.At

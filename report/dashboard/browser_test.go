@@ -14,6 +14,7 @@ import (
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/internal/fleet"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/browsertest"
 )
 
 // visitor works the dashboard in Chromium by keyboard alone.
@@ -79,7 +80,7 @@ func TestInABrowser(t *testing.T) {
 	s.config.Site.Name = markup
 	server := httptest.NewServer(s)
 	defer server.Close()
-	page := Browser(t).MustPage()
+	page := browsertest.Start(t).MustPage()
 	for _, part := range []struct {
 		name string
 		walk func(*testing.T, visitor)

@@ -15,6 +15,7 @@ import (
 	"github.com/limobot/limobot/internal/site/invoices"
 	"github.com/limobot/limobot/internal/store"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/browsertest"
 )
 
 // findings checks an invoice for one hired shift.
@@ -42,11 +43,11 @@ func TestTheReportNamesFreeCarsAndKeepsTheVan(t *testing.T) {
 	Contains(t, s.post.Messages()[0].Text, "- Stand down 2 saloons from 13:45: Ann and Cy. 09:00–17:00 shift: release 2 of 3.",
 		"Move job B1 (16:00) to Own van, and Bob can stand down from 13:45.",
 		"For van jobs the tightest hour is 16:00, which has 2 cars for a need of 2 (2 booked).")
-	Equal(t, "warnings and lines", []any{s.status.Warnings, len(s.status.Advice)}, "[[] 1]")
+	OldEqual(t, "warnings and lines", []any{s.status.Warnings, len(s.status.Advice)}, "[[] 1]")
 
 	s.ask("/answer", s.answer("/", "do", "confirm"))
 	Write(t, s.config.Dir(), "bookings.csv", deskBookings(s.at, deskJobs+"A1,2026-03-31 13:30,2026-03-31 13:05,saloon,ann\n"))
-	Equal(t, "a job for a car that has gone", s.run(bot.RunOptions{At: s.at.Add(10 * time.Minute), DryRun: true}).Cautions(),
+	OldEqual(t, "a job for a car that has gone", s.run(bot.RunOptions{At: s.at.Add(10 * time.Minute), DryRun: true}).Cautions(),
 		"[Ann stands down from 13:45, but has job A1 at 13:30. Give it to another car.]")
 }
 
@@ -96,7 +97,7 @@ func TestTheDeskTakesAChangeThatWasNotAdvised(t *testing.T) {
 		Contains(t, s.ask("/change", form).Body, want)
 	}
 	Contains(t, s.ask("/call-in", fieldsOf("cars", "2", "from", "2026-03-31T18:00", "until", "17:00")).Body, "would last 23")
-	Equal(t, "changes", s.journal(), "[]")
+	OldEqual(t, "changes", s.journal(), "[]")
 
 	stale := s.answer("/", "do", "confirm")
 	s.ask("/change", s.onShift("do", "release", "time", "14:00", "car", "Vi", "class", "van"))
@@ -130,7 +131,7 @@ func TestARaisedServiceLevelKeepsMoreCars(t *testing.T) {
 		raise.Set("why", "a state visit")
 		s.ask("/raise", raise)
 		after := needs()
-		Equal(t, fmt.Sprint("only that hour needs more: ", before, after), []bool{after[0] == before[0], after[1] > before[1], after[2] == before[2]}, "[true true true]")
+		OldEqual(t, fmt.Sprint("only that hour needs more: ", before, after), []bool{after[0] == before[0], after[1] > before[1], after[2] == before[2]}, "[true true true]")
 		s.run(bot.RunOptions{At: s.at})
 		Contains(t, s.post.Messages()[len(s.post.Messages())-1].Text, "raised the service level from Tue 19:00 to 20:00, for 30 times fewer misses: a state visit.")
 		id := regexp.MustCompile(`/raise/end"[^>]*><input[^>]*value="(\d+)"`).FindStringSubmatch(s.ask("/", nil).Body.String())[1]
@@ -171,14 +172,14 @@ func TestScriptsCanStillFollowALineByItsPlace(t *testing.T) {
 	for range 2 {
 		s.ask("/follow", fieldsOf("report", report, "line", "0", "cars", "1"))
 	}
-	Equal(t, "changes", s.journal(), "[desk: Recorded: Stand down 1 saloon, Tue 13:45 to 17:00: Ann]")
+	OldEqual(t, "changes", s.journal(), "[desk: Recorded: Stand down 1 saloon, Tue 13:45 to 17:00: Ann]")
 }
 
 func TestTheNowPageRefreshesItselfUnlessAFormIsInUse(t *testing.T) {
 	s := newDeskSite(t, "")
 	server := httptest.NewServer(s)
 	defer server.Close()
-	page := Browser(t).MustPage(server.URL).MustWaitLoad()
+	page := browsertest.Start(t).MustPage(server.URL).MustWaitLoad()
 	// The page's timer is run at once, so that the test need not wait half a minute.
 	page.MustEvalOnNewDocument(`window.setInterval = (work, every) => { window.tick = work; window.every = every }`)
 	page.MustReload().MustWaitLoad()

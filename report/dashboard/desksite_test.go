@@ -16,6 +16,7 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/demo"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/smtptest"
 	"github.com/limobot/limobot/report"
 )
 
@@ -23,7 +24,7 @@ import (
 // go. Bob has a job at 16:00, and the hired van is wanted then.
 type deskSite struct {
 	*site
-	post   *PostOffice
+	post   *smtptest.Server
 	status *report.Status
 }
 
@@ -67,7 +68,7 @@ func newDeskSite(t *testing.T, serve string) *deskSite {
 	if !strings.Contains(serve, "url:") {
 		serve = strings.TrimSuffix("url: https://limobot.example.com, "+serve, ", ")
 	}
-	post := NewPostOffice(t, nil)
+	post := smtptest.NewServer(t, nil)
 	s := &deskSite{post: post, site: newSite(t, Config(t, fmt.Sprintf(`
 bookings: {file: bookings.csv, max_age: 0}
 roster: {file: roster.csv}
@@ -136,7 +137,7 @@ func fieldsOf(pairs ...string) url.Values {
 // hiredAt is the hired cars of an hour, by a report that is made some minutes after the first.
 func (s *deskSite) hiredAt(minutes, hour int) int {
 	status := s.run(bot.RunOptions{At: s.at.Add(time.Duration(minutes) * time.Minute), DryRun: true})
-	Equal(s.t, "conflicts", status.Conflicts, "[]")
+	OldEqual(s.t, "conflicts", status.Conflicts, "[]")
 	return status.Hours[hour-status.At.Hour()].Disposal
 }
 

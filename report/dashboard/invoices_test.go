@@ -25,6 +25,8 @@ import (
 	"github.com/limobot/limobot/internal/site/invoices"
 	"github.com/limobot/limobot/internal/store"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/browsertest"
+	"github.com/limobot/limobot/internal/testkit/xlsxtest"
 )
 
 const (
@@ -81,12 +83,12 @@ func TestAnUploadIsRefusedWithTheReason(t *testing.T) {
 	s := newInvoiceSite(t, "")
 	Contains(t, wordsOf(s.ask("/invoices", nil).Body.String()),
 		"No invoice has been checked", "Up to 10 MB and 20,000 lines")
-	huge := Zip("xl/workbook.xml", strings.Repeat(" ", ingest.MaxInvoiceUnpacked+1))
+	huge := xlsxtest.Zip("xl/workbook.xml", strings.Repeat(" ", ingest.MaxInvoiceUnpacked+1))
 	const shifts = "start,end,amount\n"
 	for _, c := range []struct{ data, want string }{
 		{strings.Repeat("x", ingest.MaxInvoiceBytes+1), "bill.csv is over 10 MB"},
 		{huge, "bill.csv unpacks to over 100 MB"},
-		{Zip("inner.xlsx", huge), "bill.csv unpacks to over 100 MB"},
+		{xlsxtest.Zip("inner.xlsx", huge), "bill.csv unpacks to over 100 MB"},
 		{invoiceHeading + strings.Repeat("A1,,8\n", ingest.MaxInvoiceLines+1), "bill.csv has over 20,000 lines"},
 		{invoiceHeading + "A1," + strings.Repeat("x", 201) + ",8\n", "has over 200 characters"},
 		{shifts + "2026-03-01 09:00,17:00,5\n2062-03-01 09:00,17:00,5\n", "from 1 Mar 2026 to 1 Mar 2062"},
@@ -107,7 +109,7 @@ func TestAnUploadIsRefusedWithTheReason(t *testing.T) {
 	}
 	Contains(t, s.ask("/invoices/upload", url.Values{}, withInvoice("a.csv", marchInvoice, cutOff)).Body,
 		"did not arrive whole")
-	Equal(t, "changes", s.journal(), "[]")
+	OldEqual(t, "changes", s.journal(), "[]")
 }
 
 func TestOnlyAManagerUploadsAndNobodyWaitsForIt(t *testing.T) {
@@ -200,7 +202,7 @@ func TestInvoicesInABrowser(t *testing.T) {
 	s := newInvoiceSite(t, "")
 	server := httptest.NewServer(s)
 	defer server.Close()
-	v := visitor{s, Browser(t).MustPage(), server.URL}
+	v := visitor{s, browsertest.Start(t).MustPage(), server.URL}
 	upload := func(name, data string) {
 		v.open("/invoices")
 		v.fill("#upload [name=who]", "clerk")

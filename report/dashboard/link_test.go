@@ -14,6 +14,8 @@ import (
 
 	"github.com/limobot/limobot/bot"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/browsertest"
+	"github.com/limobot/limobot/internal/testkit/smtptest"
 )
 
 func TestTwoTapsLeadFromTheEmailToAChangeThatCountsOnce(t *testing.T) {
@@ -25,7 +27,7 @@ func TestTwoTapsLeadFromTheEmailToAChangeThatCountsOnce(t *testing.T) {
 	defer server.Close()
 	Equal(t, "hired cars at first", s.hiredAt(0, 15), 4)
 
-	phone := Browser(t).MustPage().MustSetViewport(360, 640, 2, true)
+	phone := browsertest.Start(t).MustPage().MustSetViewport(360, 640, 2, true)
 	Must(t, proto.EmulationSetTouchEmulationEnabled{Enabled: true}.Call(phone))
 	phone.MustNavigate("file://" + Write(t, t.TempDir(), "email.html", s.post.Messages()[0].HTML)).MustWaitLoad()
 	tap := func(selector, words string) {
@@ -39,11 +41,11 @@ func TestTwoTapsLeadFromTheEmailToAChangeThatCountsOnce(t *testing.T) {
 	}
 	Contains(t, phone.MustElement("body").MustText(), "Stand down 2 saloons from 13:45", "Ann and Cy")
 	tap("a", "Confirm or decline")
-	Equal(t, "changes, once the link is open", s.journal(), "[]")
+	OldEqual(t, "changes, once the link is open", s.journal(), "[]")
 	tap("button", "^Confirm$")
 	Contains(t, phone.MustElement("main").MustText(), "Recorded.", "Release 2 saloons (Ann and Cy) at 13:45")
 	phone.MustReload().MustWaitLoad()
-	Equal(t, "changes", s.journal(), "[a controller (by the report's link): Recorded: Stand down 2 saloons, Tue 13:45 to 17:00: Ann and Cy]")
+	OldEqual(t, "changes", s.journal(), "[a controller (by the report's link): Recorded: Stand down 2 saloons, Tue 13:45 to 17:00: Ann and Cy]")
 	Equal(t, "mail to the vendor", len(s.vendorMail()), 0)
 	phone.MustElement("button.copy").MustTap()
 	Eventually(t, "the message to be copied", func() bool { return phone.MustElement("button.copy").MustText() == "Copied" })
@@ -103,7 +105,7 @@ func TestOvertakenAdviceSaysSo(t *testing.T) {
 		t.Helper()
 		before := s.journal()
 		Contains(t, s.page(s.link()), "This advice has been overtaken", why)
-		Equal(t, "the answer", []any{s.ask(s.link(), confirm).Code, s.journal()}, []any{http.StatusConflict, before})
+		OldEqual(t, "the answer", []any{s.ask(s.link(), confirm).Code, s.journal()}, []any{http.StatusConflict, before})
 	}
 	s.ask("/call-in", fieldsOf("cars", "1", "from", "2026-03-31T18:00", "until", "21:00"))
 	refused("have changed since this report")
@@ -121,7 +123,7 @@ func TestAdviceIsConfirmedInPartOrDeclined(t *testing.T) {
 	Contains(t, s.ask(s.link(), s.answer(s.link(), "do", "part", "car-0", "Bob")).Body, "no car was chosen")
 	Contains(t, s.ask(s.link(), s.answer(s.link(), "do", "decline")).Body, "give the reason")
 	s.ask(s.link(), s.answer(s.link(), "do", "part", "car-0", "Cy"))
-	Equal(t, "changes", s.journal(), "[desk (by the report's link): Recorded: Stand down 1 saloon, Tue 13:45 to 17:00: Cy]")
+	OldEqual(t, "changes", s.journal(), "[desk (by the report's link): Recorded: Stand down 1 saloon, Tue 13:45 to 17:00: Cy]")
 	Contains(t, s.page("/"), "worked out again", "Stand down 1 saloon from 13:45 Ann")
 
 	s.ask("/answer", s.answer("/", "do", "decline", "why", "<b>a late flight</b>"))
@@ -133,9 +135,9 @@ func TestTheVendorIsMailedOnlyOnTheControllersWord(t *testing.T) {
 	s := newDeskSite(t, "")
 	Contains(t, html.UnescapeString(s.ask(s.link(), nil).Body.String()), `href="tel:+6500000000"`,
 		"mailto:vendor@example.com?subject=Harbour%20Hotel", "https://wa.me/6500000000?text=Harbour%20Hotel%20asks")
-	s.post.Set(Faults{Down: true})
+	s.post.Set(smtptest.Faults{Down: true})
 	Contains(t, s.ask(s.link(), s.answer(s.link(), "do", "confirm", "mail", "yes")).Body, "change is recorded, but the vendor was not mailed")
-	s.post.Set(Faults{})
+	s.post.Set(smtptest.Faults{})
 	s.run(bot.RunOptions{At: s.at.Add(time.Minute)})
 	Equal(t, "mail that was not asked for again", len(s.vendorMail()), 0)
 
@@ -147,5 +149,5 @@ func TestTheVendorIsMailedOnlyOnTheControllersWord(t *testing.T) {
 	Contains(t, s.page("/"), "Mailed to vendor@example.com at 13:00")
 	Contains(t, s.findings("2026-03-31 09:00", "2026-03-31 17:00", 4), "after the stand-down from 13:45, which was mailed to the vendor on 31 Mar at 13:00")
 	s.ask("/change", s.onShift("do", "release", "time", "13:45", "car", "Bob"))
-	Equal(t, "with one more that was not mailed", s.findings("2026-03-31 09:00", "2026-03-31 17:00", 4), "[9.75 car-hours billed after the stand-down from 13:45]")
+	OldEqual(t, "with one more that was not mailed", s.findings("2026-03-31 09:00", "2026-03-31 17:00", 4), "[9.75 car-hours billed after the stand-down from 13:45]")
 }

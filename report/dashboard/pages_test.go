@@ -147,7 +147,7 @@ func sortPointAndDownload(t *testing.T, v visitor) {
 	file := v.ask(*v.MustElement("#day-by-day a.download").MustAttribute("href"), nil)
 	rows, err := csv.NewReader(file.Body).ReadAll()
 	Must(t, err)
-	Equal(t, "rows and first cost", []any{len(rows), rows[1][3]}, []any{31, strings.ReplaceAll(v.column("#day-by-day", 4)[0], ",", "")})
+	OldEqual(t, "rows and first cost", []any{len(rows), rows[1][3]}, []any{31, strings.ReplaceAll(v.column("#day-by-day", 4)[0], ",", "")})
 
 	v.open("/day?date=2026-03-30")
 	plot := v.MustElement(".plot").MustScrollIntoView().MustShape().Box()
@@ -194,7 +194,7 @@ func TestEveryReleasedRouteAnswers(t *testing.T) {
 	problem := regexp.MustCompile(`role="alert"`)
 	for _, path := range strings.Fields("/follow /undo /plan/approve /plan/events /plan/events/remove") {
 		answer := s.ask(path, fieldsOf())
-		Equal(t, path, []any{answer.Code, problem.MatchString(answer.Body.String())}, []any{http.StatusBadRequest, true})
+		OldEqual(t, path, []any{answer.Code, problem.MatchString(answer.Body.String())}, []any{http.StatusBadRequest, true})
 	}
 	Equal(t, "making a plan", s.ask("/plan/make", fieldsOf()).Code, http.StatusSeeOther)
 	Equal(t, "checking it", s.ask("/plan", fieldsOf()).Code, http.StatusOK)

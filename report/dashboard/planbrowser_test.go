@@ -36,7 +36,7 @@ func editThePlan(t *testing.T, v visitor) {
 	v.press("#what-if button")
 	whatIf := strings.Fields(v.MustElementR("#compare tr", "The week").MustText())
 	v.press("#adopt button")
-	Equal(t, "the what-if, once adopted", ordered(), strings.ReplaceAll(whatIf[3], ",", ""))
+	OldEqual(t, "the what-if, once adopted", ordered(), strings.ReplaceAll(whatIf[3], ",", ""))
 	lean := ordered()
 	Equal(t, "a leaner plan is cheaper", lean < planned, true)
 	planned = lean

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/browsertest"
 )
 
 // untried returns the first address to which a button of the page posts, and that has not been tried. It may be blank.
@@ -55,7 +56,7 @@ func TestEachRoleWalksThePagesInABrowser(t *testing.T) {
 
 	server := httptest.NewServer(s)
 	defer server.Close()
-	v := visitor{s.site, Browser(t).MustPage(), server.URL}
+	v := visitor{s.site, browsertest.Start(t).MustPage(), server.URL}
 	pages := append(slices.Clone(paths), "/invoices/kept?id=2", "/studies/1")
 	for _, role := range []struct{ user, forms string }{
 		{"vi", ""},

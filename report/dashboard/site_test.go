@@ -15,6 +15,7 @@ import (
 	"github.com/limobot/limobot/internal/demo"
 	"github.com/limobot/limobot/internal/store"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/smtptest"
 	"github.com/limobot/limobot/report"
 	"github.com/limobot/limobot/report/dashboard"
 )
@@ -44,7 +45,7 @@ func newSite(t testing.TB, c *config.Config) *site {
 func hotel(t testing.TB, days int) *site {
 	c, err := demo.History{At: Time(t, "Asia/Singapore", "2026-03-31 13:00"), Days: days}.Write(t.Context(), t.TempDir())
 	Must(t, err)
-	c.Mail.Port = NewPostOffice(t, nil).Port
+	c.Mail.Port = smtptest.NewServer(t, nil).Port
 	s := newSite(t, c)
 	s.run(bot.RunOptions{At: s.at})
 	return s

@@ -18,6 +18,7 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/store"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/browsertest"
 )
 
 // studySite is a small hotel with so many days of history, in which a job starts each hour and a second one each
@@ -65,7 +66,7 @@ func TestStudiesInABrowser(t *testing.T) {
 	s := studySite(t, 66, `staffing: {starts: ["18:00"], lengths: 6h, drivers: [Ann, '<img src=x id=planted>']}`)
 	server := httptest.NewServer(s)
 	defer server.Close()
-	v := visitor{s, Browser(t).MustPage(), server.URL}
+	v := visitor{s, browsertest.Start(t).MustPage(), server.URL}
 	v.MustSetViewport(360, 640, 1, false)
 	axe, err := os.ReadFile("testdata/node_modules/axe-core/axe.min.js")
 	if err != nil && os.Getenv("CI") == "" {
@@ -133,7 +134,7 @@ func TestStudiesInABrowser(t *testing.T) {
 	check()
 	book, err := excelize.OpenReader(s.ask(*v.MustElement("a.main").MustAttribute("href"), nil).Body)
 	Must(t, err)
-	Equal(t, "sheets", book.GetSheetList(), "[Roster Skills By hour]")
+	OldEqual(t, "sheets", book.GetSheetList(), "[Roster Skills By hour]")
 	Equal(t, "shifts", strings.Count(s.ask("/studies/2/roster.csv", nil).Body.String(), ",in_house,"), 7)
 	Equal(t, "the config is as it was", fmt.Sprint(*s.config) == before, true)
 
@@ -218,5 +219,5 @@ func TestAReplayLeavesTodaysRosterInThisYear(t *testing.T) {
 	defer db.Close()
 	shifts, err := db.Shifts(t.Context(), s.at.AddDate(-2, 0, 0), s.at.AddDate(2, 0, 0))
 	Must(t, err)
-	Equal(t, "shifts", []any{len(shifts), shifts[0].Start.Year()}, []any{2, 2026})
+	OldEqual(t, "shifts", []any{len(shifts), shifts[0].Start.Year()}, []any{2, 2026})
 }

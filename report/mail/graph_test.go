@@ -67,8 +67,8 @@ func (g *graph) config(t *testing.T, settings string) *config.Config {
 
 func TestGraphTakesAMessage(t *testing.T) {
 	g := newGraph(t)
-	Equal(t, "failures", describe(deliver(t, g.config(t, "client_secret: open-sesame"), ann, bob)), "[]")
-	Equal(t, "sent", g.sent, "[<ann@example.com>, <bob@example.com>]")
+	OldEqual(t, "failures", describe(deliver(t, g.config(t, "client_secret: open-sesame"), ann, bob)), "[]")
+	OldEqual(t, "sent", g.sent, "[<ann@example.com>, <bob@example.com>]")
 
 	expired := deliver(t, g.config(t, "client_secret: outdated"), ann)[ann]
 	Contains(t, expired, fault.ErrRejected.Error(), "The secret has expired", "check mail.graph")
@@ -97,7 +97,7 @@ func TestOnlyGraphsAcceptanceCountsAsSent(t *testing.T) {
 		err := deliver(t, g.config(t, "client_secret: open-sesame"), ann)[ann]
 		Contains(t, err, fmt.Sprint("HTTP ", status, " Trouble"), want.cure)
 		got := []any{errors.Is(err, mail.ErrOutage), fault.Retryable(err), fault.WaitAfter(err)}
-		Equal(t, fmt.Sprint(status, ": outage, retryable and wait"), got, []any{true, want.retryable, want.wait})
+		OldEqual(t, fmt.Sprint(status, ": outage, retryable and wait"), got, []any{true, want.retryable, want.wait})
 	}
 }
 
@@ -109,6 +109,6 @@ func TestOneAddressThatGraphRefusesKeepsNothingFromTheRest(t *testing.T) {
 		}
 		return strings.Contains(to, bob)
 	}
-	Equal(t, "failures", describe(deliver(t, g.config(t, "client_secret: open-sesame"), ann, bob, cyd)), "[bob refused]")
-	Equal(t, "sent", g.sent, "[<ann@example.com> <cyd@example.com>]")
+	OldEqual(t, "failures", describe(deliver(t, g.config(t, "client_secret: open-sesame"), ann, bob, cyd)), "[bob refused]")
+	OldEqual(t, "sent", g.sent, "[<ann@example.com> <cyd@example.com>]")
 }

@@ -10,11 +10,12 @@ import (
 
 	"github.com/limobot/limobot/internal/sys/fault"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/smtptest"
 	"github.com/limobot/limobot/report"
 	"github.com/limobot/limobot/report/mail"
 )
 
-func send(t *testing.T, post *PostOffice, settings string) error {
+func send(t *testing.T, post *smtptest.Server, settings string) error {
 	c := Config(t, fmt.Sprintf("mail: {host: 127.0.0.1, port: %d, timeout: 2s, from: Limo Bot <bot@example.com>, %s}", post.Port, settings))
 	session, err := mail.Dial(t.Context(), c)
 	if err != nil {
@@ -42,31 +43,31 @@ func TestEachWayToConnectAndLogIn(t *testing.T) {
 	}))
 	defer tokens.Close()
 	trusting := "ca_file: " + authority.File
-	password := PostOptions{TLS: authority.Server, Mechanism: "PLAIN", Accept: "\x00bot\x00open-sesame"}
-	bearer := PostOptions{TLS: authority.Server, Mechanism: "XOAUTH2", Accept: "user=bot@example.com\x01auth=Bearer the-token\x01\x01"}
+	password := smtptest.Options{TLS: authority.Server, Mechanism: "PLAIN", Accept: "\x00bot\x00open-sesame"}
+	bearer := smtptest.Options{TLS: authority.Server, Mechanism: "XOAUTH2", Accept: "user=bot@example.com\x01auth=Bearer the-token\x01\x01"}
 	oauth := func(key string) string {
 		return trusting + ", oauth2: {token_url: '" + tokens.URL + "', client_id: app, client_secret: '" + key + "'}"
 	}
 	for _, c := range []struct {
-		server            PostOptions
+		server            smtptest.Options
 		settings, failure string
 	}{
-		{PostOptions{}, "tls: none", ""},
-		{PostOptions{TLS: authority.Server}, trusting, ""},
-		{PostOptions{TLS: authority.Server, Implicit: true}, trusting + ", tls: implicit", ""},
+		{smtptest.Options{}, "tls: none", ""},
+		{smtptest.Options{TLS: authority.Server}, trusting, ""},
+		{smtptest.Options{TLS: authority.Server, Implicit: true}, trusting + ", tls: implicit", ""},
 		{password, trusting + ", username: bot, password: '${MAIL_SECRET}'", ""},
 		{bearer, oauth("${MAIL_SECRET}"), ""},
 
-		{PostOptions{}, "tls: starttls", "set mail.tls to none"},
-		{PostOptions{}, "tls: implicit", "set mail.tls to starttls"},
-		{PostOptions{TLS: authority.Server, Implicit: true}, trusting, "set mail.tls to implicit"},
-		{PostOptions{TLS: authority.Server}, "tls: starttls", "mail.ca_file"},
+		{smtptest.Options{}, "tls: starttls", "set mail.tls to none"},
+		{smtptest.Options{}, "tls: implicit", "set mail.tls to starttls"},
+		{smtptest.Options{TLS: authority.Server, Implicit: true}, trusting, "set mail.tls to implicit"},
+		{smtptest.Options{TLS: authority.Server}, "tls: starttls", "mail.ca_file"},
 		{password, trusting, "whether the server wants mail.username"},
 		{password, trusting + ", username: bot, password: outdated", fault.ErrRejected.Error()},
 		{bearer, trusting + ", username: bot, password: outdated", "use mail.oauth2"},
 		{bearer, oauth("outdated"), "The secret has expired"},
 	} {
-		post := NewPostOffice(t, &c.server)
+		post := smtptest.NewServer(t, &c.server)
 		err := send(t, post, c.settings)
 		if c.failure != "" {
 			Contains(t, err, c.failure)
@@ -75,6 +76,6 @@ func TestEachWayToConnectAndLogIn(t *testing.T) {
 		}
 		Must(t, err)
 		m := post.Messages()[0]
-		Equal(t, c.settings, []any{m.To, m.Subject, strings.TrimSpace(m.Text)}, "[[ops@example.com] Hôtel  Bcc: x@example.com a\n.\nb]")
+		OldEqual(t, c.settings, []any{m.To, m.Subject, strings.TrimSpace(m.Text)}, "[[ops@example.com] Hôtel  Bcc: x@example.com a\n.\nb]")
 	}
 }

@@ -12,13 +12,14 @@ import (
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/sys/fault"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/smtptest"
 	"github.com/limobot/limobot/report"
 	"github.com/limobot/limobot/report/mail"
 )
 
 const ann, bob, cyd = "ann@example.com", "bob@example.com", "cyd@example.com"
 
-func through(t *testing.T, post *PostOffice, settings string) *config.Config {
+func through(t *testing.T, post *smtptest.Server, settings string) *config.Config {
 	return Config(t, fmt.Sprintf("mail: {host: 127.0.0.1, port: %d, tls: none, from: bot@example.com, %s}", post.Port, settings))
 }
 
@@ -49,18 +50,18 @@ func TestOneRecipientNeverKeepsAMessageFromAnother(t *testing.T) {
 		}
 	}
 	for name, c := range map[string]struct {
-		faults          Faults
+		faults          smtptest.Faults
 		reached, failed string
 	}{
-		"450":                 {Faults{Refuses: map[string]int{bob: 450}}, "[ann cyd]", "[bob deferred]"},
-		"550":                 {Faults{Refuses: map[string]int{bob: 550}}, "[ann cyd]", "[bob refused]"},
-		"421, which hangs up": {Faults{Refuses: map[string]int{bob: 421}}, "[ann cyd]", "[bob deferred]"},
-		"552 for one mailbox": {Faults{Refuses: map[string]int{bob: 552}}, "[ann cyd]", "[bob deferred]"},
-		"552 for too many":    {Faults{Most: 1}, "[ann bob cyd]", "[]"},
-		"451 after the dot":   {Faults{Rejects: rejectsBob(451)}, "[ann cyd]", "[bob deferred]"},
-		"554 after the dot":   {Faults{Rejects: rejectsBob(554)}, "[ann cyd]", "[bob refused]"},
+		"450":                 {smtptest.Faults{Refuses: map[string]int{bob: 450}}, "[ann cyd]", "[bob deferred]"},
+		"550":                 {smtptest.Faults{Refuses: map[string]int{bob: 550}}, "[ann cyd]", "[bob refused]"},
+		"421, which hangs up": {smtptest.Faults{Refuses: map[string]int{bob: 421}}, "[ann cyd]", "[bob deferred]"},
+		"552 for one mailbox": {smtptest.Faults{Refuses: map[string]int{bob: 552}}, "[ann cyd]", "[bob deferred]"},
+		"552 for too many":    {smtptest.Faults{MaxRecipients: 1}, "[ann bob cyd]", "[]"},
+		"451 after the dot":   {smtptest.Faults{Rejects: rejectsBob(451)}, "[ann cyd]", "[bob deferred]"},
+		"554 after the dot":   {smtptest.Faults{Rejects: rejectsBob(554)}, "[ann cyd]", "[bob refused]"},
 	} {
-		post := NewPostOffice(t, nil)
+		post := smtptest.NewServer(t, nil)
 		post.Set(c.faults)
 		failures := deliver(t, through(t, post, "timeout: 5s"), ann, bob, cyd)
 		var reached []string
@@ -69,26 +70,26 @@ func TestOneRecipientNeverKeepsAMessageFromAnother(t *testing.T) {
 				reached = append(reached, recipient[:3])
 			}
 		}
-		Equal(t, name, []any{reached, describe(failures)}, []any{c.reached, c.failed})
+		OldEqual(t, name, []any{reached, describe(failures)}, []any{c.reached, c.failed})
 	}
 }
 
 func TestTheWaitAfterTheFinalDotOutlastsTheTimeout(t *testing.T) {
-	post := NewPostOffice(t, nil)
-	post.Set(Faults{Dawdles: 2 * time.Second})
-	Equal(t, "failures", describe(deliver(t, through(t, post, "timeout: 1s"), ann)), "[]")
+	post := smtptest.NewServer(t, nil)
+	post.Set(smtptest.Faults{Delay: 2 * time.Second})
+	OldEqual(t, "failures", describe(deliver(t, through(t, post, "timeout: 1s"), ann)), "[]")
 	Equal(t, "messages", len(post.Messages()), 1)
 }
 
 func TestAMessageThatWasNotConfirmedIsMarkedSo(t *testing.T) {
-	post := NewPostOffice(t, nil)
-	post.Set(Faults{Forgets: true})
+	post := smtptest.NewServer(t, nil)
+	post.Set(smtptest.Faults{HangsUpAfterData: true})
 	err := deliver(t, through(t, post, "timeout: 5s"), ann, bob)[ann]
-	Equal(t, "unconfirmed, and copies", []any{errors.Is(err, mail.ErrUnconfirmed), len(post.Messages())}, []any{true, 1})
+	OldEqual(t, "unconfirmed, and copies", []any{errors.Is(err, mail.ErrUnconfirmed), len(post.Messages())}, []any{true, 1})
 }
 
 func TestEHLOCarriesAFullNameOrAnAddress(t *testing.T) {
-	post := NewPostOffice(t, nil)
+	post := smtptest.NewServer(t, nil)
 	deliver(t, through(t, post, "timeout: 5s"), ann)
 	if !regexp.MustCompile(`^(\[127\.0\.0\.1\]|[\w-]+(\.[\w-]+)+)$`).MatchString(post.Hello()) {
 		t.Errorf("greeted as %q", post.Hello())

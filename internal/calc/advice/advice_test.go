@@ -108,7 +108,7 @@ func TestAStandDownIsCalledInTimeToAvoidTheFee(t *testing.T) {
 	rules := usualRules
 	rules.Late = fleet.LateTerms{Within: 2 * time.Hour, Share: 0.5}
 	lines := advice.Advise(situation(10, []int{0, 0, 0, 0, 0, 0, 0}, hired(13, 17, 4)), rules).Lines
-	Equal(t, "advice", []any{describe(lines), lines[0].CallBy.Format("15:04"), lines[0].Late}, []any{"[Stand down 4 13:00-17:00]", "11:00", false})
+	OldEqual(t, "advice", []any{describe(lines), lines[0].CallBy.Format("15:04"), lines[0].Late}, []any{"[Stand down 4 13:00-17:00]", "11:00", false})
 }
 
 func TestAShortageThatCannotBeCoveredIsCounted(t *testing.T) {

@@ -51,7 +51,7 @@ func TestWhichCarsAreReleased(t *testing.T) {
 	} {
 		s := situation(10, []int{5, 5, 5, 5, 5}, c.shifts...)
 		s.Jobs = c.jobs
-		Equal(t, name, describeCars(advice.Advise(s, usualRules).Lines), c.want)
+		OldEqual(t, name, describeCars(advice.Advise(s, usualRules).Lines), c.want)
 	}
 }
 
@@ -72,11 +72,11 @@ func TestAJobIsMovedOnlyToACarThatCanTakeIt(t *testing.T) {
 	}
 	forVan := job("J1", "Bob", 14, 15)
 	forVan.Class = "van"
-	Equal(t, "any car's job", moves(job("J1", "Bob", 14, 15)), `[J1 from Bob to "Sam" at 10:45]`)
-	Equal(t, "a van's job", moves(forVan), `[J1 from Bob to "Val" at 10:45]`)
-	Equal(t, "the other van is busy", moves(forVan, job("J2", "Val", 13.5, 14.5)), "[]")
-	Equal(t, "only unnamed cars are free", moves(job("J1", "Bob", 14, 15), job("J2", "Val", 14, 15), job("J3", "Sam", 14, 15)), `[J1 from Bob to "" at 10:45]`)
-	Equal(t, "it has begun", moves(job("J1", "Bob", 9, 15)), "[]")
+	OldEqual(t, "any car's job", moves(job("J1", "Bob", 14, 15)), `[J1 from Bob to "Sam" at 10:45]`)
+	OldEqual(t, "a van's job", moves(forVan), `[J1 from Bob to "Val" at 10:45]`)
+	OldEqual(t, "the other van is busy", moves(forVan, job("J2", "Val", 13.5, 14.5)), "[]")
+	OldEqual(t, "only unnamed cars are free", moves(job("J1", "Bob", 14, 15), job("J2", "Val", 14, 15), job("J3", "Sam", 14, 15)), `[J1 from Bob to "" at 10:45]`)
+	OldEqual(t, "it has begun", moves(job("J1", "Bob", 9, 15)), "[]")
 }
 
 // withNeeds gives a situation classes, and each pool the sum of its classes' needs in each hour.
@@ -116,7 +116,7 @@ func TestClassesInTheAdvice(t *testing.T) {
 		s := situation(10, make([]int, 5), c.shifts...)
 		s.Shifts[len(s.Shifts)-1].Class = "saloon"
 		s = withNeeds(s, saloonsAndVans, map[string][]int{"saloon": slices.Repeat([]int{c.saloons}, 5), "van": slices.Repeat([]int{c.vans}, 5)})
-		Equal(t, name, describeCars(advice.Advise(s, usualRules).Lines), c.want)
+		OldEqual(t, name, describeCars(advice.Advise(s, usualRules).Lines), c.want)
 	}
 }
 
@@ -290,6 +290,6 @@ func TestADriverWithAnotherShiftIsNotKeptOn(t *testing.T) {
 	advise := func(needs ...int) []string {
 		return describeCars(advice.Advise(situation(11, needs, shifts...), rules).Lines)
 	}
-	Equal(t, "one more is needed", advise(12, 12, 12, 11, 11), "[Extend 1 12:00-14:00 [Ann]]")
+	OldEqual(t, "one more is needed", advise(12, 12, 12, 11, 11), "[Extend 1 12:00-14:00 [Ann]]")
 	Contains(t, advise(12, 13, 13, 11, 11), "Extend 1 12:00-14:00 [Ann]", "Activate 1 ")
 }

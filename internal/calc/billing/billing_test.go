@@ -23,6 +23,6 @@ func TestAShiftWithNoFleetIsADisposalShift(t *testing.T) {
 		}
 		return kinds
 	}
-	Equal(t, "billed again", findings(line(1, fleet.Disposal, 200), line(2, "", 200)), "[duplicate]")
-	Equal(t, "and credited", findings(line(1, fleet.Disposal, 200), line(2, fleet.Disposal, 200), line(3, "", -200)), "[]")
+	OldEqual(t, "billed again", findings(line(1, fleet.Disposal, 200), line(2, "", 200)), "[duplicate]")
+	OldEqual(t, "and credited", findings(line(1, fleet.Disposal, 200), line(2, fleet.Disposal, 200), line(3, "", -200)), "[]")
 }

@@ -106,6 +106,6 @@ func BenchmarkGrid(b *testing.B) {
 		shape := capacity.NewShape(jobs, func(job *fleet.Job) bool { return job.AdHoc(time.Hour) }, c.Capacity.Open)
 		days := capacity.Generate(1000, v, shape, capacity.ServiceTimes(jobs, c.Types()), capacity.PreparationTime(nil, new(10*time.Minute), 0), 1)
 		r := days.Study(capacity.Range{First: 35, Last: 44}, capacity.Range{First: 38, Last: 47}, capacity.Terms{Availability: 99, MaxWait: 15 * time.Minute})
-		Equal(b, "scenarios, and a choice", []any{len(r.Scenarios), r.Recommended != nil}, []any{100, true})
+		OldEqual(b, "scenarios, and a choice", []any{len(r.Scenarios), r.Recommended != nil}, []any{100, true})
 	}
 }

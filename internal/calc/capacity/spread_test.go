@@ -17,8 +17,8 @@ func TestASpreadHasPercentilesAndAHistogram(t *testing.T) {
 	for value := 100.0; value >= 1; value-- {
 		values = append(values, value)
 	}
-	Equal(t, "1 to 100", capacity.SpreadOf(values), "{100 1 5 50 95 100 [9 8 8 8 9 8 8 8 9 8 8 9]}")
-	Equal(t, "days that are alike", capacity.SpreadOf([]float64{7, 7}), "{2 7 7 7 7 7 [100 0 0 0 0 0 0 0 0 0 0 0]}")
+	OldEqual(t, "1 to 100", capacity.SpreadOf(values), "{100 1 5 50 95 100 [9 8 8 8 9 8 8 8 9 8 8 9]}")
+	OldEqual(t, "days that are alike", capacity.SpreadOf([]float64{7, 7}), "{2 7 7 7 7 7 [100 0 0 0 0 0 0 0 0 0 0 0]}")
 	Equal(t, "no days", capacity.SpreadOf(nil), capacity.Spread{})
 }
 
@@ -43,7 +43,7 @@ func TestADayWithNoJobHasNoProfitPerJob(t *testing.T) {
 	terms := capacity.Terms{RevenuePerJob: 100, DriverHourlyCost: 1, VehicleDailyCost: 1}
 	s := capacity.Generate(1000, v, shape, laws, none, 1).Examine(2, 2, terms)
 	near(t, "days with a job", float64(s.ProfitPerJob.Spread.Days), 1000*(1-math.Exp(-1)), 40)
-	Equal(t, "one job bears the day's cost", s.ProfitPerJob.Spread.Least, 100-2*24-2)
+	OldEqual(t, "one job bears the day's cost", s.ProfitPerJob.Spread.Least, 100-2*24-2)
 	Equal(t, "days with an occupancy", s.Occupancy.Spread.Days, 1000)
 }
 

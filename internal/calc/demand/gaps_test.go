@@ -36,5 +36,5 @@ func TestADayOnWhichAnOutageEndsLateIsAGapToo(t *testing.T) {
 		}
 		return 300
 	})
-	Equal(t, "gaps", gaps, "3 days (2026-05-11 to 2026-05-13)")
+	OldEqual(t, "gaps", gaps, "3 days (2026-05-11 to 2026-05-13)")
 }

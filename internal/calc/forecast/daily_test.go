@@ -40,7 +40,7 @@ func TestFiveWeeksAheadCountEachBookingOnce(t *testing.T) {
 	for _, reach := range []int{40, 10} {
 		r := forecast.Live(bookedWeeksAhead(at, 60, reach), at, fiveWeeks())
 		wrong := slices.DeleteFunc(r.Hours, func(h fleet.Hour) bool { return math.Abs(h.Forecast-4) < 0.1 && h.Need == 4 })
-		Equal(t, "reliable, and wrong hours", []any{r.Reliable, wrong[:min(3, len(wrong))]}, "[true []]")
+		OldEqual(t, "reliable, and wrong hours", []any{r.Reliable, wrong[:min(3, len(wrong))]}, "[true []]")
 	}
 }
 
@@ -59,9 +59,9 @@ func TestDaysReachAsFarAsHistoryAllows(t *testing.T) {
 		return []any{d.Start.Format("2 Jan"), d.Booked, math.Round(d.Low), math.Round(d.Forecast), math.Round(d.High)}
 	}
 	Equal(t, "days from seven weeks", len(days), 35)
-	Equal(t, "the first", figures(days[0]), "[21 Oct 72 88 96 104]")
-	Equal(t, "the one with 25 hours", figures(days[4]), "[25 Oct 50 88 100 112]")
-	Equal(t, "the gala's", figures(days[30]), "[20 Nov 48 101 114 127]")
+	OldEqual(t, "the first", figures(days[0]), "[21 Oct 72 88 96 104]")
+	OldEqual(t, "the one with 25 hours", figures(days[4]), "[25 Oct 50 88 100 112]")
+	OldEqual(t, "the gala's", figures(days[30]), "[20 Nov 48 101 114 127]")
 }
 
 // BenchmarkWeeksAhead scores the jobs of each day by its week ahead, beside the last known day of that weekday.

@@ -46,7 +46,7 @@ func expect(t *testing.T, result forecast.Result, booked int, expected float64, 
 	Equal(t, "reliable", result.Reliable, true)
 	Equal(t, "hours", len(result.Hours), 12)
 	for _, h := range result.Hours {
-		Equal(t, "booked, forecast and need at "+h.Start.Format("15:04"), []any{h.Booked, h.Forecast, h.Need}, []any{booked, expected, need})
+		OldEqual(t, "booked, forecast and need at "+h.Start.Format("15:04"), []any{h.Booked, h.Forecast, h.Need}, []any{booked, expected, need})
 	}
 }
 
@@ -221,7 +221,7 @@ func TestEventsAreLeftOutOfFitsAndTeachTheNextUplift(t *testing.T) {
 	maybe.Tentative = true
 	opts.Events = append(opts.Events, tonight, maybe)
 	r := forecast.Live(jobs, at, opts)
-	Equal(t, "17:00, 18:00 and its model figure", []any{r.Hours[7].Need, r.Hours[8].Need, r.Unadjusted[8]}, []any{8, 27, 8})
+	OldEqual(t, "17:00, 18:00 and its model figure", []any{r.Hours[7].Need, r.Hours[8].Need, r.Unadjusted[8]}, []any{8, 27, 8})
 }
 
 func TestRecordedEndsTeachLengthsAndOutliersDoNotMislead(t *testing.T) {

@@ -146,7 +146,7 @@ func TestAdviceCountsOnceHoweverOftenItIsRepeated(t *testing.T) {
 		"from the day before":    {kpi.History{Reports: reports{report(-2, release(1, -1, 3))}}, "[3 0 3 150 0]"},
 	} {
 		p := hotel{History: c.history}.firstDay()
-		Equal(t, name, text(p.AdvisedHours, p.Followed, p.ForgoneHours, p.Forgone, p.NotCalledInHours), c.want)
+		OldEqual(t, name, text(p.AdvisedHours, p.Followed, p.ForgoneHours, p.Forgone, p.NotCalledInHours), c.want)
 	}
 }
 
@@ -241,6 +241,6 @@ func TestOnlyARealDifferenceMakesADriverStandOut(t *testing.T) {
 	Equal(t, "standing out", out, []string{"Slow 140", "Quick 70"})
 	for _, name := range []string{"new", "GUESS"} {
 		d, found := drivers.Find(name)
-		Equal(t, name, []any{found, d.Verdict}, []any{true, kpi.TooFew})
+		OldEqual(t, name, []any{found, d.Verdict}, []any{true, kpi.TooFew})
 	}
 }

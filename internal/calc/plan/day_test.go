@@ -118,7 +118,7 @@ func TestTheReferenceDays(t *testing.T) {
 		day := plan.Solve(c.shortfall, terms, never)
 		short, cost, err := measure(day.Shifts, c.shortfall, terms)
 		Must(t, err)
-		Equal(t, fmt.Sprint(c.shortfall), []any{map[bool]any{true: cost, false: "infeasible"}[short == 0], day.Optimal}, []any{c.best, true})
+		OldEqual(t, fmt.Sprint(c.shortfall), []any{map[bool]any{true: cost, false: "infeasible"}[short == 0], day.Optimal}, []any{c.best, true})
 	}
 }
 

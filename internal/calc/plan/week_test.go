@@ -40,7 +40,7 @@ func TestCarsThatRunPastFiveCountOnTheNextDay(t *testing.T) {
 	cars := map[int]int{0: 3, 1: 3, 18: 4, 19: 4, 20: 4, 21: 4, 22: 4, 23: 4, 24: 4}
 	terms.EarliestStart, terms.LatestStart = 23*time.Hour, 23*time.Hour
 	week := plan.ForWeek(from, needs(from, cars), lastNight, terms)
-	Equal(t, "orders and uncovered", []any{listed(week.Orders), plan.Uncovered(week.After(week.Orders))}, []any{"[4 Mon 23-07]", 0})
+	OldEqual(t, "orders and uncovered", []any{listed(week.Orders), plan.Uncovered(week.After(week.Orders))}, []any{"[4 Mon 23-07]", 0})
 }
 
 func TestACutIsPhasedIn(t *testing.T) {
@@ -50,7 +50,7 @@ func TestACutIsPhasedIn(t *testing.T) {
 	shifts := []fleet.Shift{{Fleet: fleet.Disposal, Start: from.Add(-7*24*time.Hour + 3*time.Hour), End: from.Add(-7*24*time.Hour + 7*time.Hour), Count: 11}}
 	for _, want := range []string{"[7 Mon 08-12]", "[3 Mon 08-12]", "[2 Mon 08-12]"} {
 		week := plan.ForWeek(from, needs(from, map[int]int{3: 2, 4: 2, 5: 2, 6: 2}), shifts, terms)
-		Equal(t, "orders", listed(week.Orders), want)
+		OldEqual(t, "orders", listed(week.Orders), want)
 		from, shifts = week.Until(), plan.Shifts(week.Orders)
 	}
 }
@@ -65,7 +65,7 @@ func TestWeeksWithAClockChangeAreCoveredLawfully(t *testing.T) {
 		terms.MaxShift = 9 * time.Hour
 		week := plan.ForWeek(from, needs(from, cars), nil, terms)
 		Equal(t, "uncovered", plan.Uncovered(week.After(week.Orders)), 0)
-		Equal(t, "breaches", plan.Breaches(week.Orders, terms.DisposalRules), "[]")
+		OldEqual(t, "breaches", plan.Breaches(week.Orders, terms.DisposalRules), "[]")
 	}
 }
 

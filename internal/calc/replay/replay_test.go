@@ -39,7 +39,7 @@ func day(t *testing.T, ahead time.Duration, starts ...string) (*replay.World, ti
 func TestJobsAreServedToTheMinute(t *testing.T) {
 	world, from := day(t, 0, "08:00", "08:59", "09:00", "15:29", "15:30", "15:31")
 	o := world.Play(world.From, []fleet.Shift{{Fleet: fleet.Disposal, Start: from.Add(15*time.Hour + 31*time.Minute), End: from.Add(25 * time.Hour), Count: 2}}, replay.Policy{})
-	Equal(t, "missed", []any{o.Jobs, o.Missed, o.MissedAt[8], o.MissedAt[15], o.Availability}, []any{6, 2, 1, 1, 66.667})
+	OldEqual(t, "missed", []any{o.Jobs, o.Missed, o.MissedAt[8], o.MissedAt[15], o.Availability}, []any{6, 2, 1, 1, 66.667})
 	Equal(t, "hours paid within the day", o.DisposalHours, 17)
 }
 
@@ -51,7 +51,7 @@ func TestAPolicyKnowsOnlyWhatWasBooked(t *testing.T) {
 	world, _ = day(t, 10*time.Minute, rush...)
 	Equal(t, "missed, when booked late", world.Play(world.From, nil, replay.Policy{Need: ours}).Unserved, 8)
 	o := world.Play(world.From, nil, replay.Policy{Need: replay.Foresight})
-	Equal(t, "missed and paid, with foresight", []any{o.Unserved, o.DisposalHours, o.CallsADay}, []any{0, 24, 1})
+	OldEqual(t, "missed and paid, with foresight", []any{o.Unserved, o.DisposalHours, o.CallsADay}, []any{0, 24, 1})
 }
 
 func TestTheHotelsRuleReleasesOnlyWhatTheTightestHourSpares(t *testing.T) {
@@ -73,7 +73,7 @@ func TestASuggestionIsTheCheapestThatMeetsTheTarget(t *testing.T) {
 	evening := Time(t, "UTC", "2026-03-02T19:00")
 	points := []replay.Point{point(99, 30), point(95, 10, evening, evening), point(98, 20, evening), point(90, 25, evening)}
 	best, _ := replay.Cheapest(points, replay.Limobot, 99)
-	Equal(t, "points worth showing, and the best", []any{len(replay.Frontier(points, replay.Limobot)), best.Percentile}, []any{3, 98})
+	OldEqual(t, "points worth showing, and the best", []any{len(replay.Frontier(points, replay.Limobot)), best.Percentile}, []any{3, 98})
 	c := Config(t, "site: {timezone: UTC}\n"+replay.Overrides(points, 99)[0].YAML())
 	Equal(t, "the suggested percentiles", []float64{c.Advice.PercentileAt(evening), c.Advice.PercentileAt(evening.Add(5 * time.Hour))}, []float64{99, 95})
 }

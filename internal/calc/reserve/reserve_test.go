@@ -38,10 +38,10 @@ func TestASteadySiteHasAKnownReserve(t *testing.T) {
 	s, monday := evenings(t, 70, func(day time.Time) int { return map[bool]int{true: 40, false: 20}[day.Weekday() == time.Friday] })
 	s.Shifts = []fleet.Shift{{Start: monday, End: fleet.AddDays(monday, 7), Count: 12}}
 	w := week(t, s, monday)
-	Equal(t, "Monday and Friday", []any{w[0].Reserve, w[4].Reserve, w[4].Parts[0].AtBeta, w[4].Warnings}, "[[0 0] [8 8] [20 20] []]")
+	OldEqual(t, "Monday and Friday", []any{w[0].Reserve, w[4].Reserve, w[4].Parts[0].AtBeta, w[4].Warnings}, "[[0 0] [8 8] [20 20] []]")
 
 	s.Segments = append(s.Segments, s.Segments[0])
-	Equal(t, "two such segments", week(t, s, monday)[4].Reserve, "[28 28]")
+	OldEqual(t, "two such segments", week(t, s, monday)[4].Reserve, "[28 28]")
 
 	// Half of the jobs are done four to a driver, and the others one each, which is left out as idle.
 	s.Segments, s.Alpha = s.Segments[:1], 90
@@ -49,7 +49,7 @@ func TestASteadySiteHasAKnownReserve(t *testing.T) {
 		s.Segments[0].Jobs[i].Driver = fmt.Sprint(map[bool]int{true: i / 4, false: -i}[i%8 < 4])
 	}
 	friday := week(t, s, monday)[4]
-	Equal(t, "with observed throughput", []any{friday.Parts[0].Throughput.Median, friday.Parts[0].Observed > 30, friday.Reserve}, "[4 true [0 0]]")
+	OldEqual(t, "with observed throughput", []any{friday.Parts[0].Throughput.Median, friday.Parts[0].Observed > 30, friday.Reserve}, "[4 true [0 0]]")
 }
 
 func TestHolidaysAndRainHaveLikeDaysOfTheirOwn(t *testing.T) {
@@ -116,5 +116,5 @@ func TestAWindowThatDaylightSavingSkipsKeepsItsLength(t *testing.T) {
 	windows, err := s.Plan(monday, Time(t, "Europe/London", "2027-03-28"), 1)
 	Must(t, err)
 	w := windows[0]
-	Equal(t, "length, scheduled and reserve", []any{w.End.Sub(w.Start), w.Scheduled, w.Reserve}, "[1h0m0s 0 [0 0]]")
+	OldEqual(t, "length, scheduled and reserve", []any{w.End.Sub(w.Start), w.Scheduled, w.Reserve}, "[1h0m0s 0 [0 0]]")
 }

@@ -91,7 +91,7 @@ func TestRandomRostersBreakNoRule(t *testing.T) {
 			return s, err
 		})
 		Must(t, err)
-		Equal(t, fmt.Sprint("faults with seed ", seed), append(broken(p, first), broken(p, r)...), "[]")
+		OldEqual(t, fmt.Sprint("faults with seed ", seed), append(broken(p, first), broken(p, r)...), "[]")
 		if solved++; r.Cost < first.Cost {
 			bettered++
 		}
@@ -121,7 +121,7 @@ func TestMoreDemandKeepsTheRulesAndShowsTheShortage(t *testing.T) {
 		p := staffed(t, rand.New(rand.NewPCG(2, 2)), 12, 2, load)
 		r, err := solve(t, p, 0.05, 10*time.Second, false)
 		Must(t, err)
-		Equal(t, "faults", broken(p, r), "[]")
+		OldEqual(t, "faults", broken(p, r), "[]")
 		short = append(short, r.Shortage)
 	}
 	if short[1] < short[0]+50 {
@@ -133,7 +133,7 @@ func TestWithNoTimeThereIsStillARosterAndAGap(t *testing.T) {
 	p := staffed(t, rand.New(rand.NewPCG(3, 3)), 30, 3, 1)
 	r, err := solve(t, p, 0, 0, true)
 	Must(t, err)
-	Equal(t, "faults, shifts and bound", []any{broken(p, r), len(r.Shifts) > 100, r.Bound > 0 && r.Gap > 0 && r.Gap < 100}, []any{"[]", true, true})
+	OldEqual(t, "faults, shifts and bound", []any{broken(p, r), len(r.Shifts) > 100, r.Bound > 0 && r.Gap > 0 && r.Gap < 100}, []any{"[]", true, true})
 }
 
 func TestContradictionsAreNamed(t *testing.T) {
@@ -166,7 +166,7 @@ func BenchmarkRoster(b *testing.B) {
 					r, err := solve(b, p, 0.02, time.Minute, false)
 					Must(b, err)
 					worstGap, slowest = max(worstGap, r.Gap), max(slowest, time.Since(began).Seconds())
-					Equal(b, "faults", broken(p, r), "[]")
+					OldEqual(b, "faults", broken(p, r), "[]")
 				}
 				b.ReportMetric(worstGap, "worst-gap-%")
 				b.ReportMetric(slowest, "slowest-s")
@@ -183,5 +183,5 @@ func TestASolversAnswerThatBreaksARuleIsNotTaken(t *testing.T) {
 		return mip.Solution{Values: make([]float64, m.Len())}, nil
 	})
 	Must(t, err)
-	Equal(t, "faults", broken(p, r), "[]")
+	OldEqual(t, "faults", broken(p, r), "[]")
 }

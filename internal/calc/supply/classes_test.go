@@ -66,7 +66,7 @@ func TestDriversWithNoCarAreOfTheDefaultClass(t *testing.T) {
 	for _, pool := range apart.Pools() {
 		cars[pool.Filler()] = account.FillPool(allDay(), pool, apart, 10)[12].Supply
 	}
-	Equal(t, "ten cars for twelve drivers", cars, "map[saloon:6 van:4]")
+	OldEqual(t, "ten cars for twelve drivers", cars, "map[saloon:6 van:4]")
 }
 
 func TestTheNamedCarIsTheOneThatLeavesOrStays(t *testing.T) {
@@ -84,7 +84,7 @@ func TestTheNamedCarIsTheOneThatLeavesOrStays(t *testing.T) {
 	for _, s := range supply.Reconcile(d.Sources).Shifts() {
 		ends[s.Vehicle] = s.End.Hour()
 	}
-	Equal(t, "when each leaves", ends, "map[Ann's car:12 Bob's car:19 Cy's car:17]")
+	OldEqual(t, "when each leaves", ends, "map[Ann's car:12 Bob's car:19 Cy's car:17]")
 }
 
 func TestARowIsOfTheTeamThatHasItsClass(t *testing.T) {
@@ -94,7 +94,7 @@ func TestARowIsOfTheTeamThatHasItsClass(t *testing.T) {
 	for want, row := range map[string]fleet.Shift{"[10 2]": sick, "[10 1]": of("MPV", sick), "[11 2]": teams[0]} {
 		account := supply.Reconcile(supply.Sources{Roster: []fleet.Shift{row}, Configured: teams, Classes: classes})
 		vans := account.FillPool(allDay(), classes.Pools()[0], classes, balance.NoLimit)[12]
-		Equal(t, "cars and vans", []int{account.Fill(allDay(), balance.NoLimit)[12].Supply, vans.Supply}, want)
+		OldEqual(t, "cars and vans", []int{account.Fill(allDay(), balance.NoLimit)[12].Supply, vans.Supply}, want)
 	}
 }
 
@@ -134,5 +134,5 @@ func TestAReleaseFromBeforeTheClassesHasThoseOfItsCars(t *testing.T) {
 	for _, s := range fleet.Touching(supply.Reconcile(d.Sources).Shifts(), at(14), at(15)) {
 		left = append(left, s.Driver+" "+s.Class)
 	}
-	Equal(t, "cars that are left", left, "[Bob saloon]")
+	OldEqual(t, "cars that are left", left, "[Bob saloon]")
 }

@@ -41,7 +41,7 @@ var events = map[string]string{
 func TestEventsAndTheirRepeats(t *testing.T) {
 	for event, want := range events {
 		spans, err := times(file(event))
-		Equal(t, event, []any{spans, err}, []any{want, nil})
+		OldEqual(t, event, []any{spans, err}, []any{want, nil})
 	}
 }
 

@@ -17,7 +17,7 @@ func TestAmounts(t *testing.T) {
 		if want == nil {
 			Equal(t, text+" is refused", err != nil, true)
 		} else {
-			Equal(t, text, []any{got, err}, []any{want, nil})
+			OldEqual(t, text, []any{got, err}, []any{want, nil})
 		}
 	}
 	var dinars table.Amounts

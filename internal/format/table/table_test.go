@@ -19,6 +19,7 @@ import (
 
 	"github.com/limobot/limobot/internal/format/table"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/xlsxtest"
 )
 
 const clean = "id,driver,note\n1,José,\"a, \"\"b\"\"\"\n2,,x\n"
@@ -88,8 +89,8 @@ func savedWays(t testing.TB) map[string]string {
 		"JSON lines":         `{"id": 1, "driver": "Jos\u00e9", "note": ["a", "\"b\""]}` + "\n" + `{"note": "x", "id": 2}` + "\n",
 		"JSON lists":         `{"columns": ["id", "driver", "note"], "rows": [[1, "José", "a, \"b\""], [2, null, "x"]]}`,
 		"GraphQL":            `{"data": {"jobs": {"edges": [{"node": {"id": 1, "driver": "José", "note": "a, \"b\""}}, {"node": {"id": 2, "note": "x"}}], "pageInfo": {"hasNextPage": false}}}}`,
-		"ZIP":                Zip("README.txt", "driver", "__MACOSX/._jobs.csv", "driver", "out/jobs.csv", clean, "totals.csv", "sum\n2"),
-		"ZIP of a workbook":  Zip("jobs.xlsx", workbook(t, map[string][][]any{"Jobs": sheet})),
+		"ZIP":                xlsxtest.Zip("README.txt", "driver", "__MACOSX/._jobs.csv", "driver", "out/jobs.csv", clean, "totals.csv", "sum\n2"),
+		"ZIP of a workbook":  xlsxtest.Zip("jobs.xlsx", workbook(t, map[string][][]any{"Jobs": sheet})),
 		"HTML": `<html><table><tr><td>Harbour Hotel<table><tr><th>id<th>driver<th>note<tr><td>1<td><b>Jos&eacute;</b><script>x</script><td>a,<br>"b"</table>` +
 			`</td></tr></table><table><tr><th>id<th>driver<th>note<tr><td colspan=2>2&nbsp;<td>x</table>`,
 	}
@@ -98,7 +99,7 @@ func savedWays(t testing.TB) map[string]string {
 func TestEachWayOfSavingGivesTheCleanRows(t *testing.T) {
 	for name, data := range savedWays(t) {
 		rows, err := rowsOf(data, options)
-		Equal(t, name, []any{rows, err}, []any{[]string{`1|José|a, "b"`, "2||x"}, nil})
+		OldEqual(t, name, []any{rows, err}, []any{[]string{`1|José|a, "b"`, "2||x"}, nil})
 	}
 }
 
@@ -106,13 +107,13 @@ func TestSettingsSettleWhatTheFileCannot(t *testing.T) {
 	opts := options
 	opts.Encoding, opts.Sheet = "gbk", "april"
 	rows, err := rowsOf(encoded(t, simplifiedchinese.GBK, "id,driver\n1,司机"), opts)
-	Equal(t, "code page", []any{rows, err}, "[[1|司机|] <nil>]")
+	OldEqual(t, "code page", []any{rows, err}, "[[1|司机|] <nil>]")
 
 	months := workbook(t, map[string][][]any{"March": sheet, "April": sheet[:2]})
 	_, err = rowsOf(months, options)
 	Contains(t, err, `"March"`, `"April"`, "name one with bookings.sheet")
 	rows, err = rowsOf(months, opts)
-	Equal(t, "rows of the named sheet", []any{len(rows), err}, []any{1, nil})
+	OldEqual(t, "rows of the named sheet", []any{len(rows), err}, []any{1, nil})
 }
 
 func TestAHeaderIsGuessedWhereNoColumnIsKnown(t *testing.T) {
@@ -154,14 +155,14 @@ func TestRefusals(t *testing.T) {
 		`{"hits": {"total": {"value": 137}, "hits": ` + asJSON + `}}`:           "only 2 of the 137 rows",
 		`{"links": {"next": "/jobs?page=2"}, "data": ` + asJSON + `}`:           "more rows follow",
 		`{"today": ` + asJSON + `, "tomorrow": ` + asJSON + `}`:                 `the lists "today" and "tomorrow" all have the columns`,
-		strings.Repeat("[", 100):                "nests over 64 levels",
-		Zip("1.csv", clean, "2.csv", clean):     `the files "1.csv" and "2.csv" all have the columns`,
-		Zip("jobs.pdf", "%PDF"):                 "no CSV, XLSX, HTML or JSON file",
-		Zip("jobs.csv", Zip("jobs.csv", clean)): "inside another",
-		"%PDF-1.7":                              "PDF",
-		bomb.String():                           "unpacks to over 1024 MB",
-		savedWays(t)["workbook"][:900]:          "damaged or cut off",
-		"<html><h1>502 Bad Gateway":             "no table in it",
+		strings.Repeat("[", 100):                                  "nests over 64 levels",
+		xlsxtest.Zip("1.csv", clean, "2.csv", clean):              `the files "1.csv" and "2.csv" all have the columns`,
+		xlsxtest.Zip("jobs.pdf", "%PDF"):                          "no CSV, XLSX, HTML or JSON file",
+		xlsxtest.Zip("jobs.csv", xlsxtest.Zip("jobs.csv", clean)): "inside another",
+		"%PDF-1.7":                     "PDF",
+		bomb.String():                  "unpacks to over 1024 MB",
+		savedWays(t)["workbook"][:900]: "damaged or cut off",
+		"<html><h1>502 Bad Gateway":    "no table in it",
 		"<!DOCTYPE html><table><tr><td>Password<td><input type='password'></table>": "login page",
 		clean + strings.Repeat("x", table.MaxCellBytes+1):                           "line 4 has a cell of over 128 KB",
 		clean + strings.Repeat("x,", table.MaxColumns+1):                            "line 4 has over 1000 columns",
@@ -183,7 +184,7 @@ func TestNumbers(t *testing.T) {
 		"12,34,567": 1234567.0, "1.234.567": 1234567.0, "0,125": 0.125,
 	} {
 		n, err := table.Number(text)
-		Equal(t, text, []any{n, err}, []any{want, nil})
+		OldEqual(t, text, []any{n, err}, []any{want, nil})
 	}
 	for text, reason := range map[string]string{"1,234": "thousands separator", "1.234": "thousands separator", "Inf": "not a number", "1,2,3": "not a number"} {
 		_, err := table.Number(text)
@@ -223,6 +224,6 @@ func FuzzAgreesWithEncodingCSV(f *testing.F) {
 		var data strings.Builder
 		Must(t, csv.NewWriter(&data).WriteAll([][]string{{"id", "driver", "note"}, {"1", first, second}, {"2", second, first}}))
 		rows, err := rowsOf(data.String(), options)
-		Equal(t, "rows", []any{rows, err}, []any{[]string{"1|" + first + "|" + second, "2|" + second + "|" + first}, nil})
+		OldEqual(t, "rows", []any{rows, err}, []any{[]string{"1|" + first + "|" + second, "2|" + second + "|" + first}, nil})
 	})
 }

@@ -13,16 +13,17 @@ import (
 
 	"github.com/limobot/limobot/internal/format/table"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/xlsxtest"
 )
 
-var richBook = Workbook(
-	Sheet{Name: "Jobs", Merged: []string{"C2:C3"}, HiddenLines: []int{4}, Rows: [][]any{
+var richBook = xlsxtest.Workbook(
+	xlsxtest.Sheet{Name: "Jobs", Merged: []string{"C2:C3"}, HiddenLines: []int{4}, Rows: [][]any{
 		{"id", "driver", "note"},
 		{1, "José 陈", time.Date(2026, 3, 13, 9, 5, 0, 0, time.UTC)},
-		{2, Struck("Bob")},
-		{Formula("A3+1"), 9.3, 90 * time.Minute},
+		{2, xlsxtest.Struck("Bob")},
+		{xlsxtest.Formula("A3+1"), 9.3, 90 * time.Minute},
 	}},
-	Sheet{Name: "Old", Hidden: true, Rows: Cells("id|driver", "9|Cy")},
+	xlsxtest.Sheet{Name: "Old", Hidden: true, Rows: xlsxtest.Cells("id|driver", "9|Cy")},
 )
 
 const rich2003 = `<?xml version="1.0"?><?mso-application progid="Excel.Sheet"?>
@@ -64,19 +65,19 @@ func onlyProgram(t *testing.T, program string) {
 
 func TestOlderWorkbooksReadAsXLSXDoes(t *testing.T) {
 	const want = "[2 [1 José 陈 2026-03-13 09:05] false false 3 [2 Bob 2026-03-13 09:05] false true 4 [3 9.3 01:30] true false]"
-	for format, data := range map[string]string{"xls": SavedAs(t, richBook, "xls"), "ods": SavedAs(t, richBook, "ods"), "xml": rich2003} {
+	for format, data := range map[string]string{"xls": xlsxtest.SavedAs(t, richBook, "xls"), "ods": xlsxtest.SavedAs(t, richBook, "ods"), "xml": rich2003} {
 		t.Run(format+" by LibreOffice", func(t *testing.T) {
 			rows, err := describe(data)
 			want := want
 			if format == "xml" { // in which it does not see struck-out text
 				want = strings.Replace(want, "false true", "false false", 1)
 			}
-			Equal(t, "rows", []any{rows, err}, []any{want, nil})
+			OldEqual(t, "rows", []any{rows, err}, []any{want, nil})
 		})
 		t.Run(format+" by Gnumeric", func(t *testing.T) {
 			onlyProgram(t, "ssconvert")
 			rows, err := describe(data)
-			Equal(t, "rows", []any{rows, err}, []any{want, nil})
+			OldEqual(t, "rows", []any{rows, err}, []any{want, nil})
 		})
 		t.Run(format+" with no converter", func(t *testing.T) {
 			onlyProgram(t, "")
@@ -105,7 +106,7 @@ func rewritten(t testing.TB, book, name string, edit func(string) string) string
 		}
 		files = append(files, f.Name, string(data))
 	}
-	return Zip(files...)
+	return xlsxtest.Zip(files...)
 }
 
 const firstSheet = "xl/worksheets/sheet1.xml"
@@ -129,7 +130,7 @@ func TestLimitsHoldForEachFormat(t *testing.T) {
 	for i := range wide {
 		wide[i] = fmt.Sprintf(`"c%d": 1`, i)
 	}
-	tall := Sheet{Name: "Jobs", Merged: []string{"B2:B9999"}, Rows: Cells("id|driver", "1|"+long[1:])}
+	tall := xlsxtest.Sheet{Name: "Jobs", Merged: []string{"B2:B9999"}, Rows: xlsxtest.Cells("id|driver", "1|"+long[1:])}
 	for range 2100 {
 		tall.Rows = append(tall.Rows, []any{1})
 	}
@@ -151,14 +152,14 @@ func TestLimitsHoldForEachFormat(t *testing.T) {
 	event := "BEGIN:VCALENDAR\nBEGIN:VEVENT\nDTSTART:19000101T080000\n%s\nEND:VEVENT\nEND:VCALENDAR\n"
 
 	for name, c := range map[string][2]string{
-		"a workbook's cell":   {Workbook(Sheet{Name: "Jobs", Rows: Cells("driver", long)}), "cell of over 128 KB"},
+		"a workbook's cell":   {xlsxtest.Workbook(xlsxtest.Sheet{Name: "Jobs", Rows: xlsxtest.Cells("driver", long)}), "cell of over 128 KB"},
 		"a workbook's row":    {wideBook, "over 1000 columns"},
-		"merged text":         {Workbook(tall), "cells hold over 256 MB"},
-		"an ODS row":          {SavedAs(t, wideBook, "ods"), "over 1000 columns"},
+		"merged text":         {xlsxtest.Workbook(tall), "cells hold over 256 MB"},
+		"an ODS row":          {xlsxtest.SavedAs(t, wideBook, "ods"), "over 1000 columns"},
 		"an ODS's size":       {bomb.String(), "unpacks to over 1024 MB"},
 		"a JSON cell":         {`[{"driver": "` + long + `"}]`, "cell of over 128 KB"},
 		"a JSON row":          {"[{" + strings.Join(wide, ",") + "}]", "over 1000 columns"},
-		"a packed cell":       {Zip("a.csv", "driver\n"+long), "cell of over 128 KB"},
+		"a packed cell":       {xlsxtest.Zip("a.csv", "driver\n"+long), "cell of over 128 KB"},
 		"packed files":        {half.String(), "over the limit of 256 MB"},
 		"a calendar's cell":   {fmt.Sprintf(event, "SUMMARY:"+long), "cell of over 128 KB"},
 		"a calendar's rule":   {fmt.Sprintf(event, "RRULE:FREQ=SECONDLY"), "cannot be read"},
@@ -190,7 +191,7 @@ func FuzzSheet(f *testing.F) {
 
 // No converter is on PATH, so this tries the checks that come before one.
 func FuzzOlderWorkbooks(f *testing.F) {
-	f.Add(SavedAs(f, richBook, "xls"))
+	f.Add(xlsxtest.SavedAs(f, richBook, "xls"))
 	f.Add("\x09\x08\x08\x00\x00\x00\x10\x00\x00\x00\x00\x00\x0a\x00\x00\x00")
 	f.Add(`<?xml version="1.0"?><Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"></Workbook>`)
 	f.Fuzz(func(t *testing.T, data string) {

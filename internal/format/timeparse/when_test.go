@@ -35,7 +35,7 @@ func TestSpellingsOfOneMoment(t *testing.T) {
 	for _, text := range afternoon {
 		text, order, _ := strings.Cut(text, "|")
 		moment, err := read(text, timeparse.Order(cmp.Or(order, "dmy")))
-		Equal(t, text, []any{moment.Format(time.RFC3339), err}, []any{"2013-08-20T14:05:00-04:00", nil})
+		OldEqual(t, text, []any{moment.Format(time.RFC3339), err}, []any{"2013-08-20T14:05:00-04:00", nil})
 	}
 }
 
@@ -46,7 +46,7 @@ func TestEdgesOfTheDayAndYear(t *testing.T) {
 		"2013-11-03 01:30": "2013-11-03T01:30:00-04:00", "2013-11-03 01:30 EST": "2013-11-03T01:30:00-05:00",
 	} {
 		moment, err := read(text, timeparse.DMY)
-		Equal(t, text, []any{moment.Format(time.RFC3339), err}, []any{want, nil})
+		OldEqual(t, text, []any{moment.Format(time.RFC3339), err}, []any{want, nil})
 	}
 }
 
@@ -94,11 +94,11 @@ func TestDutiesAndLengths(t *testing.T) {
 		"0-24": "[{0s 24h0m0s}]", "8-12, 14-18": "[{8h0m0s 12h0m0s} {14h0m0s 18h0m0s}]", "Day Off": "[]",
 	} {
 		duty, err := timeparse.Duty(text)
-		Equal(t, text, []any{duty, err}, []any{want, nil})
+		OldEqual(t, text, []any{duty, err}, []any{want, nil})
 	}
 	for _, text := range []string{"90m", "1h30", "1h 30min", "1,5 hours", "1:30", "90 Minutes"} {
 		d, err := timeparse.Duration(text)
-		Equal(t, text, []any{d, err}, []any{90 * time.Minute, nil})
+		OldEqual(t, text, []any{d, err}, []any{90 * time.Minute, nil})
 	}
 	for text, reason := range map[string]string{"90": "write 90m for minutes", "-5m": "not a length", "": "not a length", "999999999w": "not a length"} {
 		_, err := timeparse.Duration(text)

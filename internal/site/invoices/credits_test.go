@@ -49,7 +49,7 @@ func TestACreditForPartOfAShift(t *testing.T) {
 	bill := keep("600,2026-03-01 16:00,2026-03-01 22:00,2\n150,2026-03-01 20:00,2026-03-01 23:00,1")
 	Equal(t, "before", o.states(bill), "unordered_hours open 200/0; unordered_hours open 150/0")
 	credit := keep("-200,2026-03-01 20:00,2026-03-01 22:00,2")
-	Equal(t, "after", []any{o.states(bill), len(o.report(credit).Unchecked)}, []any{"unordered_hours recovered 0/200; unordered_hours open 150/0", 0})
+	OldEqual(t, "after", []any{o.states(bill), len(o.report(credit).Unchecked)}, []any{"unordered_hours recovered 0/200; unordered_hours open 150/0", 0})
 	Contains(t, o.report(keep("-50,2026-03-01 09:00,2026-03-01 10:00,1")).Unchecked, "a credit for hours that no line")
 }
 
@@ -89,7 +89,7 @@ func TestRecoveredMoneyIsNotClaimedAgainForAnotherReason(t *testing.T) {
 	Must(t, o.mark(id, billing.Recovered, 0, 0))
 	o.book("Z9,2026-03-05 09:00,cancelled,Casino\n")
 	Must(t, o.RecheckRecent(t.Context()))
-	Equal(t, "findings", []any{o.states(id), o.find(id).Overcharged}, []any{"Z9 cancelled_job recovered 0/80", 80})
+	OldEqual(t, "findings", []any{o.states(id), o.find(id).Overcharged}, []any{"Z9 cancelled_job recovered 0/80", 80})
 }
 
 func TestAgreedSurchargesAreNoFindings(t *testing.T) {
@@ -138,7 +138,7 @@ invoice: {job_rates: {Single Trip: 80}}`)
 		for _, f := range checked.Findings {
 			found = append(found, fmt.Sprint(f.Kind, " ", f.Amount))
 		}
-		Equal(t, rows, found, want)
+		OldEqual(t, rows, found, want)
 	}
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/limobot/limobot/internal/site/invoices"
 	"github.com/limobot/limobot/internal/store"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/xlsxtest"
 )
 
 const header = "job_id,department,amount,start,end,vehicles,invoice\n"
@@ -131,12 +132,12 @@ func TestALaterInvoiceIsCheckedAgainstTheKeptOnes(t *testing.T) {
 			"counting what was billed on line 5 of " + kept + "]",
 	} {
 		_, found := o.check("march.csv", rows)
-		Equal(t, rows, found, want)
+		OldEqual(t, rows, found, want)
 	}
 	checked, _ := o.check("april.csv", "A1,Casino,80 A3,Casino,80")
-	Equal(t, "its own totals", []any{checked.Lines, checked.Billed, checked.Recoverable, checked.Misdirected},
+	OldEqual(t, "its own totals", []any{checked.Lines, checked.Billed, checked.Recoverable, checked.Misdirected},
 		"[2 160 80 0]")
-	Equal(t, "only keeping is recorded", o.journal(), "[clerk: Kept the invoice march.csv: $440.00 in 4 lines]")
+	OldEqual(t, "only keeping is recorded", o.journal(), "[clerk: Kept the invoice march.csv: $440.00 in 4 lines]")
 
 	april := o.keep("out/march.csv", "A1,Casino,80 A2,Casino,80 A4,Casino,80 A5,Casino,80 ,,400,SHIFT,2")
 	Equal(t, "a second file of that name", o.find(april).Name, "march (2).csv")
@@ -155,7 +156,7 @@ func TestAnInvoiceIsNeverADoubleOfItself(t *testing.T) {
 	id := o.keep("march.csv", "A1,Casino,80 A1,Casino,80 007,Casino,95.5 ,,400,SHIFT,2")
 	Must(t, o.mark(id, billing.Recovered, 30, 1))
 	o.keep("april.csv", "A1,Casino,80 A2,Casino,80 A3,Casino,80")
-	book := Workbook(Sheet{Name: "Bill", Rows: [][]any{
+	book := xlsxtest.Workbook(xlsxtest.Sheet{Name: "Bill", Rows: [][]any{
 		{"Guest", "Amount", "Job ID", "Department", "Start", "End", "Vehicles"},
 		{"", 400, "", "", "2026-03-01T16:00", "2026-03-01T20:00", 2},
 		{"Mr Secret", 95.5, 7, "CASINO"}, {"", "$80.00", "A1", "Casino"}, {"", 80, "A1", "Casino"},
@@ -165,11 +166,11 @@ func TestAnInvoiceIsNeverADoubleOfItself(t *testing.T) {
 
 	again, isNew, err := o.Keep(t.Context(), resaved)
 	Must(t, err)
-	Equal(t, "kept again", []any{again, isNew, len(o.journal())}, []any{id, false, 3})
+	OldEqual(t, "kept again", []any{again, isNew, len(o.journal())}, []any{id, false, 3})
 	Equal(t, "its marks", o.states(id), "A1 duplicate open 80/0; 007 unknown_job disputed 65.5/30")
 	checked, err := o.Check(t.Context(), [][]billing.Line{resaved, resaved}, 0)
 	Must(t, err)
-	Equal(t, "checked again", []any{checked.Lines, checked.Recoverable, checked.Files[0].KeptAs.Name},
+	OldEqual(t, "checked again", []any{checked.Lines, checked.Recoverable, checked.Files[0].KeptAs.Name},
 		"[4 175.5 march.csv]")
 }
 
@@ -187,16 +188,16 @@ func TestACorrectedInvoiceIsQuestionedAndCanReplaceTheOld(t *testing.T) {
 		"A1,,-95 A1,,80 A2,,-80 A2,,70 A3,,-80 A3,,70 A4,,-80 A4,,70": "[]",
 	} {
 		checked, _ := o.check("other.csv", rows)
-		Equal(t, rows, checked.Files[0].Resembles, want)
+		OldEqual(t, rows, checked.Files[0].Resembles, want)
 	}
 
 	between := o.keep("april.csv", "A2,Casino,80 A8,Casino,80")
 	corrected := o.keep("corrected.csv", "A4,Casino,80 A3,Casino,80 A2,Casino,80 A1,Casino,90")
-	Equal(t, "in question", []int{len(o.find(corrected).Resembles), o.find(corrected).Open.Count}, "[1 4]")
+	OldEqual(t, "in question", []int{len(o.find(corrected).Resembles), o.find(corrected).Open.Count}, "[1 4]")
 	Must(t, o.Replace(t.Context(), old, corrected))
 	Equal(t, "the correction", o.states(corrected), "A1 wrong_rate disputed 10/0; X1 cancelled_job withdrawn 0/0")
 	Equal(t, "why", o.report(corrected).Disputes[1].Gone, "the corrected invoice no longer has this fault")
-	Equal(t, "no longer in question", o.find(corrected).Resembles, "[]")
+	OldEqual(t, "no longer in question", o.find(corrected).Resembles, "[]")
 	Contains(t, o.report(between).Disputes[0].Detail, "on line 4 of corrected.csv")
 	Must(t, o.mark(corrected, billing.Recovered, 0, 1))
 	Equal(t, "recovered", o.find(corrected).Recovered(), 80)
@@ -204,7 +205,7 @@ func TestACorrectedInvoiceIsQuestionedAndCanReplaceTheOld(t *testing.T) {
 	second := o.keep("second.csv", "A4,Casino,80,,,,N-2 A3,Casino,80 A2,Casino,80 A1,Casino,90")
 	Must(t, o.KeepBoth(t.Context(), second))
 	Must(t, o.Recheck(t.Context(), second))
-	Equal(t, "the same lines under a number", []any{o.find(second).Resembles, o.find(second).Open}, "[[] {4 330 0}]")
+	OldEqual(t, "the same lines under a number", []any{o.find(second).Resembles, o.find(second).Open}, "[[] {4 330 0}]")
 }
 
 func TestACreditOnALaterInvoiceIsRecoveredOnce(t *testing.T) {
@@ -219,13 +220,13 @@ func TestACreditOnALaterInvoiceIsRecoveredOnce(t *testing.T) {
 		"Z-9 unknown_job recovered 0/70; unordered_hours recovered 0/200")
 	Equal(t, "where", o.report(march).Disputes[3].CreditedOn, "april.csv")
 	receipts := o.find(march).Receipts
-	Equal(t, "how much", []float64{receipts[0].Amount, receipts[1].Amount}, "[80 280]")
-	Equal(t, "when", []bool{receipts[0].At.Equal(keptAt), receipts[1].At.Equal(o.Now)}, "[true true]")
+	OldEqual(t, "how much", []float64{receipts[0].Amount, receipts[1].Amount}, "[80 280]")
+	OldEqual(t, "when", []bool{receipts[0].At.Equal(keptAt), receipts[1].At.Equal(o.Now)}, "[true true]")
 
 	may := o.keep("may.csv", "X1,Casino,80 A4,Casino,80 A5,Casino,80")
 	Equal(t, "billed again after its credit", o.states(may), "X1 cancelled_job open 80/0")
 	Must(t, o.Remove(t.Context(), april))
-	Equal(t, "without the credits", []any{o.find(march).Recovered(), o.find(march).Open}, "[80 {3 285 0}]")
+	OldEqual(t, "without the credits", []any{o.find(march).Recovered(), o.find(march).Open}, "[80 {3 285 0}]")
 }
 
 func TestACreditIsNotSpentTwice(t *testing.T) {
@@ -256,13 +257,13 @@ func TestMarksSurviveChangesInTheRecords(t *testing.T) {
 
 	Must(t, o.mark(id, billing.Waived, 0, 0))
 	in := o.find(id)
-	Equal(t, "totals", []any{in.Open, in.Awaiting, in.Withdrawn, in.Recovered()}, "[{0 0 0} {1 200 0} 0 80]")
+	OldEqual(t, "totals", []any{in.Open, in.Awaiting, in.Withdrawn, in.Recovered()}, "[{0 0 0} {1 200 0} 0 80]")
 }
 
 func TestMarking(t *testing.T) {
 	o := newOffice(t)
 	id := o.keep("march.csv", "X1,Casino,80 A1,Spa,95")
-	Equal(t, "a wrong department is no money", o.find(id).Open, "{3 95 1}")
+	OldEqual(t, "a wrong department is no money", o.find(id).Open, "{3 95 1}")
 	for range 2 {
 		Must(t, o.mark(id, billing.Disputed, 0, 0, 1, 2))
 		Must(t, o.mark(id, billing.Recovered, 30.5, 0))
@@ -270,7 +271,7 @@ func TestMarking(t *testing.T) {
 	Equal(t, "the journal", strings.Join(o.journal()[:2], "\n"),
 		"clerk: Marked 1 finding of the invoice march.csv as recovered: $30.50 of $80.00, on line 2\n"+
 			"clerk: Marked 3 findings of the invoice march.csv as disputed: $175.00, on lines 2, 3")
-	Equal(t, "awaiting", o.find(id).Awaiting, "{3 64.5 1}")
+	OldEqual(t, "awaiting", o.find(id).Awaiting, "{3 64.5 1}")
 
 	Contains(t, o.mark(id, billing.Recovered, 80.01, 0), "$80.01 cannot be recovered of a finding of $80.00")
 	Contains(t, o.mark(id, billing.Recovered, 5, 0, 1), "tick only one")
@@ -281,9 +282,9 @@ func TestMarking(t *testing.T) {
 
 	Must(t, o.mark(id, billing.Waived, 0, 0))
 	Must(t, o.mark(id, billing.Recovered, 0, 1, 2))
-	Equal(t, "the rest let go", []any{o.find(id).Awaiting, o.find(id).Recovered()}, "[{0 0 0} 45.5]")
+	OldEqual(t, "the rest let go", []any{o.find(id).Awaiting, o.find(id).Recovered()}, "[{0 0 0} 45.5]")
 	Must(t, o.mark(id, billing.Open, 0, 0, 1))
-	Equal(t, "undone", []any{o.find(id).Open, o.find(id).Recovered()}, "[{2 95 0} 0]")
+	OldEqual(t, "undone", []any{o.find(id).Open, o.find(id).Recovered()}, "[{2 95 0} 0]")
 }
 
 func TestKeptInvoicesMoveToANewZone(t *testing.T) {

@@ -86,13 +86,13 @@ func TestOneRunsAndAFewWait(t *testing.T) {
 		Contains(t, err, "4 studies are waiting already")
 		Equal(t, "the same again", d.start("b", endless), 2)
 		all := d.records()
-		Equal(t, "progress", []any{all[4].Progress, all[4].Percent, all[2].Progress},
+		OldEqual(t, "progress", []any{all[4].Progress, all[4].Percent, all[2].Progress},
 			"[Thinking 30 Waiting for 2 others to finish]")
 
 		for _, id := range []int{2, 2, 1, 1} {
 			Must(t, d.Stop(d.folder, id, "ma"))
 		}
-		Equal(t, "after two were stopped", d.states(), "[5 waiting 4 waiting 3 running 2 stopped 1 stopped]")
+		OldEqual(t, "after two were stopped", d.states(), "[5 waiting 4 waiting 3 running 2 stopped 1 stopped]")
 		time.Sleep(studies.Longest)
 		Equal(t, "after too long", d.records()[2].Failure.Plain, "The study was ended after 30 min. Ask for fewer days.")
 		Equal(t, "stopping one that is over", d.Stop(d.folder, 3, "ma"), studies.ErrOver)
@@ -107,7 +107,7 @@ func TestADoubleClickStartsOneThoughTheFirstIsOver(t *testing.T) {
 			Must(t, err)
 			ids = append(ids, id)
 		}
-		Equal(t, "ids", ids, "[1 1 2 2]")
+		OldEqual(t, "ids", ids, "[1 1 2 2]")
 	})
 }
 
@@ -125,7 +125,7 @@ func TestAStudyGivesWayUntilEveryCycleHasEnded(t *testing.T) {
 		first()
 		first()
 		time.Sleep(time.Minute)
-		Equal(t, "while one runs", []any{d.records()[0].Progress, pieces.Load()},
+		OldEqual(t, "while one runs", []any{d.records()[0].Progress, pieces.Load()},
 			"[Paused while the hourly report is made 1]")
 		second()
 		synctest.Wait()
@@ -135,7 +135,7 @@ func TestAStudyGivesWayUntilEveryCycleHasEnded(t *testing.T) {
 		d.start("b", quick)
 		Must(t, d.Stop(d.folder, 1, "ma"))
 		time.Sleep(time.Minute)
-		Equal(t, "a paused study stops, and the next does no work", d.states(), "[2 running 1 stopped]")
+		OldEqual(t, "a paused study stops, and the next does no work", d.states(), "[2 running 1 stopped]")
 	})
 }
 
@@ -146,7 +146,7 @@ func TestAPanicIsOnlyAFailure(t *testing.T) {
 			return studies.Outcome{}, nil
 		})
 		d.start("b", quick)
-		Equal(t, "states", d.states(), "[2 done 1 failed]")
+		OldEqual(t, "states", d.states(), "[2 done 1 failed]")
 		Contains(t, d.records()[1].Failure, "met a fault in limobot", "crashed: out of range")
 	})
 }
@@ -157,9 +157,9 @@ func TestAnswersOutliveARestartAndTheRestSaySo(t *testing.T) {
 		d.start("b", endless)
 		d.start("c", quick)
 		next := &desk{t: t, folder: d.folder}
-		Equal(t, "had it been killed", next.states(), "[3 cut off 2 cut off 1 done]")
+		OldEqual(t, "had it been killed", next.states(), "[3 cut off 2 cut off 1 done]")
 		d.Close()
-		Equal(t, "once it is closed", next.states(), "[3 cut off 2 cut off 1 done]")
+		OldEqual(t, "once it is closed", next.states(), "[3 cut off 2 cut off 1 done]")
 		_, err := d.order("d", 0, quick)
 		Contains(t, err, "shutting down")
 
@@ -169,7 +169,7 @@ func TestAnswersOutliveARestartAndTheRestSaySo(t *testing.T) {
 		file, err := d.folder.File(done, "roster.csv")
 		Must(t, err)
 		_, err = d.folder.File(done, "study.json")
-		Equal(t, "what is kept", []any{answer, string(file), err}, []any{42, "a,b", fs.ErrNotExist})
+		OldEqual(t, "what is kept", []any{answer, string(file), err}, []any{42, "a,b", fs.ErrNotExist})
 		Must(t, filepath.Walk(string(d.folder), func(path string, info fs.FileInfo, err error) error {
 			Equal(t, "others' rights to "+path, int(info.Mode().Perm()&0o077), 0)
 			return err
@@ -188,7 +188,7 @@ func TestTheLastAreKeptAndSoIsTheLatestAnswer(t *testing.T) {
 			d.start("a", failing)
 		}
 		states := d.states()
-		Equal(t, "the oldest", states[studies.Kept-1:], "[4 failed 2 done]")
+		OldEqual(t, "the oldest", states[studies.Kept-1:], "[4 failed 2 done]")
 	})
 }
 

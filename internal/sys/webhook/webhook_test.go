@@ -62,7 +62,7 @@ func TestRetryAfter(t *testing.T) {
 			w.Header().Set("Retry-After", header)
 			w.WriteHeader(http.StatusTooManyRequests)
 		}))
-		Equal(t, header, []any{fault.Retryable(err), fault.WaitAfter(err)}, []any{true, want})
+		OldEqual(t, header, []any{fault.Retryable(err), fault.WaitAfter(err)}, []any{true, want})
 	}
 }
 

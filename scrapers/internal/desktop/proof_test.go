@@ -105,7 +105,7 @@ func TestAProgramIsClosedPolitelyAndSavesNothing(t *testing.T) {
 	r := newDesktop(t, "xclip", "tesseract")
 	_ = r.Fails(planner("unsaved")+"\n- {focus: Never, timeout: 1s}"+quickCopy, "no such window")
 	lock, err := os.ReadFile(filepath.Join(r.Dir, "lock"))
-	Equal(t, "its lock", []any{string(lock), err}, "[released <nil>]")
+	OldEqual(t, "its lock", []any{string(lock), err}, "[released <nil>]")
 }
 
 func TestAWindowThatAnotherProgramOpensLaterGetsNoInput(t *testing.T) {

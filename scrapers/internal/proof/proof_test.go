@@ -40,7 +40,7 @@ func TestOtherNumbersAreNoTotal(t *testing.T) {
 		"Sheet 1 of 3", "Step 1 of 3", "09:00 - 17:30", "Version 1.25.300", "Call 6500 1234", "Occupancy 25% of 100", "Bookings 2026",
 	} {
 		stated := proof.FindStated([]string{line}, firstPage)
-		Equal(t, line, []any{stated.Lacking(firstPage), stated.Confirms(firstPage)}, []any{"", false})
+		OldEqual(t, line, []any{stated.Lacking(firstPage), stated.Confirms(firstPage)}, []any{"", false})
 	}
 }
 

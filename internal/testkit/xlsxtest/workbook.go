@@ -1,4 +1,5 @@
-package testkit
+// Package xlsxtest makes workbooks for tests.
+package xlsxtest
 
 import (
 	"archive/zip"
@@ -11,6 +12,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/limobot/limobot/internal/testkit"
 )
 
 // Sheet is a sheet for Workbook to write. A cell is text, a number, a time.Time, a time.Duration for a
@@ -142,14 +145,14 @@ func Zip(files ...string) string {
 // SavedAs has LibreOffice save a workbook in another format, such as "xls".
 func SavedAs(t testing.TB, workbook, format string) string {
 	t.Helper()
-	Need(t, "soffice")
+	testkit.Need(t, "soffice")
 	dir := t.TempDir()
 	output, err := exec.Command("soffice", "-env:UserInstallation=file://"+dir+"/profile", "--headless",
-		"--convert-to", format, "--outdir", dir, Write(t, dir, "book.xlsx", workbook)).CombinedOutput()
+		"--convert-to", format, "--outdir", dir, testkit.Write(t, dir, "book.xlsx", workbook)).CombinedOutput()
 	if err != nil {
 		t.Fatalf("soffice: %v\n%s", err, output)
 	}
 	data, err := os.ReadFile(filepath.Join(dir, "book."+format))
-	Must(t, err)
+	testkit.Must(t, err)
 	return string(data)
 }

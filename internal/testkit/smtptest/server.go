@@ -1,4 +1,5 @@
-package testkit
+// Package smtptest runs a real SMTP server for tests, which can be made to misbehave.
+package smtptest
 
 import (
 	"bytes"
@@ -16,23 +17,24 @@ import (
 	"github.com/emersion/go-smtp"
 
 	"github.com/limobot/limobot/internal/demo"
+	"github.com/limobot/limobot/internal/testkit"
 )
 
-// Faults are the ways in which a PostOffice misbehaves.
+// Faults are the ways in which a Server misbehaves.
 type Faults struct {
-	Down    bool           // it hangs up at once
-	Silent  bool           // it accepts connections and says nothing
-	Busy    bool           // it answers each message with 451
-	Forgets bool           // it takes each message and hangs up before saying so
-	Refuses map[string]int // reply codes by recipient
-	Most    int            // it answers 552 to any more recipients of one message, as older servers do
-	Dawdles time.Duration  // it takes this long to accept a message that it has whole
+	Down             bool           // it hangs up at once
+	Silent           bool           // it accepts connections and says nothing
+	Busy             bool           // it answers each message with 451
+	HangsUpAfterData bool           // it takes each message and hangs up before saying so
+	Refuses          map[string]int // reply codes by recipient
+	MaxRecipients    int            // it answers 552 to any more recipients of one message, as older servers do
+	Delay            time.Duration  // it takes this long to accept a message that it has whole
 	// Rejects gives the reply code, or 0, for a message that it has read.
 	Rejects func(to []string, message string) int
 }
 
-// PostOffice is a real SMTP server on loopback.
-type PostOffice struct {
+// Server is a real SMTP server on loopback.
+type Server struct {
 	*demo.Inbox
 	Port int
 
@@ -42,8 +44,8 @@ type PostOffice struct {
 	hello  string
 }
 
-// PostOptions make a PostOffice want encryption or a login.
-type PostOptions struct {
+// Options make a Server want encryption or a login.
+type Options struct {
 	TLS       *tls.Config
 	Implicit  bool
 	Mechanism string // PLAIN or XOAUTH2
@@ -51,20 +53,20 @@ type PostOptions struct {
 	Accept string
 }
 
-// NewPostOffice starts a server that stops with the test.
-func NewPostOffice(t testing.TB, opts *PostOptions) *PostOffice {
+// NewServer starts a server that stops with the test.
+func NewServer(t testing.TB, opts *Options) *Server {
 	t.Helper()
 	if opts == nil {
-		opts = &PostOptions{}
+		opts = &Options{}
 	}
 	tcp, err := net.Listen("tcp", "127.0.0.1:0")
-	Must(t, err)
-	p := &PostOffice{Inbox: &demo.Inbox{}, Port: int(netip.MustParseAddrPort(tcp.Addr().String()).Port())}
+	testkit.Must(t, err)
+	p := &Server{Inbox: &demo.Inbox{}, Port: int(netip.MustParseAddrPort(tcp.Addr().String()).Port())}
 	server := smtp.NewServer(smtp.BackendFunc(func(conn *smtp.Conn) (smtp.Session, error) {
-		return &counter{Session: p.NewSession(), office: p, conn: conn, opts: opts, open: opts.Mechanism == ""}, nil
+		return &session{Session: p.NewSession(), office: p, conn: conn, opts: opts, open: opts.Mechanism == ""}, nil
 	}))
 	server.ErrorLog, server.TLSConfig, server.AllowInsecureAuth = log.New(io.Discard, "", 0), opts.TLS, true
-	var listener net.Listener = door{tcp, p}
+	var listener net.Listener = faultyListener{tcp, p}
 	if opts.Implicit {
 		listener = tls.NewListener(listener, opts.TLS)
 	}
@@ -74,38 +76,38 @@ func NewPostOffice(t testing.TB, opts *PostOptions) *PostOffice {
 }
 
 // Set changes how the server behaves from now on.
-func (p *PostOffice) Set(faults Faults) {
+func (p *Server) Set(faults Faults) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.faults = faults
 }
 
-func (p *PostOffice) current() Faults {
+func (p *Server) current() Faults {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return p.faults
 }
 
 // Logins returns how many logins were tried.
-func (p *PostOffice) Logins() int {
+func (p *Server) Logins() int {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return len(p.logins)
 }
 
 // Hello returns the name by which the last sender greeted the server.
-func (p *PostOffice) Hello() string {
+func (p *Server) Hello() string {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return p.hello
 }
 
-type door struct {
+type faultyListener struct {
 	net.Listener
-	office *PostOffice
+	office *Server
 }
 
-func (d door) Accept() (net.Conn, error) {
+func (d faultyListener) Accept() (net.Conn, error) {
 	for {
 		conn, err := d.Listener.Accept()
 		faults := d.office.current()
@@ -121,20 +123,20 @@ func (d door) Accept() (net.Conn, error) {
 	}
 }
 
-type counter struct {
+type session struct {
 	smtp.Session
-	office *PostOffice
+	office *Server
 	conn   *smtp.Conn
-	opts   *PostOptions
+	opts   *Options
 	open   bool
 	to     []string
 }
 
-func (c *counter) AuthMechanisms() []string { return strings.Fields(c.opts.Mechanism) }
+func (c *session) AuthMechanisms() []string { return strings.Fields(c.opts.Mechanism) }
 
-func (c *counter) Auth(string) (sasl.Server, error) { return c, nil }
+func (c *session) Auth(string) (sasl.Server, error) { return c, nil }
 
-func (c *counter) Next(response []byte) (challenge []byte, done bool, err error) {
+func (c *session) Next(response []byte) (challenge []byte, done bool, err error) {
 	c.office.mu.Lock()
 	defer c.office.mu.Unlock()
 	c.office.logins = append(c.office.logins, string(response))
@@ -144,7 +146,7 @@ func (c *counter) Next(response []byte) (challenge []byte, done bool, err error)
 	return nil, true, nil
 }
 
-func (c *counter) Mail(string, *smtp.MailOptions) error {
+func (c *session) Mail(string, *smtp.MailOptions) error {
 	if !c.open {
 		return smtp.ErrAuthRequired
 	}
@@ -154,19 +156,19 @@ func (c *counter) Mail(string, *smtp.MailOptions) error {
 	return nil
 }
 
-func (c *counter) Rcpt(to string, opts *smtp.RcptOptions) error {
+func (c *session) Rcpt(to string, opts *smtp.RcptOptions) error {
 	faults := c.office.current()
 	if code := faults.Refuses[to]; code != 0 {
 		return &smtp.SMTPError{Code: code, Message: "mailbox unavailable"}
 	}
-	if faults.Most > 0 && len(c.to) == faults.Most {
+	if faults.MaxRecipients > 0 && len(c.to) == faults.MaxRecipients {
 		return &smtp.SMTPError{Code: 552, Message: "too many recipients"}
 	}
 	c.to = append(c.to, to)
 	return c.Session.Rcpt(to, opts)
 }
 
-func (c *counter) Data(r io.Reader) error {
+func (c *session) Data(r io.Reader) error {
 	faults := c.office.current()
 	if faults.Busy {
 		return &smtp.SMTPError{Code: 451, Message: "try again later"}
@@ -181,8 +183,8 @@ func (c *counter) Data(r io.Reader) error {
 		}
 	}
 	err = c.Session.Data(bytes.NewReader(message))
-	time.Sleep(faults.Dawdles)
-	if faults.Forgets {
+	time.Sleep(faults.Delay)
+	if faults.HangsUpAfterData {
 		_ = c.conn.Conn().Close()
 	}
 	return err
