@@ -21,7 +21,7 @@ export PATH := $(abspath $(dir $(MAILPIT))):$(PATH)
 
 WINDOWS = GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc
 
-.PHONY: build demo quick test lint windows windows-parts test-tools test-packages dist try-installs bench fuzz soak simulation kill-test wine
+.PHONY: build demo quick test lint api windows windows-parts test-tools test-packages dist try-installs bench fuzz soak simulation kill-test wine
 
 build:
 	@$(INSTALL) $(BUILD_PACKAGES)
@@ -33,7 +33,7 @@ demo: build
 	bin/limobot demo
 
 # Only limobot-desktop needs cgo. Leaving it off for the rest means compiling that once, not twice.
-quick test lint bench: export CGO_ENABLED = 0
+quick test lint api bench: export CGO_ENABLED = 0
 
 # Collecting garbage less often takes about a tenth off the tests' time.
 quick test: export GOGC = 300
@@ -43,7 +43,7 @@ quick:
 	go test -short -vet=off ./...
 
 # The slowest packages come first, and four run at once since they mostly wait.
-test: test-tools lint windows-parts
+test: test-tools lint api windows-parts
 	go test -p 4 -timeout 22m ./scrapers ./scrapers/internal/desktop ./cmd/limobot ./bot ./report/dashboard ./...
 
 # The tools compile while the packages download.
@@ -69,6 +69,11 @@ lint: $(LINT) $(PAGE_TOOLS)
 		--moduleDetection force report/dashboard/pages/*.js
 	CGO_ENABLED=1 go vet ./cmd/limobot-desktop
 	CGO_ENABLED=1 $(LINT) run ./cmd/limobot-desktop
+
+# Programs that were written against this commit must still compile.
+RELEASED = 1cc5800
+api:
+	go run ./scripts/apicheck $(RELEASED)
 
 windows:
 	@$(INSTALL) gcc-mingw-w64-x86-64-win32

@@ -19,7 +19,7 @@ const module = "github.com/limobot/limobot/"
 // layers lists the packages from the top down, as docs/architecture.md does. One may import only those
 // of its own layer and below. A name also stands for the folders under it.
 var layers = [][]string{
-	{"cmd", "internal/testkit", "scrapers/internal/robottest"},
+	{"cmd", "scripts", "internal/testkit", "scrapers/internal/robottest"},
 	{"internal/demo", "internal/starter"},
 	{"bot"},
 	{"report/dashboard", "internal/site"},

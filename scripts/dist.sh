@@ -12,7 +12,7 @@ mkdir dist
 # manual DIR copies the docs and the example recipes.
 manual() {
 	mkdir -p "$1"
-	cp -r README.md docs examples "$1"
+	cp -r README.md CONTRIBUTING.md docs examples "$1"
 }
 
 deb=$work/deb

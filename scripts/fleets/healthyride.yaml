@@ -1,4 +1,4 @@
-# A made-up fleet for the replay figures in docs/planning.md.
+# A made-up fleet for the replay figures in docs/replay.md.
 site: {name: Healthy Ride 2017, timezone: America/New_York}
 bookings:
   file: healthyride-2017q2.csv

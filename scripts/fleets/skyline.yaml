@@ -1,4 +1,4 @@
-# A made-up fleet for the replay figures in docs/planning.md.
+# A made-up fleet for the replay figures in docs/replay.md.
 site: {name: Skyline 2014, timezone: America/New_York}
 bookings:
   file: skyline-2014.csv

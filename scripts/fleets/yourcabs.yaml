@@ -1,4 +1,4 @@
-# A made-up fleet for the replay figures in docs/planning.md.
+# A made-up fleet for the replay figures in docs/replay.md.
 site: {name: YourCabs 2013, timezone: Asia/Kolkata}
 bookings:
   file: yourcabs-2013.csv
