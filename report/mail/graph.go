@@ -31,17 +31,25 @@ type graphSession struct {
 	token         string
 }
 
-func dialGraph(ctx context.Context, c *config.Config) (carrier, error) {
-	m := c.Mail
-	roots, err := tlsroots.Roots(m.CAFile)
+func dialGraph(ctx context.Context, c *config.Config) (transport, error) {
+	settings := c.Mail
+	roots, err := tlsroots.Roots(settings.CAFile)
 	if err != nil {
 		return nil, err
 	}
-	g := &graphSession{client: httpClient(roots, acceptWait), timeout: m.Timeout, from: m.From}
-	g.mailbox = cmp.Or(m.Graph.Mailbox, bare(m.From))
-	g.address = strings.TrimRight(m.Graph.URL, "/") + "/v1.0/users/" + url.PathEscape(g.mailbox) + "/sendMail"
-	g.token, err = fetchToken(ctx, httpClient(roots, m.Timeout), m.Graph.Login(), c.Dir(), "mail.graph")
-	return g, err
+	token, err := fetchToken(ctx, httpClient(roots, settings.Timeout), settings.Graph.Login(), c.Dir(), "mail.graph")
+	if err != nil {
+		return nil, err
+	}
+	mailbox := cmp.Or(settings.Graph.Mailbox, bareAddress(settings.From))
+	return &graphSession{
+		client:  httpClient(roots, acceptWait),
+		timeout: settings.Timeout,
+		from:    settings.From,
+		mailbox: mailbox,
+		address: strings.TrimRight(settings.Graph.URL, "/") + "/v1.0/users/" + url.PathEscape(mailbox) + "/sendMail",
+		token:   token,
+	}, nil
 }
 
 func (g *graphSession) quit()  {}
@@ -50,27 +58,28 @@ func (g *graphSession) close() {}
 func (g *graphSession) send(ctx context.Context, m Message, recipients []string) Failures {
 	m.To = recipients // there is no envelope, so Graph sends to whoever the header names
 	body, err := compose(g.from, m)
-	if err == nil {
-		err = g.post(ctx, body, recipients)
-	}
 	if err != nil {
+		return Failures{}.add(recipients, err)
+	}
+	if err := g.post(ctx, body, recipients); err != nil {
 		return Failures{}.add(recipients, err)
 	}
 	return nil
 }
 
-// post gives up soon on a server that does not take the message. Once it has, the answer is worth a long
-// wait, as it is with SMTP.
+// post waits only for mail.timeout while the message is being written. Once the server has all of it, post waits
+// up to acceptWait for the answer, as with SMTP.
 func (g *graphSession) post(ctx context.Context, body []byte, recipients []string) error {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	limit := time.AfterFunc(g.timeout, func() { cancel(errors.New("it stayed silent")) })
 	defer limit.Stop()
 	var handedOver atomic.Bool
-	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{WroteRequest: func(wrote httptrace.WroteRequestInfo) {
+	onWritten := func(wrote httptrace.WroteRequestInfo) {
 		handedOver.Store(wrote.Err == nil)
 		limit.Stop()
-	}})
+	}
+	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{WroteRequest: onWritten})
 
 	encoded := strings.NewReader(base64.StdEncoding.EncodeToString(body))
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, g.address, encoded)
@@ -95,30 +104,33 @@ func (g *graphSession) post(ctx context.Context, body []byte, recipients []strin
 	return g.explain(response, recipients)
 }
 
+// explain turns a response other than 202 Accepted into an error.
 func (g *graphSession) explain(response *http.Response, recipients []string) error {
-	var answer struct {
+	var body struct {
 		Error struct{ Code, Message string }
 	}
-	_ = json.NewDecoder(io.LimitReader(response.Body, 1<<16)).Decode(&answer) // a proxy's page has no more to say
-	said := strings.TrimSpace(fmt.Sprintf("HTTP %d %s %s", response.StatusCode, answer.Error.Code, answer.Error.Message))
-	failure := func(cure string) error {
-		return fault.Causef("the Graph service did not take the message for %s (%s)", words.And(recipients), words.Clip(said, 300)).
-			Curef("%s", cure)
-	}
-	lastingOutage := func(cure string) error { return Outage(fault.Permanent(failure(cure))) }
+	_ = json.NewDecoder(io.LimitReader(response.Body, 64<<10)).Decode(&body) // a proxy's page leaves it blank
+	status := response.StatusCode
+	reason := strings.TrimSpace(fmt.Sprintf("HTTP %d %s %s", status, body.Error.Code, body.Error.Message))
+	cause := fault.Causef("the Graph service did not take the message for %s (%s)",
+		words.And(recipients), words.Clip(reason, 300))
 
-	switch status := response.StatusCode; {
+	switch {
 	case httpretry.IsTemporary(status):
-		err := failure("see Microsoft 365's service health if it lasts")
+		err := cause.Curef("see Microsoft 365's service health if it lasts")
 		return Outage(fault.Postpone(err, httpretry.RetryAfter(response.Header)))
 	case status == http.StatusUnauthorized || status == http.StatusForbidden:
-		return lastingOutage("check that the application may send as " + g.mailbox + " (Mail.Send), and that the mailbox is not full")
+		const cure = "check that the application may send as %s (Mail.Send), and that the mailbox is not full"
+		return Outage(fault.Permanent(cause.Curef(cure, g.mailbox)))
 	case status == http.StatusNotFound:
-		return lastingOutage("check that " + g.mailbox + " has a mailbox, or name the right one as mail.graph.mailbox")
+		err := cause.Curef("check that %s has a mailbox, or name the right one as mail.graph.mailbox", g.mailbox)
+		return Outage(fault.Permanent(err))
 	case status == http.StatusRequestEntityTooLarge:
-		return marked{fault.Permanent(failure("the message is too large, so make the site's templates smaller")), ErrContent}
+		err := cause.Curef("the message is too large, so make the site's templates smaller")
+		return marked{fault.Permanent(err), ErrContent}
 	case status == http.StatusBadRequest:
-		return marked{fault.Permanent(failure("correct the address if it is wrong")), errShared}
+		err := cause.Curef("correct the address if it is wrong")
+		return marked{fault.Permanent(err), errMaybeOtherRecipient}
 	}
-	return lastingOutage("check mail.graph.url, and that no proxy answers in Graph's place")
+	return Outage(fault.Permanent(cause.Curef("check mail.graph.url, and that no proxy answers in Graph's place")))
 }

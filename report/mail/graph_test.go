@@ -67,8 +67,8 @@ func (g *graph) config(t *testing.T, settings string) *config.Config {
 
 func TestGraphTakesAMessage(t *testing.T) {
 	g := newGraph(t)
-	OldEqual(t, "failures", describe(deliver(t, g.config(t, "client_secret: open-sesame"), ann, bob)), "[]")
-	OldEqual(t, "sent", g.sent, "[<ann@example.com>, <bob@example.com>]")
+	Equal(t, "failures", describe(deliver(t, g.config(t, "client_secret: open-sesame"), ann, bob)), nil)
+	Equal(t, "sent", g.sent, []string{"<ann@example.com>, <bob@example.com>"})
 
 	expired := deliver(t, g.config(t, "client_secret: outdated"), ann)[ann]
 	Contains(t, expired, fault.ErrRejected.Error(), "The secret has expired", "check mail.graph")
@@ -96,8 +96,9 @@ func TestOnlyGraphsAcceptanceCountsAsSent(t *testing.T) {
 		}
 		err := deliver(t, g.config(t, "client_secret: open-sesame"), ann)[ann]
 		Contains(t, err, fmt.Sprint("HTTP ", status, " Trouble"), want.cure)
-		got := []any{errors.Is(err, mail.ErrOutage), fault.Retryable(err), fault.WaitAfter(err)}
-		OldEqual(t, fmt.Sprint(status, ": outage, retryable and wait"), got, []any{true, want.retryable, want.wait})
+		Equal(t, fmt.Sprint(status, ": outage"), errors.Is(err, mail.ErrOutage), true)
+		Equal(t, fmt.Sprint(status, ": retryable"), fault.Retryable(err), want.retryable)
+		Equal(t, fmt.Sprint(status, ": wait"), fault.WaitAfter(err), want.wait)
 	}
 }
 
@@ -109,6 +110,7 @@ func TestOneAddressThatGraphRefusesKeepsNothingFromTheRest(t *testing.T) {
 		}
 		return strings.Contains(to, bob)
 	}
-	OldEqual(t, "failures", describe(deliver(t, g.config(t, "client_secret: open-sesame"), ann, bob, cyd)), "[bob refused]")
-	OldEqual(t, "sent", g.sent, "[<ann@example.com> <cyd@example.com>]")
+	failures := deliver(t, g.config(t, "client_secret: open-sesame"), ann, bob, cyd)
+	Equal(t, "failures", describe(failures), []string{"bob refused"})
+	Equal(t, "sent", g.sent, []string{"<ann@example.com>", "<cyd@example.com>"})
 }

@@ -1,4 +1,5 @@
-// Package mail sends documents by SMTP or through Microsoft Graph.
+// Package mail sends documents by SMTP (smtp.go) or through Microsoft Graph (graph.go). Start with Deliver, which
+// reports for each recipient whether the message was accepted, and if not, whether another try can help.
 package mail
 
 import (
@@ -21,8 +22,8 @@ var (
 	// ErrUnconfirmed marks a message that was handed over whole with no answer, and so may have arrived.
 	ErrUnconfirmed = errors.New("the message was not confirmed")
 
-	// errShared marks a recipient's failure that may be due to the others on the same message.
-	errShared = errors.New("the failure may be another recipient's")
+	// errMaybeOtherRecipient marks a recipient's failure that may be due to the others on the same message.
+	errMaybeOtherRecipient = errors.New("the failure may be another recipient's")
 )
 
 // marked is an error that is also one of the kinds above, and keeps its own words.
@@ -56,21 +57,7 @@ func Deliver(ctx context.Context, c *config.Config, m Message, recipients []stri
 	failures := session.send(ctx, m, recipients)
 	session.Quit()
 
-	var again []string
-	for _, recipient := range recipients {
-		if errors.Is(failures[recipient], errShared) {
-			again = append(again, recipient)
-		}
-	}
-	if len(again) == 0 || len(recipients) == 1 {
-		return failures
-	}
-	// Each further try has fewer recipients, so this comes to an end.
-	groupSize := len(again)
-	if len(again) == len(recipients) {
-		groupSize = 1
-	}
-	for group := range slices.Chunk(again, groupSize) {
+	for _, group := range retryGroups(recipients, failures) {
 		for _, recipient := range group {
 			delete(failures, recipient)
 		}
@@ -79,11 +66,29 @@ func Deliver(ctx context.Context, c *config.Config, m Message, recipients []stri
 	return failures
 }
 
-// Session is a connection to the mail server that is ready to send.
-type Session struct{ carrier }
+// retryGroups returns the recipients whose failure may be due to another, in groups to try again. Each group is
+// smaller than recipients, so the retries come to an end.
+func retryGroups(recipients []string, failures Failures) [][]string {
+	var retry []string
+	for _, recipient := range recipients {
+		if errors.Is(failures[recipient], errMaybeOtherRecipient) {
+			retry = append(retry, recipient)
+		}
+	}
+	switch {
+	case len(retry) == 0 || len(recipients) == 1:
+		return nil
+	case len(retry) == len(recipients):
+		return slices.Collect(slices.Chunk(retry, 1))
+	}
+	return [][]string{retry}
+}
 
-// carrier is a way to hand mail over.
-type carrier interface {
+// Session is a connection to the mail server that is ready to send.
+type Session struct{ transport }
+
+// transport is an open connection to an SMTP server or to Graph.
+type transport interface {
 	send(ctx context.Context, m Message, recipients []string) Failures
 	quit()
 	close()
@@ -95,11 +100,11 @@ func Dial(ctx context.Context, c *config.Config) (*Session, error) {
 	if c.Mail.Graph != nil {
 		dial = dialGraph
 	}
-	carrier, err := dial(ctx, c)
+	connection, err := dial(ctx, c)
 	if err != nil {
 		return nil, err
 	}
-	return &Session{carrier}, nil
+	return &Session{connection}, nil
 }
 
 // Quit says goodbye to the server and closes the connection.

@@ -29,6 +29,7 @@ func send(t *testing.T, post *smtptest.Server, settings string) error {
 }
 
 func TestEachWayToConnectAndLogIn(t *testing.T) {
+	Slow(t)
 	t.Setenv("MAIL_SECRET", "open-sesame")
 	authority := NewAuthority(t)
 	tokens := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -76,6 +77,8 @@ func TestEachWayToConnectAndLogIn(t *testing.T) {
 		}
 		Must(t, err)
 		m := post.Messages()[0]
-		OldEqual(t, c.settings, []any{m.To, m.Subject, strings.TrimSpace(m.Text)}, "[[ops@example.com] Hôtel  Bcc: x@example.com a\n.\nb]")
+		Equal(t, c.settings+": to", m.To, []string{"ops@example.com"})
+		Equal(t, c.settings+": subject", m.Subject, "Hôtel  Bcc: x@example.com")
+		Equal(t, c.settings+": text", strings.TrimSpace(m.Text), "a\n.\nb")
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"crypto/rand"
 	"errors"
+	"io"
 	"maps"
 	netmail "net/mail"
 	"slices"
@@ -28,7 +29,8 @@ type Message struct {
 	ReplyTo []string `json:"reply_to,omitempty"`
 }
 
-func envelope(address string) string {
+// envelopeAddress returns an address as SMTP wants it: in angle brackets, and without its display name.
+func envelopeAddress(address string) string {
 	parsed, err := netmail.ParseAddress(address)
 	if err != nil {
 		return "<>"
@@ -36,45 +38,63 @@ func envelope(address string) string {
 	return (&netmail.Address{Address: parsed.Address}).String()
 }
 
+// compose returns a message in MIME form.
 func compose(from string, m Message) ([]byte, error) {
-	msg := gomail.NewMsg(gomail.WithNoDefaultUserAgent())
-	err := errors.Join(msg.From(from), msg.To(m.To...))
-	if len(m.ReplyTo) > 0 {
-		err = errors.Join(err, msg.SetAddrHeader(gomail.HeaderReplyTo, m.ReplyTo...))
-	}
-	msg.SetMessageIDWithValue(m.ID)
-	msg.SetDateWithValue(m.Date)
-	msg.Subject(words.Clip(m.Subject, 250))
-	// These keep out-of-office replies away.
-	msg.SetGenHeader("Auto-Submitted", "auto-generated")
-	msg.SetGenHeader("X-Auto-Response-Suppress", "All")
-	msg.SetBodyString(gomail.TypeTextPlain, m.Text)
-	if m.HTML != "" {
-		msg.AddAlternativeString(gomail.TypeTextHTML, m.HTML)
-	}
-	for _, name := range slices.Sorted(maps.Keys(m.Pictures)) {
-		// go-mail adds no angle brackets, and Outlook needs them.
-		err = errors.Join(err, msg.EmbedReader(name, bytes.NewReader(m.Pictures[name]), gomail.WithFileContentID("<"+name+">")))
-	}
-	for _, name := range slices.Sorted(maps.Keys(m.Files)) {
-		err = errors.Join(err, msg.AttachReader(name, bytes.NewReader(m.Files[name])))
-	}
 	var body bytes.Buffer
-	if err == nil {
-		_, err = msg.WriteTo(&body)
-	}
-	if err != nil {
+	if err := writeMIME(&body, from, m); err != nil {
 		return nil, fault.Permanent(fault.Causef("the message cannot be written (%w)", err).
 			Curef("check the addresses under mail"))
 	}
 	return body.Bytes(), nil
 }
 
+func writeMIME(w io.Writer, from string, m Message) error {
+	msg := gomail.NewMsg(gomail.WithNoDefaultUserAgent())
+	if err := setHeaders(msg, from, m); err != nil {
+		return err
+	}
+
+	msg.SetBodyString(gomail.TypeTextPlain, m.Text)
+	if m.HTML != "" {
+		msg.AddAlternativeString(gomail.TypeTextHTML, m.HTML)
+	}
+	for _, name := range slices.Sorted(maps.Keys(m.Pictures)) {
+		contentID := gomail.WithFileContentID("<" + name + ">") // go-mail adds no brackets, and Outlook needs them
+		if err := msg.EmbedReader(name, bytes.NewReader(m.Pictures[name]), contentID); err != nil {
+			return err
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(m.Files)) {
+		if err := msg.AttachReader(name, bytes.NewReader(m.Files[name])); err != nil {
+			return err
+		}
+	}
+	_, err := msg.WriteTo(w)
+	return err
+}
+
+// setHeaders reports all the headers that have a bad address, so that they can be corrected at once.
+func setHeaders(msg *gomail.Msg, from string, m Message) error {
+	const maxSubjectLength = 250
+	msg.SetMessageIDWithValue(m.ID)
+	msg.SetDateWithValue(m.Date)
+	msg.Subject(words.Clip(m.Subject, maxSubjectLength))
+	// These keep out-of-office replies away.
+	msg.SetGenHeader("Auto-Submitted", "auto-generated")
+	msg.SetGenHeader("X-Auto-Response-Suppress", "All")
+
+	errs := []error{msg.From(from), msg.To(m.To...)}
+	if len(m.ReplyTo) > 0 {
+		errs = append(errs, msg.SetAddrHeader(gomail.HeaderReplyTo, m.ReplyTo...))
+	}
+	return errors.Join(errs...)
+}
+
 // NewID returns a Message-ID in the domain of the address from.
 func NewID(from string) string {
-	_, domain, _ := strings.Cut(bare(from), "@")
+	_, domain, _ := strings.Cut(bareAddress(from), "@")
 	return strings.ToLower(rand.Text()) + "@" + cmp.Or(domain, "limobot.invalid")
 }
 
-// bare returns an address without its name and brackets.
-func bare(address string) string { return strings.Trim(envelope(address), "<>") }
+// bareAddress returns an address without its name and brackets.
+func bareAddress(address string) string { return strings.Trim(envelopeAddress(address), "<>") }

@@ -22,12 +22,15 @@ import (
 	"github.com/limobot/limobot/internal/sys/tlsroots"
 )
 
-// acceptWait is how long a server may take to accept a message that it has whole. To give up sooner would
-// only deliver it twice (RFC 5321, 4.5.3.2.6).
+// acceptWait is how long a server may take to accept a message after it has received all of it.
+// To give up sooner would only deliver it twice (RFC 5321, 4.5.3.2.6).
 const acceptWait = 10 * time.Minute
 
-// The replies that need more than their first digit to be understood.
+// SMTP reply codes.
 const (
+	// replyPermanent is the lowest code that says that another try will not help.
+	replyPermanent = 500
+
 	replyClosing = 421
 	replyTooMany = 452
 	// replyTooManyOld is what older servers say for replyTooMany (RFC 5321, 4.5.3.1.10).
@@ -45,7 +48,7 @@ type smtpSession struct {
 	client   *smtp.Client
 }
 
-func dialSMTP(ctx context.Context, c *config.Config) (carrier, error) {
+func dialSMTP(ctx context.Context, c *config.Config) (transport, error) {
 	m := c.Mail
 	roots, err := tlsroots.Roots(m.CAFile)
 	if err != nil {
@@ -84,6 +87,7 @@ func (s *smtpSession) connect(ctx context.Context) (err error) {
 	return err
 }
 
+// greet says EHLO on the open connection, and starts TLS if the settings ask for that.
 func (s *smtpSession) greet(ctx context.Context) error {
 	m := s.settings
 	policy := gomail.NoTLS
@@ -93,10 +97,11 @@ func (s *smtpSession) greet(ctx context.Context) error {
 	hello := m.Hello
 	if hello == "" {
 		machine, _ := os.Hostname()
-		hello = ownName(machine, s.conn.LocalAddr())
+		hello = helloName(machine, s.conn.LocalAddr())
 	}
 	connected := func(context.Context, string, string) (net.Conn, error) { return s.conn, nil }
-	client, err := gomail.NewClient(m.Host, gomail.WithPort(m.Port), gomail.WithTimeout(m.Timeout), gomail.WithHELO(hello),
+	client, err := gomail.NewClient(m.Host,
+		gomail.WithPort(m.Port), gomail.WithTimeout(m.Timeout), gomail.WithHELO(hello),
 		gomail.WithTLSPolicy(policy), gomail.WithTLSConfig(s.tls), gomail.WithDialContextFunc(connected))
 	if err != nil {
 		return err
@@ -105,9 +110,9 @@ func (s *smtpSession) greet(ctx context.Context) error {
 	return err
 }
 
-// ownName is what EHLO must carry: the machine's full name, or for want of one, its address in brackets
+// helloName is what EHLO must carry: the machine's full name, or for want of one, its address in brackets
 // (RFC 5321, 4.1.4).
-func ownName(machine string, local net.Addr) string {
+func helloName(machine string, local net.Addr) string {
 	if config.FullHostName(machine) && !strings.HasPrefix(machine, "localhost.") {
 		return machine
 	}
@@ -134,13 +139,13 @@ func (s *smtpSession) send(ctx context.Context, m Message, recipients []string) 
 		return failures.add(recipients, err)
 	}
 	defer context.AfterFunc(ctx, s.close)()
-	if err := s.nameSender(); err != nil {
+	if err := s.mailFrom(); err != nil {
 		return failures.add(recipients, Outage(err))
 	}
 
 	var accepted []string
 	for i, recipient := range recipients {
-		err := s.nameRecipient(recipient)
+		err := s.rcptTo(recipient)
 		if err == nil {
 			accepted = append(accepted, recipient)
 			continue
@@ -148,11 +153,11 @@ func (s *smtpSession) send(ctx context.Context, m Message, recipients []string) 
 		failures[recipient] = err
 		if errors.Is(err, errHungUp) {
 			others := slices.Concat(accepted, recipients[i+1:])
-			return failures.add(others, marked{err, errShared})
+			return failures.add(others, marked{err, errMaybeOtherRecipient})
 		}
 	}
 	if len(accepted) > 0 {
-		if err := s.data(body, accepted); err != nil {
+		if err := s.sendData(body, accepted); err != nil {
 			failures.add(accepted, err)
 		}
 	}
@@ -163,22 +168,25 @@ func (s *smtpSession) send(ctx context.Context, m Message, recipients []string) 
 	return failures
 }
 
-func (s *smtpSession) nameSender() error {
+// senderRefused is the server's refusal of MAIL FROM.
+type senderRefused struct{ error }
+
+func (s *smtpSession) mailFrom() error {
 	_ = s.client.UpdateDeadline(s.settings.Timeout)
-	err := s.client.Mail(envelope(s.settings.From))
+	err := s.client.Mail(envelopeAddress(s.settings.From))
 	if replyCode(err) == 0 {
 		return s.explain(err)
 	}
-	refusal := s.explain(fmt.Errorf("the sender %s was refused: %w", s.settings.From, err))
-	if replyCode(err) >= 500 {
+	refusal := s.explain(senderRefused{fmt.Errorf("the sender %s was refused: %w", s.settings.From, err)})
+	if replyCode(err) >= replyPermanent {
 		return fault.Permanent(refusal)
 	}
 	return refusal
 }
 
-func (s *smtpSession) nameRecipient(recipient string) error {
+func (s *smtpSession) rcptTo(recipient string) error {
 	_ = s.client.UpdateDeadline(s.settings.Timeout)
-	err := s.client.Rcpt(envelope(recipient))
+	err := s.client.Rcpt(envelopeAddress(recipient))
 	if err == nil {
 		return nil
 	}
@@ -188,25 +196,16 @@ func (s *smtpSession) nameRecipient(recipient string) error {
 		s.close()
 		return marked{failure, errHungUp}
 	case code == replyTooMany || code == replyTooManyOld:
-		return marked{failure, errShared}
-	case code >= 500:
+		return marked{failure, errMaybeOtherRecipient}
+	case code >= replyPermanent:
 		return fault.Permanent(failure)
 	}
 	return failure
 }
 
-// data ends with the server's acceptance. Nothing after it can cause a second delivery.
-func (s *smtpSession) data(body []byte, recipients []string) error {
-	_ = s.client.UpdateDeadline(s.settings.Timeout)
-	w, err := s.client.Data()
-	if err == nil {
-		_, err = w.Write(body)
-	}
-	handedOver := err == nil
-	if handedOver {
-		_ = s.client.UpdateDeadline(acceptWait)
-		err = w.Close()
-	}
+// sendData ends with the server's acceptance. Nothing after it can cause a second delivery.
+func (s *smtpSession) sendData(body []byte, recipients []string) error {
+	handedOver, err := s.writeData(body)
 	if err == nil {
 		return nil
 	}
@@ -218,17 +217,35 @@ func (s *smtpSession) data(body []byte, recipients []string) error {
 		}
 		return lost
 	}
+
 	// One reply stands for all the recipients, though it may be due to one of them.
-	var failure error = marked{notTaken(err, words.And(recipients), "ask the mail server's admin about that reply"), errShared}
-	if replyCode(err) >= 500 {
+	failure := notTaken(err, words.And(recipients), "ask the mail server's admin about that reply")
+	failure = marked{failure, errMaybeOtherRecipient}
+	if replyCode(err) >= replyPermanent {
 		failure = fault.Permanent(failure)
 	}
 	return marked{failure, ErrContent}
 }
 
-func notTaken(reply error, whom, cure string) error {
-	return fault.Causef("the mail server did not take the message for %s (%s)", whom, words.Clip(reply.Error(), 200)).
-		Curef("%s", cure)
+// writeData runs the DATA command. It also reports whether the whole body was written, in which case the message
+// may have arrived despite an error.
+func (s *smtpSession) writeData(body []byte) (handedOver bool, err error) {
+	_ = s.client.UpdateDeadline(s.settings.Timeout)
+	w, err := s.client.Data()
+	if err != nil {
+		return false, err
+	}
+	if _, err := w.Write(body); err != nil {
+		return false, err
+	}
+	_ = s.client.UpdateDeadline(acceptWait)
+	return true, w.Close()
+}
+
+func notTaken(reply error, recipients, cure string) error {
+	reason := words.Clip(reply.Error(), 200)
+	cause := fmt.Errorf("the mail server did not take the message for %s (%s)", recipients, reason)
+	return fault.WithCure(cause, cure)
 }
 
 // replyCode returns 0 for an error that is not the server's reply.
@@ -240,23 +257,23 @@ func replyCode(err error) int {
 	return 0
 }
 
+// explain gives a failure of the connection its place and its likeliest cure.
 func (s *smtpSession) explain(err error) error {
 	if err == nil {
 		return nil
 	}
 	cure := "check mail.host and mail.port, and that the server is up"
-	switch text := err.Error(); {
+	switch {
 	case errors.As(err, new(*tls.CertificateVerificationError)):
 		cure = "check that mail.host is the name on its certificate, and name a private authority as mail.ca_file"
 	case errors.As(err, new(tls.RecordHeaderError)):
 		cure = "this port does not speak TLS from the start, so set mail.tls to starttls"
-	case strings.Contains(text, "STARTTLS"):
+	case strings.Contains(err.Error(), "STARTTLS"): // go-mail has no error type for this
 		cure = "use the server's encrypted port, or on a trusted network set mail.tls to none"
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		cure = "it stayed silent, so check that it is up, and on port 465 set mail.tls to implicit"
-	case strings.Contains(text, "the sender"):
+	case errors.As(err, new(senderRefused)):
 		cure = "check mail.from, and whether the server wants mail.username"
 	}
-	return fault.Causef("cannot send through %s (%s)", s.address(), words.Clip(err.Error(), 300)).
-		Curef("%s", cure)
+	return fault.WithCure(fmt.Errorf("cannot send through %s (%s)", s.address(), words.Clip(err.Error(), 300)), cure)
 }

@@ -49,17 +49,18 @@ func TestOneRecipientNeverKeepsAMessageFromAnother(t *testing.T) {
 			return 0
 		}
 	}
+	allButBob, deferred, refused := []string{"ann", "cyd"}, []string{"bob deferred"}, []string{"bob refused"}
 	for name, c := range map[string]struct {
 		faults          smtptest.Faults
-		reached, failed string
+		reached, failed []string
 	}{
-		"450":                 {smtptest.Faults{Refuses: map[string]int{bob: 450}}, "[ann cyd]", "[bob deferred]"},
-		"550":                 {smtptest.Faults{Refuses: map[string]int{bob: 550}}, "[ann cyd]", "[bob refused]"},
-		"421, which hangs up": {smtptest.Faults{Refuses: map[string]int{bob: 421}}, "[ann cyd]", "[bob deferred]"},
-		"552 for one mailbox": {smtptest.Faults{Refuses: map[string]int{bob: 552}}, "[ann cyd]", "[bob deferred]"},
-		"552 for too many":    {smtptest.Faults{MaxRecipients: 1}, "[ann bob cyd]", "[]"},
-		"451 after the dot":   {smtptest.Faults{Rejects: rejectsBob(451)}, "[ann cyd]", "[bob deferred]"},
-		"554 after the dot":   {smtptest.Faults{Rejects: rejectsBob(554)}, "[ann cyd]", "[bob refused]"},
+		"450":                 {smtptest.Faults{Refuses: map[string]int{bob: 450}}, allButBob, deferred},
+		"550":                 {smtptest.Faults{Refuses: map[string]int{bob: 550}}, allButBob, refused},
+		"421, which hangs up": {smtptest.Faults{Refuses: map[string]int{bob: 421}}, allButBob, deferred},
+		"552 for one mailbox": {smtptest.Faults{Refuses: map[string]int{bob: 552}}, allButBob, deferred},
+		"552 for too many":    {smtptest.Faults{MaxRecipients: 1}, []string{"ann", "bob", "cyd"}, nil},
+		"451 after the dot":   {smtptest.Faults{Rejects: rejectsBob(451)}, allButBob, deferred},
+		"554 after the dot":   {smtptest.Faults{Rejects: rejectsBob(554)}, allButBob, refused},
 	} {
 		post := smtptest.NewServer(t, nil)
 		post.Set(c.faults)
@@ -70,14 +71,16 @@ func TestOneRecipientNeverKeepsAMessageFromAnother(t *testing.T) {
 				reached = append(reached, recipient[:3])
 			}
 		}
-		OldEqual(t, name, []any{reached, describe(failures)}, []any{c.reached, c.failed})
+		Equal(t, name+": reached", reached, c.reached)
+		Equal(t, name+": failed", describe(failures), c.failed)
 	}
 }
 
 func TestTheWaitAfterTheFinalDotOutlastsTheTimeout(t *testing.T) {
+	Slow(t)
 	post := smtptest.NewServer(t, nil)
 	post.Set(smtptest.Faults{Delay: 2 * time.Second})
-	OldEqual(t, "failures", describe(deliver(t, through(t, post, "timeout: 1s"), ann)), "[]")
+	Equal(t, "failures", describe(deliver(t, through(t, post, "timeout: 1s"), ann)), nil)
 	Equal(t, "messages", len(post.Messages()), 1)
 }
 
@@ -85,7 +88,8 @@ func TestAMessageThatWasNotConfirmedIsMarkedSo(t *testing.T) {
 	post := smtptest.NewServer(t, nil)
 	post.Set(smtptest.Faults{HangsUpAfterData: true})
 	err := deliver(t, through(t, post, "timeout: 5s"), ann, bob)[ann]
-	OldEqual(t, "unconfirmed, and copies", []any{errors.Is(err, mail.ErrUnconfirmed), len(post.Messages())}, []any{true, 1})
+	Equal(t, "unconfirmed", errors.Is(err, mail.ErrUnconfirmed), true)
+	Equal(t, "copies", len(post.Messages()), 1)
 }
 
 func TestEHLOCarriesAFullNameOrAnAddress(t *testing.T) {

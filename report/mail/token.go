@@ -43,23 +43,32 @@ func fetchToken(ctx context.Context, client *http.Client, o config.OAuth2, dir, 
 	if err := errors.Join(idErr, passwordErr, tenantErr); err != nil {
 		return "", err
 	}
+
+	microsoftURL := "https://login.microsoftonline.com/" + url.PathEscape(tenant) + "/oauth2/v2.0/token"
 	grant := clientcredentials.Config{
 		ClientID: id, ClientSecret: password, Scopes: strings.Fields(o.Scope), AuthStyle: oauth2.AuthStyleInParams,
-		TokenURL: cmp.Or(o.TokenURL, "https://login.microsoftonline.com/"+url.PathEscape(tenant)+"/oauth2/v2.0/token"),
+		TokenURL: cmp.Or(o.TokenURL, microsoftURL),
 	}
 	token, err := grant.Token(context.WithValue(ctx, oauth2.HTTPClient, client))
-	if err == nil {
-		return token.AccessToken, nil
+	if err != nil {
+		return "", explainTokenFailure(err, key)
 	}
+	return token.AccessToken, nil
+}
+
+// explainTokenFailure tells a rejected login, which must not be tried again, from a service that is down.
+func explainTokenFailure(err error, key string) error {
 	noToken := fault.Causef("no token came for the mail login (%s)", words.Clip(err.Error(), 300)).
 		Curef("check that this machine can reach the token service")
 	var refusal *oauth2.RetrieveError
 	if !errors.As(err, &refusal) {
-		return "", noToken
+		return noToken
 	}
-	if refusal.ErrorCode == "" || refusal.ErrorCode == "temporarily_unavailable" || httpretry.IsTemporary(refusal.Response.StatusCode) {
-		return "", fault.Postpone(noToken, httpretry.RetryAfter(refusal.Response.Header))
+	isUndecided := refusal.ErrorCode == "" || refusal.ErrorCode == "temporarily_unavailable"
+	if isUndecided || httpretry.IsTemporary(refusal.Response.StatusCode) {
+		return fault.Postpone(noToken, httpretry.RetryAfter(refusal.Response.Header))
 	}
-	return "", fault.Causef("%w by the token service (%s: %s)", fault.ErrRejected, refusal.ErrorCode, words.Clip(refusal.ErrorDescription, 200)).
+	description := words.Clip(refusal.ErrorDescription, 200)
+	return fault.Causef("%w by the token service (%s: %s)", fault.ErrRejected, refusal.ErrorCode, description).
 		Curef("check %s, and that the client secret has not expired", key)
 }

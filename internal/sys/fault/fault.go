@@ -37,10 +37,9 @@ func (p postponed) Unwrap() error { return p.error }
 // Postpone marks err as one after which the next try must wait.
 func Postpone(err error, wait time.Duration) error { return postponed{err, wait} }
 
-// WaitAfter returns how long the next try must wait after err.
+// WaitAfter returns how long the next try must wait after err, which is 0 unless err is from Postpone.
 func WaitAfter(err error) time.Duration {
-	var p postponed
-	errors.As(err, &p)
+	p, _ := errors.AsType[postponed](err)
 	return p.wait
 }
 
@@ -60,9 +59,8 @@ func (w withEvidence) Unwrap() error { return w.error }
 // WithEvidence attaches evidence to err.
 func WithEvidence(err error, evidence Evidence) error { return withEvidence{err, evidence} }
 
-// EvidenceOf returns what is attached to err, if anything.
+// EvidenceOf returns the evidence that is attached to err, or the zero Evidence.
 func EvidenceOf(err error) Evidence {
-	var w withEvidence
-	errors.As(err, &w)
+	w, _ := errors.AsType[withEvidence](err)
 	return w.evidence
 }

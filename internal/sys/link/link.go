@@ -15,6 +15,12 @@ import (
 // Path is what stands before a token in a link.
 const Path = "/advice/"
 
+// A token is REFERENCE.EXPIRY.SIGNATURE. Its expiry is in Unix seconds.
+const (
+	expiryBase     = 36
+	signatureBytes = 16
+)
+
 // Why a token is refused.
 var (
 	ErrForged = fault.Causef("this link is not one of limobot's, or was cut short").
@@ -22,16 +28,16 @@ var (
 	ErrExpired = fault.Causef("this link has expired").Curef("use the one in the latest report")
 )
 
-// Sign returns a token for a reference, which must have no dot. It is safe in an address.
+// Sign returns a token for a reference, which must have no dot. It needs no escaping in a URL.
 func Sign(key []byte, reference string, expires time.Time) string {
-	claim := reference + "." + strconv.FormatInt(expires.Unix(), 36)
+	claim := reference + "." + strconv.FormatInt(expires.Unix(), expiryBase)
 	return claim + "." + signature(key, claim)
 }
 
 func signature(key []byte, claim string) string {
 	mac := hmac.New(sha256.New, key)
 	mac.Write([]byte(claim))
-	return hex.EncodeToString(mac.Sum(nil)[:16])
+	return hex.EncodeToString(mac.Sum(nil)[:signatureBytes])
 }
 
 // Check returns the reference that a token was signed for.
@@ -40,12 +46,13 @@ func Check(key []byte, token string, now time.Time) (reference string, err error
 	if len(key) == 0 || len(parts) != 3 {
 		return "", ErrForged
 	}
-	if !hmac.Equal([]byte(parts[2]), []byte(signature(key, parts[0]+"."+parts[1]))) {
+	reference, expiry, signed := parts[0], parts[1], parts[2]
+	if !hmac.Equal([]byte(signed), []byte(signature(key, reference+"."+expiry))) {
 		return "", ErrForged
 	}
-	expires, err := strconv.ParseInt(parts[1], 36, 64)
+	expires, err := strconv.ParseInt(expiry, expiryBase, 64)
 	if err != nil || now.Unix() > expires {
 		return "", ErrExpired
 	}
-	return parts[0], nil
+	return reference, nil
 }

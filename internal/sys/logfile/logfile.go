@@ -25,7 +25,7 @@ type File struct {
 
 	mu           sync.Mutex
 	file         *os.File // nil if it could not be opened again
-	room         int64    // until the next rotation
+	room         int64    // bytes until the next rotation
 	takesCrashes bool
 }
 
@@ -50,7 +50,7 @@ func (f *File) open() error {
 	return nil
 }
 
-// TakeCrashes has the report of a crash written to the log too.
+// TakeCrashes makes the Go runtime write its report of a crash to the log too.
 func (f *File) TakeCrashes() error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
@@ -64,13 +64,13 @@ func (f *File) Write(p []byte) (int, error) {
 	defer f.mu.Unlock()
 	if f.file != nil && int64(len(p)) > f.room && f.isPlainFile() {
 		_ = f.close()
-		f.shift()
+		f.rotate()
 	}
 	if f.file == nil {
 		if err := f.open(); err != nil {
 			return 0, err
 		}
-		// Where it could not be renamed, it grows by a tenth before the next try.
+		// If the log could not be renamed, it grows by a tenth before the next try.
 		f.room = max(f.room, f.limit/10)
 	}
 	f.room -= int64(len(p))
@@ -83,8 +83,8 @@ func (f *File) isPlainFile() bool {
 	return err != nil || info.Mode().IsRegular()
 }
 
-// shift moves the log itself first, so that no old one is lost if that fails.
-func (f *File) shift() {
+// rotate renames the log and its old copies. The log itself goes first, so that no old copy is lost if that fails.
+func (f *File) rotate() {
 	name := func(age int) string { return fmt.Sprintf("%s.%d", f.path, age) }
 	if os.Rename(f.path, name(0)) != nil {
 		return

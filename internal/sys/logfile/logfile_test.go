@@ -35,7 +35,8 @@ func TestALogIsRotatedAcrossRestarts(t *testing.T) {
 	dir := t.TempDir()
 	write(t, filepath.Join(dir, "log"), 0, 7)
 	write(t, filepath.Join(dir, "log"), 7, 15)
-	OldEqual(t, "files", texts(t, dir), "[log: 14  log.1: 12 13  log.2: 10 11  log.3: 08 09  log.4: 06 07  log.5: 04 05 ]")
+	Equal(t, "files", texts(t, dir),
+		[]string{"log: 14 ", "log.1: 12 13 ", "log.2: 10 11 ", "log.3: 08 09 ", "log.4: 06 07 ", "log.5: 04 05 "})
 }
 
 // A folder in the way stands for a viewer on Windows that holds the log open.
@@ -44,5 +45,5 @@ func TestALogThatCannotBeRenamedLosesNothing(t *testing.T) {
 	Write(t, dir, "log.0/held", "")
 	Write(t, dir, "log.1", "old")
 	write(t, filepath.Join(dir, "log"), 0, 4)
-	OldEqual(t, "files", texts(t, dir), "[log: 00 01 02 03  log.0:  log.1: old]")
+	Equal(t, "files", texts(t, dir), []string{"log: 00 01 02 03 ", "log.0: ", "log.1: old"})
 }

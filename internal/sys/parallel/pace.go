@@ -6,7 +6,7 @@ import "sync"
 type Pace struct {
 	// Proceed blocks while the work should give way. Once it has failed, it must always fail.
 	Proceed func() error
-	// Done is told of each piece of a loop that ends, by one goroutine at a time.
+	// Done is called after each iteration of a loop, by one goroutine at a time.
 	Done func(done, total int)
 }
 
@@ -18,7 +18,7 @@ func (p Pace) Wait() error {
 	return p.Proceed()
 }
 
-// Each is the package's Each, with a Wait before each piece. After an error, some pieces were not done.
+// Each is like the function Each, but calls Wait before each iteration. An error means that some were skipped.
 func (p Pace) Each(n int, do func(i int)) error {
 	var counting sync.Mutex
 	done := 0

@@ -10,7 +10,9 @@ import (
 // Each calls do with 0 to n-1, in no order, and returns when all are done. A panic in do comes out
 // in the caller, where the watchdog can catch it.
 func Each(n int, do func(i int)) {
-	var next atomic.Int64
+	var claimed atomic.Int64
+	claimNext := func() int { return int(claimed.Add(1)) - 1 }
+
 	var crash atomic.Pointer[any]
 	var workers sync.WaitGroup
 	for range min(n, runtime.GOMAXPROCS(0)) {
@@ -20,12 +22,13 @@ func Each(n int, do func(i int)) {
 					crash.Store(&cause)
 				}
 			}()
-			for i := next.Add(1) - 1; i < int64(n); i = next.Add(1) - 1 {
-				do(int(i))
+			for i := claimNext(); i < n; i = claimNext() {
+				do(i)
 			}
 		})
 	}
-	if workers.Wait(); crash.Load() != nil {
-		panic(*crash.Load())
+	workers.Wait()
+	if cause := crash.Load(); cause != nil {
+		panic(*cause)
 	}
 }

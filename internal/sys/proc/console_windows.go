@@ -10,7 +10,8 @@ import (
 // LeaveConsole parts this process from its console window, which closes if nothing else uses it. Closing
 // that window would otherwise end the process.
 func LeaveConsole() {
-	_, _, _ = windows.NewLazySystemDLL("kernel32.dll").NewProc("FreeConsole").Call() // it fails only where there is none
+	freeConsole := windows.NewLazySystemDLL("kernel32.dll").NewProc("FreeConsole")
+	_, _, _ = freeConsole.Call() // it fails only where there is no console
 }
 
 // WithoutConsole keeps a console window from opening for cmd, and from taking the focus.

@@ -14,8 +14,8 @@ import (
 	"github.com/limobot/limobot/internal/sys/secret"
 )
 
-// grace is how long a program has to tidy up after it is asked to stop.
-const grace = 2 * time.Second
+// stopGrace is how long a program has to tidy up after it is asked to stop.
+const stopGrace = 2 * time.Second
 
 // Process is a running program and whatever it starts.
 type Process struct {
@@ -46,8 +46,9 @@ func Start(cmd *exec.Cmd) (*Process, error) {
 	}
 	go func() {
 		defer close(p.done)
-		if p.err = cmd.Wait(); cmd.ProcessState != nil && cmd.ProcessState.Success() {
-			p.err = nil
+		p.err = cmd.Wait()
+		if cmd.ProcessState != nil && cmd.ProcessState.Success() {
+			p.err = nil // running out of WaitDelay is no failure of the program
 		}
 	}()
 	return p, nil
@@ -91,30 +92,33 @@ func (p *Process) Output() string { return p.output.String() }
 // Stop asks the program to end, and then ends it and everything that it started.
 func (p *Process) Stop() {
 	p.end(func() {
-		if exited, _ := p.Exited(); !exited && p.tree.ask(p.cmd.Process) {
+		if exited, _ := p.Exited(); !exited && p.tree.askToStop(p.cmd.Process) {
 			select {
 			case <-p.done:
-			case <-time.After(grace):
+			case <-time.After(stopGrace):
 			}
 		}
 	})
 }
 
-// Kill is Stop without the asking.
+// Kill ends the program and everything that it started, without asking first.
 func (p *Process) Kill() { p.end(func() {}) }
 
-func (p *Process) end(first func()) {
+// end calls beforeKill and kills the tree, once only. A nil Process needs no ending.
+func (p *Process) end(beforeKill func()) {
 	if p == nil {
 		return
 	}
 	p.stop.Do(func() {
-		first()
+		beforeKill()
 		p.tree.kill(p.cmd.Process)
 		<-p.done
 	})
 }
 
-// tail keeps the end of a stream.
+const tailBytes = 8192
+
+// tail keeps the last tailBytes of a stream.
 type tail struct {
 	mu   sync.Mutex
 	data []byte
@@ -124,7 +128,7 @@ func (t *tail) Write(p []byte) (int, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.data = append(t.data, p...)
-	t.data = t.data[max(0, len(t.data)-8192):]
+	t.data = t.data[max(0, len(t.data)-tailBytes):]
 	return len(p), nil
 }
 
@@ -137,7 +141,8 @@ func (t *tail) String() string {
 // Beside returns the path of a program that is installed next to this one, or else on PATH.
 func Beside(name string) (string, error) {
 	if self, err := os.Executable(); err == nil {
-		if path, err := exec.LookPath(self[:strings.LastIndexAny(self, `/\`)+1] + name); err == nil {
+		dir := self[:strings.LastIndexAny(self, `/\`)+1]
+		if path, err := exec.LookPath(dir + name); err == nil {
 			return path, nil
 		}
 	}

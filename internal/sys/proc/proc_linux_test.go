@@ -11,6 +11,7 @@ import (
 )
 
 func TestStopEndsChildrenAndDaemons(t *testing.T) {
+	Slow(t)
 	dir := Tidy(t)
 	p, err := proc.Start(exec.Command("sh", "-c", `trap "" TERM; sleep 300 & setsid -f sleep 301; wait`))
 	Must(t, err)

@@ -10,7 +10,11 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-const scratchPattern = "limobot-run-*"
+const (
+	scratchPattern = "limobot-run-*"
+	// minAbandonedAge spares a new folder, which may not have its lock yet.
+	minAbandonedAge = 10 * time.Second
+)
 
 // Scratch is an owner-only temporary folder. It is locked while in use, so that one left by a
 // killed process can be told apart and swept.
@@ -21,7 +25,7 @@ type Scratch struct {
 
 // NewScratch makes a folder, and removes those that were abandoned.
 func NewScratch() (*Scratch, error) {
-	sweep()
+	removeAbandoned()
 	dir, err := os.MkdirTemp("", scratchPattern)
 	if err != nil {
 		return nil, fault.Causef("cannot make a temporary folder: %w", err).
@@ -41,11 +45,11 @@ func (s *Scratch) Remove() {
 	_ = os.RemoveAll(s.Dir)
 }
 
-func sweep() {
+func removeAbandoned() {
 	dirs, _ := filepath.Glob(filepath.Join(os.TempDir(), scratchPattern))
 	for _, dir := range dirs {
-		// A new folder may not have its lock yet.
-		if info, err := os.Lstat(dir); err != nil || !info.IsDir() || time.Since(info.ModTime()) < 10*time.Second {
+		info, err := os.Lstat(dir)
+		if err != nil || !info.IsDir() || time.Since(info.ModTime()) < minAbandonedAge {
 			continue
 		}
 		s := Scratch{Dir: dir, lock: flock.New(filepath.Join(dir, ".lock"))}

@@ -17,7 +17,7 @@ import (
 // that they inherit in their environment.
 type tree struct {
 	mark string
-	// killed holds those that were signalled. A dying process has lost its environment, and its mark.
+	// killed holds the ids of the members that were signalled. A dying process has lost its environment, and its mark.
 	killed map[int]bool
 }
 
@@ -27,59 +27,78 @@ func (t *tree) start(cmd *exec.Cmd) error {
 	return cmd.Start()
 }
 
-func (t *tree) ask(p *os.Process) bool { return syscall.Kill(-p.Pid, syscall.SIGTERM) == nil }
+func (t *tree) askToStop(p *os.Process) bool { return syscall.Kill(-p.Pid, syscall.SIGTERM) == nil }
 
 func (t *tree) includes(p *os.Process, pid int) bool {
 	group, err := syscall.Getpgid(pid)
-	return err == nil && (group == p.Pid || t.marks(fmt.Sprintf("/proc/%d/stat", pid)))
+	return err == nil && (group == p.Pid || t.hasMark(pid))
 }
 
 // kill returns once nothing of the tree is left, so that its files can be removed.
 func (t *tree) kill(p *os.Process) {
 	t.killed = map[int]bool{}
-	for deadline := time.Now().Add(grace); time.Now().Before(deadline); time.Sleep(5 * time.Millisecond) {
-		if t.sweep(p.Pid) == 0 {
-			return
-		}
+	deadline := time.Now().Add(stopGrace)
+	for time.Now().Before(deadline) && t.sweep(p.Pid) > 0 {
+		time.Sleep(5 * time.Millisecond)
 	}
 }
 
-// sweep kills the tree's living members and buries those that were left to this process. It returns
-// how many of either it met.
-func (t *tree) sweep(group int) (met int) {
+// sweep kills the tree's living members, and reaps the dead ones that this process has adopted. It returns
+// how many members it found, so 0 means that the tree is gone. The group's id is that of the program itself.
+func (t *tree) sweep(group int) (found int) {
 	self := os.Getpid()
 	ownSession, _ := unix.Getsid(0)
-	stats, _ := filepath.Glob("/proc/[0-9]*/stat")
-	for _, path := range stats {
-		stat, _ := os.ReadFile(path)
-		var state string
-		var parent, inGroup, session int
-		if _, err := fmt.Sscan(string(stat[bytes.LastIndexByte(stat, ')')+1:]), &state, &parent, &inGroup, &session); err != nil {
-			continue
-		}
-		pid, _ := strconv.Atoi(filepath.Base(filepath.Dir(path)))
+	for _, p := range listProcesses() {
+		// The program itself is for os/exec to wait for. A child in another session is what is left of a daemon.
+		isAdopted := p.parent == self && p.pid != group && (p.group == group || p.session != ownSession)
 		switch {
-		case state != "Z" && (inGroup == group || t.marks(path)):
-			_ = syscall.Kill(pid, syscall.SIGKILL)
-		// The program itself is for os/exec to wait for. One in another session is a daemon's remains.
-		case state == "Z" && parent == self && pid != group && (inGroup == group || session != ownSession):
-			_, _ = syscall.Wait4(pid, nil, syscall.WNOHANG, nil)
-		// A parent shows as dead while its threads are still ending, and has not yet handed its children on.
-		case state == "Z" && (parent == group || t.killed[parent]):
-		case state == "Z" || !t.killed[pid]:
+		case !p.isZombie && (p.group == group || t.hasMark(p.pid)):
+			_ = syscall.Kill(p.pid, syscall.SIGKILL)
+		case !p.isZombie && t.killed[p.pid]:
+			// It is still dying.
+		case p.isZombie && isAdopted:
+			_, _ = syscall.Wait4(p.pid, nil, syscall.WNOHANG, nil)
+		case p.isZombie && (p.parent == group || t.killed[p.parent]):
+			// A parent shows as dead while its threads are still ending, and has not yet handed its children on.
+		default:
 			continue
 		}
-		t.killed[pid] = true
-		met++
+		t.killed[p.pid] = true
+		found++
 	}
-	return met
+	return found
 }
 
-func (t *tree) marks(statPath string) bool {
-	environ, _ := os.ReadFile(filepath.Join(filepath.Dir(statPath), "environ"))
+// processStat is the start of /proc/PID/stat.
+type processStat struct {
+	pid, parent, group, session int
+	isZombie                    bool
+}
+
+// listProcesses leaves out the processes that end while it reads.
+func listProcesses() []processStat {
+	var processes []processStat
+	paths, _ := filepath.Glob("/proc/[0-9]*/stat")
+	for _, path := range paths {
+		stat, _ := os.ReadFile(path)
+		afterName := string(stat[bytes.LastIndexByte(stat, ')')+1:]) // the name may hold spaces and brackets
+		var p processStat
+		var state string
+		if _, err := fmt.Sscan(afterName, &state, &p.parent, &p.group, &p.session); err != nil {
+			continue
+		}
+		p.pid, _ = strconv.Atoi(filepath.Base(filepath.Dir(path)))
+		p.isZombie = state == "Z"
+		processes = append(processes, p)
+	}
+	return processes
+}
+
+func (t *tree) hasMark(pid int) bool {
+	environ, _ := os.ReadFile(fmt.Sprintf("/proc/%d/environ", pid))
 	return bytes.Contains(environ, []byte(t.mark))
 }
 
 // AdoptOrphans makes this process the parent of its grandchildren when theirs ends, so that Stop can
-// bury them. Otherwise they linger until init does, and in a container it may never.
+// reap them. Otherwise they linger until init does, and in a container it may never.
 func AdoptOrphans() { _ = unix.Prctl(unix.PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0) }

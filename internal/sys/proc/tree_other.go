@@ -16,7 +16,7 @@ func (t *tree) start(cmd *exec.Cmd) error {
 	return cmd.Start()
 }
 
-func (t *tree) ask(p *os.Process) bool { return syscall.Kill(-p.Pid, syscall.SIGTERM) == nil }
+func (t *tree) askToStop(p *os.Process) bool { return syscall.Kill(-p.Pid, syscall.SIGTERM) == nil }
 
 func (t *tree) includes(p *os.Process, pid int) bool {
 	group, err := syscall.Getpgid(pid)

@@ -35,7 +35,7 @@ func (t *tree) start(cmd *exec.Cmd) (err error) {
 	return err
 }
 
-// startInJob holds the program still until it is in the job, so that no child of it starts outside.
+// startInJob keeps the program suspended until it is in the job, so that no child of it starts outside.
 func (t *tree) startInJob(cmd *exec.Cmd) error {
 	if cmd.SysProcAttr == nil {
 		cmd.SysProcAttr = &syscall.SysProcAttr{}
@@ -98,7 +98,7 @@ func (t *tree) includes(_ *os.Process, pid int) bool {
 }
 
 // ask reports false: Windows has no polite signal for a program without a console.
-func (t *tree) ask(*os.Process) bool { return false }
+func (t *tree) askToStop(*os.Process) bool { return false }
 
 func (t *tree) kill(p *os.Process) {
 	_ = windows.TerminateJobObject(t.job, 1)

@@ -3,7 +3,6 @@
 package secret
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -35,65 +34,88 @@ var reference = regexp.MustCompile(`\$\{([^{}]*)\}`)
 // The process has one list of secrets, because any of its writers may meet any of them.
 var hidden struct {
 	sync.RWMutex
-	forms    []string
-	names    map[string]bool
+	forms    []string        // each secret, in every encoding that it may be met in
+	names    map[string]bool // the environment variables that were read as secrets
 	replacer *strings.Replacer
 }
 
 // Has reports whether text holds a reference.
 func Has(text string) bool { return reference.MatchString(text) }
 
-// Expand replaces each reference in text. A relative file is looked for in dir.
+// Expand replaces each reference in text with its secret, which Redact masks from then on. A relative file is looked
+// for in dir. A reference that cannot be read becomes blank, and the first such failure is returned.
 func Expand(text, dir string) (string, error) {
-	var failed error
+	var firstErr error
 	expanded := reference.ReplaceAllStringFunc(text, func(ref string) string {
-		value, err := lookup(strings.TrimSpace(ref[2:len(ref)-1]), dir)
-		failed = cmp.Or(failed, err)
+		name := strings.TrimSpace(ref[len("${") : len(ref)-len("}")])
+		value, err := lookup(name, dir)
+		if firstErr == nil {
+			firstErr = err
+		}
 		Hide(value)
 		return value
 	})
-	return expanded, failed
+	return expanded, firstErr
 }
 
 func lookup(name, dir string) (string, error) {
 	path, isFile := strings.CutPrefix(name, "file:")
 	if !isFile {
-		value := os.Getenv(name)
-		if value == "" {
-			return "", fault.Causef("the environment variable %s is not set", name).
-				Curef("set it where limobot is started, or use ${file:PATH}")
-		}
-		hidden.Lock()
-		defer hidden.Unlock()
-		if hidden.names == nil {
-			hidden.names = map[string]bool{}
-		}
-		hidden.names[name] = true
-		return value, nil
+		return readVariable(name)
 	}
-	if path = strings.TrimSpace(path); !filepath.IsAbs(path) {
+	path = strings.TrimSpace(path)
+	if !filepath.IsAbs(path) {
 		path = filepath.Join(dir, path)
 	}
+	return readFile(path)
+}
+
+// readVariable also keeps the variable out of Environ from then on.
+func readVariable(name string) (string, error) {
+	value := os.Getenv(name)
+	if value == "" {
+		return "", fault.Causef("the environment variable %s is not set", name).
+			Curef("set it where limobot is started, or use ${file:PATH}")
+	}
+	hidden.Lock()
+	defer hidden.Unlock()
+	if hidden.names == nil {
+		hidden.names = map[string]bool{}
+	}
+	hidden.names[name] = true
+	return value, nil
+}
+
+func readFile(path string) (string, error) {
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return "", fault.Causef("the secret file %s does not exist", path).
 			Curef("create it, with the secret as its only line")
-	} else if err != nil {
+	}
+	if err != nil {
 		return "", fmt.Errorf("cannot read a secret file: %w", err)
 	}
-	text := string(data)
+
 	// Windows PowerShell writes UTF-16. In any other file the bytes are the secret, whatever their encoding.
-	if strings.ContainsRune(text, 0) || strings.HasPrefix(text, "\xff\xfe") || strings.HasPrefix(text, "\xfe\xff") {
-		if text, err = charset.Decode(text, ""); err != nil || strings.ContainsRune(text, 0) {
+	text := string(data)
+	if looksLikeUTF16(text) {
+		text, err = charset.Decode(text, "")
+		if err != nil || strings.ContainsRune(text, 0) {
 			return "", fault.Causef("the secret file %s is not text", path).
 				Curef("save it as UTF-8, with the secret as its only line")
 		}
 	}
-	value := strings.TrimRight(strings.TrimPrefix(text, "\ufeff"), "\r\n")
+
+	const byteOrderMark = "\ufeff"
+	value := strings.TrimRight(strings.TrimPrefix(text, byteOrderMark), "\r\n")
 	if value == "" {
 		return "", fault.Causef("the secret file %s is empty", path).Curef("put the secret on its only line")
 	}
 	return value, nil
+}
+
+func looksLikeUTF16(text string) bool {
+	return strings.ContainsRune(text, 0) || strings.HasPrefix(text, "\xff\xfe") || strings.HasPrefix(text, "\xfe\xff")
 }
 
 // Hide adds value to what Redact masks, also as it would appear in a URL, a page, JSON or a log.
@@ -106,11 +128,8 @@ func Hide(value string) {
 	if slices.Contains(hidden.forms, value) {
 		return
 	}
-	quoted, _ := json.Marshal(value)
-	logged := strconv.Quote(value)
-	serialised := strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;").Replace(value) // by a browser
-	hidden.forms = append(hidden.forms, value, url.QueryEscape(value), url.PathEscape(value), html.EscapeString(value),
-		serialised, strings.ReplaceAll(serialised, `"`, "&quot;"), string(quoted[1:len(quoted)-1]), logged[1:len(logged)-1])
+	hidden.forms = append(hidden.forms, encodedForms(value)...)
+
 	// Longest first, so that a secret that holds another is masked whole.
 	slices.SortFunc(hidden.forms, func(a, b string) int { return len(b) - len(a) })
 	var pairs []string
@@ -118,6 +137,25 @@ func Hide(value string) {
 		pairs = append(pairs, form, mask)
 	}
 	hidden.replacer = strings.NewReplacer(pairs...)
+}
+
+// encodedForms returns value itself, and each way in which it may be escaped.
+func encodedForms(value string) []string {
+	unquote := func(quoted string) string { return quoted[1 : len(quoted)-1] }
+	asJSON, _ := json.Marshal(value) // a string always can be
+	// A browser escapes less than package html does when it serialises a page.
+	inPageText := strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;").Replace(value)
+	inPageAttribute := strings.ReplaceAll(inPageText, `"`, "&quot;")
+	return []string{
+		value,
+		url.QueryEscape(value),
+		url.PathEscape(value),
+		html.EscapeString(value),
+		inPageText,
+		inPageAttribute,
+		unquote(string(asJSON)),
+		unquote(strconv.Quote(value)), // as in a log
+	}
 }
 
 // Redact masks every secret in text.

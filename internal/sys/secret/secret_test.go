@@ -34,6 +34,7 @@ func TestMissingSecretsAreNamed(t *testing.T) {
 func TestASecretFileMayBeUTF16(t *testing.T) {
 	for _, data := range []string{"\xff\xfep\x00\xe4\x00s\x00s\x00\r\x00\n\x00", "\xfe\xff\x00p\x00\xe4\x00s\x00s", "p\x00\xe4\x00s\x00s\x00"} {
 		text, err := secret.Expand("${file:"+Write(t, t.TempDir(), "secret.txt", data)+"}", "")
-		OldEqual(t, "the secret", []any{text, err}, "[päss <nil>]")
+		Must(t, err)
+		Equal(t, "the secret", text, "päss")
 	}
 }
