@@ -196,7 +196,7 @@ func isHeld(ctx context.Context, cfg *config.Config) bool {
 	db, err := store.OpenWaiting(ctx, cfg.DataDir, cfg.Zone(), glance)
 	if err == nil {
 		defer db.Close()
-		err = db.Free(ctx)
+		err = db.CheckWritable(ctx)
 	}
 	return store.IsBusy(err)
 }

@@ -13,123 +13,137 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// The failure of a channel is an incident like any other, and is told through all of them.
+// The failure of a channel is an incident like any other, and is announced through all the channels.
 
-// troublesOn returns what shows that a channel is failing. The fate of letters about that very failure does
+// failuresOn returns the delivery failures that show that a channel is failing. Messages about that very failure do
 // not count, or the incident could never end before they had arrived.
-func troublesOn(books []book, channel string) []store.Trouble {
-	var troubles []store.Trouble
-	for _, b := range books {
-		for _, t := range b.Troubles {
-			if t.Channel == channel && t.Topic != topicAbout(channel) {
-				troubles = append(troubles, t)
+func failuresOn(states []state, channel string) []store.DeliveryFailure {
+	var failures []store.DeliveryFailure
+	for _, s := range states {
+		for _, f := range s.Failures {
+			if f.Channel == channel && f.Topic != topicAbout(channel) {
+				failures = append(failures, f)
 			}
 		}
 	}
-	return troubles
+	return failures
 }
 
-func lastingOn(books []book, channel string) []store.Trouble {
-	return slices.DeleteFunc(troublesOn(books, channel), func(t store.Trouble) bool { return !t.Lasting })
+func persistentFailuresOn(states []state, channel string) []store.DeliveryFailure {
+	return slices.DeleteFunc(failuresOn(states, channel), func(f store.DeliveryFailure) bool { return !f.Persistent })
 }
 
-// judgeChannel returns the news, if any, that an attempt brings of its channel. The books are as they stood
-// before and after it.
-func judgeChannel(before, after []book, a attempt) (news News, found bool) {
-	channel := a.letter.Channel
-	isOwnNews := isAboutOwnChannel(a.letter)
+// judgeChannel returns the news, if any, that an attempt brings about its channel. The states are as they stood
+// before and after the attempt.
+func judgeChannel(before, after []state, a attempt) (news News, found bool) {
+	channel := a.message.Channel
+	isAboutItself := isAboutOwnChannel(a.message)
 	if len(a.failures) > 0 {
-		lasting := lastingOn(after, channel)
-		if len(lasting) == 0 || isOwnNews {
+		persistent := persistentFailuresOn(after, channel)
+		if len(persistent) == 0 || isAboutItself {
 			return News{}, false
 		}
-		return channelFailure(channel, lastingOn(before, channel), lasting), true
+		return channelFailure(channel, persistentFailuresOn(before, channel), persistent), true
 	}
-	if !anyOpen(after, channel) || len(troublesOn(after, channel)) > 0 {
+
+	if !anyOpen(after, channel) || len(failuresOn(after, channel)) > 0 {
 		return News{}, false
 	}
-	// Where the trouble went with a wrong address, the new one has still to be proved.
-	reportWaits := slices.ContainsFunc(after, func(b book) bool { return b.has(store.StatusLetter) })
-	if channel == byMail && (isOwnNews || reportWaits) {
+	// A failure also vanishes when a wrong address is corrected, so mail has recovered only once a report has arrived.
+	reportWaits := slices.ContainsFunc(after, func(s state) bool { return s.hasWaiting(store.KindStatus) })
+	if channel == byMail && (isAboutItself || reportWaits) {
 		return News{}, false
 	}
 	return News{Findings: []Finding{{Subject: channel}}}, true
 }
 
+// channelSteps names, for alerts, the step that fails when a channel does.
+var channelSteps = map[string]string{
+	byMail:      "send mail",
+	byWebhook:   "post to a webhook",
+	byHeartbeat: "ping the monitor",
+}
+
 // hasSpread reports whether a channel that was failing some recipient now fails a controller or a
 // webhook that it did not. That cannot wait for the next reminder.
-func hasSpread(before, after []store.Trouble) bool {
-	isKnown := func(t store.Trouble) bool {
-		return slices.ContainsFunc(before, func(old store.Trouble) bool {
-			sameOutage := old.Outage && t.Outage && old.Since.Sub(t.Since).Abs() <= 2*headStart
-			return old.Recipient == t.Recipient || sameOutage
+func hasSpread(before, after []store.DeliveryFailure) bool {
+	isKnown := func(f store.DeliveryFailure) bool {
+		return slices.ContainsFunc(before, func(old store.DeliveryFailure) bool {
+			sameOutage := old.Outage && f.Outage && old.Since.Sub(f.Since).Abs() <= 2*headStart
+			return old.Recipient == f.Recipient || sameOutage
 		})
 	}
-	return slices.ContainsFunc(after, func(t store.Trouble) bool {
-		return (t.Topic == store.StatusLetter || t.Channel == byWebhook) && !isKnown(t)
+	return slices.ContainsFunc(after, func(f store.DeliveryFailure) bool {
+		return (f.Topic == store.KindStatus || f.Channel == byWebhook) && !isKnown(f)
 	})
 }
 
-// channelFailure words a channel's lasting troubles, the newest first. Those in known have been told of.
-func channelFailure(channel string, known, lasting []store.Trouble) News {
-	slices.SortStableFunc(lasting, func(a, b store.Trouble) int { return b.Since.Compare(a.Since) })
-	var causes, cures, unserved []string
-	for _, t := range lasting {
-		cause, cure := fault.Split(t.Cause)
-		causes = union(causes, []string{cause})
-		cures = append(cures, cure)
-		if t.Topic == store.StatusLetter {
-			unserved = append(unserved, t.Recipient)
+// channelFailure makes one finding of a channel's persistent failures: all their causes, newest first, and the cure
+// of the newest. The failures in announced are those that people have been told of already.
+func channelFailure(channel string, announced, persistent []store.DeliveryFailure) News {
+	slices.SortStableFunc(persistent, func(a, b store.DeliveryFailure) int { return b.Since.Compare(a.Since) })
+	newest := persistent[0]
+	var causes, withoutReport []string
+	for _, f := range persistent {
+		causes = union(causes, []string{f.Cause})
+		if f.Topic == store.KindStatus {
+			withoutReport = append(withoutReport, f.Recipient)
 		}
 	}
-	message := strings.Join(causes, ", and ")
-	if cures[0] != "" {
-		message += "; " + cures[0]
+
+	finding := Finding{
+		Subject: channel,
+		Step:    channelSteps[channel],
+		Err:     fault.WithCure(errors.New(strings.Join(causes, ", and ")), newest.Cure),
+		spread:  hasSpread(announced, persistent),
 	}
-	steps := map[string]string{byMail: "send mail", byWebhook: "post to a webhook", byHeartbeat: "ping the monitor"}
-	finding := Finding{Subject: channel, Step: steps[channel], Err: errors.New(message), spread: hasSpread(known, lasting)}
 	if channel == byWebhook {
-		finding.Login = lasting[0].Recipient
+		finding.Login = newest.Recipient
 	}
 	news := News{Findings: []Finding{finding}}
-	if len(unserved) > 0 {
-		news.Operations = "the newest report has not reached " + words.And(unserved) + ", and waits in the outbox"
+	if len(withoutReport) > 0 {
+		news.Operations = "the newest report has not reached " + words.And(withoutReport) + ", and waits in the outbox"
 	}
 	return news
 }
 
-// giveUp is for a process that is about to end, with perhaps no other to try again. It takes as lasting an
-// outage of the mail server, and any trouble that an earlier run had too.
-func (w *Watchdog) giveUp(ctx context.Context, c *config.Config, began, at time.Time) {
+// markFailuresPersistent is for a process that is about to end, with perhaps no other to try again. Of the failures
+// since began, it announces an outage of the mail server, and any failure that an earlier run had too.
+func (w *Watchdog) markFailuresPersistent(ctx context.Context, c *config.Config, began, at time.Time) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	began = began.Truncate(time.Millisecond) // as troubles are stored
-	isFinal := func(t store.Trouble) bool {
-		return !t.Lasting && !t.Tried.Before(began) && (t.Outage || t.Since.Before(began))
+	began = began.Truncate(time.Millisecond) // as failures are stored
+	shouldMark := func(f store.DeliveryFailure) bool {
+		failedInThisRun := !f.Tried.Before(began)
+		failedInEarlierRun := f.Since.Before(began)
+		return !f.Persistent && failedInThisRun && (f.Outage || failedInEarlierRun)
 	}
+
 	var channels []string
-	before := w.books(ctx, c)
-	for i, b := range before {
-		for _, t := range b.Troubles {
-			if !isFinal(t) {
+	before := w.states(ctx, c)
+	for i, s := range before {
+		for _, f := range s.Failures {
+			if !shouldMark(f) {
 				continue
 			}
-			channels = union(channels, []string{t.Channel})
-			w.placesOf(c)[i].remember(ctx, c, func(b book) {
-				if same := b.trouble(t.Recipient, t.Topic); same != nil {
-					same.Lasting = true
+			channels = union(channels, []string{f.Channel})
+			w.storesOf(c)[i].updateOrBuffer(ctx, c, func(s state) {
+				if stored := s.failureOf(f.Recipient, f.Topic); stored != nil {
+					stored.Persistent = true
 				}
 			})
 		}
 	}
+
 	for _, channel := range channels {
-		if lasting := lastingOn(w.books(ctx, c), channel); len(lasting) > 0 {
-			w.recordOfChannel(ctx, c, channelFailure(channel, lastingOn(before, channel), lasting), at)
+		if persistent := persistentFailuresOn(w.states(ctx, c), channel); len(persistent) > 0 {
+			news := channelFailure(channel, persistentFailuresOn(before, channel), persistent)
+			w.recordChannelNews(ctx, c, news, at)
 		}
 	}
 }
 
-func (w *Watchdog) recordOfChannel(ctx context.Context, c *config.Config, news News, at time.Time) {
+func (w *Watchdog) recordChannelNews(ctx context.Context, c *config.Config, news News, at time.Time) {
 	news.At = at
 	if err := w.record(ctx, c, news); err != nil {
 		w.log.Debug("a channel's state is kept in a spare", "error", err)

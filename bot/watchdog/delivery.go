@@ -12,8 +12,8 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// headStart is how long a letter has a server to itself. With a quick server, letters therefore arrive in
-// order over one connection at a time, and with a slow one they do not wait.
+// headStart is how long a message has a server to itself before the next one starts. With a quick server, messages
+// therefore arrive in order over one connection at a time. With a slow one, they do not wait for each other.
 const headStart = 3 * time.Second
 
 type deliveryKey struct {
@@ -21,195 +21,220 @@ type deliveryKey struct {
 	route     route
 }
 
-// delivery is the sending of one letter by one route.
+// delivery is the sending of one message by one route. It runs on a goroutine of its own.
 type delivery struct {
 	deliveryKey
-	lane   lane
-	letter store.Letter
+	lane    lane
+	message store.Message
 
-	afterOnRoute, afterInLane *delivery
-	madeWay, done             chan struct{}
+	previousOnRoute *delivery // which must yield before this one starts
+	previousInLane  *delivery // which must be done before this one starts
+
+	yielded chan struct{} // closed when the delivery ends, or has had its head start
+	done    chan struct{}
 }
 
-func newDelivery(key deliveryKey, in lane, l store.Letter) *delivery {
-	return &delivery{deliveryKey: key, lane: in, letter: l, madeWay: make(chan struct{}), done: make(chan struct{})}
+func newDelivery(key deliveryKey, in lane, msg store.Message) *delivery {
+	return &delivery{
+		deliveryKey: key, lane: in, message: msg,
+		yielded: make(chan struct{}), done: make(chan struct{}),
+	}
 }
 
-func (r *round) do(ctx context.Context, d *delivery) {
+// deliver waits for a delivery's turn, and then makes one attempt at it.
+func (p *pass) deliver(ctx context.Context, d *delivery) {
 	defer close(d.done)
 	d.awaitTurn()
-	// The next letter on the route starts when this one ends, or has had its head start.
-	makeWay := sync.OnceFunc(func() { close(d.madeWay) })
-	headStartEnds := time.AfterFunc(headStart, makeWay)
+	yield := sync.OnceFunc(func() { close(d.yielded) })
+	headStartEnds := time.AfterFunc(headStart, yield)
 	defer headStartEnds.Stop()
-	defer makeWay()
-	if d.afterInLane != nil {
-		<-d.afterInLane.done
+	defer yield()
+	if d.previousInLane != nil {
+		<-d.previousInLane.done
 	}
 
-	release, claimed := r.claim(ctx, d)
+	release, claimed := p.claim(ctx, d)
 	if !claimed {
 		return
 	}
 	defer release()
-	c := r.inForce(r.config)
-	a, content, obstacle := r.prepare(ctx, c, d)
+	p.attempt(ctx, d)
+}
+
+func (p *pass) attempt(ctx context.Context, d *delivery) {
+	c := p.currentConfig(p.config)
+	a, content, err := p.prepare(ctx, c, d)
 	if len(a.recipients) == 0 {
 		return
 	}
-	if obstacle != nil {
-		a.failures = failAll(a.recipients, obstacle)
+	if err != nil {
+		a.failures = failAll(a.recipients, err)
 	} else {
-		a.failures = r.courier.carry(ctx, c, a.letter, content, a.recipients)
+		a.failures = p.sender.send(ctx, c, a.message, content, a.recipients)
 	}
 	a.ended = time.Now()
-	if ctx.Err() != nil { // a stop is nobody's fault
-		a.recipients = slices.DeleteFunc(a.recipients, func(recipient string) bool { return a.failures[recipient] != nil })
+
+	if ctx.Err() != nil { // a shutdown is not the channel's fault, so only the successes are recorded
+		hasFailed := func(recipient string) bool { return a.failures[recipient] != nil }
+		a.recipients = slices.DeleteFunc(a.recipients, hasFailed)
 		a.failures = nil
 	}
 	if len(a.recipients) > 0 {
-		r.conclude(context.WithoutCancel(ctx), d, a)
+		p.recordOutcome(context.WithoutCancel(ctx), d, a)
 	}
 }
 
-// awaitTurn waits for the letter before to make way. A status report waits one head start at most, however
-// many are before it.
+// awaitTurn waits for the previous delivery on the route to yield. A status report waits one head start at most,
+// however many deliveries are before it.
 func (d *delivery) awaitTurn() {
-	if d.afterOnRoute == nil {
+	if d.previousOnRoute == nil {
 		return
 	}
 	var limit <-chan time.Time
-	if d.letter.Kind == store.StatusLetter {
+	if d.message.Kind == store.KindStatus {
 		limit = time.After(headStart)
 	}
 	select {
-	case <-d.afterOnRoute.madeWay:
+	case <-d.previousOnRoute.yielded:
 	case <-limit:
 	}
 }
 
-// claim takes a delivery's lane. Whoever has it already goes on to the letters that wait there, so only a caller
-// who must know what became of a report waits for it.
-func (r *round) claim(ctx context.Context, d *delivery) (release func(), claimed bool) {
-	mustKnow := r.force && !isAlert(d.letter)
-	giveUp := time.Now().Add(2*r.config.Mail.Timeout + 5*time.Second)
+// claim locks a delivery's lane. If another pass or process has the lane, that one will send what waits in it. So
+// claim waits only for a caller who must know what became of a report.
+func (p *pass) claim(ctx context.Context, d *delivery) (release func(), claimed bool) {
+	mustKnow := p.force && !isAlert(d.message)
+	deadline := time.Now().Add(2*p.config.Mail.Timeout + 5*time.Second)
 	for ctx.Err() == nil {
-		if release, claimed := r.tryClaim(d.lane); claimed {
+		if release, claimed := p.tryClaim(d.lane); claimed {
 			return release, true
 		}
-		if !mustKnow || time.Now().After(giveUp) {
+		if !mustKnow || time.Now().After(deadline) {
 			break
 		}
 		sleep(ctx, 100*time.Millisecond)
 	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.tried[d.deliveryKey] = true
+
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.tried[d.deliveryKey] = true
 	if mustKnow && ctx.Err() == nil {
 		err := fault.Causef("another limobot process is still sending the message").Curef("see its log")
-		r.failures = append(r.failures, failure{delivery: d.deliveryKey, err: err})
+		p.failures = append(p.failures, sendError{delivery: d.deliveryKey, err: err})
 	}
 	return nil, false
 }
 
-func (r *round) tryClaim(l lane) (release func(), claimed bool) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if r.sending[l] {
+func (p *pass) tryClaim(l lane) (release func(), claimed bool) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.sending[l] {
 		return nil, false
 	}
-	unlock, locked := l.place.storage.lock(fmt.Sprint(l.route, l.name))
+	unlock, locked := l.stateStore.storage.lock(fmt.Sprint(l.route, l.name))
 	if !locked {
 		return nil, false
 	}
-	r.sending[l] = true
+	p.sending[l] = true
 	return func() {
-		r.mu.Lock()
-		defer r.mu.Unlock()
+		p.mu.Lock()
+		defer p.mu.Unlock()
 		unlock()
-		delete(r.sending, l)
+		delete(p.sending, l)
 	}, true
 }
 
-// prepare reads the letter afresh, now that nobody else can send it, and picks the recipients to try. With an
-// obstacle, the attempt has failed before it began.
-func (r *round) prepare(ctx context.Context, c *config.Config, d *delivery) (a attempt, content []byte, obstacle error) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	p := d.lane.place
-	b, err := p.read(ctx, c)
-	position := b.position(d.messageID)
-	if err != nil || position < 0 {
-		r.tried[d.deliveryKey] = true
-		r.failures = slices.DeleteFunc(r.failures, func(f failure) bool { return f.delivery == d.deliveryKey && err == nil })
+// prepare reads the message afresh, now that nobody else can send it, and picks the recipients to try. An attempt
+// with no recipients is not to be made. An error means that the attempt has failed before it began.
+func (p *pass) prepare(ctx context.Context, c *config.Config, d *delivery) (a attempt, content []byte, err error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	st := d.lane.stateStore
+	s, err := st.read(ctx, c)
+	if err != nil {
+		p.tried[d.deliveryKey] = true
 		return attempt{}, nil, nil
 	}
-	b.all = r.books(ctx, c)
-	a = attempt{letter: b.Letters[position], began: b.now}
-	for _, recipient := range a.letter.Waiting {
-		switch {
-		case routeTo(a.letter.Channel, recipient) != d.route:
-		case b.isMoot(a.letter, recipient):
-			p.remember(ctx, c, func(b book) { b.withdraw(d.messageID, recipient) })
-		case b.isReady(a.letter, recipient, r.force):
+	index := s.indexOf(d.messageID)
+	if index < 0 { // it has been sent or dropped meanwhile, so its earlier failures no longer matter
+		p.tried[d.deliveryKey] = true
+		p.failures = slices.DeleteFunc(p.failures, func(f sendError) bool { return f.delivery == d.deliveryKey })
+		return attempt{}, nil, nil
+	}
+
+	s.all = p.states(ctx, c)
+	a = attempt{message: s.Outbox[index], began: s.now}
+	for _, recipient := range a.message.Waiting {
+		if routeTo(a.message.Channel, recipient) != d.route {
+			continue
+		}
+		if s.isRedundant(a.message, recipient) {
+			st.updateOrBuffer(ctx, c, func(s state) { s.withdraw(d.messageID, recipient) })
+		} else if s.isReady(a.message, recipient, p.force) {
 			a.recipients = append(a.recipients, recipient)
 		}
 	}
 	if len(a.recipients) == 0 {
 		return attempt{}, nil, nil
 	}
-	r.tried[d.deliveryKey] = true
-	if content, err = p.storage.content(ctx, a.letter); err != nil {
-		return a, nil, damaged(err)
+
+	p.tried[d.deliveryKey] = true
+	content, err = st.storage.content(ctx, a.message)
+	if err != nil {
+		return a, nil, damagedMessage(err)
 	}
 	if content == nil { // another process has just dropped it
 		return attempt{}, nil, nil
 	}
-	obstacle = b.postponement(d.route)
-	a.postponed = obstacle != nil
-	return a, content, obstacle
+	if err := s.postponement(d.route); err != nil {
+		a.postponed = true
+		return a, nil, err
+	}
+	return a, content, nil
 }
 
-// conclude writes down what came of an attempt, and what that shows of its channel.
-func (r *round) conclude(ctx context.Context, d *delivery, a attempt) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	c := r.inForce(r.config) // which may have been edited while the server was waited for
-	topic := topicOf(a.letter)
-	before := r.books(ctx, c)
-	home := slices.Index(r.placesOf(c), d.lane.place)
-	d.lane.place.remember(ctx, c, func(b book) { b.enterAttempt(a) })
-	// Reports may have been going through a spare, or have stopped doing so.
-	for i, b := range before {
-		for _, recipient := range a.recipients {
-			if i != home && isHourly(topic) && a.failures[recipient] == nil && b.trouble(recipient, topic) != nil {
-				r.placesOf(c)[i].remember(ctx, c, func(b book) { b.clearTrouble(recipient, topic) })
-			}
+// recordOutcome stores what came of an attempt, and what that shows about its channel.
+func (p *pass) recordOutcome(ctx context.Context, d *delivery, a attempt) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	c := p.currentConfig(p.config) // it may have been edited while the server was waited for
+	stores := p.storesOf(c)
+	own := slices.Index(stores, d.lane.stateStore)
+
+	before := p.states(ctx, c)
+	d.lane.stateStore.updateOrBuffer(ctx, c, func(s state) { s.recordAttempt(a) })
+	for i, s := range before {
+		if i != own {
+			stores[i].clearHourlyFailures(ctx, c, s, a)
 		}
 	}
-	after := r.books(ctx, c)
-	r.noteFailures(d, a, before[home], after[home])
+	after := p.states(ctx, c)
+
+	p.collectErrors(d, a, before[own], after[own])
 	if news, found := judgeChannel(before, after, a); found {
-		r.recordOfChannel(ctx, c, news, r.at())
+		p.recordChannelNews(ctx, c, news, p.at())
 	}
 }
 
-func (r *round) noteFailures(d *delivery, a attempt, before, after book) {
-	r.failures = slices.DeleteFunc(r.failures, func(f failure) bool {
+// collectErrors puts an attempt's failures in the pass's list, in place of any from an earlier attempt.
+func (p *pass) collectErrors(d *delivery, a attempt, before, after state) {
+	p.failures = slices.DeleteFunc(p.failures, func(f sendError) bool {
 		return f.delivery == d.deliveryKey && slices.Contains(a.recipients, f.recipient)
 	})
-	topic := topicOf(a.letter)
+	topic := topicOf(a.message)
 	for _, recipient := range a.recipients {
-		f := failure{delivery: d.deliveryKey, recipient: recipient, err: a.failures[recipient]}
+		f := sendError{delivery: d.deliveryKey, recipient: recipient, err: a.failures[recipient]}
 		if f.err == nil {
 			continue
 		}
-		was, is := before.trouble(recipient, topic), after.trouble(recipient, topic)
-		if was != nil && was.Lasting && was.Tried.Before(r.began) {
-			f.known = was.MessageID == d.messageID || isAlert(a.letter)
+		if earlier := before.failureOf(recipient, topic); earlier != nil && earlier.Persistent {
+			f.known = earlier.Tried.Before(p.began) && (earlier.MessageID == d.messageID || isAlert(a.message))
 		}
-		f.lasting = is != nil && is.Lasting
-		r.failures = append(r.failures, f)
-		r.log.Warn("a message is waiting", "kind", a.letter.Kind, "by", a.letter.Channel, "to", recipient, "error", f.err)
+		if current := after.failureOf(recipient, topic); current != nil {
+			f.persistent = current.Persistent
+		}
+		p.failures = append(p.failures, f)
+		p.log.Warn("a message is waiting",
+			"kind", a.message.Kind, "by", a.message.Channel, "to", recipient, "error", f.err)
 	}
 }

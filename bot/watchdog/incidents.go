@@ -12,71 +12,81 @@ import (
 	"github.com/limobot/limobot/report"
 )
 
-// note brings the incident of a finding's subject up to date, and queues the message that is due, if any.
-func (b book) note(f Finding, news News) error {
-	incident := b.openIncident(f.Subject)
+// applyFinding brings the incident of a finding's subject up to date, and queues the alert that is due, if any.
+func (s state) applyFinding(f Finding, news News) error {
+	incident := s.openIncident(f.Subject)
 	var kind string
 	switch {
 	case incident == nil && f.Err == nil:
 		return nil
 	case incident == nil:
-		incident, kind = b.begin(f, news.At), report.Failing
+		incident = s.beginIncident(f, news.At)
+		kind = report.Failing
 	case f.Err == nil:
-		b.end(incident, news.At)
+		s.endIncident(incident, news.At)
 		kind = report.Recovery
 	default:
-		kind = followUp(b.config, incident, f, news.At)
+		kind = continueIncident(s.config, incident, f, news.At)
 	}
 	if kind == "" {
 		return nil
 	}
-	alert := b.alertOf(*incident, kind, news.At)
-	alert.Operations, alert.Evidence, alert.Screenshot = news.Operations, f.Evidence, fault.EvidenceOf(f.Err).Screenshot
+
+	alert := s.alertOf(*incident, kind, news.At)
+	alert.Operations = news.Operations
+	alert.Evidence = f.Evidence
+	alert.Screenshot = fault.EvidenceOf(f.Err).Screenshot
 	if f.IsDoubt() {
-		alert.Failure = f.Failure()
+		alert.Failure = f.Failure() // the incident does not keep a doubt's cure
 	}
-	return b.queueAlert(*incident, alert, b.addressees(*incident, kind, f.spread))
+	return s.queueAlert(*incident, alert, s.recipientsFor(*incident, kind, f.spread))
 }
 
-func (b book) begin(f Finding, at time.Time) *store.Incident {
-	b.LastIncident++
-	incident := store.Incident{ID: b.LastIncident, Subject: f.Subject, Since: at, Told: at, Heard: []string{}, NoMail: f.NoMail}
-	describe(&incident, f, at)
-	incident.Escalated = !f.IsDoubt() && escalationIsDue(b.config, incident, at)
-	b.Incidents = append(b.Incidents, incident)
-	return &b.Incidents[len(b.Incidents)-1]
+func (s state) beginIncident(f Finding, at time.Time) *store.Incident {
+	s.LastIncident++
+	incident := store.Incident{
+		ID: s.LastIncident, Subject: f.Subject, Since: at, Told: at, NoMail: f.NoMail,
+		Heard: []string{}, // nil would mean that it is from an old database
+	}
+	updateIncident(&incident, f, at)
+	incident.Escalated = !f.IsDoubt() && escalationIsDue(s.config, incident, at)
+	s.Incidents = append(s.Incidents, incident)
+	return &s.Incidents[len(s.Incidents)-1]
 }
 
-func (b book) end(incident *store.Incident, at time.Time) {
+func (s state) endIncident(incident *store.Incident, at time.Time) {
 	incident.Ended = at
-	for i, l := range b.Letters {
-		if l.Incident == incident.ID {
-			b.Letters[i].Expires = b.now.Add(letterLife)
+	for i, msg := range s.Outbox {
+		if msg.Incident == incident.ID {
+			s.Outbox[i].Expires = s.now.Add(messageLifetime)
 		}
 	}
 }
 
-func describe(i *store.Incident, f Finding, at time.Time) {
-	i.Step, i.Message = f.Step, secret.Redact(f.Err.Error())
+// updateIncident copies the latest failure into its incident.
+func updateIncident(i *store.Incident, f Finding, at time.Time) {
+	i.Step = f.Step
 	if f.IsDoubt() {
-		i.Message = f.Failure().Cause
+		i.Message, i.Cure = f.Failure().Cause, ""
+	} else {
+		i.Message = secret.Redact(f.Err.Error())
+		_, i.Cure = explainRedacted(f.Err)
 	}
 	if f.Login != "" {
 		i.Login, i.Tried = f.Login, at
 	}
 }
 
-// followUp notes that a failure goes on, and returns the kind of message that is due, if any.
-func followUp(c *config.Config, i *store.Incident, f Finding, at time.Time) (kind string) {
-	describe(i, f, at)
-	every := c.Watchdog.RemindEvery
-	clockWasSetBack := i.Told.Sub(at) > every
+// continueIncident records that a failure goes on, and returns the kind of alert that is due, or "".
+func continueIncident(c *config.Config, i *store.Incident, f Finding, at time.Time) (kind string) {
+	updateIncident(i, f, at)
 	switch {
 	case f.IsDoubt():
 		return "" // on-call are told once, and every report repeats it
 	case escalationIsDue(c, *i, at):
-		i.Escalated, kind = true, report.Escalation
-	case f.spread, every > 0 && (hasPassed(every, i.Told, at) || clockWasSetBack):
+		i.Escalated = true
+		kind = report.Escalation
+	case f.spread || reminderIsDue(c, *i, at):
 		kind = report.Reminder
 	default:
 		return ""
@@ -85,52 +95,97 @@ func followUp(c *config.Config, i *store.Incident, f Finding, at time.Time) (kin
 	return kind
 }
 
+func reminderIsDue(c *config.Config, i store.Incident, at time.Time) bool {
+	interval := c.Watchdog.RemindEvery
+	clockWasSetBack := i.Told.Sub(at) > interval
+	return interval > 0 && (hasPassed(interval, i.Told, at) || clockWasSetBack)
+}
+
 func escalationIsDue(c *config.Config, i store.Incident, at time.Time) bool {
 	return !i.Escalated && len(c.Mail.Escalation) > 0 && hasPassed(c.Watchdog.EscalateAfter, i.Since, at)
 }
 
-// hasPassed errs a little on the early side: cycles never start at quite the same second, and a reminder
-// must not slip by a whole one.
+// hasPassed reports whether span has gone by between since and at. It errs a little on the early side: cycles never
+// start at quite the same second, and a reminder must not slip by a whole cycle.
 func hasPassed(span time.Duration, since, at time.Time) bool {
 	return at.Sub(since) >= span-min(span/20, 5*time.Minute)
 }
 
-// addressees returns who is to get a message of this kind, by any channel. A mere reminder is not added to
-// what a recipient waits for already.
-func (b book) addressees(i store.Incident, kind string, hasSpread bool) []string {
+// recipientsFor returns who is to get an alert of this kind, by any channel. A routine reminder skips those who have
+// an earlier alert of the incident still waiting for them.
+func (s state) recipientsFor(i store.Incident, kind string, hasSpread bool) []string {
 	var waiting []string
-	for _, l := range b.Letters {
-		if l.Incident == i.ID {
-			waiting = union(waiting, l.Waiting)
+	for _, msg := range s.Outbox {
+		if msg.Incident == i.ID {
+			waiting = union(waiting, msg.Waiting)
 		}
 	}
 	switch {
 	case kind == report.Recovery:
 		return union(i.Heard, waiting) // it goes to those who wait only once they have the alert
 	case kind == report.Reminder && !hasSpread:
-		return without(union(b.responders(i), i.Heard), waiting...)
+		return without(union(s.responders(i), i.Heard), waiting...)
 	}
-	return union(b.responders(i), i.Heard)
+	return union(s.responders(i), i.Heard)
 }
 
-func (b book) alertOf(i store.Incident, kind string, at time.Time) report.Alert {
-	failure := Finding{Step: i.Step, Err: errors.New(i.Message)}.Failure()
-	return report.Alert{Kind: kind, Site: b.config.Site.Name, At: at, Since: i.Since, Subject: i.Subject, Failure: failure}
+func (s state) alertOf(i store.Incident, kind string, at time.Time) report.Alert {
+	return report.Alert{
+		Kind: kind, Site: s.config.Site.Name, At: at, Since: i.Since, Subject: i.Subject,
+		Failure: Finding{Step: i.Step, Err: fault.WithCure(errors.New(i.Cause()), i.Cure)}.Failure(),
+	}
 }
 
-// queueAlert makes one letter for the addresses among recipients, and one for the webhooks.
-func (b book) queueAlert(i store.Incident, alert report.Alert, recipients []string) error {
-	byChannel := func(channel string) store.Letter {
-		letter := store.Letter{Kind: alert.Kind, Channel: channel, Incident: i.ID, Subject: i.Subject}
-		known := b.everybody(channel)
-		letter.Waiting = slices.DeleteFunc(slices.Clone(recipients), func(r string) bool { return !slices.Contains(known, r) })
-		slices.Sort(letter.Waiting)
-		return letter
+// queueAlert makes one message for the addresses among recipients, and one for the webhooks.
+func (s state) queueAlert(i store.Incident, alert report.Alert, recipients []string) error {
+	messageBy := func(channel string) store.Message {
+		waiting := intersect(recipients, s.allRecipients(channel))
+		slices.Sort(waiting)
+		return store.Message{Kind: alert.Kind, Channel: channel, Incident: i.ID, Subject: i.Subject, Waiting: waiting}
 	}
-	if letter := byChannel(byMail); len(letter.Waiting) > 0 {
-		if err := b.queueMail(letter, alert.Render(b.config.Templates), letterLife); err != nil {
+	if email := messageBy(byMail); len(email.Waiting) > 0 {
+		if err := s.queueMail(email, alert.Render(s.config.Templates), messageLifetime); err != nil {
 			return err
 		}
 	}
-	return b.queue(byChannel(byWebhook), alert, letterLife)
+	return s.queue(messageBy(byWebhook), alert, messageLifetime)
+}
+
+// missedAlert is an alert that some recipients should have, and that no queued message is bringing them.
+type missedAlert struct {
+	incident   store.Incident
+	recipients []string
+	passOn     bool // the recipients are only fallbacks, who are asked to pass it on
+}
+
+// missedAlerts returns the alerts that are missed because the config was edited, or responders cannot be reached.
+func (s state) missedAlerts() []missedAlert {
+	var missed []missedAlert
+	for _, incident := range s.Incidents {
+		if !incident.Open() {
+			continue
+		}
+		isCovered := func(recipient string) bool {
+			hasHeard := slices.Contains(incident.Heard, recipient)
+			return hasHeard || waitsFor(s.Outbox, recipient, aboutIncident(incident.ID))
+		}
+		if responders := slices.DeleteFunc(s.responders(incident), isCovered); len(responders) > 0 {
+			missed = append(missed, missedAlert{incident: incident, recipients: responders})
+		}
+		if fallbacks := slices.DeleteFunc(s.fallbackRecipients(incident), isCovered); len(fallbacks) > 0 {
+			missed = append(missed, missedAlert{incident: incident, recipients: fallbacks, passOn: true})
+		}
+	}
+	return missed
+}
+
+func (s state) queueMissedAlerts() error {
+	for _, missed := range s.missedAlerts() {
+		alert := s.alertOf(missed.incident, report.Failing, s.now.In(s.config.Zone()))
+		alert.PassOn = missed.passOn
+		if err := s.queueAlert(missed.incident, alert, missed.recipients); err != nil {
+			return err
+		}
+	}
+	return nil
 }

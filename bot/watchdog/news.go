@@ -11,7 +11,7 @@ import (
 	"github.com/limobot/limobot/report"
 )
 
-// The subjects of incidents. Each has one at most, however many of its steps fail.
+// The subjects of incidents. A subject has one open incident at most, however many of its steps fail.
 const (
 	Bookings  = "bookings"
 	Roster    = "roster"
@@ -40,13 +40,13 @@ type Finding struct {
 	Subject  string
 	Step     string
 	Err      error  // nil if all is well
-	Evidence string // folder
+	Evidence string // the folder that holds the screenshot, page or export
 	// Login is the fingerprint of a login that has just been rejected. A failing webhook's address counts as one.
 	Login string
-	// NoMail has the incident told by webhook alone. It is for other programs.
+	// NoMail makes the incident's alerts go by webhook alone. It is for other programs.
 	NoMail bool
 
-	// spread is set when a failure that is known has come to touch somebody else.
+	// spread is set when a channel that was failing already has begun to fail another recipient.
 	spread bool
 }
 
@@ -60,18 +60,23 @@ func (f Finding) IsDoubt() bool { return errors.As(f.Err, new(InDoubt)) }
 
 // Failure words the finding for people, without secrets.
 func (f Finding) Failure() report.Failure {
-	var doubt InDoubt
-	if errors.As(f.Err, &doubt) {
+	if doubt, found := errors.AsType[InDoubt](f.Err); found {
 		return report.Failure{Step: f.Step, Cause: secret.Redact(doubt.What), Cure: doubt.Cure}
 	}
-	cause, cure := fault.Split(secret.Redact(f.Err.Error()))
+	cause, cure := explainRedacted(f.Err)
 	if cure == "" {
 		cure = "see the log on the bot's machine, and run `limobot check --live` there"
 	}
 	return report.Failure{Step: f.Step, Cause: cause, Cure: cure}
 }
 
-// News is what a cycle, or another look at the bot, has found.
+// explainRedacted is fault.Explain with the secrets masked.
+func explainRedacted(err error) (cause, cure string) {
+	cause, cure = fault.Explain(err)
+	return secret.Redact(cause), secret.Redact(cure)
+}
+
+// News is what a cycle, or a check on the bot from outside, has found.
 type News struct {
 	At       time.Time
 	Findings []Finding
@@ -83,7 +88,7 @@ type News struct {
 	// Notice goes to the controllers' webhooks, and if it is overdue, to them by mail too.
 	Notice *report.Notice
 	Run    *store.Run
-	// Ping has the heartbeat sent once Status has reached everybody.
+	// Ping asks for the heartbeat to be sent once Status has reached everybody.
 	Ping bool
 }
 

@@ -10,44 +10,53 @@ import (
 	"github.com/limobot/limobot/report/mail"
 )
 
-// quickRetries is how often a process that is about to end tries again.
-const quickRetries = 2
+const (
+	// quickRetries is how many times a process that is about to end tries again.
+	quickRetries = 2
+	// maxQuickPause bounds the pause before the first of those retries.
+	maxQuickPause = 10 * time.Second
+	// maxPlausibleRetryWait is more than any pause between tries, so a longer wait shows that the clock was set back.
+	maxPlausibleRetryWait = 2 * time.Hour
+)
 
 // Deliver sends what is waiting, and returns why any mail did not arrive. It is for a process that will
-// not stay, so it tries again for a few seconds. A failure that looks lasting then is an incident too.
+// soon exit, so it tries again for a few seconds. A failure that looks persistent after that opens an incident.
 func (w *Watchdog) Deliver(ctx context.Context, c *config.Config, at time.Time) error {
-	r := w.newRound(c, at)
-	r.force = true
-	r.run(ctx)
-	r.force = false
-	pause := min(c.Watchdog.RetryWait, 10*time.Second)
+	p := w.newPass(c, at)
+	p.force = true
+	p.run(ctx)
+	p.force = false
+
+	pause := min(c.Watchdog.RetryWait, maxQuickPause)
 	for range quickRetries {
-		if !r.allowRetries() || !sleep(ctx, pause) {
+		if !p.allowRetries() || !sleep(ctx, pause) {
 			break
 		}
-		r.run(ctx)
+		p.run(ctx)
 		pause *= 2
 	}
-	if ctx.Err() == nil && len(r.failures) > 0 {
-		r.tryOnlyNewLetters()
-		w.giveUp(ctx, c, r.began, r.at())
-		r.run(ctx)
+
+	// Announce the failures that remain, through whichever channels still work.
+	if ctx.Err() == nil && len(p.failures) > 0 {
+		p.skipFailedMessages()
+		w.markFailuresPersistent(ctx, c, p.began, p.at())
+		p.run(ctx)
 	}
-	for _, f := range r.failures {
-		if f.isNewInMail() {
+	for _, f := range p.failures {
+		if f.isNewMailFailure() {
 			return f.err
 		}
 	}
 	return nil
 }
 
-// Dispatch is Deliver for a daemon, which goes on to call Retry. It returns only a failure that looks lasting.
+// Dispatch is Deliver for a daemon, which goes on to call Retry. It returns only a failure that looks persistent.
 func (w *Watchdog) Dispatch(ctx context.Context, c *config.Config, at time.Time) error {
-	r := w.newRound(c, at)
-	r.force = true
-	r.run(ctx)
-	for _, f := range r.failures {
-		if f.isNewInMail() && f.lasting {
+	p := w.newPass(c, at)
+	p.force = true
+	p.run(ctx)
+	for _, f := range p.failures {
+		if f.isNewMailFailure() && f.persistent {
 			return f.err
 		}
 	}
@@ -58,11 +67,11 @@ func (w *Watchdog) Dispatch(ctx context.Context, c *config.Config, at time.Time)
 // watchdog last tried.
 func (w *Watchdog) Retry(ctx context.Context, c *config.Config, at time.Time) {
 	w.mu.Lock()
-	edited := w.settings != "" && w.settings != fingerprint(w.inForce(c))
+	edited := w.settings != "" && w.settings != deliveryFingerprint(w.currentConfig(c))
 	w.mu.Unlock()
-	r := w.newRound(c, at)
-	r.force = edited
-	r.run(ctx)
+	p := w.newPass(c, at)
+	p.force = edited
+	p.run(ctx)
 }
 
 // RetryIsDue reports whether Retry has work to do, as far as this process knows. It reads no database, and
@@ -75,17 +84,17 @@ func (w *Watchdog) RetryIsDue(c *config.Config) bool {
 	if w.retryAt.IsZero() {
 		return false
 	}
-	clockWasSetBack := time.Until(w.retryAt) > 2*time.Hour
-	return !time.Now().Before(w.retryAt) || clockWasSetBack || w.settings != fingerprint(w.inForce(c))
+	clockWasSetBack := time.Until(w.retryAt) > maxPlausibleRetryWait
+	return !time.Now().Before(w.retryAt) || clockWasSetBack || w.settings != deliveryFingerprint(w.currentConfig(c))
 }
 
 // Heartbeat tells an outside monitor, at once and only once, that a cycle went well. It is for other programs:
-// the bot uses News.Ping, where a failure is retried and told of.
+// the bot uses News.Ping, where a failure is retried and announced.
 func (w *Watchdog) Heartbeat(ctx context.Context, c *config.Config) {
 	if c.Watchdog.Heartbeat == "" {
 		return
 	}
-	if err := ping(ctx, c); err != nil {
+	if err := pingHeartbeat(ctx, c); err != nil {
 		w.log.Error("the heartbeat failed", "error", err)
 	}
 }
@@ -100,32 +109,32 @@ func sleep(ctx context.Context, pause time.Duration) bool {
 	}
 }
 
-// failure is why a letter did not reach a recipient in a round.
-type failure struct {
-	delivery  deliveryKey
-	recipient string
-	err       error
-	lasting   bool
-	// known is set where the same letter had failed for good before, which is then no news.
+// sendError is why a message did not reach a recipient in a pass.
+type sendError struct {
+	delivery   deliveryKey
+	recipient  string
+	err        error
+	persistent bool
+	// known is set where the message was failing persistently before this pass, so that the caller need not hear of it.
 	known bool
 }
 
-// allowRetries lets the round try again what may yet work, and reports whether there is any such. A message
+// allowRetries lets the pass try again the deliveries that may yet work, and reports whether there are any. A message
 // that may have arrived is left for later.
-func (r *round) allowRetries() (found bool) {
-	for _, f := range r.failures {
+func (p *pass) allowRetries() (found bool) {
+	for _, f := range p.failures {
 		if fault.Retryable(f.err) && !f.known && !errors.Is(f.err, mail.ErrUnconfirmed) {
-			delete(r.tried, f.delivery)
+			delete(p.tried, f.delivery)
 			found = true
 		}
 	}
 	return found
 }
 
-func (r *round) tryOnlyNewLetters() {
-	for _, f := range r.failures {
-		r.tried[f.delivery] = true
+func (p *pass) skipFailedMessages() {
+	for _, f := range p.failures {
+		p.tried[f.delivery] = true
 	}
 }
 
-func (f failure) isNewInMail() bool { return f.delivery.route.channel == byMail && !f.known }
+func (f sendError) isNewMailFailure() bool { return f.delivery.route.channel == byMail && !f.known }

@@ -2,7 +2,9 @@ package watchdog
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
+	"fmt"
 	"log/slog"
 	"slices"
 	"strings"
@@ -12,6 +14,7 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/report"
 )
@@ -36,8 +39,10 @@ func play(t *testing.T, mail, watchdog string, act func(s *scene)) {
 
 func (s *scene) restart() {
 	s.dog = New(slog.New(slog.DiscardHandler))
-	s.dog.courier = s.world
-	s.dog.newPlaces = func(string) []*place { return []*place{{storage: s.disk}, {storage: &inMemory{}, spare: true}} }
+	s.dog.sender = s.world
+	s.dog.newStores = func(string) []*stateStore {
+		return []*stateStore{{storage: s.disk}, {storage: &inMemory{}, spare: true}}
+	}
 }
 
 func (s *scene) fromNow(part, how string, lasts time.Duration) {
@@ -65,18 +70,18 @@ func (s *scene) run(findings ...Finding) {
 func (s *scene) dispatch() { _ = s.dog.Dispatch(s.t.Context(), s.config, time.Now()) }
 
 // arrived describes what, other than reports, has reached a recipient since anybody's was last asked for.
-func (s *scene) arrived(recipient string) (letters []string) {
+func (s *scene) arrived(recipient string) (messages []string) {
 	for _, h := range s.handovers[s.read:] {
-		if h.arrived && h.recipient == recipient && h.letter.Kind != store.StatusLetter {
-			letters = append(letters, strings.TrimSpace(h.letter.Kind+" "+h.letter.Subject))
+		if h.arrived && h.recipient == recipient && h.message.Kind != store.KindStatus {
+			messages = append(messages, strings.TrimSpace(h.message.Kind+" "+h.message.Subject))
 		}
 	}
 	s.read = len(s.handovers)
-	return letters
+	return messages
 }
 
 func failing(subject string) Finding {
-	return Finding{Subject: subject, Err: errors.New("it failed; mend it")}
+	return Finding{Subject: subject, Err: fault.Causef("it failed").Curef("mend it")}
 }
 
 const (
@@ -92,7 +97,7 @@ func TestAnOutageIsToldThoughMailWasFailingOneAddressAlready(t *testing.T) {
 		s.fromNow(mailServer, defers, forGood)
 		s.run()
 		s.run()
-		testkit.OldEqual(s.t, "posted", s.arrived(hooks(s.config)[0]), "[alert mail reminder mail]")
+		testkit.Equal(s.t, "posted", s.arrived(hooks(s.config)[0]), []string{"alert mail", "reminder mail"})
 	})
 }
 
@@ -100,7 +105,7 @@ func TestWithNobodyOnCallTheAdminHearsOfARefusedController(t *testing.T) {
 	play(t, "admin: [it@h.test]", "", func(s *scene) {
 		s.fromNow("ops@h.test", refuses, forGood)
 		s.run()
-		testkit.OldEqual(s.t, "mail", s.arrived("it@h.test"), "[alert mail]")
+		testkit.Equal(s.t, "mail", s.arrived("it@h.test"), []string{"alert mail"})
 	})
 }
 
@@ -112,7 +117,8 @@ func TestAWebhookDoesNotRecoverByBeingDeadForLong(t *testing.T) {
 			s.run(Finding{Subject: Bookings})
 		}
 		s.run(failing(Roster))
-		testkit.OldEqual(s.t, "mail", s.arrived(duty), "[alert bookings recovery bookings alert webhook alert roster]")
+		testkit.Equal(s.t, "mail", s.arrived(duty),
+			[]string{"alert bookings", "recovery bookings", "alert webhook", "alert roster"})
 	})
 }
 
@@ -126,7 +132,7 @@ func TestASlowDeliveryDoesNotUndoAnEdit(t *testing.T) {
 		s.record(News{Summary: &report.Document{}})
 		time.Sleep(time.Hour)
 		s.dispatch()
-		testkit.OldEqual(s.t, "mail", s.arrived("gm@h.test"), "[summary]")
+		testkit.Equal(s.t, "mail", s.arrived("gm@h.test"), []string{"summary"})
 	})
 }
 
@@ -135,7 +141,7 @@ func TestAReportWaitsOneHeadStartBehindManySlowAlerts(t *testing.T) {
 		s.fromNow(mailServer, dawdles, forGood)
 		made := time.Now()
 		s.run(failing(Bookings), failing(Roster), failing(Forecast))
-		sent := find(s.handovers, func(h handover) bool { return h.letter.Kind == store.StatusLetter }).from
+		sent := find(s.handovers, func(h handover) bool { return h.message.Kind == store.KindStatus }).from
 		testkit.Equal(s.t, "the wait", sent.Sub(made), headStart)
 	})
 }
@@ -144,17 +150,17 @@ func TestARecoveryWaitsForAnAlertFromAnOlderFormat(t *testing.T) {
 	play(t, onCall, "", func(s *scene) {
 		s.disk = &inMemory{store.Ledger{
 			Incidents: []store.Incident{{ID: 1, Subject: Bookings, Since: time.Now(), Told: time.Now()}}, LastIncident: 1,
-			Letters: []store.Letter{{Kind: report.Failing, Channel: byMail, MessageID: "old", Waiting: []string{duty}, Content: []byte("{}")}},
+			Outbox: []store.Message{{Kind: report.Failing, Channel: byMail, MessageID: "old", Waiting: []string{duty}, Content: []byte("{}")}},
 		}}
 		s.fromNow(duty, defers, time.Millisecond)
 		s.run(Finding{Subject: Bookings})
-		testkit.OldEqual(s.t, "mail", s.arrived(duty), "[alert recovery bookings]")
+		testkit.Equal(s.t, "mail", s.arrived(duty), []string{"alert", "recovery bookings"})
 	})
 }
 
 func TestTheWatchdogsOwnMailIncidentEnds(t *testing.T) {
 	play(t, "on_call: [typo@h.test]", "", func(s *scene) {
-		s.dog.lookout = true
+		s.dog.watchesBot = true
 		s.fromNow("typo@h.test", refuses, forGood)
 		for _, finding := range []Finding{failing(Silence), {Subject: Silence}} {
 			s.record(News{Findings: []Finding{finding}})
@@ -162,22 +168,23 @@ func TestTheWatchdogsOwnMailIncidentEnds(t *testing.T) {
 		}
 		s.edit(func(m *config.Mail) { m.OnCall = []string{duty} })
 		s.dispatch()
-		testkit.OldEqual(s.t, "mail", s.arrived("ops@h.test"), "[alert silence alert mail recovery silence recovery mail]")
-		testkit.OldEqual(s.t, "open", s.dog.State(s.t.Context(), s.config).Incidents, "[]")
+		testkit.Equal(s.t, "mail", s.arrived("ops@h.test"),
+			[]string{"alert silence", "alert mail", "recovery silence", "recovery mail"})
+		testkit.Equal(s.t, "open", s.dog.State(s.t.Context(), s.config).Incidents, nil)
 	})
 }
 
 // damagedAlerts cannot read the first alert of the bookings.
 type damagedAlerts struct{ storage }
 
-func (d damagedAlerts) content(ctx context.Context, l store.Letter) ([]byte, error) {
+func (d damagedAlerts) content(ctx context.Context, l store.Message) ([]byte, error) {
 	if l.Kind == report.Failing && l.Subject == Bookings {
 		return nil, errors.New("the database disk image is malformed")
 	}
 	return d.storage.content(ctx, l)
 }
 
-func TestALetterThatCannotBeReadIsToldOfAndBlocksNothing(t *testing.T) {
+func TestAMessageThatCannotBeReadIsToldOfAndBlocksNothing(t *testing.T) {
 	play(t, onCall+", escalation: [boss@h.test]", "", func(s *scene) {
 		s.disk = damagedAlerts{s.disk}
 		for range 3 {
@@ -200,7 +207,7 @@ func TestEachFurtherControllerOrWebhookThatFailsIsTold(t *testing.T) {
 		s.run()
 		arrived := s.arrived(duty)
 		slices.Sort(arrived)
-		testkit.OldEqual(s.t, "mail", arrived, "[alert mail alert webhook reminder mail reminder webhook]")
+		testkit.Equal(s.t, "mail", arrived, []string{"alert mail", "alert webhook", "reminder mail", "reminder webhook"})
 	})
 }
 
@@ -213,6 +220,48 @@ func TestRetryAfterIsWaitedOutAndNoLonger(t *testing.T) {
 			time.Sleep(throttleWait - time.Minute)
 		}
 		first := s.handovers[0]
-		testkit.OldEqual(s.t, "tries, and the wait", []any{len(s.handovers), s.dog.nextRetry().Sub(first.to)}, []any{1, throttleWait})
+		testkit.Equal(s.t, "tries", len(s.handovers), 1)
+		testkit.Equal(s.t, "the wait", s.dog.nextRetry().Sub(first.to), throttleWait)
+	})
+}
+
+// lastPosted returns the failure in the newest alert that waits for a webhook.
+func (s *scene) lastPosted() report.Failure {
+	var alert report.Alert
+	for _, msg := range s.disk.(*inMemory).ledger.Outbox {
+		if msg.Channel == byWebhook {
+			testkit.Must(s.t, json.Unmarshal(msg.Content, &alert))
+		}
+	}
+	return alert.Failure
+}
+
+func TestAnAlertAndItsRecoveryKeepCauseAndCureApart(t *testing.T) {
+	const generalCure = "see the log on the bot's machine, and run `limobot check --live` there"
+	for _, c := range []struct {
+		err         error
+		cause, cure string
+	}{
+		{fault.Causef("it failed").Curef("mend it; or wait"), "it failed", "mend it; or wait"},
+		{fmt.Errorf("%w (twice)", fault.Causef("it failed").Curef("mend it")), "it failed (twice)", "mend it"},
+		{errors.New("the page says a; b"), "the page says a; b", generalCure},
+	} {
+		play(t, onCall, "webhooks: ['https://a.invalid']", func(s *scene) {
+			want := report.Failure{Step: "collect", Cause: c.cause, Cure: c.cure}
+			s.record(News{Findings: []Finding{{Subject: Bookings, Step: "collect", Err: c.err}}})
+			testkit.Equal(s.t, "the alert", s.lastPosted(), want)
+			s.record(News{Findings: []Finding{{Subject: Bookings}}})
+			testkit.Equal(s.t, "the recovery", s.lastPosted(), want)
+		})
+	}
+}
+
+func TestAFailingChannelIsAnnouncedWithItsCure(t *testing.T) {
+	play(t, onCall, "", func(s *scene) {
+		s.fromNow("ops@h.test", refuses, forGood)
+		s.run()
+		incident := s.dog.State(s.t.Context(), s.config).Incidents[0]
+		testkit.Equal(s.t, "cause", incident.Cause(), "ops@h.test refuses")
+		testkit.Equal(s.t, "cure", incident.Cure, "mend it")
 	})
 }

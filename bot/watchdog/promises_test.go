@@ -9,7 +9,7 @@ import (
 	"github.com/limobot/limobot/report"
 )
 
-// These checks use only what the world did and saw, and nothing of the watchdog's own books.
+// These checks use only what the world did and saw, and nothing of the watchdog's own states.
 
 const (
 	// reachTime allows for the longest pause between tries, behind a message that the server dawdles over.
@@ -34,8 +34,8 @@ func (w *world) brokenPromises(total *tally) []string {
 	a := &audit{world: w, tally: total, news: map[string][]handover{}}
 	total.Kills += len(w.lives) - 1
 	for _, h := range w.handovers {
-		if h.arrived && isAlert(h.letter) {
-			a.news[h.letter.Subject] = append(a.news[h.letter.Subject], h)
+		if h.arrived && isAlert(h.message) {
+			a.news[h.message.Subject] = append(a.news[h.message.Subject], h)
 		}
 	}
 	a.failingStepsReachOnCall()
@@ -77,8 +77,8 @@ func (a *audit) isKnown(subject string, during span) bool {
 	for _, h := range a.news[subject] {
 		switch {
 		case h.to.Before(during.from):
-			believes[h.recipient] = h.letter.Kind != report.Recovery
-		case h.from.Before(during.to) && h.letter.Kind != report.Recovery:
+			believes[h.recipient] = h.message.Kind != report.Recovery
+		case h.from.Before(during.to) && h.message.Kind != report.Recovery:
 			return true
 		}
 	}
@@ -137,8 +137,8 @@ func (a *audit) subjectOf(m mishap, during span) string {
 	}
 	for _, h := range a.handovers {
 		isTouched := h.recipient == m.part || m.part == mailServer && isAddress(h.recipient)
-		if m.how != dawdles && isTouched && !h.confirmed && during.holds(h.from) && h.letter.Subject != h.letter.Channel {
-			return h.letter.Channel
+		if m.how != dawdles && isTouched && !h.confirmed && during.holds(h.from) && h.message.Subject != h.message.Channel {
+			return h.message.Channel
 		}
 	}
 	return ""
@@ -149,8 +149,8 @@ func (a *audit) recoveriesAreTrue() {
 	for subject, news := range a.news {
 		wasTold := map[string]bool{}
 		for _, h := range news {
-			ofIncident := fmt.Sprint(h.recipient, h.letter.Incident)
-			if h.letter.Kind != report.Recovery {
+			ofIncident := fmt.Sprint(h.recipient, h.message.Incident)
+			if h.message.Kind != report.Recovery {
 				wasTold[ofIncident] = true
 				continue
 			}
@@ -176,10 +176,10 @@ func (a *audit) wasFailing(subject string, recovery handover) bool {
 		return a.faultOf(subject, a.cycles[i]) != nil
 	}
 	failing := map[string]bool{}
-	written := earlier(recovery.letter.Queued.Add(time.Second), recovery.from) // the database keeps whole seconds
+	written := earlier(recovery.message.Queued.Add(time.Second), recovery.from) // the database keeps whole seconds
 	for _, h := range a.handovers {
-		isProof := h.letter.Kind == store.StatusLetter || h.letter.Channel != byMail && h.letter.Subject != subject
-		if isProof && h.letter.Channel == subject && !h.to.After(written) && !a.wasCutShort(h) {
+		isProof := h.message.Kind == store.KindStatus || h.message.Channel != byMail && h.message.Subject != subject
+		if isProof && h.message.Channel == subject && !h.to.After(written) && !a.wasCutShort(h) {
 			failing[h.recipient] = !h.confirmed
 		}
 	}
@@ -210,7 +210,7 @@ func (a *audit) allWhoWereToldHearTheEnd() {
 	for subject, news := range a.news {
 		awaits := map[string]bool{}
 		for _, h := range news {
-			if h.letter.Kind == report.Recovery {
+			if h.message.Kind == report.Recovery {
 				delete(awaits, h.recipient)
 			} else if a.isRemembered(h) {
 				awaits[h.recipient] = true
@@ -230,8 +230,8 @@ func (a *audit) reportsAreNotHeldUp() {
 	}
 	sent := map[report]time.Time{}
 	for _, h := range slices.Backward(a.handovers) {
-		if h.letter.Kind == store.StatusLetter && h.arrived {
-			sent[report{h.letter.Queued.Unix(), h.recipient}] = h.from
+		if h.message.Kind == store.KindStatus && h.arrived {
+			sent[report{h.message.Queued.Unix(), h.recipient}] = h.from
 		}
 	}
 	for _, made := range a.cycles {
@@ -263,7 +263,7 @@ func (a *audit) blipsPageNobody() {
 func (a *audit) copiesHaveACause() {
 	had := map[string]bool{}
 	for _, h := range a.handovers {
-		key := h.letter.MessageID + h.recipient
+		key := h.message.MessageID + h.recipient
 		if had[key] {
 			a.breaks("%s was sent a second copy at %s", h.recipient, clock(h.from))
 		}

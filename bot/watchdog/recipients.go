@@ -8,7 +8,7 @@ import (
 	"github.com/limobot/limobot/internal/store"
 )
 
-// A recipient is a mail address as the config gives it, the key of a webhook, or the monitor.
+// A recipient is a mail address as the config gives it, the key of a webhook, or heartbeatMonitor.
 
 // hook is one of the config's webhooks.
 type hook struct {
@@ -29,7 +29,11 @@ func allHooks(c *config.Config) []hook { return append(alertHooks(c), noticeHook
 func hooksOf(webhooks []config.Webhook, prefix string) []hook {
 	var hooks []hook
 	for i, w := range webhooks {
-		hooks = append(hooks, hook{w, digest(prefix + w.Format + " " + w.URL), fmt.Sprintf("%swebhook %d (%s)", prefix, i+1, w.Format)})
+		hooks = append(hooks, hook{
+			Webhook: w,
+			key:     digest(prefix + w.Format + " " + w.URL),
+			name:    fmt.Sprintf("%swebhook %d (%s)", prefix, i+1, w.Format),
+		})
 	}
 	return hooks
 }
@@ -42,83 +46,86 @@ func keysOf(hooks []hook) []string {
 	return keys
 }
 
-// everybody returns all the recipients that the config has on a channel.
-func (b book) everybody(channel string) []string {
+// allRecipients returns all the recipients that the config has on a channel.
+func (s state) allRecipients(channel string) []string {
 	if channel == byMail {
-		m := b.config.Mail
+		m := s.config.Mail
 		return slices.Concat(m.Operations, m.OnCall, m.Escalation, m.Admin, m.Planners, m.Managers)
 	}
 	if channel == byHeartbeat {
-		return b.readers(store.PingLetter)
+		return s.audienceOf(store.KindPing)
 	}
-	return keysOf(allHooks(b.config))
+	return keysOf(allHooks(s.config))
 }
 
-// readers returns who gets a kind of letter that is no alert.
-func (b book) readers(kind string) []string {
+// audienceOf returns who gets a kind of message other than an alert.
+func (s state) audienceOf(kind string) []string {
 	switch kind {
-	case store.StatusLetter:
-		return union(b.config.Mail.Operations)
-	case store.DueLetter:
-		return union(keysOf(noticeHooks(b.config)))
+	case store.KindStatus:
+		return union(s.config.Mail.Operations)
+	case store.KindDue:
+		return union(keysOf(noticeHooks(s.config)))
 	case Plan:
-		return union(b.config.Mail.Planners)
+		return union(s.config.Mail.Planners)
 	case Summary:
-		return union(b.config.Mail.Managers)
-	case store.PingLetter:
-		if b.config.Watchdog.Heartbeat != "" {
-			return []string{monitor}
+		return union(s.config.Mail.Managers)
+	case store.KindPing:
+		if s.config.Watchdog.Heartbeat != "" {
+			return []string{heartbeatMonitor}
 		}
 	}
 	return nil
 }
 
 // responders returns who should deal with an incident, by mail and by webhook.
-func (b book) responders(i store.Incident) []string {
-	m, hooks := b.config.Mail, keysOf(alertHooks(b.config))
+func (s state) responders(i store.Incident) []string {
+	hooks := keysOf(alertHooks(s.config))
 	if i.NoMail {
 		return hooks
 	}
-	to := m.OnCall
-	isForAdmin := slices.Contains([]string{Config, Webhook, Heartbeat, Backup}, i.Subject)
-	showsInNoReport := isForAdmin || slices.Contains([]string{Mail, Plan, Summary}, i.Subject)
-	switch {
-	case isForAdmin && len(m.Admin) > 0:
-		to = m.Admin
-	case len(m.OnCall) > 0:
-	case i.Subject == Silence:
-		to = union(m.Operations, m.Admin)
-	case showsInNoReport && len(m.Admin) > 0:
-		to = m.Admin
-	case showsInNoReport:
-		to = m.Operations
-	}
+	people := firstResponders(s.config.Mail, i.Subject)
 	if i.Escalated || i.Subject == Unconfirmed {
-		return union(to, m.Escalation, hooks)
+		return union(people, s.config.Mail.Escalation, hooks)
 	}
-	return union(to, hooks)
+	return union(people, hooks)
 }
 
-// standIns returns who is to be told of an incident because none of its responders can be reached. The
-// circle widens only as far as it must.
-func (b book) standIns(i store.Incident) []string {
-	tried := b.responders(i)
+// firstResponders returns who is mailed when an incident begins. With nobody on call, a failure that makes the
+// report stale needs no alert, since the report itself shows it.
+func firstResponders(m config.Mail, subject string) []string {
+	isForAdmin := slices.Contains([]string{Config, Webhook, Heartbeat, Backup}, subject)
+	showsInNoReport := isForAdmin || slices.Contains([]string{Mail, Plan, Summary}, subject)
+	switch {
+	case isForAdmin && len(m.Admin) > 0:
+		return m.Admin
+	case len(m.OnCall) > 0:
+		return m.OnCall
+	case subject == Silence:
+		return union(m.Operations, m.Admin)
+	case showsInNoReport && len(m.Admin) > 0:
+		return m.Admin
+	case showsInNoReport:
+		return m.Operations
+	}
+	return nil
+}
+
+// fallbackRecipients returns who is to be told of an incident because none of its responders can be reached. Each
+// further group of people is added only if nobody before it can be reached.
+func (s state) fallbackRecipients(i store.Incident) []string {
+	tried := s.responders(i)
 	if len(i.Heard) > 0 || len(tried) == 0 || i.NoMail {
 		return nil
 	}
-	// In an outage the others could not be reached either, and would only hear of it afterwards.
-	mayBeReached := func(recipient string) bool {
-		t := b.trouble(recipient, topicAbout(i.Subject))
-		return t == nil || !t.Lasting || t.Outage
-	}
-	var standIns []string
-	m := b.config.Mail
-	for _, circle := range [][]string{m.OnCall, union(m.Escalation, m.Admin), m.Operations} {
+	mayBeReached := func(recipient string) bool { return !s.isUnreachable(recipient, topicAbout(i.Subject)) }
+	var fallbacks []string
+	m := s.config.Mail
+	for _, group := range [][]string{m.OnCall, union(m.Escalation, m.Admin), m.Operations} {
 		if slices.ContainsFunc(tried, mayBeReached) {
 			break
 		}
-		standIns = union(standIns, without(circle, tried...))
-		tried = union(tried, circle)
+		fallbacks = union(fallbacks, without(group, tried...))
+		tried = union(tried, group)
 	}
-	return standIns
+	return fallbacks
 }

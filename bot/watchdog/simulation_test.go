@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"flag"
-	"fmt"
 	"log/slog"
 	"math/rand/v2"
 	"sync"
@@ -15,6 +14,7 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/report"
 )
@@ -28,6 +28,7 @@ var (
 )
 
 func TestRandomWeeks(t *testing.T) {
+	testkit.Slow(t)
 	simulate(t, *weeks, func(*testing.T) []storage { return []storage{&inMemory{}, &inMemory{}} })
 }
 
@@ -120,10 +121,10 @@ func (w *Watchdog) nextRetry() time.Time {
 
 func (s *simulation) newWatchdog(killed *atomic.Bool) *Watchdog {
 	w := New(slog.New(slog.DiscardHandler))
-	w.courier = s.world
-	w.newPlaces = func(string) []*place {
+	w.sender = s.world
+	w.newStores = func(string) []*stateStore {
 		databaseFails := func() bool { return killed.Load() || s.faultOf(Store, time.Now()) != nil }
-		return []*place{
+		return []*stateStore{
 			{storage: unreliable{s.disks[0], databaseFails}},
 			{storage: unreliable{s.disks[1], killed.Load}, spare: true},
 			{storage: &inMemory{}, spare: true},
@@ -138,11 +139,11 @@ type unreliable struct {
 	fails func() bool
 }
 
-func (u unreliable) amend(ctx context.Context, zone *time.Location, change func(*store.Ledger) error) error {
+func (u unreliable) update(ctx context.Context, zone *time.Location, change func(*store.Ledger) error) error {
 	if u.fails() {
 		return errors.New("the database is read-only")
 	}
-	return u.storage.amend(ctx, zone, change)
+	return u.storage.update(ctx, zone, change)
 }
 
 // cycle returns what the bot would find now.
@@ -156,7 +157,7 @@ func (s *simulation) cycle() News {
 	for _, step := range steps {
 		finding := Finding{Subject: step, Step: step}
 		if s.faultOf(step, now) != nil {
-			finding.Err = fmt.Errorf("the %s failed; mend it", step)
+			finding.Err = fault.Causef("the %s failed", step).Curef("mend it")
 			news.Ping = false
 		}
 		news.Findings = append(news.Findings, finding)
@@ -183,6 +184,6 @@ func randomSite(random *rand.Rand) string {
 }
 
 // people returns every address in a config, each once.
-func people(c *config.Config) []string { return union(book{config: c}.everybody(byMail)) }
+func people(c *config.Config) []string { return union(state{config: c}.allRecipients(byMail)) }
 
-func hooks(c *config.Config) []string { return book{config: c}.everybody(byWebhook) }
+func hooks(c *config.Config) []string { return state{config: c}.allRecipients(byWebhook) }

@@ -26,26 +26,29 @@ var ErrTimeout = errors.New("the step hung")
 
 // Step runs work under a policy, and says how many tries it made. A panic is a failure like any
 // other. Since work may be left running, it must change nothing but its result.
-func Step[T any](ctx context.Context, log *slog.Logger, p Policy, work func(context.Context) (T, error)) (result T, tries int, err error) {
+func Step[T any](
+	ctx context.Context, log *slog.Logger, p Policy, work func(context.Context) (T, error),
+) (result T, tries int, err error) {
 	for wait := p.Wait; ; wait *= 2 {
-		result, err = try(ctx, log, p, work)
-		if tries++; err == nil || tries > p.Retries || !fault.Retryable(err) || ctx.Err() != nil {
+		result, err = tryOnce(ctx, log, p, work)
+		tries++
+		if err == nil || tries > p.Retries || !fault.Retryable(err) || ctx.Err() != nil {
 			return result, tries, err
 		}
 		log.Warn("trying again", "in", wait, "because", err)
-		select {
-		case <-ctx.Done():
+		if !sleep(ctx, wait) {
 			return result, tries, err
-		case <-time.After(wait):
 		}
 	}
 }
 
-func try[T any](ctx context.Context, log *slog.Logger, p Policy, work func(context.Context) (T, error)) (T, error) {
-	ctx, cancel := context.WithTimeoutCause(ctx, p.Timeout,
-		fault.Causef("%w, and was given up after %s", ErrTimeout, words.Span(p.Timeout)).
-			Curef("check that the source and the disk answer, or raise the step's timeout in the config"))
+// tryOnce runs work on a goroutine of its own, which is abandoned if it ignores its timeout.
+func tryOnce[T any](ctx context.Context, log *slog.Logger, p Policy, work func(context.Context) (T, error)) (T, error) {
+	timedOut := fault.Causef("%w, and was given up after %s", ErrTimeout, words.Span(p.Timeout)).
+		Curef("check that the source and the disk answer, or raise the step's timeout in the config")
+	ctx, cancel := context.WithTimeoutCause(ctx, p.Timeout, timedOut)
 	defer cancel()
+
 	type outcome struct {
 		result T
 		err    error
@@ -71,7 +74,7 @@ func try[T any](ctx context.Context, log *slog.Logger, p Policy, work func(conte
 		select {
 		case o = <-done:
 		case <-time.After(p.Tidy):
-			// Another try would only leave another behind.
+			// Another try would only leave another hung goroutine behind.
 			return o.result, fault.Permanent(context.Cause(ctx))
 		}
 	}

@@ -18,10 +18,11 @@ import (
 type storage interface {
 	// read returns an empty ledger if nothing has been stored yet.
 	read(ctx context.Context, zone *time.Location) (store.Ledger, error)
-	amend(ctx context.Context, zone *time.Location, change func(*store.Ledger) error) error
-	content(ctx context.Context, l store.Letter) ([]byte, error)
+	update(ctx context.Context, zone *time.Location, change func(*store.Ledger) error) error
+	content(ctx context.Context, msg store.Message) ([]byte, error)
 	// lock keeps other processes from sending in a lane.
 	lock(lane string) (unlock func(), locked bool)
+	// discard deletes the storage. It is for a spare that is empty.
 	discard()
 }
 
@@ -29,18 +30,18 @@ type storage interface {
 type onDisk struct {
 	dir  string
 	wait time.Duration // for one of them to finish writing
-	// held is set once that wait has run out. Until the next write works, nothing waits so long again.
-	held bool
+	// wasBusy is set once that wait has run out. Until the next write works, nothing waits so long again.
+	wasBusy bool
 }
 
 func (d *onDisk) open(ctx context.Context, zone *time.Location) (*store.Store, error) {
 	wait := d.wait
-	if d.held {
+	if d.wasBusy {
 		wait = min(wait, 100*time.Millisecond)
 	}
 	db, err := store.OpenWaiting(ctx, d.dir, zone, wait)
 	if store.IsBusy(err) {
-		d.held = true
+		d.wasBusy = true
 	}
 	return db, err
 }
@@ -57,24 +58,24 @@ func (d *onDisk) read(ctx context.Context, zone *time.Location) (store.Ledger, e
 	return db.Ledger(ctx)
 }
 
-func (d *onDisk) amend(ctx context.Context, zone *time.Location, change func(*store.Ledger) error) error {
+func (d *onDisk) update(ctx context.Context, zone *time.Location, change func(*store.Ledger) error) error {
 	db, err := d.open(ctx, zone)
 	if err != nil {
 		return err
 	}
 	defer db.Close()
 	err = db.Amend(ctx, change)
-	d.held = store.IsBusy(err)
+	d.wasBusy = store.IsBusy(err)
 	return err
 }
 
-func (d *onDisk) content(ctx context.Context, l store.Letter) ([]byte, error) {
+func (d *onDisk) content(ctx context.Context, msg store.Message) ([]byte, error) {
 	db, err := d.open(ctx, time.UTC)
 	if err != nil {
 		return nil, err
 	}
 	defer db.Close()
-	return db.Content(ctx, l)
+	return db.MessageContent(ctx, msg)
 }
 
 // lock uses a file for each lane, which the system releases however the process ends.
@@ -89,9 +90,7 @@ func (d *onDisk) lock(lane string) (unlock func(), locked bool) {
 	if !locked {
 		return nil, false
 	}
-	held, heldErr := file.Stat()
-	named, namedErr := os.Stat(path)
-	if heldErr != nil || namedErr != nil || !os.SameFile(held, named) { // its last holder has just removed it
+	if !isStillAtPath(file) { // its last holder has just removed it
 		_ = file.Close()
 		return nil, false
 	}
@@ -102,6 +101,16 @@ func (d *onDisk) lock(lane string) (unlock func(), locked bool) {
 			_ = os.Remove(path)
 		}
 	}, true
+}
+
+// isStillAtPath reports whether the file that is locked is the one that other processes would find.
+func isStillAtPath(lock *flock.Flock) bool {
+	locked, err := lock.Stat()
+	if err != nil {
+		return false
+	}
+	atPath, err := os.Stat(lock.Path())
+	return err == nil && os.SameFile(locked, atPath)
 }
 
 func (d *onDisk) discard() {
@@ -122,22 +131,23 @@ func (m *inMemory) read(context.Context, *time.Location) (store.Ledger, error) {
 	return m.ledger.Clone(), nil
 }
 
-func (m *inMemory) amend(_ context.Context, _ *time.Location, change func(*store.Ledger) error) error {
+func (m *inMemory) update(_ context.Context, _ *time.Location, change func(*store.Ledger) error) error {
 	ledger := m.ledger.Clone()
 	if err := change(&ledger); err != nil {
 		return err
 	}
+	// Only what a database would read back is kept.
 	ledger.NewRun = nil
 	ledger.Incidents = slices.DeleteFunc(ledger.Incidents, func(i store.Incident) bool {
-		return !i.Open() && !slices.ContainsFunc(ledger.Letters, func(l store.Letter) bool { return l.Incident == i.ID })
+		return !i.Open() && !slices.ContainsFunc(ledger.Outbox, aboutIncident(i.ID))
 	})
 	m.ledger = ledger
 	return nil
 }
 
-func (m *inMemory) content(_ context.Context, l store.Letter) ([]byte, error) {
-	for _, kept := range m.ledger.Letters {
-		if kept.MessageID == l.MessageID {
+func (m *inMemory) content(_ context.Context, msg store.Message) ([]byte, error) {
+	for _, kept := range m.ledger.Outbox {
+		if kept.MessageID == msg.MessageID {
 			return kept.Content, nil
 		}
 	}

@@ -25,7 +25,7 @@ func TryChannels(ctx context.Context, c *config.Config) []Trial {
 		trials = append(trials, tryLogin(ctx, c))
 	}
 	for _, h := range allHooks(c) {
-		err := fetch(ctx, c, h.name, h.URL, webhook.Probe)
+		err := callURL(ctx, c, h.name, h.URL, webhook.Probe)
 		trials = append(trials, Trial{h.name + " answers; --test-alert proves that it posts", err})
 	}
 	return append(trials, tryHeartbeat(ctx, c)...)
@@ -47,7 +47,7 @@ func tryHeartbeat(ctx context.Context, c *config.Config) []Trial {
 	if c.Watchdog.Heartbeat == "" {
 		return nil
 	}
-	return []Trial{{"the heartbeat's monitor took a ping", ping(ctx, c)}}
+	return []Trial{{"the heartbeat's monitor took a ping", pingHeartbeat(ctx, c)}}
 }
 
 // SendTestAlert sends an alert that is marked as a test to all who could get a real one, and pings the
@@ -68,7 +68,8 @@ func SendTestAlert(ctx context.Context, c *config.Config) []Trial {
 		}
 	}
 	for _, h := range alertHooks(c) {
-		trials = append(trials, Trial{h.name + " took a test alert", postAlert(ctx, c, h, mail.NewID(c.Mail.From), alert)})
+		err := postAlert(ctx, c, h, mail.NewID(c.Mail.From), alert)
+		trials = append(trials, Trial{h.name + " took a test alert", err})
 	}
 	for _, h := range noticeHooks(c) {
 		err := postNotice(ctx, c, h, mail.NewID(c.Mail.From), report.TestNotice(c, now))

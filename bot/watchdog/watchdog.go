@@ -1,6 +1,12 @@
 // Package watchdog makes sure that nothing fails silently. It bounds and retries steps, keeps
 // incidents so that on-call hear of each failure once, and delivers mail through an outbox that
 // survives outages and restarts.
+//
+// Start with Watchdog.Record, which turns what a cycle found (News) into incidents and outbox messages, and then
+// Watchdog.Deliver, which sends them. Step stands apart: it runs one piece of work with a timeout and retries.
+//
+// The rules of who is told what are methods of state, which does no I/O. A stateStore keeps a state in a database
+// or in memory, a pass goes once over the outbox, and a sender talks to the servers.
 package watchdog
 
 import (
@@ -17,32 +23,30 @@ import (
 
 // Watchdog keeps one site's incidents and outbox.
 //
-// They live in the site's database. The failure of that database must be told too, and only once,
-// so they then go to a spare one: on disk if possible, and else in memory.
+// They live in the site's database. A failure of that database must be announced too, and only once,
+// so they then go to a spare store: on disk if possible, and otherwise in memory.
 type Watchdog struct {
-	log       *slog.Logger
-	lookout   bool
-	newPlaces func(dataDir string) []*place
-	courier   courier
-	followed  atomic.Pointer[config.Config]
+	log        *slog.Logger
+	watchesBot bool // it was made by NewLookout
+	newStores  func(dataDir string) []*stateStore
+	sender     sender
+	followed   atomic.Pointer[config.Config]
 
-	// mu guards the places and all below. It is never held while a server is waited for.
+	// mu guards the fields below it, and the stores themselves. It is never held while a server is waited for.
 	mu      sync.Mutex
-	places  map[string][]*place // by data folder
+	stores  map[string][]*stateStore // by data folder
 	sending map[lane]bool
 	lastRun store.Run // in case it could not be stored
-
-	// retryAt is when something next waits to be sent, or zero, and settings is a fingerprint of those
-	// with which everything was last tried.
-	retryAt  time.Time
+	retryAt time.Time // when a waiting message is next due, or zero
+	// settings is the deliveryFingerprint with which the outbox was last tried.
 	settings string
 }
 
 // New returns a watchdog that logs to log.
 func New(log *slog.Logger) *Watchdog {
 	return &Watchdog{
-		log: log, newPlaces: botsPlaces, courier: &network{log: log},
-		places: map[string][]*place{}, sending: map[lane]bool{},
+		log: log, newStores: botStores, sender: &networkSender{log: log},
+		stores: map[string][]*stateStore{}, sending: map[lane]bool{},
 	}
 }
 
@@ -50,7 +54,7 @@ func New(log *slog.Logger) *Watchdog {
 // so that it never waits on the bot's database.
 func NewLookout(log *slog.Logger) *Watchdog {
 	w := New(log)
-	w.lookout, w.newPlaces = true, lookoutsPlaces
+	w.watchesBot, w.newStores = true, lookoutStores
 	return w
 }
 
@@ -58,36 +62,37 @@ func NewLookout(log *slog.Logger) *Watchdog {
 // each edit, so that work that began before the edit does not write to the old addresses.
 func (w *Watchdog) Follow(c *config.Config) { w.followed.Store(c) }
 
-func (w *Watchdog) inForce(given *config.Config) *config.Config {
+func (w *Watchdog) currentConfig(given *config.Config) *config.Config {
 	if c := w.followed.Load(); c != nil && c.DataDir == given.DataDir {
 		return c
 	}
 	return given
 }
 
-func (w *Watchdog) placesOf(c *config.Config) []*place {
-	if w.places[c.DataDir] == nil {
-		w.places[c.DataDir] = w.newPlaces(c.DataDir)
+// storesOf returns a site's main store, and then its spares in order of preference.
+func (w *Watchdog) storesOf(c *config.Config) []*stateStore {
+	if w.stores[c.DataDir] == nil {
+		w.stores[c.DataDir] = w.newStores(c.DataDir)
 	}
-	return w.places[c.DataDir]
+	return w.stores[c.DataDir]
 }
 
-// books returns the book of each place. One that cannot be read is empty.
-func (w *Watchdog) books(ctx context.Context, c *config.Config) []book {
-	var books []book
-	for _, p := range w.placesOf(c) {
-		b, _ := p.read(ctx, c)
-		books = append(books, b)
+// states returns the state in each store. A store that cannot be read gives an empty state.
+func (w *Watchdog) states(ctx context.Context, c *config.Config) []state {
+	var states []state
+	for _, st := range w.storesOf(c) {
+		s, _ := st.read(ctx, c)
+		states = append(states, s)
 	}
-	return books
+	return states
 }
 
-func anyOpen(books []book, subject string) bool {
-	return slices.ContainsFunc(books, func(b book) bool { return b.openIncident(subject) != nil })
+func anyOpen(states []state, subject string) bool {
+	return slices.ContainsFunc(states, func(s state) bool { return s.openIncident(subject) != nil })
 }
 
-// Record updates the incidents from news and queues what is to be sent. It returns the fault of the
-// database, if it has one, having queued everything in a spare.
+// Record updates the incidents from news and queues what is to be sent. If the database has failed, Record queues
+// everything in a spare store instead, and returns that failure.
 func (w *Watchdog) Record(ctx context.Context, c *config.Config, news News) error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -95,72 +100,81 @@ func (w *Watchdog) Record(ctx context.Context, c *config.Config, news News) erro
 		w.lastRun = store.Run{At: news.Run.At, Began: news.Run.Began, Ended: news.Run.Ended, Good: news.Run.Good}
 	}
 	w.retryAt = time.Now().Add(shortestRetry)
-	return w.record(ctx, w.inForce(c), news)
+	return w.record(ctx, w.currentConfig(c), news)
 }
 
 func (w *Watchdog) record(ctx context.Context, c *config.Config, news News) error {
-	places, books := w.placesOf(c), w.books(ctx, c)
-	isOpen := func(f Finding) bool { return anyOpen(books, f.Subject) }
+	stores, states := w.storesOf(c), w.states(ctx, c)
+	isOpen := func(f Finding) bool { return anyOpen(states, f.Subject) }
 	if !news.needsRecording(isOpen) {
 		return nil
 	}
-	// A failure that is known belongs to the book that has it. The rest goes to the first that can be written.
-	writeTo := func(p *place) error {
-		return p.amend(ctx, c, func(b book) error {
-			return b.enter(news.only(func(f Finding) bool { return b.openIncident(f.Subject) != nil || !isOpen(f) }))
+	// A finding about an open incident belongs to the store that has the incident. The rest of the news goes to
+	// the first store that can be written.
+	writeTo := func(st *stateStore) error {
+		return st.update(ctx, c, func(s state) error {
+			belongsHere := func(f Finding) bool { return s.openIncident(f.Subject) != nil || !isOpen(f) }
+			return s.applyNews(news.only(belongsHere))
 		})
 	}
-	failure := news.failureOf(Store)
-	if failure == nil {
-		failure = writeTo(places[0])
+
+	storeErr := news.failureOf(Store)
+	if storeErr == nil {
+		storeErr = writeTo(stores[0])
 	}
-	if failure != nil && ctx.Err() != nil {
-		return failure
-	}
-	home := 0
-	if failure != nil {
-		news.Ping = false
-		if !w.lookout && news.failureOf(Store) == nil {
-			news = news.with(Finding{Subject: Store, Step: "record", Err: failure})
+	written := 0 // the index of the store that took the news
+	if storeErr != nil {
+		if ctx.Err() != nil {
+			return storeErr
 		}
-		home = 1 + slices.IndexFunc(places[1:], func(spare *place) bool { return writeTo(spare) == nil })
+		news.Ping = false
+		if !w.watchesBot && news.failureOf(Store) == nil {
+			news = news.with(Finding{Subject: Store, Step: "record", Err: storeErr})
+		}
+		for i := 1; i < len(stores) && written == 0; i++ {
+			if writeTo(stores[i]) == nil {
+				written = i
+			}
+		}
 	}
 
-	for i, b := range books {
-		if i != home && news.Status != nil {
-			places[i].dropOlderReports(ctx, c, b)
+	// The other stores may hold reports that are now out of date, and incidents that the news is about.
+	for i, s := range states {
+		if i != written && news.Status != nil {
+			stores[i].dropOlderReports(ctx, c, s)
 		}
-		if i > home {
-			places[i].updateIncidents(ctx, c, b, news)
+		if i > written {
+			stores[i].updateIncidents(ctx, c, s, news)
 		}
 	}
-	return failure
+	return storeErr
 }
 
-// State is what the watchdog has in hand.
+// State is a summary of the last cycle, the open incidents and the outbox.
 type State struct {
 	LastRun   store.Run
 	Incidents []store.Incident
-	Waiting   int // letters in the outbox
+	Waiting   int // messages in the outbox
 }
 
 // State reads the database and its spares. One that cannot be read adds nothing.
 func (w *Watchdog) State(ctx context.Context, c *config.Config) State {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	state := State{LastRun: w.lastRun}
-	for _, p := range w.placesOf(c) {
-		if run := p.lastRun(ctx, c); !run.Ended.Before(state.LastRun.Ended.Truncate(time.Second)) {
-			state.LastRun = run
+	summary := State{LastRun: w.lastRun}
+	for _, st := range w.storesOf(c) {
+		latest := summary.LastRun.Ended.Truncate(time.Second) // stored times are in whole seconds
+		if run := st.lastRun(ctx, c); !run.Ended.Before(latest) {
+			summary.LastRun = run
 		}
 	}
-	for _, b := range w.books(ctx, w.inForce(c)) {
-		for _, incident := range b.Incidents {
+	for _, s := range w.states(ctx, w.currentConfig(c)) {
+		for _, incident := range s.Incidents {
 			if incident.Open() {
-				state.Incidents = append(state.Incidents, incident)
+				summary.Incidents = append(summary.Incidents, incident)
 			}
 		}
-		state.Waiting += store.CountMessages(b.Letters)
+		summary.Waiting += store.CountMessages(s.Outbox)
 	}
-	return state
+	return summary
 }

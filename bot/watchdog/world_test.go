@@ -50,7 +50,7 @@ type mishap struct {
 // handover is one try at one recipient.
 type handover struct {
 	span
-	letter    store.Letter
+	message   store.Message
 	recipient string
 	// arrived is what the recipient saw, and confirmed what the bot did.
 	arrived, confirmed bool
@@ -96,7 +96,7 @@ func randomWorld(random *rand.Rand, c *config.Config) *world {
 	for _, step := range steps {
 		add(step, 5, "fails")
 	}
-	recipients := slices.Concat(people(c), hooks(c), []string{monitor})
+	recipients := slices.Concat(people(c), hooks(c), []string{heartbeatMonitor})
 	if w.onlyBlips {
 		parts := slices.Concat(recipients, []string{mailServer})
 		for at := now; at.Before(w.week.to); at = at.Add(time.Hour) {
@@ -144,8 +144,8 @@ func (w *world) faultOf(part string, at time.Time) *mishap {
 
 func isAddress(recipient string) bool { return strings.Contains(recipient, "@") }
 
-// carry makes the world a courier.
-func (w *world) carry(ctx context.Context, _ *config.Config, l store.Letter, _ []byte, recipients []string) map[string]error {
+// send makes the world a sender.
+func (w *world) send(ctx context.Context, _ *config.Config, l store.Message, _ []byte, recipients []string) map[string]error {
 	began := time.Now()
 	takes := 200 * time.Millisecond
 	failures, arrives := map[string]error{}, map[string]bool{}
@@ -164,7 +164,7 @@ func (w *world) carry(ctx context.Context, _ *config.Config, l store.Letter, _ [
 		if m.how == hangs {
 			takes = max(takes, w.config.Mail.Timeout)
 		}
-		if m.how == dawdles && l.Kind != store.StatusLetter {
+		if m.how == dawdles && l.Kind != store.KindStatus {
 			takes = dawdleTime
 		}
 	}
@@ -180,9 +180,9 @@ func (w *world) carry(ctx context.Context, _ *config.Config, l store.Letter, _ [
 	return failures
 }
 
-// failure is the error that the real couriers give for the mishap.
+// failure is the error that the real senders give for the mishap.
 func (m mishap) failure() error {
-	err := fmt.Errorf("%s %s; mend it", m.part, m.how)
+	err := fault.Causef("%s %s", m.part, m.how).Curef("mend it")
 	switch m.how {
 	case dawdles:
 		return nil
@@ -216,8 +216,8 @@ func (w *world) story() string {
 	last := map[string]string{}
 	for _, h := range w.handovers {
 		outcome := fmt.Sprint("arrived ", h.arrived, ", confirmed ", h.confirmed)
-		if key := h.recipient + h.letter.Kind + h.letter.Subject; last[key] != outcome || h.arrived && isAlert(h.letter) {
-			tell(h.from, h.letter.Kind, h.letter.Subject, "of", clock(h.letter.Queued), "to", h.recipient, outcome)
+		if key := h.recipient + h.message.Kind + h.message.Subject; last[key] != outcome || h.arrived && isAlert(h.message) {
+			tell(h.from, h.message.Kind, h.message.Subject, "of", clock(h.message.Queued), "to", h.recipient, outcome)
 			last[key] = outcome
 		}
 	}

@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"crypto/rand"
 	"database/sql"
 	"encoding/json"
 	"errors"
@@ -21,57 +20,59 @@ type Decline struct {
 	By       string
 }
 
-// Answer is what a controller says at one go. Each change and each decline has its deed, in that order.
+// Answer is a controller's reply to a report: the advice that was taken and the advice that was turned down.
 type Answer struct {
 	Changes  []supply.Change
 	Declines []Decline
-	Deeds    []Deed
-	// Link is the reference of the report whose link is used up by it, if any.
+	// Deeds holds an audit entry for each change and then for each decline.
+	Deeds []Deed
+	// Link is the reference of the report whose link the answer came by, if any. A link works only once.
 	Link string
 }
-
-// What may happen only once for a report.
-const (
-	LinkUsed = "link used"
-	Reminded = "reminded"
-)
 
 // ErrLinkUsed means that an earlier answer came by the same link.
 var ErrLinkUsed = errors.New("nothing was changed, because this link has been used already")
 
-// AddAnswer records all of an answer, or none of it. It returns the numbers of its changes.
-func (s *Store) AddAnswer(ctx context.Context, a Answer) (ids []int64, err error) {
-	used := false
+// AddAnswer records all of an answer, or none of it. It returns the ids of its changes.
+func (s Decisions) AddAnswer(ctx context.Context, answer Answer) (ids []int64, err error) {
 	err = s.write(ctx, func(tx *sql.Tx) error {
-		if a.Link != "" {
-			first, err := addMark(ctx, tx, a.Link, LinkUsed, a.Deeds[0].At)
-			if used = !first; err != nil || used {
-				return err
-			}
+		if err := useUpLink(ctx, tx, answer); err != nil {
+			return err
 		}
-		for i, change := range a.Changes {
-			id, err := insertChange(ctx, tx, change, a.Deeds[i])
+		for i, change := range answer.Changes {
+			id, err := insertChange(ctx, tx, change, answer.Deeds[i])
 			if err != nil {
 				return err
 			}
 			ids = append(ids, id)
 		}
-		for _, decline := range a.Declines {
+		for _, decline := range answer.Declines {
 			if err := insertDecline(ctx, tx, decline); err != nil {
 				return err
 			}
 		}
-		for _, deed := range a.Deeds {
-			if err := insertDeed(ctx, tx, deed); err != nil {
+		for _, entry := range answer.Deeds {
+			if err := insertAuditEntry(ctx, tx, entry); err != nil {
 				return err
 			}
 		}
 		return nil
 	})
-	if err == nil && used {
-		return nil, ErrLinkUsed
-	}
 	return ids, err
+}
+
+func useUpLink(ctx context.Context, tx *sql.Tx, answer Answer) error {
+	if answer.Link == "" {
+		return nil
+	}
+	isFirstUse, err := addMark(ctx, tx, answer.Link, LinkUsed, answer.Deeds[0].At)
+	if err != nil {
+		return err
+	}
+	if !isFirstUse {
+		return ErrLinkUsed
+	}
+	return nil
 }
 
 func insertDecline(ctx context.Context, tx *sql.Tx, d Decline) error {
@@ -84,71 +85,21 @@ func insertDecline(ctx context.Context, tx *sql.Tx, d Decline) error {
 	return err
 }
 
-// Declines returns what was turned down of the advice of the report for a time, oldest first.
-func (s *Store) Declines(ctx context.Context, reportAt time.Time) ([]Decline, error) {
+// Declines returns the advice that was turned down from the report made at reportAt, oldest first.
+func (s Decisions) Declines(ctx context.Context, reportAt time.Time) ([]Decline, error) {
 	const query = "SELECT advice, reason, at, who FROM declines WHERE report_at = ? ORDER BY rowid"
-	var declines []Decline
-	err := each(ctx, s.db, func(rows *sql.Rows) error {
-		var d Decline
-		var at int64
+	scan := func(rows *sql.Rows, d *Decline) error {
 		var advice []byte
-		if err := rows.Scan(&advice, &d.Why, &at, &d.By); err != nil {
+		if err := rows.Scan(&advice, &d.Why, s.asTime(&d.At), &d.By); err != nil {
 			return err
 		}
 		if err := json.Unmarshal(advice, &d.Advice); err != nil {
 			return err
 		}
-		d.Advice, d.ReportAt, d.At = d.In(s.zone), reportAt, s.time(at)
-		declines = append(declines, d)
+		d.Advice = d.In(s.zone)
+		d.ReportAt = reportAt
 		return nil
-	}, query, reportAt.Unix())
+	}
+	declines, err := queryAll(ctx, s.db, scan, query, reportAt.Unix())
 	return declines, s.explain(err)
-}
-
-// Mark notes that something has happened for a report, unless it had already.
-func (s *Store) Mark(ctx context.Context, report, mark string, at time.Time) error {
-	return s.write(ctx, func(tx *sql.Tx) error {
-		_, err := addMark(ctx, tx, report, mark, at)
-		return err
-	})
-}
-
-func addMark(ctx context.Context, tx *sql.Tx, report, mark string, at time.Time) (first bool, err error) {
-	const insert = "INSERT OR IGNORE INTO report_marks (report, mark, at) VALUES (?, ?, ?)"
-	result, err := tx.ExecContext(ctx, insert, report, mark, at.Unix())
-	if err != nil {
-		return false, err
-	}
-	added, err := result.RowsAffected()
-	return added > 0, err
-}
-
-// MarkedAt returns when something happened for a report, or the zero time.
-func (s *Store) MarkedAt(ctx context.Context, report, mark string) (time.Time, error) {
-	var at int64
-	const query = "SELECT ifnull(max(at), 0) FROM report_marks WHERE report = ? AND mark = ?"
-	err := s.db.QueryRowContext(ctx, query, report, mark).Scan(&at)
-	return s.time(at), s.explain(err)
-}
-
-// LinkKey returns the key that signs links, or nil if none has been made.
-func (s *Store) LinkKey(ctx context.Context) (key []byte, err error) {
-	err = s.db.QueryRowContext(ctx, "SELECT key FROM link_key").Scan(&key)
-	if errors.Is(err, sql.ErrNoRows) {
-		return nil, nil
-	}
-	return key, s.explain(err)
-}
-
-// MakeLinkKey returns the key that signs links, having made it if there was none.
-func (s *Store) MakeLinkKey(ctx context.Context) ([]byte, error) {
-	if key, err := s.LinkKey(ctx); key != nil || err != nil {
-		return key, err
-	}
-	key := make([]byte, 32)
-	_, _ = rand.Read(key) // which cannot fail
-	if _, err := s.db.ExecContext(ctx, "INSERT OR IGNORE INTO link_key (id, key) VALUES (1, ?)", key); err != nil {
-		return nil, s.explain(err)
-	}
-	return s.LinkKey(ctx)
 }

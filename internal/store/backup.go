@@ -11,8 +11,8 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// unfinished begins the name of a backup while it is written.
-const unfinished = ".limobot-backup-"
+// unfinishedPrefix begins the name of a backup's file until it is complete.
+const unfinishedPrefix = ".limobot-backup-"
 
 // Backup writes a whole copy of the database to path, while others go on using it. The copy appears
 // only once it is complete.
@@ -25,29 +25,35 @@ func (s *Store) Backup(ctx context.Context, path string) error {
 		return fault.Causef("the database %s is damaged (%s), so no backup was made", s.path, verdict).
 			Curef("restore an earlier one")
 	}
-	// SQLite fills an empty file, and this one is owner-only from the start.
-	part, err := os.CreateTemp(filepath.Dir(path), unfinished+"*")
-	if err == nil {
-		defer os.Remove(part.Name())
-		_, err = s.db.ExecContext(ctx, "VACUUM INTO ?", part.Name())
-		err = errors.Join(err, part.Sync(), part.Close())
-	}
-	if err == nil {
-		err = os.Rename(part.Name(), path)
-	}
-	if err != nil {
-		return fault.Causef("cannot write %s (%w)", path, err).
-			Curef("check that its folder exists and has space")
+	if err := s.copyTo(ctx, path); err != nil {
+		return fault.Causef("cannot write %s (%w)", path, err).Curef("check that its folder exists and has space")
 	}
 	return nil
 }
 
-// RemoveUnfinishedBackups clears dir of the copies that were cut off over a day ago.
+func (s *Store) copyTo(ctx context.Context, path string) error {
+	// SQLite will fill an empty file, and CreateTemp makes one that is owner-only from the start.
+	temp, err := os.CreateTemp(filepath.Dir(path), unfinishedPrefix+"*")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(temp.Name())
+
+	_, err = s.db.ExecContext(ctx, "VACUUM INTO ?", temp.Name())
+	if err := errors.Join(err, temp.Sync(), temp.Close()); err != nil {
+		return err
+	}
+	return os.Rename(temp.Name(), path)
+}
+
+// RemoveUnfinishedBackups clears dir of the backups that were interrupted over a day ago.
 func RemoveUnfinishedBackups(dir string) {
 	entries, _ := os.ReadDir(dir)
 	for _, entry := range entries {
-		info, err := entry.Info()
-		if err == nil && strings.HasPrefix(entry.Name(), unfinished) && time.Since(info.ModTime()) > 24*time.Hour {
+		if !strings.HasPrefix(entry.Name(), unfinishedPrefix) {
+			continue
+		}
+		if info, err := entry.Info(); err == nil && time.Since(info.ModTime()) > 24*time.Hour {
 			_ = os.Remove(filepath.Join(dir, entry.Name())) // the next backup tries again
 		}
 	}

@@ -14,56 +14,60 @@ type Change struct {
 	RecordedBy string `json:"recorded_by"`
 }
 
-// insertChange gives a change its number, time and revision.
-func insertChange(ctx context.Context, tx *sql.Tx, c supply.Change, d Deed) (id int64, err error) {
+// insertChange stores a change with the next revision, and with the time and author of its audit entry.
+func insertChange(ctx context.Context, tx *sql.Tx, c supply.Change, entry Deed) (id int64, err error) {
 	revision, err := nextRevision(ctx, tx)
 	if err != nil {
 		return 0, err
 	}
-	err = tx.QueryRowContext(ctx, `INSERT INTO changes
-		(action, vehicles, start, finish, shift_start, before, recorded_at, recorded_by, revision, report_at, class, cars)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id`,
-		string(c.Action), c.Vehicles, c.From.Unix(), c.Until.Unix(), unix(c.ShiftStart), c.Before, d.At.Unix(), d.Who,
-		revision, unix(c.ReportAt), c.Class, string(c.Cars)).Scan(&id)
+	const insert = `INSERT INTO changes (action, vehicles, start, finish, shift_start, before,
+			recorded_at, recorded_by, revision, report_at, class, cars)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id`
+	err = tx.QueryRowContext(ctx, insert,
+		string(c.Action), c.Vehicles, c.From.Unix(), c.Until.Unix(), unixOrNull(c.ShiftStart), c.Before,
+		entry.At.Unix(), entry.Who, revision, unixOrNull(c.ReportAt), c.Class, string(c.Cars),
+	).Scan(&id)
 	return id, err
 }
 
-// UndoChange withdraws a change. Later changes of the same shift counted on it, so their figures are
-// put right.
-func (s *Store) UndoChange(ctx context.Context, id int64, d Deed) error {
-	return s.writeAs(ctx, d, func(tx *sql.Tx) error {
-		_, err := tx.ExecContext(ctx, `UPDATE changes SET before = changes.before + iif(undone.action = 'stand_down', undone.vehicles, -undone.vehicles)
-			FROM changes AS undone WHERE undone.id = ? AND undone.undone_at IS NULL AND changes.id > undone.id
-			AND changes.class = undone.class
-			AND changes.finish = undone.finish AND ifnull(changes.shift_start, changes.start) = ifnull(undone.shift_start, undone.start)`, id)
-		if err == nil {
-			_, err = tx.ExecContext(ctx, "UPDATE changes SET undone_at = ? WHERE id = ? AND undone_at IS NULL", d.At.Unix(), id)
+// UndoChange withdraws a change. Each later change of the same shift recorded how many cars the shift had before
+// it, so those counts are corrected.
+func (s Decisions) UndoChange(ctx context.Context, id int64, entry Deed) error {
+	const correctLaterChanges = `UPDATE changes
+		SET before = changes.before + iif(undone.action = 'stand_down', undone.vehicles, -undone.vehicles)
+		FROM changes AS undone
+		WHERE undone.id = ? AND undone.undone_at IS NULL AND changes.id > undone.id
+			AND changes.class = undone.class AND changes.finish = undone.finish
+			AND ifnull(changes.shift_start, changes.start) = ifnull(undone.shift_start, undone.start)`
+	const markUndone = "UPDATE changes SET undone_at = ? WHERE id = ? AND undone_at IS NULL"
+	return s.writeAudited(ctx, entry, func(tx *sql.Tx) error {
+		if _, err := tx.ExecContext(ctx, correctLaterChanges, id); err != nil {
+			return err
 		}
+		_, err := tx.ExecContext(ctx, markUndone, entry.At.Unix(), id)
 		return err
 	})
 }
 
-// FirstChange returns when a change was first recorded, or the zero time.
-func (s *Store) FirstChange(ctx context.Context) (time.Time, error) {
-	var first int64
-	err := s.db.QueryRowContext(ctx, "SELECT ifnull(min(min(recorded_at, start)), 0) FROM changes").Scan(&first)
-	return s.time(first), s.explain(err)
+// FirstChange returns the earliest time at which any change was recorded or took effect, or the zero time.
+func (s Decisions) FirstChange(ctx context.Context) (first time.Time, err error) {
+	err = s.db.QueryRowContext(ctx, "SELECT min(min(recorded_at, start)) FROM changes").Scan(s.asTime(&first))
+	return first, s.explain(err)
 }
 
-// Changes returns the changes that stand for shifts that end after from, oldest first.
-func (s *Store) Changes(ctx context.Context, from time.Time) ([]Change, error) {
-	changes := []Change{}
-	err := each(ctx, s.db, func(rows *sql.Rows) error {
-		var c Change
-		var start, finish, shiftStart, recordedAt, reportAt int64
-		err := rows.Scan(&c.ID, &c.Action, &c.Vehicles, &start, &finish, &shiftStart, &c.Before, &recordedAt, &c.RecordedBy,
-			&c.Revision, &reportAt, &c.Class, &c.Cars)
-		c.From, c.Until, c.ShiftStart = s.time(start), s.time(finish), s.time(shiftStart)
-		c.RecordedAt, c.ReportAt = s.time(recordedAt), s.time(reportAt)
-		changes = append(changes, c)
-		return err
-	}, `SELECT id, action, vehicles, start, finish, ifnull(shift_start, 0), before, recorded_at, recorded_by,
-			revision, ifnull(report_at, 0), class, cars
-		FROM changes WHERE finish > ? AND undone_at IS NULL ORDER BY id`, from.Unix())
+// Changes returns the changes that end after from and have not been undone, oldest first. The list is never nil.
+func (s Decisions) Changes(ctx context.Context, from time.Time) ([]Change, error) {
+	const query = `SELECT id, action, vehicles, start, finish, shift_start, before,
+			recorded_at, recorded_by, revision, report_at, class, cars
+		FROM changes WHERE finish > ? AND undone_at IS NULL ORDER BY id`
+	scan := func(rows *sql.Rows, c *Change) error {
+		return rows.Scan(
+			&c.ID, &c.Action, &c.Vehicles, s.asTime(&c.From), s.asTime(&c.Until), s.asTime(&c.ShiftStart), &c.Before,
+			s.asTime(&c.RecordedAt), &c.RecordedBy, &c.Revision, s.asTime(&c.ReportAt), &c.Class, &c.Cars)
+	}
+	changes, err := queryAll(ctx, s.db, scan, query, from.Unix())
+	if changes == nil {
+		changes = []Change{}
+	}
 	return changes, s.explain(err)
 }

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"database/sql"
 	"encoding/json"
@@ -20,37 +19,35 @@ type Event struct {
 }
 
 // AddEvent stores an event.
-func (s *Store) AddEvent(ctx context.Context, e fleet.Event, d Deed) error {
-	data, err := json.Marshal(e)
+func (s Planning) AddEvent(ctx context.Context, event fleet.Event, entry Deed) error {
+	data, err := json.Marshal(event)
 	if err != nil {
 		return err
 	}
-	return s.writeAs(ctx, d, func(tx *sql.Tx) error {
-		_, err := tx.ExecContext(ctx, "INSERT INTO events (event, added_at, added_by) VALUES (?, ?, ?)", string(data), d.At.Unix(), d.Who)
-		return err
-	})
+	const insert = "INSERT INTO events (event, added_at, added_by) VALUES (?, ?, ?)"
+	return s.execAudited(ctx, entry, insert, string(data), entry.At.Unix(), entry.Who)
 }
 
 // RemoveEvent withdraws an event.
-func (s *Store) RemoveEvent(ctx context.Context, id int64, d Deed) error {
-	return s.writeAs(ctx, d, func(tx *sql.Tx) error {
-		_, err := tx.ExecContext(ctx, "UPDATE events SET removed_at = ? WHERE id = ? AND removed_at IS NULL", d.At.Unix(), id)
-		return err
-	})
+func (s Planning) RemoveEvent(ctx context.Context, id int64, entry Deed) error {
+	const update = "UPDATE events SET removed_at = ? WHERE id = ? AND removed_at IS NULL"
+	return s.execAudited(ctx, entry, update, entry.At.Unix(), id)
 }
 
 // Events returns every event that was entered, withdrawn ones too, oldest first.
-func (s *Store) Events(ctx context.Context) ([]Event, error) {
-	var events []Event
-	err := each(ctx, s.db, func(rows *sql.Rows) error {
-		var e Event
+func (s Planning) Events(ctx context.Context) ([]Event, error) {
+	const query = "SELECT id, event, added_at, added_by, removed_at FROM events ORDER BY id"
+	scan := func(rows *sql.Rows, e *Event) error {
 		var data []byte
-		var added, removed int64
-		err := rows.Scan(&e.ID, &data, &added, &e.AddedBy, &removed)
-		err = cmp.Or(err, json.Unmarshal(data, &e.Event))
-		e.Start, e.End, e.AddedAt, e.RemovedAt = e.Start.In(s.zone), e.End.In(s.zone), s.time(added), s.time(removed)
-		events = append(events, e)
-		return err
-	}, "SELECT id, event, added_at, added_by, ifnull(removed_at, 0) FROM events ORDER BY id")
+		if err := rows.Scan(&e.ID, &data, s.asTime(&e.AddedAt), &e.AddedBy, s.asTime(&e.RemovedAt)); err != nil {
+			return err
+		}
+		if err := json.Unmarshal(data, &e.Event); err != nil {
+			return err
+		}
+		e.Start, e.End = e.Start.In(s.zone), e.End.In(s.zone)
+		return nil
+	}
+	events, err := queryAll(ctx, s.db, scan, query)
 	return events, s.explain(err)
 }

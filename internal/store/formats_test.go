@@ -15,6 +15,7 @@ import (
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
@@ -25,6 +26,9 @@ func TestEveryFormatOpensWhole(t *testing.T) {
 	fixtures, _ := filepath.Glob("testdata/format-*.db")
 	migrations, _ := filepath.Glob("migrations/*.sql")
 	Contains(t, fixtures, fmt.Sprintf("format-%d.db", len(migrations)))
+	if testing.Short() {
+		fixtures = []string{"testdata/format-10.db"} // the first with every table
+	}
 	for _, fixture := range fixtures {
 		data, err := os.ReadFile(fixture)
 		Must(t, err)
@@ -50,6 +54,9 @@ func TestEveryFormatOpensWhole(t *testing.T) {
 		}
 		if format >= 10 {
 			got += reportsAndInvoices(t, db)
+		}
+		if format >= 11 {
+			got += cures(t, db)
 		}
 		Must(t, db.Backup(t.Context(), filepath.Join(dir, "checked.db")))
 		Must(t, db.Close())
@@ -108,7 +115,7 @@ func contents(t *testing.T, db *store.Store) string {
 	done("incidents", err)
 	letters, err := db.Outbox(ctx)
 	for _, l := range letters {
-		content, err := db.Content(ctx, l)
+		content, err := db.MessageContent(ctx, l)
 		Must(t, err)
 		row(l.Kind, l.Channel, l.Waiting, l.MessageID, l.Queued, l.Expires, string(content))
 	}
@@ -202,12 +209,12 @@ func deliveries(t *testing.T, db *store.Store) string {
 	for _, i := range ledger.Incidents {
 		fmt.Fprintln(&text, "heard:", i.ID, i.Subject, i.Heard, i.NoMail)
 	}
-	for _, l := range ledger.Letters {
+	for _, l := range ledger.Outbox {
 		fmt.Fprintln(&text, "letter:", l.Kind, l.Incident, l.Subject, l.Reached, l.Waiting)
 	}
-	for _, tr := range ledger.Troubles {
+	for _, tr := range ledger.Failures {
 		fmt.Fprintln(&text, "trouble:", tr.Channel, tr.Recipient, tr.Topic, tr.MessageID, tr.Since.UnixMilli(), tr.Tried.UnixMilli(),
-			tr.NotBefore.UnixMilli(), tr.Outage, tr.Refused, tr.Lasting, tr.Cause)
+			tr.NotBefore.UnixMilli(), tr.Outage, tr.Refused, tr.Persistent, fault.WithCure(errors.New(tr.Cause), tr.Cure))
 	}
 	return text.String()
 }
@@ -259,6 +266,21 @@ func desk(t *testing.T, db *store.Store) string {
 	return text.String()
 }
 
+// cures reads back what format 11 added.
+func cures(t *testing.T, db *store.Store) string {
+	ledger, err := db.Ledger(t.Context())
+	Must(t, err)
+	var text strings.Builder
+	for _, i := range ledger.Incidents {
+		fmt.Fprintln(&text, "incident's cure:", i.ID, i.Cure)
+	}
+	for _, f := range ledger.Failures {
+		fmt.Fprintln(&text, "delivery's cure:", f.Recipient, f.Topic, f.Cure)
+	}
+	return text.String()
+}
+
+// reportsAndInvoices reads back what format 10 added.
 func reportsAndInvoices(t *testing.T, db *store.Store) string {
 	ctx, from, to := t.Context(), time.Unix(1, 0), time.Unix(1<<32, 0)
 	var text strings.Builder
@@ -356,4 +378,44 @@ func TestAPlannedEndIsKeptBesideTheTrueOne(t *testing.T) {
 	Equal(t, "then recorded", read("#1", 4, 3, false), "2h0m0s true")
 	Equal(t, "first seen afterwards", read("#2", 4, 3, false), "0s true")
 	Equal(t, "in a later export, read for a past time", read("#3", -5, 3, true), "0s true")
+}
+
+func TestAnUpgradeSeparatesCuresFromCauses(t *testing.T) {
+	cases := []struct{ subject, message, cause, cure string }{
+		{"plain", "it failed; mend it", "it failed", "mend it"},
+		{"no cure", "it failed", "it failed", ""},
+		{"two semicolons", "é failed; twice; mend it (soon)", "é failed; twice", "mend it (soon)"},
+		{"only in brackets", "it failed (550; no)", "it failed (550; no)", ""},
+		{"only in quotes", `it said "no; never"`, `it said "no; never"`, ""},
+		{"brackets in the cure", "it failed; mend it (now; or later)", "it failed", "mend it (now; or later)"},
+		{"bookings_doubt", "Jobs have gone; many of them.", "Jobs have gone; many of them.", ""},
+	}
+	data, err := os.ReadFile("testdata/format-10.db")
+	Must(t, err)
+	dir := t.TempDir()
+	old, err := sql.Open("sqlite", Write(t, dir, store.FileName, string(data)))
+	Must(t, err)
+	_, err = old.ExecContext(t.Context(), "DELETE FROM incidents; DELETE FROM troubles")
+	Must(t, err)
+	for _, c := range cases {
+		_, err = old.ExecContext(t.Context(), `INSERT INTO incidents
+			(subject, step, message, since, told_at, escalated, login) VALUES (?, '', ?, 1, 1, 0, '')`, c.subject, c.message)
+		Must(t, err)
+	}
+	_, err = old.ExecContext(t.Context(),
+		"INSERT INTO troubles VALUES ('mail', 'ann', 'status', 'id', 'é refused (a; b); ask the admin', 1, 1, 1, 0, 0, 1)")
+	Must(t, err)
+	Must(t, old.Close())
+
+	db, err := store.Open(t.Context(), dir, time.UTC)
+	Must(t, err)
+	defer db.Close()
+	ledger, err := db.Ledger(t.Context())
+	Must(t, err)
+	for i, c := range cases {
+		got := ledger.Incidents[i]
+		Equal(t, c.subject, []string{got.Message, got.Cause(), got.Cure}, []string{c.message, c.cause, c.cure})
+	}
+	failure := ledger.Failures[0]
+	Equal(t, "a delivery failure", []string{failure.Cause, failure.Cure}, []string{"é refused (a; b)", "ask the admin"})
 }

@@ -3,8 +3,8 @@ package store
 import (
 	"context"
 	"database/sql"
-	"fmt"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -13,7 +13,8 @@ type Incident struct {
 	ID        int64
 	Subject   string
 	Step      string
-	Message   string
+	Message   string // the whole error, its cure included
+	Cure      string // the part of Message that says what to do, if any
 	Since     time.Time
 	Told      time.Time // when a message about it was last queued
 	Escalated bool
@@ -23,39 +24,45 @@ type Incident struct {
 	// Heard lists the recipients that a message about it has reached. It is nil, and not just empty, for an
 	// incident from before format 8.
 	Heard  []string
-	NoMail bool // it is told by webhook alone
+	NoMail bool // it is announced by webhook alone
 }
 
 // Open reports whether the failure goes on.
 func (i Incident) Open() bool { return i.Ended.IsZero() }
 
-// RecentIncidents returns the latest incidents, over or not, newest first.
-func (s *Store) RecentIncidents(ctx context.Context, most int) ([]Incident, error) {
-	where := fmt.Sprintf("ended_at IS NULL OR id IN (SELECT id FROM incidents ORDER BY id DESC LIMIT %d)", most)
-	incidents, err := s.incidents(ctx, s.db, where)
+// Cause returns the message without its cure.
+func (i Incident) Cause() string {
+	cure := "; " + i.Cure
+	at := strings.LastIndex(i.Message, cure)
+	if i.Cure == "" || at < 0 {
+		return i.Message
+	}
+	return i.Message[:at] + i.Message[at+len(cure):]
+}
+
+// RecentIncidents returns the latest limit incidents and any older ones that are still open, newest first.
+func (s Alerts) RecentIncidents(ctx context.Context, limit int) ([]Incident, error) {
+	const where = "ended_at IS NULL OR id IN (SELECT id FROM incidents ORDER BY id DESC LIMIT ?)"
+	incidents, err := s.readIncidents(ctx, s.db, where, limit)
 	slices.Reverse(incidents)
 	return incidents, s.explain(err)
 }
 
-const incidentColumns = "id, subject, step, message, since, told_at, escalated, tried_at, login, ended_at, heard, no_mail"
+const incidentColumns = "id, subject, step, message, cure, since, told_at, " +
+	"escalated, tried_at, login, ended_at, heard, no_mail"
 
-func (s *Store) incidents(ctx context.Context, q querier, where string) (incidents []Incident, err error) {
-	err = each(ctx, q, func(rows *sql.Rows) error {
-		var i Incident
-		var since, told int64
-		var tried, ended sql.NullInt64
-		err := rows.Scan(&i.ID, &i.Subject, &i.Step, &i.Message, &since, &told, &i.Escalated, &tried, &i.Login,
-			&ended, (*list)(&i.Heard), &i.NoMail)
-		i.Since, i.Told, i.Tried, i.Ended = s.time(since), s.time(told), s.time(tried.Int64), s.time(ended.Int64)
-		incidents = append(incidents, i)
-		return err
-	}, "SELECT "+incidentColumns+" FROM incidents WHERE "+where+" ORDER BY id")
-	return incidents, err
+func (s Alerts) readIncidents(ctx context.Context, q querier, where string, args ...any) ([]Incident, error) {
+	query := "SELECT " + incidentColumns + " FROM incidents WHERE " + where + " ORDER BY id"
+	scan := func(rows *sql.Rows, i *Incident) error {
+		return rows.Scan(&i.ID, &i.Subject, &i.Step, &i.Message, &i.Cure, s.asTime(&i.Since), s.asTime(&i.Told),
+			&i.Escalated, s.asTime(&i.Tried), &i.Login, s.asTime(&i.Ended), (*stringList)(&i.Heard), &i.NoMail)
+	}
+	return queryAll(ctx, q, scan, query, args...)
 }
 
 func saveIncident(ctx context.Context, tx *sql.Tx, i Incident) error {
-	_, err := tx.ExecContext(ctx, "REPLACE INTO incidents ("+incidentColumns+") VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-		i.ID, i.Subject, i.Step, i.Message, i.Since.Unix(), i.Told.Unix(), i.Escalated, unix(i.Tried), i.Login,
-		unix(i.Ended), list(i.Heard), i.NoMail)
+	const replace = "REPLACE INTO incidents (" + incidentColumns + ") VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+	_, err := tx.ExecContext(ctx, replace, i.ID, i.Subject, i.Step, i.Message, i.Cure, i.Since.Unix(), i.Told.Unix(),
+		i.Escalated, unixOrNull(i.Tried), i.Login, unixOrNull(i.Ended), stringList(i.Heard), i.NoMail)
 	return err
 }

@@ -6,38 +6,25 @@ import (
 	"time"
 )
 
-// Deed is something that a person did.
+// Deed is an entry in the audit journal: who did what, and when.
 type Deed struct {
 	At   time.Time
 	Who  string
 	What string
 }
 
-// writeAs makes a change and enters it in the journal, both or neither.
-func (s *Store) writeAs(ctx context.Context, d Deed, change func(*sql.Tx) error) error {
-	return s.write(ctx, func(tx *sql.Tx) error {
-		if err := change(tx); err != nil {
-			return err
-		}
-		return insertDeed(ctx, tx, d)
-	})
-}
-
-func insertDeed(ctx context.Context, tx *sql.Tx, d Deed) error {
-	_, err := tx.ExecContext(ctx, "INSERT INTO journal (at, who, what) VALUES (?, ?, ?)", d.At.Unix(), d.Who, d.What)
+func insertAuditEntry(ctx context.Context, tx *sql.Tx, entry Deed) error {
+	const insert = "INSERT INTO journal (at, who, what) VALUES (?, ?, ?)"
+	_, err := tx.ExecContext(ctx, insert, entry.At.Unix(), entry.Who, entry.What)
 	return err
 }
 
-// Journal returns deeds, the latest first, after skipping some.
-func (s *Store) Journal(ctx context.Context, skip, most int) ([]Deed, error) {
-	var deeds []Deed
-	err := each(ctx, s.db, func(rows *sql.Rows) error {
-		var d Deed
-		var at int64
-		err := rows.Scan(&at, &d.Who, &d.What)
-		d.At = s.time(at)
-		deeds = append(deeds, d)
-		return err
-	}, "SELECT at, who, what FROM journal ORDER BY id DESC LIMIT ? OFFSET ?", most, skip)
-	return deeds, s.explain(err)
+// Journal returns a page of the audit journal, newest first.
+func (s Decisions) Journal(ctx context.Context, offset, limit int) ([]Deed, error) {
+	const query = "SELECT at, who, what FROM journal ORDER BY id DESC LIMIT ? OFFSET ?"
+	scan := func(rows *sql.Rows, entry *Deed) error {
+		return rows.Scan(s.asTime(&entry.At), &entry.Who, &entry.What)
+	}
+	entries, err := queryAll(ctx, s.db, scan, query, limit, offset)
+	return entries, s.explain(err)
 }

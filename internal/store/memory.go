@@ -26,19 +26,21 @@ func (m *Memories) bySource() map[string]any {
 	return map[string]any{sanity.OfBookings: &m.Bookings, sanity.OfRoster: &m.Roster, OfAdvice: &m.Advice}
 }
 
-// DoubtRoster reports whether the roster is in doubt for the hours of a report. A command may have found that since.
-func (m Memories) DoubtRoster(report time.Time, horizon time.Duration) bool {
-	return slices.ContainsFunc(m.Roster.Doubts(report), func(d sanity.Doubt) bool { return d.Touches(report, report.Add(horizon)) })
+// DoubtRoster reports whether the roster is in doubt for the hours of a report. The doubt may have been found after
+// the report was made.
+func (m Memories) DoubtRoster(reportAt time.Time, horizon time.Duration) bool {
+	touchesReport := func(d sanity.Doubt) bool { return d.Touches(reportAt, reportAt.Add(horizon)) }
+	return slices.ContainsFunc(m.Roster.Doubts(reportAt), touchesReport)
 }
 
 // Memories returns what the checks remember.
-func (s *Store) Memories(ctx context.Context) (Memories, error) {
+func (s Sources) Memories(ctx context.Context) (Memories, error) {
 	m, err := readMemories(ctx, s.db)
 	return m, s.explain(err)
 }
 
 func readMemories(ctx context.Context, q querier) (m Memories, err error) {
-	err = each(ctx, q, func(rows *sql.Rows) error {
+	err = eachRow(ctx, q, func(rows *sql.Rows) error {
 		var source string
 		var data []byte
 		if err := rows.Scan(&source, &data); err != nil {
@@ -49,17 +51,17 @@ func readMemories(ctx context.Context, q querier) (m Memories, err error) {
 	return m, err
 }
 
-// Remember changes what the checks remember of one source.
-func (s *Store) Remember(ctx context.Context, source string, change func(*Memories)) error {
-	return s.write(ctx, func(tx *sql.Tx) error { return remember(ctx, tx, source, change) })
+// Remember lets change edit the memories, and stores that of the named source alone.
+func (s Sources) Remember(ctx context.Context, source string, change func(*Memories)) error {
+	return s.write(ctx, func(tx *sql.Tx) error { return updateMemory(ctx, tx, source, change) })
 }
 
-// RememberAs is Remember for a change that a person makes.
-func (s *Store) RememberAs(ctx context.Context, source string, change func(*Memories), d Deed) error {
-	return s.writeAs(ctx, d, func(tx *sql.Tx) error { return remember(ctx, tx, source, change) })
+// RememberAs is Remember for a change that a person makes, which goes into the audit journal.
+func (s Sources) RememberAs(ctx context.Context, source string, change func(*Memories), entry Deed) error {
+	return s.writeAudited(ctx, entry, func(tx *sql.Tx) error { return updateMemory(ctx, tx, source, change) })
 }
 
-func remember(ctx context.Context, tx *sql.Tx, source string, change func(*Memories)) error {
+func updateMemory(ctx context.Context, tx *sql.Tx, source string, change func(*Memories)) error {
 	m, err := readMemories(ctx, tx)
 	if err != nil {
 		return err

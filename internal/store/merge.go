@@ -1,14 +1,12 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"database/sql"
 	"encoding/binary"
 	"hash/fnv"
 	"hash/maphash"
 	"slices"
-	"strings"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -63,17 +61,20 @@ type Changes struct {
 	Last  time.Time `json:"-"`
 }
 
-// Add counts another export's changes in.
+// Add adds the changes of another export.
 func (c *Changes) Add(other Changes) {
-	c.Added, c.Updated, c.Removed, c.Retained = c.Added+other.Added, c.Updated+other.Updated, c.Removed+other.Removed, c.Retained+other.Retained
+	c.Added += other.Added
+	c.Updated += other.Updated
+	c.Removed += other.Removed
+	c.Retained += other.Retained
 	c.Left += other.Left
 	if !other.First.IsZero() {
-		c.span(other.First)
-		c.span(other.Last)
+		c.extendTo(other.First)
+		c.extendTo(other.Last)
 	}
 }
 
-func (c *Changes) span(start time.Time) {
+func (c *Changes) extendTo(start time.Time) {
 	if c.First.IsZero() || start.Before(c.First) {
 		c.First = start
 	}
@@ -84,11 +85,23 @@ func (c *Changes) span(start time.Time) {
 
 // batchSize is how many jobs share a statement. Binding costs more than linear time in the number
 // of values, so larger is slower.
-const batchSize = 24
+const (
+	// batchSize is how many rows share a statement. Binding costs more than linear time in the number
+	// of values, so larger is slower.
+	batchSize = 24
+	// chunkSize is how many jobs the reading goroutine hands to the writing one at a time.
+	chunkSize = 20 * batchSize
 
-// MergeJobs brings history into line with an export, all or nothing. A job replaces its earlier
-// self, and a job that the export should hold and does not is removed.
-func (s *Store) MergeJobs(ctx context.Context, export Export, opts MergeOptions) (Changes, error) {
+	// A job whose start changes by minMove or more has moved. By more than dayMove, it has moved to another day.
+	minMove = 15 * time.Minute
+	dayMove = 15 * time.Hour
+	// minReusedIDs is how many jobs must move to other days before their ids are suspected of being reused.
+	minReusedIDs = 10
+)
+
+// MergeJobs brings history into line with an export, all or nothing. Each job replaces the stored job
+// with its key, and a stored job that the export should hold and does not is removed (see vanished.go).
+func (s Bookings) MergeJobs(ctx context.Context, export Export, opts MergeOptions) (Changes, error) {
 	var changes Changes
 	err := s.write(ctx, func(tx *sql.Tx) error {
 		m, err := s.mergeInto(ctx, tx, export, opts)
@@ -109,57 +122,65 @@ func (s *Store) MergeJobs(ctx context.Context, export Export, opts MergeOptions)
 }
 
 // mergeInto adds and updates the export's jobs, and removes none.
-func (s *Store) mergeInto(ctx context.Context, tx *sql.Tx, export Export, opts MergeOptions) (*merge, error) {
-	m := &merge{
+func (s Bookings) mergeInto(ctx context.Context, tx *sql.Tx, export Export, opts MergeOptions) (*merger, error) {
+	m := &merger{
 		tx: tx, opts: opts, zone: s.zone, seed: maphash.MakeSeed(),
-		days: map[int]*day{}, written: writtenDays{}, statements: map[string]*sql.Stmt{},
+		days: map[int]*dayTally{}, written: writtenDays{}, statements: map[string]*sql.Stmt{},
 	}
 	err := tx.QueryRowContext(ctx, "SELECT ifnull(max(rowid), 0) FROM jobs").Scan(&m.lastOldRow)
 	if err != nil {
 		return nil, err
 	}
-	if m.lastOldRow == 0 {
-		err = withoutIndexes(ctx, tx, func() error { return m.take(ctx, export) })
+
+	if m.isFirstImport() {
+		err = withoutIndexes(ctx, tx, func() error { return m.consume(ctx, export) })
 	} else {
-		err = m.take(ctx, export)
+		err = m.consume(ctx, export)
 	}
-	if err == nil {
-		err = m.written.save(ctx, tx)
+	if err != nil {
+		return nil, err
 	}
-	if err == nil && m.rows > 0 && export.HasStatus() {
-		err = noteStatuses(ctx, tx, Span{m.changes.First, m.changes.Last})
+
+	if err := m.written.save(ctx, tx); err != nil {
+		return nil, err
 	}
-	return m, err
+	if m.rows > 0 && export.HasStatus() {
+		if err := addStatusSpan(ctx, tx, Span{First: m.changes.First, Last: m.changes.Last}); err != nil {
+			return nil, err
+		}
+	}
+	return m, nil
 }
 
 // withoutIndexes builds the jobs' indexes after fill, in one sort each. Keeping them up row by row
 // is several times slower where ids or starts come in no order.
 func withoutIndexes(ctx context.Context, tx *sql.Tx, fill func() error) error {
-	var drop, create string
-	err := tx.QueryRowContext(ctx, `SELECT group_concat('DROP INDEX ' || name, ';'), group_concat(sql, ';')
-		FROM sqlite_schema WHERE type = 'index' AND tbl_name = 'jobs'`).Scan(&drop, &create)
-	if err == nil {
-		_, err = tx.ExecContext(ctx, drop)
+	const query = `SELECT group_concat('DROP INDEX ' || name, ';'), group_concat(sql, ';')
+		FROM sqlite_schema WHERE type = 'index' AND tbl_name = 'jobs'`
+	var dropIndexes, createIndexes string
+	if err := tx.QueryRowContext(ctx, query).Scan(&dropIndexes, &createIndexes); err != nil {
+		return err
 	}
-	if err == nil {
-		err = fill()
+	if _, err := tx.ExecContext(ctx, dropIndexes); err != nil {
+		return err
 	}
-	if err == nil {
-		_, err = tx.ExecContext(ctx, create)
+	if err := fill(); err != nil {
+		return err
 	}
+	_, err := tx.ExecContext(ctx, createIndexes)
 	return err
 }
 
-// take reads the export on this goroutine while another writes, which nearly halves a long import.
-func (m *merge) take(ctx context.Context, export Export) error {
-	// The driver starts a goroutine for each statement that can be cancelled.
-	steady := context.WithoutCancel(ctx)
-	writer, writing := errgroup.WithContext(ctx)
-	parcels := make(chan []keyed, 4)
+// consume reads the export on this goroutine while another writes, which nearly halves a long import.
+func (m *merger) consume(ctx context.Context, export Export) error {
+	// The SQL driver starts a goroutine for each statement that can be cancelled.
+	uncancellable := context.WithoutCancel(ctx)
+	writer, writerCtx := errgroup.WithContext(ctx)
+	chunks := make(chan []keyedJob, 4)
 	writer.Go(func() error {
-		for parcel := range parcels {
-			for batch := range slices.Chunk(parcel, batchSize) {
-				if err := m.write(steady, batch); err != nil {
+		for chunk := range chunks {
+			for batch := range slices.Chunk(chunk, batchSize) {
+				if err := m.writeBatch(uncancellable, batch); err != nil {
 					return err
 				}
 			}
@@ -167,71 +188,90 @@ func (m *merge) take(ctx context.Context, export Export) error {
 		return nil
 	})
 
-	var parcel []keyed
-	var spared []string
-	send := func() error {
-		select {
-		case parcels <- parcel:
-			parcel = make([]keyed, 0, 20*batchSize)
-			return nil
-		case <-writing.Done():
-			return context.Cause(writing)
-		}
+	unreadable, readErr := readChunks(writerCtx, export, chunks)
+	// A failure of the writer stops the reader too, so it is the one to report.
+	if err := writer.Wait(); err != nil {
+		return err
 	}
-	readErr := func() error {
-		defer close(parcels)
-		err := export.Jobs(func(key string, job fleet.Job) error {
-			if parcel = append(parcel, keyed{key, job}); len(parcel) < 20*batchSize {
-				return nil
-			}
-			return send()
-		}, func(key string) { spared = append(spared, key) })
-		if err != nil {
-			return err
-		}
-		return send()
-	}()
-	err := cmp.Or(writer.Wait(), readErr)
-	m.spared = fleet.NewSpared(spared)
-	return err
+	if readErr != nil {
+		return readErr
+	}
+	m.spared = fleet.NewSpared(unreadable)
+	return nil
 }
 
-type keyed struct {
+// readChunks sends the export's jobs to chunks, and closes it. It returns the keys of the unreadable rows.
+func readChunks(ctx context.Context, export Export, chunks chan<- []keyedJob) (unreadable []string, err error) {
+	defer close(chunks)
+	var chunk []keyedJob
+	flush := func() error {
+		select {
+		case chunks <- chunk:
+			chunk = make([]keyedJob, 0, chunkSize)
+			return nil
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		}
+	}
+	keep := func(key string, job fleet.Job) error {
+		chunk = append(chunk, keyedJob{key, job})
+		if len(chunk) < chunkSize {
+			return nil
+		}
+		return flush()
+	}
+	spare := func(key string) { unreadable = append(unreadable, key) }
+
+	if err := export.Jobs(keep, spare); err != nil {
+		return nil, err
+	}
+	return unreadable, flush()
+}
+
+type keyedJob struct {
 	key string
 	job fleet.Job
 }
 
-type merge struct {
+// merger is the merging of one export, within one transaction.
+type merger struct {
 	tx         *sql.Tx
 	statements map[string]*sql.Stmt
 	opts       MergeOptions
 	zone       *time.Location
 	lastOldRow int64 // rows after it were added by this merge
-	values     []any
+	values     []any // a buffer for the arguments of statements
 
-	changes            Changes
-	rows               int
-	jumped             int // jobs that moved to another day
-	moved, movedComing int // and by a quarter of an hour or more
-	days               map[int]*day
-	written            writtenDays
-	coming             []int64 // rows of the missing jobs that are still to come
-	seed               maphash.Seed
-	keys               []uint64 // hashes of the export's keys that history had before
-	spared             fleet.Spared
-	dropped            []missingJob // the cars and legs that their booking, which is still there, no longer has
+	changes Changes
+	rows    int               // how many jobs the export has
+	days    map[int]*dayTally // by fleet.DayNumber
+	written writtenDays
+
+	moved           int // jobs whose start changed by minMove or more
+	movedUpcoming   int // those of them that are upcoming
+	movedToOtherDay int
+
+	// presentKeys holds hashes of the export's keys that history had before. Hashes take less memory than keys.
+	presentKeys     []uint64
+	seed            maphash.Seed
+	spared          fleet.Spared // the unreadable rows, whose stored jobs are not to count as missing
+	missingUpcoming []int64      // rowids of the upcoming jobs that the export lacks
+	dropped         []missingJob // the cars and legs that their booking, which is still there, no longer has
 }
 
-// stored is as much of a stored job as says whether it must be written again.
-type stored struct {
+func (m *merger) isFirstImport() bool { return m.lastOldRow == 0 }
+
+// storedJob is as much of a stored job as says whether it must be written again.
+type storedJob struct {
 	start, digest, firstSeen, plannedEnd int64
 	removed                              bool
 }
 
-// plannedEndOf returns the planned end to store for a job that is read at a time, or nil.
-func (old stored) plannedEndOf(job fleet.Job, at time.Time, hindsight bool) any {
+// plannedEndOf returns the planned end to store for a job that is read at readAt, or nil. An end that is still
+// to come is a plan. Once the true end has replaced it, the stored plan is kept unless the job has moved.
+func (old storedJob) plannedEndOf(job fleet.Job, readAt time.Time, hindsight bool) any {
 	switch {
-	case job.End.After(at) && !hindsight:
+	case job.End.After(readAt) && !hindsight:
 		return job.End.Unix()
 	case old.plannedEnd != 0 && old.start == job.Start.Unix() && !job.End.IsZero():
 		return old.plannedEnd
@@ -239,98 +279,119 @@ func (old stored) plannedEndOf(job fleet.Job, at time.Time, hindsight bool) any 
 	return nil
 }
 
-func (m *merge) present(key string) { m.keys = append(m.keys, maphash.String(m.seed, key)) }
+func (m *merger) notePresent(key string) {
+	m.presentKeys = append(m.presentKeys, maphash.String(m.seed, key))
+}
 
-func (m *merge) write(ctx context.Context, batch []keyed) error {
+// writeBatch stores those of a batch's jobs that are new or have changed, in one statement.
+func (m *merger) writeBatch(ctx context.Context, batch []keyedJob) error {
 	known, err := m.lookUp(ctx, batch)
 	if err != nil {
 		return err
 	}
 	m.values = m.values[:0]
-	writes := 0
+	rows := 0
 	for _, k := range batch {
-		job, sum, readAt := k.job, digest(k.job), m.opts.Seen(k.job.Start)
-		seen := readAt.Unix()
 		old, exists := known[k.key]
-		m.note(job.Start, !exists || old.removed)
-		if exists {
-			m.present(k.key)
-			// A sighting after the job began says nothing of when it was booked, so an earlier one
-			// may replace it. Any other stands.
-			if old.firstSeen < old.start || old.firstSeen < seen {
-				seen = old.firstSeen
-			}
+		if m.stage(k, old, exists) {
+			rows++
 		}
-		switch {
-		case !exists || old.removed:
-			m.changes.Added++
-		case old.digest != sum:
-			if !m.mayMove(old.start, job.Start.Unix()) {
-				m.changes.Left++
-				continue
-			}
-			m.changes.Updated++
-		case old.firstSeen == seen:
-			continue
-		}
-		writes++
-		m.written.add(job.Start.Unix())
-		if exists {
-			m.written.add(old.start)
-		}
-		m.values = append(m.values, k.key, job.Start.Unix(), unix(job.End), unix(job.BookedAt), job.Type, int64(job.Status),
-			job.Channel, job.Driver, job.Vehicle, job.Department, job.Class, sum, seen, old.plannedEndOf(job, readAt, m.opts.Hindsight))
 	}
-	if writes == 0 {
+	if rows == 0 {
 		return nil
 	}
+
 	verb := "REPLACE"
-	if m.lastOldRow == 0 {
-		verb = "INSERT OR FAIL" // which spares SQLite a journal for undoing each statement
+	if m.isFirstImport() {
+		verb = "INSERT OR FAIL" // this spares SQLite a journal for undoing each statement
 	}
-	statement, err := m.prepare(ctx, verb+` INTO jobs
-		(key, start, finish, booked_at, type, status, channel, driver, vehicle, department, class,
-		digest, first_seen, planned_finish) VALUES `+
-		repeat("(?,?,?,?,?,?,?,?,?,?,?,?,?,?)", writes))
-	if err == nil {
-		_, err = statement.ExecContext(ctx, m.values...)
+	const into = ` INTO jobs (key, start, finish, booked_at, type, status,
+		channel, driver, vehicle, department, class, digest, first_seen, planned_finish) VALUES `
+	statement, err := m.prepare(ctx, verb+into+placeholders("(?,?,?,?,?,?,?,?,?,?,?,?,?,?)", rows))
+	if err != nil {
+		return err
 	}
+	_, err = statement.ExecContext(ctx, m.values...)
 	return err
 }
 
-// mayMove counts a job's change of start, and reports whether it is to be stored.
-func (m *merge) mayMove(from, to int64) bool {
-	by := time.Duration(max(from-to, to-from)) * time.Second
-	if by > 15*time.Hour {
-		m.jumped++
+// stage compares a job with its stored version, if one exists, and counts the outcome. If the job must be written,
+// it appends the row to m.values and returns true.
+func (m *merger) stage(k keyedJob, old storedJob, exists bool) bool {
+	job := k.job
+	digest := jobDigest(job)
+	readAt := m.opts.Seen(job.Start)
+	isNew := !exists || old.removed
+	m.countRow(job.Start, isNew)
+
+	firstSeen := readAt.Unix()
+	if exists {
+		m.notePresent(k.key)
+		// A sighting after the job began says nothing of when it was booked, so an earlier sighting
+		// may replace it. Any other is kept.
+		if old.firstSeen < old.start || old.firstSeen < firstSeen {
+			firstSeen = old.firstSeen
+		}
 	}
-	if by < 15*time.Minute {
+
+	switch {
+	case isNew:
+		m.changes.Added++
+	case old.digest != digest:
+		if !m.mayMove(old.start, job.Start.Unix()) {
+			m.changes.Left++
+			return false
+		}
+		m.changes.Updated++
+	case old.firstSeen == firstSeen:
+		return false
+	}
+
+	m.written.add(job.Start.Unix())
+	if exists {
+		m.written.add(old.start)
+	}
+	m.values = append(m.values,
+		k.key, job.Start.Unix(), unixOrNull(job.End), unixOrNull(job.BookedAt), job.Type, int64(job.Status),
+		job.Channel, job.Driver, job.Vehicle, job.Department, job.Class,
+		digest, firstSeen, old.plannedEndOf(job, readAt, m.opts.Hindsight))
+	return true
+}
+
+// mayMove counts a job's change of start, and reports whether it is to be stored. Only a few upcoming jobs may move.
+func (m *merger) mayMove(oldStart, newStart int64) bool {
+	distance := (time.Duration(newStart-oldStart) * time.Second).Abs()
+	if distance < minMove {
 		return true
 	}
 	m.moved++
-	if !m.isComing(from) {
+	if distance > dayMove {
+		m.movedToOtherDay++
+	}
+	if !m.isUpcoming(oldStart) {
 		return true
 	}
-	m.movedComing++
-	return m.movedComing <= fewJobs
+	m.movedUpcoming++
+	return m.movedUpcoming <= fewJobs
 }
 
-// isComing reports whether a stored job's loss is for the hourly run to judge.
-func (m *merge) isComing(start int64) bool {
+// isUpcoming reports whether a stored job starts after the bot's last run, so that the hourly checks, and not an
+// import, should judge its loss.
+func (m *merger) isUpcoming(start int64) bool {
 	return !m.opts.Replace && !m.opts.Coming.IsZero() && start >= m.opts.Coming.Unix()
 }
 
 // lookUp returns what history holds under the batch's keys.
-func (m *merge) lookUp(ctx context.Context, batch []keyed) (map[string]stored, error) {
-	if m.lastOldRow == 0 {
+func (m *merger) lookUp(ctx context.Context, batch []keyedJob) (map[string]storedJob, error) {
+	if m.isFirstImport() {
 		return nil, nil
 	}
 	m.values = m.values[:0]
 	for _, k := range batch {
 		m.values = append(m.values, k.key)
 	}
-	statement, err := m.prepare(ctx, `SELECT key, start, digest, first_seen, ifnull(planned_finish, 0), removed_at IS NOT NULL
-		FROM jobs WHERE key IN (`+repeat("?", len(batch))+")")
+	const query = "SELECT key, start, digest, first_seen, ifnull(planned_finish, 0), removed_at IS NOT NULL FROM jobs"
+	statement, err := m.prepare(ctx, query+" WHERE key IN ("+placeholders("?", len(batch))+")")
 	if err != nil {
 		return nil, err
 	}
@@ -339,10 +400,10 @@ func (m *merge) lookUp(ctx context.Context, batch []keyed) (map[string]stored, e
 		return nil, err
 	}
 	defer rows.Close()
-	known := make(map[string]stored, len(batch))
+	known := make(map[string]storedJob, len(batch))
 	for rows.Next() {
 		var key string
-		var old stored
+		var old storedJob
 		if err := rows.Scan(&key, &old.start, &old.digest, &old.firstSeen, &old.plannedEnd, &old.removed); err != nil {
 			return nil, err
 		}
@@ -352,26 +413,34 @@ func (m *merge) lookUp(ctx context.Context, batch []keyed) (map[string]stored, e
 }
 
 // prepare compiles each statement once. The transaction closes them when it ends.
-func (m *merge) prepare(ctx context.Context, query string) (statement *sql.Stmt, err error) {
-	if m.statements[query] == nil {
-		m.statements[query], err = m.tx.PrepareContext(ctx, query)
+func (m *merger) prepare(ctx context.Context, query string) (*sql.Stmt, error) {
+	if statement, found := m.statements[query]; found {
+		return statement, nil
 	}
-	return m.statements[query], err
+	statement, err := m.tx.PrepareContext(ctx, query)
+	if err != nil {
+		return nil, err
+	}
+	m.statements[query] = statement
+	return statement, nil
 }
-
-func repeat(placeholder string, n int) string { return strings.Repeat(","+placeholder, n)[1:] }
 
 // checkIDs catches ids that are only row numbers, or that start again each day. Taken as edits,
 // they would drag yesterday's jobs into today and leave no history.
-func (m *merge) checkIDs() error {
-	if m.opts.Replace || m.jumped < 10 || m.jumped*2 < m.rows {
+func (m *merger) checkIDs() error {
+	seemReused := m.movedToOtherDay >= minReusedIDs && 2*m.movedToOtherDay >= m.rows
+	if m.opts.Replace || !seemReused {
 		return nil
 	}
-	return fault.Causef("the export would move %s of its %s to other days, so its ids seem to be reused and nothing was stored", words.Number(m.jumped), words.Count(m.rows, "job")).
-		Curef("add the date's column to bookings.columns.id or set it to [], or use `limobot import --replace` if they did move")
+	const cause = "the export would move %s of its %s to other days, " +
+		"so its ids seem to be reused and nothing was stored"
+	return fault.Causef(cause, words.Number(m.movedToOtherDay), words.Count(m.rows, "job")).
+		Curef("add the date's column to bookings.columns.id or set it to [], " +
+			"or use `limobot import --replace` if they did move")
 }
 
-func digest(job fleet.Job) int64 {
+// jobDigest hashes what an export says of a job, so that an edit can be spotted without reading the stored row.
+func jobDigest(job fleet.Job) int64 {
 	data := make([]byte, 0, 128)
 	for _, t := range [...]time.Time{job.Start, job.End, job.BookedAt} {
 		data = binary.AppendVarint(data, t.Unix())

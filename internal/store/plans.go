@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"database/sql"
 	"encoding/json"
@@ -18,7 +17,7 @@ type Plan struct {
 	Mailed     bool         `json:"mailed"`
 	ApprovedAt time.Time    `json:"approved_at,omitzero"`
 	ApprovedBy string       `json:"approved_by,omitempty"`
-	Approved   []plan.Order `json:"approved"` // nil until it is
+	Approved   []plan.Order `json:"approved"` // nil until the plan is approved
 	// Revision places the approval among roster edits and changes.
 	Revision int64 `json:"-"`
 }
@@ -27,82 +26,102 @@ type Plan struct {
 type Needs map[string][]int
 
 // AddPlan stores a week, and returns its id.
-func (s *Store) AddPlan(ctx context.Context, week plan.Week, needs Needs, d Deed) (id int64, err error) {
-	original, err := json.Marshal(week)
+func (s Planning) AddPlan(ctx context.Context, week plan.Week, needs Needs, entry Deed) (id int64, err error) {
+	weekJSON, err := json.Marshal(week)
 	if err != nil {
 		return 0, err
 	}
-	ladder, _ := json.Marshal(needs)
-	err = s.writeAs(ctx, d, func(tx *sql.Tx) error {
-		return tx.QueryRowContext(ctx, "INSERT INTO plans (week, made_at, original, needs) VALUES (?, ?, ?, ?) RETURNING id",
-			week.From.Unix(), d.At.Unix(), string(original), string(ladder)).Scan(&id)
+	needsJSON, err := json.Marshal(needs)
+	if err != nil {
+		return 0, err
+	}
+	const insert = "INSERT INTO plans (week, made_at, original, needs) VALUES (?, ?, ?, ?) RETURNING id"
+	err = s.writeAudited(ctx, entry, func(tx *sql.Tx) error {
+		row := tx.QueryRowContext(ctx, insert, week.From.Unix(), entry.At.Unix(), string(weekJSON), string(needsJSON))
+		return row.Scan(&id)
 	})
 	return id, err
 }
 
-// Needs returns what was stored with a plan, which is nothing for some.
-func (s *Store) Needs(ctx context.Context, id int64) (needs Needs, err error) {
+// Needs returns the needs that were stored with a plan, or nil if there were none.
+func (s Planning) Needs(ctx context.Context, id int64) (needs Needs, err error) {
+	const query = "SELECT ifnull(needs, 'null') FROM plans WHERE id = ?"
 	var data []byte
-	if err = s.db.QueryRowContext(ctx, "SELECT ifnull(needs, 'null') FROM plans WHERE id = ?", id).Scan(&data); err == nil {
-		err = json.Unmarshal(data, &needs)
+	if err := s.db.QueryRowContext(ctx, query, id).Scan(&data); err != nil {
+		return nil, s.explain(err)
 	}
-	return needs, s.explain(err)
+	err = json.Unmarshal(data, &needs)
+	return needs, err
 }
 
 // MarkMailed records that a plan has gone to the planners.
-func (s *Store) MarkMailed(ctx context.Context, id int64) error {
-	_, err := s.db.ExecContext(ctx, "UPDATE plans SET mailed = 1 WHERE id = ?", id)
-	return s.explain(err)
+func (s Planning) MarkMailed(ctx context.Context, id int64) error {
+	return s.exec(ctx, "UPDATE plans SET mailed = 1 WHERE id = ?", id)
 }
 
-// Approve records the orders that stand for a plan.
-func (s *Store) Approve(ctx context.Context, id int64, orders []plan.Order, d Deed) error {
-	data, err := json.Marshal(append([]plan.Order{}, orders...))
+// Approve records the orders that were approved for a plan, in place of any earlier approval.
+func (s Planning) Approve(ctx context.Context, id int64, orders []plan.Order, entry Deed) error {
+	if orders == nil {
+		orders = []plan.Order{} // null would read back as a plan that is not approved
+	}
+	data, err := json.Marshal(orders)
 	if err != nil {
 		return err
 	}
-	return s.writeAs(ctx, d, func(tx *sql.Tx) error {
+	const update = "UPDATE plans SET approved = ?, approved_at = ?, approved_by = ?, revision = ? WHERE id = ?"
+	return s.writeAudited(ctx, entry, func(tx *sql.Tx) error {
 		revision, err := nextRevision(ctx, tx)
 		if err != nil {
 			return err
 		}
-		_, err = tx.ExecContext(ctx, "UPDATE plans SET approved = ?, approved_at = ?, approved_by = ?, revision = ? WHERE id = ?",
-			string(data), d.At.Unix(), d.Who, revision, id)
+		_, err = tx.ExecContext(ctx, update, string(data), entry.At.Unix(), entry.Who, revision, id)
 		return err
 	})
 }
 
 // Plans returns the plans whose weeks begin in [from, to), in the order in which they were made.
-func (s *Store) Plans(ctx context.Context, from, to time.Time) ([]Plan, error) {
-	var plans []Plan
-	err := each(ctx, s.db, func(rows *sql.Rows) error {
-		var p Plan
-		var madeAt, approvedAt int64
+func (s Planning) Plans(ctx context.Context, from, to time.Time) ([]Plan, error) {
+	const query = `SELECT id, made_at, original, mailed,
+			approved_at, ifnull(approved_by, ''), ifnull(approved, 'null'), revision
+		FROM plans WHERE week >= ? AND week < ? ORDER BY id`
+	scan := func(rows *sql.Rows, p *Plan) error {
 		var original, approved []byte
-		err := rows.Scan(&p.ID, &madeAt, &original, &p.Mailed, &approvedAt, &p.ApprovedBy, &approved, &p.Revision)
-		err = cmp.Or(err, json.Unmarshal(original, &p.Original), json.Unmarshal(approved, &p.Approved))
-		p.MadeAt, p.ApprovedAt = s.time(madeAt), s.time(approvedAt)
-		// JSON keeps a time's offset, but not its zone.
-		p.Original.From = p.Original.From.In(s.zone)
-		for i, h := range p.Original.Before {
-			p.Original.Before[i].Start = h.Start.In(s.zone)
+		err := rows.Scan(&p.ID, s.asTime(&p.MadeAt), &original, &p.Mailed,
+			s.asTime(&p.ApprovedAt), &p.ApprovedBy, &approved, &p.Revision)
+		if err != nil {
+			return err
 		}
-		for _, pool := range p.Original.Pools {
-			for i, h := range pool.Hours {
-				pool.Hours[i].Start = h.Start.In(s.zone)
-			}
+		if err := json.Unmarshal(original, &p.Original); err != nil {
+			return err
 		}
-		for i, d := range p.Original.Days {
-			p.Original.Days[i].Start = d.Start.In(s.zone)
+		if err := json.Unmarshal(approved, &p.Approved); err != nil {
+			return err
 		}
-		for _, orders := range [][]plan.Order{p.Original.Orders, p.Approved} {
-			for i, o := range orders {
-				orders[i].Start, orders[i].End = o.Start.In(s.zone), o.End.In(s.zone)
-			}
-		}
-		plans = append(plans, p)
-		return err
-	}, `SELECT id, made_at, original, mailed, ifnull(approved_at, 0), ifnull(approved_by, ''), ifnull(approved, 'null'), revision
-		FROM plans WHERE week >= ? AND week < ? ORDER BY id`, from.Unix(), to.Unix())
+		p.restoreZone(s.zone)
+		return nil
+	}
+	plans, err := queryAll(ctx, s.db, scan, query, from.Unix(), to.Unix())
 	return plans, s.explain(err)
+}
+
+// restoreZone puts the times that came from JSON back in zone. JSON keeps a time's offset, but not its zone.
+func (p *Plan) restoreZone(zone *time.Location) {
+	week := &p.Original
+	week.From = week.From.In(zone)
+	for i, hour := range week.Before {
+		week.Before[i].Start = hour.Start.In(zone)
+	}
+	for _, pool := range week.Pools {
+		for i, hour := range pool.Hours {
+			pool.Hours[i].Start = hour.Start.In(zone)
+		}
+	}
+	for i, day := range week.Days {
+		week.Days[i].Start = day.Start.In(zone)
+	}
+	for _, orders := range [][]plan.Order{week.Orders, p.Approved} {
+		for i, order := range orders {
+			orders[i].Start, orders[i].End = order.Start.In(zone), order.End.In(zone)
+		}
+	}
 }

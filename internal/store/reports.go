@@ -9,8 +9,8 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 )
 
-// AddReports records what some reports asked for. A cycle's own is recorded with its run.
-func (s *Store) AddReports(ctx context.Context, reports []fleet.Report) error {
+// AddReports records what some reports advised. A cycle does not call it: its report is recorded with its run.
+func (s Reporting) AddReports(ctx context.Context, reports []fleet.Report) error {
 	return s.write(ctx, func(tx *sql.Tx) error {
 		for _, r := range reports {
 			if err := insertReport(ctx, tx, r); err != nil {
@@ -21,7 +21,7 @@ func (s *Store) AddReports(ctx context.Context, reports []fleet.Report) error {
 	})
 }
 
-// reportOf returns false for a run that left no report.
+// reportOf extracts the advice that was due from a run's JSON. It returns false for a run that left no report.
 func reportOf(run Run) (fleet.Report, bool) {
 	var status struct {
 		Stale  bool           `json:"stale"`
@@ -39,6 +39,7 @@ func reportOf(run Run) (fleet.Report, bool) {
 	return r, true
 }
 
+// insertReport leaves out the reasons and the names of cars, since reports are kept for good.
 func insertReport(ctx context.Context, tx *sql.Tx, r fleet.Report) error {
 	lines := make([]fleet.Advice, len(r.Due))
 	for i, line := range r.Due {
@@ -49,29 +50,27 @@ func insertReport(ctx context.Context, tx *sql.Tx, r fleet.Report) error {
 	if err != nil {
 		return err
 	}
-	_, err = tx.ExecContext(ctx, "INSERT INTO reports (at, stale, due) VALUES (?, ?, ?)", r.At.Unix(), r.Stale, string(due))
+	const insert = "INSERT INTO reports (at, stale, due) VALUES (?, ?, ?)"
+	_, err = tx.ExecContext(ctx, insert, r.At.Unix(), r.Stale, string(due))
 	return err
 }
 
 // Reports returns the reports for the times in [from, to), oldest first. Their lines have no reasons or names.
-func (s *Store) Reports(ctx context.Context, from, to time.Time) ([]fleet.Report, error) {
-	var reports []fleet.Report
-	err := each(ctx, s.db, func(rows *sql.Rows) error {
-		var r fleet.Report
-		var at int64
+func (s Reporting) Reports(ctx context.Context, from, to time.Time) ([]fleet.Report, error) {
+	const query = "SELECT at, stale, due FROM reports WHERE at >= ? AND at < ? ORDER BY at, rowid"
+	scan := func(rows *sql.Rows, r *fleet.Report) error {
 		var due []byte
-		if err := rows.Scan(&at, &r.Stale, &due); err != nil {
+		if err := rows.Scan(s.asTime(&r.At), &r.Stale, &due); err != nil {
 			return err
 		}
 		if err := json.Unmarshal(due, &r.Due); err != nil {
 			return err
 		}
-		r.At = s.time(at)
 		for i, line := range r.Due {
 			r.Due[i] = line.In(s.zone)
 		}
-		reports = append(reports, r)
 		return nil
-	}, "SELECT at, stale, due FROM reports WHERE at >= ? AND at < ? ORDER BY at, rowid", from.Unix(), to.Unix())
+	}
+	reports, err := queryAll(ctx, s.db, scan, query, from.Unix(), to.Unix())
 	return reports, s.explain(err)
 }

@@ -14,8 +14,8 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// sideFiles are the endings of the files that make up a database.
-var sideFiles = []string{"", "-wal", "-shm", "-journal"}
+// fileSuffixes are the suffixes of the files that make up a database.
+var fileSuffixes = []string{"", "-wal", "-shm", "-journal"}
 
 // Staged is a backup that has been copied into the data folder and checked, and is ready to be put in place.
 type Staged struct {
@@ -38,18 +38,18 @@ func Stage(ctx context.Context, backup, dataDir string, zone *time.Location) (*S
 			Curef("check that this user may, and that its disk has space")
 	}
 	s := &Staged{dir: dir, dataDir: dataDir}
-	if err := s.fill(ctx, backup, zone); err != nil {
+	if err := s.copyAndUpgrade(ctx, backup, zone); err != nil {
 		s.Discard()
 		return nil, fmt.Errorf("nothing was restored from %s: %w", backup, err)
 	}
 	return s, nil
 }
 
-func (s *Staged) fill(ctx context.Context, backup string, zone *time.Location) error {
+func (s *Staged) copyAndUpgrade(ctx context.Context, backup string, zone *time.Location) error {
 	path := filepath.Join(s.dir, FileName)
 	// A database that was copied while it was in use has its latest changes in the second file.
-	for _, ending := range []string{"", "-wal"} {
-		if err := copyFile(backup+ending, path+ending); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	for _, suffix := range []string{"", "-wal"} {
+		if err := copyFile(backup+suffix, path+suffix); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return fault.Causef("it cannot be copied (%w)", err).
 				Curef("check that it can be read, and that the data folder's disk has space")
 		}
@@ -61,10 +61,16 @@ func (s *Staged) fill(ctx context.Context, backup string, zone *time.Location) e
 	if err != nil {
 		return err
 	}
-	run, runErr := db.LastRun(ctx)
+	return errors.Join(s.summarise(ctx, db), db.useWAL(ctx), db.Close())
+}
+
+func (s *Staged) summarise(ctx context.Context, db *Store) error {
+	run, err := db.Reporting.LastRun(ctx)
+	if err != nil {
+		return err
+	}
 	s.LastRun = run.Ended
-	countErr := db.db.QueryRowContext(ctx, "SELECT count(*) FROM jobs").Scan(&s.Jobs)
-	return errors.Join(runErr, countErr, db.useWAL(ctx), db.Close())
+	return db.db.QueryRowContext(ctx, "SELECT count(*) FROM jobs").Scan(&s.Jobs)
 }
 
 func copyFile(from, to string) error {
@@ -83,7 +89,7 @@ func copyFile(from, to string) error {
 
 // checkBackup comes before Open, which would make a new database of an empty file or of another program's.
 func checkBackup(ctx context.Context, path string) error {
-	db, err := sql.Open("sqlite", "file:"+escape(path))
+	db, err := sql.Open("sqlite", "file:"+escapePath(path))
 	if err != nil {
 		return err
 	}
@@ -95,6 +101,7 @@ func checkBackup(ctx context.Context, path string) error {
 	if verdict != "ok" {
 		return fault.Causef("it is damaged, or is no database (%s)", verdict).Curef("try an earlier backup")
 	}
+
 	var version, tables int
 	const query = `SELECT user_version, (SELECT count(*) FROM sqlite_schema WHERE name IN ('jobs', 'shifts', 'sources'))
 		FROM pragma_user_version`
@@ -104,40 +111,52 @@ func checkBackup(ctx context.Context, path string) error {
 	if version == 0 || tables < 3 {
 		return fault.Causef("it is not a limobot database").Curef("name a file that `limobot backup` wrote")
 	}
-	if known, _ := migrations.ReadDir("migrations"); version > len(known) {
-		return fault.Causef("it was written by a newer limobot (format %d, and this one reads up to %d)", version, len(known)).
-			Curef("upgrade limobot")
+	if latest := len(migrationFiles()); version > latest {
+		const tooNew = "it was written by a newer limobot (format %d, and this one reads up to %d)"
+		return fault.Causef(tooNew, version, latest).Curef("upgrade limobot")
 	}
 	return nil
 }
 
-// Install puts the staged database in place. Any that was there is moved, with its side files, into a new
-// folder, whose name is returned. If a move fails, those before it are undone.
-func (s *Staged) Install(now time.Time) (replaced string, err error) {
+// Install puts the staged database in place. A database that was there is moved, with its side files, into a new
+// folder, whose name is returned.
+func (s *Staged) Install(now time.Time) (replacedDir string, err error) {
 	path := filepath.Join(s.dataDir, FileName)
-	var moves [][2]string
-	for _, ending := range sideFiles {
-		if _, err := os.Lstat(path + ending); err != nil {
+	var moves []move
+	for _, suffix := range fileSuffixes {
+		if _, err := os.Lstat(path + suffix); err != nil {
 			continue
 		}
-		if replaced == "" {
-			if replaced, err = os.MkdirTemp(s.dataDir, now.Format("replaced-20060102-150405-")); err != nil {
+		if replacedDir == "" {
+			replacedDir, err = os.MkdirTemp(s.dataDir, now.Format("replaced-20060102-150405-"))
+			if err != nil {
 				return "", err
 			}
 		}
-		moves = append(moves, [2]string{path + ending, filepath.Join(replaced, FileName+ending)})
+		moves = append(moves, move{from: path + suffix, to: filepath.Join(replacedDir, FileName+suffix)})
 	}
-	moves = append(moves, [2]string{filepath.Join(s.dir, FileName), path})
-	for i, move := range moves {
-		if err := os.Rename(move[0], move[1]); err != nil {
+	moves = append(moves, move{from: filepath.Join(s.dir, FileName), to: path})
+
+	if err := moveAll(moves); err != nil {
+		return "", fault.Causef("the database cannot be replaced (%w)", err).
+			Curef("stop every program that has it open")
+	}
+	return replacedDir, nil
+}
+
+type move struct{ from, to string }
+
+// moveAll renames files in order. If one cannot be renamed, those before it are put back.
+func moveAll(moves []move) error {
+	for i, next := range moves {
+		if err := os.Rename(next.from, next.to); err != nil {
 			for _, done := range moves[:i] {
-				err = errors.Join(err, os.Rename(done[1], done[0]))
+				err = errors.Join(err, os.Rename(done.to, done.from))
 			}
-			return "", fault.Causef("the database cannot be replaced (%w)", err).
-				Curef("stop every program that has it open")
+			return err
 		}
 	}
-	return replaced, nil
+	return nil
 }
 
 // Discard removes what is left of the staging.

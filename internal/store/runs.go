@@ -8,7 +8,7 @@ import (
 
 // Run is the record of one cycle.
 type Run struct {
-	At           time.Time // that the report is for
+	At           time.Time // the time that the report is for
 	Began, Ended time.Time // by the real clock
 	Good         bool
 	Report       []byte // JSON
@@ -27,40 +27,36 @@ func insertRun(ctx context.Context, tx *sql.Tx, r Run) error {
 }
 
 // RecentRuns returns the cycles that were recorded last, newest first.
-func (s *Store) RecentRuns(ctx context.Context, most int) ([]Run, error) {
-	return s.runs(ctx, "true", most)
+func (s Reporting) RecentRuns(ctx context.Context, limit int) ([]Run, error) {
+	return s.runs(ctx, "true", limit)
 }
 
 // LastRun returns the cycle that was recorded last, or the zero Run.
-func (s *Store) LastRun(ctx context.Context) (Run, error) { return s.lastRun(ctx, "true") }
+func (s Reporting) LastRun(ctx context.Context) (Run, error) { return s.lastRun(ctx, "true") }
 
 // LastGoodRun returns the last cycle in which no step failed, or the zero Run.
-func (s *Store) LastGoodRun(ctx context.Context) (Run, error) { return s.lastRun(ctx, "good") }
+func (s Reporting) LastGoodRun(ctx context.Context) (Run, error) { return s.lastRun(ctx, "good") }
 
-func (s *Store) lastRun(ctx context.Context, where string) (Run, error) {
+func (s Reporting) lastRun(ctx context.Context, where string) (Run, error) {
 	runs, err := s.runs(ctx, where, 1)
-	if len(runs) == 0 {
+	if err != nil || len(runs) == 0 {
 		return Run{}, err
 	}
-	return runs[0], err
+	return runs[0], nil
 }
 
-func (s *Store) runs(ctx context.Context, where string, most int) ([]Run, error) {
-	var runs []Run
-	err := each(ctx, s.db, func(rows *sql.Rows) error {
-		var r Run
-		var at, began, ended int64
-		err := rows.Scan(&at, &began, &ended, &r.Good, &r.Report)
-		r.At, r.Began, r.Ended = s.time(at), s.time(began), s.time(ended)
-		runs = append(runs, r)
-		return err
-	}, "SELECT at, began, ended, good, report FROM runs WHERE "+where+" ORDER BY rowid DESC LIMIT ?", most)
+func (s Reporting) runs(ctx context.Context, where string, limit int) ([]Run, error) {
+	query := "SELECT at, began, ended, good, report FROM runs WHERE " + where + " ORDER BY rowid DESC LIMIT ?"
+	scan := func(rows *sql.Rows, r *Run) error {
+		return rows.Scan(s.asTime(&r.At), s.asTime(&r.Began), s.asTime(&r.Ended), &r.Good, &r.Report)
+	}
+	runs, err := queryAll(ctx, s.db, scan, query, limit)
 	return runs, s.explain(err)
 }
 
-// Prune forgets the runs, and the incidents that ended, before a time. An incident is kept while a letter
+// Prune forgets the runs, and the incidents that ended, before a time. An incident is kept while a message
 // about it waits.
-func (s *Store) Prune(ctx context.Context, before time.Time) error {
+func (s Reporting) Prune(ctx context.Context, before time.Time) error {
 	return s.write(ctx, func(tx *sql.Tx) error {
 		if _, err := tx.ExecContext(ctx, "DELETE FROM runs WHERE began < ?", before.Unix()); err != nil {
 			return err

@@ -15,19 +15,18 @@ type Reading struct {
 }
 
 // LastReading returns the named source's last good export.
-func (s *Store) LastReading(ctx context.Context, source string) (Reading, error) {
+func (s Sources) LastReading(ctx context.Context, source string) (Reading, error) {
+	const query = "SELECT as_of, rows, changed_at FROM sources WHERE name = ?"
 	var r Reading
-	var asOf, changed int64
-	err := s.db.QueryRowContext(ctx, "SELECT as_of, rows, changed_at FROM sources WHERE name = ?", source).Scan(&asOf, &r.Rows, &changed)
+	err := s.db.QueryRowContext(ctx, query, source).Scan(s.asTime(&r.AsOf), &r.Rows, s.asTime(&r.Changed))
 	if errors.Is(err, sql.ErrNoRows) {
 		return Reading{}, nil
 	}
-	r.AsOf, r.Changed = s.time(asOf), s.time(changed)
 	return r, s.explain(err)
 }
 
 // SaveReading records a good export of the named source.
-func (s *Store) SaveReading(ctx context.Context, source string, r Reading) error {
-	_, err := s.db.ExecContext(ctx, "REPLACE INTO sources (name, as_of, rows, changed_at) VALUES (?, ?, ?, ?)", source, r.AsOf.Unix(), r.Rows, r.Changed.Unix())
-	return s.explain(err)
+func (s Sources) SaveReading(ctx context.Context, source string, r Reading) error {
+	const replace = "REPLACE INTO sources (name, as_of, rows, changed_at) VALUES (?, ?, ?, ?)"
+	return s.exec(ctx, replace, source, r.AsOf.Unix(), r.Rows, r.Changed.Unix())
 }

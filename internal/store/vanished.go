@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	// longestGap is the most days without a row that an export still speaks for. A stray row
+	// longestGap is the most days without a row that an export is still taken to cover. A stray row
 	// from another month must not stretch its window over all the history between.
 	longestGap = 7
 	// fewJobs may always vanish from a day, however small a share is allowed.
@@ -24,8 +24,8 @@ const (
 	manyJobs = 8
 )
 
-// day compares the export with history on one day of the site.
-type day struct {
+// dayTally compares the export with history on one day of the site.
+type dayTally struct {
 	first, last int64 // starts in the export
 	added       int
 	matched     int     // stored jobs that the export holds too
@@ -33,81 +33,105 @@ type day struct {
 	date        time.Time
 }
 
-func (m *merge) dayOf(t time.Time) *day {
+func (m *merger) tallyOf(t time.Time) *dayTally {
 	t = t.In(m.zone)
 	n := fleet.DayNumber(t)
 	if m.days[n] == nil {
-		m.days[n] = &day{date: fleet.DayOf(t)}
+		m.days[n] = &dayTally{date: fleet.DayOf(t)}
 	}
 	return m.days[n]
 }
 
-func (m *merge) note(start time.Time, added bool) {
-	d := m.dayOf(start)
+// countRow counts one of the export's jobs, which history had already unless it is added.
+func (m *merger) countRow(start time.Time, added bool) {
+	d := m.tallyOf(start)
 	if d.first == 0 || start.Unix() < d.first {
 		d.first = start.Unix()
 	}
 	d.last = max(d.last, start.Unix())
-	if m.rows++; added {
+	m.rows++
+	if added {
 		d.added++
 	} else {
 		d.matched++
 	}
-	m.changes.span(start)
+	m.changes.extendTo(start)
 }
 
-// thin reports whether the export lacks too much of a day for cancellations to explain.
-// A job that has no id and moves is missing and added at once, so what counts is the net loss.
-func (d *day) thin(percent float64) bool {
+// looksPartial reports whether the export lacks too much of a day for cancellations to explain.
+func (d *dayTally) looksPartial(maxMissingPercent float64) bool {
 	missing := len(d.missing)
-	before, loss := d.matched+missing, missing-d.added
-	return loss > fewJobs && float64(loss)*100 > percent*float64(before) ||
-		missing >= manyJobs && float64(missing)*100 > max(50, percent)*float64(before)
+	stored := d.matched + missing
+	isOver := func(count int, percent float64) bool { return float64(count)*100 > percent*float64(stored) }
+
+	// A job that has no id and moves is missing and added at once, so what counts first is the net loss.
+	netLoss := missing - d.added
+	hasLostTooMany := netLoss > fewJobs && isOver(netLoss, maxMissingPercent)
+	isMostlyReplaced := missing >= manyJobs && isOver(missing, max(50, maxMissingPercent))
+	return hasLostTooMany || isMostlyReplaced
 }
 
-// removeVanished removes the stored jobs that start between the export's first and last job and
-// are not in it. Where a day is thin the export is partial, and that day and its neighbours keep
-// their jobs; where all days together are thin, every day does.
-func (m *merge) removeVanished(ctx context.Context, complete bool) error {
-	if m.lastOldRow == 0 {
+// removeVanished removes the stored jobs that start between the export's first and last job and are not in it.
+// A day that looks partial keeps its jobs, and so do its neighbours. If all the days together look partial,
+// every day does.
+func (m *merger) removeVanished(ctx context.Context, isComplete bool) error {
+	if m.isFirstImport() {
 		return nil
 	}
 	if err := m.findMissing(ctx); err != nil {
 		return err
 	}
-	var whole day
-	for _, d := range m.days {
-		whole.added, whole.matched, whole.missing = whole.added+d.added, whole.matched+d.matched, append(
-			whole.missing,
-			d.missing...)
-	}
-	if err := m.checkMoves(whole); err != nil {
+	total := m.totalTally()
+	if err := m.checkMoves(total); err != nil {
 		return err
 	}
-	m.leaveComing()
+	m.keepUpcoming()
+
 	for _, job := range m.dropped {
 		if err := m.remove(ctx, []int64{job.row}, time.Unix(job.start, 0)); err != nil {
 			return err
 		}
 	}
-	thin := func(d *day) bool { return d != nil && d.thin(m.opts.MaxMissing) }
-	partial := !complete || thin(&whole)
+	isPartial := !isComplete || total.looksPartial(m.opts.MaxMissing)
 	for _, n := range slices.Sorted(maps.Keys(m.days)) {
-		d := m.days[n]
-		if len(d.missing) > 0 && !m.opts.Replace && (partial || thin(d) || thin(m.days[n-1]) || thin(m.days[n+1])) {
-			m.changes.Retained += len(d.missing)
+		day := m.days[n]
+		if !m.opts.Replace && (isPartial || m.isNearPartialDay(n)) {
+			m.changes.Retained += len(day.missing)
 			continue
 		}
-		if err := m.remove(ctx, d.missing, d.date); err != nil {
+		if err := m.remove(ctx, day.missing, day.date); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (m *merge) remove(ctx context.Context, rows []int64, day time.Time) error {
+// totalTally adds up all the days.
+func (m *merger) totalTally() dayTally {
+	var total dayTally
+	for _, day := range m.days {
+		total.added += day.added
+		total.matched += day.matched
+		total.missing = append(total.missing, day.missing...)
+	}
+	return total
+}
+
+// isNearPartialDay reports whether a day, or the day before or after it, looks partial.
+func (m *merger) isNearPartialDay(dayNumber int) bool {
+	for n := dayNumber - 1; n <= dayNumber+1; n++ {
+		if day := m.days[n]; day != nil && day.looksPartial(m.opts.MaxMissing) {
+			return true
+		}
+	}
+	return false
+}
+
+// remove marks jobs as vanished. Their rows stay, in case they return.
+func (m *merger) remove(ctx context.Context, rows []int64, day time.Time) error {
+	const update = "UPDATE jobs SET removed_at = ? WHERE rowid = ?"
 	for _, row := range rows {
-		if _, err := m.tx.ExecContext(ctx, "UPDATE jobs SET removed_at = ? WHERE rowid = ?", m.opts.Seen(day).Unix(), row); err != nil {
+		if _, err := m.tx.ExecContext(ctx, update, m.opts.Seen(day).Unix(), row); err != nil {
 			return err
 		}
 	}
@@ -115,68 +139,95 @@ func (m *merge) remove(ctx context.Context, rows []int64, day time.Time) error {
 	return nil
 }
 
-func (m *merge) holds(key string) bool {
-	_, held := slices.BinarySearch(m.keys, maphash.String(m.seed, key))
+func (m *merger) exportHas(key string) bool {
+	_, held := slices.BinarySearch(m.presentKeys, maphash.String(m.seed, key))
 	return held
 }
 
-// checkMoves refuses, at a site that is running, an export with a third of its jobs at other times. Those
-// with no id are then missing and added at once.
-func (m *merge) checkMoves(whole day) error {
-	moved, known := m.moved+min(len(whole.missing), whole.added), whole.matched+len(whole.missing)
-	if m.opts.Replace || m.opts.Coming.IsZero() || moved < manyJobs || 3*moved <= known {
+// checkMoves refuses, at a site that is running, an export that moves over a third of the known jobs.
+func (m *merger) checkMoves(total dayTally) error {
+	if m.opts.Replace || m.opts.Coming.IsZero() {
 		return nil
 	}
-	return fault.Causef("the export moves or replaces %s of the %s of its dates, so nothing was stored", words.Number(moved), words.Count(known, "known job")).
+	movedWithoutID := min(len(total.missing), total.added) // such a job is missing and added at once
+	moved := m.moved + movedWithoutID
+	known := total.matched + len(total.missing)
+	if moved < manyJobs || 3*moved <= known {
+		return nil
+	}
+	const cause = "the export moves or replaces %s of the %s of its dates, so nothing was stored"
+	return fault.Causef(cause, words.Number(moved), words.Count(known, "known job")).
 		Curef("check its time zone and columns, and if it is right, use `limobot import --replace`")
 }
 
-// leaveComing keeps the missing jobs that are still to come, unless they are few.
-func (m *merge) leaveComing() {
-	if len(m.coming) <= fewJobs {
+// keepUpcoming keeps the missing jobs that are still to come, unless they are few.
+func (m *merger) keepUpcoming() {
+	if len(m.missingUpcoming) <= fewJobs {
 		return
 	}
-	slices.Sort(m.coming)
-	m.changes.Left += len(m.coming)
+	slices.Sort(m.missingUpcoming)
+	m.changes.Left += len(m.missingUpcoming)
 	for _, d := range m.days {
 		d.missing = slices.DeleteFunc(d.missing, func(row int64) bool {
-			_, left := slices.BinarySearch(m.coming, row)
+			_, left := slices.BinarySearch(m.missingUpcoming, row)
 			return left
 		})
 	}
 }
 
-func (m *merge) findMissing(ctx context.Context) error {
-	slices.Sort(m.keys)
-	for _, window := range m.windows() {
-		// A cancelled job counts for nothing, and many exports drop it after a while.
-		err := each(ctx, m.tx, func(rows *sql.Rows) error {
-			var job missingJob
-			if err := rows.Scan(&job.row, &job.key, &job.start); err != nil {
-				return err
-			}
-			switch {
-			case m.holds(job.key):
-			case m.opts.InOtherFile != nil && m.opts.InOtherFile(job.key):
-			case m.spared.Claim(job.key, time.Unix(job.start, 0).In(m.zone)):
-			case m.opts.Counts != nil && m.opts.Counts(job.key) && m.holds(fleet.BookingKey(job.key)) && !m.isComing(job.start):
-				m.dropped = append(m.dropped, job)
-			default:
-				m.noteMissing(job)
-			}
-			return nil
-		}, "SELECT rowid, key, start FROM jobs INDEXED BY jobs_by_start WHERE start BETWEEN ? AND ? AND rowid <= ? AND removed_at IS NULL AND status <> ?",
-			window[0], window[1], m.lastOldRow, int64(fleet.Cancelled))
+// findMissing sorts the stored jobs that the export covers and lacks into the dropped and the missing.
+func (m *merger) findMissing(ctx context.Context) error {
+	// A cancelled job counts for nothing, and many exports drop it after a while.
+	const query = `SELECT rowid, key, start FROM jobs INDEXED BY jobs_by_start
+		WHERE start BETWEEN ? AND ? AND rowid <= ? AND removed_at IS NULL AND status <> ?`
+	classify := func(rows *sql.Rows) error {
+		var job missingJob
+		if err := rows.Scan(&job.row, &job.key, &job.start); err != nil {
+			return err
+		}
+		switch {
+		case m.accountFor(job):
+		case m.isDroppedFromBooking(job):
+			m.dropped = append(m.dropped, job)
+		default:
+			m.addMissing(job)
+		}
+		return nil
+	}
+
+	slices.Sort(m.presentKeys) // for exportHas
+	for _, w := range m.windows() {
+		err := eachRow(ctx, m.tx, classify, query, w.first, w.last, m.lastOldRow, int64(fleet.Cancelled))
 		if err != nil {
 			return err
 		}
 	}
-	m.sortDropped()
+	m.distrustMassDrops()
 	return nil
 }
 
-// sortDropped believes that a few bookings have lost cars. Where many have, their jobs are missing like any other.
-func (m *merge) sortDropped() {
+// accountFor reports whether a stored job is in the export, is in another file of the same import, or may be one of
+// the unreadable rows. In the last case it uses that row up.
+func (m *merger) accountFor(job missingJob) bool {
+	if m.exportHas(job.key) {
+		return true
+	}
+	if m.opts.InOtherFile != nil && m.opts.InOtherFile(job.key) {
+		return true
+	}
+	return m.spared.Claim(job.key, time.Unix(job.start, 0).In(m.zone))
+}
+
+// isDroppedFromBooking reports whether a past job is a car or a leg of a booking that the export still has,
+// with fewer of them.
+func (m *merger) isDroppedFromBooking(job missingJob) bool {
+	isCounted := m.opts.Counts != nil && m.opts.Counts(job.key)
+	return isCounted && m.exportHas(fleet.BookingKey(job.key)) && !m.isUpcoming(job.start)
+}
+
+// distrustMassDrops accepts that a few bookings have lost cars. Where many have, the lost cars count as missing
+// like any other job.
+func (m *merger) distrustMassDrops() {
 	bookings := map[string]bool{}
 	for _, job := range m.dropped {
 		bookings[fleet.BookingKey(job.key)] = true
@@ -185,7 +236,7 @@ func (m *merge) sortDropped() {
 		return
 	}
 	for _, job := range m.dropped {
-		m.noteMissing(job)
+		m.addMissing(job)
 	}
 	m.dropped = nil
 }
@@ -196,29 +247,36 @@ type missingJob struct {
 	key        string
 }
 
-func (m *merge) noteMissing(job missingJob) {
-	d := m.dayOf(time.Unix(job.start, 0))
+func (m *merger) addMissing(job missingJob) {
+	d := m.tallyOf(time.Unix(job.start, 0))
 	d.missing = append(d.missing, job.row)
-	if m.isComing(job.start) {
-		m.coming = append(m.coming, job.row)
+	if m.isUpcoming(job.start) {
+		m.missingUpcoming = append(m.missingUpcoming, job.row)
 	}
 }
 
-// windows returns the stretches of time that the export speaks for, each from a first start to a
+// windows returns the stretches of time that the export covers, each from the start of a first job to that of a
 // last. With Replace they run over whole days.
-func (m *merge) windows() [][2]int64 {
-	var windows [][2]int64
-	previous := 0
+func (m *merger) windows() []window {
+	var windows []window
+	previousDay := 0
 	for _, n := range slices.Sorted(maps.Keys(m.days)) {
-		d := m.days[n]
-		first, last := d.first, d.last
+		day := m.days[n]
+		covered := window{first: day.first, last: day.last}
 		if m.opts.Replace {
-			first, last = d.date.Unix(), fleet.AtClock(d.date, 24*time.Hour).Unix()-1
+			covered = window{first: day.date.Unix(), last: fleet.AtClock(day.date, 24*time.Hour).Unix() - 1}
 		}
-		if len(windows) == 0 || n-previous > longestGap+1 {
-			windows = append(windows, [2]int64{first, last})
+
+		emptyDays := n - previousDay - 1
+		if len(windows) == 0 || emptyDays > longestGap {
+			windows = append(windows, covered)
+		} else {
+			windows[len(windows)-1].last = covered.last
 		}
-		windows[len(windows)-1][1], previous = last, n
+		previousDay = n
 	}
 	return windows
 }
+
+// window is a stretch of time in Unix seconds, both ends included.
+type window struct{ first, last int64 }

@@ -13,40 +13,36 @@ type VendorMail struct {
 	By, To    string
 	MessageID string
 	Text      string
-	// Changes holds the numbers of the changes that it told of.
+	// Changes holds the ids of the changes that the message announced.
 	Changes []int64
 	// Plan and Revision name the approval whose order it held, if any.
 	Plan, Revision int64
 }
 
 // AddVendorMail records a message.
-func (s *Store) AddVendorMail(ctx context.Context, m VendorMail, d Deed) error {
+func (s Decisions) AddVendorMail(ctx context.Context, m VendorMail, entry Deed) error {
 	changes, err := json.Marshal(m.Changes)
 	if err != nil {
 		return err
 	}
-	return s.writeAs(ctx, d, func(tx *sql.Tx) error {
-		_, err := tx.ExecContext(ctx, `INSERT INTO vendor_mail (at, who, recipient, message_id, text, changes, plan, revision)
-			VALUES (?, ?, ?, ?, ?, ?, ?, ?)`, d.At.Unix(), d.Who, m.To, m.MessageID, m.Text, string(changes), m.Plan, m.Revision)
-		return err
-	})
+	const insert = `INSERT INTO vendor_mail (at, who, recipient, message_id, text, changes, plan, revision)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?)`
+	return s.execAudited(ctx, entry, insert,
+		entry.At.Unix(), entry.Who, m.To, m.MessageID, m.Text, string(changes), m.Plan, m.Revision)
 }
 
 // VendorMails returns the messages since a time, oldest first.
-func (s *Store) VendorMails(ctx context.Context, since time.Time) ([]VendorMail, error) {
-	const query = "SELECT at, who, recipient, message_id, text, changes, plan, revision FROM vendor_mail WHERE at >= ? ORDER BY id"
-	var mails []VendorMail
-	err := each(ctx, s.db, func(rows *sql.Rows) error {
-		var m VendorMail
-		var at int64
+func (s Decisions) VendorMails(ctx context.Context, since time.Time) ([]VendorMail, error) {
+	const query = `SELECT at, who, recipient, message_id, text, changes, plan, revision
+		FROM vendor_mail WHERE at >= ? ORDER BY id`
+	scan := func(rows *sql.Rows, m *VendorMail) error {
 		var changes []byte
-		if err := rows.Scan(&at, &m.By, &m.To, &m.MessageID, &m.Text, &changes, &m.Plan, &m.Revision); err != nil {
+		err := rows.Scan(s.asTime(&m.At), &m.By, &m.To, &m.MessageID, &m.Text, &changes, &m.Plan, &m.Revision)
+		if err != nil {
 			return err
 		}
-		m.At = s.time(at)
-		err := json.Unmarshal(changes, &m.Changes)
-		mails = append(mails, m)
-		return err
-	}, query, since.Unix())
+		return json.Unmarshal(changes, &m.Changes)
+	}
+	mails, err := queryAll(ctx, s.db, scan, query, since.Unix())
 	return mails, s.explain(err)
 }

@@ -9,14 +9,14 @@ import (
 const secondsInADay = 24 * 60 * 60
 
 // Writes counts how often the records of each day have been written: jobs, shifts, plans, changes, forecasts and
-// reports. What was worked out from some days holds for as long as their count stays the same.
+// reports. It is a cache key: figures worked out from some days hold for as long as their count stays the same.
 type Writes struct{ byDay map[int64]int64 }
 
 // Writes returns the counts for [from, to].
 func (s *Store) Writes(ctx context.Context, from, to time.Time) (Writes, error) {
 	w := Writes{map[int64]int64{}}
 	firstWanted, lastWanted := from.Unix()/secondsInADay, to.Unix()/secondsInADay
-	err := each(ctx, s.db, func(rows *sql.Rows) error {
+	err := eachRow(ctx, s.db, func(rows *sql.Rows) error {
 		var first, last, writes int64
 		if err := rows.Scan(&first, &last, &writes); err != nil {
 			return err
@@ -37,7 +37,8 @@ func (w Writes) Between(from, to time.Time) (writes int64) {
 	return writes
 }
 
-// writtenDays gathers the days whose jobs a merge writes, so that each is counted once.
+// writtenDays gathers the days whose jobs a merge writes, so that each is counted once. The other tables have
+// triggers that count their writes, but a trigger on new jobs would slow a long import.
 type writtenDays map[int64]bool
 
 func (w writtenDays) add(start int64) { w[start/secondsInADay] = true }

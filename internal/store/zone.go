@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"time"
 
@@ -26,29 +25,34 @@ func (z ZoneChange) Cure() string {
 
 func (z ZoneChange) Error() string { return z.What() + " " + z.Cure() }
 
-// CheckZone returns a ZoneChange unless the history's clocks are those of the zone that the store was
-// opened with. A store with no history takes that zone as its own.
+// CheckZone returns a ZoneChange if the history was stored under a zone whose clocks differ from those of the zone
+// that the store was opened with. Otherwise it records the latter as the history's zone.
 func (s *Store) CheckZone(ctx context.Context) error {
-	var name string
+	const query = `SELECT ifnull((SELECT name FROM site_zone), ''),
+		EXISTS (SELECT 1 FROM jobs) OR EXISTS (SELECT 1 FROM shifts)`
+	var storedName string
 	var hasHistory bool
-	err := s.db.QueryRowContext(ctx, `SELECT ifnull((SELECT name FROM site_zone), ''),
-		EXISTS (SELECT 1 FROM jobs) OR EXISTS (SELECT 1 FROM shifts)`).Scan(&name, &hasHistory)
-	if err != nil || name == s.zone.String() {
+	if err := s.db.QueryRowContext(ctx, query).Scan(&storedName, &hasHistory); err != nil {
 		return s.explain(err)
 	}
-	was, unknown := time.LoadLocation(name)
-	if name != "" && unknown == nil && hasHistory && !sameClocks(was, s.zone) {
-		return ZoneChange{Was: was, Is: s.zone}
+	if storedName == s.zone.String() {
+		return nil
 	}
-	return s.write(ctx, func(tx *sql.Tx) error { return s.noteZone(ctx, tx) })
+
+	stored, err := time.LoadLocation(storedName)
+	isKnownZone := storedName != "" && err == nil
+	if isKnownZone && hasHistory && !sameClocks(stored, s.zone) {
+		return ZoneChange{Was: stored, Is: s.zone}
+	}
+	return s.write(ctx, func(tx *sql.Tx) error { return s.saveZone(ctx, tx) })
 }
 
-func (s *Store) noteZone(ctx context.Context, tx *sql.Tx) error {
+func (s *Store) saveZone(ctx context.Context, tx *sql.Tx) error {
 	_, err := tx.ExecContext(ctx, "REPLACE INTO site_zone (rowid, name) VALUES (1, ?)", s.zone.String())
 	return err
 }
 
-// sameClocks reports whether two zones show the same time in the years around now.
+// sameClocks reports whether two zones show the same time in every week from two years ago to a year ahead.
 func sameClocks(a, b *time.Location) bool {
 	for week := -104; week <= 52; week++ {
 		t := time.Now().AddDate(0, 0, 7*week)
@@ -61,106 +65,160 @@ func sameClocks(a, b *time.Location) bool {
 	return true
 }
 
-// Conversion says which records were read off a clock, and so keep their clock times in a new zone.
-// The others keep their moments.
+// Conversion says which records were read off a clock, and so keep their clock times in a new zone: 10:00 stays
+// 10:00. The other records keep their instants.
 type Conversion struct {
 	Jobs, Shifts bool
 	// Decisions are the plans, changes, declines, raises and events, and what reports advised.
 	Decisions bool
 }
 
-// ConvertZone makes the zone that the store was opened with its own.
-func (s *Store) ConvertZone(ctx context.Context, z ZoneChange, which Conversion, d Deed) error {
-	return s.writeAs(ctx, d, func(tx *sql.Tx) error {
-		c := converter{tx: tx, ZoneChange: z}
-		var errs []error
+// timeColumns names the columns of a table that hold times.
+type timeColumns struct {
+	table string
+	unix  []string // columns of Unix seconds
+	json  []string // columns of JSON with times in it
+}
+
+// columns returns what a conversion changes.
+func (which Conversion) columns() []timeColumns {
+	var all []timeColumns
+	if which.Jobs {
+		all = append(all,
+			timeColumns{table: "jobs", unix: []string{"start", "finish", "booked_at"}},
+			timeColumns{table: "status_spans", unix: []string{"first", "last"}},
+			timeColumns{table: "forecasts", unix: []string{"hour"}})
+	}
+	if which.Shifts {
+		all = append(all,
+			timeColumns{table: "shifts", unix: []string{"start", "finish"}},
+			timeColumns{table: "roster_edits", unix: []string{"start", "finish"}})
+	}
+	if which.Decisions {
+		all = append(all,
+			timeColumns{table: "changes", unix: []string{"start", "finish", "shift_start"}},
+			timeColumns{table: "plans", unix: []string{"week"}, json: []string{"original", "approved"}},
+			timeColumns{table: "events", json: []string{"event"}},
+			timeColumns{table: "raises", unix: []string{"start", "finish"}},
+			timeColumns{table: "declines", json: []string{"advice"}},
+			timeColumns{table: "reports", json: []string{"due"}})
+	}
+	// An invoice has no zone of its own, so its times were always read off the site's clock.
+	return append(all, timeColumns{table: "invoice_lines", unix: []string{"start", "finish"}})
+}
+
+// ConvertZone converts the history to the zone that the store was opened with, and records that zone as its own.
+func (s *Store) ConvertZone(ctx context.Context, change ZoneChange, which Conversion, entry Deed) error {
+	return s.writeAudited(ctx, entry, func(tx *sql.Tx) error {
+		converter := zoneConverter{ZoneChange: change, tx: tx}
+		for _, columns := range which.columns() {
+			if err := converter.convertTable(ctx, columns); err != nil {
+				return err
+			}
+		}
 		if which.Jobs {
-			errs = append(errs, c.columns(ctx, "jobs", "start", "finish", "booked_at"), c.columns(ctx, "status_spans", "first", "last"),
-				c.columns(ctx, "forecasts", "hour"), s.rekeyJobs(ctx, tx))
+			if err := s.rekeyJobs(ctx, tx); err != nil {
+				return err
+			}
 		}
-		if which.Shifts {
-			errs = append(errs, c.columns(ctx, "shifts", "start", "finish"), c.columns(ctx, "roster_edits", "start", "finish"))
+
+		// What the sanity checks remember is by the old clocks, so all but their last run is forgotten.
+		const forget = "UPDATE source_memory SET memory = json_object('at', memory -> 'at', 'live', memory -> 'live')"
+		if _, err := tx.ExecContext(ctx, forget); err != nil {
+			return err
 		}
-		if which.Decisions {
-			errs = append(errs, c.columns(ctx, "changes", "start", "finish", "shift_start"), c.columns(ctx, "plans", "week"),
-				c.documents(ctx, "plans", "original"), c.documents(ctx, "plans", "approved"), c.documents(ctx, "events", "event"),
-				c.columns(ctx, "raises", "start", "finish"), c.documents(ctx, "declines", "advice"),
-				c.documents(ctx, "reports", "due"))
-		}
-		// An invoice has no zone of its own, so its times were always read off the site's clock.
-		errs = append(errs, c.columns(ctx, "invoice_lines", "start", "finish"))
-		_, err := tx.ExecContext(ctx, "UPDATE source_memory SET memory = json_object('at', memory -> 'at', 'live', memory -> 'live')")
-		return errors.Join(append(errs, err, s.noteZone(ctx, tx))...)
+		return s.saveZone(ctx, tx)
 	})
 }
 
-type converter struct {
+type zoneConverter struct {
 	ZoneChange
 	tx *sql.Tx
 }
 
 // convert returns the moment at which the new zone's clocks show what the old one's did at t.
-func (c converter) convert(t time.Time) time.Time {
+func (c zoneConverter) convert(t time.Time) time.Time {
 	_, offset := t.In(c.Was).Zone()
 	moment, _ := fleet.Moments(t.UTC().Add(time.Duration(offset)*time.Second), c.Is)
 	return moment
 }
 
-// columns converts columns of Unix times. They are first made negative, so that no two are ever the
-// same on the way. Two that the new zone makes one are an hour that daylight saving skips.
-func (c converter) columns(ctx context.Context, table string, names ...string) error {
-	for _, name := range names {
-		converted := map[int64]int64{}
-		err := each(ctx, c.tx, func(rows *sql.Rows) error {
-			var row, seconds int64
-			err := rows.Scan(&row, &seconds)
-			converted[seconds] = c.convert(time.Unix(seconds, 0)).Unix()
-			return err
-		}, fmt.Sprintf("SELECT rowid, %s FROM %s WHERE %[1]s > 0", name, table))
-		if err != nil {
+// columns returns what a conversion changes.
+func (c zoneConverter) convertTable(ctx context.Context, columns timeColumns) error {
+	for _, column := range columns.unix {
+		if err := c.convertUnixColumn(ctx, columns.table, column); err != nil {
 			return err
 		}
-		pairs, _ := json.Marshal(converted)
-		_, err = c.tx.ExecContext(ctx, fmt.Sprintf(`
-			CREATE TEMP TABLE converted (was INTEGER PRIMARY KEY, now INTEGER);
-			INSERT INTO converted SELECT CAST(key AS INTEGER), value FROM json_each(?);
-			UPDATE OR REPLACE %[1]s SET %[2]s = -(SELECT now FROM converted WHERE was = %[2]s) WHERE %[2]s > 0;
-			UPDATE %[1]s SET %[2]s = -%[2]s WHERE %[2]s < 0;
-			DROP TABLE converted`, table, name), string(pairs))
-		if err != nil {
+	}
+	for _, column := range columns.json {
+		if err := c.convertJSONColumn(ctx, columns.table, column); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// documents converts every time in a column of JSON.
-func (c converter) documents(ctx context.Context, table, name string) error {
-	documents := map[int64]any{}
-	err := each(ctx, c.tx, func(rows *sql.Rows) error {
-		var row int64
-		var data []byte
-		var document any
-		if err := rows.Scan(&row, &data); err != nil {
+// convertUnixColumn converts a column of Unix seconds. The new values are first stored as negatives, so that none
+// collides with an old value in a unique column. Two new values can still be equal, in the hour that daylight
+// saving skips, and then one row replaces the other.
+func (c zoneConverter) convertUnixColumn(ctx context.Context, table, column string) error {
+	converted := map[int64]int64{}
+	err := eachRow(ctx, c.tx, func(rows *sql.Rows) error {
+		var seconds int64
+		if err := rows.Scan(&seconds); err != nil {
 			return err
 		}
-		err := json.Unmarshal(data, &document)
-		documents[row] = c.convertWithin(document)
-		return err
-	}, fmt.Sprintf("SELECT rowid, %s FROM %s WHERE %[1]s IS NOT NULL", name, table))
+		converted[seconds] = c.convert(time.Unix(seconds, 0)).Unix()
+		return nil
+	}, fmt.Sprintf("SELECT %s FROM %s WHERE %[1]s > 0", column, table))
 	if err != nil {
 		return err
 	}
+
+	pairs, err := json.Marshal(converted)
+	if err != nil {
+		return err
+	}
+	_, err = c.tx.ExecContext(ctx, fmt.Sprintf(`
+		CREATE TEMP TABLE converted (was INTEGER PRIMARY KEY, now INTEGER);
+		INSERT INTO converted SELECT CAST(key AS INTEGER), value FROM json_each(?);
+		UPDATE OR REPLACE %[1]s SET %[2]s = -(SELECT now FROM converted WHERE was = %[2]s) WHERE %[2]s > 0;
+		UPDATE %[1]s SET %[2]s = -%[2]s WHERE %[2]s < 0;
+		DROP TABLE converted`, table, column), string(pairs))
+	return err
+}
+
+// convertJSONColumn converts every time in a column of JSON.
+func (c zoneConverter) convertJSONColumn(ctx context.Context, table, column string) error {
+	documents := map[int64]any{} // by rowid
+	err := eachRow(ctx, c.tx, func(rows *sql.Rows) error {
+		var row int64
+		var data []byte
+		if err := rows.Scan(&row, &data); err != nil {
+			return err
+		}
+		var document any
+		if err := json.Unmarshal(data, &document); err != nil {
+			return err
+		}
+		documents[row] = c.convertWithin(document)
+		return nil
+	}, fmt.Sprintf("SELECT rowid, %s FROM %s WHERE %[1]s IS NOT NULL", column, table))
+	if err != nil {
+		return err
+	}
+
+	update := fmt.Sprintf("UPDATE %s SET %s = ? WHERE rowid = ?", table, column)
 	for row, document := range documents {
 		data, _ := json.Marshal(document) // it came from JSON
-		if _, err := c.tx.ExecContext(ctx, fmt.Sprintf("UPDATE %s SET %s = ? WHERE rowid = ?", table, name), string(data), row); err != nil {
+		if _, err := c.tx.ExecContext(ctx, update, string(data), row); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (c converter) convertWithin(value any) any {
+func (c zoneConverter) convertWithin(value any) any {
 	switch v := value.(type) {
 	case map[string]any:
 		for key := range v {
@@ -178,21 +236,30 @@ func (c converter) convertWithin(value any) any {
 	return value
 }
 
-// rekeyJobs gives the jobs that have no id the keys of their new times, and makes all be read afresh.
+// rekeyJobs gives the jobs that have no id the keys of their new times. It also clears every job's digest, so that
+// the next export rewrites them all.
 func (s *Store) rekeyJobs(ctx context.Context, tx *sql.Tx) error {
-	keys, twins := map[int64]string{}, fleet.Twins{}
-	err := each(ctx, tx, func(rows *sql.Rows) error {
+	const hasID = fleet.IDKey + "%"
+	const query = `SELECT rowid, start, booked_at, type FROM jobs
+		WHERE key NOT LIKE ? ORDER BY removed_at IS NOT NULL, key`
+	newKeys := map[int64]string{} // by rowid
+	twins := fleet.Twins{}
+	err := eachRow(ctx, tx, func(rows *sql.Rows) error {
+		var row int64
 		var job fleet.Job
-		var row, start, bookedAt int64
-		err := rows.Scan(&row, &start, &bookedAt, &job.Type)
-		job.Start, job.BookedAt = s.time(start), s.time(bookedAt)
-		keys[row] = twins.KeyOf(job)
-		return err
-	}, "SELECT rowid, start, ifnull(booked_at, 0), type FROM jobs WHERE key NOT LIKE ? ORDER BY removed_at IS NOT NULL, key", fleet.IDKey+"%")
+		if err := rows.Scan(&row, s.asTime(&job.Start), s.asTime(&job.BookedAt), &job.Type); err != nil {
+			return err
+		}
+		newKeys[row] = twins.KeyOf(job)
+		return nil
+	}, query, hasID)
 	if err != nil {
 		return err
 	}
-	if _, err := tx.ExecContext(ctx, "UPDATE jobs SET digest = 0, key = iif(key LIKE ?, key, ' ' || rowid)", fleet.IDKey+"%"); err != nil {
+
+	// Keys are unique, so the old ones are moved out of the way first.
+	const clearKeys = "UPDATE jobs SET digest = 0, key = iif(key LIKE ?, key, ' ' || rowid)"
+	if _, err := tx.ExecContext(ctx, clearKeys, hasID); err != nil {
 		return err
 	}
 	update, err := tx.PrepareContext(ctx, "UPDATE jobs SET key = ? WHERE rowid = ?")
@@ -200,7 +267,7 @@ func (s *Store) rekeyJobs(ctx context.Context, tx *sql.Tx) error {
 		return err
 	}
 	defer update.Close()
-	for row, key := range keys {
+	for row, key := range newKeys {
 		if _, err := update.ExecContext(ctx, key, row); err != nil {
 			return err
 		}

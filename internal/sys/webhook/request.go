@@ -16,13 +16,18 @@ import (
 	"github.com/limobot/limobot/internal/sys/httpretry"
 )
 
-const mostRedirects = 5
+const maxRedirects = 5
+
+// maxReplyBytes is how much of a response's body is read.
+const maxReplyBytes = 64 << 10
 
 // client leaves redirects to request, since Go's own way turns a POST into a GET.
-var client = &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+var client = &http.Client{
+	CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+}
 
-// answer is a response that has been read.
-type answer struct {
+// reply is a response that has been read.
+type reply struct {
 	host   string
 	status int
 	header http.Header
@@ -32,101 +37,115 @@ type answer struct {
 // Ping fetches the address of an outside monitor.
 func Ping(ctx context.Context, address string) error { return send(ctx, http.MethodGet, address, nil) }
 
-// Probe finds out, with no message posted, whether a webhook is there. Some services deny a GET all
-// knowledge of a good address, so one that does is asked again by a POST with nothing in it.
+// Probe finds out, with no message posted, whether a webhook is there. Some services answer a GET as if a good
+// address were unknown, so such an answer is checked by a POST with an empty body.
 func Probe(ctx context.Context, address string) error {
-	unknown := []int{http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound, http.StatusGone}
-	a, err := request(ctx, http.MethodGet, address, nil)
-	if err == nil && slices.Contains(unknown, a.status) {
-		a, err = request(ctx, http.MethodPost, address, nil)
+	r, err := request(ctx, http.MethodGet, address, nil)
+	if err == nil && r.deniesAddress() {
+		r, err = request(ctx, http.MethodPost, address, nil)
 	}
 	switch {
 	case err != nil:
 		return err
-	case a.status < 300 || slices.Contains(unknown, a.status):
-		return a.err()
-	case httpretry.IsTemporary(a.status) && a.status != http.StatusNotImplemented:
-		return a.err()
+	case r.status < 300 || r.deniesAddress():
+		return r.err()
+	case httpretry.IsTemporary(r.status) && r.status != http.StatusNotImplemented:
+		return r.err()
 	}
 	return nil // it is there, and wants a real message
 }
 
 func send(ctx context.Context, method, address string, body []byte) error {
-	a, err := request(ctx, method, address, body)
+	r, err := request(ctx, method, address, body)
 	if err != nil {
 		return err
 	}
-	return a.err()
+	return r.err()
 }
 
-// request repeats itself, method and body, wherever it is redirected to. Its errors name only the host,
-// since the rest of the address is the password.
-func request(ctx context.Context, method, address string, body []byte) (answer, error) {
-	at, err := url.Parse(address)
-	if err != nil || at.Host == "" {
-		return answer{}, fault.Permanent(fault.Causef("its address is not valid").
-			Curef("start it with https://"))
+// request follows redirects with the same method and body.
+func request(ctx context.Context, method, address string, body []byte) (reply, error) {
+	target, err := url.Parse(address)
+	if err != nil || target.Host == "" {
+		return reply{}, fault.Permanent(fault.Causef("its address is not valid").Curef("start it with https://"))
 	}
 	for redirects := 0; ; redirects++ {
-		a, err := requestOnce(ctx, method, at, body)
-		if err == nil && redirects > 0 && a.isWebPage() {
-			const astray = "it redirects to a web page at %s, perhaps for a login; put the final address in the config"
-			return a, fault.Permanent(fmt.Errorf(astray, at.Host))
-		}
-		if err != nil || !a.moved(method) || redirects == mostRedirects {
-			return a, err
-		}
-		next, err := at.Parse(a.header.Get("Location"))
+		r, err := requestOnce(ctx, method, target, body)
 		if err != nil {
-			return a, nil
+			return reply{}, err
 		}
-		if at.Scheme == "https" && next.Scheme != "https" {
-			const unsafe = "%s redirects to an address without encryption; put the right https address in the config"
-			return a, fault.Permanent(fmt.Errorf(unsafe, at.Host))
+		if redirects > 0 && r.isWebPage() {
+			return r, fault.Permanent(fault.Causef("it redirects to a web page at %s, perhaps for a login", r.host).
+				Curef("put the final address in the config"))
 		}
-		at = next
+		if !r.shouldFollow(method) || redirects == maxRedirects {
+			return r, nil
+		}
+
+		next, err := target.Parse(r.header.Get("Location"))
+		if err != nil {
+			return r, nil // the redirect's status is then the failure
+		}
+		if target.Scheme == "https" && next.Scheme != "https" {
+			return r, fault.Permanent(fault.Causef("%s redirects to an address without encryption", r.host).
+				Curef("put the right https address in the config"))
+		}
+		target = next
 	}
 }
 
-func requestOnce(ctx context.Context, method string, at *url.URL, body []byte) (answer, error) {
-	unreachable := func(err error) error {
-		if withAddress := new(url.Error); errors.As(err, &withAddress) {
-			err = withAddress.Err
-		}
-		if errors.Is(err, context.DeadlineExceeded) {
-			return fault.Causef("%s did not answer in time", at.Host).Curef("check that the service is up")
-		}
-		return fault.Causef("%s cannot be reached (%w)", at.Host, err).
-			Curef("check the address and the network")
-	}
-	r, err := http.NewRequestWithContext(ctx, method, at.String(), bytes.NewReader(body))
+func requestOnce(ctx context.Context, method string, target *url.URL, body []byte) (reply, error) {
+	req, err := http.NewRequestWithContext(ctx, method, target.String(), bytes.NewReader(body))
 	if err != nil {
-		return answer{}, unreachable(err)
+		return reply{}, unreachable(target.Host, err)
 	}
-	r.Close = true
+	req.Close = true
 	if method == http.MethodPost {
-		r.Header.Set("Content-Type", "application/json")
+		req.Header.Set("Content-Type", "application/json")
 	}
-	response, err := client.Do(r)
+	response, err := client.Do(req)
 	if err != nil {
-		return answer{}, unreachable(err)
+		return reply{}, unreachable(target.Host, err)
 	}
 	defer response.Body.Close()
-	text, _ := io.ReadAll(io.LimitReader(response.Body, 1<<16)) // the status stands without it
-	return answer{at.Host, response.StatusCode, response.Header, strings.TrimSpace(string(text))}, nil
+
+	text, _ := io.ReadAll(io.LimitReader(response.Body, maxReplyBytes)) // the status is enough without it
+	return reply{
+		host:   target.Host,
+		status: response.StatusCode,
+		header: response.Header,
+		text:   strings.TrimSpace(string(text)),
+	}, nil
 }
 
-func (a answer) isWebPage() bool {
-	return a.status == http.StatusOK && strings.HasPrefix(http.DetectContentType([]byte(a.text)), "text/html")
+// unreachable explains a request that got no reply.
+func unreachable(host string, err error) error {
+	if withAddress, found := errors.AsType[*url.Error](err); found {
+		err = withAddress.Err // the address is a secret
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
+		return fault.Causef("%s did not answer in time", host).Curef("check that the service is up")
+	}
+	return fault.Causef("%s cannot be reached (%w)", host, err).Curef("check the address and the network")
 }
 
-// moved reports whether the request belongs at another address. A POST is not repeated after 302 or 303,
-// which may lead to a login page that would answer 200 and drop it.
-func (a answer) moved(method string) bool {
-	if a.header.Get("Location") == "" {
+// deniesAddress reports whether the service says that it has no such webhook, or none for this caller.
+func (r reply) deniesAddress() bool {
+	denials := []int{http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound, http.StatusGone}
+	return slices.Contains(denials, r.status)
+}
+
+func (r reply) isWebPage() bool {
+	return r.status == http.StatusOK && strings.HasPrefix(http.DetectContentType([]byte(r.text)), "text/html")
+}
+
+// shouldFollow reports whether the request is to be repeated at another address. A POST is not repeated after
+// 302 or 303, which may lead to a login page that would answer 200 and drop it.
+func (r reply) shouldFollow(method string) bool {
+	if r.header.Get("Location") == "" {
 		return false
 	}
-	switch a.status {
+	switch r.status {
 	case http.StatusMovedPermanently, http.StatusTemporaryRedirect, http.StatusPermanentRedirect:
 		return true
 	case http.StatusFound, http.StatusSeeOther:
@@ -135,23 +154,24 @@ func (a answer) moved(method string) bool {
 	return false
 }
 
-func (a answer) err() error {
+// err returns nil if the service has accepted the request.
+func (r reply) err() error {
 	failure := func(said, cure string) error {
-		return fault.Causef("%s answered %s", a.host, said).
-			Curef("%s", cure)
+		return fault.WithCure(fmt.Errorf("%s answered %s", r.host, said), cure)
 	}
-	status := fmt.Sprint("HTTP ", a.status)
+	status := fmt.Sprint("HTTP ", r.status)
 	switch {
-	case httpretry.IsTemporary(a.status):
-		return fault.Postpone(failure(status, "check that the service is up"), httpretry.RetryAfter(a.header))
-	case a.status >= 400:
+	case httpretry.IsTemporary(r.status):
+		return fault.Postpone(failure(status, "check that the service is up"), httpretry.RetryAfter(r.header))
+	case r.status >= 400:
 		return fault.Permanent(failure(status, "check that the address is still valid"))
-	case a.status >= 300:
-		return fault.Permanent(failure(status+", a redirect", "put the final address in the config, and check that it needs no login"))
+	case r.status >= 300:
+		const cure = "put the final address in the config, and check that it needs no login"
+		return fault.Permanent(failure(status+", a redirect", cure))
 	// Two services answer 200 to what they have thrown away: Healthchecks, and the connectors of Teams.
-	case a.text == "OK (not found)":
-		return fault.Permanent(failure(words.Quote(a.text), "it has no such check, so copy the address from it again"))
-	case strings.HasPrefix(a.text, "Webhook message delivery failed"):
+	case r.text == "OK (not found)":
+		return fault.Permanent(failure(words.Quote(r.text), "it has no such check, so copy the address from it again"))
+	case strings.HasPrefix(r.text, "Webhook message delivery failed"):
 		return failure("that the delivery failed", "check that the address is still valid")
 	}
 	return nil

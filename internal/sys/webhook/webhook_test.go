@@ -12,7 +12,6 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/sys/webhook"
 	. "github.com/limobot/limobot/internal/testkit"
-	"github.com/limobot/limobot/report"
 )
 
 // serve returns an address whose last part stands for the secret.
@@ -23,7 +22,7 @@ func serve(t *testing.T, handler http.HandlerFunc) string {
 }
 
 func post(t *testing.T, address string) error {
-	return webhook.Post(t.Context(), address, "json", "the-id", report.Alert{Kind: report.Failing, Subject: "bookings"})
+	return webhook.Post(t.Context(), address, "json", webhook.Message{Data: map[string]string{"id": "the-id"}})
 }
 
 func TestARedirectNeverTurnsAPostIntoAGet(t *testing.T) {
@@ -62,7 +61,8 @@ func TestRetryAfter(t *testing.T) {
 			w.Header().Set("Retry-After", header)
 			w.WriteHeader(http.StatusTooManyRequests)
 		}))
-		OldEqual(t, header, []any{fault.Retryable(err), fault.WaitAfter(err)}, []any{true, want})
+		Equal(t, header+": retryable", fault.Retryable(err), true)
+		Equal(t, header+": wait", fault.WaitAfter(err), want)
 	}
 }
 
@@ -114,5 +114,23 @@ func TestAFailureKeepsTheAddressSecret(t *testing.T) {
 		if err := post(t, address); err == nil || strings.Contains(err.Error(), "hush") {
 			t.Errorf("%s gave %v", address, err)
 		}
+	}
+}
+
+func TestEachFormatCarriesTheMessage(t *testing.T) {
+	message := webhook.Message{
+		Title: "A & B", Lead: "Since noon.", Facts: []webhook.Fact{{Title: "Do", Text: "This."}},
+		Link: "https://bot.invalid/x", Data: []int{1},
+	}
+	for format, parts := range map[string][]string{
+		"json":  {"[1]"},
+		"slack": {`"text":"A \u0026amp; B"`, `"Since noon."`, `"Do: This."`, "https://bot.invalid/x|Confirm or decline"},
+		"teams": {`"A \u0026 B. "`, `"Since noon."`, `"Do: "`, `"This."`, `"url":"https://bot.invalid/x"`},
+	} {
+		address := serve(t, func(_ http.ResponseWriter, r *http.Request) {
+			body, _ := io.ReadAll(r.Body)
+			Contains(t, string(body), parts...)
+		})
+		Must(t, webhook.Post(t.Context(), address, format, message))
 	}
 }
