@@ -148,7 +148,7 @@ func TestWebhooksTellOfAMailOutageAndOutliveTheirOwn(t *testing.T) {
 		Must(t, json.Unmarshal([]byte(body), &a))
 		told = append(told, a.Kind+" "+a.Subject)
 	}
-	OldEqual(t, "posted", told, "[alert mail alert bookings recovery mail recovery bookings]")
+	Equal(t, "posted", told, []string{"alert mail", "alert bookings", "recovery mail", "recovery bookings"})
 	Equal(t, "heartbeats, and posts to Slack and Teams", []int{len(h.bodies["/beat"]), len(h.bodies["/slack"]), len(h.bodies["/teams"])}, []int{2, 4, 4})
 	var slack struct{ Text string }
 	Must(t, json.Unmarshal([]byte(h.bodies["/slack"][0]), &slack))
@@ -220,7 +220,9 @@ func TestImplausibleDataIsStale(t *testing.T) {
 			c.change(s, c.hour)
 			status, err := s.run(c.hour)
 			Contains(t, err, cause)
-			OldEqual(t, "stale, stand-down and messages", []any{status.Stale, standsDown(status), len(s.arrived())}, []any{true, false, 2})
+			Equal(t, "stale", status.Stale, true)
+			Equal(t, "stands down", standsDown(status), false)
+			Equal(t, "messages", len(s.arrived()), 2)
 		})
 	}
 }
@@ -264,7 +266,7 @@ func TestEvidenceAndOldRunsExpire(t *testing.T) {
 
 	s.sql("UPDATE runs SET began = began - 31 * 86400 RETURNING 0")
 	s.play(event{1, good, mail(fresh)})
-	OldEqual(t, "runs kept", s.sql("SELECT count(*) FROM runs"), 1)
+	Equal(t, "runs kept", s.number("SELECT count(*) FROM runs"), 1)
 }
 
 func TestAReportThatHasWaitedIsMarkedAndThenDropped(t *testing.T) {

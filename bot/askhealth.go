@@ -49,9 +49,10 @@ func getHealth(ctx context.Context, address string) (health Health, err error) {
 	if err != nil {
 		return health, err
 	}
-	// Nothing secret is sent, and the certificate is for the name that others use.
+	// The certificate is for the name that other machines use, so it cannot be verified here. Nothing secret is sent.
 	transport := &http.Transport{TLSClientConfig: &tls.Config{InsecureSkipVerify: true}, DisableKeepAlives: true}
-	response, err := (&http.Client{Timeout: 5 * time.Second, Transport: transport}).Do(request)
+	client := &http.Client{Timeout: 5 * time.Second, Transport: transport}
+	response, err := client.Do(request)
 	if err != nil {
 		return health, err
 	}

@@ -3,7 +3,6 @@ package bot
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -12,16 +11,14 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/gofrs/flock"
-
 	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// backupTime is how the name of a scheduled backup ends.
-const backupTime = "20060102-150405.db"
+// backupSuffixLayout is the time layout that ends the name of a scheduled backup.
+const backupSuffixLayout = "20060102-150405.db"
 
 // BackUp checks the site's database and copies it to a new file.
 func BackUp(ctx context.Context, cfg *config.Config, path string) error {
@@ -44,7 +41,9 @@ func BackUp(ctx context.Context, cfg *config.Config, path string) error {
 // beyond backup.keep.
 func BackUpAndPrune(ctx context.Context, cfg *config.Config, now time.Time) (path string, err error) {
 	if err := CheckBackupDir(cfg); err != nil {
-		return "", errors.New(err.Error()) // without its type, so that the exit status is 1 and not 2
+		// The error loses its type, so that the exit status is 1 and not the 2 of a bad config.
+		cause := strings.TrimSuffix(err.Error(), "; "+backupDirCure)
+		return "", fault.WithCure(errors.New(cause), backupDirCure)
 	}
 	if err := os.Mkdir(cfg.Backup.Dir, 0o700); err != nil && !errors.Is(err, fs.ErrExist) {
 		return "", fault.Causef("cannot make the folder for backups: %w", err).Curef("check backup.dir")
@@ -65,13 +64,16 @@ func pruneBackups(cfg *config.Config, current string) error {
 			others = append(others, path)
 		}
 	}
+
+	// A database that was lost and begun afresh must not push out the backups of the real one.
 	for _, path := range others {
 		if sizeOf(path) > 2*sizeOf(current) {
-			const shrunk = "%s was written, but is less than half the size of %s, so no backup was removed; " +
-				"if the history has been lost, use `limobot restore`, and otherwise move the larger backups away"
-			return fmt.Errorf(shrunk, current, filepath.Base(path))
+			const shrunk = "%s was written, but is less than half the size of %s, so no backup was removed"
+			return fault.Causef(shrunk, current, filepath.Base(path)).
+				Curef("if the history has been lost, use `limobot restore`, and otherwise move the larger backups away")
 		}
 	}
+
 	surplus := max(len(others)+1-cfg.Backup.Keep, 0)
 	for _, path := range others[:surplus] {
 		if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -92,6 +94,8 @@ func sizeOf(path string) int64 {
 	return info.Size()
 }
 
+const backupDirCure = "check that this folder exists, that the bot's user may write there, and that its disk has space"
+
 // CheckBackupDir makes sure that backup.dir is a folder, or can be made one. The folder above is never made,
 // since its absence may mean that a disk is not mounted.
 func CheckBackupDir(cfg *config.Config) error {
@@ -100,9 +104,7 @@ func CheckBackupDir(cfg *config.Config) error {
 		dir = filepath.Dir(filepath.Clean(dir))
 	}
 	if !canWrite(dir) {
-		const fault = "cannot be used, since nothing can be written in %s; check that this folder exists, " +
-			"that the bot's user may write there, and that its disk has space"
-		return cfg.Fault("backup.dir", fault, dir)
+		return cfg.Fault("backup.dir", "cannot be used, since nothing can be written in %s; "+backupDirCure, dir)
 	}
 	return nil
 }
@@ -115,16 +117,16 @@ func backupPrefix(cfg *config.Config) string {
 }
 
 func backupPath(cfg *config.Config, at time.Time) string {
-	return filepath.Join(cfg.Backup.Dir, backupPrefix(cfg)+at.In(cfg.Zone()).Format(backupTime))
+	return filepath.Join(cfg.Backup.Dir, backupPrefix(cfg)+at.In(cfg.Zone()).Format(backupSuffixLayout))
 }
 
-// scheduledBackups returns the times of this site's, oldest first.
+// scheduledBackups returns the times of this site's scheduled backups, oldest first.
 func scheduledBackups(cfg *config.Config) []time.Time {
 	entries, _ := os.ReadDir(cfg.Backup.Dir) // the next backup tells of a folder that is gone
 	var times []time.Time
 	for _, entry := range entries {
 		stamp, isOurs := strings.CutPrefix(entry.Name(), backupPrefix(cfg))
-		made, err := time.ParseInLocation(backupTime, stamp, cfg.Zone())
+		made, err := time.ParseInLocation(backupSuffixLayout, stamp, cfg.Zone())
 		if isOurs && err == nil && entry.Type().IsRegular() {
 			times = append(times, made)
 		}
@@ -137,62 +139,30 @@ func (b *Bot) backUpIfDue(ctx context.Context, cfg *config.Config, now time.Time
 	if cfg.Backup.Dir == "" {
 		return
 	}
-	isCurrent := func(made time.Time) bool {
-		return made.Sub(now) <= time.Hour && cfg.Schedule.Backup.Next(made).After(now) // an hour may be repeated
-	}
-	finding := watchdog.Finding{Subject: watchdog.Backup, Step: "back up the database"}
-	// The folder may be on a share that hangs, so even the look at it is under the deadline.
+	// The folder may be on a share that hangs, so even listing it is under the deadline.
 	policy := watchdog.Policy{Timeout: max(cfg.Watchdog.StepTimeout, 30*time.Minute)}
-	var path string
-	path, _, finding.Err = watchdog.Step(ctx, b.log, policy, func(ctx context.Context) (string, error) {
-		for _, made := range slices.Backward(scheduledBackups(cfg)) {
-			if isCurrent(made) {
-				return "", pruneBackups(cfg, backupPath(cfg, made))
-			}
+	path, _, err := watchdog.Step(ctx, b.log, policy, func(ctx context.Context) (string, error) {
+		if current := currentBackup(cfg, now); current != "" {
+			return "", pruneBackups(cfg, current)
 		}
 		return BackUpAndPrune(ctx, cfg, now)
 	})
-	if path != "" {
+	if path != "" { // the backup may have been made though the pruning failed
 		b.log.Info("backed up", "file", path)
 	}
 	if ctx.Err() == nil {
-		b.tell(ctx, cfg, now, finding)
+		finding := watchdog.Finding{Subject: watchdog.Backup, Step: "back up the database", Err: err}
+		b.recordOutcome(ctx, cfg, now, finding)
 	}
 }
 
-// Restored says what Restore has put in place.
-type Restored struct {
-	Jobs    int       `json:"jobs"`
-	LastRun time.Time `json:"last_run,omitzero"`
-	// Replaced is the folder that now holds the database that was there, if there was one.
-	Replaced string `json:"replaced,omitempty"`
-}
-
-// Restore puts a backup in place of the site's database. It refuses while the bot is at work.
-func Restore(ctx context.Context, cfg *config.Config, backup string) (Restored, error) {
-	if err := os.MkdirAll(cfg.DataDir, 0o700); err != nil {
-		return Restored{}, fault.Causef("cannot make the data folder: %w", err).Curef("check data_dir")
-	}
-	for _, name := range []string{serveLock, cycleLock} {
-		lock := flock.New(filepath.Join(cfg.DataDir, name))
-		defer lock.Close()
-		if locked, err := tryBriefly(ctx, lock); err != nil {
-			return Restored{}, err
-		} else if !locked {
-			return Restored{}, fault.Causef("the bot is running on %s, so nothing was restored", cfg.DataDir).
-				Curef("stop it first")
+// currentBackup returns the path of the newest backup made since the schedule last came round, or "".
+func currentBackup(cfg *config.Config, now time.Time) string {
+	for _, made := range slices.Backward(scheduledBackups(cfg)) {
+		isFromFuture := made.Sub(now) > time.Hour // when the clocks go back, a name may be an hour ahead
+		if !isFromFuture && cfg.Schedule.Backup.Next(made).After(now) {
+			return backupPath(cfg, made)
 		}
 	}
-	if isHeld(ctx, cfg) {
-		return Restored{}, fault.Causef("another program is writing to the database, so nothing was restored").
-			Curef("let it finish")
-	}
-	staged, err := store.Stage(ctx, backup, cfg.DataDir, cfg.Zone())
-	if err != nil {
-		return Restored{}, err
-	}
-	defer staged.Discard()
-	restored := Restored{Jobs: staged.Jobs, LastRun: staged.LastRun}
-	restored.Replaced, err = staged.Install(time.Now().In(cfg.Zone()))
-	return restored, err
+	return ""
 }

@@ -4,8 +4,10 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/limobot/limobot/bot"
+	"github.com/limobot/limobot/internal/sys/fault"
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
@@ -14,17 +16,19 @@ func TestARestoreBringsBackAllOfABackupAndNothingElse(t *testing.T) {
 	s.play(event{0, good, mail(fresh)})
 	backup := filepath.Join(t.TempDir(), "backup.db")
 	Must(t, bot.BackUp(t.Context(), s.config, backup))
-	jobs := s.sql("SELECT count(*) FROM jobs")
+	jobs := s.number("SELECT count(*) FROM jobs")
 	s.play(event{1, good, mail(fresh)})
 	Write(t, s.config.DataDir, "limobot.db-wal", "left by a kill")
 
 	restored, err := bot.Restore(t.Context(), s.config, backup)
 	Must(t, err)
-	got := []any{restored.Jobs, s.sql("SELECT count(*) FROM runs"), s.sql("PRAGMA journal_mode"), s.sql("PRAGMA integrity_check")}
-	OldEqual(t, "jobs, runs, journal and integrity", got, []any{jobs, 1, "wal", "ok"})
+	Equal(t, "jobs", restored.Jobs, jobs)
+	Equal(t, "runs", s.number("SELECT count(*) FROM runs"), 1)
+	Equal(t, "journal mode", s.sql("PRAGMA journal_mode"), "wal")
+	Equal(t, "integrity", s.sql("PRAGMA integrity_check"), "ok")
 	s.play(event{2, good, mail(fresh)})
 	s.config.DataDir = restored.Replaced
-	OldEqual(t, "runs in the database that was replaced", s.sql("SELECT count(*) FROM runs"), 2)
+	Equal(t, "runs in the database that was replaced", s.number("SELECT count(*) FROM runs"), 2)
 }
 
 func TestABadBackupReplacesNothing(t *testing.T) {
@@ -40,7 +44,7 @@ func TestABadBackupReplacesNothing(t *testing.T) {
 		_, err := bot.Restore(t.Context(), s.config, Write(t, t.TempDir(), "backup.db", text))
 		Contains(t, err, "nothing was restored", fault)
 	}
-	OldEqual(t, "runs", s.sql("SELECT count(*) FROM runs"), 1)
+	Equal(t, "runs", s.number("SELECT count(*) FROM runs"), 1)
 }
 
 func names(t *testing.T, dir string) (names []string) {
@@ -84,4 +88,12 @@ func TestALostDatabaseDoesNotPushOutTheBackupsOfTheRealOne(t *testing.T) {
 	_, err = bot.BackUpAndPrune(t.Context(), s.config, s.hour(1))
 	Contains(t, err, "less than half the size", "limobot restore")
 	Equal(t, "backups", len(names(t, s.config.Backup.Dir)), 2)
+}
+
+func TestAnUnusableBackupFolderHasACure(t *testing.T) {
+	c := Config(t, "backup: {dir: unmounted/backups}")
+	_, err := bot.BackUpAndPrune(t.Context(), c, time.Now())
+	Equal(t, "message", err.Error(), bot.CheckBackupDir(c).Error())
+	_, cure := fault.Explain(err)
+	Contains(t, cure, "check that this folder exists")
 }

@@ -31,137 +31,149 @@ type judgedBookings struct {
 
 // checkBookings judges the export. The result has the jobs that the forecast needs, from history
 // alone where the source failed.
-func (c *cycle) checkBookings(ctx context.Context, d delivery) judgedBookings {
-	judged, passed := check(
-		ctx,
-		c,
-		watchdog.Bookings,
-		d,
-		func(ctx context.Context) (judgedBookings, store.Reading, error) {
-			judged, err := c.judgeBookings(ctx, d)
-			return judged, judged.reading, err
-		},
-	)
+func (c *cycle) checkBookings(ctx context.Context, source fetched) judgedBookings {
+	judge := func(ctx context.Context) (judgedBookings, store.Reading, error) {
+		judged, err := c.judgeBookings(ctx, source)
+		return judged, judged.reading, err
+	}
+	judged, passed := checkSource(ctx, c, watchdog.Bookings, source, judge)
 	judged.passed = passed
-	c.warn(watchdog.Bookings, judged.Warnings)
+	c.warn(watchdog.Bookings, judged.Warnings...)
 	if passed {
 		c.memories.Bookings = judged.Memory
 		c.holds = append(c.holds, judged.Holds...)
+		if judged.reading.Rows == 0 {
+			c.status.Withheld = "the bookings export is empty"
+		}
+		if judged.lacksClass {
+			c.withholdStandDowns("the bookings do not say which class of car each job wants")
+		}
 	}
-	if passed && judged.reading.Rows == 0 {
-		c.status.Withheld = "the bookings export is empty"
-	}
-	if passed && judged.lacksClass {
-		c.withhold("the bookings do not say which class of car each job wants")
-	}
-	c.noteDoubts(watchdog.BookingsDoubt, c.memories.Bookings.Doubts(c.at), passed)
+	c.reportDoubts(watchdog.BookingsDoubt, c.memories.Bookings.Doubts(c.at), passed)
 
 	if judged.Jobs == nil {
 		var err error
-		judged.Jobs, err = c.history(ctx)
-		c.noteRead(ctx, err)
+		judged.Jobs, err = c.storedJobs(ctx)
+		c.recordReadError(ctx, err)
 	}
-	judged.Jobs = fleet.Between(
-		judged.Jobs,
-		c.from.Add(-forecast.LookBack),
-		c.at.Add(max(c.config.Advice.Horizon, forecast.Reach)),
-	)
+	until := c.at.Add(max(c.config.Advice.Horizon, forecast.Reach))
+	judged.Jobs = fleet.Between(judged.Jobs, c.historyStart(), until)
 	return judged
 }
 
-func (c *cycle) history(ctx context.Context) ([]fleet.Job, error) {
-	return c.store.Jobs(ctx, c.from.Add(-forecast.LookBack), c.at.AddDate(100, 0, 0))
+// historyStart is as far back as the forecast looks.
+func (c *cycle) historyStart() time.Time { return c.from.Add(-forecast.LookBack) }
+
+// storedJobs returns all the jobs from historyStart on.
+func (c *cycle) storedJobs(ctx context.Context) ([]fleet.Job, error) {
+	return c.store.Jobs(ctx, c.historyStart(), c.at.AddDate(100, 0, 0))
 }
 
-func (c *cycle) judgeBookings(ctx context.Context, d delivery) (judgedBookings, error) {
-	export, err := readBookings(c.config, d.Exports, c.firstSeen)
+// judgeBookings reads the export and compares it with history. Beside an error, the result still has its warnings.
+func (c *cycle) judgeBookings(ctx context.Context, source fetched) (judgedBookings, error) {
+	export, err := readBookings(c.config, source.Exports, c.firstSeen)
 	judged := judgedBookings{
 		hasStatus:  export.hasStatus,
 		lacksClass: export.LacksClass,
-		reading:    store.Reading{AsOf: c.asOf(d), Rows: export.Kept, Changed: d.last.Changed},
+		reading:    store.Reading{AsOf: c.asOf(source), Rows: export.Kept, Changed: source.last.Changed},
 	}
 	judged.Warnings = export.AllWarnings()
 	if err != nil {
 		return judged, err
 	}
-	b := sanity.Bookings{
-		At: c.at, Horizon: c.config.Advice.Horizon, Types: c.config.Types(), Limits: settings.CheckLimits(c.config),
-		Export: export.jobs, Spared: export.spared, Unplaced: export.unplaced, Unreadable: export.distrust,
-		RowsBefore: d.last.Rows, Changed: d.last.Changed, Memory: c.memories.Bookings,
-	}
-	if d.last.AsOf.IsZero() {
-		b.RowsBefore = -1
-	}
-	if limit, age := c.config.Bookings.MaxAge, c.at.Sub(judged.reading.AsOf); limit > 0 && age > limit &&
-		b.Unreadable == nil {
-		b.Unreadable = fault.Causef("%s was last written %s ago", c.config.Bookings.File, words.Span(age)).
-			Curef("check the job that exports it, or raise bookings.max_age")
-	}
-	b.TrustedFrom = c.from.Add(-forecast.LookBack)
-	if b.Trusted, err = c.history(ctx); err != nil {
+	trusted, err := c.storedJobs(ctx)
+	if err != nil {
 		return judged, err
 	}
-	judged.BookingsVerdict = b.Judge()
+
+	checks := sanity.Bookings{
+		At: c.at, Horizon: c.config.Advice.Horizon, Types: c.config.Types(), Limits: settings.CheckLimits(c.config),
+		Export: export.jobs, Spared: export.spared, Unplaced: export.unplaced, Unreadable: export.distrust,
+		RowsBefore: source.last.Rows, Changed: source.last.Changed, Memory: c.memories.Bookings,
+		Trusted: trusted, TrustedFrom: c.historyStart(),
+	}
+	isFirstExport := source.last.AsOf.IsZero()
+	if isFirstExport {
+		checks.RowsBefore = -1
+	}
+	if checks.Unreadable == nil {
+		checks.Unreadable = c.checkExportAge(judged.reading.AsOf)
+	}
+
+	judged.BookingsVerdict = checks.Judge()
 	judged.Warnings = append(export.AllWarnings(), judged.Warnings...)
-	if judged.Changed || d.last.AsOf.IsZero() {
+	if judged.Changed || isFirstExport {
 		judged.reading.Changed = c.at
 	}
 	return judged, judged.Refusal
 }
 
-// storeBookings adds to history what was believed. It waits for the forecast, which is the last check.
-func (c *cycle) storeBookings(ctx context.Context, judged judgedBookings) {
-	if !judged.passed || c.rehearsal || errors.Is(c.finding(watchdog.Forecast).Err, sanity.ErrOutOfBounds) {
-		return
+func (c *cycle) checkExportAge(writtenAt time.Time) error {
+	age, limit := c.at.Sub(writtenAt), c.config.Bookings.MaxAge
+	if limit <= 0 || age <= limit {
+		return nil
 	}
-	_, _ = step(
-		ctx,
-		c,
-		watchdog.Bookings,
-		"store bookings",
-		c.once(),
-		func(ctx context.Context) (none struct{}, err error) {
-			if judged.Memory.Whole == nil {
-				believed := store.Believed{Jobs: judged.Believed, Gone: judged.Gone, HasStatus: judged.hasStatus}
-				believed.Hindsight = !c.opts.At.IsZero() &&
-					slices.ContainsFunc(judged.Believed, func(job fleet.Job) bool {
-						return job.BookedAt.After(c.at)
-					})
-				if err := c.store.StoreJobs(ctx, believed, c.firstSeen); err != nil {
-					return none, err
-				}
-				if err := c.store.SaveReading(ctx, watchdog.Bookings, judged.reading); err != nil {
-					return none, err
-				}
-				judged.Memory.LastRun = c.thisRun()
-			}
-			return none, c.store.Remember(ctx, sanity.OfBookings, func(m *store.Memories) {
-				if m.Bookings.Settled == judged.Memory.Settled { // or else a person has just settled it, which stands
-					m.Bookings = judged.Memory
-				}
-			})
-		},
-	)
+	return fault.Causef("%s was last written %s ago", c.config.Bookings.File, words.Span(age)).
+		Curef("check the job that exports it, or raise bookings.max_age")
 }
 
-// firstSeen dates a new job. A report for a past time pretends that the bot saw its own hours' jobs
-// then. Saying so of all later ones too would teach history that they were booked far ahead. A report
-// for a later time does not pretend, or the real ones until then would not see the job.
+// storeBookings adds to history what was believed. It comes after the forecast, whose bounds are the last check.
+func (c *cycle) storeBookings(ctx context.Context, judged judgedBookings) {
+	if !judged.passed || c.readOnly || c.isForecastOutOfBounds() {
+		return
+	}
+	save := func(ctx context.Context) (struct{}, error) { return struct{}{}, c.saveBookings(ctx, judged) }
+	_, _ = runStep(ctx, c, watchdog.Bookings, "store bookings", c.noRetries(), save) // it records any failure
+}
+
+func (c *cycle) saveBookings(ctx context.Context, judged judgedBookings) error {
+	if isWholeExportInDoubt := judged.Memory.Whole != nil; !isWholeExportInDoubt {
+		isBookedLater := func(job fleet.Job) bool { return job.BookedAt.After(c.at) }
+		believed := store.Believed{
+			Jobs:      judged.Believed,
+			Gone:      judged.Gone,
+			HasStatus: judged.hasStatus,
+			Hindsight: !c.isLive() && slices.ContainsFunc(judged.Believed, isBookedLater),
+		}
+		if err := c.store.StoreJobs(ctx, believed, c.firstSeen); err != nil {
+			return err
+		}
+		if err := c.store.SaveReading(ctx, watchdog.Bookings, judged.reading); err != nil {
+			return err
+		}
+		judged.Memory.LastRun = c.thisRun()
+	}
+
+	return c.store.Remember(ctx, sanity.OfBookings, func(m *store.Memories) {
+		// If a person has settled a doubt during this cycle, the memory that they left is kept.
+		if m.Bookings.Settled == judged.Memory.Settled {
+			m.Bookings = judged.Memory
+		}
+	})
+}
+
+// firstSeen returns when a new job with this start is to count as first seen.
+//
+// A report for a past time pretends that the bot saw the jobs of its own hours at that time. Pretending so for all
+// later jobs too would teach history that they were booked far ahead. A report for a future time does not pretend at
+// all, or the real reports until then would not see the job.
 func (c *cycle) firstSeen(start time.Time) time.Time {
-	if c.at.After(c.began) || !c.opts.At.IsZero() && !start.Before(c.at.Add(c.config.Advice.Horizon)) {
+	isFutureReport := c.at.After(c.began)
+	isBeyondReport := !c.isLive() && !start.Before(c.at.Add(c.config.Advice.Horizon))
+	if isFutureReport || isBeyondReport {
 		return c.began.Truncate(time.Second)
 	}
 	return c.at
 }
 
-// bookingsExport is all of a delivery's jobs.
+// bookingsExport is all the jobs that a source gave, which may have come in several chunks of dates.
 type bookingsExport struct {
 	ingest.Tally
 	jobs      []fleet.Job // in order of start
-	spared    []string
+	spared    []string    // keys of the unreadable rows, for fleet.Spared
 	unplaced  []time.Time
 	hasStatus bool
-	distrust  error // why advice should not rest on them
+	distrust  error // why advice should not rest on the jobs
 }
 
 func readBookings(
@@ -169,22 +181,23 @@ func readBookings(
 	exports []table.Export,
 	seen func(start time.Time) time.Time,
 ) (all bookingsExport, err error) {
-	places := map[string]int{} // by key, since a job at the edge of two chunks is in both
+	indexOf := map[string]int{} // by key, since a job at the edge of two chunks is in both
 	keep := func(key string, job fleet.Job) error {
 		job.Key, job.FirstSeen = key, seen(job.Start)
 		if job.End.After(job.FirstSeen) {
 			job.PlannedEnd = job.End
 		}
-		if i, found := places[key]; found {
+		if i, found := indexOf[key]; found {
 			all.jobs[i] = job
 			return nil
 		}
 		if len(exports) > 1 {
-			places[key] = len(all.jobs)
+			indexOf[key] = len(all.jobs)
 		}
 		all.jobs = append(all.jobs, job)
 		return nil
 	}
+
 	for _, export := range exports {
 		bookings, err := ingest.OpenBookings(export, cfg)
 		if errors.Is(err, table.ErrEmpty) && len(exports) > 1 {
@@ -195,17 +208,19 @@ func readBookings(
 		}
 		all.jobs = slices.Grow(all.jobs, bookings.Rows())
 		err = bookings.Jobs(keep, func(key string) { all.spared = append(all.spared, key) })
-		all.Add(bookings.Tally())
+		all.Add(bookings.Tally()) // its warnings are wanted even after an error
 		if err != nil {
 			return all, err
 		}
 		all.unplaced = append(all.unplaced, bookings.Unplaced...)
 		all.hasStatus = bookings.HasStatus()
-		all.distrust = cmp.Or(all.distrust, bookings.Trusted())
+		if all.distrust == nil {
+			all.distrust = bookings.Trusted()
+		}
 	}
-	slices.SortFunc(
-		all.jobs,
-		func(a, b fleet.Job) int { return cmp.Or(a.Start.Compare(b.Start), cmp.Compare(a.Key, b.Key)) },
-	)
+
+	slices.SortFunc(all.jobs, func(a, b fleet.Job) int {
+		return cmp.Or(a.Start.Compare(b.Start), cmp.Compare(a.Key, b.Key))
+	})
 	return all, nil
 }

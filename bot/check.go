@@ -5,77 +5,78 @@ import (
 	"errors"
 	"time"
 
-	"github.com/limobot/limobot/bot/watchdog"
 	"github.com/limobot/limobot/internal/calc/sanity"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/report"
 )
 
-// recall reads what the checks remember, and decides whether this cycle may store anything.
-func (c *cycle) recall(ctx context.Context) {
+// loadMemories reads what the checks remember, and decides whether this cycle may store anything.
+func (c *cycle) loadMemories(ctx context.Context) {
 	var err error
 	c.memories, err = c.store.Memories(ctx)
-	c.noteRead(ctx, err)
-	c.rehearsal = c.isRehearsal(c.memories.Bookings.LastRun) || c.isRehearsal(c.memories.Roster.LastRun)
+	c.recordReadError(ctx, err)
+	c.readOnly = c.isReadOnly(c.memories.Bookings.LastRun) || c.isReadOnly(c.memories.Roster.LastRun)
 
-	var change store.ZoneChange
-	if err := c.store.CheckZone(ctx); errors.As(err, &change) {
+	err = c.store.CheckZone(ctx)
+	if change, changed := errors.AsType[store.ZoneChange](err); changed {
 		c.zoneChange = &change
 	} else {
-		c.noteRead(ctx, err)
+		c.recordReadError(ctx, err)
 	}
 }
 
-// isRehearsal reports whether this is a dry run for another time than the one that the site has reached.
+// isReadOnly reports whether this is a dry run for another time than the one that the site has reached.
 // Dry runs for a series of past or made-up times do build a history.
-func (c *cycle) isRehearsal(last sanity.LastRun) bool {
-	if !c.opts.DryRun || c.opts.At.IsZero() || last.At.IsZero() {
+func (c *cycle) isReadOnly(last sanity.LastRun) bool {
+	if !c.opts.DryRun || c.isLive() || last.At.IsZero() {
 		return false
 	}
-	return last.Live || c.at.After(c.began) && !last.At.After(c.began)
+	leapsIntoFuture := c.at.After(c.began) && !last.At.After(c.began)
+	return last.Live || leapsIntoFuture
 }
 
-func (c *cycle) thisRun() sanity.LastRun { return sanity.LastRun{At: c.at, Live: c.opts.At.IsZero()} }
+func (c *cycle) thisRun() sanity.LastRun { return sanity.LastRun{At: c.at, Live: c.isLive()} }
 
-// check runs a source's checks if it was collected, and tells the report of its state.
-func check[T any](ctx context.Context, c *cycle, name string, d delivery, work func(context.Context) (T, store.Reading, error)) (result T, passed bool) {
-	type checked struct {
+// checkSource runs judge on a source that was collected, and adds the source's state to the report. Where the
+// source does not pass, the result may still hold warnings.
+func checkSource[T any](
+	ctx context.Context, c *cycle, name string, source fetched, judge func(context.Context) (T, store.Reading, error),
+) (result T, passed bool) {
+	type judged struct {
 		result  T
 		reading store.Reading
 	}
-	reading := d.last
-	if d.ok && c.zoneChange == nil {
-		done, err := step(ctx, c, name, "check "+name, c.once(), func(ctx context.Context) (checked, error) {
-			result, reading, err := work(ctx)
-			if err != nil && d.Age == 0 { // a robot's
-				err = refused{err, d.Exports[len(d.Exports)-1]}
-			}
-			return checked{result, reading}, err
-		})
-		result, passed = done.result, err == nil
+	work := func(ctx context.Context) (judged, error) {
+		result, reading, err := judge(ctx)
+		if isFromRobot := source.Age == 0; err != nil && isFromRobot {
+			err = refusedExport{err, source.Exports[len(source.Exports)-1]}
+		}
+		return judged{result, reading}, err
+	}
+
+	reading := source.last
+	failed := !source.ok
+	if source.ok && c.zoneChange == nil {
+		outcome, err := runStep(ctx, c, name, "check "+name, c.noRetries(), work)
+		result = outcome.result
+		passed, failed = err == nil, err != nil
 		if passed {
-			reading = done.reading
+			reading = outcome.reading
 		}
 	}
 	if !passed {
-		c.withdrawPass(name)
+		c.forgetSuccess(name)
 	}
-	failed := !d.ok || !passed && c.zoneChange == nil
-	c.status.Sources = append(c.status.Sources, report.Source{Name: name, AsOf: reading.AsOf, Rows: reading.Rows, Failed: failed})
+
+	state := report.Source{Name: name, AsOf: reading.AsOf, Rows: reading.Rows, Failed: failed}
+	c.status.Sources = append(c.status.Sources, state)
 	return result, passed
 }
 
-// asOf is when a delivery's data was current. A file's age means nothing to a report for another time.
-func (c *cycle) asOf(d delivery) time.Time {
-	if !c.opts.At.IsZero() {
+// asOf is when a source's data was current. A file's age means nothing to a report for another time.
+func (c *cycle) asOf(source fetched) time.Time {
+	if !c.isLive() {
 		return c.at
 	}
-	return c.at.Add(-d.Age).Truncate(time.Second)
-}
-
-// noteRead records a failure to read the database.
-func (c *cycle) noteRead(ctx context.Context, err error) {
-	if err != nil && ctx.Err() == nil {
-		c.note(watchdog.Finding{Subject: watchdog.Store, Step: "read the database", Err: err})
-	}
+	return c.at.Add(-source.Age).Truncate(time.Second)
 }

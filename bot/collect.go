@@ -3,7 +3,6 @@ package bot
 import (
 	"context"
 	"errors"
-	"fmt"
 	"runtime"
 	"strings"
 	"sync"
@@ -17,15 +16,15 @@ import (
 	"github.com/limobot/limobot/scrapers"
 )
 
-// delivery is what a source gave in this cycle, beside what it gave last.
-type delivery struct {
+// fetched is what a source gave in this cycle.
+type fetched struct {
 	scrapers.Collected
-	ok   bool
-	last store.Reading
+	ok   bool          // false if it could not be collected
+	last store.Reading // its last good export before this one
 }
 
 // collect fetches both sources at the same time.
-func (c *cycle) collect(ctx context.Context) (bookings, roster delivery) {
+func (c *cycle) collect(ctx context.Context) (bookings, roster fetched) {
 	var both sync.WaitGroup
 	both.Go(func() { bookings = c.fetch(ctx, watchdog.Bookings, c.config.Bookings.Source) })
 	if c.config.Roster.Configured() {
@@ -35,44 +34,55 @@ func (c *cycle) collect(ctx context.Context) (bookings, roster delivery) {
 	return bookings, roster
 }
 
-// keyboard is held by a desktop robot on a display that it may share with the other source's.
-var keyboard sync.Mutex
+// sharedDisplay is held by a desktop robot on a display that it may share with the other source's.
+var sharedDisplay sync.Mutex
 
-func (c *cycle) fetch(ctx context.Context, name string, source config.Source) (d delivery) {
-	var err error
-	d.last, err = c.store.LastReading(ctx, name)
-	c.noteRead(ctx, err)
+func (c *cycle) fetch(ctx context.Context, name string, source config.Source) fetched {
+	last, err := c.store.LastReading(ctx, name)
+	c.recordReadError(ctx, err)
+	stepName := "collect " + name
 	if err := c.pausedLogin(ctx, name, source); err != nil {
-		c.note(watchdog.Finding{Subject: name, Step: "collect " + name, Err: err})
-		return d
+		c.recordFinding(watchdog.Finding{Subject: name, Step: stepName, Err: err})
+		return fetched{last: last}
 	}
 	if source.Desktop != "" && (c.config.Desktop.Display != "" || runtime.GOOS == "windows") {
-		keyboard.Lock()
-		defer keyboard.Unlock()
+		sharedDisplay.Lock()
+		defer sharedDisplay.Unlock()
 	}
 
 	request := scrapers.RequestFor(source, c.at)
 	if name == watchdog.Bookings {
-		// The first run fetches history, and one after an outage the days that were missed.
-		sinceLast := fleet.DayNumber(c.at) - fleet.DayNumber(d.last.AsOf)
-		request.From = fleet.AddDays(request.From, -max(0, min(sinceLast, c.config.Bookings.HistoryDays-source.DaysBack)))
+		request.From = fleet.AddDays(request.From, -c.daysToCatchUp(source, last))
 	}
-
-	// A robot keeps the source's timeout itself, and then needs a while for evidence and to close its programs.
-	policy := watchdog.Policy{Timeout: source.Timeout + time.Second, Tidy: 45 * time.Second, Retries: c.config.Watchdog.Retries, Wait: c.config.Watchdog.RetryWait}
-	if source.File != "" { // it may be between removal and rewriting, which takes no time
-		policy = watchdog.Policy{Timeout: source.Timeout, Retries: policy.Retries, Wait: policy.Wait / 10}
-	}
-	d.Collected, err = step(ctx, c, name, "collect "+name, policy, func(ctx context.Context) (scrapers.Collected, error) {
+	work := func(ctx context.Context) (scrapers.Collected, error) {
 		return scrapers.Collect(ctx, c.config, source, request)
-	})
-	if d.ok = err == nil; errors.Is(err, fault.ErrRejected) {
+	}
+	collected, err := runStep(ctx, c, name, stepName, c.collectPolicy(source), work)
+
+	if errors.Is(err, fault.ErrRejected) {
 		login := scrapers.Fingerprint(source)
 		c.mu.Lock()
 		defer c.mu.Unlock()
 		c.finding(name).Login = login
 	}
-	return d
+	return fetched{Collected: collected, ok: err == nil, last: last}
+}
+
+// daysToCatchUp is how many more past days of bookings to fetch than usual. The first run fetches history, and a run
+// after an outage fetches the days that were missed.
+func (c *cycle) daysToCatchUp(source config.Source, last store.Reading) int {
+	daysMissed := fleet.DayNumber(c.at) - fleet.DayNumber(last.AsOf)
+	return max(0, min(daysMissed, c.config.Bookings.HistoryDays-source.DaysBack))
+}
+
+func (c *cycle) collectPolicy(source config.Source) watchdog.Policy {
+	retries, wait := c.config.Watchdog.Retries, c.config.Watchdog.RetryWait
+	if source.File != "" {
+		// A file may be missing only while it is rewritten, which is quick.
+		return watchdog.Policy{Timeout: source.Timeout, Retries: retries, Wait: wait / 10}
+	}
+	// A robot keeps the source's timeout itself, and then needs a while for evidence and to close its programs.
+	return watchdog.Policy{Timeout: source.Timeout + time.Second, Tidy: 45 * time.Second, Retries: retries, Wait: wait}
 }
 
 // pausedLogin returns the last rejection if trying again now would only bring a lockout nearer.
@@ -81,15 +91,27 @@ func (c *cycle) pausedLogin(ctx context.Context, name string, source config.Sour
 		return nil
 	}
 	pause := c.config.Watchdog.LoginPause
-	for _, i := range c.watchdog.State(ctx, c.config).Incidents {
-		// Less a little, so that a cycle that is due at the pause's end is not a second early.
-		paused := i.Subject == name && i.Login != "" && c.at.Sub(i.Tried).Abs() < pause-pause/50
-		if !paused || i.Login != scrapers.Fingerprint(source) {
-			continue
+	margin := pause / 50 // so that a cycle that is due at the pause's end is not a second too early
+	for _, incident := range c.watchdog.State(ctx, c.config).Incidents {
+		wasRejected := incident.Subject == name && incident.Login != ""
+		isPaused := wasRejected && c.at.Sub(incident.Tried).Abs() < pause-margin
+		if isPaused && incident.Login == scrapers.Fingerprint(source) {
+			return pausedLoginError(incident, incident.Tried.Add(pause))
 		}
-		const note = ". To avoid a lockout it is not tried again"
-		message, _, _ := strings.Cut(i.Message, note)
-		return fmt.Errorf("%s%s until %s, or until the recipe or password changes, or you run `limobot run --retry-login`", message, note, i.Tried.Add(pause).Format("Mon 15:04"))
 	}
 	return nil
+}
+
+// pausedLoginError repeats an incident's rejection, and ends it with a note of when the login will next be tried.
+func pausedLoginError(incident store.Incident, until time.Time) error {
+	withNote := func(text string) string {
+		const opening = ". To avoid a lockout it is not tried again"
+		text, _, _ = strings.Cut(text, opening) // an earlier cycle may have added its own note
+		return text + opening + " until " + until.Format("Mon 15:04") +
+			", or until the recipe or password changes, or you run `limobot run --retry-login`"
+	}
+	if incident.Cure == "" {
+		return errors.New(withNote(incident.Message))
+	}
+	return fault.WithCure(errors.New(incident.Cause()), withNote(incident.Cure))
 }

@@ -18,7 +18,9 @@ func TestAGoodCycle(t *testing.T) {
 	status, err := s.run(0)
 	Must(t, err)
 	Equal(t, "mail", s.arrived(), []string{"ops: report"})
-	OldEqual(t, "hours, first hour and stand-down", []any{len(status.Hours), status.Hours[0].Start, standsDown(status)}, []any{12, s.start, true})
+	Equal(t, "hours", len(status.Hours), 12)
+	Equal(t, "first hour", status.Hours[0].Start.String(), s.start.String()) // in the site's zone too
+	Equal(t, "stands down", standsDown(status), true)
 	mail := s.post.Messages()[0]
 	Contains(t, mail.Subject, status.Verdict)
 	Contains(t, mail.Raw, "multipart/related", "multipart/alternative", "Content-Id: <chart.png>", "Auto-Submitted: auto-generated")
@@ -66,7 +68,9 @@ func TestAFailedSourceFallsBackOnTheLastGoodCopy(t *testing.T) {
 	Must(t, os.Remove(s.config.Bookings.File))
 	Must(t, os.Remove(s.config.Roster.File))
 	stale, _ := s.run(2)
-	OldEqual(t, "stale, stand-down and supply", []any{stale.Stale, standsDown(stale), stale.Hours[0].Supply}, []any{true, false, good.Hours[2].Supply})
+	Equal(t, "stale", stale.Stale, true)
+	Equal(t, "stands down", standsDown(stale), false)
+	Equal(t, "supply", stale.Hours[0].Supply, good.Hours[2].Supply)
 	Equal(t, "booked", stale.Hours[0].Booked, good.Hours[2].Booked)
 	Equal(t, "mail", len(s.arrived()), 4)
 	Contains(t, s.post.Messages()[3].Text, "Bookings: STALE, 2 h old (10:00)", "Roster: STALE, 2 h old (10:00)")

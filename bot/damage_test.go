@@ -16,8 +16,8 @@ import (
 
 var damageSeeds = flag.Int("damage.seeds", 0, "damage the exports of this many more hotels of each kind, in every size")
 
-// fault says where and how badly an export is damaged. It is the same in each hour that it lasts.
-type fault struct {
+// defect says where and how badly an export is damaged. It is the same in each hour that it lasts.
+type defect struct {
 	size  float64   // from 0 to 1
 	place time.Time // in the report's hours
 	began time.Time
@@ -25,104 +25,104 @@ type fault struct {
 }
 
 // scale runs from low to high as the size grows, with as many small values as large.
-func (f fault) scale(low, high float64) float64 { return low * math.Pow(high/low, f.size) }
+func (f defect) scale(low, high float64) float64 { return low * math.Pow(high/low, f.size) }
 
-func (f fault) hours(low, high float64) time.Duration {
+func (f defect) hours(low, high float64) time.Duration {
 	return time.Duration(f.scale(low, high) * float64(time.Hour)).Round(5 * time.Minute)
 }
 
 // hits picks a share of the rows, the same ones each time.
-func (f fault) hits(row []string, share float64) bool {
+func (f defect) hits(row []string, share float64) bool {
 	hash := fnv.New64()
 	fmt.Fprint(hash, f.seed, row[idColumn])
 	return rand.New(rand.NewPCG(hash.Sum64(), 0)).Float64() < share
 }
 
-func (f fault) shiftAt(e *exports, kind fleet.Kind) *fleet.Shift {
+func (f defect) shiftAt(e *exports, kind fleet.Kind) *fleet.Shift {
 	return &e.shifts[slices.IndexFunc(e.shifts, func(s fleet.Shift) bool { return s.Fleet == kind && s.End.After(f.place) })]
 }
 
 var damages = []struct {
 	name  string
-	apply func(e *exports, f fault)
+	apply func(e *exports, f defect)
 }{
-	{"a page is skipped", func(e *exports, f fault) {
+	{"a page is skipped", func(e *exports, f defect) {
 		first := slices.IndexFunc(e.rows, e.between(f.place, f.place.AddDate(1, 0, 0)))
 		e.rows = slices.Delete(e.rows, first, min(len(e.rows), first+int(f.scale(2, 200))))
 	}},
-	{"some hours are missing", func(e *exports, f fault) { e.drop(e.between(f.place, f.place.Add(f.hours(0.25, 8)))) }},
-	{"it ends early", func(e *exports, f fault) { e.drop(e.between(e.at.Add(f.hours(12, 1)), f.place.AddDate(1, 0, 0))) }},
-	{"it starts late", func(e *exports, f fault) { e.drop(e.between(time.Time{}, f.began.Add(f.hours(0.5, 10)))) }},
-	{"a type is missing", func(e *exports, f fault) {
+	{"some hours are missing", func(e *exports, f defect) { e.drop(e.between(f.place, f.place.Add(f.hours(0.25, 8)))) }},
+	{"it ends early", func(e *exports, f defect) { e.drop(e.between(e.at.Add(f.hours(12, 1)), f.place.AddDate(1, 0, 0))) }},
+	{"it starts late", func(e *exports, f defect) { e.drop(e.between(time.Time{}, f.began.Add(f.hours(0.5, 10)))) }},
+	{"a type is missing", func(e *exports, f defect) {
 		types := []string{"Malaysia Transfer", "Ferry Arrival", "Round Trip", "Airport Arrival", "Single Trip"}
 		e.drop(func(row []string) bool { return row[typeColumn] == types[int(f.size*4.99)] })
 	}},
-	{"a department is missing", func(e *exports, f fault) {
+	{"a department is missing", func(e *exports, f defect) {
 		e.drop(func(row []string) bool { return row[departmentColumn] == "Casino" && f.hits(row, f.scale(0.1, 1)) })
 	}},
-	{"rows are lost at random", func(e *exports, f fault) { e.drop(func(row []string) bool { return f.hits(row, f.scale(0.02, 0.6)) }) }},
-	{"all times are in another zone", func(e *exports, f fault) {
+	{"rows are lost at random", func(e *exports, f defect) { e.drop(func(row []string) bool { return f.hits(row, f.scale(0.02, 0.6)) }) }},
+	{"all times are in another zone", func(e *exports, f defect) {
 		for _, row := range e.rows {
 			by := []time.Duration{-time.Hour, time.Hour, 150 * time.Minute, -8 * time.Hour, 24 * time.Hour}[int(f.size*4.99)]
 			e.move(row, by)
 			moveCell(&row[bookedColumn], by)
 		}
 	}},
-	{"afternoon times lose their PM", func(e *exports, f fault) {
+	{"afternoon times lose their PM", func(e *exports, f defect) {
 		for _, row := range e.rows {
 			if e.startOf(row).Hour() > 12 && f.hits(row, f.scale(0.05, 1)) {
 				e.move(row, -12*time.Hour)
 			}
 		}
 	}},
-	{"long types become short", func(e *exports, f fault) {
+	{"long types become short", func(e *exports, f defect) {
 		for _, row := range e.rows {
 			if f.hits(row, f.scale(0.1, 1)) {
 				row[typeColumn] = "Single Trip"
 			}
 		}
 	}},
-	{"booking times are late or blank", func(e *exports, f fault) {
+	{"booking times are late or blank", func(e *exports, f defect) {
 		for _, row := range e.rows {
 			if moveCell(&row[bookedColumn], f.hours(2, 48)); f.seed%2 == 0 {
 				row[bookedColumn] = ""
 			}
 		}
 	}},
-	{"it is an old copy", func(e *exports, f fault) {
+	{"it is an old copy", func(e *exports, f defect) {
 		made := f.began.Add(-f.hours(0.5, 24)).Format("2006-01-02 15:04")
 		e.drop(func(row []string) bool { return row[bookedColumn] > made })
 	}},
-	{"one department's new bookings stop coming", func(e *exports, f fault) {
+	{"one department's new bookings stop coming", func(e *exports, f defect) {
 		stopped := f.began.Add(-f.hours(0.1, 3)).Format("2006-01-02 15:04")
 		e.drop(func(row []string) bool { return row[departmentColumn] == "Casino" && row[bookedColumn] > stopped })
 	}},
-	{"every job is cancelled", func(e *exports, _ fault) {
+	{"every job is cancelled", func(e *exports, _ defect) {
 		for _, row := range e.rows {
 			row[statusColumn] = "Cancelled"
 		}
 	}},
-	{"the clock is some minutes out", func(e *exports, f fault) {
+	{"the clock is some minutes out", func(e *exports, f defect) {
 		for _, row := range e.rows {
 			e.move(row, -f.hours(0.08, 0.5))
 		}
 	}},
-	{"the roster is pasted twice", func(e *exports, f fault) {
+	{"the roster is pasted twice", func(e *exports, f defect) {
 		e.shifts = append(e.shifts, fleet.Touching(e.shifts, f.place, f.place.Add(f.hours(1, 72)))...)
 	}},
-	{"hired cars are mistyped", func(e *exports, f fault) {
+	{"hired cars are mistyped", func(e *exports, f defect) {
 		s := f.shiftAt(e, fleet.Disposal)
 		s.Count = int(float64(s.Count) * f.scale(1.2, 10))
 	}},
-	{"base cars are mistyped", func(e *exports, f fault) {
+	{"base cars are mistyped", func(e *exports, f defect) {
 		s := f.shiftAt(e, fleet.Base)
 		s.Count = int(float64(s.Count) * f.scale(1.5, 10))
 	}},
-	{"a shift ends too late", func(e *exports, f fault) {
+	{"a shift ends too late", func(e *exports, f defect) {
 		s := f.shiftAt(e, fleet.Disposal)
 		s.End = s.End.Add(f.hours(1, 24))
 	}},
-	{"the roster is moved", func(e *exports, f fault) {
+	{"the roster is moved", func(e *exports, f defect) {
 		for i, s := range e.shifts {
 			by := []time.Duration{-time.Hour, 3 * time.Hour, -8 * time.Hour, 24 * time.Hour, -24 * time.Hour}[int(f.size*4.99)]
 			e.shifts[i].Start, e.shifts[i].End = s.Start.Add(by), s.End.Add(by)
@@ -174,7 +174,7 @@ func tryDamages(t *testing.T, h *hotel, sizes int, isTried func(damage, size int
 	}
 	for number, damage := range damages {
 		for step := range sizes {
-			f := fault{size: (float64(step) + random.Float64()) / float64(sizes), place: h.hour(2 + random.IntN(9)), began: h.hour(0), seed: random.Uint64()}
+			f := defect{size: (float64(step) + random.Float64()) / float64(sizes), place: h.hour(2 + random.IntN(9)), began: h.hour(0), seed: random.Uint64()}
 			lasts := []int{1, longest}[random.IntN(2)]
 			if !isTried(number, step) {
 				continue

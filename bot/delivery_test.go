@@ -98,5 +98,5 @@ func TestADeadWebhookOrHeartbeatIsToldByMail(t *testing.T) {
 	// One that is taken out of the config has not recovered.
 	s.config.Watchdog.Webhooks = nil
 	s.play(event{3, good, mail(fresh)})
-	OldEqual(t, "open incidents", s.sql("SELECT count(*) FROM incidents WHERE ended_at IS NULL"), 0)
+	Equal(t, "open incidents", s.number("SELECT count(*) FROM incidents WHERE ended_at IS NULL"), 0)
 }

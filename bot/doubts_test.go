@@ -53,7 +53,8 @@ func TestADoubtIsToldOnceAndEndsWithItsHours(t *testing.T) {
 	h := newHotel(t, usualHotel, 1, 1)
 	trusted := h.send(h.whole(0))
 	first := h.send(h.withHole(0))
-	OldEqual(t, "mail, and the jobs that the advice goes by", []any{h.arrived(), booked(first)}, []any{mail(fresh, bookingsInDoubt, stale), booked(trusted)})
+	Equal(t, "mail", h.arrived(), mail(fresh, bookingsInDoubt, stale))
+	Equal(t, "the jobs that the advice goes by", booked(first), booked(trusted))
 	Contains(t, h.post.Messages()[1].Text, "known jobs from Tue 31 Mar 17:", "have vanished", "limobot settle bookings")
 	Contains(t, h.post.Messages()[2].Text, "Data in doubt: keep all cars", "have vanished")
 	for _, hour := range []int{1, 5, 9} {
@@ -62,10 +63,11 @@ func TestADoubtIsToldOnceAndEndsWithItsHours(t *testing.T) {
 	}
 	for hour := 16; hour < 18; hour++ {
 		after := h.send(h.withHole(hour))
-		OldEqual(t, "stale, and warnings", []any{after.Stale, after.Warnings}, []any{false, "[]"})
+		Equal(t, "stale", after.Stale, false)
+		Equal(t, "warnings", after.Warnings, nil)
 	}
 	Equal(t, "mail", h.arrived(), mail(bookingsSettled, fresh, fresh))
-	OldEqual(t, "jobs removed from history", h.sql("SELECT count(removed_at) FROM jobs"), 0)
+	Equal(t, "jobs removed from history", h.number("SELECT count(removed_at) FROM jobs"), 0)
 }
 
 func TestAPersonSettlesOnlyWhatWasInDoubt(t *testing.T) {
@@ -95,9 +97,11 @@ func TestCancelledJobsAndAFewVanishedOnesAreBelieved(t *testing.T) {
 	first := slices.IndexFunc(e.rows, e.between(h.hour(1), h.hour(2)))
 	e.rows = slices.Delete(e.rows, first, first+3)
 	after := h.report(e)
-	OldEqual(t, "stale, warnings and doubts", []any{after.Stale, after.Warnings, after.Doubts}, []any{false, "[]", "[]"})
+	Equal(t, "stale", after.Stale, false)
+	Equal(t, "warnings", after.Warnings, nil)
+	Equal(t, "doubts", after.Doubts, nil)
 	Equal(t, "fewer jobs", booked(after) < booked(trusted)/2, true)
-	OldEqual(t, "jobs removed from history", h.sql("SELECT count(removed_at) FROM jobs"), 3)
+	Equal(t, "jobs removed from history", h.number("SELECT count(removed_at) FROM jobs"), 3)
 }
 
 func TestADoubtAboutLaterDaysWaitsToCallAnyone(t *testing.T) {
@@ -109,7 +113,8 @@ func TestADoubtAboutLaterDaysWaitsToCallAnyone(t *testing.T) {
 		return e
 	}
 	early := h.send(damaged(1))
-	OldEqual(t, "mail, and stand-downs", []any{h.arrived(), standsDown(early)}, []any{mail(fresh, fresh), true})
+	Equal(t, "mail", h.arrived(), mail(fresh, fresh))
+	Equal(t, "stands down", standsDown(early), true)
 	Contains(t, h.post.Messages()[1].Text, "! In doubt: ", "Wed 1 Apr 12:")
 	h.send(damaged(16))
 	Equal(t, "mail", h.arrived(), mail(bookingsInDoubt, stale))
@@ -126,9 +131,9 @@ func TestAMovedExportIsNotStoredUntilItIsAccepted(t *testing.T) {
 			moveCell(&row[bookedColumn], -time.Hour)
 		}
 		Contains(t, h.report(moved).Failures, "time zone")
-		OldEqual(t, "history", h.sql(history), before)
+		Equal(t, "history", h.sql(history), before)
 		h.settle("bookings")
-		OldEqual(t, "failures once it is accepted", h.report(moved).Failures, "[]")
+		Equal(t, "failures once it is accepted", h.report(moved).Failures, nil)
 		Equal(t, "history is as it was", h.sql(history) == before, false)
 	}
 }
@@ -138,8 +143,8 @@ func TestARosterJumpKeepsTheTrustedCarsUntilItIsSettled(t *testing.T) {
 	trusted := h.send(h.whole(0))
 	mistyped := func(hour int) exports {
 		e := h.whole(hour)
-		fault{place: h.hour(6)}.shiftAt(&e, fleet.Disposal).Count *= 10
-		fault{place: h.hour(9)}.shiftAt(&e, fleet.Disposal).Count -= 5
+		defect{place: h.hour(6)}.shiftAt(&e, fleet.Disposal).Count *= 10
+		defect{place: h.hour(9)}.shiftAt(&e, fleet.Disposal).Count -= 5
 		return e
 	}
 	first := h.send(mistyped(0))
@@ -165,7 +170,8 @@ func TestARosterThatFollowsAdviceIsBelieved(t *testing.T) {
 	}
 	after := h.report(h.whole(0))
 	Equal(t, "over 20 cars were added", after.Hours[8].Disposal > 20, true)
-	OldEqual(t, "doubts, and cars held", []any{after.Doubts, after.HeldBack}, []any{"[]", "[]"})
+	Equal(t, "doubts", after.Doubts, nil)
+	Equal(t, "cars held", after.HeldBack, nil)
 }
 
 func TestAFarLargerFleetOnANewDayIsInDoubt(t *testing.T) {
@@ -176,13 +182,13 @@ func TestAFarLargerFleetOnANewDayIsInDoubt(t *testing.T) {
 	Contains(t, h.report(e).Warnings, "far more than on its other days")
 	e.at = h.hour(15)
 	Contains(t, h.report(e).Warnings, "far more than on its other days")
-	OldEqual(t, "doubts once it is corrected", h.report(h.whole(16)).Doubts, "[]")
+	Equal(t, "doubts once it is corrected", h.report(h.whole(16)).Doubts, nil)
 }
 
 func TestAFirstRosterIsNotMeasuredAgainstDaysThatOnlyTheConfigFills(t *testing.T) {
 	h := newHotel(t, usualHotel, 1, 1)
 	h.config.Fleet.BaseVehicles = 7
-	OldEqual(t, "doubts", h.report(h.whole(0)).Doubts, "[]")
+	Equal(t, "doubts", h.report(h.whole(0)).Doubts, nil)
 }
 
 func TestADryRunForAnotherTimeStoresNothingAtALiveSite(t *testing.T) {
@@ -191,10 +197,11 @@ func TestADryRunForAnotherTimeStoresNothingAtALiveSite(t *testing.T) {
 	h.sql("UPDATE source_memory SET memory = json_set(memory, '$.live', json('true')) RETURNING 0")
 	const stored = "SELECT (SELECT count(*) FROM jobs) || (SELECT sum(count) FROM shifts) || (SELECT group_concat(memory) FROM source_memory)"
 	before, e := h.sql(stored), h.withHole(4)
-	fault{place: h.hour(6)}.shiftAt(&e, fleet.Disposal).Count = 1
+	defect{place: h.hour(6)}.shiftAt(&e, fleet.Disposal).Count = 1
 	status := h.report(e)
-	OldEqual(t, "stale, and hired cars at 16:00", []any{status.Stale, status.Hours[2].Disposal}, []any{true, 1})
-	OldEqual(t, "what is stored", h.sql(stored), before)
+	Equal(t, "stale", status.Stale, true)
+	Equal(t, "hired cars at 16:00", status.Hours[2].Disposal, 1)
+	Equal(t, "what is stored", h.sql(stored), before)
 }
 
 func TestAChangedTimeZoneIsToldAndCanBeConverted(t *testing.T) {
@@ -207,7 +214,8 @@ func TestAChangedTimeZoneIsToldAndCanBeConverted(t *testing.T) {
 		e.at = Time(t, "Asia/Kolkata", "2026-03-31 11:00")
 		changed := h.send(e)
 		Contains(t, changed.Failures, "time zone", "Asia/Singapore", "limobot settle zone")
-		OldEqual(t, "advice and mail", []any{changed.Advice, h.arrived()}, []any{"[]", mail("duty: ALERT: The site's time zone has changed", stale)})
+		Equal(t, "advice", changed.Advice, nil)
+		Equal(t, "mail", h.arrived(), mail("duty: ALERT: The site's time zone has changed", stale))
 		_, err := bot.Import(t.Context(), h.config, bot.ImportOptions{})
 		Contains(t, err, "limobot settle zone")
 
@@ -219,7 +227,8 @@ func TestAChangedTimeZoneIsToldAndCanBeConverted(t *testing.T) {
 			Equal(t, "an hour after the conversion", hour, want.Hours[i])
 		}
 		const jobs = "SELECT count(*) FROM jobs"
-		OldEqual(t, "failures and jobs", []any{got.Failures, h.sql(jobs)}, []any{"[]", right.sql(jobs)})
+		Equal(t, "failures", got.Failures, nil)
+		Equal(t, "jobs", h.sql(jobs), right.sql(jobs))
 	}
 }
 
@@ -244,7 +253,7 @@ func TestAMonthOfUsualChangesRaisesAtMostTwoAlerts(t *testing.T) {
 				h.jobs = edited(h.jobs, edits, h.hour(hour))
 				if hour%24 == 1 {
 					e := exports{shifts: h.shifts}
-					fault{place: h.hour(hour + 2 + random.IntN(30))}.shiftAt(&e, fleet.Disposal).Count += random.IntN(9) - 3
+					defect{place: h.hour(hour + 2 + random.IntN(30))}.shiftAt(&e, fleet.Disposal).Count += random.IntN(9) - 3
 				}
 				status := h.report(h.whole(hour))
 				if status.Stale && !wasStale {

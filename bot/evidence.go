@@ -15,13 +15,14 @@ import (
 
 const evidenceDir = "evidence"
 
-// refused is the failure of an export that a robot fetched, which exists nowhere else to look at.
-type refused struct {
+// refusedExport is the failure of an export that a robot fetched. It carries the export, of which there is no other
+// copy for a person to look at.
+type refusedExport struct {
 	error
 	export table.Export
 }
 
-func (r refused) Unwrap() error { return r.error }
+func (r refusedExport) Unwrap() error { return r.error }
 
 // keepEvidence saves what a failed step saw, and returns the folder, or "" if there is nothing.
 func (c *cycle) keepEvidence(f watchdog.Finding) string {
@@ -36,27 +37,37 @@ func (c *cycle) keepEvidence(f watchdog.Finding) string {
 // dataDir, and returns that folder, or "" if there is nothing to write. The files may show guests'
 // names, so only their owner can read them, and cycles remove them once they have expired.
 func SaveEvidence(dataDir, subject string, failure error) (string, error) {
-	seen := fault.EvidenceOf(failure)
-	files := map[string]string{"screenshot.png": string(seen.Screenshot), "page.html": seen.Page}
-	if r := (refused{}); errors.As(failure, &r) {
-		if strings.HasPrefix(r.export.Data, "PK") {
-			files["export.xlsx"] = r.export.Data
-		} else {
-			files["export.txt"] = secret.Redact(r.export.Data)
-		}
-	}
-	dir, _ := filepath.Abs(filepath.Join(dataDir, evidenceDir, time.Now().UTC().Format("20060102T150405Z-")+subject))
-	saved := ""
-	for name, data := range files {
+	dirName := time.Now().UTC().Format("20060102T150405Z-") + subject
+	dir, _ := filepath.Abs(filepath.Join(dataDir, evidenceDir, dirName))
+	savedIn := ""
+	for name, data := range evidenceFiles(failure) {
 		if data == "" {
 			continue
 		}
-		if err := errors.Join(os.MkdirAll(dir, 0o700), os.WriteFile(filepath.Join(dir, name), []byte(data), 0o600)); err != nil {
-			return saved, err
+		if err := os.MkdirAll(dir, 0o700); err != nil {
+			return savedIn, err
 		}
-		saved = dir
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(data), 0o600); err != nil {
+			return savedIn, err
+		}
+		savedIn = dir
 	}
-	return saved, nil
+	return savedIn, nil
+}
+
+// evidenceFiles returns what a failure carries, by file name. What it lacks is empty.
+func evidenceFiles(failure error) map[string]string {
+	seen := fault.EvidenceOf(failure)
+	files := map[string]string{"screenshot.png": string(seen.Screenshot), "page.html": seen.Page}
+	if refused, found := errors.AsType[refusedExport](failure); found {
+		const zipSignature = "PK" // a workbook is a ZIP archive
+		if data := refused.export.Data; strings.HasPrefix(data, zipSignature) {
+			files["export.xlsx"] = data
+		} else {
+			files["export.txt"] = secret.Redact(data)
+		}
+	}
+	return files
 }
 
 func (c *cycle) expireEvidence() {

@@ -1,8 +1,8 @@
 package bot
 
 import (
-	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -17,28 +17,39 @@ import (
 	"github.com/limobot/limobot/report"
 )
 
-// forecast inflates jobs and works out each hour's booked, forecast and need.
+// forecast turns jobs into hourly demand, and works out each hour's booked, forecast and need.
 func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) forecasts.Ahead {
-	ahead, _ := step(ctx, c, watchdog.Forecast, "forecast", c.once(), func(ctx context.Context) (forecasts.Ahead, error) {
+	predict := func(ctx context.Context) (forecasts.Ahead, error) {
+		// Predict may return usable hours beside an error, so they are checked either way. Hours that are out of
+		// bounds are the graver failure, since they forbid all advice.
 		ahead, err := forecasts.Predict(ctx, c.store, c.config, jobs, c.at)
-		return ahead, cmp.Or(c.checkBounds(ahead), err)
-	})
+		if boundsErr := c.checkBounds(ahead); boundsErr != nil {
+			return ahead, boundsErr
+		}
+		return ahead, err
+	}
+	ahead, _ := runStep(ctx, c, watchdog.Forecast, "forecast", c.noRetries(), predict) // it records any failure
 	if len(ahead.Hours) == 0 {
 		return forecasts.Ahead{}
 	}
-	c.noteForecast(ahead.Forecast, ahead.Events)
+
+	c.reportForecastBasis(ahead.Forecast, ahead.Events)
 	c.status.Raises = ahead.Raises
 	if ignored := c.config.IgnoredService(); ignored != "" {
-		c.warn("config", []string{ignored})
+		c.warn("config", ignored)
 	}
 	if missing := forecasts.MissingClass(c.config, jobs, c.at); missing != "" {
-		c.withhold(missing)
-		c.warn(watchdog.Bookings, []string{missing + "; check that column in the export"})
+		c.withholdStandDowns(missing)
+		c.warn(watchdog.Bookings, missing+"; check that column in the export")
 	}
 	if ahead.Target != nil {
 		c.status.Service = report.NewService(c.config, ahead.Target.Calibration)
 	}
 	return ahead
+}
+
+func (c *cycle) isForecastOutOfBounds() bool {
+	return errors.Is(c.finding(watchdog.Forecast).Err, sanity.ErrOutOfBounds)
 }
 
 func (c *cycle) checkBounds(ahead forecasts.Ahead) error {
@@ -48,26 +59,30 @@ func (c *cycle) checkBounds(ahead forecasts.Ahead) error {
 	}
 	hours := slices.Clone(ahead.Hours)
 	for i, h := range hours {
-		hours[i].Need = max(h.Need, h.Booked) // which counts jobs, and so may be above cars out at once
+		hours[i].Need = max(h.Need, h.Booked) // Booked counts jobs, and so may be above the cars out at once
 	}
 	return sanity.Forecast(hours, busiest, settings.CheckLimits(c.config))
 }
 
-// noteForecast tells the report what the forecast rests on.
-func (c *cycle) noteForecast(result forecast.Result, events []fleet.Event) {
-	c.status.HistoryDays, c.status.Model, c.status.Fallback = result.HistoryDays, result.Spoke, result.Fallback
+// reportForecastBasis tells the report what the forecast rests on.
+func (c *cycle) reportForecastBasis(result forecast.Result, events []fleet.Event) {
+	c.status.HistoryDays = result.HistoryDays
+	c.status.Model = result.Spoke
+	c.status.Fallback = result.Fallback
 	for _, e := range events {
 		if e.End.After(c.at) && e.Start.Before(c.to) {
 			c.status.Events = append(c.status.Events, e)
 		}
 	}
 	for i, h := range result.Hours {
-		c.forecasts = append(c.forecasts, store.Forecast{Hour: h.Start, MadeAt: c.at, Model: result.Unadjusted[i], Adjusted: h.Forecast})
+		c.forecasts = append(c.forecasts, store.Forecast{
+			Hour: h.Start, MadeAt: c.at, Model: result.Unadjusted[i], Adjusted: h.Forecast,
+		})
 	}
 	if !result.Reliable {
-		tooLittle := fmt.Sprintf("there is too little history to forecast safely (%s, where %.0f recent ones are needed)",
-			words.Count(result.HistoryDays, "day"), c.config.Advice.MinHistory.Hours()/24)
-		c.withhold(tooLittle)
-		c.warn("history", []string{tooLittle + "; load older bookings with `limobot import`"})
+		const format = "there is too little history to forecast safely (%s, where %.0f recent ones are needed)"
+		tooLittle := fmt.Sprintf(format, words.Count(result.HistoryDays, "day"), c.config.Advice.MinHistory.Hours()/24)
+		c.withholdStandDowns(tooLittle)
+		c.warn("history", tooLittle+"; load older bookings with `limobot import`")
 	}
 }

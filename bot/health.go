@@ -25,52 +25,69 @@ type health struct {
 	outbox, lowestBalance     prometheus.Gauge
 	steps, sources, incidents *prometheus.GaugeVec
 
-	observing sync.Mutex
+	updating sync.Mutex // held by update
+
 	mu        sync.Mutex
-	overdue   time.Time // when the next cycle should have finished
+	deadline  time.Time // when the next cycle should have finished
 	lastEnded time.Time
 	failing   []string
 }
 
 func newHealth() *health {
-	h := &health{registry: prometheus.NewRegistry(), failing: []string{}}
-	h.registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	add := promauto.With(h.registry)
-	named := func(name, help string) prometheus.GaugeOpts {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector())
+	registry.MustRegister(collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	factory := promauto.With(registry)
+	opts := func(name, help string) prometheus.GaugeOpts {
 		return prometheus.GaugeOpts{Namespace: "limobot", Name: name, Help: help}
 	}
-	h.cycles = add.NewCounterVec(prometheus.CounterOpts(named("cycles_total", "Cycles since the daemon started.")), []string{"result"})
-	h.cycles.WithLabelValues("good")
-	h.cycles.WithLabelValues("failed")
-	h.lastCycle = add.NewGauge(named("last_cycle_timestamp_seconds", "When the last cycle ended."))
-	h.lastGood = add.NewGauge(named("last_good_cycle_timestamp_seconds", "When the last cycle with no failure ended."))
-	h.outbox = add.NewGauge(named("outbox_messages", "Messages waiting to be sent."))
-	h.lowestBalance = add.NewGauge(named("lowest_balance_vehicles", "Lowest supply less need in the last report."))
-	h.steps = add.NewGaugeVec(named("step_duration_seconds", "Time that each step took in the last cycle."), []string{"step"})
-	h.sources = add.NewGaugeVec(named("source_timestamp_seconds", "When each source last gave a good export."), []string{"source"})
-	h.incidents = add.NewGaugeVec(named("incident_open", "1 for each subject that is failing."), []string{"subject"})
-	return h
+	gauge := func(name, help string) prometheus.Gauge { return factory.NewGauge(opts(name, help)) }
+	gaugeBy := func(label, name, help string) *prometheus.GaugeVec {
+		return factory.NewGaugeVec(opts(name, help), []string{label})
+	}
+
+	cyclesOpts := prometheus.CounterOpts(opts("cycles_total", "Cycles since the daemon started."))
+	cycles := factory.NewCounterVec(cyclesOpts, []string{"result"})
+	// Both results are shown from the start, at 0.
+	cycles.WithLabelValues("good")
+	cycles.WithLabelValues("failed")
+
+	return &health{
+		registry:      registry,
+		cycles:        cycles,
+		lastCycle:     gauge("last_cycle_timestamp_seconds", "When the last cycle ended."),
+		lastGood:      gauge("last_good_cycle_timestamp_seconds", "When the last cycle with no failure ended."),
+		outbox:        gauge("outbox_messages", "Messages waiting to be sent."),
+		lowestBalance: gauge("lowest_balance_vehicles", "Lowest supply less need in the last report."),
+		steps:         gaugeBy("step", "step_duration_seconds", "Time that each step took in the last cycle."),
+		sources:       gaugeBy("source", "source_timestamp_seconds", "When each source last gave a good export."),
+		incidents:     gaugeBy("subject", "incident_open", "1 for each subject that is failing."),
+		failing:       []string{},
+	}
 }
 
-func (h *health) expect(by time.Time) {
+// timestamp is a time as a gauge shows it. The zero time is 0.
+func timestamp(t time.Time) float64 { return float64(max(t.Unix(), 0)) }
+
+func (h *health) setDeadline(by time.Time) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	h.overdue = by
+	h.deadline = by
 }
 
-func (h *health) cycled(status *report.Status, good bool) {
+func (h *health) recordCycle(status *report.Status, good bool) {
 	if good {
 		h.cycles.WithLabelValues("good").Inc()
 		h.lastGood.SetToCurrentTime()
 	} else {
 		h.cycles.WithLabelValues("failed").Inc()
 	}
-	h.show(status)
+	h.setReportGauges(status)
 }
 
-// recall sets the gauges as they were before a restart. A database that cannot be read leaves them at 0, and
+// restore sets the gauges as they were before a restart. A database that cannot be read leaves them at 0, and
 // the first cycle tells of it.
-func (h *health) recall(ctx context.Context, cfg *config.Config) {
+func (h *health) restore(ctx context.Context, cfg *config.Config) {
 	db, err := store.Open(ctx, cfg.DataDir, cfg.Zone())
 	if err != nil {
 		return
@@ -78,22 +95,22 @@ func (h *health) recall(ctx context.Context, cfg *config.Config) {
 	defer db.Close()
 	good, _ := db.LastGoodRun(ctx)
 	last, _ := db.LastRun(ctx)
-	h.lastGood.Set(float64(max(good.Ended.Unix(), 0)))
+	h.lastGood.Set(timestamp(good.Ended))
 	// The good run has figures that a failed one may lack.
 	for _, run := range []store.Run{good, last} {
 		var status report.Status
 		if json.Unmarshal(run.Report, &status) == nil {
-			h.show(&status)
+			h.setReportGauges(&status)
 		}
 	}
 }
 
-func (h *health) show(status *report.Status) {
+func (h *health) setReportGauges(status *report.Status) {
 	for _, s := range status.Steps {
 		h.steps.WithLabelValues(s.Name).Set(s.Seconds)
 	}
 	for _, s := range status.Sources {
-		h.sources.WithLabelValues(s.Name).Set(float64(max(s.AsOf.Unix(), 0)))
+		h.sources.WithLabelValues(s.Name).Set(timestamp(s.AsOf))
 	}
 	if status.SupplyKnown && len(status.Hours) > 0 {
 		lowest := status.Hours[0].Balance
@@ -104,21 +121,21 @@ func (h *health) show(status *report.Status) {
 	}
 }
 
-func (h *health) ended(at time.Time) {
+func (h *health) setLastCycle(at time.Time) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.lastEnded = at
 }
 
-// observe takes one reading at a time, so that an older one never replaces a newer.
-func (h *health) observe(read func() watchdog.State) {
-	h.observing.Lock()
-	defer h.observing.Unlock()
+// update shows the watchdog's state. It calls read under a lock, so that an older reading never replaces a newer.
+func (h *health) update(read func() watchdog.State) {
+	h.updating.Lock()
+	defer h.updating.Unlock()
 	state := read()
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.outbox.Set(float64(state.Waiting))
-	h.lastCycle.Set(float64(max(state.LastRun.Ended.Unix(), 0)))
+	h.lastCycle.Set(timestamp(state.LastRun.Ended))
 	h.incidents.Reset()
 	h.failing = []string{}
 	for _, i := range state.Incidents {
@@ -131,10 +148,12 @@ func (h *health) observe(read func() watchdog.State) {
 // is named in the body, and restarting would not help it.
 func (h *health) ServeHTTP(w http.ResponseWriter, _ *http.Request) {
 	h.mu.Lock()
-	answer, code := Health{Status: "ok", Failing: h.failing, LastCycle: h.lastEnded.Truncate(time.Second)}, http.StatusOK
+	answer := Health{Status: "ok", Failing: h.failing, LastCycle: h.lastEnded.Truncate(time.Second)}
+	code := http.StatusOK
 	switch {
-	case !h.overdue.IsZero() && time.Now().After(h.overdue):
-		answer.Status, code = Stuck, http.StatusServiceUnavailable
+	case !h.deadline.IsZero() && time.Now().After(h.deadline):
+		answer.Status = Stuck
+		code = http.StatusServiceUnavailable
 	case len(answer.Failing) > 0:
 		answer.Status = "degraded"
 	}

@@ -40,20 +40,23 @@ type Imported struct {
 // Import adds exports to history. Each is stored whole or not at all, and the first that is refused
 // ends the import.
 func Import(ctx context.Context, cfg *config.Config, opts ImportOptions) (total Imported, err error) {
+	// The lists are not nil, so that JSON shows them as [].
 	total.Rejections, total.Warnings, total.Notes = []ingest.Rejection{}, []string{}, []string{}
-	source, section := cfg.Bookings.Source, "bookings"
+	configured, section := cfg.Bookings.Source, "bookings"
 	if opts.Roster {
-		source, section = cfg.Roster.Source, "roster"
+		configured, section = cfg.Roster.Source, "roster"
 	}
 	var sources []config.Source
 	for _, path := range opts.Files {
 		sources = append(sources, config.Source{File: path})
 	}
 	if len(sources) == 0 {
-		if sources = append(sources, source); !source.Configured() {
+		if !configured.Configured() {
 			return total, cfg.Fault(section+".file", "is missing; set it, or name the files to import")
 		}
+		sources = []config.Source{configured}
 	}
+
 	db, err := store.Open(ctx, cfg.DataDir, cfg.Zone())
 	if err != nil {
 		return total, err
@@ -63,9 +66,9 @@ func Import(ctx context.Context, cfg *config.Config, opts ImportOptions) (total 
 		return total, err
 	}
 
-	request := scrapers.RequestFor(source, time.Now().In(cfg.Zone())).Between(opts.From, opts.To)
+	request := scrapers.RequestFor(configured, time.Now().In(cfg.Zone())).Between(opts.From, opts.To)
 	run := importRun{db: db, cfg: cfg, opts: opts, now: request.Now}
-	if err := run.lookAhead(); err != nil {
+	if err := run.scanBookingFiles(); err != nil {
 		return total, err
 	}
 	for _, source := range sources {
@@ -73,8 +76,9 @@ func Import(ctx context.Context, cfg *config.Config, opts ImportOptions) (total 
 		if err != nil {
 			return total, err
 		}
-		part, err := run.take(ctx, collected.Exports)
-		if total.add(part); err != nil {
+		imported, err := run.importExports(ctx, collected.Exports)
+		total.add(imported) // the rows of a refused export are accounted for too
+		if err != nil {
 			return total, err
 		}
 	}
@@ -92,20 +96,22 @@ type importRun struct {
 	rosterDays map[int]string // the file that gave each day's shifts
 }
 
-// lookAhead reads several files of bookings through before any is stored.
-func (r *importRun) lookAhead() error {
+// scanBookingFiles reads several files of bookings through before any is stored, so that no file removes a job that
+// another holds.
+func (r *importRun) scanBookingFiles() error {
 	if r.opts.Roster || len(r.opts.Files) < 2 {
 		return nil
 	}
 	r.batch = ingest.NewBatch()
 	for _, path := range r.opts.Files {
+		// A file that cannot be read is skipped here. It ends the import when its turn comes.
 		export, err := table.Load(path)
-		var bookings *ingest.Bookings
-		if err == nil {
-			bookings, err = ingest.OpenBookings(export, r.cfg)
-		}
 		if err != nil {
-			continue // the import ends there, when its turn comes
+			continue
+		}
+		bookings, err := ingest.OpenBookings(export, r.cfg)
+		if err != nil {
+			continue
 		}
 		if err := r.batch.Add(bookings); err != nil && !r.opts.Replace {
 			return err
@@ -114,66 +120,75 @@ func (r *importRun) lookAhead() error {
 	return nil
 }
 
-func (r *importRun) take(ctx context.Context, exports []table.Export) (Imported, error) {
-	if !r.opts.Roster {
-		return r.takeBookings(ctx, exports)
+func (r *importRun) importExports(ctx context.Context, exports []table.Export) (Imported, error) {
+	if r.opts.Roster {
+		return r.importRoster(ctx, exports)
 	}
+	return r.importBookings(ctx, exports)
+}
+
+func (r *importRun) importRoster(ctx context.Context, exports []table.Export) (Imported, error) {
 	roster, tally, err := readRoster(r.cfg, exports, r.now)
 	if err != nil {
 		return Imported{Tally: tally}, err
 	}
 	roster.Whole = r.opts.Replace
 	warnings, err := onduty.ImportRoster(ctx, r.db, r.cfg, roster)
-	tally.Warnings = slices.Concat(tally.Warnings, warnings, r.noteRosterDays(exports[0].Name, roster.Shifts))
+	tally.Warnings = slices.Concat(tally.Warnings, warnings, r.claimRosterDays(exports[0].Name, roster.Shifts))
 	return Imported{Tally: tally}, err
 }
 
-// noteRosterDays warns if a file gives days that an earlier one of this import gave.
-func (r *importRun) noteRosterDays(name string, shifts []fleet.Shift) (warnings []string) {
+// claimRosterDays records the days that a file gives, and warns if an earlier file of this import gave any of them.
+func (r *importRun) claimRosterDays(file string, shifts []fleet.Shift) (warnings []string) {
+	const overlap = "%s replaces the shifts of %s on the days that both have, such as %s; " +
+		"if each is only part of the roster, import them as sheets of one workbook or files of one ZIP archive"
 	if r.rosterDays == nil {
 		r.rosterDays = map[int]string{}
 	}
-	for _, s := range shifts {
-		day := fleet.DayNumber(s.Start)
-		if earlier := r.rosterDays[day]; earlier != "" && earlier != name && warnings == nil {
-			warnings = append(
-				warnings,
-				fmt.Sprintf("%s replaces the shifts of %s on the days that both have, such as %s; "+
-					"if each is only part of the roster, import them as sheets of one workbook or files of one ZIP archive",
-					name, earlier, s.Start.Format("2 Jan")),
-			)
+	for _, shift := range shifts {
+		day := fleet.DayNumber(shift.Start)
+		if earlier := r.rosterDays[day]; earlier != "" && earlier != file && warnings == nil {
+			warnings = []string{fmt.Sprintf(overlap, file, earlier, shift.Start.Format("2 Jan"))}
 		}
-		r.rosterDays[day] = name
+		r.rosterDays[day] = file
 	}
 	return warnings
 }
 
-func (r *importRun) takeBookings(ctx context.Context, exports []table.Export) (Imported, error) {
-	db, cfg, opts, now := r.db, r.cfg, r.opts, r.now
-	memories, err := db.Memories(ctx)
+func (r *importRun) importBookings(ctx context.Context, exports []table.Export) (Imported, error) {
+	memories, err := r.db.Memories(ctx)
 	if err != nil {
 		return Imported{}, err
 	}
-	// An import must not be a way round the hourly run's checks.
-	merge := store.MergeOptions{
-		Seen:    func(time.Time) time.Time { return now },
-		Replace: opts.Replace,
-		Coming:  memories.Bookings.At,
-	}
-	imported, err := r.mergeBookings(ctx, exports, merge)
-	if err != nil || !opts.Replace || imported.First.IsZero() {
+	lastRun := memories.Bookings.At
+	imported, err := r.mergeBookings(ctx, exports, store.MergeOptions{
+		Seen:       func(time.Time) time.Time { return r.now },
+		MaxMissing: r.cfg.Bookings.MaxMissing,
+		Replace:    r.opts.Replace,
+		Coming:     lastRun, // an import must not be a way round the hourly run's checks
+	})
+	if err != nil {
 		return imported, err
 	}
-	// The person has vouched for these days, which settles the doubts if all are about them.
-	doubts := memories.Bookings.Doubts(memories.Bookings.At)
-	from, to := fleet.DayOf(imported.First), fleet.AtClock(imported.Last, 24*time.Hour).Add(cfg.Advice.Horizon)
-	elsewhere := func(d sanity.Doubt) bool {
-		return d.From.Before(from) || d.From.After(imported.Last) || d.Until.After(to)
+
+	// With --replace a person has vouched for the export's days, which settles the doubts if all are about them.
+	if r.opts.Replace && r.coversDoubts(imported, memories.Bookings.Doubts(lastRun)) {
+		return imported, r.db.Remember(ctx, sanity.OfBookings, func(m *store.Memories) { m.Bookings.Settle() })
 	}
-	if len(doubts) == 0 || slices.ContainsFunc(doubts, elsewhere) {
-		return imported, nil
+	return imported, nil
+}
+
+// coversDoubts reports whether there are doubts, and all of them are about the days that were imported.
+func (r *importRun) coversDoubts(imported Imported, doubts []sanity.Doubt) bool {
+	if imported.First.IsZero() || len(doubts) == 0 {
+		return false
 	}
-	return imported, db.Remember(ctx, sanity.OfBookings, func(m *store.Memories) { m.Bookings.Settle() })
+	from := fleet.DayOf(imported.First)
+	until := fleet.AtClock(imported.Last, 24*time.Hour).Add(r.cfg.Advice.Horizon)
+	isElsewhere := func(d sanity.Doubt) bool {
+		return d.From.Before(from) || d.From.After(imported.Last) || d.Until.After(until)
+	}
+	return !slices.ContainsFunc(doubts, isElsewhere)
 }
 
 func (i *Imported) add(other Imported) {
@@ -183,20 +198,17 @@ func (i *Imported) add(other Imported) {
 
 // mergeBookings reads each export into history.
 func (r *importRun) mergeBookings(
-	ctx context.Context,
-	exports []table.Export,
-	opts store.MergeOptions,
+	ctx context.Context, exports []table.Export, opts store.MergeOptions,
 ) (total Imported, err error) {
-	db, cfg, progress := r.db, r.cfg, r.opts.Progress
-	opts.MaxMissing = cfg.Bookings.MaxMissing
 	for _, export := range exports {
-		bookings, err := ingest.OpenBookings(export, cfg)
+		bookings, err := ingest.OpenBookings(export, r.cfg)
 		if errors.Is(err, table.ErrEmpty) && len(exports) > 1 {
 			continue // a chunk of dates with no jobs
-		} else if err != nil {
+		}
+		if err != nil {
 			return total, err
 		}
-		if progress != nil {
+		if progress := r.opts.Progress; progress != nil {
 			bookings.Progress = func(done, rows int) { progress(export.Name, done, rows) }
 		}
 		opts.Counts = bookings.Counts
@@ -204,30 +216,28 @@ func (r *importRun) mergeBookings(
 			r.batch.Prepare(bookings)
 			opts.InOtherFile = r.batch.Holds
 		}
-		changes, err := db.MergeJobs(ctx, bookings, opts)
-		if total.add(Imported{bookings.Tally(), changes}); err != nil {
+
+		changes, err := r.db.MergeJobs(ctx, bookings, opts)
+		total.add(Imported{Tally: bookings.Tally(), Changes: changes}) // a refused export's rows are counted too
+		if err != nil {
 			return total, err
 		}
-		if changes.Retained > 0 {
-			total.Warnings = append(
-				total.Warnings,
-				fmt.Sprintf(
-					"%s lacks %s from its dates and looks partial, so they were kept; if they are really gone, import it with --replace",
-					export.Name,
-					words.Count(changes.Retained, "known job"),
-				),
-			)
-		}
-		if changes.Left > 0 {
-			total.Warnings = append(
-				total.Warnings,
-				fmt.Sprintf(
-					"%s lacks or moves %s still to come, which the next run will judge; to believe that now, import it with --replace",
-					export.Name,
-					words.Count(changes.Left, "known job"),
-				),
-			)
-		}
+		total.Warnings = append(total.Warnings, keptJobWarnings(export.Name, changes)...)
 	}
 	return total, nil
+}
+
+// keptJobWarnings tells of the stored jobs that were kept as they were, although a file lacks or moves them.
+func keptJobWarnings(file string, changes store.Changes) (warnings []string) {
+	if changes.Retained > 0 {
+		const partial = "%s lacks %s from its dates and looks partial, so they were kept; " +
+			"if they are really gone, import it with --replace"
+		warnings = append(warnings, fmt.Sprintf(partial, file, words.Count(changes.Retained, "known job")))
+	}
+	if changes.Left > 0 {
+		const upcoming = "%s lacks or moves %s still to come, which the next run will judge; " +
+			"to believe that now, import it with --replace"
+		warnings = append(warnings, fmt.Sprintf(upcoming, file, words.Count(changes.Left, "known job")))
+	}
+	return warnings
 }

@@ -36,7 +36,11 @@ func hourly(from, to int) (jobs []booking) {
 
 func (h history) try(jobs []booking, replace bool) (bot.Imported, error) {
 	var export strings.Builder
-	export.WriteString(map[bool]string{true: "id", false: "ignored"}[h.withIDs] + ",start\n")
+	if h.withIDs {
+		export.WriteString("id,start\n")
+	} else {
+		export.WriteString("ignored,start\n")
+	}
 	for _, job := range jobs {
 		fmt.Fprintf(&export, "%d,%s\n", job.id, hourZero.Add(time.Duration(job.hour)*time.Hour).Format(time.DateTime))
 	}
@@ -171,6 +175,7 @@ func TestTheReferenceExportsImportWhole(t *testing.T) {
 			c.DataDir = t.TempDir()
 		}
 		imported, err := bot.Import(t.Context(), c, opts)
-		OldEqual(t, file, []any{imported.Read, imported.Kept, imported.Added, err}, []any{rows, rows, rows, nil})
+		Must(t, err)
+		Equal(t, file+": read, kept and added", []int{imported.Read, imported.Kept, imported.Added}, []int{rows, rows, rows})
 	}
 }

@@ -16,8 +16,8 @@ import (
 	"github.com/limobot/limobot/report/dashboard"
 )
 
-// quiet is the time after the last page at which the memory that it took is given back.
-const quiet = 10 * time.Second
+// idleBeforeShrink is how long after the last page the memory that the dashboard took is given back.
+const idleBeforeShrink = 10 * time.Second
 
 // listen serves the dashboard, /healthz and /metrics until stop is called. A port that is taken is
 // logged, and must not keep the hotel from its reports.
@@ -32,33 +32,43 @@ func (d *daemon) listen(ctx context.Context, cfg *config.Config) (stop func()) {
 	}
 	scheme := "http"
 	if cfg.Serve.CertFile != "" {
-		// Read for each connection, so that a renewal needs no restart.
-		read := func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return cfg.Serve.Certificate() }
-		scheme, listener = "https", tls.NewListener(listener, &tls.Config{GetCertificate: read})
+		// The certificate is read for each connection, so that a renewal needs no restart.
+		readCertificate := func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return cfg.Serve.Certificate() }
+		listener = tls.NewListener(listener, &tls.Config{GetCertificate: readCertificate})
+		scheme = "https"
 	}
 
-	pages, idle := dashboard.NewServer(d.shown.Load, time.Now, d.log), time.AfterFunc(quiet, proc.Shrink)
-	d.pages = pages
-	routes := http.NewServeMux()
-	routes.Handle("GET /healthz", d.health)
-	routes.Handle("GET /metrics", promhttp.HandlerFor(d.health.registry, promhttp.HandlerOpts{DisableCompression: true}))
-	routes.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
-		defer idle.Reset(quiet)
-		pages.ServeHTTP(w, r)
-	})
+	d.pages = dashboard.NewServer(d.liveConfig.Load, time.Now, d.log)
 	server := &http.Server{
-		Handler: routes, ReadHeaderTimeout: 10 * time.Second, ReadTimeout: time.Minute, IdleTimeout: time.Minute,
-		ErrorLog: slog.NewLogLogger(d.log.Handler(), slog.LevelWarn),
+		Handler:           d.routes(),
+		ReadHeaderTimeout: 10 * time.Second,
+		ReadTimeout:       time.Minute,
+		IdleTimeout:       time.Minute,
+		ErrorLog:          slog.NewLogLogger(d.log.Handler(), slog.LevelWarn),
 	}
 	go func() { _ = server.Serve(listener) }()
-	d.log.Info("listening", "address", listener.Addr().String(), "dashboard", scheme+"://"+listener.Addr().String()+"/")
+	address := listener.Addr().String()
+	d.log.Info("listening", "address", address, "dashboard", scheme+"://"+address+"/")
 	return func() {
 		_ = server.Close()
-		pages.Close()
+		d.pages.Close()
 	}
 }
 
-// pauseStudies leaves the machine to a cycle.
+func (d *daemon) routes() http.Handler {
+	shrinkWhenIdle := time.AfterFunc(idleBeforeShrink, proc.Shrink)
+	metrics := promhttp.HandlerFor(d.health.registry, promhttp.HandlerOpts{DisableCompression: true})
+	routes := http.NewServeMux()
+	routes.Handle("GET /healthz", d.health)
+	routes.Handle("GET /metrics", metrics)
+	routes.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
+		defer shrinkWhenIdle.Reset(idleBeforeShrink)
+		d.pages.ServeHTTP(w, r)
+	})
+	return routes
+}
+
+// pauseStudies pauses the dashboard's long calculations, so that a cycle has the machine to itself.
 func (d *daemon) pauseStudies() (resume func()) {
 	if d.pages == nil {
 		return func() {}
@@ -66,13 +76,14 @@ func (d *daemon) pauseStudies() (resume func()) {
 	return d.pages.GiveWay()
 }
 
-// preparePages spares the next reader the slow work. A failure shows on the page that meets it again.
+// preparePages does the dashboard's slow work ahead of the next visitor. A failure is only logged, since the page
+// that needs the work will meet it again and show it.
 func (d *daemon) preparePages(ctx context.Context) {
 	defer proc.Shrink()
 	if d.pages == nil {
 		return
 	}
-	policy := watchdog.Policy{Timeout: d.shown.Load().Watchdog.StepTimeout}
+	policy := watchdog.Policy{Timeout: d.liveConfig.Load().Watchdog.StepTimeout}
 	_, _, err := watchdog.Step(ctx, d.log, policy, func(ctx context.Context) (struct{}, error) {
 		return struct{}{}, d.pages.Prepare(ctx)
 	})

@@ -51,7 +51,8 @@ notify: {webhooks: [%[1]s/sms, {url: %[1]s/slack, format: slack}, {url: %[1]s/te
 	status, err := s.run(2)
 	Must(t, err)
 	kinds, notice := h.notices(t)
-	OldEqual(t, "notices, and alerts", []any{kinds, len(h.bodies["/alerts"])}, "[[due] 0]")
+	Equal(t, "notices", kinds, []string{"due"})
+	Equal(t, "alerts", h.bodies["/alerts"], nil)
 	Contains(t, status.Link, "https://limobot.example.com/advice/")
 	Contains(t, notice.Text, "Do now, Harbour Hotel: Stand down 20 cars, Tue 13:00 to 14:00.", "Call the vendor by ", status.Link)
 	Contains(t, h.bodies["/slack"], status.Link+"|Confirm or decline")
@@ -76,7 +77,8 @@ func TestAFailingNoticeWebhookIsOneIncidentAndSendsNothingLate(t *testing.T) {
 		Must(t, err)
 	}
 	kinds, notice := h.notices(t)
-	OldEqual(t, "notices", []any{kinds, notice.At.Equal(s.hour(2))}, "[[due] true]")
+	Equal(t, "notices", kinds, []string{"due"})
+	Equal(t, "the notice's time", notice.At, s.hour(2))
 	Equal(t, "mail", s.arrived(), []string{
 		"ops: report", "duty: ALERT: A webhook is not getting its alerts", "ops: report",
 		"ops: report", "duty: Recovered: The webhooks are getting their alerts again",
@@ -113,17 +115,17 @@ func TestAnUrgentCallInIsSentAgainAndThenEscalated(t *testing.T) {
 			Must(t, err)
 			return s.arrived()
 		}
-		OldEqual(t, "before its time", after(-1), "[]")
+		Equal(t, "before its time", after(-1), nil)
 		Contains(t, after(0), "[ops: NOT CONFIRMED: activate ")
-		OldEqual(t, "nine minutes on", after(9), "[]")
-		OldEqual(t, "ten minutes on", after(10), "[chief+duty: ALERT: An urgent call-in is not confirmed]")
-		OldEqual(t, "and after that", after(11), "[]")
+		Equal(t, "nine minutes on", after(9), nil)
+		Equal(t, "ten minutes on", after(10), mail("chief+duty: ALERT: An urgent call-in is not confirmed"))
+		Equal(t, "and after that", after(11), nil)
 		end(s, status)
-		OldEqual(t, name, after(12), "[chief+duty: Recovered: The call-in no longer waits for an answer]")
+		Equal(t, name, after(12), mail("chief+duty: Recovered: The call-in no longer waits for an answer"))
 		last := s.post.Messages()[len(s.post.Messages())-1].Text
 		Equal(t, name+": on-call hear that cars may be short", strings.Contains(last, "still be short. The reason: none left"), name == "declined")
 		kinds, _ := h.notices(t)
-		OldEqual(t, "notices", kinds, "[due overdue]")
+		Equal(t, "notices", kinds, []string{"due", "overdue"})
 	}
 }
 
@@ -134,7 +136,9 @@ func TestAStandDownIsNotChased(t *testing.T) {
 	Must(t, err)
 	next, err := s.bot.Chase(t.Context(), s.config, s.hour(1))
 	Must(t, err)
-	OldEqual(t, "a stand-down, mail, and no more to do", []any{standsDown(status), s.arrived(), next.IsZero()}, "[true [ops: report] true]")
+	Equal(t, "stands down", standsDown(status), true)
+	Equal(t, "mail", s.arrived(), mail(fresh))
+	Equal(t, "nothing more to chase", next.IsZero(), true)
 }
 
 func TestANewReportDoesNotPutOffTheEscalation(t *testing.T) {

@@ -13,18 +13,18 @@ import (
 	"github.com/limobot/limobot/scrapers"
 )
 
-// checkAll makes sure that a daemon could work with cfg, recipes and templates included.
-func checkAll(cfg *config.Config) error {
+// checkForDaemon makes sure that a daemon could work with cfg, recipes and templates included.
+func checkForDaemon(cfg *config.Config) error {
+	// These are all reported together, so that one edit can mend them.
 	_, bookingsErr := scrapers.Check(cfg.Bookings.Source)
 	_, rosterErr := scrapers.Check(cfg.Roster.Source)
-	err := errors.Join(cfg.Require("bookings", "roster", "mail"), bookingsErr, rosterErr)
-	if err == nil && cfg.Templates != "" {
+	if err := errors.Join(cfg.Require("bookings", "roster", "mail"), bookingsErr, rosterErr); err != nil {
+		return err
+	}
+	if cfg.Templates != "" {
 		if err := report.CheckTemplates(cfg); err != nil {
 			return cfg.Fault("templates", "is wrong: %v", err)
 		}
-	}
-	if err != nil {
-		return err
 	}
 	return checkEdit(cfg)
 }
@@ -43,56 +43,68 @@ func checkEdit(cfg *config.Config) error {
 		return nil
 	}
 	if os.MkdirAll(cfg.DataDir, 0o700) != nil || !canWrite(cfg.DataDir) {
-		return cfg.Fault("data_dir", "is %s, where nothing can be written; name a folder in which the bot's user may", cfg.DataDir)
+		const unwritable = "is %s, where nothing can be written; name a folder in which the bot's user may"
+		return cfg.Fault("data_dir", unwritable, cfg.DataDir)
 	}
 	return nil
 }
 
-// recheck is how often a refused config is tried again unchanged, since the fault may be in a recipe.
-const recheck = 10 * time.Second
+// refusedConfigRetry is how often a refused config is tried again unchanged, since the fault may be in a recipe.
+const (
+	// configPoll is how often the config file is read for edits.
+	configPoll = 500 * time.Millisecond
+	// refusedConfigRetry is how often a refused config is tried again unchanged, since the fault may be in a recipe.
+	refusedConfigRetry = 10 * time.Second
+)
+
+// configLoader reads the config file, and applies the command line's overrides.
+type configLoader = func() (*config.Config, error)
 
 // configWatcher follows a config file, and holds the last version that was good.
 type configWatcher struct {
 	bot     *Bot
 	path    string
-	load    func() (*config.Config, error)
+	load    configLoader
 	check   func(*config.Config) error
 	current *config.Config
 	refusal error // of the file as it is now, or nil
 
-	loaded, seen       string // the file's text when it was last loaded, and last looked at
-	loadedAt, lookedAt time.Time
+	loadedText, polledText string // the file's text when it was last loaded, and last polled
+	loadedAt, polledAt     time.Time
 }
 
-// newSettings starts on the last good config if the file is refused, and fails only if there is none.
-func (b *Bot) newSettings(path string, load func() (*config.Config, error), check func(*config.Config) error) (*configWatcher, error) {
-	s := &configWatcher{bot: b, path: path, load: load, check: check}
-	s.loaded = s.text()
-	if s.current, s.refusal = s.loadAndCheck(); s.refusal != nil {
-		s.current = config.LoadLastGood(path, b.DataDir)
-		if s.current == nil {
-			return nil, s.refusal
-		}
-		b.log.Error("the config was refused, and the last good one is in use", "error", s.refusal)
+// newConfigWatcher starts on the last good config if the file is refused, and fails only if there is none.
+func (b *Bot) newConfigWatcher(
+	path string, load configLoader, check func(*config.Config) error,
+) (*configWatcher, error) {
+	w := &configWatcher{bot: b, path: path, load: load, check: check}
+	w.loadedText = w.text()
+	w.current, w.refusal = w.loadAndCheck()
+	if w.refusal == nil {
+		b.KeepIfGood(w.current)
 	} else {
-		b.KeepIfGood(s.current)
+		w.current = config.LoadLastGood(path, b.DataDir)
+		if w.current == nil {
+			return nil, w.refusal
+		}
+		b.log.Error("the config was refused, and the last good one is in use", "error", w.refusal)
 	}
-	b.follow(s.current)
-	return s, nil
+	b.follow(w.current)
+	return w, nil
 }
 
-func (s *configWatcher) loadAndCheck() (*config.Config, error) {
-	s.loadedAt = time.Now()
-	cfg, err := s.load()
+func (w *configWatcher) loadAndCheck() (*config.Config, error) {
+	w.loadedAt = time.Now()
+	cfg, err := w.load()
 	if err != nil {
 		return nil, err
 	}
-	return cfg, s.check(cfg)
+	return cfg, w.check(cfg)
 }
 
 // KeepIfGood saves a config that a daemon could work with, for a start at which the file is refused.
 func (b *Bot) KeepIfGood(cfg *config.Config) {
-	if checkAll(cfg) != nil {
+	if checkForDaemon(cfg) != nil {
 		return
 	}
 	if err := cfg.KeepAsLastGood(); err != nil {
@@ -102,66 +114,80 @@ func (b *Bot) KeepIfGood(cfg *config.Config) {
 
 func (b *Bot) follow(cfg *config.Config) {
 	b.watchdog.Follow(cfg)
-	b.lookout.Follow(cfg)
+	b.silenceWatchdog.Follow(cfg)
 }
 
-func (s *configWatcher) text() string {
-	data, _ := os.ReadFile(s.path) // load says why a file cannot be read
+func (w *configWatcher) text() string {
+	data, _ := os.ReadFile(w.path) // load says why a file cannot be read
 	return string(data)
 }
 
-// reload takes up an edit, and reports whether there was one. It waits until the file has been the
-// same for two looks, since an editor may be half way through saving it.
-func (s *configWatcher) reload() bool {
-	if time.Since(s.lookedAt) < 500*time.Millisecond {
+// reload takes up an edit, and reports whether the current config or its refusal has changed.
+func (w *configWatcher) reload() bool {
+	if !w.pollIsSteady() {
 		return false
 	}
-	before := s.seen
-	s.seen, s.lookedAt = s.text(), time.Now()
-	wasEdited := s.seen != s.loaded
-	mayBeMended := s.refusal != nil && time.Since(s.loadedAt) > recheck
-	if s.seen != before {
-		return false // it may still be being saved
-	}
+	wasEdited := w.polledText != w.loadedText
+	mayBeMended := w.refusal != nil && time.Since(w.loadedAt) > refusedConfigRetry
 	if !wasEdited && !mayBeMended {
 		return false
 	}
-	s.loaded = s.seen
-	edited, refusal := s.loadAndCheck()
-	// Another process, which has a variable that this one lacks, may have kept the edit as good.
-	if refusal == nil && s.current.CheckChannelFiles() == nil {
+
+	w.loadedText = w.polledText
+	edited, refusal := w.loadAndCheck()
+	// checkEdit compares with the last good config on disk. But another process, which has a variable that this one
+	// lacks, may have kept the edit as good already.
+	if refusal == nil && w.current.CheckChannelFiles() == nil {
 		refusal = edited.CheckChannelFiles()
 	}
-	s.refusal = refusal
+	w.refusal = refusal
 	if refusal != nil {
 		if wasEdited {
-			s.bot.log.Error("the edited config was refused, and the last good one stays in use", "error", refusal)
+			w.bot.log.Error("the edited config was refused, and the last good one stays in use", "error", refusal)
 		}
 		return wasEdited
 	}
-	s.bot.KeepIfGood(edited)
-	s.keepWhatNeedsARestart(edited)
-	s.current = edited
-	s.bot.follow(edited)
-	s.bot.log.Info("config reloaded")
+
+	w.bot.KeepIfGood(edited)
+	w.keepWhatNeedsARestart(edited)
+	w.current = edited
+	w.bot.follow(edited)
+	w.bot.log.Info("config reloaded")
 	return true
 }
 
-func (s *configWatcher) keepWhatNeedsARestart(edited *config.Config) {
-	was, now := s.current.Serve, &edited.Serve
-	if edited.DataDir != s.current.DataDir || now.Listen != was.Listen || now.CertFile != was.CertFile || now.KeyFile != was.KeyFile {
-		s.bot.log.Warn("changes to data_dir, and to serve other than its users, take effect at the next start")
-		edited.DataDir, now.Listen, now.CertFile, now.KeyFile = s.current.DataDir, was.Listen, was.CertFile, was.KeyFile
+// pollIsSteady reads the file if it is time to, and reports whether it is the same as at the poll before. If it is
+// not, an editor may be half way through saving it.
+func (w *configWatcher) pollIsSteady() bool {
+	if time.Since(w.polledAt) < configPoll {
+		return false
 	}
+	previous := w.polledText
+	w.polledText, w.polledAt = w.text(), time.Now()
+	return w.polledText == previous
 }
 
-// refusalNews tells the admin of a bad edit, and what operations get meanwhile, or that the file is good again.
+// keepWhatNeedsARestart undoes the edits that a running process cannot follow.
+func (w *configWatcher) keepWhatNeedsARestart(edited *config.Config) {
+	running, serve := w.current.Serve, &edited.Serve
+	sameTLS := serve.CertFile == running.CertFile && serve.KeyFile == running.KeyFile
+	if edited.DataDir == w.current.DataDir && serve.Listen == running.Listen && sameTLS {
+		return
+	}
+	w.bot.log.Warn("changes to data_dir, and to serve other than its users, take effect at the next start")
+	edited.DataDir = w.current.DataDir
+	serve.Listen = running.Listen
+	serve.CertFile, serve.KeyFile = running.CertFile, running.KeyFile
+}
+
+// refusalNews tells the admin of a refused config and what operations get meanwhile, or with a nil refusal, that the
+// file is good again.
 func refusalNews(cfg *config.Config, refusal error, operations string) watchdog.News {
 	finding := watchdog.Finding{Subject: watchdog.Config, Step: "load the config"}
 	news := watchdog.News{At: time.Now().In(cfg.Zone())}
 	if refusal != nil {
-		faults := strings.ReplaceAll(refusal.Error(), "\n", " | ")
-		finding.Err = fault.Causef("%s", faults).Curef("correct the file and save it, which needs no restart")
+		oneLine := strings.ReplaceAll(refusal.Error(), "\n", " | ")
+		finding.Err = fault.Causef("%s", oneLine).Curef("correct the file and save it, which needs no restart")
 		news.Operations = operations
 	}
 	news.Findings = []watchdog.Finding{finding}

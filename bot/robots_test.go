@@ -66,7 +66,7 @@ func TestAWrongPasswordGivesOneAlert(t *testing.T) {
 	Equal(t, "pages kept", len(pages), 1)
 	page, _ := os.ReadFile(pages[0])
 	info, _ := os.Stat(pages[0])
-	OldEqual(t, "mode of the evidence", info.Mode(), "-rw-------")
+	Equal(t, "mode of the evidence", info.Mode(), 0o600)
 	Equal(t, "the password is in the evidence", strings.Contains(string(page), typed), false)
 }
 

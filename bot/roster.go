@@ -19,51 +19,46 @@ import (
 
 // checkRoster judges the roster and stores it. It returns the supply of the report's hours, by the
 // last good roster where the source failed.
-func (c *cycle) checkRoster(ctx context.Context, d delivery) supply.Account {
+func (c *cycle) checkRoster(ctx context.Context, source fetched) supply.Account {
 	c.status.SupplyKnown = true
 	if !c.config.Roster.Configured() {
-		return c.supply(ctx, nil)
+		return c.reconcileSupply(ctx, nil)
 	}
 	stored, err := c.store.Shifts(ctx, c.from.AddDate(0, 0, -2), c.to.AddDate(0, 2, 0))
-	c.noteRead(ctx, err)
-	verdict, passed := check(
-		ctx,
-		c,
-		watchdog.Roster,
-		d,
-		func(ctx context.Context) (sanity.RosterVerdict, store.Reading, error) {
-			return c.takeRoster(ctx, d, stored)
-		},
-	)
-	c.warn(watchdog.Roster, verdict.Warnings)
+	c.recordReadError(ctx, err)
+
+	judge := func(ctx context.Context) (sanity.RosterVerdict, store.Reading, error) {
+		return c.judgeRoster(ctx, source, stored)
+	}
+	verdict, passed := checkSource(ctx, c, watchdog.Roster, source, judge)
+	c.warn(watchdog.Roster, verdict.Warnings...)
 	if passed {
 		c.memories.Roster = verdict.Memory
 	}
-	c.noteDoubts(watchdog.RosterDoubt, c.memories.Roster.Doubts(c.at), passed)
+	c.reportDoubts(watchdog.RosterDoubt, c.memories.Roster.Doubts(c.at), passed)
+
 	if !passed {
 		c.status.SupplyKnown = c.listsOnlyExtras() || sanity.CheckCover(stored, c.from, c.to, c.to) == nil
-		return c.supply(ctx, nil)
+		return c.reconcileSupply(ctx, nil)
 	}
-	return c.supply(ctx, &verdict)
+	return c.reconcileSupply(ctx, &verdict)
 }
 
-// supply reconciles the stored roster, or the one of a verdict, with the config, the approved plans
-// and the controllers' changes.
-func (c *cycle) supply(ctx context.Context, verdict *sanity.RosterVerdict) supply.Account {
+// reconcileSupply reconciles the stored roster with the config, the approved plans and the controllers' changes.
+// A read-only cycle has not stored its roster, so it uses that of the verdict, if there is one.
+func (c *cycle) reconcileSupply(ctx context.Context, verdict *sanity.RosterVerdict) supply.Account {
 	sources, err := onduty.Sources(ctx, c.store, c.config, c.from, c.to)
-	c.noteRead(ctx, err)
-	if verdict != nil && c.rehearsal {
-		sources = sources.WithRoster(
-			fleet.Touching(verdict.Shifts, c.from.Add(-supply.Margin), c.to.Add(supply.Margin)),
-			c.at,
-		)
+	c.recordReadError(ctx, err)
+	if verdict != nil && c.readOnly {
+		shifts := fleet.Touching(verdict.Shifts, c.from.Add(-supply.Margin), c.to.Add(supply.Margin))
+		sources = sources.WithRoster(shifts, c.at)
 	}
 	account := supply.Reconcile(sources).Within(c.from, c.to)
 	c.holds = append(c.holds, c.memories.Roster.Hold(sources.Changes, account.InRoster))
 	return account
 }
 
-// listsOnlyExtras reports whether the roster stands beside a rotation, so that any cover will do.
+// listsOnlyExtras reports whether the roster only adds to a rotation in the config, and so need not cover every hour.
 func (c *cycle) listsOnlyExtras() bool { return len(c.config.Fleet.Rotations) > 0 }
 
 func (c *cycle) checkCover(export supply.Export, stored []fleet.Shift) error {
@@ -80,40 +75,37 @@ func (c *cycle) checkCover(export supply.Export, stored []fleet.Shift) error {
 	return sanity.CheckThinning(export.ApplyTo(stored), stored, c.from, c.to, settings.CheckLimits(c.config))
 }
 
-func (c *cycle) takeRoster(
-	ctx context.Context,
-	d delivery,
-	stored []fleet.Shift,
+// judgeRoster reads the roster and judges it, and stores it unless the cycle is read-only. Beside an error, the
+// verdict still has its warnings.
+func (c *cycle) judgeRoster(
+	ctx context.Context, source fetched, stored []fleet.Shift,
 ) (sanity.RosterVerdict, store.Reading, error) {
-	export, tally, err := readRoster(c.config, d.Exports, c.at)
-	refused, reading := sanity.RosterVerdict{
-		Warnings: tally.AllWarnings(),
-	}, store.Reading{
-		AsOf:    c.asOf(d),
-		Rows:    tally.Kept,
-		Changed: c.at,
-	}
+	export, tally, err := readRoster(c.config, source.Exports, c.at)
+	onlyWarnings := sanity.RosterVerdict{Warnings: tally.AllWarnings()}
+	reading := store.Reading{AsOf: c.asOf(source), Rows: tally.Kept, Changed: c.at}
 	if err != nil {
-		return refused, reading, err
+		return onlyWarnings, reading, err
 	}
 	if tally.LacksClass {
-		c.withhold("the roster does not say which class each car is")
+		c.withholdStandDowns("the roster does not say which class each car is")
 	}
 	export.Until = c.to
-	if !c.opts.At.IsZero() && c.to.Before(c.memories.Roster.At) {
-		export.Until = time.Time{} // today's roster says nothing of those hours
+	if !c.isLive() && c.to.Before(c.memories.Roster.At) {
+		export.Until = time.Time{} // today's roster says nothing of a past report's hours
 	}
 	if err := c.checkCover(export, stored); err != nil {
-		return refused, reading, err
+		return onlyWarnings, reading, err
 	}
+
 	judged, err := onduty.JudgeRoster(ctx, c.store, c.config, export, false)
 	judged.Warnings = append(tally.AllWarnings(), judged.Warnings...)
-	if err != nil || c.rehearsal {
+	if err != nil || c.readOnly {
 		return judged.RosterVerdict, reading, err
 	}
+
 	judged.Memory.LastRun = c.thisRun()
 	if err := judged.Save(ctx, c.store, c.at); err != nil {
-		return refused, reading, err
+		return onlyWarnings, reading, err
 	}
 	return judged.RosterVerdict, reading, c.store.SaveReading(ctx, watchdog.Roster, reading)
 }

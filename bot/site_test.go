@@ -101,6 +101,9 @@ func standsDown(status *report.Status) bool {
 	return slices.ContainsFunc(status.Advice, func(a fleet.Advice) bool { return a.Action == fleet.StandDown })
 }
 
+// number is sql for a query that gives an integer.
+func (s *site) number(query string) int { return int(s.sql(query).(int64)) }
+
 // sql runs a statement on the database, and returns its first value.
 func (s *site) sql(query string) (value any) {
 	db, err := sql.Open("sqlite", s.database())

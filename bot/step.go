@@ -13,61 +13,79 @@ import (
 	"github.com/limobot/limobot/report"
 )
 
-// step runs work under the watchdog, and notes its time and its outcome for subject.
-func step[T any](ctx context.Context, c *cycle, subject, name string, policy watchdog.Policy, work func(context.Context) (T, error)) (T, error) {
+// runStep runs work under the watchdog, and records its time, and its outcome as a finding about subject.
+func runStep[T any](
+	ctx context.Context, c *cycle, subject, name string, policy watchdog.Policy, work func(context.Context) (T, error),
+) (T, error) {
 	began := time.Now()
 	result, tries, err := watchdog.Step(ctx, c.log.With("step", name), policy, work)
-	c.timed(name, began, tries)
+	c.recordTiming(name, began, tries)
 	if ctx.Err() == nil {
-		c.note(watchdog.Finding{Subject: subject, Step: name, Err: err})
+		c.recordFinding(watchdog.Finding{Subject: subject, Step: name, Err: err})
 	}
 	return result, err
 }
 
-// once is the policy of the steps that only calculate, which would fail the same way again.
-func (c *cycle) once() watchdog.Policy {
+// noRetries is the policy of the steps that only calculate, which would fail the same way again.
+func (c *cycle) noRetries() watchdog.Policy {
 	return watchdog.Policy{Timeout: c.config.Watchdog.StepTimeout, Tidy: 2 * time.Second}
 }
 
-func (c *cycle) timed(name string, began time.Time, tries int) {
+func (c *cycle) recordTiming(name string, began time.Time, tries int) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.status.Steps = append(c.status.Steps, report.Step{Name: name, Seconds: time.Since(began).Round(100 * time.Microsecond).Seconds(), Tries: tries})
+	took := time.Since(began).Round(100 * time.Microsecond)
+	c.status.Steps = append(c.status.Steps, report.Step{Name: name, Seconds: took.Seconds(), Tries: tries})
 }
 
-// note records a finding. A subject's first failure stands, since later ones follow from it.
-func (c *cycle) note(f watchdog.Finding) {
+// recordFinding records how a subject has fared. Its first failure is kept, since later ones follow from it.
+func (c *cycle) recordFinding(f watchdog.Finding) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if errors.As(f.Err, new(store.Error)) {
 		f.Subject = watchdog.Store
 	}
-	i := slices.IndexFunc(c.findings, func(other watchdog.Finding) bool { return other.Subject == f.Subject })
-	switch {
-	case i < 0:
-		i, c.findings = len(c.findings), append(c.findings, f)
-	case c.findings[i].Err != nil:
+	i := c.indexOfFinding(f.Subject)
+	if i >= 0 && c.findings[i].Err != nil {
 		return
 	}
+
 	if f.Err != nil && f.Subject != watchdog.Shortage {
 		f.Evidence = c.keepEvidence(f)
 		c.log.Error("step failed", "step", f.Step, "error", f.Err, "evidence", f.Evidence)
 		c.status.Failures = append(c.status.Failures, f.Failure())
 		// The advice does not depend on how it is shown or sent.
-		c.status.Stale = c.status.Stale || f.Subject != watchdog.Report && f.Subject != watchdog.Mail
+		if f.Subject != watchdog.Report && f.Subject != watchdog.Mail {
+			c.status.Stale = true
+		}
 	}
-	c.findings[i] = f
+	if i < 0 {
+		c.findings = append(c.findings, f)
+	} else {
+		c.findings[i] = f
+	}
+}
+
+// recordReadError records a failure to read the database, if err is one. The cycle goes on without what was to be read.
+func (c *cycle) recordReadError(ctx context.Context, err error) {
+	if err != nil && ctx.Err() == nil {
+		c.recordFinding(watchdog.Finding{Subject: watchdog.Store, Step: "read the database", Err: err})
+	}
+}
+
+func (c *cycle) indexOfFinding(subject string) int {
+	return slices.IndexFunc(c.findings, func(f watchdog.Finding) bool { return f.Subject == subject })
 }
 
 // finding returns what is known of a subject, to be read or changed.
 func (c *cycle) finding(subject string) *watchdog.Finding {
-	if i := slices.IndexFunc(c.findings, func(f watchdog.Finding) bool { return f.Subject == subject }); i >= 0 {
+	if i := c.indexOfFinding(subject); i >= 0 {
 		return &c.findings[i]
 	}
 	return &watchdog.Finding{}
 }
 
-func (c *cycle) warn(source string, warnings []string) {
+func (c *cycle) warn(source string, warnings ...string) {
 	for _, warning := range warnings {
 		warning = secret.Redact(source + ": " + warning)
 		c.log.Warn(warning)
@@ -75,16 +93,18 @@ func (c *cycle) warn(source string, warnings []string) {
 	}
 }
 
-// withhold keeps the report from advising any stand-down. The first reason stands.
-func (c *cycle) withhold(why string) {
+// withholdStandDowns keeps the report from advising any stand-down. The first reason stands.
+func (c *cycle) withholdStandDowns(why string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.status.Withheld = cmp.Or(c.status.Withheld, why)
 }
 
-// withdrawPass takes back the finding that a subject works, where only its first steps could be tried.
-func (c *cycle) withdrawPass(subject string) {
+// forgetSuccess takes back the finding that a subject works, where only its first steps could be tried. Otherwise
+// it would end an incident that may not be over.
+func (c *cycle) forgetSuccess(subject string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.findings = slices.DeleteFunc(c.findings, func(f watchdog.Finding) bool { return f.Subject == subject && f.Err == nil })
+	isSuccess := func(f watchdog.Finding) bool { return f.Subject == subject && f.Err == nil }
+	c.findings = slices.DeleteFunc(c.findings, isSuccess)
 }

@@ -85,7 +85,8 @@ func TestAFullDisk(t *testing.T) {
 	free()
 	Contains(t, s.post.Messages()[1].Text, "space")
 	daemon(3, fresh, storeRecovery)
-	OldEqual(t, "jobs and integrity", []any{s.sql("SELECT count(*) FROM jobs"), s.sql("PRAGMA integrity_check")}, []any{jobs, "ok"})
+	Equal(t, "jobs", s.sql("SELECT count(*) FROM jobs"), jobs)
+	Equal(t, "integrity", s.sql("PRAGMA integrity_check"), "ok")
 }
 
 // A pipe that nobody writes to blocks its reader as a dead network share would.
@@ -117,5 +118,6 @@ func TestARejectedLoginIsNotTriedAgainUntilSomethingChanges(t *testing.T) {
 		Contains(t, err, "the login was rejected")
 	}
 	got, err := tried(5, right)
-	OldEqual(t, "tried with a new password", []any{got, err}, []any{true, nil})
+	Must(t, err)
+	Equal(t, "tried with a new password", got, true)
 }

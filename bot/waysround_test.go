@@ -42,7 +42,7 @@ func TestAPostponedPartyIsBelievedOnceItsOldTimeHasPassed(t *testing.T) {
 		e.rows = append(e.rows, e.party(h.hour(26))...)
 		Equal(t, "stale", h.report(e).Stale, hour == 1)
 	}
-	OldEqual(t, "its stored start", h.sql("SELECT start FROM jobs WHERE key = '#P0'"), h.hour(26).Unix())
+	Equal(t, "its stored start", h.number("SELECT start FROM jobs WHERE key = '#P0'"), int(h.hour(26).Unix()))
 }
 
 func TestOneBookingOfManyCarsCallsNobody(t *testing.T) {
@@ -112,11 +112,13 @@ func TestARosterThatLostItsRowsIsRefusedButOneSetToZeroIsBelieved(t *testing.T) 
 		}
 	}
 	zeroed := h.report(e)
-	OldEqual(t, "stale, and the first advice", []any{zeroed.Stale, zeroed.Advice[0].Action}, []any{false, fleet.Activate})
+	Equal(t, "stale at zero", zeroed.Stale, false)
+	Equal(t, "the first advice", zeroed.Advice[0].Action, fleet.Activate)
 
 	// This may be the slip corrected, or an old copy of the roster.
 	back := h.report(h.whole(0))
-	OldEqual(t, "stale, and cars held", []any{back.Stale, back.Hours[0].Held}, []any{false, back.Hours[0].Disposal - 1})
+	Equal(t, "stale once they are back", back.Stale, false)
+	Equal(t, "cars held", back.Hours[0].Held, back.Hours[0].Disposal-1)
 }
 
 func TestAFrozenExportIsRefusedThoughItLacksOldJobs(t *testing.T) {

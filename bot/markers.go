@@ -6,14 +6,14 @@ import (
 	"time"
 )
 
-// A pulse is an empty file in the data folder, whose time is when the last cycle ended. That can be set on a full
-// disk, and read while the database is locked.
+// A marker is an empty file in the data folder, whose modification time is when the last cycle ended. Unlike a row in
+// the database, it can be set on a full disk, and read while the database is locked.
 const (
-	anyPulse   = "last-cycle"
-	servePulse = "last-cycle-of-serve"
+	lastCycleMarker      = "last-cycle"
+	lastServeCycleMarker = "last-cycle-of-serve"
 )
 
-func setPulse(dataDir, name string, at time.Time) error {
+func touchMarker(dataDir, name string, at time.Time) error {
 	path := filepath.Join(dataDir, name)
 	if os.Chtimes(path, at, at) == nil {
 		return nil
@@ -25,8 +25,8 @@ func setPulse(dataDir, name string, at time.Time) error {
 	return os.Chtimes(path, at, at)
 }
 
-// readPulse returns the zero time if there is none.
-func readPulse(dataDir, name string) time.Time {
+// markerTime returns the zero time if there is none.
+func markerTime(dataDir, name string) time.Time {
 	info, err := os.Stat(filepath.Join(dataDir, name))
 	if err != nil {
 		return time.Time{}
