@@ -55,13 +55,17 @@ func (s *site) play(events ...event) {
 }
 
 func TestGoodEmptyEmptyGood(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "")
-	s.play(event{0, good, mail(fresh)}, event{1, empty, mail(alert, stale)}, event{2, empty, mail(stale)}, event{3, good, mail(recovery, fresh)})
-	Contains(t, s.post.Messages()[1].Text, "check bookings", "the export is empty", "Since Tue 31 Mar 11:00", "Check its date range", "A report marked stale")
+	s.play(event{0, good, mail(fresh)}, event{1, empty, mail(alert, stale)}, event{2, empty, mail(stale)},
+		event{3, good, mail(recovery, fresh)})
+	Contains(t, s.post.Messages()[1].Text, "check bookings", "the export is empty", "Since Tue 31 Mar 11:00",
+		"Check its date range", "A report marked stale")
 	Contains(t, s.post.Messages()[4].Text, "It lasted 2 h")
 }
 
 func TestRemindersAndEscalation(t *testing.T) {
+	Slow(t)
 	newSite(t, "  escalation: [manager@example.com]\nwatchdog: {escalate_after: 6h}").play(
 		event{0, empty, mail(alert, stale)},
 		event{3, empty, mail(stale)},
@@ -75,24 +79,29 @@ func TestRemindersAndEscalation(t *testing.T) {
 }
 
 func TestAnOutageKeepsAlertsAndDropsOvertakenReports(t *testing.T) {
+	Slow(t)
 	for name, faults := range map[string]smtptest.Faults{"down": {Down: true}, "451": {Busy: true}, "silent": {Silent: true}} {
 		t.Run(name, func(t *testing.T) {
 			s := newSite(t, "  timeout: 1s")
-			s.play(event{0, server(faults, good), nil}, event{1, server(faults, empty), nil}, event{2, good, mail(alert, recovery, fresh, mailAlert, mailRecovery)})
+			s.play(event{0, server(faults, good), nil}, event{1, server(faults, empty), nil},
+				event{2, good, mail(alert, recovery, fresh, mailAlert, mailRecovery)})
 			Contains(t, s.post.Messages()[2].Subject, "31 Mar 12:00")
 		})
 	}
 }
 
 func TestARetryKeepsItsMessageID(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "")
-	s.play(event{0, server(smtptest.Faults{HangsUpAfterData: true}, empty), mail(alert, stale)}, event{1, server(smtptest.Faults{}, empty), mail(alert, stale)})
+	s.play(event{0, server(smtptest.Faults{HangsUpAfterData: true}, empty), mail(alert, stale)},
+		event{1, server(smtptest.Faults{}, empty), mail(alert, stale)})
 	messages := s.post.Messages()
 	Equal(t, "the second copy", messages[2].ID, messages[0].ID)
 	Equal(t, "another message has the same id", messages[3].ID == messages[1].ID, false)
 }
 
 func TestOneRefusedRecipientDoesNotBlockTheRest(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "")
 	s.config.Mail.Operations = []string{"left@example.com", "ops@example.com"}
 	refusal := smtptest.Faults{Refuses: map[string]int{"left@example.com": 550}}
@@ -133,6 +142,7 @@ func newHook(t *testing.T) *hook {
 }
 
 func TestWebhooksTellOfAMailOutageAndOutliveTheirOwn(t *testing.T) {
+	Slow(t)
 	h := newHook(t)
 	s := newSite(t, fmt.Sprintf("watchdog: {heartbeat: %s/beat, webhooks: [%[1]s/json, {url: %[1]s/slack, format: slack}, {url: %[1]s/teams, format: teams}]}", h.URL))
 	s.config.Site.Name = "<!channel>"
@@ -149,34 +159,42 @@ func TestWebhooksTellOfAMailOutageAndOutliveTheirOwn(t *testing.T) {
 		told = append(told, a.Kind+" "+a.Subject)
 	}
 	Equal(t, "posted", told, []string{"alert mail", "alert bookings", "recovery mail", "recovery bookings"})
-	Equal(t, "heartbeats, and posts to Slack and Teams", []int{len(h.bodies["/beat"]), len(h.bodies["/slack"]), len(h.bodies["/teams"])}, []int{2, 4, 4})
+	Equal(t, "heartbeats, and posts to Slack and Teams",
+		[]int{len(h.bodies["/beat"]), len(h.bodies["/slack"]), len(h.bodies["/teams"])}, []int{2, 4, 4})
 	var slack struct{ Text string }
 	Must(t, json.Unmarshal([]byte(h.bodies["/slack"][0]), &slack))
 	Equal(t, "Slack's text", slack.Text, "ALERT: Mail is not getting through · &lt;!channel&gt;")
-	Contains(t, h.bodies["/teams"][0], `"type":"message"`, "application/vnd.microsoft.card.adaptive", "cannot send through 127.0.0.1")
+	Contains(t, h.bodies["/teams"][0], `"type":"message"`, "application/vnd.microsoft.card.adaptive",
+		"cannot send through 127.0.0.1")
 }
 
 func TestAShortageAlertsOnlyWhereAskedFor(t *testing.T) {
+	Slow(t)
 	short := func(s *site, hour int) {
 		good(s, hour)
-		Must(s.t, demo.WriteRoster(s.config.Roster.File, []fleet.Shift{{Fleet: fleet.Base, Start: s.hour(-9), End: s.hour(99), Count: 5}}))
+		Must(s.t, demo.WriteRoster(s.config.Roster.File,
+			[]fleet.Shift{{Fleet: fleet.Base, Start: s.hour(-9), End: s.hour(99), Count: 5}}))
 	}
 	newSite(t, "").play(event{0, short, mail(fresh)})
-	newSite(t, "watchdog: {shortage_within: 2h}").play(event{0, short, mail("duty: ALERT: Cars are short", fresh)}, event{1, short, mail(fresh)})
+	newSite(t, "watchdog: {shortage_within: 2h}").play(event{0, short, mail("duty: ALERT: Cars are short", fresh)},
+		event{1, short, mail(fresh)})
 }
 
 func TestImplausibleDataIsStale(t *testing.T) {
+	Slow(t)
 	editRows := func(edit func(rows [][]string, now int) [][]string) func(*site, int) {
 		return func(s *site, hour int) {
 			rows := s.rows(hour)
-			now := slices.IndexFunc(rows, func(row []string) bool { return row[1]+row[2] >= s.hour(hour).Format("2006-01-0215:04") })
+			now := slices.IndexFunc(rows,
+				func(row []string) bool { return row[1]+row[2] >= s.hour(hour).Format("2006-01-0215:04") })
 			s.export(edit(rows, now))
 		}
 	}
 	roster := func(from, to, cars int) func(*site, int) {
 		return func(s *site, hour int) {
 			good(s, hour)
-			Must(s.t, demo.WriteRoster(s.config.Roster.File, []fleet.Shift{{Fleet: fleet.Base, Start: s.hour(from), End: s.hour(to), Count: cars}}))
+			Must(s.t, demo.WriteRoster(s.config.Roster.File,
+				[]fleet.Shift{{Fleet: fleet.Base, Start: s.hour(from), End: s.hour(to), Count: cars}}))
 		}
 	}
 	for cause, c := range map[string]struct {
@@ -229,6 +247,7 @@ func TestImplausibleDataIsStale(t *testing.T) {
 
 // A guest house with six jobs a day, whose export holds only the coming day, for three days of hours.
 func TestQuietNightsAtASmallHotelPageNobody(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "")
 	var few []fleet.Job
 	for i := 0; i < len(s.jobs); i += 50 {
@@ -256,8 +275,10 @@ func TestQuietNightsAtASmallHotelPageNobody(t *testing.T) {
 }
 
 func TestEvidenceAndOldRunsExpire(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "retention: {evidence: 2d, runs: 30d}")
-	old, recent := Write(t, s.config.DataDir, "evidence/old/page.html", "x"), Write(t, s.config.DataDir, "evidence/recent/page.html", "x")
+	old, recent := Write(t, s.config.DataDir, "evidence/old/page.html", "x"), Write(t, s.config.DataDir,
+		"evidence/recent/page.html", "x")
 	Must(t, os.Chtimes(filepath.Dir(old), time.Time{}, time.Now().AddDate(0, 0, -3)))
 	s.play(event{0, good, mail(fresh)})
 	_, oldErr := os.Stat(old)
@@ -270,6 +291,7 @@ func TestEvidenceAndOldRunsExpire(t *testing.T) {
 }
 
 func TestAReportThatHasWaitedIsMarkedAndThenDropped(t *testing.T) {
+	Slow(t)
 	for minutes, want := range map[int]int{20: 1, 60: 0} {
 		s := newSite(t, "")
 		s.play(event{0, server(smtptest.Faults{Down: true}, good), nil})

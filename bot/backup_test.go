@@ -12,6 +12,7 @@ import (
 )
 
 func TestARestoreBringsBackAllOfABackupAndNothingElse(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "")
 	s.play(event{0, good, mail(fresh)})
 	backup := filepath.Join(t.TempDir(), "backup.db")
@@ -32,6 +33,7 @@ func TestARestoreBringsBackAllOfABackupAndNothingElse(t *testing.T) {
 }
 
 func TestABadBackupReplacesNothing(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "")
 	s.play(event{0, good, mail(fresh)})
 	whole, err := os.ReadFile(s.database())
@@ -39,7 +41,8 @@ func TestABadBackupReplacesNothing(t *testing.T) {
 	newer := []byte(string(whole))
 	newer[63] = 99 // the low byte of user_version
 	for text, fault := range map[string]string{
-		"": "not a limobot database", "id,start\n": "is no database", string(whole[:len(whole)/2]): "damaged", string(newer): "newer limobot",
+		"": "not a limobot database", "id,start\n": "is no database", string(whole[:len(whole)/2]): "damaged",
+		string(newer): "newer limobot",
 	} {
 		_, err := bot.Restore(t.Context(), s.config, Write(t, t.TempDir(), "backup.db", text))
 		Contains(t, err, "nothing was restored", fault)
@@ -57,6 +60,7 @@ func names(t *testing.T, dir string) (names []string) {
 }
 
 func TestOnlyTheSitesOwnOldBackupsArePruned(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "backup: {dir: backups, keep: 2}")
 	s.play(event{0, good, mail(fresh)})
 	Write(t, s.config.Backup.Dir, "limobot-20200101-030000.db", "made by hand")
@@ -79,6 +83,7 @@ func TestOnlyTheSitesOwnOldBackupsArePruned(t *testing.T) {
 }
 
 func TestALostDatabaseDoesNotPushOutTheBackupsOfTheRealOne(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "backup: {dir: backups, keep: 1}")
 	s.play(event{0, good, mail(fresh)})
 	_, err := bot.BackUpAndPrune(t.Context(), s.config, s.hour(0))

@@ -55,7 +55,8 @@ func benchmarkReport(b *testing.B, days, hotels int) {
 	s, times := newSite(b, ""), stepTimes{}
 	s.jobs = nil
 	for hotel := range hotels {
-		for _, job := range demo.Jobs(s.start.AddDate(0, 0, -days), s.start.AddDate(0, 0, 16), s.config.Types(), uint64(hotel+1)) {
+		for _, job := range demo.Jobs(s.start.AddDate(0, 0, -days), s.start.AddDate(0, 0, 16), s.config.Types(),
+			uint64(hotel+1)) {
 			job.ID += "-" + strconv.Itoa(hotel)
 			s.jobs = append(s.jobs, job)
 		}

@@ -23,13 +23,15 @@ func TestAGoodCycle(t *testing.T) {
 	Equal(t, "stands down", standsDown(status), true)
 	mail := s.post.Messages()[0]
 	Contains(t, mail.Subject, status.Verdict)
-	Contains(t, mail.Raw, "multipart/related", "multipart/alternative", "Content-Id: <chart.png>", "Auto-Submitted: auto-generated")
+	Contains(t, mail.Raw, "multipart/related", "multipart/alternative", "Content-Id: <chart.png>",
+		"Auto-Submitted: auto-generated")
 
 	s.config.Advice.Overrides = nil
 	plain, err := s.run(0)
 	Must(t, err)
 	for i, h := range status.Hours {
-		Equal(t, "the override raises "+h.Start.Format("15:04"), h.Need > plain.Hours[i].Need, h.Start.Hour() == 17 || h.Start.Hour() == 18)
+		Equal(t, "the override raises "+h.Start.Format("15:04"), h.Need > plain.Hours[i].Need,
+			h.Start.Hour() == 17 || h.Start.Hour() == 18)
 	}
 	database, err := os.ReadFile(s.database())
 	Must(t, err)
@@ -37,6 +39,7 @@ func TestAGoodCycle(t *testing.T) {
 }
 
 func TestADryRunSavesTheReportAndSendsNothing(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "")
 	Must(t, os.Remove(s.config.Roster.File))
 	out := t.TempDir()
@@ -51,6 +54,7 @@ func TestADryRunSavesTheReportAndSendsNothing(t *testing.T) {
 }
 
 func TestTooLittleHistoryAdvisesNoStandDown(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "")
 	s.jobs = s.jobs[len(s.jobs)*2/3:]
 	s.export(s.rows(0))
@@ -77,6 +81,7 @@ func TestAFailedSourceFallsBackOnTheLastGoodCopy(t *testing.T) {
 }
 
 func TestABookingsFileThatIsNoLongerWrittenIsStale(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "")
 	written := time.Now().Add(-4 * time.Hour)
 	Must(t, os.Chtimes(s.config.Bookings.File, written, written))
@@ -85,13 +90,15 @@ func TestABookingsFileThatIsNoLongerWrittenIsStale(t *testing.T) {
 }
 
 func TestTheHalfHourAfterAThirtyMinuteChangeOfTheClocks(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "")
 	Must(t, s.config.Site.Timezone.UnmarshalText([]byte("Australia/Lord_Howe")))
 	for _, at := range []string{"2026-10-04 02:30", "2026-04-05 01:45"} {
 		s.start, s.config.DataDir = Time(t, "Australia/Lord_Howe", at), t.TempDir()
 		s.jobs = demo.Jobs(s.start.AddDate(0, 0, -30), s.start.AddDate(0, 0, 5), s.config.Types(), 1)
 		s.export(s.rows(0))
-		Must(t, demo.WriteRoster(s.config.Roster.File, []fleet.Shift{{Fleet: fleet.Base, Start: s.hour(-24), End: s.hour(48), Count: 70}}))
+		Must(t, demo.WriteRoster(s.config.Roster.File,
+			[]fleet.Shift{{Fleet: fleet.Base, Start: s.hour(-24), End: s.hour(48), Count: 70}}))
 		_, err := s.run(0)
 		Must(t, err)
 	}

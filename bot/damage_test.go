@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
+	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/report"
 )
 
@@ -60,7 +61,12 @@ var damages = []struct {
 	{"a department is missing", func(e *exports, f defect) {
 		e.drop(func(row []string) bool { return row[departmentColumn] == "Casino" && f.hits(row, f.scale(0.1, 1)) })
 	}},
-	{"rows are lost at random", func(e *exports, f defect) { e.drop(func(row []string) bool { return f.hits(row, f.scale(0.02, 0.6)) }) }},
+	{"rows are lost at random", func(e *exports, f defect) {
+		e.drop(func(row []string) bool {
+			return f.hits(row,
+				f.scale(0.02, 0.6))
+		})
+	}},
 	{"all times are in another zone", func(e *exports, f defect) {
 		for _, row := range e.rows {
 			by := []time.Duration{-time.Hour, time.Hour, 150 * time.Minute, -8 * time.Hour, 24 * time.Hour}[int(f.size*4.99)]
@@ -142,6 +148,7 @@ func stranded(whole, damaged *report.Status) string {
 }
 
 func TestNoDamagedExportSendsNeededCarsHome(t *testing.T) {
+	Slow(t)
 	for i, kind := range []hotelKind{{60, true, true}, {60, false, false}, {2000, true, true}, {2000, false, false}} {
 		for seed := range uint64(1 + *damageSeeds) {
 			t.Run(fmt.Sprint(kind, ", seed ", seed), func(t *testing.T) {
@@ -174,7 +181,8 @@ func tryDamages(t *testing.T, h *hotel, sizes int, isTried func(damage, size int
 	}
 	for number, damage := range damages {
 		for step := range sizes {
-			f := defect{size: (float64(step) + random.Float64()) / float64(sizes), place: h.hour(2 + random.IntN(9)), began: h.hour(0), seed: random.Uint64()}
+			f := defect{size: (float64(step) + random.Float64()) / float64(sizes), place: h.hour(2 + random.IntN(9)),
+				began: h.hour(0), seed: random.Uint64()}
 			lasts := []int{1, longest}[random.IntN(2)]
 			if !isTried(number, step) {
 				continue

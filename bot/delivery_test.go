@@ -20,6 +20,7 @@ func refusing(code int, names ...string) smtptest.Faults {
 }
 
 func TestADeferredAlertHoldsUpNoReport(t *testing.T) {
+	Slow(t)
 	newSite(t, "watchdog: {escalate_after: 1d}").play(
 		event{0, server(refusing(450, "duty"), empty), mail(stale)},
 		event{1, server(smtptest.Faults{}, good), mail(alert, recovery, fresh)},
@@ -27,15 +28,18 @@ func TestADeferredAlertHoldsUpNoReport(t *testing.T) {
 }
 
 func TestAnAlertThatOnCallCannotHaveIsPassedOn(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "  admin: [it@example.com]")
 	s.play(
-		event{0, server(refusing(550, "duty"), empty), mail(stale, "it: ALERT: The bookings cannot be read", "it: ALERT: Mail is not getting through")},
+		event{0, server(refusing(550, "duty"), empty),
+			mail(stale, "it: ALERT: The bookings cannot be read", "it: ALERT: Mail is not getting through")},
 		event{1, server(refusing(550, "duty"), good), mail("it: Recovered: The bookings can be read again", fresh)},
 	)
 	Contains(t, s.post.Messages()[1].Text, "Please pass this on")
 }
 
 func TestACorrectedAddressGetsTheAlertThatIsOwed(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "")
 	s.config.Mail.OnCall = []string{"dutty@example.com"}
 	s.play(event{0, server(refusing(550, "dutty", "ops"), empty), nil})
@@ -46,12 +50,15 @@ func TestACorrectedAddressGetsTheAlertThatIsOwed(t *testing.T) {
 }
 
 func TestNoRecoveryIsSentOfWhatHasFailedAgain(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "")
 	s.play(event{0, empty, mail(alert, stale)}, event{1, server(smtptest.Faults{Down: true}, good), nil}, event{2, empty, nil})
-	s.play(event{3, server(smtptest.Faults{}, empty), mail(alert, stale, mailAlert, mailRecovery)}, event{4, good, mail(recovery, fresh)})
+	s.play(event{3, server(smtptest.Faults{}, empty), mail(alert, stale, mailAlert, mailRecovery)},
+		event{4, good, mail(recovery, fresh)})
 }
 
 func TestAnAlertThatIsRefusedForItsLayoutGoesAsText(t *testing.T) {
+	Slow(t)
 	noHTMLAlerts := smtptest.Faults{Rejects: func(to []string, message string) int {
 		if to[0] == "duty@example.com" && strings.Contains(message, "text/html") {
 			return 554
@@ -62,6 +69,7 @@ func TestAnAlertThatIsRefusedForItsLayoutGoesAsText(t *testing.T) {
 }
 
 func TestACorrectedMailPasswordIsUsedAtOnce(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "  username: bot\n  password: ${file:password.txt}")
 	s.post = smtptest.NewServer(t, &smtptest.Options{Mechanism: "PLAIN", Accept: "\x00bot\x00open-sesame"})
 	s.config.Mail.Port = s.post.Port
@@ -78,6 +86,7 @@ func TestACorrectedMailPasswordIsUsedAtOnce(t *testing.T) {
 }
 
 func TestADeadWebhookOrHeartbeatIsToldByMail(t *testing.T) {
+	Slow(t)
 	const hookAlert, hookRecovery = "it: ALERT: A webhook is not getting its alerts", "it: Recovered: The webhooks are getting their alerts again"
 	const beatAlert, beatRecovery = "it: ALERT: The heartbeat is not reaching its monitor", "it: Recovered: The heartbeat is reaching its monitor again"
 	h := newHook(t)

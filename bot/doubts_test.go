@@ -50,6 +50,7 @@ func (h *hotel) settle(source string) {
 }
 
 func TestADoubtIsToldOnceAndEndsWithItsHours(t *testing.T) {
+	Slow(t)
 	h := newHotel(t, usualHotel, 1, 1)
 	trusted := h.send(h.whole(0))
 	first := h.send(h.withHole(0))
@@ -71,6 +72,7 @@ func TestADoubtIsToldOnceAndEndsWithItsHours(t *testing.T) {
 }
 
 func TestAPersonSettlesOnlyWhatWasInDoubt(t *testing.T) {
+	Slow(t)
 	h := newHotel(t, usualHotel, 1, 1)
 	trusted := h.report(h.whole(0))
 	h.report(h.withHole(0))
@@ -87,6 +89,7 @@ func TestAPersonSettlesOnlyWhatWasInDoubt(t *testing.T) {
 }
 
 func TestCancelledJobsAndAFewVanishedOnesAreBelieved(t *testing.T) {
+	Slow(t)
 	h := newHotel(t, usualHotel, 1, 1)
 	trusted, e := h.report(h.whole(0)), h.whole(0)
 	for _, row := range e.rows {
@@ -105,6 +108,7 @@ func TestCancelledJobsAndAFewVanishedOnesAreBelieved(t *testing.T) {
 }
 
 func TestADoubtAboutLaterDaysWaitsToCallAnyone(t *testing.T) {
+	Slow(t)
 	h := newHotel(t, usualHotel, 1, 1)
 	h.send(h.whole(0))
 	damaged := func(hour int) exports {
@@ -121,6 +125,7 @@ func TestADoubtAboutLaterDaysWaitsToCallAnyone(t *testing.T) {
 }
 
 func TestAMovedExportIsNotStoredUntilItIsAccepted(t *testing.T) {
+	Slow(t)
 	for _, kind := range []hotelKind{usualHotel, {jobsADay: 296}} {
 		h := newHotel(t, kind, 1, 1)
 		h.report(h.whole(0))
@@ -139,6 +144,7 @@ func TestAMovedExportIsNotStoredUntilItIsAccepted(t *testing.T) {
 }
 
 func TestARosterJumpKeepsTheTrustedCarsUntilItIsSettled(t *testing.T) {
+	Slow(t)
 	h := newHotel(t, usualHotel, 1, 1)
 	trusted := h.send(h.whole(0))
 	mistyped := func(hour int) exports {
@@ -148,21 +154,27 @@ func TestARosterJumpKeepsTheTrustedCarsUntilItIsSettled(t *testing.T) {
 		return e
 	}
 	first := h.send(mistyped(0))
-	Equal(t, "the jump, and the cut beside it", []int{first.Hours[6].Supply, first.Hours[9].Supply}, []int{trusted.Hours[6].Supply, trusted.Hours[9].Supply - 5})
-	Contains(t, first.Doubts, fmt.Sprintf("gives %d hired cars on Tue 31 Mar 15:00, where there were %d", 10*trusted.Hours[6].Disposal, trusted.Hours[6].Disposal))
+	Equal(t, "the jump, and the cut beside it", []int{first.Hours[6].Supply, first.Hours[9].Supply},
+		[]int{trusted.Hours[6].Supply, trusted.Hours[9].Supply - 5})
+	Contains(t, first.Doubts, fmt.Sprintf("gives %d hired cars on Tue 31 Mar 15:00, where there were %d",
+		10*trusted.Hours[6].Disposal, trusted.Hours[6].Disposal))
 	h.send(mistyped(1))
 	_, err := bot.Import(t.Context(), h.config, bot.ImportOptions{Roster: true})
 	Must(t, err)
 	h.send(mistyped(2))
 	h.settle("roster")
 	settled := h.send(mistyped(3))
-	Equal(t, "hired cars, and those held", []int{settled.Hours[3].Disposal, settled.Hours[3].Held}, []int{10 * trusted.Hours[6].Disposal, 0})
-	Equal(t, "mail", h.arrived(), mail(fresh, "duty: ALERT: The roster is in doubt", stale, stale, stale, "duty: Recovered: The roster is no longer in doubt", fresh))
+	Equal(t, "hired cars, and those held", []int{settled.Hours[3].Disposal, settled.Hours[3].Held},
+		[]int{10 * trusted.Hours[6].Disposal, 0})
+	Equal(t, "mail", h.arrived(), mail(fresh, "duty: ALERT: The roster is in doubt", stale, stale, stale,
+		"duty: Recovered: The roster is no longer in doubt", fresh))
 }
 
 func TestARosterThatFollowsAdviceIsBelieved(t *testing.T) {
+	Slow(t)
 	h := newHotel(t, usualHotel, 1, 1)
-	h.shifts = slices.DeleteFunc(h.shifts, func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal && s.Overlaps(h.hour(5), h.hour(11)) })
+	h.shifts = slices.DeleteFunc(h.shifts,
+		func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal && s.Overlaps(h.hour(5), h.hour(11)) })
 	for _, a := range h.report(h.whole(0)).Advice {
 		if a.Action == fleet.Activate {
 			h.shifts = append(h.shifts, fleet.Shift{Fleet: fleet.Disposal, Start: a.From, End: a.Until, Count: a.Vehicles})
@@ -175,6 +187,7 @@ func TestARosterThatFollowsAdviceIsBelieved(t *testing.T) {
 }
 
 func TestAFarLargerFleetOnANewDayIsInDoubt(t *testing.T) {
+	Slow(t)
 	h := newHotel(t, usualHotel, 2, 1)
 	h.report(h.whole(13))
 	e := h.whole(14) // the export gains a day at midnight
@@ -186,12 +199,14 @@ func TestAFarLargerFleetOnANewDayIsInDoubt(t *testing.T) {
 }
 
 func TestAFirstRosterIsNotMeasuredAgainstDaysThatOnlyTheConfigFills(t *testing.T) {
+	Slow(t)
 	h := newHotel(t, usualHotel, 1, 1)
 	h.config.Fleet.BaseVehicles = 7
 	Equal(t, "doubts", h.report(h.whole(0)).Doubts, nil)
 }
 
 func TestADryRunForAnotherTimeStoresNothingAtALiveSite(t *testing.T) {
+	Slow(t)
 	h := newHotel(t, usualHotel, 1, 1)
 	h.report(h.whole(0))
 	h.sql("UPDATE source_memory SET memory = json_set(memory, '$.live', json('true')) RETURNING 0")
@@ -205,6 +220,7 @@ func TestADryRunForAnotherTimeStoresNothingAtALiveSite(t *testing.T) {
 }
 
 func TestAChangedTimeZoneIsToldAndCanBeConverted(t *testing.T) {
+	Slow(t)
 	for _, kind := range []hotelKind{usualHotel, {jobsADay: 296, hasBookedAt: true}} {
 		right, h := newHotel(t, kind, 1, 1), newHotel(t, kind, 1, 1)
 		right.report(right.whole(0))
@@ -235,6 +251,7 @@ func TestAChangedTimeZoneIsToldAndCanBeConverted(t *testing.T) {
 // Each day a controller adds or takes off a few cars, and a tenth of the jobs are deleted or retimed
 // at some moment between their booking and their start.
 func TestAMonthOfUsualChangesRaisesAtMostTwoAlerts(t *testing.T) {
+	Slow(t)
 	t.Parallel()
 	// A month takes minutes, so without the flag it is ten days, which may have one alert.
 	kinds, days, mostAlerts := []hotelKind{usualHotel}, 10, 1

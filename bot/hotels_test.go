@@ -59,7 +59,8 @@ func newHotel(t testing.TB, kind hotelKind, days int, seed uint64) *hotel {
 	const demoJobsADay = 296
 	for part := 0; part*demoJobsADay < kind.jobsADay; part++ {
 		every := max(1, demoJobsADay/kind.jobsADay+1)
-		for i, job := range demo.Jobs(h.start.AddDate(0, 0, -35), h.start.AddDate(0, 0, days+5), h.config.Types(), 100*seed+uint64(part)) {
+		for i, job := range demo.Jobs(h.start.AddDate(0, 0, -35), h.start.AddDate(0, 0, days+5), h.config.Types(),
+			100*seed+uint64(part)) {
 			if job.ID += "-" + strconv.Itoa(part); i%every == 0 {
 				h.jobs = append(h.jobs, job)
 			}
@@ -69,10 +70,12 @@ func newHotel(t testing.TB, kind hotelKind, days int, seed uint64) *hotel {
 
 	for day := -3; day < days+5; day++ {
 		midnight := fleet.DayOf(h.start).AddDate(0, 0, day)
-		h.shifts = append(h.shifts, fleet.Shift{Fleet: fleet.Base, Start: midnight, End: midnight.AddDate(0, 0, 1), Count: 2 + kind.jobsADay/50})
+		h.shifts = append(h.shifts, fleet.Shift{Fleet: fleet.Base, Start: midnight, End: midnight.AddDate(0, 0, 1),
+			Count: 2 + kind.jobsADay/50})
 		for hour := 0; hour < 24; hour += 3 {
 			start, cars := midnight.Add(time.Duration(hour)*time.Hour), 8+kind.jobsADay*(6+hour/2+(day+3)%3)/70
-			h.shifts = append(h.shifts, fleet.Shift{Fleet: fleet.Disposal, Start: start, End: start.Add(3 * time.Hour), Count: cars})
+			h.shifts = append(h.shifts,
+				fleet.Shift{Fleet: fleet.Disposal, Start: start, End: start.Add(3 * time.Hour), Count: cars})
 		}
 	}
 	h.export(h.rows(-2))
@@ -85,14 +88,16 @@ func newHotel(t testing.TB, kind hotelKind, days int, seed uint64) *hotel {
 func (h *hotel) whole(hour int) exports {
 	at := h.hour(hour)
 	from, to := fleet.AddDays(fleet.DayOf(at), -2), fleet.AddDays(fleet.DayOf(at), 4)
-	return exports{at: at, rows: demo.Rows(fleet.Between(h.jobs, from, to), from, to, at), shifts: fleet.Touching(h.shifts, from, to)}
+	return exports{at: at, rows: demo.Rows(fleet.Between(h.jobs, from, to), from, to, at),
+		shifts: fleet.Touching(h.shifts, from, to)}
 }
 
 func (h *hotel) write(e exports) {
 	h.export(e.rows)
 	rows := [][]string{{"fleet", "start", "end", "count"}}
 	for _, s := range e.shifts {
-		rows = append(rows, []string{string(s.Fleet), s.Start.Format(time.DateTime), s.End.Format(time.DateTime), strconv.Itoa(s.Count)})
+		rows = append(rows, []string{string(s.Fleet), s.Start.Format(time.DateTime), s.End.Format(time.DateTime),
+			strconv.Itoa(s.Count)})
 	}
 	f, err := os.Create(h.config.Roster.File)
 	Must(h.t, err)

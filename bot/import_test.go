@@ -44,7 +44,8 @@ func (h history) try(jobs []booking, replace bool) (bot.Imported, error) {
 	for _, job := range jobs {
 		fmt.Fprintf(&export, "%d,%s\n", job.id, hourZero.Add(time.Duration(job.hour)*time.Hour).Format(time.DateTime))
 	}
-	return bot.Import(h.t.Context(), h.config, bot.ImportOptions{Files: []string{Write(h.t, h.config.Dir(), "export.csv", export.String())}, Replace: replace})
+	return bot.Import(h.t.Context(), h.config, bot.ImportOptions{Files: []string{Write(h.t, h.config.Dir(),
+		"export.csv", export.String())}, Replace: replace})
 }
 
 func (h history) add(jobs ...booking) bot.Imported {
@@ -82,6 +83,7 @@ func withAndWithoutIDs(t *testing.T, test func(history)) {
 }
 
 func TestOverlappingExportsWithMovedAndVanishedJobs(t *testing.T) {
+	Slow(t)
 	withAndWithoutIDs(t, func(h history) {
 		twin := booking{1000, 40}
 		h.add(append(hourly(0, 60), twin)...)
@@ -98,6 +100,7 @@ func TestOverlappingExportsWithMovedAndVanishedJobs(t *testing.T) {
 }
 
 func TestAPartialExportErasesNothing(t *testing.T) {
+	Slow(t)
 	all := hourly(0, 24*20)
 	without := func(gone func(booking) bool) []booking { return slices.DeleteFunc(slices.Clone(all), gone) }
 	for name, partial := range map[string][]booking{
@@ -142,6 +145,7 @@ func TestIDsThatStartAgainEachDayAreRefused(t *testing.T) {
 }
 
 func TestHistoryFollowsARollingExport(t *testing.T) {
+	Slow(t)
 	withAndWithoutIDs(t, func(h history) {
 		random := rand.New(rand.NewPCG(1, 2))
 		truth := hourly(0, 400)
@@ -164,7 +168,9 @@ func TestHistoryFollowsARollingExport(t *testing.T) {
 }
 
 func TestTheReferenceExportsImportWhole(t *testing.T) {
-	for file, rows := range map[string]int{"yourcabs.yaml": 30_688, "skyline.yaml": 127_696, "american.yaml": 91_712, "healthyride-2017q2.csv": 24_313} {
+	Slow(t)
+	for file, rows := range map[string]int{"yourcabs.yaml": 30_688, "skyline.yaml": 127_696, "american.yaml": 91_712,
+		"healthyride-2017q2.csv": 24_313} {
 		c, opts := Config(t, "site: {timezone: America/New_York}\nbookings: {columns: {id: Trip id, start: Starttime, end: Stoptime, vehicle: Bikeid}}"), bot.ImportOptions{}
 		if path := Shared(t, file); filepath.Ext(file) == ".csv" {
 			opts.Files = []string{path}

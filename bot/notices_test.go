@@ -21,7 +21,8 @@ import (
 func (s *site) withBase(cars, hired int) {
 	shifts := []fleet.Shift{{Fleet: fleet.Base, Start: s.hour(-24), End: s.hour(96), Count: cars}}
 	if hired > 0 {
-		shifts = append(shifts, fleet.Shift{Fleet: fleet.Disposal, Start: s.hour(0).Add(30 * time.Minute), End: s.hour(10), Count: hired})
+		shifts = append(shifts, fleet.Shift{Fleet: fleet.Disposal, Start: s.hour(0).Add(30 * time.Minute),
+			End: s.hour(10), Count: hired})
 	}
 	Must(s.t, demo.WriteRoster(s.config.Roster.File, shifts))
 }
@@ -35,6 +36,7 @@ func (h *hook) notices(t *testing.T) (kinds []string, last report.Notice) {
 }
 
 func TestWhatIsDueGoesToWebhooksOnlyWhenThereIsSome(t *testing.T) {
+	Slow(t)
 	t.Parallel()
 	h := newHook(t)
 	yaml := fmt.Sprintf(`serve: {url: "https://limobot.example.com/"}
@@ -63,6 +65,7 @@ notify: {webhooks: [%[1]s/sms, {url: %[1]s/slack, format: slack}, {url: %[1]s/te
 }
 
 func TestAFailingNoticeWebhookIsOneIncidentAndSendsNothingLate(t *testing.T) {
+	Slow(t)
 	t.Parallel()
 	h := newHook(t)
 	s := newSite(t, fmt.Sprintf("notify: {webhooks: [%s/sms]}", h.URL))
@@ -86,12 +89,14 @@ func TestAFailingNoticeWebhookIsOneIncidentAndSendsNothingLate(t *testing.T) {
 }
 
 func TestAnUrgentCallInIsSentAgainAndThenEscalated(t *testing.T) {
+	Slow(t)
 	t.Parallel()
 	answer := func(s *site, reply decisions.Reply) {
 		db, err := store.Open(t.Context(), s.config.DataDir, s.config.Zone())
 		Must(t, err)
 		defer db.Close()
-		_, err = decisions.Desk{Config: s.config, Store: db, Who: "desk", Now: s.start.Add(time.Minute)}.Answer(t.Context(), reply)
+		_, err = decisions.Desk{Config: s.config, Store: db, Who: "desk",
+			Now: s.start.Add(time.Minute)}.Answer(t.Context(), reply)
 		Must(t, err)
 	}
 	ends := map[string]func(*site, *report.Status){
@@ -123,13 +128,15 @@ func TestAnUrgentCallInIsSentAgainAndThenEscalated(t *testing.T) {
 		end(s, status)
 		Equal(t, name, after(12), mail("chief+duty: Recovered: The call-in no longer waits for an answer"))
 		last := s.post.Messages()[len(s.post.Messages())-1].Text
-		Equal(t, name+": on-call hear that cars may be short", strings.Contains(last, "still be short. The reason: none left"), name == "declined")
+		Equal(t, name+": on-call hear that cars may be short",
+			strings.Contains(last, "still be short. The reason: none left"), name == "declined")
 		kinds, _ := h.notices(t)
 		Equal(t, "notices", kinds, []string{"due", "overdue"})
 	}
 }
 
 func TestAStandDownIsNotChased(t *testing.T) {
+	Slow(t)
 	t.Parallel()
 	s := newSite(t, "notify: {chase: true}")
 	status, err := s.run(0)
@@ -142,6 +149,7 @@ func TestAStandDownIsNotChased(t *testing.T) {
 }
 
 func TestANewReportDoesNotPutOffTheEscalation(t *testing.T) {
+	Slow(t)
 	t.Parallel()
 	s := newSite(t, "schedule: {status: '*/15 * * * *'}\nnotify: {chase: true, escalate_after: 20m}")
 	s.withBase(12, 0)

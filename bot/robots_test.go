@@ -48,6 +48,7 @@ func alertAndStaleReport(t *testing.T, hotel *demo.Hotel, status *report.Status)
 }
 
 func TestAWrongPasswordGivesOneAlert(t *testing.T) {
+	Slow(t)
 	hotel := openHotel(t)
 	typed := hotel.Site.Password
 	hotel.Site.Password = "changed since"
@@ -56,7 +57,8 @@ func TestAWrongPasswordGivesOneAlert(t *testing.T) {
 
 	alert := alertAndStaleReport(t, hotel, status)
 	Equal(t, "subject", alert.Subject, "ALERT: The bookings cannot be read · Harbour Hotel")
-	Contains(t, alert.Text, "collect bookings", "bookings.yaml:", "Wrong username or password", "Check the name and password", "marked stale")
+	Contains(t, alert.Text, "collect bookings", "bookings.yaml:", "Wrong username or password",
+		"Check the name and password", "marked stale")
 	_, err = png.Decode(bytes.NewReader(alert.Pictures["screenshot.png"]))
 	Must(t, err)
 	i := slices.IndexFunc(status.Steps, func(s report.Step) bool { return s.Name == "collect bookings" })
@@ -71,13 +73,15 @@ func TestAWrongPasswordGivesOneAlert(t *testing.T) {
 }
 
 func TestAProgramThatWillNotStartGivesOneAlert(t *testing.T) {
+	Slow(t)
 	for command, cause := range map[string]string{
 		"no-such-roster-program":                       "no-such-roster-program: executable file not found",
 		`[sh, -c, "echo licence expired >&2; exit 3"]`: "exit status 3: licence expired",
 	} {
 		t.Run(cause[:4], func(t *testing.T) {
 			hotel := openHotel(t)
-			hotel.Config.Roster.Desktop = Write(t, t.TempDir(), "roster.yaml", "steps:\n- launch: "+command+"\n- wait: Roster\n- read: ${export}\n")
+			hotel.Config.Roster.Desktop = Write(t, t.TempDir(), "roster.yaml",
+				"steps:\n- launch: "+command+"\n- wait: Roster\n- read: ${export}\n")
 			status, err := bot.New(quiet).Run(t.Context(), hotel.Config, bot.RunOptions{At: hotel.At})
 			Contains(t, err, cause)
 			alert := alertAndStaleReport(t, hotel, status)

@@ -19,6 +19,7 @@ import (
 const storeAlert, storeRecovery = "duty: ALERT: The database cannot be used", "duty: Recovered: The database works again"
 
 func TestACorruptDatabase(t *testing.T) {
+	Slow(t)
 	for name, damage := range map[string]func(whole []byte) []byte{
 		"header": func(whole []byte) []byte { return slices.Concat([]byte("not a database at all"), whole[21:]) },
 		"pages":  func(whole []byte) []byte { return slices.Concat(whole[:8192], make([]byte, len(whole)-8192)) },
@@ -42,6 +43,7 @@ func TestACorruptDatabase(t *testing.T) {
 }
 
 func TestADatabaseFromANewerVersionIsRefused(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "")
 	s.play(event{0, good, mail(fresh)})
 	data, err := os.ReadFile(s.database())
@@ -71,6 +73,7 @@ func fillDisk(t *testing.T, dir string) (fill, free func()) {
 }
 
 func TestAFullDisk(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "")
 	fill, free := fillDisk(t, s.config.DataDir)
 	s.play(event{0, good, mail(fresh)})
@@ -91,6 +94,7 @@ func TestAFullDisk(t *testing.T) {
 
 // A pipe that nobody writes to blocks its reader as a dead network share would.
 func TestAHungStep(t *testing.T) {
+	Slow(t)
 	s := newSite(t, "")
 	pipe := filepath.Join(t.TempDir(), "share")
 	Must(t, syscall.Mkfifo(pipe, 0o600))
@@ -104,6 +108,7 @@ func TestAHungStep(t *testing.T) {
 }
 
 func TestARejectedLoginIsNotTriedAgainUntilSomethingChanges(t *testing.T) {
+	Slow(t)
 	hotel := openHotel(t)
 	c, right := hotel.Config, hotel.Site.Password
 	c.Roster.Desktop, c.Roster.File, c.Bookings.HistoryDays = "", filepath.Join(filepath.Dir(c.Roster.Desktop), "roster.xlsx"), 2

@@ -24,6 +24,7 @@ func (e exports) party(start time.Time) (rows [][]string) {
 }
 
 func TestJobsBookedDuringADoubtAreStillWatched(t *testing.T) {
+	Slow(t)
 	h := newHotel(t, usualHotel, 1, 1)
 	h.report(h.whole(0))
 	e := h.withHole(1)
@@ -33,6 +34,7 @@ func TestJobsBookedDuringADoubtAreStillWatched(t *testing.T) {
 }
 
 func TestAPostponedPartyIsBelievedOnceItsOldTimeHasPassed(t *testing.T) {
+	Slow(t)
 	h := newHotel(t, usualHotel, 2, 1)
 	first := h.whole(0)
 	first.rows = append(first.rows, first.party(h.hour(2))...)
@@ -46,6 +48,7 @@ func TestAPostponedPartyIsBelievedOnceItsOldTimeHasPassed(t *testing.T) {
 }
 
 func TestOneBookingOfManyCarsCallsNobody(t *testing.T) {
+	Slow(t)
 	h := newHotel(t, hotelKind{jobsADay: 60}, 1, 1)
 	e := h.whole(0)
 	e.rows = append(e.rows, e.party(h.hour(5))...)
@@ -55,6 +58,7 @@ func TestOneBookingOfManyCarsCallsNobody(t *testing.T) {
 }
 
 func TestAnAcceptedExportDoesNotExcuseTheNextOnesLosses(t *testing.T) {
+	Slow(t)
 	h := newHotel(t, usualHotel, 1, 1)
 	renumbered := func(e exports) exports {
 		for _, row := range e.rows {
@@ -69,6 +73,7 @@ func TestAnAcceptedExportDoesNotExcuseTheNextOnesLosses(t *testing.T) {
 }
 
 func TestAnImportIsNoWayRoundADoubt(t *testing.T) {
+	Slow(t)
 	h := newHotel(t, usualHotel, 1, 1)
 	trusted := h.report(h.whole(0))
 	moved := h.whole(0)
@@ -98,6 +103,7 @@ func TestAnImportIsNoWayRoundADoubt(t *testing.T) {
 }
 
 func TestARosterThatLostItsRowsIsRefusedButOneSetToZeroIsBelieved(t *testing.T) {
+	Slow(t)
 	h := newHotel(t, usualHotel, 1, 1)
 	h.report(h.whole(0))
 	e := h.whole(0)
@@ -122,6 +128,7 @@ func TestARosterThatLostItsRowsIsRefusedButOneSetToZeroIsBelieved(t *testing.T) 
 }
 
 func TestAFrozenExportIsRefusedThoughItLacksOldJobs(t *testing.T) {
+	Slow(t)
 	h := newHotel(t, usualHotel, 1, 1)
 	h.report(h.whole(0))
 	e := h.whole(1)

@@ -150,7 +150,8 @@ func TestARecoveryWaitsForAnAlertFromAnOlderFormat(t *testing.T) {
 	play(t, onCall, "", func(s *scene) {
 		s.disk = &inMemory{store.Ledger{
 			Incidents: []store.Incident{{ID: 1, Subject: Bookings, Since: time.Now(), Told: time.Now()}}, LastIncident: 1,
-			Outbox: []store.Message{{Kind: report.Failing, Channel: byMail, MessageID: "old", Waiting: []string{duty}, Content: []byte("{}")}},
+			Outbox: []store.Message{{Kind: report.Failing, Channel: byMail, MessageID: "old", Waiting: []string{duty},
+				Content: []byte("{}")}},
 		}}
 		s.fromNow(duty, defers, time.Millisecond)
 		s.run(Finding{Subject: Bookings})
@@ -191,24 +192,26 @@ func TestAMessageThatCannotBeReadIsToldOfAndBlocksNothing(t *testing.T) {
 			s.run(failing(Bookings))
 		}
 		arrived := s.arrived(duty)
-		testkit.Equal(s.t, "told of both", slices.Contains(arrived, "alert mail") && slices.Contains(arrived, "escalation bookings"), true)
+		testkit.Equal(s.t, "told of both",
+			slices.Contains(arrived, "alert mail") && slices.Contains(arrived, "escalation bookings"), true)
 	})
 }
 
 func TestEachFurtherControllerOrWebhookThatFailsIsTold(t *testing.T) {
-	play(t, onCall+", managers: [gm@h.test]", "remind_every: 0, webhooks: ['https://a.invalid', 'https://b.invalid']", func(s *scene) {
-		for _, recipient := range append(hooks(s.config), "gm@h.test") {
-			s.fromNow(recipient, refuses, forGood)
-		}
-		s.record(News{Summary: &report.Document{}})
-		s.dispatch()
-		s.fromNow("ops@h.test", refuses, forGood)
-		s.run()
-		s.run()
-		arrived := s.arrived(duty)
-		slices.Sort(arrived)
-		testkit.Equal(s.t, "mail", arrived, []string{"alert mail", "alert webhook", "reminder mail", "reminder webhook"})
-	})
+	play(t, onCall+", managers: [gm@h.test]", "remind_every: 0, webhooks: ['https://a.invalid', 'https://b.invalid']",
+		func(s *scene) {
+			for _, recipient := range append(hooks(s.config), "gm@h.test") {
+				s.fromNow(recipient, refuses, forGood)
+			}
+			s.record(News{Summary: &report.Document{}})
+			s.dispatch()
+			s.fromNow("ops@h.test", refuses, forGood)
+			s.run()
+			s.run()
+			arrived := s.arrived(duty)
+			slices.Sort(arrived)
+			testkit.Equal(s.t, "mail", arrived, []string{"alert mail", "alert webhook", "reminder mail", "reminder webhook"})
+		})
 }
 
 func TestRetryAfterIsWaitedOutAndNoLonger(t *testing.T) {

@@ -151,7 +151,8 @@ func (w *world) send(ctx context.Context, _ *config.Config, l store.Message, _ [
 	failures, arrives := map[string]error{}, map[string]bool{}
 	for _, recipient := range recipients {
 		m := w.faultOf(recipient, began)
-		if server := w.faultOf(mailServer, began); server != nil && isAddress(recipient) && (m == nil || server.failure() != nil) {
+		if server := w.faultOf(mailServer,
+			began); server != nil && isAddress(recipient) && (m == nil || server.failure() != nil) {
 			m = server
 		}
 		arrives[recipient] = m == nil || m.how == forgets || m.how == dawdles
@@ -175,7 +176,8 @@ func (w *world) send(ctx context.Context, _ *config.Config, l store.Message, _ [
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	for _, recipient := range recipients {
-		w.handovers = append(w.handovers, handover{span{began, time.Now()}, l, recipient, arrives[recipient], failures[recipient] == nil})
+		w.handovers = append(w.handovers,
+			handover{span{began, time.Now()}, l, recipient, arrives[recipient], failures[recipient] == nil})
 	}
 	return failures
 }

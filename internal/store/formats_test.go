@@ -78,7 +78,8 @@ func contents(t *testing.T, db *store.Store) string {
 	done := func(kind string, err error) {
 		Must(t, err)
 		if len(rows) > 0 {
-			fmt.Fprintf(&text, "%s: %d, %.8x, ending %.150s\n", kind, len(rows), sha256.Sum256([]byte(strings.Join(rows, "\n"))), rows[len(rows)-1])
+			fmt.Fprintf(&text, "%s: %d, %.8x, ending %.150s\n", kind, len(rows),
+				sha256.Sum256([]byte(strings.Join(rows, "\n"))), rows[len(rows)-1])
 		}
 		rows = nil
 	}
@@ -150,7 +151,8 @@ func contents(t *testing.T, db *store.Store) string {
 	done("changes", err)
 	events, err := db.Events(ctx)
 	for _, e := range events {
-		row(e.ID, e.Name, e.Category, e.Attendance, e.Add, e.Ratio, e.Tentative, e.AddedBy, e.Start, e.End, e.AddedAt, e.RemovedAt)
+		row(e.ID, e.Name, e.Category, e.Attendance, e.Add, e.Ratio, e.Tentative, e.AddedBy, e.Start, e.End, e.AddedAt,
+			e.RemovedAt)
 	}
 	done("events", err)
 	deeds, err := db.Journal(ctx, 0, 100)
@@ -213,7 +215,8 @@ func deliveries(t *testing.T, db *store.Store) string {
 		fmt.Fprintln(&text, "letter:", l.Kind, l.Incident, l.Subject, l.Reached, l.Waiting)
 	}
 	for _, tr := range ledger.Failures {
-		fmt.Fprintln(&text, "trouble:", tr.Channel, tr.Recipient, tr.Topic, tr.MessageID, tr.Since.UnixMilli(), tr.Tried.UnixMilli(),
+		fmt.Fprintln(&text, "trouble:", tr.Channel, tr.Recipient, tr.Topic, tr.MessageID, tr.Since.UnixMilli(),
+			tr.Tried.UnixMilli(),
 			tr.NotBefore.UnixMilli(), tr.Outage, tr.Refused, tr.Persistent, fault.WithCure(errors.New(tr.Cause), tr.Cure))
 	}
 	return text.String()
@@ -304,7 +307,8 @@ func reportsAndInvoices(t *testing.T, db *store.Store) string {
 		report, err := db.InvoiceReport(ctx, in.ID)
 		Must(t, err)
 		for _, d := range report.Disputes {
-			fmt.Fprintln(&text, "finding:", d.Key, d.Kind, d.Amount, d.Mark, d.MarkedBy, d.Claimed, d.Recovered(), len(d.Receipts))
+			fmt.Fprintln(&text, "finding:", d.Key, d.Kind, d.Amount, d.Mark, d.MarkedBy, d.Claimed, d.Recovered(),
+				len(d.Receipts))
 		}
 	}
 	return text.String()
@@ -367,7 +371,8 @@ func TestAPlannedEndIsKeptBesideTheTrueOne(t *testing.T) {
 	Must(t, err)
 	defer db.Close()
 	read := func(key string, at, end time.Duration, hindsight bool) string {
-		believed := store.Believed{Jobs: []fleet.Job{{Key: key, Start: start, End: start.Add(end * time.Hour)}}, Hindsight: hindsight}
+		believed := store.Believed{Jobs: []fleet.Job{{Key: key, Start: start, End: start.Add(end * time.Hour)}},
+			Hindsight: hindsight}
 		Must(t, db.StoreJobs(t.Context(), believed, func(time.Time) time.Time { return start.Add(at * time.Hour) }))
 		jobs, err := db.Jobs(t.Context(), start, start.Add(time.Hour))
 		Must(t, err)

@@ -141,7 +141,8 @@ func TestWhatALaterExportDoesToHistory(t *testing.T) {
 		{name: "seven empty days are covered", stored: jobsOn(0, 4, 8), export: jobsOn(0, 8), want: counts{Retained: 20}},
 		{name: "eight are not", stored: jobsOn(0, 4, 9), export: jobsOn(0, 9)},
 
-		{name: "two upcoming jobs vanish", stored: oneDay, export: lacking(oneDay, 0, 2), opts: running, want: counts{Removed: 2}},
+		{name: "two upcoming jobs vanish", stored: oneDay, export: lacking(oneDay, 0, 2), opts: running,
+			want: counts{Removed: 2}},
 		{name: "three are left to the run", stored: oneDay, export: lacking(oneDay, 0, 3), opts: running, want: counts{Left: 3}},
 		{
 			name: "upcoming jobs shift by 14 minutes", stored: oneDay, export: moving(oneDay, 20, 14*time.Minute),

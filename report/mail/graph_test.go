@@ -72,7 +72,8 @@ func TestGraphTakesAMessage(t *testing.T) {
 
 	expired := deliver(t, g.config(t, "client_secret: outdated"), ann)[ann]
 	Contains(t, expired, fault.ErrRejected.Error(), "The secret has expired", "check mail.graph")
-	Contains(t, deliver(t, g.config(t, "client_secret: open-sesame, mailbox: nobody@example.com"), ann)[ann], "404", "mail.graph.mailbox")
+	Contains(t, deliver(t, g.config(t, "client_secret: open-sesame, mailbox: nobody@example.com"), ann)[ann], "404",
+		"mail.graph.mailbox")
 }
 
 func TestOnlyGraphsAcceptanceCountsAsSent(t *testing.T) {

@@ -16,14 +16,16 @@ import (
 )
 
 func send(t *testing.T, post *smtptest.Server, settings string) error {
-	c := Config(t, fmt.Sprintf("mail: {host: 127.0.0.1, port: %d, timeout: 2s, from: Limo Bot <bot@example.com>, %s}", post.Port, settings))
+	c := Config(t, fmt.Sprintf("mail: {host: 127.0.0.1, port: %d, timeout: 2s, from: Limo Bot <bot@example.com>, %s}",
+		post.Port, settings))
 	session, err := mail.Dial(t.Context(), c)
 	if err != nil {
 		return err
 	}
 	defer session.Quit()
 	to := []string{"Contrôle <ops@example.com>"}
-	message := mail.Message{ID: mail.NewID(c.Mail.From), To: to, Document: report.Document{Subject: "Hôtel\r\nBcc: x@example.com", Text: "a\n.\nb"}}
+	message := mail.Message{ID: mail.NewID(c.Mail.From), To: to,
+		Document: report.Document{Subject: "Hôtel\r\nBcc: x@example.com", Text: "a\n.\nb"}}
 	result, err := session.Send(t.Context(), message, to)
 	return errors.Join(err, result.Refusal)
 }
@@ -45,7 +47,8 @@ func TestEachWayToConnectAndLogIn(t *testing.T) {
 	defer tokens.Close()
 	trusting := "ca_file: " + authority.File
 	password := smtptest.Options{TLS: authority.Server, Mechanism: "PLAIN", Accept: "\x00bot\x00open-sesame"}
-	bearer := smtptest.Options{TLS: authority.Server, Mechanism: "XOAUTH2", Accept: "user=bot@example.com\x01auth=Bearer the-token\x01\x01"}
+	bearer := smtptest.Options{TLS: authority.Server, Mechanism: "XOAUTH2",
+		Accept: "user=bot@example.com\x01auth=Bearer the-token\x01\x01"}
 	oauth := func(key string) string {
 		return trusting + ", oauth2: {token_url: '" + tokens.URL + "', client_id: app, client_secret: '" + key + "'}"
 	}

@@ -20,8 +20,10 @@ func TestExplain(t *testing.T) {
 		{"a cure", cured, "it is empty; fill it", "it is empty", "fill it"},
 		{"a semicolon is no cure", errors.New("a; b"), "a; b", "a; b", ""},
 		{"a blank cure", fault.WithCure(errors.New("a"), ""), "a", "a", ""},
-		{"words around it", fmt.Errorf("step 2: %w (twice)", cured), "step 2: it is empty; fill it (twice)", "step 2: it is empty (twice)", "fill it"},
-		{"the outer cure wins", fault.WithCure(cured, "or wait"), "it is empty; fill it; or wait", "it is empty; fill it", "or wait"},
+		{"words around it", fmt.Errorf("step 2: %w (twice)", cured), "step 2: it is empty; fill it (twice)",
+			"step 2: it is empty (twice)", "fill it"},
+		{"the outer cure wins", fault.WithCure(cured, "or wait"), "it is empty; fill it; or wait",
+			"it is empty; fill it", "or wait"},
 		{"marks hide nothing", fault.Postpone(fault.Permanent(cured), 1), "it is empty; fill it", "it is empty", "fill it"},
 	} {
 		cause, cure := fault.Explain(c.err)

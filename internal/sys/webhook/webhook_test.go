@@ -95,7 +95,8 @@ func TestAProbePostsNoMessage(t *testing.T) {
 	for _, c := range []struct {
 		toGet, toPost int
 		failure       string
-	}{{200, 200, ""}, {405, 200, ""}, {400, 200, ""}, {404, 400, ""}, {404, 404, "HTTP 404"}, {410, 410, "HTTP 410"}, {503, 503, "HTTP 503"}} {
+	}{{200, 200, ""}, {405, 200, ""}, {400, 200, ""}, {404, 400, ""}, {404, 404, "HTTP 404"}, {410, 410, "HTTP 410"},
+		{503, 503, "HTTP 503"}} {
 		err := webhook.Probe(t.Context(), serve(t, func(w http.ResponseWriter, r *http.Request) {
 			Equal(t, "bytes posted", r.ContentLength, 0)
 			if r.Method == http.MethodGet {
