@@ -21,7 +21,8 @@ type Bookings struct {
 	// are in order of start.
 	Trusted, Export []fleet.Job
 	TrustedFrom     time.Time
-	// Spared has a key for each row that is there but cannot be read, as fleet.Spared takes them.
+	// Spared has a key for each row that is there but cannot be read, so that its job is not taken to have
+	// vanished. See fleet.Spared.
 	Spared []string
 	// Unplaced holds the date of each row that has no readable time.
 	Unplaced []time.Time
@@ -57,24 +58,26 @@ type BookingsMemory struct {
 	Settled int   `json:"settled,omitempty"`
 	Churn   churn `json:"churn"`
 
-	Whole  *wholeDoubt  `json:"whole,omitempty"`
-	Losses []lossDoubt  `json:"losses,omitempty"`
-	Shapes []shapeDoubt `json:"shapes,omitempty"`
-	Dips   []dip        `json:"dips,omitempty"`
+	// These are the open doubts of each kind, and the dips for which cars are held.
+	Whole    *wholesaleDoubt `json:"whole,omitempty"`
+	Losses   []lossDoubt     `json:"losses,omitempty"`
+	Absences []absenceDoubt  `json:"shapes,omitempty"`
+	Dips     []dip           `json:"dips,omitempty"`
+
 	// First is the start of the export's first job, and BeforeFirst the time of the last export that began earlier.
 	First       time.Time `json:"first,omitzero"`
 	BeforeFirst time.Time `json:"before_first,omitzero"`
 	// Arrivals holds when the last new booking came in, by its stream's name.
 	Arrivals map[string]int64 `json:"arrivals,omitempty"`
-	// Lengthened holds, by key, when each job that has become longer ended before. It may go back.
+	// Lengthened holds, by key, the earlier end of each job that has become longer. Going back to it is no loss.
 	Lengthened map[string]int64 `json:"lengthened,omitempty"`
 	// Retained holds the keys of past jobs that stay in history although the export lacks them.
 	Retained []string `json:"retained,omitempty"`
 
 	// These are what a person has accepted.
-	AcceptedWhole  *wholeDoubt  `json:"accepted_whole,omitempty"`
-	AcceptedKeys   []string     `json:"accepted_keys,omitempty"`
-	AcceptedShapes []shapeDoubt `json:"accepted_shapes,omitempty"`
+	AcceptedWhole    *wholesaleDoubt `json:"accepted_whole,omitempty"`
+	AcceptedKeys     []string        `json:"accepted_keys,omitempty"`
+	AcceptedAbsences []absenceDoubt  `json:"accepted_shapes,omitempty"`
 }
 
 // Doubts returns the doubts whose hours have not passed.
@@ -86,10 +89,10 @@ func (m BookingsMemory) Doubts(at time.Time) []Doubt {
 	for _, d := range m.Losses {
 		doubts = append(doubts, d.Doubt)
 	}
-	for _, d := range m.Shapes {
+	for _, d := range m.Absences {
 		doubts = append(doubts, d.Doubt)
 	}
-	return slices.DeleteFunc(doubts, func(d Doubt) bool { return !d.Until.After(at) })
+	return withoutPassed(doubts, at)
 }
 
 // Settle accepts what is in doubt or held, so that the next export is believed if it says the same.
@@ -99,77 +102,88 @@ func (m *BookingsMemory) Settle() {
 	}
 	for _, d := range m.Losses {
 		m.AcceptedKeys = append(m.AcceptedKeys, d.Keys...)
-		m.AcceptedShapes = append(m.AcceptedShapes, d.shapesLeft()...)
+		m.AcceptedAbsences = append(m.AcceptedAbsences, d.absencesLeft()...)
 	}
-	for _, d := range m.Shapes {
+	for _, d := range m.Absences {
 		d.Until = latest(d.Until, d.Lasting)
-		m.AcceptedShapes = append(m.AcceptedShapes, d)
+		m.AcceptedAbsences = append(m.AcceptedAbsences, d)
 	}
-	m.Whole, m.Losses, m.Shapes, m.Dips = nil, nil, nil, nil
+	m.Whole, m.Losses, m.Absences, m.Dips = nil, nil, nil, nil
 	m.Settled++
 }
 
-// Judge decides how much of the export to believe. It gives the export's known jobs their FirstSeen.
+// Judge decides how much of the export to believe. As a side effect, the export's jobs that are already in
+// history get their FirstSeen and PlannedEnd from there.
 func (b Bookings) Judge() BookingsVerdict {
 	c := b.compare()
-	whole := c.doubtOfWhole()
-	v := BookingsVerdict{Memory: b.Memory, Changed: c.changed, Refusal: b.Unreadable}
-	if v.Refusal == nil {
-		v.Refusal = c.refusal()
-	}
-	accepted := b.Memory.AcceptedWhole.accepts(whole, b.At)
+	v := BookingsVerdict{Memory: b.Memory, Changed: c.changed, Refusal: c.refusal()}
+	wholesale := c.findWholesaleDoubt()
+	isAccepted := b.Memory.AcceptedWhole.accepts(wholesale, b.At)
 	switch {
-	case v.Refusal != nil && whole != nil:
+	case v.Refusal != nil && wholesale != nil:
 		v.Jobs = b.Trusted
 		return v
 	case v.Refusal != nil:
-		v.Jobs = merge(b.Trusted, c.newJobs()) // new bookings are bad news
+		v.Jobs = merge(b.Trusted, c.newJobs()) // new bookings are bad news, and so are believed
 		return v
-	case whole != nil && !accepted:
-		v.Jobs, v.Memory.Whole = b.Trusted, whole
+	case wholesale != nil && !isAccepted:
+		v.Jobs = b.Trusted
+		v.Memory.Whole = wholesale
 		return v
 	}
 
 	v.Memory = BookingsMemory{LastRun: LastRun{At: b.At}, Settled: b.Memory.Settled}
-	if accepted {
-		c.acceptAll()
+	if isAccepted {
+		c.excuseAll()
 	}
 	c.judgeLosses(&v)
-	c.apply(&v)
+	c.chooseJobs(&v)
 	c.holdDips(&v)
-	c.judgeShape(&v)
+	c.judgeAbsences(&v)
 	return v
 }
 
-// apply works out what is stored and what the advice goes by, once the losses have been judged.
-func (c *comparison) apply(v *BookingsVerdict) {
-	kept, gone := map[string]bool{}, map[string]bool{}
-	var elsewhere []fleet.Job
+// excuseAll believes every loss, once a person has accepted the whole export.
+func (c *comparison) excuseAll() {
+	for _, k := range c.known {
+		k.excused = true
+	}
+}
+
+// chooseJobs works out what is stored and what the advice goes by, once the losses have been judged.
+func (c *comparison) chooseJobs(v *BookingsVerdict) {
+	doubtedMoves := map[string]bool{}
+	var atNewTimes []fleet.Job // a car may be wanted at a doubted move's new time as well as at its old one
 	for _, k := range c.known {
 		switch {
 		case k.kept && k.fate == moved:
-			kept[k.Key] = true
-			if k.now.Start.Sub(k.Start).Abs() >= slightly {
-				elsewhere = append(elsewhere, *k.now) // a car may be wanted then too
+			doubtedMoves[k.Key] = true
+			if k.startHasMoved() {
+				atNewTimes = append(atNewTimes, *k.inExport)
 			}
 		case k.kept:
 		case k.fate == vanished, k.fate == replaced, k.fate == beyondEdge && k.excused:
-			gone[k.Key] = true
 			v.Gone = append(v.Gone, k.Key)
 		}
 	}
+
 	v.Believed = c.Export
-	if len(kept) > 0 {
-		v.Believed = slices.DeleteFunc(slices.Clone(c.Export), func(job fleet.Job) bool { return kept[job.Key] })
+	if len(doubtedMoves) > 0 {
+		isDoubted := func(job fleet.Job) bool { return doubtedMoves[job.Key] }
+		v.Believed = slices.DeleteFunc(slices.Clone(c.Export), isDoubted)
 	}
-	var unlisted []fleet.Job
+
+	gone := setOf(v.Gone)
+	var fromHistory []fleet.Job
 	for i := range c.Trusted {
-		if key := c.Trusted[i].Key; kept[key] || c.byKey[key] == nil && !gone[key] {
-			unlisted = append(unlisted, c.Trusted[i])
+		key := c.Trusted[i].Key
+		onlyInHistory := c.exportByKey[key] == nil && !gone[key]
+		if onlyInHistory || doubtedMoves[key] {
+			fromHistory = append(fromHistory, c.Trusted[i])
 		}
 	}
-	slices.SortStableFunc(elsewhere, func(a, b fleet.Job) int { return a.Start.Compare(b.Start) })
-	v.Jobs = merge(unlisted, merge(v.Believed, elsewhere))
+	slices.SortStableFunc(atNewTimes, func(a, b fleet.Job) int { return a.Start.Compare(b.Start) })
+	v.Jobs = merge(fromHistory, merge(v.Believed, atNewTimes))
 }
 
 // merge joins two lists of jobs that are each in order of start.
@@ -183,9 +197,11 @@ func merge(a, b []fleet.Job) []fleet.Job {
 	all := make([]fleet.Job, 0, len(a)+len(b))
 	for len(a) > 0 && len(b) > 0 {
 		if b[0].Start.Before(a[0].Start) {
-			all, b = append(all, b[0]), b[1:]
+			all = append(all, b[0])
+			b = b[1:]
 		} else {
-			all, a = append(all, a[0]), a[1:]
+			all = append(all, a[0])
+			a = a[1:]
 		}
 	}
 	return append(append(all, a...), b...)

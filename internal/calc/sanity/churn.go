@@ -5,35 +5,45 @@ import (
 	"time"
 )
 
-// churn is how often the site's jobs vanish or move in the usual run of things. It is learned apart
-// for the jobs that are over, those that are near, those within a day, and the rest.
-type churn [4]struct {
+// The bands of lead time. Jobs are edited more as they come nearer, so each band has its own rate of loss.
+const (
+	bandOver = iota
+	bandWithinThreeHours
+	bandWithinADay
+	bandLater
+	bandCount
+)
+
+// churn is how often the site's jobs vanish or move in the usual run of things, by band.
+type churn [bandCount]struct {
 	Lost  float64 `json:"lost"`
 	Hours float64 `json:"hours"` // for which jobs were watched
 }
 
 const (
-	// A new site is taken to lose firstRate of its jobs an hour. That guess weighs as much as
-	// watching one job for firstHours.
-	firstRate, firstHours = 0.015, 300
-	lowestRate            = 0.002
-	// allowance multiplies the usual rate, since some days are worse than others.
-	allowance = 2
+	// A new site is taken to lose priorRate of its jobs an hour. That guess weighs as much as
+	// watching one job for priorHours.
+	priorRate  = 0.015
+	priorHours = 300
+	lowestRate = 0.002
+	// badDayFactor multiplies the usual rate, since some days are worse than others.
+	badDayFactor = 2
 	// highestChance bounds the share of jobs that may go between two exports, however far apart.
 	highestChance = 0.25
-	churnMemory   = 7 * 24 * time.Hour
+	// churnMemory is the time in which what was learned fades to 1/e of its weight.
+	churnMemory = oneWeek
 )
 
 func (c *comparison) bandOf(k *knownJob) int {
 	switch lead := k.Start.Sub(c.At); {
 	case !k.coming:
-		return 0
+		return bandOver
 	case lead < 3*time.Hour:
-		return 1
-	case lead < 24*time.Hour:
-		return 2
+		return bandWithinThreeHours
+	case lead < oneDay:
+		return bandWithinADay
 	}
-	return 3
+	return bandLater
 }
 
 // hoursSince is the time in which jobs may have been edited since a trusted export.
@@ -50,14 +60,14 @@ func (c *comparison) chanceOfLoss(k *knownJob, trusted time.Time) float64 {
 		return share // the admin has said that such losses are usual
 	}
 	band := c.Memory.Churn[c.bandOf(k)]
-	rate := max(lowestRate, (band.Lost+firstRate*firstHours)/(band.Hours+firstHours))
-	return min(highestChance, allowance*rate*c.hoursSince(trusted))
+	rate := max(lowestRate, (band.Lost+priorRate*priorHours)/(band.Hours+priorHours))
+	return min(highestChance, badDayFactor*rate*c.hoursSince(trusted))
 }
 
-// seenChanceOfLoss is that chance as the site has shown it, with no guess and no allowance.
+// seenChanceOfLoss is the chance of loss as the site has shown it, with no prior and no allowance for bad days.
 func (c *comparison) seenChanceOfLoss(k *knownJob) float64 {
 	band := c.Memory.Churn[c.bandOf(k)]
-	return min(highestChance, band.Lost/(band.Hours+firstHours)*c.hoursSince(c.Memory.At))
+	return min(highestChance, band.Lost/(band.Hours+priorHours)*c.hoursSince(c.Memory.At))
 }
 
 // learnChurn adds the losses that were believed. Those that a person accepted count only in part,
@@ -86,11 +96,11 @@ func (c *comparison) learnChurn() churn {
 	return learned
 }
 
-// surprise measures how unlikely it is that so many of some jobs are lost, each by a chance. The
-// probability is at most e to the minus that (the Chernoff bound).
+// surprise measures how unlikely it is that so many jobs of all are lost, if each is lost by itself with some
+// chance. The probability is at most exp(-surprise), which is the Chernoff bound.
 func surprise(lost, all int, chance float64) float64 {
 	share := float64(lost) / float64(all)
-	if !(share > chance) {
+	if !(share > chance) { // written so that a group of no jobs, whose share is NaN, is no surprise
 		return 0
 	}
 	divergence := share * math.Log(share/chance)

@@ -19,17 +19,21 @@ type dip struct {
 // holdDips keeps the cars of each dip from being released, less one, until its jobs return or its
 // hour has passed.
 func (c *comparison) holdDips(v *BookingsVerdict) {
-	cars := map[int64]int{}
+	missingJobs := map[int64]int{}
 	for _, d := range slices.Concat(c.Memory.Dips, c.newDips()) {
 		hour := time.Unix(d.Hour, 0)
-		d.Keys = slices.DeleteFunc(slices.Clone(d.Keys), func(key string) bool { return c.accountsFor(c.byKey[key], hour) })
+		isBack := func(key string) bool { return c.accountsFor(c.exportByKey[key], hour) }
+		d.Keys = slices.DeleteFunc(slices.Clone(d.Keys), isBack)
 		if len(d.Keys) > 1 && hour.Add(time.Hour).After(c.At) {
 			v.Memory.Dips = append(v.Memory.Dips, d)
-			cars[d.Hour] += len(d.Keys)
+			missingJobs[d.Hour] += len(d.Keys)
 		}
 	}
-	for hour, jobs := range cars {
-		cars[hour] = jobs - 1 + jobs/4 // fewer jobs also lower the forecast of more, and the margin
+
+	cars := map[int64]int{}
+	for hour, jobs := range missingJobs {
+		// A quarter is added because fewer booked jobs also lower the forecast of late ones, and the margin.
+		cars[hour] = jobs - 1 + jobs/4
 	}
 	v.Holds = append(v.Holds, Hold{Why: "several jobs vanished or moved at once, and were not cancelled", Cars: cars})
 }
@@ -39,23 +43,27 @@ func (c *comparison) accountsFor(job *fleet.Job, hour time.Time) bool {
 	if job == nil {
 		return false
 	}
-	seen := !job.BookedAt.After(c.At)
-	return job.Status == fleet.Cancelled || seen && job.Start.Before(hour.Add(time.Hour)) && c.endOf(job).After(hour)
+	isBooked := !job.BookedAt.After(c.At)
+	isInHour := job.Start.Before(hour.Add(time.Hour)) && c.endOf(job).After(hour)
+	return job.Status == fleet.Cancelled || isBooked && isInHour
 }
 
+// newDips returns the hours that have lost more jobs in this export than chance would take.
 func (c *comparison) newDips() []dip {
-	lost, usual := map[int64][]string{}, map[int64]float64{}
+	lost := map[int64][]string{} // the keys that each hour has lost
+	usual := map[int64]float64{} // and how many it is expected to lose
 	for _, k := range c.known {
 		if !k.coming || k.kept || k.excused || k.fate == beyondEdge {
 			continue
 		}
 		for hour := fleet.HourOf(latest(k.Start, c.At)); hour.Before(k.end); hour = hour.Add(time.Hour) {
 			usual[hour.Unix()] += c.seenChanceOfLoss(k)
-			if k.lost() && !c.accountsFor(k.now, hour) {
+			if k.lost() && !c.accountsFor(k.inExport, hour) {
 				lost[hour.Unix()] = append(lost[hour.Unix()], k.Key)
 			}
 		}
 	}
+
 	var dips []dip
 	for _, hour := range slices.Sorted(maps.Keys(lost)) {
 		const rare = 0.002 // each hour is looked at in dozens of exports

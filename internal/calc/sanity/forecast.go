@@ -2,6 +2,7 @@ package sanity
 
 import (
 	"errors"
+	"math"
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/sys/fault"
@@ -18,9 +19,12 @@ func Forecast(hours []fleet.Hour, busiest int, limits Limits) error {
 		bound = 3*busiest + 10
 	}
 	for _, h := range hours {
-		// Written so that NaN fails too.
-		if !(h.Forecast >= float64(h.Booked)) || h.Need < h.Booked || bound > 0 && max(float64(h.Need), h.Forecast) > float64(bound) {
-			return fault.Causef("the forecast for %s is %w: %d booked, %.0f expected and %d needed, against a limit of %d", h.Start.Format("15:04"), ErrOutOfBounds, h.Booked, h.Forecast, h.Need, bound).
+		isTooLow := math.IsNaN(h.Forecast) || h.Forecast < float64(h.Booked) || h.Need < h.Booked
+		isTooHigh := bound > 0 && max(float64(h.Need), h.Forecast) > float64(bound)
+		if isTooLow || isTooHigh {
+			return fault.Causef(
+				"the forecast for %s is %w: %d booked, %.0f expected and %d needed, against a limit of %d",
+				h.Start.Format("15:04"), ErrOutOfBounds, h.Booked, h.Forecast, h.Need, bound).
 				Curef("look for repeated rows in the bookings, or raise checks.max_need if the demand is real")
 		}
 	}

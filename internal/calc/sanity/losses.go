@@ -18,49 +18,31 @@ type lossDoubt struct {
 	Type string `json:"type,omitempty"`
 }
 
-// shapesLeft returns what the bookings will look like if the loss is accepted.
-func (d lossDoubt) shapesLeft() []shapeDoubt {
-	hours := Doubt{From: d.From, Until: d.Until}
+// absencesLeft returns the absences that the loss leaves behind. Accepting the loss accepts those too.
+func (d lossDoubt) absencesLeft() []absenceDoubt {
 	lasting := func(span time.Duration) Doubt { return Doubt{From: d.From, Until: latest(d.Until, d.From.Add(span))} }
-	shapes := []shapeDoubt{{Doubt: hours, Kind: emptyKind}, {Doubt: lasting(thinLasts), Kind: thinKind}}
-	if d.Type != "" {
-		shapes = append(shapes, shapeDoubt{Doubt: lasting(typeLasts), Kind: typeKind + d.Type})
+	absences := []absenceDoubt{
+		{Doubt: Doubt{From: d.From, Until: d.Until}, Kind: emptyKind},
+		{Doubt: lasting(thinLasts), Kind: thinKind},
 	}
-	return shapes
+	if d.Type != "" {
+		absences = append(absences, absenceDoubt{Doubt: lasting(typeLasts), Kind: typeKind + d.Type})
+	}
+	return absences
 }
 
-// judgeLosses marks the jobs that are kept, and enters the doubts.
+// judgeLosses decides which lost jobs are kept in history, and enters the doubts about them.
 func (c *comparison) judgeLosses(v *BookingsVerdict) {
-	byKey := make(map[string]*knownJob, len(c.known))
-	accepted, retained := setOf(c.Memory.AcceptedKeys), setOf(c.Memory.Retained)
-	for _, k := range c.known {
-		byKey[k.Key] = k
-		k.chance = c.chanceOfLoss(k, c.Memory.At)
-		k.excused = k.excused || accepted[k.Key] || c.hasGoneBack(k)
-		k.kept = retained[k.Key] && k.lost() && !k.excused && !c.postponed(k)
-	}
-	for _, d := range c.Memory.Losses {
-		if c.keepDoubting(&d, byKey) {
-			v.Memory.Losses = append(v.Memory.Losses, d)
-		}
-	}
+	c.applyEarlierDecisions()
+	v.Memory.Losses = c.standingLossDoubts()
 
-	var past, coming []*knownJob
-	for _, k := range c.known {
-		switch {
-		case k.kept || k.excused:
-		case k.fate == beyondEdge && !k.Start.Before(c.At.Add(c.Horizon)):
-		case k.coming:
-			coming = append(coming, k)
-		case k.fate != moved: // the true times of past jobs are entered late
-			past = append(past, k)
-		}
-	}
+	past, coming := c.undecidedJobs()
 	if groups := c.unusualGroups(oneForEachBooking(coming)); len(groups) > 0 {
-		v.Memory.Losses = append(v.Memory.Losses, c.doubtOfLoss(groups))
+		v.Memory.Losses = append(v.Memory.Losses, c.doubtLosses(groups))
 	}
 	if groups := c.unusualGroups(oneForEachBooking(past)); len(groups) > 0 {
-		v.Warnings = append(v.Warnings, c.doubtOfLoss(groups).What+" They stay in the history. If they really are gone, run `limobot import --replace`")
+		const outcome = " They stay in the history. If they really are gone, run `limobot import --replace`"
+		v.Warnings = append(v.Warnings, c.doubtLosses(groups).What+outcome)
 	}
 
 	for i := range v.Memory.Losses {
@@ -73,15 +55,61 @@ func (c *comparison) judgeLosses(v *BookingsVerdict) {
 			v.Memory.Retained = append(v.Memory.Retained, k.Key)
 		}
 	}
-	v.Memory.Churn, v.Memory.Lengthened = c.learnChurn(), c.lengthened()
+	v.Memory.Churn = c.learnChurn()
+	v.Memory.Lengthened = c.lengthened()
 }
 
-// hasGoneBack reports whether a job has only returned to the length that it had at first.
-func (c *comparison) hasGoneBack(k *knownJob) bool {
+// applyEarlierDecisions excuses the losses that were accepted, and goes on keeping the past jobs that were kept.
+func (c *comparison) applyEarlierDecisions() {
+	accepted, retained := setOf(c.Memory.AcceptedKeys), setOf(c.Memory.Retained)
+	for _, k := range c.known {
+		k.lossChance = c.chanceOfLoss(k, c.Memory.At)
+		k.excused = k.excused || accepted[k.Key] || c.isBackToFirstLength(k)
+		k.kept = retained[k.Key] && k.lost() && !k.excused && !c.isPostponed(k)
+	}
+}
+
+// standingLossDoubts returns the earlier doubts that this export does not clear up.
+func (c *comparison) standingLossDoubts() []lossDoubt {
+	knownByKey := make(map[string]*knownJob, len(c.known))
+	for _, k := range c.known {
+		knownByKey[k.Key] = k
+	}
+	var standing []lossDoubt
+	for _, d := range c.Memory.Losses {
+		if c.keepDoubting(&d, knownByKey) {
+			standing = append(standing, d)
+		}
+	}
+	return standing
+}
+
+// undecidedJobs returns the jobs, lost or not, among which new losses are looked for.
+func (c *comparison) undecidedJobs() (past, coming []*knownJob) {
+	for _, k := range c.known {
+		switch {
+		case k.kept || k.excused || c.isBeyondExportAndHorizon(k):
+		case k.coming:
+			coming = append(coming, k)
+		case k.fate != moved: // the true times of past jobs are entered late
+			past = append(past, k)
+		}
+	}
+	return past, coming
+}
+
+// isBeyondExportAndHorizon reports whether a job is outside the export's dates, and too far ahead to matter yet.
+func (c *comparison) isBeyondExportAndHorizon(k *knownJob) bool {
+	return k.fate == beyondEdge && !k.Start.Before(c.At.Add(c.Horizon))
+}
+
+// isBackToFirstLength reports whether a job has only returned to the length that it had at first.
+func (c *comparison) isBackToFirstLength(k *knownJob) bool {
 	end, lengthened := c.Memory.Lengthened[k.Key]
-	return lengthened && k.fate == moved && k.now.Start.Equal(k.Start) && c.endOf(k.now).Unix() >= end
+	return lengthened && k.fate == moved && k.inExport.Start.Equal(k.Start) && c.endOf(k.inExport).Unix() >= end
 }
 
+// lengthened returns, by key, the first end of each coming job that has since become longer.
 func (c *comparison) lengthened() map[string]int64 {
 	ends := map[string]int64{}
 	for _, k := range c.known {
@@ -90,7 +118,7 @@ func (c *comparison) lengthened() map[string]int64 {
 		}
 		if end, found := c.Memory.Lengthened[k.Key]; found {
 			ends[k.Key] = end
-		} else if c.endOf(k.now).Sub(k.end) >= slightly {
+		} else if c.endOf(k.inExport).Sub(k.end) >= minMove {
 			ends[k.Key] = k.end.Unix()
 		}
 	}
@@ -103,7 +131,7 @@ func (c *comparison) keepDoubting(d *lossDoubt, byKey map[string]*knownJob) bool
 	var lost, back []*knownJob
 	for _, key := range d.Keys {
 		switch k := byKey[key]; {
-		case k == nil || k.excused || c.postponed(k):
+		case k == nil || k.excused || c.isPostponed(k):
 		case k.lost():
 			lost = append(lost, k)
 		default:
@@ -112,12 +140,12 @@ func (c *comparison) keepDoubting(d *lossDoubt, byKey map[string]*knownJob) bool
 	}
 	d.Added = slices.DeleteFunc(slices.Clone(d.Added), func(key string) bool { return byKey[key] == nil })
 	if len(back) == 0 || len(back) < len(lost) {
-		d.cover(lost)
+		d.keepJobs(lost)
 		return len(d.Keys) > 0
 	}
 	// The source has gone back. What it still lacks is judged afresh.
 	for _, k := range lost {
-		k.chance = c.chanceOfLoss(k, d.Since.Add(-time.Hour))
+		k.lossChance = c.chanceOfLoss(k, d.Since.Add(-time.Hour))
 	}
 	for _, key := range c.Memory.Retained {
 		if k := byKey[key]; k != nil && !k.lost() {
@@ -128,15 +156,16 @@ func (c *comparison) keepDoubting(d *lossDoubt, byKey map[string]*knownJob) bool
 	return false
 }
 
-// postponed reports whether a job has moved from a time that is over to one that is not. Believing
+// isPostponed reports whether a job has moved from a time that is over to one that is not. Believing
 // that is bad news.
-func (c *comparison) postponed(k *knownJob) bool {
-	return k.fate == moved && !k.coming && c.endOf(k.now).After(c.At)
+func (c *comparison) isPostponed(k *knownJob) bool {
+	return k.fate == moved && !k.coming && c.endOf(k.inExport).After(c.At)
 }
 
-// cover keeps jobs, and makes the doubt about those of them that are not over.
-func (d *lossDoubt) cover(lost []*knownJob) {
-	d.Keys, d.From, d.Until = nil, time.Time{}, time.Time{}
+// keepJobs keeps lost jobs in history, and makes the doubt about those of them that are not over.
+func (d *lossDoubt) keepJobs(lost []*knownJob) {
+	d.Keys = nil
+	d.From, d.Until = time.Time{}, time.Time{}
 	for _, k := range lost {
 		k.kept = true
 		if k.coming {
@@ -147,8 +176,8 @@ func (d *lossDoubt) cover(lost []*knownJob) {
 	}
 }
 
-// doubtOfLoss makes one doubt of the losses in groups.
-func (c *comparison) doubtOfLoss(groups []group) lossDoubt {
+// doubtLosses keeps the lost jobs of some groups in history, and returns one doubt about them all.
+func (c *comparison) doubtLosses(groups []group) lossDoubt {
 	var lost []*knownJob
 	for _, g := range groups {
 		lost = append(lost, g.lost()...)
@@ -158,18 +187,21 @@ func (c *comparison) doubtOfLoss(groups []group) lossDoubt {
 		what += fmt.Sprintf(" So have %s.", words.Count(more, "other job"))
 	}
 	for _, k := range lost {
-		lost = append(lost, k.party...)
+		lost = append(lost, k.sameBooking...)
 	}
 	if slices.ContainsFunc(lost, func(k *knownJob) bool { return k.fate == beyondEdge }) {
 		what += c.describeEdges()
 		for _, k := range c.known {
-			if k.fate == beyondEdge && !k.kept && !k.Start.Before(c.At.Add(c.Horizon)) {
+			if c.isBeyondExportAndHorizon(k) && !k.kept {
 				lost = append(lost, k)
 			}
 		}
 	}
-	d := lossDoubt{Doubt: Doubt{Source: OfBookings, What: what, Cure: bookingsCure, Since: c.At}, Type: groups[0].jobType}
-	d.cover(lost)
+	d := lossDoubt{
+		Doubt: Doubt{Source: OfBookings, What: what, Cure: bookingsCure, Since: c.At},
+		Type:  groups[0].jobType,
+	}
+	d.keepJobs(lost)
 	return d
 }
 
@@ -177,7 +209,8 @@ func (c *comparison) describeEdges() string {
 	if len(c.Export) == 0 {
 		return ""
 	}
-	return fmt.Sprintf(" The export runs only from %s to %s.", clock(c.Export[0].Start), clock(c.Export[len(c.Export)-1].Start))
+	first, last := c.Export[0].Start, c.Export[len(c.Export)-1].Start
+	return fmt.Sprintf(" The export runs only from %s to %s.", formatTime(first), formatTime(last))
 }
 
 func describeLoss(g group) string {
@@ -195,6 +228,7 @@ func describeLoss(g group) string {
 	case 10*moves >= 9*len(lost):
 		happened = "moved or become shorter in the bookings export"
 	}
+
 	first, last := lost[0].Start, lost[len(lost)-1].Start
 	among := 0
 	for _, k := range g.jobs {
@@ -206,5 +240,5 @@ func describeLoss(g group) string {
 	if len(lost) == among {
 		jobs = "All " + words.Count(among, "known job")
 	}
-	return fmt.Sprintf("%s%s from %s to %s have %s.", jobs, g.which, clock(first), clock(last), happened)
+	return fmt.Sprintf("%s%s from %s to %s have %s.", jobs, g.label, formatTime(first), formatTime(last), happened)
 }

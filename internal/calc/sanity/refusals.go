@@ -1,6 +1,7 @@
 package sanity
 
 import (
+	"slices"
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
@@ -10,25 +11,28 @@ import (
 
 // refusal returns the first reason why the export cannot be right, or nil.
 func (c *comparison) refusal() error {
-	for _, check := range []func() error{c.empty, c.reusedIDs, c.unplaced, c.frozen, c.durations} {
-		if err := check(); err != nil {
+	if c.Unreadable != nil {
+		return c.Unreadable
+	}
+	for _, check := range refusalChecks {
+		if err := check(c); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// empty lets an export have no rows only where the last had next to none, and none is due.
-func (c *comparison) empty() error {
-	due := 0
-	for _, k := range c.known {
-		if k.fate == beyondEdge && k.Start.Before(c.At.Add(c.Horizon)) {
-			due++
-		}
-	}
-	if len(c.Export) > 0 || c.RowsBefore >= 0 && c.RowsBefore < c.Limits.MinUsual && due == 0 {
+// checkNotEmpty lets an export have no rows only where the last had next to none, and no known job is due.
+func (c *comparison) checkNotEmpty() error {
+	if len(c.Export) > 0 {
 		return nil
 	}
+	lastWasTiny := c.RowsBefore >= 0 && c.RowsBefore < c.Limits.MinUsual
+	isDue := func(k *knownJob) bool { return k.fate == beyondEdge && k.Start.Before(c.At.Add(c.Horizon)) }
+	if lastWasTiny && !slices.ContainsFunc(c.known, isDue) {
+		return nil
+	}
+
 	last := ""
 	if c.RowsBefore > 0 {
 		last = ", though the last had " + words.Count(c.RowsBefore, "row")
@@ -37,54 +41,85 @@ func (c *comparison) empty() error {
 		Curef("check its date range and filters, and that the account may see bookings")
 }
 
-// unplaced looks for jobs that may fall in the coming hours, and that the forecast cannot see.
-func (c *comparison) unplaced() error {
-	n := 0
-	for _, date := range c.Unplaced {
-		if day := fleet.DayOf(date); day.Before(c.At.Add(c.Horizon)) && fleet.AddDays(day, 1).After(c.At) {
-			n++
+// checkIDsNotReused catches ids that are only row numbers, or that start again each day. Taken as edits, they
+// would drag yesterday's jobs into today and leave no history.
+func (c *comparison) checkIDsNotReused() error {
+	const (
+		anotherDay = 15 * time.Hour // more than any mistake of time zone
+		fewestJobs = 10
+	)
+	jumped, bySameAmount := 0, 0
+	for by, count := range c.countChanges().movedBy {
+		if by.Abs() > anotherDay {
+			jumped += count
+			bySameAmount = max(bySameAmount, count)
 		}
 	}
-	if n <= few {
+	// Jobs that mostly move by the same amount have wrong dates and not wrong ids, which is a wholesale doubt.
+	if jumped < fewestJobs || 2*jumped < len(c.Export) || 2*bySameAmount > jumped {
 		return nil
 	}
-	return fault.Causef("%d jobs of the coming hours' days have no readable time", n).
+	return fault.Causef(
+		"the export would move %s of its %s to other days, so its ids seem to be reused and nothing was stored",
+		words.Number(jumped), words.Count(len(c.Export), "job")).
+		Curef("add the date's column to bookings.columns.id or set it to [], " +
+			"or use `limobot import --replace` if they did move")
+}
+
+// checkStartsReadable looks for jobs that may fall in the coming hours, and that the forecast cannot see.
+func (c *comparison) checkStartsReadable() error {
+	jobs := 0
+	for _, date := range c.Unplaced {
+		if day := fleet.DayOf(date); day.Before(c.At.Add(c.Horizon)) && fleet.AddDays(day, 1).After(c.At) {
+			jobs++
+		}
+	}
+	if jobs <= toleratedJobs {
+		return nil
+	}
+	return fault.Causef("%d jobs of the coming hours' days have no readable time", jobs).
 		Curef("give them one in the booking application, even a guess")
 }
 
-// frozen looks for a source that goes on giving the same old data.
-func (c *comparison) frozen() error {
-	still := c.At.Sub(c.Changed)
-	if c.changed || c.Limits.FrozenAfter == 0 || c.Changed.IsZero() || still < c.Limits.FrozenAfter {
+// checkNotFrozen looks for a source that goes on giving the same old data.
+func (c *comparison) checkNotFrozen() error {
+	unchangedFor := c.At.Sub(c.Changed)
+	if c.changed || c.Limits.FrozenAfter == 0 || c.Changed.IsZero() || unchangedFor < c.Limits.FrozenAfter {
 		return nil
 	}
-	recent := min(still, 7*24*time.Hour)
-	d, arrivals := c.diaryOf(c.Trusted), selection{from: -recent, to: farAhead, newerThan: recent}
-	if usual := d.usual(arrivals); usual >= c.Limits.MinUsual && d.count(arrivals) == 0 {
-		return fault.Causef("the bookings have not changed for %s, in which %d new ones are usual", words.Span(still), usual).
-			Curef("check that the export is made afresh, from the live application")
+
+	recent := min(unchangedFor, oneWeek)
+	newBookings := bookingFilter{from: -recent, to: farAhead, newerThan: recent}
+	history := c.historyOf(c.Trusted)
+	usual := history.usual(newBookings)
+	if usual < c.Limits.MinUsual || history.count(newBookings) > 0 {
+		return nil
 	}
-	return nil
+	return fault.Causef("the bookings have not changed for %s, in which %d new ones are usual",
+		words.Span(unchangedFor), usual).
+		Curef("check that the export is made afresh, from the live application")
 }
 
-// durations catches a wrong column or zone for the end, in the day before and the hours ahead.
-func (c *comparison) durations() error {
+// checkJobLengths catches a wrong column or zone for the end, in the day before and the hours ahead.
+func (c *comparison) checkJobLengths() error {
 	var example fleet.Job
 	all, odd := 0, 0
-	for _, job := range fleet.Between(c.Export, c.At.Add(-24*time.Hour), c.At.Add(c.Horizon+time.Second)) {
+	for _, job := range fleet.Between(c.Export, c.At.Add(-oneDay), c.At.Add(c.Horizon+time.Second)) {
 		if !job.End.After(job.Start) || job.Status == fleet.Cancelled {
 			continue
 		}
 		all++
 		jobType, _ := c.Types.Find(job.Type)
-		if length := job.End.Sub(job.Start); length < c.Limits.ShortestJob || length > max(c.Limits.LongestJob, 3*jobType.Mean) {
+		longest := max(c.Limits.LongestJob, 3*jobType.Mean)
+		if length := job.End.Sub(job.Start); length < c.Limits.ShortestJob || length > longest {
 			example = job
 			odd++
 		}
 	}
-	if odd > few && float64(odd)*100 > c.Limits.MaxOddJobs*float64(all) {
-		return fault.Causef("%d of %d recent jobs have an implausible length, such as %s for the one at %s", odd, all, words.Span(example.End.Sub(example.Start)), example.Start.Format("2 Jan 15:04")).
-			Curef("check bookings.columns.end, or change checks.shortest_job and checks.longest_job")
+	if odd <= toleratedJobs || float64(odd)*100 <= c.Limits.MaxOddJobs*float64(all) {
+		return nil
 	}
-	return nil
+	return fault.Causef("%d of %d recent jobs have an implausible length, such as %s for the one at %s",
+		odd, all, words.Span(example.End.Sub(example.Start)), example.Start.Format("2 Jan 15:04")).
+		Curef("check bookings.columns.end, or change checks.shortest_job and checks.longest_job")
 }

@@ -1,7 +1,6 @@
 package sanity
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -12,16 +11,16 @@ import (
 
 // A roster is judged from RosterBehind before its time to RosterAhead after.
 const (
-	RosterBehind = 14 * 24 * time.Hour
-	RosterAhead  = 62 * 24 * time.Hour
+	RosterBehind = 14 * oneDay
+	RosterAhead  = 62 * oneDay
 )
 
 const (
 	// adviceLife is how long after advice an edit of the roster may be following it.
 	adviceLife = 4 * time.Hour
-	// nearEnough is how soon a few added cars must come for stand-downs not to rely on them. Later
+	// plannersLead is how soon a few added cars must come for stand-downs not to rely on them. Later
 	// ones are the planners' work.
-	nearEnough = 36 * time.Hour
+	plannersLead = 36 * time.Hour
 )
 
 const rosterCure = "Check the roster. If it is right, accept it on the dashboard or with `limobot settle roster`."
@@ -48,16 +47,17 @@ type RosterVerdict struct {
 
 // Judge decides how much of the roster to believe.
 func (r Roster) Judge() RosterVerdict {
-	v := RosterVerdict{Shifts: r.Export.ApplyTo(r.Trusted.Roster), Memory: r.Memory.aged(r.Export.At)}
+	v := RosterVerdict{Shifts: r.Export.ApplyTo(r.Trusted.Roster), Memory: r.Memory.withoutLapsed(r.Export.At)}
 	v.Memory.Jump, v.Memory.Rises = nil, nil
 	if supply.SameRows(v.Shifts, r.Trusted.Roster) {
 		return v
 	}
+
 	change := r.changeTo(v.Shifts, v.Memory)
-	if jump := change.findJump(); len(jump.rises) > 0 {
+	if jump := change.findJump(); jump != nil {
 		v.Shifts = jump.believed
 		v.Memory.Rises = jump.rises
-		r.tellOf(jump, &v)
+		r.reportJump(*jump, &v)
 		change = r.changeTo(v.Shifts, v.Memory)
 	}
 	v.Memory.Peaks = change.findPeaks()
@@ -65,8 +65,8 @@ func (r Roster) Judge() RosterVerdict {
 	return v
 }
 
-// tellOf makes a doubt of a jump, or only a warning if its hours are over.
-func (r Roster) tellOf(j jump, v *RosterVerdict) {
+// reportJump makes a doubt of a jump, or only a warning if its hours are over.
+func (r Roster) reportJump(j jump, v *RosterVerdict) {
 	at := r.Export.At
 	d := Doubt{Source: OfRoster, What: j.what, Cure: rosterCure, Since: at}
 	for _, start := range slices.Sorted(maps.Keys(j.rises)) {
@@ -75,8 +75,8 @@ func (r Roster) tellOf(j jump, v *RosterVerdict) {
 		}
 	}
 	if d.From.IsZero() {
-		v.Warnings = append(v.Warnings, fmt.Sprintf("%s The history keeps the earlier figures. If the new ones are right, run `limobot settle roster`",
-			j.what))
+		const outcome = " The history keeps the earlier figures. If the new ones are right, run `limobot settle roster`"
+		v.Warnings = append(v.Warnings, j.what+outcome)
 		return
 	}
 	if before := r.Memory.Jump; before != nil {

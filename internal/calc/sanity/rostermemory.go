@@ -23,6 +23,7 @@ type RosterMemory struct {
 	Peaks []peakDoubt `json:"peaks,omitempty"`
 }
 
+// hourMemory is what may explain the next change in one hour's supply, and what has not been explained.
 type hourMemory struct {
 	// Drift is the cars that edits have added without explanation, or if negative, those of rows that have gone.
 	Drift int `json:"drift,omitempty"`
@@ -43,21 +44,30 @@ func (m hourMemory) unexplained(rise int) int {
 	return max(0, rise-m.CalledIn-m.Accepted-m.Cut+min(0, m.Drift))
 }
 
-// after returns the memory once the roster has changed the hour's supply by some cars.
-func (m hourMemory) after(change int, retyped bool) hourMemory {
+// after returns the memory once the roster has changed the hour's supply by some cars. Retyped means that a row was
+// given another number, and did not just go.
+func (m hourMemory) after(change int, isRetyped bool) hourMemory {
 	if change < 0 {
-		switch lost := -change; {
-		case lost <= m.StoodDown:
-			m.StoodDown -= lost
-		case retyped:
-			undone := min(lost, max(0, m.Drift))
-			m.Drift -= undone
-			m.Cut += lost - undone
-		default:
-			m.Drift -= lost
-		}
-		return m
+		return m.afterFall(-change, isRetyped)
 	}
+	return m.afterRise(change)
+}
+
+func (m hourMemory) afterFall(lost int, isRetyped bool) hourMemory {
+	switch {
+	case lost <= m.StoodDown:
+		m.StoodDown -= lost
+	case isRetyped:
+		undone := min(lost, max(0, m.Drift))
+		m.Drift -= undone
+		m.Cut += lost - undone
+	default:
+		m.Drift -= lost
+	}
+	return m
+}
+
+func (m hourMemory) afterRise(change int) hourMemory {
 	accepted := min(change, m.Accepted)
 	followed := 0
 	if change-accepted <= m.CalledIn { // more than was advised may be any slip
@@ -79,7 +89,7 @@ func (m RosterMemory) Doubts(at time.Time) []Doubt {
 	for _, d := range m.Peaks {
 		doubts = append(doubts, d.Doubt)
 	}
-	return slices.DeleteFunc(doubts, func(d Doubt) bool { return !d.Until.After(at) })
+	return withoutPassed(doubts, at)
 }
 
 // Settle accepts what is in doubt or held, so that the next roster is believed if it says the same.
@@ -94,14 +104,15 @@ func (m *RosterMemory) Settle() {
 		h.Accepted += rise
 		hours[start] = h
 	}
-	m.Hours, m.Jump, m.Rises, m.Peaks = hours, nil, nil, nil
+	m.Hours = hours
+	m.Jump, m.Rises, m.Peaks = nil, nil, nil
 	m.Settled++
 }
 
 // Forget drops what is in doubt or held for hours within [from, to), whose roster a person has replaced.
 func (m *RosterMemory) Forget(from, to time.Time) {
 	within := func(start, end time.Time) bool { return !start.Before(from) && !end.After(to) }
-	replaced := func(start int64) bool { return within(time.Unix(start, 0), time.Unix(start+3600, 0)) }
+	replaced := func(start int64) bool { return within(time.Unix(start, 0), time.Unix(start+secondsPerHour, 0)) }
 	maps.DeleteFunc(m.Hours, func(start int64, _ hourMemory) bool { return replaced(start) })
 	maps.DeleteFunc(m.Rises, func(start int64, _ int) bool { return replaced(start) })
 	m.Peaks = slices.DeleteFunc(m.Peaks, func(d peakDoubt) bool { return within(d.From, d.Until) })
@@ -129,18 +140,22 @@ func (m *RosterMemory) Expect(advice []fleet.Advice, at time.Time) {
 	}
 	for start, now := range advised {
 		h := m.Hours[start]
-		h.CalledIn, h.StoodDown, h.AdvisedAt = max(h.CalledIn, now.CalledIn), max(h.StoodDown, now.StoodDown), at.Unix()
+		h.CalledIn = max(h.CalledIn, now.CalledIn)
+		h.StoodDown = max(h.StoodDown, now.StoodDown)
+		h.AdvisedAt = at.Unix()
 		m.Hours[start] = h
 	}
 }
 
-// Hold returns the cars that were added to the roster with no advice and no record, less one.
+// Hold returns the cars that were added to the roster with no advice and no record, less one. InRoster holds the
+// numbers of the changes that the roster shows.
 func (m RosterMemory) Hold(changes []supply.Change, inRoster []int64) Hold {
 	cars := map[int64]int{}
 	for start, h := range m.Hours {
 		cars[start] = h.Drift - 1
 		for _, c := range changes {
-			if c.Action == fleet.Activate && slices.Contains(inRoster, c.ID) && c.Touches(fleet.Hour{Start: time.Unix(start, 0)}) {
+			isShownCallIn := c.Action == fleet.Activate && slices.Contains(inRoster, c.ID)
+			if isShownCallIn && c.Touches(fleet.Hour{Start: time.Unix(start, 0)}) {
 				cars[start] -= c.Vehicles
 			}
 		}
@@ -148,8 +163,8 @@ func (m RosterMemory) Hold(changes []supply.Change, inRoster []int64) Hold {
 	return Hold{Why: "the roster has gained cars that no advice or record accounts for", Cars: cars}
 }
 
-// aged returns a copy without the hours and the advice that no longer matter at a time.
-func (m RosterMemory) aged(at time.Time) RosterMemory {
+// withoutLapsed returns a copy without the hours and the advice that no longer matter at a time.
+func (m RosterMemory) withoutLapsed(at time.Time) RosterMemory {
 	hours := map[int64]hourMemory{}
 	for start, h := range m.Hours {
 		if at.Sub(time.Unix(h.AdvisedAt, 0)) > adviceLife {

@@ -5,13 +5,26 @@
 //
 //   - An export that cannot be right is refused.
 //   - A large change is held in doubt, until a person settles it, it is undone or its hours pass.
-//   - A small change is counted, but stand-downs do not rely on it. Nobody is called for that.
+//   - A small change is counted, but stand-downs do not rely on it: its cars are held. Nobody is called for that.
+//
+// Start at [Bookings.Judge] and [Roster.Judge]. The checks that they run are listed in checks.go, and that is
+// where a new check is added. A few that do not fit a list are steps of those two methods: lost jobs (losses.go),
+// dips (dips.go), thin hours (absences.go) and oversized new days (rosterpeaks.go). [CheckCover], [CheckThinning]
+// and [Forecast] stand alone.
 package sanity
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
-// few is how many jobs may always be missing or odd, however large a share they are.
-const few = 3
+// toleratedJobs is how many jobs may always be missing or odd, however large a share they are.
+const toleratedJobs = 3
+
+const (
+	oneDay  = 24 * time.Hour
+	oneWeek = 7 * oneDay
+)
 
 // What can be in doubt.
 const (
@@ -20,16 +33,22 @@ const (
 	OfZone     = "zone"
 )
 
-// Limits are the thresholds. Shares are in percent.
+// Limits are the thresholds that the config sets. Shares are in percent.
 type Limits struct {
-	MinShare    float64
-	MinUsual    int
-	MaxMissing  float64
+	// MinShare is the least share of the usual jobs or car-hours that is believed. 0 turns those checks off.
+	MinShare float64
+	// MinUsual is the least usual number with which a comparison is worth making.
+	MinUsual int
+	// MaxMissing is the share of a day's jobs that may vanish between two exports.
+	MaxMissing float64
+	// FrozenAfter is how long the bookings may stay unchanged. 0 is for ever.
 	FrozenAfter time.Duration
+	// MaxOddJobs is the share of jobs that may be shorter than ShortestJob or longer than LongestJob.
 	ShortestJob time.Duration
 	LongestJob  time.Duration
 	MaxOddJobs  float64
-	MaxNeed     int
+	// MaxNeed is the most cars that a forecast may ask for. With 0, the busiest past hour sets the limit.
+	MaxNeed int
 }
 
 // Doubt is good news that is too unusual to believe.
@@ -50,11 +69,18 @@ func (d Doubt) Touches(from, to time.Time) bool { return d.From.Before(to) && d.
 
 // In returns the doubt with its times in a zone.
 func (d Doubt) In(zone *time.Location) Doubt {
-	d.From, d.Until, d.Since = d.From.In(zone), d.Until.In(zone), d.Since.In(zone)
+	d.From = d.From.In(zone)
+	d.Until = d.Until.In(zone)
+	d.Since = d.Since.In(zone)
 	return d
 }
 
-// Hold is cars that look spare on small, unproved news.
+// withoutPassed removes the doubts whose hours are over at a time.
+func withoutPassed(doubts []Doubt, at time.Time) []Doubt {
+	return slices.DeleteFunc(doubts, func(d Doubt) bool { return !d.Until.After(at) })
+}
+
+// Hold is cars that look spare only because of small, unproved news. No stand-down may rely on them.
 type Hold struct {
 	Why string
 	// Cars is by the Unix time at which each hour starts.
@@ -68,8 +94,9 @@ type LastRun struct {
 	Live bool `json:"live,omitempty"`
 }
 
-func clock(t time.Time) string { return t.Format("Mon 2 Jan 15:04") }
+func formatTime(t time.Time) string { return t.Format("Mon 2 Jan 15:04") }
 
+// earliest returns the earlier of two times. A zero a counts as no time at all.
 func earliest(a, b time.Time) time.Time {
 	if a.IsZero() || b.Before(a) {
 		return b

@@ -3,7 +3,6 @@ package sanity
 import (
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"time"
 
@@ -11,23 +10,26 @@ import (
 	"github.com/limobot/limobot/internal/format/words"
 )
 
-// streamsOf returns the streams of new bookings that a job came in by, each under the words that name it.
-// The stream of all bookings has none.
-func (c *comparison) streamsOf(job *fleet.Job) map[string]selection {
+// allBookings is the label of the stream that every job comes in by.
+const allBookings = ""
+
+// streamsOf returns, by label, the streams of new bookings that a job came in by: that of all bookings, and those of
+// its type, department and channel.
+func (c *comparison) streamsOf(job *fleet.Job) map[string]bookingFilter {
 	jobType := c.typeOf(job)
-	streams := map[string]selection{"": {}, " of the type " + words.Quote(jobType): {jobType: jobType}}
+	streams := map[string]bookingFilter{allBookings: {}, labelOfType(jobType): {jobType: jobType}}
 	if job.Department != "" {
-		streams[" of the department "+words.Quote(job.Department)] = selection{department: job.Department}
+		streams[labelOfDepartment(job.Department)] = bookingFilter{department: job.Department}
 	}
 	if job.Channel != "" {
-		streams[" of the channel "+words.Quote(job.Channel)] = selection{channel: job.Channel}
+		streams[labelOfChannel(job.Channel)] = bookingFilter{channel: job.Channel}
 	}
 	return streams
 }
 
 // eachStream calls visit for the streams of the export's recent and coming jobs, with the time at which
 // the last of each came in. That is 0 if this export does not say.
-func (c *comparison) eachStream(visit func(name string, stream selection, arrived int64)) {
+func (c *comparison) eachStream(visit func(name string, stream bookingFilter, arrived int64)) {
 	type kind struct{ jobType, department, channel string }
 	kindOf := func(job *fleet.Job) kind { return kind{job.Type, job.Department, job.Channel} }
 	// A job with no booking time is new if there is one more like it. Its key would not do, since alike
@@ -41,9 +43,11 @@ func (c *comparison) eachStream(visit func(name string, stream selection, arrive
 	for _, job := range fleet.Between(c.Trusted, from, to) {
 		unmatched[likeness{kindOf(&job), job.Start.Unix()}]++
 	}
+
 	newest := map[kind]int64{}
 	for _, job := range fleet.Between(c.Export, from, to) {
-		like, arrived := likeness{kindOf(&job), job.Start.Unix()}, int64(0)
+		like := likeness{kindOf(&job), job.Start.Unix()}
+		var arrived int64
 		unmatched[like]--
 		if job.BookedAt.IsZero() && unmatched[like] < 0 {
 			arrived = c.At.Unix()
@@ -52,8 +56,10 @@ func (c *comparison) eachStream(visit func(name string, stream selection, arrive
 		}
 		newest[like.kind] = max(newest[like.kind], arrived)
 	}
+
 	for of, arrived := range newest {
-		for name, stream := range c.streamsOf(&fleet.Job{Type: of.jobType, Department: of.department, Channel: of.channel}) {
+		example := fleet.Job{Type: of.jobType, Department: of.department, Channel: of.channel}
+		for name, stream := range c.streamsOf(&example) {
 			visit(name, stream, arrived)
 		}
 	}
@@ -62,7 +68,7 @@ func (c *comparison) eachStream(visit func(name string, stream selection, arrive
 // arrivals returns when each stream's last new booking came in. One that is not known counts from now.
 func (c *comparison) arrivals() map[string]int64 {
 	arrivals := map[string]int64{}
-	c.eachStream(func(name string, _ selection, arrived int64) {
+	c.eachStream(func(name string, _ bookingFilter, arrived int64) {
 		arrivals[name] = max(arrivals[name], arrived, min(c.Memory.Arrivals[name], c.At.Unix()))
 	})
 	for name, arrived := range arrivals {
@@ -73,28 +79,31 @@ func (c *comparison) arrivals() map[string]int64 {
 	return arrivals
 }
 
-// standstill is the time since the last new booking. A long one gets the export refused. While others
-// come in, it is that time for each type, department and channel.
-func (c *comparison) standstill(d diary, arrivals map[string]int64) []lack {
-	const shortest = 30 * time.Minute
-	lacks := map[string]lack{}
-	c.eachStream(func(name string, stream selection, _ int64) {
-		still := min(c.At.Sub(time.Unix(arrivals[name], 0)), lookBehind)
-		if still >= shortest {
-			stream.from, stream.to, stream.newerThan = -still, farAhead, still
-			what := fmt.Sprintf("no booking%s has come in for %s", name, words.Span(still))
-			lacks[name] = lack{selection: stream, what: what, holdAt: 8, doubtAt: math.Inf(1)}
+// noNewBookings is the bookings that would have come in since the last new one. If that is unremarkable for the site
+// as a whole, it looks at each type, department and channel. A long standstill is left to checkNotFrozen.
+func (s absenceSearch) noNewBookings() []absence {
+	const shortestLull = 30 * time.Minute
+	byStream := map[string]absence{}
+	s.eachStream(func(label string, stream bookingFilter, _ int64) {
+		lull := min(s.At.Sub(time.Unix(s.next.Arrivals[label], 0)), lookBehind)
+		if lull < shortestLull {
+			return
 		}
+		stream.from, stream.to = -lull, farAhead
+		stream.newerThan = lull
+		what := fmt.Sprintf("no booking%s has come in for %s", label, words.Span(lull))
+		byStream[label] = absence{filter: stream, what: what, holdAt: 8, doubtAt: never}
 	})
-	if ofAll, still := lacks[""]; still {
-		ofAll.holdAt = 4 // there is only one such stream to be still by chance
-		if float64(d.usual(ofAll.selection)) >= ofAll.holdAt {
-			return []lack{ofAll}
+
+	if ofAll, found := byStream[allBookings]; found {
+		ofAll.holdAt = 4 // lower, since there is only one such stream to be quiet by chance
+		if float64(s.history.usual(ofAll.filter)) >= ofAll.holdAt {
+			return []absence{ofAll}
 		}
 	}
-	var each []lack
-	for _, name := range slices.Sorted(maps.Keys(lacks)) {
-		each = append(each, lacks[name])
+	var absences []absence
+	for _, label := range slices.Sorted(maps.Keys(byStream)) {
+		absences = append(absences, byStream[label])
 	}
-	return each
+	return absences
 }

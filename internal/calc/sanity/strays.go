@@ -22,12 +22,13 @@ func traitsOf(job *fleet.Job) []trait {
 	return []trait{{bookedAt: job.BookedAt.Unix()}, {jobType: job.Type, lead: job.Start.Sub(job.BookedAt)}}
 }
 
-// excuseStrays believes the loss of the jobs that came during a doubt, if they have only been put right.
-// One with no id does that by vanishing, while a like one returns or comes.
+// excuseStrays is for a doubt that has cleared up. The jobs that were added during it, whose keys are given, may
+// have been damaged copies of the lost ones, so their going is believed if they have only been put right.
+// A job with an id is put right by moving. One with no id vanishes, while a like one returns or comes.
 func (c *comparison) excuseStrays(keys []string, back []*knownJob, byKey map[string]*knownJob) {
 	putRight := slices.Clone(c.added)
 	for _, k := range back {
-		putRight = append(putRight, k.now)
+		putRight = append(putRight, k.inExport)
 	}
 	unclaimed := map[trait]int{}
 	for _, job := range putRight {
@@ -45,8 +46,10 @@ func (c *comparison) excuseStrays(keys []string, back []*knownJob, byKey map[str
 		return false
 	}
 	for _, key := range keys {
-		if k := byKey[key]; k.fate == moved || k.lost() && k.ID == "" && claim(k) {
-			k.excused, k.kept = true, false
+		k := byKey[key]
+		if k.fate == moved || k.lost() && k.ID == "" && claim(k) {
+			k.excused = true
+			k.kept = false
 		}
 	}
 }

@@ -21,35 +21,45 @@ type peakDoubt struct {
 func (c *rosterChange) findPeaks() []peakDoubt {
 	var doubts []peakDoubt
 	for _, kind := range fleet.Kinds {
-		d := peakDoubt{Doubt: Doubt{Source: OfRoster, Cure: rosterCure, Since: c.Export.At}, Fleet: kind}
-		var earlier peakDoubt
-		if i := slices.IndexFunc(c.memory.Peaks, func(other peakDoubt) bool { return other.Fleet == kind }); i >= 0 {
-			earlier = c.memory.Peaks[i]
-			d.Since, d.Earliest, d.Limit = earlier.Since, earlier.Earliest, earlier.Limit
-		} else {
-			d.Limit = c.limitOf(kind)
-		}
-		var worst fleet.Hour
-		for i, h := range c.is {
-			if !h.End().After(c.Export.At) || h.Of(kind) < d.Limit {
-				continue
-			}
-			rise := c.memory.Hours[h.Start.Unix()].unexplained(h.Of(kind) - c.was[i].Of(kind))
-			if earlier.Touches(h.Start, h.End()) || rise > fewCars && c.uncharted(kind, h) {
-				d.From, d.Until = earliest(d.From, h.Start), h.End()
-				if h.Of(kind) > worst.Of(kind) {
-					worst = h
-				}
-			}
-		}
-		if !d.From.IsZero() {
-			d.What = fmt.Sprintf("The roster gives %s on %s, which is far more than on its other days.",
-				kind.Count(worst.Of(kind)), clock(worst.Start))
-			d.Earliest = earliest(d.Earliest, d.From)
+		if d, found := c.findPeak(kind); found {
 			doubts = append(doubts, d)
 		}
 	}
 	return doubts
+}
+
+func (c *rosterChange) findPeak(kind fleet.Kind) (d peakDoubt, found bool) {
+	d = peakDoubt{Doubt: Doubt{Source: OfRoster, Cure: rosterCure, Since: c.Export.At}, Fleet: kind}
+	var earlier peakDoubt
+	if i := slices.IndexFunc(c.memory.Peaks, func(other peakDoubt) bool { return other.Fleet == kind }); i >= 0 {
+		earlier = c.memory.Peaks[i]
+		d.Since, d.Earliest = earlier.Since, earlier.Earliest
+		d.Limit = earlier.Limit // the doubted rows are stored by now, and would raise it
+	} else {
+		d.Limit = c.limitOf(kind)
+	}
+
+	var worst fleet.Hour
+	for i, h := range c.is {
+		if !c.isComing(h) || h.Of(kind) < d.Limit {
+			continue
+		}
+		rise := c.memory.Hours[h.Start.Unix()].unexplained(h.Of(kind) - c.was[i].Of(kind))
+		if earlier.Touches(h.Start, h.End()) || rise > fewCars && c.isCarriedOn(kind, h) {
+			d.From, d.Until = earliest(d.From, h.Start), h.End()
+			if h.Of(kind) > worst.Of(kind) {
+				worst = h
+			}
+		}
+	}
+	if d.From.IsZero() {
+		return peakDoubt{}, false
+	}
+
+	d.What = fmt.Sprintf("The roster gives %s on %s, which is far more than on its other days.",
+		kind.Count(worst.Of(kind)), formatTime(worst.Start))
+	d.Earliest = earliest(d.Earliest, d.From)
+	return d, true
 }
 
 // limitOf is the size at which a fleet is too large to believe. The hotel's own fleets are steady,
@@ -57,15 +67,15 @@ func (c *rosterChange) findPeaks() []peakDoubt {
 func (c *rosterChange) limitOf(kind fleet.Kind) int {
 	// A busy day, and not the busiest, which may be an earlier slip.
 	const busy = 0.8
-	record := dailyPeak(c.was, busy, func(h fleet.Hour) int { return h.Of(kind) })
-	recordOfAll := dailyPeak(c.was, busy, supplyOf)
+	busyPeak := dailyPeak(c.was, busy, func(h fleet.Hour) int { return h.Of(kind) })
+	busyPeakOfAll := dailyPeak(c.was, busy, supplyOf)
 	switch {
-	case record == 0:
+	case busyPeak == 0:
 		return 4*c.usualSupply(kind) + fewCars // nothing is known of this fleet
 	case kind == fleet.Disposal:
-		return record + max(recordOfAll, fewCars+1)
+		return busyPeak + max(busyPeakOfAll, fewCars+1)
 	}
-	return record + max(record, fewCars+1)
+	return busyPeak + max(busyPeak, fewCars+1)
 }
 
 // usualSupply is the peak supply of a middling day. Where a fleet is on several days, only those count,

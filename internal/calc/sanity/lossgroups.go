@@ -2,26 +2,31 @@ package sanity
 
 import (
 	"cmp"
+	"iter"
 	"maps"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
 )
 
-// tooSurprising is at most one chance in 160,000, and for few jobs far less. Each export is tried in some hundreds of ways.
+// tooSurprising is the surprise above which a loss is in doubt. It is at most one chance in 160,000, and for few
+// jobs far less. It is so strict because each export is tried in some hundreds of ways.
 const tooSurprising = 12
 
 // group is jobs that a damaged export might lose together.
 type group struct {
 	jobs []*knownJob
-	// which says what they have in common, unless it is only their time.
-	which string
-	// jobType is set if that is their type.
+	// label says what they have in common, as in ` of the type "Round Trip"`. It is blank if that is only their time.
+	label string
+	// jobType is set if what they have in common is their type.
 	jobType string
 }
+
+func labelOfType(name string) string       { return " of the type " + words.Quote(name) }
+func labelOfDepartment(name string) string { return " of the department " + words.Quote(name) }
+func labelOfChannel(name string) string    { return " of the channel " + words.Quote(name) }
 
 func (g group) lost() []*knownJob {
 	var lost []*knownJob
@@ -36,7 +41,7 @@ func (g group) lost() []*knownJob {
 func (g group) surprise() float64 {
 	chances := 0.0
 	for _, k := range g.jobs {
-		chances += k.chance
+		chances += k.lossChance
 	}
 	return surprise(len(g.lost()), len(g.jobs), chances/float64(len(g.jobs)))
 }
@@ -53,7 +58,7 @@ func oneForEachBooking(jobs []*knownJob) []*knownJob {
 			firsts[fleet.BookingKey(k.Key)] = k
 			return false
 		}
-		first.party = append(first.party, k)
+		first.sameBooking = append(first.sameBooking, k)
 		return true
 	})
 }
@@ -62,20 +67,17 @@ func oneForEachBooking(jobs []*knownJob) []*knownJob {
 // No job is in two of them.
 func (c *comparison) unusualGroups(jobs []*knownJob) []group {
 	var unusual []group
-	for fewest := c.fewestInDoubt(); len(group{jobs: jobs}.lost()) >= fewest; {
-		worst, highest := group{}, float64(tooSurprising)
-		for _, g := range c.groupsOf(jobs) {
-			if s := g.surprise(); s > highest && len(g.lost()) >= fewest {
-				worst, highest = g, s
-			}
-		}
+	fewest := c.fewestInDoubt()
+	for len(group{jobs: jobs}.lost()) >= fewest {
+		worst := c.mostSurprisingGroup(jobs, fewest)
 		if worst.jobs == nil {
-			worst = c.thinDay(jobs, fewest)
+			worst = c.depletedDay(jobs, fewest)
 		}
 		if worst.jobs == nil {
 			break
 		}
 		unusual = append(unusual, worst)
+
 		taken := map[*knownJob]bool{}
 		for _, k := range worst.jobs {
 			taken[k] = true
@@ -85,27 +87,45 @@ func (c *comparison) unusualGroups(jobs []*knownJob) []group {
 	return unusual
 }
 
+// mostSurprisingGroup returns a group with no jobs unless some group's loss is too surprising, and is of at least
+// fewest jobs.
+func (c *comparison) mostSurprisingGroup(jobs []*knownJob, fewest int) group {
+	var worst group
+	highest := float64(tooSurprising)
+	for _, g := range c.groupsOf(jobs) {
+		if s := g.surprise(); s > highest && len(g.lost()) >= fewest {
+			worst, highest = g, s
+		}
+	}
+	return worst
+}
+
 // fewestInDoubt is the smallest loss for which anyone is called. Larger hotels have larger parties,
 // whose cars are deleted together.
 func (c *comparison) fewestInDoubt() int {
-	aDay := len(fleet.Between(c.Trusted, c.At.Add(-7*24*time.Hour), c.At)) / 7
-	return min(max(few+1, int(math.Sqrt(float64(aDay))/3)), 12)
+	const atLargestHotels = 12
+	jobsADay := len(fleet.Between(c.Trusted, c.At.Add(-oneWeek), c.At)) / 7
+	bySize := int(math.Sqrt(float64(jobsADay)) / 3)
+	return min(max(toleratedJobs+1, bySize), atLargestHotels)
 }
 
+// groupsOf lists the ways in which a damaged export might lose jobs: a run of hours, a share of them all, or by a
+// filter on one column.
 func (c *comparison) groupsOf(jobs []*knownJob) []group {
 	groups := []group{{jobs: worstRun(jobs)}, {jobs: jobs}}
 	for name, jobs := range groupBy(jobs, func(k *knownJob) string { return c.typeOf(k.Job) }) {
-		groups = append(groups, group{jobs: jobs, which: " of the type " + words.Quote(name), jobType: name})
+		groups = append(groups, group{jobs: jobs, label: labelOfType(name), jobType: name})
 	}
 	for name, jobs := range groupBy(jobs, func(k *knownJob) string { return k.Department }) {
-		groups = append(groups, group{jobs: jobs, which: " of the department " + words.Quote(name)})
+		groups = append(groups, group{jobs: jobs, label: labelOfDepartment(name)})
 	}
 	for name, jobs := range groupBy(jobs, func(k *knownJob) string { return k.Channel }) {
-		groups = append(groups, group{jobs: jobs, which: " of the channel " + words.Quote(name)})
+		groups = append(groups, group{jobs: jobs, label: labelOfChannel(name)})
 	}
 	return groups
 }
 
+// typeOf returns the name of a job's type, or the export's own word if the config does not know it.
 func (c *comparison) typeOf(job *fleet.Job) string {
 	if jobType, known := c.Types.Find(job.Type); known {
 		return jobType.Name
@@ -114,7 +134,7 @@ func (c *comparison) typeOf(job *fleet.Job) string {
 }
 
 // groupBy parts jobs by a key, and yields the parts in the order of their keys.
-func groupBy[K cmp.Ordered](jobs []*knownJob, keyOf func(*knownJob) K) func(func(K, []*knownJob) bool) {
+func groupBy[K cmp.Ordered](jobs []*knownJob, keyOf func(*knownJob) K) iter.Seq2[K, []*knownJob] {
 	parts := map[K][]*knownJob{}
 	for _, k := range jobs {
 		key := keyOf(k)
@@ -129,13 +149,15 @@ func groupBy[K cmp.Ordered](jobs []*knownJob, keyOf func(*knownJob) K) func(func
 	}
 }
 
-// worstRun returns the jobs in a row that look most like a hole, in which most jobs are lost.
+// worstRun returns the jobs in a row that look most like a hole, in which most jobs are lost. Each job scores the
+// log of how much likelier its fate is in a hole than by chance, and the run with the highest sum wins.
 func worstRun(jobs []*knownJob) []*knownJob {
 	const lostInAHole = 0.7
 	var worst []*knownJob
-	highest, score, first := 0.0, 0.0, 0
+	var highest, score float64
+	first := 0
 	for i, k := range jobs {
-		chance := min(k.chance, lostInAHole)
+		chance := min(k.lossChance, lostInAHole)
 		if k.lost() {
 			score += math.Log(lostInAHole / chance)
 		} else {
@@ -150,12 +172,13 @@ func worstRun(jobs []*knownJob) []*knownJob {
 	return worst
 }
 
-// thinDay returns the jobs of the first day that has lost more than the config allows.
-func (c *comparison) thinDay(jobs []*knownJob, fewest int) group {
+// depletedDay returns the jobs of the first day that has lost more than the config allows.
+func (c *comparison) depletedDay(jobs []*knownJob, fewest int) group {
 	for _, ofDay := range groupBy(jobs, func(k *knownJob) int { return fleet.DayNumber(k.Start) }) {
-		from, to := fleet.DayOf(ofDay[0].Start), fleet.AtClock(ofDay[0].Start, 24*time.Hour)
+		from, to := fleet.DayOf(ofDay[0].Start), fleet.DaysOn(ofDay[0].Start, 1)
 		had := len(fleet.Between(c.Trusted, from, to))
-		loss := min(len(group{jobs: ofDay}.lost()), had-len(fleet.Between(c.Export, from, to)))
+		has := len(fleet.Between(c.Export, from, to))
+		loss := min(len(group{jobs: ofDay}.lost()), had-has) // new jobs make up for lost ones
 		if loss >= fewest && float64(loss)*100 > c.Limits.MaxMissing*float64(had) {
 			return group{jobs: ofDay}
 		}

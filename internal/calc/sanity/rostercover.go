@@ -17,20 +17,18 @@ func CheckCover(shifts []fleet.Shift, from, to, until time.Time) error {
 	}
 	first, last := shifts[0].Start, shifts[0].End
 	for _, s := range shifts {
-		if s.Start.Before(first) {
-			first = s.Start
-		}
-		if s.End.After(last) {
-			last = s.End
-		}
+		first = earliest(first, s.Start)
+		last = latest(last, s.End)
 	}
-	const day = "Mon 2 Jan 2006 15:04"
+
+	const layout = "Mon 2 Jan 2006 15:04"
 	switch {
 	case last.Before(until) || !last.After(from):
-		return fault.Causef("the roster ends on %s, so it does not cover the hours to %s", last.Format(day), until.Format(day)).
+		return fault.Causef("the roster ends on %s, so it does not cover the hours to %s",
+			last.Format(layout), until.Format(layout)).
 			Curef("add the coming shifts, or widen the export's date range")
 	case !first.Before(to) && fleet.DayNumber(first) > fleet.DayNumber(from):
-		return fault.Causef("the roster begins only on %s", first.Format(day)).
+		return fault.Causef("the roster begins only on %s", first.Format(layout)).
 			Curef("make the export start a day before today")
 	}
 	return nil
@@ -38,14 +36,18 @@ func CheckCover(shifts []fleet.Shift, from, to, until time.Time) error {
 
 // CheckThinning fails if shifts have lost most of the car-hours that the roster before had in [from, to).
 func CheckThinning(shifts, before []fleet.Shift, from, to time.Time, limits Limits) error {
-	shifts, before = fleet.Touching(shifts, from, to), fleet.Touching(before, from, to)
-	now, had := carHours(shifts, from, to), carHours(before, from, to)
+	shifts = fleet.Touching(shifts, from, to)
+	before = fleet.Touching(before, from, to)
+	has, had := carHours(shifts, from, to), carHours(before, from, to)
+
 	// A row that is still there with fewer cars is bad news, and no sign of a partial export.
-	gone := carHours(slices.DeleteFunc(before, func(s fleet.Shift) bool { return hasRowFor(shifts, s) }), from, to)
-	if had < float64(limits.MinUsual) || max(now, had-gone)*100 >= limits.MinShare*had {
+	goneRows := slices.DeleteFunc(before, func(s fleet.Shift) bool { return hasRowFor(shifts, s) })
+	remaining := max(has, had-carHours(goneRows, from, to))
+	if had < float64(limits.MinUsual) || remaining*100 >= limits.MinShare*had {
 		return nil
 	}
-	return fault.Causef("the roster has %.0f car-hours in the next %s, where the last one had %.0f", now, words.Span(to.Sub(from)), had).
+	return fault.Causef("the roster has %.0f car-hours in the next %s, where the last one had %.0f",
+		has, words.Span(to.Sub(from)), had).
 		Curef("check that the export is complete, and if it is, run `limobot import --roster`")
 }
 
