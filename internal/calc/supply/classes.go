@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/limobot/limobot/internal/calc/balance"
 	"github.com/limobot/limobot/internal/fleet"
@@ -14,19 +15,21 @@ import (
 // The same cars would then count twice if one source had their class wrong. So the sources are also
 // reconciled without classes, and no stand-down relies on cars that this reading lacks.
 func (a *Account) addClasses(rows []fleet.Shift, s Sources) {
-	a.blind = &Account{entries: slices.Clone(a.entries)}
-	a.blind.addDisposal(rows, s.hired(rows, ofAnyClass))
-	s.Changes, s.Edits = withClassesOfNamed(s.Changes, rows), withRelabelling(s.Edits)
+	a.classless = &Account{entries: slices.Clone(a.entries)}
+	a.classless.addDisposal(rows, s.ofClasses(rows, anyClass))
+
+	s.Changes = withClassesOfNamed(s.Changes, rows)
+	s.Edits = withRelabelling(s.Edits)
 	for _, class := range s.Classes.Names() {
 		var part Account
-		own := s.hired(rows, func(word string) bool { return s.Classes.OfCar(word) == class })
+		own := s.ofClasses(rows, func(word string) bool { return s.Classes.OfCar(word) == class })
 		part.addDisposal(own.Roster, own)
 		a.merge(part, class)
 	}
-	a.tellOfCarsBeyondBlind()
+	a.addClassConflicts()
 }
 
-func ofAnyClass(string) bool { return true }
+func anyClass(string) bool { return true }
 
 // withRelabelling marks the edits by which all the cars of a shift first got a class.
 func withRelabelling(edits []Edit) []Edit {
@@ -37,30 +40,38 @@ func withRelabelling(edits []Edit) []Edit {
 		byShift[key] = append(byShift[key], &edits[i])
 	}
 	for _, history := range byShift {
-		first := slices.IndexFunc(history, func(e *Edit) bool { return e.Class != "" })
-		if first < 0 {
-			continue
-		}
-		var together []*Edit
-		gained, leftBlank := 0, 0
-		for _, e := range history {
-			if e.Revision == history[first].Revision {
-				together = append(together, e)
-				gained += e.Cars
-			}
-			if e.Revision <= history[first].Revision && e.Class == "" {
-				leftBlank += e.Cars
-			}
-		}
-		for _, e := range together {
-			e.relabels = len(together) > 1 && gained == 0 && leftBlank == 0
-		}
+		markRelabelling(history)
 	}
 	return edits
 }
 
-// withClassesOfNamed gives each change from before the site had classes the class of the cars that it names. One that
-// names cars of several becomes a change for each.
+// markRelabelling looks at the first reading of the roster that gave a shift's cars a class. It only relabelled them
+// if their number stayed the same and none was left without a class.
+func markRelabelling(history []*Edit) {
+	first := slices.IndexFunc(history, func(e *Edit) bool { return e.Class != "" })
+	if first < 0 {
+		return
+	}
+	revision := history[first].Revision
+
+	var together []*Edit
+	gained, leftBlank := 0, 0
+	for _, e := range history {
+		if e.Revision == revision {
+			together = append(together, e)
+			gained += e.Cars
+		}
+		if e.Revision <= revision && e.Class == "" {
+			leftBlank += e.Cars
+		}
+	}
+	for _, e := range together {
+		e.relabels = len(together) > 1 && gained == 0 && leftBlank == 0
+	}
+}
+
+// withClassesOfNamed gives each change from before the site had classes the class of the cars that it names.
+// A change that names cars of several classes becomes a change for each.
 func withClassesOfNamed(changes []Change, rows []fleet.Shift) []Change {
 	var split []Change
 	for _, c := range changes {
@@ -76,7 +87,9 @@ func withClassesOfNamed(changes []Change, rows []fleet.Shift) []Change {
 		}
 		for _, class := range slices.Sorted(maps.Keys(names)) {
 			part := c
-			part.Class, part.Cars, part.Vehicles = class, fleet.NewNames(names[class]), len(names[class])
+			part.Class = class
+			part.Cars = fleet.NewNames(names[class])
+			part.Vehicles = len(names[class])
 			if class == "" {
 				part.Vehicles += c.Vehicles - len(r.named)
 			}
@@ -88,8 +101,8 @@ func withClassesOfNamed(changes []Change, rows []fleet.Shift) []Change {
 	return split
 }
 
-// hired returns the sources of the disposal shifts whose class is wanted.
-func (s Sources) hired(rows []fleet.Shift, wanted func(class string) bool) Sources {
+// ofClasses returns the sources of the disposal shifts whose class is wanted. Rows take the place of the roster.
+func (s Sources) ofClasses(rows []fleet.Shift, wanted func(class string) bool) Sources {
 	only := func(shifts []fleet.Shift) []fleet.Shift {
 		return slices.DeleteFunc(slices.Clone(shifts), func(shift fleet.Shift) bool { return !wanted(shift.Class) })
 	}
@@ -110,7 +123,8 @@ func sumEdits(edits []Edit) []Edit {
 		times
 		revision int64
 	}
-	positions, hadCars := map[key]int{}, map[key]bool{}
+	positions := map[key]int{} // in sums
+	hadCars := map[key]bool{}
 	keyOf := func(e Edit) key { return key{timesOf(e.Start, e.End), e.Revision} }
 	var sums []Edit
 	for _, e := range edits {
@@ -155,48 +169,58 @@ func withClass(shifts []fleet.Shift, class string) []fleet.Shift {
 	return shifts
 }
 
-// carsBeyondBlind returns, for each hour, the cars that stand-downs could rely on only if every source has their
+// carsRelyingOnClass returns, for each hour, the cars that stand-downs could rely on only if every source has their
 // class right.
-func (a Account) carsBeyondBlind(hours []fleet.Hour, inHouseCars int) []int {
+func (a Account) carsRelyingOnClass(hours []fleet.Hour, inHouseCars int) []int {
 	beyond := make([]int, len(hours))
-	if a.blind == nil {
+	if a.classless == nil {
 		return beyond
 	}
-	blind := a.blind.fill(hours, inHouseCars)
+	classless := a.classless.fill(hours, inHouseCars)
 	for i, h := range a.fill(hours, inHouseCars) {
-		beyond[i] = max(0, (h.Supply-h.Held)-(blind[i].Supply-blind[i].Held))
+		beyond[i] = max(0, (h.Supply-h.Held)-(classless[i].Supply-classless[i].Held))
 	}
 	return beyond
 }
 
-func (a Account) holdBeyondBlind(hours []fleet.Hour, inHouseCars int) []fleet.Hour {
-	for i, cars := range a.carsBeyondBlind(hours, inHouseCars) {
+func (a Account) holdCarsRelyingOnClass(hours []fleet.Hour, inHouseCars int) []fleet.Hour {
+	for i, cars := range a.carsRelyingOnClass(hours, inHouseCars) {
 		hours[i].Held += cars
 	}
 	return hours
 }
 
-// tellOfCarsBeyondBlind adds a conflict for each hired shift that has such cars, unless its hours have one already.
-func (a *Account) tellOfCarsBeyondBlind() {
-	byClass, regardless := totalsOf(ofFleet(a.Shifts(), fleet.Disposal)), totalsOf(ofFleet(a.blind.Shifts(), fleet.Disposal))
+// addClassConflicts adds a conflict for each hired shift whose cars may count twice because the sources give them
+// different classes, unless its hours have a conflict already.
+func (a *Account) addClassConflicts() {
+	byClass := totalsOf(ofFleet(a.Shifts(), fleet.Disposal))
+	classless := totalsOf(ofFleet(a.classless.Shifts(), fleet.Disposal))
 	for _, key := range slices.SortedFunc(maps.Keys(byClass), compareTimes) {
 		shift := byClass[key]
 		touches := func(c Conflict) bool { return c.Fleet == fleet.Disposal && shift.Overlaps(c.From, c.Until) }
-		isSuspect := shift.Count > regardless[key].Count || slices.ContainsFunc(a.blind.Conflicts, touches)
+		isSuspect := shift.Count > classless[key].Count || slices.ContainsFunc(a.classless.Conflicts, touches)
 		if !isSuspect || slices.ContainsFunc(a.Conflicts, touches) {
 			continue
 		}
-		hours := []fleet.Hour{{Start: shift.Start}}
-		for last := hours[0]; last.End().Before(shift.End); last = hours[len(hours)-1] {
-			hours = append(hours, fleet.Hour{Start: last.End()})
+
+		cars := slices.Max(a.Within(shift.Start, shift.End).carsRelyingOnClass(hoursDuring(shift), balance.NoLimit))
+		if cars == 0 {
+			continue
 		}
-		if cars := slices.Max(a.Within(shift.Start, shift.End).carsBeyondBlind(hours, balance.NoLimit)); cars > 0 {
-			what := fmt.Sprintf("For %s, the roster and the order or a recorded change may give different classes to the same cars. "+
-				"Both count, but no stand-down relies on %d of them.", hoursOf(shift), cars)
-			a.Muddled = append(a.Muddled, shift)
-			a.addConflict(shift, what, "Give each of that day's hired shifts a row in the roster, with its class.")
-		}
+		what := fmt.Sprintf("For %s, the roster and the order or a recorded change may give different classes "+
+			"to the same cars. Both count, but no stand-down relies on %d of them.", describeTimes(shift), cars)
+		a.Muddled = append(a.Muddled, shift)
+		a.addConflict(shift, what, "Give each of that day's hired shifts a row in the roster, with its class.")
 	}
+}
+
+// hoursDuring returns the hours from a shift's start until it is over.
+func hoursDuring(s fleet.Shift) []fleet.Hour {
+	var hours []fleet.Hour
+	for start := s.Start; start.Before(s.End); start = start.Add(time.Hour) {
+		hours = append(hours, fleet.Hour{Start: start})
+	}
+	return hours
 }
 
 // FillPool is Fill for the cars of a pool.
@@ -207,6 +231,6 @@ func (a Account) FillPool(hours []fleet.Hour, pool fleet.Pool, classes fleet.Cla
 			part.entries = append(part.entries, e)
 		}
 	}
-	hours = a.holdBeyondBlind(part.fill(hours, inHouseCars), inHouseCars)
+	hours = a.holdCarsRelyingOnClass(part.fill(hours, inHouseCars), inHouseCars)
 	return balance.WithoutCarless(hours, a.Shifts(), pool, classes, inHouseCars)
 }

@@ -22,37 +22,47 @@ func followCorrections(shifts []*hiredShift) {
 // removedRows returns the shifts whose rows have gone, in that order, since a shift may be corrected
 // more than once.
 func removedRows(shifts []*hiredShift) []*hiredShift {
-	removed := slices.DeleteFunc(slices.Clone(shifts), func(h *hiredShift) bool { return len(h.rows) > 0 || len(h.edits) == 0 })
+	removed := slices.DeleteFunc(slices.Clone(shifts), func(h *hiredShift) bool {
+		return len(h.rows) > 0 || len(h.edits) == 0
+	})
 	slices.SortStableFunc(removed, func(a, b *hiredShift) int { return cmp.Compare(a.lastEdit(), b.lastEdit()) })
 	return removed
 }
 
-// followRetimedRow hands a shift to the one that took all its cars in the same edit. It comes before
+// followRetimedRow hands a shift's history to the shift that took all its cars in the same edit. It comes before
 // matching, which could take the old row's going for a stand-down.
 func (h *hiredShift) followRetimedRow(shifts []*hiredShift) {
 	if len(h.edits) == 0 {
 		return
 	}
-	removal := h.edits[len(h.edits)-1]
-	tookTheCars := func(other *hiredShift) bool {
-		endsAtARelease := slices.ContainsFunc(h.records, func(r *record) bool { return r.cars < 0 && near(r.From, other.End) })
-		isExtension := slices.ContainsFunc(other.records, func(r *record) bool { return r.cameFrom(h) })
-		gained := slices.ContainsFunc(other.edits, func(e *edit) bool { return e.Revision == removal.Revision && e.Cars == -removal.Cars })
-		return removal.Cars < 0 && gained && !endsAtARelease && !isExtension
-	}
-	heir := h.closest(shifts, func(other *hiredShift) bool { return tookTheCars(other) && resembles(other.Shift, h.Shift) })
+	heir := h.closest(shifts, func(other *hiredShift) bool {
+		return other.tookAllCarsOf(h) && resembles(other.Shift, h.Shift)
+	})
 	if heir == nil {
 		return
 	}
+
 	// A shift that was cut in two has the same history in each part.
-	rest := h.closest(shifts, func(other *hiredShift) bool { return tookTheCars(other) && overlap(other.Shift, heir.Shift) == 0 })
-	if rest != nil {
-		h.copy().handTo(rest)
+	otherPart := h.closest(shifts, func(other *hiredShift) bool {
+		return other.tookAllCarsOf(h) && overlap(other.Shift, heir.Shift) == 0
+	})
+	if otherPart != nil {
+		h.copyHistory().handTo(otherPart)
 	}
 	h.handTo(heir)
 }
 
-func (h *hiredShift) copy() *hiredShift {
+// tookAllCarsOf reports whether the edit that removed another shift's row gave this shift as many cars, and no
+// stand-down or extension accounts for that.
+func (h *hiredShift) tookAllCarsOf(removed *hiredShift) bool {
+	removal := removed.edits[len(removed.edits)-1]
+	gained := h.hasEdit(func(e *edit) bool { return e.Revision == removal.Revision && e.Cars == -removal.Cars })
+	endsAtARelease := removed.hasRecord(func(r *record) bool { return r.cars < 0 && near(r.From, h.End) })
+	isExtension := h.hasRecord(func(r *record) bool { return r.cameFrom(removed) })
+	return removal.Cars < 0 && gained && !endsAtARelease && !isExtension
+}
+
+func (h *hiredShift) copyHistory() *hiredShift {
 	twin := &hiredShift{}
 	for _, e := range h.edits {
 		twin.edits = append(twin.edits, new(*e))
@@ -63,6 +73,7 @@ func (h *hiredShift) copy() *hiredShift {
 	return twin
 }
 
+// handTo moves all of a shift's edits and records to another.
 func (h *hiredShift) handTo(heir *hiredShift) {
 	heir.edits = combine(h.edits, heir.edits)
 	heir.records = append(heir.records, h.records...)
@@ -94,11 +105,12 @@ func (h *hiredShift) followRemovedRow(shifts []*hiredShift) {
 		return
 	}
 	heir := h.closest(shifts, func(other *hiredShift) bool {
-		return slices.ContainsFunc(other.edits, func(e *edit) bool {
+		return other.hasEdit(func(e *edit) bool {
 			if e.explained || e.Cars <= 0 || e.Revision <= h.edits[0].Revision {
 				return false
 			}
-			return e.Revision == removal.Revision || resembles(withCars(other.Shift, e.Cars), withCars(h.Shift, -removal.Cars))
+			looksAlike := resembles(withCars(other.Shift, e.Cars), withCars(h.Shift, -removal.Cars))
+			return e.Revision == removal.Revision || looksAlike
 		})
 	})
 	if heir != nil {
@@ -116,7 +128,8 @@ func combine(a, b []*edit) []*edit {
 		last := len(combined) - 1
 		if last >= 0 && combined[last].Revision == e.Revision && !combined[last].explained && !e.explained {
 			combined[last].Cars += e.Cars
-			combined = slices.DeleteFunc(combined, func(sum *edit) bool { return sum.Revision == e.Revision && sum.Cars == 0 })
+			cancelsOut := func(sum *edit) bool { return sum.Revision == e.Revision && sum.Cars == 0 }
+			combined = slices.DeleteFunc(combined, cancelsOut)
 		} else {
 			combined = append(combined, e)
 		}
@@ -127,36 +140,37 @@ func combine(a, b []*edit) []*edit {
 // followUntypedCars moves each order and activation that the roster lacks to a row that resembles it.
 func (h *hiredShift) followUntypedCars(shifts []*hiredShift) {
 	for _, r := range slices.Clone(h.records) {
-		if r.cars <= 0 || r.shown() || h.cancelled() || slices.ContainsFunc(h.edits, r.confusableWith) {
+		if r.cars <= 0 || r.isShown() || h.isCancelled() || h.hasEdit(r.confusableWith) {
 			continue
 		}
-		row := h.closest(shifts, func(other *hiredShift) bool { return r.mayBeTypedAs(other) })
+		row := h.closest(shifts, r.mayBeTypedAs)
 		if row == nil {
 			continue
 		}
-		h.move(row, func(other *record) bool { return other == r })
+		h.moveRecords(row, func(other *record) bool { return other == r })
 		if r.ordered || !h.hasCars() {
-			h.move(row, func(other *record) bool { return other.cars < 0 && !other.shown() })
+			h.moveRecords(row, func(other *record) bool { return other.cars < 0 && !other.isShown() })
 		}
 		row.match()
-		if r.shown() && !nearTimes(row.Shift, r.shift) {
+		if r.isShown() && !nearTimes(row.Shift, r.shift) {
 			r.doubt = otherTimes
 		}
 	}
 }
 
+// mayBeTypedAs reports whether a shift's row may be this record's cars, entered in the roster with other times.
 func (r *record) mayBeTypedAs(h *hiredShift) bool {
 	if r.ordered && h.order() != nil || r.cameFrom(h) {
 		return false
 	}
-	if h.cancelled() {
+	if h.isCancelled() {
 		cancelledSince := r.Revision < h.lastEdit() && mostlyShared(h.Shift, r.shift)
 		return len(h.records) == 0 && (cancelledSince || r.ordered && nearTimes(h.Shift, r.shift))
 	}
 	if len(h.rows) == 0 && h.lastEdit() < r.Revision {
 		return false // its row had gone by then
 	}
-	return slices.ContainsFunc(h.edits, func(e *edit) bool {
+	return h.hasEdit(func(e *edit) bool {
 		return e.Cars > 0 && r.confusableWith(e) && resembles(withCars(h.Shift, e.Cars), withCars(r.shift, r.cars))
 	})
 }
@@ -176,16 +190,16 @@ func (h *hiredShift) followStrandedReleases(shifts []*hiredShift) {
 		return cars > 0 && resembles(withCars(other.Shift, cars), was)
 	})
 	if heir != nil {
-		h.move(heir, func(*record) bool { return true })
+		h.moveRecords(heir, func(*record) bool { return true })
 	}
 }
 
 // hasCars reports whether the roster or any record puts cars on the shift.
 func (h *hiredShift) hasCars() bool {
-	return len(h.rows) > 0 || slices.ContainsFunc(h.records, func(r *record) bool { return r.cars > 0 })
+	return len(h.rows) > 0 || h.hasRecord(func(r *record) bool { return r.cars > 0 })
 }
 
-func (h *hiredShift) move(to *hiredShift, chosen func(*record) bool) {
+func (h *hiredShift) moveRecords(to *hiredShift, chosen func(*record) bool) {
 	for _, r := range h.records {
 		if chosen(r) {
 			to.records = append(to.records, r)

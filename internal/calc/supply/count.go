@@ -16,42 +16,21 @@ type tally struct {
 	unplaced int
 	// dropped is a stand-down whose cars were to work part of a shift that now has none.
 	dropped *record
-	// lingering is a stand-down that the roster shows by number, though it still has the car that is named so.
+	// lingering is a stand-down that names a car which is still in the roster, although the roster has lost as many
+	// cars. lingerer is that car's name.
 	lingering *record
 	lingerer  string
 }
 
 // addHired enters a disposal shift's cars, and its conflict if it has one.
 func (a *Account) addHired(h *hiredShift) {
-	var t tally
-	t.addRows(h)
-	for _, r := range h.records {
-		if r.cars > 0 {
-			t.addCars(h, r)
-		}
-		if r.likeRow != nil && r.doubt == noDoubt {
-			a.unsure = append(a.unsure, withCars(h.Shift, r.cars))
-		}
-		if r.cars > 0 && r.doubt != noDoubt && !nearTimes(h.Shift, r.shift) {
-			a.unsure = append(a.unsure, hoursOutside(withCars(h.Shift, r.cars), r.shift)...)
-		}
-	}
-	for _, r := range h.records {
-		if r.cars < 0 {
-			t.release(h, r)
-		}
-		if r.cars < 0 && r.extension != nil {
-			continue // its other half speaks for it
-		}
-		if r.cars < 0 {
-			a.Releases = append(a.Releases, Release{Shift: h.Shift, From: r.From, Cars: -r.cars, Change: r.ID, Named: r.named})
-		}
-		if r.shown() && r.Action != "" && r.doubt == noDoubt {
-			a.InRoster = append(a.InRoster, r.ID)
-		}
-	}
+	t := h.count()
 	for _, e := range slices.Concat(t.staying, t.others) {
 		a.add(e)
+	}
+	for _, r := range h.records {
+		a.noteUnsureCars(h, r)
+		a.noteChange(h, r)
 	}
 	a.SameDay = append(a.SameDay, h.sameDay(t.carsStaying())...)
 	if t.lingering != nil {
@@ -59,6 +38,49 @@ func (a *Account) addHired(h *hiredShift) {
 	}
 	if what, cure := h.describeConflict(t); what != "" {
 		a.addConflict(h.hoursInDoubt(), what, cure)
+	}
+}
+
+// count adds up the roster's rows and the records that bring cars, and then takes off the stand-downs.
+func (h *hiredShift) count() tally {
+	var t tally
+	t.addRows(h)
+	for _, r := range h.records {
+		if r.cars > 0 {
+			t.addCars(h, r)
+		}
+	}
+	for _, r := range h.records {
+		if r.cars < 0 {
+			t.release(h, r)
+		}
+	}
+	return t
+}
+
+// noteUnsureCars lists those of a record's cars that count as supply, but that no stand-down may rely on.
+func (a *Account) noteUnsureCars(h *hiredShift, r *record) {
+	cars := withCars(h.Shift, r.cars)
+	if r.similarRow != nil && r.doubt == noDoubt {
+		a.unsure = append(a.unsure, cars)
+	}
+	if r.cars > 0 && r.doubt != noDoubt && !nearTimes(h.Shift, r.shift) {
+		a.unsure = append(a.unsure, hoursOutside(cars, r.shift)...)
+	}
+}
+
+// noteChange lists a record among the releases, and among the changes that the roster shows, if it is one of those.
+func (a *Account) noteChange(h *hiredShift, r *record) {
+	if r.cars < 0 {
+		if r.extension != nil {
+			return // its other half speaks for it
+		}
+		release := Release{Shift: h.Shift, From: r.From, Cars: -r.cars, Change: r.ID, Named: r.named}
+		a.Releases = append(a.Releases, release)
+	}
+	isChange := r.Action != ""
+	if isChange && r.isShown() && r.doubt == noDoubt {
+		a.InRoster = append(a.InRoster, r.ID)
 	}
 }
 
@@ -76,27 +98,33 @@ func (h *hiredShift) hoursInDoubt() fleet.Shift {
 	return s
 }
 
+// addRows counts the roster's rows, apart from the cars that a later approval leaves out.
 func (t *tally) addRows(h *hiredShift) {
 	for _, row := range h.rows {
 		t.staying = append(t.staying, Entry{Shift: row, Source: FromRoster})
 	}
-	setAside := possible
-	if h.isRival {
-		setAside = rival
+	t.overOrder = h.carsOverLaterOrder()
+	for _, e := range t.take(t.overOrder, nil) {
+		e.certainty = possible
+		if h.isRival {
+			e.certainty = rival
+		}
+		t.others = append(t.others, e)
 	}
+}
+
+// carsOverLaterOrder counts the roster's cars beyond an order that was approved after them.
+func (h *hiredShift) carsOverLaterOrder() int {
 	order := h.order()
 	switch {
 	case h.supersededBy != nil:
-		t.overOrder = h.unexplained()
-	case order != nil && h.lastEdit() < order.Revision && order.shown():
-		t.overOrder = max(0, h.unexplained())
-	case order != nil && h.lastEdit() < order.Revision:
-		t.overOrder = max(0, h.unexplained()-order.cars)
+		return h.unexplained()
+	case order == nil || h.lastEdit() >= order.Revision:
+		return 0
+	case order.isShown():
+		return max(0, h.unexplained())
 	}
-	for _, e := range t.take(t.overOrder, nil) {
-		e.certainty = setAside
-		t.others = append(t.others, e)
-	}
+	return max(0, h.unexplained()-order.cars)
 }
 
 // addCars counts an order or an activation, unless the roster has its cars or may have.
@@ -107,9 +135,10 @@ func (t *tally) addCars(h *hiredShift, r *record) {
 	}
 	switch {
 	case r.doubt != noDoubt:
-		e.Shift, e.certainty = withCars(r.shift, r.cars), possible
+		e.Shift = withCars(r.shift, r.cars)
+		e.certainty = possible
 		t.others = append(t.others, e)
-	case r.shown():
+	case r.isShown(): // the roster's rows have them
 	case r.rivalled:
 		e.certainty = assumed
 		t.staying = append(t.staying, e)
@@ -132,36 +161,56 @@ func withNames(e Entry, named []fleet.Shift) []Entry {
 
 // release ends the shift early for the cars of a stand-down.
 func (t *tally) release(h *hiredShift, r *record) {
-	if !r.From.Before(h.End) {
-		return // the shift now ends by then anyway
+	switch {
+	case !r.From.Before(h.End): // the shift now ends by then anyway
+	case r.isShown():
+		t.releaseShown(h, r)
+	default:
+		t.releaseUnshown(h, r)
 	}
-	untilReleased := fleet.Shift{Fleet: fleet.Disposal, Start: h.Start, End: r.From, Released: true}
-	if r.shown() {
-		// The roster has dropped the cars, but they work until they leave.
-		e := Entry{Shift: withCars(untilReleased, -r.cars-r.inOwnRow), Source: FromChange, ID: r.ID, ReleasedBy: r.ID}
-		if countCars(h.rows) == 0 && h.unexplained() < 0 {
-			e.certainty = possible
-			if length(e.Shift) > 0 && e.Count > 0 {
-				t.dropped = r
-			}
+}
+
+// untilReleased is some cars of a shift, from its start until a stand-down lets them go.
+func untilReleased(h *hiredShift, r *record, cars int) Entry {
+	shift := fleet.Shift{Fleet: fleet.Disposal, Start: h.Start, End: r.From, Count: cars, Released: true}
+	return Entry{Shift: shift, Source: FromChange, ID: r.ID}
+}
+
+// releaseShown puts back the cars that the roster has dropped, for the hours that they work before they leave.
+func (t *tally) releaseShown(h *hiredShift, r *record) {
+	e := untilReleased(h, r, -r.cars-r.inOwnRow)
+	e.ReleasedBy = r.ID
+	wholeShiftWent := countCars(h.rows) == 0 && h.unexplained() < 0
+	if wholeShiftWent {
+		e.certainty = possible
+		if length(e.Shift) > 0 && e.Count > 0 {
+			t.dropped = r
 		}
-		t.others = append(t.others, e)
-		t.doubtLingerers(r)
-		return
 	}
+	t.others = append(t.others, e)
+	t.doubtLingerers(r)
+}
+
+// releaseUnshown takes a stand-down's cars from those that would stay.
+func (t *tally) releaseUnshown(h *hiredShift, r *record) {
 	missing, inOwnRow := -r.cars, r.inOwnRow
 	for _, e := range t.take(-r.cars, r.Cars.List()) {
 		missing -= e.Count
 		if r.doubt != noDoubt {
 			t.others = append(t.others, Entry{Shift: e.Shift, Source: e.Source, ID: e.ID, certainty: possible})
 		}
-		counted := min(inOwnRow, e.Count)
-		inOwnRow -= counted
-		e.Count -= counted
-		e.End, e.Released, e.ReleasedBy = r.From, true, r.ID
+
+		alreadyCounted := min(inOwnRow, e.Count)
+		inOwnRow -= alreadyCounted
+		e.Count -= alreadyCounted
+		e.End = r.From
+		e.Released, e.ReleasedBy = true, r.ID
 		t.others = append(t.others, e)
 	}
-	t.others = append(t.others, Entry{Shift: withCars(untilReleased, missing), Source: FromChange, ID: r.ID, certainty: possible})
+
+	notFound := untilReleased(h, r, missing)
+	notFound.certainty = possible
+	t.others = append(t.others, notFound)
 	t.unplaced += missing
 }
 
@@ -172,7 +221,8 @@ func (t *tally) doubtLingerers(r *record) {
 		e := &t.staying[i]
 		if r.extension == nil && e.Source == FromRoster && slices.ContainsFunc(r.Cars.List(), e.IsCalled) {
 			t.lingering, t.lingerer = r, e.Name()
-			e.Driver, e.Vehicle, e.certainty = "", "", assumed // so that no job is moved to it
+			e.certainty = assumed
+			e.forgetNames() // so that no job is moved to it
 		}
 	}
 }
@@ -192,14 +242,18 @@ func (t *tally) take(cars int, names []string) []Entry {
 			e.Count = min(e.Count, cars)
 			t.staying[i].Count -= e.Count
 			cars -= e.Count
-			if t.staying[i].Count > 0 { // the name is a team's, and must not pass for a driver's on a part of one car
-				e.Driver, e.Vehicle, t.staying[i].Driver, t.staying[i].Vehicle = "", "", "", ""
+			if t.staying[i].Count > 0 {
+				// The name on a row of several is a team's, and must not pass for a driver's if a part has one car.
+				e.forgetNames()
+				t.staying[i].forgetNames()
 			}
 			taken = append(taken, e)
 		}
 	}
 	return taken
 }
+
+func (e *Entry) forgetNames() { e.Driver, e.Vehicle = "", "" }
 
 func (t *tally) carsStaying() int {
 	cars := 0

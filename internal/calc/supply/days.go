@@ -115,7 +115,9 @@ func (d *orderedDay) findLeftOutShifts() {
 			altered++
 		}
 	}
-	if mostWereTyped := copied+altered > len(d.untyped) || copied == len(d.untyped); !mostWereTyped {
+	// Exactly half is enough only if all of that half were copied as they were ordered.
+	mostWereTyped := copied+altered > len(d.untyped) || copied == len(d.untyped)
+	if !mostWereTyped {
 		return
 	}
 	for _, h := range d.untyped {

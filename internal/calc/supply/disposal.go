@@ -8,7 +8,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 )
 
-// A disposal shift has two histories. The roster's is a list of edits. The other is a list of records:
+// hiredShift is a disposal shift with its two histories. The roster's is a list of edits. The other is of records:
 // the approved order, the activations and the stand-downs. Its cars are those of the roster, plus or
 // less each record that no edit shows.
 type hiredShift struct {
@@ -23,11 +23,12 @@ type hiredShift struct {
 	isRival bool
 }
 
+// edit is an Edit that is being matched with records.
 type edit struct {
 	Edit
-	explained bool // by one or more records
-	// loosely means that an earlier edit had passed over some record, so the sums may agree by chance.
-	loosely bool
+	explained bool // one or more records add up to it
+	// maybeByChance means that an earlier edit had passed over some record, so that sum may be a coincidence.
+	maybeByChance bool
 }
 
 // record is an order or a change.
@@ -39,12 +40,12 @@ type record struct {
 	// shownAt is the revision of the edit that shows it, or 0.
 	shownAt int64
 	// doubt says why it may or may not be in the roster's figure.
-	doubt reason
-	// rivalled marks an order on a day for which the roster has other shifts.
+	doubt doubtReason
+	// rivalled marks an order on a day for which the roster has enough older shifts to be the truth instead.
 	rivalled bool
-	// likeRow is a shift whose row may be on top of these cars or in their place, such as one of 3 cars
+	// similarRow is a shift whose row may be on top of these cars or in their place, such as one of 3 cars
 	// at the times of an order for 20.
-	likeRow *hiredShift
+	similarRow *hiredShift
 	// inOwnRow counts the released cars whose shortened shift the roster has as a row.
 	inOwnRow int
 	// extension is the change that this record is one half of, if that is an extension.
@@ -53,22 +54,23 @@ type record struct {
 	named []fleet.Shift
 }
 
-func (r *record) shown() bool { return r.shownAt != 0 }
+// isShown reports whether the roster's figure allows for the record.
+func (r *record) isShown() bool { return r.shownAt != 0 }
 
-// addDisposal goes from the surest readings to the least sure, so that each step sees only what the
-// earlier ones could not explain.
+// addDisposal enters the hired cars. It goes from the surest readings to the least sure, so that each step sees
+// only what the earlier ones could not explain.
 //
 // Take an order of 20, a stand-down of 4 and an activation of 3, with a row that is typed as 20 and
 // later changed to 16. The two edits show the order and the stand-down. The activation is in no
 // edit, so it is added, and the shift has 19. Had it been recorded before the second edit, that
 // might have allowed for it: the shift would have 16, and a conflict.
 func (a *Account) addDisposal(rows []fleet.Shift, s Sources) {
-	shifts := gather(rows, s)
+	shifts := groupByShift(rows, s)
 	for _, h := range removedRows(shifts) {
 		h.followRetimedRow(shifts)
 	}
 	for _, h := range shifts {
-		h.forgetPassingEdits()
+		h.dropTransientEdits()
 		h.match()
 	}
 	for _, h := range shifts {
@@ -83,13 +85,13 @@ func (a *Account) addDisposal(rows []fleet.Shift, s Sources) {
 	}
 	compareDays(shifts, s.Approvals)
 	for _, h := range shifts {
-		h.findLikeRows(shifts)
+		h.findSimilarRows(shifts)
 		a.addHired(h)
 	}
 }
 
-// gather sorts rows, edits and records by their shift's times.
-func gather(rows []fleet.Shift, s Sources) []*hiredShift {
+// groupByShift sorts rows, edits and records by their shift's times.
+func groupByShift(rows []fleet.Shift, s Sources) []*hiredShift {
 	byTimes := map[times]*hiredShift{}
 	shiftAt := func(start, end time.Time) *hiredShift {
 		key := timesOf(start, end)
@@ -173,9 +175,9 @@ func (r *record) findNamed(rows []fleet.Shift) {
 	}
 }
 
-// forgetPassingEdits drops the edits that say nothing of the cars: those of a row that had gone before
+// dropTransientEdits drops the edits that say nothing of the cars: those of a row that had gone before
 // the shift was ordered, and those of one that an export left out for a while.
-func (h *hiredShift) forgetPassingEdits() {
+func (h *hiredShift) dropTransientEdits() {
 	if order := h.order(); order != nil && len(h.rows) == 0 && h.lastEdit() < order.Revision {
 		h.edits = nil
 	}
@@ -183,7 +185,7 @@ func (h *hiredShift) forgetPassingEdits() {
 	for i := 0; i+1 < len(h.edits); i++ {
 		goneAndBack := cars > 0 && h.edits[i].Cars == -cars && h.edits[i+1].Cars == cars
 		// The row's going may have been meant, and may have ended cars that were called in.
-		meant := slices.ContainsFunc(h.records, func(r *record) bool {
+		meant := h.hasRecord(func(r *record) bool {
 			return !r.ordered && r.Revision > h.edits[0].Revision && (r.cars > 0 || r.cars == -cars)
 		})
 		if goneAndBack && !meant {
@@ -197,16 +199,25 @@ func (h *hiredShift) forgetPassingEdits() {
 
 // order returns the shift's approved order, or nil.
 func (h *hiredShift) order() *record {
-	for _, r := range h.records {
-		if r.ordered {
-			return r
-		}
+	return h.firstRecord(func(r *record) bool { return r.ordered })
+}
+
+// firstRecord returns the first of the shift's records that passes a test, or nil.
+func (h *hiredShift) firstRecord(test func(*record) bool) *record {
+	if i := slices.IndexFunc(h.records, test); i >= 0 {
+		return h.records[i]
 	}
 	return nil
 }
 
-// cancelled reports whether the roster says outright that the shift has no cars.
-func (h *hiredShift) cancelled() bool { return len(h.rows) > 0 && countCars(h.rows) == 0 }
+func (h *hiredShift) hasRecord(test func(*record) bool) bool {
+	return slices.ContainsFunc(h.records, test)
+}
+
+func (h *hiredShift) hasEdit(test func(*edit) bool) bool { return slices.ContainsFunc(h.edits, test) }
+
+// isCancelled reports whether the roster says outright that the shift has no cars.
+func (h *hiredShift) isCancelled() bool { return len(h.rows) > 0 && countCars(h.rows) == 0 }
 
 // lastEdit returns the revision of the roster's last word on the shift, or 0.
 func (h *hiredShift) lastEdit() int64 {
@@ -218,7 +229,7 @@ func (h *hiredShift) lastEdit() int64 {
 
 // editedSince reports whether somebody has changed the shift's cars in the roster since a revision.
 func (h *hiredShift) editedSince(revision int64) bool {
-	return slices.ContainsFunc(h.edits, func(e *edit) bool { return e.Revision > revision && !e.Initial && !e.relabels })
+	return h.hasEdit(func(e *edit) bool { return e.Revision > revision && !e.Initial && !e.relabels })
 }
 
 // unexplained adds up the edits that no record accounts for.

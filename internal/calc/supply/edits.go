@@ -26,7 +26,7 @@ type Edit struct {
 	relabels bool
 }
 
-// times tells one shift from another.
+// times is a shift's start and end as a map key.
 type times struct{ start, end int64 }
 
 func timesOf(start, end time.Time) times { return times{start.Unix(), end.Unix()} }
@@ -55,7 +55,8 @@ func diffTotals(old, current map[times]fleet.Shift, class string) []Edit {
 		was, existed := old[key]
 		is, exists := current[key]
 		if is.Count != was.Count || existed != exists {
-			edits = append(edits, Edit{Start: all[key].Start, End: all[key].End, Cars: is.Count - was.Count, Class: class})
+			shift := all[key]
+			edits = append(edits, Edit{Start: shift.Start, End: shift.End, Cars: is.Count - was.Count, Class: class})
 		}
 	}
 	return edits

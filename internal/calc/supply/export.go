@@ -12,7 +12,7 @@ import (
 // on with the days, and an imported file may be of any week.
 type Export struct {
 	Shifts []fleet.Shift
-	// Days are others of which it speaks, though nobody works on them.
+	// Days are further days that it covers, though nobody works on them.
 	Days []time.Time
 	// At is when it was read.
 	At time.Time
@@ -32,7 +32,10 @@ type row struct {
 }
 
 func rowOf(s fleet.Shift) row {
-	return row{timesOf(s.Start, s.End), s.Fleet, s.Driver, s.Class, s.Vehicle, s.Count}
+	return row{
+		times: timesOf(s.Start, s.End), fleet: s.Fleet, cars: s.Count,
+		driver: s.Driver, class: s.Class, vehicle: s.Vehicle,
+	}
 }
 
 // Without returns the rows of a that b lacks. A row that b has once is taken out once.
@@ -57,10 +60,11 @@ func SameRows(a, b []fleet.Shift) bool { return len(a) == len(b) && len(Without(
 
 // ApplyTo returns the export's shifts with the stored ones for which it does not speak, in order of start.
 func (e Export) ApplyTo(stored []fleet.Shift) []fleet.Shift {
-	reach, newRows := e.reach(), Without(e.Shifts, stored)
+	reach := e.reach()
+	newRows := Without(e.Shifts, stored)
 	roster := slices.Clone(e.Shifts)
 	for _, s := range Without(stored, e.Shifts) {
-		if reach.speaksFor(s) {
+		if reach.covers(s) {
 			continue
 		}
 		if s.Start.Before(reach.firstEnd) {
@@ -70,10 +74,9 @@ func (e Export) ApplyTo(stored []fleet.Shift) []fleet.Shift {
 			roster = append(roster, s)
 		}
 	}
-	slices.SortStableFunc(
-		roster,
-		func(a, b fleet.Shift) int { return cmp.Or(a.Start.Compare(b.Start), a.End.Compare(b.End)) },
-	)
+	slices.SortStableFunc(roster, func(a, b fleet.Shift) int {
+		return cmp.Or(a.Start.Compare(b.Start), a.End.Compare(b.End))
+	})
 	return roster
 }
 
@@ -83,7 +86,7 @@ func (e Export) Extent() (from, to time.Time) {
 		return from, to
 	}
 	r := e.reach()
-	from, to = fleet.DayOf(r.firstStart), fleet.AtClock(r.lastStart, 24*time.Hour)
+	from, to = fleet.DayOf(r.firstStart), fleet.DaysOn(r.lastStart, 1)
 	for _, s := range e.Shifts {
 		if s.End.After(to) {
 			to = s.End
@@ -97,7 +100,7 @@ type reach struct {
 	Export
 	firstStart, firstEnd, lastStart time.Time
 	days                            map[int]bool // on which a row starts
-	hasOwnCars                      bool
+	hasOwnCars                      bool         // in-house or base
 }
 
 func (e Export) reach() reach {
@@ -121,8 +124,8 @@ func (e Export) reach() reach {
 	return r
 }
 
-// speaksFor reports whether the export would have a shift if the roster still did.
-func (r reach) speaksFor(s fleet.Shift) bool {
+// covers reports whether the export would have a shift if the roster still did.
+func (r reach) covers(s fleet.Shift) bool {
 	hasThatDay := r.days[fleet.DayNumber(s.Start)]
 	switch {
 	case r.Whole && hasThatDay:
@@ -150,19 +153,18 @@ func (r reach) beginsNow() bool { return r.hasOwnCars && !r.firstStart.Before(fl
 // endBeside returns when a shift from before the export ends, so that no new row has its cars too.
 // The row may be the same shift with its times corrected, or cut off at the export's first moment.
 func (r reach) endBeside(s fleet.Shift, newRows []fleet.Shift) time.Time {
-	const cutOff = 2 * time.Hour
+	const cutOff = 2 * time.Hour // a smaller change of the start is a correction
 	for _, other := range newRows {
 		if other.Fleet != s.Fleet || other.Driver != s.Driver || overlap(other, s) == 0 {
 			continue
 		}
-		contract := length(s) > 24*time.Hour
+		isContract := length(s) > 24*time.Hour
+		isCutAtExportStart := other.Start.Equal(r.firstStart) && other.Start.Sub(s.Start) >= cutOff
 		switch {
-		case (contract || other.End.Equal(s.End)) && other.Start.Sub(s.Start) >= cutOff && other.Start.Equal(r.firstStart):
+		case isCutAtExportStart && other.End.Equal(s.End), isContract && other.Start.After(s.Start):
 			return other.Start
-		case contract && other.Start.After(s.Start):
-			return other.Start
-		case contract || resembles(other, s):
-			return s.Start
+		case isContract || resembles(other, s):
+			return s.Start // the new row takes its place altogether
 		}
 	}
 	return s.End

@@ -7,12 +7,17 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 )
 
-// movesOf returns an extension as its cars' leaving their shift and joining a longer one.
-func movesOf(a fleet.Advice) (leave, join fleet.Advice) {
-	leave = fleet.Advice{Action: fleet.StandDown, Vehicles: a.Vehicles, ShiftStart: a.ShiftStart, From: a.ShiftStart, Until: a.From}
-	join = fleet.Advice{Action: fleet.Activate, Vehicles: a.Vehicles, From: a.ShiftStart, Until: a.Until}
-	leave.Class, leave.Cars = a.Class, a.Cars
-	join.Class, join.Cars = a.Class, a.Cars
+// splitExtension returns an extension as its cars' leaving their shift and joining a longer one.
+func splitExtension(a fleet.Advice) (leave, join fleet.Advice) {
+	theCars := fleet.Advice{Vehicles: a.Vehicles, Class: a.Class, Cars: a.Cars, From: a.ShiftStart}
+
+	leave = theCars
+	leave.Action = fleet.StandDown
+	leave.ShiftStart, leave.Until = a.ShiftStart, a.From
+
+	join = theCars
+	join.Action = fleet.Activate
+	join.Until = a.Until
 	return leave, join
 }
 
@@ -34,7 +39,8 @@ func recordsOf(changes []Change, edits []Edit) []*record {
 		case !c.Extends():
 			records = append(records, newRecord(c))
 		case hasOwnRow(c, edits):
-			rowStarts[longer], c.ShiftStart = c.From, time.Time{}
+			rowStarts[longer] = c.From
+			c.ShiftStart = time.Time{}
 			records = append(records, newRecord(c))
 		default:
 			records = append(records, halvesOf(c)...)
@@ -43,17 +49,20 @@ func recordsOf(changes []Change, edits []Edit) []*record {
 	return records
 }
 
+// hasOwnRow reports whether the roster has gained a row for just the hours that an extension adds.
 func hasOwnRow(extension Change, edits []Edit) bool {
 	extension.ShiftStart = time.Time{}
 	added := newRecord(extension)
 	return slices.ContainsFunc(edits, func(e Edit) bool {
-		return e.Cars > 0 && nearTimes(fleet.Shift{Start: e.Start, End: e.End}, added.shift) && added.couldBeIn(&edit{Edit: e})
+		row := fleet.Shift{Start: e.Start, End: e.End}
+		return e.Cars > 0 && nearTimes(row, added.shift) && added.couldBeIn(&edit{Edit: e})
 	})
 }
 
+// halvesOf returns an extension as two records: of its cars' leaving one shift, and of their joining another.
 func halvesOf(c Change) []*record {
 	leave, join := c, c
-	leave.Advice, join.Advice = movesOf(c.Advice)
+	leave.Advice, join.Advice = splitExtension(c.Advice)
 	join.Before = 0
 	records := []*record{newRecord(leave), newRecord(join)}
 	for _, r := range records {
@@ -70,11 +79,11 @@ func (r *record) cameFrom(h *hiredShift) bool {
 // doubtStrandedExtensions marks the extensions onto this shift whose own shift no longer has their cars.
 func (h *hiredShift) doubtStrandedExtensions(shifts []*hiredShift) {
 	for _, r := range h.records {
-		if r.extension == nil || r.cars < 0 || r.shown() || r.doubt != noDoubt {
+		if r.extension == nil || r.cars < 0 || r.isShown() || r.doubt != noDoubt {
 			continue
 		}
 		for _, origin := range shifts {
-			isOrigin := slices.ContainsFunc(origin.records, func(leave *record) bool {
+			isOrigin := origin.hasRecord(func(leave *record) bool {
 				return leave.extension == r.extension && leave.cars < 0
 			})
 			emptiedSince := countCars(origin.rows) == 0 && origin.lastEdit() > r.Revision
@@ -89,7 +98,7 @@ func (h *hiredShift) doubtStrandedExtensions(shifts []*hiredShift) {
 func (h *hiredShift) carsLeft() int {
 	cars := countCars(h.rows)
 	for _, r := range h.records {
-		if !r.shown() && (r.cars < 0 || r.doubt == noDoubt) {
+		if !r.isShown() && (r.cars < 0 || r.doubt == noDoubt) {
 			cars += r.cars
 		}
 	}

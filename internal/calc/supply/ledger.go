@@ -31,6 +31,7 @@ func NewLedger(ordered []fleet.Shift) *Ledger {
 	return l
 }
 
+// shift returns the open shift that has some times, and opens one with no cars if there is none.
 func (l *Ledger) shift(like fleet.Shift) *ledgerShift {
 	for _, s := range l.open {
 		if SameTimes(s.Shift, like) {
@@ -45,7 +46,7 @@ func (l *Ledger) shift(like fleet.Shift) *ledgerShift {
 // Follow records advice as followed.
 func (l *Ledger) Follow(a fleet.Advice) {
 	if a.Extends() {
-		leave, join := movesOf(a)
+		leave, join := splitExtension(a)
 		l.Follow(leave)
 		l.Follow(join)
 		return

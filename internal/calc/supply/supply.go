@@ -3,6 +3,9 @@
 //
 // These sources often speak of the same cars, which must count once. Where they can be read in two
 // ways, stand-downs go by the reading with fewer cars, and the account lists the conflict.
+//
+// Start at [Reconcile], which turns [Sources] into an [Account]. The hotel's own fleets are in ownfleet.go. Hired
+// cars are harder, and addDisposal in disposal.go lists the steps for them. docs/supply.md has the rules as a table.
 package supply
 
 import (
@@ -84,10 +87,10 @@ const (
 type certainty int
 
 const (
-	certain  certainty = iota
-	assumed            // they count as supply, but no stand-down relies on them
-	rival              // they do not count, but are there in the reading that lacks the assumed ones
-	possible           // they do not count, but an invoice for them is not disputed
+	certain  certainty = iota // they are there in every reading
+	assumed                   // they count as supply, but no stand-down relies on them
+	rival                     // they do not count, but are there in the reading that lacks the assumed ones
+	possible                  // they do not count, but an invoice for them is not disputed
 )
 
 // Entry is cars on one shift, and where they are known from.
@@ -137,21 +140,22 @@ type Account struct {
 	entries []Entry
 	// unsure are cars that count as supply, but that the roster may overrule.
 	unsure []fleet.Shift
-	// blind is the account regardless of class, at a site that has classes.
-	blind *Account
+	// classless is the account with classes ignored. It is nil at a site that has none.
+	classless *Account
 }
 
 // Reconcile works out the account.
 func Reconcile(s Sources) Account {
 	var a Account
-	rows, configured := balance.Distinct(s.withClassNames(s.Roster)), s.withClassNames(s.Configured)
+	rows := balance.Distinct(s.withClassNames(s.Roster))
+	configured := s.withClassNames(s.Configured)
 	for _, kind := range []fleet.Kind{fleet.InHouse, fleet.Base} {
 		a.addOwnFleet(ofFleet(rows, kind), ofFleet(configured, kind))
 	}
 	if hired := ofFleet(rows, fleet.Disposal); len(s.Classes) > 0 {
 		a.addClasses(hired, s)
 	} else {
-		a.addDisposal(hired, s.hired(hired, ofAnyClass))
+		a.addDisposal(hired, s.ofClasses(hired, anyClass))
 	}
 	slices.SortStableFunc(a.Conflicts, func(x, y Conflict) int { return x.From.Compare(y.From) })
 	return a
@@ -188,10 +192,14 @@ func (a *Account) addConflict(s fleet.Shift, what, cure string) {
 
 // Within returns the part of the account that touches [from, to).
 func (a Account) Within(from, to time.Time) Account {
-	part := Account{InRoster: a.InRoster, SameDay: fleet.Touching(a.SameDay, from, to), unsure: fleet.Touching(a.unsure, from, to)}
-	part.Muddled = fleet.Touching(a.Muddled, from, to)
-	if a.blind != nil {
-		part.blind = new(a.blind.Within(from, to))
+	part := Account{
+		InRoster: a.InRoster,
+		SameDay:  fleet.Touching(a.SameDay, from, to),
+		Muddled:  fleet.Touching(a.Muddled, from, to),
+		unsure:   fleet.Touching(a.unsure, from, to),
+	}
+	if a.classless != nil {
+		part.classless = new(a.classless.Within(from, to))
 	}
 	for i := range a.entries {
 		if a.entries[i].Overlaps(from, to) {
@@ -217,6 +225,7 @@ func (a Account) Shifts() []fleet.Shift { return a.reading(certain, assumed) }
 // Most returns the cars of the most generous reading, against which invoices are checked.
 func (a Account) Most() []fleet.Shift { return a.reading(certain, assumed, rival, possible) }
 
+// reading returns the cars that have one of some certainties.
 func (a Account) reading(included ...certainty) []fleet.Shift {
 	shifts := make([]fleet.Shift, 0, len(a.entries))
 	for i := range a.entries {
@@ -241,9 +250,10 @@ func (a Account) Entries() []Entry {
 
 // Fill returns hours with their supply and balance. Cars that another reading lacks are added to Held.
 func (a Account) Fill(hours []fleet.Hour, inHouseCars int) []fleet.Hour {
-	return a.holdBeyondBlind(a.fill(hours, inHouseCars), inHouseCars)
+	return a.holdCarsRelyingOnClass(a.fill(hours, inHouseCars), inHouseCars)
 }
 
+// fill is Fill without the hold for cars whose class may be wrong.
 func (a Account) fill(hours []fleet.Hour, inHouseCars int) []fleet.Hour {
 	hours = balance.Supply(hours, a.Shifts(), inHouseCars)
 	for i, other := range balance.Supply(hours, a.reading(certain, rival), inHouseCars) {

@@ -52,15 +52,18 @@ func addTraced(lines []fleet.Cars, e Entry) []fleet.Cars {
 	if e.Count == 0 {
 		return lines
 	}
-	line := fleet.Cars{Fleet: e.Fleet, Source: string(e.Source), ID: e.ID, Start: e.Start, End: e.End, ReleasedBy: e.ReleasedBy}
-	line.Class = e.Class
+	line := fleet.Cars{
+		Fleet: e.Fleet, Class: e.Class, Start: e.Start, End: e.End,
+		Source: string(e.Source), ID: e.ID, ReleasedBy: e.ReleasedBy,
+	}
 	i := slices.IndexFunc(lines, func(other fleet.Cars) bool {
 		sameSource := other.Source == line.Source && other.ID == line.ID && other.ReleasedBy == line.ReleasedBy
 		sameCars := other.Fleet == line.Fleet && other.Class == line.Class
 		return sameSource && sameCars && other.Start.Equal(line.Start) && other.End.Equal(line.End)
 	})
 	if i < 0 {
-		i, lines = len(lines), append(lines, line)
+		i = len(lines)
+		lines = append(lines, line)
 	}
 	lines[i].Cars += e.Count
 	if e.Driver != "" {

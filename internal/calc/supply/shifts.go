@@ -7,10 +7,23 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 )
 
-// slightly is the most by which two people's times for one shift differ without anyone minding.
-const slightly = 30 * time.Minute
+// timeTolerance is the most by which two people's times for one shift differ without anyone minding.
+const timeTolerance = 30 * time.Minute
 
 func length(s fleet.Shift) time.Duration { return s.End.Sub(s.Start) }
+
+func countCars(rows []fleet.Shift) int {
+	cars := 0
+	for _, row := range rows {
+		cars += row.Count
+	}
+	return cars
+}
+
+func withCars(s fleet.Shift, cars int) fleet.Shift {
+	s.Count = cars
+	return s
+}
 
 func carHours(s fleet.Shift) float64 { return float64(s.Count) * length(s).Hours() }
 
@@ -25,7 +38,7 @@ func distance(a, b fleet.Shift) time.Duration {
 	return a.Start.Sub(b.Start).Abs() + a.End.Sub(b.End).Abs()
 }
 
-func near(a, b time.Time) bool { return a.Sub(b).Abs() <= slightly }
+func near(a, b time.Time) bool { return a.Sub(b).Abs() <= timeTolerance }
 
 func nearTimes(a, b fleet.Shift) bool { return near(a.Start, b.Start) && near(a.End, b.End) }
 
@@ -46,9 +59,12 @@ func resembles(row, known fleet.Shift) bool {
 // mostlyShared reports whether two shifts have two thirds of their hours in common.
 func mostlyShared(a, b fleet.Shift) bool { return 3*overlap(a, b) >= 2*max(length(a), length(b)) }
 
-// hoursOf words a shift's times, as in "Mon 23 Mar 14:00–22:00".
-func hoursOf(s fleet.Shift) string {
-	if fleet.TimeOfDay(s.Start) == 0 && s.End.Equal(fleet.AtClock(s.Start, 24*time.Hour)) {
+// mostlyWithin reports whether at least half of a row's hours are those of a shift.
+func mostlyWithin(row, s fleet.Shift) bool { return 2*overlap(row, s) >= length(row) }
+
+// describeTimes words a shift's times, as in "Mon 23 Mar 14:00–22:00".
+func describeTimes(s fleet.Shift) string {
+	if fleet.TimeOfDay(s.Start) == 0 && s.End.Equal(fleet.DaysOn(s.Start, 1)) {
 		return "all of " + s.Start.Format("Mon 2 Jan")
 	}
 	return s.Start.Format("Mon 2 Jan 15:04") + "–" + s.End.Format("15:04")

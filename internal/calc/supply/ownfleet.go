@@ -25,6 +25,7 @@ func (a *Account) addOwnFleet(rows, configured []fleet.Shift) {
 	for _, row := range rows {
 		a.add(Entry{Shift: row, Source: FromRoster})
 	}
+
 	f := ownFleet{configured: configured, covered: coveredDays(rows, configured)}
 	for _, row := range rows {
 		if row.Fleet == fleet.InHouse && row.Driver != "" && row.Count == 0 {
@@ -43,7 +44,8 @@ func (a *Account) addOwnFleet(rows, configured []fleet.Shift) {
 }
 
 func coveredDays(rows, configured []fleet.Shift) map[int]bool {
-	stated, rostered := map[int]float64{}, map[int]float64{}
+	const mostOfTheHours = 0.75
+	stated, rostered := map[int]float64{}, map[int]float64{} // car-hours
 	for _, s := range configured {
 		day := fleet.DayNumber(s.Start)
 		stated[day] += carHours(s)
@@ -51,7 +53,7 @@ func coveredDays(rows, configured []fleet.Shift) map[int]bool {
 	}
 	covered := map[int]bool{}
 	for day := range stated {
-		covered[day] = rostered[day] >= 0.75*stated[day]
+		covered[day] = rostered[day] >= mostOfTheHours*stated[day]
 	}
 	return covered
 }
@@ -76,7 +78,7 @@ func (f ownFleet) listsWhole(t time.Time) bool {
 	if coveredDays < 2 {
 		return false
 	}
-	from, to := fleet.DayOf(t), fleet.AtClock(t, 24*time.Hour)
+	from, to := fleet.DayOf(t), fleet.DaysOn(t, 1)
 	return slices.ContainsFunc(f.rows, func(row fleet.Shift) bool {
 		runsInFromTheNight := row.Start.Before(from) && row.End.Before(to)
 		return row.Overlaps(from, to) && !runsInFromTheNight
@@ -85,14 +87,16 @@ func (f ownFleet) listsWhole(t time.Time) bool {
 
 // checkListed takes the roster's word for a configured shift, and says so if it has no row at all then.
 func (f ownFleet) checkListed(a *Account, s fleet.Shift) {
-	if slices.ContainsFunc(f.rows, func(row fleet.Shift) bool { return 2*overlap(row, s) >= min(length(row), length(s)) }) {
+	sharesHalf := func(row fleet.Shift) bool { return 2*overlap(row, s) >= min(length(row), length(s)) }
+	if slices.ContainsFunc(f.rows, sharesHalf) {
 		return
 	}
 	a.add(Entry{Shift: s, Source: FromConfig, certainty: possible})
-	a.addConflict(s,
-		fmt.Sprintf("%s The roster lists that day's other shifts but not this one, so it is not counted.", configHas(s)),
-		"Put the shift in the roster, with 0 cars if it is not worked.")
+	what := configHas(s) + " The roster lists that day's other shifts but not this one, so it is not counted."
+	a.addConflict(s, what, "Put the shift in the roster, with 0 cars if it is not worked.")
 }
+
+const extraOrSameCure = "If they are extra, put the whole number in the roster. If not, correct the config."
 
 // addConfigured counts a configured shift, unless the roster's rows take its place.
 func (f ownFleet) addConfigured(a *Account, s fleet.Shift) {
@@ -101,60 +105,75 @@ func (f ownFleet) addConfigured(a *Account, s fleet.Shift) {
 			s.Count--
 		}
 	}
-	var own, others []fleet.Shift
+
+	var teamRows, otherRows []fleet.Shift
 	for _, row := range fleet.Touching(f.rows, s.Start, s.End) {
-		switch best := f.bestFit(row); {
+		switch {
 		case f.belongsTo(row, s):
-			own = append(own, row)
+			teamRows = append(teamRows, row)
 		case s.Fleet == fleet.Base && row.Start.Before(s.Start) && f.listsWhole(row.Start):
 			s.Start = row.End // the last rostered night runs on into this day
-		case best == 0 && !f.listsWhole(row.Start):
-			others = append(others, row)
+		case f.bestFit(row) == 0 && !f.listsWhole(row.Start):
+			otherRows = append(otherRows, row)
 		}
 	}
-	const cure = "If they are extra, put the whole number in the roster. If not, correct the config."
-	entry, cars := Entry{Shift: s, Source: FromConfig}, countCars(own)
-	rosterHas := fmt.Sprintf("%s The roster has %d", configHas(s), cars)
-	switch {
-	case len(own) > 0 && (cars == 0 || cars >= s.Count):
-		return
-	case len(own) > 0 && 4*cars <= s.Count && !slices.ContainsFunc(own, func(row fleet.Shift) bool { return nearTimes(row, s) }):
-		// A few at other times are extras.
-	case len(own) > 0 && 4*cars <= s.Count:
-		entry.Count, entry.certainty = s.Count-cars, assumed
-		a.add(Entry{Shift: withCars(s, cars), Source: FromConfig, certainty: possible})
-		a.addConflict(s, fmt.Sprintf("%s, which may be extra or all that there are. Supply counts %d, and stand-downs rely on %d.",
-			rosterHas, s.Count, cars), cure)
-	case len(own) > 0:
+
+	entry := Entry{Shift: s, Source: FromConfig}
+	switch cars := countCars(teamRows); {
+	case len(teamRows) > 0 && (cars == 0 || cars >= s.Count):
+		return // the roster cancels the shift, or has all of it
+	case len(teamRows) > 0:
+		entry = a.weighTeamRows(s, teamRows)
+	case 2*carHoursDuring(otherRows, s) >= carHours(s) && length(s) > 0:
 		entry.certainty = possible
-		a.addConflict(s, fmt.Sprintf("%s, which may be extra or all that there are, so %d are counted.", rosterHas, cars), cure)
-	case 2*carHoursDuring(others, s) >= carHours(s) && length(s) > 0:
-		entry.certainty = possible
-		a.addConflict(s, configHas(s)+" The roster has many at other times, which may be the same ones, so only the roster's are counted.", cure)
+		what := " The roster has many at other times, which may be the same ones, so only the roster's are counted."
+		a.addConflict(s, configHas(s)+what, extraOrSameCure)
 	default:
-		others = a.replaceLikeHours(s, others, cure)
+		otherRows = a.replaceLikeHours(s, otherRows)
 	}
-	for _, part := range withoutCancelledHours(entry.Shift, others) {
+	for _, part := range withoutCancelledHours(entry.Shift, otherRows) {
 		entry.Shift = part
 		a.add(entry)
 	}
 }
 
+// weighTeamRows returns what counts of a configured shift for which the roster has some cars, but fewer.
+// Those may be extras, or all that there are.
+func (a *Account) weighTeamRows(s fleet.Shift, rows []fleet.Shift) Entry {
+	cars := countCars(rows)
+	ambiguous := fmt.Sprintf("%s The roster has %d, which may be extra or all that there are", configHas(s), cars)
+	areFew := 4*cars <= s.Count
+	hasItsTimes := slices.ContainsFunc(rows, func(row fleet.Shift) bool { return nearTimes(row, s) })
+	switch {
+	case !areFew:
+		a.addConflict(s, fmt.Sprintf("%s, so %d are counted.", ambiguous, cars), extraOrSameCure)
+		return Entry{Shift: s, Source: FromConfig, certainty: possible}
+	case hasItsTimes:
+		a.add(Entry{Shift: withCars(s, cars), Source: FromConfig, certainty: possible})
+		what := fmt.Sprintf("%s. Supply counts %d, and stand-downs rely on %d.", ambiguous, s.Count, cars)
+		a.addConflict(s, what, extraOrSameCure)
+		return Entry{Shift: withCars(s, s.Count-cars), Source: FromConfig, certainty: assumed}
+	}
+	return Entry{Shift: s, Source: FromConfig} // a few at other times are extras
+}
+
 // replaceLikeHours finds the hours within s for which the roster has about as many cars or more. Those may
 // well be the same cars. It returns rows with a shift of no cars added for each such stretch.
-func (a *Account) replaceLikeHours(s fleet.Shift, rows []fleet.Shift, cure string) []fleet.Shift {
+func (a *Account) replaceLikeHours(s fleet.Shift, rows []fleet.Shift) []fleet.Shift {
 	totals := totalsOf(rows)
 	for _, key := range slices.SortedFunc(maps.Keys(totals), compareTimes) {
 		row := totals[key]
-		if s.Count < 2 || 4*row.Count < 3*s.Count || 2*overlap(row, s) < length(row) {
+		aboutAsMany := 4*row.Count >= 3*s.Count
+		if s.Count < 2 || !aboutAsMany || !mostlyWithin(row, s) {
 			continue
 		}
 		rows = append(rows, withCars(row, 0))
 		a.add(Entry{Shift: withCars(row, s.Count), Source: FromConfig, certainty: possible})
 		if row.Count <= s.Count {
-			what := fmt.Sprintf("%s The roster has %d for %s, which may be the same ones, so only those are counted then.",
-				configHas(s), row.Count, hoursOf(row))
-			a.addConflict(row, what, cure)
+			what := fmt.Sprintf(
+				"%s The roster has %d for %s, which may be the same ones, so only those are counted then.",
+				configHas(s), row.Count, describeTimes(row))
+			a.addConflict(row, what, extraOrSameCure)
 		}
 	}
 	slices.SortStableFunc(rows, func(x, y fleet.Shift) int { return x.Start.Compare(y.Start) })
@@ -194,7 +213,7 @@ func (f ownFleet) belongsTo(row, s fleet.Shift) bool {
 func withoutCancelledHours(s fleet.Shift, rows []fleet.Shift) []fleet.Shift {
 	var parts []fleet.Shift
 	for _, row := range rows { // in order of start
-		if row.Count > 0 || 2*overlap(row, s) < length(row) {
+		if row.Count > 0 || !mostlyWithin(row, s) {
 			continue
 		}
 		before := s
@@ -212,18 +231,5 @@ func configHas(s fleet.Shift) string {
 	if s.Fleet == fleet.Base {
 		noun = "base car"
 	}
-	return fmt.Sprintf("The config has %s for %s.", words.Count(s.Count, noun), hoursOf(s))
-}
-
-func countCars(rows []fleet.Shift) int {
-	cars := 0
-	for _, row := range rows {
-		cars += row.Count
-	}
-	return cars
-}
-
-func withCars(s fleet.Shift, cars int) fleet.Shift {
-	s.Count = cars
-	return s
+	return fmt.Sprintf("The config has %s for %s.", words.Count(s.Count, noun), describeTimes(s))
 }

@@ -34,7 +34,10 @@ func (s Sources) NewChange(a fleet.Advice, at, reportAt time.Time) (c Change, po
 	if a.Extends() {
 		drawnOn.End = a.From
 	}
-	c = Change{Advice: a, Before: carsOn(before.Shifts(), drawnOn), RecordedAt: at, ReportAt: reportAt, ID: unsaved, Revision: unsaved}
+	c = Change{
+		Advice: a, Before: carsOn(before.Shifts(), drawnOn),
+		RecordedAt: at, ReportAt: reportAt, ID: unsaved, Revision: unsaved,
+	}
 	if a.ShiftStart.IsZero() || a.Vehicles <= carsOn(before.Most(), drawnOn) {
 		return c, true
 	}
@@ -85,10 +88,12 @@ func carsOn(shifts []fleet.Shift, shift fleet.Shift) int {
 func (s Sources) ShiftsFor(a fleet.Advice, at time.Time) []fleet.Shift {
 	var found []fleet.Shift
 	consider := func(shift fleet.Shift) {
-		running := shift.Overlaps(a.From, a.From.Add(time.Second))
-		named := (a.ShiftStart.IsZero() || shift.Start.Equal(a.ShiftStart)) && (a.Until.IsZero() || shift.End.Equal(a.Until))
-		isFound := func(other fleet.Shift) bool { return SameTimes(other, shift) && other.Class == shift.Class }
-		if running && named && (a.Class == "" || a.Class == shift.Class) && !slices.ContainsFunc(found, isFound) {
+		isRunning := shift.Overlaps(a.From, a.From.Add(time.Second))
+		startFits := a.ShiftStart.IsZero() || shift.Start.Equal(a.ShiftStart)
+		endFits := a.Until.IsZero() || shift.End.Equal(a.Until)
+		classFits := a.Class == "" || a.Class == shift.Class
+		isSame := func(other fleet.Shift) bool { return SameTimes(other, shift) && other.Class == shift.Class }
+		if isRunning && startFits && endFits && classFits && !slices.ContainsFunc(found, isSame) {
 			found = append(found, shift)
 		}
 	}
@@ -102,7 +107,8 @@ func (s Sources) ShiftsFor(a fleet.Advice, at time.Time) []fleet.Shift {
 			continue
 		}
 		drawn := a
-		drawn.ShiftStart, drawn.Until, drawn.Class = e.Start, e.End, s.Classes.OfCar(e.Class)
+		drawn.ShiftStart, drawn.Until = e.Start, e.End
+		drawn.Class = s.Classes.OfCar(e.Class)
 		if _, possible := s.NewChange(drawn, at, time.Time{}); possible {
 			consider(ShiftOf(drawn))
 		}
