@@ -1,5 +1,10 @@
 // Package advice chooses which hired cars to stand down, extend and call in. It weighs them together,
 // for the least of paid hours, fees, calls to the vendor and missed jobs.
+//
+// Start at [Advise]. For each class of car it makes a problem (problem.go), which says what a car is worth in each
+// quarter of an hour, and lists every line that the vendor's terms allow (options.go). The search (search.go) tries
+// different sets of calls, and for each builds a plan (draft.go) one layer of cars at a time (layers.go). The chosen
+// lines are then given the names of their cars (cars.go) and their reasons (reasons.go).
 package advice
 
 import (
@@ -57,7 +62,8 @@ type Pool struct {
 
 // AtPrice returns the situation under a service target, with each hour's need and balance to match.
 func (s Situation) AtPrice(risks risk.Hours, price func(hour time.Time) float64) Situation {
-	s.Risks, s.Price, s.Hours = risks, price, risks.Fill(s.Hours, price)
+	s.Risks, s.Price = risks, price
+	s.Hours = risks.Fill(s.Hours, price)
 	return s
 }
 
@@ -84,12 +90,14 @@ func Advise(s Situation, rules Rules) Result {
 	}
 	s.Shifts = WithOwnNames(s.Shifts)
 	s.Jobs = WithLookalikes(s.Jobs, s.Shifts)
+
 	var all []fleet.Advice
 	all, r.NextDecision = s.adviseEachClass(rules)
 	s.nameCars(all)
 	r.Moves = s.moves(rules, all)
 	r.After = s.after(all)
 	s.explain(all)
+
 	for _, line := range all {
 		opposed := slices.ContainsFunc(all, func(other fleet.Advice) bool {
 			return other.Action != line.Action && other.Class == line.Class && other.Overlaps(line)
@@ -115,7 +123,9 @@ func (s Situation) adviseEachClass(rules Rules) (lines []fleet.Advice, next time
 			next = p.reportTimes[later+1]
 		}
 	}
-	slices.SortStableFunc(lines, func(a, b fleet.Advice) int { return cmp.Or(a.From.Compare(b.From), a.Until.Compare(b.Until)) })
+	slices.SortStableFunc(lines, func(a, b fleet.Advice) int {
+		return cmp.Or(a.From.Compare(b.From), a.Until.Compare(b.Until))
+	})
 	return lines, next
 }
 
@@ -125,66 +135,10 @@ func (p *problem) chosen(best plan) []fleet.Advice {
 	for i, cars := range best.cars {
 		if cars > 0 {
 			line := *p.options[i].Advice
-			line.Vehicles, line.Due = cars, p.options[i].report == 0
+			line.Vehicles = cars
+			line.Due = p.options[i].report == 0
 			lines = append(lines, line)
 		}
 	}
 	return lines
-}
-
-// IsDue reports whether a call cannot wait for the report at next.
-func IsDue(callBy, next time.Time, reaction time.Duration) bool {
-	return callBy.Before(next.Add(reaction + time.Minute)) // a minute more, since a report takes some seconds to make
-}
-
-// Due parts the advice that cannot wait for a report at next from the rest.
-func Due(advice []fleet.Advice, next time.Time, reaction time.Duration) (now, later []fleet.Advice) {
-	for _, a := range advice {
-		if IsDue(a.CallBy, next, reaction) {
-			now = append(now, a)
-		} else {
-			later = append(later, a)
-		}
-	}
-	return now, later
-}
-
-// reports returns the times of the reports from now until one that is not before end. After the next,
-// it lists at most one in a quarter of an hour.
-func (r Rules) reports(now, end time.Time) []time.Time {
-	times := []time.Time{now}
-	for after := now; ; {
-		next := r.Next(after)
-		if !next.After(after) { // the schedule has run out
-			next = end
-		}
-		times = append(times, next)
-		if !next.Before(end) {
-			return times
-		}
-		after = next.Add(fleet.Quarter - time.Second)
-	}
-}
-
-// reportFor returns which of reports is the last that is in time for a call, or 0 if none is.
-func (r Rules) reportFor(callBy time.Time, reports []time.Time) int {
-	inTime, _ := slices.BinarySearchFunc(reports[1:], callBy, func(report, callBy time.Time) int {
-		if IsDue(callBy, report, r.Reaction) {
-			return 1
-		}
-		return -1
-	})
-	return inTime
-}
-
-// Recourse says how the reports from now until end can answer late bookings.
-func (r Rules) Recourse(now, end time.Time) risk.Recourse {
-	reports := r.reports(now, end)
-	return risk.Recourse{MostCars: r.SameDay.MaxVehicles, LastReport: func(moment time.Time) time.Time {
-		start := moment
-		for !r.MayStart(start) && start.After(now) {
-			start = start.Add(-fleet.Quarter)
-		}
-		return reports[r.reportFor(start.Add(-r.CallInNotice()), reports)]
-	}}
 }

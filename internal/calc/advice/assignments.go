@@ -26,7 +26,8 @@ func (job Assignment) IsFor(car fleet.Shift) bool {
 	return car.IsCalled(job.Driver) || car.IsCalled(job.Vehicle) || slices.Contains(job.lookalikes.List(), car.Name())
 }
 
-// WithLookalikes returns jobs of which each that names no car of some shifts is for all those with a similar name.
+// WithLookalikes allows for names that are spelt differently in the bookings and the roster. A job that names no car
+// of the shifts exactly is taken to be for every car with a similar name.
 func WithLookalikes(jobs []Assignment, shifts []fleet.Shift) []Assignment {
 	jobs = slices.Clone(jobs)
 	known := map[[2]string]fleet.Names{}
@@ -71,8 +72,8 @@ func JobsOf(car fleet.Shift, jobs []Assignment) (own []Assignment, until time.Ti
 	return own, until
 }
 
-// WithOwnNames returns shifts with no driver on two at once, and without the names that are not one car's: a team's,
-// and a vehicle that several rows have at once, which is a make of car.
+// WithOwnNames returns shifts with no driver on two at once, and with only the names that stand for one car. A name on
+// a row of several cars is a team's, and a vehicle that several rows have at once is a make of car.
 func WithOwnNames(shifts []fleet.Shift) []fleet.Shift {
 	shifts = balance.Distinct(shifts)
 	makes := map[string]bool{}
@@ -80,9 +81,11 @@ func WithOwnNames(shifts []fleet.Shift) []fleet.Shift {
 		if a.Vehicle == "" {
 			continue
 		}
-		// A car may pass from one driver to the next while both are on duty.
-		isTwin := func(b fleet.Shift) bool { return b.Vehicle == a.Vehicle && b.HoursIn(a.Start, a.End) > 2 }
-		if a.Count > 1 || slices.ContainsFunc(shifts[:i], isTwin) {
+		const longestHandover = 2 // hours for which the last driver of a car and the next may both be on duty
+		sharesVehicle := func(b fleet.Shift) bool {
+			return b.Vehicle == a.Vehicle && b.HoursIn(a.Start, a.End) > longestHandover
+		}
+		if a.Count > 1 || slices.ContainsFunc(shifts[:i], sharesVehicle) {
 			makes[a.Vehicle] = true
 		}
 	}

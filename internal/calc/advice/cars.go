@@ -10,17 +10,18 @@ import (
 // hiredShift is the cars of one class that have the same hours.
 type hiredShift struct {
 	fleet.Shift
-	cars    []hiredCar // the soonest free first
-	stayers int        // that can be kept on
+	cars       []hiredCar // the soonest free first
+	extendable int        // how many can be kept on
 }
 
+// hiredCar is one car of a hiredShift.
 type hiredCar struct {
 	name string // blank where the roster gives none
 	jobs []Assignment
 	// freeFrom is the end of its last job in the shift, or zero.
 	freeFrom time.Time
-	// worksOn means that it has another shift soon after, and so cannot be kept on for this one.
-	worksOn bool
+	// hasNextShift means that it has another shift soon after, and so cannot be kept on for this one.
+	hasNextShift bool
 }
 
 // soonAfter is as far as an extension is likely to reach.
@@ -28,7 +29,7 @@ const soonAfter = 8 * time.Hour
 
 // canStay counts the cars that can be kept on.
 func (h hiredShift) canStay() int {
-	return len(slices.DeleteFunc(slices.Clone(h.cars), func(car hiredCar) bool { return car.worksOn }))
+	return len(slices.DeleteFunc(slices.Clone(h.cars), func(car hiredCar) bool { return car.hasNextShift }))
 }
 
 // freeBy counts the cars that have no job from a time on.
@@ -43,32 +44,39 @@ func (h hiredShift) freeBy(t time.Time) int {
 func (s Situation) hiredShifts(class string) []hiredShift {
 	var shifts []hiredShift
 	for _, row := range s.Shifts {
-		if row.Fleet != fleet.Disposal || row.Class != class || row.Released || row.Count == 0 || !row.End.After(s.Now) {
+		hasCarsToChange := row.Count != 0 && !row.Released && row.End.After(s.Now)
+		if row.Fleet != fleet.Disposal || row.Class != class || !hasCarsToChange {
 			continue
 		}
 		row.Start, row.End = row.Start.In(s.Now.Location()), row.End.In(s.Now.Location())
-		i := slices.IndexFunc(shifts, func(h hiredShift) bool { return h.Start.Equal(row.Start) && h.End.Equal(row.End) })
+		i := slices.IndexFunc(shifts, func(h hiredShift) bool { return sameTimes(h.Shift, row) })
 		if i < 0 {
-			i, shifts = len(shifts), append(shifts, hiredShift{Shift: row})
+			i = len(shifts)
+			shifts = append(shifts, hiredShift{Shift: row})
 		}
 		shifts[i].cars = append(shifts[i].cars, slices.Repeat([]hiredCar{s.carOf(row)}, row.Count)...)
 	}
 	for i := range shifts {
 		h := &shifts[i]
 		slices.SortStableFunc(h.cars, soonestFree)
-		h.Count, h.stayers = len(h.cars), h.canStay()
+		h.Count = len(h.cars)
+		h.extendable = h.canStay()
 	}
 	return shifts
 }
 
+func sameTimes(a, b fleet.Shift) bool { return a.Start.Equal(b.Start) && a.End.Equal(b.End) }
+
+// carOf returns a row's car, with its jobs if it has a name.
 func (s Situation) carOf(row fleet.Shift) hiredCar {
 	car := hiredCar{name: row.Name()}
 	if car.name == "" {
 		return car
 	}
 	car.jobs, car.freeFrom = JobsOf(row, s.Jobs)
-	car.worksOn = slices.ContainsFunc(s.Shifts, func(next fleet.Shift) bool {
-		return next.Overlaps(row.End, row.End.Add(soonAfter)) && (next.IsCalled(row.Driver) || next.IsCalled(row.Vehicle))
+	car.hasNextShift = slices.ContainsFunc(s.Shifts, func(next fleet.Shift) bool {
+		isSameCar := next.IsCalled(row.Driver) || next.IsCalled(row.Vehicle)
+		return isSameCar && next.Overlaps(row.End, row.End.Add(soonAfter))
 	})
 	return car
 }
@@ -92,7 +100,8 @@ func drawsOn(a fleet.Advice, s fleet.Shift) bool {
 	if a.Extends() {
 		end = a.From
 	}
-	return s.Fleet == fleet.Disposal && !s.Released && a.Class == s.Class && a.ShiftStart.Equal(s.Start) && end.Equal(s.End)
+	isItsShift := a.Class == s.Class && a.ShiftStart.Equal(s.Start) && end.Equal(s.End)
+	return isItsShift && s.Fleet == fleet.Disposal && !s.Released
 }
 
 // drawOn takes the cars of some lines, which are in order of time, off the shift, and writes their names on
@@ -116,9 +125,10 @@ func (h *hiredShift) drawOn(lines []fleet.Advice) {
 	}
 }
 
+// lastToStay returns the position of the car that is busy longest, of those that can be kept on.
 func (h hiredShift) lastToStay() int {
 	for i, car := range slices.Backward(h.cars) {
-		if !car.worksOn {
+		if !car.hasNextShift {
 			return i
 		}
 	}
@@ -155,7 +165,8 @@ func shiftOf(a fleet.Advice, shifts []fleet.Shift, jobs []Assignment) hiredShift
 
 // Choose returns the cars that advice would name for a change, from some shifts with their jobs.
 func Choose(a fleet.Advice, shifts []fleet.Shift, jobs []Assignment) fleet.Names {
-	lines, h := []fleet.Advice{a}, shiftOf(a, shifts, jobs)
+	lines := []fleet.Advice{a}
+	h := shiftOf(a, shifts, jobs)
 	h.drawOn(lines)
 	return lines[0].Cars
 }

@@ -31,14 +31,19 @@ type draft struct {
 
 func newDraft(p *problem) *draft {
 	return &draft{
-		problem: p, costs: make([]float64, len(p.options)), change: make([]int, len(p.quarters)), added: make([]int, len(p.quarters)),
-		drawn: make([]int, len(p.hired)), newShifts: make([]int, len(p.reportTimes)),
+		problem:   p,
+		costs:     make([]float64, len(p.options)),
+		change:    make([]int, len(p.quarters)),
+		added:     make([]int, len(p.quarters)),
+		drawn:     make([]int, len(p.hired)),
+		newShifts: make([]int, len(p.reportTimes)),
 	}
 }
 
 // begin starts again, from some cars by option or from nothing.
 func (d *draft) begin(from []int) {
-	d.plan, d.taken = plan{cars: make([]int, len(d.options)), calls: make([]bool, len(d.reportTimes))}, d.taken[:0]
+	d.plan = plan{cars: make([]int, len(d.options)), calls: make([]bool, len(d.reportTimes))}
+	d.taken = d.taken[:0]
 	clear(d.change)
 	clear(d.added)
 	clear(d.drawn)
@@ -67,7 +72,9 @@ func (d *draft) allows(i int) bool {
 	switch {
 	case o.shift != noShift && d.drawn[o.shift] == d.hired[o.shift].Count:
 		return false
-	case o.shift == noShift && (d.cars[i] == d.MaxVehicles || d.cars[i] == 0 && d.newShifts[o.report] == d.MaxShifts):
+	case o.shift == noShift && d.cars[i] == d.MaxVehicles:
+		return false
+	case o.shift == noShift && d.cars[i] == 0 && d.newShifts[o.report] == d.MaxShifts:
 		return false
 	case !o.releases && !d.hasRoom(o, 1):
 		return false
@@ -75,7 +82,7 @@ func (d *draft) allows(i int) bool {
 		return false
 	case o.releases && !d.hasFreeCar(o):
 		return false
-	case d.cars[i] > 0:
+	case d.cars[i] > 0: // it was checked for clashes when it got its first car
 		return true
 	}
 	for _, other := range d.taken {
@@ -89,7 +96,7 @@ func (d *draft) allows(i int) bool {
 // leavesCarsToStay reports whether, with one more car drawn from a shift, its extensions are sure to find cars that
 // have no other shift to go to. The releases may take any.
 func (d *draft) leavesCarsToStay(o *option) bool {
-	if d.drawn[o.shift] < d.hired[o.shift].stayers {
+	if d.drawn[o.shift] < d.hired[o.shift].extendable {
 		return true
 	}
 	isExtension := func(i int) bool { return !d.options[i].releases && d.options[i].shift == o.shift }
@@ -142,7 +149,8 @@ func (d *draft) take(i int) {
 		d.gain -= d.CallCost
 	}
 	if d.cars[i] == 0 {
-		d.taken, d.costs[i] = append(d.taken, i), o.cost
+		d.taken = append(d.taken, i)
+		d.costs[i] = o.cost // its line has now been paid for
 	}
 	if o.shift != noShift {
 		d.drawn[o.shift]++

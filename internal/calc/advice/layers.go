@@ -4,8 +4,8 @@ import "slices"
 
 const noOption = -1
 
-// leastGain is above the rounding error of sums that hold a forbidden cost.
-const leastGain = 1e-3
+// minGain is above the rounding error of sums that hold a forbidden cost.
+const minGain = 1e-3
 
 // layers finds the best next layer of a plan. A layer changes each quarter by at most one car, so the
 // best is a shortest path through the quarters.
@@ -20,10 +20,12 @@ type layers struct {
 	// adding and releasing are running totals, over the quarters, of what one car more or fewer gains.
 	adding, releasing []float64
 
+	// bestFrom is the best rest of the layer from each quarter.
 	bestFrom path
-	// released is for a car that has left its shift, by the quarter at which that shift ends.
-	released  []path
-	shiftEnds []int // those that are in use
+	// released is the same for a car that has left its shift, by the quarter at which that shift ends.
+	released []path
+	// shiftEnds lists the entries of released that are in use.
+	shiftEnds []int
 }
 
 // path holds the best way on from each quarter: what it gains, and the option that it begins with.
@@ -40,8 +42,13 @@ func newPath(quarters int) path {
 func newLayers(p *problem) *layers {
 	n := len(p.quarters)
 	return &layers{
-		draft: newDraft(p), callIns: make([][]int, n), shiftChanges: make([][]int, n),
-		adding: make([]float64, n+1), releasing: make([]float64, n+1), bestFrom: newPath(n), released: make([]path, n+1),
+		draft:        newDraft(p),
+		callIns:      make([][]int, n),
+		shiftChanges: make([][]int, n),
+		adding:       make([]float64, n+1),
+		releasing:    make([]float64, n+1),
+		bestFrom:     newPath(n),
+		released:     make([]path, n+1),
 	}
 }
 
@@ -67,7 +74,7 @@ func (l *layers) listOpen(mayCall []bool) {
 	for i := range l.options {
 		o := &l.options[i]
 		switch {
-		case !mayCall[o.report]:
+		case !mayCall[o.report]: // it is closed
 		case o.shift == noShift:
 			l.callIns[o.firstQuarter] = append(l.callIns[o.firstQuarter], i)
 		case !o.releases:
@@ -79,13 +86,15 @@ func (l *layers) listOpen(mayCall []bool) {
 	}
 }
 
+// notePath makes sure that findLayer works out the path that follows a release.
 func (l *layers) notePath(release *option) {
 	way := &l.released[release.endQuarter]
 	if way.gain == nil {
 		*way = newPath(release.endQuarter)
 	}
 	if !slices.Contains(l.shiftEnds, release.endQuarter) {
-		l.shiftEnds, way.first = append(l.shiftEnds, release.endQuarter), release.endQuarter
+		l.shiftEnds = append(l.shiftEnds, release.endQuarter)
+		way.first = release.endQuarter
 	}
 	way.first = min(way.first, release.callBackQuarter)
 }
@@ -105,7 +114,7 @@ func (l *layers) findLayer() bool {
 		best, choice := l.bestFrom.gain[q+1], noOption
 		for _, options := range [...][]int{l.shiftChanges[q], l.callIns[q]} {
 			for _, i := range options {
-				if gain := l.gainFrom(i); gain > best+leastGain && l.allows(i) {
+				if gain := l.gainFrom(i); gain > best+minGain && l.allows(i) {
 					best, choice = gain, i
 				}
 			}
@@ -135,10 +144,12 @@ func (l *layers) afterRelease(end, q int) float64 {
 
 // findCallBack decides whether a car that has left a shift stays away for a quarter, or another is called in for it.
 func (l *layers) findCallBack(end, q int) {
-	best, choice := l.releasing[q+1]-l.releasing[q]+l.afterRelease(end, q+1), noOption
+	best := l.releasing[q+1] - l.releasing[q] + l.afterRelease(end, q+1)
+	choice := noOption
 	for _, i := range l.callIns[q] {
 		o := &l.options[i]
-		if gain := l.afterRelease(end, o.endQuarter) - l.costs[i]; gain > best && l.allows(i) && l.hasRoom(o, callBackRoom) {
+		gain := l.afterRelease(end, o.endQuarter) - l.costs[i]
+		if gain > best && l.allows(i) && l.hasRoom(o, callBackRoom) {
 			best, choice = gain, i
 		}
 	}
@@ -180,7 +191,8 @@ func (l *layers) moveAt(q int) (move []int, next int) {
 	}
 	for next = first.callBackQuarter; next < first.endQuarter; {
 		if i := l.released[first.endQuarter].option[next]; i != noOption {
-			move, next = append(move, i), l.options[i].endQuarter
+			move = append(move, i)
+			next = l.options[i].endQuarter
 		} else {
 			next++
 		}

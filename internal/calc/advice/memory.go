@@ -27,17 +27,18 @@ func Remember(at time.Time, hours []fleet.Hour, due []fleet.Advice) Memory {
 	if len(due) > 0 {
 		m.Hours = map[int64]knownHour{}
 		for _, h := range hours {
-			m.Hours[h.Start.Unix()] = knownHour{h.Booked, h.InHouse + h.Base}
+			m.Hours[h.Start.Unix()] = knownHour{Booked: h.Booked, Own: h.InHouse + h.Base}
 		}
 	}
 	return m
 }
 
-// isUndoneBy reports whether a line goes against the remembered advice, in an hour whose news does not
-// speak for that.
+// isUndoneBy reports whether a line goes against the remembered advice with no news to justify that. News is a
+// change in the bookings or the hotel's own cars, in the line's direction and in an hour that the two share.
 func (m Memory) isUndoneBy(line fleet.Advice, hours []fleet.Hour) bool {
 	for _, done := range m.Due {
-		if done.Action == line.Action || done.Class != line.Class || !done.Overlaps(line) || cancelsAfter(line, done) {
+		isOpposite := done.Action != line.Action && done.Class == line.Class && done.Overlaps(line)
+		if !isOpposite || cancelsAfter(line, done) {
 			continue
 		}
 		isNews := func(h fleet.Hour) bool {

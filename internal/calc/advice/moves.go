@@ -7,8 +7,8 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 )
 
-// mostMoves keeps the list short enough to act on.
-const mostMoves = 4
+// maxMoves keeps the list short enough to act on.
+const maxMoves = 4
 
 // Move is a hired car that could be released from a time, if its later jobs went to other cars. One with no jobs
 // is free already, but is not worth a call to the vendor by itself.
@@ -34,15 +34,16 @@ func (s Situation) moves(rules Rules, lines []fleet.Advice) []Move {
 		return nil
 	}
 	rest := s
-	rest.Shifts, rest.AddNone = s.withReleasesMade(lines), true
+	rest.Shifts = s.withReleasesMade(lines)
+	rest.AddNone = true
 	unassigned := rest
-	unassigned.Jobs = slices.DeleteFunc(slices.Clone(s.Jobs), func(job Assignment) bool { return job.From.After(s.Now) })
+	unassigned.Jobs = slices.DeleteFunc(slices.Clone(s.Jobs), s.isStillToStart)
 	further, _ := unassigned.adviseEachClass(rules)
 
 	var moves []Move
 	for _, a := range further {
 		for range a.Vehicles {
-			if move, found := rest.easiestMove(a); found && len(moves) < mostMoves {
+			if move, found := rest.easiestMove(a); found && len(moves) < maxMoves {
 				moves = append(moves, move)
 			}
 		}
@@ -53,13 +54,15 @@ func (s Situation) moves(rules Rules, lines []fleet.Advice) []Move {
 	return moves
 }
 
+func (s Situation) isStillToStart(job Assignment) bool { return job.From.After(s.Now) }
+
 func (s Situation) anyHiredCarHasLaterJobs() bool {
 	return slices.ContainsFunc(s.Shifts, func(row fleet.Shift) bool {
 		if row.Fleet != fleet.Disposal {
 			return false
 		}
 		jobs, _ := JobsOf(row, s.Jobs)
-		return slices.ContainsFunc(jobs, func(job Assignment) bool { return job.From.After(s.Now) })
+		return slices.ContainsFunc(jobs, s.isStillToStart)
 	})
 }
 
@@ -76,7 +79,8 @@ func (s Situation) withReleasesMade(lines []fleet.Advice) []fleet.Shift {
 				continue
 			}
 			gone := *row
-			gone.End, gone.Released, gone.Count = a.From, true, 0
+			gone.End, gone.Released = a.From, true
+			gone.Count = 0
 			if row.Name() == "" {
 				gone.Count = min(unnamed, row.Count)
 				unnamed -= gone.Count
@@ -100,7 +104,8 @@ func (s *Situation) easiestMove(release fleet.Advice) (best Move, found bool) {
 		}
 		move, tried, possible := s.withCarFreed(i, release.From)
 		if possible && (!found || len(move.Jobs) < len(best.Jobs)) {
-			best, after, found = move, tried, true
+			best, after = move, tried
+			found = true
 		}
 	}
 	if found {
@@ -121,7 +126,7 @@ func (s Situation) withCarFreed(shift int, from time.Time) (move Move, after Sit
 			continue
 		}
 		takerAt := s.takerOf(job)
-		if takerAt < 0 || !job.From.After(s.Now) {
+		if takerAt < 0 || !s.isStillToStart(job) {
 			return move, s, false
 		}
 		taker := s.Shifts[takerAt]
@@ -144,7 +149,8 @@ func (s Situation) takerOf(job Assignment) int {
 	taker := -1
 	for i, row := range s.Shifts {
 		onDuty := row.Count > 0 && !row.Start.After(job.From) && !row.End.Before(job.Until)
-		if !onDuty || !s.Classes.CanDo(row.Class, job.Class) || taker >= 0 && rank(row) >= rank(s.Shifts[taker]) {
+		isPreferred := taker < 0 || rank(row) < rank(s.Shifts[taker])
+		if !onDuty || !isPreferred || !s.Classes.CanDo(row.Class, job.Class) {
 			continue
 		}
 		isInTheWay := func(other Assignment) bool {

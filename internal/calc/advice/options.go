@@ -16,7 +16,7 @@ const (
 	reportsApart = 2
 )
 
-// option is one lawful line of advice, for one car.
+// option is one line of advice that the vendor's terms allow, for one car.
 type option struct {
 	*fleet.Advice
 	releases bool
@@ -48,8 +48,10 @@ func (o *option) clashes(other *option) bool {
 	return !isCallBack && !isLongAfter && !cancelsLater
 }
 
+// noShift is the shift of an option that calls in new cars.
 const noShift = -1
 
+// roundUp returns the first quarter of an hour that is not before t.
 func roundUp(t time.Time) time.Time {
 	if over := fleet.TimeOfDay(t) % fleet.Quarter; over > 0 {
 		return t.Add(fleet.Quarter - over)
@@ -57,7 +59,7 @@ func roundUp(t time.Time) time.Time {
 	return t
 }
 
-// listOptions finds every lawful line.
+// listOptions finds every line that may be advised.
 func (p *problem) listOptions() {
 	p.options = make([]option, 0, len(p.quarters)*int((p.MaxShift-p.MinShift)/fleet.Quarter+1))
 	for i := range p.hired {
@@ -78,6 +80,7 @@ func (p *problem) inTime(moment time.Time, notice time.Duration) bool {
 	return !moment.Before(p.Now.Add(p.Reaction + notice))
 }
 
+// addOption lists a line, unless it changes no quarter or is a release that cannot or should not be made.
 func (p *problem) addOption(a fleet.Advice, shift int) {
 	a.Vehicles, a.Class = 1, p.class
 	o := option{Advice: &a, releases: a.Action == fleet.StandDown, cost: p.Cost(a), shift: shift}
@@ -90,8 +93,12 @@ func (p *problem) addOption(a fleet.Advice, shift int) {
 		o.callBackQuarter = p.firstCallBack(o)
 		o.free = p.hired[shift].freeBy(a.From)
 	}
+	if o.firstQuarter >= o.endQuarter {
+		return
+	}
+
 	undoes := o.report == 0 && p.Last.isUndoneBy(a, p.Hours)
-	if o.firstQuarter >= o.endQuarter || o.releases && (o.cost >= 0 || undoes || o.free == 0) {
+	if o.releases && (o.cost >= 0 || undoes || o.free == 0) {
 		return
 	}
 	if undoes {
@@ -122,7 +129,7 @@ func (p *problem) firstCallBack(release option) int {
 // the minimum. A shift that runs past the horizon waits, since nothing shows that its last hours are safe.
 func (p *problem) listReleases(shift int) {
 	s := p.hired[shift]
-	isThisShift := func(other fleet.Shift) bool { return other.Start.Equal(s.Start) && other.End.Equal(s.End) }
+	isThisShift := func(other fleet.Shift) bool { return sameTimes(other, s.Shift) }
 	if s.End.After(p.end) || slices.ContainsFunc(p.Muddled, isThisShift) {
 		return
 	}
@@ -130,10 +137,13 @@ func (p *problem) listReleases(shift int) {
 		if !p.inTime(from, p.Notice) {
 			return
 		}
-		a := fleet.Advice{Action: fleet.StandDown, From: from, Until: s.End, ShiftStart: s.Start, ShiftVehicles: s.Count}
+		a := fleet.Advice{
+			Action: fleet.StandDown, From: from, Until: s.End, ShiftStart: s.Start, ShiftVehicles: s.Count,
+		}
 		notice := max(p.Notice, p.Late.Within)
 		if !p.inTime(from, notice) {
-			a.Late, notice = true, p.Notice
+			a.Late = true
+			notice = p.Notice
 		}
 		a.CallBy = from.Add(-notice)
 		p.addOption(a, shift)
@@ -149,7 +159,9 @@ func (p *problem) listExtensions(shift int) {
 	if !p.inTime(s.End, p.Notice) {
 		return
 	}
-	a := fleet.Advice{Action: fleet.Activate, From: s.End, CallBy: s.End.Add(-p.Notice), ShiftStart: s.Start, ShiftVehicles: s.Count}
+	a := fleet.Advice{
+		Action: fleet.Activate, From: s.End, CallBy: s.End.Add(-p.Notice), ShiftStart: s.Start, ShiftVehicles: s.Count,
+	}
 	earliest := slices.MaxFunc([]time.Time{s.End.Add(shortestChange), s.Start.Add(p.MinShift)}, time.Time.Compare)
 	p.listEnds(a, shift, earliest, s.Start.Add(p.MaxShift))
 }

@@ -14,8 +14,10 @@ const (
 	forbidden = 1e8
 	shortCost = 1e5 // of one car under the need for a quarter of an hour
 	undoCost  = 1e3 // of going back on the last report for one car
-	mostWorth = 20  // of one car above the need for a quarter of an hour
+	maxWorth  = 20  // of one car above the need for a quarter of an hour
 )
+
+const quartersPerHour = 4
 
 // problem is one class's part of a situation, by quarters of an hour, with the lines that may be advised.
 type problem struct {
@@ -70,16 +72,19 @@ func newProblem(s Situation, rules Rules, class string, settled []fleet.Advice) 
 // allPools returns the whole fleet, and then the smaller pools.
 func (s Situation) allPools() []Pool {
 	whole := Pool{Risks: s.Risks, isWhole: true}
-	whole.Jobs, whole.Hours = s.classNames(), s.Hours
+	whole.Jobs = s.classNames()
+	whole.Hours = s.Hours
 	return append([]Pool{whole}, s.Pools...)
 }
 
+// poolsWith returns the pools that have a class's cars, the whole fleet first.
 func (s Situation) poolsWith(class string) []Pool {
-	return slices.DeleteFunc(s.allPools(), func(pool Pool) bool { return !pool.isWhole && !slices.Contains(pool.Cars, class) })
+	lacksClass := func(pool Pool) bool { return !pool.isWhole && !slices.Contains(pool.Cars, class) }
+	return slices.DeleteFunc(s.allPools(), lacksClass)
 }
 
 // carsAfter returns a pool's cars on duty in each quarter of each hour, once some advice is followed.
-func (p Pool) carsAfter(shifts []fleet.Shift, lines []fleet.Advice) [][4]int {
+func (p Pool) carsAfter(shifts []fleet.Shift, lines []fleet.Advice) [][quartersPerHour]int {
 	shifts = slices.Clone(shifts)
 	for _, a := range lines {
 		shifts = append(shifts, a.Added())
@@ -87,22 +92,27 @@ func (p Pool) carsAfter(shifts []fleet.Shift, lines []fleet.Advice) [][4]int {
 	if !p.isWhole {
 		shifts = p.Shifts(shifts)
 	}
-	cars := make([][4]int, len(p.Hours))
-	for q, hired := range balance.HiredByQuarter(shifts, p.Hours[0].Start, 4*len(p.Hours)) {
-		h := p.Hours[q/4]
-		cars[q/4][q%4] = h.InHouse + h.Base + hired
+	cars := make([][quartersPerHour]int, len(p.Hours))
+	for q, hired := range balance.HiredByQuarter(shifts, p.Hours[0].Start, quartersPerHour*len(p.Hours)) {
+		h := p.Hours[q/quartersPerHour]
+		cars[q/quartersPerHour][q%quartersPerHour] = h.InHouse + h.Base + hired
 	}
 	return cars
 }
 
-// quartersOf counts the cars that settled lines add as held, since no release may rely on another line.
+// quartersOf returns a pool's quarters. Cars that the settled lines add count as held, since no release may rely
+// on another line being followed.
 func (p *problem) quartersOf(pool Pool) []quarter {
-	cars, sure := pool.carsAfter(p.Shifts, p.settled), pool.carsAfter(p.Shifts, releasesOf(p.settled))
+	cars := pool.carsAfter(p.Shifts, p.settled)
+	withoutAdded := pool.carsAfter(p.Shifts, releasesOf(p.settled))
 	var quarters []quarter
 	for i, h := range pool.Hours {
-		for n := range 4 {
-			q := quarter{cars: cars[i][n], need: h.Need, held: h.Held + cars[i][n] - sure[i][n]}
-			q.keep, q.leftToOthers = h.Need+q.held, pool.Filler() != p.class
+		for n := range quartersPerHour {
+			held := h.Held + cars[i][n] - withoutAdded[i][n]
+			q := quarter{
+				cars: cars[i][n], need: h.Need, keep: h.Need + held, held: held,
+				leftToOthers: pool.Filler() != p.class,
+			}
 			if !p.inTime(h.Start, p.CallInNotice()) {
 				q.need = p.needOfBegunHour(pool, i, n, q.cars)
 			}
@@ -132,7 +142,8 @@ func (p *problem) roomIn(quarter int) int {
 			calledIn = append(calledIn, a.Added())
 		}
 	}
-	room, from := *p.SameDay.MaxVehicles, p.start.Add(time.Duration(quarter)*fleet.Quarter)
+	room := *p.SameDay.MaxVehicles
+	from := p.start.Add(time.Duration(quarter) * fleet.Quarter)
 	for _, s := range fleet.Touching(calledIn, from, from.Add(fleet.Quarter)) {
 		room -= s.Count
 	}
@@ -163,14 +174,15 @@ func (q *quarter) worth(car int) float64 {
 	if q.risk == nil {
 		return 0
 	}
-	return min(q.price*q.risk.SavedBy(car), mostWorth)
+	return min(q.price*q.risk.SavedBy(car), maxWorth)
 }
 
 // gainOfAdding is the worth of one more car, where advice has changed the quarter's cars by so many.
 func (q *quarter) gainOfAdding(change int) float64 {
-	gain, car := 0.0, q.cars+change+1
+	car := q.cars + change + 1
+	gain := 0.0
 	switch {
-	case q.leftToOthers:
+	case q.leftToOthers: // worth nothing, so that the cheaper class is hired
 	case car <= q.need:
 		gain = shortCost
 	default:

@@ -34,13 +34,18 @@ func (l *layers) dropCalls(mayCall []bool) plan {
 			mayCall[report] = true
 		}
 	}
-	// So far a call's changes could move to a later report. Now they can only join another call, or lapse.
-	for report := 1; report < len(mayCall); report++ {
+	return l.dropCallsForGood(best, mayCall[0])
+}
+
+// dropCallsForGood tries again to do without each later call. In dropCalls a call's changes could move to a later
+// report. Here they can only join another call that is made anyway, or lapse.
+func (l *layers) dropCallsForGood(best plan, mayCallNow bool) plan {
+	for report := 1; report < len(best.calls); report++ {
 		if !best.calls[report] {
 			continue
 		}
 		remaining := slices.Clone(best.calls)
-		remaining[0] = mayCall[0]
+		remaining[0] = mayCallNow
 		remaining[report] = false
 		if without := l.fill(remaining, nil); without.gain > best.gain {
 			best = without
@@ -75,7 +80,7 @@ func (l *layers) polish(best plan) plan {
 func (l *layers) refill(best plan, mayCall []bool, option, cars int) plan {
 	from := slices.Clone(best.cars)
 	from[option] = cars
-	if other := l.fill(mayCall, from); other.gain > best.gain+leastGain {
+	if other := l.fill(mayCall, from); other.gain > best.gain+minGain {
 		return other
 	}
 	return best

@@ -32,7 +32,7 @@ func NeedAhead(model *risk.Model, r forecast.Result, rules Rules, price func(hou
 // lean weighs an hour of a car too few against one of a car too many, as a newsvendor does. It returns the
 // standard deviations by which to order above the mean.
 func (r Rules) lean() float64 {
-	const trouble = 0.1 // of any change, for each hour
+	const trouble = 0.1 // the cost of making any change, for each car-hour
 	usualShift := (r.MinShift + r.MaxShift).Hours() / 2
 	tooFew := trouble + r.SameDay.Premium
 	tooMany := trouble + min(1, r.Late.Share+r.Late.Fee/usualShift)
