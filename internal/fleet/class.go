@@ -21,7 +21,8 @@ func (c Class) CanDo(jobs string) bool { return c.Name == jobs || slices.Contain
 // Classes are a site's kinds of car, the most capable first. A site that has none calls every class "".
 type Classes []Class
 
-// NewClasses puts classes in their order.
+// NewClasses puts classes in order, the most capable first: those that cover more others, then those that fewer others
+// can stand in for. Of two that are equal, the default comes last.
 func NewClasses(classes []Class) Classes {
 	sorted := Classes(slices.Clone(classes))
 	rank := func(c Class) int {
@@ -88,6 +89,7 @@ func (cs Classes) CanDo(car, job string) bool {
 	return len(cs) == 0 || slices.Contains(cs.ableToDo(jobs), cs.OfCar(car))
 }
 
+// ableToDo names the classes whose cars can do the jobs of a class.
 func (cs Classes) ableToDo(jobs string) []string {
 	var able []string
 	for _, c := range cs {

@@ -1,11 +1,10 @@
-// Package fleet holds the words that every other package shares: jobs, shifts and hours.
+// Package fleet holds the types that every other package shares, and imports none of them. Start at [Job], [Shift],
+// [Hour] and [Advice]. It also has the arithmetic of the site's clock (clock.go), and the rules for telling when two
+// names are the same (fold.go and names.go).
 package fleet
 
 import (
-	"hash/fnv"
 	"sort"
-	"strconv"
-	"strings"
 	"time"
 )
 
@@ -61,7 +60,8 @@ func Between(jobs []Job, from, to time.Time) []Job {
 	at := func(t time.Time) int {
 		return sort.Search(len(jobs), func(i int) bool { return !jobs[i].Start.Before(t) })
 	}
-	return jobs[at(from):max(at(from), at(to))]
+	first := at(from)
+	return jobs[first:max(first, at(to))]
 }
 
 // JobType is a kind of trip and how long it usually takes.
@@ -103,57 +103,9 @@ func (t Types) Find(name string) (jt JobType, known bool) {
 
 // JobFields names what an export of bookings may say of a job.
 var JobFields = []string{
-	"id", "start", "end", "duration", "return", "booked_at", "type", "status", "channel", "driver", "vehicle", "department", "cars",
-	"class",
+	"id", "start", "end", "duration", "return", "booked_at", "type", "status", "channel", "driver", "vehicle",
+	"department", "cars", "class",
 }
 
 // LongestJob bounds a job's length, and so how far back to look for jobs that are still running.
 const LongestJob = 14 * 24 * time.Hour
-
-// IDKey is what stands before a job's id in the key that tells it from other jobs.
-const IDKey = "#"
-
-// Twins counts the jobs with no id that are alike.
-type Twins map[uint64]uint32
-
-// KeyOf names a job with no id by what does not change when it is served or cancelled. Rows that
-// are alike are separate cars, so each also gets its number among them.
-func (twins Twins) KeyOf(job Job) string {
-	key := strconv.AppendInt(make([]byte, 0, 40), job.Start.Unix(), 36)
-	hash := fnv.New64a()
-	_, _ = hash.Write(strconv.AppendInt(key, job.BookedAt.Unix(), 36))
-	_, _ = hash.Write([]byte(" " + Fold(job.Type)))
-	sum := hash.Sum64()
-	twins[sum]++
-	key = strconv.AppendUint(append(key, '.'), sum>>24, 36)
-	return string(strconv.AppendUint(append(key, '.'), uint64(twins[sum]), 36))
-}
-
-const carMark = " (car "
-
-// CarID names the job of one car, from 1, of a booking that may have several.
-func CarID(booking string, car int) string {
-	if car == 1 {
-		return booking
-	}
-	return booking + carMark + strconv.Itoa(car) + ")"
-}
-
-const returnMark = " (return)"
-
-// ReturnID names the job that brings a booking's guests back, where both legs are in one row.
-func ReturnID(booking string) string { return booking + returnMark }
-
-// BookingID undoes CarID and ReturnID.
-func BookingID(id string) string {
-	booking, _, _ := strings.Cut(id, carMark)
-	return strings.TrimSuffix(booking, returnMark)
-}
-
-// BookingKey is what the keys of one booking's cars have in common. Without ids, those are the jobs that are alike.
-func BookingKey(key string) string {
-	if strings.HasPrefix(key, IDKey) {
-		return BookingID(key)
-	}
-	return key[:strings.LastIndexByte(key, '.')+1]
-}

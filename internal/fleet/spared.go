@@ -5,8 +5,8 @@ import (
 	"time"
 )
 
-// Spared counts the rows of an export that could not be read. Their jobs have not vanished. A row is
-// under its booking's key, or with no id under DayKey or AnyDayKey.
+// Spared counts the rows of an export that could not be read, so that their jobs are spared from being taken to have
+// vanished. A row is counted under its booking's key, or if it has no id, under DayKey or AnyDayKey.
 type Spared map[string]int
 
 // AnyDayKey stands for a row that has neither an id nor a date.

@@ -11,8 +11,8 @@ import (
 const (
 	// enoughEnds is how many recorded ends a type needs before they outweigh its configured mean.
 	enoughEnds = 30
-	// pull is how many jobs' worth of weight the wider average has in a narrower one.
-	pull = 10
+	// priorJobs is how many jobs' worth of weight the wider average has in a narrower one.
+	priorJobs = 10
 )
 
 // Durations is what recorded ends teach of each type's length.
@@ -23,10 +23,11 @@ type Durations struct {
 	byType map[string]*lengths
 }
 
+// lengths is what is learned of one type, in seconds.
 type lengths struct {
-	longest float64 // the 95th percentile, in seconds
-	byHour  [24]float64
-	byDay   [7][24]float64
+	longest float64        // the 95th percentile
+	byHour  [24]float64    // the mean for each hour of the day
+	byDay   [7][24]float64 // and for each hour of each weekday
 }
 
 // LearnDurations learns from the jobs that had ended by a time. Lengths above their type's 95th
@@ -52,32 +53,41 @@ func LearnDurations(jobs []fleet.Job, types fleet.Types, by time.Time) Durations
 	return d
 }
 
+// learn takes means by hour and by weekday. Each is drawn towards the wider mean, so that a few jobs say little.
 func learn(ended []*fleet.Job) *lengths {
 	seconds := make([]float64, len(ended))
 	for i, job := range ended {
 		seconds[i] = float64(job.End.Unix() - job.Start.Unix())
 	}
 	l := &lengths{longest: slices.Sorted(slices.Values(seconds))[len(seconds)*95/100]}
+
 	var sums, counts [7][24]float64
 	total := 0.0
 	for i, job := range ended {
-		day, hour, length := job.Start.Weekday(), job.Start.Hour(), min(seconds[i], l.longest)
-		sums[day][hour], counts[day][hour], total = sums[day][hour]+length, counts[day][hour]+1, total+length
+		day, hour := job.Start.Weekday(), job.Start.Hour()
+		length := min(seconds[i], l.longest)
+		sums[day][hour] += length
+		counts[day][hour]++
+		total += length
 	}
+
 	for hour := range 24 {
-		sum, count := pull*total/float64(len(ended)), float64(pull)
+		sum := priorJobs * total / float64(len(ended))
+		count := float64(priorJobs)
 		for day := range 7 {
-			sum, count = sum+sums[day][hour], count+counts[day][hour]
+			sum += sums[day][hour]
+			count += counts[day][hour]
 		}
 		l.byHour[hour] = sum / count
 		for day := range 7 {
-			l.byDay[day][hour] = (sums[day][hour] + pull*l.byHour[hour]) / (counts[day][hour] + pull)
+			l.byDay[day][hour] = (sums[day][hour] + priorJobs*l.byHour[hour]) / (counts[day][hour] + priorJobs)
 		}
 	}
 	return l
 }
 
-func (d Durations) of(job *fleet.Job) *lengths {
+// lengthsOf returns what is learned of a job's type, or nil.
+func (d Durations) lengthsOf(job *fleet.Job) *lengths {
 	if !d.Learned() {
 		return nil
 	}
@@ -102,7 +112,7 @@ func (d Durations) Inflate(jobs []fleet.Job, knowledge Knowledge, complete, trim
 		if planned := job.PlannedLength(); planned > 0 {
 			return planned
 		}
-		if l := d.of(job); l != nil && complete {
+		if l := d.lengthsOf(job); l != nil && complete {
 			return time.Duration(l.byHour[job.Start.Hour()]) * time.Second
 		}
 		if _, found := means[job.Type]; !found {
@@ -118,9 +128,11 @@ func (d Durations) Inflate(jobs []fleet.Job, knowledge Knowledge, complete, trim
 		if job.Status == fleet.Cancelled {
 			continue
 		}
-		s := Span{Start: job.Start.Unix(), End: job.Start.Add(estimate(job)).Unix(), Known: knowledge.KnownAt(job).Unix()}
+		s := Span{Start: job.Start.Unix(), Known: knowledge.KnownAt(job).Unix()}
+		s.End = job.Start.Add(estimate(job)).Unix()
 		if job.HasRecordedEnd() {
-			s.End, s.Expected = job.End.Unix(), s.End
+			s.Expected = s.End
+			s.End = job.End.Unix()
 		}
 		if trim {
 			s = d.trimmed(s, job)
@@ -133,9 +145,11 @@ func (d Durations) Inflate(jobs []fleet.Job, knowledge Knowledge, complete, trim
 // trimmed returns a span as it was known when the lengths were learned, with a typical length in
 // place of an outlying one.
 func (d Durations) trimmed(s Span, job *fleet.Job) Span {
-	if s.Expected != 0 && s.End > d.by.Unix() {
+	l := d.lengthsOf(job)
+	switch {
+	case s.Expected != 0 && s.End > d.by.Unix():
 		s.End = s.Expected
-	} else if l := d.of(job); l != nil && job.End.After(job.Start) && float64(s.End-s.Start) > l.longest {
+	case l != nil && job.End.After(job.Start) && float64(s.End-s.Start) > l.longest:
 		s.End = s.Start + int64(l.byDay[job.Start.Weekday()][job.Start.Hour()])
 	}
 	s.Expected = 0

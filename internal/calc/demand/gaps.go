@@ -24,11 +24,11 @@ type Gaps []time.Time
 func FindGaps(from, to time.Time, jobsOn func(day time.Time) int) Gaps {
 	counts := map[int]int{}
 	var gaps Gaps
-	for day := fleet.DayOf(from); day.Before(to); day = fleet.AtClock(day, 24*time.Hour) {
+	for day := fleet.DayOf(from); day.Before(to); day = fleet.DaysOn(day, 1) {
 		jobsAfter := func(days int) int {
 			number := fleet.DayNumber(day) + days
 			if _, counted := counts[number]; !counted {
-				counts[number] = jobsOn(fleet.AtClock(day, time.Duration(days)*24*time.Hour))
+				counts[number] = jobsOn(fleet.DaysOn(day, days))
 			}
 			return counts[number]
 		}
@@ -41,12 +41,16 @@ func FindGaps(from, to time.Time, jobsOn func(day time.Time) int) Gaps {
 
 // GapsIn is FindGaps for jobs that are in order of start.
 func GapsIn(jobs []fleet.Job, from, to time.Time) Gaps {
-	return FindGaps(from, to, func(day time.Time) int { return len(fleet.Between(jobs, day, fleet.AtClock(day, 24*time.Hour))) })
+	jobsOn := func(day time.Time) int { return len(fleet.Between(jobs, day, fleet.DaysOn(day, 1))) }
+	return FindGaps(from, to, jobsOn)
 }
+
+// nearbyJobs counts the jobs of the day that is so many days after some day, or before it if negative.
+type nearbyJobs func(days int) int
 
 // isQuietDay reports whether a day with no job may really have had none: there are jobs soon before
 // and after, and that weekday is seldom busy.
-func isQuietDay(jobsAfter func(days int) int) bool {
+func isQuietDay(jobsAfter nearbyJobs) bool {
 	before, after := 0, 0
 	for days := 1; days <= quietDays; days++ {
 		before += jobsAfter(-days)
@@ -63,10 +67,11 @@ func isQuietDay(jobsAfter func(days int) int) bool {
 }
 
 // usualJobs is the median on that weekday, in the weeks around that have data.
-func usualJobs(jobsAfter func(days int) int) (usual int, known bool) {
+func usualJobs(jobsAfter nearbyJobs) (usual int, known bool) {
 	var like []int
 	for _, days := range []int{-28, -21, -14, -7, 7, 14, 21, 28} {
-		if inHistory := jobsAfter(days-1)+jobsAfter(days)+jobsAfter(days+1) > 0; inHistory {
+		isInHistory := jobsAfter(days-1)+jobsAfter(days)+jobsAfter(days+1) > 0
+		if isInHistory {
 			like = append(like, jobsAfter(days))
 		}
 	}
@@ -79,15 +84,18 @@ func usualJobs(jobsAfter func(days int) int) (usual int, known bool) {
 
 // isEdgeOfGap reports whether an outage began or ended on a day, and took over half of its jobs. The
 // first and last days of the history are no such edges.
-func isEdgeOfGap(jobsAfter func(days int) int) bool {
+func isEdgeOfGap(jobsAfter nearbyJobs) bool {
 	const longestOutage = 28
-	for _, way := range []int{-1, 1} {
-		if jobsAfter(0) == 0 || jobsAfter(way) > 0 || isQuietDay(func(days int) int { return jobsAfter(days + way) }) {
+	for _, direction := range []int{-1, 1} {
+		aroundNeighbour := func(days int) int { return jobsAfter(days + direction) }
+		if jobsAfter(0) == 0 || jobsAfter(direction) > 0 || isQuietDay(aroundNeighbour) {
 			continue
 		}
 		usual, _ := usualJobs(jobsAfter)
-		for days := 2; days <= longestOutage; days++ {
-			if 2*jobsAfter(0) < usual && usual >= 3*busyDay && jobsAfter(days*way) >= usual/2 {
+		lostOverHalf := 2*jobsAfter(0) < usual && usual >= 3*busyDay
+		for days := 2; lostOverHalf && days <= longestOutage; days++ {
+			historyResumes := jobsAfter(days*direction) >= usual/2
+			if historyResumes {
 				return true
 			}
 		}
@@ -97,7 +105,9 @@ func isEdgeOfGap(jobsAfter func(days int) int) bool {
 
 // Has reports whether t is on one of the days.
 func (g Gaps) Has(t time.Time) bool {
-	_, found := slices.BinarySearchFunc(g, fleet.DayNumber(t), func(day time.Time, number int) int { return fleet.DayNumber(day) - number })
+	_, found := slices.BinarySearchFunc(g, fleet.DayNumber(t), func(day time.Time, number int) int {
+		return fleet.DayNumber(day) - number
+	})
 	return found
 }
 

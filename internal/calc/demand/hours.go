@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-const hour = 3600
+const secondsPerHour = 3600
 
 // Measure is a way to count the cars that an hour's jobs occupy.
 type Measure string
@@ -36,9 +36,10 @@ type Grid struct {
 	edges [][]edge
 }
 
+// edge is the start or the end of a span, within one hour.
 type edge struct {
-	// The edge is part of the picture from the Unix time known through last.
-	known, last int64
+	// The edge is part of the picture from the Unix time firstKnown through lastKnown.
+	firstKnown, lastKnown int64
 
 	second int16 // into the hour; -1 for a job that started before it
 	step   int8  // +1 where a job starts, -1 where it ends
@@ -47,39 +48,51 @@ type edge struct {
 // NewGrid lays spans over the given number of hours, of which the first starts at from.
 func NewGrid(spans []Span, from time.Time, hours int) Grid {
 	g := Grid{from: from, edges: make([][]edge, hours)}
-	zero := from.Unix()
-	each := func(add func(h int64, e edge)) {
-		lay := func(start, end, known, last int64) {
-			for h := max(start, 0) / hour; h < int64(hours) && h*hour < end; h++ {
-				add(h, edge{known, last, int16(max(start-h*hour, -1)), +1})
-				if left := end - h*hour; left < hour {
-					add(h, edge{known, last, int16(left), -1})
-				}
-			}
-		}
-		for _, s := range spans {
-			known := s.Known
-			if s.Expected != 0 { // a recorded end is known only once it has happened
-				lay(s.Start-zero, s.Expected-zero, known, s.End-1)
-				known = s.End
-			}
-			lay(s.Start-zero, s.End-zero, known, math.MaxInt64)
-		}
-	}
+
 	// Counting first lets all hours share one allocation.
-	counts, total := make([]int, hours), 0
-	each(func(h int64, _ edge) { counts[h]++; total++ })
+	counts := make([]int, hours)
+	total := 0
+	g.eachEdge(spans, func(h int64, _ edge) {
+		counts[h]++
+		total++
+	})
 	room := make([]edge, total)
 	for h, count := range counts {
-		g.edges[h], room = room[:0:count], room[count:]
+		g.edges[h] = room[:0:count]
+		room = room[count:]
 	}
-	each(func(h int64, e edge) { g.edges[h] = append(g.edges[h], e) })
+
+	g.eachEdge(spans, func(h int64, e edge) { g.edges[h] = append(g.edges[h], e) })
 	for _, edges := range g.edges {
 		slices.SortFunc(edges, func(a, b edge) int {
-			return 4*int(a.second-b.second) + int(a.step-b.step)
+			return 4*int(a.second-b.second) + int(a.step-b.step) // by second, and then ends before starts
 		})
 	}
 	return g
+}
+
+// eachEdge visits the edges that spans have in each hour of the grid.
+func (g Grid) eachEdge(spans []Span, visit func(h int64, e edge)) {
+	origin, hours := g.from.Unix(), int64(len(g.edges))
+	lay := func(start, end, firstKnown, lastKnown int64) {
+		e := edge{firstKnown: firstKnown, lastKnown: lastKnown}
+		for h := max(start, 0) / secondsPerHour; h < hours && h*secondsPerHour < end; h++ {
+			e.second, e.step = int16(max(start-h*secondsPerHour, -1)), +1
+			visit(h, e)
+			if left := end - h*secondsPerHour; left < secondsPerHour {
+				e.second, e.step = int16(left), -1
+				visit(h, e)
+			}
+		}
+	}
+	for _, s := range spans {
+		known := s.Known
+		if s.Expected != 0 { // a recorded end is known only once it has happened
+			lay(s.Start-origin, s.Expected-origin, known, s.End-1)
+			known = s.End
+		}
+		lay(s.Start-origin, s.End-origin, known, math.MaxInt64)
+	}
 }
 
 // Start returns when hour h of the grid begins.
@@ -104,10 +117,11 @@ func (g Grid) Hours() []Hour {
 	return hours
 }
 
+// sweep goes through hour h in order of time, and takes all three measures.
 func (g Grid) sweep(h int, knownBy int64) (started, ongoing, peak int) {
 	running := 0
 	for _, e := range g.edges[h] {
-		if e.known > knownBy || e.last < knownBy {
+		if e.firstKnown > knownBy || e.lastKnown < knownBy {
 			continue
 		}
 		running += int(e.step)

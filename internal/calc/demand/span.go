@@ -1,4 +1,7 @@
 // Package demand inflates jobs into the number of cars that they occupy in each clock hour.
+//
+// [Inflate] turns jobs into spans of time, and a [Grid] counts the spans hour by hour. [LearnDurations] finds
+// better lengths for the jobs that have no end, and [FindGaps] finds the days for which history has no data.
 package demand
 
 import (
@@ -39,17 +42,6 @@ func (k Knowledge) KnownAt(job *fleet.Job) time.Time {
 	}
 	if known.IsZero() || known.After(job.Start) {
 		return job.Start
-	}
-	return known
-}
-
-// AsOf returns the spans that were known at t.
-func AsOf(spans []Span, t time.Time) []Span {
-	known := make([]Span, 0, len(spans))
-	for _, s := range spans {
-		if s.Known <= t.Unix() {
-			known = append(known, s)
-		}
 	}
 	return known
 }

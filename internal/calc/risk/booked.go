@@ -10,14 +10,16 @@ import (
 
 // addBooked adds the jobs that are known at the time of a forecast.
 func (m *Model) addBooked(moments []moment, r forecast.Result, knowledge demand.Knowledge) {
-	now, signedOff := stepOf(r.At, r), m.shareSignedOff(r.At)
+	now := stepOf(r.At, r)
+	signedOff := m.shareSignedOff(r.At)
 	jobs := fleet.Between(m.jobs, r.At.Add(-fleet.LongestJob), r.Hours[len(r.Hours)-1].End())
 	for i := range jobs {
 		job := &jobs[i]
 		if job.Status == fleet.Cancelled || hasEnded(job, r.At) || knowledge.KnownAt(job).After(r.At) {
 			continue
 		}
-		start, stillOut := stepOf(job.Start, r), m.lengths.survival(job)
+		start := stepOf(job.Start, r)
+		stillOut := m.lengths.survival(job)
 		if start >= now {
 			moments[start].bookedStarts++
 		}
@@ -38,7 +40,10 @@ func hasEnded(job *fleet.Job, at time.Time) bool { return job.HasRecordedEnd() &
 // shareSignedOff returns how many of the latest jobs that must be over have a recorded end. It is low
 // where ends are never written, or only the next day, and then the lack of one says nothing.
 func (m *Model) shareSignedOff(at time.Time) float64 {
-	const sample, mustBeOver = 40, 0.02
+	const (
+		sample     = 40   // jobs
+		mustBeOver = 0.02 // the most chance of still being out
+	)
 	jobs := fleet.Between(m.jobs, at.Add(-fleet.LongestJob), at)
 	over, signedOff := 0, 0
 	for i := len(jobs) - 1; i >= 0 && over < sample; i-- {

@@ -2,7 +2,8 @@ package risk
 
 import "math"
 
-// cumulants describe an uncertain number of cars. Those of independent parts add up.
+// cumulants describe an uncertain number of cars, by its mean, variance and third central moment. Those of
+// independent parts add up.
 type cumulants struct{ mean, variance, third float64 }
 
 func (c cumulants) plus(other cumulants) cumulants {
@@ -15,10 +16,10 @@ func oneCar(chance float64) cumulants {
 	return cumulants{chance, variance, variance * (1 - 2*chance)}
 }
 
-// randomCars is cars that are booked at random, at a rate that is itself uncertain by a share swing.
-// That is the negative binomial law.
-func randomCars(mean, swing float64) cumulants {
-	extra := swing * swing * mean
+// randomCars is cars that are booked at random, at a rate that is itself uncertain. Volatility is the rate's standard
+// deviation as a share of it. That is the negative binomial law.
+func randomCars(mean, volatility float64) cumulants {
+	extra := volatility * volatility * mean
 	return cumulants{mean, mean * (1 + extra), mean * (1 + extra) * (1 + 2*extra)}
 }
 
@@ -30,10 +31,10 @@ func (c cumulants) withVariance(share float64) cumulants {
 // atLeast returns the chance of so many cars or more. It takes the gamma law with these cumulants, by
 // the approximation of Wilson and Hilferty.
 func (c cumulants) atLeast(cars int) float64 {
-	const leastSkew, mostSkew = 0.01, 2
+	const minSkew, maxSkew = 0.01, 2
 	variance := max(c.variance, 1e-4)
 	deviation := math.Sqrt(variance)
-	skew := min(max(c.third/(variance*deviation), leastSkew), mostSkew)
+	skew := min(max(c.third/(variance*deviation), minSkew), maxSkew)
 	scaled := 1 + skew/2*(float64(cars)-0.5-c.mean)/deviation
 	if scaled <= 0 {
 		return 1

@@ -36,8 +36,10 @@ func (q *Quarter) SavedBy(car int) float64 {
 	return 0
 }
 
+// newHours sums up moments by quarter and by hour. The quarters that are over are left empty.
 func newHours(moments []moment, r forecast.Result) Hours {
-	hours, now := make(Hours, len(r.Hours)), stepOf(r.At, r)
+	hours := make(Hours, len(r.Hours))
+	now := stepOf(r.At, r)
 	for i := range hours {
 		h := &hours[i]
 		for q := range h.Quarters {
@@ -50,7 +52,8 @@ func newHours(moments []moment, r forecast.Result) Hours {
 			h.AtOnce.Booked = max(h.AtOnce.Booked, int(math.Round(m.booked.mean)))
 			h.AtOnce.Forecast = max(h.AtOnce.Forecast, m.booked.mean+m.late.mean)
 		}
-		h.AtOnce.Forecast = max(math.Round(h.AtOnce.Forecast*100)/100, float64(h.AtOnce.Booked), 0.01)
+		const leastForecast = 0.01 // since 0 would mean that AtOnce is not set
+		h.AtOnce.Forecast = max(math.Round(h.AtOnce.Forecast*100)/100, float64(h.AtOnce.Booked), leastForecast)
 	}
 	return hours
 }
@@ -58,7 +61,7 @@ func newHours(moments []moment, r forecast.Result) Hours {
 // newQuarter adds up its moments. The nth car saves a job when a step's starts take the cars that are
 // out from under n to n or more.
 func newQuarter(moments []moment) Quarter {
-	const remote = 1e-8
+	const remote = 1e-8 // the chance below which more cars are not worth listing
 	q := Quarter{first: math.MaxInt}
 	for _, m := range moments {
 		q.Booked = max(q.Booked, int(math.Round(m.booked.mean)))
@@ -66,7 +69,8 @@ func newQuarter(moments []moment) Quarter {
 	}
 	for _, m := range moments {
 		after := m.booked.plus(m.late)
-		before := after.plus(cumulants{-m.bookedStarts - m.lateStarts, -m.lateStarts, -m.lateStarts})
+		lessStarts := cumulants{mean: -m.bookedStarts - m.lateStarts, variance: -m.lateStarts, third: -m.lateStarts}
+		before := after.plus(lessStarts)
 		for car := q.first; ; car++ {
 			chance := after.atLeast(car)
 			if chance < remote || math.IsNaN(chance) {
@@ -110,7 +114,8 @@ func (h *Hour) Lacking(cars [4]int, price float64) int {
 func (risks Hours) Fill(hours []fleet.Hour, price func(hour time.Time) float64) []fleet.Hour {
 	hours = slices.Clone(hours)
 	for i := range hours {
-		hours[i].AtOnce, hours[i].Need = risks[i].AtOnce, risks[i].Lacking([4]int{}, price(hours[i].Start))
+		hours[i].AtOnce = risks[i].AtOnce
+		hours[i].Need = risks[i].Lacking([4]int{}, price(hours[i].Start))
 		hours[i].Balance = hours[i].Supply - hours[i].Need
 	}
 	return hours

@@ -35,7 +35,9 @@ type lateBookings struct {
 // learnLateBookings learns from past jobs, for leads of up to so many steps.
 func learnLateBookings(past []fleet.Job, lengths *Lengths, knowledge demand.Knowledge, longestLead int) lateBookings {
 	var late lateBookings
-	profiles, days, count := map[*typeLengths]*lateProfile{}, map[int]bool{}, 0.0
+	profiles := map[*typeLengths]*lateProfile{}
+	days := map[int]bool{}
+	count := 0.0
 	for i := range past {
 		job := &past[i]
 		if job.Status == fleet.Cancelled {
@@ -74,7 +76,7 @@ func newLateProfile(lengths *typeLengths, longestLead int) *lateProfile {
 // accumulate turns counts by lead into running totals for one day. Each hour takes a little from the
 // others, since one that has had no late booking may yet get one.
 func (p *lateProfile) accumulate(days float64) {
-	const pooled = 0.05
+	const pooled = 0.05 // the share that is spread over all hours
 	var totals [24]float64
 	all := 0.0
 	for lead := range p.within[0] {

@@ -50,13 +50,14 @@ func logNormal(mean, spread float64) distuv.LogNormal {
 	return distuv.LogNormal{Mu: math.Log(mean-1e-3) - sigma*sigma/2, Sigma: sigma}
 }
 
-// Lengths says how long jobs hold a car, in chances. It is for one goroutine.
+// Lengths says how long jobs hold a car, in chances. It is not safe for concurrent use.
 type Lengths struct {
 	types  fleet.Types
 	byName map[string]*typeLengths // by the type as exported
 	byType map[string]*typeLengths
 }
 
+// typeLengths is how long the jobs of one type take.
 type typeLengths struct {
 	mean, spread float64 // as configured, with the mean in seconds
 	// recorded holds the seconds that past jobs took, in order, as if at an average time of day.
@@ -92,7 +93,8 @@ func (l *Lengths) ofType(job *fleet.Job) *typeLengths {
 	jobType, _ := l.types.Find(job.Type)
 	if l.byType[jobType.Name] == nil {
 		mean := jobType.Mean.Seconds()
-		l.byType[jobType.Name] = &typeLengths{mean: mean, spread: jobType.SD.Seconds() / mean, planned: map[int]survival{}}
+		spread := jobType.SD.Seconds() / mean
+		l.byType[jobType.Name] = &typeLengths{mean: mean, spread: spread, planned: map[int]survival{}}
 	}
 	l.byName[job.Type] = l.byType[jobType.Name]
 	return l.byName[job.Type]
@@ -104,11 +106,13 @@ func (t *typeLengths) learn(ended []*fleet.Job) {
 	for i, job := range ended {
 		seconds := job.End.Sub(job.Start).Seconds()
 		if !job.HasRecordedEnd() { // a planned length has no overruns, so it is given some
+			// The fractions of the golden ratio's multiples fall evenly between 0 and 1, with no random draw.
 			_, evenlySpread := math.Modf(float64(i+1) * math.Phi)
 			seconds = logNormal(seconds, t.spread).Quantile(evenlySpread)
 		}
 		logs[i] = math.Log(seconds)
 	}
+
 	overall := stat.Mean(logs, nil)
 	var above, counts [24]float64
 	for i, job := range ended {

@@ -3,6 +3,9 @@
 //
 // A booked job is out at a given time with the chance that its length gives. Late bookings add their own
 // mean and spread. A job is missed if it starts when all cars are out.
+//
+// Start at [Learn] and [Model.Assess]. The cars that are out come from booked.go and unbooked.go, and hours.go turns
+// them into missed jobs and a need.
 package risk
 
 import (
@@ -22,7 +25,7 @@ const (
 	stepsPerQuarter = 3
 )
 
-// Model is what the days before one midnight teach. It is for one goroutine.
+// Model is what was learned from the days before one midnight. It is not safe for concurrent use.
 type Model struct {
 	jobs    []fleet.Job
 	lengths *Lengths
@@ -37,7 +40,8 @@ func Learn(jobs []fleet.Job, r forecast.Result, opts forecast.Options) *Model {
 	if opts.LearnDurations {
 		m.lengths = LearnLengths(past, opts.Types, midnight)
 	}
-	m.late = learnLateBookings(fleet.Between(past, r.Since, midnight), m.lengths, r.Knowledge, len(r.Hours)*stepsPerHour)
+	longestLead := len(r.Hours) * stepsPerHour
+	m.late = learnLateBookings(fleet.Between(past, r.Since, midnight), m.lengths, r.Knowledge, longestLead)
 	return m
 }
 
@@ -73,26 +77,32 @@ type moment struct {
 // Assess returns the risk in each hour of a forecast.
 func (m *Model) Assess(r forecast.Result, recourse Recourse) Hours {
 	moments := make([]moment, len(r.Hours)*stepsPerHour)
-	if !r.BookedIsFloor {
+	if r.BookedIsFloor {
+		m.addWithUnknownLeads(moments, r, recourse)
+	} else {
 		m.addBooked(moments, r, r.Knowledge)
 		m.addLate(moments, r, recourse)
-		return newHours(moments, r)
-	}
-
-	// History cannot yet say how much of the demand is booked ahead. The bookings may hold nearly all of
-	// it or very little, and the worse of the two counts.
-	m.addBooked(moments, r, demand.WhenSeen)
-	unbooked := make([]moment, len(moments))
-	m.addBooked(unbooked, r, demand.AtStart)
-	m.addLate(unbooked, m.withoutBookings(r), recourse)
-	for i := range moments {
-		if rest := unbooked[i].booked.mean + unbooked[i].late.mean - moments[i].booked.mean; rest > 0 {
-			share := min(1, rest/(unbooked[i].late.mean+1e-9))
-			moments[i].late = unbooked[i].late.withVariance(share)
-			moments[i].late.mean, moments[i].lateStarts = rest, share*unbooked[i].lateStarts
-		}
 	}
 	return newHours(moments, r)
+}
+
+// addWithUnknownLeads is for a site whose history cannot yet say how much of the demand is booked ahead. The
+// bookings may hold nearly all of it or very little, and the worse of the two counts.
+func (m *Model) addWithUnknownLeads(moments []moment, r forecast.Result, recourse Recourse) {
+	m.addBooked(moments, r, demand.WhenSeen)
+
+	fromHistory := make([]moment, len(moments))
+	m.addBooked(fromHistory, r, demand.AtStart)
+	m.addLate(fromHistory, m.withoutBookings(r), recourse)
+
+	for i, usual := range fromHistory {
+		if unbooked := usual.booked.mean + usual.late.mean - moments[i].booked.mean; unbooked > 0 {
+			share := min(1, unbooked/(usual.late.mean+1e-9))
+			moments[i].late = usual.late.withVariance(share)
+			moments[i].late.mean = unbooked
+			moments[i].lateStarts = share * usual.lateStarts
+		}
+	}
 }
 
 // withoutBookings returns a forecast in which only the jobs that have begun count as booked.

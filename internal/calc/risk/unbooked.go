@@ -12,14 +12,16 @@ import (
 // addLate adds the jobs that are still to be booked. The usual pattern gives their times, and the
 // forecast their number.
 func (m *Model) addLate(moments []moment, r forecast.Result, recourse Recourse) {
-	now, clock := stepOf(r.At, r), make([]int, len(r.Hours))
+	now := stepOf(r.At, r)
+	clock := make([]int, len(r.Hours))
 	for i, h := range r.Hours {
 		clock[i] = h.Start.Hour()
 	}
 	usual := m.late.bookedFrom(now, len(moments), clock)
 
 	// The moments that have the same last report share the bookings that it will not see.
-	lastReports, reach := make([]int, len(moments)), map[int]int{}
+	lastReports := make([]int, len(moments))
+	reach := map[int]int{} // for each such report, the step after the last that it can help
 	for t := now; t < len(moments); t++ {
 		quarter := r.Hours[0].Start.Add(time.Duration(t-t%stepsPerQuarter) * step)
 		lastReports[t] = max(now, stepOf(recourse.LastReport(quarter), r))
@@ -33,27 +35,38 @@ func (m *Model) addLate(moments []moment, r forecast.Result, recourse Recourse) 
 	for i := range r.Hours {
 		level := levelOf(r, i, usual)
 		for t := max(now, i*stepsPerHour); t < (i+1)*stepsPerHour; t++ {
-			all := randomCars(level.ratio*usual.outAt(t)+level.added, level.swing)
+			all := randomCars(level.ratio*usual.outAt(t)+level.added, level.volatility)
 			moments[t].late = all
 			if lastReports[t] > now {
-				surprise := randomCars(level.ratio*unseen[lastReports[t]].outAt(t), level.swing)
-				seen := cumulants{all.mean - surprise.mean, max(0, all.variance-surprise.variance), all.third - surprise.third}
-				seen.mean = max(0, seen.mean+recourse.Lean*math.Sqrt(seen.variance))
-				moments[t].late = surprise.plus(seen.withVariance(recourse.unanswered(seen.variance)))
+				surprise := randomCars(level.ratio*unseen[lastReports[t]].outAt(t), level.volatility)
+				moments[t].late = recourse.answer(all, surprise)
 			}
 			moments[t].lateStarts = level.ratio*usual.starts[t-usual.from] + level.added/stepsPerHour
 		}
 	}
 }
 
+// answer returns the late cars that must be planned for now. Of all of them, the last useful report will not see
+// the surprise, which counts in full. The rest count at their mean, with only the variance that it cannot answer.
+func (r Recourse) answer(all, surprise cumulants) cumulants {
+	seen := cumulants{
+		mean:     all.mean - surprise.mean,
+		variance: max(0, all.variance-surprise.variance),
+		third:    all.third - surprise.third,
+	}
+	seen.mean = max(0, seen.mean+r.Lean*math.Sqrt(seen.variance))
+	return surprise.plus(seen.withVariance(r.unanswered(seen.variance)))
+}
+
 // level is how an hour's late bookings stand against the usual pattern.
 type level struct {
 	ratio float64
 	added float64 // cars, by planners
-	// swing is the share by which their number is in doubt, beyond the luck of arrivals.
-	swing float64
+	// volatility is the share by which their number is in doubt, beyond the luck of arrivals.
+	volatility float64
 }
 
+// levelOf scales the usual pattern to an hour's forecast, and takes its uncertainty from the forecast's recent errors.
 func levelOf(r forecast.Result, hour int, usual lateCars) level {
 	const steadying = 4 // jobs, on both sides of a ratio, so that a quiet hour's is not wild
 	// As the forecast counts them: the jobs that run on into the hour, and those that start in it.
@@ -68,10 +81,11 @@ func levelOf(r forecast.Result, hour int, usual lateCars) level {
 	} else {
 		l.added = adjusted - lateJobs
 	}
+
 	// With few late jobs, most of the forecast's error is not about them.
-	const leastSwing, mostSwing = 0.25, 0.5
+	const minVolatility, maxVolatility = 0.25, 0.5
 	beyondLuck := math.Sqrt(max(0, r.Error(hour)*r.Error(hour)-lateJobs))
-	l.swing = min(max(beyondLuck/(lateJobs+steadying), leastSwing), mostSwing)
+	l.volatility = min(max(beyondLuck/(lateJobs+steadying), minVolatility), maxVolatility)
 	return l
 }
 

@@ -96,7 +96,9 @@ func (c *rosterChange) isCarriedOn(kind fleet.Kind, h fleet.Hour) bool {
 	if !h.Start.Before(c.ends[kind]) {
 		return true
 	}
-	return slices.ContainsFunc(c.fresh, func(s fleet.Shift) bool { return s.Fleet == kind && s.Overlaps(h.Start, h.End()) })
+	return slices.ContainsFunc(c.fresh, func(s fleet.Shift) bool {
+		return s.Fleet == kind && s.Overlaps(h.Start, h.End())
+	})
 }
 
 // editedCars is the cars that hour i gains or loses, apart from those by which the roster is only carried on.

@@ -1,4 +1,5 @@
-// Package balance sets the roster against the forecast need.
+// Package balance counts the cars that a list of shifts puts on duty in each hour, and sets them against the need.
+// Start at [Supply]. Which shifts there are is decided by package supply.
 package balance
 
 import (
@@ -43,7 +44,9 @@ func HiredByQuarter(shifts []fleet.Shift, from time.Time, quarters int) []int {
 // lowest is the fewest drivers of a fleet on duty at any moment of [from, to). The number can only fall
 // where a shift ends, or where one with a negative count begins.
 func lowest(shifts []fleet.Shift, kind fleet.Kind, from, to time.Time) int {
-	within, moments := make([]*fleet.Shift, 0, 64), append(make([]time.Time, 0, 8), from)
+	within := make([]*fleet.Shift, 0, 64) // the capacities keep both lists off the heap
+	moments := make([]time.Time, 0, 8)
+	moments = append(moments, from)
 	for i := range shifts {
 		s := &shifts[i]
 		if s.Fleet != kind || !s.Overlaps(from, to) {
@@ -57,6 +60,7 @@ func lowest(shifts []fleet.Shift, kind fleet.Kind, from, to time.Time) int {
 			moments = append(moments, s.Start)
 		}
 	}
+
 	fewest := math.MaxInt
 	for _, t := range moments {
 		onDuty := 0
@@ -75,8 +79,10 @@ func lowest(shifts []fleet.Shift, kind fleet.Kind, from, to time.Time) int {
 func Distinct(shifts []fleet.Shift) []fleet.Shift {
 	ordered := slices.Clone(shifts)
 	slices.SortStableFunc(ordered, func(a, b fleet.Shift) int {
-		return cmp.Or(a.Start.Compare(b.Start), cmp.Compare(slices.Index(fleet.Kinds, a.Fleet), slices.Index(fleet.Kinds, b.Fleet)))
+		cheaperFirst := slices.Index(fleet.Kinds, a.Fleet) - slices.Index(fleet.Kinds, b.Fleet)
+		return cmp.Or(a.Start.Compare(b.Start), cheaperFirst)
 	})
+
 	kept := make([]fleet.Shift, 0, len(shifts))
 	latest := map[string]int{} // each driver's last shift in kept
 	for _, s := range ordered {
@@ -103,12 +109,15 @@ func Distinct(shifts []fleet.Shift) []fleet.Shift {
 }
 
 // WithoutCarless takes from a pool's hours the in-house drivers for whom there is no car. They are taken to be
-// of the default class. Shifts are those of every class.
-func WithoutCarless(hours []fleet.Hour, shifts []fleet.Shift, pool fleet.Pool, classes fleet.Classes, inHouseCars int) []fleet.Hour {
+// of the default class. Shifts are those of every class. It changes hours in place, and returns them.
+func WithoutCarless(
+	hours []fleet.Hour, shifts []fleet.Shift, pool fleet.Pool, classes fleet.Classes, inHouseCars int,
+) []fleet.Hour {
 	if inHouseCars == NoLimit || !slices.Contains(pool.Cars, classes.Default()) {
 		return hours
 	}
-	others := slices.DeleteFunc(slices.Clone(shifts), func(s fleet.Shift) bool { return slices.Contains(pool.Cars, s.Class) })
+	isInPool := func(s fleet.Shift) bool { return slices.Contains(pool.Cars, s.Class) }
+	others := slices.DeleteFunc(slices.Clone(shifts), isInPool)
 	for i, other := range Supply(hours, others, inHouseCars) {
 		h := &hours[i]
 		carless := max(0, h.InHouse+other.InHouse-inHouseCars)
