@@ -66,7 +66,7 @@ func TestDriversWithNoCarAreOfTheDefaultClass(t *testing.T) {
 	for _, pool := range apart.Pools() {
 		cars[pool.Filler()] = account.FillPool(allDay(), pool, apart, 10)[12].Supply
 	}
-	OldEqual(t, "ten cars for twelve drivers", cars, "map[saloon:6 van:4]")
+	Equal(t, "ten cars for twelve drivers", cars, map[string]int{"saloon": 6, "van": 4})
 }
 
 func TestTheNamedCarIsTheOneThatLeavesOrStays(t *testing.T) {
@@ -84,17 +84,17 @@ func TestTheNamedCarIsTheOneThatLeavesOrStays(t *testing.T) {
 	for _, s := range supply.Reconcile(d.Sources).Shifts() {
 		ends[s.Vehicle] = s.End.Hour()
 	}
-	OldEqual(t, "when each leaves", ends, "map[Ann's car:12 Bob's car:19 Cy's car:17]")
+	Equal(t, "when each leaves", ends, map[string]int{"Ann's car": 12, "Bob's car": 19, "Cy's car": 17})
 }
 
 func TestARowIsOfTheTeamThatHasItsClass(t *testing.T) {
 	sick := shift(fleet.InHouse, 8, 20, 0)
 	sick.Driver = "Ann"
 	teams := []fleet.Shift{shift(fleet.InHouse, 8, 20, 9), of("van", shift(fleet.InHouse, 8, 20, 2))}
-	for want, row := range map[string]fleet.Shift{"[10 2]": sick, "[10 1]": of("MPV", sick), "[11 2]": teams[0]} {
+	for want, row := range map[[2]int]fleet.Shift{{10, 2}: sick, {10, 1}: of("MPV", sick), {11, 2}: teams[0]} {
 		account := supply.Reconcile(supply.Sources{Roster: []fleet.Shift{row}, Configured: teams, Classes: classes})
 		vans := account.FillPool(allDay(), classes.Pools()[0], classes, balance.NoLimit)[12]
-		OldEqual(t, "cars and vans", []int{account.Fill(allDay(), balance.NoLimit)[12].Supply, vans.Supply}, want)
+		Equal(t, "cars and vans", [2]int{account.Fill(allDay(), balance.NoLimit)[12].Supply, vans.Supply}, want)
 	}
 }
 
@@ -134,5 +134,5 @@ func TestAReleaseFromBeforeTheClassesHasThoseOfItsCars(t *testing.T) {
 	for _, s := range fleet.Touching(supply.Reconcile(d.Sources).Shifts(), at(14), at(15)) {
 		left = append(left, s.Driver+" "+s.Class)
 	}
-	OldEqual(t, "cars that are left", left, "[Bob saloon]")
+	Equal(t, "cars that are left", left, []string{"Bob saloon"})
 }
