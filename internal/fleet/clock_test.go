@@ -26,7 +26,8 @@ func TestMomentsAcrossDaylightSaving(t *testing.T) {
 	} {
 		zone, _ := time.LoadLocation(c.zone)
 		first, second := fleet.Moments(Time(t, "UTC", c.wall), zone)
-		Equal(t, c.zone+" "+c.wall, []string{first.Format("15:04 -0700"), second.Format("15:04 -0700")}, []string{c.first, c.second})
+		Equal(t, c.zone+" "+c.wall, []string{first.Format("15:04 -0700"), second.Format("15:04 -0700")},
+			[]string{c.first, c.second})
 	}
 }
 
@@ -35,4 +36,14 @@ func TestShiftsMayStartInARangePastMidnight(t *testing.T) {
 	for clock, want := range map[string]bool{"21:59": false, "22:00": true, "00:30": true, "02:00": true, "02:15": false} {
 		Equal(t, clock, rules.MayStart(Time(t, "UTC", "2026-03-31 "+clock)), want)
 	}
+}
+
+func TestDaysKeepTheWallClockAcrossDaylightSaving(t *testing.T) {
+	berlin := func(text string) time.Time { return Time(t, "Europe/Berlin", text) }
+	saturday := berlin("2026-03-28 23:30")
+	Equal(t, "AddDays", fleet.AddDays(saturday, 1), berlin("2026-03-29 23:30"))
+	Equal(t, "DaysOn", fleet.DaysOn(saturday, 2), berlin("2026-03-30 00:00"))
+	Equal(t, "MonthOf", fleet.MonthOf(berlin("2026-03-31 10:00")), berlin("2026-03-01 00:00"))
+	Equal(t, "DayNumber is of the zone's date", fleet.DayNumber(berlin("2026-03-29 00:30"))-fleet.DayNumber(saturday),
+		1)
 }

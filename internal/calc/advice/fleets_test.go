@@ -14,7 +14,8 @@ import (
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
-var saloonsAndVans = fleet.NewClasses([]fleet.Class{{Name: "saloon", Default: true}, {Name: "van", Covers: []string{"saloon"}}})
+var saloonsAndVans = fleet.NewClasses([]fleet.Class{{Name: "saloon", Default: true},
+	{Name: "van", Covers: []string{"saloon"}}})
 
 func driven(driver string, s fleet.Shift) fleet.Shift { s.Driver = driver; return s }
 
@@ -37,21 +38,45 @@ func TestWhichCarsAreReleased(t *testing.T) {
 	for name, c := range map[string]struct {
 		shifts []fleet.Shift
 		jobs   []advice.Assignment
-		want   string
+		want   []string
 	}{
-		"both are free":                        {[]fleet.Shift{ann, bob}, nil, "[Stand down 2 10:45-15:00 [Ann Tan Bob]]"},
-		"one is on a job":                      {[]fleet.Shift{ann, bob}, []advice.Assignment{job("1", "TAN, Ann", 9.5, 11.1)}, "[Stand down 1 10:45-15:00 [Bob] Stand down 1 11:15-15:00 [Ann Tan]]"},
-		"one has a job later":                  {[]fleet.Shift{ann, bob}, []advice.Assignment{job("1", "bob", 14, 15.5)}, "[Stand down 1 10:45-15:00 [Ann Tan]]"},
-		"its name is spelt another way":        {[]fleet.Shift{ann, bob}, []advice.Assignment{job("1", "Mdm A. Tan", 14, 15.5)}, "[Stand down 1 10:45-15:00 [Bob]]"},
-		"a job after the shift does not count": {[]fleet.Shift{bob}, []advice.Assignment{job("1", "Bob", 15, 16)}, "[Stand down 1 10:45-15:00 [Bob]]"},
-		"the bookings have only the plate":     {[]fleet.Shift{plate("SLD 12", bob)}, []advice.Assignment{{Vehicle: "sld12", From: at(14), Until: at(15)}}, "[]"},
-		"the roster has only the plate":        {[]fleet.Shift{plate("SLD 12", hired(6, 15, 1))}, nil, "[Stand down 1 10:45-15:00 [SLD 12]]"},
-		"a make names no car":                  {[]fleet.Shift{plate("Benz", hired(6, 15, 1)), plate("Benz", hired(6, 15, 1))}, nil, "[Stand down 2 10:45-15:00 []]"},
-		"nor does a team's name":               {[]fleet.Shift{driven("Acme", hired(6, 15, 2)), bob}, nil, "[Stand down 3 10:45-15:00 [Bob]]"},
+		"both are free": {
+			[]fleet.Shift{ann, bob}, nil, []string{"Stand down 2 10:45-15:00 [Ann Tan Bob]"},
+		},
+		"one is on a job": {
+			[]fleet.Shift{ann, bob}, []advice.Assignment{job("1", "TAN, Ann", 9.5, 11.1)},
+			[]string{"Stand down 1 10:45-15:00 [Bob]", "Stand down 1 11:15-15:00 [Ann Tan]"},
+		},
+		"one has a job later": {
+			[]fleet.Shift{ann, bob}, []advice.Assignment{job("1", "bob", 14, 15.5)},
+			[]string{"Stand down 1 10:45-15:00 [Ann Tan]"},
+		},
+		"its name is spelt another way": {
+			[]fleet.Shift{ann, bob}, []advice.Assignment{job("1", "Mdm A. Tan", 14, 15.5)},
+			[]string{"Stand down 1 10:45-15:00 [Bob]"},
+		},
+		"a job after the shift does not count": {
+			[]fleet.Shift{bob}, []advice.Assignment{job("1", "Bob", 15, 16)},
+			[]string{"Stand down 1 10:45-15:00 [Bob]"},
+		},
+		"the bookings have only the plate": {
+			[]fleet.Shift{plate("SLD 12", bob)}, []advice.Assignment{{Vehicle: "sld12", From: at(14), Until: at(15)}},
+			nil,
+		},
+		"the roster has only the plate": {
+			[]fleet.Shift{plate("SLD 12", hired(6, 15, 1))}, nil, []string{"Stand down 1 10:45-15:00 [SLD 12]"},
+		},
+		"a make names no car": {
+			[]fleet.Shift{plate("Benz", hired(6, 15, 1)), plate("Benz", hired(6, 15, 1))}, nil,
+			[]string{"Stand down 2 10:45-15:00 []"},
+		},
+		"nor does a team's name": {
+			[]fleet.Shift{driven("Acme", hired(6, 15, 2)), bob}, nil, []string{"Stand down 3 10:45-15:00 [Bob]"},
+		},
 	} {
 		s := situation(10, []int{5, 5, 5, 5, 5}, c.shifts...)
 		s.Jobs = c.jobs
-		OldEqual(t, name, describeCars(advice.Advise(s, usualRules).Lines), c.want)
+		Equal(t, name, describeCars(advice.Advise(s, usualRules).Lines), c.want)
 	}
 }
 
@@ -60,7 +85,8 @@ func TestAJobIsMovedOnlyToACarThatCanTakeIt(t *testing.T) {
 		return fleet.Shift{Fleet: fleet.InHouse, Driver: driver, Class: class, Start: at(0), End: at(24), Count: 1}
 	}
 	moves := func(jobs ...advice.Assignment) (words []string) {
-		s := situation(10, []int{5, 5, 5, 5, 5}, ofClass("van", driven("Bob", hired(6, 15, 1))), own("Sam", "saloon"), own("Val", "van"))
+		s := situation(10, []int{5, 5, 5, 5, 5}, ofClass("van", driven("Bob", hired(6, 15, 1))), own("Sam", "saloon"),
+			own("Val", "van"))
 		s.Shifts[len(s.Shifts)-1].Class = "saloon"
 		s.Classes, s.Jobs = saloonsAndVans, jobs
 		for _, m := range advice.Advise(s, usualRules).Moves {
@@ -72,11 +98,13 @@ func TestAJobIsMovedOnlyToACarThatCanTakeIt(t *testing.T) {
 	}
 	forVan := job("J1", "Bob", 14, 15)
 	forVan.Class = "van"
-	OldEqual(t, "any car's job", moves(job("J1", "Bob", 14, 15)), `[J1 from Bob to "Sam" at 10:45]`)
-	OldEqual(t, "a van's job", moves(forVan), `[J1 from Bob to "Val" at 10:45]`)
-	OldEqual(t, "the other van is busy", moves(forVan, job("J2", "Val", 13.5, 14.5)), "[]")
-	OldEqual(t, "only unnamed cars are free", moves(job("J1", "Bob", 14, 15), job("J2", "Val", 14, 15), job("J3", "Sam", 14, 15)), `[J1 from Bob to "" at 10:45]`)
-	OldEqual(t, "it has begun", moves(job("J1", "Bob", 9, 15)), "[]")
+	Equal(t, "any car's job", moves(job("J1", "Bob", 14, 15)), []string{`J1 from Bob to "Sam" at 10:45`})
+	Equal(t, "a van's job", moves(forVan), []string{`J1 from Bob to "Val" at 10:45`})
+	Equal(t, "the other van is busy", moves(forVan, job("J2", "Val", 13.5, 14.5)), nil)
+	Equal(t, "only unnamed cars are free",
+		moves(job("J1", "Bob", 14, 15), job("J2", "Val", 14, 15),
+			job("J3", "Sam", 14, 15)), []string{`J1 from Bob to "" at 10:45`})
+	Equal(t, "it has begun", moves(job("J1", "Bob", 9, 15)), nil)
 }
 
 // withNeeds gives a situation classes, and each pool the sum of its classes' needs in each hour.
@@ -105,18 +133,25 @@ func TestClassesInTheAdvice(t *testing.T) {
 	for name, c := range map[string]struct {
 		shifts        []fleet.Shift
 		saloons, vans int
-		want          string
+		want          []string
 	}{
-		"a spare saloon cannot do a van's job": {[]fleet.Shift{saloons, vans}, 2, 2, "[Stand down 3 10:45-15:00 saloon[]]"},
-		"a van is kept for a saloon's job":     {[]fleet.Shift{vans}, 11, 0, "[Stand down 1 10:45-15:00 van[]]"},
-		"vans come while saloons go":           {[]fleet.Shift{saloons}, 2, 1, "[Activate 1 10:45-15:00 van[] Stand down 3 10:45-15:00 saloon[]]"},
-		"a saloon comes where any car will do": {nil, 11, 0, "[Activate 1 10:45-15:00 saloon[]]"},
-		"a van that comes counts for both":     {nil, 10, 1, "[Activate 1 10:45-15:00 van[]]"},
+		"a spare saloon cannot do a van's job": {
+			[]fleet.Shift{saloons, vans}, 2, 2, []string{"Stand down 3 10:45-15:00 saloon[]"},
+		},
+		"a van is kept for a saloon's job": {
+			[]fleet.Shift{vans}, 11, 0, []string{"Stand down 1 10:45-15:00 van[]"},
+		},
+		"vans come while saloons go": {
+			[]fleet.Shift{saloons}, 2, 1, []string{"Activate 1 10:45-15:00 van[]", "Stand down 3 10:45-15:00 saloon[]"},
+		},
+		"a saloon comes where any car will do": {nil, 11, 0, []string{"Activate 1 10:45-15:00 saloon[]"}},
+		"a van that comes counts for both":     {nil, 10, 1, []string{"Activate 1 10:45-15:00 van[]"}},
 	} {
 		s := situation(10, make([]int, 5), c.shifts...)
 		s.Shifts[len(s.Shifts)-1].Class = "saloon"
-		s = withNeeds(s, saloonsAndVans, map[string][]int{"saloon": slices.Repeat([]int{c.saloons}, 5), "van": slices.Repeat([]int{c.vans}, 5)})
-		OldEqual(t, name, describeCars(advice.Advise(s, usualRules).Lines), c.want)
+		s = withNeeds(s, saloonsAndVans,
+			map[string][]int{"saloon": slices.Repeat([]int{c.saloons}, 5), "van": slices.Repeat([]int{c.vans}, 5)})
+		Equal(t, name, describeCars(advice.Advise(s, usualRules).Lines), c.want)
 	}
 }
 
@@ -127,7 +162,8 @@ func drawFleet(t *rapid.T) (advice.Situation, map[string][]int) {
 	var classes []fleet.Class
 	needs := map[string][]int{}
 	for i, name := range names {
-		covers := slices.DeleteFunc(slices.Clone(names), func(other string) bool { return other == name || number("covers", 0, 2) > 0 })
+		covers := slices.DeleteFunc(slices.Clone(names),
+			func(other string) bool { return other == name || number("covers", 0, 2) > 0 })
 		classes = append(classes, fleet.Class{Name: name, Covers: covers, Default: i == 0})
 		for range 8 {
 			needs[name] = append(needs[name], number("need", 0, 3))
@@ -139,13 +175,15 @@ func drawFleet(t *rapid.T) (advice.Situation, map[string][]int) {
 	}
 	for shift := range number("shifts", 2, 6) {
 		start := float64(number("start", 24, 56)) / 4
-		row := ofClass(rapid.SampledFrom(names).Draw(t, "class"), hired(start, start+float64(number("length", 3, 8)), 1))
+		row := ofClass(rapid.SampledFrom(names).Draw(t, "class"),
+			hired(start, start+float64(number("length", 3, 8)), 1))
 		for car := range number("cars", 1, 6) {
 			name := fmt.Sprintf("car %d.%d", shift, 10+car)
 			s.Shifts = append(s.Shifts, driven(name, row))
 			for range max(0, number("jobs", -1, 2)) {
 				from := start + float64(number("job", -12, 96))/12
-				s.Jobs = append(s.Jobs, job(fmt.Sprint(len(s.Jobs)), name, from, from+float64(number("job's length", 3, 24))/12))
+				s.Jobs = append(s.Jobs,
+					job(fmt.Sprint(len(s.Jobs)), name, from, from+float64(number("job's length", 3, 24))/12))
 			}
 		}
 	}
@@ -214,12 +252,13 @@ func TestNoNamedCarIsReleasedUnderAJob(t *testing.T) {
 			check(move.Car, move.From, move.Until)
 		}
 	})
-	if released < 500 || moved < 50 {
+	if released < scaled(500) || moved < scaled(50) {
 		t.Errorf("the property was hardly tried: %d cars released, %d moved", released, moved)
 	}
 }
 
-// unserved gives each job a car of its own by augmenting paths, and returns how many get none. It knows nothing of pools.
+// unserved gives each job a car of its own by augmenting paths, and returns how many get none. It knows nothing of
+// pools.
 func unserved(classes fleet.Classes, jobs []string, cars []fleet.Shift) int {
 	jobOf := slices.Repeat([]int{-1}, len(cars))
 	var place func(job int, tried map[int]bool) bool
@@ -260,7 +299,8 @@ func TestNoClassIsLeftUnderItsNeed(t *testing.T) {
 				continue
 			}
 			callIns++
-			everything = append(everything, slices.Repeat([]fleet.Shift{{Class: a.Class, Start: a.From, End: a.Until}}, a.Vehicles)...)
+			everything = append(everything,
+				slices.Repeat([]fleet.Shift{{Class: a.Class, Start: a.From, End: a.Until}}, a.Vehicles)...)
 		}
 		for quarter := 4; quarter < 4*len(s.Hours); quarter++ { // no car can come in the first hour
 			var jobs []string
@@ -269,7 +309,8 @@ func TestNoClassIsLeftUnderItsNeed(t *testing.T) {
 			}
 			moment := s.Now.Add(time.Duration(quarter) * fleet.Quarter)
 			lacking := func(cars []fleet.Shift) int {
-				cars = slices.DeleteFunc(slices.Clone(cars), func(car fleet.Shift) bool { return car.Start.After(moment) || !car.End.After(moment) })
+				cars = slices.DeleteFunc(slices.Clone(cars),
+					func(car fleet.Shift) bool { return car.Start.After(moment) || !car.End.After(moment) })
 				return unserved(s.Classes, jobs, cars)
 			}
 			if lacking(onlyReleases) > lacking(s.Shifts) || lacking(everything) > 0 {
@@ -278,18 +319,19 @@ func TestNoClassIsLeftUnderItsNeed(t *testing.T) {
 			}
 		}
 	})
-	if min(releases, callIns) < 300 {
+	if min(releases, callIns) < scaled(300) {
 		t.Errorf("the property was hardly tried: %d releases, %d call-ins", releases, callIns)
 	}
 }
 
 func TestADriverWithAnotherShiftIsNotKeptOn(t *testing.T) {
-	shifts := []fleet.Shift{driven("Ann", hired(6, 12, 1)), driven("Bob", hired(6, 12, 1)), driven("Bob", hired(12, 20, 1))}
+	shifts := []fleet.Shift{driven("Ann", hired(6, 12, 1)), driven("Bob", hired(6, 12, 1)),
+		driven("Bob", hired(12, 20, 1))}
 	rules := usualRules
 	rules.MinBuffer = 0
 	advise := func(needs ...int) []string {
 		return describeCars(advice.Advise(situation(11, needs, shifts...), rules).Lines)
 	}
-	OldEqual(t, "one more is needed", advise(12, 12, 12, 11, 11), "[Extend 1 12:00-14:00 [Ann]]")
+	Equal(t, "one more is needed", advise(12, 12, 12, 11, 11), []string{"Extend 1 12:00-14:00 [Ann]"})
 	Contains(t, advise(12, 13, 13, 11, 11), "Extend 1 12:00-14:00 [Ann]", "Activate 1 ")
 }

@@ -35,6 +35,14 @@ var risksByHour = sync.OnceValue(func() (all []risk.Hours) {
 	return all
 })
 
+// scaled is how often a property must have met a case to count as tried. With -short it gets far fewer draws.
+func scaled(count int) int {
+	if testing.Short() {
+		return count / 10
+	}
+	return count
+}
+
 type day struct {
 	advice.Situation
 	rules advice.Rules
@@ -51,25 +59,33 @@ func drawDay(t *rapid.T) day {
 	d.Now = midnight.Add(minutes("now", 0, 1439))
 	r := &d.rules
 	r.MinBuffer, r.CallCost = number("buffer", 0, 3), float64(number("call", 0, 8))
-	r.Notice, r.Reaction, r.MinShift = minutes("notice", 0, 120), minutes("reaction", 0, 15), minutes("minimum", 60, 300)
+	r.Notice, r.Reaction, r.MinShift = minutes("notice", 0, 120), minutes("reaction", 0, 15), minutes("minimum", 60,
+		300)
 	r.MaxVehicles, r.MaxShifts = number("most cars", 3, 60), number("most shifts", 1, 6)
 	if rapid.Bool().Draw(t, "terms") {
-		r.SameDay = fleet.SameDayTerms{Premium: 0.3, Notice: r.Notice + minutes("longer", 0, 120), MaxVehicles: new(number("cap", 0, 30))}
+		r.SameDay = fleet.SameDayTerms{Premium: 0.3, Notice: r.Notice + minutes("longer", 0, 120),
+			MaxVehicles: new(number("cap", 0, 30))}
 		r.Late = fleet.LateTerms{Within: minutes("late", 121, 300), Share: 0.3}
 	}
 	first := fleet.HourOf(d.Now)
 	for range number("shifts", 3, 12) {
 		start := first.Add(10 * minutes("start", -30, 50))
-		kind := rapid.SampledFrom([]fleet.Kind{fleet.Disposal, fleet.Disposal, fleet.Base, fleet.InHouse}).Draw(t, "fleet")
-		d.Shifts = append(d.Shifts, fleet.Shift{Fleet: kind, Start: start, End: start.Add(10 * minutes("length", 6, 72)), Count: number("count", 1, 15)})
+		kind := rapid.SampledFrom([]fleet.Kind{fleet.Disposal, fleet.Disposal, fleet.Base, fleet.InHouse}).Draw(t,
+			"fleet")
+		d.Shifts = append(d.Shifts,
+			fleet.Shift{Fleet: kind, Start: start, End: start.Add(10 * minutes("length", 6, 72)),
+				Count: number("count", 1, 15)})
 	}
 	mostHeld := 3 * number("anything held", 0, 1)
 	for i := range 12 {
-		d.Hours = append(d.Hours, fleet.Hour{Start: first.Add(time.Duration(i) * time.Hour), Need: number("need", 0, 25), Held: max(0, number("held", -9, mostHeld))})
+		d.Hours = append(d.Hours,
+			fleet.Hour{Start: first.Add(time.Duration(i) * time.Hour), Need: number("need", 0, 25),
+				Held: max(0, number("held", -9, mostHeld))})
 	}
 	if rapid.Bool().Draw(t, "service") {
 		r.MinBuffer = 0
-		d.Shifts = append(d.Shifts, fleet.Shift{Fleet: fleet.Base, Start: first, End: first.Add(24 * time.Hour), Count: 10})
+		d.Shifts = append(d.Shifts,
+			fleet.Shift{Fleet: fleet.Base, Start: first, End: first.Add(24 * time.Hour), Count: 10})
 		d.Situation = d.AtPrice(risksByHour()[first.Hour()], func(time.Time) float64 { return 200 })
 	}
 	d.advise()
@@ -158,7 +174,7 @@ func TestEachLineIsLawful(t *testing.T) {
 			t.Fatalf("%d shifts are ordered", len(callIns))
 		}
 	})
-	if min(verbs["Stand down"], verbs["Extend"], verbs["Activate"]) < 100 {
+	if min(verbs["Stand down"], verbs["Extend"], verbs["Activate"]) < scaled(100) {
 		t.Errorf("the property was hardly tried: %v", verbs)
 	}
 }
@@ -168,7 +184,8 @@ func TestStandDownsAreSafeWhateverElseIsFollowed(t *testing.T) {
 	callBacks := 0
 	Property(t, func(t *rapid.T) {
 		d := drawDay(t)
-		releases := slices.DeleteFunc(slices.Clone(d.Lines), func(a fleet.Advice) bool { return a.Action != fleet.StandDown })
+		releases := slices.DeleteFunc(slices.Clone(d.Lines),
+			func(a fleet.Advice) bool { return a.Action != fleet.StandDown })
 		before, alone := followed(t, d.Shifts, nil), followed(t, d.Shifts, releases)
 		calledBack := followed(t, d.Shifts, slices.Concat(d.Lines, d.Provisional))
 		for _, a := range releases {
@@ -193,12 +210,13 @@ func TestStandDownsAreSafeWhateverElseIsFollowed(t *testing.T) {
 			}
 		}
 	})
-	if callBacks < 10 {
+	if callBacks < scaled(10) {
 		t.Errorf("only %d stand-downs relied on a call-back", callBacks)
 	}
 }
 
 func TestEveryHourThatCanBeReachedIsCovered(t *testing.T) {
+	Slow(t)
 	Property(t, func(t *rapid.T) {
 		d := drawDay(t)
 		if d.rules.MaxShifts < 3 || d.rules.MaxVehicles < 25 || d.rules.SameDay.MaxVehicles != nil {
@@ -217,13 +235,15 @@ func TestEveryHourThatCanBeReachedIsCovered(t *testing.T) {
 }
 
 func TestWithNoNewsTheNextReportUndoesNothing(t *testing.T) {
+	Slow(t)
 	Property(t, func(t *rapid.T) {
 		first := drawDay(t)
 		if slices.ContainsFunc(first.After[1:], func(h advice.HourAfter) bool { return h.Short > 0 }) {
 			return // covering a shortage comes first
 		}
 		next := first
-		next.Now, next.Hours, next.Shifts = first.rules.Next(first.Now), first.Hours[1:], followed(t, first.Shifts, first.due)
+		next.Now, next.Hours, next.Shifts = first.rules.Next(first.Now), first.Hours[1:], followed(t, first.Shifts,
+			first.due)
 		next.Last = advice.Remember(first.Now, first.Hours, first.due)
 		if next.Risks != nil {
 			next.Risks = next.Risks[1:]

@@ -2,6 +2,7 @@ package demand_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 	"time"
 
@@ -55,7 +56,8 @@ func TestGridAgreesWithCountingEachMinute(t *testing.T) {
 	Property(t, func(t *rapid.T) {
 		spans := rapid.SliceOf(rapid.Custom(func(t *rapid.T) demand.Span {
 			start := rapid.Int64Range(-200, 300).Draw(t, "start") * 60
-			return demand.Span{Start: start, End: start + rapid.Int64Range(1, 200).Draw(t, "minutes")*60, Known: start - rapid.Int64Range(0, 100).Draw(t, "lead")*60}
+			return demand.Span{Start: start, End: start + rapid.Int64Range(1, 200).Draw(t, "minutes")*60,
+				Known: start - rapid.Int64Range(0, 100).Draw(t, "lead")*60}
 		})).Draw(t, "spans")
 		knownBy := rapid.SampledFrom([]int64{0, 5400, math.MaxInt64}).Draw(t, "known by")
 		grid := demand.NewGrid(spans, time.Unix(0, 0), 4)
@@ -76,4 +78,43 @@ func TestGridAgreesWithCountingEachMinute(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestARecordedEndIsKnownOnlyOnceItHasHappened(t *testing.T) {
+	start := time.Unix(0, 0).Add(10 * time.Hour)
+	job := fleet.Job{Start: start, End: start.Add(10 * time.Minute)}
+	grid := demand.NewGrid(demand.Inflate([]fleet.Job{job}, types, demand.AtStart), start, 2)
+	Equal(t, "the next hour, a second before it ends", grid.Count(1, demand.Ongoing, job.End.Unix()-1), 1)
+	Equal(t, "and as it ends", grid.Count(1, demand.Ongoing, job.End.Unix()), 0)
+}
+
+func TestLearnedDurations(t *testing.T) {
+	monday := time.Date(2026, 3, 23, 0, 0, 0, 0, time.UTC)
+	job := func(hour, minutes int) fleet.Job {
+		start := monday.Add(time.Duration(hour) * time.Hour)
+		return fleet.Job{Start: start, End: start.Add(time.Duration(minutes) * time.Minute)}
+	}
+	repeat := func(count int, j fleet.Job) []fleet.Job { return slices.Repeat([]fleet.Job{j}, count) }
+	// The mean of these is 40 minutes. With 10 jobs' worth of that, 09:00 has (20 × 30 + 400) / 30 minutes.
+	learned := slices.Concat(repeat(20, job(9, 30)), repeat(10, job(17, 60)))
+	for name, c := range map[string]struct {
+		past           []fleet.Job
+		job            fleet.Job
+		complete, trim bool
+		wantSeconds    int64
+	}{
+		"29 ends teach nothing":          {learned[1:], job(9, 0), true, false, 70 * 60},
+		"a busy hour":                    {learned, job(9, 0), true, false, 2000},
+		"a slow hour":                    {learned, job(17, 0), true, false, 50 * 60},
+		"an hour with no jobs":           {learned, job(3, 0), true, false, 40 * 60},
+		"unless that is not asked for":   {learned, job(9, 0), false, false, 70 * 60},
+		"an outlier stands":              {learned, job(17, 61), true, false, 61 * 60},
+		"unless it is trimmed":           {learned, job(17, 61), true, true, 55 * 60},
+		"the 95th percentile is not one": {learned, job(17, 60), true, true, 60 * 60},
+		"an end that was not yet known":  {learned, job(17, 600), true, true, 50 * 60},
+	} {
+		durations := demand.LearnDurations(c.past, types, monday.AddDate(0, 0, 1))
+		span := durations.Inflate([]fleet.Job{c.job}, demand.AtStart, c.complete, c.trim)[0]
+		Equal(t, name, span.End-span.Start, c.wantSeconds)
+	}
 }

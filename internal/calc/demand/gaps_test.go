@@ -23,7 +23,10 @@ func TestADayWithNoJobsIsAGapOnlyWhereJobsAreUsual(t *testing.T) {
 	}
 	Equal(t, "at a busy hotel", gaps(without(25, 60)), 1)
 	Equal(t, "at a guest house", gaps(without(25, 3)), 0)
-	Equal(t, "where Sundays are never worked", gaps(func(day time.Time) int { return 60 * min(1, int(day.Weekday())) }), 0)
+	Equal(t, "where 7 jobs are usual", gaps(without(25, 7)), 1)
+	Equal(t, "where 6 are", gaps(without(25, 6)), 0)
+	Equal(t, "where Sundays are never worked", gaps(func(day time.Time) int { return 60 * min(1, int(day.Weekday())) }),
+		0)
 	Equal(t, "with no history", gaps(func(time.Time) int { return 0 }), 7)
 }
 
@@ -36,5 +39,7 @@ func TestADayOnWhichAnOutageEndsLateIsAGapToo(t *testing.T) {
 		}
 		return 300
 	})
-	OldEqual(t, "gaps", gaps, "3 days (2026-05-11 to 2026-05-13)")
+	Equal(t, "gaps", gaps.String(), "3 days (2026-05-11 to 2026-05-13)")
+	Equal(t, "the first is among them", gaps.Has(Time(t, "Europe/London", "2026-05-11 23:59")), true)
+	Equal(t, "the day before is not", gaps.Has(Time(t, "Europe/London", "2026-05-10 23:59")), false)
 }

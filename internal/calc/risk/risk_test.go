@@ -66,7 +66,7 @@ func TestMissesAgreeWithASimulation(t *testing.T) {
 		for car := cars + 1; car < 40; car++ {
 			expected += q.SavedBy(car)
 		}
-		Equal(t, fmt.Sprintf("with %d cars, %.4f is near %.4f", cars, expected, simulated), math.Abs(expected/simulated-1) < 0.25, true)
+		Near(t, fmt.Sprintf("misses with %d cars", cars), expected, simulated, simulated/4)
 	}
 }
 
@@ -90,16 +90,20 @@ func TestWhatIsKnownOfAJobsEnd(t *testing.T) {
 		"even once it has passed":                    {false, planned(-5), 5, 9},
 	} {
 		out := assess(t, "", history(c.signedOff), group(20, -85, c.change))[0].AtOnce.Booked
-		Equal(t, fmt.Sprint(name, ": ", out), out >= c.low && out <= c.high, true)
+		if out < c.low || out > c.high {
+			t.Errorf("%s: %d are out, want %d to %d", name, out, c.low, c.high)
+		}
 	}
 }
 
 func TestNeed(t *testing.T) {
 	need := func(hours risk.Hours, price float64) int { return hours[2].Lacking([4]int{}, price) }
 	usual := assess(t, "", history(false), group(20, 60, nil), group(10, 130, nil))
-	Equal(t, "it rises with the price of a miss", need(usual, 20) < need(usual, 200) && need(usual, 200) < need(usual, 20000), true)
+	Equal(t, "it rises with the price of a miss",
+		need(usual, 20) < need(usual, 200) && need(usual, 200) < need(usual, 20000), true)
 	Equal(t, "and is never under the booked cars", need(usual, 0), 19)
-	exact := assess(t, "job_types: {Single Trip: {mean: 70m, sd: 0}}", history(false), group(20, 60, nil), group(10, 130, nil))
+	exact := assess(t, "job_types: {Single Trip: {mean: 70m, sd: 0}}", history(false), group(20, 60, nil),
+		group(10, 130, nil))
 	Equal(t, "with exact lengths, it is the first group, until 14:10", need(exact, 200), 20)
 
 	late := history(false)
@@ -109,4 +113,79 @@ func TestNeed(t *testing.T) {
 	Equal(t, "late bookings need cars though none is booked", need(assess(t, "", late), 200) >= 8, true)
 	event := "forecast: {events: [{start: 2026-03-31 14:00, end: 2026-03-31 15:00, add: 12}]}"
 	Equal(t, "and so does an adjustment", need(assess(t, event, history(false)), 200) >= 12, true)
+}
+
+// walkUps has five weeks of jobs that were booked as they started, with as many in each hour as perHour gives.
+func walkUps(perHour func(day int) int) (jobs []fleet.Job) {
+	const days = 35
+	for hour := range days*24 + 12 {
+		count := perHour(hour / 24)
+		for i := range count {
+			start := fleet.DaysOn(noon,
+				-days).Add(time.Duration(hour)*time.Hour + time.Duration(i)*time.Hour/time.Duration(count))
+			jobs = append(jobs, fleet.Job{Start: start, BookedAt: start})
+		}
+	}
+	return jobs
+}
+
+func TestTheMarginForLateBookings(t *testing.T) {
+	opts, err := settings.ConfiguredForecastOptions(Config(t, "site: {timezone: UTC}"), 6*time.Hour)
+	Must(t, err)
+	jobs := walkUps(func(int) int { return 12 })
+	steady := forecast.Live(jobs, noon, opts)
+	model := risk.Learn(jobs, steady, opts)
+
+	// These are the same forecast, from a model that has lately been far out.
+	erratic := forecast.Live(walkUps(func(day int) int { return []int{2, 22, 12, 22, 2}[day%5] }), noon, opts)
+	erratic.Hours, erratic.Unadjusted = steady.Hours, steady.Unadjusted
+
+	noLaterReport := risk.Recourse{LastReport: func(time.Time) time.Time { return noon }}
+	need := func(r forecast.Result, recourse risk.Recourse) int {
+		return model.Assess(r, recourse)[4].Lacking([4]int{}, 200)
+	}
+	isOver := func(what string, more, fewer, by int) {
+		t.Helper()
+		if more < fewer+by {
+			t.Errorf("%s: the need is %d, which is not %d over %d", what, more, by, fewer)
+		}
+	}
+
+	// 12 jobs an hour of 70 minutes keep 14 cars out. With a volatility of 0.25 their standard deviation is
+	// sqrt(14 + 3.5²) = 5.1, and with one of 0.5 it is sqrt(14 + 7²) = 7.9.
+	Near(t, "cars out", model.Assess(steady, noLaterReport)[4].AtOnce.Forecast, 14, 1)
+	isOver("after no errors, a deviation over the mean", need(steady, noLaterReport), 14, 5)
+	isOver("after large errors, by the added deviation", need(erratic, noLaterReport), need(steady, noLaterReport), 3)
+
+	// A later report can call in cars for the bookings that it sees.
+	later := risk.Recourse{LastReport: func(moment time.Time) time.Time { return moment.Add(-30 * time.Minute) }}
+	isOver("with no later report", need(steady, noLaterReport), need(steady, later), 2)
+	capped, leaning := later, later
+	capped.MostCars, leaning.Lean = new(0), 1
+	isOver("where it can bring no cars", need(steady, capped), need(steady, later), 2)
+	isOver("leaning to more cars", need(steady, leaning), need(steady, later), 2)
+}
+
+func TestHowLongAJobHoldsItsCar(t *testing.T) {
+	types := fleet.NewTypes([]fleet.JobType{{Name: "Trip", Mean: time.Hour, SD: 15 * time.Minute}}, "Trip")
+	ended := func(count int, length time.Duration) []fleet.Job {
+		return group(count, -24*60, func(j *fleet.Job) { j.End = j.Start.Add(length) })
+	}
+	// A lognormal's median is its mean over sqrt(1 + 1/16), and its 95th percentile exp(1.645 × 0.246) = 1.5 times
+	// that.
+	for name, c := range map[string]struct {
+		past          []fleet.Job
+		planned, want time.Duration
+		quantile      float64
+	}{
+		"the type's median":         {nil, 0, 58 * time.Minute, 0.5},
+		"its 95th percentile":       {nil, 0, 87 * time.Minute, 0.95},
+		"a planned length":          {nil, 2 * time.Hour, 116 * time.Minute, 0.5},
+		"29 recorded ends":          {ended(29, 40*time.Minute), 0, 58 * time.Minute, 0.5},
+		"30 recorded ends":          {ended(30, 40*time.Minute), 0, 40 * time.Minute, 0.95},
+		"30 that are not yet known": {ended(30, 25*time.Hour), 0, 58 * time.Minute, 0.5},
+	} {
+		job := fleet.Job{Start: noon, PlannedEnd: noon.Add(c.planned)}
+		Equal(t, name, risk.LearnLengths(c.past, types, noon).Quantile(&job, c.quantile), c.want)
+	}
 }
