@@ -88,7 +88,12 @@ func TestAHoleBetweenJobs(t *testing.T) {
 			sixteen, "",
 			"The bookings export has no job between Mon 23 Mar 13:50 and Mon 23 Mar 16:40, where 16 is usual at this time.",
 		},
-		"up to the horizon":             {month.without(between(21, 24)), "", "and Tue 24 Mar 00:00, where 18 is usual"},
+		"up to the horizon": {
+			month.without(between(21, 24)), "", "and Tue 24 Mar 00:00, where 18 is usual",
+		},
+		"from over 6 hours ago": {
+			month.without(between(2, 14)), "", "between Mon 23 Mar 06:00 and Mon 23 Mar 14:00",
+		},
 		"up to 12:10":                   {month.without(between(8, 12.1)), "", "where 25 is usual"},
 		"up to noon is only held":       {month.without(between(8, 12)), "where 24 is usual", ""},
 		"up to 11:10 is too":            {month.without(between(8, 11.1)), "where 19 is usual", ""},
@@ -99,7 +104,9 @@ func TestAHoleBetweenJobs(t *testing.T) {
 		"on a day that lacks 4 others": {sixteen.without(inARow(4, 1)), "", "where 16 is usual"},
 		"on a day that lacks 5":        {sixteen.without(inARow(5, 1)), "where 16 is usual", ""},
 		"of 8 on a quiet day":          {month.without(inARow(8, 14)).without(inARow(30, 0)), "", ""},
-		"of 15 on a busy day":          {month.without(inARow(15, 14)).plus(every(minutes(2), 1.01, 4)), "where 15 is usual", ""},
+		"of 15 on a busy day": {
+			month.without(inARow(15, 14)).plus(every(minutes(2), 1.01, 4)), "where 15 is usual", "",
+		},
 
 		"as on 2 of the last 4 Mondays": {month.without(onDays(0, 7, 28)), "", "where 16 is usual"},
 		"as on 3 of them":               {month.without(onDays(0, 7, 21, 28)), "", ""},
@@ -127,9 +134,11 @@ func TestAnExportThatEndsEarly(t *testing.T) {
 	lacking := func(count float64) jobs { return month.without(between(24-count/6, 99)) }
 	checkAbsences(t, "ends on", map[string]absenceCase{
 		"by 1 job": {lacking(1), "", ""},
-		"by 2":     {lacking(2), "ends on Mon 23 Mar 23:30 and has no job from then to Tue 24 Mar 00:00, where 2 is usual", ""},
-		"by 6":     {lacking(6), "where 6 is usual", ""},
-		"by 7":     {lacking(7), "", "ends on Mon 23 Mar 22:40"},
+		"by 2": {
+			lacking(2), "ends on Mon 23 Mar 23:30 and has no job from then to Tue 24 Mar 00:00, where 2 is usual", "",
+		},
+		"by 6": {lacking(6), "where 6 is usual", ""},
+		"by 7": {lacking(7), "", "ends on Mon 23 Mar 22:40"},
 		"long ago, of which the last 6 hours count": {lacking(140), "", "where 108 is usual"},
 	})
 }
@@ -143,12 +152,16 @@ func TestATypeThatIsMissing(t *testing.T) {
 		return month.plus(all)
 	}
 	checkAbsences(t, "no job of the type", map[string]absenceCase{
-		"3 are usual":          {spread(3), "", ""},
-		"4 are usual":          {spread(4), `of the type "Airport" from Mon 23 Mar 06:00 to Tue 24 Mar 00:00, where 4 is usual`, ""},
-		"13 are usual":         {spread(13), "where 13 is usual", ""},
-		"14 are usual":         {spread(14), "", `no job of the type "Airport"`},
-		"there is one":         {spread(14).with(inARow(1, 6), ofType("Airport")), "", ""},
-		"one was too long ago": {month.plus(airport(5)).with(inARow(1, 5.8), ofType("Airport")), "where 5 is usual", ""},
+		"3 are usual": {spread(3), "", ""},
+		"4 are usual": {
+			spread(4), `of the type "Airport" from Mon 23 Mar 06:00 to Tue 24 Mar 00:00, where 4 is usual`, "",
+		},
+		"13 are usual": {spread(13), "where 13 is usual", ""},
+		"14 are usual": {spread(14), "", `no job of the type "Airport"`},
+		"there is one": {spread(14).with(inARow(1, 6), ofType("Airport")), "", ""},
+		"one was too long ago": {
+			month.plus(airport(5)).with(inARow(1, 5.8), ofType("Airport")), "where 5 is usual", "",
+		},
 	})
 }
 
@@ -157,20 +170,25 @@ func TestNoNewBookings(t *testing.T) {
 	// Every second job is of one kind, and the last few of those have not come.
 	lackingOfKind := func(count int, kind func(*fleet.Job)) jobs {
 		isOdd := func(_ jobs, i int) bool { return i%2 == 1 }
-		return month.with(isOdd, kind).without(func(all jobs, i int) bool { return isOdd(all, i) && i >= len(all)-2*count })
+		return month.with(isOdd,
+			kind).without(func(all jobs, i int) bool { return isOdd(all, i) && i >= len(all)-2*count })
 	}
 	web := func(j *fleet.Job) { j.Channel = "web" }
 	spa := func(j *fleet.Job) { j.Department = "Spa" }
 	rush := daily(5, 30, func(j *fleet.Job) { j.BookedAt = j.Start.Add(minutes(-18*60 - 10)) }) // booked just before noon
 	checkAbsences(t, "has come in", map[string]absenceCase{
-		"where 3 are usual":           {lacking(3), "", ""},
-		"where 4 are":                 {lacking(4), "no booking has come in for 40 min, where 4 is usual", ""},
-		"in a rush, for 20 minutes":   {lacking(2).plus(rush), "", ""},
-		"in a rush, for 30":           {lacking(3).plus(rush), "no booking has come in for 30 min, where 8 is usual", ""},
-		"of a channel, where 7 are":   {lackingOfKind(7, web), "", ""},
-		"of a channel, where 8 are":   {lackingOfKind(8, web), `no booking of the channel "web" has come in for`, ""},
-		"of a department":             {lackingOfKind(8, spa), `no booking of the department "Spa" has come in`, ""},
-		"of a type":                   {lackingOfKind(8, ofType("APT")), `no booking of the type "Airport" has come in`, ""},
+		"where 3 are usual":         {lacking(3), "", ""},
+		"where 4 are":               {lacking(4), "no booking has come in for 40 min, where 4 is usual", ""},
+		"in a rush, for 20 minutes": {lacking(2).plus(rush), "", ""},
+		"in a rush, for 30": {
+			lacking(3).plus(rush), "no booking has come in for 30 min, where 8 is usual", "",
+		},
+		"of a channel, where 7 are": {lackingOfKind(7, web), "", ""},
+		"of a channel, where 8 are": {lackingOfKind(8, web), `no booking of the channel "web" has come in for`, ""},
+		"of a department":           {lackingOfKind(8, spa), `no booking of the department "Spa" has come in`, ""},
+		"of a type": {
+			lackingOfKind(8, ofType("APT")), `no booking of the type "Airport" has come in`, "",
+		},
 		"only the last 6 hours count": {lackingOfKind(30, web), "for 6 h, where 18 is usual", ""},
 	})
 }
@@ -193,12 +211,15 @@ func TestAnExportThatBeginsNowMissesWalkUps(t *testing.T) {
 		previous func(*sanity.BookingsMemory)
 		want     string
 	}{
-		"1 is usual":            {walkUps(1), at(11), nil, ""},
-		"2 are usual":           {walkUps(2), at(11), nil, "begins on Mon 23 Mar 12:00 and has no new job before then, where 2 is"},
+		"1 is usual": {walkUps(1), at(11), nil, ""},
+		"2 are usual": {
+			walkUps(2), at(11), nil, "begins on Mon 23 Mar 12:00 and has no new job before then, where 2 is",
+		},
 		"the last run saw them": {walkUps(2), at(11.9), nil, ""},
 		"there was no last run": {walkUps(2), time.Time{}, nil, ""},
 		"the last run began at noon too": {
-			walkUps(2), at(11.9), func(m *sanity.BookingsMemory) { m.First, m.BeforeFirst = at(11.8), at(11) }, "where 2 is",
+			walkUps(2), at(11.9), func(m *sanity.BookingsMemory) { m.First, m.BeforeFirst = at(11.8), at(11) },
+			"where 2 is",
 		},
 		"it began 15 minutes earlier": {
 			walkUps(2), at(11.9), func(m *sanity.BookingsMemory) { m.First, m.BeforeFirst = at(11.75), at(11) }, "",
@@ -233,8 +254,10 @@ func TestThinHours(t *testing.T) {
 		minUsual int
 		want     string
 	}{
-		"22 of 72 ahead":         {thinned(22, 12, 24), 30, 20, ""},
-		"21 of 72 ahead":         {thinned(21, 12, 24), 30, 20, "The next 12 h have 21 jobs, where 72 is usual at this time."},
+		"22 of 72 ahead": {thinned(22, 12, 24), 30, 20, ""},
+		"21 of 72 ahead": {
+			thinned(21, 12, 24), 30, 20, "The next 12 h have 21 jobs, where 72 is usual at this time.",
+		},
 		"exactly the share":      {thinned(18, 12, 24), 25, 20, ""},
 		"11 of 36 behind":        {thinned(11, 6, 12), 30, 20, ""},
 		"10 of 36 behind":        {thinned(10, 6, 12), 30, 36, "The last 6 h have 10 jobs, where 36 is usual"},
@@ -288,7 +311,8 @@ func TestAnAbsenceFromOneRunToTheNext(t *testing.T) {
 	}
 
 	smaller := next(start(hole), month.without(inARow(12, 14))).Memory.Doubts(at(12))
-	Equal(t, "it stays in doubt as it shrinks", hoursOf(smaller), []hours{{at(14).Add(minutes(-10) + time.Second), at(16), at(12)}})
+	Equal(t, "it stays in doubt as it shrinks", hoursOf(smaller),
+		[]hours{{at(14).Add(minutes(-10) + time.Second), at(16), at(12)}})
 	says(t, doubtsOf(next(start(hole), month.without(inARow(7, 14)))), "")
 	says(t, doubtsOf(next(start(hole), month.without(inARow(12, 19)))), "")
 
@@ -337,6 +361,13 @@ func TestHowLongAnAcceptanceStands(t *testing.T) {
 		h.At = at(14 + 168)
 		Equal(t, name+": acceptances after a week", len(h.judgeAgain().Memory.AcceptedAbsences), 0)
 	}
+}
+
+func TestAnEmptyExportThatIsBelievedHasNoAbsences(t *testing.T) {
+	h := usualHotel(t, nil)
+	v := h.judge(nil)
+	says(t, textOf(v.Refusal), "")
+	says(t, doubtsOf(v), "")
 }
 
 func TestLostJobsAreNotAlsoAHole(t *testing.T) {

@@ -21,27 +21,37 @@ func TestWhatCountsAsALostJob(t *testing.T) {
 		history, export jobs
 		want            string
 	}{
-		"they vanish":                         {twoDays, twoDays.without(fourAtTwo), four + "vanished from the bookings export."},
-		"3 vanish":                            {twoDays, twoDays.without(inARow(3, 14)), ""},
-		"they are cancelled":                  {twoDays, twoDays.with(fourAtTwo, cancelled, movedBy(time.Hour)), ""},
-		"they move":                           {twoDays, twoDays.with(fourAtTwo, movedBy(minutes(15))), four + "moved or become shorter"},
-		"by 14 minutes":                       {twoDays, twoDays.with(fourAtTwo, movedBy(minutes(14))), ""},
-		"they get shorter":                    {twoDays, twoDays.with(fourAtTwo, lasting(minutes(45))), four + "moved or become shorter"},
-		"by only 14 minutes":                  {twoDays, twoDays.with(fourAtTwo, lasting(minutes(46))), ""},
-		"they get longer":                     {twoDays, twoDays.with(fourAtTwo, lasting(minutes(200))), ""},
-		"they get a shorter type":             {tours, twoDays, "All 4 known jobs from Mon 23 Mar 09:00"},
-		"they are signed off early":           {tours, tours.with(inARow(4, 9), lasting(time.Hour)), ""},
-		"their booking time is still to come": {twoDays, twoDays.with(fourAtTwo, bookedAhead(time.Hour)), four + "moved"},
-		"but they have begun":                 {tours, tours.with(inARow(4, 9), bookedAhead(-9*time.Hour)), ""},
+		"they vanish": {
+			twoDays, twoDays.without(fourAtTwo), four + "vanished from the bookings export.",
+		},
+		"3 vanish":           {twoDays, twoDays.without(inARow(3, 14)), ""},
+		"they are cancelled": {twoDays, twoDays.with(fourAtTwo, cancelled, movedBy(time.Hour)), ""},
+		"they move": {
+			twoDays, twoDays.with(fourAtTwo, movedBy(minutes(15))), four + "moved or become shorter",
+		},
+		"by 14 minutes": {twoDays, twoDays.with(fourAtTwo, movedBy(minutes(14))), ""},
+		"they get shorter": {
+			twoDays, twoDays.with(fourAtTwo, lasting(minutes(45))), four + "moved or become shorter",
+		},
+		"by only 14 minutes":        {twoDays, twoDays.with(fourAtTwo, lasting(minutes(46))), ""},
+		"they get longer":           {twoDays, twoDays.with(fourAtTwo, lasting(minutes(200))), ""},
+		"they get a shorter type":   {tours, twoDays, "All 4 known jobs from Mon 23 Mar 09:00"},
+		"they are signed off early": {tours, tours.with(inARow(4, 9), lasting(time.Hour)), ""},
+		"their booking time is still to come": {
+			twoDays, twoDays.with(fourAtTwo, bookedAhead(time.Hour)), four + "moved",
+		},
+		"but they have begun": {tours, tours.with(inARow(4, 9), bookedAhead(-9*time.Hour)), ""},
 		"some vanish and some move": {
 			twoDays, twoDays.with(inARow(2, 14.3), movedBy(time.Hour)).without(inARow(2, 14)),
 			four + "vanished from the bookings export or moved.",
 		},
 		"one in ten moves": {
-			twoDays, twoDays.without(inARow(9, 14.1)).with(inARow(1, 14), movedBy(time.Hour)), "from the bookings export.",
+			twoDays, twoDays.without(inARow(9, 14.1)).with(inARow(1, 14), movedBy(time.Hour)),
+			"from the bookings export.",
 		},
 		"one in ten vanishes": {
-			twoDays, twoDays.without(inARow(1, 14)).with(inARow(9, 14), movedBy(time.Hour)), "have moved or become shorter",
+			twoDays, twoDays.without(inARow(1, 14)).with(inARow(9, 14), movedBy(time.Hour)),
+			"have moved or become shorter",
 		},
 		"they get new ids":         {twoDays, twoDays.with(fourAtTwo, newID), ""},
 		"and start a little later": {twoDays, twoDays.with(fourAtTwo, newID, movedBy(minutes(14))), ""},
@@ -54,14 +64,17 @@ func TestWhatCountsAsALostJob(t *testing.T) {
 		"and other booking times": {twoDays, twoDays.with(fourAtTwo, newID, noBookingTime), four + "vanished"},
 		"one new job replaces only one": {
 			twoDays.with(anyJob, noBookingTime),
-			twoDays.with(anyJob, noBookingTime).without(inARow(4, 13.9)).with(inARow(1, 13.8), newID), four + "vanished",
+			twoDays.with(anyJob, noBookingTime).without(inARow(4, 13.9)).with(inARow(1, 13.8), newID),
+			four + "vanished",
 		},
 		"the export ends early": {
 			twoDays, twoDays.without(between(23.3, 48)),
 			"have vanished from the bookings export. The export runs only from Mon 23 Mar 00:00 to Mon 23 Mar 23:10.",
 		},
 		"it lacks 3 jobs within the horizon": {twoDays, twoDays.without(between(23.4, 48)), ""},
-		"it begins late":                     {twoDays, twoDays.without(between(0, 12.7)), "runs only from Mon 23 Mar 12:50"},
+		"it begins late": {
+			twoDays, twoDays.without(between(0, 12.7)), "runs only from Mon 23 Mar 12:50",
+		},
 	} {
 		t.Run(name, func(t *testing.T) { says(t, doubtsOf(newHotel(t, c.history).judge(c.export)), c.want) })
 	}
@@ -98,9 +111,15 @@ func TestTheSmallestLossThatIsInDoubt(t *testing.T) {
 		"is no more lax with later ones":          {losing(2, 95.5, 700), 36, 4},
 		"a site that loses many later ones":       {losing(3, 95.5, 700), 36, 8},
 		"a site that loses none still may lose 3": {losing(1, 0, 1e6), 13, 4},
-		"224 jobs a day":                          {lastWeekHad(7*225 - 1), 14, 4},
-		"225 a day, whose root is 3 × 5":          {lastWeekHad(7 * 225), 14, 5},
-		"at the largest hotels":                   {lastWeekHad(7 * 1600), 14, 12},
+		"and is taken to lose 0.004 an hour, or 0.16 in 40": {
+			func(h *hotel) {
+				losing(1, 0, 1e6)(h)
+				h.Memory.At = at(-28)
+			}, 13, 7,
+		},
+		"224 jobs a day":                 {lastWeekHad(7*225 - 1), 14, 4},
+		"225 a day, whose root is 3 × 5": {lastWeekHad(7 * 225), 14, 5},
+		"at the largest hotels":          {lastWeekHad(7 * 1600), 14, 12},
 	} {
 		for lost, want := range map[int]int{c.want - 1: 0, c.want: 1} {
 			h := newHotel(t, twoDays)
@@ -119,8 +138,12 @@ func TestLossesAreLookedForInEachGroup(t *testing.T) {
 		want    string
 	}{
 		"they have nothing in common": {twoDays, scattered, ""},
-		"a type":                      {twoDays.with(scattered, ofType("APT")), scattered, `of the type "Airport"` + when},
-		"an unknown type":             {twoDays.with(scattered, ofType("Boat")), scattered, `of the type "Boat"` + when},
+		"a type": {
+			twoDays.with(scattered, ofType("APT")), scattered, `of the type "Airport"` + when,
+		},
+		"an unknown type": {
+			twoDays.with(scattered, ofType("Boat")), scattered, `of the type "Boat"` + when,
+		},
 		"a department": {
 			twoDays.with(scattered, func(j *fleet.Job) { j.Department = "Spa" }), scattered, `department "Spa"` + when,
 		},
@@ -132,7 +155,8 @@ func TestLossesAreLookedForInEachGroup(t *testing.T) {
 		"23 here and there": {twoDays, spaced(23, 9, 13), "23 of the 199 known jobs from"},
 		// 5 of 6 have a surprise of 14.9, and 4 of 5 of 11.6.
 		"a run with one left": {
-			twoDays, func(all jobs, i int) bool { return inARow(6, 14)(all, i) && !inARow(1, 14.5)(all, i) }, "5 of the 6 known",
+			twoDays, func(all jobs, i int) bool { return inARow(6, 14)(all, i) && !inARow(1, 14.5)(all, i) },
+			"5 of the 6 known",
 		},
 		"a shorter run with one left": {
 			twoDays, func(all jobs, i int) bool { return inARow(5, 14)(all, i) && !inARow(1, 14.3)(all, i) }, "",
@@ -190,9 +214,11 @@ func TestDoubtedJobsStayInHistoryAndInTheAdvice(t *testing.T) {
 		export, wantJobs jobs
 		until            float64
 	}{
-		"vanished":                       {twoDays.without(fourAtTwo), twoDays, 15.5},
-		"shortened":                      {twoDays.with(fourAtTwo, lasting(minutes(30))), twoDays, 15.5},
-		"moved, and count at both times": {later, twoDays.plus(twoDays.only(fourAtTwo).with(anyJob, movedBy(minutes(245)))), 15.5},
+		"vanished":  {twoDays.without(fourAtTwo), twoDays, 15.5},
+		"shortened": {twoDays.with(fourAtTwo, lasting(minutes(30))), twoDays, 15.5},
+		"moved, and count at both times": {
+			later, twoDays.plus(twoDays.only(fourAtTwo).with(anyJob, movedBy(minutes(245)))), 15.5,
+		},
 	} {
 		h := newHotel(t, twoDays)
 		v := h.judge(c.export)
@@ -234,7 +260,8 @@ func TestALossStaysInDoubtUntil(t *testing.T) {
 		var from []time.Time
 		for _, d := range v.Memory.Doubts(at(12)) {
 			from = append(from, d.From)
-			Equal(t, name+": since, and the earliest hour", []time.Time{d.Since, d.Earliest}, []time.Time{at(12), at(14)})
+			Equal(t, name+": since, and the earliest hour", []time.Time{d.Since, d.Earliest},
+				[]time.Time{at(12), at(14)})
 		}
 		Equal(t, name+": doubts from", from, c.wantFrom)
 		Equal(t, name+": removed", len(v.Gone), c.wantGone)
@@ -325,9 +352,11 @@ func TestDamagedCopiesMayGoWhenTheJobsReturn(t *testing.T) {
 		"with the same booking times":       {twoDays, changes{noID, later, ofType("Airport")}, ""},
 		"with booking times that moved too": {twoDays, changes{noID, later, laterBooking}, ""},
 		"with none, and the same type":      {twoDays.with(anyJob, noBookingTime), changes{noID, later}, ""},
-		"with none, and the same start":     {twoDays.with(anyJob, noBookingTime), changes{noID, ofType("Airport"), lasting(minutes(5))}, ""},
-		"but not jobs with ids":             {twoDays, changes{later, ofType("Airport")}, "All 6"},
-		"nor jobs that are nothing like":    {twoDays, changes{noID, later, unrelated}, "All 6"},
+		"with none, and the same start": {
+			twoDays.with(anyJob, noBookingTime), changes{noID, ofType("Airport"), lasting(minutes(5))}, "",
+		},
+		"but not jobs with ids":          {twoDays, changes{later, ofType("Airport")}, "All 6"},
+		"nor jobs that are nothing like": {twoDays, changes{noID, later, unrelated}, "All 6"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			h := newHotel(t, c.history)
@@ -381,18 +410,20 @@ func TestCarsAreHeldForJobsThatOneHourLosesTogether(t *testing.T) {
 		export jobs
 		want   held
 	}{
-		"one":                      {nothing, twoDays.without(inARow(1, 18)), nil},
-		"two, less one":            {nothing, twoDays.without(two), held{18: 1}},
-		"three":                    {nothing, twoDays.without(inARow(3, 18)), held{18: 2, 19: 1}},
-		"four, and a quarter more": {func(h *hotel) { h.Memory.At = at(9) }, twoDays.without(inARow(4, 18)), held{18: 4, 19: 2}},
-		"cancelled":                {nothing, twoDays.with(two, cancelled), nil},
-		"moved within the hour":    {nothing, twoDays.with(two, movedBy(minutes(30))), nil},
-		"moved to the next":        {nothing, twoDays.with(two, movedBy(time.Hour)), held{18: 1}},
-		"moved to the one before":  {nothing, twoDays.with(two, movedBy(minutes(-70))), held{18: 1}},
-		"not yet booked":           {nothing, twoDays.with(two, bookedAhead(time.Hour)), held{18: 1}},
-		"begun":                    {nothing, twoDays.without(inARow(2, 11.5)), held{12: 1}},
-		"over":                     {nothing, twoDays.without(inARow(2, 9)), nil},
-		"beyond the export":        {nothing, twoDays.without(between(23.6, 48)), nil},
+		"one":           {nothing, twoDays.without(inARow(1, 18)), nil},
+		"two, less one": {nothing, twoDays.without(two), held{18: 1}},
+		"three":         {nothing, twoDays.without(inARow(3, 18)), held{18: 2, 19: 1}},
+		"four, and a quarter more": {
+			func(h *hotel) { h.Memory.At = at(9) }, twoDays.without(inARow(4, 18)), held{18: 4, 19: 2},
+		},
+		"cancelled":               {nothing, twoDays.with(two, cancelled), nil},
+		"moved within the hour":   {nothing, twoDays.with(two, movedBy(minutes(30))), nil},
+		"moved to the next":       {nothing, twoDays.with(two, movedBy(time.Hour)), held{18: 1}},
+		"moved to the one before": {nothing, twoDays.with(two, movedBy(minutes(-70))), held{18: 1}},
+		"not yet booked":          {nothing, twoDays.with(two, bookedAhead(time.Hour)), held{18: 1}},
+		"begun":                   {nothing, twoDays.without(inARow(2, 11.5)), held{12: 1}},
+		"over":                    {nothing, twoDays.without(inARow(2, 9)), nil},
+		"beyond the export":       {nothing, twoDays.without(between(23.6, 48)), nil},
 		// By chance, 2 or more of 11 go once in 690 times at the first rate, and once in 480 at the second.
 		"where that is rare":   {usualRate(0.005), twoDays.without(two), held{18: 1}},
 		"where it is not rare": {usualRate(0.006), twoDays.without(two), nil},
@@ -426,4 +457,13 @@ func TestADipIsHeldUntil(t *testing.T) {
 	h.judge(twoDays.without(fourAtTwo))
 	h.Memory.Settle()
 	Equal(t, "an accepted loss is no dip", heldBy(h.judge(twoDays.without(fourAtTwo)).Holds...), nil)
+}
+
+func TestAcceptedLossesAreRemovedThoughTheyAreOver(t *testing.T) {
+	h := newHotel(t, twoDays)
+	lacking := twoDays.without(inARow(8, 12))
+	h.judge(lacking)
+	h.Memory.Settle()
+	h.At = at(20)
+	Equal(t, "removed", len(h.judge(lacking).Gone), 8)
 }

@@ -59,14 +59,16 @@ func TestIDsThatAreReusedAreRefused(t *testing.T) {
 		history, export jobs
 		want            string
 	}{
-		"10 of 20 go to other days": {twenty, scatter(twenty, 10, 1, day), "would move 10 of its 20 jobs to other days"},
-		"or to earlier days":        {twenty, scatter(twenty, 10, 1, -day), "would move 10 of its 20 jobs"},
-		"10 of 21 are under half":   {more, scatter(more, 10, 1, day), ""},
-		"9 of 9 are too few":        {twenty[:9], scatter(twenty[:9], 9, 1, day), ""},
-		"half go equally far":       {twenty, scatter(twenty, 10, 5, day), "would move 10"},
-		"most go equally far":       {twenty, scatter(twenty, 10, 6, day), ""},
-		"all go over 15 hours":      {twenty, scatter(twenty, 10, 0, 15*time.Hour), "would move 10"},
-		"one goes only 15 hours":    {twenty, scatter(twenty, 10, 1, 15*time.Hour), ""},
+		"10 of 20 go to other days": {
+			twenty, scatter(twenty, 10, 1, day), "would move 10 of its 20 jobs to other days",
+		},
+		"or to earlier days":      {twenty, scatter(twenty, 10, 1, -day), "would move 10 of its 20 jobs"},
+		"10 of 21 are under half": {more, scatter(more, 10, 1, day), ""},
+		"9 of 9 are too few":      {twenty[:9], scatter(twenty[:9], 9, 1, day), ""},
+		"half go equally far":     {twenty, scatter(twenty, 10, 5, day), "would move 10"},
+		"most go equally far":     {twenty, scatter(twenty, 10, 6, day), ""},
+		"all go over 15 hours":    {twenty, scatter(twenty, 10, 0, 15*time.Hour), "would move 10"},
+		"one goes only 15 hours":  {twenty, scatter(twenty, 10, 1, 15*time.Hour), ""},
 	} {
 		t.Run(name, func(t *testing.T) { refuses(t, newHotel(t, c.history).judge(c.export).Refusal, c.want) })
 	}
@@ -79,8 +81,10 @@ func TestComingJobsWithNoTimeAreRefused(t *testing.T) {
 		horizon time.Duration
 		want    string
 	}{
-		"3 today":                        {3, at(0), 12 * time.Hour, ""},
-		"4 today":                        {4, at(0), 12 * time.Hour, "4 jobs of the coming hours' days have no readable time"},
+		"3 today": {3, at(0), 12 * time.Hour, ""},
+		"4 today": {
+			4, at(0), 12 * time.Hour, "4 jobs of the coming hours' days have no readable time",
+		},
 		"4 yesterday":                    {4, at(-24), 12 * time.Hour, ""},
 		"4 tomorrow":                     {4, at(24), 12 * time.Hour, ""},
 		"4 tomorrow, within the horizon": {4, at(24), 13 * time.Hour, "4 jobs"},
@@ -102,13 +106,15 @@ func TestAnExportThatNeverChangesIsRefused(t *testing.T) {
 		export jobs
 		want   string
 	}{
-		"for 6 hours":             {func(*hotel) {}, stopped, frozen},
-		"for a minute less":       {func(h *hotel) { h.Changed = h.Changed.Add(time.Minute) }, stopped, ""},
-		"since nobody knows when": {func(h *hotel) { h.Changed, h.Trusted = time.Time{}, month[:3000] }, month[:3000], ""},
-		"with the check off":      {func(h *hotel) { h.Limits.FrozenAfter = 0 }, stopped, ""},
-		"just enough are usual":   {func(h *hotel) { h.Limits.MinUsual = 36 }, stopped, frozen},
-		"too few are usual":       {func(h *hotel) { h.Limits.MinUsual = 37 }, stopped, ""},
-		"it has changed now":      {func(*hotel) {}, stopped.with(inARow(1, 14), cancelled), ""},
+		"for 6 hours":       {func(*hotel) {}, stopped, frozen},
+		"for a minute less": {func(h *hotel) { h.Changed = h.Changed.Add(time.Minute) }, stopped, ""},
+		"since nobody knows when": {
+			func(h *hotel) { h.Changed, h.Trusted = time.Time{}, month[:3000] }, month[:3000], "",
+		},
+		"with the check off":    {func(h *hotel) { h.Limits.FrozenAfter = 0 }, stopped, ""},
+		"just enough are usual": {func(h *hotel) { h.Limits.MinUsual = 36 }, stopped, frozen},
+		"too few are usual":     {func(h *hotel) { h.Limits.MinUsual = 37 }, stopped, ""},
+		"it has changed now":    {func(*hotel) {}, stopped.with(inARow(1, 14), cancelled), ""},
 		"history has a newer one": {
 			func(h *hotel) { h.Trusted = month.without(between(18.2, 99)) }, month.without(between(18.2, 99)), "",
 		},

@@ -124,25 +124,33 @@ func TestAJumpInSupplyIsNotStored(t *testing.T) {
 		"the peak is of the 12 hours on each side": {
 			week(20, 10).withCars(38, 60), week(20, 10).withCars(38, 60).plus(own(24, 27, 16)), "on Tue 24 Mar 00:00",
 		},
-		"and here it is 80":         {week(20, 10).withCars(38, 60), week(20, 10).withCars(38, 60).plus(own(25, 28, 16)), ""},
-		"a fleet nearly doubles":    {usual, usual.withCars(14, 19), ""},
-		"a fleet doubles":           {usual, usual.withCars(14, 20), "20 hired cars on Mon 23 Mar 14:00, where there were 10."},
-		"by a fifth of the peak":    {week(90, 10), week(90, 10).withCars(14, 30), ""},
-		"by more":                   {week(90, 10), week(90, 10).withCars(14, 31), "31 hired cars"},
-		"from one car":              {week(20, 1), week(20, 1).withCars(14, 8), "8 hired cars"},
-		"from none is no doubling":  {usual, usual.plus(hired(30, 34, 10)), ""},
-		"6 cars at a tiny site":     {week(2, 1), week(2, 1).withCars(14, 7), ""},
-		"7 cars":                    {week(2, 1), week(2, 1).withCars(14, 8), "8 hired cars"},
-		"cars only change fleet":    {usual, usual.withCars(14, 20).withCars(0, 10), ""},
-		"the largest rise is named": {usual, usual.plus(own(13, 17, 16), own(15, 16, 2)), "38 in-house cars on Mon 23 Mar 15:00"},
+		"and here it is 80": {
+			week(20, 10).withCars(38, 60), week(20, 10).withCars(38, 60).plus(own(25, 28, 16)), "",
+		},
+		"a fleet nearly doubles": {usual, usual.withCars(14, 19), ""},
+		"a fleet doubles": {
+			usual, usual.withCars(14, 20), "20 hired cars on Mon 23 Mar 14:00, where there were 10.",
+		},
+		"by a fifth of the peak":   {week(90, 10), week(90, 10).withCars(14, 30), ""},
+		"by more":                  {week(90, 10), week(90, 10).withCars(14, 31), "31 hired cars"},
+		"from one car":             {week(20, 1), week(20, 1).withCars(14, 8), "8 hired cars"},
+		"from none is no doubling": {usual, usual.plus(hired(30, 34, 10)), ""},
+		"6 cars at a tiny site":    {week(2, 1), week(2, 1).withCars(14, 7), ""},
+		"7 cars":                   {week(2, 1), week(2, 1).withCars(14, 8), "8 hired cars"},
+		"cars only change fleet":   {usual, usual.withCars(14, 20).withCars(0, 10), ""},
+		"the largest rise is named": {
+			usual, usual.plus(own(13, 17, 16), own(15, 16, 2)), "38 in-house cars on Mon 23 Mar 15:00",
+		},
 		"but one to come before any other": {
 			usual, usual.plus(own(2, 5, 25), own(13, 16, 16)), "36 in-house cars on Mon 23 Mar 13:00",
 		},
 
 		"2 rows come twice": {week(20, 2), withDays(week(20, 2), 0, 1), ""},
-		"3 rows come twice": {week(20, 2), withDays(week(20, 2), 0, 1, 2), "The roster has 3 rows twice. The roster now gives 4"},
-		"3 of one car":      {week(20, 1), withDays(week(20, 1), 0, 1, 2), "3 rows twice"},
-		"3 of a team":       {named(week(20, 2)), withDays(named(week(20, 2)), 0, 1, 2), "3 rows twice"},
+		"3 rows come twice": {
+			week(20, 2), withDays(week(20, 2), 0, 1, 2), "The roster has 3 rows twice. The roster now gives 4",
+		},
+		"3 of one car": {week(20, 1), withDays(week(20, 1), 0, 1, 2), "3 rows twice"},
+		"3 of a team":  {named(week(20, 2)), withDays(named(week(20, 2)), 0, 1, 2), "3 rows twice"},
 		"3 that were there twice come a third time": {
 			withDays(week(20, 2), 0, 1, 2), withDays(week(20, 2), 0, 1, 2, 0, 1, 2), "",
 		},
@@ -197,7 +205,9 @@ func TestARosterThatHasMoved(t *testing.T) {
 		before, after rows
 		want          string
 	}{
-		"by an hour":          {usual, usual.movedBy(time.Hour), "The roster's shifts are all 1 h later than they were"},
+		"by an hour": {
+			usual, usual.movedBy(time.Hour), "The roster's shifts are all 1 h later than they were",
+		},
 		"back":                {usual, usual.movedBy(-time.Hour), "all 1 h earlier"},
 		"and gains one car":   {week(20, 1), week(20, 1).movedBy(time.Hour), ""},
 		"6 shifts":            {usual[6:12], usual[6:12].movedBy(time.Hour), "all 1 h later"},
@@ -286,7 +296,9 @@ func TestANewDayWithFarTooManyCars(t *testing.T) {
 			usual, rows{own(120, 144, 40)},
 			"The roster gives 40 in-house cars on Sat 28 Mar 00:00, which is far more than on its other days.",
 		},
-		"the worst hour is named":        {usual, rows{own(120, 144, 40), own(125, 127, 1)}, "41 in-house cars on Sat 28 Mar 05:00"},
+		"the worst hour is named": {
+			usual, rows{own(120, 144, 40), own(125, 127, 1)}, "41 in-house cars on Sat 28 Mar 05:00",
+		},
 		"a small fleet gains 6":          {week(4, 1), rows{own(120, 144, 10)}, ""},
 		"a small fleet gains 7":          {week(4, 1), rows{own(120, 144, 11)}, "11 in-house cars"},
 		"hired cars gain under the peak": {usual, rows{hired(134, 142, 39)}, ""},
@@ -295,15 +307,17 @@ func TestANewDayWithFarTooManyCars(t *testing.T) {
 		"a few hired cars gain 7":        {week(2, 1), rows{hired(134, 142, 8)}, "8 hired cars"},
 		"one large day sets no record":   {usual.withCars(24, 90), rows{own(120, 144, 40)}, "40 in-house cars"},
 		"two of 8 do":                    {usual.withCars(24, 90).withCars(48, 90), rows{own(120, 144, 40)}, ""},
-		"a day that was left out":        {usual.without(own(48, 72, 20)), rows{own(48, 72, 40)}, "40 in-house cars on Wed"},
-		"a last night is added":          {usual, rows{own(115, 123, 20)}, "40 in-house cars on Fri 27 Mar 19:00"},
-		"a new fleet of 4 peaks and 5":   {usual, rows{base(38, 40, 125)}, ""},
-		"and 6":                          {usual, rows{base(38, 40, 126)}, "126 base cars"},
-		"a new fleet on 2 days":          {usual, rows{base(38, 40, 126), base(62, 64, 126)}, "126 base cars"},
-		"on 3 days it is the usual":      {usual, rows{base(38, 40, 126), base(62, 64, 126), base(86, 88, 126)}, ""},
-		"in hours that are over":         {usual, rows{base(10, 12, 126)}, ""},
-		"too far ahead to judge":         {usual, rows{own(12+62*24, 24+62*24, 40)}, ""},
-		"just near enough":               {usual, rows{own(11+62*24, 24+62*24, 40)}, "40 in-house cars"},
+		"a day that was left out": {
+			usual.without(own(48, 72, 20)), rows{own(48, 72, 40)}, "40 in-house cars on Wed",
+		},
+		"a last night is added":        {usual, rows{own(115, 123, 20)}, "40 in-house cars on Fri 27 Mar 19:00"},
+		"a new fleet of 4 peaks and 5": {usual, rows{base(38, 40, 125)}, ""},
+		"and 6":                        {usual, rows{base(38, 40, 126)}, "126 base cars"},
+		"a new fleet on 2 days":        {usual, rows{base(38, 40, 126), base(62, 64, 126)}, "126 base cars"},
+		"on 3 days it is the usual":    {usual, rows{base(38, 40, 126), base(62, 64, 126), base(86, 88, 126)}, ""},
+		"in hours that are over":       {usual, rows{base(10, 12, 126)}, ""},
+		"too far ahead to judge":       {usual, rows{own(12+62*24, 24+62*24, 40)}, ""},
+		"just near enough":             {usual, rows{own(11+62*24, 24+62*24, 40)}, "40 in-house cars"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			o := newOffice(t, c.before)
@@ -324,7 +338,9 @@ func TestANewDayStaysInDoubtUntil(t *testing.T) {
 	}{
 		"the roster is the same": {func(*office) {}, large, []hours{{at(120), at(144), at(12)}}},
 		"another day is edited":  {func(o *office) { o.now = at(13) }, edited, []hours{{at(120), at(144), at(12)}}},
-		"it has begun":           {func(o *office) { o.now = at(130) }, large.withCars(120, 41), []hours{{at(130), at(144), at(12)}}},
+		"it has begun": {
+			func(o *office) { o.now = at(130) }, large.withCars(120, 41), []hours{{at(130), at(144), at(12)}},
+		},
 		"it is corrected":        {func(*office) {}, large.withCars(120, 39), nil},
 		"it is accepted":         {func(o *office) { o.Memory.Settle() }, edited, nil},
 		"it is replaced by hand": {func(o *office) { o.Memory.Forget(at(120), at(144)) }, edited, nil},
@@ -365,13 +381,15 @@ func TestSmallRisesAreHeldUnlessSomethingExplainsThem(t *testing.T) {
 		steps steps
 		want  held
 	}{
-		"one car":                  {steps{today(11)}, nil},
-		"four, less one":           {steps{today(14)}, shift(3)},
-		"in two edits":             {steps{today(12), today(14)}, shift(3)},
-		"and some go again":        {steps{today(14), today(12)}, shift(1)},
-		"they are accepted":        {steps{today(14), settle}, nil},
-		"their hours are replaced": {steps{today(14), func(o *office) { o.Memory.Forget(at(14), at(20)) }}, heldFor(20, 22, 3)},
-		"hours that are over":      {steps{wait(6 * time.Hour), today(14)}, heldFor(18, 22, 3)},
+		"one car":           {steps{today(11)}, nil},
+		"four, less one":    {steps{today(14)}, shift(3)},
+		"in two edits":      {steps{today(12), today(14)}, shift(3)},
+		"and some go again": {steps{today(14), today(12)}, shift(1)},
+		"they are accepted": {steps{today(14), settle}, nil},
+		"their hours are replaced": {
+			steps{today(14), func(o *office) { o.Memory.Forget(at(14), at(20)) }}, heldFor(20, 22, 3),
+		},
+		"hours that are over": {steps{wait(6 * time.Hour), today(14)}, heldFor(18, 22, 3)},
 
 		"as advised":                    {steps{advise(fleet.Activate, 30), today(40)}, nil},
 		"in two lines":                  {steps{advise(fleet.Activate, 2, 2), today(14)}, nil},
@@ -379,17 +397,23 @@ func TestSmallRisesAreHeldUnlessSomethingExplainsThem(t *testing.T) {
 		"more than was advised":         {steps{advise(fleet.Activate, 3), today(14)}, shift(3)},
 		"advice is followed once":       {steps{advise(fleet.Activate, 4), today(14), today(18)}, shift(3)},
 		"advised 4 hours ago":           {steps{early, advise(fleet.Activate, 4), wait(minutes(240)), today(14)}, nil},
-		"a minute before that":          {steps{early, advise(fleet.Activate, 4), wait(minutes(241)), today(14)}, shift(3)},
-		"a stand-down was advised":      {steps{advise(fleet.StandDown, 4), today(14)}, shift(3)},
+		"a minute before that": {
+			steps{early, advise(fleet.Activate, 4), wait(minutes(241)), today(14)}, shift(3),
+		},
+		"a stand-down was advised": {steps{advise(fleet.StandDown, 4), today(14)}, shift(3)},
 
 		"a row that was left out comes back":   {steps{leftOut, today(10)}, nil},
 		"even after a person has settled":      {steps{leftOut, settle, today(10)}, nil},
 		"with more cars":                       {steps{leftOut, today(14)}, shift(3)},
 		"a row that was stood down comes back": {steps{advise(fleet.StandDown, 10), leftOut, today(10)}, shift(9)},
 		"fewer were stood down":                {steps{advise(fleet.StandDown, 9), leftOut, today(10)}, nil},
-		"cars that were typed away come back":  {steps{roster(usual.withCars(0, 2)), roster(usual)}, heldFor(12, 24, 17)},
-		"a stand-down leaves added cars held":  {steps{today(14), advise(fleet.StandDown, 2), today(12)}, shift(3)},
-		"but is followed only once":            {steps{today(16), advise(fleet.StandDown, 2), today(14), today(12)}, shift(3)},
+		"cars that were typed away come back": {
+			steps{roster(usual.withCars(0, 2)), roster(usual)}, heldFor(12, 24, 17),
+		},
+		"a stand-down leaves added cars held": {steps{today(14), advise(fleet.StandDown, 2), today(12)}, shift(3)},
+		"but is followed only once": {
+			steps{today(16), advise(fleet.StandDown, 2), today(14), today(12)}, shift(3),
+		},
 
 		"6 cars up to 36 hours ahead": {steps{roster(usual.plus(own(47, 52, 6)))}, heldFor(47, 49, 5)},
 		"7 cars further ahead":        {steps{roster(usual.plus(own(47, 52, 7)))}, heldFor(47, 52, 6)},
@@ -399,7 +423,8 @@ func TestSmallRisesAreHeldUnlessSomethingExplainsThem(t *testing.T) {
 		"a far new day":    {steps{roster(usual.plus(own(120, 144, 30)))}, nil},
 		"the first roster": {steps{func(o *office) { o.Trusted.Roster = nil }, roster(usual)}, nil},
 		"the first after an empty one": {
-			steps{func(o *office) { o.Trusted.Roster, o.Memory.At = nil, at(11) }, roster(rows{own(14, 22, 4)})}, shift(3),
+			steps{func(o *office) { o.Trusted.Roster, o.Memory.At = nil, at(11) }, roster(rows{own(14, 22, 4)})},
+			shift(3),
 		},
 		"two weeks later": {steps{today(14), wait((14*24 + 8) * time.Hour), today(14)}, heldFor(21, 22, 3)},
 	} {
@@ -429,9 +454,11 @@ func TestTheRosterMustCoverTheComingHours(t *testing.T) {
 		to, until float64
 		want      string
 	}{
-		"no rows":                  {nil, 24, 24, "the roster is empty"},
-		"to the last moment":       {rows{own(8, 20, 1), own(20, 24, 1), own(9, 10, 1)}, 24, 24, ""},
-		"a little short":           {rows{own(8, 23.5, 1)}, 24, 24, "ends on Mon 23 Mar 2026 23:30, so it does not cover the hours to Tue"},
+		"no rows":            {nil, 24, 24, "the roster is empty"},
+		"to the last moment": {rows{own(8, 20, 1), own(20, 24, 1), own(9, 10, 1)}, 24, 24, ""},
+		"a little short": {
+			rows{own(8, 23.5, 1)}, 24, 24, "ends on Mon 23 Mar 2026 23:30, so it does not cover the hours to Tue",
+		},
 		"only a part is asked for": {rows{own(8, 13, 1)}, 24, 12, ""},
 		"but it is over":           {rows{own(8, 12, 1)}, 24, 12, "the roster ends on"},
 		"it begins tomorrow":       {rows{own(24, 48, 1)}, 24, 24, "the roster begins only on Tue 24 Mar 2026 00:00"},
@@ -449,8 +476,10 @@ func TestARosterThatHasLostMostOfItsRowsIsRefused(t *testing.T) {
 		before, after rows
 		want          string
 	}{
-		"30% are left":                {before, rows{own(8, 22, 3)}, ""},
-		"29% are":                     {before, rows{own(12, 13, 29)}, "has 29 car-hours in the next 12 h, where the last one had 100"},
+		"30% are left": {before, rows{own(8, 22, 3)}, ""},
+		"29% are": {
+			before, rows{own(12, 13, 29)}, "has 29 car-hours in the next 12 h, where the last one had 100",
+		},
 		"30% at other times":          {before, rows{own(12, 13, 30)}, ""},
 		"a row is there with no cars": {before, rows{hired(14, 21, 0)}, ""},
 		"it is another fleet's":       {before, rows{own(14, 21, 0)}, "has 0 car-hours"},

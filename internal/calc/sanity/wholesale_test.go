@@ -44,21 +44,26 @@ func TestAnExportThatHasChangedThroughoutIsInDoubt(t *testing.T) {
 			past(23), both(some(8, movedBy(minutes(15))), some(3, movedBy(minutes(5)))), "most of them 15 min later",
 		},
 		"4 of 8 move alike": {
-			past(23), both(some(8, movedBy(minutes(15))), some(4, movedBy(minutes(5)))), "23 known jobs to other times.",
+			past(23), both(some(8, movedBy(minutes(15))), some(4, movedBy(minutes(5)))),
+			"23 known jobs to other times.",
 		},
 		"jobs beyond the export's end are not counted": {
 			past(23).plus(every(time.Hour, 30, 40)),
 			both(some(8, movedBy(minutes(15))), func(all jobs) jobs { return all[:23] }), "8 of the 23",
 		},
 
-		"8 get new ids":                 {past(23), some(8, newID), "has other jobs in place of 8 of the 23 known jobs"},
+		"8 get new ids": {
+			past(23), some(8, newID), "has other jobs in place of 8 of the 23 known jobs",
+		},
 		"7 get new ids":                 {past(20), some(7, newID), ""},
 		"7 do, and others are new":      {past(20), both(some(7, newID), repeat(1)), ""},
 		"8 go and 8 others come":        {past(23), some(8, newID, movedBy(minutes(30))), "in place of 8 of the 23"},
 		"8 go and none comes":           {past(23), drop, ""},
 		"8 go and 3 others get new ids": {past(23), both(drop, some(3, newID)), ""},
 
-		"8 booking times change":         {past(23), some(8, rebook(15)), "changed the booking times of 8 of the 23 known jobs"},
+		"8 booking times change": {
+			past(23), some(8, rebook(15)), "changed the booking times of 8 of the 23 known jobs",
+		},
 		"by only 14 minutes":             {past(23), some(8, rebook(14)), ""},
 		"8 are lost":                     {past(23), some(8, noBookingTime), "lost or changed the booking times of 8"},
 		"8 are given for the first time": {past(23).with(anyJob, noBookingTime), some(8, bookedAhead(time.Hour)), ""},
@@ -68,18 +73,26 @@ func TestAnExportThatHasChangedThroughoutIsInDoubt(t *testing.T) {
 		"8 new ones have other types":           {past(23), repeat(8, ofType("Airport")), ""},
 		"8 new ones were booked at other times": {past(23), repeat(8, rebook(1)), ""},
 
-		"8 of 15 past jobs are cancelled":  {past(15), some(8, cancelled), "marks as cancelled 8 jobs that are already over"},
+		"8 of 15 past jobs are cancelled": {
+			past(15), some(8, cancelled), "marks as cancelled 8 jobs that are already over",
+		},
 		"8 of 16 are only half":            {past(16), some(8, cancelled), ""},
 		"7 of 8 are too few":               {past(8), some(7, cancelled), ""},
 		"coming jobs may all be cancelled": {coming(15), some(14, cancelled), ""},
 
-		"8 of 15 coming jobs are nudged": {coming(15), some(8, movedBy(minutes(5))), "moved or shortened 8 jobs to come"},
-		"or are a little shorter":        {coming(15), some(8, lasting(minutes(59))), "moved or shortened 8 jobs to come"},
-		"longer is bad news":             {coming(15), some(8, lasting(minutes(65))), ""},
-		"8 of 16 nudged are only half":   {coming(16), some(8, movedBy(minutes(5))), ""},
-		"7 of 8 nudged are too few":      {coming(8), some(7, movedBy(minutes(5))), ""},
-		"they are nudged differently":    {coming(15), both(some(8, movedBy(minutes(5))), some(1, movedBy(minutes(1)))), ""},
-		"they are cancelled as well":     {coming(15), some(8, movedBy(minutes(5)), cancelled), ""},
+		"8 of 15 coming jobs are nudged": {
+			coming(15), some(8, movedBy(minutes(5))), "moved or shortened 8 jobs to come",
+		},
+		"or are a little shorter": {
+			coming(15), some(8, lasting(minutes(59))), "moved or shortened 8 jobs to come",
+		},
+		"longer is bad news":           {coming(15), some(8, lasting(minutes(65))), ""},
+		"8 of 16 nudged are only half": {coming(16), some(8, movedBy(minutes(5))), ""},
+		"7 of 8 nudged are too few":    {coming(8), some(7, movedBy(minutes(5))), ""},
+		"they are nudged differently": {
+			coming(15), both(some(8, movedBy(minutes(5))), some(1, movedBy(minutes(1)))), "",
+		},
+		"they are cancelled as well": {coming(15), some(8, movedBy(minutes(5)), cancelled), ""},
 	} {
 		t.Run(name, func(t *testing.T) {
 			v := newHotel(t, c.history).judge(c.edit(c.history))
@@ -111,14 +124,16 @@ func TestAnAcceptedExportIsBelievedOnlyIfItStillSaysTheSame(t *testing.T) {
 		history, accepted, next jobs
 		isBelieved              bool
 	}{
-		"the same":                {twoDays, later, later, true},
-		"moved by another time":   {twoDays, later, twoDays.with(anyJob, movedBy(minutes(61))), false},
-		"3 of a few have gone":    {short, shortLater, shortLater.without(inARow(3, 13)), true},
-		"4 of a few have gone":    {short, shortLater, shortLater.without(inARow(4, 13)), false},
-		"4 go, and 4 others come": {short, shortLater, shortLater.without(inARow(4, 13)).plus(every(time.Hour, 30.5, 34)), false},
-		"past jobs have gone":     {short, shortLater, shortLater.without(inARow(6, 7)), true},
-		"5 of 250 have gone":      {long, longLater, longLater.without(inARow(5, 20)), true},
-		"6 of 250 have gone":      {long, longLater, longLater.without(inARow(6, 20)), false},
+		"the same":              {twoDays, later, later, true},
+		"moved by another time": {twoDays, later, twoDays.with(anyJob, movedBy(minutes(61))), false},
+		"3 of a few have gone":  {short, shortLater, shortLater.without(inARow(3, 13)), true},
+		"4 of a few have gone":  {short, shortLater, shortLater.without(inARow(4, 13)), false},
+		"4 go, and 4 others come": {
+			short, shortLater, shortLater.without(inARow(4, 13)).plus(every(time.Hour, 30.5, 34)), false,
+		},
+		"past jobs have gone": {short, shortLater, shortLater.without(inARow(6, 7)), true},
+		"5 of 250 have gone":  {long, longLater, longLater.without(inARow(5, 20)), true},
+		"6 of 250 have gone":  {long, longLater, longLater.without(inARow(6, 20)), false},
 	} {
 		h := newHotel(t, c.history)
 		h.judge(c.accepted)

@@ -40,7 +40,8 @@ func TestAChangeIsPossibleOnlyIfItsShiftHasTheCars(t *testing.T) {
 func TestTheShiftsThatAStandDownMayMean(t *testing.T) {
 	d := newDesk()
 	d.Classes = classes
-	d.roster(hired(14, 22, 5), hired(14, 22, 1), of("van", hired(14, 22, 2)), hired(15, 23, 4), hired(6, 17, 4), hired(12, 20, 3))
+	d.roster(hired(14, 22, 5), hired(14, 22, 1), of("van", hired(14, 22, 2)), hired(15, 23, 4), hired(6, 17, 4),
+		hired(12, 20, 3))
 	d.roster(slices.Concat(d.Roster[:5], rows{inHouse(8, 20, 9)})...)
 	d.record(release(14, 18, 22, 1), time.Time{})
 	for name, c := range map[string]struct {
@@ -106,14 +107,19 @@ func TestWhichCarsAreSameDay(t *testing.T) {
 		story          story
 		sameDay, ahead rows
 	}{
-		"ordered":              {story{waitUntil(10), approve(hired(14, 22, 5)), evening(5)}, nil, rows{hired(14, 22, 5)}},
+		"ordered": {
+			story{waitUntil(10), approve(hired(14, 22, 5)), evening(5)}, nil, rows{hired(14, 22, 5)},
+		},
 		"typed 12 hours ahead": {story{waitUntil(2), wait(-time.Minute), evening(5)}, nil, rows{hired(14, 22, 5)}},
 		"typed a minute later": {story{waitUntil(2), evening(1)}, rows{hired(14, 22, 1)}, nil},
 		"in the first roster":  {story{waitUntil(10), firstRoster(hired(14, 22, 5))}, nil, rows{hired(14, 22, 5)}},
-		"typed in two edits":   {story{evening(5), evening(7), waitUntil(10), evening(9)}, rows{hired(14, 22, 2)}, rows{hired(14, 22, 7)}},
-		"called in":            {story{waitUntil(10), activate(14, 22, 5), evening(5)}, rows{hired(14, 22, 5)}, nil},
+		"typed in two edits": {
+			story{evening(5), evening(7), waitUntil(10), evening(9)}, rows{hired(14, 22, 2)}, rows{hired(14, 22, 7)},
+		},
+		"called in": {story{waitUntil(10), activate(14, 22, 5), evening(5)}, rows{hired(14, 22, 5)}, nil},
 		"called in and released": {
-			story{activate(14, 22, 5), activate(14, 22, 2), standDown(14, 17, 22, 1)}, rows{hired(14, 22, 5), hired(14, 22, 1)}, nil,
+			story{activate(14, 22, 5), activate(14, 22, 2), standDown(14, 17, 22, 1)},
+			rows{hired(14, 22, 5), hired(14, 22, 1)}, nil,
 		},
 		"all are released": {story{activate(14, 22, 5), standDown(14, 17, 22, 5)}, nil, nil},
 	} {

@@ -11,13 +11,15 @@ import (
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
-var classes = fleet.NewClasses([]fleet.Class{{Name: "saloon", Default: true}, {Name: "van", Aliases: []string{"MPV"}, Covers: []string{"saloon"}}})
+var classes = fleet.NewClasses([]fleet.Class{{Name: "saloon", Default: true},
+	{Name: "van", Aliases: []string{"MPV"}, Covers: []string{"saloon"}}})
 
 func of(class string, s fleet.Shift) fleet.Shift { s.Class = class; return s }
 
 func TestEachClassIsCountedByItself(t *testing.T) {
 	release := func(d *desk, class string, cars int) {
-		d.record(fleet.Advice{Action: fleet.StandDown, Class: class, Vehicles: cars, ShiftStart: at(9), From: at(12), Until: at(17)}, time.Time{})
+		d.record(fleet.Advice{Action: fleet.StandDown, Class: class, Vehicles: cars, ShiftStart: at(9), From: at(12),
+			Until: at(17)}, time.Time{})
 	}
 	rows := func(saloons, vans int) []fleet.Shift {
 		return []fleet.Shift{hired(9, 17, saloons), of("MPV", hired(9, 17, vans))}
@@ -26,16 +28,23 @@ func TestEachClassIsCountedByItself(t *testing.T) {
 		story func(*desk)
 		want  string
 	}{
-		"a van is released": {func(d *desk) { d.roster(rows(5, 3)...); release(d, "van", 1) }, "7 cars, 2 vans, 0 held, 0 conflicts"},
+		"a van is released": {
+			func(d *desk) { d.roster(rows(5, 3)...); release(d, "van", 1) }, "7 cars, 2 vans, 0 held, 0 conflicts",
+		},
 		"and the roster shows it": {
-			func(d *desk) { d.roster(rows(5, 3)...); release(d, "van", 1); d.roster(rows(5, 2)...) }, "7 cars, 2 vans, 0 held, 0 conflicts",
+			func(d *desk) { d.roster(rows(5, 3)...); release(d, "van", 1); d.roster(rows(5, 2)...) },
+			"7 cars, 2 vans, 0 held, 0 conflicts",
 		},
 		"a saloon's going is not the van's": {
-			func(d *desk) { d.roster(rows(5, 3)...); release(d, "van", 1); d.roster(rows(4, 3)...) }, "6 cars, 2 vans, 0 held, 0 conflicts",
+			func(d *desk) { d.roster(rows(5, 3)...); release(d, "van", 1); d.roster(rows(4, 3)...) },
+			"6 cars, 2 vans, 0 held, 0 conflicts",
 		},
-		"the order is typed with its classes": {func(d *desk) { d.approve(rows(5, 3)...); d.roster(rows(5, 3)...) }, "8 cars, 3 vans, 0 held, 0 conflicts"},
+		"the order is typed with its classes": {
+			func(d *desk) { d.approve(rows(5, 3)...); d.roster(rows(5, 3)...) }, "8 cars, 3 vans, 0 held, 0 conflicts",
+		},
 		"vans are typed with no class": {
-			func(d *desk) { d.approve(of("van", hired(9, 17, 3))); d.roster(hired(9, 17, 3)) }, "6 cars, 3 vans, 3 held, 1 conflicts",
+			func(d *desk) { d.approve(of("van", hired(9, 17, 3))); d.roster(hired(9, 17, 3)) },
+			"6 cars, 3 vans, 3 held, 1 conflicts",
 		},
 		"classes come to a roster that had none": {
 			func(d *desk) {
@@ -46,15 +55,18 @@ func TestEachClassIsCountedByItself(t *testing.T) {
 			}, "6 cars, 3 vans, 0 held, 0 conflicts",
 		},
 		"a row of another class may be all that came of the order": {
-			func(d *desk) { d.approve(of("van", hired(14, 22, 6))); d.roster(hired(12, 20, 2)) }, "8 cars, 6 vans, 6 held, 1 conflicts",
+			func(d *desk) { d.approve(of("van", hired(14, 22, 6))); d.roster(hired(12, 20, 2)) },
+			"8 cars, 6 vans, 6 held, 1 conflicts",
 		},
 	} {
 		d := newDesk()
 		d.Classes = classes
 		c.story(d)
 		account := supply.Reconcile(d.Sources)
-		whole, vans := account.Fill(allDay(), balance.NoLimit)[14], account.FillPool(allDay(), classes.Pools()[0], classes, balance.NoLimit)[14]
-		Equal(t, name, fmt.Sprintf("%d cars, %d vans, %d held, %d conflicts", whole.Supply, vans.Supply, whole.Held, len(account.Conflicts)), c.want)
+		whole, vans := account.Fill(allDay(), balance.NoLimit)[14], account.FillPool(allDay(), classes.Pools()[0],
+			classes, balance.NoLimit)[14]
+		Equal(t, name, fmt.Sprintf("%d cars, %d vans, %d held, %d conflicts", whole.Supply, vans.Supply, whole.Held,
+			len(account.Conflicts)), c.want)
 	}
 }
 
@@ -78,8 +90,10 @@ func TestTheNamedCarIsTheOneThatLeavesOrStays(t *testing.T) {
 		rows = append(rows, row)
 	}
 	d.roster(rows...)
-	d.record(fleet.Advice{Action: fleet.StandDown, Vehicles: 1, Cars: "Ann", ShiftStart: at(9), From: at(12), Until: at(17)}, time.Time{})
-	d.record(fleet.Advice{Action: fleet.Activate, Vehicles: 1, Cars: "Bob", ShiftStart: at(9), From: at(17), Until: at(19)}, time.Time{})
+	d.record(fleet.Advice{Action: fleet.StandDown, Vehicles: 1, Cars: "Ann", ShiftStart: at(9), From: at(12),
+		Until: at(17)}, time.Time{})
+	d.record(fleet.Advice{Action: fleet.Activate, Vehicles: 1, Cars: "Bob", ShiftStart: at(9), From: at(17),
+		Until: at(19)}, time.Time{})
 	ends := map[string]int{}
 	for _, s := range supply.Reconcile(d.Sources).Shifts() {
 		ends[s.Vehicle] = s.End.Hour()

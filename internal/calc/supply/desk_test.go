@@ -54,7 +54,8 @@ func (d *desk) roster(rows ...fleet.Shift) {
 
 func (d *desk) approve(order ...fleet.Shift) {
 	revision := d.next()
-	d.Approvals = append(d.Approvals, supply.Approval{Plan: revision, Revision: revision, From: at(5), Until: at(5 + 7*24), Shifts: order})
+	d.Approvals = append(d.Approvals,
+		supply.Approval{Plan: revision, Revision: revision, From: at(5), Until: at(5 + 7*24), Shifts: order})
 }
 
 func (d *desk) record(a fleet.Advice, reportAt time.Time) int64 {

@@ -42,9 +42,11 @@ func TestAChangeAndAnEditOfTheSameCarsCountOnce(t *testing.T) {
 				"Mon 23 Mar 14:00–22:00. " + unclear + " Supply counts 12 to the end of that shift. " +
 				"If it does not, put 24 in the roster. If 12 is the whole shift, undo change 2.",
 		},
-		"long after an edit of other cars": {story{evening(12), wait(5 * time.Hour), activate(14, 22, 3)}, sure(15), ""},
-		"soon after one":                   {story{evening(12), activate(14, 22, 3)}, cars{12, 0, 15}, unclear},
-		"soon after the first roster":      {story{firstRoster(hired(14, 22, 12)), activate(14, 22, 3)}, sure(15), ""},
+		"long after an edit of other cars": {
+			story{evening(12), wait(5 * time.Hour), activate(14, 22, 3)}, sure(15), "",
+		},
+		"soon after one":              {story{evening(12), activate(14, 22, 3)}, cars{12, 0, 15}, unclear},
+		"soon after the first roster": {story{firstRoster(hired(14, 22, 12)), activate(14, 22, 3)}, sure(15), ""},
 		"as many as the first roster has": {
 			story{firstRoster(hired(14, 22, 12)), activate(14, 22, 12)}, cars{12, 0, 24}, unclear,
 		},
@@ -54,7 +56,8 @@ func TestAChangeAndAnEditOfTheSameCarsCountOnce(t *testing.T) {
 		"and cured as the conflict says": {story{activate(14, 22, 12), evening(10), evening(22)}, sure(22), ""},
 		"typed in two steps":             {story{activate(14, 22, 12), evening(10), evening(12)}, sure(12), ""},
 		"two changes in one edit": {
-			story{evening(20), wait(3 * time.Hour), activate(14, 22, 3), standDown(14, 17, 22, 5), evening(18)}, sure(18), "",
+			story{evening(20), wait(3 * time.Hour), activate(14, 22, 3), standDown(14, 17, 22, 5), evening(18)},
+			sure(18), "",
 		},
 		"only the first of two is typed": {
 			story{approve(hired(14, 22, 20)), evening(20), standDown(14, 17, 22, 4), evening(16), activate(14, 22, 3)},
@@ -86,7 +89,9 @@ func TestAChangeAndAnEditOfTheSameCarsCountOnce(t *testing.T) {
 		},
 		"its row is set to 0":        {story{activate(14, 22, 12), evening(0)}, sure(0), ""},
 		"after the row was set to 0": {story{evening(0), activate(14, 22, 12)}, sure(12), ""},
-		"after a row was emptied":    {story{evening(5), evening(0), wait(3 * time.Hour), activate(14, 22, 12)}, sure(12), ""},
+		"after a row was emptied": {
+			story{evening(5), evening(0), wait(3 * time.Hour), activate(14, 22, 12)}, sure(12), "",
+		},
 	})
 }
 
@@ -129,7 +134,8 @@ func TestStandDowns(t *testing.T) {
 			story{evening(20), standDown(14, 20, 22, 12), roster(hired(14, 22, 20), hired(14, 20, 12))}, sure(20), "",
 		},
 		"a shorter row was there long before": {
-			story{roster(hired(14, 22, 20), hired(14, 20, 3)), wait(3 * time.Hour), standDown(14, 20, 22, 12)}, sure(23), "",
+			story{roster(hired(14, 22, 20), hired(14, 20, 3)), wait(3 * time.Hour), standDown(14, 20, 22, 12)},
+			sure(23), "",
 		},
 		"a new row ends then, and starts at another time": {
 			story{evening(20), standDown(14, 20, 22, 12), roster(hired(14, 22, 8), hired(17, 20, 3))}, sure(23), "",
@@ -137,13 +143,17 @@ func TestStandDowns(t *testing.T) {
 		"a new row starts then, and ends at another time": {
 			story{evening(20), standDown(14, 20, 22, 12), roster(hired(14, 22, 8), hired(14, 21, 3))}, sure(23), "",
 		},
-		"the whole row is shortened": {story{evening(20), standDown(14, 20, 22, 20), roster(hired(14, 20, 20))}, sure(20), ""},
+		"the whole row is shortened": {
+			story{evening(20), standDown(14, 20, 22, 20), roster(hired(14, 20, 20))}, sure(20), "",
+		},
 		"the whole shift then goes": {
-			story{approve(hired(14, 22, 20)), evening(20), standDown(14, 20, 22, 12), evening(8), evening(0)}, cars{0, 0, 12},
+			story{approve(hired(14, 22, 20)), evening(20), standDown(14, 20, 22, 12), evening(8), evening(0)},
+			cars{0, 0, 12},
 			"but change 3 stood down 12 cars from Mon 20:00. Those cars are not counted before then.",
 		},
 		"it goes after some were cancelled": {
-			story{approve(hired(14, 22, 20)), evening(20), standDown(14, 14, 22, 12), evening(8), evening(0)}, sure(0), "",
+			story{approve(hired(14, 22, 20)), evening(20), standDown(14, 14, 22, 12), evening(8), evening(0)}, sure(0),
+			"",
 		},
 		"more are released than there are": {
 			story{evening(5), standDown(14, 20, 22, 6)}, cars{5, 0, 6}, "release 1 car more than that shift has.",
@@ -152,7 +162,8 @@ func TestStandDowns(t *testing.T) {
 			story{evening(20), standDown(14, 17, 22, 5), roster(), evening(20)}, sure(15), "",
 		},
 		"one export leaves a copied order out": {
-			story{approve(hired(14, 22, 20)), evening(20), roster(), evening(20), standDown(14, 17, 22, 5)}, sure(15), "",
+			story{approve(hired(14, 22, 20)), evening(20), roster(), evening(20), standDown(14, 17, 22, 5)}, sure(15),
+			"",
 		},
 		"the row goes with all its cars, and is typed in again": {
 			story{evening(5), standDown(14, 17, 22, 5), roster(), evening(5)}, sure(5), "",
@@ -172,11 +183,11 @@ func TestChangesFollowTheirShiftWhenItsTimesAreCorrected(t *testing.T) {
 		"twice":                         {released(roster(hired(15, 22, 20)), roster(hired(13, 22, 20))), sure(8), ""},
 		"with the stand-down typed too": {released(roster(hired(15, 22, 8))), sure(8), ""},
 		"after it was typed":            {released(evening(8), roster(hired(15, 22, 8))), sure(8), ""},
-		"the old row goes first": {released(roster(), roster(hired(15, 22, 20))), cars{8, 0, 20}, unclear},
+		"the old row goes first":        {released(roster(), roster(hired(15, 22, 20))), cars{8, 0, 20}, unclear},
 		"the new row comes first": {
 			released(roster(hired(14, 22, 20), hired(15, 22, 20)), roster(hired(15, 22, 20))), cars{8, 0, 20}, unclear,
 		},
-		"the shift is cut in two":       {released(roster(hired(14, 18, 20), hired(18, 22, 20))), sure(8), ""},
+		"the shift is cut in two": {released(roster(hired(14, 18, 20), hired(18, 22, 20))), sure(8), ""},
 		"to the closer of two rows": {
 			released(roster(hired(12, 19, 20), hired(14.5, 22, 20))), sure(8), "",
 		},
@@ -199,7 +210,9 @@ func TestChangesFollowTheirShiftWhenItsTimesAreCorrected(t *testing.T) {
 			story{firstRoster(hired(14.25, 22, 20)), standDown(14, 17, 22, 12)}, sure(8), "",
 		},
 
-		"a call-in is typed half an hour out": {story{activate(17, 22, 12), roster(hired(17.5, 22.5, 12))}, sure(12), ""},
+		"a call-in is typed half an hour out": {
+			story{activate(17, 22, 12), roster(hired(17.5, 22.5, 12))}, sure(12), "",
+		},
 		"a call-in is typed further out": {
 			story{activate(17, 22, 12), roster(hired(17.75, 22, 12))}, cars{12, 0, 24},
 			sameCars + " Supply counts 12 to the end of that shift. If they are different cars, put both shifts in the " +
@@ -216,30 +229,43 @@ func TestChangesFollowTheirShiftWhenItsTimesAreCorrected(t *testing.T) {
 		"as many cars share half their hours": {
 			story{activate(14, 22, 12), roster(hired(18, 26, 12))}, cars{12, 0, 24}, sameCars,
 		},
-		"or less":                       {story{activate(14, 22, 12), roster(hired(18.25, 26, 12))}, sure(24), ""},
-		"or only their start":           {story{activate(18, 26, 12), roster(hired(18, 21, 12))}, cars{12, 0, 24}, sameCars},
-		"or only their end":             {story{activate(14, 22, 12), roster(hired(19, 22, 12))}, cars{12, 0, 24}, sameCars},
-		"half as many share two thirds": {story{activate(16, 22, 12), roster(hired(18, 22, 6))}, cars{6, 0, 18}, unclear},
-		"fewer than half":               {story{activate(16, 22, 12), roster(hired(18, 22, 5))}, sure(17), ""},
-		"under two thirds":              {story{activate(16, 22, 12), roster(hired(18.25, 22, 6))}, sure(18), ""},
+		"or less": {story{activate(14, 22, 12), roster(hired(18.25, 26, 12))}, sure(24), ""},
+		"or only their start": {
+			story{activate(18, 26, 12), roster(hired(18, 21, 12))}, cars{12, 0, 24}, sameCars,
+		},
+		"or only their end": {
+			story{activate(14, 22, 12), roster(hired(19, 22, 12))}, cars{12, 0, 24}, sameCars,
+		},
+		"half as many share two thirds": {
+			story{activate(16, 22, 12), roster(hired(18, 22, 6))}, cars{6, 0, 18}, unclear,
+		},
+		"fewer than half":  {story{activate(16, 22, 12), roster(hired(18, 22, 5))}, sure(17), ""},
+		"under two thirds": {story{activate(16, 22, 12), roster(hired(18.25, 22, 6))}, sure(18), ""},
 		"any number at nearly those times": {
 			story{activate(16, 22, 12), roster(hired(16.25, 22, 1))}, cars{1, 0, 13}, unclear,
 		},
 		"a call-in takes its stand-down along": {
-			story{activate(14, 22, 12), standDown(14, 17, 22, 4), roster(hired(14.25, 22, 12))}, cars{8, 0, 12}, unclear,
+			story{activate(14, 22, 12), standDown(14, 17, 22, 4), roster(hired(14.25, 22, 12))}, cars{8, 0, 12},
+			unclear,
 		},
-		"a like row is set to 0 after a call-in": {story{activate(14, 22, 12), roster(hired(14.25, 22, 0))}, sure(0), ""},
-		"or before it":                           {story{roster(hired(14.25, 22, 0)), activate(14, 22, 12)}, sure(12), ""},
-		"an unlike row is set to 0":              {story{activate(14, 22, 12), roster(hired(19, 22, 0))}, sure(12), ""},
+		"a like row is set to 0 after a call-in": {
+			story{activate(14, 22, 12), roster(hired(14.25, 22, 0))}, sure(0), "",
+		},
+		"or before it": {
+			story{roster(hired(14.25, 22, 0)), activate(14, 22, 12)}, sure(12), "",
+		},
+		"an unlike row is set to 0": {story{activate(14, 22, 12), roster(hired(19, 22, 0))}, sure(12), ""},
 		"as many are added to another shift": {
 			story{roster(hired(8, 20, 10)), wait(3 * time.Hour), activate(17, 26, 3), roster(hired(8, 20, 13))},
 			cars{16, 3, 16}, "Both count, but stand-downs rely only on the roster's",
 		},
 		"others are added to another shift": {
-			story{roster(hired(8, 20, 10)), wait(3 * time.Hour), activate(17, 26, 3), roster(hired(8, 20, 14))}, sure(17), "",
+			story{roster(hired(8, 20, 10)), wait(3 * time.Hour), activate(17, 26, 3), roster(hired(8, 20, 14))},
+			sure(17), "",
 		},
 		"as many were added there long before": {
-			story{roster(hired(8, 20, 10)), roster(hired(8, 20, 13)), wait(3 * time.Hour), activate(17, 26, 3)}, sure(16), "",
+			story{roster(hired(8, 20, 10)), roster(hired(8, 20, 13)), wait(3 * time.Hour), activate(17, 26, 3)},
+			sure(16), "",
 		},
 	})
 }
@@ -260,24 +286,38 @@ func TestOrdersAndTheRoster(t *testing.T) {
 			"and the approved order has 20 cars for Mon 23 Mar 14:00–22:00. Supply counts 18 to the end of that shift. " +
 				"Correct the roster, or correct the order and approve it again.",
 		},
-		"copied, and then raised":             {story{order, evening(20), evening(23)}, sure(23), ""},
-		"copied, and then deleted":            {story{order, evening(20), roster()}, cars{0, 0, 20}, "that row has gone"},
+		"copied, and then raised": {story{order, evening(20), evening(23)}, sure(23), ""},
+		"copied, and then deleted": {
+			story{order, evening(20), roster()}, cars{0, 0, 20}, "that row has gone",
+		},
 		"set to 0":                            {story{order, evening(0)}, sure(0), ""},
 		"approved after the row was set to 0": {story{evening(0), order}, sure(0), laterOrder + "20."},
 		"set to 0 a little out":               {story{order, roster(hired(14.25, 22, 0))}, sure(0), ""},
 		"set to 0 an hour out": {
 			story{order, roster(hired(15, 23, 0))}, cars{0, 0, 20}, "If they are the same, correct the order",
 		},
-		"beside its own called-in cars":               {story{order, activate(14, 22, 3), evening(3)}, cars{23, 20, 23}, bothCount},
-		"beside a row of three quarters of its hours": {story{order, roster(hired(16, 22, 4))}, cars{24, 20, 24}, bothCount},
-		"beside a row of fewer":                       {story{order, roster(hired(16.25, 22, 4))}, sure(24), ""},
-		"beside one car":                              {story{order, roster(hired(16, 22, 1))}, cars{21, 20, 21}, bothCount},
-		"beside a row that has gone":                  {story{order, roster(hired(16, 22, 4)), roster()}, sure(20), ""},
-		"after its row was deleted":                   {story{evening(9), roster(), order}, sure(20), ""},
-		"after a like row was deleted":                {story{evening(9), roster(), approve(hired(15, 22, 9))}, sure(9), ""},
-		"the later of two stands":                     {story{order, approve(hired(15, 23, 7))}, sure(7), ""},
-		"after an older row with more":                {story{evening(21), order}, cars{20, 0, 41}, laterOrder + "20. Supply counts 20"},
-		"after an older row with fewer":               {story{evening(7), order}, cars{7, 0, 27}, "the approved order has 20"},
+		"beside its own called-in cars": {
+			story{order, activate(14, 22, 3), evening(3)}, cars{23, 20, 23}, bothCount,
+		},
+		"beside a row of three quarters of its hours": {
+			story{order, roster(hired(16, 22, 4))}, cars{24, 20, 24}, bothCount,
+		},
+		"beside a row of fewer": {story{order, roster(hired(16.25, 22, 4))}, sure(24), ""},
+		"beside one car": {
+			story{order, roster(hired(16, 22, 1))}, cars{21, 20, 21}, bothCount,
+		},
+		"beside a row that has gone": {story{order, roster(hired(16, 22, 4)), roster()}, sure(20), ""},
+		"after its row was deleted":  {story{evening(9), roster(), order}, sure(20), ""},
+		"after a like row was deleted": {
+			story{evening(9), roster(), approve(hired(15, 22, 9))}, sure(9), "",
+		},
+		"the later of two stands": {story{order, approve(hired(15, 23, 7))}, sure(7), ""},
+		"after an older row with more": {
+			story{evening(21), order}, cars{20, 0, 41}, laterOrder + "20. Supply counts 20",
+		},
+		"after an older row with fewer": {
+			story{evening(7), order}, cars{7, 0, 27}, "the approved order has 20",
+		},
 		"after a row that had as many, and was raised": {
 			story{evening(20), evening(22), order}, cars{20, 0, 42}, laterOrder,
 		},
@@ -305,15 +345,20 @@ func TestADaysOrderIsComparedAsAWhole(t *testing.T) {
 	two := approve(hired(6, 14, 9), hired(14, 22, 20))
 	const leftOut = "but the roster has that day's order without them"
 	checkStories(t, map[string]storyCase{
-		"one shift of three is copied":  {story{three, roster(hired(6, 14, 9))}, sure(20), ""},
-		"two are":                       {story{three, roster(hired(6, 14, 9), hired(12, 16, 3))}, cars{0, 0, 20}, leftOut},
-		"two are, with other numbers":   {story{three, roster(hired(6, 14, 8), hired(12, 16, 1))}, cars{0, 0, 20}, leftOut},
+		"one shift of three is copied": {story{three, roster(hired(6, 14, 9))}, sure(20), ""},
+		"two are": {
+			story{three, roster(hired(6, 14, 9), hired(12, 16, 3))}, cars{0, 0, 20}, leftOut,
+		},
+		"two are, with other numbers": {
+			story{three, roster(hired(6, 14, 8), hired(12, 16, 1))}, cars{0, 0, 20}, leftOut,
+		},
 		"two are set to 0":              {story{three, roster(hired(6, 14, 0), hired(12, 16, 0))}, sure(20), ""},
 		"one of two is copied":          {story{two, roster(hired(6, 14, 9))}, cars{0, 0, 20}, leftOut},
 		"one of two has another number": {story{two, roster(hired(6, 14, 8))}, sure(20), ""},
 		"one of two was there before":   {story{roster(hired(6, 14, 9)), two}, sure(20), ""},
 		"two have rows for their call-ins": {
-			story{three, activate(6, 14, 2), activate(12, 16, 1), roster(hired(6, 14, 2), hired(12, 16, 1))}, sure(20), "",
+			story{three, activate(6, 14, 2), activate(12, 16, 1), roster(hired(6, 14, 2), hired(12, 16, 1))}, sure(20),
+			"",
 		},
 
 		// The order is for 160 car-hours.
@@ -321,9 +366,13 @@ func TestADaysOrderIsComparedAsAWhole(t *testing.T) {
 			story{approve(hired(14, 22, 20)), roster(hired(12, 16, 10), hired(20, 24, 10))}, cars{0, 0, 20},
 			"and the roster has other shifts that day, which may be the same cars",
 		},
-		"they have less":      {story{approve(hired(14, 22, 20)), roster(hired(12, 16, 10), hired(20, 24, 9))}, sure(20), ""},
-		"one row has half":    {story{approve(hired(14, 22, 20)), roster(hired(12, 16, 30))}, sure(20), ""},
-		"one of two is apart": {story{approve(hired(14, 22, 20)), roster(hired(12, 16, 30), hired(6, 9, 30))}, sure(20), ""},
+		"they have less": {
+			story{approve(hired(14, 22, 20)), roster(hired(12, 16, 10), hired(20, 24, 9))}, sure(20), "",
+		},
+		"one row has half": {story{approve(hired(14, 22, 20)), roster(hired(12, 16, 30))}, sure(20), ""},
+		"one of two is apart": {
+			story{approve(hired(14, 22, 20)), roster(hired(12, 16, 30), hired(6, 9, 30))}, sure(20), "",
+		},
 		"they were called in": {
 			story{
 				approve(hired(14, 22, 20)), activate(12, 16, 10), activate(20, 24, 10),
@@ -353,7 +402,8 @@ func TestADaysOrderIsComparedAsAWhole(t *testing.T) {
 		},
 		"nor one that only lost its called-in cars": {
 			story{
-				roster(hired(18, 21, 3)), approve(hired(14, 22, 20)), follow(callIn(18, 21, 2), 0), standDown(18, 18, 21, 2),
+				roster(hired(18, 21, 3)), approve(hired(14, 22, 20)), follow(callIn(18, 21, 2), 0),
+				standDown(18, 18, 21, 2),
 			}, cars{20, 0, 23}, "They are not counted.",
 		},
 	})
@@ -387,7 +437,8 @@ func TestTheApprovalThatStands(t *testing.T) {
 
 func TestTheAccountListsReleasesAndWhatTheRosterShows(t *testing.T) {
 	account := supply.Reconcile(story{
-		approve(hired(14, 22, 20)), evening(20), standDown(14, 17, 22, 1), evening(19), activate(14, 22, 2), evening(21),
+		approve(hired(14, 22, 20)), evening(20), standDown(14, 17, 22, 1), evening(19), activate(14, 22, 2),
+		evening(21),
 		standDown(14, 18, 22, 4), extend(14, 22, 23, 3),
 	}.told().Sources)
 	Equal(t, "in the roster", account.InRoster, []int64{3, 5})
@@ -410,7 +461,8 @@ func TestAnHoursCarsAreTracedToTheirSources(t *testing.T) {
 		return driven(name, shift(fleet.InHouse, from, to, 1))
 	}
 	d := story{
-		approve(hired(14, 22, 20), hired(15, 22, 1), hired(14, 23, 2)), standDown(14, 20, 22, 4), standDown(14, 20, 22, 1),
+		approve(hired(14, 22, 20), hired(15, 22, 1), hired(14, 23, 2)), standDown(14, 20, 22, 4),
+		standDown(14, 20, 22, 1),
 		follow(callIn(14, 22, 3), 0), follow(callIn(14, 22, 2), 0), activate(12, 19.5, 6), activate(19.75, 24, 7),
 		roster(driver("Ann", 8, 20), driver("Bob", 8, 20), driver("Cy", 9, 20), driver("Dee", 10, 20)),
 	}.told()
@@ -423,17 +475,18 @@ func TestAnHoursCarsAreTracedToTheirSources(t *testing.T) {
 	}
 	account := supply.Reconcile(d.Sources)
 	const inHouseCars = 3
-	Equal(t, "at 19:30, when the fewest hired cars are on duty", account.Trace(account.Fill(allDay(), inHouseCars)[19]), []fleet.Cars{
-		line(shift(fleet.InHouse, 8, 20, 2), "roster", 0, 0, "Ann", "Bob"),
-		line(shift(fleet.InHouse, 9, 20, 1), "roster", 0, 0, "Cy"),
-		line(shift(fleet.Base, 0, 24, 10), "config", 0, 0),
-		line(hired(14, 20, 2), "change", 5, 2),
-		line(hired(14, 20, 2), "change", 4, 2),
-		line(hired(14, 20, 1), "change", 4, 3),
-		line(hired(14, 22, 20), "plan", 1, 0),
-		line(hired(14, 23, 2), "plan", 1, 0),
-		line(hired(15, 22, 1), "plan", 1, 0),
-	})
+	Equal(t, "at 19:30, when the fewest hired cars are on duty", account.Trace(account.Fill(allDay(), inHouseCars)[19]),
+		[]fleet.Cars{
+			line(shift(fleet.InHouse, 8, 20, 2), "roster", 0, 0, "Ann", "Bob"),
+			line(shift(fleet.InHouse, 9, 20, 1), "roster", 0, 0, "Cy"),
+			line(shift(fleet.Base, 0, 24, 10), "config", 0, 0),
+			line(hired(14, 20, 2), "change", 5, 2),
+			line(hired(14, 20, 2), "change", 4, 2),
+			line(hired(14, 20, 1), "change", 4, 3),
+			line(hired(14, 22, 20), "plan", 1, 0),
+			line(hired(14, 23, 2), "plan", 1, 0),
+			line(hired(15, 22, 1), "plan", 1, 0),
+		})
 }
 
 func driven(driver string, s fleet.Shift) fleet.Shift {

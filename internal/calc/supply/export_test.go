@@ -19,18 +19,36 @@ func TestAnExportReplacesOnlyWhatItCovers(t *testing.T) {
 
 	// Each export is read at 06:00.
 	for name, c := range map[string]struct{ stored, export, want rows }{
-		"it begins with last night":                                   {stored, rows{lastNight, today, tomorrow}, stored},
-		"it begins with today":                                        {stored, rows{today, tomorrow}, stored},
-		"it ends with today":                                          {stored, rows{today}, stored},
-		"it begins with now":                                          {stored, rows{base(9, 21, 25), today}, rows{yesterday, lastNight, base(9, 21, 25), today, tomorrow}},
-		"today's only row is deleted":                                 {stored, rows{tomorrow}, rows{yesterday, lastNight, tomorrow}},
-		"a day between two others is deleted":                         {rows{today, tomorrow, later}, rows{today, later}, rows{today, later}},
-		"a row after the horizon and before the export's first stays": {rows{tomorrow, later}, rows{later}, rows{tomorrow, later}},
-		"last night is deleted":                                       {stored, rows{hired(-30, -26, 1), today}, rows{hired(-30, -26, 1), yesterday, today, tomorrow}},
-		"a past row is deleted":                                       {rows{hired(0, 3, 1), early, today}, rows{hired(0, 3, 1), today}, rows{hired(0, 3, 1), today}},
-		"a past row has rolled off by its start":                      {rows{early, today}, rows{hired(2, 3, 1)}, rows{early, hired(2, 3, 1)}},
-		"or by its end":                                               {rows{early}, rows{hired(0, 20, 1)}, rows{hired(0, 20, 1), early}},
-		"a running row is deleted":                                    {rows{running, today}, rows{today}, rows{today}},
+		"it begins with last night": {
+			stored, rows{lastNight, today, tomorrow}, stored,
+		},
+		"it begins with today": {stored, rows{today, tomorrow}, stored},
+		"it ends with today":   {stored, rows{today}, stored},
+		"it begins with now": {
+			stored, rows{base(9, 21, 25), today}, rows{yesterday, lastNight, base(9, 21, 25), today, tomorrow},
+		},
+		"today's only row is deleted": {
+			stored, rows{tomorrow}, rows{yesterday, lastNight, tomorrow},
+		},
+		"a day between two others is deleted": {
+			rows{today, tomorrow, later}, rows{today, later}, rows{today, later},
+		},
+		"a row after the horizon and before the export's first stays": {
+			rows{tomorrow, later}, rows{later}, rows{tomorrow, later},
+		},
+		"last night is deleted": {
+			stored, rows{hired(-30, -26, 1), today}, rows{hired(-30, -26, 1), yesterday, today, tomorrow},
+		},
+		"a past row is deleted": {
+			rows{hired(0, 3, 1), early, today}, rows{hired(0, 3, 1), today}, rows{hired(0, 3, 1), today},
+		},
+		"a past row has rolled off by its start": {
+			rows{early, today}, rows{hired(2, 3, 1)}, rows{early, hired(2, 3, 1)},
+		},
+		"or by its end": {
+			rows{early}, rows{hired(0, 20, 1)}, rows{hired(0, 20, 1), early},
+		},
+		"a running row is deleted": {rows{running, today}, rows{today}, rows{today}},
 		"it stays if the export has only own cars that have not begun": {
 			rows{running, hired(7, 12, 1)}, rows{base(9, 21, 25)}, rows{running, base(9, 21, 25)},
 		},
@@ -38,9 +56,11 @@ func TestAnExportReplacesOnlyWhatItCovers(t *testing.T) {
 		"nor if it began after them": {rows{hired(6, 10, 3)}, rows{base(6, 21, 25)}, rows{base(6, 21, 25)}},
 
 		"it cuts last night in two": {rows{lastNight}, rows{base(0, 9, 15)}, rows{base(-3, 0, 15), base(0, 9, 15)}},
-		"two hours in":              {rows{base(-2, 9, 15)}, rows{base(0, 9, 15)}, rows{base(-2, 0, 15), base(0, 9, 15)}},
-		"less is a correction":      {rows{base(-1.75, 9, 15)}, rows{base(0, 9, 15)}, rows{base(0, 9, 15)}},
-		"so is another end":         {rows{lastNight}, rows{base(0, 10, 15)}, rows{base(0, 10, 15)}},
+		"two hours in": {
+			rows{base(-2, 9, 15)}, rows{base(0, 9, 15)}, rows{base(-2, 0, 15), base(0, 9, 15)},
+		},
+		"less is a correction": {rows{base(-1.75, 9, 15)}, rows{base(0, 9, 15)}, rows{base(0, 9, 15)}},
+		"so is another end":    {rows{lastNight}, rows{base(0, 10, 15)}, rows{base(0, 10, 15)}},
 		"and a start that is not the export's": {
 			rows{lastNight}, rows{hired(0, 9, 1), base(1, 9, 15)}, rows{hired(0, 9, 1), base(1, 9, 15)},
 		},
@@ -49,10 +69,18 @@ func TestAnExportReplacesOnlyWhatItCovers(t *testing.T) {
 		"and another driver's": {
 			rows{lastNight}, rows{driven("Acme", base(0, 9, 15))}, rows{lastNight, driven("Acme", base(0, 9, 15))},
 		},
-		"a contract ends where a new row begins":   {rows{contract}, rows{base(0, 24, 1)}, rows{base(-100, 0, 5), base(0, 24, 1)}},
-		"but not a row after it":                   {rows{base(-100, 0, 5)}, rows{base(2, 24, 1)}, rows{base(-100, 0, 5), base(2, 24, 1)}},
-		"a day's shift is no contract":             {rows{base(-20, 4, 5)}, rows{base(0, 24, 1)}, rows{base(-20, 4, 5), base(0, 24, 1)}},
-		"a contract is replaced by an earlier one": {rows{base(-100, 0, 5)}, rows{base(-130, 200, 1)}, rows{base(-130, 200, 1)}},
+		"a contract ends where a new row begins": {
+			rows{contract}, rows{base(0, 24, 1)}, rows{base(-100, 0, 5), base(0, 24, 1)},
+		},
+		"but not a row after it": {
+			rows{base(-100, 0, 5)}, rows{base(2, 24, 1)}, rows{base(-100, 0, 5), base(2, 24, 1)},
+		},
+		"a day's shift is no contract": {
+			rows{base(-20, 4, 5)}, rows{base(0, 24, 1)}, rows{base(-20, 4, 5), base(0, 24, 1)},
+		},
+		"a contract is replaced by an earlier one": {
+			rows{base(-100, 0, 5)}, rows{base(-130, 200, 1)}, rows{base(-130, 200, 1)},
+		},
 	} {
 		Equal(t, name, supply.Export{Shifts: c.export, At: at(6), Until: at(18)}.ApplyTo(c.stored), c.want)
 	}
@@ -65,9 +93,11 @@ func TestAnImportedFileCoversOnlyItsOwnDays(t *testing.T) {
 		export supply.Export
 		want   rows
 	}{
-		"a day with no row stays":  {supply.Export{Shifts: rows{today, later}}, stored},
-		"unless the file lists it": {supply.Export{Shifts: rows{today, later}, Days: []time.Time{at(24)}}, rows{early, today, later}},
-		"whole days are replaced":  {supply.Export{Shifts: rows{today}, Whole: true}, rows{today, tomorrow, later}},
+		"a day with no row stays": {supply.Export{Shifts: rows{today, later}}, stored},
+		"unless the file lists it": {
+			supply.Export{Shifts: rows{today, later}, Days: []time.Time{at(24)}}, rows{early, today, later},
+		},
+		"whole days are replaced": {supply.Export{Shifts: rows{today}, Whole: true}, rows{today, tomorrow, later}},
 	} {
 		c.export.At = at(6)
 		Equal(t, name, c.export.ApplyTo(stored), c.want)

@@ -50,7 +50,8 @@ func TestTheRosterAndTheConfigGiveOwnCarsOnce(t *testing.T) {
 		},
 		"under half": {rows{inHouse(8, 14, 19), inHouse(14, 20, 20)}, sure(60), ""},
 		"three quarters for a few hours": {
-			rows{inHouse(18, 22, 30)}, cars{30, 0, 70}, "The roster has 30 for Mon 23 Mar 18:00–22:00, which may be the same",
+			rows{inHouse(18, 22, 30)}, cars{30, 0, 70},
+			"The roster has 30 for Mon 23 Mar 18:00–22:00, which may be the same",
 		},
 		"fewer for a few hours":          {rows{inHouse(18, 22, 29)}, sure(69), ""},
 		"as many for a few hours":        {rows{inHouse(17, 21, 40)}, cars{40, 0, 80}, "which may be the same ones"},
@@ -63,15 +64,23 @@ func TestTheRosterAndTheConfigGiveOwnCarsOnce(t *testing.T) {
 		"the roster lists three quarters as a habit": {onDays(inHouse(8, 20, 30), 0, 2), sure(30), ""},
 		"two days before, too":                       {onDays(inHouse(8, 20, 30), -2, 0), sure(30), ""},
 		"it lists less":                              {onDays(inHouse(8, 20, 29), 0, 2), cars{29, 0, 69}, extraOrAll},
-		"on days too far apart":                      {onDays(inHouse(8, 20, 30), -3, 0, 3), cars{30, 0, 70}, extraOrAll},
-		"but has no row today":                       {onDays(inHouse(8, 20, 30), -1, 1), sure(40), ""},
-		"only last night's":                          {append(onDays(inHouse(8, 20, 30), -1, 1), inHouse(-2, 6, 5)), sure(40), ""},
-		"only a long contract":                       {append(onDays(inHouse(8, 20, 30), -1, 1), inHouse(-2, 30, 5)), sure(5), ""},
+		"on days too far apart": {
+			onDays(inHouse(8, 20, 30), -3, 0, 3), cars{30, 0, 70}, extraOrAll,
+		},
+		"but has no row today": {onDays(inHouse(8, 20, 30), -1, 1), sure(40), ""},
+		"only last night's": {
+			append(onDays(inHouse(8, 20, 30), -1, 1), inHouse(-2, 6, 5)), sure(40), "",
+		},
+		"only a long contract": {
+			append(onDays(inHouse(8, 20, 30), -1, 1), inHouse(-2, 30, 5)), sure(5), "",
+		},
 		"it lists today without that shift": {
 			append(onDays(inHouse(8, 20, 30), -1, 1), inHouse(18.25, 22, 5)), cars{5, 0, 45},
 			"The roster lists that day's other shifts but not this one, so it is not counted.",
 		},
-		"it lists a row that is half within it": {append(onDays(inHouse(8, 20, 30), -1, 1), inHouse(18, 22, 5)), sure(5), ""},
+		"it lists a row that is half within it": {
+			append(onDays(inHouse(8, 20, 30), -1, 1), inHouse(18, 22, 5)), sure(5), "",
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			checkHour(t, supply.Sources{Roster: c.roster, Configured: rotation}, 19, c.want, c.conflict)

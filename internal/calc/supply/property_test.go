@@ -180,7 +180,8 @@ func (h *hotel) check() {
 	for i, got := range account.Fill(allDay(), 0) {
 		conflicts := account.Within(got.Start, got.End()).Conflicts
 		if reliedOn := got.Supply - got.Held; reliedOn > want[i].Supply || got.Supply != want[i].Supply && len(conflicts) == 0 {
-			h.t.Fatalf("%s has %d cars, and the account says %d with %d held and the conflicts %v", got.Start.Format("15:04"), want[i].Supply, got.Supply, got.Held, conflicts)
+			h.t.Fatalf("%s has %d cars, and the account says %d with %d held and the conflicts %v",
+				got.Start.Format("15:04"), want[i].Supply, got.Supply, got.Held, conflicts)
 		}
 		traced := 0
 		for _, cars := range account.Trace(got) {
@@ -196,10 +197,12 @@ func TestSupplyIsTheTrueCarsOrFewerWithAConflict(t *testing.T) {
 	Property(t, func(t *rapid.T) {
 		h := newHotel(t)
 		steps := map[string]func(){
-			"approve": h.approve, "copy the order": h.copyOrder, "change": h.change, "undo": h.undo, "correct": h.correct, "cancel": h.cancel,
+			"approve": h.approve, "copy the order": h.copyOrder, "change": h.change, "undo": h.undo,
+			"correct": h.correct, "cancel": h.cancel,
 			"catch up": func() { h.typeIn(h.pick()) },
 		}
-		names := []string{"approve", "copy the order", "change", "change", "change", "undo", "correct", "cancel", "catch up"}
+		names := []string{"approve", "copy the order", "change", "change", "change", "undo", "correct", "cancel",
+			"catch up"}
 		if rapid.Bool().Draw(t, "planned") {
 			h.approve()
 		}
