@@ -212,6 +212,7 @@ func withNamedReleased(t *rapid.T, s advice.Situation, lines []fleet.Advice) []f
 }
 
 func TestNoNamedCarIsReleasedUnderAJob(t *testing.T) {
+	Slow(t)
 	released, moved := 0, 0
 	Property(t, func(t *rapid.T) {
 		s, _ := drawFleet(t)
@@ -252,7 +253,7 @@ func TestNoNamedCarIsReleasedUnderAJob(t *testing.T) {
 			check(move.Car, move.From, move.Until)
 		}
 	})
-	if released < scaled(500) || moved < scaled(50) {
+	if released < 500 || moved < 50 {
 		t.Errorf("the property was hardly tried: %d cars released, %d moved", released, moved)
 	}
 }
@@ -285,6 +286,7 @@ func unserved(classes fleet.Classes, jobs []string, cars []fleet.Shift) int {
 }
 
 func TestNoClassIsLeftUnderItsNeed(t *testing.T) {
+	Slow(t)
 	releases, callIns := 0, 0
 	Property(t, func(t *rapid.T) {
 		s, needs := drawFleet(t)
@@ -319,7 +321,7 @@ func TestNoClassIsLeftUnderItsNeed(t *testing.T) {
 			}
 		}
 	})
-	if min(releases, callIns) < scaled(300) {
+	if min(releases, callIns) < 300 {
 		t.Errorf("the property was hardly tried: %d releases, %d call-ins", releases, callIns)
 	}
 }

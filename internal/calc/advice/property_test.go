@@ -35,14 +35,6 @@ var risksByHour = sync.OnceValue(func() (all []risk.Hours) {
 	return all
 })
 
-// scaled is how often a property must have met a case to count as tried. With -short it gets far fewer draws.
-func scaled(count int) int {
-	if testing.Short() {
-		return count / 10
-	}
-	return count
-}
-
 type day struct {
 	advice.Situation
 	rules advice.Rules
@@ -137,6 +129,7 @@ func onDuty(cars []fleet.Shift, moment time.Time) int {
 }
 
 func TestEachLineIsLawful(t *testing.T) {
+	Slow(t)
 	verbs := map[string]int{}
 	Property(t, func(t *rapid.T) {
 		d := drawDay(t)
@@ -174,13 +167,14 @@ func TestEachLineIsLawful(t *testing.T) {
 			t.Fatalf("%d shifts are ordered", len(callIns))
 		}
 	})
-	if min(verbs["Stand down"], verbs["Extend"], verbs["Activate"]) < scaled(100) {
+	if min(verbs["Stand down"], verbs["Extend"], verbs["Activate"]) < 100 {
 		t.Errorf("the property was hardly tried: %v", verbs)
 	}
 }
 
 // Every stand-down is followed and nothing else, which is the worst that a choice of lines can do.
 func TestStandDownsAreSafeWhateverElseIsFollowed(t *testing.T) {
+	Slow(t)
 	callBacks := 0
 	Property(t, func(t *rapid.T) {
 		d := drawDay(t)
@@ -210,7 +204,7 @@ func TestStandDownsAreSafeWhateverElseIsFollowed(t *testing.T) {
 			}
 		}
 	})
-	if callBacks < scaled(10) {
+	if callBacks < 10 {
 		t.Errorf("only %d stand-downs relied on a call-back", callBacks)
 	}
 }

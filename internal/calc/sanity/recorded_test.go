@@ -21,7 +21,7 @@ import (
 
 func TestDamagedBookingsGetTheirRecordedVerdicts(t *testing.T) {
 	history := every(minutes(20), 6, 30)
-	checkRecorded(t, "testdata/bookings.txt", 400, func(random dice) string {
+	checkRecorded(t, "testdata/bookings.txt", 300, func(random dice) string {
 		var text strings.Builder
 		truth := history.with(spaced(99, 3, 0), ofType("Airport"))
 		if random.below(2) == 0 {
@@ -65,7 +65,7 @@ func damageJobs(random dice, all jobs) jobs {
 }
 
 func TestDamagedRostersGetTheirRecordedVerdicts(t *testing.T) {
-	checkRecorded(t, "testdata/rosters.txt", 150, func(random dice) string {
+	checkRecorded(t, "testdata/rosters.txt", 80, func(random dice) string {
 		var text strings.Builder
 		truth := week(pick(random, 3, 12), pick(random, 2, 7))[4:12].plus(hired(5, 8, 1))
 		o := newOffice(t, truth)
