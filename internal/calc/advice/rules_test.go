@@ -308,6 +308,22 @@ func TestWhatCannotWaitForTheNextReport(t *testing.T) {
 	Equal(t, "with no hours", advice.Advise(advice.Situation{}, usualRules), advice.Result{})
 }
 
+func TestTheNextDecisionIsTheEarliestOfAnyClass(t *testing.T) {
+	for name, c := range map[string]struct {
+		saloons, vans []int
+		want          time.Time
+	}{
+		"nothing is needed": {flat(0, 8), flat(0, 8), time.Time{}},
+		"a van first":       {[]int{0, 0, 0, 0, 0, 12, 12, 12}, []int{0, 0, 1, 1, 1, 0, 0, 0}, at(11)},
+		"saloons first":     {[]int{0, 0, 12, 12, 12, 0, 0, 0}, []int{0, 0, 0, 0, 0, 1, 1, 1}, at(11)},
+	} {
+		s := situation(10, flat(0, 8))
+		s.Shifts[0].Class = "saloon"
+		s = withNeeds(s, saloonsAndVans, map[string][]int{"saloon": c.saloons, "van": c.vans})
+		Equal(t, name, advice.Advise(s, usualRules).NextDecision, c.want)
+	}
+}
+
 func TestTheLastReportThatCanBringCars(t *testing.T) {
 	everyMinute := func(r *advice.Rules) {
 		r.Next = func(after time.Time) time.Time { return after.Truncate(time.Minute).Add(time.Minute) }

@@ -51,7 +51,8 @@ func TestFewerCarsAreReleasedWhereRecentForecastsWereFarOut(t *testing.T) {
 
 	released := func(r forecast.Result, price float64) (hours float64) {
 		rules := usualRules
-		rules.Next = func(after time.Time) time.Time { return after.Add(24 * time.Hour) } // so that no later report helps
+		// No later report can help.
+		rules.Next = func(after time.Time) time.Time { return after.Add(24 * time.Hour) }
 		s := situation(12, flat(0, 6), hired(9, 17, 70)).AtPrice(model.Assess(r, rules.Recourse(at(12), at(18))),
 			priceOf(price))
 		for _, a := range advice.Advise(s, rules).Lines {

@@ -492,3 +492,45 @@ func TestARosterThatHasLostMostOfItsRowsIsRefused(t *testing.T) {
 		})
 	}
 }
+
+func TestAJumpOfOneHourIsDescribedBriefly(t *testing.T) {
+	o := newOffice(t, week(20, 10))
+	o.judge(week(20, 10).plus(own(13, 14, 31)))
+	want := "The roster now gives 51 in-house cars on Mon 23 Mar 13:00, where there were 20."
+	Equal(t, "doubts", o.doubts(), []string{want})
+}
+
+func TestRepeatedRowsAreBelievedOnceAccepted(t *testing.T) {
+	repeated := week(20, 2).plus(hired(14, 22, 2), hired(38, 46, 2), hired(62, 70, 2))
+	o := newOffice(t, week(20, 2))
+	o.judge(repeated)
+	o.Memory.Settle()
+	o.judge(repeated)
+	says(t, o.doubts(), "")
+	o.hasStored(repeated)
+}
+
+func TestEachExplanationOfARiseIsUsedOnce(t *testing.T) {
+	usual := week(20, 10)
+	today := func(cars int) rows { return usual.withCars(14, cars) }
+	after := func(rosters ...rows) *office {
+		o := newOffice(t, usual)
+		for _, r := range rosters {
+			o.judge(r)
+		}
+		return o
+	}
+
+	o := after(usual.without(hired(14, 22, 10)), usual, today(14))
+	Equal(t, "a row that has come back excuses no more cars", o.held(), heldFor(14, 22, 3))
+
+	// Of the 6 cars that are typed away, 4 only undo a rise. So 2 may come back, beside the 6 that any hour may gain.
+	says(t, after(today(14), today(8), today(16)).doubts(), "")
+	says(t, after(today(14), today(8), today(17)).doubts(), "17 hired cars")
+
+	o = after(today(40))
+	o.Memory.Settle()
+	o.Memory.Expect([]fleet.Advice{{Action: fleet.Activate, Vehicles: 4, From: at(14), Until: at(22)}}, o.now)
+	o.judge(today(44))
+	Equal(t, "an acceptance and advice add up", o.held(), nil)
+}

@@ -150,3 +150,13 @@ func TestAReleaseFromBeforeTheClassesHasThoseOfItsCars(t *testing.T) {
 	}
 	Equal(t, "cars that are left", left, []string{"Bob saloon"})
 }
+
+func TestRowsWithTheSameHoursAreTracedApartByFleetAndClass(t *testing.T) {
+	roster := rows{shift(fleet.Base, 9, 17, 1), hired(9, 17, 2), of("van", hired(9, 17, 3))}
+	account := supply.Reconcile(supply.Sources{Roster: roster, Classes: classes})
+	var lines []string
+	for _, line := range account.Trace(account.Fill(allDay(), balance.NoLimit)[12]) {
+		lines = append(lines, fmt.Sprintf("%d %s %s", line.Cars, line.Fleet, line.Class))
+	}
+	Equal(t, "lines", lines, []string{"1 base saloon", "3 disposal van", "2 disposal saloon"})
+}
