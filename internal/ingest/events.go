@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"errors"
-	"fmt"
 	"strings"
 	"time"
 
@@ -14,74 +13,86 @@ import (
 // ReadEvents reads the planners' spreadsheet. One bad row refuses it: a lost adjustment would send
 // cars home before a concert.
 func ReadEvents(e table.Export, c *config.Config) ([]fleet.Event, error) {
-	s, err := openPlain(e, c, fleet.EventFields, "start")
+	s, err := openPlannersTable(e, c, fleet.EventFields, "start")
 	if err != nil {
 		return nil, err
 	}
 	if err := s.surveyDates("start", "end", "entered"); err != nil {
 		return nil, err
 	}
+
 	var events []fleet.Event
 	err = s.Each(func(row table.Row) error {
-		event, err := s.event(row)
-		switch {
-		case errors.As(err, new(noStart)) && row.IsNote(), strings.HasPrefix(fleet.Fold(s.cell(row, "status")), "cancel"):
-		case err != nil:
-			return s.refuse(row, err)
-		default:
-			events = append(events, event)
+		if strings.HasPrefix(fleet.Fold(s.cell(row, "status")), "cancel") {
+			return nil
 		}
+		event, err := s.readEvent(row)
+		if lacksStart(err) && row.IsNote() {
+			return nil
+		}
+		if err != nil {
+			return s.rowError(row, err)
+		}
+		events = append(events, event)
 		return nil
 	})
-	return events, err
+	if err != nil {
+		return nil, err
+	}
+	return events, nil
 }
 
-func (s *sheet) event(row table.Row) (e fleet.Event, err error) {
-	cell := func(field string) string { return s.cell(row, field) }
-	if e.Start, _, err = s.start(row, s.columns["start"]); err != nil {
-		return e, err
+func (s *sheet) readEvent(row table.Row) (event fleet.Event, err error) {
+	event.Name = s.cell(row, "name")
+	event.Category = s.cell(row, "category")
+	if event.Start, _, err = s.readStart(row, s.columns["start"]); err != nil {
+		return event, err
 	}
-	e.Name, e.Category = cell("name"), cell("category")
-	switch e.End, err = s.end(row, s.columns["end"], e.Start); {
-	case errors.Is(err, errBlank):
-		e.End = fleet.AtClock(e.Start, 24*time.Hour)
-	case err != nil:
-		return e, cellError(row, "end", s.columns["end"], err)
-	default:
-		if stamp, _ := s.stamp(row, s.columns["end"]); !stamp.HasClock() {
-			e.End = fleet.AtClock(e.End, 24*time.Hour)
-		}
+	if event.End, err = s.readEventEnd(row, event.Start); err != nil {
+		return event, s.fieldError(row, "end", err)
 	}
-	switch status := fleet.Fold(cell("status")); {
-	case !e.End.After(e.Start):
-		return e, errors.New("the end is not after the start")
-	case status != "" && status != "definite" && status != "confirmed" && status != "tentative":
-		return e, cellError(row, "status", s.columns["status"], errors.New("is not definite, tentative or cancelled"))
-	default:
-		e.Tentative = status == "tentative"
+	if !event.End.After(event.Start) {
+		return event, errors.New("the end is not after the start")
 	}
 
-	if cell("entered") != "" {
-		if e.Entered, _, err = s.start(row, s.columns["entered"]); err != nil {
-			return e, cellError(row, "entered", s.columns["entered"], errors.New("is not a date"))
+	switch fleet.Fold(s.cell(row, "status")) {
+	case "", "definite", "confirmed":
+	case "tentative":
+		event.Tentative = true
+	default:
+		return event, s.fieldError(row, "status", errors.New("is not definite, tentative or cancelled"))
+	}
+	if s.cell(row, "entered") != "" {
+		if event.Entered, _, err = s.readMoment(row, s.columns["entered"]); err != nil {
+			return event, s.fieldError(row, "entered", errors.New("is not a date"))
 		}
 	}
 
-	number := func(field string, read func(string) (float64, error), low, high float64) float64 {
-		if cell(field) == "" {
-			return 0
-		}
-		n, failed := read(cell(field))
-		if failed == nil && (n < low || n > high) {
-			failed = fmt.Errorf("is not from %g to %g", low, high)
-		}
-		if failed != nil {
-			err = cellError(row, field, s.columns[field], failed)
-		}
-		return n
+	if event.Ratio, err = s.readNumber(row, "ratio", table.Number, 0.01, 20); err != nil {
+		return event, err
 	}
-	err = nil
-	e.Attendance = int(number("attendance", table.Whole, 0, 1e8))
-	e.Add, e.Ratio = number("add", table.Number, -10_000, 10_000), number("ratio", table.Number, 0.01, 20)
-	return e, err
+	if event.Add, err = s.readNumber(row, "add", table.Number, -10_000, 10_000); err != nil {
+		return event, err
+	}
+	attendance, err := s.readNumber(row, "attendance", table.Whole, 0, 1e8)
+	if err != nil {
+		return event, err
+	}
+	event.Attendance = int(attendance)
+	return event, nil
+}
+
+// readEventEnd ends an event with its first day if the end is blank, and with its last day if the end is only a date.
+func (s *sheet) readEventEnd(row table.Row, start time.Time) (time.Time, error) {
+	end, err := s.readEnd(row, s.columns["end"], start)
+	if errors.Is(err, errBlank) {
+		return nextMidnight(start), nil
+	}
+	if err != nil {
+		return time.Time{}, err
+	}
+	if stamp, _ := s.readStamp(row, s.columns["end"]); !stamp.HasClock() {
+		return nextMidnight(end), nil
+	}
+	return end, nil
 }

@@ -1,10 +1,10 @@
 package ingest
 
 import (
-	"cmp"
 	"errors"
+	"math"
 	"regexp"
-	"strings"
+	"slices"
 	"time"
 
 	"github.com/limobot/limobot/config"
@@ -16,15 +16,20 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
+// Managers upload invoices, and only an admin can change the config. So where an error here can, it names config
+// keys and commands in its cure and not in its cause.
+
 // longestBilled bounds one line's time. Base cars may be billed by the month.
 const longestBilled = 32 * 24 * time.Hour
 
 // fareWords matches a charge type that means the job itself: one of the names for that, after any words for its kind.
 // Any other word makes it an extra, as in "transfer surcharge".
-var fareWords = regexp.MustCompile(`^(base|standard|single|round|airport|hotel|ferry|limo|limousine|car|taxi|van|saloon|sedan)*` +
-	`(fare|trip|job|transfer|hire|ride|journey|oneway)+$`)
+var fareWords = regexp.MustCompile(
+	`^(base|standard|single|round|airport|hotel|ferry|limo|limousine|car|taxi|van|saloon|sedan)*` +
+		`(fare|trip|job|transfer|hire|ride|journey|oneway)+$`)
 
-type invoice struct {
+// invoiceSheet is an invoice that is being read. Each line bills either a job or a shift of hired cars.
+type invoiceSheet struct {
 	*sheet
 	fleets  map[string]fleet.Kind
 	types   fleet.Types
@@ -37,147 +42,207 @@ func ReadInvoice(e table.Export, c *config.Config) ([]billing.Line, error) {
 	return readInvoice(e, c, table.MaxRows)
 }
 
-func readInvoice(e table.Export, c *config.Config, mostLines int) ([]billing.Line, error) {
-	k := c.Invoice
-	source := config.Source{Columns: k.Columns, DateOrder: k.DateOrder, Encoding: k.Encoding, Sheet: k.Sheet}
-	s, err := openSheet(e, "invoice", source, c.Zone(), headerScore(source, fleet.InvoiceFields))
-	if err == nil {
-		err = s.bind(fleet.InvoiceFields, "amount")
-	}
+func readInvoice(e table.Export, c *config.Config, maxLines int) ([]billing.Line, error) {
+	in, err := openInvoice(e, c)
 	if err != nil {
 		return nil, err
 	}
-	if date := table.Columns(s.Header, "date"); len(date) == 1 && s.has("start") && k.Columns["start"] == nil && !s.startHasDates() {
-		s.columns["start"] = append(date, s.columns["start"]...)
-	}
-	for _, name := range []string{"cars", "no of cars", "number of cars", "no of vehicles", "number of vehicles"} {
-		if found := table.Columns(s.Header, name); len(found) == 1 && !s.has("vehicles") && !s.isMapped("vehicles") {
-			s.columns["vehicles"] = found
-		}
-	}
-	if !s.has("job_id") && !s.has("start") {
-		return nil, s.missing("job_id", "job_id")
-	}
-	if s.CutOff {
-		return nil, fault.Causef("%s is cut off", s.Name).Curef("save or fetch it again")
-	}
-	in := &invoice{sheet: s, fleets: fleetWords(c.Roster.Fleets), types: c.Types()}
-	// A job's date is known from the bookings, so only shifts' dates need to be understood.
-	err = s.Each(func(row table.Row) error {
-		in.amounts.Observe(in.cell(row, "amount"))
-		if in.cell(row, "job_id") == "" {
-			s.observe(row, s.columns["start"])
-			s.observe(row, s.columns["end"])
-		}
-		return nil
-	})
-	if err = cmp.Or(err, s.settleOrder()); err != nil {
+	if err := in.surveyRows(); err != nil {
 		return nil, err
 	}
+
 	var lines []billing.Line
-	err = s.Each(func(row table.Row) error {
-		line, err := in.line(row)
+	err = in.Each(func(row table.Row) error {
+		line, err := in.readLine(row)
 		switch {
-		case in.isNote(row, line):
+		case in.isNote(row, line): // a total or a remark need not be readable
+			return nil
 		case err != nil:
-			return s.refuse(row, err)
-		case len(lines) == mostLines:
-			return fault.Causef("%s has over %s lines, which is the limit", s.Name, words.Number(mostLines)).
+			return in.rowError(row, err)
+		case len(lines) == maxLines:
+			return fault.Causef("%s has over %s lines, which is the limit", in.Name, words.Number(maxLines)).
 				Curef("split it into several files")
-		default:
-			lines = append(lines, line)
 		}
+		lines = append(lines, line)
 		return nil
 	})
-	if err == nil && len(lines) == 0 {
-		err = fault.Causef("%s has no lines under its header", s.Name).
+	if err != nil {
+		return nil, err
+	}
+	if len(lines) == 0 {
+		return nil, fault.Causef("%s has no lines under its header", in.Name).
 			Curef("check the file, and invoice.sheet if it has several")
 	}
-	return lines, err
+	return lines, nil
+}
+
+// openInvoice opens an invoice and binds its columns.
+func openInvoice(e table.Export, c *config.Config) (*invoiceSheet, error) {
+	source := config.Source{
+		Columns:   c.Invoice.Columns,
+		DateOrder: c.Invoice.DateOrder,
+		Encoding:  c.Invoice.Encoding,
+		Sheet:     c.Invoice.Sheet,
+	}
+	s, err := openSheet(e, "invoice", source, c.Zone(), fleet.InvoiceFields)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.bind(fleet.InvoiceFields, "amount"); err != nil {
+		return nil, err
+	}
+	in := &invoiceSheet{sheet: s, fleets: fleetWords(c.Roster.Fleets), types: c.Types()}
+	in.guessColumns()
+
+	if !in.has("job_id") && !in.has("start") {
+		return nil, in.missingColumnError("job_id", "job_id")
+	}
+	if in.CutOff {
+		return nil, fault.Causef("%s is cut off", in.Name).Curef("save or fetch it again")
+	}
+	return in, nil
+}
+
+// guessColumns joins a Date column to a start that has only times, and finds the number of cars by its usual names.
+func (in *invoiceSheet) guessColumns() {
+	date := table.Columns(in.Header, "date")
+	if len(date) == 1 && in.has("start") && in.source.Columns["start"] == nil && !in.startHasDates() {
+		in.columns["start"] = slices.Concat(date, in.columns["start"])
+	}
+	for _, name := range []string{"cars", "no of cars", "number of cars", "no of vehicles", "number of vehicles"} {
+		if found := table.Columns(in.Header, name); len(found) == 1 && in.isOpen("vehicles") {
+			in.columns["vehicles"] = found
+		}
+	}
 }
 
 // startHasDates reports whether the start needs no Date column, which may then be the invoice's own.
-func (s *sheet) startHasDates() (dated bool) {
-	_ = s.Each(func(row table.Row) error { // a fault shows again when the rows are read
-		stamp, err := timeparse.Parse(s.cell(row, "start"))
-		dated = dated || err == nil && stamp.HasDate() && stamp.HasClock()
+func (in *invoiceSheet) startHasDates() (dated bool) {
+	_ = in.Each(func(row table.Row) error { // an error shows again when the rows are read
+		if stamp, err := timeparse.Parse(in.cell(row, "start")); err == nil && stamp.HasDate() && stamp.HasClock() {
+			dated = true
+		}
 		return nil
 	})
 	return dated
 }
 
-// isNote reports whether a row is a total or a remark. Such words may stand in the job's column,
-// but an id has a digit in it.
-func (in *invoice) isNote(row table.Row, l billing.Line) bool {
-	if l.ForShift() {
-		return false
+// surveyRows learns how amounts and dates are written.
+func (in *invoiceSheet) surveyRows() error {
+	err := in.Each(func(row table.Row) error {
+		in.amounts.Observe(in.cell(row, "amount"))
+		// A job's date is known from the bookings, so only shifts' dates need to be understood.
+		if in.cell(row, "job_id") == "" {
+			in.observeDates(row, in.columns["start"])
+			in.observeDates(row, in.columns["end"])
+		}
+		return nil
+	})
+	if err != nil {
+		return err
 	}
-	if l.JobID+in.cell(row, "amount")+in.cell(row, "end")+in.cell(row, "hours") == "" {
-		return true
-	}
-	return row.IsNote() && (!strings.ContainsAny(l.JobID, "0123456789") || in.cell(row, "amount") == "" || table.IsTotal(l.JobID))
+	return in.settleDateOrder()
 }
 
-func (in *invoice) isFare(chargeType string) bool {
+// isNote reports whether a row is a total or a remark. Such words may stand in the job's column,
+// but an id has a digit in it.
+func (in *invoiceSheet) isNote(row table.Row, line billing.Line) bool {
+	if line.ForShift() {
+		return false
+	}
+	hasAmount := in.cell(row, "amount") != ""
+	if line.JobID == "" && !hasAmount && in.cell(row, "end") == "" && in.cell(row, "hours") == "" {
+		return true
+	}
+	billsJob := hasDigit(line.JobID) && hasAmount && !table.IsTotal(line.JobID)
+	return row.IsNote() && !billsJob
+}
+
+func (in *invoiceSheet) isFare(chargeType string) bool {
 	if _, isJobType := in.types.Find(chargeType); isJobType {
 		return true
 	}
 	return fareWords.MatchString(fleet.Fold(chargeType))
 }
 
-func (in *invoice) line(row table.Row) (l billing.Line, err error) {
-	text := func(field string) string { return label(row, in.columns[field]) }
-	l = billing.Line{File: in.Name, Line: row.Line, Invoice: text("invoice"), JobID: text("job_id"), Department: text("department")}
-	if kind := text("charge_type"); !in.isFare(kind) {
-		l.ChargeType = kind
+// readLine reads a row. Beside an error it still returns the line's texts, which isNote needs.
+func (in *invoiceSheet) readLine(row table.Row) (line billing.Line, err error) {
+	text := func(field string) string { return nameText(row, in.columns[field]) }
+	line = billing.Line{
+		File:       in.Name,
+		Line:       row.Line,
+		Invoice:    text("invoice"),
+		JobID:      text("job_id"),
+		Department: text("department"),
 	}
-	number := func(field string, read func(string) (float64, error)) float64 {
-		n, failed := read(in.cell(row, field))
-		if in.cell(row, field) == "" {
-			if n, failed = 0, nil; field == "amount" {
-				failed = errBlank
-			}
-		}
-		if failed != nil {
-			err = cmp.Or(err, cellError(row, field, in.columns[field], failed))
-		}
-		return n
+	if chargeType := text("charge_type"); !in.isFare(chargeType) {
+		line.ChargeType = chargeType
 	}
-	l.Billed, l.Rate, l.Hours = number("amount", in.amounts.Read), number("rate", in.amounts.Read), number("hours", table.Hours)
-	var countErr error
-	l.Vehicles, countErr = in.count(row, "vehicles", 1, 10_000)
+
+	if in.cell(row, "amount") == "" {
+		return line, in.fieldError(row, "amount", errBlank)
+	}
+	if line.Billed, err = in.readAnyNumber(row, "amount", in.amounts.Read); err != nil {
+		return line, err
+	}
+	if line.Rate, err = in.readAnyNumber(row, "rate", in.amounts.Read); err != nil {
+		return line, err
+	}
+	if line.Hours, err = in.readAnyNumber(row, "hours", table.Hours); err != nil {
+		return line, err
+	}
 	if word := text("fleet"); word != "" {
-		if l.Fleet = in.fleets[fleet.Fold(word)]; l.Fleet == "" {
-			err = cmp.Or(err, cellError(row, "fleet", in.columns["fleet"], errors.New("is not base or disposal, nor listed under roster.fleets")))
+		line.Fleet = in.fleets[fleet.Fold(word)]
+		if line.Fleet == "" {
+			return line, in.fieldError(row, "fleet", errUnknownBilledFleet)
 		}
 	}
-	if err = cmp.Or(err, countErr); err == nil && l.JobID == "" && (l.Hours != 0 || in.cell(row, "end") != "") {
-		err = in.shift(row, &l)
+	if line.Vehicles, err = in.readCount(row, "vehicles", 1, maxVehicles); err != nil {
+		return line, err
 	}
-	return l, err
+
+	if line.JobID == "" && (line.Hours != 0 || in.cell(row, "end") != "") {
+		line.Start, line.End, err = in.readShift(row, line.Hours)
+	}
+	return line, err
 }
 
-// shift reads the times of a line that bills cars by the hour. Its end comes first, since its hours
-// may be those of all its cars.
-func (in *invoice) shift(row table.Row, l *billing.Line) (err error) {
-	start, hasClock, err := in.start(row, in.columns["start"])
-	if errors.Is(err, errBlank) || errors.Is(err, errNoClock) || err == nil && !hasClock && in.cell(row, "end") == "" {
-		return nil // it is listed as unchecked
-	} else if err != nil {
-		return err
+var errUnknownBilledFleet = errors.New("is not base or disposal, nor listed under roster.fleets")
+
+// readAnyNumber is readNumber with no bounds. A credit is negative.
+func (in *invoiceSheet) readAnyNumber(row table.Row, field string, parse numberParser) (float64, error) {
+	return in.readNumber(row, field, parse, math.Inf(-1), math.Inf(1))
+}
+
+// readShift reads the times of a line that bills cars by the hour. It prefers the line's end to its hours, which
+// may be those of all its cars. If the line gives too little to place it, the times are zero, and the check lists
+// the line as unchecked.
+func (in *invoiceSheet) readShift(row table.Row, hours float64) (start, end time.Time, err error) {
+	var none time.Time
+	start, hasClock, err := in.readStart(row, in.columns["start"])
+	switch {
+	case errors.Is(err, errBlank), errors.Is(err, errNoClock):
+		return none, none, nil
+	case err != nil:
+		return none, none, err
+	case !hasClock && in.cell(row, "end") == "":
+		return none, none, nil
 	}
-	end, err := in.end(row, in.columns["end"], start)
+
+	end, err = in.readEnd(row, in.columns["end"], start)
 	if errors.Is(err, errBlank) {
-		end = start.Add(time.Duration(min(max(l.Hours, -l.Hours), 2*longestBilled.Hours()) * float64(time.Hour)))
+		hours = min(math.Abs(hours), 2*longestBilled.Hours()) // too long to pass below, too short to overflow
+		end = start.Add(time.Duration(hours * float64(time.Hour)))
 	} else if err != nil {
-		return cellError(row, "end", in.columns["end"], err)
+		return none, none, in.fieldError(row, "end", err)
 	}
 	if end.Equal(start) {
 		end = fleet.AddDays(end, 1)
 	}
-	if l.Start, l.End = start.Round(time.Minute), end.Round(time.Minute); !l.End.After(l.Start) || l.End.Sub(l.Start) > longestBilled {
-		l.End = l.Start
-		return errors.New("the shift does not end within a month after its start")
+
+	start, end = start.Round(time.Minute), end.Round(time.Minute)
+	if !end.After(start) || end.Sub(start) > longestBilled {
+		return start, start, errors.New("the shift does not end within a month after its start")
 	}
-	return nil
+	return start, end, nil
 }

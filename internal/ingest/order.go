@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"cmp"
 	"errors"
 	"regexp"
 	"strconv"
@@ -18,9 +17,12 @@ var planTitle = regexp.MustCompile(`\bPlan (\d{1,9})\b`)
 // ReadOrder reads the vendor's order as a manager has edited it, and the id of the plan that its
 // title names. One bad row refuses it.
 func ReadOrder(e table.Export, c *config.Config) (id int64, orders []plan.Order, err error) {
-	source := config.Source{DateOrder: c.Bookings.DateOrder, Columns: map[string][]string{"start": {"Date", "Start"}, "hours": {"Hours"}, "vehicles": {"Vehicles"}}}
+	source := config.Source{
+		DateOrder: c.Bookings.DateOrder,
+		Columns:   map[string][]string{"start": {"Date", "Start"}, "hours": {"Hours"}, "vehicles": {"Vehicles"}},
+	}
 	fields := []string{"start", "hours", "vehicles", "class"}
-	s, err := openSheet(e, "bookings", source, c.Zone(), headerScore(source, fields))
+	s, err := openSheet(e, "bookings", source, c.Zone(), fields)
 	if err != nil {
 		return 0, nil, err
 	}
@@ -36,27 +38,43 @@ func ReadOrder(e table.Export, c *config.Config) (id int64, orders []plan.Order,
 	if err := s.surveyDates("start"); err != nil {
 		return 0, nil, err
 	}
+
 	err = s.Each(func(row table.Row) error {
-		start, _, err := s.start(row, s.columns["start"])
-		if err != nil && row.IsNote() {
+		order, err := s.readOrderRow(row)
+		if lacksStart(err) && row.IsNote() {
 			return nil
 		}
-		vehicles, countErr := s.count(row, "vehicles", 0, 10_000)
-		hours, hoursErr := table.Number(s.cell(row, "hours"))
-		if hoursErr != nil || hours < 1 || hours > 24 {
-			hoursErr = cellError(row, "hours", s.columns["hours"], errors.New("is not a number from 1 to 24"))
+		if err != nil {
+			return s.rowError(row, err)
 		}
-		if s.cell(row, "vehicles") == "" {
-			countErr = errors.New("vehicles is blank (0 drops the shift)")
-		}
-		if err := cmp.Or(err, countErr, hoursErr); err != nil {
-			return s.refuse(row, err)
-		}
-		if vehicles > 0 {
-			end := start.Add(time.Duration(hours * float64(time.Hour)).Round(time.Minute))
-			orders = append(orders, plan.Order{Start: start, End: end, Vehicles: vehicles, Class: s.cell(row, "class")})
+		if order.Vehicles > 0 {
+			orders = append(orders, order)
 		}
 		return nil
 	})
-	return id, orders, err
+	if err != nil {
+		return 0, nil, err
+	}
+	return id, orders, nil
+}
+
+func (s *sheet) readOrderRow(row table.Row) (plan.Order, error) {
+	start, _, err := s.readStart(row, s.columns["start"])
+	if err != nil {
+		return plan.Order{}, err
+	}
+	if s.cell(row, "vehicles") == "" {
+		return plan.Order{}, errors.New("vehicles is blank (0 drops the shift)")
+	}
+	vehicles, err := s.readCount(row, "vehicles", 0, maxVehicles)
+	if err != nil {
+		return plan.Order{}, err
+	}
+	hours, err := table.Number(s.cell(row, "hours"))
+	if err != nil || hours < 1 || hours > 24 {
+		return plan.Order{}, s.fieldError(row, "hours", errors.New("is not a number from 1 to 24"))
+	}
+
+	end := start.Add(time.Duration(hours * float64(time.Hour)).Round(time.Minute))
+	return plan.Order{Start: start, End: end, Vehicles: vehicles, Class: s.cell(row, "class")}, nil
 }

@@ -3,52 +3,92 @@ package ingest
 import (
 	"regexp"
 
-	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/timeparse"
 )
 
-// The functions here describe the values in the columns of an unmapped export.
+// columnProfile is what one column's first cells look like. Guesses at what an unmapped column holds rest on it.
+type columnProfile struct {
+	index    int
+	name     string   // as a mapping would give it
+	heading  string   // as headingWords writes it
+	kind     timeKind // by its name, if it holds times
+	cells    []string // of each sampled row, blanks too
+	distinct map[string]bool
 
-// column is what one column's first cells look like.
-type column struct {
-	place   int
-	name    string // as a mapping would give it
-	words   string
-	meaning meaning
-	cells   []string // of each sampled row, blanks too
-
-	filled, dates, clocks, bare int
-	halves                      int // cells that say AM or PM
-	distinct                    map[string]bool
+	// These count cells.
+	filled      int // those that give a value
+	dates       int
+	clocks      int // times of day, with or without a date
+	bareNumbers int // such as 930 or 4, which may be times
+	amPM        int
 }
 
-func (c *column) mostly(n int) bool { return n*10 > c.filled*6 }
-func (c *column) isDate() bool      { return c.mostly(c.dates) }
-func (c *column) isClock() bool {
-	isNamed := timeName.MatchString(c.words) && !durationName.MatchString(c.words) || c.meaning == startTime ||
-		c.meaning == endTime
-	return !c.isDate() && !lengthName.MatchString(c.words) &&
-		(c.mostly(c.clocks) || c.mostly(c.clocks+c.bare) && isNamed && c.fitsADay())
+// profileRows is how many rows a profile is made from.
+const profileRows = 5000
+
+// profileColumns looks at some columns in a sheet's first rows.
+func profileColumns(s *sheet, indexes []int) []*columnProfile {
+	if len(indexes) == 0 {
+		return nil
+	}
+	var columns []*columnProfile
+	for _, index := range indexes {
+		columns = append(columns, &columnProfile{
+			index:    index,
+			name:     s.nameOf(index),
+			heading:  headingWords(s.Header[index]),
+			kind:     timeKindOf(s.Header[index]),
+			distinct: map[string]bool{},
+		})
+	}
+	sampleRows(s.Table, profileRows, func(row table.Row) {
+		if row.IsNote() && !isDataRow(row.Cells()) {
+			return
+		}
+		for _, column := range columns {
+			column.addCell(row.Cell(column.index), s.dates)
+		}
+	})
+	return columns
 }
 
-// fitsADay reports whether the column's plain numbers can be times, and its name is not that of a place or a number.
-func (c *column) fitsADay() bool {
-	var numbers timeparse.Numbers
-	var stamps []timeparse.Stamp
-	for cell := range c.distinct {
-		if stamp, err := timeparse.Parse(cell); err == nil {
-			numbers.Add(stamp)
-			stamps = append(stamps, stamp)
+func (c *columnProfile) addCell(cell string, reader timeparse.Reader) {
+	c.cells = append(c.cells, cell)
+	saysNoValue := isToBeConfirmed(plainWords(cell)) || isRest(cell) || c.kind == returnTime && isOneWay(cell)
+	if cell == "" || saysNoValue {
+		return
+	}
+	c.filled++
+	c.distinct[cell] = true
+	if isAMPM(cell) {
+		c.amPM++
+	}
+
+	stamp, err := timeparse.Parse(cell)
+	if err != nil {
+		return
+	}
+	// Any five digits could be a workbook's date, so for a number the column's name must say so too.
+	if stamp.HasDate() && (!isNumber(cell) || c.isNamedLikeDate()) && isRealDate(stamp, reader) {
+		c.dates++
+	}
+	if stamp.HasClock() && !stamp.IsDay() {
+		c.clocks++
+	} else if !stamp.HasDate() {
+		c.bareNumbers++
+	}
+}
+
+// isRealDate reports whether a stamp can be read with either its day or its month first.
+func isRealDate(stamp timeparse.Stamp, reader timeparse.Reader) bool {
+	for _, order := range []timeparse.Order{timeparse.DMY, timeparse.MDY} {
+		reader.Order = order
+		if _, _, err := reader.Moments(stamp); err == nil {
+			return true
 		}
 	}
-	bad := 0
-	for _, stamp := range stamps {
-		if _, err := numbers.Resolve(stamp); err != nil {
-			bad++
-		}
-	}
-	return 10*bad <= len(stamps) && !placeName.MatchString(c.words)
+	return false
 }
 
 var (
@@ -60,58 +100,47 @@ var (
 	)
 )
 
-// profile looks at some columns in a sheet's first rows.
-func profile(s *sheet, places []int) []*column {
-	const sampled = 5000
-	var columns []*column
-	for _, place := range places {
-		name := s.Header[place]
-		columns = append(columns, &column{
-			place: place, name: s.nameOf(place), words: headingWords(name), meaning: meaningOf(name), distinct: map[string]bool{},
-		})
-	}
-	if columns == nil {
-		return nil
-	}
-	sample(s.Table, sampled, func(row table.Row) {
-		if row.IsNote() && !isDataRow(row.Cells()) {
-			return
-		}
-		for _, c := range columns {
-			c.count(row.Cell(c.place), s.dates)
-		}
-	})
-	return columns
+func (c *columnProfile) isNamedLikeDate() bool {
+	return (c.kind == startTime || dateName.MatchString(c.heading)) && !placeName.MatchString(c.heading)
 }
 
-func (c *column) count(cell string, dates timeparse.Reader) {
-	if c.cells = append(c.cells, cell); cell == "" || isDoubt(plainWords(cell)) || isRest(cell) ||
-		isOneWay(cell) && c.meaning == returnTime {
-		return
+func (c *columnProfile) isNamedLikeClock() bool {
+	saysTime := timeName.MatchString(c.heading) && !durationName.MatchString(c.heading)
+	return (saysTime || c.kind == startTime || c.kind == endTime) && !placeName.MatchString(c.heading)
+}
+
+// mostly reports whether n is over 60% of the filled cells.
+func (c *columnProfile) mostly(n int) bool { return n*10 > c.filled*6 }
+
+// isDate reports whether the column holds dates, with or without times.
+func (c *columnProfile) isDate() bool { return c.mostly(c.dates) }
+
+// isClock reports whether the column holds times of day and no dates. Plain numbers count if its name agrees.
+func (c *columnProfile) isClock() bool {
+	if c.isDate() || lengthName.MatchString(c.heading) {
+		return false
 	}
-	c.filled++
-	c.distinct[cell] = true
-	if half := fleet.Fold(cell); half == "am" || half == "pm" {
-		c.halves++
+	if c.mostly(c.clocks) {
+		return true
 	}
-	stamp, err := timeparse.Parse(cell)
-	if err != nil {
-		return
-	}
-	// Any five digits could be a workbook's date, so there the name must say so too.
-	_, notNumber := table.Number(cell)
-	if stamp.HasDate() &&
-		(notNumber != nil || (c.meaning == startTime || dateName.MatchString(c.words)) && !placeName.MatchString(c.words)) {
-		for _, dates.Order = range []timeparse.Order{timeparse.DMY, timeparse.MDY} {
-			if _, _, err := dates.Moments(stamp); err == nil {
-				c.dates++
-				break
-			}
+	return c.mostly(c.clocks+c.bareNumbers) && c.isNamedLikeClock() && c.numbersCanBeClocks()
+}
+
+// numbersCanBeClocks reports whether nine in ten of the column's different values can be times of day.
+func (c *columnProfile) numbersCanBeClocks() bool {
+	var style timeparse.NumberStyle
+	var stamps []timeparse.Stamp
+	for cell := range c.distinct {
+		if stamp, err := timeparse.Parse(cell); err == nil {
+			style.Add(stamp)
+			stamps = append(stamps, stamp)
 		}
 	}
-	if stamp.HasClock() && !stamp.IsDay() {
-		c.clocks++
-	} else if !stamp.HasDate() {
-		c.bare++
+	bad := 0
+	for _, stamp := range stamps {
+		if _, err := style.Resolve(stamp); err != nil {
+			bad++
+		}
 	}
+	return 10*bad <= len(stamps)
 }

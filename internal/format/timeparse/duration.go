@@ -1,7 +1,6 @@
 package timeparse
 
 import (
-	"errors"
 	"regexp"
 	"strconv"
 	"strings"
@@ -11,42 +10,57 @@ import (
 )
 
 var (
+	// durationPart matches a number and its unit at the start of a text.
 	durationPart = regexp.MustCompile(`^(\d{1,9}(?:[.,]\d{1,9})?)\s*([a-z]*)\.?[\s,]*(?:and\s+)?`)
 	hoursMinutes = regexp.MustCompile(`^(\d{1,3}):(\d\d)(?::(\d\d))?(?:\s*(?:h|hrs?|hours))?$`)
 	isoDuration  = regexp.MustCompile(`^pt(\d.*)$`)
+
+	errDuration = fault.Causef("is not a length of time").Curef("write it like 30m, 12h or 14d")
 )
+
+// longestDuration keeps a sum from overflowing.
+const longestDuration = 100 * 366 * oneDay
 
 // Duration reads a length of time: 70m, 1h10m, 90 minutes, 1.5 h, 1:10, PT70M or 14 days.
 func Duration(text string) (time.Duration, error) {
-	const longest = 100 * 366 * 24 * time.Hour
-	bad := fault.Causef("is not a length of time").Curef("write it like 30m, 12h or 14d")
-	text = hoursMinutes.ReplaceAllString(strings.ToLower(strings.TrimSpace(text)), "${1}h${2}m0${3}s")
+	text = strings.ToLower(strings.TrimSpace(text))
+	text = hoursMinutes.ReplaceAllString(text, "${1}h${2}m0${3}s")
 	text = isoDuration.ReplaceAllString(text, "$1")
 	if text == "0" {
 		return 0, nil
 	}
-	var total, last time.Duration
-	for rest := text; rest != "" || last == 0; {
-		part := durationPart.FindStringSubmatch(rest)
-		if part == nil {
-			return 0, bad
+	if text == "" {
+		return 0, errDuration
+	}
+
+	var total, previousUnit time.Duration
+	for rest := text; rest != ""; {
+		match := durationPart.FindStringSubmatch(rest)
+		if match == nil {
+			return 0, errDuration
 		}
-		unit := unitOf(part[2])
+		part, number, unitName := match[0], match[1], match[2]
+
+		unit := unitOf(unitName)
 		switch {
-		case part[2] == "" && last == time.Hour:
+		case unitName == "" && previousUnit == time.Hour:
 			unit = time.Minute // 1h30
-		case part[0] == text && part[2] == "":
-			return 0, errors.New("has no unit; write " + text + "m for minutes or " + text + "h for hours")
+		case unitName == "" && part == text:
+			return 0, fault.Causef("has no unit").Curef("write %sm for minutes or %sh for hours", text, text)
 		}
-		n, _ := strconv.ParseFloat(strings.Replace(part[1], ",", ".", 1), 64)
-		if unit == 0 || n*float64(unit) > float64(longest-total) {
-			return 0, bad
+		n, _ := strconv.ParseFloat(strings.Replace(number, ",", ".", 1), 64)
+		if unit == 0 || n*float64(unit) > float64(longestDuration-total) {
+			return 0, errDuration
 		}
-		total, last, rest = total+time.Duration(n*float64(unit)).Round(time.Millisecond), unit, rest[len(part[0]):]
+
+		total += time.Duration(n * float64(unit)).Round(time.Millisecond)
+		previousUnit = unit
+		rest = rest[len(part):]
 	}
 	return total, nil
 }
 
+// unitOf returns the length that a word names, or 0.
 func unitOf(word string) time.Duration {
 	switch word {
 	case "ms":

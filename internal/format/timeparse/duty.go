@@ -1,7 +1,9 @@
 package timeparse
 
 import (
+	"errors"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -11,24 +13,48 @@ import (
 // Times is a stretch of duty as time since midnight. To is past 24 hours where it ends next day.
 type Times struct{ From, To time.Duration }
 
-var dutySeparator = regexp.MustCompile(`(?i)\s*(?:[,;/&+\n]|\band\b)\s*`)
+var (
+	rangeSeparator = regexp.MustCompile(`(?i)\s*(?:-|–|—|~|\.\.|\bto\b|\buntil\b)\s*`)
+	dutySeparator  = regexp.MustCompile(`(?i)\s*(?:[,;/&+\n]|\band\b)\s*`)
+
+	// dayOffWords are written as fleet.Fold leaves them.
+	dayOffWords = strings.Fields("off dayoff offday rest restday leave onleave annualleave vacation sick sickleave")
+)
+
+var errRange = errors.New("is not a range of times such as 08:00-20:00")
+
+// Range reads two times of day, such as 8:00-20:00 or 9pm to 9am. An end that is not after the
+// start is on the next day, so it comes back as more than 24 hours.
+func Range(text string) (from, to time.Duration, err error) {
+	ends := rangeSeparator.Split(strings.TrimSpace(text), -1)
+	if len(ends) != 2 {
+		return 0, 0, errRange
+	}
+	if from, err = Clock(ends[0]); err != nil {
+		return 0, 0, errRange
+	}
+	if to, err = Clock(ends[1]); err != nil {
+		return 0, 0, errRange
+	}
+
+	// In 5-10pm the "pm" speaks for both ends.
+	onlyEndHasAMPM := hasAMPM(ends[1]) && !hasAMPM(ends[0])
+	if onlyEndHasAMPM && ends[0][0] != '0' && from < noon && from+halfDay < to {
+		from += halfDay
+	}
+	from %= oneDay
+	if to <= from {
+		to += oneDay
+	}
+	return from, to, nil
+}
+
+func hasAMPM(clock string) bool { return strings.ContainsAny(clock, "apAP") }
 
 // Duty reads a roster cell: a range of times, several for a split shift, or a usual word for a day
 // without work, which gives none.
 func Duty(text string) ([]Times, error) {
-	switch fleet.Fold(text) {
-	case "",
-		"off",
-		"dayoff",
-		"offday",
-		"rest",
-		"restday",
-		"leave",
-		"onleave",
-		"annualleave",
-		"vacation",
-		"sick",
-		"sickleave":
+	if folded := fleet.Fold(text); folded == "" || slices.Contains(dayOffWords, folded) {
 		return nil, nil
 	}
 	var duty []Times
@@ -37,30 +63,30 @@ func Duty(text string) ([]Times, error) {
 		if err != nil {
 			return nil, err
 		}
-		duty = append(duty, Following(duty, Times{from, to}, part))
+		duty = append(duty, PlaceAfter(duty, Times{from, to}, part))
 	}
 	return duty, nil
 }
 
-// Following places the next part of a split shift, written as text, after the earlier ones. In
-// "8-12, 1-5" it is in the afternoon, and in "22-02, 03-06" on the next day.
-func Following(earlier []Times, next Times, text string) Times {
-	const noon, day = 12 * time.Hour, 24 * time.Hour
+// PlaceAfter moves the next part of a split shift, which was written as text, to after the earlier parts. In
+// "8-12, 1-5" the second part is in the afternoon, and in "22-02, 03-06" it is on the next day.
+func PlaceAfter(earlier []Times, next Times, text string) Times {
 	if len(earlier) == 0 {
 		return next
 	}
 	last := earlier[len(earlier)-1]
-	mayBeTwelveHour := !hasHalf(text) && !strings.HasPrefix(strings.TrimSpace(text), "0")
-	isNextDay := last.To > day && next.From+day >= last.To && next.To <= last.From
-	isAfternoon := next.From < last.From && next.To <= noon && next.From+noon >= last.To
-	endsInAfternoon := next.From >= last.To && next.From < noon+time.Hour && next.To > day && next.To-next.From > noon
+	mayBeTwelveHour := !hasAMPM(text) && !strings.HasPrefix(strings.TrimSpace(text), "0")
+	isNextDay := last.To > oneDay && next.From+oneDay >= last.To && next.To <= last.From
+	isAfternoon := next.From < last.From && next.To <= noon && next.From+halfDay >= last.To
+	runsLongPastMidnight := next.To > oneDay && next.To-next.From > halfDay
+	endsInAfternoon := next.From >= last.To && next.From < noon+time.Hour && runsLongPastMidnight
 	switch {
 	case isNextDay:
-		return Times{next.From + day, next.To + day}
+		return Times{next.From + oneDay, next.To + oneDay}
 	case mayBeTwelveHour && isAfternoon:
-		return Times{next.From + noon, next.To + noon}
+		return Times{next.From + halfDay, next.To + halfDay}
 	case mayBeTwelveHour && endsInAfternoon: // as in "8-11, 12-5"
-		return Times{next.From, next.To - noon}
+		return Times{next.From, next.To - halfDay}
 	}
 	return next
 }

@@ -1,7 +1,3 @@
-// Package timeparse reads dates, times and lengths of time as people and programs spell them.
-//
-// Reading has two stages, because one cell cannot say whether 03/04 is March or April. Parse takes
-// a cell apart, a Survey looks at all of them, and a Reader then turns each into a moment.
 package timeparse
 
 import (
@@ -20,92 +16,21 @@ var (
 	errClock      = errors.New("is not a time of day")
 )
 
-// layout says what is known of the order of a date's parts.
-type layout uint8
-
-const (
-	noDate    layout = iota
-	yearFirst        // year, month, day
-	named            // day, month, year, with the month in words
-	numeric          // three numbers in an order that the column decides
-	serial           // days since a spreadsheet's epoch
-)
-
-// Stamp is a cell taken apart. It may hold a date, a time of day, or both.
-type Stamp struct {
-	layout    layout
-	parts     [3]int
-	shortYear bool
-	noYear    bool
-	weekday   int // 1 + time.Weekday, or 0 where none is named
-
-	clock    time.Duration
-	hasClock bool
-	// bare is a small number, such as 930 or 0.25, that is a time only in the light of its column.
-	bare string
-
-	zone      string
-	offset    time.Duration
-	hasOffset bool
-	// maybeRange marks 10:00-11:00, whose "offset" is more likely an end time.
-	maybeRange bool
-	// nextDay is set by a mark such as "+1". After a date and time, that may be an offset instead.
-	nextDay, maybeOffset bool
-}
-
-// HasDate reports whether the stamp names a day.
-func (s Stamp) HasDate() bool { return s.layout != noDate }
-
-// IsDay reports whether the stamp names a day and no time in it but midnight.
-func (s Stamp) IsDay() bool { return s.HasDate() && s.clock == 0 }
-
-// HasZone reports whether the stamp gives an offset or a zone.
-func (s Stamp) HasZone() bool { return s.hasOffset || s.zone != "" }
-
-// Morning reports whether the stamp's time is before noon.
-func (s Stamp) Morning() bool { return s.hasClock && s.clock < 12*time.Hour }
-
-// NextDay reports whether the stamp's time is marked as being on the day after its date.
-func (s Stamp) NextDay() bool { return s.nextDay }
-
-// WithoutWeekday returns s as if it named no weekday.
-func (s Stamp) WithoutWeekday() Stamp {
-	s.weekday = 0
-	return s
-}
-
-// Clock returns the time of day, as time since midnight.
-func (s Stamp) Clock() time.Duration { return s.clock }
-
-// HasClock reports whether the stamp names a time of day.
-func (s Stamp) HasClock() bool { return s.hasClock }
-
-// Join adds the next column's stamp to s. The date comes from the first that has one and the time
-// from the last, since programs pad a date with 00:00 and a time with some year zero.
-func (s Stamp) Join(next Stamp) Stamp {
-	if !s.HasDate() {
-		s, next = next, s
-	}
-	if next.hasClock {
-		s.clock, s.hasClock, s.nextDay = next.clock, true, next.nextDay
-		if next.HasZone() {
-			s.zone, s.offset, s.hasOffset, s.maybeRange = next.zone, next.offset, next.hasOffset, next.maybeRange
-		}
-	}
-	return s
-}
-
 // Parse takes text apart. Its errors read well after the quoted text.
 func Parse(text string) (Stamp, error) {
-	text, nextDay := cutNextDay(fromAsian(text))
+	text, isNextDay := cutNextDay(rewriteAsian(text))
 	s, err := parse(text)
-	if err != nil || !nextDay {
+	if err != nil || !isNextDay {
 		return s, err
 	}
-	if s, err = (Numbers{dotted: true, military: len(s.bare) > 2}).Resolve(s); err != nil || !s.hasClock {
+
+	// Only a time of day can be marked as on the next day.
+	s, err = resolveAsTyped(s)
+	if err != nil || !s.hasClock {
 		return Stamp{}, errUnreadable
 	}
-	s.nextDay, s.maybeOffset = true, s.HasDate() && strings.Contains(text, ":")
+	s.nextDay = true
+	s.maybeOffset = s.HasDate() && strings.Contains(text, ":")
 	return s, nil
 }
 
@@ -120,7 +45,7 @@ func parse(text string) (Stamp, error) {
 	}
 	var p parser
 	for len(tokens) > 0 {
-		used, err := p.step(tokens)
+		used, err := p.readNext(tokens)
 		if err != nil {
 			return Stamp{}, err
 		}
@@ -129,6 +54,7 @@ func parse(text string) (Stamp, error) {
 	return p.finish()
 }
 
+// splitNumber cuts text at its decimal point or comma. It reports false if text is more than a number.
 func splitNumber(text string) (whole, fraction string, ok bool) {
 	mark := -1
 	for i := range len(text) {
@@ -150,70 +76,83 @@ func splitNumber(text string) (whole, fraction string, ok bool) {
 	return text[:mark], text[mark+1:], mark > 0
 }
 
+// The number of digits tells what kind of time a plain number is.
+const (
+	maxBareDigits    = 4 // a time of day, such as 930
+	serialDigits     = 5 // a spreadsheet's count of days
+	unixSecondDigits = 10
+	unixMilliDigits  = 13
+)
+
+const secondsPerDay = 24 * 60 * 60
+
+// parseNumber reads text that splitNumber has cut into whole and fraction.
 func parseNumber(text, whole, fraction string) (Stamp, error) {
 	n, err := strconv.ParseInt(whole, 10, 64)
-	switch {
-	case err != nil:
+	if err != nil {
 		return Stamp{}, errUnreadable
-	case len(whole) <= 4:
+	}
+	switch {
+	case len(whole) <= maxBareDigits:
 		if fraction != "" {
 			text = whole + "." + fraction
 		}
-		return Stamp{bare: text}, nil
-	case len(whole) == 5:
+		return Stamp{bareNumber: text}, nil
+	case len(whole) == serialDigits:
 		part, _ := strconv.ParseFloat("0."+fraction, 64)
 		return Stamp{layout: serial, parts: [3]int{int(n)}, clock: DayFraction(part), hasClock: part > 0}, nil
-	case len(whole) == 10 && whole[0] == '1', len(whole) == 13:
-		if len(whole) == 13 {
-			n /= 1000
-		}
-		t := time.Unix(n, 0).UTC()
-		return Stamp{
-			layout: yearFirst, parts: [3]int{t.Year(), int(t.Month()), t.Day()},
-			clock: time.Duration(n%86400) * time.Second, hasClock: true, hasOffset: true,
-		}, nil
+	case len(whole) == unixSecondDigits && whole[0] == '1':
+		return unixStamp(n), nil
+	case len(whole) == unixMilliDigits:
+		return unixStamp(n / 1000), nil
 	}
 	var p parser
-	if fraction != "" || !p.compact(whole) {
+	if fraction != "" || !p.readCompact(whole) {
 		return Stamp{}, errUnreadable
 	}
 	return p.finish()
 }
 
+func unixStamp(seconds int64) Stamp {
+	clock := time.Duration(seconds%secondsPerDay) * time.Second
+	return Stamp{clock: clock, hasClock: true, hasOffset: true}.On(time.Unix(seconds, 0).UTC())
+}
+
 // DayFraction turns a spreadsheet's time into a clock. Saved with few decimals, 10:00 comes back
 // as 09:59:59.7 or worse, so times within five seconds of a minute are that minute.
 func DayFraction(part float64) time.Duration {
-	d := time.Duration(math.Round(part*86400)) * time.Second
-	if minute := d.Round(time.Minute); (d - minute).Abs() <= 5*time.Second {
+	clock := time.Duration(math.Round(part*secondsPerDay)) * time.Second
+	if minute := clock.Round(time.Minute); (clock - minute).Abs() <= 5*time.Second {
 		return minute
 	}
-	return d
+	return clock
 }
 
+// parser builds a Stamp from tokens. Each of its read methods returns how many tokens it used.
 type parser struct {
 	Stamp
-	numbers [3]int
-	digits  [3]int
-	count   int
-	month   int
-	iso     bool // a T stood between date and time
+	numbers [3]int // of the date, as they were written
+	digits  [3]int // how many each of those had
+	count   int    // of the numbers so far
+	month   int    // if it was written in words
+	sawT    bool   // a T stood between date and time, as in ISO 8601
 }
 
-func (p *parser) dateComplete() bool { return p.count == 3 || p.count == 2 && p.month > 0 }
+func (p *parser) isDateComplete() bool { return p.count == 3 || p.count == 2 && p.month > 0 }
 
-// step reads the next part of the text and returns how many tokens it took.
-func (p *parser) step(tokens []token) (int, error) {
+// readNext reads a word, a time of day, or one of the date's numbers.
+func (p *parser) readNext(tokens []token) (int, error) {
 	t := tokens[0]
 	switch {
-	case !t.number:
-		return p.word(tokens)
-	case !p.hasClock && (p.dateComplete() || startsClock(tokens)):
+	case !t.isNumber:
+		return p.readWord(tokens)
+	case !p.hasClock && (p.isDateComplete() || startsClock(tokens)):
 		return p.readClock(tokens)
-	case startsClock(tokens) && tokens[1].mark == ':':
+	case startsClock(tokens) && tokens[1].separator == ':':
 		return 0, errTwoTimes
-	case p.count == 0 && len(t.text) >= 8 && p.compact(t.text):
+	case p.count == 0 && len(t.text) >= 8 && p.readCompact(t.text):
 		return 1, nil
-	case p.dateComplete() || len(t.text) > 4:
+	case p.isDateComplete() || len(t.text) > 4:
 		return 0, errUnreadable
 	}
 	p.numbers[p.count], p.digits[p.count] = t.value, len(t.text)
@@ -221,7 +160,8 @@ func (p *parser) step(tokens []token) (int, error) {
 	return 1, nil
 }
 
-func (p *parser) word(tokens []token) (int, error) {
+// readWord reads a month, a weekday, a zone, or a filler such as "at".
+func (p *parser) readWord(tokens []token) (int, error) {
 	t := tokens[0]
 	lower := strings.ToLower(t.text)
 	if month := months[lower]; month > 0 && p.month == 0 {
@@ -230,7 +170,7 @@ func (p *parser) word(tokens []token) (int, error) {
 	}
 	switch lower {
 	case "t":
-		p.iso = true
+		p.sawT = true
 		return 1, nil
 	case "at", "on", "of", "de", "st", "nd", "rd", "th", "hrs", "hr", "hours", "h", "uhr", "年", "月", "日":
 		return 1, nil
@@ -253,33 +193,47 @@ func (p *parser) word(tokens []token) (int, error) {
 	return 1 + used, err
 }
 
-// compact reads 20130820, with or without 1030 or 103000 after it.
-func (p *parser) compact(digits string) bool {
-	if len(digits) != 8 && len(digits) != 12 && len(digits) != 14 || digits[:2] != "19" && digits[:2] != "20" {
+// readCompact reads 20130820, with or without 1030 or 103000 after it, and reports whether it could.
+func (p *parser) readCompact(digits string) bool {
+	const dateOnly, withMinutes, withSeconds = 8, 12, 14
+	if len(digits) != dateOnly && len(digits) != withMinutes && len(digits) != withSeconds {
 		return false
 	}
+	if century := digits[:2]; century != "19" && century != "20" {
+		return false
+	}
+
 	number := func(from, to int) int {
 		n, _ := strconv.Atoi(digits[min(from, len(digits)):min(to, len(digits))])
 		return n
 	}
-	p.numbers, p.digits, p.count = [3]int{number(0, 4), number(4, 6), number(6, 8)}, [3]int{4, 2, 2}, 3
-	return len(digits) == 8 || p.setClock(number(8, 10), number(10, 12), number(12, 14), "") == nil
+	p.numbers = [3]int{number(0, 4), number(4, 6), number(6, 8)}
+	p.digits = [3]int{4, 2, 2}
+	p.count = 3
+	if len(digits) == dateOnly {
+		return true
+	}
+	return p.setClock(number(8, 10), number(10, 12), number(12, 14), noHalf) == nil
 }
 
+// finish works out the date's layout from the numbers that were read.
 func (p *parser) finish() (Stamp, error) {
 	n, digits := p.numbers, p.digits
+	hasMonthName := p.month > 0
 	switch {
-	case p.month > 0 && p.count == 2 && digits[0] == 4:
+	case hasMonthName && p.count == 2 && digits[0] == 4: // 2013-Aug-20
 		p.layout, p.parts = yearFirst, [3]int{n[0], p.month, n[1]}
-	case p.month > 0 && (p.count == 2 || p.count == 1 && digits[0] <= 2):
-		p.layout, p.parts = named, [3]int{n[0], p.month, n[1]}
-		p.noYear, p.shortYear = p.count == 1, digits[1] <= 2
-	case p.month == 0 && p.count == 3 && digits[0] == 4:
+	case hasMonthName && (p.count == 2 || p.count == 1 && digits[0] <= 2): // 20 Aug 2013, or Aug 20
+		p.layout, p.parts = monthInWords, [3]int{n[0], p.month, n[1]}
+		p.noYear = p.count == 1
+		p.shortYear = digits[1] <= 2
+	case !hasMonthName && p.count == 3 && digits[0] == 4: // 2013-08-20
 		p.layout, p.parts = yearFirst, n
-	case p.month == 0 && p.count >= 2 && digits[0] <= 2 && digits[1] <= 2:
+	case !hasMonthName && p.count >= 2 && digits[0] <= 2 && digits[1] <= 2: // 20/08/2013, or 8/20
 		p.layout, p.parts = numeric, n
-		p.noYear, p.shortYear = p.count == 2, digits[2] <= 2
-	case p.month > 0 || p.count > 0 || !p.hasClock:
+		p.noYear = p.count == 2
+		p.shortYear = digits[2] <= 2
+	case hasMonthName || p.count > 0 || !p.hasClock:
 		return Stamp{}, errUnreadable
 	}
 	return p.Stamp, nil

@@ -26,13 +26,13 @@ type Reader struct {
 // Moments returns the moment that s names, in the reader's zone. The two results differ only for a
 // time with no offset in the hour that daylight saving repeats.
 func (r Reader) Moments(s Stamp) (first, second time.Time, err error) {
-	day, err := r.day(s)
+	date, err := r.dateOf(s)
 	if err != nil {
 		return first, second, err
 	}
-	wall := day.Add(s.clock)
+	wall := date.Add(s.clock) // what a clock on the wall shows, held as if it were UTC
 	first, second = fleet.Moments(wall, r.Zone)
-	if _, offset := first.Zone(); s.maybeOffset && offset == 3600 {
+	if s.maybeOffset && offsetOf(first) == time.Hour {
 		return first, second, fault.Causef("ends in a mark that may be the next day or this zone's offset").
 			Curef("write the date itself, or +01:00")
 	}
@@ -43,85 +43,110 @@ func (r Reader) Moments(s Stamp) (first, second time.Time, err error) {
 	if !s.HasZone() {
 		return first, second, nil
 	}
-	for _, t := range []time.Time{first, second} {
-		name, offset := t.Zone()
-		if s.hasOffset && s.offset == time.Duration(offset)*time.Second || !s.hasOffset && s.zone == name {
-			return t, t, nil
+
+	for _, local := range []time.Time{first, second} {
+		if s.namesZoneOf(local) {
+			return local, local, nil
 		}
 	}
-	hours, known := zoneHours[s.zone]
-	switch {
-	case s.maybeRange:
-		return first, second, fault.Causef("holds two times").
-			Curef("export the start and the end in separate columns")
-	case s.hasOffset:
-		first = wall.Add(-s.offset).In(r.Zone)
-	case known:
-		first = wall.Add(-time.Duration(hours) * time.Hour).In(r.Zone)
-	default:
-		return first, second, fault.Causef("ends in %s, which is not the site's zone", s.zone).
-			Curef("export local times, or an offset such as +08:00")
+	offset, err := s.foreignOffset()
+	if err != nil {
+		return first, second, err
 	}
-	return first, first, nil
+	moment := wall.Add(-offset).In(r.Zone)
+	return moment, moment, nil
 }
 
-// On returns s, a time of day, with the date of day.
-func (s Stamp) On(day time.Time) Stamp {
-	s.layout, s.parts = yearFirst, [3]int{day.Year(), int(day.Month()), day.Day()}
-	return s
+func offsetOf(t time.Time) time.Duration {
+	_, seconds := t.Zone()
+	return time.Duration(seconds) * time.Second
 }
 
-// day returns the stamp's date as midnight UTC.
-func (r Reader) day(s Stamp) (time.Time, error) {
-	y, m, d := s.parts[0], s.parts[1], s.parts[2]
-	switch {
-	case s.layout == noDate:
-		return time.Time{}, errors.New("has no date")
-	case s.layout == serial:
-		epoch := time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
-		if r.Epoch1904 {
-			epoch = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
-		}
-		t := epoch.AddDate(0, 0, s.parts[0])
-		y, m, d = t.Year(), int(t.Month()), t.Day()
-	case s.layout == yearFirst, r.Order == YMD && s.shortYear && !s.noYear:
-	case s.layout == numeric && (r.Order == MDY || r.Order == YMD && s.noYear):
-		m, d, y = y, m, d
-	case s.layout == numeric && r.Order == YMD:
-		return time.Time{}, errors.New("does not have the year first, as date_order says")
-	default:
-		d, y = y, d
+// namesZoneOf reports whether the stamp's offset, or else its zone's name, is that of t.
+func (s Stamp) namesZoneOf(t time.Time) bool {
+	if s.hasOffset {
+		return s.offset == offsetOf(t)
+	}
+	name, _ := t.Zone()
+	return s.zone == name
+}
+
+// foreignOffset returns the offset from UTC of a stamp that is not in the reader's zone.
+func (s Stamp) foreignOffset() (time.Duration, error) {
+	if s.maybeRange {
+		return 0, fault.Causef("holds two times").Curef("export the start and the end in separate columns")
+	}
+	if s.hasOffset {
+		return s.offset, nil
+	}
+	if hours, known := zoneHours[s.zone]; known {
+		return time.Duration(hours) * time.Hour, nil
+	}
+	return 0, fault.Causef("ends in %s, which is not the site's zone", s.zone).
+		Curef("export local times, or an offset such as +08:00")
+}
+
+// dateOf returns the stamp's date as midnight UTC.
+func (r Reader) dateOf(s Stamp) (time.Time, error) {
+	year, month, day, err := r.dateParts(s)
+	if err != nil {
+		return time.Time{}, err
 	}
 
 	switch {
 	case s.noYear && r.Near.IsZero():
 		return time.Time{}, errors.New("has no year")
 	case s.noYear:
-		y = r.NearestYear(m, d)
-	case s.shortYear && y >= firstYear%100:
-		y += 1900
+		year = r.NearestYear(month, day)
+	case s.shortYear && year >= firstYear%100:
+		year += 1900
 	case s.shortYear:
-		y += 2000
+		year += 2000
 	}
-	if y < firstYear || y > lastYear {
-		return time.Time{}, fault.Causef("is in the year %d", y).
+	if year < firstYear || year > lastYear {
+		return time.Time{}, fault.Causef("is in the year %d", year).
 			Curef("years run from %d to %d", firstYear, lastYear)
 	}
-	day := time.Date(y, time.Month(m), d, 0, 0, 0, 0, time.UTC)
+
+	date := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
+	exists := int(date.Month()) == month && date.Day() == day
 	switch {
-	case int(day.Month()) != m || day.Day() != d:
-		if s.layout == numeric {
-			return time.Time{}, fmt.Errorf("is no day of the calendar when read as %s", r.Order)
-		}
+	case !exists && s.layout == numeric:
+		return time.Time{}, fmt.Errorf("is no day of the calendar when read as %s", r.Order)
+	case !exists:
 		return time.Time{}, errors.New("is no day of the calendar")
-	case s.weekday > 0 && s.weekday-1 != int(day.Weekday()):
-		return time.Time{}, fmt.Errorf(
-			"names the wrong weekday: %s is a %s",
-			day.Format("2 January 2006"),
-			day.Weekday(),
-		)
+	case s.weekday > 0 && s.weekday-1 != int(date.Weekday()):
+		written := date.Format("2 January 2006")
+		return time.Time{}, fmt.Errorf("names the wrong weekday: %s is a %s", written, date.Weekday())
 	}
-	return day, nil
+	return date, nil
+}
+
+// dateParts says which of a stamp's numbers is which. The year is as it was written, so it may be short or 0.
+func (r Reader) dateParts(s Stamp) (year, month, day int, err error) {
+	first, second, third := s.parts[0], s.parts[1], s.parts[2]
+	switch {
+	case s.layout == noDate:
+		return 0, 0, 0, errors.New("has no date")
+	case s.layout == serial:
+		date := r.epoch().AddDate(0, 0, first)
+		return date.Year(), int(date.Month()), date.Day(), nil
+	case s.layout == yearFirst, r.Order == YMD && s.shortYear && !s.noYear:
+		return first, second, third, nil
+	case s.layout == numeric && (r.Order == MDY || r.Order == YMD && s.noYear):
+		return third, first, second, nil
+	case s.layout == numeric && r.Order == YMD:
+		return 0, 0, 0, errors.New("does not have the year first, as date_order says")
+	}
+	return third, second, first, nil
+}
+
+// epoch returns the day that a spreadsheet numbers 0.
+func (r Reader) epoch() time.Time {
+	if r.Epoch1904 {
+		return time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
+	}
+	return time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
 }
 
 // NearestYear returns the year in which a day lies nearest to Near.
@@ -141,7 +166,7 @@ func (r Reader) NearestYear(month, day int) int {
 // It accepts only spellings that leave no doubt about the order.
 func Moment(text string, zone *time.Location) (time.Time, error) {
 	s, err := Parse(text)
-	if err != nil || s.layout != yearFirst && s.layout != named {
+	if err != nil || s.layout != yearFirst && s.layout != monthInWords {
 		return time.Time{}, fault.Causef("is not a date").Curef("write it like 2013-08-20 or 2013-08-20T10:00")
 	}
 	t, _, err := Reader{Zone: zone}.Moments(s)

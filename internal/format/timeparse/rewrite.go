@@ -7,7 +7,7 @@ import (
 	"unicode/utf8"
 )
 
-// The functions here rewrite spellings that the tokens cannot tell apart into ones that they can.
+// Parse rewrites two kinds of spelling before it makes tokens of them: marks for the next day, and Asian times.
 
 // nextDayMark is how timetables mark a time that is past midnight. An offset from UTC has two digits
 // or a zone's name before it, as in +01:00 and GMT+1.
@@ -16,11 +16,7 @@ var nextDayMark = regexp.MustCompile(
 
 // cutNextDay takes a mark such as "+1" off the end of text.
 func cutNextDay(text string) (rest string, found bool) {
-	last := len(text) - 1
-	if last < 2 || text[last] >= '0' && text[last] <= '9' && text[last-1] != '+' && text[last-2] != '+' {
-		return text, false // the quick way out
-	}
-	if !strings.ContainsAny(text[max(0, last-10):], "+¹xX翌次") {
+	if !mayEndInNextDayMark(text) {
 		return text, false
 	}
 	if match := nextDayMark.FindStringSubmatch(text); match != nil {
@@ -29,17 +25,38 @@ func cutNextDay(text string) (rest string, found bool) {
 	return text, false
 }
 
+// mayEndInNextDayMark is a quick test that spares nearly every cell the regular expression.
+func mayEndInNextDayMark(text string) bool {
+	last := len(text) - 1
+	if last < 2 {
+		return false
+	}
+	endsInDigit := text[last] >= '0' && text[last] <= '9'
+	if endsInDigit && text[last-1] != '+' && text[last-2] != '+' {
+		return false
+	}
+	return strings.ContainsAny(text[max(0, last-10):], "+¹xX翌次")
+}
+
 var (
-	asianWeekday = regexp.MustCompile(`(?:星期|周|週|礼拜|禮拜)[一二三四五六日天]|[月火水木金土日]曜日?|[월화수목금토일]요일|\([月火水木金土日월화수목금토일一二三四五六]\)`)
-	asianClock   = regexp.MustCompile(`(\d{1,2})\s*[时時点點시]\s*(?:(\d{1,2})\s*[分분]?|(半|반))?(?:\s*\d{1,2}\s*[秒초])?`)
-	asianHalf    = regexp.MustCompile(`(上午|早上|早晨|清晨|凌晨|午前|오전|下午|傍晚|午後|오후|中午|晚上)\s*(\d{1,2})((?::\d\d){0,2})`)
-	asianTail    = strings.NewReplacer("上午", " am", "午前", " am", "오전", " am", "下午", " pm", "午後", " pm", "오후", " pm",
+	asianWeekday = regexp.MustCompile(`(?:星期|周|週|礼拜|禮拜)[一二三四五六日天]|[月火水木金土日]曜日?|` +
+		`[월화수목금토일]요일|\([月火水木金土日월화수목금토일一二三四五六]\)`)
+	// asianClock has as its groups the hour, the minutes, and the word for half past.
+	asianClock = regexp.MustCompile(
+		`(\d{1,2})\s*[时時点點시]\s*(?:(\d{1,2})\s*[分분]?|(半|반))?(?:\s*\d{1,2}\s*[秒초])?`)
+	// asianHalf has as its groups the part of the day, the hour, and the rest of the time.
+	asianHalf = regexp.MustCompile(
+		`(上午|早上|早晨|清晨|凌晨|午前|오전|下午|傍晚|午後|오후|中午|晚上)\s*(\d{1,2})((?::\d\d){0,2})`)
+	// asianWords replaces the remaining words by those that the parser knows.
+	asianWords = strings.NewReplacer(
+		"上午", " am", "午前", " am", "오전", " am",
+		"下午", " pm", "午後", " pm", "오후", " pm",
 		"년", "年", "월", "月", "일", "日", "号", "日", "號", "日")
 )
 
-// fromAsian rewrites Chinese, Japanese and Korean times, in which the half of the day comes first:
+// rewriteAsian rewrites Chinese, Japanese and Korean times, in which the half of the day comes first:
 // 下午3点半 becomes 3:30 pm.
-func fromAsian(text string) string {
+func rewriteAsian(text string) string {
 	if isASCII(text) || len(text) > 100 {
 		return text
 	}
@@ -56,7 +73,7 @@ func fromAsian(text string) string {
 		parts := asianHalf.FindStringSubmatch(clock)
 		return " " + parts[2] + parts[3] + halfOfDay(parts[1], parts[2])
 	})
-	return asianTail.Replace(text)
+	return asianWords.Replace(text)
 }
 
 func isASCII(text string) bool {
@@ -68,6 +85,7 @@ func isASCII(text string) bool {
 	return true
 }
 
+// halfOfDay returns the English ending for an hour in the part of the day that word names.
 func halfOfDay(word, hour string) string {
 	switch word {
 	case "中午": // around noon

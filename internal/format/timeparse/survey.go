@@ -19,84 +19,96 @@ const (
 
 // Survey gathers what a file's dates say about their order.
 type Survey struct {
-	dayFirst, monthFirst, open witness
-	// With two-digit years, 26-12-21 and 26-12-22 are more likely two days than two years.
-	short       witness
-	first, last [100]bool
-	notYMD      bool
+	dayFirst   exampleCell // such as 13/04
+	monthFirst exampleCell // such as 04/13
+	ambiguous  exampleCell // such as 03/04
+
+	// With two-digit years, 26-12-21 and 26-12-22 are more likely two days than two years. So the year may be
+	// first if the last number varies more than the first.
+	shortYear                 exampleCell
+	firstNumbers, lastNumbers [100]bool // which were seen
+	notYMD                    bool      // some date cannot have the year first
 }
 
-type witness struct {
+// exampleCell is the first cell of some kind, to be quoted in an error.
+type exampleCell struct {
 	line int
 	text string
 }
 
-func (w *witness) note(line int, text string) {
-	if w.text == "" {
-		*w = witness{line, text}
+func (e *exampleCell) keepFirst(line int, text string) {
+	if !e.found() {
+		*e = exampleCell{line, text}
 	}
 }
 
-func (w witness) String() string { return fmt.Sprintf("%s on line %d", words.Quote(w.text), w.line) }
+func (e exampleCell) found() bool { return e.text != "" }
+
+func (e exampleCell) String() string {
+	return fmt.Sprintf("%s on line %d", words.Quote(e.text), e.line)
+}
 
 // Add notes one cell.
 func (v *Survey) Add(s Stamp, line int, text string) {
 	if s.layout != numeric {
 		return
 	}
-	a, b, c := s.parts[0], s.parts[1], s.parts[2]
+	first, second, third := s.parts[0], s.parts[1], s.parts[2]
 	switch {
-	case a > 12 && a <= 31 && b <= 12:
-		v.dayFirst.note(line, text)
-	case b > 12 && b <= 31 && a <= 12:
-		v.monthFirst.note(line, text)
-	case a <= 12 && b <= 12 && a != b:
-		v.open.note(line, text)
+	case first > 12 && first <= 31 && second <= 12:
+		v.dayFirst.keepFirst(line, text)
+	case second > 12 && second <= 31 && first <= 12:
+		v.monthFirst.keepFirst(line, text)
+	case first <= 12 && second <= 12 && first != second:
+		v.ambiguous.keepFirst(line, text)
 	}
-	if !s.shortYear || s.noYear || b > 12 || c > 31 {
+
+	if !s.shortYear || s.noYear || second > 12 || third > 31 {
 		v.notYMD = true
 		return
 	}
-	v.short.note(line, text)
-	v.first[a], v.last[c] = true, true
+	v.shortYear.keepFirst(line, text)
+	v.firstNumbers[first] = true
+	v.lastNumbers[third] = true
 }
 
 // NeedsSetting reports whether the dates are of a form that some exports leave undecidable.
 func (v *Survey) NeedsSetting() bool {
-	return v.dayFirst.text != "" || v.monthFirst.text != "" || v.open.text != ""
+	return v.dayFirst.found() || v.monthFirst.found() || v.ambiguous.found()
 }
 
-// Order decides the order, or says why the setting named key must. A set order is kept, unless
-// every date that can tell contradicts it.
+// Order decides the order. set is the value of the config's setting, and key is its name, for errors. An order
+// that is set is kept, unless every date that can tell contradicts it.
 func (v *Survey) Order(set Order, key string) (Order, error) {
-	dayFirst, monthFirst := v.dayFirst.text != "", v.monthFirst.text != ""
+	dayFirst, monthFirst := v.dayFirst.found(), v.monthFirst.found()
+	mayBeYearFirst := v.shortYear.found() && !v.notYMD && countTrue(v.lastNumbers) > countTrue(v.firstNumbers)
 	switch {
 	case set == DMY && monthFirst && !dayFirst:
-		return "", fault.Causef("%s is dmy, but %s has the month first", key, v.monthFirst).
-			Curef("set it to mdy")
+		return "", fault.Causef("%s is dmy, but %s has the month first", key, v.monthFirst).Curef("set it to mdy")
 	case set == MDY && dayFirst && !monthFirst:
 		return "", fault.Causef("%s is mdy, but %s has the day first", key, v.dayFirst).Curef("set it to dmy")
 	case set != "":
 		return set, nil
-	case v.short.text != "" && !v.notYMD && kinds(v.last) > kinds(v.first):
-		return "", fault.Causef("dates such as %s may have the year first", v.short).
+	case mayBeYearFirst:
+		return "", fault.Causef("dates such as %s may have the year first", v.shortYear).
 			Curef("set %s to ymd, dmy or mdy", key)
 	case dayFirst && monthFirst:
-		return "", fault.Causef("the dates disagree: %s has the day first and %s has the month first", v.dayFirst, v.monthFirst).
+		const cause = "the dates disagree: %s has the day first and %s has the month first"
+		return "", fault.Causef(cause, v.dayFirst, v.monthFirst).
 			Curef("correct the export, or set %s to dmy or mdy", key)
 	case monthFirst:
 		return MDY, nil
-	case !dayFirst && v.open.text != "":
-		return "", fault.Causef("the dates are ambiguous: %s may have the day or the month first, and no other date settles it", v.open).
-			Curef("set %s to dmy or mdy", key)
+	case !dayFirst && v.ambiguous.found():
+		const cause = "the dates are ambiguous: %s may have the day or the month first, and no other date settles it"
+		return "", fault.Causef(cause, v.ambiguous).Curef("set %s to dmy or mdy", key)
 	}
 	return DMY, nil
 }
 
-func kinds(seen [100]bool) int {
+func countTrue(flags [100]bool) int {
 	n := 0
-	for _, is := range seen {
-		if is {
+	for _, isSet := range flags {
+		if isSet {
 			n++
 		}
 	}

@@ -2,22 +2,25 @@ package timeparse
 
 import (
 	"strings"
-	"time"
 	"unicode"
 	"unicode/utf8"
 )
 
 // token is a run of digits or of letters.
 type token struct {
-	text   string
-	number bool
-	value  int
-	mark   rune // the character just before it, or 0 after another token
-	spaced bool // a space lies between it and the token before
+	text       string
+	isNumber   bool
+	value      int
+	separator  rune // the character just before it, or 0 after another token
+	afterSpace bool // a space lies between it and the token before
 }
 
-// maxTokens is more than the longest spelling, a browser's, which has 13.
-const maxTokens = 20
+const (
+	// maxTokens is more than the longest spelling, a browser's, which has 13.
+	maxTokens = 20
+	// maxTokenBytes keeps a run of digits within an int.
+	maxTokenBytes = 18
+)
 
 // tokenize appends the tokens of text to into. It reports false for text that is too long to be a
 // date.
@@ -28,7 +31,8 @@ func tokenize(text string, into []token) ([]token, bool) {
 		start := i
 		switch {
 		case r >= '0' && r <= '9':
-			for next.number = true; i < len(text) && text[i] >= '0' && text[i] <= '9'; i++ {
+			next.isNumber = true
+			for ; i < len(text) && text[i] >= '0' && text[i] <= '9'; i++ {
 				next.value = next.value*10 + int(text[i]-'0')
 			}
 		case unicode.IsLetter(r):
@@ -37,20 +41,23 @@ func tokenize(text string, into []token) ([]token, bool) {
 				r, size = utf8.DecodeRuneInString(text[i:])
 			}
 		default:
-			next.mark = r
-			next.spaced = next.spaced || unicode.IsSpace(r)
+			next.separator = r
+			next.afterSpace = next.afterSpace || unicode.IsSpace(r)
 			i += size
 			continue
 		}
-		if len(into) == maxTokens || i-start > 18 {
+
+		if len(into) == maxTokens || i-start > maxTokenBytes {
 			return nil, false
 		}
 		next.text = text[start:i]
-		into, next = append(into, next), token{}
+		into = append(into, next)
+		next = token{}
 	}
 	return into, true
 }
 
+// is reports whether the token is one of words, in any case.
 func (t token) is(words ...string) bool {
 	for _, word := range words {
 		if strings.EqualFold(t.text, word) {
@@ -60,58 +67,6 @@ func (t token) is(words ...string) bool {
 	return false
 }
 
-func (t token) signed() bool { return t.number && (t.mark == '+' || t.mark == '-' || t.mark == '−') }
-
-// months maps each month's names, and their beginnings of three letters or more, to its number.
-var months = func() map[string]int {
-	names := [...]string{
-		"january januar januari janvier enero gennaio janeiro jänner",
-		"february februar februari février febrero febbraio fevereiro",
-		"march märz mrz maret mac mars marzo maart mrt março",
-		"april avril abril aprile",
-		"may mai mei mayo maggio maio",
-		"june juni juin junio giugno junho",
-		"july juli julai juillet julio luglio julho",
-		"august augustus agustus ogos août agosto",
-		"september septembre septiembre settembre setembro",
-		"october oktober octobre octubre ottobre outubro",
-		"november novembre noviembre novembro",
-		"december dezember desember disember décembre diciembre dicembre dezembro",
-	}
-	byPrefix := map[string]int{}
-	for i, list := range names {
-		for _, name := range strings.Fields(list) {
-			for letters := []rune(name); len(letters) >= 3; letters = letters[:len(letters)-1] {
-				byPrefix[string(letters)] = i + 1
-			}
-		}
-	}
-	delete(byPrefix, "jui") // June or July
-	return byPrefix
-}()
-
-// Month reads a month's name, or three letters or more of one.
-func Month(word string) (time.Month, bool) {
-	month := months[strings.ToLower(word)]
-	return time.Month(month), month > 0
-}
-
-// Weekday reads an English day name, or two letters or more of one.
-func Weekday(text string) (time.Weekday, bool) {
-	text = strings.TrimSuffix(strings.ToLower(strings.TrimSpace(text)), ".")
-	for day := range time.Weekday(7) {
-		name := strings.ToLower(day.String())
-		if len(text) >= 2 && (strings.HasPrefix(name, text) || text == name+"s") {
-			return day, true
-		}
-	}
-	return 0, false
-}
-
-// zoneHours gives the offsets of abbreviations that have one meaning. CST and IST have several,
-// and are understood only where they are the site's own.
-var zoneHours = map[string]int{
-	"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "ICT": 7, "WIB": 7,
-	"SGT": 8, "MYT": 8, "HKT": 8, "PHT": 8, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11,
-	"EDT": -4, "EST": -5, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8,
+func (t token) isSigned() bool {
+	return t.isNumber && (t.separator == '+' || t.separator == '-' || t.separator == '−')
 }
