@@ -60,7 +60,8 @@ func save(t *rapid.T, sheets []xlsxtest.Sheet, mayStack bool) string {
 	switch pick(t, "format", ways...) {
 	case "workbook":
 		if maybe(t, "a sheet of notes") {
-			sheets = append(sheets, xlsxtest.Sheet{Name: "About", Rows: xlsxtest.Cells("Harbour Hotel", "Printed:|2026-03-01 10:00")})
+			sheets = append(sheets,
+				xlsxtest.Sheet{Name: "About", Rows: xlsxtest.Cells("Harbour Hotel", "Printed:|2026-03-01 10:00")})
 		}
 		return xlsxtest.Workbook(sheets...)
 	case "archive":
@@ -163,7 +164,9 @@ func (b booking) rows(t *rapid.T, write func(time.Time) (any, any), header []str
 }
 
 func TestKnownBookingsComeBackFromAnyLayout(t *testing.T) {
-	c := Config(t, "bookings: {date_order: dmy, duration_unit: hours, columns: {id: Ref, start: [Date, Time], return: [Back, At], duration: Hours}}")
+	Slow(t)
+	c := Config(t,
+		"bookings: {date_order: dmy, duration_unit: hours, columns: {id: Ref, start: [Date, Time], return: [Back, At], duration: Hours}}")
 	exact := 0
 	Property(t, func(t *rapid.T) {
 		style := pick(t, "times", slices.Sorted(maps.Keys(timeWriters))...)
@@ -181,13 +184,17 @@ func TestKnownBookingsComeBackFromAnyLayout(t *testing.T) {
 			}
 			for i := range rapid.IntRange(1, 4).Draw(t, "bookings") {
 				b := booking{
-					id: fmt.Sprint("B", part, i), start: march(13).Add(time.Duration(rapid.IntRange(1, 800).Draw(t, "start")) * 5 * time.Minute),
-					hours: pick(t, "hours", 0, 2, 8), cars: pick(t, "cars", 1, 1, 2, 3), isCancelled: maybe(t, "cancelled"), rowForEachCar: maybe(t, "rows"),
+					id: fmt.Sprint("B", part, i),
+					start: march(13).Add(time.Duration(rapid.IntRange(1, 800).Draw(t,
+						"start")) * 5 * time.Minute),
+					hours: pick(t, "hours", 0, 2, 8), cars: pick(t, "cars", 1, 1, 2, 3),
+					isCancelled: maybe(t, "cancelled"), rowForEachCar: maybe(t, "rows"),
 				}
 				if maybe(t, "a return") {
 					b.back = b.start.Add(30 * time.Hour)
 				}
-				want, sheet.Rows = append(want, b.jobs()...), append(sheet.Rows, b.rows(t, timeWriters[style], header)...)
+				want, sheet.Rows = append(want, b.jobs()...),
+					append(sheet.Rows, b.rows(t, timeWriters[style], header)...)
 			}
 			if maybe(t, "a hidden row") {
 				sheet.HiddenLines = []int{len(sheet.Rows)}
@@ -240,7 +247,8 @@ func (e dayPlan) cell(t *rapid.T) any {
 	if e.from == e.to {
 		return pick(t, "off", "OFF", "", "-", "RD")
 	}
-	times := pick(t, "times", codes[dayPlan{from: e.from, to: e.to}], fmt.Sprintf("%02d:00-%02d:00", e.from, e.to), fmt.Sprintf("%02d00 – %02d00", e.from, e.to))
+	times := pick(t, "times", codes[dayPlan{from: e.from, to: e.to}], fmt.Sprintf("%02d:00-%02d:00", e.from, e.to),
+		fmt.Sprintf("%02d00 – %02d00", e.from, e.to))
 	if e.leave != "" {
 		return pick(t, "leave", e.leave, times+" ("+e.leave+")")
 	}
@@ -300,7 +308,8 @@ func asList(t *rapid.T, first time.Time, names []string, entries [][]dayPlan) []
 	for i, name := range names {
 		for day, e := range entries[i] {
 			date := first.AddDate(0, 0, day)
-			shift := []any{name, date.Add(time.Duration(e.from) * time.Hour), time.Duration(e.to) * time.Hour, "Confirmed", nil}
+			shift := []any{name, date.Add(time.Duration(e.from) * time.Hour), time.Duration(e.to) * time.Hour,
+				"Confirmed", nil}
 			switch {
 			case e.from == e.to:
 				continue
@@ -317,6 +326,7 @@ func asList(t *rapid.T, first time.Time, names []string, entries [][]dayPlan) []
 }
 
 func TestAKnownRosterComesBackFromAnyLayout(t *testing.T) {
+	Slow(t)
 	c := Config(t, "roster: {date_order: dmy, codes: {D: 08:00-20:00, L: 14:00-22:00, N: 21:00-06:00}}")
 	exact := 0
 	Property(t, func(t *rapid.T) {
@@ -328,7 +338,8 @@ func TestAKnownRosterComesBackFromAnyLayout(t *testing.T) {
 			entries := make([][]dayPlan, len(names))
 			for i, name := range names {
 				for day := range length {
-					e := pick(t, "shift", dayPlan{}, dayPlan{from: 8, to: 20}, dayPlan{from: 14, to: 22}, dayPlan{from: 21, to: 6})
+					e := pick(t, "shift", dayPlan{}, dayPlan{from: 8, to: 20}, dayPlan{from: 14, to: 22},
+						dayPlan{from: 21, to: 6})
 					date := first.AddDate(0, 0, day)
 					fate := pick(t, "fate", "works", "works", "works", "leave", "leave elsewhere")
 					if day > 0 && entries[i][day-1].from == 21 { // leave would overlap the night before, in some layouts
@@ -351,13 +362,16 @@ func TestAKnownRosterComesBackFromAnyLayout(t *testing.T) {
 			if maybe(t, "a grid") {
 				write = asGrid
 			}
-			sheets = append(sheets, xlsxtest.Sheet{Name: fmt.Sprint("Team ", len(sheets)), Rows: write(t, first, names, entries)})
+			sheets = append(sheets,
+				xlsxtest.Sheet{Name: fmt.Sprint("Team ", len(sheets)), Rows: write(t, first, names, entries)})
 		}
 		if len(leave.Rows) > 1 {
 			sheets = slices.Insert(sheets, rapid.IntRange(0, len(sheets)).Draw(t, "the place of leave"), leave)
 		}
-		roster, err := ingest.ReadRoster(table.Export{Name: "roster", Data: save(t, sheets, len(sheets) == 1)}, c, march(13))
-		if err != nil && strings.Contains(err.Error(), "may be in either of two months") && first.AddDate(0, 0, length-1).Month() != first.Month() {
+		roster, err := ingest.ReadRoster(table.Export{Name: "roster", Data: save(t, sheets, len(sheets) == 1)}, c,
+			march(13))
+		if err != nil && strings.Contains(err.Error(), "may be in either of two months") && first.AddDate(0, 0,
+			length-1).Month() != first.Month() {
 			return
 		}
 		if err != nil {
