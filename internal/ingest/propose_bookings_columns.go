@@ -82,7 +82,10 @@ func (p *Proposal) proposeField(field string, header []string, columns []*column
 	case len(namesakes) == 0:
 	case field == "cars", field == "duration" && p.Columns["end"] == nil:
 		// To ignore it could lose demand. Whatever cannot be read in it gets a warning.
-		p.Columns[field] = []string{columns[namesakes[0]].name}
+		// A column that only a later table in the file has cannot be mapped, and is read by its name.
+		if isInFirstTable := namesakes[0] < len(columns); isInFirstTable {
+			p.Columns[field] = []string{columns[namesakes[0]].name}
+		}
 	default:
 		p.Columns[field] = []string{}
 	}

@@ -2,6 +2,7 @@ package ingest_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 	"time"
 
@@ -162,4 +163,12 @@ func TestProposalsForRosters(t *testing.T) {
 			Equal(t, "proposal", p, c.want)
 		})
 	}
+}
+
+func TestAProposalTakesCarsThatOnlyALaterTableHas(t *testing.T) {
+	// The second header is too far down to be found when the file is opened.
+	first := "id,start\n1,2026-03-13 09:00\n" + strings.Repeat("Page 1\n", 100)
+	p := propose(t, first+"id,start,cars\n2,2026-03-13 10:00,2\n")
+	Equal(t, "columns", p.Columns, mapping{"id": {"id"}, "start": {"start"}})
+	Equal(t, "a job for each car", len(p.Examples), 3)
 }
