@@ -1,4 +1,5 @@
 // Package calendar reads the events of an iCalendar file (RFC 5545), with each repeat as an event of its own.
+// Start at Read.
 package calendar
 
 import (
@@ -48,7 +49,7 @@ func Read(text string, near time.Time, visit func(Event) error) error {
 	if err != nil {
 		return fault.Causef("the calendar is damaged or cut off (%w)", err).Curef("export it again")
 	}
-	r := reader{near: near, zones: zonesOf(components), replaced: map[replacement]bool{}, barren: new(int)}
+	r := &reader{near: near, zones: zonesOf(components), replaced: map[occurrenceKey]bool{}}
 	var events []*ical.Component
 	for _, c := range components {
 		if c.Name == ical.CompEvent {
@@ -57,7 +58,7 @@ func Read(text string, near time.Time, visit func(Event) error) error {
 		}
 	}
 	for i, c := range events {
-		event := describe(c)
+		event := newEvent(c)
 		if i < len(lines) {
 			event.Line = lines[i]
 		}
@@ -77,7 +78,7 @@ func Read(text string, near time.Time, visit func(Event) error) error {
 // eventLines returns the line on which each event begins. It also finds what the decoder would miss or
 // choke on: a calendar that is cut off, and one that is too deep or too wide.
 func eventLines(text string) (lines []int, err error) {
-	n, depth, length := 0, 0, 0
+	var n, depth, length int // the line's number, its nesting, and its length with the lines that it continues
 	for line := range strings.Lines(text) {
 		n++
 		if line[0] != ' ' && line[0] != '\t' { // or else it continues the line before
@@ -126,6 +127,7 @@ func decode(text string) (components []*ical.Component, err error) {
 
 var unescaper = strings.NewReplacer(`\n`, "\n", `\N`, "\n", `\,`, ",", `\;`, ";", `\\`, `\`)
 
+// textOf returns the text of a property, with commas between its values if it is given several times.
 func textOf(c *ical.Component, name string) string {
 	var values []string
 	for _, p := range c.Props.Values(name) {
@@ -134,33 +136,43 @@ func textOf(c *ical.Component, name string) string {
 	return strings.Join(values, ", ")
 }
 
-func describe(c *ical.Component) Event {
+// newEvent returns an event without its line and its times.
+func newEvent(c *ical.Component) Event {
 	e := Event{
-		ID: textOf(c, ical.PropUID), Summary: textOf(c, ical.PropSummary), Description: textOf(c, ical.PropDescription),
-		Location: textOf(
-			c,
-			ical.PropLocation,
-		), Status: textOf(c, ical.PropStatus), Categories: textOf(c, ical.PropCategories),
+		ID:          textOf(c, ical.PropUID),
+		Summary:     textOf(c, ical.PropSummary),
+		Description: textOf(c, ical.PropDescription),
+		Location:    textOf(c, ical.PropLocation),
+		Status:      textOf(c, ical.PropStatus),
+		Categories:  textOf(c, ical.PropCategories),
 	}
-	if textOf(c, "X-MICROSOFT-CDO-BUSYSTATUS") == "OOF" {
+	if textOf(c, "X-MICROSOFT-CDO-BUSYSTATUS") == "OOF" { // Outlook's "out of office"
 		e.Status = "Away"
 	}
 	organizer := textOf(c, ical.PropOrganizer)
-	for _, p := range c.Props.Values(ical.PropAttendee) {
-		isPerson := p.Params.Get("CUTYPE") == "" || strings.EqualFold(p.Params.Get("CUTYPE"), "INDIVIDUAL")
-		role := strings.ToUpper(p.Params.Get("ROLE"))
-		if !isPerson || role == "NON-PARTICIPANT" || role == "OPT-PARTICIPANT" ||
-			strings.EqualFold(p.Value, organizer) {
-			continue
+	for _, attendee := range c.Props.Values(ical.PropAttendee) {
+		if isRequiredPerson(attendee) && !strings.EqualFold(attendee.Value, organizer) {
+			e.Attendees = append(e.Attendees, attendeeName(attendee))
 		}
-		name := p.Params.Get(ical.ParamCommonName)
-		if name == "" {
-			name = p.Value[strings.IndexByte(p.Value, ':')+1:]
-		}
-		if answer := strings.ToLower(p.Params.Get("PARTSTAT")); answer == "declined" || answer == "tentative" {
-			name += " (" + answer + ")"
-		}
-		e.Attendees = append(e.Attendees, name)
 	}
 	return e
+}
+
+// isRequiredPerson is false for a room or a group, and for somebody who is only told of the event or may stay away.
+func isRequiredPerson(attendee ical.Prop) bool {
+	kind, role := attendee.Params.Get("CUTYPE"), strings.ToUpper(attendee.Params.Get("ROLE"))
+	isPerson := kind == "" || strings.EqualFold(kind, "INDIVIDUAL")
+	return isPerson && role != "NON-PARTICIPANT" && role != "OPT-PARTICIPANT"
+}
+
+// attendeeName returns an attendee's name or else their address, with their answer if it is no or perhaps.
+func attendeeName(attendee ical.Prop) string {
+	name := attendee.Params.Get(ical.ParamCommonName)
+	if name == "" {
+		name = attendee.Value[strings.IndexByte(attendee.Value, ':')+1:] // without mailto:
+	}
+	if answer := strings.ToLower(attendee.Params.Get("PARTSTAT")); answer == "declined" || answer == "tentative" {
+		name += " (" + answer + ")"
+	}
+	return name
 }

@@ -13,33 +13,42 @@ import (
 )
 
 const (
-	reachDays  = 400    // either side of now, for an event that repeats without end
-	maxRepeats = 40_000 // of one event, which is a century of days
+	reachDays     = 400    // either side of now, for an event that repeats without end
+	maxRepeats    = 40_000 // of one event, which is a century of days
+	maxEmptyRules = 10     // in one calendar
 )
 
+// reader works out the occurrences of one calendar's events.
 type reader struct {
-	near     time.Time
-	zones    zones
-	replaced map[replacement]bool
-	barren   *int // rules that never came true, each of which takes long to try
+	near  time.Time
+	zones zones
+	// replaced has the occurrences of repeating events for which another event stands.
+	replaced map[occurrenceKey]bool
+	// emptyRules counts the rules that gave no day at all. Finding that out takes long.
+	emptyRules int
 }
 
-// replacement names one occurrence of an event, for which another event stands.
-type replacement struct {
+// occurrenceKey names one occurrence of an event.
+type occurrenceKey struct {
 	id    string
 	start int64
 }
 
-func (r reader) noteReplacement(c *ical.Component) {
-	if p := c.Props.Get(ical.PropRecurrenceID); p != nil {
-		if m, err := r.zones.read(p, p.Value); err == nil { // a fault shows when the event itself is read
-			r.replaced[replacement{textOf(c, ical.PropUID), m.instant().Unix()}] = true
-		}
+func keyOf(id string, start moment) occurrenceKey { return occurrenceKey{id, start.instant().Unix()} }
+
+// noteReplacement notes the occurrence that an event stands in for, if it does for any.
+func (r *reader) noteReplacement(c *ical.Component) {
+	p := c.Props.Get(ical.PropRecurrenceID)
+	if p == nil {
+		return
+	}
+	if original, err := r.zones.read(p, p.Value); err == nil { // an error shows when the event itself is read
+		r.replaced[keyOf(textOf(c, ical.PropUID), original)] = true
 	}
 }
 
-// occurrences gives event the times of each of its occurrences. Its errors follow the event's name.
-func (r reader) occurrences(c *ical.Component, event Event) ([]Event, error) {
+// occurrences returns a copy of event for each time that it occurs. Its errors read on from the event's name.
+func (r *reader) occurrences(c *ical.Component, event Event) ([]Event, error) {
 	p := c.Props.Get(ical.PropDateTimeStart)
 	if p == nil {
 		return []Event{event}, nil // whoever reads the row will miss its start
@@ -48,32 +57,38 @@ func (r reader) occurrences(c *ical.Component, event Event) ([]Event, error) {
 	if err != nil {
 		return nil, err
 	}
-	endOf, err := r.ending(c, first)
+	length, err := r.lengthOf(c, first)
 	if err != nil {
 		return nil, err
 	}
-	if p := c.Props.Get(ical.PropRecurrenceID); p != nil {
-		original, err := r.zones.read(p, p.Value)
+
+	if p := c.Props.Get(ical.PropRecurrenceID); p != nil { // it stands in for one occurrence of another event
 		if p.Params.Get("RANGE") != "" {
-			err = fault.Causef("changes all later repeats, which cannot be read").
+			return nil, fault.Causef("changes all later repeats, which cannot be read").
 				Curef("make it a series of its own")
 		}
-		event.ID, event.Start, event.End = occurrenceID(event.ID, original), first.String(), endOf(first)
-		return []Event{event}, err
+		original, err := r.zones.read(p, p.Value)
+		if err != nil {
+			return nil, err
+		}
+		event.ID = occurrenceID(event.ID, original)
+		event.Start, event.End = first.String(), formatEnd(first, length)
+		return []Event{event}, nil
 	}
 
 	starts, err := r.starts(c, first)
 	if err != nil {
 		return nil, err
 	}
+	repeats := c.Props.Get(ical.PropRecurrenceRule) != nil || c.Props.Get(ical.PropRecurrenceDates) != nil
 	var events []Event
 	for _, start := range starts {
-		if r.replaced[replacement{event.ID, start.instant().Unix()}] {
+		if r.replaced[keyOf(event.ID, start)] {
 			continue
 		}
 		occurrence := event
-		occurrence.Start, occurrence.End = start.String(), endOf(start)
-		if c.Props.Get(ical.PropRecurrenceRule) != nil || c.Props.Get(ical.PropRecurrenceDates) != nil {
+		occurrence.Start, occurrence.End = start.String(), formatEnd(start, length)
+		if repeats {
 			occurrence.ID = occurrenceID(event.ID, start)
 		}
 		events = append(events, occurrence)
@@ -88,36 +103,41 @@ func occurrenceID(id string, start moment) string {
 	return id + " " + start.instant().UTC().Format(timeLayout)
 }
 
-// ending returns a function that writes the end of an occurrence.
-func (r reader) ending(c *ical.Component, first moment) (func(start moment) string, error) {
-	var length time.Duration
+// lengthOf returns how long an event lasts, or 0 if it does not say.
+func (r *reader) lengthOf(c *ical.Component, start moment) (time.Duration, error) {
 	if p := c.Props.Get(ical.PropDateTimeEnd); p != nil {
 		end, err := r.zones.read(p, p.Value)
 		if err != nil {
-			return nil, err
+			return 0, err
 		}
-		length = end.instant().Sub(first.instant())
-	} else if p := c.Props.Get(ical.PropDuration); p != nil {
-		var err error
-		if length, err = p.Duration(); err != nil {
-			return nil, fault.Causef("has %s as its length", words.Quote(p.Value)).Curef("correct it")
-		}
+		return end.instant().Sub(start.instant()), nil
 	}
-	return func(start moment) string {
-		switch {
-		case start.allDay:
-			return start.wall.Add(max(0, length-24*time.Hour)).Format(time.DateOnly)
-		case length == 0:
-			return ""
-		case start.zone == nil:
-			return start.wall.Add(length).Format(time.DateTime)
+	if p := c.Props.Get(ical.PropDuration); p != nil {
+		length, err := p.Duration()
+		if err != nil {
+			return 0, fault.Causef("has %s as its length", words.Quote(p.Value)).Curef("correct it")
 		}
-		return start.instant().Add(length).Format(time.RFC3339)
-	}, nil
+		return length, nil
+	}
+	return 0, nil
+}
+
+// formatEnd returns Event.End for an occurrence.
+func formatEnd(start moment, length time.Duration) string {
+	switch {
+	case start.allDay:
+		lastDay := start.wall.Add(max(0, length-24*time.Hour))
+		return lastDay.Format(time.DateOnly)
+	case length == 0:
+		return ""
+	case start.zone == nil:
+		return start.wall.Add(length).Format(time.DateTime)
+	}
+	return start.instant().Add(length).Format(time.RFC3339)
 }
 
 // starts returns when an event and its repeats begin, without the dates that it excepts.
-func (r reader) starts(c *ical.Component, first moment) ([]moment, error) {
+func (r *reader) starts(c *ical.Component, first moment) ([]moment, error) {
 	all, err := r.byRule(textOf(c, ical.PropRecurrenceRule), first)
 	if err != nil {
 		return nil, err
@@ -141,13 +161,15 @@ func (r reader) starts(c *ical.Component, first moment) ([]moment, error) {
 	var starts []moment
 	for _, m := range append(all, added...) {
 		if !skipped[m.instant().Unix()] && !skippedDays[m.wall.Format(dateLayout)] {
-			starts, skipped[m.instant().Unix()] = append(starts, m), true
+			starts = append(starts, m)
+			skipped[m.instant().Unix()] = true // in case it is also among the added dates
 		}
 	}
 	return starts, nil
 }
 
-func (r reader) listed(c *ical.Component, name string) (moments []moment, err error) {
+// listed returns all the dates that a property lists.
+func (r *reader) listed(c *ical.Component, name string) (moments []moment, err error) {
 	for _, p := range c.Props.Values(name) {
 		for value := range strings.SplitSeq(p.Value, ",") {
 			m, err := r.zones.read(&p, value)
@@ -160,14 +182,37 @@ func (r reader) listed(c *ical.Component, name string) (moments []moment, err er
 	return moments, nil
 }
 
-// byRule repeats an event by its own zone's clock, so that it keeps its time when the clocks change.
-func (r reader) byRule(text string, first moment) ([]moment, error) {
+// byRule returns the starts that an RRULE gives. It goes by the clock of the event's own zone, so that the event keeps
+// its time when the clocks change.
+func (r *reader) byRule(text string, first moment) ([]moment, error) {
 	if text == "" {
 		return []moment{first}, nil
 	}
-	var until time.Time
+	endless, until, err := r.cutUntil(text, first)
+	if err != nil {
+		return nil, err
+	}
+	rule, err := parseRule(endless, first.wall)
+	if err != nil {
+		return nil, fault.Causef("repeats by the rule %s, which cannot be read", words.Quote(text)).
+			Curef("have it repeat daily, weekly or monthly")
+	}
+
+	var from time.Time
+	if until.IsZero() && rule.OrigOptions.Count == 0 {
+		from = r.near.AddDate(0, 0, -reachDays)
+	}
+	if horizon := r.near.AddDate(0, 0, reachDays); until.IsZero() || until.After(horizon) {
+		until = horizon
+	}
+	return r.expand(rule, first, from, until)
+}
+
+// cutUntil takes the UNTIL out of a rule, since the rule's library would read it in the wrong zone. It returns the rest
+// of the rule, and the last moment at which it applies, which is zero if it has no UNTIL.
+func (r *reader) cutUntil(rule string, first moment) (rest string, until time.Time, err error) {
 	var parts []string
-	for part := range strings.SplitSeq(strings.ToUpper(text), ";") {
+	for part := range strings.SplitSeq(strings.ToUpper(rule), ";") {
 		value, isUntil := strings.CutPrefix(part, "UNTIL=")
 		if !isUntil {
 			parts = append(parts, part)
@@ -175,7 +220,7 @@ func (r reader) byRule(text string, first moment) ([]moment, error) {
 		}
 		last, err := r.zones.read(&ical.Prop{Name: "UNTIL"}, value)
 		if err != nil {
-			return nil, err
+			return "", time.Time{}, err
 		}
 		if last.allDay {
 			last.wall = last.wall.Add(24*time.Hour - time.Second)
@@ -185,40 +230,36 @@ func (r reader) byRule(text string, first moment) ([]moment, error) {
 		}
 		until = last.instant()
 	}
-	rule, err := parseRule(strings.Join(parts, ";"), first.wall)
-	if err != nil {
-		return nil, fault.Causef("repeats by the rule %s, which cannot be read", words.Quote(text)).
-			Curef("have it repeat daily, weekly or monthly")
-	}
+	return strings.Join(parts, ";"), until, nil
+}
 
-	var from time.Time
-	horizon := r.near.AddDate(0, 0, reachDays)
-	if until.IsZero() && rule.OrigOptions.Count == 0 {
-		from = r.near.AddDate(0, 0, -reachDays)
-	}
-	if until.IsZero() || until.After(horizon) {
-		until = horizon
-	}
+// expand returns the starts that a rule gives after from, and up to until.
+func (r *reader) expand(rule *rrule.RRule, first moment, from, until time.Time) ([]moment, error) {
 	var starts []moment
 	next := rule.Iterator()
 	for range maxRepeats {
 		wall, more := next()
-		m := moment{wall, first.zone, first.allDay}
 		if !more && len(starts) == 0 {
-			if *r.barren++; *r.barren > 10 {
-				return nil, fault.Causef("repeats on days that never come, as many others do").
-					Curef("correct their rules")
-			}
+			return nil, r.countEmptyRule()
 		}
-		if !more || m.instant().After(until) {
+		start := moment{wall: wall, zone: first.zone, allDay: first.allDay}
+		if !more || start.instant().After(until) {
 			return starts, nil
 		}
-		if m.wall.After(from) {
-			starts = append(starts, m)
+		if start.wall.After(from) {
+			starts = append(starts, start)
 		}
 	}
-	return nil, fault.Causef("repeats over %s times", words.Number(maxRepeats)).
-		Curef("give it a later start")
+	return nil, fault.Causef("repeats over %s times", words.Number(maxRepeats)).Curef("give it a later start")
+}
+
+// countEmptyRule fails once the calendar has had too many.
+func (r *reader) countEmptyRule() error {
+	r.emptyRules++
+	if r.emptyRules > maxEmptyRules {
+		return fault.Causef("repeats on days that never come, as many others do").Curef("correct their rules")
+	}
+	return nil
 }
 
 // parseRule refuses the rules that no roster needs and that could take very long to work through.
@@ -228,7 +269,9 @@ func parseRule(text string, start time.Time) (*rrule.RRule, error) {
 		return nil, err
 	}
 	timesADay := max(1, len(options.Byhour)) * max(1, len(options.Byminute)) * max(1, len(options.Bysecond))
-	if options.Freq > rrule.DAILY || options.Interval > 1000 || timesADay > 24 || len(text) > 300 {
+	const maxTimesADay, maxInterval, maxLength = 24, 1000, 300
+	isTooFrequent := options.Freq > rrule.DAILY || timesADay > maxTimesADay
+	if isTooFrequent || options.Interval > maxInterval || len(text) > maxLength {
 		return nil, errors.New("the rule is too fine")
 	}
 	options.Dtstart = start

@@ -56,20 +56,22 @@ type zones map[string]zone
 
 // read reads one of a property's values.
 func (z zones) read(p *ical.Prop, value string) (m moment, err error) {
-	value, utc := strings.CutSuffix(strings.TrimSpace(value), "Z")
+	value, isUTC := strings.CutSuffix(strings.TrimSpace(value), "Z")
+	m.allDay = len(value) == len(dateLayout)
 	layout := timeLayout
-	if m.allDay = len(value) == len(dateLayout); m.allDay {
+	if m.allDay {
 		layout = dateLayout
 	}
 	if m.wall, err = time.Parse(layout, value); err != nil {
 		return m, fault.Causef("has %s as %s, which is no date", words.Quote(value), p.Name).Curef("correct it")
 	}
 	switch id := p.Params.Get(ical.ParamTimezoneID); {
-	case m.allDay:
-	case utc:
+	case m.allDay: // a date has no zone
+	case isUTC:
 		m.zone = zoneAt(time.UTC)
 	case id != "":
-		if m.zone = z.find(id); m.zone == nil {
+		m.zone = z.find(id)
+		if m.zone == nil {
 			return m, fault.Causef("is in the zone %s, which the calendar does not define", words.Quote(id)).
 				Curef("export it in UTC")
 		}
@@ -77,6 +79,7 @@ func (z zones) read(p *ical.Prop, value string) (m moment, err error) {
 	return m, nil
 }
 
+// find returns a zone of the calendar's own or of the time zone database, or nil.
 func (z zones) find(id string) zone {
 	if z[id] == nil && id != "Local" {
 		if location, err := time.LoadLocation(id); err == nil {
@@ -101,38 +104,53 @@ func zonesOf(components []*ical.Component) zones {
 	return z
 }
 
-// change is when a zone's clocks take a new offset.
-type change struct {
+// A zone's definition is refused if it has more changes than this, and each of its rules is followed only so far.
+const (
+	maxClockChanges = 10_000
+	maxOnsets       = 1000
+)
+
+// clockChange is when a zone's clocks take a new offset.
+type clockChange struct {
 	wall   time.Time
 	offset int // seconds
 }
 
-// definedZone returns nil for a definition that cannot be read.
+// definedZone returns the zone that a VTIMEZONE defines, or nil if that cannot be read.
 func definedZone(c *ical.Component) zone {
-	var changes []change
-	for _, observance := range c.Children {
+	var changes []clockChange
+	for _, observance := range c.Children { // standard time, and daylight time
 		offset, err := time.Parse("-0700", textOf(observance, ical.PropTimezoneOffsetTo))
+		if err != nil {
+			return nil
+		}
 		walls, ok := onsets(observance)
-		if err != nil || !ok || len(changes) > 10_000 {
+		if !ok || len(changes) > maxClockChanges {
 			return nil
 		}
 		_, seconds := offset.Zone()
 		for _, wall := range walls {
-			changes = append(changes, change{wall, seconds})
+			changes = append(changes, clockChange{wall: wall, offset: seconds})
 		}
 	}
 	if len(changes) == 0 {
 		return nil
 	}
 	return func(wall time.Time) time.Time {
-		latest := change{offset: changes[0].offset}
-		for _, c := range changes {
-			if !c.wall.After(wall) && c.wall.After(latest.wall) {
-				latest = c
-			}
-		}
-		return wall.Add(-time.Duration(latest.offset) * time.Second).In(time.FixedZone("", latest.offset))
+		offset := offsetAt(wall, changes)
+		return wall.Add(-time.Duration(offset) * time.Second).In(time.FixedZone("", offset))
 	}
+}
+
+// offsetAt returns the offset of the latest change up to a reading of the clock. The changes are in no order.
+func offsetAt(wall time.Time, changes []clockChange) int {
+	latest := clockChange{offset: changes[0].offset}
+	for _, change := range changes {
+		if !change.wall.After(wall) && change.wall.After(latest.wall) {
+			latest = change
+		}
+	}
+	return latest.offset
 }
 
 // onsets returns each time at which standard or daylight time begins.
@@ -158,7 +176,7 @@ func onsets(observance *ical.Component) (walls []time.Time, ok bool) {
 		return nil, false
 	}
 	next := rule.Iterator()
-	for wall, more := next(); more && wall.Year() <= lastYear && len(walls) < 1000; wall, more = next() {
+	for wall, more := next(); more && wall.Year() <= lastYear && len(walls) < maxOnsets; wall, more = next() {
 		walls = append(walls, wall)
 	}
 	return walls, true

@@ -15,12 +15,13 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// Check says whether name is an encoding that Decode knows.
+// Check fails unless name is an encoding that Decode knows.
 func Check(name string) error {
 	_, err := byName(name)
 	return err
 }
 
+// byName knows the names that browsers know, and a few more that people use for the code pages of DOS and Windows.
 func byName(name string) (encoding.Encoding, error) {
 	switch strings.NewReplacer("-", "", "_", "", " ", "").Replace(strings.ToLower(name)) {
 	case "cp437", "ibm437":
@@ -44,45 +45,57 @@ func byName(name string) (encoding.Encoding, error) {
 	return enc, nil
 }
 
-// Decode converts raw to UTF-8 and drops its byte-order mark. What the file marks for itself wins
-// over name, which may be blank. Bytes that nothing explains are left for Repair, since they may
-// lie in a part that is never used.
+// Decode converts raw to UTF-8 and drops its byte-order mark. Name is the encoding to assume if the text is not
+// Unicode, and may be blank. Bytes that nothing explains are left for Repair, since they may lie in a part that is
+// never used.
 func Decode(raw, name string) (string, error) {
-	enc := marked(raw)
-	if enc == nil && name != "" && !strings.HasPrefix(raw, "\ufeff") && !utf8.ValidString(raw) {
-		var err error
-		if enc, err = byName(name); err != nil {
-			return "", err
-		}
+	enc, err := encodingOf(raw, name)
+	if err != nil {
+		return "", err
 	}
+	text := raw
 	if enc != nil {
-		var err error
-		if raw, err = enc.NewDecoder().String(raw); err != nil {
+		if text, err = enc.NewDecoder().String(raw); err != nil {
 			return "", fmt.Errorf("cannot decode the text: %w", err)
 		}
 	}
-	return strings.TrimLeft(raw, "\ufeff"), nil
+	return strings.TrimLeft(text, byteOrderMark), nil
 }
 
-// marked recognises UTF-16 and UTF-32 by their marks, or by the zero bytes beside plain letters.
-func marked(raw string) encoding.Encoding {
+const byteOrderMark = "\ufeff"
+
+// encodingOf returns nil for text that is to be taken as UTF-8.
+func encodingOf(raw, name string) (encoding.Encoding, error) {
+	if wide := wideUnicode(raw); wide != nil {
+		return wide, nil
+	}
+	if name == "" || strings.HasPrefix(raw, byteOrderMark) || utf8.ValidString(raw) {
+		return nil, nil
+	}
+	return byName(name)
+}
+
+// wideUnicode recognises UTF-16 and UTF-32 by their marks, or UTF-16 by the zero bytes beside plain letters. It returns
+// nil for any other text.
+func wideUnicode(raw string) encoding.Encoding {
 	switch {
 	case strings.HasPrefix(raw, "\xff\xfe\x00\x00"), strings.HasPrefix(raw, "\x00\x00\xfe\xff"):
 		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
 	case strings.HasPrefix(raw, "\xff\xfe"), strings.HasPrefix(raw, "\xfe\xff"):
 		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
 	}
-	var zeros [2]int
+	var zeros [2]int // at even places, and at odd ones
 	head := raw[:min(len(raw), 1024)]
 	for i := range len(head) {
 		if head[i] == 0 {
 			zeros[i%2]++
 		}
 	}
+	dominates := func(these, others int) bool { return these > len(head)/4 && others <= these/8 }
 	switch {
-	case zeros[1] > len(head)/4 && zeros[0] <= zeros[1]/8:
+	case dominates(zeros[1], zeros[0]):
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case zeros[0] > len(head)/4 && zeros[1] <= zeros[0]/8:
+	case dominates(zeros[0], zeros[1]):
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	}
 	return nil
@@ -112,11 +125,15 @@ func Foreign(text string) bool {
 	if utf8.ValidString(text) {
 		return false
 	}
+	const foreignRun = 3 // of high bytes in a row
 	run := 0
 	for i := range len(text) {
-		if run++; text[i] < utf8.RuneSelf {
+		if text[i] < utf8.RuneSelf {
 			run = 0
-		} else if run == 3 {
+			continue
+		}
+		run++
+		if run == foreignRun {
 			return true
 		}
 	}

@@ -41,8 +41,8 @@ func ToXLSX(data, extension string, limit int64) (string, error) {
 		return "", err
 	}
 	info, err := os.Stat(out)
-	if err != nil {
-		return "", fault.Causef("%s could not open it", name(cmd)).
+	if err != nil { // LibreOffice exits with success even when it has converted nothing
+		return "", fault.Causef("%s could not open it", programName(cmd)).
 			Curef("check that it has no password, and export it again")
 	}
 	if info.Size() > limit {
@@ -53,7 +53,8 @@ func ToXLSX(data, extension string, limit int64) (string, error) {
 	return string(converted), err
 }
 
-// command prefers LibreOffice, which reads more of these files as Excel does.
+// command returns the command that converts the file in to the file out. It prefers LibreOffice, which reads more of
+// these files as Excel does.
 func command(in, out string) (*exec.Cmd, error) {
 	dir := filepath.Dir(in)
 	if office := findLibreOffice(); office != "" {
@@ -81,6 +82,7 @@ func findLibreOffice() string {
 	return ""
 }
 
+// run runs a converter to its end, or kills it after the timeout.
 func run(cmd *exec.Cmd) error {
 	process, err := proc.Start(proc.WithoutConsole(cmd))
 	if err != nil {
@@ -90,14 +92,14 @@ func run(cmd *exec.Cmd) error {
 	select {
 	case <-process.Done():
 	case <-time.After(timeout):
-		return fault.Causef("%s took over %s to read it", name(cmd), words.Span(timeout)).
+		return fault.Causef("%s took over %s to read it", programName(cmd), words.Span(timeout)).
 			Curef("export a shorter range of dates")
 	}
 	if _, err := process.Exited(); err != nil {
-		return fault.Causef("%s could not open it (%s)", name(cmd), process.LastWords()).
+		return fault.Causef("%s could not open it (%s)", programName(cmd), process.LastWords()).
 			Curef("check that it has no password, and export it again")
 	}
 	return nil
 }
 
-func name(cmd *exec.Cmd) string { return filepath.Base(cmd.Path) }
+func programName(cmd *exec.Cmd) string { return filepath.Base(cmd.Path) }

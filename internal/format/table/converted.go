@@ -13,10 +13,12 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// The workbooks here are converted to XLSX. Converters make what they can of a file that is cut off, and
-// do not say so, and Gnumeric forgets which sheets are hidden. Each format is therefore looked through first.
+// Workbooks in other formats than XLSX are converted to it by a spreadsheet program. Those programs make what they can
+// of a file that is cut off, and do not say so. Gnumeric also forgets which sheets are hidden. Each file is therefore
+// checked first: here for the XML formats, and in xls.go for .xls.
 
-// convertedParts lists the sheets of a workbook whose usual extension is given. hidden has a value for each.
+// convertedParts converts a workbook and lists its sheets. Extension is the usual one of its format. Hidden says for
+// each sheet whether it is hidden, or is nil if that is not known.
 func convertedParts(data, extension string, hidden []bool, opts Options) ([]Part, error) {
 	converted, err := convert.ToXLSX(data, extension, MaxFileBytes)
 	if err != nil {
@@ -38,33 +40,47 @@ func convertedParts(data, extension string, hidden []bool, opts Options) ([]Part
 	return choose(parts, opts)
 }
 
-func isSpreadsheetML(head string) bool {
-	return strings.Contains(head, "urn:schemas-microsoft-com:office:spreadsheet") &&
-		strings.Contains(head, "Workbook") &&
-		!strings.Contains(strings.ToLower(head), "<html")
+func isExcel2003(head string) bool {
+	isWorkbook := strings.Contains(head, "urn:schemas-microsoft-com:office:spreadsheet") &&
+		strings.Contains(head, "Workbook")
+	isWebPage := strings.Contains(strings.ToLower(head), "<html") // as Excel saves one, which has the same words
+	return strings.HasPrefix(head, "<") && isWorkbook && !isWebPage
 }
+
+func excel2003Parts(text string, opts Options) ([]Part, error) { return xmlParts(text, ".xml", opts) }
+
+func isFlatODS(head string) bool {
+	return strings.HasPrefix(head, "<") && strings.Contains(head, "<office:document")
+}
+
+func flatODSParts(text string, opts Options) ([]Part, error) { return xmlParts(text, ".fods", opts) }
 
 // timeOfDay2003 is a time with no date, which LibreOffice would put a day late.
 var timeOfDay2003 = regexp.MustCompile(`Type="DateTime">1899-12-31T(\d\d:\d\d)[:.\d]*`)
 
 // xmlParts reads an Excel 2003 XML workbook or a flat ODS, whose text has been decoded.
 func xmlParts(text, extension string, opts Options) ([]Part, error) {
-	text = strings.Map(func(r rune) rune {
-		if r < ' ' && r != '\n' && r != '\r' && r != '\t' { // XML forbids them, and a converter would stop there
-			return ' '
-		}
-		return r
-	}, strings.TrimSpace(text))
+	text = strings.Map(spaceIfForbidden, strings.TrimSpace(text))
+	// The text is now UTF-8, whatever its declaration says.
 	if strings.HasPrefix(text, "<?xml ") {
 		_, text, _ = strings.Cut(text, "?>")
 	}
 	text = `<?xml version="1.0" encoding="UTF-8"?>` + text
 	text = timeOfDay2003.ReplaceAllString(text, `Type="String">$1`)
+
 	hidden, err := checkXML(strings.NewReader(text))
 	if err != nil {
-		return nil, damaged(err)
+		return nil, errDamaged(err)
 	}
 	return convertedParts(text, extension, hidden, opts)
+}
+
+// spaceIfForbidden replaces the control characters that XML forbids, at which a converter would stop.
+func spaceIfForbidden(r rune) rune {
+	if r < ' ' && r != '\n' && r != '\r' && r != '\t' {
+		return ' '
+	}
+	return r
 }
 
 // checkXML reads an ODS or Excel 2003 document to its end, and returns whether each sheet is hidden.
@@ -82,7 +98,8 @@ func checkXML(in io.Reader) (hidden []bool, err error) {
 		}
 		switch t := token.(type) {
 		case xml.StartElement:
-			switch element = t.Name.Local; element {
+			element = t.Name.Local
+			switch element {
 			case "style":
 				style = xmlAttribute(t, "name")
 			case "table-properties":
@@ -90,7 +107,7 @@ func checkXML(in io.Reader) (hidden []bool, err error) {
 			case "table", "Worksheet":
 				hidden = append(hidden, hides[xmlAttribute(t, "style-name")])
 			}
-		case xml.CharData:
+		case xml.CharData: // Excel 2003 writes <Visible>SheetHidden</Visible>
 			if element == "Visible" && len(hidden) > 0 && strings.Contains(string(t), "Hidden") {
 				hidden[len(hidden)-1] = true
 			}
@@ -110,7 +127,7 @@ func xmlAttribute(element xml.StartElement, name string) string {
 func odsParts(data string, archive *zip.Reader, opts Options) ([]Part, error) {
 	content, err := archive.Open("content.xml")
 	if err != nil {
-		return nil, damaged(err)
+		return nil, errDamaged(err)
 	}
 	defer content.Close()
 	hidden, err := checkXML(content)

@@ -15,6 +15,7 @@ import (
 
 var (
 	looksLikeHTML = regexp.MustCompile(`(?i)^<(!doctype|!--|\?xml|html|head|meta|style|body|div|table|title|h\d|form)`)
+	passwordField = regexp.MustCompile(`(?i)<input[^>]+type\s*=\s*["']?password`)
 	metaCharset   = regexp.MustCompile(`(?i)<meta[^>]+charset=["']?([\w-]+)`)
 )
 
@@ -22,37 +23,38 @@ var (
 var ErrLoginPage = fault.Causef("this is a login page, not an export").
 	Curef("check the recipe's login steps and the password")
 
-var passwordField = regexp.MustCompile(`(?i)<input[^>]+type\s*=\s*["']?password`)
-
 // IsLoginPage reports whether the export is a web page that asks for a password.
 func (e Export) IsLoginPage() bool {
 	head := strings.TrimLeft(e.Data[:min(len(e.Data), 1<<20)], "\ufeff \t\r\n")
 	return looksLikeHTML.MatchString(head) && passwordField.MatchString(head)
 }
 
+// declaredCharset returns the encoding that a web page names near its start. It is blank if that is none, or unknown.
 func declaredCharset(data string) string {
-	if match := metaCharset.FindStringSubmatch(data[:min(len(data), 2048)]); match != nil &&
-		charset.Check(match[1]) == nil {
-		return match[1]
+	const searchedBytes = 2048
+	match := metaCharset.FindStringSubmatch(data[:min(len(data), searchedBytes)])
+	if match == nil || charset.Check(match[1]) != nil {
+		return ""
 	}
-	return ""
+	return match[1]
 }
 
 // htmlParts lists a page's tables, with their rows numbered through the page. Those that have the best
 // header are one part, since reports are often cut into a table for each day.
 func htmlParts(text string, opts Options) ([]Part, error) {
-	p := page{used: opts.used}
-	if err := p.read(text); err != nil {
+	page := htmlPage{used: opts.used}
+	if err := page.read(text); err != nil {
 		return nil, err
 	}
 	var tables []*Table
-	for _, rows := range p.tables {
+	for _, rows := range page.tables {
 		t, err := findHeader(rows.records, opts)
 		if err != nil {
 			return nil, err
 		}
 		tables = append(tables, t)
 	}
+
 	best := Best(tables)
 	switch {
 	case (best == nil || !best.Found) && Export{Data: text}.IsLoginPage():
@@ -62,93 +64,115 @@ func htmlParts(text string, opts Options) ([]Part, error) {
 			Curef("open it in a browser to see")
 	}
 
-	parts, _ := onlyPart(best, nil)
-	var joined []records
+	parts := []Part{tablePart(best, "")}
+	var bestSources []recordSource
 	for i, t := range tables {
 		if t.score == best.score {
-			joined = append(joined, t.records)
-			continue
+			bestSources = append(bestSources, t.records)
+		} else {
+			parts = append(parts, tablePart(t, strconv.Itoa(i+1)))
 		}
-		open := func() (*Table, error) { return t, nil }
-		parts = append(parts, Part{Noun: "table", Name: strconv.Itoa(i + 1), Chosen: true, open: open})
 	}
-	best.CutOff = len(p.open) > 0
-	best.records = func(yield func(*record) bool) error {
-		more := true
-		for i := 0; more && i < len(joined); i++ {
-			_ = joined[i](func(r *record) bool { // packed rows cannot fail
-				more = yield(r)
-				return more
-			})
-		}
-		return nil
-	}
+	best.records = concatenate(bestSources)
+	best.CutOff = len(page.open) > 0
 	return parts, nil
 }
 
-// page collects tables from a stream of tokens, since a tree of a large export would not fit in
+// concatenate returns the records of several sources, one source after another.
+func concatenate(sources []recordSource) recordSource {
+	return func(yield func(*record) bool) error {
+		for _, source := range sources {
+			wantsMore := true
+			err := source(func(r *record) bool {
+				wantsMore = yield(r)
+				return wantsMore
+			})
+			if err != nil || !wantsMore {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+// htmlPage collects tables from a stream of tokens, since a tree of a large export would not fit in
 // memory. As in browsers, the end tags of cells and rows are optional.
-type page struct {
-	tables []*packed
+type htmlPage struct {
+	tables []*packedRows
 	open   []*openTable // innermost last
-	line   int
+	line   int          // the number of rows so far, in all tables
 	used   *usage
 }
 
+// openTable is a table whose end tag has not come yet.
 type openTable struct {
-	rows    *packed
-	cells   []string
-	marks   []mark
-	text    strings.Builder
-	inCell  bool
-	columns int // that the current cell spans
-	depth   int // rows that it spans
-	above   map[int]spanning
+	rows *packedRows
+	row  record // the present row, so far
+	// rowspans has, by column, the cells of earlier rows that reach down.
+	rowspans map[int]spanningCell
+
+	// The present cell.
+	inCell           bool
+	text             strings.Builder
+	colspan, rowspan int
 }
 
-// spanning is a cell from an earlier row that reaches down.
-type spanning struct {
-	text string
-	mark mark
-	rows int
+type spanningCell struct {
+	text     string
+	mark     mark
+	rowsLeft int
 }
 
-func (p *page) read(text string) error {
-	z := html.NewTokenizer(strings.NewReader(text))
-	for hidden := false; ; {
-		var err error
-		switch kind := z.Next(); kind {
-		case html.ErrorToken:
-			for _, t := range p.open {
-				err = errors.Join(err, p.endRow(t))
-			}
-			return err
+func (p *htmlPage) read(text string) error {
+	tokens := html.NewTokenizer(strings.NewReader(text))
+	inCode := false // within a script or a style, whose text is not shown
+	for {
+		switch kind := tokens.Next(); kind {
+		case html.ErrorToken: // the end of the text
+			return p.endOpenRows()
 		case html.TextToken:
-			if n := len(p.open); n > 0 && p.open[n-1].inCell && !hidden {
-				p.open[n-1].text.Write(z.Text())
+			if t := p.innermost(); t != nil && t.inCell && !inCode {
+				t.text.Write(tokens.Text())
 			}
 		case html.StartTagToken, html.SelfClosingTagToken, html.EndTagToken:
-			tag := z.Token()
-			hidden = kind == html.StartTagToken && (tag.DataAtom == atom.Script || tag.DataAtom == atom.Style)
-			err = p.tag(tag, kind == html.EndTagToken)
+			tag := tokens.Token()
+			inCode = kind == html.StartTagToken && (tag.DataAtom == atom.Script || tag.DataAtom == atom.Style)
+			if err := p.readTag(tag, kind == html.EndTagToken); err != nil {
+				return err
+			}
 		default:
-		}
-		if err != nil {
-			return err
 		}
 	}
 }
 
-func (p *page) tag(tag html.Token, closing bool) error {
-	if tag.DataAtom == atom.Table && !closing {
-		t := &openTable{rows: &packed{used: p.used}, above: map[int]spanning{}}
-		p.tables, p.open = append(p.tables, t.rows), append(p.open, t)
-		return nil
-	}
+// innermost returns nil outside any table.
+func (p *htmlPage) innermost() *openTable {
 	if len(p.open) == 0 {
 		return nil
 	}
-	t := p.open[len(p.open)-1]
+	return p.open[len(p.open)-1]
+}
+
+// endOpenRows keeps the last row of each table that is never closed.
+func (p *htmlPage) endOpenRows() (err error) {
+	for _, t := range p.open {
+		err = errors.Join(err, p.endRow(t))
+	}
+	return err
+}
+
+func (p *htmlPage) readTag(tag html.Token, closing bool) error {
+	if tag.DataAtom == atom.Table && !closing {
+		t := &openTable{rows: &packedRows{used: p.used}, rowspans: map[int]spanningCell{}}
+		p.tables = append(p.tables, t.rows)
+		p.open = append(p.open, t)
+		return nil
+	}
+	t := p.innermost()
+	if t == nil {
+		return nil
+	}
+
 	switch tag.DataAtom {
 	case atom.Table:
 		p.open = p.open[:len(p.open)-1]
@@ -157,10 +181,11 @@ func (p *page) tag(tag html.Token, closing bool) error {
 		return p.endRow(t)
 	case atom.Td, atom.Th:
 		t.endCell()
-		if len(t.cells) > MaxColumns {
+		if len(t.row.cells) > MaxColumns {
 			return errWideRow(p.line + 1)
 		}
-		t.inCell, t.columns, t.depth = !closing, span(tag, "colspan"), span(tag, "rowspan")
+		t.inCell = !closing
+		t.colspan, t.rowspan = span(tag, "colspan"), span(tag, "rowspan")
 	case atom.Br, atom.P, atom.Div:
 		t.text.WriteByte(' ')
 	default:
@@ -168,6 +193,7 @@ func (p *page) tag(tag html.Token, closing bool) error {
 	return nil
 }
 
+// endCell adds the present cell to the row. The other columns that it spans get blank cells.
 func (t *openTable) endCell() {
 	if !t.inCell {
 		return
@@ -176,31 +202,41 @@ func (t *openTable) endCell() {
 	text := strings.Join(strings.Fields(t.text.String()), " ")
 	t.text.Reset()
 	t.inCell = false
+
 	var merged mark
-	for range t.columns {
-		if t.depth > 1 {
-			t.above[len(t.cells)] = spanning{text, merged | fromAbove, t.depth - 1}
+	for range t.colspan {
+		if t.rowspan > 1 {
+			t.rowspans[len(t.row.cells)] = spanningCell{text: text, mark: merged | fromAbove, rowsLeft: t.rowspan - 1}
 		}
-		t.cells, t.marks = append(t.cells, text), append(t.marks, merged)
+		t.row.addCell(text, merged)
 		text, merged = "", fromLeft
 	}
 }
 
+// fillFromAbove adds the cells of earlier rows that reach down into the next columns.
 func (t *openTable) fillFromAbove() {
-	for cell := t.above[len(t.cells)]; cell.rows > 0; cell = t.above[len(t.cells)] {
-		t.above[len(t.cells)] = spanning{cell.text, cell.mark, cell.rows - 1}
-		t.cells, t.marks = append(t.cells, cell.text), append(t.marks, cell.mark)
+	for {
+		column := len(t.row.cells)
+		cell := t.rowspans[column]
+		if cell.rowsLeft == 0 {
+			return
+		}
+		cell.rowsLeft--
+		t.rowspans[column] = cell
+		t.row.addCell(cell.text, cell.mark)
 	}
 }
 
-func (p *page) endRow(t *openTable) error {
-	if t.endCell(); len(t.cells) == 0 {
+func (p *htmlPage) endRow(t *openTable) error {
+	t.endCell()
+	if len(t.row.cells) == 0 {
 		return nil
 	}
 	t.fillFromAbove()
 	p.line++
-	err := t.rows.add(&record{line: p.line, cells: t.cells, marks: t.marks})
-	t.cells, t.marks = t.cells[:0], t.marks[:0]
+	t.row.line = p.line
+	err := t.rows.add(&t.row)
+	t.row = record{cells: t.row.cells[:0], marks: t.row.marks[:0]}
 	return err
 }
 
@@ -213,6 +249,7 @@ func attribute(tag html.Token, name string) string {
 	return ""
 }
 
+// span reads a colspan or a rowspan, which is 1 if the tag has none.
 func span(tag html.Token, name string) int {
 	n, _ := strconv.Atoi(strings.TrimSpace(attribute(tag, name)))
 	return min(max(n, 1), MaxColumns)

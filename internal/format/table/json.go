@@ -20,8 +20,8 @@ var looksLikeJSON = regexp.MustCompile(`^(\[\s*[\[{\]]|\{\s*["}])`)
 // jsonValue is parsed JSON that keeps the order of keys, which becomes the order of columns.
 type jsonValue struct {
 	kind  jsonKind
-	text  string // of a scalar; blank for null
-	keys  []string
+	text  string       // of a scalar; blank for null
+	keys  []string     // of an object
 	items []*jsonValue // of a list, or the value of each key
 }
 
@@ -147,4 +147,18 @@ func (v *jsonValue) texts() []string {
 		texts[i] = item.text
 	}
 	return texts
+}
+
+// add adds a key and its value to an object.
+func (v *jsonValue) add(key string, value *jsonValue) {
+	v.keys = append(v.keys, key)
+	v.items = append(v.items, value)
+}
+
+// getOrSelf is get for a value that may or may not be wrapped in an object. Without any of keys, it returns v.
+func (v *jsonValue) getOrSelf(keys ...string) *jsonValue {
+	if inner := v.get(keys...); inner != nil {
+		return inner
+	}
+	return v
 }

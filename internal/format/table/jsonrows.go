@@ -43,14 +43,16 @@ type rowList struct {
 // rowLists finds the lists of rows that are not themselves inside a list.
 func rowLists(v *jsonValue, path string, holders []*jsonValue) []rowList {
 	if v.holdsRows() {
-		return []rowList{ungrouped(rowList{cmp.Or(path, "rows"), v, holders})}
+		return []rowList{ungrouped(rowList{path: cmp.Or(path, "rows"), list: v, holders: holders})}
 	}
 	var found []rowList
 	for i, key := range v.keys {
-		if !slices.Contains(headerKeys, plainKey(key)) && !slices.Contains(pagingKeys, plainKey(key)) ||
-			v.items[i].kind == jsonObject {
-			found = append(found, rowLists(v.items[i], joinPath(path, key), slices.Concat([]*jsonValue{v}, holders))...)
+		value := v.items[i]
+		describesRows := slices.Contains(headerKeys, plainKey(key)) || slices.Contains(pagingKeys, plainKey(key))
+		if describesRows && value.kind != jsonObject {
+			continue
 		}
+		found = append(found, rowLists(value, joinPath(path, key), slices.Concat([]*jsonValue{v}, holders))...)
 	}
 	return found
 }
@@ -58,37 +60,46 @@ func rowLists(v *jsonValue, path string, holders []*jsonValue) []rowList {
 // ungrouped returns the rows inside a list whose items only group them, as in a list of days that each
 // have a date and their jobs. Each row is given its group's values. Any other list is returned as it is.
 func ungrouped(l rowList) rowList {
-	const mostGroupValues = 3
 	rows := &jsonValue{kind: jsonList}
-	for _, group := range l.list.items {
-		own := &jsonValue{kind: jsonObject}
-		var members []*jsonValue
-		for i, key := range group.keys {
-			if group.items[i].holdsRows() {
-				members = append(members, group.items[i])
-			} else {
-				own.keys, own.items = append(own.keys, key), append(own.items, group.items[i])
-			}
-		}
-		if len(members) != 1 || len(own.keys) > mostGroupValues {
+	for _, item := range l.list.items {
+		members, isGroup := rowsOfGroup(item)
+		if !isGroup {
 			return l
 		}
-		for _, member := range members[0].items {
-			if len(member.keys) <= len(own.keys) {
-				return l
-			}
-			row := jsonValue{
-				kind:  jsonObject,
-				keys:  append(slices.Clone(member.keys), "group"),
-				items: append(slices.Clone(member.items), own),
-			}
-			rows.items = append(rows.items, &row)
+		rows.items = append(rows.items, members...)
+	}
+	if len(rows.items) > 0 {
+		l.list = rows
+	}
+	return l
+}
+
+// rowsOfGroup returns the rows in a group, each with the group's own values under the key "group". An item is a group
+// if it has one list of rows and few values of its own, and each of those rows has more.
+func rowsOfGroup(group *jsonValue) (rows []*jsonValue, isGroup bool) {
+	const mostOwnValues = 3
+	own := &jsonValue{kind: jsonObject}
+	var lists []*jsonValue
+	for i, key := range group.keys {
+		if value := group.items[i]; value.holdsRows() {
+			lists = append(lists, value)
+		} else {
+			own.add(key, value)
 		}
 	}
-	if len(rows.items) == 0 {
-		return l
+	if len(lists) != 1 || len(own.keys) > mostOwnValues {
+		return nil, false
 	}
-	return rowList{l.path, rows, l.holders}
+
+	for _, member := range lists[0].items {
+		if len(member.keys) <= len(own.keys) {
+			return nil, false
+		}
+		row := &jsonValue{kind: jsonObject, keys: slices.Clone(member.keys), items: slices.Clone(member.items)}
+		row.add("group", own)
+		rows = append(rows, row)
+	}
+	return rows, true
 }
 
 // ReadJSONPage reads the list at path in a JSON document, or with no path its longest list.
@@ -108,7 +119,7 @@ func ReadJSONPage(text, path string) (JSONPage, error) {
 		paths = append(paths, list.path)
 	}
 	return JSONPage{}, fault.Causef("it has no list %s", words.Quote(path)).
-		Curef("name one of %s", words.QuoteAll(paths, 8))
+		Curef("name one of %s", words.QuoteAll(paths, mostNamesShown))
 }
 
 // listsIn returns a document's lists of rows, longest first.
@@ -133,27 +144,32 @@ func jsonParts(text string, opts Options) ([]Part, error) {
 	}
 	var parts []Part
 	for _, list := range lists {
-		parts = append(parts, Part{Noun: "list", Name: list.path, open: func() (*Table, error) {
+		open := func() (*Table, error) {
 			page, err := list.page()
 			if err != nil {
 				return nil, err
 			}
 			return page.table(opts)
-		}})
+		}
+		parts = append(parts, Part{Noun: "list", Name: list.path, open: open})
 	}
 	return choose(parts, opts)
 }
 
 func (p JSONPage) table(opts Options) (*Table, error) {
-	rows := packed{used: opts.used}
+	rows := packedRows{used: opts.used}
 	for i, row := range slices.Concat([][]string{p.Header}, p.Rows) {
 		if err := rows.add(&record{line: i + 1, cells: row}); err != nil {
 			return nil, err
 		}
 	}
 	t, err := findHeader(rows.records, opts)
-	t.Stated, t.incomplete = max(p.Total, 0), p.checkWhole()
-	return t, err
+	if err != nil {
+		return nil, err
+	}
+	t.Stated = max(p.Total, 0)
+	t.incomplete = p.checkWhole()
+	return t, nil
 }
 
 // checkWhole fails if the page is not the whole list.
@@ -161,29 +177,20 @@ func (p JSONPage) checkWhole() error {
 	const cure = "ask for all of them in the address, or turn the pages with a response step"
 	switch {
 	case p.Total > len(p.Rows):
-		return fault.Causef("it holds only %s of the %s rows that it says there are", words.Number(len(p.Rows)), words.Number(p.Total)).
-			Curef("%s", cure)
+		held, total := words.Number(len(p.Rows)), words.Number(p.Total)
+		return fault.Causef("it holds only %s of the %s rows that it says there are", held, total).Curef(cure)
 	case (p.More || p.Pages > 1) && p.Total != len(p.Rows):
-		return fault.Causef("it says that more rows follow on another page").Curef("%s", cure)
+		return fault.Causef("it says that more rows follow on another page").Curef(cure)
 	}
 	return nil
 }
 
+// page reads the list's rows, and what the document says of other pages.
 func (l rowList) page() (JSONPage, error) {
-	page := JSONPage{Total: -1}
-	if more := l.beside(moreKeys); more != nil {
-		page.More = !slices.Contains([]string{"", "false", "0"}, more.text) || more.kind == jsonObject
-	}
-	page.Pages, _ = l.number(pageCountKeys)
-	if total, ok := l.number(totalKeys); ok {
-		page.Total = total
-	} else if total, ok := l.number(vagueTotalKeys); ok {
-		isPageSize := total == len(l.list.items) && (page.More || page.Pages > 1)
-		isMoney := l.beside(moneyKeys) != nil
-		if !isPageSize && !isMoney {
-			page.Total = total
-		}
-	}
+	page := JSONPage{More: l.saysMoreFollow()}
+	page.Pages, _ = l.numberBeside(pageCountKeys)
+	page.Total = l.statedTotal(page.More || page.Pages > 1)
+
 	if len(l.list.items) > 0 && l.list.items[0].kind == jsonList {
 		page.Header, page.Rows = l.listRows()
 		return page, nil
@@ -191,6 +198,28 @@ func (l rowList) page() (JSONPage, error) {
 	var err error
 	page.Header, page.Rows, err = l.objectRows()
 	return page, err
+}
+
+func (l rowList) saysMoreFollow() bool {
+	more := l.beside(moreKeys)
+	if more == nil {
+		return false
+	}
+	return more.kind == jsonObject || !slices.Contains([]string{"", "false", "0"}, more.text)
+}
+
+// statedTotal returns how many rows the document says that all its pages have, or -1.
+func (l rowList) statedTotal(hasOtherPages bool) int {
+	if total, found := l.numberBeside(totalKeys); found {
+		return total
+	}
+	// A key such as "count" or "total" may also be the size of this page, or a sum of money.
+	total, found := l.numberBeside(vagueTotalKeys)
+	isPageSize := hasOtherPages && total == len(l.list.items)
+	if !found || isPageSize || l.beside(moneyKeys) != nil {
+		return -1
+	}
+	return total
 }
 
 // beside returns the value of the first of keys that stands beside the list, or in an object about
@@ -219,12 +248,13 @@ func (l rowList) beside(keys []string) *jsonValue {
 	return nil
 }
 
-func (l rowList) number(keys []string) (int, bool) {
+// numberBeside is beside for a count.
+func (l rowList) numberBeside(keys []string) (int, bool) {
 	value := l.beside(keys)
 	if value == nil {
 		return 0, false
 	}
-	n, err := strconv.Atoi(cmp.Or(value.get("value"), value).text) // Elasticsearch wraps its total
+	n, err := strconv.Atoi(value.getOrSelf("value").text) // Elasticsearch wraps its total
 	return n, err == nil && n >= 0
 }
 
@@ -236,7 +266,7 @@ func (l rowList) listRows() (header []string, rows [][]string) {
 	}
 	if names := l.beside(headerKeys); names != nil && len(names.items) > 0 {
 		for _, name := range names.items {
-			header = append(header, cmp.Or(name.get("title", "name", "label", "field"), name).text)
+			header = append(header, name.getOrSelf("title", "name", "label", "field").text)
 		}
 		return header, rows
 	}
@@ -251,22 +281,25 @@ func (l rowList) listRows() (header []string, rows [][]string) {
 
 // objectRows has a column for each key of any object, in the order in which they first come.
 func (l rowList) objectRows() (header []string, rows [][]string, err error) {
+	const maxCells = MaxFileBytes / 4 // blank ones too, which take no room in the file
 	columns := map[string]int{}
 	cells := 0
 	for _, item := range l.list.items {
 		row := make([]string, len(header))
 		// GraphQL wraps each row as {cursor, node}.
-		cmp.Or(item.get("node"), item).flatten("", func(path, text string) {
+		item.getOrSelf("node").flatten("", func(path, text string) {
 			if _, known := columns[path]; !known {
 				columns[path] = len(header)
-				header, row = append(header, path), append(row, "")
+				header = append(header, path)
+				row = append(row, "")
 			}
 			row[columns[path]] = text
 		})
 		if len(header) > MaxColumns {
 			return nil, nil, errWideRow(len(rows) + 1)
 		}
-		if cells += len(row); cells > MaxFileBytes/4 {
+		cells += len(row)
+		if cells > maxCells {
 			return nil, nil, errTooMuchText
 		}
 		rows = append(rows, row)

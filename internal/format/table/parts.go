@@ -19,7 +19,7 @@ type Part struct {
 	// Chosen is set on the part that the options name. If they name none, it is set on all that are not hidden.
 	Chosen bool
 
-	export string
+	export string // its name
 	open   func() (*Table, error)
 }
 
@@ -29,11 +29,11 @@ func (p Part) String() string { return "the " + p.Noun + " " + words.Quote(p.Nam
 // Open finds the part's header. It fails with ErrEmpty if the part has no text.
 func (p Part) Open() (*Table, error) {
 	t, err := p.open()
-	if err == nil && t.Header == nil {
-		err = ErrEmpty
-	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", p.export, err)
+	}
+	if t.Header == nil {
+		return nil, fmt.Errorf("%s: %w", p.export, ErrEmpty)
 	}
 	t.Name, t.Sheet = p.export, p.Name
 	return t, nil
@@ -52,14 +52,20 @@ func Parts(e Export, opts Options) ([]Part, error) {
 	return parts, nil
 }
 
+// onlyPart turns the result of a format's reader into its list of parts, for a format that holds a single table.
 func onlyPart(t *Table, err error) ([]Part, error) {
 	if err != nil {
 		return nil, err
 	}
-	return []Part{{Noun: "table", Chosen: true, open: func() (*Table, error) { return t, nil }}}, nil
+	return []Part{tablePart(t, "")}, nil
 }
 
-// choose sets Chosen on parts that are all of one kind.
+// tablePart returns a part for a table that has been read already.
+func tablePart(t *Table, name string) Part {
+	return Part{Noun: "table", Name: name, Chosen: true, open: func() (*Table, error) { return t, nil }}
+}
+
+// choose sets Chosen on some parts, which are all of one kind. It fails if the options name a part that is not there.
 func choose(parts []Part, opts Options) ([]Part, error) {
 	var names []string
 	for i, part := range parts {
@@ -75,7 +81,7 @@ func choose(parts []Part, opts Options) ([]Part, error) {
 	}
 	if named < 0 {
 		return nil, fault.Causef("there is no %s %s", parts[0].Noun, words.Quote(opts.Sheet)).
-			Curef("set %s.sheet to one of %s", opts.Setting, words.QuoteAll(names, 8))
+			Curef("set %s.sheet to one of %s", opts.Setting, words.QuoteAll(names, mostNamesShown))
 	}
 	parts[named].Chosen = true
 	return parts, nil
@@ -88,6 +94,36 @@ func Read(e Export, opts Options) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	tables, err := openChosen(parts)
+	if err != nil {
+		return nil, err
+	}
+	if len(tables) == 0 {
+		return nil, fmt.Errorf("%s: %w", e.Name, ErrEmpty)
+	}
+
+	best := tables[0]
+	if opts.Score != nil {
+		best = Best(tables)
+	}
+	tied := slices.DeleteFunc(tables, func(t *Table) bool { return t != best && !t.tiesWith(best, opts) })
+	if len(tied) > 1 && !opts.Join {
+		var names []string
+		for _, t := range tied {
+			names = append(names, t.Sheet)
+		}
+		const cause = "%s: the %ss %s all have the columns"
+		return nil, fault.Causef(cause, e.Name, parts[0].Noun, words.QuoteAll(names, mostNamesShown)).
+			Curef("name one with %s.sheet", opts.Setting)
+	}
+	return Join(tied), nil
+}
+
+// mostNamesShown is how many parts a message names.
+const mostNamesShown = 8
+
+// openChosen opens the parts that are chosen, and leaves out the empty ones.
+func openChosen(parts []Part) ([]*Table, error) {
 	var tables []*Table
 	for _, part := range parts {
 		if !part.Chosen {
@@ -102,27 +138,11 @@ func Read(e Export, opts Options) (*Table, error) {
 		}
 		tables = append(tables, t)
 	}
-	if len(tables) == 0 {
-		return nil, fmt.Errorf("%s: %w", e.Name, ErrEmpty)
-	}
-	best := tables[0]
-	if opts.Score != nil {
-		best = Best(tables)
-	}
-	rivals := slices.DeleteFunc(tables, func(t *Table) bool { return t != best && !t.rivals(best, opts) })
-	if len(rivals) > 1 && !opts.Join {
-		var names []string
-		for _, t := range rivals {
-			names = append(names, t.Sheet)
-		}
-		return nil, fault.Causef("%s: the %ss %s all have the columns", e.Name, parts[0].Noun, words.QuoteAll(names, 8)).
-			Curef("name one with %s.sheet", opts.Setting)
-	}
-	return Join(rivals), nil
+	return tables, nil
 }
 
-// rivals reports whether t has as good a claim as best to hold the export's rows.
-func (t *Table) rivals(best *Table, opts Options) bool {
+// tiesWith reports whether t has as good a claim as best to hold the export's rows.
+func (t *Table) tiesWith(best *Table, opts Options) bool {
 	if opts.Score == nil {
 		return opts.Join && t.Found && slices.Equal(t.Header, best.Header)
 	}
@@ -132,7 +152,7 @@ func (t *Table) rivals(best *Table, opts Options) bool {
 // Best returns the first of tables whose header is the most convincing.
 func Best(tables []*Table) (best *Table) {
 	for _, t := range tables {
-		if best == nil || t.score > best.score || !best.Found && t.better(best) {
+		if best == nil || t.score > best.score || !best.Found && t.hasBetterHeader(best) {
 			best = t
 		}
 	}

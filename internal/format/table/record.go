@@ -14,9 +14,9 @@ type record struct {
 	hidden bool
 }
 
-// records calls yield with each record, which is valid only in that call, until yield returns false.
-// It can be called again.
-type records func(yield func(*record) bool) error
+// recordSource calls yield with each record, which is valid only in that call, until yield returns false.
+// It can be called again, and then starts from the first record.
+type recordSource func(yield func(*record) bool) error
 
 // mark is what is known of a cell besides its text: an xlsx.Style, and the flags below.
 type mark uint8
@@ -67,17 +67,22 @@ func (r *record) isBlank() bool {
 }
 
 func (r *record) clone() *record {
-	return &record{r.line, slices.Clone(r.cells), slices.Clone(r.marks), r.hidden}
+	return &record{line: r.line, cells: slices.Clone(r.cells), marks: slices.Clone(r.marks), hidden: r.hidden}
 }
 
 // arrange fills r with the cells of from in an order. A place of -1 is a blank cell.
 func (r *record) arrange(from *record, order []int) {
-	*r = record{from.line, r.cells[:0], r.marks[:0], from.hidden}
+	*r = record{line: from.line, cells: r.cells[:0], marks: r.marks[:0], hidden: from.hidden}
 	for _, place := range order {
 		cell := ""
 		if place >= 0 && place < len(from.cells) {
 			cell = from.cells[place]
 		}
-		r.cells, r.marks = append(r.cells, cell), append(r.marks, from.markOf(place))
+		r.addCell(cell, from.markOf(place))
 	}
+}
+
+func (r *record) addCell(text string, m mark) {
+	r.cells = append(r.cells, text)
+	r.marks = append(r.marks, m)
 }

@@ -1,11 +1,14 @@
 // Package table reads tables as people save them: CSV, TSV, workbooks, HTML, JSON and calendars, also
 // from a ZIP archive. It finds the header and yields clean rows, and knows nothing of what they mean.
+//
+// To use it, start at Load, Read and Table.Each. To add a file format, see formats.go, which lists them all.
 package table
 
 import (
 	"errors"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"slices"
 	"strings"
@@ -13,19 +16,6 @@ import (
 
 	"github.com/limobot/limobot/internal/sys/fault"
 )
-
-// Limits, far above real use. One hotel's year is about 100,000 rows and 15 MB.
-const (
-	MaxFileBytes     = 256 << 20
-	MaxUnpackedBytes = 1 << 30 // of a workbook or an archive
-	MaxRows          = 5_000_000
-	MaxColumns       = 1000
-	MaxHeldCells     = 5_000_000 // of a table that is held in memory, as a roster is
-	MaxCellBytes     = 128 << 10
-)
-
-// headerSearch is how many lines of titles and notes may come before the header.
-const headerSearch = 100
 
 // Export is the bytes of a table, in any of the formats, and where they came from.
 type Export struct {
@@ -49,8 +39,8 @@ type Options struct {
 	// ByAttendee gives a calendar's event a row for each person who attends it.
 	ByAttendee bool
 
-	unpacked  bool // the export came out of an archive
-	epoch1904 bool
+	inArchive bool // the export came out of an archive
+	epoch1904 bool // it is a sheet whose dates count from 1904
 	used      *usage
 }
 
@@ -72,15 +62,22 @@ type Table struct {
 	// Calendar is set where the rows are the events of an iCalendar file.
 	Calendar bool
 
-	records    records
-	firstLine  int      // of the first header, which is above HeaderLine if a later one is better
-	sections   []*Table // that were joined to make it
-	incomplete error    // why its rows may not be used
-	score      int
-	rate       func(cells []string) int // which gave the score
-	guessed    bool
-	strayQuote *int
-	titles     map[string]bool // first cells of the lines above the header, which paged reports repeat
+	records recordSource
+	// firstHeaderLine is above HeaderLine where the export has several headers, and a later one is the best.
+	firstHeaderLine int
+	// sections are the tables that were joined to make this one, if it was joined.
+	sections []*Table
+	// incomplete, if set, is why the rows may not be used.
+	incomplete error
+	// score is the header's, and scoreHeader is the Options.Score that gave it. That is nil for a guessed header.
+	score       int
+	scoreHeader func(cells []string) int
+	// titles has the first cell of each line above the header. Paged reports repeat those lines.
+	titles map[string]bool
+
+	// These are found out as the rows are read: see Guessed and StrayQuote.
+	guessedEncoding bool
+	strayQuote      *int
 }
 
 // Load reads a file into an export.
@@ -89,7 +86,8 @@ func Load(path string) (Export, error) {
 	if errors.Is(err, fs.ErrNotExist) {
 		return Export{}, fault.Causef("%s does not exist", path).
 			Curef("check the path, and that the export has been saved")
-	} else if err != nil {
+	}
+	if err != nil {
 		return Export{}, err
 	}
 	defer f.Close()
@@ -100,102 +98,46 @@ func Load(path string) (Export, error) {
 	if info.IsDir() {
 		return Export{}, fault.Causef("%s is a folder", path).Curef("name the export file in it")
 	}
-	var data strings.Builder
-	if info.Size() <= MaxFileBytes {
-		data.Grow(int(info.Size()))
-		if _, err := io.Copy(&data, io.LimitReader(f, MaxFileBytes+1)); err != nil {
-			return Export{}, err
-		}
+	if info.Size() > MaxFileBytes {
+		return Export{}, errLargeFile(path)
 	}
-	if max(info.Size(), int64(data.Len())) > MaxFileBytes {
-		return Export{}, fault.Causef("%s is over the limit of %d MB", path, MaxFileBytes>>20).
-			Curef("export a shorter range of dates")
+
+	var data strings.Builder
+	data.Grow(int(info.Size()))
+	if _, err := io.Copy(&data, io.LimitReader(f, MaxFileBytes+1)); err != nil {
+		return Export{}, err
+	}
+	if data.Len() > MaxFileBytes { // a pipe, or a file that is still growing, has more than its size said
+		return Export{}, errLargeFile(path)
 	}
 	return Export{Name: path, Data: data.String()}, nil
 }
 
-// IsWorkbook reports whether the export may be one, in which a date can be a count of days.
-func (e Export) IsWorkbook() bool {
-	return strings.HasPrefix(e.Data, zipMark) || strings.HasPrefix(e.Data, compoundMark)
+func errLargeFile(path string) error {
+	return fault.Causef("%s is over the limit of %d MB", path, MaxFileBytes>>20).
+		Curef("export a shorter range of dates")
 }
 
-func partsOf(data string, opts Options) ([]Part, error) {
-	switch {
-	case strings.HasPrefix(data, zipMark):
-		return zipParts(data, opts)
-	case strings.HasPrefix(data, compoundMark), isBareXLS(data):
-		return xlsParts(data, opts)
-	case strings.HasPrefix(data, "%PDF"):
-		return nil, fault.Causef("this is a PDF").Curef("export the table as CSV or XLSX")
-	case strings.HasPrefix(data, "\x1f\x8b"):
-		return nil, fault.Causef("this is a gzip archive").Curef("unpack it first")
-	}
-	return textParts(data, opts)
-}
+// IsWorkbook reports whether the export may be a workbook, in which a date can be a count of days.
+func (e Export) IsWorkbook() bool { return isZip(e.Data) || isCompoundFile(e.Data) }
 
-// findHeader returns a table whose header is the best of the first rows of source.
-func findHeader(source records, opts Options) (*Table, error) {
-	t := &Table{records: source, rate: opts.Score, Epoch1904: opts.epoch1904}
-	if opts.Score == nil {
-		var err error
-		if opts.Score, err = guessHeader(source, opts); err != nil {
-			return t, err
-		}
-	}
-	width := 0
-	var above []string
-	var scored []*record // rows that could head a table
-	linesAbove := map[int]int{}
-	err := source(func(r *record) bool {
-		cells, filled := r.cleaned(opts.epoch1904)
-		if filled == 0 {
-			return true
-		}
-		score := opts.Score(cells)
-		if score > t.score || score == t.score && filled > width {
-			t.Header, t.HeaderLine, t.score, t.Found, width = cells, r.line, score, score > 0, filled
-		}
-		if linesAbove[r.line] = len(above); score > 0 {
-			scored = append(scored, r.clone())
-		}
-		above = append(above, cells[slices.IndexFunc(cells, func(cell string) bool { return cell != "" })])
-		return len(above) < headerSearch
-	})
-	t.firstLine = t.HeaderLine
-	// The best header may be that of a second table, under one with fewer columns.
-	if i := slices.IndexFunc(scored, t.isShorterHeader); i >= 0 {
-		t.firstLine = min(t.firstLine, scored[i].line)
-	}
-	t.titles = map[string]bool{}
-	for _, title := range above[:linesAbove[t.firstLine]] {
-		t.titles[title] = true
-	}
-	return t, err
-}
+// Titles returns the first cell of each line above the header.
+func (t *Table) Titles() []string { return slices.Sorted(maps.Keys(t.titles)) }
 
-// isShorterHeader reports whether nearly all of a row's cells name columns of t.
-func (t *Table) isShorterHeader(r *record) bool {
-	cells, strangers := t.laterHeader(r), 0
-	for _, cell := range cells {
-		if cell != "" && len(Columns(t.Header, cell)) == 0 {
-			strangers++
+// Guessed reports whether a cell that was read had bytes that only a guess at the encoding could
+// turn into letters.
+func (t *Table) Guessed() bool { return t.guessedEncoding }
+
+// StrayQuote returns the first line of CSV, of those read so far, on which a quote was taken as plain
+// text because its cell would have swallowed other rows. It is 0 if there is none.
+func (t *Table) StrayQuote() int {
+	for _, section := range append([]*Table{t}, t.sections...) {
+		if section.strayQuote != nil && *section.strayQuote > 0 {
+			return *section.strayQuote
 		}
 	}
-	return cells != nil && 4*strangers <= filledCells(cells)
-}
-
-// better reports whether t's header is more convincing than other's.
-func (t *Table) better(other *Table) bool {
-	return other == nil || t.score > other.score || t.score == other.score && len(t.Header) > len(other.Header)
+	return 0
 }
 
 // ErrEmpty means that an export has not even a header.
 var ErrEmpty = fault.Causef("the file is empty").Curef("check that the export ran, and its date range")
-
-func errTooManyRows() error {
-	return fault.Causef("it has over %d million rows", MaxRows/1_000_000).
-		Curef("export a shorter range of dates")
-}
-
-var errTooMuchText = fault.Causef("its cells hold over %d MB", MaxFileBytes>>20).
-	Curef("export a shorter range of dates")

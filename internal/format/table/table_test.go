@@ -24,7 +24,11 @@ import (
 
 const clean = "id,driver,note\n1,José,\"a, \"\"b\"\"\"\n2,,x\n"
 
-var options = table.Options{Setting: "bookings", Score: func(cells []string) int { return len(table.Columns(cells, "driver")) }}
+// options take the row that names a driver as the header.
+var options = table.Options{
+	Setting: "bookings",
+	Score:   func(cells []string) int { return len(table.Columns(cells, "driver")) },
+}
 
 func rowsOf(data string, opts table.Options) (rows []string, err error) {
 	t, err := table.Read(table.Export{Name: "jobs", Data: data}, opts)
@@ -32,12 +36,13 @@ func rowsOf(data string, opts table.Options) (rows []string, err error) {
 		return nil, err
 	}
 	first := slices.Index(t.Header, "id")
-	return rows, t.Each(func(row table.Row) error {
+	err = t.Each(func(row table.Row) error {
 		if !row.IsNote() {
 			rows = append(rows, row.Cell(first)+"|"+row.Cell(first+1)+"|"+row.Cell(first+2))
 		}
 		return nil
 	})
+	return rows, err
 }
 
 func encoded(t testing.TB, enc encoding.Encoding, text string) string {
@@ -99,7 +104,8 @@ func savedWays(t testing.TB) map[string]string {
 func TestEachWayOfSavingGivesTheCleanRows(t *testing.T) {
 	for name, data := range savedWays(t) {
 		rows, err := rowsOf(data, options)
-		OldEqual(t, name, []any{rows, err}, []any{[]string{`1|José|a, "b"`, "2||x"}, nil})
+		Equal(t, name+": the error", err, nil)
+		Equal(t, name, rows, []string{`1|José|a, "b"`, "2||x"})
 	}
 }
 
@@ -107,13 +113,15 @@ func TestSettingsSettleWhatTheFileCannot(t *testing.T) {
 	opts := options
 	opts.Encoding, opts.Sheet = "gbk", "april"
 	rows, err := rowsOf(encoded(t, simplifiedchinese.GBK, "id,driver\n1,司机"), opts)
-	OldEqual(t, "code page", []any{rows, err}, "[[1|司机|] <nil>]")
+	Must(t, err)
+	Equal(t, "code page", rows, []string{"1|司机|"})
 
 	months := workbook(t, map[string][][]any{"March": sheet, "April": sheet[:2]})
 	_, err = rowsOf(months, options)
 	Contains(t, err, `"March"`, `"April"`, "name one with bookings.sheet")
 	rows, err = rowsOf(months, opts)
-	OldEqual(t, "rows of the named sheet", []any{len(rows), err}, []any{1, nil})
+	Must(t, err)
+	Equal(t, "rows of the named sheet", len(rows), 1)
 }
 
 func TestAHeaderIsGuessedWhereNoColumnIsKnown(t *testing.T) {
@@ -166,7 +174,6 @@ func TestRefusals(t *testing.T) {
 		"<!DOCTYPE html><table><tr><td>Password<td><input type='password'></table>": "login page",
 		clean + strings.Repeat("x", table.MaxCellBytes+1):                           "line 4 has a cell of over 128 KB",
 		clean + strings.Repeat("x,", table.MaxColumns+1):                            "line 4 has over 1000 columns",
-		clean + strings.Repeat("1\n", table.MaxRows):                                "over 5 million rows",
 	} {
 		_, err := rowsOf(data, options)
 		Contains(t, err, "jobs: ", reason)
@@ -178,15 +185,41 @@ func TestRefusals(t *testing.T) {
 	Contains(t, err, "over the limit of 256 MB")
 }
 
+func TestTooManyRowsAreRefused(t *testing.T) {
+	Slow(t)
+	_, err := rowsOf(clean+strings.Repeat("1\n", table.MaxRows), options)
+	Contains(t, err, "jobs: ", "over 5 million rows")
+}
+
+func TestColumns(t *testing.T) {
+	header := []string{"Time", "Job type", "time", "", "JOB_TYPE"}
+	for name, want := range map[string][]int{
+		"TIME":     {0, 2},
+		"job type": {1}, // an exact match hides those that are only alike
+		"Job-Type": {1, 4},
+		"Time#2":   {2},
+		"Time#3":   nil,
+		"#4":       {3},
+		"#0":       nil,
+		"Driver":   nil,
+	} {
+		Equal(t, name, table.Columns(header, name), want)
+	}
+}
+
 func TestNumbers(t *testing.T) {
-	for text, want := range map[string]any{
-		"1234.5": 1234.5, "1234,5": 1234.5, "1,234.5": 1234.5, "1.234,5": 1234.5, "1 234,5": 1234.5, "1'234.5": 1234.5, "1.2345E3": 1234.5,
+	for text, want := range map[string]float64{
+		"1234.5": 1234.5, "1234,5": 1234.5, "1,234.5": 1234.5, "1.234,5": 1234.5,
+		"1 234,5": 1234.5, "1'234.5": 1234.5, "1.2345E3": 1234.5,
 		"12,34,567": 1234567.0, "1.234.567": 1234567.0, "0,125": 0.125,
 	} {
 		n, err := table.Number(text)
-		OldEqual(t, text, []any{n, err}, []any{want, nil})
+		Equal(t, text+": the error", err, nil)
+		Equal(t, text, n, want)
 	}
-	for text, reason := range map[string]string{"1,234": "thousands separator", "1.234": "thousands separator", "Inf": "not a number", "1,2,3": "not a number"} {
+	for text, reason := range map[string]string{
+		"1,234": "thousands separator", "1.234": "thousands separator", "Inf": "not a number", "1,2,3": "not a number",
+	} {
 		_, err := table.Number(text)
 		Contains(t, err, reason)
 	}
@@ -217,13 +250,17 @@ func FuzzAgreesWithEncodingCSV(f *testing.F) {
 	f.Add(`a, "b"`, "two\nlines")
 	f.Fuzz(func(t *testing.T, first, second string) {
 		first, second = "a"+first+"z", "a"+second+"z"
-		if strings.ContainsFunc(first+second, func(r rune) bool { return r != '\n' && (r < ' ' || r > '~') }) || len(first+second) > table.MaxCellBytes ||
-			strings.ContainsAny(first+second, "0123456789") && strings.Contains(first+second, "\n") { // lines with dates may be rows
+		both := first + second
+		needsCleaning := strings.ContainsFunc(both, func(r rune) bool { return r != '\n' && (r < ' ' || r > '~') })
+		mayLookLikeRows := strings.ContainsAny(both, "0123456789") && strings.Contains(both, "\n")
+		if needsCleaning || mayLookLikeRows || len(both) > table.MaxCellBytes {
 			return
 		}
 		var data strings.Builder
-		Must(t, csv.NewWriter(&data).WriteAll([][]string{{"id", "driver", "note"}, {"1", first, second}, {"2", second, first}}))
+		written := [][]string{{"id", "driver", "note"}, {"1", first, second}, {"2", second, first}}
+		Must(t, csv.NewWriter(&data).WriteAll(written))
 		rows, err := rowsOf(data.String(), options)
-		OldEqual(t, "rows", []any{rows, err}, []any{[]string{"1|" + first + "|" + second, "2|" + second + "|" + first}, nil})
+		Must(t, err)
+		Equal(t, "rows", rows, []string{"1|" + first + "|" + second, "2|" + second + "|" + first})
 	})
 }

@@ -7,11 +7,13 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/sys/fault"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/internal/testkit/xlsxtest"
 )
@@ -46,10 +48,25 @@ func describe(data string) (rows []string, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return rows, t.Each(func(row table.Row) error {
+	err = t.Each(func(row table.Row) error {
 		rows = append(rows, fmt.Sprint(row.Line, row.Cells(), row.Hidden(), row.Struck(1)))
 		return nil
 	})
+	return rows, err
+}
+
+// richRows are those of richBook, as describe gives them: the line, the cells, hidden, and struck out.
+var richRows = []string{
+	"2 [1 José 陈 2026-03-13 09:05] false false",
+	"3 [2 Bob 2026-03-13 09:05] false true",
+	"4 [3 9.3 01:30] true false",
+}
+
+func TestAWorkbooksMergedHiddenAndStruckCells(t *testing.T) {
+	rows, err := describe(richBook)
+	Must(t, err)
+	Equal(t, "rows", rows[:2], richRows[:2])
+	Equal(t, "a formula that was never worked out", rows[2], "4 [(a formula with no stored value) 9.3 01:30] true false")
 }
 
 // onlyProgram leaves one program on PATH, or none.
@@ -64,20 +81,25 @@ func onlyProgram(t *testing.T, program string) {
 }
 
 func TestOlderWorkbooksReadAsXLSXDoes(t *testing.T) {
-	const want = "[2 [1 José 陈 2026-03-13 09:05] false false 3 [2 Bob 2026-03-13 09:05] false true 4 [3 9.3 01:30] true false]"
-	for format, data := range map[string]string{"xls": xlsxtest.SavedAs(t, richBook, "xls"), "ods": xlsxtest.SavedAs(t, richBook, "ods"), "xml": rich2003} {
+	for format, data := range map[string]string{
+		"xls": xlsxtest.SavedAs(t, richBook, "xls"),
+		"ods": xlsxtest.SavedAs(t, richBook, "ods"),
+		"xml": rich2003,
+	} {
 		t.Run(format+" by LibreOffice", func(t *testing.T) {
 			rows, err := describe(data)
-			want := want
+			Must(t, err)
+			want := slices.Clone(richRows)
 			if format == "xml" { // in which it does not see struck-out text
-				want = strings.Replace(want, "false true", "false false", 1)
+				want[1] = strings.Replace(want[1], "false true", "false false", 1)
 			}
-			OldEqual(t, "rows", []any{rows, err}, []any{want, nil})
+			Equal(t, "rows", rows, want)
 		})
 		t.Run(format+" by Gnumeric", func(t *testing.T) {
 			onlyProgram(t, "ssconvert")
 			rows, err := describe(data)
-			OldEqual(t, "rows", []any{rows, err}, []any{want, nil})
+			Must(t, err)
+			Equal(t, "rows", rows, richRows)
 		})
 		t.Run(format+" with no converter", func(t *testing.T) {
 			onlyProgram(t, "")
@@ -121,10 +143,13 @@ func TestASheetThatStopsEarlyIsAnError(t *testing.T) {
 	} {
 		_, err := describe(rewritten(t, richBook, firstSheet, edit))
 		Contains(t, fmt.Sprint(name, ": ", err), `on the sheet "Jobs"`, "damaged or cut off")
+		_, cure := fault.Explain(err)
+		Equal(t, name+": the cure", cure, "export it again")
 	}
 }
 
 func TestLimitsHoldForEachFormat(t *testing.T) {
+	Slow(t)
 	long := strings.Repeat("x", table.MaxCellBytes+1)
 	wide := make([]string, table.MaxColumns+1)
 	for i := range wide {

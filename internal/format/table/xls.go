@@ -10,18 +10,38 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-const compoundMark = "\xd0\xcf\x11\xe0"
+func isXLS(data string) bool { return isCompoundFile(data) || isBareXLS(data) }
+
+// isCompoundFile reports whether data is in the container that older Office documents share.
+func isCompoundFile(data string) bool { return strings.HasPrefix(data, "\xd0\xcf\x11\xe0") }
+
+// sectorBytes is the unit in which a compound file is laid out.
+const sectorBytes = 512
+
+// An .xls stream is a list of records, each with a two-byte kind and a two-byte length before its content.
+const (
+	recordHeaderBytes = 4
+
+	beginRecord     = 0x09 // in the low byte; the high one is the version
+	endRecord       = 0x0a
+	passwordRecord  = 0x2f
+	sheetNameRecord = 0x85
+)
 
 // isBareXLS reports whether data opens with the first record of an .xls stream. Simple exporters write
 // that without the compound file around it.
 func isBareXLS(data string) bool {
-	return len(data) > 8 && data[0] == 0x09 && strings.IndexByte("\x00\x02\x04\x08", data[1]) >= 0 &&
-		data[2] >= 4 && data[2] <= 16 && data[3] == 0
+	if len(data) <= 8 || data[0] != beginRecord {
+		return false
+	}
+	const versions = "\x00\x02\x04\x08"
+	length := uint16At(data, 2)
+	return strings.IndexByte(versions, data[1]) >= 0 && length >= 4 && length <= 16
 }
 
 func xlsParts(data string, opts Options) ([]Part, error) {
 	stream := data
-	if strings.HasPrefix(data, compoundMark) {
+	if isCompoundFile(data) {
 		var err error
 		if stream, err = workbookStream(data); err != nil {
 			return nil, err
@@ -39,17 +59,18 @@ var errPassword = fault.Causef("the workbook has a password").Curef("export it w
 // workbookStream returns the part of a compound file that holds the sheets.
 func workbookStream(data string) (stream string, err error) {
 	defer func() {
-		if recover() != nil {
-			err = damaged(errors.New("its directory makes no sense"))
+		if recover() != nil { // the library panics on some damaged files
+			err = errDamaged(errors.New("its directory makes no sense"))
 		}
 	}()
 	if err := checkCompoundHeader(data); err != nil {
-		return "", damaged(err)
+		return "", errDamaged(err)
 	}
 	// Some writers leave the last sector short.
-	file, err := mscfb.New(strings.NewReader(data + strings.Repeat("\x00", -len(data)&511)))
+	padding := strings.Repeat("\x00", (sectorBytes-len(data)%sectorBytes)%sectorBytes)
+	file, err := mscfb.New(strings.NewReader(data + padding))
 	if err != nil {
-		return "", damaged(err)
+		return "", errDamaged(err)
 	}
 	for _, entry := range file.File {
 		switch strings.ToLower(entry.Name) {
@@ -57,11 +78,11 @@ func workbookStream(data string) (stream string, err error) {
 			return "", errPassword
 		case "workbook", "book":
 			if entry.Size > int64(len(data)) {
-				return "", damaged(io.ErrUnexpectedEOF)
+				return "", errDamaged(io.ErrUnexpectedEOF)
 			}
 			content, err := io.ReadAll(entry)
 			if err != nil {
-				return "", damaged(err)
+				return "", errDamaged(err)
 			}
 			return string(content), nil
 		}
@@ -72,12 +93,13 @@ func workbookStream(data string) (stream string, err error) {
 
 // checkCompoundHeader refuses counts of sectors that the file cannot hold, for which memory would be set aside.
 func checkCompoundHeader(data string) error {
-	const sector = 512
-	if len(data) < 2*sector {
+	if len(data) < 2*sectorBytes {
 		return io.ErrUnexpectedEOF
 	}
-	for _, at := range []int{40, 44, 64, 72} { // of the directory, the FAT, the mini FAT and the DIFAT
-		if count := uint16At(data, at) | uint16At(data, at+2)<<16; count > len(data)/sector {
+	countOffsets := []int{40, 44, 64, 72} // of the directory, the FAT, the mini FAT and the DIFAT
+	for _, at := range countOffsets {
+		sectors := uint16At(data, at) | uint16At(data, at+2)<<16
+		if sectors > len(data)/sectorBytes {
 			return io.ErrUnexpectedEOF
 		}
 	}
@@ -89,32 +111,30 @@ func uint16At(data string, at int) int { return int(data[at]) | int(data[at+1])<
 // checkXLS follows a stream's records, to see that each sheet is there and has an end. It returns
 // whether each is hidden.
 func checkXLS(stream string) (hidden []bool, err error) {
-	const (
-		begin     = 0x09 // in the low byte; the high one is the version
-		end       = 0x0a
-		password  = 0x2f
-		sheetName = 0x85
-	)
-	depth, whole, wanted := 0, 0, 1
-	for at := 0; at+4 <= len(stream); at += 4 + uint16At(stream, at+2) {
+	// The stream has a section that lists the sheets, and then one for each sheet. Charts are nested within those.
+	sectionsWanted, sectionsEnded := 1, 0
+	depth := 0
+	for at := 0; at+recordHeaderBytes <= len(stream); at += recordHeaderBytes + uint16At(stream, at+2) {
 		switch kind := uint16At(stream, at); {
-		case kind == password:
+		case kind == passwordRecord:
 			return nil, errPassword
-		case kind == sheetName && at+10 <= len(stream):
-			wanted++
-			if state, isCells := stream[at+8], stream[at+9] == 0; isCells {
-				hidden = append(hidden, state&3 != 0)
+		case kind == sheetNameRecord && at+10 <= len(stream):
+			sectionsWanted++
+			isHidden, holdsCells := stream[at+8]&3 != 0, stream[at+9] == 0
+			if holdsCells {
+				hidden = append(hidden, isHidden)
 			}
-		case kind&0xff == begin && isBareXLS(stream[at:]):
+		case kind&0xff == beginRecord && isBareXLS(stream[at:]):
 			depth++
-		case kind == end:
-			if depth--; depth == 0 {
-				whole++
+		case kind == endRecord:
+			depth--
+			if depth == 0 {
+				sectionsEnded++
 			}
 		}
-		if whole == wanted {
+		if sectionsEnded == sectionsWanted {
 			return hidden, nil
 		}
 	}
-	return nil, damaged(errors.New("a sheet has no end"))
+	return nil, errDamaged(errors.New("a sheet has no end"))
 }

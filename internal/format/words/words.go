@@ -104,15 +104,24 @@ func Span(d time.Duration) string {
 // Closest returns the choice that typed most likely meant, or "" where none is near.
 func Closest(typed string, choices []string) string {
 	for _, choice := range ByLikeness(typed, choices) {
-		if distance(typed, choice) <= max(2, len(typed)/3) && distance(typed, choice) < len(typed) {
-			return choice
-		}
-		a, b := strings.ToLower(typed), strings.ToLower(choice)
-		if min(len(a), len(b)) >= 4 && (strings.Contains(a, b) || strings.Contains(b, a)) {
+		if isMisspelling(typed, choice) || oneContainsOther(typed, choice) {
 			return choice
 		}
 	}
 	return ""
+}
+
+// isMisspelling allows two slips, or one in every three letters of a longer word. Some of typed must be right.
+func isMisspelling(typed, word string) bool {
+	slips := distance(typed, word)
+	return slips <= max(2, len(typed)/3) && slips < len(typed)
+}
+
+// oneContainsOther ignores case, and words so short that they turn up in others by chance.
+func oneContainsOther(a, b string) bool {
+	const shortest = 4
+	a, b = strings.ToLower(a), strings.ToLower(b)
+	return min(len(a), len(b)) >= shortest && (strings.Contains(a, b) || strings.Contains(b, a))
 }
 
 // ByLikeness returns choices with the most like typed first.
@@ -130,6 +139,8 @@ func Suggest(typed string, choices []string) string {
 	return "use " + Or(choices)
 }
 
+// distance counts the edits that turn one word into another, whatever their case.
 func distance(a, b string) int {
-	return levenshtein.ComputeDistance(strings.ToLower(Clip(a, 100)), strings.ToLower(Clip(b, 100)))
+	const longest = 100 // the work grows with the square of the length
+	return levenshtein.ComputeDistance(strings.ToLower(Clip(a, longest)), strings.ToLower(Clip(b, longest)))
 }

@@ -1,17 +1,17 @@
-// Package xlsx reads the cells of an XLSX workbook as they are stored, with what a reader must know
-// besides: which cells are dates, merged, hidden or struck out, and which formulas have no value.
-// It never stops early in silence.
+// Package xlsx reads the cells of an XLSX workbook as they are stored, with what a reader must know besides: which
+// cells are dates, merged, hidden or struck out, and which formulas have no value. A workbook that is damaged or cut
+// off is always an error, and never just a shorter sheet. Start at Open and Book.Read.
 package xlsx
 
 import (
 	"archive/zip"
 	"bufio"
-	"cmp"
 	"errors"
-	"fmt"
 	"io"
 	"path"
 	"strings"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Book is an open workbook.
@@ -19,9 +19,9 @@ type Book struct {
 	Sheets    []Sheet
 	Epoch1904 bool // its dates count from 1904
 
-	files   map[string]*zip.File // by lower-case name
-	strings []string
-	styles  []Style
+	files         map[string]*zip.File // by lower-case name
+	sharedStrings []string             // which cells refer to by number
+	styles        []Style              // likewise
 	// recalculates is set by programs that write formulas without working them out.
 	recalculates bool
 }
@@ -39,6 +39,7 @@ const maxStrings = 30_000_000
 // IsWorkbook reports whether an archive is an XLSX workbook.
 func IsWorkbook(archive *zip.Reader) bool { return mainPart(archive) != "" }
 
+// mainPart returns the name of the file that lists the sheets, or is blank.
 func mainPart(archive *zip.Reader) string {
 	for _, f := range archive.File {
 		if name := plainName(f.Name); strings.HasSuffix(name, "workbook.xml") {
@@ -48,6 +49,7 @@ func mainPart(archive *zip.Reader) string {
 	return ""
 }
 
+// plainName spells a name in an archive in one way, whichever program wrote it.
 func plainName(name string) string {
 	return strings.TrimPrefix(strings.ToLower(strings.ReplaceAll(name, `\`, "/")), "/")
 }
@@ -79,11 +81,11 @@ func Open(archive *zip.Reader) (*Book, error) {
 func (b *Book) scan(name string, visit func(*scanner) error) error {
 	f := b.files[name]
 	if f == nil {
-		return &DamagedError{name, errors.New("it is missing")}
+		return errDamaged(name, errors.New("it is missing"))
 	}
 	content, err := f.Open()
 	if err != nil {
-		return &DamagedError{name, err}
+		return errDamaged(name, err)
 	}
 	defer content.Close()
 	ahead := readAhead(content)
@@ -95,7 +97,7 @@ func (b *Book) scan(name string, visit func(*scanner) error) error {
 		}
 	}
 	if err := s.finish(); err != nil {
-		return &DamagedError{name, err}
+		return errDamaged(name, err)
 	}
 	return nil
 }
@@ -113,7 +115,11 @@ func readAhead(content io.Reader) unpacker {
 		defer close(u.done)
 		buffered := bufio.NewWriterSize(w, bufferSize)
 		_, err := io.Copy(buffered, content)
-		w.CloseWithError(cmp.Or(err, buffered.Flush()))
+		flushErr := buffered.Flush() // even after a failure, so that the scanner gets all that was read
+		if err == nil {
+			err = flushErr
+		}
+		w.CloseWithError(err)
 	}()
 	return u
 }
@@ -124,19 +130,15 @@ func (u unpacker) Close() {
 	<-u.done
 }
 
-// DamagedError says which file inside a workbook could not be read to its end.
-type DamagedError struct {
-	File  string
-	Cause error
-}
-
-func (e *DamagedError) Error() string {
-	return fmt.Sprintf("the workbook is damaged or cut off (in %q, %v); export it again", e.File, e.Cause)
+// errDamaged says which file inside a workbook could not be read to its end.
+func errDamaged(file string, cause error) error {
+	return fault.Causef("the workbook is damaged or cut off (in %q, %w)", file, cause).Curef("export it again")
 }
 
 // link leads from the workbook's main file to another.
 type link struct{ kind, file string }
 
+// readLinks returns the links of the workbook's main file, by their ids.
 func (b *Book) readLinks(main string) (map[string]link, error) {
 	folder, base := path.Split(main)
 	links := map[string]link{}
@@ -148,7 +150,7 @@ func (b *Book) readLinks(main string) (map[string]link, error) {
 		if !strings.HasPrefix(target, "/") {
 			target = path.Join(folder, target)
 		}
-		links[s.attribute("Id")] = link{path.Base(s.attribute("Type")), plainName(target)}
+		links[s.attribute("Id")] = link{kind: path.Base(s.attribute("Type")), file: plainName(target)}
 		return nil
 	})
 	return links, err
@@ -175,10 +177,11 @@ func (b *Book) readSheetList(main string, links map[string]link) error {
 		case s.opens("sheet"):
 			file, state := links[s.attribute("id")].file, s.attribute("state")
 			if listed[file] {
-				return &DamagedError{main, errors.New("two sheets are stored in one place")}
+				return errDamaged(main, errors.New("two sheets are stored in one place"))
 			}
 			listed[file] = true
-			b.Sheets = append(b.Sheets, Sheet{s.attribute("name"), state != "" && state != "visible", file})
+			hidden := state != "" && state != "visible"
+			b.Sheets = append(b.Sheets, Sheet{Name: s.attribute("name"), Hidden: hidden, file: file})
 		}
 		return nil
 	})
@@ -189,11 +192,11 @@ func (b *Book) readStrings(name string) error {
 		return nil
 	}
 	return b.scan(name, func(s *scanner) error {
-		if len(b.strings) > maxStrings {
-			return &DamagedError{name, errors.New("there are too many texts")}
+		if len(b.sharedStrings) > maxStrings {
+			return errDamaged(name, errors.New("there are too many texts"))
 		}
 		if s.opens("si") {
-			b.strings = append(b.strings, s.richText("si"))
+			b.sharedStrings = append(b.sharedStrings, s.richText("si"))
 		}
 		return nil
 	})

@@ -20,57 +20,78 @@ const (
 // times as long, and which gives up at the control characters that exporters copy from guests' names.
 // A document that ends early, or whose tags do not match, is an error.
 type scanner struct {
-	in *bufio.Reader
-	// name is the current tag's, without its prefix. A tag such as <c/> comes twice: opening, then closing.
-	name    []byte
-	closing bool
-	err     error
+	in  *bufio.Reader
+	err error
 
-	tag, text []byte                     // text is what stood before the tag, still escaped
-	spare     struct{ tag, text []byte } // room for them, where they are not in the reader's buffer
-	open      []byte                     // the names of the open elements, joined
-	starts    []int                      // of each name in open
-	selfClose bool
-	started   bool
+	// The current tag. One such as <c/> comes twice: opening, then closing.
+	tag         []byte // all that is between < and >
+	name        []byte // without its prefix
+	text        []byte // what stood before the tag, still escaped
+	closing     bool
+	selfClosing bool
+
+	// spare is room for tag and text, where they cannot point into the reader's buffer.
+	spare struct{ tag, text []byte }
+	// openNames holds the names of the open elements one after another, and nameStarts where each begins.
+	openNames  []byte
+	nameStarts []int
+	sawTag     bool
 }
 
 func newScanner(in io.Reader) *scanner { return &scanner{in: bufio.NewReaderSize(in, bufferSize)} }
 
 // next moves to the next tag. It returns false at the end of the document, and after an error.
 func (s *scanner) next() bool {
-	if s.selfClose {
-		s.text, s.selfClose, s.closing = nil, false, true
+	if s.selfClosing {
+		s.selfClosing = false
+		s.closing = true
+		s.text = nil
 		return true
 	}
-	if s.err == nil && s.takeBuffered() {
-		s.err = s.takeTag()
-		return s.err == nil
+	if s.err != nil {
+		return false
 	}
-	return s.readOn()
+	if !s.takeBuffered() {
+		if s.err = s.readSlowly(); s.err != nil {
+			return false
+		}
+	}
+	s.err = s.parseTag()
+	return s.err == nil
 }
 
-// readOn is next for a tag that is unusual, or that runs past the buffer's end.
-func (s *scanner) readOn() bool {
+// readSlowly reads the next text and tag, where the tag is unusual or runs past the buffer's end. It passes over
+// comments and declarations. It returns io.EOF only at the end of a whole document.
+func (s *scanner) readSlowly() error {
 	s.tag, s.text = s.spare.tag[:0], s.spare.text[:0]
-	defer func() { s.spare.tag, s.spare.text = s.tag, s.text }()
-	for s.err == nil {
-		if s.text, s.err = s.readUpTo('<', s.text); s.err != nil {
-			break
+	err := s.readToElement()
+	s.spare.tag, s.spare.text = s.tag, s.text
+
+	isUnfinished := len(s.nameStarts) > 0 || !s.sawTag
+	if errors.Is(err, io.EOF) && isUnfinished {
+		return io.ErrUnexpectedEOF
+	}
+	return err
+}
+
+// readToElement adds to the text until it has read the tag of an element.
+func (s *scanner) readToElement() (err error) {
+	for {
+		if s.text, err = s.readUpTo('<', s.text); err != nil {
+			return err
 		}
-		if s.err = s.readTag(); s.err != nil {
-			break
+		if err := s.readTag(); err != nil {
+			return err
 		}
-		if data, ok := bytes.CutPrefix(s.tag, []byte("![CDATA[")); ok {
-			s.text = append(s.text, html.EscapeString(string(data[:len(data)-2]))...)
-		} else if len(s.tag) == 0 || s.tag[0] != '!' && s.tag[0] != '?' {
-			s.err = s.takeTag()
-			return s.err == nil
+		if data, isCDATA := bytes.CutPrefix(s.tag, []byte("![CDATA[")); isCDATA {
+			s.text = append(s.text, html.EscapeString(string(data[:len(data)-len("]]")]))...)
+			continue
+		}
+		isCommentOrDeclaration := len(s.tag) > 0 && (s.tag[0] == '!' || s.tag[0] == '?')
+		if !isCommentOrDeclaration {
+			return nil
 		}
 	}
-	if errors.Is(s.err, io.EOF) && (len(s.starts) > 0 || !s.started) {
-		s.err = io.ErrUnexpectedEOF
-	}
-	return false
 }
 
 // takeBuffered takes the next text and tag without copying, if the tag is a plain one that has been read already.
@@ -83,7 +104,7 @@ func (s *scanner) takeBuffered() bool {
 	quoted := false
 	for end := start + 1; end < len(buffer); end++ {
 		switch c := buffer[end]; {
-		case c > '?':
+		case c > '?': // most bytes are letters, which need none of the tests below
 		case c == '"':
 			quoted = !quoted
 		case c == '\'' || c == '!' || c == '?':
@@ -121,10 +142,13 @@ func (s *scanner) readUpTo(delimiter byte, into []byte) ([]byte, error) {
 	}
 }
 
+// readTag reads up to the ">" that ends the tag.
 func (s *scanner) readTag() (err error) {
+	const mostInnerBrackets = 1000
 	s.tag = s.tag[:0]
-	for range 1000 {
-		if s.tag, err = s.readUpTo('>', s.tag); err != nil || isWhole(s.tag) {
+	for range mostInnerBrackets {
+		s.tag, err = s.readUpTo('>', s.tag)
+		if err != nil || isWhole(s.tag) {
 			return err
 		}
 		s.tag = append(s.tag, '>')
@@ -153,10 +177,11 @@ func isWhole(tag []byte) bool {
 	return quote == 0
 }
 
-func (s *scanner) takeTag() error {
-	s.started = true
+// parseTag finds the current tag's name, and checks that it nests properly.
+func (s *scanner) parseTag() error {
+	s.sawTag = true
 	s.name, s.closing = bytes.CutPrefix(s.tag, []byte("/"))
-	s.name, s.selfClose = bytes.CutSuffix(s.name, []byte("/"))
+	s.name, s.selfClosing = bytes.CutSuffix(s.name, []byte("/"))
 	start, end := 0, 0
 	for ; end < len(s.name) && s.name[end] > ' '; end++ {
 		if s.name[end] == ':' {
@@ -165,18 +190,19 @@ func (s *scanner) takeTag() error {
 	}
 	s.name = s.name[start:end]
 
-	switch last := len(s.starts) - 1; {
+	switch innermost := len(s.nameStarts) - 1; {
 	case len(s.name) == 0:
 		return errors.New(`it has a "<" that opens no tag`)
-	case s.closing && (last < 0 || !bytes.Equal(s.open[s.starts[last]:], s.name)):
+	case s.closing && (innermost < 0 || !bytes.Equal(s.openNames[s.nameStarts[innermost]:], s.name)):
 		return fmt.Errorf("the tag %.20q closes out of turn", s.name)
 	case s.closing:
-		s.open, s.starts = s.open[:s.starts[last]], s.starts[:last]
-	case last >= maxDepth:
+		s.openNames = s.openNames[:s.nameStarts[innermost]]
+		s.nameStarts = s.nameStarts[:innermost]
+	case innermost >= maxDepth:
 		return fmt.Errorf("it nests over %d levels deep", maxDepth)
-	case !s.selfClose:
-		s.starts = append(s.starts, len(s.open))
-		s.open = append(s.open, s.name...)
+	case !s.selfClosing:
+		s.nameStarts = append(s.nameStarts, len(s.openNames))
+		s.openNames = append(s.openNames, s.name...)
 	}
 	return nil
 }

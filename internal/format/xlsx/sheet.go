@@ -29,42 +29,49 @@ type Merge struct{ FirstLine, LastLine, FirstColumn, LastColumn int }
 func (b *Book) Read(sheet Sheet, visit func(*Row) error) ([]Merge, error) {
 	var merges []Merge
 	var row Row
-	column := -1
-	err := b.scan(sheet.file, func(s *scanner) (damage error) {
+	column := -1 // of the last cell that was read
+	err := b.scan(sheet.file, func(s *scanner) error {
+		var damage error
 		switch {
 		case s.opens("c"):
 			column, damage = b.readCell(s, &row, column+1)
 		case s.opens("row"):
-			column, damage = -1, row.begin(s)
+			column = -1
+			damage = row.begin(s)
 		case s.closes("row"):
 			return visit(&row)
 		case s.opens("mergeCell"):
-			first, last, _ := strings.Cut(s.attribute("ref"), ":")
-			var m Merge
-			m.FirstColumn, m.FirstLine = place([]byte(first))
-			m.LastColumn, m.LastLine = place([]byte(last))
-			if m.FirstColumn >= 0 && m.LastColumn >= m.FirstColumn && m.LastLine >= m.FirstLine {
-				merges = append(merges, m)
+			if merge, ok := parseMerge(s.attribute("ref")); ok {
+				merges = append(merges, merge)
 			}
 		}
 		if damage != nil {
-			return &DamagedError{sheet.file, damage}
+			return errDamaged(sheet.file, damage)
 		}
 		return nil
 	})
 	return merges, err
 }
 
+// parseMerge reads a range such as B2:C4.
+func parseMerge(cells string) (m Merge, ok bool) {
+	first, last, _ := strings.Cut(cells, ":")
+	m.FirstColumn, m.FirstLine = parseReference([]byte(first))
+	m.LastColumn, m.LastLine = parseReference([]byte(last))
+	return m, m.FirstColumn >= 0 && m.LastColumn >= m.FirstColumn && m.LastLine >= m.FirstLine
+}
+
+// begin empties r for the row whose tag has just opened.
 func (r *Row) begin(s *scanner) error {
 	before := r.Line
 	*r = Row{Line: before + 1, Cells: r.Cells[:0], Styles: r.Styles[:0]}
 	for name, value := range s.attributes {
 		switch string(name) {
 		case "r":
-			_, r.Line = place(value)
+			r.Line = parseIndex(value)
 		case "hidden":
 			r.Hidden = r.Hidden || string(value) == "1" || string(value) == "true"
-		case "ht":
+		case "ht": // its height
 			r.Hidden = r.Hidden || string(value) == "0"
 		}
 	}
@@ -74,8 +81,14 @@ func (r *Row) begin(s *scanner) error {
 	return nil
 }
 
-// place reads a reference such as C7. Its column is -1 if it has none.
-func place(reference []byte) (column, line int) {
+// parseIndex reads the digits of an attribute without copying them, which strconv would.
+func parseIndex(digits []byte) int {
+	_, n := parseReference(digits)
+	return n
+}
+
+// parseReference reads a cell's reference such as C7. The column is -1 if it has none.
+func parseReference(reference []byte) (column, line int) {
 	for _, c := range reference {
 		switch {
 		case c >= 'A' && c <= 'Z':
@@ -91,15 +104,15 @@ func place(reference []byte) (column, line int) {
 // given unless the cell names its own.
 func (b *Book) readCell(s *scanner, row *Row, column int) (int, error) {
 	var style Style
-	kind := "n"
+	kind := numberCell
 	for name, value := range s.attributes {
 		switch string(name) {
 		case "r":
-			if named, _ := place(value); named >= 0 {
+			if named, _ := parseReference(value); named >= 0 {
 				column = named
 			}
 		case "s":
-			if _, n := place(value); n < len(b.styles) {
+			if n := parseIndex(value); n < len(b.styles) {
 				style = b.styles[n]
 			}
 		case "t":
@@ -116,54 +129,73 @@ func (b *Book) readCell(s *scanner, row *Row, column int) (int, error) {
 	if column >= lastColumn {
 		return column, errors.New("a cell lies beyond the last column")
 	}
-	if kind != "n" {
+	if kind != numberCell {
 		style &^= numberFormats
 	} else if style&(Date|Clock|Elapsed) == 0 {
 		text = withoutNoise(text)
 	}
 	for len(row.Cells) <= column {
-		row.Cells, row.Styles = append(row.Cells, ""), append(row.Styles, 0)
+		row.Cells = append(row.Cells, "")
+		row.Styles = append(row.Styles, 0)
 	}
 	row.Cells[column], row.Styles[column] = text, style|flags
 	return column, nil
 }
 
+// Some of the kinds of cell, as its attribute t names them.
+const (
+	numberCell       = "n"
+	sharedStringCell = "s"
+	formulaTextCell  = "str"
+)
+
+// readValue reads the content of the cell that has just opened. The only flag that it returns is Uncalculated.
 func (b *Book) readValue(s *scanner, kind string) (text string, flags Style, err error) {
-	var formula, stored bool
+	var isFormula, hasValue bool
 	for s.next() && !s.closes("c") {
 		switch {
 		case s.opens("f"):
-			formula = true
-		case s.opens("is"):
-			text, stored = s.richText("is"), true
+			isFormula = true
+		case s.opens("is"): // an inline string
+			text = s.richText("is")
+			hasValue = true
 		case s.closes("v"):
 			text = unescape(s.text)
-			stored = text != "" || kind == "str" && !b.recalculates
+			// A formula may well give blank text, if its program works formulas out at all.
+			hasValue = text != "" || kind == formulaTextCell && !b.recalculates
 		}
 	}
+
+	isPlaceholder := text == "0" && b.recalculates
 	switch {
-	case formula && (!stored || text == "0" && b.recalculates):
+	case isFormula && (!hasValue || isPlaceholder):
 		return "", Uncalculated, nil
-	case kind == "s" && text != "":
+	case kind == sharedStringCell && text != "":
 		n, err := strconv.Atoi(strings.TrimSpace(text))
-		if err != nil || n < 0 || n >= len(b.strings) {
+		if err != nil || n < 0 || n >= len(b.sharedStrings) {
 			return "", 0, errors.New("a cell's text is missing")
 		}
-		return b.strings[n], 0, nil
+		return b.sharedStrings[n], 0, nil
 	}
 	return text, 0, nil
 }
 
 // withoutNoise turns 9.3000000000000007, which is how Excel stores 9.3, back into what was typed.
 func withoutNoise(number string) string {
-	const significant = 15
-	if len(number) <= significant+1 || !strings.Contains(number, ".") {
+	const (
+		significantDigits = 15 // that Excel shows
+		longestTyped      = 11
+	)
+	if len(number) <= significantDigits+1 || !strings.Contains(number, ".") {
 		return number
 	}
 	n, err := strconv.ParseFloat(number, 64)
-	if short := strconv.FormatFloat(n, 'g', significant, 64); err == nil && len(short) < 12 &&
-		!strings.Contains(short, "e") {
-		return short
+	if err != nil {
+		return number
 	}
-	return number
+	rounded := strconv.FormatFloat(n, 'g', significantDigits, 64)
+	if len(rounded) > longestTyped || strings.Contains(rounded, "e") {
+		return number
+	}
+	return rounded
 }

@@ -26,13 +26,14 @@ const (
 	numberFormats = Date | Clock | Elapsed | TwoDecimals
 )
 
+// readStyles reads the workbook's styles. Each refers by number to a number format and a font, which are listed first.
 func (b *Book) readStyles(name string) error {
 	if b.files[name] == nil {
 		return nil
 	}
-	codes := map[string]string{}
-	var struck []bool // by font
-	list := ""
+	formatCodes := map[string]string{} // by id
+	var isStruck []bool                // by font
+	list := ""                         // the element that the scan is in
 	return b.scan(name, func(s *scanner) error {
 		switch tag := string(s.name); {
 		case s.closes(list):
@@ -41,14 +42,15 @@ func (b *Book) readStyles(name string) error {
 		case tag == "numFmts" || tag == "fonts" || tag == "cellXfs":
 			list = tag
 		case list == "numFmts":
-			codes[s.attribute("numFmtId")] = s.attribute("formatCode")
+			formatCodes[s.attribute("numFmtId")] = s.attribute("formatCode")
 		case list == "fonts" && tag == "font":
-			struck = append(struck, false)
-		case list == "fonts" && tag == "strike" && len(struck) > 0:
-			struck[len(struck)-1] = s.attribute("val") == "" || s.isSet("val")
+			isStruck = append(isStruck, false)
+		case list == "fonts" && tag == "strike" && len(isStruck) > 0:
+			isStruck[len(isStruck)-1] = s.attribute("val") == "" || s.isSet("val")
 		case list == "cellXfs" && tag == "xf":
-			style := formatStyle(s.attribute("numFmtId"), codes)
-			if font, _ := strconv.Atoi(s.attribute("fontId")); font >= 0 && font < len(struck) && struck[font] {
+			style := formatStyle(s.attribute("numFmtId"), formatCodes)
+			font, _ := strconv.Atoi(s.attribute("fontId"))
+			if font >= 0 && font < len(isStruck) && isStruck[font] {
 				style |= Struck
 			}
 			b.styles = append(b.styles, style)
@@ -63,6 +65,7 @@ var (
 	elapsedCode = regexp.MustCompile(`\[(h+|m+)\]`)
 )
 
+// formatStyle returns the style of a number format. Codes has the workbook's own formats, such as "dd/mm/yyyy", by id.
 func formatStyle(id string, codes map[string]string) Style {
 	code, custom := codes[id]
 	if !custom {
@@ -76,7 +79,7 @@ func formatStyle(id string, codes map[string]string) Style {
 		return Date
 	case strings.ContainsAny(bare, "hs"):
 		return Clock
-	case strings.Contains(bare, "m"):
+	case strings.Contains(bare, "m"): // with no hours or seconds beside it, a month
 		return Date
 	case strings.HasSuffix(strings.TrimSpace(bare), "0.00"):
 		return TwoDecimals
@@ -99,6 +102,14 @@ func builtInStyle(id string) Style {
 	return 0
 }
 
+// A workbook stores a date or a time as a number of days. Outside these bounds, a number in a cell with such a style
+// was most likely typed over the date or the time, and is left as it is.
+const (
+	maxElapsedDays = 400
+	minDateDays    = 10_000  // in 1927
+	maxDateDays    = 100_000 // in 2173
+)
+
 // Shown returns a stored number as text that says what its style makes of it: 2026-03-13 09:00 for a
 // date, 09:00 for a time, 36:00:00 for elapsed hours and 9.30 for two decimals.
 func (s Style) Shown(stored string, epoch1904 bool) string {
@@ -106,33 +117,53 @@ func (s Style) Shown(stored string, epoch1904 bool) string {
 		return stored
 	}
 	n, err := strconv.ParseFloat(stored, 64)
-	switch {
-	case err != nil || !(n >= 0):
-		return stored
-	case s&TwoDecimals != 0:
-		if text := strconv.FormatFloat(n, 'f', 2, 64); n < 25 && math.Abs(n*100-math.Round(n*100)) < 1e-6 {
-			return text
-		}
-		return stored
-	case n >= 1 && n < 2 && len(stored) <= len("1.30") && math.Mod(n, 0.25) != 0 && s&Elapsed == 0: // typed for 01:30
-		return stored
-	case n < 2 && s&Elapsed == 0: // some programs put a time of day on 1 January 1900, which is day 1
-		return strings.TrimSuffix(elapsed(math.Mod(n, 1)), ":00")
-	case n < 400 && s&Elapsed != 0:
-		return elapsed(n)
-	case n < 10_000 || n >= 100_000: // a number that was typed over a date or a time
+	if err != nil || n < 0 || math.IsNaN(n) {
 		return stored
 	}
+
+	isElapsed := s&Elapsed != 0
+	switch {
+	case s&TwoDecimals != 0:
+		return withTwoDecimals(stored, n)
+	case isElapsed && n < maxElapsedDays:
+		return formatElapsed(n)
+	case isTypedTime(stored, n):
+		return stored
+	case n < 2: // some programs put a time of day on 1 January 1900, which is day 1
+		return strings.TrimSuffix(formatElapsed(math.Mod(n, 1)), ":00")
+	case n >= minDateDays && n < maxDateDays:
+		return formatDate(n, epoch1904)
+	}
+	return stored
+}
+
+// withTwoDecimals restores the last zero of a number that may be a time of day, as 9.30 is.
+func withTwoDecimals(stored string, n float64) string {
+	hasMoreDecimals := math.Abs(n*100-math.Round(n*100)) >= 1e-6
+	if n >= 25 || hasMoreDecimals {
+		return stored
+	}
+	return strconv.FormatFloat(n, 'f', 2, 64)
+}
+
+// isTypedTime reports whether a number is like 1.30, typed for 01:30, and not a time of day on day 1.
+func isTypedTime(stored string, n float64) bool {
+	return n >= 1 && n < 2 && len(stored) <= len("1.30") && math.Mod(n, 0.25) != 0
+}
+
+// formatDate leaves out a time of midnight, and seconds that are zero.
+func formatDate(days float64, epoch1904 bool) string {
 	epoch := time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
 	if epoch1904 {
 		epoch = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
 	}
-	days, part := math.Modf(n)
-	moment := epoch.Add(time.Duration(days)*24*time.Hour + timeparse.DayFraction(part))
-	text := moment.AppendFormat(make([]byte, 0, 32), time.RFC3339) // which has a fast path
+	wholeDays, fraction := math.Modf(days)
+	moment := epoch.Add(time.Duration(wholeDays)*24*time.Hour + timeparse.DayFraction(fraction))
+
+	text := moment.AppendFormat(make([]byte, 0, 32), time.RFC3339) // which is much quicker than other layouts
 	text[len(time.DateOnly)] = ' '
 	switch {
-	case part == 0:
+	case fraction == 0:
 		return string(text[:len(time.DateOnly)])
 	case moment.Second() == 0:
 		return string(text[:len("2006-01-02 15:04")])
@@ -140,7 +171,7 @@ func (s Style) Shown(stored string, epoch1904 bool) string {
 	return string(text[:len(time.DateTime)])
 }
 
-func elapsed(days float64) string {
+func formatElapsed(days float64) string {
 	seconds := int(timeparse.DayFraction(days).Seconds())
 	return fmt.Sprintf("%02d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60)
 }

@@ -7,33 +7,42 @@ import (
 	"unicode"
 )
 
-// guessHeader returns a way to score rows for a reader that knows no column's name. It picks the
-// first row that is about half as wide as the widest or more and holds no bare number, passing over
-// titles that stand above a wider row of names.
-func guessHeader(source records, opts Options) (score func([]string) int, err error) {
+// guessHeader returns a way to score rows for a reader that knows no column's name. Only the likeliest header scores.
+func guessHeader(source recordSource, opts Options) (score func([]string) int, err error) {
 	var rows [][]string
-	widest := 0
 	err = source(func(r *record) bool {
 		if cells, filled := r.cleaned(opts.epoch1904); filled > 0 {
-			rows, widest = append(rows, cells), max(widest, filled)
+			rows = append(rows, cells)
 		}
-		return len(rows) < headerSearch
+		return len(rows) < maxHeaderSearch
 	})
-	var header []string
-	for i, row := range rows {
-		next := rows[min(i+1, len(rows)-1)]
-		isTitle := filledCells(next) > filledCells(row) && isNames(next) && !isNames(row[1:])
-		if isWide(row, widest) && !hasNumber(row) && !isTitle {
-			header = row
-			break
-		}
+	if err != nil {
+		return nil, err
 	}
+	header := likeliestHeader(rows)
 	return func(cells []string) int {
 		if slices.Equal(cells, header) {
 			return filledCells(cells)
 		}
 		return 0
-	}, err
+	}, nil
+}
+
+// likeliestHeader returns the first row that is about half as wide as the widest or more, and holds no bare number.
+// It passes over titles that stand above a wider row of names. It returns nil if no row will do.
+func likeliestHeader(rows [][]string) []string {
+	widest := 0
+	for _, row := range rows {
+		widest = max(widest, filledCells(row))
+	}
+	for i, row := range rows {
+		next := rows[min(i+1, len(rows)-1)]
+		isTitle := filledCells(next) > filledCells(row) && isNames(next) && !isNames(row[1:])
+		if isWide(row, widest) && !hasNumber(row) && !isTitle {
+			return row
+		}
+	}
+	return nil
 }
 
 // isWide reports whether a row fills half of the columns, or names the last of them. Columns of buttons
@@ -49,14 +58,15 @@ func hasNumber(cells []string) bool {
 	numbers := slices.DeleteFunc(slices.Clone(cells), func(cell string) bool {
 		return cell == "" || strings.Trim(cell, "0123456789.,") != ""
 	})
-	rising := 0
+	const leastStepsOfDays = 5
+	steps := 0 // from one number to the next higher
 	for i := 1; i < len(numbers); i++ {
 		before, _ := strconv.Atoi(numbers[i-1])
 		if this, _ := strconv.Atoi(numbers[i]); this == before+1 {
-			rising++
+			steps++
 		}
 	}
-	return len(numbers) > 0 && rising < 5
+	return len(numbers) > 0 && steps < leastStepsOfDays
 }
 
 // isNames reports whether a row is a run of words, with no digit and no gap after the first.
