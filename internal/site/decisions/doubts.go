@@ -3,6 +3,7 @@ package decisions
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -13,32 +14,37 @@ import (
 // Doubts returns what is in doubt as of each source's last run.
 func (d Desk) Doubts(ctx context.Context) ([]sanity.Doubt, error) {
 	m, err := d.Store.Memories(ctx)
+	if err != nil {
+		return nil, err
+	}
 	doubts := slices.Concat([]sanity.Doubt{}, m.Bookings.Doubts(m.Bookings.At), m.Roster.Doubts(m.Roster.At))
 	for i := range doubts {
 		doubts[i] = doubts[i].In(d.Config.Zone())
 	}
-	return doubts, err
+	return doubts, nil
 }
 
-// Settle accepts what a source now says, and returns the doubts that this ends. It also lets
-// stand-downs rely on the small changes that were held.
+// Settle accepts what a source now says, and returns the doubts that this ends. It also lets stand-downs rely on the
+// small unexplained changes that they were kept from relying on.
 func (d Desk) Settle(ctx context.Context, source string) ([]sanity.Doubt, error) {
 	doubts, err := d.Doubts(ctx)
 	if err != nil {
 		return nil, err
 	}
 	doubts = slices.DeleteFunc(doubts, func(doubt sanity.Doubt) bool { return doubt.Source != source })
-	told := []string{"Accepted the " + source + "."}
+
+	sentences := []string{"Accepted the " + source + "."}
 	for _, doubt := range doubts {
-		told = append(told, doubt.What)
+		sentences = append(sentences, doubt.What)
 	}
-	return doubts, d.Store.RememberAs(ctx, source, func(m *store.Memories) {
+	settle := func(m *store.Memories) {
 		if source == sanity.OfBookings {
 			m.Bookings.Settle()
 		} else {
 			m.Roster.Settle()
 		}
-	}, d.deed("%s", strings.Join(told, " ")))
+	}
+	return doubts, d.Store.RememberAs(ctx, source, settle, d.journalEntry(strings.Join(sentences, " ")))
 }
 
 // SettleZone converts the history to the config's time zone. What was read off a clock keeps its
@@ -55,5 +61,6 @@ func (d Desk) SettleZone(ctx context.Context, keepMoments bool) (store.ZoneChang
 		which.Shifts = d.Config.Roster.ZoneOr(nil) == nil
 		which.Decisions = which.Shifts
 	}
-	return change, d.Store.ConvertZone(ctx, change, which, d.deed("Converted the history from %s to %s", change.Was, change.Is))
+	what := fmt.Sprintf("Converted the history from %s to %s", change.Was, change.Is)
+	return change, d.Store.ConvertZone(ctx, change, which, d.journalEntry(what))
 }

@@ -1,9 +1,7 @@
 package decisions
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -13,7 +11,6 @@ import (
 	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/sys/fault"
-	"github.com/limobot/limobot/internal/view"
 )
 
 // Approval is an order set against the plan that it came from.
@@ -37,41 +34,33 @@ type Approval struct {
 	Worse plan.Gaps `json:"-"`
 }
 
-// Weigh says what orders cost and leave uncovered, in place of a plan's own, by the plan's own figures.
+// Weigh says what some orders would cost and leave uncovered in place of a plan's own. It goes by the roster and the
+// events that the plan was made with.
 func (d Desk) Weigh(p store.Plan, orders []plan.Order) (Approval, error) {
 	return d.WeighAgainst(p, weekplan.CurrentWeek{Week: p.Original}, orders)
 }
 
 // WeighAgainst is Weigh by the roster and the events as they are now.
 func (d Desk) WeighAgainst(p store.Plan, current weekplan.CurrentWeek, orders []plan.Order) (Approval, error) {
-	week := p.Original
-	for _, o := range orders {
-		if !week.Holds(o.Start) {
-			return Approval{}, fault.Causef("the order has a shift on %s, outside the week from %s", o.Start.Format("2 Jan 2006 15:04"), week.From.Format("2 Jan 2006 15:04")).
-				Curef("correct its date")
-		}
+	week, classes := p.Original, d.Config.Fleet.CarClasses()
+	if err := checkWithinWeek(orders, week); err != nil {
+		return Approval{}, err
 	}
-	orders = slices.Clone(orders)
-	classes := d.Config.Fleet.CarClasses()
-	hasClass := func(o plan.Order) bool { return o.Class != "" }
-	isNotDefault := func(o plan.Order) bool { return o.Class != "" && o.Class != classes.Default() }
-	if len(classes) > 0 && len(orders) > 0 && !slices.ContainsFunc(orders, hasClass) && slices.ContainsFunc(week.Orders, isNotDefault) {
-		return Approval{}, fault.Causef("no shift of the order has a class, though the plan has several").
-			Curef("keep the column Class, and fill it in")
+	orders, err := withClassNames(orders, week, classes)
+	if err != nil {
+		return Approval{}, err
 	}
-	for i, o := range orders {
-		var known bool
-		if orders[i].Class, known = classes.Find(o.Class); !known {
-			return Approval{}, fault.Causef("the shift of %s has the class %s, which is not in fleet.classes", o.Start.Format("2 Jan 15:04"), words.Quote(o.Class)).
-				Curef("%s", words.Suggest(o.Class, classes.Names()))
-		}
-	}
+
 	planned, actual := week.Since(current.CountsFrom), current.Since(current.CountsFrom)
 	a := Approval{
-		ID: p.ID, PlannedHours: plan.Cost(week.Orders), ApprovedHours: plan.Cost(orders),
-		Uncovered: plan.Uncovered(actual.Short(orders)), PlannedUncovered: plan.Uncovered(planned.Short(orders)),
-		Short:    actual.Shortages(orders, classes),
-		Worse:    actual.Gaps(orders).Beyond(planned.Gaps(orders)),
+		ID:               p.ID,
+		PlannedHours:     plan.Cost(week.Orders),
+		ApprovedHours:    plan.Cost(orders),
+		Uncovered:        plan.Uncovered(actual.Short(orders)),
+		PlannedUncovered: plan.Uncovered(planned.Short(orders)),
+		Short:            actual.Shortages(orders, classes),
+		Worse:            actual.Gaps(orders).Beyond(planned.Gaps(orders)),
+		// These two are never nil, so that JSON has [] for none.
 		Breaches: append([]string{}, plan.Breaches(orders, d.Config.Disposal.Rules())...),
 		Orders:   append([]plan.Order{}, orders...),
 	}
@@ -82,36 +71,50 @@ func (d Desk) WeighAgainst(p store.Plan, current weekplan.CurrentWeek, orders []
 	return a, nil
 }
 
-// Approve makes an order stand.
+func checkWithinWeek(orders []plan.Order, week plan.Week) error {
+	const layout = "2 Jan 2006 15:04"
+	for _, order := range orders {
+		if !week.Holds(order.Start) {
+			start, weekStart := order.Start.Format(layout), week.From.Format(layout)
+			return fault.Causef("the order has a shift on %s, outside the week from %s", start, weekStart).
+				Curef("correct its date")
+		}
+	}
+	return nil
+}
+
+// withClassNames returns a copy of some orders for a week, with each class spelt as in the config. It fails if a class
+// is unknown, or if the orders seem to have lost their classes.
+func withClassNames(orders []plan.Order, week plan.Week, classes fleet.Classes) ([]plan.Order, error) {
+	hasClass := func(o plan.Order) bool { return o.Class != "" }
+	hasOtherClass := func(o plan.Order) bool { return o.Class != "" && o.Class != classes.Default() }
+	planHasSeveral := len(classes) > 0 && slices.ContainsFunc(week.Orders, hasOtherClass)
+	if planHasSeveral && len(orders) > 0 && !slices.ContainsFunc(orders, hasClass) {
+		return nil, fault.Causef("no shift of the order has a class, though the plan has several").
+			Curef("keep the column Class, and fill it in")
+	}
+
+	named := slices.Clone(orders)
+	for i, order := range orders {
+		class, known := classes.Find(order.Class)
+		if !known {
+			err := fmt.Errorf("the shift of %s has the class %s, which is not in fleet.classes",
+				order.Start.Format("2 Jan 15:04"), words.Quote(order.Class))
+			return nil, fault.WithCure(err, words.Suggest(order.Class, classes.Names()))
+		}
+		named[i].Class = class
+	}
+	return named, nil
+}
+
+// Approve stores an approval's orders as the plan's approved order, and sets a.Approved if that worked.
 func (d Desk) Approve(ctx context.Context, p store.Plan, a *Approval) error {
 	what := fmt.Sprintf("Approved %g car-hours for the week from %s, where %g were planned",
 		a.ApprovedHours, p.Original.From.Format("Mon 2 Jan"), a.PlannedHours)
 	if a.Stale {
 		what += fmt.Sprintf(", with %s uncovered after later changes", words.Count(a.Uncovered, "car-hour"))
 	}
-	err := d.Store.Approve(ctx, p.ID, a.Orders, d.deed("%s", what))
+	err := d.Store.Approve(ctx, p.ID, a.Orders, d.journalEntry(what))
 	a.Approved = err == nil
 	return err
-}
-
-// AddEvent enters an event or an adjustment, unless the same one is there already.
-func (d Desk) AddEvent(ctx context.Context, e fleet.Event) error {
-	events, err := d.Store.Events(ctx)
-	what := view.Event(e)
-	if err != nil || slices.ContainsFunc(events, func(old store.Event) bool {
-		return old.RemovedAt.IsZero() && old.Start.Equal(e.Start) && view.Event(old.Event) == what
-	}) {
-		return err
-	}
-	return d.Store.AddEvent(ctx, e, d.deed("Added the event %s", what))
-}
-
-// RemoveEvent withdraws one.
-func (d Desk) RemoveEvent(ctx context.Context, id int64) error {
-	events, err := d.Store.Events(ctx)
-	i := slices.IndexFunc(events, func(e store.Event) bool { return e.ID == id && e.RemovedAt.IsZero() })
-	if i < 0 {
-		return cmp.Or(err, errors.New("that event has been removed already"))
-	}
-	return d.Store.RemoveEvent(ctx, id, d.deed("Removed the event %s", view.Event(events[i].Event)))
 }

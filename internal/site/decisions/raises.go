@@ -15,8 +15,11 @@ import (
 // RaiseFactors are the steps by which the service level may be raised.
 var RaiseFactors = []int{3, 10, 30}
 
-// longestRaise keeps a forgotten one from costing for long. A lasting one belongs in the config.
-const longestRaise = 48 * time.Hour
+// These limits keep a forgotten raise from costing money for long. A lasting change belongs in the config.
+const (
+	longestRaise      = 48 * time.Hour
+	furthestRaiseDays = 14
+)
 
 // Raises returns the higher service levels that are in force or still to come.
 func (d Desk) Raises(ctx context.Context) ([]fleet.Raise, error) {
@@ -33,22 +36,25 @@ func (d Desk) Raise(ctx context.Context, r fleet.Raise) error {
 	case !r.Until.After(r.From) || !r.Until.After(d.Now):
 		return fault.Causef("nothing was raised").
 			Curef("give an end that is after the start, and still to come")
-	case r.Until.Sub(r.From) > longestRaise || r.From.After(d.Now.AddDate(0, 0, 14)):
+	case r.Until.Sub(r.From) > longestRaise || r.From.After(d.Now.AddDate(0, 0, furthestRaiseDays)):
 		return fault.Causef("a raise may last two days, and begin within two weeks").
 			Curef("for more, ask the admin to change the service level")
 	}
 	standing, err := d.Raises(ctx)
+	if err != nil {
+		return err
+	}
 	isSame := func(other fleet.Raise) bool {
 		return other.From.Equal(r.From) && other.Until.Equal(r.Until) && other.Factor == r.Factor
 	}
-	if err != nil || slices.ContainsFunc(standing, isSame) {
-		return err
+	if slices.ContainsFunc(standing, isSame) {
+		return nil
 	}
 	r.By = d.Who
-	return d.Store.AddRaise(ctx, r, d.deed("%s", view.Raise(r)))
+	return d.Store.AddRaise(ctx, r, d.journalEntry(view.Raise(r)))
 }
 
-// EndRaise withdraws one.
+// EndRaise withdraws a higher service level.
 func (d Desk) EndRaise(ctx context.Context, id int64) error {
 	standing, err := d.Raises(ctx)
 	if err != nil {
@@ -59,5 +65,5 @@ func (d Desk) EndRaise(ctx context.Context, id int64) error {
 		return errors.New("that raise has ended already")
 	}
 	hours := fmt.Sprintf("%s to %s", standing[i].From.Format("Mon 15:04"), standing[i].Until.Format("15:04"))
-	return d.Store.EndRaise(ctx, id, d.deed("Ended the raised service level of %s", hours))
+	return d.Store.EndRaise(ctx, id, d.journalEntry("Ended the raised service level of "+hours))
 }

@@ -23,13 +23,15 @@ type Unconfirmed struct {
 	DueBy, RemindedAt time.Time
 }
 
-// Unconfirmed returns nil if there is none.
+// Unconfirmed returns the urgent call-ins that wait for an answer, or nil if there are none.
 func (d Desk) Unconfirmed(ctx context.Context) (*Unconfirmed, error) {
 	const mostReports = 30
 	runs, err := d.Store.RecentRuns(ctx, mostReports)
 	if err != nil {
 		return nil, err
 	}
+
+	// The last report gives the lines. The reports before it count for as long as each asked for some of the same cars.
 	var u *Unconfirmed
 	for _, run := range runs {
 		status := d.reportOf(run)
@@ -41,7 +43,7 @@ func (d Desk) Unconfirmed(ctx context.Context) (*Unconfirmed, error) {
 			return nil, err
 		}
 		if u != nil {
-			lines = slices.DeleteFunc(lines, func(a fleet.Advice) bool { return !anyLike(u.Lines, a) })
+			lines = slices.DeleteFunc(lines, func(line fleet.Advice) bool { return !hasSimilarCallIn(u.Lines, line) })
 		}
 		if len(lines) == 0 {
 			break
@@ -49,51 +51,60 @@ func (d Desk) Unconfirmed(ctx context.Context) (*Unconfirmed, error) {
 		if u == nil {
 			u = &Unconfirmed{Status: status, Lines: lines, DueBy: lines[0].CallBy}
 		}
-		if err := d.takeTimes(ctx, u, status, lines); err != nil {
+		if err := d.backdate(ctx, u, status, lines); err != nil {
 			return nil, err
 		}
 	}
+
 	if u == nil || d.Now.Before(u.DueBy) {
 		return u, nil
 	}
 	return d.stillWanted(ctx, u)
 }
 
+// openCallIns returns a report's urgent call-ins that are due and have no answer.
 func (d Desk) openCallIns(ctx context.Context, status *report.Status) ([]fleet.Advice, error) {
 	items, err := d.Advice(ctx, status)
+	if err != nil {
+		return nil, err
+	}
 	var lines []fleet.Advice
 	for _, item := range items {
 		if item.IsOpen() && status.IsUrgent(item.Advice) {
 			lines = append(lines, item.Advice)
 		}
 	}
-	return lines, err
+	return lines, nil
 }
 
-// anyLike reports whether one of some lines adds cars of the same class as a, for some of the same time.
-func anyLike(lines []fleet.Advice, a fleet.Advice) bool {
+// hasSimilarCallIn reports whether any of lines calls in cars of the same class as a, for some of the same time.
+func hasSimilarCallIn(lines []fleet.Advice, a fleet.Advice) bool {
 	return slices.ContainsFunc(lines, func(other fleet.Advice) bool {
 		return other.Action == fleet.Activate && other.Class == a.Class && other.Overlaps(a)
 	})
 }
 
-// takeTimes moves u's times back to those of a report that asked for its cars.
-func (d Desk) takeTimes(ctx context.Context, u *Unconfirmed, status *report.Status, lines []fleet.Advice) error {
+// backdate moves u's times back to those of a report that asked for its cars, in the given lines.
+func (d Desk) backdate(ctx context.Context, u *Unconfirmed, status *report.Status, lines []fleet.Advice) error {
 	for _, a := range lines {
 		if a.CallBy.Before(u.DueBy) {
 			u.DueBy = a.CallBy
 		}
 	}
 	remindedAt, err := d.Store.MarkedAt(ctx, status.Reference(), store.Reminded)
+	if err != nil {
+		return err
+	}
 	if !remindedAt.IsZero() {
 		u.RemindedAt = remindedAt
 	}
-	return err
+	return nil
 }
 
-// stillWanted allows for cars that have been found in another way, and recorded or put in the roster.
+// stillWanted returns what is left of u once the supply is as it stands, or nil if nothing is. The cars may have been
+// found in another way, and recorded or put in the roster.
 func (d Desk) stillWanted(ctx context.Context, u *Unconfirmed) (*Unconfirmed, error) {
-	_ = onduty.RefreshRoster(ctx, d.Store, d.Config, d.Now) // if it cannot be read, they are chased all the same
+	_ = onduty.RefreshRoster(ctx, d.Store, d.Config, d.Now) // an unreadable roster must not stop the reminder
 	standing, err := d.Standing(ctx, u.Status)
 	if err != nil || !standing.Overtaken {
 		return u, err
@@ -111,7 +122,7 @@ func (d Desk) stillWanted(ctx context.Context, u *Unconfirmed) (*Unconfirmed, er
 		declined = append(declined, decline.Advice)
 	}
 	for _, a := range fresh.Advice {
-		if a.Due && fresh.IsUrgent(a) && anyLike(u.Lines, a) && !anyLike(declined, a) {
+		if a.Due && fresh.IsUrgent(a) && hasSimilarCallIn(u.Lines, a) && !hasSimilarCallIn(declined, a) {
 			wanted = append(wanted, a)
 		}
 	}

@@ -35,18 +35,23 @@ func (d Desk) Changes(ctx context.Context, from time.Time) ([]Change, error) {
 		return nil, err
 	}
 	mails, err := d.Store.VendorMails(ctx, stored[0].RecordedAt.Add(-24*time.Hour))
+	if err != nil {
+		return nil, err
+	}
+
 	var changes []Change
 	for _, c := range stored {
 		change := Change{Change: c}
-		if i := slices.IndexFunc(mails, func(m store.VendorMail) bool { return slices.Contains(m.Changes, c.ID) }); i >= 0 {
+		toldOfIt := func(m store.VendorMail) bool { return slices.Contains(m.Changes, c.ID) }
+		if i := slices.IndexFunc(mails, toldOfIt); i >= 0 {
 			change.Mailed = &mails[i]
 		}
 		changes = append(changes, change)
 	}
-	return changes, err
+	return changes, nil
 }
 
-// MailChanges tells the vendor of those of some changes in force of which it has not been mailed yet.
+// MailChanges tells the vendor of some changes. It leaves out any that were mailed before, or are no longer in force.
 func (d Desk) MailChanges(ctx context.Context, ids []int64) error {
 	changes, err := d.Changes(ctx, d.Now)
 	if err != nil {
@@ -56,35 +61,41 @@ func (d Desk) MailChanges(ctx context.Context, ids []int64) error {
 	var lines []fleet.Advice
 	for _, c := range changes {
 		if slices.Contains(ids, c.ID) && c.Mailed == nil {
-			record.Changes, lines = append(record.Changes, c.ID), append(lines, c.Advice)
+			record.Changes = append(record.Changes, c.ID)
+			lines = append(lines, c.Advice)
 		}
 	}
 	if len(lines) == 0 {
-		return errors.New("nothing was mailed, because those changes have been mailed already, or are no longer in force")
+		return errors.New("nothing was mailed, because those changes have been mailed already, " +
+			"or are no longer in force")
 	}
 	return d.mailVendor(ctx, view.ToVendor(d.Config, lines), nil, record, words.Count(len(lines), "change"))
 }
 
-// OrderMails returns the messages that held an order for a week, oldest first. Plans are that week's.
+// OrderMails returns the messages that sent the vendor an order of any of one week's plans, oldest first.
 func (d Desk) OrderMails(ctx context.Context, plans []store.Plan) ([]store.VendorMail, error) {
 	if len(plans) == 0 {
 		return nil, nil
 	}
 	mails, err := d.Store.VendorMails(ctx, plans[0].Original.From.Add(-2*settings.FurthestPlan))
+	if err != nil {
+		return nil, err
+	}
 	return slices.DeleteFunc(mails, func(m store.VendorMail) bool {
 		return !slices.ContainsFunc(plans, func(p store.Plan) bool { return p.ID == m.Plan })
-	}), err
+	}), nil
 }
 
 // MailOrder sends the vendor a plan's approved order, unless it has that very one. Earlier are the week's OrderMails.
 func (d Desk) MailOrder(ctx context.Context, p store.Plan, earlier []store.VendorMail) error {
+	heldThisOrder := func(m store.VendorMail) bool { return m.Plan == p.ID && m.Revision == p.Revision }
 	switch {
 	case p.Approved == nil:
 		return fault.Causef("nothing was mailed, because that order is not approved").
 			Curef("have a manager approve it first")
 	case !p.Original.Until().After(d.Now):
 		return errors.New("nothing was mailed, because that week is over")
-	case slices.ContainsFunc(earlier, func(m store.VendorMail) bool { return m.Plan == p.ID && m.Revision == p.Revision }):
+	case slices.ContainsFunc(earlier, heldThisOrder):
 		return errors.New("nothing was mailed, because the vendor has been sent this order already")
 	}
 	workbook, err := view.VendorOrder(d.Config, p.ID, p.Original, p.Approved)
@@ -97,8 +108,8 @@ func (d Desk) MailOrder(ctx context.Context, p store.Plan, earlier []store.Vendo
 	return d.mailVendor(ctx, message, files, store.VendorMail{Plan: p.ID, Revision: p.Revision}, what)
 }
 
-// mailVendor sends at once, and not through the outbox: the controller must know now whether to ring instead,
-// and a request that arrived hours late would do harm.
+// mailVendor sends a message, and stores the record of it. It sends at once, and not through the outbox: the controller
+// must know now whether to ring instead, and a request that arrived hours late would do harm.
 func (d Desk) mailVendor(
 	ctx context.Context, m view.VendorMessage, files map[string][]byte, record store.VendorMail, what string,
 ) error {
@@ -107,26 +118,36 @@ func (d Desk) mailVendor(
 		return fault.Causef("nothing was mailed, because the bot has no address for the vendor").
 			Curef("ask the admin to set disposal.email")
 	}
-	// Once it is on its way, a closed browser must not stop it or its record.
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*c.Mail.Timeout)
-	defer cancel()
-	record.To, record.MessageID, record.Text = c.Disposal.Email, mail.NewID(c.Mail.From), m.Text
+	record.To = c.Disposal.Email
+	record.MessageID = mail.NewID(c.Mail.From)
+	record.Text = m.Text
 	message := mail.Message{
 		Document: report.Document{Subject: m.Subject, Text: m.Text + "\n", Files: files},
-		ID:       record.MessageID, Date: d.Now, To: []string{record.To}, ReplyTo: c.Mail.Operations,
+		ID:       record.MessageID,
+		Date:     d.Now,
+		To:       []string{record.To},
+		ReplyTo:  c.Mail.Operations,
 	}
-	failure := mail.Deliver(ctx, c, message, message.To)[record.To]
-	if errors.Is(failure, mail.ErrUnconfirmed) {
-		return fault.Causef("the mail server did not say whether it took the message").
-			Curef("ring the vendor to make sure")
+
+	// Once the message is on its way, a closed browser must not stop it or its record.
+	ctx = context.WithoutCancel(ctx)
+	sendCtx, cancel := context.WithTimeout(ctx, 2*c.Mail.Timeout)
+	defer cancel()
+	if err := mail.Deliver(sendCtx, c, message, message.To)[record.To]; err != nil {
+		return notMailed(err)
 	}
-	if failure != nil {
-		cause, _ := fault.Split(failure.Error())
-		return fault.Causef("the vendor was not mailed (%s)", cause).
-			Curef("ring them, or send the message yourself")
-	}
-	if err := d.Store.AddVendorMail(context.WithoutCancel(ctx), record, d.deed("Mailed %s to %s", what, record.To)); err != nil {
+	if err := d.Store.AddVendorMail(ctx, record, d.journalEntry("Mailed "+what+" to "+record.To)); err != nil {
 		return fmt.Errorf("the vendor was mailed, but that could not be recorded: %w", err)
 	}
 	return nil
+}
+
+// notMailed rewords a failure to send for a controller. Its own cure is for the admin, and is left out.
+func notMailed(err error) error {
+	if errors.Is(err, mail.ErrUnconfirmed) {
+		return fault.Causef("the mail server did not say whether it took the message").
+			Curef("ring the vendor to make sure")
+	}
+	cause, _ := fault.Explain(err)
+	return fault.Causef("the vendor was not mailed (%s)", cause).Curef("ring them, or send the message yourself")
 }

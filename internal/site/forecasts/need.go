@@ -16,9 +16,10 @@ import (
 
 // Need is the cars to order ahead for, in each hour of a forecast.
 type Need struct {
-	Forecast  forecast.Result
-	Hours     []fleet.Hour
-	Pools     []fleet.PoolHours
+	Forecast forecast.Result
+	Hours    []fleet.Hour
+	Pools    []fleet.PoolHours
+	// ByService is set where the service target gives the need, and not a percentile.
 	ByService bool
 }
 
@@ -26,34 +27,37 @@ type Need struct {
 func NeedAhead(
 	ctx context.Context, db *store.Store, c *config.Config, jobs []fleet.Job, at time.Time, opts forecast.Options,
 ) (Need, error) {
-	n := Need{Forecast: forecast.Live(jobs, at, opts)}
-	target, err := TargetFor(ctx, db, c, jobs, n.Forecast, opts)
+	result := forecast.Live(jobs, at, opts)
+	target, err := TargetFor(ctx, db, c, jobs, result, opts)
 	if err != nil {
 		return Need{}, err
 	}
-	n.ByService = target != nil && c.Plan.Percentile == 0
-	if n.ByService {
-		n.Hours = advice.NeedAhead(target.Model, n.Forecast, settings.AdviceRules(c), target.Price)
+
+	rules := settings.AdviceRules(c)
+	need := Need{Forecast: result, ByService: target != nil && c.Plan.Percentile == 0}
+	if need.ByService {
+		need.Hours = advice.NeedAhead(target.Model, result, rules, target.Price)
 	} else {
-		n.Hours = n.Forecast.HoursAt(c.PlanPercentileAt)
+		need.Hours = result.HoursAt(c.PlanPercentileAt)
 	}
+
 	opts.Percentile = c.PlanPercentileAt
-	for _, p := range forecastPools(c, jobs, n.Forecast, opts, n.ByService) {
-		if p.model != nil {
-			p.Hours = advice.NeedAhead(p.model, p.result, settings.AdviceRules(c), target.Price)
+	for _, pool := range forecastPools(c, jobs, result, opts, need.ByService) {
+		if pool.model != nil {
+			pool.Hours = advice.NeedAhead(pool.model, pool.result, rules, target.Price)
 		}
-		n.Pools = append(n.Pools, p.PoolHours)
+		need.Pools = append(need.Pools, pool.PoolHours)
 	}
-	return n, nil
+	return need, nil
 }
 
-// NeedKey changes with the settings that NeedAhead depends on, and with any other values that are given.
+// NeedKey returns a key under which to cache a result of NeedAhead. It changes with the settings and the events that
+// the need depends on, and with any other values that are given.
 func NeedKey(c *config.Config, events []fleet.Event, others ...any) string {
 	sum := sha256.New()
 	fmt.Fprintln(sum, c.DataDir, trialBasis(c), c.PercentileKey(), c.AsksForService(), c.Fleet.CarClasses(), others)
-	monday := time.Date(2024, 1, 1, 0, 0, 0, 0, c.Zone())
-	for hour := range 7 * 24 {
-		fmt.Fprintln(sum, c.Plan.Percentile, c.PlanPercentileAt(monday.Add(time.Duration(hour)*time.Hour)))
+	for _, hour := range sampleWeek(c) {
+		fmt.Fprintln(sum, c.Plan.Percentile, c.PlanPercentileAt(hour))
 	}
 	for _, e := range events {
 		fmt.Fprintln(sum, e.Start.Unix(), e.End.Unix(), e.Tentative, e.Unusual(), e.Ratio, e.Add)

@@ -22,75 +22,82 @@ type poolForecast struct {
 	model *risk.Model
 }
 
-// forecastPools forecasts each pool that is smaller than the whole fleet from its own jobs.
-func forecastPools(c *config.Config, jobs []fleet.Job, whole forecast.Result, opts forecast.Options, byService bool) []poolForecast {
+// forecastPools forecasts each pool that is smaller than the whole fleet from its own jobs. A pool with too few jobs
+// for that is given its share of the whole fleet's forecast.
+func forecastPools(
+	c *config.Config, jobs []fleet.Job, whole forecast.Result, opts forecast.Options, byService bool,
+) []poolForecast {
 	classes := c.Fleet.CarClasses()
-	var pools []poolForecast
+	var forecasts []poolForecast
 	for _, pool := range classes.Pools() {
-		own, unknown := jobsOf(pool, classes, jobs)
-		p := poolForecast{PoolHours: fleet.PoolHours{Pool: pool}}
-		poolOpts := optionsFor(pool, classes, opts)
-		p.result = forecast.Live(own, whole.At, poolOpts)
-		p.Hours = slices.Clone(p.result.Hours)
+		ownJobs, unknownJobs := jobsOf(pool, classes, jobs)
+		poolOpts := poolOptions(pool, classes, opts)
+		result := forecast.Live(ownJobs, whole.At, poolOpts)
+		f := poolForecast{PoolHours: fleet.PoolHours{Pool: pool, Hours: slices.Clone(result.Hours)}, result: result}
+
 		switch {
-		case !p.result.Reliable || isRare(own, whole.At):
-			if byService {
+		case !result.Reliable || areTooFew(ownJobs, whole.At):
+			if byService { // which counts the cars that are out at one moment
 				poolOpts.Measure = demand.Peak
 			}
-			p.Hours = shareOfWhole(whole, own, shareOf(own, jobs), poolOpts)
+			f.Hours = forecastAsShare(whole, ownJobs, shareOf(ownJobs, jobs), poolOpts)
 		case byService:
-			p.model = risk.Learn(own, p.result, poolOpts)
+			f.model = risk.Learn(ownJobs, result, poolOpts)
 		}
-		// A job of an unknown class counts as the default one, but may want any.
+
+		// A job of an unknown class counts as the default class, but may want any car. Other pools hold one for it.
 		if !slices.Contains(pool.Jobs, classes.Default()) {
-			for i, cars := range bookedIn(unknown, whole.At, opts) {
-				p.Hours[i].Held = cars
+			for i, cars := range bookedByHour(unknownJobs, whole.At, opts) {
+				f.Hours[i].Held = cars
 			}
 		}
-		pools = append(pools, p)
+		forecasts = append(forecasts, f)
 	}
-	return pools
+	return forecasts
 }
 
+// jobsOf returns the jobs that a pool must cover, and those whose class the config does not know.
 func jobsOf(pool fleet.Pool, classes fleet.Classes, jobs []fleet.Job) (own, unknown []fleet.Job) {
-	type verdict struct{ isOwn, known bool }
-	byWord := map[string]verdict{}
+	type lookup struct{ isOwn, isKnown bool }
+	bySpelling := map[string]lookup{} // many jobs share few spellings
 	for i := range jobs {
-		v, seen := byWord[jobs[i].Class]
+		spelling := jobs[i].Class
+		found, seen := bySpelling[spelling]
 		if !seen {
-			class, known := classes.Find(jobs[i].Class)
-			v = verdict{slices.Contains(pool.Jobs, class), known}
-			byWord[jobs[i].Class] = v
+			class, isKnown := classes.Find(spelling)
+			found = lookup{isOwn: slices.Contains(pool.Jobs, class), isKnown: isKnown}
+			bySpelling[spelling] = found
 		}
-		if v.isOwn {
+		if found.isOwn {
 			own = append(own, jobs[i])
 		}
-		if !v.known {
+		if !found.isKnown {
 			unknown = append(unknown, jobs[i])
 		}
 	}
 	return own, unknown
 }
 
-// optionsFor leaves out what is only for the whole fleet: its refits, and cars that planners add, which are of
-// the default class.
-func optionsFor(pool fleet.Pool, classes fleet.Classes, opts forecast.Options) forecast.Options {
+// poolOptions leaves out of opts what does not apply to a pool: the models that were fitted to the whole fleet, and
+// the cars that planners add, which are of the default class.
+func poolOptions(pool fleet.Pool, classes fleet.Classes, opts forecast.Options) forecast.Options {
 	opts.Fits = nil
 	if slices.Contains(pool.Jobs, classes.Default()) {
 		return opts
 	}
-	opts.Events = slices.DeleteFunc(slices.Clone(opts.Events), func(e fleet.Event) bool { return !e.Unusual() && e.Ratio == 0 })
+	onlyAddsCars := func(e fleet.Event) bool { return !e.Unusual() && e.Ratio == 0 }
+	opts.Events = slices.DeleteFunc(slices.Clone(opts.Events), onlyAddsCars)
 	for i := range opts.Events {
 		opts.Events[i].Add = 0
 	}
 	return opts
 }
 
-// isRare reports whether there are too few jobs for their own pattern to show. Days without any would
+// areTooFew reports whether there are too few recent jobs for their own pattern to show. Days without any would
 // be taken for days with no data.
-func isRare(jobs []fleet.Job, at time.Time) bool {
-	const days, leastADay = 14, 8
-	return len(fleet.Between(jobs, fleet.AddDays(at, -days), at)) < days*leastADay
+func areTooFew(jobs []fleet.Job, at time.Time) bool {
+	const days, leastPerDay = 14, 8
+	return len(fleet.Between(jobs, fleet.AddDays(at, -days), at)) < days*leastPerDay
 }
 
 // shareOf returns the share that some jobs have of all, since the bookings first gave a class.
@@ -103,24 +110,34 @@ func shareOf(some, all []fleet.Job) float64 {
 	return float64(len(fleet.Between(some, since, end))) / float64(len(fleet.Between(all, since, end)))
 }
 
-// shareOfWhole forecasts some jobs as those that are booked, plus their share of all the bookings still to come.
-func shareOfWhole(whole forecast.Result, jobs []fleet.Job, share float64, opts forecast.Options) []fleet.Hour {
+// forecastAsShare forecasts some jobs as those that are booked, plus their share of all the bookings still to come.
+func forecastAsShare(whole forecast.Result, jobs []fleet.Job, share float64, opts forecast.Options) []fleet.Hour {
 	var hours []fleet.Hour
-	for i, booked := range bookedIn(jobs, whole.At, opts) {
-		h := whole.Hours[i]
-		late := distuv.Poisson{Lambda: share * max(0, h.Forecast-float64(h.Booked))}
-		margin := 0
-		for late.Lambda > 0 && late.CDF(float64(margin)) < opts.Percentile(h.Start)/100 {
-			margin++
-		}
-		expected := float64(booked) + late.Lambda
-		hours = append(hours, fleet.Hour{Start: h.Start, Booked: booked, Forecast: expected, Need: booked + margin})
+	for i, booked := range bookedByHour(jobs, whole.At, opts) {
+		hour := whole.Hours[i]
+		stillToCome := share * max(0, hour.Forecast-float64(hour.Booked))
+		hours = append(hours, fleet.Hour{
+			Start:    hour.Start,
+			Booked:   booked,
+			Forecast: float64(booked) + stillToCome,
+			Need:     booked + poissonQuantile(stillToCome, opts.Percentile(hour.Start)/100),
+		})
 	}
 	return hours
 }
 
-// bookedIn counts the jobs that are known at a time in each hour of a forecast.
-func bookedIn(jobs []fleet.Job, at time.Time, opts forecast.Options) []int {
+// poissonQuantile returns the least count that random arrivals with a mean stay within, with a probability.
+func poissonQuantile(mean, probability float64) int {
+	arrivals := distuv.Poisson{Lambda: mean}
+	count := 0
+	for mean > 0 && arrivals.CDF(float64(count)) < probability {
+		count++
+	}
+	return count
+}
+
+// bookedByHour counts the jobs that are known at a time in each hour of a forecast.
+func bookedByHour(jobs []fleet.Job, at time.Time, opts forecast.Options) []int {
 	grid := demand.NewGrid(demand.Inflate(jobs, opts.Types, demand.WhenSeen), fleet.HourOf(at), opts.Hours)
 	booked := make([]int, opts.Hours)
 	for i := range booked {
@@ -129,25 +146,28 @@ func bookedIn(jobs []fleet.Job, at time.Time, opts forecast.Options) []int {
 	return booked
 }
 
-// MissingClass says which class has no job in the coming day although it had several, by the same time, in each
-// of the last weeks. The export has then most likely lost its classes. It is blank if there is none.
+// MissingClass warns of a class that has no job in the coming day, although it had several by the same time in each
+// of the last weeks. The export has then most likely lost its classes. The warning is blank if there is no such class.
 func MissingClass(c *config.Config, jobs []fleet.Job, at time.Time) string {
-	const weeks, several = 2, 5
+	const several = 5
 	classes := c.Fleet.CarClasses()
-	comingAt := func(t time.Time, class string) (count int) {
+	bookedForDayAfter := func(t time.Time, class string) (count int) {
 		for _, job := range fleet.Between(jobs, t, t.Add(24*time.Hour)) {
-			if name, _ := classes.Find(job.Class); name == class && !demand.WhenSeen.KnownAt(&job).After(t) {
+			jobClass, _ := classes.Find(job.Class)
+			if jobClass == class && !demand.WhenSeen.KnownAt(&job).After(t) {
 				count++
 			}
 		}
 		return count
 	}
+
+	weekAgo, twoWeeksAgo := fleet.AddDays(at, -7), fleet.AddDays(at, -14)
 	for _, class := range classes.Names() {
-		usual := several
-		for week := 1; week <= weeks; week++ {
-			usual = min(usual, comingAt(fleet.AddDays(at, -7*week), class))
+		if class == classes.Default() {
+			continue
 		}
-		if class != classes.Default() && usual == several && comingAt(at, class) == 0 {
+		usual := min(bookedForDayAfter(weekAgo, class), bookedForDayAfter(twoWeeksAgo, class))
+		if usual >= several && bookedForDayAfter(at, class) == 0 {
 			return fmt.Sprintf("no job of the coming day is of the class %s, which is unusual, "+
 				"so the export may have lost its classes", class)
 		}

@@ -13,12 +13,14 @@ import (
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/site/history"
+	"github.com/limobot/limobot/internal/site/sitetest"
 	"github.com/limobot/limobot/internal/store"
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
 // Each way of writing to the store must reach a cache that already holds the days.
-func TestKeptFiguresFollowEveryChange(t *testing.T) {
+func TestCachedFiguresFollowEveryChange(t *testing.T) {
+	Slow(t)
 	ctx, c := t.Context(), Config(t, "fleet: {base_hourly_rate: 30}\ndisposal: {hourly_rate: 50}")
 	db, err := store.Open(ctx, t.TempDir(), c.Zone())
 	Must(t, err)
@@ -98,5 +100,35 @@ func TestKeptFiguresFollowEveryChange(t *testing.T) {
 		Equal(t, step.name+" changes the figures", after != before, true)
 		Equal(t, step.name+" reaches the kept figures", read(&kept) == after, true)
 		before = after
+	}
+}
+
+func TestACachedDayFollowsItsJobs(t *testing.T) {
+	site, at := sitetest.New(t, ""), sitetest.At
+	var cache history.Cache
+	jobsOfDay := func() int {
+		book, err := cache.Book(t.Context(), site.Store, site.Config, at("03-02"), at("03-05"), at("04-01"))
+		Must(t, err)
+		return book.Period(at("03-03"), at("03-04")).Jobs
+	}
+	site.AddJobs(sitetest.DailyJobs("03-02", "03-05", 2, 10)...)
+	Equal(t, "at first", jobsOfDay(), 2)
+	site.AddJobs(sitetest.DailyJobs("03-03", "03-04", 1, 11)...)
+	Equal(t, "with another job", jobsOfDay(), 3)
+}
+
+func TestWhyFiguresMayStillChange(t *testing.T) {
+	site, at := sitetest.New(t, ""), sitetest.At
+	for name, test := range map[string]struct{ lastRead, now, want string }{
+		"the day is not over":  {"03-02 23:00", "03-02 23:59", "The day is not over"},
+		"read as it ended":     {"03-03", "03-03", ""},
+		"read before it ended": {"03-02 23:00", "03-03 08:00", "The bookings were last read on Mon 2 Mar at 23:00"},
+		"not read for a month": {"03-02 23:00", "04-03 08:00", ""},
+	} {
+		Must(t, site.Store.SaveReading(t.Context(), "bookings", store.Reading{AsOf: at(test.lastRead)}))
+		caution, err := history.Caution(t.Context(), site.Store, at("03-03"), at(test.now))
+		Must(t, err)
+		opening, _, _ := strings.Cut(caution, ",")
+		Equal(t, name, opening, test.want)
 	}
 }

@@ -12,7 +12,8 @@ import (
 
 // Summarise returns the figures of the day that holds t, and of its month up to the end of that day.
 func Summarise(ctx context.Context, db *store.Store, c *config.Config, t, now time.Time) (kpi.Summary, error) {
-	day, end, month, weekBefore := fleet.DayOf(t), fleet.DaysOn(t, 1), fleet.MonthOf(t), fleet.DaysOn(t, -7)
+	day, end := fleet.DayOf(t), fleet.DaysOn(t, 1)
+	month, weekBefore := fleet.MonthOf(t), fleet.DaysOn(t, -7)
 	first := month
 	if weekBefore.Before(first) {
 		first = weekBefore
@@ -22,9 +23,13 @@ func Summarise(ctx context.Context, db *store.Store, c *config.Config, t, now ti
 		return kpi.Summary{}, err
 	}
 	s := kpi.Summary{
-		Site: c.Site.Name, Date: day.Format(time.DateOnly),
-		Period: book.Period(day, end), Hours: book.Hours(day, end), Misses: book.Misses(day, end),
-		Month: book.Period(month, end), WeekBefore: book.Period(weekBefore, fleet.DaysOn(weekBefore, 1)),
+		Site:       c.Site.Name,
+		Date:       day.Format(time.DateOnly),
+		Period:     book.Period(day, end),
+		Hours:      book.Hours(day, end),
+		Misses:     book.Misses(day, end),
+		Month:      book.Period(month, end),
+		WeekBefore: book.Period(weekBefore, fleet.DaysOn(weekBefore, 1)),
 	}
 	s.Lacks = kpi.Lacks(s.Period, s.Month)
 	s.Caution, err = Caution(ctx, db, end, now)
@@ -40,7 +45,8 @@ func Caution(ctx context.Context, db *store.Store, end, now time.Time) (string, 
 	if err != nil {
 		return "", err
 	}
-	if !reading.AsOf.IsZero() && reading.AsOf.Before(end) && reading.AsOf.After(now.AddDate(0, -1, 0)) {
+	isRecent := reading.AsOf.After(now.AddDate(0, -1, 0))
+	if isRecent && reading.AsOf.Before(end) {
 		read := reading.AsOf.Format("Mon 2 Jan at 15:04")
 		return "The bookings were last read on " + read + ", before the day ended, so jobs may be missing.", nil
 	}

@@ -5,18 +5,17 @@ import (
 	"slices"
 
 	"github.com/limobot/limobot/internal/calc/billing"
-	"github.com/limobot/limobot/internal/store"
 )
 
 // Checked is the verdict on some files.
 type Checked struct {
 	billing.Result
 	Warnings []billing.Warning
-	// Files has an entry for each.
+	// Files has an entry for each file, in the order in which they were given.
 	Files []CheckedFile
 }
 
-// CheckedFile is how a file stands to the kept invoices.
+// CheckedFile says how a file relates to the kept invoices.
 type CheckedFile struct {
 	Name string
 	// KeptAs is the kept invoice with the very same lines. Its ID is 0 if there is none.
@@ -27,29 +26,38 @@ type CheckedFile struct {
 }
 
 // Check sets the lines of some files against the records and the kept invoices, and stores nothing. A file that is
-// kept stands in for its kept self. The invoice whose id is without, unless that is 0, is left out.
+// kept already is not checked against its own kept copy.
+//
+// Unless without is 0, it is the id of a kept invoice that the files would replace. They take its position.
 func (l Ledger) Check(ctx context.Context, files [][]billing.Line, without int64) (Checked, error) {
 	kept, err := l.Store.Invoices(ctx)
 	if err != nil {
 		return Checked{}, err
 	}
-	position := int64(afterAll)
+	position := int64(lastPosition)
 	if without != 0 {
-		i := slices.IndexFunc(kept, func(in billing.Invoice) bool { return in.ID == without })
-		if i < 0 {
-			return Checked{}, store.ErrNoInvoice
+		replaced, err := findByID(kept, without)
+		if err != nil {
+			return Checked{}, err
 		}
-		position = kept[i].Position
-		kept = slices.Delete(kept, i, i+1)
+		position = replaced.Position
+		kept = except(kept, without)
 	}
+
 	var checked Checked
 	var lines []billing.Line
-	others, names := slices.Clone(kept), map[string]string{}
+	others := kept
+	nameByFingerprint := map[string]string{}
 	for _, file := range files {
 		fingerprint := billing.Fingerprint(file)
-		same, isKept := sameAs(file, kept)
-		f := CheckedFile{Name: file[0].File, KeptAs: same, Resembles: same.Resembles, CopyOf: names[fingerprint]}
-		names[fingerprint] = f.Name
+		same, isKept := findByLines(kept, file)
+		f := CheckedFile{
+			Name:      file[0].File,
+			KeptAs:    same,
+			Resembles: same.Resembles,
+			CopyOf:    nameByFingerprint[fingerprint],
+		}
+		nameByFingerprint[fingerprint] = f.Name
 		switch {
 		case !isKept:
 			related, err := l.relatedLines(ctx, file, kept)
@@ -59,18 +67,21 @@ func (l Ledger) Check(ctx context.Context, files [][]billing.Line, without int64
 			f.Resembles = billing.Reissues(file, kept, related)
 			lines = append(lines, atPosition(file, position)...)
 		case f.CopyOf == "":
-			others = slices.DeleteFunc(others, func(in billing.Invoice) bool { return in.ID == same.ID })
+			others = except(others, same.ID)
 			lines = append(lines, atPosition(file, same.Position)...)
 		}
 		checked.Files = append(checked.Files, f)
 	}
-	if checked.Result, err = l.checkAmong(ctx, lines, others); err != nil {
+
+	checked.Result, err = l.checkAmong(ctx, lines, others)
+	if err != nil {
 		return Checked{}, err
 	}
-	checked.Warnings = warnings(lines, checked.Result, InvoiceTerms(l.Config))
+	checked.Warnings = warnings(lines, checked.Result, agreedTerms(l.Config))
 	return checked, nil
 }
 
+// atPosition returns a copy of lines, placed at a position in the order of the invoices.
 func atPosition(lines []billing.Line, position int64) []billing.Line {
 	lines = slices.Clone(lines)
 	for i := range lines {
@@ -79,6 +90,7 @@ func atPosition(lines []billing.Line, position int64) []billing.Line {
 	return lines
 }
 
+// checkAmong checks some lines against the hotel's records and the lines of other invoices.
 func (l Ledger) checkAmong(
 	ctx context.Context, lines []billing.Line, others []billing.Invoice,
 ) (billing.Result, error) {
@@ -86,13 +98,13 @@ func (l Ledger) checkAmong(
 	if err != nil {
 		return billing.Result{}, err
 	}
-	jobs, err := FindBilledJobs(ctx, l.Store, lines)
+	jobs, err := findBilledJobs(ctx, l.Store, lines)
 	if err != nil {
 		return billing.Result{}, err
 	}
-	records, err := InvoiceRecords(ctx, l.Store, l.Config, slices.Concat(lines, related), jobs)
+	records, err := hotelRecords(ctx, l.Store, l.Config, slices.Concat(lines, related), jobs)
 	if err != nil {
 		return billing.Result{}, err
 	}
-	return billing.CheckAmong(lines, related, records, InvoiceTerms(l.Config)), nil
+	return billing.CheckAmong(lines, related, records, agreedTerms(l.Config)), nil
 }

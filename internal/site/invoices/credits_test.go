@@ -12,6 +12,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/site/sitetest"
 	"github.com/limobot/limobot/internal/store"
 	. "github.com/limobot/limobot/internal/testkit"
 )
@@ -49,7 +50,8 @@ func TestACreditForPartOfAShift(t *testing.T) {
 	bill := keep("600,2026-03-01 16:00,2026-03-01 22:00,2\n150,2026-03-01 20:00,2026-03-01 23:00,1")
 	Equal(t, "before", o.states(bill), "unordered_hours open 200/0; unordered_hours open 150/0")
 	credit := keep("-200,2026-03-01 20:00,2026-03-01 22:00,2")
-	OldEqual(t, "after", []any{o.states(bill), len(o.report(credit).Unchecked)}, []any{"unordered_hours recovered 0/200; unordered_hours open 150/0", 0})
+	Equal(t, "after", o.states(bill), "unordered_hours recovered 0/200; unordered_hours open 150/0")
+	Equal(t, "unchecked lines of the credit", o.report(credit).Unchecked, nil)
 	Contains(t, o.report(keep("-50,2026-03-01 09:00,2026-03-01 10:00,1")).Unchecked, "a credit for hours that no line")
 }
 
@@ -89,7 +91,8 @@ func TestRecoveredMoneyIsNotClaimedAgainForAnotherReason(t *testing.T) {
 	Must(t, o.mark(id, billing.Recovered, 0, 0))
 	o.book("Z9,2026-03-05 09:00,cancelled,Casino\n")
 	Must(t, o.RecheckRecent(t.Context()))
-	OldEqual(t, "findings", []any{o.states(id), o.find(id).Overcharged}, []any{"Z9 cancelled_job recovered 0/80", 80})
+	Equal(t, "findings", o.states(id), "Z9 cancelled_job recovered 0/80")
+	Equal(t, "overcharged", o.find(id).Overcharged, 80)
 }
 
 func TestAgreedSurchargesAreNoFindings(t *testing.T) {
@@ -99,35 +102,36 @@ disposal: {hourly_rate: 50, same_day: {hourly_rate: 60}, late_cancellation: {wit
 costs: {earlier_rates: [{until: 2026-02-28, disposal: 45}]}
 invoice: {job_rates: {Single Trip: 80}}`)
 	at := func(clock string) time.Time { return Time(t, "Asia/Singapore", "2026-03-01 "+clock) }
-	february := fleet.Shift{Fleet: fleet.Disposal, Start: at("10:00").AddDate(0, 0, -9), End: at("14:00").AddDate(0, 0, -9), Count: 1}
-	Must(t, o.Store.ReplaceShifts(t.Context(), february.Start, february.End, []fleet.Shift{february}, february.Start.AddDate(0, 0, -9)))
+	february := []fleet.Shift{sitetest.Shift(fleet.Disposal, 1, "02-20 10:00", 4)}
+	Must(t, o.Store.ReplaceShifts(t.Context(), february[0].Start, february[0].End, february, sitetest.At("02-11 10:00")))
+
 	_, err := o.Store.AddAnswer(t.Context(), store.Answer{
 		Changes: []supply.Change{
-			{Advice: fleet.Advice{Action: fleet.Activate, Vehicles: 2, From: at("10:00"), Until: at("14:00")}},
-			{Advice: fleet.Advice{Action: fleet.StandDown, Vehicles: 1, From: at("18:00"), Until: at("20:00"), ShiftStart: at("16:00")}, Before: 2},
-			{Advice: fleet.Advice{Action: fleet.Activate, Vehicles: 2, From: at("06:00"), Until: at("09:30")}},
-			{Advice: fleet.Advice{Action: fleet.StandDown, Vehicles: 2, From: at("09:00"), Until: at("09:30"), ShiftStart: at("06:00")}, Before: 2},
+			{Advice: sitetest.CallIn(2, "03-01 10:00", "03-01 14:00")},
+			{Advice: sitetest.StandDown(1, fleet.Shift{Start: at("16:00"), End: at("20:00")}, "03-01 18:00"), Before: 2},
+			{Advice: sitetest.CallIn(2, "03-01 06:00", "03-01 09:30")},
+			{Advice: sitetest.StandDown(2, fleet.Shift{Start: at("06:00"), End: at("09:30")}, "03-01 09:00"), Before: 2},
 		},
 		Deeds: []store.Deed{{At: at("08:00")}, {At: at("17:00")}, {At: at("05:00")}, {At: at("06:30")}},
 	})
 	Must(t, err)
 	// The late stand-down may cost 10, and half of its two hours.
-	for rows, want := range map[string]string{
-		",,480,03-01 10:00,03-01 14:00,2":              "[]",
-		",,520,03-01 10:00,03-01 14:00,2":              "[wrong_rate 40]",
-		",,360,03-01 16:00,03-01 20:00,2":              "[]",
-		",,400,03-01 16:00,03-01 20:00,2":              "[after_stand_down 40]",
-		",,240,03-01 16:00,03-01 20:00,1":              "[wrong_rate 40]",
-		",,200,02-20 10:00,02-20 14:00,1":              "[wrong_rate 20]",
-		"A1,Airport transfer,400":                      "[wrong_rate 320]",
-		"A1,Single Trip,80\nA1,,80":                    "[duplicate 80]",
-		"A1,,80\nA1,Transfer surcharge,9":              "[]",
-		"A1,,80\nA1,Late return,9\nA1,Trip gratuity,9": "[]",
-		"A1,,80\nA1,Taxi fare,80":                      "[duplicate 80]",
-		"A1,,120\nA1,Waiting,60\nA1,Waiting,-40":       "[wrong_rate 40]",
-		",,360,03-01 06:00,03-01 09:00,2":              "[]",
-		"A1,Sundries,400":                              "[unchecked]",
-		",,200,03-01 16:00,03-01 20:00,1\n,,100,03-01 16:00,03-01 18:00,1\n,Late cancellation,60,03-01 18:00,03-01 20:00,1": "[]",
+	for rows, want := range map[string][]string{
+		",,480,03-01 10:00,03-01 14:00,2":              nil,
+		",,520,03-01 10:00,03-01 14:00,2":              {"wrong_rate 40"},
+		",,360,03-01 16:00,03-01 20:00,2":              nil,
+		",,400,03-01 16:00,03-01 20:00,2":              {"after_stand_down 40"},
+		",,240,03-01 16:00,03-01 20:00,1":              {"wrong_rate 40"},
+		",,200,02-20 10:00,02-20 14:00,1":              {"wrong_rate 20"},
+		"A1,Airport transfer,400":                      {"wrong_rate 320"},
+		"A1,Single Trip,80\nA1,,80":                    {"duplicate 80"},
+		"A1,,80\nA1,Transfer surcharge,9":              nil,
+		"A1,,80\nA1,Late return,9\nA1,Trip gratuity,9": nil,
+		"A1,,80\nA1,Taxi fare,80":                      {"duplicate 80"},
+		"A1,,120\nA1,Waiting,60\nA1,Waiting,-40":       {"wrong_rate 40"},
+		",,360,03-01 06:00,03-01 09:00,2":              nil,
+		"A1,Sundries,400":                              {"unchecked"},
+		",,200,03-01 16:00,03-01 20:00,1\n,,100,03-01 16:00,03-01 18:00,1\n,Late cancellation,60,03-01 18:00,03-01 20:00,1": nil,
 	} {
 		rows = strings.NewReplacer("03-01", "2026-03-01", "02-20", "2026-02-20").Replace(rows)
 		lines, err := ingest.ReadInvoice(table.Export{Name: "bill", Data: "job_id,charge_type,amount,start,end,No. of cars\n" + rows + "\n"}, o.Config)
@@ -138,7 +142,7 @@ invoice: {job_rates: {Single Trip: 80}}`)
 		for _, f := range checked.Findings {
 			found = append(found, fmt.Sprint(f.Kind, " ", f.Amount))
 		}
-		OldEqual(t, rows, found, want)
+		Equal(t, rows, found, want)
 	}
 }
 

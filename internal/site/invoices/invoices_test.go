@@ -11,6 +11,7 @@ import (
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/site/invoices"
+	"github.com/limobot/limobot/internal/site/sitetest"
 	"github.com/limobot/limobot/internal/store"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/internal/testkit/xlsxtest"
@@ -25,12 +26,8 @@ type office struct {
 }
 
 func newOffice(t *testing.T) *office {
-	c := Config(t, "disposal: {hourly_rate: 50, currency: $}\ninvoice: {job_rates: {Single Trip: 80}}")
-	db, err := store.Open(t.Context(), c.DataDir, c.Zone())
-	Must(t, err)
-	t.Cleanup(func() { _ = db.Close() })
-	now := Time(t, "Asia/Singapore", "2026-04-01 10:00")
-	o := &office{invoices.Ledger{Config: c, Store: db, Who: "clerk", Now: now}, t}
+	site := sitetest.New(t, "disposal: {hourly_rate: 50, currency: $}\ninvoice: {job_rates: {Single Trip: 80}}")
+	o := &office{invoices.Ledger{Config: site.Config, Store: site.Store, Who: "clerk", Now: sitetest.At("04-01 10:00")}, t}
 	jobs := "X1,2026-03-01 09:00,cancelled,Casino\n"
 	for n := 1; n <= 9; n++ {
 		jobs += fmt.Sprintf("A%d,2026-03-01 09:00,done,Casino\n", n)
@@ -122,22 +119,24 @@ func TestALaterInvoiceIsCheckedAgainstTheKeptOnes(t *testing.T) {
 	o := newOffice(t)
 	march := o.keep("in/march.csv", "A1,Casino,80 A2,Spa,80 X1,Casino,80 ,,200,SHIFT,1")
 	const kept = "march.csv (kept 1 Apr 2026)"
-	for rows, want := range map[string]string{
-		"a-1,Casino,80 A3,Casino,80":  "[2 duplicate 80: also billed on line 2 of " + kept + " to Casino]",
-		"A2,Casino,80":                "[2 duplicate 80: also billed on line 3 of " + kept + " to Spa]",
-		"A2,Spa,-80 A2,Casino,80":     "[]",
-		",,200,SHIFT,1":               "[]",
-		",,200,SHIFT,1 ,,200,SHIFT,1": "[3 duplicate 200: also billed on line 5 of " + kept + "]",
-		",,400,SHIFT,2": "[2 unordered_hours 200: 4 car-hours more than the roster has, " +
-			"counting what was billed on line 5 of " + kept + "]",
+	for rows, want := range map[string][]string{
+		"a-1,Casino,80 A3,Casino,80":  {"2 duplicate 80: also billed on line 2 of " + kept + " to Casino"},
+		"A2,Casino,80":                {"2 duplicate 80: also billed on line 3 of " + kept + " to Spa"},
+		"A2,Spa,-80 A2,Casino,80":     nil,
+		",,200,SHIFT,1":               nil,
+		",,200,SHIFT,1 ,,200,SHIFT,1": {"3 duplicate 200: also billed on line 5 of " + kept},
+		",,400,SHIFT,2": {"2 unordered_hours 200: 4 car-hours more than the roster has, " +
+			"counting what was billed on line 5 of " + kept},
 	} {
 		_, found := o.check("march.csv", rows)
-		OldEqual(t, rows, found, want)
+		Equal(t, rows, found, want)
 	}
 	checked, _ := o.check("april.csv", "A1,Casino,80 A3,Casino,80")
-	OldEqual(t, "its own totals", []any{checked.Lines, checked.Billed, checked.Recoverable, checked.Misdirected},
-		"[2 160 80 0]")
-	OldEqual(t, "only keeping is recorded", o.journal(), "[clerk: Kept the invoice march.csv: $440.00 in 4 lines]")
+	Equal(t, "its own lines", checked.Lines, 2)
+	Equal(t, "billed", checked.Billed, 160)
+	Equal(t, "recoverable", checked.Recoverable, 80)
+	Equal(t, "misdirected", checked.Misdirected, 0)
+	Equal(t, "only keeping is recorded", o.journal(), []string{"clerk: Kept the invoice march.csv: $440.00 in 4 lines"})
 
 	april := o.keep("out/march.csv", "A1,Casino,80 A2,Casino,80 A4,Casino,80 A5,Casino,80 ,,400,SHIFT,2")
 	Equal(t, "a second file of that name", o.find(april).Name, "march (2).csv")
@@ -166,38 +165,42 @@ func TestAnInvoiceIsNeverADoubleOfItself(t *testing.T) {
 
 	again, isNew, err := o.Keep(t.Context(), resaved)
 	Must(t, err)
-	OldEqual(t, "kept again", []any{again, isNew, len(o.journal())}, []any{id, false, 3})
+	Equal(t, "kept again", again, id)
+	Equal(t, "is new", isNew, false)
+	Equal(t, "entries", len(o.journal()), 3)
 	Equal(t, "its marks", o.states(id), "A1 duplicate open 80/0; 007 unknown_job disputed 65.5/30")
 	checked, err := o.Check(t.Context(), [][]billing.Line{resaved, resaved}, 0)
 	Must(t, err)
-	OldEqual(t, "checked again", []any{checked.Lines, checked.Recoverable, checked.Files[0].KeptAs.Name},
-		"[4 175.5 march.csv]")
+	Equal(t, "lines checked again", checked.Lines, 4)
+	Equal(t, "recoverable", checked.Recoverable, 175.5)
+	Equal(t, "kept as", checked.Files[0].KeptAs.Name, "march.csv")
 }
 
 func TestACorrectedInvoiceIsQuestionedAndCanReplaceTheOld(t *testing.T) {
 	o := newOffice(t)
 	old := o.keep("march.csv", "A1,Casino,95,,,,N-1 A2,Casino,80 A3,Casino,80 A4,Casino,80 X1,Casino,80")
 	Must(t, o.mark(old, billing.Disputed, 0, 0, 1))
-	for rows, want := range map[string]string{
-		"A9,Casino,80,,,,n1": "[{1 march.csv both have the invoice number N-1}]",
-		"A1,Casino,80 A2,Casino,80 A3,Casino,80": "[{1 march.csv both bill the same jobs or shifts " +
-			"on 3 of its 3 lines}]",
-		"A1,Casino,80 A7,Casino,80": "[]",
-		"X1,Casino,-80,,,,N-1":      "[]",
+	likeMarch := func(why string) []billing.Likeness { return []billing.Likeness{{ID: old, Name: "march.csv", Why: why}} }
+	for rows, want := range map[string][]billing.Likeness{
+		"A9,Casino,80,,,,n1":                     likeMarch("both have the invoice number N-1"),
+		"A1,Casino,80 A2,Casino,80 A3,Casino,80": likeMarch("both bill the same jobs or shifts on 3 of its 3 lines"),
+		"A1,Casino,80 A7,Casino,80":              nil,
+		"X1,Casino,-80,,,,N-1":                   nil,
 
-		"A1,,-95 A1,,80 A2,,-80 A2,,70 A3,,-80 A3,,70 A4,,-80 A4,,70": "[]",
+		"A1,,-95 A1,,80 A2,,-80 A2,,70 A3,,-80 A3,,70 A4,,-80 A4,,70": nil,
 	} {
 		checked, _ := o.check("other.csv", rows)
-		OldEqual(t, rows, checked.Files[0].Resembles, want)
+		Equal(t, rows, checked.Files[0].Resembles, want)
 	}
 
 	between := o.keep("april.csv", "A2,Casino,80 A8,Casino,80")
 	corrected := o.keep("corrected.csv", "A4,Casino,80 A3,Casino,80 A2,Casino,80 A1,Casino,90")
-	OldEqual(t, "in question", []int{len(o.find(corrected).Resembles), o.find(corrected).Open.Count}, "[1 4]")
+	Equal(t, "invoices that it resembles", len(o.find(corrected).Resembles), 1)
+	Equal(t, "its findings", o.find(corrected).Open.Count, 4)
 	Must(t, o.Replace(t.Context(), old, corrected))
 	Equal(t, "the correction", o.states(corrected), "A1 wrong_rate disputed 10/0; X1 cancelled_job withdrawn 0/0")
 	Equal(t, "why", o.report(corrected).Disputes[1].Gone, "the corrected invoice no longer has this fault")
-	OldEqual(t, "no longer in question", o.find(corrected).Resembles, "[]")
+	Equal(t, "no longer in question", o.find(corrected).Resembles, nil)
 	Contains(t, o.report(between).Disputes[0].Detail, "on line 4 of corrected.csv")
 	Must(t, o.mark(corrected, billing.Recovered, 0, 1))
 	Equal(t, "recovered", o.find(corrected).Recovered(), 80)
@@ -205,7 +208,8 @@ func TestACorrectedInvoiceIsQuestionedAndCanReplaceTheOld(t *testing.T) {
 	second := o.keep("second.csv", "A4,Casino,80,,,,N-2 A3,Casino,80 A2,Casino,80 A1,Casino,90")
 	Must(t, o.KeepBoth(t.Context(), second))
 	Must(t, o.Recheck(t.Context(), second))
-	OldEqual(t, "the same lines under a number", []any{o.find(second).Resembles, o.find(second).Open}, "[[] {4 330 0}]")
+	Equal(t, "the same lines under a number", o.find(second).Resembles, nil)
+	Equal(t, "their findings", o.find(second).Open, billing.Tally{Count: 4, Amount: 330})
 }
 
 func TestACreditOnALaterInvoiceIsRecoveredOnce(t *testing.T) {
@@ -220,13 +224,13 @@ func TestACreditOnALaterInvoiceIsRecoveredOnce(t *testing.T) {
 		"Z-9 unknown_job recovered 0/70; unordered_hours recovered 0/200")
 	Equal(t, "where", o.report(march).Disputes[3].CreditedOn, "april.csv")
 	receipts := o.find(march).Receipts
-	OldEqual(t, "how much", []float64{receipts[0].Amount, receipts[1].Amount}, "[80 280]")
-	OldEqual(t, "when", []bool{receipts[0].At.Equal(keptAt), receipts[1].At.Equal(o.Now)}, "[true true]")
+	Equal(t, "receipts", receipts, []billing.Receipt{{At: keptAt, Amount: 80}, {At: o.Now, Amount: 280}})
 
 	may := o.keep("may.csv", "X1,Casino,80 A4,Casino,80 A5,Casino,80")
 	Equal(t, "billed again after its credit", o.states(may), "X1 cancelled_job open 80/0")
 	Must(t, o.Remove(t.Context(), april))
-	OldEqual(t, "without the credits", []any{o.find(march).Recovered(), o.find(march).Open}, "[80 {3 285 0}]")
+	Equal(t, "recovered without the credits", o.find(march).Recovered(), 80)
+	Equal(t, "open without them", o.find(march).Open, billing.Tally{Count: 3, Amount: 285})
 }
 
 func TestACreditIsNotSpentTwice(t *testing.T) {
@@ -257,13 +261,16 @@ func TestMarksSurviveChangesInTheRecords(t *testing.T) {
 
 	Must(t, o.mark(id, billing.Waived, 0, 0))
 	in := o.find(id)
-	OldEqual(t, "totals", []any{in.Open, in.Awaiting, in.Withdrawn, in.Recovered()}, "[{0 0 0} {1 200 0} 0 80]")
+	Equal(t, "open", in.Open, billing.Tally{})
+	Equal(t, "awaiting", in.Awaiting, billing.Tally{Count: 1, Amount: 200})
+	Equal(t, "withdrawn", in.Withdrawn, 0)
+	Equal(t, "recovered", in.Recovered(), 80)
 }
 
 func TestMarking(t *testing.T) {
 	o := newOffice(t)
 	id := o.keep("march.csv", "X1,Casino,80 A1,Spa,95")
-	OldEqual(t, "a wrong department is no money", o.find(id).Open, "{3 95 1}")
+	Equal(t, "a wrong department is no money", o.find(id).Open, billing.Tally{Count: 3, Amount: 95, ToRebill: 1})
 	for range 2 {
 		Must(t, o.mark(id, billing.Disputed, 0, 0, 1, 2))
 		Must(t, o.mark(id, billing.Recovered, 30.5, 0))
@@ -271,7 +278,7 @@ func TestMarking(t *testing.T) {
 	Equal(t, "the journal", strings.Join(o.journal()[:2], "\n"),
 		"clerk: Marked 1 finding of the invoice march.csv as recovered: $30.50 of $80.00, on line 2\n"+
 			"clerk: Marked 3 findings of the invoice march.csv as disputed: $175.00, on lines 2, 3")
-	OldEqual(t, "awaiting", o.find(id).Awaiting, "{3 64.5 1}")
+	Equal(t, "awaiting", o.find(id).Awaiting, billing.Tally{Count: 3, Amount: 64.5, ToRebill: 1})
 
 	Contains(t, o.mark(id, billing.Recovered, 80.01, 0), "$80.01 cannot be recovered of a finding of $80.00")
 	Contains(t, o.mark(id, billing.Recovered, 5, 0, 1), "tick only one")
@@ -282,9 +289,11 @@ func TestMarking(t *testing.T) {
 
 	Must(t, o.mark(id, billing.Waived, 0, 0))
 	Must(t, o.mark(id, billing.Recovered, 0, 1, 2))
-	OldEqual(t, "the rest let go", []any{o.find(id).Awaiting, o.find(id).Recovered()}, "[{0 0 0} 45.5]")
+	Equal(t, "awaiting, with the rest let go", o.find(id).Awaiting, billing.Tally{})
+	Equal(t, "recovered", o.find(id).Recovered(), 45.5)
 	Must(t, o.mark(id, billing.Open, 0, 0, 1))
-	OldEqual(t, "undone", []any{o.find(id).Open, o.find(id).Recovered()}, "[{2 95 0} 0]")
+	Equal(t, "open again", o.find(id).Open, billing.Tally{Count: 2, Amount: 95})
+	Equal(t, "recovered after that", o.find(id).Recovered(), 0)
 }
 
 func TestKeptInvoicesMoveToANewZone(t *testing.T) {

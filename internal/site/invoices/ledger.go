@@ -1,5 +1,6 @@
 // Package invoices keeps the vendor's invoices, checks each against the hotel's records and the invoices before it,
-// and records what people do about the findings.
+// and records what people do about the findings. Everything is a method of Ledger: start at Check, which stores
+// nothing, and Keep. The checks themselves are in package billing.
 package invoices
 
 import (
@@ -26,10 +27,12 @@ type Ledger struct {
 	Now    time.Time
 }
 
-// afterAll is the position of an invoice that is not kept yet.
-const afterAll = math.MaxInt64
+// lastPosition places an invoice that is not kept yet after all the others. Positions order the invoices, so that the
+// later of two charges for a job is the duplicate.
+const lastPosition = math.MaxInt64
 
-func (l Ledger) deed(format string, args ...any) store.Deed {
+// journalEntry says that the person has just done something. Its arguments are those of fmt.Sprintf.
+func (l Ledger) journalEntry(format string, args ...any) store.Deed {
 	return store.Deed{At: l.Now, Who: l.Who, What: fmt.Sprintf(format, args...)}
 }
 
@@ -41,6 +44,15 @@ func (l Ledger) Find(ctx context.Context, id int64) (billing.Invoice, error) {
 	if err != nil {
 		return billing.Invoice{}, err
 	}
+	return findByID(kept, id)
+}
+
+// except returns a copy of some invoices, without those that have any of ids.
+func except(kept []billing.Invoice, ids ...int64) []billing.Invoice {
+	return slices.DeleteFunc(slices.Clone(kept), func(in billing.Invoice) bool { return slices.Contains(ids, in.ID) })
+}
+
+func findByID(kept []billing.Invoice, id int64) (billing.Invoice, error) {
 	i := slices.IndexFunc(kept, func(in billing.Invoice) bool { return in.ID == id })
 	if i < 0 {
 		return billing.Invoice{}, store.ErrNoInvoice
@@ -48,8 +60,8 @@ func (l Ledger) Find(ctx context.Context, id int64) (billing.Invoice, error) {
 	return kept[i], nil
 }
 
-// sameAs returns the kept invoice that has these very lines.
-func sameAs(lines []billing.Line, kept []billing.Invoice) (billing.Invoice, bool) {
+// findByLines returns the kept invoice that has these very lines.
+func findByLines(kept []billing.Invoice, lines []billing.Line) (billing.Invoice, bool) {
 	fingerprint := billing.Fingerprint(lines)
 	i := slices.IndexFunc(kept, func(in billing.Invoice) bool { return in.Fingerprint == fingerprint })
 	if i < 0 {
@@ -64,35 +76,45 @@ func (l Ledger) Keep(ctx context.Context, lines []billing.Line) (id int64, isNew
 	if err != nil {
 		return 0, false, err
 	}
-	if same, found := sameAs(lines, kept); found {
+	if same, found := findByLines(kept, lines); found {
 		return same.ID, false, l.recheck(ctx, []int64{same.ID}, itsOwnPrices)
 	}
-	in := billing.Invoice{
-		Name: unusedName(lines[0].File, kept), Fingerprint: billing.Fingerprint(lines), Numbers: billing.Numbers(lines),
-	}
-	lines = slices.Clone(lines)
-	for i := range lines {
-		lines[i].File, lines[i].Position, lines[i].KeptAt = in.Name, afterAll, l.Now
-		in.Billed = math.Round((in.Billed+lines[i].Billed)*100) / 100
-	}
-	jobs, err := FindBilledJobs(ctx, l.Store, lines)
+
+	invoice, lines := l.newInvoice(unusedName(lines[0].File, kept), lines)
+	jobs, err := findBilledJobs(ctx, l.Store, lines)
 	if err != nil {
 		return 0, false, err
 	}
-	report, err := l.review(ctx, lines, kept, jobs, InvoiceTerms(l.Config))
+	report, err := l.review(ctx, lines, kept, jobs, agreedTerms(l.Config))
 	if err != nil {
 		return 0, false, err
 	}
+	// Its credits may settle the findings of earlier invoices, which are checked again once it is stored.
 	credits := slices.DeleteFunc(slices.Clone(lines), func(line billing.Line) bool { return !line.IsCredit() })
-	credited, err := l.touchedBy(ctx, credits, kept)
+	credited, err := l.affectedBy(ctx, credits, kept)
 	if err != nil {
 		return 0, false, err
 	}
-	deed := l.deed("Kept the invoice %s: %s in %s", in.Name, l.money(in.Billed), words.Count(len(lines), "line"))
-	if id, err = l.Store.KeepInvoice(ctx, in, lines, report, deed); err != nil {
+
+	entry := l.journalEntry("Kept the invoice %s: %s in %s",
+		invoice.Name, l.money(invoice.Billed), words.Count(len(lines), "line"))
+	id, err = l.Store.KeepInvoice(ctx, invoice, lines, report, entry)
+	if err != nil {
 		return 0, false, err
 	}
 	return id, true, l.recheck(ctx, credited, itsOwnPrices)
+}
+
+// newInvoice returns an invoice that is about to be kept, and a copy of its lines as they are to be stored.
+func (l Ledger) newInvoice(name string, lines []billing.Line) (billing.Invoice, []billing.Line) {
+	invoice := billing.Invoice{Name: name, Fingerprint: billing.Fingerprint(lines), Numbers: billing.Numbers(lines)}
+	lines = atPosition(lines, lastPosition)
+	for i := range lines {
+		lines[i].File = name
+		lines[i].KeptAt = l.Now
+		invoice.Billed = math.Round((invoice.Billed+lines[i].Billed)*100) / 100 // to the cent
+	}
+	return invoice, lines
 }
 
 // BaseName returns a file's name without its folder, fit to be shown.
@@ -110,19 +132,19 @@ func unusedName(file string, kept []billing.Invoice) string {
 	return name
 }
 
-// touchedBy returns the kept invoices whose findings some lines may bear on.
-func (l Ledger) touchedBy(ctx context.Context, lines []billing.Line, kept []billing.Invoice) ([]int64, error) {
+// affectedBy returns the ids of the kept invoices whose findings some lines may bear on.
+func (l Ledger) affectedBy(ctx context.Context, lines []billing.Line, kept []billing.Invoice) ([]int64, error) {
 	related, err := l.Store.RelatedInvoiceLines(ctx, lines)
 	if err != nil {
 		return nil, err
 	}
-	isTouched := map[int64]bool{}
+	isAffected := map[int64]bool{}
 	for _, line := range related {
-		isTouched[line.Position] = true
+		isAffected[line.Position] = true
 	}
 	var ids []int64
 	for _, in := range kept {
-		if isTouched[in.Position] {
+		if isAffected[in.Position] {
 			ids = append(ids, in.ID)
 		}
 	}

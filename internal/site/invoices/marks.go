@@ -11,19 +11,22 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// Marking is what somebody says of some findings of one invoice.
+// Marking is a person's decision on some findings of one invoice.
 type Marking struct {
 	Invoice int64
 	Keys    []string
 	// As is Open, Disputed, Recovered or Waived.
 	As billing.State
-	// Amount is what has been recovered in all of a single finding. Zero means the whole of each.
+	// Amount is the total that has been recovered so far, of a single finding. Zero means the whole of each.
 	Amount float64
 }
 
+// markNames has the states that a person may choose, as the journal words them.
 var markNames = map[billing.State]string{
-	billing.Open: "still to dispute", billing.Disputed: "disputed",
-	billing.Recovered: "recovered", billing.Waived: "let go",
+	billing.Open:      "still to dispute",
+	billing.Disputed:  "disputed",
+	billing.Recovered: "recovered",
+	billing.Waived:    "let go",
 }
 
 // ErrChanged means that the findings are no longer those that somebody was shown.
@@ -41,20 +44,20 @@ func (l Ledger) Mark(ctx context.Context, m Marking) error {
 		return fault.Causef("nothing was marked").
 			Curef("an amount is for one finding that is marked as recovered, so tick only one, or clear the amount")
 	}
-	in, err := l.Find(ctx, m.Invoice)
+	invoice, err := l.Find(ctx, m.Invoice)
 	if err != nil {
 		return err
 	}
-	return l.Store.MarkInvoice(ctx, m.Invoice, l.deed(""), func(r *billing.Report) (string, error) {
+	return l.Store.MarkInvoice(ctx, m.Invoice, l.journalEntry(""), func(r *billing.Report) (string, error) {
 		changed, err := l.apply(m, r)
 		if err != nil || len(changed) == 0 {
 			return "", err
 		}
-		return l.describe(m, in, changed), nil
+		return l.describe(m, invoice, changed), nil
 	})
 }
 
-// apply returns the disputes that it has changed.
+// apply makes a marking in a report, and returns the disputes that this has changed.
 func (l Ledger) apply(m Marking, r *billing.Report) (changed []billing.Dispute, err error) {
 	byKey := map[string]*billing.Dispute{}
 	for i := range r.Disputes {
@@ -66,8 +69,8 @@ func (l Ledger) apply(m Marking, r *billing.Report) (changed []billing.Dispute, 
 			return nil, ErrChanged
 		}
 		if m.Amount < 0 || m.Amount > d.Whole() {
-			return nil, fault.Causef("nothing was marked, as %s cannot be recovered of a finding of %s", l.money(m.Amount), l.money(d.Whole())).
-				Curef("enter less")
+			const cause = "nothing was marked, as %s cannot be recovered of a finding of %s"
+			return nil, fault.Causef(cause, l.money(m.Amount), l.money(d.Whole())).Curef("enter less")
 		}
 		if d.Set(m.As, m.Amount, l.Who, l.Now) {
 			changed = append(changed, *d)
@@ -78,26 +81,32 @@ func (l Ledger) apply(m Marking, r *billing.Report) (changed []billing.Dispute, 
 }
 
 // describe words a marking for the journal.
-func (l Ledger) describe(m Marking, in billing.Invoice, changed []billing.Dispute) string {
-	const mostNamed = 10
-	var lines []string
-	whole := 0.0
+func (l Ledger) describe(m Marking, invoice billing.Invoice, changed []billing.Dispute) string {
+	total := 0.0
 	for _, d := range changed {
-		whole += d.Whole()
-		lines = append(lines, fmt.Sprint(d.Line.Line))
+		total += d.Whole()
 	}
-	lines = slices.Compact(lines)
-	where := "line "
-	if len(lines) > 1 {
-		where = "lines "
-	}
-	if len(lines) > mostNamed {
-		lines = append(lines[:mostNamed], "more")
-	}
-	amount := l.money(whole)
+	amount := l.money(total)
 	if m.Amount != 0 {
 		amount = l.money(m.Amount) + " of " + amount
 	}
-	return fmt.Sprintf("Marked %s of the invoice %s as %s: %s, on %s%s",
-		words.Count(len(changed), "finding"), in.Name, markNames[m.As], amount, where, strings.Join(lines, ", "))
+	return fmt.Sprintf("Marked %s of the invoice %s as %s: %s, on %s",
+		words.Count(len(changed), "finding"), invoice.Name, markNames[m.As], amount, describeLines(changed))
+}
+
+// describeLines gives "line 2" or "lines 2, 3".
+func describeLines(disputes []billing.Dispute) string {
+	const mostNamed = 10
+	var numbers []string
+	for _, d := range disputes {
+		numbers = append(numbers, fmt.Sprint(d.Line.Line))
+	}
+	numbers = slices.Compact(numbers)
+	if len(numbers) == 1 {
+		return "line " + numbers[0]
+	}
+	if len(numbers) > mostNamed {
+		numbers = append(numbers[:mostNamed], "more")
+	}
+	return "lines " + strings.Join(numbers, ", ")
 }

@@ -12,14 +12,14 @@ import (
 	"github.com/limobot/limobot/internal/store"
 )
 
-// RecentDays is for how long after it is kept an invoice follows the bookings and the roster by itself.
-const RecentDays = 90
+// recentFor is how long after it is kept an invoice is checked again whenever the bookings or the roster change.
+const recentFor = 90 * 24 * time.Hour
 
-// prices says which prices a check goes by.
-type prices int
+// pricing says which prices a check goes by.
+type pricing int
 
 const (
-	itsOwnPrices prices = iota // those of the invoice's last check, and today's for what had none
+	itsOwnPrices pricing = iota // those of the invoice's last check, and today's for what had none
 	todaysPrices
 )
 
@@ -39,15 +39,15 @@ func (l Ledger) RecheckRecent(ctx context.Context) error {
 	}
 	var ids []int64
 	for _, in := range kept {
-		if l.Now.Sub(in.KeptAt) < RecentDays*24*time.Hour {
+		if l.Now.Sub(in.KeptAt) < recentFor {
 			ids = append(ids, in.ID)
 		}
 	}
 	return l.recheck(ctx, ids, itsOwnPrices)
 }
 
-// recheck passes over an invoice that somebody removes meanwhile.
-func (l Ledger) recheck(ctx context.Context, ids []int64, at prices) error {
+// recheck checks some kept invoices again, and stores their findings. It skips any that somebody removes meanwhile.
+func (l Ledger) recheck(ctx context.Context, ids []int64, prices pricing) error {
 	if len(ids) == 0 {
 		return nil
 	}
@@ -55,7 +55,7 @@ func (l Ledger) recheck(ctx context.Context, ids []int64, at prices) error {
 	if err != nil {
 		return err
 	}
-	jobs, err := FindBilledJobs(ctx, l.Store, slices.Concat(lines...))
+	jobs, err := findBilledJobs(ctx, l.Store, slices.Concat(lines...))
 	if err != nil {
 		return err
 	}
@@ -63,35 +63,33 @@ func (l Ledger) recheck(ctx context.Context, ids []int64, at prices) error {
 		if len(lines[i]) == 0 {
 			continue
 		}
-		if err := l.recheckOne(ctx, id, lines[i], jobs, at); err != nil && !errors.Is(err, store.ErrNoInvoice) {
+		err := l.recheckOne(ctx, id, lines[i], jobs, prices)
+		if err != nil && !errors.Is(err, store.ErrNoInvoice) {
 			return err
 		}
 	}
 	return nil
 }
 
-func (l Ledger) recheckOne(
-	ctx context.Context, id int64, lines []billing.Line, jobs BilledJobs, at prices,
-) error {
+func (l Ledger) recheckOne(ctx context.Context, id int64, lines []billing.Line, jobs billedJobs, prices pricing) error {
 	kept, err := l.Store.Invoices(ctx)
 	if err != nil {
 		return err
 	}
-	kept = slices.DeleteFunc(kept, func(in billing.Invoice) bool { return in.ID == id })
-	terms, err := l.termsOf(ctx, id, at)
+	terms, err := l.termsOf(ctx, id, prices)
 	if err != nil {
 		return err
 	}
-	fresh, err := l.review(ctx, lines, kept, jobs, terms)
+	fresh, err := l.review(ctx, lines, except(kept, id), jobs, terms)
 	if err != nil {
 		return err
 	}
-	return l.Store.SaveInvoiceCheck(ctx, id, lines[0].Position, l.Now, func(r *billing.Report) {
-		// Somebody may have checked it at new prices meanwhile.
-		isSameForJobs := maps.Equal(overlay(terms.JobRates, r.JobRates), terms.JobRates)
-		isSameForShifts := maps.Equal(overlay(terms.HourlyRates, r.HourlyRates), terms.HourlyRates)
-		if at == todaysPrices || isSameForJobs && isSameForShifts {
-			l.update(r, fresh, "")
+	return l.Store.SaveInvoiceCheck(ctx, id, lines[0].Position, l.Now, func(stored *billing.Report) {
+		// If somebody has checked the invoice at new prices meanwhile, that check stands.
+		sameJobRates := maps.Equal(overlay(terms.JobRates, stored.JobRates), terms.JobRates)
+		sameHourlyRates := maps.Equal(overlay(terms.HourlyRates, stored.HourlyRates), terms.HourlyRates)
+		if prices == todaysPrices || sameJobRates && sameHourlyRates {
+			l.update(stored, fresh, "")
 		}
 	})
 }
@@ -109,9 +107,10 @@ func (l Ledger) linesOf(ctx context.Context, ids []int64) ([][]billing.Line, err
 	return all, nil
 }
 
-func (l Ledger) termsOf(ctx context.Context, id int64, at prices) (billing.Terms, error) {
-	terms := InvoiceTerms(l.Config)
-	if at == todaysPrices {
+// termsOf returns the terms by which a kept invoice is to be checked.
+func (l Ledger) termsOf(ctx context.Context, id int64, prices pricing) (billing.Terms, error) {
+	terms := agreedTerms(l.Config)
+	if prices == todaysPrices {
 		return terms, nil
 	}
 	report, err := l.Store.InvoiceReport(ctx, id)
@@ -123,7 +122,7 @@ func (l Ledger) termsOf(ctx context.Context, id int64, at prices) (billing.Terms
 	return terms, nil
 }
 
-// overlay returns today's rates, but the earlier one wherever there was one.
+// overlay returns today's rates, with each replaced by the earlier rate of that name if there was one.
 func overlay[K string | fleet.Kind](today, earlier map[K]float64) map[K]float64 {
 	rates := map[K]float64{}
 	maps.Copy(rates, today)
@@ -137,15 +136,15 @@ func overlay[K string | fleet.Kind](today, earlier map[K]float64) map[K]float64 
 	return rates
 }
 
-// review checks the lines of one invoice beside some others. The report has no marks.
+// review checks the lines of one invoice beside some other invoices. Its report has none of people's marks.
 func (l Ledger) review(
-	ctx context.Context, lines []billing.Line, others []billing.Invoice, jobs BilledJobs, terms billing.Terms,
+	ctx context.Context, lines []billing.Line, others []billing.Invoice, jobs billedJobs, terms billing.Terms,
 ) (billing.Report, error) {
 	related, err := l.relatedLines(ctx, lines, others)
 	if err != nil {
 		return billing.Report{}, err
 	}
-	records, err := InvoiceRecords(ctx, l.Store, l.Config, slices.Concat(lines, related), jobs)
+	records, err := hotelRecords(ctx, l.Store, l.Config, slices.Concat(lines, related), jobs)
 	if err != nil {
 		return billing.Report{}, err
 	}
@@ -153,26 +152,33 @@ func (l Ledger) review(
 	isLater := func(in billing.Invoice) bool { return in.Position > lines[0].Position }
 	earlier := slices.DeleteFunc(slices.Clone(others), isLater)
 	return billing.Report{
-		Disputes: disputes, Unchecked: result.Unchecked, Warnings: warnings(lines, result, terms),
-		JobLines: len(billing.ForJobs(lines)), Resembles: billing.Reissues(lines, earlier, related),
-		JobRates: terms.JobRates, HourlyRates: terms.HourlyRates,
+		Disputes:    disputes,
+		Unchecked:   result.Unchecked,
+		Warnings:    warnings(lines, result, terms),
+		JobLines:    len(billing.ForJobs(lines)),
+		Resembles:   billing.Reissues(lines, earlier, related),
+		JobRates:    terms.JobRates,
+		HourlyRates: terms.HourlyRates,
 	}, nil
 }
 
-// relatedLines returns the lines of some kept invoices that bear on lines.
-func (l Ledger) relatedLines(ctx context.Context, lines []billing.Line, of []billing.Invoice) ([]billing.Line, error) {
+// relatedLines returns the lines of some other invoices that bill the same jobs or hours as lines.
+func (l Ledger) relatedLines(
+	ctx context.Context, lines []billing.Line, others []billing.Invoice,
+) ([]billing.Line, error) {
 	related, err := l.Store.RelatedInvoiceLines(ctx, lines)
 	if err != nil {
 		return nil, err
 	}
-	counts := map[int64]bool{}
-	for _, in := range of {
-		counts[in.Position] = true
+	isOfOthers := map[int64]bool{} // by position
+	for _, in := range others {
+		isOfOthers[in.Position] = true
 	}
-	return slices.DeleteFunc(related, func(line billing.Line) bool { return !counts[line.Position] }), nil
+	return slices.DeleteFunc(related, func(line billing.Line) bool { return !isOfOthers[line.Position] }), nil
 }
 
-// update puts a fresh check in the place of a report, and keeps what people have said of it.
+// update puts a fresh check in the place of a report, and keeps people's marks. WhyGone is the reason to show for a
+// marked finding that the fresh check no longer has, or blank for the usual one.
 func (l Ledger) update(r *billing.Report, fresh billing.Report, whyGone string) {
 	fresh.Disputes = billing.CarryOver(r.Disputes, fresh.Disputes, whyGone, l.Now)
 	if r.IsSeparate {

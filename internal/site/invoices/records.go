@@ -14,35 +14,39 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// InvoiceTerms returns what the config says was agreed with the vendor.
-func InvoiceTerms(c *config.Config) billing.Terms {
+// agreedTerms returns what the config says was agreed with the vendor.
+func agreedTerms(c *config.Config) billing.Terms {
 	return billing.Terms{
-		Types: c.Types(), JobRates: c.Invoice.JobRates, HourlyRates: c.HourlyRates(), Departments: c.Invoice.Departments,
-		EarlierRate: c.EarlierRate, SameDayRate: c.Disposal.SameDay.HourlyRate,
+		Types:       c.Types(),
+		JobRates:    c.Invoice.JobRates,
+		HourlyRates: c.HourlyRates(),
+		Departments: c.Invoice.Departments,
+		EarlierRate: c.EarlierRate,
+		SameDayRate: c.Disposal.SameDay.HourlyRate,
 	}
 }
 
-// BilledJobs holds jobs by billing.LooseID.
-type BilledJobs map[string][]fleet.Job
+// billedJobs holds jobs by billing.LooseID.
+type billedJobs map[string][]fleet.Job
 
-// FindBilledJobs returns the jobs that some lines may mean. It reads every stored id, so one call should serve
+// findBilledJobs returns the jobs that some lines may mean. It reads every stored id, so one call should serve
 // many invoices.
-func FindBilledJobs(ctx context.Context, db *store.Store, lines []billing.Line) (BilledJobs, error) {
+func findBilledJobs(ctx context.Context, db *store.Store, lines []billing.Line) (billedJobs, error) {
 	billed := map[string]bool{}
 	for _, l := range lines {
 		if l.JobID != "" {
 			billed[billing.LooseID(l.JobID)] = true
 		}
 	}
-	found := BilledJobs{}
+	found := billedJobs{}
 	if len(billed) == 0 {
 		return found, nil
 	}
-	jobs, some, err := db.JobsWithIDs(ctx, func(id string) bool { return billed[billing.LooseID(id)] })
+	jobs, anyHasID, err := db.JobsWithIDs(ctx, func(id string) bool { return billed[billing.LooseID(id)] })
 	if err != nil {
 		return nil, err
 	}
-	if !some {
+	if !anyHasID {
 		return nil, fault.Causef("no stored job has an id, so no line can be matched").
 			Curef("map bookings.columns.id, and load those months with `limobot import`")
 	}
@@ -53,9 +57,9 @@ func FindBilledJobs(ctx context.Context, db *store.Store, lines []billing.Line) 
 	return found, nil
 }
 
-// InvoiceRecords returns the hotel's side of the story for some lines.
-func InvoiceRecords(
-	ctx context.Context, db *store.Store, c *config.Config, lines []billing.Line, jobs BilledJobs,
+// hotelRecords returns what the hotel's own records say of the jobs and the days that some lines bill.
+func hotelRecords(
+	ctx context.Context, db *store.Store, c *config.Config, lines []billing.Line, jobs billedJobs,
 ) (billing.Records, error) {
 	var records billing.Records
 	added := map[string]bool{}
@@ -74,9 +78,9 @@ func InvoiceRecords(
 	return records, err
 }
 
-// addSupply adds the cars that were on duty on the billed days, and what the vendor was mailed of them.
+// addSupply adds the cars that were on duty on the billed days, and what the vendor was mailed about them.
 func addSupply(ctx context.Context, db *store.Store, c *config.Config, records *billing.Records) error {
-	s, err := onduty.Load(ctx, db, c, records.From, records.To)
+	duty, err := onduty.Load(ctx, db, c, records.From, records.To)
 	if err != nil {
 		return err
 	}
@@ -84,16 +88,25 @@ func addSupply(ctx context.Context, db *store.Store, c *config.Config, records *
 	if err != nil {
 		return err
 	}
-	records.Supply, records.Rostered, records.Mailed = s.Account(), s.Rostered, map[int64]time.Time{}
-	rules := c.Disposal.Rules()
+
+	records.Supply = duty.Account()
+	records.Rostered = duty.Rostered
 	records.LateFees = map[int64]float64{}
-	for _, change := range s.Changes {
+	rules := c.Disposal.Rules()
+	for _, change := range duty.Changes {
 		if change.Action == fleet.StandDown {
 			records.LateFees[change.ID] = change.Extra(rules) * c.Disposal.HourlyRate
 		} else {
 			records.CalledIn = append(records.CalledIn, change.Added())
 		}
 	}
+	addMails(records, mails, duty.Approvals)
+	return nil
+}
+
+// addMails adds when the vendor was mailed each change, and each approved order.
+func addMails(records *billing.Records, mails []store.VendorMail, approvals []supply.Approval) {
+	records.Mailed = map[int64]time.Time{}
 	ordersMailed := map[int64]time.Time{} // by the revision of the approval
 	for _, m := range mails {
 		for _, change := range m.Changes {
@@ -104,10 +117,9 @@ func addSupply(ctx context.Context, db *store.Store, c *config.Config, records *
 		}
 	}
 	records.OrderMailed = func(start time.Time) time.Time {
-		if approval := supply.StandingAt(s.Approvals, start); approval != nil {
+		if approval := supply.StandingAt(approvals, start); approval != nil {
 			return ordersMailed[approval.Revision]
 		}
 		return time.Time{}
 	}
-	return nil
 }

@@ -18,43 +18,44 @@ func (l Ledger) Remove(ctx context.Context, id int64) error {
 	if err != nil {
 		return err
 	}
-	deed := l.deed("Removed the invoice %s: %s billed, %s disputed and %s recovered",
+	entry := l.journalEntry("Removed the invoice %s: %s billed, %s disputed and %s recovered",
 		in.Name, l.money(in.Billed), l.money(in.Awaiting.Amount), l.money(in.Recovered()))
-	if err := l.Store.RemoveInvoice(ctx, id, deed); err != nil {
+	if err := l.Store.RemoveInvoice(ctx, id, entry); err != nil {
 		return err
 	}
 	return l.recheck(ctx, dependents, itsOwnPrices)
 }
 
-// Replace removes the invoice old in favour of its corrected issue, which takes its turn, its prices and its marks.
-func (l Ledger) Replace(ctx context.Context, old, corrected int64) error {
-	if old == corrected {
+// Replace removes an invoice in favour of its corrected issue, which takes its position, its prices and its marks.
+func (l Ledger) Replace(ctx context.Context, oldID, correctedID int64) error {
+	if oldID == correctedID {
 		return fault.Causef("an invoice cannot replace itself").Curef("name the earlier one that it corrects")
 	}
-	was, err := l.Find(ctx, old)
+	old, err := l.Find(ctx, oldID)
 	if err != nil {
 		return err
 	}
-	is, err := l.Find(ctx, corrected)
+	corrected, err := l.Find(ctx, correctedID)
 	if err != nil {
 		return err
 	}
-	dependents, err := l.dependents(ctx, old, corrected)
+	dependents, err := l.dependents(ctx, oldID, correctedID)
 	if err != nil {
 		return err
 	}
-	fresh, err := l.reviewInPlaceOf(ctx, was, is)
+	fresh, err := l.reviewInPlaceOf(ctx, old, corrected)
 	if err != nil {
 		return err
 	}
-	deed := l.deed("Replaced the invoice %s by its correction, %s", was.Name, is.Name)
-	err = l.Store.ReplaceInvoice(ctx, old, corrected, deed, func(oldReport billing.Report, into *billing.Report) {
+
+	takeOverMarks := func(oldReport billing.Report, into *billing.Report) {
 		l.update(into, fresh, "the invoice that this one corrects is no longer kept")
-		const why = "the corrected invoice no longer has this fault"
+		const whyGone = "the corrected invoice no longer has this fault"
 		earlier := billing.Corrected(oldReport.Disputes, into.Disputes)
-		into.Disputes = billing.CarryOver(earlier, into.Disputes, why, l.Now)
-	})
-	if err != nil {
+		into.Disputes = billing.CarryOver(earlier, into.Disputes, whyGone, l.Now)
+	}
+	entry := l.journalEntry("Replaced the invoice %s by its correction, %s", old.Name, corrected.Name)
+	if err := l.Store.ReplaceInvoice(ctx, oldID, correctedID, entry, takeOverMarks); err != nil {
 		return err
 	}
 	return l.recheck(ctx, dependents, itsOwnPrices)
@@ -66,15 +67,13 @@ func (l Ledger) reviewInPlaceOf(ctx context.Context, old, corrected billing.Invo
 	if err != nil {
 		return billing.Report{}, err
 	}
-	kept = slices.DeleteFunc(kept, func(in billing.Invoice) bool { return in.ID == old.ID || in.ID == corrected.ID })
+	others := except(kept, old.ID, corrected.ID)
 	lines, err := l.Store.InvoiceLines(ctx, corrected.ID)
 	if err != nil {
 		return billing.Report{}, err
 	}
-	for i := range lines {
-		lines[i].Position = min(old.Position, corrected.Position)
-	}
-	jobs, err := FindBilledJobs(ctx, l.Store, lines)
+	lines = atPosition(lines, min(old.Position, corrected.Position))
+	jobs, err := findBilledJobs(ctx, l.Store, lines)
 	if err != nil {
 		return billing.Report{}, err
 	}
@@ -82,10 +81,10 @@ func (l Ledger) reviewInPlaceOf(ctx context.Context, old, corrected billing.Invo
 	if err != nil {
 		return billing.Report{}, err
 	}
-	return l.review(ctx, lines, kept, jobs, terms)
+	return l.review(ctx, lines, others, jobs, terms)
 }
 
-// dependents returns the other invoices whose reports may speak of some.
+// dependents returns the other invoices whose reports may refer to any of the given ones.
 func (l Ledger) dependents(ctx context.Context, ids ...int64) ([]int64, error) {
 	kept, err := l.Store.Invoices(ctx)
 	if err != nil {
@@ -95,7 +94,7 @@ func (l Ledger) dependents(ctx context.Context, ids ...int64) ([]int64, error) {
 	if err != nil {
 		return nil, err
 	}
-	found, err := l.touchedBy(ctx, slices.Concat(lines...), kept)
+	found, err := l.affectedBy(ctx, slices.Concat(lines...), kept)
 	if err != nil {
 		return nil, err
 	}
@@ -111,13 +110,13 @@ func (l Ledger) dependents(ctx context.Context, ids ...int64) ([]int64, error) {
 	return slices.DeleteFunc(found, isOneOfThem), nil
 }
 
-// KeepBoth records that an invoice corrects no other, however like one it is.
+// KeepBoth records that an invoice is a bill of its own and no correction, however much it resembles another.
 func (l Ledger) KeepBoth(ctx context.Context, id int64) error {
 	in, err := l.Find(ctx, id)
 	if err != nil {
 		return err
 	}
-	return l.Store.MarkInvoice(ctx, id, l.deed(""), func(r *billing.Report) (string, error) {
+	return l.Store.MarkInvoice(ctx, id, l.journalEntry(""), func(r *billing.Report) (string, error) {
 		if r.IsSeparate {
 			return "", nil
 		}

@@ -22,7 +22,8 @@ func warnings(lines []billing.Line, r billing.Result, terms billing.Terms) []bil
 		warn("most of the jobs are unknown", "before you dispute them, check that their month is imported "+
 			"and that invoice.columns.job_id names the right column")
 	}
-	if len(forJobs) > 0 && !slices.ContainsFunc(forJobs, func(l billing.Line) bool { return l.Department != "" }) {
+	hasDepartment := func(l billing.Line) bool { return l.Department != "" }
+	if len(forJobs) > 0 && !slices.ContainsFunc(forJobs, hasDepartment) {
 		warn("departments were not checked", "set invoice.columns.department")
 	}
 	if len(forJobs) > 0 && len(terms.JobRates) == 0 {

@@ -21,9 +21,10 @@ func NextWeek(c *config.Config, at time.Time) time.Time {
 // FurthestPlan is how long before its start a week may be planned.
 const FurthestPlan = 15 * 24 * time.Hour
 
-// PlannedAt returns when the schedule plans the week that begins at from: its last time before then,
-// or a week before if it has none in that week.
+// PlannedAt returns when the schedule plans the week that begins at from, which is its last time in the week before.
+// If the schedule has no time in that week, it is the start of that week.
 func PlannedAt(c *config.Config, from time.Time) time.Time {
-	at := fleet.AddDays(from, -plan.Days)
-	return cmp.Or(c.Schedule.Plan.Last(at, from.Add(-time.Second)), at)
+	weekBefore := fleet.AddDays(from, -plan.Days)
+	scheduled := c.Schedule.Plan.Last(weekBefore, from.Add(-time.Second))
+	return cmp.Or(scheduled, weekBefore)
 }

@@ -2,7 +2,6 @@ package studies
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"time"
 
@@ -10,38 +9,14 @@ import (
 	"github.com/limobot/limobot/internal/calc/arima"
 	"github.com/limobot/limobot/internal/calc/capacity"
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/view"
 )
 
-// LeastPeriods is the history that a forecast of the volume needs.
-const LeastPeriods = 8
-
 var (
-	forecastingVolume = Step{"volume", "Forecasting the coming weeks", 0, 20}
-	tryingFleets      = Step{"fleets", "Trying each size of fleet", 20, 100}
+	forecastingVolume = Step{Name: "volume", Words: "Forecasting the coming weeks", From: 0, To: 20}
+	tryingFleets      = Step{Name: "fleets", Words: "Trying each size of fleet", From: 20, To: 100}
 )
-
-// Volume is the past totals of each kind of job. Where they come from the store, it has the jobs too.
-type Volume struct {
-	Series     [][]float64
-	PeriodDays float64
-	jobs       []fleet.Job
-}
-
-// WeeklyVolume reads the store's whole weeks before at.
-func WeeklyVolume(ctx context.Context, c *config.Config, db *store.Store, at time.Time) (Volume, error) {
-	jobs, series, err := Weekly(ctx, db, c, at)
-	if err != nil {
-		return Volume{}, err
-	}
-	if series == nil || len(series[0]) < LeastPeriods {
-		return Volume{}, fault.Causef("the history has under %d whole weeks in a row", LeastPeriods).
-			Curef("load more with `limobot import`, or give --totals")
-	}
-	return Volume{series, 7, jobs}, nil
-}
 
 // CapacityTarget returns the percent of jobs that should find a car, and how soon. Unless the config gives the
 // fleet's size a target of its own, it is the one that the advice and the plan go by.
@@ -61,7 +36,7 @@ type CapacityRequest struct {
 	// Drivers and Vehicles are the grid. OwnDrivers and OwnVehicles, unless they are 0, are one more fleet to try.
 	Drivers, Vehicles       capacity.Range
 	OwnDrivers, OwnVehicles int
-	// Days are simulated, or as few as LeastDays where they would hold more than MostJobs.
+	// Days is how many days to simulate. If they would hold more than MostJobs, there may be as few as LeastDays.
 	Days, LeastDays, MostJobs int
 	Seed                      uint64
 }
@@ -69,8 +44,11 @@ type CapacityRequest struct {
 // TooManyJobs means that even the fewest days would take too much memory.
 type TooManyJobs struct{ PerDay float64 }
 
-func (e TooManyJobs) Error() string {
-	return fmt.Sprintf("up to %.0f jobs a day are too many to simulate here; run `limobot capacity`", e.PerDay)
+func (e TooManyJobs) Error() string { return e.Unwrap().Error() }
+
+// Unwrap gives the cause and the cure.
+func (e TooManyJobs) Unwrap() error {
+	return fault.Causef("up to %.0f jobs a day are too many to simulate here", e.PerDay).Curef("run `limobot capacity`")
 }
 
 // Capacity is a grid of fleets, and what it rests on.
@@ -88,6 +66,7 @@ type Capacity struct {
 func (r CapacityRequest) Run(ctx context.Context, shared *config.Config, past Volume, w Watcher) (*Capacity, error) {
 	c := *shared
 	c.Capacity.Availability, c.Capacity.MaxWait = r.Availability, r.MaxWait
+
 	if err := w.begin(ctx, forecastingVolume); err != nil {
 		return nil, err
 	}
@@ -95,49 +74,71 @@ func (r CapacityRequest) Run(ctx context.Context, shared *config.Config, past Vo
 	if err != nil {
 		return nil, err
 	}
-	made := &Capacity{Volumes: volumes, days: r.Days, config: &c}
-	if perDay := volumes.MostPerDay(); perDay*float64(r.Days) > float64(r.MostJobs) {
-		made.days = int(float64(r.MostJobs) / perDay)
-		if made.days < r.LeastDays {
-			return nil, TooManyJobs{perDay}
-		}
+	dayCount, err := r.daysToSimulate(volumes.MostPerDay())
+	if err != nil {
+		return nil, err
 	}
 	if err := w.proceed(ctx); err != nil {
 		return nil, err
 	}
 
-	k := c.Capacity
 	service := capacity.ServiceTimes(past.jobs, c.Types())
-	preparation := capacity.PreparationTime(past.jobs, k.Preparation, k.LongestPreparation)
-	made.Times = append(slices.Clone(service), preparation)
-	isAdHoc := func(job *fleet.Job) bool { return len(past.Series) == 2 && job.AdHoc(c.Forecast.AdHocWithin) }
-	shape := capacity.NewShape(past.jobs, isAdHoc, k.Open)
+	preparation := capacity.PreparationTime(past.jobs, c.Capacity.Preparation, c.Capacity.LongestPreparation)
+	hasAdHocSeries := len(past.Series) == 2
+	isAdHoc := func(job *fleet.Job) bool { return hasAdHocSeries && job.AdHoc(c.Forecast.AdHocWithin) }
+	shape := capacity.NewShape(past.jobs, isAdHoc, c.Capacity.Open)
+
 	if err := w.begin(ctx, tryingFleets); err != nil {
 		return nil, err
 	}
-
-	days := capacity.Generate(made.days, volumes, shape, service, preparation, r.Seed)
+	days := capacity.Generate(dayCount, volumes, shape, service, preparation, r.Seed)
 	days.Pace = w.pace(ctx, tryingFleets)
-	terms := capacity.Terms{
-		Availability: k.Availability, MaxWait: k.MaxWait,
-		RevenuePerJob: k.RevenuePerJob, DriverHourlyCost: k.DriverHourlyCost, VehicleDailyCost: k.VehicleDailyCost,
+	terms := capacityTerms(&c)
+	answer := &Capacity{
+		Result:  days.Study(r.Drivers, r.Vehicles, terms),
+		Volumes: volumes,
+		Times:   append(slices.Clone(service), preparation),
+		days:    dayCount,
+		config:  &c,
 	}
-	made.Result = days.Study(r.Drivers, r.Vehicles, terms)
 	if err := w.proceed(ctx); err != nil {
 		return nil, err
 	}
 	if r.OwnDrivers > 0 && r.OwnVehicles > 0 {
-		made.own = new(days.Examine(r.OwnDrivers, r.OwnVehicles, terms))
+		answer.own = new(days.Examine(r.OwnDrivers, r.OwnVehicles, terms))
 	}
-	return made, nil
+	return answer, nil
 }
 
-// Report is for the command.
+// daysToSimulate returns r.Days, or as many as fit in r.MostJobs.
+func (r CapacityRequest) daysToSimulate(jobsPerDay float64) (int, error) {
+	if jobsPerDay*float64(r.Days) > float64(r.MostJobs) {
+		days := int(float64(r.MostJobs) / jobsPerDay)
+		if days < r.LeastDays {
+			return 0, TooManyJobs{PerDay: jobsPerDay}
+		}
+		return days, nil
+	}
+	return r.Days, nil
+}
+
+func capacityTerms(c *config.Config) capacity.Terms {
+	return capacity.Terms{
+		Availability:     c.Capacity.Availability,
+		MaxWait:          c.Capacity.MaxWait,
+		RevenuePerJob:    c.Capacity.RevenuePerJob,
+		DriverHourlyCost: c.Capacity.DriverHourlyCost,
+		VehicleDailyCost: c.Capacity.VehicleDailyCost,
+	}
+}
+
+// Report returns the answer as the command prints it.
 func (c *Capacity) Report() view.Study {
 	return view.CapacityStudy(c.config, c.Volumes, c.Times, c.Result, c.days)
 }
 
-// Page is for the dashboard. The request must have left the grid to be chosen, so that some fleet meets the target.
+// Page returns the answer as the dashboard shows it. The request must have left the grid to be chosen, so that some
+// fleet meets the target.
 func (c *Capacity) Page() view.StudyPage {
 	return view.CapacityPage(c.config, c.Volumes, c.Times, c.Result, c.own)
 }

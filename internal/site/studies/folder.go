@@ -35,7 +35,7 @@ const (
 type Record struct {
 	ID   int    `json:"id"`
 	Kind string `json:"kind"`
-	// Question has all that was asked, in words, so that two studies with the same one are the same.
+	// Question has all that was asked, in words. Two studies of one kind with the same question are the same study.
 	Question string    `json:"question"`
 	Who      string    `json:"who"`
 	At       time.Time `json:"at"`
@@ -57,7 +57,7 @@ func (r Record) IsActive() bool { return r.State == Waiting || r.State == Runnin
 // Folder holds a site's studies, each in a folder of its own that is named by its ID. Only the owner can read them.
 type Folder string
 
-// FolderIn returns the one under a site's data folder.
+// FolderIn returns the folder of studies within a site's data folder.
 func FolderIn(dataDir string) Folder { return Folder(filepath.Join(dataDir, "studies")) }
 
 const (
@@ -69,7 +69,7 @@ func (f Folder) path(id int, name string) string {
 	return filepath.Join(string(f), strconv.Itoa(id), name)
 }
 
-// ids returns the newest first.
+// ids lists the studies in the folder, the newest first.
 func (f Folder) ids() ([]int, error) {
 	entries, err := os.ReadDir(string(f))
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -87,7 +87,8 @@ func (f Folder) ids() ([]int, error) {
 	return ids, nil
 }
 
-// record shows one that cannot be read as a failure, so that an older answer is not quietly taken for the latest.
+// record reads a study's record. An unreadable one is returned as a failed study, so that an older answer is not
+// quietly taken for the latest.
 func (f Folder) record(id int) Record {
 	var r Record
 	if err := f.readJSON(id, recordFile, &r); err != nil {
@@ -117,7 +118,7 @@ func (f Folder) File(r Record, name string) ([]byte, error) {
 	return os.ReadFile(f.path(r.ID, filepath.Base(name)))
 }
 
-// write never leaves half a file under the name.
+// write saves one of a study's files. It goes by way of another name, so that a reader never finds half of it.
 func (f Folder) write(id int, name string, data []byte) error {
 	path := f.path(id, name)
 	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
@@ -148,15 +149,18 @@ func (f Folder) saveOutcome(id int, o Outcome) error {
 	return f.writeJSON(id, answerFile, o.Answer)
 }
 
-// prune takes the records newest first. It spares each kind's latest answer, however many failures have followed it.
+// prune removes all but the last Kept studies of each kind, given their records with the newest first. It spares each
+// kind's latest answer, however many failures have followed it.
 func (f Folder) prune(records []Record) {
-	seen, answered := map[string]int{}, map[string]bool{}
+	countByKind, hasAnswer := map[string]int{}, map[string]bool{}
 	for _, r := range records {
-		seen[r.Kind]++
-		if r.State == Done && !answered[r.Kind] {
-			answered[r.Kind] = true
-		} else if seen[r.Kind] > Kept && !r.IsActive() {
-			_ = os.RemoveAll(f.path(r.ID, "")) // what stays is tried again after the next study
+		countByKind[r.Kind]++
+		if r.State == Done && !hasAnswer[r.Kind] {
+			hasAnswer[r.Kind] = true
+			continue
+		}
+		if countByKind[r.Kind] > Kept && !r.IsActive() {
+			_ = os.RemoveAll(f.path(r.ID, "")) // if this fails, it is tried again after the next study
 		}
 	}
 }

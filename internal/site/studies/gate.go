@@ -12,7 +12,7 @@ type gate struct {
 	opened  chan struct{} // nil while it is open
 }
 
-// shut returns at once. It is harmless to call open twice.
+// shut shuts the gate until open is called, and does not wait for the work to pause. It is harmless to call open twice.
 func (g *gate) shut() (open func()) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -31,6 +31,7 @@ func (g *gate) shut() (open func()) {
 	})
 }
 
+// opening returns a channel that is closed when the gate opens, or nil if it is open.
 func (g *gate) opening() <-chan struct{} {
 	g.mu.Lock()
 	defer g.mu.Unlock()

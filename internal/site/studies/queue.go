@@ -18,8 +18,8 @@ import (
 const (
 	// MostWaiting is how many studies may wait behind the one that runs.
 	MostWaiting = 4
-	// Longest is how long one may run.
-	Longest = 30 * time.Minute
+	// TimeLimit is how long a study may run.
+	TimeLimit = 30 * time.Minute
 )
 
 // Outcome is what a study leaves.
@@ -36,7 +36,7 @@ type Order struct {
 	Kind, Question string
 	Who            string
 	At             time.Time
-	// Seen is the newest ID that its sender knew of. The same order from them since then was a double click.
+	// Seen is the newest ID that the sender knew of. If they have ordered the same since, this is a double click.
 	Seen int
 	Work func(context.Context, Watcher) (Outcome, error)
 	Log  *slog.Logger
@@ -48,9 +48,10 @@ type Queue struct {
 	worker sync.WaitGroup
 
 	mu sync.Mutex
-	// line has the running study first. One that was stopped stays there until its work has ended.
-	line []*task
-	// unsaved has those whose end could not be written down.
+	// tasks has the running study first, and then those that wait. A running study that was stopped stays first until
+	// its work has ended.
+	tasks []*task
+	// unsaved has the studies that are over, but whose records could not be saved.
 	unsaved []*task
 	closed  bool
 }
@@ -64,7 +65,7 @@ type task struct {
 // ErrOver refuses to stop a study that has ended by itself.
 var ErrOver = errors.New("that study had already ended, so there was nothing to stop")
 
-// Start puts a study in line and returns its ID, or that of the same study if it is there already.
+// Start queues a study and returns its ID, or that of the same study if it was ordered already.
 func (q *Queue) Start(o Order) (int, error) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
@@ -76,33 +77,42 @@ func (q *Queue) Start(o Order) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	active := 0
+	if i := slices.IndexFunc(records, o.repeats); i >= 0 {
+		return records[i].ID, nil
+	}
+	if countActive(records) > MostWaiting {
+		return 0, fault.Causef("%d studies are waiting already, so this one was not started", MostWaiting).
+			Curef("stop one, or try again when one has finished")
+	}
+
+	record := Record{ID: 1, Kind: o.Kind, Question: o.Question, Who: o.Who, At: o.At, State: Waiting}
+	if len(records) > 0 {
+		record.ID = records[0].ID + 1
+	}
+	if err := o.Folder.save(record); err != nil {
+		return 0, fault.Causef("the study was not started: %w", err).
+			Curef("ask the admin to check the space in the data folder")
+	}
+	q.tasks = append(q.tasks, &task{order: o, record: record})
+	if len(q.tasks) == 1 {
+		q.runFirst()
+	}
+	return record.ID, nil
+}
+
+// repeats reports whether the order asks again for a study that is under way, or that its sender has only just started.
+func (o Order) repeats(r Record) bool {
+	isDoubleClick := r.ID > o.Seen && r.Who == o.Who && (r.State == Done || r.State == Failed)
+	return r.Kind == o.Kind && r.Question == o.Question && (r.IsActive() || isDoubleClick)
+}
+
+func countActive(records []Record) (active int) {
 	for _, r := range records {
-		isRepeat := r.ID > o.Seen && r.Who == o.Who && (r.State == Done || r.State == Failed)
-		if r.Kind == o.Kind && r.Question == o.Question && (r.IsActive() || isRepeat) {
-			return r.ID, nil
-		}
 		if r.IsActive() {
 			active++
 		}
 	}
-	if active > MostWaiting {
-		return 0, fault.Causef("%d studies are waiting already, so this one was not started", MostWaiting).
-			Curef("stop one, or try again when one has finished")
-	}
-	r := Record{ID: 1, Kind: o.Kind, Question: o.Question, Who: o.Who, At: o.At, State: Waiting}
-	if len(records) > 0 {
-		r.ID = records[0].ID + 1
-	}
-	if err := o.Folder.save(r); err != nil {
-		return 0, fault.Causef("the study was not started: %w", err).
-			Curef("ask the admin to check the space in the data folder")
-	}
-	q.line = append(q.line, &task{order: o, record: r})
-	if len(q.line) == 1 {
-		q.runFirst()
-	}
-	return r.ID, nil
+	return active
 }
 
 // List returns a folder's studies, newest first.
@@ -112,51 +122,57 @@ func (q *Queue) List(f Folder) ([]Record, error) {
 	return q.list(f)
 }
 
+// list is List for a caller that holds the lock.
 func (q *Queue) list(f Folder) ([]Record, error) {
 	ids, err := f.ids()
 	if err != nil {
 		return nil, err
 	}
-	inMemory := map[int]Record{}
-	for place, t := range slices.Concat(q.line, q.unsaved) {
+	byID := q.recordsInMemory(f)
+	for _, id := range ids {
+		if _, found := byID[id]; found {
+			continue
+		}
+		r := f.record(id)
+		if r.IsActive() { // but not in this queue, so the process that ran it has gone
+			r.State = CutOff
+		}
+		byID[id] = r
+	}
+	return slices.SortedFunc(maps.Values(byID), func(a, b Record) int { return b.ID - a.ID }), nil
+}
+
+// recordsInMemory returns, by ID, the records that are more up to date here than in their folder.
+func (q *Queue) recordsInMemory(f Folder) map[int]Record {
+	byID := map[int]Record{}
+	for place, t := range slices.Concat(q.tasks, q.unsaved) {
 		if t.order.Folder != f {
 			continue
 		}
 		r := t.record
-		if r.State == Waiting {
+		switch {
+		case r.State == Waiting:
 			r.Progress = "Waiting for " + words.Count(place, "other") + " to finish"
-		} else if r.State == Running && q.gate.isShut() {
+		case r.State == Running && q.gate.isShut():
 			r.Progress = "Paused while the hourly report is made"
 		}
-		inMemory[r.ID] = r
+		byID[r.ID] = r
 	}
-	records := slices.Collect(maps.Values(inMemory))
-	for _, id := range ids {
-		if _, found := inMemory[id]; found {
-			continue
-		}
-		r := f.record(id)
-		if r.IsActive() { // in a process that has gone
-			r.State = CutOff
-		}
-		records = append(records, r)
-	}
-	slices.SortFunc(records, func(a, b Record) int { return b.ID - a.ID })
-	return records, nil
+	return byID
 }
 
 // Stop ends a study that is waiting or running. Stopping it twice is harmless.
 func (q *Queue) Stop(f Folder, id int, who string) error {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	place := slices.IndexFunc(q.line, func(t *task) bool { return t.order.Folder == f && t.record.ID == id })
+	place := slices.IndexFunc(q.tasks, func(t *task) bool { return t.order.Folder == f && t.record.ID == id })
 	if place < 0 {
 		if f.record(id).State == Stopped {
 			return nil
 		}
 		return ErrOver
 	}
-	t := q.line[place]
+	t := q.tasks[place]
 	if t.record.State == Stopped {
 		return nil
 	}
@@ -164,7 +180,7 @@ func (q *Queue) Stop(f Folder, id int, who string) error {
 	if place == 0 {
 		t.cancel()
 	} else {
-		q.line = slices.Delete(q.line, place, place+1)
+		q.tasks = slices.Delete(q.tasks, place, place+1)
 	}
 	q.save(t)
 	return nil
@@ -178,87 +194,104 @@ func (q *Queue) GiveWay() (resume func()) { return q.gate.shut() }
 func (q *Queue) Close() {
 	q.mu.Lock()
 	q.closed = true
-	if len(q.line) > 0 {
-		q.line[0].cancel()
-		q.line = q.line[:1]
+	if len(q.tasks) > 0 {
+		q.tasks[0].cancel()
+		q.tasks = q.tasks[:1]
 	}
 	q.mu.Unlock()
 	q.worker.Wait()
 }
 
-// runFirst needs the lock.
+// runFirst starts the work of the first task. The caller must hold the lock.
 func (q *Queue) runFirst() {
-	t := q.line[0]
-	ctx, cancel := context.WithTimeout(context.Background(), Longest)
+	t := q.tasks[0]
+	ctx, cancel := context.WithTimeout(context.Background(), TimeLimit)
 	t.cancel = cancel
 	t.record.State, t.record.Progress = Running, "Reading the history"
 	q.worker.Go(func() {
 		defer cancel()
 		outcome, err := q.work(ctx, t)
-		if q.gate.pass(ctx); ctx.Err() == nil {
+		q.gate.pass(ctx)
+		if ctx.Err() == nil {
 			debug.FreeOSMemory() // an idle daemon would keep a study's heap for minutes
 		}
 		q.finish(t, outcome, err)
 	})
 }
 
-// work turns a panic into an error, since it would otherwise end the daemon and its hourly reports.
+// work runs a study and saves its outcome. It turns a panic into an error, since a panic would end the daemon and its
+// hourly reports.
 func (q *Queue) work(ctx context.Context, t *task) (outcome Outcome, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			t.order.Log.Error("a study crashed", "kind", t.order.Kind, "cause", cause, "stack", string(debug.Stack()))
-			err = explained{
+			err = withPlainWords{
 				fault.Causef("the study crashed: %v", cause).Curef("report this, with limobot's log"),
 				"The study met a fault in limobot. The hourly reports are not affected. Show this page to the admin.",
 			}
 		}
 	}()
-	watcher := Watcher{GiveWay: func() { q.gate.pass(ctx) }, Show: func(step Step, done, total int) {
-		q.mu.Lock()
-		defer q.mu.Unlock()
-		t.record.Progress = step.Words
-		t.record.Percent = min(step.From+(step.To-step.From)*done/max(total, 1), 99)
-	}}
+	watcher := q.watcherOf(ctx, t)
 	if err := watcher.proceed(ctx); err != nil {
 		return Outcome{}, err
 	}
+
 	outcome, err = t.order.Work(ctx, watcher)
 	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
-		return Outcome{}, explained{ctx.Err(), "The study was ended after " + words.Span(Longest) + ". Ask for fewer days."}
+		plain := "The study was ended after " + words.Span(TimeLimit) + ". Ask for fewer days."
+		return Outcome{}, withPlainWords{ctx.Err(), plain}
 	}
 	if err != nil {
 		return Outcome{}, err
 	}
 	if err := t.order.Folder.saveOutcome(t.record.ID, outcome); err != nil {
-		return Outcome{}, explained{err, "The answer could not be saved. Ask the admin to check the disk's free space."}
+		const plain = "The answer could not be saved. Ask the admin to check the disk's free space."
+		return Outcome{}, withPlainWords{err, plain}
 	}
 	return outcome, nil
 }
 
+// watcherOf returns a Watcher that pauses a task at the queue's gate, and notes its progress in its record.
+func (q *Queue) watcherOf(ctx context.Context, t *task) Watcher {
+	return Watcher{
+		GiveWay: func() { q.gate.pass(ctx) },
+		Show: func(step Step, done, total int) {
+			q.mu.Lock()
+			defer q.mu.Unlock()
+			percent := step.From + (step.To-step.From)*done/max(total, 1)
+			t.record.Progress = step.Words
+			t.record.Percent = min(percent, 99) // since it is not over yet
+		},
+	}
+}
+
+// finish records how the running task ended, and starts the next.
 func (q *Queue) finish(t *task, outcome Outcome, err error) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	switch r := &t.record; {
-	case r.State == Stopped:
+	case r.State == Stopped: // Stop has said all there is to say
 	case err == nil:
-		r.State, r.Summary, r.Files = Done, outcome.Summary, slices.Sorted(maps.Keys(outcome.Files))
+		r.State = Done
+		r.Summary = outcome.Summary
+		r.Files = slices.Sorted(maps.Keys(outcome.Files))
 	case q.closed:
 		r.State = CutOff
 	default:
 		r.State, r.Failure = Failed, Explain(err)
 		t.order.Log.Warn("a study failed", "kind", r.Kind, "error", err)
 	}
-	q.line = slices.Delete(q.line, 0, 1)
+	q.tasks = slices.Delete(q.tasks, 0, 1)
 	q.save(t)
 	if records, err := q.list(t.order.Folder); err == nil {
 		t.order.Folder.prune(records)
 	}
-	if len(q.line) > 0 {
+	if len(q.tasks) > 0 {
 		q.runFirst()
 	}
 }
 
-// save needs the lock.
+// save writes the record of a task that is over, or failing that keeps it in memory. The caller must hold the lock.
 func (q *Queue) save(t *task) {
 	if err := t.order.Folder.save(t.record); err != nil {
 		t.order.Log.Error("a study's end was not saved; check the space in the data folder", "error", err)

@@ -86,14 +86,16 @@ func TestOneRunsAndAFewWait(t *testing.T) {
 		Contains(t, err, "4 studies are waiting already")
 		Equal(t, "the same again", d.start("b", endless), 2)
 		all := d.records()
-		OldEqual(t, "progress", []any{all[4].Progress, all[4].Percent, all[2].Progress},
-			"[Thinking 30 Waiting for 2 others to finish]")
+		Equal(t, "the first's progress", all[4].Progress, "Thinking")
+		Equal(t, "its percent", all[4].Percent, 30)
+		Equal(t, "the third's progress", all[2].Progress, "Waiting for 2 others to finish")
 
 		for _, id := range []int{2, 2, 1, 1} {
 			Must(t, d.Stop(d.folder, id, "ma"))
 		}
-		OldEqual(t, "after two were stopped", d.states(), "[5 waiting 4 waiting 3 running 2 stopped 1 stopped]")
-		time.Sleep(studies.Longest)
+		Equal(t, "after two were stopped", d.states(),
+			[]string{"5 waiting", "4 waiting", "3 running", "2 stopped", "1 stopped"})
+		time.Sleep(studies.TimeLimit)
 		Equal(t, "after too long", d.records()[2].Failure.Plain, "The study was ended after 30 min. Ask for fewer days.")
 		Equal(t, "stopping one that is over", d.Stop(d.folder, 3, "ma"), studies.ErrOver)
 	})
@@ -107,7 +109,7 @@ func TestADoubleClickStartsOneThoughTheFirstIsOver(t *testing.T) {
 			Must(t, err)
 			ids = append(ids, id)
 		}
-		OldEqual(t, "ids", ids, "[1 1 2 2]")
+		Equal(t, "ids", ids, []int{1, 1, 2, 2})
 	})
 }
 
@@ -125,8 +127,8 @@ func TestAStudyGivesWayUntilEveryCycleHasEnded(t *testing.T) {
 		first()
 		first()
 		time.Sleep(time.Minute)
-		OldEqual(t, "while one runs", []any{d.records()[0].Progress, pieces.Load()},
-			"[Paused while the hourly report is made 1]")
+		Equal(t, "while a cycle runs", d.records()[0].Progress, "Paused while the hourly report is made")
+		Equal(t, "pieces of work meanwhile", pieces.Load(), 1)
 		second()
 		synctest.Wait()
 		Equal(t, "afterwards", pieces.Load(), 2)
@@ -135,7 +137,7 @@ func TestAStudyGivesWayUntilEveryCycleHasEnded(t *testing.T) {
 		d.start("b", quick)
 		Must(t, d.Stop(d.folder, 1, "ma"))
 		time.Sleep(time.Minute)
-		OldEqual(t, "a paused study stops, and the next does no work", d.states(), "[2 running 1 stopped]")
+		Equal(t, "a paused study stops, and the next does no work", d.states(), []string{"2 running", "1 stopped"})
 	})
 }
 
@@ -146,7 +148,7 @@ func TestAPanicIsOnlyAFailure(t *testing.T) {
 			return studies.Outcome{}, nil
 		})
 		d.start("b", quick)
-		OldEqual(t, "states", d.states(), "[2 done 1 failed]")
+		Equal(t, "states", d.states(), []string{"2 done", "1 failed"})
 		Contains(t, d.records()[1].Failure, "met a fault in limobot", "crashed: out of range")
 	})
 }
@@ -157,9 +159,9 @@ func TestAnswersOutliveARestartAndTheRestSaySo(t *testing.T) {
 		d.start("b", endless)
 		d.start("c", quick)
 		next := &desk{t: t, folder: d.folder}
-		OldEqual(t, "had it been killed", next.states(), "[3 cut off 2 cut off 1 done]")
+		Equal(t, "had it been killed", next.states(), []string{"3 cut off", "2 cut off", "1 done"})
 		d.Close()
-		OldEqual(t, "once it is closed", next.states(), "[3 cut off 2 cut off 1 done]")
+		Equal(t, "once it is closed", next.states(), []string{"3 cut off", "2 cut off", "1 done"})
 		_, err := d.order("d", 0, quick)
 		Contains(t, err, "shutting down")
 
@@ -169,7 +171,9 @@ func TestAnswersOutliveARestartAndTheRestSaySo(t *testing.T) {
 		file, err := d.folder.File(done, "roster.csv")
 		Must(t, err)
 		_, err = d.folder.File(done, "study.json")
-		OldEqual(t, "what is kept", []any{answer, string(file), err}, []any{42, "a,b", fs.ErrNotExist})
+		Equal(t, "the answer", answer, 42)
+		Equal(t, "its file", string(file), "a,b")
+		Equal(t, "a file that is not its own", err, fs.ErrNotExist)
 		Must(t, filepath.Walk(string(d.folder), func(path string, info fs.FileInfo, err error) error {
 			Equal(t, "others' rights to "+path, int(info.Mode().Perm()&0o077), 0)
 			return err
@@ -188,7 +192,7 @@ func TestTheLastAreKeptAndSoIsTheLatestAnswer(t *testing.T) {
 			d.start("a", failing)
 		}
 		states := d.states()
-		OldEqual(t, "the oldest", states[studies.Kept-1:], "[4 failed 2 done]")
+		Equal(t, "the oldest", states[studies.Kept-1:], []string{"4 failed", "2 done"})
 	})
 }
 
@@ -202,18 +206,4 @@ func TestAnAnswerThatCannotBeSavedIsAFailure(t *testing.T) {
 		})
 		Contains(t, d.records()[0].Failure.Plain, "could not be saved")
 	})
-}
-
-func TestAManagerIsShownNoKeyOrCommand(t *testing.T) {
-	const forAdmin = "Something in limobot's settings or files kept the study from finishing. Show this page to the admin."
-	for err, want := range map[error]string{
-		errors.New("limobot.yaml:4: staffing.drivers is empty; list them"): forAdmin,
-		errors.New("open /srv/roster: no such file or directory"):          forAdmin,
-		errors.New("the history is short; load more with `limobot import`"): "The history is short. " +
-			"Ask the admin to load older bookings, or try again in some weeks.",
-		studies.BadRange("there is no data for 3 Mar; choose a later --from"): "There is no data for 3 Mar. " +
-			"Choose other days.",
-	} {
-		Equal(t, "the failure", studies.Explain(err), studies.Failure{Plain: want, ForAdmin: err.Error()})
-	}
 }

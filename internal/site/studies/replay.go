@@ -17,7 +17,6 @@ import (
 	"github.com/limobot/limobot/internal/site/onduty"
 	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/sys/parallel"
 	"github.com/limobot/limobot/internal/view"
 )
 
@@ -25,10 +24,10 @@ import (
 const replayTimeLimit = time.Second
 
 var (
-	forecastingHours = Step{"forecasts", "Making each hour's forecast again", 0, 50}
-	calibrating      = Step{"calibration", "Learning from the weeks before", 50, 88}
-	planningWeeks    = Step{"plans", "Planning each week", 88, 92}
-	playing          = Step{"policies", "Living through the days", 92, 100}
+	forecastingHours = Step{Name: "forecasts", Words: "Making each hour's forecast again", From: 0, To: 50}
+	calibrating      = Step{Name: "calibration", Words: "Learning from the weeks before", From: 50, To: 88}
+	planningWeeks    = Step{Name: "plans", Words: "Planning each week", From: 88, To: 92}
+	playing          = Step{Name: "policies", Words: "Living through the days", From: 92, To: 100}
 )
 
 // ReplayRequest asks how each policy would have done in [From, To).
@@ -58,69 +57,93 @@ type Replay struct {
 	config *config.Config
 }
 
-// FirstReplayDay returns the first midnight whose week could be planned from a history that begins at a time.
-func FirstReplayDay(c *config.Config, history time.Time) time.Time {
-	enough := history.Add(c.Advice.MinHistory)
-	day := fleet.DayOf(enough)
-	for settings.PlannedAt(c, settings.NextWeek(c, fleet.AddDays(day, -plan.Days))).Before(enough) {
+// FirstReplayDay returns the first midnight whose week could have been planned from a history that begins at firstJob.
+func FirstReplayDay(c *config.Config, firstJob time.Time) time.Time {
+	enoughHistoryAt := firstJob.Add(c.Advice.MinHistory)
+	day := fleet.DayOf(enoughHistoryAt)
+	for settings.PlannedAt(c, planningWeekOf(c, day)).Before(enoughHistoryAt) {
 		day = fleet.AddDays(day, 1)
 	}
 	return day
 }
 
-// services returns the target that drives the advice, or 0, and all the targets that are played.
-func (r ReplayRequest) services(c *config.Config) (own float64, played []float64) {
-	target := min(max(r.Target, 90), 99.999)
+// planningWeekOf returns the start of the planning week that holds t.
+func planningWeekOf(c *config.Config, t time.Time) time.Time {
+	return settings.NextWeek(c, fleet.AddDays(t, -plan.Days))
+}
+
+// serviceTargets returns the target that drives the site's own advice, or 0 if a percentile does. It also returns all
+// the targets that are to be played.
+func (r ReplayRequest) serviceTargets(c *config.Config) (own float64, played []float64) {
+	const lowest, highest = 90, 99.999
+	target := min(max(r.Target, lowest), highest)
 	if c.PercentileKey() == "" && r.Measure == "" {
 		own, played = target, []float64{target}
 	}
-	if r.Sweep && c.Demand.Measure == string(demand.Ongoing) && cmp.Or(r.Policy, replay.Limobot) == replay.Limobot {
+	playsLimobot := r.Policy == "" || r.Policy == replay.Limobot
+	if r.Sweep && playsLimobot && c.Demand.Measure == string(demand.Ongoing) {
 		played = []float64{99, 99.9, target, 99.99}
 		slices.Sort(played)
 	}
 	return own, slices.Compact(played)
 }
 
-// Run lives through the days. An outlook.BadRange says that others must be chosen.
+// Run replays the days. It fails with a BadRange if other days must be chosen.
 func (r ReplayRequest) Run(ctx context.Context, shared *config.Config, db *store.Store, w Watcher) (*Replay, error) {
 	c := new(*shared)
 	c.Demand.Measure = cmp.Or(r.Measure, c.Demand.Measure)
 	c.Plan.Percentile = cmp.Or(r.PlanPercentile, c.Plan.Percentile)
 	c.Plan.TimeLimit = min(c.Plan.TimeLimit, replayTimeLimit)
 
-	service, services := r.services(c)
-	world, err := r.world(ctx, c, db, len(services) > 0, w)
+	ownTarget, targets := r.serviceTargets(c)
+	world, err := r.prepare(ctx, c, db, len(targets) > 0, w)
 	if err != nil {
 		return nil, err
 	}
-	own := replay.Configured{
-		Plan: c.PlanPercentileAt, Advice: c.Advice.PercentileAt, Percentile: c.Advice.Percentile,
-		Buffer: c.Advice.MinBuffer, CallCost: c.Advice.CallCost.Hours(),
-		Service: service, Prices: map[float64]replay.Prices{},
+	configured := replay.Configured{
+		Plan:       c.PlanPercentileAt,
+		Advice:     c.Advice.PercentileAt,
+		Percentile: c.Advice.Percentile,
+		Buffer:     c.Advice.MinBuffer,
+		CallCost:   c.Advice.CallCost.Hours(),
+		Service:    ownTarget,
+		Prices:     map[float64]replay.Prices{},
 	}
-	for i, service := range services {
-		world.Pace.Done = func(done, total int) { w.show(calibrating, i*total+done, len(services)*total) }
-		own.Prices[service] = world.Prices(service)
+	for i, target := range targets {
+		world.Pace.Done = func(done, total int) { w.show(calibrating, i*total+done, len(targets)*total) }
+		configured.Prices[target] = world.calibratedPrices(target)
 	}
+
 	if err := w.begin(ctx, planningWeeks); err != nil {
 		return nil, err
 	}
-	planned := r.hiredShifts(c, world, own)
+	hired := r.hiredShifts(c, world, configured)
+
 	if err := w.begin(ctx, playing); err != nil {
 		return nil, err
 	}
-	made := &Replay{Points: r.play(world, own, planned, w), target: r.Target, config: c}
+	points := r.play(world, configured, hired, w)
 	if err := w.proceed(ctx); err != nil {
 		return nil, err
 	}
-	made.UndatedAdjustments = forecasts.UndatedAdjustments(world.Forecast.Events, r.From, r.To)
-	made.Gaps, err = history.Gaps(ctx, db, r.From, r.To)
-	return made, err
+
+	gaps, err := history.Gaps(ctx, db, r.From, r.To)
+	if err != nil {
+		return nil, err
+	}
+	return &Replay{
+		Points:             points,
+		Gaps:               gaps,
+		UndatedAdjustments: forecasts.UndatedAdjustments(world.Forecast.Events, r.From, r.To),
+		target:             r.Target,
+		config:             c,
+	}, nil
 }
 
-func (r ReplayRequest) world(
-	ctx context.Context, c *config.Config, db *store.Store, calibrated bool, w Watcher,
-) (*ReplayWorld, error) {
+// prepare reads the history, and makes each hour's forecast again.
+func (r ReplayRequest) prepare(
+	ctx context.Context, c *config.Config, db *store.Store, withTrials bool, w Watcher,
+) (*replayWorld, error) {
 	if err := w.begin(ctx, forecastingHours); err != nil {
 		return nil, err
 	}
@@ -131,32 +154,29 @@ func (r ReplayRequest) world(
 	if err := w.proceed(ctx); err != nil {
 		return nil, err
 	}
-	if err := onduty.RefreshRoster(ctx, db, c, cmp.Or(r.RosterAt, r.To)); err != nil {
+	rosterAt := cmp.Or(r.RosterAt, r.To)
+	if err := onduty.RefreshRoster(ctx, db, c, rosterAt); err != nil {
 		return nil, err
 	}
-	progress := func(done, total int) error {
-		w.show(forecastingHours, done, total)
-		return w.proceed(ctx)
-	}
-	pace := parallel.Pace{Proceed: func() error { return w.proceed(ctx) }}
-	return NewReplayWorld(ctx, db, c, jobs, r.From, r.To, calibrated, progress, pace)
+	return r.newWorld(ctx, c, db, jobs, withTrials, w)
 }
 
-// hiredShifts returns those from which every policy starts.
-func (r ReplayRequest) hiredShifts(c *config.Config, world *ReplayWorld, own replay.Configured) []fleet.Shift {
-	prices := own.Prices[own.Service]
+// hiredShifts returns the disposal shifts from which every policy starts: those that were really ordered, or those that
+// limobot would have planned.
+func (r ReplayRequest) hiredShifts(c *config.Config, world *replayWorld, configured replay.Configured) []fleet.Shift {
+	prices := configured.Prices[configured.Service]
 	if c.Plan.Percentile != 0 {
-		prices = nil
+		prices = nil // the plans go by that percentile
 	}
-	if r.Orders == "plan" || r.Orders == "" && (prices == nil || !world.RosteredThroughout()) {
-		return world.Plan(prices, own.Plan)
+	plansByDefault := prices == nil || !world.isOrderedThroughout()
+	if r.Orders == "plan" || r.Orders == "" && plansByDefault {
+		return world.Plan(prices, configured.Plan)
 	}
-	return world.Rostered
+	return world.ordered
 }
 
-func (r ReplayRequest) play(
-	world *ReplayWorld, own replay.Configured, hired []fleet.Shift, w Watcher,
-) []replay.Point {
+// play lives through the days under each setting of each policy.
+func (r ReplayRequest) play(world *replayWorld, own replay.Configured, hired []fleet.Shift, w Watcher) []replay.Point {
 	var showing sync.Mutex
 	compare := func(settings []replay.Setting) []replay.Point {
 		return world.Compare(r.From, own, hired, settings, func(done int) {
@@ -176,7 +196,7 @@ func (r ReplayRequest) play(
 	return points
 }
 
-// Page is for the dashboard, of a replay of every policy with no sweep.
+// Page returns the answer as the dashboard shows it. It expects a replay of every policy, with no sweep.
 func (r *Replay) Page() view.StudyPage {
 	return view.ReplayPage(r.config, r.Points, r.target, r.Gaps, r.UndatedAdjustments)
 }

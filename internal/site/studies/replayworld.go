@@ -3,7 +3,6 @@ package studies
 import (
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/limobot/limobot/config"
@@ -16,123 +15,166 @@ import (
 	"github.com/limobot/limobot/internal/site/onduty"
 	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/sys/parallel"
 )
 
-// ReplayWorld is a site's history, made ready for policies to be played from From to To.
-type ReplayWorld struct {
+// replayWorld is a site's history, made ready for policies to be played on it.
+type replayWorld struct {
 	*replay.World
-	From time.Time
-	// Rostered holds the disposal shifts that the roster and the approved orders had.
-	Rostered []fleet.Shift
-
-	config     *config.Config
+	config *config.Config
+	// from is the first day that is replayed. The World begins earlier, to warm up and to hold the trials.
+	from time.Time
+	// firstTrial is the first day on which a service target is tried.
 	firstTrial time.Time
+	// ordered holds the disposal shifts that the roster and the approved orders had.
+	ordered []fleet.Shift
 }
 
-// BadRange says why some days cannot be replayed.
-type BadRange string
+// BadRange is the error of days that cannot be replayed.
+type BadRange struct{ Err error }
 
-func (e BadRange) Error() string { return string(e) }
+func (e BadRange) Error() string { return e.Err.Error() }
 
-// NewReplayWorld prepares the replay of [from, to). With calibrated, it also prepares the weeks before, on
-// which a service target is tried. Jobs must hold all the history, in order of start.
-func NewReplayWorld(ctx context.Context, db *store.Store, c *config.Config, jobs []fleet.Job, from, to time.Time, calibrated bool,
-	progress func(done, total int) error, pace parallel.Pace,
-) (*ReplayWorld, error) {
-	firstWeek := settings.NextWeek(c, fleet.AddDays(from, -plan.Days))
-	gaps, err := checkRange(c, jobs, settings.PlannedAt(c, firstWeek), from, to)
+func (e BadRange) Unwrap() error { return e.Err }
+
+// newWorld prepares the request's days. With withTrials it also prepares the weeks before them, on which a service
+// target is tried. Jobs must hold all the history, in order of start.
+func (r ReplayRequest) newWorld(
+	ctx context.Context, c *config.Config, db *store.Store, jobs []fleet.Job, withTrials bool, w Watcher,
+) (*replayWorld, error) {
+	firstWeek := planningWeekOf(c, r.From)
+	firstPlanAt := settings.PlannedAt(c, firstWeek)
+	gaps, err := checkRange(c, jobs, firstPlanAt, r.From, r.To)
 	if err != nil {
 		return nil, err
 	}
-	s := replay.Setup{
-		From: from.Add(-replay.Lead), To: to, Jobs: jobs, Gaps: gaps,
-		Rules: settings.ReplayRules(c), Terms: settings.PlanTerms(ctx, c), WithRisks: calibrated, Progress: progress, Pace: pace,
+
+	world := &replayWorld{config: c, from: r.From}
+	setup := replay.Setup{
+		From:      r.From.Add(-replay.Lead),
+		To:        r.To,
+		Jobs:      jobs,
+		Gaps:      gaps,
+		Rules:     settings.ReplayRules(c),
+		Terms:     settings.PlanTerms(ctx, c),
+		WithRisks: withTrials,
+		Pace:      parallel.Pace{Proceed: func() error { return w.proceed(ctx) }},
+		Progress: func(done, total int) error {
+			w.show(forecastingHours, done, total)
+			return w.proceed(ctx)
+		},
 	}
-	r := &ReplayWorld{From: from, config: c}
-	if calibrated {
-		r.firstTrial = fleet.DayOf(fleet.AddDays(from, -replay.TrialDays))
-		if earliest := fleet.DayOf(jobs[0].Start.Add(c.Advice.MinHistory)); earliest.After(r.firstTrial) {
-			r.firstTrial = earliest
-		}
-		s.From = r.firstTrial.Add(-replay.Lead)
-		s.Gaps = demand.GapsIn(jobs, s.From, to)
+	if withTrials {
+		world.firstTrial = firstTrialDay(c, jobs[0].Start, r.From)
+		setup.From = world.firstTrial.Add(-replay.Lead)
+		setup.Gaps = demand.GapsIn(jobs, setup.From, r.To)
 	}
-	if s.Shifts, r.Rostered, err = replayShifts(ctx, db, c, s.From, from, to); err != nil {
+
+	setup.Shifts, world.ordered, err = replayShifts(ctx, db, c, setup.From, r.From, r.To)
+	if err != nil {
 		return nil, err
 	}
-	if s.Forecast, err = settings.ForecastOptions(ctx, db, c, c.Advice.Horizon); err != nil {
+	setup.Forecast, err = settings.ForecastOptions(ctx, db, c, c.Advice.Horizon)
+	if err != nil {
 		return nil, err
 	}
-	if s.Forecast.Fits, err = forecasts.FitAtPace(c, jobs, settings.PlannedAt(c, firstWeek), to, s.Forecast, pace); err != nil {
+	setup.Forecast.Fits, err = forecasts.FitAtPace(c, jobs, firstPlanAt, r.To, setup.Forecast, setup.Pace)
+	if err != nil {
 		return nil, err
 	}
-	if r.World, err = replay.NewWorld(s); err != nil {
+	world.World, err = replay.NewWorld(setup)
+	if err != nil {
 		return nil, err
 	}
-	for week := firstWeek; week.Before(to); week = fleet.AddDays(week, plan.Days) {
-		if err := r.AddWeek(week, settings.PlannedAt(c, week)); err != nil {
+
+	for week := firstWeek; week.Before(r.To); week = fleet.AddDays(week, plan.Days) {
+		if err := world.AddWeek(week, settings.PlannedAt(c, week)); err != nil {
 			return nil, err
 		}
 	}
-	return r, nil
+	return world, nil
 }
 
-func checkRange(c *config.Config, jobs []fleet.Job, firstPlan, from, to time.Time) (demand.Gaps, error) {
-	first, last := jobs[0].Start, jobs[len(jobs)-1].Start
-	if from.After(last) || firstPlan.Sub(first) < c.Advice.MinHistory {
-		return nil, BadRange(fmt.Sprintf("the history runs from %s to %s, and the first plan needs %s of it before %s; choose a later --from within it",
-			first.Format(time.DateOnly), last.Format(time.DateOnly), words.Span(c.Advice.MinHistory), firstPlan.Format(time.DateOnly)))
+// firstTrialDay returns the earliest day whose trial bears on a replay from a day, and that has the history for one.
+func firstTrialDay(c *config.Config, firstJob, from time.Time) time.Time {
+	wanted := fleet.DayOf(fleet.AddDays(from, -replay.TrialDays))
+	if possible := fleet.DayOf(firstJob.Add(c.Advice.MinHistory)); possible.After(wanted) {
+		return possible
 	}
+	return wanted
+}
+
+// checkRange fails with a BadRange unless the jobs allow a replay of [from, to). It returns the days that have no data.
+func checkRange(c *config.Config, jobs []fleet.Job, firstPlanAt, from, to time.Time) (demand.Gaps, error) {
+	first, last := jobs[0].Start, jobs[len(jobs)-1].Start
+	if from.After(last) || firstPlanAt.Sub(first) < c.Advice.MinHistory {
+		err := fmt.Errorf("the history runs from %s to %s, and the first plan needs %s of it before %s",
+			first.Format(time.DateOnly), last.Format(time.DateOnly),
+			words.Span(c.Advice.MinHistory), firstPlanAt.Format(time.DateOnly))
+		return nil, BadRange{fault.WithCure(err, "choose a later --from within it")}
+	}
+
 	gaps := demand.GapsIn(jobs, from, to)
-	if days := fleet.DayNumber(to.Add(-time.Second)) - fleet.DayNumber(from) + 1; len(gaps) == days {
-		return nil, BadRange(fmt.Sprintf("there is no data for %s; choose other days, or load these with `limobot import`", gaps))
+	days := fleet.DayNumber(to.Add(-time.Second)) - fleet.DayNumber(from) + 1
+	if len(gaps) == days {
+		err := fault.Causef("there is no data for %s", gaps).
+			Curef("choose other days, or load these with `limobot import`")
+		return nil, BadRange{err}
 	}
 	return gaps, nil
 }
 
-// replayShifts returns the own fleet from since on, which the roster must give for [from, to), and the
-// disposal shifts of those days as they were ordered ahead.
-func replayShifts(ctx context.Context, db *store.Store, c *config.Config, since, from, to time.Time) (own, hired []fleet.Shift, err error) {
+// replayShifts returns the own fleet's shifts from since on, and the disposal shifts as they were ordered ahead for
+// [from, to). It fails unless the roster gives the own fleet for those days; on others, its usual shifts stand in.
+func replayShifts(
+	ctx context.Context, db *store.Store, c *config.Config, since, from, to time.Time,
+) (own, ordered []fleet.Shift, err error) {
 	if err := onduty.CheckOwnFleet(ctx, db, c, from, to); err != nil {
 		return nil, nil, err
 	}
+	// The first and the last planning weeks reach beyond the days that are replayed.
+	start := earlier(since, fleet.AddDays(from, -plan.Days))
 	end := fleet.AddDays(to, plan.Days+3)
-	sources, err := onduty.Load(ctx, db, c, from, end)
+	sources, err := onduty.Sources(ctx, db, c, from, end)
 	if err != nil {
 		return nil, nil, err
 	}
-	hired = sources.OrderedAhead()
-	earliest := slices.MinFunc([]time.Time{since, fleet.AddDays(from, -plan.Days)}, time.Time.Compare)
-	own, err = onduty.UsualOwnShifts(ctx, db, c, earliest, end, to)
-	return own, hired, err
+	own, err = onduty.UsualOwnShifts(ctx, db, c, start, end, to)
+	if err != nil {
+		return nil, nil, err
+	}
+	return own, sources.OrderedAhead(), nil
 }
 
-// RosteredThroughout reports whether some disposal shift was ordered in each seven days of the replay.
-func (r *ReplayWorld) RosteredThroughout() bool {
-	for from := r.From; from.Before(r.To); from = fleet.AddDays(from, plan.Days) {
-		to := slices.MinFunc([]time.Time{fleet.AddDays(from, plan.Days), r.To}, time.Time.Compare)
-		if len(fleet.Touching(r.Rostered, fleet.AddDays(to, -plan.Days), to)) == 0 {
+// isOrderedThroughout reports whether some disposal shift was ordered in each seven days of the replay.
+func (r *replayWorld) isOrderedThroughout() bool {
+	for from := r.from; from.Before(r.To); from = fleet.AddDays(from, plan.Days) {
+		to := earlier(fleet.AddDays(from, plan.Days), r.To)
+		if len(fleet.Touching(r.ordered, fleet.AddDays(to, -plan.Days), to)) == 0 {
 			return false
 		}
 	}
 	return true
 }
 
-// Prices returns the price of a miss that each report would have had under a service target, from the
+// calibratedPrices returns the price of a miss that each report would have had under a service target, from the
 // trials of the days before it. The config's overrides apply.
-func (r *ReplayWorld) Prices(service float64) replay.Prices {
+func (r *replayWorld) calibratedPrices(service float64) replay.Prices {
 	c := *r.config
 	c.Advice.Service = service
 	target := replay.Target(c.Advice.ServiceAt)
+
 	var days []time.Time
-	for day := r.firstTrial; fleet.AtClock(day, 24*time.Hour).Before(r.To); day = fleet.AtClock(day, 24*time.Hour) {
+	for day := r.firstTrial; fleet.DaysOn(day, 1).Before(r.To); day = fleet.DaysOn(day, 1) {
 		days = append(days, day)
 	}
 	trials := r.Trials(days, target, c.Advice.CallCost.Hours())
-	asked := c.AsksForService() || c.PercentileKey() != ""
+
+	// As in the hourly run, a site that has chosen nothing stays on the percentile until its history is long enough.
+	hasChosen := c.AsksForService() || c.PercentileKey() != ""
 	return func(report *replay.Report) func(time.Time) float64 {
-		if !asked && report.HistoryDays < replay.ProvenDays {
+		if !hasChosen && report.HistoryDays < replay.ProvenDays {
 			return nil
 		}
 		return target.Price(replay.Calibrate(trials, report.At).Multiple)

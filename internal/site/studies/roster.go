@@ -7,6 +7,7 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/calc/mip"
+	"github.com/limobot/limobot/internal/calc/plan"
 	"github.com/limobot/limobot/internal/calc/roster"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/ingest"
@@ -17,8 +18,10 @@ import (
 )
 
 var (
-	forecastingWeek = Step{"forecast", "Forecasting the week", 0, 5}
-	searching       = Step{"search", "Looking for the best roster, which may end early", 5, 100}
+	forecastingWeek = Step{Name: "forecast", Words: "Forecasting the week", From: 0, To: 5}
+	searching       = Step{
+		Name: "search", Words: "Looking for the best roster, which may end early", From: 5, To: 100,
+	}
 )
 
 // RosterRequest asks for the in-house drivers' week from a midnight.
@@ -33,8 +36,8 @@ type RosterRequest struct {
 
 // NextRosterWeek returns the midnight at which the week after at's begins.
 func NextRosterWeek(c *config.Config, at time.Time) time.Time {
-	const planningDayStarts = 5 * time.Hour // after a roster's
-	return fleet.DayOf(settings.NextWeek(c, at.Add(planningDayStarts)))
+	// A planning day begins some hours after midnight, but a roster's day begins at midnight.
+	return fleet.DayOf(settings.NextWeek(c, at.Add(plan.DayStart)))
 }
 
 // CanBeForecast reports whether the week is neither begun nor too far ahead.
@@ -59,26 +62,43 @@ func (r RosterRequest) Run(ctx context.Context, shared *config.Config, db *store
 	c.Staffing.Ratio = r.Ratio
 	solver, err := cbc.Find(c.Staffing.Solver)
 	if err != nil {
-		return nil, explained{err, "Rosters need a program that is not installed. Ask the admin to install it."}
+		return nil, withPlainWords{err, "Rosters need a program that is not installed. Ask the admin to install it."}
 	}
+
 	if err := w.begin(ctx, forecastingWeek); err != nil {
 		return nil, err
 	}
-	week, err := NewStaffing(ctx, db, &c, r.From, r.At, r.Wants)
+	week, err := newStaffing(ctx, db, &c, r.From, r.At, r.Wants)
 	if err != nil {
 		return nil, err
 	}
+
 	if err := w.begin(ctx, searching); err != nil {
 		return nil, err
 	}
 	search := &rosterSearch{watcher: w, solver: solver, gap: c.Staffing.Gap, limit: r.TimeLimit, began: time.Now()}
-	result, err := roster.Solve(week.Problem, r.Seed,
-		func() bool { return search.mustHurry(ctx) },
-		func(m *mip.Model) (mip.Solution, error) { return search.solve(ctx, m) })
+	mustHurry := func() bool { return search.mustHurry(ctx) }
+	solve := func(m *mip.Model) (mip.Solution, error) { return search.solve(ctx, m) }
+	result, err := roster.Solve(week.Problem, r.Seed, mustHurry, solve)
 	if err != nil {
 		return nil, err
 	}
-	list, err := view.RosterCSV(result, week.Others)
+
+	files, err := rosterFiles(week, result)
+	if err != nil {
+		return nil, err
+	}
+	return &Roster{
+		Result:   result,
+		Warnings: week.warnings,
+		Files:    files,
+		problem:  week.Problem,
+		gap:      c.Staffing.Gap,
+	}, nil
+}
+
+func rosterFiles(week *staffing, result roster.Result) (map[string][]byte, error) {
+	list, err := view.RosterCSV(result, week.otherFleets)
 	if err != nil {
 		return nil, err
 	}
@@ -86,16 +106,15 @@ func (r RosterRequest) Run(ctx context.Context, shared *config.Config, db *store
 	if err != nil {
 		return nil, err
 	}
-	files := map[string][]byte{"roster.csv": list, "roster.xlsx": grid}
-	return &Roster{Result: result, Warnings: week.Warnings, Files: files, problem: week.Problem, gap: c.Staffing.Gap}, nil
+	return map[string][]byte{"roster.csv": list, "roster.xlsx": grid}, nil
 }
 
-// Report is for the command.
+// Report returns the answer as the command prints it.
 func (r *Roster) Report() view.Study {
 	return view.RosterStudy(r.problem, r.Result, r.gap, r.Warnings)
 }
 
-// Page is for the dashboard.
+// Page returns the answer as the dashboard shows it.
 func (r *Roster) Page() view.StudyPage {
 	return view.RosterPage(r.problem, r.Result, r.gap, r.Warnings)
 }
@@ -113,7 +132,7 @@ func (s *rosterSearch) showTime() {
 	s.watcher.show(searching, int(time.Since(s.began).Milliseconds()), int(s.limit.Milliseconds()))
 }
 
-// proceed does not count the time in which it gave way.
+// proceed is Watcher.proceed. The time for which the study is paused does not count against its limit.
 func (s *rosterSearch) proceed(ctx context.Context) error {
 	asked := time.Now()
 	err := s.watcher.proceed(ctx)
@@ -122,31 +141,41 @@ func (s *rosterSearch) proceed(ctx context.Context) error {
 	return err
 }
 
+// mustHurry reports whether the first search should end, to leave the solver the last third of the time.
 func (s *rosterSearch) mustHurry(ctx context.Context) bool {
 	return s.proceed(ctx) != nil || time.Since(s.began) > s.limit*2/3
 }
 
+// solve runs the solver for the time that is left.
 func (s *rosterSearch) solve(ctx context.Context, m *mip.Model) (mip.Solution, error) {
 	if err := s.proceed(ctx); err != nil {
 		return mip.Solution{}, err
 	}
-	solved := make(chan struct{})
+	stopShowing := s.showTimeEachSecond()
+	defer stopShowing()
+
+	solve := cbc.Solve
+	if s.watcher.GiveWay != nil { // the solver cannot be paused, so it runs at a low priority instead
+		solve = cbc.SolveInBackground
+	}
+	return solve(ctx, s.solver, m, s.gap/100, s.began.Add(s.limit))
+}
+
+func (s *rosterSearch) showTimeEachSecond() (stop func()) {
+	stopped := make(chan struct{})
 	var showing sync.WaitGroup
-	defer showing.Wait()
-	defer close(solved)
 	showing.Go(func() {
 		for {
 			select {
-			case <-solved:
+			case <-stopped:
 				return
 			case <-time.After(time.Second):
 				s.showTime()
 			}
 		}
 	})
-	solve := cbc.Solve
-	if s.watcher.GiveWay != nil {
-		solve = cbc.SolveInBackground
+	return func() {
+		close(stopped)
+		showing.Wait()
 	}
-	return solve(ctx, s.solver, m, s.gap/100, s.began.Add(s.limit))
 }

@@ -23,17 +23,22 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// Staffing is a week that is ready to be rostered.
-type Staffing struct {
+// staffing is a week that is ready to be rostered: its demand for each skill, and its drivers.
+type staffing struct {
 	roster.Problem
-	// Others are the base and disposal shifts that start in the week.
-	Others   []fleet.Shift
-	Warnings []string
+	// otherFleets has the base and disposal shifts that start in the week.
+	otherFleets []fleet.Shift
+	warnings    []string
 }
 
-// NewStaffing prepares the week from a midnight. Demand is wants, or if that is nil, the forecast as of at.
-func NewStaffing(ctx context.Context, db *store.Store, c *config.Config, from, at time.Time, wants []ingest.Want) (*Staffing, error) {
-	const daysBack = 28
+// generalSkill is the place of roster.General among a problem's skills.
+const generalSkill = 0
+
+// newStaffing prepares the week from a midnight. Its demand is wants, or if that is nil, the forecast as of at.
+func newStaffing(
+	ctx context.Context, db *store.Store, c *config.Config, from, at time.Time, wants []ingest.Want,
+) (*staffing, error) {
+	const daysBack = 4*7 + 2 // the last four weeks' rosters name the drivers, if the config does not
 	until := fleet.AddDays(from, roster.Days)
 	if err := onduty.RefreshRoster(ctx, db, c, at); err != nil {
 		return nil, err
@@ -41,36 +46,55 @@ func NewStaffing(ctx context.Context, db *store.Store, c *config.Config, from, a
 	if err := onduty.CheckRosterTrusted(ctx, db, from, until); err != nil {
 		return nil, err
 	}
-	shifts, err := db.Shifts(ctx, fleet.AddDays(from, -daysBack-2), until.Add(supply.Margin))
+	shifts, err := db.Shifts(ctx, fleet.AddDays(from, -daysBack), until.Add(supply.Margin))
 	if err != nil {
 		return nil, err
 	}
-	s := &Staffing{Warnings: []string{}, Problem: roster.Problem{From: from, Cars: settings.InHouseCars(c), Skills: []string{roster.General}, Weights: roster.Weights(c.Staffing.Weights)}}
+
+	s := &staffing{
+		Problem: roster.Problem{
+			From:    from,
+			Cars:    settings.InHouseCars(c),
+			Skills:  []string{roster.General},
+			Weights: roster.Weights(c.Staffing.Weights),
+		},
+		warnings: []string{},
+	}
 	s.Starts, s.Lengths = c.Staffing.Patterns()
-	var before []fleet.Shift
+	var workedBefore []fleet.Shift
 	for _, shift := range balance.Distinct(shifts) {
-		if shift.Fleet == fleet.InHouse && shift.Start.Before(from) && shift.Driver != "" && shift.Count == 1 {
-			before = append(before, shift)
-		} else if shift.Fleet != fleet.InHouse && shift.Count > 0 && !shift.Start.Before(from) && shift.Start.Before(until) {
-			s.Others = append(s.Others, shift)
+		isNamedDriver := shift.Fleet == fleet.InHouse && shift.Driver != "" && shift.Count == 1
+		isOtherFleet := shift.Fleet != fleet.InHouse && shift.Count > 0
+		switch {
+		case isNamedDriver && shift.Start.Before(from):
+			workedBefore = append(workedBefore, shift)
+		case isOtherFleet && !shift.Start.Before(from) && shift.Start.Before(until):
+			s.otherFleets = append(s.otherFleets, shift)
 		}
 	}
+
 	if wants == nil {
-		err = s.forecast(ctx, db, c, shifts, at)
+		err = s.forecastDemand(ctx, db, c, shifts, at)
 	} else {
-		err = s.want(wants, c.Staffing.Ratio)
+		err = s.setDemand(wants, c.Staffing.Ratio)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return s, s.addDrivers(c, before)
+	if err := s.addDrivers(c, workedBefore); err != nil {
+		return nil, err
+	}
+	return s, nil
 }
 
-// skill returns a skill's place, however it is spelt, and gives a new one a place with no demand.
-func (s *Staffing) skill(name string) int {
-	i := slices.IndexFunc(s.Skills, func(skill string) bool { return fleet.Fold(skill) == fleet.Fold(cmp.Or(name, roster.General)) })
+// skillIndex returns a skill's place in the problem, however it is spelt. A blank name is the general skill. A new
+// skill is added, with no demand.
+func (s *staffing) skillIndex(name string) int {
+	folded := fleet.Fold(cmp.Or(name, roster.General))
+	i := slices.IndexFunc(s.Skills, func(skill string) bool { return fleet.Fold(skill) == folded })
 	if i < 0 {
-		i, s.Skills = len(s.Skills), append(s.Skills, name)
+		i = len(s.Skills)
+		s.Skills = append(s.Skills, name)
 	}
 	for len(s.Demand) < len(s.Skills) {
 		s.Demand = append(s.Demand, make([]int, len(roster.Hours(s.From, s.Starts))))
@@ -78,132 +102,196 @@ func (s *Staffing) skill(name string) int {
 	return i
 }
 
-func (s *Staffing) want(wants []ingest.Want, ratio float64) error {
-	hours, used := roster.Hours(s.From, s.Starts), false
-	for _, w := range wants {
-		skill := s.skill(w.Skill)
+// setDemand takes the demand from a table that the planner gave, multiplied by ratio.
+func (s *staffing) setDemand(wants []ingest.Want, ratio float64) error {
+	hours := roster.Hours(s.From, s.Starts)
+	anyInWeek := false
+	for _, want := range wants {
+		skill := s.skillIndex(want.Skill)
 		for h, start := range hours {
-			if w.Start.Before(start.Add(time.Hour)) && w.End.After(start) {
-				s.Demand[skill][h], used = s.Demand[skill][h]+w.Drivers, true
+			if want.Start.Before(start.Add(time.Hour)) && want.End.After(start) {
+				s.Demand[skill][h] += want.Drivers
+				anyInWeek = true
 			}
 		}
 	}
-	for _, demand := range s.Demand {
-		for h := range demand {
-			demand[h] = int(math.Round(ratio * float64(demand[h])))
-		}
-	}
-	if !used {
+	if !anyInWeek {
 		return fault.Causef("the demand has no row in the week from %s", s.From.Format(time.DateOnly)).
 			Curef("choose its week with --from")
 	}
+
+	for _, demand := range s.Demand {
+		for h := range demand {
+			demand[h] = scaled(demand[h], ratio)
+		}
+	}
 	return nil
 }
 
-// forecast gives each skill the need of its own jobs. Base cars and planners' adjustments are General.
-func (s *Staffing) forecast(ctx context.Context, db *store.Store, c *config.Config, shifts []fleet.Shift, at time.Time) error {
+func scaled(drivers int, ratio float64) int { return int(math.Round(ratio * float64(drivers))) }
+
+// forecastDemand gives each skill the need of its own jobs. The base fleet's cars and the planners' adjustments count
+// only for the general skill.
+func (s *staffing) forecastDemand(
+	ctx context.Context, db *store.Store, c *config.Config, shifts []fleet.Shift, at time.Time,
+) error {
 	hours := roster.Hours(s.From, s.Starts)
 	until := hours[len(hours)-1].Add(time.Hour)
 	opts, err := settings.ForecastOptions(ctx, db, c, until.Sub(fleet.HourOf(at)))
-	jobs, jobsErr := db.Jobs(ctx, at.Add(-forecast.LookBack), until)
-	fits, fitsErr := forecasts.StoredFits(ctx, db, c, at)
-	if err = cmp.Or(err, jobsErr, fitsErr); err != nil {
+	if err != nil {
 		return err
 	}
 	opts.Percentile = func(time.Time) float64 { return c.Staffing.Percentile }
-	bySkill, names := map[int][]fleet.Job{s.skill(""): nil}, slices.Sorted(maps.Keys(c.Staffing.Skills))
-	for _, job := range jobs {
-		name := ""
-		if i := slices.IndexFunc(names, func(name string) bool { return needs(job, c.Staffing.Skills[name], opts.Types) }); i >= 0 {
-			name = names[i]
-		}
-		bySkill[s.skill(name)] = append(bySkill[s.skill(name)], job)
+	jobs, err := db.Jobs(ctx, at.Add(-forecast.LookBack), until)
+	if err != nil {
+		return err
 	}
-	reliable := false
-	for skill, jobs := range bySkill {
-		own := opts
-		if len(bySkill) == 1 {
-			own.Fits = fits
-		} else if skill > 0 {
-			own.Events = forecasts.WithoutAdjustments(opts.Events)
+	fits, err := forecasts.StoredFits(ctx, db, c, at)
+	if err != nil {
+		return err
+	}
+
+	bySkill := s.groupBySkill(jobs, c.Staffing.Skills, opts.Types)
+	if len(bySkill) == 1 { // the models were fitted to all the jobs together
+		opts.Fits = fits
+	}
+	shifts = c.Fleet.Complete(shifts, s.From, until)
+	anyReliable := false
+	for skill, ownJobs := range bySkill {
+		ownOpts := opts
+		if skill != generalSkill {
+			ownOpts.Events = forecasts.WithoutAdjustments(opts.Events)
 		}
-		result := forecast.Live(jobs, at, own)
-		reliable = reliable || result.Reliable
-		for h, hour := range balance.Supply(result.Hours[len(result.Hours)-len(hours):], c.Fleet.Complete(shifts, s.From, until), 0) {
-			if skill > 0 {
-				hour.Base = 0
+		result := forecast.Live(ownJobs, at, ownOpts)
+		anyReliable = anyReliable || result.Reliable
+
+		hoursOfWeek := result.Hours[len(result.Hours)-len(hours):]
+		for h, hour := range balance.Supply(hoursOfWeek, shifts, 0) {
+			drivers := scaled(hour.Need, c.Staffing.Ratio)
+			if skill == generalSkill {
+				drivers -= hour.Base
 			}
-			s.Demand[skill][h] = max(0, int(math.Round(c.Staffing.Ratio*float64(hour.Need)))-hour.Base)
+			s.Demand[skill][h] = max(0, drivers)
 		}
 	}
-	if !reliable {
-		return fault.Causef("there is too little recent history to forecast the week from %s", s.From.Format(time.DateOnly)).
-			Curef("load older bookings with `limobot import`, or give --demand")
+	if !anyReliable {
+		const cause = "there is too little recent history to forecast the week from %s"
+		return shortHistory{fault.Causef(cause, s.From.Format(time.DateOnly)).
+			Curef("load older bookings with `limobot import`, or give --demand")}
 	}
 	return nil
 }
 
-func needs(job fleet.Job, skill config.Skill, types fleet.Types) bool {
-	own, known := types.Find(job.Type)
-	return slices.ContainsFunc(skill.Departments, func(name string) bool { return fleet.Fold(name) == fleet.Fold(job.Department) }) ||
-		known && slices.ContainsFunc(skill.Types, func(name string) bool { listed, _ := types.Find(name); return listed.Name == own.Name })
+// groupBySkill gives each job to the first skill that it needs, in alphabetical order, or else to the general skill.
+// The result is by skillIndex, and always has the general skill.
+func (s *staffing) groupBySkill(
+	jobs []fleet.Job, skills map[string]config.Skill, types fleet.Types,
+) map[int][]fleet.Job {
+	names := slices.Sorted(maps.Keys(skills))
+	bySkill := map[int][]fleet.Job{s.skillIndex(roster.General): nil}
+	for _, job := range jobs {
+		skill := generalSkill
+		isNeeded := func(name string) bool { return needsSkill(job, skills[name], types) }
+		if i := slices.IndexFunc(names, isNeeded); i >= 0 {
+			skill = s.skillIndex(names[i])
+		}
+		bySkill[skill] = append(bySkill[skill], job)
+	}
+	return bySkill
 }
 
-func (s *Staffing) addDrivers(c *config.Config, before []fleet.Shift) error {
-	drivers, worked := c.Staffing.Drivers, map[string][]roster.Shift{}
-	for _, shift := range before {
-		if worked[fleet.Fold(shift.Driver)] == nil && len(c.Staffing.Drivers) == 0 {
+// needsSkill reports whether a job is for one of a skill's departments, or of one of its types.
+func needsSkill(job fleet.Job, skill config.Skill, types fleet.Types) bool {
+	if containsFolded(skill.Departments, job.Department) {
+		return true
+	}
+	jobType, known := types.Find(job.Type)
+	return known && slices.ContainsFunc(skill.Types, func(name string) bool {
+		listed, _ := types.Find(name)
+		return listed.Name == jobType.Name
+	})
+}
+
+// containsFolded reports whether names has a name, however it is spelt.
+func containsFolded(names []string, name string) bool {
+	return slices.ContainsFunc(names, func(other string) bool { return fleet.Fold(other) == fleet.Fold(name) })
+}
+
+// addDrivers adds the config's drivers or, if it lists none, those who worked the shifts before the week.
+func (s *staffing) addDrivers(c *config.Config, workedBefore []fleet.Shift) error {
+	drivers := c.Staffing.Drivers
+	shiftsByDriver := map[string][]roster.Shift{}
+	for _, shift := range workedBefore {
+		key := fleet.Fold(shift.Driver)
+		if len(c.Staffing.Drivers) == 0 && shiftsByDriver[key] == nil {
 			drivers = append(drivers, config.Driver{Name: shift.Driver})
 		}
-		worked[fleet.Fold(shift.Driver)] = append(worked[fleet.Fold(shift.Driver)], roster.Shift{Start: shift.Start, End: shift.End})
+		shiftsByDriver[key] = append(shiftsByDriver[key], roster.Shift{Start: shift.Start, End: shift.End})
 	}
 	if len(drivers) == 0 {
-		return c.Fault("staffing.drivers", "is empty, and the last four weeks' rosters name no in-house driver; list them, as in [D01, {name: D02, skills: van}]")
+		return c.Fault("staffing.drivers", "is empty, and the last four weeks' rosters name no in-house driver; "+
+			"list them, as in [D01, {name: D02, skills: van}]")
 	}
-	if len(fleet.Touching(before, fleet.AddDays(s.From, -1), s.From)) == 0 {
-		s.Warnings = append(s.Warnings, "no named shift is stored for the day before, so rest and days in a row were not checked against last week; import its roster first")
+	if len(fleet.Touching(workedBefore, fleet.AddDays(s.From, -1), s.From)) == 0 {
+		s.warnings = append(s.warnings, "no named shift is stored for the day before, "+
+			"so rest and days in a row were not checked against last week; import its roster first")
 	}
-	held := map[string]bool{roster.General: true}
-	for _, given := range drivers {
-		d := s.driver(c.Staffing, given)
-		d.Before = worked[fleet.Fold(d.Name)]
-		for _, skill := range d.Skills {
-			held[skill] = true
-		}
-		s.Drivers = append(s.Drivers, d)
+
+	for _, configured := range drivers {
+		driver := s.newDriver(c.Staffing, configured)
+		driver.Before = shiftsByDriver[fleet.Fold(driver.Name)]
+		s.Drivers = append(s.Drivers, driver)
 	}
-	for _, skill := range s.Skills {
-		if !held[skill] {
-			s.Warnings = append(s.Warnings, "no driver has the skill "+words.Quote(skill)+", so all its demand is short; add it to some under staffing.drivers")
-		}
-	}
+	s.warnOfMissingSkills()
 	return nil
 }
 
-func (s *Staffing) driver(site config.Staffing, given config.Driver) roster.Driver {
-	d := roster.Driver{Name: given.Name, Rules: roster.Rules{
-		MinDays: *cmp.Or(given.MinDays, &site.MinDays), MaxDays: *cmp.Or(given.MaxDays, &site.MaxDays), MaxDaysInARow: site.MaxDaysInARow,
-		DayHours: *cmp.Or(given.DayHours, &site.DayHours), WeekHours: *cmp.Or(given.WeekHours, &site.WeekHours),
-		MaxOvertime: *cmp.Or(given.MaxOvertime, &site.MaxOvertime), Rest: site.Rest, WeeklyRest: site.WeeklyRest,
-	}}
+func (s *staffing) warnOfMissingSkills() {
 	for _, skill := range s.Skills {
-		if slices.ContainsFunc(given.Skills, func(own string) bool { return fleet.Fold(own) == fleet.Fold(skill) }) {
+		hasSkill := func(d roster.Driver) bool { return slices.Contains(d.Skills, skill) }
+		if skill != roster.General && !slices.ContainsFunc(s.Drivers, hasSkill) {
+			s.warnings = append(s.warnings, "no driver has the skill "+words.Quote(skill)+
+				", so all its demand is short; add it to some under staffing.drivers")
+		}
+	}
+}
+
+// newDriver returns a driver of the config as the roster's search takes one.
+func (s *staffing) newDriver(site config.Staffing, given config.Driver) roster.Driver {
+	d := roster.Driver{Name: given.Name, Rules: rulesOf(site, given)}
+	for _, skill := range s.Skills {
+		if containsFolded(given.Skills, skill) {
 			d.Skills = append(d.Skills, skill)
 		}
 	}
 	d.Hours[0], d.Hours[1] = given.Preferred()
-	if given.Rotation != nil {
-		from, to := given.Rotation.Shift()
-		d.Rotation = &roster.Rotation{Start: from, Length: to - from}
-	}
 	for i := range d.Leave {
 		d.Leave[i] = given.OnLeave(fleet.AddDays(s.From, i))
 	}
 	for i := range roster.Days {
-		day := fleet.AddDays(s.From, i)
-		if d.DaysOff[i] = given.PrefersOff[day.Weekday()]; d.Rotation != nil {
-			d.Rotation.Days[i] = given.Rotation.Works(day)
+		d.DaysOff[i] = given.PrefersOff[fleet.AddDays(s.From, i).Weekday()]
+	}
+
+	if given.Rotation != nil {
+		start, end := given.Rotation.Shift()
+		d.Rotation = &roster.Rotation{Start: start, Length: end - start}
+		for i := range roster.Days {
+			d.Rotation.Days[i] = given.Rotation.Works(fleet.AddDays(s.From, i))
 		}
 	}
 	return d
+}
+
+// rulesOf returns the site's rules of work, with a driver's own in their place where the config gives any.
+func rulesOf(site config.Staffing, given config.Driver) roster.Rules {
+	return roster.Rules{
+		MinDays:       *cmp.Or(given.MinDays, &site.MinDays),
+		MaxDays:       *cmp.Or(given.MaxDays, &site.MaxDays),
+		DayHours:      *cmp.Or(given.DayHours, &site.DayHours),
+		WeekHours:     *cmp.Or(given.WeekHours, &site.WeekHours),
+		MaxOvertime:   *cmp.Or(given.MaxOvertime, &site.MaxOvertime),
+		MaxDaysInARow: site.MaxDaysInARow,
+		Rest:          site.Rest,
+		WeeklyRest:    site.WeeklyRest,
+	}
 }

@@ -1,6 +1,7 @@
-// Package studies answers the longer-range questions from a site's config and store: next week's roster, the reserve
-// drivers, the size of the fleet, and a replay of past days. The commands and the dashboard both ask here. For the
-// dashboard, a Queue runs them in the background and keeps their answers.
+// Package studies answers the longer-range questions from a site's config and store. Each has a request with a Run
+// method, which is the place to start: RosterRequest for next week's roster, ReserveRequest for the reserve drivers,
+// CapacityRequest for the size of the fleet, and ReplayRequest for a replay of past days. The commands call these
+// directly. For the dashboard, a Queue runs them in the background and keeps their answers in a Folder.
 //
 // No study changes the config that it is given, which a daemon shares with its cycles.
 package studies
@@ -41,13 +42,13 @@ func (w Watcher) proceed(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// begin is proceed at the start of a step.
+// begin shows that a step has started, and then waits as proceed does.
 func (w Watcher) begin(ctx context.Context, step Step) error {
 	w.show(step, 0, 1)
 	return w.proceed(ctx)
 }
 
-// pace is for a calculation whose one loop is the step.
+// pace lets a calculation's loop show its progress as that of a step, and pause between its rounds.
 func (w Watcher) pace(ctx context.Context, step Step) parallel.Pace {
 	return parallel.Pace{
 		Proceed: func() error { return w.proceed(ctx) },

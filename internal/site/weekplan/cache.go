@@ -5,12 +5,15 @@ import (
 	"sync"
 )
 
-// cache keeps the last few results of slow work. Callers take turns at that work, so that a crowd does it once.
-// Its zero value is ready for use.
-type cache[T any] struct {
-	working sync.Mutex
+// cacheSize is how many results a cache keeps.
+const cacheSize = 4
 
-	mutex   sync.Mutex
+// cache keeps the last few results of slow work. Callers take turns at that work, so that many who want the same
+// result cause it to be worked out once. Its zero value is ready for use.
+type cache[T any] struct {
+	working sync.Mutex // held during the work
+
+	mutex   sync.Mutex      // guards entries
 	entries []cacheEntry[T] // the newest first
 }
 
@@ -19,25 +22,31 @@ type cacheEntry[T any] struct {
 	value T
 }
 
-// get returns the value for a key, which nobody may change. A failure is not kept.
+// get returns the value for a key, and calls work if it has none. The value is shared, so nobody may change it.
+// A failure is not kept.
 func (c *cache[T]) get(key string, work func() (T, error)) (T, error) {
-	const kept = 4
 	if value, found := c.find(key); found {
 		return value, nil
 	}
 	c.working.Lock()
 	defer c.working.Unlock()
-	if value, found := c.find(key); found {
+	if value, found := c.find(key); found { // the caller before this one worked it out
 		return value, nil
 	}
+
 	value, err := work()
 	if err != nil {
 		return value, err
 	}
+	c.add(key, value)
+	return value, nil
+}
+
+func (c *cache[T]) add(key string, value T) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	c.entries = slices.Insert(c.entries[:min(len(c.entries), kept-1)], 0, cacheEntry[T]{key, value})
-	return value, nil
+	kept := c.entries[:min(len(c.entries), cacheSize-1)]
+	c.entries = slices.Insert(kept, 0, cacheEntry[T]{key, value})
 }
 
 func (c *cache[T]) find(key string) (value T, found bool) {

@@ -3,6 +3,7 @@ package weekplan
 import (
 	"errors"
 	"runtime"
+	"strconv"
 	"sync"
 	"testing"
 )
@@ -29,5 +30,17 @@ func TestACrowdDoesSlowWorkOnce(t *testing.T) {
 	readers.Wait()
 	if runs != 1 {
 		t.Errorf("the work was done %d times", runs)
+	}
+}
+
+func TestACacheKeepsOnlyTheLastFew(t *testing.T) {
+	var c cache[int]
+	for key := range cacheSize + 1 {
+		c.add(strconv.Itoa(key), key)
+	}
+	for key := range cacheSize + 1 {
+		if _, found := c.find(strconv.Itoa(key)); found != (key > 0) {
+			t.Errorf("key %d: found is %v", key, found)
+		}
 	}
 }

@@ -2,7 +2,6 @@ package weekplan
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"sort"
 	"time"
@@ -40,31 +39,45 @@ type LongForecast struct {
 // Its zero value is ready for use.
 type LongForecasts struct{ cache cache[LongForecast] }
 
-// Get returns the forecast and the events that it counts. Both are usable beside a Doubt.
+// Get returns the forecast and the events that it counts. If the file of events cannot be read, it returns both
+// without that file's events, and a Doubt that says so.
 func (l *LongForecasts) Get(
 	ctx context.Context, db *store.Store, c *config.Config, now time.Time,
 ) (LongForecast, []fleet.Event, *Doubt, error) {
 	until := fleet.DaysOn(now, DaysAhead+1)
-	opts, err := settings.ForecastOptions(ctx, db, c, until.Sub(fleet.HourOf(now))+time.Hour-time.Second)
-	var doubt *Doubt
-	switch {
-	case errors.As(err, new(store.Error)):
+	horizon := until.Sub(fleet.HourOf(now)) + time.Hour - time.Second // so that part of an hour is rounded up
+	opts, err := settings.ForecastOptions(ctx, db, c, horizon)
+	if isStoreError(err) {
 		return LongForecast{}, nil, nil, err
-	case err != nil:
+	}
+	var doubt *Doubt
+	if err != nil {
 		doubt = new(UnreadEvents(err))
 	}
-	// Only the recent jobs are looked at closely, to keep this quick. An edit to an older one counts from tomorrow.
-	count, err := db.CountJobs(ctx, fleet.DayOf(now).Add(-forecast.LookBack), until)
+
+	key, err := longForecastKey(ctx, db, c, now, until, opts.Events)
 	if err != nil {
 		return LongForecast{}, nil, nil, err
 	}
-	recent, err := db.JobsDigest(ctx, fleet.AddDays(fleet.DayOf(now), -7), until)
+	long, err := l.cache.get(key, func() (LongForecast, error) { return forecastLong(ctx, db, c, now, until, opts) })
+	return long, opts.Events, doubt, err
+}
+
+// longForecastKey changes when the long forecast would. To keep this quick, jobs from over a week ago are only counted,
+// so an edit to one of them shows from tomorrow.
+func longForecastKey(
+	ctx context.Context, db *store.Store, c *config.Config, now, until time.Time, events []fleet.Event,
+) (string, error) {
+	today := fleet.DayOf(now)
+	count, err := db.CountJobs(ctx, today.Add(-forecast.LookBack), until)
 	if err != nil {
-		return LongForecast{}, nil, nil, err
+		return "", err
 	}
-	key := forecasts.NeedKey(c, opts.Events, fleet.DayNumber(now), count, recent)
-	f, err := l.cache.get(key, func() (LongForecast, error) { return forecastLong(ctx, db, c, now, until, opts) })
-	return f, opts.Events, doubt, err
+	recent, err := db.JobsDigest(ctx, fleet.AddDays(today, -7), until)
+	if err != nil {
+		return "", err
+	}
+	return forecasts.NeedKey(c, events, fleet.DayNumber(now), count, recent), nil
 }
 
 func forecastLong(
@@ -84,12 +97,17 @@ func forecastLong(
 	}
 	days := forecast.Daily(jobs, need.Forecast, opts)
 	return LongForecast{
-		At: now, Days: days[:min(len(days), DaysAhead)], HistoryDays: need.Forecast.HistoryDays,
-		Past:  jobsOfPastDays(jobs, fleet.DayOf(now)),
-		Hours: need.Hours, pools: need.Pools, covers: new(cache[*OwnCover]),
+		At:          now,
+		Days:        days[:min(len(days), DaysAhead)],
+		HistoryDays: need.Forecast.HistoryDays,
+		Past:        jobsOfPastDays(jobs, fleet.DayOf(now)),
+		Hours:       need.Hours,
+		pools:       need.Pools,
+		covers:      new(cache[*OwnCover]),
 	}, nil
 }
 
+// jobsOfPastDays returns the counts for LongForecast.Past. Cancelled jobs do not count.
 func jobsOfPastDays(jobs []fleet.Job, today time.Time) (counts []int) {
 	gaps := demand.GapsIn(jobs, fleet.DayOf(fleet.AddDays(today, -DaysAhead)), today)
 	for end := today; len(counts) < DaysAhead; {
@@ -103,7 +121,8 @@ func jobsOfPastDays(jobs []fleet.Job, today time.Time) (counts []int) {
 				count++
 			}
 		}
-		counts, end = append(counts, count), start
+		counts = append(counts, count)
+		end = start
 	}
 	return counts
 }
@@ -117,14 +136,16 @@ type OwnCover struct {
 	Unrostered time.Time
 }
 
-// OwnCover returns nil while no roster is known. Nobody may change the result, which is kept for the next caller.
+// OwnCover sets the need against the own and base fleets. It returns nil while no roster is known.
+// The result is kept for the next caller, so nobody may change it.
 func (f LongForecast) OwnCover(ctx context.Context, db *store.Store, c *config.Config) (*OwnCover, error) {
 	if len(f.Days) == 0 {
 		return nil, nil
 	}
 	from, until := f.Days[0].Start, fleet.DaysOn(f.Days[len(f.Days)-1].Start, 1)
-	const around = 14 // days, which hold all the shifts that are read
-	first, last := fleet.DaysOn(from, -around), fleet.DaysOn(until, around)
+
+	const daysAround = 14 // enough to hold every shift that ownCover reads
+	first, last := fleet.DaysOn(from, -daysAround), fleet.DaysOn(until, daysAround)
 	writes, err := db.Writes(ctx, first, last)
 	if err != nil {
 		return nil, err
@@ -133,28 +154,30 @@ func (f LongForecast) OwnCover(ctx context.Context, db *store.Store, c *config.C
 	return f.covers.get(key, func() (*OwnCover, error) { return f.ownCover(ctx, db, c, from, until) })
 }
 
-func (f LongForecast) ownCover(ctx context.Context, db *store.Store, c *config.Config, from, until time.Time) (*OwnCover, error) {
+func (f LongForecast) ownCover(
+	ctx context.Context, db *store.Store, c *config.Config, from, until time.Time,
+) (*OwnCover, error) {
 	// The last week's roster is the pattern for a site whose roster stops today.
 	shifts, err := onduty.UsualOwnShifts(ctx, db, c, fleet.AddDays(from, -plan.Days), until, f.At)
 	if err != nil || shifts == nil {
 		return nil, err
 	}
-	sources := onduty.Records{Config: c}
-	if sources.Roster, err = db.Shifts(ctx, from, until); err != nil {
+	roster, err := db.Shifts(ctx, from, until)
+	if err != nil {
 		return nil, err
 	}
-	cover, terms := &OwnCover{}, settings.PlanTerms(ctx, c)
+
+	cover := &OwnCover{}
+	terms := settings.PlanTerms(ctx, c)
+	// A day at a time is quicker, since each hour looks through all the shifts that it is given.
 	for _, day := range f.Days {
-		if cover.Unrostered.IsZero() && !sources.Rostered(day.Start) {
+		if cover.Unrostered.IsZero() && !onduty.IsRostered(c, roster, day.Start) {
 			cover.Unrostered = day.Start
 		}
-	}
-	// A day at a time, since each hour looks through all the shifts that it is given.
-	for _, day := range f.Days {
 		end := fleet.DaysOn(day.Start, 1)
-		w := f.between(day.Start, end).WithSupply(fleet.Touching(shifts, day.Start, end), terms)
-		cover.Hours = append(cover.Hours, w.Before...)
-		cover.Short = append(cover.Short, w.Shortages(nil, terms.Classes)...)
+		balanced := f.between(day.Start, end).WithSupply(fleet.Touching(shifts, day.Start, end), terms)
+		cover.Hours = append(cover.Hours, balanced.Before...)
+		cover.Short = append(cover.Short, balanced.Shortages(nil, terms.Classes)...)
 	}
 	return cover, nil
 }

@@ -20,8 +20,9 @@ func TestHowLongAJobHoldsItsCar(t *testing.T) {
 		job    fleet.Job
 		want   string
 	}{
+		"a planned end": {nil, fleet.Job{Start: in(-30), End: in(200), PlannedEnd: in(200)}, "16:20"},
+
 		"no end: the mean and two deviations": {nil, fleet.Job{Start: in(-30)}, "14:10"},
-		"a planned end":                       {nil, fleet.Job{Start: in(-30), End: in(200), PlannedEnd: in(200)}, "16:20"},
 		"it has ended":                        {signedOff, fleet.Job{Start: in(-30), End: in(-5)}, ""},
 		"overdue, where ends are recorded":    {signedOff, fleet.Job{Start: in(-150)}, "14:00"},
 		"overdue, where they are not":         {nil, fleet.Job{Start: in(-150)}, ""},
@@ -39,7 +40,7 @@ func TestHowLongAJobHoldsItsCar(t *testing.T) {
 }
 
 func TestAnExportThatLosesItsClassesIsNoticed(t *testing.T) {
-	c, now := Config(t, "fleet: {classes: {saloon: {}, van: {covers: [saloon]}}}"), Time(t, "Asia/Singapore", "2026-03-31 13:00")
+	c, now := Config(t, "fleet: {classes: {saloon: {}, van: {covers: [saloon]}}}"), at("03-31 13:00")
 	jobs := demo.Jobs(now.AddDate(0, 0, -20), now.AddDate(0, 0, 2), c.Types(), 1)
 	Equal(t, "as usual", forecasts.MissingClass(c, jobs, now), "")
 	for i := range jobs {

@@ -22,7 +22,7 @@ import (
 // AdviceLife is how long after a report its advice may be recorded as followed.
 const AdviceLife = 2 * time.Hour
 
-// Item is one line of advice.
+// Item is one line of advice, with what has become of it.
 type Item struct {
 	fleet.Advice
 	// Due means that it cannot wait for the next report.
@@ -45,7 +45,7 @@ func (d Desk) LastReport(ctx context.Context) (*report.Status, error) {
 	return d.reportOf(run), nil
 }
 
-// reportOf returns nil for a run that left no report.
+// reportOf decodes a run's report. It returns nil for a run that left none.
 func (d Desk) reportOf(run store.Run) *report.Status {
 	var status report.Status
 	if json.Unmarshal(run.Report, &status) != nil {
@@ -76,28 +76,35 @@ func (d Desk) Advice(ctx context.Context, status *report.Status) ([]Item, error)
 		return nil, err
 	}
 	changes, err := d.Store.Changes(ctx, status.At)
+	if err != nil {
+		return nil, err
+	}
 	for i := range items {
-		for _, c := range changes {
-			if c.SameChange(items[i].Advice) && !c.RecordedAt.Before(status.At) {
-				items[i].Followed += c.Vehicles
+		for _, change := range changes {
+			if change.SameChange(items[i].Advice) && !change.RecordedAt.Before(status.At) {
+				items[i].Followed += change.Vehicles
 			}
 		}
 	}
-	return items, err
+	return items, nil
 }
 
-// Items returns a report's lines with their declines, and counts none as followed. That suits fresh advice, which
-// asks only for what is still to be done.
+// Items is Advice with no line counted as followed. That suits the result of Afresh, which asks only for what is still
+// to be done.
 func (d Desk) Items(ctx context.Context, status *report.Status) ([]Item, error) {
 	declines, err := d.Store.Declines(ctx, status.At)
 	if err != nil {
 		return nil, err
 	}
-	next := d.Config.Schedule.Status.Next(status.At)
+	nextReport := d.Config.Schedule.Status.Next(status.At)
 	var items []Item
-	for _, a := range status.Advice {
-		item := Item{Advice: a.In(d.Config.Zone()), Due: a.Due || advice.IsDue(a.CallBy, next, d.Config.Advice.Reaction)}
-		if i := slices.IndexFunc(declines, func(decline store.Decline) bool { return decline.SameChange(a) }); i >= 0 {
+	for _, line := range status.Advice {
+		item := Item{
+			Advice: line.In(d.Config.Zone()),
+			Due:    line.Due || advice.IsDue(line.CallBy, nextReport, d.Config.Advice.Reaction),
+		}
+		isOfThisLine := func(decline store.Decline) bool { return decline.SameChange(line) }
+		if i := slices.IndexFunc(declines, isOfThisLine); i >= 0 {
 			item.Declined = &declines[i]
 		}
 		items = append(items, item)
@@ -108,20 +115,21 @@ func (d Desk) Items(ctx context.Context, status *report.Status) ([]Item, error) 
 // Standing is the supply of a report's hours as it stands now.
 type Standing struct {
 	supply.Account
-	// Digest is as in the report's basis. Overtaken means that it differs, so that the advice no longer holds.
-	Digest    string
+	// Digest is a hash of that supply, like the one in the report's basis.
+	Digest string
+	// Overtaken means that the two hashes differ, so that the report's advice no longer holds.
 	Overtaken bool
-	// RosterSeenAt is when the last roster edit that it counts was read.
+	// RosterSeenAt is when the latest edit of the roster was read.
 	RosterSeenAt time.Time
 	// rosterInDoubt is set where a command has found a doubt that the report did not have.
 	rosterInDoubt bool
 }
 
-// Standing looks for what has changed since a report.
+// Standing returns the supply of a report's hours as it is now, and whether it has changed since the report.
 func (d Desk) Standing(ctx context.Context, status *report.Status) (Standing, error) {
 	from := fleet.HourOf(status.At)
 	to := from.Add(d.Config.Advice.Horizon)
-	sources, err := onduty.Sources(ctx, d.Store, d.Config, from, to)
+	records, err := onduty.Load(ctx, d.Store, d.Config, from, to)
 	if err != nil {
 		return Standing{}, err
 	}
@@ -133,7 +141,7 @@ func (d Desk) Standing(ctx context.Context, status *report.Status) (Standing, er
 	if err != nil {
 		return Standing{}, err
 	}
-	s := Standing{Account: supply.Reconcile(sources).Within(from, to), RosterSeenAt: sources.LastSeen()}
+	s := Standing{Account: records.Account(), RosterSeenAt: records.LastSeen()}
 	s.Digest = forecasts.SupplyDigest(s.Account, raises)
 	if status.Basis == nil {
 		return s, nil
@@ -146,11 +154,12 @@ func (d Desk) Standing(ctx context.Context, status *report.Status) (Standing, er
 	return s, nil
 }
 
-// Afresh returns an overtaken report as it would be with the supply as it stands. The bookings are those that
-// the report had, and so are its doubts.
+// Afresh returns an overtaken report with its advice worked out again, for the supply as it stands. It keeps the
+// report's time, and whatever the report was cautious about.
 func (d Desk) Afresh(ctx context.Context, status *report.Status, standing Standing) (*report.Status, error) {
-	c, at := d.Config, status.At
-	jobs, err := d.Store.Jobs(ctx, fleet.HourOf(at).Add(-forecast.LookBack), at.Add(max(c.Advice.Horizon, forecast.Reach)))
+	c, at, basis := d.Config, status.At, status.Basis
+	jobsFrom, jobsTo := fleet.HourOf(at).Add(-forecast.LookBack), at.Add(max(c.Advice.Horizon, forecast.Reach))
+	jobs, err := d.Store.Jobs(ctx, jobsFrom, jobsTo)
 	if err != nil {
 		return nil, err
 	}
@@ -158,25 +167,26 @@ func (d Desk) Afresh(ctx context.Context, status *report.Status, standing Standi
 	if errors.As(err, new(store.Error)) {
 		return nil, err
 	}
-	memories, memoryErr := d.Store.Memories(ctx)
-	if memoryErr != nil {
-		return nil, memoryErr
+	lacksAnInput := err != nil // such as the file of events; the forecast is usable, but not for stand-downs
+	memories, err := d.Store.Memories(ctx)
+	if err != nil {
+		return nil, err
 	}
-	basis := status.Basis
-	sameHours := len(demand.Hours) == len(status.Hours)
-	s := demand.Situation(c, standing.Account, basis.Held[:min(len(basis.Held), len(demand.Hours))])
-	s.KeepAll = basis.KeepAll || err != nil || !sameHours || !demand.Forecast.Reliable || standing.rosterInDoubt
-	s.AddNone, s.Last = basis.AddNone, memories.Advice.Before(at.Add(time.Second))
+
+	held := basis.Held[:min(len(basis.Held), len(demand.Hours))]
+	situation := demand.Situation(c, standing.Account, held)
+	demandInDoubt := lacksAnInput || !demand.Forecast.Reliable || len(demand.Hours) != len(status.Hours)
+	situation.KeepAll = basis.KeepAll || demandInDoubt || standing.rosterInDoubt
+	situation.AddNone = basis.AddNone
+	situation.Last = memories.Advice.Before(at.Add(time.Second)) // which includes this report's own advice
 	// Whoever reads this is at the desk already, and needs no time to react.
-	if ready := d.Now.Add(-c.Advice.Reaction); ready.After(at) {
-		s.Now = ready
-	}
+	situation.Now = later(situation.Now, d.Now.Add(-c.Advice.Reaction))
 
 	fresh := *status
 	fresh.Raises = demand.Raises
-	fresh.SetAdvice(s, advice.Advise(s, settings.AdviceRules(c)))
+	fresh.SetAdvice(situation, advice.Advise(situation, settings.AdviceRules(c)))
 	fresh.SetSupply(standing.Account, demand.Assigned)
-	fresh.NamesUnchecked = forecasts.NamesUnchecked(fresh.Advice, s, jobs)
+	fresh.NamesUnchecked = forecasts.NamesUnchecked(fresh.Advice, situation, jobs)
 	fresh.Judge(c)
 	return &fresh, nil
 }

@@ -1,0 +1,40 @@
+package decisions
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/view"
+)
+
+// AddEvent enters an event or an adjustment, unless the same one is there already.
+func (d Desk) AddEvent(ctx context.Context, event fleet.Event) error {
+	events, err := d.Store.Events(ctx)
+	if err != nil {
+		return err
+	}
+	description := view.Event(event)
+	isSame := func(other store.Event) bool {
+		return other.RemovedAt.IsZero() && other.Start.Equal(event.Start) && view.Event(other.Event) == description
+	}
+	if slices.ContainsFunc(events, isSame) {
+		return nil
+	}
+	return d.Store.AddEvent(ctx, event, d.journalEntry("Added the event "+description))
+}
+
+// RemoveEvent withdraws an event that was entered.
+func (d Desk) RemoveEvent(ctx context.Context, id int64) error {
+	events, err := d.Store.Events(ctx)
+	if err != nil {
+		return err
+	}
+	i := slices.IndexFunc(events, func(e store.Event) bool { return e.ID == id && e.RemovedAt.IsZero() })
+	if i < 0 {
+		return errors.New("that event has been removed already")
+	}
+	return d.Store.RemoveEvent(ctx, id, d.journalEntry("Removed the event "+view.Event(events[i].Event)))
+}
