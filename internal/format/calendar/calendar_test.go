@@ -15,7 +15,9 @@ const outlookZone = "BEGIN:VTIMEZONE|TZID:GMT Standard Time|" +
 	"END:VTIMEZONE|"
 
 func file(events string) string {
-	return strings.ReplaceAll("BEGIN:VCALENDAR|"+outlookZone+"BEGIN:VEVENT|"+events+"|END:VEVENT|END:VCALENDAR|", "|", "\r\n")
+	return strings.ReplaceAll(
+		"BEGIN:VCALENDAR|"+outlookZone+"BEGIN:VEVENT|"+events+"|END:VEVENT|END:VCALENDAR|", "|", "\r\n",
+	)
 }
 
 func times(text string) (spans []string, err error) {

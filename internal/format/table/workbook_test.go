@@ -66,7 +66,8 @@ func TestAWorkbooksMergedHiddenAndStruckCells(t *testing.T) {
 	rows, err := describe(richBook)
 	Must(t, err)
 	Equal(t, "rows", rows[:2], richRows[:2])
-	Equal(t, "a formula that was never worked out", rows[2], "4 [(a formula with no stored value) 9.3 01:30] true false")
+	Equal(t, "a formula that was never worked out",
+		rows[2], "4 [(a formula with no stored value) 9.3 01:30] true false")
 }
 
 // onlyProgram leaves one program on PATH, or none.
@@ -177,7 +178,9 @@ func TestLimitsHoldForEachFormat(t *testing.T) {
 	event := "BEGIN:VCALENDAR\nBEGIN:VEVENT\nDTSTART:19000101T080000\n%s\nEND:VEVENT\nEND:VCALENDAR\n"
 
 	for name, c := range map[string][2]string{
-		"a workbook's cell":   {xlsxtest.Workbook(xlsxtest.Sheet{Name: "Jobs", Rows: xlsxtest.Cells("driver", long)}), "cell of over 128 KB"},
+		"a workbook's cell": {
+			xlsxtest.Workbook(xlsxtest.Sheet{Name: "Jobs", Rows: xlsxtest.Cells("driver", long)}), "cell of over 128 KB",
+		},
 		"a workbook's row":    {wideBook, "over 1000 columns"},
 		"merged text":         {xlsxtest.Workbook(tall), "cells hold over 256 MB"},
 		"an ODS row":          {xlsxtest.SavedAs(t, wideBook, "ods"), "over 1000 columns"},

@@ -61,7 +61,9 @@ func TestAReplyIsRecordedWholeOrNotAtAll(t *testing.T) {
 		"more than it has": {decisions.Reply{Changes: lines(standDown(4))}, nil, "has only 3 cars left"},
 		"two that fit":     {decisions.Reply{Changes: lines(standDown(2), standDown(1))}, []int{2, 1}, ""},
 		"two that do not":  {decisions.Reply{Changes: lines(standDown(2), standDown(2))}, nil, "has only 1 car left"},
-		"a call-in":        {decisions.Reply{Changes: lines(sitetest.CallIn(9, "03-02 15:00", "03-02 19:00"))}, []int{9}, ""},
+		"a call-in": {
+			decisions.Reply{Changes: lines(sitetest.CallIn(9, "03-02 15:00", "03-02 19:00"))}, []int{9}, "",
+		},
 		"a decline with no reason": {
 			decisions.Reply{Changes: lines(standDown(1)), Declined: lines(standDown(2))}, nil, "give the reason",
 		},
@@ -87,12 +89,16 @@ func TestWhichCarsAStandDownNames(t *testing.T) {
 		"none, on purpose":              {line: standDown(1), carsChosen: true},
 		"a stranger":                    {line: standDown(1, "Zed"), wantErr: `choose from "Ann", "Bob" and "Cy"`},
 		"one car twice":                 {line: standDown(2, "Ann", "Ann"), wantErr: `choose from "Bob" and "Cy"`},
-		"too many":                      {line: standDown(1, "Ann", "Bob"), wantErr: "2 cars are named for a change of 1"},
+		"too many": {
+			line: standDown(1, "Ann", "Bob"), wantErr: "2 cars are named for a change of 1",
+		},
 	} {
 		desk, site := newDesk(t, "")
 		site.SetRoster(namedCars("Ann", "Bob", "Cy")...)
 		site.AddJobs(fleet.Job{Start: at("03-02 15:00"), Driver: "Ann"}, fleet.Job{Start: at("03-02 16:00"), Driver: "Cy"})
-		_, err := desk.Record(t.Context(), decisions.Reply{Changes: []fleet.Advice{test.line}, CarsChosen: test.carsChosen})
+		_, err := desk.Record(
+			t.Context(), decisions.Reply{Changes: []fleet.Advice{test.line}, CarsChosen: test.carsChosen},
+		)
 		checkError(t, name, err, test.wantErr)
 		if err == nil {
 			Equal(t, name, changesInForce(t, desk)[0].Cars.List(), test.wantNames)
@@ -152,7 +158,9 @@ func TestFollowingAReport(t *testing.T) {
 		"only what is due":        {wantCars: []int{2}},
 		"recorded already":        {before: changed(standDown(2)), wantCars: []int{2}},
 		"recorded for fewer cars": {before: changed(standDown(1)), wantCars: []int{1}, wantWarnings: 1},
-		"declined":                {before: decisions.Reply{ReportAt: at("03-02 12:00"), Declined: []fleet.Advice{due}, Why: "rain"}},
+		"declined": {
+			before: decisions.Reply{ReportAt: at("03-02 12:00"), Declined: []fleet.Advice{due}, Why: "rain"},
+		},
 		"recorded for another time": {
 			before:   changed(sitetest.StandDown(1, hired, "03-02 15:00")),
 			wantCars: []int{1}, wantErr: "change 1 may have taken the place",
@@ -233,7 +241,9 @@ func TestWhatOvertakesAReport(t *testing.T) {
 		"an edit of the roster":  {func(s sitetest.Site) { s.SetRoster(namedCars("Ann")...) }, true},
 		"an edit of a later day": {func(s sitetest.Site) { s.SetRoster(sitetest.Daily(2, hired)...) }, false},
 		"a doubt":                {func(s sitetest.Site) { s.DoubtRoster("03-02 15:00", "03-02 18:00") }, true},
-		"a raise":                {func(s sitetest.Site) { Must(t, s.Store.AddRaise(t.Context(), raise, store.Deed{At: raise.From})) }, true},
+		"a raise": {
+			func(s sitetest.Site) { Must(t, s.Store.AddRaise(t.Context(), raise, store.Deed{At: raise.From})) }, true,
+		},
 	} {
 		desk, site := newDesk(t, "")
 		site.SetRoster(hired)

@@ -127,13 +127,19 @@ func TestWeighingAnOrder(t *testing.T) {
 		shortNow int
 		want     figures
 	}{
-		"as planned":  {order(3, "03-09 10:00", "03-09 13:00", ""), 3, figures{hours: 9}},
-		"a car fewer": {order(2, "03-09 10:00", "03-09 13:00", ""), 3, figures{hours: 6, uncovered: 3, plannedUncovered: 3}},
+		"as planned": {order(3, "03-09 10:00", "03-09 13:00", ""), 3, figures{hours: 9}},
+		"a car fewer": {
+			order(2, "03-09 10:00", "03-09 13:00", ""), 3, figures{hours: 6, uncovered: 3, plannedUncovered: 3},
+		},
 		"too short a shift": {
 			order(3, "03-09 10:00", "03-09 12:00", ""), 3, figures{hours: 6, uncovered: 3, plannedUncovered: 3, breaches: 1},
 		},
-		"the roster has lost a car": {order(3, "03-09 10:00", "03-09 13:00", ""), 4, figures{hours: 9, uncovered: 3, stale: true}},
-		"it has gained one":         {order(2, "03-09 10:00", "03-09 13:00", ""), 2, figures{hours: 6, plannedUncovered: 3}},
+		"the roster has lost a car": {
+			order(3, "03-09 10:00", "03-09 13:00", ""), 4, figures{hours: 9, uncovered: 3, stale: true},
+		},
+		"it has gained one": {
+			order(2, "03-09 10:00", "03-09 13:00", ""), 2, figures{hours: 6, plannedUncovered: 3},
+		},
 	} {
 		current := weekplan.CurrentWeek{Week: weekShortBy(test.shortNow)}
 		a, err := desk.WeighAgainst(store.Plan{Original: weekShortBy(3)}, current, []plan.Order{test.order})
@@ -151,10 +157,14 @@ func TestOrdersThatAreRefused(t *testing.T) {
 		want  string
 	}{
 		"a class in capitals": {order(1, "03-09 05:00", "03-09 09:00", "VAN"), ""},
-		"before the week":     {order(1, "03-09 04:00", "03-09 09:00", "van"), "outside the week from 9 Mar 2026 05:00"},
-		"after it":            {order(1, "03-16 05:00", "03-16 09:00", "van"), "outside the week"},
-		"no class":            {order(1, "03-09 05:00", "03-09 09:00", ""), "no shift of the order has a class"},
-		"a misspelt class":    {order(1, "03-09 05:00", "03-09 09:00", "vna"), "not in fleet.classes; did you mean van?"},
+		"before the week": {
+			order(1, "03-09 04:00", "03-09 09:00", "van"), "outside the week from 9 Mar 2026 05:00",
+		},
+		"after it": {order(1, "03-16 05:00", "03-16 09:00", "van"), "outside the week"},
+		"no class": {order(1, "03-09 05:00", "03-09 09:00", ""), "no shift of the order has a class"},
+		"a misspelt class": {
+			order(1, "03-09 05:00", "03-09 09:00", "vna"), "not in fleet.classes; did you mean van?",
+		},
 	} {
 		_, err := desk.Weigh(p, []plan.Order{test.order})
 		checkError(t, name, err, test.want)
@@ -174,7 +184,8 @@ disposal: {email: vendor@example.com}`, server.Port))
 	Must(t, err)
 	Must(t, desk.Approve(ctx, p, &approval))
 	Equal(t, "approved", approval.Approved, true)
-	Equal(t, "the journal", site.Journal()[0], "kim: Approved 6 car-hours for the week from Mon 9 Mar, where 9 were planned")
+	Equal(t, "the journal",
+		site.Journal()[0], "kim: Approved 6 car-hours for the week from Mon 9 Mar, where 9 were planned")
 	plans, err := site.Store.Plans(ctx, at("03-09"), at("03-10"))
 	Must(t, err)
 	mailOrder := func() error {
@@ -190,7 +201,8 @@ disposal: {email: vendor@example.com}`, server.Port))
 
 	server.Set(smtptest.Faults{})
 	Must(t, mailOrder())
-	Equal(t, "the journal", site.Journal()[0], "kim: Mailed the order for the week from Mon 9 Mar to vendor@example.com")
+	Equal(t, "the journal",
+		site.Journal()[0], "kim: Mailed the order for the week from Mon 9 Mar to vendor@example.com")
 	Contains(t, mailOrder(), "has been sent this order already")
 	desk.Now = at("03-16 05:00")
 	Contains(t, mailOrder(), "that week is over")

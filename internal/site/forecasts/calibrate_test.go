@@ -148,7 +148,8 @@ func TestWhichDaysAreTried(t *testing.T) {
 	testkit.Equal(t, "with 55 days of history", untried("02-25", false), nil)
 	all := untried("02-26", false)
 	testkit.Equal(t, "the first has two weeks before it", all[0], "01-16")
-	testkit.Equal(t, "a day with no job is left out", all[len(all)-6:], []string{"02-19", "02-21", "02-22", "02-23", "02-24", "02-25"})
+	testkit.Equal(t, "a day with no job is left out",
+		all[len(all)-6:], []string{"02-19", "02-21", "02-22", "02-23", "02-24", "02-25"})
 	testkit.Equal(t, "briefly", untried("02-26", true), []string{"02-22", "02-23", "02-24", "02-25"})
 
 	markTried("02-25", 9) // it has ten jobs now, which is a tenth more

@@ -75,7 +75,9 @@ func TestCachedFiguresFollowEveryChange(t *testing.T) {
 		}},
 		{"a stand-down", func() error {
 			change := supply.Change{Advice: release, Before: 3}
-			_, err := db.AddAnswer(ctx, store.Answer{Changes: []supply.Change{change}, Deeds: []store.Deed{{At: at("02-10 11:05")}}})
+			_, err := db.AddAnswer(
+				ctx, store.Answer{Changes: []supply.Change{change}, Deeds: []store.Deed{{At: at("02-10 11:05")}}},
+			)
 			return err
 		}},
 		{"its undoing", func() error { return db.UndoChange(ctx, 1, store.Deed{At: now}) }},
@@ -88,7 +90,9 @@ func TestCachedFiguresFollowEveryChange(t *testing.T) {
 			return db.SaveForecasts(ctx, []store.Forecast{{Hour: at("01-20 09:00"), MadeAt: at("01-19"), Adjusted: 4}})
 		}},
 		{"that forecast, replaced", func() error {
-			return db.SaveForecasts(ctx, []store.Forecast{{Hour: at("01-20 09:00"), MadeAt: at("01-19 12:00"), Adjusted: 6}})
+			return db.SaveForecasts(
+				ctx, []store.Forecast{{Hour: at("01-20 09:00"), MadeAt: at("01-19 12:00"), Adjusted: 6}},
+			)
 		}},
 		{"a roster with no rows", func() error { return db.ReplaceShifts(ctx, from, to, nil, now) }},
 		{"the roster again", func() error { return db.ReplaceShifts(ctx, from, to, []fleet.Shift{base}, now) }},

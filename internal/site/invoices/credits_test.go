@@ -41,7 +41,9 @@ func TestACreditPaysOnlyForWhatItCanBeFor(t *testing.T) {
 func TestACreditForPartOfAShift(t *testing.T) {
 	o := newOffice(t)
 	keep := func(row string) int64 {
-		lines, err := ingest.ReadInvoiceToKeep(table.Export{Name: "bill.csv", Data: "amount,start,end,vehicles\n" + row}, o.Config)
+		lines, err := ingest.ReadInvoiceToKeep(
+			table.Export{Name: "bill.csv", Data: "amount,start,end,vehicles\n" + row}, o.Config,
+		)
 		Must(t, err)
 		id, _, err := o.Keep(t.Context(), lines)
 		Must(t, err)
@@ -63,10 +65,16 @@ func TestACorrectionInheritsOnlyMarksThatStillFit(t *testing.T) {
 		correction string
 		want       string
 	}{
-		"let go, and no larger":  {"A1,Casino,85", billing.Waived, 0, "A1,Casino,85 A2,Casino,80", "A1 wrong_rate waived 0/0"},
-		"let go, and larger":     {"A1,Casino,85", billing.Waived, 0, "A1,Casino,850", "A1 wrong_rate open 770/0"},
-		"another line's finding": {"A1,Casino,120", billing.Recovered, 40, "A1,Casino,80 A1,Casino,80", "A1 wrong_rate recovered 0/40; A1 duplicate open 80/0"},
-		"half put right":         {"A1,Casino,120", billing.Recovered, 20, "A1,Casino,100", "A1 wrong_rate disputed 20/0"},
+		"let go, and no larger": {
+			"A1,Casino,85", billing.Waived, 0, "A1,Casino,85 A2,Casino,80", "A1 wrong_rate waived 0/0",
+		},
+		"let go, and larger": {"A1,Casino,85", billing.Waived, 0, "A1,Casino,850", "A1 wrong_rate open 770/0"},
+		"another line's finding": {
+			"A1,Casino,120", billing.Recovered, 40, "A1,Casino,80 A1,Casino,80", "A1 wrong_rate recovered 0/40; A1 duplicate open 80/0",
+		},
+		"half put right": {
+			"A1,Casino,120", billing.Recovered, 20, "A1,Casino,100", "A1 wrong_rate disputed 20/0",
+		},
 	} {
 		o := newOffice(t)
 		first := o.keep("first.csv", c.first)
@@ -134,7 +142,9 @@ invoice: {job_rates: {Single Trip: 80}}`)
 		",,200,03-01 16:00,03-01 20:00,1\n,,100,03-01 16:00,03-01 18:00,1\n,Late cancellation,60,03-01 18:00,03-01 20:00,1": nil,
 	} {
 		rows = strings.NewReplacer("03-01", "2026-03-01", "02-20", "2026-02-20").Replace(rows)
-		lines, err := ingest.ReadInvoice(table.Export{Name: "bill", Data: "job_id,charge_type,amount,start,end,No. of cars\n" + rows + "\n"}, o.Config)
+		lines, err := ingest.ReadInvoice(
+			table.Export{Name: "bill", Data: "job_id,charge_type,amount,start,end,No. of cars\n" + rows + "\n"}, o.Config,
+		)
 		Must(t, err)
 		checked, err := o.Check(t.Context(), [][]billing.Line{lines}, 0)
 		Must(t, err)

@@ -46,7 +46,9 @@ func remember(t *testing.T, site sitetest.Site, change func(*sanity.RosterMemory
 }
 
 func isInDoubt(t *testing.T, site sitetest.Site) bool {
-	return errors.Is(onduty.CheckRosterTrusted(t.Context(), site.Store, at(lastRun), at("03-09")), onduty.ErrRosterInDoubt)
+	return errors.Is(
+		onduty.CheckRosterTrusted(t.Context(), site.Store, at(lastRun), at("03-09")), onduty.ErrRosterInDoubt,
+	)
 }
 
 func judge(t *testing.T, site sitetest.Site, export supply.Export, trustPast bool) onduty.JudgedRoster {
@@ -102,7 +104,9 @@ func TestHiredCarsAreNoJumpIfTheyWereOrderedOrCalledIn(t *testing.T) {
 	}{
 		"from nowhere": {func(sitetest.Site) {}, true},
 		"ordered":      {func(s sitetest.Site) { s.Approve(s.AddPlan("03-02 05:00"), hired) }, false},
-		"called in":    {func(s sitetest.Site) { s.Record(sitetest.CallIn(20, "03-05 10:00", "03-05 16:00"), 0) }, false},
+		"called in": {
+			func(s sitetest.Site) { s.Record(sitetest.CallIn(20, "03-05 10:00", "03-05 16:00"), 0) }, false,
+		},
 	} {
 		site := runningSite(t, "")
 		earlier := append(rosterWith(10, comingNoon), shift(fleet.Disposal, 1, "03-05 06:00", 3))
@@ -187,7 +191,9 @@ func TestAnImportsEditsAreNoOlderThanTheLastRun(t *testing.T) {
 		site := runningSite(t, "")
 		remember(t, site, func(m *sanity.RosterMemory) { m.Live = live })
 		shifts := append(rosterWith(10, comingNoon), shift(fleet.Disposal, 1, "03-05 10:00", 6))
-		_, err := onduty.ImportRoster(t.Context(), site.Store, site.Config, supply.Export{Shifts: shifts, At: at(commandAt)})
+		_, err := onduty.ImportRoster(
+			t.Context(), site.Store, site.Config, supply.Export{Shifts: shifts, At: at(commandAt)},
+		)
 		Must(t, err)
 		return load(t, site, "03-05", "03-06").LastSeen()
 	}
@@ -210,10 +216,14 @@ func TestRefreshingTheRosterFromItsFile(t *testing.T) {
 		wantCars    int
 		wantErr     string
 	}{
-		"an edit":                    {row: "in_house,8,2026-03-04 06:00,2026-03-04 18:00", time: today, wantCars: 8},
-		"a jump":                     {row: "in_house,40,2026-03-04 06:00,2026-03-04 18:00", time: today, wantCars: 10},
-		"a jump in the past":         {row: "in_house,40,2026-03-03 06:00,2026-03-03 18:00", time: pastNoon, wantCars: 10},
-		"too thin":                   {row: thin, time: today, wantCars: 10, wantErr: "has 1 car-hours in the next 12 h, where the last one had 60"},
+		"an edit": {row: "in_house,8,2026-03-04 06:00,2026-03-04 18:00", time: today, wantCars: 8},
+		"a jump":  {row: "in_house,40,2026-03-04 06:00,2026-03-04 18:00", time: today, wantCars: 10},
+		"a jump in the past": {
+			row: "in_house,40,2026-03-03 06:00,2026-03-03 18:00", time: pastNoon, wantCars: 10,
+		},
+		"too thin": {
+			row: thin, time: today, wantCars: 10, wantErr: "has 1 car-hours in the next 12 h, where the last one had 60",
+		},
 		"thin, before the first run": {row: thin, neverRun: true, time: today, wantCars: 1},
 		"thin, beside a rotation":    {config: withRotation, row: thin, time: today, wantCars: 1},
 	} {

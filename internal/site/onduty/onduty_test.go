@@ -49,7 +49,9 @@ func TestCarsOnDuty(t *testing.T) {
 			s.SetRoster(shift(fleet.Base, 2, "02-20", 12*24))
 		}, [2]int{2, 2}},
 		"a plan that is not approved": {"", func(s sitetest.Site) { s.AddPlan(week) }, [2]int{0, 0}},
-		"an approved order":           {"", func(s sitetest.Site) { s.Approve(s.AddPlan(week), hired(4)) }, [2]int{4, 4}},
+		"an approved order": {
+			"", func(s sitetest.Site) { s.Approve(s.AddPlan(week), hired(4)) }, [2]int{4, 4},
+		},
 		"an order for a week that began six days ago": {"", func(s sitetest.Site) {
 			s.Approve(s.AddPlan("02-25 05:00"), hired(4))
 		}, [2]int{4, 4}},

@@ -96,7 +96,8 @@ func TestOneRunsAndAFewWait(t *testing.T) {
 		Equal(t, "after two were stopped", d.states(),
 			[]string{"5 waiting", "4 waiting", "3 running", "2 stopped", "1 stopped"})
 		time.Sleep(studies.TimeLimit)
-		Equal(t, "after too long", d.records()[2].Failure.Plain, "The study was ended after 30 min. Ask for fewer days.")
+		Equal(t, "after too long",
+			d.records()[2].Failure.Plain, "The study was ended after 30 min. Ask for fewer days.")
 		Equal(t, "stopping one that is over", d.Stop(d.folder, 3, "ma"), studies.ErrOver)
 	})
 }

@@ -31,7 +31,7 @@ var ownFleet = sitetest.Daily(14, shift(fleet.InHouse, 2, "03-02 06:00", 12))
 // steadySite needs five cars from 10:00 to 13:00 each day, and has two of its own.
 func steadySite(t *testing.T, moreConfig string) sitetest.Site {
 	site := sitetest.New(t, config+moreConfig)
-	site.AddJobs(sitetest.DailyJobs("02-18", "03-17", 5, 10, 11, 12)...)
+	site.AddJobs(sitetest.DailyJobs("02-08", "03-17", 5, 10, 11, 12)...)
 	site.SetRoster(ownFleet...)
 	return site
 }
@@ -136,7 +136,9 @@ func TestTheSupplyBesideAWeeksOrder(t *testing.T) {
 	} {
 		site := sitetest.New(t, config)
 		test.setUp(site)
-		week, err := weekplan.Current(t.Context(), site.Store, site.Config, idlePlan(), at(plannedAt), new(weekplan.WeekNeeds))
+		week, err := weekplan.Current(
+			t.Context(), site.Store, site.Config, idlePlan(), at(plannedAt), new(weekplan.WeekNeeds),
+		)
 		Must(t, err)
 		Equal(t, name, hourOf(week.Week, "03-09 07:00").Supply, test.wantSupply)
 		Equal(t, name+": rostered hours", week.RosteredHours, test.wantRosteredHours)
@@ -156,7 +158,9 @@ func TestACurrentWeekSaysWhatIsInDoubt(t *testing.T) {
 		"before the week":         {plannedAt, time.Time{}, []string{events, doubt, roster}},
 		"after the doubt's hours": {"03-10 14:30", at("03-10 14:00"), []string{events, roster}},
 	} {
-		week, err := weekplan.Refresh(t.Context(), site.Store, site.Config, idlePlan(), at(test.now), new(weekplan.WeekNeeds))
+		week, err := weekplan.Refresh(
+			t.Context(), site.Store, site.Config, idlePlan(), at(test.now), new(weekplan.WeekNeeds),
+		)
 		Must(t, err)
 		var got []string
 		for _, d := range week.Doubts {
@@ -168,6 +172,7 @@ func TestACurrentWeekSaysWhatIsInDoubt(t *testing.T) {
 }
 
 func TestOnlyEventsMoveAPlansNeed(t *testing.T) {
+	Slow(t)
 	site := steadySite(t, "")
 	p, err := makePlan(t, site)
 	Must(t, err)
@@ -199,7 +204,7 @@ func TestTheLongForecastAgainstTheOwnFleet(t *testing.T) {
 	Must(t, err)
 	Equal(t, "doubt", doubt, nil)
 	Equal(t, "the first day", long.Days[0].Start, at("03-09"))
-	Equal(t, "the jobs of past days", long.Past, slices.Repeat([]int{15}, 18))
+	Equal(t, "the jobs of past days", long.Past, slices.Repeat([]int{15}, 28))
 
 	cover, err := long.OwnCover(t.Context(), site.Store, site.Config)
 	Must(t, err)
