@@ -71,7 +71,7 @@ func Collect(ctx context.Context, c *config.Config, source config.Source, reques
 	}
 	var collected Collected
 	asked := request.forRecipe()
-	asked.Reading = readingOf(source)
+	asked.ReadOptions = readingOf(source)
 	err = withRobot(ctx, c, r, web.Options{Visible: request.Visible}, func(robot recipe.Robot, scratch string) (err error) {
 		collected.Exports, collected.Proofs, err = r.Play(ctx, robot, asked, scratch)
 		return err

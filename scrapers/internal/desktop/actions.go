@@ -24,7 +24,7 @@ var actions = map[string]func(*task) error{
 	"fill":   (*task).fill,
 	"press":  func(t *task) error { return t.press(t.Args.Keys...) },
 	"click":  (*task).click,
-	"close":  (*task).close,
+	"close":  (*task).closeWindow,
 }
 
 func (t *task) launch() error {
@@ -32,7 +32,7 @@ func (t *task) launch() error {
 	if strings.ContainsAny(name, `/\`) {
 		name = yamlfile.Resolve(t.recipe.Dir(), name)
 	}
-	cmd := exec.CommandContext(t.calls, name, t.Args.Command[1:]...)
+	cmd := exec.CommandContext(t.callCtx, name, t.Args.Command[1:]...)
 	cmd.Env, cmd.Dir = t.display.env, t.recipe.Dir()
 	program, err := proc.Start(cmd)
 	if err != nil {
@@ -56,14 +56,14 @@ func (t *task) wait() error {
 		_, err := t.awaitFile(cmp.Or(t.Settle, briefSettle))
 		return err
 	}
-	done, err := t.poll(func(own []desktoprpc.Window) (bool, error) { return t.sees(t.Args.Target, own) })
+	done, err := t.poll(func(own []desktoprpc.Window) (bool, error) { return t.isVisible(t.Args.Target, own) })
 	if done || err != nil {
 		return err
 	}
-	return t.notSeen(t.Args.Target)
+	return t.notSeenError(t.Args.Target)
 }
 
-func (t *task) close() error {
+func (t *task) closeWindow() error {
 	var target desktoprpc.Window
 	asked := false
 	var left []desktoprpc.Window
@@ -71,17 +71,17 @@ func (t *task) close() error {
 		if left = own; asked {
 			return !isOpen(own, target), nil
 		}
-		if target, asked = t.current(own); t.Args.Window != "" {
-			target, asked = titled(own, t.Args.Window)
+		if target, asked = t.currentWindow(own); t.Args.Window != "" {
+			target, asked = findByTitle(own, t.Args.Window)
 		}
 		if !asked {
 			return true, nil
 		}
-		return false, t.helper.call(t.calls, desktoprpc.Dismiss, target.ID, nil)
+		return false, t.helper.call(t.callCtx, desktoprpc.Dismiss, target.ID, nil)
 	})
 	if done || err != nil {
 		return err
 	}
-	return fault.Causef("the window %s stayed open, with %s in front", words.Quote(target.Title), t.quoting(left[len(left)-1])).
+	return fault.Causef("the window %s stayed open, with %s in front", words.Quote(target.Title), t.describeDialog(left[len(left)-1])).
 		Curef("leave this step out, since the bot closes the programs that it launched")
 }

@@ -15,8 +15,8 @@ import (
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
-// clipboard copies until two copies, the settling time apart, are the same.
-func (t *task) clipboard() (*table.Export, error) {
+// readClipboard copies until two copies, the settling time apart, are the same.
+func (t *task) readClipboard() (*table.Export, error) {
 	defer t.clearClipboard() // it holds names
 	keys := t.Args.Keys
 	if len(keys) == 0 {
@@ -25,26 +25,26 @@ func (t *task) clipboard() (*table.Export, error) {
 	// Rows that arrive after "select all" are not selected, so that is pressed again too.
 	again := slices.Concat(selectingKeys(t.lastKey), keys)
 	t.awaitRefresh()
-	text, err := t.copy(keys)
+	text, err := t.copyText(keys)
 	if err != nil {
 		return nil, err
 	}
 	for copied := time.Now(); ; copied = time.Now() {
 		export := table.Export{Name: "the clipboard", Data: text}
-		late := t.deadline.Err() != nil
+		late := t.stepCtx.Err() != nil
 		status := t.readStatus(export, true)
-		if status.final {
+		if status.isFinal {
 			return nil, status.blocker
 		}
-		if err := recipe.Sleep(t.run, t.settle()-time.Since(copied)); err != nil {
+		if err := recipe.Sleep(t.recipeCtx, t.settleTime()-time.Since(copied)); err != nil {
 			return nil, err
 		}
-		if text, err = t.copy(again); err != nil {
+		if text, err = t.copyText(again); err != nil {
 			return nil, err
 		}
 		same := text == export.Data
 		if same && status.blocker == nil {
-			t.proofs.Held("two copies, %s apart, were the same", words.Span(t.settle()))
+			t.proofs.Proved("two copies, %s apart, were the same", words.Span(t.settleTime()))
 			*t.proofs = append(*t.proofs, status.proofs...)
 			return &export, nil
 		}
@@ -68,23 +68,23 @@ func (t *task) noteRefresh(key recipe.Chord) {
 	if len(key.Modifiers) > 0 || key.Key != "enter" && key.Key != "f5" {
 		return
 	}
-	if view, err := t.view(); err == nil {
-		t.refresh = &refresh{time.Now(), view}
+	if view, err := t.captureWindow(); err == nil {
+		t.pendingRefresh = &refresh{time.Now(), view}
 	}
 }
 
 // awaitRefresh gives a window that Enter or F5 has not changed a while to do so. Its rows may be the old ones.
 func (t *task) awaitRefresh() {
-	asked := t.refresh
-	t.refresh = nil
+	asked := t.pendingRefresh
+	t.pendingRefresh = nil
 	if asked == nil {
 		return
 	}
-	ctx, cancel := context.WithDeadline(t.deadline, asked.at.Add(min(t.Timeout/3, 10*time.Second)))
+	ctx, cancel := context.WithDeadline(t.stepCtx, asked.at.Add(min(t.Timeout/3, 10*time.Second)))
 	defer cancel()
 	_, _ = recipe.Poll(ctx, func() (bool, error) { // a display that has failed fails the next input too
-		view, err := t.view()
-		return err == nil && differ(asked.before, view, nil), err
+		view, err := t.captureWindow()
+		return err == nil && viewsDiffer(asked.before, view, nil), err
 	})
 }
 
@@ -102,13 +102,13 @@ func selectingKeys(last recipe.Chord) []string {
 	return nil
 }
 
-// copy empties the clipboard first, so that what it reads is what the keys copied. It has the step's
+// copyText empties the clipboard first, so that what it reads is what the keys copied. It has the step's
 // deadline to itself.
-func (t *task) copy(keys []string) (text string, err error) {
-	t, end := t.begin(t.run, t.Step, t.proofs)
+func (t *task) copyText(keys []string) (text string, err error) {
+	t, end := t.newTask(t.recipeCtx, t.Step, t.proofs)
 	defer end()
-	if err := t.helper.call(t.calls, desktoprpc.Clear, none, nil); err != nil {
-		return "", noClipboard(err)
+	if err := t.helper.call(t.callCtx, desktoprpc.Clear, none, nil); err != nil {
+		return "", clipboardError(err)
 	}
 	var pressed time.Time
 	done, err := t.poll(func([]desktoprpc.Window) (bool, error) {
@@ -119,8 +119,8 @@ func (t *task) copy(keys []string) (text string, err error) {
 			}
 			pressed = time.Now()
 		}
-		if err := t.helper.call(t.calls, desktoprpc.Paste, none, &text); err != nil {
-			return false, noClipboard(err)
+		if err := t.helper.call(t.callCtx, desktoprpc.Paste, none, &text); err != nil {
+			return false, clipboardError(err)
 		}
 		return text != "", nil
 	})
@@ -131,7 +131,7 @@ func (t *task) copy(keys []string) (text string, err error) {
 	return text, err
 }
 
-func noClipboard(err error) error {
+func clipboardError(err error) error {
 	if !errors.As(err, new(rpc.ServerError)) {
 		return err
 	}
@@ -139,5 +139,5 @@ func noClipboard(err error) error {
 }
 
 func (t *task) clearClipboard() {
-	_ = t.helper.call(t.calls, desktoprpc.Clear, none, nil) // a display that has gone has no clipboard
+	_ = t.helper.call(t.callCtx, desktoprpc.Clear, none, nil) // a display that has gone has no clipboard
 }

@@ -21,12 +21,12 @@ func (t *task) dismissStray(own []desktoprpc.Window) (bool, error) {
 		return false, nil
 	}
 	strays := slices.DeleteFunc(slices.Clone(own), func(w desktoprpc.Window) bool {
-		_, sought := titled([]desktoprpc.Window{w}, t.Args.Window)
-		worked := slices.ContainsFunc(t.worked, func(other desktoprpc.Window) bool { return other.ID == w.ID })
+		_, sought := findByTitle([]desktoprpc.Window{w}, t.Args.Window)
+		worked := slices.ContainsFunc(t.usedWindows, func(other desktoprpc.Window) bool { return other.ID == w.ID })
 		return t.Args.Window != "" && sought || worked || !t.owns(w)
 	})
 	for _, rule := range t.recipe.Dismiss {
-		if stray, found := titled(strays, rule.Window); found {
+		if stray, found := findByTitle(strays, rule.Window); found {
 			if err := t.dismiss(stray, rule); err != nil {
 				return false, fmt.Errorf("dismissing %s: %w", words.Quote(stray.Title), err)
 			}
@@ -42,14 +42,14 @@ func (t *task) dismiss(stray desktoprpc.Window, rule recipe.Dismissal) error {
 		Args:    recipe.Args{Target: recipe.Target{Text: rule.Click}},
 		Timeout: t.recipe.Timeout,
 	}
-	d, end := t.begin(t.run, step, t.proofs)
+	d, end := t.newTask(t.recipeCtx, step, t.proofs)
 	defer end()
 	d.dismissing = true
-	worked, lastKey := t.worked, t.lastKey
-	defer func() { t.worked, t.lastKey = worked, lastKey }()
-	t.worked = []desktoprpc.Window{stray}
+	worked, lastKey := t.usedWindows, t.lastKey
+	defer func() { t.usedWindows, t.lastKey = worked, lastKey }()
+	t.usedWindows = []desktoprpc.Window{stray}
 
-	err := d.helper.call(d.calls, desktoprpc.Raise, stray.ID, nil)
+	err := d.helper.call(d.callCtx, desktoprpc.Raise, stray.ID, nil)
 	switch {
 	case err != nil:
 	case rule.Click != "":
@@ -57,7 +57,7 @@ func (t *task) dismiss(stray desktoprpc.Window, rule recipe.Dismissal) error {
 	case len(rule.Press) > 0:
 		err = d.press(rule.Press...)
 	default:
-		err = d.helper.call(d.calls, desktoprpc.Dismiss, stray.ID, nil)
+		err = d.helper.call(d.callCtx, desktoprpc.Dismiss, stray.ID, nil)
 	}
 	if err != nil {
 		return err
@@ -76,18 +76,18 @@ func isOpen(windows []desktoprpc.Window, w desktoprpc.Window) bool {
 
 // refocus gives the focus back to the window in use, if no window has it.
 func (t *task) refocus() error {
-	windows, err := t.windows(t.calls)
-	w, open := t.current(windows)
+	windows, err := t.windows(t.callCtx)
+	w, open := t.currentWindow(windows)
 	if err != nil || !open || slices.ContainsFunc(windows, func(other desktoprpc.Window) bool { return other.Focused }) {
 		return err
 	}
-	return t.helper.call(t.calls, desktoprpc.Raise, w.ID, nil)
+	return t.helper.call(t.callCtx, desktoprpc.Raise, w.ID, nil)
 }
 
-// wordsIn reads a dialog, or returns nothing if it cannot. A window that is large, or was given a
+// readDialogText reads a dialog, or returns nothing if it cannot. A window that is large, or was given a
 // secret, is not read: its words would go into alerts.
-func (r *Robot) wordsIn(ctx context.Context, w desktoprpc.Window) text {
-	if slices.Contains(r.told, w.ID) || !isSmall(w) {
+func (r *Robot) readDialogText(ctx context.Context, w desktoprpc.Window) screenText {
+	if slices.Contains(r.secretWindows, w.ID) || !isSmall(w) {
 		return nil
 	}
 	screen, _, err := r.screenshot(ctx)
@@ -98,11 +98,11 @@ func (r *Robot) wordsIn(ctx context.Context, w desktoprpc.Window) text {
 	return read
 }
 
-// quoting names a dialog by its title, and by its words if those can be read.
-func (t *task) quoting(w desktoprpc.Window) string {
-	ctx, cancel := context.WithTimeout(t.calls, 20*time.Second)
+// describeDialog names a dialog by its title, and by its words if those can be read.
+func (t *task) describeDialog(w desktoprpc.Window) string {
+	ctx, cancel := context.WithTimeout(t.callCtx, 20*time.Second)
 	defer cancel()
-	said := strings.Join(t.wordsIn(ctx, w).legible().phrases(), " ")
+	said := strings.Join(t.readDialogText(ctx, w).legible().phrases(), " ")
 	if said == "" {
 		return words.Quote(w.Title)
 	}
@@ -115,7 +115,7 @@ func (t *task) quoting(w desktoprpc.Window) string {
 
 // dialogInFront returns the recipe's topmost window, if that is not one that the recipe has worked in.
 func (t *task) dialogInFront(own []desktoprpc.Window) (desktoprpc.Window, bool) {
-	if len(own) == 0 || isOpen(t.worked, own[len(own)-1]) {
+	if len(own) == 0 || isOpen(t.usedWindows, own[len(own)-1]) {
 		return desktoprpc.Window{}, false
 	}
 	return own[len(own)-1], true
@@ -126,6 +126,6 @@ func isSmall(w desktoprpc.Window) bool { return w.Bounds.Dx()*w.Bounds.Dy() <= 9
 
 // ownWindows is for messages and hints, which do without if the windows cannot be listed.
 func (t *task) ownWindows() []desktoprpc.Window {
-	windows, _ := t.windows(t.calls)
+	windows, _ := t.windows(t.callCtx)
 	return slices.DeleteFunc(windows, func(w desktoprpc.Window) bool { return !t.owns(w) })
 }

@@ -23,8 +23,8 @@ type display struct {
 	server, manager *proc.Process
 }
 
-// private reports whether the robot has the display to itself.
-func (d *display) private() bool { return d.server != nil }
+// isPrivate reports whether the robot has the display to itself.
+func (d *display) isPrivate() bool { return d.server != nil }
 
 // Missing says what the machine lacks for desktop recipes, or returns nil.
 func Missing(opts Options) error {
@@ -139,7 +139,7 @@ func (d *display) startManager(ctx context.Context, scratch string) (err error) 
 
 // check fails if a private display has died.
 func (d *display) check() error {
-	if !d.private() {
+	if !d.isPrivate() {
 		return nil
 	}
 	if exited, _ := d.server.Exited(); exited {

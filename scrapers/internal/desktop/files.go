@@ -23,8 +23,8 @@ const (
 	briefSettle = 400 * time.Millisecond
 	// clockSlack allows for file times that are coarser than the clock.
 	clockSlack = 2 * time.Second
-	// heldSettle is how many times longer a file must stay the same if a program still has it open.
-	heldSettle = 5
+	// openFileSettleFactor is how many times longer a file must stay the same if a program still has it open.
+	openFileSettleFactor = 5
 )
 
 type fileState struct {
@@ -37,21 +37,21 @@ func (r *Robot) filesLike(pattern string) map[string]fileState {
 	paths, _ := filepath.Glob(pattern) // a bad pattern may still be a good name
 	states := map[string]fileState{}
 	for _, path := range append(paths, pattern) {
-		if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && !isLock(path) {
+		if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && !isLockFile(path) {
 			states[path] = fileState{info.Size(), info.ModTime()}
 		}
 	}
 	return states
 }
 
-// isLock knows the files by which LibreOffice and Excel mark a document as open.
-func isLock(path string) bool {
+// isLockFile knows the files by which LibreOffice and Excel mark a document as open.
+func isLockFile(path string) bool {
 	return strings.HasPrefix(filepath.Base(path), ".~lock.") || strings.HasPrefix(filepath.Base(path), "~$")
 }
 
 // noteFiles remembers the exports that are on disk already, so that none is taken for a new one.
 func (r *Robot) noteFiles() {
-	r.since, r.old, r.early = time.Now(), r.exportsOnDisk(), nil
+	r.filesNotedAt, r.oldFiles, r.filesAtFirstInput = time.Now(), r.exportsOnDisk(), nil
 }
 
 func (r *Robot) exportsOnDisk() map[string]fileState {
@@ -67,53 +67,53 @@ func (r *Robot) exportsOnDisk() map[string]fileState {
 // isNew trusts a comparison with the file as it was. Only a name with variables in it, which could
 // not be looked at beforehand, goes by the clock.
 func (r *Robot) isNew(path string, state fileState) bool {
-	if old, seen := r.old[path]; seen {
+	if old, seen := r.oldFiles[path]; seen {
 		return old != state
 	}
-	return state.modified.After(r.since.Add(-clockSlack))
+	return state.modified.After(r.filesNotedAt.Add(-clockSlack))
 }
 
-// fileWatch follows the file that a step waits for.
-type fileWatch struct {
+// fileWaiter follows the file that a step waits for.
+type fileWaiter struct {
 	*task
-	settling time.Duration
-	path     string
-	state    fileState
-	changed  time.Time
-	stale    string   // about an old file of that name
-	others   []string // new files that fit the name too
+	settling  time.Duration
+	path      string
+	state     fileState
+	changed   time.Time
+	staleNote string   // about an old file of that name
+	newNames  []string // new files that fit the name too
 }
 
 // awaitFile returns the newest file that fits the step, once it is new and completely written.
-func (t *task) awaitFile(settle time.Duration) (*fileWatch, error) {
-	w := &fileWatch{task: t, settling: settle}
+func (t *task) awaitFile(settle time.Duration) (*fileWaiter, error) {
+	w := &fileWaiter{task: t, settling: settle}
 	return w, w.await()
 }
 
-func (w *fileWatch) await() error {
-	done, err := w.poll(w.written)
-	if !done && err == nil && w.isEarly() {
-		done, err = w.poll(w.written) // once more, now that the deadline has passed
+func (w *fileWaiter) await() error {
+	done, err := w.poll(w.isWritten)
+	if !done && err == nil && w.predatesInput() {
+		done, err = w.poll(w.isWritten) // once more, now that the deadline has passed
 	}
 	if done || err != nil {
 		return err
 	}
-	return w.missed()
+	return w.timeoutError()
 }
 
-func (w *fileWatch) written(own []desktoprpc.Window) (bool, error) {
+func (w *fileWaiter) isWritten(own []desktoprpc.Window) (bool, error) {
 	var newest fileState
-	w.others = nil
+	w.newNames = nil
 	for path, state := range w.filesLike(w.Args.File) {
 		if !w.isNew(path, state) {
-			w.stale = fmt.Sprintf(
+			w.staleNote = fmt.Sprintf(
 				"only an old export is there (%s, written %s ago)",
 				filepath.Base(path),
 				words.Span(time.Since(state.modified)),
 			)
 			continue
 		}
-		w.others = append(w.others, filepath.Base(path))
+		w.newNames = append(w.newNames, filepath.Base(path))
 		if state.modified.After(newest.modified) {
 			w.path, newest = path, state
 		}
@@ -125,18 +125,18 @@ func (w *fileWatch) written(own []desktoprpc.Window) (bool, error) {
 	if w.state.size == 0 || still < w.settling {
 		return false, nil
 	}
-	if w.isEarly() && w.Action == "read" && w.deadline.Err() == nil {
+	if w.predatesInput() && w.Action == "read" && w.stepCtx.Err() == nil {
 		return false, nil // the steps may yet replace it
 	}
 	if !beingWritten(w.path) || isDocument(own, w.path) {
 		return true, nil
 	}
-	return still >= heldSettle*max(w.settling, defaultSettle) && endsWhole(w.path), nil
+	return still >= openFileSettleFactor*max(w.settling, defaultSettle) && endsWhole(w.path), nil
 }
 
-// isEarly reports whether the file is as it was before the recipe gave any input.
-func (w *fileWatch) isEarly() bool {
-	state, noted := w.early[w.path]
+// predatesInput reports whether the file is as it was before the recipe gave any input.
+func (w *fileWaiter) predatesInput() bool {
+	state, noted := w.filesAtFirstInput[w.path]
 	return noted && state == w.state
 }
 
@@ -158,32 +158,32 @@ func endsWhole(path string) bool {
 		(strings.HasSuffix(strings.TrimRight(export.Data, "\x00"), "\n") || strings.HasPrefix(export.Data, "PK"))
 }
 
-func (w *fileWatch) missed() error {
+func (w *fileWaiter) timeoutError() error {
 	switch waited := words.Span(w.Timeout); {
 	case w.path != "" && time.Since(w.changed) < w.settling:
 		return fault.Causef("the file was still growing after %s", waited).Curef("raise the timeout")
 	case w.path != "" && w.state.size == 0:
 		return fault.Causef("the file was still empty after %s", waited).
-			Curef("%s", recipe.OrWaitLonger("check that the export works by hand", w.atWork()))
+			Curef("%s", recipe.OrWaitLonger("check that the export works by hand", w.seemsBusy()))
 	case w.path != "":
 		return fault.Causef("the program still had the file open for writing after %s", waited).
-			Curef("%s", recipe.OrWaitLonger("add a close step before this one", w.atWork()))
+			Curef("%s", recipe.OrWaitLonger("add a close step before this one", w.seemsBusy()))
 	}
-	windows, _ := w.windows(w.calls) // without them, the plainer message will do
-	if meant, ok := w.current(windows); ok && !meant.Focused {
-		return w.lostFocus(meant)
+	windows, _ := w.windows(w.callCtx) // without them, the plainer message will do
+	if meant, ok := w.currentWindow(windows); ok && !meant.Focused {
+		return w.lostFocusError(meant)
 	}
-	return fault.Causef("%s after %s", cmp.Or(w.stale, "no file had appeared"), words.Span(w.Timeout)).
-		Curef("%s", recipe.OrWaitLonger("check that the steps before this one save the export there", w.atWork()))
+	return fault.Causef("%s after %s", cmp.Or(w.staleNote, "no file had appeared"), words.Span(w.Timeout)).
+		Curef("%s", recipe.OrWaitLonger("check that the steps before this one save the export there", w.seemsBusy()))
 }
 
-// read takes the file once it has stopped changing, and the program's window agrees that it is whole.
-func (t *task) read() (*table.Export, error) {
-	w, err := t.awaitFile(t.settle())
+// readFile takes the file once it has stopped changing, and the program's window agrees that it is whole.
+func (t *task) readFile() (*table.Export, error) {
+	w, err := t.awaitFile(t.settleTime())
 	for ; err == nil; err = w.await() {
-		if len(w.others) > 1 {
-			slices.Sort(w.others)
-			return nil, fault.Causef("several new files fit (%s), and one may be only part of the table", words.QuoteAll(w.others, 4)).
+		if len(w.newNames) > 1 {
+			slices.Sort(w.newNames)
+			return nil, fault.Causef("several new files fit (%s), and one may be only part of the table", words.QuoteAll(w.newNames, 4)).
 				Curef("name the one that is meant, or have the program write one")
 		}
 		export, err := table.Load(w.path)
@@ -191,19 +191,19 @@ func (t *task) read() (*table.Export, error) {
 			return nil, err
 		}
 		export.Name = filepath.Base(w.path)
-		late := t.deadline.Err() != nil
+		late := t.stepCtx.Err() != nil
 		status := t.readStatus(export, false)
 		switch unchanged := t.filesLike(t.Args.File)[w.path] == w.state; {
 		case unchanged && status.blocker == nil:
-			t.proofs.Held("the file was written after the recipe began, and stayed the same for %s", words.Span(t.settle()))
-			if w.isEarly() {
+			t.proofs.Proved("the file was written after the recipe began, and stayed the same for %s", words.Span(t.settleTime()))
+			if w.predatesInput() {
 				t.proofs.Unproved("the file was there before the first key or click, so it may not be what they asked for")
 			}
 			*t.proofs = append(*t.proofs, status.proofs...)
 			t.noteFiles()
-			maps.Copy(t.old, t.filesLike(t.Args.File))
+			maps.Copy(t.oldFiles, t.filesLike(t.Args.File))
 			return &export, nil
-		case status.final || unchanged && late:
+		case status.isFinal || unchanged && late:
 			return nil, status.blocker
 		}
 		time.Sleep(briefSettle)

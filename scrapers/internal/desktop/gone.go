@@ -12,10 +12,10 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// absence follows something that is to go. Not finding words or a picture proves little, since they
+// goneWaiter follows something that is to go. Not finding words or a picture proves little, since they
 // may be unreadable or not yet drawn. So a thing that was never seen counts as gone only once the window
 // has come to rest.
-type absence struct {
+type goneWaiter struct {
 	*task
 	seen     bool
 	misses   int // looks in a row that did not find it
@@ -24,8 +24,8 @@ type absence struct {
 }
 
 func (t *task) waitUntilGone() error {
-	a := absence{task: t, changed: time.Now()}
-	done, err := t.poll(a.gone)
+	a := goneWaiter{task: t, changed: time.Now()}
+	done, err := t.poll(a.isGone)
 	switch {
 	case err != nil:
 		return err
@@ -36,57 +36,57 @@ func (t *task) waitUntilGone() error {
 		return fault.Causef("it was never seen, and the window did not come to rest in %s", words.Span(t.Timeout)).
 			Curef("wait for something that shows when the work is done, or add optional: true if it need not be seen")
 	case a.seen:
-		t.proofs.Held("%s was seen, and then went", t.Args.Target)
-	case a.listed():
-		t.proofs.Held("there is no %s", t.Args.Target)
+		t.proofs.Proved("%s was seen, and then went", t.Args.Target)
+	case a.isWindowOrFile():
+		t.proofs.Proved("there is no %s", t.Args.Target)
 	case t.Args.Optional:
 		t.proofs.Unproved("%s was never seen", t.Args.Target)
 	default:
-		t.proofs.Unproved("%s was never seen, but the window was at rest for %s", t.Args.Target, words.Span(a.rest()))
+		t.proofs.Unproved("%s was never seen, but the window was at rest for %s", t.Args.Target, words.Span(a.restTime()))
 	}
 	return nil
 }
 
-// listed reports whether the thing is a window or a file, of which there are exact lists.
-func (a *absence) listed() bool { return a.Args.Window != "" || a.Args.File != "" }
+// isWindowOrFile reports whether the thing is a window or a file, of which there are exact lists.
+func (a *goneWaiter) isWindowOrFile() bool { return a.Args.Window != "" || a.Args.File != "" }
 
-func (a *absence) rest() time.Duration {
-	if a.listed() {
-		return min(a.settle(), a.Timeout/2)
+func (a *goneWaiter) restTime() time.Duration {
+	if a.isWindowOrFile() {
+		return min(a.settleTime(), a.Timeout/2)
 	}
-	return min(2*a.settle(), a.Timeout/2)
+	return min(2*a.settleTime(), a.Timeout/2)
 }
 
-func (a *absence) gone(own []desktoprpc.Window) (bool, error) {
-	there, err := a.sees(a.Args.Target, own)
+func (a *goneWaiter) isGone(own []desktoprpc.Window) (bool, error) {
+	there, err := a.isVisible(a.Args.Target, own)
 	if err != nil {
 		return false, err
 	}
-	if there || a.Args.Window == "" && a.onScreen.resembles(cmp.Or(a.Args.Text, a.Args.Label)) {
+	if there || a.Args.Window == "" && a.lastText.resembles(cmp.Or(a.Args.Text, a.Args.Label)) {
 		a.seen, a.misses = true, 0
 		return false, nil
 	}
 	a.misses++
 	if a.seen || a.Args.Optional {
-		return a.listed() || a.misses > 1, nil // one look may catch it while it is redrawn
+		return a.isWindowOrFile() || a.misses > 1, nil // one look may catch it while it is redrawn
 	}
-	if !a.listed() {
-		view, err := a.view()
+	if !a.isWindowOrFile() {
+		view, err := a.captureWindow()
 		if err != nil {
 			return false, err
 		}
-		if a.lastView == nil || differ(a.lastView, view, a.onScreen) {
+		if a.lastView == nil || viewsDiffer(a.lastView, view, a.lastText) {
 			a.changed = time.Now()
 		}
 		a.lastView = view
 	}
-	return time.Since(a.changed) >= a.rest(), nil
+	return time.Since(a.changed) >= a.restTime(), nil
 }
 
 var timeOfDay = regexp.MustCompile(`\d:\d\d:\d\d`)
 
-// differ reports whether more has changed between two looks than a blinking cursor or a clock.
-func differ(before, view image.Image, onScreen text) bool {
+// viewsDiffer reports whether more has changed between two looks than a blinking cursor or a clock.
+func viewsDiffer(before, view image.Image, onScreen screenText) bool {
 	const cursorWidth = 3
 	bounds := view.Bounds()
 	if bounds != before.Bounds() {

@@ -14,7 +14,7 @@ func inkOnWhite(g *image.Gray) *image.Gray {
 	width, height := g.Rect.Dx(), g.Rect.Dy()
 	ink := image.NewGray(g.Rect)
 	for y := range height {
-		var box median
+		var box runningMedian
 		column := func(x, weight int) {
 			if x < 0 || x >= width {
 				return
@@ -36,14 +36,14 @@ func inkOnWhite(g *image.Gray) *image.Gray {
 	return ink
 }
 
-// median follows the median of shades as they are added and taken away.
-type median struct {
+// runningMedian follows the median of shades as they are added and taken away.
+type runningMedian struct {
 	counts       [256]int
 	total, below int // below counts the shades under shade
 	shade        int
 }
 
-func (m *median) add(shade uint8, weight int) {
+func (m *runningMedian) add(shade uint8, weight int) {
 	m.counts[shade] += weight
 	m.total += weight
 	if int(shade) < m.shade {
@@ -51,7 +51,7 @@ func (m *median) add(shade uint8, weight int) {
 	}
 }
 
-func (m *median) value() int {
+func (m *runningMedian) value() int {
 	for 2*m.below > m.total {
 		m.shade--
 		m.below -= m.counts[m.shade]

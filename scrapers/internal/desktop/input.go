@@ -19,8 +19,8 @@ import (
 )
 
 const (
-	// wakeUp is how long after a click a field may still drop keys, as the cells of grids do.
-	wakeUp = 700 * time.Millisecond
+	// fieldWakeTime is how long after a click a field may still drop keys, as the cells of grids do.
+	fieldWakeTime = 700 * time.Millisecond
 	// fillTries is how often a field that does not read back right is filled.
 	fillTries = 3
 )
@@ -29,19 +29,19 @@ const (
 // that the recipe names comes between two letters, the rest follow once it is gone.
 func (t *task) send(in desktoprpc.Input) error {
 	for {
-		w, err := t.intended()
+		w, err := t.awaitInputWindow()
 		if err != nil {
 			return err
 		}
 		in.Window = w.ID
 		if isSecret(in.Text) {
-			t.told = append(t.told, w.ID)
+			t.secretWindows = append(t.secretWindows, w.ID)
 		}
-		if t.early == nil {
-			t.early = t.exportsOnDisk()
+		if t.filesAtFirstInput == nil {
+			t.filesAtFirstInput = t.exportsOnDisk()
 		}
 		var sent desktoprpc.Sent
-		if err := t.helper.call(t.calls, desktoprpc.Send, in, &sent); err != nil {
+		if err := t.helper.call(t.callCtx, desktoprpc.Send, in, &sent); err != nil {
 			return err
 		}
 		if !sent.Withheld {
@@ -49,19 +49,19 @@ func (t *task) send(in desktoprpc.Input) error {
 			time.Sleep(60 * time.Millisecond)
 			return nil
 		}
-		if len(t.recipe.Dismiss) == 0 || t.deadline.Err() != nil {
-			return t.lostFocus(w)
+		if len(t.recipe.Dismiss) == 0 || t.stepCtx.Err() != nil {
+			return t.lostFocusError(w)
 		}
 		in.Text = in.Text[sent.Typed:]
-		if !t.stillIn(w) {
-			return t.lostFocus(w)
+		if !t.regainsFocus(w) {
+			return t.lostFocusError(w)
 		}
 	}
 }
 
-// stillIn reports whether w is, or soon again becomes, the window that input goes to.
-func (t *task) stillIn(w desktoprpc.Window) bool {
-	now, err := t.intended()
+// regainsFocus reports whether w is, or soon again becomes, the window that input goes to.
+func (t *task) regainsFocus(w desktoprpc.Window) bool {
+	now, err := t.awaitInputWindow()
 	return err == nil && now.ID == w.ID
 }
 
@@ -83,7 +83,7 @@ func (t *task) press(chords ...string) error {
 }
 
 func (t *task) click() error {
-	point, err := t.locate(t.Args.Finder(t.Action))
+	point, err := t.locate(t.Args.TargetFor(t.Action))
 	if err != nil {
 		return err
 	}
@@ -96,8 +96,8 @@ func (t *task) clickAt(point image.Point) error {
 	return err
 }
 
-func (t *task) write() error {
-	time.Sleep(wakeUp - time.Since(t.clickedAt))
+func (t *task) typeText() error {
+	time.Sleep(fieldWakeTime - time.Since(t.clickedAt))
 	if t.Args.Text == "" {
 		return t.press("backspace")
 	}
@@ -107,7 +107,7 @@ func (t *task) write() error {
 
 // typeAtCursor reads back only what can be read without keys, since the cursor may be in a menu or a list.
 func (t *task) typeAtCursor() error {
-	w, err := t.intended()
+	w, err := t.awaitInputWindow()
 	if err != nil {
 		return err
 	}
@@ -115,7 +115,7 @@ func (t *task) typeAtCursor() error {
 	if err != nil {
 		return err
 	}
-	if err := t.write(); err != nil {
+	if err := t.typeText(); err != nil {
 		return err
 	}
 	field, err := t.readField(w, false)
@@ -125,28 +125,28 @@ func (t *task) typeAtCursor() error {
 	case !field.Readable || field.ID != before.ID:
 		t.proofs.Unproved("what is typed at the cursor cannot be read back here, but what fill types can")
 	case strings.Contains(fleet.Fold(field.Text), fleet.Fold(t.Args.Text)) || t.readsBack(field.Text):
-		t.proofs.Held("the field at the cursor holds what was typed")
+		t.proofs.Proved("the field at the cursor holds what was typed")
 	default:
-		return t.notTaken(field.Text)
+		return t.notTakenError(field.Text)
 	}
 	return nil
 }
 
 func (t *task) fill() error {
-	point, err := t.locate(t.Args.Finder("fill"))
+	point, err := t.locate(t.Args.TargetFor("fill"))
 	if err != nil {
 		return err
 	}
 	for try := 1; ; try++ {
-		field, maybeDropped, err := t.fillAt(point, time.Duration(try)*wakeUp)
+		field, maybeDropped, err := t.fillAt(point, time.Duration(try)*fieldWakeTime)
 		switch {
 		case err != nil:
 			return err
 		case field.Readable && t.readsBack(field.Text):
-			t.proofs.Held("the field reads back as it was filled")
+			t.proofs.Proved("the field reads back as it was filled")
 			return nil
 		case field.Readable && try == fillTries:
-			return t.notTaken(field.Text)
+			return t.notTakenError(field.Text)
 		case !field.Readable && (!maybeDropped || try == fillTries):
 			t.proofs.Unproved("the field does not let its text be read back")
 			return nil
@@ -158,7 +158,7 @@ func (t *task) fill() error {
 // work in fields where Ctrl+A does not. maybeDropped is set if the typing left no trace on the screen, or
 // if the field changed colour meanwhile, as one does when it wakes up.
 func (t *task) fillAt(point image.Point, wait time.Duration) (field desktoprpc.Field, maybeDropped bool, err error) {
-	w, err := t.intended()
+	w, err := t.awaitInputWindow()
 	if err != nil {
 		return field, false, err
 	}
@@ -166,19 +166,19 @@ func (t *task) fillAt(point image.Point, wait time.Duration) (field desktoprpc.F
 		return field, false, err
 	}
 	time.Sleep(wait)
-	rested, restedErr := t.view()
+	rested, restedErr := t.captureWindow()
 	if err := t.press("home", "shift+end"); err != nil {
 		return field, false, err
 	}
-	before, beforeErr := t.view()
-	if err := t.write(); err != nil {
+	before, beforeErr := t.captureWindow()
+	if err := t.typeText(); err != nil {
 		return field, false, err
 	}
-	after, afterErr := t.view()
+	after, afterErr := t.captureWindow()
 	// A password may be typed with no echo.
 	shouldShow := t.Args.Text != "" && !isSecret(t.Args.Text)
 	if shouldShow && errors.Join(restedErr, beforeErr, afterErr) == nil {
-		maybeDropped = !differ(before, after, nil) || groundAt(rested, point) != groundAt(after, point)
+		maybeDropped = !viewsDiffer(before, after, nil) || backgroundAt(rested, point) != backgroundAt(after, point)
 	}
 
 	field, err = t.readField(w, true)
@@ -196,8 +196,8 @@ func (t *task) fillAt(point image.Point, wait time.Duration) (field desktoprpc.F
 	return field, maybeDropped, err
 }
 
-// groundAt returns the commonest colour around a point, which is the colour behind any text there.
-func groundAt(view image.Image, point image.Point) color.Color {
+// backgroundAt returns the commonest colour around a point, which is the colour behind any text there.
+func backgroundAt(view image.Image, point image.Point) color.Color {
 	const halfWidth, halfHeight = 20, 6
 	around := image.Rect(-halfWidth, -halfHeight, halfWidth, halfHeight).Add(point).Intersect(view.Bounds())
 	counts := map[color.Color]int{}
@@ -219,7 +219,7 @@ func (t *task) readField(w desktoprpc.Window, maySelect bool) (field desktoprpc.
 	if t.Args.Text == "" || strings.ContainsAny(t.Args.Text, "\t\n") {
 		return field, nil
 	}
-	err = t.helper.call(t.calls, desktoprpc.Read, desktoprpc.Reading{Window: w.ID, MaySelect: maySelect}, &field)
+	err = t.helper.call(t.callCtx, desktoprpc.Read, desktoprpc.Reading{Window: w.ID, MaySelect: maySelect}, &field)
 	return field, err
 }
 
@@ -232,7 +232,7 @@ func (t *task) readsBack(shown string) bool {
 		strings.EqualFold(shown, t.Args.Text)
 }
 
-func (t *task) notTaken(shown string) error {
+func (t *task) notTakenError(shown string) error {
 	if isSecret(t.Args.Text) {
 		return fault.Causef("the field did not keep the secret as it was typed").
 			Curef("check that it is the right field, and that the secret fits it")

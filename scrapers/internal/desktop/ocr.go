@@ -22,9 +22,9 @@ import (
 	"github.com/limobot/limobot/internal/sys/proc"
 )
 
-// enlarge is how much a screenshot is scaled up. Tesseract is made for print, and misreads letters
+// ocrScale is how much a screenshot is scaled up. Tesseract is made for print, and misreads letters
 // of screen size.
-const enlarge = 3
+const ocrScale = 3
 
 type word struct {
 	text       string
@@ -32,8 +32,8 @@ type word struct {
 	confidence float64 // from 0 to 100
 }
 
-// text is the phrases on a screen: runs of words with only a space between them.
-type text [][]word
+// screenText is the phrases on a screen: runs of words with only a space between them.
+type screenText [][]word
 
 // findTesseract also looks where its installer for Windows puts it, since that leaves PATH alone.
 func findTesseract() (string, error) {
@@ -53,7 +53,7 @@ func findTesseract() (string, error) {
 		Curef("install it (tesseract-ocr on Debian), or find by picture"))
 }
 
-func readText(ctx context.Context, view image.Image) (text, error) {
+func readText(ctx context.Context, view image.Image) (screenText, error) {
 	tesseract, err := findTesseract()
 	if err != nil {
 		return nil, err
@@ -64,7 +64,7 @@ func readText(ctx context.Context, view image.Image) (text, error) {
 	// A reading is not cut short at a step's deadline, which would say nothing of what is on the screen.
 	ctx, cancel := context.WithTimeout(ctx, 2*time.Minute)
 	defer cancel()
-	large := image.NewGray(image.Rectangle{Max: view.Bounds().Size().Mul(enlarge)})
+	large := image.NewGray(image.Rectangle{Max: view.Bounds().Size().Mul(ocrScale)})
 	small := image.NewGray(view.Bounds())
 	draw.Draw(small, small.Rect, view, small.Rect.Min, draw.Src)
 	small = inkOnWhite(small)
@@ -95,8 +95,8 @@ func readText(ctx context.Context, view image.Image) (text, error) {
 
 // parseWords reads tesseract's table, whose last six columns are left, top, width, height,
 // confidence and text.
-func parseWords(tsv string, corner image.Point) text {
-	var phrases text
+func parseWords(tsv string, corner image.Point) screenText {
+	var phrases screenText
 	var last word
 	for line := range strings.Lines(tsv) {
 		columns := strings.Split(strings.TrimRight(line, "\r\n"), "\t")
@@ -108,7 +108,7 @@ func parseWords(tsv string, corner image.Point) text {
 			box[i], _ = strconv.Atoi(columns[6+i])
 		}
 		confidence, _ := strconv.ParseFloat(columns[10], 64)
-		w := word{columns[11], image.Rect(box[0]/enlarge, box[1]/enlarge, (box[0]+box[2])/enlarge, (box[1]+box[3])/enlarge).Add(corner), confidence}
+		w := word{columns[11], image.Rect(box[0]/ocrScale, box[1]/ocrScale, (box[0]+box[2])/ocrScale, (box[1]+box[3])/ocrScale).Add(corner), confidence}
 		space := image.Pt(max(w.bounds.Dy(), last.bounds.Dy())*3/4+1, 0)
 		if len(phrases) == 0 || !w.bounds.Sub(space).Overlaps(last.bounds) {
 			phrases = append(phrases, nil)
@@ -120,7 +120,7 @@ func parseWords(tsv string, corner image.Point) text {
 
 // find returns where sought stands, from top to bottom. Where it is a whole phrase, as on a button,
 // its uses inside longer ones do not count.
-func (t text) find(sought string) []image.Rectangle {
+func (t screenText) find(sought string) []image.Rectangle {
 	var whole, part []image.Rectangle
 	for _, phrase := range t {
 		for from := range phrase {
@@ -144,7 +144,7 @@ func (t text) find(sought string) []image.Rectangle {
 	return whole
 }
 
-func (t text) phrases() []string {
+func (t screenText) phrases() []string {
 	var all []string
 	for _, phrase := range t {
 		var parts []string
@@ -156,22 +156,22 @@ func (t text) phrases() []string {
 	return all
 }
 
-// sure returns the phrases of which every word was read with confidence.
-func (t text) sure() text {
+// confident returns the phrases of which every word was read with confidence.
+func (t screenText) confident() screenText {
 	return slices.DeleteFunc(slices.Clone(t), func(phrase []word) bool {
 		return slices.ContainsFunc(phrase, func(w word) bool { return w.confidence < 70 })
 	})
 }
 
 // legible leaves out the icons and borders that were taken for words.
-func (t text) legible() text {
+func (t screenText) legible() screenText {
 	return slices.DeleteFunc(slices.Clone(t), func(phrase []word) bool {
 		return !slices.ContainsFunc(phrase, func(w word) bool { return w.confidence >= 60 && len(w.text) > 1 })
 	})
 }
 
 // resembles reports whether a phrase starts with sought but for one letter, which may have been misread.
-func (t text) resembles(sought string) bool {
+func (t screenText) resembles(sought string) bool {
 	letters := []rune(fleet.Fold(sought))
 	return len(letters) >= 6 && slices.ContainsFunc(t.phrases(), func(phrase string) bool {
 		read := []rune(fleet.Fold(phrase))
@@ -180,7 +180,7 @@ func (t text) resembles(sought string) bool {
 }
 
 // lineFrom returns the phrase that holds sought. If that has no number, the next on its line is added.
-func (t text) lineFrom(sought string) string {
+func (t screenText) lineFrom(sought string) string {
 	phrases := t.phrases()
 	i := slices.IndexFunc(phrases, func(phrase string) bool { return strings.Contains(fleet.Fold(phrase), fleet.Fold(sought)) })
 	if i < 0 {

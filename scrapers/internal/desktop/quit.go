@@ -14,21 +14,21 @@ import (
 )
 
 const (
-	// quitting is how long the programs have, in all, to close their windows.
-	quitting = 10 * time.Second
-	// answering is how long one window has to close or to ask a question.
-	answering = 4 * time.Second
-	// exiting is how long a program whose windows have closed has to end.
-	exiting = 4 * time.Second
+	// quitTimeout is how long the programs have, in all, to close their windows.
+	quitTimeout = 10 * time.Second
+	// answerTimeout is how long one window has to close or to ask a question.
+	answerTimeout = 4 * time.Second
+	// exitTimeout is how long a program whose windows have closed has to end.
+	exitTimeout = 4 * time.Second
 )
 
 // stopPrograms closes the launched programs as a person would, and then ends whatever is left. A
 // program that is killed outright leaves its locks, and opens a recovery dialog on the next run.
 func (r *Robot) stopPrograms() {
 	if len(r.programs) > 0 && r.closeWindows() {
-		ctx, cancel := context.WithTimeout(context.Background(), exiting)
+		ctx, cancel := context.WithTimeout(context.Background(), exitTimeout)
 		defer cancel()
-		_, _ = recipe.Poll(ctx, func() (bool, error) { return !slices.ContainsFunc(r.hadWindows, isRunning), nil })
+		_, _ = recipe.Poll(ctx, func() (bool, error) { return !slices.ContainsFunc(r.programsWithWindows, isRunning), nil })
 	}
 	for _, program := range r.programs {
 		program.Stop()
@@ -43,16 +43,16 @@ func isRunning(p *proc.Process) bool {
 // closeWindows asks each window to close, topmost first, and reports whether all did.
 func (r *Robot) closeWindows() bool {
 	// A call that is cut short would cost the helper, so the calls get longer than the loop.
-	calls, cancel := context.WithTimeout(context.Background(), quitting+answering)
+	calls, cancel := context.WithTimeout(context.Background(), quitTimeout+answerTimeout)
 	defer cancel()
 	var first []desktoprpc.Window
 	asked := map[uint64]time.Time{}
-	for began := time.Now(); time.Since(began) < quitting; time.Sleep(50 * time.Millisecond) {
+	for began := time.Now(); time.Since(began) < quitTimeout; time.Sleep(50 * time.Millisecond) {
 		windows, err := r.windows(calls)
 		if err != nil {
 			return false
 		}
-		windows = slices.DeleteFunc(windows, func(w desktoprpc.Window) bool { return !r.launched(w) })
+		windows = slices.DeleteFunc(windows, func(w desktoprpc.Window) bool { return !r.wasLaunched(w) })
 		if len(windows) == 0 {
 			return true
 		}
@@ -61,12 +61,12 @@ func (r *Robot) closeWindows() bool {
 		}
 		top := windows[len(windows)-1]
 		if at, wasAsked := asked[top.ID]; wasAsked {
-			if time.Since(at) > answering {
+			if time.Since(at) > answerTimeout {
 				return false
 			}
 			continue
 		}
-		if isOpen(first, top) || !r.answer(calls, top) {
+		if isOpen(first, top) || !r.declineToSave(calls, top) {
 			_ = r.helper.call(calls, desktoprpc.Dismiss, top.ID, nil) // if it stays open, the program is ended
 		}
 		asked[top.ID] = time.Now()
@@ -75,18 +75,18 @@ func (r *Robot) closeWindows() bool {
 }
 
 var (
-	discarding = []string{"Don't Save", "Do not save", "Close without Saving", "Discard Changes", "Discard",
+	discardButtons = []string{"Don't Save", "Do not save", "Close without Saving", "Discard Changes", "Discard",
 		"Nicht speichern", "Ne pas enregistrer", "No guardar"}
 	asksToSave = regexp.MustCompile(`(?i)\bsave\b.*\?`)
 	asksToQuit = regexp.MustCompile(`(?i)\b(quit|exit)\b.*\?`)
 )
 
-// answer clicks the button that lets a program go without saving anything, if its question has one.
-func (r *Robot) answer(ctx context.Context, question desktoprpc.Window) bool {
+// declineToSave clicks the button that lets a program go without saving anything, if its question has one.
+func (r *Robot) declineToSave(ctx context.Context, question desktoprpc.Window) bool {
 	time.Sleep(500 * time.Millisecond) // for it to be drawn
-	read := r.wordsIn(ctx, question)
+	read := r.readDialogText(ctx, question)
 	said := strings.Join(read.phrases(), " ")
-	buttons := discarding
+	buttons := discardButtons
 	if asksToSave.MatchString(said) && !strings.Contains(strings.ToLower(said), "without") {
 		buttons = append(slices.Clone(buttons), "No")
 	} else if asksToQuit.MatchString(said) && !strings.Contains(strings.ToLower(said), "sav") {

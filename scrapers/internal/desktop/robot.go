@@ -31,23 +31,23 @@ type Robot struct {
 	display *display
 	helper  *helper
 
-	programs   []*proc.Process
-	hadWindows []*proc.Process     // those of them that were seen to have a window
-	attached   []desktoprpc.Window // whose programs' windows are fair to use too
-	// worked holds the windows that the recipe has chosen. Input goes to the last that is open.
-	worked []desktoprpc.Window
-	// told holds the windows that were given a secret, which may be on show in them.
-	told []uint64
-	// since is when the recipe began, or last read a table. An export is newer.
-	since time.Time
-	old   map[string]fileState
+	programs            []*proc.Process
+	programsWithWindows []*proc.Process     // those of them that were seen to have a window
+	attached            []desktoprpc.Window // whose programs' windows are fair to use too
+	// usedWindows holds the windows that the recipe has chosen. Input goes to the last that is open.
+	usedWindows []desktoprpc.Window
+	// secretWindows holds the windows that were given a secret, which may be on show in them.
+	secretWindows []uint64
+	// filesNotedAt is when the recipe began, or last read a table. An export is newer.
+	filesNotedAt time.Time
+	oldFiles     map[string]fileState
 
-	// early holds the exports as they were at the first input. The program wrote those by itself.
-	early map[string]fileState
+	// filesAtFirstInput holds the exports as they were at the first input. The program wrote those by itself.
+	filesAtFirstInput map[string]fileState
 
-	refresh   *refresh
-	clickedAt time.Time
-	lastKey   recipe.Chord // if that was the last input
+	pendingRefresh *refresh
+	clickedAt      time.Time
+	lastKey        recipe.Chord // if that was the last input
 }
 
 // Start prepares a display for r. The caller must Close the robot.
@@ -105,23 +105,23 @@ type task struct {
 	*Robot
 	recipe.Step
 	proofs     *proof.List
-	run        context.Context // of the whole recipe
-	calls      context.Context // for the helper, whose calls have their own limit
-	deadline   context.Context
-	onScreen   text // as last read
-	dismissing bool // the task is to close a stray dialog
+	recipeCtx  context.Context // of the whole recipe
+	callCtx    context.Context // for the helper, whose calls have their own limit
+	stepCtx    context.Context
+	lastText   screenText // as last read
+	dismissing bool       // the task is to close a stray dialog
 }
 
-func (r *Robot) begin(ctx context.Context, step recipe.Step, proofs *proof.List) (*task, func()) {
-	t := &task{Robot: r, Step: step, proofs: proofs, run: ctx}
+func (r *Robot) newTask(ctx context.Context, step recipe.Step, proofs *proof.List) (*task, func()) {
+	t := &task{Robot: r, Step: step, proofs: proofs, recipeCtx: ctx}
 	limit := step.Timeout
-	if step.Yields(recipe.Desktop) {
-		limit += t.settle() // a table that comes at the last moment must still be watched for this long
+	if step.YieldsTable(recipe.Desktop) {
+		limit += t.settleTime() // a table that comes at the last moment must still be watched for this long
 	}
 	// A call that is cut short costs the helper, and with it the screenshot of what went wrong.
-	t.calls = context.WithoutCancel(ctx)
+	t.callCtx = context.WithoutCancel(ctx)
 	var end func()
-	t.deadline, end = context.WithTimeout(ctx, limit)
+	t.stepCtx, end = context.WithTimeout(ctx, limit)
 	return t, end
 }
 
@@ -130,20 +130,20 @@ func (r *Robot) Do(ctx context.Context, step recipe.Step, proofs *proof.List) (*
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	t, end := r.begin(ctx, step, proofs)
+	t, end := r.newTask(ctx, step, proofs)
 	defer end()
 	switch step.Action {
 	case "read":
-		return t.read()
+		return t.readFile()
 	case "clipboard":
-		return t.clipboard()
+		return t.readClipboard()
 	}
 	return nil, actions[step.Action](t)
 }
 
 // Present reports whether target is on the screen or appears within that time.
 func (r *Robot) Present(ctx context.Context, target recipe.Target, within time.Duration) (bool, error) {
-	t, end := r.begin(ctx, recipe.Step{Args: recipe.Args{Target: target}, Timeout: r.recipe.Timeout + within}, new(proof.List))
+	t, end := r.newTask(ctx, recipe.Step{Args: recipe.Args{Target: target}, Timeout: r.recipe.Timeout + within}, new(proof.List))
 	defer end()
 	// A program that is still starting shows nothing yet, which is no answer.
 	if len(r.programs) > 0 {
@@ -152,9 +152,9 @@ func (r *Robot) Present(ctx context.Context, target recipe.Target, within time.D
 		}
 	}
 	var cancel func()
-	t.deadline, cancel = context.WithTimeout(ctx, within)
+	t.stepCtx, cancel = context.WithTimeout(ctx, within)
 	defer cancel()
-	return t.poll(func(own []desktoprpc.Window) (bool, error) { return t.sees(target, own) })
+	return t.poll(func(own []desktoprpc.Window) (bool, error) { return t.isVisible(target, own) })
 }
 
 // screenshot returns the whole screen, and where on it the window in use is, with its open menus.
@@ -168,7 +168,7 @@ func (r *Robot) screenshot(ctx context.Context) (*image.RGBA, image.Rectangle, e
 	if err == nil {
 		err = r.helper.call(ctx, desktoprpc.Capture, none, &screen)
 	}
-	if w, ok := r.current(windows); ok {
+	if w, ok := r.currentWindow(windows); ok {
 		return &screen, w.Bounds.Union(w.MenuBar).Union(menus).Intersect(screen.Rect), err
 	}
 	return &screen, screen.Rect, err
@@ -192,7 +192,7 @@ func (r *Robot) Picture(ctx context.Context) []byte {
 	var used image.Rectangle
 	for _, w := range windows { // lowest first, so a message box on a login form stays readable
 		var source image.Image = screen
-		if slices.Contains(r.told, w.ID) || !r.owns(w) {
+		if slices.Contains(r.secretWindows, w.ID) || !r.owns(w) {
 			source = image.NewUniform(color.Gray{Y: 160})
 		}
 		draw.Draw(safe, w.Bounds, source, w.Bounds.Min, draw.Src)

@@ -23,30 +23,30 @@ import (
 // or the given words. It also counts the places that the anchor matches. With neither, it returns
 // the whole window under a ruler, to read an area from.
 func (r *Robot) Snap(ctx context.Context, area image.Rectangle, text string) (anchor image.Image, places int, err error) {
-	t, end := r.begin(ctx, recipe.Step{Timeout: r.recipe.Timeout}, new(proof.List))
+	t, end := r.newTask(ctx, recipe.Step{Timeout: r.recipe.Timeout}, new(proof.List))
 	defer end()
-	w, err := t.intended()
+	w, err := t.awaitInputWindow()
 	if err != nil {
 		return nil, 0, err
 	}
 	time.Sleep(500 * time.Millisecond) // for the last step's effect to be drawn
 	if text != "" {
-		found, err := t.look(recipe.Target{Text: text})
+		found, err := t.findOnScreen(recipe.Target{Text: text})
 		if err != nil {
 			return nil, 0, err
 		}
 		if len(found) == 0 {
-			return nil, 0, fault.Causef("%s is not in the window%s", words.Quote(text), recipe.Nearest(text, t.onScreen.phrases())).
+			return nil, 0, fault.Causef("%s is not in the window%s", words.Quote(text), recipe.DescribeNearest(text, t.lastText.phrases())).
 				Curef("correct the words, or give an area")
 		}
 		area = found[0].Inset(-3)
 	}
-	screen, window, err := r.screenshot(t.calls)
+	screen, window, err := r.screenshot(t.callCtx)
 	switch {
 	case err != nil:
 		return nil, 0, err
 	case area.Empty():
-		return ruled(screen.SubImage(window), w.Bounds.Min), 0, nil
+		return withRuler(screen.SubImage(window), w.Bounds.Min), 0, nil
 	case text == "":
 		if area = area.Add(w.Bounds.Min); !area.In(window) {
 			return nil, 0, fault.Causef("that area is not inside the window, which is %d by %d", window.Dx(), window.Dy()).
@@ -54,13 +54,13 @@ func (r *Robot) Snap(ctx context.Context, area image.Rectangle, text string) (an
 		}
 	}
 	anchor = screen.SubImage(area)
-	matches, err := picture.Find(screen.SubImage(window), anchor, picture.Enough)
+	matches, err := picture.Find(screen.SubImage(window), anchor, picture.MatchScore)
 	return anchor, len(matches), err
 }
 
-// ruled draws a numbered grid over a window, counting from the corner of its contents. A menu bar of
+// withRuler draws a numbered grid over a window, counting from the corner of its contents. A menu bar of
 // Windows lies above that.
-func ruled(window image.Image, corner image.Point) image.Image {
+func withRuler(window image.Image, corner image.Point) image.Image {
 	const step = 50
 	out := image.NewRGBA(window.Bounds().Sub(corner))
 	draw.Draw(out, out.Rect, window, window.Bounds().Min, draw.Src)

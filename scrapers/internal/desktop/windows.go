@@ -27,25 +27,25 @@ func (r *Robot) windows(ctx context.Context) (windows []desktoprpc.Window, err e
 // owns reports whether w may be the recipe's. Another program's window must never get its input,
 // however like the title.
 func (r *Robot) owns(w desktoprpc.Window) bool {
-	return r.launched(w) || slices.ContainsFunc(r.attached, func(other desktoprpc.Window) bool {
+	return r.wasLaunched(w) || slices.ContainsFunc(r.attached, func(other desktoprpc.Window) bool {
 		return other.ID == w.ID || other.PID != 0 && other.PID == w.PID
 	})
 }
 
-// launched reports whether w belongs to a program that the recipe started. On a private display
+// wasLaunched reports whether w belongs to a program that the recipe started. On a private display
 // there are no others.
-func (r *Robot) launched(w desktoprpc.Window) bool {
+func (r *Robot) wasLaunched(w desktoprpc.Window) bool {
 	i := slices.IndexFunc(r.programs, func(p *proc.Process) bool { return p.Includes(w.PID) })
-	if i >= 0 && !slices.Contains(r.hadWindows, r.programs[i]) {
-		r.hadWindows = append(r.hadWindows, r.programs[i])
+	if i >= 0 && !slices.Contains(r.programsWithWindows, r.programs[i]) {
+		r.programsWithWindows = append(r.programsWithWindows, r.programs[i])
 	}
-	return i >= 0 || r.display.private()
+	return i >= 0 || r.display.isPrivate()
 }
 
-// current returns the window that input is meant for. When a dialog has closed, that is again the
+// currentWindow returns the window that input is meant for. When a dialog has closed, that is again the
 // window before it.
-func (r *Robot) current(windows []desktoprpc.Window) (desktoprpc.Window, bool) {
-	for _, worked := range slices.Backward(r.worked) {
+func (r *Robot) currentWindow(windows []desktoprpc.Window) (desktoprpc.Window, bool) {
+	for _, worked := range slices.Backward(r.usedWindows) {
 		if i := slices.IndexFunc(windows, func(w desktoprpc.Window) bool { return w.ID == worked.ID }); i >= 0 {
 			return windows[i], true
 		}
@@ -53,8 +53,8 @@ func (r *Robot) current(windows []desktoprpc.Window) (desktoprpc.Window, bool) {
 	return desktoprpc.Window{}, false
 }
 
-// titled returns the topmost window with that title, or else with those words in its title.
-func titled(windows []desktoprpc.Window, title string) (desktoprpc.Window, bool) {
+// findByTitle returns the topmost window with that title, or else with those words in its title.
+func findByTitle(windows []desktoprpc.Window, title string) (desktoprpc.Window, bool) {
 	holds := func(whole, part string) bool { return strings.Contains(strings.ToLower(whole), strings.ToLower(part)) }
 	for _, fits := range []func(string, string) bool{strings.EqualFold, holds} {
 		for _, w := range slices.Backward(windows) {
@@ -69,8 +69,8 @@ func titled(windows []desktoprpc.Window, title string) (desktoprpc.Window, bool)
 // poll calls try with the recipe's own windows until it is done or the deadline passes. It fails at
 // once if the display or a launched program does.
 func (t *task) poll(try func(own []desktoprpc.Window) (bool, error)) (bool, error) {
-	return recipe.Poll(t.deadline, func() (bool, error) {
-		windows, err := t.windows(t.calls)
+	return recipe.Poll(t.stepCtx, func() (bool, error) {
+		windows, err := t.windows(t.callCtx)
 		if err != nil {
 			return false, err
 		}
@@ -98,7 +98,7 @@ func (t *task) checkPrograms(own []desktoprpc.Window) error {
 			return err
 		}
 		what := "the program crashed"
-		if len(t.worked) == 0 {
+		if len(t.usedWindows) == 0 {
 			what = "the program did not start"
 		}
 		return fault.Causef("%s (%s)", what, program.LastWords()).
@@ -114,11 +114,11 @@ func (t *task) focus() error {
 	var found bool
 	var raised time.Time
 	done, err := t.poll(func(own []desktoprpc.Window) (bool, error) {
-		if open = own; t.Action == "attach" && t.display.private() {
+		if open = own; t.Action == "attach" && t.display.isPrivate() {
 			return false, fault.Permanent(fault.Causef("the bot's private display has no open programs").
 				Curef("use launch, or set desktop.display"))
 		}
-		w, found = titled(own, t.Args.Window)
+		w, found = findByTitle(own, t.Args.Window)
 		if found && t.Action == "attach" {
 			if err := checkOneProgram(own, w, t.Args.Window); err != nil {
 				return false, err
@@ -128,26 +128,26 @@ func (t *task) focus() error {
 			return w.Focused, nil
 		}
 		raised = time.Now()
-		return false, t.helper.call(t.calls, desktoprpc.Raise, w.ID, nil)
+		return false, t.helper.call(t.callCtx, desktoprpc.Raise, w.ID, nil)
 	})
 	switch {
 	case err != nil:
 		return err
 	case done:
-		if t.worked = append(t.worked, w); t.Action == "attach" {
+		if t.usedWindows = append(t.usedWindows, w); t.Action == "attach" {
 			t.attached = append(t.attached, w)
 		}
 		return nil
 	case found:
-		return t.lostFocus(w)
+		return t.lostFocusError(w)
 	}
-	return t.noWindow(open)
+	return t.noWindowError(open)
 }
 
 // checkOneProgram fails if another program has a window that fits the title as well as chosen does.
 func checkOneProgram(windows []desktoprpc.Window, chosen desktoprpc.Window, title string) error {
 	others := slices.DeleteFunc(slices.Clone(windows), func(w desktoprpc.Window) bool { return w.PID == chosen.PID })
-	rival, found := titled(others, title)
+	rival, found := findByTitle(others, title)
 	if !found || strings.EqualFold(chosen.Title, title) && !strings.EqualFold(rival.Title, title) {
 		return nil
 	}
@@ -155,25 +155,25 @@ func checkOneProgram(windows []desktoprpc.Window, chosen desktoprpc.Window, titl
 		Curef("give the whole title, or close the other")
 }
 
-func (t *task) noWindow(open []desktoprpc.Window) error {
+func (t *task) noWindowError(open []desktoprpc.Window) error {
 	var titles []string
 	for _, w := range open {
 		titles = append(titles, w.Title)
 	}
-	shown := recipe.Nearest(t.Args.Window, titles)
+	shown := recipe.DescribeNearest(t.Args.Window, titles)
 	dialog, inFront := t.dialogInFront(open)
 	if inFront {
-		shown += ", with " + t.quoting(dialog) + " in front"
+		shown += ", with " + t.describeDialog(dialog) + " in front"
 	}
 	// The dialog that took the password is the last thing that the recipe reached.
-	if w, ok := t.current(open); len(t.told) > 0 && t.worked[len(t.worked)-1].ID == t.told[len(t.told)-1] && len(open) > 0 {
-		if ok && w.ID == t.told[len(t.told)-1] || slices.ContainsFunc(titles, soundsRefused.MatchString) {
+	if w, ok := t.currentWindow(open); len(t.secretWindows) > 0 && t.usedWindows[len(t.usedWindows)-1].ID == t.secretWindows[len(t.secretWindows)-1] && len(open) > 0 {
+		if ok && w.ID == t.secretWindows[len(t.secretWindows)-1] || slices.ContainsFunc(titles, soundsRefused.MatchString) {
 			return fault.Causef("%w, it seems, since the program never got past it%s", fault.ErrRejected, shown).
 				Curef("check the name and password that the recipe types")
 		}
 	}
-	all, _ := t.windows(t.calls) // without them, the plainer message will do
-	if other, found := titled(all, t.Args.Window); found && t.Args.Window != "" && t.Action != "attach" {
+	all, _ := t.windows(t.callCtx) // without them, the plainer message will do
+	if other, found := findByTitle(all, t.Args.Window); found && t.Args.Window != "" && t.Action != "attach" {
 		return fault.Causef("no window opened with that title but %s, which is another program's and was left alone", words.Quote(other.Title)).
 			Curef("if the command hands over to a copy that is already running, close that copy, or use attach")
 	}
@@ -186,29 +186,29 @@ func (t *task) noWindow(open []desktoprpc.Window) error {
 		cure = "correct the title, or name that dialog under dismiss if it is a stray one"
 	}
 	return fault.Causef("no such window in %s%s", words.Span(t.Timeout), shown).
-		Curef("%s", recipe.OrWaitLonger(cure, t.atWork()))
+		Curef("%s", recipe.OrWaitLonger(cure, t.seemsBusy()))
 }
 
-// atWork reports whether the screen shows any sign, at a step's deadline, that waiting could help.
-func (t *task) atWork() bool {
-	before, _, err := t.screenshot(t.calls)
+// seemsBusy reports whether the screen shows any sign, at a step's deadline, that waiting could help.
+func (t *task) seemsBusy() bool {
+	before, _, err := t.screenshot(t.callCtx)
 	time.Sleep(time.Second)
-	after, _, againErr := t.screenshot(t.calls)
-	return err == nil && againErr == nil && differ(before, after, nil) || slices.ContainsFunc(t.onScreen.phrases(), proof.SaysBusy)
+	after, _, againErr := t.screenshot(t.callCtx)
+	return err == nil && againErr == nil && viewsDiffer(before, after, nil) || slices.ContainsFunc(t.lastText.phrases(), proof.SaysBusy)
 }
 
 var soundsRefused = regexp.MustCompile(`(?i)log ?(in|on)|sign ?in|password|denied`)
 
-// intended waits until the window that input is meant for has the focus. Where the recipe has named
+// awaitInputWindow waits until the window that input is meant for has the focus. Where the recipe has named
 // none, that is the first that its program opens.
-func (t *task) intended() (w desktoprpc.Window, err error) {
+func (t *task) awaitInputWindow() (w desktoprpc.Window, err error) {
 	var found bool
 	var away time.Time
 	_, err = t.poll(func(own []desktoprpc.Window) (bool, error) {
-		if len(t.worked) == 0 && len(own) > 0 {
-			t.worked = append(t.worked, own[len(own)-1])
+		if len(t.usedWindows) == 0 && len(own) > 0 {
+			t.usedWindows = append(t.usedWindows, own[len(own)-1])
 		}
-		if w, found = t.current(own); len(t.worked) > 0 && away.IsZero() {
+		if w, found = t.currentWindow(own); len(t.usedWindows) > 0 && away.IsZero() {
 			away = time.Now()
 		}
 		return w.Focused || !away.IsZero() && time.Since(away) > focusGrace, nil
@@ -217,28 +217,28 @@ func (t *task) intended() (w desktoprpc.Window, err error) {
 	case err != nil || w.Focused:
 		return w, err
 	case found:
-		return w, t.lostFocus(w)
-	case len(t.worked) == 0:
-		return w, t.noWindow(nil)
+		return w, t.lostFocusError(w)
+	case len(t.usedWindows) == 0:
+		return w, t.noWindowError(nil)
 	}
-	return w, fault.Causef("the window %s has closed", words.Quote(t.worked[len(t.worked)-1].Title)).
+	return w, fault.Causef("the window %s has closed", words.Quote(t.usedWindows[len(t.usedWindows)-1].Title)).
 		Curef("add a focus step for the window that comes next")
 }
 
-// lostFocus says why meant does not have the focus.
-func (t *task) lostFocus(meant desktoprpc.Window) error {
-	windows, err := t.windows(t.calls)
+// lostFocusError says why meant does not have the focus.
+func (t *task) lostFocusError(meant desktoprpc.Window) error {
+	windows, err := t.windows(t.callCtx)
 	if err != nil {
 		return err
 	}
 	i := slices.IndexFunc(windows, func(w desktoprpc.Window) bool { return w.Focused && w.ID != meant.ID })
 	switch {
 	case i < 0:
-		return cmp.Or(t.checkUnlocked(t.calls),
+		return cmp.Or(t.checkUnlocked(t.callCtx),
 			fault.Causef("the window %s lost the focus, so nothing more was typed", words.Quote(meant.Title)).
 				Curef("keep people and other programs off this desktop"))
 	case windows[i].PID == meant.PID && t.owns(windows[i]):
-		return fault.Causef("an unexpected dialog, %s, is in front of %s, so nothing more was typed", t.quoting(windows[i]), words.Quote(meant.Title)).
+		return fault.Causef("an unexpected dialog, %s, is in front of %s, so nothing more was typed", t.describeDialog(windows[i]), words.Quote(meant.Title)).
 			Curef("add a focus step for it if it belongs to the export, or else name it under dismiss")
 	}
 	return fault.Causef("the focus was stolen from %s by %s, so nothing more was typed", words.Quote(meant.Title), words.Quote(windows[i].Title)).

@@ -13,11 +13,11 @@ import (
 const (
 	// tolerance is how far a pixel's brightness may be off, as when a button is lit by the pointer.
 	tolerance = 40
-	// Enough is the share of a picture's detail that must be on the screen for a match. Less would
+	// MatchScore is the share of a picture's detail that must be on the screen for a match. Less would
 	// take "Import" for "Export".
-	Enough = 0.93
-	// probes is how many telling pixels are tried first. Most places fail on the first few.
-	probes = 48
+	MatchScore = 0.93
+	// probeCount is how many telling pixels are tried first. Most places fail on the first few.
+	probeCount = 48
 )
 
 // ErrPlain is the error for a picture that would match any empty area.
@@ -33,16 +33,16 @@ type Match struct {
 // Find returns the places in screen that score at least least, from top to bottom. Of places that
 // overlap, only the best is given.
 func Find(screen, picture image.Image, least float64) ([]Match, error) {
-	hay, needle := gray(screen), gray(picture)
+	hay, needle := toGray(screen), toGray(picture)
 	size := needle.Rect.Size()
-	ink, paper := pixelsOf(needle, hay.Stride)
+	ink, paper := splitPixels(needle, hay.Stride)
 	if len(ink) < 4 {
 		return nil, ErrPlain
 	}
 	// Ink and paper alternate, so that neither a blank nor a solid area gets far.
 	var quick []pixel
-	for i := range probes / 2 {
-		quick = append(quick, ink[i*len(ink)/(probes/2)], paper[i*len(paper)/(probes/2)])
+	for i := range probeCount / 2 {
+		quick = append(quick, ink[i*len(ink)/(probeCount/2)], paper[i*len(paper)/(probeCount/2)])
 	}
 	allowed := int(float64(len(ink)) * (1 - least))
 
@@ -50,12 +50,12 @@ func Find(screen, picture image.Image, least float64) ([]Match, error) {
 	for y := 0; y+size.Y <= hay.Rect.Dy(); y++ {
 		for x := 0; x+size.X <= hay.Rect.Dx(); x++ {
 			place := hay.Pix[y*hay.Stride+x:]
-			if quickLimit := int(probes*(1-least)) + 2; misses(place, quick, quickLimit) > quickLimit {
+			if quickLimit := int(probeCount*(1-least)) + 2; countMisses(place, quick, quickLimit) > quickLimit {
 				continue
 			}
 			// Stray ink on the paper counts as much as missing ink: "E" is not "F".
-			wrong := misses(place, ink, allowed)
-			if wrong += misses(place, paper, allowed-wrong); wrong <= allowed {
+			wrong := countMisses(place, ink, allowed)
+			if wrong += countMisses(place, paper, allowed-wrong); wrong <= allowed {
 				bounds := image.Rectangle{Max: size}.Add(screen.Bounds().Min).Add(image.Pt(x, y))
 				matches = keepBest(matches, Match{bounds, 1 - float64(wrong)/float64(len(ink))})
 			}
@@ -74,8 +74,8 @@ type pixel struct {
 	shade  int
 }
 
-// pixelsOf parts a picture into its background, the commonest shade, and the detail on it.
-func pixelsOf(picture *image.Gray, stride int) (ink, paper []pixel) {
+// splitPixels parts a picture into its background, the commonest shade, and the detail on it.
+func splitPixels(picture *image.Gray, stride int) (ink, paper []pixel) {
 	var counts [256]int
 	for _, shade := range picture.Pix {
 		counts[shade]++
@@ -94,8 +94,8 @@ func pixelsOf(picture *image.Gray, stride int) (ink, paper []pixel) {
 
 func differs(a, b int) bool { return uint(a-b+tolerance) > 2*tolerance }
 
-// misses counts the pixels that differ at place, and stops once there are more than limit.
-func misses(place []uint8, pixels []pixel, limit int) int {
+// countMisses counts the pixels that differ at place, and stops once there are more than limit.
+func countMisses(place []uint8, pixels []pixel, limit int) int {
 	n := 0
 	for i := 0; i < len(pixels) && n <= limit; i++ {
 		if differs(int(place[pixels[i].offset]), pixels[i].shade) {
@@ -117,8 +117,8 @@ func keepBest(matches []Match, m Match) []Match {
 	return append(matches, m)
 }
 
-// gray returns the brightness of each pixel, with the corner at 0,0 and no padding between rows.
-func gray(source image.Image) *image.Gray {
+// toGray returns the brightness of each pixel, with the corner at 0,0 and no padding between rows.
+func toGray(source image.Image) *image.Gray {
 	bounds := source.Bounds()
 	colour, ok := source.(*image.RGBA)
 	if !ok {

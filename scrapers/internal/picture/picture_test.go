@@ -38,12 +38,12 @@ func TestFind(t *testing.T) {
 	button(screen, 140, 44, "Import", 225)
 	button(screen, 280, 44, "Exports", 225)
 	plain, lit := button(screen, 700, 500, "Export", 225), button(screen, 1850, 1058, "Export", 250)
-	matches, err := picture.Find(screen, anchor, picture.Enough)
+	matches, err := picture.Find(screen, anchor, picture.MatchScore)
 	OldEqual(t, "matches", []any{matches, err}, []any{[]picture.Match{{plain, 1}, {lit, 1}}, nil})
 
 	near, _ := picture.Find(screen.SubImage(image.Rect(270, 40, 360, 70)), anchor, 0.5)
 	Equal(t, "the nearest", picture.Best(near).Bounds.Min, image.Pt(280, 44))
-	_, err = picture.Find(screen, image.NewGray(image.Rect(0, 0, 9, 9)), picture.Enough)
+	_, err = picture.Find(screen, image.NewGray(image.Rect(0, 0, 9, 9)), picture.MatchScore)
 	Equal(t, "a blank picture", err, picture.ErrPlain)
 }
 
@@ -51,7 +51,7 @@ func BenchmarkFindOnFullHD(b *testing.B) {
 	screen, anchor := crowded()
 	button(screen, 1850, 1058, "Export", 225)
 	for b.Loop() {
-		if matches, _ := picture.Find(screen, anchor, picture.Enough); len(matches) != 1 {
+		if matches, _ := picture.Find(screen, anchor, picture.MatchScore); len(matches) != 1 {
 			b.Fatal(matches)
 		}
 	}

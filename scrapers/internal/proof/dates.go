@@ -12,18 +12,18 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// Asked is the days that a recipe has given to the application. A zero end was not given.
-type Asked struct{ From, To time.Time }
+// DateRange is the days that a recipe has given to the application. A zero end was not given.
+type DateRange struct{ From, To time.Time }
 
 const (
-	// strayShare of the rows may lie outside the days asked for, as long hires that began earlier do.
-	strayShare = 0.1
-	// busyDay is so many rows that the days on either side are not likely to have none.
-	busyDay = 20
+	// maxStrayShare of the rows may lie outside the days asked for, as long hires that began earlier do.
+	maxStrayShare = 0.1
+	// busyDayRows is so many rows that the days on either side are not likely to have none.
+	busyDayRows = 20
 )
 
-// DatesCure is the cure for rows of the wrong dates.
-const DatesCure = "check that the recipe's dates are in the application's format and that a step applies them " +
+// wrongDatesCure is the cure for rows of the wrong dates.
+const wrongDatesCure = "check that the recipe's dates are in the application's format and that a step applies them " +
 	"(see it with recipe run --film), or set check_dates: false if the table is not meant to keep to them"
 
 // dateColumn is one way to read the dates of a column, as day numbers in order.
@@ -34,14 +34,14 @@ type dateColumn struct {
 
 // Check compares a table with the days that were asked for. It does not know which column the
 // application filters by, nor the order of day and month, so any reading that fits will do.
-func (a Asked) Check(proofs *List, sheet Sheet) error {
+func (a DateRange) Check(proofs *List, sheet Sheet) error {
 	if a.From.IsZero() && a.To.IsZero() {
 		return nil
 	}
 	columns := a.dateColumns(sheet)
 	for _, column := range columns {
 		if a.fits(column.days) {
-			a.note(proofs, column)
+			a.addProof(proofs, column)
 			return nil
 		}
 	}
@@ -50,24 +50,24 @@ func (a Asked) Check(proofs *List, sheet Sheet) error {
 		proofs.Unproved("the table has no dates to check against %s", a)
 		return nil
 	}
-	nearest := slices.MaxFunc(columns, func(x, y dateColumn) int { return a.within(x.days, 0) - a.within(y.days, 0) })
-	return fault.Causef("the recipe asked for %s, but %s runs %s", a, nearest.name, span(nearest.days)).
-		Curef("%s", DatesCure)
+	nearest := slices.MaxFunc(columns, func(x, y dateColumn) int { return a.countWithin(x.days, 0) - a.countWithin(y.days, 0) })
+	return fault.Causef("the recipe asked for %s, but %s runs %s", a, nearest.name, describeDays(nearest.days)).
+		Curef("%s", wrongDatesCure)
 }
 
-// note counts the dates as proved only if the rows reach both ends. Days with no rows may be quiet ones.
-func (a Asked) note(proofs *List, column dateColumn) {
+// addProof counts the dates as proved only if the rows reach both ends. Days with no rows may be quiet ones.
+func (a DateRange) addProof(proofs *List, column dateColumn) {
 	startsLate := !a.From.IsZero() && column.days[0] > fleet.DayNumber(a.From)+1
 	endsEarly := !a.To.IsZero() && column.days[len(column.days)-1] < fleet.DayNumber(a.To)-1
 	if startsLate || endsEarly {
-		proofs.Unproved("the recipe asked for %s, and %s runs only %s", a, column.name, span(column.days))
+		proofs.Unproved("the recipe asked for %s, and %s runs only %s", a, column.name, describeDays(column.days))
 		return
 	}
-	proofs.Held("%s runs %s, and the recipe asked for %s", column.name, span(column.days), a)
+	proofs.Proved("%s runs %s, and the recipe asked for %s", column.name, describeDays(column.days), a)
 }
 
 // Excludes reports whether a table, which may be one page of many, has dates and none that was asked for.
-func (a Asked) Excludes(header []string, rows [][]string) bool {
+func (a DateRange) Excludes(header []string, rows [][]string) bool {
 	if a.From.IsZero() && a.To.IsZero() {
 		return false
 	}
@@ -75,11 +75,11 @@ func (a Asked) Excludes(header []string, rows [][]string) bool {
 	return len(columns) > 0 && !slices.ContainsFunc(columns, func(c dateColumn) bool { return a.mostlyWithin(c.days, 1) })
 }
 
-func (a Asked) fits(days []int) bool {
+func (a DateRange) fits(days []int) bool {
 	first, last := days[0], days[len(days)-1]
 	from, to := fleet.DayNumber(a.From), fleet.DayNumber(a.To)
 	bounded := !a.From.IsZero() && !a.To.IsZero()
-	if bounded && first == last && len(days) >= busyDay && first > from && first < to {
+	if bounded && first == last && len(days) >= busyDayRows && first > from && first < to {
 		return false // the application is still showing one day, as it does by default
 	}
 	if a.mostlyWithin(days, 1) {
@@ -90,13 +90,13 @@ func (a Asked) fits(days []int) bool {
 	return covers && a.mostlyWithin(days, 6)
 }
 
-func (a Asked) mostlyWithin(days []int, margin int) bool {
-	strays := len(days) - a.within(days, margin)
-	return a.within(days, 0) > 0 && strays <= max(1, int(strayShare*float64(len(days))))
+func (a DateRange) mostlyWithin(days []int, margin int) bool {
+	strays := len(days) - a.countWithin(days, margin)
+	return a.countWithin(days, 0) > 0 && strays <= max(1, int(maxStrayShare*float64(len(days))))
 }
 
-// within counts the days that were asked for, or are at most margin days from those.
-func (a Asked) within(days []int, margin int) (count int) {
+// countWithin counts the days that were asked for, or are at most margin days from those.
+func (a DateRange) countWithin(days []int, margin int) (count int) {
 	for _, day := range days {
 		early := !a.From.IsZero() && day < fleet.DayNumber(a.From)-margin
 		late := !a.To.IsZero() && day > fleet.DayNumber(a.To)+margin
@@ -109,8 +109,8 @@ func (a Asked) within(days []int, margin int) (count int) {
 
 // dateColumns returns each reading of each column that is mostly dates, and of the dates in the
 // header, where a grid has them.
-func (a Asked) dateColumns(sheet Sheet) []dateColumn {
-	columns := a.readings("its header", sheet.Header, sheet.Workbook)
+func (a DateRange) dateColumns(sheet Sheet) []dateColumn {
+	columns := a.readingsOf("its header", sheet.Header, sheet.IsWorkbook)
 	for i, name := range sheet.Header {
 		var cells []string
 		for _, row := range sheet.Rows {
@@ -118,7 +118,7 @@ func (a Asked) dateColumns(sheet Sheet) []dateColumn {
 				cells = append(cells, row[i])
 			}
 		}
-		for _, column := range a.readings("the column "+words.Quote(name), cells, sheet.Workbook) {
+		for _, column := range a.readingsOf("the column "+words.Quote(name), cells, sheet.IsWorkbook) {
 			if 2*len(column.days) > len(cells) {
 				columns = append(columns, column)
 			}
@@ -142,7 +142,7 @@ func mayBeDate(cell string, inWorkbook bool) bool {
 	return numericDate.MatchString(cell) || inWorkbook && dayCount.MatchString(cell)
 }
 
-func (a Asked) readings(name string, cells []string, inWorkbook bool) (columns []dateColumn) {
+func (a DateRange) readingsOf(name string, cells []string, inWorkbook bool) (columns []dateColumn) {
 	const sample = 50 // cells with no date among them, after which a column is given up
 	near := a.From
 	if near.IsZero() {
@@ -178,7 +178,7 @@ func (a Asked) readings(name string, cells []string, inWorkbook bool) (columns [
 
 const dayLayout = "2 Jan 2006"
 
-func (a Asked) String() string {
+func (a DateRange) String() string {
 	switch {
 	case a.To.IsZero():
 		return "the days from " + a.From.Format(dayLayout)
@@ -188,7 +188,7 @@ func (a Asked) String() string {
 	return a.From.Format(dayLayout) + " to " + a.To.Format(dayLayout)
 }
 
-func span(days []int) string {
+func describeDays(days []int) string {
 	day := func(number int) string { return time.Unix(int64(number)*24*60*60, 0).UTC().Format(dayLayout) }
 	return "from " + day(days[0]) + " to " + day(days[len(days)-1])
 }

@@ -4,10 +4,10 @@ import "github.com/limobot/limobot/internal/format/table"
 
 // Sheet is an export's cells.
 type Sheet struct {
-	Header   []string
-	Rows     [][]string
-	Stated   int  // rows, by the export's own word, or 0
-	Workbook bool // its dates may be counts of days
+	Header     []string
+	Rows       [][]string
+	StatedRows int  // rows, by the export's own word, or 0
+	IsWorkbook bool // its dates may be counts of days
 }
 
 // ReadSheet reads an export for the checks, and guesses its header if the options do not find one. An
@@ -22,7 +22,7 @@ func ReadSheet(export table.Export, opts table.Options) (sheet Sheet, ok bool) {
 	if err != nil {
 		return Sheet{}, false
 	}
-	sheet = Sheet{Header: t.Header, Stated: t.Stated, Workbook: export.IsWorkbook()}
+	sheet = Sheet{Header: t.Header, StatedRows: t.Stated, IsWorkbook: export.IsWorkbook()}
 	err = t.Each(func(row table.Row) error {
 		sheet.Rows = append(sheet.Rows, row.Cells())
 		return nil
@@ -33,5 +33,5 @@ func ReadSheet(export table.Export, opts table.Options) (sheet Sheet, ok bool) {
 // Progress describes the sheet as a table of one page.
 func (s Sheet) Progress() Progress {
 	rows := CountRows(s.Header, s.Rows)
-	return Progress{Rows: rows, OnPage: rows, Page: 1}
+	return Progress{Rows: rows, RowsOnPage: rows, Page: 1}
 }

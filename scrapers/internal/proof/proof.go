@@ -14,8 +14,8 @@ type Proof struct {
 // List gathers the proofs of a step.
 type List []Proof
 
-// Held notes a check that was made.
-func (l *List) Held(format string, args ...any) {
+// Proved notes a check that was made.
+func (l *List) Proved(format string, args ...any) {
 	*l = append(*l, Proof{Held: true, Text: fmt.Sprintf(format, args...)})
 }
 

@@ -10,7 +10,7 @@ import (
 	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 
-var firstPage = proof.Progress{Rows: 25, OnPage: 25, Page: 1}
+var firstPage = proof.Progress{Rows: 25, RowsOnPage: 25, Page: 1}
 
 func TestTotalsInAnyLanguage(t *testing.T) {
 	for _, line := range []string{
@@ -20,16 +20,16 @@ func TestTotalsInAnyLanguage(t *testing.T) {
 		"25 of 2,500", "Showing 25 out of 2500 jobs", "Record: 7 of 2500",
 		"2500 bookings", "Bookings (2,500)", "Total: 2500", "Total 2,500 shifts", "共 2500 条", "2 500 résultats", "총 2,500건",
 	} {
-		Contains(t, proof.FindStated([]string{"Rows per page: 50", line}, firstPage).Lacking(firstPage), "only 25 of its 2,500 rows")
+		Contains(t, proof.FindStated([]string{"Rows per page: 50", line}, firstPage).Shortfall(firstPage), "only 25 of its 2,500 rows")
 	}
 	for _, line := range []string{"Page 1 of 5", "Seite 1 von 5", "Página 1 de 5", "1 / 5", "第1页/共5页", "Страница 1 из 5"} {
-		Contains(t, proof.FindStated([]string{line}, firstPage).Lacking(firstPage), "only 1 of its 5 pages")
+		Contains(t, proof.FindStated([]string{line}, firstPage).Shortfall(firstPage), "only 1 of its 5 pages")
 	}
 }
 
 func TestWordsThatSayATableIsCut(t *testing.T) {
 	for _, line := range []string{"25+ results", "Only the first 25 results are shown.", "+ 37 more", "The range was shortened to 7 days"} {
-		Contains(t, proof.FindStated([]string{line}, firstPage).Lacking(firstPage), "has left rows out")
+		Contains(t, proof.FindStated([]string{line}, firstPage).Shortfall(firstPage), "has left rows out")
 	}
 }
 
@@ -40,12 +40,12 @@ func TestOtherNumbersAreNoTotal(t *testing.T) {
 		"Sheet 1 of 3", "Step 1 of 3", "09:00 - 17:30", "Version 1.25.300", "Call 6500 1234", "Occupancy 25% of 100", "Bookings 2026",
 	} {
 		stated := proof.FindStated([]string{line}, firstPage)
-		OldEqual(t, line, []any{stated.Lacking(firstPage), stated.Confirms(firstPage)}, []any{"", false})
+		OldEqual(t, line, []any{stated.Shortfall(firstPage), stated.Confirms(firstPage)}, []any{"", false})
 	}
 }
 
 func TestATotalThatIsMetConfirms(t *testing.T) {
-	last := proof.Progress{Rows: 57, OnPage: 7, Page: 3}
+	last := proof.Progress{Rows: 57, RowsOnPage: 7, Page: 3}
 	for _, lines := range [][]string{{"51 to 57 of 57"}, {"51 to 75 of 57"}, {"57 results", "900 bookings"}, {"Page 3 of 3"}} {
 		Equal(t, fmt.Sprint(lines), proof.FindStated(lines, last).Confirms(last), true)
 	}
@@ -55,7 +55,7 @@ func TestATotalThatIsMetConfirms(t *testing.T) {
 func march(day int) time.Time { return time.Date(2026, 3, day, 0, 0, 0, 0, time.UTC) }
 
 func TestRowsKeepToTheDatesAskedFor(t *testing.T) {
-	asked := proof.Asked{From: march(10), To: march(14)}
+	asked := proof.DateRange{From: march(10), To: march(14)}
 	sheet := func(layout string, first, last int) proof.Sheet {
 		s := proof.Sheet{Header: []string{"Ref", "Booked", "Pickup", "Fare"}}
 		for i := range 120 {
@@ -85,10 +85,10 @@ func TestRowsKeepToTheDatesAskedFor(t *testing.T) {
 }
 
 func TestNumbersAreDatesOnlyInAWorkbook(t *testing.T) {
-	asked := proof.Asked{From: march(10), To: march(14)}
+	asked := proof.DateRange{From: march(10), To: march(14)}
 	sheet := proof.Sheet{Header: []string{"Ref", "Time"}, Rows: [][]string{{"48211", "09:00"}, {"48212", "10:00"}}}
 	Must(t, asked.Check(new(proof.List), sheet))
-	sheet.Workbook = true
+	sheet.IsWorkbook = true
 	Contains(t, asked.Check(new(proof.List), sheet), "runs from 29 Dec 2031")
 }
 

@@ -57,8 +57,8 @@ func keepDigit(r rune) rune {
 	return -1
 }
 
-// rangeOf reads "21 to 40 of 57" in any language, where the range fits the rows that are shown.
-func (s sentence) rangeOf(read Progress) (total int, ok bool) {
+// totalFromRange reads "21 to 40 of 57" in any language, where the range fits the rows that are shown.
+func (s sentence) totalFromRange(read Progress) (total int, ok bool) {
 	for i := 0; i+1 < len(s.numbers); i++ {
 		first, last := s.numbers[i], s.numbers[i+1]
 		if first < 1 || last < first || !rangeLink.MatchString(s.between[i+1]) {
@@ -75,13 +75,13 @@ func (s sentence) rangeOf(read Progress) (total int, ok bool) {
 }
 
 func isRangeOfRows(first, last, total int, read Progress) bool {
-	follows := first == read.Rows-read.OnPage+1
+	follows := first == read.Rows-read.RowsOnPage+1
 	// The last page may be stated in full, as 51 to 75 of 57.
 	if isDayAndYear(last, total) || total < first || total < last && !follows {
 		return false
 	}
 	span := last - first + 1
-	fitsPage := span <= read.OnPage && span >= read.OnPage-slack
+	fitsPage := span <= read.RowsOnPage && span >= read.RowsOnPage-maxNonDataRows
 	// A grid that scrolls states the rows in view, which are fewer than those drawn.
 	inView := total >= 100 && last <= read.Rows && total >= read.Rows
 	isPageSize := span >= 10 && span%5 == 0
@@ -92,19 +92,19 @@ func isYear(n int) bool { return n >= 2000 && n <= 2100 }
 
 func isDayAndYear(day, year int) bool { return day <= 31 && isYear(year) }
 
-// shareOf reads "showing 100 of 2,500", and "record 7 of 2,500".
-func (s sentence) shareOf(read Progress) (total int, ok bool) {
+// totalFromShare reads "showing 100 of 2,500", and "record 7 of 2,500".
+func (s sentence) totalFromShare(read Progress) (total int, ok bool) {
 	if len(s.numbers) != 2 || !shareLink.MatchString(s.between[1]) || namesPages.MatchString(fleet.Fold(s.text)) {
 		return 0, false
 	}
 	shown, total := s.numbers[0], s.numbers[1]
-	countsShown := shown > 1 && (shown == read.Rows || shown == read.OnPage)
+	countsShown := shown > 1 && (shown == read.Rows || shown == read.RowsOnPage)
 	namesRecord := slices.Contains([]string{"record", "row"}, fleet.Fold(s.between[0]))
 	return total, (countsShown || namesRecord) && total >= shown && !isDayAndYear(shown, total)
 }
 
-// count reads a line that is nothing but a count, such as "2,500 bookings" or "Total: 300".
-func (s sentence) count(Progress) (total int, ok bool) {
+// totalFromCount reads a line that is nothing but a count, such as "2,500 bookings" or "Total: 300".
+func (s sentence) totalFromCount(Progress) (total int, ok bool) {
 	rest := strings.Join(s.between, "")
 	if len(s.numbers) != 1 || strings.Contains(rest, notACountMark) {
 		return 0, false
@@ -114,8 +114,8 @@ func (s sentence) count(Progress) (total int, ok bool) {
 	return total, !isTitle && namesRowsOrTotal.MatchString(fleet.Fold(rest)) && onlyCountWords.MatchString(fleet.Fold(rest))
 }
 
-// pageOf reads "Page 2 of 5", and a bare "2 / 5" that names the page that has been reached.
-func (s sentence) pageOf(read Progress) (page, pages int, ok bool) {
+// pageNumbers reads "Page 2 of 5", and a bare "2 / 5" that names the page that has been reached.
+func (s sentence) pageNumbers(read Progress) (page, pages int, ok bool) {
 	if len(s.numbers) != 2 {
 		return 0, 0, false
 	}
@@ -127,12 +127,12 @@ func (s sentence) pageOf(read Progress) (page, pages int, ok bool) {
 	named := namesPages.MatchString(fleet.Fold(before + link))
 	const inAll = "共" // which Chinese says of pages as of rows
 	countsRows := namesRowsOrTotal.MatchString(strings.ReplaceAll(fleet.Fold(link+after), inAll, ""))
-	bare := strings.TrimSpace(before+after) == "" && page == read.Page && read.OnPage != page
+	bare := strings.TrimSpace(before+after) == "" && page == read.Page && read.RowsOnPage != page
 	return page, pages, named && !countsRows || bare
 }
 
-// saysCut reads "100+ results", "only the first 100 are shown" and "the range was shortened".
-func (s sentence) saysCut(read Progress) bool {
+// saysTruncated reads "100+ results", "only the first 100 are shown" and "the range was shortened".
+func (s sentence) saysTruncated(read Progress) bool {
 	atLimit := len(s.numbers) == 1 && s.numbers[0] == read.Rows && saysLimited.MatchString(s.text)
 	return atLimit || saysMore.MatchString(s.text) || saysShortened.MatchString(s.text)
 }

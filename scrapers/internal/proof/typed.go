@@ -22,7 +22,7 @@ var (
 // the dates that typed stands for, where those are known.
 func ReadsBack(typed, shown string, days []time.Time) bool {
 	if typed == "" {
-		return !strings.ContainsAny(shown, "0123456789") && !strings.ContainsFunc(fleet.Fold(shown), isNoMaskLetter)
+		return !strings.ContainsAny(shown, "0123456789") && !strings.ContainsFunc(fleet.Fold(shown), isNotPlaceholder)
 	}
 	given, got := tokens(typed), tokens(shown)
 	switch {
@@ -41,8 +41,8 @@ func ReadsBack(typed, shown string, days []time.Time) bool {
 	return isName && strings.HasPrefix(fleet.Fold(shown), fleet.Fold(typed))
 }
 
-// isNoMaskLetter tells text from what an empty masked field shows, such as dd/mm/yyyy.
-func isNoMaskLetter(r rune) bool { return !strings.ContainsRune("dmyhjta_/-.: ", r) }
+// isNotPlaceholder tells text from what an empty masked field shows, such as dd/mm/yyyy.
+func isNotPlaceholder(r rune) bool { return !strings.ContainsRune("dmyhjta_/-.: ", r) }
 
 func tokens(text string) []string {
 	all := wordOrNumber.FindAllString(strings.ToLower(text), -1)

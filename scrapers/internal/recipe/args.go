@@ -54,8 +54,8 @@ type Args struct {
 	For      time.Duration `yaml:"for" range:"1ms..1h" doc:"How long to pause."`
 }
 
-// given lists the keys that have a value.
-func (a *Args) given() []string {
+// keysGiven lists the keys that have a value.
+func (a *Args) keysGiven() []string {
 	var keys []string
 	value := reflect.ValueOf(a).Elem()
 	for _, field := range reflect.VisibleFields(value.Type()) {
@@ -66,7 +66,7 @@ func (a *Args) given() []string {
 	return keys
 }
 
-func (a *Args) spellOut(key string) bool {
+func (a *Args) expandShortForm(key string) bool {
 	short := a.Short
 	a.Short = nil
 	text := map[string]*string{"url": &a.URL, "text": &a.Text, "label": &a.Label, "css": &a.CSS, "window": &a.Window, "file": &a.File}[key]
@@ -101,8 +101,8 @@ func splitCommand(line string) []string {
 	return args
 }
 
-// Finder returns the part of the arguments that says where to act. In fill, text is what to type.
-func (a *Args) Finder(action string) Target {
+// TargetFor returns the part of the arguments that says where to act. In fill, text is what to type.
+func (a *Args) TargetFor(action string) Target {
 	t := a.Target
 	if action == "fill" || action == "type" {
 		t.Text = ""
@@ -110,8 +110,8 @@ func (a *Args) Finder(action string) Target {
 	return t
 }
 
-// texts returns the values that may hold variables.
-func (a *Args) texts() []*string {
+// expandableTexts returns the values that may hold variables.
+func (a *Args) expandableTexts() []*string {
 	texts := []*string{&a.Label, &a.Text, &a.CSS, &a.Window, &a.File, &a.URL, &a.Option}
 	for i := range a.Command {
 		texts = append(texts, &a.Command[i])
@@ -119,8 +119,8 @@ func (a *Args) texts() []*string {
 	return texts
 }
 
-// targets returns the other things that a step looks for, beside the one that it acts on.
-func (a *Args) targets() []**Target { return []**Target{&a.Next, &a.Total} }
+// otherTargets returns the other things that a step looks for, beside the one that it acts on.
+func (a *Args) otherTargets() []**Target { return []**Target{&a.Next, &a.Total} }
 
 // IgnoresTotal reports whether the step says total: none.
 func (a *Args) IgnoresTotal() bool { return a.Total != nil && strings.EqualFold(a.Total.Text, "none") }

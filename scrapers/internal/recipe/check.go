@@ -38,10 +38,10 @@ func (c checker) check() {
 	if c.file.Err() != nil {
 		return
 	}
-	yields := func(s Step) bool { return s.Yields(c.Kind) }
+	yields := func(s Step) bool { return s.YieldsTable(c.Kind) }
 	first := slices.Concat(c.Login, c.Steps, []Step{{}})[0].Action
 	switch {
-	case !c.draft && !slices.ContainsFunc(c.Steps, yields):
+	case !c.isDraft && !slices.ContainsFunc(c.Steps, yields):
 		c.file.Fail("steps", "yield no table; end them with %s", map[Kind]string{Web: "download or table", Desktop: "read or clipboard"}[c.Kind])
 	case c.Kind == Web && first != "open":
 		c.file.Fail("steps", "do not start at a page; make the first step open: ADDRESS")
@@ -129,7 +129,7 @@ func (c checker) typedActions(key string, s *Step) (typed []string) {
 
 func (c checker) actions() []string {
 	var names []string
-	for name := range forms[c.Kind] {
+	for name := range syntaxOf[c.Kind] {
 		if name != "if" && name != "next" && name != "total" {
 			names = append(names, name)
 		}
@@ -142,7 +142,7 @@ func (c checker) checkAction(key, typed string, s *Step) {
 	if s.Action = typed; synonyms[typed] != "" {
 		s.Action = synonyms[typed]
 	}
-	if _, ok := forms[c.Kind][s.Action]; !ok {
+	if _, ok := syntaxOf[c.Kind][s.Action]; !ok {
 		c.file.Fail(key, "is not a step of %s recipes; use %s", c.Kind, words.Or(c.actions()))
 		return
 	}
@@ -165,7 +165,7 @@ func (c checker) checkAction(key, typed string, s *Step) {
 		c.file.Fail(key+".optional", "goes only with next, gone or download; to skip a step when something is not there, use if")
 	case s.Action == "open" && !strings.HasPrefix(a.URL, "${") && !strings.HasPrefix(a.URL, "http://") && !strings.HasPrefix(a.URL, "https://"):
 		c.file.Fail(key, "is %s; start the address with https:// or http://", words.Quote(a.URL))
-	case c.Kind == Desktop && (s.Action == "click" || s.Action == "fill") && a.Finder(s.Action).String() == "":
+	case c.Kind == Desktop && (s.Action == "click" || s.Action == "fill") && a.TargetFor(s.Action).String() == "":
 		c.file.Fail(key, "does not say where; give picture, label, text or at")
 	case slices.ContainsFunc(a.Command, holdsSecret):
 		c.file.Fail(key, "has a variable that would show in the list of processes; type secrets into the program's login dialog")
@@ -180,9 +180,9 @@ func (c checker) checkTarget(key, action string, t *Target) {
 
 // checkArgs spells out a lone value, and reports whether the arguments fit the action's form.
 func (c checker) checkArgs(key, action string, a *Args) bool {
-	f := forms[c.Kind][action]
+	f := syntaxOf[c.Kind][action]
 	allowed := slices.DeleteFunc(strings.Fields(f.oneOf+" "+f.needs+" "+f.also), func(name string) bool { return name == "-" })
-	if len(a.Short) > 0 && !a.spellOut(f.short) {
+	if len(a.Short) > 0 && !a.expandShortForm(f.short) {
 		if action == "pause" {
 			c.file.Fail(key, "is not a length of time; write it like 2s or 500ms")
 			return false
@@ -190,7 +190,7 @@ func (c checker) checkArgs(key, action string, a *Args) bool {
 		c.file.Fail(key, "cannot take a lone value or a list; write it as {%s: ...}, with keys from %s", allowed[0], words.And(allowed))
 		return false
 	}
-	given := a.given()
+	given := a.keysGiven()
 	if c.file.Has(key+".text") && action == "fill" && a.Text == "" {
 		given = append(given, "text") // to empty the field
 	}
@@ -216,10 +216,10 @@ func (c checker) checkArgs(key, action string, a *Args) bool {
 }
 
 func (c checker) checkValues(key string, a *Args) {
-	if a.Picture != "" && !c.draft {
+	if a.Picture != "" && !c.isDraft {
 		c.checkExists(key+".picture", yamlfile.Resolve(c.Dir(), a.Picture))
 	}
-	for _, text := range a.texts() {
+	for _, text := range a.expandableTexts() {
 		if err := checkVariables(*text, c.Kind); err != nil {
 			c.file.Fail(key, "%v", err)
 		}

@@ -4,8 +4,8 @@ import (
 	"slices"
 )
 
-// form is how an action may be written. Each list is keys separated by spaces.
-type form struct {
+// syntax is how an action may be written. Each list is keys separated by spaces.
+type syntax struct {
 	short  string // the key that a lone value stands for
 	oneOf  string // exactly one of these; "-" among them allows none
 	needs  string
@@ -18,7 +18,7 @@ const (
 	onScreen = "picture text label window"
 )
 
-var forms = map[Kind]map[string]form{
+var syntaxOf = map[Kind]map[string]syntax{
 	Web: {
 		"open":     {short: "url", needs: "url"},
 		"fill":     {oneOf: "label css", needs: "text", also: "nth"},
@@ -58,7 +58,7 @@ var forms = map[Kind]map[string]form{
 
 var synonyms = map[string]string{"keys": "press", "expect": "wait"}
 
-// Yields reports whether the step, or one under it, gives the table.
-func (s Step) Yields(kind Kind) bool {
-	return forms[kind][s.Action].yields || slices.ContainsFunc(s.Then, func(s Step) bool { return s.Yields(kind) })
+// YieldsTable reports whether the step, or one under it, gives the table.
+func (s Step) YieldsTable(kind Kind) bool {
+	return syntaxOf[kind][s.Action].yields || slices.ContainsFunc(s.Then, func(s Step) bool { return s.YieldsTable(kind) })
 }

@@ -59,14 +59,14 @@ type Request struct {
 	Film func(line int, step string, picture []byte)
 	// Ask, if set, puts a recipe's question to a person.
 	Ask func(question string) (string, error)
-	// Reading has the source's settings for reading its exports.
-	Reading table.Options
+	// ReadOptions has the source's settings for reading its exports.
+	ReadOptions table.Options
 }
 
 // Play runs the recipe, once for each chunk of the dates, and returns the tables and what was proved
 // of them. Files go in scratch. A failure names the recipe's line and carries the robot's evidence.
 func (r *Recipe) Play(ctx context.Context, robot Robot, request Request, scratch string) ([]table.Export, proof.List, error) {
-	p := player{values: values{recipe: r, request: request}, robot: robot, scratch: scratch}
+	p := player{expander: expander{recipe: r, request: request}, robot: robot, scratch: scratch}
 	var exports []table.Export
 	var proofs proof.List
 	for _, chunk := range r.chunks(request) {
@@ -95,14 +95,14 @@ func (r *Recipe) chunks(whole Request) []Request {
 }
 
 type player struct {
-	values
-	robot    Robot
-	scratch  string
-	used     bool // the robot has state that a fresh start must clear
-	loggedIn bool
-	export   *table.Export
-	proofs   proof.List
-	asked    proof.Asked
+	expander
+	robot     Robot
+	scratch   string
+	robotUsed bool // the robot has state that a fresh start must clear
+	loggedIn  bool
+	export    *table.Export
+	proofs    proof.List
+	requested proof.DateRange
 }
 
 // playChunk starts again from the login when that expires, since the filters that earlier steps
@@ -115,7 +115,7 @@ func (p *player) playChunk(ctx context.Context) (table.Export, error) {
 			err = p.attempt(ctx)
 		}
 		switch {
-		case err == nil && p.recipe.draft:
+		case err == nil && p.recipe.isDraft:
 			return table.Export{}, nil
 		case err == nil && p.export == nil:
 			return table.Export{}, fault.Causef("%s: the step that yields the table was skipped", p.recipe.Path).
@@ -144,20 +144,20 @@ func (p *player) attempt(ctx context.Context) (err error) {
 	if p.folder, err = os.MkdirTemp(p.scratch, "export"); err != nil {
 		return err
 	}
-	p.export, p.proofs, p.asked = nil, nil, proof.Asked{}
+	p.export, p.proofs, p.requested = nil, nil, proof.DateRange{}
 	if !p.loggedIn {
-		if p.used {
+		if p.robotUsed {
 			if err := p.robot.Reset(ctx); err != nil {
 				return err
 			}
 		}
-		p.used = true
-		if err := p.play(ctx, p.recipe.Login); err != nil {
+		p.robotUsed = true
+		if err := p.playSteps(ctx, p.recipe.Login); err != nil {
 			return err
 		}
 		p.loggedIn = len(p.recipe.Login) > 0
 	}
-	err = p.play(ctx, p.recipe.Steps)
+	err = p.playSteps(ctx, p.recipe.Steps)
 	if err != nil {
 		// A code that was good for one use has been spent, whatever went wrong after it.
 		_ = p.saveSession(ctx, false)
@@ -172,12 +172,12 @@ func (p *player) saveSession(ctx context.Context, finished bool) error {
 	return nil
 }
 
-func (p *player) play(ctx context.Context, steps []Step) error {
+func (p *player) playSteps(ctx context.Context, steps []Step) error {
 	for _, step := range steps {
 		began := time.Now()
 		step.Timeout = cmp.Or(step.Timeout, p.recipe.Timeout)
 		step.Settle = cmp.Or(step.Settle, p.recipe.Settle)
-		done, err := p.step(ctx, step)
+		done, err := p.playStep(ctx, step)
 		took := time.Since(began)
 		if done || err != nil {
 			p.film(ctx, step)
@@ -186,11 +186,11 @@ func (p *player) play(ctx context.Context, steps []Step) error {
 			if ctx.Err() != nil {
 				err = context.Cause(ctx)
 			}
-			return fmt.Errorf("%s: %s: %w", p.recipe.place(step.Line), step, err)
+			return fmt.Errorf("%s: %s: %w", p.recipe.location(step.Line), step, err)
 		}
 		p.trace(step, done, took)
 		if done {
-			if err := p.play(ctx, step.Then); err != nil {
+			if err := p.playSteps(ctx, step.Then); err != nil {
 				return err
 			}
 		}
@@ -198,7 +198,7 @@ func (p *player) play(ctx context.Context, steps []Step) error {
 	return nil
 }
 
-func (p *player) step(ctx context.Context, step Step) (done bool, err error) {
+func (p *player) playStep(ctx context.Context, step Step) (done bool, err error) {
 	if step.If != nil {
 		condition, err := p.resolve(Args{Target: *step.If})
 		if err != nil {
@@ -214,7 +214,7 @@ func (p *player) step(ctx context.Context, step Step) (done bool, err error) {
 	if step, err = p.prepare(step); err != nil {
 		return false, err
 	}
-	if keeper, ok := p.robot.(SessionKeeper); ok && (step.Yields(p.recipe.Kind) || step.Asked != proof.Asked{}) {
+	if keeper, ok := p.robot.(SessionKeeper); ok && (step.YieldsTable(p.recipe.Kind) || step.Requested != proof.DateRange{}) {
 		keeper.LoggedIn(ctx)
 	}
 	var proofs proof.List
@@ -234,25 +234,25 @@ func (p *player) step(ctx context.Context, step Step) (done bool, err error) {
 func (p *player) prepare(step Step) (_ Step, err error) {
 	if p.recipe.CheckDates && step.Action != "wait" && step.Action != "focus" {
 		for _, text := range append([]string{step.Args.Text, step.Args.URL, step.Args.Option}, step.Args.Command...) {
-			p.asked = p.widen(p.asked, text)
+			p.requested = p.widenRange(p.requested, text)
 		}
 	}
-	step.Days, step.Asked, step.Reading = p.daysIn(step.Args.Text), p.asked, p.request.Reading
+	step.Days, step.Requested, step.ReadOptions = p.daysIn(step.Args.Text), p.requested, p.request.ReadOptions
 	step.Args, err = p.resolve(step.Args)
 	return step, err
 }
 
 // checkExport makes the checks that need nothing but the export, whichever robot fetched it.
 func checkExport(step Step, export table.Export, proofs *proof.List) error {
-	if step.Asked == (proof.Asked{}) {
+	if step.Requested == (proof.DateRange{}) {
 		return nil
 	}
-	sheet, readable := proof.ReadSheet(export, step.Reading)
+	sheet, readable := proof.ReadSheet(export, step.ReadOptions)
 	if !readable {
 		proofs.Unproved("the export could not be read to check its dates")
 		return nil
 	}
-	return step.Asked.Check(proofs, sheet)
+	return step.Requested.Check(proofs, sheet)
 }
 
 func (p *player) trace(step Step, done bool, took time.Duration) {
@@ -280,7 +280,7 @@ func (s Step) String() string {
 	if s.Action == "" && s.If != nil {
 		return "if " + s.If.String()
 	}
-	what := cmp.Or(s.Args.Finder(s.Action).String(), words.Clip(s.Args.URL, 100), strings.Join(s.Args.Keys, ", "))
+	what := cmp.Or(s.Args.TargetFor(s.Action).String(), words.Clip(s.Args.URL, 100), strings.Join(s.Args.Keys, ", "))
 	if s.Args.For > 0 {
 		what = words.Span(s.Args.For)
 	}

@@ -37,9 +37,9 @@ type Recipe struct {
 	Login      []Step        `yaml:"login" doc:"Steps that run once, before the steps of all chunks."`
 	Steps      []Step        `yaml:"steps" doc:"The steps. One of them yields the table."`
 
-	Path  string
-	Kind  Kind
-	draft bool // it need not yield a table, and its pictures need not exist
+	Path    string
+	Kind    Kind
+	isDraft bool // it need not yield a table, and its pictures need not exist
 }
 
 // Site is how the web robot reaches the application.
@@ -83,9 +83,9 @@ type Step struct {
 	Args   Args
 
 	// Play sets these.
-	Days    []time.Time   // that the step's text stands for, in its order
-	Asked   proof.Asked   // of the application, by this step and those before it
-	Reading table.Options // of the source's exports
+	Days        []time.Time     // that the step's text stands for, in its order
+	Requested   proof.DateRange // of the application, by this step and those before it
+	ReadOptions table.Options   // of the source's exports
 }
 
 type actionKeys struct {
@@ -119,14 +119,14 @@ func Load(path string, kind Kind) (*Recipe, error) { return load(&Recipe{Path: p
 // LoadDraft reads a desktop recipe that is still being written, and keeps the steps before line.
 // With line 0 it stops at the first picture that does not exist, or else at the table.
 func LoadDraft(path string, line int) (*Recipe, error) {
-	r, err := load(&Recipe{Path: path, Kind: Desktop, draft: true})
+	r, err := load(&Recipe{Path: path, Kind: Desktop, isDraft: true})
 	if err != nil {
 		return nil, err
 	}
 	r.Steps, r.Login = slices.Concat(r.Login, r.Steps), nil
 	for i, s := range r.Steps {
 		_, missing := os.Stat(yamlfile.Resolve(r.Dir(), cmp.Or(s.Args.Picture, ".")))
-		if line > 0 && s.Line >= line || line == 0 && (missing != nil || s.Yields(Desktop)) {
+		if line > 0 && s.Line >= line || line == 0 && (missing != nil || s.YieldsTable(Desktop)) {
 			r.Steps = r.Steps[:i]
 			break
 		}
@@ -175,23 +175,23 @@ func (r *Recipe) KeepsSession() bool {
 		return *r.Site.KeepSession
 	}
 	keeps := false
-	r.Walk(func(s *Step) { keeps = keeps || s.If != nil && s.types() })
+	r.Walk(func(s *Step) { keeps = keeps || s.If != nil && s.typesText() })
 	return keeps
 }
 
 // AlwaysLogsIn reports whether the recipe types a secret whatever the page shows.
 func (r *Recipe) AlwaysLogsIn() bool {
 	return slices.ContainsFunc(slices.Concat(r.Login, r.Steps), func(s Step) bool {
-		return s.If == nil && s.types() && holdsSecret(s.Args.Text)
+		return s.If == nil && s.typesText() && holdsSecret(s.Args.Text)
 	})
 }
 
-func (s Step) types() bool {
-	return s.Action == "fill" || s.Action == "type" || slices.ContainsFunc(s.Then, Step.types)
+func (s Step) typesText() bool {
+	return s.Action == "fill" || s.Action == "type" || slices.ContainsFunc(s.Then, Step.typesText)
 }
 
-// Asks reports whether a step needs a person to answer a question.
-func (r *Recipe) Asks() bool {
+// AsksPerson reports whether a step needs a person to answer a question.
+func (r *Recipe) AsksPerson() bool {
 	asks := false
 	r.Walk(func(s *Step) { asks = asks || strings.Contains(s.Args.Text, "${"+askPrefix) })
 	return asks

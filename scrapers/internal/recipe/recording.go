@@ -15,8 +15,8 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// recorded is a step as Chrome's DevTools Recorder exports it.
-type recorded struct {
+// recordedStep is a step as Chrome's DevTools Recorder exports it.
+type recordedStep struct {
 	Type, URL, Value, Key, Button string
 	Selectors                     []selector
 	AssertedEvents                []struct{ Type string }
@@ -37,25 +37,25 @@ func (s *selector) UnmarshalJSON(data []byte) error {
 }
 
 var (
-	passwordName = regexp.MustCompile(`(?i)passw|passcode|passphrase|\bpass\b|[_#-]pass\b|pwd|\bpw\b|\bpin\b|secret|token|kennwort|mot de passe|contraseña|senha|sandi|密码`)
-	codeName     = regexp.MustCompile(`(?i)otp|2fa|mfa|one.?time|authenticat|verification`)
-	exportName   = regexp.MustCompile(`(?i)export|download|csv|excel|xlsx?\b`)
-	ariaRole     = regexp.MustCompile(`\[role="[^"]*"\]$`)
-	notName      = regexp.MustCompile(`[^A-Z0-9]+`)
+	passwordName      = regexp.MustCompile(`(?i)passw|passcode|passphrase|\bpass\b|[_#-]pass\b|pwd|\bpw\b|\bpin\b|secret|token|kennwort|mot de passe|contraseña|senha|sandi|密码`)
+	codeName          = regexp.MustCompile(`(?i)otp|2fa|mfa|one.?time|authenticat|verification`)
+	exportName        = regexp.MustCompile(`(?i)export|download|csv|excel|xlsx?\b`)
+	ariaRole          = regexp.MustCompile(`\[role="[^"]*"\]$`)
+	notInVariableName = regexp.MustCompile(`[^A-Z0-9]+`)
 )
 
 // FromRecording converts a DevTools Recorder file to a recipe, and lists the environment variables
 // that stand for what was typed into its login.
 func FromRecording(data string) (text string, variables []string, err error) {
-	var recording struct{ Steps []recorded }
+	var recording struct{ Steps []recordedStep }
 	if data, err = charset.Decode(data, ""); err == nil {
 		err = json.Unmarshal([]byte(data), &recording)
 	}
-	if err != nil || !slices.ContainsFunc(recording.Steps, func(s recorded) bool { return s.Type == "navigate" }) {
+	if err != nil || !slices.ContainsFunc(recording.Steps, func(s recordedStep) bool { return s.Type == "navigate" }) {
 		return "", nil, fault.Causef("this is not a recording with a page in it").
 			Curef(`in Chrome's Recorder panel, export it as "JSON"`)
 	}
-	c := converter{steps: essential(recording.Steps)}
+	c := converter{steps: usefulSteps(recording.Steps)}
 	c.findSecrets()
 	c.out.WriteString("# Converted from a recording. Read it over, then try it with `limobot recipe run`.\nsteps:\n")
 	yields := false
@@ -68,9 +68,9 @@ func FromRecording(data string) (text string, variables []string, err error) {
 	return c.out.String(), c.variables, nil
 }
 
-// essential drops what a recipe has no use for: scrolling, the click into a field, the keys that
+// usefulSteps drops what a recipe has no use for: scrolling, the click into a field, the keys that
 // typed its text, and each value of a field but the last.
-func essential(steps []recorded) (kept []recorded) {
+func usefulSteps(steps []recordedStep) (kept []recordedStep) {
 	for _, s := range steps {
 		useful := s.Type == "keyDown" && (s.Key == "Enter" || s.Key == "Escape" || strings.HasPrefix(s.Key, "Arrow")) ||
 			slices.Contains([]string{"click", "doubleClick", "change", "waitForElement", "waitForExpression"}, s.Type) ||
@@ -86,26 +86,26 @@ func essential(steps []recorded) (kept []recorded) {
 	return kept
 }
 
-func (s recorded) sameTarget(other recorded) bool {
+func (s recordedStep) sameTarget(other recordedStep) bool {
 	return slices.ContainsFunc(s.Selectors, func(one selector) bool { return slices.Contains(other.Selectors, one) })
 }
 
-func (s recorded) selector(prefix string) string {
+func (s recordedStep) selector(prefix string) string {
 	for _, one := range s.Selectors {
-		if rest, ok := strings.CutPrefix(string(one), prefix); ok && (prefix != "" || !otherKind.MatchString(rest)) {
+		if rest, ok := strings.CutPrefix(string(one), prefix); ok && (prefix != "" || !selectorPrefix.MatchString(rest)) {
 			return strings.TrimSpace(ariaRole.ReplaceAllString(rest, ""))
 		}
 	}
 	return ""
 }
 
-var otherKind = regexp.MustCompile(`^(aria|text|xpath|pierce)/`)
+var selectorPrefix = regexp.MustCompile(`^(aria|text|xpath|pierce)/`)
 
 type converter struct {
-	steps     []recorded
+	steps     []recordedStep
 	secrets   map[int]string // the reference that replaces each step's value
 	variables []string
-	dates     int
+	datesSeen int
 	out       strings.Builder
 }
 
@@ -120,17 +120,17 @@ func (c *converter) findSecrets() {
 		case s.Type != "change" || s.Value == "":
 			firstForm = firstForm && (len(c.secrets) == 0 || s.Key != "Enter" && len(s.AssertedEvents) == 0 && (s.Type != "click" || len(c.secrets) < 2))
 		case codeName.MatchString(names):
-			c.secrets[i] = "${totp:" + c.variable("TOTP_KEY") + "}"
+			c.secrets[i] = "${totp:" + c.newVariable("TOTP_KEY") + "}"
 		case passwordName.MatchString(names):
-			c.secrets[i] = "${" + c.variable("PASSWORD") + "}"
+			c.secrets[i] = "${" + c.newVariable("PASSWORD") + "}"
 		case firstForm && !isDate(s.Value):
-			c.secrets[i] = "${" + c.variable(cmp.Or(s.selector("aria/"), "FIELD")) + "}"
+			c.secrets[i] = "${" + c.newVariable(cmp.Or(s.selector("aria/"), "FIELD")) + "}"
 		}
 	}
 }
 
-func (c *converter) variable(name string) string {
-	base := "BOOKINGS_" + cmp.Or(strings.Trim(notName.ReplaceAllString(strings.ToUpper(name), "_"), "_"), "FIELD")
+func (c *converter) newVariable(name string) string {
+	base := "BOOKINGS_" + cmp.Or(strings.Trim(notInVariableName.ReplaceAllString(strings.ToUpper(name), "_"), "_"), "FIELD")
 	name = base
 	for n := 2; slices.Contains(c.variables, name); n++ {
 		name = fmt.Sprint(base, "_", n)
@@ -141,7 +141,7 @@ func (c *converter) variable(name string) string {
 
 // target prefers what a person sees, which outlasts a redesign. The Recorder may name a field by
 // the text in it, so a name that holds a secret is passed over.
-func (c *converter) target(s recorded) string {
+func (c *converter) target(s recordedStep) string {
 	byName := map[bool]string{true: "label", false: "text"}[s.Type == "change"]
 	ways := [][2]string{{byName, s.selector("aria/")}, {"text", s.selector("text/")}, {"css", cmp.Or(s.selector(""), s.selector("pierce/"))}}
 	if s.Type != "change" && strings.Contains(s.selector("")+s.selector("xpath/"), "input") {
@@ -161,7 +161,7 @@ func (c *converter) target(s recorded) string {
 }
 
 // convert writes one step, and reports whether it yields the table.
-func (c *converter) convert(i int, s recorded) (yields bool) {
+func (c *converter) convert(i int, s recordedStep) (yields bool) {
 	line := func(format string, args ...any) { fmt.Fprintf(&c.out, "  "+format+"\n", args...) }
 	target := c.target(s)
 	switch {
@@ -172,7 +172,7 @@ func (c *converter) convert(i int, s recorded) (yields bool) {
 	case target == "":
 		line("# A %s step could not be converted. Add it by hand if it matters.", s.Type)
 	case s.Type == "change":
-		text, note := c.text(i, s)
+		text, note := c.fillText(i, s)
 		line("- fill: {%s, text: %s}%s", target, strconv.Quote(text), note)
 	case s.Type == "waitForElement":
 		line("- wait: {%s}", target)
@@ -214,16 +214,16 @@ func isDate(typed string) bool {
 	return err == nil && stamp.HasDate() && strings.ContainsAny(typed, "-/. ")
 }
 
-// text takes the first two dates that were typed for the range to fetch.
-func (c *converter) text(i int, s recorded) (text, note string) {
+// fillText takes the first two dates that were typed for the range to fetch.
+func (c *converter) fillText(i int, s recordedStep) (text, note string) {
 	if reference, ok := c.secrets[i]; ok {
 		return reference, ""
 	}
 	if !isDate(s.Value) {
 		return s.Value, ""
 	}
-	name := [...]string{"from", "to"}[min(c.dates, 1)]
-	c.dates++
+	name := [...]string{"from", "to"}[min(c.datesSeen, 1)]
+	c.datesSeen++
 	switch parts := numericDate.FindStringSubmatch(s.Value); {
 	case isoDate.MatchString(s.Value):
 		return "${" + name + "}", ""

@@ -22,42 +22,42 @@ import (
 )
 
 var (
-	variable     = regexp.MustCompile(`\$\{([^{}]*)\}`)
-	dateVariable = regexp.MustCompile(`^(from|to|today|now)\s*(?:([-+])\s*(\d{1,4})\s*([hdw]))?\s*(?::(.+))?$`)
-	envName      = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
-	formatPart   = regexp.MustCompile(`\[[^\]]*\]|YYYY|yyyy|YY|yy|MMMM|MMM|MM|M|DD|dd|D|d|HH|H|hh|h|mm|ss|A|[A-Za-z]`)
+	variablePattern = regexp.MustCompile(`\$\{([^{}]*)\}`)
+	dateVariable    = regexp.MustCompile(`^(from|to|today|now)\s*(?:([-+])\s*(\d{1,4})\s*([hdw]))?\s*(?::(.+))?$`)
+	envName         = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
+	formatPart      = regexp.MustCompile(`\[[^\]]*\]|YYYY|yyyy|YY|yy|MMMM|MMM|MM|M|DD|dd|D|d|HH|H|hh|h|mm|ss|A|[A-Za-z]`)
 )
 
-// places are environment variables that name folders. They are no secrets, so a command may use them.
-var places = []string{"HOME", "USERPROFILE", "APPDATA", "LOCALAPPDATA", "ProgramFiles", "ProgramFiles(x86)", "ProgramData"}
+// folderVariables are environment variables that name folders. They are no secrets, so a command may use them.
+var folderVariables = []string{"HOME", "USERPROFILE", "APPDATA", "LOCALAPPDATA", "ProgramFiles", "ProgramFiles(x86)", "ProgramData"}
 
 // askPrefix starts a variable whose value a person types, such as ${ask:Texted code}.
 const askPrefix = "ask:"
 
-// values fills in the variables of one chunk.
-type values struct {
+// expander fills in the variables of one chunk.
+type expander struct {
 	recipe  *Recipe
 	request Request
 	folder  string // new and empty, for exports
 }
 
 func isBuiltIn(name string) bool {
-	return name == "export" || name == "folder" || dateVariable.MatchString(name) || isPlace(name)
+	return name == "export" || name == "folder" || dateVariable.MatchString(name) || isFolderVariable(name)
 }
 
-// isPlace ignores case, as Windows does.
-func isPlace(name string) bool {
-	return slices.ContainsFunc(places, func(place string) bool {
+// isFolderVariable ignores case, as Windows does.
+func isFolderVariable(name string) bool {
+	return slices.ContainsFunc(folderVariables, func(place string) bool {
 		return name == place || runtime.GOOS == "windows" && strings.EqualFold(name, place)
 	})
 }
 
 func holdsSecret(text string) bool {
-	return slices.ContainsFunc(variable.FindAllStringSubmatch(text, -1), func(m []string) bool { return !isBuiltIn(strings.TrimSpace(m[1])) })
+	return slices.ContainsFunc(variablePattern.FindAllStringSubmatch(text, -1), func(m []string) bool { return !isBuiltIn(strings.TrimSpace(m[1])) })
 }
 
 func checkVariables(text string, kind Kind) error {
-	for _, match := range variable.FindAllStringSubmatch(text, -1) {
+	for _, match := range variablePattern.FindAllStringSubmatch(text, -1) {
 		name := strings.TrimSpace(match[1])
 		reference := strings.TrimPrefix(name, "totp:")
 		switch date := dateVariable.FindStringSubmatch(name); {
@@ -67,7 +67,7 @@ func checkVariables(text string, kind Kind) error {
 			}
 		case kind == Web && (name == "export" || name == "folder"):
 			return fault.Causef("has %s, which is for desktop recipes", match[0]).Curef("a download needs no path")
-		case isPlace(name) || strings.HasPrefix(name, askPrefix):
+		case isFolderVariable(name) || strings.HasPrefix(name, askPrefix):
 		case date == nil && !envName.MatchString(reference) && !strings.HasPrefix(reference, "file:"):
 			return fault.Causef("has %s, which is no variable", match[0]).
 				Curef("write it like ${PASSWORD}, ${file:secret.txt}, ${totp:SEED}, ${from} or ${today+2d:DD/MM/YYYY}")
@@ -76,7 +76,7 @@ func checkVariables(text string, kind Kind) error {
 	return nil
 }
 
-var layouts = map[string]string{
+var goLayouts = map[string]string{
 	"YYYY": "2006", "yyyy": "2006", "YY": "06", "yy": "06", "MMMM": "January", "MMM": "Jan", "MM": "01", "M": "1",
 	"DD": "02", "dd": "02", "D": "2", "d": "2", "HH": "15", "H": "15", "hh": "03", "h": "3", "mm": "04", "ss": "05", "A": "PM", "T": "T", "Z": "Z07:00",
 }
@@ -84,7 +84,7 @@ var layouts = map[string]string{
 func checkFormat(format string) error {
 	parts := formatPart.FindAllString(format, -1)
 	for _, part := range parts {
-		if layouts[part] == "" && part[0] != '[' {
+		if goLayouts[part] == "" && part[0] != '[' {
 			parts = nil
 		}
 	}
@@ -101,14 +101,14 @@ func formatDate(t time.Time, format string) string {
 		if part[0] == '[' {
 			return part[1 : len(part)-1]
 		}
-		return t.Format(layouts[part])
+		return t.Format(goLayouts[part])
 	})
 }
 
 // expand replaces the variables in text, in one pass: a password may itself hold "${".
-func (v values) expand(text string) (string, error) {
+func (v expander) expand(text string) (string, error) {
 	var failed error
-	expanded := variable.ReplaceAllStringFunc(text, func(ref string) string {
+	expanded := variablePattern.ReplaceAllStringFunc(text, func(ref string) string {
 		value, err := v.lookup(strings.TrimSpace(ref[2 : len(ref)-1]))
 		failed = cmp.Or(failed, err)
 		return value
@@ -116,7 +116,7 @@ func (v values) expand(text string) (string, error) {
 	return expanded, fault.Permanent(failed)
 }
 
-func (v values) lookup(name string) (string, error) {
+func (v expander) lookup(name string) (string, error) {
 	if date := dateVariable.FindStringSubmatch(name); date != nil {
 		return formatDate(v.date(date[1], date[2]+date[3], date[4]), cmp.Or(date[5], v.recipe.DateFormat)), nil
 	}
@@ -125,7 +125,7 @@ func (v values) lookup(name string) (string, error) {
 		return v.folder, nil
 	case name == "export":
 		return filepath.Join(v.folder, "export.csv"), nil
-	case isPlace(name):
+	case isFolderVariable(name):
 		return os.Getenv(name), nil
 	case strings.HasPrefix(name, askPrefix):
 		return v.ask(strings.TrimSpace(strings.TrimPrefix(name, askPrefix)))
@@ -144,7 +144,7 @@ func (v values) lookup(name string) (string, error) {
 	return code, nil
 }
 
-func (v values) ask(question string) (string, error) {
+func (v expander) ask(question string) (string, error) {
 	if v.request.Ask == nil {
 		return "", fault.Causef("%w, since it wants %s from a person", fault.ErrRejected, words.Quote(question)).
 			Curef("run `limobot recipe run %s` in a terminal, as the bot's user and with its config", v.recipe.Path)
@@ -155,7 +155,7 @@ func (v values) ask(question string) (string, error) {
 }
 
 // daysIn returns the days that the variables in text stand for, in their order.
-func (v values) daysIn(text string) (days []time.Time) {
+func (v expander) daysIn(text string) (days []time.Time) {
 	for _, date := range datesIn(text) {
 		day := v.date(date[1], date[2]+date[3], date[4])
 		format := cmp.Or(date[5], v.recipe.DateFormat)
@@ -166,9 +166,9 @@ func (v values) daysIn(text string) (days []time.Time) {
 	return days
 }
 
-// widen returns asked with the days that text asks for through ${from} and ${to}. A format that names
+// widenRange returns asked with the days that text asks for through ${from} and ${to}. A format that names
 // no day asks for the whole month, or the whole year.
-func (v values) widen(asked proof.Asked, text string) proof.Asked {
+func (v expander) widenRange(asked proof.DateRange, text string) proof.DateRange {
 	for _, date := range datesIn(text) {
 		first := v.date(date[1], date[2]+date[3], date[4])
 		last := first
@@ -193,7 +193,7 @@ func (v values) widen(asked proof.Asked, text string) proof.Asked {
 
 // datesIn returns the parts of each date variable in text, as dateVariable matches them.
 func datesIn(text string) (dates [][]string) {
-	for _, match := range variable.FindAllStringSubmatch(text, -1) {
+	for _, match := range variablePattern.FindAllStringSubmatch(text, -1) {
 		if date := dateVariable.FindStringSubmatch(strings.TrimSpace(match[1])); date != nil {
 			dates = append(dates, date)
 		}
@@ -206,7 +206,7 @@ func formatHas(format, letters string) bool {
 	return slices.ContainsFunc(formatPart.FindAllString(format, -1), func(part string) bool { return strings.Contains(letters, part[:1]) })
 }
 
-func (v values) date(name, offset, unit string) time.Time {
+func (v expander) date(name, offset, unit string) time.Time {
 	r := v.request
 	t := map[string]time.Time{"from": r.From, "to": r.To, "today": fleet.DayOf(r.Now), "now": r.Now}[name]
 	n, _ := strconv.Atoi(offset)
@@ -217,15 +217,15 @@ func (v values) date(name, offset, unit string) time.Time {
 }
 
 // resolve returns a with its variables filled in.
-func (v values) resolve(a Args) (Args, error) {
+func (v expander) resolve(a Args) (Args, error) {
 	a.Command = slices.Clone(a.Command)
-	for _, text := range a.texts() {
+	for _, text := range a.expandableTexts() {
 		var err error
 		if *text, err = v.expand(*text); err != nil {
 			return a, err
 		}
 	}
-	for _, target := range a.targets() {
+	for _, target := range a.otherTargets() {
 		if *target == nil {
 			continue
 		}
@@ -239,24 +239,24 @@ func (v values) resolve(a Args) (Args, error) {
 }
 
 // Expand fills in the variables of a setting that does not depend on the dates.
-func (r *Recipe) Expand(text string) (string, error) { return values{recipe: r}.expand(text) }
+func (r *Recipe) Expand(text string) (string, error) { return expander{recipe: r}.expand(text) }
 
 // FirstAddress is the page at which a web recipe starts.
 func (r *Recipe) FirstAddress(request Request) (string, error) {
-	return values{recipe: r, request: request}.expand(slices.Concat(r.Login, r.Steps)[0].Args.URL)
+	return expander{recipe: r, request: request}.expand(slices.Concat(r.Login, r.Steps)[0].Args.URL)
 }
 
 // Secrets reads every secret that the recipe names, so that a missing one is found before any
 // program starts and none is passed on in a child's environment. It returns their values.
 func (r *Recipe) Secrets() (found []string, err error) {
 	read := func(line int, text string) {
-		for _, ref := range variable.FindAllString(text, -1) {
+		for _, ref := range variablePattern.FindAllString(text, -1) {
 			if !holdsSecret(ref) || strings.HasPrefix(ref, "${"+askPrefix) {
 				continue
 			}
 			value, failed := r.Expand(strings.Replace(ref, "totp:", "", 1))
 			if found = append(found, value); failed != nil && err == nil {
-				err = fmt.Errorf("%s: %w", r.place(line), failed)
+				err = fmt.Errorf("%s: %w", r.location(line), failed)
 			}
 		}
 	}
@@ -266,10 +266,10 @@ func (r *Recipe) Secrets() (found []string, err error) {
 		}
 	}
 	r.Walk(func(s *Step) {
-		texts := s.Args.texts()
+		texts := s.Args.expandableTexts()
 		for _, target := range []*Target{s.If, s.Args.Next, s.Args.Total} {
 			if target != nil {
-				texts = append(texts, (&Args{Target: *target}).texts()...)
+				texts = append(texts, (&Args{Target: *target}).expandableTexts()...)
 			}
 		}
 		for _, text := range texts {
@@ -279,7 +279,7 @@ func (r *Recipe) Secrets() (found []string, err error) {
 	return found, err
 }
 
-func (r *Recipe) place(line int) string {
+func (r *Recipe) location(line int) string {
 	if line == 0 {
 		return r.Path
 	}

@@ -22,8 +22,8 @@ func Poll(ctx context.Context, try func() (done bool, err error)) (bool, error) 
 	}
 }
 
-// Nearest words the candidates that are most like what was sought, for the middle of a message.
-func Nearest(sought string, candidates []string) string {
+// DescribeNearest words the candidates that are most like what was sought, for the middle of a message.
+func DescribeNearest(sought string, candidates []string) string {
 	if len(candidates) == 0 {
 		return ""
 	}

@@ -16,29 +16,29 @@ import (
 var actions = map[string]func(*task) error{
 	"open":    (*task).open,
 	"fill":    (*task).fill,
-	"select":  (*task).choose,
-	"check":   (*task).tick,
-	"uncheck": (*task).tick,
+	"select":  (*task).selectOption,
+	"check":   (*task).setCheckbox,
+	"uncheck": (*task).setCheckbox,
 	"click":   (*task).click,
 	"hover":   (*task).hover,
 	"press":   (*task).press,
-	"type":    (*task).insert,
+	"type":    (*task).typeAtCursor,
 	"wait":    (*task).wait,
 }
 
-// settled waits for the page to finish what the last step began, and returns the window that keys
+// awaitSettledWindow waits for the page to finish what the last step began, and returns the window that keys
 // go to.
-func (t *task) settled() (page *rod.Page, err error) {
+func (t *task) awaitSettledWindow() (page *rod.Page, err error) {
 	err = t.await(func(frames []frame) (bool, error) {
 		page = frames[0].page
 		for _, f := range frames {
-			if t.focused != nil && f.page.TargetID == t.focused.TargetID {
+			if t.lastInputPage != nil && f.page.TargetID == t.lastInputPage.TargetID {
 				page = f.page
 			}
 		}
 		// Going on from a refused login would lose the page's own reason.
-		return !t.login.refused(viewOf(frames)), nil
-	}, unanswered)
+		return !t.login.isRefused(viewOf(frames)), nil
+	}, deadlineError)
 	return page, err
 }
 
@@ -48,15 +48,15 @@ func (t *task) open() error {
 	}
 	// A missing page is this step's failure, but a login form may come with any status.
 	return t.await(func(frames []frame) (bool, error) {
-		if refusal := t.watch.look().refusal; refusal != nil && !viewOf(frames).Password {
+		if refusal := t.monitor.snapshot().clientErr; refusal != nil && !viewOf(frames).Password {
 			return false, refusal
 		}
 		return true, nil
-	}, unanswered)
+	}, deadlineError)
 }
 
 func (t *task) navigate() error {
-	page, err := t.settled()
+	page, err := t.awaitSettledWindow()
 	if err != nil {
 		return err
 	}
@@ -65,9 +65,9 @@ func (t *task) navigate() error {
 			Curef("start it with https:// or http://"))
 	}
 	t.beginInput(nil)
-	t.login.acted()
+	t.login.noteSubmit()
 	// What became of the request reaches the watch, and the next wait reports it.
-	if _, err := (proto.PageNavigate{URL: t.Args.URL}).Call(page.Context(t.deadline)); t.deadline.Err() == nil {
+	if _, err := (proto.PageNavigate{URL: t.Args.URL}).Call(page.Context(t.stepCtx)); t.stepCtx.Err() == nil {
 		return err
 	}
 	return nil
@@ -78,8 +78,8 @@ func (t *task) beginInput(frames []frame) {
 	for _, f := range frames {
 		_ = f.call(nil, "noteInput") // a page that has gone has nothing to compare with
 	}
-	t.loadingBeforeInput, t.actedAt = showsLoading(frames), time.Now()
-	t.watch.input(t.Dialog)
+	t.loadingBeforeInput, t.lastInputAt = showsLoading(frames), time.Now()
+	t.monitor.noteInput(t.Dialog)
 }
 
 var errStayedDisabled = fault.Causef("it stayed disabled").
@@ -105,7 +105,7 @@ func (t *task) locate(target recipe.Target, purpose string) (m match, err error)
 	}, func(frames []frame) error {
 		switch {
 		case !m.Found:
-			return t.notFound(frames, target, purpose)
+			return t.notFoundError(frames, target, purpose)
 		case m.Disabled:
 			return errStayedDisabled
 		}
@@ -115,8 +115,8 @@ func (t *task) locate(target recipe.Target, purpose string) (m match, err error)
 	if err != nil {
 		return m, err
 	}
-	t.focused = m.page
-	t.beginInput(t.frames(t.calls))
+	t.lastInputPage = m.page
+	t.beginInput(t.frames(t.callCtx))
 	return m, proto.PageBringToFront{}.Call(m.page)
 }
 
@@ -126,7 +126,7 @@ func (t *task) click() error {
 		return err
 	}
 	t.noteOrder(m)
-	t.login.acted()
+	t.login.noteSubmit()
 	return t.clickOn(m)
 }
 
@@ -136,7 +136,7 @@ func (t *task) hover() error {
 		return err
 	}
 	_, err = pointAt(m)
-	t.watch.stir()
+	t.monitor.noteActivity()
 	return err
 }
 
@@ -178,10 +178,10 @@ func (t *task) clickOn(m match) error {
 		}
 		// The click may close the window that it is in, and then nothing answers.
 		event.Type = proto.InputDispatchMouseEventTypeMouseReleased
-		t.watch.input(t.Dialog)
+		t.monitor.noteInput(t.Dialog)
 		_ = event.Call(m.page)
 	}
-	t.watch.stir()
+	t.monitor.noteActivity()
 	return nil
 }
 
@@ -196,13 +196,13 @@ func (t *task) wait() error {
 			err = t.reload(frames[0], &loaded)
 		}
 		return m.Found, err
-	}, func(frames []frame) error { return t.notFound(frames, t.Args.Target, "any") })
+	}, func(frames []frame) error { return t.notFoundError(frames, t.Args.Target, "any") })
 }
 
 // waitUntilGone gives a thing that it has not seen time to appear. Since the whole page can be
 // searched, its absence after that is certain.
 func (t *task) waitUntilGone() error {
-	first, err := find(t.frames(t.calls), t.Args.Target, "any") // it may last only as long as a request
+	first, err := find(t.frames(t.callCtx), t.Args.Target, "any") // it may last only as long as a request
 	if err != nil {
 		return err
 	}
@@ -217,15 +217,15 @@ func (t *task) waitUntilGone() error {
 		if m.Found || absent.IsZero() {
 			absent = time.Now()
 		}
-		return !m.Found && (seen || t.Args.Optional || time.Since(absent) >= min(t.settle(), t.Timeout/2)), err
+		return !m.Found && (seen || t.Args.Optional || time.Since(absent) >= min(t.settleTime(), t.Timeout/2)), err
 	}, func([]frame) error {
 		return fault.Causef("it was still there after %s", words.Span(t.Timeout)).
 			Curef("if the application is slow, raise the timeout")
 	})
 	if err == nil && seen {
-		t.proofs.Held("%s was seen, and then went", t.Args.Target)
+		t.proofs.Proved("%s was seen, and then went", t.Args.Target)
 	} else if err == nil {
-		t.proofs.Held("%s is nowhere on the page, which has finished loading", t.Args.Target)
+		t.proofs.Proved("%s is nowhere on the page, which has finished loading", t.Args.Target)
 	}
 	return err
 }

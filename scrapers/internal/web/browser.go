@@ -133,12 +133,12 @@ func Start(ctx context.Context, r *recipe.Recipe, opts Options, scratch string) 
 	}
 	// The connection outlives ctx, so that evidence can still be taken after a deadline.
 	life, end := context.WithCancel(context.WithoutCancel(ctx))
-	robot := &Robot{process: process, end: end, recipe: r, downloads: filepath.Join(scratch, "downloads")}
+	robot := &Robot{process: process, disconnect: end, recipe: r, downloadDir: filepath.Join(scratch, "downloads")}
 	robot.openSession(opts.SessionFile, opts.ByHand)
 	robot.browser = rod.New().Context(life).ControlURL(address).NoDefaultDevice()
 	hung := context.AfterFunc(ctx, end)
 	if err = robot.browser.Connect(); err == nil {
-		robot.watch = startWatch(robot.browser, access, r.Site.IgnoreRequests)
+		robot.monitor = startMonitor(robot.browser, access, r.Site.IgnoreRequests)
 		err = robot.Reset(ctx)
 	}
 	if hung(); err != nil {
@@ -152,5 +152,5 @@ func Start(ctx context.Context, r *recipe.Recipe, opts Options, scratch string) 
 // Close ends the browser. Its profile is thrown away, so there is nothing for it to save.
 func (r *Robot) Close() {
 	r.process.Kill()
-	r.end()
+	r.disconnect()
 }

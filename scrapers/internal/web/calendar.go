@@ -8,14 +8,14 @@ import (
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
-var clock = regexp.MustCompile(`\d:\d\d`)
+var timeOfDay = regexp.MustCompile(`\d:\d\d`)
 
-// calendarMoves is how long a calendar has to open, or to turn to another month.
-const calendarMoves = 2 * time.Second
+// calendarDelay is how long a calendar has to open, or to turn to another month.
+const calendarDelay = 2 * time.Second
 
 // usePicker fills a read-only field as a person would, by its calendar. Setting its value changes
 // only the text on show, so that is the last resort.
-func (t *task) usePicker(m match) (entry, error) {
+func (t *task) usePicker(m match) (fillResult, error) {
 	var needless bool
 	// Some calendars let go of a day that is clicked a second time.
 	if m.call(&needless, "showsAlready", t.Args.Text) == nil && needless {
@@ -24,19 +24,19 @@ func (t *task) usePicker(m match) (entry, error) {
 	if len(t.Days) > 0 {
 		opened, err := t.pickDays(m)
 		if err != nil {
-			return entry{}, err
+			return fillResult{}, err
 		}
 		entered := t.readBack(m)
 		var closing bool
 		if m.call(&closing, "leaveCalendar") == nil && closing {
-			t.soon(func() bool { return monthsTo(m, 0) == nil }) // while it fades, it could pass for the next field's
+			t.holdsSoon(func() bool { return monthsTo(m, 0) == nil }) // while it fades, it could pass for the next field's
 		}
 		if opened && (entered.taken || !t.hasClock()) {
 			return entered, nil
 		}
 	}
 	if err := m.call(nil, "setValue", t.Args.Text); err != nil {
-		return entry{}, err
+		return fillResult{}, err
 	}
 	entered := t.readBack(m)
 	entered.forced = true
@@ -44,7 +44,7 @@ func (t *task) usePicker(m match) (entry, error) {
 }
 
 // hasClock reports whether the step's text has a time of day, which a calendar does not set.
-func (t *task) hasClock() bool { return clock.MatchString(t.Args.Text) }
+func (t *task) hasClock() bool { return timeOfDay.MatchString(t.Args.Text) }
 
 // pickDays opens the field's calendar and clicks each of the step's days in it.
 func (t *task) pickDays(m match) (opened bool, err error) {
@@ -53,7 +53,7 @@ func (t *task) pickDays(m match) (opened bool, err error) {
 	}
 	for _, day := range t.Days {
 		month := 12*day.Year() + int(day.Month()) - 1
-		if !t.soon(func() bool { return monthsTo(m, month) != nil }) {
+		if !t.holdsSoon(func() bool { return monthsTo(m, month) != nil }) {
 			return opened, nil
 		}
 		opened = true
@@ -81,16 +81,16 @@ func (t *task) openCalendar(m match) error {
 	var cover string
 	if m.call(&cover, "reveal") == nil && cover != "" {
 		_ = m.call(nil, "clickAway") // the calendar of the field before may lie over this one
-		t.soon(func() bool { return m.call(&cover, "reveal") == nil && cover == "" })
+		t.holdsSoon(func() bool { return m.call(&cover, "reveal") == nil && cover == "" })
 	}
 	return t.clickOn(m)
 }
 
 // turnTo clicks the calendar's arrows until it shows month, or no arrow brings it nearer.
 func (t *task) turnTo(m match, month int) error {
-	for arrow := 0; t.deadline.Err() == nil; {
+	for arrow := 0; t.stepCtx.Err() == nil; {
 		var before *int
-		t.soon(func() bool {
+		t.holdsSoon(func() bool {
 			before = monthsTo(m, month)
 			return before != nil
 		})
@@ -102,7 +102,7 @@ func (t *task) turnTo(m match, month int) error {
 			return err
 		}
 		var after *int
-		moved := t.soon(func() bool {
+		moved := t.holdsSoon(func() bool {
 			after = monthsTo(m, month)
 			return after != nil && *after != *before
 		})
@@ -116,7 +116,7 @@ func (t *task) turnTo(m match, month int) error {
 // clickInCalendar clicks what a function of calendar.js finds, once it has stopped sliding.
 func (t *task) clickInCalendar(m match, finder string, args ...any) (clicked bool, err error) {
 	var place, lastPlace string
-	t.soon(func() bool {
+	t.holdsSoon(func() bool {
 		lastPlace = place
 		err = m.call(&clicked, finder, args...)
 		if err != nil || !clicked {
@@ -136,8 +136,8 @@ func monthsTo(m match, month int) (months *int) {
 	return months
 }
 
-func (t *task) soon(holds func() bool) bool {
-	ctx, cancel := context.WithTimeout(t.deadline, calendarMoves)
+func (t *task) holdsSoon(holds func() bool) bool {
+	ctx, cancel := context.WithTimeout(t.stepCtx, calendarDelay)
 	defer cancel()
 	held, _ := recipe.Poll(ctx, func() (bool, error) { return holds(), nil })
 	return held

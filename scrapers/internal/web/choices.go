@@ -8,17 +8,17 @@ import (
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
-func (t *task) choose() error {
+func (t *task) selectOption() error {
 	m, err := t.locate(t.Args.Target, "field")
 	if err != nil {
 		return err
 	}
-	chosen, err := t.pick(m, t.Args.Option)
+	chosen, err := t.pickOption(m, t.Args.Option)
 	if err != nil {
 		return err
 	}
 	var shown *string
-	time.Sleep(lull)
+	time.Sleep(quietPeriod)
 	if m.call(&shown, "value") != nil || shown == nil {
 		return nil // choosing has loaded another page
 	}
@@ -26,31 +26,31 @@ func (t *task) choose() error {
 	if *shown != chosen {
 		t.proofs.Unproved("%s went back to %s", t.Args.Target, words.Quote(*shown))
 	} else {
-		t.proofs.Held("%s shows the option", t.Args.Target)
+		t.proofs.Proved("%s shows the option", t.Args.Target)
 	}
 	return nil
 }
 
-func (t *task) pick(m match, option string) (chosen string, err error) {
+func (t *task) pickOption(m match, option string) (chosen string, err error) {
 	var list struct {
 		Done    bool     `json:"done"`
 		Chosen  string   `json:"chosen"`
 		Options []string `json:"options"`
 	}
 	// The options may be filled in late.
-	_, err = recipe.Poll(t.deadline, func() (bool, error) {
-		t.watch.input(t.Dialog)
+	_, err = recipe.Poll(t.stepCtx, func() (bool, error) {
+		t.monitor.noteInput(t.Dialog)
 		err := m.call(&list, "select", option)
 		return list.Done, err
 	})
 	if err != nil || list.Done {
 		return list.Chosen, err
 	}
-	return "", fault.Causef("it has no option %s%s", words.Quote(option), recipe.Nearest(option, list.Options)).
+	return "", fault.Causef("it has no option %s%s", words.Quote(option), recipe.DescribeNearest(option, list.Options)).
 		Curef("correct the option, or use click steps if the list is drawn by script")
 }
 
-func (t *task) tick() error {
+func (t *task) setCheckbox() error {
 	m, err := t.locate(t.Args.Target, "field")
 	if err != nil {
 		return err
@@ -65,7 +65,7 @@ func (t *task) tick() error {
 			return err
 		}
 	}
-	set, _ := recipe.Poll(t.deadline, func() (bool, error) {
+	set, _ := recipe.Poll(t.stepCtx, func() (bool, error) {
 		checked = nil
 		return m.call(&checked, "checked") != nil || checked == nil || *checked == wanted, nil
 	})
@@ -74,7 +74,7 @@ func (t *task) tick() error {
 			Curef("check that the application lets this account change it")
 	}
 	if checked != nil {
-		t.proofs.Held("%s reads back as it was set", t.Args.Target)
+		t.proofs.Proved("%s reads back as it was set", t.Args.Target)
 	}
 	return nil
 }

@@ -18,7 +18,7 @@ import (
 // download takes the file that a link or an address gives, and checks it against the page.
 func (t *task) download() (*table.Export, error) {
 	if t.Args.URL != "" {
-		t.watch.forgetDownload()
+		t.monitor.forgetDownload()
 		if err := t.navigate(); err != nil {
 			return nil, err
 		}
@@ -28,14 +28,14 @@ func (t *task) download() (*table.Export, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer func() { t.order = nil }()
-	shown := t.tableOnShow()
+	defer func() { t.reportOrder = nil }()
+	shown := t.readShownTable()
 	m, err := t.locate(target, "click")
 	if err != nil {
 		return nil, err
 	}
-	t.watch.forgetDownload()
-	t.login.acted()
+	t.monitor.forgetDownload()
+	t.login.noteSubmit()
 	if err := t.clickOn(m); err != nil {
 		return nil, err
 	}
@@ -43,65 +43,65 @@ func (t *task) download() (*table.Export, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := t.checkAge(); err != nil {
+	if err := t.checkFileAge(); err != nil {
 		return nil, err
 	}
-	return export, t.checkAgainst(shown, *export)
+	return export, t.checkExportSize(shown, *export)
 }
 
 // clockSlack allows for a server's times being in whole seconds, and kept by several machines.
 const clockSlack = time.Minute
 
-// checkAge fails a file that the server says is older than the click that asked for it.
-func (t *task) checkAge() error {
-	age := t.watch.look().fileAge
-	if t.order != nil && t.order.queued && age > time.Since(t.order.at)+clockSlack {
+// checkFileAge fails a file that the server says is older than the click that asked for it.
+func (t *task) checkFileAge() error {
+	age := t.monitor.snapshot().fileAge
+	if t.reportOrder != nil && t.reportOrder.isQueued && age > time.Since(t.reportOrder.at)+clockSlack {
 		return fault.Causef("the file is %s old, and so is not the report that was just asked for", words.Span(age)).
 			Curef("add a wait for the words that show that it is ready")
 	}
 	return nil
 }
 
-// onShow is the table beside an export's button.
-type onShow struct {
-	page   page
+// shownTable is the table beside an export's button.
+type shownTable struct {
+	page   tablePage
 	read   proof.Progress
-	stated proof.Stated
+	stated proof.StatedSize
 }
 
-func (t *task) tableOnShow() (shown onShow) {
+func (t *task) readShownTable() (shown shownTable) {
 	if t.Args.Total != nil {
 		shown.stated = t.namedTotal()
 		return shown
 	}
-	var drawn *drawing
-	frames := t.frames(t.calls)
+	var drawn *drawnTable
+	frames := t.frames(t.callCtx)
 	m, _ := find(frames, recipe.Target{}, "table") // which has no selector to be wrong
 	if !m.Found {
 		m, _ = find(frames, recipe.Target{CSS: "body"}, "any")
 		if m.Found && m.call(nil, "takeTable", "") == nil {
-			shown.stated = t.statedAround(m, page{}, proof.Progress{})
+			shown.stated = t.statedAround(m, tablePage{}, proof.Progress{})
 		}
 		return shown
 	}
 	if m.call(nil, "takeTable", "") != nil || m.call(&drawn, "look") != nil || drawn == nil {
 		return shown
 	}
-	shown.page = pageOf(*drawn)
+	shown.page = pageFrom(*drawn)
 	shown.read = shown.page.progress(proof.Progress{})
 	shown.stated = t.statedAround(m, shown.page, shown.read)
 	return shown
 }
 
-// checkAgainst compares an export with the total on the page. The two may rightly differ, as when the
+// checkExportSize compares an export with the total on the page. The two may rightly differ, as when the
 // dates apply only to the export. So unless the step names the total, a short export fails only if
 // it is just the rows on show, or stops at a round number.
-func (t *task) checkAgainst(shown onShow, export table.Export) error {
+func (t *task) checkExportSize(shown shownTable, export table.Export) error {
 	named := t.Args.Total != nil && !t.Args.IgnoresTotal()
-	if named && shown.stated.RowWords == "" {
+	if named && shown.stated.RowsText == "" {
 		return errNoTotal
 	}
-	sheet, readable := proof.ReadSheet(export, t.Reading)
+	sheet, readable := proof.ReadSheet(export, t.ReadOptions)
 	if !readable && named {
 		return fault.Causef("the export cannot be read, so its total cannot be checked").
 			Curef("see why by running it without total")
@@ -111,14 +111,14 @@ func (t *task) checkAgainst(shown onShow, export table.Export) error {
 		return nil
 	}
 	read := sheet.Progress()
-	stated := proof.Stated{Rows: shown.stated.Rows, RowWords: shown.stated.RowWords}
+	stated := proof.StatedSize{Rows: shown.stated.Rows, RowsText: shown.stated.RowsText}
 	if !named && shown.page.names != nil && !sharesColumns(shown.page.names, sheet.Header) {
-		stated = proof.Stated{}
+		stated = proof.StatedSize{}
 	}
-	if sheet.Stated > 0 && stated.RowWords == "" {
-		stated = proof.Stated{Rows: sheet.Stated, RowWords: fmt.Sprint("total: ", sheet.Stated)}
+	if sheet.StatedRows > 0 && stated.RowsText == "" {
+		stated = proof.StatedSize{Rows: sheet.StatedRows, RowsText: fmt.Sprint("total: ", sheet.StatedRows)}
 	}
-	lacking := stated.Lacking(read)
+	lacking := stated.Shortfall(read)
 	looksCut := shown.page.names != nil && read.Rows == shown.read.Rows || isUsualLimit(read.Rows)
 	switch {
 	case lacking != "" && (named || looksCut):
@@ -128,10 +128,10 @@ func (t *task) checkAgainst(shown onShow, export table.Export) error {
 		t.proofs.Unproved(
 			"the export has %s, but the page says %s",
 			words.Count(read.Rows, "row"),
-			words.Quote(stated.RowWords),
+			words.Quote(stated.RowsText),
 		)
 	default:
-		stated.Note(t.proofs, read)
+		stated.AddProof(t.proofs, read)
 	}
 	return nil
 }
@@ -145,46 +145,46 @@ func isUsualLimit(rows int) bool {
 
 func sharesColumns(a, b []string) bool {
 	shared := 0
-	for _, name := range filledOf(a) {
+	for _, name := range filledCells(a) {
 		if len(table.Columns(b, name)) > 0 {
 			shared++
 		}
 	}
-	return shared >= 2 && 2*shared >= len(filledOf(a))
+	return shared >= 2 && 2*shared >= len(filledCells(a))
 }
 
 // awaitFile follows the browser's own events. rod's WaitDownload cannot tell a finished file from a
 // cut-off one or a timeout.
 func (t *task) awaitFile() (export *table.Export, err error) {
-	t.strict = false // the file is the proof that the server has answered
+	t.awaitsAllRequests = false // the file is the proof that the server has answered
 	err = t.await(func(frames []frame) (bool, error) {
-		if t.watch.look().download.id != "" {
+		if t.monitor.snapshot().download.id != "" {
 			return true, nil
 		}
 		// Some applications show a text export in the window.
 		var text string
-		if !viewOf(frames).Plain || t.watch.look().refusal != nil || frames[0].call(&text, "plainText") != nil {
+		if !viewOf(frames).Plain || t.monitor.snapshot().clientErr != nil || frames[0].call(&text, "plainText") != nil {
 			return false, nil
 		}
 		export = &table.Export{Name: "the export", Data: text}
 		return true, nil
 	}, func(frames []frame) error {
 		return fault.Causef("no download began in %s", words.Span(t.Timeout)).
-			Curef("%s", recipe.OrWaitLonger("check that this is what starts the export", t.atWork(frames)))
+			Curef("%s", recipe.OrWaitLonger("check that this is what starts the export", t.seemsBusy(frames)))
 	})
 	if err != nil || export != nil {
 		return export, err
 	}
-	return t.receive()
+	return t.receiveFile()
 }
 
-func (t *task) receive() (*table.Export, error) {
+func (t *task) receiveFile() (*table.Export, error) {
 	var d download
-	_, err := recipe.Poll(t.deadline, func() (bool, error) {
+	_, err := recipe.Poll(t.stepCtx, func() (bool, error) {
 		if exited, _ := t.process.Exited(); exited {
-			return false, t.died()
+			return false, t.browserDiedError()
 		}
-		d = t.watch.look().download
+		d = t.monitor.snapshot().download
 		return d.state != proto.BrowserDownloadProgressStateInProgress, nil
 	})
 	switch {
@@ -197,14 +197,14 @@ func (t *task) receive() (*table.Export, error) {
 		return nil, fault.Causef("the download was cut off").
 			Curef("check the network, and that the export works in a browser")
 	}
-	t.proofs.Held("the download began after this step asked for it, and ran to its end")
-	path := filepath.Join(t.downloads, d.id)
+	t.proofs.Proved("the download began after this step asked for it, and ran to its end")
+	path := filepath.Join(t.downloadDir, d.id)
 	defer os.Remove(path)
 	export, err := table.Load(path)
 	if export.Name = words.Clip(d.name, 80); err != nil || !export.IsLoginPage() {
 		return &export, err
 	}
-	if t.login.stage == accepted {
+	if t.login.stage == loginAccepted {
 		return nil, fmt.Errorf("%w (a login page came in place of the export)", recipe.ErrLoggedOut)
 	}
 	return nil, fault.Permanent(table.ErrLoginPage)

@@ -9,8 +9,8 @@ import (
 	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 
-// drawing is the part of a table that the page has drawn, as grid.js describes it.
-type drawing struct {
+// drawnTable is the part of a table that the page has drawn, as grid.js describes it.
+type drawnTable struct {
 	Head           [][]string `json:"head"`
 	Rows           []drawnRow `json:"rows"`
 	Foot           [][]string `json:"foot"`
@@ -28,8 +28,8 @@ type drawnRow struct {
 	Top   float64  `json:"top"`   // in pixels, however far it is scrolled
 }
 
-// trimmed drops the blank cells at a row's end. A list of cards gains columns as it is scrolled.
-func trimmed(cells []string) []string {
+// trimBlankEnd drops the blank cells at a row's end. A list of cards gains columns as it is scrolled.
+func trimBlankEnd(cells []string) []string {
 	for len(cells) > 0 && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
 	}
@@ -38,51 +38,51 @@ func trimmed(cells []string) []string {
 
 func sameDrawn(a, b []drawnRow) bool {
 	return slices.EqualFunc(a, b, func(x, y drawnRow) bool {
-		return x.Index == y.Index && slices.Equal(trimmed(x.Cells), trimmed(y.Cells))
+		return x.Index == y.Index && slices.Equal(trimBlankEnd(x.Cells), trimBlankEnd(y.Cells))
 	})
 }
 
-func (d drawing) same(other drawing) bool {
+func (d drawnTable) same(other drawnTable) bool {
 	return sameRows(d.Head, other.Head) && sameDrawn(d.Rows, other.Rows)
 }
 
-var seconds = regexp.MustCompile(`^\D*\d+:\d\d:\d\d\D*$|\d ?(s|secs?|seconds?)\b`)
+var countsSeconds = regexp.MustCompile(`^\D*\d+:\d\d:\d\d\D*$|\d ?(s|secs?|seconds?)\b`)
 
 // sameButClocks lets cells that count seconds differ, since a table with those never keeps still.
-func (d drawing) sameButClocks(other drawing) bool {
-	sameCell := func(a, b string) bool { return a == b || seconds.MatchString(a) && seconds.MatchString(b) }
+func (d drawnTable) sameButClocks(other drawnTable) bool {
+	sameCell := func(a, b string) bool { return a == b || countsSeconds.MatchString(a) && countsSeconds.MatchString(b) }
 	return sameRows(d.Head, other.Head) && slices.EqualFunc(d.Rows, other.Rows, func(x, y drawnRow) bool {
-		return x.Index == y.Index && slices.EqualFunc(trimmed(x.Cells), trimmed(y.Cells), sameCell)
+		return x.Index == y.Index && slices.EqualFunc(trimBlankEnd(x.Cells), trimBlankEnd(y.Cells), sameCell)
 	})
 }
 
-func (d drawing) samePlace(other drawing) bool {
+func (d drawnTable) sameScrollPosition(other drawnTable) bool {
 	return len(d.Rows) > 0 && len(other.Rows) > 0 && math.Abs(d.Rows[0].Top-other.Rows[0].Top) < 2
 }
 
 var errRowsMoved = fault.Causef("its rows changed or jumped while it was scrolled, so some may have been missed").
 	Curef("if that happens every time, use download or response")
 
-// extend adds the rows that a scroll has brought into view. They must join up with those before, by
+// appendScrolledRows adds the rows that a scroll has brought into view. They must join up with those before, by
 // their numbers or by rows in common.
-func extend(rows, view []drawnRow) ([]drawnRow, error) {
+func appendScrolledRows(rows, view []drawnRow) ([]drawnRow, error) {
 	if len(rows) == 0 || len(view) == 0 {
 		return append(rows, view...), nil
 	}
 	unnumbered := func(r drawnRow) bool { return r.Index == 0 }
 	if !slices.ContainsFunc(rows, unnumbered) && !slices.ContainsFunc(view, unnumbered) {
-		if joined, ok := extendByNumber(rows, view); ok {
+		if joined, ok := mergeByRowNumber(rows, view); ok {
 			return joined, nil
 		}
 	}
-	view = slices.DeleteFunc(slices.Clone(view), isNotice)
-	rows = slices.DeleteFunc(rows, isNotice)
+	view = slices.DeleteFunc(slices.Clone(view), isPlaceholder)
+	rows = slices.DeleteFunc(rows, isPlaceholder)
 	// Like rows may follow one another, so of the places where the view fits, the nearest is taken.
 	start := -1
 	for i := range rows {
 		shared := min(len(rows)-i, len(view))
 		fits := slices.EqualFunc(rows[i:i+shared], view[:shared], func(x, y drawnRow) bool {
-			return slices.Equal(trimmed(x.Cells), trimmed(y.Cells))
+			return slices.Equal(trimBlankEnd(x.Cells), trimBlankEnd(y.Cells))
 		})
 		if fits &&
 			(start < 0 || len(view) > 0 && math.Abs(rows[i].Top-view[0].Top) <= math.Abs(rows[start].Top-view[0].Top)) {
@@ -95,18 +95,18 @@ func extend(rows, view []drawnRow) ([]drawnRow, error) {
 	return append(rows, view[min(len(rows)-start, len(view)):]...), nil
 }
 
-// isNotice reports whether a row stands in for others, as a spacer or one that says "Loading" does.
-func isNotice(r drawnRow) bool {
-	cells := filledOf(r.Cells)
+// isPlaceholder reports whether a row stands in for others, as a spacer or one that says "Loading" does.
+func isPlaceholder(r drawnRow) bool {
+	cells := filledCells(r.Cells)
 	return len(cells) == 0 || len(cells) == 1 && proof.SaysBusy(cells[0])
 }
 
-func filledOf(cells []string) []string {
+func filledCells(cells []string) []string {
 	return slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return cell == "" })
 }
 
-// extendByNumber reports false where the numbers are no guide: some grids count only what is drawn.
-func extendByNumber(rows, view []drawnRow) ([]drawnRow, bool) {
+// mergeByRowNumber reports false where the numbers are no guide: some grids count only what is drawn.
+func mergeByRowNumber(rows, view []drawnRow) ([]drawnRow, bool) {
 	joined := slices.Clone(rows)
 	for _, row := range view {
 		i, known := slices.BinarySearchFunc(joined, row.Index, func(r drawnRow, index int) int { return r.Index - index })
@@ -115,9 +115,9 @@ func extendByNumber(rows, view []drawnRow) ([]drawnRow, bool) {
 			return nil, false
 		case !known:
 			joined = slices.Insert(joined, i, row)
-		case isNotice(joined[i]):
+		case isPlaceholder(joined[i]):
 			joined[i] = row
-		case !isNotice(row) && !mostlyEqual(joined[i].Cells, row.Cells):
+		case !isPlaceholder(row) && !mostlyEqual(joined[i].Cells, row.Cells):
 			return nil, false
 		}
 	}
@@ -135,39 +135,39 @@ func mostlyEqual(a, b []string) bool {
 	return differing == 0 || differing == 1 && len(a) > 4 && a[0] == b[0]
 }
 
-// namesOf returns the row of the header that names most columns.
-func namesOf(d drawing) (names []string) {
+// columnNames returns the row of the header that names most columns.
+func columnNames(d drawnTable) (names []string) {
 	most := 0
 	for _, row := range d.Head {
-		if filled := len(filledOf(row)); filled >= most {
+		if filled := len(filledCells(row)); filled >= most {
 			names, most = row, filled
 		}
 	}
 	return names
 }
 
-func hasNewColumn(whole, shown drawing) bool {
+func hasNewColumn(whole, shown drawnTable) bool {
 	return slices.ContainsFunc(
-		namesOf(shown),
-		func(name string) bool { return name != "" && !slices.Contains(namesOf(whole), name) },
+		columnNames(shown),
+		func(name string) bool { return name != "" && !slices.Contains(columnNames(whole), name) },
 	)
 }
 
 // joinStrips adds the columns of strip that whole lacks. Those that both have must agree, which shows
 // that the rows are the same ones.
-func joinStrips(whole, strip drawing) (drawing, error) {
-	names := slices.Clone(namesOf(whole))
+func joinStrips(whole, strip drawnTable) (drawnTable, error) {
+	names := slices.Clone(columnNames(whole))
 	if len(strip.Rows) != len(whole.Rows) {
 		return whole, errRowsMoved
 	}
-	column := func(d drawing, i int) (cells []string) {
+	column := func(d drawnTable, i int) (cells []string) {
 		for _, row := range d.Rows {
 			cells = append(cells, cellAt(row.Cells, i))
 		}
 		return cells
 	}
 	shared := 0
-	for i, name := range namesOf(strip) {
+	for i, name := range columnNames(strip) {
 		cells := column(strip, i)
 		if known := slices.Index(names, name); known >= 0 && slices.Equal(column(whole, known), cells) {
 			shared++

@@ -12,11 +12,11 @@ import (
 
 // Evidence masks the secrets on the page, and then takes its picture and its HTML.
 func (r *Robot) Evidence(ctx context.Context) (evidence fault.Evidence) {
-	for _, page := range r.pages(ctx) {
+	for _, page := range r.windows(ctx) {
 		_ = proto.PageStopLoading{}.Call(page) // a page that is being replaced answers nothing
 	}
 	frames := r.frames(ctx)
-	if !mask(frames) {
+	if !maskSecrets(frames) {
 		return fault.Evidence{} // none is better than one that may show a secret
 	}
 	for _, f := range frames {
@@ -32,23 +32,23 @@ func (r *Robot) Evidence(ctx context.Context) (evidence fault.Evidence) {
 // Picture waits a moment for the page to react to the last step, and takes its picture with the
 // secrets masked.
 func (r *Robot) Picture(ctx context.Context) []byte {
-	t, end := r.begin(ctx, recipe.Step{Timeout: restless}, nil)
+	t, end := r.newTask(ctx, recipe.Step{Timeout: maxQuietWait}, nil)
 	defer end()
 	_ = t.awaitQuiet(func() (bool, error) { return true, nil }) // a page that is still loading is shown as it is
-	frames := r.frames(t.calls)
+	frames := r.frames(t.callCtx)
 	defer func() {
 		for _, f := range frames {
 			_ = f.call(nil, "unmask") // a page that has gone needs none
 		}
 	}()
-	if !mask(frames) {
+	if !maskSecrets(frames) {
 		return nil
 	}
 	return screenshot(frames)
 }
 
-// mask hides the secrets in every frame, and reports whether it could.
-func mask(frames []frame) bool {
+// maskSecrets hides the secrets in every frame, and reports whether it could.
+func maskSecrets(frames []frame) bool {
 	for _, f := range frames {
 		var texts []string
 		if f.call(&texts, "texts") != nil {

@@ -15,8 +15,8 @@ import (
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
-// tidying is how long a field has to show its text, since a mask may rewrite it a moment later.
-const tidying = 500 * time.Millisecond
+// maskDelay is how long a field has to show its text, since a mask may rewrite it a moment later.
+const maskDelay = 500 * time.Millisecond
 
 // filledDate is a date field that is read back once more before the form is used. A picker may throw
 // its text away when the cursor leaves, or refuse a first day until the last has been moved.
@@ -26,43 +26,43 @@ type filledDate struct {
 }
 
 func (t *task) fill() error {
-	entered, err := t.enter()
+	entered, err := t.enterText()
 	switch {
 	case err != nil:
 		return err
 	case len(t.Days) > 0:
-		t.dates = append(t.dates, filledDate{t.Step, entered.forced})
+		t.unconfirmedDates = append(t.unconfirmedDates, filledDate{t.Step, entered.forced})
 	case !entered.taken:
-		return t.notTaken(entered)
+		return t.notTakenError(entered)
 	default:
-		t.noteEntry(entered)
+		t.addFillProof(entered)
 	}
 	return nil
 }
 
-// entry is how a field took a text.
-type entry struct {
+// fillResult is how a field took a text.
+type fillResult struct {
 	taken  bool
 	shown  *string // nil where the page moved on before the field could be read
 	forced bool
 }
 
-func (t *task) noteEntry(e entry) {
+func (t *task) addFillProof(e fillResult) {
 	switch {
 	case e.forced:
 		t.proofs.Unproved(
 			"%s is read-only and has no calendar that could be used, so its value was set",
-			t.Args.Finder("fill"),
+			t.Args.TargetFor("fill"),
 		)
 	case e.shown == nil:
-		t.proofs.Unproved("%s was gone before it could be read back", t.Args.Finder("fill"))
+		t.proofs.Unproved("%s was gone before it could be read back", t.Args.TargetFor("fill"))
 	default:
-		t.proofs.Held("%s reads back as it was filled", t.Args.Finder("fill"))
+		t.proofs.Proved("%s reads back as it was filled", t.Args.TargetFor("fill"))
 	}
 	(*t.proofs)[len(*t.proofs)-1].Line = t.Line
 }
 
-func (t *task) notTaken(e entry) error {
+func (t *task) notTakenError(e fillResult) error {
 	if secret.Redact(t.Args.Text) != t.Args.Text {
 		return fault.Causef("the field did not keep the secret as it was typed").
 			Curef("check that it is the right field, and that the secret fits it")
@@ -71,25 +71,25 @@ func (t *task) notTaken(e entry) error {
 		Curef("write the text as the field does, and check that the application allows it")
 }
 
-// enter puts the step's text into its field, in the way that this kind of field takes it.
-func (t *task) enter() (entry, error) {
-	m, err := t.locate(t.Args.Finder("fill"), "field")
+// enterText puts the step's text into its field, in the way that this kind of field takes it.
+func (t *task) enterText() (fillResult, error) {
+	m, err := t.locate(t.Args.TargetFor("fill"), "field")
 	if err != nil {
-		return entry{}, err
+		return fillResult{}, err
 	}
 	if m.Password {
 		secret.Hide(t.Args.Text)
-		t.login.typedPassword(viewOf([]frame{m.frame}))
+		t.login.notePassword(viewOf([]frame{m.frame}))
 	}
 	var kind string
 	if err := m.call(&kind, "takeField"); err != nil {
-		return entry{}, err
+		return fillResult{}, err
 	}
 	switch kind {
 	case "list": // a recording cannot tell a list from a field
-		chosen, err := t.pick(m, t.Args.Text)
+		chosen, err := t.pickOption(m, t.Args.Text)
 		t.Days = nil
-		return entry{taken: true, shown: &chosen}, err
+		return fillResult{taken: true, shown: &chosen}, err
 	case "browser's":
 		return t.setDateField(m)
 	case "picker":
@@ -99,13 +99,13 @@ func (t *task) enter() (entry, error) {
 }
 
 // setDateField sets one of the browser's own fields, in which typing depends on its language.
-func (t *task) setDateField(m match) (entry, error) {
+func (t *task) setDateField(m match) (fillResult, error) {
 	if err := m.call(nil, "setValue", t.Args.Text); err != nil {
-		return entry{}, err
+		return fillResult{}, err
 	}
 	entered := t.readBack(m)
 	if !entered.taken && *entered.shown == "" {
-		return entry{}, fault.Permanent(fault.Causef("the field refused %s", words.Quote(t.Args.Text)).
+		return fillResult{}, fault.Permanent(fault.Causef("the field refused %s", words.Quote(t.Args.Text)).
 			Curef("a browser's date field takes YYYY-MM-DD however it shows it, as in ${from:YYYY-MM-DD}"))
 	}
 	return entered, nil
@@ -113,7 +113,7 @@ func (t *task) setDateField(m match) (entry, error) {
 
 // typeInto tries the text all at once, then key by key, and then without its separators, which a
 // mask may put in by itself.
-func (t *task) typeInto(m match) (entered entry, err error) {
+func (t *task) typeInto(m match) (entered fillResult, err error) {
 	text := t.Args.Text
 	bare := strings.Join(
 		strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }),
@@ -129,14 +129,14 @@ func (t *task) typeInto(m match) (entered entry, err error) {
 	for _, way := range ways {
 		var focused bool
 		if err := m.call(&focused, "selectAll"); err != nil {
-			return entry{}, err
+			return fillResult{}, err
 		}
 		if !focused {
-			return entry{}, fault.Causef("it does not take the cursor, so nothing was typed").
+			return fillResult{}, fault.Causef("it does not take the cursor, so nothing was typed").
 				Curef("check that it is a text field")
 		}
 		if err := way(); err != nil {
-			return entry{}, err
+			return fillResult{}, err
 		}
 		_ = m.call(nil, "commit") // the page may have moved on by itself, as after the last digit of a code
 		if entered = t.readBack(m); entered.taken {
@@ -145,7 +145,7 @@ func (t *task) typeInto(m match) (entered entry, err error) {
 		var movedOn bool
 		_ = m.call(&movedOn, "movedOn") // a field that has gone was taken above
 		if movedOn && len(t.Days) == 0 && len(*entered.shown) == 1 {
-			return entry{taken: true}, nil // the first of several boxes, which share a code between them
+			return fillResult{taken: true}, nil // the first of several boxes, which share a code between them
 		}
 	}
 	return entered, nil
@@ -170,12 +170,12 @@ func (t *task) retype(m match, text string) error {
 
 // readBack compares the field with the step's text, twice running, since a mask may undo what it
 // seemed to take.
-func (t *task) readBack(m match) (entered entry) {
+func (t *task) readBack(m match) (entered fillResult) {
 	agreed := 0
-	for began := time.Now(); agreed < 2 && (agreed > 0 || time.Since(began) < tidying); time.Sleep(20 * time.Millisecond) {
+	for began := time.Now(); agreed < 2 && (agreed > 0 || time.Since(began) < maskDelay); time.Sleep(20 * time.Millisecond) {
 		entered.shown = nil
 		if m.call(&entered.shown, "value") != nil || entered.shown == nil {
-			return entry{taken: true}
+			return fillResult{taken: true}
 		}
 		entered.taken = *entered.shown == t.Args.Text || !m.Password && proof.ReadsBack(t.Args.Text, *entered.shown, t.Days)
 		agreed++
@@ -190,12 +190,12 @@ func (t *task) readBack(m match) (entered entry) {
 // it fills them all once more, since they may be the two ends of a range. With leave, the cursor first
 // leaves each field, as it will at a click.
 func (t *task) confirmDates(leave bool) error {
-	dates := t.dates
-	t.dates = nil
+	dates := t.unconfirmedDates
+	t.unconfirmedDates = nil
 	var proofs proof.List
 	each := func(do func(field *task, date *filledDate) error) error {
 		for i := range dates {
-			field, end := t.begin(t.run, dates[i].step, &proofs)
+			field, end := t.newTask(t.recipeCtx, dates[i].step, &proofs)
 			err := do(field, &dates[i])
 			end()
 			if err != nil {
@@ -206,7 +206,7 @@ func (t *task) confirmDates(leave bool) error {
 	}
 	confirm := func(field *task, date *filledDate) error { return field.confirmDate(date.forced, leave) }
 	refill := func(field *task, date *filledDate) error {
-		entered, err := field.enter()
+		entered, err := field.enterText()
 		date.forced = date.forced || entered.forced
 		return err
 	}
@@ -224,21 +224,21 @@ func (t *task) confirmDates(leave bool) error {
 }
 
 func (t *task) confirmDate(forced, leave bool) error {
-	m, err := find(t.frames(t.calls), t.Args.Finder("fill"), "field")
+	m, err := find(t.frames(t.callCtx), t.Args.TargetFor("fill"), "field")
 	if err != nil {
 		return err
 	}
-	entered := entry{taken: true}
+	entered := fillResult{taken: true}
 	if m.Found && m.call(nil, "takeField") == nil {
 		if leave && m.call(nil, "leave") == nil {
-			time.Sleep(lull)
+			time.Sleep(quietPeriod)
 		}
 		entered = t.readBack(m)
 	}
 	if !entered.taken {
-		return t.notTaken(entered)
+		return t.notTakenError(entered)
 	}
 	entered.forced = forced
-	t.noteEntry(entered)
+	t.addFillProof(entered)
 	return nil
 }

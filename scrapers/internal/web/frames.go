@@ -49,10 +49,10 @@ type frame struct {
 	world proto.RuntimeExecutionContextID
 }
 
-// pages returns the open windows, newest first, so that a pop-up comes before its opener.
-func (r *Robot) pages(ctx context.Context) []*rod.Page {
+// windows returns the open windows, newest first, so that a pop-up comes before its opener.
+func (r *Robot) windows(ctx context.Context) []*rod.Page {
 	var pages []*rod.Page
-	for _, id := range slices.Backward(r.watch.look().tabs) {
+	for _, id := range slices.Backward(r.monitor.snapshot().tabs) {
 		page, known := r.attached[id]
 		if !known {
 			var err error
@@ -71,7 +71,7 @@ func (r *Robot) attach(ctx context.Context, id proto.TargetTargetID) (*rod.Page,
 		return nil, err
 	}
 	r.attached[id] = page
-	for _, script := range []string{savePickerScript, r.store.restoreStorage()} {
+	for _, script := range []string{savePickerScript, r.store.restoreScript()} {
 		if _, err := (proto.PageAddScriptToEvaluateOnNewDocument{Source: script, RunImmediately: true}).Call(page); err != nil {
 			return nil, err
 		}
@@ -87,7 +87,7 @@ func (r *Robot) attach(ctx context.Context, id proto.TargetTargetID) (*rod.Page,
 // frames returns every document of every window. One that is going away is left out.
 func (r *Robot) frames(ctx context.Context) []frame {
 	var frames []frame
-	for _, page := range r.pages(ctx) {
+	for _, page := range r.windows(ctx) {
 		tree, err := proto.PageGetFrameTree{}.Call(page)
 		if err != nil {
 			continue
@@ -143,11 +143,11 @@ var errBadSelector = fault.Permanent(fault.Causef("that is not a CSS selector").
 // match is what find.js says of an element that it found.
 type match struct {
 	frame
-	Found    bool `json:"found"`
-	Rank     int  `json:"rank"`
-	Disabled bool `json:"disabled"`
-	Inert    bool `json:"inert"`
-	Password bool `json:"password"`
+	Found         bool `json:"found"`
+	Rank          int  `json:"rank"`
+	Disabled      bool `json:"disabled"`
+	LooksDisabled bool `json:"inert"`
+	Password      bool `json:"password"`
 }
 
 func asArgument(t recipe.Target) map[string]any {
@@ -180,8 +180,8 @@ func candidates(frames []frame, target recipe.Target, purpose string) []string {
 	return slices.Compact(all)
 }
 
-// view is what the frames show, taken together.
-type view struct {
+// pageView is what the frames show, taken together.
+type pageView struct {
 	Document  string `json:"document"` // changes with each page load of the frame that has the password
 	Loading   bool   `json:"loading"`
 	Password  bool   `json:"password"`
@@ -189,10 +189,10 @@ type view struct {
 	Plain     bool   `json:"plain"` // the front window shows a text file
 }
 
-func viewOf(frames []frame) view {
-	whole := view{Loading: len(frames) == 0}
+func viewOf(frames []frame) pageView {
+	whole := pageView{Loading: len(frames) == 0}
 	for i, f := range frames {
-		var v view
+		var v pageView
 		if err := f.call(&v, "state"); err != nil {
 			v.Loading = true
 		}

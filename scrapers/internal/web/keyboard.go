@@ -13,12 +13,12 @@ import (
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
-func (t *task) insert() error {
-	page, err := t.settled()
+func (t *task) typeAtCursor() error {
+	page, err := t.awaitSettledWindow()
 	if err != nil {
 		return err
 	}
-	frames := t.frames(t.calls)
+	frames := t.frames(t.callCtx)
 	t.beginInput(frames)
 	if err := (proto.InputInsertText{Text: t.Args.Text}).Call(page); err != nil {
 		return err
@@ -41,8 +41,8 @@ func (t *task) readBackAtCursor(frames []frame) error {
 					fleet.Fold(t.Args.Text),
 				) || proof.ReadsBack(t.Args.Text, *shown, t.Days)
 		}
-		if t.soon(holds) {
-			t.proofs.Held("the field at the cursor holds what was typed")
+		if t.holdsSoon(holds) {
+			t.proofs.Proved("the field at the cursor holds what was typed")
 			return nil
 		}
 		return fault.Causef("the field at the cursor does not hold what was typed").
@@ -89,19 +89,19 @@ var namedKeys = map[string]input.Key{
 
 func (t *task) press() error {
 	for _, typed := range t.Args.Keys {
-		page, err := t.settled()
+		page, err := t.awaitSettledWindow()
 		if err != nil {
 			return err
 		}
 		chord, _ := recipe.ParseChord(typed) // checked when the recipe was loaded
-		t.beginInput(t.frames(t.calls))
+		t.beginInput(t.frames(t.callCtx))
 		if chord.Key == "enter" {
-			t.login.acted()
+			t.login.noteSubmit()
 		}
 		if err := sendChord(page, chord); err != nil {
 			return err
 		}
-		t.watch.stir()
+		t.monitor.noteActivity()
 	}
 	return nil
 }

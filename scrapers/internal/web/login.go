@@ -11,65 +11,67 @@ import (
 // loginGrace is how long a login form may linger, as while a page redirects, before it is a verdict.
 const loginGrace = 700 * time.Millisecond
 
-// login works out, with no help from the recipe, whether a password was rejected or a login has
+// loginTracker works out, with no help from the recipe, whether a password was rejected or a login has
 // expired. Both look the same: a password field where the recipe expects something else. What
 // tells them apart is whether a page without one came in between.
-type login struct {
-	stage loginStage
-	form  view // as it was when the password was typed
-	since time.Time
+type loginTracker struct {
+	stage     loginStage
+	form      pageView // as it was when the password was typed
+	formSince time.Time
 }
 
 type loginStage int
 
 const (
-	anonymous loginStage = iota
-	typed
-	submitted
-	accepted
+	loginNotStarted loginStage = iota
+	passwordTyped
+	loginSubmitted
+	loginAccepted
 )
 
-func (l *login) typedPassword(form view) { *l = login{stage: typed, form: form} }
+func (l *loginTracker) notePassword(form pageView) {
+	*l = loginTracker{stage: passwordTyped, form: form}
+}
 
-func (l *login) acted() {
-	if l.stage == typed {
-		l.stage = submitted
+func (l *loginTracker) noteSubmit() {
+	if l.stage == passwordTyped {
+		l.stage = loginSubmitted
 	}
 }
 
 // observe takes a settled view.
-func (l *login) observe(v view) {
+func (l *loginTracker) observe(v pageView) {
 	if v.Password {
 		return
 	}
-	if l.since = (time.Time{}); l.stage == submitted {
-		l.stage = accepted
+	if l.formSince = (time.Time{}); l.stage == loginSubmitted {
+		l.stage = loginAccepted
 	}
 }
 
-// refused reports whether the form has come back, or complains, after it was submitted.
-func (l *login) refused(v view) bool {
-	return v.Password && l.stage == submitted && (v.Document != l.form.Document || v.Complaint != l.form.Complaint)
+// isRefused reports whether the form has come back, or complains, after it was submitted.
+func (l *loginTracker) isRefused(v pageView) bool {
+	return v.Password && l.stage == loginSubmitted && (v.Document != l.form.Document || v.Complaint != l.form.Complaint)
 }
 
-// verdict explains, if the login can, why what the recipe seeks is not in v.
-func (l *login) verdict(v view) error {
-	if expired := v.Password && l.stage == accepted; !expired && !l.refused(v) {
+// failure explains, if the login can, why what the recipe seeks is not in v.
+func (l *loginTracker) failure(v pageView) error {
+	if expired := v.Password && l.stage == loginAccepted; !expired && !l.isRefused(v) {
 		return nil
 	}
-	if l.since.IsZero() {
-		l.since = time.Now()
+	if l.formSince.IsZero() {
+		l.formSince = time.Now()
 	}
 	switch {
-	case time.Since(l.since) < loginGrace:
+	case time.Since(l.formSince) < loginGrace:
 		return nil
-	case l.stage == accepted:
+	case l.stage == loginAccepted:
 		return recipe.ErrLoggedOut
 	case v.Complaint != "":
 		return fault.Causef("%w (the page says %s)", fault.ErrRejected, words.Quote(v.Complaint)).
-			Curef("%s", checkPassword)
+			Curef("%s", checkPasswordCure)
 	}
-	return fault.Causef("%w (the login form came back)", fault.ErrRejected).Curef("%s", checkPassword)
+	return fault.Causef("%w (the login form came back)", fault.ErrRejected).Curef("%s", checkPasswordCure)
 }
 
-const checkPassword = "check the name and password that the recipe uses, and that the account is not locked"
+const checkPasswordCure = "check the name and password that the recipe uses, and that the account is not locked"

@@ -52,12 +52,12 @@ func textOf(frames []frame) (whole pageText) {
 	return whole
 }
 
-// order is a click that may have asked for a report, with what the page showed just before it.
-type order struct {
-	before pageText
-	at     time.Time
-	asks   bool // by the words that were clicked
-	queued bool // the page has shown that the report takes time
+// reportOrder is a click that may have asked for a report, with what the page showed just before it.
+type reportOrder struct {
+	before        pageText
+	at            time.Time
+	asksForReport bool // by the words that were clicked
+	isQueued      bool // the page has shown that the report takes time
 }
 
 // noteOrder is called before each click. One that plainly asks for a report outlasts the clicks
@@ -66,13 +66,13 @@ func (t *task) noteOrder(m match) {
 	var clicked string
 	_ = m.call(&clicked, "words") // what has gone has no words
 	asks := asksForReport.MatchString(clicked + t.Args.Text + t.Args.Label)
-	if asks || t.order == nil || !t.order.asks {
-		t.order = &order{before: textOf(t.frames(t.calls)), at: time.Now(), asks: asks}
+	if asks || t.reportOrder == nil || !t.reportOrder.asksForReport {
+		t.reportOrder = &reportOrder{before: textOf(t.frames(t.callCtx)), at: time.Now(), asksForReport: asks}
 	}
 }
 
 // isNew reports whether l was not on the page before the order. like are the links that match as it does.
-func (o *order) isNew(l link, like []link) bool {
+func (o *reportOrder) isNew(l link, like []link) bool {
 	count := func(links []link) (n int) {
 		for _, other := range links {
 			if other.Key == l.Key {
@@ -93,49 +93,49 @@ func (o *order) isNew(l link, like []link) bool {
 	return !wasUnderWay && count(like) > count(o.before.Links)
 }
 
-// queue waits for the link to a report that has been ordered, and passes over those to older ones.
-type queue struct {
+// reportQueue waits for the link to a report that has been ordered, and passes over those to older ones.
+type reportQueue struct {
 	*task
 	began, loaded time.Time
-	looked        bool // at the page before
-	// unsure is set where the list of reports was first seen after the order, and shows none under way.
+	hasLooked     bool // at the page before
+	// mayBeOlder is set where the list of reports was first seen after the order, and shows none under way.
 	// Its newest may be the one that was ordered.
-	unsure bool
-	old    int // links that were passed over
-	nth    int // the link to take, or 0 for the usual one
+	mayBeOlder bool
+	oldLinks   int // links that were passed over
+	nth        int // the link to take, or 0 for the usual one
 }
 
 // awaitLink returns the step's target, narrowed to the new report if older ones are listed too.
 func (t *task) awaitLink() (recipe.Target, error) {
 	target := t.Args.Target
-	if t.order == nil && !t.Args.Reload {
+	if t.reportOrder == nil && !t.Args.Reload {
 		return target, nil
 	}
-	if t.order == nil {
-		t.order = &order{}
+	if t.reportOrder == nil {
+		t.reportOrder = &reportOrder{}
 	}
-	q := queue{task: t, began: time.Now(), loaded: time.Now()}
-	if err := t.await(q.ready, q.missed); err != nil {
+	q := reportQueue{task: t, began: time.Now(), loaded: time.Now()}
+	if err := t.await(q.ready, q.timeoutError); err != nil {
 		return target, err
 	}
 	if q.nth > 0 {
 		target.Nth = q.nth
-		t.proofs.Held("the link to the report appeared after it was asked for")
-	} else if q.unsure {
+		t.proofs.Proved("the link to the report appeared after it was asked for")
+	} else if q.mayBeOlder {
 		t.proofs.Unproved("the report was listed already when the list was first seen, so it may be an older one")
 	}
 	return target, nil
 }
 
-func (q *queue) ready(frames []frame) (bool, error) {
+func (q *reportQueue) ready(frames []frame) (bool, error) {
 	m, err := find(frames, q.Args.Target, "click")
 	if err != nil {
 		return false, err
 	}
-	wasThere := func(line string) bool { return slices.Contains(q.order.before.Lines, line) }
+	wasThere := func(line string) bool { return slices.Contains(q.reportOrder.before.Lines, line) }
 	news := slices.DeleteFunc(textOf(frames).Lines, wasThere)
-	announced := q.order.asks && slices.ContainsFunc(news, proof.SaysQueued)
-	isAnnouncement := announced && m.Inert && m.Rank >= inLongerText
+	announced := q.reportOrder.asksForReport && slices.ContainsFunc(news, proof.SaysQueued)
+	isAnnouncement := announced && m.LooksDisabled && m.Rank >= inLongerText
 	var like []link
 	if m.Found && !m.Disabled && !isAnnouncement {
 		_ = m.call(&like, "linksLike", asArgument(q.Args.Target)) // a page that has gone has none
@@ -143,7 +143,7 @@ func (q *queue) ready(frames []frame) (bool, error) {
 	if len(like) > 0 && q.choose(like, news, announced) {
 		return true, nil
 	}
-	q.looked, q.old, q.order.queued = true, len(like), q.order.queued || announced
+	q.hasLooked, q.oldLinks, q.reportOrder.isQueued = true, len(like), q.reportOrder.isQueued || announced
 	if q.Args.Reload || q.wantsReload(news) {
 		return false, q.reload(frames[0], &q.loaded)
 	}
@@ -155,76 +155,76 @@ func (q *queue) ready(frames []frame) (bool, error) {
 const inLongerText = 2
 
 // choose reports whether one of the links can be taken.
-func (q *queue) choose(like []link, news []string, announced bool) bool {
+func (q *reportQueue) choose(like []link, news []string, announced bool) bool {
 	listed := like[0].Entry != ""
 	underWay := listed && slices.ContainsFunc(like[0].Others, func(entry string) bool { return q.isUnderWay(entry, news) })
-	q.order.queued = q.order.queued || underWay || announced || listed && q.order.asks
-	if !q.order.queued || q.Args.Optional {
+	q.reportOrder.isQueued = q.reportOrder.isQueued || underWay || announced || listed && q.reportOrder.asksForReport
+	if !q.reportOrder.isQueued || q.Args.Optional {
 		return true
 	}
 	// The list may be on another page than the order, and then all its links seem new.
-	if unseen := q.order.unseen(like); listed && !q.looked && (underWay || len(unseen) == len(like)) {
-		q.order.before.Links, q.unsure = append(q.order.before.Links, unseen...), true
+	if unseen := q.reportOrder.unseen(like); listed && !q.hasLooked && (underWay || len(unseen) == len(like)) {
+		q.reportOrder.before.Links, q.mayBeOlder = append(q.reportOrder.before.Links, unseen...), true
 	}
-	q.unsure = q.unsure && !underWay
+	q.mayBeOlder = q.mayBeOlder && !underWay
 	for i, l := range like {
-		if q.order.isNew(l, like) && (q.Args.Nth == 0 || q.Args.Nth == i+1) {
+		if q.reportOrder.isNew(l, like) && (q.Args.Nth == 0 || q.Args.Nth == i+1) {
 			q.nth = i + 1
 			return true
 		}
 	}
 	if listed {
-		return q.unsure && time.Since(q.began) > q.reaction()
+		return q.mayBeOlder && time.Since(q.began) > q.reactionTime()
 	}
 	// One link may stand for whichever report is the latest. It is that once the page stops saying "preparing".
 	return !announced && q.reloads == 0
 }
 
 // isUnderWay reports whether an entry that has no link is the report that is being made.
-func (q *queue) isUnderWay(entry string, news []string) bool {
+func (q *reportQueue) isUnderWay(entry string, news []string) bool {
 	isNews := slices.Contains(news, entry)
 	if saysPending(entry) {
-		return q.order.asks || isNews
+		return q.reportOrder.asksForReport || isNews
 	}
-	return q.order.asks && isNews && hasDigit(entry) && !entryHasEnded.MatchString(entry)
+	return q.reportOrder.asksForReport && isNews && hasDigit(entry) && !entryHasEnded.MatchString(entry)
 }
 
 // unseen returns those of links that were not there before the order.
-func (o *order) unseen(links []link) []link {
+func (o *reportOrder) unseen(links []link) []link {
 	return slices.DeleteFunc(slices.Clone(links), func(l link) bool { return !o.isNew(l, links) })
 }
 
 // wantsReload reports whether the page is waiting for a report and will not learn of it by itself.
-func (q *queue) wantsReload(news []string) bool {
-	state := q.watch.look()
-	if !q.order.queued && !q.order.asks || state.posted {
+func (q *reportQueue) wantsReload(news []string) bool {
+	state := q.monitor.snapshot()
+	if !q.reportOrder.isQueued && !q.reportOrder.asksForReport || state.posted {
 		return false // loading the answer to a form again would order the report again
 	}
-	quiet := time.Since(state.stirred)
-	cameFromServer := state.loadedAt.After(q.order.at)
-	if q.order.queued && cameFromServer || slices.ContainsFunc(news, saysReload.MatchString) {
+	quiet := time.Since(state.activeAt)
+	cameFromServer := state.loadedAt.After(q.reportOrder.at)
+	if q.reportOrder.isQueued && cameFromServer || slices.ContainsFunc(news, saysReload.MatchString) {
 		return quiet > reloadEvery
 	}
 	// A page that works by script may lose track of the report, so it is first given time.
 	return quiet > q.Timeout/2
 }
 
-func (q *queue) missed(frames []frame) error {
+func (q *reportQueue) timeoutError(frames []frame) error {
 	cure := "if the report takes longer, raise the timeout, and if its page must be loaded again to show it, add reload: true"
 	if q.reloads > 0 {
 		cure = "if the report takes longer, raise the timeout"
 	}
 	switch {
-	case q.old > 0:
+	case q.oldLinks > 0:
 		return fault.Causef("after %s the only links were from before the report was asked for", words.Span(q.Timeout)).
 			Curef("%s. If such a link always gives the newest data, add optional: true", cure)
-	case q.order.queued:
+	case q.reportOrder.isQueued:
 		return fault.Causef("the report was not ready in %s", words.Span(q.Timeout)).Curef("%s", cure)
 	}
 	if m, _ := find(frames, q.Args.Target, "click"); m.Disabled {
 		return errStayedDisabled
 	}
-	return q.notFound(frames, q.Args.Target, "click")
+	return q.notFoundError(frames, q.Args.Target, "click")
 }
 
 // reload loads the front page again, if that was not done just now. It asks for the page's address
@@ -235,8 +235,8 @@ func (t *task) reload(front frame, last *time.Time) error {
 	}
 	*last = time.Now()
 	t.reloads++
-	t.watch.input(t.Dialog)
-	if !t.watch.look().posted {
+	t.monitor.noteInput(t.Dialog)
+	if !t.monitor.snapshot().posted {
 		return proto.PageReload{}.Call(front.page)
 	}
 	info, err := front.page.Info()

@@ -16,26 +16,26 @@ import (
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
-// response takes the JSON that the page fetched after the last input, and after each click on next.
-func (t *task) response() (*table.Export, error) {
+// readResponse takes the JSON that the page fetched after the last input, and after each click on next.
+func (t *task) readResponse() (*table.Export, error) {
 	return t.readPages("the response from "+words.Clip(t.Args.URL, 80), (*task).responsePage)
 }
 
-func (t *task) responsePage(sofar proof.Progress, patience time.Duration) (*page, error) {
+func (t *task) responsePage(sofar proof.Progress, patience time.Duration) (*tablePage, error) {
 	list, err := t.awaitList(sofar.Page > 0, patience)
 	if list == nil {
 		return nil, err
 	}
-	p := page{head: [][]string{list.Header}, names: list.Header, rows: list.Rows}
+	p := tablePage{head: [][]string{list.Header}, names: list.Header, rows: list.Rows}
 	p.saysMore = (list.More || list.Pages > sofar.Page+1) && !t.Args.IgnoresTotal()
-	p.stated = func(proof.Progress) proof.Stated {
+	p.stated = func(proof.Progress) proof.StatedSize {
 		if t.Args.Total != nil {
 			return t.namedTotal()
 		}
 		if list.Total < 0 {
-			return proof.Stated{}
+			return proof.StatedSize{}
 		}
-		return proof.Stated{Rows: list.Total, RowWords: fmt.Sprint("total: ", list.Total)}
+		return proof.StatedSize{Rows: list.Total, RowsText: fmt.Sprint("total: ", list.Total)}
 	}
 	return &p, nil
 }
@@ -43,46 +43,46 @@ func (t *task) responsePage(sofar proof.Progress, patience time.Duration) (*page
 // awaitList returns the rows of the responses that fit, once no more have come for a while. With
 // mayLack, it returns nil if none comes within patience.
 func (t *task) awaitList(mayLack bool, patience time.Duration) (*table.JSONPage, error) {
-	settle := t.settle()
+	settle := t.settleTime()
 	if mayLack && t.Settle == 0 {
 		settle = pageSettle
 	}
 	began := time.Now()
 	var replies []reply
 	err := t.await(func([]frame) (bool, error) {
-		state := t.watch.look()
+		state := t.monitor.snapshot()
 		if state.dataErr != nil {
 			return false, state.dataErr
 		}
-		replies = t.fitting(state.replies)
+		replies = t.matchingReplies(state.replies)
 		if len(replies) == 0 {
 			return mayLack && time.Since(began) > patience, nil
 		}
 		last := replies[len(replies)-1]
 		// A page that polls one address never falls silent, but each answer is as good as the next.
-		polls := len(replies) > 1 && last.url == replies[0].url && time.Since(began) > t.reaction()
+		polls := len(replies) > 1 && last.url == replies[0].url && time.Since(began) > t.reactionTime()
 		return time.Since(last.ended) >= settle || polls, nil
 	}, func([]frame) error {
 		if len(replies) > 0 {
 			return fault.Causef("responses were still coming after %s", words.Span(t.Timeout)).
 				Curef("raise the timeout")
 		}
-		return t.noResponse()
+		return t.noResponseError()
 	})
 	if err != nil || len(replies) == 0 {
 		return nil, err
 	}
 	if !mayLack {
-		t.proofs.Held("the page asked for the response after the last input")
+		t.proofs.Proved("the page asked for the response after the last input")
 	}
 	return t.joinReplies(replies)
 }
 
-// fitting returns the replies to the step's address since the last input, in the order of asking. An
+// matchingReplies returns the replies to the step's address since the last input, in the order of asking. An
 // address that ends as the step's does beats those that only hold it.
-func (t *task) fitting(replies []reply) []reply {
+func (t *task) matchingReplies(replies []reply) []reply {
 	replies = slices.DeleteFunc(replies, func(r reply) bool {
-		return !strings.Contains(r.url, t.Args.URL) || !r.began.After(t.actedAt)
+		return !strings.Contains(r.url, t.Args.URL) || !r.began.After(t.lastInputAt)
 	})
 	endsAlike := func(r reply) bool { return strings.HasSuffix(strings.TrimSuffix(withoutQuery(r.url), "/"), t.Args.URL) }
 	if slices.ContainsFunc(replies, endsAlike) {
@@ -118,7 +118,7 @@ func (t *task) joinReplies(replies []reply) (*table.JSONPage, error) {
 }
 
 func (t *task) readReply(r reply) (table.JSONPage, error) {
-	body, err := proto.NetworkGetResponseBody{RequestID: r.id}.Call(t.browser.Context(t.calls).PageFromSession(r.session))
+	body, err := proto.NetworkGetResponseBody{RequestID: r.id}.Call(t.browser.Context(t.callCtx).PageFromSession(r.session))
 	if err != nil {
 		return table.JSONPage{}, fault.Causef("the browser no longer has that response (%w)", err).
 			Curef("fetch fewer days at once with chunk")
@@ -133,9 +133,9 @@ func (t *task) readReply(r reply) (table.JSONPage, error) {
 	return list, nil
 }
 
-func (t *task) noResponse() error {
+func (t *task) noResponseError() error {
 	var addresses []string
-	for _, r := range t.watch.look().replies {
+	for _, r := range t.monitor.snapshot().replies {
 		if strings.Contains(r.url, t.Args.URL) {
 			return fault.Causef("the page fetched %s only before the last input", withoutQuery(r.url)).
 				Curef("put this step straight after the one that loads the rows")
@@ -143,6 +143,6 @@ func (t *task) noResponse() error {
 		addresses = append(addresses, strings.TrimPrefix(withoutQuery(r.url), originOf(r.url)))
 	}
 	slices.Sort(addresses)
-	return fault.Causef("the page fetched no such address%s", recipe.Nearest(t.Args.URL, slices.Compact(addresses))).
+	return fault.Causef("the page fetched no such address%s", recipe.DescribeNearest(t.Args.URL, slices.Compact(addresses))).
 		Curef("correct it by the Network panel of the browser's developer tools")
 }

@@ -12,9 +12,9 @@ import (
 // maxRows is the most that one page of a table may be scrolled through.
 const maxRows = 200_000
 
-// scrolled reads a table whole, by scrolling down it, and then down each further strip of columns.
+// scrollThrough reads a table whole, by scrolling down it, and then down each further strip of columns.
 // It reports whether that showed anything that was not drawn at first.
-func (t *task) scrolled(m match, first drawing, sofar proof.Progress) (whole drawing, grew bool, err error) {
+func (t *task) scrollThrough(m match, first drawnTable, sofar proof.Progress) (whole drawnTable, grew bool, err error) {
 	top, err := t.rewind(m, first, true)
 	if err != nil {
 		return whole, false, err
@@ -28,7 +28,7 @@ func (t *task) scrolled(m match, first drawing, sofar proof.Progress) (whole dra
 			break
 		}
 		before := shown.Head
-		if shown, err = t.redrawn(m, t.settle(), func(d drawing) bool { return !sameRows(d.Head, before) }); err != nil {
+		if shown, err = t.awaitRedraw(m, t.settleTime(), func(d drawnTable) bool { return !sameRows(d.Head, before) }); err != nil {
 			return whole, false, err
 		}
 		if !hasNewColumn(whole, shown) {
@@ -45,7 +45,7 @@ func (t *task) scrolled(m match, first drawing, sofar proof.Progress) (whole dra
 			return whole, false, err
 		}
 	}
-	if columns := len(namesOf(whole)); top.UndrawnColumns && columns < top.ClaimedColumns {
+	if columns := len(columnNames(whole)); top.UndrawnColumns && columns < top.ClaimedColumns {
 		return whole, false, fault.Causef("only %d of its %d columns could be scrolled into view", columns, top.ClaimedColumns).
 			Curef("use download or response")
 	}
@@ -53,22 +53,22 @@ func (t *task) scrolled(m match, first drawing, sofar proof.Progress) (whole dra
 }
 
 // rewind scrolls back to the first row, and returns what is drawn there.
-func (t *task) rewind(m match, shown drawing, columns bool) (drawing, error) {
+func (t *task) rewind(m match, shown drawnTable, columns bool) (drawnTable, error) {
 	var moved bool
 	if err := m.call(&moved, "rewind", columns); err != nil {
 		return shown, err
 	}
 	patience := time.Duration(0)
-	if moved && len(shown.Rows) > 0 && (shown.Rows[0].Top > farDown || shown.UndrawnColumns) {
-		patience = t.settle()
+	if moved && len(shown.Rows) > 0 && (shown.Rows[0].Top > firstRowMaxTop || shown.UndrawnColumns) {
+		patience = t.settleTime()
 	}
-	return t.redrawn(m, patience, func(d drawing) bool { return !d.same(shown) })
+	return t.awaitRedraw(m, patience, func(d drawnTable) bool { return !d.same(shown) })
 }
 
-// farDown is a place, in pixels, below which the first row that is drawn may not be the first row.
-const farDown = 400
+// firstRowMaxTop is a place, in pixels, below which the first row that is drawn may not be the first row.
+const firstRowMaxTop = 400
 
-func (t *task) scrollDown(m match, shown drawing, sofar proof.Progress) (whole drawing, err error) {
+func (t *task) scrollDown(m match, shown drawnTable, sofar proof.Progress) (whole drawnTable, err error) {
 	whole = shown
 	whole.Rows = slices.Clone(shown.Rows)
 	const enough = 3 // scrolls in a row that bring nothing new
@@ -78,16 +78,16 @@ func (t *task) scrollDown(m match, shown drawing, sofar proof.Progress) (whole d
 			return whole, err
 		}
 		before, count := shown, len(whole.Rows)
-		changed := func(d drawing) bool { return !sameDrawn(d.Rows, before.Rows) }
-		if shown, err = t.redrawn(m, t.patienceAfterScroll(m, whole, shown, moved, sofar), changed); err != nil {
+		changed := func(d drawnTable) bool { return !sameDrawn(d.Rows, before.Rows) }
+		if shown, err = t.awaitRedraw(m, t.patienceAfterScroll(m, whole, shown, moved, sofar), changed); err != nil {
 			return whole, err
 		}
-		if !shown.sameButClocks(before) || !shown.samePlace(before) {
-			if whole.Rows, err = extend(whole.Rows, shown.Rows); err != nil {
+		if !shown.sameButClocks(before) || !shown.sameScrollPosition(before) {
+			if whole.Rows, err = appendScrolledRows(whole.Rows, shown.Rows); err != nil {
 				return whole, err
 			}
 		}
-		if len(namesOf(shown)) > len(namesOf(whole)) {
+		if len(columnNames(shown)) > len(columnNames(whole)) {
 			whole.Head = shown.Head
 		}
 		whole.ClaimedRows = shown.ClaimedRows
@@ -111,35 +111,35 @@ func (t *task) scrollDown(m match, shown drawing, sofar proof.Progress) (whole d
 
 // patienceAfterScroll is how long to wait for new rows, when the network is quiet and nothing says
 // "Loading". It is long only where there is reason to expect some.
-func (t *task) patienceAfterScroll(m match, whole, shown drawing, moved bool, sofar proof.Progress) time.Duration {
+func (t *task) patienceAfterScroll(m match, whole, shown drawnTable, moved bool, sofar proof.Progress) time.Duration {
 	if moved && shown.UndrawnRows {
-		return t.settle()
+		return t.settleTime()
 	}
 	if moved {
 		return 0
 	}
-	page := pageOf(whole)
+	page := pageFrom(whole)
 	read := page.progress(sofar)
 	stated := t.statedAround(m, page, read)
 	switch {
 	case stated.Confirms(read) || t.Args.Next != nil && sofar.Page > 0:
 		return 0
-	case t.Args.Next == nil && stated.Lacking(read) != "":
-		return t.reaction()
+	case t.Args.Next == nil && stated.Shortfall(read) != "":
+		return t.reactionTime()
 	}
-	return t.settle()
+	return t.settleTime()
 }
 
-// redrawn waits until the table is drawn in full and keeps still, and either has changed or has had
+// awaitRedraw waits until the table is drawn in full and keeps still, and either has changed or has had
 // patience to do so. Each such wait has the step's deadline to itself.
-func (t *task) redrawn(m match, patience time.Duration, changed func(drawing) bool) (shown drawing, err error) {
-	t, end := t.begin(t.run, t.Step, t.proofs)
+func (t *task) awaitRedraw(m match, patience time.Duration, changed func(drawnTable) bool) (shown drawnTable, err error) {
+	t, end := t.newTask(t.recipeCtx, t.Step, t.proofs)
 	defer end()
-	m.page = m.page.Context(t.calls)
-	t.watch.scrolling()
+	m.page = m.page.Context(t.callCtx)
+	t.monitor.noteScrolling()
 	began := time.Now()
 	err = t.awaitQuiet(func() (bool, error) {
-		if failed := t.watch.look().dataErr; failed != nil {
+		if failed := t.monitor.snapshot().dataErr; failed != nil {
 			return false, failed
 		}
 		now := t.lookAgain(m)
@@ -152,18 +152,18 @@ func (t *task) redrawn(m match, patience time.Duration, changed func(drawing) bo
 		switch {
 		case !steady || shown.Busy:
 			return false, nil
-		case awaitsRows(shown) && waited < t.reaction():
+		case hasUnloadedRows(shown) && waited < t.reactionTime():
 			return false, nil
 		case changed(shown):
 			return true, nil
 		}
-		return waited >= patience && (waited >= t.reaction() || !showsLoading([]frame{m.frame})), nil
+		return waited >= patience && (waited >= t.reactionTime() || !showsLoading([]frame{m.frame})), nil
 	})
 	return shown, err
 }
 
 // lookAgain returns what is drawn of the table, or of the one that the page has put in its place.
-func (t *task) lookAgain(m match) (now *drawing) {
+func (t *task) lookAgain(m match) (now *drawnTable) {
 	if m.call(&now, "look") != nil || now != nil {
 		return now
 	}
@@ -174,7 +174,7 @@ func (t *task) lookAgain(m match) (now *drawing) {
 	return now
 }
 
-// awaitsRows reports whether a grid has drawn numbered rows that it has no text for yet.
-func awaitsRows(d drawing) bool {
-	return slices.ContainsFunc(d.Rows, func(r drawnRow) bool { return r.Index > 0 && isNotice(r) })
+// hasUnloadedRows reports whether a grid has drawn numbered rows that it has no text for yet.
+func hasUnloadedRows(d drawnTable) bool {
+	return slices.ContainsFunc(d.Rows, func(r drawnRow) bool { return r.Index > 0 && isPlaceholder(r) })
 }

@@ -35,7 +35,7 @@ type siteStorage struct {
 // sessionStore keeps a recipe's session in an owner-only file.
 type sessionStore struct {
 	path     string // blank where none is kept
-	kept     session
+	saved    session
 	dropped  bool // this run has gone on without it
 	loggedIn bool // the storage has been noted, and only its tokens are followed from here on
 }
@@ -59,16 +59,16 @@ func (r *Robot) openSession(path string, byHand bool) {
 			kept.Storage[i].Session = nil
 		}
 	}
-	r.store = sessionStore{path: path, kept: kept}
+	r.store = sessionStore{path: path, saved: kept}
 }
 
 // restoreCookies gives the stored cookies to a fresh browser.
 func (r *Robot) restoreCookies(ctx context.Context) error {
-	if len(r.store.kept.Cookies) == 0 {
+	if len(r.store.saved.Cookies) == 0 {
 		return nil
 	}
-	cookies := proto.CookiesToParams(r.store.kept.Cookies)
-	for i, kept := range r.store.kept.Cookies {
+	cookies := proto.CookiesToParams(r.store.saved.Cookies)
+	for i, kept := range r.store.saved.Cookies {
 		if kept.Session {
 			cookies[i].Expires = 0
 		}
@@ -76,13 +76,13 @@ func (r *Robot) restoreCookies(ctx context.Context) error {
 	return proto.StorageSetCookies{Cookies: cookies, BrowserContextID: r.profile}.Call(r.browser.Context(ctx))
 }
 
-// restoreStorage is a script that fills a site's storage before the site's own scripts run. It
+// restoreScript is a script that fills a site's storage before the site's own scripts run. It
 // runs once for each site, so that what the site removes later stays removed.
-func (s sessionStore) restoreStorage() string {
-	if len(s.kept.Storage) == 0 {
+func (s sessionStore) restoreScript() string {
+	if len(s.saved.Storage) == 0 {
 		return ""
 	}
-	sites, _ := json.Marshal(s.kept.Storage) // texts cannot fail
+	sites, _ := json.Marshal(s.saved.Storage) // texts cannot fail
 	return fmt.Sprintf("(%s)(%s)", storageScript, sites)
 }
 
@@ -92,7 +92,7 @@ func (r *Robot) SaveSession(ctx context.Context, finished bool) error {
 	if r.store.path == "" || r.store.dropped && !finished {
 		return nil
 	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), afterword)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), diagnosisTime)
 	defer cancel()
 	if err := r.gatherSession(ctx); err != nil {
 		return fault.Causef("cannot read the browser's session: %w", err).
@@ -110,7 +110,7 @@ func (r *Robot) gatherSession(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	kept := &r.store.kept
+	kept := &r.store.saved
 	kept.Cookies = cookies.Cookies
 	for _, f := range r.frames(ctx) {
 		var site siteStorage
@@ -140,10 +140,10 @@ func (r *Robot) LoggedIn(ctx context.Context) {
 	if r.store.path == "" || r.store.loggedIn {
 		return
 	}
-	t, end := r.begin(ctx, recipe.Step{Timeout: r.recipe.Timeout}, nil)
+	t, end := r.newTask(ctx, recipe.Step{Timeout: r.recipe.Timeout}, nil)
 	defer end()
 	// Whatever goes wrong here, the step that follows meets too, and reports.
-	if _, err := t.settled(); err == nil && r.gatherSession(t.calls) == nil {
+	if _, err := t.awaitSettledWindow(); err == nil && r.gatherSession(t.callCtx) == nil {
 		r.store.loggedIn = true
 	}
 }
@@ -166,7 +166,7 @@ func withTokens(noted, present map[string]string) map[string]string {
 const restoredMark = "limobot-restored"
 
 func (s sessionStore) write() error {
-	data, err := json.Marshal(s.kept)
+	data, err := json.Marshal(s.saved)
 	if err != nil {
 		return err
 	}
@@ -187,11 +187,11 @@ func (s sessionStore) write() error {
 
 // DropSession forgets the stored login for this run, if the recipe can log in without it.
 func (r *Robot) DropSession() bool {
-	kept := r.store.kept
-	if !r.resumed || r.store.dropped || kept.ByHand || r.recipe.Asks() || r.recipe.Site.KeepSession != nil {
+	kept := r.store.saved
+	if !r.sessionRestored || r.store.dropped || kept.ByHand || r.recipe.AsksPerson() || r.recipe.Site.KeepSession != nil {
 		return false
 	}
-	r.store.kept, r.store.dropped = session{}, true
+	r.store.saved, r.store.dropped = session{}, true
 	return true
 }
 
@@ -205,7 +205,7 @@ func (r *Robot) LogInByHand(ctx context.Context, address string, done <-chan str
 	); err != nil {
 		return err
 	}
-	for len(r.watch.look().tabs) > 0 {
+	for len(r.monitor.snapshot().tabs) > 0 {
 		select {
 		case <-done:
 			return r.SaveSession(ctx, true)
@@ -214,7 +214,7 @@ func (r *Robot) LogInByHand(ctx context.Context, address string, done <-chan str
 		case <-time.After(time.Second):
 		}
 		// The browser forgets everything as its window closes, so the session is read beforehand.
-		if len(r.watch.look().tabs) > 0 {
+		if len(r.monitor.snapshot().tabs) > 0 {
 			_ = r.gatherSession(ctx)
 		}
 	}

@@ -11,34 +11,34 @@ import (
 	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 
-// tableWatch follows a table until its rows can be trusted to be the ones that were asked for.
-type tableWatch struct {
+// tableWaiter follows a table until its rows can be trusted to be the ones that were asked for.
+type tableWaiter struct {
 	*task
-	before   drawing // the page before, once a page has been read
-	pages    int
-	patience time.Duration // for a click on next to change the rows
+	previous  drawnTable // the page before, once a page has been read
+	pagesRead int
+	patience  time.Duration // for a click on next to change the rows
 
 	match          match
-	shown          drawing
+	shown          drawnTable
 	began, changed time.Time
 	blocker        error // why the rows were last passed over
 }
 
 // awaitTable waits for the table's first page, or for the page after before. That is before itself,
 // if nothing comes within patience.
-func (t *task) awaitTable(before drawing, pagesRead int, patience time.Duration) (match, drawing, error) {
-	w := tableWatch{task: t, before: before, pages: pagesRead, patience: patience, began: time.Now()}
-	err := t.await(w.ready, w.missed)
+func (t *task) awaitTable(before drawnTable, pagesRead int, patience time.Duration) (match, drawnTable, error) {
+	w := tableWaiter{task: t, previous: before, pagesRead: pagesRead, patience: patience, began: time.Now()}
+	err := t.await(w.ready, w.timeoutError)
 	if err == nil && pagesRead == 0 {
-		t.proofs.Held("the rows stayed the same for %s", words.Span(t.settle()))
+		t.proofs.Proved("the rows stayed the same for %s", words.Span(t.settleTime()))
 	}
 	return w.match, w.shown, err
 }
 
-func (w *tableWatch) ready(frames []frame) (bool, error) {
-	if state := w.watch.look(); state.dataErr != nil {
+func (w *tableWaiter) ready(frames []frame) (bool, error) {
+	if state := w.monitor.snapshot(); state.dataErr != nil {
 		// The rows on show are not the ones that were asked for. A login form may explain why.
-		if viewOf(frames).Password || time.Since(state.stirred) < loginGrace {
+		if viewOf(frames).Password || time.Since(state.activeAt) < loginGrace {
 			return false, nil
 		}
 		return false, state.dataErr
@@ -53,16 +53,16 @@ func (w *tableWatch) ready(frames []frame) (bool, error) {
 	w.shown, w.blocker = *now, nil
 	still := time.Since(w.changed)
 	switch {
-	case w.pages > 0 && still < cmp.Or(w.Settle, pageSettle), w.pages == 0 && still < w.settle():
+	case w.pagesRead > 0 && still < cmp.Or(w.Settle, pageSettle), w.pagesRead == 0 && still < w.settleTime():
 		return false, nil
 	case w.stillLoading(frames, still):
 		return false, nil
-	case w.pages > 0 && w.shown.same(w.before):
-		return still > w.patience && !w.watch.awaitsMessage(w.Timeout/2), nil
+	case w.pagesRead > 0 && w.shown.same(w.previous):
+		return still > w.patience && !w.monitor.awaitsMessage(w.Timeout/2), nil
 	case !hasData(w.shown):
-		return still > w.reaction() || still > w.settle() && w.saysEmpty(), nil
+		return still > w.reactionTime() || still > w.settleTime() && w.saysEmpty(), nil
 	}
-	if w.pages > 0 {
+	if w.pagesRead > 0 {
 		return true, nil
 	}
 	if failure := failureShown(frames); failure != "" && w.unchanged() {
@@ -73,9 +73,9 @@ func (w *tableWatch) ready(frames []frame) (bool, error) {
 }
 
 // look returns what is drawn, or nil if there is no such table.
-func (w *tableWatch) look(frames []frame) (now *drawing, err error) {
+func (w *tableWaiter) look(frames []frame) (now *drawnTable, err error) {
 	// The column that names the table may have been scrolled out of it.
-	if w.pages > 0 {
+	if w.pagesRead > 0 {
 		for _, f := range frames {
 			if f.call(&now, "look") == nil && now != nil {
 				w.match = match{frame: f, Found: true}
@@ -95,60 +95,60 @@ func (w *tableWatch) look(frames []frame) (now *drawing, err error) {
 // stillLoading heeds a sign of loading for as long as it shows, if there are no new rows under it. Over
 // new rows, or if it was there before the last input, it may be part of the page's furniture, and is
 // heeded only while the rows could still be coming.
-func (w *tableWatch) stillLoading(frames []frame, still time.Duration) bool {
-	if w.pages > 0 && w.loadingBeforeInput || !showsLoading(frames) {
+func (w *tableWaiter) stillLoading(frames []frame, still time.Duration) bool {
+	if w.pagesRead > 0 && w.loadingBeforeInput || !showsLoading(frames) {
 		return false
 	}
 	w.blocker = fault.Causef("the page still said that it was loading after %s", words.Span(w.Timeout)).
 		Curef("raise the timeout")
-	return still < w.reaction() || !w.loadingBeforeInput && (w.unchanged() || !hasData(w.shown))
+	return still < w.reactionTime() || !w.loadingBeforeInput && (w.unchanged() || !hasData(w.shown))
 }
 
 // unchanged reports whether the rows are as they were before the last input.
-func (w *tableWatch) unchanged() (unchanged bool) {
+func (w *tableWaiter) unchanged() (unchanged bool) {
 	_ = w.match.call(&unchanged, "unchanged") // a page that has gone has changed
 	return unchanged
 }
 
 // mayBeStale reports whether the rows could still be those from before the last input.
-func (w *tableWatch) mayBeStale(still time.Duration) bool {
+func (w *tableWaiter) mayBeStale(still time.Duration) bool {
 	if !w.unchanged() {
 		return false
 	}
-	p := pageOf(w.shown)
-	if w.Asked.Excludes(p.names, p.rows) && time.Since(w.began) < w.Timeout-w.settle() {
+	p := pageFrom(w.shown)
+	if w.Requested.Excludes(p.names, p.rows) && time.Since(w.began) < w.Timeout-w.settleTime() {
 		return true
 	}
-	return still < w.reaction() || w.watch.awaitsMessage(w.Timeout/2)
+	return still < w.reactionTime() || w.monitor.awaitsMessage(w.Timeout/2)
 }
 
-func (w *tableWatch) saysEmpty() bool {
+func (w *tableWaiter) saysEmpty() bool {
 	rows := w.shown.Rows
 	return len(rows) > 0 && saysEmpty.MatchString(strings.Join(rows[len(rows)-1].Cells, " "))
 }
 
-func (w *tableWatch) missed(frames []frame) error {
+func (w *tableWaiter) timeoutError(frames []frame) error {
 	switch {
 	case !w.match.Found:
-		return w.notFound(frames, w.Args.Target, "table")
+		return w.notFoundError(frames, w.Args.Target, "table")
 	case w.blocker != nil:
 		return w.blocker
-	case w.pages > 0 && w.shown.same(w.before):
+	case w.pagesRead > 0 && w.shown.same(w.previous):
 		return fault.Causef("the next page never came").Curef("check next")
 	}
 	return fault.Causef("its rows were still changing after %s", words.Span(w.Timeout)).
 		Curef("raise the timeout, or use download or response if they never rest")
 }
 
-// signs are what a page shows beside its data.
-type signs struct {
+// statusSigns are what a page shows beside its data.
+type statusSigns struct {
 	Spinning bool     `json:"spinning"`
 	Texts    []string `json:"texts"`
 }
 
-func signsOf(frames []frame) (all signs) {
+func signsOf(frames []frame) (all statusSigns) {
 	for _, f := range frames {
-		var some signs
+		var some statusSigns
 		if f.call(&some, "signs") == nil {
 			all.Spinning, all.Texts = all.Spinning || some.Spinning, append(all.Texts, some.Texts...)
 		}

@@ -15,37 +15,37 @@ import (
 var errPageCrashed = fault.Causef("the page crashed in the browser").
 	Curef("check that the machine has memory to spare")
 
-// watch follows what the browser does between the robot's own calls: requests, dialogs, downloads
+// monitor follows what the browser does between the robot's own calls: requests, dialogs, downloads
 // and new windows.
-type watch struct {
+type monitor struct {
 	browser *rod.Browser
 	access  access
 
 	mu sync.Mutex
-	seen
-	ignored []string // parts of addresses
-	answer  string   // to a question from the page
+	browserState
+	ignored      []string // parts of addresses
+	dialogAnswer string   // to a question from the page
 }
 
-// seen is what has happened since the last fresh start.
-type seen struct {
-	tabs       []proto.TargetTargetID // oldest first
-	pending    map[proto.NetworkRequestID]request
-	sessions   map[proto.TargetSessionID]proto.TargetTargetID
-	challenged map[string]bool
-	stirred    time.Time // when the network or the robot last did anything
-	inputAt    time.Time
-	askedAt    time.Time     // when an input last sent a WebSocket message that has had no answer
-	loadedAt   time.Time     // when the last page was asked for
-	posted     bool          // by sending a form
-	replies    []reply       // to the scripts of that page, oldest first
-	fileAge    time.Duration // of the last page or file, when the server sent it; 0 if it did not say
+// browserState is what has happened since the last fresh start.
+type browserState struct {
+	tabs          []proto.TargetTargetID // oldest first
+	pending       map[proto.NetworkRequestID]request
+	sessions      map[proto.TargetSessionID]proto.TargetTargetID
+	challenged    map[string]bool
+	activeAt      time.Time // when the network or the robot last did anything
+	inputAt       time.Time
+	messageSentAt time.Time     // when an input last sent a WebSocket message that has had no answer
+	loadedAt      time.Time     // when the last page was asked for
+	posted        bool          // by sending a form
+	replies       []reply       // to the scripts of that page, oldest first
+	fileAge       time.Duration // of the last page or file, when the server sent it; 0 if it did not say
 
-	trouble  error // that ends the step at once
-	refusal  error // a 4xx, which matters only if the page is then not what the recipe expects
-	dataErr  error // a failed request that an input caused, which matters to a table
-	alert    string
-	download download
+	fatalErr  error // that ends the step at once
+	clientErr error // a 4xx, which matters only if the page is then not what the recipe expects
+	dataErr   error // a failed request that an input caused, which matters to a table
+	alert     string
+	download  download
 }
 
 type download struct {
@@ -53,8 +53,8 @@ type download struct {
 	state    proto.BrowserDownloadProgressState
 }
 
-func startWatch(browser *rod.Browser, access access, ignored []string) *watch {
-	w := &watch{browser: browser, access: access, ignored: slices.Clone(ignored)}
+func startMonitor(browser *rod.Browser, access access, ignored []string) *monitor {
+	w := &monitor{browser: browser, access: access, ignored: slices.Clone(ignored)}
 	w.reset()
 	events := browser.Event()
 	go func() {
@@ -67,52 +67,52 @@ func startWatch(browser *rod.Browser, access access, ignored []string) *watch {
 	return w
 }
 
-func (w *watch) reset() {
+func (w *monitor) reset() {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.seen = seen{
+	w.browserState = browserState{
 		pending: map[proto.NetworkRequestID]request{}, sessions: map[proto.TargetSessionID]proto.TargetTargetID{}, challenged: map[string]bool{},
 	}
 }
 
-// look returns a copy of the state, whose maps the caller must leave alone.
-func (w *watch) look() seen {
+// snapshot returns a copy of the state, whose maps the caller must leave alone.
+func (w *monitor) snapshot() browserState {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	s := w.seen
+	s := w.browserState
 	s.tabs, s.replies = slices.Clone(s.tabs), slices.Clone(s.replies)
 	return s
 }
 
-// input notes that the robot is about to act, and how to answer a question that this raises.
-func (w *watch) input(answer string) {
+// noteInput notes that the robot is about to act, and how to answer a question that this raises.
+func (w *monitor) noteInput(answer string) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.inputAt, w.stirred, w.dataErr, w.answer = time.Now(), time.Now(), nil, answer
+	w.inputAt, w.activeAt, w.dataErr, w.dialogAnswer = time.Now(), time.Now(), nil, answer
 }
 
-// scrolling notes that the requests that follow may be for more of a table's rows.
-func (w *watch) scrolling() {
+// noteScrolling notes that the requests that follow may be for more of a table's rows.
+func (w *monitor) noteScrolling() {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	w.inputAt = time.Now()
 }
 
-// stir notes that an input has been delivered, so that the page gets time to react from now.
-func (w *watch) stir() {
+// noteActivity notes that an input has been delivered, so that the page gets time to react from now.
+func (w *monitor) noteActivity() {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.stirred = time.Now()
+	w.activeAt = time.Now()
 }
 
 // forgetDownload forgets the last download.
-func (w *watch) forgetDownload() {
+func (w *monitor) forgetDownload() {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	w.download, w.fileAge = download{}, 0
 }
 
-func (w *watch) handle(event *rod.Message) {
+func (w *monitor) handle(event *rod.Message) {
 	var (
 		created   proto.TargetTargetCreated
 		attached  proto.TargetAttachedToTarget
@@ -130,67 +130,67 @@ func (w *watch) handle(event *rod.Message) {
 	)
 	switch {
 	case event.Load(&created) && created.TargetInfo.Type == proto.TargetTargetInfoTypePage:
-		w.tabs, w.stirred = append(w.tabs, created.TargetInfo.TargetID), time.Now()
+		w.tabs, w.activeAt = append(w.tabs, created.TargetInfo.TargetID), time.Now()
 	case event.Load(&attached):
 		w.sessions[attached.SessionID] = attached.TargetInfo.TargetID
 	case event.Load(&destroyed):
 		w.tabs = slices.DeleteFunc(w.tabs, func(id proto.TargetTargetID) bool { return id == destroyed.TargetID })
-		w.forget(func(r request) bool { return r.tab == destroyed.TargetID })
+		w.forgetRequests(func(r request) bool { return r.tab == destroyed.TargetID })
 	case event.Load(&proto.TargetTargetCrashed{}):
-		w.trouble = errPageCrashed
+		w.fatalErr = errPageCrashed
 	case event.Load(&sent):
-		w.sent(sent, event.SessionID)
+		w.onRequest(sent, event.SessionID)
 	case event.Load(&response):
-		w.answered(response)
+		w.onResponse(response)
 	case event.Load(&finished):
-		w.ended(finished.RequestID, "")
+		w.onRequestEnd(finished.RequestID, "")
 	case event.Load(&failed):
-		w.ended(failed.RequestID, failed.ErrorText)
+		w.onRequestEnd(failed.RequestID, failed.ErrorText)
 	case event.Load(&proto.NetworkWebSocketFrameSent{}):
 		if time.Since(w.inputAt) < causeWindow {
-			w.askedAt = time.Now()
+			w.messageSentAt = time.Now()
 		}
 	case event.Load(&proto.NetworkWebSocketFrameReceived{}):
-		if !w.askedAt.IsZero() {
-			w.askedAt, w.stirred = time.Time{}, time.Now()
+		if !w.messageSentAt.IsZero() {
+			w.messageSentAt, w.activeAt = time.Time{}, time.Now()
 		}
 	case event.Load(&navigated):
 		// The old page's requests end without a word.
-		w.forget(func(r request) bool { return r.frame == navigated.Frame.ID && r.loader != navigated.Frame.LoaderID })
+		w.forgetRequests(func(r request) bool { return r.frame == navigated.Frame.ID && r.loader != navigated.Frame.LoaderID })
 	case event.Load(&dialog):
-		w.asked(dialog, event.SessionID)
+		w.onDialog(dialog, event.SessionID)
 	case event.Load(&begun):
 		w.download = download{id: begun.GUID, name: begun.SuggestedFilename, state: proto.BrowserDownloadProgressStateInProgress}
 	case event.Load(&progress) && progress.GUID == w.download.id:
 		w.download.state = progress.State
 	case event.Load(&paused):
-		w.reply(proto.FetchContinueRequest{RequestID: paused.RequestID}, "")
+		w.sendAsync(proto.FetchContinueRequest{RequestID: paused.RequestID}, "")
 	case event.Load(&challenge):
-		w.authenticate(challenge)
+		w.onAuthChallenge(challenge)
 	}
 }
 
-// reply answers the browser without holding up its events. A failure shows as the step's own.
-func (w *watch) reply(call interface{ Call(proto.Client) error }, session proto.TargetSessionID) {
+// sendAsync answers the browser without holding up its events. A failure shows as the step's own.
+func (w *monitor) sendAsync(call interface{ Call(proto.Client) error }, session proto.TargetSessionID) {
 	go func() { _ = call.Call(w.browser.PageFromSession(session)) }()
 }
 
-// asked answers a dialog. A question is never accepted unless the step says so, because it may be
+// onDialog answers a dialog. A question is never accepted unless the step says so, because it may be
 // "Delete this booking?".
-func (w *watch) asked(e proto.PageJavascriptDialogOpening, session proto.TargetSessionID) {
+func (w *monitor) onDialog(e proto.PageJavascriptDialogOpening, session proto.TargetSessionID) {
 	question := e.Type == proto.PageDialogTypeConfirm || e.Type == proto.PageDialogTypePrompt
 	if e.Type == proto.PageDialogTypeAlert {
 		w.alert = e.Message
 	}
-	if question && w.answer == "" {
-		w.trouble = fault.Permanent(fault.Causef("an unexpected dialog asked %s and was dismissed", words.Quote(e.Message)).
+	if question && w.dialogAnswer == "" {
+		w.fatalErr = fault.Permanent(fault.Causef("an unexpected dialog asked %s and was dismissed", words.Quote(e.Message)).
 			Curef("if that is part of the export, add dialog: accept to the step that raises it"))
 	}
-	w.reply(proto.PageHandleJavaScriptDialog{Accept: !question || w.answer == "accept", PromptText: e.DefaultPrompt}, session)
+	w.sendAsync(proto.PageHandleJavaScriptDialog{Accept: !question || w.dialogAnswer == "accept", PromptText: e.DefaultPrompt}, session)
 }
 
-// authenticate answers the browser's own login prompt, once.
-func (w *watch) authenticate(e proto.FetchAuthRequired) {
+// onAuthChallenge answers the browser's own login prompt, once.
+func (w *monitor) onAuthChallenge(e proto.FetchAuthRequired) {
 	account, setting := w.access.basic, "site.basic_auth"
 	if e.AuthChallenge.Source == proto.FetchAuthChallengeSourceProxy {
 		account, setting = w.access.proxy, "site.proxy_auth"
@@ -202,11 +202,11 @@ func (w *watch) authenticate(e proto.FetchAuthRequired) {
 	switch {
 	case account == nil:
 	case w.challenged[attempt]:
-		w.trouble = fault.Causef("%w by %s", fault.ErrRejected, e.AuthChallenge.Origin).
+		w.fatalErr = fault.Causef("%w by %s", fault.ErrRejected, e.AuthChallenge.Origin).
 			Curef("check the name and password in %s", setting)
 	default:
 		w.challenged[attempt] = true
 		answer.Response, answer.Username, answer.Password = proto.FetchAuthChallengeResponseResponseProvideCredentials, account.Username, account.Password
 	}
-	w.reply(proto.FetchContinueWithAuth{RequestID: e.RequestID, AuthChallengeResponse: answer}, "")
+	w.sendAsync(proto.FetchContinueWithAuth{RequestID: e.RequestID, AuthChallengeResponse: answer}, "")
 }
