@@ -18,16 +18,18 @@ func SourceOf(c *config.Config, path string) (config.Source, error) {
 	if err != nil {
 		return config.Source{}, err
 	}
-	source := c.Bookings.Source
+	// The other settings come from the source that usually has such a recipe.
+	var source config.Source
 	if r.Kind == recipe.Desktop {
 		source = c.Roster.Source
-	}
-	source.File, source.Web, source.Desktop = "", "", ""
-	if r.Kind == recipe.Desktop {
 		source.Desktop = path
+		source.Web = ""
 	} else {
+		source = c.Bookings.Source
 		source.Web = path
+		source.Desktop = ""
 	}
+	source.File = ""
 	return source, nil
 }
 
@@ -48,16 +50,19 @@ type Snapshot struct {
 // Snap plays the beginning of a desktop recipe and captures a picture to find things by. It counts
 // the places in the window that the picture matches. With no area or text, it returns the whole
 // window under a ruler.
-func Snap(ctx context.Context, c *config.Config, s Snapshot, request Request) (anchor image.Image, places int, err error) {
+func Snap(
+	ctx context.Context, c *config.Config, s Snapshot, request Request,
+) (anchor image.Image, places int, err error) {
 	r, err := recipe.LoadDraft(s.Recipe, s.Line)
 	if err != nil {
 		return nil, 0, err
 	}
+	r.Chunk = 0 // the steps are played once
 	err = withRobot(ctx, c, r, web.Options{}, func(robot recipe.Robot, scratch string) (err error) {
-		r.Chunk = 0
-		if _, _, err = r.Play(ctx, robot, request.forRecipe(), scratch); err == nil {
-			anchor, places, err = robot.(*desktop.Robot).Snap(ctx, s.Area, s.Text)
+		if _, _, err := r.Play(ctx, robot, request.forRecipe(), scratch); err != nil {
+			return err
 		}
+		anchor, places, err = robot.(*desktop.Robot).Snap(ctx, s.Area, s.Text)
 		return err
 	})
 	return anchor, places, err
@@ -70,7 +75,7 @@ func LogInByHand(ctx context.Context, c *config.Config, path string, done <-chan
 	if err != nil {
 		return "", err
 	}
-	if r.Site.KeepSession != nil && !*r.Site.KeepSession {
+	if r.RefusesSession() {
 		return "", fault.Causef("%s has keep_session: false, so a login would be forgotten", path).
 			Curef("remove that line")
 	}
@@ -78,7 +83,6 @@ func LogInByHand(ctx context.Context, c *config.Config, path string, done <-chan
 	if err != nil {
 		return "", err
 	}
-	return sessionFile(c, r), withRobot(ctx, c, r, web.Options{Visible: true, ByHand: true}, func(robot recipe.Robot, _ string) error {
-		return robot.(*web.Robot).LogInByHand(ctx, address, done)
-	})
+	logIn := func(robot recipe.Robot, _ string) error { return robot.(*web.Robot).LogInByHand(ctx, address, done) }
+	return sessionFile(c, r), withRobot(ctx, c, r, web.Options{Visible: true, ByHand: true}, logIn)
 }

@@ -1,5 +1,12 @@
-// Package scrapers fetches tables: from a file, from a web application or from a desktop program.
-// Nothing here knows any application. Recipes, written in YAML, say what to do.
+// Package scrapers fetches tables: from a file, from a web application or from a desktop program. Nothing here knows
+// any application. Recipes, written in YAML, say what to do. Start at Collect.
+//
+// The work is done by the packages under internal/:
+//
+//   - recipe declares the steps, checks a recipe and plays it. Its comment says how to add a step.
+//   - web and desktop are the two robots, which perform the steps.
+//   - proof checks that what a robot read is whole, and of the right dates.
+//   - picture finds a picture on the screen.
 package scrapers
 
 import (
@@ -63,19 +70,21 @@ func Collect(ctx context.Context, c *config.Config, source config.Source, reques
 		return Collected{}, fault.Permanent(err)
 	}
 	if source.Timeout > 0 {
+		tooSlow := fault.Causef("the source took over %s in all", words.Span(source.Timeout)).
+			Curef("check that the application works, or raise the source's timeout in the config")
 		var cancel func()
-		ctx, cancel = context.WithTimeoutCause(ctx, source.Timeout,
-			fault.Causef("the source took over %s in all", words.Span(source.Timeout)).
-				Curef("check that the application works, or raise the source's timeout in the config"))
+		ctx, cancel = context.WithTimeoutCause(ctx, source.Timeout, tooSlow)
 		defer cancel()
 	}
+
+	recipeRequest := request.forRecipe()
+	recipeRequest.ReadOptions = readOptionsOf(source)
 	var collected Collected
-	asked := request.forRecipe()
-	asked.ReadOptions = readingOf(source)
-	err = withRobot(ctx, c, r, web.Options{Visible: request.Visible}, func(robot recipe.Robot, scratch string) (err error) {
-		collected.Exports, collected.Proofs, err = r.Play(ctx, robot, asked, scratch)
+	play := func(robot recipe.Robot, scratch string) (err error) {
+		collected.Exports, collected.Proofs, err = r.Play(ctx, robot, recipeRequest, scratch)
 		return err
-	})
+	}
+	err = withRobot(ctx, c, r, web.Options{Visible: request.Visible}, play)
 	return collected, err
 }
 
@@ -101,14 +110,15 @@ func (r Request) forRecipe() recipe.Request {
 	return recipe.Request{Now: r.Now, From: r.From, To: r.To, Trace: r.Trace, Film: r.Film, Ask: r.Ask}
 }
 
-// readingOf finds the header by the columns that the source maps, so that the checks look at the
+// readOptionsOf finds the header by the columns that the source maps, so that the checks look at the
 // sheet that will be used.
-func readingOf(source config.Source) table.Options {
+func readOptionsOf(source config.Source) table.Options {
 	opts := table.Options{Encoding: source.Encoding, Sheet: source.Sheet}
 	names := slices.Concat(slices.Collect(maps.Values(source.Columns))...)
 	opts.Score = func(cells []string) (found int) {
 		for _, name := range append(names, "start", "driver") {
-			if !strings.HasPrefix(name, "#") && len(table.Columns(cells, name)) > 0 {
+			isPosition := strings.HasPrefix(name, "#")
+			if !isPosition && len(table.Columns(cells, name)) > 0 {
 				found++
 			}
 		}
@@ -118,7 +128,7 @@ func readingOf(source config.Source) table.Options {
 }
 
 func readFile(path string) (Collected, error) {
-	before, _ := os.Stat(path)
+	before, _ := os.Stat(path) // if that fails, Load says why
 	export, err := table.Load(path)
 	if err != nil {
 		return Collected{}, err
@@ -127,7 +137,8 @@ func readFile(path string) (Collected, error) {
 	if err != nil {
 		return Collected{}, err
 	}
-	if after.Mode().IsRegular() && (before == nil || !after.ModTime().Equal(before.ModTime()) || after.Size() != before.Size()) {
+	changed := before == nil || !after.ModTime().Equal(before.ModTime()) || after.Size() != before.Size()
+	if changed && after.Mode().IsRegular() {
 		return Collected{}, fault.Causef("%s changed while it was being read", path).
 			Curef("have it written under another name and then renamed")
 	}
@@ -142,7 +153,10 @@ func loadRecipe(source config.Source) (*recipe.Recipe, error) {
 }
 
 // withRobot starts the robot that r needs, and ends it and its files after use.
-func withRobot(ctx context.Context, c *config.Config, r *recipe.Recipe, browser web.Options, use func(robot recipe.Robot, scratch string) error) error {
+func withRobot(
+	ctx context.Context, c *config.Config, r *recipe.Recipe, browser web.Options,
+	use func(robot recipe.Robot, scratch string) error,
+) error {
 	if _, err := r.Secrets(); err != nil {
 		return err
 	}
@@ -153,7 +167,9 @@ func withRobot(ctx context.Context, c *config.Config, r *recipe.Recipe, browser 
 	defer scratch.Remove()
 
 	if r.Kind == recipe.Web {
-		browser.Path, browser.NoSandbox, browser.SessionFile = c.Browser.Path, c.Browser.NoSandbox, sessionFile(c, r)
+		browser.Path = c.Browser.Path
+		browser.NoSandbox = c.Browser.NoSandbox
+		browser.SessionFile = sessionFile(c, r)
 		robot, err := web.Start(ctx, r, browser, scratch.Dir)
 		if err != nil {
 			return err
@@ -169,11 +185,11 @@ func withRobot(ctx context.Context, c *config.Config, r *recipe.Recipe, browser 
 	return use(robot, scratch.Dir)
 }
 
-// sessionFile is where a recipe's login is kept. Recipes of one name in two folders have one each.
+// sessionFile is where a recipe's login is kept. The hash tells apart recipes of the same name in different folders.
 func sessionFile(c *config.Config, r *recipe.Recipe) string {
-	name := filepath.Base(r.Path)
-	folder := sha256.Sum256([]byte(r.Dir()))
-	return filepath.Join(c.DataDir, "sessions", fmt.Sprintf("%s-%x.json", strings.TrimSuffix(name, filepath.Ext(name)), folder[:4]))
+	name := strings.TrimSuffix(filepath.Base(r.Path), filepath.Ext(r.Path))
+	folderHash := sha256.Sum256([]byte(r.Dir()))
+	return filepath.Join(c.DataDir, "sessions", fmt.Sprintf("%s-%x.json", name, folderHash[:4]))
 }
 
 // Check reads a source's recipe without running it. The error lists the recipe's faults, and unset
@@ -211,8 +227,10 @@ func Fingerprint(source config.Source) string {
 	if err != nil {
 		return ""
 	}
+	const iterations, length = 200_000, 3
+	// What cannot be read counts as blank, so the fingerprint also changes when it is mended.
 	text, _ := os.ReadFile(r.Path)
 	secrets, _ := r.Secrets()
-	sum, _ := pbkdf2.Key(sha256.New, strings.Join(secrets, "\x00"), text, 200_000, 3)
+	sum, _ := pbkdf2.Key(sha256.New, strings.Join(secrets, "\x00"), text, iterations, length)
 	return hex.EncodeToString(sum)
 }

@@ -1,4 +1,5 @@
-// Package picture finds a small picture on a screenshot.
+// Package picture finds a small picture on a screenshot. It compares brightness only, and calls the picture's
+// background its paper and the detail on that its ink. Start at Find.
 package picture
 
 import (
@@ -16,8 +17,10 @@ const (
 	// MatchScore is the share of a picture's detail that must be on the screen for a match. Less would
 	// take "Import" for "Export".
 	MatchScore = 0.93
-	// probeCount is how many telling pixels are tried first. Most places fail on the first few.
+	// probeCount is how many of the picture's pixels are compared first. Most places fail on the first few.
 	probeCount = 48
+	// minInk is the fewest pixels of detail by which a picture can be found.
+	minInk = 4
 )
 
 // ErrPlain is the error for a picture that would match any empty area.
@@ -30,38 +33,47 @@ type Match struct {
 	Score  float64 // the share of the picture's detail that is there
 }
 
-// Find returns the places in screen that score at least least, from top to bottom. Of places that
-// overlap, only the best is given.
-func Find(screen, picture image.Image, least float64) ([]Match, error) {
+// Find returns the places in screen that score at least minScore, from top to bottom. Of places that overlap, only the
+// best is given.
+func Find(screen, picture image.Image, minScore float64) ([]Match, error) {
 	hay, needle := toGray(screen), toGray(picture)
 	size := needle.Rect.Size()
 	ink, paper := splitPixels(needle, hay.Stride)
-	if len(ink) < 4 {
+	if len(ink) < minInk {
 		return nil, ErrPlain
 	}
-	// Ink and paper alternate, so that neither a blank nor a solid area gets far.
-	var quick []pixel
-	for i := range probeCount / 2 {
-		quick = append(quick, ink[i*len(ink)/(probeCount/2)], paper[i*len(paper)/(probeCount/2)])
-	}
-	allowed := int(float64(len(ink)) * (1 - least))
+	probes := chooseProbes(ink, paper)
+	maxProbeMisses := int(probeCount*(1-minScore)) + 2
+	maxMisses := int(float64(len(ink)) * (1 - minScore))
 
 	var matches []Match
 	for y := 0; y+size.Y <= hay.Rect.Dy(); y++ {
 		for x := 0; x+size.X <= hay.Rect.Dx(); x++ {
 			place := hay.Pix[y*hay.Stride+x:]
-			if quickLimit := int(probeCount*(1-least)) + 2; countMisses(place, quick, quickLimit) > quickLimit {
+			if countMisses(place, probes, maxProbeMisses) > maxProbeMisses {
 				continue
 			}
 			// Stray ink on the paper counts as much as missing ink: "E" is not "F".
-			wrong := countMisses(place, ink, allowed)
-			if wrong += countMisses(place, paper, allowed-wrong); wrong <= allowed {
+			misses := countMisses(place, ink, maxMisses)
+			misses += countMisses(place, paper, maxMisses-misses)
+			if misses <= maxMisses {
 				bounds := image.Rectangle{Max: size}.Add(screen.Bounds().Min).Add(image.Pt(x, y))
-				matches = keepBest(matches, Match{bounds, 1 - float64(wrong)/float64(len(ink))})
+				matches = keepBest(matches, Match{Bounds: bounds, Score: 1 - float64(misses)/float64(len(ink))})
 			}
 		}
 	}
 	return matches, nil
+}
+
+// chooseProbes spreads its pixels over the picture. Ink and paper alternate, so that a blank area and a solid one both
+// fail early.
+func chooseProbes(ink, paper []pixel) []pixel {
+	const pairs = probeCount / 2
+	var probes []pixel
+	for i := range pairs {
+		probes = append(probes, ink[i*len(ink)/pairs], paper[i*len(paper)/pairs])
+	}
+	return probes
 }
 
 // Best returns the match with the highest score. The list must not be empty.
@@ -92,6 +104,7 @@ func splitPixels(picture *image.Gray, stride int) (ink, paper []pixel) {
 	return ink, paper
 }
 
+// differs reports whether two shades are more than tolerance apart. The unsigned sum tests both sides at once.
 func differs(a, b int) bool { return uint(a-b+tolerance) > 2*tolerance }
 
 // countMisses counts the pixels that differ at place, and stops once there are more than limit.
@@ -105,6 +118,7 @@ func countMisses(place []uint8, pixels []pixel, limit int) int {
 	return n
 }
 
+// keepBest adds m to matches. If m overlaps one of them, only the better of the two is kept.
 func keepBest(matches []Match, m Match) []Match {
 	for i, other := range slices.Backward(matches) {
 		if other.Bounds.Overlaps(m.Bounds) {
@@ -129,7 +143,8 @@ func toGray(source image.Image) *image.Gray {
 	for y := range bounds.Dy() {
 		row := colour.Pix[colour.PixOffset(bounds.Min.X, bounds.Min.Y+y):]
 		for x := range bounds.Dx() {
-			g.Pix[y*g.Stride+x] = uint8((77*int(row[4*x]) + 150*int(row[4*x+1]) + 29*int(row[4*x+2])) >> 8)
+			red, green, blue := int(row[4*x]), int(row[4*x+1]), int(row[4*x+2])
+			g.Pix[y*g.Stride+x] = uint8((77*red + 150*green + 29*blue) >> 8) // the weights of BT.601, in 256ths
 		}
 	}
 	return g

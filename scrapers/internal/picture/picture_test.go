@@ -39,7 +39,8 @@ func TestFind(t *testing.T) {
 	button(screen, 280, 44, "Exports", 225)
 	plain, lit := button(screen, 700, 500, "Export", 225), button(screen, 1850, 1058, "Export", 250)
 	matches, err := picture.Find(screen, anchor, picture.MatchScore)
-	OldEqual(t, "matches", []any{matches, err}, []any{[]picture.Match{{plain, 1}, {lit, 1}}, nil})
+	Must(t, err)
+	Equal(t, "matches", matches, []picture.Match{{Bounds: plain, Score: 1}, {Bounds: lit, Score: 1}})
 
 	near, _ := picture.Find(screen.SubImage(image.Rect(270, 40, 360, 70)), anchor, 0.5)
 	Equal(t, "the nearest", picture.Best(near).Bounds.Min, image.Pt(280, 44))

@@ -1,6 +1,7 @@
 package proof
 
 import (
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -12,14 +13,21 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// DateRange is the days that a recipe has given to the application. A zero end was not given.
+// DateRange is the first and last day that a recipe has given to the application. A zero end was not given.
 type DateRange struct{ From, To time.Time }
+
+// IsZero reports whether neither end was given.
+func (r DateRange) IsZero() bool { return r.From.IsZero() && r.To.IsZero() }
 
 const (
 	// maxStrayShare of the rows may lie outside the days asked for, as long hires that began earlier do.
 	maxStrayShare = 0.1
-	// busyDayRows is so many rows that the days on either side are not likely to have none.
+	// busyDayRows is so many rows on one day that the days on either side are not likely to have none.
 	busyDayRows = 20
+	// dayMargin is how many days the rows may reach past the range, or fall short of it.
+	dayMargin = 1
+	// weekMargin is how many days a roster of whole weeks may reach past the range.
+	weekMargin = 6
 )
 
 // wrongDatesCure is the cure for rows of the wrong dates.
@@ -34,72 +42,77 @@ type dateColumn struct {
 
 // Check compares a table with the days that were asked for. It does not know which column the
 // application filters by, nor the order of day and month, so any reading that fits will do.
-func (a DateRange) Check(proofs *List, sheet Sheet) error {
-	if a.From.IsZero() && a.To.IsZero() {
+func (r DateRange) Check(proofs *List, sheet Sheet) error {
+	if r.IsZero() {
 		return nil
 	}
-	columns := a.dateColumns(sheet)
+	columns := r.dateColumns(sheet)
 	for _, column := range columns {
-		if a.fits(column.days) {
-			a.addProof(proofs, column)
+		if r.fits(column.days) {
+			r.addProof(proofs, column)
 			return nil
 		}
 	}
 	// A grid with the days of a month for its header may have other dates, such as when licences expire.
 	if len(columns) == 0 || slices.ContainsFunc(sheet.Header, dayOfMonth.MatchString) {
-		proofs.Unproved("the table has no dates to check against %s", a)
+		proofs.Unproved("the table has no dates to check against %s", r)
 		return nil
 	}
-	nearest := slices.MaxFunc(columns, func(x, y dateColumn) int { return a.countWithin(x.days, 0) - a.countWithin(y.days, 0) })
-	return fault.Causef("the recipe asked for %s, but %s runs %s", a, nearest.name, describeDays(nearest.days)).
-		Curef("%s", wrongDatesCure)
+	nearest := slices.MaxFunc(columns, func(x, y dateColumn) int {
+		return r.countWithin(x.days, 0) - r.countWithin(y.days, 0)
+	})
+	cause := fmt.Errorf("the recipe asked for %s, but %s runs %s", r, nearest.name, describeDays(nearest.days))
+	return fault.WithCure(cause, wrongDatesCure)
 }
 
 // addProof counts the dates as proved only if the rows reach both ends. Days with no rows may be quiet ones.
-func (a DateRange) addProof(proofs *List, column dateColumn) {
-	startsLate := !a.From.IsZero() && column.days[0] > fleet.DayNumber(a.From)+1
-	endsEarly := !a.To.IsZero() && column.days[len(column.days)-1] < fleet.DayNumber(a.To)-1
+func (r DateRange) addProof(proofs *List, column dateColumn) {
+	startsLate := !r.From.IsZero() && column.days[0] > fleet.DayNumber(r.From)+dayMargin
+	endsEarly := !r.To.IsZero() && column.days[len(column.days)-1] < fleet.DayNumber(r.To)-dayMargin
 	if startsLate || endsEarly {
-		proofs.Unproved("the recipe asked for %s, and %s runs only %s", a, column.name, describeDays(column.days))
+		proofs.Unproved("the recipe asked for %s, and %s runs only %s", r, column.name, describeDays(column.days))
 		return
 	}
-	proofs.Proved("%s runs %s, and the recipe asked for %s", column.name, describeDays(column.days), a)
+	proofs.Proved("%s runs %s, and the recipe asked for %s", column.name, describeDays(column.days), r)
 }
 
 // Excludes reports whether a table, which may be one page of many, has dates and none that was asked for.
-func (a DateRange) Excludes(header []string, rows [][]string) bool {
-	if a.From.IsZero() && a.To.IsZero() {
+func (r DateRange) Excludes(header []string, rows [][]string) bool {
+	if r.IsZero() {
 		return false
 	}
-	columns := a.dateColumns(Sheet{Header: header, Rows: rows})
-	return len(columns) > 0 && !slices.ContainsFunc(columns, func(c dateColumn) bool { return a.mostlyWithin(c.days, 1) })
+	columns := r.dateColumns(Sheet{Header: header, Rows: rows})
+	inRange := func(column dateColumn) bool { return r.mostlyWithin(column.days, dayMargin) }
+	return len(columns) > 0 && !slices.ContainsFunc(columns, inRange)
 }
 
-func (a DateRange) fits(days []int) bool {
+// fits reports whether days, which are in order, can be the application's answer to r.
+func (r DateRange) fits(days []int) bool {
 	first, last := days[0], days[len(days)-1]
-	from, to := fleet.DayNumber(a.From), fleet.DayNumber(a.To)
-	bounded := !a.From.IsZero() && !a.To.IsZero()
-	if bounded && first == last && len(days) >= busyDayRows && first > from && first < to {
+	from, to := fleet.DayNumber(r.From), fleet.DayNumber(r.To)
+	hasBothEnds := !r.From.IsZero() && !r.To.IsZero()
+	isOneBusyDay := first == last && len(days) >= busyDayRows
+	if hasBothEnds && isOneBusyDay && first > from && first < to {
 		return false // the application is still showing one day, as it does by default
 	}
-	if a.mostlyWithin(days, 1) {
+	if r.mostlyWithin(days, dayMargin) {
 		return true
 	}
-	// Rosters come in whole weeks.
-	covers := (a.From.IsZero() || first <= from) && (a.To.IsZero() || last >= to)
-	return covers && a.mostlyWithin(days, 6)
+	coversRange := (r.From.IsZero() || first <= from) && (r.To.IsZero() || last >= to)
+	return coversRange && r.mostlyWithin(days, weekMargin)
 }
 
-func (a DateRange) mostlyWithin(days []int, margin int) bool {
-	strays := len(days) - a.countWithin(days, margin)
-	return a.countWithin(days, 0) > 0 && strays <= max(1, int(maxStrayShare*float64(len(days))))
+// mostlyWithin reports whether some day is in the range, and few are more than margin days outside it.
+func (r DateRange) mostlyWithin(days []int, margin int) bool {
+	strays := len(days) - r.countWithin(days, margin)
+	return r.countWithin(days, 0) > 0 && strays <= max(1, int(maxStrayShare*float64(len(days))))
 }
 
 // countWithin counts the days that were asked for, or are at most margin days from those.
-func (a DateRange) countWithin(days []int, margin int) (count int) {
+func (r DateRange) countWithin(days []int, margin int) (count int) {
 	for _, day := range days {
-		early := !a.From.IsZero() && day < fleet.DayNumber(a.From)-margin
-		late := !a.To.IsZero() && day > fleet.DayNumber(a.To)+margin
+		early := !r.From.IsZero() && day < fleet.DayNumber(r.From)-margin
+		late := !r.To.IsZero() && day > fleet.DayNumber(r.To)+margin
 		if !early && !late {
 			count++
 		}
@@ -109,8 +122,8 @@ func (a DateRange) countWithin(days []int, margin int) (count int) {
 
 // dateColumns returns each reading of each column that is mostly dates, and of the dates in the
 // header, where a grid has them.
-func (a DateRange) dateColumns(sheet Sheet) []dateColumn {
-	columns := a.readingsOf("its header", sheet.Header, sheet.IsWorkbook)
+func (r DateRange) dateColumns(sheet Sheet) []dateColumn {
+	columns := r.readingsOf("its header", sheet.Header, sheet.IsWorkbook)
 	for i, name := range sheet.Header {
 		var cells []string
 		for _, row := range sheet.Rows {
@@ -118,7 +131,7 @@ func (a DateRange) dateColumns(sheet Sheet) []dateColumn {
 				cells = append(cells, row[i])
 			}
 		}
-		for _, column := range a.readingsOf("the column "+words.Quote(name), cells, sheet.IsWorkbook) {
+		for _, column := range r.readingsOf("the column "+words.Quote(name), cells, sheet.IsWorkbook) {
 			if 2*len(column.days) > len(cells) {
 				columns = append(columns, column)
 			}
@@ -142,11 +155,12 @@ func mayBeDate(cell string, inWorkbook bool) bool {
 	return numericDate.MatchString(cell) || inWorkbook && dayCount.MatchString(cell)
 }
 
-func (a DateRange) readingsOf(name string, cells []string, inWorkbook bool) (columns []dateColumn) {
+// readingsOf reads the dates among cells in each order of day, month and year that gives any.
+func (r DateRange) readingsOf(name string, cells []string, inWorkbook bool) (columns []dateColumn) {
 	const sample = 50 // cells with no date among them, after which a column is given up
-	near := a.From
+	near := r.From
 	if near.IsZero() {
-		near = a.To
+		near = r.To
 	}
 	var stamps []timeparse.Stamp
 	for i, cell := range cells {
@@ -178,14 +192,14 @@ func (a DateRange) readingsOf(name string, cells []string, inWorkbook bool) (col
 
 const dayLayout = "2 Jan 2006"
 
-func (a DateRange) String() string {
+func (r DateRange) String() string {
 	switch {
-	case a.To.IsZero():
-		return "the days from " + a.From.Format(dayLayout)
-	case a.From.IsZero():
-		return "the days up to " + a.To.Format(dayLayout)
+	case r.To.IsZero():
+		return "the days from " + r.From.Format(dayLayout)
+	case r.From.IsZero():
+		return "the days up to " + r.To.Format(dayLayout)
 	}
-	return a.From.Format(dayLayout) + " to " + a.To.Format(dayLayout)
+	return r.From.Format(dayLayout) + " to " + r.To.Format(dayLayout)
 }
 
 func describeDays(days []int) string {

@@ -1,5 +1,9 @@
-// Package proof checks what a robot has read against what the application says of it, and against
-// what was asked for. It knows nothing of browsers or windows.
+// Package proof checks what a robot has read against what the application says of it, and against what was asked for.
+// It knows nothing of browsers or windows. There are three checks:
+//
+//   - total.go: are these all the rows? It reads totals such as "1 to 25 of 500" (sentences.go, phrases.go).
+//   - dates.go: are the rows of the dates that were asked for?
+//   - typed.go: does a field show what was typed into it?
 package proof
 
 import "fmt"

@@ -40,7 +40,8 @@ func TestOtherNumbersAreNoTotal(t *testing.T) {
 		"Sheet 1 of 3", "Step 1 of 3", "09:00 - 17:30", "Version 1.25.300", "Call 6500 1234", "Occupancy 25% of 100", "Bookings 2026",
 	} {
 		stated := proof.FindStated([]string{line}, firstPage)
-		OldEqual(t, line, []any{stated.Shortfall(firstPage), stated.Confirms(firstPage)}, []any{"", false})
+		Equal(t, "the shortfall by "+line, stated.Shortfall(firstPage), "")
+		Equal(t, "confirmed by "+line, stated.Confirms(firstPage), false)
 	}
 }
 

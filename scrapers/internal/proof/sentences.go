@@ -16,7 +16,9 @@ var (
 	notACount = regexp.MustCompile(
 		`\d+-\d+-\d+|\d+/\d+/\d+|\d{1,2}\.\d{1,2}\.\d{2,4}|\d+:\d\d\b|\p{Sc} ?[\d,.]+|[\d,.]+ ?[\p{Sc}%]`,
 	)
+	// rangeLink is what joins the ends of a range, as in "1 - 25" or "1 to 25".
 	rangeLink = regexp.MustCompile(`^\s*(?:[-–—~～]|\.\.|[\p{L}\p{M}]+(?: [\p{L}\p{M}]+)?)\s*$`)
+	// shareLink is what joins a part to its whole, as in "25 / 500" or "25 out of 500".
 	shareLink = regexp.MustCompile(`^\s*(?:/|[\p{L}\p{M}]+(?: [\p{L}\p{M}]+){0,3})\s*$`)
 )
 
@@ -27,7 +29,7 @@ const notACountMark = "¤"
 type sentence struct {
 	text    string
 	numbers []int
-	between []string // before each number, and after the last
+	between []string // the text before each number, and after the last
 }
 
 func parseSentence(line string) sentence {
@@ -41,6 +43,7 @@ func parseSentence(line string) sentence {
 	return s
 }
 
+// westernDigit turns Arabic, Persian, Devanagari, Thai and full-width digits into 0 to 9.
 func westernDigit(r rune) rune {
 	for _, zero := range "٠۰०๐０" {
 		if r >= zero && r <= zero+9 {
@@ -74,18 +77,19 @@ func (s sentence) totalFromRange(read Progress) (total int, ok bool) {
 	return 0, false
 }
 
+// isRangeOfRows reports whether "first to last of total" can be about the rows that were read.
 func isRangeOfRows(first, last, total int, read Progress) bool {
-	follows := first == read.Rows-read.RowsOnPage+1
+	followsLastPage := first == read.Rows-read.RowsOnPage+1
 	// The last page may be stated in full, as 51 to 75 of 57.
-	if isDayAndYear(last, total) || total < first || total < last && !follows {
+	if isDayAndYear(last, total) || total < first || total < last && !followsLastPage {
 		return false
 	}
-	span := last - first + 1
-	fitsPage := span <= read.RowsOnPage && span >= read.RowsOnPage-maxNonDataRows
+	length := last - first + 1
+	fitsPage := length <= read.RowsOnPage && length >= read.RowsOnPage-maxNonDataRows
 	// A grid that scrolls states the rows in view, which are fewer than those drawn.
-	inView := total >= 100 && last <= read.Rows && total >= read.Rows
-	isPageSize := span >= 10 && span%5 == 0
-	return fitsPage || inView || follows && (isPageSize || total == last || read.Rows == 0)
+	isRowsInView := total >= 100 && last <= read.Rows && total >= read.Rows
+	isPageSize := length >= 10 && length%5 == 0
+	return fitsPage || isRowsInView || followsLastPage && (isPageSize || total == last || read.Rows == 0)
 }
 
 func isYear(n int) bool { return n >= 2000 && n <= 2100 }
@@ -111,7 +115,8 @@ func (s sentence) totalFromCount(Progress) (total int, ok bool) {
 	}
 	total = s.numbers[0]
 	isTitle := isYear(total) && strings.Contains(s.text, strconv.Itoa(total)) // Bookings 2026
-	return total, !isTitle && namesRowsOrTotal.MatchString(fleet.Fold(rest)) && onlyCountWords.MatchString(fleet.Fold(rest))
+	folded := fleet.Fold(rest)
+	return total, !isTitle && namesRowsOrTotal.MatchString(folded) && onlyCountWords.MatchString(folded)
 }
 
 // pageNumbers reads "Page 2 of 5", and a bare "2 / 5" that names the page that has been reached.
@@ -125,7 +130,7 @@ func (s sentence) pageNumbers(read Progress) (page, pages int, ok bool) {
 		return 0, 0, false
 	}
 	named := namesPages.MatchString(fleet.Fold(before + link))
-	const inAll = "共" // which Chinese says of pages as of rows
+	const inAll = "共" // Chinese uses this word for a total of pages too, so it is no sign of rows
 	countsRows := namesRowsOrTotal.MatchString(strings.ReplaceAll(fleet.Fold(link+after), inAll, ""))
 	bare := strings.TrimSpace(before+after) == "" && page == read.Page && read.RowsOnPage != page
 	return page, pages, named && !countsRows || bare

@@ -9,19 +9,22 @@ import (
 
 // Progress is how much of a table has been read.
 type Progress struct {
-	Rows       int // in all, so far
-	RowsOnPage int // of those, on the page that is shown
+	Rows       int // on all pages so far
+	RowsOnPage int // on the page that is shown
 	Page       int // counting from 1
 }
 
-// StatedSize is what an application says of the size of a table.
+// StatedSize is what an application says of the size of a table. Each text is blank where the application says nothing
+// of that kind, and its numbers then mean nothing.
 type StatedSize struct {
-	Rows           int
-	RowsText       string // the words that gave Rows; blank where nothing did
-	Page           int
-	Pages          int
-	PagesText      string
-	TruncationText string // that say that the table is not whole
+	Rows     int
+	RowsText string // such as "1 to 25 of 500"
+
+	Page      int
+	Pages     int
+	PagesText string // such as "Page 2 of 5"
+
+	TruncationText string // such as "Only the first 100 results are shown"
 }
 
 // maxNonDataRows is how many rows of a page may be headings or sums, which a stated range does not count.
@@ -61,8 +64,8 @@ func FindStated(lines []string, read Progress) StatedSize {
 	return stated
 }
 
-// shouldSwitchTo chooses among several totals. One that the rows meet exactly is this table's, and otherwise
-// the largest may be.
+// shouldSwitchTo chooses between the total in s and another on the same page. A total that equals the rows that were
+// read is this table's. Otherwise the largest is the safest to assume.
 func (s StatedSize) shouldSwitchTo(total int, read Progress) bool {
 	if s.RowsText == "" {
 		return true
@@ -70,7 +73,8 @@ func (s StatedSize) shouldSwitchTo(total int, read Progress) bool {
 	return s.Rows != read.Rows && (total == read.Rows || total > s.Rows)
 }
 
-// ParseNamedTotal takes words that a recipe has named as the total. Their largest number is that.
+// ParseNamedTotal reads the text that a recipe names as the total, and takes its largest number. It reports false if
+// the text has none.
 func ParseNamedTotal(text string) (StatedSize, bool) {
 	numbers := parseSentence(text).numbers
 	if len(numbers) == 0 {
@@ -90,7 +94,8 @@ func (s StatedSize) Shortfall(read Progress) string {
 	case s.RowsText != "" && read.Rows == s.Rows:
 		return ""
 	case s.PagesText != "" && read.Page < s.Pages:
-		return fmt.Sprintf("only %d of its %d pages were read (it says %s)", read.Page, s.Pages, words.Quote(s.PagesText))
+		return fmt.Sprintf("only %d of its %d pages were read (it says %s)",
+			read.Page, s.Pages, words.Quote(s.PagesText))
 	}
 	return ""
 }
@@ -105,7 +110,7 @@ func (s StatedSize) confirmsRows(read Progress) bool {
 	return s.RowsText != "" && read.Rows >= s.Rows && read.Rows-s.Rows <= maxNonDataRows*read.Page
 }
 
-// AddProof adds to proofs what s shows of a table that does not fall short of it.
+// AddProof notes in proofs whether s confirms the rows that were read. It is for a table that has no Shortfall.
 func (s StatedSize) AddProof(proofs *List, read Progress) {
 	rows := words.Count(read.Rows, "row")
 	switch {
@@ -118,8 +123,9 @@ func (s StatedSize) AddProof(proofs *List, read Progress) {
 	}
 }
 
-// CountRows counts the rows of data under a header: not headings, notices or repeats of the header.
-// A heading or a notice has one cell. So may the rows themselves, if they are many and none has more.
+// CountRows counts the rows of data under a header: not headings, notices or repeats of the header. A row with one
+// filled cell is taken for a heading or a notice, unless the header has one too, or there are many such rows and no
+// wider ones.
 func CountRows(header []string, rows [][]string) int {
 	var wide, narrow int
 	for _, row := range rows {

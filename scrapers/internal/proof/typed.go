@@ -25,11 +25,14 @@ func ReadsBack(typed, shown string, days []time.Time) bool {
 		return !strings.ContainsAny(shown, "0123456789") && !strings.ContainsFunc(fleet.Fold(shown), isNotPlaceholder)
 	}
 	given, got := tokens(typed), tokens(shown)
+	sameLetters := fleet.Fold(typed) == fleet.Fold(shown)
+	sameTokens := len(given) > 0 && slices.Equal(given, got)
 	switch {
-	case fleet.Fold(typed) == fleet.Fold(shown) && len(days) == 0, len(given) > 0 && slices.Equal(given, got):
+	case sameTokens, sameLetters && len(days) == 0:
 		return true
 	case len(days) == 1:
-		return len(given) == 1 && fleet.Fold(typed) == fleet.Fold(shown) || sameMoment(typed, shown, days[0])
+		// A mask adds separators to a date that was typed without any.
+		return len(given) == 1 && sameLetters || sameMoment(typed, shown, days[0])
 	case len(days) > 1:
 		return slices.Equal(numbersOf(given), numbersOf(got))
 	}
@@ -44,6 +47,7 @@ func ReadsBack(typed, shown string, days []time.Time) bool {
 // isNotPlaceholder tells text from what an empty masked field shows, such as dd/mm/yyyy.
 func isNotPlaceholder(r rune) bool { return !strings.ContainsRune("dmyhjta_/-.: ", r) }
 
+// tokens returns the words and numbers of text, in lower case and without leading zeros.
 func tokens(text string) []string {
 	all := wordOrNumber.FindAllString(strings.ToLower(text), -1)
 	for i := range all {

@@ -23,11 +23,17 @@ type Target struct {
 
 // String names the target as a message would.
 func (t Target) String() string {
-	for _, way := range [...][2]string{
-		{"label", t.Label}, {"css", t.CSS}, {"picture", t.Picture}, {"file", t.File}, {"text", t.Text}, {"window", t.Window},
-	} {
-		if way[1] != "" {
-			return fmt.Sprintf(`%s "%s"`, way[0], way[1])
+	ways := []struct{ key, value string }{
+		{"label", t.Label},
+		{"css", t.CSS},
+		{"picture", t.Picture},
+		{"file", t.File},
+		{"text", t.Text},
+		{"window", t.Window},
+	}
+	for _, way := range ways {
+		if way.value != "" {
+			return fmt.Sprintf(`%s "%s"`, way.key, way.value)
 		}
 	}
 	if len(t.At) == 2 {
@@ -54,35 +60,54 @@ type Args struct {
 	For      time.Duration `yaml:"for" range:"1ms..1h" doc:"How long to pause."`
 }
 
-// keysGiven lists the keys that have a value.
+// keysGiven lists the YAML keys that have a value.
 func (a *Args) keysGiven() []string {
 	var keys []string
 	value := reflect.ValueOf(a).Elem()
 	for _, field := range reflect.VisibleFields(value.Type()) {
-		if key := field.Tag.Get("yaml"); key != "" && key[0] != ',' && !value.FieldByIndex(field.Index).IsZero() {
+		key := field.Tag.Get("yaml")
+		isKey := key != "" && !strings.HasPrefix(key, ",")
+		if isKey && !value.FieldByIndex(field.Index).IsZero() {
 			keys = append(keys, key)
 		}
 	}
 	return keys
 }
 
+// expandShortForm moves a lone value, or a bare list, to the field of key. It reports whether the value fits there.
 func (a *Args) expandShortForm(key string) bool {
-	short := a.Short
+	values := a.Short
 	a.Short = nil
-	text := map[string]*string{"url": &a.URL, "text": &a.Text, "label": &a.Label, "css": &a.CSS, "window": &a.Window, "file": &a.File}[key]
 	switch {
 	case key == "keys":
-		a.Keys = short
-	case key == "for" && len(short) == 1:
+		a.Keys = values
+		return true
+	case key == "command" && len(values) > 1:
+		a.Command = values
+		return true
+	case len(values) != 1:
+		return false
+	}
+
+	switch value := values[0]; key {
+	case "for":
 		var err error
-		a.For, err = time.ParseDuration(short[0])
+		a.For, err = time.ParseDuration(value)
 		return err == nil && a.For > 0
-	case key == "command" && len(short) == 1:
-		a.Command = splitCommand(short[0])
-	case key == "command":
-		a.Command = short
-	case text != nil && len(short) == 1:
-		*text = short[0]
+	case "command":
+		a.Command = splitCommand(value)
+	case "url":
+		a.URL = value
+	case "text":
+		a.Text = value
+	case "label":
+		a.Label = value
+	case "css":
+		a.CSS = value
+	case "window":
+		a.Window = value
+	case "file":
+		a.File = value
 	default:
 		return false
 	}
@@ -101,7 +126,8 @@ func splitCommand(line string) []string {
 	return args
 }
 
-// TargetFor returns the part of the arguments that says where to act. In fill, text is what to type.
+// TargetFor returns the part of the arguments that says where an action acts. In fill and type, text is no part of
+// that: it is what to type.
 func (a *Args) TargetFor(action string) Target {
 	t := a.Target
 	if action == "fill" || action == "type" {
@@ -119,8 +145,16 @@ func (a *Args) expandableTexts() []*string {
 	return texts
 }
 
-// otherTargets returns the other things that a step looks for, beside the one that it acts on.
+// otherTargets returns the fields for what a step looks for beside the thing that it acts on. They may hold nil.
 func (a *Args) otherTargets() []**Target { return []**Target{&a.Next, &a.Total} }
 
 // IgnoresTotal reports whether the step says total: none.
 func (a *Args) IgnoresTotal() bool { return a.Total != nil && strings.EqualFold(a.Total.Text, "none") }
+
+// NamesTotal reports whether the step says where the application states its total.
+func (a *Args) NamesTotal() bool { return a.Total != nil && !a.IgnoresTotal() }
+
+// IsWebAddress reports whether a browser can be sent to address.
+func IsWebAddress(address string) bool {
+	return strings.HasPrefix(address, "http://") || strings.HasPrefix(address, "https://")
+}

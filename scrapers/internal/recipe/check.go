@@ -14,6 +14,8 @@ import (
 	"github.com/limobot/limobot/internal/sys/secret"
 )
 
+// checker notes a recipe's faults in its file, each under the key that is at fault. On the way it completes the recipe:
+// it sets each step's Action and Args, and expands short forms.
 type checker struct {
 	*Recipe
 	file *yamlfile.File
@@ -21,12 +23,7 @@ type checker struct {
 
 func (c checker) check() {
 	if c.Kind == "" {
-		c.Kind = Web
-		c.Walk(func(s *Step) {
-			if s.Launch != nil || s.Attach != nil {
-				c.Kind = Desktop
-			}
-		})
+		c.Kind = c.guessKind()
 	}
 	c.checkSteps("login", c.Login)
 	c.checkSteps("steps", c.Steps)
@@ -35,14 +32,30 @@ func (c checker) check() {
 	if err := checkFormat(c.DateFormat); err != nil {
 		c.file.Fail("date_format", "%v", err)
 	}
-	if c.file.Err() != nil {
-		return
+	if c.file.Err() == nil {
+		c.checkStartAndEnd()
 	}
-	yields := func(s Step) bool { return s.YieldsTable(c.Kind) }
-	first := slices.Concat(c.Login, c.Steps, []Step{{}})[0].Action
+}
+
+func (c checker) guessKind() Kind {
+	if c.hasStep(func(s *Step) bool { return s.Launch != nil || s.Attach != nil }) {
+		return Desktop
+	}
+	return Web
+}
+
+// checkStartAndEnd checks that the steps start at a page or a program, and yield a table.
+func (c checker) checkStartAndEnd() {
+	lacksTable := !c.isDraft && !slices.ContainsFunc(c.Steps, func(s Step) bool { return s.YieldsTable(c.Kind) })
+	first := ""
+	if steps := slices.Concat(c.Login, c.Steps); len(steps) > 0 {
+		first = steps[0].Action
+	}
 	switch {
-	case !c.isDraft && !slices.ContainsFunc(c.Steps, yields):
-		c.file.Fail("steps", "yield no table; end them with %s", map[Kind]string{Web: "download or table", Desktop: "read or clipboard"}[c.Kind])
+	case lacksTable && c.Kind == Web:
+		c.file.Fail("steps", "yield no table; end them with download or table")
+	case lacksTable:
+		c.file.Fail("steps", "yield no table; end them with read or clipboard")
 	case c.Kind == Web && first != "open":
 		c.file.Fail("steps", "do not start at a page; make the first step open: ADDRESS")
 	case c.Kind == Desktop && first != "launch" && first != "attach" && first != "":
@@ -55,9 +68,11 @@ func (c checker) checkSite() {
 		c.file.Fail("site", "is for web recipes; remove it")
 	}
 	if strings.Contains(c.Site.Proxy, "@") || secret.Has(c.Site.Proxy) {
-		c.file.Fail("site.proxy", "would show a login in the list of processes; give only the address, and the login as site.proxy_auth")
+		c.file.Fail("site.proxy",
+			"would show a login in the list of processes; give only the address, and the login as site.proxy_auth")
 	}
-	if c.Site.CAFile = yamlfile.Resolve(c.Dir(), c.Site.CAFile); c.Site.CAFile != "" {
+	c.Site.CAFile = yamlfile.Resolve(c.Dir(), c.Site.CAFile)
+	if c.Site.CAFile != "" {
 		c.checkExists("site.ca_file", c.Site.CAFile)
 	}
 }
@@ -68,7 +83,8 @@ func (c checker) checkDismissals() {
 		return
 	}
 	for i := range c.Dismiss {
-		key, d := fmt.Sprintf("dismiss[%d]", i), &c.Dismiss[i]
+		key := fmt.Sprintf("dismiss[%d]", i)
+		d := &c.Dismiss[i]
 		d.Window = cmp.Or(d.Window, d.Short)
 		if d.Window == "" {
 			c.file.Fail(key, "names no dialog; give part of its title as window")
@@ -96,120 +112,126 @@ func (c checker) checkExists(key, path string) {
 
 func (c checker) checkSteps(section string, steps []Step) {
 	for i := range steps {
-		key, s := fmt.Sprintf("%s[%d]", section, i), &steps[i]
-		if s.If != nil {
-			c.checkTarget(key+".if", "if", s.If)
-		}
-		c.checkSteps(key+".then", s.Then)
-		switch typed := c.typedActions(key, s); {
-		case len(typed) > 1:
-			c.file.Fail(key, "has %s; start each action on its own line with a dash", words.And(typed))
-		case len(s.Then) > 0 && (s.If == nil || len(typed) > 0):
-			c.file.Fail(key+".then", "belongs beside an if, in place of an action")
-		case len(typed) == 1:
-			c.checkAction(key+"."+typed[0], typed[0], s)
-		case len(s.Then) == 0:
-			c.file.Fail(key, "does nothing; %s", words.Suggest(s.Bare, c.actions()))
-		}
+		c.checkStep(fmt.Sprintf("%s[%d]", section, i), &steps[i])
 	}
 }
 
-// typedActions lists the step's action keys, and takes the arguments of the last.
+func (c checker) checkStep(key string, s *Step) {
+	c.checkTarget(key, "if", s.If)
+	c.checkSteps(key+".then", s.Then)
+
+	typed := c.typedActions(key, s)
+	switch {
+	case len(typed) > 1:
+		c.file.Fail(key, "has %s; start each action on its own line with a dash", words.And(typed))
+	case len(s.Then) > 0 && (s.If == nil || len(typed) > 0):
+		c.file.Fail(key+".then", "belongs beside an if, in place of an action")
+	case len(typed) == 1:
+		c.checkAction(key+"."+typed[0], typed[0], s)
+	case len(s.Then) == 0:
+		c.file.Fail(key, "does nothing; %s", words.Suggest(s.Bare, Actions(c.Kind)))
+	}
+}
+
+// typedActions lists the action keys that the step has in the file, and copies the last one's arguments to s.Args.
 func (c checker) typedActions(key string, s *Step) (typed []string) {
-	keys := reflect.ValueOf(s.actionKeys)
-	for field, value := range keys.Fields() {
-		if name := field.Tag.Get("yaml"); c.file.Has(key+"."+name) || fleet.Fold(s.Bare) == name {
-			if typed = append(typed, name); !value.IsNil() {
-				s.Args, _ = reflect.TypeAssert[Args](value.Elem())
-			}
+	for field, args := range reflect.ValueOf(s.actionKeys).Fields() {
+		name := field.Tag.Get("yaml")
+		if !c.file.Has(key+"."+name) && fleet.Fold(s.Bare) != name {
+			continue
+		}
+		typed = append(typed, name)
+		if !args.IsNil() {
+			s.Args, _ = reflect.TypeAssert[Args](args.Elem())
 		}
 	}
 	return typed
 }
 
-func (c checker) actions() []string {
-	var names []string
-	for name := range syntaxOf[c.Kind] {
-		if name != "if" && name != "next" && name != "total" {
-			names = append(names, name)
-		}
-	}
-	slices.Sort(names)
-	return names
-}
-
 func (c checker) checkAction(key, typed string, s *Step) {
-	if s.Action = typed; synonyms[typed] != "" {
-		s.Action = synonyms[typed]
-	}
-	if _, ok := syntaxOf[c.Kind][s.Action]; !ok {
-		c.file.Fail(key, "is not a step of %s recipes; use %s", c.Kind, words.Or(c.actions()))
+	s.Action = cmp.Or(synonyms[typed], typed)
+	rules, known := syntaxOf[c.Kind][s.Action]
+	if !known {
+		c.file.Fail(key, "is not a step of %s recipes; use %s", c.Kind, words.Or(Actions(c.Kind)))
 		return
 	}
-	a := &s.Args
-	if s.Action == "select" && a.Option == "" {
-		a.Option, a.Text = a.Text, ""
+
+	args := &s.Args
+	if s.Action == "select" && args.Option == "" { // text is accepted for option
+		args.Option = args.Text
+		args.Text = ""
 	}
-	if !c.checkArgs(key, s.Action, a) {
+	if !c.checkArgs(key, s.Action, rules, args) {
 		return
 	}
-	if a.Next != nil {
-		c.checkTarget(key+".next", "next", a.Next)
-	}
-	if a.Total != nil {
-		c.checkTarget(key+".total", "total", a.Total)
-	}
-	c.checkKeys(key, a.Keys)
+	c.checkTarget(key, "next", args.Next)
+	c.checkTarget(key, "total", args.Total)
+	c.checkKeys(key, args.Keys)
+	c.checkSpecialRules(key, s.Action, args)
+}
+
+// checkSpecialRules has the rules that a syntax cannot express.
+func (c checker) checkSpecialRules(key, action string, args *Args) {
+	needsPlace := c.Kind == Desktop && (action == "click" || action == "fill")
 	switch {
-	case a.Optional && a.Next == nil && !a.Gone && s.Action != "download":
-		c.file.Fail(key+".optional", "goes only with next, gone or download; to skip a step when something is not there, use if")
-	case s.Action == "open" && !strings.HasPrefix(a.URL, "${") && !strings.HasPrefix(a.URL, "http://") && !strings.HasPrefix(a.URL, "https://"):
-		c.file.Fail(key, "is %s; start the address with https:// or http://", words.Quote(a.URL))
-	case c.Kind == Desktop && (s.Action == "click" || s.Action == "fill") && a.TargetFor(s.Action).String() == "":
+	case args.Optional && args.Next == nil && !args.Gone && action != "download":
+		c.file.Fail(key+".optional",
+			"goes only with next, gone or download; to skip a step when something is not there, use if")
+	case action == "open" && !strings.HasPrefix(args.URL, "${") && !IsWebAddress(args.URL):
+		c.file.Fail(key, "is %s; start the address with https:// or http://", words.Quote(args.URL))
+	case needsPlace && args.TargetFor(action).String() == "":
 		c.file.Fail(key, "does not say where; give picture, label, text or at")
-	case slices.ContainsFunc(a.Command, holdsSecret):
-		c.file.Fail(key, "has a variable that would show in the list of processes; type secrets into the program's login dialog")
+	case slices.ContainsFunc(args.Command, holdsSecret):
+		c.file.Fail(key,
+			"has a variable that would show in the list of processes; type secrets into the program's login dialog")
 	}
 }
 
-func (c checker) checkTarget(key, action string, t *Target) {
-	a := Args{Target: *t}
-	c.checkArgs(key, action, &a)
-	*t = a.Target
+// checkTarget checks the if, next or total under parentKey. A nil target was not given.
+func (c checker) checkTarget(parentKey, name string, target *Target) {
+	if target == nil {
+		return
+	}
+	args := Args{Target: *target}
+	c.checkArgs(parentKey+"."+name, name, targetSyntaxOf[c.Kind][name], &args)
+	*target = args.Target
 }
 
-// checkArgs spells out a lone value, and reports whether the arguments fit the action's form.
-func (c checker) checkArgs(key, action string, a *Args) bool {
-	f := syntaxOf[c.Kind][action]
-	allowed := slices.DeleteFunc(strings.Fields(f.oneOf+" "+f.needs+" "+f.also), func(name string) bool { return name == "-" })
-	if len(a.Short) > 0 && !a.expandShortForm(f.short) {
+// checkArgs expands a short form, and reports whether the arguments fit the action's syntax.
+func (c checker) checkArgs(key, action string, rules syntax, args *Args) bool {
+	allowed := rules.allowedKeys()
+	if len(args.Short) > 0 && !args.expandShortForm(rules.short) {
 		if action == "pause" {
 			c.file.Fail(key, "is not a length of time; write it like 2s or 500ms")
 			return false
 		}
-		c.file.Fail(key, "cannot take a lone value or a list; write it as {%s: ...}, with keys from %s", allowed[0], words.And(allowed))
+		c.file.Fail(key, "cannot take a lone value or a list; write it as {%s: ...}, with keys from %s",
+			allowed[0], words.And(allowed))
 		return false
 	}
-	given := a.keysGiven()
-	if c.file.Has(key+".text") && action == "fill" && a.Text == "" {
-		given = append(given, "text") // to empty the field
+
+	given := args.keysGiven()
+	if action == "fill" && args.Text == "" && c.file.Has(key+".text") {
+		given = append(given, "text") // a blank text empties the field
 	}
-	chosen := slices.DeleteFunc(strings.Fields(f.oneOf), func(name string) bool { return !slices.Contains(given, name) })
-	choices := strings.Fields(strings.TrimSuffix(f.oneOf, "-"))
+	choices := strings.Fields(rules.oneOf)
+	chosen := slices.DeleteFunc(slices.Clone(choices), func(name string) bool { return !slices.Contains(given, name) })
 	extra := slices.IndexFunc(given, func(name string) bool { return !slices.Contains(allowed, name) })
+
 	switch {
 	case extra >= 0:
-		c.file.Fail(key+"."+given[extra], "does not go with %s in a %s recipe; use %s", action, c.Kind, words.Or(allowed))
-	case f.needs != "" && !slices.Contains(given, f.needs):
-		c.file.Fail(key, "has no %s; add it", f.needs)
+		c.file.Fail(key+"."+given[extra], "does not go with %s in a %s recipe; use %s",
+			action, c.Kind, words.Or(allowed))
+	case rules.required != "" && !slices.Contains(given, rules.required):
+		c.file.Fail(key, "has no %s; add it", rules.required)
 	case len(chosen) > 1:
 		c.file.Fail(key, "has %s; keep one", words.And(chosen))
-	case len(chosen) == 0 && f.oneOf != "" && !strings.HasSuffix(f.oneOf, "-"):
+	case len(chosen) == 0 && len(choices) > 0 && !rules.orNone:
 		c.file.Fail(key, "does not say what to find; give %s, in quotes if it starts with #", words.Or(choices))
-	case a.At != nil && len(a.At) != 2:
+	case args.At != nil && len(args.At) != 2:
 		c.file.Fail(key+".at", "is not a point; write it as [x, y]")
 	default:
-		c.checkValues(key, a)
+		c.checkValues(key, args)
 		return true
 	}
 	return false

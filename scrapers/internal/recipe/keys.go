@@ -1,6 +1,8 @@
 package recipe
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -16,8 +18,8 @@ type Chord struct {
 }
 
 var (
-	keyNames = strings.Fields("enter tab escape space backspace delete insert up down left right home end pageup pagedown menu " +
-		"f1 f2 f3 f4 f5 f6 f7 f8 f9 f10 f11 f12")
+	keyNames = strings.Fields(`enter tab escape space backspace delete insert up down left right home end
+		pageup pagedown menu f1 f2 f3 f4 f5 f6 f7 f8 f9 f10 f11 f12`)
 	modifierNames = []string{"ctrl", "alt", "shift", "cmd"}
 	keyAliases    = map[string]string{
 		"return": "enter", "esc": "escape", "del": "delete", "ins": "insert", "pgup": "pageup", "pgdn": "pagedown",
@@ -28,33 +30,38 @@ var (
 // ParseChord reads a key such as "Enter" or "Ctrl+Shift+S". A letter by itself keeps its case. After a
 // modifier it does not, since menus print Ctrl+S for ctrl and a small s.
 func ParseChord(text string) (Chord, error) {
-	if utf8.RuneCountInString(text) == 1 && text != " " {
-		return Chord{Key: text}, nil
-	}
 	if text == " " {
 		return Chord{Key: "space"}, nil
 	}
-	parts := strings.Split(strings.ToLower(strings.ReplaceAll(text, " ", "")), "+")
-	if strings.HasSuffix(text, "++") {
-		parts = append(parts[:len(parts)-2], "+")
+	if utf8.RuneCountInString(text) == 1 {
+		return Chord{Key: text}, nil
 	}
-	var chord Chord
-	for i, part := range parts {
-		if part = strings.TrimPrefix(part, "arrow"); keyAliases[part] != "" {
-			part = keyAliases[part]
-		}
-		switch last := i == len(parts)-1; {
-		case !last && slices.Contains(modifierNames, part):
-			chord.Modifiers = append(chord.Modifiers, part)
-		case !last:
-			return chord, fault.Causef("has %s, in which %s is not ctrl, alt, shift or cmd", words.Quote(text), words.Quote(part)).
+
+	names := splitChord(text)
+	modifiers, key := names[:len(names)-1], names[len(names)-1]
+	for _, name := range modifiers {
+		if !slices.Contains(modifierNames, name) {
+			return Chord{}, fault.Causef("has %s, in which %s is not ctrl, alt, shift or cmd",
+				words.Quote(text), words.Quote(name)).
 				Curef("list keys as [alt+f, s]")
-		case utf8.RuneCountInString(part) == 1 || slices.Contains(keyNames, part) || part == "alt":
-			chord.Key = part
-		default:
-			return chord, fault.Causef("has %s, which is no key (type enters text)", words.Quote(text)).
-				Curef("%s", words.Suggest(part, keyNames))
 		}
 	}
-	return chord, nil
+	if utf8.RuneCountInString(key) != 1 && !slices.Contains(keyNames, key) && key != "alt" {
+		cause := fmt.Errorf("has %s, which is no key (type enters text)", words.Quote(text))
+		return Chord{}, fault.WithCure(cause, words.Suggest(key, keyNames))
+	}
+	return Chord{Key: key, Modifiers: modifiers}, nil
+}
+
+// splitChord returns the standard names of the keys in a text such as "Control+ArrowUp". There is at least one.
+func splitChord(text string) []string {
+	names := strings.Split(strings.ToLower(strings.ReplaceAll(text, " ", "")), "+")
+	if strings.HasSuffix(text, "++") { // the last key is the plus sign itself
+		names = append(names[:len(names)-2], "+")
+	}
+	for i, name := range names {
+		name = strings.TrimPrefix(name, "arrow")
+		names[i] = cmp.Or(keyAliases[name], name)
+	}
+	return names
 }

@@ -6,48 +6,21 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"strings"
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/table"
-	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 
-// ErrLoggedOut is a robot's word that a login that had worked has expired.
-var ErrLoggedOut = errors.New("the login expired")
-
 // maxRenewals is how often one chunk may log in again.
-const maxRenewals = 2
-
-// Robot carries out steps whose variables are filled in.
-type Robot interface {
-	// Do performs a step, within step.Timeout, and returns the table if the step yields one. It adds
-	// the checks that it made to proofs.
-	Do(ctx context.Context, step Step, proofs *proof.List) (*table.Export, error)
-	// Present reports whether target is there or appears within that time.
-	Present(ctx context.Context, target Target, within time.Duration) (bool, error)
-	// Reset forgets the login and the open pages or programs.
-	Reset(ctx context.Context) error
-	// Evidence shows what the robot sees.
-	Evidence(ctx context.Context) fault.Evidence
-	// Picture is a PNG of what the robot sees, with secrets masked, or nil. It disturbs nothing.
-	Picture(ctx context.Context) []byte
-}
-
-// SessionKeeper is a robot whose login can outlast the run.
-type SessionKeeper interface {
-	// SaveSession stores the login for later runs. finished is set once the table has been read.
-	SaveSession(ctx context.Context, finished bool) error
-	// LoggedIn notes the site's storage before the recipe filters and turns pages, which a site may
-	// store too.
-	LoggedIn(ctx context.Context)
-	// DropSession makes the next Reset start without the stored login. It reports false if that
-	// cannot help.
-	DropSession() bool
-}
+const (
+	// maxRenewals is how often one chunk may log in again.
+	maxRenewals = 2
+	// pictureTimeout is how long a robot has to take a picture or gather evidence.
+	pictureTimeout = 10 * time.Second
+)
 
 // Request says which dates to fetch.
 type Request struct {
@@ -65,66 +38,75 @@ type Request struct {
 
 // Play runs the recipe, once for each chunk of the dates, and returns the tables and what was proved
 // of them. Files go in scratch. A failure names the recipe's line and carries the robot's evidence.
-func (r *Recipe) Play(ctx context.Context, robot Robot, request Request, scratch string) ([]table.Export, proof.List, error) {
-	p := player{expander: expander{recipe: r, request: request}, robot: robot, scratch: scratch}
+func (r *Recipe) Play(
+	ctx context.Context, robot Robot, request Request, scratch string,
+) ([]table.Export, proof.List, error) {
+	p := player{expander: expander{recipe: r}, robot: robot, scratch: scratch}
 	var exports []table.Export
 	var proofs proof.List
 	for _, chunk := range r.chunks(request) {
 		p.request = chunk
-		yielded, err := p.playChunk(ctx)
+		export, err := p.playChunk(ctx)
 		if err != nil {
-			// The deadline may be what failed, and the evidence is wanted most then.
-			looking, cancel := context.WithTimeout(context.WithoutCancel(ctx), 10*time.Second)
-			defer cancel()
-			return nil, nil, fault.WithEvidence(err, robot.Evidence(looking))
+			return nil, nil, fault.WithEvidence(err, gatherEvidence(ctx, robot))
 		}
-		exports, proofs = append(exports, yielded), append(proofs, p.proofs...)
+		exports = append(exports, export)
+		proofs = append(proofs, p.proofs...)
 	}
 	return exports, proofs, nil
 }
 
-func (r *Recipe) chunks(whole Request) []Request {
-	days := int(r.Chunk / (24 * time.Hour))
-	var chunks []Request
-	for days > 0 && fleet.AddDays(whole.From, days-1).Before(whole.To) {
-		chunk := whole
-		chunk.To, whole.From = fleet.AddDays(whole.From, days-1), fleet.AddDays(whole.From, days)
-		chunks = append(chunks, chunk)
-	}
-	return append(chunks, whole)
+// gatherEvidence ignores ctx's deadline. That may be what failed, and the evidence is wanted most then.
+func gatherEvidence(ctx context.Context, robot Robot) fault.Evidence {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), pictureTimeout)
+	defer cancel()
+	return robot.Evidence(ctx)
 }
 
+// chunks splits a request into requests of at most r.Chunk each.
+func (r *Recipe) chunks(request Request) []Request {
+	days := int(r.Chunk / (24 * time.Hour))
+	var chunks []Request
+	rest := request
+	for days > 0 && fleet.AddDays(rest.From, days-1).Before(rest.To) {
+		chunk := rest
+		chunk.To = fleet.AddDays(rest.From, days-1)
+		chunks = append(chunks, chunk)
+		rest.From = fleet.AddDays(rest.From, days)
+	}
+	return append(chunks, rest)
+}
+
+// player is one run of a recipe.
 type player struct {
 	expander
 	robot     Robot
 	scratch   string
-	robotUsed bool // the robot has state that a fresh start must clear
+	robotUsed bool // the robot must be reset before it logs in again
 	loggedIn  bool
+
+	// What the current attempt has gathered.
 	export    *table.Export
 	proofs    proof.List
 	requested proof.DateRange
 }
 
-// playChunk starts again from the login when that expires, since the filters that earlier steps
-// set went with it.
+// playChunk fetches the table for p.request. If the login expires, it logs in and plays every step again, since the
+// filters that earlier steps set were lost with the login.
 func (p *player) playChunk(ctx context.Context) (table.Export, error) {
 	for renewals := 0; ; renewals++ {
 		err := p.attempt(ctx)
-		if p.dropsSession(ctx, err) {
+		if err != nil && p.dropSessionAfter(ctx, err) {
 			p.loggedIn = false
 			err = p.attempt(ctx)
 		}
-		switch {
-		case err == nil && p.recipe.isDraft:
-			return table.Export{}, nil
-		case err == nil && p.export == nil:
-			return table.Export{}, fault.Causef("%s: the step that yields the table was skipped", p.recipe.Path).
-				Curef("check its if")
-		case err == nil:
-			return *p.export, p.saveSession(ctx, true)
-		case !errors.Is(err, ErrLoggedOut):
+		if err == nil {
+			return p.finishChunk(ctx)
+		}
+		if !errors.Is(err, ErrLoggedOut) {
 			return table.Export{}, err
-		case renewals == maxRenewals:
+		}
+		if renewals == maxRenewals {
 			return table.Export{}, fault.Causef("%w, and again after each of %d new logins", err, maxRenewals).
 				Curef("check that the account may export, and that nobody else is using it")
 		}
@@ -132,37 +114,63 @@ func (p *player) playChunk(ctx context.Context) (table.Export, error) {
 	}
 }
 
-// dropsSession reports whether a failed attempt is to be made again without the stored session. A site
-// that remembers the browser may leave out a form or a banner that the recipe expects.
-func (p *player) dropsSession(ctx context.Context, err error) bool {
-	keeper, ok := p.robot.(SessionKeeper)
-	mayHelp := err != nil && ctx.Err() == nil && fault.Retryable(err) && !errors.Is(err, ErrLoggedOut)
-	return ok && mayHelp && keeper.DropSession()
+// finishChunk returns the table of an attempt that succeeded, and keeps its session.
+func (p *player) finishChunk(ctx context.Context) (table.Export, error) {
+	if p.recipe.isDraft {
+		return table.Export{}, nil
+	}
+	if p.export == nil {
+		return table.Export{}, fault.Causef("%s: the step that yields the table was skipped", p.recipe.Path).
+			Curef("check its if")
+	}
+	return *p.export, p.saveSession(ctx, true)
 }
 
-func (p *player) attempt(ctx context.Context) (err error) {
-	if p.folder, err = os.MkdirTemp(p.scratch, "export"); err != nil {
+// dropSessionAfter drops the stored session if an attempt without it could get past err, and reports whether it did.
+// A site that remembers the browser may leave out a form or a banner that the recipe expects.
+func (p *player) dropSessionAfter(ctx context.Context, err error) bool {
+	keeper, keepsSession := p.robot.(SessionKeeper)
+	mayHelp := ctx.Err() == nil && fault.Retryable(err) && !errors.Is(err, ErrLoggedOut)
+	return keepsSession && mayHelp && keeper.DropSession()
+}
+
+// attempt plays the steps once, after the login steps if those are needed.
+func (p *player) attempt(ctx context.Context) error {
+	folder, err := os.MkdirTemp(p.scratch, "export")
+	if err != nil {
 		return err
 	}
-	p.export, p.proofs, p.requested = nil, nil, proof.DateRange{}
+	p.folder = folder
+	p.export = nil
+	p.proofs = nil
+	p.requested = proof.DateRange{}
+
 	if !p.loggedIn {
-		if p.robotUsed {
-			if err := p.robot.Reset(ctx); err != nil {
-				return err
-			}
-		}
-		p.robotUsed = true
-		if err := p.playSteps(ctx, p.recipe.Login); err != nil {
+		if err := p.logIn(ctx); err != nil {
 			return err
 		}
-		p.loggedIn = len(p.recipe.Login) > 0
 	}
-	err = p.playSteps(ctx, p.recipe.Steps)
-	if err != nil {
-		// A code that was good for one use has been spent, whatever went wrong after it.
+	if err := p.playSteps(ctx, p.recipe.Steps); err != nil {
+		// The login may have spent a one-time code, so it is worth keeping. The step's error is the one to report.
 		_ = p.saveSession(ctx, false)
+		return err
 	}
-	return err
+	return nil
+}
+
+func (p *player) logIn(ctx context.Context) error {
+	if p.robotUsed {
+		if err := p.robot.Reset(ctx); err != nil {
+			return err
+		}
+	}
+	p.robotUsed = true
+	if err := p.playSteps(ctx, p.recipe.Login); err != nil {
+		return err
+	}
+	// A recipe with no login section logs in among its steps, so each chunk starts afresh.
+	p.loggedIn = len(p.recipe.Login) > 0
+	return nil
 }
 
 func (p *player) saveSession(ctx context.Context, finished bool) error {
@@ -198,53 +206,73 @@ func (p *player) playSteps(ctx context.Context, steps []Step) error {
 	return nil
 }
 
+// playStep plays one step, but not those under its then. done is false if its if did not hold.
 func (p *player) playStep(ctx context.Context, step Step) (done bool, err error) {
 	if step.If != nil {
 		condition, err := p.resolve(Args{Target: *step.If})
 		if err != nil {
 			return false, err
 		}
-		if present, err := p.robot.Present(ctx, condition.Target, step.Within); !present || step.Action == "" {
+		present, err := p.robot.Present(ctx, condition.Target, step.Within)
+		if !present || step.Action == "" {
 			return present, err
 		}
 	}
-	if step.Action == "pause" {
+	if step.Action == "pause" { // the one action that needs no robot
 		return true, Sleep(ctx, step.Args.For)
 	}
-	if step, err = p.prepare(step); err != nil {
+	step, err = p.prepare(step)
+	if err != nil {
 		return false, err
 	}
-	if keeper, ok := p.robot.(SessionKeeper); ok && (step.YieldsTable(p.recipe.Kind) || step.Requested != proof.DateRange{}) {
+	return true, p.perform(ctx, step)
+}
+
+// perform has the robot do a prepared step, and keeps its table and its proofs.
+func (p *player) perform(ctx context.Context, step Step) error {
+	isPastLogin := step.YieldsTable(p.recipe.Kind) || !step.Requested.IsZero()
+	if keeper, ok := p.robot.(SessionKeeper); ok && isPastLogin {
 		keeper.LoggedIn(ctx)
 	}
+
 	var proofs proof.List
 	export, err := p.robot.Do(ctx, step, &proofs)
-	if err == nil && export != nil {
+	if err != nil {
+		return err
+	}
+	if export != nil {
+		if err := checkExport(step, *export, &proofs); err != nil {
+			return err
+		}
 		p.export = export
-		err = checkExport(step, *export, &proofs)
 	}
-	for _, one := range proofs {
-		one.Line = cmp.Or(one.Line, step.Line)
-		p.proofs = append(p.proofs, one)
+	for _, result := range proofs {
+		result.Line = cmp.Or(result.Line, step.Line)
+		p.proofs = append(p.proofs, result)
 	}
-	return true, err
+	return nil
 }
 
 // prepare fills in a step's variables, and notes the dates that it gives to the application.
-func (p *player) prepare(step Step) (_ Step, err error) {
-	if p.recipe.CheckDates && step.Action != "wait" && step.Action != "focus" {
+func (p *player) prepare(step Step) (Step, error) {
+	onlyLooks := step.Action == "wait" || step.Action == "focus"
+	if p.recipe.CheckDates && !onlyLooks {
 		for _, text := range append([]string{step.Args.Text, step.Args.URL, step.Args.Option}, step.Args.Command...) {
 			p.requested = p.widenRange(p.requested, text)
 		}
 	}
-	step.Days, step.Requested, step.ReadOptions = p.daysIn(step.Args.Text), p.requested, p.request.ReadOptions
+	step.Days = p.daysIn(step.Args.Text)
+	step.Requested = p.requested
+	step.ReadOptions = p.request.ReadOptions
+
+	var err error
 	step.Args, err = p.resolve(step.Args)
 	return step, err
 }
 
 // checkExport makes the checks that need nothing but the export, whichever robot fetched it.
 func checkExport(step Step, export table.Export, proofs *proof.List) error {
-	if step.Requested == (proof.DateRange{}) {
+	if step.Requested.IsZero() {
 		return nil
 	}
 	sheet, readable := proof.ReadSheet(export, step.ReadOptions)
@@ -270,22 +298,7 @@ func (p *player) film(ctx context.Context, step Step) {
 	if p.request.Film == nil {
 		return
 	}
-	looking, cancel := context.WithTimeout(context.WithoutCancel(ctx), 10*time.Second)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), pictureTimeout)
 	defer cancel()
-	p.request.Film(step.Line, step.String(), p.robot.Picture(looking))
-}
-
-// String describes the step as it was typed, without anything that it types.
-func (s Step) String() string {
-	if s.Action == "" && s.If != nil {
-		return "if " + s.If.String()
-	}
-	what := cmp.Or(s.Args.TargetFor(s.Action).String(), words.Clip(s.Args.URL, 100), strings.Join(s.Args.Keys, ", "))
-	if s.Args.For > 0 {
-		what = words.Span(s.Args.For)
-	}
-	if len(s.Args.Command) > 0 {
-		what = s.Args.Command[0]
-	}
-	return strings.TrimSpace(s.Action + " " + what)
+	p.request.Film(step.Line, step.String(), p.robot.Picture(ctx))
 }

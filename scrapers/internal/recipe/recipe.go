@@ -1,8 +1,17 @@
 // Package recipe reads the YAML steps that teach a robot to fetch one table, and plays them.
+//
+// A step passes through these files:
+//
+//   - steps.go declares it: its YAML key, its description for editors, and the arguments that it takes.
+//   - check.go checks it against that declaration when the recipe is loaded.
+//   - play.go fills in its variables (variables.go) and hands it to a Robot.
+//   - steps.go of package web or desktop names the method that performs it.
+//
+// So a new step needs entries in the two steps.go files, its method, and a row in docs/steps.md. Tests fail if one is
+// missing. A new argument is a field of Args, in args.go.
 package recipe
 
 import (
-	"cmp"
 	"errors"
 	"io/fs"
 	"os"
@@ -11,9 +20,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/yamlfile"
-	"github.com/limobot/limobot/scrapers/internal/proof"
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Kind says which robot a recipe is for.
@@ -37,9 +45,10 @@ type Recipe struct {
 	Login      []Step        `yaml:"login" doc:"Steps that run once, before the steps of all chunks."`
 	Steps      []Step        `yaml:"steps" doc:"The steps. One of them yields the table."`
 
+	// Load sets these.
 	Path    string
 	Kind    Kind
-	isDraft bool // it need not yield a table, and its pictures need not exist
+	isDraft bool // the recipe need not yield a table, and its pictures need not exist
 }
 
 // Site is how the web robot reaches the application.
@@ -67,52 +76,6 @@ type Account struct {
 	Password string `yaml:"password" doc:"Its password, as ${NAME} or ${file:PATH}."`
 }
 
-// Step is one thing to do. Load sets Action and Args from whichever action key was typed.
-type Step struct {
-	Line int    `yaml:",line"`
-	Bare string `yaml:",short"` // a step with no arguments, such as "- close"
-	actionKeys
-	If      *Target       `yaml:"if" doc:"Run the step only if this is present."`
-	Then    []Step        `yaml:"then" doc:"Steps to run, in place of one action, when the if holds."`
-	Within  time.Duration `yaml:"within" default:"1s" range:"0..1h" doc:"How long an if looks before it gives up."`
-	Timeout time.Duration `yaml:"timeout" range:"100ms..1h" doc:"The step's deadline."`
-	Settle  time.Duration `yaml:"settle" range:"100ms..1h" doc:"How long what the step reads must stay the same."`
-	Dialog  string        `yaml:"dialog" enum:"accept|dismiss" doc:"The answer to a question that the page asks during this step."`
-
-	Action string
-	Args   Args
-
-	// Play sets these.
-	Days        []time.Time     // that the step's text stands for, in its order
-	Requested   proof.DateRange // of the application, by this step and those before it
-	ReadOptions table.Options   // of the source's exports
-}
-
-type actionKeys struct {
-	Open      *Args `yaml:"open" doc:"Go to an address."`
-	Launch    *Args `yaml:"launch" doc:"Start a program."`
-	Attach    *Args `yaml:"attach" doc:"Work in a window that is open already."`
-	Focus     *Args `yaml:"focus" doc:"Wait for a window and work in it."`
-	Fill      *Args `yaml:"fill" doc:"Replace the text of a field."`
-	Type      *Args `yaml:"type" doc:"Type text where the cursor is."`
-	Select    *Args `yaml:"select" doc:"Choose from a drop-down list."`
-	Check     *Args `yaml:"check" doc:"Tick a box or choose a radio button."`
-	Uncheck   *Args `yaml:"uncheck" doc:"Clear a box."`
-	Click     *Args `yaml:"click" doc:"Click something."`
-	Hover     *Args `yaml:"hover" doc:"Rest the mouse on something."`
-	Pause     *Args `yaml:"pause" doc:"Do nothing for a time."`
-	Press     *Args `yaml:"press" doc:"Press keys, one after another."`
-	Keys      *Args `yaml:"keys" doc:"The same as press."`
-	Wait      *Args `yaml:"wait" doc:"Wait until something is there, or is gone."`
-	Expect    *Args `yaml:"expect" doc:"The same as wait, for a check."`
-	Close     *Args `yaml:"close" doc:"Close a window."`
-	Download  *Args `yaml:"download" doc:"Click something, or fetch an address, and take the file as the table."`
-	Table     *Args `yaml:"table" doc:"Read a table off the page."`
-	Response  *Args `yaml:"response" doc:"Take the JSON that the page itself fetched as the table."`
-	Read      *Args `yaml:"read" doc:"Wait for a new, complete file and take it as the table."`
-	Clipboard *Args `yaml:"clipboard" doc:"Copy, and take the clipboard as the table."`
-}
-
 // Load reads and checks the recipe at path. With a blank kind, the steps decide it.
 func Load(path string, kind Kind) (*Recipe, error) { return load(&Recipe{Path: path, Kind: kind}) }
 
@@ -123,23 +86,36 @@ func LoadDraft(path string, line int) (*Recipe, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.Steps, r.Login = slices.Concat(r.Login, r.Steps), nil
-	for i, s := range r.Steps {
-		_, missing := os.Stat(yamlfile.Resolve(r.Dir(), cmp.Or(s.Args.Picture, ".")))
-		if line > 0 && s.Line >= line || line == 0 && (missing != nil || s.YieldsTable(Desktop)) {
-			r.Steps = r.Steps[:i]
-			break
+	r.Steps = slices.Concat(r.Login, r.Steps)
+	r.Login = nil
+
+	stopsHere := func(s Step) bool {
+		if line > 0 {
+			return s.Line >= line
 		}
+		return line == 0 && (r.lacksPicture(s) || s.YieldsTable(Desktop))
+	}
+	if stop := slices.IndexFunc(r.Steps, stopsHere); stop >= 0 {
+		r.Steps = r.Steps[:stop]
 	}
 	return r, nil
 }
 
+func (r *Recipe) lacksPicture(s Step) bool {
+	if s.Args.Picture == "" {
+		return false
+	}
+	_, err := os.Stat(yamlfile.Resolve(r.Dir(), s.Args.Picture))
+	return err != nil
+}
+
 func load(r *Recipe) (*Recipe, error) {
-	path := r.Path
-	file, err := yamlfile.Load(path, r)
+	file, err := yamlfile.Load(r.Path, r)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, yamlfile.Problems{{File: path, Message: "there is no such recipe; check the path, or write examples with `limobot init`"}}
-	} else if err != nil {
+		missing := yamlfile.Problems{{File: r.Path, Message: "there is no such recipe"}}
+		return nil, fault.WithCure(missing, "check the path, or write examples with `limobot init`")
+	}
+	if err != nil {
 		return nil, err
 	}
 	if err := file.Err(); err != nil {
@@ -168,16 +144,17 @@ func (r *Recipe) Walk(visit func(*Step)) {
 	walk(r.Steps)
 }
 
-// KeepsSession reports whether the recipe wants its browser's cookies kept between runs. One that
-// types nothing under an if does the same on every run, and so expects a browser that knows nothing.
+// KeepsSession reports whether the recipe wants its browser's cookies kept between runs. A recipe that types nothing
+// under an if does the same on every run, and so expects a browser that the site has not seen before.
 func (r *Recipe) KeepsSession() bool {
 	if r.Site.KeepSession != nil {
 		return *r.Site.KeepSession
 	}
-	keeps := false
-	r.Walk(func(s *Step) { keeps = keeps || s.If != nil && s.typesText() })
-	return keeps
+	return r.hasStep(func(s *Step) bool { return s.If != nil && s.typesText() })
 }
+
+// RefusesSession reports whether the recipe says keep_session: false.
+func (r *Recipe) RefusesSession() bool { return r.Site.KeepSession != nil && !*r.Site.KeepSession }
 
 // AlwaysLogsIn reports whether the recipe types a secret whatever the page shows.
 func (r *Recipe) AlwaysLogsIn() bool {
@@ -186,13 +163,18 @@ func (r *Recipe) AlwaysLogsIn() bool {
 	})
 }
 
-func (s Step) typesText() bool {
-	return s.Action == "fill" || s.Action == "type" || slices.ContainsFunc(s.Then, Step.typesText)
-}
-
 // AsksPerson reports whether a step needs a person to answer a question.
 func (r *Recipe) AsksPerson() bool {
-	asks := false
-	r.Walk(func(s *Step) { asks = asks || strings.Contains(s.Args.Text, "${"+askPrefix) })
-	return asks
+	return r.hasStep(func(s *Step) bool { return strings.Contains(s.Args.Text, "${"+askPrefix) })
+}
+
+// hasStep reports whether any step matches, nested ones included.
+func (r *Recipe) hasStep(matches func(*Step) bool) bool {
+	found := false
+	r.Walk(func(s *Step) {
+		if matches(s) {
+			found = true
+		}
+	})
+	return found
 }

@@ -1,38 +1,44 @@
 package recipe
 
 import (
-	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/pquerna/otp/totp"
 
-	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/sys/secret"
-	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 
 var (
 	variablePattern = regexp.MustCompile(`\$\{([^{}]*)\}`)
-	dateVariable    = regexp.MustCompile(`^(from|to|today|now)\s*(?:([-+])\s*(\d{1,4})\s*([hdw]))?\s*(?::(.+))?$`)
 	envName         = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
-	formatPart      = regexp.MustCompile(`\[[^\]]*\]|YYYY|yyyy|YY|yy|MMMM|MMM|MM|M|DD|dd|D|d|HH|H|hh|h|mm|ss|A|[A-Za-z]`)
 )
 
+// variableName returns the name in a reference such as "${ from }".
+func variableName(reference string) string {
+	return strings.TrimSpace(reference[len("${") : len(reference)-len("}")])
+}
+
 // folderVariables are environment variables that name folders. They are no secrets, so a command may use them.
-var folderVariables = []string{"HOME", "USERPROFILE", "APPDATA", "LOCALAPPDATA", "ProgramFiles", "ProgramFiles(x86)", "ProgramData"}
+var folderVariables = []string{
+	"HOME", "USERPROFILE", "APPDATA", "LOCALAPPDATA", "ProgramFiles", "ProgramFiles(x86)", "ProgramData",
+}
 
 // askPrefix starts a variable whose value a person types, such as ${ask:Texted code}.
-const askPrefix = "ask:"
+const (
+	// askPrefix starts a variable whose value a person types, such as ${ask:Texted code}.
+	askPrefix = "ask:"
+	// totpPrefix starts a variable that is the current code of an authenticator key, such as ${totp:SEED}.
+	totpPrefix = "totp:"
+)
 
 // expander fills in the variables of one chunk.
 type expander struct {
@@ -42,186 +48,122 @@ type expander struct {
 }
 
 func isBuiltIn(name string) bool {
-	return name == "export" || name == "folder" || dateVariable.MatchString(name) || isFolderVariable(name)
+	return name == "export" || name == "folder" || datePattern.MatchString(name) || isFolderVariable(name)
 }
 
-// isFolderVariable ignores case, as Windows does.
+// isFolderVariable ignores case on Windows, as that system does.
 func isFolderVariable(name string) bool {
-	return slices.ContainsFunc(folderVariables, func(place string) bool {
-		return name == place || runtime.GOOS == "windows" && strings.EqualFold(name, place)
+	return slices.ContainsFunc(folderVariables, func(known string) bool {
+		return name == known || runtime.GOOS == "windows" && strings.EqualFold(name, known)
 	})
 }
 
+// holdsSecret reports whether text has a variable that is not built in. All of those count as secrets.
 func holdsSecret(text string) bool {
-	return slices.ContainsFunc(variablePattern.FindAllStringSubmatch(text, -1), func(m []string) bool { return !isBuiltIn(strings.TrimSpace(m[1])) })
+	return slices.ContainsFunc(variablePattern.FindAllString(text, -1), func(reference string) bool {
+		return !isBuiltIn(variableName(reference))
+	})
 }
 
 func checkVariables(text string, kind Kind) error {
-	for _, match := range variablePattern.FindAllStringSubmatch(text, -1) {
-		name := strings.TrimSpace(match[1])
-		reference := strings.TrimPrefix(name, "totp:")
-		switch date := dateVariable.FindStringSubmatch(name); {
-		case date != nil && date[5] != "":
-			if err := checkFormat(date[5]); err != nil {
-				return err
-			}
-		case kind == Web && (name == "export" || name == "folder"):
-			return fault.Causef("has %s, which is for desktop recipes", match[0]).Curef("a download needs no path")
-		case isFolderVariable(name) || strings.HasPrefix(name, askPrefix):
-		case date == nil && !envName.MatchString(reference) && !strings.HasPrefix(reference, "file:"):
-			return fault.Causef("has %s, which is no variable", match[0]).
-				Curef("write it like ${PASSWORD}, ${file:secret.txt}, ${totp:SEED}, ${from} or ${today+2d:DD/MM/YYYY}")
+	for _, reference := range variablePattern.FindAllString(text, -1) {
+		if err := checkVariable(reference, kind); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-var goLayouts = map[string]string{
-	"YYYY": "2006", "yyyy": "2006", "YY": "06", "yy": "06", "MMMM": "January", "MMM": "Jan", "MM": "01", "M": "1",
-	"DD": "02", "dd": "02", "D": "2", "d": "2", "HH": "15", "H": "15", "hh": "03", "h": "3", "mm": "04", "ss": "05", "A": "PM", "T": "T", "Z": "Z07:00",
-}
-
-func checkFormat(format string) error {
-	parts := formatPart.FindAllString(format, -1)
-	for _, part := range parts {
-		if goLayouts[part] == "" && part[0] != '[' {
-			parts = nil
+func checkVariable(reference string, kind Kind) error {
+	name := variableName(reference)
+	if date, isDate := parseDateVariable(name); isDate {
+		if date.format == "" {
+			return nil
 		}
+		return checkFormat(date.format)
 	}
-	// Without hours, "mm" was meant as the month.
-	if len(parts) == 0 || slices.Contains(parts, "mm") && !strings.ContainsAny(format, "Hh") {
-		return fault.Causef("has the date format %s", words.Quote(format)).
-			Curef("build it from YYYY, MM (month), MMM, DD, HH and mm (minute), as in DD/MM/YYYY")
+	if kind == Web && (name == "export" || name == "folder") {
+		return fault.Causef("has %s, which is for desktop recipes", reference).Curef("a download needs no path")
 	}
-	return nil
-}
 
-func formatDate(t time.Time, format string) string {
-	return formatPart.ReplaceAllStringFunc(format, func(part string) string {
-		if part[0] == '[' {
-			return part[1 : len(part)-1]
-		}
-		return t.Format(goLayouts[part])
-	})
+	source := strings.TrimPrefix(name, totpPrefix)
+	namesSecret := envName.MatchString(source) || strings.HasPrefix(source, "file:")
+	if namesSecret || isFolderVariable(name) || strings.HasPrefix(name, askPrefix) {
+		return nil
+	}
+	return fault.Causef("has %s, which is no variable", reference).
+		Curef("write it like ${PASSWORD}, ${file:secret.txt}, ${totp:SEED}, ${from} or ${today+2d:DD/MM/YYYY}")
 }
 
 // expand replaces the variables in text, in one pass: a password may itself hold "${".
-func (v expander) expand(text string) (string, error) {
-	var failed error
-	expanded := variablePattern.ReplaceAllStringFunc(text, func(ref string) string {
-		value, err := v.lookup(strings.TrimSpace(ref[2 : len(ref)-1]))
-		failed = cmp.Or(failed, err)
-		return value
-	})
-	return expanded, fault.Permanent(failed)
+func (e expander) expand(text string) (string, error) {
+	var expanded strings.Builder
+	copied := 0
+	for _, bounds := range variablePattern.FindAllStringIndex(text, -1) {
+		start, end := bounds[0], bounds[1]
+		value, err := e.lookup(variableName(text[start:end]))
+		if err != nil {
+			return "", fault.Permanent(err)
+		}
+		expanded.WriteString(text[copied:start] + value)
+		copied = end
+	}
+	return expanded.String() + text[copied:], nil
 }
 
-func (v expander) lookup(name string) (string, error) {
-	if date := dateVariable.FindStringSubmatch(name); date != nil {
-		return formatDate(v.date(date[1], date[2]+date[3], date[4]), cmp.Or(date[5], v.recipe.DateFormat)), nil
+func (e expander) lookup(name string) (string, error) {
+	if date, isDate := parseDateVariable(name); isDate {
+		return formatDate(e.timeOf(date), e.formatOf(date)), nil
 	}
 	switch {
 	case name == "folder":
-		return v.folder, nil
+		return e.folder, nil
 	case name == "export":
-		return filepath.Join(v.folder, "export.csv"), nil
+		return filepath.Join(e.folder, "export.csv"), nil
 	case isFolderVariable(name):
 		return os.Getenv(name), nil
 	case strings.HasPrefix(name, askPrefix):
-		return v.ask(strings.TrimSpace(strings.TrimPrefix(name, askPrefix)))
+		return e.ask(strings.TrimSpace(strings.TrimPrefix(name, askPrefix)))
+	case strings.HasPrefix(name, totpPrefix):
+		return e.oneTimeCode(strings.TrimPrefix(name, totpPrefix))
 	}
-	reference, isCode := strings.CutPrefix(name, "totp:")
-	value, err := secret.Expand("${"+reference+"}", v.recipe.Dir())
-	if err != nil || !isCode {
-		return value, err
-	}
-	// The real clock, whatever time the report is for.
-	code, err := totp.GenerateCode(strings.ReplaceAll(value, " ", ""), time.Now())
+	return e.readSecret(name)
+}
+
+func (e expander) readSecret(name string) (string, error) {
+	return secret.Expand("${"+name+"}", e.recipe.Dir())
+}
+
+// oneTimeCode goes by the real clock, whatever time the report is for.
+func (e expander) oneTimeCode(keyName string) (string, error) {
+	key, err := e.readSecret(keyName)
 	if err != nil {
-		return "", fault.Causef("%s is not an authenticator key", reference).
+		return "", err
+	}
+	code, err := totp.GenerateCode(strings.ReplaceAll(key, " ", ""), time.Now())
+	if err != nil {
+		return "", fault.Causef("%s is not an authenticator key", keyName).
 			Curef("use the letters and digits shown beside the QR code")
 	}
 	return code, nil
 }
 
-func (v expander) ask(question string) (string, error) {
-	if v.request.Ask == nil {
+func (e expander) ask(question string) (string, error) {
+	if e.request.Ask == nil {
 		return "", fault.Causef("%w, since it wants %s from a person", fault.ErrRejected, words.Quote(question)).
-			Curef("run `limobot recipe run %s` in a terminal, as the bot's user and with its config", v.recipe.Path)
+			Curef("run `limobot recipe run %s` in a terminal, as the bot's user and with its config", e.recipe.Path)
 	}
-	answer, err := v.request.Ask(question)
+	answer, err := e.request.Ask(question)
 	secret.Hide(answer)
 	return answer, err
 }
 
-// daysIn returns the days that the variables in text stand for, in their order.
-func (v expander) daysIn(text string) (days []time.Time) {
-	for _, date := range datesIn(text) {
-		day := v.date(date[1], date[2]+date[3], date[4])
-		format := cmp.Or(date[5], v.recipe.DateFormat)
-		if formatHas(format, "Dd") && formatHas(format, "M") && !slices.ContainsFunc(days, day.Equal) {
-			days = append(days, day)
-		}
-	}
-	return days
-}
-
-// widenRange returns asked with the days that text asks for through ${from} and ${to}. A format that names
-// no day asks for the whole month, or the whole year.
-func (v expander) widenRange(asked proof.DateRange, text string) proof.DateRange {
-	for _, date := range datesIn(text) {
-		first := v.date(date[1], date[2]+date[3], date[4])
-		last := first
-		switch format := cmp.Or(date[5], v.recipe.DateFormat); {
-		case formatHas(format, "Dd"):
-		case formatHas(format, "M"):
-			first = fleet.AddDays(first, 1-first.Day())
-			last = first.AddDate(0, 1, -1)
-		case formatHas(format, "Yy"):
-			first = fleet.AddDays(first, 1-first.YearDay())
-			last = first.AddDate(1, 0, -1)
-		}
-		if date[1] == "from" && (asked.From.IsZero() || first.Before(asked.From)) {
-			asked.From = first
-		}
-		if date[1] == "to" && last.After(asked.To) {
-			asked.To = last
-		}
-	}
-	return asked
-}
-
-// datesIn returns the parts of each date variable in text, as dateVariable matches them.
-func datesIn(text string) (dates [][]string) {
-	for _, match := range variablePattern.FindAllStringSubmatch(text, -1) {
-		if date := dateVariable.FindStringSubmatch(strings.TrimSpace(match[1])); date != nil {
-			dates = append(dates, date)
-		}
-	}
-	return dates
-}
-
-// formatHas reports whether a date format has a part that is written with one of letters.
-func formatHas(format, letters string) bool {
-	return slices.ContainsFunc(formatPart.FindAllString(format, -1), func(part string) bool { return strings.Contains(letters, part[:1]) })
-}
-
-func (v expander) date(name, offset, unit string) time.Time {
-	r := v.request
-	t := map[string]time.Time{"from": r.From, "to": r.To, "today": fleet.DayOf(r.Now), "now": r.Now}[name]
-	n, _ := strconv.Atoi(offset)
-	if unit == "h" {
-		return t.Add(time.Duration(n) * time.Hour)
-	}
-	return fleet.AddDays(t, n*map[string]int{"d": 1, "w": 7}[unit])
-}
-
 // resolve returns a with its variables filled in.
-func (v expander) resolve(a Args) (Args, error) {
+func (e expander) resolve(a Args) (Args, error) {
 	a.Command = slices.Clone(a.Command)
 	for _, text := range a.expandableTexts() {
 		var err error
-		if *text, err = v.expand(*text); err != nil {
+		if *text, err = e.expand(*text); err != nil {
 			return a, err
 		}
 	}
@@ -229,7 +171,7 @@ func (v expander) resolve(a Args) (Args, error) {
 		if *target == nil {
 			continue
 		}
-		resolved, err := v.resolve(Args{Target: **target})
+		resolved, err := e.resolve(Args{Target: **target})
 		if err != nil {
 			return a, err
 		}
@@ -246,23 +188,40 @@ func (r *Recipe) FirstAddress(request Request) (string, error) {
 	return expander{recipe: r, request: request}.expand(slices.Concat(r.Login, r.Steps)[0].Args.URL)
 }
 
-// Secrets reads every secret that the recipe names, so that a missing one is found before any
-// program starts and none is passed on in a child's environment. It returns their values.
-func (r *Recipe) Secrets() (found []string, err error) {
-	read := func(line int, text string) {
-		for _, ref := range variablePattern.FindAllString(text, -1) {
-			if !holdsSecret(ref) || strings.HasPrefix(ref, "${"+askPrefix) {
-				continue
-			}
-			value, failed := r.Expand(strings.Replace(ref, "totp:", "", 1))
-			if found = append(found, value); failed != nil && err == nil {
-				err = fmt.Errorf("%s: %w", r.location(line), failed)
+// Secrets reads every secret that the recipe names, so that a missing one is found before any program starts and none
+// is passed on in a child's environment. It returns their values.
+//
+// It carries on after a failure, since reading a secret is also what keeps it out of the logs. A secret that cannot be
+// read is blank in values, and err is about the first of those.
+func (r *Recipe) Secrets() (values []string, err error) {
+	for _, use := range r.secretUses() {
+		value, readErr := r.Expand(strings.Replace(use.reference, totpPrefix, "", 1)) // the key, not a code
+		values = append(values, value)
+		if readErr != nil && err == nil {
+			err = fmt.Errorf("%s: %w", r.location(use.line), readErr)
+		}
+	}
+	return values, err
+}
+
+// secretUse is a reference to a secret, such as "${PASSWORD}", and the line of its step. Outside a step the line is 0.
+type secretUse struct {
+	line      int
+	reference string
+}
+
+func (r *Recipe) secretUses() []secretUse {
+	var uses []secretUse
+	add := func(line int, text string) {
+		for _, reference := range variablePattern.FindAllString(text, -1) {
+			if holdsSecret(reference) && !strings.HasPrefix(reference, "${"+askPrefix) {
+				uses = append(uses, secretUse{line, reference})
 			}
 		}
 	}
 	for _, account := range []*Account{r.Site.BasicAuth, r.Site.ProxyAuth} {
 		if account != nil {
-			read(0, account.Username+account.Password)
+			add(0, account.Username+account.Password)
 		}
 	}
 	r.Walk(func(s *Step) {
@@ -273,10 +232,10 @@ func (r *Recipe) Secrets() (found []string, err error) {
 			}
 		}
 		for _, text := range texts {
-			read(s.Line, *text)
+			add(s.Line, *text)
 		}
 	})
-	return found, err
+	return uses
 }
 
 func (r *Recipe) location(line int) string {
