@@ -62,7 +62,7 @@ func TestARecordingBecomesAWorkingRecipe(t *testing.T) {
 	Must(t, err)
 	recipe, variables, err := scrapers.FromRecording(strings.ReplaceAll(string(recording), "https://bookings.example.com/login", site))
 	Must(t, err)
-	OldEqual(t, "variables", variables, "[BOOKINGS_USERNAME BOOKINGS_PASSWORD]")
+	Equal(t, "variables", variables, []string{"BOOKINGS_USERNAME", "BOOKINGS_PASSWORD"})
 	Equal(t, "the password is in the recipe", strings.Contains(recipe, "hunter"), false)
 	Contains(t, recipe, `{label: "From", text: "${from}"}`, `{label: "To", text: "${to}"}`)
 	t.Setenv("BOOKINGS_USERNAME", "night-desk")
@@ -71,7 +71,8 @@ func TestARecordingBecomesAWorkingRecipe(t *testing.T) {
 	// A password field that nothing names as one.
 	recipe, _, err = scrapers.FromRecording(`{"steps": [{"type": "navigate", "url": "https://a:hunter1@example.com/"},
 		{"type": "change", "value": "hunter2", "selectors": [["#f2"], ["text/hunter2"]]}, {"type": "click", "selectors": [["text/hunter2"], ["#f2"]]}]}`)
-	OldEqual(t, "the password is in the recipe", []any{strings.Contains(recipe, "hunter"), err}, "[false <nil>]")
+	Must(t, err)
+	Equal(t, "the password is in the recipe", strings.Contains(recipe, "hunter"), false)
 	_, _, err = scrapers.FromRecording("const puppeteer = require('puppeteer');")
 	Contains(t, err, `export it as "JSON"`)
 }

@@ -49,5 +49,6 @@ func TestCheckFindsUnsetSecretsInIfAndNext(t *testing.T) {
 func TestWindowsFoldersMayBeInACommand(t *testing.T) {
 	recipe := Write(t, t.TempDir(), "r.yaml", `steps: [{launch: '"${ProgramFiles(x86)}\Roster\roster.exe"'}, clipboard]`)
 	unset, err := scrapers.Check(config.Source{Desktop: recipe})
-	OldEqual(t, "faults", []error{unset, err}, "[<nil> <nil>]")
+	Must(t, err)
+	Must(t, unset)
 }

@@ -52,7 +52,8 @@ func TestPagers(t *testing.T) {
 	_ = r.Fails(read("/shifting", "next: Next"), "its total went from 31 to 30")
 	r.Yields(read("/full", "next: Next"), rows[:25]...)
 	ticking, err := r.Play(read("/numbers", ""))
-	OldEqual(t, "rows of a table among other numbers", []any{len(ticking), err}, []any{2, nil})
+	Must(t, err)
+	Equal(t, "rows of a table among other numbers", len(ticking), 2)
 	_ = r.Fails(read("/single", "next: Next"), "nothing shows that this is the only page")
 	r.Yields(read("/single", "next: Next, optional: true"), "1|Tour")
 }

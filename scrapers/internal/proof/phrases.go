@@ -39,7 +39,8 @@ var (
 			`please wait|wird geladen|lade|bitte warten|chargement|cargando|carregando|caricamento|` +
 			`bezig met laden|ładowanie|yükleniyor|загрузка|memuat|đang tải|` +
 			`กำลังโหลด|加载中|正在加载|載入中|読み込み中|로딩|جار)` +
-			`( (data|rows|records|results|daten|en cours))?[\d\s/]*( of [\d\s]+)?(|.{0,40}(\.\.\.|…|\d ?%|please wait))\W*$`,
+			`( (data|rows|records|results|daten|en cours))?[\d\s/]*( of [\d\s]+)?` +
+			`(|.{0,40}(\.\.\.|…|\d ?%|please wait))\W*$`,
 	)
 	saysFailed = regexp.MustCompile(
 		`(?i)^(error|fehler|erreur)\b:? \pL|\b(could not|unable to|failed to) (load|fetch|connect|export)|` +

@@ -49,7 +49,9 @@ func FindStated(lines []string, read Progress) StatedSize {
 	if i := slices.IndexFunc(sentences, func(s sentence) bool { return s.saysTruncated(read) }); i >= 0 {
 		stated.TruncationText = sentences[i].text
 	}
-	surestFirst := []func(sentence, Progress) (int, bool){sentence.totalFromRange, sentence.totalFromShare, sentence.totalFromCount}
+	surestFirst := []func(sentence, Progress) (int, bool){
+		sentence.totalFromRange, sentence.totalFromShare, sentence.totalFromCount,
+	}
 	for _, totalOf := range surestFirst {
 		for _, s := range sentences {
 			total, ok := totalOf(s, read)

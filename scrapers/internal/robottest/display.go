@@ -21,14 +21,21 @@ type Display struct {
 	programs []*proc.Process
 }
 
-// StartDisplay takes a high number, which no robot's own server will pick once it has stopped.
+// StartDisplay starts an X server and a window manager. It takes a high display number, so that no robot's own server
+// takes the same number once this display has stopped.
 func StartDisplay(t *testing.T) *Display {
 	d := &Display{Name: fmt.Sprint(":", 1000+os.Getpid()%5000)}
 	t.Cleanup(d.Stop)
 	d.start(t, "Xvfb", d.Name, "-nolisten", "tcp", "-noreset")
-	testkit.Eventually(t, "the X server", func() bool { d.x, _ = xgbutil.NewConnDisplay(d.Name); return d.x != nil })
+	testkit.Eventually(t, "the X server", func() bool {
+		d.x, _ = xgbutil.NewConnDisplay(d.Name)
+		return d.x != nil
+	})
 	d.start(t, "openbox")
-	testkit.Eventually(t, "the window manager", func() bool { _, err := ewmh.GetEwmhWM(d.x); return err == nil })
+	testkit.Eventually(t, "the window manager", func() bool {
+		_, err := ewmh.GetEwmhWM(d.x)
+		return err == nil
+	})
 	return d
 }
 
@@ -44,12 +51,16 @@ func (d *Display) start(t *testing.T, command ...string) {
 func (d *Display) Launch(t *testing.T, command ...string) {
 	before, _ := ewmh.ClientListGet(d.x)
 	d.start(t, command...)
-	testkit.Eventually(t, "its window", func() bool { windows, _ := ewmh.ClientListGet(d.x); return len(windows) > len(before) })
+	testkit.Eventually(t, "its window", func() bool {
+		windows, _ := ewmh.ClientListGet(d.x)
+		return len(windows) > len(before)
+	})
 }
 
 // Lock takes the keyboard, as a screen locker does.
 func (d *Display) Lock(t *testing.T) {
-	_, err := xproto.GrabKeyboard(d.x.Conn(), false, d.x.RootWin(), 0, xproto.GrabModeAsync, xproto.GrabModeAsync).Reply()
+	const async = xproto.GrabModeAsync
+	_, err := xproto.GrabKeyboard(d.x.Conn(), false, d.x.RootWin(), 0, async, async).Reply()
 	testkit.Must(t, err)
 }
 
@@ -60,7 +71,7 @@ func (d *Display) Stop() {
 	}
 }
 
-// CapsLock reports whether that is on.
+// CapsLock reports whether Caps Lock is on.
 func (d *Display) CapsLock(t *testing.T) bool {
 	pointer, err := xproto.QueryPointer(d.x.Conn(), d.x.RootWin()).Reply()
 	testkit.Must(t, err)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/scrapers"
 )
@@ -21,21 +22,30 @@ var Now = time.Date(2026, 3, 31, 13, 0, 0, 0, time.UTC)
 // Robot runs recipes from a folder of its own, for 29 March to 2 April, and checks at the end that
 // they left nothing behind.
 type Robot struct {
-	t      *testing.T
 	Config *config.Config
 	Dir    string
-	tmp    string
 	// After is called when a step is done.
 	After func(step string)
-	// Change alters the request, and Proofs are those of the last recipe that was played.
+	// Change alters the request before each recipe.
 	Change func(*scrapers.Request)
+	// Proofs are those of the last recipe that was played.
 	Proofs []scrapers.Proof
+
+	t   *testing.T
+	tmp string
 }
 
 // New returns a robot for a test that needs those programs.
 func New(t *testing.T, programs ...string) *Robot {
 	testkit.Need(t, programs...)
-	r := &Robot{t: t, Config: config.Default(time.UTC), tmp: testkit.Tidy(t), Dir: t.TempDir(), After: func(string) {}, Change: func(*scrapers.Request) {}}
+	r := &Robot{
+		t:      t,
+		tmp:    testkit.Tidy(t),
+		Config: config.Default(time.UTC),
+		Dir:    t.TempDir(),
+		After:  func(string) {},
+		Change: func(*scrapers.Request) {},
+	}
 	r.Config.DataDir = t.TempDir()
 	return r
 }
@@ -48,19 +58,39 @@ func (r *Robot) Request() scrapers.Request {
 	return request
 }
 
-// Play returns the rows under the header, with their cells joined by bars.
+// Play returns the rows under the header, with their cells joined by bars. A robot's error goes to whoever is on call,
+// so Play fails the test if an error has no cure.
 func (r *Robot) Play(recipe string) (rows []string, err error) {
 	r.t.Helper()
 	source, err := scrapers.SourceOf(r.Config, testkit.Write(r.t, r.Dir, "recipe.yaml", recipe))
 	testkit.Must(r.t, err)
 	collected, err := scrapers.Collect(r.t.Context(), r.Config, source, r.Request())
 	r.Proofs = collected.Proofs
+	if err != nil {
+		HasCure(r.t, err)
+		return nil, err
+	}
+
 	for _, export := range collected.Exports {
 		read, err := table.Read(export, table.Options{})
 		testkit.Must(r.t, err)
-		testkit.Must(r.t, read.Each(func(row table.Row) error { rows = append(rows, strings.Join(row.Cells(), "|")); return nil }))
+		testkit.Must(r.t, read.Each(func(row table.Row) error {
+			rows = append(rows, strings.Join(row.Cells(), "|"))
+			return nil
+		}))
 	}
-	return rows, err
+	return rows, nil
+}
+
+// HasCure checks that fault.Explain finds a cure in err, and that the cause and the cure are the whole message.
+func HasCure(t *testing.T, err error) {
+	t.Helper()
+	cause, cure := fault.Explain(err)
+	if cure == "" {
+		t.Errorf("this error has no cure: %v", err)
+		return
+	}
+	testkit.Equal(t, "the cause and the cure", cause+"; "+cure, err.Error())
 }
 
 // Yields checks the rows of a recipe.

@@ -5,9 +5,9 @@ import (
 	"crypto/sha256"
 	"crypto/tls"
 	"encoding/base64"
-	"errors"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
@@ -20,47 +20,70 @@ import (
 // access is how the browser gets through to the application: proxy, certificates and passwords.
 type access struct {
 	site         recipe.Site
-	origins      map[string]bool // that the recipe opens
-	basic, proxy *recipe.Account
+	origins      map[string]bool // those that the recipe opens, and its other_hosts
+	basic, proxy *recipe.Account // with their variables filled in
 }
 
-func newAccess(r *recipe.Recipe) (a access, err error) {
-	a = access{site: r.Site, origins: map[string]bool{}}
-	addresses := append([]string(nil), r.Site.OtherHosts...)
+func newAccess(r *recipe.Recipe) (access, error) {
+	origins, err := originsOf(r)
+	if err != nil {
+		return access{}, err
+	}
+	basic, err := expandAccount(r, r.Site.BasicAuth)
+	if err != nil {
+		return access{}, err
+	}
+	proxy, err := expandAccount(r, r.Site.ProxyAuth)
+	if err != nil {
+		return access{}, err
+	}
+	return access{site: r.Site, origins: origins, basic: basic, proxy: proxy}, nil
+}
+
+func originsOf(r *recipe.Recipe) (map[string]bool, error) {
+	addresses := slices.Clone(r.Site.OtherHosts)
 	r.Walk(func(s *recipe.Step) { addresses = append(addresses, s.Args.URL) })
+	origins := map[string]bool{}
 	for _, address := range addresses {
-		if address, err = r.Expand(address); err != nil {
-			return a, err
+		expanded, err := r.Expand(address)
+		if err != nil {
+			return nil, err
 		}
-		a.origins[originOf(address)] = true
+		if origin := originOf(expanded); origin != "" {
+			origins[origin] = true
+		}
 	}
-	delete(a.origins, "")
-	if a.basic, err = expandAccount(r, r.Site.BasicAuth); err == nil {
-		a.proxy, err = expandAccount(r, r.Site.ProxyAuth)
-	}
-	return a, err
+	return origins, nil
 }
 
+var defaultPorts = map[string]string{"http": ":80", "https": ":443"}
+
+// originOf returns an address's scheme, host and port as a browser writes them, or "" if it has no host.
 func originOf(address string) string {
 	if !strings.Contains(address, "://") {
 		address = "https://" + address
 	}
-	address, _, _ = strings.Cut(address, "?")
-	u, err := url.Parse(strings.ToLower(address))
+	u, err := url.Parse(strings.ToLower(withoutQuery(address)))
 	if err != nil || u.Host == "" {
 		return ""
 	}
-	return u.Scheme + "://" + strings.TrimSuffix(u.Host, map[string]string{"http": ":80", "https": ":443"}[u.Scheme])
+	return u.Scheme + "://" + strings.TrimSuffix(u.Host, defaultPorts[u.Scheme])
 }
 
 func expandAccount(r *recipe.Recipe, typed *recipe.Account) (*recipe.Account, error) {
 	if typed == nil {
 		return nil, nil
 	}
-	username, usernameErr := r.Expand(typed.Username)
-	password, passwordErr := r.Expand(typed.Password)
-	secret.Hide(password)
-	return &recipe.Account{Username: username, Password: password}, errors.Join(usernameErr, passwordErr)
+	username, err := r.Expand(typed.Username)
+	if err != nil {
+		return nil, err
+	}
+	password, err := r.Expand(typed.Password)
+	if err != nil {
+		return nil, err
+	}
+	secret.Hide(password) // it may be written out in the recipe
+	return &recipe.Account{Username: username, Password: password}, nil
 }
 
 func (a access) flags(ctx context.Context) ([]string, error) {
@@ -72,7 +95,10 @@ func (a access) flags(ctx context.Context) ([]string, error) {
 		return flags, nil
 	}
 	keys, err := a.verifiedKeys(ctx)
-	return append(flags, "--ignore-certificate-errors-spki-list="+strings.Join(keys, ",")), err
+	if err != nil {
+		return nil, err
+	}
+	return append(flags, "--ignore-certificate-errors-spki-list="+strings.Join(keys, ",")), nil
 }
 
 // verifiedKeys checks each host's certificate against the private authority, and returns the hashes
@@ -83,7 +109,10 @@ func (a access) verifiedKeys(ctx context.Context) ([]string, error) {
 	if err != nil {
 		return nil, fault.Permanent(err)
 	}
-	transport := &http.Transport{TLSClientConfig: &tls.Config{RootCAs: roots, MinVersion: tls.VersionTLS12}, DisableKeepAlives: true}
+	transport := &http.Transport{
+		TLSClientConfig:   &tls.Config{RootCAs: roots, MinVersion: tls.VersionTLS12},
+		DisableKeepAlives: true,
+	}
 	if proxy, err := url.Parse(a.site.Proxy); err == nil && proxy.Host != "" {
 		if a.proxy != nil {
 			proxy.User = url.UserPassword(a.proxy.Username, a.proxy.Password)

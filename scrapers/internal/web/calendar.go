@@ -16,9 +16,8 @@ const calendarDelay = 2 * time.Second
 // usePicker fills a read-only field as a person would, by its calendar. Setting its value changes
 // only the text on show, so that is the last resort.
 func (t *task) usePicker(m match) (fillResult, error) {
-	var needless bool
 	// Some calendars let go of a day that is clicked a second time.
-	if m.call(&needless, "showsAlready", t.Args.Text) == nil && needless {
+	if m.is("showsAlready", t.Args.Text) {
 		return t.readBack(m), nil
 	}
 	if len(t.Days) > 0 {
@@ -27,9 +26,9 @@ func (t *task) usePicker(m match) (fillResult, error) {
 			return fillResult{}, err
 		}
 		entered := t.readBack(m)
-		var closing bool
-		if m.call(&closing, "leaveCalendar") == nil && closing {
-			t.holdsSoon(func() bool { return monthsTo(m, 0) == nil }) // while it fades, it could pass for the next field's
+		if m.is("leaveCalendar") {
+			// While this calendar fades, it could pass for the next field's.
+			t.holdsSoon(func() bool { return monthsTo(m, 0) == nil })
 		}
 		if opened && (entered.taken || !t.hasClock()) {
 			return entered, nil
@@ -52,7 +51,7 @@ func (t *task) pickDays(m match) (opened bool, err error) {
 		return false, err
 	}
 	for _, day := range t.Days {
-		month := 12*day.Year() + int(day.Month()) - 1
+		month := 12*day.Year() + int(day.Month()) - 1 // as calendar.js counts months
 		if !t.holdsSoon(func() bool { return monthsTo(m, month) != nil }) {
 			return opened, nil
 		}
@@ -64,9 +63,7 @@ func (t *task) pickDays(m match) (opened bool, err error) {
 			return true, err
 		}
 	}
-	var waiting bool
-	_ = m.call(&waiting, "startsRange") // a page that has gone has no range
-	if !waiting && !t.readBack(m).taken {
+	if !m.is("startsRange") && !t.readBack(m).taken {
 		_, err = t.clickInCalendar(m, "findApply")
 	}
 	return true, err
@@ -74,8 +71,7 @@ func (t *task) pickDays(m match) (opened bool, err error) {
 
 // openCalendar clicks the field, unless it ends a range whose calendar is waiting for its last day.
 func (t *task) openCalendar(m match) error {
-	var waiting bool
-	if m.call(&waiting, "endsOpenRange") == nil && waiting {
+	if m.is("endsOpenRange") {
 		return nil
 	}
 	var cover string
@@ -107,7 +103,7 @@ func (t *task) turnTo(m match, month int) error {
 			return after != nil && *after != *before
 		})
 		if !moved || (*after-*before)%12 == 0 {
-			arrow++ // that one does nothing, or goes by years
+			arrow++ // this arrow does nothing, or goes by years, so try the next likeliest
 		}
 	}
 	return nil
@@ -131,11 +127,13 @@ func (t *task) clickInCalendar(m match, finder string, args ...any) (clicked boo
 	return true, t.clickOn(m)
 }
 
+// monthsTo returns how many months the open calendar must turn to show month, or nil if none is open.
 func monthsTo(m match, month int) (months *int) {
 	_ = m.call(&months, "monthsTo", month) // a page that has gone has no calendar
 	return months
 }
 
+// holdsSoon reports whether a condition holds within calendarDelay.
 func (t *task) holdsSoon(holds func() bool) bool {
 	ctx, cancel := context.WithTimeout(t.stepCtx, calendarDelay)
 	defer cancel()

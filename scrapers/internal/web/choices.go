@@ -9,7 +9,7 @@ import (
 )
 
 func (t *task) selectOption() error {
-	m, err := t.locate(t.Args.Target, "field")
+	m, err := t.locate(t.Args.Target, toFill)
 	if err != nil {
 		return err
 	}
@@ -22,7 +22,7 @@ func (t *task) selectOption() error {
 	if m.call(&shown, "value") != nil || shown == nil {
 		return nil // choosing has loaded another page
 	}
-	// A list of actions, such as "Export as", goes back to its first line, so this is no failure.
+	// A list of actions, such as "Export as", goes back to its first line, so a difference is no failure.
 	if *shown != chosen {
 		t.proofs.Unproved("%s went back to %s", t.Args.Target, words.Quote(*shown))
 	} else {
@@ -46,21 +46,23 @@ func (t *task) pickOption(m match, option string) (chosen string, err error) {
 	if err != nil || list.Done {
 		return list.Chosen, err
 	}
-	return "", fault.Causef("it has no option %s%s", words.Quote(option), recipe.DescribeNearest(option, list.Options)).
+	nearest := recipe.DescribeNearest(option, list.Options)
+	return "", fault.Causef("it has no option %s%s", words.Quote(option), nearest).
 		Curef("correct the option, or use click steps if the list is drawn by script")
 }
 
 func (t *task) setCheckbox() error {
-	m, err := t.locate(t.Args.Target, "field")
+	m, err := t.locate(t.Args.Target, toFill)
 	if err != nil {
 		return err
 	}
 	wanted := t.Action == "check"
-	var checked *bool
+	var checked *bool // nil where the box does not say, or has gone
 	if err := m.call(&checked, "checked"); err != nil {
 		return err
 	}
-	if isChecked := checked != nil && *checked; isChecked != wanted {
+	isChecked := checked != nil && *checked
+	if isChecked != wanted {
 		if err := t.clickOn(m); err != nil {
 			return err
 		}

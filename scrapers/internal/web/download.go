@@ -11,7 +11,6 @@ import (
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/sys/fault"
-	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
@@ -30,7 +29,7 @@ func (t *task) download() (*table.Export, error) {
 	}
 	defer func() { t.reportOrder = nil }()
 	shown := t.readShownTable()
-	m, err := t.locate(target, "click")
+	m, err := t.locate(target, toClick)
 	if err != nil {
 		return nil, err
 	}
@@ -55,102 +54,12 @@ const clockSlack = time.Minute
 // checkFileAge fails a file that the server says is older than the click that asked for it.
 func (t *task) checkFileAge() error {
 	age := t.monitor.snapshot().fileAge
-	if t.reportOrder != nil && t.reportOrder.isQueued && age > time.Since(t.reportOrder.at)+clockSlack {
+	order := t.reportOrder
+	if order != nil && order.isQueued && age > time.Since(order.at)+clockSlack {
 		return fault.Causef("the file is %s old, and so is not the report that was just asked for", words.Span(age)).
 			Curef("add a wait for the words that show that it is ready")
 	}
 	return nil
-}
-
-// shownTable is the table beside an export's button.
-type shownTable struct {
-	page   tablePage
-	read   proof.Progress
-	stated proof.StatedSize
-}
-
-func (t *task) readShownTable() (shown shownTable) {
-	if t.Args.Total != nil {
-		shown.stated = t.namedTotal()
-		return shown
-	}
-	var drawn *drawnTable
-	frames := t.frames(t.callCtx)
-	m, _ := find(frames, recipe.Target{}, "table") // which has no selector to be wrong
-	if !m.Found {
-		m, _ = find(frames, recipe.Target{CSS: "body"}, "any")
-		if m.Found && m.call(nil, "takeTable", "") == nil {
-			shown.stated = t.statedAround(m, tablePage{}, proof.Progress{})
-		}
-		return shown
-	}
-	if m.call(nil, "takeTable", "") != nil || m.call(&drawn, "look") != nil || drawn == nil {
-		return shown
-	}
-	shown.page = pageFrom(*drawn)
-	shown.read = shown.page.progress(proof.Progress{})
-	shown.stated = t.statedAround(m, shown.page, shown.read)
-	return shown
-}
-
-// checkExportSize compares an export with the total on the page. The two may rightly differ, as when the
-// dates apply only to the export. So unless the step names the total, a short export fails only if
-// it is just the rows on show, or stops at a round number.
-func (t *task) checkExportSize(shown shownTable, export table.Export) error {
-	named := t.Args.Total != nil && !t.Args.IgnoresTotal()
-	if named && shown.stated.RowsText == "" {
-		return errNoTotal
-	}
-	sheet, readable := proof.ReadSheet(export, t.ReadOptions)
-	if !readable && named {
-		return fault.Causef("the export cannot be read, so its total cannot be checked").
-			Curef("see why by running it without total")
-	}
-	if !readable {
-		t.proofs.Unproved("the export could not be read to count its rows")
-		return nil
-	}
-	read := sheet.Progress()
-	stated := proof.StatedSize{Rows: shown.stated.Rows, RowsText: shown.stated.RowsText}
-	if !named && shown.page.names != nil && !sharesColumns(shown.page.names, sheet.Header) {
-		stated = proof.StatedSize{}
-	}
-	if sheet.StatedRows > 0 && stated.RowsText == "" {
-		stated = proof.StatedSize{Rows: sheet.StatedRows, RowsText: fmt.Sprint("total: ", sheet.StatedRows)}
-	}
-	lacking := stated.Shortfall(read)
-	looksCut := shown.page.names != nil && read.Rows == shown.read.Rows || isUsualLimit(read.Rows)
-	switch {
-	case lacking != "" && (named || looksCut):
-		return fault.Causef("the export is cut short: %s", lacking).
-			Curef("export all pages, fetch fewer days at once with chunk, or add total: none if the export is meant to differ")
-	case lacking != "":
-		t.proofs.Unproved(
-			"the export has %s, but the page says %s",
-			words.Count(read.Rows, "row"),
-			words.Quote(stated.RowsText),
-		)
-	default:
-		stated.AddProof(t.proofs, read)
-	}
-	return nil
-}
-
-// isUsualLimit reports whether an export stops where applications cut theirs: at a round number of
-// rows, with or without the header, or at the last row of an old Excel sheet.
-func isUsualLimit(rows int) bool {
-	const oldExcel = 1<<16 - 1
-	return rows > 0 && (rows%100 == 0 || (rows+1)%500 == 0 || rows == oldExcel)
-}
-
-func sharesColumns(a, b []string) bool {
-	shared := 0
-	for _, name := range filledCells(a) {
-		if len(table.Columns(b, name)) > 0 {
-			shared++
-		}
-	}
-	return shared >= 2 && 2*shared >= len(filledCells(a))
 }
 
 // awaitFile follows the browser's own events. rod's WaitDownload cannot tell a finished file from a
@@ -162,15 +71,16 @@ func (t *task) awaitFile() (export *table.Export, err error) {
 			return true, nil
 		}
 		// Some applications show a text export in the window.
+		showsText := viewOf(frames).Plain && t.monitor.snapshot().clientErr == nil
 		var text string
-		if !viewOf(frames).Plain || t.monitor.snapshot().clientErr != nil || frames[0].call(&text, "plainText") != nil {
+		if !showsText || frames[0].call(&text, "plainText") != nil {
 			return false, nil
 		}
 		export = &table.Export{Name: "the export", Data: text}
 		return true, nil
 	}, func(frames []frame) error {
-		return fault.Causef("no download began in %s", words.Span(t.Timeout)).
-			Curef("%s", recipe.OrWaitLonger("check that this is what starts the export", t.seemsBusy(frames)))
+		cure := recipe.OrWaitLonger("check that this is what starts the export", t.seemsBusy(frames))
+		return fault.WithCure(fmt.Errorf("no download began in %s", words.Span(t.Timeout)), cure)
 	})
 	if err != nil || export != nil {
 		return export, err
@@ -178,6 +88,7 @@ func (t *task) awaitFile() (export *table.Export, err error) {
 	return t.receiveFile()
 }
 
+// receiveFile waits for the end of a download that has begun.
 func (t *task) receiveFile() (*table.Export, error) {
 	var d download
 	_, err := recipe.Poll(t.stepCtx, func() (bool, error) {
@@ -198,11 +109,20 @@ func (t *task) receiveFile() (*table.Export, error) {
 			Curef("check the network, and that the export works in a browser")
 	}
 	t.proofs.Proved("the download began after this step asked for it, and ran to its end")
+	return t.loadDownload(d)
+}
+
+// loadDownload reads a finished download, and deletes its file.
+func (t *task) loadDownload(d download) (*table.Export, error) {
 	path := filepath.Join(t.downloadDir, d.id)
 	defer os.Remove(path)
 	export, err := table.Load(path)
-	if export.Name = words.Clip(d.name, 80); err != nil || !export.IsLoginPage() {
-		return &export, err
+	if err != nil {
+		return nil, err
+	}
+	export.Name = words.Clip(d.name, 80)
+	if !export.IsLoginPage() {
+		return &export, nil
 	}
 	if t.login.stage == loginAccepted {
 		return nil, fmt.Errorf("%w (a login page came in place of the export)", recipe.ErrLoggedOut)

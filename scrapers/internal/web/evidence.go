@@ -17,7 +17,7 @@ func (r *Robot) Evidence(ctx context.Context) (evidence fault.Evidence) {
 	}
 	frames := r.frames(ctx)
 	if !maskSecrets(frames) {
-		return fault.Evidence{} // none is better than one that may show a secret
+		return fault.Evidence{} // no evidence is better than evidence that may show a secret
 	}
 	for _, f := range frames {
 		var html string

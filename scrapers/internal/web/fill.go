@@ -1,7 +1,6 @@
 package web
 
 import (
-	"fmt"
 	"strings"
 	"time"
 	"unicode"
@@ -18,20 +17,13 @@ import (
 // maskDelay is how long a field has to show its text, since a mask may rewrite it a moment later.
 const maskDelay = 500 * time.Millisecond
 
-// filledDate is a date field that is read back once more before the form is used. A picker may throw
-// its text away when the cursor leaves, or refuse a first day until the last has been moved.
-type filledDate struct {
-	step   recipe.Step
-	forced bool // its value was set by script, so reading it back proves nothing
-}
-
 func (t *task) fill() error {
 	entered, err := t.enterText()
 	switch {
 	case err != nil:
 		return err
 	case len(t.Days) > 0:
-		t.unconfirmedDates = append(t.unconfirmedDates, filledDate{t.Step, entered.forced})
+		t.unconfirmedDates = append(t.unconfirmedDates, filledDate{step: t.Step, forced: entered.forced})
 	case !entered.taken:
 		return t.notTakenError(entered)
 	default:
@@ -44,21 +36,20 @@ func (t *task) fill() error {
 type fillResult struct {
 	taken  bool
 	shown  *string // nil where the page moved on before the field could be read
-	forced bool
+	forced bool    // its value was set by script
 }
 
-func (t *task) addFillProof(e fillResult) {
+func (t *task) addFillProof(result fillResult) {
+	field := t.Args.TargetFor("fill")
 	switch {
-	case e.forced:
-		t.proofs.Unproved(
-			"%s is read-only and has no calendar that could be used, so its value was set",
-			t.Args.TargetFor("fill"),
-		)
-	case e.shown == nil:
-		t.proofs.Unproved("%s was gone before it could be read back", t.Args.TargetFor("fill"))
+	case result.forced:
+		t.proofs.Unproved("%s is read-only and has no calendar that could be used, so its value was set", field)
+	case result.shown == nil:
+		t.proofs.Unproved("%s was gone before it could be read back", field)
 	default:
-		t.proofs.Proved("%s reads back as it was filled", t.Args.TargetFor("fill"))
+		t.proofs.Proved("%s reads back as it was filled", field)
 	}
+	// A date is confirmed during a later step, but its proof belongs to the line that filled it.
 	(*t.proofs)[len(*t.proofs)-1].Line = t.Line
 }
 
@@ -73,7 +64,7 @@ func (t *task) notTakenError(e fillResult) error {
 
 // enterText puts the step's text into its field, in the way that this kind of field takes it.
 func (t *task) enterText() (fillResult, error) {
-	m, err := t.locate(t.Args.TargetFor("fill"), "field")
+	m, err := t.locate(t.Args.TargetFor("fill"), toFill)
 	if err != nil {
 		return fillResult{}, err
 	}
@@ -90,7 +81,7 @@ func (t *task) enterText() (fillResult, error) {
 		chosen, err := t.pickOption(m, t.Args.Text)
 		t.Days = nil
 		return fillResult{taken: true, shown: &chosen}, err
-	case "browser's":
+	case "native":
 		return t.setDateField(m)
 	case "picker":
 		return t.usePicker(m)
@@ -115,10 +106,8 @@ func (t *task) setDateField(m match) (fillResult, error) {
 // mask may put in by itself.
 func (t *task) typeInto(m match) (entered fillResult, err error) {
 	text := t.Args.Text
-	bare := strings.Join(
-		strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }),
-		"",
-	)
+	isSeparator := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }
+	bare := strings.Join(strings.FieldsFunc(text, isSeparator), "")
 	ways := []func() error{
 		func() error { return proto.InputInsertText{Text: text}.Call(m.page) },
 		func() error { return t.retype(m, text) },
@@ -142,10 +131,8 @@ func (t *task) typeInto(m match) (entered fillResult, err error) {
 		if entered = t.readBack(m); entered.taken {
 			break
 		}
-		var movedOn bool
-		_ = m.call(&movedOn, "movedOn") // a field that has gone was taken above
-		if movedOn && len(t.Days) == 0 && len(*entered.shown) == 1 {
-			return fillResult{taken: true}, nil // the first of several boxes, which share a code between them
+		if m.is("movedOn") && len(t.Days) == 0 && len(*entered.shown) == 1 {
+			return fillResult{taken: true}, nil // the first of several boxes that take one digit of a code each
 		}
 	}
 	return entered, nil
@@ -168,77 +155,26 @@ func (t *task) retype(m match, text string) error {
 	return nil
 }
 
-// readBack compares the field with the step's text, twice running, since a mask may undo what it
+// readBack compares the field with the step's text. The two must agree twice running, since a mask may undo what it
 // seemed to take.
-func (t *task) readBack(m match) (entered fillResult) {
-	agreed := 0
-	for began := time.Now(); agreed < 2 && (agreed > 0 || time.Since(began) < maskDelay); time.Sleep(20 * time.Millisecond) {
-		entered.shown = nil
-		if m.call(&entered.shown, "value") != nil || entered.shown == nil {
+func (t *task) readBack(m match) fillResult {
+	const readsNeeded, pause = 2, 20 * time.Millisecond
+	var result fillResult
+	agreements := 0
+	began := time.Now()
+	for agreements < readsNeeded && (agreements > 0 || time.Since(began) < maskDelay) {
+		var shown *string
+		if m.call(&shown, "value") != nil || shown == nil {
 			return fillResult{taken: true}
 		}
-		entered.taken = *entered.shown == t.Args.Text || !m.Password && proof.ReadsBack(t.Args.Text, *entered.shown, t.Days)
-		agreed++
-		if !entered.taken {
-			agreed = 0
+		taken := *shown == t.Args.Text || !m.Password && proof.ReadsBack(t.Args.Text, *shown, t.Days)
+		result = fillResult{taken: taken, shown: shown}
+		if taken {
+			agreements++
+		} else {
+			agreements = 0
 		}
+		time.Sleep(pause)
 	}
-	return entered
-}
-
-// confirmDates reads back the dates that were filled in since the form was last used. If one is wrong,
-// it fills them all once more, since they may be the two ends of a range. With leave, the cursor first
-// leaves each field, as it will at a click.
-func (t *task) confirmDates(leave bool) error {
-	dates := t.unconfirmedDates
-	t.unconfirmedDates = nil
-	var proofs proof.List
-	each := func(do func(field *task, date *filledDate) error) error {
-		for i := range dates {
-			field, end := t.newTask(t.recipeCtx, dates[i].step, &proofs)
-			err := do(field, &dates[i])
-			end()
-			if err != nil {
-				return fmt.Errorf("%s, on line %d: %w", dates[i].step, dates[i].step.Line, err)
-			}
-		}
-		return nil
-	}
-	confirm := func(field *task, date *filledDate) error { return field.confirmDate(date.forced, leave) }
-	refill := func(field *task, date *filledDate) error {
-		entered, err := field.enterText()
-		date.forced = date.forced || entered.forced
-		return err
-	}
-	if each(confirm) != nil {
-		proofs = nil
-		if err := each(refill); err != nil {
-			return err
-		}
-		if err := each(confirm); err != nil {
-			return err
-		}
-	}
-	*t.proofs = append(*t.proofs, proofs...)
-	return nil
-}
-
-func (t *task) confirmDate(forced, leave bool) error {
-	m, err := find(t.frames(t.callCtx), t.Args.TargetFor("fill"), "field")
-	if err != nil {
-		return err
-	}
-	entered := fillResult{taken: true}
-	if m.Found && m.call(nil, "takeField") == nil {
-		if leave && m.call(nil, "leave") == nil {
-			time.Sleep(quietPeriod)
-		}
-		entered = t.readBack(m)
-	}
-	if !entered.taken {
-		return t.notTakenError(entered)
-	}
-	entered.forced = forced
-	t.addFillProof(entered)
-	return nil
+	return result
 }

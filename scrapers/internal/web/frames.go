@@ -4,7 +4,6 @@ import (
 	"context"
 	"embed"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io/fs"
 	"slices"
@@ -15,8 +14,6 @@ import (
 	"github.com/go-rod/rod/lib/proto"
 
 	"github.com/limobot/limobot/internal/format/table"
-	"github.com/limobot/limobot/internal/sys/fault"
-	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
 var (
@@ -28,7 +25,7 @@ var (
 	storageScript string
 )
 
-// installer is a script that joins the files of js/ into the object limobot, common.js first.
+// installer is a script that joins the files of js/, common.js first, and makes their api the global object limobot.
 var installer = sync.OnceValue(func() string {
 	names, _ := fs.Glob(scripts, "js/*.js") // the pattern is good
 	names = slices.DeleteFunc(names, func(name string) bool { return name == "js/common.js" })
@@ -72,7 +69,8 @@ func (r *Robot) attach(ctx context.Context, id proto.TargetTargetID) (*rod.Page,
 	}
 	r.attached[id] = page
 	for _, script := range []string{savePickerScript, r.store.restoreScript()} {
-		if _, err := (proto.PageAddScriptToEvaluateOnNewDocument{Source: script, RunImmediately: true}).Call(page); err != nil {
+		inject := proto.PageAddScriptToEvaluateOnNewDocument{Source: script, RunImmediately: true}
+		if _, err := inject.Call(page); err != nil {
 			return nil, err
 		}
 	}
@@ -92,10 +90,20 @@ func (r *Robot) frames(ctx context.Context) []frame {
 		if err != nil {
 			continue
 		}
-		for queue := []*proto.PageFrameTree{tree.FrameTree}; len(queue) > 0; queue = append(queue[1:], queue[0].ChildFrames...) {
-			if world, err := (proto.PageCreateIsolatedWorld{FrameID: queue[0].Frame.ID, WorldName: "limobot"}).Call(page); err == nil {
-				frames = append(frames, frame{page, world.ExecutionContextID})
-			}
+		frames = append(frames, framesIn(page, tree.FrameTree)...)
+	}
+	return frames
+}
+
+// framesIn lists a window's documents, outermost first.
+func framesIn(page *rod.Page, root *proto.PageFrameTree) (frames []frame) {
+	queue := []*proto.PageFrameTree{root}
+	for len(queue) > 0 {
+		node := queue[0]
+		queue = append(queue[1:], node.ChildFrames...)
+		world, err := proto.PageCreateIsolatedWorld{FrameID: node.Frame.ID, WorldName: "limobot"}.Call(page)
+		if err == nil {
+			frames = append(frames, frame{page: page, world: world.ExecutionContextID})
 		}
 	}
 	return frames
@@ -110,6 +118,12 @@ func (f frame) call(result any, name string, args ...any) error {
 	return value.Value.Unmarshal(result)
 }
 
+// is runs a function of js/ that answers yes or no. The answer of a frame that has gone is no.
+func (f frame) is(name string, args ...any) bool {
+	var answer bool
+	return f.call(&answer, name, args...) == nil && answer
+}
+
 // evaluate passes args as JSON, so that a recipe's text is never run as script.
 func (f frame) evaluate(byValue bool, name string, args []any) (*proto.RuntimeRemoteObject, error) {
 	encoded, err := json.Marshal(append([]any{}, args...))
@@ -118,13 +132,15 @@ func (f frame) evaluate(byValue bool, name string, args []any) (*proto.RuntimeRe
 	}
 	run := func(object string) (*proto.RuntimeEvaluateResult, error) {
 		return proto.RuntimeEvaluate{
-			Expression: fmt.Sprintf("%s.%s(...%s)", object, name, encoded),
-			ContextID:  f.world, ReturnByValue: byValue, AwaitPromise: true,
+			Expression:    fmt.Sprintf("%s.%s(...%s)", object, name, encoded),
+			ContextID:     f.world,
+			ReturnByValue: byValue,
+			AwaitPromise:  true,
 		}.Call(f.page)
 	}
 	answer, err := run("limobot")
 	if err == nil && answer.ExceptionDetails != nil && strings.Contains(answer.Result.Description, "limobot") {
-		answer, err = run(installer())
+		answer, err = run(installer()) // this document does not have the scripts yet
 	}
 	switch {
 	case err != nil:
@@ -134,59 +150,17 @@ func (f frame) evaluate(byValue bool, name string, args []any) (*proto.RuntimeRe
 	case strings.Contains(answer.Result.Description, "not a valid selector"):
 		return nil, errBadSelector
 	}
-	return nil, fmt.Errorf("the page changed under the robot: %s", strings.SplitN(answer.Result.Description, "\n", 2)[0])
-}
-
-var errBadSelector = fault.Permanent(fault.Causef("that is not a CSS selector").
-	Curef("copy one from the browser's developer tools, or find by label or text"))
-
-// match is what find.js says of an element that it found.
-type match struct {
-	frame
-	Found         bool `json:"found"`
-	Rank          int  `json:"rank"`
-	Disabled      bool `json:"disabled"`
-	LooksDisabled bool `json:"inert"`
-	Password      bool `json:"password"`
-}
-
-func asArgument(t recipe.Target) map[string]any {
-	return map[string]any{"label": t.Label, "text": t.Text, "css": t.CSS, "nth": t.Nth}
-}
-
-// find returns the best match in any frame. Of equals, the first frame's wins.
-func find(frames []frame, target recipe.Target, purpose string) (match, error) {
-	var best match
-	for _, f := range frames {
-		m := match{frame: f}
-		if err := f.call(&m, "find", asArgument(target), purpose); errors.Is(err, errBadSelector) {
-			return best, err
-		}
-		if m.Found && (!best.Found || m.Rank < best.Rank) {
-			best = m
-		}
-	}
-	return best, nil
-}
-
-func candidates(frames []frame, target recipe.Target, purpose string) []string {
-	var all []string
-	for _, f := range frames {
-		var names []string
-		_ = f.call(&names, "candidates", asArgument(target), purpose) // a frame that is gone has none
-		all = append(all, names...)
-	}
-	slices.Sort(all)
-	return slices.Compact(all)
+	firstLine, _, _ := strings.Cut(answer.Result.Description, "\n")
+	return nil, fmt.Errorf("the page changed under the robot: %s", firstLine)
 }
 
 // pageView is what the frames show, taken together.
 type pageView struct {
 	Document  string `json:"document"` // changes with each page load of the frame that has the password
 	Loading   bool   `json:"loading"`
-	Password  bool   `json:"password"`
-	Complaint string `json:"complaint"`
-	Plain     bool   `json:"plain"` // the front window shows a text file
+	Password  bool   `json:"password"`  // a login form is shown
+	Complaint string `json:"complaint"` // the line in which that form says what was wrong
+	Plain     bool   `json:"plain"`     // the front window shows a text file
 }
 
 func viewOf(frames []frame) pageView {
@@ -200,7 +174,9 @@ func viewOf(frames []frame) pageView {
 			whole.Plain, whole.Loading = v.Plain, v.Loading
 		}
 		if v.Password && !whole.Password {
-			whole.Password, whole.Document, whole.Complaint = true, v.Document, v.Complaint
+			whole.Password = true
+			whole.Document = v.Document
+			whole.Complaint = v.Complaint
 		}
 	}
 	return whole

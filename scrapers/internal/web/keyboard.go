@@ -29,17 +29,16 @@ func (t *task) typeAtCursor() error {
 // readBackAtCursor looks for the step's text in the field that has the cursor.
 func (t *task) readBackAtCursor(frames []frame) error {
 	for _, f := range frames {
-		var inField bool
-		if f.call(&inField, "takeFieldAtCursor") != nil || !inField {
+		if !f.is("takeFieldAtCursor") {
 			continue
 		}
 		holds := func() bool {
 			var shown *string
-			return f.call(&shown, "value") != nil || shown == nil ||
-				strings.Contains(
-					fleet.Fold(*shown),
-					fleet.Fold(t.Args.Text),
-				) || proof.ReadsBack(t.Args.Text, *shown, t.Days)
+			if f.call(&shown, "value") != nil || shown == nil {
+				return true // the page has moved on
+			}
+			containsText := strings.Contains(fleet.Fold(*shown), fleet.Fold(t.Args.Text))
+			return containsText || proof.ReadsBack(t.Args.Text, *shown, t.Days)
 		}
 		if t.holdsSoon(holds) {
 			t.proofs.Proved("the field at the cursor holds what was typed")
@@ -113,9 +112,7 @@ func sendChord(page *rod.Page, chord recipe.Chord) error {
 			Type: proto.InputDispatchKeyEventTypeKeyDown,
 			Key:  chord.Key,
 			Text: chord.Key,
-		}.Call(
-			page,
-		)
+		}.Call(page)
 	}
 	if !named {
 		key = input.Key(chord.Key[0])

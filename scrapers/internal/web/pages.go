@@ -20,33 +20,37 @@ var errNoTotal = fault.Causef("its total was not found, or has no number in it")
 type tablePage struct {
 	head, rows, foot [][]string
 	names            []string // the row of head that names the columns
-	claimedRows      int      // rows, by a grid's own count
-	moreButton       string   // the words on a working button that leads to more, if there is one
+	claimedRows      int      // by a grid's own count
+	moreButton       string   // the words on a working button that leads to more rows, if there is one
 	saysMore         bool     // the response says that another page follows
-	stated           func(read proof.Progress) proof.StatedSize
+	// stated returns what the application says of the table's size, given how much has been read.
+	stated func(read proof.Progress) proof.StatedSize
 }
 
 // progress is how far the reading has come once p is added.
-func (p tablePage) progress(sofar proof.Progress) proof.Progress {
+func (p tablePage) progress(soFar proof.Progress) proof.Progress {
 	rows := proof.CountRows(p.names, p.rows)
-	return proof.Progress{Rows: sofar.Rows + rows, RowsOnPage: rows, Page: sofar.Page + 1}
+	return proof.Progress{Rows: soFar.Rows + rows, RowsOnPage: rows, Page: soFar.Page + 1}
 }
 
 // pageReader reads the page that follows those read so far, or returns nil if none comes within patience.
-type pageReader func(t *task, sofar proof.Progress, patience time.Duration) (*tablePage, error)
+type pageReader func(t *task, soFar proof.Progress, patience time.Duration) (*tablePage, error)
 
 // pager gathers the pages of a table.
 type pager struct {
 	*task
 	readPage pageReader
 
-	whole       tablePage
+	whole       tablePage // all pages so far, joined
 	first, last tablePage
 	read        proof.Progress
 	stated      proof.StatedSize
-	// nextLookedEnabled is set once next has worked while it looked as if it would.
+	// nextLookedEnabled is set once the next button has worked while it looked enabled.
 	nextLookedEnabled bool
 }
+
+// ending is why no page follows. Its text completes "its next ...", and is blank while nothing has ended the pages.
+type ending string
 
 // readPages reads every page of a table, and proves that it has. Each page has the step's deadline
 // to itself.
@@ -68,13 +72,13 @@ func (t *task) readPages(name string, readPage pageReader) (*table.Export, error
 		return nil, fault.Causef("it does not start at its first page (it says %s)", words.Quote(p.stated.PagesText)).
 			Curef("add a step that goes there")
 	}
-	ending := ""
-	for t.Args.Next != nil && ending == "" {
-		if ending, err = p.nextPage(); err != nil {
+	var ended ending
+	for t.Args.Next != nil && ended == "" {
+		if ended, err = p.nextPage(); err != nil {
 			return nil, err
 		}
 	}
-	if err := p.checkComplete(ending); err != nil {
+	if err := p.checkComplete(ended); err != nil {
 		return nil, err
 	}
 	export := table.FromRows(name, slices.Concat(p.whole.head, p.whole.rows, p.whole.foot))
@@ -85,22 +89,25 @@ func (t *task) readPages(name string, readPage pageReader) (*table.Export, error
 // last run left it.
 func (t *task) rewindToFirstPage(readPage pageReader, shown *tablePage) (*tablePage, error) {
 	for range maxPages {
-		back, end := t.newTask(t.recipeCtx, t.Step, t.proofs)
+		back, end := t.withNewDeadline()
 		earlier, err := back.previousPage(readPage)
 		end()
+		if err != nil {
+			return nil, err
+		}
 		if earlier == nil || len(earlier.rows) == 0 || sameRows(earlier.rows, shown.rows) {
-			return shown, err
+			return shown, nil
 		}
 		shown = earlier
 	}
 	return nil, fault.Causef("its first page could not be reached").Curef("add a step that goes there")
 }
 
+// previousPage turns back one page and reads it. It returns nil if no button leads back.
 func (t *task) previousPage(readPage pageReader) (*tablePage, error) {
 	frames := t.frames(t.callCtx)
-	m, err := find(frames, *t.Args.Next, "click")
-	var works bool
-	if err != nil || !m.Found || m.call(&works, "findPrevious") != nil || !works {
+	m, err := find(frames, *t.Args.Next, toClick)
+	if err != nil || !m.Found || !m.is("findPrevious") {
 		return nil, err
 	}
 	t.beginInput(frames)
@@ -115,105 +122,123 @@ func (t *task) previousPage(readPage pageReader) (*tablePage, error) {
 
 // The ways in which a table's pages end.
 const (
-	neverFound   = "was never found"
-	switchedOff  = "is switched off"
-	wentAway     = "went away"
-	leadsNowhere = "brings no new rows"
+	neverFound   ending = "was never found"
+	switchedOff  ending = "is switched off"
+	wentAway     ending = "went away"
+	leadsNowhere ending = "brings no new rows"
 )
 
 // nextPage goes to the next page and adds it, or else says why there is none.
-func (p *pager) nextPage() (ending string, err error) {
+func (p *pager) nextPage() (ending, error) {
 	if p.read.Page == maxPages {
 		return "", fault.Causef("it has over %d pages", maxPages).
 			Curef("fetch fewer days at once with chunk, or use download")
 	}
-	t, end := p.newTask(p.recipeCtx, p.Step, p.proofs)
+	t, end := p.withNewDeadline()
 	defer end()
-	next, ending, err := p.findNext(t)
-	if ending != "" || err != nil {
-		return ending, err
+	next, ended, err := p.findNext(t)
+	if ended != "" || err != nil {
+		return ended, err
 	}
+
 	patience := t.reactionTime()
 	if next.LooksDisabled || p.stated.Confirms(p.read) {
-		patience = t.settleTime()
+		patience = t.settleTime() // no new page is expected
 	}
-	m, err := t.locate(*t.Args.Next, "click")
-	if err == nil {
-		err = t.clickOn(m)
-	}
+	button, err := t.locate(*t.Args.Next, toClick)
 	if err != nil {
 		return "", err
 	}
-	turned, err := p.readPage(t, p.read, patience)
+	if err := t.clickOn(button); err != nil {
+		return "", err
+	}
+	page, err := p.readPage(t, p.read, patience)
 	if err != nil {
 		return "", err
 	}
-	if turned == nil || len(turned.rows) == 0 || sameRows(turned.rows, p.first.rows) || sameRows(turned.rows, p.last.rows) {
+
+	if page == nil || len(page.rows) == 0 || sameRows(page.rows, p.first.rows) || sameRows(page.rows, p.last.rows) {
 		return leadsNowhere, nil
 	}
-	p.nextLookedEnabled = p.nextLookedEnabled || !next.LooksDisabled
-	return "", p.add(*turned)
+	if !next.LooksDisabled {
+		p.nextLookedEnabled = true
+	}
+	return "", p.add(*page)
 }
 
 // findNext returns the button to click, or why there is none. A button may be away or switched off
 // for a moment after its page has come, so it is given time unless the totals show the end.
-func (p *pager) findNext(t *task) (next match, ending string, err error) {
+func (p *pager) findNext(t *task) (next match, ended ending, err error) {
+	isShort, isComplete := p.stated.Shortfall(p.read) != "", p.stated.Confirms(p.read)
 	patience := t.settleTime()
-	if p.stated.Shortfall(p.read) != "" {
+	if isShort {
 		patience = t.reactionTime()
-	} else if p.stated.Confirms(p.read) {
+	} else if isComplete {
 		patience = 0
 	}
+	// A disabled look is believed only if the totals agree, or if the button looked enabled while it worked.
+	trustsLooks := isComplete || p.nextLookedEnabled && !isShort
+
 	began := time.Now()
 	_, err = recipe.Poll(t.stepCtx, func() (bool, error) {
 		frames := t.frames(t.callCtx)
-		next, err = find(frames, *t.Args.Next, "click")
-		// Looks are believed only of a button that looked otherwise while it worked, or if the totals agree.
-		changedLooks := p.nextLookedEnabled && p.stated.Shortfall(p.read) == ""
-		looksOff := next.LooksDisabled && (changedLooks || p.stated.Confirms(p.read))
-		switch {
-		case next.Found && !next.Disabled && !looksOff:
-			ending = ""
-			return true, err
-		case next.Found || hasButton(frames, *t.Args.Next):
-			ending = switchedOff
-		case p.read.Page > 1:
-			ending = wentAway
-		default:
-			ending = neverFound
+		var err error
+		next, err = find(frames, *t.Args.Next, toClick)
+		if err != nil {
+			return false, err
 		}
-		return time.Since(began) >= patience, err
+		isOff := next.Disabled || next.LooksDisabled && trustsLooks
+		switch {
+		case next.Found && !isOff:
+			ended = ""
+			return true, nil
+		case next.Found || hasButton(frames, *t.Args.Next):
+			ended = switchedOff
+		case p.read.Page > 1:
+			ended = wentAway
+		default:
+			ended = neverFound
+		}
+		return time.Since(began) >= patience, nil
 	})
-	return next, ending, err
+	return next, ended, err
 }
 
+// hasButton reports whether any frame has such a button, shown or hidden.
 func hasButton(frames []frame, target recipe.Target) bool {
-	return slices.ContainsFunc(frames, func(f frame) (has bool) {
-		return f.call(&has, "hasButton", asArgument(target)) == nil && has
-	})
+	return slices.ContainsFunc(frames, func(f frame) bool { return f.is("hasButton", asArgument(target)) })
 }
 
-func (p *pager) add(turned tablePage) error {
-	rows := p.alignColumns(turned)
-	before := p.read
-	p.read = turned.progress(before)
-	stated := turned.stated(p.read)
-	// "Load more" shows the rows before again, and so does a last page that is kept full.
+// add joins a page to those before it, without the rows that it repeats.
+func (p *pager) add(page tablePage) error {
+	rows := p.alignColumns(page)
+	rowsBefore := p.read.Rows
+	p.read = page.progress(p.read)
+	stated := page.stated(p.read)
+
+	// "Load more" shows the earlier rows again, and so does a last page that is kept full.
 	repeated := overlap(p.whole.rows, rows)
 	exceedsTotal := stated.RowsText != "" && p.read.Rows > stated.Rows
 	if repeated == len(p.whole.rows) || exceedsTotal || !allAlike(rows[:repeated]) {
 		p.read.Rows -= proof.CountRows(p.whole.names, rows[:repeated])
-		rows, stated = rows[repeated:], turned.stated(p.read)
+		rows = rows[repeated:]
+		stated = page.stated(p.read)
 	}
-	p.whole.rows, p.last = append(p.whole.rows, rows...), turned
+	p.whole.rows = append(p.whole.rows, rows...)
+	p.last = page
+	return p.updateTotal(stated, rowsBefore)
+}
 
+// updateTotal takes what a new page states, and fails if the total has changed.
+func (p *pager) updateTotal(stated proof.StatedSize, rowsBefore int) error {
 	// A list that is counted as it loads has a total that only ever matches what has come.
-	wasKnown := p.stated.RowsText != "" && p.stated.Rows > before.Rows+1
-	if wasKnown && stated.RowsText != "" && stated.Rows != p.stated.Rows {
-		return fault.Causef("its total went from %s to %s while its pages were turned, so a row may have been missed", words.Number(p.stated.Rows), words.Number(stated.Rows)).
+	totalWasKnown := p.stated.RowsText != "" && p.stated.Rows > rowsBefore+1
+	if totalWasKnown && stated.RowsText != "" && stated.Rows != p.stated.Rows {
+		return fault.Causef("its total went from %s to %s while its pages were turned, so a row may have been missed",
+			words.Number(p.stated.Rows), words.Number(stated.Rows)).
 			Curef("if that happens often, show more rows on a page, or use download")
 	}
-	if stated.RowsText == "" && p.stated.Rows >= p.read.Rows {
+	if stated.RowsText == "" && p.stated.Rows >= p.read.Rows { // only an earlier page had the total
 		stated.Rows, stated.RowsText = p.stated.Rows, p.stated.RowsText
 	}
 	p.stated = stated
@@ -230,31 +255,32 @@ func overlap(rows, next [][]string) int {
 	return 0
 }
 
-// allAlike reports whether rows are one row, or copies of it, which may well run over a page's end.
+// allAlike reports whether rows are copies of one row. Such copies may be real rows on both sides of a page's end.
 func allAlike(rows [][]string) bool {
 	return !slices.ContainsFunc(rows, func(row []string) bool { return !slices.Equal(row, rows[0]) })
 }
 
 // alignColumns returns a page's rows in the columns of the whole table, to which it adds any that are new.
-func (p *pager) alignColumns(turned tablePage) [][]string {
-	if slices.Equal(turned.names, p.whole.names) {
-		return turned.rows
+func (p *pager) alignColumns(page tablePage) [][]string {
+	if slices.Equal(page.names, p.whole.names) {
+		return page.rows
 	}
 	isKnown := func(name string) bool { return slices.Contains(p.whole.names, name) }
-	looksLikeData := slices.ContainsFunc(turned.names, hasDigit) && !slices.ContainsFunc(p.whole.names, hasDigit)
-	if !slices.ContainsFunc(filledCells(turned.names), isKnown) || looksLikeData && len(turned.names) == len(p.whole.names) {
-		return slices.Concat(turned.head, turned.rows) // only the first page has a header
+	looksLikeData := slices.ContainsFunc(page.names, hasDigit) && !slices.ContainsFunc(p.whole.names, hasDigit)
+	sharesNoName := !slices.ContainsFunc(filledCells(page.names), isKnown)
+	if sharesNoName || looksLikeData && len(page.names) == len(p.whole.names) {
+		return slices.Concat(page.head, page.rows) // only the first page has a header
 	}
-	for _, name := range turned.names {
+	for _, name := range page.names {
 		if !slices.Contains(p.whole.names, name) {
 			p.whole.names = append(slices.Clone(p.whole.names), name)
 			p.whole.head = [][]string{p.whole.names}
 		}
 	}
-	rows := make([][]string, len(turned.rows))
-	for i, row := range turned.rows {
+	rows := make([][]string, len(page.rows))
+	for i, row := range page.rows {
 		for _, name := range p.whole.names {
-			rows[i] = append(rows[i], cellAt(row, slices.Index(turned.names, name)))
+			rows[i] = append(rows[i], cellAt(row, slices.Index(page.names, name)))
 		}
 	}
 	return rows
@@ -263,42 +289,62 @@ func (p *pager) alignColumns(turned tablePage) [][]string {
 func hasDigit(text string) bool { return strings.ContainsAny(text, "0123456789") }
 
 // checkComplete checks that the pages that were read are all that there are.
-func (p *pager) checkComplete(ending string) error {
-	const ifOther = "if that is about something else, add total: none"
+func (p *pager) checkComplete(ended ending) error {
 	p.read.Rows = proof.CountRows(p.whole.names, p.whole.rows)
-	lacking, confirmed := p.stated.Shortfall(p.read), p.stated.Confirms(p.read)
-	switch {
-	case p.Args.Total != nil && !p.Args.IgnoresTotal() && p.stated.RowsText == "":
+	if p.Args.NamesTotal() && p.stated.RowsText == "" {
 		return errNoTotal
+	}
+	if shortfall := p.stated.Shortfall(p.read); shortfall != "" {
+		return p.shortfallError(shortfall, ended)
+	}
+	if !p.stated.Confirms(p.read) {
+		if err := p.checkNoSignOfMore(ended); err != nil {
+			return err
+		}
+	}
+
+	p.stated.AddProof(p.proofs, p.read)
+	if ended != "" && ended != neverFound {
+		p.proofs.Proved("page %d is the last, since its next %s", p.read.Page, ended)
+	}
+	return nil
+}
+
+// shortfallError is the failure of a table that has fewer rows than the application states.
+func (p *pager) shortfallError(shortfall string, ended ending) error {
+	const orIgnoreTotal = "or, if that is about something else, add total: none"
+	switch {
 	case p.stated.TruncationText != "":
-		return fault.Causef("%s", lacking).
-			Curef("fetch fewer days at once with chunk, or give next the words that show the rest, or, %s", ifOther)
-	case lacking != "" && ending == "":
-		return fault.Causef("%s", lacking).
-			Curef("add next with the words on the button that leads to the others, or, %s", ifOther)
-	case lacking != "" && ending == neverFound:
-		return fault.Causef("%s, and its next was never found%s", lacking, p.nearestButtons()).
+		return fault.Causef("%s", shortfall).
+			Curef("fetch fewer days at once with chunk, or give next the words that show the rest, %s", orIgnoreTotal)
+	case ended == "": // the step has no next
+		return fault.Causef("%s", shortfall).
+			Curef("add next with the words on the button that leads to the others, %s", orIgnoreTotal)
+	case ended == neverFound:
+		return fault.Causef("%s, and its next was never found%s", shortfall, p.nearestButtons()).
 			Curef("correct next")
-	case lacking != "":
-		return fault.Causef("%s, and its next %s", lacking, ending).Curef("check next, or, %s", ifOther)
-	case p.last.saysMore && !confirmed && ending != leadsNowhere:
+	}
+	return fault.Causef("%s, and its next %s", shortfall, ended).Curef("check next, %s", orIgnoreTotal)
+}
+
+// checkNoSignOfMore is for a table that no total confirms. It fails if anything else suggests unread pages.
+func (p *pager) checkNoSignOfMore(ended ending) error {
+	switch {
+	case p.last.saysMore && ended != leadsNowhere:
 		return fault.Causef("page %d says that more rows follow, but no way to them was found", p.read.Page).
 			Curef("give next the words on the button that leads to them")
-	case ending == neverFound && !confirmed && (!p.Args.Optional || p.last.moreButton != ""):
-		return fault.Causef("its next was never found%s, and nothing shows that this is the only page", p.nearestButtons()).
+	case ended == neverFound && (!p.Args.Optional || p.last.moreButton != ""):
+		return fault.Causef("its next was never found%s, and nothing shows that this is the only page",
+			p.nearestButtons()).
 			Curef("correct next, or add optional: true if the application leaves it out when one page is enough")
-	case ending == "" && !confirmed && p.last.moreButton != "" && !p.Args.IgnoresTotal():
+	case ended == "" && p.last.moreButton != "" && !p.Args.IgnoresTotal():
 		return fault.Causef("it seems to have more pages, behind %s", words.Quote(p.last.moreButton)).
 			Curef("add that as next, or add total: none if it leads to something else")
-	}
-	p.stated.AddProof(p.proofs, p.read)
-	if ending != "" && ending != neverFound {
-		p.proofs.Proved("page %d is the last, since its next %s", p.read.Page, ending)
 	}
 	return nil
 }
 
 func (p *pager) nearestButtons() string {
 	next := *p.Args.Next
-	return recipe.DescribeNearest(next.Text+next.Label+next.CSS, candidates(p.frames(p.recipeCtx), next, "click"))
+	return recipe.DescribeNearest(next.Text+next.Label+next.CSS, candidates(p.frames(p.recipeCtx), next, toClick))
 }

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"fmt"
 	"maps"
 	"net/http"
 	"slices"
@@ -17,15 +18,16 @@ const causeWindow = time.Second
 
 const basicAuthCure = "if the browser itself asks for a login there, set site.basic_auth in the recipe"
 
+// request is a request of the browser's that has not ended.
 type request struct {
-	url           string
+	url           string // without its query
 	tab           proto.TargetTargetID
 	frame         proto.PageFrameID
 	loader        proto.NetworkLoaderID
-	isPage        bool // a page, as opposed to a frame or a script's request
-	causedByInput bool // by the last input, in the page that is still shown
+	isPage        bool // as opposed to a frame or a script's request
+	causedByInput bool
 	began         time.Time
-	reply         reply
+	reply         reply // what it will be remembered as, if it is a script's
 }
 
 // reply is the answer to a script's request, which the browser can still hand over.
@@ -40,33 +42,33 @@ type reply struct {
 const maxReplies = 200
 
 // awaitsMessage reports whether an input has sent a WebSocket message that may yet be answered.
-func (w *monitor) awaitsMessage(patience time.Duration) bool {
-	askedAt := w.snapshot().messageSentAt
-	return !askedAt.IsZero() && time.Since(askedAt) < patience
+func (m *monitor) awaitsMessage(patience time.Duration) bool {
+	sentAt := m.snapshot().messageSentAt
+	return !sentAt.IsZero() && time.Since(sentAt) < patience
 }
 
-// pendingRequest returns a request that is worth waiting for. A script's request that outlasts patience
-// is taken for a long poll and ignored from then on, unless the last input caused it and strict is
-// set: it may be bringing the rows that were asked for.
-func (w *monitor) pendingRequest(patience time.Duration, strict bool) (request, bool) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	for _, r := range w.pending {
+// pendingRequest returns a request that is worth waiting for. A script's request that outlasts patience is taken for a
+// long poll, and its address is ignored from then on. That does not go for a request that the last input caused, which
+// may be bringing the rows that were asked for: with awaitAll, it is waited for however long it takes.
+func (m *monitor) pendingRequest(patience time.Duration, awaitAll bool) (request, bool) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	for _, r := range m.pending {
 		switch {
 		case r.isPage:
 			return r, true
-		case w.ignores(r.url):
-		case time.Since(r.began) < patience || r.causedByInput && strict:
+		case m.ignores(r.url):
+		case time.Since(r.began) < patience || r.causedByInput && awaitAll:
 			return r, true
 		case !r.causedByInput:
-			w.ignored = append(w.ignored, r.url)
+			m.ignored = append(m.ignored, r.url)
 		}
 	}
 	return request{}, false
 }
 
-func (w *monitor) ignores(url string) bool {
-	return slices.ContainsFunc(w.ignored, func(part string) bool { return strings.Contains(url, part) })
+func (m *monitor) ignores(url string) bool {
+	return slices.ContainsFunc(m.ignored, func(part string) bool { return strings.Contains(url, part) })
 }
 
 // withoutQuery keeps tokens in addresses out of messages.
@@ -75,55 +77,72 @@ func withoutQuery(address string) string {
 	return address
 }
 
-func (w *monitor) forgetRequests(gone func(request) bool) {
-	maps.DeleteFunc(w.pending, func(_ proto.NetworkRequestID, r request) bool { return gone(r) })
+func (m *monitor) forgetRequests(gone func(request) bool) {
+	maps.DeleteFunc(m.pending, func(_ proto.NetworkRequestID, r request) bool { return gone(r) })
 }
 
-func (w *monitor) onRequest(e proto.NetworkRequestWillBeSent, session proto.TargetSessionID) {
-	document := e.Type == proto.NetworkResourceTypeDocument
-	if !document && e.Type != proto.NetworkResourceTypeXHR && e.Type != proto.NetworkResourceTypeFetch {
+func (m *monitor) onRequest(e proto.NetworkRequestWillBeSent, session proto.TargetSessionID) {
+	isDocument := e.Type == proto.NetworkResourceTypeDocument
+	if !isDocument && e.Type != proto.NetworkResourceTypeXHR && e.Type != proto.NetworkResourceTypeFetch {
 		return
 	}
-	r := request{url: withoutQuery(e.Request.URL), began: time.Now(), tab: w.sessions[session], frame: e.FrameID, loader: e.LoaderID}
-	r.isPage = document && string(e.FrameID) == string(r.tab)
-	r.causedByInput = time.Since(w.inputAt) < causeWindow
-	if r.isPage {
-		w.clientErr, w.dataErr, w.inputAt = nil, nil, time.Time{}
-		w.loadedAt, w.posted, w.replies = r.began, e.Request.Method == http.MethodPost, nil
+	tab := m.sessions[session]
+	r := request{
+		url:           withoutQuery(e.Request.URL),
+		tab:           tab,
+		frame:         e.FrameID,
+		loader:        e.LoaderID,
+		isPage:        isDocument && string(e.FrameID) == string(tab),
+		causedByInput: time.Since(m.inputAt) < causeWindow,
+		began:         time.Now(),
 	}
-	if !document && e.Request.Method != http.MethodOptions {
+	if r.isPage {
+		m.forgetPage()
+		m.loadedAt = r.began
+		m.posted = e.Request.Method == http.MethodPost
+	}
+	if !isDocument && e.Request.Method != http.MethodOptions {
 		r.reply = reply{id: e.RequestID, session: session, url: e.Request.URL, began: r.began}
 	}
-	if w.pending[e.RequestID] = r; r.isPage || !w.ignores(r.url) {
-		w.activeAt = time.Now()
+	m.pending[e.RequestID] = r
+	if r.isPage || !m.ignores(r.url) {
+		m.activeAt = time.Now()
 	}
 }
 
-func (w *monitor) onResponse(e proto.NetworkResponseReceived) {
-	r, known := w.pending[e.RequestID]
-	status := e.Response.Status
+// forgetPage drops what was known of a page that is being replaced.
+func (m *monitor) forgetPage() {
+	m.clientErr = nil
+	m.dataErr = nil
+	m.inputAt = time.Time{}
+	m.replies = nil
+}
+
+func (m *monitor) onResponse(e proto.NetworkResponseReceived) {
+	r := m.pending[e.RequestID] // for an unknown request, none of the cases below holds
 	if r.isPage {
-		w.fileAge = ageOf(e.Response.Headers)
+		m.fileAge = ageOf(e.Response.Headers)
 	}
-	if !known || status < 400 || !r.isPage && (!r.causedByInput || w.ignores(r.url)) {
-		return
+	switch status := e.Response.Status; {
+	case status < http.StatusBadRequest:
+	case r.isPage && status >= http.StatusInternalServerError:
+		m.fatalErr = statusError(r.url, status)
+	case r.isPage:
+		m.clientErr = statusError(r.url, status)
+	case r.causedByInput && !m.ignores(r.url):
+		m.dataErr = statusError(r.url, status)
 	}
+}
+
+func statusError(url string, status int) error {
 	cure := "check the address in the recipe, and that the account may use it"
 	switch {
-	case status >= 500:
+	case status >= http.StatusInternalServerError:
 		cure = "the application is in trouble, so check that it works in a browser"
 	case status == http.StatusUnauthorized:
 		cure = basicAuthCure
 	}
-	err := fault.Causef("%s answered HTTP %d %s", r.url, status, http.StatusText(status)).Curef("%s", cure)
-	switch {
-	case !r.isPage:
-		w.dataErr = err
-	case status >= 500:
-		w.fatalErr = err
-	default:
-		w.clientErr = err
-	}
+	return fault.WithCure(fmt.Errorf("%s answered HTTP %d %s", url, status, http.StatusText(status)), cure)
 }
 
 // ageOf is how long before a response its content was last changed, by the server's own clock.
@@ -138,25 +157,27 @@ func ageOf(headers proto.NetworkHeaders) time.Duration {
 	return times["date"].Sub(times["last-modified"])
 }
 
-func (w *monitor) onRequestEnd(id proto.NetworkRequestID, failure string) {
-	r, known := w.pending[id]
+// onRequestEnd takes a request that has finished, or has failed with an error of Chrome's such as net::ERR_FAILED.
+func (m *monitor) onRequestEnd(id proto.NetworkRequestID, failure string) {
+	r, known := m.pending[id]
 	if !known {
 		return
 	}
-	if delete(w.pending, id); !w.ignores(r.url) {
-		w.activeAt = time.Now()
+	delete(m.pending, id)
+	if !m.ignores(r.url) {
+		m.activeAt = time.Now()
 	}
 	if r.reply.id != "" && failure == "" {
 		r.reply.ended = time.Now()
-		w.replies = append(w.replies[max(0, len(w.replies)-maxReplies):], r.reply)
+		m.replies = append(m.replies[max(0, len(m.replies)-maxReplies):], r.reply)
 	}
 	// A request that turns into a download ends as aborted.
 	switch {
 	case failure == "" || failure == "net::ERR_ABORTED":
-	case r.isPage && w.fatalErr == nil && w.clientErr == nil:
-		w.fatalErr = unreachableError(r.url, failure)
-	case r.causedByInput && !w.ignores(r.url) && w.access.origins[originOf(r.url)]:
-		w.dataErr = unreachableError(r.url, failure)
+	case r.isPage && m.fatalErr == nil && m.clientErr == nil:
+		m.fatalErr = unreachableError(r.url, failure)
+	case r.causedByInput && !m.ignores(r.url) && m.access.origins[originOf(r.url)]:
+		m.dataErr = unreachableError(r.url, failure)
 	}
 }
 
@@ -170,5 +191,5 @@ func unreachableError(url, failure string) error {
 	case strings.Contains(failure, "AUTH"):
 		cure = basicAuthCure
 	}
-	return fault.Causef("%s did not load (%s)", url, failure).Curef("%s", cure)
+	return fault.WithCure(fmt.Errorf("%s did not load (%s)", url, failure), cure)
 }

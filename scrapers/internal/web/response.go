@@ -21,13 +21,13 @@ func (t *task) readResponse() (*table.Export, error) {
 	return t.readPages("the response from "+words.Clip(t.Args.URL, 80), (*task).responsePage)
 }
 
-func (t *task) responsePage(sofar proof.Progress, patience time.Duration) (*tablePage, error) {
-	list, err := t.awaitList(sofar.Page > 0, patience)
+func (t *task) responsePage(soFar proof.Progress, patience time.Duration) (*tablePage, error) {
+	list, err := t.awaitList(soFar.Page > 0, patience)
 	if list == nil {
 		return nil, err
 	}
 	p := tablePage{head: [][]string{list.Header}, names: list.Header, rows: list.Rows}
-	p.saysMore = (list.More || list.Pages > sofar.Page+1) && !t.Args.IgnoresTotal()
+	p.saysMore = (list.More || list.Pages > soFar.Page+1) && !t.Args.IgnoresTotal()
 	p.stated = func(proof.Progress) proof.StatedSize {
 		if t.Args.Total != nil {
 			return t.namedTotal()
@@ -40,11 +40,11 @@ func (t *task) responsePage(sofar proof.Progress, patience time.Duration) (*tabl
 	return &p, nil
 }
 
-// awaitList returns the rows of the responses that fit, once no more have come for a while. With
-// mayLack, it returns nil if none comes within patience.
-func (t *task) awaitList(mayLack bool, patience time.Duration) (*table.JSONPage, error) {
+// awaitList returns the rows of the responses that fit, once no more have come for a while. For a page after the
+// first, it returns nil if no response comes within patience.
+func (t *task) awaitList(isLaterPage bool, patience time.Duration) (*table.JSONPage, error) {
 	settle := t.settleTime()
-	if mayLack && t.Settle == 0 {
+	if isLaterPage && t.Settle == 0 {
 		settle = pageSettle
 	}
 	began := time.Now()
@@ -56,7 +56,7 @@ func (t *task) awaitList(mayLack bool, patience time.Duration) (*table.JSONPage,
 		}
 		replies = t.matchingReplies(state.replies)
 		if len(replies) == 0 {
-			return mayLack && time.Since(began) > patience, nil
+			return isLaterPage && time.Since(began) > patience, nil
 		}
 		last := replies[len(replies)-1]
 		// A page that polls one address never falls silent, but each answer is as good as the next.
@@ -72,7 +72,7 @@ func (t *task) awaitList(mayLack bool, patience time.Duration) (*table.JSONPage,
 	if err != nil || len(replies) == 0 {
 		return nil, err
 	}
-	if !mayLack {
+	if !isLaterPage {
 		t.proofs.Proved("the page asked for the response after the last input")
 	}
 	return t.joinReplies(replies)
@@ -84,7 +84,9 @@ func (t *task) matchingReplies(replies []reply) []reply {
 	replies = slices.DeleteFunc(replies, func(r reply) bool {
 		return !strings.Contains(r.url, t.Args.URL) || !r.began.After(t.lastInputAt)
 	})
-	endsAlike := func(r reply) bool { return strings.HasSuffix(strings.TrimSuffix(withoutQuery(r.url), "/"), t.Args.URL) }
+	endsAlike := func(r reply) bool {
+		return strings.HasSuffix(strings.TrimSuffix(withoutQuery(r.url), "/"), t.Args.URL)
+	}
 	if slices.ContainsFunc(replies, endsAlike) {
 		replies = slices.DeleteFunc(replies, func(r reply) bool { return !endsAlike(r) })
 	}
@@ -111,14 +113,17 @@ func (t *task) joinReplies(replies []reply) (*table.JSONPage, error) {
 			return nil, fault.Causef("responses with different columns fit, among them %s", withoutQuery(r.url)).
 				Curef("give more of the address")
 		default:
-			whole.Rows, whole.More, whole.Pages = append(whole.Rows, list.Rows...), list.More, list.Pages-len(replies)+1
+			whole.Rows = append(whole.Rows, list.Rows...)
+			whole.More = list.More
+			whole.Pages = list.Pages - len(replies) + 1 // the batches count as one page
 		}
 	}
 	return &whole, nil
 }
 
 func (t *task) readReply(r reply) (table.JSONPage, error) {
-	body, err := proto.NetworkGetResponseBody{RequestID: r.id}.Call(t.browser.Context(t.callCtx).PageFromSession(r.session))
+	page := t.browser.Context(t.callCtx).PageFromSession(r.session)
+	body, err := proto.NetworkGetResponseBody{RequestID: r.id}.Call(page)
 	if err != nil {
 		return table.JSONPage{}, fault.Causef("the browser no longer has that response (%w)", err).
 			Curef("fetch fewer days at once with chunk")
@@ -143,6 +148,7 @@ func (t *task) noResponseError() error {
 		addresses = append(addresses, strings.TrimPrefix(withoutQuery(r.url), originOf(r.url)))
 	}
 	slices.Sort(addresses)
-	return fault.Causef("the page fetched no such address%s", recipe.DescribeNearest(t.Args.URL, slices.Compact(addresses))).
+	nearest := recipe.DescribeNearest(t.Args.URL, slices.Compact(addresses))
+	return fault.Causef("the page fetched no such address%s", nearest).
 		Curef("correct it by the Network panel of the browser's developer tools")
 }

@@ -12,47 +12,64 @@ import (
 // maxRows is the most that one page of a table may be scrolled through.
 const maxRows = 200_000
 
-// scrollThrough reads a table whole, by scrolling down it, and then down each further strip of columns.
-// It reports whether that showed anything that was not drawn at first.
-func (t *task) scrollThrough(m match, first drawnTable, sofar proof.Progress) (whole drawnTable, grew bool, err error) {
+// scrollThrough reads a table whole, by scrolling down it, and then down each further strip of columns. grew reports
+// whether that showed anything that was not drawn at first.
+func (t *task) scrollThrough(m match, first drawnTable, soFar proof.Progress) (whole drawnTable, grew bool, err error) {
 	top, err := t.rewind(m, first, true)
 	if err != nil {
-		return whole, false, err
+		return drawnTable{}, false, err
 	}
-	if whole, err = t.scrollDown(m, top, sofar); err != nil {
-		return whole, false, err
+	whole, err = t.scrollDown(m, top, soFar)
+	if err != nil {
+		return drawnTable{}, false, err
 	}
-	for shown := top; top.UndrawnColumns; {
-		var moved bool
-		if err := m.call(&moved, "scrollRight"); err != nil || !moved {
-			break
-		}
-		before := shown.Head
-		if shown, err = t.awaitRedraw(m, t.settleTime(), func(d drawnTable) bool { return !sameRows(d.Head, before) }); err != nil {
-			return whole, false, err
-		}
-		if !hasNewColumn(whole, shown) {
-			continue
-		}
-		strip, err := t.rewind(m, shown, false)
-		if err == nil {
-			strip, err = t.scrollDown(m, strip, sofar)
-		}
-		if err == nil {
-			whole, err = joinStrips(whole, strip)
-		}
+	if top.UndrawnColumns {
+		whole, err = t.scrollAcross(m, whole, top, soFar)
 		if err != nil {
-			return whole, false, err
+			return drawnTable{}, false, err
 		}
-	}
-	if columns := len(columnNames(whole)); top.UndrawnColumns && columns < top.ClaimedColumns {
-		return whole, false, fault.Causef("only %d of its %d columns could be scrolled into view", columns, top.ClaimedColumns).
-			Curef("use download or response")
 	}
 	return whole, !whole.same(first), nil
 }
 
-// rewind scrolls back to the first row, and returns what is drawn there.
+// scrollAcross adds to whole the columns that lie to the right of top, the table as it was drawn at its first cell.
+func (t *task) scrollAcross(m match, whole, top drawnTable, soFar proof.Progress) (drawnTable, error) {
+	head := top.Head
+	for m.is("scrollRight") {
+		shown, err := t.awaitRedraw(m, t.settleTime(), func(d drawnTable) bool { return !sameRows(d.Head, head) })
+		if err != nil {
+			return drawnTable{}, err
+		}
+		head = shown.Head
+		if !hasNewColumn(whole, shown) {
+			continue
+		}
+		if whole, err = t.addStrip(m, whole, shown, soFar); err != nil {
+			return drawnTable{}, err
+		}
+	}
+	if columns := len(columnNames(whole)); columns < top.ClaimedColumns {
+		return drawnTable{}, fault.Causef("only %d of its %d columns could be scrolled into view",
+			columns, top.ClaimedColumns).
+			Curef("use download or response")
+	}
+	return whole, nil
+}
+
+// addStrip reads the columns that are shown, from the first row to the last, and joins them to whole.
+func (t *task) addStrip(m match, whole, shown drawnTable, soFar proof.Progress) (drawnTable, error) {
+	top, err := t.rewind(m, shown, false)
+	if err != nil {
+		return drawnTable{}, err
+	}
+	strip, err := t.scrollDown(m, top, soFar)
+	if err != nil {
+		return drawnTable{}, err
+	}
+	return joinStrips(whole, strip)
+}
+
+// rewind scrolls back to the first row, and with columns also to the first column. It returns what is drawn there.
 func (t *task) rewind(m match, shown drawnTable, columns bool) (drawnTable, error) {
 	var moved bool
 	if err := m.call(&moved, "rewind", columns); err != nil {
@@ -68,18 +85,21 @@ func (t *task) rewind(m match, shown drawnTable, columns bool) (drawnTable, erro
 // firstRowMaxTop is a place, in pixels, below which the first row that is drawn may not be the first row.
 const firstRowMaxTop = 400
 
-func (t *task) scrollDown(m match, shown drawnTable, sofar proof.Progress) (whole drawnTable, err error) {
+// scrollDown gathers rows from those that are shown to the table's end.
+func (t *task) scrollDown(m match, shown drawnTable, soFar proof.Progress) (whole drawnTable, err error) {
 	whole = shown
 	whole.Rows = slices.Clone(shown.Rows)
-	const enough = 3 // scrolls in a row that bring nothing new
-	for fruitless := 0; fruitless < enough; {
+	const maxFruitless = 3 // scrolls in a row that bring nothing new
+	for fruitless := 0; fruitless < maxFruitless; {
 		var moved bool
 		if err := m.call(&moved, "scrollDown"); err != nil {
 			return whole, err
 		}
-		before, count := shown, len(whole.Rows)
+		before := shown
+		rowsBefore := len(whole.Rows)
 		changed := func(d drawnTable) bool { return !sameDrawn(d.Rows, before.Rows) }
-		if shown, err = t.awaitRedraw(m, t.patienceAfterScroll(m, whole, shown, moved, sofar), changed); err != nil {
+		patience := t.patienceAfterScroll(m, whole, shown, moved, soFar)
+		if shown, err = t.awaitRedraw(m, patience, changed); err != nil {
 			return whole, err
 		}
 		if !shown.sameButClocks(before) || !shown.sameScrollPosition(before) {
@@ -95,7 +115,7 @@ func (t *task) scrollDown(m match, shown drawnTable, sofar proof.Progress) (whol
 		case len(whole.Rows) > maxRows:
 			return whole, fault.Causef("it has over %s rows", words.Number(maxRows)).
 				Curef("fetch fewer days at once with chunk, or use download")
-		case len(whole.Rows) > count:
+		case len(whole.Rows) > rowsBefore:
 			fruitless = 0
 		case !moved && shown.UndrawnRows:
 			return whole, fault.Causef("it keeps room for more rows, but scrolling did not draw them").
@@ -111,7 +131,7 @@ func (t *task) scrollDown(m match, shown drawnTable, sofar proof.Progress) (whol
 
 // patienceAfterScroll is how long to wait for new rows, when the network is quiet and nothing says
 // "Loading". It is long only where there is reason to expect some.
-func (t *task) patienceAfterScroll(m match, whole, shown drawnTable, moved bool, sofar proof.Progress) time.Duration {
+func (t *task) patienceAfterScroll(m match, whole, shown drawnTable, moved bool, soFar proof.Progress) time.Duration {
 	if moved && shown.UndrawnRows {
 		return t.settleTime()
 	}
@@ -119,10 +139,10 @@ func (t *task) patienceAfterScroll(m match, whole, shown drawnTable, moved bool,
 		return 0
 	}
 	page := pageFrom(whole)
-	read := page.progress(sofar)
+	read := page.progress(soFar)
 	stated := t.statedAround(m, page, read)
 	switch {
-	case stated.Confirms(read) || t.Args.Next != nil && sofar.Page > 0:
+	case stated.Confirms(read) || t.Args.Next != nil && soFar.Page > 0:
 		return 0
 	case t.Args.Next == nil && stated.Shortfall(read) != "":
 		return t.reactionTime()
@@ -132,13 +152,14 @@ func (t *task) patienceAfterScroll(m match, whole, shown drawnTable, moved bool,
 
 // awaitRedraw waits until the table is drawn in full and keeps still, and either has changed or has had
 // patience to do so. Each such wait has the step's deadline to itself.
-func (t *task) awaitRedraw(m match, patience time.Duration, changed func(drawnTable) bool) (shown drawnTable, err error) {
-	t, end := t.newTask(t.recipeCtx, t.Step, t.proofs)
+func (t *task) awaitRedraw(m match, patience time.Duration, changed func(drawnTable) bool) (drawnTable, error) {
+	t, end := t.withNewDeadline()
 	defer end()
 	m.page = m.page.Context(t.callCtx)
 	t.monitor.noteScrolling()
 	began := time.Now()
-	err = t.awaitQuiet(func() (bool, error) {
+	var shown drawnTable
+	err := t.awaitQuiet(func() (bool, error) {
 		if failed := t.monitor.snapshot().dataErr; failed != nil {
 			return false, failed
 		}
@@ -167,7 +188,7 @@ func (t *task) lookAgain(m match) (now *drawnTable) {
 	if m.call(&now, "look") != nil || now != nil {
 		return now
 	}
-	again, err := find([]frame{m.frame}, t.Args.Target, "table")
+	again, err := find([]frame{m.frame}, t.Args.Target, toRead)
 	if err == nil && again.Found && m.call(nil, "takeTable", t.Args.CSS) == nil {
 		_ = m.call(&now, "look") // which leaves nil if it fails
 	}

@@ -34,32 +34,32 @@ type siteStorage struct {
 
 // sessionStore keeps a recipe's session in an owner-only file.
 type sessionStore struct {
-	path     string // blank where none is kept
+	path     string // blank where no session is kept
 	saved    session
-	dropped  bool // this run has gone on without it
+	dropped  bool // this run has gone on without the stored session
 	loggedIn bool // the storage has been noted, and only its tokens are followed from here on
 }
 
 // openSession reads the stored session, if the recipe keeps one. A file that is damaged counts as none.
 func (r *Robot) openSession(path string, byHand bool) {
-	var kept session
-	if data, err := os.ReadFile(path); err == nil && json.Unmarshal(data, &kept) != nil {
-		kept = session{}
+	var saved session
+	if data, err := os.ReadFile(path); err == nil && json.Unmarshal(data, &saved) != nil {
+		saved = session{}
 	}
-	kept.ByHand = kept.ByHand || byHand
-	refused := r.recipe.Site.KeepSession != nil && !*r.recipe.Site.KeepSession
-	if path == "" || refused || !kept.ByHand && !r.recipe.KeepsSession() {
+	saved.ByHand = saved.ByHand || byHand
+	isWanted := saved.ByHand || r.recipe.KeepsSession()
+	if path == "" || r.recipe.RefusesSession() || !isWanted {
 		return
 	}
 	// A recipe that always types its password needs the form, so it starts as a browser does after
 	// a restart: known to the site, but logged out.
 	if r.recipe.AlwaysLogsIn() {
-		kept.Cookies = slices.DeleteFunc(kept.Cookies, func(c *proto.NetworkCookie) bool { return c.Session })
-		for i := range kept.Storage {
-			kept.Storage[i].Session = nil
+		saved.Cookies = slices.DeleteFunc(saved.Cookies, func(c *proto.NetworkCookie) bool { return c.Session })
+		for i := range saved.Storage {
+			saved.Storage[i].Session = nil
 		}
 	}
-	r.store = sessionStore{path: path, saved: kept}
+	r.store = sessionStore{path: path, saved: saved}
 }
 
 // restoreCookies gives the stored cookies to a fresh browser.
@@ -68,8 +68,8 @@ func (r *Robot) restoreCookies(ctx context.Context) error {
 		return nil
 	}
 	cookies := proto.CookiesToParams(r.store.saved.Cookies)
-	for i, kept := range r.store.saved.Cookies {
-		if kept.Session {
+	for i, saved := range r.store.saved.Cookies {
+		if saved.Session {
 			cookies[i].Expires = 0
 		}
 	}
@@ -105,13 +105,14 @@ func (r *Robot) SaveSession(ctx context.Context, finished bool) error {
 	return nil
 }
 
+// gatherSession copies the browser's cookies, and the storage of the sites that are open, to r.store.saved.
 func (r *Robot) gatherSession(ctx context.Context) error {
 	cookies, err := proto.StorageGetCookies{BrowserContextID: r.profile}.Call(r.browser.Context(ctx))
 	if err != nil {
 		return err
 	}
-	kept := &r.store.saved
-	kept.Cookies = cookies.Cookies
+	saved := &r.store.saved
+	saved.Cookies = cookies.Cookies
 	for _, f := range r.frames(ctx) {
 		var site siteStorage
 		if f.call(&site, "storage") != nil {
@@ -122,14 +123,15 @@ func (r *Robot) gatherSession(ctx context.Context) error {
 		isSite := func(other siteStorage) bool { return other.Origin == site.Origin }
 		if r.store.loggedIn {
 			var noted siteStorage
-			if i := slices.IndexFunc(kept.Storage, isSite); i >= 0 {
-				noted = kept.Storage[i]
+			if i := slices.IndexFunc(saved.Storage, isSite); i >= 0 {
+				noted = saved.Storage[i]
 			}
-			site.Local, site.Session = withTokens(noted.Local, site.Local), withTokens(noted.Session, site.Session)
+			site.Local = withTokens(noted.Local, site.Local)
+			site.Session = withTokens(noted.Session, site.Session)
 		}
-		kept.Storage = slices.DeleteFunc(kept.Storage, isSite)
+		saved.Storage = slices.DeleteFunc(saved.Storage, isSite)
 		if len(site.Local)+len(site.Session) > 0 {
-			kept.Storage = append(kept.Storage, site)
+			saved.Storage = append(saved.Storage, site)
 		}
 	}
 	return nil
@@ -165,6 +167,7 @@ func withTokens(noted, present map[string]string) map[string]string {
 // restoredMark is the key by which storage.js knows a store that it has filled.
 const restoredMark = "limobot-restored"
 
+// write replaces the file in one step, so that a crash cannot leave half of it.
 func (s sessionStore) write() error {
 	data, err := json.Marshal(s.saved)
 	if err != nil {
@@ -187,22 +190,21 @@ func (s sessionStore) write() error {
 
 // DropSession forgets the stored login for this run, if the recipe can log in without it.
 func (r *Robot) DropSession() bool {
-	kept := r.store.saved
-	if !r.sessionRestored || r.store.dropped || kept.ByHand || r.recipe.AsksPerson() || r.recipe.Site.KeepSession != nil {
+	needsPerson := r.store.saved.ByHand || r.recipe.AsksPerson()
+	recipeDecides := r.recipe.Site.KeepSession != nil
+	if !r.sessionRestored || r.store.dropped || needsPerson || recipeDecides {
 		return false
 	}
-	r.store.saved, r.store.dropped = session{}, true
+	r.store.saved = session{}
+	r.store.dropped = true
 	return true
 }
 
-// LogInByHand opens the recipe's first page for a person, and keeps the session once done returns or
+// LogInByHand opens the recipe's first page for a person, and keeps the session once done is closed or
 // the last window is closed.
 func (r *Robot) LogInByHand(ctx context.Context, address string, done <-chan struct{}) error {
-	if _, err := r.Do(
-		ctx,
-		recipe.Step{Action: "open", Args: recipe.Args{URL: address}, Timeout: r.recipe.Timeout},
-		new(proof.List),
-	); err != nil {
+	open := recipe.Step{Action: "open", Args: recipe.Args{URL: address}, Timeout: r.recipe.Timeout}
+	if _, err := r.Do(ctx, open, new(proof.List)); err != nil {
 		return err
 	}
 	for len(r.monitor.snapshot().tabs) > 0 {

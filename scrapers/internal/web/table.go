@@ -23,6 +23,7 @@ var saysEmpty = regexp.MustCompile(
 	`(?i)\b(no|0) (matching )?(data|records?|rows?|results?|entries|items|bookings|jobs)\b|nothing (found|to)`,
 )
 
+// settleTime is how long rows must stay the same before they are taken.
 func (t *task) settleTime() time.Duration { return cmp.Or(t.Settle, defaultSettle) }
 
 // reactionTime is how long an input that has shown no effect may still have one.
@@ -39,12 +40,12 @@ func (t *task) readTable() (*table.Export, error) {
 // tableReader reads one page of a drawn table after another.
 type tableReader struct {
 	previous drawnTable // the last page, as it was drawn when the robot left it
-	scrolls  bool       // if the first page is drawn whole, the others will be
+	scrolls  bool       // cleared once scrolling has shown nothing new, since the later pages will be drawn whole too
 }
 
-func (r *tableReader) readPage(t *task, sofar proof.Progress, patience time.Duration) (*tablePage, error) {
-	m, shown, err := t.awaitTable(r.previous, sofar.Page, patience)
-	if err != nil || sofar.Page > 0 && shown.same(r.previous) {
+func (r *tableReader) readPage(t *task, soFar proof.Progress, patience time.Duration) (*tablePage, error) {
+	m, shown, err := t.awaitTable(r.previous, soFar.Page, patience)
+	if err != nil || soFar.Page > 0 && shown.same(r.previous) {
 		return nil, err
 	}
 	if shown.Twins > 0 && t.Args.Nth == 0 && t.Args.CSS == "" {
@@ -54,7 +55,7 @@ func (r *tableReader) readPage(t *task, sofar proof.Progress, patience time.Dura
 	m.page = m.page.Context(t.recipeCtx) // scrolling may take far longer than one deadline
 	whole := shown
 	if r.scrolls && hasData(shown) {
-		if whole, r.scrolls, err = t.scrollThrough(m, shown, sofar); err != nil {
+		if whole, r.scrolls, err = t.scrollThrough(m, shown, soFar); err != nil {
 			return nil, err
 		}
 		if shown, err = t.awaitRedraw(m, 0, func(drawnTable) bool { return true }); err != nil {
@@ -102,16 +103,19 @@ func (t *task) statedAround(m match, p tablePage, read proof.Progress) proof.Sta
 	}
 	var lines []string
 	_ = m.call(&lines, "statements") // a page that has gone states nothing
-	for _, row := range p.rows[max(0, len(p.rows)-1):] {
-		if cells := filledCells(row); len(cells) == 1 && proof.SaysMore(cells[0]) && t.Args.Next == nil {
+	// The last row may stand for others, as "+ 37 more" does.
+	if len(p.rows) > 0 && t.Args.Next == nil {
+		if cells := filledCells(p.rows[len(p.rows)-1]); len(cells) == 1 && proof.SaysMore(cells[0]) {
 			lines = append(lines, cells[0])
 		}
 	}
 	stated := proof.FindStated(lines, read)
 	// A grid may count one page or all of them, so its count is only ever a least number.
-	if p.claimedRows > max(stated.Rows, 0) ||
-		stated.RowsText == "" && p.claimedRows == read.Rows && t.Args.Next == nil && p.moreButton == "" {
-		stated.Rows, stated.RowsText = p.claimedRows, fmt.Sprintf("aria-rowcount: %d rows of data", p.claimedRows)
+	claimsMore := p.claimedRows > max(stated.Rows, 0)
+	isOnlyPage := t.Args.Next == nil && p.moreButton == ""
+	if claimsMore || stated.RowsText == "" && p.claimedRows == read.Rows && isOnlyPage {
+		stated.Rows = p.claimedRows
+		stated.RowsText = fmt.Sprintf("aria-rowcount: %d rows of data", p.claimedRows)
 	}
 	return stated
 }
@@ -122,7 +126,7 @@ func (t *task) namedTotal() proof.StatedSize {
 		return proof.StatedSize{}
 	}
 	var text string
-	if m, err := find(t.frames(t.recipeCtx), *t.Args.Total, "any"); err == nil && m.Found {
+	if m, err := find(t.frames(t.recipeCtx), *t.Args.Total, toSee); err == nil && m.Found {
 		_ = m.call(&text, "words") // what has gone states nothing
 	}
 	stated, _ := proof.ParseNamedTotal(text)

@@ -30,11 +30,12 @@ function namesOfMonths(month) {
   return names;
 }
 
+/** Thai calendars count years of the Buddhist era. @param {number} year @returns {number} */
+const commonEraYear = (year) => (year > 2400 ? year - 543 : year);
+
 /** The months that a text names with a year, in its order. @param {string} text @returns {number[]} */
 function monthsIn(text) {
-  const years = [...text.matchAll(/(?<!\d)2[05]\d\d(?!\d)/g)].map(
-    (match) => Number(match[0]) - (Number(match[0]) > 2400 ? 543 : 0),
-  );
+  const years = [...text.matchAll(/(?<!\d)2[05]\d\d(?!\d)/g)].map((match) => commonEraYear(Number(match[0])));
   if (years.length === 0) return [];
   const numbered = [...text.matchAll(/(\d\d?)\s*[月월]|\d{4}[-/.](\d\d?)(?!\d)|(?<!\d)(\d\d?)[/.]\d{4}/g)].map(
     (match) => Number(match.slice(1).find(Boolean)) - 1,
@@ -43,18 +44,19 @@ function monthsIn(text) {
   monthNames ??= [namesOfMonths("long"), namesOfMonths("short")];
   const named = monthNames.map((names) =>
     [...names]
-      .filter(([name]) => holds(lower, name))
+      .filter(([name]) => containsWords(lower, name))
       .sort(([a], [b]) => lower.indexOf(a) - lower.indexOf(b))
       .map(([, month]) => month),
   );
-  const months = [...new Set([named[0], numbered, named[1]].find((some) => some.length > 0))];
+  const [byLongName, byShortName] = named;
+  const months = [...new Set([byLongName, numbered, byShortName].find((some) => some.length > 0))];
   return months.map((month, i) => 12 * years[Math.min(i, years.length - 1)] + month);
 }
 
 /** Runs of cells that count from 1 to the end of a month, in seven columns. @returns {HTMLElement[][]} */
 function runsOfDays() {
-  const cells = all("td, a, button, span, div, abbr, li").filter(
-    (e) => !e.firstElementChild && /^\s*\d\d?\s*$/.test(e.textContent ?? "") && shown(e),
+  const cells = queryAll("td, a, button, span, div, abbr, li").filter(
+    (e) => !e.firstElementChild && /^\s*\d\d?\s*$/.test(e.textContent ?? "") && isShown(e),
   );
   const numberOf = (/** @type {HTMLElement} */ cell) => Number(cell.textContent);
   const runs = [];
@@ -79,14 +81,15 @@ function monthsShown() {
   const months = [];
   for (const days of runs) {
     const middle = days[14];
-    const box = [...ancestors(middle)].find((e) => e !== document.body && monthsIn(readable(e)).length > 0);
+    const box = [...ancestors(middle)].find((e) => e !== document.body && monthsIn(readableText(e)).length > 0);
     if (!box) continue;
     const hints = [middle, middle.parentElement ?? middle].flatMap((e) =>
       ["aria-label", "title", "data-date"].map((name) => e.getAttribute(name) ?? ""),
     );
     const place = runs.filter((run) => box.contains(run[0])).indexOf(days);
-    const month =
-      hints.filter((hint) => /\p{L}|\d{4}-/u.test(hint)).flatMap(monthsIn)[0] ?? monthsIn(readable(box))[0] + place;
+    const [hinted] = hints.filter((hint) => /\p{L}|\d{4}-/u.test(hint)).flatMap(monthsIn);
+    // Where several months share a heading, they follow the first that it names.
+    const month = hinted ?? monthsIn(readableText(box))[0] + place;
     months.push({ month, days, box });
   }
   const from = field.getBoundingClientRect();
@@ -103,8 +106,8 @@ function aroundCalendar(fits) {
   const [first] = monthsShown();
   for (const box of first ? [first.box, ...ancestors(first.box)] : []) {
     if (box.contains(field)) break;
-    const fitting = all("*", box).filter(
-      (e) => e instanceof HTMLElement && shown(e) && !disabled(e) && !/^\d+$/.test(tidy(e.textContent)) && fits(e),
+    const fitting = queryAll("*", box).filter(
+      (e) => e instanceof HTMLElement && isShown(e) && !isDisabled(e) && !/^\d+$/.test(tidy(e.textContent)) && fits(e),
     );
     if (fitting.length > 0) return fitting;
   }
@@ -114,7 +117,8 @@ function aroundCalendar(fits) {
 /** The two fields of the range picker that the field is in, or none. @returns {HTMLElement[]} */
 function rangeFields() {
   const pickers = [...ancestors(field)].slice(0, 3).filter((e) => /range/i.test(e.className));
-  return pickers.map((picker) => all("input:not([type=hidden])", picker)).find((inputs) => inputs.length === 2) ?? [];
+  const inputsOfEach = pickers.map((picker) => queryAll("input:not([type=hidden])", picker));
+  return inputsOfEach.find((inputs) => inputs.length === 2) ?? [];
 }
 
 Object.assign(api, {
@@ -128,10 +132,10 @@ Object.assign(api, {
   /** Whether a field that is no part of a range has this text. @param {string} text @returns {boolean} */
   showsAlready: (text) => rangeFields().length === 0 && field instanceof HTMLInputElement && field.value === text,
 
-  /** @returns {boolean} */
+  /** Whether the field is the first of a range picker's two. @returns {boolean} */
   startsRange: () => rangeFields()[0] === field,
 
-  /** @returns {boolean} */
+  /** Whether the field is the second of a range picker whose calendar is open. @returns {boolean} */
   endsOpenRange: () => rangeFields()[1] === field && runsOfDays().length > 0,
 
   /**

@@ -37,7 +37,7 @@ const textLength = (elements) => elements.reduce((sum, e) => sum + tidy(e.textCo
  * Of some elements, those of the tag that holds most text, less headings among them.
  * @param {Element[]} elements @returns {HTMLElement[]}
  */
-function likeOnes(elements) {
+function similarElements(elements) {
   const visible = /** @type {HTMLElement[]} */ (elements.filter((e) => e.checkVisibility() && tidy(e.textContent)));
   const groups = [...Map.groupBy(visible, (e) => e.localName).values()];
   const group = groups.sort((a, b) => textLength(b) - textLength(a))[0] ?? [];
@@ -56,14 +56,9 @@ function areCards(elements) {
     .map(piecesOf)
     .filter((pieces) => pieces.length >= 3);
   const labelled = sample.some((pieces) => isLabel(pieces[0]));
-  const starts = sample.map((pieces) =>
-    labelled
-      ? pieces[0].text
-      : pieces
-          .slice(0, 3)
-          .map((piece) => piece.path)
-          .join(),
-  );
+  const shapeOf = (/** @type {Piece[]} */ pieces) => pieces.slice(0, 3).map((piece) => piece.path);
+  const starts = sample.map((pieces) => (labelled ? pieces[0].text : shapeOf(pieces).join()));
+  // Cards of one design start alike.
   return new Set(starts).size < starts.length;
 }
 
@@ -72,12 +67,12 @@ function areCards(elements) {
  * @param {HTMLElement} list @returns {HTMLElement[]}
  */
 function cardsIn(list) {
-  let best = likeOnes([...list.children]);
+  let best = similarElements([...list.children]);
   for (let level = best; level.length > 0;) {
-    level = likeOnes(level.flatMap((e) => [...e.children]));
+    level = similarElements(level.flatMap((e) => [...e.children]));
     const unwrapped = best.length === 1 && level.length > 1;
-    if (level.length > best.length && (unwrapped || (areCards(level) && textLength(level) > 0.6 * textLength(best))))
-      best = level;
+    if (level.length <= best.length) continue;
+    if (unwrapped || (areCards(level) && textLength(level) > 0.6 * textLength(best))) best = level;
   }
   return best;
 }
@@ -111,10 +106,9 @@ function fieldsOf(pieces, shared) {
     const stressed =
       piece.element.matches("b, strong, small, em") || piece.element.parentElement?.childElementCount === 2;
     const inline = /^(\p{L}[\p{L} .]{0,30})[:：]\s*(\S.*)$/u.exec(piece.text);
-    if (
-      isLabel(piece) ||
-      (stressed && shared(piece.text) && !/\d/.test(piece.text) && (beside || piece.element.nextElementSibling))
-    ) {
+    const precedesValue = beside || piece.element.nextElementSibling;
+    const servesAsLabel = stressed && shared(piece.text) && !/\d/.test(piece.text) && precedesValue;
+    if (isLabel(piece) || servesAsLabel) {
       add(piece.text.replace(/\s*[:：]$/, ""), beside ? next.text : "");
       if (beside) i++;
     } else if (inline) {
@@ -153,14 +147,14 @@ function cardRows(cards, columns) {
     columns.includes(text) || 2 * (counts.get(text)?.length ?? 0) > cards.length;
   let records = pieces.map((some) => fieldsOf(some, shared));
   // A list of one card looks like a list of its labelled fields.
-  if (
-    cards.length > 1 &&
-    pieces.every((some) => some.length <= 2 && some[0]?.element.matches("b, strong, dt, label")) &&
-    !shared(pieces[0][0].text)
-  ) {
+  const isLabelledField = (/** @type {Piece[]} */ some) =>
+    some.length <= 2 && some[0]?.element.matches("b, strong, dt, label");
+  if (cards.length > 1 && pieces.every(isLabelledField) && !shared(pieces[0][0].text)) {
     records = [fieldsOf(pieces.flat(), () => true)];
   }
-  headingsOf(cards).forEach((heading, i) => heading && records[i]?.set("Heading", heading));
+  for (const [i, heading] of headingsOf(cards).entries()) {
+    if (heading) records[i]?.set("Heading", heading);
+  }
   for (const name of records.flatMap((record) => [...record.keys()])) {
     if (!columns.includes(name)) columns.push(name);
   }

@@ -14,27 +14,23 @@ function clickAway() {
 
 Object.assign(api, {
   /**
-   * Takes what was found as the field, and says how it is filled: as a "list", as one of the
-   * "browser's" own date fields, by a "picker", or by "typing".
-   * @returns {string}
+   * Takes what was found as the field, and says how it is filled: as a drop-down list, as one of the browser's native
+   * date fields, through a date picker, or by typing.
+   * @returns {"list" | "native" | "picker" | "typing"}
    */
   takeField() {
     field = found;
     if (field instanceof HTMLSelectElement) return "list";
-    if (field instanceof HTMLInputElement && /date|time|month|week/.test(field.type)) return "browser's";
+    if (field instanceof HTMLInputElement && /date|time|month|week/.test(field.type)) return "native";
     return field instanceof HTMLInputElement && field.readOnly ? "picker" : "typing";
   },
 
   /** Takes the field that has the cursor, unless it is one of several boxes that share a code. @returns {boolean} */
   takeFieldAtCursor() {
-    const active = /** @type {HTMLInputElement | undefined} */ (all("input:focus, textarea:focus")[0]);
-    if (
-      !active ||
-      /date|time|month|week|checkbox|radio/.test(active.type) ||
-      active.maxLength === 1 ||
-      (/numeric/.test(active.inputMode) && active.value.length < 2)
-    )
-      return false;
+    const active = /** @type {HTMLInputElement | undefined} */ (queryAll("input:focus, textarea:focus")[0]);
+    if (!active || /date|time|month|week|checkbox|radio/.test(active.type)) return false;
+    const takesOneDigit = active.maxLength === 1 || (/numeric/.test(active.inputMode) && active.value.length < 2);
+    if (takesOneDigit) return false;
     field = active;
     return true;
   },
@@ -51,18 +47,18 @@ Object.assign(api, {
   setValue(text) {
     field.focus();
     /** @type {HTMLInputElement} */ (field).value = text;
-    fire(field, "input", "change");
+    fireEvents(field, "input", "change");
   },
 
   /** Tells the page that typing is over, without moving the cursor away. */
   commit() {
     field.dispatchEvent(new KeyboardEvent("keyup", { bubbles: true }));
-    fire(field, "change");
+    fireEvents(field, "change");
   },
 
   /** What the field shows, or null once the page has moved on. @returns {string | null} */
   value() {
-    if (!field.isConnected || !shown(field)) return null;
+    if (!field.isConnected || !isShown(field)) return null;
     if (field instanceof HTMLSelectElement) return field.selectedOptions[0]?.text ?? "";
     return /** @type {HTMLInputElement} */ (field).value ?? field.innerText;
   },
@@ -84,7 +80,7 @@ Object.assign(api, {
     const choice = options.find((o) => fold(o.text) === fold(option)) ?? options.find((o) => o.value === option);
     if (choice) {
       /** @type {HTMLSelectElement} */ (found).selectedIndex = choice.index;
-      fire(found, "input", "change");
+      fireEvents(found, "input", "change");
     }
     return { done: choice !== undefined, chosen: choice?.text ?? "", options: options.map((o) => o.text) };
   },

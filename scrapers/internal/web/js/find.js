@@ -8,19 +8,16 @@ function ownText(node) {
 }
 
 /**
- * The text just before a field that has no label, as in forms laid out with tables.
+ * The text beside a field that has no label, as in forms laid out with tables: after a box to tick, and before any
+ * other field.
  * @param {HTMLElement} field @returns {string}
  */
 function textBeside(field) {
-  const after = field.matches("[type=checkbox], [type=radio]");
+  const side = field.matches("[type=checkbox], [type=radio]") ? "nextSibling" : "previousSibling";
   /** @type {Node | null} */
   let node = field;
   for (let depth = 0; node && depth < 4; depth++, node = node.parentNode) {
-    for (
-      let near = after ? node.nextSibling : node.previousSibling;
-      near;
-      near = after ? near.nextSibling : near.previousSibling
-    ) {
+    for (let near = node[side]; near; near = near[side]) {
       if (near instanceof Element && (near.matches(FIELDS) || near.querySelector(FIELDS))) return "";
       if (tidy(ownText(near))) return ownText(near);
     }
@@ -58,17 +55,22 @@ const namesOfTable = (table) =>
     ...rowsOf(table, 3)
       .filter((row, i) => i === 0 || row.heading)
       .flatMap((row) => row.cells),
-    ...(table instanceof HTMLTableElement ? [] : all("[role=columnheader]", table).map(cellText)),
+    ...(table instanceof HTMLTableElement ? [] : queryAll("[role=columnheader]", table).map(cellText)),
   ]
     .map(tidy)
     .filter(Boolean);
 
 /** Whether part is in text as whole words. @param {string} text @param {string} part @returns {boolean} */
-function holds(text, part) {
+function containsWords(text, part) {
   const at = text.indexOf(part);
   const joined = (/** @type {number} */ i) => /^[\p{L}\p{N}]{2}$/u.test(text.slice(Math.max(i - 1, 0), i + 1));
   return at >= 0 && !joined(at) && !joined(at + part.length);
 }
+
+/**
+ * A kind of element to search, and the names by which each is known.
+ * @typedef {{css: string, namesOf: (element: HTMLElement) => string[], isPlainText?: boolean}} Pool
+ */
 
 /**
  * The visible elements of the best rank that has any. A name that is equal beats one that only
@@ -76,44 +78,24 @@ function holds(text, part) {
  * @param {Target} target @param {Purpose} purpose @param {boolean} hiddenToo
  * @returns {{rank: number, elements: HTMLElement[]}}
  */
-function matches(target, purpose, hiddenToo = false) {
-  const visible = (/** @type {HTMLElement} */ element) => hiddenToo || shown(face(element));
+function bestMatches(target, purpose, hiddenToo = false) {
+  const isVisible = (/** @type {HTMLElement} */ element) => hiddenToo || isShown(visiblePart(element));
   if (target.css) {
-    const elements = all(target.css).map((e) => (purpose === "table" && !e.matches(TABLES) ? tableIn(e) : e));
-    return { rank: 0, elements: elements.filter(visible) };
+    const elements = queryAll(target.css).map((e) => (purpose === "table" && !e.matches(TABLES) ? tableIn(e) : e));
+    return { rank: 0, elements: elements.filter(isVisible) };
   }
+
   const sought = fold(target.label || target.text);
-  /** @type {[string, (element: HTMLElement) => string[]][]} */
-  let pools = [
-    [BUTTONS, textsOf],
-    ["body *:not(script, style)", textsOf],
-  ];
-  if (purpose === "table") pools = [[TABLES, namesOfTable]];
-  else if (purpose === "field") pools = [[FIELDS, labelsOf]];
-  else if (target.label)
-    pools = [
-      [FIELDS, labelsOf],
-      [BUTTONS, textsOf],
-    ];
+  const isEqual = (/** @type {string} */ name) => name === sought;
+  const hasWords = (/** @type {string} */ name) => containsWords(name, sought);
+  // Text that only a script or a hidden child holds is not on the page.
+  const showsText = (/** @type {HTMLElement} */ e) => !e.textContent?.trim() || fold(e.innerText).includes(sought);
 
   let rank = 0;
-  for (const fits of [
-    (/** @type {string} */ name) => name === sought,
-    (/** @type {string} */ name) => holds(name, sought),
-  ]) {
-    for (const [css, names] of pools) {
-      let elements = all(css).filter((e) => !sought || names(e).some((name) => fits(fold(name))));
-      // Text that only a script or a hidden child holds is not on the page.
-      elements = elements.filter(
-        (e) =>
-          visible(e) &&
-          (css !== pools[1]?.[0] ||
-            target.label !== "" ||
-            !e.textContent?.trim() ||
-            fold(e.innerText).includes(sought)),
-      );
-      const wrappers = new Set(elements.flatMap((e) => [...ancestors(e)]));
-      elements = elements.filter((e) => !wrappers.has(e));
+  for (const fits of [isEqual, hasWords]) {
+    for (const { css, namesOf, isPlainText } of poolsFor(target, purpose)) {
+      const named = queryAll(css).filter((e) => !sought || namesOf(e).some((name) => fits(fold(name))));
+      const elements = innermost(named.filter((e) => isVisible(e) && (!isPlainText || showsText(e))));
       if (purpose === "table" && !target.nth) elements.sort((a, b) => b.innerText.length - a.innerText.length);
       if (elements.length) return { rank, elements };
       rank++;
@@ -135,10 +117,14 @@ function looksDisabled(element, target) {
 }
 
 Object.assign(api, {
-  /** @param {Target} target @param {Purpose} purpose */
+  /**
+   * Finds an element for the calls that follow, and describes it as match in find.go expects.
+   * @param {Target} target @param {Purpose} purpose
+   * @returns {{found: boolean, rank?: number, disabled?: boolean, looksDisabled?: boolean, password?: boolean}}
+   */
   find(target, purpose) {
-    const { rank, elements } = matches(target, purpose);
-    const element = target.nth ? elements[target.nth - 1] : (elements.find((e) => !disabled(e)) ?? elements[0]);
+    const { rank, elements } = bestMatches(target, purpose);
+    const element = target.nth ? elements[target.nth - 1] : (elements.find((e) => !isDisabled(e)) ?? elements[0]);
     if (!element) return { found: false };
     found = element;
     const untouchable =
@@ -146,15 +132,15 @@ Object.assign(api, {
     return {
       found: true,
       rank,
-      disabled: disabled(element) || (untouchable && purpose === "click"),
-      inert: looksDisabled(element, target),
+      disabled: isDisabled(element) || (untouchable && purpose === "click"),
+      looksDisabled: looksDisabled(element, target),
       password: element.matches("[type=password]"),
     };
   },
 
   /** Whether the page has such a button, shown or not. @param {Target} target @returns {boolean} */
   hasButton: (target) =>
-    matches(target, "click", true).elements.some((e) => target.css !== "" || e.closest(BUTTONS) !== null),
+    bestMatches(target, "click", true).elements.some((e) => target.css !== "" || e.closest(BUTTONS) !== null),
 
   /** Where the element is, once it is in view. @returns {string} */
   place() {
@@ -162,30 +148,45 @@ Object.assign(api, {
     return JSON.stringify(found.getBoundingClientRect());
   },
 
-  /** @returns {string} */
-  words: () => tidy(readable(found)),
+  /** The words on what was found. @returns {string} */
+  words: () => tidy(readableText(found)),
 
   /** What could have been meant. @param {Target} target @param {Purpose} purpose @returns {string[]} */
   candidates(target, purpose) {
-    const css = purpose === "table" ? TABLES : purpose === "field" || target.label ? FIELDS : `${BUTTONS}, h1, h2, h3`;
-    if (target.css)
-      return all(`${css}, [id]`)
-        .filter(shown)
+    const isTable = purpose === "table";
+    let pool = { css: `${BUTTONS}, h1, h2, h3`, namesOf: textsOf };
+    if (isTable) pool = { css: TABLES, namesOf: namesOfTable };
+    else if (purpose === "field" || target.label) pool = { css: FIELDS, namesOf: labelsOf };
+
+    if (target.css) {
+      return queryAll(`${pool.css}, [id]`)
+        .filter(isShown)
         .map((e) => (e.id ? `#${e.id}` : [e.localName, ...e.classList].join(".")));
-    const names = css === TABLES ? namesOfTable : css === FIELDS ? labelsOf : textsOf;
-    return all(css)
-      .filter((e) => shown(face(e)))
-      .flatMap((e) => names(e).slice(0, css === TABLES ? 20 : 1))
+    }
+    const namesEach = isTable ? 20 : 1;
+    return queryAll(pool.css)
+      .filter((e) => isShown(visiblePart(e)))
+      .flatMap((e) => pool.namesOf(e).slice(0, namesEach))
       .slice(0, 2000);
   },
 
   /** Scrolls to the element, and returns what lies over it, if anything. @returns {string} */
   reveal() {
     found.scrollIntoView({ block: "center", inline: "center", behavior: "instant" });
-    const top = covering(face(found));
+    const top = coverOf(visiblePart(found));
     return top ? tidy(/** @type {HTMLElement} */ (top).innerText).slice(0, 80) || `<${top.localName}>` : "";
   },
 
-  /** @returns {HTMLElement} */
-  face: () => face(found),
+  /** Where to click what was found. @returns {HTMLElement} */
+  visiblePart: () => visiblePart(found),
 });
+
+/** The kinds of element to search, best first. @param {Target} target @param {Purpose} purpose @returns {Pool[]} */
+function poolsFor(target, purpose) {
+  const fields = { css: FIELDS, namesOf: labelsOf };
+  const buttons = { css: BUTTONS, namesOf: textsOf };
+  if (purpose === "table") return [{ css: TABLES, namesOf: namesOfTable }];
+  if (purpose === "field") return [fields];
+  if (target.label) return [fields, buttons];
+  return [buttons, { css: "body *:not(script, style)", namesOf: textsOf, isPlainText: true }];
+}

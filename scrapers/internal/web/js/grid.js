@@ -16,10 +16,10 @@ function drawnRows() {
     const body = isBareHeader ? rowsUnder(filled[filled.length - 1]) : [];
     return body.length > 0 ? [...filled.map((row) => ({ ...row, heading: true })), ...body] : withFrozenColumns(rows);
   }
-  const tables = all(TABLES, grid.element).filter(shown);
+  const tables = queryAll(TABLES, grid.element).filter(isShown);
   if (tables.length > 1)
     return joinedTables([tables[0], ...twinsOf(tables[0]).filter((twin) => tables.includes(twin))]);
-  const named = grid.css ? all(grid.css).filter(shown) : [];
+  const named = grid.css ? queryAll(grid.css).filter(isShown) : [];
   return cardRows(named.length > 1 ? named : cardsIn(grid.element), grid.columns);
 }
 
@@ -40,7 +40,7 @@ function bodyOf(rows) {
 }
 
 /** @param {HTMLElement} element @param {"x" | "y"} axis @returns {boolean} */
-function scrolls(element, axis) {
+function canScroll(element, axis) {
   const hidden = axis === "y" ? element.scrollHeight - element.clientHeight : element.scrollWidth - element.clientWidth;
   if (hidden < 2) return false;
   const overflow = getComputedStyle(element)[axis === "y" ? "overflowY" : "overflowX"];
@@ -53,12 +53,11 @@ function scrolls(element, axis) {
 /** What scrolls the rows, innermost first. @param {"x" | "y"} axis @returns {HTMLElement[]} */
 function scrollers(axis) {
   const row = grid.rows.at(-1)?.element ?? grid.element;
-  const own = [...ancestors(row)].filter((e) => scrolls(e, axis));
+  const own = [...ancestors(row)].filter((e) => canScroll(e, axis));
+  const isAriaGrid = grid.element.matches(TABLES) && !(grid.element instanceof HTMLTableElement);
+  if (axis === "y" || !isAriaGrid) return own;
   // Where columns are frozen, the part of a row that moves lies elsewhere in the grid.
-  const others =
-    axis === "x" && grid.element.matches(TABLES) && !(grid.element instanceof HTMLTableElement)
-      ? all("div", grid.element).filter((e) => e.querySelector("[role=gridcell]") && scrolls(e, axis))
-      : [];
+  const others = queryAll("div", grid.element).filter((e) => e.querySelector("[role=gridcell]") && canScroll(e, axis));
   return [...others, ...own];
 }
 
@@ -66,18 +65,15 @@ function scrollers(axis) {
 function undrawnHeight() {
   const last = grid.rows.findLast((row) => row.cells.some(Boolean))?.element;
   if (!last?.parentElement) return 0;
-  const textOfRows = last.parentElement.textContent?.trim().length ?? 0;
+  const lengthOf = (/** @type {HTMLElement} */ e) => e.textContent?.trim().length ?? 0;
+  const ownLength = Math.max(lengthOf(last.parentElement), lengthOf(grid.element));
   let undrawn = 0;
   for (const box of ancestors(last)) {
-    const holdsMore =
-      !grid.element.contains(box) &&
-      (box.textContent?.trim().length ?? 0) > Math.max(textOfRows, grid.element.textContent?.trim().length ?? 0);
-    if (holdsMore || box === document.body) break;
-    if (scrolls(box, "y") || box.clientHeight > 2 * innerHeight) {
-      undrawn = Math.max(
-        undrawn,
-        box.getBoundingClientRect().top - box.scrollTop + box.scrollHeight - boxOf(last).bottom,
-      );
+    const holdsOtherText = !grid.element.contains(box) && lengthOf(box) > ownLength;
+    if (holdsOtherText || box === document.body) break;
+    if (canScroll(box, "y") || box.clientHeight > 2 * innerHeight) {
+      const contentBottom = box.getBoundingClientRect().top - box.scrollTop + box.scrollHeight;
+      undrawn = Math.max(undrawn, contentBottom - boxOf(last).bottom);
     }
   }
   return undrawn;
@@ -95,7 +91,7 @@ function hasUndrawnColumns() {
 }
 
 /** @param {HTMLElement} scroller @param {number} left @param {number} top @returns {boolean} whether it moved */
-function scrollOn(scroller, left, top) {
+function moveScroller(scroller, left, top) {
   const before = [scroller.scrollLeft, scroller.scrollTop].join();
   scroller.scrollBy({ left, top, behavior: "instant" });
   return before !== [scroller.scrollLeft, scroller.scrollTop].join();
@@ -114,7 +110,10 @@ Object.assign(api, {
     if (grid?.element !== found) grid = { element: found, css, columns: [], rows: [] };
   },
 
-  /** The rows that are drawn, or null if the table has been replaced. */
+  /**
+   * The rows that are drawn, as drawnTable in drawn.go has them, or null if the table has been replaced.
+   * @returns {Promise<object | null>}
+   */
   async look() {
     await nextFrames();
     if (!grid?.element.isConnected) return null;
@@ -126,6 +125,7 @@ Object.assign(api, {
     const head = rows.filter((row) => row.heading && !inBody.has(row));
     const counted = grid.element.closest("[aria-rowcount]") ?? grid.element;
     const rowHeight = grid.rows[0] ? boxOf(grid.rows[0].element).height : 0;
+    const filterRows = rowElements(grid.element).slice(0, 4).filter(isFilterRow).length;
     return {
       head: head.map((row) => row.cells),
       rows: grid.rows.map(({ element, cells }) => ({
@@ -134,10 +134,7 @@ Object.assign(api, {
         top: boxOf(element).top + scrolled,
       })),
       foot: rows.filter((row) => !row.heading && !inBody.has(row)).map((row) => row.cells),
-      claimedRows:
-        Number(counted.ariaRowCount) -
-        Math.max(head.length, 1) -
-        rowElements(grid.element).slice(0, 4).filter(isFilterRow).length,
+      claimedRows: Number(counted.ariaRowCount) - Math.max(head.length, 1) - filterRows,
       claimedColumns: Number(counted.ariaColCount),
       undrawnRows: undrawnHeight() > Math.max(3 * rowHeight, 100),
       undrawnColumns: hasUndrawnColumns(),
@@ -151,8 +148,8 @@ Object.assign(api, {
    * @param {boolean} columns @returns {boolean} whether the rows moved
    */
   rewind(columns) {
-    const moved = scrollers("y").map((scroller) => scrollOn(scroller, 0, -scroller.scrollHeight));
-    if (columns) moved.push(...scrollers("x").map((scroller) => scrollOn(scroller, -scroller.scrollWidth, 0)));
+    const moved = scrollers("y").map((scroller) => moveScroller(scroller, 0, -scroller.scrollHeight));
+    if (columns) moved.push(...scrollers("x").map((scroller) => moveScroller(scroller, -scroller.scrollWidth, 0)));
     return moved.includes(true);
   },
 
@@ -167,20 +164,19 @@ Object.assign(api, {
     if (!outer.some(hasBar)) {
       // Some grids have no scroll bar of the browser's, and move their rows for the mouse's wheel.
       const deltaY = (box.top - boxOf(grid.rows[0].element).top) / 2;
-      if (!row.dispatchEvent(new WheelEvent("wheel", { deltaY, bubbles: true, cancelable: true, composed: true })))
-        return true;
+      const wheel = new WheelEvent("wheel", { deltaY, bubbles: true, cancelable: true, composed: true });
+      const gridTookIt = !row.dispatchEvent(wheel);
+      if (gridTookIt) return true;
     }
     return outer.some((scroller) => {
       const top = scroller === document.scrollingElement ? 0 : scroller.getBoundingClientRect().top;
+      if (box.bottom <= top - scroller.clientHeight) return false; // the table has been left far behind
       const toLastRows = box.top - top - 2 * box.height;
-      return (
-        box.bottom > top - scroller.clientHeight &&
-        scrollOn(scroller, 0, toLastRows > box.height ? toLastRows : scroller.clientHeight / 2)
-      );
+      return moveScroller(scroller, 0, toLastRows > box.height ? toLastRows : scroller.clientHeight / 2);
     });
   },
 
   /** @returns {boolean} whether anything moved */
   scrollRight: () =>
-    scrollers("x").some((scroller) => scrollOn(scroller, Math.max(100, scroller.clientWidth * 0.6), 0)),
+    scrollers("x").some((scroller) => moveScroller(scroller, Math.max(100, scroller.clientWidth * 0.6), 0)),
 });

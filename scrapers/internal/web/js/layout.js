@@ -19,9 +19,8 @@ function rowsUnder(header) {
   };
   const ownTable = header.element.closest(TABLES);
   for (const container of [...ancestors(ownTable ?? header.element)].slice(0, 4)) {
-    const fitting = all("*", container).filter((e) => !ownTable?.contains(e) && columnOf(e) >= 0);
-    const wrappers = new Set(fitting.flatMap((e) => [...ancestors(e)]));
-    const cells = fitting.filter((e) => !wrappers.has(e));
+    const fitting = queryAll("*", container).filter((e) => !ownTable?.contains(e) && columnOf(e) >= 0);
+    const cells = innermost(fitting);
     const lines = Map.groupBy(cells, (e) => e.closest("tr") ?? Math.round(e.getBoundingClientRect().top));
     const rows = [...lines.values()]
       .map((line) => {
@@ -52,7 +51,7 @@ function withFrozenColumns(rows) {
       return side === "left" ? inLine(box.right, edges.left) : inLine(box.left, edges.right);
     };
     const tables = container
-      ? all(TABLES, container).filter((table) => !own.has(table) && shown(table) && touches(table))
+      ? queryAll(TABLES, container).filter((table) => !own.has(table) && isShown(table) && touches(table))
       : [];
     const beside = tables.flatMap((table) => rowsOf(table));
     if (beside.length < rows.length || rows.length < 2) continue;
@@ -85,9 +84,9 @@ function twinsOf(table) {
     return top >= box.bottom - IN_LINE || bottom <= box.top + IN_LINE || left >= box.right || right <= box.left;
   };
   const header = headerOf(table);
-  return header
-    ? all(TABLES).filter((other) => other !== table && shown(other) && liesApart(other) && headerOf(other) === header)
-    : [];
+  if (!header) return [];
+  const others = queryAll(TABLES).filter((other) => other !== table && isShown(other) && liesApart(other));
+  return others.filter((other) => headerOf(other) === header);
 }
 
 /**

@@ -9,12 +9,10 @@
  */
 function entryOf(link) {
   for (const element of [...ancestors(link)].slice(0, 4)) {
-    const isEntry =
-      element.matches("li, tr, [role=row], [role=listitem]") ||
-      [element.previousElementSibling, element.nextElementSibling].some(
-        (e) => e?.className && e.className === element.className,
-      );
-    if (!isEntry) continue;
+    const hasLikeSibling = [element.previousElementSibling, element.nextElementSibling].some(
+      (e) => e?.className && e.className === element.className,
+    );
+    if (!element.matches("li, tr, [role=row], [role=listitem]") && !hasLikeSibling) continue;
     const text = tidy(element.innerText);
     const dated = /\d[-/.:]\d|\d \p{L}{3}|\p{L}{3} \d|#\d|today|yesterday/iu.test(text) && text.length < 300;
     return dated && !element.closest("thead, tfoot, nav") && !element.querySelector(FIELDS) ? element : null;
@@ -35,7 +33,7 @@ function describeLink(link) {
 Object.assign(api, {
   /** Every link, and the page's lines. @returns {{links: Link[], lines: string[]}} */
   allLinks: () => ({
-    links: all(BUTTONS).slice(0, 2000).filter(shown).map(describeLink),
+    links: queryAll(BUTTONS).slice(0, 2000).filter(isShown).map(describeLink),
     lines: (document.body?.innerText ?? "")
       .split("\n")
       .map(tidy)
@@ -48,11 +46,11 @@ Object.assign(api, {
    * @param {Target} target @returns {Link[]}
    */
   linksLike(target) {
-    const { elements } = matches(target, "click");
+    const { elements } = bestMatches(target, "click");
     return elements.slice(0, 500).map((link) => {
       const entries = /** @type {HTMLElement[]} */ ([...(entryOf(link)?.parentElement?.children ?? [])]);
       const others = entries
-        .filter((entry) => !elements.some((one) => entry.contains(one) && !disabled(one)))
+        .filter((entry) => !elements.some((one) => entry.contains(one) && !isDisabled(one)))
         .map((entry) => tidy(entry.innerText));
       return { ...describeLink(link), others };
     });

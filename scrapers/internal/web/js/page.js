@@ -7,29 +7,41 @@ const documentId = String(Math.random());
 let unmaskers = [];
 
 /** @returns {HTMLInputElement[]} */
-const inputs = () => /** @type {HTMLInputElement[]} */ (all("input, textarea"));
+const textInputs = () => /** @type {HTMLInputElement[]} */ (queryAll("input, textarea"));
 
 /** The text of the document and of its web components. @returns {Text[]} */
-const allText = () => [document, ...all("*").flatMap((e) => e.shadowRoot ?? [])].flatMap(textNodes);
+const allText = () => [document, ...queryAll("*").flatMap((e) => e.shadowRoot ?? [])].flatMap(textNodes);
+
+/** Words by which a page turns down a password. */
+const WRONG_PASSWORD = new RegExp(
+  "(wrong|invalid|incorrect)[^.\\n]{0,30}(password|credentials)|" +
+    "(password|credentials)[^.\\n]{0,20}(wrong|invalid|incorrect)",
+  "i",
+);
+/** Words by which a login form says what was wrong. */
+const COMPLAINT = /invalid|incorrect|wrong|denied|failed|locked|expired|unauthori[sz]ed|not recogni[sz]ed|too many/i;
+
+/** @returns {boolean} */
+function showsLoginForm() {
+  if (queryAll("input[type=password]").some(isShown)) return true;
+  // A login of two pages may go back to its first, which has no password field.
+  const hasNameField = queryAll("input[type=email], input[type=text], input:not([type])").some(isShown);
+  return hasNameField && WRONG_PASSWORD.test(document.body.innerText);
+}
 
 Object.assign(api, {
-  /** What the frame shows, as far as logins and exports care. */
+  /**
+   * What the frame shows, as far as logins and exports care. It becomes a pageView in frames.go.
+   * @returns {{document: string, loading: boolean, password: boolean, complaint: string, plain: boolean}}
+   */
   state() {
-    // A login of two pages may go back to its first, which has no password field.
-    const refusal =
-      /(wrong|invalid|incorrect)[^.\n]{0,30}(password|credentials)|(password|credentials)[^.\n]{0,20}(wrong|invalid|incorrect)/i;
-    const password =
-      all("input[type=password]").some(shown) ||
-      (all("input[type=email], input[type=text], input:not([type])").some(shown) &&
-        refusal.test(document.body.innerText));
-    const complaint =
-      /invalid|incorrect|wrong|denied|failed|locked|expired|unauthori[sz]ed|not recogni[sz]ed|too many/i;
+    const password = showsLoginForm();
     const lines = password ? document.body.innerText.split("\n") : [];
     return {
       document: documentId,
       loading: document.readyState === "loading",
       password,
-      complaint: tidy(lines.find((line) => complaint.test(line))),
+      complaint: tidy(lines.find((line) => COMPLAINT.test(line))),
       plain: /text\/(plain|csv|tab)|json/.test(document.contentType),
     };
   },
@@ -38,7 +50,7 @@ Object.assign(api, {
   plainText: () => (document.querySelector("body > pre") ?? document.body).textContent ?? "",
 
   /** Everything that a screenshot could show. @returns {string[]} */
-  texts: () => [...allText().map((node) => node.data), ...inputs().map((input) => input.value)],
+  texts: () => [...allText().map((node) => node.data), ...textInputs().map((input) => input.value)],
 
   /** Replaces texts until unmask is called. A password field hides its own. @param {Record<string, string>} masked */
   mask(masked) {
@@ -51,12 +63,13 @@ Object.assign(api, {
       });
     }
     // Changing a field's value would move its cursor, so its letters are drawn as dots.
-    for (const input of inputs().filter((e) => Object.hasOwn(masked, e.value))) {
+    for (const input of textInputs().filter((e) => Object.hasOwn(masked, e.value))) {
       input.style.setProperty("-webkit-text-security", "disc", "important");
       unmaskers.push(() => input.style.removeProperty("-webkit-text-security"));
     }
   },
 
+  /** Puts back what mask replaced. @returns {void} */
   unmask() {
     for (const undo of unmaskers) undo();
     unmaskers = [];

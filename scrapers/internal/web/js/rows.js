@@ -34,7 +34,7 @@ function cellText(cell) {
  * @param {HTMLElement} element @returns {HTMLElement}
  */
 function tableIn(element) {
-  const tables = all(TABLES, element).filter(shown);
+  const tables = queryAll(TABLES, element).filter(isShown);
   if (tables.length > 1 && twinsOf(tables[0]).some((twin) => tables.includes(twin))) return element;
   const fullest = Math.max(...tables.map((table) => rowElements(table).length));
   const body = tables.findLast((table) => rowElements(table).length === fullest);
@@ -48,12 +48,12 @@ function tableIn(element) {
 
 /** @param {HTMLElement} table @returns {HTMLElement[]} */
 function rowElements(table) {
-  const rows = table instanceof HTMLTableElement ? [...table.rows] : all("[role=row], tr", table);
+  const rows = table instanceof HTMLTableElement ? [...table.rows] : queryAll("[role=row], tr", table);
   return rows.filter((row) => row.checkVisibility() || getComputedStyle(row).display === "contents");
 }
 
 /** @param {HTMLElement} row @returns {HTMLElement[]} */
-const cellElements = (row) => (row instanceof HTMLTableRowElement ? [...row.cells] : all(CELLS, row));
+const cellElements = (row) => (row instanceof HTMLTableRowElement ? [...row.cells] : queryAll(CELLS, row));
 
 /** @param {HTMLElement} row @returns {boolean} */
 function isHeading(row) {
@@ -64,7 +64,8 @@ function isHeading(row) {
 
 /** Whether a row is only the empty boxes in which to filter the columns. @param {HTMLElement} row @returns {boolean} */
 function isFilterRow(row) {
-  const boxes = /** @type {HTMLInputElement[]} */ (all("input:not([type=checkbox], [type=radio], [type=hidden])", row));
+  const textBoxes = "input:not([type=checkbox], [type=radio], [type=hidden])";
+  const boxes = /** @type {HTMLInputElement[]} */ (queryAll(textBoxes, row));
   return (
     boxes.length > 0 &&
     boxes.every((box) => box.value === "") &&
@@ -100,7 +101,11 @@ function plainRows(rows) {
     /** @type {string[]} */
     const cells = [];
     const carry = () => {
-      for (let cell; (cell = above[cells.length])?.rows > 0; cell.rows--) cells.push(cell.text);
+      while (above[cells.length]?.rows > 0) {
+        const spanning = above[cells.length];
+        cells.push(spanning.text);
+        spanning.rows--;
+      }
     };
     for (const cell of cellElements(element)) {
       carry();
@@ -147,7 +152,8 @@ function wholeTable(table) {
   const filled = (/** @type {Row[]} */ rows) => rows.filter((row) => row.cells.some(Boolean));
   const rows = rowsOf(table);
   const own = filled(rows);
-  const tables = all(TABLES).filter((e) => shown(e) && (e === table || (!e.contains(table) && !table.contains(e))));
+  const isNested = (/** @type {HTMLElement} */ e) => e !== table && (e.contains(table) || table.contains(e));
+  const tables = queryAll(TABLES).filter((e) => isShown(e) && !isNested(e));
   const [before, after] = [-1, 1].map((step) => tables[tables.indexOf(table) + step]);
   if (after && own.length > 0 && (own.length === 1 || own.every((row) => row.heading))) {
     const body = filled(rowsOf(after)).filter((row) => String(row.cells) !== String(own[0].cells));

@@ -2,15 +2,18 @@
 // Reads what a page says around its table: totals, pagers, and signs that it is still loading.
 
 const SPINNERS =
-  "[role=progressbar]:not([aria-valuenow]), progress:not([value]), [class*=spinner i], [class*=skeleton i], [class*=loading-overlay i]";
+  "[role=progressbar]:not([aria-valuenow]), progress:not([value]), [class*=spinner i], " +
+  "[class*=skeleton i], [class*=loading-overlay i]";
 const PAGERS = "[class*=pagin i], [class*=pager i], [class*=paging i], [aria-label*=pagin i]";
 const NO_STATEMENTS =
   "aside, script, style, select, button, a[href], [role=button], [role=combobox], [role=listbox], " +
   "[role=menu], [role=tab], [role=row]:has([role=gridcell])";
-const PREVIOUS_WORDS = /prev|zurück|vorherige|précédent|anterior|precedente|vorige|назад|上一|前へ|이전|^[‹«<←]$/i;
+const PREVIOUS_WORDS =
+  /prev|zurück|vorherige|précédent|anterior|precedente|vorige|назад|上一|前へ|이전|^[‹«<←]$/i;
 const NEXT_WORDS = new RegExp(
-  "^(next( page)?|(load|show|view) (more|all).*|more|weiter|nächste( seite)?|mehr (laden|anzeigen)|suivante?|page suivante|" +
-    "siguiente|próxim[ao]|seguinte|successiv[ao]|avanti|volgende|nästa|następna|далее|следующая|下一[页頁]|加载更多|次へ|다음)?\\s*[›»>→]?$",
+  "^(next( page)?|(load|show|view) (more|all).*|more|weiter|nächste( seite)?|mehr (laden|anzeigen)|" +
+    "suivante?|page suivante|siguiente|próxim[ao]|seguinte|successiv[ao]|avanti|volgende|nästa|następna|" +
+    "далее|следующая|下一[页頁]|加载更多|次へ|다음)?\\s*[›»>→]?$",
   "i",
 );
 
@@ -25,11 +28,11 @@ let textBeforeInput = null;
  * @param {Element} element @returns {boolean}
  */
 function holdsOtherTable(element) {
-  const tables = /** @type {HTMLElement[]} */ (element.matches(TABLES) ? [element] : all(TABLES, element));
+  const tables = /** @type {HTMLElement[]} */ (element.matches(TABLES) ? [element] : queryAll(TABLES, element));
   const own = grid.rows[0]?.element ?? grid.element;
   return tables.some(
     (table) =>
-      shown(table) && !table.contains(own) && rowElements(table).filter((row) => tidy(row.textContent)).length > 2,
+      isShown(table) && !table.contains(own) && rowElements(table).filter((row) => tidy(row.textContent)).length > 2,
   );
 }
 
@@ -44,10 +47,8 @@ function neighbours() {
   for (const element of [grid.element, ...ancestors(grid.element)]) {
     if (element.matches("body, main, dialog, [role=main], [role=dialog]")) break;
     const siblings = [...(element.parentNode?.children ?? [])];
-    const [earlier, later] = [
-      siblings.slice(0, siblings.indexOf(element)),
-      siblings.slice(siblings.indexOf(element) + 1),
-    ];
+    const earlier = siblings.slice(0, siblings.indexOf(element));
+    const later = siblings.slice(siblings.indexOf(element) + 1);
     const otherAfter = later.findIndex(holdsOtherTable);
     const otherBefore = earlier.some(holdsOtherTable);
     after.push(...(otherAfter < 0 ? later : later.slice(0, otherAfter)));
@@ -81,13 +82,13 @@ function shortTexts(elements) {
       element.matches("table, tfoot") ||
       (element.children.length === 1 && element.children[0].textContent === element.textContent);
     if (!isWrapper && (element.textContent ?? "").length < 1000) {
-      const text = tidy(readable(element));
+      const text = tidy(readableText(element));
       // A lone number in a control is a choice, such as the size of a page.
       const isChoice = element.querySelector(`${FIELDS}, button`) && (text.match(/\d[\d,.]*/g) ?? []).length < 2;
       if (text.length <= 160 && !isChoice) texts.add(text);
     }
     for (const node of (element.shadowRoot ?? element).childNodes) {
-      if (node instanceof Text && /\d/.test(node.data) && !isChoiceLabel(element)) texts.add(tidy(node.data));
+      if (node instanceof Text && /\d/.test(node.data) && !element.matches("label")) texts.add(tidy(node.data));
       visit(node);
     }
   };
@@ -95,17 +96,16 @@ function shortTexts(elements) {
   return [...texts].filter(Boolean);
 }
 
-/** @param {HTMLElement} element @returns {boolean} */
-const isChoiceLabel = (element) => element.matches("label");
-
 /**
  * The buttons in some elements that are neither switched off nor look it.
  * @param {Element[]} elements @returns {HTMLElement[]}
  */
 function workingButtons(elements) {
   const byWords = { label: "", text: "", css: "", nth: 0 };
-  const buttons = elements.flatMap((e) => (e.matches(BUTTONS) ? [/** @type {HTMLElement} */ (e)] : all(BUTTONS, e)));
-  return buttons.filter((e) => shown(e) && !disabled(e) && !looksDisabled(e, byWords));
+  const buttons = /** @type {HTMLElement[]} */ (elements).flatMap((e) =>
+    e.matches(BUTTONS) ? [e] : queryAll(BUTTONS, e),
+  );
+  return buttons.filter((e) => isShown(e) && !isDisabled(e) && !looksDisabled(e, byWords));
 }
 
 Object.assign(api, {
@@ -120,17 +120,17 @@ Object.assign(api, {
 
   /** The words on a working button, under the table, that leads to more of it. @returns {string} */
   pager() {
+    const isVague = (/** @type {string} */ text) => text.length <= 1 || fold(text) === "more";
     for (const button of workingButtons(neighbours().after)) {
       const names = textsOf(button);
       const inPager = button.closest(PAGERS) !== null;
-      const name = names.find(
-        (text) =>
-          (NEXT_WORDS.test(text) && (inPager || (text.length > 1 && fold(text) !== "more"))) ||
-          (inPager && text === "2"),
-      );
+      // Outside a pager, a bare arrow, "more" or "2" may lead anywhere.
+      const leadsOn = (/** @type {string} */ text) =>
+        inPager ? NEXT_WORDS.test(text) || text === "2" : NEXT_WORDS.test(text) && !isVague(text);
+      const name = names.find(leadsOn);
       if (name || button.matches("[rel=next]")) return name ?? names[0] ?? "next";
     }
-    const lists = /** @type {HTMLSelectElement[]} */ (neighbours().after.flatMap((e) => all("select", e)));
+    const lists = /** @type {HTMLSelectElement[]} */ (neighbours().after.flatMap((e) => queryAll("select", e)));
     const countsPages = (/** @type {HTMLSelectElement} */ list) =>
       list.length > 1 &&
       [...list.options].every((option, i) => option.text.match(/\d+/)?.[0] === String(i + 1)) &&
@@ -150,6 +150,7 @@ Object.assign(api, {
     return button !== undefined;
   },
 
+  /** Remembers the page's text for unchanged. @returns {void} */
   noteInput() {
     textBeforeInput = document.body?.innerText ?? "";
   },
@@ -165,7 +166,7 @@ Object.assign(api, {
     const rows = new Set(grid?.rows.filter((row) => row.cells.filter(Boolean).length > 1).map((row) => row.element));
     // The "Loading" at the foot of an endless list means nothing until it is scrolled to.
     const inView = (/** @type {HTMLElement} */ e) =>
-      shown(e) && e.checkVisibility({ opacityProperty: true }) && e.getBoundingClientRect().top < innerHeight;
+      isShown(e) && e.checkVisibility({ opacityProperty: true }) && e.getBoundingClientRect().top < innerHeight;
     const isNotice = (/** @type {HTMLElement} */ e) =>
       !rows.has(e) &&
       ![...ancestors(e)].some((outer) => rows.has(outer)) &&
@@ -179,6 +180,7 @@ Object.assign(api, {
       .map((node) => tidy(node.data));
     const moves = (/** @type {HTMLElement} */ e) =>
       e.matches("progress") || e.getAnimations({ subtree: true }).some((one) => one.playState === "running");
-    return { spinning: all(SPINNERS).some((e) => inView(e) && moves(e)), texts: [...new Set(texts)].slice(0, 2000) };
+    const spinning = queryAll(SPINNERS).some((e) => inView(e) && moves(e));
+    return { spinning, texts: [...new Set(texts)].slice(0, 2000) };
   },
 });

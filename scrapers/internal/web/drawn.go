@@ -9,16 +9,16 @@ import (
 	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 
-// drawnTable is the part of a table that the page has drawn, as grid.js describes it.
+// drawnTable is the part of a table that the page has drawn, as look in grid.js describes it.
 type drawnTable struct {
 	Head           [][]string `json:"head"`
 	Rows           []drawnRow `json:"rows"`
 	Foot           [][]string `json:"foot"`
-	ClaimedRows    int        `json:"claimedRows"`
-	ClaimedColumns int        `json:"claimedColumns"`
-	UndrawnRows    bool       `json:"undrawnRows"` // room is kept for more under the last
+	ClaimedRows    int        `json:"claimedRows"`    // by aria-rowcount, less the header
+	ClaimedColumns int        `json:"claimedColumns"` // by aria-colcount
+	UndrawnRows    bool       `json:"undrawnRows"`    // room is kept for more rows under the last
 	UndrawnColumns bool       `json:"undrawnColumns"`
-	Twins          int        `json:"twins"` // other tables with the same header
+	Twins          int        `json:"twins"` // how many other tables have the same header
 	Busy           bool       `json:"busy"`
 }
 
@@ -37,10 +37,10 @@ func trimBlankEnd(cells []string) []string {
 }
 
 func sameDrawn(a, b []drawnRow) bool {
-	return slices.EqualFunc(a, b, func(x, y drawnRow) bool {
-		return x.Index == y.Index && slices.Equal(trimBlankEnd(x.Cells), trimBlankEnd(y.Cells))
-	})
+	return slices.EqualFunc(a, b, func(x, y drawnRow) bool { return x.Index == y.Index && sameCells(x, y) })
 }
+
+func sameCells(a, b drawnRow) bool { return slices.Equal(trimBlankEnd(a.Cells), trimBlankEnd(b.Cells)) }
 
 func (d drawnTable) same(other drawnTable) bool {
 	return sameRows(d.Head, other.Head) && sameDrawn(d.Rows, other.Rows)
@@ -63,36 +63,44 @@ func (d drawnTable) sameScrollPosition(other drawnTable) bool {
 var errRowsMoved = fault.Causef("its rows changed or jumped while it was scrolled, so some may have been missed").
 	Curef("if that happens every time, use download or response")
 
-// appendScrolledRows adds the rows that a scroll has brought into view. They must join up with those before, by
-// their numbers or by rows in common.
-func appendScrolledRows(rows, view []drawnRow) ([]drawnRow, error) {
-	if len(rows) == 0 || len(view) == 0 {
-		return append(rows, view...), nil
+// appendScrolledRows adds to rows those that a scroll has brought into view. The two must join up, by the rows' numbers
+// or by rows in common.
+func appendScrolledRows(rows, inView []drawnRow) ([]drawnRow, error) {
+	if len(rows) == 0 || len(inView) == 0 {
+		return append(rows, inView...), nil
 	}
-	unnumbered := func(r drawnRow) bool { return r.Index == 0 }
-	if !slices.ContainsFunc(rows, unnumbered) && !slices.ContainsFunc(view, unnumbered) {
-		if joined, ok := mergeByRowNumber(rows, view); ok {
-			return joined, nil
+	isUnnumbered := func(r drawnRow) bool { return r.Index == 0 }
+	if !slices.ContainsFunc(rows, isUnnumbered) && !slices.ContainsFunc(inView, isUnnumbered) {
+		if merged, ok := mergeByRowNumber(rows, inView); ok {
+			return merged, nil
 		}
 	}
-	view = slices.DeleteFunc(slices.Clone(view), isPlaceholder)
+
+	inView = slices.DeleteFunc(slices.Clone(inView), isPlaceholder)
 	rows = slices.DeleteFunc(rows, isPlaceholder)
-	// Like rows may follow one another, so of the places where the view fits, the nearest is taken.
-	start := -1
-	for i := range rows {
-		shared := min(len(rows)-i, len(view))
-		fits := slices.EqualFunc(rows[i:i+shared], view[:shared], func(x, y drawnRow) bool {
-			return slices.Equal(trimBlankEnd(x.Cells), trimBlankEnd(y.Cells))
-		})
-		if fits &&
-			(start < 0 || len(view) > 0 && math.Abs(rows[i].Top-view[0].Top) <= math.Abs(rows[start].Top-view[0].Top)) {
-			start = i
-		}
-	}
+	start := overlapStart(rows, inView)
 	if start < 0 {
 		return nil, errRowsMoved
 	}
-	return append(rows, view[min(len(rows)-start, len(view)):]...), nil
+	known := min(len(rows)-start, len(inView))
+	return append(rows, inView[known:]...), nil
+}
+
+// overlapStart returns the index in rows at which inView begins, or -1. Equal rows may follow one another, so that it
+// fits in several places. Then the place that is nearest in pixels is taken.
+func overlapStart(rows, inView []drawnRow) int {
+	distance := func(i int) float64 { return math.Abs(rows[i].Top - inView[0].Top) }
+	start := -1
+	for i := range rows {
+		shared := min(len(rows)-i, len(inView))
+		if !slices.EqualFunc(rows[i:i+shared], inView[:shared], sameCells) {
+			continue
+		}
+		if start < 0 || len(inView) > 0 && distance(i) <= distance(start) {
+			start = i
+		}
+	}
+	return start
 }
 
 // isPlaceholder reports whether a row stands in for others, as a spacer or one that says "Loading" does.
@@ -105,23 +113,25 @@ func filledCells(cells []string) []string {
 	return slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return cell == "" })
 }
 
-// mergeByRowNumber reports false where the numbers are no guide: some grids count only what is drawn.
-func mergeByRowNumber(rows, view []drawnRow) ([]drawnRow, bool) {
-	joined := slices.Clone(rows)
-	for _, row := range view {
-		i, known := slices.BinarySearchFunc(joined, row.Index, func(r drawnRow, index int) int { return r.Index - index })
+// mergeByRowNumber reports false where the numbers are no guide: they leave a gap, or one number has two different
+// rows, as in a grid that counts only what is drawn.
+func mergeByRowNumber(rows, inView []drawnRow) ([]drawnRow, bool) {
+	byNumber := func(r drawnRow, number int) int { return r.Index - number }
+	merged := slices.Clone(rows)
+	for _, row := range inView {
+		i, known := slices.BinarySearchFunc(merged, row.Index, byNumber)
 		switch {
-		case !known && i == len(joined) && row.Index > joined[i-1].Index+1:
+		case !known && i == len(merged) && row.Index > merged[i-1].Index+1:
 			return nil, false
 		case !known:
-			joined = slices.Insert(joined, i, row)
-		case isPlaceholder(joined[i]):
-			joined[i] = row
-		case !isPlaceholder(row) && !mostlyEqual(joined[i].Cells, row.Cells):
+			merged = slices.Insert(merged, i, row)
+		case isPlaceholder(merged[i]):
+			merged[i] = row
+		case !isPlaceholder(row) && !mostlyEqual(merged[i].Cells, row.Cells):
 			return nil, false
 		}
 	}
-	return joined, true
+	return merged, true
 }
 
 // mostlyEqual lets one cell of a wide row differ, as one that counts down the minutes does.
@@ -147,14 +157,13 @@ func columnNames(d drawnTable) (names []string) {
 }
 
 func hasNewColumn(whole, shown drawnTable) bool {
-	return slices.ContainsFunc(
-		columnNames(shown),
-		func(name string) bool { return name != "" && !slices.Contains(columnNames(whole), name) },
-	)
+	known := columnNames(whole)
+	isNew := func(name string) bool { return name != "" && !slices.Contains(known, name) }
+	return slices.ContainsFunc(columnNames(shown), isNew)
 }
 
-// joinStrips adds the columns of strip that whole lacks. Those that both have must agree, which shows
-// that the rows are the same ones.
+// joinStrips adds to whole the columns that it lacks from strip, which is the same rows scrolled sideways. Some column
+// must be equal in both, to show that they are the same rows.
 func joinStrips(whole, strip drawnTable) (drawnTable, error) {
 	names := slices.Clone(columnNames(whole))
 	if len(strip.Rows) != len(whole.Rows) {

@@ -1,11 +1,10 @@
 package web
 
 import (
+	"fmt"
 	"regexp"
 	"slices"
 	"time"
-
-	"github.com/go-rod/rod/lib/proto"
 
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/sys/fault"
@@ -13,11 +12,8 @@ import (
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
-// reloadEvery is how often a list of reports is loaded again while one is awaited.
-const reloadEvery = 2 * time.Second
-
 var (
-	asksForReport = regexp.MustCompile(`(?i)request|generate|queue|prepare|create|build|schedule|\brun\b|export|` +
+	ordersReport = regexp.MustCompile(`(?i)request|generate|queue|prepare|create|build|schedule|\brun\b|export|` +
 		`anfordern|erstellen|générer|demander|generar|solicitar|gerar|genera|生成|导出|作成`)
 	entryIsPending = regexp.MustCompile(
 		`(?i)\b(pending|processing|running|in progress|waiting|started|en cours|en attente)\b|[处處処]理中`,
@@ -46,7 +42,8 @@ func textOf(frames []frame) (whole pageText) {
 	for _, f := range frames {
 		var text pageText
 		if f.call(&text, "allLinks") == nil {
-			whole.Links, whole.Lines = append(whole.Links, text.Links...), append(whole.Lines, text.Lines...)
+			whole.Links = append(whole.Links, text.Links...)
+			whole.Lines = append(whole.Lines, text.Lines...)
 		}
 	}
 	return whole
@@ -65,7 +62,7 @@ type reportOrder struct {
 func (t *task) noteOrder(m match) {
 	var clicked string
 	_ = m.call(&clicked, "words") // what has gone has no words
-	asks := asksForReport.MatchString(clicked + t.Args.Text + t.Args.Label)
+	asks := ordersReport.MatchString(clicked + t.Args.Text + t.Args.Label)
 	if asks || t.reportOrder == nil || !t.reportOrder.asksForReport {
 		t.reportOrder = &reportOrder{before: textOf(t.frames(t.callCtx)), at: time.Now(), asksForReport: asks}
 	}
@@ -82,7 +79,8 @@ func (o *reportOrder) isNew(l link, like []link) bool {
 		return n
 	}
 	// An address may hold a token that changes with each load, and an entry a time such as "5 min ago".
-	if l.Entry != "" && slices.ContainsFunc(o.before.Links, func(old link) bool { return old.Entry == l.Entry }) {
+	sameEntry := func(old link) bool { return old.Entry == l.Entry }
+	if l.Entry != "" && slices.ContainsFunc(o.before.Links, sameEntry) {
 		return false
 	}
 	// A report that was under way before the order is somebody else's.
@@ -93,15 +91,15 @@ func (o *reportOrder) isNew(l link, like []link) bool {
 	return !wasUnderWay && count(like) > count(o.before.Links)
 }
 
-// reportQueue waits for the link to a report that has been ordered, and passes over those to older ones.
+// reportQueue waits for the link to a report that has been ordered, and passes over links to older reports.
 type reportQueue struct {
 	*task
 	began, loaded time.Time
-	hasLooked     bool // at the page before
-	// mayBeOlder is set where the list of reports was first seen after the order, and shows none under way.
-	// Its newest may be the one that was ordered.
+	hasLooked     bool // this is not the first look at the page
+	// mayBeOlder is set where the list of reports was first seen after the order, and shows none under way. Its newest
+	// report may be the one that was ordered, or an older one.
 	mayBeOlder bool
-	oldLinks   int // links that were passed over
+	oldLinks   int // how many links were passed over at the last look
 	nth        int // the link to take, or 0 for the usual one
 }
 
@@ -127,24 +125,32 @@ func (t *task) awaitLink() (recipe.Target, error) {
 	return target, nil
 }
 
+// ready reports whether there is a link to take. If there is none, it may load the page again.
 func (q *reportQueue) ready(frames []frame) (bool, error) {
-	m, err := find(frames, q.Args.Target, "click")
+	m, err := find(frames, q.Args.Target, toClick)
 	if err != nil {
 		return false, err
 	}
-	wasThere := func(line string) bool { return slices.Contains(q.reportOrder.before.Lines, line) }
-	news := slices.DeleteFunc(textOf(frames).Lines, wasThere)
-	announced := q.reportOrder.asksForReport && slices.ContainsFunc(news, proof.SaysQueued)
-	isAnnouncement := announced && m.LooksDisabled && m.Rank >= inLongerText
-	var like []link
-	if m.Found && !m.Disabled && !isAnnouncement {
-		_ = m.call(&like, "linksLike", asArgument(q.Args.Target)) // a page that has gone has none
+	order := q.reportOrder
+	wasThere := func(line string) bool { return slices.Contains(order.before.Lines, line) }
+	newLines := slices.DeleteFunc(textOf(frames).Lines, wasThere)
+	announced := order.asksForReport && slices.ContainsFunc(newLines, proof.SaysQueued)
+	matchIsAnnouncement := announced && m.LooksDisabled && m.Rank >= inLongerText
+
+	var links []link
+	if m.Found && !m.Disabled && !matchIsAnnouncement {
+		_ = m.call(&links, "linksLike", asArgument(q.Args.Target)) // a page that has gone has none
 	}
-	if len(like) > 0 && q.choose(like, news, announced) {
+	if len(links) > 0 && q.choose(links, newLines, announced) {
 		return true, nil
 	}
-	q.hasLooked, q.oldLinks, q.reportOrder.isQueued = true, len(like), q.reportOrder.isQueued || announced
-	if q.Args.Reload || q.wantsReload(news) {
+
+	q.hasLooked = true
+	q.oldLinks = len(links)
+	if announced {
+		order.isQueued = true
+	}
+	if q.Args.Reload || q.wantsReload(newLines) {
 		return false, q.reload(frames[0], &q.loaded)
 	}
 	return false, nil
@@ -154,35 +160,46 @@ func (q *reportQueue) ready(frames []frame) (bool, error) {
 // download is being prepared".
 const inLongerText = 2
 
-// choose reports whether one of the links can be taken.
-func (q *reportQueue) choose(like []link, news []string, announced bool) bool {
-	listed := like[0].Entry != ""
-	underWay := listed && slices.ContainsFunc(like[0].Others, func(entry string) bool { return q.isUnderWay(entry, news) })
-	q.reportOrder.isQueued = q.reportOrder.isQueued || underWay || announced || listed && q.reportOrder.asksForReport
-	if !q.reportOrder.isQueued || q.Args.Optional {
+// choose reports whether one of the links can be taken, and sets q.nth if it must be a certain one. newLines came after
+// the order, and announced is set if one of them says that a report is being made.
+func (q *reportQueue) choose(links []link, newLines []string, announced bool) bool {
+	order := q.reportOrder
+	inList := links[0].Entry != ""
+	isUnderWay := func(entry string) bool { return q.isUnderWay(entry, newLines) }
+	underWay := inList && slices.ContainsFunc(links[0].Others, isUnderWay)
+	if underWay || announced || inList && order.asksForReport {
+		order.isQueued = true
+	}
+	if !order.isQueued || q.Args.Optional {
 		return true
 	}
+
 	// The list may be on another page than the order, and then all its links seem new.
-	if unseen := q.reportOrder.unseen(like); listed && !q.hasLooked && (underWay || len(unseen) == len(like)) {
-		q.reportOrder.before.Links, q.mayBeOlder = append(q.reportOrder.before.Links, unseen...), true
+	unseen := order.unseen(links)
+	if inList && !q.hasLooked && (underWay || len(unseen) == len(links)) {
+		order.before.Links = append(order.before.Links, unseen...)
+		q.mayBeOlder = true
 	}
-	q.mayBeOlder = q.mayBeOlder && !underWay
-	for i, l := range like {
-		if q.reportOrder.isNew(l, like) && (q.Args.Nth == 0 || q.Args.Nth == i+1) {
+	if underWay {
+		q.mayBeOlder = false
+	}
+
+	for i, l := range links {
+		if order.isNew(l, links) && (q.Args.Nth == 0 || q.Args.Nth == i+1) {
 			q.nth = i + 1
 			return true
 		}
 	}
-	if listed {
+	if inList {
 		return q.mayBeOlder && time.Since(q.began) > q.reactionTime()
 	}
-	// One link may stand for whichever report is the latest. It is that once the page stops saying "preparing".
+	// A single link may always lead to the latest report. That is ours once the page stops saying "preparing".
 	return !announced && q.reloads == 0
 }
 
 // isUnderWay reports whether an entry that has no link is the report that is being made.
-func (q *reportQueue) isUnderWay(entry string, news []string) bool {
-	isNews := slices.Contains(news, entry)
+func (q *reportQueue) isUnderWay(entry string, newLines []string) bool {
+	isNews := slices.Contains(newLines, entry)
 	if saysPending(entry) {
 		return q.reportOrder.asksForReport || isNews
 	}
@@ -195,14 +212,14 @@ func (o *reportOrder) unseen(links []link) []link {
 }
 
 // wantsReload reports whether the page is waiting for a report and will not learn of it by itself.
-func (q *reportQueue) wantsReload(news []string) bool {
+func (q *reportQueue) wantsReload(newLines []string) bool {
 	state := q.monitor.snapshot()
 	if !q.reportOrder.isQueued && !q.reportOrder.asksForReport || state.posted {
 		return false // loading the answer to a form again would order the report again
 	}
 	quiet := time.Since(state.activeAt)
 	cameFromServer := state.loadedAt.After(q.reportOrder.at)
-	if q.reportOrder.isQueued && cameFromServer || slices.ContainsFunc(news, saysReload.MatchString) {
+	if q.reportOrder.isQueued && cameFromServer || slices.ContainsFunc(newLines, saysReload.MatchString) {
 		return quiet > reloadEvery
 	}
 	// A page that works by script may lose track of the report, so it is first given time.
@@ -210,38 +227,19 @@ func (q *reportQueue) wantsReload(news []string) bool {
 }
 
 func (q *reportQueue) timeoutError(frames []frame) error {
-	cure := "if the report takes longer, raise the timeout, and if its page must be loaded again to show it, add reload: true"
-	if q.reloads > 0 {
-		cure = "if the report takes longer, raise the timeout"
+	cure := "if the report takes longer, raise the timeout"
+	if q.reloads == 0 {
+		cure += ", and if its page must be loaded again to show it, add reload: true"
 	}
 	switch {
 	case q.oldLinks > 0:
 		return fault.Causef("after %s the only links were from before the report was asked for", words.Span(q.Timeout)).
 			Curef("%s. If such a link always gives the newest data, add optional: true", cure)
 	case q.reportOrder.isQueued:
-		return fault.Causef("the report was not ready in %s", words.Span(q.Timeout)).Curef("%s", cure)
+		return fault.WithCure(fmt.Errorf("the report was not ready in %s", words.Span(q.Timeout)), cure)
 	}
-	if m, _ := find(frames, q.Args.Target, "click"); m.Disabled {
+	if m, _ := find(frames, q.Args.Target, toClick); m.Disabled {
 		return errStayedDisabled
 	}
-	return q.notFoundError(frames, q.Args.Target, "click")
-}
-
-// reload loads the front page again, if that was not done just now. It asks for the page's address
-// anew, so that no form is sent twice.
-func (t *task) reload(front frame, last *time.Time) error {
-	if time.Since(*last) < reloadEvery+time.Duration(t.reloads/5)*time.Second { // less often as the wait goes on
-		return nil
-	}
-	*last = time.Now()
-	t.reloads++
-	t.monitor.noteInput(t.Dialog)
-	if !t.monitor.snapshot().posted {
-		return proto.PageReload{}.Call(front.page)
-	}
-	info, err := front.page.Info()
-	if err == nil {
-		_, err = proto.PageNavigate{URL: info.URL}.Call(front.page)
-	}
-	return err
+	return q.notFoundError(frames, q.Args.Target, toClick)
 }

@@ -2,20 +2,18 @@ package web
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/sys/fault"
-	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 
 // tableWaiter follows a table until its rows can be trusted to be the ones that were asked for.
 type tableWaiter struct {
 	*task
-	previous  drawnTable // the page before, once a page has been read
 	pagesRead int
+	previous  drawnTable    // the last page that was read
 	patience  time.Duration // for a click on next to change the rows
 
 	match          match
@@ -24,15 +22,23 @@ type tableWaiter struct {
 	blocker        error // why the rows were last passed over
 }
 
-// awaitTable waits for the table's first page, or for the page after before. That is before itself,
-// if nothing comes within patience.
-func (t *task) awaitTable(before drawnTable, pagesRead int, patience time.Duration) (match, drawnTable, error) {
-	w := tableWaiter{task: t, previous: before, pagesRead: pagesRead, patience: patience, began: time.Now()}
+// awaitTable waits for the table's first page, or for the page after previous. If no new page comes within patience,
+// it returns previous again.
+func (t *task) awaitTable(previous drawnTable, pagesRead int, patience time.Duration) (match, drawnTable, error) {
+	w := tableWaiter{task: t, previous: previous, pagesRead: pagesRead, patience: patience, began: time.Now()}
 	err := t.await(w.ready, w.timeoutError)
 	if err == nil && pagesRead == 0 {
 		t.proofs.Proved("the rows stayed the same for %s", words.Span(t.settleTime()))
 	}
 	return w.match, w.shown, err
+}
+
+// requiredStillness is how long the rows must stay the same.
+func (w *tableWaiter) requiredStillness() time.Duration {
+	if w.pagesRead > 0 {
+		return cmp.Or(w.Settle, pageSettle)
+	}
+	return w.settleTime()
 }
 
 func (w *tableWaiter) ready(frames []frame) (bool, error) {
@@ -50,12 +56,12 @@ func (w *tableWaiter) ready(frames []frame) (bool, error) {
 	if !now.sameButClocks(w.shown) || now.Busy || w.changed.IsZero() {
 		w.changed = time.Now()
 	}
-	w.shown, w.blocker = *now, nil
+	w.shown = *now
+	w.blocker = nil
+
 	still := time.Since(w.changed)
 	switch {
-	case w.pagesRead > 0 && still < cmp.Or(w.Settle, pageSettle), w.pagesRead == 0 && still < w.settleTime():
-		return false, nil
-	case w.stillLoading(frames, still):
+	case still < w.requiredStillness() || w.stillLoading(frames, still):
 		return false, nil
 	case w.pagesRead > 0 && w.shown.same(w.previous):
 		return still > w.patience && !w.monitor.awaitsMessage(w.Timeout/2), nil
@@ -83,7 +89,7 @@ func (w *tableWaiter) look(frames []frame) (now *drawnTable, err error) {
 			}
 		}
 	}
-	if w.match, err = find(frames, w.Args.Target, "table"); err != nil || !w.match.Found {
+	if w.match, err = find(frames, w.Args.Target, toRead); err != nil || !w.match.Found {
 		return nil, err
 	}
 	if w.match.call(nil, "takeTable", w.Args.CSS) != nil || w.match.call(&now, "look") != nil {
@@ -92,23 +98,23 @@ func (w *tableWaiter) look(frames []frame) (now *drawnTable, err error) {
 	return now, nil
 }
 
-// stillLoading heeds a sign of loading for as long as it shows, if there are no new rows under it. Over
-// new rows, or if it was there before the last input, it may be part of the page's furniture, and is
-// heeded only while the rows could still be coming.
+// stillLoading reports whether a sign of loading is reason to wait. It always is while there are no new rows under it.
+// A sign that stands over new rows, or was there before the last input, may be a fixed part of the page, and counts
+// only for the page's reaction time.
 func (w *tableWaiter) stillLoading(frames []frame, still time.Duration) bool {
 	if w.pagesRead > 0 && w.loadingBeforeInput || !showsLoading(frames) {
 		return false
 	}
 	w.blocker = fault.Causef("the page still said that it was loading after %s", words.Span(w.Timeout)).
 		Curef("raise the timeout")
-	return still < w.reactionTime() || !w.loadingBeforeInput && (w.unchanged() || !hasData(w.shown))
+	if still < w.reactionTime() {
+		return true
+	}
+	return !w.loadingBeforeInput && (w.unchanged() || !hasData(w.shown))
 }
 
 // unchanged reports whether the rows are as they were before the last input.
-func (w *tableWaiter) unchanged() (unchanged bool) {
-	_ = w.match.call(&unchanged, "unchanged") // a page that has gone has changed
-	return unchanged
-}
+func (w *tableWaiter) unchanged() bool { return w.match.is("unchanged") }
 
 // mayBeStale reports whether the rows could still be those from before the last input.
 func (w *tableWaiter) mayBeStale(still time.Duration) bool {
@@ -130,7 +136,7 @@ func (w *tableWaiter) saysEmpty() bool {
 func (w *tableWaiter) timeoutError(frames []frame) error {
 	switch {
 	case !w.match.Found:
-		return w.notFoundError(frames, w.Args.Target, "table")
+		return w.notFoundError(frames, w.Args.Target, toRead)
 	case w.blocker != nil:
 		return w.blocker
 	case w.pagesRead > 0 && w.shown.same(w.previous):
@@ -138,34 +144,4 @@ func (w *tableWaiter) timeoutError(frames []frame) error {
 	}
 	return fault.Causef("its rows were still changing after %s", words.Span(w.Timeout)).
 		Curef("raise the timeout, or use download or response if they never rest")
-}
-
-// statusSigns are what a page shows beside its data.
-type statusSigns struct {
-	Spinning bool     `json:"spinning"`
-	Texts    []string `json:"texts"`
-}
-
-func signsOf(frames []frame) (all statusSigns) {
-	for _, f := range frames {
-		var some statusSigns
-		if f.call(&some, "signs") == nil {
-			all.Spinning, all.Texts = all.Spinning || some.Spinning, append(all.Texts, some.Texts...)
-		}
-	}
-	return all
-}
-
-// showsLoading reports whether something spins, or says "Loading" or the like.
-func showsLoading(frames []frame) bool {
-	shown := signsOf(frames)
-	return shown.Spinning || slices.ContainsFunc(shown.Texts, proof.SaysBusy)
-}
-
-func failureShown(frames []frame) string {
-	texts := signsOf(frames).Texts
-	if i := slices.IndexFunc(texts, proof.SaysFailed); i >= 0 {
-		return texts[i]
-	}
-	return ""
 }
