@@ -42,10 +42,10 @@ func (s *screen) clipboard() (string, error) { return s.selection("CLIPBOARD") }
 
 func (s *screen) clearClipboard() error { return s.disown("CLIPBOARD") }
 
-// field selects the line at the cursor, and reads it as the PRIMARY selection. That needs no Ctrl+C,
+// readField selects the line at the cursor, and reads it as the PRIMARY selection. That needs no Ctrl+C,
 // which would stop a program in a terminal.
-func (s *screen) field(r desktoprpc.Reading) (desktoprpc.Field, error) {
-	if !r.MaySelect || !s.focused(r.Window) {
+func (s *screen) readField(r desktoprpc.Reading) (desktoprpc.Field, error) {
+	if !r.MaySelect || !s.hasFocus(r.Window) {
 		return desktoprpc.Field{}, nil
 	}
 	if err := s.disown("PRIMARY"); err != nil {
@@ -57,9 +57,9 @@ func (s *screen) field(r desktoprpc.Reading) (desktoprpc.Field, error) {
 	if err := s.press(r.Window, "end", []string{"shift"}); err != nil {
 		return desktoprpc.Field{}, err
 	}
-	s.awaitRest(r.Window)
+	s.awaitIdle(r.Window)
 	text, _ := s.selection("PRIMARY") // without xclip, no field can be read
-	if !s.focused(r.Window) {
+	if !s.hasFocus(r.Window) {
 		return desktoprpc.Field{}, nil
 	}
 	if err := s.press(r.Window, "end", nil); err != nil {

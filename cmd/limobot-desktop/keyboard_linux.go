@@ -44,8 +44,8 @@ type keyboard struct {
 	// A symbol that the layout lacks is put on a spare key, one that has no symbol, and stays there until
 	// the end: a program looks a key up only when it gets round to it.
 	spare, borrowed []C.KeyCode
-	next            int
-	found           C.XkbStateRec // Caps Lock and the layout, as they were
+	nextSpare       int
+	original        C.XkbStateRec // Caps Lock and the layout, as they were
 }
 
 type key struct {
@@ -87,7 +87,7 @@ func symbolOf(name string) C.KeySym {
 // prepare turns Caps Lock off and chooses the first of the keyboard's layouts.
 func (k *keyboard) prepare() {
 	if k.keys == nil {
-		C.XkbGetState(k.display, C.XkbUseCoreKbd, &k.found)
+		C.XkbGetState(k.display, C.XkbUseCoreKbd, &k.original)
 		// Programs go by the layout of the device that typed last, so let that be the robot's.
 		k.tap(C.XKeysymToKeycode(k.display, symbolOf("shift")))
 		k.readLayout()
@@ -109,8 +109,9 @@ func (k *keyboard) readLayout() {
 			k.spare = append(k.spare, code)
 		}
 		for level, symbol := range symbols[:min(2, len(symbols))] {
-			if known, ok := k.keys[symbol]; !ok || known.shifted && level == 0 {
-				k.keys[symbol] = key{code, level == 1}
+			shifted := level == 1
+			if known, ok := k.keys[symbol]; !ok || known.shifted && !shifted {
+				k.keys[symbol] = key{code: code, shifted: shifted}
 			}
 		}
 		code++
@@ -126,16 +127,16 @@ func (s *screen) keyFor(window uint64, symbol C.KeySym) (key, error) {
 		return key{}, fault.Causef("the keyboard layout lacks a character, and has no spare key for it").
 			Curef("use a layout that has it")
 	}
-	code := s.spare[s.next%len(s.spare)]
-	s.next++
+	code := s.spare[s.nextSpare%len(s.spare)]
+	s.nextSpare++
 	if slices.Contains(s.borrowed, code) {
-		s.awaitRest(window) // its last use must have been looked up
+		s.awaitIdle(window) // its last use must have been looked up
 		maps.DeleteFunc(s.keys, func(_ C.KeySym, k key) bool { return k.code == code })
 	} else {
 		s.borrowed = append(s.borrowed, code)
 	}
 	s.bind(code, symbol)
-	s.awaitRest(window) // for the program to learn of it
+	s.awaitIdle(window) // for the program to learn of it
 	s.keys[symbol] = key{code: code}
 	return s.keys[symbol], nil
 }
@@ -191,7 +192,7 @@ func (k *keyboard) restoreKeyboard() {
 	for _, code := range k.borrowed {
 		k.bind(code, C.NoSymbol)
 	}
-	C.XkbLockModifiers(k.display, C.XkbUseCoreKbd, C.LockMask, C.uint(k.found.locked_mods)&C.LockMask)
-	C.XkbLockGroup(k.display, C.XkbUseCoreKbd, C.uint(k.found.locked_group))
+	C.XkbLockModifiers(k.display, C.XkbUseCoreKbd, C.LockMask, C.uint(k.original.locked_mods)&C.LockMask)
+	C.XkbLockGroup(k.display, C.XkbUseCoreKbd, C.uint(k.original.locked_group))
 	C.XSync(k.display, C.False)
 }

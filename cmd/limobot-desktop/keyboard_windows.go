@@ -44,7 +44,8 @@ func tap(keys ...win.KEYBDINPUT) error {
 		key.DwFlags |= win.KEYEVENTF_KEYUP
 		events = append(events, win.KEYBD_INPUT{Type: win.INPUT_KEYBOARD, Ki: key})
 	}
-	if int(win.SendInput(uint32(len(events)), unsafe.Pointer(&events[0]), int32(unsafe.Sizeof(events[0])))) != len(events) {
+	sent := win.SendInput(uint32(len(events)), unsafe.Pointer(&events[0]), int32(unsafe.Sizeof(events[0])))
+	if int(sent) != len(events) {
 		return fault.Causef("the keys were blocked").
 			Curef("check that the desktop is unlocked, and that no other program holds the keyboard")
 	}
@@ -63,7 +64,8 @@ func (s *screen) press(window uint64, name string, modifiers []string) error {
 	}
 	if !named && size == len(name) {
 		var shifted bool
-		if code, shifted, named = keyOf(window, r, len(modifiers) > 0); !named {
+		code, shifted, named = keyOf(window, r, len(modifiers) > 0)
+		if !named {
 			return s.typeRune(window, r)
 		}
 		if shifted && !slices.Contains(modifiers, "shift") {
@@ -92,7 +94,7 @@ func keyOf(window uint64, r rune, inShortcut bool) (code uint16, shifted, ok boo
 	thread, _ := windows.GetWindowThreadProcessId(windows.HWND(window), nil)
 	found := uint16(call("VkKeyScanExW", uintptr(r), call("GetKeyboardLayout", uintptr(thread))))
 	const shift = 1
-	held := found >> 8
+	held := found >> 8 // the modifiers that the character needs; the low byte is its key
 	return found & 0xff, held == shift, held <= shift && r <= 0xffff
 }
 

@@ -78,7 +78,13 @@ func (s *screen) windows() ([]desktoprpc.Window, error) {
 		if title == "" {
 			title, _ = icccm.WmNameGet(s.x, id)
 		}
-		windows = append(windows, desktoprpc.Window{ID: uint64(id), PID: s.owner(id), Title: title, Bounds: bounds, Focused: s.focused(uint64(id))})
+		windows = append(windows, desktoprpc.Window{
+			ID:      uint64(id),
+			PID:     s.owner(id),
+			Title:   title,
+			Bounds:  bounds,
+			Focused: s.hasFocus(uint64(id)),
+		})
 	}
 	return windows, nil
 }
@@ -89,7 +95,8 @@ func (s *screen) bounds(id xproto.Window) image.Rectangle {
 	if sizeErr != nil || placeErr != nil {
 		return image.Rectangle{}
 	}
-	return image.Rect(0, 0, int(geometry.Width), int(geometry.Height)).Add(image.Pt(int(corner.DstX), int(corner.DstY)))
+	size := image.Pt(int(geometry.Width), int(geometry.Height))
+	return image.Rectangle{Max: size}.Add(image.Pt(int(corner.DstX), int(corner.DstY)))
 }
 
 // menus are the windows on the screen that bypass the window manager.
@@ -99,15 +106,16 @@ func (s *screen) menus() (all image.Rectangle, err error) {
 		return all, err
 	}
 	for _, id := range tree.Children {
-		if a, err := xproto.GetWindowAttributes(s.x.Conn(), id).Reply(); err == nil && a.OverrideRedirect && a.MapState == xproto.MapStateViewable {
+		attributes, err := xproto.GetWindowAttributes(s.x.Conn(), id).Reply()
+		if err == nil && attributes.OverrideRedirect && attributes.MapState == xproto.MapStateViewable {
 			all = all.Union(s.bounds(id).Intersect(image.Rectangle{Max: s.size()}))
 		}
 	}
 	return all, nil
 }
 
-// focused asks the server where keys would go, which the window manager's own record can lag.
-func (s *screen) focused(id uint64) bool {
+// hasFocus asks the server where keys would go, which the window manager's own record can lag.
+func (s *screen) hasFocus(id uint64) bool {
 	focus, err := xproto.GetInputFocus(s.x.Conn()).Reply()
 	if err != nil {
 		return false
@@ -125,21 +133,20 @@ func (s *screen) focused(id uint64) bool {
 	return false
 }
 
+// raise passes robotgo a second argument, which makes it take the first for a window and not a process.
 func (s *screen) raise(id uint64) error { return robotgo.ActivePid(int(id), 1) }
 
 func (s *screen) dismiss(id uint64) error { return ewmh.CloseWindow(s.x, xproto.Window(id)) }
 
-// locked reports whether another program holds the whole keyboard, as screen lockers do.
-func (s *screen) locked() bool {
-	grab, err := xproto.GrabKeyboard(s.x.Conn(), false, s.x.RootWin(), xproto.TimeCurrentTime, xproto.GrabModeAsync, xproto.GrabModeAsync).Reply()
+// isLocked reports whether another program holds the whole keyboard, as screen lockers do.
+func (s *screen) isLocked() bool {
+	const async = xproto.GrabModeAsync
+	grab, err := xproto.GrabKeyboard(s.x.Conn(), false, s.x.RootWin(), xproto.TimeCurrentTime, async, async).Reply()
 	_ = xproto.UngrabKeyboardChecked(s.x.Conn(), xproto.TimeCurrentTime).Check()
 	return err == nil && grab.Status == xproto.GrabStatusAlreadyGrabbed
 }
 
-func (s *screen) point(p image.Point) {
-	robotgo.Move(p.X, p.Y)
-	robotgo.MilliSleep(30) // menus ignore a click that comes with the pointer
-}
+func (s *screen) movePointer(p image.Point) { robotgo.Move(p.X, p.Y) }
 
 // owner asks the server which process made a window. Many programs do not say, and any may say wrong.
 func (s *screen) owner(id xproto.Window) int {
@@ -161,19 +168,22 @@ func clientPID(conn *xgb.Conn, spec res.ClientIdSpec) int {
 	return int(reply.Ids[0].Value[0])
 }
 
-// accepts fails if input cannot reach a window. Under X it always can.
-func (s *screen) accepts(uint64) error { return nil }
+// checkAcceptsInput fails if input cannot reach a window. Under X it always can.
+func (s *screen) checkAcceptsInput(uint64) error { return nil }
 
-// awaitRest waits until a window's program has dealt with its input, which is when none of its threads
+// awaitIdle waits until a window's program has dealt with its input, which is when none of its threads
 // wants the processor. On a busy machine that may be long after the input was sent.
-func (s *screen) awaitRest(id uint64) {
-	const longest, looks = 3 * time.Second, 4
+func (s *screen) awaitIdle(id uint64) {
+	const longest, looksNeeded = 3 * time.Second, 4
 	pid := s.owner(xproto.Window(id))
 	began := time.Now()
-	for resting := 0; resting < looks && time.Since(began) < longest; resting++ {
+	idleLooks := 0
+	for idleLooks < looksNeeded && time.Since(began) < longest {
 		time.Sleep(10 * time.Millisecond)
 		if isRunning(pid) {
-			resting = -1
+			idleLooks = 0
+		} else {
+			idleLooks++
 		}
 	}
 }

@@ -10,7 +10,6 @@ import (
 	"time"
 	"unsafe"
 
-	"github.com/go-vgo/robotgo"
 	"github.com/tailscale/win"
 	"golang.org/x/sys/windows"
 
@@ -19,6 +18,7 @@ import (
 
 var user32 = windows.NewLazySystemDLL("user32.dll")
 
+// call calls a function of user32.dll. No argument may be a Go pointer, which could move before the call is made.
 func call(name string, args ...uintptr) uintptr {
 	result, _, _ := user32.NewProc(name).Call(args...)
 	return result
@@ -56,7 +56,8 @@ func (s *screen) windows() ([]desktoprpc.Window, error) {
 	var list []desktoprpc.Window
 	for _, handle := range slices.Backward(s.listed) {
 		var title [512]uint16
-		length, _, _ := user32.NewProc("GetWindowTextW").Call(uintptr(handle), uintptr(unsafe.Pointer(&title[0])), uintptr(len(title)))
+		length, _, _ := user32.NewProc("GetWindowTextW").
+			Call(uintptr(handle), uintptr(unsafe.Pointer(&title[0])), uintptr(len(title)))
 		if length == 0 || !windows.IsWindowVisible(handle) {
 			continue
 		}
@@ -68,27 +69,36 @@ func (s *screen) windows() ([]desktoprpc.Window, error) {
 		win.ClientToScreen(win.HWND(handle), &corner)
 		client := image.Rect(0, 0, int(size.Right), int(size.Bottom)).Add(image.Pt(int(corner.X), int(corner.Y)))
 		list = append(list, desktoprpc.Window{
-			ID: uint64(handle), PID: int(pid), Title: windows.UTF16ToString(title[:]), Focused: s.focused(uint64(handle)),
-			Bounds: client, MenuBar: menuBar(handle, client),
+			ID:      uint64(handle),
+			PID:     int(pid),
+			Title:   windows.UTF16ToString(title[:]),
+			Bounds:  client,
+			MenuBar: menuBar(handle, client),
+			Focused: s.hasFocus(uint64(handle)),
 		})
 	}
 	return list, nil
 }
 
-// menus are the windows of the system's classes for them.
+// menus returns the area of the windows that have the system's classes for menus and drop-down lists.
 func (s *screen) menus() (all image.Rectangle, err error) {
+	const menuClass, listClass = "#32768", "ComboLBox"
 	s.listed = nil
-	err = windows.EnumWindows(s.lister, nil)
+	if err := windows.EnumWindows(s.lister, nil); err != nil {
+		return image.Rectangle{}, err
+	}
 	for _, handle := range s.listed {
+		class := classOf(handle)
+		isMenu := class == menuClass || class == listClass
 		var r win.RECT
-		if name := classOf(handle); (name == "#32768" || name == "ComboLBox") && windows.IsWindowVisible(handle) && win.GetWindowRect(win.HWND(handle), &r) {
+		if isMenu && windows.IsWindowVisible(handle) && win.GetWindowRect(win.HWND(handle), &r) {
 			all = all.Union(image.Rect(int(r.Left), int(r.Top), int(r.Right), int(r.Bottom)))
 		}
 	}
-	return all, err
+	return all, nil
 }
 
-func (s *screen) focused(id uint64) bool { return uint64(windows.GetForegroundWindow()) == id }
+func (s *screen) hasFocus(id uint64) bool { return uint64(windows.GetForegroundWindow()) == id }
 
 func (s *screen) raise(id uint64) error {
 	if win.IsIconic(win.HWND(id)) {
@@ -108,42 +118,42 @@ func (s *screen) dismiss(id uint64) error {
 	return nil
 }
 
-// point does not use robotgo.Move, which would apply the display's scaling a second time.
-func (s *screen) point(p image.Point) {
-	win.SetCursorPos(int32(p.X), int32(p.Y))
-	robotgo.MilliSleep(30) // menus ignore a click that comes with the pointer
-}
+// movePointer does not use robotgo.Move, which would apply the display's scaling a second time.
+func (s *screen) movePointer(p image.Point) { win.SetCursorPos(int32(p.X), int32(p.Y)) }
 
-// awaitRest waits until a window's program has taken its input. It answers a message only then.
-func (s *screen) awaitRest(id uint64) {
+// awaitIdle waits until a window's program has taken its input. It answers a message only then.
+func (s *screen) awaitIdle(id uint64) {
 	time.Sleep(20 * time.Millisecond)
-	_, _ = ask(uintptr(id), win.WM_NULL, 0, nil)
+	_, _ = sendMessage(uintptr(id), win.WM_NULL, 0, nil)
 }
 
-// ask sends a window a message, and gives up if its program is hung.
-func ask(window, message, wParam uintptr, lParam *uint16) (answer uintptr, ok bool) {
+// sendMessage sends a window a message, and gives up if its program is hung.
+func sendMessage(window, message, wParam uintptr, lParam *uint16) (answer uintptr, ok bool) {
 	const abortIfHung, milliseconds = 0x0002, 3000
-	sent, _, _ := user32.NewProc("SendMessageTimeoutW").Call(window, message, wParam, uintptr(unsafe.Pointer(lParam)),
+	sent, _, _ := user32.NewProc("SendMessageTimeoutW").Call(
+		window, message, wParam, uintptr(unsafe.Pointer(lParam)),
 		abortIfHung, milliseconds, uintptr(unsafe.Pointer(&answer)))
 	return answer, sent != 0
 }
 
-// field reads one of the system's own edit controls. It will not show a password.
-func (s *screen) field(r desktoprpc.Reading) (desktoprpc.Field, error) {
-	if !s.focused(r.Window) {
+// readField reads one of the system's own edit controls. It will not show a password.
+func (s *screen) readField(r desktoprpc.Reading) (desktoprpc.Field, error) {
+	if !s.hasFocus(r.Window) {
 		return desktoprpc.Field{}, nil
 	}
 	thread, _ := windows.GetWindowThreadProcessId(windows.HWND(r.Window), nil)
 	info := windows.GUIThreadInfo{Size: uint32(unsafe.Sizeof(windows.GUIThreadInfo{}))}
-	if windows.GetGUIThreadInfo(thread, &info) != nil || !strings.Contains(strings.ToLower(classOf(info.Focus)), "edit") {
+	if windows.GetGUIThreadInfo(thread, &info) != nil {
 		return desktoprpc.Field{}, nil
 	}
-	if win.GetWindowLong(win.HWND(info.Focus), win.GWL_STYLE)&win.ES_PASSWORD != 0 {
+	isEdit := strings.Contains(strings.ToLower(classOf(info.Focus)), "edit")
+	if !isEdit || win.GetWindowLong(win.HWND(info.Focus), win.GWL_STYLE)&win.ES_PASSWORD != 0 {
 		return desktoprpc.Field{}, nil
 	}
 	text := make([]uint16, 1<<16)
-	length, ok := ask(uintptr(info.Focus), win.WM_GETTEXT, uintptr(len(text)), &text[0])
-	return desktoprpc.Field{Readable: ok && int(length) < len(text)-1, ID: uint64(info.Focus), Text: windows.UTF16ToString(text)}, nil
+	length, ok := sendMessage(uintptr(info.Focus), win.WM_GETTEXT, uintptr(len(text)), &text[0])
+	isWhole := int(length) < len(text)-1
+	return desktoprpc.Field{Readable: ok && isWhole, ID: uint64(info.Focus), Text: windows.UTF16ToString(text)}, nil
 }
 
 func classOf(handle windows.HWND) string {
@@ -167,7 +177,8 @@ func menuBar(handle windows.HWND, client image.Rectangle) image.Rectangle {
 	info.size = uint32(unsafe.Sizeof(info))
 	ok, _, _ := user32.NewProc("GetMenuBarInfo").Call(uintptr(handle), objectMenu, 0, uintptr(unsafe.Pointer(&info)))
 	if ok == 0 { // take it for one line high
-		return image.Rect(client.Min.X, client.Min.Y-int(win.GetSystemMetrics(win.SM_CYMENU)), client.Max.X, client.Min.Y)
+		height := int(win.GetSystemMetrics(win.SM_CYMENU))
+		return image.Rect(client.Min.X, client.Min.Y-height, client.Max.X, client.Min.Y)
 	}
 	return image.Rect(int(info.bar.Left), int(info.bar.Top), int(info.bar.Right), int(info.bar.Bottom))
 }

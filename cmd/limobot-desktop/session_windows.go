@@ -12,8 +12,8 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// locked is also true for a service and for a disconnected remote session, where input does nothing.
-func (s *screen) locked() bool {
+// isLocked is also true for a service and for a disconnected remote session, where input does nothing.
+func (s *screen) isLocked() bool {
 	const switchDesktop = 0x0100
 	desktop := call("OpenInputDesktop", 0, 0, switchDesktop)
 	if desktop != 0 {
@@ -52,11 +52,12 @@ func sessionIsLocked() bool {
 	return info.level == 1 && (info.flags == stateLock || info.state == windows.WTSDisconnected)
 }
 
-var errElevated = fault.Causef("the program runs as administrator and limobot does not, so Windows would drop its input").
+var errElevated = fault.
+	Causef("the program runs as administrator and limobot does not, so Windows would drop its input").
 	Curef("start the program without Run as administrator, or run limobot's task with the highest privileges")
 
-// accepts fails for a program of a higher integrity level. Windows drops input to it, and reports success.
-func (s *screen) accepts(id uint64) error {
+// checkAcceptsInput fails for a program of a higher integrity level. Windows drops input to it, and reports success.
+func (s *screen) checkAcceptsInput(id uint64) error {
 	var pid uint32
 	_, _ = windows.GetWindowThreadProcessId(windows.HWND(id), &pid)
 	process, err := windows.OpenProcess(windows.PROCESS_QUERY_LIMITED_INFORMATION, false, pid)

@@ -9,6 +9,7 @@ import (
 )
 
 func main() {
-	fmt.Fprintln(os.Stderr, "limobot-desktop works on Linux and Windows, and must be built with cgo: install gcc and build it again")
+	fmt.Fprintln(os.Stderr,
+		"limobot-desktop works on Linux and Windows, and must be built with cgo: install gcc and build it again")
 	os.Exit(1)
 }

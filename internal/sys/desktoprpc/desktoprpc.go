@@ -4,20 +4,25 @@
 package desktoprpc
 
 import (
+	"errors"
 	"image"
 	"io"
+	"net/rpc"
+	"strings"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // Version changes with the contract. The two programs must agree on it.
-const Version = 2
+const Version = 3
 
-// The calls. Each takes one of the types below, or None.
+// The calls, each with its argument and its result. "Hands" is the name under which the child registers its service.
 const (
 	Hello   = "Hands.Hello"   // None → int, the Version; fails where the display cannot be used
 	Windows = "Hands.Windows" // None → []Window, lowest first
 	Menus   = "Hands.Menus"   // None → image.Rectangle around all open menus and drop-down lists
 	Raise   = "Hands.Raise"   // Window.ID → None
-	Dismiss = "Hands.Dismiss" // Window.ID → None
+	Dismiss = "Hands.Dismiss" // Window.ID → None; asks the window to close
 	Send    = "Hands.Send"    // Input → Sent
 	Capture = "Hands.Capture" // None → image.RGBA of the whole screen
 	Paste   = "Hands.Paste"   // None → string, the clipboard
@@ -68,6 +73,28 @@ type Field struct {
 	Readable bool
 	ID       uint64 // of the control, where the system names one
 	Text     string
+}
+
+// cureSeparator stands between an error's cause and its cure on the wire. No message holds this character.
+const cureSeparator = "\x1f"
+
+// EncodeError readies an error of the child's for net/rpc, which carries only its text. DecodeError undoes it.
+func EncodeError(err error) error {
+	if err == nil {
+		return nil
+	}
+	cause, cure := fault.Explain(err)
+	return errors.New(cause + cureSeparator + cure)
+}
+
+// DecodeError gives the error of a call its cure back. The cause remains an rpc.ServerError.
+func DecodeError(err error) error {
+	sent, fromChild := errors.AsType[rpc.ServerError](err)
+	if !fromChild {
+		return err
+	}
+	cause, cure, _ := strings.Cut(string(sent), cureSeparator)
+	return fault.WithCure(rpc.ServerError(cause), cure)
 }
 
 // Pipe joins two streams into the connection that net/rpc wants.

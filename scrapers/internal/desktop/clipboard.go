@@ -1,9 +1,7 @@
 package desktop
 
 import (
-	"context"
 	"errors"
-	"image"
 	"net/rpc"
 	"slices"
 	"time"
@@ -23,23 +21,24 @@ func (t *task) readClipboard() (*table.Export, error) {
 		keys = []string{"ctrl+c"}
 	}
 	// Rows that arrive after "select all" are not selected, so that is pressed again too.
-	again := slices.Concat(selectingKeys(t.lastKey), keys)
+	keysAgain := slices.Concat(selectingKeys(t.lastKey), keys)
 	t.awaitRefresh()
 	text, err := t.copyText(keys)
 	if err != nil {
 		return nil, err
 	}
-	for copied := time.Now(); ; copied = time.Now() {
+	for {
+		copiedAt := time.Now()
 		export := table.Export{Name: "the clipboard", Data: text}
 		late := t.stepCtx.Err() != nil
 		status := t.readStatus(export, true)
 		if status.isFinal {
 			return nil, status.blocker
 		}
-		if err := recipe.Sleep(t.recipeCtx, t.settleTime()-time.Since(copied)); err != nil {
+		if err := recipe.Sleep(t.recipeCtx, t.settleTime()-time.Since(copiedAt)); err != nil {
 			return nil, err
 		}
-		if text, err = t.copyText(again); err != nil {
+		if text, err = t.copyText(keysAgain); err != nil {
 			return nil, err
 		}
 		same := text == export.Data
@@ -58,37 +57,7 @@ func (t *task) readClipboard() (*table.Export, error) {
 	}
 }
 
-// refresh is a key that may have asked the program for new rows, with the window as it was before.
-type refresh struct {
-	at     time.Time
-	before image.Image
-}
-
-func (t *task) noteRefresh(key recipe.Chord) {
-	if len(key.Modifiers) > 0 || key.Key != "enter" && key.Key != "f5" {
-		return
-	}
-	if view, err := t.captureWindow(); err == nil {
-		t.pendingRefresh = &refresh{time.Now(), view}
-	}
-}
-
-// awaitRefresh gives a window that Enter or F5 has not changed a while to do so. Its rows may be the old ones.
-func (t *task) awaitRefresh() {
-	asked := t.pendingRefresh
-	t.pendingRefresh = nil
-	if asked == nil {
-		return
-	}
-	ctx, cancel := context.WithDeadline(t.stepCtx, asked.at.Add(min(t.Timeout/3, 10*time.Second)))
-	defer cancel()
-	_, _ = recipe.Poll(ctx, func() (bool, error) { // a display that has failed fails the next input too
-		view, err := t.captureWindow()
-		return err == nil && viewsDiffer(asked.before, view, nil), err
-	})
-}
-
-// selectingKeys returns last, if it selects to the end of a table.
+// selectingKeys returns the last key as a list to press again, if it selects to the end of a table, and otherwise nil.
 func selectingKeys(last recipe.Chord) []string {
 	ctrl, shift := slices.Contains(last.Modifiers, "ctrl"), slices.Contains(last.Modifiers, "shift")
 	switch {
@@ -110,10 +79,11 @@ func (t *task) copyText(keys []string) (text string, err error) {
 	if err := t.helper.call(t.callCtx, desktoprpc.Clear, none, nil); err != nil {
 		return "", clipboardError(err)
 	}
+	const pressEvery = 3 * time.Second
 	var pressed time.Time
 	done, err := t.poll(func([]desktoprpc.Window) (bool, error) {
 		// A program that is still loading may have nothing to copy yet.
-		if time.Since(pressed) > 3*time.Second {
+		if time.Since(pressed) > pressEvery {
 			if err := t.press(keys...); err != nil {
 				return false, err
 			}
@@ -131,6 +101,7 @@ func (t *task) copyText(keys []string) (text string, err error) {
 	return text, err
 }
 
+// clipboardError adds a cure to an error that the helper sent. Errors of the connection to it have their own.
 func clipboardError(err error) error {
 	if !errors.As(err, new(rpc.ServerError)) {
 		return err

@@ -21,9 +21,9 @@ func (t *task) dismissStray(own []desktoprpc.Window) (bool, error) {
 		return false, nil
 	}
 	strays := slices.DeleteFunc(slices.Clone(own), func(w desktoprpc.Window) bool {
-		_, sought := findByTitle([]desktoprpc.Window{w}, t.Args.Window)
-		worked := slices.ContainsFunc(t.usedWindows, func(other desktoprpc.Window) bool { return other.ID == w.ID })
-		return t.Args.Window != "" && sought || worked || !t.owns(w)
+		_, hasTitle := findByTitle([]desktoprpc.Window{w}, t.Args.Window)
+		isSought := t.Args.Window != "" && hasTitle
+		return isSought || isOpen(t.usedWindows, w) || !t.owns(w)
 	})
 	for _, rule := range t.recipe.Dismiss {
 		if stray, found := findByTitle(strays, rule.Window); found {
@@ -36,50 +36,54 @@ func (t *task) dismissStray(own []desktoprpc.Window) (bool, error) {
 	return false, nil
 }
 
+// dismiss closes a stray dialog, as a step of its own with its own deadline.
 func (t *task) dismiss(stray desktoprpc.Window, rule recipe.Dismissal) error {
 	step := recipe.Step{
 		Action:  "click",
 		Args:    recipe.Args{Target: recipe.Target{Text: rule.Click}},
 		Timeout: t.recipe.Timeout,
 	}
-	d, end := t.newTask(t.recipeCtx, step, t.proofs)
+	dismissal, end := t.newTask(t.recipeCtx, step, t.proofs)
 	defer end()
-	d.dismissing = true
-	worked, lastKey := t.usedWindows, t.lastKey
-	defer func() { t.usedWindows, t.lastKey = worked, lastKey }()
+	dismissal.dismissing = true
+
+	// Both tasks share the robot. Its input goes to the dialog until this is done.
+	usedWindows, lastKey := t.usedWindows, t.lastKey
+	defer func() { t.usedWindows, t.lastKey = usedWindows, lastKey }()
 	t.usedWindows = []desktoprpc.Window{stray}
 
-	err := d.helper.call(d.callCtx, desktoprpc.Raise, stray.ID, nil)
-	switch {
-	case err != nil:
-	case rule.Click != "":
-		err = d.click()
-	case len(rule.Press) > 0:
-		err = d.press(rule.Press...)
-	default:
-		err = d.helper.call(d.callCtx, desktoprpc.Dismiss, stray.ID, nil)
-	}
-	if err != nil {
+	if err := dismissal.answerStray(stray, rule); err != nil {
 		return err
 	}
-	gone, err := d.poll(func(own []desktoprpc.Window) (bool, error) { return !isOpen(own, stray), nil })
-	if !gone && err == nil {
-		err = fault.Causef("it stayed open").
-			Curef("under dismiss, give it the press or the click that closes it")
+	gone, err := dismissal.poll(func(own []desktoprpc.Window) (bool, error) { return !isOpen(own, stray), nil })
+	if gone || err != nil {
+		return err
 	}
-	return err
+	return fault.Causef("it stayed open").Curef("under dismiss, give it the press or the click that closes it")
 }
 
-func isOpen(windows []desktoprpc.Window, w desktoprpc.Window) bool {
-	return slices.ContainsFunc(windows, func(other desktoprpc.Window) bool { return other.ID == w.ID })
+func (t *task) answerStray(stray desktoprpc.Window, rule recipe.Dismissal) error {
+	if err := t.helper.call(t.callCtx, desktoprpc.Raise, stray.ID, nil); err != nil {
+		return err
+	}
+	switch {
+	case rule.Click != "":
+		return t.click()
+	case len(rule.Press) > 0:
+		return t.press(rule.Press...)
+	}
+	return t.helper.call(t.callCtx, desktoprpc.Dismiss, stray.ID, nil)
 }
 
 // refocus gives the focus back to the window in use, if no window has it.
 func (t *task) refocus() error {
 	windows, err := t.windows(t.callCtx)
-	w, open := t.currentWindow(windows)
-	if err != nil || !open || slices.ContainsFunc(windows, func(other desktoprpc.Window) bool { return other.Focused }) {
+	if err != nil {
 		return err
+	}
+	w, open := t.currentWindow(windows)
+	if !open || slices.ContainsFunc(windows, func(other desktoprpc.Window) bool { return other.Focused }) {
+		return nil
 	}
 	return t.helper.call(t.callCtx, desktoprpc.Raise, w.ID, nil)
 }
@@ -94,7 +98,7 @@ func (r *Robot) readDialogText(ctx context.Context, w desktoprpc.Window) screenT
 	if err != nil {
 		return nil
 	}
-	read, _ := readText(ctx, screen.SubImage(w.Bounds)) // the title must do without
+	read, _ := readText(ctx, screen.SubImage(w.Bounds)) // callers make do with the dialog's title
 	return read
 }
 
@@ -106,11 +110,8 @@ func (t *task) describeDialog(w desktoprpc.Window) string {
 	if said == "" {
 		return words.Quote(w.Title)
 	}
-	return fmt.Sprintf(
-		`%s (which says "%s")`,
-		words.Quote(w.Title),
-		words.Clip(strings.ReplaceAll(secret.Redact(said), `"`, "'"), 200),
-	)
+	said = words.Clip(strings.ReplaceAll(secret.Redact(said), `"`, "'"), 200)
+	return fmt.Sprintf(`%s (which says "%s")`, words.Quote(w.Title), said)
 }
 
 // dialogInFront returns the recipe's topmost window, if that is not one that the recipe has worked in.
@@ -123,9 +124,3 @@ func (t *task) dialogInFront(own []desktoprpc.Window) (desktoprpc.Window, bool) 
 
 // isSmall tells a dialog from a main window.
 func isSmall(w desktoprpc.Window) bool { return w.Bounds.Dx()*w.Bounds.Dy() <= 900*500 }
-
-// ownWindows is for messages and hints, which do without if the windows cannot be listed.
-func (t *task) ownWindows() []desktoprpc.Window {
-	windows, _ := t.windows(t.callCtx)
-	return slices.DeleteFunc(windows, func(w desktoprpc.Window) bool { return !t.owns(w) })
-}

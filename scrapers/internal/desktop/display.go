@@ -19,8 +19,8 @@ import (
 
 // display is where the programs' windows appear.
 type display struct {
-	env             []string // that sends a program there
-	server, manager *proc.Process
+	env             []string      // the variables that send a program's windows there
+	server, manager *proc.Process // nil unless the robot started them
 }
 
 // isPrivate reports whether the robot has the display to itself.
@@ -51,31 +51,39 @@ func openDisplay(ctx context.Context, name, scratch string) (*display, error) {
 	}
 	d := &display{env: []string{"DISPLAY=" + name, "WAYLAND_DISPLAY=", "GDK_BACKEND=x11", "NO_AT_BRIDGE=1"}}
 	// A service often has no locale, and programs then write a question mark for each accented letter.
-	if locale := cmp.Or(os.Getenv("LC_ALL"), os.Getenv("LC_CTYPE"), os.Getenv("LANG"), "C"); locale == "C" || locale == "POSIX" {
+	locale := cmp.Or(os.Getenv("LC_ALL"), os.Getenv("LC_CTYPE"), os.Getenv("LANG"), "C")
+	if locale == "C" || locale == "POSIX" {
 		d.env = append(d.env, "LC_ALL=", "LC_CTYPE=C.UTF-8")
 	}
 	if name != "" {
 		return d, nil
 	}
-	authority, err := writeAuthority(scratch)
-	if err != nil {
-		return nil, err
-	}
-	if name, err = d.startServer(ctx, authority); err == nil {
-		// Without a session bus, a program cannot hand its work to a twin on another display.
-		d.env = append(d.env, "DISPLAY="+name, "XAUTHORITY="+authority, "DBUS_SESSION_BUS_ADDRESS=disabled:")
-		err = d.startManager(ctx, scratch)
-	}
-	if err != nil {
+	if err := d.startPrivate(ctx, scratch); err != nil {
 		d.close()
 		return nil, err
 	}
 	return d, nil
 }
 
+// startPrivate starts an X server and a window manager for the robot alone.
+func (d *display) startPrivate(ctx context.Context, scratch string) error {
+	authority, err := writeAuthority(scratch)
+	if err != nil {
+		return err
+	}
+	name, err := d.startServer(ctx, authority)
+	if err != nil {
+		return err
+	}
+	// Without a session bus, a program cannot hand its work to a copy of itself on another display.
+	d.env = append(d.env, "DISPLAY="+name, "XAUTHORITY="+authority, "DBUS_SESSION_BUS_ADDRESS=disabled:")
+	return d.startManager(ctx, scratch)
+}
+
 // writeAuthority writes a random key for any display, which keeps other users from watching.
 func writeAuthority(dir string) (string, error) {
 	const scheme = "MIT-MAGIC-COOKIE-1"
+	// An entry is an address family (any), then an address, a display, a scheme and a key, each after its length.
 	entry := "\xff\xff" + "\x00\x00" + "\x00\x00" + "\x00\x12" + scheme + "\x00\x10" + rand.Text()[:16]
 	path := filepath.Join(dir, "Xauthority")
 	return path, os.WriteFile(path, []byte(entry), 0o600)
@@ -89,14 +97,17 @@ func (d *display) startServer(ctx context.Context, authority string) (name strin
 	}
 	defer ready.Close()
 	cmd := exec.CommandContext(context.WithoutCancel(ctx), "Xvfb",
-		"-displayfd", "3", "-auth", authority, "-screen", "0", "1920x1080x24", "-dpi", "96", "-nolisten", "tcp", "-noreset")
+		"-displayfd", "3", "-auth", authority,
+		"-screen", "0", "1920x1080x24", "-dpi", "96", "-nolisten", "tcp", "-noreset")
 	cmd.ExtraFiles = []*os.File{write}
 	d.server, err = proc.Start(cmd)
-	if _ = write.Close(); err != nil {
+	_ = write.Close() // the server has its own copy
+	if err != nil {
 		return "", err
 	}
 	_ = ready.SetReadDeadline(time.Now().Add(30 * time.Second))
-	defer context.AfterFunc(ctx, func() { _ = ready.SetReadDeadline(time.Now()) })()
+	stopWatching := context.AfterFunc(ctx, func() { _ = ready.SetReadDeadline(time.Now()) })
+	defer stopWatching()
 	number, err := bufio.NewReader(ready).ReadString('\n')
 	if err != nil {
 		d.server.Stop()
@@ -118,9 +129,11 @@ func (d *display) startManager(ctx context.Context, scratch string) (err error) 
 	if err := os.WriteFile(config, []byte(managerConfig), 0o600); err != nil {
 		return err
 	}
-	// A window that opens while openbox is starting can be lost, so wait for its word.
-	cmd := exec.CommandContext(context.WithoutCancel(ctx), "openbox", "--sm-disable", "--config-file", config, "--startup", "touch openbox-started")
-	cmd.Env, cmd.Dir = append([]string{"XDG_CACHE_HOME=" + scratch, "HOME=" + scratch}, d.env...), scratch
+	// A window that opens while openbox is starting can be lost, so wait for the file that it makes when it is ready.
+	cmd := exec.CommandContext(context.WithoutCancel(ctx), "openbox",
+		"--sm-disable", "--config-file", config, "--startup", "touch openbox-started")
+	cmd.Env = append([]string{"XDG_CACHE_HOME=" + scratch, "HOME=" + scratch}, d.env...)
+	cmd.Dir = scratch
 	if d.manager, err = proc.Start(cmd); err != nil {
 		return err
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/limobot/limobot/internal/format/yamlfile"
 	"github.com/limobot/limobot/internal/sys/desktoprpc"
 	"github.com/limobot/limobot/internal/sys/fault"
+	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
@@ -38,7 +39,7 @@ func (r *Robot) filesLike(pattern string) map[string]fileState {
 	states := map[string]fileState{}
 	for _, path := range append(paths, pattern) {
 		if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && !isLockFile(path) {
-			states[path] = fileState{info.Size(), info.ModTime()}
+			states[path] = fileState{size: info.Size(), modified: info.ModTime()}
 		}
 	}
 	return states
@@ -51,7 +52,9 @@ func isLockFile(path string) bool {
 
 // noteFiles remembers the exports that are on disk already, so that none is taken for a new one.
 func (r *Robot) noteFiles() {
-	r.filesNotedAt, r.oldFiles, r.filesAtFirstInput = time.Now(), r.exportsOnDisk(), nil
+	r.filesNotedAt = time.Now()
+	r.oldFiles = r.exportsOnDisk()
+	r.filesAtFirstInput = nil
 }
 
 func (r *Robot) exportsOnDisk() map[string]fileState {
@@ -76,24 +79,26 @@ func (r *Robot) isNew(path string, state fileState) bool {
 // fileWaiter follows the file that a step waits for.
 type fileWaiter struct {
 	*task
-	settling  time.Duration
-	path      string
-	state     fileState
-	changed   time.Time
-	staleNote string   // about an old file of that name
-	newNames  []string // new files that fit the name too
+	settling time.Duration // how long the file must stay the same
+
+	path    string // of the newest file that fits, or blank
+	state   fileState
+	changed time.Time
+
+	staleNote string   // about an old file that fits, for the error
+	newNames  []string // of all the new files that fit
 }
 
-// awaitFile returns the newest file that fits the step, once it is new and completely written.
-func (t *task) awaitFile(settle time.Duration) (*fileWaiter, error) {
-	w := &fileWaiter{task: t, settling: settle}
-	return w, w.await()
+func (t *task) newFileWaiter(settling time.Duration) *fileWaiter {
+	return &fileWaiter{task: t, settling: settling}
 }
 
+// await waits until the newest file that fits the step is new and completely written.
 func (w *fileWaiter) await() error {
 	done, err := w.poll(w.isWritten)
 	if !done && err == nil && w.predatesInput() {
-		done, err = w.poll(w.isWritten) // once more, now that the deadline has passed
+		// The deadline has passed and nothing has replaced the file, so isWritten will now take it.
+		done, err = w.poll(w.isWritten)
 	}
 	if done || err != nil {
 		return err
@@ -101,26 +106,9 @@ func (w *fileWaiter) await() error {
 	return w.timeoutError()
 }
 
+// isWritten reports whether a new file is there, and the program has finished writing it.
 func (w *fileWaiter) isWritten(own []desktoprpc.Window) (bool, error) {
-	var newest fileState
-	w.newNames = nil
-	for path, state := range w.filesLike(w.Args.File) {
-		if !w.isNew(path, state) {
-			w.staleNote = fmt.Sprintf(
-				"only an old export is there (%s, written %s ago)",
-				filepath.Base(path),
-				words.Span(time.Since(state.modified)),
-			)
-			continue
-		}
-		w.newNames = append(w.newNames, filepath.Base(path))
-		if state.modified.After(newest.modified) {
-			w.path, newest = path, state
-		}
-	}
-	if newest != w.state {
-		w.state, w.changed = newest, time.Now()
-	}
+	w.scan()
 	still := time.Since(w.changed)
 	if w.state.size == 0 || still < w.settling {
 		return false, nil
@@ -132,6 +120,28 @@ func (w *fileWaiter) isWritten(own []desktoprpc.Window) (bool, error) {
 		return true, nil
 	}
 	return still >= openFileSettleFactor*max(w.settling, defaultSettle) && endsWhole(w.path), nil
+}
+
+// scan finds the newest of the new files that fit the step, and notes when that last changed.
+func (w *fileWaiter) scan() {
+	var newest fileState
+	w.newNames = nil
+	for path, state := range w.filesLike(w.Args.File) {
+		name := filepath.Base(path)
+		if !w.isNew(path, state) {
+			age := words.Span(time.Since(state.modified))
+			w.staleNote = fmt.Sprintf("only an old export is there (%s, written %s ago)", name, age)
+			continue
+		}
+		w.newNames = append(w.newNames, name)
+		if state.modified.After(newest.modified) {
+			w.path, newest = path, state
+		}
+	}
+	if newest != w.state {
+		w.state = newest
+		w.changed = time.Now()
+	}
 }
 
 // predatesInput reports whether the file is as it was before the recipe gave any input.
@@ -154,59 +164,83 @@ func isDocument(own []desktoprpc.Window, path string) bool {
 // endsWhole reports whether a file ends with a line, or is a workbook, which can be read only when whole.
 func endsWhole(path string) bool {
 	export, err := table.Load(path)
-	return err == nil &&
-		(strings.HasSuffix(strings.TrimRight(export.Data, "\x00"), "\n") || strings.HasPrefix(export.Data, "PK"))
+	if err != nil {
+		return false
+	}
+	endsWithLine := strings.HasSuffix(strings.TrimRight(export.Data, "\x00"), "\n") // UTF-16 has a zero byte after it
+	isZip := strings.HasPrefix(export.Data, "PK")
+	return endsWithLine || isZip
 }
 
 func (w *fileWaiter) timeoutError() error {
-	switch waited := words.Span(w.Timeout); {
-	case w.path != "" && time.Since(w.changed) < w.settling:
-		return fault.Causef("the file was still growing after %s", waited).Curef("raise the timeout")
-	case w.path != "" && w.state.size == 0:
-		return fault.Causef("the file was still empty after %s", waited).
-			Curef("%s", recipe.OrWaitLonger("check that the export works by hand", w.seemsBusy()))
-	case w.path != "":
-		return fault.Causef("the program still had the file open for writing after %s", waited).
-			Curef("%s", recipe.OrWaitLonger("add a close step before this one", w.seemsBusy()))
+	after := func(what, cure string) error {
+		cause := fmt.Errorf("%s after %s", what, words.Span(w.Timeout))
+		return fault.WithCure(cause, recipe.OrWaitLonger(cure, w.seemsBusy()))
+	}
+	switch appeared := w.path != ""; {
+	case appeared && time.Since(w.changed) < w.settling:
+		return fault.Causef("the file was still growing after %s", words.Span(w.Timeout)).Curef("raise the timeout")
+	case appeared && w.state.size == 0:
+		return after("the file was still empty", "check that the export works by hand")
+	case appeared:
+		return after("the program still had the file open for writing", "add a close step before this one")
 	}
 	windows, _ := w.windows(w.callCtx) // without them, the plainer message will do
 	if meant, ok := w.currentWindow(windows); ok && !meant.Focused {
 		return w.lostFocusError(meant)
 	}
-	return fault.Causef("%s after %s", cmp.Or(w.staleNote, "no file had appeared"), words.Span(w.Timeout)).
-		Curef("%s", recipe.OrWaitLonger("check that the steps before this one save the export there", w.seemsBusy()))
+	what := cmp.Or(w.staleNote, "no file had appeared")
+	return after(what, "check that the steps before this one save the export there")
 }
 
 // readFile takes the file once it has stopped changing, and the program's window agrees that it is whole.
 func (t *task) readFile() (*table.Export, error) {
-	w, err := t.awaitFile(t.settleTime())
-	for ; err == nil; err = w.await() {
-		if len(w.newNames) > 1 {
-			slices.Sort(w.newNames)
-			return nil, fault.Causef("several new files fit (%s), and one may be only part of the table", words.QuoteAll(w.newNames, 4)).
-				Curef("name the one that is meant, or have the program write one")
+	w := t.newFileWaiter(t.settleTime())
+	for {
+		if err := w.await(); err != nil {
+			return nil, err
 		}
-		export, err := table.Load(w.path)
+		export, err := w.load()
 		if err != nil {
 			return nil, err
 		}
-		export.Name = filepath.Base(w.path)
-		late := t.stepCtx.Err() != nil
+		isLate := t.stepCtx.Err() != nil
 		status := t.readStatus(export, false)
-		switch unchanged := t.filesLike(t.Args.File)[w.path] == w.state; {
-		case unchanged && status.blocker == nil:
-			t.proofs.Proved("the file was written after the recipe began, and stayed the same for %s", words.Span(t.settleTime()))
-			if w.predatesInput() {
-				t.proofs.Unproved("the file was there before the first key or click, so it may not be what they asked for")
-			}
-			*t.proofs = append(*t.proofs, status.proofs...)
-			t.noteFiles()
-			maps.Copy(t.oldFiles, t.filesLike(t.Args.File))
+		unchanged := t.filesLike(t.Args.File)[w.path] == w.state // while the window was read
+		if unchanged && status.blocker == nil {
+			w.accept(status.proofs)
 			return &export, nil
-		case status.isFinal || unchanged && late:
+		}
+		if status.isFinal || unchanged && isLate {
 			return nil, status.blocker
 		}
 		time.Sleep(briefSettle)
 	}
-	return nil, err
+}
+
+// load reads the file that was waited for, provided that it is the only new one.
+func (w *fileWaiter) load() (table.Export, error) {
+	if len(w.newNames) > 1 {
+		slices.Sort(w.newNames)
+		return table.Export{}, fault.Causef("several new files fit (%s), and one may be only part of the table",
+			words.QuoteAll(w.newNames, 4)).
+			Curef("name the one that is meant, or have the program write one")
+	}
+	export, err := table.Load(w.path)
+	if err != nil {
+		return table.Export{}, err
+	}
+	export.Name = filepath.Base(w.path)
+	return export, nil
+}
+
+// accept notes what was proved of the file, and that it is an old one from now on.
+func (w *fileWaiter) accept(windowProofs proof.List) {
+	w.proofs.Proved("the file was written after the recipe began, and stayed the same for %s", words.Span(w.settling))
+	if w.predatesInput() {
+		w.proofs.Unproved("the file was there before the first key or click, so it may not be what they asked for")
+	}
+	*w.proofs = append(*w.proofs, windowProofs...)
+	w.noteFiles()
+	maps.Copy(w.oldFiles, w.filesLike(w.Args.File))
 }

@@ -49,12 +49,15 @@ func startHelper(ctx context.Context, opts Options, d *display) (*helper, error)
 	}
 	h := &helper{client: rpc.NewClient(desktoprpc.Pipe{ReadCloser: in, Out: out}), display: d}
 	cmd := proc.WithoutConsole(exec.CommandContext(context.WithoutCancel(ctx), path, "serve"))
-	cmd.Env, cmd.Stdin, cmd.Stdout = d.env, childIn, childOut
+	cmd.Env = d.env
+	cmd.Stdin, cmd.Stdout = childIn, childOut
 	h.process, err = proc.Start(cmd)
-	if _ = childOut.Close(); err == nil {
-		err = h.greet(ctx)
-	}
+	_ = childOut.Close() // the child has its own copy, and its exit must end our reading
 	if err != nil {
+		h.close()
+		return nil, err
+	}
+	if err := h.greet(ctx); err != nil {
 		h.close()
 		return nil, err
 	}
@@ -75,7 +78,12 @@ func (h *helper) greet(ctx context.Context) error {
 }
 
 // callLimit is how long the helper has to answer, beside the time that typing takes.
-const callLimit = 30 * time.Second
+const (
+	// callLimit is how long the helper has to answer, beside the time that typing takes.
+	callLimit = 30 * time.Second
+	// typingLimit is how long it has for each byte that it types.
+	typingLimit = 100 * time.Millisecond
+)
 
 const none = desktoprpc.None(false)
 
@@ -86,22 +94,25 @@ func (h *helper) call(ctx context.Context, name string, argument, result any) er
 	}
 	limit := callLimit
 	if in, ok := argument.(desktoprpc.Input); ok {
-		limit += time.Duration(len(in.Text)) * 100 * time.Millisecond
+		limit += time.Duration(len(in.Text)) * typingLimit
 	}
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
-	var err error
 	select {
 	case call := <-h.client.Go(name, argument, result, nil).Done:
-		if err = call.Error; err == nil {
-			return nil
+		if call.Error != nil {
+			return h.diagnose(desktoprpc.DecodeError(call.Error))
 		}
+		return nil
 	case <-ctx.Done():
-		// Its answer must not arrive in result later.
-		h.close()
+		h.close() // so that a late answer is not written to result
 		return fault.Causef("the display did not answer in time").
 			Curef("check that the machine is not overloaded")
 	}
+}
+
+// diagnose replaces the error of a call with the death of the display or the helper, if that caused it.
+func (h *helper) diagnose(err error) error {
 	// When the display dies, the helper and the program go with it, in any order.
 	select {
 	case <-h.process.Done():

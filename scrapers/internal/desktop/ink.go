@@ -66,29 +66,49 @@ func (m *runningMedian) value() int {
 // eraseLines paints over the thin borders of buttons and cells. Tesseract takes a word in a tight
 // box for a drawing, and skips it.
 func eraseLines(g *image.Gray) {
+	original := slices.Clone(g.Pix)
+	width, height := g.Rect.Dx(), g.Rect.Dy()
+	for y := 1; y < height-1; y++ {
+		scanLine{start: y * g.Stride, length: width, along: 1, across: g.Stride}.erase(original, g.Pix)
+	}
+	for x := 1; x < width-1; x++ {
+		scanLine{start: x, length: height, along: g.Stride, across: 1}.erase(original, g.Pix)
+	}
+}
+
+// scanLine is a row or a column of a picture's pixels.
+type scanLine struct {
+	start, length int
+	// along is the distance in memory to the line's next pixel, and across to the pixel beside it.
+	along, across int
+}
+
+// erase finds in original each long run of one shade that is darker than what lies beside it, and paints over it in
+// pixels.
+func (l scanLine) erase(original, pixels []uint8) {
 	const (
 		shortest = 18 // longer than any stroke of a letter
 		contrast = 12
 	)
-	source := slices.Clone(g.Pix)
-	erase := func(lines, length, across, along int) {
-		for line := 1; line < lines-1; line++ {
-			run := 0
-			for i := 0; i <= length; i++ {
-				at := line*across + i*along
-				if i < length && int(source[at])+contrast < int(max(source[at-across], source[at+across])) &&
-					(run == 0 || max(source[at], source[at-along])-min(source[at], source[at-along]) < contrast) {
-					run++
-					continue
-				}
-				for back := 1; run >= shortest && back <= run; back++ {
-					p := at - back*along
-					g.Pix[p] = max(source[p-across], source[p+across])
-				}
-				run = 0
+	beside := func(at int) uint8 { return max(original[at-l.across], original[at+l.across]) }
+	isDark := func(at int) bool { return int(original[at])+contrast < int(beside(at)) }
+	isLikeLast := func(at int) bool {
+		shade, last := original[at], original[at-l.along]
+		return max(shade, last)-min(shade, last) < contrast
+	}
+
+	run := 0
+	for i := range l.length + 1 { // one past the end, to finish the last run
+		at := l.start + i*l.along
+		if i < l.length && isDark(at) && (run == 0 || isLikeLast(at)) {
+			run++
+			continue
+		}
+		if run >= shortest {
+			for p := at - run*l.along; p < at; p += l.along {
+				pixels[p] = beside(p)
 			}
 		}
+		run = 0
 	}
-	erase(g.Rect.Dy(), g.Rect.Dx(), g.Stride, 1)
-	erase(g.Rect.Dx(), g.Rect.Dy(), 1, g.Stride)
 }

@@ -2,19 +2,11 @@ package desktop
 
 import (
 	"cmp"
-	"errors"
 	"image"
-	"image/color"
-	"strings"
 	"time"
-	"unicode/utf8"
 
-	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/sys/desktoprpc"
-	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/sys/secret"
-	"github.com/limobot/limobot/scrapers/internal/proof"
 	"github.com/limobot/limobot/scrapers/internal/recipe"
 )
 
@@ -23,6 +15,8 @@ const (
 	fieldWakeTime = 700 * time.Millisecond
 	// fillTries is how often a field that does not read back right is filled.
 	fillTries = 3
+	// menuDelay follows each input. A menu that an input opens gives no sign when it is ready for the next.
+	menuDelay = 60 * time.Millisecond
 )
 
 // send gives input to the intended window, or fails having given none to any other. If a stray dialog
@@ -45,8 +39,7 @@ func (t *task) send(in desktoprpc.Input) error {
 			return err
 		}
 		if !sent.Withheld {
-			// A menu that an input opens gives no sign when it is ready for the next.
-			time.Sleep(60 * time.Millisecond)
+			time.Sleep(menuDelay)
 			return nil
 		}
 		if len(t.recipe.Dismiss) == 0 || t.stepCtx.Err() != nil {
@@ -92,10 +85,12 @@ func (t *task) click() error {
 
 func (t *task) clickAt(point image.Point) error {
 	err := t.send(desktoprpc.Input{Button: cmp.Or(t.Args.Button, "left"), Point: point})
-	t.clickedAt, t.lastKey = time.Now(), recipe.Chord{}
+	t.clickedAt = time.Now()
+	t.lastKey = recipe.Chord{}
 	return err
 }
 
+// typeText types the step's text. A blank text deletes what is selected.
 func (t *task) typeText() error {
 	time.Sleep(fieldWakeTime - time.Since(t.clickedAt))
 	if t.Args.Text == "" {
@@ -103,140 +98,4 @@ func (t *task) typeText() error {
 	}
 	t.lastKey = recipe.Chord{}
 	return t.send(desktoprpc.Input{Text: t.Args.Text})
-}
-
-// typeAtCursor reads back only what can be read without keys, since the cursor may be in a menu or a list.
-func (t *task) typeAtCursor() error {
-	w, err := t.awaitInputWindow()
-	if err != nil {
-		return err
-	}
-	before, err := t.readField(w, false)
-	if err != nil {
-		return err
-	}
-	if err := t.typeText(); err != nil {
-		return err
-	}
-	field, err := t.readField(w, false)
-	switch {
-	case err != nil:
-		return err
-	case !field.Readable || field.ID != before.ID:
-		t.proofs.Unproved("what is typed at the cursor cannot be read back here, but what fill types can")
-	case strings.Contains(fleet.Fold(field.Text), fleet.Fold(t.Args.Text)) || t.readsBack(field.Text):
-		t.proofs.Proved("the field at the cursor holds what was typed")
-	default:
-		return t.notTakenError(field.Text)
-	}
-	return nil
-}
-
-func (t *task) fill() error {
-	point, err := t.locate(t.Args.TargetFor("fill"))
-	if err != nil {
-		return err
-	}
-	for try := 1; ; try++ {
-		field, maybeDropped, err := t.fillAt(point, time.Duration(try)*fieldWakeTime)
-		switch {
-		case err != nil:
-			return err
-		case field.Readable && t.readsBack(field.Text):
-			t.proofs.Proved("the field reads back as it was filled")
-			return nil
-		case field.Readable && try == fillTries:
-			return t.notTakenError(field.Text)
-		case !field.Readable && (!maybeDropped || try == fillTries):
-			t.proofs.Unproved("the field does not let its text be read back")
-			return nil
-		}
-	}
-}
-
-// fillAt clicks a field, replaces its text and reads it back. It selects with Home and Shift+End, which
-// work in fields where Ctrl+A does not. maybeDropped is set if the typing left no trace on the screen, or
-// if the field changed colour meanwhile, as one does when it wakes up.
-func (t *task) fillAt(point image.Point, wait time.Duration) (field desktoprpc.Field, maybeDropped bool, err error) {
-	w, err := t.awaitInputWindow()
-	if err != nil {
-		return field, false, err
-	}
-	if err := t.clickAt(point); err != nil {
-		return field, false, err
-	}
-	time.Sleep(wait)
-	rested, restedErr := t.captureWindow()
-	if err := t.press("home", "shift+end"); err != nil {
-		return field, false, err
-	}
-	before, beforeErr := t.captureWindow()
-	if err := t.typeText(); err != nil {
-		return field, false, err
-	}
-	after, afterErr := t.captureWindow()
-	// A password may be typed with no echo.
-	shouldShow := t.Args.Text != "" && !isSecret(t.Args.Text)
-	if shouldShow && errors.Join(restedErr, beforeErr, afterErr) == nil {
-		maybeDropped = !viewsDiffer(before, after, nil) || backgroundAt(rested, point) != backgroundAt(after, point)
-	}
-
-	field, err = t.readField(w, true)
-	if err != nil || !field.Readable || t.readsBack(field.Text) {
-		return field, maybeDropped, err
-	}
-	// A field that is full may have moved the cursor on, so that its neighbour was read.
-	if err := t.clickAt(point); err != nil {
-		return field, false, err
-	}
-	field, err = t.readField(w, true)
-	if err == nil && field.Readable && t.readsBack(field.Text) {
-		err = t.press("tab")
-	}
-	return field, maybeDropped, err
-}
-
-// backgroundAt returns the commonest colour around a point, which is the colour behind any text there.
-func backgroundAt(view image.Image, point image.Point) color.Color {
-	const halfWidth, halfHeight = 20, 6
-	around := image.Rect(-halfWidth, -halfHeight, halfWidth, halfHeight).Add(point).Intersect(view.Bounds())
-	counts := map[color.Color]int{}
-	var ground color.Color
-	for y := around.Min.Y; y < around.Max.Y; y++ {
-		for x := around.Min.X; x < around.Max.X; x++ {
-			shade := view.At(x, y)
-			counts[shade]++
-			if counts[shade] > counts[ground] {
-				ground = shade
-			}
-		}
-	}
-	return ground
-}
-
-// readField reads the field at the cursor in w, unless the step's text has keys that leave a field.
-func (t *task) readField(w desktoprpc.Window, maySelect bool) (field desktoprpc.Field, err error) {
-	if t.Args.Text == "" || strings.ContainsAny(t.Args.Text, "\t\n") {
-		return field, nil
-	}
-	err = t.helper.call(t.callCtx, desktoprpc.Read, desktoprpc.Reading{Window: w.ID, MaySelect: maySelect}, &field)
-	return field, err
-}
-
-// readsBack accepts the dots of a password field, if there is one for each character.
-func (t *task) readsBack(shown string) bool {
-	if shown != "" && strings.Trim(shown, "*•●∙·") == "" {
-		return utf8.RuneCountInString(shown) == utf8.RuneCountInString(t.Args.Text)
-	}
-	return shown == t.Args.Text || !isSecret(t.Args.Text) && proof.ReadsBack(t.Args.Text, shown, t.Days) ||
-		strings.EqualFold(shown, t.Args.Text)
-}
-
-func (t *task) notTakenError(shown string) error {
-	if isSecret(t.Args.Text) {
-		return fault.Causef("the field did not keep the secret as it was typed").
-			Curef("check that it is the right field, and that the secret fits it")
-	}
-	return fault.Causef("the field shows %s after %s was typed", words.Quote(shown), words.Quote(t.Args.Text)).
-		Curef("write the text as the field does, or use click and type if the field cannot be read back whole")
 }

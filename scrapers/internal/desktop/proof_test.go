@@ -105,7 +105,8 @@ func TestAProgramIsClosedPolitelyAndSavesNothing(t *testing.T) {
 	r := newDesktop(t, "xclip", "tesseract")
 	_ = r.Fails(planner("unsaved")+"\n- {focus: Never, timeout: 1s}"+quickCopy, "no such window")
 	lock, err := os.ReadFile(filepath.Join(r.Dir, "lock"))
-	OldEqual(t, "its lock", []any{string(lock), err}, "[released <nil>]")
+	Must(t, err)
+	Equal(t, "its lock", string(lock), "released")
 }
 
 func TestAWindowThatAnotherProgramOpensLaterGetsNoInput(t *testing.T) {

@@ -2,7 +2,6 @@ package desktop
 
 import (
 	"context"
-	"image"
 	"regexp"
 	"slices"
 	"strings"
@@ -28,7 +27,8 @@ func (r *Robot) stopPrograms() {
 	if len(r.programs) > 0 && r.closeWindows() {
 		ctx, cancel := context.WithTimeout(context.Background(), exitTimeout)
 		defer cancel()
-		_, _ = recipe.Poll(ctx, func() (bool, error) { return !slices.ContainsFunc(r.programsWithWindows, isRunning), nil })
+		haveEnded := func() (bool, error) { return !slices.ContainsFunc(r.programsWithWindows, isRunning), nil }
+		_, _ = recipe.Poll(ctx, haveEnded) // those that have not are stopped below
 	}
 	for _, program := range r.programs {
 		program.Stop()
@@ -66,7 +66,8 @@ func (r *Robot) closeWindows() bool {
 			}
 			continue
 		}
-		if isOpen(first, top) || !r.declineToSave(calls, top) {
+		isQuestion := !isOpen(first, top) // a window that came since, such as "Save changes?"
+		if !isQuestion || !r.declineToSave(calls, top) {
 			_ = r.helper.call(calls, desktoprpc.Dismiss, top.ID, nil) // if it stays open, the program is ended
 		}
 		asked[top.ID] = time.Now()
@@ -103,5 +104,3 @@ func (r *Robot) declineToSave(ctx context.Context, question desktoprpc.Window) b
 	}
 	return false
 }
-
-func middleOf(r image.Rectangle) image.Point { return r.Min.Add(r.Size().Div(2)) }

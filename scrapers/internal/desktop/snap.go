@@ -22,7 +22,9 @@ import (
 // Snap captures an anchor from the window in use: the given area, measured from the window's corner,
 // or the given words. It also counts the places that the anchor matches. With neither, it returns
 // the whole window under a ruler, to read an area from.
-func (r *Robot) Snap(ctx context.Context, area image.Rectangle, text string) (anchor image.Image, places int, err error) {
+func (r *Robot) Snap(
+	ctx context.Context, area image.Rectangle, text string,
+) (anchor image.Image, places int, err error) {
 	t, end := r.newTask(ctx, recipe.Step{Timeout: r.recipe.Timeout}, new(proof.List))
 	defer end()
 	w, err := t.awaitInputWindow()
@@ -31,15 +33,9 @@ func (r *Robot) Snap(ctx context.Context, area image.Rectangle, text string) (an
 	}
 	time.Sleep(500 * time.Millisecond) // for the last step's effect to be drawn
 	if text != "" {
-		found, err := t.findOnScreen(recipe.Target{Text: text})
-		if err != nil {
+		if area, err = t.areaOfWords(text); err != nil {
 			return nil, 0, err
 		}
-		if len(found) == 0 {
-			return nil, 0, fault.Causef("%s is not in the window%s", words.Quote(text), recipe.DescribeNearest(text, t.lastText.phrases())).
-				Curef("correct the words, or give an area")
-		}
-		area = found[0].Inset(-3)
 	}
 	screen, window, err := r.screenshot(t.callCtx)
 	switch {
@@ -48,14 +44,31 @@ func (r *Robot) Snap(ctx context.Context, area image.Rectangle, text string) (an
 	case area.Empty():
 		return withRuler(screen.SubImage(window), w.Bounds.Min), 0, nil
 	case text == "":
-		if area = area.Add(w.Bounds.Min); !area.In(window) {
-			return nil, 0, fault.Causef("that area is not inside the window, which is %d by %d", window.Dx(), window.Dy()).
+		area = area.Add(w.Bounds.Min)
+		if !area.In(window) {
+			return nil, 0, fault.Causef("that area is not inside the window, which is %d by %d",
+				window.Dx(), window.Dy()).
 				Curef("correct it")
 		}
 	}
 	anchor = screen.SubImage(area)
 	matches, err := picture.Find(screen.SubImage(window), anchor, picture.MatchScore)
 	return anchor, len(matches), err
+}
+
+// areaOfWords returns the first place where text stands in the window in use, with a small margin.
+func (t *task) areaOfWords(text string) (image.Rectangle, error) {
+	const margin = 3
+	places, err := t.findOnScreen(recipe.Target{Text: text})
+	if err != nil {
+		return image.Rectangle{}, err
+	}
+	if len(places) == 0 {
+		nearest := recipe.DescribeNearest(text, t.lastText.phrases())
+		return image.Rectangle{}, fault.Causef("%s is not in the window%s", words.Quote(text), nearest).
+			Curef("correct the words, or give an area")
+	}
+	return places[0].Inset(-margin), nil
 }
 
 // withRuler draws a numbered grid over a window, counting from the corner of its contents. A menu bar of

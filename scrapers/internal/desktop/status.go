@@ -1,14 +1,12 @@
 package desktop
 
 import (
-	"cmp"
 	"errors"
 	"image"
 	"image/draw"
 	"regexp"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/table"
@@ -17,11 +15,6 @@ import (
 	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 
-// defaultSettle is how long a copy or a file must stay the same before it is taken.
-const defaultSettle = 2 * time.Second
-
-func (t *task) settleTime() time.Duration { return cmp.Or(t.Settle, defaultSettle) }
-
 // windowStatus is what a program's window says of the table that was taken from it.
 type windowStatus struct {
 	blocker error // why the table cannot be the whole one
@@ -29,62 +22,78 @@ type windowStatus struct {
 	proofs  proof.List
 }
 
-// readStatus looks in the window for a total, and for words such as "Loading". A copy must also be of
-// all the pages that the window counts. A file need not, since it may be saved from a print preview.
-func (t *task) readStatus(export table.Export, countsPages bool) (s windowStatus) {
+// readStatus looks in the window for a dialog, for a total, and for words such as "Loading". With needsAllPages, the
+// table must be of all the pages that the window counts. A file need not be: it may be saved from a print preview.
+func (t *task) readStatus(export table.Export, needsAllPages bool) (status windowStatus) {
 	sheet, readable := proof.ReadSheet(export, t.ReadOptions)
 	if !readable {
-		s.proofs.Unproved("the table could not be read to count its rows")
-		return s
+		status.proofs.Unproved("the table could not be read to count its rows")
+		return status
 	}
 	read := sheet.Progress()
-	if len(sheet.Header) > 1 && strings.ContainsAny(strings.Join(sheet.Header, ""), "0123456789") && firstLineIsData(sheet) {
-		read.Rows, read.RowsOnPage = read.Rows+1, read.RowsOnPage+1
+	if firstLineIsData(sheet) {
+		read.Rows++
+		read.RowsOnPage++
 	}
-	if s = t.checkDialog(); s.blocker != nil {
-		return s
+
+	status = t.checkDialog()
+	if status.blocker != nil {
+		return status
 	}
 	if t.Args.IgnoresTotal() {
-		proof.StatedSize{}.AddProof(&s.proofs, read)
-		return s
+		proof.StatedSize{}.AddProof(&status.proofs, read)
+		return status
 	}
 	onScreen, err := t.readEdges()
 	if err != nil && t.Args.Total != nil {
 		return windowStatus{blocker: err}
 	}
 	if err != nil {
-		s.proofs.Unproved("the window was not read for a total: %v", err)
-		return s
+		status.proofs.Unproved("the window was not read for a total: %v", err)
+		return status
 	}
-	// What stands in the table's own cells says nothing about the table.
-	cells := fleet.Fold(strings.Join(slices.Concat(append(sheet.Rows, sheet.Header)...), ""))
-	phrases := slices.DeleteFunc(
-		onScreen.confident().phrases(),
-		func(phrase string) bool { return strings.Contains(cells, fleet.Fold(phrase)) },
-	)
+
+	phrases := phrasesOutside(sheet, onScreen)
 	stated := proof.FindStated(phrases, read)
-	if !countsPages {
+	if !needsAllPages {
 		stated.PagesText = ""
 	}
 	if t.Args.Total != nil {
 		var found bool
-		if stated, found = proof.ParseNamedTotal(onScreen.lineFrom(t.Args.Total.Text)); !found {
-			return windowStatus{blocker: fault.Causef("its total was not seen, or has no number beside it").
-				Curef("correct total")}
+		stated, found = proof.ParseNamedTotal(onScreen.lineFrom(t.Args.Total.Text))
+		if !found {
+			return windowStatus{blocker: errNoTotal}
 		}
 	}
+	status.blocker = t.blockerIn(phrases, stated.Shortfall(read))
+	stated.AddProof(&status.proofs, read)
+	return status
+}
+
+var errNoTotal = fault.Causef("its total was not seen, or has no number beside it").Curef("correct total")
+
+// phrasesOutside leaves out what stands in the table's own cells, which says nothing about the table.
+func phrasesOutside(sheet proof.Sheet, onScreen screenText) []string {
+	cells := fleet.Fold(strings.Join(slices.Concat(append(sheet.Rows, sheet.Header)...), ""))
+	isInTable := func(phrase string) bool { return strings.Contains(cells, fleet.Fold(phrase)) }
+	return slices.DeleteFunc(onScreen.confident().phrases(), isInTable)
+}
+
+// blockerIn returns an error if the window says that the program has failed or is busy, or if rows are missing.
+func (t *task) blockerIn(phrases []string, shortfall string) error {
 	if i := slices.IndexFunc(phrases, proof.SaysFailed); i >= 0 {
-		s.blocker = fault.Causef("the window says %s", words.Quote(phrases[i])).
+		return fault.Causef("the window says %s", words.Quote(phrases[i])).
 			Curef("check that the program works, or add total: none if it always says that")
-	} else if i := slices.IndexFunc(phrases, proof.SaysBusy); i >= 0 {
-		s.blocker = fault.Causef("the window still said %s after %s", words.Quote(phrases[i]), words.Span(t.Timeout)).
-			Curef("raise the timeout, or add total: none if it always says that")
-	} else if lacking := stated.Shortfall(read); lacking != "" {
-		s.blocker = fault.Causef("%s", lacking).
-			Curef("check that the steps select or export all rows, or add total: none if that number is of something else")
 	}
-	stated.AddProof(&s.proofs, read)
-	return s
+	if i := slices.IndexFunc(phrases, proof.SaysBusy); i >= 0 {
+		return fault.Causef("the window still said %s after %s", words.Quote(phrases[i]), words.Span(t.Timeout)).
+			Curef("raise the timeout, or add total: none if it always says that")
+	}
+	if shortfall != "" {
+		return fault.WithCure(errors.New(shortfall),
+			"check that the steps select or export all rows, or add total: none if that number is of something else")
+	}
+	return nil
 }
 
 var (
@@ -92,8 +101,8 @@ var (
 	soundsDone = regexp.MustCompile(`(?i)\b(completed?|finished|success\w*|saved|exported|written|done)\b`)
 )
 
-// checkDialog judges a dialog that the program has put up, and that the recipe has not dealt with. One that
-// says neither that all is well nor that it failed may be showing progress, and is given until the deadline.
+// checkDialog judges a dialog that the program has put up, and that the recipe has not dealt with. A dialog that tells
+// of neither success nor failure may be showing progress, and is given until the deadline.
 func (t *task) checkDialog() (s windowStatus) {
 	dialog, inFront := t.dialogInFront(t.ownWindows())
 	if !inFront || len(t.usedWindows) == 0 || !isSmall(dialog) {
@@ -117,18 +126,24 @@ func (t *task) checkDialog() (s windowStatus) {
 
 // firstLineIsData reports whether a sheet's first line is a row like the next, as in a copy that has no header.
 func firstLineIsData(sheet proof.Sheet) bool {
-	hasDigit := func(cell string) bool { return strings.ContainsAny(cell, "0123456789") }
-	return len(sheet.Rows) > 0 &&
-		slices.EqualFunc(sheet.Header, sheet.Rows[0], func(a, b string) bool { return hasDigit(a) == hasDigit(b) })
+	if len(sheet.Header) <= 1 || len(sheet.Rows) == 0 || !slices.ContainsFunc(sheet.Header, hasDigit) {
+		return false
+	}
+	return slices.EqualFunc(sheet.Header, sheet.Rows[0], func(a, b string) bool { return hasDigit(a) == hasDigit(b) })
 }
+
+func hasDigit(text string) bool { return strings.ContainsAny(text, "0123456789") }
 
 // readEdges reads the top and the bottom of the window, where programs state such things. Reading
 // all of a large table would take many seconds.
 func (t *task) readEdges() (screenText, error) {
-	const top, bottom = 120, 80
+	const top, bottom = 120, 80 // pixels
 	windows, err := t.windows(t.callCtx)
-	if _, open := t.currentWindow(windows); err != nil || !open {
-		return nil, cmp.Or(err, errors.New("it has closed"))
+	if err != nil {
+		return nil, err
+	}
+	if _, open := t.currentWindow(windows); !open {
+		return nil, errors.New("it has closed")
 	}
 	view, err := t.captureWindow()
 	if err != nil {

@@ -8,7 +8,8 @@ func beingWritten(path string) bool {
 	if err != nil {
 		return true
 	}
-	handle, err := windows.CreateFile(name, windows.GENERIC_READ, windows.FILE_SHARE_READ, nil, windows.OPEN_EXISTING, 0, 0)
+	handle, err := windows.CreateFile(name, windows.GENERIC_READ, windows.FILE_SHARE_READ,
+		nil, windows.OPEN_EXISTING, 0, 0)
 	if err == nil {
 		_ = windows.CloseHandle(handle)
 	}

@@ -2,6 +2,7 @@ package desktop
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"image"
 	_ "image/png" // the format of anchors
@@ -33,12 +34,6 @@ func (t *task) isVisible(target recipe.Target, own []desktoprpc.Window) (bool, e
 	return len(places) > 0, err
 }
 
-// captureWindow returns the part of the screen to search, which is the window in use.
-func (t *task) captureWindow() (image.Image, error) {
-	screen, window, err := t.screenshot(t.callCtx)
-	return screen.SubImage(window), err
-}
-
 // findOnScreen returns each place where target shows, from top to bottom.
 func (t *task) findOnScreen(target recipe.Target) ([]image.Rectangle, error) {
 	view, err := t.captureWindow()
@@ -46,19 +41,24 @@ func (t *task) findOnScreen(target recipe.Target) ([]image.Rectangle, error) {
 		return nil, err
 	}
 	if target.Picture == "" {
-		lines, err := readText(t.recipeCtx, view)
-		t.lastText = lines
-		return lines.find(cmp.Or(target.Text, target.Label)), err
+		t.lastText, err = readText(t.recipeCtx, view)
+		if err != nil {
+			return nil, err
+		}
+		return t.lastText.find(cmp.Or(target.Text, target.Label)), nil
 	}
 	matches, err := t.matchPicture(view, target.Picture, picture.MatchScore)
+	if err != nil {
+		return nil, err
+	}
 	var places []image.Rectangle
 	for _, m := range matches {
 		places = append(places, m.Bounds)
 	}
-	return places, err
+	return places, nil
 }
 
-func (t *task) matchPicture(view image.Image, name string, least float64) ([]picture.Match, error) {
+func (t *task) matchPicture(view image.Image, name string, minScore float64) ([]picture.Match, error) {
 	f, err := os.Open(yamlfile.Resolve(t.recipe.Dir(), name))
 	if err != nil {
 		return nil, fault.Permanent(err)
@@ -69,7 +69,7 @@ func (t *task) matchPicture(view image.Image, name string, least float64) ([]pic
 		return nil, fault.Permanent(fault.Causef("the file is not a PNG picture").
 			Curef("capture it with `limobot recipe snap`"))
 	}
-	matches, err := picture.Find(view, anchor, least)
+	matches, err := picture.Find(view, anchor, minScore)
 	return matches, fault.Permanent(err)
 }
 
@@ -79,46 +79,63 @@ func (t *task) locate(target recipe.Target) (image.Point, error) {
 	if err != nil {
 		return image.Point{}, err
 	}
-	var at image.Point
+	var offset image.Point
 	if len(target.At) == 2 {
-		at = image.Pt(target.At[0], target.At[1])
+		offset = image.Pt(target.At[0], target.At[1])
 	}
 	if target.Picture == "" && target.Text == "" && target.Label == "" {
-		if at = at.Add(w.Bounds.Min); !at.In(w.Bounds) {
-			return at, fault.Causef("that point is outside %s, which is %d by %d", words.Quote(w.Title), w.Bounds.Dx(), w.Bounds.Dy()).
-				Curef("correct it")
-		}
-		return at, nil
+		return pointIn(w, offset)
 	}
 
+	place, err := t.awaitPlace(target)
+	if err != nil {
+		return image.Point{}, err
+	}
+	point := middleOf(place)
+	if target.Label != "" && target.At == nil {
+		point.X = place.Max.X + labelToFieldOffset
+	}
+	return point.Add(offset), nil
+}
+
+// pointIn returns the point of the screen that lies at offset from a window's corner.
+func pointIn(w desktoprpc.Window, offset image.Point) (image.Point, error) {
+	point := w.Bounds.Min.Add(offset)
+	if !point.In(w.Bounds) {
+		return image.Point{}, fault.Causef("that point is outside %s, which is %d by %d",
+			words.Quote(w.Title), w.Bounds.Dx(), w.Bounds.Dy()).
+			Curef("correct it")
+	}
+	return point, nil
+}
+
+// awaitPlace waits until target shows in the window in use, and returns where.
+func (t *task) awaitPlace(target recipe.Target) (image.Rectangle, error) {
 	var places []image.Rectangle
 	nth := max(target.Nth, 1)
 	found, err := t.poll(func([]desktoprpc.Window) (bool, error) {
-		if w, err = t.awaitInputWindow(); err != nil {
+		before, err := t.awaitInputWindow()
+		if err != nil {
 			return false, err
 		}
-		if places, err = t.findOnScreen(target); err != nil || len(places) < nth {
+		places, err = t.findOnScreen(target)
+		if err != nil || len(places) < nth {
 			return false, err
 		}
 		// Looking takes a while, and the window may have been moved meanwhile.
-		now, err := t.awaitInputWindow()
-		return now.Bounds == w.Bounds, err
+		after, err := t.awaitInputWindow()
+		return after.Bounds == before.Bounds, err
 	})
 	switch {
 	case err != nil:
-		return at, err
+		return image.Rectangle{}, err
 	case !found:
-		return at, t.notSeenError(target)
+		return image.Rectangle{}, t.notSeenError(target)
 	case len(places) > 1 && target.Nth == 0:
-		return at, fault.Permanent(fault.Causef("it shows in %d places", len(places)).
+		return image.Rectangle{}, fault.Permanent(fault.Causef("it shows in %d places", len(places)).
 			Curef("add nth to choose one, counting from the top"))
 	}
-	place := places[nth-1]
-	middle := middleOf(place)
-	if target.Label != "" && target.At == nil {
-		middle.X = place.Max.X + labelToFieldOffset
-	}
-	return middle.Add(at), nil
+	return places[nth-1], nil
 }
 
 // notSeenError is the failure of a search of the screen.
@@ -128,18 +145,29 @@ func (t *task) notSeenError(target recipe.Target) error {
 		return fault.Causef("%s, with %s in front", missed, t.describeDialog(dialog)).
 			Curef("add a focus step for that, or name it under dismiss if it is a stray one")
 	}
-	if target.Picture == "" {
-		sought := cmp.Or(target.Text, target.Label)
-		return fault.Causef("%s%s", missed, recipe.DescribeNearest(sought, t.lastText.phrases())).
-			Curef("%s", recipe.OrWaitLonger("correct the words, or use a picture", t.seemsBusy()))
+	if target.Picture != "" {
+		return fault.Causef("%s%s", missed, t.describeNearestPicture(target.Picture)).
+			Curef("if the program looks different now, capture the picture again with `limobot recipe snap`")
 	}
-	if view, err := t.captureWindow(); err == nil {
-		if near, _ := t.matchPicture(view, target.Picture, 0.5); len(near) > 0 {
-			best := picture.Best(near)
-			corner := best.Bounds.Min.Sub(view.Bounds().Min)
-			missed += fmt.Sprintf(" (nearest: %.0f%% alike, at %d,%d)", 100*best.Score, corner.X, corner.Y)
-		}
-	}
-	return fault.Causef("%s", missed).
-		Curef("if the program looks different now, capture the picture again with `limobot recipe snap`")
+	nearest := recipe.DescribeNearest(cmp.Or(target.Text, target.Label), t.lastText.phrases())
+	cure := recipe.OrWaitLonger("correct the words, or use a picture", t.seemsBusy())
+	return fault.WithCure(errors.New(missed+nearest), cure)
 }
+
+// describeNearestPicture says where the window is most like a picture, or returns "" if nothing is half like it.
+func (t *task) describeNearestPicture(name string) string {
+	const minScore = 0.5
+	view, err := t.captureWindow()
+	if err != nil {
+		return ""
+	}
+	matches, err := t.matchPicture(view, name, minScore)
+	if err != nil || len(matches) == 0 {
+		return ""
+	}
+	best := picture.Best(matches)
+	corner := best.Bounds.Min.Sub(view.Bounds().Min)
+	return fmt.Sprintf(" (nearest: %.0f%% alike, at %d,%d)", 100*best.Score, corner.X, corner.Y)
+}
+
+func middleOf(r image.Rectangle) image.Point { return r.Min.Add(r.Size().Div(2)) }
