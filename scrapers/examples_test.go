@@ -60,7 +60,8 @@ func TestARecordingBecomesAWorkingRecipe(t *testing.T) {
 	site := strings.Fields(strings.SplitN(practice(t, on("never", 0, nil)), "open: ", 2)[1])[0]
 	recording, err := os.ReadFile("testdata/recording.json")
 	Must(t, err)
-	recipe, variables, err := scrapers.FromRecording(strings.ReplaceAll(string(recording), "https://bookings.example.com/login", site))
+	recipe, variables, err := scrapers.FromRecording(strings.ReplaceAll(string(recording),
+		"https://bookings.example.com/login", site))
 	Must(t, err)
 	Equal(t, "variables", variables, []string{"BOOKINGS_USERNAME", "BOOKINGS_PASSWORD"})
 	Equal(t, "the password is in the recipe", strings.Contains(recipe, "hunter"), false)

@@ -40,14 +40,16 @@ func TestRecipeFaultsNameTheirLine(t *testing.T) {
 
 func TestCheckFindsUnsetSecretsInIfAndNext(t *testing.T) {
 	for _, step := range []string{`{if: "${NEVER_SET}", table: x}`, `table: {next: "${NEVER_SET}"}`} {
-		unset, err := scrapers.Check(config.Source{Web: Write(t, t.TempDir(), "r.yaml", "steps:\n- open: https://example.com\n- "+step)})
+		unset, err := scrapers.Check(config.Source{Web: Write(t, t.TempDir(), "r.yaml",
+			"steps:\n- open: https://example.com\n- "+step)})
 		Must(t, err)
 		Contains(t, unset, "r.yaml:3", "NEVER_SET is not set")
 	}
 }
 
 func TestWindowsFoldersMayBeInACommand(t *testing.T) {
-	recipe := Write(t, t.TempDir(), "r.yaml", `steps: [{launch: '"${ProgramFiles(x86)}\Roster\roster.exe"'}, clipboard]`)
+	recipe := Write(t, t.TempDir(), "r.yaml",
+		`steps: [{launch: '"${ProgramFiles(x86)}\Roster\roster.exe"'}, clipboard]`)
 	unset, err := scrapers.Check(config.Source{Desktop: recipe})
 	Must(t, err)
 	Must(t, unset)

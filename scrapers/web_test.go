@@ -116,34 +116,45 @@ func TestTables(t *testing.T) {
 	r.Yields(`steps: [{open: "`+site+`/paged"}, {table: {css: "#jobs", next: Next}}]`, "1|Tour", "2|Tour", "3|Tour")
 	r.Yields(`steps: [{open: "`+site+`/more"}, {table: {text: type, next: Load more}}]`, "1|Tour", "1|Ferry", "2|Tour")
 	t.Setenv("MORE_BUTTON", "Load more")
-	r.Yields(`steps: [{open: "`+site+`/more"}, {table: {text: type, next: "${MORE_BUTTON}"}}]`, "1|Tour", "1|Ferry", "2|Tour")
+	r.Yields(`steps: [{open: "`+site+`/more"}, {table: {text: type, next: "${MORE_BUTTON}"}}]`, "1|Tour", "1|Ferry",
+		"2|Tour")
 	r.Yields(`steps: [{open: "`+site+`/grid"}, table]`, "1|A long tour")
 	r.Yields(`steps: [{open: "`+site+`/split"}, {table: {text: type}}]`, "1|Tour")
 	_ = r.Fails(`timeout: 6s
-steps: [{open: "`+site+`/first"}, {table: {next: Next}}]`, "only 1 of its 57 rows", `its next was never found (nearest: "Onward")`)
+steps: [{open: "`+site+`/first"}, {table: {next: Next}}]`, "only 1 of its 57 rows",
+		`its next was never found (nearest: "Onward")`)
 	_ = r.Fails(`timeout: 6s
 steps: [{open: "`+site+`/virtual"}, table]`, "only 1 of its 499 rows")
 }
 
 func TestDialogs(t *testing.T) {
-	site := serve(t, routes{"/out": echo, "/": `<script>alert("Welcome")</script><a href="/out?sure" onclick="return confirm('Export everything?')">Export</a>`})
+	site := serve(t, routes{"/out": echo,
+		"/": `<script>alert("Welcome")</script><a href="/out?sure" onclick="return confirm('Export everything?')">Export</a>`})
 	r := robottest.New(t, "chromium")
 	r.Yields(`steps: [{open: "`+site+`"}, {download: Export, dialog: accept}]`, "sure")
-	_ = r.Fails(`steps: [{open: "`+site+`"}, {download: Export}]`, `an unexpected dialog asked "Export everything?"`, "dialog: accept")
+	_ = r.Fails(`steps: [{open: "`+site+`"}, {download: Export}]`, `an unexpected dialog asked "Export everything?"`,
+		"dialog: accept")
 }
 
 func TestOneTimeCodesAndChunksWithOneLogin(t *testing.T) {
 	const key = "JBSWY3DPEHPK3PXP"
 	t.Setenv("DESK_KEY", key)
 	logins := 0
-	site := serve(t, routes{"/out": echo, "/": `<form action=/code><input name=code aria-label=Code></form>`, "/code": func(w http.ResponseWriter, r *http.Request) {
-		if logins++; totp.Validate(r.FormValue("code"), key) {
+	checkCode := func(w http.ResponseWriter, r *http.Request) {
+		logins++
+		if totp.Validate(r.FormValue("code"), key) {
 			fmt.Fprint(w, "<h1>Welcome</h1>")
 		}
-	}})
+	}
+	site := serve(t, routes{
+		"/":     `<form action=/code><input name=code aria-label=Code></form>`,
+		"/code": checkCode,
+		"/out":  echo,
+	})
 	robottest.New(t, "chromium").Yields(`
 chunk: 2d
 login: [{open: "`+site+`"}, {fill: {label: Code, text: "${totp:DESK_KEY}"}}, {press: enter}, {expect: Welcome}]
-steps: [{download: {url: "`+site+`/out?${from}..${to}"}}]`, "2026-03-29..2026-03-30", "2026-03-31..2026-04-01", "2026-04-02..2026-04-02")
+steps: [{download: {url: "`+site+`/out?${from}..${to}"}}]`, "2026-03-29..2026-03-30", "2026-03-31..2026-04-01",
+		"2026-04-02..2026-04-02")
 	Equal(t, "logins", logins, 1)
 }

@@ -51,7 +51,8 @@ func TestAQueuedReportIsNewerThanItsRequest(t *testing.T) {
 	r.Yields(`steps: [{open: "`+site+`/plain"}, {click: Generate}, {download: Download}]`, "live")
 	r.Yields(`steps: [{open: "`+site+`/start"}, {click: Export}, {download: Download}]`, "slow")
 	r.Yields(`steps: [{open: "`+site+`/other"}, {click: Generate}, {download: Download}]`, "ours")
-	_ = r.Fails(`steps: [{open: "`+site+`/never"}, {click: Generate}, {download: Download, timeout: 3s}]`, "the only links were from before")
+	_ = r.Fails(`steps: [{open: "`+site+`/never"}, {click: Generate}, {download: Download, timeout: 3s}]`,
+		"the only links were from before")
 }
 
 func TestASavePickerBehindAMenuAndJSONAtAnAddress(t *testing.T) {
@@ -83,7 +84,8 @@ func TestAnExportOfOnePageFails(t *testing.T) {
 
 func TestASessionIsKeptForATextedCode(t *testing.T) {
 	// The site knows a device by a cookie and a stored token together.
-	site := serve(t, routes{"/out": echo, "/": `<input aria-label=Code id=code><a id=jobs href=/out?in>Export</a><script>
+	site := serve(t, routes{"/out": echo,
+		"/": `<input aria-label=Code id=code><a id=jobs href=/out?in>Export</a><script>
 		const show = () => code.hidden = !(jobs.hidden = !(document.cookie == "device=1" && localStorage.token));
 		code.oninput = () => { if (code.value == "481516") { document.cookie = "device=1"; localStorage.token = "t"; show() } }; show()</script>`})
 	recipe := `steps: [{open: "` + site + `"}, {if: {label: Code}, fill: {label: Code, text: "${ask:Texted code}"}}, {download: Export}]`
@@ -104,7 +106,8 @@ func TestASessionIsKeptForATextedCode(t *testing.T) {
 }
 
 func TestARecipeThatExpectsAFreshBrowserStillGetsOne(t *testing.T) {
-	site := serve(t, routes{"/out": echo, "/": `<a href=/out?in>Export</a><button id=accept onclick="localStorage.accepted = 1">Accept</button>
+	site := serve(t, routes{"/out": echo,
+		"/": `<a href=/out?in>Export</a><button id=accept onclick="localStorage.accepted = 1">Accept</button>
 		<script>accept.hidden = Boolean(localStorage.accepted)</script>`})
 	r := robottest.New(t, "chromium")
 	for range 2 {
@@ -121,8 +124,9 @@ func TestAKeptSessionStartsAtTheFirstPage(t *testing.T) {
 			back.onclick = () => show(-2); onward.onclick = () => show(2); show(0)</script>`
 	}
 	site := serve(t, routes{
-		"/storage": strings.Replace(remembering("localStorage.at = at", "localStorage.at ?? 0"), "id=back", "id=back hidden", 1),
-		"/cookie":  remembering(`document.cookie = "at=" + at`, "document.cookie.slice(3)"),
+		"/storage": strings.Replace(remembering("localStorage.at = at", "localStorage.at ?? 0"), "id=back",
+			"id=back hidden", 1),
+		"/cookie": remembering(`document.cookie = "at=" + at`, "document.cookie.slice(3)"),
 	})
 	r := robottest.New(t, "chromium")
 	for _, page := range []string{"/storage", "/storage", "/cookie", "/cookie"} {
@@ -150,7 +154,8 @@ func TestALoginByHandIsKept(t *testing.T) {
 }
 
 func TestAFilmShowsNoSecretAndDisturbsNothing(t *testing.T) {
-	site := serve(t, routes{"/out": echo, "/": `<form action=/out><input name=user aria-label=User style="caret-color:transparent"
+	site := serve(t, routes{"/out": echo,
+		"/": `<form action=/out><input name=user aria-label=User style="caret-color:transparent"
 		oninput="echo.textContent = this.value"><p id=echo></p><button>Export</button></form>`})
 	r := robottest.New(t, "chromium")
 	var typed [][]byte
@@ -164,7 +169,8 @@ func TestAFilmShowsNoSecretAndDisturbsNothing(t *testing.T) {
 	}
 	for _, user := range []string{"first-name", "other-name"} {
 		t.Setenv("DESK_USER", user)
-		r.Yields(`steps: [{open: "`+site+`"}, {fill: {label: User, text: "${DESK_USER}"}}, {download: Export}]`, "user="+user)
+		r.Yields(`steps: [{open: "`+site+`"}, {fill: {label: User, text: "${DESK_USER}"}}, {download: Export}]`,
+			"user="+user)
 	}
 	Equal(t, "two secrets look the same", len(typed) == 2 && bytes.Equal(typed[0], typed[1]), true)
 }

@@ -22,12 +22,19 @@ import (
 
 const theJob = "J1|2026-03-31|13:00||Tour|Confirmed||||Guest of room 1000|||"
 
-// practice serves the practice site with one job, and returns the starter recipe for it. A request
-// for which interfere returns true has been answered by it.
-func practice(t *testing.T, interfere func(site *demo.Site, w http.ResponseWriter, r *http.Request) bool) string {
+// interference is called before the practice site answers a request. It returns true if it has answered itself.
+type interference func(site *demo.Site, w http.ResponseWriter, r *http.Request) bool
+
+// practice serves the practice site with one job, and returns the starter recipe for it.
+func practice(t *testing.T, interfere interference) string {
 	t.Setenv("BOOKINGS_USER", "night-desk")
 	t.Setenv("BOOKINGS_PASSWORD", "pässword <&> 1")
-	site := &demo.Site{Username: "night-desk", Password: "pässword <&> 1", Now: robottest.Now, Jobs: []fleet.Job{{ID: "J1", Start: robottest.Now, Type: "Tour"}}}
+	site := &demo.Site{
+		Username: "night-desk",
+		Password: "pässword <&> 1",
+		Now:      robottest.Now,
+		Jobs:     []fleet.Job{{ID: "J1", Start: robottest.Now, Type: "Tour"}},
+	}
 	pages := site.Handler()
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if !interfere(site, w, r) {
@@ -39,7 +46,7 @@ func practice(t *testing.T, interfere func(site *demo.Site, w http.ResponseWrite
 }
 
 // on interferes with the first so many requests whose path and query hold part.
-func on(part string, times int32, do func(*demo.Site, http.ResponseWriter, *http.Request) bool) func(*demo.Site, http.ResponseWriter, *http.Request) bool {
+func on(part string, times int32, do interference) interference {
 	var seen atomic.Int32
 	return func(site *demo.Site, w http.ResponseWriter, r *http.Request) bool {
 		return strings.Contains(r.URL.String(), part) && seen.Add(1) <= times && do(site, w, r)
@@ -58,7 +65,8 @@ func TestASlowPage(t *testing.T) {
 	}
 	r := robottest.New(t, "chromium")
 	r.Yields(slow(3*time.Second), theJob)
-	err := r.Fails(strings.Replace(slow(time.Hour), "{text: Export CSV}", "{text: Export CSV}\n    timeout: 2s", 1), "recipe.yaml:17: download", "/jobs was still loading after 2 s")
+	err := r.Fails(strings.Replace(slow(time.Hour), "{text: Export CSV}", "{text: Export CSV}\n    timeout: 2s", 1),
+		"recipe.yaml:17: download", "/jobs was still loading after 2 s")
 	Equal(t, "worth another try", fault.Retryable(err), true)
 }
 
@@ -72,7 +80,10 @@ func TestHTTP500(t *testing.T) {
 	_ = r.Fails(practice(t, on("/export", 1, broken)), "recipe.yaml:17: download", "/export answered HTTP 500")
 
 	// The old rows stay on show, and must not pass for the ones that were asked for.
-	site := serve(t, routes{"/": smallTable + `<button onclick="fetch('/rows')">Search</button>`, "/rows": func(w http.ResponseWriter, r *http.Request) { broken(nil, w, r) }})
+	site := serve(t, routes{
+		"/":     smallTable + `<button onclick="fetch('/rows')">Search</button>`,
+		"/rows": func(w http.ResponseWriter, r *http.Request) { broken(nil, w, r) },
+	})
 	_ = r.Fails(`steps: [{open: "`+site+`"}, {click: Search}, table]`, "/rows answered HTTP 500")
 }
 
@@ -86,7 +97,8 @@ func TestALoginThatExpiresIsRenewed(t *testing.T) {
 	r.Yields(practice(t, on("/jobs?", 1, expire)), theJob)
 	r.Yields(practice(t, on("/export", 1, expire)), theJob)
 	r.Yields(practice(t, on("/export", 1, loginAsFile)), theJob)
-	_ = r.Fails(practice(t, on("/export", 99, loginAsFile)), "a login page came in place of the export", "after each of 2 new logins")
+	_ = r.Fails(practice(t, on("/export", 99, loginAsFile)), "a login page came in place of the export",
+		"after each of 2 new logins")
 }
 
 func TestACutOffDownload(t *testing.T) {
@@ -101,10 +113,12 @@ func TestACutOffDownload(t *testing.T) {
 func TestARenamedButtonAndItsEvidence(t *testing.T) {
 	recipe := practice(t, on("/jobs?", 1, func(site *demo.Site, w http.ResponseWriter, _ *http.Request) bool {
 		fmt.Fprintf(w, `<!DOCTYPE html><meta charset=utf-8><a href=/help>Help</a><a href=/export>Save as CSV</a><p>Signed in as night-desk</p>
-			<input value="%s"><input type=hidden value=form-token><script>const key = "script-token"</script>`, html.EscapeString(site.Password))
+			<input value="%s"><input type=hidden value=form-token><script>const key = "script-token"</script>`,
+			html.EscapeString(site.Password))
 		return true
 	}))
-	err := robottest.New(t, "chromium").Fails(strings.Replace(recipe, "{text: Export CSV}", "{text: Export CSV}\n    timeout: 2s", 1),
+	err := robottest.New(t,
+		"chromium").Fails(strings.Replace(recipe, "{text: Export CSV}", "{text: Export CSV}\n    timeout: 2s", 1),
 		`recipe.yaml:17: download text "Export CSV": not found in 2 s (nearest: "Save as CSV" and "Help")`)
 	evidence := fault.EvidenceOf(err)
 	Contains(t, evidence.Page, "Save as CSV", "Signed in as [secret]")
@@ -117,16 +131,24 @@ func TestARenamedButtonAndItsEvidence(t *testing.T) {
 
 func TestACoveredButton(t *testing.T) {
 	site := serve(t, routes{"/": `<a href=/>Export</a><div style="position:fixed;inset:0">We use cookies</div>`})
-	_ = robottest.New(t, "chromium").Fails(`steps: [{open: "`+site+`"}, {download: Export, timeout: 1s}]`, `covered by "We use cookies"`)
+	_ = robottest.New(t, "chromium").Fails(`steps: [{open: "`+site+`"}, {download: Export, timeout: 1s}]`,
+		`covered by "We use cookies"`)
 }
 
 func TestAKilledBrowser(t *testing.T) {
 	r := robottest.New(t, "chromium")
-	_ = r.Fails(practice(t, on("/jobs?", 1, func(*demo.Site, http.ResponseWriter, *http.Request) bool { r.Kill("--headless"); return false })), "the browser died")
+	kill := func(*demo.Site, http.ResponseWriter, *http.Request) bool {
+		r.Kill("--headless")
+		return false
+	}
+	_ = r.Fails(practice(t, on("/jobs?", 1, kill)), "the browser died")
 }
 
 func TestALongPollIsNotWaitedFor(t *testing.T) {
-	site := serve(t, routes{"/": smallTable + `<script>fetch("/poll")</script>`, "/poll": func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() }})
+	site := serve(t, routes{
+		"/":     smallTable + `<script>fetch("/poll")</script>`,
+		"/poll": func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() },
+	})
 	robottest.New(t, "chromium").Yields(`{timeout: 6s, steps: [{open: "`+site+`"}, table]}`, "1|Tour")
 }
 
@@ -135,6 +157,7 @@ func TestALoginOfTwoPagesThatIsRejected(t *testing.T) {
 		"/":      `<form action=/check method=post><input type=password aria-label=Password></form>`,
 		"/check": `<p>Wrong email or password.</p><input type=email>`,
 	})
-	err := robottest.New(t, "chromium").Fails(`steps: [{open: "`+site+`"}, {fill: {label: Password, text: outdated}}, {press: enter}, {download: Export}]`, "Wrong email or password")
+	err := robottest.New(t,
+		"chromium").Fails(`steps: [{open: "`+site+`"}, {fill: {label: Password, text: outdated}}, {press: enter}, {download: Export}]`, "Wrong email or password")
 	Equal(t, "worth another try", fault.Retryable(err), false)
 }

@@ -30,8 +30,10 @@ func TestPagers(t *testing.T) {
 		"/german":   paged(`<button id=onward>›</button>`, "note.textContent = `${at + 1} bis ${at + 10} von 30`"),
 		"/silent":   paged(`<button id=onward>Weiter</button>`, ""),
 		"/stuck":    paged(`<button id=onward>Next</button>`, "note.textContent = `Seite ${at / 10 + 1} von 4`"),
-		"/shifting": paged(`<button id=onward>Next</button>`, "note.textContent = `${at + 1}-${at + 10} of ${at ? 30 : 31}`"),
-		"/full": paged(`<button id=onward>Next</button>`, `if (last) body.innerHTML = JOBS.slice(15, 25).map(cells).join("");
+		"/shifting": paged(`<button id=onward>Next</button>`,
+			"note.textContent = `${at + 1}-${at + 10} of ${at ? 30 : 31}`"),
+		"/full": paged(`<button id=onward>Next</button>`,
+			`if (last) body.innerHTML = JOBS.slice(15, 25).map(cells).join("");
 			note.textContent = last ? "16 to 25 of 25" : (at + 1) + " to " + (at + 10) + " of 25"`),
 		"/numbers": `<h1>Bookings 2026</h1><div><select><option>50</select> rows</div><div id=box></div><script>
 			const draw = () => box.innerHTML = "<table><tr><th>id<th>due<tr><td>1<td>in " + (99 - performance.now() / 700 | 0) +
@@ -82,7 +84,8 @@ func TestEndlessListsAndCards(t *testing.T) {
 	}
 	r.Yields(`steps: [{open: "`+site+`/virtual"}, {table: "#list"}]`, fourEach...)
 	for _, target := range []string{"main", "{text: Status}"} {
-		r.Yields(`steps: [{open: "`+site+`/cards"}, {table: `+target+`}]`, "J1|Confirmed|Van|Monday|", "J2|Confirmed|Van|Monday|VIP", "J3|Confirmed|Saloon|Tuesday|")
+		r.Yields(`steps: [{open: "`+site+`/cards"}, {table: `+target+`}]`, "J1|Confirmed|Van|Monday|",
+			"J2|Confirmed|Van|Monday|VIP", "J3|Confirmed|Saloon|Tuesday|")
 	}
 }
 
@@ -95,7 +98,8 @@ func TestGridsThatAreDrawnInParts(t *testing.T) {
 		"/frozen": data + style + `<div style="display:flex"><table id=left></table><table id=right></table></div><script>
 			left.innerHTML = "<tr><th>Ref" + JOBS.map(job => "<tr><td>" + job.Ref).join("");
 			right.innerHTML = "<tr><th>Pickup" + JOBS.map(job => "<tr><td>" + job.Pickup).join("")</script>`,
-		"/days": `<main><h2>Monday</h2>` + smallTable + `<h2>Tuesday</h2>` + strings.Replace(smallTable, "1", "2", 1) + `</main>`,
+		"/days": `<main><h2>Monday</h2>` + smallTable + `<h2>Tuesday</h2>` +
+			strings.Replace(smallTable, "1", "2", 1) + `</main>`,
 	})
 	r := robottest.New(t, "chromium")
 	r.Yields(`steps: [{open: "`+site+`/apart"}, {table: {text: Pickup}}]`, rows...)
@@ -130,7 +134,8 @@ func TestOldRowsDoNotPassForLateResults(t *testing.T) {
 	for _, page := range []string{"/socket", "/timer", "/sign"} {
 		r.Yields(recipe(page, "today"), rows...)
 	}
-	_ = r.Fails(recipe("/never", "${from}"), `asked for the days from 29 Mar 2026, but the column "Pickup" runs from 5 Jan 2026 to 5 Jan 2026`)
+	_ = r.Fails(recipe("/never", "${from}"),
+		`asked for the days from 29 Mar 2026, but the column "Pickup" runs from 5 Jan 2026 to 5 Jan 2026`)
 }
 
 func TestTheResponseThatAPageFetches(t *testing.T) {
@@ -141,7 +146,8 @@ func TestTheResponseThatAPageFetches(t *testing.T) {
 			fmt.Fprintf(w, `{"total": 3, "items": [{"id": %d, "car": {"type": "Van"}}]}`, page)
 		},
 		"/api/batch": func(w http.ResponseWriter, r *http.Request) {
-			fmt.Fprintf(w, `{"count": 1, "has_more": %t, "items": [{"id": %s}]}`, r.FormValue("page") != "3", r.FormValue("page"))
+			fmt.Fprintf(w, `{"count": 1, "has_more": %t, "items": [{"id": %s}]}`, r.FormValue("page") != "3",
+				r.FormValue("page"))
 		},
 		"/batches": `<script>(async () => { for (const page of [1, 2, 3]) await (await fetch("/api/batch?page=" + page)).text() })()</script>`,
 		"/lost":    `<button onclick='fetch("/api/batch?page=2").then(r => r.text()); this.remove()'>Next</button><script>fetch("/api/batch?page=1").then(r => r.text())</script>`,
@@ -155,6 +161,7 @@ func TestTheResponseThatAPageFetches(t *testing.T) {
 	_ = r.Fails(start+`{response: /api/jobs}]}`, "only 1 of its 3 rows")
 	r.Yields(`steps: [{open: "`+site+`/batches"}, {response: /api/batch}]`, "1", "2", "3")
 	r.Yields(`steps: [{open: "`+site+`/endless"}, {response: {url: /api/batch, next: Next}}]`, "2", "3")
-	_ = r.Fails(`steps: [{open: "`+site+`/lost"}, {response: {url: /api/batch, next: Next}}]`, "page 2 says that more rows follow")
+	_ = r.Fails(`steps: [{open: "`+site+`/lost"}, {response: {url: /api/batch, next: Next}}]`,
+		"page 2 says that more rows follow")
 	_ = r.Fails(start+`{response: /api/trips, timeout: 1s}]}`, `no such address (nearest: "/api/jobs")`)
 }

@@ -56,7 +56,8 @@ func TestAGGrid(t *testing.T) {
 	r := robottest.New(t, "chromium")
 	r.Yields(`steps: [{open: "`+site+`/paged"}, {table: {text: Pickup, next: Next Page}}]`, rows...)
 	Contains(t, r.Proofs, "proved: 130 rows", "page 3 is the last")
-	_ = r.Fails(`{timeout: 9s, steps: [{open: "`+site+`/paged"}, {table: {text: Pickup}}]}`, "only 50 of its 130 rows", "add next")
+	_ = r.Fails(`{timeout: 9s, steps: [{open: "`+site+`/paged"}, {table: {text: Pickup}}]}`, "only 50 of its 130 rows",
+		"add next")
 	r.Yields(`steps: [{open: "`+site+`/fetched"}, {table: {text: Pickup}}]`, rows...)
 
 	var wide []string
@@ -78,16 +79,20 @@ func TestPickersAndMasks(t *testing.T) {
 	site := serveWidgets(t, routes{
 		"/out": echo,
 		// From cannot be later than To, so it can be set only afterwards.
-		"/flatpickr": form("", flatpickr+`<script>const first = flatpickr(a, {dateFormat: "d/m/Y", locale: "de", maxDate: b.value, onChange: ([d]) => held.a = day(d)});
+		"/flatpickr": form("",
+			flatpickr+`<script>const first = flatpickr(a, {dateFormat: "d/m/Y", locale: "de", maxDate: b.value, onChange: ([d]) => held.a = day(d)});
 			flatpickr(b, {dateFormat: "d/m/Y", onChange([d]) { held.b = day(d); first.set("maxDate", d) }})</script>`),
-		"/pikaday": form("readonly", `<link rel=stylesheet href=/npm/pikaday/css/pikaday.css><script src=/npm/pikaday/pikaday.js></script>
+		"/pikaday": form("readonly",
+			`<link rel=stylesheet href=/npm/pikaday/css/pikaday.css><script src=/npm/pikaday/pikaday.js></script>
 			<script>for (const field of [a, b]) new Pikaday({field, toString: day, showWeekNumber: true, numberOfMonths: 2,
 				parse: text => new Date(text.split("/").reverse().join("/")), onSelect: d => held[field.id] = day(d)})</script>`),
 		"/inputmask": form("", `<script src=/npm/inputmask/dist/inputmask.min.js></script>
 			<script>Inputmask({alias: "datetime", inputFormat: "dd/MM/yyyy", oncomplete() { held[this.id] = this.value }}).mask([a, b])</script>`),
-		"/range": `<div class=date-range>` + form("readonly", flatpickr+`<script src=/npm/flatpickr/dist/plugins/rangePlugin.js></script><script>
+		"/range": `<div class=date-range>` + form("readonly",
+			flatpickr+`<script src=/npm/flatpickr/dist/plugins/rangePlugin.js></script><script>
 			flatpickr(a, {dateFormat: "d/m/Y", plugins: [rangePlugin({input: b})], onChange: days => [held.a, held.b] = days.map(day)})</script>`),
-		"/limited": form("", flatpickr+`<script>flatpickr("input", {dateFormat: "d/m/Y", maxDate: "31/03/2026"})</script>`),
+		"/limited": form("",
+			flatpickr+`<script>flatpickr("input", {dateFormat: "d/m/Y", maxDate: "31/03/2026"})</script>`),
 		"/forgets": form("", `<script>a.onblur = () => a.value = "10/12/2025"</script>`),
 	})
 	recipe := func(page string) string {
@@ -98,6 +103,7 @@ func TestPickersAndMasks(t *testing.T) {
 		r.Yields(recipe(page), "29/03/2026..02/04/2026")
 		Contains(t, r.Proofs, `line 4, proved: label "From" reads back`, `line 5, proved: label "To" reads back`)
 	}
-	_ = r.Fails(recipe("/limited"), `fill label "To", on line 5: the field shows "11/12/2025" after "02/04/2026" was entered`)
+	_ = r.Fails(recipe("/limited"),
+		`fill label "To", on line 5: the field shows "11/12/2025" after "02/04/2026" was entered`)
 	_ = r.Fails(recipe("/forgets"), `fill label "From", on line 4: the field shows "10/12/2025"`)
 }

@@ -23,18 +23,21 @@ func newDesktop(t *testing.T, programs ...string) *robottest.Robot {
 	return r
 }
 
-var exportedRoster = []string{"Zoë|in_house|2026/03/31 13:00:00|2026/04/01 01:00:00|1", "|base|2026/03/31 13:00:00|2026/03/31 14:00:00|10"}
+var exportedRoster = []string{"Zoë|in_house|2026/03/31 13:00:00|2026/04/01 01:00:00|1",
+	"|base|2026/03/31 13:00:00|2026/03/31 14:00:00|10"}
 
 func TestGnumeric(t *testing.T) {
 	r := newDesktop(t, "gnumeric", "xclip")
 	r.Yields(robottest.Example(t, "gnumeric.yaml"), exportedRoster...)
-	r.Yields(robottest.Example(t, "gnumeric-clipboard.yaml"), "Zoë|in_house|2026-03-31 13:00|2026-04-01 01:00|1", "|base|2026-03-31 13:00|2026-03-31 14:00|10")
+	r.Yields(robottest.Example(t, "gnumeric-clipboard.yaml"), "Zoë|in_house|2026-03-31 13:00|2026-04-01 01:00|1",
+		"|base|2026-03-31 13:00|2026-03-31 14:00|10")
 }
 
 func TestLibreOffice(t *testing.T) {
 	r := newDesktop(t, "soffice", "xclip")
 	t.Setenv("HOME", t.TempDir()) // a first start, with its Tip of the Day
-	r.Yields(robottest.Example(t, "libreoffice.yaml"), "Zoë|in_house|2026-03-31 13:00|2026-04-01 01:00|1", "|base|2026-03-31 13:00|2026-03-31 14:00|10")
+	r.Yields(robottest.Example(t, "libreoffice.yaml"), "Zoë|in_house|2026-03-31 13:00|2026-04-01 01:00|1",
+		"|base|2026-03-31 13:00|2026-03-31 14:00|10")
 	locks, _ := filepath.Glob(filepath.Join(r.Dir, ".~lock*"))
 	Equal(t, "locks left beside the roster", locks, []string{})
 }

@@ -14,7 +14,8 @@ import (
 
 // planner starts a recipe with the program in testdata, which has those faults.
 func planner(faults string) string {
-	return "steps:\n- launch: /usr/bin/python3 " + filepath.Join(Root(), "scrapers", "internal", "desktop", "testdata", "planner.py") + " " + faults + "\n- focus: Planner"
+	return "steps:\n- launch: /usr/bin/python3 " + filepath.Join(Root(), "scrapers", "internal", "desktop", "testdata",
+		"planner.py") + " " + faults + "\n- focus: Planner"
 }
 
 func plannerRows() (rows []string) {
@@ -52,7 +53,8 @@ func TestAFieldIsReadBack(t *testing.T) {
 		Contains(t, r.Proofs, "line 4, proved: the field reads back")
 	}
 	r.Yields(planner("advancing")+fill+"\n- press: ctrl+a\n- press: f1"+quickCopy, "2026-03-29|keep")
-	_ = r.Fails(planner("narrow")+fill+quickCopy, `recipe.yaml:4: fill at 50,10: the field shows "2026-03" after "2026-03-29" was typed`)
+	_ = r.Fails(planner("narrow")+fill+quickCopy,
+		`recipe.yaml:4: fill at 50,10: the field shows "2026-03" after "2026-03-29" was typed`)
 }
 
 func TestACopyIsTakenOnlyWhenItIsWhole(t *testing.T) {
@@ -79,8 +81,10 @@ func TestAFileIsTakenOnlyWhenItIsWhole(t *testing.T) {
 	r := newDesktop(t, "zenity")
 	r.Yields("steps:"+sh("echo id > out.csv; for row in a b; do sleep 1; echo $row >> out.csv; done")+"\n- {read: out.csv, settle: 4s}", "a", "b")
 	r.Yields("steps:"+sh("printf 'id\\nold' > own.csv; zenity --info; sleep 3; printf 'id\\nnew' > own.csv")+"\n- press: enter\n- read: own.csv", "new")
-	_ = r.Fails("steps:"+sh("echo id | tee part-1.csv > part-2.csv")+"\n- read: part-*.csv", `several new files fit ("part-1.csv" and "part-2.csv")`)
-	err := r.Fails("steps:"+sh("exec > held.csv; printf 'id\\nhal'; sleep 60")+"\n- {read: held.csv, timeout: 3s}", "still had the file open", "add a close step")
+	_ = r.Fails("steps:"+sh("echo id | tee part-1.csv > part-2.csv")+"\n- read: part-*.csv",
+		`several new files fit ("part-1.csv" and "part-2.csv")`)
+	err := r.Fails("steps:"+sh("exec > held.csv; printf 'id\\nhal'; sleep 60")+"\n- {read: held.csv, timeout: 3s}",
+		"still had the file open", "add a close step")
 	Equal(t, "advises a longer timeout", strings.Contains(err.Error(), "timeout"), false)
 }
 
@@ -91,7 +95,8 @@ func TestADialogOverAnExportIsHeeded(t *testing.T) {
 	}
 	const start = "printf 'id\\na\\n' > out.csv; "
 	r.Yields(export(start+"{ sleep 6; echo b >> out.csv; } | zenity --progress --title Export --text Rows --auto-close"), "a", "b")
-	_ = r.Fails(export(start+"zenity --warning --title Export --text 'The export failed at row 2'"), "The export failed at row 2", "may not be whole")
+	_ = r.Fails(export(start+"zenity --warning --title Export --text 'The export failed at row 2'"),
+		"The export failed at row 2", "may not be whole")
 }
 
 func TestStrayDialogsAreDismissedOrQuoted(t *testing.T) {
@@ -118,7 +123,8 @@ func TestAWindowThatAnotherProgramOpensLaterGetsNoInput(t *testing.T) {
 			display.Launch(t, "zenity", "--entry", "--title", "Login to chat")
 		}
 	}
-	_ = r.Fails("steps:\n- launch: sleep 60\n- {focus: Login, timeout: 1s}\n- type: password\n- read: out.csv", `"Login to chat", which is another program's`)
+	_ = r.Fails("steps:\n- launch: sleep 60\n- {focus: Login, timeout: 1s}\n- type: password\n- read: out.csv",
+		`"Login to chat", which is another program's`)
 
 	display.Launch(t, "zenity", "--entry", "--title", "Login to roster")
 	_ = r.Fails("steps:\n- attach: Login\n- read: out.csv", "two programs have such a window")

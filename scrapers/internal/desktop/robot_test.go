@@ -66,7 +66,8 @@ func TestAMovedWindowIsFoundByPictureTextAndPoint(t *testing.T) {
 	start := "steps:\n- launch: gnumeric --no-splash roster.xlsx\n- wait: roster.xlsx\n- wait: {text: Statistics}"
 	finish := "\n- click: Export Data\n- click: Export as CSV File\n- wait: Export the current\n- press: ctrl+a\n- type: ${export}\n- press: enter\n- read: ${export}"
 	draft := Write(t, r.Dir, "draft.yaml", start+"\n- click: {picture: data.png}"+finish)
-	anchor, places, err := scrapers.Snap(t.Context(), r.Config, scrapers.Snapshot{Recipe: draft, Text: "Data"}, r.Request())
+	anchor, places, err := scrapers.Snap(t.Context(), r.Config, scrapers.Snapshot{Recipe: draft, Text: "Data"},
+		r.Request())
 	Must(t, err)
 	Equal(t, "places that the anchor matches", places, 1)
 	var file bytes.Buffer
@@ -76,9 +77,11 @@ func TestAMovedWindowIsFoundByPictureTextAndPoint(t *testing.T) {
 	move := sh("xdotool search --onlyvisible --name roster.xlsx windowmove --sync %1 37 151; echo moved > moved") + "\n- wait: {file: moved}"
 	r.Yields(start+move+"\n- click: {picture: data.png}"+finish, exportedRoster...)
 	r.Yields(start+move+"\n- click: {text: Data}"+finish, exportedRoster...)
-	_ = r.Fails(start+"\n- {click: {text: Dates}, timeout: 1s}"+finish, `recipe.yaml:5: click text "Dates": not seen in 1 s (nearest: "Data"`)
+	_ = r.Fails(start+"\n- {click: {text: Dates}, timeout: 1s}"+finish,
+		`recipe.yaml:5: click text "Dates": not seen in 1 s (nearest: "Data"`)
 
-	_, _, err = scrapers.Snap(t.Context(), r.Config, scrapers.Snapshot{Recipe: draft, Line: 4, Area: image.Rect(0, 0, 5000, 20)}, r.Request())
+	_, _, err = scrapers.Snap(t.Context(), r.Config,
+		scrapers.Snapshot{Recipe: draft, Line: 4, Area: image.Rect(0, 0, 5000, 20)}, r.Request())
 	Contains(t, err, "not inside the window")
 	r.Yields("steps:"+sh(`zenity --question --title Ask --width 300 --height 100 && printf "answer\nyes" > out.csv`)+"\n- focus: Ask"+
 		strings.Replace(move, "roster.xlsx", "Ask", 1)+"\n- click: {at: [335, 96]}\n- read: out.csv", "yes")
@@ -87,15 +90,19 @@ func TestAMovedWindowIsFoundByPictureTextAndPoint(t *testing.T) {
 func TestStolenFocusStopsTheTyping(t *testing.T) {
 	t.Setenv("ROSTER_PASSWORD", strings.Repeat("x", 3000))
 	r := newDesktop(t, "zenity")
-	login, typing := "steps:\n- launch: zenity --entry --title Login\n- focus: Login", "\n- type: ${ROSTER_PASSWORD}\n- press: enter\n- read: out.csv"
+	login, typing := "steps:\n- launch: zenity --entry --title Login\n- focus: Login",
+		"\n- type: ${ROSTER_PASSWORD}\n- press: enter\n- read: out.csv"
 	// In the middle of the password, and before it.
-	_ = r.Fails(login+sh("zenity --entry --title Chat")+typing, `recipe.yaml:5: type: the focus was stolen from "Login" by "Chat"`)
+	_ = r.Fails(login+sh("zenity --entry --title Chat")+typing,
+		`recipe.yaml:5: type: the focus was stolen from "Login" by "Chat"`)
 	_ = r.Fails(login+sh("zenity --entry --title Chat")+"\n- {if: Chat, within: 20s, then: [{if: Never, click: {at: [1, 1]}}]}"+typing, `recipe.yaml:6: type: the focus was stolen`)
 }
 
 func TestAnUnexpectedDialog(t *testing.T) {
-	recipe := strings.Replace(robottest.Example(t, "gnumeric.yaml"), "  - wait: {window: Export the current}", "  - {if: Export the, within: 20s, then: [{if: Never, press: a}]}", 1)
-	_ = newDesktop(t, "gnumeric").Fails(recipe, `an unexpected dialog, "Export the current workbook or sheet to"`, `is in front of "roster.xlsx`)
+	recipe := strings.Replace(robottest.Example(t, "gnumeric.yaml"), "  - wait: {window: Export the current}",
+		"  - {if: Export the, within: 20s, then: [{if: Never, press: a}]}", 1)
+	_ = newDesktop(t, "gnumeric").Fails(recipe, `an unexpected dialog, "Export the current workbook or sheet to"`,
+		`is in front of "roster.xlsx`)
 }
 
 func TestAKilledXServer(t *testing.T) {
@@ -111,8 +118,10 @@ func TestAKilledXServer(t *testing.T) {
 func TestAnExportMustBeNewAndComplete(t *testing.T) {
 	r := newDesktop(t)
 	Write(t, r.Dir, "out-1.csv", "id\nold\n") // only just written, but before the recipe began
-	_ = r.Fails("steps:\n- launch: sleep 60\n- {read: out-*.csv, timeout: 1s}", "only an old export is there (out-1.csv")
-	r.Yields("steps:"+sh("sleep 1; { echo id; echo first; sleep 1.5; echo last; } > out-1.csv")+"\n- read: out-*.csv", "first", "last")
+	_ = r.Fails("steps:\n- launch: sleep 60\n- {read: out-*.csv, timeout: 1s}",
+		"only an old export is there (out-1.csv")
+	r.Yields("steps:"+sh("sleep 1; { echo id; echo first; sleep 1.5; echo last; } > out-1.csv")+"\n- read: out-*.csv",
+		"first", "last")
 }
 
 // A display of the test's own stands in for a desktop that is shared with other programs.
@@ -120,7 +129,8 @@ func TestASharedDisplay(t *testing.T) {
 	r := newDesktop(t, "zenity")
 	display := robottest.StartDisplay(t)
 	r.Config.Desktop.Display = display.Name
-	display.Launch(t, "sh", "-c", `{ echo typed; zenity --entry --title Login; } > "$0"`, filepath.Join(r.Dir, "out.csv"))
+	display.Launch(t, "sh", "-c", `{ echo typed; zenity --entry --title Login; } > "$0"`,
+		filepath.Join(r.Dir, "out.csv"))
 
 	// A window that was there before is somebody else's, however like its title.
 	_ = r.Fails("steps:\n- launch: sleep 60\n- {focus: Login, timeout: 1s}\n- read: out.csv", "no window opened")

@@ -89,7 +89,8 @@ func TestStepsAreReadInEveryForm(t *testing.T) {
 		{"keys: [tab, enter]", "press", "press tab, enter", Args{Keys: []string{"tab", "enter"}}},
 		{"pause: 2s", "pause", "pause 2 s", Args{For: 2 * time.Second}},
 		{"type: private", "type", "type", Args{Target: Target{Text: "private"}}},
-		{"fill: {label: A, text: private}", "fill", `fill label "A"`, Args{Target: Target{Label: "A", Text: "private"}}},
+		{"fill: {label: A, text: private}", "fill", `fill label "A"`,
+			Args{Target: Target{Label: "A", Text: "private"}}},
 		{"fill: {label: A, text: ''}", "fill", `fill label "A"`, Args{Target: Target{Label: "A"}}},
 		{"select: {label: A, text: B}", "select", `select label "A"`, Args{Target: Target{Label: "A"}, Option: "B"}},
 	} {

@@ -39,8 +39,9 @@ func TestFromRecording(t *testing.T) {
 			},
 		},
 		{
-			name:     "the first form is secret, and later fields only by their names",
-			recorded: []string{change("aria/User id", "desk"), enter, change("#fleet", "Limo"), change("#otp", "123456")},
+			name: "the first form is secret, and later fields only by their names",
+			recorded: []string{change("aria/User id", "desk"), enter, change("#fleet", "Limo"),
+				change("#otp", "123456")},
 			want: []string{
 				`fill: {label: "User id", text: "${BOOKINGS_USER_ID}"}`,
 				"press: enter",
@@ -53,7 +54,8 @@ func TestFromRecording(t *testing.T) {
 			recorded: []string{
 				change("#pwd", "hunter22"), click(`"aria/Hello hunter22", "#a"`), click(`"text/hunter", "#b"`),
 			},
-			want: []string{`fill: {css: "#pwd", text: "${BOOKINGS_PASSWORD}"}`, `click: {css: "#a"}`, `click: {css: "#b"}`},
+			want: []string{`fill: {css: "#pwd", text: "${BOOKINGS_PASSWORD}"}`, `click: {css: "#a"}`,
+				`click: {css: "#b"}`},
 		},
 		{
 			name:     "only the last click may be the download",

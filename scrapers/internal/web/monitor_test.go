@@ -59,7 +59,8 @@ func TestHowAFailedRequestCounts(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			m := monitorWith(c.kind, c.afterInput)
-			m.onResponse(proto.NetworkResponseReceived{RequestID: "1", Response: &proto.NetworkResponse{Status: c.status}})
+			response := &proto.NetworkResponse{Status: c.status}
+			m.onResponse(proto.NetworkResponseReceived{RequestID: "1", Response: response})
 			m.onRequestEnd("1", c.failure)
 			for field, err := range map[string]error{"fatal": m.fatalErr, "client": m.clientErr, "data": m.dataErr} {
 				testkit.Equal(t, "has a "+field+" error", err != nil, field == c.want)
