@@ -3,8 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"encoding/json"
-	"fmt"
 	"io"
 	"log/slog"
 	"os"
@@ -15,38 +13,59 @@ import (
 	"golang.org/x/term"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/secret"
 )
 
-// app is what every command shares.
+// app is what every command shares: the global flags, the config, and the places to print to.
 type app struct {
 	configPath string
 	dataDir    string
 	json       bool
 
-	stdout, stderr io.Writer
-	terminal       bool // stderr is one
-	log            *slog.Logger
-	started        bool // the command line was understood
+	stdout, stderr   io.Writer
+	stderrIsTerminal bool
+	log              *slog.Logger
+
+	// commandLineValid is set once cobra has accepted the flags and arguments.
+	commandLineValid bool
 }
 
-func isTerminal(w io.Writer) bool {
-	f, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(f.Fd()))
+// logTo sends the log, warnings and progress to w, with secrets masked.
+func (a *app) logTo(w io.Writer) {
+	file, isFile := w.(*os.File)
+	a.stderrIsTerminal = isFile && term.IsTerminal(int(file.Fd()))
+	a.stderr = secret.Writer(w)
+	a.log = slog.New(slog.NewTextHandler(a.stderr, nil))
 }
 
 func (a *app) loadConfig() (*config.Config, error) {
 	c, err := config.Load(a.configPath)
-	if err == nil && a.dataDir != "" {
-		c.DataDir = a.dataDir
+	if err != nil {
+		return nil, err
 	}
-	return c, err
+	c.DataDir = cmp.Or(a.dataDir, c.DataDir)
+	return c, nil
 }
 
-// openStore refuses a history that was stored under another time zone.
+// loadConfigOrDefaults is loadConfig for a command that also works before the site has a config.
+func (a *app) loadConfigOrDefaults(cmd *cobra.Command) (*config.Config, error) {
+	if exists(a.configPath) || cmd.Flags().Changed("config") {
+		return a.loadConfig()
+	}
+	c := config.Default(time.Local)
+	c.DataDir = cmp.Or(a.dataDir, c.DataDir)
+	return c, nil
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
+// openStore opens the site's database. It refuses a history that was stored under another time zone.
 func openStore(ctx context.Context, c *config.Config) (*store.Store, error) {
-	db, err := openStoreInAnyZone(ctx, c)
+	db, err := store.Open(ctx, c.DataDir, c.Zone())
 	if err != nil {
 		return nil, err
 	}
@@ -57,12 +76,11 @@ func openStore(ctx context.Context, c *config.Config) (*store.Store, error) {
 	return db, nil
 }
 
-func openStoreInAnyZone(ctx context.Context, c *config.Config) (*store.Store, error) {
-	return store.Open(ctx, c.DataDir, c.Zone())
-}
+// storeCommand is the body of a command that works on the site's config and history.
+type storeCommand func(ctx context.Context, c *config.Config, db *store.Store, args []string) error
 
-// withStore makes the body of a command that works on the site's config and history.
-func (a *app) withStore(run func(ctx context.Context, c *config.Config, db *store.Store, args []string) error) func(*cobra.Command, []string) error {
+// withStore returns a function for cobra that loads the config, opens the store, and calls run.
+func (a *app) withStore(run storeCommand) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
 		c, err := a.loadConfig()
 		if err != nil {
@@ -77,52 +95,11 @@ func (a *app) withStore(run func(ctx context.Context, c *config.Config, db *stor
 	}
 }
 
-// print writes result as JSON if that was asked for, and otherwise calls forPeople.
-func (a *app) print(result any, forPeople func(w io.Writer)) error {
-	if !a.json {
-		forPeople(a.stdout)
-		return nil
-	}
-	encoder := json.NewEncoder(a.stdout)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(result)
-}
-
-// progress shows how far a long task is: in place on a terminal, and otherwise as a log line every
-// few seconds. Call the second result when it ends.
-func (a *app) progress() (show func(what string, done, total int), end func()) {
-	shown, logged := false, time.Now()
-	show = func(what string, done, total int) {
-		if a.terminal {
-			fmt.Fprintf(a.stderr, "\r%s: %s of %s (%d%%)  ", what, words.Number(done), words.Number(total), 100*done/max(total, 1))
-			shown = true
-		} else if time.Since(logged) > 3*time.Second {
-			a.log.Info("progress", "of", what, "done", done, "total", total)
-			logged = time.Now()
-		}
-	}
-	return show, func() {
-		if shown {
-			fmt.Fprintf(a.stderr, "\r%79s\r", "")
-		}
-	}
-}
-
-// optionalConfig is loadConfig for a command that also works before there is any.
-func (a *app) optionalConfig(cmd *cobra.Command) (*config.Config, error) {
-	if _, err := os.Stat(a.configPath); err == nil || cmd.Flags().Changed("config") {
-		return a.loadConfig()
-	}
-	c := config.Default(time.Local)
-	c.DataDir = cmp.Or(a.dataDir, c.DataDir)
-	return c, nil
-}
-
-// userName is who a change is recorded under, unless --by says.
+// userName is the name that a change is recorded under, unless --by gives another.
 func userName() string {
-	if current, err := user.Current(); err == nil {
-		return current.Username
+	current, err := user.Current()
+	if err != nil {
+		return "unknown"
 	}
-	return "unknown"
+	return current.Username
 }

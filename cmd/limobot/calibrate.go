@@ -16,47 +16,58 @@ import (
 	"github.com/limobot/limobot/report"
 )
 
-func (a *app) calibrateCommand() *cobra.Command {
-	var atText string
+type calibrateCommand struct {
+	*app
+	at string
+}
+
+func newCalibrateCommand(a *app) *cobra.Command {
+	k := &calibrateCommand{app: a}
 	cmd := &cobra.Command{
 		Use:   "calibrate",
 		Short: "Find the margin that meets the service target on recent history",
 		Long: "Replay the last twelve weeks, and keep the margin that meets advice.service. The bot does this by\n" +
 			"itself after its reports, so this is only for doing it at once.",
-		Example: "  limobot calibrate",
+		Example: examples("limobot calibrate"),
 		Args:    cobra.NoArgs,
-		RunE: a.withStore(func(ctx context.Context, c *config.Config, db *store.Store, _ []string) error {
-			at, err := atFlag(atText, c.Zone())
-			if err != nil {
-				return err
-			}
-			if key := c.PercentileKey(); key != "" {
-				return usagef("there is no service target to calibrate, because %s puts the advice on a percentile; remove that first", key)
-			}
-			if at.After(time.Now()) {
-				return usagef("--at is in the future, and only days that are over can be replayed; choose an earlier time")
-			}
-			if err := onduty.RefreshRoster(ctx, db, c, at); err != nil {
-				return err
-			}
-			if _, err := forecasts.Calibrate(ctx, c, at, false); err != nil {
-				return err
-			}
-			calibration, err := forecasts.Calibration(ctx, db, c, at)
-			if err != nil {
-				return err
-			}
-			service := report.NewService(c, calibration)
-			return a.print(service, func(w io.Writer) {
-				if !service.Calibrated {
-					fmt.Fprintf(w, "Only %d days could be replayed, and %d are needed. That takes %d days of bookings, and a roster.\n",
-						service.Days, replay.LeastTrials, replay.ProvenDays)
-					return
-				}
-				fmt.Fprintf(w, "%s\nThe advice spends up to %g paid car-hours to avoid one missed job.\n", service, service.MissPrice)
-			})
-		}),
+		RunE:    a.withStore(k.run),
 	}
-	cmd.Flags().StringVar(&atText, "at", "", "calibrate as of `TIME`, in place of now")
+	cmd.Flags().StringVar(&k.at, "at", "", "calibrate as of `TIME`, in place of now")
 	return cmd
+}
+
+func (k *calibrateCommand) run(ctx context.Context, c *config.Config, db *store.Store, _ []string) error {
+	at, err := atFlag(k.at, c.Zone())
+	if err != nil {
+		return err
+	}
+	if key := c.PercentileKey(); key != "" {
+		return usagef("there is no service target to calibrate, because %s puts the advice on a percentile; "+
+			"remove that first", key)
+	}
+	if at.After(time.Now()) {
+		return usagef("--at is in the future, and only days that are over can be replayed; choose an earlier time")
+	}
+
+	if err := onduty.RefreshRoster(ctx, db, c, at); err != nil {
+		return err
+	}
+	if _, err := forecasts.Calibrate(ctx, c, at, false); err != nil {
+		return err
+	}
+	calibration, err := forecasts.Calibration(ctx, db, c, at)
+	if err != nil {
+		return err
+	}
+
+	service := report.NewService(c, calibration)
+	return k.print(service, func(w io.Writer) {
+		if !service.Calibrated {
+			fmt.Fprintf(w, "Only %d days could be replayed, and %d are needed. ", service.Days, replay.LeastTrials)
+			fmt.Fprintf(w, "That takes %d days of bookings, and a roster.\n", replay.ProvenDays)
+			return
+		}
+		fmt.Fprintln(w, service)
+		fmt.Fprintf(w, "The advice spends up to %g paid car-hours to avoid one missed job.\n", service.MissPrice)
+	})
 }

@@ -8,7 +8,6 @@ import (
 	"io"
 	"net"
 	"path/filepath"
-	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -19,60 +18,81 @@ import (
 	"github.com/limobot/limobot/report"
 )
 
+type demoCommand struct {
+	*app
+	out      string
+	bookings string
+	at       string
+	smtp     string
+	history  bool
+	serve    bool
+	listen   string
+}
+
 type demoResult struct {
 	*report.Status
 	Report string   `json:"report"`
 	Notes  []string `json:"notes"`
 }
 
-func (a *app) demoCommand() *cobra.Command {
-	var opts demo.Options
-	var out, at, server, address string
-	var history, serve bool
+func newDemoCommand(a *app) *cobra.Command {
+	d := &demoCommand{app: a}
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Run one real cycle on a made-up hotel",
 		Long: "Start a practice booking site, a spreadsheet program that holds a roster, and an inbox, all on this\n" +
 			"machine. Run one cycle against them, and save the email that arrives. It needs no config.",
-		Example: "  limobot demo\n  limobot demo --serve\n  limobot demo --bookings export.csv --config limobot.yaml --at 2013-08-20T10:00",
-		Args:    cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) (err error) {
-			zone := demo.ReferenceConfig().Zone()
-			if cmd.Flags().Changed("config") {
-				if opts.Config, err = a.loadConfig(); err != nil {
-					return err
-				}
-				zone = opts.Config.Zone()
-			}
-			if opts.At, err = timeFlag("at", at, zone); err != nil {
-				return err
-			}
-			switch {
-			case opts.Config != nil && (serve || history):
-				return usagef("--serve and --history make a hotel of their own; leave out --config, or run `limobot serve` for yours")
-			case serve:
-				return a.demoHistory(cmd.Context(), opts.At, out, address)
-			case history:
-				return a.demoHistory(cmd.Context(), opts.At, out, "")
-			}
-			return a.demo(cmd.Context(), opts, out, server)
-		},
+		Example: examples(
+			"limobot demo",
+			"limobot demo --serve",
+			"limobot demo --bookings export.csv --config limobot.yaml --at 2013-08-20T10:00",
+		),
+		Args: cobra.NoArgs,
+		RunE: d.run,
 	}
-	cmd.Flags().StringVar(&out, "out", "demo-output", "save the email in `DIR`")
-	cmd.Flags().StringVar(&opts.Bookings, "bookings", "", "load this export `FILE` into the practice site; --config, if given, says how to read it")
-	cmd.Flags().StringVar(&at, "at", "", "report as of `TIME`")
-	cmd.Flags().StringVar(&server, "smtp", "", "send to the test mail server at `HOST:PORT`, such as Mailpit, in place of the demo's inbox")
-	cmd.Flags().BoolVar(&history, "history", false, "in place of the cycle, write the hotel's config and past into DIR/hotel, to try other commands on")
-	cmd.Flags().BoolVar(&serve, "serve", false, "as --history, and then serve the dashboard")
-	cmd.Flags().StringVar(&address, "listen", "127.0.0.1:9478", "serve it on `HOST:PORT`")
-	for _, flag := range []string{"bookings", "smtp"} {
-		cmd.MarkFlagsMutuallyExclusive("history", flag)
-		cmd.MarkFlagsMutuallyExclusive("serve", flag)
+	flags := cmd.Flags()
+	flags.StringVar(&d.out, "out", "demo-output", "save the email in `DIR`")
+	flags.StringVar(&d.bookings, "bookings", "",
+		"load this export `FILE` into the practice site; --config, if given, says how to read it")
+	flags.StringVar(&d.at, "at", "", "report as of `TIME`")
+	flags.StringVar(&d.smtp, "smtp", "",
+		"send to the test mail server at `HOST:PORT`, such as Mailpit, in place of the demo's inbox")
+	flags.BoolVar(&d.history, "history", false,
+		"in place of the cycle, write the hotel's config and past into DIR/hotel, to try other commands on")
+	flags.BoolVar(&d.serve, "serve", false, "as --history, and then serve the dashboard")
+	flags.StringVar(&d.listen, "listen", "127.0.0.1:9478", "serve it on `HOST:PORT`")
+	for _, flagForCycle := range []string{"bookings", "smtp"} {
+		cmd.MarkFlagsMutuallyExclusive("history", flagForCycle)
+		cmd.MarkFlagsMutuallyExclusive("serve", flagForCycle)
 	}
 	return cmd
 }
 
-func (a *app) demo(ctx context.Context, opts demo.Options, out, server string) error {
+func (d *demoCommand) run(cmd *cobra.Command, _ []string) (err error) {
+	opts := demo.Options{Bookings: d.bookings}
+	zone := demo.ReferenceConfig().Zone()
+	if cmd.Flags().Changed("config") {
+		if opts.Config, err = d.loadConfig(); err != nil {
+			return err
+		}
+		zone = opts.Config.Zone()
+	}
+	if opts.At, err = timeFlag("at", d.at, zone); err != nil {
+		return err
+	}
+
+	if !d.serve && !d.history {
+		return d.runCycle(cmd.Context(), opts)
+	}
+	if opts.Config != nil {
+		return usagef("--serve and --history make a hotel of their own; " +
+			"leave out --config, or run `limobot serve` for yours")
+	}
+	return d.runHistory(cmd.Context(), opts.At)
+}
+
+// runCycle runs the bot once against the practice applications, and saves the mail that it sends.
+func (d *demoCommand) runCycle(ctx context.Context, opts demo.Options) error {
 	scratch, err := proc.NewScratch()
 	if err != nil {
 		return err
@@ -83,29 +103,34 @@ func (a *app) demo(ctx context.Context, opts demo.Options, out, server string) e
 		return err
 	}
 	defer hotel.Close()
-	c, run := hotel.Config, bot.RunOptions{At: hotel.At}
-	c.DataDir = cmp.Or(a.dataDir, c.DataDir)
-	if server != "" {
-		host, port, _ := net.SplitHostPort(server)
+
+	c := hotel.Config
+	c.DataDir = cmp.Or(d.dataDir, c.DataDir)
+	runOpts := bot.RunOptions{At: hotel.At}
+	if d.smtp != "" {
+		host, port, _ := net.SplitHostPort(d.smtp) // on failure the port is blank, which is refused below
 		if c.Mail.Port, err = strconv.Atoi(port); err != nil {
-			return usagef("--smtp is %q; write it like 127.0.0.1:1025", server)
+			return usagef("--smtp is %q; write it like 127.0.0.1:1025", d.smtp)
 		}
-		c.Mail.Host, run.Out = host, out
+		c.Mail.Host = host
+		runOpts.Out = d.out // the demo's inbox will have nothing to save
 	}
 
-	status, failure := bot.New(a.log).Run(ctx, c, run)
+	// A run whose source failed still has a stale report and an alert to show.
+	status, failure := bot.New(d.log).Run(ctx, c, runOpts)
 	if status == nil {
 		return failure
 	}
-	for _, message := range hotel.Inbox.Messages() {
-		name := "alert"
-		if slices.Equal(message.To, c.Mail.Operations) {
-			name = "report"
-		}
-		failure = errors.Join(failure, message.Save(out, name))
+	failure = errors.Join(failure, hotel.SaveMail(d.out))
+	result := demoResult{
+		Status: status,
+		Report: filepath.Join(d.out, "report.html"),
+		Notes:  append([]string{}, hotel.Notes...),
 	}
-	result := demoResult{status, filepath.Join(out, "report.html"), append([]string{}, hotel.Notes...)}
-	return cmp.Or(a.print(result, result.print), failure)
+	if err := d.print(result, result.print); err != nil {
+		return err
+	}
+	return failure
 }
 
 func (r demoResult) print(w io.Writer) {

@@ -13,31 +13,42 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-func (a *app) healthCommand() *cobra.Command {
+type healthCommand struct{ *app }
+
+func newHealthCommand(a *app) *cobra.Command {
 	return &cobra.Command{
-		Use:     "health",
-		Short:   "Ask the running bot whether it is well",
-		Long:    "Ask the running bot's /healthz. The exit status is 1 if it is dead or stuck, which a restart may cure.",
-		Example: "  limobot health",
+		Use:   "health",
+		Short: "Ask the running bot whether it is well",
+		Long: "Ask the running bot's /healthz. " +
+			"The exit status is 1 if it is dead or stuck, which a restart may cure.",
+		Example: examples("limobot health"),
 		Args:    cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			c, err := a.loadConfig()
-			if err != nil {
-				if c = config.LoadLastGood(a.configPath, a.dataDir); c == nil {
-					return err
-				}
-			}
-			health, err := bot.AskHealth(cmd.Context(), c)
-			if err != nil {
-				return err
-			}
-			err = a.print(health, func(w io.Writer) {
-				fmt.Fprintf(w, "%s; failing: %s\n", health.Status, cmp.Or(words.And(health.Failing), "nothing"))
-			})
-			if err == nil && health.Status == bot.Stuck {
-				return fault.Causef("the bot's cycle is overdue").Curef("restart it")
-			}
-			return err
-		},
+		RunE:    healthCommand{a}.run,
 	}
+}
+
+func (h healthCommand) run(cmd *cobra.Command, _ []string) error {
+	c, err := h.loadConfig()
+	if err != nil {
+		// After a bad edit the bot runs on its last good config, which therefore says where it listens.
+		c = config.LoadLastGood(h.configPath, h.dataDir)
+		if c == nil {
+			return err
+		}
+	}
+	health, err := bot.AskHealth(cmd.Context(), c)
+	if err != nil {
+		return err
+	}
+
+	err = h.print(health, func(w io.Writer) {
+		fmt.Fprintf(w, "%s; failing: %s\n", health.Status, cmp.Or(words.And(health.Failing), "nothing"))
+	})
+	if err != nil {
+		return err
+	}
+	if health.Status == bot.Stuck {
+		return fault.Causef("the bot's cycle is overdue").Curef("restart it")
+	}
+	return nil
 }

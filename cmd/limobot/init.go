@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"os"
@@ -18,126 +17,104 @@ import (
 	"github.com/limobot/limobot/scrapers"
 )
 
+type initCommand struct {
+	*app
+	exports starter.Exports
+	name    string
+	zone    string
+}
+
 type initResult struct {
 	Written []string            `json:"written"`
 	Columns map[string][]string `json:"columns"`
 	ToDo    []string            `json:"to_do"`
-	// Examples are the first rows of the bookings as they were understood, and RosterExamples of the roster.
+	// Examples are the first rows of the bookings as they were understood, and RosterExamples those of the roster.
 	Examples       []string            `json:"examples"`
 	RosterColumns  map[string][]string `json:"roster_columns"`
 	RosterExamples []string            `json:"roster_examples"`
 
-	proposed bool // the columns are from an export
+	columnsAreFromExport bool
 }
 
-// initFlags are init's.
-type initFlags struct{ bookings, roster, name, zone string }
-
-func (a *app) initCommand() *cobra.Command {
-	var f initFlags
+func newInitCommand(a *app) *cobra.Command {
+	i := &initCommand{app: a}
 	cmd := &cobra.Command{
-		Use:     "init",
-		Short:   "Write a commented config and example recipes",
-		Example: "  limobot init\n  limobot init --from bookings.csv --roster roster.xlsx --name \"Harbour Hotel\" --timezone Asia/Singapore",
-		Args:    cobra.NoArgs,
-		RunE: func(*cobra.Command, []string) error {
-			if _, err := os.Lstat(a.configPath); err == nil {
-				return fault.Causef("%s exists already, and was left alone", a.configPath).
-					Curef("move it away, or name another file with --config")
-			}
-			result, err := writeStarter(a.configPath, f)
-			if err != nil {
-				return err
-			}
-			return a.print(result, func(w io.Writer) { printInit(w, result) })
-		},
+		Use:   "init",
+		Short: "Write a commented config and example recipes",
+		Example: examples(
+			"limobot init",
+			`limobot init --from bookings.csv --roster roster.xlsx --name "Harbour Hotel" --timezone Asia/Singapore`,
+		),
+		Args: cobra.NoArgs,
+		RunE: i.run,
 	}
-	cmd.Flags().StringVar(&f.bookings, "from", "", "propose the columns from this `EXPORT` of bookings")
-	cmd.Flags().StringVar(&f.roster, "roster", "", "propose the roster's columns and codes from this `EXPORT`")
-	cmd.Flags().StringVar(&f.name, "name", "My Hotel", "the site's `NAME`")
-	cmd.Flags().StringVar(&f.zone, "timezone", "", "the site's `ZONE`, such as Asia/Singapore (default this machine's)")
+	flags := cmd.Flags()
+	flags.StringVar(&i.exports.Bookings, "from", "", "propose the columns from this `EXPORT` of bookings")
+	flags.StringVar(&i.exports.Roster, "roster", "", "propose the roster's columns and codes from this `EXPORT`")
+	flags.StringVar(&i.name, "name", "My Hotel", "the site's `NAME`")
+	flags.StringVar(&i.zone, "timezone", "", "the site's `ZONE`, such as Asia/Singapore (default this machine's)")
 	return cmd
 }
 
-func writeStarter(path string, f initFlags) (result initResult, err error) {
-	if f.zone == "" {
-		f.zone = machineZone()
-		result.ToDo = append(result.ToDo, "Check site.timezone, which is "+f.zone+".")
+func (i *initCommand) run(*cobra.Command, []string) error {
+	if _, err := os.Lstat(i.configPath); err == nil {
+		return fault.Causef("%s exists already, and was left alone", i.configPath).
+			Curef("move it away, or name another file with --config")
 	}
-	zone, err := config.ParseZone(f.zone)
+	var toDo []string
+	if i.zone == "" {
+		i.zone = starter.MachineZone()
+		toDo = append(toDo, "Check site.timezone, which is "+i.zone+".")
+	}
+	zone, err := config.ParseZone(i.zone)
 	if err != nil {
-		return result, usagef("--timezone %v", err)
+		return usagef("--timezone %v", err)
 	}
-	dir := filepath.Dir(path)
-	site, err := propose(f, zone, dir)
-	if err != nil {
-		return result, err
-	}
-	result.describe(site, zone)
 
-	// The config comes last, so that a failure leaves nothing in the way of another try.
-	for _, file := range []struct{ path, text string }{
-		{filepath.Join(dir, "recipes", "bookings.yaml"), starter.BookingsRecipe},
-		{filepath.Join(dir, "recipes", "roster.yaml"), starter.RosterRecipe},
-		{filepath.Join(dir, "limobot.schema.json"), string(config.Schema())},
-		{filepath.Join(dir, "recipe.schema.json"), string(scrapers.RecipeSchema())},
-		{path, string(starter.Config(site))},
-	} {
-		if _, err := os.Lstat(file.path); err == nil {
-			continue
-		}
-		if err := cmp.Or(os.MkdirAll(filepath.Dir(file.path), 0o755), os.WriteFile(file.path, []byte(file.text), 0o644)); err != nil {
-			return result, err
-		}
-		result.Written = append(result.Written, file.path)
+	site, err := starter.Propose(i.name, zone, i.exports, filepath.Dir(i.configPath))
+	if err != nil {
+		return err
 	}
-	return result, nil
+	written, err := starter.WriteFiles(i.configPath, site, scrapers.RecipeSchema())
+	if err != nil {
+		return err
+	}
+
+	result := initResult{
+		Written:              written,
+		Columns:              site.Bookings.Columns,
+		ToDo:                 append(toDo, site.ToDo()...),
+		Examples:             site.ExampleJobs(zone),
+		RosterColumns:        site.Roster.Columns,
+		RosterExamples:       site.ExampleShifts(),
+		columnsAreFromExport: site.BookingsFile != "",
+	}
+	return i.print(result, result.print)
 }
 
-func printInit(w io.Writer, result initResult) {
-	fmt.Fprintf(w, "Wrote %s.\n", words.And(result.Written))
-	if result.proposed {
-		printProposal(w, "Columns", fleet.JobFields, result.Columns, result.Examples)
+func (r initResult) print(w io.Writer) {
+	fmt.Fprintf(w, "Wrote %s.\n", words.And(r.Written))
+	if r.columnsAreFromExport {
+		printProposal(w, "Columns", fleet.JobFields, r.Columns, r.Examples)
 	}
-	printProposal(w, "Roster's columns", fleet.ShiftFields, result.RosterColumns, result.RosterExamples)
+	printProposal(w, "Roster's columns", fleet.ShiftFields, r.RosterColumns, r.RosterExamples)
 	fmt.Fprintln(w, "\nNext:")
-	for i, item := range result.ToDo {
+	for i, item := range r.ToDo {
 		fmt.Fprintf(w, "  %d. %s\n", i+1, item)
 	}
 }
 
-func printProposal(w io.Writer, title string, fields []string, columns map[string][]string, examples []string) {
+func printProposal(w io.Writer, title string, fields []string, columns map[string][]string, firstRows []string) {
+	const columnsShown = 5
 	if len(columns) > 0 {
 		fmt.Fprintf(w, "\n%s:\n", title)
 	}
 	for _, field := range fields {
 		if len(columns[field]) > 0 {
-			fmt.Fprintf(w, "  %-11s %s\n", field, words.QuoteAll(columns[field], 5))
+			fmt.Fprintf(w, "  %-11s %s\n", field, words.QuoteAll(columns[field], columnsShown))
 		}
 	}
-	if len(examples) > 0 {
-		fmt.Fprintf(w, "\nThe first rows, as they were understood:\n  %s\n", strings.Join(examples, "\n  "))
+	if len(firstRows) > 0 {
+		fmt.Fprintf(w, "\nThe first rows, as they were understood:\n  %s\n", strings.Join(firstRows, "\n  "))
 	}
-}
-
-// relativeTo returns path as a config in dir would name it.
-func relativeTo(dir, path string) string {
-	dir, _ = filepath.Abs(dir)
-	path, _ = filepath.Abs(path)
-	if relative, err := filepath.Rel(dir, path); err == nil && filepath.IsLocal(relative) {
-		path = relative
-	}
-	return filepath.ToSlash(path)
-}
-
-// machineZone names this machine's zone, or UTC where it has no name, as on Windows.
-func machineZone() string {
-	link, _ := os.Readlink("/etc/localtime")
-	_, linked, _ := strings.Cut(link, "zoneinfo/")
-	for _, name := range []string{os.Getenv("TZ"), linked} {
-		if _, err := config.ParseZone(name); err == nil {
-			return name
-		}
-	}
-	return "UTC"
 }

@@ -7,13 +7,13 @@ import (
 	"io"
 	"time"
 
-	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/calc/billing"
 	"github.com/limobot/limobot/internal/site/invoices"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/view"
 )
 
+// keptInvoice is a kept invoice as --json shows it.
 type keptInvoice struct {
 	ID        int64     `json:"id"`
 	Name      string    `json:"name"`
@@ -26,82 +26,59 @@ type keptInvoice struct {
 	Recovered float64   `json:"recovered"`
 }
 
-func newKeptInvoice(in billing.Invoice) keptInvoice {
+func newKeptInvoice(invoice billing.Invoice) keptInvoice {
 	return keptInvoice{
-		ID: in.ID, Name: in.Name, KeptAt: in.KeptAt, KeptBy: in.KeptBy, Lines: in.Lines, Billed: in.Billed,
-		ToDispute: in.Open.Amount, Disputed: in.Awaiting.Amount, Recovered: in.Recovered(),
+		ID:        invoice.ID,
+		Name:      invoice.Name,
+		KeptAt:    invoice.KeptAt,
+		KeptBy:    invoice.KeptBy,
+		Lines:     invoice.Lines,
+		Billed:    invoice.Billed,
+		ToDispute: invoice.Open.Amount,
+		Disputed:  invoice.Awaiting.Amount,
+		Recovered: invoice.Recovered(),
 	}
 }
 
-// keepInvoices reports for each file whether it was new.
-func keepInvoices(ctx context.Context, l invoices.Ledger, files [][]billing.Line, replaces int64) ([]bool, error) {
-	var added []bool
-	for _, lines := range files {
-		id, isNew, err := l.Keep(ctx, lines)
-		if err != nil {
-			return nil, err
-		}
-		added = append(added, isNew)
-		if replaces != 0 && replaces != id {
-			if err := l.Replace(ctx, replaces, id); err != nil {
-				return nil, err
-			}
-		}
-	}
-	return added, nil
-}
-
-func findInvoice(ctx context.Context, ledger invoices.Ledger, id int64) (billing.Invoice, error) {
-	in, err := ledger.Find(ctx, id)
+func findKeptInvoice(ctx context.Context, ledger invoices.Ledger, id int64) (billing.Invoice, error) {
+	invoice, err := ledger.Find(ctx, id)
 	if errors.Is(err, store.ErrNoInvoice) {
-		return in, usagef("no kept invoice has the id %d; `limobot invoice --list` shows them", id)
+		return invoice, usagef("no kept invoice has the id %d; `limobot invoice --list` shows them", id)
 	}
-	return in, err
+	return invoice, err
 }
 
-func (a *app) listInvoices(ctx context.Context, ledger invoices.Ledger) error {
+func (i *invoiceCommand) listKept(ctx context.Context, ledger invoices.Ledger) error {
 	kept, err := ledger.Store.Invoices(ctx)
 	if err != nil {
 		return err
 	}
 	list := []keptInvoice{}
-	t := view.Table{Head: []string{"Invoice", "ID", "Kept", "Billed", "To dispute", "Disputed", "Recovered"}}
-	for _, in := range kept {
-		list = append(list, newKeptInvoice(in))
-		t.Add(in.Name, in.ID, in.KeptAt.Format(view.InvoiceDay), view.Decimal(in.Billed, 2),
-			view.Decimal(in.Open.Amount, 2), view.Decimal(in.Awaiting.Amount, 2),
-			view.Decimal(in.Recovered(), 2))
+	listing := view.Table{Head: []string{"Invoice", "ID", "Kept", "Billed", "To dispute", "Disputed", "Recovered"}}
+	for _, invoice := range kept {
+		list = append(list, newKeptInvoice(invoice))
+		listing.Add(invoice.Name, invoice.ID, invoice.KeptAt.Format(view.InvoiceDay), view.Decimal(invoice.Billed, 2),
+			view.Decimal(invoice.Open.Amount, 2), view.Decimal(invoice.Awaiting.Amount, 2),
+			view.Decimal(invoice.Recovered(), 2))
 	}
-	return a.print(map[string]any{"invoices": list}, func(w io.Writer) {
+	return i.print(map[string]any{"invoices": list}, func(w io.Writer) {
 		if len(list) == 0 {
 			fmt.Fprintln(w, "No invoice is kept. Keep one with `limobot invoice --keep FILE`.")
 			return
 		}
-		fmt.Fprint(w, t)
+		fmt.Fprint(w, listing)
 	})
 }
 
-func (a *app) removeInvoice(ctx context.Context, ledger invoices.Ledger, id int64) error {
-	in, err := findInvoice(ctx, ledger, id)
+func (i *invoiceCommand) removeKept(ctx context.Context, ledger invoices.Ledger) error {
+	invoice, err := findKeptInvoice(ctx, ledger, i.remove)
 	if err != nil {
 		return err
 	}
-	if err := ledger.Remove(ctx, id); err != nil {
+	if err := ledger.Remove(ctx, i.remove); err != nil {
 		return err
 	}
-	return a.print(map[string]any{"removed": newKeptInvoice(in)}, func(w io.Writer) {
-		fmt.Fprintf(w, "Removed %s. Later invoices will not be checked against it.\n", in.Name)
+	return i.print(map[string]any{"removed": newKeptInvoice(invoice)}, func(w io.Writer) {
+		fmt.Fprintf(w, "Removed %s. Later invoices will not be checked against it.\n", invoice.Name)
 	})
-}
-
-// recheckInvoices lets the kept invoices' findings follow what has just been imported. The import stands either way.
-func (a *app) recheckInvoices(ctx context.Context, c *config.Config) {
-	db, err := openStore(ctx, c)
-	if err == nil {
-		defer db.Close()
-		err = invoices.Ledger{Config: c, Store: db, Now: time.Now().In(c.Zone())}.RecheckRecent(ctx)
-	}
-	if err != nil {
-		fmt.Fprintln(a.stderr, "warning: the kept invoices were not checked again:", err)
-	}
 }

@@ -1,16 +1,18 @@
 // Command limobot tells a hotel's controllers, every hour, which hired cars can stand down.
+//
+// This package only reads flags and prints results; the work is done in bot and internal/site. Start reading at
+// newRootCommand. Each command is a small type that has its flags as fields, and a run method.
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"log/slog"
 	"os"
 	"os/signal"
 	"runtime"
+	"strings"
 	"syscall"
 	_ "time/tzdata" // Windows and small containers have no zone files
 
@@ -18,15 +20,22 @@ import (
 
 	"github.com/limobot/limobot/internal/format/yamlfile"
 	"github.com/limobot/limobot/internal/sys/proc"
-	"github.com/limobot/limobot/internal/sys/secret"
 )
 
 // The exit statuses.
 const (
-	done     = 0
-	failed   = 1
-	badUsage = 2
+	exitOK       = 0
+	exitFailed   = 1
+	exitBadUsage = 2
 )
+
+// errReported is the failure of a command that has already said what went wrong.
+var errReported = errors.New("failed")
+
+// usageError is a mistake in the command line.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
 func main() {
 	runtime.MemProfileRate = 0 // nothing reads that profile, and its table would stay in the daemon's memory
@@ -36,73 +45,92 @@ func main() {
 	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))
 }
 
+// execute runs a command line, prints its error if it has one, and returns the exit status.
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	a := &app{stdout: stdout, stderr: secret.Writer(stderr), terminal: isTerminal(stderr)}
-	a.log = slog.New(slog.NewTextHandler(a.stderr, nil))
-	root := a.rootCommand()
+	a := &app{stdout: stdout}
+	a.logTo(stderr)
+	root := newRootCommand(a)
 	root.SetArgs(args)
 	root.SetErr(a.stderr)
 
 	command, err := root.ExecuteContextC(ctx)
 	switch {
 	case err == nil:
-		return done
+		return exitOK
 	case errors.Is(err, errReported):
-		return failed
+		return exitFailed
 	case errors.As(err, new(yamlfile.Problems)):
 		fmt.Fprintln(a.stderr, err)
-		return badUsage
-	case !a.started || errors.As(err, new(usageError)):
+		return exitBadUsage
+	case !a.commandLineValid || errors.As(err, new(usageError)):
 		fmt.Fprintf(a.stderr, "limobot: %v\nSee `%s --help`.\n", err, command.CommandPath())
-		return badUsage
+		return exitBadUsage
 	}
 	fmt.Fprintln(a.stderr, "limobot:", err)
-	return failed
+	return exitFailed
 }
 
-// errReported is the failure of a command that has already said what went wrong.
-var errReported = errors.New("failed")
-
-type usageError struct{ error }
-
-func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
-
-func (a *app) rootCommand() *cobra.Command {
+func newRootCommand(a *app) *cobra.Command {
 	root := &cobra.Command{
-		Use:           "limobot",
-		Short:         "Tell a hotel's controllers, every hour, which hired cars can stand down",
-		Example:       "  limobot demo\n  limobot init --from bookings.csv\n  limobot check\n  limobot serve",
+		Use:   "limobot",
+		Short: "Tell a hotel's controllers, every hour, which hired cars can stand down",
+		Example: examples(
+			"limobot demo",
+			"limobot init --from bookings.csv",
+			"limobot check",
+			"limobot serve",
+		),
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
-		// Errors before this point are cobra's own, about flags and arguments.
+		// Errors up to the end of this function are cobra's own, about flags and arguments.
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
-			err := cmp.Or(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
-			a.started = err == nil
-			return err
+			if err := cmd.ValidateRequiredFlags(); err != nil {
+				return err
+			}
+			if err := cmd.ValidateFlagGroups(); err != nil {
+				return err
+			}
+			a.commandLineValid = true
+			return nil
 		},
 	}
 	flags := root.PersistentFlags()
 	flags.StringVar(&a.configPath, "config", "limobot.yaml", "the config `FILE`")
 	flags.StringVar(&a.dataDir, "data-dir", "", "keep data in `DIR`, in place of the config's data_dir")
 	flags.BoolVar(&a.json, "json", false, "print the result as one JSON document")
-	_, _ = root.MarkPersistentFlagFilename("config", "yaml", "yml"), root.MarkPersistentFlagDirname("data-dir")
-	group := func(title string, commands ...*cobra.Command) {
-		root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
-		for _, command := range commands {
-			command.GroupID = title
-			root.AddCommand(command)
-		}
-	}
-	group("Setting up", a.demoCommand(), a.initCommand(), a.checkCommand(), a.recipeCommand(), a.importCommand(), a.schemaCommand())
-	group("Running", a.runCommand(), a.serveCommand(), a.watchdogCommand(), a.healthCommand(), a.recordCommand(), a.settleCommand(), a.backupCommand(), a.restoreCommand())
-	group("Planning", a.forecastCommand(), a.planCommand(), a.rosterCommand(), a.reserveCommand(), a.capacityCommand())
-	group("Looking back", a.summaryCommand(), a.invoiceCommand(), a.demandCommand(), a.backtestCommand(), a.replayCommand(), a.calibrateCommand())
-	root.AddCommand(a.versionCommand())
+	_ = root.MarkPersistentFlagFilename("config", "yaml", "yml")
+	_ = root.MarkPersistentFlagDirname("data-dir")
+
+	addGroup(root, "Setting up",
+		newDemoCommand(a), newInitCommand(a), newCheckCommand(a), newRecipeCommand(a), newImportCommand(a),
+		newSchemaCommand(a))
+	addGroup(root, "Running",
+		newRunCommand(a), newServeCommand(a), newWatchdogCommand(a), newHealthCommand(a), newRecordCommand(a),
+		newSettleCommand(a), newBackupCommand(a), newRestoreCommand(a))
+	addGroup(root, "Planning",
+		newForecastCommand(a), newPlanCommand(a), newRosterCommand(a), newReserveCommand(a), newCapacityCommand(a))
+	addGroup(root, "Looking back",
+		newSummaryCommand(a), newInvoiceCommand(a), newDemandCommand(a), newBacktestCommand(a), newReplayCommand(a),
+		newCalibrateCommand(a))
+	root.AddCommand(newVersionCommand(a))
+
 	root.SetOut(a.stdout) // before the completion command takes a copy
 	root.InitDefaultCompletionCmd()
 	if completion, _, err := root.Find([]string{"completion"}); err == nil {
-		completion.Example = "  limobot completion bash > ~/.local/share/bash-completion/completions/limobot"
+		completion.Example = examples("limobot completion bash > ~/.local/share/bash-completion/completions/limobot")
 	}
 	return root
 }
+
+// addGroup adds commands that the help lists under one title.
+func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
+	for _, command := range commands {
+		command.GroupID = title
+		root.AddCommand(command)
+	}
+}
+
+// examples lays out command lines for the help.
+func examples(lines ...string) string { return "  " + strings.Join(lines, "\n  ") }

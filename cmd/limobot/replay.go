@@ -5,7 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"math"
 	"os"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -14,99 +18,184 @@ import (
 	"github.com/limobot/limobot/internal/calc/replay"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/site/analysis"
 	"github.com/limobot/limobot/internal/site/studies"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/report"
 )
 
-type replayFlags struct {
-	from, to, policy, measure, orders, chart string
-	sweep                                    bool
-	target, planPercentile                   float64
+type replayCommand struct {
+	*app
+	rangeFlags
+	policy         string
+	measure        string
+	orders         string
+	chart          string
+	sweep          bool
+	target         float64
+	planPercentile float64
 }
 
-func (a *app) replayCommand() *cobra.Command {
-	var f replayFlags
+func newReplayCommand(a *app) *cobra.Command {
+	r := &replayCommand{app: a}
 	cmd := &cobra.Command{
 		Use:   "replay --from DATE --to DATE",
 		Short: "Live through history, and compare ways to run the fleet",
 		Long: "Plan each week and follow each policy hour by hour, knowing only what was known then. The roster's\n" +
 			"in-house and base shifts are used. Under a service target so are the disposal shifts that it ordered\n" +
 			"ahead, if it has some in every week. Otherwise those are replaced by the plans.",
-		Example: "  limobot replay --from 2013-08-01 --to 2013-09-01\n  limobot replay --from 2013-08-01 --to 2013-09-01 --sweep --chart curves.png",
-		Args:    cobra.NoArgs,
-		RunE: a.withStore(func(ctx context.Context, c *config.Config, db *store.Store, _ []string) error {
-			return a.replay(ctx, c, db, f)
-		}),
+		Example: examples(
+			"limobot replay --from 2013-08-01 --to 2013-09-01",
+			"limobot replay --from 2013-08-01 --to 2013-09-01 --sweep --chart curves.png",
+		),
+		Args: cobra.NoArgs,
+		RunE: a.withStore(r.run),
 	}
-	cmd.Flags().StringVar(&f.from, "from", "", "the first `DATE`")
-	cmd.Flags().StringVar(&f.to, "to", "", "the first `DATE` that is left out")
-	cmd.Flags().StringVar(&f.policy, "policy", "", "play only this `POLICY`: "+words.Or(replay.Policies))
-	cmd.Flags().BoolVar(&f.sweep, "sweep", false, "try many settings of each policy, and suggest ours")
-	cmd.Flags().Float64Var(&f.target, "target", 0, "the `PERCENT` of jobs that should find a car, in place of advice.service")
-	cmd.Flags().Float64Var(&f.planPercentile, "plan-percentile", 0, "plan at `P`, in place of plan.percentile")
-	cmd.Flags().StringVar(&f.measure, "measure", "", "count demand by `MEASURE`, in place of demand.measure")
-	cmd.Flags().StringVar(&f.orders, "orders", "", "start from the hired shifts of `SOURCE`: plan, or roster")
-	cmd.Flags().StringVar(&f.chart, "chart", "", "save availability against cost as the PNG `FILE`")
-	_ = cmd.MarkFlagRequired("from")
-	_ = cmd.MarkFlagRequired("to")
+	flags := cmd.Flags()
+	flags.StringVar(&r.from, "from", "", "the first `DATE`")
+	flags.StringVar(&r.to, "to", "", "the first `DATE` that is left out")
+	flags.StringVar(&r.policy, "policy", "", "play only this `POLICY`: "+words.Or(replay.Policies))
+	flags.BoolVar(&r.sweep, "sweep", false, "try many settings of each policy, and suggest ours")
+	flags.Float64Var(&r.target, "target", 0, "the `PERCENT` of jobs that should find a car, in place of advice.service")
+	flags.Float64Var(&r.planPercentile, "plan-percentile", 0, "plan at `P`, in place of plan.percentile")
+	flags.StringVar(&r.measure, "measure", "", "count demand by `MEASURE`, in place of demand.measure")
+	flags.StringVar(&r.orders, "orders", "", "start from the hired shifts of `SOURCE`: plan, or roster")
+	flags.StringVar(&r.chart, "chart", "", "save availability against cost as the PNG `FILE`")
+	requireFlags(cmd, "from", "to")
 	return cmd
 }
 
-func (f replayFlags) check(c *config.Config) (from, to time.Time, err error) {
-	if from, to, err = rangeFlags(f.from, f.to, c.Zone()); err != nil {
-		return from, to, err
+func (r *replayCommand) run(ctx context.Context, c *config.Config, db *store.Store, _ []string) error {
+	request, err := r.request(c)
+	if err != nil {
+		return err
 	}
-	badRange := from.IsZero() || to.Sub(from) < time.Hour || to.Sub(from) > 400*24*time.Hour
-	badPercentile := f.planPercentile != 0 && !(f.planPercentile >= 50 && f.planPercentile <= 99.99)
-	if badRange || badPercentile || !(f.target >= 0 && f.target <= 100) {
-		return from, to, usagef("replay from an hour to 400 days, with --target up to 100 and --plan-percentile from 50 to 99.99")
+	meter := newProgressMeter(r.app)
+	made, err := request.Run(ctx, c, db, studies.Watcher{
+		Show: func(step studies.Step, done, total int) { meter.show(step.Name, done, total) },
+	})
+	meter.clear()
+	if errors.As(err, new(studies.BadRange)) {
+		return usageError{err}
 	}
-	err = cmp.Or(oneOf("policy", f.policy, replay.Policies...), oneOf("measure", f.measure, "ongoing", "peak"),
-		oneOf("orders", f.orders, "plan", "roster"))
-	return fleet.HourOf(from), fleet.HourOf(to), err
+	if err != nil {
+		return err
+	}
+
+	warnOfHindsight(r.app, made.UndatedAdjustments)
+	if err := r.saveChart(made.Points); err != nil {
+		return err
+	}
+	result := analysis.ComparePolicies(made.Points, c.Disposal.HourlyRate, request.Target, r.sweep)
+	result.Gaps = made.Gaps
+	if len(result.Gaps) > 0 {
+		r.warnf("there is no data for %s, so those days are left out of every figure", result.Gaps)
+	}
+	return r.print(result, func(w io.Writer) { printComparison(w, result) })
 }
 
-func (f replayFlags) saveChart(points []replay.Point) error {
-	if f.chart == "" {
+func (r *replayCommand) request(c *config.Config) (studies.ReplayRequest, error) {
+	var none studies.ReplayRequest
+	from, to, err := r.parseRange(c.Zone())
+	if err != nil {
+		return none, err
+	}
+	badRange := from.IsZero() || !between(to.Sub(from), time.Hour, 400*oneDay)
+	badPercentile := r.planPercentile != 0 && !isPercentile(r.planPercentile)
+	if badRange || badPercentile || !between(r.target, 0, 100) {
+		return none, usagef("replay from an hour to 400 days, " +
+			"with --target up to 100 and --plan-percentile from 50 to 99.99")
+	}
+	if err := checkChoice("policy", r.policy, replay.Policies...); err != nil {
+		return none, err
+	}
+	if err := checkChoice("measure", r.measure, "ongoing", "peak"); err != nil {
+		return none, err
+	}
+	if err := checkChoice("orders", r.orders, "plan", "roster"); err != nil {
+		return none, err
+	}
+	return studies.ReplayRequest{
+		From:           fleet.HourOf(from),
+		To:             fleet.HourOf(to),
+		Target:         cmp.Or(r.target, c.Advice.Service),
+		Sweep:          r.sweep,
+		Policy:         r.policy,
+		Measure:        r.measure,
+		Orders:         r.orders,
+		PlanPercentile: r.planPercentile,
+	}, nil
+}
+
+func (r *replayCommand) saveChart(points []replay.Point) error {
+	if r.chart == "" {
 		return nil
 	}
 	picture, err := report.ReplayChart(points)
 	if err != nil {
 		return err
 	}
-	return os.WriteFile(f.chart, picture, 0o644)
+	return os.WriteFile(r.chart, picture, 0o644)
 }
 
-func (a *app) replay(ctx context.Context, c *config.Config, db *store.Store, f replayFlags) error {
-	from, to, err := f.check(c)
-	if err != nil {
-		return err
+func printComparison(w io.Writer, result analysis.Comparison) {
+	printPolicies(w, result.Policies)
+	if result.Target != 0 {
+		printSweep(w, result)
 	}
-	f.target = cmp.Or(f.target, c.Advice.Service)
-	request := studies.ReplayRequest{
-		From: from, To: to, Target: f.target, Sweep: f.sweep,
-		Policy: f.policy, Measure: f.measure, Orders: f.orders, PlanPercentile: f.planPercentile,
+	fmt.Fprintf(w, "\n%s\n", result.Verdict)
+}
+
+func printSweep(w io.Writer, result analysis.Comparison) {
+	if len(result.Cheapest) > 0 {
+		fmt.Fprintf(w, "\nThe cheapest setting of each policy that serves %g%% of jobs:\n", result.Target)
+		printPolicies(w, result.Cheapest)
 	}
-	show, end := a.progress()
-	made, err := request.Run(ctx, c, db, studies.Watcher{
-		Show: func(step studies.Step, done, total int) { show(step.Name, done, total) },
+	playedOurs := slices.ContainsFunc(result.Policies, func(p analysis.PricedPoint) bool {
+		return p.Policy == replay.Limobot
 	})
-	end()
-	if errors.As(err, new(studies.BadRange)) {
-		return usagef("%v", err)
+	switch {
+	case result.Suggestion != "":
+		fmt.Fprintln(w, "\nSuggested. It was chosen with hindsight, so try it on another month too:")
+		fmt.Fprint(w, result.Suggestion)
+	case len(result.Cheapest) == 0 || playedOurs:
+		fmt.Fprintf(w, "\nNothing can be suggested for %g%% of jobs. ", result.Target)
+		fmt.Fprintln(w, "Try a higher --plan-percentile or a lower --target.")
 	}
-	if err != nil {
-		return err
+}
+
+func printPolicies(w io.Writer, points []analysis.PricedPoint) {
+	columns := leftAligned(w)
+	fmt.Fprintln(columns, "policy\tserved\tno car\tpaid hours\tcalls a day\tcost\tsetting")
+	for _, p := range points {
+		fmt.Fprintf(columns, "%s\t%.3f%%\t%.1f of %d\t%.0f\t%.1f\t%s\t%s\n",
+			report.PolicyNames[p.Policy], p.Availability, p.Missed, p.Jobs,
+			math.Round(p.DisposalHours), p.CallsADay, orDash("%.0f", p.Cost), describeSetting(p.Setting))
 	}
-	a.warnOfHindsight(made.UndatedAdjustments)
-	if err := f.saveChart(made.Points); err != nil {
-		return err
+	_ = columns.Flush()
+}
+
+// describeSetting lists the parts of a setting that its policy uses.
+func describeSetting(s replay.Setting) string {
+	var parts []string
+	if s.Service != 0 {
+		parts = append(parts, fmt.Sprintf("service %g%%", s.Service))
 	}
-	result := newReplayResult(c, made.Points, f)
-	result.Gaps = made.Gaps
-	if len(result.Gaps) > 0 {
-		fmt.Fprintf(a.stderr, "warning: there is no data for %s, so those days are left out of every figure\n", result.Gaps)
+	if s.Percentile != 0 {
+		parts = append(parts, fmt.Sprintf("percentile %g", s.Percentile))
 	}
-	return a.print(result, result.print)
+	if s.Weeks != 0 {
+		parts = append(parts, fmt.Sprintf("%d weeks", s.Weeks))
+	}
+	if s.Activation != 0 {
+		parts = append(parts, fmt.Sprintf("activation at %g", s.Activation))
+	}
+	oursOnPercentile := s.Policy == replay.Limobot && s.Service == 0
+	if oursOnPercentile || s.Weeks != 0 {
+		parts = append(parts, fmt.Sprintf("buffer %d", s.Buffer))
+	}
+	if o := s.Override; o != nil {
+		parts = append(parts, fmt.Sprintf("%g from %d to %d", o.Percentile, o.From, o.To))
+	}
+	return strings.Join(parts, ", ")
 }

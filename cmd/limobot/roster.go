@@ -17,10 +17,12 @@ import (
 	"github.com/limobot/limobot/internal/store"
 )
 
-type rosterFlags struct {
-	studyFlags
-	from, demand, limit string
-	ratio               float64
+type rosterCommand struct {
+	studyCommand
+	from       string
+	demandFile string
+	timeLimit  string
+	ratio      float64
 }
 
 type rosterResult struct {
@@ -29,67 +31,86 @@ type rosterResult struct {
 	Report   string   `json:"report"`
 }
 
-func (a *app) rosterCommand() *cobra.Command {
-	var f rosterFlags
+func newRosterCommand(a *app) *cobra.Command {
+	r := &rosterCommand{studyCommand: studyCommand{app: a, name: "roster"}}
 	cmd := &cobra.Command{
 		Use:   "roster",
 		Short: "Make next week's roster for the in-house drivers",
 		Long: "Make a week's roster under the rules in staffing. It writes a report, a grid as roster.xlsx, and\n" +
 			"roster.csv, which `limobot import --roster` reads. It needs the solver CBC.",
-		Example: "  limobot roster\n  limobot roster --ratio 1.3 --out stress-test\n  limobot roster --from 2026-04-06 --demand wanted.csv",
-		Args:    cobra.NoArgs,
-		RunE: a.withStore(func(ctx context.Context, c *config.Config, db *store.Store, _ []string) error {
-			return a.roster(ctx, c, db, f)
-		}),
+		Example: examples(
+			"limobot roster",
+			"limobot roster --ratio 1.3 --out stress-test",
+			"limobot roster --from 2026-04-06 --demand wanted.csv",
+		),
+		Args: cobra.NoArgs,
+		RunE: a.withStore(r.run),
 	}
-	f.add(cmd, "roster")
-	cmd.Flags().StringVar(&f.from, "from", "", "the week's first `DATE` (default the next plan.week_starts)")
-	cmd.Flags().StringVar(&f.demand, "demand", "", "take demand from this `FILE` of start, end, skill and drivers, in place of the forecast")
-	cmd.Flags().Float64Var(&f.ratio, "ratio", 0, "multiply demand by `R`, in place of staffing.ratio")
-	cmd.Flags().StringVar(&f.limit, "time-limit", "", "search for at most this `TIME`, in place of staffing.time_limit")
+	r.addStudyFlags(cmd)
+	flags := cmd.Flags()
+	flags.StringVar(&r.from, "from", "", "the week's first `DATE` (default the next plan.week_starts)")
+	flags.StringVar(&r.demandFile, "demand", "",
+		"take demand from this `FILE` of start, end, skill and drivers, in place of the forecast")
+	flags.Float64Var(&r.ratio, "ratio", 0, "multiply demand by `R`, in place of staffing.ratio")
+	flags.StringVar(&r.timeLimit, "time-limit", "", "search for at most this `TIME`, in place of staffing.time_limit")
 	return cmd
 }
 
-func (f rosterFlags) request(c *config.Config) (r studies.RosterRequest, err error) {
-	r = studies.RosterRequest{Ratio: cmp.Or(f.ratio, c.Staffing.Ratio), Seed: f.seed}
-	if r.At, err = atFlag(f.at, c.Zone()); err != nil {
-		return r, err
-	}
-	if r.From, err = timeFlag("from", f.from, c.Zone()); err != nil {
-		return r, err
-	}
-	r.From = fleet.DayOf(cmp.Or(r.From, studies.NextRosterWeek(c, r.At)))
-	r.TimeLimit, err = timeparse.Duration(cmp.Or(f.limit, c.Staffing.TimeLimit.String()))
-	switch {
-	case err != nil || r.TimeLimit <= 0:
-		return r, usagef("--time-limit is %q; use a time such as 30s", f.limit)
-	case !(r.Ratio >= 0.01 && r.Ratio <= 20):
-		return r, usagef("--ratio is %g; use 0.01 to 20", f.ratio)
-	case f.demand == "" && !r.CanBeForecast():
-		return r, usagef("the week must begin within 15 days; " +
-			"for a past week, give --at too, and for a later one, --demand")
-	case f.demand == "":
-		return r, nil
-	}
-	export, err := table.Load(f.demand)
-	if err != nil {
-		return r, err
-	}
-	wants, err := ingest.ReadWants(export, c)
-	r.Wants = append([]ingest.Want{}, wants...) // nil would ask for the forecast
-	return r, err
-}
-
-func (a *app) roster(ctx context.Context, c *config.Config, db *store.Store, f rosterFlags) error {
-	request, err := f.request(c)
+func (r *rosterCommand) run(ctx context.Context, c *config.Config, db *store.Store, _ []string) error {
+	request, err := r.request(c)
 	if err != nil {
 		return err
 	}
-	a.log.Info("rostering", "from", request.From.Format(time.DateOnly), "time_limit", request.TimeLimit)
+	if r.demandFile != "" {
+		if request.Wants, err = readDemandFile(c, r.demandFile); err != nil {
+			return err
+		}
+	}
+
+	r.log.Info("rostering", "from", request.From.Format(time.DateOnly), "time_limit", request.TimeLimit)
 	made, err := request.Run(ctx, c, db, studies.Watcher{})
 	if err != nil {
 		return err
 	}
-	r := &rosterResult{Result: made.Result, Warnings: made.Warnings}
-	return a.publish(c, f.studyFlags, made.Report(), made.Files, r, &r.Report)
+	return r.publish(c, made.Report(), made.Files, func(reportPath string) any {
+		return rosterResult{Result: made.Result, Warnings: made.Warnings, Report: reportPath}
+	})
+}
+
+func (r *rosterCommand) request(c *config.Config) (request studies.RosterRequest, err error) {
+	request = studies.RosterRequest{Ratio: cmp.Or(r.ratio, c.Staffing.Ratio), Seed: r.seed}
+	if request.At, err = atFlag(r.at, c.Zone()); err != nil {
+		return request, err
+	}
+	from, err := timeFlag("from", r.from, c.Zone())
+	if err != nil {
+		return request, err
+	}
+	request.From = fleet.DayOf(cmp.Or(from, studies.NextRosterWeek(c, request.At)))
+
+	request.TimeLimit, err = timeparse.Duration(cmp.Or(r.timeLimit, c.Staffing.TimeLimit.String()))
+	if err != nil || request.TimeLimit <= 0 {
+		return request, usagef("--time-limit is %q; use a time such as 30s", r.timeLimit)
+	}
+	if !between(request.Ratio, 0.01, 20) {
+		return request, usagef("--ratio is %g; use 0.01 to 20", r.ratio)
+	}
+	if r.demandFile == "" && !request.CanBeForecast() {
+		return request, usagef("the week must begin within 15 days; " +
+			"for a past week, give --at too, and for a later one, --demand")
+	}
+	return request, nil
+}
+
+// readDemandFile returns an empty list for a file with no rows, because nil would ask for the forecast instead.
+func readDemandFile(c *config.Config, path string) ([]ingest.Want, error) {
+	export, err := table.Load(path)
+	if err != nil {
+		return nil, err
+	}
+	wants, err := ingest.ReadWants(export, c)
+	if err != nil {
+		return nil, err
+	}
+	return append([]ingest.Want{}, wants...), nil
 }

@@ -1,10 +1,10 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -12,97 +12,133 @@ import (
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/calc/advice"
+	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/site/checkup"
 	"github.com/limobot/limobot/internal/view"
 	"github.com/limobot/limobot/report"
 )
 
-func (a *app) runCommand() *cobra.Command {
-	var opts bot.RunOptions
-	var at string
+type runCommand struct {
+	*app
+	at   string
+	opts bot.RunOptions
+}
+
+func newRunCommand(a *app) *cobra.Command {
+	r := &runCommand{app: a}
 	cmd := &cobra.Command{
-		Use:     "run",
-		Short:   "Collect, forecast, advise and send the report, once",
-		Example: "  limobot run\n  limobot run --dry-run --out report\n  limobot run --at 2013-08-20T10:00 --dry-run --json",
-		Args:    cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			c, err := a.loadConfig()
-			if err != nil {
-				return err
-			}
-			if opts.At, err = timeFlag("at", at, c.Zone()); err != nil {
-				return err
-			}
-			if err := checkRecipes(c); err != nil && opts.DryRun {
-				return err // in a real run, the fault must reach on-call
-			}
-			b := bot.New(a.log)
-			if !opts.DryRun {
-				b.KeepIfGood(c)
-			}
-			status, failure := b.Run(cmd.Context(), c, opts)
-			if status == nil {
-				return failure
-			}
-			err = a.print(status, func(w io.Writer) { printStatus(w, c, status) })
-			switch { // only now that the report has gone
-			case status.At.After(time.Now()):
-			case !opts.DryRun:
-				b.Refit(cmd.Context(), c, status.At)
-			case !status.Stale:
-				b.Calibrate(cmd.Context(), c, status.At, true)
-			}
-			if err != nil || failure == nil {
-				return err
-			}
-			return errReported
-		},
+		Use:   "run",
+		Short: "Collect, forecast, advise and send the report, once",
+		Example: examples(
+			"limobot run",
+			"limobot run --dry-run --out report",
+			"limobot run --at 2013-08-20T10:00 --dry-run --json",
+		),
+		Args: cobra.NoArgs,
+		RunE: r.run,
 	}
-	cmd.Flags().StringVar(&at, "at", "", "report as of `TIME` in the site's zone, in place of now")
-	cmd.Flags().BoolVar(&opts.DryRun, "dry-run", false, "send nothing")
-	cmd.Flags().StringVar(&opts.Out, "out", "", "save report.html and its pictures in `DIR`")
-	cmd.Flags().BoolVar(&opts.RetryLogin, "retry-login", false, "try a login even if it was rejected a short while ago")
+	flags := cmd.Flags()
+	flags.StringVar(&r.at, "at", "", "report as of `TIME` in the site's zone, in place of now")
+	flags.BoolVar(&r.opts.DryRun, "dry-run", false, "send nothing")
+	flags.StringVar(&r.opts.Out, "out", "", "save report.html and its pictures in `DIR`")
+	flags.BoolVar(&r.opts.RetryLogin, "retry-login", false, "try a login even if it was rejected a short while ago")
 	return cmd
 }
 
-func printStatus(w io.Writer, c *config.Config, s *report.Status) {
-	fmt.Fprintf(w, "%s\n\n", s.Verdict)
-	for _, caution := range s.Cautions() {
+func (r *runCommand) run(cmd *cobra.Command, _ []string) error {
+	c, err := r.loadConfig()
+	if err != nil {
+		return err
+	}
+	if r.opts.At, err = timeFlag("at", r.at, c.Zone()); err != nil {
+		return err
+	}
+	// A real run goes on despite a faulty recipe, so that the fault reaches on-call.
+	if err := checkup.Recipes(c); err != nil && r.opts.DryRun {
+		return err
+	}
+
+	b := bot.New(r.log)
+	if !r.opts.DryRun {
+		b.KeepIfGood(c)
+	}
+	// A run whose source failed still has a stale report to print.
+	status, failure := b.Run(cmd.Context(), c, r.opts)
+	if status == nil {
+		return failure
+	}
+	printErr := r.print(status, func(w io.Writer) { printStatus(w, c, status) })
+	r.updateModels(cmd.Context(), b, c, status)
+
+	if printErr != nil {
+		return printErr
+	}
+	if failure != nil {
+		return errReported
+	}
+	return nil
+}
+
+// updateModels does the slow work that later runs gain from. It comes last, so that it never delays a report.
+func (r *runCommand) updateModels(ctx context.Context, b *bot.Bot, c *config.Config, status *report.Status) {
+	if status.At.After(time.Now()) {
+		return
+	}
+	if !r.opts.DryRun {
+		b.Refit(ctx, c, status.At)
+	} else if !status.Stale {
+		b.Calibrate(ctx, c, status.At, true)
+	}
+}
+
+func printStatus(w io.Writer, c *config.Config, status *report.Status) {
+	fmt.Fprintf(w, "%s\n\n", status.Verdict)
+	for _, caution := range status.Cautions() {
 		fmt.Fprintf(w, "%s\n\n", caution)
 	}
-	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
+	printBalance(w, status)
+	for _, note := range status.PoolNotes() {
+		fmt.Fprintln(w, note)
+	}
+
+	due, _ := advice.Due(status.Advice, c.Schedule.Status.Next(status.At), c.Advice.Reaction)
+	if len(due) > 0 {
+		fmt.Fprintln(w)
+	}
+	for _, line := range due {
+		printAdvice(w, line)
+	}
+	if status.NamesUnchecked {
+		fmt.Fprintln(w, report.UncheckedNames)
+	}
+	for _, move := range status.Moves {
+		fmt.Fprintln(w, view.Move(move))
+	}
+	if outlook := status.Outlook(c); len(outlook) > 0 {
+		fmt.Fprintf(w, "\nOutlook, with nothing to do yet:\n%s\n", strings.Join(outlook, "\n"))
+	}
+}
+
+func printBalance(w io.Writer, status *report.Status) {
+	columns := rightAligned(w)
 	fmt.Fprintln(columns, "hour\tbooked\tforecast\tneed\tin-house\tbase\tdisposal\tsupply\tbalance\t")
-	for _, h := range s.Hours {
+	for _, h := range status.Hours {
 		booked, forecast := h.BesideNeed()
 		fmt.Fprintf(columns, "%s\t%d\t%.0f\t%d\t", h.Start.Format("15:04"), booked, forecast, h.Need)
-		if s.SupplyKnown {
+		if status.SupplyKnown {
 			fmt.Fprintf(columns, "%d\t%d\t%d\t%d\t%+d\t\n", h.InHouse, h.Base, h.Disposal, h.Supply, h.Balance)
 		} else {
 			fmt.Fprintln(columns, "?\t?\t?\t?\t?\t")
 		}
 	}
 	_ = columns.Flush()
-	for _, note := range s.PoolNotes() {
-		fmt.Fprintln(w, note)
+}
+
+func printAdvice(w io.Writer, line fleet.Advice) {
+	cars := view.CarsOf(line.Vehicles, line.Class)
+	if names := view.Named(line); names != "" {
+		cars += " (" + names + ")"
 	}
-	due, _ := advice.Due(s.Advice, c.Schedule.Status.Next(s.At), c.Advice.Reaction)
-	if len(due) > 0 {
-		fmt.Fprintln(w)
-	}
-	for _, a := range due {
-		cars := view.CarsOf(a.Vehicles, a.Class)
-		if names := view.Named(a); names != "" {
-			cars += " (" + names + ")"
-		}
-		fmt.Fprintf(w, "%s %s, %s to %s; call by %s. %s\n", a.Verb(), cars,
-			a.From.Format("15:04"), a.Until.Format("15:04"), a.CallBy.Format("15:04"), a.Reason)
-	}
-	if s.NamesUnchecked {
-		fmt.Fprintln(w, report.UncheckedNames)
-	}
-	for _, move := range s.Moves {
-		fmt.Fprintln(w, view.Move(move))
-	}
-	if outlook := s.Outlook(c); len(outlook) > 0 {
-		fmt.Fprintf(w, "\nOutlook, with nothing to do yet:\n%s\n", strings.Join(outlook, "\n"))
-	}
+	fmt.Fprintf(w, "%s %s, %s to %s; call by %s. %s\n", line.Verb(), cars,
+		line.From.Format("15:04"), line.Until.Format("15:04"), line.CallBy.Format("15:04"), line.Reason)
 }

@@ -7,11 +7,11 @@ import (
 	"github.com/limobot/limobot/scrapers"
 )
 
-func (a *app) schemaCommand() *cobra.Command {
+func newSchemaCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:       "schema [recipe]",
 		Short:     "Print the JSON Schema of the config, or of recipes, for an editor",
-		Example:   "  limobot schema > limobot.schema.json\n  limobot schema recipe > recipe.schema.json",
+		Example:   examples("limobot schema > limobot.schema.json", "limobot schema recipe > recipe.schema.json"),
 		ValidArgs: []string{"recipe"},
 		Args:      cobra.MatchAll(cobra.MaximumNArgs(1), cobra.OnlyValidArgs),
 		RunE: func(_ *cobra.Command, args []string) error {

@@ -1,10 +1,8 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"io"
-	"log/slog"
 
 	"github.com/spf13/cobra"
 
@@ -12,71 +10,91 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/sys/logfile"
 	"github.com/limobot/limobot/internal/sys/proc"
-	"github.com/limobot/limobot/internal/sys/secret"
 )
 
-func (a *app) serveCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:     "serve",
-		Short:   "Run on the schedule until stopped",
-		Example: "  limobot serve --config /etc/limobot/limobot.yaml",
-		Args:    cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			return a.newBot().Serve(cmd.Context(), a.configPath, a.loadConfig)
-		},
-	}
-	a.addLogFlag(cmd)
-	return cmd
+// daemonCommand is what serve and watchdog share: both run until they are stopped, perhaps with no terminal.
+type daemonCommand struct {
+	*app
+	logPath string
 }
 
-func (a *app) newBot() *bot.Bot {
-	b := bot.New(a.log)
-	b.DataDir = a.dataDir
+func (d *daemonCommand) addLogFlag(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&d.logPath, "log", "",
+		"add the log to `FILE`, which is rotated; on Windows, also close the console window")
+	cmd.PreRunE = d.openLog
+}
+
+func (d *daemonCommand) openLog(*cobra.Command, []string) error {
+	if d.logPath == "" {
+		return nil
+	}
+	file, err := logfile.Open(d.logPath, logfile.UsualSize)
+	if err != nil {
+		return fault.Causef("cannot write the log: %w", err).Curef("give --log another file")
+	}
+	d.logTo(file)
+	proc.LeaveConsole()
+	return file.TakeCrashes()
+}
+
+func (d *daemonCommand) newBot() *bot.Bot {
+	b := bot.New(d.log)
+	b.DataDir = d.dataDir
 	return b
 }
 
-// addLogFlag lets a command that runs for ever do without a terminal.
-func (a *app) addLogFlag(cmd *cobra.Command) {
-	path := cmd.Flags().String("log", "", "add the log to `FILE`, which is rotated; on Windows, also close the console window")
-	cmd.PreRunE = func(*cobra.Command, []string) error {
-		if *path == "" {
-			return nil
-		}
-		file, err := logfile.Open(*path, logfile.UsualSize)
-		if err != nil {
-			return fault.Causef("cannot write the log: %w", err).Curef("give --log another file")
-		}
-		a.stderr, a.terminal = secret.Writer(file), false
-		a.log = slog.New(slog.NewTextHandler(a.stderr, nil))
-		proc.LeaveConsole()
-		return file.TakeCrashes()
+func newServeCommand(a *app) *cobra.Command {
+	d := &daemonCommand{app: a}
+	cmd := &cobra.Command{
+		Use:     "serve",
+		Short:   "Run on the schedule until stopped",
+		Example: examples("limobot serve --config /etc/limobot/limobot.yaml"),
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return d.newBot().Serve(cmd.Context(), d.configPath, d.loadConfig)
+		},
 	}
+	d.addLogFlag(cmd)
+	return cmd
 }
 
-func (a *app) watchdogCommand() *cobra.Command {
-	var once bool
+type watchdogCommand struct {
+	daemonCommand
+	once bool
+}
+
+func newWatchdogCommand(a *app) *cobra.Command {
+	d := &watchdogCommand{daemonCommand: daemonCommand{app: a}}
 	cmd := &cobra.Command{
 		Use:     "watchdog",
 		Short:   "Alert when the bot is dead or hung",
 		Long:    "Alert when the bot has not finished a cycle in time. Run it beside the bot, with the same config.",
-		Example: "  limobot watchdog\n  limobot watchdog --once",
+		Example: examples("limobot watchdog", "limobot watchdog --once"),
 		Args:    cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			if !once {
-				return a.newBot().Watch(cmd.Context(), a.configPath, a.loadConfig)
-			}
-			silence, err := a.newBot().WatchOnce(cmd.Context(), a.configPath, a.loadConfig)
-			if err != nil {
-				return err
-			}
-			return cmp.Or(a.print(map[string]bool{"alive": silence == nil}, func(w io.Writer) {
-				if silence == nil {
-					fmt.Fprintln(w, "The bot is reporting on time.")
-				}
-			}), silence)
-		},
+		RunE:    d.run,
 	}
-	a.addLogFlag(cmd)
-	cmd.Flags().BoolVar(&once, "once", false, "look once and exit, with status 1 if the bot is late")
+	d.addLogFlag(cmd)
+	cmd.Flags().BoolVar(&d.once, "once", false, "look once and exit, with status 1 if the bot is late")
 	return cmd
+}
+
+func (d *watchdogCommand) run(cmd *cobra.Command, _ []string) error {
+	if !d.once {
+		return d.newBot().Watch(cmd.Context(), d.configPath, d.loadConfig)
+	}
+	whyLate, err := d.newBot().WatchOnce(cmd.Context(), d.configPath, d.loadConfig)
+	if err != nil {
+		return err
+	}
+
+	isAlive := whyLate == nil
+	err = d.print(map[string]bool{"alive": isAlive}, func(w io.Writer) {
+		if isAlive {
+			fmt.Fprintln(w, "The bot is reporting on time.")
+		}
+	})
+	if err != nil {
+		return err
+	}
+	return whyLate
 }

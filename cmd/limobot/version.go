@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// stamped is set by the Makefile.
+// stamped is the version that the Makefile sets through the linker. It is blank after a plain go build.
 var stamped string
 
 func version() string {
@@ -18,14 +18,15 @@ func version() string {
 	return stamped
 }
 
-func (a *app) versionCommand() *cobra.Command {
+func newVersionCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:     "version",
 		Short:   "Print the version",
-		Example: "  limobot version",
+		Example: examples("limobot version"),
 		Args:    cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return a.print(map[string]string{"version": version()}, func(w io.Writer) { fmt.Fprintln(w, "limobot", version()) })
+			result := map[string]string{"version": version()}
+			return a.print(result, func(w io.Writer) { fmt.Fprintln(w, "limobot", version()) })
 		},
 	}
 }

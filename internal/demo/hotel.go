@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"net"
 	"net/http"
@@ -242,4 +243,18 @@ func (h *Hotel) openInbox(ctx context.Context) (err error) {
 	c.Mail.Host, c.Mail.Port, c.Mail.TLS, c.Mail.From = "127.0.0.1", h.Inbox.Port, "none", "limobot@example.com"
 	c.Mail.Operations, c.Mail.OnCall = []string{"controllers@example.com"}, []string{"duty@example.com"}
 	return nil
+}
+
+// SaveMail saves the mail that has arrived into dir: the operations' email as "report", and any other as "alert".
+// A message that cannot be saved does not stop the others.
+func (h *Hotel) SaveMail(dir string) error {
+	var failures []error
+	for _, message := range h.Inbox.Messages() {
+		name := "alert"
+		if slices.Equal(message.To, h.Config.Mail.Operations) {
+			name = "report"
+		}
+		failures = append(failures, message.Save(dir, name))
+	}
+	return errors.Join(failures...)
 }

@@ -1,25 +1,17 @@
-// Package starter holds the commented config and recipes that a new site begins with.
+// Package starter does the work of `limobot init`: it writes the commented config and the recipes that a new site
+// begins with. Start at Propose, which reads the site's own exports, and WriteFiles.
 package starter
 
 import (
-	"bytes"
-	_ "embed"
-	"fmt"
-	"maps"
-	"regexp"
-	"slices"
-	"strconv"
-	"strings"
-	"text/template"
+	_ "embed" // for the example files
+	"os"
+	"path/filepath"
 
-	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/ingest"
 )
 
 var (
-	//go:embed files/limobot.yaml.tmpl
-	configTemplate string
 	// BookingsRecipe works on the demo's practice site once ExampleSite is replaced.
 	//go:embed files/bookings.yaml
 	BookingsRecipe string
@@ -33,89 +25,48 @@ const ExampleSite = "https://bookings.example.com"
 
 // ExampleColumns is the mapping of the practice site's export.
 var ExampleColumns = map[string][]string{
-	"id": {"Job No"}, "start": {"Date", "Time"}, "end": {"Finished"}, "booked_at": {"Booked On"}, "type": {"Job Type"},
+	"id":        {"Job No"},
+	"start":     {"Date", "Time"},
+	"end":       {"Finished"},
+	"booked_at": {"Booked On"},
+	"type":      {"Job Type"},
 }
 
-// Site is what is known of a new site. A file is the export that its proposal was made from, or blank.
+// Site is what is known of a new site.
 type Site struct {
-	Name, Zone               string
+	Name, Zone string
+	// BookingsFile and RosterFile are the exports that the proposals were made from. Each is blank if there was none.
 	BookingsFile, RosterFile string
 	Bookings                 ingest.Proposal
 	Roster                   ingest.RosterProposal
 }
 
-// mapping writes a line for each field that has columns.
-func mapping(fields []string, columns map[string][]string) (lines []string) {
-	for _, field := range fields {
-		if names, mapped := columns[field]; len(names) == 1 {
-			lines = append(lines, field+": "+quote(names[0]))
-		} else if mapped {
-			lines = append(lines, field+": "+list(names))
-		}
+// WriteFiles writes a site's config, and beside it the example recipes and the JSON Schemas. It leaves alone any file
+// that exists, and returns the paths of the others.
+func WriteFiles(configPath string, site Site, recipeSchema []byte) (written []string, err error) {
+	dir := filepath.Dir(configPath)
+	files := []struct {
+		path string
+		data []byte
+	}{
+		{filepath.Join(dir, "recipes", "bookings.yaml"), []byte(BookingsRecipe)},
+		{filepath.Join(dir, "recipes", "roster.yaml"), []byte(RosterRecipe)},
+		{filepath.Join(dir, "limobot.schema.json"), config.Schema()},
+		{filepath.Join(dir, "recipe.schema.json"), recipeSchema},
+		// The config comes last, so that a failure leaves nothing in the way of another try.
+		{configPath, Config(site)},
 	}
-	return lines
-}
-
-// typeLines writes the default type and the proposed ones.
-func typeLines(types map[string]ingest.Length) (lines []string) {
-	const usual = "Single Trip"
-	if _, learned := types[usual]; !learned {
-		lines = append(lines, usual+": {mean: 70m, sd: 15m, aliases: [One Way]}")
-	}
-	for _, name := range slices.Sorted(maps.Keys(types)) {
-		length := types[name]
-		if length.Mean == 0 {
-			lines = append(
-				lines,
-				quote(name)+": {mean: 70m}   # a guess, since the export has no end times: correct it",
-			)
+	for _, file := range files {
+		if _, err := os.Lstat(file.path); err == nil {
 			continue
 		}
-		entry := fmt.Sprintf("mean: %.0fm", length.Mean.Minutes())
-		if length.SD > 0 {
-			entry += fmt.Sprintf(", sd: %.0fm", length.SD.Minutes())
+		if err := os.MkdirAll(filepath.Dir(file.path), 0o755); err != nil {
+			return nil, err
 		}
-		if _, isOwnType := types["One Way"]; name == usual && !isOwnType {
-			entry += ", aliases: [One Way]"
+		if err := os.WriteFile(file.path, file.data, 0o644); err != nil {
+			return nil, err
 		}
-		lines = append(
-			lines,
-			fmt.Sprintf("%s: {%s}   # from %s in the export", quote(name), entry, words.Count(length.Jobs, "job")),
-		)
+		written = append(written, file.path)
 	}
-	return lines
-}
-
-// Config returns a config for a site.
-func Config(site Site) []byte {
-	view := struct {
-		Site
-		Columns, RosterColumns, Types []string
-	}{site, mapping(fleet.JobFields, site.Bookings.Columns), mapping(fleet.ShiftFields, site.Roster.Columns), typeLines(site.Bookings.Types)}
-	var text bytes.Buffer
-	parsed := template.Must(
-		template.New("").Funcs(template.FuncMap{"quote": quote, "list": list}).Parse(configTemplate),
-	)
-	if err := parsed.Execute(&text, view); err != nil {
-		panic(err) // the template is ours
-	}
-	return text.Bytes()
-}
-
-var plain = regexp.MustCompile(`^[A-Za-z][\w ./-]*\w$`)
-
-// quote writes text from an export so that YAML reads it back as the same text.
-func quote(text string) string {
-	if plain.MatchString(text) && !strings.EqualFold(text, "null") {
-		return text
-	}
-	return strconv.Quote(text)
-}
-
-func list(items []string) string {
-	quoted := make([]string, len(items))
-	for i, item := range items {
-		quoted[i] = quote(item)
-	}
-	return "[" + strings.Join(quoted, ", ") + "]"
+	return written, nil
 }
