@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
 )
 
@@ -29,6 +30,18 @@ type Override struct {
 	Service    float64 `yaml:"service" range:"90..99.999" doc:"The service target for those hours."`
 }
 
+// applies reports whether the override covers any part of the hour that starts at t.
+func (o Override) applies(t time.Time) bool {
+	today, yesterday := t.Weekday(), (t.Weekday()+6)%7
+	if o.Hours == (hours{}) {
+		return o.Days.has(today)
+	}
+	start := fleet.TimeOfDay(t)
+	startedToday := o.Days.has(today) && o.Hours.overlapsHour(start)
+	startedYesterday := o.Days.has(yesterday) && o.Hours.overlapsHour(start+oneDay)
+	return startedToday || startedYesterday
+}
+
 // PercentileAt returns the percentile for the hour that starts at t, read in t's zone.
 func (a Advice) PercentileAt(t time.Time) float64 {
 	return a.overridden(t, a.Percentile, func(o Override) float64 { return o.Percentile })
@@ -39,6 +52,7 @@ func (a Advice) ServiceAt(t time.Time) float64 {
 	return a.overridden(t, a.Service, func(o Override) float64 { return o.Service })
 }
 
+// overridden returns the highest value of the overrides that apply at t, or usual if none gives one.
 func (a Advice) overridden(t time.Time, usual float64, valueOf func(Override) float64) float64 {
 	highest := 0.0
 	for _, o := range a.Overrides {
@@ -51,9 +65,6 @@ func (a Advice) overridden(t time.Time, usual float64, valueOf func(Override) fl
 	}
 	return highest
 }
-
-// Sets reports whether the config file gives a key, such as "advice.service".
-func (c *Config) Sets(key string) bool { return c.file != nil && c.file.Has(key) }
 
 // PercentileKey returns the key that puts the advice on a percentile, or "" if a service target drives it.
 // A value that a program has changed counts as set.
@@ -84,21 +95,24 @@ func (c *Config) IgnoredService() string {
 	if key == "" || !c.AsksForService() {
 		return ""
 	}
-	return fmt.Sprintf("advice.service has no effect, because %s puts the advice on a percentile; remove one of the two", key)
+	return fmt.Sprintf("advice.service has no effect, because %s puts the advice on a percentile; "+
+		"remove one of the two", key)
 }
 
 func (c *Config) checkAdvice() {
 	if c.Advice.Horizon%time.Hour != 0 {
-		c.file.Fail("advice.horizon", "is %s; use whole hours", words.Span(c.Advice.Horizon))
+		c.file.Fail("advice.horizon", "is %s", words.Span(c.Advice.Horizon)).Curef("use whole hours")
 	}
 	for i, o := range c.Advice.Overrides {
 		key := fmt.Sprintf("advice.overrides[%d]", i)
 		switch {
 		case o.Percentile == 0 && o.Service == 0:
-			c.file.Fail(key, "has no percentile or service; add one, as in {days: [fri, sat], hours: 17-22, service: 99.99%%}")
+			c.file.Fail(key, "has no percentile or service").
+				Curef("add one, as in {days: [fri, sat], hours: 17-22, service: 99.99%%}")
 		case o.Service != 0 && c.PercentileKey() != "":
-			c.file.Fail(key+".service", "would have no effect, because %s puts the advice on a percentile; remove one of the two",
-				c.PercentileKey())
+			c.file.Fail(key+".service", "would have no effect, because %s puts the advice on a percentile",
+				c.PercentileKey()).
+				Curef("remove one of the two")
 		}
 	}
 }

@@ -8,8 +8,8 @@ import (
 	"github.com/limobot/limobot/internal/format/words"
 )
 
-// mostClasses bounds the forecasts that a cycle makes, which are one for each set of classes that share cars.
-const mostClasses = 6
+// maxClasses bounds the forecasts that a cycle makes, which are one for each set of classes that share cars.
+const maxClasses = 6
 
 // Class is a kind of car.
 type Class struct {
@@ -29,35 +29,23 @@ func (f Fleet) CarClasses() fleet.Classes {
 	return fleet.NewClasses(classes)
 }
 
+// checkClasses also replaces each mention of a class by that class's own name, and chooses the default class.
 func (c *Config) checkClasses() {
 	f := &c.Fleet
 	names := c.file.InOrder("fleet.classes", slices.Collect(maps.Keys(f.Classes)))
-	if len(names) > mostClasses {
-		c.file.Fail("fleet.classes", "has %d classes; keep %d at most, and list the others as aliases", len(names), mostClasses)
+	if len(names) > maxClasses {
+		c.file.Fail("fleet.classes", "has %d classes", len(names)).
+			Curef("keep %d at most, and list the others as aliases", maxClasses)
 		return
 	}
-	owners := map[string]string{} // by folded name or alias
-	for _, name := range names {
-		owners[fleet.Fold(name)] = name
-	}
-	for _, name := range names {
-		c.checkAliases(name, owners)
-	}
-	resolve := func(key, word string) string {
-		name, known := owners[fleet.Fold(word)]
-		switch {
-		case len(names) == 0:
-			c.file.Fail(key, "is set, but there are no classes; list them, as in fleet.classes: {saloon: {}, van: {covers: [saloon]}}")
-		case !known:
-			c.file.Fail(key, "has %s, which is not in fleet.classes; %s", words.Quote(word), words.Suggest(word, names))
-		}
-		return name
-	}
+	index := c.indexClasses(names)
+
 	for _, name := range names {
 		class := f.Classes[name]
 		var covers []string
 		for _, word := range class.Covers {
-			if other := resolve("fleet.classes."+name+".covers", word); other != name && !slices.Contains(covers, other) {
+			other := c.resolveClass(index, "fleet.classes."+name+".covers", word)
+			if other != name && !slices.Contains(covers, other) {
 				covers = append(covers, other)
 			}
 		}
@@ -66,26 +54,56 @@ func (c *Config) checkClasses() {
 	}
 	for i, r := range f.Rotations {
 		if r.Class != "" {
-			f.Rotations[i].Class = resolve(rotationKey(i)+".class", r.Class)
+			f.Rotations[i].Class = c.resolveClass(index, rotationKey(i)+".class", r.Class)
 		}
 	}
+
 	if f.DefaultClass != "" {
-		f.DefaultClass = resolve("fleet.default_class", f.DefaultClass)
+		f.DefaultClass = c.resolveClass(index, "fleet.default_class", f.DefaultClass)
 	} else if len(names) > 0 {
-		f.DefaultClass = slices.MinFunc(names, func(a, b string) int { return len(f.Classes[a].Covers) - len(f.Classes[b].Covers) })
+		byCover := func(a, b string) int { return len(f.Classes[a].Covers) - len(f.Classes[b].Covers) }
+		f.DefaultClass = slices.MinFunc(names, byCover)
 	}
 }
 
-// checkAliases adds a class's aliases to owners.
-func (c *Config) checkAliases(name string, owners map[string]string) {
-	if fleet.Fold(name) == "" {
-		c.file.Fail("fleet.classes", "has a class with no name; give it one, such as saloon")
+// classIndex finds a class by any of its names.
+type classIndex struct {
+	names  []string          // in the order of the file
+	byWord map[string]string // by folded name or alias
+}
+
+// indexClasses also refuses a class with no name, and an alias that stands for two classes.
+func (c *Config) indexClasses(names []string) classIndex {
+	byWord := map[string]string{}
+	for _, name := range names {
+		byWord[fleet.Fold(name)] = name
 	}
-	for _, alias := range c.Fleet.Classes[name].Aliases {
-		if other, taken := owners[fleet.Fold(alias)]; taken && other != name {
-			c.file.Fail("fleet.classes."+name+".aliases", "has %s, which also stands for %s; keep it under one class",
-				words.Quote(alias), other)
+	for _, name := range names {
+		if fleet.Fold(name) == "" {
+			c.file.Fail("fleet.classes", "has a class with no name").Curef("give it one, such as saloon")
 		}
-		owners[fleet.Fold(alias)] = name
+		for _, alias := range c.Fleet.Classes[name].Aliases {
+			if other, taken := byWord[fleet.Fold(alias)]; taken && other != name {
+				key := "fleet.classes." + name + ".aliases"
+				c.file.Fail(key, "has %s, which also stands for %s", words.Quote(alias), other).
+					Curef("keep it under one class")
+			}
+			byWord[fleet.Fold(alias)] = name
+		}
 	}
+	return classIndex{names: names, byWord: byWord}
+}
+
+// resolveClass returns the class that word stands for. If there is none, it notes a fault of key.
+func (c *Config) resolveClass(index classIndex, key, word string) string {
+	name, known := index.byWord[fleet.Fold(word)]
+	switch {
+	case len(index.names) == 0:
+		c.file.Fail(key, "is set, but there are no classes").
+			Curef("list them, as in fleet.classes: {saloon: {}, van: {covers: [saloon]}}")
+	case !known:
+		c.file.Fail(key, "has %s, which is not in fleet.classes", words.Quote(word)).
+			Cure = words.Suggest(word, index.names)
+	}
+	return name
 }

@@ -1,4 +1,7 @@
 // Package config defines limobot.yaml: its keys, their defaults and their checks.
+//
+// Start reading at Config, whose struct tags give each key its default, its range and its entry in docs/config.md,
+// and at Load. A larger section has a file of its own, with its type, its methods and its check.
 package config
 
 import (
@@ -40,15 +43,27 @@ type Config struct {
 	Browser   Browser            `yaml:"browser"`
 	Desktop   Desktop            `yaml:"desktop"`
 
-	file         *yamlfile.File
-	text         string // of the file, as it was read
-	namedDataDir string // by the file, whatever has been put in its place since
+	file *yamlfile.File
+	// text is the file as it was read.
+	text string
+	// dataDirInFile stays as the file has it when --data-dir replaces DataDir.
+	dataDirInFile string
 }
 
 // Site names the hotel and its clock.
 type Site struct {
 	Name     string `yaml:"name" default:"limobot" doc:"Shown in each email."`
 	Timezone zone   `yaml:"timezone" doc:"The site's time zone, such as Asia/Singapore. Required."`
+}
+
+// Zone returns the site's time zone.
+func (c *Config) Zone() *time.Location { return c.Site.Timezone.location }
+
+func (c *Config) checkSite() {
+	if c.Site.Timezone.location == nil {
+		c.file.Fail("site.timezone", "is missing").
+			Curef("add it, as in site: {name: Harbour Hotel, timezone: Asia/Singapore}")
+	}
 }
 
 // Schedule says when serve works.
@@ -58,75 +73,6 @@ type Schedule struct {
 	Summary cronLine `yaml:"summary" default:"0 6 * * *" doc:"When the summary of the day before is mailed. It follows the first cycle from then."`
 	Backup  cronLine `yaml:"backup" default:"0 3 * * *" doc:"When the database is copied to backup.dir. It follows the first cycle from then."`
 	Refit   cronLine `yaml:"refit" default:"0 0 1 * *" doc:"The days on which the slow models are fitted again, to the history up to that midnight."`
-}
-
-// Source says where a table comes from and how it is written.
-type Source struct {
-	File        string              `yaml:"file" doc:"A CSV, workbook, HTML, JSON or iCalendar file that something else keeps up to date."`
-	Web         string              `yaml:"web" doc:"A recipe for the web robot."`
-	Desktop     string              `yaml:"desktop" doc:"A recipe for the desktop robot."`
-	Timeout     time.Duration       `yaml:"timeout" default:"5m" range:"1s..2h" doc:"Longest that one try at collecting may take."`
-	DaysBack    int                 `yaml:"days_back" default:"2" range:"0..3660" doc:"A recipe's ${from} is this many days before today."`
-	DaysAhead   int                 `yaml:"days_ahead" default:"14" range:"1..366" doc:"A recipe's ${to} is this many days after today."`
-	Columns     map[string][]string `yaml:"columns" doc:"The column for each field. A list joins columns. A column named like its field needs no entry."`
-	DateOrder   string              `yaml:"date_order" enum:"dmy|mdy|ymd" doc:"Order of the parts in dates such as 03/04/2026."`
-	Timezone    zone                `yaml:"timezone" doc:"The zone of times that have no offset, such as UTC, where it is not the site's."`
-	Encoding    string              `yaml:"encoding" doc:"Code page of a file that is not Unicode, such as windows-1251 or gbk."`
-	Sheet       string              `yaml:"sheet" doc:"Name or number of the one sheet to read. Without it, every visible sheet that has the columns is read."`
-	MaxRejected float64             `yaml:"max_rejected" default:"5%" range:"0..100" doc:"Share of unreadable rows above which the export is refused."`
-}
-
-// Bookings is the source of jobs.
-type Bookings struct {
-	Source
-	DefaultType     string              `yaml:"default_type" default:"Single Trip" doc:"Job type of rows whose type is blank or unknown."`
-	Statuses        map[string][]string `yaml:"statuses" doc:"The export's words for active, cancelled (no demand) and unserved (no car was found), beyond the usual ones."`
-	MaxUnknownTypes float64             `yaml:"max_unknown_types" default:"25%" range:"0..100" doc:"Share of jobs with an unknown type and no end time above which a run fails."`
-	MaxMissing      float64             `yaml:"max_missing" default:"25%" range:"0..100" doc:"Share of a day's stored jobs that an export may drop before they are held in doubt. Above 25%, losses up to it are taken as usual."`
-	HistoryDays     int                 `yaml:"history_days" default:"112" range:"0..3660" doc:"Days of history that a recipe fetches in the first run."`
-	DurationUnit    string              `yaml:"duration_unit" enum:"hours|minutes|seconds" doc:"What a bare number in the duration column counts."`
-	MaxAge          time.Duration       `yaml:"max_age" default:"3h" range:"0..365d" doc:"Age at which a bookings file counts as stale. 0 turns the check off."`
-}
-
-// Roster is the source of shifts.
-type Roster struct {
-	Source
-	DefaultFleet string              `yaml:"default_fleet" default:"in_house" enum:"in_house|base|disposal" doc:"Fleet of rows that name none."`
-	Fleets       map[string][]string `yaml:"fleets" doc:"The export's words for in_house, base and disposal, beyond the usual ones."`
-	Codes        map[string]duty     `yaml:"codes" doc:"What each code in a roster means: times such as 08:00-20:00, or off."`
-	Statuses     map[string][]string `yaml:"statuses" doc:"The roster's statuses and notes that mean working or off, beyond the usual ones. A driver with any other is left out."`
-	HiddenRows   string              `yaml:"hidden_rows" enum:"skip|count" doc:"Whether a workbook's hidden rows are supply. Without it, they are left out with a warning."`
-}
-
-// JobType is how long a kind of trip takes.
-type JobType struct {
-	Mean    time.Duration `yaml:"mean,short" range:"1m..14d" doc:"Usual time for which the job holds a car. Required."`
-	SD      time.Duration `yaml:"sd" range:"0..14d" doc:"Standard deviation of that time. Without it, a quarter of the mean."`
-	Aliases []string      `yaml:"aliases" doc:"Other names for the type in the export."`
-}
-
-// Fleet states the cars and the shifts that never change.
-type Fleet struct {
-	InHouseVehicles *int       `yaml:"in_house_vehicles" range:"0..100000" doc:"The hotel's own cars. Without it, each in-house driver on shift counts as a car."`
-	BaseVehicles    int        `yaml:"base_vehicles" range:"0..100000" doc:"Contractor cars that are always there. They count except where the roster lists the same cars."`
-	Rotations       []Rotation `yaml:"rotations" doc:"In-house teams on a fixed cycle. They count except where the roster lists the same shifts."`
-
-	InHouseHourlyRate float64             `yaml:"in_house_hourly_rate" range:"0..100000000" doc:"What an hour of an in-house shift costs, in disposal.currency."`
-	BaseHourlyRate    float64             `yaml:"base_hourly_rate" range:"0..100000000" doc:"Price of one base car for one hour."`
-	Members           map[string][]string `yaml:"members" doc:"The vehicles or drivers of in_house, base and disposal as the bookings name them, such as [B1, B2] or [DX*], where the roster does not name them."`
-
-	Classes      map[string]Class `yaml:"classes" doc:"Kinds of car, such as {saloon: {}, van: {covers: [saloon]}}. Without it, any car can do any job."`
-	DefaultClass string           `yaml:"default_class" doc:"The class of jobs and cars that name none, base_vehicles among them. Without it, the first of those that cover the fewest others."`
-}
-
-// Rotation is a team that works some days and then rests.
-type Rotation struct {
-	Drivers  int    `yaml:"drivers" range:"1..10000" doc:"Drivers in the team. Required."`
-	Hours    hours  `yaml:"hours" doc:"The team's shift, such as 21:00-09:00. Required."`
-	FirstDay date   `yaml:"first_day" doc:"Any date on which the team began a run of working days. Required."`
-	DaysOn   int    `yaml:"days_on" default:"4" range:"1..60" doc:"Working days in a row."`
-	DaysOff  int    `yaml:"days_off" default:"4" range:"0..60" doc:"Days of rest after them."`
-	Class    string `yaml:"class" doc:"The class of the team's cars. Without it, fleet.default_class."`
 }
 
 // Demand says how jobs become cars.

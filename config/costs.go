@@ -60,20 +60,21 @@ type Targets struct {
 }
 
 func (c *Config) checkCosts() {
-	// Between braces, a comma in an amount begins another entry.
+	// Between braces a comma begins another entry, so {Insurance: 190,000} has one called 000.
 	for _, name := range slices.Sorted(maps.Keys(c.Costs.Overheads)) {
 		if _, err := strconv.ParseFloat(name, 64); err == nil {
-			c.file.Fail("costs.overheads."+name,
-				"is a number and not a name; write amounts with no commas, as in {Insurance: 190000}")
+			c.file.Fail("costs.overheads."+name, "is a number and not a name").
+				Curef("write amounts with no commas, as in {Insurance: 190000}")
 		}
 	}
 	for i, p := range c.Costs.Vehicles {
 		key := fmt.Sprintf("costs.vehicles[%d]", i)
 		switch {
 		case p.Price == 0 || p.Bought.day.IsZero():
-			c.file.Fail(key, "is incomplete; write it like {count: 10, price: 180000, bought: 2024-03-01, years: 5}")
+			c.file.Fail(key, "is incomplete").
+				Curef("write it like {count: 10, price: 180000, bought: 2024-03-01, years: 5}")
 		case p.Resale > p.Price:
-			c.file.Fail(key+".resale", "is more than the price; give both for one car")
+			c.file.Fail(key+".resale", "is more than the price").Curef("give both for one car")
 		}
 	}
 	for i, r := range c.Costs.EarlierRates {
@@ -81,9 +82,9 @@ func (c *Config) checkCosts() {
 		sameDay := func(other EarlierRates) bool { return other.Until.day.Equal(r.Until.day) }
 		switch {
 		case r.Until.day.IsZero():
-			c.file.Fail(key, "has no last day; write it like {until: 2025-12-31, disposal: 50}")
+			c.file.Fail(key, "has no last day").Curef("write it like {until: 2025-12-31, disposal: 50}")
 		case slices.ContainsFunc(c.Costs.EarlierRates[:i], sameDay):
-			c.file.Fail(key+".until", "is the date of an earlier entry too; put that day's prices in one")
+			c.file.Fail(key+".until", "is the date of an earlier entry too").Curef("put that day's prices in one")
 		}
 	}
 }
@@ -92,43 +93,63 @@ func (c *Config) checkBudget() {
 	for _, year := range slices.Sorted(maps.Keys(c.Budget)) {
 		key, b := "budget."+year, c.Budget[year]
 		parts := b.Fixed + b.Variable + b.Depreciation
-		lacksPart := !c.Sets(key+".fixed") || !c.Sets(key+".variable") ||
-			len(c.Costs.Vehicles) > 0 && !c.Sets(key+".depreciation")
-		number, err := strconv.Atoi(year)
+		lacksDepreciation := len(c.Costs.Vehicles) > 0 && !c.Sets(key+".depreciation")
+		lacksPart := !c.Sets(key+".fixed") || !c.Sets(key+".variable") || lacksDepreciation
 		switch {
-		case err != nil || number < 1970 || number > 2999 || year != strconv.Itoa(number):
-			c.file.Fail(key, "is not a calendar year; write it like budget: {2026: 9000000}")
+		case !isYear(year):
+			c.file.Fail(key, "is not a calendar year").Curef("write it like budget: {2026: 9000000}")
 		case b.Total+parts == 0:
-			c.file.Fail(key, "has no amount; give a total, or fixed, variable and depreciation")
+			c.file.Fail(key, "has no amount").Curef("give a total, or fixed, variable and depreciation")
 		case parts > 0 && lacksPart:
-			c.file.Fail(key, "has only some of its parts; give fixed, variable and depreciation, or only a total")
+			c.file.Fail(key, "has only some of its parts").
+				Curef("give fixed, variable and depreciation, or only a total")
 		case parts > 0 && b.Total > 0 && math.Abs(parts-b.Total) >= 1:
-			c.file.Fail(key+".total", "is %.0f, but its parts add up to %.0f; correct one, or leave it out", b.Total, parts)
+			c.file.Fail(key+".total", "is %.0f, but its parts add up to %.0f", b.Total, parts).
+				Curef("correct one, or leave it out")
 		}
 	}
+}
+
+func isYear(text string) bool {
+	year, err := strconv.Atoi(text)
+	return err == nil && year >= 1970 && year <= 2999 && text == strconv.Itoa(year)
 }
 
 func (c *Config) checkTargets() {
-	t := c.Targets
-	for key, share := range map[string]float64{
-		"advice_followed": t.AdviceFollowed, "disposal_use": t.DisposalUse,
-		"in_house_use": t.InHouseUse, "forecast_accuracy": t.ForecastAccuracy,
-	} {
+	shares := map[string]float64{
+		"advice_followed":   c.Targets.AdviceFollowed,
+		"disposal_use":      c.Targets.DisposalUse,
+		"in_house_use":      c.Targets.InHouseUse,
+		"forecast_accuracy": c.Targets.ForecastAccuracy,
+	}
+	for key, share := range shares {
 		if share > 0 && share <= 1 {
-			c.file.Fail("targets."+key, "is %g%%; give a percentage, such as 80%%", share)
+			c.file.Fail("targets."+key, "is %g%%", share).Curef("give a percentage, such as 80%%")
 		}
 	}
 }
 
-// ratesOn returns the prices of an earlier time that held on a day. Those that are as today's are 0.
-func (c Costs) ratesOn(day time.Time) (held EarlierRates) {
+// HourlyRates returns what an hour of one car costs in each fleet, or 0 where that is not set.
+func (c *Config) HourlyRates() map[fleet.Kind]float64 {
+	return map[fleet.Kind]float64{
+		fleet.InHouse:  c.Fleet.InHouseHourlyRate,
+		fleet.Base:     c.Fleet.BaseHourlyRate,
+		fleet.Disposal: c.Disposal.HourlyRate,
+	}
+}
+
+// earlierRatesOn returns the earlier prices that held on a day. Each comes from the first entry that had not ended by
+// then and gives it. A price that no such entry gives is 0, which means today's.
+func (c Costs) earlierRatesOn(day time.Time) (held EarlierRates) {
 	earliestFirst := slices.SortedFunc(slices.Values(c.EarlierRates), func(a, b EarlierRates) int {
 		return a.Until.day.Compare(b.Until.day)
 	})
 	for _, r := range earliestFirst {
 		if fleet.DayNumber(day) <= fleet.DayNumber(r.Until.day) {
-			held.InHouse, held.Base = cmp.Or(held.InHouse, r.InHouse), cmp.Or(held.Base, r.Base)
-			held.Disposal, held.PerJob = cmp.Or(held.Disposal, r.Disposal), cmp.Or(held.PerJob, r.PerJob)
+			held.InHouse = cmp.Or(held.InHouse, r.InHouse)
+			held.Base = cmp.Or(held.Base, r.Base)
+			held.Disposal = cmp.Or(held.Disposal, r.Disposal)
+			held.PerJob = cmp.Or(held.PerJob, r.PerJob)
 			held.Overheads = cmp.Or(held.Overheads, r.Overheads)
 		}
 	}
@@ -137,8 +158,16 @@ func (c Costs) ratesOn(day time.Time) (held EarlierRates) {
 
 // EarlierRate returns a fleet's hourly rate on a day, or 0 unless costs.earlier_rates gives one.
 func (c *Config) EarlierRate(kind fleet.Kind, day time.Time) float64 {
-	r := c.Costs.ratesOn(day)
-	return map[fleet.Kind]float64{fleet.InHouse: r.InHouse, fleet.Base: r.Base, fleet.Disposal: r.Disposal}[kind]
+	rates := c.Costs.earlierRatesOn(day)
+	switch kind {
+	case fleet.InHouse:
+		return rates.InHouse
+	case fleet.Base:
+		return rates.Base
+	case fleet.Disposal:
+		return rates.Disposal
+	}
+	return 0
 }
 
 // PricesOn returns the prices and the budget of one day.
@@ -151,20 +180,25 @@ func (c *Config) PricesOn(day time.Time) kpi.Prices {
 	for _, amount := range c.Costs.Overheads {
 		overheads += amount
 	}
-	earlier := c.Costs.ratesOn(day)
-	perJob, overheads := cmp.Or(earlier.PerJob, c.Costs.PerJob), cmp.Or(earlier.Overheads, overheads)
+	earlier := c.Costs.earlierRatesOn(day)
+	budget := c.Budget[strconv.Itoa(day.Year())]
+	daysInYear := float64(time.Date(day.Year(), time.December, 31, 0, 0, 0, 0, time.UTC).YearDay())
 
-	days := float64(time.Date(day.Year(), time.December, 31, 0, 0, 0, 0, time.UTC).YearDay())
-	b := c.Budget[strconv.Itoa(day.Year())]
 	return kpi.Prices{
-		Hourly: hourly, PerJob: perJob, Overheads: overheads / days, Depreciation: c.Costs.depreciationOn(day),
+		Hourly:       hourly,
+		PerJob:       cmp.Or(earlier.PerJob, c.Costs.PerJob),
+		Overheads:    cmp.Or(earlier.Overheads, overheads) / daysInYear,
+		Depreciation: c.Costs.depreciationOn(day),
 		Budget: kpi.Budget{
-			Total: b.Whole() / days,
-			Fixed: b.Fixed / days, Variable: b.Variable / days, Depreciation: b.Depreciation / days,
+			Total:        budget.Whole() / daysInYear,
+			Fixed:        budget.Fixed / daysInYear,
+			Variable:     budget.Variable / daysInYear,
+			Depreciation: budget.Depreciation / daysInYear,
 		},
 	}
 }
 
+// depreciationOn returns the value that the hotel's own cars lose on a day.
 func (c Costs) depreciationOn(day time.Time) (loss float64) {
 	today := fleet.DayNumber(day)
 	for _, p := range c.Vehicles {

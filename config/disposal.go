@@ -47,12 +47,17 @@ type LateCancellation struct {
 // Rules returns the terms that shifts must keep.
 func (d Disposal) Rules() fleet.DisposalRules {
 	r := fleet.DisposalRules{
-		MinShift: d.MinShift, MaxShift: d.MaxShift,
-		EarliestStart: d.EarliestStart.sinceMidnight, LatestStart: d.LatestStart.sinceMidnight,
-		MaxShifts: d.MaxShifts, MaxVehicles: d.MaxVehicles, Notice: d.Notice,
-		SameDay: fleet.SameDayTerms{Notice: d.SameDay.Notice, MaxVehicles: d.SameDay.MaxVehicles},
-		Late:    fleet.LateTerms{Within: d.LateCancellation.Within, Share: d.LateCancellation.Share / 100},
+		MinShift:      d.MinShift,
+		MaxShift:      d.MaxShift,
+		EarliestStart: d.EarliestStart.sinceMidnight,
+		LatestStart:   d.LatestStart.sinceMidnight,
+		MaxShifts:     d.MaxShifts,
+		MaxVehicles:   d.MaxVehicles,
+		Notice:        d.Notice,
+		SameDay:       fleet.SameDayTerms{Notice: d.SameDay.Notice, MaxVehicles: d.SameDay.MaxVehicles},
+		Late:          fleet.LateTerms{Within: d.LateCancellation.Within, Share: d.LateCancellation.Share / 100},
 	}
+	// The calculations count money in hours at the ordinary rate.
 	if d.HourlyRate > 0 {
 		r.SameDay.Premium = max(0, d.SameDay.HourlyRate/d.HourlyRate-1)
 		r.Late.Fee = d.LateCancellation.Fee / d.HourlyRate
@@ -75,37 +80,43 @@ func (d Disposal) WhatsAppNumber() string {
 func (c *Config) checkDisposal() {
 	d := c.Disposal
 	if d.MinShift > d.MaxShift {
-		c.file.Fail("disposal.min_shift", "is %s, more than max_shift (%s); lower it, or raise max_shift",
-			words.Span(d.MinShift), words.Span(d.MaxShift))
+		c.file.Fail("disposal.min_shift", "is %s, more than max_shift (%s)",
+			words.Span(d.MinShift), words.Span(d.MaxShift)).
+			Curef("lower it, or raise max_shift")
 	}
 	if _, err := mail.ParseAddress(d.Email); d.Email != "" && err != nil {
-		c.file.Fail("disposal.email", "is %s; use one address, such as dispatch@example.com", words.Quote(d.Email))
+		c.file.Fail("disposal.email", "is %s", words.Quote(d.Email)).
+			Curef("use one address, such as dispatch@example.com")
 	}
 	if d.WhatsApp != "" && !internationalNumber.MatchString(d.WhatsApp) {
-		c.file.Fail("disposal.whatsapp", `is %s; give the number with its country code, such as "+65 6123 4567"`, words.Quote(d.WhatsApp))
+		c.file.Fail("disposal.whatsapp", "is %s", words.Quote(d.WhatsApp)).
+			Curef(`give the number with its country code, such as "+65 6123 4567"`)
 	}
 	c.checkSameDay()
 	c.checkLateCancellation()
 }
 
-const needsRate = "cannot be weighed without disposal.hourly_rate; add that too"
+func (c *Config) failWithoutRate(key string) {
+	c.file.Fail(key, "cannot be weighed without disposal.hourly_rate").Curef("add that too")
+}
 
 func (c *Config) checkSameDay() {
 	d := c.Disposal
 	switch rate := d.SameDay.HourlyRate; {
 	case rate > 0 && d.HourlyRate == 0:
-		c.file.Fail("disposal.same_day.hourly_rate", needsRate)
+		c.failWithoutRate("disposal.same_day.hourly_rate")
 	case rate > 0 && rate < d.HourlyRate:
-		c.file.Fail("disposal.same_day.hourly_rate", "is %g, less than disposal.hourly_rate (%g); give the whole price, not the surcharge",
-			rate, d.HourlyRate)
+		c.file.Fail("disposal.same_day.hourly_rate", "is %g, less than disposal.hourly_rate (%g)", rate, d.HourlyRate).
+			Curef("give the whole price, not the surcharge")
 	}
 	switch notice := d.SameDay.Notice; {
 	case notice > 0 && notice < d.Notice:
-		c.file.Fail("disposal.same_day.notice", "is %s, less than disposal.notice (%s); raise it, or lower that",
-			words.Span(notice), words.Span(d.Notice))
+		c.file.Fail("disposal.same_day.notice", "is %s, less than disposal.notice (%s)",
+			words.Span(notice), words.Span(d.Notice)).
+			Curef("raise it, or lower that")
 	case notice > 0 && notice+2*time.Hour > c.Advice.Horizon:
-		c.file.Fail("disposal.same_day.notice", "is %s, so no report would see a shortage in time; make advice.horizon at least 2 hours longer than it",
-			words.Span(notice))
+		c.file.Fail("disposal.same_day.notice", "is %s, so no report would see a shortage in time", words.Span(notice)).
+			Curef("make advice.horizon at least 2 hours longer than it")
 	}
 }
 
@@ -115,12 +126,13 @@ func (c *Config) checkLateCancellation() {
 	charged := late.Fee > 0 || late.Share > 0
 	switch {
 	case late.Fee > 0 && c.Disposal.HourlyRate == 0:
-		c.file.Fail(key+".fee", needsRate)
+		c.failWithoutRate(key + ".fee")
 	case late.Share > 0 && late.Share < 1:
-		c.file.Fail(key+".share", "is %g%%; give a percentage, such as 50%%", late.Share)
+		c.file.Fail(key+".share", "is %g%%", late.Share).Curef("give a percentage, such as 50%%")
 	case charged && late.Within <= c.Disposal.Notice:
-		c.file.Fail(key, "would never apply; set its within to more than disposal.notice, as in {within: 24h, share: 50%%}")
+		c.file.Fail(key, "would never apply").
+			Curef("set its within to more than disposal.notice, as in {within: 24h, share: 50%%}")
 	case !charged && late.Within > 0:
-		c.file.Fail(key, "has no charge; add a fee or a share, as in {within: 24h, share: 50%%}")
+		c.file.Fail(key, "has no charge").Curef("add a fee or a share, as in {within: 24h, share: 50%%}")
 	}
 }

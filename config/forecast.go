@@ -32,39 +32,38 @@ type Event struct {
 	Entered    moment  `yaml:"entered" doc:"When it was written here. Backtests and replays know of it only from then. Without it, they always do."`
 }
 
-// moment is a date, with or without a time, that waits for the site's zone.
-type moment struct{ text string }
-
-func (m *moment) UnmarshalText(text []byte) error {
-	if _, err := timeparse.Moment(string(text), time.UTC); err != nil {
-		return invalid(text, "use a date and time such as 2026-03-31 18:00")
-	}
-	m.text = string(text)
-	return nil
-}
-
 // Calendar returns the holidays and events that are written in the config.
 func (c *Config) Calendar() []fleet.Event {
 	var events []fleet.Event
 	for _, holiday := range c.Forecast.Holidays {
 		start, _ := fleet.Moments(holiday.day, c.Zone())
-		events = append(events, fleet.Event{Name: "Holiday", Category: "holiday", Start: start, End: fleet.AtClock(start, 24*time.Hour)})
+		end := fleet.AtClock(start, oneDay)
+		events = append(events, fleet.Event{Name: "Holiday", Category: "holiday", Start: start, End: end})
 	}
 	for _, e := range c.Forecast.Events {
-		events = append(events, e.in(c.Zone()))
+		events = append(events, e.inZone(c.Zone()))
 	}
 	return events
 }
 
-func (e Event) in(zone *time.Location) fleet.Event {
-	event := fleet.Event{Name: e.Name, Tentative: e.Status == "tentative", Category: e.Category, Attendance: e.Attendance, Add: e.Add, Ratio: e.Ratio}
-	event.Start, _ = timeparse.Moment(e.Start.text, zone) // both were checked as they were read
+func (e Event) inZone(zone *time.Location) fleet.Event {
+	event := fleet.Event{
+		Name:       e.Name,
+		Tentative:  e.Status == "tentative",
+		Category:   e.Category,
+		Attendance: e.Attendance,
+		Add:        e.Add,
+		Ratio:      e.Ratio,
+	}
+	// The times were checked as they were read.
+	event.Start, _ = timeparse.Moment(e.Start.text, zone)
 	event.End, _ = timeparse.Moment(cmp.Or(e.End.text, e.Start.text), zone)
 	if e.Entered.text != "" {
 		event.Entered, _ = timeparse.Moment(e.Entered.text, zone)
 	}
+	// An end with no time of day includes that day.
 	if stamp, _ := timeparse.Parse(e.End.text); !stamp.HasClock() {
-		event.End = fleet.AtClock(event.End, 24*time.Hour)
+		event.End = fleet.AtClock(event.End, oneDay)
 	}
 	return event
 }
@@ -72,10 +71,12 @@ func (e Event) in(zone *time.Location) fleet.Event {
 func (c *Config) checkForecast() {
 	for i, e := range c.Forecast.Events {
 		key := fmt.Sprintf("forecast.events[%d]", i)
-		if event := e.in(time.UTC); e.Start.text == "" {
-			c.file.Fail(key, "has no start; add one, as in {name: Concert, start: 2026-03-31 18:00, end: 2026-03-31 24:00}")
+		event := e.inZone(time.UTC)
+		if e.Start.text == "" {
+			c.file.Fail(key, "has no start").
+				Curef("add one, as in {name: Concert, start: 2026-03-31 18:00, end: 2026-03-31 24:00}")
 		} else if !event.End.After(event.Start) {
-			c.file.Fail(key+".end", "is not after the start; correct one of them")
+			c.file.Fail(key+".end", "is not after the start").Curef("correct one of them")
 		}
 	}
 }

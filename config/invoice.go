@@ -21,16 +21,18 @@ type Invoice struct {
 func (c *Config) checkInvoice() {
 	c.checkEncoding("invoice", c.Invoice.Encoding)
 	c.Invoice.Columns = c.checkNames("invoice.columns", c.Invoice.Columns, fleet.InvoiceFields)
-	owner := map[string]string{}
+
+	departmentOf := map[string]string{} // by the vendor's name for it
 	for _, ours := range slices.Sorted(maps.Keys(c.Invoice.Departments)) {
 		for _, theirs := range c.Invoice.Departments[ours] {
-			if other := owner[fleet.Fold(theirs)]; other != "" && other != ours {
-				c.file.Fail("invoice.departments."+ours, "has %s, which is under %s too; keep it under one", words.Quote(theirs), other)
+			if other := departmentOf[fleet.Fold(theirs)]; other != "" && other != ours {
+				c.file.Fail("invoice.departments."+ours, "has %s, which is under %s too", words.Quote(theirs), other).
+					Curef("keep it under one")
 			}
-			owner[fleet.Fold(theirs)] = ours
+			departmentOf[fleet.Fold(theirs)] = ours
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(c.Invoice.JobRates)) {
-		c.checkType("invoice.job_rates", name)
+		c.checkTypeExists("invoice.job_rates", name)
 	}
 }

@@ -1,6 +1,8 @@
 package config
 
-import "time"
+import (
+	"time"
+)
 
 // Notify says where controllers hear of what is due, besides the report.
 type Notify struct {
@@ -10,8 +12,9 @@ type Notify struct {
 }
 
 func (c *Config) checkNotify() {
-	nobody := len(c.Mail.OnCall) == 0 && len(c.Mail.Escalation) == 0 && len(c.Watchdog.Webhooks) == 0
-	if c.Notify.Chase && nobody {
-		c.file.Fail("notify.chase", "has nobody to escalate to; list somebody under mail.on_call or mail.escalation")
+	hasNobody := len(c.Mail.OnCall) == 0 && len(c.Mail.Escalation) == 0 && len(c.Watchdog.Webhooks) == 0
+	if c.Notify.Chase && hasNobody {
+		c.file.Fail("notify.chase", "has nobody to escalate to").
+			Curef("list somebody under mail.on_call or mail.escalation")
 	}
 }

@@ -2,8 +2,6 @@ package config
 
 import (
 	"time"
-
-	"github.com/limobot/limobot/internal/format/timeparse"
 )
 
 // Plan sets up the weekly disposal plan. The vendor's rules are under Disposal.
@@ -12,16 +10,6 @@ type Plan struct {
 	WeekStarts weekday       `yaml:"week_starts" default:"monday" doc:"The first day of a planned week."`
 	MaxCut     int           `yaml:"max_cut" range:"0..10000" doc:"Most cars by which an hour may fall below the same hour of the week before. Without it, no limit."`
 	TimeLimit  time.Duration `yaml:"time_limit" default:"20s" range:"1ms..1h" doc:"Longest search for one day, after which the best plan so far is taken."`
-}
-
-type weekday struct{ day time.Weekday }
-
-func (w *weekday) UnmarshalText(text []byte) error {
-	var ok bool
-	if w.day, ok = timeparse.Weekday(string(text)); !ok {
-		return invalid(text, "use a day such as monday")
-	}
-	return nil
 }
 
 // FirstWeekday returns the day on which a planned week begins.

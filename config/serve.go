@@ -28,10 +28,10 @@ type Serve struct {
 // Local reports whether only this machine can reach the server.
 func (s Serve) Local() bool {
 	host, _, _ := net.SplitHostPort(s.Listen)
-	return loopback(host)
+	return isLoopback(host)
 }
 
-func loopback(host string) bool { return host == "localhost" || net.ParseIP(host).IsLoopback() }
+func isLoopback(host string) bool { return host == "localhost" || net.ParseIP(host).IsLoopback() }
 
 // Certificate reads the files for HTTPS.
 func (s Serve) Certificate() (*tls.Certificate, error) {
@@ -47,23 +47,32 @@ func (c *Config) checkServe() {
 	s := &c.Serve
 	for name, password := range s.Users {
 		if password == "" || name == "" || strings.Contains(name, ":") {
-			c.file.Fail("serve.users."+name, `needs a password, and a name with no colon; write it like manager: "${MANAGER_PASSWORD}"`)
+			c.file.Fail("serve.users."+name, "needs a password, and a name with no colon").
+				Curef(`write it like manager: "${MANAGER_PASSWORD}"`)
 		}
 	}
 	if (s.CertFile == "") != (s.KeyFile == "") {
-		c.file.Fail("serve", "has only one of cert_file and key_file; give both")
+		c.file.Fail("serve", "has only one of cert_file and key_file").Curef("give both")
 	}
+	c.checkListen()
+	c.overrideListen()
+	c.checkRoles()
+	c.checkURL()
+}
+
+func (c *Config) checkListen() {
+	s := &c.Serve
 	switch _, _, err := net.SplitHostPort(s.Listen); {
 	case strings.EqualFold(s.Listen, "off"):
 		s.Listen = ""
 	case err != nil:
-		c.file.Fail("serve.listen", "is %s; use an address and port such as 127.0.0.1:9477, or off", words.Quote(s.Listen))
+		c.file.Fail("serve.listen", "is %s", words.Quote(s.Listen)).
+			Curef("use an address and port such as 127.0.0.1:9477, or off")
 	case !s.Local() && len(s.Users) == 0:
-		c.file.Fail("serve.listen", "is %s, which other machines can reach, and there is no login; add serve.users, or use a loopback address such as 127.0.0.1:9477", words.Quote(s.Listen))
+		c.file.Fail("serve.listen", "is %s, which other machines can reach, and there is no login",
+			words.Quote(s.Listen)).
+			Curef("add serve.users, or use a loopback address such as 127.0.0.1:9477")
 	}
-	c.listenAsTold()
-	c.checkRoles()
-	c.checkURL()
 }
 
 // The roles of the dashboard's users.
@@ -73,7 +82,7 @@ const (
 	Manager    = "manager"
 )
 
-// Roles lists them. Each may do all that the one before may.
+// Roles lists the roles in rising order: each may do all that the one before it may.
 func Roles() []string { return []string{Viewer, Controller, Manager} }
 
 // RoleOf returns a user's role.
@@ -85,11 +94,11 @@ func (c *Config) checkRoles() {
 		key, role := "serve.roles."+name, fleet.Fold(c.Serve.Roles[name])
 		switch {
 		case len(users) == 0:
-			c.file.Fail(key, "is for a user, and there are none; add serve.users")
+			c.file.Fail(key, "is for a user, and there are none").Curef("add serve.users")
 		case !slices.Contains(users, name):
-			c.file.Fail(key, "is not in serve.users; %s", words.Suggest(name, users))
+			c.file.Fail(key, "is not in serve.users").Cure = words.Suggest(name, users)
 		case !slices.Contains(roles, role):
-			c.file.Fail(key, "is %s; use %s", words.Quote(c.Serve.Roles[name]), words.Or(roles))
+			c.file.Fail(key, "is %s", words.Quote(c.Serve.Roles[name])).Curef("use %s", words.Or(roles))
 		}
 		c.Serve.Roles[name] = role
 	}
@@ -102,29 +111,38 @@ func (c *Config) checkURL() {
 	}
 	address, err := url.Parse(s.URL)
 	switch {
-	case err != nil || address.Hostname() == "" || address.Scheme != "https" && address.Scheme != "http":
-		c.file.Fail("serve.url", "is %s; use an address such as https://limobot.example.com", words.Quote(s.URL))
-	case strings.Trim(address.Path, "/") != "" || address.RawQuery != "" || address.Fragment != "" || address.User != nil:
-		c.file.Fail("serve.url", "has more than a server's name and port; the dashboard needs a name or a port of its own")
+	case err != nil || address.Hostname() == "" || !slices.Contains([]string{"https", "http"}, address.Scheme):
+		c.file.Fail("serve.url", "is %s", words.Quote(s.URL)).
+			Curef("use an address such as https://limobot.example.com")
+	case hasMoreThanServer(address):
+		c.file.Fail("serve.url", "has more than a server's name and port").
+			Curef("the dashboard needs a name or a port of its own")
 	case s.Listen == "":
-		c.file.Fail("serve.url", "is set, but serve.listen is off, so its links would lead nowhere; remove one of the two")
+		c.file.Fail("serve.url", "is set, but serve.listen is off, so its links would lead nowhere").
+			Curef("remove one of the two")
 	default:
 		s.URL = address.Scheme + "://" + address.Host
 	}
+}
+
+func hasMoreThanServer(address *url.URL) bool {
+	hasPath := strings.Trim(address.Path, "/") != ""
+	return hasPath || address.RawQuery != "" || address.Fragment != "" || address.User != nil
 }
 
 // listenVariable lets a container listen where its published port arrives, whatever the config says. It
 // needs no users, since without them the dashboard turns away all but loopback.
 const listenVariable = "LIMOBOT_LISTEN"
 
-func (c *Config) listenAsTold() {
+// overrideListen applies listenVariable, unless the server is off.
+func (c *Config) overrideListen() {
 	address := os.Getenv(listenVariable)
 	if address == "" || c.Serve.Listen == "" {
 		return
 	}
 	if _, _, err := net.SplitHostPort(address); err != nil {
-		c.file.Fail("serve.listen", "is overridden by %s, which is %s; set that to an address and port such as 0.0.0.0:9477",
-			listenVariable, words.Quote(address))
+		c.file.Fail("serve.listen", "is overridden by %s, which is %s", listenVariable, words.Quote(address)).
+			Curef("set that to an address and port such as 0.0.0.0:9477")
 	}
 	c.Serve.Listen = address
 }

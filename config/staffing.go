@@ -1,14 +1,11 @@
 package config
 
 import (
-	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
-	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/format/words"
 )
 
@@ -76,36 +73,17 @@ type Cycle struct {
 
 // Works reports whether a shift starts on day.
 func (c Cycle) Works(day time.Time) bool {
-	length, since := c.DaysOn+c.DaysOff, fleet.DayNumber(day)-fleet.DayNumber(c.FirstDay.day)
-	return (since%length+length)%length < c.DaysOn
+	length := c.DaysOn + c.DaysOff
+	sinceFirst := fleet.DayNumber(day) - fleet.DayNumber(c.FirstDay.day)
+	dayOfCycle := (sinceFirst%length + length) % length // also for a day before the first
+	return dayOfCycle < c.DaysOn
 }
 
 // Shift returns the times of day at which the shift starts and ends.
 func (c Cycle) Shift() (from, to time.Duration) { return c.Hours.from, c.Hours.to }
 
-// dateRange is one date or several in a row.
-type dateRange struct{ first, last time.Time }
-
-var dateRangeMark = regexp.MustCompile(`\s*(?:\.\.|–|\s-\s|\bto\b)\s*`)
-
-func (r *dateRange) UnmarshalText(text []byte) error {
-	ends := dateRangeMark.Split(string(text), 2)
-	first, err := timeparse.Moment(ends[0], time.UTC)
-	last, lastErr := timeparse.Moment(ends[len(ends)-1], time.UTC)
-	if r.first, r.last = first, last; cmp.Or(err, lastErr) != nil || last.Before(first) {
-		return invalid(text, "use a date such as 2026-04-06, or a range such as 2026-04-06 to 2026-04-10")
-	}
-	return nil
-}
-
-func holds(ranges []dateRange, day time.Time) bool {
-	return slices.ContainsFunc(ranges, func(r dateRange) bool {
-		return fleet.DayNumber(day) >= fleet.DayNumber(r.first) && fleet.DayNumber(day) <= fleet.DayNumber(r.last)
-	})
-}
-
 // OnLeave reports whether the driver is away on day.
-func (d Driver) OnLeave(day time.Time) bool { return holds(d.Leave, day) }
+func (d Driver) OnLeave(day time.Time) bool { return anyHolds(d.Leave, day) }
 
 // Preferred returns the hours that the driver would rather work within, or zeros.
 func (d Driver) Preferred() (from, to time.Duration) { return d.PrefersHours.from, d.PrefersHours.to }
@@ -115,32 +93,39 @@ func (s Staffing) Patterns() (starts, lengths []time.Duration) {
 	for _, start := range s.Starts {
 		starts = append(starts, start.sinceMidnight)
 	}
-	if slices.Sort(starts); starts == nil {
+	slices.Sort(starts)
+	if starts == nil {
 		starts = []time.Duration{8 * time.Hour, 11 * time.Hour, 13 * time.Hour, 21 * time.Hour}
 	}
-	if lengths = s.Lengths; len(lengths) == 0 {
+	lengths = s.Lengths
+	if len(lengths) == 0 {
 		lengths = []time.Duration{s.DayHours}
 	}
 	return starts, lengths
 }
 
 func (c *Config) checkStaffing() {
-	s, seen := c.Staffing, map[string]bool{}
+	s := c.Staffing
 	if _, lengths := s.Patterns(); slices.Min(lengths) > s.DayHours {
-		c.file.Fail("staffing.lengths", "are all over day_hours (%s), so nobody could work; add a shorter one, or raise day_hours", words.Span(s.DayHours))
+		c.file.Fail("staffing.lengths", "are all over day_hours (%s), so nobody could work", words.Span(s.DayHours)).
+			Curef("add a shorter one, or raise day_hours")
 	}
+
+	seen := map[string]bool{}
 	for i, d := range s.Drivers {
 		key := fmt.Sprintf("staffing.drivers[%d]", i)
 		if d.Name == "" || seen[fleet.Fold(d.Name)] {
-			c.file.Fail(key, "has no name, or an earlier driver's; give each driver a name of their own")
+			c.file.Fail(key, "has no name, or an earlier driver's").Curef("give each driver a name of their own")
 		}
-		if seen[fleet.Fold(d.Name)] = true; d.Rotation != nil && (d.Rotation.Hours == hours{} || d.Rotation.FirstDay.day.IsZero()) {
-			c.file.Fail(key+".rotation", "is incomplete; give both of {hours: 08:00-20:00, first_day: 2026-01-05}")
+		seen[fleet.Fold(d.Name)] = true
+		if d.Rotation != nil && (d.Rotation.Hours == hours{} || d.Rotation.FirstDay.day.IsZero()) {
+			c.file.Fail(key+".rotation", "is incomplete").
+				Curef("give both of {hours: 08:00-20:00, first_day: 2026-01-05}")
 		}
 	}
 	for name, skill := range s.Skills {
 		for _, jobType := range skill.Types {
-			c.checkType("staffing.skills."+name+".types", jobType)
+			c.checkTypeExists("staffing.skills."+name+".types", jobType)
 		}
 	}
 }

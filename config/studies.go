@@ -30,11 +30,14 @@ func (c *Config) ReserveCountsCarsOut() bool {
 
 // Times returns each window's start and end as times of day.
 func (r Reserve) Times() (times [][2]time.Duration) {
+	const defaultWindow = 6 * time.Hour
+	if len(r.Windows) == 0 {
+		for from := time.Duration(0); from < oneDay; from += defaultWindow {
+			times = append(times, [2]time.Duration{from, from + defaultWindow})
+		}
+	}
 	for _, w := range r.Windows {
 		times = append(times, [2]time.Duration{w.from, w.to})
-	}
-	for from := time.Duration(0); len(r.Windows) == 0 && from < 24*time.Hour; from += 6 * time.Hour {
-		times = append(times, [2]time.Duration{from, from + 6*time.Hour})
 	}
 	return times
 }
@@ -42,7 +45,7 @@ func (r Reserve) Times() (times [][2]time.Duration) {
 // RainOn returns a day's class of rain, or "".
 func (r Reserve) RainOn(day time.Time) string {
 	for _, class := range slices.Sorted(maps.Keys(r.Rain)) {
-		if holds(r.Rain[class], day) {
+		if anyHolds(r.Rain[class], day) {
 			return class
 		}
 	}
@@ -63,5 +66,6 @@ type Capacity struct {
 
 // Open reports whether the fleet takes jobs in an hour of the day.
 func (c Capacity) Open(hour int) bool {
-	return Override{Hours: c.Hours}.applies(fleet.AtClock(time.Unix(0, 0).UTC(), time.Duration(hour)*time.Hour))
+	onAnyDay := fleet.AtClock(time.Unix(0, 0).UTC(), time.Duration(hour)*time.Hour)
+	return Override{Hours: c.Hours}.applies(onAnyDay)
 }

@@ -1,9 +1,10 @@
 package config
 
 import (
-	"errors"
+	"fmt"
 	"net/mail"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -15,10 +16,13 @@ import (
 	"github.com/limobot/limobot/internal/sys/schedule"
 )
 
-// The types here read themselves from what an admin types. Their errors follow the key's name.
+// The types here read themselves from what an admin types. Their errors are worded to follow the key's name.
 
+const oneDay = 24 * time.Hour
+
+// invalid refuses a value, and quotes it.
 func invalid(text []byte, cure string) error {
-	return fault.Causef("is %s", words.Quote(string(text))).Curef("%s", cure)
+	return fault.WithCure(fmt.Errorf("is %s", words.Quote(string(text))), cure)
 }
 
 type zone struct{ location *time.Location }
@@ -39,13 +43,16 @@ func ParseZone(text string) (*time.Location, error) {
 			}
 		}
 	}
-	return nil, invalid([]byte(text), "use a region and city from the time zone database, such as Asia/Singapore or Europe/London")
+	return nil, invalid([]byte(text),
+		"use a region and city from the time zone database, such as Asia/Singapore or Europe/London")
 }
 
+// titleCase turns america/new_york into America/New_York.
 func titleCase(name string) string {
 	previous := '/'
 	return strings.Map(func(r rune) rune {
-		if r = unicode.ToLower(r); !unicode.IsLetter(previous) {
+		r = unicode.ToLower(r)
+		if !unicode.IsLetter(previous) {
 			r = unicode.ToUpper(r)
 		}
 		previous = r
@@ -68,7 +75,7 @@ func (c *clock) UnmarshalText(text []byte) (err error) {
 	if c.sinceMidnight, err = timeparse.Clock(string(text)); err != nil {
 		return invalid(text, `use a time of day such as "05:00"`)
 	}
-	c.sinceMidnight %= 24 * time.Hour
+	c.sinceMidnight %= oneDay
 	return nil
 }
 
@@ -91,6 +98,11 @@ func (h *hours) UnmarshalText(text []byte) (err error) {
 	return nil
 }
 
+// overlapsHour reports whether the range covers any of the hour that begins so long after midnight.
+func (h *hours) overlapsHour(start time.Duration) bool {
+	return start+time.Hour > h.from && start < h.to
+}
+
 // duty is the meaning of a roster code: one or more ranges of the day, or none.
 type duty struct{ Times []timeparse.Times }
 
@@ -106,8 +118,12 @@ type days [7]bool
 
 var (
 	dayRange = regexp.MustCompile(`\s*(?:-|–|\.\.|\bto\b)\s*`)
-	dayGroup = strings.NewReplacer("weekdays", "mon-fri", "weekday", "mon-fri", "weekends", "sat-sun", "weekend", "sat-sun",
-		"every day", "mon-sun", "daily", "mon-sun", "all", "mon-sun", " and ", ",")
+	dayGroup = strings.NewReplacer(
+		"weekdays", "mon-fri", "weekday", "mon-fri",
+		"weekends", "sat-sun", "weekend", "sat-sun",
+		"every day", "mon-sun", "daily", "mon-sun", "all", "mon-sun",
+		" and ", ",",
+	)
 )
 
 func (d *days) UnmarshalText(text []byte) error {
@@ -120,11 +136,13 @@ func (d *days) UnmarshalText(text []byte) error {
 		first, firstOK := timeparse.Weekday(from)
 		last, lastOK := timeparse.Weekday(to)
 		if !firstOK || !lastOK {
-			return errors.New("has " + words.Quote(item) + ", which is no day; use names such as fri, friday, mon-thu or weekend")
+			return fault.Causef("has %s, which is no day", words.Quote(item)).
+				Curef("use names such as fri, friday, mon-thu or weekend")
 		}
-		for d[last] = true; first != last; first = (first + 1) % 7 {
-			d[first] = true
+		for day := first; day != last; day = (day + 1) % 7 {
+			d[day] = true
 		}
+		d[last] = true
 	}
 	return nil
 }
@@ -153,12 +171,46 @@ func (a *addresses) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// applies reports whether the override covers any part of the hour that starts at t.
-func (o Override) applies(t time.Time) bool {
-	if o.Hours == (hours{}) {
-		return o.Days.has(t.Weekday())
+// dateRange is one date or several in a row.
+type dateRange struct{ first, last time.Time }
+
+var dateRangeMark = regexp.MustCompile(`\s*(?:\.\.|–|\s-\s|\bto\b)\s*`)
+
+func (r *dateRange) UnmarshalText(text []byte) error {
+	ends := dateRangeMark.Split(string(text), 2)
+	first, firstErr := timeparse.Moment(ends[0], time.UTC)
+	last, lastErr := timeparse.Moment(ends[len(ends)-1], time.UTC)
+	if firstErr != nil || lastErr != nil || last.Before(first) {
+		return invalid(text, "use a date such as 2026-04-06, or a range such as 2026-04-06 to 2026-04-10")
 	}
-	overlaps := func(start time.Duration) bool { return start+time.Hour > o.Hours.from && start < o.Hours.to }
-	start, yesterday := fleet.TimeOfDay(t), (t.Weekday()+6)%7
-	return o.Days.has(t.Weekday()) && overlaps(start) || o.Days.has(yesterday) && overlaps(start+24*time.Hour)
+	r.first, r.last = first, last
+	return nil
+}
+
+// anyHolds reports whether day is in any of the ranges.
+func anyHolds(ranges []dateRange, day time.Time) bool {
+	return slices.ContainsFunc(ranges, func(r dateRange) bool {
+		return fleet.DayNumber(day) >= fleet.DayNumber(r.first) && fleet.DayNumber(day) <= fleet.DayNumber(r.last)
+	})
+}
+
+type weekday struct{ day time.Weekday }
+
+func (w *weekday) UnmarshalText(text []byte) error {
+	var ok bool
+	if w.day, ok = timeparse.Weekday(string(text)); !ok {
+		return invalid(text, "use a day such as monday")
+	}
+	return nil
+}
+
+// moment is a date, with or without a time, kept as text until the site's zone is known.
+type moment struct{ text string }
+
+func (m *moment) UnmarshalText(text []byte) error {
+	if _, err := timeparse.Moment(string(text), time.UTC); err != nil {
+		return invalid(text, "use a date and time such as 2026-03-31 18:00")
+	}
+	m.text = string(text)
+	return nil
 }

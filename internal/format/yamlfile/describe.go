@@ -7,22 +7,27 @@ import (
 	"strings"
 )
 
+// object is a JSON object.
 type object = map[string]any
 
-// Schema returns a JSON Schema of the struct that of points to, for editors. It is as lenient
+// Schema returns a JSON Schema of the struct that settings points to, for editors. It is as lenient
 // about values as the decoder, and as strict about keys.
-func Schema(of any, title string) []byte {
+func Schema(settings any, title string) []byte {
 	definitions := object{}
-	root := sectionSchema(reflect.TypeOf(of).Elem(), definitions)
-	root["$schema"], root["title"], root["definitions"] = "http://json-schema.org/draft-07/schema#", title, definitions
+	root := sectionSchema(reflect.TypeOf(settings).Elem(), definitions)
+	root["$schema"] = "http://json-schema.org/draft-07/schema#"
+	root["title"] = title
+	root["definitions"] = definitions
 	data, _ := json.MarshalIndent(root, "", "  ") // maps of plain values cannot fail
 	return append(data, '\n')
 }
 
+// sectionSchema describes a struct, and adds the structs within it to definitions.
 func sectionSchema(t reflect.Type, definitions object) object {
-	properties, types := object{}, []string{"object", "null"}
+	properties := object{}
+	types := []string{"object", "null"}
 	for _, f := range fieldsOf(t) {
-		if f.option == "short" {
+		if f.option == optionShort {
 			types = append(types, "string", "number", "array")
 		}
 		if f.key == "" {
@@ -47,16 +52,17 @@ func valueSchema(t reflect.Type, tag reflect.StructTag, definitions object) obje
 	switch {
 	case t.Kind() == reflect.Pointer:
 		return valueSchema(t.Elem(), tag, definitions)
-	case isText(t):
+	case readsText(t):
 		return object{"type": []string{"string", "number", "array", "null"}}
 	case isSection(t):
 		if _, known := definitions[t.Name()]; !known {
-			definitions[t.Name()] = nil // it may hold itself
+			definitions[t.Name()] = nil // marks it as known, since a section may hold itself
 			definitions[t.Name()] = sectionSchema(t, definitions)
 		}
 		return object{"allOf": []object{{"$ref": "#/definitions/" + t.Name()}}}
 	case t.Kind() == reflect.Map:
-		return object{"type": []string{"object", "null"}, "additionalProperties": valueSchema(t.Elem(), tag, definitions)}
+		entry := valueSchema(t.Elem(), tag, definitions)
+		return object{"type": []string{"object", "null"}, "additionalProperties": entry}
 	case t.Kind() == reflect.Slice:
 		item := valueSchema(t.Elem(), tag, definitions)
 		return object{"anyOf": []object{{"type": "array", "items": item}, item}}
@@ -73,21 +79,31 @@ func valueSchema(t reflect.Type, tag reflect.StructTag, definitions object) obje
 // Key describes one setting, for a reference.
 type Key struct{ Path, Default, Allowed, Doc string }
 
-// Keys lists every setting of the struct that of points to, in order.
-func Keys(of any) []Key { return keysUnder(reflect.TypeOf(of).Elem(), "") }
+// Keys lists every setting of the struct that settings points to, in order.
+func Keys(settings any) []Key { return keysUnder(reflect.TypeOf(settings).Elem(), "") }
 
 func keysUnder(t reflect.Type, section string) (keys []Key) {
 	for _, f := range fieldsOf(t) {
 		if f.key == "" {
 			continue
 		}
-		path, inner := join(section, f.key), f.Type
+		path := joinKey(section, f.key)
 		if doc := f.Tag.Get("doc"); doc != "" {
-			allowed := strings.ReplaceAll(f.Tag.Get("enum"), "|", ", ") + strings.ReplaceAll(f.Tag.Get("range"), "..", " to ")
-			keys = append(keys, Key{path, f.Tag.Get("default"), allowed, doc})
+			choices := strings.ReplaceAll(f.Tag.Get("enum"), "|", ", ")
+			bounds := strings.ReplaceAll(f.Tag.Get("range"), "..", " to ")
+			keys = append(keys, Key{Path: path, Default: f.Tag.Get("default"), Allowed: choices + bounds, Doc: doc})
 		}
-		if suffix, holds := map[reflect.Kind]string{reflect.Pointer: "", reflect.Slice: "[]", reflect.Map: ".NAME"}[inner.Kind()]; holds {
-			path, inner = path+suffix, inner.Elem()
+
+		inner := f.Type
+		switch inner.Kind() {
+		case reflect.Pointer:
+			inner = inner.Elem()
+		case reflect.Slice:
+			inner = inner.Elem()
+			path += "[]"
+		case reflect.Map:
+			inner = inner.Elem()
+			path += ".NAME"
 		}
 		if isSection(inner) {
 			keys = append(keys, keysUnder(inner, path)...)

@@ -10,16 +10,22 @@ import (
 // field is a struct field that YAML can set.
 type field struct {
 	reflect.StructField
-	key    string
+	key    string // blank for a field that has only an option
 	option string
 }
+
+// The options of a yaml tag, which the package comment explains.
+const (
+	optionShort = "short"
+	optionLine  = "line"
+)
 
 func fieldsOf(t reflect.Type) []field {
 	var fields []field
 	for _, sf := range reflect.VisibleFields(t) {
 		if tag, ok := sf.Tag.Lookup("yaml"); ok {
 			key, option, _ := strings.Cut(tag, ",")
-			fields = append(fields, field{sf, key, option})
+			fields = append(fields, field{StructField: sf, key: key, option: option})
 		}
 	}
 	return fields
@@ -35,27 +41,34 @@ func keysOf(t reflect.Type) []string {
 	return keys
 }
 
-// isText reports whether values of t read themselves from text.
-func isText(t reflect.Type) bool {
+// readsText reports whether values of t read themselves from text.
+func readsText(t reflect.Type) bool {
 	return reflect.PointerTo(t).Implements(reflect.TypeFor[encoding.TextUnmarshaler]())
 }
 
-func isSection(t reflect.Type) bool { return t.Kind() == reflect.Struct && !isText(t) }
+// isSection reports whether t is a struct whose fields are keys.
+func isSection(t reflect.Type) bool { return t.Kind() == reflect.Struct && !readsText(t) }
 
+// applyDefaults panics on a default that its own field would refuse, which is a bug in the tags.
 func applyDefaults(v reflect.Value) {
 	if !isSection(v.Type()) {
 		return
 	}
 	for _, f := range fieldsOf(v.Type()) {
 		target := v.FieldByIndex(f.Index)
-		text, ok := f.Tag.Lookup("default")
-		if !ok {
+		text, hasDefault := f.Tag.Lookup("default")
+		if !hasDefault {
 			applyDefaults(target)
-		} else if err := setScalar(target, text, f.Tag); err != nil {
+			continue
+		}
+		if err := setScalar(target, text, f.Tag); err != nil {
 			panic(fmt.Sprintf("the default of %s.%s %v", v.Type(), f.Name, err))
 		}
 	}
 }
 
-// Defaults sets every field of the struct that into points to that has a default.
+// Defaults gives its default to each field that has one, in the struct that into points to.
 func Defaults(into any) { applyDefaults(reflect.ValueOf(into).Elem()) }
+
+// joinKey returns the path of a key within a section. The section of the whole file is "".
+func joinKey(section, key string) string { return strings.TrimPrefix(section+"."+key, ".") }

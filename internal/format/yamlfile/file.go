@@ -1,5 +1,5 @@
 // Package yamlfile reads the YAML that admins type into tagged structs, strictly. Every complaint
-// names the file, the line, the key and the cure.
+// names the file, the line, the key and the cure. Start reading at Decode.
 //
 // A field's tags describe it once for decoding, for the JSON Schema and for the reference:
 //
@@ -12,7 +12,6 @@
 package yamlfile
 
 import (
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -21,42 +20,22 @@ import (
 	"strings"
 
 	"github.com/limobot/limobot/internal/format/charset"
-	"github.com/limobot/limobot/internal/sys/fault"
 )
 
+// maxBytes is far more than any file of settings needs.
 const maxBytes = 1 << 20
 
-// Problem is one fault in a file.
-type Problem struct {
-	File    string
-	Line    int // 0 where the fault has no line
-	Message string
-}
-
-// Problems is every fault that was found.
-type Problems []Problem
-
-func (ps Problems) Error() string {
-	lines := make([]string, len(ps))
-	for i, p := range ps {
-		lines[i] = fmt.Sprintf("%s:%d: %s", p.File, p.Line, p.Message)
-		if p.Line == 0 {
-			lines[i] = p.File + ": " + p.Message
-		}
-	}
-	return strings.Join(lines, "\n")
-}
-
-// File is a decoded file. It remembers where each key stood, so that later checks can point there.
+// File is a decoded file. It remembers the line of each key, so that later checks can point there.
 type File struct {
-	Path     string
+	Path string
+
 	lines    map[string]int
-	entries  []string // the keys of all maps, in the order of the file
-	problems Problems
+	mapKeys  []string // the entries of all maps, in the order of the file
+	problems []*Problem
 }
 
-// Load decodes the file at path into the struct that into points to, over its defaults. It fails
-// only where the file cannot be read or parsed; other faults gather for Err.
+// Load decodes the file at path into the struct that into points to, over its defaults. It fails only if the file
+// cannot be read or parsed. Faults in keys and values are gathered, and Err returns them.
 func Load(path string, into any) (*File, error) {
 	data, err := Read(path)
 	if err != nil {
@@ -65,7 +44,7 @@ func Load(path string, into any) (*File, error) {
 	return Decode(path, data, into)
 }
 
-// Read returns the text of a file that is no longer than settings can be.
+// Read returns the text of a file, and refuses one that is too large to be settings.
 func Read(path string) (string, error) {
 	f, err := os.Open(path)
 	if err != nil {
@@ -73,27 +52,22 @@ func Read(path string) (string, error) {
 	}
 	defer f.Close()
 	data, err := io.ReadAll(io.LimitReader(f, maxBytes+1))
-	if err == nil && len(data) > maxBytes {
-		err = fault.Causef("the file is over 1 MB").Curef("check that it is the YAML file you meant")
-	}
 	if err != nil {
-		return "", Problems{{path, 0, err.Error()}}
+		return "", Problems{problemOfFile(path, err)}
+	}
+	if len(data) > maxBytes {
+		const cure = "check that it is the YAML file you meant"
+		return "", Problems{{File: path, Message: "the file is over 1 MB", Cure: cure}}
 	}
 	return string(data), nil
 }
 
 // Decode is Load for text that has been read already.
 func Decode(path, data string, into any) (*File, error) {
-	text, err := charset.Decode(data, "")
+	text, err := toUnicode(path, data)
 	if err != nil {
-		return nil, Problems{{path, 0, err.Error()}}
+		return nil, err
 	}
-	for i, line := range strings.Split(text, "\n") {
-		if setting, _, _ := strings.Cut(line, "#"); charset.Foreign(setting) {
-			return nil, Problems{{path, i + 1, "this line is in an old code page; save the file as UTF-8"}}
-		}
-	}
-	text, _ = charset.Repair(text)
 	root, problem := parse(text)
 	if problem != nil {
 		problem.File = path
@@ -104,6 +78,22 @@ func Decode(path, data string, into any) (*File, error) {
 	applyDefaults(target)
 	f.decode(root, target, "", "")
 	return f, nil
+}
+
+// toUnicode converts a file from UTF-16 or Windows-1252. Text in another code page is allowed only in comments.
+func toUnicode(path, data string) (string, error) {
+	text, err := charset.Decode(data, "")
+	if err != nil {
+		return "", Problems{problemOfFile(path, err)}
+	}
+	for i, line := range strings.Split(text, "\n") {
+		if setting, _, _ := strings.Cut(line, "#"); charset.Foreign(setting) {
+			const message = "this line is in an old code page"
+			return "", Problems{{File: path, Line: i + 1, Message: message, Cure: "save the file as UTF-8"}}
+		}
+	}
+	text, _ = charset.Repair(text)
+	return text, nil
 }
 
 // Has reports whether the file sets key, a path such as "advice.overrides[0].days".
@@ -117,23 +107,11 @@ func (f *File) Line(key string) int {
 	return f.lines[key]
 }
 
-// Problem describes a fault of key. The message follows the key's name.
-func (f *File) Problem(key, format string, args ...any) Problem {
-	return Problem{f.Path, f.Line(key), strings.TrimSpace(key + " " + fmt.Sprintf(format, args...))}
-}
-
-// Fail notes a fault of key.
-func (f *File) Fail(key, format string, args ...any) {
-	f.problems = append(f.problems, f.Problem(key, format, args...))
-}
-
-// Err returns the faults noted so far in order of line, or nil.
-func (f *File) Err() error {
-	if len(f.problems) == 0 {
-		return nil
-	}
-	slices.SortStableFunc(f.problems, func(a, b Problem) int { return a.Line - b.Line })
-	return f.problems[:min(len(f.problems), 20)]
+// InOrder sorts the names of a map's entries as the file has them.
+func (f *File) InOrder(section string, names []string) []string {
+	position := func(name string) int { return slices.Index(f.mapKeys, joinKey(section, name)) }
+	slices.SortFunc(names, func(a, b string) int { return position(a) - position(b) })
+	return names
 }
 
 // Resolve makes a path typed in a file in dir usable from the working directory. A blank path stays
@@ -149,11 +127,4 @@ func Resolve(dir, path string) string {
 		return path
 	}
 	return filepath.Join(dir, path)
-}
-
-// InOrder sorts the names of a map's entries as the file has them.
-func (f *File) InOrder(section string, names []string) []string {
-	position := func(name string) int { return slices.Index(f.entries, join(section, name)) }
-	slices.SortFunc(names, func(a, b string) int { return position(a) - position(b) })
-	return names
 }

@@ -15,32 +15,41 @@ import (
 
 // Line is a parsed cron line.
 type Line struct {
-	text string
-	when cron.Schedule
+	text     string
+	schedule cron.Schedule
 }
 
 var (
-	toSunday = regexp.MustCompile(`-7\b`)
-	sunday   = regexp.MustCompile(`(^|,)7\b`)
+	rangeToSeven = regexp.MustCompile(`-7\b`)
+	loneSeven    = regexp.MustCompile(`(^|,)7\b`)
 )
 
-// Parse reads five cron fields, or a word such as @hourly or "@every 30m". Its errors are cures.
+// sundayAsZero rewrites a weekday field. Most crons take 7 for Sunday, but the library takes only 0.
+func sundayAsZero(weekdays string) string {
+	weekdays = rangeToSeven.ReplaceAllString(weekdays, "-6,0")
+	return loneSeven.ReplaceAllString(weekdays, "${1}0")
+}
+
+// Parse reads five cron fields, or a word such as @hourly or "@every 30m". The text of its error says what to
+// do, so a caller can use it as the cure of its own error.
 func Parse(text string) (Line, error) {
 	if strings.Contains(text, "TZ=") {
 		return Line{}, errors.New("remove the zone, since schedules follow site.timezone")
 	}
 	fields := strings.Fields(text)
-	if len(fields) == 5 { // most crons take 7 for Sunday, but the library does not
-		fields[4] = sunday.ReplaceAllString(toSunday.ReplaceAllString(fields[4], "-6,0"), "${1}0")
+	if len(fields) == 5 {
+		fields[4] = sundayAsZero(fields[4])
 	}
 	parsed, err := cron.ParseStandard(strings.Join(fields, " "))
 	if err != nil {
-		return Line{}, errors.New(`use five cron fields (minute, hour, day, month, weekday), such as "0 * * * *" for every hour`)
+		return Line{}, errors.New(`use five cron fields (minute, hour, day, month, weekday), ` +
+			`such as "0 * * * *" for every hour`)
 	}
-	if parsed.Next(time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC)).IsZero() {
+	leapYear := time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC)
+	if parsed.Next(leapYear).IsZero() {
 		return Line{}, errors.New("that day never comes, so choose one that the month has")
 	}
-	return Line{text, parsed}, nil
+	return Line{text: text, schedule: parsed}, nil
 }
 
 func (l Line) String() string { return l.text }
@@ -51,16 +60,19 @@ func (l Line) String() string { return l.text }
 // of the clock: when daylight saving repeats 02:30 only the first counts, and when it skips 02:30
 // the line fires at 03:30. The library alone would fire twice, and not at all.
 func (l Line) Next(t time.Time) time.Time {
-	const everyHour = 1<<24 - 1
-	spec, ok := l.when.(*cron.SpecSchedule)
+	const everyHour = 1<<24 - 1 // the library keeps a bit for each hour
+	spec, ok := l.schedule.(*cron.SpecSchedule)
 	if !ok || spec.Hour&everyHour == everyHour {
-		return l.when.Next(t)
+		return l.schedule.Next(t)
 	}
+
+	// The search is over readings of the clock, held as UTC so that no hour is skipped or repeated. It starts an hour
+	// early, to find a reading that was skipped just before t.
 	_, offset := t.Zone()
-	// From an hour early, to find a reading that was skipped just before t.
 	wall := t.UTC().Add(time.Duration(offset)*time.Second - time.Hour)
 	for {
-		if wall = spec.Next(wall); wall.IsZero() {
+		wall = spec.Next(wall)
+		if wall.IsZero() {
 			return wall
 		}
 		if due, _ := fleet.Moments(wall, t.Location()); due.After(t) {

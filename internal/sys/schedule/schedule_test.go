@@ -2,6 +2,7 @@ package schedule_test
 
 import (
 	"testing"
+	"time"
 
 	"github.com/limobot/limobot/internal/sys/schedule"
 	. "github.com/limobot/limobot/internal/testkit"
@@ -13,8 +14,10 @@ func TestNext(t *testing.T) {
 		want             []string
 	}{
 		{"0 * * * *", "Asia/Kolkata", "2026-03-31 09:59", []string{"31 10:00 +0530", "31 11:00 +0530"}},
-		{"0 * * * *", "America/New_York", "2026-11-01 00:30", []string{"01 01:00 -0400", "01 01:00 -0500", "01 02:00 -0500"}},
-		{"0 * * * *", "America/New_York", "2026-03-08 00:30", []string{"08 01:00 -0500", "08 03:00 -0400", "08 04:00 -0400"}},
+		{"0 * * * *", "America/New_York", "2026-11-01 00:30",
+			[]string{"01 01:00 -0400", "01 01:00 -0500", "01 02:00 -0500"}},
+		{"0 * * * *", "America/New_York", "2026-03-08 00:30",
+			[]string{"08 01:00 -0500", "08 03:00 -0400", "08 04:00 -0400"}},
 		{"30 2 * * *", "Europe/Berlin", "2026-03-28 12:00", []string{"29 03:30 +0200", "30 02:30 +0200"}},
 		{"30 2 * * *", "Europe/Berlin", "2026-03-29 03:10", []string{"29 03:30 +0200"}},
 		{"30 2 * * *", "Europe/Berlin", "2026-10-24 12:00", []string{"25 02:30 +0200", "26 02:30 +0100"}},
@@ -34,8 +37,29 @@ func TestNext(t *testing.T) {
 }
 
 func TestLinesThatWouldNeverFireOrWouldCrash(t *testing.T) {
-	for line, cure := range map[string]string{"CRON_TZ=UTC": "site.timezone", "0 0 30 2 *": "never comes", "hourly": "five cron fields", "": "five cron fields"} {
+	for line, cure := range map[string]string{
+		"CRON_TZ=UTC": "site.timezone",
+		"0 0 30 2 *":  "never comes",
+		"hourly":      "five cron fields",
+		"":            "five cron fields",
+	} {
 		_, err := schedule.Parse(line)
 		Contains(t, err, cure)
+	}
+}
+
+func TestLast(t *testing.T) {
+	line, err := schedule.Parse("0 9 * * *")
+	Must(t, err)
+	march := func(text string) time.Time { return Time(t, "UTC", "2026-03-"+text) }
+	for _, c := range []struct {
+		name               string
+		after, until, want time.Time
+	}{
+		{"the latest of several", march("01 00:00"), march("03 08:59"), march("02 09:00")},
+		{"the end is included", march("01 00:00"), march("03 09:00"), march("03 09:00")},
+		{"the start is left out", march("01 09:00"), march("02 08:59"), time.Time{}},
+	} {
+		Equal(t, c.name, line.Last(c.after, c.until), c.want)
 	}
 }
