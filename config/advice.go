@@ -11,23 +11,23 @@ import (
 
 // Advice sets how cautious the advice is.
 type Advice struct {
-	Horizon    time.Duration `yaml:"horizon" default:"12h" range:"1h..72h" doc:"How far ahead the report looks, in whole hours."`
-	Service    float64       `yaml:"service" default:"99.97%" range:"90..99.999" doc:"The share of jobs that should find a car. It drives the advice unless the config sets a percentile, min_buffer or demand.measure."`
-	Percentile float64       `yaml:"percentile" default:"95" range:"50..99.99" doc:"In place of a service target: need is the number of cars that covers this share of such hours."`
-	MinBuffer  int           `yaml:"min_buffer" default:"1" range:"0..1000" doc:"With a percentile: cars above need that each hour keeps after a stand-down."`
-	MinHistory time.Duration `yaml:"min_history" default:"14d" range:"7d..100d" doc:"History below which no stand-down is advised."`
-	Reaction   time.Duration `yaml:"reaction" default:"10m" range:"0..2h" doc:"Time allowed for reading the report and ringing the vendor."`
-	CallCost   time.Duration `yaml:"call_cost" default:"3h45m" range:"0..200h" doc:"The paid car time that one call to the vendor is worth. Higher means fewer calls and more hours."`
-	CallBacks  bool          `yaml:"call_backs" default:"true" doc:"Under a service target, release cars that would idle for hours before a peak, and call cars in again for it."`
-	Overrides  []Override    `yaml:"overrides" doc:"Other targets or percentiles for some hours. Where several apply, the highest holds."`
+	Horizon    time.Duration `yaml:"horizon" default:"12h" range:"1h..72h" doc:"How far ahead the report looks. It must be a whole number of hours."`
+	Service    float64       `yaml:"service" default:"99.97%" range:"90..99.999" doc:"The service target, which is the share of jobs that should find a car. The advice follows it unless the config sets a percentile, advice.min_buffer or demand.measure."`
+	Percentile float64       `yaml:"percentile" default:"95" range:"50..99.99" doc:"Set this to follow a percentile in place of the service target. An hour's need is then the number of cars that would be enough in this share of such hours."`
+	MinBuffer  int           `yaml:"min_buffer" default:"1" range:"0..1000" doc:"When the advice follows a percentile, each hour keeps this many cars above its need after a stand-down."`
+	MinHistory time.Duration `yaml:"min_history" default:"14d" range:"7d..100d" doc:"No stand-down is advised until there is this much history."`
+	Reaction   time.Duration `yaml:"reaction" default:"10m" range:"0..2h" doc:"The time that a controller is allowed for reading the report and ringing the vendor."`
+	CallCost   time.Duration `yaml:"call_cost" default:"3h45m" range:"0..200h" doc:"How much paid car time one call to the vendor is worth. A higher value gives fewer calls and more paid hours."`
+	CallBacks  bool          `yaml:"call_backs" default:"true" doc:"Under a service target, lets the advice release cars that would idle for hours before a peak, and call cars in again for that peak."`
+	Overrides  []Override    `yaml:"overrides" doc:"Different service targets or percentiles for some hours of the week. Where several overrides apply to an hour, the highest is used."`
 }
 
 // Override is a service target or a percentile for some hours of the week.
 type Override struct {
-	Days       days    `yaml:"days" doc:"Days such as [fri, sat], mon-thu or weekend. Without it, every day."`
-	Hours      hours   `yaml:"hours" doc:"From and until, such as 17-22. A range past midnight belongs to the day on which it starts. Without it, all day."`
-	Percentile float64 `yaml:"percentile" range:"50..99.99" doc:"The percentile for those hours. Give this or service."`
-	Service    float64 `yaml:"service" range:"90..99.999" doc:"The service target for those hours."`
+	Days       days    `yaml:"days" doc:"The days to which the override applies, such as [fri, sat], mon-thu or weekend. If it is not set, the override applies every day."`
+	Hours      hours   `yaml:"hours" doc:"The hours to which the override applies, such as 17-22. A range that runs past midnight belongs to the day on which it starts. If it is not set, the override applies all day."`
+	Percentile float64 `yaml:"percentile" range:"50..99.99" doc:"The percentile for the override's hours. Each override needs either this or service."`
+	Service    float64 `yaml:"service" range:"90..99.999" doc:"The service target for the override's hours."`
 }
 
 // applies reports whether the override covers any part of the hour that starts at t.

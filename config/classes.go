@@ -13,8 +13,8 @@ const maxClasses = 6
 
 // Class is a kind of car.
 type Class struct {
-	Covers  []string `yaml:"covers" doc:"The other classes whose jobs its cars can do. List each one, since cover is not passed on."`
-	Aliases []string `yaml:"aliases" doc:"Other names for the class in the bookings or the roster."`
+	Covers  []string `yaml:"covers" doc:"The other classes whose jobs this class's cars can do. List every one: a bus that covers vans does not also cover what vans cover."`
+	Aliases []string `yaml:"aliases" doc:"Other names that the bookings or the roster use for this class."`
 }
 
 // CarClasses returns the classes of car, ready to be looked up.

@@ -14,12 +14,12 @@ import (
 // working directory.
 type Config struct {
 	Site      Site               `yaml:"site"`
-	DataDir   string             `yaml:"data_dir" default:"data" doc:"Folder for the database, raw exports and failure evidence."`
-	Templates string             `yaml:"templates" doc:"Folder whose files replace the built-in templates of the same name."`
+	DataDir   string             `yaml:"data_dir" default:"data" doc:"The folder that holds the database, the raw exports and the evidence of failures."`
+	Templates string             `yaml:"templates" doc:"A folder of your own templates. Each file in it replaces the built-in template of the same name."`
 	Schedule  Schedule           `yaml:"schedule"`
 	Bookings  Bookings           `yaml:"bookings"`
 	Roster    Roster             `yaml:"roster"`
-	JobTypes  map[string]JobType `yaml:"job_types" doc:"Kinds of trip by name, added to the built-in ones."`
+	JobTypes  map[string]JobType `yaml:"job_types" doc:"Your kinds of trip, by name. They are added to the built-in ones."`
 	Fleet     Fleet              `yaml:"fleet"`
 	Demand    Demand             `yaml:"demand"`
 	Forecast  Forecast           `yaml:"forecast"`
@@ -31,7 +31,7 @@ type Config struct {
 	Capacity  Capacity           `yaml:"capacity"`
 	Invoice   Invoice            `yaml:"invoice"`
 	Costs     Costs              `yaml:"costs"`
-	Budget    map[string]Budget  `yaml:"budget" doc:"What each calendar year may cost, such as {2026: 9000000}. It is spread evenly over the year's days."`
+	Budget    map[string]Budget  `yaml:"budget" doc:"What each calendar year may cost, such as {2026: 9000000}. The amount is spread evenly over the days of the year."`
 	Targets   Targets            `yaml:"targets"`
 	Mail      Mail               `yaml:"mail"`
 	Notify    Notify             `yaml:"notify"`
@@ -52,8 +52,8 @@ type Config struct {
 
 // Site names the hotel and its clock.
 type Site struct {
-	Name     string `yaml:"name" default:"limobot" doc:"Shown in each email."`
-	Timezone zone   `yaml:"timezone" doc:"The site's time zone, such as Asia/Singapore. Required."`
+	Name     string `yaml:"name" default:"limobot" doc:"The hotel's name, which is shown in each email."`
+	Timezone zone   `yaml:"timezone" doc:"The hotel's time zone, such as Asia/Singapore. It is required."`
 }
 
 // Zone returns the site's time zone.
@@ -68,26 +68,26 @@ func (c *Config) checkSite() {
 
 // Schedule says when serve works.
 type Schedule struct {
-	Status  cronLine `yaml:"status" default:"0 * * * *" doc:"When the status report is made, as a cron line in the site's zone."`
-	Plan    cronLine `yaml:"plan" default:"0 9 * * 5" doc:"When next week is planned. The plan follows the first cycle from then."`
-	Summary cronLine `yaml:"summary" default:"0 6 * * *" doc:"When the summary of the day before is mailed. It follows the first cycle from then."`
-	Backup  cronLine `yaml:"backup" default:"0 3 * * *" doc:"When the database is copied to backup.dir. It follows the first cycle from then."`
-	Refit   cronLine `yaml:"refit" default:"0 0 1 * *" doc:"The days on which the slow models are fitted again, to the history up to that midnight."`
+	Status  cronLine `yaml:"status" default:"0 * * * *" doc:"When the bot runs a cycle and makes the status report. This and the other schedules are cron lines in the hotel's time zone."`
+	Plan    cronLine `yaml:"plan" default:"0 9 * * 5" doc:"When next week is planned. The plan is made after the first cycle at or after this time."`
+	Summary cronLine `yaml:"summary" default:"0 6 * * *" doc:"When the summary of the day before is mailed. It is sent after the first cycle at or after this time."`
+	Backup  cronLine `yaml:"backup" default:"0 3 * * *" doc:"When the database is copied to backup.dir. The copy is made after the first cycle at or after this time."`
+	Refit   cronLine `yaml:"refit" default:"0 0 1 * *" doc:"The days on which the slow forecast models are fitted again. Each fit uses the history up to the midnight that starts that day."`
 }
 
 // Demand says how jobs become cars.
 type Demand struct {
-	Measure string `yaml:"measure" default:"ongoing" enum:"ongoing|peak" doc:"Count the jobs that overlap each hour, or the most that run at one moment. Setting it puts the advice on a percentile."`
+	Measure string `yaml:"measure" default:"ongoing" enum:"ongoing|peak" doc:"How an hour's demand is counted: ongoing counts every job that overlaps the hour, and peak counts the most jobs that run at one moment. Setting this key makes the advice follow a percentile in place of advice.service."`
 }
 
 // Browser sets up the web robot.
 type Browser struct {
-	Path      string `yaml:"path" doc:"Chromium, Chrome or Edge. Without it, the usual places are searched."`
-	NoSandbox bool   `yaml:"no_sandbox" doc:"Turn off the browser's sandbox, which some containers cannot provide. It is always off for root."`
+	Path      string `yaml:"path" doc:"The Chromium, Chrome or Edge program that the web robot uses. If it is not set, the usual places are searched."`
+	NoSandbox bool   `yaml:"no_sandbox" doc:"Turns off the browser's sandbox, which some containers cannot provide. The sandbox is always off when the bot runs as root."`
 }
 
 // Desktop sets up the desktop robot.
 type Desktop struct {
-	Helper  string `yaml:"helper" doc:"The limobot-desktop program. Without it, it is sought beside limobot and then on PATH."`
-	Display string `yaml:"display" doc:"On Linux, an X display to use, such as :0. Without it, the bot starts a private one."`
+	Helper  string `yaml:"helper" doc:"The limobot-desktop program. If it is not set, the bot looks for it beside limobot and then on PATH."`
+	Display string `yaml:"display" doc:"On Linux, the X display that the desktop robot uses, such as :0. If it is not set, the bot starts a private display."`
 }

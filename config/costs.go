@@ -15,37 +15,37 @@ import (
 
 // Costs are those that the hourly rates leave out. They are in disposal.currency.
 type Costs struct {
-	Overheads    map[string]float64 `yaml:"overheads" range:"0..1000000000000" doc:"Fixed costs for a year, by any name, such as {Insurance: 90000}."`
+	Overheads    map[string]float64 `yaml:"overheads" range:"0..1000000000000" doc:"The fixed costs of one year, under any names that you choose, such as {Insurance: 90000}."`
 	PerJob       float64            `yaml:"per_job" range:"0..100000000" doc:"What each job of an in-house car costs in fuel, tolls and the like."`
-	Vehicles     []Purchase         `yaml:"vehicles" doc:"The hotel's own cars, which lose their value evenly over their years."`
-	EarlierRates []EarlierRates     `yaml:"earlier_rates" doc:"Prices that held before today's. Without them, all history is priced at today's."`
+	Vehicles     []Purchase         `yaml:"vehicles" doc:"The purchases of the hotel's own cars. Each car loses its value evenly over its years."`
+	EarlierRates []EarlierRates     `yaml:"earlier_rates" doc:"Prices that applied before today's. If there are none, the whole history is priced at today's rates."`
 }
 
 // Purchase is some cars that were bought together.
 type Purchase struct {
-	Count  int     `yaml:"count" default:"1" range:"1..100000" doc:"How many cars."`
-	Price  float64 `yaml:"price" range:"1..1000000000000" doc:"What each cost. Required."`
-	Bought date    `yaml:"bought" doc:"The date from which they lose value. Required."`
-	Years  int     `yaml:"years" default:"5" range:"1..50" doc:"Over how many years they do."`
-	Resale float64 `yaml:"resale" range:"0..1000000000000" doc:"What each is worth after those years."`
+	Count  int     `yaml:"count" default:"1" range:"1..100000" doc:"How many cars were bought together."`
+	Price  float64 `yaml:"price" range:"1..1000000000000" doc:"What each car cost. It is required."`
+	Bought date    `yaml:"bought" doc:"The date from which the cars lose value. It is required."`
+	Years  int     `yaml:"years" default:"5" range:"1..50" doc:"The number of years over which the cars lose their value."`
+	Resale float64 `yaml:"resale" range:"0..1000000000000" doc:"What each car is worth at the end of those years."`
 }
 
 // EarlierRates are prices that held up to a date. One that is not given is that of the time after.
 type EarlierRates struct {
-	Until     date    `yaml:"until" doc:"The last day on which they held. Required."`
-	InHouse   float64 `yaml:"in_house" range:"0.01..100000000" doc:"In place of fleet.in_house_hourly_rate."`
-	Base      float64 `yaml:"base" range:"0.01..100000000" doc:"In place of fleet.base_hourly_rate."`
-	Disposal  float64 `yaml:"disposal" range:"0.01..100000000" doc:"In place of disposal.hourly_rate."`
-	PerJob    float64 `yaml:"per_job" range:"0.01..100000000" doc:"In place of costs.per_job."`
-	Overheads float64 `yaml:"overheads" range:"0.01..1000000000000" doc:"In place of the sum of costs.overheads."`
+	Until     date    `yaml:"until" doc:"The last day on which these prices applied. It is required."`
+	InHouse   float64 `yaml:"in_house" range:"0.01..100000000" doc:"The price that applied until then in place of fleet.in_house_hourly_rate."`
+	Base      float64 `yaml:"base" range:"0.01..100000000" doc:"The price that applied until then in place of fleet.base_hourly_rate."`
+	Disposal  float64 `yaml:"disposal" range:"0.01..100000000" doc:"The price that applied until then in place of disposal.hourly_rate."`
+	PerJob    float64 `yaml:"per_job" range:"0.01..100000000" doc:"The cost that applied until then in place of costs.per_job."`
+	Overheads float64 `yaml:"overheads" range:"0.01..1000000000000" doc:"The yearly amount that applied until then in place of the sum of costs.overheads."`
 }
 
 // Budget is what a calendar year may cost, in all or in parts.
 type Budget struct {
-	Total        float64 `yaml:"total,short" range:"1..1000000000000" doc:"The whole budget. Without it, the sum of the three parts."`
-	Fixed        float64 `yaml:"fixed" range:"0..1000000000000" doc:"For in-house drivers, base cars and overheads."`
-	Variable     float64 `yaml:"variable" range:"0..1000000000000" doc:"For disposal cars, their fees, and costs.per_job."`
-	Depreciation float64 `yaml:"depreciation" range:"0..1000000000000" doc:"For the loss in value of the hotel's own cars."`
+	Total        float64 `yaml:"total,short" range:"1..1000000000000" doc:"The year's whole budget. If it is not set, it is the sum of fixed, variable and depreciation."`
+	Fixed        float64 `yaml:"fixed" range:"0..1000000000000" doc:"The budget for in-house drivers, base cars and overheads."`
+	Variable     float64 `yaml:"variable" range:"0..1000000000000" doc:"The budget for disposal cars, their fees, and costs.per_job."`
+	Depreciation float64 `yaml:"depreciation" range:"0..1000000000000" doc:"The budget for the loss in value of the hotel's own cars."`
 }
 
 // Whole returns the total, however it was given.
@@ -53,9 +53,9 @@ func (b Budget) Whole() float64 { return cmp.Or(b.Total, b.Fixed+b.Variable+b.De
 
 // Targets are what the dashboard holds figures against, beside advice.service and the budget. They change no advice.
 type Targets struct {
-	AdviceFollowed   float64 `yaml:"advice_followed" default:"80%" range:"0..100" doc:"The share of the advised car-hours that controllers should act on. 0 means no target."`
+	AdviceFollowed   float64 `yaml:"advice_followed" default:"80%" range:"0..100" doc:"The share of the advised car-hours that controllers should act on. Set it to 0 to have no target."`
 	DisposalUse      float64 `yaml:"disposal_use" range:"0..100" doc:"The share of disposal cars' paid hours that should be spent on a job."`
-	InHouseUse       float64 `yaml:"in_house_use" range:"0..100" doc:"The same for in-house drivers."`
+	InHouseUse       float64 `yaml:"in_house_use" range:"0..100" doc:"The share of in-house drivers' paid hours that should be spent on a job."`
 	ForecastAccuracy float64 `yaml:"forecast_accuracy" range:"0..100" doc:"The accuracy that the forecast should reach."`
 }
 

@@ -12,19 +12,19 @@ import (
 
 // Disposal is the vendor's terms.
 type Disposal struct {
-	MinShift      time.Duration `yaml:"min_shift" default:"3h" range:"1h..24h" doc:"Shortest shift. A car that has started is not released before it."`
-	MaxShift      time.Duration `yaml:"max_shift" default:"8h" range:"1h..24h" doc:"Longest shift that may be ordered."`
-	EarliestStart clock         `yaml:"earliest_start" default:"05:00" doc:"No shift starts before this time of day."`
-	LatestStart   clock         `yaml:"latest_start" default:"23:00" doc:"No shift starts after this time of day."`
-	MaxShifts     int           `yaml:"max_shifts" default:"6" range:"1..24" doc:"Most different shifts in one order."`
-	MaxVehicles   int           `yaml:"max_vehicles" default:"60" range:"1..10000" doc:"Most cars in one shift."`
-	Notice        time.Duration `yaml:"notice" default:"30m" range:"0..48h" doc:"Warning that the vendor needs to release or send cars."`
-	HourlyRate    float64       `yaml:"hourly_rate" range:"0..100000000" doc:"Price of one car for one hour. With it, reports show money."`
-	Currency      string        `yaml:"currency" doc:"Written before amounts, such as SGD or $."`
-	Vendor        string        `yaml:"vendor" default:"the vendor" doc:"Whom the controller calls."`
-	Phone         string        `yaml:"phone" doc:"The vendor's number, which the report shows as a link."`
-	Email         string        `yaml:"email" doc:"The vendor's address. The bot mails a change or an order there only when a controller says so."`
-	WhatsApp      string        `yaml:"whatsapp" doc:"The vendor's WhatsApp number, with its country code. Without it, disposal.phone if that begins with +."`
+	MinShift      time.Duration `yaml:"min_shift" default:"3h" range:"1h..24h" doc:"The shortest shift that may be ordered. A car that has started is not released until it has worked this long."`
+	MaxShift      time.Duration `yaml:"max_shift" default:"8h" range:"1h..24h" doc:"The longest shift that may be ordered."`
+	EarliestStart clock         `yaml:"earliest_start" default:"05:00" doc:"No shift may start before this time of day."`
+	LatestStart   clock         `yaml:"latest_start" default:"23:00" doc:"No shift may start after this time of day."`
+	MaxShifts     int           `yaml:"max_shifts" default:"6" range:"1..24" doc:"The largest number of different shifts in one order."`
+	MaxVehicles   int           `yaml:"max_vehicles" default:"60" range:"1..10000" doc:"The largest number of cars in one shift."`
+	Notice        time.Duration `yaml:"notice" default:"30m" range:"0..48h" doc:"How much notice the vendor needs to release cars or to send them."`
+	HourlyRate    float64       `yaml:"hourly_rate" range:"0..100000000" doc:"The price of one car for one hour. If it is set, reports show amounts of money."`
+	Currency      string        `yaml:"currency" doc:"The currency that is written before amounts, such as SGD or $."`
+	Vendor        string        `yaml:"vendor" default:"the vendor" doc:"The name of whoever the controller calls to change the cars."`
+	Phone         string        `yaml:"phone" doc:"The vendor's phone number, which the report shows as a link."`
+	Email         string        `yaml:"email" doc:"The vendor's email address. The bot mails a change or an order there only when a controller tells it to."`
+	WhatsApp      string        `yaml:"whatsapp" doc:"The vendor's WhatsApp number, with its country code. If it is not set, disposal.phone is used, provided that it begins with +."`
 
 	SameDay          SameDay          `yaml:"same_day"`
 	LateCancellation LateCancellation `yaml:"late_cancellation"`
@@ -32,16 +32,16 @@ type Disposal struct {
 
 // SameDay is the vendor's terms for cars that were not ordered ahead.
 type SameDay struct {
-	HourlyRate  float64       `yaml:"hourly_rate" range:"0..100000000" doc:"Price of an hour of a car that is called in or extended. Without it, disposal.hourly_rate."`
-	Notice      time.Duration `yaml:"notice" range:"0..48h" doc:"Warning that the vendor needs to send more cars. Without it, disposal.notice."`
-	MaxVehicles *int          `yaml:"max_vehicles" range:"0..10000" doc:"Most such cars on duty at once. Without it, no limit."`
+	HourlyRate  float64       `yaml:"hourly_rate" range:"0..100000000" doc:"The price of one hour of a car that is called in or extended. If it is not set, disposal.hourly_rate is used."`
+	Notice      time.Duration `yaml:"notice" range:"0..48h" doc:"How much notice the vendor needs to send more cars. If it is not set, disposal.notice is used."`
+	MaxVehicles *int          `yaml:"max_vehicles" range:"0..10000" doc:"The largest number of called-in or extended cars that may be on duty at once. If it is not set, there is no limit."`
 }
 
 // LateCancellation is what the vendor charges for a stand-down at short notice.
 type LateCancellation struct {
-	Within time.Duration `yaml:"within" range:"0..14d" doc:"A stand-down with less warning than this is late."`
-	Fee    float64       `yaml:"fee" range:"0..100000000" doc:"What each car of a late stand-down costs."`
-	Share  float64       `yaml:"share" range:"0..100" doc:"Share of its released hours that is still paid, such as 50%."`
+	Within time.Duration `yaml:"within" range:"0..14d" doc:"A stand-down counts as late if the vendor gets less notice than this."`
+	Fee    float64       `yaml:"fee" range:"0..100000000" doc:"The fee for each car in a late stand-down."`
+	Share  float64       `yaml:"share" range:"0..100" doc:"The share of the released hours that must still be paid after a late stand-down, such as 50%."`
 }
 
 // Rules returns the terms that shifts must keep.

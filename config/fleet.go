@@ -12,26 +12,26 @@ var fleetNames = []string{string(fleet.InHouse), string(fleet.Base), string(flee
 
 // Fleet states the cars and the shifts that never change.
 type Fleet struct {
-	InHouseVehicles *int       `yaml:"in_house_vehicles" range:"0..100000" doc:"The hotel's own cars. Without it, each in-house driver on shift counts as a car."`
-	BaseVehicles    int        `yaml:"base_vehicles" range:"0..100000" doc:"Contractor cars that are always there. They count except where the roster lists the same cars."`
-	Rotations       []Rotation `yaml:"rotations" doc:"In-house teams on a fixed cycle. They count except where the roster lists the same shifts."`
+	InHouseVehicles *int       `yaml:"in_house_vehicles" range:"0..100000" doc:"The number of the hotel's own cars. If it is not set, each in-house driver on shift counts as a car."`
+	BaseVehicles    int        `yaml:"base_vehicles" range:"0..100000" doc:"The number of contractor cars that are always there. They count as supply, except where the roster lists the same cars."`
+	Rotations       []Rotation `yaml:"rotations" doc:"In-house teams that work a fixed cycle. Their shifts count as supply, except where the roster lists the same shifts."`
 
-	InHouseHourlyRate float64             `yaml:"in_house_hourly_rate" range:"0..100000000" doc:"What an hour of an in-house shift costs, in disposal.currency."`
-	BaseHourlyRate    float64             `yaml:"base_hourly_rate" range:"0..100000000" doc:"Price of one base car for one hour."`
-	Members           map[string][]string `yaml:"members" doc:"The vehicles or drivers of in_house, base and disposal as the bookings name them, such as [B1, B2] or [DX*], where the roster does not name them."`
+	InHouseHourlyRate float64             `yaml:"in_house_hourly_rate" range:"0..100000000" doc:"What one hour of an in-house shift costs, in disposal.currency."`
+	BaseHourlyRate    float64             `yaml:"base_hourly_rate" range:"0..100000000" doc:"The price of one base car for one hour."`
+	Members           map[string][]string `yaml:"members" doc:"The vehicles or drivers that belong to in_house, base and disposal, written as the bookings name them, such as [B1, B2] or [DX*]. Use it where the roster does not name them."`
 
-	Classes      map[string]Class `yaml:"classes" doc:"Kinds of car, such as {saloon: {}, van: {covers: [saloon]}}. Without it, any car can do any job."`
-	DefaultClass string           `yaml:"default_class" doc:"The class of jobs and cars that name none, base_vehicles among them. Without it, the first of those that cover the fewest others."`
+	Classes      map[string]Class `yaml:"classes" doc:"The kinds of car, such as {saloon: {}, van: {covers: [saloon]}}. If it is not set, any car can do any job."`
+	DefaultClass string           `yaml:"default_class" doc:"The class of any job or car that names none, including base_vehicles. If it is not set, it is the class that covers the fewest others, or the first such class in the file."`
 }
 
 // Rotation is a team that works some days and then rests.
 type Rotation struct {
-	Drivers  int    `yaml:"drivers" range:"1..10000" doc:"Drivers in the team. Required."`
-	Hours    hours  `yaml:"hours" doc:"The team's shift, such as 21:00-09:00. Required."`
-	FirstDay date   `yaml:"first_day" doc:"Any date on which the team began a run of working days. Required."`
-	DaysOn   int    `yaml:"days_on" default:"4" range:"1..60" doc:"Working days in a row."`
-	DaysOff  int    `yaml:"days_off" default:"4" range:"0..60" doc:"Days of rest after them."`
-	Class    string `yaml:"class" doc:"The class of the team's cars. Without it, fleet.default_class."`
+	Drivers  int    `yaml:"drivers" range:"1..10000" doc:"The number of drivers in the team. It is required."`
+	Hours    hours  `yaml:"hours" doc:"The hours of the team's shift, such as 21:00-09:00. They are required."`
+	FirstDay date   `yaml:"first_day" doc:"Any date on which the team began a run of working days. It is required."`
+	DaysOn   int    `yaml:"days_on" default:"4" range:"1..60" doc:"How many days in a row the team works."`
+	DaysOff  int    `yaml:"days_off" default:"4" range:"0..60" doc:"How many days the team rests after its working days."`
+	Class    string `yaml:"class" doc:"The class of the team's cars. If it is not set, fleet.default_class is used."`
 }
 
 // Shifts returns the shifts that the config states for [from, to): the rotations', and the base

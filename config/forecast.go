@@ -11,25 +11,25 @@ import (
 
 // Forecast chooses the model, and tells it what planners know.
 type Forecast struct {
-	Model          string        `yaml:"model" default:"ensemble" enum:"ensemble|hotel|pickup|tbats|seasonal|regression|holt_winters" doc:"The model that advice rests on."`
-	LearnDurations bool          `yaml:"learn_durations" default:"true" doc:"Learn each type's length by hour of day, where it has 30 recorded ends."`
-	AdHocWithin    time.Duration `yaml:"ad_hoc_within" default:"1h" range:"1m..48h" doc:"A job booked less than this before its start is ad hoc."`
-	Holidays       []date        `yaml:"holidays" doc:"Dates that are kept out of what the models learn."`
-	Events         []Event       `yaml:"events" doc:"Events, and planners' adjustments."`
-	EventsFile     string        `yaml:"events_file" doc:"A spreadsheet of more, with the same keys as its columns."`
+	Model          string        `yaml:"model" default:"ensemble" enum:"ensemble|hotel|pickup|tbats|seasonal|regression|holt_winters" doc:"The forecast model on which the advice is based."`
+	LearnDurations bool          `yaml:"learn_durations" default:"true" doc:"Learns how long each job type takes at each hour of the day, where the history has 30 recorded end times for it."`
+	AdHocWithin    time.Duration `yaml:"ad_hoc_within" default:"1h" range:"1m..48h" doc:"A job counts as ad hoc if it was booked less than this long before its start."`
+	Holidays       []date        `yaml:"holidays" doc:"The dates of holidays. The models do not learn from these days."`
+	Events         []Event       `yaml:"events" doc:"Events that affect demand, and planners' adjustments to the forecast."`
+	EventsFile     string        `yaml:"events_file" doc:"A spreadsheet of further events. Its columns are named like the keys of forecast.events."`
 }
 
 // Event is something that history cannot know of.
 type Event struct {
-	Name       string  `yaml:"name" doc:"Shown in the report."`
-	Start      moment  `yaml:"start" doc:"When demand is first affected, as a date with or without a time. Required."`
-	End        moment  `yaml:"end" doc:"When it stops being affected. A date alone includes that day. Without it, the end of the first day."`
-	Status     string  `yaml:"status" default:"definite" enum:"definite|tentative" doc:"A tentative event is listed, and changes nothing."`
-	Category   string  `yaml:"category" doc:"Such as concert. Past events of a category suggest the uplift for the next."`
-	Attendance int     `yaml:"attendance" range:"0..100000000" doc:"Its size, by which suggestions are scaled."`
-	Add        float64 `yaml:"add" range:"-10000..10000" doc:"Cars to add to the forecast of each of its hours."`
-	Ratio      float64 `yaml:"ratio" range:"0.01..20" doc:"What to multiply that forecast by first."`
-	Entered    moment  `yaml:"entered" doc:"When it was written here. Backtests and replays know of it only from then. Without it, they always do."`
+	Name       string  `yaml:"name" doc:"The event's name, which is shown in the report."`
+	Start      moment  `yaml:"start" doc:"When the event starts to affect demand, as a date with or without a time. It is required."`
+	End        moment  `yaml:"end" doc:"When the event stops affecting demand. A date with no time includes that whole day. If it is not set, the event ends with its first day."`
+	Status     string  `yaml:"status" default:"definite" enum:"definite|tentative" doc:"Whether the event is certain. A tentative event is listed, but does not change the forecast."`
+	Category   string  `yaml:"category" doc:"The kind of event, such as concert. Past events of a category are used to suggest the uplift for the next one."`
+	Attendance int     `yaml:"attendance" range:"0..100000000" doc:"The size of the event's audience. Suggested uplifts are scaled by it."`
+	Add        float64 `yaml:"add" range:"-10000..10000" doc:"How many cars are added to the forecast in each hour of the event."`
+	Ratio      float64 `yaml:"ratio" range:"0.01..20" doc:"The forecast of each hour of the event is multiplied by this, before any cars are added."`
+	Entered    moment  `yaml:"entered" doc:"When the event was written here. Backtests and replays know of the event only from this time on. If it is not set, they always know of it."`
 }
 
 // Calendar returns the holidays and events that are written in the config.

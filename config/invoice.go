@@ -10,12 +10,12 @@ import (
 
 // Invoice says how the vendor's bills are written, and what was agreed.
 type Invoice struct {
-	Columns     map[string][]string `yaml:"columns" doc:"The column for each field. A column named like its field needs no entry."`
-	DateOrder   string              `yaml:"date_order" enum:"dmy|mdy|ymd" doc:"Order of the parts in dates such as 03/04/2026."`
-	Encoding    string              `yaml:"encoding" doc:"Code page of a file that is not Unicode."`
-	Sheet       string              `yaml:"sheet" doc:"Name or number of the sheet to read, where several have the columns."`
-	Departments map[string][]string `yaml:"departments" doc:"The vendor's names for each department of the bookings, where they differ."`
-	JobRates    map[string]float64  `yaml:"job_rates" range:"0.01..100000000" doc:"The agreed price of one job, by type."`
+	Columns     map[string][]string `yaml:"columns" doc:"Which column of an invoice holds each field. A column that is named like its field needs no entry."`
+	DateOrder   string              `yaml:"date_order" enum:"dmy|mdy|ymd" doc:"The order of day, month and year in dates such as 03/04/2026."`
+	Encoding    string              `yaml:"encoding" doc:"The code page of an invoice file that is not Unicode."`
+	Sheet       string              `yaml:"sheet" doc:"The name or number of the sheet to read, if several sheets have the columns."`
+	Departments map[string][]string `yaml:"departments" doc:"For each department in the bookings, the names that the vendor uses for it, where they differ."`
+	JobRates    map[string]float64  `yaml:"job_rates" range:"0.01..100000000" doc:"The agreed price of one job, for each job type."`
 }
 
 func (c *Config) checkInvoice() {

@@ -11,9 +11,9 @@ import (
 
 // JobType is how long a kind of trip takes.
 type JobType struct {
-	Mean    time.Duration `yaml:"mean,short" range:"1m..14d" doc:"Usual time for which the job holds a car. Required."`
-	SD      time.Duration `yaml:"sd" range:"0..14d" doc:"Standard deviation of that time. Without it, a quarter of the mean."`
-	Aliases []string      `yaml:"aliases" doc:"Other names for the type in the export."`
+	Mean    time.Duration `yaml:"mean,short" range:"1m..14d" doc:"The usual time for which a job of this type keeps a car busy. It is required."`
+	SD      time.Duration `yaml:"sd" range:"0..14d" doc:"The standard deviation of the job's length. If it is not set, it is a quarter of the mean."`
+	Aliases []string      `yaml:"aliases" doc:"Other names that the export uses for this type."`
 }
 
 func builtInTypes() map[string]JobType {

@@ -12,23 +12,23 @@ import (
 
 // Mail says how and to whom mail is sent.
 type Mail struct {
-	Host       string        `yaml:"host" doc:"The SMTP server. Leave it out with graph."`
-	Port       int           `yaml:"port" range:"1..65535" doc:"Its port. Without it: 587 for starttls, 465 for implicit, 25 for none."`
-	TLS        string        `yaml:"tls" default:"starttls" enum:"starttls|implicit|none" doc:"How the connection is encrypted."`
-	CAFile     string        `yaml:"ca_file" doc:"PEM file of a private certificate authority to trust as well."`
-	Username   string        `yaml:"username" doc:"Login name, where the server wants one. With oauth2, the mailbox; without it, from."`
-	Password   string        `yaml:"password" doc:"Its password, as ${NAME} or ${file:PATH}."`
-	OAuth2     *OAuth2       `yaml:"oauth2" doc:"Log in with a token (XOAUTH2) in place of a password."`
-	Graph      *Graph        `yaml:"graph" doc:"Send through Microsoft Graph in place of an SMTP server."`
-	Hello      string        `yaml:"hello" doc:"The full name by which the bot greets the SMTP server. Without it, the machine's name if that is a full one, or else its address."`
-	Timeout    time.Duration `yaml:"timeout" default:"30s" range:"100ms..10m" doc:"Longest wait for each answer of the server or a webhook. An SMTP server has ten minutes to accept a whole message."`
-	From       string        `yaml:"from" doc:"The sender's address."`
-	Operations addresses     `yaml:"operations" doc:"Who gets the status report."`
-	OnCall     addresses     `yaml:"on_call" doc:"Who gets alerts."`
-	Escalation addresses     `yaml:"escalation" doc:"Who also gets them once a failure has lasted watchdog.escalate_after."`
-	Planners   addresses     `yaml:"planners" doc:"Who gets the weekly plan. Without it, none is made."`
-	Managers   addresses     `yaml:"managers" doc:"Who gets the daily summary. Without it, none is sent."`
-	Admin      addresses     `yaml:"admin" doc:"Who is told of a bad edit to this file, and of a failed webhook, heartbeat or backup. Without it, on_call."`
+	Host       string        `yaml:"host" doc:"The name of the SMTP server. Leave it out if you use mail.graph."`
+	Port       int           `yaml:"port" range:"1..65535" doc:"The SMTP server's port. If it is not set, it follows mail.tls: 587 for starttls, 465 for implicit and 25 for none."`
+	TLS        string        `yaml:"tls" default:"starttls" enum:"starttls|implicit|none" doc:"How the connection to the SMTP server is encrypted."`
+	CAFile     string        `yaml:"ca_file" doc:"The PEM file of a private certificate authority, which is trusted in addition to the usual ones."`
+	Username   string        `yaml:"username" doc:"The login name, if the SMTP server wants one. With mail.oauth2 it names the mailbox, and mail.from is used if it is not set."`
+	Password   string        `yaml:"password" doc:"The password for mail.username, written as ${NAME} or ${file:PATH}."`
+	OAuth2     *OAuth2       `yaml:"oauth2" doc:"Set this section to log in to the SMTP server with a token (XOAUTH2) in place of a password."`
+	Graph      *Graph        `yaml:"graph" doc:"Set this section to send mail through Microsoft Graph in place of an SMTP server."`
+	Hello      string        `yaml:"hello" doc:"The full host name with which the bot greets the SMTP server. If it is not set, the bot uses the machine's name if that includes a domain, and otherwise the machine's address."`
+	Timeout    time.Duration `yaml:"timeout" default:"30s" range:"100ms..10m" doc:"The longest wait for each answer from the mail server or a webhook. An SMTP server is given ten minutes to accept a whole message."`
+	From       string        `yaml:"from" doc:"The address from which the bot's mail is sent."`
+	Operations addresses     `yaml:"operations" doc:"The addresses that get the status report."`
+	OnCall     addresses     `yaml:"on_call" doc:"The addresses that get alerts."`
+	Escalation addresses     `yaml:"escalation" doc:"The addresses that also get alerts once a failure has lasted for watchdog.escalate_after."`
+	Planners   addresses     `yaml:"planners" doc:"The addresses that get the weekly plan. If it is not set, no weekly plan is made."`
+	Managers   addresses     `yaml:"managers" doc:"The addresses that get the daily summary. If it is not set, no summary is sent."`
+	Admin      addresses     `yaml:"admin" doc:"The addresses that are told of a bad edit to this file, and of a failed webhook, heartbeat or backup. If it is not set, mail.on_call is told."`
 }
 
 // Configured reports whether there is a way to send mail.
@@ -36,12 +36,12 @@ func (m Mail) Configured() bool { return m.Host != "" || m.Graph != nil }
 
 // Graph is an application that may send mail through Microsoft Graph.
 type Graph struct {
-	Tenant       string `yaml:"tenant" doc:"The Microsoft 365 tenant's id or domain."`
-	ClientID     string `yaml:"client_id" doc:"The application's id. Required."`
-	ClientSecret string `yaml:"client_secret" doc:"Its secret, as ${NAME} or ${file:PATH}. Required."`
-	Mailbox      string `yaml:"mailbox" doc:"The user principal name or id of the mailbox that sends. Without it, the address in mail.from."`
-	TokenURL     string `yaml:"token_url" doc:"Where tokens come from, in place of a tenant."`
-	URL          string `yaml:"url" default:"https://graph.microsoft.com" doc:"Graph's address, which differs in the national clouds."`
+	Tenant       string `yaml:"tenant" doc:"The id or the domain of your Microsoft 365 tenant."`
+	ClientID     string `yaml:"client_id" doc:"The id of the registered application. It is required."`
+	ClientSecret string `yaml:"client_secret" doc:"The application's secret, written as ${NAME} or ${file:PATH}. It is required."`
+	Mailbox      string `yaml:"mailbox" doc:"The user principal name or the id of the mailbox that sends the mail. If it is not set, the address in mail.from is used."`
+	TokenURL     string `yaml:"token_url" doc:"The address from which tokens are fetched. Give either this or tenant."`
+	URL          string `yaml:"url" default:"https://graph.microsoft.com" doc:"The address of Microsoft Graph, which is different in the national clouds."`
 }
 
 // Login returns the application's login, for a token that Graph accepts.
@@ -58,11 +58,11 @@ func (g Graph) Login() OAuth2 {
 
 // OAuth2 is an application's login by the client credentials grant.
 type OAuth2 struct {
-	Tenant       string `yaml:"tenant" doc:"The Microsoft 365 tenant's id or domain."`
-	ClientID     string `yaml:"client_id" doc:"The application's id. Required."`
-	ClientSecret string `yaml:"client_secret" doc:"Its secret, as ${NAME} or ${file:PATH}. Required."`
-	TokenURL     string `yaml:"token_url" doc:"Where tokens come from, in place of a tenant."`
-	Scope        string `yaml:"scope" default:"https://outlook.office365.com/.default" doc:"What the token is asked for."`
+	Tenant       string `yaml:"tenant" doc:"The id or the domain of your Microsoft 365 tenant."`
+	ClientID     string `yaml:"client_id" doc:"The id of the registered application. It is required."`
+	ClientSecret string `yaml:"client_secret" doc:"The application's secret, written as ${NAME} or ${file:PATH}. It is required."`
+	TokenURL     string `yaml:"token_url" doc:"The address from which tokens are fetched. Give either this or tenant."`
+	Scope        string `yaml:"scope" default:"https://outlook.office365.com/.default" doc:"The scope for which the token is requested."`
 }
 
 func (o OAuth2) isComplete() bool {

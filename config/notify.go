@@ -6,9 +6,9 @@ import (
 
 // Notify says where controllers hear of what is due, besides the report.
 type Notify struct {
-	Webhooks      []Webhook     `yaml:"webhooks" doc:"Where what is due is posted, only when there is something to do."`
-	Chase         bool          `yaml:"chase" doc:"Send an urgent call-in again if nobody has confirmed or declined it by its time, and then escalate it. It needs limobot serve."`
-	EscalateAfter time.Duration `yaml:"escalate_after" default:"10m" range:"1s..2h" doc:"How long after that time it goes to mail.on_call, mail.escalation and watchdog.webhooks."`
+	Webhooks      []Webhook     `yaml:"webhooks" doc:"The webhooks to which advice is posted when it is due. Nothing is posted when there is nothing to do."`
+	Chase         bool          `yaml:"chase" doc:"Sends an urgent call-in again if nobody has confirmed or declined it by the time it is due, and then escalates it. This works only under limobot serve."`
+	EscalateAfter time.Duration `yaml:"escalate_after" default:"10m" range:"1s..2h" doc:"How long after it was due an unanswered call-in goes to mail.on_call, mail.escalation and watchdog.webhooks."`
 }
 
 func (c *Config) checkNotify() {

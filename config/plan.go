@@ -6,10 +6,10 @@ import (
 
 // Plan sets up the weekly disposal plan. The vendor's rules are under Disposal.
 type Plan struct {
-	Percentile float64       `yaml:"percentile" range:"50..99.99" doc:"A percentile to plan for. Without it, the plan has the same need as the advice."`
-	WeekStarts weekday       `yaml:"week_starts" default:"monday" doc:"The first day of a planned week."`
-	MaxCut     int           `yaml:"max_cut" range:"0..10000" doc:"Most cars by which an hour may fall below the same hour of the week before. Without it, no limit."`
-	TimeLimit  time.Duration `yaml:"time_limit" default:"20s" range:"1ms..1h" doc:"Longest search for one day, after which the best plan so far is taken."`
+	Percentile float64       `yaml:"percentile" range:"50..99.99" doc:"The percentile of demand that the weekly plan covers. If it is not set, the plan works out need in the same way as the advice."`
+	WeekStarts weekday       `yaml:"week_starts" default:"monday" doc:"The day on which a planned week begins."`
+	MaxCut     int           `yaml:"max_cut" range:"0..10000" doc:"The most cars by which an hour of the plan may fall below the same hour of the week before. If it is not set, there is no limit."`
+	TimeLimit  time.Duration `yaml:"time_limit" default:"20s" range:"1ms..1h" doc:"The longest time spent searching for one day's shifts. After it, the best plan found so far is used."`
 }
 
 // FirstWeekday returns the day on which a planned week begins.

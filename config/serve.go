@@ -17,12 +17,12 @@ import (
 
 // Serve sets up the daemon's web server.
 type Serve struct {
-	Listen   string            `yaml:"listen" default:"127.0.0.1:9477" doc:"Address of the dashboard, /healthz and /metrics, or off. Any but a loopback one needs users."`
-	Users    map[string]string `yaml:"users" doc:"Who may log in to the dashboard, as name: ${PASSWORD}."`
-	Roles    map[string]string `yaml:"roles" doc:"The role of each user: viewer, controller or manager. A user who has none is a manager."`
-	URL      string            `yaml:"url" doc:"The address at which controllers reach the dashboard, such as https://limobot.example.com. With it, a report links to a page on which its advice is confirmed."`
-	CertFile string            `yaml:"cert_file" doc:"PEM certificate with which to serve HTTPS."`
-	KeyFile  string            `yaml:"key_file" doc:"Its PEM key."`
+	Listen   string            `yaml:"listen" default:"127.0.0.1:9477" doc:"The address and port of the dashboard, /healthz and /metrics, or the word off. Any address that is not a loopback one also needs serve.users."`
+	Users    map[string]string `yaml:"users" doc:"The people who may log in to the dashboard, each written as name: ${PASSWORD}."`
+	Roles    map[string]string `yaml:"roles" doc:"The role of each user, which is viewer, controller or manager. A user who is not listed here is a manager."`
+	URL      string            `yaml:"url" doc:"The address at which controllers reach the dashboard, such as https://limobot.example.com. If it is set, each report links to a page on which its advice can be confirmed."`
+	CertFile string            `yaml:"cert_file" doc:"The PEM file of the certificate with which the dashboard is served over HTTPS."`
+	KeyFile  string            `yaml:"key_file" doc:"The PEM file of that certificate's private key."`
 }
 
 // Local reports whether only this machine can reach the server.

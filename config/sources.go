@@ -14,40 +14,40 @@ import (
 
 // Source says where a table comes from and how it is written.
 type Source struct {
-	File        string              `yaml:"file" doc:"A CSV, workbook, HTML, JSON or iCalendar file that something else keeps up to date."`
-	Web         string              `yaml:"web" doc:"A recipe for the web robot."`
-	Desktop     string              `yaml:"desktop" doc:"A recipe for the desktop robot."`
-	Timeout     time.Duration       `yaml:"timeout" default:"5m" range:"1s..2h" doc:"Longest that one try at collecting may take."`
-	DaysBack    int                 `yaml:"days_back" default:"2" range:"0..3660" doc:"A recipe's ${from} is this many days before today."`
-	DaysAhead   int                 `yaml:"days_ahead" default:"14" range:"1..366" doc:"A recipe's ${to} is this many days after today."`
-	Columns     map[string][]string `yaml:"columns" doc:"The column for each field. A list joins columns. A column named like its field needs no entry."`
-	DateOrder   string              `yaml:"date_order" enum:"dmy|mdy|ymd" doc:"Order of the parts in dates such as 03/04/2026."`
-	Timezone    zone                `yaml:"timezone" doc:"The zone of times that have no offset, such as UTC, where it is not the site's."`
-	Encoding    string              `yaml:"encoding" doc:"Code page of a file that is not Unicode, such as windows-1251 or gbk."`
-	Sheet       string              `yaml:"sheet" doc:"Name or number of the one sheet to read. Without it, every visible sheet that has the columns is read."`
-	MaxRejected float64             `yaml:"max_rejected" default:"5%" range:"0..100" doc:"Share of unreadable rows above which the export is refused."`
+	File        string              `yaml:"file" doc:"The file to read, which something else must keep up to date. It may be CSV, a workbook, HTML, JSON or iCalendar."`
+	Web         string              `yaml:"web" doc:"The recipe that the web robot follows to fetch the export, in place of a file."`
+	Desktop     string              `yaml:"desktop" doc:"The recipe that the desktop robot follows to fetch the export, in place of a file."`
+	Timeout     time.Duration       `yaml:"timeout" default:"5m" range:"1s..2h" doc:"The longest time that one attempt to collect the export may take."`
+	DaysBack    int                 `yaml:"days_back" default:"2" range:"0..3660" doc:"How many days before today a recipe starts fetching. This sets ${from} in the recipe."`
+	DaysAhead   int                 `yaml:"days_ahead" default:"14" range:"1..366" doc:"How many days after today a recipe fetches. This sets ${to} in the recipe."`
+	Columns     map[string][]string `yaml:"columns" doc:"Which column of the export holds each field. Give a list to join several columns, such as a date and a time. A column that is named like its field needs no entry."`
+	DateOrder   string              `yaml:"date_order" enum:"dmy|mdy|ymd" doc:"The order of day, month and year in dates such as 03/04/2026."`
+	Timezone    zone                `yaml:"timezone" doc:"The time zone of the export's times, such as UTC, if it is not the hotel's. It applies only to times that carry no offset of their own."`
+	Encoding    string              `yaml:"encoding" doc:"The code page of a file that is not Unicode, such as windows-1251 or gbk."`
+	Sheet       string              `yaml:"sheet" doc:"The name or number of the one sheet to read. If it is not set, every visible sheet that has the columns is read."`
+	MaxRejected float64             `yaml:"max_rejected" default:"5%" range:"0..100" doc:"The export is refused if more than this share of its rows cannot be read."`
 }
 
 // Bookings is the source of jobs.
 type Bookings struct {
 	Source
-	DefaultType     string              `yaml:"default_type" default:"Single Trip" doc:"Job type of rows whose type is blank or unknown."`
-	Statuses        map[string][]string `yaml:"statuses" doc:"The export's words for active, cancelled (no demand) and unserved (no car was found), beyond the usual ones."`
-	MaxUnknownTypes float64             `yaml:"max_unknown_types" default:"25%" range:"0..100" doc:"Share of jobs with an unknown type and no end time above which a run fails."`
-	MaxMissing      float64             `yaml:"max_missing" default:"25%" range:"0..100" doc:"Share of a day's stored jobs that an export may drop before they are held in doubt. Above 25%, losses up to it are taken as usual."`
-	HistoryDays     int                 `yaml:"history_days" default:"112" range:"0..3660" doc:"Days of history that a recipe fetches in the first run."`
-	DurationUnit    string              `yaml:"duration_unit" enum:"hours|minutes|seconds" doc:"What a bare number in the duration column counts."`
-	MaxAge          time.Duration       `yaml:"max_age" default:"3h" range:"0..365d" doc:"Age at which a bookings file counts as stale. 0 turns the check off."`
+	DefaultType     string              `yaml:"default_type" default:"Single Trip" doc:"The job type that is given to a row whose type is blank or unknown."`
+	Statuses        map[string][]string `yaml:"statuses" doc:"The export's own words for a job that is active, cancelled or unserved, in addition to the usual words. A cancelled job is not demand. An unserved job is one for which no car was found."`
+	MaxUnknownTypes float64             `yaml:"max_unknown_types" default:"25%" range:"0..100" doc:"A run fails if more than this share of the jobs have both an unknown type and no end time."`
+	MaxMissing      float64             `yaml:"max_missing" default:"25%" range:"0..100" doc:"The share of a day's stored jobs that may vanish from an export before their loss is held in doubt. If you set it above 25%, losses up to that share are taken as usual."`
+	HistoryDays     int                 `yaml:"history_days" default:"112" range:"0..3660" doc:"How many days of history a recipe fetches in the first run."`
+	DurationUnit    string              `yaml:"duration_unit" enum:"hours|minutes|seconds" doc:"The unit of a bare number in the duration column."`
+	MaxAge          time.Duration       `yaml:"max_age" default:"3h" range:"0..365d" doc:"A bookings file counts as stale once it is this old. Set it to 0 to turn the check off."`
 }
 
 // Roster is the source of shifts.
 type Roster struct {
 	Source
-	DefaultFleet string              `yaml:"default_fleet" default:"in_house" enum:"in_house|base|disposal" doc:"Fleet of rows that name none."`
-	Fleets       map[string][]string `yaml:"fleets" doc:"The export's words for in_house, base and disposal, beyond the usual ones."`
-	Codes        map[string]duty     `yaml:"codes" doc:"What each code in a roster means: times such as 08:00-20:00, or off."`
-	Statuses     map[string][]string `yaml:"statuses" doc:"The roster's statuses and notes that mean working or off, beyond the usual ones. A driver with any other is left out."`
-	HiddenRows   string              `yaml:"hidden_rows" enum:"skip|count" doc:"Whether a workbook's hidden rows are supply. Without it, they are left out with a warning."`
+	DefaultFleet string              `yaml:"default_fleet" default:"in_house" enum:"in_house|base|disposal" doc:"The fleet that is given to a row that names none."`
+	Fleets       map[string][]string `yaml:"fleets" doc:"The export's own words for the in_house, base and disposal fleets, in addition to the usual words."`
+	Codes        map[string]duty     `yaml:"codes" doc:"What each code in the roster means. Give the times of its shift, such as 08:00-20:00, or the word off."`
+	Statuses     map[string][]string `yaml:"statuses" doc:"The roster's own statuses and notes that mean working or off, in addition to the usual words. A driver with any other status or note is left out."`
+	HiddenRows   string              `yaml:"hidden_rows" enum:"skip|count" doc:"Whether the hidden rows of a workbook count as supply. If it is not set, they are left out with a warning."`
 }
 
 // Configured reports whether the source names a file or a recipe.

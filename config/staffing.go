@@ -11,64 +11,64 @@ import (
 
 // Staffing is what `limobot roster` works from.
 type Staffing struct {
-	Drivers []Driver         `yaml:"drivers" doc:"Everyone who may be rostered. Without it, the in-house drivers of the last four weeks' rosters."`
-	Starts  []clock          `yaml:"starts" doc:"Times at which a shift may start. Without it, 08:00, 11:00, 13:00 and 21:00."`
-	Lengths []time.Duration  `yaml:"lengths" range:"1h..24h" doc:"Lengths that a shift may have. Without it, day_hours."`
-	Skills  map[string]Skill `yaml:"skills" doc:"Jobs that only some drivers can do. Any driver can do the rest."`
+	Drivers []Driver         `yaml:"drivers" doc:"Every driver who may be rostered. If it is not set, the in-house drivers in the last four weeks' rosters are used."`
+	Starts  []clock          `yaml:"starts" doc:"The times of day at which a shift may start. If it is not set, they are 08:00, 11:00, 13:00 and 21:00."`
+	Lengths []time.Duration  `yaml:"lengths" range:"1h..24h" doc:"The lengths that a shift may have. If it is not set, every shift lasts day_hours."`
+	Skills  map[string]Skill `yaml:"skills" doc:"The skills that some jobs need and only some drivers have. Any driver can do the other jobs."`
 
-	MinDays       int           `yaml:"min_days" range:"0..7" doc:"Fewest shifts in a week, less one for each day of leave."`
-	MaxDays       int           `yaml:"max_days" default:"5" range:"0..7" doc:"Most shifts in a week."`
-	MaxDaysInARow int           `yaml:"max_days_in_a_row" default:"6" range:"1..28" doc:"Most working days in a row, counting last week's."`
-	DayHours      time.Duration `yaml:"day_hours" default:"12h" range:"1h..24h" doc:"Longest shift."`
-	WeekHours     time.Duration `yaml:"week_hours" default:"48h" range:"1h..168h" doc:"Hours in a week before overtime."`
-	MaxOvertime   time.Duration `yaml:"max_overtime" range:"0..100h" doc:"Most hours beyond those."`
-	Rest          time.Duration `yaml:"rest" default:"12h" range:"0..48h" doc:"Least time between two shifts, counting last week's."`
-	WeeklyRest    time.Duration `yaml:"weekly_rest" default:"36h" range:"0..168h" doc:"One unbroken rest within the week."`
+	MinDays       int           `yaml:"min_days" range:"0..7" doc:"The fewest shifts that a driver works in a week. Each day of leave lowers it by one."`
+	MaxDays       int           `yaml:"max_days" default:"5" range:"0..7" doc:"The most shifts that a driver works in a week."`
+	MaxDaysInARow int           `yaml:"max_days_in_a_row" default:"6" range:"1..28" doc:"The most days in a row that a driver works, counting the days of the week before."`
+	DayHours      time.Duration `yaml:"day_hours" default:"12h" range:"1h..24h" doc:"The longest shift that a driver works."`
+	WeekHours     time.Duration `yaml:"week_hours" default:"48h" range:"1h..168h" doc:"The hours that a driver may work in a week before overtime begins."`
+	MaxOvertime   time.Duration `yaml:"max_overtime" range:"0..100h" doc:"The most overtime that a driver may work in a week, beyond week_hours."`
+	Rest          time.Duration `yaml:"rest" default:"12h" range:"0..48h" doc:"The shortest rest between two shifts of a driver, counting the shifts of the week before."`
+	WeeklyRest    time.Duration `yaml:"weekly_rest" default:"36h" range:"0..168h" doc:"Each driver gets one unbroken rest of this length within the week."`
 
-	Percentile float64       `yaml:"percentile" default:"50" range:"50..99.99" doc:"The percentile of the forecast that is rostered for. Disposal cars cover the rest."`
-	Ratio      float64       `yaml:"ratio" default:"1" range:"0.01..20" doc:"What that demand is multiplied by."`
+	Percentile float64       `yaml:"percentile" default:"50" range:"50..99.99" doc:"The percentile of the forecast for which drivers are rostered. Disposal cars cover the demand above it."`
+	Ratio      float64       `yaml:"ratio" default:"1" range:"0.01..20" doc:"The demand is multiplied by this before drivers are rostered for it."`
 	Weights    Weights       `yaml:"weights"`
-	Gap        float64       `yaml:"gap" default:"2%" range:"0..50" doc:"The search stops once no roster can be cheaper by more than this."`
-	TimeLimit  time.Duration `yaml:"time_limit" default:"60s" range:"1s..24h" doc:"Or after this time."`
-	Solver     string        `yaml:"solver" doc:"The CBC program. Without it, cbc is sought on PATH."`
+	Gap        float64       `yaml:"gap" default:"2%" range:"0..50" doc:"The search stops once no roster can be cheaper than the best so far by more than this share."`
+	TimeLimit  time.Duration `yaml:"time_limit" default:"60s" range:"1s..24h" doc:"The search also stops after this time."`
+	Solver     string        `yaml:"solver" doc:"The CBC solver program. If it is not set, the bot looks for cbc on PATH."`
 }
 
 // Weights price a roster.
 type Weights struct {
-	Shortage   float64 `yaml:"shortage" default:"10" range:"0.01..10000" doc:"Cost of one driver too few for an hour."`
-	Surplus    float64 `yaml:"surplus" default:"0.5" range:"0..10000" doc:"Of one too many."`
-	Paid       float64 `yaml:"paid" default:"1" range:"0..10000" doc:"Of an hour on duty."`
-	Overtime   float64 `yaml:"overtime" default:"0.5" range:"0..10000" doc:"Added for an hour of overtime."`
-	Preference float64 `yaml:"preference" default:"2" range:"0..10000" doc:"Of a shift against a driver's preference."`
+	Shortage   float64 `yaml:"shortage" default:"10" range:"0.01..10000" doc:"The cost that the search gives to having one driver too few for an hour."`
+	Surplus    float64 `yaml:"surplus" default:"0.5" range:"0..10000" doc:"The cost that the search gives to having one driver too many for an hour."`
+	Paid       float64 `yaml:"paid" default:"1" range:"0..10000" doc:"The cost that the search gives to each hour that a driver is on duty."`
+	Overtime   float64 `yaml:"overtime" default:"0.5" range:"0..10000" doc:"The extra cost that the search gives to each hour of overtime."`
+	Preference float64 `yaml:"preference" default:"2" range:"0..10000" doc:"The cost that the search gives to a shift that goes against a driver's preference."`
 }
 
 // Skill says which jobs need it.
 type Skill struct {
-	Types       []string `yaml:"types" doc:"Jobs of these types."`
-	Departments []string `yaml:"departments" doc:"Jobs of these departments."`
+	Types       []string `yaml:"types" doc:"Jobs of these types need the skill."`
+	Departments []string `yaml:"departments" doc:"Jobs for these departments need the skill."`
 }
 
 // Driver is one in-house driver.
 type Driver struct {
-	Name         string         `yaml:"name,short" doc:"As in the roster. Required."`
-	Skills       []string       `yaml:"skills" doc:"Beyond what any driver can do."`
-	Leave        []dateRange    `yaml:"leave" doc:"Dates, or ranges such as 2026-04-06 to 2026-04-10, with both ends included."`
-	PrefersOff   days           `yaml:"prefers_off" doc:"Weekdays on which the driver would rather not start a shift."`
-	PrefersHours hours          `yaml:"prefers_hours" doc:"Hours within which the driver would rather work, such as 06-20."`
-	Rotation     *Cycle         `yaml:"rotation" doc:"A fixed cycle, which the driver works whatever the demand."`
-	MinDays      *int           `yaml:"min_days" range:"0..7" doc:"In place of the site's."`
-	MaxDays      *int           `yaml:"max_days" range:"0..7" doc:"Likewise."`
-	DayHours     *time.Duration `yaml:"day_hours" range:"1h..24h" doc:"Likewise."`
-	WeekHours    *time.Duration `yaml:"week_hours" range:"1h..168h" doc:"Likewise."`
-	MaxOvertime  *time.Duration `yaml:"max_overtime" range:"0..100h" doc:"Likewise."`
+	Name         string         `yaml:"name,short" doc:"The driver's name, as it is written in the roster. It is required."`
+	Skills       []string       `yaml:"skills" doc:"The driver's skills, beyond the jobs that any driver can do."`
+	Leave        []dateRange    `yaml:"leave" doc:"The dates on which the driver is away. A range such as 2026-04-06 to 2026-04-10 includes both ends."`
+	PrefersOff   days           `yaml:"prefers_off" doc:"The days of the week on which the driver would rather not start a shift."`
+	PrefersHours hours          `yaml:"prefers_hours" doc:"The hours within which the driver would rather work, such as 06-20."`
+	Rotation     *Cycle         `yaml:"rotation" doc:"A fixed cycle of shifts, which the driver works whatever the demand."`
+	MinDays      *int           `yaml:"min_days" range:"0..7" doc:"This driver's own limit, in place of staffing.min_days."`
+	MaxDays      *int           `yaml:"max_days" range:"0..7" doc:"This driver's own limit, in place of staffing.max_days."`
+	DayHours     *time.Duration `yaml:"day_hours" range:"1h..24h" doc:"This driver's own limit, in place of staffing.day_hours."`
+	WeekHours    *time.Duration `yaml:"week_hours" range:"1h..168h" doc:"This driver's own limit, in place of staffing.week_hours."`
+	MaxOvertime  *time.Duration `yaml:"max_overtime" range:"0..100h" doc:"This driver's own limit, in place of staffing.max_overtime."`
 }
 
 // Cycle is a Rotation of one driver.
 type Cycle struct {
-	Hours    hours `yaml:"hours" doc:"The shift, such as 21:00-09:00. Required."`
-	FirstDay date  `yaml:"first_day" doc:"Any date on which a run of working days began. Required."`
-	DaysOn   int   `yaml:"days_on" default:"4" range:"1..60" doc:"Working days in a row."`
-	DaysOff  int   `yaml:"days_off" default:"4" range:"0..60" doc:"Days of rest after them."`
+	Hours    hours `yaml:"hours" doc:"The hours of the driver's shift, such as 21:00-09:00. They are required."`
+	FirstDay date  `yaml:"first_day" doc:"Any date on which the driver began a run of working days. It is required."`
+	DaysOn   int   `yaml:"days_on" default:"4" range:"1..60" doc:"How many days in a row the driver works."`
+	DaysOff  int   `yaml:"days_off" default:"4" range:"0..60" doc:"How many days the driver rests after those working days."`
 }
 
 // Works reports whether a shift starts on day.

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../recipe.schema.json
-# Logs in to the booking application and downloads its export. Change the address and the words to
-# those on your screens, then try it: limobot recipe run recipes/bookings.yaml
+# This recipe logs in to the booking application and downloads its export. Change the address and
+# the words to those on your screens, then try it: limobot recipe run recipes/bookings.yaml
 # ${BOOKINGS_USER} and ${BOOKINGS_PASSWORD} are environment variables.
 
 login:
@@ -15,5 +15,5 @@ steps:
   - fill: {label: To, text: "${to}"}
   - click: {text: Search}
   - download: {text: Export CSV}
-  # Where there is no export, read the table, page by page:
+  # If the application has no export, read its table page by page instead:
   # - table: {css: "#jobs", next: {text: Next}}

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../recipe.schema.json
-# Opens the roster in Gnumeric and exports it as CSV. Change the program, the window titles and the
-# keys to those of your own, then try it: limobot recipe run recipes/roster.yaml
+# This recipe opens the roster in Gnumeric and exports it as CSV. Change the program, the window
+# titles and the keys to those of your own application, then try it: limobot recipe run recipes/roster.yaml
 # ${export} is a new, private file that is removed afterwards.
 
 steps:
