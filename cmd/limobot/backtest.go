@@ -80,7 +80,8 @@ func (b *backtestCommand) run(ctx context.Context, c *config.Config, db *store.S
 
 	if len(result.Gaps) > 0 {
 		if result.Scores[0].Hours == 0 {
-			return usagef("there is no data for %s; choose other days, or load these with `limobot import`", result.Gaps)
+			return usagef("there is no data for %s; choose other days, or load these with `limobot import`",
+				result.Gaps)
 		}
 		b.warnf("there is no data for %s, so those hours are not scored", result.Gaps)
 	}

@@ -155,8 +155,8 @@ func (k *capacityCommand) sizeFleet(ctx context.Context, c *config.Config) error
 
 	made, err := request.Run(ctx, c, volume, studies.Watcher{})
 	if tooMany, ok := errors.AsType[studies.TooManyJobs](err); ok {
-		return usagef("up to %.0f jobs a day are too many for %d days; lower --days, or check --period-days and --order",
-			tooMany.PerDay, k.days)
+		return usagef("up to %.0f jobs a day are too many for %d days; "+
+			"lower --days, or check --period-days and --order", tooMany.PerDay, k.days)
 	}
 	if err != nil {
 		return err

@@ -66,7 +66,8 @@ func (f *forecastCommand) run(ctx context.Context, c *config.Config, db *store.S
 	}
 
 	if !result.Reliable {
-		f.warnf("there is too little recent history (%s) to trust this forecast", words.Count(result.HistoryDays, "day"))
+		f.warnf("there is too little recent history (%s) to trust this forecast",
+			words.Count(result.HistoryDays, "day"))
 	}
 	if f.chart != "" {
 		picture, err := report.ForecastChart(result.ChartHours)

@@ -22,7 +22,8 @@ func (f *forecastFlags) addTo(cmd *cobra.Command) {
 	flags.StringVar(&f.by, "by", "", "also for each `type` or channel")
 	flags.StringVar(&f.of, "of", analysis.OfVehicles, "`vehicles` needed, or bookings made, in each hour")
 	flags.StringVar(&f.model, "model", "", "use `MODEL` in place of forecast.model")
-	flags.Float64Var(&f.percentile, "percentile", 0, "give need at `P`, in place of advice.percentile and its overrides")
+	flags.Float64Var(&f.percentile, "percentile", 0,
+		"give need at `P`, in place of advice.percentile and its overrides")
 }
 
 func (f *forecastFlags) query() (analysis.Query, error) {

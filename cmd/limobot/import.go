@@ -48,7 +48,8 @@ func newImportCommand(a *app) *cobra.Command {
 	flags.StringVar(&i.from, "from", "", "have the recipe fetch from `DATE`")
 	flags.StringVar(&i.to, "to", "", "have the recipe fetch up to, but not including, `DATE`")
 	flags.BoolVar(&i.roster, "roster", false, "import shifts in place of bookings")
-	flags.BoolVar(&i.replace, "replace", false, "take the export as the whole truth of its days, however much it changes")
+	flags.BoolVar(&i.replace, "replace", false,
+		"take the export as the whole truth of its days, however much it changes")
 	return cmd
 }
 

@@ -47,11 +47,13 @@ func newPlanCommand(a *app) *cobra.Command {
 		RunE: p.run,
 	}
 	flags := cmd.Flags()
-	flags.IntSliceVar(&p.shortfall, "shortfall", nil, "plan one day, from the `CARS` short in each of 24 hours from 05:00")
+	flags.IntSliceVar(&p.shortfall, "shortfall", nil,
+		"plan one day, from the `CARS` short in each of 24 hours from 05:00")
 	flags.StringVar(&p.from, "from", "", "the week's first `DATE` (default the next plan.week_starts)")
 	flags.StringVar(&p.at, "at", "", "plan as of `TIME`, in place of now")
 	flags.StringVar(&p.out, "out", "", "save plan.html, its chart and order.xlsx in `DIR`")
-	flags.IntVar(&p.maxCut, "max-cut", 0, "keep each hour within `N` cars below the week before, in place of plan.max_cut")
+	flags.IntVar(&p.maxCut, "max-cut", 0,
+		"keep each hour within `N` cars below the week before, in place of plan.max_cut")
 	flags.BoolVar(&p.send, "send", false, "mail the plan to mail.planners")
 	cmd.AddCommand(newApproveCommand(a))
 	return cmd

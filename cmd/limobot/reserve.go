@@ -100,7 +100,8 @@ func (r *reserveCommand) run(ctx context.Context, c *config.Config, db *store.St
 		return !windowAt.Before(w.Start) && windowAt.Before(w.End)
 	})
 	if focus < 0 && r.window != "" {
-		return usagef("--window is in none of the windows from %s; choose a time within one", from.Format(time.DateOnly))
+		return usagef("--window is in none of the windows from %s; choose a time within one",
+			from.Format(time.DateOnly))
 	}
 	return r.publish(c, view.ReserveStudy(made.Site, made.Windows, focus), nil, func(reportPath string) any {
 		return reserveResult{Betas: made.Site.Betas, Windows: made.Windows, Report: reportPath}

@@ -55,7 +55,13 @@ func (s *studyCommand) publish(
 			fmt.Fprintln(w, "The report is in", reportPath)
 		}
 	})
-	return cmp.Or(printErr, saveErr, renderErr)
+	switch {
+	case printErr != nil:
+		return printErr
+	case saveErr != nil:
+		return saveErr
+	}
+	return renderErr
 }
 
 // unusedPath returns stem+extension, with a number between them if that exists, since it may hold somebody's edits.

@@ -21,10 +21,11 @@ import (
 // reportEvery is longer than a real site's hour, so that the history is made sooner.
 const reportEvery = 3 * time.Hour
 
-// followAdvice lives through the reports. Controllers always call cars in, and release them on three reports in four.
+// followAdvice makes the past reports, and has controllers answer them. They always call cars in when advised to, and
+// follow the stand-downs of three reports in four.
 func (h *History) followAdvice(ctx context.Context) error {
 	var origins []time.Time
-	for t := h.installed(); t.Before(h.At); t = t.Add(reportEvery) {
+	for t := h.firstAdvisedWeek(); t.Before(h.At); t = t.Add(reportEvery) {
 		origins = append(origins, t)
 	}
 	opts, err := settings.ConfiguredForecastOptions(h.Config, h.Config.Advice.Horizon)
@@ -46,7 +47,7 @@ func (h *History) followAdvice(ctx context.Context) error {
 			reports = append(reports, fleet.Report{At: r.At})
 			return nil
 		}
-		if err := desk.readSupply(ctx, r.At); err != nil {
+		if err := desk.refreshSupply(ctx, r.At); err != nil {
 			return err
 		}
 		due := desk.dueAt(r, opts)
@@ -62,20 +63,24 @@ func (h *History) followAdvice(ctx context.Context) error {
 	return h.Store.SaveForecasts(ctx, forecasts)
 }
 
-// controllers answer the reports. They keep the supply in hand between two readings, which are slow.
+// controllers answer the reports. Reading the supply from the store is slow, so they read it only now and then, and
+// remember the changes that they have made since.
 type controllers struct {
 	*History
-	stored supply.Sources
-	readAt time.Time
-	since  []supply.Change
+	stored       supply.Sources
+	readAt       time.Time
+	changesSince []supply.Change
 }
 
-func (h *controllers) readSupply(ctx context.Context, at time.Time) (err error) {
+func (h *controllers) currentSupply() supply.Sources { return h.stored.WithChanges(h.changesSince) }
+
+func (h *controllers) refreshSupply(ctx context.Context, at time.Time) (err error) {
 	const readEvery = 48 * time.Hour
 	if at.Sub(h.readAt) < readEvery {
 		return nil
 	}
-	h.readAt, h.since = at, nil
+	h.readAt = at
+	h.changesSince = nil
 	h.stored, err = onduty.Sources(ctx, h.Store, h.Config, at, at.Add(readEvery+h.Config.Advice.Horizon))
 	return err
 }
@@ -83,44 +88,54 @@ func (h *controllers) readSupply(ctx context.Context, at time.Time) (err error) 
 // dueAt returns the advice that a forecast's report could not leave to the next.
 func (h *controllers) dueAt(r forecast.Result, opts forecast.Options) []fleet.Advice {
 	c, until := h.Config, r.At.Add(h.Config.Advice.Horizon)
-	account := supply.Reconcile(h.stored.WithChanges(h.since)).Within(r.At, until)
-	isEarlier := r.At.Before(h.adopted())
+	account := supply.Reconcile(h.currentSupply()).Within(r.At, until)
+	isEarlierWeek := r.At.Before(h.firstPlannedWeek())
 	hours := slices.Clone(r.Hours)
-	for i := range hours {
-		if isEarlier {
-			// Weighing the risks takes too long for so many reports. This many cars are out at once, with some to spare.
+	if isEarlierWeek {
+		// Weighing the risks would take too long for so many reports. About three quarters of an hour's jobs are out
+		// at once, so that many cars and a few spare ones stand in for the service target.
+		for i := range hours {
 			hours[i].Need = hours[i].Need*3/4 + 3
 		}
 	}
 	situation := advice.Situation{
-		Now: r.At, Hours: account.Fill(hours, settings.InHouseCars(c)), Shifts: account.Shifts(), Classes: c.Fleet.CarClasses(),
+		Now:     r.At,
+		Hours:   account.Fill(hours, settings.InHouseCars(c)),
+		Shifts:  account.Shifts(),
+		Classes: c.Fleet.CarClasses(),
 	}
 	rules := settings.AdviceRules(c)
-	if h.WithClasses && !isEarlier {
+	if h.WithClasses && !isEarlierWeek {
 		price := replay.Target(c.Advice.ServiceAt).Price(replay.Calibrate(nil, r.At).Multiple)
-		situation = situation.AtPrice(risk.Learn(h.jobs, r, opts).Assess(r, rules.Recourse(r.At, until)), price)
+		risks := risk.Learn(h.jobs, r, opts).Assess(r, rules.Recourse(r.At, until))
+		situation = situation.AtPrice(risks, price)
 	}
 	rules.Next = func(after time.Time) time.Time { return after.Add(reportEvery) }
 	due, _ := advice.Due(advice.Advise(situation, rules).Lines, rules.Next(r.At), rules.Reaction)
+
 	// The vans' own need is not forecast here, and the last group's cars are left for the visitor to release.
-	group := forAGroup(h.At)
+	group := groupOrder(h.At)
 	return slices.DeleteFunc(due, func(a fleet.Advice) bool {
-		return a.Class == van || a.ShiftStart.Equal(group.Start) && a.Until.Equal(group.End)
+		isForGroup := a.ShiftStart.Equal(group.Start) && a.Until.Equal(group.End)
+		return a.Class == van || isForGroup
 	})
 }
 
-func (h *controllers) answer(ctx context.Context, reportAt time.Time, due []fleet.Advice, releases bool) error {
+// answer records the advice as followed, five minutes after its report.
+func (h *controllers) answer(ctx context.Context, reportAt time.Time, due []fleet.Advice, standsDown bool) error {
 	now := reportAt.Add(5 * time.Minute)
 	var answer store.Answer
 	for _, line := range due {
-		if line.Action == fleet.StandDown && !releases {
+		if line.Action == fleet.StandDown && !standsDown {
 			continue
 		}
-		if change, possible := h.stored.WithChanges(h.since).NewChange(line, now, reportAt); possible {
-			h.since = append(h.since, change)
-			answer.Changes = append(answer.Changes, change)
-			answer.Deeds = append(answer.Deeds, store.Deed{At: now, Who: h.Who, What: "Recorded: " + view.Change(line)})
+		change, isPossible := h.currentSupply().NewChange(line, now, reportAt)
+		if !isPossible {
+			continue
 		}
+		h.changesSince = append(h.changesSince, change)
+		answer.Changes = append(answer.Changes, change)
+		answer.Deeds = append(answer.Deeds, store.Deed{At: now, Who: h.Who, What: "Recorded: " + view.Change(line)})
 	}
 	if len(answer.Changes) == 0 {
 		return nil

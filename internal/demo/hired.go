@@ -1,13 +1,13 @@
 package demo
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"time"
 
 	"github.com/limobot/limobot/config"
-	"github.com/limobot/limobot/internal/calc/demand"
 	"github.com/limobot/limobot/internal/calc/plan"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/site/settings"
@@ -21,7 +21,15 @@ const (
 
 // addClasses gives a fleet the hotel's two classes.
 func addClasses(f *config.Fleet) {
-	f.Classes, f.DefaultClass = map[string]config.Class{saloon: {}, van: {Covers: []string{saloon}}}, saloon
+	f.Classes = map[string]config.Class{saloon: {}, van: {Covers: []string{saloon}}}
+	f.DefaultClass = saloon
+}
+
+func isHired(s fleet.Shift) bool { return s.Fleet == fleet.Disposal }
+
+// filter returns a new slice of the items that keep accepts.
+func filter[T any](items []T, keep func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return !keep(item) })
 }
 
 // withOwnVans puts one in-house driver in seven in a van, and the rest of the hotel's own fleet in saloons.
@@ -42,46 +50,60 @@ func withOwnVans(shifts []fleet.Shift) []fleet.Shift {
 func withFewerHired(shifts []fleet.Shift) []fleet.Shift {
 	shifts = slices.Clone(shifts)
 	for i, s := range shifts {
-		if s.Fleet == fleet.Disposal {
-			shifts[i].Count = (9*s.Count + 19) / 20
+		if isHired(s) {
+			shifts[i].Count = (9*s.Count + 19) / 20 // 45%, rounded up
 		}
 	}
 	return shifts
 }
 
-const (
-	hireWeeks = 8
-	// The cars that a planner orders above the mean: one who trusts the hourly advice, and one who does not yet.
-	usualSpare, cautiousSpare = 13, 19
-)
-
-// hire orders a week's cars as a careful planner would: for the mean of the last weeks, hour by hour, and some to spare.
-func hire(ctx context.Context, c *config.Config, jobs []fleet.Job, own []fleet.Shift, from time.Time, spareCars int) plan.Week {
-	const weeks, week = hireWeeks, 7 * 24
-	const spareVans = 5
-	needOf := func(jobs []fleet.Job, spare int) []fleet.Hour {
-		past := demand.NewGrid(demand.Inflate(jobs, c.Types(), demand.AtStart), fleet.AddDays(from, -7*weeks), weeks*week).Hours()
-		var sums [week]int
-		for i, h := range past {
-			sums[i%week] += h.Peak
-		}
-		var hours []fleet.Hour
-		for i, sum := range sums {
-			hours = append(hours, fleet.Hour{Start: from.Add(time.Duration(i) * time.Hour), Need: sum/weeks + spare})
-		}
-		return hours
-	}
-	vanJobs := slices.DeleteFunc(slices.Clone(jobs), func(job fleet.Job) bool { return fleet.Fold(job.Class) != van })
-	terms := settings.PlanTerms(ctx, c)
-	if spareCars == cautiousSpare {
-		terms.MaxShifts = 4 // which is found far sooner
-	}
-	vans := fleet.PoolHours{Pool: terms.Classes.Pools()[0], Hours: needOf(vanJobs, spareVans)}
-	return plan.ForClasses(from, needOf(jobs, spareCars), []fleet.PoolHours{vans}, own, terms)
+// planner is a person who orders a week's cars by hand: for the mean of the last weeks, hour by hour, and some more.
+type planner struct {
+	spareCars int
+	maxShifts int // 0 means as many as the vendor allows
 }
 
-// forAGroup is a shift that was hired for a group that has since gone quiet, and is half over at a time.
-func forAGroup(at time.Time) plan.Order {
+var (
+	// trustingPlanner relies on the hourly advice to call cars in.
+	trustingPlanner = planner{spareCars: 13}
+	// cautiousPlanner does not do so yet. An order with few shifts is found far sooner, and this planner makes many.
+	cautiousPlanner = planner{spareCars: 19, maxShifts: 4}
+)
+
+const (
+	// plannerWeeks is how far back a planner looks.
+	plannerWeeks = 8
+	spareVans    = 5
+	hoursInWeek  = 7 * 24
+)
+
+// order returns the planner's order for the week that starts at from, given the hotel's own shifts.
+func (p planner) order(
+	ctx context.Context, c *config.Config, jobs []fleet.Job, own []fleet.Shift, from time.Time,
+) plan.Week {
+	terms := settings.PlanTerms(ctx, c)
+	terms.MaxShifts = cmp.Or(p.maxShifts, terms.MaxShifts)
+	vanJobs := filter(jobs, func(job fleet.Job) bool { return fleet.Fold(job.Class) == van })
+	vans := fleet.PoolHours{Pool: terms.Classes.Pools()[0], Hours: meanNeed(vanJobs, c.Types(), from, spareVans)}
+	return plan.ForClasses(from, meanNeed(jobs, c.Types(), from, p.spareCars), []fleet.PoolHours{vans}, own, terms)
+}
+
+// meanNeed returns the week that starts at from. Each hour needs its mean peak over the last weeks, plus spare.
+func meanNeed(jobs []fleet.Job, types fleet.Types, from time.Time, spare int) []fleet.Hour {
+	var sums [hoursInWeek]int
+	for i, h := range pastDemand(jobs, types, from, plannerWeeks) {
+		sums[i%hoursInWeek] += h.Peak
+	}
+	var hours []fleet.Hour
+	for i, sum := range sums {
+		hours = append(hours, fleet.Hour{Start: from.Add(time.Duration(i) * time.Hour), Need: sum/plannerWeeks + spare})
+	}
+	return hours
+}
+
+// groupOrder is a shift that was hired for a group of guests who turn out not to need it. It is half over at the
+// given time, so a report at that time has cars to release.
+func groupOrder(at time.Time) plan.Order {
 	start := fleet.HourOf(at).Add(-4 * time.Hour)
 	return plan.Order{Start: start, End: start.Add(8 * time.Hour), Vehicles: 6, Class: saloon}
 }
@@ -91,12 +113,15 @@ func namedRows(orders []plan.Order) []fleet.Shift {
 	var rows []fleet.Shift
 	carsByDay := map[int]int{}
 	for _, s := range plan.Shifts(orders) {
-		day, cars := fleet.DayNumber(plan.DayOf(s.Start)), s.Count
-		for range cars {
+		day := fleet.DayNumber(plan.DayOf(s.Start))
+		// Last night's cars may still be out when the day's begin, so the days take turns with LD1xx and LD2xx.
+		series := 100 * (1 + day%2)
+		for range s.Count {
 			carsByDay[day]++
-			// Last night's cars may still be out when the day's begin, so the days take turns with the plates.
-			s.Count, s.Vehicle = 1, fmt.Sprintf("LD%d", 100*(1+day%2)+carsByDay[day])
-			rows = append(rows, s)
+			row := s
+			row.Count = 1
+			row.Vehicle = fmt.Sprintf("LD%d", series+carsByDay[day])
+			rows = append(rows, row)
 		}
 	}
 	return rows

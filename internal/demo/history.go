@@ -2,7 +2,6 @@ package demo
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	_ "embed" // for the hotel's config
 	"fmt"
@@ -21,7 +20,6 @@ import (
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/site/decisions"
 	"github.com/limobot/limobot/internal/site/settings"
-	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/sys/fault"
 )
@@ -29,16 +27,22 @@ import (
 //go:embed history.yaml
 var historyConfig []byte
 
+// These are counted from History.At.
+const (
+	daysGenerated    = 45 // ahead, of jobs and shifts
+	daysBackInExport = 2  // of the past, in the bookings file and the roster file
+)
+
 // History is the reference hotel's past, as a site that every command can work on.
 type History struct {
 	At   time.Time
 	Days int // of jobs and rosters
 	// Weeks is for how many weeks limobot has been planning and advising there.
 	Weeks int
-	// EarlierWeeks is for how many before those it only advised, on orders that a careful planner made.
+	// EarlierWeeks is for how many weeks before those it only advised, on orders that a careful planner made.
 	// They need WithClasses.
 	EarlierWeeks int
-	// WithClasses gives it saloons and vans, and a roster that names each hired car.
+	// WithClasses gives the hotel saloons and vans, and a roster that names each hired car.
 	WithClasses bool
 
 	decisions.Desk
@@ -46,29 +50,32 @@ type History struct {
 	roster []fleet.Shift
 }
 
-// Write makes dir the hotel's folder, with its config, exports, store and a faulty invoice. It
-// replaces an earlier hotel there, and nothing else.
-func (h History) Write(ctx context.Context, dir string) (c *config.Config, err error) {
+// Write makes dir the hotel's folder, with its config, exports, store and a faulty invoice. It replaces an earlier
+// demo hotel there, and refuses a folder that holds anything else.
+func (h History) Write(ctx context.Context, dir string) (*config.Config, error) {
 	path := filepath.Join(dir, "limobot.yaml")
-	heading, _, _ := bytes.Cut(historyConfig, []byte("\n"))
-	old, _ := os.ReadFile(path)
-	if entries, _ := os.ReadDir(dir); len(entries) > 0 && !bytes.HasPrefix(old, heading) {
-		return nil, fault.Causef("%s holds files that are not the demo's", dir).
-			Curef("choose another folder with --out")
-	}
-	if err := cmp.Or(os.RemoveAll(filepath.Join(dir, "data")), os.MkdirAll(dir, 0o755), os.WriteFile(path, h.configText(), 0o644)); err != nil {
+	if err := clearFolder(dir, path); err != nil {
 		return nil, err
 	}
-	if c, err = config.Load(path); err != nil {
+	if err := os.WriteFile(path, h.configText(), 0o644); err != nil {
 		return nil, err
 	}
-	if h.Store, err = store.Open(ctx, c.DataDir, c.Zone()); err != nil {
+	c, err := config.Load(path)
+	if err != nil {
 		return nil, err
 	}
-	defer h.Store.Close()
-	h.Config, h.Who, h.At = c, "demo", h.At.In(c.Zone())
+	db, err := store.Open(ctx, c.DataDir, c.Zone())
+	if err != nil {
+		return nil, err
+	}
+	defer db.Close()
+
+	h.Config = c
+	h.Store = db
+	h.Who = "demo"
+	h.At = h.At.In(c.Zone())
 	steps := []func(context.Context) error{
-		h.generate, h.orderEarlierWeeks, h.planWeeks, h.typeOrders, h.followAdvice, h.dispatch, h.writeInvoice,
+		h.generate, h.orderEarlierWeeks, h.planWeeks, h.addOrdersToRoster, h.followAdvice, h.dispatch, h.writeInvoices,
 	}
 	for _, step := range steps {
 		if err := step(ctx); err != nil {
@@ -77,6 +84,20 @@ func (h History) Write(ctx context.Context, dir string) (c *config.Config, err e
 	}
 	// The file has since been given its drivers.
 	return config.Load(path)
+}
+
+// clearFolder makes dir, or removes an earlier demo's data from it. A demo's config is known by its first line.
+func clearFolder(dir, configPath string) error {
+	firstLine, _, _ := bytes.Cut(historyConfig, []byte("\n"))
+	oldConfig, _ := os.ReadFile(configPath) // neither need exist
+	entries, _ := os.ReadDir(dir)
+	if len(entries) > 0 && !bytes.HasPrefix(oldConfig, firstLine) {
+		return fault.Causef("%s holds files that are not the demo's", dir).Curef("choose another folder with --out")
+	}
+	if err := os.RemoveAll(filepath.Join(dir, "data")); err != nil {
+		return err
+	}
+	return os.MkdirAll(dir, 0o755)
 }
 
 func (h *History) configText() []byte {
@@ -90,148 +111,114 @@ func (h *History) configText() []byte {
 	return []byte(text)
 }
 
-func (h *History) first() time.Time { return fleet.DayOf(fleet.AddDays(h.At, -h.Days)) }
+// firstDay is the start of the history.
+func (h *History) firstDay() time.Time { return fleet.DayOf(fleet.AddDays(h.At, -h.Days)) }
 
-// adopted is the start of the first week that limobot planned.
-func (h *History) adopted() time.Time {
+// firstAdvisedWeek is the start of the first week in which limobot gave advice.
+func (h *History) firstAdvisedWeek() time.Time {
+	return fleet.AddDays(h.firstPlannedWeek(), -plan.Days*h.EarlierWeeks)
+}
+
+// firstPlannedWeek is the start of the first week that limobot planned.
+func (h *History) firstPlannedWeek() time.Time {
 	return fleet.AddDays(settings.NextWeek(h.Config, h.At), -plan.Days*(h.Weeks+1))
 }
 
-// installed is the start of the first week on which it advised.
-func (h *History) installed() time.Time { return fleet.AddDays(h.adopted(), -plan.Days*h.EarlierWeeks) }
+// firstExportedDay is where the bookings file and the roster file begin.
+func (h *History) firstExportedDay() time.Time {
+	return fleet.DayOf(fleet.AddDays(h.At, -daysBackInExport))
+}
 
+// generate makes the jobs, and the roster without the hired cars of limobot's time, which later steps order.
 func (h *History) generate(ctx context.Context) error {
-	types, until := h.Config.Types(), fleet.AddDays(h.At, 45)
-	h.jobs = Jobs(fleet.AddDays(h.first(), -56), until, types, 1) // the roster is sized on the weeks before
-	h.roster, _ = Roster(h.jobs, types, h.first(), until)
-	h.jobs = slices.DeleteFunc(h.jobs, func(j fleet.Job) bool { return j.Start.Before(h.first()) })
+	types := h.Config.Types()
+	first, until := h.firstDay(), fleet.AddDays(h.At, daysGenerated)
+	advisedFrom := h.firstAdvisedWeek()
+
+	h.jobs = Jobs(fleet.AddDays(first, -7*rosterSizingWeeks), until, types, 1)
+	h.roster, _ = Roster(h.jobs, types, first, until)
+	h.jobs = slices.DeleteFunc(h.jobs, func(job fleet.Job) bool { return job.Start.Before(first) })
 	h.roster = slices.DeleteFunc(h.roster, func(s fleet.Shift) bool {
-		return s.Fleet == fleet.Disposal && !s.Start.Before(h.installed())
+		return isHired(s) && !s.Start.Before(advisedFrom)
 	})
 	if h.WithClasses {
 		h.roster = withFewerHired(withOwnVans(h.roster))
 	}
-	if err := h.listDrivers(); err != nil {
+	if err := h.addDriversToConfig(); err != nil {
 		return err
 	}
-	if err := h.saveRoster(ctx, h.first()); err != nil {
+	if err := h.saveRoster(ctx, first); err != nil {
 		return err
 	}
-	// Nothing that follows changes the days before limobot came.
-	dispatch(fleet.Between(h.jobs, h.first(), h.installed()), h.roster, h.Config.Fleet.CarClasses(), h.At)
-	return h.export(ctx, h.first())
+
+	// No later step changes the days before limobot came, so their jobs can be given cars now.
+	dispatch(fleet.Between(h.jobs, first, advisedFrom), h.roster, h.Config.Fleet.CarClasses(), h.At)
+	return h.saveJobs(ctx, first)
 }
 
-// saveRoster leaves only the coming weeks in the file, as an export would. The store gets the shifts from a time on.
+// addDriversToConfig lists the roster's drivers under the config's last key, staffing.drivers.
+func (h *History) addDriversToConfig() error {
+	names := map[string]bool{}
+	for _, s := range h.roster {
+		if s.Driver != "" {
+			names[s.Driver] = true
+		}
+	}
+	// In each dozen drivers, a few have a skill, a preference or leave.
+	leaveFrom := fleet.AddDays(settings.NextWeek(h.Config, h.At), 2)
+	extras := [12]string{
+		0: ", skills: border",
+		1: ", prefers_off: weekend",
+		3: ", prefers_hours: 06-20",
+		5: ", skills: border",
+		7: ", leave: " + leaveFrom.Format(time.DateOnly) + " to " + fleet.AddDays(leaveFrom, 2).Format(time.DateOnly),
+	}
+
+	text := h.configText()
+	for i, name := range slices.Sorted(maps.Keys(names)) {
+		text = fmt.Appendf(text, "    - {name: %s%s}\n", name, extras[i%len(extras)])
+	}
+	return os.WriteFile(filepath.Join(h.Config.Dir(), "limobot.yaml"), text, 0o644)
+}
+
+// saveRoster stores the shifts that end after from. The roster file gets only the recent and coming ones, as a real
+// export would.
 func (h *History) saveRoster(ctx context.Context, from time.Time) error {
-	coming := slices.DeleteFunc(slices.Clone(h.roster), func(s fleet.Shift) bool { return s.Start.Before(fleet.DayOf(fleet.AddDays(h.At, -2))) })
-	if err := WriteRoster(h.Config.Roster.File, coming); err != nil {
+	exportFrom := h.firstExportedDay()
+	exported := filter(h.roster, func(s fleet.Shift) bool { return !s.Start.Before(exportFrom) })
+	if err := WriteRoster(h.Config.Roster.File, exported); err != nil {
 		return err
 	}
-	shifts := slices.DeleteFunc(slices.Clone(h.roster), func(s fleet.Shift) bool { return !s.End.After(from) })
-	return h.Store.ReplaceShifts(ctx, from, fleet.AddDays(h.At, 45), shifts, h.first())
+	stored := filter(h.roster, func(s fleet.Shift) bool { return s.End.After(from) })
+	return h.Store.ReplaceShifts(ctx, from, fleet.AddDays(h.At, daysGenerated), stored, h.firstDay())
 }
 
-// typeOrders puts the approved orders into the roster, car by car, from the day before yesterday on.
-func (h *History) typeOrders(ctx context.Context) error {
-	if !h.WithClasses {
-		return nil
-	}
-	plans, err := h.Store.Plans(ctx, h.adopted(), h.At.Add(time.Second))
+// saveJobs stores the jobs from the day of from onwards. The bookings file gets only the recent and coming ones.
+func (h *History) saveJobs(ctx context.Context, from time.Time) error {
+	all, err := bookingsCSV(h.jobs, fleet.DayOf(from), h.At)
 	if err != nil {
 		return err
 	}
-	var orders []plan.Order
-	for _, p := range plans {
-		orders = append(orders, p.Approved...)
+	bookings, err := ingest.OpenBookings(table.Export{Name: "history", Data: all}, h.Config)
+	if err != nil {
+		return err
 	}
-	since := plan.DayOf(fleet.AddDays(h.At, -2))
-	orders = slices.DeleteFunc(orders, func(o plan.Order) bool { return o.Start.Before(since) })
-	h.roster = append(h.roster, namedRows(append(orders, forAGroup(h.At)))...)
-	return h.saveRoster(ctx, since)
-}
+	seenNow := store.MergeOptions{Seen: func(time.Time) time.Time { return h.At }}
+	if _, err := h.Store.MergeJobs(ctx, bookings, seenNow); err != nil {
+		return err
+	}
 
-// listDrivers ends the config with the drivers, some of whom have a skill, leave or a preference.
-func (h *History) listDrivers() error {
-	text, away := bytes.NewBuffer(h.configText()), fleet.AddDays(settings.NextWeek(h.Config, h.At), 2)
-	names := map[string]bool{}
-	for _, s := range h.roster {
-		names[s.Driver] = true
+	recent, err := bookingsCSV(h.jobs, h.firstExportedDay(), h.At)
+	if err != nil {
+		return err
 	}
-	delete(names, "")
-	for i, name := range slices.Sorted(maps.Keys(names)) {
-		fmt.Fprintf(text, "    - {name: %s%s}\n", name, map[int]string{
-			0: ", skills: border", 1: ", prefers_off: weekend", 3: ", prefers_hours: 06-20", 5: ", skills: border",
-			7: ", leave: " + away.Format(time.DateOnly) + " to " + fleet.AddDays(away, 2).Format(time.DateOnly),
-		}[i%12])
-	}
-	return os.WriteFile(filepath.Join(h.Config.Dir(), "limobot.yaml"), text.Bytes(), 0o644)
-}
-
-// export stores the jobs from a time's day on, and leaves those from two days ago in the bookings file.
-func (h *History) export(ctx context.Context, from time.Time) error {
-	var all, recent bytes.Buffer
-	until := fleet.AddDays(h.At, 15)
-	err := cmp.Or(WriteBookings(&all, Rows(h.jobs, fleet.DayOf(from), until, h.At)), WriteBookings(&recent, Rows(h.jobs, fleet.DayOf(fleet.AddDays(h.At, -2)), until, h.At)))
-	bookings, openErr := ingest.OpenBookings(table.Export{Name: "history", Data: all.String()}, h.Config)
-	if err = cmp.Or(err, openErr); err == nil {
-		_, err = h.Store.MergeJobs(ctx, bookings, store.MergeOptions{Seen: func(time.Time) time.Time { return h.At }})
-	}
-	return cmp.Or(err, os.WriteFile(h.Config.Bookings.File, recent.Bytes(), 0o644))
-}
-
-// orderEarlierWeeks has a planner order cars for each week before limobot did.
-func (h *History) orderEarlierWeeks(ctx context.Context) error {
-	own := slices.DeleteFunc(slices.Clone(h.roster), func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal })
-	for from := h.installed(); from.Before(h.adopted()); from = fleet.AddDays(from, plan.Days) {
-		h.Now = settings.PlannedAt(h.Config, from)
-		jobs := fleet.Between(h.jobs, fleet.AddDays(from, -7*hireWeeks-1), from)
-		week := hire(ctx, h.Config, jobs, fleet.Touching(own, from, fleet.AddDays(from, plan.Days)), from, cautiousSpare)
-		deed := store.Deed{At: h.Now, Who: h.Who, What: "Planned the week from " + from.Format("Mon 2 Jan") + " by hand"}
-		id, err := h.Store.AddPlan(ctx, week, nil, deed)
-		if err != nil {
-			return err
-		}
-		deed.What = "Approved the order for the week from " + from.Format("Mon 2 Jan")
-		if err := h.Store.Approve(ctx, id, week.Orders, deed); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// planWeeks plans each week as of its Friday. A manager adds a car to one shift of each, and at a hotel with
-// classes, shifts for groups. Next week's plan is left for the visitor to approve.
-func (h *History) planWeeks(ctx context.Context) error {
-	for from := h.adopted(); from.Before(fleet.AddDays(h.At, plan.Days)); from = fleet.AddDays(from, plan.Days) {
-		if h.Now = settings.PlannedAt(h.Config, from); from.After(h.At) {
-			h.Now = h.At
-		}
-		made, err := weekplan.Make(ctx, h.Store, h.Config, from, h.Now, "limobot")
-		if err != nil || from.After(h.At) {
-			return err
-		}
-		orders := slices.Clone(made.Original.Orders)
-		if len(orders) > 0 {
-			orders[len(orders)*3/4].Vehicles++
-		}
-		for day := 1; h.WithClasses && day < plan.Days; day += 2 {
-			if noon := fleet.AtClock(fleet.AddDays(from, day), 13*time.Hour); fleet.DayNumber(noon) != fleet.DayNumber(h.At) {
-				orders = append(orders, forAGroup(noon))
-			}
-		}
-		slices.SortStableFunc(orders, func(a, b plan.Order) int { return a.Start.Compare(b.Start) })
-		approval, err := h.Weigh(made, orders)
-		if err = cmp.Or(err, h.Approve(ctx, made, &approval)); err != nil {
-			return err
-		}
-	}
-	return nil
+	return os.WriteFile(h.Config.Bookings.File, []byte(recent), 0o644)
 }
 
 // DaysSinceLastYearBegan is the history that the Year page needs to compare with the year before.
 func DaysSinceLastYearBegan(at time.Time) int {
 	const spare = 2 // for any time zone, and for New Year's Day, when the page shows the year that has ended
-	earlier := at.AddDate(0, 0, -spare)
-	return fleet.DayNumber(at) - fleet.DayNumber(time.Date(earlier.Year()-1, time.January, 1, 0, 0, 0, 0, time.UTC)) + spare
+	lastYear := at.AddDate(0, 0, -spare).Year() - 1
+	began := time.Date(lastYear, time.January, 1, 0, 0, 0, 0, time.UTC)
+	return fleet.DayNumber(at) - fleet.DayNumber(began) + spare
 }

@@ -46,7 +46,8 @@ func OpenInbox(ctx context.Context) (*Inbox, error) {
 		return nil, err
 	}
 	in := &Inbox{Port: int(netip.MustParseAddrPort(listener.Addr().String()).Port())}
-	in.server = smtp.NewServer(smtp.BackendFunc(func(*smtp.Conn) (smtp.Session, error) { return in.NewSession(), nil }))
+	backend := smtp.BackendFunc(func(*smtp.Conn) (smtp.Session, error) { return in.NewSession(), nil })
+	in.server = smtp.NewServer(backend)
 	in.server.ErrorLog = log.New(io.Discard, "", 0)
 	go func() { _ = in.server.Serve(listener) }()
 	return in, nil
@@ -102,21 +103,11 @@ func (s *session) Data(r io.Reader) error {
 	return nil
 }
 
+// readPart decodes one MIME part into the text, the HTML or a picture, or if it holds other parts, each of those.
 func (m *Received) readPart(header textproto.MIMEHeader, body io.Reader) error {
 	kind, params, _ := mime.ParseMediaType(header.Get("Content-Type"))
 	if strings.HasPrefix(kind, "multipart/") {
-		for parts := multipart.NewReader(body, params["boundary"]); ; {
-			part, err := parts.NextRawPart()
-			if errors.Is(err, io.EOF) {
-				return nil
-			}
-			if err == nil {
-				err = m.readPart(part.Header, part)
-			}
-			if err != nil {
-				return err
-			}
-		}
+		return m.readParts(multipart.NewReader(body, params["boundary"]))
 	}
 	switch strings.ToLower(header.Get("Content-Transfer-Encoding")) {
 	case "base64":
@@ -125,6 +116,10 @@ func (m *Received) readPart(header textproto.MIMEHeader, body io.Reader) error {
 		body = quotedprintable.NewReader(body)
 	}
 	data, err := io.ReadAll(body)
+	if err != nil {
+		return err
+	}
+
 	switch kind {
 	case "text/html":
 		m.HTML = string(data)
@@ -133,5 +128,20 @@ func (m *Received) readPart(header textproto.MIMEHeader, body io.Reader) error {
 	default:
 		m.Pictures[strings.Trim(header.Get("Content-ID"), "<>")] = data
 	}
-	return err
+	return nil
+}
+
+func (m *Received) readParts(parts *multipart.Reader) error {
+	for {
+		part, err := parts.NextRawPart()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		if err := m.readPart(part.Header, part); err != nil {
+			return err
+		}
+	}
 }

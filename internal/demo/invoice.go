@@ -6,11 +6,11 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
 	"github.com/limobot/limobot/internal/calc/billing"
-	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
@@ -19,18 +19,25 @@ import (
 	"github.com/limobot/limobot/internal/site/settings"
 )
 
-// writeInvoice leaves the last whole week's invoice in the hotel's folder. That one is kept with its findings open,
-// after two earlier ones that the manager has worked on.
-func (h *History) writeInvoice(ctx context.Context) error {
+// writeInvoices keeps the vendor's invoices for two earlier weeks, which the manager has worked on, and for the last
+// whole week, whose findings are still open. It also leaves that last one in the hotel's folder.
+func (h *History) writeInvoices(ctx context.Context) error {
 	thisWeek := fleet.AddDays(settings.NextWeek(h.Config, h.At), -7)
-	for _, weeksAgo := range []int{5, 2} {
-		if to := fleet.AddDays(thisWeek, -7*weeksAgo); fleet.AddDays(to, -7).After(h.first()) {
-			if err := h.keepEarlierInvoice(ctx, to, weeksAgo > 2); err != nil {
-				return err
-			}
+	earlier := []struct {
+		weeksAgo  int
+		isSettled bool
+	}{{5, true}, {2, false}}
+	for _, week := range earlier {
+		to := fleet.AddDays(thisWeek, -7*week.weeksAgo)
+		if !fleet.AddDays(to, -7).After(h.firstDay()) {
+			continue
+		}
+		if err := h.keepEarlierInvoice(ctx, to, week.isSettled); err != nil {
+			return err
 		}
 	}
-	invoice, err := h.weeksInvoice(ctx, thisWeek)
+
+	invoice, err := h.invoiceOfWeek(ctx, thisWeek)
 	if err != nil {
 		return err
 	}
@@ -54,10 +61,10 @@ func (h *History) keepInvoice(ctx context.Context, invoice table.Export, at time
 	return id, err
 }
 
-// keepEarlierInvoice disputes all that is wrong with a week's invoice. Two days later the vendor has repaid it, but
-// unless it is settled, only half of the unknown job and nothing of the cancelled one.
+// keepEarlierInvoice disputes all that is wrong with a week's invoice. Two days later the vendor repays it. If the
+// invoice is not settled, the vendor repays only half of the unknown job, and nothing of the cancelled one.
 func (h *History) keepEarlierInvoice(ctx context.Context, to time.Time, isSettled bool) error {
-	invoice, err := h.weeksInvoice(ctx, to)
+	invoice, err := h.invoiceOfWeek(ctx, to)
 	if err != nil {
 		return err
 	}
@@ -70,6 +77,7 @@ func (h *History) keepEarlierInvoice(ctx context.Context, to time.Time, isSettle
 	if err != nil {
 		return err
 	}
+
 	disputed := invoices.Marking{Invoice: id, As: billing.Disputed}
 	repaid := invoices.Marking{Invoice: id, As: billing.Recovered}
 	halfRepaid := repaid
@@ -77,11 +85,13 @@ func (h *History) keepEarlierInvoice(ctx context.Context, to time.Time, isSettle
 		disputed.Keys = append(disputed.Keys, d.Key)
 		switch {
 		case !isSettled && d.Kind == billing.UnknownJob:
-			halfRepaid.Keys, halfRepaid.Amount = []string{d.Key}, d.Amount/2
+			halfRepaid.Keys = []string{d.Key}
+			halfRepaid.Amount = d.Amount / 2
 		case isSettled || d.Kind != billing.CancelledJob:
 			repaid.Keys = append(repaid.Keys, d.Key)
 		}
 	}
+
 	if err := h.ledger(keptAt).Mark(ctx, disputed); err != nil {
 		return err
 	}
@@ -96,53 +106,77 @@ func (h *History) keepEarlierInvoice(ctx context.Context, to time.Time, isSettle
 	return nil
 }
 
-// weeksInvoice bills the week before a time: its disposal shifts by the hour, and the vendor's transfers
-// to Malaysia by the job. The vendor then makes one mistake of each kind.
-func (h *History) weeksInvoice(ctx context.Context, to time.Time) (table.Export, error) {
+// invoiceOfWeek bills the week that ends at to: its disposal shifts by the hour, and the vendor's transfers to
+// Malaysia by the job. The vendor makes one mistake of each kind.
+func (h *History) invoiceOfWeek(ctx context.Context, to time.Time) (table.Export, error) {
 	from := fleet.AddDays(to, -7)
 	account, err := onduty.Account(ctx, h.Store, h.Config, from, to)
 	if err != nil {
 		return table.Export{}, err
 	}
 	rows := [][]string{{"job_id", "department", "start", "end", "vehicles", "amount"}}
-	billShift := func(s fleet.Shift) {
-		const layout = "2006-01-02 15:04"
-		amount := float64(s.Count) * s.End.Sub(s.Start).Hours() * h.Config.Disposal.HourlyRate
-		rows = append(rows, []string{"", "", s.Start.Format(layout), s.End.Format(layout), fmt.Sprint(s.Count), fmt.Sprintf("%.2f", amount)})
-	}
 	for _, s := range account.Shifts() {
-		if s.Fleet == fleet.Disposal && !s.Start.Before(from) {
-			billShift(s)
+		if isHired(s) && !s.Start.Before(from) {
+			rows = append(rows, h.shiftCharge(s.Start, s.End, s.Count))
 		}
 	}
-	if i := slices.IndexFunc(account.Releases, func(r supply.Release) bool { return !r.Shift.Start.Before(from) }); i >= 0 {
-		release := account.Releases[i]
-		billShift(fleet.Shift{Start: release.From, End: release.From.Add(h.Config.Disposal.Notice), Count: release.Cars})
-	}
-	bill := func(job fleet.Job, amount string) {
-		rows = append(rows, []string{job.ID, job.Department, "", "", "", amount})
-	}
-	week := fleet.Between(h.jobs, from, to)
-	transfers := 0
-	for _, job := range week {
-		if job.Type != "Malaysia Transfer" || job.Status != fleet.Active || strings.HasPrefix(job.Vehicle, "LH") {
-			continue
+	// The week's first stand-down is billed as if its notice had begun only when the cars left.
+	for _, release := range account.Releases {
+		if !release.Shift.Start.Before(from) {
+			rows = append(rows, h.shiftCharge(release.From, release.From.Add(h.Config.Disposal.Notice), release.Cars))
+			break
 		}
-		amount, other := "380.00", map[string]string{"Casino": "Concierge", "Concierge": "Casino"}[job.Department]
-		switch transfers++; transfers {
-		case 1:
-			bill(job, amount)
-			job.Department = other
-		case 2:
-			job.Department = other
-		case 3:
-			amount = "420.00"
-		}
-		bill(job, amount)
 	}
-	if i := slices.IndexFunc(week, func(j fleet.Job) bool { return j.Status == fleet.Cancelled }); i >= 0 {
-		bill(week[i], "90.00")
+
+	jobs := fleet.Between(h.jobs, from, to)
+	rows = append(rows, transferCharges(jobs)...)
+	if i := slices.IndexFunc(jobs, func(job fleet.Job) bool { return job.Status == fleet.Cancelled }); i >= 0 {
+		rows = append(rows, jobCharge(jobs[i].ID, jobs[i].Department, "90.00"))
 	}
-	bill(fleet.Job{ID: "J" + from.Format("060102") + "-999", Department: "Casino"}, "380.00")
+	unknownJob := "J" + from.Format("060102") + "-999"
+	rows = append(rows, jobCharge(unknownJob, casino, transferRate))
 	return table.FromRows("week-of-"+from.Format("2-Jan")+".csv", rows), nil
+}
+
+// transferRate is the price of a transfer to Malaysia, as invoice.job_rates in history.yaml agrees it.
+const transferRate = "380.00"
+
+// transferCharges bills the transfers to Malaysia that the vendor's cars did. The first three have a mistake each.
+func transferCharges(jobs []fleet.Job) [][]string {
+	transfers := filter(jobs, func(job fleet.Job) bool {
+		isOwnCar := strings.HasPrefix(job.Vehicle, platePrefixes[fleet.InHouse])
+		return job.Type == "Malaysia Transfer" && job.Status == fleet.Active && !isOwnCar
+	})
+	var rows [][]string
+	for i, job := range transfers {
+		correct := jobCharge(job.ID, job.Department, transferRate)
+		toOtherDepartment := jobCharge(job.ID, otherDepartment(job.Department), transferRate)
+		switch i {
+		case 0:
+			rows = append(rows, correct, toOtherDepartment)
+		case 1:
+			rows = append(rows, toOtherDepartment)
+		case 2:
+			rows = append(rows, jobCharge(job.ID, job.Department, "420.00"))
+		default:
+			rows = append(rows, correct)
+		}
+	}
+	return rows
+}
+
+func otherDepartment(department string) string {
+	if department == casino {
+		return concierge
+	}
+	return casino
+}
+
+func jobCharge(id, department, amount string) []string {
+	return []string{id, department, "", "", "", amount}
+}
+
+func (h *History) shiftCharge(start, end time.Time, cars int) []string {
+	amount := fmt.Sprintf("%.2f", float64(cars)*end.Sub(start).Hours()*h.Config.Disposal.HourlyRate)
+	return []string{"", "", start.Format(dateAndTime), end.Format(dateAndTime), strconv.Itoa(cars), amount}
 }
