@@ -2,8 +2,8 @@ package config_test
 
 import (
 	"bytes"
-	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -14,6 +14,7 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/format/yamlfile"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/starter"
@@ -62,11 +63,19 @@ fleet:
 		c, err := config.Load(Write(t, t.TempDir(), "limobot.yaml", text))
 		Must(t, err)
 		var percentiles []float64
-		for _, hour := range []string{"27 01:00", "27 21:00", "27 22:00", "28 01:00", "28 02:00", "29 01:00", "29 22:00"} { // the 27th is a Friday
+		// The 27th is a Friday.
+		hours := []string{"27 01:00", "27 21:00", "27 22:00", "28 01:00", "28 02:00", "29 01:00", "29 22:00"}
+		for _, hour := range hours {
 			percentiles = append(percentiles, c.Advice.PercentileAt(Time(t, "UTC", "2026-03-"+hour)))
 		}
-		OldEqual(t, name, []any{c.Site.Name, c.Zone(), c.JobTypes["Single Trip"], len(c.JobTypes), percentiles, c.Disposal.Rules().EarliestStart, c.Mail.Operations, c.Mail.Port},
-			"[Hôtel Asia/Singapore {1h30m0s 15m0s []} 7 [97.5 97.5 99 99 97.5 99 97.5] 6h0m0s [a@example.com b@example.com] 465]")
+		Equal(t, name+": name", c.Site.Name, "Hôtel")
+		Equal(t, name+": zone", c.Zone().String(), "Asia/Singapore")
+		Equal(t, name+": type", c.JobTypes["Single Trip"], config.JobType{Mean: 90 * time.Minute, SD: 15 * time.Minute})
+		Equal(t, name+": types", len(c.JobTypes), 7)
+		Equal(t, name+": percentiles", percentiles, []float64{97.5, 97.5, 99, 99, 97.5, 99, 97.5})
+		Equal(t, name+": earliest start", c.Disposal.Rules().EarliestStart, 6*time.Hour)
+		Equal(t, name+": operations", []string(c.Mail.Operations), []string{"a@example.com", "b@example.com"})
+		Equal(t, name+": port", c.Mail.Port, 465)
 	}
 }
 
@@ -106,27 +115,39 @@ func TestFaultsNameLineKeyAndCure(t *testing.T) {
 
 func TestPathsAreRelativeToTheConfig(t *testing.T) {
 	c := Config(t, `bookings: {file: exports\jobs.csv}`+"\nbrowser: {path: chromium}")
-	Equal(t, "paths", []string{c.DataDir, c.Bookings.File, c.Browser.Path}, []string{filepath.Join(c.Dir(), "data"), filepath.Join(c.Dir(), "exports", "jobs.csv"), "chromium"})
+	Equal(t, "data", c.DataDir, filepath.Join(c.Dir(), "data"))
+	Equal(t, "bookings", c.Bookings.File, filepath.Join(c.Dir(), "exports", "jobs.csv"))
+	Equal(t, "a program on PATH", c.Browser.Path, "chromium")
 }
 
 func TestColonsInsideBrackets(t *testing.T) {
-	c := Config(t, "watchdog: {webhooks: [http://127.0.0.1:80/a, url: 'http://b']}\nroster: {codes: {S: [8:00-12:00, 14:00-18:00]}}")
-	OldEqual(t, "values", []any{c.Watchdog.Webhooks, c.Roster.Codes}, "[[{http://127.0.0.1:80/a json} {http://b json}] map[S:{[{8h0m0s 12h0m0s} {14h0m0s 18h0m0s}]}]]")
+	c := Config(t, "watchdog: {webhooks: [http://127.0.0.1:80/a, url: 'http://b']}\n"+
+		"roster: {codes: {S: [8:00-12:00, 14:00-18:00]}}")
+	Equal(t, "webhooks", c.Watchdog.Webhooks, []config.Webhook{
+		{URL: "http://127.0.0.1:80/a", Format: "json"}, {URL: "http://b", Format: "json"},
+	})
+	Equal(t, "codes", len(c.Roster.Codes), 1)
+	Equal(t, "a split shift", c.Roster.Codes["S"].Times, []timeparse.Times{
+		{From: 8 * time.Hour, To: 12 * time.Hour}, {From: 14 * time.Hour, To: 18 * time.Hour},
+	})
 }
 
 func TestFleetsStatedInTheConfig(t *testing.T) {
 	c := Config(t, "fleet: {base_vehicles: 10, rotations: [{drivers: 9, hours: 21:00-09:00, first_day: 2026-03-10}]}")
 	from := Time(t, "Asia/Singapore", "2026-03-01 12:00")
-	describe := func(roster ...fleet.Shift) (shifts []string) {
+	type start struct{ cars, day, hour int }
+	starts := func(roster ...fleet.Shift) (found []start) {
 		for _, s := range c.Fleet.Complete(roster, from, from.AddDate(0, 0, 10)) {
-			shifts = append(shifts, fmt.Sprint(s.Count, " ", s.Start.Format("2 15")))
+			found = append(found, start{s.Count, s.Start.Day(), s.Start.Hour()})
 		}
-		return shifts
+		return found
 	}
-	OldEqual(t, "alone", describe(), "[9 2 21 9 3 21 9 4 21 9 5 21 9 10 21 10 1 12]")
+	nights := []start{{9, 2, 21}, {9, 3, 21}, {9, 4, 21}, {9, 5, 21}, {9, 10, 21}}
+	Equal(t, "alone", starts(), append(nights, start{10, 1, 12}))
 	listed := fleet.Shift{Fleet: fleet.Base, Start: from.AddDate(0, 0, -1), End: from.AddDate(0, 0, 11), Count: 8}
 	extra := fleet.Shift{Fleet: fleet.InHouse, Start: from, End: from.Add(time.Hour), Count: 1}
-	OldEqual(t, "beside the whole base fleet and an extra driver", describe(listed, extra), "[1 1 12 9 2 21 9 3 21 9 4 21 9 5 21 9 10 21 8 28 12]")
+	Equal(t, "beside the whole base fleet and an extra driver", starts(listed, extra),
+		slices.Concat([]start{{1, 1, 12}}, nights, []start{{8, 28, 12}}))
 }
 
 func TestTheSchemaAgreesWithTheDecoder(t *testing.T) {
@@ -136,9 +157,14 @@ func TestTheSchemaAgreesWithTheDecoder(t *testing.T) {
 	Must(t, compiler.AddResource("schema.json", document))
 	schema, err := compiler.Compile("schema.json")
 	Must(t, err)
+	newSite := starter.Site{Name: "Hotel", Zone: "UTC", Bookings: ingest.Proposal{Columns: starter.ExampleColumns}}
 	for text, valid := range map[string]bool{
-		tidy: true, string(starter.Config(starter.Site{Name: "Hotel", Zone: "UTC", Bookings: ingest.Proposal{Columns: starter.ExampleColumns}})): true,
-		"advice: {percentil: 95}": false, "advice: {percentile: 950}": false, "mail: {tls: ssl}": false, "advice: {overrides: [{day: fri}]}": false,
+		tidy:                                true,
+		string(starter.Config(newSite)):     true,
+		"advice: {percentil: 95}":           false,
+		"advice: {percentile: 950}":         false,
+		"mail: {tls: ssl}":                  false,
+		"advice: {overrides: [{day: fri}]}": false,
 	} {
 		data, err := yaml.YAMLToJSON([]byte(text))
 		Must(t, err)

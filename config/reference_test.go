@@ -24,7 +24,8 @@ func TestTheReferenceListsEveryKey(t *testing.T) {
 		if key.Default != "" {
 			key.Default = "`" + key.Default + "`"
 		}
-		want += fmt.Sprintf("| `%s` | %s | %s | %s |\n", key.Path, key.Default, key.Allowed, strings.ReplaceAll(key.Doc, "$", `\$`))
+		want += fmt.Sprintf("| `%s` | %s | %s | %s |\n", key.Path, key.Default, key.Allowed,
+			strings.ReplaceAll(key.Doc, "$", `\$`))
 	}
 	if *update {
 		Must(t, os.WriteFile(path, []byte(want), 0o644))

@@ -21,15 +21,17 @@ func BenchmarkImport(b *testing.B) {
 		file, idColumn string
 		rows           int
 	}{
-		{"jobs.csv", "id", 100_000}, {"jobs.xlsx", "id", 100_000}, {"jobs.csv", "id", 300_000}, {"jobs.csv", "id", 1_000_000},
+		{"jobs.csv", "id", 100_000}, {"jobs.xlsx", "id", 100_000}, {"jobs.csv", "id", 300_000},
+		{"jobs.csv", "id", 1_000_000},
 		{"jobs.csv", "no-id", 100_000}, {"jobs.csv", "no-id", 1_000_000},
 	} {
 		b.Run(fmt.Sprintf("%s/%s/%d", c.file, c.idColumn, c.rows), func(b *testing.B) {
-			config := Write(b, b.TempDir(), "limobot.yaml", "site: {timezone: Europe/London}\nbookings: {file: "+c.file+"}")
+			config := Write(b, b.TempDir(), "limobot.yaml",
+				"site: {timezone: Europe/London}\nbookings: {file: "+c.file+"}")
 			writeExport(b, filepath.Join(filepath.Dir(config), c.file), c.idColumn, c.rows)
 			var peak int64
 			for b.Loop() {
-				cmd := exec.Command("limobot", "import", "--json", "--config", config, "--data-dir", b.TempDir())
+				cmd := program(b, "import", "--json", "--config", config, "--data-dir", b.TempDir())
 				output, err := cmd.Output()
 				Must(b, err)
 				Contains(b, string(output), fmt.Sprintf(`"added": %d`, c.rows))
@@ -57,7 +59,8 @@ func writeExport(b *testing.B, path, idColumn string, rows int) {
 	for i := range rows {
 		start := time.Date(2016, 1, 1, 0, 0, 0, 0, time.UTC).Add(time.Duration(i*5+i*7919%600) * time.Minute)
 		fmt.Fprintf(w, "%08x,%s,%s,%s,Single Trip,Confirmed,phone,D%02d,V%02d,Room %d\n", uint32(i)*2654435761,
-			start.Format(layout), start.Add(70*time.Minute).Format(layout), start.Add(-9*time.Hour).Format(layout), i%70, i%34, i%2500)
+			start.Format(layout), start.Add(70*time.Minute).Format(layout), start.Add(-9*time.Hour).Format(layout),
+			i%70, i%34, i%2500)
 	}
 	Must(b, w.Flush())
 	Must(b, f.Close())
@@ -73,11 +76,11 @@ func writeExport(b *testing.B, path, idColumn string, rows int) {
 func BenchmarkIdleDaemon(b *testing.B) {
 	o := newOffice(b, "@every 3s", "")
 	o.export(365)
-	Must(b, exec.Command("limobot", "import", "--config", filepath.Join(o.dir, "limobot.yaml")).Run())
+	Must(b, program(b, "import", "--config", filepath.Join(o.dir, "limobot.yaml")).Run())
 	o.export(2)
 	daemon := o.start("serve")
 	for cycle := 1; b.Loop(); cycle++ {
-		o.await(cycle, aReport)
+		o.waitForMail(cycle, reportSubject)
 	}
 	// The daemon calibrates in the background after its first cycle, and is idle only once that is done.
 	for before := ""; before != processorTime(b, daemon.PID()); time.Sleep(time.Second) {

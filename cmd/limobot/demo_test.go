@@ -21,7 +21,8 @@ type mailpit struct{ smtp, api string }
 func startMailpit(t *testing.T) mailpit {
 	Need(t, "mailpit")
 	m := mailpit{FreeAddress(t), FreeAddress(t)}
-	server, err := proc.Start(exec.Command("mailpit", "--smtp", m.smtp, "--listen", m.api, "--database", filepath.Join(t.TempDir(), "mail.db"),
+	server, err := proc.Start(exec.Command("mailpit", "--smtp", m.smtp, "--listen", m.api, "--database",
+		filepath.Join(t.TempDir(), "mail.db"),
 		"--disable-version-check", "--smtp-disable-rdns"))
 	Must(t, err)
 	t.Cleanup(server.Stop)
@@ -46,18 +47,21 @@ func throughRobotsToMailpit(t *testing.T, args ...string) (result demoResult, su
 	limobot(t, &result, append(args, "demo", "--smtp", box.smtp, "--out", t.TempDir())...)
 	Equal(t, "stand-ins for robots", result.Notes, []string{})
 
+	type inlinePart struct{ ContentID, ContentType string }
 	var list struct{ Total int }
 	var mail struct {
 		Subject, HTML, Text string
-		Inline              []struct{ ContentID, ContentType string }
+		Inline              []inlinePart
 	}
 	Must(t, box.get("messages", &list))
 	Must(t, box.get("message/latest", &mail))
-	OldEqual(t, "messages and pictures", []any{list.Total, mail.Inline}, "[1 [{chart.png image/png}]]")
+	Equal(t, "messages", list.Total, 1)
+	Equal(t, "pictures", mail.Inline, []inlinePart{{"chart.png", "image/png"}})
 	Contains(t, mail.Subject, result.Verdict)
 	Contains(t, mail.HTML, `src="cid:chart.png"`, "Balance")
 	Contains(t, mail.Text, "Bookings: read just now", "Roster: read just now")
-	OldEqual(t, "stale and hours", []any{result.Stale, len(result.Hours)}, []any{false, 12})
+	Equal(t, "stale", result.Stale, false)
+	Equal(t, "hours", len(result.Hours), 12)
 	return result, mail.Subject
 }
 
@@ -77,16 +81,19 @@ func TestTheDemoGivesTheSameReportThroughRobotsAndThroughFiles(t *testing.T) {
 	for _, cars := range byRobots.Supply[6].Cars {
 		classes[cars.Class] = true
 	}
-	OldEqual(t, "a few cars are released, of two classes", []any{released > 0 && released < 10, classes}, "[true map[saloon:true van:true]]")
+	Equal(t, "a few cars are released", released > 0 && released < 10, true)
+	Equal(t, "classes", classes, map[string]bool{"saloon": true, "van": true})
 
 	// A machine with neither robot.
 	path, err := exec.LookPath("limobot")
 	Must(t, err)
 	t.Setenv("PATH", filepath.Dir(path))
-	out, config := t.TempDir(), Write(t, t.TempDir(), "limobot.yaml", "site: {timezone: Asia/Singapore}\nbrowser: {path: no-such-browser}")
+	out, config := t.TempDir(), Write(t, t.TempDir(), "limobot.yaml",
+		"site: {timezone: Asia/Singapore}\nbrowser: {path: no-such-browser}")
 	var byFiles demoResult
 	limobot(t, &byFiles, "demo", at, "--config", config, "--out", out)
-	Contains(t, strings.Join(byFiles.Notes, "\n"), "A file stands in for the booking application", "A file stands in for the roster application")
+	Contains(t, strings.Join(byFiles.Notes, "\n"), "A file stands in for the booking application",
+		"A file stands in for the roster application")
 	Equal(t, "hours", byFiles.Hours, byRobots.Hours)
 	Equal(t, "advice", byFiles.Advice, byRobots.Advice)
 	page, err := os.ReadFile(byFiles.Report)

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -13,20 +12,21 @@ import (
 
 	"github.com/limobot/limobot/internal/calc/backtest"
 	"github.com/limobot/limobot/internal/demo"
+	"github.com/limobot/limobot/internal/site/analysis"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/internal/testkit/smtptest"
 	"github.com/limobot/limobot/report"
 )
 
-// imported returns the flags of a site that has the reference data of a firm in its store.
-func imported(t testing.TB, firm string) []string {
+// referenceSite returns the flags of a site that has the reference data of a firm in its store.
+func referenceSite(t testing.TB, firm string) []string {
 	site := []string{"--config", Shared(t, firm+".yaml"), "--data-dir", t.TempDir()}
-	Must(t, exec.Command("limobot", append(site, "import")...).Run())
+	Must(t, program(t, append(site, "import")...).Run())
 	return site
 }
 
 func scores(t *testing.T, site []string, args ...string) map[string]backtest.Score {
-	var result backtestResult
+	var result analysis.Backtest
 	limobot(t, &result, slices.Concat(site, []string{"backtest"}, args)...)
 	byModel := map[string]backtest.Score{}
 	for _, score := range result.Scores {
@@ -46,16 +46,18 @@ func TestDayAheadAgainstTheReference(t *testing.T) {
 		{"skyline", "2014-09-01", "2014-10-01", "42.34 39.47 38.57", 38.76, 33.02},
 		{"american", "2014-09-01", "2014-10-01", "18.98 16.88 16.65", 26.15, 16.00},
 	} {
-		s := scores(t, imported(t, c.firm), "--from", c.from, "--to", c.to)
-		Equal(t, c.firm+" baselines", fmt.Sprintf("%.2f %.2f %.2f", *s["naive"].RMSE, *s["average_3"].RMSE, *s["average_4"].RMSE), c.baselines)
+		s := scores(t, referenceSite(t, c.firm), "--from", c.from, "--to", c.to)
+		Equal(t, c.firm+" baselines",
+			fmt.Sprintf("%.2f %.2f %.2f", *s["naive"].RMSE, *s["average_3"].RMSE, *s["average_4"].RMSE), c.baselines)
 		if *s["tbats"].RMSE > 1.03*c.r || *s[backtest.Advised].RMSE >= c.sketch {
 			t.Errorf("%s: RMSE is %.2f, and %.2f for TBATS", c.firm, *s[backtest.Advised].RMSE, *s["tbats"].RMSE)
 		}
 	}
 }
 
-// harbour returns the flags of a site with ten weeks of generated history, up to 31 March 2026.
-func harbour(t *testing.T, extra string) (site []string, dir string) {
+// siteWithHistory returns the flags of a site with ten weeks of generated history, up to 31 March 2026.
+func siteWithHistory(t *testing.T, extra string) (site []string, dir string) {
+	Slow(t)
 	dir = t.TempDir()
 	end := Time(t, "Asia/Singapore", "2026-04-01")
 	var export strings.Builder
@@ -64,13 +66,14 @@ func harbour(t *testing.T, extra string) (site []string, dir string) {
 	Must(t, demo.WriteBookings(&export, demo.Rows(jobs, time.Time{}, end, end.AddDate(0, 0, 1))))
 	Write(t, dir, "bookings.csv", export.String())
 	site = []string{"--config", Write(t, dir, "limobot.yaml", `site: {name: Harbour Hotel, timezone: Asia/Singapore}
-bookings: {file: bookings.csv, columns: {id: Job No, start: [Date, Time], end: Finished, booked_at: Booked On, type: Job Type}}
+bookings: {file: bookings.csv, columns: {id: Job No, start: [Date, Time], end: Finished,
+  booked_at: Booked On, type: Job Type}}
 `+extra)}
 	limobot(t, new(any), append(site, "import")...)
 	return site, dir
 }
 
-// asItStood returns the flags of harbour with only the bookings and the ends that it had at a time.
+// asItStood returns the flags of siteWithHistory with only the bookings and the ends that it had at a time.
 func asItStood(t *testing.T, site []string, dir, when string) []string {
 	at, end := Time(t, "Asia/Singapore", when), Time(t, "Asia/Singapore", "2026-04-01")
 	jobs := demo.Jobs(end.AddDate(0, 0, -70), end, demo.ReferenceConfig().Types(), 1)
@@ -84,44 +87,60 @@ func asItStood(t *testing.T, site []string, dir, when string) []string {
 }
 
 func TestForecastBacktestAndRunAgree(t *testing.T) {
-	site, dir := harbour(t, "fleet: {base_vehicles: 80}\nadvice: {percentile: 95}")
+	site, dir := siteWithHistory(t, "fleet: {base_vehicles: 80}\nadvice: {percentile: 95}")
 	live := asItStood(t, site, dir, "2026-03-20T10:00")
-	var f forecastResult
-	var b backtestResult
+	var f analysis.Forecast
+	var b analysis.Backtest
 	var run report.Status
-	limobot(t, &f, append(live, "forecast", "--at", "2026-03-20T10:00", "--horizon", "12h", "--by", "channel", "--chart", filepath.Join(dir, "chart.png"))...)
-	limobot(t, &b, append(site, "backtest", "--from", "2026-03-20", "--to", "2026-03-21", "--every", "10h", "--horizon", "12h")...)
+	limobot(t, &f, append(live, "forecast", "--at", "2026-03-20T10:00", "--horizon", "12h", "--by", "channel",
+		"--chart", filepath.Join(dir, "chart.png"))...)
+	limobot(t, &b, append(site, "backtest", "--from", "2026-03-20", "--to", "2026-03-21", "--every", "10h",
+		"--horizon", "12h")...)
 	limobot(t, &run, append(live, "run", "--dry-run", "--at", "2026-03-20T10:00")...)
-	OldEqual(t, "rows, model and groups", []any{len(b.Rows), run.Model, len(f.Groups)}, []any{36, "ensemble", 4})
+	Equal(t, "rows", len(b.Rows), 36)
+	Equal(t, "model", run.Model, "ensemble")
+	Equal(t, "groups", len(f.Groups), 4)
 	for i, h := range run.Hours {
 		own, row := f.Hours[i], b.Rows[12+i]
-		OldEqual(t, "forecast against run", []any{own.Booked, own.Forecast, own.Need}, []any{h.Booked, h.Forecast, h.Need})
-		OldEqual(t, "backtest against run", []any{row.Booked, row.Forecast, row.Need}, []any{h.Booked, h.Forecast, h.Need})
+		Equal(t, "booked in the forecast", own.Booked, h.Booked)
+		Equal(t, "forecast in the forecast", own.Forecast, h.Forecast)
+		Equal(t, "need in the forecast", own.Need, h.Need)
+		Equal(t, "booked in the backtest", row.Booked, h.Booked)
+		Equal(t, "forecast in the backtest", row.Forecast, h.Forecast)
+		Equal(t, "need in the backtest", row.Need, h.Need)
 		groups := own.Groups["phone"] + own.Groups["online"] + own.Groups["desk"]
-		if math.Abs(*own.Prebooked+*own.AdHoc-own.Forecast) > 0.02 || math.Abs(groups-own.Forecast) > 0.1 || *own.AdHoc <= 0 {
+		if math.Abs(*own.Prebooked+*own.AdHoc-own.Forecast) > 0.02 || math.Abs(groups-own.Forecast) > 0.1 ||
+			*own.AdHoc <= 0 {
 			t.Errorf("the parts do not add up: %+v", own)
 		}
 	}
 	_, err := os.Stat(filepath.Join(dir, "chart.png"))
 	Must(t, err)
-	output, err := exec.Command("limobot", append(site, "forecast", "--at", "2026-03-20", "--by", "channel", "--of", "bookings", "--csv")...).Output()
+	output, err := program(t,
+		append(site, "forecast", "--at", "2026-03-20", "--by", "channel", "--of", "bookings", "--csv")...).Output()
 	Must(t, err)
-	Contains(t, string(output), "start,booked,prebooked,ad_hoc,model,forecast,need,", ",'=HYPERLINK(1)\n", "\n2026-03-20 23:00,0,,,")
+	Contains(t, string(output), "start,booked,prebooked,ad_hoc,model,forecast,need,", ",'=HYPERLINK(1)\n",
+		"\n2026-03-20 23:00,0,,,")
 }
 
 func TestPlannersSeeWhetherAnAdjustmentHelped(t *testing.T) {
 	post := smtptest.NewServer(t, nil)
-	site, dir := harbour(t, fmt.Sprintf(`fleet: {base_vehicles: 80}
+	site, dir := siteWithHistory(t, fmt.Sprintf(`fleet: {base_vehicles: 80}
 forecast: {events_file: events.csv, holidays: [2026-02-17]}
 mail: {host: 127.0.0.1, port: %d, tls: none, from: a@example.com, operations: b@example.com}`, post.Port))
-	Write(t, dir, "events.csv", "Name;Start;End;Status;Category;Attendance;Add\n<Gala>;20.03.2026 18:00;21:00;Definite;ball;12,000;40\nFair;20.03.2026;;cancelled;;;99\n")
+	Write(t, dir, "events.csv",
+		"Name;Start;End;Status;Category;Attendance;Add\n"+
+			"<Gala>;20.03.2026 18:00;21:00;Definite;ball;12,000;40\nFair;20.03.2026;;cancelled;;;99\n")
 	limobot(t, new(any), append(site, "run", "--at", "2026-03-20T10:00")...)
-	Contains(t, post.Messages()[0].HTML, "Event: &lt;Gala&gt;, Fri 20 Mar 18:00 to Fri 20 Mar 21:00", "Forecast: from the bookings")
-	var r review
+	Contains(t, post.Messages()[0].HTML, "Event: &lt;Gala&gt;, Fri 20 Mar 18:00 to Fri 20 Mar 21:00",
+		"Forecast: from the bookings")
+	var r analysis.Review
 	limobot(t, &r, append(site, "forecast", "review", "--from", "2026-03-20")...)
-	OldEqual(t, "hours, adjusted hours, and whether that helped", []any{len(r.Hours), r.Adjusted, *r.AdjustedRMSE < *r.ModelRMSE}, []any{12, 3, false})
+	Equal(t, "hours", len(r.Hours), 12)
+	Equal(t, "adjusted hours", r.Adjusted, 3)
+	Equal(t, "the adjustment helped", *r.AdjustedRMSE < *r.ModelRMSE, false)
 
 	Write(t, dir, "events.csv", "name,start,add\nGala,2026-03-20,lots\n")
-	output, _ := exec.Command("limobot", append(site, "run", "--dry-run", "--at", "2026-03-20T10:00")...).CombinedOutput()
+	output, _ := program(t, append(site, "run", "--dry-run", "--at", "2026-03-20T10:00")...).CombinedOutput()
 	Contains(t, string(output), "STALE", `events.csv:2: add \"lots\" is not a number`)
 }

@@ -1,9 +1,9 @@
 package main
 
 import (
+	"errors"
 	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -17,31 +17,36 @@ import (
 var (
 	commandLine = regexp.MustCompile(`(?m)^\s*limobot ([^#>\n]*)`)
 	argument    = regexp.MustCompile(`"[^"]*"|\S+`)
+	shellBlock  = regexp.MustCompile("(?s)```sh\n(.*?)```")
+	localLink   = regexp.MustCompile(`(?:\]\(|src=")([\w./-]+)(?:#([\w-]+))?[)"]`)
 )
 
-// understood checks the commands, flags and arguments of each line of text that runs limobot.
-func understood(t *testing.T, where, text string) (lines int) {
-	for _, line := range commandLine.FindAllStringSubmatch(text, -1) {
-		cmd, rest, err := (&app{stdout: io.Discard}).rootCommand().Find(argument.FindAllString(line[1], -1))
-		if err == nil {
-			err = cmd.ParseFlags(rest)
-		}
-		for _, check := range []func() error{cmd.ValidateRequiredFlags, cmd.ValidateFlagGroups, func() error { return cmd.ValidateArgs(cmd.Flags().Args()) }} {
-			if err == nil {
-				err = check()
-			}
-		}
-		if lines++; err != nil {
+// checkCommandLines checks the command, flags and arguments of each line of text that runs limobot, and counts them.
+func checkCommandLines(t *testing.T, where, text string) int {
+	lines := commandLine.FindAllStringSubmatch(text, -1)
+	for _, line := range lines {
+		if err := validate(argument.FindAllString(line[1], -1)); err != nil {
 			t.Errorf("%s: limobot %s: %v", where, line[1], err)
 		}
 	}
-	return lines
+	return len(lines)
+}
+
+func validate(args []string) error {
+	cmd, rest, err := newRootCommand(&app{stdout: io.Discard}).Find(args)
+	if err != nil {
+		return err
+	}
+	if err := cmd.ParseFlags(rest); err != nil {
+		return err
+	}
+	return errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups(), cmd.ValidateArgs(cmd.Flags().Args()))
 }
 
 func TestEveryCommandHasExamplesThatItUnderstands(t *testing.T) {
 	var walk func(*cobra.Command)
 	walk = func(cmd *cobra.Command) {
-		if understood(t, cmd.CommandPath(), cmd.Example) == 0 {
+		if checkCommandLines(t, cmd.CommandPath(), cmd.Example) == 0 {
 			t.Errorf("%s has no example", cmd.CommandPath())
 		}
 		for _, child := range cmd.Commands() {
@@ -50,7 +55,7 @@ func TestEveryCommandHasExamplesThatItUnderstands(t *testing.T) {
 			}
 		}
 	}
-	walk((&app{stdout: io.Discard}).rootCommand())
+	walk(newRootCommand(&app{stdout: io.Discard}))
 }
 
 func TestTheManualsCommandsAndLinksExist(t *testing.T) {
@@ -60,10 +65,10 @@ func TestTheManualsCommandsAndLinksExist(t *testing.T) {
 	for _, page := range append(pages, filepath.Join(Root(), "README.md")) {
 		text, err := os.ReadFile(page)
 		Must(t, err)
-		for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(string(text), -1) {
-			lines += understood(t, page, block[1])
+		for _, block := range shellBlock.FindAllStringSubmatch(string(text), -1) {
+			lines += checkCommandLines(t, page, block[1])
 		}
-		for _, link := range regexp.MustCompile(`(?:\]\(|src=")([\w./-]+)(?:#([\w-]+))?[)"]`).FindAllStringSubmatch(string(text), -1) {
+		for _, link := range localLink.FindAllStringSubmatch(string(text), -1) {
 			path := filepath.Join(filepath.Dir(page), link[1])
 			_, err := os.Stat(path)
 			Must(t, err)
@@ -76,10 +81,10 @@ func TestTheManualsCommandsAndLinksExist(t *testing.T) {
 }
 
 func TestTheShellCompletesCommands(t *testing.T) {
-	script, err := exec.Command("limobot", "completion", "bash").Output()
+	script, err := program(t, "completion", "bash").Output()
 	Must(t, err)
 	Contains(t, string(script), "complete -o default -F __start_limobot limobot")
-	choices, err := exec.Command("limobot", "__complete", "res").Output()
+	choices, err := program(t, "__complete", "res").Output()
 	Must(t, err)
 	Contains(t, string(choices), "reserve\t")
 }

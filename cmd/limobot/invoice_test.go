@@ -42,7 +42,11 @@ func TestEachFaultInAnInvoiceIsFound(t *testing.T) {
 	}
 	Write(t, o.dir, "clean.csv", cleanInvoice)
 	r, found := check("clean.csv")
-	OldEqual(t, "a clean invoice", []any{found, r.Billed, r.Recoverable, r.Warnings, r.Disputes}, []any{"", 3510, 0, "[]", ""})
+	Equal(t, "findings in a clean invoice", found, "")
+	Equal(t, "billed", r.Billed, 3510)
+	Equal(t, "recoverable", r.Recoverable, 0)
+	Equal(t, "warnings", r.Warnings, nil)
+	Equal(t, "dispute list", r.Disputes, "")
 
 	for _, c := range []struct{ rows, want string }{
 		{"C2,Concierge,80\nC2,Concierge,80", "b:3 C2 duplicate 80;"},
@@ -68,8 +72,11 @@ func TestEachFaultInAnInvoiceIsFound(t *testing.T) {
 
 	Write(t, o.dir, "casino.csv", invoiceHeader+"C1,Casino,80\nC3,Casino,80\n=cmd()1,Casino,5\n,,7\n")
 	r, found = check("casino.csv", "clean.csv")
-	Equal(t, "across invoices", found, "casino.csv:2 C1 duplicate 80;casino.csv:3 C3 wrong_department 80;casino.csv:4 =cmd()1 unknown_job 5;")
-	OldEqual(t, "totals", []any{r.Recoverable, r.Misdirected, len(r.Unchecked)}, []any{85, 80, 1})
+	Equal(t, "across invoices", found,
+		"casino.csv:2 C1 duplicate 80;casino.csv:3 C3 wrong_department 80;casino.csv:4 =cmd()1 unknown_job 5;")
+	Equal(t, "recoverable", r.Recoverable, 85)
+	Equal(t, "misdirected", r.Misdirected, 80)
+	Equal(t, "unchecked lines", len(r.Unchecked), 1)
 	book, err := excelize.OpenFile(filepath.Join(o.dir, r.Disputes))
 	Must(t, err)
 	rows, err := book.GetRows("Disputes")
@@ -80,9 +87,9 @@ func TestEachFaultInAnInvoiceIsFound(t *testing.T) {
 	Equal(t, "a formula, and the next list", []string{formula, again.Disputes}, []string{"", "casino-disputes-2.xlsx"})
 
 	Write(t, o.dir, "b", invoiceHeader+"C1,Casino,eighty")
-	Contains(t, refusal(t, append(site, "invoice", "b")...), `b:2: amount "eighty" is not an amount`)
+	Contains(t, failureOf(t, append(site, "invoice", "b")...), `b:2: amount "eighty" is not an amount`)
 	Write(t, o.dir, "b", invoiceHeader+",,,2026-03-01,16:00,20:00,2")
-	Contains(t, refusal(t, append(site, "invoice", "b")...), "b:2: amount is blank")
-	Contains(t, refusal(t, append(site, "invoice", "clean.csv", "./clean.csv")...), "named twice")
-	Contains(t, refusal(t, append(site, "invoice", "jobs.csv")...), "invoice.columns.amount")
+	Contains(t, failureOf(t, append(site, "invoice", "b")...), "b:2: amount is blank")
+	Contains(t, failureOf(t, append(site, "invoice", "clean.csv", "./clean.csv")...), "named twice")
+	Contains(t, failureOf(t, append(site, "invoice", "jobs.csv")...), "invoice.columns.amount")
 }

@@ -51,12 +51,12 @@ func TestKills(t *testing.T) {
 	queued, jobs, unfinished := map[string]bool{}, 0, 0
 	var cycle time.Duration
 	for kill := range kills + 1 {
-		o.post.Set(smtptest.Faults{})
+		o.smtp.Set(smtptest.Faults{})
 		if grow(); kill > 0 && random.IntN(3) == 0 {
 			Must(t, os.Remove(filepath.Join(o.dir, "jobs.csv")))
 		}
 		if kill > 0 {
-			o.post.Set(smtptest.Faults{Down: random.IntN(6) == 0, HangsUpAfterData: random.IntN(6) == 0})
+			o.smtp.Set(smtptest.Faults{Down: random.IntN(6) == 0, HangsUpAfterData: random.IntN(6) == 0})
 		}
 		started, daemon := time.Now(), o.start("serve")
 		if kill%20 == 0 && kill < kills { // how long a cycle takes now, before this kill
@@ -73,9 +73,10 @@ func TestKills(t *testing.T) {
 			unfinished++
 		}
 
-		OldEqual(t, "integrity", query("PRAGMA integrity_check"), "[ok]")
+		Equal(t, "integrity", query("PRAGMA integrity_check"), []string{"ok"})
 		now := number("SELECT count(*) FROM jobs")
-		if reported := number("SELECT ifnull(max(rows), 0) FROM sources"); now < jobs || now < reported || now%jobsEach != 0 {
+		if reported := number("SELECT ifnull(max(rows), 0) FROM sources"); now < jobs || now < reported ||
+			now%jobsEach != 0 {
 			t.Errorf("kill %d left %d jobs, after %d and with %d reported", kill, now, jobs, reported)
 		}
 		jobs = now
@@ -85,12 +86,14 @@ func TestKills(t *testing.T) {
 		time.Sleep(time.Second) // so that a cycle is due at the next start
 	}
 
-	o.post.Set(smtptest.Faults{})
+	o.smtp.Set(smtptest.Faults{})
 	grow()
-	output, err := o.finish("run")
-	OldEqual(t, "the last run", []any{err, number("SELECT count(*) FROM outbox"), number("SELECT count(*) FROM jobs")}, []any{nil, 0, strings.Count(export, "\n") - 1})
+	output, err := o.runToEnd("run")
+	Equal(t, "the last run's error", err, nil)
+	Equal(t, "left in the outbox", number("SELECT count(*) FROM outbox"), 0)
+	Equal(t, "jobs", number("SELECT count(*) FROM jobs"), strings.Count(export, "\n")-1)
 	idOf, ids, copies := map[string]string{}, map[string]bool{}, 0
-	for _, m := range o.post.Messages() {
+	for _, m := range o.smtp.Messages() {
 		_, date, _ := strings.Cut(m.Raw, "Date: ")
 		date, _, _ = strings.Cut(date, "\n")
 		if first, seen := idOf[date+m.Subject]; seen {
@@ -112,5 +115,5 @@ func TestKills(t *testing.T) {
 	news := o.mailWith(": The bookings")
 	Contains(t, news[len(news)-1].Subject, "Recovered")
 	t.Logf("%d kills, %d before the cycle had finished; %d jobs; %d incidents; %d alerts caught in the outbox; %d messages, %d of them second copies",
-		kills, unfinished, jobs, incidents, len(queued), len(o.post.Messages()), copies)
+		kills, unfinished, jobs, incidents, len(queued), len(o.smtp.Messages()), copies)
 }

@@ -17,6 +17,7 @@ func TestMain(m *testing.M) { RunWithPrograms(m, "limobot", "limobot-desktop") }
 
 // TestScripts runs testdata/*.txtar, in which "exits N ARGS" runs limobot and checks its status.
 func TestScripts(t *testing.T) {
+	Slow(t)
 	testscript.Run(t, testscript.Params{Dir: "testdata", Cmds: map[string]func(*testscript.TestScript, bool, []string){
 		"exits": func(ts *testscript.TestScript, _ bool, args []string) {
 			status := 0
@@ -33,10 +34,17 @@ func TestScripts(t *testing.T) {
 	}})
 }
 
+// program returns a command that runs the built program. make quick builds none, so it skips the test.
+func program(t testing.TB, args ...string) *exec.Cmd {
+	t.Helper()
+	Slow(t)
+	return exec.Command("limobot", args...)
+}
+
 // limobot runs the built program with --json, and decodes what it prints.
 func limobot(t *testing.T, result any, args ...string) {
 	t.Helper()
-	cmd := exec.CommandContext(t.Context(), "limobot", append(args, "--json")...)
+	cmd := program(t, append(args, "--json")...)
 	var log bytes.Buffer
 	cmd.Stderr = &log
 	output, err := cmd.Output()

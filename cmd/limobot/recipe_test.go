@@ -5,7 +5,6 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"testing"
 
@@ -24,16 +23,17 @@ func TestATrialAndALiveCheckSayWhatWasProved(t *testing.T) {
 	flags := []string{"--config", Write(t, dir, "limobot.yaml", "site: {timezone: UTC}\nbookings: {web: jobs.yaml}")}
 	const proved = `line 3, proved: 1 row, and the application says "1 booking"`
 
-	var result trial
+	var result recipeRunResult
 	limobot(t, &result, append(flags, "recipe", "run", recipe, "--film", filepath.Join(dir, "film"))...)
 	Equal(t, "header", result.Header, []string{"", "", "", "id", "start"})
 	Contains(t, result.Proofs, proved)
-	output, err := exec.Command("limobot", append(flags, "check", "--live")...).CombinedOutput()
+	output, err := program(t, append(flags, "check", "--live")...).CombinedOutput()
 	Must(t, err)
 	Contains(t, string(output), proved)
 
 	Write(t, dir, "jobs.yaml", "steps:\n- open: "+site.URL+"\n- {download: <b>Export, timeout: 2s}")
-	Contains(t, refusal(t, append(flags, "recipe", "run", recipe, "--film", filepath.Join(dir, "film"))...), "film.html")
+	Contains(t, failureOf(t, append(flags, "recipe", "run", recipe, "--film", filepath.Join(dir, "film"))...),
+		"film.html")
 	page, err := os.ReadFile(filepath.Join(dir, "film", "film.html"))
 	Must(t, err)
 	Contains(t, string(page), "It failed", "Line 3: download text &#34;&lt;b&gt;Export", `<img src="step-002.png"`)
@@ -41,7 +41,7 @@ func TestATrialAndALiveCheckSayWhatWasProved(t *testing.T) {
 
 func TestTheLogCanGoToAFile(t *testing.T) {
 	log := filepath.Join(t.TempDir(), "serve.log")
-	Equal(t, "printed", refusal(t, "serve", "--config", "missing.yaml", "--log", log), "")
+	Equal(t, "printed", failureOf(t, "serve", "--config", "missing.yaml", "--log", log), "")
 	written, err := os.ReadFile(log)
 	Must(t, err)
 	Contains(t, string(written), "missing.yaml")

@@ -8,7 +8,6 @@ import (
 	"io"
 	"net/http"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -28,11 +27,12 @@ import (
 type office struct {
 	t            testing.TB
 	dir, address string
-	post         *smtptest.Server
+	smtp         *smtptest.Server
 }
 
 func newOffice(t testing.TB, schedule, extra string) *office {
-	o := &office{t: t, dir: t.TempDir(), address: FreeAddress(t), post: smtptest.NewServer(t, nil)}
+	Slow(t)
+	o := &office{t: t, dir: t.TempDir(), address: FreeAddress(t), smtp: smtptest.NewServer(t, nil)}
 	o.export(2)
 	o.configure(schedule, extra)
 	return o
@@ -43,13 +43,16 @@ func (o *office) export(days int) {
 	c := demo.ReferenceConfig()
 	now := time.Now().In(c.Zone())
 	var export strings.Builder
-	Must(o.t, demo.WriteBookings(&export, demo.Rows(demo.Jobs(now.AddDate(0, 0, -days), now.AddDate(0, 0, 2), c.Types(), 1), time.Time{}, now.AddDate(0, 0, 2), now)))
+	until := now.AddDate(0, 0, 2)
+	jobs := demo.Jobs(now.AddDate(0, 0, -days), until, c.Types(), 1)
+	Must(o.t, demo.WriteBookings(&export, demo.Rows(jobs, time.Time{}, until, now)))
 	Write(o.t, o.dir, "bookings.csv", export.String())
 }
 
 func (o *office) configure(schedule, extra string) {
 	if !strings.Contains(extra, "bookings:") {
-		extra += "\nbookings: {file: bookings.csv, columns: {id: Job No, start: [Date, Time], booked_at: Booked On, type: Job Type}}"
+		extra += "\nbookings: {file: bookings.csv, " +
+			"columns: {id: Job No, start: [Date, Time], booked_at: Booked On, type: Job Type}}"
 	}
 	if !strings.Contains(extra, "fleet:") {
 		extra += "\nfleet: {base_vehicles: 200}"
@@ -57,13 +60,14 @@ func (o *office) configure(schedule, extra string) {
 	Write(o.t, o.dir, "limobot.yaml", fmt.Sprintf(`site: {name: Harbour Hotel, timezone: Asia/Singapore}
 schedule: {status: %q}
 serve: {listen: %q}
-mail: {host: 127.0.0.1, port: %d, tls: none, from: bot@example.com, operations: ops@example.com, on_call: duty@example.com, admin: it@example.com}
+mail: {host: 127.0.0.1, port: %d, tls: none,
+  from: bot@example.com, operations: ops@example.com, on_call: duty@example.com, admin: it@example.com}
 %s
-`, schedule, o.address, o.post.Port, extra))
+`, schedule, o.address, o.smtp.Port, extra))
 }
 
 func (o *office) start(args ...string) *proc.Process {
-	p, err := proc.Start(exec.Command("limobot", append(args, "--config", filepath.Join(o.dir, "limobot.yaml"))...))
+	p, err := proc.Start(program(o.t, append(args, "--config", filepath.Join(o.dir, "limobot.yaml"))...))
 	Must(o.t, err)
 	o.t.Cleanup(p.Kill)
 	return p
@@ -71,7 +75,7 @@ func (o *office) start(args ...string) *proc.Process {
 
 // mailWith returns the messages whose subjects hold part.
 func (o *office) mailWith(part string) (found []demo.Received) {
-	for _, m := range o.post.Messages() {
+	for _, m := range o.smtp.Messages() {
 		if strings.Contains(m.Subject, part) {
 			found = append(found, m)
 		}
@@ -79,13 +83,13 @@ func (o *office) mailWith(part string) (found []demo.Received) {
 	return found
 }
 
-func (o *office) await(count int, part string) demo.Received {
+func (o *office) waitForMail(count int, part string) demo.Received {
 	o.t.Helper()
 	Eventually(o.t, fmt.Sprintf("%d of %q", count, part), func() bool { return len(o.mailWith(part)) >= count })
 	return o.mailWith(part)[count-1]
 }
 
-const aReport = "Harbour Hotel, "
+const reportSubject = "Harbour Hotel, "
 
 func terminate(t testing.TB, p *proc.Process) {
 	t.Helper()
@@ -101,7 +105,7 @@ func terminate(t testing.TB, p *proc.Process) {
 func TestServeFollowsItsScheduleAndStopsCleanly(t *testing.T) {
 	o := newOffice(t, "@every 1s", "")
 	daemon := o.start("serve")
-	o.await(3, aReport)
+	o.waitForMail(3, reportSubject)
 	terminate(t, daemon)
 	Equal(t, "alerts", len(o.mailWith("ALERT")), 0)
 }
@@ -109,14 +113,17 @@ func TestServeFollowsItsScheduleAndStopsCleanly(t *testing.T) {
 func TestStoppingInMidCycleLeavesNothingAndTellsNobody(t *testing.T) {
 	Need(t, "Xvfb", "openbox")
 	o := newOffice(t, "@every 1s", "roster: {desktop: slow.yaml}")
-	Write(t, o.dir, "slow.yaml", "timeout: 10m\nsteps: [{launch: [sh, -c, 'echo x >> launches; exec sleep 600']}, {wait: Roster}, {read: out.csv}]")
+	Write(t, o.dir, "slow.yaml",
+		"timeout: 10m\nsteps: [{launch: [sh, -c, 'echo x >> launches; exec sleep 600']}, "+
+			"{wait: Roster}, {read: out.csv}]")
 	dir := Tidy(t)
 	daemon := o.start("serve")
 	Eventually(t, "the robot", func() bool { return strings.Contains(fmt.Sprint(Processes(dir)), "sleep 600 ") })
 	time.Sleep(2500 * time.Millisecond) // two more cycles fall due
 	terminate(t, daemon)
 	launches, _ := os.ReadFile(filepath.Join(o.dir, "launches"))
-	OldEqual(t, "cycles begun, and messages", []any{len(launches) / 2, len(o.post.Messages())}, []any{1, 0})
+	Equal(t, "cycles begun", len(launches)/2, 1)
+	Equal(t, "messages", len(o.smtp.Messages()), 0)
 }
 
 func (o *office) get(path string) string {
@@ -129,7 +136,7 @@ func (o *office) get(path string) string {
 	return response.Status + "\n" + string(body)
 }
 
-func (o *office) finish(args ...string) (output string, err error) {
+func (o *office) runToEnd(args ...string) (output string, err error) {
 	p := o.start(args...)
 	<-p.Done()
 	_, err = p.Exited()
@@ -139,19 +146,20 @@ func (o *office) finish(args ...string) (output string, err error) {
 func TestOneDaemonToAFolderWithOtherCommandsBesideIt(t *testing.T) {
 	o := newOffice(t, never, "")
 	daemon := o.start("serve")
-	o.await(1, aReport)
-	Eventually(t, "the metrics", func() bool { return strings.Contains(o.get("/metrics"), `limobot_cycles_total{result="good"} 1`) })
+	o.waitForMail(1, reportSubject)
+	Eventually(t, "the metrics",
+		func() bool { return strings.Contains(o.get("/metrics"), `limobot_cycles_total{result="good"} 1`) })
 	Contains(t, o.get("/healthz"), "200 OK", `"status":"ok"`)
 
-	output, err := o.finish("serve")
+	output, err := o.runToEnd("serve")
 	Contains(t, []any{output, err}, "already running", "exit status 1")
 	backup := filepath.Join(t.TempDir(), "limobot.db")
 	for _, args := range [][]string{{"import"}, {"run", "--dry-run"}, {"backup", backup}, {"watchdog", "--once"}} {
-		if output, err := o.finish(args...); err != nil {
+		if output, err := o.runToEnd(args...); err != nil {
 			t.Errorf("%s: %v\n%s", args, err, output)
 		}
 	}
-	output, _ = o.finish("import", "--data-dir", filepath.Dir(backup))
+	output, _ = o.runToEnd("import", "--data-dir", filepath.Dir(backup))
 	Contains(t, output, "Jobs: 0 added") // the backup has them all
 
 	// A restart with nothing overdue makes no extra report.
@@ -160,54 +168,55 @@ func TestOneDaemonToAFolderWithOtherCommandsBesideIt(t *testing.T) {
 	Eventually(t, "the restart", func() bool { return strings.Contains(daemon.Output(), "serving") })
 	time.Sleep(time.Second)
 	terminate(t, daemon)
-	Equal(t, "reports", len(o.post.Messages()), 1)
+	Equal(t, "reports", len(o.smtp.Messages()), 1)
 }
 
 func TestEditsApplyAndABadOneIsRefused(t *testing.T) {
 	o := newOffice(t, "@every 1s", "")
 	o.start("serve")
-	o.await(1, aReport)
+	o.waitForMail(1, reportSubject)
 	o.configure("@every 1s", "advice: {percentile: 950}")
-	refusal := o.await(1, "ALERT: An edit to the config was refused")
-	OldEqual(t, "told", refusal.To, "[it@example.com]")
+	refusal := o.waitForMail(1, "ALERT: An edit to the config was refused")
+	Equal(t, "told", refusal.To, []string{"it@example.com"})
 	Contains(t, refusal.Text, "limobot.yaml:5: advice.percentile is 950; use 50 to 99.99")
-	Contains(t, o.await(len(o.mailWith(aReport))+1, aReport).Text, "cover 95%")
+	Contains(t, o.waitForMail(len(o.mailWith(reportSubject))+1, reportSubject).Text, "cover 95%")
 	Contains(t, o.get("/healthz"), "200 OK", `"failing":["config"]`)
 
 	o.configure("@every 1s", "advice: {percentile: 99}")
-	o.await(1, "Recovered: The config is valid again")
-	Contains(t, o.await(len(o.mailWith(aReport))+1, aReport).Text, "cover 99%")
+	o.waitForMail(1, "Recovered: The config is valid again")
+	Contains(t, o.waitForMail(len(o.mailWith(reportSubject))+1, reportSubject).Text, "cover 99%")
 	Equal(t, "alerts", len(o.mailWith("ALERT")), 1)
 }
 
 func TestMailWaitsOutAnOutageAndARestart(t *testing.T) {
 	o := newOffice(t, never, "")
-	o.post.Set(smtptest.Faults{Down: true})
+	o.smtp.Set(smtptest.Faults{Down: true})
 	daemon := o.start("serve")
 	Eventually(t, "the outbox", func() bool { return strings.Contains(o.get("/metrics"), "limobot_outbox_messages 1") })
 	daemon.Kill()
 	o.start("serve")
-	o.post.Set(smtptest.Faults{})
-	o.await(1, aReport)
-	Eventually(t, "the outbox to empty", func() bool { return strings.Contains(o.get("/metrics"), "limobot_outbox_messages 0") })
-	Equal(t, "messages, since so short an outage pages nobody", len(o.post.Messages()), 1)
+	o.smtp.Set(smtptest.Faults{})
+	o.waitForMail(1, reportSubject)
+	Eventually(t, "the outbox to empty",
+		func() bool { return strings.Contains(o.get("/metrics"), "limobot_outbox_messages 0") })
+	Equal(t, "messages, since so short an outage pages nobody", len(o.smtp.Messages()), 1)
 }
 
 func TestTheWatchdogTellsOfAHungAndADeadBot(t *testing.T) {
 	o := newOffice(t, "@every 1s", "watchdog: {grace: 4s}")
 	daemon := o.start("serve")
-	o.await(1, aReport)
+	o.waitForMail(1, reportSubject)
 	o.start("watchdog")
 	// The lock that a cycle waits for, held for good.
 	stuck := flock.New(filepath.Join(o.dir, "data", "cycle.lock"))
 	Must(t, stuck.Lock())
-	Contains(t, o.await(1, "ALERT: The bot has stopped reporting").Text, "running but hung")
+	Contains(t, o.waitForMail(1, "ALERT: The bot has stopped reporting").Text, "running but hung")
 	Eventually(t, "/healthz to fail", func() bool { return strings.Contains(o.get("/healthz"), "503") })
 	Must(t, stuck.Close())
-	o.await(1, "Recovered: The bot is reporting again")
+	o.waitForMail(1, "Recovered: The bot is reporting again")
 
 	daemon.Kill()
-	Contains(t, o.await(2, "ALERT: The bot has stopped reporting").Text, "is not running")
+	Contains(t, o.waitForMail(2, "ALERT: The bot has stopped reporting").Text, "is not running")
 	Equal(t, "recoveries", len(o.mailWith("Recovered")), 1)
 }
 
@@ -217,10 +226,11 @@ func TestTheDashboardNeedsALoginToLeaveLoopback(t *testing.T) {
 	text, err := os.ReadFile(path)
 	Must(t, err)
 	serve := func(settings string) {
-		Write(t, o.dir, "limobot.yaml", strings.Replace(string(text), fmt.Sprintf("listen: %q", o.address), settings, 1))
+		Write(t, o.dir, "limobot.yaml",
+			strings.Replace(string(text), fmt.Sprintf("listen: %q", o.address), settings, 1))
 	}
 	serve(`listen: "0.0.0.0:9477"`)
-	Contains(t, refusal(t, "serve", "--config", path), "limobot.yaml:3: serve.listen", "add serve.users")
+	Contains(t, failureOf(t, "serve", "--config", path), "limobot.yaml:3: serve.listen", "add serve.users")
 
 	own := authority.Server.Certificates[0]
 	key, err := x509.MarshalPKCS8PrivateKey(own.PrivateKey)
@@ -233,18 +243,21 @@ func TestTheDashboardNeedsALoginToLeaveLoopback(t *testing.T) {
 	trusted.RootCAs.AppendCertsFromPEM(roots)
 	answers := func(login, page string, status int) func() bool {
 		return func() bool {
-			response, err := (&http.Client{Transport: &http.Transport{TLSClientConfig: trusted}}).Get("https://" + login + o.address + page)
+			client := &http.Client{Transport: &http.Transport{TLSClientConfig: trusted}}
+			response, err := client.Get("https://" + login + o.address + page)
 			return err == nil && response.Body.Close() == nil && response.StatusCode == status
 		}
 	}
 	withUser := func(name string) {
-		serve(fmt.Sprintf("listen: %q, cert_file: site.crt, key_file: site.key, users: {%s: open-sesame}", o.address, name))
+		serve(fmt.Sprintf("listen: %q, cert_file: site.crt, key_file: site.key, users: {%s: open-sesame}", o.address,
+			name))
 	}
 	withUser("manager")
-	Contains(t, refusal(t, "health", "--config", path), "does not answer")
+	Contains(t, failureOf(t, "health", "--config", path), "does not answer")
 	o.start("serve")
 	Eventually(t, "the manager's page", answers("manager:open-sesame@", "/", http.StatusOK))
-	Equal(t, "the page and health without a login", []bool{answers("", "/", http.StatusUnauthorized)(), answers("", "/healthz", http.StatusOK)()}, []bool{true, true})
+	Equal(t, "the page and health without a login", []bool{answers("", "/", http.StatusUnauthorized)(), answers("",
+		"/healthz", http.StatusOK)()}, []bool{true, true})
 	var health bot.Health
 	limobot(t, &health, "health", "--config", path)
 	Equal(t, "limobot health", health.Status, "ok")

@@ -55,11 +55,12 @@ bookings: {web: bookings.yaml, columns: {id: Job No, start: [Date, Time], booked
 	right := 0
 	var memory, files []int
 	for cycle := 1; cycle <= cycles; cycle++ {
-		o.await(cycle, aReport)
+		o.waitForMail(cycle, reportSubject)
 		time.Sleep(700 * time.Millisecond)
 		left, _ := os.ReadDir(tmp)
 		open, _ := os.ReadDir(fmt.Sprintf("/proc/%d/fd", daemon.PID()))
-		Equal(t, "processes, children and temporary files", []int{len(Processes(tmp)), children(daemon.PID()), len(left)}, []int{1, 0, 0})
+		Equal(t, "processes, children and temporary files",
+			[]int{len(Processes(tmp)), children(daemon.PID()), len(left)}, []int{1, 0, 0})
 		memory, files = append(memory, residentKB(t, daemon.PID())), append(files, len(open))
 
 		db, err := store.Open(t.Context(), filepath.Join(o.dir, "data"), c.Zone())
@@ -73,7 +74,8 @@ bookings: {web: bookings.yaml, columns: {id: Job No, start: [Date, Time], booked
 			wrong = wrong || status.Hours[i].Supply != want.Supply || status.Hours[i].Booked != grid.Hours()[i].Ongoing
 		}
 		if wrong {
-			t.Fatalf("cycle %d is wrong: %s, %v, %v, %+v", cycle, status.Verdict, status.Doubts, status.Warnings, status.Hours)
+			t.Fatalf("cycle %d is wrong: %s, %v, %v, %+v", cycle, status.Verdict, status.Doubts, status.Warnings,
+				status.Hours)
 		} else {
 			right++
 		}

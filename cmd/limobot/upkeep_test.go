@@ -37,30 +37,32 @@ func TestBothServicesStartOnTheLastGoodConfig(t *testing.T) {
 			}
 			o := newOffice(t, "@every 1s", withGrace(c.settings))
 			daemon := o.start("serve")
-			o.await(1, aReport)
+			o.waitForMail(1, reportSubject)
 			terminate(t, daemon)
 
 			o.configure("@every 1s", withGrace(c.settings+"\n"+c.edit))
 			daemon = o.start("serve")
 			o.start("watchdog")
-			OldEqual(t, "told", o.await(1, "ALERT: An edit to the config was refused").To, "[it@example.com]")
-			o.await(len(o.mailWith(aReport))+1, aReport)
+			Equal(t, "told", o.waitForMail(1, "ALERT: An edit to the config was refused").To,
+				[]string{"it@example.com"})
+			o.waitForMail(len(o.mailWith(reportSubject))+1, reportSubject)
 			daemon.Kill()
-			o.await(1, "ALERT: The bot has stopped reporting")
-			Equal(t, "alerts of the config, and recoveries", []int{len(o.mailWith("An edit")), len(o.mailWith("Recovered"))}, []int{1, 0})
+			o.waitForMail(1, "ALERT: The bot has stopped reporting")
+			Equal(t, "alerts of the config, and recoveries",
+				[]int{len(o.mailWith("An edit")), len(o.mailWith("Recovered"))}, []int{1, 0})
 		})
 	}
 }
 
 func TestWithNoGoodConfigEverServeSaysWhy(t *testing.T) {
 	o := newOffice(t, never, "advice: {percentile: 950}")
-	output, err := o.finish("serve")
+	output, err := o.runToEnd("serve")
 	Contains(t, []any{output, err}, "advice.percentile is 950", "exit status 2")
 }
 
 func TestTheWatchdogDoesNotWaitForTheBotsDatabase(t *testing.T) {
 	o := newOffice(t, "@every 1s", "watchdog: {grace: 2s}")
-	_, err := o.finish("run")
+	_, err := o.runToEnd("run")
 	Must(t, err)
 	db, err := sql.Open("sqlite", filepath.Join(o.dir, "data", "limobot.db"))
 	Must(t, err)
@@ -72,7 +74,7 @@ func TestTheWatchdogDoesNotWaitForTheBotsDatabase(t *testing.T) {
 	Must(t, err)
 
 	o.start("watchdog")
-	o.await(1, "ALERT: The bot has stopped reporting")
+	o.waitForMail(1, "ALERT: The bot has stopped reporting")
 	Equal(t, "alerts", len(o.mailWith("ALERT")), 1)
 }
 
@@ -85,7 +87,8 @@ func TestMetricsSurviveARestart(t *testing.T) {
 	daemon := o.start("serve")
 	Eventually(t, "a cycle", func() bool { return strings.Contains(daemon.Output(), "cycle done") })
 	before := gauges()
-	Contains(t, before, "last_cycle_", "last_good_cycle_", `source_timestamp_seconds{source="bookings"}`, "lowest_balance")
+	Contains(t, before, "last_cycle_", "last_good_cycle_", `source_timestamp_seconds{source="bookings"}`,
+		"lowest_balance")
 	daemon.Kill()
 
 	daemon = o.start("serve")
@@ -96,15 +99,15 @@ func TestMetricsSurviveARestart(t *testing.T) {
 func TestServeBacksUpAndIsNotRestoredOver(t *testing.T) {
 	o := newOffice(t, "@every 1s", "backup: {dir: share/backups}")
 	daemon := o.start("serve")
-	OldEqual(t, "told", o.await(1, "ALERT: The database could not be backed up").To, "[it@example.com]")
+	Equal(t, "told", o.waitForMail(1, "ALERT: The database could not be backed up").To, []string{"it@example.com"})
 	Must(t, os.Mkdir(filepath.Join(o.dir, "share"), 0o700))
-	o.await(1, "Recovered: The database has been backed up")
+	o.waitForMail(1, "Recovered: The database has been backed up")
 	backups, _ := filepath.Glob(filepath.Join(o.dir, "share", "backups", "*.db"))
 
-	output, err := o.finish("restore", backups[0])
+	output, err := o.runToEnd("restore", backups[0])
 	Contains(t, []any{output, err}, "the bot is running", "exit status 1")
 	terminate(t, daemon)
-	output, err = o.finish("restore", backups[0])
+	output, err = o.runToEnd("restore", backups[0])
 	Must(t, err)
 	Contains(t, output, "Restored ", "The database that was there is now in ")
 }
@@ -124,19 +127,22 @@ func TestCheckTriesEveryChannel(t *testing.T) {
 	}))
 	defer server.Close()
 
-	o := newOffice(t, never, fmt.Sprintf("watchdog: {heartbeat: %s/unknown, webhooks: [%[1]s/hook, %[1]s/gone]}", server.URL))
-	output, err := o.finish("check", "--live")
-	Contains(t, []any{output, err}, "webhook 1 (json) answers", "webhook 2 (json) failed", "HTTP 404", "no such check", "exit status 1")
-	OldEqual(t, "posted and mailed", []any{posted.Load(), len(o.post.Messages())}, []any{"", 0})
+	o := newOffice(t, never,
+		fmt.Sprintf("watchdog: {heartbeat: %s/unknown, webhooks: [%[1]s/hook, %[1]s/gone]}", server.URL))
+	output, err := o.runToEnd("check", "--live")
+	Contains(t, []any{output, err}, "webhook 1 (json) answers", "webhook 2 (json) failed", "HTTP 404",
+		"no such check", "exit status 1")
+	Equal(t, "posted", posted.Load(), "")
+	Equal(t, "mailed", len(o.smtp.Messages()), 0)
 
 	o.configure(never, fmt.Sprintf("watchdog: {heartbeat: %s/beat, webhooks: [%[1]s/hook]}", server.URL))
-	_, err = o.finish("check", "--test-alert")
+	_, err = o.runToEnd("check", "--test-alert")
 	Must(t, err)
-	OldEqual(t, "told", o.await(1, "TEST: This is only a test").To, "[duty@example.com it@example.com]")
+	Equal(t, "told", o.waitForMail(1, "TEST: This is only a test").To, []string{"duty@example.com", "it@example.com"})
 	Contains(t, posted.Load(), `"kind":"test"`)
 
-	o.post.Set(smtptest.Faults{Refuses: map[string]int{"duty@example.com": 550}})
-	output, err = o.finish("check", "--test-alert")
+	o.smtp.Set(smtptest.Faults{Refuses: map[string]int{"duty@example.com": 550}})
+	output, err = o.runToEnd("check", "--test-alert")
 	Contains(t, []any{output, err}, "duty@example.com (550", "took a test alert for it@example.com", "exit status 1")
 }
 
@@ -147,38 +153,38 @@ func TestTheEnvironmentCanSayWhereToListen(t *testing.T) {
 	t.Setenv("LIMOBOT_LISTEN", o.address)
 	o.start("serve")
 	Eventually(t, "/healthz", func() bool { return strings.Contains(o.get("/healthz"), "200 OK") })
-	_, err := o.finish("health")
+	_, err := o.runToEnd("health")
 	Must(t, err)
 }
 
 func TestTheWatchdogKeepsToTheConfigThatTheBotWould(t *testing.T) {
 	o := newOffice(t, never, "")
-	o.post.Set(smtptest.Faults{Down: true})
-	_, _ = o.finish("run")
-	o.post.Set(smtptest.Faults{})
+	o.smtp.Set(smtptest.Faults{Down: true})
+	_, _ = o.runToEnd("run")
+	o.smtp.Set(smtptest.Faults{})
 	path := filepath.Join(o.dir, "limobot.yaml")
 	text, err := os.ReadFile(path)
 	Must(t, err)
 	cutOff, _, _ := strings.Cut(string(text), ", on_call")
 	Write(t, o.dir, "limobot.yaml", cutOff+"}")
 
-	output, err := o.finish("watchdog", "--once")
+	output, err := o.runToEnd("watchdog", "--once")
 	Contains(t, []any{output, err}, "bookings.file", "exit status 2")
-	OldEqual(t, "told", o.await(1, "ALERT: An edit to the config was refused").To, "[it@example.com]")
-	OldEqual(t, "told", o.await(1, "ALERT: Mail is not getting through").To, "[duty@example.com]")
+	Equal(t, "told", o.waitForMail(1, "ALERT: An edit to the config was refused").To, []string{"it@example.com"})
+	Equal(t, "told", o.waitForMail(1, "ALERT: Mail is not getting through").To, []string{"duty@example.com"})
 }
 
 func TestARunByHandIsNoRecoveryOfServe(t *testing.T) {
 	o := newOffice(t, "@every 1s", "watchdog: {grace: 2s}")
 	daemon := o.start("serve")
-	o.await(1, aReport)
+	o.waitForMail(1, reportSubject)
 	daemon.Kill()
 	o.start("watchdog")
-	o.await(1, "ALERT: The bot has stopped reporting")
+	o.waitForMail(1, "ALERT: The bot has stopped reporting")
 	for _, args := range [][]string{{"run"}, {"watchdog", "--once"}} {
-		_, _ = o.finish(args...)
+		_, _ = o.runToEnd(args...)
 	}
 	Equal(t, "recoveries", len(o.mailWith("Recovered")), 0)
 	o.start("serve")
-	o.await(1, "Recovered: The bot is reporting again")
+	o.waitForMail(1, "Recovered: The bot is reporting again")
 }

@@ -1,9 +1,11 @@
 package config_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/limobot/limobot/config"
+	"github.com/limobot/limobot/internal/fleet"
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
@@ -30,14 +32,24 @@ func TestFaultsInClassesRolesAndNotices(t *testing.T) {
 }
 
 func TestTheDefaultClassAndThePools(t *testing.T) {
-	for classes, want := range map[string]string{
-		"{van: {covers: [Saloon]}, saloon: {}}":                       "[saloon [{[van] [van]}]]",
-		"{saloon: {}, coach: {}}":                                     "[saloon [{[coach] [coach]} {[saloon] [saloon]}]]",
-		"{a: {covers: [b]}, b: {covers: [a]}}":                        "[a []]",
-		"{saloon: {}, van: {covers: [saloon]}, bus: {covers: [van]}}": "[saloon [{[bus] [bus]} {[bus van] [bus van]} {[saloon] [van saloon]}]]",
+	pool := func(jobs, cars string) fleet.Pool {
+		return fleet.Pool{Jobs: strings.Fields(jobs), Cars: strings.Fields(cars)}
+	}
+	for _, c := range []struct {
+		classes, wantDefault string
+		wantPools            []fleet.Pool
+	}{
+		{"{van: {covers: [Saloon]}, saloon: {}}", "saloon", []fleet.Pool{pool("van", "van")}},
+		{"{saloon: {}, coach: {}}", "saloon", []fleet.Pool{pool("coach", "coach"), pool("saloon", "saloon")}},
+		{"{a: {covers: [b]}, b: {covers: [a]}}", "a", nil},
+		{
+			"{saloon: {}, van: {covers: [saloon]}, bus: {covers: [van]}}", "saloon",
+			[]fleet.Pool{pool("bus", "bus"), pool("bus van", "bus van"), pool("saloon", "van saloon")},
+		},
 	} {
-		got := Config(t, "fleet: {classes: "+classes+"}").Fleet.CarClasses()
-		OldEqual(t, classes, []any{got.Default(), got.Pools()}, want)
+		got := Config(t, "fleet: {classes: "+c.classes+"}").Fleet.CarClasses()
+		Equal(t, c.classes, got.Default(), c.wantDefault)
+		Equal(t, c.classes, got.Pools(), c.wantPools)
 	}
 }
 
