@@ -168,7 +168,7 @@ func (k *capacityCommand) sizeFleet(ctx context.Context, c *config.Config) error
 	if err != nil {
 		return err
 	}
-	if made.Result.Recommended == nil {
+	if made.Recommended == nil {
 		return errors.New("no fleet in the grid meets capacity.availability")
 	}
 	return nil
