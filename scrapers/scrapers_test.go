@@ -7,6 +7,7 @@ import (
 	"github.com/limobot/limobot/config"
 	. "github.com/limobot/limobot/internal/testkit"
 	"github.com/limobot/limobot/scrapers"
+	"github.com/limobot/limobot/scrapers/internal/robottest"
 )
 
 func TestRecipeFaultsNameTheirLine(t *testing.T) {
@@ -35,6 +36,7 @@ func TestRecipeFaultsNameTheirLine(t *testing.T) {
 	} {
 		_, err := scrapers.SourceOf(config.Default(time.UTC), Write(t, t.TempDir(), "r.yaml", recipe))
 		Contains(t, err, "r.yaml:", want)
+		robottest.HasCure(t, err)
 	}
 }
 

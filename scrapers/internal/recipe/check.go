@@ -53,23 +53,23 @@ func (c checker) checkStartAndEnd() {
 	}
 	switch {
 	case lacksTable && c.Kind == Web:
-		c.file.Fail("steps", "yield no table; end them with download or table")
+		c.file.Fail("steps", "yield no table").Curef("end them with download or table")
 	case lacksTable:
-		c.file.Fail("steps", "yield no table; end them with read or clipboard")
+		c.file.Fail("steps", "yield no table").Curef("end them with read or clipboard")
 	case c.Kind == Web && first != "open":
-		c.file.Fail("steps", "do not start at a page; make the first step open: ADDRESS")
+		c.file.Fail("steps", "do not start at a page").Curef("make the first step open: ADDRESS")
 	case c.Kind == Desktop && first != "launch" && first != "attach" && first != "":
-		c.file.Fail("steps", "do not start at a program; make the first step launch or attach")
+		c.file.Fail("steps", "do not start at a program").Curef("make the first step launch or attach")
 	}
 }
 
 func (c checker) checkSite() {
 	if c.Kind == Desktop && c.file.Has("site") {
-		c.file.Fail("site", "is for web recipes; remove it")
+		c.file.Fail("site", "is for web recipes").Curef("remove it")
 	}
 	if strings.Contains(c.Site.Proxy, "@") || secret.Has(c.Site.Proxy) {
-		c.file.Fail("site.proxy",
-			"would show a login in the list of processes; give only the address, and the login as site.proxy_auth")
+		c.file.Fail("site.proxy", "would show a login in the list of processes").
+			Curef("give only the address, and the login as site.proxy_auth")
 	}
 	c.Site.CAFile = yamlfile.Resolve(c.Dir(), c.Site.CAFile)
 	if c.Site.CAFile != "" {
@@ -79,7 +79,8 @@ func (c checker) checkSite() {
 
 func (c checker) checkDismissals() {
 	if c.Kind == Web && c.file.Has("dismiss") {
-		c.file.Fail("dismiss", "is for desktop recipes; on a page, use a step such as {if: Accept, click: Accept}")
+		c.file.Fail("dismiss", "is for desktop recipes").
+			Curef("on a page, use a step such as {if: Accept, click: Accept}")
 		return
 	}
 	for i := range c.Dismiss {
@@ -87,10 +88,10 @@ func (c checker) checkDismissals() {
 		d := &c.Dismiss[i]
 		d.Window = cmp.Or(d.Window, d.Short)
 		if d.Window == "" {
-			c.file.Fail(key, "names no dialog; give part of its title as window")
+			c.file.Fail(key, "names no dialog").Curef("give part of its title as window")
 		}
 		if d.Click != "" && len(d.Press) > 0 {
-			c.file.Fail(key, "has press and click; keep one")
+			c.file.Fail(key, "has press and click").Curef("keep one")
 		}
 		c.checkKeys(key, d.Press)
 	}
@@ -106,7 +107,8 @@ func (c checker) checkKeys(key string, chords []string) {
 
 func (c checker) checkExists(key, path string) {
 	if _, err := os.Stat(path); err != nil {
-		c.file.Fail(key, "names %s, which does not exist; paths are relative to the recipe", path)
+		c.file.Fail(key, "names %s, which does not exist", path).
+			Curef("paths are relative to the recipe")
 	}
 }
 
@@ -123,13 +125,14 @@ func (c checker) checkStep(key string, s *Step) {
 	typed := c.typedActions(key, s)
 	switch {
 	case len(typed) > 1:
-		c.file.Fail(key, "has %s; start each action on its own line with a dash", words.And(typed))
+		c.file.Fail(key, "has %s", words.And(typed)).
+			Curef("start each action on its own line with a dash")
 	case len(s.Then) > 0 && (s.If == nil || len(typed) > 0):
 		c.file.Fail(key+".then", "belongs beside an if, in place of an action")
 	case len(typed) == 1:
 		c.checkAction(key+"."+typed[0], typed[0], s)
 	case len(s.Then) == 0:
-		c.file.Fail(key, "does nothing; %s", words.Suggest(s.Bare, Actions(c.Kind)))
+		c.file.Fail(key, "does nothing").Cure = words.Suggest(s.Bare, Actions(c.Kind))
 	}
 }
 
@@ -152,7 +155,8 @@ func (c checker) checkAction(key, typed string, s *Step) {
 	s.Action = cmp.Or(synonyms[typed], typed)
 	rules, known := syntaxOf[c.Kind][s.Action]
 	if !known {
-		c.file.Fail(key, "is not a step of %s recipes; use %s", c.Kind, words.Or(Actions(c.Kind)))
+		c.file.Fail(key, "is not a step of %s recipes", c.Kind).
+			Curef("use %s", words.Or(Actions(c.Kind)))
 		return
 	}
 
@@ -175,15 +179,16 @@ func (c checker) checkSpecialRules(key, action string, args *Args) {
 	needsPlace := c.Kind == Desktop && (action == "click" || action == "fill")
 	switch {
 	case args.Optional && args.Next == nil && !args.Gone && action != "download":
-		c.file.Fail(key+".optional",
-			"goes only with next, gone or download; to skip a step when something is not there, use if")
+		c.file.Fail(key+".optional", "goes only with next, gone or download").
+			Curef("to skip a step when something is not there, use if")
 	case action == "open" && !strings.HasPrefix(args.URL, "${") && !IsWebAddress(args.URL):
-		c.file.Fail(key, "is %s; start the address with https:// or http://", words.Quote(args.URL))
+		c.file.Fail(key, "is %s", words.Quote(args.URL)).
+			Curef("start the address with https:// or http://")
 	case needsPlace && args.TargetFor(action).String() == "":
-		c.file.Fail(key, "does not say where; give picture, label, text or at")
+		c.file.Fail(key, "does not say where").Curef("give picture, label, text or at")
 	case slices.ContainsFunc(args.Command, holdsSecret):
-		c.file.Fail(key,
-			"has a variable that would show in the list of processes; type secrets into the program's login dialog")
+		c.file.Fail(key, "has a variable that would show in the list of processes").
+			Curef("type secrets into the program's login dialog")
 	}
 }
 
@@ -202,11 +207,11 @@ func (c checker) checkArgs(key, action string, rules syntax, args *Args) bool {
 	allowed := rules.allowedKeys()
 	if len(args.Short) > 0 && !args.expandShortForm(rules.short) {
 		if action == "pause" {
-			c.file.Fail(key, "is not a length of time; write it like 2s or 500ms")
+			c.file.Fail(key, "is not a length of time").Curef("write it like 2s or 500ms")
 			return false
 		}
-		c.file.Fail(key, "cannot take a lone value or a list; write it as {%s: ...}, with keys from %s",
-			allowed[0], words.And(allowed))
+		c.file.Fail(key, "cannot take a lone value or a list").
+			Curef("write it as {%s: ...}, with keys from %s", allowed[0], words.And(allowed))
 		return false
 	}
 
@@ -220,16 +225,17 @@ func (c checker) checkArgs(key, action string, rules syntax, args *Args) bool {
 
 	switch {
 	case extra >= 0:
-		c.file.Fail(key+"."+given[extra], "does not go with %s in a %s recipe; use %s",
-			action, c.Kind, words.Or(allowed))
+		c.file.Fail(key+"."+given[extra], "does not go with %s in a %s recipe", action, c.Kind).
+			Curef("use %s", words.Or(allowed))
 	case rules.required != "" && !slices.Contains(given, rules.required):
-		c.file.Fail(key, "has no %s; add it", rules.required)
+		c.file.Fail(key, "has no %s", rules.required).Curef("add it")
 	case len(chosen) > 1:
-		c.file.Fail(key, "has %s; keep one", words.And(chosen))
+		c.file.Fail(key, "has %s", words.And(chosen)).Curef("keep one")
 	case len(chosen) == 0 && len(choices) > 0 && !rules.orNone:
-		c.file.Fail(key, "does not say what to find; give %s, in quotes if it starts with #", words.Or(choices))
+		c.file.Fail(key, "does not say what to find").
+			Curef("give %s, in quotes if it starts with #", words.Or(choices))
 	case args.At != nil && len(args.At) != 2:
-		c.file.Fail(key+".at", "is not a point; write it as [x, y]")
+		c.file.Fail(key+".at", "is not a point").Curef("write it as [x, y]")
 	default:
 		c.checkValues(key, args)
 		return true
