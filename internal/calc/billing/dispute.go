@@ -27,12 +27,12 @@ type Dispute struct {
 	// Credited is what later invoices have paid back, and CreditedOn names one of them.
 	Credited   float64 `json:"credited,omitempty"`
 	CreditedOn string  `json:"credited_on,omitempty"`
-	// Gone says why it is no longer found.
+	// Gone says why the latest check no longer makes this finding. It is blank if the check does.
 	Gone string `json:"gone,omitempty"`
 	Marks
 }
 
-// Marks are the part of a dispute that no check may lose.
+// Marks are what people have recorded about a dispute. They must survive every later check of the invoice.
 type Marks struct {
 	// Mark is Disputed, Waived or blank. The other states follow from the amounts.
 	Mark       State     `json:"mark,omitempty"`
@@ -41,9 +41,9 @@ type Marks struct {
 	DisputedAt time.Time `json:"disputed_at,omitzero"`
 	// Claimed is the whole amount as it was when it was first marked, or when it was let go.
 	Claimed float64 `json:"claimed,omitempty"`
-	// Entered is what somebody says has come back in all.
+	// Entered is the total that a person has recorded as recovered.
 	Entered float64 `json:"entered,omitempty"`
-	// Receipts date what has been recovered.
+	// Receipts say when each part of the recovered money came back.
 	Receipts []Receipt `json:"receipts,omitempty"`
 }
 
@@ -53,7 +53,7 @@ type Receipt struct {
 	Amount float64   `json:"amount"`
 }
 
-func sum(receipts []Receipt) (total float64) {
+func sumReceipts(receipts []Receipt) (total float64) {
 	for _, r := range receipts {
 		total += r.Amount
 	}
@@ -63,7 +63,8 @@ func sum(receipts []Receipt) (total float64) {
 // Whole is the amount before anything came back. For a finding that is gone, it is what was claimed.
 func (d Dispute) Whole() float64 { return cmp.Or(cents(d.Amount+d.Credited), d.Claimed) }
 
-// Recovered is what has come back. A credit is taken to be the money that somebody entered, so it counts once.
+// Recovered is what has come back. A credit and an amount entered by hand are taken to be the same money, so only the
+// larger counts.
 func (d Dispute) Recovered() float64 { return max(d.Entered, d.Credited) }
 
 // Owed is what is still to come back.
@@ -101,18 +102,21 @@ func (d *Dispute) Set(state State, amount float64, who string, now time.Time) bo
 		return false
 	}
 	if d.Mark == "" {
-		d.Claimed, d.DisputedAt = d.Whole(), now
+		d.Claimed = d.Whole()
+		d.DisputedAt = now
 	}
 	if state == Waived {
 		d.Claimed = d.Whole()
 	}
-	d.Mark, d.Entered, d.MarkedBy, d.MarkedAt = mark, entered, who, now
-	d.dateReceipts(now)
+	d.Mark, d.Entered = mark, entered
+	d.MarkedBy, d.MarkedAt = who, now
+	d.reconcileReceipts(now)
 	return true
 }
 
-// dateReceipts makes the receipts add up to what is recovered. More is dated now, and less comes off the latest.
-func (d *Dispute) dateReceipts(now time.Time) {
+// reconcileReceipts makes the receipts add up to what is recovered. An increase becomes a receipt dated now, and a
+// decrease comes off the latest receipts.
+func (d *Dispute) reconcileReceipts(now time.Time) {
 	left := d.Recovered()
 	var receipts []Receipt
 	for _, r := range d.Receipts {
@@ -123,10 +127,10 @@ func (d *Dispute) dateReceipts(now time.Time) {
 		}
 	}
 	if left > 0 {
-		receipts = append(receipts, Receipt{now, left})
+		receipts = append(receipts, Receipt{At: now, Amount: left})
 	}
 	d.Receipts = receipts
 }
 
-// IsVoid reports whether nothing is left of it: it is not found, not credited and not marked.
+// IsVoid reports whether the dispute can be forgotten: it is no longer found, not credited and not marked.
 func (d Dispute) IsVoid() bool { return d.Amount == 0 && d.Credited == 0 && d.Mark == "" }

@@ -5,20 +5,19 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/limobot/limobot/internal/fleet"
 )
 
-// subject names what a line bills, however its file spells it. Times are as on the clock, so that a history
-// which is moved to another zone keeps its subjects.
+// subject names the job or shift that a line bills, however its file spells it. It uses wall-clock times, so that
+// subjects stay the same if a site's history is moved to another time zone.
 func (l Line) subject() string {
 	const layout = "2006-01-02T15:04"
 	switch {
 	case l.JobID != "":
 		return "job " + LooseID(l.JobID) + " " + fleet.Fold(l.ChargeType)
 	case l.ForShift():
-		return fmt.Sprintf("shift %s %s %s", l.kind(), l.Start.Format(layout), l.End.Format(layout))
+		return fmt.Sprintf("shift %s %s %s", l.fleetKind(), l.Start.Format(layout), l.End.Format(layout))
 	}
 	return "other"
 }
@@ -51,83 +50,71 @@ func Numbers(lines []Line) []string {
 
 func looseNumber(number string) string { return strings.TrimLeft(fleet.Fold(number), "0") }
 
-// ShiftSpan returns the first start and the last end of the shifts that some lines bill. With none, both are zero.
-func ShiftSpan(lines []Line) (from, to time.Time) {
-	for _, l := range lines {
-		if !l.ForShift() {
-			continue
-		}
-		if from.IsZero() || l.Start.Before(from) {
-			from = l.Start
-		}
-		if l.End.After(to) {
-			to = l.End
-		}
-	}
-	return from, to
-}
-
-// ForJobs returns the lines that bill a job.
-func ForJobs(lines []Line) []Line {
-	return slices.DeleteFunc(slices.Clone(lines), func(l Line) bool { return l.JobID == "" })
-}
-
-// IsCredit reports whether the line pays something back.
-func (l Line) IsCredit() bool { return l.Billed < 0 }
-
-// Likeness is a kept invoice of which another may be a corrected issue.
+// Likeness names a kept invoice that another invoice resembles, and so may be a correction of.
 type Likeness struct {
 	ID   int64  `json:"id"`
 	Name string `json:"name"`
 	Why  string `json:"why"`
 }
 
-// Reissues returns those of the earlier invoices that lines may be a corrected issue of. Related holds the kept
-// lines for the same jobs and shifts.
 func Reissues(lines []Line, earlier []Invoice, related []Line) []Likeness {
-	charged, charges := map[string]int{}, 0
-	for _, l := range lines {
-		if l.Billed > 0 {
-			charged[l.subject()]++
-			charges++
-		}
-	}
-	if charges == 0 {
+	if !slices.ContainsFunc(lines, func(l Line) bool { return l.Billed > 0 }) {
 		return nil // a credit note may well bear the number of its invoice
 	}
-	for _, l := range lines {
-		if l.IsCredit() {
-			charged[l.subject()]-- // to credit and bill again is the proper way to correct
-		}
-	}
-	type use struct {
-		position int64
-		subject  string
-	}
-	used, shared := map[use]int{}, map[int64]int{}
-	for _, l := range related {
-		u := use{l.Position, l.subject()}
-		if l.Billed > 0 && used[u] < charged[u.subject] {
-			used[u]++
-			shared[l.Position]++
-		}
-	}
+	sharedByPosition := countSharedCharges(lines, related)
 	numbers := map[string]bool{}
 	for _, number := range Numbers(lines) {
 		numbers[looseNumber(number)] = true
 	}
+
 	var found []Likeness
 	for _, other := range earlier {
-		same := shared[other.Position]
-		isMostOfBoth := 2*same > max(len(lines), other.Lines)
-		isMostOfOne := same >= 3 && 2*same > min(len(lines), other.Lines)
-		i := slices.IndexFunc(other.Numbers, func(number string) bool { return numbers[looseNumber(number)] })
-		if i >= 0 {
-			found = append(found, Likeness{other.ID, other.Name, "both have the invoice number " + other.Numbers[i]})
-		} else if isMostOfBoth || isMostOfOne {
-			why := fmt.Sprintf("both bill the same jobs or shifts on %d of its %d lines", same, len(lines))
-			found = append(found, Likeness{other.ID, other.Name, why})
+		shared := sharedByPosition[other.Position]
+		isMostOfBoth := 2*shared > max(len(lines), other.Lines)
+		isMostOfShorter := shared >= minSharedLines && 2*shared > min(len(lines), other.Lines)
+		sameNumber := slices.IndexFunc(other.Numbers, func(number string) bool { return numbers[looseNumber(number)] })
+
+		var why string
+		switch {
+		case sameNumber >= 0:
+			why = "both have the invoice number " + other.Numbers[sameNumber]
+		case isMostOfBoth || isMostOfShorter:
+			why = fmt.Sprintf("both bill the same jobs or shifts on %d of its %d lines", shared, len(lines))
+		default:
+			continue
 		}
+		found = append(found, Likeness{ID: other.ID, Name: other.Name, Why: why})
 	}
 	return found
+}
+
+// minSharedLines keeps a very short invoice from resembling a long one because of a duplicate or two.
+const minSharedLines = 3
+
+// countSharedCharges counts, by the position of each related invoice, its charges that lines charge for again.
+func countSharedCharges(lines, related []Line) map[int64]int {
+	netCharges := map[string]int{} // by subject
+	for _, l := range lines {
+		switch {
+		case l.Billed > 0:
+			netCharges[l.subject()]++
+		case l.IsCredit():
+			netCharges[l.subject()]-- // to credit and bill again is the proper way to correct
+		}
+	}
+
+	type invoiceSubject struct {
+		position int64
+		subject  string
+	}
+	paired := map[invoiceSubject]int{}
+	shared := map[int64]int{}
+	for _, l := range related {
+		key := invoiceSubject{l.Position, l.subject()}
+		if l.Billed > 0 && paired[key] < netCharges[key.subject] {
+			paired[key]++
+			shared[l.Position]++
+		}
+	}
+	return shared
 }

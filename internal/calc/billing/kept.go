@@ -30,7 +30,9 @@ type Report struct {
 	Warnings  []Warning   `json:"warnings"`
 	// JobLines is how many of its lines bill a job.
 	JobLines int `json:"job_lines"`
-	// Resembles stays empty once somebody has said that the invoice IsSeparate from all others.
+	// Resembles lists the kept invoices that this one may correct. It stays empty once somebody has confirmed
+
+	// that this is a separate bill, which IsSeparate records.
 	Resembles  []Likeness `json:"resembles"`
 	IsSeparate bool       `json:"is_separate"`
 	// The prices that it was checked at, so that a new price list does not reach back to it.
@@ -72,13 +74,15 @@ type Summary struct {
 type Tally struct {
 	Count  int     `json:"count"`
 	Amount float64 `json:"amount"`
-	// ToRebill counts those of the wrong department, on which nothing is owed.
+	// ToRebill counts the charges to the wrong department, on which nothing is owed.
 	ToRebill int `json:"to_rebill,omitempty"`
 }
 
-// Add counts some more.
+// Add adds another tally to t.
 func (t *Tally) Add(more Tally) {
-	*t = Tally{t.Count + more.Count, cents(t.Amount + more.Amount), t.ToRebill + more.ToRebill}
+	t.Count += more.Count
+	t.Amount = cents(t.Amount + more.Amount)
+	t.ToRebill += more.ToRebill
 }
 
 // IsInQuestion reports whether the open findings may not be real.
@@ -88,7 +92,7 @@ func (s Summary) IsInQuestion() bool { return len(s.Resembles) > 0 || s.IsDoubtf
 func (s Summary) NeedsReview() bool { return s.IsInQuestion() || s.Withdrawn > 0 }
 
 // Recovered adds up the receipts.
-func (s Summary) Recovered() float64 { return sum(s.Receipts) }
+func (s Summary) Recovered() float64 { return sumReceipts(s.Receipts) }
 
 // Summary adds up the report.
 func (r Report) Summary() Summary {
@@ -124,10 +128,12 @@ func (r Report) Summary() Summary {
 	return s
 }
 
-// AreMostUnknown reports whether so many of some lines have an unknown job that the bookings are to be doubted.
-func AreMostUnknown(unknown, lines int) bool { return unknown > 5 && 2*unknown > lines }
+func AreMostUnknown(unknown, lines int) bool {
+	const tooFewToJudge = 5
+	return unknown > tooFewToJudge && 2*unknown > lines
+}
 
-// addReceipt joins those of one moment, which keeps the summary short.
+// addReceipt merges receipts that have the same time, which keeps the stored summary short.
 func (s *Summary) addReceipt(r Receipt) {
 	for i := range s.Receipts {
 		if s.Receipts[i].At.Equal(r.At) {

@@ -2,7 +2,6 @@ package billing
 
 import (
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"time"
@@ -11,162 +10,75 @@ import (
 	"github.com/limobot/limobot/internal/format/words"
 )
 
-// A pool is the car-minutes of one shift that have not been billed yet. Lines draw on pools minute
-// by minute, so it does not matter how the vendor splits or joins a shift's cars and hours.
-type pool struct {
-	fleet.Shift
-	kept, released []int // cars, by minute from the start
-	releasedAt     time.Time
-	told           told
-	// lateFees is what the vendor may still charge for the releases.
-	lateFees float64
-}
-
-// told holds when each of some releases was mailed to the vendor. The time is zero for one that was not.
-type told []time.Time
-
-// inFull returns when the last of them was mailed, or the zero time unless all were.
-func (t told) inFull() time.Time {
-	if len(t) == 0 || slices.ContainsFunc(t, time.Time.IsZero) {
-		return time.Time{}
-	}
-	return slices.MaxFunc(t, time.Time.Compare)
-}
-
-func (c *checker) pools() []*pool {
-	var pools []*pool
-	of := func(s fleet.Shift) *pool {
-		i := slices.IndexFunc(pools, func(p *pool) bool { return p.Fleet == s.Fleet && p.Start.Equal(s.Start) && p.End.Equal(s.End) })
-		if i < 0 {
-			minutes := int(s.End.Sub(s.Start).Minutes())
-			i, pools = len(pools), append(pools, &pool{Shift: s, kept: make([]int, minutes), released: make([]int, minutes)})
-		}
-		return pools[i]
-	}
-	// Where the records can be read in two ways, the vendor has the benefit of the doubt.
-	for _, s := range c.Supply.Most() {
-		if s.Fleet == fleet.InHouse {
-			continue
-		}
-		p := of(c.clip(s))
-		for m := range p.kept {
-			p.kept[m] += s.Count
-		}
-	}
-	unclaimed := maps.Clone(c.LateFees) // since one stand-down may be several releases
-	for _, release := range c.Supply.Releases {
-		p := of(release.Shift)
-		for m := max(0, int(release.From.Sub(p.Start).Minutes())); m < len(p.released); m++ {
-			p.released[m] += release.Cars
-		}
-		if p.releasedAt.IsZero() || release.From.Before(p.releasedAt) {
-			p.releasedAt = release.From
-		}
-		p.told = append(p.told, c.Mailed[release.Change])
-		p.lateFees += unclaimed[release.Change]
-		delete(unclaimed, release.Change)
-	}
-	return pools
-}
-
-// clip cuts a base shift to the billed days. A contract may run for years, and is matched by the minute.
-func (c *checker) clip(s fleet.Shift) fleet.Shift {
-	if s.Fleet == fleet.Base && s.Start.Before(c.From) {
-		s.Start = c.From
-	}
-	if s.Fleet == fleet.Base && s.End.After(c.To) {
-		s.End = c.To
-	}
-	return s
-}
-
-// A claim is a line's car-minutes, as they are matched to pools.
-type claim struct {
-	Line
-	open       []int // cars not yet matched, by minute from the start
-	released   int
-	releasedAt time.Time
-	told       told
-	// releasedFrom are the shifts whose released cars it bills.
-	releasedFrom []*pool
-}
-
-// draw matches what it can of the claim to cars of a pool, and returns the car-minutes.
-func (cl *claim) draw(p *pool, cars []int) (drawn int) {
-	offset := int(cl.Start.Sub(p.Start).Minutes())
-	for m := max(0, -offset); m < len(cl.open) && m+offset < len(cars); m++ {
-		n := min(cl.open[m], cars[m+offset])
-		cl.open[m], cars[m+offset], drawn = cl.open[m]-n, cars[m+offset]-n, drawn+n
-	}
-	return drawn
-}
-
+// checkShifts checks the lines that bill cars by the hour.
 func (c *checker) checkShifts(lines []Line) {
+	groups, partialCredits := c.groupShifts(lines)
+	var claims []*claim
+	for _, group := range groups {
+		claims = append(claims, group.claims...)
+	}
+	matchByInvoice(claims, c.buildPools())
+
+	for _, group := range groups {
+		firstFinding := len(c.Findings)
+		for i, cl := range group.claims {
+			c.checkClaim(cl, group.claims[:i], claims)
+		}
+		applyCredits(c.Findings[firstFinding:], nil, group.credits)
+	}
+	for _, credit := range partialCredits {
+		c.applyPartialCredit(credit, lines)
+	}
+}
+
+// groupShifts turns charges into claims. It returns apart the credits that do not have the times of any charge.
+func (c *checker) groupShifts(lines []Line) (groups []shiftGroup, partialCredits []Line) {
+	for _, sameStart := range splitByStart(lines) {
+		var group shiftGroup
+		charges, credits := withoutReversed(sameStart)
+		for _, credit := range credits {
+			if slices.ContainsFunc(charges, func(charge Line) bool { return charge.End.Equal(credit.End) }) {
+				group.credits = append(group.credits, credit)
+			} else {
+				partialCredits = append(partialCredits, credit)
+			}
+		}
+		for _, charge := range charges {
+			if c.hasRosterFor(charge) {
+				group.claims = append(group.claims, newClaim(charge))
+			} else {
+				c.addUnchecked(charge, "no roster is stored for its days (limobot import --roster)")
+			}
+		}
+		groups = append(groups, group)
+	}
+	return groups, partialCredits
+}
+
+// splitByStart groups lines by fleet and start, in order of first appearance.
+func splitByStart(lines []Line) (groups [][]Line) {
 	type key struct {
 		fleet fleet.Kind
 		start int64
 	}
-	byShift := map[key][]Line{}
+	index := map[key]int{}
 	for _, l := range lines {
-		k := key{l.kind(), l.Start.Unix()}
-		byShift[k] = append(byShift[k], l)
-	}
-	var groups [][]*claim
-	var credits [][]Line
-	var partCredits []Line
-	for _, l := range lines {
-		k := key{l.kind(), l.Start.Unix()}
-		charges, unmatched := withoutReversed(byShift[k])
-		delete(byShift, k)
-		var own []Line
-		for _, credit := range unmatched {
-			if slices.ContainsFunc(charges, func(charge Line) bool { return charge.End.Equal(credit.End) }) {
-				own = append(own, credit)
-			} else {
-				partCredits = append(partCredits, credit)
-			}
+		k := key{l.fleetKind(), l.Start.Unix()}
+		if i, isSeen := index[k]; isSeen {
+			groups[i] = append(groups[i], l)
+		} else {
+			index[k] = len(groups)
+			groups = append(groups, []Line{l})
 		}
-		var group []*claim
-		for _, charge := range charges {
-			if !c.rosteredThrough(charge) {
-				c.skip(charge, "no roster is stored for its days (limobot import --roster)")
-				continue
-			}
-			group = append(group, &claim{Line: charge, open: slices.Repeat([]int{charge.Vehicles}, int(charge.End.Sub(charge.Start).Minutes()))})
-		}
-		groups, credits = append(groups, group), append(credits, own)
 	}
-	claims := slices.Concat(groups...)
-	matchInTurn(claims, c.pools())
-	for i, group := range groups {
-		first := len(c.Findings)
-		for j, cl := range group {
-			c.judge(cl, group[:j], claims)
-		}
-		c.settle(first, nil, credits[i])
-	}
-	for _, credit := range partCredits {
-		c.settlePart(credit, lines)
-	}
+	return groups
 }
 
-// settlePart takes a credit for some hours of a shift off the findings on the lines that billed them.
-func (c *checker) settlePart(credit Line, lines []Line) {
-	repay(c.Findings, credit, func(f Finding) bool { return f.holds(credit) })
-	if !slices.ContainsFunc(lines, func(l Line) bool { return l.holds(credit) && l.Position <= credit.Position }) {
-		c.skip(credit, "it is a credit for hours that no line here or on a kept invoice bills")
-	}
-}
-
-// holds reports whether a line charges for all the hours of another.
-func (l Line) holds(other Line) bool {
-	isCharge := l.ForShift() && l.Billed > 0
-	return isCharge && l.kind() == other.kind() && !l.Start.After(other.Start) && !l.End.Before(other.End)
-}
-
-// rosteredThrough leaves out a line's last day, which a shift from the day before may run into.
-func (c *checker) rosteredThrough(l Line) bool {
-	for t := l.Start; t.Equal(l.Start) || l.End.Sub(t) >= 24*time.Hour; t = t.Add(24 * time.Hour) {
+// hasRosterFor reports whether a roster is stored for a line's days. The part of a day at the end of the line needs no
+// roster, because a shift from the day before may run into it.
+func (c *checker) hasRosterFor(l Line) bool {
+	const day = 24 * time.Hour
+	for t := l.Start; t.Equal(l.Start) || l.End.Sub(t) >= day; t = t.Add(day) {
 		if !c.Rostered(t) {
 			return false
 		}
@@ -174,107 +86,101 @@ func (c *checker) rosteredThrough(l Line) bool {
 	return true
 }
 
-// matchInTurn lets each invoice draw in full before the next, so that a later one never changes its findings.
-func matchInTurn(claims []*claim, pools []*pool) {
-	turns := map[int64][]*claim{}
-	for _, cl := range claims {
-		turns[cl.Position] = append(turns[cl.Position], cl)
+// checkClaim makes the findings on a claim that has been matched. It splits the line's amount, by car-minutes, into
+// what was worked, what was stood down and what was never ordered. Earlier are the claims before it in its group.
+func (c *checker) checkClaim(cl *claim, earlier, all []*claim) {
+	billedMinutes := cl.Vehicles * len(cl.unmatched)
+	unorderedMinutes := 0
+	for _, cars := range cl.unmatched {
+		unorderedMinutes += cars
 	}
-	for _, position := range slices.Sorted(maps.Keys(turns)) {
-		match(turns[position], pools)
-	}
-}
+	workedMinutes := billedMinutes - unorderedMinutes - cl.releasedMinutes
+	chargeFor := func(minutes int) float64 { return cl.Billed * float64(minutes) / float64(billedMinutes) }
 
-// match lets each claim draw on the shift that it is for, and only then on others, so that one bad
-// line does not take the cars of a good one.
-func match(claims []*claim, pools []*pool) {
-	for _, isFor := range []func(*claim, *pool) bool{
-		func(cl *claim, p *pool) bool { return cl.Start.Equal(p.Start) && cl.End.Equal(p.End) },
-		func(cl *claim, p *pool) bool { return cl.Start.Sub(p.Start).Abs() <= 15*time.Minute },
-		func(cl *claim, p *pool) bool { return p.Overlaps(cl.Start, cl.End) },
-	} {
-		each := func(do func(*claim, *pool)) {
-			for _, cl := range claims {
-				for _, p := range pools {
-					if cl.kind() == p.Fleet && isFor(cl, p) {
-						do(cl, p)
-					}
-				}
-			}
-		}
-		each(func(cl *claim, p *pool) { cl.draw(p, p.kept) })
-		each(func(cl *claim, p *pool) {
-			if drawn := cl.draw(p, p.released); drawn > 0 {
-				cl.released += drawn
-				cl.releasedFrom = append(cl.releasedFrom, p)
-				cl.releasedAt, cl.told = p.releasedAt, append(cl.told, p.told...)
-			}
-		})
-	}
-}
-
-// judge finds what is wrong with a claim. Those in earlier start at the same time, and come before it.
-func (c *checker) judge(cl *claim, earlier, all []*claim) {
-	whole, open := cl.Vehicles*len(cl.open), 0
-	for _, cars := range cl.open {
-		open += cars
-	}
-	share := func(minutes int) float64 { return cl.Billed * float64(minutes) / float64(whole) }
-	twin := slices.IndexFunc(earlier, func(other *claim) bool { return other.End.Equal(cl.End) && other.Vehicles == cl.Vehicles })
-	if twin >= 0 && open > 0 && open+cl.released == whole {
-		c.find(cl.Line, Duplicate, cl.Billed, cl.Start, "also billed %s", cl.cite(earlier[twin].Line))
+	original := slices.IndexFunc(earlier, func(other *claim) bool {
+		return other.End.Equal(cl.End) && other.Vehicles == cl.Vehicles
+	})
+	if original >= 0 && unorderedMinutes > 0 && workedMinutes == 0 {
+		c.addFinding(cl.Line, Duplicate, cl.Billed, cl.Start, "also billed %s", cl.cite(earlier[original].Line))
 		return
 	}
-	due := whole - open - cl.released
-	rate := c.rateOn(cl.kind(), cl.Start)
-	premium := c.takePremium(cl, share(due), rate*float64(due)/60, rate)
-	agreed := rate*float64(due)/60 + premium
-	if over := cl.takeLateFees(share(cl.released), share(due)-agreed); over > slack {
-		c.find(cl.Line, AfterStandDown, over, cl.Start, "%s billed after the stand-down from %s%s",
-			carHours(cl.released), cl.releasedAt.Format("15:04"), mailed("which", cl.told.inFull()))
+
+	rate := c.rateOn(cl.fleetKind(), cl.Start)
+	ordinaryPrice := rate * float64(workedMinutes) / 60
+	agreedPrice := ordinaryPrice + c.takePremium(cl, chargeFor(workedMinutes), ordinaryPrice, rate)
+	workedExcess := chargeFor(workedMinutes) - agreedPrice
+	releasedExcess := cl.takeLateFees(chargeFor(cl.releasedMinutes), workedExcess)
+
+	if releasedExcess > roundingTolerance {
+		mailed := mailedNote("which", cl.mailedAt.lastIfAllMailed())
+		c.addFinding(cl.Line, AfterStandDown, releasedExcess, cl.Start, "%s billed after the stand-down from %s%s",
+			formatCarHours(cl.releasedMinutes), cl.releasedAt.Format("15:04"), mailed)
 	}
-	if open > 0 {
-		var orderMailed time.Time
-		if c.OrderMailed != nil && cl.kind() == fleet.Disposal {
-			orderMailed = c.OrderMailed(cl.Start)
-		}
-		c.find(cl.Line, UnorderedHours, share(open), cl.Start, "%s more than the roster has%s%s",
-			carHours(open), cl.billedBefore(all), mailed("and the order", orderMailed))
+	if unorderedMinutes > 0 {
+		mailed := mailedNote("and the order", c.orderMailedAt(cl.Line))
+		c.addFinding(cl.Line, UnorderedHours, chargeFor(unorderedMinutes), cl.Start, "%s more than the roster has%s%s",
+			formatCarHours(unorderedMinutes), cl.earlierBillNote(all), mailed)
 	}
-	if over := share(due) - agreed; rate > 0 && over > slack {
-		c.find(cl.Line, WrongRate, over, cl.Start, "%.2f a car-hour, where %.2f was agreed%s",
-			share(60), 60*agreed/float64(due), cl.carsUnread(share(60)/rate))
+	if rate > 0 && workedExcess > roundingTolerance {
+		billedRate, agreedRate := chargeFor(60), 60*agreedPrice/float64(workedMinutes)
+		c.addFinding(cl.Line, WrongRate, workedExcess, cl.Start, "%.2f a car-hour, where %.2f was agreed%s",
+			billedRate, agreedRate, cl.unreadCarsHint(billedRate/rate))
 	}
 }
 
-// billedBefore names a line of an earlier invoice that bills some of the hours for which the claim found no car.
-func (cl *claim) billedBefore(all []*claim) string {
+// orderMailedAt returns when the order for a line's shift was mailed, or the zero time. Only disposal cars are ordered.
+func (c *checker) orderMailedAt(l Line) time.Time {
+	if c.OrderMailed == nil || l.fleetKind() != fleet.Disposal {
+		return time.Time{}
+	}
+	return c.OrderMailed(l.Start)
+}
+
+// earlierBillNote cites a line of an earlier invoice that bills some of the hours for which the claim found no car.
+func (cl *claim) earlierBillNote(all []*claim) string {
 	for _, other := range all {
-		if other.Position >= cl.Position || other.kind() != cl.kind() {
+		if other.Position >= cl.Position || other.fleetKind() != cl.fleetKind() {
 			continue
 		}
-		from := max(0, int(other.Start.Sub(cl.Start).Minutes()))
-		to := min(len(cl.open), int(other.End.Sub(cl.Start).Minutes()))
-		if from < to && slices.Max(cl.open[from:to]) > 0 {
+		from := max(0, minutesBetween(cl.Start, other.Start))
+		to := min(len(cl.unmatched), minutesBetween(cl.Start, other.End))
+		if from < to && slices.Max(cl.unmatched[from:to]) > 0 {
 			return ", counting what was billed " + cl.cite(other.Line)
 		}
 	}
 	return ""
 }
 
-// mailed words when the vendor was told of something, if the bot has a record of that.
-func mailed(what string, at time.Time) string {
+// unreadCarsHint points out when a line for one car is billed at a whole multiple of the agreed rate. The likely cause
+// is that the invoice's column of cars was not recognised.
+func (cl *claim) unreadCarsHint(multiple float64) string {
+	cars := math.Round(multiple)
+	if cl.Vehicles > 1 || cars < 2 || math.Abs(multiple-cars) > 1e-3 {
+		return ""
+	}
+	return fmt.Sprintf(". That is the price of %g cars, so check whether the invoice's column of cars was read", cars)
+}
+
+// mailedNote says when something was mailed to the vendor. It is empty if the bot has no record of that.
+func mailedNote(what string, at time.Time) string {
 	if at.IsZero() {
 		return ""
 	}
 	return fmt.Sprintf(", %s was mailed to the vendor on %s", what, at.Format("2 Jan at 15:04"))
 }
 
-func hours(n float64) string { return fmt.Sprintf("%g h", math.Round(n*100)/100) }
+func formatHours(n float64) string { return fmt.Sprintf("%g h", math.Round(n*100)/100) }
 
-func carHours(minutes int) string {
+func formatCarHours(minutes int) string {
 	if minutes%60 == 0 {
 		return words.Count(minutes/60, "car-hour")
 	}
 	return fmt.Sprintf("%.2f car-hours", float64(minutes)/60)
+}
+
+// A shiftGroup is what is billed for the shifts of one fleet that start at the same time.
+type shiftGroup struct {
+	claims []*claim
+	// credits have exactly the times of one of the group's charges.
+	credits []Line
 }

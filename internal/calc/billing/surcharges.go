@@ -1,16 +1,13 @@
 package billing
 
 import (
-	"fmt"
-	"math"
-
 	"github.com/limobot/limobot/internal/fleet"
 )
 
 // takePremium returns what a claim may charge above the ordinary price, for cars that were called in on the day.
 // Each such car's premium is allowed once, and only to a line that asks for more than that price.
-func (c *checker) takePremium(cl *claim, billed, ordinary, rate float64) (premium float64) {
-	if c.SameDayRate <= rate || cl.kind() != fleet.Disposal {
+func (c *checker) takePremium(cl *claim, billed, ordinaryPrice, rate float64) (premium float64) {
+	if c.SameDayRate <= rate || cl.fleetKind() != fleet.Disposal {
 		return 0
 	}
 	if c.sameDayCars == nil {
@@ -21,10 +18,10 @@ func (c *checker) takePremium(cl *claim, billed, ordinary, rate float64) (premiu
 		}
 	}
 	perMinute := (c.SameDayRate - rate) / 60
-	for m, unmatched := range cl.open {
-		minute := cl.Start.Unix()/60 + int64(m)
+	for offset, unmatched := range cl.unmatched {
+		minute := cl.Start.Unix()/60 + int64(offset)
 		for range min(cl.Vehicles-unmatched, c.sameDayCars[minute]) {
-			if ordinary+premium < billed-slack {
+			if ordinaryPrice+premium < billed-roundingTolerance {
 				c.sameDayCars[minute]--
 				premium += perMinute
 			}
@@ -43,10 +40,10 @@ func carsByMinute(shifts []fleet.Shift) map[int64]int {
 	return cars
 }
 
-// takeLateFees returns what is wrong of a claim's charge for released cars, once the agreed fees are allowed.
-// RestOver is how far the charge for its other cars is above their price. A line that has been lowered to the
-// fee is under on those.
-func (cl *claim) takeLateFees(charged, restOver float64) (over float64) {
+// takeLateFees returns how much of a claim's charge for stood-down cars is left after the agreed late fees, and uses
+// those fees up. WorkedExcess is how far the charge for the claim's other cars is above their price. If the vendor has
+// lowered the line to the hours worked plus the fee, that excess is negative, and it offsets the result.
+func (cl *claim) takeLateFees(charged, workedExcess float64) (excess float64) {
 	allowed := 0.0
 	for _, p := range cl.releasedFrom {
 		fee := min(p.lateFees, charged-allowed)
@@ -58,14 +55,5 @@ func (cl *claim) takeLateFees(charged, restOver float64) (over float64) {
 	if allowed == 0 {
 		return charged
 	}
-	return charged - allowed + min(restOver, 0)
-}
-
-// carsUnread points out a rate that is a whole multiple of the agreed one, on a line for one car.
-func (cl *claim) carsUnread(multiple float64) string {
-	cars := math.Round(multiple)
-	if cl.Vehicles > 1 || cars < 2 || math.Abs(multiple-cars) > 1e-3 {
-		return ""
-	}
-	return fmt.Sprintf(". That is the price of %g cars, so check whether the invoice's column of cars was read", cars)
+	return charged - allowed + min(workedExcess, 0)
 }
