@@ -3,6 +3,7 @@ package kpi
 import (
 	"time"
 
+	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
 )
 
@@ -33,21 +34,21 @@ type topic struct {
 	class  string
 }
 
-func (t *totaller) topicOf(a fleet.Advice) topic { return topic{a.Action, t.Classes.OfCar(a.Class)} }
+func (g *aggregator) topicOf(a fleet.Advice) topic { return topic{a.Action, g.Classes.OfCar(a.Class)} }
 
 // request is what one report asked on a topic, for some moment.
 type request struct {
 	reportAt time.Time
 	cars     int
-	// worth is what an hour of all those cars saves after fees, in car-hours.
-	worth float64
+	// hourlySaving is what following the request saves in each hour, after fees, in car-hours.
+	hourlySaving float64
 }
 
 // outcome is what became of the requests on a topic, at some moment.
 type outcome struct {
 	followed, ignored int
-	// worth is that of the cars that were ignored.
-	worth float64
+	// hourlySaving is what the ignored cars would have saved.
+	hourlySaving float64
 }
 
 // dueLine is a line of advice, and the time of its report.
@@ -56,57 +57,65 @@ type dueLine struct {
 	reportAt time.Time
 }
 
-// addAdvice goes through a day by quarters of an hour, up to now, and lists its jobs that found no car.
-func (t *totaller) addAdvice(d *Day, shifts []fleet.Shift) {
-	var lines []dueLine
-	for i, r := range t.Reports {
-		if i+1 < len(t.Reports) && t.Reports[i+1].At.Equal(r.At) {
-			continue // it was made again
-		}
-		if !r.At.Before(d.start) && r.At.Before(d.end) {
-			d.advice.reports++
-		}
-		for _, line := range r.Due {
-			if line.From.Before(d.end) && line.Until.After(d.start) {
-				lines = append(lines, dueLine{line, r.At})
-			}
-		}
-	}
+func (g *aggregator) addAdvice(d *Day, shifts []fleet.Shift) {
+	lines, reports := g.adviceDueOn(d)
+	d.advice.reports = reports
+
 	hours := fleet.Quarter.Hours()
-	for at := d.start.Add(fleet.Quarter / 2); at.Before(d.end) && at.Before(t.Now); at = at.Add(fleet.Quarter) {
-		for about, requests := range t.requestsAt(at, lines) {
-			o := t.outcomeOf(about, requests, at)
-			d.advice.followed += hours * float64(o.followed)
+	for at := d.start.Add(fleet.Quarter / 2); at.Before(d.end) && at.Before(g.Now); at = at.Add(fleet.Quarter) {
+		for about, requests := range g.requestsAt(at, lines) {
+			result := g.outcomeOf(about, requests, at)
+			d.advice.followed += hours * float64(result.followed)
 			if about.action == fleet.StandDown {
-				d.advice.notReleased += hours * float64(o.ignored)
-				d.advice.forgoneSaving += hours * o.worth
+				d.advice.notReleased += hours * float64(result.ignored)
+				d.advice.forgoneSaving += hours * result.hourlySaving
 			} else {
-				d.advice.notCalledIn += hours * float64(o.ignored)
+				d.advice.notCalledIn += hours * float64(result.ignored)
 			}
 		}
 	}
-	for _, job := range fleet.Between(t.Jobs, d.start, d.end) {
+
+	for _, job := range fleet.Between(g.Jobs, d.start, d.end) {
 		if job.Status == fleet.Unserved {
-			d.misses = append(d.misses, t.explain(job, lines, shifts))
+			d.misses = append(d.misses, g.explainMiss(job, lines, shifts))
 		}
 	}
 }
 
+// adviceDueOn returns the due advice, from any report, that overlaps a day. It also counts the reports made that day.
+func (g *aggregator) adviceDueOn(d *Day) (lines []dueLine, reports int) {
+	for i, report := range g.Reports {
+		isSuperseded := i+1 < len(g.Reports) && g.Reports[i+1].At.Equal(report.At)
+		if isSuperseded {
+			continue
+		}
+		if !report.At.Before(d.start) && report.At.Before(d.end) {
+			reports++
+		}
+		for _, line := range report.Due {
+			if line.From.Before(d.end) && line.Until.After(d.start) {
+				lines = append(lines, dueLine{Advice: line, reportAt: report.At})
+			}
+		}
+	}
+	return lines, reports
+}
+
 // requestsAt returns, oldest first, what the reports asked for a moment.
-func (t *totaller) requestsAt(at time.Time, lines []dueLine) map[topic][]request {
+func (g *aggregator) requestsAt(at time.Time, lines []dueLine) map[topic][]request {
 	requests := map[topic][]request{}
 	for _, line := range lines {
 		if !covers(line.Advice, at) {
 			continue
 		}
-		about := t.topicOf(line.Advice)
+		about := g.topicOf(line.Advice)
 		list := requests[about]
 		if len(list) == 0 || !list[len(list)-1].reportAt.Equal(line.reportAt) {
 			list = append(list, request{reportAt: line.reportAt})
 		}
 		last := &list[len(list)-1]
 		last.cars += line.Vehicles
-		last.worth -= t.Rules.Cost(line.Advice) / line.Until.Sub(line.From).Hours()
+		last.hourlySaving -= g.Rules.Cost(line.Advice) / line.Until.Sub(line.From).Hours()
 		requests[about] = list
 	}
 	return requests
@@ -114,72 +123,85 @@ func (t *totaller) requestsAt(at time.Time, lines []dueLine) map[topic][]request
 
 func covers(a fleet.Advice, at time.Time) bool { return !a.From.After(at) && a.Until.After(at) }
 
-// outcomeOf counts each car once, however many reports asked for it. Number the changed cars in the order in which they
-// were changed. A report asks for the next numbers after those that had been changed by its time. If one asks for 4 cars
-// and gets 1, and the next asks for 3 and gets none, both have asked for numbers 2 to 4: 1 was followed, and 3 ignored.
-func (t *totaller) outcomeOf(about topic, requests []request, at time.Time) (o outcome) {
+func (g *aggregator) outcomeOf(about topic, requests []request, at time.Time) outcome {
 	since := requests[0].reportAt
-	copies := t.stillToBeTyped(about, at, since)
+	lateCopies := g.stillToBeTyped(about, at, since)
 	changedBefore := func(limit time.Time) int {
-		onlyRecorded, alsoTyped := t.recorded(about, at, since, limit)
-		return onlyRecorded + max(alsoTyped, t.typedIntoRoster(about, at, since, limit)-copies)
+		onlyRecorded, alsoTyped := g.recordedCars(about, at, since, limit)
+		typed := g.typedIntoRoster(about, at, since, limit) - lateCopies
+		return onlyRecorded + max(alsoTyped, typed)
 	}
-	changed := changedBefore(at.Add(AdviceReach))
-	counted := 0
+	changedInAll := changedBefore(at.Add(AdviceReach))
+
+	var result outcome
+	lastCounted := 0 // the highest number that has been counted as followed
 	for _, r := range requests {
-		first := changedBefore(r.reportAt)
-		filled := min(max(changed-first, 0), r.cars)
-		if filled > 0 {
-			o.followed += max(0, first+filled-max(first, counted))
-			counted = max(counted, first+filled)
+		alreadyChanged := changedBefore(r.reportAt)
+		granted := min(max(changedInAll-alreadyChanged, 0), r.cars)
+		if granted > 0 {
+			lastGranted := alreadyChanged + granted
+			result.followed += max(0, lastGranted-max(alreadyChanged, lastCounted))
+			lastCounted = max(lastCounted, lastGranted)
 		}
-		if ignored := r.cars - filled; ignored > o.ignored {
-			o.ignored, o.worth = ignored, max(0, r.worth)*float64(ignored)/float64(r.cars)
+		if ignored := r.cars - granted; ignored > result.ignored {
+			result.ignored = ignored
+			result.hourlySaving = max(0, r.hourlySaving) * float64(ignored) / float64(r.cars)
 		}
 	}
-	return o
+	return result
 }
 
-// recorded counts the cars of a moment whose change was recorded in [since, limit), by whether the roster shows it too.
-func (t *totaller) recorded(about topic, at, since, limit time.Time) (onlyRecorded, alsoTyped int) {
-	for _, c := range t.Changes {
-		isNew := !c.RecordedAt.Before(since) && c.RecordedAt.Before(limit)
-		switch {
-		case !isNew || !covers(c.Advice, at) || t.topicOf(c.Advice) != about:
-		case t.InRoster[c.ID]:
-			alsoTyped += c.Vehicles
-		default:
-			onlyRecorded += c.Vehicles
+// recordedCars counts the cars whose change for a moment was recorded in [since, limit), split by whether the change
+// was typed into the roster too.
+func (g *aggregator) recordedCars(about topic, at, since, limit time.Time) (onlyRecorded, alsoTyped int) {
+	for _, change := range g.Changes {
+		isNew := !change.RecordedAt.Before(since) && change.RecordedAt.Before(limit)
+		if !isNew || !g.isChangeFor(change, about, at) {
+			continue
+		}
+		if g.InRoster[change.ID] {
+			alsoTyped += change.Vehicles
+		} else {
+			onlyRecorded += change.Vehicles
 		}
 	}
 	return onlyRecorded, alsoTyped
 }
 
-// stillToBeTyped counts the cars of a moment whose change was recorded before a time, and reached the roster only after it.
-func (t *totaller) stillToBeTyped(about topic, at, before time.Time) int {
-	const typedAhead = 2 * time.Hour // since the roster may be edited first
-	first, cars := before, 0
-	for _, c := range t.Changes {
-		if t.InRoster[c.ID] && c.RecordedAt.Before(before) && covers(c.Advice, at) && t.topicOf(c.Advice) == about {
-			cars += c.Vehicles
-			if c.RecordedAt.Before(first) {
-				first = c.RecordedAt
+func (g *aggregator) isChangeFor(change supply.Change, about topic, at time.Time) bool {
+	return covers(change.Advice, at) && g.topicOf(change.Advice) == about
+}
+
+// stillToBeTyped counts the cars whose change for a moment was recorded before a time, but typed into the roster only
+// after it. Those edits are copies of old changes, and no answer to new advice.
+func (g *aggregator) stillToBeTyped(about topic, at, before time.Time) int {
+	// A controller may edit the roster up to this long before recording the change.
+	const typedAhead = 2 * time.Hour
+
+	firstRecorded := before
+	cars := 0
+	for _, change := range g.Changes {
+		if g.InRoster[change.ID] && change.RecordedAt.Before(before) && g.isChangeFor(change, about, at) {
+			cars += change.Vehicles
+			if change.RecordedAt.Before(firstRecorded) {
+				firstRecorded = change.RecordedAt
 			}
 		}
 	}
 	if cars == 0 {
 		return 0
 	}
-	return min(cars, max(0, cars-t.typedIntoRoster(about, at, first.Add(-typedAhead), before)))
+	typed := g.typedIntoRoster(about, at, firstRecorded.Add(-typedAhead), before)
+	return min(cars, max(0, cars-typed))
 }
 
-// typedIntoRoster counts the cars of a moment that the roster was edited to release or add, in (since, limit].
-// A report has seen the edits of its own time.
-func (t *totaller) typedIntoRoster(about topic, at, since, limit time.Time) (cars int) {
-	for _, e := range t.Edits {
+// typedIntoRoster counts the cars that roster edits in (since, limit] released or added for a moment. The interval is
+// closed at its end because a report has already seen the edits that bear its own time.
+func (g *aggregator) typedIntoRoster(about topic, at, since, limit time.Time) (cars int) {
+	for _, e := range g.Edits {
 		touches := !e.Start.After(at) && e.End.After(at)
 		isNew := !e.Initial && e.SeenAt.After(since) && !e.SeenAt.After(limit)
-		if touches && isNew && t.Classes.OfCar(e.Class) == about.class {
+		if touches && isNew && g.Classes.OfCar(e.Class) == about.class {
 			cars += e.Cars
 		}
 	}

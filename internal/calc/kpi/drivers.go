@@ -15,7 +15,7 @@ import (
 // EnoughJobs is the number of timed jobs below which a driver's pace is not judged.
 const EnoughJobs = 10
 
-// trip is a served job that has a driver or a length. Years of them are kept, so their names are shared.
+// trip is a served job that has started. Years of trips are kept in memory, so their names are interned.
 type trip struct {
 	driver, jobType unique.Handle[string]
 	minutes         float32
@@ -29,7 +29,7 @@ type duty struct {
 	hours, busy float32
 }
 
-func (t *totaller) addDrivers(d *Day, jobs []fleet.Job, shifts []fleet.Shift) {
+func (g *aggregator) addDrivers(d *Day, jobs []fleet.Job, shifts []fleet.Shift) {
 	d.trips = make([]trip, 0, d.past.served)
 	byDriver := map[string][]*fleet.Job{}
 	for i := range jobs {
@@ -37,34 +37,34 @@ func (t *totaller) addDrivers(d *Day, jobs []fleet.Job, shifts []fleet.Shift) {
 		if job.Status != fleet.Active {
 			continue
 		}
-		byDriver[t.fold(job.Driver)] = append(byDriver[t.fold(job.Driver)], job)
-		if !job.Start.Before(d.start) && job.Start.Before(t.Now) {
+		byDriver[g.fold(job.Driver)] = append(byDriver[g.fold(job.Driver)], job)
+		if !job.Start.Before(d.start) && job.Start.Before(g.Now) {
 			d.trips = append(d.trips, trip{
-				driver: unique.Make(job.Driver), jobType: unique.Make(t.jobType(job.Type).Name),
-				minutes: float32(t.endOf(job).Sub(job.Start).Minutes()),
-				isTimed: job.HasRecordedEnd() && !job.End.After(t.Now),
+				driver: unique.Make(job.Driver), jobType: unique.Make(g.jobType(job.Type).Name),
+				minutes: float32(g.endOf(job).Sub(job.Start).Minutes()),
+				isTimed: job.HasRecordedEnd() && !job.End.After(g.Now),
 			})
 		}
 	}
 	for _, s := range shifts {
 		if s.Driver != "" {
-			d.duties = append(d.duties, t.dutyOf(d, s, byDriver[t.fold(s.Driver)]))
+			d.duties = append(d.duties, g.dutyOf(d, s, byDriver[g.fold(s.Driver)]))
 		}
 	}
 }
 
-func (t *totaller) dutyOf(d *Day, shift fleet.Shift, jobs []*fleet.Job) duty {
-	first, end := d.minuteOf(shift.Start), min(d.minuteOf(shift.End), d.minuteOf(t.Now))
-	onAJob := make(minutes, d.minuteOf(d.end))
+func (g *aggregator) dutyOf(d *Day, shift fleet.Shift, jobs []*fleet.Job) duty {
+	first, end := d.minuteOf(shift.Start), min(d.minuteOf(shift.End), d.minuteOf(g.Now))
+	onAJob := make(carsByMinute, d.minuteOf(d.end))
 	for _, job := range jobs {
-		onAJob.add(d.minuteOf(job.Start), d.minuteOf(t.endOf(job)), 1)
+		onAJob.add(d.minuteOf(job.Start), d.minuteOf(g.endOf(job)), 1)
 	}
 	paid, busy := 0, 0
 	for minute := first; minute < end; minute++ {
 		paid += shift.Count
 		busy += min(onAJob[minute], shift.Count)
 	}
-	return duty{unique.Make(shift.Driver), float32(paid) / 60, float32(busy) / 60}
+	return duty{driver: unique.Make(shift.Driver), hours: float32(paid) / 60, busy: float32(busy) / 60}
 }
 
 // Spread is the 10th, 25th, 50th, 75th and 90th percentiles of some values.
@@ -77,13 +77,14 @@ func spreadOf(values []float64) Spread {
 	slices.Sort(values)
 	at := func(p float64) float64 { return stat.Quantile(p, stat.Empirical, values, nil) }
 	n := len(values)
-	return Spread{at(0.1), at(0.25), (values[(n-1)/2] + values[n/2]) / 2, at(0.75), at(0.9)}
+	median := (values[(n-1)/2] + values[n/2]) / 2
+	return Spread{Low: at(0.1), Lower: at(0.25), Median: median, Upper: at(0.75), High: at(0.9)}
 }
 
 // Verdict is how a driver's jobs compare in length with the fleet's.
 type Verdict int
 
-// The verdicts, with those that need a word first.
+// The verdicts, in the order in which drivers are listed: those who stand out come first.
 const (
 	Longer Verdict = iota
 	Shorter
@@ -130,7 +131,8 @@ func (d Drivers) Find(name string) (Driver, bool) {
 	folded := fleet.Fold(name)
 	i := slices.IndexFunc(d.Drivers, func(driver Driver) bool { return fleet.Fold(driver.Name) == folded })
 	if i < 0 {
-		return Driver{Name: name, Use: Figure{Lacks: noJobs}, Minutes: Figure{Lacks: noJobs}, Pace: Figure{Lacks: noJobs}}, false
+		unknown := Figure{Lacks: noJobs}
+		return Driver{Name: name, Use: unknown, Minutes: unknown, Pace: unknown}, false
 	}
 	return d.Drivers[i], true
 }
@@ -148,71 +150,82 @@ type driverWork struct {
 	minutes, paces []float64
 }
 
-// Drivers compares the drivers in [from, to), on served jobs of one type or, if that is blank, all.
+// Drivers compares the drivers in [from, to), on served jobs of one type or, if onlyType is blank, of all types.
 func (b *Book) Drivers(from, to time.Time, onlyType string) Drivers {
 	days := b.daysIn(from, to)
-	var result Drivers
-	var usual map[string]float64
-	result.Types, usual = typeSpreads(days)
+	types, medians := typeSpreads(days)
+	byName := workByDriver(days, medians, onlyType)
 
-	fold := remembered(fleet.Fold)
-	byName := map[string]*driverWork{}
 	var paces []float64
-	anyDriver := false
-	for _, d := range days {
-		for _, trip := range d.trips {
-			name, jobType, minutes := trip.driver.Value(), trip.jobType.Value(), float64(trip.minutes)
-			if name == "" {
-				continue
-			}
-			anyDriver = true
-			w := byName[fold(name)]
-			if w == nil {
-				w = &driverWork{name: name}
-				byName[fold(name)] = w
-			}
-			if onlyType != "" && jobType != onlyType {
-				continue
-			}
-			w.jobs++
-			if trip.isTimed {
-				pace := 100 * minutes / usual[jobType]
-				w.minutes, w.paces, paces = append(w.minutes, minutes), append(w.paces, pace), append(paces, pace)
-			}
-		}
+	for _, work := range byName {
+		paces = append(paces, work.paces...)
 	}
-	for _, d := range workedDays(days) {
-		for _, duty := range d.duties {
-			if w := byName[fold(duty.driver.Value())]; w != nil {
-				w.hours += float64(duty.hours)
-				w.busy += float64(duty.busy)
-			}
-		}
-	}
+	result := Drivers{Types: types, Pace: spreadOf(paces)}
 
-	result.Pace = spreadOf(paces)
-	var counts []float64
-	for _, w := range byName {
-		if w.jobs > 0 {
-			result.Drivers = append(result.Drivers, w.judge(result.Pace))
-			counts = append(counts, float64(w.jobs))
+	var jobCounts []float64
+	for _, work := range byName {
+		if work.jobs > 0 {
+			result.Drivers = append(result.Drivers, work.compareWith(result.Pace))
+			jobCounts = append(jobCounts, float64(work.jobs))
 		}
 	}
 	slices.SortFunc(result.Drivers, mostUnusualFirst)
-	result.Jobs = spreadOf(counts)
+	result.Jobs = spreadOf(jobCounts)
+
 	switch {
-	case len(result.Types) == 0:
+	case len(types) == 0:
 		result.Lacks = noBookings
-	case !anyDriver:
+	case len(byName) == 0:
 		result.Lacks = noDriver
-	case !slices.ContainsFunc(result.Types, func(t TypeSpread) bool { return t.Timed > 0 }):
+	case !slices.ContainsFunc(types, func(t TypeSpread) bool { return t.Timed > 0 }):
 		result.Lacks = noEnd
 	}
 	return result
 }
 
-// typeSpreads also returns each type's median.
-func typeSpreads(days []BookDay) (spreads []TypeSpread, usual map[string]float64) {
+// workByDriver gathers trips and duties under each driver's folded name. A driver who did only jobs of other types
+// than onlyType is included, with no jobs.
+func workByDriver(days []BookDay, medians map[string]float64, onlyType string) map[string]*driverWork {
+	fold := memoize(fleet.Fold)
+	byName := map[string]*driverWork{}
+	for _, d := range days {
+		for _, trip := range d.trips {
+			name := trip.driver.Value()
+			if name == "" {
+				continue
+			}
+			work := byName[fold(name)]
+			if work == nil {
+				work = &driverWork{name: name}
+				byName[fold(name)] = work
+			}
+			if jobType := trip.jobType.Value(); onlyType == "" || jobType == onlyType {
+				work.addTrip(trip, medians[jobType])
+			}
+		}
+	}
+	for _, d := range workedDays(days) {
+		for _, duty := range d.duties {
+			if work := byName[fold(duty.driver.Value())]; work != nil {
+				work.hours += float64(duty.hours)
+				work.busy += float64(duty.busy)
+			}
+		}
+	}
+	return byName
+}
+
+func (w *driverWork) addTrip(t trip, medianMinutes float64) {
+	w.jobs++
+	if t.isTimed {
+		minutes := float64(t.minutes)
+		w.minutes = append(w.minutes, minutes)
+		w.paces = append(w.paces, 100*minutes/medianMinutes)
+	}
+}
+
+// typeSpreads returns the spread of each job type's lengths, in order of name, and each type's median length.
+func typeSpreads(days []BookDay) (spreads []TypeSpread, medians map[string]float64) {
 	lengths := map[string][]float64{}
 	for _, d := range days {
 		for _, trip := range d.trips {
@@ -224,24 +237,24 @@ func typeSpreads(days []BookDay) (spreads []TypeSpread, usual map[string]float64
 			}
 		}
 	}
-	usual = map[string]float64{}
+	medians = map[string]float64{}
 	for _, name := range slices.Sorted(maps.Keys(lengths)) {
 		spread := spreadOf(lengths[name])
-		spreads = append(spreads, TypeSpread{name, len(lengths[name]), spread})
-		usual[name] = spread.Median
+		spreads = append(spreads, TypeSpread{Name: name, Timed: len(lengths[name]), Spread: spread})
+		medians[name] = spread.Median
 	}
-	return spreads, usual
+	return spreads, medians
 }
 
-// leastDifference keeps a driver from standing out by a hair, in a fleet whose jobs all take the same time.
-const leastDifference = 10 // percent
+// minPaceDifference keeps a tiny difference from making a driver stand out, where all jobs take much the same time.
+const minPaceDifference = 10 // percent
 
-func (w *driverWork) judge(fleetPace Spread) Driver {
+func (w *driverWork) compareWith(fleetPace Spread) Driver {
 	d := Driver{Name: w.name, Jobs: w.jobs, Timed: len(w.minutes), Verdict: Usual}
-	d.Hours = known(w.hours, w.hours > 0, noRoster)
-	d.Use = known(100*w.busy/w.hours, w.hours > 0, noRoster)
-	d.Minutes = known(spreadOf(w.minutes).Median, d.Timed > 0, noEnd)
-	d.Pace = known(spreadOf(w.paces).Median, d.Timed > 0, noEnd)
+	d.Hours = figureIf(w.hours, w.hours > 0, noRoster)
+	d.Use = figureIf(100*w.busy/w.hours, w.hours > 0, noRoster)
+	d.Minutes = figureIf(spreadOf(w.minutes).Median, d.Timed > 0, noEnd)
+	d.Pace = figureIf(spreadOf(w.paces).Median, d.Timed > 0, noEnd)
 	low, high := UsualPace(fleetPace)
 	switch {
 	case d.Timed < EnoughJobs:
@@ -256,7 +269,7 @@ func (w *driverWork) judge(fleetPace Spread) Driver {
 
 // UsualPace returns the range within which a driver does not stand out: that of the middle half of all jobs.
 func UsualPace(fleetPace Spread) (low, high float64) {
-	return min(fleetPace.Lower, 100-leastDifference), max(fleetPace.Upper, 100+leastDifference)
+	return min(fleetPace.Lower, 100-minPaceDifference), max(fleetPace.Upper, 100+minPaceDifference)
 }
 
 func mostUnusualFirst(a, b Driver) int {

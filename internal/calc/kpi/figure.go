@@ -1,5 +1,3 @@
-// Package kpi works out how the fleet has done: by hour, by day and over longer periods. A figure
-// that the data cannot give says what is lacking, and is never zero instead.
 package kpi
 
 import (
@@ -41,32 +39,32 @@ type number interface {
 	int | int32 | float32 | float64
 }
 
-// known returns value if ok, and otherwise what it lacks.
-func known[N number](value N, ok bool, lacks *Lack) Figure {
+// figureIf returns value as a figure if ok, and otherwise a figure with the given lack.
+func figureIf[N number](value N, ok bool, lacks *Lack) Figure {
 	if !ok {
 		return Figure{Lacks: lacks}
 	}
 	return Figure{Value: float64(value)}
 }
 
-// unless returns value, unless something is lacking.
-func unless[N number](lacks *Lack, value N) Figure { return known(value, lacks == nil, lacks) }
+// figureUnless returns value, unless something is lacking.
+func figureUnless[N number](lacks *Lack, value N) Figure { return figureIf(value, lacks == nil, lacks) }
 
 func (f Figure) plus(other Figure) Figure {
-	return unless(cmp.Or(f.Lacks, other.Lacks), f.Value+other.Value)
+	return figureUnless(cmp.Or(f.Lacks, other.Lacks), f.Value+other.Value)
 }
 
 func (f Figure) minus(other Figure) Figure { return f.plus(other.times(-1)) }
 
-// over divides f by another figure, or lacks ifZero.
-func (f Figure) over(by Figure, ifZero *Lack) Figure {
+// dividedBy divides f by another figure. If that is zero, the result has the lack ifZero.
+func (f Figure) dividedBy(by Figure, ifZero *Lack) Figure {
 	switch {
 	case f.Lacks != nil:
 		return f
 	case by.Lacks != nil:
 		return by
 	}
-	return known(f.Value/by.Value, by.Value != 0, ifZero)
+	return figureIf(f.Value/by.Value, by.Value != 0, ifZero)
 }
 
-func (f Figure) times(factor float64) Figure { return Figure{f.Value * factor, f.Lacks} }
+func (f Figure) times(factor float64) Figure { return Figure{Value: f.Value * factor, Lacks: f.Lacks} }

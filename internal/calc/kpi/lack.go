@@ -17,18 +17,18 @@ type Lack struct {
 	Ordinary bool   `json:"-"`
 }
 
-func ordinary(what, label, why string) *Lack {
+func ordinaryLack(what, label, why string) *Lack {
 	return &Lack{What: what, Cure: why, Label: label, Why: why, Ordinary: true}
 }
 
-func field(name, label, purpose string) *Lack {
+func missingField(name, label, purpose string) *Lack {
 	return &Lack{
 		What: name, Label: label, Why: "The bookings do not say " + purpose + ".",
 		Cure: "The bookings have no " + name + " field. Map bookings.columns." + name + " and import them again.",
 	}
 }
 
-func rate(cars, key string) *Lack {
+func missingRate(cars, key string) *Lack {
 	return &Lack{
 		What: "rate", Label: "no rate", Why: "The hourly rate of " + cars + " has not been entered.",
 		Cure: "Costs need a rate: set " + key + ".",
@@ -36,18 +36,20 @@ func rate(cars, key string) *Lack {
 }
 
 var (
-	noJobs     = ordinary("jobs", "no jobs", "There were no jobs in this time to divide by.")
-	noHours    = ordinary("shifts", "no shifts", "A fleet that had no shifts has no figures that are shares of its hours.")
-	noAdvice   = ordinary("advice", "none due", "No report asked for a change in this time.")
-	notYet     = ordinary("time", "not yet", "The time is not over.")
-	noReport   = ordinary("reports", "no reports", "The bot sent no report in this time.")
-	noForecast = ordinary("forecasts", "no forecasts", "No hourly run forecast these hours.")
-	noPlan     = ordinary("plan", "no plan", "No disposal plan was made for this time, or none was approved or rostered.")
+	noJobs  = ordinaryLack("jobs", "no jobs", "There were no jobs in this time to divide by.")
+	noHours = ordinaryLack("shifts", "no shifts",
+		"A fleet that had no shifts has no figures that are shares of its hours.")
+	noAdvice   = ordinaryLack("advice", "none due", "No report asked for a change in this time.")
+	notYet     = ordinaryLack("time", "not yet", "The time is not over.")
+	noReport   = ordinaryLack("reports", "no reports", "The bot sent no report in this time.")
+	noForecast = ordinaryLack("forecasts", "no forecasts", "No hourly run forecast these hours.")
+	noPlan     = ordinaryLack("plan", "no plan",
+		"No disposal plan was made for this time, or none was approved or rostered.")
 
-	noStatus   = field("status", "no status", "which jobs found no car")
-	noBookedAt = field("booked_at", "no booking times", "when each job was booked")
-	noDriver   = field("driver", "no driver", "who drove each job")
-	noEnd      = field("end", "no end times", "when each job ended")
+	noStatus   = missingField("status", "no status", "which jobs found no car")
+	noBookedAt = missingField("booked_at", "no booking times", "when each job was booked")
+	noDriver   = missingField("driver", "no driver", "who drove each job")
+	noEnd      = missingField("end", "no end times", "when each job ended")
 
 	noBookings = &Lack{
 		What: "bookings", Label: "no bookings", Why: "No bookings are stored for this time.",
@@ -73,13 +75,13 @@ var (
 		Cure: "For a budget, add the year under budget, as in budget: {2026: 9000000}.",
 	}
 	noRate = map[fleet.Kind]*Lack{
-		fleet.InHouse:  rate("in-house drivers", "fleet.in_house_hourly_rate"),
-		fleet.Base:     rate("base cars", "fleet.base_hourly_rate"),
-		fleet.Disposal: rate("disposal cars", "disposal.hourly_rate"),
+		fleet.InHouse:  missingRate("in-house drivers", "fleet.in_house_hourly_rate"),
+		fleet.Base:     missingRate("base cars", "fleet.base_hourly_rate"),
+		fleet.Disposal: missingRate("disposal cars", "disposal.hourly_rate"),
 	}
 )
 
-// Lacks lists, once each, what the figures of periods lack. A budget and reports may be lacking without a mention.
+// Lacks lists, once each, what the figures of some periods lack. A missing budget or missing reports are not listed.
 func Lacks(periods ...Period) []Lack {
 	var all []Figure
 	for _, p := range periods {

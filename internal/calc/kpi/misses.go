@@ -35,50 +35,81 @@ type Advised struct {
 	Followed int       `json:"followed"`
 }
 
-func (t *totaller) explain(job fleet.Job, lines []dueLine, shifts []fleet.Shift) Miss {
-	at := job.Start
-	m := Miss{Start: at, ID: job.ID, Type: t.jobType(job.Type).Name, Class: job.Class, Advised: []Advised{}}
-	for _, r := range t.Reports {
-		if !r.At.After(at) && at.Sub(r.At) < 24*time.Hour {
-			m.ReportAt, m.Stale = r.At, r.Stale
-		}
+// explainMiss describes the supply and the advice at the start of a job that found no car.
+func (g *aggregator) explainMiss(job fleet.Job, lines []dueLine, shifts []fleet.Shift) Miss {
+	miss := Miss{
+		Start:  job.Start,
+		ID:     job.ID,
+		Type:   g.jobType(job.Type).Name,
+		Class:  job.Class,
+		OnDuty: g.carsOnDuty(shifts, job.Start),
+		OnJobs: g.carsOnJobs(job.Start),
 	}
-	inHouse := 0
-	for _, s := range fleet.Touching(shifts, at, at.Add(time.Second)) {
-		if s.Fleet == fleet.InHouse {
-			inHouse += s.Count
-		} else {
-			m.OnDuty += s.Count
-		}
-	}
-	m.OnDuty += min(inHouse, t.InHouseCars)
-	begun := fleet.Between(t.Jobs, at.Add(-fleet.LongestJob), at.Add(time.Second))
-	for i := range begun {
-		if begun[i].Status == fleet.Active && t.endOf(&begun[i]).After(at) {
-			m.OnJobs++
+	for _, report := range g.Reports {
+		if !report.At.After(job.Start) && job.Start.Sub(report.At) < 24*time.Hour {
+			miss.ReportAt, miss.Stale = report.At, report.Stale
 		}
 	}
 
 	// Only cars that could have done the job have a bearing on it.
-	for _, c := range t.Changes {
-		if c.Action == fleet.StandDown && covers(c.Advice, at) && t.Classes.CanDo(c.Class, job.Class) {
-			m.Unadvised += c.Vehicles
+	miss.Advised = g.adviceFor(job, lines)
+	for _, change := range g.Changes {
+		canDoJob := g.Classes.CanDo(change.Class, job.Class)
+		if change.Action == fleet.StandDown && covers(change.Advice, job.Start) && canDoJob {
+			miss.Unadvised += change.Vehicles
 		}
 	}
-	for about, requests := range t.requestsAt(at, lines) {
-		if !t.Classes.CanDo(about.class, job.Class) {
+	for _, advised := range miss.Advised {
+		if advised.Action == fleet.StandDown {
+			miss.Unadvised = max(0, miss.Unadvised-advised.Followed)
+		}
+	}
+	return miss
+}
+
+// carsOnDuty counts the cars of all fleets at a moment. In-house drivers count only as far as there are cars for them.
+func (g *aggregator) carsOnDuty(shifts []fleet.Shift, at time.Time) int {
+	var inHouse, hired int
+	for _, shift := range fleet.Touching(shifts, at, at.Add(time.Second)) {
+		if shift.Fleet == fleet.InHouse {
+			inHouse += shift.Count
+		} else {
+			hired += shift.Count
+		}
+	}
+	return hired + min(inHouse, g.InHouseCars)
+}
+
+func (g *aggregator) carsOnJobs(at time.Time) (cars int) {
+	started := fleet.Between(g.Jobs, at.Add(-fleet.LongestJob), at.Add(time.Second))
+	for i := range started {
+		if started[i].Status == fleet.Active && g.endOf(&started[i]).After(at) {
+			cars++
+		}
+	}
+	return cars
+}
+
+// adviceFor returns, oldest first, the advice for a job's start about the classes of car that could do the job.
+func (g *aggregator) adviceFor(job fleet.Job, lines []dueLine) []Advised {
+	advised := []Advised{}
+	for about, requests := range g.requestsAt(job.Start, lines) {
+		if !g.Classes.CanDo(about.class, job.Class) {
 			continue
 		}
-		o := t.outcomeOf(about, requests, at)
-		m.Advised = append(m.Advised, Advised{about.action, about.class, requests[0].reportAt, o.followed + o.ignored, o.followed})
-		if about.action == fleet.StandDown {
-			m.Unadvised = max(0, m.Unadvised-o.followed)
-		}
+		result := g.outcomeOf(about, requests, job.Start)
+		advised = append(advised, Advised{
+			Action:   about.action,
+			Class:    about.class,
+			ReportAt: requests[0].reportAt,
+			Cars:     result.followed + result.ignored,
+			Followed: result.followed,
+		})
 	}
-	slices.SortFunc(m.Advised, func(a, b Advised) int {
+	slices.SortFunc(advised, func(a, b Advised) int {
 		return cmp.Or(a.ReportAt.Compare(b.ReportAt), cmp.Compare(a.Action, b.Action), cmp.Compare(a.Class, b.Class))
 	})
-	return m
+	return advised
 }
 
 // Misses lists the jobs of [from, to) that found no car.

@@ -9,8 +9,10 @@ import (
 
 // Pattern is how demand runs through a week.
 type Pattern struct {
-	// Days is how many days it rests on.
-	Days    int
+	// Days is how many days were sampled.
+	Days int
+
+	// samples holds each sampled hour's demand, by weekday and hour of the day.
 	samples [7][24][]float64
 }
 
@@ -35,11 +37,11 @@ func (b *Book) Pattern(from, to time.Time) Pattern {
 // Mean is the average demand in an hour of a weekday.
 func (p Pattern) Mean(day time.Weekday, hour int) Figure {
 	samples := p.samples[day][hour]
-	return known(stat.Mean(samples, nil), len(samples) > 0, noBookings)
+	return figureIf(stat.Mean(samples, nil), len(samples) > 0, noBookings)
 }
 
-// Percentile is the demand that a share of those hours, on any of days, did not exceed.
-func (p Pattern) Percentile(share float64, hour int, days ...time.Weekday) Figure {
+// Percentile returns a percentile, from 0 to 100, of the demand in an hour of the day on the given weekdays.
+func (p Pattern) Percentile(percent float64, hour int, days ...time.Weekday) Figure {
 	var samples []float64
 	for _, day := range days {
 		samples = append(samples, p.samples[day][hour]...)
@@ -48,7 +50,7 @@ func (p Pattern) Percentile(share float64, hour int, days ...time.Weekday) Figur
 		return Figure{Lacks: noBookings}
 	}
 	slices.Sort(samples)
-	return Figure{Value: stat.Quantile(share/100, stat.Empirical, samples, nil)}
+	return Figure{Value: stat.Quantile(percent/100, stat.Empirical, samples, nil)}
 }
 
 // Busiest returns the hour of the week with the highest average demand.

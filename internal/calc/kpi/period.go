@@ -15,19 +15,19 @@ type Book struct {
 	RecordingSince time.Time
 }
 
-// BookDay is a day's totals, and whether the stored bookings speak for it.
+// BookDay is a day's totals. HasJobs and HasStatus say whether the stored bookings cover the day, and have statuses.
 type BookDay struct {
 	*Day
 	HasJobs, HasStatus bool
 }
 
 func (b *Book) daysIn(from, to time.Time) []BookDay {
-	place := func(t time.Time) int {
+	indexOf := func(t time.Time) int {
 		i, _ := slices.BinarySearchFunc(b.Days, t, func(d BookDay, t time.Time) int { return d.start.Compare(t) })
 		return i
 	}
-	first := place(from)
-	return b.Days[first:max(first, place(to))]
+	first := indexOf(from)
+	return b.Days[first:max(first, indexOf(to))]
 }
 
 // Period is the figures of some whole days. Percentages run to 100.
@@ -92,12 +92,12 @@ type Period struct {
 }
 
 // Demand is Jobs as a figure.
-func (p Period) Demand() Figure { return known(p.Jobs, p.HasJobs, noBookings) }
+func (p Period) Demand() Figure { return figureIf(p.Jobs, p.HasJobs, noBookings) }
 
-// IsSparse reports whether so many of its days lack costs that they cannot be compared with another period's.
+// IsSparse reports whether over a tenth of the days lack costs, so that the period cannot be compared with another.
 func (p Period) IsSparse() bool { return 10*p.CostDays < 9*p.Days }
 
-// LacksShifts reports whether so many jobs have no paid hours behind them that the costs are clearly too low.
+// LacksShifts reports whether over 2% of the jobs have no paid hours behind them, so that the costs are too low.
 func (p Period) LacksShifts() bool { return 50*float64(p.UnpaidJobs) > p.Total.Jobs.Value }
 
 // Period returns the figures of the days in [from, to), which the book must hold.
@@ -106,50 +106,54 @@ func (b *Book) Period(from, to time.Time) Period {
 	worked := workedDays(days)
 	p := Period{From: from, To: to, Days: len(days), CostDays: len(worked), Notes: []string{}}
 	p.addJobs(days)
-	p.noteDays(len(worked), len(days), "Hours and costs count", "both a roster and bookings")
+	p.notePartialDays(len(worked), len(days), "Hours and costs count", "both a roster and bookings")
 	p.addWork(worked)
 	p.addCosts(worked)
 	p.addSavings(days, b.RecordingSince)
-	p.addHours(days)
+	p.addAdviceOutcomes(days)
+	p.addUnedited(days)
+	p.addForecastErrors(days)
 	return p
 }
 
-func (p *Period) noteDays(some, all int, subject, which string) {
+// notePartialDays adds a note if some figures are based on only part of the period.
+func (p *Period) notePartialDays(some, all int, subject, which string) {
 	if some > 0 && some < all {
 		p.Notes = append(p.Notes, fmt.Sprintf("%s only the %d of %d days that have %s.", subject, some, all, which))
 	}
 }
 
 func (p *Period) addJobs(days []BookDay) {
-	var withStatus, dated, adHoc, begun, unserved, cancelled int
+	var statusDays, withBookedAt, adHoc, started, unserved, cancelled int
 	for _, d := range days {
 		if !d.HasJobs {
 			continue
 		}
 		p.JobDays++
 		p.Jobs += d.demand
-		dated += d.dated
+		withBookedAt += d.withBookedAt
 		adHoc += d.adHoc
 		if d.HasStatus {
-			withStatus++
-			begun += d.begun
+			statusDays++
+			started += d.started
 			unserved += len(d.misses)
 			cancelled += d.cancelled
 		}
 	}
 	p.HasJobs = p.JobDays > 0
-	split := splitLack(p.HasJobs, dated, p.Jobs)
-	p.AdHoc, p.Prebooked = unless(split, adHoc), unless(split, p.Jobs-adHoc)
+	bookedAtLack := splitLack(p.HasJobs, withBookedAt, p.Jobs)
+	p.AdHoc, p.Prebooked = figureUnless(bookedAtLack, adHoc), figureUnless(bookedAtLack, p.Jobs-adHoc)
 
-	var status *Lack
+	var statusLack *Lack
 	switch {
 	case !p.HasJobs:
-		status = noBookings
-	case withStatus == 0:
-		status = noStatus
+		statusLack = noBookings
+	case statusDays == 0:
+		statusLack = noStatus
 	}
-	p.Unserved, p.Cancelled = unless(status, unserved), unless(status, cancelled)
-	p.Availability = unless(status, 100*(begun-unserved)).over(Figure{Value: float64(begun)}, noJobs)
-	p.noteDays(p.JobDays, len(days), "Jobs count", "bookings")
-	p.noteDays(withStatus, p.JobDays, "Availability counts", "a status")
+	p.Unserved, p.Cancelled = figureUnless(statusLack, unserved), figureUnless(statusLack, cancelled)
+	served := started - unserved
+	p.Availability = figureUnless(statusLack, 100*served).dividedBy(Figure{Value: float64(started)}, noJobs)
+	p.notePartialDays(p.JobDays, len(days), "Jobs count", "bookings")
+	p.notePartialDays(statusDays, p.JobDays, "Availability counts", "a status")
 }

@@ -4,10 +4,10 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 )
 
-// minutes counts cars in each minute of a day.
-type minutes []int
+// carsByMinute counts cars in each minute of a day.
+type carsByMinute []int
 
-func (m minutes) add(from, to, cars int) {
+func (m carsByMinute) add(from, to, cars int) {
 	for minute := from; minute < to; minute++ {
 		m[minute] += cars
 	}
@@ -15,25 +15,55 @@ func (m minutes) add(from, to, cars int) {
 
 // addUse sets the cars that were on a job against those that were paid for, minute by minute up to now. A job that
 // runs past its shift's end therefore makes up for no idle time.
-func (t *totaller) addUse(d *Day, jobs []fleet.Job, shifts []fleet.Shift, roster namedShifts) {
-	length := d.minuteOf(d.end)
-	onDuty, onAJob := map[fleet.Kind]minutes{}, map[fleet.Kind]minutes{}
-	for _, kind := range fleet.Kinds {
-		onDuty[kind], onAJob[kind] = make(minutes, length), make(minutes, length)
-	}
+func (g *aggregator) addUse(d *Day, jobs []fleet.Job, shifts []fleet.Shift, roster namedShifts) {
+	onDuty := d.emptyFleetMinutes()
 	for _, shift := range shifts {
 		onDuty[shift.Fleet].add(d.minuteOf(shift.Start), d.minuteOf(shift.End), shift.Count)
 	}
+	onAJob, unplaced := g.busyCars(d, jobs, roster)
 
-	unplaced := make(minutes, length)
-	busyUntil := map[string]int{} // by car, since one with two bookings at once is still one car
+	const minutesPerHour = 60
+	for minute := range d.minuteOf(g.Now) {
+		idle := 0
+		for _, kind := range fleet.Kinds {
+			paid := onDuty[kind][minute]
+			used := min(onAJob[kind][minute], paid)
+			d.fleets[kind].elapsed += float64(paid) / minutesPerHour
+			d.fleets[kind].used += float64(used) / minutesPerHour
+			d.allUsed += float64(used) / minutesPerHour
+			idle += paid - used
+			if kind == fleet.Disposal {
+				d.hours[minute/minutesPerHour].disposalUsed += float32(used) / minutesPerHour
+			}
+		}
+		// A job of no known fleet is taken to have used any car that was otherwise idle.
+		d.allUsed += float64(min(unplaced[minute], idle)) / minutesPerHour
+	}
+}
+
+// fleetMinutes counts each fleet's cars in each minute of a day.
+type fleetMinutes map[fleet.Kind]carsByMinute
+
+func (d *Day) emptyFleetMinutes() fleetMinutes {
+	counts := fleetMinutes{}
+	for _, kind := range fleet.Kinds {
+		counts[kind] = make(carsByMinute, d.minuteOf(d.end))
+	}
+	return counts
+}
+
+// busyCars counts the cars that were on a job: those of each fleet, and those whose fleet is not known.
+func (g *aggregator) busyCars(d *Day, jobs []fleet.Job, roster namedShifts) (fleetMinutes, carsByMinute) {
+	onAJob := d.emptyFleetMinutes()
+	unplaced := make(carsByMinute, d.minuteOf(d.end))
+	busyUntil := map[string]int{} // by car, since a car with two bookings at once is still one car
 	for i := range jobs {
 		job := &jobs[i]
 		if job.Status != fleet.Active {
 			continue
 		}
-		from, to := d.minuteOf(job.Start), d.minuteOf(t.endOf(job))
-		kind, car := t.carOf(job, roster)
+		from, to := d.minuteOf(job.Start), d.minuteOf(g.endOf(job))
+		kind, car := g.carOf(job, roster)
 		if car != "" {
 			from = max(from, busyUntil[car])
 			busyUntil[car] = max(to, busyUntil[car])
@@ -44,21 +74,5 @@ func (t *totaller) addUse(d *Day, jobs []fleet.Job, shifts []fleet.Shift, roster
 			onAJob[kind].add(from, to, 1)
 		}
 	}
-
-	const hour = 60.0
-	for minute := range d.minuteOf(t.Now) {
-		idle := 0
-		for _, kind := range fleet.Kinds {
-			paid := onDuty[kind][minute]
-			used := min(onAJob[kind][minute], paid)
-			d.fleets[kind].worked += float64(paid) / hour
-			d.fleets[kind].used += float64(used) / hour
-			d.allUsed += float64(used) / hour
-			idle += paid - used
-			if kind == fleet.Disposal {
-				d.hours[minute/60].disposalUsed += float32(used) / hour
-			}
-		}
-		d.allUsed += float64(min(unplaced[minute], idle)) / hour
-	}
+	return onAJob, unplaced
 }
