@@ -2,83 +2,24 @@ package arima
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
-// A polynomial in the lag operator has its coefficients from lag 0.
-type polynomial = []float64
-
-func coefficient(p polynomial, lag int) float64 {
-	if lag < len(p) {
-		return p[lag]
-	}
-	return 0
-}
-
-func multiply(a, b polynomial) polynomial {
-	product := make(polynomial, len(a)+len(b)-1)
-	for i, x := range a {
-		floats.AddScaled(product[i:i+len(b)], x, b)
-	}
-	return product
-}
-
-// apply filters a series by p, and leaves out the values that lack their lags.
-func apply(p polynomial, series []float64) (filtered []float64) {
-	for t := len(p) - 1; t < len(series); t++ {
-		sum := 0.0
-		for lag, x := range p {
-			sum += x * series[t-lag]
-		}
-		filtered = append(filtered, sum)
-	}
-	return filtered
-}
-
-// oneLess returns 1 less the terms, whose lags are step apart.
-func oneLess(terms []float64, step int) polynomial {
-	p := make(polynomial, len(terms)*step+1)
-	p[0] = 1
-	for i, term := range terms {
-		p[(i+1)*step] = -term
-	}
-	return p
-}
-
-func (o Order) differences() polynomial {
-	p := polynomial{1}
-	for _, step := range slices.Concat(slices.Repeat([]int{1}, o.D), slices.Repeat([]int{o.Period}, o.SD)) {
-		p = multiply(p, oneLess([]float64{1}, step))
-	}
-	return p
-}
-
-// stable turns any numbers into the terms of a polynomial with no root inside the unit circle, by
-// reading them as partial autocorrelations.
-func stable(free []float64) (terms []float64) {
-	for _, x := range free {
-		partial, before := 0.99999*math.Tanh(x), slices.Clone(terms)
-		for i := range terms {
-			terms[i] -= partial * before[len(before)-1-i]
-		}
-		terms = append(terms, partial)
-	}
-	return terms
-}
-
 // arma is a stationary model, with its seasonal terms multiplied out.
 type arma struct{ ar, ma polynomial }
 
-func (o Order) expand(x []float64) arma {
+// expand builds the model for the optimiser's parameters, which are in the order AR, seasonal AR, MA, seasonal MA.
+func (o Order) expand(parameters []float64) arma {
 	take := func(n, step int) polynomial {
-		terms := stable(x[:n])
-		x = x[n:]
-		return oneLess(terms, step)
+		terms := stationaryTerms(parameters[:n])
+		parameters = parameters[n:]
+		return lagPolynomial(terms, step)
 	}
-	return arma{multiply(take(o.P, 1), take(o.SP, o.Period)), multiply(take(o.Q, 1), take(o.SQ, o.Period))}
+	ar := multiply(take(o.P, 1), take(o.SP, o.Period))
+	ma := multiply(take(o.Q, 1), take(o.SQ, o.Period))
+	return arma{ar: ar, ma: ma}
 }
 
 // advance moves a state on by one period, in place.
@@ -89,36 +30,58 @@ func (a arma) advance(state []float64) {
 	}
 }
 
-// filter runs the Kalman filter over the differenced series. It leaves the model ready to forecast,
-// and returns minus twice the log likelihood.
-func (m *Model) filter(w []float64) float64 {
-	a := m.arma
+// stateSpace writes the model as: next state = transition · state + shock · noise. The state's first element is the
+// value that is observed.
+func (a arma) stateSpace() (transition *mat.Dense, shock *mat.VecDense) {
 	size := max(len(a.ar)-1, len(a.ma))
-	shock, move := mat.NewVecDense(size, nil), mat.NewDense(size, size, nil)
+	transition = mat.NewDense(size, size, nil)
+	shock = mat.NewVecDense(size, nil)
 	for i := range size {
 		shock.SetVec(i, coefficient(a.ma, i))
-		if move.Set(i, 0, -coefficient(a.ar, i+1)); i+1 < size {
-			move.Set(i, i+1, 1)
+		transition.Set(i, 0, -coefficient(a.ar, i+1))
+		if i+1 < size {
+			transition.Set(i, i+1, 1)
 		}
 	}
-	// The state's lasting covariance is a series in powers of move, which doubling sums quickly.
-	var lasting, term mat.Dense
-	lasting.Outer(1, shock, shock)
-	for i := 0; i < 40 && mat.Norm(move, 1) > 1e-9; i++ {
-		term.Product(move, &lasting, move.T())
-		lasting.Add(&lasting, &term)
-		move.Mul(move, move)
-	}
+	return transition, shock
+}
 
-	covariance, gain := lasting.RawMatrix().Data, make([]float64, size)
-	m.state, m.Residuals = make([]float64, size), make([]float64, len(w))
-	var squares, logs float64
-	for t, value := range w {
-		miss, variance := value-m.mean-m.state[0], covariance[0]
-		m.Residuals[t], squares, logs = miss/math.Sqrt(variance), squares+miss*miss/variance, logs+math.Log(variance)
+// stationaryCovariance returns, row by row, the sum over all k of T^k · shock · shock' · T'^k, for the transition T.
+// Each round doubles the number of terms in the sum. It overwrites transition.
+func stationaryCovariance(transition *mat.Dense, shock *mat.VecDense) []float64 {
+	const maxDoublings = 40
+	var sum, term mat.Dense
+	sum.Outer(1, shock, shock)
+	for i := 0; i < maxDoublings && mat.Norm(transition, 1) > 1e-9; i++ {
+		term.Product(transition, &sum, transition.T())
+		sum.Add(&sum, &term)
+		transition.Mul(transition, transition)
+	}
+	return sum.RawMatrix().Data
+}
+
+// filter runs the Kalman filter over the differenced series. It leaves the model ready to forecast, and returns minus
+// twice the log likelihood, with sigma at its most likely value.
+func (m *Model) filter(differenced []float64) float64 {
+	transition, shock := m.arma.stateSpace()
+	covariance := stationaryCovariance(transition, shock)
+	size := shock.Len()
+	m.state = make([]float64, size)
+	m.Residuals = make([]float64, len(differenced))
+
+	gain := make([]float64, size) // the Kalman gain times the innovation's variance
+	var squares, logVariances float64
+	for t, value := range differenced {
+		innovation := value - m.mean - m.state[0]
+		variance := covariance[0]
+		m.Residuals[t] = innovation / math.Sqrt(variance)
+		squares += innovation * innovation / variance
+		logVariances += math.Log(variance)
+
 		copy(gain, covariance[:size])
-		floats.AddScaled(m.state, miss/variance, gain)
-		a.advance(m.state)
+		floats.AddScaled(m.state, innovation/variance, gain)
+		m.arma.advance(m.state)
+
 		// The first element is now known exactly, so moving on only shifts the rest and adds a shock.
 		for i := range size {
 			for j := range size {
@@ -130,7 +93,9 @@ func (m *Model) filter(w []float64) float64 {
 			}
 		}
 	}
-	n := float64(len(w))
-	m.sigma, m.covariance = math.Sqrt(squares/n), covariance
-	return n*(math.Log(2*math.Pi*max(squares/n, 1e-12))+1) + logs
+
+	n := float64(len(differenced))
+	m.sigma = math.Sqrt(squares / n)
+	m.covariance = covariance
+	return n*(math.Log(2*math.Pi*max(squares/n, 1e-12))+1) + logVariances
 }

@@ -6,8 +6,8 @@ import (
 	"github.com/limobot/limobot/internal/sys/parallel"
 )
 
-// modelLead returns the lead whose model speaks for a lead. Under Options.ByDay that is the longest of its day, so
-// that the model knows no more than the origin does.
+// modelLead returns the lead whose model is used for a lead. Under Options.ByDay that is the longest lead of the same
+// day, so that the model knows no more than the origin does. Otherwise each lead has its own model.
 func (h *history) modelLead(lead int) int {
 	if !h.byDay || lead < day {
 		return lead
@@ -30,8 +30,8 @@ func (h *history) eachModelLead(do func(lead int)) {
 	parallel.Each(len(leads), func(i int) { do(leads[i]) })
 }
 
-// shareLeads gives each lead that has no model the value of the one that speaks for it.
-func shareLeads[T any](h *history, byLead []T) {
+// fillSharedLeads gives each lead that has no model of its own the value of its modelLead.
+func fillSharedLeads[T any](h *history, byLead []T) {
 	for lead := range byLead {
 		byLead[lead] = byLead[h.modelLead(lead)]
 	}
@@ -64,39 +64,42 @@ func (p *pass) allowForUnseenBookings(r Result) {
 func (p *pass) usuallyBooked(hour, lead int) (byModel, atLead float64) {
 	const likeHours = 4
 	count := 0.0
-	for past := weekBefore(hour, lead); past >= max(p.first, p.modelLead(lead)) && count < likeHours; past -= week {
+	earliest := max(p.first, p.modelLead(lead))
+	for past := weekBefore(hour, lead); past >= earliest && count < likeHours; past -= week {
 		if p.usable[past] {
 			byModel += p.booked[lead][past]
-			atLead += float64(p.grid.Count(p.onGrid[past], p.opts.Measure, p.originTime(past-lead)))
+			atLead += float64(p.grid.Count(p.gridIndex[past], p.opts.Measure, p.originTime(past-lead)))
 			count++
 		}
 	}
 	return byModel / max(count, 1), atLead / max(count, 1)
 }
 
-// daySwing is how far whole days have lately come in from their forecast at one lead.
+// daySwing is how far the totals of whole days have lately been from their forecast, at one lead.
 type daySwing struct {
-	// share is of the demand still to be booked, on top of the spread of arrivals.
+	// share is the standard deviation, as a share of the late demand, beyond what random arrivals explain.
 	share float64
-	days  int // that it was learned from
+	// days is how many days it was learned from.
+	days int
 }
 
-// daySwings returns the swing at each lead. The leads of the first day take that of its last.
+// daySwings returns the swing at each lead. All the leads of the first day take the swing of that day's last lead.
 func (p *pass) daySwings() []daySwing {
 	swings := make([]daySwing, p.leads)
 	for _, lead := range p.modelLeads() {
 		swings[lead] = p.daySwingAt(lead)
 	}
-	shareLeads(p.history, swings)
+	fillSharedLeads(p.history, swings)
 	for lead := range min(day, p.leads) {
 		swings[lead] = swings[min(day, p.leads)-1]
 	}
 	return swings
 }
 
+// daySwingAt estimates the swing from variance = late + (share · late)², summed over the days that are mostly usable.
 func (p *pass) daySwingAt(lead int) (s daySwing) {
 	predicted := p.tracks[Ensemble][lead]
-	var excess, squares float64
+	var excessVariance, lateSquares float64
 	for start := p.today - day; start >= max(p.today-errorDays*day, p.first+warmUp+lead); start -= day {
 		var miss, late float64
 		hours := 0
@@ -108,11 +111,11 @@ func (p *pass) daySwingAt(lead int) (s daySwing) {
 			}
 		}
 		if hours > day/2 {
-			excess += miss*miss - late
-			squares += late * late
+			excessVariance += miss*miss - late
+			lateSquares += late * late
 			s.days++
 		}
 	}
-	s.share = math.Sqrt(max(excess, 0) / (squares + 1))
+	s.share = math.Sqrt(max(excessVariance, 0) / (lateSquares + 1))
 	return s
 }

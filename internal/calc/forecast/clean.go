@@ -8,57 +8,75 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 )
 
-// A run of hours with no job is a hole in the data if holeJobs would be usual in it, which chance
-// gives once in three million, or if it lasts holeHours.
-const holeJobs, holeHours = 15, 3 * day
+// A run of hours with no job is a hole in the data if it would usually have had holeJobs, since chance gives that only
+// once in three million times. It is also a hole if it lasts holeHours.
+const (
+	holeJobs  = 15
+	holeHours = 3 * day
+)
 
+// findHoles sets first, jobsByDay and usable, from the jobs started in each hour. It ignores the jobs before since.
 func (s *series) findHoles(started []float64, since time.Time) {
 	past := started[:s.today]
 	if !since.IsZero() {
 		clear(past[:min(max(s.hourOf(since), 0), s.today)])
 	}
-	if s.first = slices.IndexFunc(past, func(n float64) bool { return n > 0 }); s.first < 0 {
+	s.first = slices.IndexFunc(past, func(jobs float64) bool { return jobs > 0 })
+	if s.first < 0 {
 		s.first = s.today
 	}
-	var usual [week]float64
-	for h := s.first; h < min(s.first+week, s.today); h++ {
-		var like []float64
-		for other := h; other < s.today; other += week {
-			like = append(like, past[other])
-		}
-		slices.Sort(like)
-		usual[h%week] = like[len(like)/2]
+
+	s.jobsByDay = make([]int, s.today/day)
+	for hour, jobs := range past {
+		s.jobsByDay[hour/day] += int(jobs)
 	}
 
-	s.usable, s.daily = make([]bool, len(started)), make([]int, s.today/day)
-	for h := s.first; h < len(started); h++ {
-		s.usable[h] = true
+	s.usable = make([]bool, len(started))
+	for hour := s.first; hour < len(started); hour++ {
+		s.usable[hour] = true
 	}
-	run, missed := 0, 0.0
-	for h := s.first; h <= s.today; h++ {
-		if h < s.today && past[h] == 0 {
-			run, missed = run+1, missed+usual[h%week]
+	usual := weeklyMedians(past, s.first)
+	emptyHours, usualJobs := 0, 0.0
+	for hour := s.first; hour <= s.today; hour++ {
+		if hour < s.today && past[hour] == 0 {
+			emptyHours++
+			usualJobs += usual[hour%week]
 			continue
 		}
-		if run >= holeHours || missed >= holeJobs {
-			clear(s.usable[h-run : h])
+		if emptyHours >= holeHours || usualJobs >= holeJobs {
+			clear(s.usable[hour-emptyHours : hour])
 		}
-		if run, missed = 0, 0; h < s.today {
-			s.daily[h/day] += int(past[h])
-		}
+		emptyHours, usualJobs = 0, 0
 	}
 }
 
+// weeklyMedians returns the median of values from first on, for each hour of the week.
+func weeklyMedians(values []float64, first int) (medians [week]float64) {
+	for hour := first; hour < min(first+week, len(values)); hour++ {
+		var like []float64
+		for other := hour; other < len(values); other += week {
+			like = append(like, values[other])
+		}
+		slices.Sort(like)
+		medians[hour%week] = like[len(like)/2]
+	}
+	return medians
+}
+
+// maskEvents marks the hours of unusual events as unusable, so that no model learns from them.
 func (s *series) maskEvents(events []fleet.Event) {
 	for _, e := range events {
-		if e.Unusual() {
-			from := min(max(s.hourOf(e.Start), 0), len(s.usable))
-			clear(s.usable[from:min(max(s.hourOf(e.End.Add(-time.Second))+1, from), len(s.usable))])
+		if !e.Unusual() {
+			continue
 		}
+		lastHour := s.hourOf(e.End.Add(-time.Second))
+		from := min(max(s.hourOf(e.Start), 0), len(s.usable))
+		to := min(max(lastHour+1, from), len(s.usable))
+		clear(s.usable[from:to])
 	}
 }
 
-// fillUnusable takes the mean of that hour in the four weeks before, or failing that the four days.
+// fillUnusable gives each unusable hour the mean of that hour in the four weeks before, or failing that the four days.
 func (s *series) fillUnusable() {
 	for h := s.first; h < len(s.clean); h++ {
 		if s.usable[h] {
@@ -72,33 +90,41 @@ func (s *series) fillUnusable() {
 	}
 }
 
-// withoutOddDays returns the usable hours less those of holidays and storms that nobody listed.
-// Such a day is five times as far from its weekday's profile as the median day is. More than three
-// in a row are no accident, but a new level.
+// withoutOddDays returns the usable hours less those of odd days, such as holidays and storms that nobody listed.
+// An odd day is five times as far from its weekday's profile as the median day is. More than three in a row are kept,
+// because they are a new level of demand.
 func (s *series) withoutOddDays() []bool {
-	const timesMedian, longestRun = 5, 3
+	const (
+		timesMedian = 5
+		longestRun  = 3
+		minDays     = 7 // from which to take the median
+	)
 	usual, _ := weeklyProfile(s.clean[:s.today], s.usable, 0)
-	gaps := make([]float64, len(s.daily))
-	var sizes []float64
-	for d := range gaps {
+	distances := make([]float64, len(s.jobsByDay))
+	var measured []float64
+	for d := range distances {
 		if d*day < s.first+2*week {
-			continue
+			continue // the profile is still too rough
 		}
-		for h := d * day; h < (d+1)*day; h++ {
-			if gap := math.Sqrt(s.clean[h]) - math.Sqrt(usual[h]); s.usable[h] && !math.IsNaN(gap) {
-				gaps[d] += gap * gap
+		for hour := d * day; hour < (d+1)*day; hour++ {
+			// Square roots give busy and quiet hours the same variance.
+			gap := math.Sqrt(s.clean[hour]) - math.Sqrt(usual[hour])
+			if s.usable[hour] && !math.IsNaN(gap) {
+				distances[d] += gap * gap
 			}
 		}
-		sizes = append(sizes, gaps[d])
+		measured = append(measured, distances[d])
 	}
+
 	typical := slices.Clone(s.usable)
-	if len(sizes) < 7 {
+	if len(measured) < minDays {
 		return typical
 	}
-	slices.Sort(sizes)
-	limit, run := timesMedian*sizes[len(sizes)/2], 0
-	for d := range len(gaps) + 1 {
-		if d < len(gaps) && gaps[d] > limit {
+	slices.Sort(measured)
+	limit := timesMedian * measured[len(measured)/2]
+	run := 0
+	for d := range len(distances) + 1 {
+		if d < len(distances) && distances[d] > limit {
 			run++
 			continue
 		}

@@ -16,7 +16,7 @@ type Day struct {
 	Start    time.Time
 	Booked   int
 	Forecast float64
-	// Low and High are meant to hold nine days in ten.
+	// Low and High bound a 90% prediction interval.
 	Low, High float64
 }
 
@@ -24,8 +24,8 @@ type Day struct {
 // It stops at the first day that is too far ahead for history to say how good such a forecast is.
 func Daily(jobs []fleet.Job, cars Result, opts Options) []Day {
 	const (
-		leastDays = 7     // of past errors
-		nineInTen = 1.645 // standard deviations
+		minDays = 7     // of past errors
+		z90     = 1.645 // the standard deviations, either side of the mean, that hold 90% of a normal distribution
 	)
 	starts := forecastStarts(jobs, cars, opts)
 	if !starts.hasHistory {
@@ -47,27 +47,33 @@ func Daily(jobs []fleet.Job, cars Result, opts Options) []Day {
 			}
 		}
 		swing := starts.swings[i-1]
-		if swing.days < leastDays {
+		if swing.days < minDays {
 			return days
 		}
 		late := max(0, d.Forecast-float64(d.Booked))
-		reach := nineInTen * math.Hypot(spread(late), swing.share*late)
-		d.Low, d.High = max(float64(d.Booked), d.Forecast-reach), d.Forecast+reach
+		halfWidth := z90 * math.Hypot(poissonSD(late), swing.share*late)
+		d.Low = max(float64(d.Booked), d.Forecast-halfWidth)
+		d.High = d.Forecast + halfWidth
 		days = append(days, d)
 	}
 }
 
-// forecastStarts forecasts the jobs that start in each hour, by making each too short to touch another.
+// forecastStarts forecasts the jobs that start in each hour. It makes every job a second long, so that the jobs ongoing
+// in an hour are those that start in it.
 func forecastStarts(jobs []fleet.Job, cars Result, opts Options) Result {
 	jobs = slices.Clone(jobs)
 	for i := range jobs {
-		jobs[i].End, jobs[i].PlannedEnd = time.Time{}, jobs[i].Start.Add(time.Second)
+		jobs[i].End = time.Time{}
+		jobs[i].PlannedEnd = jobs[i].Start.Add(time.Second)
 	}
-	opts.Measure, opts.Model, opts.ByDay = demand.Ongoing, Ensemble, true
-	opts.Fits, opts.LearnDurations = nil, false
+	opts.Measure = demand.Ongoing
+	opts.Model = Ensemble
+	opts.ByDay = true
+	opts.Fits = nil // they were fitted to cars, not to starts
+	opts.LearnDurations = false
 	starts := Live(jobs, cars.At, opts)
 
-	// Events add cars, and a car is seldom one job an hour.
+	// Planners adjust for events in cars, which must be converted to jobs.
 	jobsPerCar := 1.0
 	if carHours := floats.Sum(cars.Unadjusted); carHours > 0 {
 		jobsPerCar = floats.Sum(starts.Unadjusted) / carHours

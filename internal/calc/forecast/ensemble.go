@@ -6,68 +6,83 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// voteMemory is the weight that a day's errors keep on the next: half after four weeks.
-const voteMemory = 0.9755
+const errorDecay = 0.9755
 
-type weights = [len(voters)]float64
+// weights has a number for each of the ensembleMembers.
+type weights = [len(ensembleMembers)]float64
 
-// vote returns each voter's prediction for an hour. All but the first know only history, so each of
-// theirs counts for the share that is usually still to be booked, on top of what is booked. One
-// that has none, or has blown up, repeats the first's.
-func (p *pass) vote(lead, hour int) (votes weights) {
-	votes[0] = p.voters[0][lead][hour]
-	for i := 1; i < len(votes); i++ {
-		if votes[i] = votes[0]; p.sane(p.voters[i][lead][hour], lead, hour) {
-			votes[i] = p.booked[lead][hour] + p.pickup.lateShare[lead][hour]*p.voters[i][lead][hour]
+// errorProducts holds the weighted sums of the products of each two members' errors.
+type errorProducts = [len(ensembleMembers)]weights
+
+// memberForecasts returns each member's prediction for an hour. All but the first ignore the bookings, so each of their
+// predictions is scaled to the share that is usually late, and added to what is booked. A member that has no plausible
+// prediction repeats the first member's.
+func (p *pass) memberForecasts(lead, hour int) (forecasts weights) {
+	forecasts[0] = p.memberTracks[0][lead][hour]
+	for i := 1; i < len(forecasts); i++ {
+		if allDemand := p.memberTracks[i][lead][hour]; p.isPlausible(allDemand, lead, hour) {
+			forecasts[i] = p.booked[lead][hour] + p.pickup.lateShare[lead][hour]*allDemand
+		} else {
+			forecasts[i] = forecasts[0]
 		}
 	}
-	return votes
+	return forecasts
 }
 
-// combine weighs the voters for one lead. The weights are fitted each midnight to the errors of the
-// hours that were over by then. It returns the last of them too.
-func (p *pass) combine(lead int) (predicted []float64, last weights) {
+// combine returns the ensemble's prediction of each hour at one lead, and its latest weights. The weights are fitted
+// each midnight to the errors of the hours that were over by then.
+func (p *pass) combine(lead int) (predicted []float64, latest weights) {
 	predicted = make([]float64, p.last+lead+1)
-	var products [len(voters)]weights // of the voters' errors
-	last[0] = 1
-	for h := range predicted {
-		if origin := h - lead; origin >= day && origin%day == 0 {
+	var products errorProducts
+	latest[0] = 1
+	for hour := range predicted {
+		if origin := hour - lead; isMidnightAfterADay(origin) {
 			for i := range products {
-				floats.Scale(voteMemory, products[i][:])
+				floats.Scale(errorDecay, products[i][:])
 			}
 			for past := origin - day; past < origin; past++ {
-				if p.lesson(past) == 0 || math.IsNaN(predicted[past]) {
-					continue
-				}
-				misses := p.vote(lead, past)
-				scale := p.lesson(past) / (1 + misses[0] - p.booked[lead][past])
-				floats.AddConst(-p.actual[past], misses[:])
-				for i := range products {
-					floats.AddScaled(products[i][:], misses[i]*scale, misses[:])
+				if p.trainingWeight(past) != 0 && !math.IsNaN(predicted[past]) {
+					p.addErrors(&products, lead, past)
 				}
 			}
-			last = leastError(products, last)
+			latest = bestWeights(products, latest)
 		}
-		votes := p.vote(lead, h)
-		predicted[h] = floats.Dot(votes[:], last[:])
+		forecasts := p.memberForecasts(lead, hour)
+		predicted[hour] = floats.Dot(forecasts[:], latest[:])
 	}
-	return predicted, last
+	return predicted, latest
 }
 
-// leastError finds the weights, none negative and summing to one, that minimise the combined error.
-// From a first guess, it moves weight between two voters at a time. A penalty on all but the
-// first keeps a lucky week from giving much weight to a weak voter.
-func leastError(products [len(voters)]weights, w weights) weights {
-	for i := 1; i < len(w); i++ {
-		products[i][i] += 0.5 * products[0][0]
+// addErrors adds the members' errors in one past hour, weighted by the inverse of the late demand's Poisson variance.
+func (p *pass) addErrors(products *errorProducts, lead, hour int) {
+	errs := p.memberForecasts(lead, hour)
+	weight := p.trainingWeight(hour) / (1 + errs[0] - p.booked[lead][hour])
+	floats.AddConst(-p.actual[hour], errs[:])
+	for i := range products {
+		floats.AddScaled(products[i][:], errs[i]*weight, errs[:])
 	}
-	for range 8 {
+}
+
+// bestWeights finds the weights w, none negative and summing to one, that minimise the combined squared error
+// w' · products · w. From a first guess, it moves weight between two members at a time. A penalty on all members but
+// the first keeps a lucky week from giving much weight to a weak one.
+func bestWeights(products errorProducts, w weights) weights {
+	const (
+		penalty = 0.5 // of the first member's squared error
+		sweeps  = 8
+	)
+	for i := 1; i < len(w); i++ {
+		products[i][i] += penalty * products[0][0]
+	}
+	for range sweeps {
 		for i := range w {
 			for j := range i {
-				if curve := products[i][i] + products[j][j] - 2*products[i][j]; curve > 1e-9 {
-					move := (floats.Dot(products[j][:], w[:]) - floats.Dot(products[i][:], w[:])) / curve
-					move = min(max(move, -w[i]), w[j])
-					w[i], w[j] = w[i]+move, w[j]-move
+				// The error is a parabola in the weight that is moved from j to i.
+				if curvature := products[i][i] + products[j][j] - 2*products[i][j]; curvature > 1e-9 {
+					slope := floats.Dot(products[j][:], w[:]) - floats.Dot(products[i][:], w[:])
+					moved := min(max(slope/curvature, -w[i]), w[j])
+					w[i] += moved
+					w[j] -= moved
 				}
 			}
 		}

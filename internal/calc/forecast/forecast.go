@@ -1,9 +1,20 @@
-// Package forecast predicts each coming hour's demand from history and from what is booked, and
-// turns the prediction into a number of cars at a chosen percentile.
+// Package forecast predicts each coming hour's demand from history and from what is booked, and turns the prediction
+// into a number of cars at a chosen percentile.
 //
-// All of it is one pass forward through the last 16 weeks, in which every member predicts every hour
-// from what was known at the time. Their errors then set the ensemble's weights and the percentiles.
-// A live run and a backtest make the same pass, and differ only in which origins they read off.
+// A forecast is one pass forward through the last 16 weeks, in which every model predicts every hour from what was
+// known at the time. Those predictions' errors then set the ensemble's weights and the percentiles. A live run (Live)
+// and a backtest (Walk) make the same pass, and differ only in which origins they read off.
+//
+// The words used throughout:
+//
+//   - an hour is an index into the series of wall-clock hours;
+//   - an origin is the time, or the hour, at which a forecast is made;
+//   - a lead is the number of hours from an origin to the hour that is forecast;
+//   - late demand is the part of an hour's demand that was not yet booked at the origin;
+//   - like hours are those at the same time on the same weekday.
+//
+// Read series.go and history.go for the data, pass.go for the pass, and pickup.go for the model that matters most.
+// margin.go turns a forecast into a number of cars.
 package forecast
 
 import (
@@ -14,7 +25,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 )
 
-// windowDays is how many days before an origin's own a pass covers.
+// windowDays is how many days a pass covers before the day of its origin.
 const windowDays = 112
 
 // LookBack is the most history that a forecast uses. A refit uses FitLookBack.
@@ -34,9 +45,9 @@ type Options struct {
 	// LearnDurations lets recorded ends replace the types' means.
 	LearnDurations bool
 	Events         []fleet.Event
-	// Withdrawn are events that only a forecast of the past knows of.
+	// Withdrawn are events that have since been removed. They count only in a forecast from before that.
 	Withdrawn []fleet.Event
-	// Fits are the refits that exist, oldest first. Without one, TBATS has no say.
+	// Fits are the refits that exist, oldest first. Without one, TBATS makes no prediction.
 	Fits []Fit
 	// ByDay makes the hours of each day after the first share one model, which is what keeps a forecast of several
 	// weeks quick and small.
@@ -54,35 +65,35 @@ func (o Options) AsOf(at time.Time) Options {
 type Result struct {
 	At    time.Time
 	Hours []fleet.Hour // with Start, Booked, Forecast and Need set, after planners' adjustments
-	// Unadjusted is each hour's forecast before them.
+	// Unadjusted is each hour's forecast before those adjustments.
 	Unadjusted []float64
 	// Spoke names the model that the forecast came from, and Fallback says why it is not the one
 	// that was asked for.
 	Spoke, Fallback string
-	// Weights is each member's mean share, where the ensemble spoke.
+	// Weights is each member's mean share, if the forecast came from the ensemble.
 	Weights map[string]float64
 
 	HistoryDays int
 	Busiest     int // the highest demand of any past hour
 	Reliable    bool
 
-	// Knowledge says when its history's jobs became known, and Since from when it has that history.
+	// Knowledge is the rule for when the history's jobs became known. History before Since was not used.
 	Knowledge demand.Knowledge
 	Since     time.Time
-	// BookedIsFloor means that the forecast is of all demand, and knows the bookings only as its least.
+	// BookedIsFloor means that the forecast is of all demand, and uses the bookings only as a lower bound.
 	BookedIsFloor bool
 
 	margins []margin
 	// swings is set under ByDay, for each hour.
 	swings []daySwing
-	// hasHistory is Reliable, but for having enough past errors at every lead.
+	// hasHistory means that there are enough days of history. Reliable also needs enough past errors at every lead.
 	hasHistory bool
 }
 
 // Error returns the standard deviation of the forecast's recent errors at hour i.
 func (r Result) Error(i int) float64 {
 	m := r.margins[i]
-	return m.deviation * m.scale(m.doubtful(r.Hours[i].Forecast, float64(r.Hours[i].Booked)))
+	return m.deviation * m.scale(m.uncertainPart(r.Hours[i].Forecast, float64(r.Hours[i].Booked)))
 }
 
 // NeedAt returns the cars that cover hour i at another percentile.
@@ -99,33 +110,47 @@ func (r Result) HoursAt(percentile func(hour time.Time) float64) []fleet.Hour {
 	return hours
 }
 
-// Walk calls visit with the forecast from each origin, as it would have been made then, until visit
-// fails. Jobs must be in order of start, and origins in order and in the site's zone. With members
-// set, visit also gets the forecast of every member and baseline alone, in the order of Members.
-func Walk(jobs []fleet.Job, origins []time.Time, opts Options, members bool, visit func(r Result, members []Result) error) error {
+// Walk calls visit with the forecast from each origin, as it would have been made then, until visit fails. Jobs must be
+// in order of start, and origins in order and in the site's zone. If withMembers is set, visit also gets the forecast
+// of every model alone, in the order of Members.
+func Walk(
+	jobs []fleet.Job, origins []time.Time, opts Options, withMembers bool,
+	visit func(r Result, members []Result) error,
+) error {
 	for len(origins) > 0 {
-		first := origins[0]
-		known := opts.AsOf(first)
-		shared := slices.IndexFunc(origins, func(t time.Time) bool {
-			sameMinute := t.Sub(fleet.HourOf(t)) == first.Sub(fleet.HourOf(first))
-			return fleet.DayNumber(t) != fleet.DayNumber(first) || !sameMinute || !slices.Equal(opts.AsOf(t).Events, known.Events)
-		})
-		if shared < 0 {
-			shared = len(origins)
-		}
-		p := newPass(newHistory(jobs, demand.AtStart, origins[shared-1], time.Time{}, known), known, members)
-		for _, at := range origins[:shared] {
-			var alone []Result
-			if members {
-				alone = p.eachMember(at)
+		batch := leadingBatch(origins, opts)
+		origins = origins[len(batch):]
+
+		known := opts.AsOf(batch[0])
+		h := newHistory(jobs, demand.AtStart, batch[len(batch)-1], time.Time{}, known)
+		p := newPass(h, known, withMembers)
+		for _, at := range batch {
+			var members []Result
+			if withMembers {
+				members = p.eachMember(at)
 			}
-			if err := visit(p.result(at), alone); err != nil {
+			if err := visit(p.result(at), members); err != nil {
 				return err
 			}
 		}
-		origins = origins[shared:]
 	}
 	return nil
+}
+
+// leadingBatch returns the first origins, as many as can share one pass. Those are on the same day, at the same minute
+// of the hour, and know of the same events.
+func leadingBatch(origins []time.Time, opts Options) []time.Time {
+	first := origins[0]
+	events := opts.AsOf(first).Events
+	for i := 1; i < len(origins); i++ {
+		t := origins[i]
+		isSameDay := fleet.DayNumber(t) == fleet.DayNumber(first)
+		isSameMinute := t.Sub(fleet.HourOf(t)) == first.Sub(fleet.HourOf(first))
+		if !isSameDay || !isSameMinute || !slices.Equal(opts.AsOf(t).Events, events) {
+			return origins[:i]
+		}
+	}
+	return origins
 }
 
 // Live forecasts for a running bot, which also knows jobs that have no booking time from when it
@@ -149,14 +174,21 @@ func Live(jobs []fleet.Job, at time.Time, opts Options) Result {
 			return r
 		}
 	}
-	r := predict(demand.AtStart, time.Time{})
+	return withBookedAsFloor(predict(demand.AtStart, time.Time{}), jobs, opts)
+}
+
+// withBookedAsFloor raises a forecast of all demand to at least the jobs that the bot has seen.
+func withBookedAsFloor(r Result, jobs []fleet.Job, opts Options) Result {
 	r.BookedIsFloor = true
-	seen := learnDurations(jobs, fleet.DayOf(at), opts.Types).Inflate(jobs, demand.WhenSeen, opts.LearnDurations, false)
-	grid := demand.NewGrid(seen, fleet.HourOf(at), opts.Hours)
+	durations := learnDurations(jobs, fleet.DayOf(r.At), opts.Types)
+	seen := durations.Inflate(jobs, demand.WhenSeen, opts.LearnDurations, false)
+	grid := demand.NewGrid(seen, fleet.HourOf(r.At), opts.Hours)
 	for i := range r.Hours {
 		h := &r.Hours[i]
-		h.Booked = grid.Count(i, opts.Measure, at.Unix())
-		h.Forecast, h.Need, r.Unadjusted[i] = max(h.Forecast, float64(h.Booked)), max(h.Need, h.Booked), max(r.Unadjusted[i], float64(h.Booked))
+		h.Booked = grid.Count(i, opts.Measure, r.At.Unix())
+		h.Forecast = max(h.Forecast, float64(h.Booked))
+		h.Need = max(h.Need, h.Booked)
+		r.Unadjusted[i] = max(r.Unadjusted[i], float64(h.Booked))
 	}
 	return r
 }
@@ -184,6 +216,8 @@ func watchedSince(jobs []fleet.Job, at time.Time) (since time.Time, watched bool
 			days, watched = back, true
 		}
 	}
-	// The first day was watched only in part.
-	return fleet.AddDays(fleet.DayOf(at), 1-days), watched && undated*10 > len(jobs)
+	areCommon := undated*10 > len(jobs)
+
+	// The first day was watched only in part, so the run starts a day later.
+	return fleet.AddDays(fleet.DayOf(at), 1-days), watched && areCommon
 }

@@ -25,10 +25,10 @@ const (
 )
 
 var (
-	// voters are the ensemble's members. The first stands in for any that has nothing to say.
-	voters = [...]string{Pickup, TBATS, Seasonal, Regression, HoltWinters}
-	// Models lists what advice can rest on.
-	Models = append([]string{Ensemble, Hotel}, voters[:]...)
+	// ensembleMembers are the models that the ensemble weighs. The first stands in for any that has no prediction.
+	ensembleMembers = [...]string{Pickup, TBATS, Seasonal, Regression, HoltWinters}
+	// Models lists the models that a site may choose for its advice.
+	Models = append([]string{Ensemble, Hotel}, ensembleMembers[:]...)
 	// Members lists what a backtest scores.
 	Members = []string{Ensemble, Pickup, TBATS, Seasonal, Regression, HoltWinters, Hotel, naive, average3, average4}
 )
@@ -44,7 +44,7 @@ func (h *history) newTrack(predict func(origin int, leads []float64)) track {
 		t[lead] = make([]float64, h.last+lead+1)
 		fill(t[lead], math.NaN())
 	}
-	shareLeads(h, t)
+	fillSharedLeads(h, t)
 	leads := make([]float64, h.leads)
 	for origin := h.first; origin <= h.last; origin++ {
 		fill(leads, math.NaN())
@@ -62,6 +62,7 @@ func fill(values []float64, with float64) {
 	}
 }
 
+// movingAverage predicts the mean of the like hours in so many weeks before the origin.
 func (h *history) movingAverage(values []float64, weeks int) track {
 	modelled := h.modelLeads()
 	return h.newTrack(func(origin int, leads []float64) {
@@ -73,57 +74,44 @@ func (h *history) movingAverage(values []float64, weeks int) track {
 	})
 }
 
-// regression is fitted each midnight on the last four weeks. Whole days make a balanced design, in
-// which the trend of the daily means and each hour's mean are the least-squares fit.
+// regression predicts from a linear trend and the hour of the day. It is fitted each midnight on the last four whole
+// weeks. Whole days make a balanced design, so the least-squares fit is the trend of the daily means plus each hour's
+// mean.
 func (h *history) regression() track {
-	var slope, middle float64
-	var byHour []float64
+	const maxDays = 28
+	var slope, middleDay float64
+	var hourMeans []float64
 	return h.newTrack(func(origin int, leads []float64) {
-		if days := min((origin-h.first)/week*7, 28); origin%day == 0 && days > 0 {
-			numbers, means := make([]float64, days), make([]float64, days)
-			byHour = make([]float64, day)
-			for i, value := range h.clean[origin-days*day : origin] {
-				numbers[i/day], means[i/day], byHour[i%day] = float64(i/day), means[i/day]+value/day, byHour[i%day]+value/float64(days)
-			}
-			_, slope = stat.LinearRegression(numbers, means, nil, false)
-			middle = float64(origin/day) - float64(days+1)/2
+		if days := min((origin-h.first)/week*7, maxDays); origin%day == 0 && days > 0 {
+			slope, hourMeans = fitTrendAndHours(h.clean[origin-days*day : origin])
+			middleDay = float64(origin/day) - float64(days+1)/2
+		}
+		if hourMeans == nil {
+			return
 		}
 		for lead := range leads {
-			if hour := origin + lead; byHour != nil {
-				leads[lead] = max(0, byHour[hour%day]+slope*(float64(hour/day)-middle))
-			}
+			hour := origin + lead
+			leads[lead] = max(0, hourMeans[hour%day]+slope*(float64(hour/day)-middleDay))
 		}
 	})
 }
 
-// Smoothing is the parameters of Holt-Winters.
-type Smoothing struct {
-	Alpha float64 `json:"alpha"`
-	Gamma float64 `json:"gamma"`
-}
-
-var firstSmoothing = Smoothing{Alpha: 0.2, Gamma: 0.05}
-
-type holtWinters struct {
-	level  float64
-	season [day]float64
-	seen   int
-}
-
-// update learns the season outright from its first week.
-func (w *holtWinters) update(hour int, value float64, s Smoothing) {
-	miss := value - w.level - w.season[hour%day]
-	if w.seen++; w.seen <= week {
-		s = Smoothing{Gamma: 1 / float64((w.seen+day-1)/day)}
+// fitTrendAndHours returns the change a day in the mean of some whole days, and the mean of each hour of the day.
+func fitTrendAndHours(values []float64) (slope float64, hourMeans []float64) {
+	days := len(values) / day
+	dayNumbers, dayMeans := make([]float64, days), make([]float64, days)
+	hourMeans = make([]float64, day)
+	for i, value := range values {
+		dayNumbers[i/day] = float64(i / day)
+		dayMeans[i/day] += value / day
+		hourMeans[i%day] += value / float64(days)
 	}
-	w.level += s.Alpha * miss
-	w.season[hour%day] += s.Gamma * miss
+	_, slope = stat.LinearRegression(dayNumbers, dayMeans, nil, false)
+	return slope, hourMeans
 }
 
-func (w *holtWinters) predict(hour int) float64 { return max(0, w.level+w.season[hour%day]) }
-
-// byHour indexes fits by the origin from which each is in force.
-func (h *history) byHour(fits []Fit) map[int]Fit {
+// fitsByHour indexes fits by the origin from which each is in force.
+func (h *history) fitsByHour(fits []Fit) map[int]Fit {
 	index := map[int]Fit{}
 	for _, fit := range fits {
 		index[h.hourOf(fit.At)] = fit
@@ -131,29 +119,11 @@ func (h *history) byHour(fits []Fit) map[int]Fit {
 	return index
 }
 
-func (h *history) holtWinters(fits []Fit) track {
-	var w holtWinters
-	smoothing, fitAt := firstSmoothing, h.byHour(fits)
-	return h.newTrack(func(origin int, leads []float64) {
-		if fit, ok := fitAt[origin]; ok {
-			smoothing = fit.Smoothing
-		}
-		if origin > h.first {
-			w.update(origin-1, h.clean[origin-1], smoothing)
-		}
-		for lead := range leads {
-			if w.seen >= day {
-				leads[lead] = w.predict(origin + lead)
-			}
-		}
-	})
-}
-
-// tbats only updates the state of each stored fit. It predicts no hour that its fit has seen, so
-// its errors are as honest as the others'.
+// tbats predicts with the latest stored fit, and only updates its state. It predicts no hour that the fit has seen, so
+// its errors can be compared fairly with those of the other models.
 func (h *history) tbats(fits []Fit) track {
 	var model *tbats.Model
-	fitAt := h.byHour(fits)
+	fitAt := h.fitsByHour(fits)
 	return h.newTrack(func(origin int, leads []float64) {
 		if fit, ok := fitAt[origin]; ok && fit.TBATS != nil {
 			model = fit.TBATS.Clone()

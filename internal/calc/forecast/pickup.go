@@ -4,15 +4,15 @@ import (
 	"math"
 )
 
-// The signs that these days are not usual. Each is measured in cars.
+// The features of the regression. Each is a sign that demand is unusual just now, and is measured in cars.
 const (
 	bias       = iota // in proportion to the usual demand
-	smallBias         // and to its spread
+	smallBias         // in proportion to its standard deviation
 	recentGap         // the recent profile against the weekly one
-	quickGap          // a composed profile that follows change and detail, against it
-	steadyGap         // and one that smooths them
+	quickGap          // a composed profile that follows change and detail, against the weekly one
+	steadyGap         // a smoother composed profile, against the weekly one
 	paceHour          // bookings made in the last hour, against usual
-	pace4Hours        // and so on
+	pace4Hours        // the same for longer times
 	paceDay
 	pace3Days
 	paceWeek
@@ -21,110 +21,147 @@ const (
 	sameTimeLastWeek
 	lateWeek  // all late demand of the last week
 	bookedGap // what is booked for the hour, against usual
-	signs
+	featureCount
 )
 
-// belief is the coefficients before there is evidence. A calm month would otherwise teach that the
-// level never moves, just before it does.
-var belief = [signs]float64{quickGap: 0.25, steadyGap: 0.25, pace4Hours: 0.1, paceDay: 0.15, pace3Days: 0.15, sameTimeLately: 0.2}
+// prior is the coefficients before there is any evidence, and the regression shrinks towards it. A calm month would
+// otherwise teach that the level never moves, just before it does.
+var prior = featureRow{
+	quickGap: 0.25, steadyGap: 0.25, pace4Hours: 0.1, paceDay: 0.15, pace3Days: 0.15, sameTimeLately: 0.2,
+}
+
+// featureRow has a number for each feature.
+type featureRow = [featureCount]float64
 
 // pickup is the member that uses the bookings. It predicts what is booked, plus the usual late
-// demand for that lead time, corrected by a ridge regression on the signs above. Where nothing is
+// demand for that lead time, corrected by a ridge regression on the features above. Where nothing is
 // booked ahead, it is a corrected profile of all demand.
 type pickup struct {
 	*history
+	// pace compares the bookings made in each hour with the usual.
 	pace drift
-	// plain is the prediction with no correction.
-	plain track
+	// uncorrected is what is booked plus the usual late demand.
+	uncorrected track
 	// lateShare is the part of each hour's demand that is usually still to be booked.
 	lateShare track
 }
 
 func newPickup(h *history) *pickup {
-	usual, _ := weeklyProfile(h.made, h.typical, 0)
-	return &pickup{history: h, pace: newDrift(h.made, usual, h.typical), plain: make(track, h.leads), lateShare: make(track, h.leads)}
+	usual, _ := weeklyProfile(h.bookingsMade, h.typical, 0)
+	return &pickup{
+		history:     h,
+		pace:        newDrift(h.bookingsMade, usual, h.typical),
+		uncorrected: make(track, h.leads),
+		lateShare:   make(track, h.leads),
+	}
 }
 
-// predict returns each hour's prediction from lead hours before, or NaN where there is no history.
+// predict returns each hour's prediction from lead hours before, or NaN where there is no history. It also fills in
+// that lead of uncorrected and lateShare.
 func (p *pickup) predict(lead int) []float64 {
 	booked := p.booked[lead]
-	late := make([]float64, len(booked))
-	for h := p.first; h < min(len(late), p.last); h++ {
-		late[h] = max(0, p.actual[h]-booked[h]) // it can be under, where jobs ended early
-	}
-	l := lateDemand{pickup: p, lead: lead}
-	l.composed = [...][]float64{composedProfile(late, p.typical, lead, 1, 0.88), composedProfile(late, p.typical, lead, 5, 0.97)}
-	l.usual, l.recent = weeklyProfile(late, p.typical, lead)
-	l.usualBooked, _ = weeklyProfile(booked, p.typical, lead)
-	l.drift = newDrift(late, l.usual, p.typical)
+	late := p.lateDemandAt(lead)
+	predicted := make([]float64, len(booked))
+	uncorrected := make([]float64, len(booked))
+	lateShare := make([]float64, len(booked))
+	rows := make([]featureRow, len(booked))
 
-	predicted, plain, share := make([]float64, len(late)), make([]float64, len(late)), make([]float64, len(late))
-	rows := make([][signs]float64, len(late))
-	model := regression{coefficients: belief}
-	for h := range predicted {
-		if origin := h - lead; origin >= day && origin%day == 0 {
+	model := ridge{coefficients: prior}
+	for hour := range predicted {
+		if origin := hour - lead; isMidnightAfterADay(origin) {
 			model.forget()
 			for past := origin - day; past < origin; past++ {
-				if weight := p.lesson(past) / (l.usual[past] + 1); weight > 0 {
-					model.add(&rows[past], p.actual[past]-plain[past], p.actual[past]-predicted[past], weight, p.lesson(past))
+				count := p.trainingWeight(past)
+				// The weight is NaN, and the hour is skipped, where there is no profile yet.
+				if weight := count / (late.usual[past] + 1); weight > 0 {
+					actual := p.actual[past]
+					model.add(&rows[past], actual-uncorrected[past], actual-predicted[past], weight, count)
 				}
 			}
 			model.solve()
 		}
-		if plain[h], predicted[h] = booked[h]+l.usual[h], math.NaN(); !math.IsNaN(plain[h]) {
-			rows[h], share[h] = l.signs(h), (l.usual[h]+1e-9)/(l.usual[h]+l.usualBooked[h]+1e-9)
-			predicted[h] = max(booked[h], plain[h]+model.predict(&rows[h]))
+
+		uncorrected[hour] = booked[hour] + late.usual[hour]
+		if math.IsNaN(uncorrected[hour]) {
+			predicted[hour] = math.NaN()
+			continue
 		}
+		rows[hour] = late.features(hour)
+		lateShare[hour] = (late.usual[hour] + 1e-9) / (late.usual[hour] + late.usualBooked[hour] + 1e-9)
+		predicted[hour] = max(booked[hour], uncorrected[hour]+model.predict(&rows[hour]))
 	}
-	p.plain[lead], p.lateShare[lead] = plain, share
+	p.uncorrected[lead] = uncorrected
+	p.lateShare[lead] = lateShare
 	return predicted
 }
 
-// lesson is how much an hour's error should teach. In the first weeks, profiles are too rough for
-// their errors to be like later ones.
-func (h *history) lesson(hour int) float64 {
-	if !h.typical[hour] {
-		return 0
-	}
-	grown := min(float64((hour-h.first)/week)/3, 1)
-	return max(grown*grown, 0.01)
-}
-
-// lateDemand is the profiles of the demand that is not yet booked at one lead.
+// lateDemand is the profiles, by hour, of the demand that is not yet booked at one lead.
 type lateDemand struct {
 	*pickup
-	lead                       int
-	usual, recent, usualBooked []float64
-	composed                   [2][]float64
-	drift                      drift
+	lead int
+	// usual is the weekly profile. The next three are other estimates of the same thing.
+	usual, recent, quick, steady []float64
+	// usualBooked is the weekly profile of what is already booked.
+	usualBooked []float64
+	drift       drift
 }
 
-// signs measures an hour's signs from what was known at its origin.
-func (l lateDemand) signs(h int) (s [signs]float64) {
-	origin, usual := h-l.lead, l.usual[h]
-	near := func(past, reach int) (actual, usual float64) {
-		return l.drift.totals(past-reach, min(past+reach+1, origin))
+func (p *pickup) lateDemandAt(lead int) *lateDemand {
+	booked := p.booked[lead]
+	late := make([]float64, len(booked))
+	for hour := p.first; hour < min(len(late), p.last); hour++ {
+		late[hour] = max(0, p.actual[hour]-booked[hour]) // demand is less than was booked where jobs ended early
+	}
+	l := &lateDemand{pickup: p, lead: lead}
+	l.usual, l.recent = weeklyProfile(late, p.typical, lead)
+	l.quick = composedProfile(late, p.typical, lead, quickSmoothing)
+	l.steady = composedProfile(late, p.typical, lead, steadySmoothing)
+	l.usualBooked, _ = weeklyProfile(booked, p.typical, lead)
+	l.drift = newDrift(late, l.usual, p.typical)
+	return l
+}
+
+// features measures an hour's features from what was known at its origin.
+func (l *lateDemand) features(hour int) (row featureRow) {
+	const (
+		biasScale   = 0.1 // brings the two biases to the size of the other features
+		latelyDays  = 10
+		latelyDecay = 0.75
+	)
+	origin, usual := hour-l.lead, l.usual[hour]
+	yesterday := dayBefore(hour, l.lead)
+	// around adds up the hours within radius of a past one, as far as they were over by the origin.
+	around := func(past, radius int) (actual, usual float64) {
+		return l.drift.totals(past-radius, min(past+radius+1, origin))
 	}
 	var lately, usualLately float64
-	for back, weight := 0, 1.0; back < 10; back, weight = back+1, weight*0.75 {
-		actual, usual := near(dayBefore(h, l.lead)-back*day, 2)
-		lately, usualLately = lately+weight*actual, usualLately+weight*usual
+	weight := 1.0
+	for back := range latelyDays {
+		actualThen, usualThen := around(yesterday-back*day, 2)
+		lately += weight * actualThen
+		usualLately += weight * usualThen
+		weight *= latelyDecay
 	}
 
-	s[bias], s[smallBias] = 0.1*usual, 0.1*spread(usual)
-	s[recentGap] = min(max(l.recent[h]-usual, -2*spread(usual)), 2*spread(usual))
-	for i, composed := range l.composed {
-		if !math.IsNaN(composed[h]) {
-			s[quickGap+i] = composed[h] - usual
-		}
+	sd := poissonSD(usual)
+	row[bias] = biasScale * usual
+	row[smallBias] = biasScale * sd
+	row[recentGap] = min(max(l.recent[hour]-usual, -2*sd), 2*sd)
+	if !math.IsNaN(l.quick[hour]) {
+		row[quickGap] = l.quick[hour] - usual
 	}
-	for i, hours := range [...]int{1, 4, day, 3 * day, week} {
-		s[paceHour+i] = usual * l.pace.over(origin-hours, origin)
+	if !math.IsNaN(l.steady[hour]) {
+		row[steadyGap] = l.steady[hour] - usual
 	}
-	s[sameTimeYesterday] = usual * excess(near(dayBefore(h, l.lead), 1))
-	s[sameTimeLately] = usual * excess(lately, usualLately)
-	s[sameTimeLastWeek] = usual * excess(near(weekBefore(h, l.lead), 1))
-	s[lateWeek] = usual * l.drift.over(origin-week, origin)
-	s[bookedGap] = usual * excess(l.booked[l.lead][h], l.usualBooked[h])
-	return s
+	row[paceHour] = usual * l.pace.excessOver(origin-1, origin)
+	row[pace4Hours] = usual * l.pace.excessOver(origin-4, origin)
+	row[paceDay] = usual * l.pace.excessOver(origin-day, origin)
+	row[pace3Days] = usual * l.pace.excessOver(origin-3*day, origin)
+	row[paceWeek] = usual * l.pace.excessOver(origin-week, origin)
+	row[sameTimeYesterday] = usual * relativeExcess(around(yesterday, 1))
+	row[sameTimeLately] = usual * relativeExcess(lately, usualLately)
+	row[sameTimeLastWeek] = usual * relativeExcess(around(weekBefore(hour, l.lead), 1))
+	row[lateWeek] = usual * l.drift.excessOver(origin-week, origin)
+	row[bookedGap] = usual * relativeExcess(l.booked[l.lead][hour], l.usualBooked[hour])
+	return row
 }

@@ -1,10 +1,7 @@
 package forecast
 
 import (
-	"math"
 	"time"
-
-	"gonum.org/v1/gonum/optimize"
 
 	"github.com/limobot/limobot/internal/calc/demand"
 	"github.com/limobot/limobot/internal/calc/forecast/tbats"
@@ -21,14 +18,14 @@ const (
 
 // Fit is the parameters that are too slow to find every hour. It can be stored as JSON.
 type Fit struct {
-	At        time.Time    `json:"at"`    // a midnight; it has seen the hours before it
-	Hours     int          `json:"hours"` // how many
+	At        time.Time    `json:"at"`    // a midnight; the fit has seen only the hours before it
+	Hours     int          `json:"hours"` // how many hours it has seen
 	TBATS     *tbats.Model `json:"tbats"` // nil where none fits
 	Smoothing Smoothing    `json:"smoothing"`
 }
 
-// FitTimes returns the midnights, of the days on which next falls, whose fits forecasts made from
-// from to to would use.
+// FitTimes returns the times of the refits that forecasts made between from and to would use. Next is the schedule of
+// refits, and each is taken to be at the midnight that starts its day.
 func FitTimes(next func(time.Time) time.Time, from, to time.Time) (times []time.Time) {
 	for t := next(fleet.AddDays(fleet.DayOf(from), -windowDays)); !t.IsZero() && !fleet.DayOf(t).After(to); {
 		times = append(times, fleet.DayOf(t))
@@ -39,18 +36,26 @@ func FitTimes(next func(time.Time) time.Time, from, to time.Time) (times []time.
 
 // Series returns the cleaned demand by hour that a refit at midnight learns from.
 func Series(jobs []fleet.Job, midnight time.Time, opts Options) []float64 {
-	if jobs = fleet.Between(jobs, fleet.AddDays(midnight, -fitDays), midnight); len(jobs) == 0 {
+	jobs = fleet.Between(jobs, fleet.AddDays(midnight, -fitDays), midnight)
+	if len(jobs) == 0 {
 		return nil
 	}
-	s, _ := newSeries(jobs, demand.AtStart, midnight, fleet.DayNumber(midnight)-fleet.DayNumber(jobs[0].Start)+1, 0, time.Time{}, opts)
-	// A stray job from long before is no start of history, and filling the hole after it teaches nothing.
-	first, hole := s.first, 0
-	for h := s.first; h < s.today; h++ {
-		if hole++; s.usable[h] && hole > 4*week {
-			first, hole = h, 0
-		} else if s.usable[h] {
-			hole = 0
+	days := fleet.DayNumber(midnight) - fleet.DayNumber(jobs[0].Start) + 1
+	s, _ := newSeries(jobs, demand.AtStart, seriesExtent{midnight: midnight, daysBefore: days}, opts)
+
+	// History starts after the last long hole. A stray job from long before would otherwise start it, and the filled
+	// hours after that job teach nothing.
+	const longHole = 4 * week
+	first, holeLength := s.first, 0
+	for hour := s.first; hour < s.today; hour++ {
+		if !s.usable[hour] {
+			holeLength++
+			continue
 		}
+		if holeLength >= longHole {
+			first = hour
+		}
+		holeLength = 0
 	}
 	return s.clean[first:s.today]
 }
@@ -58,7 +63,7 @@ func Series(jobs []fleet.Job, midnight time.Time, opts Options) []float64 {
 // Refit fits the slow members to the jobs, in order of start, that began before midnight.
 func Refit(jobs []fleet.Job, midnight time.Time, opts Options) Fit {
 	y := Series(jobs, midnight, opts)
-	fit := Fit{At: midnight, Hours: len(y), Smoothing: firstSmoothing}
+	fit := Fit{At: midnight, Hours: len(y), Smoothing: defaultSmoothing}
 	if len(y) < 2*week {
 		return fit
 	}
@@ -66,31 +71,7 @@ func Refit(jobs []fleet.Job, midnight time.Time, opts Options) Fit {
 	if len(y) >= 2*year {
 		periods = append(periods, tbats.Period{Steps: year, MaxHarmonics: 6})
 	}
-	fit.TBATS, _ = tbats.Fit(y, periods) // without one, the other members carry on
+	fit.TBATS, _ = tbats.Fit(y, periods) // if no model fits, the other members carry on without it
 	fit.Smoothing = fitSmoothing(y[max(0, len(y)-windowDays*day):])
 	return fit
-}
-
-// fitSmoothing minimises the error half a day ahead. The one-step error would favour a level that
-// chases each hour, which is useless further out.
-func fitSmoothing(y []float64) Smoothing {
-	const ahead = 12
-	problem := optimize.Problem{Func: func(x []float64) (squares float64) {
-		if min(x[0], x[1]) < 0 || x[0]+x[1] > 1 {
-			return math.Inf(1)
-		}
-		var w holtWinters
-		for h, value := range y[:len(y)-ahead] {
-			if w.update(h, value, Smoothing{x[0], x[1]}); h >= week {
-				miss := y[h+ahead] - w.predict(h+ahead)
-				squares += miss * miss
-			}
-		}
-		return squares
-	}}
-	result, err := optimize.Minimize(problem, []float64{firstSmoothing.Alpha, firstSmoothing.Gamma}, &optimize.Settings{FuncEvaluations: 80}, &optimize.NelderMead{})
-	if err != nil {
-		return firstSmoothing
-	}
-	return Smoothing{result.X[0], result.X[1]}
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 )
 
-// RuleWeeks is the history with which the hotel's rule does best.
+// RuleWeeks is the number of weeks of history with which the hotel's rule does best.
 const RuleWeeks = 13
 
 // Past is demand by hour as it turned out, for scoring forecasts and for the hotel's rule.

@@ -18,17 +18,17 @@ const (
 // that daylight saving does not shift the seasons.
 type series struct {
 	from  time.Time
-	today int // the first hour of the day that is not over
+	today int // the first hour of the current day
 
-	grid   demand.Grid
-	onGrid []int // each hour's place there
+	grid      demand.Grid
+	gridIndex []int // each hour's index in grid, whose hours are elapsed time
 
 	actual []float64
 	// usable is false for holes in the data, which are not zero demand, and for unusual events.
-	usable []bool
-	first  int       // the hour of the first job
-	clean  []float64 // with outlying durations trimmed, and a usual value in each unusable hour
-	daily  []int     // jobs on each past day
+	usable    []bool
+	first     int       // the hour of the first job
+	clean     []float64 // with outlying durations trimmed, and a usual value in each unusable hour
+	jobsByDay []int     // jobs on each past day
 }
 
 // learnDurations learns from the jobs that were over by midnight.
@@ -36,37 +36,54 @@ func learnDurations(jobs []fleet.Job, midnight time.Time, types fleet.Types) dem
 	return demand.LearnDurations(fleet.Between(jobs, fleet.AddDays(midnight, -windowDays), midnight), types, midnight)
 }
 
-// newSeries measures days before midnight, and extra hours from it. Hours before since are unusable.
-// Whatever it decides about the past, it decides from the jobs that began before midnight.
-func newSeries(jobs []fleet.Job, knowledge demand.Knowledge, midnight time.Time, days, extra int, since time.Time, opts Options) (*series, []demand.Span) {
-	s := &series{from: fleet.AtClock(midnight, -time.Duration(days*day)*time.Hour), today: days * day}
-	for d := 0; len(s.onGrid) < s.today+extra; d++ {
-		start, next := s.startOf(d*day), s.startOf((d+1)*day)
-		for h := range day {
-			at := start.Add(time.Duration(h) * time.Hour)
-			if next.Sub(start) != day*time.Hour {
-				at = s.startOf(d*day + h)
-			}
-			s.onGrid = append(s.onGrid, int(at.Sub(s.from).Hours()))
-		}
-	}
-	gridHours := s.onGrid[len(s.onGrid)-1] + 2
+// newSeries measures and cleans the demand of some jobs. It also returns the spans that it measured. Whatever it
+// decides about the past, it decides from the jobs that began before midnight.
+func newSeries(
+	jobs []fleet.Job, knowledge demand.Knowledge, extent seriesExtent, opts Options,
+) (*series, []demand.Span) {
+	today := extent.daysBefore * day
+	s := &series{from: fleet.AtClock(extent.midnight, -time.Duration(today)*time.Hour), today: today}
+	s.indexGrid(today + extent.hoursAfter)
+	gridHours := s.gridIndex[len(s.gridIndex)-1] + 2
+
 	jobs = fleet.Between(jobs, s.from, s.from.Add(time.Duration(gridHours)*time.Hour))
-	durations := learnDurations(jobs, midnight, opts.Types)
+	durations := learnDurations(jobs, extent.midnight, opts.Types)
 	spans := durations.Inflate(jobs, knowledge, opts.LearnDurations, false)
+
+	// The first version has the jobs as they were. The last has outlying lengths trimmed, if those can be told.
 	versions := [][]demand.Span{spans}
 	if durations.Learned() {
-		versions = append(versions, durations.Inflate(fleet.Between(jobs, s.from, midnight), knowledge, opts.LearnDurations, true))
+		pastJobs := fleet.Between(jobs, s.from, extent.midnight)
+		versions = append(versions, durations.Inflate(pastJobs, knowledge, opts.LearnDurations, true))
 	}
 	grids := make([]demand.Grid, len(versions))
 	parallel.Each(len(grids), func(i int) { grids[i] = demand.NewGrid(versions[i], s.from, gridHours) })
-	s.grid, s.actual = grids[0], s.measure(grids[0], opts.Measure)
+
+	s.grid = grids[0]
+	s.actual = s.measure(s.grid, opts.Measure)
+	trimmed := s.measure(grids[len(grids)-1], opts.Measure)
 	// Today's outliers are left, since a job's length is not known until it ends.
-	s.clean = slices.Concat(s.measure(grids[len(grids)-1], opts.Measure)[:s.today], s.actual[s.today:])
-	s.findHoles(s.count(spans, func(span demand.Span) int64 { return span.Start }), since)
+	s.clean = slices.Concat(trimmed[:today], s.actual[today:])
+
+	s.findHoles(s.countByHour(spans, func(span demand.Span) int64 { return span.Start }), extent.since)
 	s.maskEvents(opts.Events)
 	s.fillUnusable()
 	return s, spans
+}
+
+// indexGrid fills gridIndex with whole days, until it has at least so many hours.
+func (s *series) indexGrid(hours int) {
+	for d := 0; len(s.gridIndex) < hours; d++ {
+		start, next := s.startOf(d*day), s.startOf((d+1)*day)
+		clocksChange := next.Sub(start) != day*time.Hour
+		for hour := range day {
+			at := start.Add(time.Duration(hour) * time.Hour)
+			if clocksChange {
+				at = s.startOf(d*day + hour) // which is right on any day, but slow
+			}
+			s.gridIndex = append(s.gridIndex, int(at.Sub(s.from).Hours()))
+		}
+	}
 }
 
 func (s *series) startOf(hour int) time.Time {
@@ -78,27 +95,29 @@ func (s *series) hourOf(t time.Time) int {
 	return (fleet.DayNumber(t)-fleet.DayNumber(s.from))*day + t.Hour()
 }
 
-// measure takes each hour as it was known at midnight, or if it is later, when it was over. So no
-// origin sees an end that was still to come.
+// measure returns each hour's demand as it was known at today's midnight, or for a later hour, when that hour was over.
+// No origin therefore sees a job's end before it happened.
 func (s *series) measure(grid demand.Grid, m demand.Measure) []float64 {
-	values, midnight := make([]float64, len(s.onGrid)), s.startOf(s.today).Unix()
-	for h, place := range s.onGrid {
-		values[h] = float64(grid.Count(place, m, max(midnight, grid.Start(place+1).Unix())))
+	midnight := s.startOf(s.today).Unix()
+	values := make([]float64, len(s.gridIndex))
+	for hour, index := range s.gridIndex {
+		values[hour] = float64(grid.Count(index, m, max(midnight, grid.Start(index+1).Unix())))
 	}
 	return values
 }
 
-// count returns how many spans have their moment in each hour.
-func (s *series) count(spans []demand.Span, moment func(demand.Span) int64) []float64 {
-	onGrid, zero := make([]float64, s.onGrid[len(s.onGrid)-1]+1), s.from.Unix()
+// countByHour returns how many spans have their moment in each hour.
+func (s *series) countByHour(spans []demand.Span, moment func(demand.Span) int64) []float64 {
+	start := s.from.Unix()
+	byGridHour := make([]float64, s.gridIndex[len(s.gridIndex)-1]+1)
 	for _, span := range spans {
-		if at := moment(span) - zero; at >= 0 && at/3600 < int64(len(onGrid)) {
-			onGrid[at/3600]++
+		if at := moment(span) - start; at >= 0 && at/3600 < int64(len(byGridHour)) {
+			byGridHour[at/3600]++
 		}
 	}
-	counts := make([]float64, len(s.onGrid))
-	for h, place := range s.onGrid {
-		counts[h] = onGrid[place]
+	counts := make([]float64, len(s.gridIndex))
+	for hour, index := range s.gridIndex {
+		counts[hour] = byGridHour[index]
 	}
 	return counts
 }
@@ -110,4 +129,13 @@ func meanBack(values []float64, first, origin, hour, step, count int) (mean floa
 		n++
 	}
 	return mean / float64(max(n, 1)), n
+}
+
+// seriesExtent says which hours a series covers.
+type seriesExtent struct {
+	// midnight starts the current day.
+	midnight               time.Time
+	daysBefore, hoursAfter int
+	// Hours before since are unusable. It may be zero.
+	since time.Time
 }

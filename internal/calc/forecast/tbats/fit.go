@@ -3,12 +3,10 @@ package tbats
 import (
 	"errors"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
-	"gonum.org/v1/gonum/stat"
 )
 
 // Period is a season's length in steps, and the most harmonics to try for it.
@@ -20,57 +18,74 @@ type Period struct {
 // errNoFit means that no stable model was found, as for a series that never changes.
 var errNoFit = errors.New("no stable model fits the series")
 
-// Fit chooses a model for y, which must not be negative, by AIC. It settles the harmonics and the
-// Box-Cox power first, and then adds a damped trend and ARMA terms for as long as each pays its way.
-// The model's state is that after the last value.
+// Fit chooses a model for y, which must not be negative, by AIC. It settles the harmonics and the Box-Cox power first,
+// and then tries each of the refinements. The model's state is that after the last value.
 func Fit(y []float64, periods []Period) (*Model, error) {
-	if len(y) < 48 || !(floats.Max(y) > floats.Min(y)) {
+	const minValues = 48
+	if len(y) < minValues || !(floats.Max(y) > floats.Min(y)) {
 		return nil, errNoFit
 	}
-	var best candidate
+	best := chooseLambda(y, periods)
+	if best.model == nil {
+		return nil, errNoFit
+	}
+	best = best.optimized()
+	for _, refine := range refinements {
+		c := best
+		c.model = best.model.Clone()
+		refine(&c)
+		c = c.optimized()
+		if c.aic() < best.aic() && c.model.fitInitialState(c.z) {
+			best = c
+		}
+	}
+
+	m := best.model
+	if !m.fitInitialState(best.z) {
+		return nil, errNoFit
+	}
+	m.AIC = best.aic()
+	m.Variance = m.filter(best.z, nil) / float64(len(y))
+	return m, nil
+}
+
+// chooseLambda returns the simple model with the best Box-Cox power. Its model is nil if no power gives a stable one.
+func chooseLambda(y []float64, periods []Period) (best candidate) {
 	for _, lambda := range []float64{1, 0.75, 0.5, 0.25, 0} {
 		c := newCandidate(y, lambda, periods)
-		if c.model.seed(c.z) && (best.model == nil || c.score() < best.score()) {
+		if c.model.fitInitialState(c.z) && (best.model == nil || c.aic() < best.aic()) {
 			best = c
 		} else if best.model != nil {
 			break // the likelihood has one peak
 		}
 	}
-	if best.model == nil {
-		return nil, errNoFit
-	}
-	best = best.tuned()
-	for _, change := range []func(*candidate){
-		func(c *candidate) { c.q = 1 },
-		func(c *candidate) { c.p = 2 },
-		func(c *candidate) { c.p = min(c.p+1, maxOrder) },
-		func(c *candidate) { c.q++ },
-		func(c *candidate) { c.smoothSeasons = true },
-		func(c *candidate) { c.trend, c.model.Phi = true, 0.9 },
-		func(c *candidate) { c.p, c.q, c.model.AR, c.model.MA = 0, 0, [maxOrder]float64{}, [maxOrder]float64{} },
-	} {
-		c := best
-		c.model = best.model.Clone()
-		change(&c)
-		if c = c.tuned(); c.score() < best.score() && c.model.seed(c.z) {
-			best = c
-		}
-	}
-	m := best.model.Clone()
-	if !m.seed(best.z) {
-		return nil, errNoFit
-	}
-	best.model = m
-	m.AIC = best.score()
-	m.Variance = m.filter(best.z, nil) / float64(len(y))
-	return m, nil
+	return best
 }
 
-// candidate is a model, with its state before the first value, and the terms that are free in it.
+// refinements are tried in order, each on the best model so far, and are kept if they lower the AIC.
+var refinements = []func(*candidate){
+	func(c *candidate) { c.q = 1 },
+	func(c *candidate) { c.p = 2 },
+	func(c *candidate) { c.p = min(c.p+1, maxOrder) },
+	func(c *candidate) { c.q++ },
+	func(c *candidate) { c.smoothSeasons = true },
+	func(c *candidate) {
+		c.trend = true
+		c.model.Phi = 0.9
+	},
+	func(c *candidate) { // no ARMA errors after all
+		c.p, c.q = 0, 0
+		c.model.AR, c.model.MA = [maxOrder]float64{}, [maxOrder]float64{}
+	},
+}
+
+// candidate is a model, with its state before the first value, and the terms that are free to be estimated.
 type candidate struct {
-	model                *Model
-	z                    []float64
-	jacobian             float64 // of the transform, which makes likelihoods comparable
+	model *Model
+	// z is the transformed series. jacobian is the transform's term in the AIC, which makes powers comparable.
+	z        []float64
+	jacobian float64
+	// p and q are the numbers of AR and MA terms.
 	p, q                 int
 	trend, smoothSeasons bool
 }
@@ -82,14 +97,17 @@ func newCandidate(y []float64, lambda float64, periods []Period) candidate {
 		c.jacobian += 2 * (1 - lambda) * math.Log1p(value)
 	}
 	c.model.Seasons, c.model.AR[0] = chooseHarmonics(c.z, periods)
-	c.model.prepare()
+	c.model.computeWaves()
 	return c
 }
 
-// free lists the parameters to estimate, and for each a step that changes the likelihood a little.
-func (c candidate) free() (values []*float64, steps []float64) {
+// freeParameters lists the parameters to estimate, and for each a step that changes the likelihood a little.
+func (c candidate) freeParameters() (values []*float64, steps []float64) {
 	m := c.model
-	add := func(value *float64, step float64) { values, steps = append(values, value), append(steps, step) }
+	add := func(value *float64, step float64) {
+		values = append(values, value)
+		steps = append(steps, step)
+	}
 	add(&m.Alpha, 0.01)
 	if c.trend {
 		add(&m.Beta, 0.001)
@@ -110,26 +128,35 @@ func (c candidate) free() (values []*float64, steps []float64) {
 	return values, steps
 }
 
-// score is the AIC, or infinity outside the parameters' bounds.
-func (c candidate) score() float64 {
-	m := c.model.Clone()
-	inBounds := m.Alpha >= 0 && m.Alpha < 2 && (!c.trend || m.Phi >= 0.8 && m.Phi < 1) &&
-		stationary(m.AR[0], m.AR[1], m.AR[2]) && stationary(-m.MA[0], -m.MA[1], -m.MA[2]) &&
-		!slices.ContainsFunc(m.Seasons, func(s Season) bool { return s.Gamma[0] < 0 })
-	if !inBounds {
+// aic is n·log(squared errors) + the Jacobian + 2·(parameters and initial states). It is infinite if a parameter is
+// out of bounds.
+func (c candidate) aic() float64 {
+	if !c.isInBounds() {
 		return math.Inf(1)
 	}
-	values, _ := c.free()
+	values, _ := c.freeParameters()
+	estimated := len(values) + len(c.model.State)
 	// The floor keeps a series that is fitted exactly from scoring minus infinity.
-	aic := float64(len(c.z))*math.Log(m.filter(c.z, nil)+1e-9) + c.jacobian + 2*float64(len(values)+len(m.State))
+	squares := c.model.Clone().filter(c.z, nil) + 1e-9
+	aic := float64(len(c.z))*math.Log(squares) + c.jacobian + 2*float64(estimated)
 	if math.IsNaN(aic) {
 		return math.Inf(1)
 	}
 	return aic
 }
 
-// stationary steps the coefficients down to partial autocorrelations, which must lie inside ±1.
-func stationary(coefficients ...float64) bool {
+func (c candidate) isInBounds() bool {
+	m := c.model
+	isLevelValid := m.Alpha >= 0 && m.Alpha < 2
+	isDampingValid := !c.trend || (m.Phi >= 0.8 && m.Phi < 1)
+	areSeasonsValid := !slices.ContainsFunc(m.Seasons, func(s Season) bool { return s.Gamma[0] < 0 })
+	isInvertible := isStationary(-m.MA[0], -m.MA[1], -m.MA[2])
+	return isLevelValid && isDampingValid && areSeasonsValid && isInvertible && isStationary(m.AR[0], m.AR[1], m.AR[2])
+}
+
+// isStationary runs the Durbin-Levinson recursion backwards, to turn AR coefficients into partial autocorrelations.
+// Those must all lie inside ±1. It overwrites the coefficients.
+func isStationary(coefficients ...float64) bool {
 	for n := len(coefficients); n > 0; n-- {
 		last, before := coefficients[n-1], slices.Clone(coefficients)
 		if math.Abs(last) >= 0.999 {
@@ -142,73 +169,33 @@ func stationary(coefficients ...float64) bool {
 	return true
 }
 
-// tuned returns the candidate with its most likely parameters. The first state is held meanwhile,
-// since finding it costs as much as fifty passes over the data.
-func (c candidate) tuned() candidate {
-	values, steps := c.free()
-	start := make([]float64, len(values))
+// optimized returns the candidate with its most likely parameters. The initial state is held fixed meanwhile, since
+// fitting it costs as much as fifty passes over the data.
+func (c candidate) optimized() candidate {
+	// The optimiser measures each parameter in its own steps, so that one size of simplex suits them all.
+	values, steps := c.freeParameters()
+	best := make([]float64, len(values))
 	for i, value := range values {
-		start[i] = *value / steps[i]
+		best[i] = *value / steps[i]
 	}
 	set := func(x []float64) {
 		for i, value := range values {
 			*value = x[i] * steps[i]
 		}
-		c.model.prepare()
+		c.model.computeWaves()
 	}
-	result, err := optimize.Minimize(optimize.Problem{Func: func(x []float64) float64 { set(x); return c.score() }}, start,
-		&optimize.Settings{FuncEvaluations: 60 * len(values), Converger: &optimize.FunctionConverge{Absolute: 0.1, Iterations: 4 * len(values)}},
-		&optimize.NelderMead{SimplexSize: 1})
-	if err == nil {
-		start = result.X
+	problem := optimize.Problem{Func: func(x []float64) float64 {
+		set(x)
+		return c.aic()
+	}}
+	settings := &optimize.Settings{
+		FuncEvaluations: 60 * len(values),
+		Converger:       &optimize.FunctionConverge{Absolute: 0.1, Iterations: 4 * len(values)},
 	}
-	set(start)
+	// If the search fails, the parameters stay as they were.
+	if result, err := optimize.Minimize(problem, best, settings, &optimize.NelderMead{SimplexSize: 1}); err == nil {
+		best = result.X
+	}
+	set(best)
 	return c
-}
-
-// chooseHarmonics picks each period's number of harmonics by the AIC of a regression with AR(1)
-// errors, and returns that AR coefficient too. Harmonics are all but orthogonal, so each one's gain
-// can be read off the periodogram. One that a shorter period already has is passed over.
-func chooseHarmonics(z []float64, periods []Period) (seasons []Season, ar float64) {
-	n := float64(len(z))
-	rest := slices.Clone(z)
-	floats.AddConst(-stat.Mean(z, nil), rest)
-	power := map[float64]float64{} // by cycles a step
-	harmonics := make([][]int, len(periods))
-	for i, p := range periods {
-		for k := 1; k <= p.MaxHarmonics; k++ {
-			if _, taken := power[float64(k)/p.Steps]; !taken {
-				power[float64(k)/p.Steps], harmonics[i] = removeWave(rest, float64(k)/p.Steps), append(harmonics[i], k)
-			}
-		}
-	}
-	squares := floats.Dot(rest, rest) + 1e-9
-	ar = min(max(floats.Dot(rest[1:], rest[:len(rest)-1])/squares, 0), 0.95)
-	noise := squares * (1 - ar*ar) / n
-	for i, p := range periods {
-		keep, gain, bestGain := 1, 0.0, 0.0
-		for count, k := range harmonics[i] {
-			frequency := float64(k) / p.Steps
-			if gain += power[frequency]*(1-2*ar*math.Cos(2*math.Pi*frequency)+ar*ar)/noise - 4; gain > bestGain {
-				keep, bestGain = count+1, gain
-			}
-		}
-		seasons = append(seasons, Season{Period: p.Steps, Harmonics: harmonics[i][:min(keep, len(harmonics[i]))]})
-	}
-	return seasons, ar
-}
-
-// removeWave subtracts the best wave of a frequency from z, and returns its sum of squares.
-func removeWave(z []float64, frequency float64) float64 {
-	turn := cmplx.Rect(1, 2*math.Pi*frequency)
-	var amplitude complex128
-	phase := complex(1, 0)
-	for _, value := range z {
-		amplitude, phase = amplitude+complex(value, 0)*phase, phase*turn
-	}
-	amplitude, phase = cmplx.Conj(amplitude)*complex(2/float64(len(z)), 0), 1
-	for t := range z {
-		z[t], phase = z[t]-real(amplitude*phase), phase*turn
-	}
-	return real(amplitude*cmplx.Conj(amplitude)) * float64(len(z)) / 2
 }

@@ -1,5 +1,8 @@
-// Package tbats is the exponential smoothing model of De Livera, Hyndman and Snyder (2011):
-// trigonometric seasons, a Box-Cox transform, ARMA errors, and a damped trend.
+// Package tbats is the exponential smoothing model of De Livera, Hyndman and Snyder (2011): trigonometric seasons, a
+// Box-Cox transform, ARMA errors, and a damped trend.
+//
+// Fit chooses and estimates a model, which is slow. Model.Update and Model.Forecast are quick enough for every hour.
+// The model's equations are at Model.advance.
 package tbats
 
 import (
@@ -11,9 +14,9 @@ import (
 type Model struct {
 	// Lambda is the Box-Cox power. It applies to the value plus one, so that zeros are ordinary.
 	Lambda  float64  `json:"lambda"`
-	Alpha   float64  `json:"alpha"`
-	Beta    float64  `json:"beta"`
-	Phi     float64  `json:"phi"` // the trend's damping; 0 for no trend
+	Alpha   float64  `json:"alpha"` // the level's smoothing
+	Beta    float64  `json:"beta"`  // the trend's smoothing
+	Phi     float64  `json:"phi"`   // the trend's damping; 0 for no trend
 	Seasons []Season `json:"seasons"`
 	// AR and MA are the error's coefficients, 0 beyond the model's orders.
 	AR       [maxOrder]float64 `json:"ar"`
@@ -29,6 +32,7 @@ type Model struct {
 	waves []wave
 }
 
+// maxOrder is the most AR terms, and the most MA terms, that a model can have.
 const maxOrder = 3
 
 // Season is one period with its own smoothing.
@@ -41,27 +45,35 @@ type Season struct {
 // wave is a harmonic's rotation in one step, and its share of each error.
 type wave struct{ cos, sin, gain, crossGain float64 }
 
-// prepare works out what every step needs from the parameters.
-func (m *Model) prepare() {
+// computeWaves derives the waves from the seasons. It must be called again whenever those change.
+func (m *Model) computeWaves() {
 	m.waves = m.waves[:0]
 	for _, s := range m.Seasons {
 		for _, k := range s.Harmonics {
 			sin, cos := math.Sincos(2 * math.Pi * float64(k) / s.Period)
-			m.waves = append(m.waves, wave{cos, sin, s.Gamma[0], s.Gamma[1]})
+			m.waves = append(m.waves, wave{cos: cos, sin: sin, gain: s.Gamma[0], crossGain: s.Gamma[1]})
 		}
 	}
 }
 
-// Clone returns a model that can be updated without changing m, or nil if m is not whole.
+// stateSize is the length that State must have.
+func (m *Model) stateSize() int { return 2 + 2*len(m.waves) }
+
+// Clone returns a model that can be updated without changing m. It returns nil if m's state does not fit its seasons,
+// as may happen with a damaged stored model.
 func (m *Model) Clone() *Model {
 	c := *m
-	c.State, c.Seasons, c.waves = slices.Clone(m.State), slices.Clone(m.Seasons), nil
-	if c.prepare(); len(c.State) != 2+2*len(c.waves) {
+	c.State = slices.Clone(m.State)
+	c.Seasons = slices.Clone(m.Seasons)
+	c.waves = nil
+	c.computeWaves()
+	if len(c.State) != c.stateSize() {
 		return nil
 	}
 	return &c
 }
 
+// transform is the Box-Cox transform of y+1.
 func (m *Model) transform(y float64) float64 {
 	if m.Lambda == 0 {
 		return math.Log1p(y)
@@ -69,15 +81,16 @@ func (m *Model) transform(y float64) float64 {
 	return (math.Pow(y+1, m.Lambda) - 1) / m.Lambda
 }
 
-func (m *Model) restore(z float64) float64 {
+// inverseTransform undoes transform, and never returns a negative value.
+func (m *Model) inverseTransform(z float64) float64 {
 	if m.Lambda == 0 {
 		return max(0, math.Expm1(z))
 	}
 	return max(0, math.Pow(max(0, m.Lambda*z+1), 1/m.Lambda)-1)
 }
 
-// smooth is the part of the next value that the state explains.
-func (m *Model) smooth() float64 {
+// levelAndSeasons is the state's prediction of the next transformed value: level, damped trend and seasons.
+func (m *Model) levelAndSeasons() float64 {
 	sum := m.State[0] + m.Phi*m.State[1]
 	for i := 2; i < len(m.State); i += 2 {
 		sum += m.State[i]
@@ -85,6 +98,7 @@ func (m *Model) smooth() float64 {
 	return sum
 }
 
+// expectedError is the ARMA process's prediction of the next error.
 func (m *Model) expectedError() float64 {
 	sum := 0.0
 	for i := range maxOrder {
@@ -93,36 +107,48 @@ func (m *Model) expectedError() float64 {
 	return sum
 }
 
-// advance moves the state on by one step, and returns the new smooth part. A fit spends nearly all
-// of its time here, so the rotation and the sum share one pass.
+// advance moves the state on by one step, and returns the new levelAndSeasons. Err is the last value less the old
+// levelAndSeasons, and shock is the part of err that the ARMA process did not expect.
+//
+//	level = level + Phi·trend + Alpha·err
+//	trend = Phi·trend + Beta·err
+//	pair  = the pair, rotated by its harmonic's angle, + Gamma·err
+//
+// A fit spends nearly all of its time here, so the rotation and the sum share one loop.
 func (m *Model) advance(err, shock float64) float64 {
-	x := m.State
-	x[1] *= m.Phi
-	x[0] += x[1] + m.Alpha*err
-	x[1] += m.Beta * err
-	sum := x[0] + m.Phi*x[1]
-	pairs := x[2 : 2+2*len(m.waves)]
+	const level, trend = 0, 1
+	state := m.State
+	state[trend] *= m.Phi
+	state[level] += state[trend] + m.Alpha*err
+	state[trend] += m.Beta * err
+
+	sum := state[level] + m.Phi*state[trend]
+	pairs := state[2 : 2+2*len(m.waves)]
 	for i := range m.waves {
 		w, pair := &m.waves[i], pairs[2*i:2*i+2]
 		a, b := pair[0], pair[1]
-		pair[0], pair[1] = a*w.cos+b*w.sin+w.gain*err, b*w.cos-a*w.sin+w.crossGain*err
+		pair[0] = a*w.cos + b*w.sin + w.gain*err
+		pair[1] = b*w.cos - a*w.sin + w.crossGain*err
 		sum += pair[0]
 	}
-	m.Errors, m.Shocks = [maxOrder]float64{err, m.Errors[0], m.Errors[1]}, [maxOrder]float64{shock, m.Shocks[0], m.Shocks[1]}
+
+	m.Errors = [maxOrder]float64{err, m.Errors[0], m.Errors[1]}
+	m.Shocks = [maxOrder]float64{shock, m.Shocks[0], m.Shocks[1]}
 	return sum
 }
 
 // filter takes in transformed values, and returns the sum of their squared one-step errors. It also
 // writes each error to shocks, unless that is nil.
 func (m *Model) filter(z, shocks []float64) (sum float64) {
-	smooth := m.smooth()
+	predicted := m.levelAndSeasons()
 	for t, value := range z {
-		err := value - smooth
+		err := value - predicted
 		shock := err - m.expectedError()
-		if sum += shock * shock; shocks != nil {
+		sum += shock * shock
+		if shocks != nil {
 			shocks[t] = shock
 		}
-		smooth = m.advance(err, shock)
+		predicted = m.advance(err, shock)
 	}
 	return sum
 }
@@ -134,10 +160,10 @@ func (m *Model) Update(y float64) { m.filter([]float64{m.transform(y)}, nil) }
 func (m *Model) Forecast(into []float64) {
 	ahead := *m
 	ahead.State = slices.Clone(m.State)
-	smooth := ahead.smooth()
+	predicted := ahead.levelAndSeasons()
 	for i := range into {
 		err := ahead.expectedError()
-		into[i] = m.restore(smooth + err)
-		smooth = ahead.advance(err, 0)
+		into[i] = m.inverseTransform(predicted + err)
+		predicted = ahead.advance(err, 0)
 	}
 }

@@ -45,7 +45,7 @@ func TestFitRecoversAKnownModel(t *testing.T) {
 func TestTheSeedIsTheBestFirstState(t *testing.T) {
 	z, _ := series(400, 0.01)
 	m := &Model{Alpha: 0.2, Beta: 0.02, Phi: 0.9, AR: [3]float64{0.5, 0.1}, MA: [3]float64{0.3}, Seasons: []Season{{24, []int{1, 2}, [2]float64{0.01, -0.005}}}}
-	if m.prepare(); !m.seed(z) {
+	if m.computeWaves(); !m.fitInitialState(z) {
 		t.Fatal("no seed")
 	}
 	best := m.Clone().filter(z, nil)
