@@ -21,33 +21,34 @@ type Breach struct {
 }
 
 // FindBreaches checks edited orders against the vendor's rules.
-func FindBreaches(orders []Order, r fleet.DisposalRules) (breaches []Breach) {
+func FindBreaches(orders []Order, rules fleet.DisposalRules) (breaches []Breach) {
 	type dayAndClass struct {
 		day   int64
 		class string
 	}
 	perDay := map[dayAndClass]int{}
 	for _, o := range orders {
-		note := func(broken bool, rule Rule) {
-			if broken {
-				breaches = append(breaches, Breach{o, rule})
+		addIf := func(isBroken bool, rule Rule) {
+			if isBroken {
+				breaches = append(breaches, Breach{Order: o, Rule: rule})
 			}
 		}
 		key := dayAndClass{DayOf(o.Start).Unix(), o.Class}
 		perDay[key]++
-		note(!r.MayStart(o.Start), StartTimes)
-		note(o.End.Sub(o.Start) < r.MinShift, MinShift)
-		note(o.End.Sub(o.Start) > r.MaxShift, MaxShift)
-		note(o.Vehicles > r.MaxVehicles, MaxVehicles)
-		note(perDay[key] == r.MaxShifts+1, MaxShifts)
+		addIf(!rules.MayStart(o.Start), StartTimes)
+		addIf(o.End.Sub(o.Start) < rules.MinShift, MinShift)
+		addIf(o.End.Sub(o.Start) > rules.MaxShift, MaxShift)
+		addIf(o.Vehicles > rules.MaxVehicles, MaxVehicles)
+		addIf(perDay[key] == rules.MaxShifts+1, MaxShifts) // only the first shift too many is reported
 	}
 	return breaches
 }
 
-// Breaches is FindBreaches in the config's terms.
+// Breaches describes what FindBreaches finds, naming each rule by its key in the config.
 func Breaches(orders []Order, r fleet.DisposalRules) (breaches []string) {
 	for _, b := range FindBreaches(orders, r) {
-		breaches = append(breaches, "the shift of "+b.Start.Format("Mon 2 Jan 15:04")+" breaks disposal."+string(b.Rule))
+		start := b.Start.Format("Mon 2 Jan 15:04")
+		breaches = append(breaches, "the shift of "+start+" breaks disposal."+string(b.Rule))
 	}
 	return breaches
 }

@@ -10,7 +10,7 @@ import (
 )
 
 // ForClasses is ForWeek for a site that has classes of car, with the needs of its pools too. It plans the most
-// capable class first, for the jobs that no lesser one can do. The vendor's limits apply to each class's order.
+// capable class first, for the jobs that no lesser class can do. The vendor's limits apply to each class's order.
 func ForClasses(from time.Time, needs []fleet.Hour, pools []fleet.PoolHours, shifts []fleet.Shift, terms Terms) Week {
 	classes := terms.Classes
 	if len(classes) == 0 {
@@ -18,28 +18,34 @@ func ForClasses(from time.Time, needs []fleet.Hour, pools []fleet.PoolHours, shi
 	}
 	w, shifts := newWeek(from, needs, shifts, terms)
 	w.Pools = w.supplyPools(pools, shifts, terms)
-	all := append([]fleet.PoolHours{{Pool: classes.Whole(), Hours: w.Before}}, w.Pools...)
+	allPools := append([]fleet.PoolHours{{Pool: classes.Whole(), Hours: w.Before}}, w.Pools...)
 
 	for _, class := range classes.Names() {
-		own := fleet.Pool{Cars: []string{class}}.Shifts(shifts)
-		part := Week{From: from, Before: balance.Supply(w.Before, own, balance.NoLimit)}
-		// Each hour's balance is the worst among the pools for which the class is hired, and no more than its own cars.
-		for i, h := range part.Before {
-			part.Before[i].Balance = h.Supply
-		}
-		for _, pool := range all {
-			if pool.Filler() != class {
-				continue
-			}
-			for i, h := range poolAfter(pool, w.Orders) {
-				part.Before[i].Balance = min(part.Before[i].Balance, h.Balance)
-			}
-		}
-		part.order(own, terms)
-		w.add(part, class)
+		classShifts := fleet.Pool{Cars: []string{class}}.Shifts(shifts)
+		classWeek := Week{From: from, Before: w.hoursForClass(class, classShifts, allPools)}
+		classWeek.planDays(classShifts, terms)
+		w.addClass(classWeek, class)
 	}
 	slices.SortStableFunc(w.Orders, func(a, b Order) int { return a.Start.Compare(b.Start) })
 	return w
+}
+
+// hoursForClass returns the hours from which one class is planned. Each hour's balance is the worst among the pools
+// that are filled by hiring this class, after the orders so far. It is never more than the class's own cars.
+func (w Week) hoursForClass(class string, classShifts []fleet.Shift, pools []fleet.PoolHours) []fleet.Hour {
+	hours := balance.Supply(w.Before, classShifts, balance.NoLimit)
+	for i, h := range hours {
+		hours[i].Balance = h.Supply
+	}
+	for _, pool := range pools {
+		if pool.Filler() != class {
+			continue
+		}
+		for i, h := range poolAfter(pool, w.Orders) {
+			hours[i].Balance = min(hours[i].Balance, h.Balance)
+		}
+	}
+	return hours
 }
 
 // supplyPools sets the pools' needs in the week against shifts.
@@ -53,8 +59,8 @@ func (w Week) supplyPools(pools []fleet.PoolHours, shifts []fleet.Shift, terms T
 	return supplied
 }
 
-// add takes in one class's plan.
-func (w *Week) add(part Week, class string) {
+// addClass merges one class's plan into the week's.
+func (w *Week) addClass(part Week, class string) {
 	for _, o := range part.Orders {
 		o.Class = class
 		w.Orders = append(w.Orders, o)
@@ -73,9 +79,10 @@ func (w *Week) add(part Week, class string) {
 	}
 }
 
+// poolAfter returns a pool's hours with the orders for its own classes of car added to the supply.
 func poolAfter(pool fleet.PoolHours, orders []Order) []fleet.Hour {
-	isOthers := func(o Order) bool { return !slices.Contains(pool.Cars, o.Class) }
-	return Week{Before: pool.Hours}.After(slices.DeleteFunc(slices.Clone(orders), isOthers))
+	isOutsidePool := func(o Order) bool { return !slices.Contains(pool.Cars, o.Class) }
+	return Week{Before: pool.Hours}.After(slices.DeleteFunc(slices.Clone(orders), isOutsidePool))
 }
 
 // Short returns the hours that orders leave short. Each has the figures of the pool that lacks most, which

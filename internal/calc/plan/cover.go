@@ -36,7 +36,7 @@ func (w Week) Since(t time.Time) Week {
 	return w
 }
 
-// OrdersIn returns the disposal shifts that start in the week as an order, with like shifts put together.
+// OrdersIn returns the disposal shifts that start in the week as orders, merging those with the same times and class.
 func (w Week) OrdersIn(shifts []fleet.Shift) (orders []Order) {
 	for _, s := range shifts {
 		if s.Fleet != fleet.Disposal || !w.Holds(s.Start) {
@@ -46,10 +46,12 @@ func (w Week) OrdersIn(shifts []fleet.Shift) (orders []Order) {
 		if i := slices.IndexFunc(orders, isLike); i >= 0 {
 			orders[i].Vehicles += s.Count
 		} else {
-			orders = append(orders, Order{s.Start, s.End, s.Count, s.Class})
+			orders = append(orders, Order{Start: s.Start, End: s.End, Vehicles: s.Count, Class: s.Class})
 		}
 	}
-	slices.SortStableFunc(orders, func(a, b Order) int { return cmp.Or(a.Start.Compare(b.Start), a.End.Compare(b.End)) })
+	slices.SortStableFunc(orders, func(a, b Order) int {
+		return cmp.Or(a.Start.Compare(b.Start), a.End.Compare(b.End))
+	})
 	return orders
 }
 
@@ -73,12 +75,13 @@ func (w Week) Shortages(orders []Order, classes fleet.Classes) []Shortage {
 	shortages := []Shortage{}
 	for _, h := range w.Short(orders) {
 		i := slices.IndexFunc(w.Before, func(other fleet.Hour) bool { return other.Start.Equal(h.Start) })
-		shortages = append(shortages, Shortage{h, lackingIn(pools, i, classes)})
+		shortages = append(shortages, Shortage{Hour: h, Classes: lackingIn(pools, i, classes)})
 	}
 	return shortages
 }
 
-// lackingIn fills an hour as a plan would: the most capable class first, for the jobs that no lesser one can do.
+// lackingIn returns the cars that would cover an hour. It chooses as a plan would: the most capable class first, for
+// the jobs that no lesser class can do.
 func lackingIn(pools []fleet.PoolHours, hour int, classes fleet.Classes) (lacking []ClassCars) {
 	for _, class := range classes.Names() {
 		most := 0
@@ -95,7 +98,7 @@ func lackingIn(pools []fleet.PoolHours, hour int, classes fleet.Classes) (lackin
 			most = max(most, short)
 		}
 		if most > 0 {
-			lacking = append(lacking, ClassCars{class, most})
+			lacking = append(lacking, ClassCars{Class: class, Cars: most})
 		}
 	}
 	return lacking
@@ -110,7 +113,7 @@ func (w Week) poolsAfter(orders []Order) []fleet.PoolHours {
 	return pools
 }
 
-// Gaps holds the cars that are short, under a name for each hour and pool.
+// Gaps holds the cars that are short, under a key for each hour and pool.
 type Gaps map[string]int
 
 // Gaps returns what orders leave short.

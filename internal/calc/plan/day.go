@@ -1,4 +1,7 @@
-// Package plan finds the cheapest disposal shifts that cover a day, and strings days into a week.
+// Package plan finds the cheapest order of disposal shifts that covers a week's need.
+//
+// Start at ForWeek, or ForClasses for a site with classes of car. They call Solve for each planning day, which is an
+// exact branch-and-bound search (search.go). cover.go and breaches.go judge an order that people have edited.
 package plan
 
 import (
@@ -21,6 +24,9 @@ const (
 // Shift is cars ordered from an hour of the planning day, which is 0 at DayStart.
 type Shift struct{ Start, Hours, Vehicles int }
 
+// end is the first hour after the shift. It may be in the next day.
+func (s Shift) end() int { return s.Start + s.Hours }
+
 // Day is the plan for one day.
 type Day struct {
 	Shifts []Shift
@@ -42,70 +48,77 @@ func (d Day) Short() (total int) {
 
 // rules are the vendor's terms in whole hours.
 type rules struct {
-	starts            []int // allowed, in order
-	shortest, longest int
-	shifts, cars      int
+	starts             []int // allowed, in order
+	shortest, longest  int
+	maxShifts, maxCars int
 }
 
-func wholeRules(r fleet.DisposalRules) rules {
-	whole := rules{shortest: int((r.MinShift + time.Hour - 1) / time.Hour), longest: int(r.MaxShift / time.Hour), shifts: r.MaxShifts, cars: r.MaxVehicles}
+func rulesInHours(terms fleet.DisposalRules) rules {
+	r := rules{
+		shortest:  int((terms.MinShift + time.Hour - 1) / time.Hour), // rounded up
+		longest:   int(terms.MaxShift / time.Hour),
+		maxShifts: terms.MaxShifts,
+		maxCars:   terms.MaxVehicles,
+	}
 	for hour := range Hours {
-		if r.MayStart(time.Time{}.Add(DayStart + time.Duration(hour)*time.Hour)) {
-			whole.starts = append(whole.starts, hour)
+		if terms.MayStart(time.Time{}.Add(clockOf(hour))) {
+			r.starts = append(r.starts, hour)
 		}
 	}
-	return whole
+	return r
 }
 
-// Clock names an hour of the planning day.
-func Clock(hour int) string {
-	return time.Time{}.Add(DayStart + time.Duration(hour)*time.Hour).Format("15:04")
+// patternsOver counts the allowed pairs of start and length that are on duty in an hour.
+func (r rules) patternsOver(hour int) (patterns int) {
+	for _, start := range r.starts {
+		if start <= hour {
+			shortestToReach := max(r.shortest, hour-start+1)
+			patterns += max(0, r.longest-shortestToReach+1)
+		}
+	}
+	return patterns
 }
+
+// clockOf returns an hour of the planning day as the time since the midnight before that day starts.
+func clockOf(hour int) time.Duration { return DayStart + time.Duration(hour)*time.Hour }
+
+// Clock returns an hour of the planning day as a time of day, such as "09:00".
+func Clock(hour int) string { return time.Time{}.Add(clockOf(hour)).Format("15:04") }
 
 // Solve returns the plan that leaves the fewest vehicle-hours of shortfall uncovered, and of those
 // the cheapest. It asks stop now and then, and once that is true returns the best that it has.
 func Solve(shortfall [Hours]int, terms fleet.DisposalRules, stop func() bool) Day {
-	s := &search{rules: wholeRules(terms), stop: stop}
+	s := &search{rules: rulesInHours(terms), stop: stop}
 	copy(s.need[:], shortfall[:])
-	shifts, waste, optimal := s.solve()
+	shifts, wasteBound, optimal := s.solve()
+
 	day := Day{Shifts: shifts, Uncovered: shortfall, Optimal: optimal}
 	slices.SortFunc(day.Shifts, func(a, b Shift) int { return cmp.Or(a.Start-b.Start, a.Hours-b.Hours) })
 	for _, shift := range shifts {
 		day.Cost += shift.Hours * shift.Vehicles
-		for h := shift.Start; h < min(shift.Start+shift.Hours, Hours); h++ {
+		for h := shift.Start; h < min(shift.end(), Hours); h++ {
 			day.Uncovered[h] = max(0, day.Uncovered[h]-shift.Vehicles)
 		}
 	}
-	if day.Bound = day.Cost; !optimal {
-		day.Bound = Day{Uncovered: shortfall}.Short() + waste%penalty
+
+	day.Bound = day.Cost
+	if !optimal {
+		needed := Day{Uncovered: shortfall}.Short()
+		day.Bound = needed + wasteBound%shortPenalty
 	}
 	return day
 }
 
 // Obstacle says which hours a plan leaves short and which rule is in the way, or returns "".
 func Obstacle(day Day, shortfall [Hours]int, terms fleet.DisposalRules) string {
-	r := wholeRules(terms)
+	r := rulesInHours(terms)
 	var hours, causes []string
 	for hour, short := range day.Uncovered {
 		if short == 0 {
 			continue
 		}
-		patterns := 0
-		for _, start := range r.starts {
-			if start <= hour {
-				patterns += max(0, r.longest-max(r.shortest, hour-start+1)+1)
-			}
-		}
-		cause := fmt.Sprintf("%s cannot span the day's shortfall (disposal.max_shifts, with max_shift and max_vehicles)", words.Count(r.shifts, "shift"))
-		switch reach := min(patterns, r.shifts); {
-		case patterns == 0:
-			cause = "no shift may start in time to reach it (disposal.earliest_start, latest_start and max_shift)"
-		case shortfall[hour] > reach*r.cars:
-			cause = fmt.Sprintf("at most %s of %d cars can be on duty then (disposal.max_shifts and max_vehicles)", words.Count(reach, "shift"), r.cars)
-		case !day.Optimal:
-			cause = "time ran out before a plan was found (plan.time_limit)"
-		}
-		if hours = append(hours, fmt.Sprintf("%d at %s", short, Clock(hour))); !slices.Contains(causes, cause) {
+		hours = append(hours, fmt.Sprintf("%d at %s", short, Clock(hour)))
+		if cause := r.whyShort(hour, shortfall[hour], day.Optimal); !slices.Contains(causes, cause) {
 			causes = append(causes, cause)
 		}
 	}
@@ -113,4 +126,21 @@ func Obstacle(day Day, shortfall [Hours]int, terms fleet.DisposalRules) string {
 		return ""
 	}
 	return fmt.Sprintf("cars stay short, by %s: %s", words.And(hours), words.And(causes))
+}
+
+// whyShort says why an hour that needs so many cars did not get them all.
+func (r rules) whyShort(hour, needed int, isOptimal bool) string {
+	patterns := r.patternsOver(hour)
+	mostShifts := min(patterns, r.maxShifts)
+	switch {
+	case patterns == 0:
+		return "no shift may start in time to reach it (disposal.earliest_start, latest_start and max_shift)"
+	case needed > mostShifts*r.maxCars:
+		return fmt.Sprintf("at most %s of %d cars can be on duty then (disposal.max_shifts and max_vehicles)",
+			words.Count(mostShifts, "shift"), r.maxCars)
+	case !isOptimal:
+		return "time ran out before a plan was found (plan.time_limit)"
+	}
+	return words.Count(r.maxShifts, "shift") +
+		" cannot span the day's shortfall (disposal.max_shifts, with max_shift and max_vehicles)"
 }

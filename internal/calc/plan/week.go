@@ -63,7 +63,7 @@ type Week struct {
 	Service float64 `json:"service,omitempty"`
 	// Pools are Before for the parts of the fleet that must each cover their own jobs, at a site with classes.
 	Pools []fleet.PoolHours `json:"pools,omitempty"`
-	// Adjustments are what events did to its forecast. They are nil only in a plan from before they were kept.
+	// Adjustments are what events did to its forecast. They are nil only in a plan stored by an older version.
 	Adjustments []Adjustment `json:"adjustments"`
 	// LastWeek is the car-hours that were ordered for each day of the week before, if any were.
 	LastWeek []float64 `json:"last_week,omitempty"`
@@ -96,7 +96,9 @@ func (w Week) After(orders []Order) []fleet.Hour {
 	hours := slices.Clone(w.Before)
 	for i, added := range balance.Supply(hours, Shifts(orders), balance.NoLimit) {
 		h := &hours[i]
-		h.Disposal, h.Supply, h.Balance = h.Disposal+added.Disposal, h.Supply+added.Disposal, h.Balance+added.Disposal
+		h.Disposal += added.Disposal
+		h.Supply += added.Disposal
+		h.Balance += added.Disposal
 	}
 	return hours
 }
@@ -117,7 +119,7 @@ type Terms struct {
 	// MaxCut, unless it is 0, is the most cars by which an hour may fall below the same hour of the
 	// week before, so that a cut is phased in.
 	MaxCut int
-	// Stop returns the check that ends one day's search.
+	// Stop is called as each day's search begins. The search ends once the function that it returned reports true.
 	Stop func() func() bool
 }
 
@@ -125,14 +127,15 @@ type Terms struct {
 // roster, with the disposal shifts of the week before; any within the week are what is being replaced.
 func ForWeek(from time.Time, needs []fleet.Hour, shifts []fleet.Shift, terms Terms) Week {
 	w, shifts := newWeek(from, needs, shifts, terms)
-	w.order(shifts, terms)
+	w.planDays(shifts, terms)
 	return w
 }
 
 // newWeek returns a week with no orders, and the shifts that its orders do not replace.
 func newWeek(from time.Time, needs []fleet.Hour, shifts []fleet.Shift, terms Terms) (Week, []fleet.Shift) {
 	w := Week{From: from, Orders: []Order{}}
-	shifts = slices.DeleteFunc(slices.Clone(shifts), func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal && !s.Start.Before(from) })
+	isReplaced := func(s fleet.Shift) bool { return s.Fleet == fleet.Disposal && !s.Start.Before(from) }
+	shifts = slices.DeleteFunc(slices.Clone(shifts), isReplaced)
 	w.Before = balance.Supply(w.within(needs), shifts, terms.InHouseCars)
 	return w, shifts
 }
@@ -141,8 +144,8 @@ func (w Week) within(hours []fleet.Hour) []fleet.Hour {
 	return slices.DeleteFunc(slices.Clone(hours), func(h fleet.Hour) bool { return !w.Holds(h.Start) })
 }
 
-// order finds the cheapest shifts for what each day lacks.
-func (w *Week) order(shifts []fleet.Shift, terms Terms) {
+// planDays adds the cheapest orders for what each day lacks. A day's orders may run on into the next, and count there.
+func (w *Week) planDays(shifts []fleet.Shift, terms Terms) {
 	lastWeek := slices.Clone(w.Before)
 	for i := range lastWeek {
 		lastWeek[i].Start = fleet.AddDays(lastWeek[i].Start, -Days)
@@ -151,31 +154,49 @@ func (w *Week) order(shifts []fleet.Shift, terms Terms) {
 
 	for d := range Days {
 		start := fleet.AddDays(w.From, d)
-		// By the clock, so that the hour that daylight saving repeats asks for the more of its two.
-		var shortfall [Hours]int
-		for i, h := range w.After(w.Orders) {
-			if !DayOf(h.Start).Equal(start) {
-				continue
-			}
-			hour := &shortfall[(h.Start.Hour()+Hours-start.Hour())%Hours]
-			if *hour = max(*hour, -h.Balance); terms.MaxCut > 0 {
-				*hour = max(*hour, lastWeek[i].Disposal-terms.MaxCut-h.Disposal)
-			}
-		}
+		shortfall := w.shortfallOn(start, lastWeek, terms.MaxCut)
 		day := Solve(shortfall, terms.DisposalRules, terms.Stop())
-		for _, s := range day.Shifts {
-			at := func(hour int) time.Time { return fleet.AtClock(start, DayStart+time.Duration(hour)*time.Hour) }
-			order := Order{Start: at(s.Start), End: at(s.Start + s.Hours), Vehicles: s.Vehicles}
-			if shortest := order.Start.Add(terms.MinShift); order.End.Before(shortest) { // on the night that lacks an hour
-				order.End = shortest
-			}
-			w.Orders = append(w.Orders, order)
+		for _, shift := range day.Shifts {
+			w.Orders = append(w.Orders, shift.orderOn(start, terms.MinShift))
 		}
-		w.Days = append(w.Days, Outcome{start, day.Cost, day.Optimal, day.Bound, Obstacle(day, shortfall, terms.DisposalRules)})
+		w.Days = append(w.Days, Outcome{
+			Start:    start,
+			Hours:    day.Cost,
+			Optimal:  day.Optimal,
+			Bound:    day.Bound,
+			Obstacle: Obstacle(day, shortfall, terms.DisposalRules),
+		})
 	}
 }
 
-// Within returns a Terms.Stop that gives each day so long by a clock, unless ctx ends first.
+// shortfallOn returns the cars to order in each hour of a planning day, beyond the orders so far. It goes by the wall
+// clock, so the hour that daylight saving repeats asks for the larger of its two shortfalls.
+func (w Week) shortfallOn(dayStart time.Time, lastWeek []fleet.Hour, maxCut int) (shortfall [Hours]int) {
+	for i, h := range w.After(w.Orders) {
+		if !DayOf(h.Start).Equal(dayStart) {
+			continue
+		}
+		cars := -h.Balance
+		if maxCut > 0 {
+			cars = max(cars, lastWeek[i].Disposal-maxCut-h.Disposal)
+		}
+		hour := (h.Start.Hour() + Hours - dayStart.Hour()) % Hours
+		shortfall[hour] = max(shortfall[hour], cars)
+	}
+	return shortfall
+}
+
+// orderOn dates a shift. On the night that daylight saving shortens, the order is still at least minShift long.
+func (s Shift) orderOn(dayStart time.Time, minShift time.Duration) Order {
+	start := fleet.AtClock(dayStart, clockOf(s.Start))
+	end := fleet.AtClock(dayStart, clockOf(s.end()))
+	if earliestEnd := start.Add(minShift); end.Before(earliestEnd) {
+		end = earliestEnd
+	}
+	return Order{Start: start, End: end, Vehicles: s.Vehicles}
+}
+
+// Within returns a Terms.Stop that gives each day's search a time limit, by the clock now. It also stops when ctx ends.
 func Within(ctx context.Context, limit time.Duration, now func() time.Time) func() func() bool {
 	return func() func() bool {
 		deadline := now().Add(limit)

@@ -16,12 +16,12 @@ const (
 	// ProvenDays is the history with which there can be that many, after two weeks for the forecast.
 	ProvenDays = LeastTrials + 14
 
-	// usualPrice is what the misses that a target allows are usually worth, in car-hours for each job.
+	// usualPrice is, as a rule of thumb, the price of a miss in car-hours times the share of jobs that may be missed.
 	usualPrice = 0.07
-	// caution multiplies that until the site's own history says better.
-	caution = 3
-	// aim is the part of the allowed misses that is aimed at, since a month has its luck.
-	aim = 0.75
+	// defaultMultiple is the cautious multiple of the usual price that holds until a site has enough trials.
+	defaultMultiple = 3
+	// safetyShare is the part of the allowed misses that is aimed at, to leave room for an unlucky month.
+	safetyShare = 0.75
 	// priceStep is the ratio from each tried price to the next.
 	priceStep = 4
 )
@@ -42,10 +42,10 @@ func (t Target) Price(multiple float64) func(hour time.Time) float64 {
 // Trial is one past day, replayed at each of some prices. It can be stored as JSON.
 type Trial struct {
 	Day time.Time `json:"day"`
-	// Jobs is 0 for a day that teaches nothing: a gap, or one with too little history before it.
+	// Jobs is 0 for a day that cannot be used: a gap, or a day with too little history before it.
 	Jobs int `json:"jobs"`
-	// Allowed is the misses that the target allows. Missed has each price's, of which one in an hour with
-	// a higher target counts for more.
+	// Allowed is the misses that the target allows, and Missed those at each of the tried prices. A miss in an hour
+	// with a higher target counts for more.
 	Allowed float64                   `json:"allowed"`
 	Missed  [len(triedPrices)]float64 `json:"missed"`
 }
@@ -53,49 +53,60 @@ type Trial struct {
 // Lead is how long before its first day a world must begin.
 const Lead = 24 * time.Hour
 
-// Trials replays each of some days by itself, with no cars ordered ahead. All are then same-day cars,
-// so no limit on those applies.
+// Trials replays each of some days by itself, with no cars ordered ahead. Every hired car is then a same-day car, so
+// the limit on those is lifted.
 func (w *World) Trials(days []time.Time, target Target, callCost float64) []Trial {
 	trials := make([]Trial, len(days))
-	// Whoever stops the work knows of it.
+	// The only error is that Pace stopped the work, and the caller, who owns Pace, checks for that.
 	_ = w.Pace.Each(len(days), func(i int) { trials[i] = w.trial(days[i], target, callCost) })
 	return trials
 }
 
 func (w *World) trial(day time.Time, target Target, callCost float64) Trial {
-	t, end := Trial{Day: day}, fleet.AtClock(day, 24*time.Hour)
-	if w.Gaps.Has(day) || !w.reliable(day, end) {
-		return t
+	trial := Trial{Day: day}
+	end := fleet.AtClock(day, 24*time.Hour)
+	if w.Gaps.Has(day) || !w.isReliable(day, end) {
+		return trial
 	}
 	for i, multiple := range triedPrices {
 		price := target.Price(multiple)
-		policy := Policy{CallCost: callCost, Uncapped: true, Price: func(*Report) func(time.Time) float64 { return price }}
-		served, _ := w.serve(day, end, w.follow(w.warmUpFor(day), end, nil, policy).hired.All(), w.draws)
-		t.Jobs, t.Allowed = 0, 0
-		againstTarget := 0.0 // each miss divided by its hour's allowed share
-		for h, jobs := range served.jobs {
-			hour := day.Add(time.Duration(h) * time.Hour)
-			if !w.advisedOn(hour) {
-				continue
-			}
-			share := target.allowedShare(hour)
-			t.Jobs += jobs
-			t.Allowed += float64(jobs) * share
-			againstTarget += served.missed[h] / share
+		policy := Policy{
+			CallCost: callCost,
+			Uncapped: true,
+			Price:    func(*Report) func(time.Time) float64 { return price },
 		}
-		t.Missed[i] = againstTarget * t.Allowed / float64(max(t.Jobs, 1))
+		played := w.follow(w.warmUpStart(day), end, nil, policy)
+		service, _ := w.serve(day, end, played.hired.All(), w.draws)
+		// The jobs and the allowed misses are the same at every price.
+		trial.Jobs, trial.Allowed, trial.Missed[i] = w.weighMisses(day, service, target)
 	}
-	return t
+	return trial
 }
 
-// advisedOn reports whether some report saw an hour in time to call cars in. No price helps any other.
-func (w *World) advisedOn(hour time.Time) bool {
+// weighMisses adds up a day's hours. Each miss is weighted by the day's mean allowed share over that of its own hour.
+func (w *World) weighMisses(day time.Time, service serviceByHour, target Target) (jobs int, allowed, missed float64) {
+	for i, hourJobs := range service.jobs {
+		hour := day.Add(time.Duration(i) * time.Hour)
+		if !w.isAdvisedInTime(hour) {
+			continue
+		}
+		share := target.allowedShare(hour)
+		jobs += hourJobs
+		allowed += float64(hourJobs) * share
+		missed += service.missed[i] / share
+	}
+	return jobs, allowed, missed * allowed / float64(max(jobs, 1))
+}
+
+// isAdvisedInTime reports whether some report covered an hour in time to call cars in. If none did, no price can help.
+func (w *World) isAdvisedInTime(hour time.Time) bool {
 	latest := hour.Add(-w.Rules.Reaction - w.Rules.CallInNotice())
 	inTime := sort.Search(len(w.reports), func(i int) bool { return w.reports[i].At.After(latest) })
 	return inTime > 0 && w.reports[inTime-1].end().After(hour)
 }
 
-func (w *World) reliable(from, to time.Time) bool {
+// isReliable reports whether every report of [from, to) had a reliable forecast.
+func (w *World) isReliable(from, to time.Time) bool {
 	for i := range w.reports {
 		if r := &w.reports[i]; !r.At.Before(from) && r.At.Before(to) && !r.Reliable {
 			return false
@@ -116,7 +127,7 @@ type Calibration struct {
 
 // Calibrate finds the price for a day, from those of trials that are of the weeks before it.
 func Calibrate(trials []Trial, day time.Time) Calibration {
-	c := Calibration{Multiple: caution}
+	c := Calibration{Multiple: defaultMultiple}
 	var allowed float64
 	var missed [len(triedPrices)]float64
 	for _, t := range trials {
@@ -132,27 +143,29 @@ func Calibrate(trials []Trial, day time.Time) Calibration {
 	if c.Days < LeastTrials {
 		return c
 	}
-	missed = steadied(missed)
-	// Where the highest price cannot do it, a lower one that does almost as well is taken.
+	missed = smoothMisses(missed)
+	// If even the highest price cannot reach the aim, a lower price that does almost as well is taken.
 	const almost = 1.1
 	fewest := missed[len(missed)-1]
-	c.Multiple, c.OutOfReach = priceFor(max(aim*allowed, almost*fewest), missed), fewest > allowed
+	c.Multiple = priceFor(max(safetyShare*allowed, almost*fewest), missed)
+	c.OutOfReach = fewest > allowed
 	return c
 }
 
-// steadied allows for luck. A high price has too few misses to count, so each figure is drawn towards what
-// the one before suggests, since misses fall about as the price rises.
-func steadied(missed [len(triedPrices)]float64) [len(triedPrices)]float64 {
-	const weight = 3 // of that suggestion, in misses
-	missed[0] += 0.5 // since none in a few weeks does not mean never
+// smoothMisses allows for luck. A high price has too few misses to count reliably, so each figure is shrunk towards
+// what the price before it predicts: that misses fall in proportion as the price rises.
+func smoothMisses(missed [len(triedPrices)]float64) [len(triedPrices)]float64 {
+	const priorMisses = 3 // the weight of that prediction
+	missed[0] += 0.5      // since none in a few weeks does not mean never
 	for i := 1; i < len(missed); i++ {
-		suggested := missed[i-1] / priceStep
-		missed[i] = min(missed[i-1], (missed[i]+weight)/(1+weight/suggested))
+		predicted := missed[i-1] / priceStep
+		missed[i] = min(missed[i-1], (missed[i]+priorMisses)/(1+priorMisses/predicted))
 	}
 	return missed
 }
 
-// priceFor reads the price for so many misses off a curve that is straight, in logarithms, between the tried ones.
+// priceFor returns the multiple of the usual price that gives so many misses, by log-log interpolation between the
+// tried prices.
 func priceFor(wanted float64, missed [len(triedPrices)]float64) float64 {
 	if missed[0] <= wanted {
 		return triedPrices[0]

@@ -17,7 +17,9 @@ type Point struct {
 }
 
 // Compare plays each setting from a time on. All start from the same plan, except in a sweep of the plan itself.
-func (w *World) Compare(from time.Time, c Configured, planned []fleet.Shift, settings []Setting, progress func(done int)) []Point {
+func (w *World) Compare(
+	from time.Time, c Configured, planned []fleet.Shift, settings []Setting, progress func(done int),
+) []Point {
 	points := make([]Point, len(settings))
 	var done atomic.Int64
 	parallel.Each(len(settings), func(i int) {
@@ -25,24 +27,31 @@ func (w *World) Compare(from time.Time, c Configured, planned []fleet.Shift, set
 		if s.Policy == PlanAlone && s.Percentile != 0 {
 			shifts = w.Plan(nil, s.percentiles(s.Percentile, nil))
 		}
-		points[i] = Point{s, w.Play(from, shifts, c.policy(s))}
+		points[i] = Point{Setting: s, Outcome: w.Play(from, shifts, c.policy(s))}
 		progress(int(done.Add(1)))
 	})
 	return points
 }
 
-// Frontier returns the points of a policy that no other of it beats on both cost and service,
-// cheapest first.
+// Frontier returns, cheapest first, the points of a policy that none of its other points beats on both
+// cost and service.
 func Frontier(points []Point, policy string) (frontier []Point) {
-	for _, p := range slices.SortedStableFunc(slices.Values(points), func(a, b Point) int {
+	cheapestFirst := slices.SortedStableFunc(slices.Values(points), func(a, b Point) int {
 		return cmp.Or(cmp.Compare(a.Bill(), b.Bill()), cmp.Compare(a.Missed, b.Missed))
-	}) {
+	})
+	for _, p := range cheapestFirst {
 		if p.Policy == policy && (len(frontier) == 0 || p.Missed < frontier[len(frontier)-1].Missed) {
 			frontier = append(frontier, p)
 		}
 	}
 	return frontier
 }
+
+// overrideHours is the length of an override: a quarter of the day.
+const overrideHours = 6
+
+// overridePercentiles are those that an override may raise a setting's to.
+var overridePercentiles = []float64{90, 99, 99.9}
 
 // Meets reports whether target percent of the jobs found a car.
 func (o Outcome) Meets(target float64) bool { return o.Availability >= target }
@@ -57,8 +66,8 @@ func Cheapest(points []Point, policy string, target float64) (Point, bool) {
 	return Point{}, false
 }
 
-// Overrides returns settings to try beside a sweep, for the hotel's policies as for ours: each point that
-// falls short of target, with a higher percentile in the six hours of the day where most of its misses are.
+// Overrides returns more settings to try after a sweep, for the hotel's policies as well as ours. It takes each point
+// on a frontier that falls short of target, and raises its percentile in the quarter of the day that has most misses.
 func Overrides(points []Point, target float64) (settings []Setting) {
 	points = slices.DeleteFunc(slices.Clone(points), func(p Point) bool { return p.Service != 0 })
 	for _, policy := range []string{Hotel, HotelWithActivate, Limobot} {
@@ -66,18 +75,24 @@ func Overrides(points []Point, target float64) (settings []Setting) {
 			if p.Meets(target) {
 				break
 			}
-			var misses [4]float64
-			for hour, missed := range p.MissedAt {
-				misses[hour/6] += missed
-			}
-			from := 6 * slices.Index(misses[:], slices.Max(misses[:]))
-			for _, higher := range []float64{90, 99, 99.9} {
-				if s := p.Setting; higher > s.Percentile {
-					s.Override = &Override{from, from + 6, higher}
+			from := p.worstQuarter()
+			for _, percentile := range overridePercentiles {
+				if percentile > p.Percentile {
+					s := p.Setting
+					s.Override = &Override{From: from, To: from + overrideHours, Percentile: percentile}
 					settings = append(settings, s)
 				}
 			}
 		}
 	}
 	return settings
+}
+
+// worstQuarter returns the first hour of the quarter of the day that has most misses.
+func (o Outcome) worstQuarter() int {
+	var misses [24 / overrideHours]float64
+	for hour, missed := range o.MissedAt {
+		misses[hour/overrideHours] += missed
+	}
+	return overrideHours * slices.Index(misses[:], slices.Max(misses[:]))
 }

@@ -69,7 +69,7 @@ func (c Configured) Settings(policies []string, sweep bool) []Setting {
 	if c.Service == 0 {
 		ours.Buffer = c.Buffer
 	}
-	settings := []Setting{{Policy: PlanAlone}, rule.of(Hotel), rule.of(HotelWithActivate), ours}
+	settings := []Setting{{Policy: PlanAlone}, rule.withPolicy(Hotel), rule.withPolicy(HotelWithActivate), ours}
 	if sweep {
 		settings = c.sweep()
 	}
@@ -77,7 +77,7 @@ func (c Configured) Settings(policies []string, sweep bool) []Setting {
 	return slices.DeleteFunc(settings, func(s Setting) bool { return !slices.Contains(policies, s.Policy) })
 }
 
-func (s Setting) of(policy string) Setting {
+func (s Setting) withPolicy(policy string) Setting {
 	s.Policy = policy
 	return s
 }
@@ -87,13 +87,13 @@ func (c Configured) sweep() (settings []Setting) {
 		settings = append(settings, Setting{Policy: PlanAlone, Percentile: percentile})
 		for _, buffer := range sweepBuffers {
 			s := Setting{Percentile: percentile, Buffer: buffer}
-			settings = append(settings, s.of(Limobot))
+			settings = append(settings, s.withPolicy(Limobot))
 			for _, s.Weeks = range sweepWeeks {
-				settings = append(settings, s.of(Hotel))
+				settings = append(settings, s.withPolicy(Hotel))
 				for _, activation := range sweepActivations {
-					helped := s.of(HotelWithActivate)
-					helped.Activation = activation
-					settings = append(settings, helped)
+					withActivate := s.withPolicy(HotelWithActivate)
+					withActivate.Activation = activation
+					settings = append(settings, withActivate)
 				}
 			}
 		}
@@ -104,33 +104,38 @@ func (c Configured) sweep() (settings []Setting) {
 	return settings
 }
 
-// percentiles returns a setting's percentile for each hour, where own is its usual one. If that is 0, it is as configured.
-func (s Setting) percentiles(own float64, configured func(time.Time) float64) func(time.Time) float64 {
-	if own == 0 {
+// percentiles returns each hour's percentile: usual, raised by the setting's override. If usual is 0, it returns
+// configured.
+func (s Setting) percentiles(usual float64, configured func(time.Time) float64) func(time.Time) float64 {
+	if usual == 0 {
 		return configured
 	}
 	return func(t time.Time) float64 {
 		if o := s.Override; o != nil && t.Hour() >= o.From && t.Hour() < o.To {
-			return max(own, o.Percentile)
+			return max(usual, o.Percentile)
 		}
-		return own
+		return usual
 	}
 }
 
 func (c Configured) policy(s Setting) Policy {
-	p, percentiles := Policy{Buffer: s.Buffer, CallCost: c.CallCost}, s.percentiles(s.Percentile, c.Advice)
+	p := Policy{Buffer: s.Buffer, CallCost: c.CallCost}
+	percentiles := s.percentiles(s.Percentile, c.Advice)
 	switch s.Policy {
 	case Hotel:
 		p.Rule = HotelRule(s.Weeks, percentiles)
 	case HotelWithActivate:
-		p.Rule, p.Need = HotelRule(s.Weeks, percentiles), Ours(s.percentiles(s.Activation, c.Advice))
+		p.Rule = HotelRule(s.Weeks, percentiles)
+		p.Need = Ours(s.percentiles(s.Activation, c.Advice))
 	case Limobot:
 		p.Need = Ours(percentiles)
 		if s.Service != 0 {
-			p.Price, p.Buffer = c.Prices[s.Service], c.Buffer
+			p.Price = c.Prices[s.Service]
+			p.Buffer = c.Buffer
 		}
 	case PerfectForesight:
-		p.Need, p.OneDraw = Foresight, true
+		p.Need = Foresight
+		p.OneDraw = true
 	}
 	return p
 }

@@ -24,8 +24,9 @@ func (w *World) AddWeek(from, plannedAt time.Time) error {
 	}
 	opts := w.Forecast
 	opts.Hours = int(fleet.AddDays(from, plan.Days).Sub(fleet.HourOf(plannedAt)).Hours())
-	return forecast.Walk(w.Jobs, []time.Time{plannedAt}, opts, false, func(r forecast.Result, _ []forecast.Result) error {
-		w.weeks = append(w.weeks, Week{from, Report{Result: r}})
+	origins := []time.Time{plannedAt}
+	return forecast.Walk(w.Jobs, origins, opts, false, func(r forecast.Result, _ []forecast.Result) error {
+		w.weeks = append(w.weeks, Week{From: from, forecast: Report{Result: r}})
 		return nil
 	})
 }
@@ -39,7 +40,7 @@ func (w *World) Plan(prices Prices, percentile func(time.Time) float64) (shifts 
 		}
 		r := &week.forecast
 		needs := r.HoursAt(percentile)
-		if price := prices.of(r); price != nil {
+		if price := prices.forReport(r); price != nil {
 			needs = advice.NeedAhead(risk.Learn(w.Jobs, r.Result, w.Forecast), r.Result, w.Rules, price)
 		}
 		planned := plan.ForWeek(week.From, needs, slices.Concat(w.Shifts, shifts), w.Terms)
