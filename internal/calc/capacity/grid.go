@@ -1,3 +1,8 @@
+// Package capacity sizes a fleet, by simulating days of jobs that queue for drivers and vehicles.
+//
+// The steps are: Forecast the volume of jobs; fit their lengths with ServiceTimes and PreparationTime; Generate days of
+// jobs; and run Days.Study, which simulates a grid of fleets on those days and chooses one. ErlangC answers the simpler
+// question of a steady queue.
 package capacity
 
 import (
@@ -21,26 +26,24 @@ type Result struct {
 	Scenarios   []Scenario `json:"scenarios"`
 }
 
-// Study simulates every number of drivers with every number of vehicles, on all cores. A range that is
-// not given lies around the fewest that meet the target when each driver has a car.
+// Study simulates every number of drivers with every number of vehicles, on all cores. A range that is not given is
+// placed around the fewest that meet the target when each driver has a car.
 func (d Days) Study(drivers, vehicles Range, terms Terms) Result {
 	if drivers == (Range{}) || vehicles == (Range{}) {
-		meets := func(n int) bool { return d.Pace.Wait() != nil || d.Simulate(n, n, terms).Meets }
-		enough := 1
-		for !meets(enough) {
-			enough *= 2
-		}
-		enough = 1 + sort.Search(enough, func(n int) bool { return meets(n + 1) })
-		from := func(first int) Range { return Range{max(first, 1), max(first, 1) + gridSide - 1} }
-		drivers, vehicles = cmp.Or(drivers, from(enough-7)), cmp.Or(vehicles, from(enough-3))
+		// The best fleet tends to have fewer drivers than vehicles, since a vehicle is prepared without its driver.
+		const driversBelow, vehiclesBelow = 7, 3
+		enough := d.fewestWithACarEach(terms)
+		drivers = cmp.Or(drivers, rangeFrom(enough-driversBelow))
+		vehicles = cmp.Or(vehicles, rangeFrom(enough-vehiclesBelow))
 	}
-	across := vehicles.Last - vehicles.First + 1
-	r := Result{Scenarios: make([]Scenario, across*(drivers.Last-drivers.First+1))}
+
+	columns := vehicles.size()
+	r := Result{Scenarios: make([]Scenario, drivers.size()*columns)}
 	err := d.Pace.Each(len(r.Scenarios), func(i int) {
-		r.Scenarios[i] = d.Simulate(drivers.First+i/across, vehicles.First+i%across, terms)
+		r.Scenarios[i] = d.Simulate(drivers.First+i/columns, vehicles.First+i%columns, terms)
 	})
 	if err != nil {
-		return Result{}
+		return Result{} // the caller owns Pace, and so knows why it stopped
 	}
 	if chosen := Choose(r.Scenarios); chosen != nil {
 		r.Recommended = new(d.Examine(chosen.Drivers, chosen.Vehicles, terms))
@@ -49,27 +52,52 @@ func (d Days) Study(drivers, vehicles Range, terms Terms) Result {
 	return r
 }
 
-// Choose takes the scenarios that meet the target and that no other such beats on both occupancy and
-// reserve cost. Of those it returns the one with the fewest vehicles, drivers and unserved jobs, and
-// then the lowest idle cost and the highest efficiency.
+// fewestWithACarEach finds the fewest drivers who meet the target, by doubling and then bisection.
+func (d Days) fewestWithACarEach(terms Terms) int {
+	// Once the work is stopped, any number will do, which ends the search.
+	isEnough := func(n int) bool { return d.Pace.Wait() != nil || d.Simulate(n, n, terms).Meets }
+	most := 1
+	for !isEnough(most) {
+		most *= 2
+	}
+	return 1 + sort.Search(most, func(i int) bool { return isEnough(i + 1) })
+}
+
+func rangeFrom(first int) Range {
+	first = max(first, 1)
+	return Range{First: first, Last: first + gridSide - 1}
+}
+
+func (r Range) size() int { return r.Last - r.First + 1 }
+
+// Choose takes the scenarios that meet the target, and drops any that another of them beats on both occupancy and
+// reserve cost. Of the rest it returns the one with the fewest vehicles, drivers and unserved jobs, and then the lowest
+// idle cost and the highest efficiency. It returns nil if none meets the target.
 func Choose(scenarios []Scenario) *Scenario {
-	fit := slices.DeleteFunc(slices.Clone(scenarios), func(s Scenario) bool { return !s.Meets })
-	value := func(e *Estimate) float64 { return cmp.Or(e, &Estimate{}).Value }
-	unbeaten := slices.DeleteFunc(slices.Clone(fit), func(s Scenario) bool {
-		return slices.ContainsFunc(fit, func(other Scenario) bool {
-			// Without prices, a fleet that is no larger in drivers or vehicles is the cheaper.
-			cheaper := other.Drivers <= s.Drivers && other.Vehicles <= s.Vehicles
-			if s.ReserveCost != nil {
-				cheaper = other.ReserveCost.Value <= s.ReserveCost.Value
-			}
-			return cheaper && other.Occupancy.Value > s.Occupancy.Value
-		})
+	meeting := slices.DeleteFunc(slices.Clone(scenarios), func(s Scenario) bool { return !s.Meets })
+	unbeaten := slices.DeleteFunc(slices.Clone(meeting), func(s Scenario) bool {
+		return slices.ContainsFunc(meeting, s.isBeatenBy)
 	})
 	if len(unbeaten) == 0 {
 		return nil
 	}
+	idleCost := func(s Scenario) float64 { return cmp.Or(s.IdleCost, &Estimate{}).Value }
 	return new(slices.MinFunc(unbeaten, func(a, b Scenario) int {
-		return cmp.Or(a.Vehicles-b.Vehicles, a.Drivers-b.Drivers, cmp.Compare(a.Unserved.Value, b.Unserved.Value),
-			cmp.Compare(value(a.IdleCost), value(b.IdleCost)), cmp.Compare(b.Efficiency.Value, a.Efficiency.Value))
+		return cmp.Or(
+			cmp.Compare(a.Vehicles, b.Vehicles),
+			cmp.Compare(a.Drivers, b.Drivers),
+			cmp.Compare(a.Unserved.Value, b.Unserved.Value),
+			cmp.Compare(idleCost(a), idleCost(b)),
+			cmp.Compare(b.Efficiency.Value, a.Efficiency.Value),
+		)
 	}))
+}
+
+func (s Scenario) isBeatenBy(other Scenario) bool {
+	// Without prices, a fleet that is no larger in drivers or vehicles is taken to cost no more.
+	costsNoMore := other.Drivers <= s.Drivers && other.Vehicles <= s.Vehicles
+	if s.ReserveCost != nil {
+		costsNoMore = other.ReserveCost.Value <= s.ReserveCost.Value
+	}
+	return costsNoMore && other.Occupancy.Value > s.Occupancy.Value
 }

@@ -12,8 +12,13 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 )
 
-// enoughTimes is how many recorded lengths outweigh the config.
-const enoughTimes = 30
+const minSamples = 30
+
+// The families of distribution.
+const (
+	gamma     = "gamma"
+	lognormal = "lognormal"
+)
 
 // Law is the distribution of a length of time, in minutes.
 type Law struct {
@@ -22,7 +27,7 @@ type Law struct {
 	Family string  `json:"family"`
 	Mean   float64 `json:"mean"`
 	SD     float64 `json:"sd"`
-	// Fitted is how many recorded lengths it rests on, and 0 where it is the config's.
+	// Fitted is how many recorded lengths it was fitted to, or 0 if it comes from the config.
 	Fitted int `json:"fitted_to"`
 	// Share is the part of all jobs that it applies to.
 	Share float64 `json:"share"`
@@ -33,10 +38,12 @@ type distribution interface {
 	LogProb(float64) float64
 }
 
+// distribution returns the member of the law's family that has its mean and standard deviation.
 func (l Law) distribution(random *rand.Rand) distribution {
 	variance := l.SD * l.SD
-	if sigma2 := math.Log1p(variance / (l.Mean * l.Mean)); l.Family == "lognormal" {
-		return distuv.LogNormal{Mu: math.Log(l.Mean) - sigma2/2, Sigma: math.Sqrt(sigma2), Src: random}
+	if l.Family == lognormal {
+		sigmaSquared := math.Log1p(variance / (l.Mean * l.Mean))
+		return distuv.LogNormal{Mu: math.Log(l.Mean) - sigmaSquared/2, Sigma: math.Sqrt(sigmaSquared), Src: random}
 	}
 	return distuv.Gamma{Alpha: l.Mean * l.Mean / variance, Beta: l.Mean / variance, Src: random}
 }
@@ -48,26 +55,29 @@ func (l Law) draw(random *rand.Rand) float64 {
 	return l.distribution(random).Rand()
 }
 
-// fit matches the mean and SD of lengths, in the family that makes them likelier. The longest
-// hundredth count as no longer than the rest, since some were never signed off.
+// fit returns a gamma law refitted to the mean and SD of lengths, and made lognormal if that makes them likelier.
+// Lengths are capped at their 99th percentile, since some jobs are never signed off.
 func (l Law) fit(lengths []float64) Law {
-	if len(lengths) < enoughTimes {
+	if len(lengths) < minSamples {
 		return l
 	}
 	slices.Sort(lengths)
-	for i, longest := 0, lengths[len(lengths)*99/100]; i < len(lengths); i++ {
+	longest := lengths[len(lengths)*99/100]
+	for i := range lengths {
 		lengths[i] = min(lengths[i], longest)
 	}
 	l.Mean, l.SD = stat.MeanStdDev(lengths, nil)
 	l.Fitted = len(lengths)
-	other, better := l, 0.0
-	other.Family = "lognormal"
+
+	asLognormal := l
+	asLognormal.Family = lognormal
+	logLikelihoodRatio := 0.0
 	for _, length := range lengths {
-		length = max(length, 0.5) // times are recorded to the minute
-		better += other.distribution(nil).LogProb(length) - l.distribution(nil).LogProb(length)
+		length = max(length, 0.5) // times are recorded to the minute, and 0 has no likelihood
+		logLikelihoodRatio += asLognormal.distribution(nil).LogProb(length) - l.distribution(nil).LogProb(length)
 	}
-	if better > 0 {
-		return other
+	if logLikelihoodRatio > 0 {
+		return asLognormal
 	}
 	return l
 }
@@ -82,34 +92,37 @@ func ServiceTimes(jobs []fleet.Job, types fleet.Types) (laws []Law) {
 		t, _ := types.Find(job.Type)
 		i := slices.IndexFunc(laws, func(l Law) bool { return l.Name == t.Name })
 		if i < 0 {
-			i, laws = len(laws), append(laws, Law{Name: t.Name, Family: "gamma", Mean: t.Mean.Minutes(), SD: t.SD.Minutes()})
+			i = len(laws)
+			laws = append(laws, Law{Name: t.Name, Family: gamma, Mean: t.Mean.Minutes(), SD: t.SD.Minutes()})
 		}
-		if laws[i].Share += 1 / float64(len(jobs)); job.End.After(job.Start) {
+		laws[i].Share += 1 / float64(len(jobs))
+		if job.End.After(job.Start) {
 			lengths[t.Name] = append(lengths[t.Name], job.End.Sub(job.Start).Minutes())
 		}
 	}
 	for i, l := range laws {
 		laws[i] = l.fit(lengths[l.Name])
 	}
+	// The commonest come first. Shares that differ only by a rounding error count as equal.
 	slices.SortStableFunc(laws, func(a, b Law) int { return int(1e9 * (b.Share - a.Share)) })
 	return laws
 }
 
-// PreparationTime is exponential around given, or if that is nil, is fitted to the gaps of up to longest
-// between one vehicle's jobs. With too few of those it is no time at all.
+// PreparationTime is exponential with the given mean. If that is nil, it is fitted to the gaps between one vehicle's
+// jobs, leaving out those over longest. With too few such gaps, preparation takes no time.
 func PreparationTime(jobs []fleet.Job, given *time.Duration, longest time.Duration) Law {
-	law := Law{Name: "Preparation", Family: "gamma", Share: 1}
+	law := Law{Name: "Preparation", Family: gamma, Share: 1}
 	if given != nil {
 		law.Mean, law.SD = given.Minutes(), given.Minutes()
 		return law
 	}
 	var gaps []float64
-	back := map[string]time.Time{}
+	lastEnd := map[string]time.Time{}
 	for _, job := range jobs {
-		if gap := job.Start.Sub(back[job.Vehicle]); job.Vehicle != "" && gap >= 0 && gap <= longest {
+		if gap := job.Start.Sub(lastEnd[job.Vehicle]); job.Vehicle != "" && gap >= 0 && gap <= longest {
 			gaps = append(gaps, gap.Minutes())
 		}
-		back[job.Vehicle] = job.End
+		lastEnd[job.Vehicle] = job.End
 	}
 	return law.fit(gaps)
 }

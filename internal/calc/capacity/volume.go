@@ -1,7 +1,6 @@
 package capacity
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 
@@ -18,7 +17,7 @@ type Volume struct {
 	// Forecast has the coming periods, with 95% intervals.
 	Forecast []Estimate `json:"forecast"`
 
-	errs []float64
+	standardErrors []float64
 }
 
 // Volumes are the forecasts that the simulation draws on.
@@ -33,41 +32,58 @@ type Volumes struct {
 	Busiest int `json:"busiest"`
 }
 
-// Forecast fits each of one or two series apart, with an order or, if that is nil, the best one.
+// Forecast fits an ARIMA model to each series: that of all jobs, or those of pre-booked and ad hoc jobs. If order is
+// nil, it chooses the best order for each.
 func Forecast(series [][]float64, periodDays float64, order *arima.Order, periods int) (Volumes, error) {
+	names := []string{"all"}
+	if len(series) == kindCount {
+		names = []string{prebookedKind: "prebooked", adHocKind: "ad_hoc"}
+	}
 	v := Volumes{PeriodDays: periodDays, Busiest: 1}
 	var residuals [][]float64
 	totals := make([]float64, periods)
 	for i, history := range series {
-		name := map[int][]string{1: {"all"}, 2: {"prebooked", "ad_hoc"}}[len(series)][i]
-		fit := arima.Auto
-		if order != nil {
-			fit = func(series []float64) (*arima.Model, error) { return arima.Fit(series, *order) }
-		}
-		m, err := fit(history)
+		model, err := fitARIMA(history, order)
 		if err != nil {
 			return v, fmt.Errorf("cannot forecast the volume: %w", err)
 		}
-		means, errs := m.Forecast(periods)
-		kind := Volume{Name: name, Model: m.String(), History: history, errs: errs}
-		for h, mean := range means {
-			kind.Forecast, totals[h] = append(kind.Forecast, around(mean, 1.96*errs[h], 0, math.Inf(1))), totals[h]+max(mean, 0)
+		means, standardErrors := model.Forecast(periods)
+		volume := Volume{Name: names[i], Model: model.String(), History: history, standardErrors: standardErrors}
+		for period, mean := range means {
+			volume.Forecast = append(volume.Forecast, newEstimate(mean, z95*standardErrors[period], nonNegative))
+			totals[period] += max(mean, 0)
 		}
-		v.Kinds, residuals = append(v.Kinds, kind), append(residuals, m.Residuals)
+		v.Kinds = append(v.Kinds, volume)
+		residuals = append(residuals, model.Residuals)
 	}
-	for h, total := range totals {
+
+	for period, total := range totals {
 		if total > totals[v.Busiest-1] {
-			v.Busiest = h + 1
+			v.Busiest = period + 1
 		}
 	}
-	if len(residuals) == 2 {
-		a, b := residuals[0], residuals[1]
-		n := min(len(a), len(b))
-		if r := stat.Correlation(a[len(a)-n:], b[len(b)-n:], nil); !math.IsNaN(r) {
-			v.Correlation, v.Chance = new(round(r)), round(1.96/math.Sqrt(float64(n)))
-		}
+	if len(residuals) == kindCount {
+		v.correlate(residuals[prebookedKind], residuals[adHocKind])
 	}
 	return v, nil
+}
+
+func fitARIMA(series []float64, order *arima.Order) (*arima.Model, error) {
+	if order == nil {
+		return arima.Auto(series)
+	}
+	return arima.Fit(series, *order)
+}
+
+// correlate sets Correlation and Chance. The residuals end together, but differencing may have shortened either.
+func (v *Volumes) correlate(a, b []float64) {
+	n := min(len(a), len(b))
+	r := stat.Correlation(a[len(a)-n:], b[len(b)-n:], nil)
+	if math.IsNaN(r) {
+		return
+	}
+	v.Correlation = new(round4(r))
+	v.Chance = round4(z95 / math.Sqrt(float64(n)))
 }
 
 // MostPerDay is the jobs a day at the top of the busiest period's intervals.
@@ -78,20 +94,13 @@ func (v Volumes) MostPerDay() (jobs float64) {
 	return jobs
 }
 
-func (v Volumes) correlation() float64 { return *cmp.Or(v.Correlation, new(0.0)) }
-
-// Estimate is a value and its 95% interval.
-type Estimate struct {
-	Value float64 `json:"value"`
-	Low   float64 `json:"low"`
-	High  float64 `json:"high"`
-	// Spread is given only by Days.Examine.
-	Spread Spread `json:"spread,omitzero"`
+// correlation is 0 where it is not known.
+func (v Volumes) correlation() float64 {
+	if v.Correlation == nil {
+		return 0
+	}
+	return *v.Correlation
 }
 
-func round(x float64) float64 { return math.Round(x*1e4) / 1e4 }
-
-func around(value, margin, least, most float64) Estimate {
-	within := func(x float64) float64 { return round(min(max(x, least), most)) }
-	return Estimate{Value: within(value), Low: within(value - margin), High: within(value + margin)}
-}
+// z95 is the standard deviations, either side of the mean, that hold 95% of a normal distribution.
+const z95 = 1.96

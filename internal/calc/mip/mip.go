@@ -1,4 +1,5 @@
-// Package mip states a mixed integer program, in the files that solvers read.
+// Package mip builds a mixed integer program, and writes it in the files that solvers read. Start at Model. Package cbc
+// runs a solver on it.
 package mip
 
 import (
@@ -16,12 +17,14 @@ type Sum []Term
 
 // Term is a multiple of a variable.
 type Term struct {
-	Times float64
-	Var   Var
+	Coefficient float64
+	Var         Var
 }
 
 // Add appends a term.
-func (s *Sum) Add(times float64, v Var) { *s = append(*s, Term{times, v}) }
+func (s *Sum) Add(coefficient float64, v Var) {
+	*s = append(*s, Term{Coefficient: coefficient, Var: v})
+}
 
 // Relation compares a Sum with a number.
 type Relation string
@@ -40,8 +43,8 @@ type Model struct {
 }
 
 type variable struct {
-	cost, most, start float64
-	whole             bool
+	cost, upperBound, start float64
+	isInteger               bool
 }
 
 type row struct {
@@ -50,15 +53,16 @@ type row struct {
 	bound    float64
 }
 
-// Whole adds an integer variable. Start is its value in a solution that is known already.
-func (m *Model) Whole(cost, most, start float64) Var {
-	m.vars = append(m.vars, variable{cost, most, start, true})
+// Integer adds an integer variable from 0 to upperBound, each unit of which adds cost to the objective. Start is its
+// value in a solution that is known already.
+func (m *Model) Integer(cost, upperBound, start float64) Var {
+	m.vars = append(m.vars, variable{cost: cost, upperBound: upperBound, start: start, isInteger: true})
 	return Var(len(m.vars) - 1)
 }
 
-// Real adds a continuous variable.
-func (m *Model) Real(cost float64) Var {
-	m.vars = append(m.vars, variable{cost: cost, most: math.Inf(1)})
+// Continuous adds a real variable with no upper bound.
+func (m *Model) Continuous(cost float64) Var {
+	m.vars = append(m.vars, variable{cost: cost, upperBound: math.Inf(1)})
 	return Var(len(m.vars) - 1)
 }
 
@@ -68,11 +72,11 @@ func (m *Model) Len() int { return len(m.vars) }
 // Require adds a constraint. An empty sum adds none.
 func (m *Model) Require(sum Sum, relation Relation, bound float64) {
 	if len(sum) > 0 {
-		m.rows = append(m.rows, row{sum, relation, bound})
+		m.rows = append(m.rows, row{sum: sum, relation: relation, bound: bound})
 	}
 }
 
-// WriteLP writes the model in CPLEX's LP format, with variable n called xn. No user's text goes in.
+// WriteLP writes the model in CPLEX's LP format, with variable n called xn. No text from a user goes into it.
 func (m *Model) WriteLP(to io.Writer) error {
 	w := bufio.NewWriter(to)
 	fmt.Fprintln(w, "Minimize\ncost:")
@@ -83,29 +87,29 @@ func (m *Model) WriteLP(to io.Writer) error {
 	for i, r := range m.rows {
 		fmt.Fprintf(w, "r%d:", i)
 		for _, t := range r.sum {
-			fmt.Fprintf(w, " %+g x%d\n", t.Times, t.Var)
+			fmt.Fprintf(w, " %+g x%d\n", t.Coefficient, t.Var)
 		}
 		fmt.Fprintf(w, " %s %g\n", r.relation, r.bound)
 	}
 	fmt.Fprintln(w, "Bounds")
-	m.eachWhole(func(i int, v variable) { fmt.Fprintf(w, " 0 <= x%d <= %g\n", i, v.most) })
+	m.eachInteger(func(i int, v variable) { fmt.Fprintf(w, " 0 <= x%d <= %g\n", i, v.upperBound) })
 	fmt.Fprintln(w, "Generals")
-	m.eachWhole(func(i int, _ variable) { fmt.Fprintf(w, " x%d\n", i) })
+	m.eachInteger(func(i int, _ variable) { fmt.Fprintf(w, " x%d\n", i) })
 	fmt.Fprintln(w, "End")
 	return w.Flush()
 }
 
-// WriteStart writes the known solution as CBC writes its own.
+// WriteStart writes the known solution in the format of CBC's own solution files, which is what CBC can start from.
 func (m *Model) WriteStart(to io.Writer) error {
 	w := bufio.NewWriter(to)
 	fmt.Fprintln(w, "Stopped on time - objective value 0")
-	m.eachWhole(func(i int, v variable) { fmt.Fprintf(w, "%d x%d %g\n", i, i, v.start) })
+	m.eachInteger(func(i int, v variable) { fmt.Fprintf(w, "%d x%d %g\n", i, i, v.start) })
 	return w.Flush()
 }
 
-func (m *Model) eachWhole(do func(int, variable)) {
+func (m *Model) eachInteger(do func(int, variable)) {
 	for i, v := range m.vars {
-		if v.whole {
+		if v.isInteger {
 			do(i, v)
 		}
 	}

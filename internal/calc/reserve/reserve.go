@@ -1,5 +1,8 @@
-// Package reserve works out how many drivers to hold in reserve for each staffing window, by drawing
-// demand from like days and throughput from what drivers have managed.
+// Package reserve works out how many drivers to hold in reserve for each staffing window.
+//
+// It is a Monte Carlo simulation. Demand is drawn from like days (demand.go), and the jobs that one driver can do from
+// what drivers have managed (throughput.go). Their ratio is the drivers required. The reserve is the β percentile of
+// that, less the drivers who are scheduled. Start at Site.Plan.
 package reserve
 
 import (
@@ -8,8 +11,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"time"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/sys/parallel"
@@ -23,7 +24,7 @@ type Site struct {
 	Segments []Segment
 	// Shifts are those of history and of the coming days, as far as they are known.
 	Shifts []fleet.Shift
-	// Rostered reports whether Shifts speak for the day that holds t.
+	// Rostered reports whether Shifts are complete for the day that contains t.
 	Rostered func(t time.Time) bool
 	// Ordered, unless it is nil, reports whether the week that holds t has its order of disposal cars.
 	Ordered func(t time.Time) bool
@@ -31,15 +32,16 @@ type Site struct {
 	// Rain returns a day's class of rain, or "" where it is not known.
 	Rain func(day time.Time) string
 
-	// Windows are times of day. An end may be past 24 hours.
+	// Windows are pairs of times of day. An end may be past 24 hours.
 	Windows [][2]time.Duration
-	Betas   []float64
-	Weeks   int // of history
+	// Betas are the percentiles of the drivers required for which a reserve is given.
+	Betas []float64
+	Weeks int // of history
 	// Observed throughputs count if they are at least Floor, and at least their Alpha percentile.
 	Alpha, Floor float64
 	// Where there are too few, Throughput and its SD stand in. All three are jobs an hour.
 	Throughput, ThroughputSD float64
-	// Types, unless it is nil, makes the drivers required the cars that are out at once, in place of all that.
+	// If Types is set, throughput is not used: the drivers required are the most cars that are out at once.
 	Types *fleet.Types
 	Seed  uint64
 	Pace  parallel.Pace
@@ -71,7 +73,7 @@ type Window struct {
 type Part struct {
 	Segment  string `json:"segment"`
 	LikeDays int    `json:"like_days"`
-	// Observed is how many drivers' windows the throughput rests on, and 0 where it rests on none.
+	// Observed is how many observed throughputs were drawn from, or 0 if the configured one was used.
 	Observed   int          `json:"observed_throughputs"`
 	Demand     Distribution `json:"demand"`
 	Throughput Distribution `json:"throughput"`
@@ -82,105 +84,112 @@ type Part struct {
 	Reserve   []int     `json:"reserve"`
 }
 
-// Distribution sums up the draws.
-type Distribution struct {
-	Low    float64 `json:"p1"`
-	Median float64 `json:"median"`
-	High   float64 `json:"p99_5"`
-	// Shares is the percentage of draws in equal steps from Low to High. The ends hold those beyond.
-	Shares []float64 `json:"shares"`
-}
-
-const bins = 12
-
-func percentile(sorted []float64, p float64) float64 {
-	return stat.Quantile(p/100, stat.Empirical, sorted, nil)
-}
-
-func hundredths(x float64) float64 { return math.Round(x*100) / 100 }
-
-func describe(sorted []float64) Distribution {
-	low, high := percentile(sorted, 1), percentile(sorted, 99.5)
-	d := Distribution{hundredths(low), hundredths(percentile(sorted, 50)), hundredths(high), make([]float64, bins)}
-	if high == low {
-		d.Shares = []float64{100}
-		return d
-	}
-	for _, x := range sorted {
-		d.Shares[int(min(max(bins*(x-low)/(high-low), 0), bins-1))]++
-	}
-	for i := range d.Shares {
-		d.Shares[i] = hundredths(100 * d.Shares[i] / float64(len(sorted)))
-	}
-	return d
-}
-
-// Plan returns the reserve of each window of so many days from a midnight, from what was known at
-// another, no later.
-func (s Site) Plan(known, from time.Time, days int) ([]Window, error) {
-	h, err := s.historyAt(known)
+// Plan returns the reserve for each window of so many days, starting at from. It uses only what was known at knownAt.
+// Both are midnights, and knownAt is no later than from.
+func (s Site) Plan(knownAt, from time.Time, days int) ([]Window, error) {
+	h, err := s.historyAt(knownAt)
 	if err != nil {
 		return nil, err
 	}
-	windows := make([]Window, days*len(s.Windows))
-	err = s.Pace.Each(len(windows), func(i int) {
-		windows[i] = h.window(fleet.AddDays(from, i/len(s.Windows)), i%len(s.Windows))
+	return h.plan(from, days)
+}
+
+func (h *history) plan(from time.Time, days int) ([]Window, error) {
+	windows := make([]Window, days*len(h.Windows))
+	err := h.Pace.Each(len(windows), func(i int) {
+		day := fleet.AddDays(from, i/len(h.Windows))
+		windows[i] = h.planWindow(day, i%len(h.Windows))
 	})
 	return windows, err
 }
 
-// span returns a window's times on a day. One that daylight saving skips keeps its usual length,
-// since jobs and drivers are divided by it.
-func (s Site) span(day time.Time, window int) (start, end time.Time) {
+// windowTimes returns a window's times on a day. A window that daylight saving skips entirely keeps its usual length,
+// since jobs and drivers are divided by that length.
+func (s Site) windowTimes(day time.Time, window int) (start, end time.Time) {
 	from, to := s.Windows[window][0], s.Windows[window][1]
-	if start, end = fleet.AtClock(day, from), fleet.AtClock(day, to); !end.After(start) {
+	start, end = fleet.AtClock(day, from), fleet.AtClock(day, to)
+	if !end.After(start) {
 		end = start.Add(to - from)
 	}
 	return start, end
 }
 
-func (h *history) window(day time.Time, index int) Window {
-	w := Window{Reserve: make([]int, len(h.Betas)), Rostered: h.Rostered(day)}
-	w.Start, w.End = h.span(day, index)
+func (h *history) planWindow(day time.Time, window int) Window {
+	w := Window{Rostered: h.Rostered(day)}
+	w.Start, w.End = h.windowTimes(day, window)
 	w.Unordered = w.Rostered && h.Ordered != nil && !h.Ordered(w.Start)
-	like, warnings := h.likeDays(day, index)
+
+	like, warnings := h.likeDays(day, window)
 	w.Warnings = append([]string{}, warnings...)
-	usual := 0.0
-	for i, segment := range h.Segments {
-		random := rand.New(rand.NewPCG(h.Seed, uint64(w.Start.Unix())<<8+uint64(i)))
-		demand, spike := h.demand(i, index, like, day, random)
-		throughput := h.throughput(i, index, w.End.Sub(w.Start), random, demand...)
-		required := make([]float64, drawCount)
-		for n := range required {
-			required[n] = demand[n] / throughput[n]
-		}
-		for _, draws := range [][]float64{demand, throughput, required} {
-			slices.Sort(draws)
-		}
-		part := Part{Segment: segment.Name, LikeDays: len(like), Observed: len(h.observed[i][index]), Demand: describe(demand), Throughput: describe(throughput), Required: describe(required)}
-		for _, beta := range h.Betas {
-			part.AtBeta = append(part.AtBeta, hundredths(percentile(required, beta)))
-		}
-		if w.Parts, usual = append(w.Parts, part), usual+part.Required.Median; spike != "" {
+	medianRequired := 0.0
+	for segment := range h.Segments {
+		part := h.simulate(segment, window, day, like)
+		w.Parts = append(w.Parts, part)
+		medianRequired += part.Required.Median
+		if spike := h.spikeWarning(segment, window, like); spike != "" {
 			w.Warnings = append(w.Warnings, spike)
 		}
 	}
-	if w.Scheduled = math.Ceil(usual); w.Rostered {
-		w.Scheduled = hundredths(onDuty(h.Shifts, w.Start, w.End))
+
+	if w.Rostered {
+		w.Scheduled = round2(meanOnDuty(h.Shifts, w.Start, w.End))
+	} else {
+		w.Scheduled = math.Ceil(medianRequired)
 	}
-	for i := range w.Parts {
-		part := &w.Parts[i]
-		part.Scheduled = hundredths(w.Scheduled * cmp.Or(part.Required.Median, 1e-9) / cmp.Or(usual, 1e-9*float64(len(w.Parts))))
-		for b, required := range part.AtBeta {
-			part.Reserve = append(part.Reserve, int(max(0, math.Ceil(required-part.Scheduled-1e-9))))
-			w.Reserve[b] += part.Reserve[b]
-		}
-	}
+	w.setReserves(medianRequired, len(h.Betas))
 	return w
 }
 
-// onDuty is the mean number of drivers on shifts over [from, to).
-func onDuty(shifts []fleet.Shift, from, to time.Time) (drivers float64) {
+// simulate draws the drivers that one segment requires in a window.
+func (h *history) simulate(segment, window int, day time.Time, like []pastDay) Part {
+	start, end := h.windowTimes(day, window)
+	// Each window and segment has its own random numbers, so that its result does not depend on what else is planned.
+	random := rand.New(rand.NewPCG(h.Seed, uint64(start.Unix())<<8+uint64(segment)))
+	demand := h.drawDemand(segment, window, like, day, random)
+	throughput := h.drawThroughput(segment, window, end.Sub(start), random, demand...)
+	required := make([]float64, drawCount)
+	for i := range required {
+		required[i] = demand[i] / throughput[i]
+	}
+
+	slices.Sort(demand)
+	slices.Sort(throughput)
+	slices.Sort(required)
+	part := Part{
+		Segment:    h.Segments[segment].Name,
+		LikeDays:   len(like),
+		Observed:   len(h.observed[segment][window]),
+		Demand:     summarize(demand),
+		Throughput: summarize(throughput),
+		Required:   summarize(required),
+	}
+	for _, beta := range h.Betas {
+		part.AtBeta = append(part.AtBeta, round2(percentile(required, beta)))
+	}
+	return part
+}
+
+// epsilon keeps a rounding error from asking for one more driver, and stands in for 0 in a ratio.
+const epsilon = 1e-9
+
+// setReserves shares the scheduled drivers among the segments, and sets the reserve to what each then lacks.
+// MedianRequired is the sum of the segments' medians. If that is 0, they share equally.
+func (w *Window) setReserves(medianRequired float64, betas int) {
+	total := cmp.Or(medianRequired, epsilon*float64(len(w.Parts)))
+	w.Reserve = make([]int, betas)
+	for i := range w.Parts {
+		part := &w.Parts[i]
+		part.Scheduled = round2(w.Scheduled * cmp.Or(part.Required.Median, epsilon) / total)
+		for beta, required := range part.AtBeta {
+			reserve := int(max(0, math.Ceil(required-part.Scheduled-epsilon)))
+			part.Reserve = append(part.Reserve, reserve)
+			w.Reserve[beta] += reserve
+		}
+	}
+}
+
+// meanOnDuty is the mean number of drivers on shifts over [from, to).
+func meanOnDuty(shifts []fleet.Shift, from, to time.Time) (drivers float64) {
 	for _, s := range shifts {
 		drivers += float64(s.Count) * s.HoursIn(from, to)
 	}

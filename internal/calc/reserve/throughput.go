@@ -10,86 +10,115 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 )
 
-// enoughObserved is how many drivers' windows outweigh the configured throughput.
-const enoughObserved = 30
+// minObserved is how many observed throughputs it takes to replace the configured one.
+const minObserved = 30
 
-// observe finds how many jobs an hour each driver did in each past window, and keeps the busier part,
-// since drivers are seldom at their limit. A driver counts in the segment of most of those jobs.
-func (h *history) observe() {
+// observeThroughputs finds how many jobs an hour each driver did in each past window.
+func (h *history) observeThroughputs() {
 	h.observed = make([][][]float64, len(h.Segments))
-	for i := range h.observed {
-		h.observed[i] = make([][]float64, len(h.Windows))
+	for segment := range h.observed {
+		h.observed[segment] = make([][]float64, len(h.Windows))
 	}
 	if h.Types != nil {
 		return
 	}
 	for _, d := range h.days {
 		shifts := fleet.Touching(h.Shifts, d.start, fleet.AddDays(d.start, 2))
-		for w := range h.Windows {
-			if start, end := h.span(d.start, w); !end.After(h.known) {
-				h.observeWindow(w, start, end, shifts)
+		for window := range h.Windows {
+			if start, end := h.windowTimes(d.start, window); !end.After(h.knownAt) {
+				h.observeWindow(window, start, end, shifts)
 			}
 		}
 	}
 	for _, byWindow := range h.observed {
-		for w, rates := range byWindow {
-			if slices.Sort(rates); len(rates) > 0 {
-				first, _ := slices.BinarySearch(rates, max(h.Floor, percentile(rates, h.Alpha)))
-				rates = rates[first:]
-			}
-			if byWindow[w] = rates; len(rates) < enoughObserved {
-				byWindow[w] = nil
-			}
+		for window, rates := range byWindow {
+			byWindow[window] = h.busiestRates(rates)
 		}
 	}
 }
 
-func (h *history) observeWindow(w int, start, end time.Time, shifts []fleet.Shift) {
-	done, hours := map[string][]int{}, map[string]float64{}
-	for i, segment := range h.Segments {
-		for _, job := range fleet.Between(segment.Jobs, start, end) {
-			if driver := fleet.Fold(job.Driver); driver != "" && job.Status == fleet.Active {
-				if done[driver] == nil {
-					done[driver] = make([]int, len(h.Segments))
-				}
-				done[driver][i]++
-			}
-		}
+// busiestRates keeps the upper part of some throughputs, since drivers are seldom at their limit. It returns nil if
+// that leaves too few.
+func (h *history) busiestRates(rates []float64) []float64 {
+	if len(rates) == 0 {
+		return nil
 	}
+	slices.Sort(rates)
+	first, _ := slices.BinarySearch(rates, max(h.Floor, percentile(rates, h.Alpha)))
+	if len(rates)-first < minObserved {
+		return nil
+	}
+	return rates[first:]
+}
+
+// observeWindow adds the throughput of each driver in one past window, to the segment of most of that driver's jobs.
+func (h *history) observeWindow(window int, start, end time.Time, shifts []fleet.Shift) {
+	rosteredHours := map[string]float64{}
 	for _, s := range shifts {
-		hours[fleet.Fold(s.Driver)] += float64(s.Count) * s.HoursIn(start, end)
+		rosteredHours[fleet.Fold(s.Driver)] += float64(s.Count) * s.HoursIn(start, end)
 	}
-	whole := end.Sub(start).Hours()
-	for driver, bySegment := range done {
-		worked, rostered := hours[driver]
-		if !rostered {
-			worked = whole
+	windowHours := end.Sub(start).Hours()
+	for driver, bySegment := range h.jobsByDriver(start, end) {
+		worked, isRostered := rosteredHours[driver]
+		if !isRostered {
+			worked = windowHours
+		}
+		if worked < windowHours/2 {
+			continue // a short stint would exaggerate the rate
 		}
 		jobs := 0
 		for _, n := range bySegment {
 			jobs += n
 		}
-		if main := slices.Index(bySegment, slices.Max(bySegment)); worked >= whole/2 { // a short stint would exaggerate
-			h.observed[main][w] = append(h.observed[main][w], float64(jobs)/worked)
-		}
+		segment := slices.Index(bySegment, slices.Max(bySegment))
+		h.observed[segment][window] = append(h.observed[segment][window], float64(jobs)/worked)
 	}
 }
 
-// throughput draws, for each of some demands, the jobs that one driver does in a window of that length.
-func (h *history) throughput(segment, window int, length time.Duration, random *rand.Rand, demand ...float64) []float64 {
-	draws, observed := make([]float64, len(demand)), h.observed[segment][window]
+// jobsByDriver counts the served jobs of [start, end), by the driver's folded name and then by segment.
+func (h *history) jobsByDriver(start, end time.Time) map[string][]int {
+	counts := map[string][]int{}
+	for i, segment := range h.Segments {
+		for _, job := range fleet.Between(segment.Jobs, start, end) {
+			driver := fleet.Fold(job.Driver)
+			if driver == "" || job.Status != fleet.Active {
+				continue
+			}
+			if counts[driver] == nil {
+				counts[driver] = make([]int, len(h.Segments))
+			}
+			counts[driver][i]++
+		}
+	}
+	return counts
+}
+
+// drawThroughput draws, for each of some demands, the jobs that one driver does in a window of that length.
+func (h *history) drawThroughput(
+	segment, window int, length time.Duration, random *rand.Rand, demand ...float64,
+) []float64 {
+	draws := make([]float64, len(demand))
 	for i, jobs := range demand {
 		if h.peaks != nil {
+			// This throughput makes the drivers required equal the cars that are out at once.
 			draws[i] = max(jobs, 0.01) / h.peaks[segment][window].draw(jobs, random)
-			continue
+		} else {
+			draws[i] = h.drawRate(h.observed[segment][window], random) * length.Hours()
 		}
-		rate := h.Throughput
-		if variance := h.ThroughputSD * h.ThroughputSD; observed != nil {
-			rate = observed[random.IntN(len(observed))]
-		} else if variance > 0 {
-			rate = max(distuv.Gamma{Alpha: rate * rate / variance, Beta: rate / variance, Src: random}.Rand(), min(h.Floor, rate))
-		}
-		draws[i] = rate * length.Hours()
 	}
 	return draws
+}
+
+// drawRate draws a driver's jobs an hour from those observed, or with none, from a gamma distribution that has the
+// configured mean and standard deviation.
+func (h *history) drawRate(observed []float64, random *rand.Rand) float64 {
+	if observed != nil {
+		return observed[random.IntN(len(observed))]
+	}
+	mean, variance := h.Throughput, h.ThroughputSD*h.ThroughputSD
+	if variance == 0 {
+		return mean
+	}
+	gamma := distuv.Gamma{Alpha: mean * mean / variance, Beta: mean / variance, Src: random}
+	return max(gamma.Rand(), min(h.Floor, mean))
 }

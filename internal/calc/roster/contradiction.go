@@ -1,6 +1,7 @@
 package roster
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -9,49 +10,78 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// contradiction names rules of a driver's that cannot all hold, of which none can be left out. It is
-// nil where the driver can be rostered.
-func (w *week) contradiction(d Driver) error {
-	possible := func(d Driver) bool {
-		_, ok := w.bestLine(w.newDriver(d), func(s slot) (choice, float64) { return choice{slot: s}, 0 })
-		return ok
-	}
-	if possible(d) {
-		return nil
-	}
-	const plenty = 1000 * time.Hour
-	var named []string
-	for _, rule := range []struct {
-		name string
-		drop func(*Driver)
-	}{
-		{"leave", func(d *Driver) {
-			d.MinDays -= len(slices.DeleteFunc(slices.Clone(d.Leave[:Days]), func(away bool) bool { return !away }))
-			d.Leave = [Days + 1]bool{}
-		}},
-		{"last week's shifts", func(d *Driver) { d.Before = nil }},
-		{"rotation", func(d *Driver) { d.Rotation = nil }},
-		{fmt.Sprintf("max_days_in_a_row (%d)", d.MaxDaysInARow), func(d *Driver) { d.MaxDaysInARow = 1000 }},
-		{"weekly_rest (" + span(d.WeeklyRest) + ")", func(d *Driver) { d.WeeklyRest = 0 }},
-		{"rest (" + span(d.Rest) + ")", func(d *Driver) { d.Rest = 0 }},
-		{"week_hours with max_overtime (" + span(d.WeekHours+d.MaxOvertime) + ")", func(d *Driver) { d.MaxOvertime = plenty }},
-		{"day_hours (" + span(d.DayHours) + ")", func(d *Driver) { d.DayHours = plenty }},
-		{fmt.Sprintf("max_days (%d)", d.MaxDays), func(d *Driver) { d.MaxDays = Days }},
-		{fmt.Sprintf("min_days (%d)", d.MinDays), func(d *Driver) { d.MinDays = 0 }},
-	} {
+// contradiction names a minimal set of a driver's rules that cannot all hold. It drops each rule in turn, for good if
+// the driver still cannot be rostered without it.
+func (w *week) contradiction(d Driver) (names []string) {
+	for _, rule := range droppableRules(d) {
 		without := d
-		if rule.drop(&without); possible(without) {
-			named = append(named, rule.name)
+		rule.drop(&without)
+		if w.canBeRostered(without) {
+			names = append(names, rule.name)
 		} else {
 			d = without
 		}
 	}
 	if d.Rotation == nil {
-		named = append(named, "the allowed starts and lengths")
+		names = append(names, "the allowed starts and lengths")
 	}
-	slices.Reverse(named)
-	return fault.Causef("%s cannot be rostered, because these contradict each other: %s", words.Quote(d.Name), words.And(named)).
-		Curef("change one of them under staffing")
+	slices.Reverse(names)
+	return names
 }
 
-func span(d time.Duration) string { return fmt.Sprintf("%gh", d.Hours()) }
+// A droppableRule is one of a driver's rules, as the config names it, and the way to lift it.
+type droppableRule struct {
+	name string
+	drop func(*Driver)
+}
+
+func droppableRules(given Driver) []droppableRule {
+	const (
+		endlessDays  = 1000
+		endlessHours = 1000 * time.Hour
+	)
+	weekHours := formatHours(given.WeekHours + given.MaxOvertime)
+	return []droppableRule{
+		{"leave", dropLeave},
+		{"last week's shifts", func(d *Driver) { d.Before = nil }},
+		{"rotation", func(d *Driver) { d.Rotation = nil }},
+		{fmt.Sprintf("max_days_in_a_row (%d)", given.MaxDaysInARow), func(d *Driver) { d.MaxDaysInARow = endlessDays }},
+		{"weekly_rest (" + formatHours(given.WeeklyRest) + ")", func(d *Driver) { d.WeeklyRest = 0 }},
+		{"rest (" + formatHours(given.Rest) + ")", func(d *Driver) { d.Rest = 0 }},
+		{"week_hours with max_overtime (" + weekHours + ")", func(d *Driver) { d.MaxOvertime = endlessHours }},
+		{"day_hours (" + formatHours(given.DayHours) + ")", func(d *Driver) { d.DayHours = endlessHours }},
+		{fmt.Sprintf("max_days (%d)", given.MaxDays), func(d *Driver) { d.MaxDays = Days }},
+		{fmt.Sprintf("min_days (%d)", given.MinDays), func(d *Driver) { d.MinDays = 0 }},
+	}
+}
+
+// dropLeave keeps the lower MinDays that the leave gave, since lifting a rule must not make the week harder.
+func dropLeave(d *Driver) {
+	for _, isAway := range d.Leave[:Days] {
+		if isAway {
+			d.MinDays--
+		}
+	}
+	d.Leave = [Days + 1]bool{}
+}
+
+func formatHours(d time.Duration) string { return fmt.Sprintf("%gh", d.Hours()) }
+
+// checkDrivers returns an error that names every driver who cannot be rostered.
+func (w *week) checkDrivers() (err error) {
+	for _, d := range w.Drivers {
+		if w.canBeRostered(d) {
+			continue
+		}
+		cause := fmt.Errorf("%s cannot be rostered, because these contradict each other: %s",
+			words.Quote(d.Name), words.And(w.contradiction(d)))
+		err = fault.WithCure(errors.Join(err, cause), "change one of them under staffing")
+	}
+	return err
+}
+
+func (w *week) canBeRostered(d Driver) bool {
+	atNoCost := func(s slot) (choice, float64) { return choice{slot: s}, 0 }
+	_, ok := w.bestLine(w.newDriver(d), atNoCost)
+	return ok
+}

@@ -1,98 +1,76 @@
 package roster
 
-import (
-	"math"
-	"slices"
-)
+// line is one driver's week. A day off is the zero choice.
+type line [Days]choice
 
-// progress is all that the rules need to know of a week so far, but for when its last shift ended.
+// progress is all that the rules need to know of a line so far, apart from when its last shift ended. It is a map key
+// in the inner loop, and so is kept small.
 type progress struct {
 	days, inARow int8
-	rested       bool
-	minutes      int32
+	// rested means that the weekly rest has been taken.
+	rested  bool
+	minutes int32
 }
 
-func (d *driver) begin() progress { return progress{inARow: int8(min(d.daysInto, 100))} }
-
-// work adds a shift to a week whose last one ended at end, and reports whether the rules allow it.
-func (d *driver) work(p progress, end int, s *slot) (progress, bool) {
-	next := progress{p.days + 1, p.inARow + 1, p.rested || s.start-max(end, 0) >= minutes(d.WeeklyRest), p.minutes + int32(s.minutes())}
-	return next, s.start >= end+minutes(d.Rest) && int(next.days) <= d.MaxDays && int(next.inARow) <= d.MaxDaysInARow && int(next.minutes) <= minutes(d.WeekHours+d.MaxOvertime)
+func (d *driver) startOfWeek() progress {
+	const fitsInt8 = 100 // with room for the week's own days
+	return progress{inARow: int8(min(d.daysInARowBefore, fitsInt8))}
 }
 
-// complete reports whether a week may end so.
-func (w *week) complete(d *driver, p progress, end int) bool {
-	return int(p.days) >= d.minDays && (p.rested || d.WeeklyRest == 0 || w.end-max(end, 0) >= minutes(d.WeeklyRest))
+func (p progress) afterDayOff() progress {
+	p.inARow = 0
+	return p
 }
 
-// partial is a week so far.
-type partial struct {
-	progress
-	end      int
-	cost     float64
-	last     *choice // nil for a day off
-	previous *partial
-}
-
-// frontier keeps, of the partial weeks that have made the same progress, those that no other beats by
-// both ending sooner and costing less.
-type frontier struct {
-	index  map[progress]int
-	groups [][]partial
-}
-
-func (f *frontier) add(p partial) {
-	i, seen := f.index[p.progress]
-	if !seen {
-		i, f.index[p.progress], f.groups = len(f.groups), len(f.groups), append(f.groups, nil)
+// addShift adds a shift to a line whose last shift ended at lastEnd, and reports whether the rules allow it.
+func (d *driver) addShift(p progress, lastEnd int, s *slot) (progress, bool) {
+	next := progress{
+		days:    p.days + 1,
+		inARow:  p.inARow + 1,
+		rested:  p.rested || d.isWeeklyRest(lastEnd, s.start),
+		minutes: p.minutes + int32(s.minutes()),
 	}
-	group := f.groups[i]
-	for j := range group {
-		if group[j].end <= p.end && group[j].cost <= p.cost {
-			return
-		}
-	}
-	f.groups[i] = append(slices.DeleteFunc(group, func(q partial) bool { return p.end <= q.end && p.cost <= q.cost }), p)
+	isAllowed := s.start >= lastEnd+minutes(d.Rest) &&
+		int(next.days) <= d.MaxDays &&
+		int(next.inARow) <= d.MaxDaysInARow &&
+		int(next.minutes) <= minutes(d.WeekHours+d.MaxOvertime)
+	return next, isAllowed
 }
 
-// bestLine returns the cheapest week that keeps a driver's rules, by dynamic programming over the
-// days. Pick gives the skill in which a slot is best worked, and its price.
-func (w *week) bestLine(d driver, pick func(slot) (choice, float64)) (l line, ok bool) {
-	groups := [][]partial{{{progress: d.begin(), end: d.lastEnd}}}
-	for day := range Days {
-		next := frontier{index: map[progress]int{}}
-		choices, prices := make([]choice, len(d.slots[day])), make([]float64, len(d.slots[day]))
-		for i, s := range d.slots[day] {
-			choices[i], prices[i] = pick(s)
-		}
-		for _, group := range groups {
-			for g := range group {
-				p := &group[g]
-				if !d.must[day] {
-					next.add(partial{progress{p.days, 0, p.rested, p.minutes}, p.end, p.cost, nil, p})
-				}
-				for i := range choices {
-					if after, ok := d.work(p.progress, p.end, &choices[i].slot); ok {
-						next.add(partial{after, choices[i].end, p.cost + prices[i], &choices[i], p})
-					}
-				}
+// isWeeklyRest reports whether the part of a break that is within the week is long enough for the weekly rest.
+func (d *driver) isWeeklyRest(from, to int) bool { return to-max(from, 0) >= minutes(d.WeeklyRest) }
+
+// canEndWeek reports whether a line that has no more shifts has enough days, and has its weekly rest.
+func (w *week) canEndWeek(d *driver, p progress, lastEnd int) bool {
+	return int(p.days) >= d.minDays && (p.rested || d.WeeklyRest == 0 || d.isWeeklyRest(lastEnd, w.end))
+}
+
+// keepsRules reports whether a driver may work a line, which must be made of that driver's own slots.
+func (w *week) keepsRules(d *driver, l *line) bool {
+	p, lastEnd := d.startOfWeek(), d.lastEnd
+	for day := range l {
+		c := &l[day]
+		if !c.works() {
+			if d.mustWork[day] {
+				return false
 			}
+			p.inARow = 0
+			continue
 		}
-		groups = next.groups
+		next, isAllowed := d.addShift(p, lastEnd, &c.slot)
+		if !isAllowed {
+			return false
+		}
+		p, lastEnd = next, c.end
 	}
+	return w.canEndWeek(d, p, lastEnd)
+}
 
-	var best *partial
-	least := math.Inf(1)
-	for _, p := range slices.Concat(groups...) {
-		cost := p.cost + w.Weights.Overtime*d.overtime(int(p.minutes))
-		if w.complete(&d, p.progress, p.end) && cost < least {
-			best, least = &p, cost
+func (w *week) allKeepRules(lines []line) bool {
+	for i := range lines {
+		if !w.keepsRules(&w.drivers[i], &lines[i]) {
+			return false
 		}
 	}
-	for p := best; p != nil; p = p.previous {
-		if p.last != nil {
-			l[p.last.day] = *p.last
-		}
-	}
-	return l, best != nil
+	return true
 }

@@ -1,15 +1,14 @@
-// Package roster gives named drivers a week's shifts.
+// Package roster gives named drivers a week's shifts. Start at Solve.
 //
-// Every hard rule concerns one driver, and demand is only a cost, so a week always has an answer unless
-// some driver's own rules contradict each other. Simulated annealing finds a first roster, and an
-// integer program then betters it and bounds how good any can be.
+// Every hard rule concerns one driver, and demand is only a cost, so a week always has an answer unless some driver's
+// own rules contradict each other. Simulated annealing (anneal.go) finds a first roster. An integer program
+// (program.go) then improves on it, and bounds how good any roster can be.
+//
+// A slot is a shift that a driver might work, a choice is a slot worked in one skill, and a line is one driver's week.
 package roster
 
 import (
-	"cmp"
-	"errors"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/limobot/limobot/internal/calc/mip"
@@ -80,124 +79,33 @@ type Shift struct {
 	Skill  string    `json:"skill"`
 }
 
-// Hour is how one skill's demand is met in one hour.
-type Hour struct {
-	Start    time.Time `json:"start"`
-	Skill    string    `json:"skill"`
-	Demand   int       `json:"demand"`
-	OnDuty   int       `json:"on_duty"`
-	Shortage int       `json:"shortage"`
-	// Surplus is drivers with no work, or with no car.
-	Surplus int `json:"surplus"`
-}
-
-// Result is a roster, and how good it is. Totals are in hours.
-type Result struct {
-	From   time.Time `json:"from"`
-	Shifts []Shift   `json:"shifts"`
-	Hours  []Hour    `json:"hours"`
-
-	Paid        float64 `json:"paid_hours"`
-	Overtime    float64 `json:"overtime_hours"`
-	Shortage    int     `json:"shortage"`
-	Surplus     int     `json:"surplus"`
-	Unpreferred int     `json:"shifts_against_preference"`
-
-	// No roster costs less than Bound, and Gap is how far Cost is above it, in percent of Cost.
-	Cost  float64 `json:"cost"`
-	Bound float64 `json:"bound"`
-	Gap   float64 `json:"gap"`
-}
-
 // Solver solves an integer program as far as it can.
 type Solver func(*mip.Model) (mip.Solution, error)
 
-// Solve makes the roster. The first search ends early once hurry reports true.
+// Solve makes the roster. The annealing ends early once hurry reports true.
 func Solve(p Problem, seed uint64, hurry func() bool, solver Solver) (Result, error) {
 	w := newWeek(p)
-	var contradictions []error
-	for _, d := range w.drivers {
-		contradictions = append(contradictions, w.contradiction(d.Driver))
-	}
-	if err := errors.Join(contradictions...); err != nil {
+	if err := w.checkDrivers(); err != nil {
 		return Result{}, err
 	}
-	first := w.search(seed, hurry)
-	program := w.newProgram(first)
+	annealed := w.anneal(seed, hurry)
+	program := w.newProgram(annealed)
 	solution, err := solver(&program.Model)
 	if err != nil {
 		return Result{}, err
 	}
-	r := w.result(first)
+
+	r := w.result(annealed)
 	if solution.Values != nil {
 		// A solver that is stopped part way may hand back values that meet only some constraints.
 		lines := program.read(solution)
-		if better := w.result(lines); better.Cost < r.Cost && w.allLawful(lines) {
-			r = better
+		if solved := w.result(lines); solved.Cost < r.Cost && w.allKeepRules(lines) {
+			r = solved
 		}
 	}
-	r.Bound = min(r.Cost, max(solution.Bound, w.plainBound()))
+	r.Bound = min(r.Cost, max(solution.Bound, w.simpleBound()))
 	if r.Cost > 0 {
 		r.Gap = math.Round(1e4*(r.Cost-r.Bound)/r.Cost) / 100
 	}
 	return r, nil
-}
-
-func (w *week) allLawful(lines []line) bool {
-	for i := range lines {
-		if !w.lawful(&w.drivers[i], &lines[i]) {
-			return false
-		}
-	}
-	return true
-}
-
-func (w *week) result(lines []line) Result {
-	r, cover := Result{From: w.From, Shifts: []Shift{}}, w.newCover()
-	for i, line := range lines {
-		d, minutes := w.drivers[i], 0
-		for _, c := range line {
-			if !c.works() {
-				continue
-			}
-			cover.add(c, +1)
-			r.Shifts = append(r.Shifts, Shift{d.Name, w.time(c.start), w.time(c.end), w.Skills[c.skill]})
-			if minutes += c.minutes(); c.unpreferred {
-				r.Unpreferred++
-			}
-		}
-		r.Paid, r.Overtime = r.Paid+float64(minutes)/60, r.Overtime+d.overtime(minutes)
-	}
-	slices.SortStableFunc(r.Shifts, func(a, b Shift) int { return cmp.Or(a.Start.Compare(b.Start), cmp.Compare(a.Driver, b.Driver)) })
-	for h, start := range w.hours {
-		cars := w.Cars
-		// Where cars run out, the special skills have them first.
-		for s := range slices.Backward(w.Skills) {
-			working := min(w.Demand[s][h], cover.onDuty[s][h], cars)
-			hour := Hour{start, w.Skills[s], w.Demand[s][h], cover.onDuty[s][h], w.Demand[s][h] - working, cover.onDuty[s][h] - working}
-			cars, r.Shortage, r.Surplus, r.Hours = cars-working, r.Shortage+hour.Shortage, r.Surplus+hour.Surplus, append(r.Hours, hour)
-		}
-	}
-	k := w.Weights
-	r.Cost = k.Shortage*float64(r.Shortage) + k.Surplus*float64(r.Surplus) + k.Paid*r.Paid + k.Overtime*r.Overtime + k.Preference*float64(r.Unpreferred)
-	return r
-}
-
-// plainBound is for when the solver gives none: each hour of demand is paid for or short, and the
-// drivers have only so many hours.
-func (w *week) plainBound() float64 {
-	var open, workable, possible float64
-	carried := w.newCover()
-	for h := range w.hours {
-		wanted := 0
-		for s := range w.Skills {
-			wanted += max(0, w.Demand[s][h]-carried.onDuty[s][h])
-		}
-		open, workable = open+float64(wanted), workable+float64(min(wanted, w.Cars))
-	}
-	for _, d := range w.drivers {
-		possible += min(d.WeekHours+d.MaxOvertime, time.Duration(d.MaxDays)*d.DayHours).Hours()
-	}
-	worked := min(workable, possible)
-	return worked*min(w.Weights.Paid, w.Weights.Shortage) + (open-worked)*w.Weights.Shortage
 }

@@ -6,11 +6,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
-	"strconv"
+	"slices"
 	"strings"
 	"time"
 
@@ -19,11 +19,18 @@ import (
 	"github.com/limobot/limobot/internal/sys/proc"
 )
 
-// tuning suits a model whose relaxation is nearly whole already, on which cuts only cost time.
-// Preprocessing can discard the start.
+// tuning suits a model whose relaxation is nearly integral already, so that cuts only cost time. Preprocessing is off
+// because it can discard the starting solution.
 const tuning = "preprocess off cuts off heuristicsOnOff off feasibilityPump on Rins on DivingCoefficient on"
 
-// Find returns the program to run. Path may be blank.
+// The files in the solver's scratch folder.
+const (
+	modelFile    = "model.lp"
+	startFile    = "start"
+	solutionFile = "solution"
+)
+
+// Find returns the program to run: that at path, or if path is blank, cbc on the PATH.
 func Find(path string) (string, error) {
 	found, err := exec.LookPath(cmp.Or(path, "cbc"))
 	if err != nil {
@@ -33,7 +40,8 @@ func Find(path string) (string, error) {
 	return found, nil
 }
 
-// Solve runs program until it is within gap, a share, of the best possible, or until the deadline.
+// Solve runs program until its solution is within gap, a fraction, of the best possible, or until the deadline. If it
+// has found no solution by then, the result has no Values, and that is no error.
 func Solve(ctx context.Context, program string, m *mip.Model, gap float64, deadline time.Time) (mip.Solution, error) {
 	return solve(ctx, program, m, gap, deadline, false)
 }
@@ -53,16 +61,13 @@ func solve(
 		return mip.Solution{}, err
 	}
 	defer scratch.Remove()
-	var model, start bytes.Buffer
-	in := func(name string) string { return filepath.Join(scratch.Dir, name) }
-	if err := cmp.Or(m.WriteLP(&model), m.WriteStart(&start), os.WriteFile(in("model.lp"), model.Bytes(), 0o600), os.WriteFile(in("start"), start.Bytes(), 0o600)); err != nil {
+	if err := writeInputs(scratch.Dir, m); err != nil {
 		return mip.Solution{}, fault.Causef("cannot write the model: %w", err).
 			Curef("check the space in the temporary folder")
 	}
-	// CBC looks at its clock only between steps, so it is asked to stop early, and is ended if it does not.
-	seconds := max(time.Until(deadline).Seconds()*0.85, 0.01)
-	args := fmt.Sprintf("model.lp mipstart start %s timeMode elapsed seconds %.2f ratioGap %f primalSimplex solve solution solution", tuning, seconds, gap)
-	cmd := proc.WithoutConsole(exec.CommandContext(context.WithoutCancel(ctx), program, strings.Fields(args)...))
+
+	args := arguments(gap, time.Until(deadline))
+	cmd := proc.WithoutConsole(exec.CommandContext(context.WithoutCancel(ctx), program, args...))
 	cmd.Dir = scratch.Dir
 	process, err := proc.Start(cmd)
 	if err != nil {
@@ -72,6 +77,7 @@ func solve(
 	if inBackground {
 		_ = process.LowerPriority() // it may have ended already
 	}
+
 	select {
 	case <-ctx.Done():
 		return mip.Solution{}, context.Cause(ctx)
@@ -79,41 +85,40 @@ func solve(
 		return mip.Solution{}, nil
 	case <-process.Done():
 	}
-	answer, err := os.ReadFile(in("solution"))
-	if err != nil { // its exit status says nothing
+	// CBC exits with 0 even when it fails, so a missing file is the only sign.
+	answer, err := os.ReadFile(filepath.Join(scratch.Dir, solutionFile))
+	if err != nil {
 		return mip.Solution{}, fault.Causef("the solver gave no answer (%s)", process.LastWords()).
 			Curef("check that %s is CBC 2.10 or later", program)
 	}
-	return read(string(answer), process.Output(), m.Len(), gap)
+	return parseSolution(string(answer), process.Output(), m.Len(), gap)
 }
 
-var (
-	boundLine = regexp.MustCompile(`Lower bound:\s+(\S+)`)
-	valueLine = regexp.MustCompile(`(?m)^[\s*]*\d+\s+x(\d+)\s+(\S+)`)
-)
+func writeInputs(dir string, m *mip.Model) error {
+	if err := writeFile(filepath.Join(dir, modelFile), m.WriteLP); err != nil {
+		return err
+	}
+	return writeFile(filepath.Join(dir, startFile), m.WriteStart)
+}
 
-func read(answer, log string, variables int, gap float64) (s mip.Solution, err error) {
-	status, values, _ := strings.Cut(answer, "\n")
-	_, costText, _ := strings.Cut(status, "objective value")
-	cost, _ := strconv.ParseFloat(strings.TrimSpace(costText), 64)
-	if found := boundLine.FindStringSubmatch(log); found != nil {
-		s.Bound, _ = strconv.ParseFloat(found[1], 64)
-	} else if strings.HasPrefix(status, "Optimal (within gap") {
-		s.Bound = cost * (1 - gap)
-	} else if strings.HasPrefix(status, "Optimal") {
-		s.Bound = cost
+func writeFile(path string, write func(io.Writer) error) error {
+	var text bytes.Buffer
+	if err := write(&text); err != nil {
+		return err
 	}
-	switch {
-	case strings.Contains(status, "no integer solution"):
-		return s, nil
-	case !strings.HasPrefix(status, "Optimal") && !strings.HasPrefix(status, "Stopped"):
-		return mip.Solution{}, fmt.Errorf("the solver answered %q", strings.TrimSpace(status))
-	}
-	s.Values = make([]float64, variables)
-	for _, found := range valueLine.FindAllStringSubmatch(values, -1) {
-		if i, _ := strconv.Atoi(found[1]); i < variables && err == nil {
-			s.Values[i], err = strconv.ParseFloat(found[2], 64)
-		}
-	}
-	return s, err
+	return os.WriteFile(path, text.Bytes(), 0o600)
+}
+
+// arguments returns CBC's command line, which it carries out in order.
+func arguments(gap float64, timeLeft time.Duration) []string {
+	// CBC looks at its clock only between steps, so it is asked to stop early. It is killed if it does not.
+	const shareOfTime = 0.85
+	seconds := max(timeLeft.Seconds()*shareOfTime, 0.01)
+	limits := fmt.Sprintf("timeMode elapsed seconds %.2f ratioGap %f", seconds, gap)
+	return slices.Concat(
+		[]string{modelFile, "mipstart", startFile},
+		strings.Fields(tuning),
+		strings.Fields(limits),
+		[]string{"primalSimplex", "solve", "solution", solutionFile},
+	)
 }
