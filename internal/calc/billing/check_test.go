@@ -53,9 +53,11 @@ func invoice(position int64, file string, all ...billing.Line) (numbered lines) 
 }
 
 // march is the invoice under test. February was kept before it, and april after it.
-func march(all ...billing.Line) lines    { return invoice(2, "march.csv", all...) }
+func march(all ...billing.Line) lines { return invoice(2, "march.csv", all...) }
+
 func february(all ...billing.Line) lines { return kept(invoice(1, "february.csv", all...)) }
-func april(all ...billing.Line) lines    { return kept(invoice(3, "april.csv", all...)) }
+
+func april(all ...billing.Line) lines { return kept(invoice(3, "april.csv", all...)) }
 
 func kept(all lines) lines {
 	for i := range all {
@@ -97,12 +99,12 @@ func expect(t *testing.T, result billing.Result, when time.Time, want findings, 
 }
 
 func TestTotalsAreInCentsAndCoverOnlyTheCheckedLines(t *testing.T) {
-	own := march(fare("X1", 0.1), fareTo("Spa", "A1", 70.006), fare("X2", 0.2), fareTo("Spa", "B1", 0.1), fare("Y", -5))
+	own := march(fare("X1", 0.1), fareTo("Spa", "A1", 0.704), fare("X2", 0.2), fareTo("Spa", "B1", 0.1), fare("Y", -5))
 	result := billing.CheckAmong(own, february(fare("X3", 1000)), bookings(), terms())
 	Equal(t, "lines", result.Lines, 5)
-	Equal(t, "billed", result.Billed, 65.41)
+	Equal(t, "billed", result.Billed, -3.9)
 	Equal(t, "recoverable", result.Recoverable, 0.3)
-	Equal(t, "misdirected", result.Misdirected, 70.11)
+	Equal(t, "misdirected", result.Misdirected, 0.8)
 }
 
 func TestResultsAreInTheOrderOfTheLines(t *testing.T) {

@@ -42,6 +42,7 @@ func TestADisputesStateFollowsFromItsMarkAndAmounts(t *testing.T) {
 		"new":                     {of(0.01, 0, "", 0), standing{"open", 0.01, 0, 0.01, false}},
 		"disputed":                {of(100, 0, billing.Disputed, 0), standing{"disputed", 100, 0, 100, false}},
 		"credited in part":        {of(70, 30, "", 0), standing{"open", 100, 30, 70, false}},
+		"in cents":                {of(0.1, 0.2, "", 0), standing{"open", 0.3, 0.2, 0.1, false}},
 		"credited in full":        {of(0, 100, "", 0), standing{"recovered", 100, 100, 0, false}},
 		"credited and entered":    {of(70, 30, billing.Disputed, 40), standing{"disputed", 100, 40, 60, false}},
 		"more entered than found": {of(50, 0, billing.Disputed, 80), standing{"recovered", 50, 80, 0, false}},
@@ -158,4 +159,14 @@ func TestAWarningReadsAsOneText(t *testing.T) {
 	} {
 		Equal(t, "text", warning.String(), want)
 	}
+}
+
+func TestReceiptsAndTotalsStayInWholeCents(t *testing.T) {
+	d := dispute(billing.Duplicate, 0.4, 0, billing.Marks{})
+	d.Set(billing.Recovered, 0.1, "ann", at(1))
+	d.Set(billing.Recovered, 0.3, "ann", at(2))
+	Equal(t, "receipts", d.Receipts, receipts{receipt(1, 0.1), receipt(2, 0.2)})
+
+	report := billing.Report{Disputes: []billing.Dispute{dispute(billing.Duplicate, 0.1, 0.2, billing.Marks{})}}
+	Equal(t, "overcharged", report.Summary().Overcharged, 0.3)
 }

@@ -61,6 +61,7 @@ func TestAnInvoiceMayBeACorrectionOfAnEarlierOne(t *testing.T) {
 		"another number":            {lines{numbered("8", fare("9", 5))}, jobs(1, 3), ""},
 		"a credit note":             {lines{numbered("INV-7", fare("1", -5)), fare("2", 0)}, jobs(1, 3), ""},
 		"most of both":              {jobs(1, 3), jobs(2, 4), sharing(2, 3)},
+		"one of two":                {jobs(1, 2), jobs(2, 3), ""},
 		"half of this one":          {jobs(1, 4), jobs(3, 5), ""},
 		"half of the earlier one":   {jobs(1, 3), jobs(2, 5), ""},
 		"3 of 5, in a long one":     {jobs(1, 5), jobs(3, 20), sharing(3, 5)},

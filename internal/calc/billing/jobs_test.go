@@ -97,6 +97,10 @@ func TestAJobMayBeBilledOnceForEachCar(t *testing.T) {
 			own:  lines{fare("A1", 95), fare("a1", 120)},
 			want: findings{{2, "duplicate", 120, "also billed at march.csv:1"}},
 		},
+		"three times": {
+			own:  slices.Repeat(lines{fare("A1", 9)}, 3),
+			want: findings{{2, "duplicate", 9, "also billed at march.csv:1"}, {3, "duplicate", 9, "also billed at march.csv:1"}},
+		},
 		"a free line is no charge": {own: lines{fare("A1", 0), fare("A1", 95)}},
 		"the line to the right department is the valid one": {
 			own:  lines{fareTo("Spa", "A1", 95), fareTo("Casino", "A1", 95)},
@@ -218,6 +222,10 @@ func TestCreditsForJobs(t *testing.T) {
 		"for another job":                {own: lines{fare("X", 95), fare("Y", -90)}, want: findings{{1, "unknown_job", 95, noSuchJob}}},
 		"reverse the last of two equal charges": {
 			own:  lines{fare("X", 95), fare("X", 95), fare("X", -95)},
+			want: findings{{1, "unknown_job", 95, noSuchJob}},
+		},
+		"or the last of two to their department": {
+			own:  lines{fareTo("Spa", "X", 95), fareTo("Spa", "X", 95), fareTo("SPA", "X", -95)},
 			want: findings{{1, "unknown_job", 95, noSuchJob}},
 		},
 		"reverse one charge and leave the next": {

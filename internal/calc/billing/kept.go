@@ -31,7 +31,6 @@ type Report struct {
 	// JobLines is how many of its lines bill a job.
 	JobLines int `json:"job_lines"`
 	// Resembles lists the kept invoices that this one may correct. It stays empty once somebody has confirmed
-
 	// that this is a separate bill, which IsSeparate records.
 	Resembles  []Likeness `json:"resembles"`
 	IsSeparate bool       `json:"is_separate"`

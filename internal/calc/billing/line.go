@@ -28,7 +28,6 @@ type Line struct {
 	Rate     float64    `json:"-"`
 
 	// Position is the invoice's place in the order of invoices. Of two charges for the same thing, the one with the
-
 	// lower position is valid and the other is the duplicate.
 	// Invoices that are checked together, and not kept, share a position.
 	Position int64 `json:"-"`

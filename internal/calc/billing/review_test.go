@@ -43,13 +43,16 @@ func TestAReviewShowsWhatLaterInvoicesCredited(t *testing.T) {
 			lines{fare("X", 50), fare("Y", 9)}, april(fare("x", -0.5)),
 			[]credited{{1, "unknown_job", 49.5, 0.5, "april.csv"}, {2, "unknown_job", 9, 0, ""}}, 58.5,
 		},
+		"in cents": {
+			lines{fare("X", 0.3)}, april(fare("X", -0.1)), []credited{{1, "unknown_job", 0.2, 0.1, "april.csv"}}, 0.2,
+		},
 		"in full": {
 			lines{fare("X", 50), fare("Y", 9)}, april(fare("X", -50)),
 			[]credited{{2, "unknown_job", 9, 0, ""}, {1, "unknown_job", 0, 50, "april.csv"}}, 9,
 		},
 		"the last invoice that credits the job is named": {
 			lines{fare("X", 50), fare("Y", 9)},
-			slices.Concat(april(fare("X", -10), fare("Y", -1)), may(fare("X", -5), hire(1, 8, 9, -1))),
+			slices.Concat(april(fare("X", -10), fare("Y", -1)), may(fare("X", -5), hire(1, 8, 9, -1), fare("Y", 3))),
 			[]credited{{1, "unknown_job", 35, 15, "may.csv"}, {2, "unknown_job", 8, 1, "april.csv"}}, 43,
 		},
 		"the overcharge, and not the department": {
@@ -172,6 +175,11 @@ func TestMarksSurviveTheNextCheck(t *testing.T) {
 			marked(billing.Recovered, 0.5, x), as("cancelled_job", disputesOn(x)),
 			[]carried{{1, "cancelled_job", "disputed", 50, 0.5, ""}},
 		},
+		"and the other marks stay": {
+			append(marked(billing.Recovered, 0.5, x), marked(billing.Disputed, 0, fare("Y", 5))...),
+			as("cancelled_job", disputesOn(x)),
+			[]carried{{1, "cancelled_job", "disputed", 50, 0.5, ""}, {1, "unknown_job", "withdrawn", 0, 0, jobIsKnown}},
+		},
 		"a mark with no money does not": {
 			marked(billing.Disputed, 0, x), as("cancelled_job", disputesOn(x)),
 			[]carried{{1, "cancelled_job", "open", 50, 0, ""}, {1, "unknown_job", "withdrawn", 0, 0, jobIsKnown}},
@@ -239,7 +247,7 @@ func TestACorrectionUsesUpWhatWasRecovered(t *testing.T) {
 		correction billing.Line
 		entered    float64
 	}{
-		"lower by less than came back": {fare("X", 90), 20},
+		"lower by less than came back": {fare("X", 70.3), 0.3},
 		"lower by more":                {fare("X", 50), 0},
 		"higher":                       {fare("X", 120), 30},
 		"of another job":               {fare("Y", 90), 30},
@@ -249,4 +257,19 @@ func TestACorrectionUsesUpWhatWasRecovered(t *testing.T) {
 		Equal(t, name, billing.Corrected(old, disputesOn(c.correction))[0].Entered, c.entered)
 		Equal(t, name+": the original", old[0].Entered, 30)
 	}
+}
+
+func TestALineIsCreditedNoMoreThanItsFindingsFell(t *testing.T) {
+	// February's line has the car until 10:00, so this line is for 30 minutes unordered, 30 stood down and an hour at
+	// 10 too much. Once February's is reversed, it is for two hours at 10 too much: 70 has become 20.
+	records := rostered(shift(1, 8, 12))
+	records.Supply.Releases = releases{{Shift: shift(1, 8, 12), From: at(9.5), Cars: 1}}
+	related := slices.Concat(february(hire(1, 8, 10, 100)), april(hire(1, 8, 10, -100)))
+	_, disputes := billing.Review(march(hire(1, 9, 11, 120)), related, records, terms())
+
+	credited := map[string]float64{}
+	for _, d := range disputes {
+		credited[d.Kind] = d.Credited
+	}
+	Equal(t, "credited", credited, map[string]float64{"after_stand_down": 30, "unordered_hours": 20, "wrong_rate": 0})
 }

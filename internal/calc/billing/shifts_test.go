@@ -88,8 +88,8 @@ func TestShiftsAreMatchedMinuteByMinute(t *testing.T) {
 			want:   findings{unordered(1, 200, "4 car-hours")},
 		},
 		"in-house cars are never billed": {
-			onDuty: shifts{{Fleet: fleet.InHouse, Count: 1, Start: at(8), End: at(12)}},
-			own:    lines{ofFleet(fleet.InHouse, hire(1, 8, 12, 200))},
+			onDuty: shifts{{Fleet: fleet.InHouse, Count: 1, Start: at(8), End: at(12)}, shift(1, 9, 12)},
+			own:    lines{ofFleet(fleet.InHouse, hire(1, 8, 12, 200)), hire(1, 9, 12, 150)},
 			want:   findings{unordered(1, 200, "4 car-hours")},
 		},
 		"a base contract counts only on the billed days": {
@@ -159,14 +159,23 @@ func TestAShiftBilledAgain(t *testing.T) {
 			own:    lines{hire(2, 8, 12, 400), hire(2, 8, 12, 400)},
 			want:   findings{unordered(2, 200, "4 car-hours")},
 		},
+		"for a minute": {
+			own:  slices.Repeat(lines{hire(1, 8, 8+1.0/60, 1)}, 2),
+			want: findings{unordered(1, 1, "0.02 car-hours"), {2, "duplicate", 1, "also billed at march.csv:1"}},
+		},
+		"and a third time later": {
+			onDuty: one, own: lines{first, first}, others: april(first),
+			want: findings{{2, "duplicate", 200, "also billed at march.csv:1"}},
+		},
 		"after an earlier invoice": {
 			onDuty: one, own: lines{first}, others: february(first),
 			want: findings{{1, "duplicate", 200, "also billed " + inFebruary}},
 		},
 		"before a later invoice, even one that fits better": {onDuty: one, own: lines{hire(1, 9, 12, 150)}, others: april(first)},
 		"in part, on an earlier invoice": {
-			onDuty: one, own: lines{first}, others: february(hire(1, 9, 10, 50)),
-			want: findings{{1, "unordered_hours", 50, "1 car-hour more than the roster has, counting what was billed " + inFebruary}},
+			onDuty: one, own: lines{first},
+			others: slices.Concat(invoice(0, "january.csv", ofFleet(fleet.Base, first)), february(hire(1, 9, 10, 50))),
+			want:   findings{{1, "unordered_hours", 50, "1 car-hour more than the roster has, counting what was billed " + inFebruary}},
 		},
 		"an earlier line that starts sooner and ends later is cited": {
 			onDuty: one, own: lines{hire(1, 9, 9+1.0/60, 1)}, others: february(first),
@@ -320,6 +329,13 @@ func TestHoursAfterAStandDown(t *testing.T) {
 			onDuty: noneLeft, releases: both, own: inFull, edit: mailed(map[int64]time.Time{7: at(11), 8: at(10)}),
 			want: after(300, "6 car-hours", ", which was mailed to the vendor on 30 Mar at 11:00"),
 		},
+		"the only one was mailed": {
+			onDuty: oneLeft, releases: atNoon, own: inFull, edit: mailed(map[int64]time.Time{7: at(11)}),
+			want: after(200, "4 car-hours", ", which was mailed to the vendor on 30 Mar at 11:00"),
+		},
+		"two cents above the fee": {
+			onDuty: oneLeft, releases: atNoon, own: inFull, edit: fee(199.98), want: after(0.02, "4 car-hours", ""),
+		},
 		"only one of two was mailed": {
 			onDuty: noneLeft, releases: both, own: inFull, edit: mailed(map[int64]time.Time{7: at(11)}),
 			want: after(300, "6 car-hours", ""),
@@ -378,6 +394,10 @@ func TestCreditsForShifts(t *testing.T) {
 		"for a charge of cents":  {onDuty: one, own: lines{hire(1, 8, 12, 0.5), hire(1, 9, 10, -0.1)}},
 		"for a later invoice": {
 			onDuty: one, own: lines{hire(1, 12, 14, -100)}, others: april(tooLong), unchecked: map[int]string{1: stray},
+		},
+		"for the hours of a job": {
+			own:  lines{{JobID: "X", Start: at(8), End: at(12), Billed: 90}, hire(1, 9, 10, -10)},
+			want: findings{{1, "unknown_job", 90, noSuchJob}}, unchecked: map[int]string{2: stray},
 		},
 		"for hours that no charge includes": {
 			onDuty: one,

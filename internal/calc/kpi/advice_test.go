@@ -25,6 +25,7 @@ func TestSavingsAreNetOfCallInsAndFees(t *testing.T) {
 	Equal(t, "money", text(p.Saved, p.Added, p.Fees, p.NetSaved), []string{"600", "300", "135", "165"})
 	Equal(t, "the fees are a cost", text(p.Fleets[fleet.Disposal].Cost), []string{"135"})
 	next := h.book().Period(at(24), at(48))
+	expect(t, "both days", "12, 12, 0", h.allDays().SavedHours, h.allDays().AddedHours, h.allDays().NetSavedHours)
 	Equal(t, "the next day", text(next.NetSavedHours, next.NetSaved), []string{"-6", "-360"})
 }
 

@@ -68,8 +68,7 @@ type Day struct {
 	prices     Prices
 
 	// These count the jobs that start on the day. Demand is all but the cancelled, and started, withBookedAt and adHoc
-
-	// servedJobs counts the jobs that were served, and how many of them could be placed in a fleet.
+	// are parts of it. Started jobs are those whose time has come, or that have been refused already.
 	demand, started, cancelled, withBookedAt, adHoc int
 	// Past leaves out the jobs that are still to come, which need not have been given a car yet.
 	all, past servedJobs
@@ -84,7 +83,7 @@ type Day struct {
 	duties  []duty
 }
 
-// servedJobs counts served jobs, and those of them whose fleet is known.
+// servedJobs counts the jobs that were served, and how many of them could be placed in a fleet.
 type servedJobs struct{ served, placed int }
 
 func (p *servedJobs) add(other servedJobs) {

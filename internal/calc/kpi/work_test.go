@@ -256,3 +256,8 @@ func TestOverOneJobInFiftyWithNoPaidHoursIsNoted(t *testing.T) {
 	}
 	Equal(t, "one in 49", kpi.Period{UnpaidJobs: 1, Total: kpi.Work{Jobs: kpi.Figure{Value: 49}}}.LacksShifts(), true)
 }
+
+func TestAJobThatEndsAsItStartsTakesTheUsualTime(t *testing.T) {
+	h := hotel{History: kpi.History{Jobs: jobs{job("", "X1", 9, 9)}}, shifts: shifts{shift(fleet.Disposal, 1, 8, 12)}}
+	expect(t, "hours used", "1", h.firstDay().Total.UsedHours)
+}
