@@ -17,6 +17,7 @@ import (
 
 // testdata/r.txt is what testdata/r.R prints for the workshop's visits, with forecast 8.20.
 func TestForecastsAgreeWithR(t *testing.T) {
+	Slow(t)
 	data, err := os.ReadFile(Shared(t, "workshop-visits.csv"))
 	Must(t, err)
 	rows, err := csv.NewReader(bytes.NewReader(data)).ReadAll()
@@ -58,6 +59,7 @@ func TestForecastsAgreeWithR(t *testing.T) {
 }
 
 func TestAKnownProcessIsRecovered(t *testing.T) {
+	Slow(t)
 	random, series, walk := rand.New(rand.NewPCG(1, 1)), []float64{100}, []float64{0}
 	for i := range 600 {
 		series, walk = append(series, 100+0.7*(series[i]-100)+5*random.NormFloat64()), append(walk, walk[i]+random.NormFloat64())
@@ -82,4 +84,39 @@ func TestAKnownProcessIsRecovered(t *testing.T) {
 	Equal(t, "all zeros", fmt.Sprintf("%.2f %.2f", math.Abs(means[0]), errs[0]), "0.00 0.00")
 	_, err = arima.Fit(series[:5], arima.Order{P: 2, D: 1, Q: 2})
 	Contains(t, err, "needs at least 8 periods")
+}
+
+// With no terms, the forecast is the mean. With one difference, it is the last value, and its variance grows each step.
+func TestModelsWithAKnownAnswer(t *testing.T) {
+	series := []float64{10, 12, 10, 12, 10, 12, 10, 12}
+	for name, c := range map[string]struct {
+		order       arima.Order
+		means, errs []float64
+	}{
+		"white noise":   {arima.Order{}, []float64{11, 11}, []float64{math.Sqrt(8.0 / 7), math.Sqrt(8.0 / 7)}},
+		"random walk":   {arima.Order{D: 1}, []float64{12, 12}, []float64{2, 2 * math.Sqrt2}},
+		"seasonal walk": {arima.Order{SD: 1, Period: 2}, []float64{10, 12}, []float64{0, 0}},
+	} {
+		m, err := arima.Fit(series, c.order)
+		Must(t, err)
+		means, errs := m.Forecast(2)
+		for i := range means {
+			Near(t, name+": mean", means[i], c.means[i], 0.01)
+			Near(t, name+": standard error", errs[i], c.errs[i], 0.01)
+		}
+	}
+}
+
+func TestAnAR1ForecastDecaysToTheMean(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	series := []float64{100}
+	for i := range 400 {
+		series = append(series, 100+0.7*(series[i]-100)+5*random.NormFloat64())
+	}
+	m, err := arima.Fit(series, arima.Order{P: 1})
+	Must(t, err)
+	means, errs := m.Forecast(50)
+	Near(t, "the coefficient", (means[1]-means[49])/(means[0]-means[49]), 0.7, 0.1)
+	Near(t, "the mean", means[49], 100, 2.5)
+	Near(t, "the next error", errs[0], 5, 0.5)
 }

@@ -14,25 +14,23 @@ import (
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
-func near(t *testing.T, what string, got, want, within float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= within) {
-		t.Errorf("%s is %.4f, not within %g of %.4f", what, got, within, want)
-	}
+func TestErlangC(t *testing.T) {
+	Equal(t, "one server at half load", capacity.ErlangC(1, 30, 1),
+		capacity.Steady{WaitProbability: 0.5, Occupancy: 0.5, MeanWait: new(30.0)})
+	Near(t, "two at half load", capacity.ErlangC(1, 60, 2).WaitProbability, 1.0/3, 1e-12)
+	Equal(t, "an overload", capacity.ErlangC(12, 60, 12), capacity.Steady{WaitProbability: 1, Occupancy: 1})
 }
 
 func TestTheSimulationAgreesWithErlangC(t *testing.T) {
-	near(t, "one server at half load", capacity.ErlangC(1, 30, 1).WaitProbability, 0.5, 1e-12)
-	near(t, "two at half load", capacity.ErlangC(1, 60, 2).WaitProbability, 1.0/3, 1e-12)
+	Slow(t)
 	furthest := 0.0
 	for _, c := range [][3]float64{{1, 30, 1}, {12, 60, 15}, {12, 60, 13}, {3, 45, 8}, {30, 70, 40}, {95, 60, 100}} {
 		exact, simulated := capacity.ErlangC(c[0], c[1], int(c[2])), capacity.SimulateSteady(c[0], c[1], int(c[2]), 1)
-		near(t, fmt.Sprint("waiting in ", c), simulated.WaitProbability, exact.WaitProbability, 0.02)
-		near(t, fmt.Sprint("occupancy in ", c), simulated.Occupancy, exact.Occupancy, 0.02)
+		Near(t, fmt.Sprint("waiting in ", c), simulated.WaitProbability, exact.WaitProbability, 0.02)
+		Near(t, fmt.Sprint("occupancy in ", c), simulated.Occupancy, exact.Occupancy, 0.02)
 		furthest = max(furthest, math.Abs(simulated.WaitProbability-exact.WaitProbability))
 	}
 	t.Logf("the furthest is off by %.4f", furthest)
-	Equal(t, "an overload", capacity.ErlangC(12, 60, 12), capacity.Steady{WaitProbability: 1, Occupancy: 1})
 }
 
 // steadyDays has 9 pre-booked and 3 ad hoc jobs an hour, which last an hour on average.
@@ -46,19 +44,25 @@ func steadyDays(t *testing.T, preparation time.Duration, seed uint64) capacity.D
 func TestTheGridsDaysAgreeWithQueueingTheory(t *testing.T) {
 	days := steadyDays(t, 0, 1)
 	patient := days.Simulate(15, 20, capacity.Terms{MaxWait: 1000 * time.Hour, RevenuePerJob: 100, DriverHourlyCost: 20, VehicleDailyCost: 72})
-	near(t, "the wait", patient.Wait.Value, *capacity.ErlangC(12, 60, 15).MeanWait, 0.5)
-	near(t, "occupancy", patient.Occupancy.Value, 80, 1)
-	near(t, "idleness", patient.Idle.Value, 40, 1)
-	near(t, "spare jobs", patient.SpareCapacity.Value, 72, 3)
-	near(t, "profit", patient.ProfitPerJob.Value, 100-(15*24*20+20*72)/288.0, 0.3)
-	near(t, "an idle vehicle", patient.IdleCost.Value, 0.4*72, 0.5)
-	near(t, "the reserve", patient.ReserveCost.Value, 72*70+8640, 80)
+	Near(t, "the wait", patient.Wait.Value, *capacity.ErlangC(12, 60, 15).MeanWait, 0.5)
+	Near(t, "occupancy", patient.Occupancy.Value, 80, 1)
+	Near(t, "idleness", patient.Idle.Value, 40, 1)
+	Near(t, "spare jobs", patient.SpareCapacity.Value, 72, 3)
+	Near(t, "profit", patient.ProfitPerJob.Value, 100-(15*24*20+20*72)/288.0, 0.3)
+	Near(t, "an idle vehicle", patient.IdleCost.Value, 0.4*72, 0.5)
+	Near(t, "the reserve", patient.ReserveCost.Value, 72*70+8640, 80)
 
-	// With no waiting, Erlang B gives the loss, and preparation adds to the vehicles' load alone.
+}
+
+// With no waiting, Erlang B gives the loss, and preparation adds to the vehicles' load alone.
+func TestLostJobsAgreeWithErlangB(t *testing.T) {
+	Slow(t)
+	days := steadyDays(t, 0, 1)
+
 	const served = 91.4271 // of a load of 12 on 15
-	near(t, "served", days.Simulate(15, 99, capacity.Terms{}).Availability.Value, served, 0.4)
-	near(t, "served, with cars to spare", steadyDays(t, 30*time.Minute, 1).Simulate(15, 99, capacity.Terms{}).Availability.Value, served, 0.4)
-	near(t, "served, with a load of 18 on 15 cars", steadyDays(t, 30*time.Minute, 1).Simulate(99, 15, capacity.Terms{}).Availability.Value, 72.59, 0.5)
+	Near(t, "served", days.Simulate(15, 99, capacity.Terms{}).Availability.Value, served, 0.4)
+	Near(t, "served, with cars to spare", steadyDays(t, 30*time.Minute, 1).Simulate(15, 99, capacity.Terms{}).Availability.Value, served, 0.4)
+	Near(t, "served, with a load of 18 on 15 cars", steadyDays(t, 30*time.Minute, 1).Simulate(99, 15, capacity.Terms{}).Availability.Value, 72.59, 0.5)
 	held := 0
 	for seed := range uint64(20) {
 		if e := steadyDays(t, 0, seed).Simulate(15, 15, capacity.Terms{}).Availability; e.Low <= served && served <= e.High && e.High-e.Low < 1 {
@@ -71,10 +75,13 @@ func TestTheGridsDaysAgreeWithQueueingTheory(t *testing.T) {
 }
 
 func TestTheSmallestFleetThatMeetsTheTargetIsChosen(t *testing.T) {
+	Slow(t)
 	// Erlang B loses 1.65% of a load of 12 on 19, and 2.65% on 18.
 	r := steadyDays(t, 0, 1).Study(capacity.Range{}, capacity.Range{}, capacity.Terms{Availability: 98})
 	Equal(t, "the choice", []int{r.Recommended.Drivers, r.Recommended.Vehicles, r.OneMore.Drivers, len(r.Scenarios)}, []int{19, 19, 20, 100})
+}
 
+func TestABeatenScenarioIsNotChosen(t *testing.T) {
 	scenario := func(drivers, vehicles int, occupancy, cost float64) capacity.Scenario {
 		return capacity.Scenario{Drivers: drivers, Vehicles: vehicles, Meets: true, Occupancy: capacity.Estimate{Value: occupancy}, ReserveCost: &capacity.Estimate{Value: cost}}
 	}
@@ -92,8 +99,8 @@ func TestTimesAreFitted(t *testing.T) {
 	}
 	service, preparation := capacity.ServiceTimes(jobs, c.Types())[0], capacity.PreparationTime(jobs, nil, 20*time.Minute)
 	Equal(t, "family", service.Family, "lognormal")
-	near(t, "service", service.Mean, 50*math.Exp(0.18), 2)
-	near(t, "preparation", preparation.Mean, 10, 0.1)
+	Near(t, "service", service.Mean, 50*math.Exp(0.18), 2)
+	Near(t, "preparation", preparation.Mean, 10, 0.1)
 }
 
 // BenchmarkGrid makes 1,000 days of the reference hotel, and runs 100 fleets through them.
@@ -106,6 +113,7 @@ func BenchmarkGrid(b *testing.B) {
 		shape := capacity.NewShape(jobs, func(job *fleet.Job) bool { return job.AdHoc(time.Hour) }, c.Capacity.Open)
 		days := capacity.Generate(1000, v, shape, capacity.ServiceTimes(jobs, c.Types()), capacity.PreparationTime(nil, new(10*time.Minute), 0), 1)
 		r := days.Study(capacity.Range{First: 35, Last: 44}, capacity.Range{First: 38, Last: 47}, capacity.Terms{Availability: 99, MaxWait: 15 * time.Minute})
-		OldEqual(b, "scenarios, and a choice", []any{len(r.Scenarios), r.Recommended != nil}, []any{100, true})
+		Equal(b, "scenarios", len(r.Scenarios), 100)
+		Equal(b, "has a choice", r.Recommended != nil, true)
 	}
 }

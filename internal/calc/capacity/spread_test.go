@@ -17,8 +17,13 @@ func TestASpreadHasPercentilesAndAHistogram(t *testing.T) {
 	for value := 100.0; value >= 1; value-- {
 		values = append(values, value)
 	}
-	OldEqual(t, "1 to 100", capacity.SpreadOf(values), "{100 1 5 50 95 100 [9 8 8 8 9 8 8 8 9 8 8 9]}")
-	OldEqual(t, "days that are alike", capacity.SpreadOf([]float64{7, 7}), "{2 7 7 7 7 7 [100 0 0 0 0 0 0 0 0 0 0 0]}")
+	Equal(t, "1 to 100", capacity.SpreadOf(values), capacity.Spread{
+		Days: 100, Least: 1, Low: 5, Median: 50, High: 95, Most: 100,
+		Shares: [12]float64{9, 8, 8, 8, 9, 8, 8, 8, 9, 8, 8, 9},
+	})
+	Equal(t, "days that are alike", capacity.SpreadOf([]float64{7, 7}), capacity.Spread{
+		Days: 2, Least: 7, Low: 7, Median: 7, High: 7, Most: 7, Shares: [12]float64{100},
+	})
 	Equal(t, "no days", capacity.SpreadOf(nil), capacity.Spread{})
 }
 
@@ -26,10 +31,10 @@ func TestTheSpreadIsThatOfDaysAndNotOfTheirMean(t *testing.T) {
 	days := steadyDays(t, 0, 1)
 	// One driver's worth of a fleet that loses no job shows the day's jobs, which are Poisson with a mean of 288.
 	jobs, sd := days.Examine(100, 100, capacity.Terms{}).Efficiency, math.Sqrt(288)
-	near(t, "a quiet day", 100*jobs.Spread.Low, 288-1.645*sd, 3)
-	near(t, "a usual day", 100*jobs.Spread.Median, 288, 2)
-	near(t, "a busy day", 100*jobs.Spread.High, 288+1.645*sd, 3)
-	near(t, "the mean's interval", 100*(jobs.High-jobs.Low), 2*2.093*sd/math.Sqrt(1000), 1)
+	Near(t, "a quiet day", 100*jobs.Spread.Low, 288-1.645*sd, 3)
+	Near(t, "a usual day", 100*jobs.Spread.Median, 288, 2)
+	Near(t, "a busy day", 100*jobs.Spread.High, 288+1.645*sd, 3)
+	Near(t, "the mean's interval", 100*(jobs.High-jobs.Low), 2*2.093*sd/math.Sqrt(1000), 1)
 
 	jobs.Spread = capacity.Spread{}
 	Equal(t, "the rest of it", days.Simulate(100, 100, capacity.Terms{}).Efficiency, jobs)
@@ -42,8 +47,8 @@ func TestADayWithNoJobHasNoProfitPerJob(t *testing.T) {
 	laws, none := []capacity.Law{{Mean: 60, SD: 60, Share: 1}}, capacity.PreparationTime(nil, new(time.Duration(0)), 0)
 	terms := capacity.Terms{RevenuePerJob: 100, DriverHourlyCost: 1, VehicleDailyCost: 1}
 	s := capacity.Generate(1000, v, shape, laws, none, 1).Examine(2, 2, terms)
-	near(t, "days with a job", float64(s.ProfitPerJob.Spread.Days), 1000*(1-math.Exp(-1)), 40)
-	OldEqual(t, "one job bears the day's cost", s.ProfitPerJob.Spread.Least, 100-2*24-2)
+	Near(t, "days with a job", float64(s.ProfitPerJob.Spread.Days), 1000*(1-math.Exp(-1)), 40)
+	Equal(t, "one job bears the day's cost", s.ProfitPerJob.Spread.Least, 100-2*24-2)
 	Equal(t, "days with an occupancy", s.Occupancy.Spread.Days, 1000)
 }
 

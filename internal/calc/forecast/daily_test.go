@@ -36,15 +36,18 @@ func fiveWeeks() forecast.Options {
 }
 
 func TestFiveWeeksAheadCountEachBookingOnce(t *testing.T) {
+	Slow(t)
 	at := Time(t, "Asia/Kolkata", "2026-03-31 10:00")
 	for _, reach := range []int{40, 10} {
 		r := forecast.Live(bookedWeeksAhead(at, 60, reach), at, fiveWeeks())
 		wrong := slices.DeleteFunc(r.Hours, func(h fleet.Hour) bool { return math.Abs(h.Forecast-4) < 0.1 && h.Need == 4 })
-		OldEqual(t, "reliable, and wrong hours", []any{r.Reliable, wrong[:min(3, len(wrong))]}, "[true []]")
+		Equal(t, "reliable", r.Reliable, true)
+		Equal(t, "the first wrong hours", wrong[:min(3, len(wrong))], nil)
 	}
 }
 
 func TestDaysReachAsFarAsHistoryAllows(t *testing.T) {
+	Slow(t)
 	at, opts := Time(t, "Europe/Berlin", "2026-10-20 10:00"), fiveWeeks()
 	daily := func(history int) []forecast.Day {
 		jobs := bookedWeeksAhead(at, history, 40)
@@ -55,13 +58,18 @@ func TestDaysReachAsFarAsHistoryAllows(t *testing.T) {
 	gala := Time(t, "Europe/Berlin", "2026-11-20 18:00")
 	opts.Events = []fleet.Event{{Start: gala, End: gala.Add(2 * time.Hour), Ratio: 2, Add: 5}}
 	days := daily(49)
-	figures := func(d forecast.Day) []any {
-		return []any{d.Start.Format("2 Jan"), d.Booked, math.Round(d.Low), math.Round(d.Forecast), math.Round(d.High)}
+	type figures struct {
+		date                string
+		booked              int
+		low, forecast, high float64
+	}
+	rounded := func(d forecast.Day) figures {
+		return figures{d.Start.Format("2 Jan"), d.Booked, math.Round(d.Low), math.Round(d.Forecast), math.Round(d.High)}
 	}
 	Equal(t, "days from seven weeks", len(days), 35)
-	OldEqual(t, "the first", figures(days[0]), "[21 Oct 72 88 96 104]")
-	OldEqual(t, "the one with 25 hours", figures(days[4]), "[25 Oct 50 88 100 112]")
-	OldEqual(t, "the gala's", figures(days[30]), "[20 Nov 48 101 114 127]")
+	Equal(t, "the first", rounded(days[0]), figures{"21 Oct", 72, 88, 96, 104})
+	Equal(t, "the one with 25 hours", rounded(days[4]), figures{"25 Oct", 50, 88, 100, 112})
+	Equal(t, "the gala's", rounded(days[30]), figures{"20 Nov", 48, 101, 114, 127})
 }
 
 // BenchmarkWeeksAhead scores the jobs of each day by its week ahead, beside the last known day of that weekday.

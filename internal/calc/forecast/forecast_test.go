@@ -46,7 +46,7 @@ func expect(t *testing.T, result forecast.Result, booked int, expected float64, 
 	Equal(t, "reliable", result.Reliable, true)
 	Equal(t, "hours", len(result.Hours), 12)
 	for _, h := range result.Hours {
-		OldEqual(t, "booked, forecast and need at "+h.Start.Format("15:04"), []any{h.Booked, h.Forecast, h.Need}, []any{booked, expected, need})
+		Equal(t, h.Start.Format("15:04"), h, fleet.Hour{Start: h.Start, Booked: booked, Forecast: expected, Need: need})
 	}
 }
 
@@ -67,7 +67,8 @@ func TestJobsWithNoBookingTime(t *testing.T) {
 	at := Time(t, "UTC", "2026-03-31 10:00")
 	watchedFor := func(days int) (jobs []fleet.Job) {
 		for _, job := range clockwork(at, 60) {
-			if job.FirstSeen, job.BookedAt = job.BookedAt, (time.Time{}); job.FirstSeen.Before(at.AddDate(0, 0, -days)) {
+			job.FirstSeen, job.BookedAt = job.BookedAt, time.Time{}
+			if job.FirstSeen.Before(at.AddDate(0, 0, -days)) {
 				job.FirstSeen = at.AddDate(0, 0, -days)
 			}
 			jobs = append(jobs, job)
@@ -101,6 +102,7 @@ func monthly(t time.Time) time.Time {
 }
 
 func TestABacktestSeesWhatALiveRunWouldAndNothingLater(t *testing.T) {
+	Slow(t)
 	from := Time(t, "Asia/Singapore", "2026-03-31 20:00")
 	jobs := demo.Jobs(from.AddDate(0, 0, -60), from.AddDate(0, 0, 5), types, 7)
 	fitted := func(jobs []fleet.Job, at time.Time) forecast.Options {
@@ -122,6 +124,7 @@ func TestABacktestSeesWhatALiveRunWouldAndNothingLater(t *testing.T) {
 }
 
 func TestNeedCoversItsPercentile(t *testing.T) {
+	Slow(t)
 	from := Time(t, "Asia/Singapore", "2026-03-01 00:00")
 	jobs := demo.Jobs(from.AddDate(0, 0, -70), from.AddDate(0, 0, 31), types, 3)
 	var origins []time.Time
@@ -182,7 +185,8 @@ func TestEachFallbackIsStated(t *testing.T) {
 		opts.Model, opts.Fits = c.model, c.fits
 		r := forecast.Live(sorted(c.jobs), at, opts)
 		Equal(t, "the model that spoke", r.Spoke, c.spoke)
-		if Contains(t, r.Fallback, c.fallback); c.fallback == "" {
+		Contains(t, r.Fallback, c.fallback)
+		if c.fallback == "" {
 			Equal(t, "fallback", r.Fallback, "")
 		}
 		for _, h := range r.Hours {
@@ -221,7 +225,9 @@ func TestEventsAreLeftOutOfFitsAndTeachTheNextUplift(t *testing.T) {
 	maybe.Tentative = true
 	opts.Events = append(opts.Events, tonight, maybe)
 	r := forecast.Live(jobs, at, opts)
-	OldEqual(t, "17:00, 18:00 and its model figure", []any{r.Hours[7].Need, r.Hours[8].Need, r.Unadjusted[8]}, []any{8, 27, 8})
+	Equal(t, "need before the concert", r.Hours[7].Need, 8)
+	Equal(t, "need during it", r.Hours[8].Need, 27)
+	Equal(t, "the model's own forecast during it", r.Unadjusted[8], 8)
 }
 
 func TestRecordedEndsTeachLengthsAndOutliersDoNotMislead(t *testing.T) {

@@ -37,6 +37,7 @@ func TestABacktestKnowsNoEndOrEventEarly(t *testing.T) {
 
 // Jobs that end early make an hour's demand less than was booked. At a small site that is common.
 func TestEarlyEndsDoNotInflateTheNeed(t *testing.T) {
+	Slow(t)
 	c := Config(t, "")
 	opts, err := settings.ConfiguredForecastOptions(c, 12*time.Hour)
 	Must(t, err)

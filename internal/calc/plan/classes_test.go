@@ -13,6 +13,7 @@ import (
 )
 
 func TestTheWeeksOrderCoversEachClass(t *testing.T) {
+	Slow(t)
 	from := time.Date(2026, 4, 6, 5, 0, 0, 0, time.UTC)
 	terms := plan.Terms{
 		DisposalRules: fleet.DisposalRules{

@@ -112,13 +112,19 @@ func referenceDays(t testing.TB) (days []solved) {
 }
 
 func TestTheReferenceDays(t *testing.T) {
+	Slow(t)
 	days := referenceDays(t)
 	Equal(t, "days", len(days), 38)
 	for _, c := range days {
 		day := plan.Solve(c.shortfall, terms, never)
 		short, cost, err := measure(day.Shifts, c.shortfall, terms)
 		Must(t, err)
-		OldEqual(t, fmt.Sprint(c.shortfall), []any{map[bool]any{true: cost, false: "infeasible"}[short == 0], day.Optimal}, []any{c.best, true})
+		best := "infeasible" // as the reference file puts it
+		if short == 0 {
+			best = strconv.Itoa(cost)
+		}
+		Equal(t, fmt.Sprint(c.shortfall), best, c.best)
+		Equal(t, fmt.Sprint(c.shortfall, " is optimal"), day.Optimal, true)
 	}
 }
 
@@ -128,7 +134,9 @@ func TestOutOfTimeGivesALawfulPlanAndAnHonestBound(t *testing.T) {
 	for _, checks := range []int{0, 1, 3, 10} {
 		day := plan.Solve(shortfall, terms, func() bool { checks--; return checks < 0 })
 		short, cost, err := measure(day.Shifts, shortfall, terms)
-		if Must(t, err); day.Optimal && cost != best.Cost || day.Bound > best.Cost || day.Bound < 400 || short == 0 && cost < best.Cost {
+		Must(t, err)
+		isCostWrong := (day.Optimal && cost != best.Cost) || (short == 0 && cost < best.Cost)
+		if isCostWrong || day.Bound > best.Cost || day.Bound < 400 {
 			t.Errorf("%+v, where the best costs %d", day, best.Cost)
 		}
 	}
@@ -170,7 +178,11 @@ func BenchmarkReferenceDays(b *testing.B) {
 	for _, c := range days {
 		output, err := exec.Command("cbc", Write(b, b.TempDir(), "day.lp", integerProgram(c.shortfall)), "solve").Output()
 		Must(b, err)
-		Contains(b, strings.Join(strings.Fields(string(output)), " "), map[bool]string{true: "infeasible", false: "Objective value: " + c.best + "."}[c.best == "infeasible"])
+		want := c.best
+		if want != "infeasible" {
+			want = "Objective value: " + c.best + "."
+		}
+		Contains(b, strings.Join(strings.Fields(string(output)), " "), want)
 	}
 	b.ReportMetric(time.Since(began).Seconds(), "CBC-s")
 	b.ReportMetric(time.Since(began).Seconds()/b.Elapsed().Seconds()*float64(b.N), "times-faster")

@@ -3,6 +3,7 @@ package plan_test
 import (
 	"context"
 	"fmt"
+	"slices"
 	"testing"
 	"time"
 
@@ -40,7 +41,8 @@ func TestCarsThatRunPastFiveCountOnTheNextDay(t *testing.T) {
 	cars := map[int]int{0: 3, 1: 3, 18: 4, 19: 4, 20: 4, 21: 4, 22: 4, 23: 4, 24: 4}
 	terms.EarliestStart, terms.LatestStart = 23*time.Hour, 23*time.Hour
 	week := plan.ForWeek(from, needs(from, cars), lastNight, terms)
-	OldEqual(t, "orders and uncovered", []any{listed(week.Orders), plan.Uncovered(week.After(week.Orders))}, []any{"[4 Mon 23-07]", 0})
+	Equal(t, "orders", listed(week.Orders), []string{"4 Mon 23-07"})
+	Equal(t, "uncovered", plan.Uncovered(week.After(week.Orders)), 0)
 }
 
 func TestACutIsPhasedIn(t *testing.T) {
@@ -48,14 +50,15 @@ func TestACutIsPhasedIn(t *testing.T) {
 	terms := weekTerms(t)
 	terms.MaxCut = 4
 	shifts := []fleet.Shift{{Fleet: fleet.Disposal, Start: from.Add(-7*24*time.Hour + 3*time.Hour), End: from.Add(-7*24*time.Hour + 7*time.Hour), Count: 11}}
-	for _, want := range []string{"[7 Mon 08-12]", "[3 Mon 08-12]", "[2 Mon 08-12]"} {
+	for _, want := range []string{"7 Mon 08-12", "3 Mon 08-12", "2 Mon 08-12"} {
 		week := plan.ForWeek(from, needs(from, map[int]int{3: 2, 4: 2, 5: 2, 6: 2}), shifts, terms)
-		OldEqual(t, "orders", listed(week.Orders), want)
+		Equal(t, "orders", listed(week.Orders), []string{want})
 		from, shifts = week.Until(), plan.Shifts(week.Orders)
 	}
 }
 
 func TestWeeksWithAClockChangeAreCoveredLawfully(t *testing.T) {
+	Slow(t)
 	for _, monday := range []string{"2026-03-23T05:00", "2026-10-19T05:00"} {
 		from, cars := Time(t, "Europe/London", monday), map[int]int{}
 		for hour := range 170 {
@@ -65,7 +68,7 @@ func TestWeeksWithAClockChangeAreCoveredLawfully(t *testing.T) {
 		terms.MaxShift = 9 * time.Hour
 		week := plan.ForWeek(from, needs(from, cars), nil, terms)
 		Equal(t, "uncovered", plan.Uncovered(week.After(week.Orders)), 0)
-		OldEqual(t, "breaches", plan.Breaches(week.Orders, terms.DisposalRules), "[]")
+		Equal(t, "breaches", plan.Breaches(week.Orders, terms.DisposalRules), nil)
 	}
 }
 
@@ -75,4 +78,34 @@ func TestACancelledSearchStops(t *testing.T) {
 	before := stop()
 	cancel()
 	Equal(t, "stopped, before and after", []bool{before, stop()}, []bool{false, true})
+}
+
+func TestAnEditedOrderMayBreakTheVendorsRules(t *testing.T) {
+	order := func(cars, from, until int) plan.Order {
+		at := func(hour int) time.Time { return time.Date(2026, 3, 2, hour, 0, 0, 0, time.UTC) }
+		return plan.Order{Start: at(from), End: at(until), Vehicles: cars}
+	}
+	six := slices.Repeat([]plan.Order{order(1, 8, 12)}, 6)
+	for name, c := range map[string]struct {
+		orders []plan.Order
+		want   []plan.Rule
+	}{
+		"at every limit":         {[]plan.Order{order(60, 5, 8), order(1, 23, 31)}, nil},
+		"too early":              {[]plan.Order{order(1, 4, 8)}, []plan.Rule{plan.StartTimes}},
+		"too short and too big":  {[]plan.Order{order(61, 8, 10)}, []plan.Rule{plan.MinShift, plan.MaxVehicles}},
+		"too long":               {[]plan.Order{order(1, 8, 17)}, []plan.Rule{plan.MaxShift}},
+		"twelve shifts in a day": {slices.Repeat(six, 2), []plan.Rule{plan.MaxShifts}},
+		"a seventh the next day": {append(slices.Clone(six), order(1, 29, 33)), nil},
+	} {
+		var got []plan.Rule
+		for _, breach := range plan.FindBreaches(c.orders, terms) {
+			got = append(got, breach.Rule)
+		}
+		Equal(t, name, got, c.want)
+	}
+}
+
+func TestOnlyAGapThatHasWidenedIsNew(t *testing.T) {
+	known := plan.Gaps{"same": 2, "wider": 1, "closed": 9}
+	Equal(t, "gaps", plan.Gaps{"same": 2, "wider": 3, "new": 1}.Beyond(known), plan.Gaps{"wider": 3, "new": 1})
 }

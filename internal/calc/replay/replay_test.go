@@ -17,7 +17,10 @@ import (
 func day(t *testing.T, ahead time.Duration, starts ...string) (*replay.World, time.Time) {
 	c := Config(t, "site: {timezone: UTC}\nfleet: {base_vehicles: 1}\ndemand: {measure: peak}")
 	from := Time(t, "UTC", "2026-03-02")
-	s := replay.Setup{From: from, To: from.AddDate(0, 0, 1), Rules: settings.ReplayRules(c), Terms: settings.PlanTerms(t.Context(), c), Progress: func(_, _ int) error { return nil }}
+	s := replay.Setup{
+		From: from, To: from.AddDate(0, 0, 1), Rules: settings.ReplayRules(c), Terms: settings.PlanTerms(t.Context(), c),
+		Progress: func(_, _ int) error { return nil },
+	}
 	s.Shifts = c.Fleet.Complete(nil, from, from.AddDate(0, 0, 2))
 	add := func(start time.Time, ahead time.Duration) {
 		s.Jobs = append(s.Jobs, fleet.Job{Start: start, End: start.Add(time.Hour), BookedAt: start.Add(-ahead)})
@@ -38,8 +41,13 @@ func day(t *testing.T, ahead time.Duration, starts ...string) (*replay.World, ti
 
 func TestJobsAreServedToTheMinute(t *testing.T) {
 	world, from := day(t, 0, "08:00", "08:59", "09:00", "15:29", "15:30", "15:31")
-	o := world.Play(world.From, []fleet.Shift{{Fleet: fleet.Disposal, Start: from.Add(15*time.Hour + 31*time.Minute), End: from.Add(25 * time.Hour), Count: 2}}, replay.Policy{})
-	OldEqual(t, "missed", []any{o.Jobs, o.Missed, o.MissedAt[8], o.MissedAt[15], o.Availability}, []any{6, 2, 1, 1, 66.667})
+	start := from.Add(15*time.Hour + 31*time.Minute)
+	hired := []fleet.Shift{{Fleet: fleet.Disposal, Start: start, End: from.Add(25 * time.Hour), Count: 2}}
+	o := world.Play(world.From, hired, replay.Policy{})
+	Equal(t, "jobs", o.Jobs, 6)
+	Equal(t, "missed", o.Missed, 2)
+	Equal(t, "missed by hour", o.MissedAt, [24]float64{8: 1, 15: 1})
+	Equal(t, "availability", o.Availability, 66.667)
 	Equal(t, "hours paid within the day", o.DisposalHours, 17)
 }
 
@@ -51,7 +59,9 @@ func TestAPolicyKnowsOnlyWhatWasBooked(t *testing.T) {
 	world, _ = day(t, 10*time.Minute, rush...)
 	Equal(t, "missed, when booked late", world.Play(world.From, nil, replay.Policy{Need: ours}).Unserved, 8)
 	o := world.Play(world.From, nil, replay.Policy{Need: replay.Foresight})
-	OldEqual(t, "missed and paid, with foresight", []any{o.Unserved, o.DisposalHours, o.CallsADay}, []any{0, 24, 1})
+	Equal(t, "missed, with foresight", o.Unserved, 0)
+	Equal(t, "hours paid, with foresight", o.DisposalHours, 24)
+	Equal(t, "calls, with foresight", o.CallsADay, 1)
 }
 
 func TestTheHotelsRuleReleasesOnlyWhatTheTightestHourSpares(t *testing.T) {
@@ -73,7 +83,8 @@ func TestASuggestionIsTheCheapestThatMeetsTheTarget(t *testing.T) {
 	evening := Time(t, "UTC", "2026-03-02T19:00")
 	points := []replay.Point{point(99, 30), point(95, 10, evening, evening), point(98, 20, evening), point(90, 25, evening)}
 	best, _ := replay.Cheapest(points, replay.Limobot, 99)
-	OldEqual(t, "points worth showing, and the best", []any{len(replay.Frontier(points, replay.Limobot)), best.Percentile}, []any{3, 98})
+	Equal(t, "points worth showing", len(replay.Frontier(points, replay.Limobot)), 3)
+	Equal(t, "the best percentile", best.Percentile, 98)
 	c := Config(t, "site: {timezone: UTC}\n"+replay.Overrides(points, 99)[0].YAML())
 	Equal(t, "the suggested percentiles", []float64{c.Advice.PercentileAt(evening), c.Advice.PercentileAt(evening.Add(5 * time.Hour))}, []float64{99, 95})
 }

@@ -18,9 +18,12 @@ import (
 func evenings(t *testing.T, days int, jobs func(day time.Time) int) (reserve.Site, time.Time) {
 	monday := Time(t, "Europe/London", "2026-06-01")
 	s := reserve.Site{
-		Segments: []reserve.Segment{{Name: "all"}}, Windows: [][2]time.Duration{{18 * time.Hour, 22 * time.Hour}}, Betas: []float64{90, 97}, Weeks: 26,
+		Segments: []reserve.Segment{{Name: "all"}}, Windows: [][2]time.Duration{{18 * time.Hour, 22 * time.Hour}},
+		Betas: []float64{90, 97}, Weeks: 26,
 		Alpha: 50, Floor: 0.2, Throughput: 0.5, Seed: 1,
-		Rostered: func(time.Time) bool { return true }, Holiday: func(time.Time) bool { return false }, Rain: func(time.Time) string { return "" },
+		Rostered: func(time.Time) bool { return true },
+		Holiday:  func(time.Time) bool { return false },
+		Rain:     func(time.Time) string { return "" },
 	}
 	for day := fleet.AddDays(monday, -days); day.Before(monday); day = fleet.AddDays(day, 1) {
 		s.Segments[0].Jobs = append(s.Segments[0].Jobs, slices.Repeat([]fleet.Job{{Start: fleet.AtClock(day, 19*time.Hour)}}, jobs(day))...)
@@ -35,27 +38,44 @@ func week(t *testing.T, s reserve.Site, monday time.Time) []reserve.Window {
 }
 
 func TestASteadySiteHasAKnownReserve(t *testing.T) {
-	s, monday := evenings(t, 70, func(day time.Time) int { return map[bool]int{true: 40, false: 20}[day.Weekday() == time.Friday] })
+	s, monday := evenings(t, 70, func(day time.Time) int {
+		if day.Weekday() == time.Friday {
+			return 40
+		}
+		return 20
+	})
 	s.Shifts = []fleet.Shift{{Start: monday, End: fleet.AddDays(monday, 7), Count: 12}}
 	w := week(t, s, monday)
-	OldEqual(t, "Monday and Friday", []any{w[0].Reserve, w[4].Reserve, w[4].Parts[0].AtBeta, w[4].Warnings}, "[[0 0] [8 8] [20 20] []]")
+	Equal(t, "Monday's reserve", w[0].Reserve, []int{0, 0})
+	Equal(t, "Friday's reserve", w[4].Reserve, []int{8, 8})
+	Equal(t, "Friday's drivers required", w[4].Parts[0].AtBeta, []float64{20, 20})
+	Equal(t, "Friday's warnings", w[4].Warnings, nil)
 
 	s.Segments = append(s.Segments, s.Segments[0])
-	OldEqual(t, "two such segments", week(t, s, monday)[4].Reserve, "[28 28]")
+	Equal(t, "two such segments", week(t, s, monday)[4].Reserve, []int{28, 28})
 
 	// Half of the jobs are done four to a driver, and the others one each, which is left out as idle.
 	s.Segments, s.Alpha = s.Segments[:1], 90
 	for i := range s.Segments[0].Jobs {
-		s.Segments[0].Jobs[i].Driver = fmt.Sprint(map[bool]int{true: i / 4, false: -i}[i%8 < 4])
+		driver := -i
+		if i%8 < 4 {
+			driver = i / 4
+		}
+		s.Segments[0].Jobs[i].Driver = fmt.Sprint(driver)
 	}
 	friday := week(t, s, monday)[4]
-	OldEqual(t, "with observed throughput", []any{friday.Parts[0].Throughput.Median, friday.Parts[0].Observed > 30, friday.Reserve}, "[4 true [0 0]]")
+	Equal(t, "observed throughput", friday.Parts[0].Throughput.Median, 4)
+	Equal(t, "enough were observed", friday.Parts[0].Observed > 30, true)
+	Equal(t, "reserve at that throughput", friday.Reserve, []int{0, 0})
 }
 
 func TestHolidaysAndRainHaveLikeDaysOfTheirOwn(t *testing.T) {
 	holiday := func(day time.Time) bool { return day.Weekday() == time.Tuesday && fleet.DayNumber(day)/7%3 == 0 }
 	rain := func(day time.Time) string {
-		return map[bool]string{true: "heavy", false: "dry"}[fleet.DayNumber(day)/7%2 == 0 && day.Weekday() == time.Monday]
+		if fleet.DayNumber(day)/7%2 == 0 && day.Weekday() == time.Monday {
+			return "heavy"
+		}
+		return "dry"
 	}
 	s, monday := evenings(t, 182, func(day time.Time) int {
 		switch {
@@ -85,7 +105,12 @@ func TestHolidaysAndRainHaveLikeDaysOfTheirOwn(t *testing.T) {
 }
 
 func TestFewSamplesAndSpikesAreSaid(t *testing.T) {
-	s, monday := evenings(t, 28, func(day time.Time) int { return map[bool]int{true: 90, false: 20}[day.Day() == 22] })
+	s, monday := evenings(t, 28, func(day time.Time) int {
+		if day.Day() == 22 {
+			return 90
+		}
+		return 20
+	})
 	s.Holiday = monday.Equal
 	w := week(t, s, monday)
 	Contains(t, w[4].Warnings, "only 4 like days", "one day, 22 May 2026, which had 90 jobs")
@@ -96,6 +121,7 @@ func TestFewSamplesAndSpikesAreSaid(t *testing.T) {
 }
 
 func TestBetaIsTheShareCovered(t *testing.T) {
+	Slow(t)
 	random := rand.NewPCG(1, 1)
 	s, monday := evenings(t, 1100, func(day time.Time) int {
 		return int(distuv.Poisson{Lambda: float64(200+30*int(day.Weekday())) * distuv.LogNormal{Sigma: 0.1, Src: random}.Rand(), Src: random}.Rand())
@@ -116,5 +142,7 @@ func TestAWindowThatDaylightSavingSkipsKeepsItsLength(t *testing.T) {
 	windows, err := s.Plan(monday, Time(t, "Europe/London", "2027-03-28"), 1)
 	Must(t, err)
 	w := windows[0]
-	OldEqual(t, "length, scheduled and reserve", []any{w.End.Sub(w.Start), w.Scheduled, w.Reserve}, "[1h0m0s 0 [0 0]]")
+	Equal(t, "length", w.End.Sub(w.Start), time.Hour)
+	Equal(t, "scheduled", w.Scheduled, 0)
+	Equal(t, "reserve", w.Reserve, []int{0, 0})
 }

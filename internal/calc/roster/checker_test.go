@@ -54,7 +54,9 @@ func broken(p roster.Problem, r roster.Result) (faults []string) {
 		away := 0
 		for day, leave := range d.Leave {
 			if leave {
-				away += map[bool]int{true: 1}[day < 7]
+				if day < 7 {
+					away++
+				}
 				check(!busy(midnight(day), midnight(day+1)), "leave")
 			} else if day < 7 && d.Rotation != nil && d.Rotation.Days[day] && !d.Leave[day+1] {
 				check(worked[day] == 1, "a day of the rotation")
@@ -64,7 +66,8 @@ func broken(p roster.Problem, r roster.Result) (faults []string) {
 		check(total <= d.WeekHours+d.MaxOvertime, "hours a week")
 		var free, longest time.Duration
 		for t := p.From; t.Before(midnight(7)); t = t.Add(30 * time.Minute) {
-			if free += 30 * time.Minute; slices.ContainsFunc(all, func(s roster.Shift) bool { return !s.Start.After(t) && s.End.After(t) }) {
+			free += 30 * time.Minute
+			if slices.ContainsFunc(all, func(s roster.Shift) bool { return !s.Start.After(t) && s.End.After(t) }) {
 				free = 0
 			}
 			longest = max(longest, free)

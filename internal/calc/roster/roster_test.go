@@ -11,6 +11,7 @@ import (
 	"github.com/limobot/limobot/internal/calc/mip"
 	"github.com/limobot/limobot/internal/calc/roster"
 	"github.com/limobot/limobot/internal/sys/cbc"
+	"github.com/limobot/limobot/internal/sys/fault"
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
@@ -21,7 +22,10 @@ func hours(list ...float64) (durations []time.Duration) {
 	return durations
 }
 
-var lawful = roster.Rules{MaxDays: 6, MaxDaysInARow: 6, DayHours: 9 * time.Hour, WeekHours: 45 * time.Hour, MaxOvertime: 10 * time.Hour, Rest: 12 * time.Hour, WeeklyRest: 36 * time.Hour}
+var lawful = roster.Rules{
+	MaxDays: 6, MaxDaysInARow: 6, DayHours: 9 * time.Hour, WeekHours: 45 * time.Hour, MaxOvertime: 10 * time.Hour,
+	Rest: 12 * time.Hour, WeeklyRest: 36 * time.Hour,
+}
 
 // staffed is a week whose demand, which peaks in the evening, is load times what the drivers can work.
 func staffed(t testing.TB, random *rand.Rand, drivers, skills int, load float64) roster.Problem {
@@ -65,6 +69,7 @@ func solve(t testing.TB, p roster.Problem, gap float64, limit time.Duration, hur
 // The first search is cut short in half of the cases, so that the roster is the solver's own, and is
 // whole in the others, so that a program that forbade a lawful roster would show by its bound.
 func TestRandomRostersBreakNoRule(t *testing.T) {
+	Slow(t)
 	solved, bettered := 0, 0
 	for seed := range uint64(30) {
 		random := rand.New(rand.NewPCG(seed, 9))
@@ -91,8 +96,9 @@ func TestRandomRostersBreakNoRule(t *testing.T) {
 			return s, err
 		})
 		Must(t, err)
-		OldEqual(t, fmt.Sprint("faults with seed ", seed), append(broken(p, first), broken(p, r)...), "[]")
-		if solved++; r.Cost < first.Cost {
+		Equal(t, fmt.Sprint("faults with seed ", seed), append(broken(p, first), broken(p, r)...), nil)
+		solved++
+		if r.Cost < first.Cost {
 			bettered++
 		}
 		if max(bound, first.Bound) > r.Cost+0.01 {
@@ -121,7 +127,7 @@ func TestMoreDemandKeepsTheRulesAndShowsTheShortage(t *testing.T) {
 		p := staffed(t, rand.New(rand.NewPCG(2, 2)), 12, 2, load)
 		r, err := solve(t, p, 0.05, 10*time.Second, false)
 		Must(t, err)
-		OldEqual(t, "faults", broken(p, r), "[]")
+		Equal(t, "faults", broken(p, r), nil)
 		short = append(short, r.Shortage)
 	}
 	if short[1] < short[0]+50 {
@@ -133,7 +139,9 @@ func TestWithNoTimeThereIsStillARosterAndAGap(t *testing.T) {
 	p := staffed(t, rand.New(rand.NewPCG(3, 3)), 30, 3, 1)
 	r, err := solve(t, p, 0, 0, true)
 	Must(t, err)
-	OldEqual(t, "faults, shifts and bound", []any{broken(p, r), len(r.Shifts) > 100, r.Bound > 0 && r.Gap > 0 && r.Gap < 100}, []any{"[]", true, true})
+	Equal(t, "faults", broken(p, r), nil)
+	Equal(t, "has over 100 shifts", len(r.Shifts) > 100, true)
+	Equal(t, "has a bound and a gap", r.Bound > 0 && r.Gap > 0 && r.Gap < 100, true)
 }
 
 func TestContradictionsAreNamed(t *testing.T) {
@@ -151,7 +159,7 @@ func TestContradictionsAreNamed(t *testing.T) {
 		p := staffed(t, rand.New(rand.NewPCG(4, 4)), 2, 1, 1)
 		p.Drivers[1] = roster.Driver{Name: "Night", Rules: lawful}
 		change(&p, &p.Drivers[1])
-		_, err := solve(t, p, 0, time.Second, true)
+		_, err := solveWithoutSolver(p, 0)
 		Contains(t, err, `"Night" cannot be rostered`, want)
 	}
 }
@@ -166,7 +174,7 @@ func BenchmarkRoster(b *testing.B) {
 					r, err := solve(b, p, 0.02, time.Minute, false)
 					Must(b, err)
 					worstGap, slowest = max(worstGap, r.Gap), max(slowest, time.Since(began).Seconds())
-					OldEqual(b, "faults", broken(p, r), "[]")
+					Equal(b, "faults", broken(p, r), nil)
 				}
 				b.ReportMetric(worstGap, "worst-gap-%")
 				b.ReportMetric(slowest, "slowest-s")
@@ -183,5 +191,36 @@ func TestASolversAnswerThatBreaksARuleIsNotTaken(t *testing.T) {
 		return mip.Solution{Values: make([]float64, m.Len())}, nil
 	})
 	Must(t, err)
-	OldEqual(t, "faults", broken(p, r), "[]")
+	Equal(t, "faults", broken(p, r), nil)
+}
+
+// solveWithoutSolver anneals for so many stages, and has a solver that finds nothing.
+func solveWithoutSolver(p roster.Problem, stages int) (roster.Result, error) {
+	hurry := func() bool {
+		stages--
+		return stages < 0
+	}
+	return roster.Solve(p, 1, hurry, func(*mip.Model) (mip.Solution, error) { return mip.Solution{}, nil })
+}
+
+func TestAnnealingBreaksNoRule(t *testing.T) {
+	for seed := range uint64(4) {
+		p := staffed(t, rand.New(rand.NewPCG(seed, 7)), 4, 2, 1.5)
+		r, err := solveWithoutSolver(p, 5)
+		Must(t, err)
+		Equal(t, "faults", broken(p, r), nil)
+		Equal(t, "has shifts", len(r.Shifts) > 10, true)
+	}
+}
+
+func TestEveryDriverWhoCannotBeRosteredIsNamed(t *testing.T) {
+	p := staffed(t, rand.New(rand.NewPCG(4, 4)), 2, 1, 1)
+	for i, name := range []string{"Ann", "Bo"} {
+		p.Drivers[i] = roster.Driver{Name: name, Rules: lawful}
+		p.Drivers[i].MinDays = 7
+	}
+	_, err := solveWithoutSolver(p, 0)
+	cause, cure := fault.Explain(err)
+	Contains(t, cause, `"Ann" cannot be rostered`, `"Bo" cannot be rostered`)
+	Equal(t, "cure", cure, "change one of them under staffing")
 }
