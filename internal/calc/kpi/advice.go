@@ -20,12 +20,12 @@ type adviceTotals struct {
 
 func (a adviceTotals) advised() float64 { return a.followed + a.notReleased + a.notCalledIn }
 
+// add leaves out forgoneSaving, which is priced day by day.
 func (a *adviceTotals) add(other adviceTotals) {
 	a.reports += other.reports
 	a.followed += other.followed
 	a.notReleased += other.notReleased
 	a.notCalledIn += other.notCalledIn
-	a.forgoneSaving += other.forgoneSaving
 }
 
 // topic is one kind of change to one class of car.

@@ -23,6 +23,7 @@ func TestSavingsAreNetOfCallInsAndFees(t *testing.T) {
 	p := h.firstDay()
 	Equal(t, "hours", text(p.SavedHours, p.AddedHours, p.NetSavedHours), []string{"12", "6", "6"})
 	Equal(t, "money", text(p.Saved, p.Added, p.Fees, p.NetSaved), []string{"600", "300", "135", "165"})
+	expect(t, "the other fleets have no fees", "0, 0", p.Fleets[fleet.InHouse].Cost, p.Fleets[fleet.Base].Cost)
 	Equal(t, "the fees are a cost", text(p.Fleets[fleet.Disposal].Cost), []string{"135"})
 	next := h.book().Period(at(24), at(48))
 	expect(t, "both days", "12, 12, 0", h.allDays().SavedHours, h.allDays().AddedHours, h.allDays().NetSavedHours)
@@ -123,22 +124,24 @@ func TestWhichChangesAnswerAReport(t *testing.T) {
 		"of another class":              {changes{recorded(9.1, ofClass("van", asked))}, nil, "0"},
 		"of the default class, by name": {changes{recorded(9.1, ofClass("saloon", asked))}, nil, "100"},
 
-		"typed in two parts":           {nil, edits{typed(9.5, 1), typed(10, 2)}, "75"},
-		"typed at the report's time":   {nil, edits{typed(9, 4)}, "0"},
-		"typed over four days later":   {nil, edits{typed(107, 4)}, "0"},
-		"typed the other way":          {nil, edits{typed(9.5, -4)}, "0"},
-		"typed for the middle":         {nil, edits{{Start: at(10.25), End: at(10.5), Cars: -4, SeenAt: at(10)}}, "25"},
-		"typed for another class":      {nil, edits{{Start: at(10), End: at(11), Cars: -4, SeenAt: at(10), Class: "MPV"}}, "0"},
-		"the first roster is no edit":  {nil, edits{{Start: at(10), End: at(11), Cars: -4, SeenAt: at(10), Initial: true}}, "0"},
-		"one recorded, another typed":  {changes{recorded(9.1, release(1, 10, 11))}, edits{typed(9.5, 1)}, "50"},
-		"recorded and typed":           {changes{alsoTyped(9.1, release(2, 10, 11))}, edits{typed(9.5, 2)}, "50"},
-		"recorded, and typed ahead":    {changes{alsoTyped(9.1, release(2, 10, 11))}, edits{typed(8.5, 2)}, "50"},
-		"at the report's time, typed":  {changes{alsoTyped(9, release(1, 10, 11))}, edits{typed(9.5, 3)}, "75"},
-		"old changes typed late":       {changes{alsoTyped(7, release(1, 10, 11)), alsoTyped(8, release(2, 10, 11))}, edits{typed(9.5, 4)}, "25"},
-		"old change typed in time":     {changes{alsoTyped(8, release(3, 10, 11))}, edits{typed(9, 2), typed(9.5, 3)}, "50"},
-		"old change, more typed":       {changes{alsoTyped(8, release(1, 10, 11))}, edits{typed(8.5, 3), typed(9.5, 1)}, "25"},
-		"old change, cars added since": {changes{alsoTyped(8, release(1, 10, 11))}, edits{typed(8.5, -2), typed(9.5, 3)}, "50"},
-		"old change for other hours":   {changes{alsoTyped(8, release(2, 14, 15))}, edits{typed(9.5, 2)}, "50"},
+		"typed in two parts":               {nil, edits{typed(9.5, 1), typed(10, 2)}, "75"},
+		"typed at the report's time":       {nil, edits{typed(9, 4)}, "0"},
+		"typed over four days later":       {nil, edits{typed(107, 4)}, "0"},
+		"typed the other way":              {nil, edits{typed(9.5, -4)}, "0"},
+		"typed for the middle":             {nil, edits{{Start: at(10.25), End: at(10.5), Cars: -4, SeenAt: at(10)}}, "25"},
+		"typed for another class":          {nil, edits{{Start: at(10), End: at(11), Cars: -4, SeenAt: at(10), Class: "MPV"}}, "0"},
+		"the first roster is no edit":      {nil, edits{{Start: at(10), End: at(11), Cars: -4, SeenAt: at(10), Initial: true}}, "0"},
+		"one recorded, another typed":      {changes{recorded(9.1, release(1, 10, 11))}, edits{typed(9.5, 1)}, "50"},
+		"recorded and typed":               {changes{alsoTyped(9.1, release(2, 10, 11))}, edits{typed(9.5, 2)}, "50"},
+		"two recorded, yet to be typed":    {changes{alsoTyped(9.1, release(1, 10, 11)), alsoTyped(9.2, release(2, 10, 11))}, nil, "75"},
+		"more typed before, then recorded": {changes{alsoTyped(8, release(1, 10, 11)), alsoTyped(9.1, release(2, 10, 11))}, edits{typed(8.5, 3)}, "50"},
+		"recorded, and typed ahead":        {changes{alsoTyped(9.1, release(2, 10, 11))}, edits{typed(8.5, 2)}, "50"},
+		"at the report's time, typed":      {changes{alsoTyped(9, release(1, 10, 11))}, edits{typed(9.5, 3)}, "75"},
+		"old changes typed late":           {changes{alsoTyped(7, release(1, 10, 11)), alsoTyped(8, release(2, 10, 11))}, edits{typed(9.5, 4)}, "25"},
+		"old change typed in time":         {changes{alsoTyped(8, release(3, 10, 11))}, edits{typed(9, 2), typed(9.5, 3)}, "50"},
+		"old change, more typed":           {changes{alsoTyped(8, release(1, 10, 11))}, edits{typed(8.5, 3), typed(9.5, 1)}, "25"},
+		"old change, cars added since":     {changes{alsoTyped(8, release(1, 10, 11))}, edits{typed(8.5, -2), typed(9.5, 3)}, "50"},
+		"old change for other hours":       {changes{alsoTyped(8, release(2, 14, 15))}, edits{typed(9.5, 2)}, "50"},
 		"old change typed under two hours before the first was recorded": {
 			changes{alsoTyped(5, release(1, 10, 11)), alsoTyped(8, release(1, 10, 11))}, edits{typed(3.1, 2), typed(9.5, 2)}, "50",
 		},
@@ -196,4 +199,11 @@ func TestWhatIgnoredAdviceCost(t *testing.T) {
 		p := hotel{History: c.history, rules: fleet.DisposalRules{Late: fleet.LateTerms{Fee: c.fee}}}.allDays()
 		expect(t, name, c.want, p.AdvisedHours, p.Followed, p.ForgoneHours, p.Forgone, p.NotCalledInHours)
 	}
+}
+
+func TestEachCallInOfADayCounts(t *testing.T) {
+	var h hotel
+	h.Changes = changes{recorded(6, callIn(1, 8, 11)), recorded(6, callIn(0, 8, 11)), recorded(6, callIn(2, 12, 16))}
+	p := h.firstDay()
+	expect(t, "hours and fees", "11, 0", p.AddedHours, p.Fees)
 }

@@ -137,3 +137,10 @@ func TestWhyDriversCannotBeCompared(t *testing.T) {
 		}
 	}
 }
+
+func TestADriversMedianIsTheMiddleJob(t *testing.T) {
+	var h hotel
+	h.Jobs = slices.Concat(trips("", 1, 5), trips("Ann", 1, 10), trips("Ann", 1, 60), trips("Ann", 1, 20))
+	ann, _ := h.book().Drivers(at(0), at(24), "").Find("Ann")
+	expect(t, "minutes", "20", ann.Minutes)
+}

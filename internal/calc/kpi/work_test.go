@@ -261,3 +261,20 @@ func TestAJobThatEndsAsItStartsTakesTheUsualTime(t *testing.T) {
 	h := hotel{History: kpi.History{Jobs: jobs{job("", "X1", 9, 9)}}, shifts: shifts{shift(fleet.Disposal, 1, 8, 12)}}
 	expect(t, "hours used", "1", h.firstDay().Total.UsedHours)
 }
+
+func TestOnlyServedJobsAreAFleetsWork(t *testing.T) {
+	h := hotel{shifts: shifts{drivenBy("Ann", shift(fleet.InHouse, 1, 8, 12))}}
+	h.configure = func(s *kpi.Settings) { s.Members = map[string][]string{"base": {"B*"}} }
+	h.Jobs = jobs{job("Ann", "", 8, 9), withStatus(fleet.Unserved, job("Ann", "", 9, 10)), job("", "B1", 10, 11)}
+	p := h.firstDay()
+	expect(t, "in-house and all jobs", "1, 2", p.Fleets[fleet.InHouse].Jobs, p.Total.Jobs)
+	Equal(t, "the base job has no shift", p.UnpaidJobs, 1)
+	expect(t, "an in-house job uses no disposal car", "0", h.book().Hours(at(0), at(24))[8].DisposalUsed)
+
+	h.Jobs = jobs{job("", "", 8, 9)}
+	expect(t, "a job of no known fleet uses the idle in-house car", "1", h.firstDay().Total.UsedHours)
+
+	h.Jobs, h.noRoster = nil, []int{0}
+	base := h.firstDay().Fleets[fleet.Base]
+	expect(t, "with no roster", "no roster, no roster, no roster", base.Hours, base.Jobs, base.UsedHours)
+}

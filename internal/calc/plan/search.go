@@ -43,7 +43,8 @@ type search struct {
 	lowerBound int // the waste that no plan can be under
 	best       []Shift
 
-	// These describe the partial plan. A chosen shift's Vehicles is 0 or awaitsTwin, until assignCars has its say.
+	// These describe the partial plan. A chosen shift's Vehicles is 0 or awaitsTwin, since assignCars sets
+	// the cars later.
 	chosen []Shift
 	duty   [2 * Hours]uint32 // the chosen shifts on duty in each hour, as bits
 	lp     tableau
@@ -203,60 +204,6 @@ func (s *search) branch(shiftsLeft, wasted int) {
 	}
 }
 
-func (s *search) push(shift Shift) {
-	for hour := shift.Start; hour < shift.end(); hour++ {
-		s.duty[hour] |= 1 << len(s.chosen)
-	}
-	s.chosen = append(s.chosen, shift)
-}
-
-func (s *search) pop() {
-	shift := s.chosen[len(s.chosen)-1]
-	s.chosen = s.chosen[:len(s.chosen)-1]
-	for hour := shift.Start; hour < shift.end(); hour++ {
-		s.duty[hour] &^= 1 << len(s.chosen)
-	}
-}
-
-// exceedsMaxCars reports whether a shift's hours need more cars than one shift may have. A second shift that is nearly
-// the same may then be needed beside it.
-func (s *search) exceedsMaxCars(shift Shift) bool {
-	return s.peak[shift.Start][shift.Hours] > s.maxCars
-}
-
-func (s *search) isChosen(start, hours int) bool {
-	return slices.ContainsFunc(s.chosen, func(c Shift) bool { return c.Start == start && c.Hours == hours })
-}
-
-// cannotBeShorter reports whether a shift is as short as the rules allow, or the shorter pattern is taken
-// and may be full.
-func (s *search) cannotBeShorter(shift Shift) bool {
-	if s.relaxed {
-		mayBeRemains := shift.Start <= s.first
-		return shift.Hours <= s.shortest && (!mayBeRemains || shift.Hours == 1)
-	}
-	return shift.Hours <= s.shortest || (s.isChosen(shift.Start, shift.Hours-1) && s.exceedsMaxCars(shift))
-}
-
-// isUndominated reports whether each chosen shift is still worth having as it is, now that no other will start before
-// hour.
-func (s *search) isUndominated(hour int) bool {
-	for _, shift := range s.chosen {
-		if shift.Vehicles == awaitsTwin && hour == shift.Start+2 && !s.isChosen(shift.Start+1, shift.Hours) {
-			return false
-		}
-		// If no shift starts as this one ends, those that run on must cover the next hour alone. Where that hour needs
-		// no fewer cars, they cover this shift's last hour too, so it could end sooner.
-		if end := shift.end(); hour == end+1 && !s.allowShort {
-			isRelieved := s.chosen[len(s.chosen)-1].Start >= end
-			if !isRelieved && s.need[end] >= s.need[end-1] && !s.cannotBeShorter(shift) {
-				return false
-			}
-		}
-	}
-	return true
-}
-
 // startAt tries each shift that starts at an hour, longest first. NeedsMore says that the hour needs more cars than the
 // chosen shifts are sure to give. It returns wasted, raised if it has found a better bound.
 func (s *search) startAt(hour, shiftsLeft, wasted int, last Shift, needsMore bool) int {
@@ -319,6 +266,60 @@ func (s *search) mayFollow(shift, last Shift) bool {
 
 // runningAt counts the chosen shifts that are on duty in an hour.
 func (s *search) runningAt(hour int) int { return bits.OnesCount32(s.duty[hour]) }
+
+func (s *search) push(shift Shift) {
+	for hour := shift.Start; hour < shift.end(); hour++ {
+		s.duty[hour] |= 1 << len(s.chosen)
+	}
+	s.chosen = append(s.chosen, shift)
+}
+
+func (s *search) pop() {
+	shift := s.chosen[len(s.chosen)-1]
+	s.chosen = s.chosen[:len(s.chosen)-1]
+	for hour := shift.Start; hour < shift.end(); hour++ {
+		s.duty[hour] &^= 1 << len(s.chosen)
+	}
+}
+
+// exceedsMaxCars reports whether a shift's hours need more cars than one shift may have. A second shift that is nearly
+// the same may then be needed beside it.
+func (s *search) exceedsMaxCars(shift Shift) bool {
+	return s.peak[shift.Start][shift.Hours] > s.maxCars
+}
+
+func (s *search) isChosen(start, hours int) bool {
+	return slices.ContainsFunc(s.chosen, func(c Shift) bool { return c.Start == start && c.Hours == hours })
+}
+
+// cannotBeShorter reports whether a shift is as short as the rules allow, or the shorter pattern is taken
+// and may be full.
+func (s *search) cannotBeShorter(shift Shift) bool {
+	if s.relaxed {
+		mayBeRemains := shift.Start <= s.first
+		return shift.Hours <= s.shortest && (!mayBeRemains || shift.Hours == 1)
+	}
+	return shift.Hours <= s.shortest || (s.isChosen(shift.Start, shift.Hours-1) && s.exceedsMaxCars(shift))
+}
+
+// isUndominated reports whether each chosen shift is still worth having as it is, now that no other will start before
+// hour.
+func (s *search) isUndominated(hour int) bool {
+	for _, shift := range s.chosen {
+		if shift.Vehicles == awaitsTwin && hour == shift.Start+2 && !s.isChosen(shift.Start+1, shift.Hours) {
+			return false
+		}
+		// If no shift starts as this one ends, those that run on must cover the next hour alone. Where that hour needs
+		// no fewer cars, they cover this shift's last hour too, so it could end sooner.
+		if end := shift.end(); hour == end+1 && !s.allowShort {
+			isRelieved := s.chosen[len(s.chosen)-1].Start >= end
+			if !isRelieved && s.need[end] >= s.need[end-1] && !s.cannotBeShorter(shift) {
+				return false
+			}
+		}
+	}
+	return true
+}
 
 // recordIfBetter takes the chosen shifts as a whole plan, and keeps it if it is under the limit.
 func (s *search) recordIfBetter() {
