@@ -34,6 +34,8 @@ func applyCredit(findings []Finding, credit Line, isFor func(Finding) bool) {
 	}
 }
 
+// withoutReversed drops each credit that exactly reverses a charge, together with that charge, and returns the
+// remaining charges and credits. The lines must be in order of position.
 func withoutReversed(lines []Line) (charges, credits []Line) {
 	charges = slices.DeleteFunc(slices.Clone(lines), func(l Line) bool { return l.Billed <= 0 })
 	for _, l := range lines {

@@ -57,6 +57,8 @@ type Likeness struct {
 	Why  string `json:"why"`
 }
 
+// Reissues returns the earlier invoices that lines may be a correction of. Related holds the kept lines that bill the
+// same jobs and shifts.
 func Reissues(lines []Line, earlier []Invoice, related []Line) []Likeness {
 	if !slices.ContainsFunc(lines, func(l Line) bool { return l.Billed > 0 }) {
 		return nil // a credit note may well bear the number of its invoice

@@ -127,6 +127,7 @@ func (r Report) Summary() Summary {
 	return s
 }
 
+// AreMostUnknown reports whether so many lines have an unknown job that the hotel's bookings are probably incomplete.
 func AreMostUnknown(unknown, lines int) bool {
 	const tooFewToJudge = 5
 	return unknown > tooFewToJudge && 2*unknown > lines

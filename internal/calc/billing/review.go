@@ -41,6 +41,7 @@ func lineKeys(lines []Line) map[lineID]string {
 	return keys
 }
 
+// disputesOf makes an unmarked dispute of each finding.
 func disputesOf(r Result, keys map[lineID]string) []Dispute {
 	var disputes []Dispute
 	for _, f := range r.Findings {
@@ -83,6 +84,7 @@ func withCredits(before, after []Dispute, credits []Line) []Dispute {
 	return slices.DeleteFunc(after, Dispute.IsVoid)
 }
 
+// creditedOn names the file of the last credit that can be for a charge.
 func creditedOn(charge Line, credits []Line) string {
 	for _, credit := range slices.Backward(credits) {
 		isForJob := charge.JobID != "" && credit.JobID != "" && LooseID(credit.JobID) == LooseID(charge.JobID)

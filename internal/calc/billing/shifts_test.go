@@ -19,8 +19,8 @@ func shift(cars int, from, until float64) fleet.Shift {
 	return fleet.Shift{Fleet: fleet.Disposal, Count: cars, Start: at(from), End: at(until)}
 }
 
-func baseShift(cars int, from, until float64) fleet.Shift {
-	return fleet.Shift{Fleet: fleet.Base, Count: cars, Start: at(from), End: at(until)}
+func baseShift(from, until float64) fleet.Shift {
+	return fleet.Shift{Fleet: fleet.Base, Count: 1, Start: at(from), End: at(until)}
 }
 
 // rostered returns records in which the billed days are the first three.
@@ -75,7 +75,7 @@ func TestShiftsAreMatchedMinuteByMinute(t *testing.T) {
 		"split by car":   {onDuty: two, own: lines{hire(1, 8, 12, 200), hire(1, 8, 12, 200)}},
 		"split by time":  {onDuty: two, own: lines{hire(2, 8, 9, 100), hire(2, 9, 12, 300)}},
 		"joined in time": {onDuty: shifts{shift(1, 8, 12), shift(1, 12, 16)}, own: lines{hire(1, 8, 16, 400)}},
-		"joined by car":  {onDuty: shifts{baseShift(1, 8, 12), baseShift(1, 8, 12)}, own: lines{ofFleet(fleet.Base, hire(2, 8, 12, 240))}},
+		"joined by car":  {onDuty: shifts{baseShift(8, 12), baseShift(8, 12)}, own: lines{ofFleet(fleet.Base, hire(2, 8, 12, 240))}},
 		"same end":       {onDuty: shifts{shift(1, 8, 12), shift(1, 10, 12)}, own: lines{hire(2, 8, 12, 400)}, want: findings{unordered(1, 100, "2 car-hours")}},
 		"a car too many": {onDuty: two, own: lines{hire(3, 8, 12, 600)}, want: findings{unordered(1, 200, "4 car-hours")}},
 		"starts early":   {onDuty: two, own: lines{hire(1, 7, 12, 250)}, want: findings{unordered(1, 50, "1 car-hour")}},
@@ -83,7 +83,7 @@ func TestShiftsAreMatchedMinuteByMinute(t *testing.T) {
 		"a minute late":  {onDuty: two, own: lines{hire(1, 11, 12+1.0/60, 30.5)}, want: findings{unordered(1, 0.5, "0.02 car-hours")}},
 		"not rostered":   {own: lines{hire(1, 8, 12, 200)}, want: findings{unordered(1, 200, "4 car-hours")}},
 		"of another fleet": {
-			onDuty: shifts{baseShift(1, 8, 12), shift(1, 8, 12)},
+			onDuty: shifts{baseShift(8, 12), shift(1, 8, 12)},
 			own:    lines{hire(2, 8, 12, 400)},
 			want:   findings{unordered(1, 200, "4 car-hours")},
 		},
@@ -93,12 +93,12 @@ func TestShiftsAreMatchedMinuteByMinute(t *testing.T) {
 			want:   findings{unordered(1, 200, "4 car-hours")},
 		},
 		"a base contract counts only on the billed days": {
-			onDuty: shifts{baseShift(1, -100, 100)},
+			onDuty: shifts{baseShift(-100, 100)},
 			own:    lines{ofFleet(fleet.Base, hire(1, -1, 3, 120)), ofFleet(fleet.Base, hire(1, 70, 74, 120))},
 			want:   findings{unordered(1, 30, "1 car-hour"), unordered(2, 60, "2 car-hours")},
 		},
 		"a short base shift is not stretched": {
-			onDuty: shifts{baseShift(1, 8, 12)},
+			onDuty: shifts{baseShift(8, 12)},
 			own:    lines{ofFleet(fleet.Base, hire(1, 7, 14, 210))},
 			want:   findings{unordered(1, 90, "3 car-hours")},
 		},
@@ -194,7 +194,7 @@ func TestAShiftBilledAgain(t *testing.T) {
 }
 
 func TestAShiftIsHeldToTheHourlyRate(t *testing.T) {
-	two := shifts{shift(2, 8, 12), baseShift(1, 8, 12)}
+	two := shifts{shift(2, 8, 12), baseShift(8, 12)}
 	wrongRate := func(amount float64, billedRate string) findings {
 		return findings{{1, "wrong_rate", amount, billedRate + " a car-hour, where 50.00 was agreed"}}
 	}
@@ -273,7 +273,7 @@ func TestCarsThatWereCalledInMayCostTheSameDayRate(t *testing.T) {
 			want: findings{unordered(1, 280, "4 car-hours"), {1, "wrong_rate", 40, "70.00 a car-hour, where 60.00 was agreed"}},
 		},
 		"not for base cars": {
-			onDuty: shifts{baseShift(1, 8, 12)}, edit: sameDay(60, one, nil), own: lines{ofFleet(fleet.Base, hire(1, 8, 12, 240))},
+			onDuty: shifts{baseShift(8, 12)}, edit: sameDay(60, one, nil), own: lines{ofFleet(fleet.Base, hire(1, 8, 12, 240))},
 			want: findings{{1, "wrong_rate", 120, "60.00 a car-hour, where 30.00 was agreed. " +
 				"That is the price of 2 cars, so check whether the invoice's column of cars was read"}},
 		},

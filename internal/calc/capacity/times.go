@@ -12,6 +12,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 )
 
+// minSamples is how many recorded lengths it takes to replace the config's distribution.
 const minSamples = 30
 
 // The families of distribution.

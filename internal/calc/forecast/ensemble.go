@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+// errorDecay is the weight that past errors keep from one day to the next. It halves in four weeks.
 const errorDecay = 0.9755
 
 // weights has a number for each of the ensembleMembers.

@@ -57,6 +57,8 @@ type dueLine struct {
 	reportAt time.Time
 }
 
+// addAdvice totals what became of the day's advice, by sampling the middle of each quarter of an hour up to now. It
+// also lists the day's jobs that found no car.
 func (g *aggregator) addAdvice(d *Day, shifts []fleet.Shift) {
 	lines, reports := g.adviceDueOn(d)
 	d.advice.reports = reports
@@ -123,6 +125,16 @@ func (g *aggregator) requestsAt(at time.Time, lines []dueLine) map[topic][]reque
 
 func covers(a fleet.Advice, at time.Time) bool { return !a.From.After(at) && a.Until.After(at) }
 
+// outcomeOf works out how many of the cars requested for a moment were changed. It counts each car once, however many
+// reports asked for it.
+//
+// Number the changed cars in the order in which they were changed. A report asks for the next numbers after those that
+// had been changed by its time. If one report asks for 4 cars and gets 1, and the next asks for 3 and gets none, both
+// have asked for numbers 2 to 4: 1 was followed, and 3 were ignored.
+//
+// This does not use supply.Reconcile, which says how many cars were on duty in the end. Here it matters when each
+// change was made, since only a change after a report can be an answer to it. A roster edit with no recorded change
+// counts as an answer too, whereas to Reconcile it is simply the roster. What the two do share is History.InRoster.
 func (g *aggregator) outcomeOf(about topic, requests []request, at time.Time) outcome {
 	since := requests[0].reportAt
 	lateCopies := g.stillToBeTyped(about, at, since)

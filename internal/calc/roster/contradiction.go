@@ -37,8 +37,8 @@ type droppableRule struct {
 
 func droppableRules(given Driver) []droppableRule {
 	const (
-		endlessDays  = 1000
-		endlessHours = 1000 * time.Hour
+		endlessDays = 1000
+		endlessTime = 1000 * time.Hour
 	)
 	weekHours := formatHours(given.WeekHours + given.MaxOvertime)
 	return []droppableRule{
@@ -48,8 +48,8 @@ func droppableRules(given Driver) []droppableRule {
 		{fmt.Sprintf("max_days_in_a_row (%d)", given.MaxDaysInARow), func(d *Driver) { d.MaxDaysInARow = endlessDays }},
 		{"weekly_rest (" + formatHours(given.WeeklyRest) + ")", func(d *Driver) { d.WeeklyRest = 0 }},
 		{"rest (" + formatHours(given.Rest) + ")", func(d *Driver) { d.Rest = 0 }},
-		{"week_hours with max_overtime (" + weekHours + ")", func(d *Driver) { d.MaxOvertime = endlessHours }},
-		{"day_hours (" + formatHours(given.DayHours) + ")", func(d *Driver) { d.DayHours = endlessHours }},
+		{"week_hours with max_overtime (" + weekHours + ")", func(d *Driver) { d.MaxOvertime = endlessTime }},
+		{"day_hours (" + formatHours(given.DayHours) + ")", func(d *Driver) { d.DayHours = endlessTime }},
 		{fmt.Sprintf("max_days (%d)", given.MaxDays), func(d *Driver) { d.MaxDays = Days }},
 		{fmt.Sprintf("min_days (%d)", given.MinDays), func(d *Driver) { d.MinDays = 0 }},
 	}
