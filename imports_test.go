@@ -23,7 +23,7 @@ var layers = [][]string{
 	{"internal/demo", "internal/starter"},
 	{"bot"},
 	{"report/dashboard", "internal/site"},
-	{"scrapers", "report", "templates", "internal/store", "internal/ingest", "internal/view", "internal/sys/webhook"},
+	{"scrapers", "report", "templates", "internal/store", "internal/ingest", "internal/view"},
 	{"config"},
 	{"internal/format", "internal/sys"},
 	{"internal/calc"},
