@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/limobot/limobot/internal/format/words"
+	"github.com/limobot/limobot/internal/view"
 )
 
 // The kinds of Alert.
@@ -39,8 +40,10 @@ type Alert struct {
 	PassOn bool `json:"-"`
 }
 
-// headlines gives, for each subject, what is wrong and what is right again.
-var headlines = map[string][2]string{
+// headline is what an alert says while its subject is failing, and once it has recovered.
+type headline struct{ failing, recovered string }
+
+var headlinesBySubject = map[string]headline{
 	"bookings":       {"The bookings cannot be read", "The bookings can be read again"},
 	"roster":         {"The roster cannot be read", "The roster can be read again"},
 	"bookings_doubt": {"The bookings are in doubt", "The bookings are no longer in doubt"},
@@ -59,7 +62,12 @@ var headlines = map[string][2]string{
 	"heartbeat":      {"The heartbeat is not reaching its monitor", "The heartbeat is reaching its monitor again"},
 	"backup":         {"The database could not be backed up", "The database has been backed up"},
 	Unconfirmed:      {"An urgent call-in is not confirmed", "The call-in no longer waits for an answer"},
-	Test:             {"This is only a test of the alerts"},
+	Test:             {failing: "This is only a test of the alerts"},
+}
+
+// labelsByKind begin the subject lines.
+var labelsByKind = map[string]string{
+	Failing: "ALERT", Reminder: "Still failing", Escalation: "ESCALATED", Recovery: "Recovered", Test: "TEST",
 }
 
 // Fact is one titled paragraph of an alert.
@@ -67,20 +75,20 @@ type Fact struct{ Title, Text string }
 
 // Title is the alert's subject line.
 func (a Alert) Title() string {
-	label := map[string]string{Failing: "ALERT", Reminder: "Still failing", Escalation: "ESCALATED", Recovery: "Recovered", Test: "TEST"}[a.Kind]
-	return fmt.Sprintf("%s: %s · %s", label, a.headline(), a.Site)
+	return fmt.Sprintf("%s: %s · %s", labelsByKind[a.Kind], a.headline(), a.Site)
 }
 
 func (a Alert) headline() string {
 	if a.Kind == Recovery {
-		return headlines[a.Subject][1]
+		return headlinesBySubject[a.Subject].recovered
 	}
-	return headlines[a.Subject][0]
+	return headlinesBySubject[a.Subject].failing
 }
 
-// Lead says since when.
+// Lead is the sentence under the headline, which says how long the incident has lasted.
 func (a Alert) Lead() string {
-	since, lasted := a.Since.Format(dayAndTime), words.Span(max(a.At.Sub(a.Since), time.Second))
+	since := a.Since.Format(view.DayAndTime)
+	lasted := words.Span(max(a.At.Sub(a.Since), time.Second))
 	if a.Kind == Recovery && a.Subject == Unconfirmed {
 		return fmt.Sprintf("It was open for %s, from %s.", lasted, since)
 	}
@@ -100,25 +108,11 @@ func (a Alert) Facts() []Fact {
 	if a.Kind == Test {
 		return nil
 	}
-	what := fmt.Sprintf("Step “%s”: %s", a.Step, words.Clip(a.Cause, 1500))
-	all := []Fact{{"What failed", what}, {"What to do", a.Cure}, {"What operations were sent", a.Operations}}
-	if a.Kind == Recovery {
-		all = []Fact{{"What had failed", what}, all[2]}
-	}
-	if strings.HasSuffix(a.Subject, "_doubt") {
-		all[0] = Fact{"What changed", words.Clip(a.Cause, 1500)}
-	}
-	if a.Subject == Unconfirmed {
-		all[0] = Fact{"The call-in", words.Clip(a.Cause, 1500)}
-	}
-	if a.Subject == Unconfirmed && a.Kind == Recovery {
-		all = []Fact{{"How it ended", a.Operations}, all[0]}
-	}
 	var facts []Fact
 	if a.PassOn {
 		facts = append(facts, Fact{"Please pass this on", "It could not be delivered to those who should deal with it."})
 	}
-	for _, fact := range all {
+	for _, fact := range a.incidentFacts() {
 		if fact.Text != "" {
 			facts = append(facts, Fact{fact.Title, words.Sentence(fact.Text)})
 		}
@@ -129,6 +123,34 @@ func (a Alert) Facts() []Fact {
 	return facts
 }
 
+// incidentFacts returns the paragraphs that suit the alert's kind and subject. Some may be blank.
+func (a Alert) incidentFacts() []Fact {
+	sent := Fact{"What operations were sent", a.Operations}
+	switch {
+	case a.Kind != Recovery:
+		return []Fact{a.causeFact(), {"What to do", a.Cure}, sent}
+	case a.Subject == Unconfirmed:
+		return []Fact{{"How it ended", a.Operations}, a.causeFact()}
+	}
+	return []Fact{a.causeFact(), sent}
+}
+
+func (a Alert) causeFact() Fact {
+	const mostCauseChars = 1500
+	cause := words.Clip(a.Cause, mostCauseChars)
+	failedStep := fmt.Sprintf("Step “%s”: %s", a.Step, cause)
+	switch {
+	case a.Subject == Unconfirmed:
+		return Fact{"The call-in", cause}
+	case strings.HasSuffix(a.Subject, "_doubt"):
+		return Fact{"What changed", cause}
+	case a.Kind == Recovery:
+		return Fact{"What had failed", failedStep}
+	}
+	return Fact{"What failed", failedStep}
+}
+
+// alertView is what the templates alert.html and alert.txt see.
 type alertView struct {
 	frame
 	Lead          string
@@ -137,16 +159,23 @@ type alertView struct {
 }
 
 func (a Alert) view() alertView {
-	view := alertView{frame{a.Title(), a.Site, a.At.Format(dayAndTime), a.headline(), red}, a.Lead(), a.Facts(), a.Screenshot != nil}
+	colour := red
 	if a.Kind == Recovery || a.Kind == Test {
-		view.Colour = green
+		colour = green
 	}
-	return view
+	return alertView{
+		frame: frame{
+			Subject: a.Title(), Site: a.Site, When: a.At.Format(view.DayAndTime),
+			Headline: a.headline(), Colour: colour,
+		},
+		Lead: a.Lead(), Facts: a.Facts(), HasScreenshot: a.Screenshot != nil,
+	}
 }
 
 // Render makes the alert's email, with the site's templates where they work.
 func (a Alert) Render(templatesDir string) Document {
-	doc, _ := render(templatesDir, "alert", a.Title(), a.view()) // an alert must go out, and check reports the fault
+	// An alert must go out even if the site's templates are broken. `limobot check` reports that.
+	doc, _ := render(templatesDir, "alert", a.Title(), a.view())
 	if a.Screenshot != nil {
 		doc.Pictures["screenshot.png"] = a.Screenshot
 	}

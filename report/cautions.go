@@ -27,8 +27,9 @@ func (s *Status) Cautions() []string {
 func (s *Status) InDoubt() []string {
 	var sources []string
 	for _, d := range s.Doubts {
-		near := slices.ContainsFunc(s.Failures, func(f Failure) bool { return strings.Contains(f.Cause, d.What) })
-		if near && !slices.Contains(sources, d.Source) {
+		// A doubt that touches the report's hours is also among its failures.
+		isFailure := slices.ContainsFunc(s.Failures, func(f Failure) bool { return strings.Contains(f.Cause, d.What) })
+		if isFailure && !slices.Contains(sources, d.Source) {
 			sources = append(sources, d.Source)
 		}
 	}
@@ -40,6 +41,7 @@ func (s *Status) OtherWarnings() []string {
 	return slices.DeleteFunc(slices.Clone(s.Warnings), s.isCaution)
 }
 
+// isCaution reports whether a warning or a failure's cause repeats one of the cautions.
 func (s *Status) isCaution(text string) bool {
 	for _, d := range s.Doubts {
 		if strings.Contains(text, d.What) {
@@ -54,7 +56,7 @@ func (s *Status) isCaution(text string) bool {
 	return false
 }
 
-func (v *statusView) cautionData() {
+func (v *statusView) addCautions() {
 	cautions := v.status.Cautions()
 	v.Cautions = append(v.Cautions, cautions[:min(len(cautions), maxCautions)]...)
 	if more := len(cautions) - maxCautions; more > 0 {

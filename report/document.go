@@ -1,4 +1,8 @@
 // Package report turns results into emails: HTML, plain text and PNG pictures.
+//
+// Start at Status, the result of one hourly cycle, and its Render method. The other emails are Alert, Notice,
+// RenderPlan, RenderSummary and RenderStudy. Each fills in a view, such as statusView, and gives it to the templates of
+// its name. A site may have its own copies of those, so the exported fields of the views must keep their names.
 package report
 
 import (
@@ -12,7 +16,6 @@ import (
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/sys/secret"
-	"github.com/limobot/limobot/internal/view"
 	"github.com/limobot/limobot/templates"
 )
 
@@ -44,16 +47,16 @@ const (
 	slate = "#33445a"
 )
 
-const dayAndTime = view.DayAndTime
-
-// render uses the built-in templates where the site's own fail, and returns their error beside a
-// usable document.
-func render(dir, name string, subject string, view any) (Document, error) {
-	page, plain, err := templates.Render(dir, name, view)
+// render fills in the templates of an email. Where the site's own, in dir, fail, it uses the built-in ones, and
+// returns the error beside a usable document.
+func render(dir, name, subject string, data any) (Document, error) {
+	const mostSubjectChars = 200
+	page, plain, err := templates.Render(dir, name, data)
 	if err != nil && dir != "" {
-		page, plain, _ = templates.Render("", name, view)
+		page, plain, _ = templates.Render("", name, data)
 	}
-	return Document{Subject: words.Clip(secret.Redact(subject), 200), Text: plain, HTML: page, Pictures: map[string][]byte{}}, err
+	subject = words.Clip(secret.Redact(subject), mostSubjectChars)
+	return Document{Subject: subject, Text: plain, HTML: page, Pictures: map[string][]byte{}}, err
 }
 
 // Save writes the document into dir as name.html and name.txt, with its pictures and attachments.
@@ -67,15 +70,20 @@ func (d Document) Save(dir, name string) error {
 			files[filepath.Base(file)] = data
 		}
 	}
-	err := os.MkdirAll(dir, 0o755)
-	for file, data := range files {
-		if err == nil {
-			err = os.WriteFile(filepath.Join(dir, file), data, 0o644)
-		}
+	if err := writeFiles(dir, files); err != nil {
+		return fault.Causef("cannot save the report: %w", err).Curef("choose a folder that this user may write to")
 	}
-	if err != nil {
-		return fault.Causef("cannot save the report: %w", err).
-			Curef("choose a folder that this user may write to")
+	return nil
+}
+
+func writeFiles(dir string, files map[string][]byte) error {
+	if err := os.MkdirAll(dir, 0o755); err != nil {
+		return err
+	}
+	for name, data := range files {
+		if err := os.WriteFile(filepath.Join(dir, name), data, 0o644); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -84,14 +92,21 @@ func (d Document) Save(dir, name string) error {
 func CheckTemplates(c *config.Config) error {
 	at := time.Now().In(c.Zone())
 	status := Status{At: at, SupplyKnown: true, Hours: []fleet.Hour{{Start: fleet.HourOf(at)}}}
-	_, err := status.Render(c)
-	views := map[string]any{
-		"alert": Alert{}.view(), "notice": noticeView{}, "plan": planView{}, "summary": summaryView{}, "study": studyView{},
+	if _, err := status.Render(c); err != nil {
+		return err
 	}
-	for name, view := range views {
-		if err == nil {
-			_, err = render(c.Templates, name, "", view)
+
+	blankViews := map[string]any{
+		"alert":   Alert{}.view(),
+		"notice":  noticeView{},
+		"plan":    planView{},
+		"summary": summaryView{},
+		"study":   studyView{},
+	}
+	for name, data := range blankViews {
+		if _, err := render(c.Templates, name, "", data); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }

@@ -12,7 +12,7 @@ import (
 // ForecastChart draws booked, forecast and need as a PNG.
 func ForecastChart(hours []fleet.Hour) ([]byte, error) { return view.NeedChart(hours).PNG() }
 
-// DescribeModel says which model spoke, and why if it was a fallback.
+// DescribeModel says which model made the forecast, and why if it was a fallback.
 func DescribeModel(model, fallback string) string {
 	model = cmp.Or(modelNames[model], model)
 	if fallback != "" {

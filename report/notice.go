@@ -25,7 +25,7 @@ type Notice struct {
 	At     time.Time `json:"at"`
 	CallBy time.Time `json:"call_by,omitzero"`
 	Title  string    `json:"title"`
-	// Lines word the advice, and end with whom to call.
+	// Lines describe the advice, and end with whom to call.
 	Lines  []string       `json:"lines"`
 	Advice []fleet.Advice `json:"advice"`
 	Link   string         `json:"link,omitempty"`
@@ -35,19 +35,20 @@ type Notice struct {
 
 // DueNotice returns nil where nothing is due.
 func (s *Status) DueNotice(c *config.Config) *Notice {
-	due, _ := s.parted(c)
+	due, _ := s.dueAndLater(c)
 	if len(due) == 0 {
 		return nil
 	}
-	callBy := slices.MinFunc(due, func(a, b fleet.Advice) int { return a.CallBy.Compare(b.CallBy) }).CallBy
+	callBy := earliestCallBy(due)
 	call := fmt.Sprintf("Call %s by %s.", view.Vendor(c), s.clock(callBy))
-	return s.fill(&Notice{Kind: NoticeDue, At: s.At, CallBy: callBy, Advice: due}, "Do now", call)
+	return s.withWording(&Notice{Kind: NoticeDue, At: s.At, CallBy: callBy, Advice: due}, "Do now", call)
 }
 
 // OverdueNotice reminds controllers of some call-ins that were due by a time.
 func (s *Status) OverdueNotice(c *config.Config, lines []fleet.Advice, dueBy, at time.Time) *Notice {
-	call := fmt.Sprintf("Call %s now, since this was due by %s. Then confirm it, or decline it.", view.Vendor(c), s.clock(dueBy))
-	return s.fill(&Notice{Kind: NoticeOverdue, At: at, CallBy: dueBy, Advice: lines}, "NOT CONFIRMED", call)
+	call := fmt.Sprintf("Call %s now, since this was due by %s. Then confirm it, or decline it.",
+		view.Vendor(c), s.clock(dueBy))
+	return s.withWording(&Notice{Kind: NoticeOverdue, At: at, CallBy: dueBy, Advice: lines}, "NOT CONFIRMED", call)
 }
 
 // TestNotice is sent on request, to prove that notices arrive.
@@ -60,8 +61,8 @@ func TestNotice(c *config.Config, at time.Time) Notice {
 	}
 }
 
-// fill words a notice that has its advice.
-func (s *Status) fill(n *Notice, label, call string) *Notice {
+// withWording writes the text of a notice that has its advice. Label begins its title, and call is its last line.
+func (s *Status) withWording(n *Notice, label, call string) *Notice {
 	n.Site, n.Link = s.Site, s.Link
 	n.Title = fmt.Sprintf("%s: %s · %s", label, lowerFirst(s.summary(n.Advice)), s.Site)
 	for _, a := range n.Advice {
@@ -78,6 +79,7 @@ func (s *Status) fill(n *Notice, label, call string) *Notice {
 	return n
 }
 
+// noticeView is what the templates notice.html and notice.txt see.
 type noticeView struct {
 	frame
 	Lines []string
@@ -86,16 +88,26 @@ type noticeView struct {
 
 // Render makes the notice's email, with the site's templates where they work.
 func (n *Notice) Render(templatesDir string) Document {
-	view := noticeView{frame{n.Title, n.Site, n.At.Format(dayAndTime), "A call-in is not confirmed", red}, n.Lines, n.Link}
-	doc, _ := render(templatesDir, "notice", n.Title, view) // it must go out, and check reports the fault
+	data := noticeView{
+		frame: frame{
+			Subject: n.Title, Site: n.Site, When: n.At.Format(view.DayAndTime),
+			Headline: "A call-in is not confirmed", Colour: red,
+		},
+		Lines: n.Lines, Link: n.Link,
+	}
+	// A notice must go out even if the site's templates are broken. `limobot check` reports that.
+	doc, _ := render(templatesDir, "notice", n.Title, data)
 	return doc
 }
 
 // IsUrgent reports whether a line adds cars for an hour that is short of its need without them.
 func (s *Status) IsUrgent(a fleet.Advice) bool {
 	isShort := func(h fleet.Hour) bool { return a.Touches(h) && h.Balance < 0 }
-	inPool := func(p fleet.PoolHours) bool {
+	isShortInPool := func(p fleet.PoolHours) bool {
 		return slices.Contains(p.Cars, a.Class) && slices.ContainsFunc(p.Hours, isShort)
 	}
-	return a.Action == fleet.Activate && (slices.ContainsFunc(s.Hours, isShort) || slices.ContainsFunc(s.Pools, inPool))
+	if a.Action != fleet.Activate {
+		return false
+	}
+	return slices.ContainsFunc(s.Hours, isShort) || slices.ContainsFunc(s.Pools, isShortInPool)
 }

@@ -16,6 +16,7 @@ import (
 // OrderFile is the name of the workbook that goes with a plan.
 const OrderFile = "order.xlsx"
 
+// planView is what the templates plan.html and plan.txt see.
 type planView struct {
 	frame
 	Overview       view.Overview
@@ -39,7 +40,8 @@ func RenderPlan(c *config.Config, id int64, w plan.Week) (Document, error) {
 	v := newPlanView(c, w)
 	// A site's own template may fail and still leave a usable document.
 	doc, templateErr := render(c.Templates, "plan", v.Subject, v)
-	order, err := view.Order(c, id, w, w.Orders)
+
+	order, err := view.PlanWorkbook(c, id, w, w.Orders)
 	if err != nil {
 		return doc, err
 	}
@@ -62,15 +64,21 @@ func newPlanView(c *config.Config, w plan.Week) planView {
 	if v.Overview.Attention.Tone == view.Bad {
 		v.Colour = red
 	}
+
 	v.Approve.Text = v.HowTo
 	if c.Serve.URL != "" {
 		v.Approve.Text, v.Approve.URL = "Review and approve", c.Serve.URL+"/plan?week="+w.From.Format(time.DateOnly)
 		v.HowTo = "Edit and approve the plan at " + v.Approve.URL
 	}
-	shifts, shortfall := words.Count(len(w.Orders), "disposal shift"), plan.Uncovered(w.Short(nil))
-	v.Lead = []string{
-		fmt.Sprintf("%s, to cover a shortfall of %s.", shifts, words.Count(shortfall, "car-hour")), planCounts(c, w),
-	}
+
+	shifts := words.Count(len(w.Orders), "disposal shift")
+	shortfall := words.Count(plan.Uncovered(w.Short(nil)), "car-hour")
+	v.Lead = []string{fmt.Sprintf("%s, to cover a shortfall of %s.", shifts, shortfall), describeNeed(c, w)}
+	v.Days = plannedDays(w)
+	return v
+}
+
+func plannedDays(w plan.Week) (days []plannedDay) {
 	for i, outcome := range w.Days {
 		day := plannedDay{Day: outcome.Start.Format("Mon 2 Jan"), Hours: outcome.Hours}
 		for _, o := range plan.OfDay(w.Orders, outcome.Start) {
@@ -79,9 +87,9 @@ func newPlanView(c *config.Config, w plan.Week) planView {
 		if i < len(w.LastWeek) {
 			day.LastWeek = view.CarHours(w.LastWeek[i])
 		}
-		v.Days = append(v.Days, day)
+		days = append(days, day)
 	}
-	return v
+	return days
 }
 
 func planOverview(c *config.Config, w plan.Week) view.Overview {
@@ -89,21 +97,22 @@ func planOverview(c *config.Config, w plan.Week) view.Overview {
 	for _, hours := range w.LastWeek {
 		order.LastWeek += hours
 	}
-	attention := view.Say("The order covers every hour. Approve it before %s.", w.From.Format(dayAndTime))
+	attention := view.Say("The order covers every hour. Approve it before %s.", w.From.Format(view.DayAndTime))
 	if order.Uncovered > 0 {
 		uncovered := view.Uncovered(order.Uncovered, w.Shortages(w.Orders, c.Fleet.CarClasses()))
-		attention = view.Remark{Text: "The order leaves " + uncovered + ". Ask the vendor for more.", Tone: view.Bad}
+		attention = view.BadNews("The order leaves %s. Ask the vendor for more.", uncovered)
 	}
 	return view.Overview{Attention: attention, Cards: order.Cards(c)}
 }
 
-// planCounts says what a plan's need counts, and how high it gets.
-func planCounts(c *config.Config, w plan.Week) string {
+// describeNeed says how high a plan's need gets, and what it counts.
+func describeNeed(c *config.Config, w plan.Week) string {
 	if len(w.Before) == 0 {
 		return ""
 	}
 	peak := slices.MaxFunc(w.Before, func(a, b fleet.Hour) int { return a.Need - b.Need })
-	text := fmt.Sprintf("The need is highest on %s, at %s. ", peak.Start.Format("Mon 15:04"), words.Count(peak.Need, "car"))
+	text := fmt.Sprintf("The need is highest on %s, at %s. ",
+		peak.Start.Format("Mon 15:04"), words.Count(peak.Need, "car"))
 	switch {
 	case w.Service != 0:
 		return text + fmt.Sprintf("It counts cars out at once, own and hired, to serve %g%% of jobs. "+

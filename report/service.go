@@ -11,7 +11,7 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 )
 
-// Service is the target that sets the need, and how it is held.
+// Service is the service target that sets the need, and the margin by which the advice aims to meet it.
 type Service struct {
 	Target float64 `json:"target"` // percent of jobs
 	// Calibrated means that the price rests on Days of the site's own history. Otherwise it is a careful default.
@@ -25,10 +25,14 @@ type Service struct {
 
 // NewService describes a calibration.
 func NewService(c *config.Config, calibration replay.Calibration) *Service {
-	usual := replay.Target(func(time.Time) float64 { return c.Advice.Service })
+	usualTarget := replay.Target(func(time.Time) float64 { return c.Advice.Service })
+	missPrice := usualTarget.Price(calibration.Multiple)(time.Time{}) // which is the same at any time
 	return &Service{
-		Target: c.Advice.Service, Calibrated: calibration.Days >= replay.LeastTrials, Days: calibration.Days,
-		MissPrice: math.Round(10*usual.Price(calibration.Multiple)(time.Time{})) / 10, OutOfReach: calibration.OutOfReach,
+		Target:     c.Advice.Service,
+		Calibrated: calibration.Days >= replay.LeastTrials,
+		Days:       calibration.Days,
+		MissPrice:  math.Round(10*missPrice) / 10,
+		OutOfReach: calibration.OutOfReach,
 	}
 }
 
@@ -38,13 +42,14 @@ func (s *Service) String() string {
 	case !s.Calibrated:
 		return target + ", with an extra margin until it has been tried on enough of this site's history."
 	case s.OutOfReach:
-		return target + fmt.Sprintf(". Over the last %d days no margin that was tried met it, and this one came about as near as any.", s.Days)
+		return target + fmt.Sprintf(
+			". Over the last %d days no margin that was tried met it, and this one came about as near as any.", s.Days)
 	}
 	return target + fmt.Sprintf(", with the margin that met it over the last %d days.", s.Days)
 }
 
-// needKey says what the table's figures count.
-func (s *Status) needKey(c *config.Config) string {
+// tableKey says what the figures in the table of hours count.
+func (s *Status) tableKey(c *config.Config) string {
 	key := fmt.Sprintf("Need is the cars that cover %g%% of such hours, with bookings still to come. "+
 		"Balance is supply less need.", c.Advice.Percentile)
 	overridden := func(h fleet.Hour) bool { return c.Advice.PercentileAt(h.Start) != c.Advice.Percentile }

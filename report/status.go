@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
@@ -28,7 +27,7 @@ type Status struct {
 	// SupplyKnown is false where there is no roster for these hours, and supply and balance mean nothing.
 	SupplyKnown bool `json:"supply_known"`
 	HistoryDays int  `json:"history_days"`
-	// Model is the one that spoke, and Fallback why it is not the one in the config.
+	// Model is the one that made the forecast, and Fallback says why if it is not the one in the config.
 	Model    string `json:"model"`
 	Fallback string `json:"fallback,omitempty"`
 
@@ -84,14 +83,18 @@ type Basis struct {
 	Held []int `json:"held,omitempty"`
 }
 
-// SetAdvice takes in a situation's hours, and the advice on them.
+// SetAdvice copies in a situation's hours, and the advice on them.
 func (s *Status) SetAdvice(situation advice.Situation, result advice.Result) {
-	s.Hours, s.Pools = situation.Hours, nil
+	s.Hours = situation.Hours
+	s.Pools = nil
 	for _, pool := range situation.Pools {
 		s.Pools = append(s.Pools, pool.PoolHours)
 	}
-	s.Advice, s.Provisional, s.Moves = result.Lines, result.Provisional, result.Moves
-	s.After, s.NextDecision = result.After, result.NextDecision
+	s.Advice = result.Lines
+	s.Provisional = result.Provisional
+	s.Moves = result.Moves
+	s.After = result.After
+	s.NextDecision = result.NextDecision
 	if situation.AddNone { // figures that cannot be trusted show no shortage
 		for i := range s.After {
 			s.After[i].Short = 0
@@ -99,7 +102,7 @@ func (s *Status) SetAdvice(situation advice.Situation, result advice.Result) {
 	}
 }
 
-// Reference tells the report's advice from that of any other, even one for the same time.
+// Reference identifies the report's advice. It differs from that of any other report, even one for the same time.
 func (s *Status) Reference() string {
 	lines, _ := json.Marshal(s.Advice) // which has only plain values
 	return fmt.Sprintf("%d-%.4x", s.At.Unix(), sha256.Sum256(lines))
@@ -135,19 +138,29 @@ func (s *Status) Judge(c *config.Config) { s.Verdict = newStatusView(s, c).verdi
 func (s *Status) Render(c *config.Config) (Document, error) {
 	shown := newStatusView(s, c)
 	s.Verdict = shown.verdict
-	var chart []byte
+
+	var picture []byte
 	var chartErr error
 	if len(s.Hours) > 0 {
-		drawn := view.BalanceChart(s.Hours, slices.Concat(s.Advice, s.Provisional))
-		if !s.SupplyKnown {
-			drawn.Bars = nil
-		}
-		chart, chartErr = drawn.PNG()
+		picture, chartErr = s.drawChart()
 		shown.HasChart = chartErr == nil
 	}
-	doc, err := render(c.Templates, "status", shown.Subject, shown)
+
+	// The controllers need their email even if it has no chart, or not the site's own look.
+	doc, templateErr := render(c.Templates, "status", shown.Subject, shown)
 	if shown.HasChart {
-		doc.Pictures["chart.png"] = chart
+		doc.Pictures["chart.png"] = picture
 	}
-	return doc, cmp.Or(err, chartErr)
+	if templateErr != nil {
+		return doc, templateErr
+	}
+	return doc, chartErr
+}
+
+func (s *Status) drawChart() ([]byte, error) {
+	c := view.BalanceChart(s.Hours, slices.Concat(s.Advice, s.Provisional))
+	if !s.SupplyKnown {
+		c.Bars = nil
+	}
+	return c.PNG()
 }

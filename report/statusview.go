@@ -9,7 +9,6 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/calc/advice"
-	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/view"
 )
@@ -18,7 +17,6 @@ import (
 const (
 	maxWarnings     = 10
 	maxWarningChars = 400
-	maxOrders       = 20
 )
 
 // statusView is a Status in the words of the email. Its exported fields are what templates see.
@@ -32,8 +30,8 @@ type statusView struct {
 
 	ChartTitle         string
 	HasChart, HasAfter bool
-	Rows               []row
-	Key                string
+	Rows               []hourRow
+	Key                string // says what the figures in the rows count
 	Pools              []string
 	Desk               string // the dashboard's address
 	Sources, Warnings  []string
@@ -44,68 +42,95 @@ type statusView struct {
 	verdict string
 }
 
-type row struct {
+// hourRow is a row of the email's table of hours.
+type hourRow struct {
 	Hour                             string
 	Booked, Need                     int
 	Forecast, Supply, Balance, After string
-	Shade                            string
+	Shade                            string // the background's colour
 }
 
+// The backgrounds of the table's rows.
+const (
+	evenRowShade  = "#f4f6f8"
+	oddRowShade   = "#ffffff"
+	shortRowShade = "#fde3e0"
+)
+
 func newStatusView(s *Status, c *config.Config) *statusView {
-	v := &statusView{status: s, config: c, after: s.After, Vendor: c.Disposal.Vendor, Phone: c.Disposal.Phone}
+	v := &statusView{
+		frame:  frame{Site: s.Site, When: s.At.Format(view.DayAndTime)},
+		Vendor: c.Disposal.Vendor, Phone: c.Disposal.Phone, PhoneLink: PhoneLink(c.Disposal.Phone),
+		Desk:   c.Serve.URL,
+		status: s, config: c, after: s.After,
+	}
 	if len(v.after) != len(s.Hours) {
 		v.after = advice.After(s.Hours, s.Advice)
 	}
-	v.Site, v.When, v.Desk = s.Site, s.At.Format(dayAndTime), c.Serve.URL
-	v.PhoneLink = PhoneLink(v.Phone)
-	v.judge()
-	v.cautionData()
+
+	due, _ := s.dueAndLater(c)
+	v.setVerdict(due)
 	v.Subject = fmt.Sprintf("%s · %s, %s", v.verdict, s.Site, v.When)
-	v.tabulate()
-	v.describeData()
+	v.addOrders(due)
+	v.addMoves()
+	v.addOutlook()
+	v.addCautions()
+	v.addHours()
+	v.addSources()
+	v.addWarnings()
 	return v
 }
 
 func (v *statusView) clock(t time.Time) string { return v.status.clock(t) }
 
-// clock names a time, with its day where that is not the report's.
-func (s *Status) clock(t time.Time) string {
-	if fleet.DayNumber(t) != fleet.DayNumber(s.At) {
-		return t.Format("Mon 15:04")
+// clock writes a time, with its day where that is not the report's.
+func (s *Status) clock(t time.Time) string { return view.ClockNear(t, s.At) }
+
+func (v *statusView) addHours() {
+	s := v.status
+	v.ChartTitle = "The next " + words.Count(len(s.Hours), "hour")
+	v.HasAfter = len(s.Advice)+len(s.Provisional) > 0
+	v.Key = s.tableKey(v.config)
+	v.Pools = s.PoolNotes()
+	for i := range s.Hours {
+		v.Rows = append(v.Rows, v.row(i))
 	}
-	return t.Format("15:04")
 }
 
-func (v *statusView) tabulate() {
-	s := v.status
-	v.ChartTitle, v.HasAfter = "The next "+words.Count(len(s.Hours), "hour"), len(s.Advice)+len(s.Provisional) > 0
-	v.Key, v.Pools = s.needKey(v.config), s.PoolNotes()
-	for i, h := range s.Hours {
-		booked, forecast := h.BesideNeed()
-		r := row{
-			Hour: h.Start.Format("15:04"), Booked: booked, Forecast: fmt.Sprintf("%.0f", forecast), Need: h.Need,
-			Supply: "?", Balance: "?", Shade: [...]string{"#f4f6f8", "#ffffff"}[i%2],
-		}
-		if s.SupplyKnown {
-			r.Supply, r.Balance, r.After = strconv.Itoa(h.Supply), s.BalanceAt(i), view.Balance(v.balanceAfter(i))
-			if s.isShortAt(i) {
-				r.Shade = "#fde3e0"
-			}
-		}
-		v.Rows = append(v.Rows, r)
+func (v *statusView) row(hour int) hourRow {
+	s, h := v.status, v.status.Hours[hour]
+	booked, forecast := h.BesideNeed()
+	row := hourRow{
+		Hour: h.Start.Format("15:04"), Booked: booked, Forecast: fmt.Sprintf("%.0f", forecast), Need: h.Need,
+		Supply: "?", Balance: "?", Shade: evenRowShade,
 	}
+	if hour%2 == 1 {
+		row.Shade = oddRowShade
+	}
+	if !s.SupplyKnown {
+		return row
+	}
+
+	row.Supply = strconv.Itoa(h.Supply)
+	row.Balance = s.BalanceAt(hour)
+	row.After = view.Balance(v.balanceAfter(hour))
+	if s.isShortAt(hour) {
+		row.Shade = shortRowShade
+	}
+	return row
 }
 
 // balanceAfter is an hour's balance with the advice followed. Where the advice's cars come in time for
 // the hour's jobs, a dip at another moment is no shortage.
 func (v *statusView) balanceAfter(hour int) int {
-	if v.after[hour].Class != "" {
-		return -v.after[hour].Short
+	after := v.after[hour]
+	switch {
+	case after.Class != "":
+		return -after.Short
+	case v.status.Service == nil:
+		return after.Balance
 	}
-	if v.status.Service == nil {
-		return v.after[hour].Balance
-	}
-	return max(v.after[hour].Balance, -v.after[hour].Short)
+	return max(after.Balance, -after.Short)
 }
 
 // age says how old a source's data is.
@@ -113,39 +138,46 @@ func (v *statusView) age(source Source) string {
 	switch age := v.status.At.Sub(source.AsOf); {
 	case source.AsOf.IsZero():
 		return "never read"
-	case age < time.Minute && age > -time.Minute:
+	case age.Abs() < time.Minute:
 		return "read just now"
 	case age < 0:
-		return "as of " + source.AsOf.Format(dayAndTime)
+		return "as of " + source.AsOf.Format(view.DayAndTime)
 	default:
 		return fmt.Sprintf("%s old (%s)", words.Span(age), v.clock(source.AsOf))
 	}
 }
 
-func (v *statusView) describeData() {
-	for _, source := range v.status.Sources {
+// addSources lists what the figures rest on: the data, the model, the target and the events.
+func (v *statusView) addSources() {
+	s := v.status
+	add := func(line string) { v.Sources = append(v.Sources, line) }
+	for _, source := range s.Sources {
 		line := fmt.Sprintf("%s: %s, %s", source.Name, v.age(source), words.Count(source.Rows, "row"))
 		if source.Failed {
 			line = fmt.Sprintf("%s: STALE, %s", source.Name, v.age(source))
 		}
-		v.Sources = append(v.Sources, words.Sentence(line))
+		add(words.Sentence(line))
 	}
-	v.Sources = append(v.Sources, fmt.Sprintf("History: %s.", words.Count(v.status.HistoryDays, "day")))
-	if v.status.Model != "" {
-		v.Sources = append(v.Sources, DescribeModel(v.status.Model, v.status.Fallback))
-	}
-	if v.status.Service != nil {
-		v.Sources = append(v.Sources, v.status.Service.String())
-	} else if v.config.PercentileKey() == "" && len(v.status.Hours) > 0 {
-		v.Sources = append(v.Sources, "Target: a wide margin for now, and the service target once there are eight weeks of history.")
-	}
-	for _, r := range v.status.Raises[:min(len(v.status.Raises), maxWarnings)] {
-		v.Sources = append(v.Sources, view.Raise(r))
-	}
-	for _, e := range v.status.Events[:min(len(v.status.Events), maxWarnings)] {
-		v.Sources = append(v.Sources, "Event: "+DescribeEvent(e)+".")
+	add(fmt.Sprintf("History: %s.", words.Count(s.HistoryDays, "day")))
+	if s.Model != "" {
+		add(DescribeModel(s.Model, s.Fallback))
 	}
 
+	if s.Service != nil {
+		add(s.Service.String())
+	} else if v.config.PercentileKey() == "" && len(s.Hours) > 0 {
+		add("Target: a wide margin for now, and the service target once there are eight weeks of history.")
+	}
+	for _, raise := range s.Raises[:min(len(s.Raises), maxWarnings)] {
+		add(view.Raise(raise))
+	}
+	for _, event := range s.Events[:min(len(s.Events), maxWarnings)] {
+		add("Event: " + DescribeEvent(event) + ".")
+	}
+}
+
+// addWarnings lists the failures and warnings that the cautions have not told of already.
+func (v *statusView) addWarnings() {
 	var warnings []string
 	for _, f := range v.status.Failures {
 		if !v.status.isCaution(f.Cause) {
@@ -153,6 +185,7 @@ func (v *statusView) describeData() {
 		}
 	}
 	warnings = append(warnings, v.status.OtherWarnings()...)
+
 	for _, warning := range warnings[:min(len(warnings), maxWarnings)] {
 		v.Warnings = append(v.Warnings, words.Sentence(words.Clip(warning, maxWarningChars)))
 	}

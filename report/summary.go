@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 
 	"github.com/limobot/limobot/config"
@@ -10,6 +9,7 @@ import (
 	"github.com/limobot/limobot/internal/view"
 )
 
+// summaryView is what the templates summary.html and summary.txt see.
 type summaryView struct {
 	frame
 	Lead, Caution string
@@ -18,7 +18,7 @@ type summaryView struct {
 	// MoreMisses counts those that are not listed.
 	MoreMisses int
 	HasChart   bool
-	// Tables has every figure, and Chief the tables that an email needs beside its Link, if it has one.
+	// Tables has every figure. Chief is the same, or only the savings and costs if Link leads to the rest.
 	Tables, Chief []view.Table
 	Gaps          []string
 	Link          *summaryLink
@@ -30,15 +30,32 @@ type summaryLink struct{ Text, URL string }
 
 // RenderSummary makes the managers' email for a day.
 func RenderSummary(c *config.Config, s kpi.Summary) (Document, error) {
+	v := newSummaryView(c, s)
+	// A site's own template may fail and still leave a usable document, which then needs its chart.
+	doc, templateErr := render(c.Templates, "summary", v.Subject, v)
+	var chartErr error
+	if v.HasChart {
+		doc.Pictures["chart.png"], chartErr = view.DayChart(s.Hours).PNG()
+	}
+	if templateErr != nil {
+		return doc, templateErr
+	}
+	return doc, chartErr
+}
+
+func newSummaryView(c *config.Config, s kpi.Summary) summaryView {
 	day := view.Column{Name: s.From.Format("Mon 2 Jan"), Period: s.Period}
 	month := view.Column{Name: "Month to date", Period: s.Month}
 	weekBefore := view.Column{Name: s.WeekBefore.From.Format("2 Jan"), Period: s.WeekBefore}
 	v := summaryView{
-		frame:    frame{Site: s.Site, When: s.From.Format("Monday 2 January 2006"), Headline: service(s.Period), Colour: slate},
-		Lead:     "Month to date: " + service(s.Month) + ".",
+		frame: frame{
+			Site: s.Site, When: s.From.Format("Monday 2 January 2006"),
+			Headline: describeJobs(s.Period), Colour: slate,
+		},
+		Lead:     "Month to date: " + describeJobs(s.Month) + ".",
 		Overview: view.Scorecard{Config: c, Now: day, Before: weekBefore}.Overview("The day"),
 		Caution:  s.Caution, HasChart: s.HasJobs,
-		Tables: view.Periods(c, day, month), Gaps: view.Gaps(day, month),
+		Tables: view.PeriodTables(c, day, month), Gaps: view.Gaps(day, month),
 	}
 	if s.Unserved.Value > 0 || !s.HasJobs {
 		v.Colour = amber
@@ -46,16 +63,11 @@ func RenderSummary(c *config.Config, s kpi.Summary) (Document, error) {
 	v.listMisses(s.Misses)
 	v.Chief = v.Tables
 	if c.Serve.URL != "" {
-		v.Chief = []view.Table{view.Savings(c, day, month), view.Costs(c, day, month)}
+		v.Chief = []view.Table{view.SavingsTable(c, day, month), view.CostsTable(c, day, month)}
 		v.Link = &summaryLink{"Open the day on the dashboard", c.Serve.URL + "/day?date=" + s.Date}
 	}
 	v.Subject = fmt.Sprintf("Daily summary: %s · %s, %s", v.Headline, v.Site, day.Name)
-	doc, err := render(c.Templates, "summary", v.Subject, v)
-	var chartErr error
-	if v.HasChart {
-		doc.Pictures["chart.png"], chartErr = view.DayChart(s.Hours).PNG()
-	}
-	return doc, cmp.Or(err, chartErr)
+	return v
 }
 
 func (v *summaryView) listMisses(misses []kpi.Miss) {
@@ -67,7 +79,8 @@ func (v *summaryView) listMisses(misses []kpi.Miss) {
 	v.MoreMisses = len(misses) - len(listed)
 }
 
-func service(p kpi.Period) string {
+// describeJobs says how many jobs a period had, and how many of them found no car.
+func describeJobs(p kpi.Period) string {
 	switch jobs := words.Count(p.Jobs, "job"); {
 	case !p.HasJobs:
 		return "No bookings are stored"

@@ -21,7 +21,8 @@ type HourSupply struct {
 // SetSupply says where each hour's cars are known from, where the sources disagree, and which of some jobs have
 // been left with a car that was released.
 func (s *Status) SetSupply(account supply.Account, jobs []advice.Assignment) {
-	s.Supply, s.Conflicts = []HourSupply{}, append([]supply.Conflict{}, account.Conflicts...)
+	s.Supply = []HourSupply{} // these two are lists in JSON even when they are empty
+	s.Conflicts = append([]supply.Conflict{}, account.Conflicts...)
 	s.ReleasedWithJobs = ReleasedWithJobs(account, jobs, s.At)
 	for _, h := range s.Hours {
 		s.Supply = append(s.Supply, HourSupply{Start: h.Start, Cars: account.Trace(h)})
@@ -33,24 +34,29 @@ func ReleasedWithJobs(account supply.Account, jobs []advice.Assignment, now time
 	if len(account.Releases) == 0 {
 		return nil
 	}
-	clock, onDuty := (&Status{At: now}).clock, account.Shifts()
+	clock := func(t time.Time) string { return view.ClockNear(t, now) }
+	onDuty := account.Shifts()
 	cars := slices.Clone(onDuty)
 	for _, release := range account.Releases {
 		cars = append(cars, release.Named...)
 	}
 	jobs = advice.WithLookalikes(jobs, cars)
+
 	var notes []string
 	for _, release := range account.Releases {
 		for _, job := range jobs {
 			car := slices.IndexFunc(release.Named, job.IsFor)
-			if car < 0 || !job.Until.After(release.From) || !job.From.Before(release.Shift.End) {
+			overlapsRelease := job.Until.After(release.From) && job.From.Before(release.Shift.End)
+			if car < 0 || !overlapsRelease {
 				continue
 			}
-			gone := slices.MaxFunc([]time.Time{job.From, release.From}, time.Time.Compare)
-			hasAnotherShift := slices.ContainsFunc(fleet.Touching(onDuty, gone, gone.Add(time.Second)), job.IsFor)
-			if hasAnotherShift || gone.Before(now) {
+			noCarFrom := slices.MaxFunc([]time.Time{job.From, release.From}, time.Time.Compare)
+			onDutyThen := fleet.Touching(onDuty, noCarFrom, noCarFrom.Add(time.Second))
+			hasAnotherShift := slices.ContainsFunc(onDutyThen, job.IsFor)
+			if hasAnotherShift || noCarFrom.Before(now) {
 				continue
 			}
+
 			note := fmt.Sprintf("%s stands down from %s, but has %s",
 				release.Named[car].Name(), clock(release.From), describeJob(job, clock))
 			if job.From.After(now) {
@@ -79,24 +85,28 @@ func (s *Status) PoolNotes() []string {
 	for _, pool := range s.Pools {
 		h := slices.MinFunc(pool.Hours, func(a, b fleet.Hour) int { return a.Balance - b.Balance })
 		booked, _ := h.BesideNeed()
-		notes = append(notes, fmt.Sprintf("For %s jobs the tightest hour is %s, which has %s for a need of %d (%d booked).",
-			words.And(pool.Jobs), s.clock(h.Start.In(s.At.Location())), words.Count(h.Supply, "car"), h.Need, booked))
+		const format = "For %s jobs the tightest hour is %s, which has %s for a need of %d (%d booked)."
+		start := s.clock(h.Start.In(s.At.Location()))
+		cars := words.Count(h.Supply, "car")
+		notes = append(notes, fmt.Sprintf(format, words.And(pool.Jobs), start, cars, h.Need, booked))
 	}
 	return notes
 }
 
 // isShortAt reports whether the whole fleet or any pool is under its need in an hour.
 func (s *Status) isShortAt(hour int) bool {
-	return s.Hours[hour].Balance < 0 || slices.ContainsFunc(s.Pools, func(p fleet.PoolHours) bool { return p.Hours[hour].Balance < 0 })
+	isShort := func(pool fleet.PoolHours) bool { return pool.Hours[hour].Balance < 0 }
+	return s.Hours[hour].Balance < 0 || slices.ContainsFunc(s.Pools, isShort)
 }
 
-// BalanceAt words an hour's balance. Where the fleet has cars to spare but not of the right class, it names that class.
+// BalanceAt writes an hour's balance. Where a class of car is shorter than the whole fleet, it names that class.
 func (s *Status) BalanceAt(hour int) string {
 	balance := s.Hours[hour].Balance
 	text := view.Balance(balance)
 	for _, pool := range s.Pools {
-		if own := pool.Hours[hour].Balance; own < min(balance, 0) {
-			balance, text = own, view.CarsOf(-own, pool.Filler())+" short"
+		if poolBalance := pool.Hours[hour].Balance; poolBalance < min(balance, 0) {
+			balance = poolBalance
+			text = view.CarsOf(-poolBalance, pool.Filler()) + " short"
 		}
 	}
 	return text

@@ -13,23 +13,19 @@ import (
 	"github.com/limobot/limobot/internal/view"
 )
 
-// judge writes what the controller sees first: a shortage that cannot be covered, and then only what
-// cannot wait for the next report.
-func (v *statusView) judge() {
+// setVerdict writes what the controller sees first: a shortage that cannot be covered, and then only what
+// cannot wait for the next report. The verdict goes in the subject line, and the headline at the top of the email.
+func (v *statusView) setVerdict(due []fleet.Advice) {
 	s := v.status
-	due, _ := s.parted(v.config)
-	v.addOrders(due)
-	v.addMoves()
-	v.addOutlook()
 	short, shortHours := v.shortage()
 	orders := s.summary(due)
 	if len(due) > 0 {
-		v.CallBy = v.clock(slices.MinFunc(due, func(a, b fleet.Advice) int { return a.CallBy.Compare(b.CallBy) }).CallBy)
+		v.CallBy = v.clock(earliestCallBy(due))
 	}
 
 	switch {
 	case s.Stale:
-		v.judgeStale()
+		v.setStaleVerdict()
 		if orders != "" {
 			v.verdict += ", and " + lowerFirst(orders)
 		}
@@ -37,20 +33,24 @@ func (v *statusView) judge() {
 			v.verdict += ". " + short
 		}
 	case short != "" && orders != "":
-		v.Headline, v.Colour = short+". "+orders, red
+		v.setHeadline(short+". "+orders, red)
 		v.verdict = v.Headline + ", call by " + v.CallBy
 	case short != "":
-		v.Headline, v.verdict, v.Colour = short, short, red
+		v.setHeadline(short, red)
+		v.verdict = short
 	case orders != "":
-		v.Headline, v.verdict, v.Colour = orders, orders+", call by "+v.CallBy, green
+		v.setHeadline(orders, green)
 		if len(ofAction(due, fleet.Activate)) > 0 {
 			v.Colour = red
 		}
+		v.verdict = orders + ", call by " + v.CallBy
 	case s.Withheld != "":
-		v.Headline, v.verdict, v.Colour = "Keep all cars", "Keep all cars: no stand-down advice yet", amber
+		v.setHeadline("Keep all cars", amber)
+		v.verdict = "Keep all cars: no stand-down advice yet"
 	default:
-		v.judgeNoChange()
+		v.setNoChangeVerdict()
 	}
+
 	if short != "" {
 		v.Lead = slices.Insert(v.Lead, 0, "Cars short: "+shortHours+". The vendor's terms leave no way to cover this, "+
 			"so have other cars in mind.")
@@ -60,35 +60,56 @@ func (v *statusView) judge() {
 	}
 }
 
-func (v *statusView) judgeNoChange() {
-	next := "No decision expected before " + v.clock(fleet.HourOf(v.status.At).Add(time.Duration(len(v.status.Hours))*time.Hour))
-	if at := v.status.nextDecision(v.config); !at.IsZero() {
+func (v *statusView) setHeadline(headline, colour string) {
+	v.Headline = headline
+	v.Colour = colour
+}
+
+func (v *statusView) setNoChangeVerdict() {
+	s := v.status
+	endOfHours := fleet.HourOf(s.At).Add(time.Duration(len(s.Hours)) * time.Hour)
+	next := "No decision expected before " + v.clock(endOfHours)
+	if at := s.nextDecision(v.config); !at.IsZero() {
 		next = "Next decision expected at " + v.clock(at)
 	}
-	v.Headline, v.verdict, v.Colour = "No change", "No change. "+next, slate
+	v.setHeadline("No change", slate)
+	v.verdict = "No change. " + next
 	v.Lead = append(v.Lead, "Nothing is due now. "+next+".")
 }
 
-func (v *statusView) judgeStale() {
-	v.Headline, v.verdict, v.Colour = "Stale data: keep all cars", "STALE data: keep all cars", amber
+func (v *statusView) setStaleVerdict() {
+	v.setHeadline("Stale data: keep all cars", amber)
+	v.verdict = "STALE data: keep all cars"
+
+	failed, inDoubt := v.failedSources(), v.status.InDoubt()
+	switch {
+	case len(failed) > 0:
+		v.Lead = append(v.Lead, failed...)
+	case len(inDoubt) > 0:
+		v.Headline = "Data in doubt: keep all cars"
+		v.verdict = "STALE data, in doubt: keep all cars"
+		const format = "Something unusual in the %s has not been believed. The note below says what."
+		v.Lead = append(v.Lead, fmt.Sprintf(format, words.And(inDoubt)))
+	default:
+		v.Lead = append(v.Lead, "The figures could not be worked out, or do not look right.")
+	}
+	v.Lead = append(v.Lead, "Release no car on this report. Check the bookings and the roster by hand.")
+}
+
+// failedSources returns a paragraph on each source that could not be read.
+func (v *statusView) failedSources() (paragraphs []string) {
 	for _, source := range v.status.Sources {
 		if !source.Failed {
 			continue
 		}
-		lead := fmt.Sprintf("The %s could not be read, and there is no earlier copy.", source.Name)
+		text := fmt.Sprintf("The %s could not be read, and there is no earlier copy.", source.Name)
 		if !source.AsOf.IsZero() {
-			lead = fmt.Sprintf("The %s could not be read. The figures below rest on a copy that is %s.", source.Name, v.age(source))
+			text = fmt.Sprintf("The %s could not be read. The figures below rest on a copy that is %s.",
+				source.Name, v.age(source))
 		}
-		v.Lead = append(v.Lead, lead)
+		paragraphs = append(paragraphs, text)
 	}
-	if sources := v.status.InDoubt(); len(sources) > 0 && len(v.Lead) == 0 {
-		v.Headline, v.verdict = "Data in doubt: keep all cars", "STALE data, in doubt: keep all cars"
-		v.Lead = append(v.Lead, fmt.Sprintf("Something unusual in the %s has not been believed. The note below says what.", words.And(sources)))
-	}
-	if len(v.Lead) == 0 {
-		v.Lead = append(v.Lead, "The figures could not be worked out, or do not look right.")
-	}
-	v.Lead = append(v.Lead, "Release no car on this report. Check the bookings and the roster by hand.")
+	return paragraphs
 }
 
 // VerdictAfter is the verdict once some of the lines that were due have been answered. The open ones are left.
@@ -103,16 +124,17 @@ func (s *Status) VerdictAfter(c *config.Config, open, declined []fleet.Advice) s
 	return verdict
 }
 
-// summary words what is due, or returns "" where nothing is. Each number is of the cars that change at one moment.
+// summary says what is due, or returns "" where nothing is. Each number is of the cars that change at one moment.
 func (s *Status) summary(due []fleet.Advice) string {
 	var verbs []string
 	moments := map[string][]fleet.Advice{}
-	for _, a := range byMoment(due, fleet.Advice.Verb) {
+	for _, a := range sumByMoment(due, fleet.Advice.Verb) {
 		if moments[a.Verb()] == nil {
 			verbs = append(verbs, a.Verb())
 		}
 		moments[a.Verb()] = append(moments[a.Verb()], a)
 	}
+
 	var parts []string
 	for _, verb := range verbs {
 		part := verb + " " + s.steps(moments[verb])
@@ -124,28 +146,31 @@ func (s *Status) summary(due []fleet.Advice) string {
 	return strings.Join(parts, "; ")
 }
 
-// steps words cars that change at one moment after another.
+// steps describes cars that change at one moment after another, as in "3 cars from 10:45 and 2 more from 11:00".
 func (s *Status) steps(lines []fleet.Advice) string {
-	const most = 4
-	steps := []string{fmt.Sprintf("%s from %s", view.CarsOf(lines[0].Vehicles, lines[0].Class), s.clock(lines[0].From))}
-	for _, a := range lines[1:min(len(lines), most)] {
+	const mostSteps = 4
+	first := lines[0]
+	steps := []string{view.CarsOf(first.Vehicles, first.Class) + " from " + s.clock(first.From)}
+	for _, a := range lines[1:min(len(lines), mostSteps)] {
 		cars := fmt.Sprintf("%d more", a.Vehicles)
-		if a.Class != lines[0].Class && lines[0].Class != "" {
+		if a.Class != first.Class && first.Class != "" {
 			cars = view.CarsOf(a.Vehicles, a.Class)
 		}
 		steps = append(steps, cars+" from "+s.clock(a.From))
 	}
-	if len(lines) > most {
+	if len(lines) > mostSteps {
 		steps = append(steps, "more later")
 	}
 	return words.And(steps)
 }
 
-// byMoment adds up the lines of one kind that begin together. Only their From, Vehicles and Class then hold for all.
-func byMoment(lines []fleet.Advice, kindOf func(fleet.Advice) string) []fleet.Advice {
+// sumByMoment adds up the lines of one kind that begin together. Of a sum, only From, Vehicles and Class hold for all
+// its lines. The class is blank if theirs differ.
+func sumByMoment(lines []fleet.Advice, kindOf func(fleet.Advice) string) []fleet.Advice {
 	var sums []fleet.Advice
 	for _, a := range lines {
-		i := slices.IndexFunc(sums, func(sum fleet.Advice) bool { return kindOf(sum) == kindOf(a) && sum.From.Equal(a.From) })
+		belongsTo := func(sum fleet.Advice) bool { return kindOf(sum) == kindOf(a) && sum.From.Equal(a.From) }
+		i := slices.IndexFunc(sums, belongsTo)
 		if i < 0 {
 			sums = append(sums, a)
 			continue
@@ -158,7 +183,7 @@ func byMoment(lines []fleet.Advice, kindOf func(fleet.Advice) string) []fleet.Ad
 	return sums
 }
 
-func lowerFirst(order string) string { return strings.ToLower(order[:1]) + order[1:] }
+func lowerFirst(text string) string { return strings.ToLower(text[:1]) + text[1:] }
 
 func ofAction(lines []fleet.Advice, action fleet.Action) []fleet.Advice {
 	return slices.DeleteFunc(slices.Clone(lines), func(a fleet.Advice) bool { return a.Action != action })
@@ -167,6 +192,7 @@ func ofAction(lines []fleet.Advice, action fleet.Action) []fleet.Advice {
 // shortage returns a headline for the worst hour that stays short whatever is ordered, and a list of all
 // such hours. Both are blank if there is none.
 func (v *statusView) shortage() (headline, hours string) {
+	const mostListed = 8
 	var short []string
 	worst, worstIsSure := 0, false
 	for i, h := range v.after {
@@ -174,24 +200,36 @@ func (v *statusView) shortage() (headline, hours string) {
 			continue
 		}
 		short = append(short, fmt.Sprintf("%d at %s", h.Short, v.clock(h.Start)))
-		hour := v.status.Hours[i]
-		for _, pool := range v.status.Pools {
-			if pool.Filler() == h.Class {
-				hour = pool.Hours[i]
-			}
+
+		// A sure shortage is worse than any that is only possible. Between like ones, the larger is worse.
+		isSure := v.isSurelyShort(i)
+		isWorse := h.Short > worst
+		if isSure != worstIsSure {
+			isWorse = isSure
 		}
-		booked, _ := hour.BesideNeed()
-		sure := booked > hour.Need-h.Short // and not only the margin is lacking
-		if sure && !worstIsSure || sure == worstIsSure && h.Short > worst {
-			worst, worstIsSure = h.Short, sure
+		if isWorse {
+			worst, worstIsSure = h.Short, isSure
 			headline = fmt.Sprintf("Short of %s at %s", view.CarsOf(h.Short, h.Class), v.clock(h.Start))
 		}
 	}
-	if len(short) > 8 {
-		short = append(short[:7], "more later")
+
+	if len(short) > mostListed {
+		short = append(short[:mostListed-1], "more later")
 	}
 	if worst > 0 && !worstIsSure {
 		headline += " if late bookings come"
 	}
 	return headline, words.And(short)
+}
+
+// isSurelyShort reports whether a short hour lacks cars for jobs that are booked already, and not only for its margin.
+func (v *statusView) isSurelyShort(hour int) bool {
+	after, h := v.after[hour], v.status.Hours[hour]
+	for _, pool := range v.status.Pools {
+		if pool.Filler() == after.Class {
+			h = pool.Hours[hour]
+		}
+	}
+	booked, _ := h.BesideNeed()
+	return booked > h.Need-after.Short
 }

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"reflect"
+	"slices"
 	"strings"
 	text "text/template"
 
@@ -17,27 +18,44 @@ import (
 //go:embed *.html *.txt
 var builtIn embed.FS
 
+// sharedFiles hold the parts that the HTML of several emails has in common.
+var sharedFiles = []string{"blocks.html", "parts.html", "confirm.html", "overview.html"}
+
 // Render fills in the templates name.html and name.txt. Files in dir, which may be blank, replace
 // the built-in ones.
 func Render(dir, name string, data any) (page, plain string, err error) {
-	htmlSet, textSet := html.New("").Funcs(html.FuncMap{"pairs": pairs}), text.New("")
-	shared := []string{"blocks.html", "parts.html", "confirm.html", "overview.html"}
-	for _, file := range append(shared, name+".html", name+".txt") {
-		source, err := read(dir, file)
-		if err == nil && strings.HasSuffix(file, ".html") {
-			_, err = htmlSet.New(file).Parse(source)
-		} else if err == nil {
-			_, err = textSet.New(file).Parse(source)
-		}
-		if err != nil {
-			return "", "", broken(dir, err)
-		}
+	htmlSet, textSet, err := parse(dir, name)
+	if err != nil {
+		return "", "", explain(dir, err)
 	}
+
 	var htmlOut, textOut strings.Builder
-	if err = htmlSet.ExecuteTemplate(&htmlOut, name+".html", data); err == nil {
-		err = textSet.ExecuteTemplate(&textOut, name+".txt", data)
+	if err := htmlSet.ExecuteTemplate(&htmlOut, name+".html", data); err != nil {
+		return htmlOut.String(), "", explain(dir, err)
 	}
-	return htmlOut.String(), textOut.String(), broken(dir, err)
+	err = textSet.ExecuteTemplate(&textOut, name+".txt", data)
+	return htmlOut.String(), textOut.String(), explain(dir, err)
+}
+
+// parse reads the templates of one email.
+func parse(dir, name string) (*html.Template, *text.Template, error) {
+	htmlSet := html.New("").Funcs(html.FuncMap{"pairs": pairs})
+	for _, file := range slices.Concat(sharedFiles, []string{name + ".html"}) {
+		source, err := read(dir, file)
+		if err != nil {
+			return nil, nil, err
+		}
+		if _, err := htmlSet.New(file).Parse(source); err != nil {
+			return nil, nil, err
+		}
+	}
+
+	source, err := read(dir, name+".txt")
+	if err != nil {
+		return nil, nil, err
+	}
+	textSet, err := text.New(name + ".txt").Parse(source)
+	return htmlSet, textSet, err
 }
 
 // pairs cuts any slice into rows of two, since mail clients cannot be trusted to wrap boxes.
@@ -50,6 +68,7 @@ func pairs(slice any) []any {
 	return rows
 }
 
+// read returns the site's own copy of a file if dir has one, and otherwise the built-in one.
 func read(dir, file string) (string, error) {
 	var files fs.FS = builtIn
 	if dir != "" {
@@ -64,7 +83,8 @@ func read(dir, file string) (string, error) {
 	return string(data), err
 }
 
-func broken(dir string, err error) error {
+// explain adds a cure to the error of a site's own templates. It returns any other error, or nil, as it is.
+func explain(dir string, err error) error {
 	if err == nil || dir == "" {
 		return err
 	}

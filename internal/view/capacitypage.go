@@ -2,7 +2,6 @@ package view
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -12,7 +11,7 @@ import (
 	"github.com/limobot/limobot/internal/format/words"
 )
 
-// WithinWait words the longest wait that still counts as served.
+// WithinWait describes the longest wait that still counts as served.
 func WithinWait(wait time.Duration) string {
 	if wait == 0 {
 		return "at once"
@@ -20,57 +19,54 @@ func WithinWait(wait time.Duration) string {
 	return fmt.Sprintf("within %g min", wait.Minutes())
 }
 
-// CapacityPage shows the recommended fleet, which r must have, for weekly volumes. Own, unless it is nil, is a
-// fleet that the manager wants to see beside it.
+// CapacityPage is CapacityStudy for a manager. The result must have a recommended fleet, and the volumes must be
+// weekly. Own, unless it is nil, is a fleet that the manager wants to see beside the recommended one.
 func CapacityPage(
-	c *config.Config, v capacity.Volumes, times []capacity.Law, r capacity.Result, own *capacity.Scenario,
+	c *config.Config, volumes capacity.Volumes, times []capacity.Law, result capacity.Result, own *capacity.Scenario,
 ) StudyPage {
-	k, best := c.Capacity, r.Recommended
-	target := fmt.Sprintf("target %g%%", k.Availability)
+	best, target := result.Recommended, c.Capacity.Availability
 	drivers, vehicles := words.Count(best.Drivers, "driver"), words.Count(best.Vehicles, "vehicle")
+	lead := fmt.Sprintf("That is the leanest fleet tried that finds %g%% of jobs a car %s in the busiest of "+
+		"the next %s, with no cars called in. It is sized for the peak, so quiet hours need far fewer.",
+		target, WithinWait(c.Capacity.MaxWait), words.Count(len(volumes.Kinds[0].Forecast), "week"))
 	p := StudyPage{
 		Summary: Card{Value: vehicles, Target: Say("and %s on duty", drivers)},
 		Overview: Overview{
 			Attention: Say("Have %s and %s on duty at once, own and hired together.", drivers, vehicles),
-			Cards:     fleetCards(c, best, target),
+			Cards:     fleetCards(c, best),
 		},
-		Lead: []string{fmt.Sprintf("That is the leanest fleet tried that finds %g%% of jobs a car %s in the busiest of "+
-			"the next %s, with no cars called in. It is sized for the peak, so quiet hours need far fewer.",
-			k.Availability, WithinWait(k.MaxWait), words.Count(len(v.Kinds[0].Forecast), "week"))},
-		Open:   new(spreadTable(best, mainFleetIndicators(best))),
-		Charts: append(spreadCharts(best), fleetSizeChart(r.Scenarios, best, k.Availability), comingVolumeChart(v)),
+		Lead:   []string{lead},
+		Open:   new(spreadTable(best, mainFleetIndicators(best)).titled("From day to day")),
+		Charts: append(spreadCharts(best), fleetSizeChart(result.Scenarios, best, target), weeklyVolumeChart(volumes)),
+		Tables: []Table{spreadTable(best, fleetIndicators(best)).titled("Every figure, from day to day")},
 	}
-	p.Open.Title = "From day to day"
-	everyFigure := spreadTable(best, fleetIndicators(best))
-	everyFigure.Title = "Every figure, from day to day"
-	p.Tables = []Table{everyFigure}
-	compared := []*capacity.Scenario{best, r.OneMore}
+
+	compared := []*capacity.Scenario{best, result.OneMore}
 	if own != nil {
-		p.Overview.Attention.Text += " " + ownFleetVerdict(own, k.Availability)
-		ownDays := spreadTable(own, fleetIndicators(own))
-		ownDays.Title = "From day to day, with your " + fleetSize(own)
+		p.Overview.Attention.Text += " " + ownFleetVerdict(own, target)
+		ownDays := spreadTable(own, fleetIndicators(own)).titled("From day to day, with your " + fleetSize(own))
 		p.Tables = append(p.Tables, ownDays)
 		compared = append(compared, own)
 	}
-	grid := *gridSections(r.Scenarios, *best)[0].Table
-	grid.Title = "Every fleet that was tried"
+	grid := gridTable(result.Scenarios).titled("Every fleet that was tried")
 	p.Tables = append(p.Tables, fleetAverages(compared), grid)
 
 	if best.ProfitPerJob == nil {
-		p.caution("There is no figure for profit, because limobot lacks the price of a job, a driver or a vehicle.",
+		p.addCaution("There is no figure for profit, because limobot lacks the price of a job, a driver or a vehicle.",
 			"Set capacity.revenue_per_job, capacity.driver_hourly_cost and capacity.vehicle_daily_cost.")
 	}
-	if preparation := times[len(times)-1]; preparation.Fitted == 0 && k.Preparation == nil {
-		p.caution("No time is allowed for cleaning a car between jobs, because the bookings do not show it. "+
+	if lacksPreparationTime(c, times) {
+		p.addCaution("No time is allowed for cleaning a car between jobs, because the bookings do not show it. "+
 			"If that takes long, you need more vehicles.", "Set capacity.preparation.")
 	}
 	return p
 }
 
-func fleetCards(c *config.Config, s *capacity.Scenario, target string) []Card {
+func fleetCards(c *config.Config, s *capacity.Scenario) []Card {
 	cards := []Card{
 		{
-			Label: "Jobs that find a car", Value: Decimal(s.Availability.Value, 3) + "%", Target: Against(s.Meets, target),
+			Label: "Jobs that find a car", Value: Decimal(s.Availability.Value, 3) + "%",
+			Target: Against(s.Meets, percentTarget(c.Capacity.Availability)),
 			Before: Say("%s%% on the worst day", Decimal(s.Availability.Spread.Least, 1)),
 		},
 		{
@@ -110,47 +106,47 @@ func ownFleetVerdict(own *capacity.Scenario, target float64) string {
 
 func fleetAverages(fleets []*capacity.Scenario) Table {
 	t := Table{Title: "Fleets side by side", Head: []string{"Average of all days"}}
-	for _, i := range fleetIndicators(fleets[0]) {
-		t.Add(i.name)
+	for _, indicator := range fleetIndicators(fleets[0]) {
+		t.Add(indicator.name)
 	}
 	for _, s := range fleets {
 		t.Head = append(t.Head, fleetSize(s))
-		for row, i := range fleetIndicators(s) {
-			t.Rows[row] = append(t.Rows[row], Decimal(i.Value, i.decimals))
+		for row, indicator := range fleetIndicators(s) {
+			t.Rows[row] = append(t.Rows[row], Decimal(indicator.Value, indicator.decimals))
 		}
 	}
 	return t
 }
 
 func fleetSizeChart(scenarios []capacity.Scenario, best *capacity.Scenario, target float64) StudyChart {
-	type scenario = capacity.Scenario
-	line := slices.DeleteFunc(slices.Clone(scenarios), func(s scenario) bool { return s.Vehicles != best.Vehicles })
-	served := chart.Of(line, func(s scenario) float64 { return s.Availability.Value })
+	fleets := withVehicles(scenarios, best.Vehicles)
+	served := chart.Values(fleets, func(s capacity.Scenario) float64 { return s.Availability.Value })
 	return StudyChart{Title: "With fewer or more drivers", Chart: chart.Chart{
 		Scale: chart.NearHundred, Decimals: 3, XTitle: "Drivers, with " + words.Count(best.Vehicles, "vehicle"),
-		Labels: chart.Each(line, func(s scenario) string { return fmt.Sprint(s.Drivers) }),
+		Labels: chart.Names(fleets, func(s capacity.Scenario) string { return fmt.Sprint(s.Drivers) }),
 		Lines: []chart.Line{
-			{Name: "Target, %", Pen: chart.Dashed(chart.Grey), Values: slices.Repeat([]float64{target}, len(line))},
+			{Name: "Target, %", Pen: chart.Dashed(chart.Grey), Values: slices.Repeat([]float64{target}, len(fleets))},
 			{Name: "Jobs that find a car, %", Pen: chart.Bold(chart.Navy), Values: served},
 		},
 	}}
 }
 
-// comingVolumeChart adds the kinds of job together.
-func comingVolumeChart(v capacity.Volumes) StudyChart {
-	const mostPast = 26
-	past, coming := min(len(v.Kinds[0].History), mostPast), len(v.Kinds[0].Forecast)
-	had, expected := slices.Repeat([]float64{math.NaN()}, past+coming), slices.Repeat([]float64{math.NaN()}, past+coming)
-	clear(had[:past])
-	clear(expected[past:])
-	for _, kind := range v.Kinds {
+// weeklyVolumeChart shows the past and the coming weeks' jobs, with all kinds of job added together.
+func weeklyVolumeChart(volumes capacity.Volumes) StudyChart {
+	const mostPastWeeks = 26
+	past := min(len(volumes.Kinds[0].History), mostPastWeeks)
+	coming := len(volumes.Kinds[0].Forecast)
+	actual := slices.Concat(make([]float64, past), noValues(coming))
+	expected := slices.Concat(noValues(past), make([]float64, coming))
+	for _, kind := range volumes.Kinds {
 		for i, jobs := range kind.History[len(kind.History)-past:] {
-			had[i] += jobs
+			actual[i] += jobs
 		}
-		for i, e := range kind.Forecast {
-			expected[past+i] += e.Value
+		for i, estimate := range kind.Forecast {
+			expected[past+i] += estimate.Value
 		}
 	}
+
 	var positions []string
 	for ago := past; ago > 0; ago-- {
 		positions = append(positions, words.Count(ago, "week")+" back")
@@ -165,9 +161,9 @@ func comingVolumeChart(v capacity.Volumes) StudyChart {
 		return fmt.Sprintf("+%d", i-past+1)
 	}
 	return StudyChart{Title: "Jobs each week", Chart: chart.Chart{
-		XTitle: "Weeks from now", Labels: chart.Spaced(past+coming, 7, label), Positions: positions,
+		XTitle: "Weeks from now", Labels: chart.SpacedLabels(past+coming, 7, label), Positions: positions,
 		Bars: []chart.Bar{
-			{Name: "Past", Fill: chart.Blue, Values: had},
+			{Name: "Past", Fill: chart.Blue, Values: actual},
 			{Name: "Expected", Fill: chart.Amber, Values: expected},
 		},
 	}}

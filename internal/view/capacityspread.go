@@ -19,24 +19,25 @@ type fleetIndicator struct {
 	*capacity.Estimate
 }
 
-// fleetIndicators leaves out those whose prices are not known.
+// fleetIndicators returns a fleet's figures, except those whose prices are not known.
 func fleetIndicators(s *capacity.Scenario) []fleetIndicator {
-	return slices.DeleteFunc([]fleetIndicator{
-		{"Jobs that find a car, %", 2, Higher, true, &s.Availability},
-		{"Jobs with no car", 1, Lower, false, &s.Unserved},
-		{"Average wait, minutes", 1, Lower, true, &s.Wait},
-		{"Drivers' time on jobs, %", 1, Higher, true, &s.Occupancy},
-		{"Vehicles' idle time, %", 1, Lower, true, &s.Idle},
-		{"Room for more jobs", 0, Higher, false, &s.SpareCapacity},
-		{"Jobs for each driver", 1, Higher, false, &s.Efficiency},
-		{"Profit per job", 2, Higher, true, s.ProfitPerJob},
-		{"Idle cost of a vehicle", 2, Lower, false, s.IdleCost},
-		{"Cost of the ad hoc reserve", 0, Lower, false, s.ReserveCost},
-		{"The same, per job", 2, Lower, false, s.ReserveCostPerJob},
-	}, func(i fleetIndicator) bool { return i.Estimate == nil })
+	all := []fleetIndicator{
+		{name: "Jobs that find a car, %", decimals: 2, better: Higher, isMain: true, Estimate: &s.Availability},
+		{name: "Jobs with no car", decimals: 1, better: Lower, Estimate: &s.Unserved},
+		{name: "Average wait, minutes", decimals: 1, better: Lower, isMain: true, Estimate: &s.Wait},
+		{name: "Drivers' time on jobs, %", decimals: 1, better: Higher, isMain: true, Estimate: &s.Occupancy},
+		{name: "Vehicles' idle time, %", decimals: 1, better: Lower, isMain: true, Estimate: &s.Idle},
+		{name: "Room for more jobs", better: Higher, Estimate: &s.SpareCapacity},
+		{name: "Jobs for each driver", decimals: 1, better: Higher, Estimate: &s.Efficiency},
+		{name: "Profit per job", decimals: 2, better: Higher, isMain: true, Estimate: s.ProfitPerJob},
+		{name: "Idle cost of a vehicle", decimals: 2, better: Lower, Estimate: s.IdleCost},
+		{name: "Cost of the ad hoc reserve", better: Lower, Estimate: s.ReserveCost},
+		{name: "The same, per job", decimals: 2, better: Lower, Estimate: s.ReserveCostPerJob},
+	}
+	return slices.DeleteFunc(all, func(i fleetIndicator) bool { return i.Estimate == nil })
 }
 
-// mainFleetIndicators begins with the jobs that find a car.
+// mainFleetIndicators returns the few figures that show at once. The first is the share of jobs that find a car.
 func mainFleetIndicators(s *capacity.Scenario) []fleetIndicator {
 	return slices.DeleteFunc(fleetIndicators(s), func(i fleetIndicator) bool { return !i.isMain })
 }
@@ -50,20 +51,22 @@ func (i fleetIndicator) worstToGood() [4]float64 {
 	return [4]float64{s.Most, s.High, s.Median, s.Low}
 }
 
+// spreadTable shows how some of a fleet's figures vary from one simulated day to another.
 func spreadTable(s *capacity.Scenario, shown []fleetIndicator) Table {
+	const note = "Of %s, 1 in 20 is worse than a bad day, and 1 in 20 better than a good day. " +
+		"Each row stands alone: a busy day is bad for guests and good for profit."
 	days := s.Availability.Spread.Days
 	t := Table{
-		Head: []string{"In one day", "Worst day", "Bad day", "Usual day", "Good day"},
-		Notes: []string{fmt.Sprintf("Of %s, 1 in 20 is worse than a bad day, and 1 in 20 better than a good day. "+
-			"Each row stands alone: a busy day is bad for guests and good for profit.", words.Count(days, "simulated day"))},
+		Head:  []string{"In one day", "Worst day", "Bad day", "Usual day", "Good day"},
+		Notes: []string{fmt.Sprintf(note, words.Count(days, "simulated day"))},
 	}
-	for _, i := range shown {
-		if i.Spread.Days == 0 {
+	for _, indicator := range shown {
+		if indicator.Spread.Days == 0 {
 			continue
 		}
-		row := []any{i.name}
-		for _, value := range i.worstToGood() {
-			row = append(row, Decimal(value, i.decimals))
+		row := []any{indicator.name}
+		for _, value := range indicator.worstToGood() {
+			row = append(row, Decimal(value, indicator.decimals))
 		}
 		t.Add(row...)
 	}
@@ -78,27 +81,32 @@ func spreadTable(s *capacity.Scenario, shown []fleetIndicator) Table {
 func spreadCharts(s *capacity.Scenario) (charts []StudyChart) {
 	indicators := mainFleetIndicators(s)
 	// Nearly all days serve every job, so that histogram says the least, and goes last.
-	for _, i := range append(indicators[1:], indicators[0]) {
-		if i.Spread.Least == i.Spread.Most {
-			continue
+	for _, indicator := range append(indicators[1:], indicators[0]) {
+		if indicator.Spread.Least != indicator.Spread.Most {
+			charts = append(charts, StudyChart{Title: "Day by day: " + indicator.name, Chart: indicator.histogram()})
 		}
-		from, to := i.Spread.Step(0)
-		decimals := min(max(0, int(math.Ceil(-math.Log10(to-from)))), 4) // enough to tell the steps apart
-		c := chart.Chart{
-			XTitle: i.name, Decimals: 1,
-			Bars: []chart.Bar{{Name: "Share of days, %", Fill: chart.Blue, Values: i.Spread.Shares[:]}},
-		}
-		c.Labels = make([]string, len(i.Spread.Shares))
-		for step := range c.Labels {
-			from, to := i.Spread.Step(step)
-			c.Positions = append(c.Positions, Decimal(from, decimals)+" to "+Decimal(to, decimals))
-			if step%2 == 1 {
-				c.Labels[step] = Decimal((from+to)/2, decimals)
-			}
-		}
-		charts = append(charts, StudyChart{Title: "Day by day: " + i.name, Chart: c})
 	}
 	return charts
+}
+
+func (i fleetIndicator) histogram() chart.Chart {
+	const mostDecimals = 4
+	from, to := i.Spread.Step(0)
+	decimals := min(max(0, int(math.Ceil(-math.Log10(to-from)))), mostDecimals) // enough to tell the steps apart
+
+	c := chart.Chart{
+		XTitle: i.name, Decimals: 1,
+		Labels: make([]string, len(i.Spread.Shares)),
+		Bars:   []chart.Bar{{Name: "Share of days, %", Fill: chart.Blue, Values: i.Spread.Shares[:]}},
+	}
+	for step := range c.Labels {
+		from, to := i.Spread.Step(step)
+		c.Positions = append(c.Positions, Decimal(from, decimals)+" to "+Decimal(to, decimals))
+		if step%2 == 1 {
+			c.Labels[step] = Decimal((from+to)/2, decimals)
+		}
+	}
+	return c
 }
 
 func spreadSections(s *capacity.Scenario) []Section {

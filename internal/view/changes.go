@@ -1,6 +1,7 @@
 package view
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"strings"
@@ -12,7 +13,9 @@ import (
 	"github.com/limobot/limobot/internal/format/words"
 )
 
-var vehicleNoun = regexp.MustCompile(`(?i)(^| )(car|saloon|sedan|(mini)?van|mpv|suv|limo|limousine|estate|(mini)?bus|coach)$`)
+// vehicleNoun matches a class whose name can be counted by itself, as "van" can and "luxury" cannot.
+var vehicleNoun = regexp.MustCompile(
+	`(?i)(^| )(car|saloon|sedan|(mini)?van|mpv|suv|limo|limousine|estate|(mini)?bus|coach)$`)
 
 // CarsOf counts cars of a class, which may be blank: "1 car", "2 vans", "3 luxury cars".
 func CarsOf(count int, class string) string {
@@ -22,7 +25,7 @@ func CarsOf(count int, class string) string {
 	case !vehicleNoun.MatchString(class):
 		return words.Count(count, class+" car")
 	case count != 1 && (strings.HasSuffix(lower, "bus") || strings.HasSuffix(lower, "coach")):
-		return words.Count(count, class+"e")
+		return words.Count(count, class+"e") // buses, coaches
 	}
 	return words.Count(count, class)
 }
@@ -43,36 +46,35 @@ func Named(a fleet.Advice) string {
 	return words.And(names)
 }
 
-// Change words a line of advice, or a change that was recorded.
+// Change describes a line of advice, or a change that was recorded.
 func Change(a fleet.Advice) string {
-	text := fmt.Sprintf("%s %s, %s to %s", a.Verb(), CarsOf(a.Vehicles, a.Class), a.From.Format("Mon 15:04"), a.Until.Format("15:04"))
+	hours := a.From.Format("Mon 15:04") + " to " + a.Until.Format("15:04")
+	text := fmt.Sprintf("%s %s, %s", a.Verb(), CarsOf(a.Vehicles, a.Class), hours)
 	if names := Named(a); names != "" {
 		return text + ": " + names
 	}
 	return text
 }
 
-// Move words a car that could be released if its jobs went to others.
+// Move describes a car that could be released if its jobs went to others.
 func Move(m advice.Move) string {
+	from := m.From.Format("15:04")
 	if len(m.Jobs) == 0 {
-		return fmt.Sprintf("%s has no job left, and can stand down from %s in the same call.", m.Car, m.From.Format("15:04"))
+		return fmt.Sprintf("%s has no job left, and can stand down from %s in the same call.", m.Car, from)
 	}
+
 	var jobs []string
 	for _, job := range m.Jobs {
 		text := "the " + job.Start.Format("15:04") + " job"
 		if job.ID != "" {
 			text = fmt.Sprintf("job %s (%s)", job.ID, job.Start.Format("15:04"))
 		}
-		if job.To == "" {
-			jobs = append(jobs, text+" to another car")
-		} else {
-			jobs = append(jobs, text+" to "+job.To)
-		}
+		jobs = append(jobs, text+" to "+cmp.Or(job.To, "another car"))
 	}
-	return fmt.Sprintf("Move %s, and %s can stand down from %s.", words.And(jobs), m.Car, m.From.Format("15:04"))
+	return fmt.Sprintf("Move %s, and %s can stand down from %s.", words.And(jobs), m.Car, from)
 }
 
-// Raise words a higher service level.
+// Raise says who raised the service level, for when and why.
 func Raise(r fleet.Raise) string {
 	return words.Sentence(fmt.Sprintf("%s raised the service level from %s to %s, for %d times fewer misses: %s",
 		r.By, r.From.Format("Mon 15:04"), r.Until.Format("15:04"), r.Factor, r.Reason))
@@ -96,7 +98,7 @@ func ToVendor(c *config.Config, changes []fleet.Advice) VendorMessage {
 	}
 	var lines []string
 	for _, a := range changes {
-		lines = append(lines, "- "+request(a))
+		lines = append(lines, "- "+vendorRequest(a))
 	}
 	return VendorMessage{
 		Subject: fmt.Sprintf("%s: change to hired cars, %s", c.Site.Name, changes[0].From.Format("Mon 2 Jan")),
@@ -104,24 +106,26 @@ func ToVendor(c *config.Config, changes []fleet.Advice) VendorMessage {
 	}
 }
 
-func request(a fleet.Advice) string {
+// vendorRequest is the line of the vendor's message for one change.
+func vendorRequest(a fleet.Advice) string {
 	cars := CarsOf(a.Vehicles, a.Class)
 	if names := Named(a); names != "" {
 		cars += " (" + names + ")"
 	}
-	start, from, until := a.ShiftStart.Format(DayAndTime), a.From.Format(DayAndTime), a.Until.Format("15:04")
+	start := a.ShiftStart.Format(DayAndTime)
+	until := a.Until.Format("15:04")
 	switch {
 	case a.Extends():
 		return fmt.Sprintf("Keep %s of the shift %s to %s on until %s.", cars, start, a.From.Format("15:04"), until)
 	case a.Action == fleet.Activate:
-		return fmt.Sprintf("Send %s for a new shift, %s to %s.", cars, from, until)
+		return fmt.Sprintf("Send %s for a new shift, %s to %s.", cars, a.From.Format(DayAndTime), until)
 	case a.From.Equal(a.ShiftStart):
 		return fmt.Sprintf("Cancel %s of the shift %s to %s.", cars, start, until)
 	}
 	return fmt.Sprintf("Release %s at %s, from the shift %s to %s.", cars, a.From.Format("15:04"), start, until)
 }
 
-// OrderToVendor writes the message for a week's order. One that replaces an earlier message says so.
+// OrderToVendor writes the message for a week's order. If it replaces an earlier message, it says so.
 func OrderToVendor(c *config.Config, w plan.Week, orders []plan.Order, replaces bool) VendorMessage {
 	week := "the week from " + w.From.Format("Monday 2 January 2006")
 	lines := []string{fmt.Sprintf("%s orders these cars for %s:", c.Site.Name, week)}

@@ -3,7 +3,6 @@ package view
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"strings"
 
 	"github.com/limobot/limobot/config"
@@ -13,9 +12,13 @@ import (
 )
 
 var findingNames = map[string]string{
-	billing.Duplicate: "Double charge", billing.UnknownJob: "Unknown job", billing.CancelledJob: "Cancelled job",
-	billing.WrongDepartment: "Wrong department", billing.WrongRate: "Wrong rate",
-	billing.AfterStandDown: "Billed after a stand-down", billing.UnorderedHours: "Hours not ordered",
+	billing.Duplicate:       "Double charge",
+	billing.UnknownJob:      "Unknown job",
+	billing.CancelledJob:    "Cancelled job",
+	billing.WrongDepartment: "Wrong department",
+	billing.WrongRate:       "Wrong rate",
+	billing.AfterStandDown:  "Billed after a stand-down",
+	billing.UnorderedHours:  "Hours not ordered",
 }
 
 // InvoiceDay is how the dates of invoices are written. A dispute may run into another year.
@@ -25,29 +28,32 @@ const InvoiceDay = "2 Jan 2006"
 func FindingName(kind string) string { return findingNames[kind] }
 
 // OwedDisputes returns the workbook of what is still owed on a kept invoice, whether it has been disputed yet or not.
-func OwedDisputes(c *config.Config, in billing.Invoice, report billing.Report) ([]byte, error) {
-	r := billing.Result{Lines: in.Lines, Billed: in.Billed}
+func OwedDisputes(c *config.Config, invoice billing.Invoice, report billing.Report) ([]byte, error) {
+	owed := billing.Result{Lines: invoice.Lines, Billed: invoice.Billed}
 	for _, d := range report.Disputes {
-		f := d.Finding
-		if f.Amount = d.Owed(); f.Amount == 0 {
+		if d.Owed() == 0 {
 			continue
 		}
+		finding := d.Finding
+		finding.Amount = d.Owed()
 		if d.Recovered() > 0 {
-			f.Detail += fmt.Sprintf("; %s of %s has come back", Decimal(d.Recovered(), 2), Decimal(d.Whole(), 2))
+			finding.Detail += fmt.Sprintf("; %s of %s has come back", Decimal(d.Recovered(), 2), Decimal(d.Whole(), 2))
 		}
-		if f.Kind == billing.WrongDepartment {
-			r.Misdirected += f.Amount
+		if finding.Kind == billing.WrongDepartment {
+			owed.Misdirected += finding.Amount
 		} else {
-			r.Recoverable += f.Amount
+			owed.Recoverable += finding.Amount
 		}
-		r.Findings = append(r.Findings, f)
+		owed.Findings = append(owed.Findings, finding)
 	}
-	r.Recoverable, r.Misdirected = math.Round(r.Recoverable*100)/100, math.Round(r.Misdirected*100)/100
+	owed.Recoverable = roundToHundredths(owed.Recoverable)
+	owed.Misdirected = roundToHundredths(owed.Misdirected)
+
 	for _, u := range report.Unchecked {
 		u.Reason = WhyUnchecked(u)
-		r.Unchecked = append(r.Unchecked, u)
+		owed.Unchecked = append(owed.Unchecked, u)
 	}
-	return Disputes(c, r)
+	return Disputes(c, owed)
 }
 
 // WhyUnchecked leaves out the key or command that the reason gives the admin in brackets.
@@ -61,7 +67,7 @@ func BilledItem(f billing.Finding) string {
 	if f.JobID == "" {
 		return "Shift of " + f.When.Format(DayAndTime)
 	}
-	item := "Job " + words.Clip(f.JobID, 40)
+	item := "Job " + words.Clip(f.JobID, mostNameChars)
 	if !f.When.IsZero() {
 		item += " of " + f.When.Format("Mon 2 Jan")
 	}
@@ -70,31 +76,52 @@ func BilledItem(f billing.Finding) string {
 
 // Disputes returns the workbook that goes back to the vendor.
 func Disputes(c *config.Config, r billing.Result) ([]byte, error) {
+	sheets := []workbook.Sheet{disputesSheet(c, r)}
+	if len(r.Unchecked) > 0 {
+		sheets = append(sheets, uncheckedSheet(r.Unchecked))
+	}
+	return workbook.Write(sheets...)
+}
+
+func disputesSheet(c *config.Config, r billing.Result) workbook.Sheet {
 	rows := [][]any{
-		{"Disputed charges: " + c.Site.Name}, {InvoiceTotals(c, r)}, {},
+		{"Disputed charges: " + c.Site.Name},
+		{InvoiceTotals(c, r)},
+		{},
 		{"Invoice", "Line", "Job", "Start", "Department", "Finding", "Billed", "To credit", "To bill again", "Detail"},
 	}
+	headerRow := len(rows)
+
 	for _, f := range r.Findings {
 		var start string
 		if !f.When.IsZero() {
 			start = f.When.Format("2006-01-02 15:04")
 		}
-		var credit, again any = workbook.Money(f.Amount), nil
+		var toCredit, toBillAgain any // nil leaves a cell empty
 		if f.Kind == billing.WrongDepartment {
-			credit, again = again, credit
+			toBillAgain = workbook.Money(f.Amount)
+		} else {
+			toCredit = workbook.Money(f.Amount)
 		}
-		rows = append(rows, []any{cmp.Or(f.Invoice, f.File), f.Line.Line, f.JobID, start, f.Department, findingNames[f.Kind], workbook.Money(f.Billed), credit, again, words.Sentence(f.Detail)})
+		rows = append(rows, []any{
+			cmp.Or(f.Invoice, f.File), f.Line.Line, f.JobID, start, f.Department, findingNames[f.Kind],
+			workbook.Money(f.Billed), toCredit, toBillAgain, words.Sentence(f.Detail),
+		})
 	}
-	rows = append(rows, []any{"Total", nil, nil, nil, nil, nil, nil, workbook.Money(r.Recoverable), workbook.Money(r.Misdirected)})
-	sheets := []workbook.Sheet{{Name: "Disputes", Rows: rows, Header: 4}}
-	if len(r.Unchecked) > 0 {
-		rows := [][]any{{"Invoice", "Line", "Job", "Billed", "Why"}}
-		for _, u := range r.Unchecked {
-			rows = append(rows, []any{cmp.Or(u.Invoice, u.File), u.Line.Line, u.JobID, workbook.Money(u.Billed), words.Sentence(u.Reason)})
-		}
-		sheets = append(sheets, workbook.Sheet{Name: "Not checked", Rows: rows, Header: 1})
+	rows = append(rows, []any{
+		"Total", nil, nil, nil, nil, nil, nil, workbook.Money(r.Recoverable), workbook.Money(r.Misdirected),
+	})
+	return workbook.Sheet{Name: "Disputes", Rows: rows, Header: headerRow}
+}
+
+func uncheckedSheet(unchecked []billing.Unchecked) workbook.Sheet {
+	rows := [][]any{{"Invoice", "Line", "Job", "Billed", "Why"}}
+	for _, u := range unchecked {
+		rows = append(rows, []any{
+			cmp.Or(u.Invoice, u.File), u.Line.Line, u.JobID, workbook.Money(u.Billed), words.Sentence(u.Reason),
+		})
 	}
-	return workbook.Write(sheets...)
+	return workbook.Sheet{Name: "Not checked", Rows: rows, Header: 1}
 }
 
 // InvoiceTotals says what was billed, and how much of it is wrong.
@@ -110,11 +137,14 @@ func InvoiceTotals(c *config.Config, r billing.Result) string {
 	return text + "."
 }
 
-// Finding words one finding on a line.
+// Finding describes a finding in one line, for a terminal.
 func Finding(f billing.Finding) string {
-	what := "the shift of " + f.When.Format(DayAndTime)
+	const mostDetailChars = 300
+	item := "the shift of " + f.When.Format(DayAndTime)
 	if f.JobID != "" {
-		what = "job " + words.Clip(f.JobID, 40)
+		item = "job " + words.Clip(f.JobID, mostNameChars)
 	}
-	return fmt.Sprintf("%s:%d: %s, %s, for %s: %s", f.File, f.Line.Line, strings.ToLower(findingNames[f.Kind]), Decimal(f.Amount, 2), what, words.Clip(f.Detail, 300))
+	kind := strings.ToLower(findingNames[f.Kind])
+	detail := words.Clip(f.Detail, mostDetailChars)
+	return fmt.Sprintf("%s:%d: %s, %s, for %s: %s", f.File, f.Line.Line, kind, Decimal(f.Amount, 2), item, detail)
 }

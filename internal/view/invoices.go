@@ -18,7 +18,8 @@ const invoicePeriod = 30 * 24 * time.Hour
 // invoiceTotals is what happened in one period.
 type invoiceTotals struct{ billed, overcharged, recovered float64 }
 
-// totalsUpTo leaves out the bill of an invoice that is in question, whose findings may not be real.
+// totalsUpTo adds up the period that ends at end. It leaves out the bill of an invoice that is in question, whose
+// findings may not be real.
 func totalsUpTo(end time.Time, kept []billing.Invoice) (t invoiceTotals) {
 	isWithin := func(at time.Time) bool { return at.After(end.Add(-invoicePeriod)) && !at.After(end) }
 	for _, in := range kept {
@@ -35,35 +36,47 @@ func totalsUpTo(end time.Time, kept []billing.Invoice) (t invoiceTotals) {
 	return t
 }
 
-// InvoicesOverview opens the list of kept invoices, of which the latest comes first.
+// backlog is what is still to be done on all the kept invoices.
+type backlog struct {
+	open, awaiting billing.Tally
+	// inQuestion counts the invoices whose findings may not be real, and are therefore left out of open.
+	inQuestion int
+	// longestAwaited is the invoice on which the vendor has owed an answer for longest, or nil.
+	longestAwaited *billing.Invoice
+}
+
+func backlogOf(kept []billing.Invoice) (b backlog) {
+	for _, in := range kept {
+		if in.IsInQuestion() {
+			b.inQuestion++
+		} else {
+			b.open.Add(in.Open)
+		}
+		b.awaiting.Add(in.Awaiting)
+		isLonger := b.longestAwaited == nil || in.AwaitingSince.Before(b.longestAwaited.AwaitingSince)
+		if in.Awaiting.Count > 0 && isLonger {
+			b.longestAwaited = &in
+		}
+	}
+	return b
+}
+
+// InvoicesOverview is the top of the Invoices page. The latest of the kept invoices comes first.
 func InvoicesOverview(c *config.Config, kept []billing.Invoice, now time.Time) Overview {
 	if len(kept) == 0 {
 		return Overview{Attention: Say("No invoice has been checked yet. Upload the vendor's, to see what to dispute.")}
 	}
-	var open, awaiting billing.Tally
-	var oldest billing.Invoice
-	inQuestion := 0
-	for _, in := range kept {
-		if in.IsInQuestion() {
-			inQuestion++
-		} else {
-			open.Add(in.Open)
-		}
-		awaiting.Add(in.Awaiting)
-		if in.Awaiting.Count > 0 && (oldest.ID == 0 || in.AwaitingSince.Before(oldest.AwaitingSince)) {
-			oldest = in
-		}
+	b := backlogOf(kept)
+	toDispute := moneyCard(c, "To dispute", b.open.Amount, words.Count(b.open.Count, "charge"))
+	if b.inQuestion > 0 {
+		toDispute.Before = Say("without %s in question", words.Count(b.inQuestion, "invoice"))
 	}
-	toDispute := moneyCard(c, "To dispute", open.Amount, words.Count(open.Count, "charge"))
-	if inQuestion > 0 {
-		toDispute.Before = Say("without %s in question", words.Count(inQuestion, "invoice"))
-	}
-	waiting := moneyCard(c, "Awaiting the vendor", awaiting.Amount, words.Count(awaiting.Count, "dispute"))
-	if oldest.ID != 0 {
-		waiting.Before = Say("since %s", oldest.AwaitingSince.Format(InvoiceDay))
+	waiting := moneyCard(c, "Awaiting the vendor", b.awaiting.Amount, words.Count(b.awaiting.Count, "dispute"))
+	if b.longestAwaited != nil {
+		waiting.Before = Say("since %s", b.longestAwaited.AwaitingSince.Format(InvoiceDay))
 	}
 	cards := append([]Card{toDispute, waiting}, periodCards(c, kept, now)...)
-	return Overview{Attention: invoicesAttention(c, kept, open, oldest, now), Cards: cards}
+	return Overview{Attention: invoicesAttention(c, kept, b, now), Cards: cards}
 }
 
 // moneyCard leaves out the cents of an amount that would not fit on a phone with them.
@@ -75,19 +88,21 @@ func moneyCard(c *config.Config, label string, amount float64, remark string) Ca
 	return Card{Label: label, Value: Money(c, amount, decimals), Target: Say("%s", remark)}
 }
 
+// periodCards compares the last 30 days with the 30 before.
 func periodCards(c *config.Config, kept []billing.Invoice, now time.Time) []Card {
 	const before = "the 30 days before"
 	last, earlier := totalsUpTo(now, kept), totalsUpTo(now.Add(-invoicePeriod), kept)
 	money := func(amount float64) string { return Money(c, amount, 0) }
-	percent := func(x float64) string { return Decimal(x, 1) + "%" }
+
 	recovered := moneyCard(c, "Recovered", last.recovered, "in the last 30 days")
 	if slices.ContainsFunc(kept, func(in billing.Invoice) bool { return now.Sub(in.KeptAt) >= invoicePeriod }) {
 		recovered.Before = Trend(last.recovered-earlier.recovered, money, Neither, before)
 	}
+
 	overcharged := Card{Label: "Overcharged", Value: "No invoice", Target: Say("in the last 30 days")}
 	if last.billed > 0 {
 		share := 100 * last.overcharged / last.billed
-		overcharged.Value = percent(share)
+		overcharged.Value = Decimal(share, 1) + "%"
 		overcharged.Target = Say("of %s billed in the last 30 days", money(last.billed))
 		if earlier.billed > 0 {
 			points := func(x float64) string { return Decimal(x, 1) + " points" }
@@ -97,41 +112,42 @@ func periodCards(c *config.Config, kept []billing.Invoice, now time.Time) []Card
 	return []Card{recovered, overcharged}
 }
 
-func invoicesAttention(
-	c *config.Config, kept []billing.Invoice, open billing.Tally, oldest billing.Invoice, now time.Time,
-) Remark {
-	bad := func(format string, args ...any) Remark { return Remark{fmt.Sprintf(format, args...), Bad} }
-	var withOpen []string
+// invoicesAttention names the most pressing thing to do: a review, then a dispute, then chasing the vendor.
+func invoicesAttention(c *config.Config, kept []billing.Invoice, b backlog, now time.Time) Remark {
+	var toDispute []string
 	for _, in := range kept {
 		switch {
 		case len(in.Resembles) > 0:
-			return bad("%s may be a correction of %s: review it, and say whether it is.",
+			return BadNews("%s may be a correction of %s: review it, and say whether it is.",
 				in.Name, in.Resembles[0].Name)
 		case in.IsDoubtful:
-			return bad("Most jobs on %s are not in the bookings: ask the admin before you dispute them.", in.Name)
+			return BadNews("Most jobs on %s are not in the bookings: ask the admin before you dispute them.", in.Name)
 		case in.Withdrawn > 0:
-			return bad("A later check no longer finds %s on %s: review it to see why.",
+			return BadNews("A later check no longer finds %s on %s: review it to see why.",
 				words.Count(in.Withdrawn, "disputed charge"), in.Name)
 		case in.Open.Count > 0:
-			withOpen = append(withOpen, in.Name)
+			toDispute = append(toDispute, in.Name)
 		}
 	}
-	switch {
-	case len(withOpen) == 1:
-		return bad("Dispute %s on %s%s.", words.Count(open.Count, "charge"), withOpen[0], worth(c, open))
-	case len(withOpen) > 1:
-		return bad("Dispute %s on %d invoices%s.", words.Count(open.Count, "charge"), len(withOpen), worth(c, open))
-	case oldest.ID != 0 && now.Sub(oldest.AwaitingSince) > invoicePeriod:
-		return bad("Chase the vendor: %s was disputed on %s, and is not settled.",
-			oldest.Name, oldest.AwaitingSince.Format(InvoiceDay))
-	case oldest.ID != 0:
-		return Say("Nothing new to dispute. The vendor has still to answer on %s.", oldest.Name)
+
+	charges := words.Count(b.open.Count, "charge")
+	switch awaited := b.longestAwaited; {
+	case len(toDispute) == 1:
+		return BadNews("Dispute %s on %s%s.", charges, toDispute[0], recoveryClause(c, b.open))
+	case len(toDispute) > 1:
+		return BadNews("Dispute %s on %d invoices%s.", charges, len(toDispute), recoveryClause(c, b.open))
+	case awaited != nil && now.Sub(awaited.AwaitingSince) > invoicePeriod:
+		return BadNews("Chase the vendor: %s was disputed on %s, and is not settled.",
+			awaited.Name, awaited.AwaitingSince.Format(InvoiceDay))
+	case awaited != nil:
+		return Say("Nothing new to dispute. The vendor has still to answer on %s.", awaited.Name)
 	}
-	return Remark{"Nothing to dispute, and nothing is awaited from the vendor.", Good}
+	return GoodNews("Nothing to dispute, and nothing is awaited from the vendor.")
 }
 
-// worth is blank for findings that are all of the wrong department.
-func worth(c *config.Config, t billing.Tally) string {
+// recoveryClause ends a sentence with what some disputes would recover. It is blank if all of them only move a charge
+// to another department.
+func recoveryClause(c *config.Config, t billing.Tally) string {
 	if t.Amount == 0 {
 		return ""
 	}
@@ -167,7 +183,7 @@ func nextStep(in billing.Invoice) string {
 	return "None"
 }
 
-// InvoiceOverview opens the page of one kept invoice.
+// InvoiceOverview is the top of the page of one kept invoice.
 func InvoiceOverview(c *config.Config, in billing.Invoice, report billing.Report) Overview {
 	return Overview{Attention: invoiceAttention(c, in, report), Cards: []Card{
 		moneyCard(c, "To dispute", in.Open.Amount, words.Count(in.Open.Count, "charge")),
@@ -180,14 +196,14 @@ func InvoiceOverview(c *config.Config, in billing.Invoice, report billing.Report
 func invoiceAttention(c *config.Config, in billing.Invoice, report billing.Report) Remark {
 	switch {
 	case len(in.Resembles) > 0:
-		return Remark{"Dispute nothing yet: this may be a correction of " + in.Resembles[0].Name + ".", Bad}
+		return BadNews("Dispute nothing yet: this may be a correction of %s.", in.Resembles[0].Name)
 	case in.IsDoubtful:
-		return Remark{"Dispute nothing yet: most of these jobs are not in the bookings, so ask the admin whether " +
-			"their month has been loaded.", Bad}
+		return BadNews("Dispute nothing yet: most of these jobs are not in the bookings, so ask the admin whether " +
+			"their month has been loaded.")
 	case in.Withdrawn > 0:
-		return Remark{"A later check no longer finds " + words.Count(in.Withdrawn, "disputed charge") + ".", Bad}
+		return BadNews("A later check no longer finds %s.", words.Count(in.Withdrawn, "disputed charge"))
 	case in.Open.Count > 0:
-		return Remark{fmt.Sprintf("Dispute %s%s.", words.Count(in.Open.Count, "charge"), worth(c, in.Open)), Bad}
+		return BadNews("Dispute %s%s.", words.Count(in.Open.Count, "charge"), recoveryClause(c, in.Open))
 	case in.Awaiting.Count > 0:
 		return Say("The vendor has still to settle %s.", words.Count(in.Awaiting.Count, "dispute"))
 	case len(report.Unchecked) > 0:
@@ -196,9 +212,9 @@ func invoiceAttention(c *config.Config, in billing.Invoice, report billing.Repor
 	case len(report.Warnings) > 0:
 		return Say("Nothing to dispute was found, but see the notes on what could not be checked.")
 	case len(report.Disputes) > 0:
-		return Remark{"Every finding on this invoice is settled.", Good}
+		return GoodNews("Every finding on this invoice is settled.")
 	}
-	return Remark{"Nothing is wrong with this invoice.", Good}
+	return GoodNews("Nothing is wrong with this invoice.")
 }
 
 // DisputeProgress says what has become of a finding. It is blank for one that is untouched.
@@ -207,6 +223,7 @@ func DisputeProgress(c *config.Config, d billing.Dispute) string {
 	say := func(format string, args ...any) { said = append(said, words.Sentence(fmt.Sprintf(format, args...))) }
 	money := func(amount float64) string { return Money(c, amount, 2) }
 	by := fmt.Sprintf("by %s on %s", d.MarkedBy, d.MarkedAt.Format(InvoiceDay))
+
 	if d.Gone != "" {
 		say("no longer found, because %s", d.Gone)
 	}

@@ -3,15 +3,14 @@ package view
 import (
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/limobot/limobot/internal/calc/kpi"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/words"
 )
 
-// Misses lists the jobs that found no car.
-func Misses(misses []kpi.Miss) Table {
+// MissesTable lists the jobs that found no car.
+func MissesTable(misses []kpi.Miss) Table {
 	t := Table{Title: "Jobs that found no car", Head: []string{"When", "Job", "What the bot had advised"}}
 	for _, m := range misses {
 		t.Add(m.Start.Format(DayAndTime), MissedJob(m), MissAdvice(m))
@@ -24,7 +23,7 @@ func MissedJob(m kpi.Miss) string {
 	var parts []string
 	for _, part := range []string{m.ID, m.Type, m.Class} {
 		if part != "" {
-			parts = append(parts, words.Clip(part, 40))
+			parts = append(parts, words.Clip(part, mostNameChars))
 		}
 	}
 	return strings.Join(parts, ", ")
@@ -39,9 +38,10 @@ func MissAdvice(m kpi.Miss) string {
 			verb = "call in"
 		}
 		sentences = append(sentences, fmt.Sprintf("Its report of %s said to %s %s, and %s.",
-			clockBefore(a.ReportAt, m.Start), verb, CarsOf(a.Cars, a.Class), whatWasDone(a)))
+			ClockNear(a.ReportAt, m.Start), verb, CarsOf(a.Cars, a.Class), whatWasDone(a)))
 	}
-	switch reported := clockBefore(m.ReportAt, m.Start); {
+
+	switch reported := ClockNear(m.ReportAt, m.Start); {
 	case m.ReportAt.IsZero():
 		sentences = append(sentences, "It had sent no report in the day before.")
 	case m.Stale:
@@ -49,6 +49,7 @@ func MissAdvice(m kpi.Miss) string {
 	case len(m.Advised) == 0:
 		sentences = append(sentences, "Up to its report of "+reported+", it advised no change for this time.")
 	}
+
 	if m.Unadvised > 0 {
 		sentences = append(sentences, "Controllers had stood down "+words.Count(m.Unadvised, "car")+" on their own.")
 	}
@@ -67,12 +68,4 @@ func whatWasDone(a kpi.Advised) string {
 		return "that was not done"
 	}
 	return fmt.Sprintf("that was done for only %d", a.Followed)
-}
-
-// clockBefore writes a time, with its weekday if that is not the day of a later time.
-func clockBefore(t, later time.Time) string {
-	if fleet.DayNumber(t) == fleet.DayNumber(later) {
-		return t.Format("15:04")
-	}
-	return t.Format("Mon 15:04")
 }

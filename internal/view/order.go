@@ -10,36 +10,49 @@ import (
 	"github.com/limobot/limobot/internal/format/workbook"
 )
 
-// VendorOrder returns a workbook with only the shifts of the plan with that id, and none of the hotel's own figures.
-func VendorOrder(c *config.Config, id int64, w plan.Week, orders []plan.Order) ([]byte, error) {
-	return workbook.Write(orderSheet(c, id, w, orders))
+// VendorOrder returns a workbook with only a plan's shifts, and none of the hotel's own figures.
+func VendorOrder(c *config.Config, planID int64, week plan.Week, orders []plan.Order) ([]byte, error) {
+	return workbook.Write(orderSheet(c, planID, week, orders))
 }
 
-func orderSheet(c *config.Config, id int64, w plan.Week, orders []plan.Order) workbook.Sheet {
-	header, classes := []any{"Date", "Start", "Hours", "Vehicles"}, c.Fleet.CarClasses()
+// PlanWorkbook returns the workbook that planners edit: a plan's shifts, and the figures of each hour.
+func PlanWorkbook(c *config.Config, planID int64, week plan.Week, orders []plan.Order) ([]byte, error) {
+	return workbook.Write(orderSheet(c, planID, week, orders), planHoursSheet(week, orders))
+}
+
+func orderSheet(c *config.Config, planID int64, week plan.Week, orders []plan.Order) workbook.Sheet {
+	classes := c.Fleet.CarClasses()
+	header := []any{"Date", "Start", "Hours", "Vehicles"}
 	if len(classes) > 0 {
 		header = append(header, "Class")
 	}
-	rows := [][]any{
-		{fmt.Sprintf("Plan %d: disposal cars for the week from %s", id, w.From.Format("Monday 2 January 2006"))},
-		{c.Site.Name}, {}, header,
-	}
+	title := fmt.Sprintf("Plan %d: disposal cars for the week from %s",
+		planID, week.From.Format("Monday 2 January 2006"))
+	rows := [][]any{{title}, {c.Site.Name}, {}, header}
+	headerRow := len(rows)
+
 	for _, o := range orders {
-		date, start := o.Start.Format(time.DateOnly), o.Start.Format("15:04")
-		row := []any{date, start, o.End.Sub(o.Start).Hours(), o.Vehicles, classes.OfCar(o.Class)}
-		rows = append(rows, row[:len(header)])
+		row := []any{o.Start.Format(time.DateOnly), o.Start.Format("15:04"), o.End.Sub(o.Start).Hours(), o.Vehicles}
+		if len(classes) > 0 {
+			row = append(row, classes.OfCar(o.Class))
+		}
+		rows = append(rows, row)
 	}
-	return workbook.Sheet{Name: "Order", Rows: rows, Header: 4}
+	return workbook.Sheet{Name: "Order", Rows: rows, Header: headerRow}
 }
 
-// Order returns the workbook that planners edit, for the plan with that id.
-func Order(c *config.Config, id int64, w plan.Week, orders []plan.Order) ([]byte, error) {
-	hours := [][]any{{"Hour", "Booked", "Forecast", "Need", "In-house", "Base", "Balance before", "Disposal", "Balance after"}}
-	for i, h := range w.After(orders) {
-		booked, forecast := h.BesideNeed()
-		hours = append(hours, []any{h.Start.Format("Mon 2006-01-02 15:04"), booked, forecast, h.Need, h.InHouse, h.Base, w.Before[i].Balance, h.Disposal, h.Balance})
+func planHoursSheet(week plan.Week, orders []plan.Order) workbook.Sheet {
+	rows := [][]any{
+		{"Hour", "Booked", "Forecast", "Need", "In-house", "Base", "Balance before", "Disposal", "Balance after"},
 	}
-	return workbook.Write(orderSheet(c, id, w, orders), workbook.Sheet{Name: "By hour", Rows: hours, Header: 1})
+	for i, h := range week.After(orders) {
+		booked, forecast := h.BesideNeed()
+		rows = append(rows, []any{
+			h.Start.Format(hourInWorkbook), booked, forecast, h.Need,
+			h.InHouse, h.Base, week.Before[i].Balance, h.Disposal, h.Balance,
+		})
+	}
+	return workbook.Sheet{Name: "By hour", Rows: rows, Header: 1}
 }
 
 // configKeys matches the settings that an obstacle names for the admin.
@@ -48,10 +61,14 @@ var configKeys = regexp.MustCompile(` \((disposal|plan)\.[^)]*\)`)
 // PlanCautions tells of the days that a plan cannot cover, or whose search ran out of time.
 func PlanCautions(w plan.Week) (cautions []string) {
 	for _, outcome := range w.Days {
-		if day := outcome.Start.Format("Mon 2 Jan"); outcome.Obstacle != "" {
-			cautions = append(cautions, fmt.Sprintf("On %s, %s.", day, configKeys.ReplaceAllString(outcome.Obstacle, "")))
-		} else if !outcome.Optimal {
-			cautions = append(cautions, fmt.Sprintf("For %s the search ran out of time. A cheaper plan may exist, but none under %d car-hours.", day, outcome.Bound))
+		day := outcome.Start.Format("Mon 2 Jan")
+		switch {
+		case outcome.Obstacle != "":
+			obstacle := configKeys.ReplaceAllString(outcome.Obstacle, "")
+			cautions = append(cautions, fmt.Sprintf("On %s, %s.", day, obstacle))
+		case !outcome.Optimal:
+			const format = "For %s the search ran out of time. A cheaper plan may exist, but none under %d car-hours."
+			cautions = append(cautions, fmt.Sprintf(format, day, outcome.Bound))
 		}
 	}
 	return cautions

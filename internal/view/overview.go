@@ -13,64 +13,76 @@ const (
 	Neutral Tone = "neutral"
 	Good    Tone = "good"
 	Bad     Tone = "bad"
-	// Mixed is for a sentence whose chief news is good.
+	// Mixed is for a sentence whose chief news is good, but that has some bad news too.
 	Mixed Tone = "mixed"
 )
 
-// GoodIf returns Good or Bad.
-func GoodIf(good bool) Tone {
-	if good {
+func goodIf(isGood bool) Tone {
+	if isGood {
 		return Good
 	}
 	return Bad
 }
 
-// Overview opens a page or an email: one sentence on what needs attention, and at most five figures.
+// Overview is the top of a page or an email: one sentence on what needs attention, and at most five figures.
+//
+// Finished studies keep their overviews on disk as JSON, so the JSON names here and in Card and Remark must not change.
 type Overview struct {
-	Attention Remark
-	Cards     []Card
+	Attention Remark `json:"Attention"`
+	Cards     []Card `json:"Cards"`
 }
 
-// Card is a figure against its target and the period before. Either remark may be blank.
+// Card is one figure, with two remarks under it. Either remark may be blank.
 type Card struct {
-	Label, Value   string
-	Target, Before Remark
+	Label string `json:"Label"`
+	Value string `json:"Value"`
+	// Target usually compares the figure with its target, and Before with the period before.
+	Target Remark `json:"Target"`
+	Before Remark `json:"Before"`
 	// Link leads to the evidence, if it is set.
-	Link string
+	Link string `json:"Link"`
 }
 
 // Remark is some words and their tone.
 type Remark struct {
-	Text string
-	Tone Tone
+	Text string `json:"Text"`
+	Tone Tone   `json:"Tone"`
 }
 
 // Say returns a remark that is neither good nor bad news.
 func Say(format string, args ...any) Remark { return Remark{fmt.Sprintf(format, args...), Neutral} }
 
-// Against words how a figure stands against its target, as in "✓ target 80%".
+// GoodNews returns a remark whose tone is Good.
+func GoodNews(format string, args ...any) Remark { return Remark{fmt.Sprintf(format, args...), Good} }
+
+// BadNews returns a remark whose tone is Bad.
+func BadNews(format string, args ...any) Remark { return Remark{fmt.Sprintf(format, args...), Bad} }
+
+// Against says how a figure stands against its target, as in "✓ target 80%".
 func Against(met bool, target string) Remark {
 	if met {
-		return Remark{"✓ " + target, Good}
+		return GoodNews("✓ %s", target)
 	}
-	return Remark{"✗ " + target, Bad}
+	return BadNews("✗ %s", target)
 }
 
-// Better is the way in which a figure should move.
+func percentTarget(percent float64) string { return fmt.Sprintf("target %g%%", percent) }
+
+// Better is the direction in which a figure should move.
 type Better int
 
-// The ways.
+// The directions.
 const (
 	Neither Better = iota
 	Higher
 	Lower
 )
 
-// Trend words a change from the period before, as in "▲ 12 above February". Size writes a positive amount. A change
-// that it writes as it does zero is no change.
-func Trend(change float64, size func(float64) string, better Better, before string) Remark {
-	amount := size(math.Abs(change))
-	if amount == size(0) {
+// Trend describes a change from the period that before names, as in "▲ 12 above February". Format writes the size of
+// the change, without a sign. A change that is too small to show in that format counts as none.
+func Trend(change float64, format func(float64) string, better Better, before string) Remark {
+	amount := format(math.Abs(change))
+	if amount == format(0) {
 		return Say("same as %s", before)
 	}
 	remark := Say("▲ %s above %s", amount, before)
@@ -78,18 +90,15 @@ func Trend(change float64, size func(float64) string, better Better, before stri
 		remark = Say("▼ %s below %s", amount, before)
 	}
 	if better != Neither {
-		remark.Tone = GoodIf((change > 0) == (better == Higher))
+		remark.Tone = goodIf((change > 0) == (better == Higher))
 	}
 	return remark
 }
 
-// PercentTrend is Trend as a percentage of the earlier figure, which must be above zero for there to be one.
+// PercentTrend is Trend as a percentage of the earlier figure. It is blank unless that figure is above zero.
 func PercentTrend(now, was float64, better Better, before string) Remark {
 	if was <= 0 {
 		return Remark{}
 	}
 	return Trend(100*(now-was)/was, func(x float64) string { return Decimal(x, 0) + "%" }, better, before)
 }
-
-// Whole writes a number with no decimals.
-func Whole(x float64) string { return Decimal(x, 0) }

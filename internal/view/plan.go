@@ -17,13 +17,14 @@ import (
 type WeekOrder struct {
 	Orders []plan.Order
 	// LastWeek is the car-hours that were ordered for the week before, or 0.
-	LastWeek  float64
+	LastWeek float64
+	// Uncovered is the car-hours of need that the order leaves short.
 	Uncovered int
 	// Hours are the week's, with their need.
 	Hours []fleet.Hour
 }
 
-// Cards returns the figures that open the Plan page and the plan's email.
+// Cards returns the figures at the top of the Plan page and of the plan's email.
 func (o WeekOrder) Cards(c *config.Config) []Card {
 	var cards []Card
 	hours := plan.Cost(o.Orders)
@@ -39,9 +40,11 @@ func (o WeekOrder) Cards(c *config.Config) []Card {
 		}
 		cards = append(cards, cost)
 	}
-	cards = append(cards, ordered, Card{
-		Label: "Car-hours uncovered", Value: words.Number(o.Uncovered), Target: Against(o.Uncovered == 0, "should be none"),
-	})
+	uncovered := Card{
+		Label: "Car-hours uncovered", Value: words.Number(o.Uncovered),
+		Target: Against(o.Uncovered == 0, "should be none"),
+	}
+	cards = append(cards, ordered, uncovered)
 	if len(o.Hours) > 0 {
 		peak := slices.MaxFunc(o.Hours, func(a, b fleet.Hour) int { return a.Need - b.Need })
 		cards = append(cards, Card{
@@ -53,18 +56,19 @@ func (o WeekOrder) Cards(c *config.Config) []Card {
 
 // CarHours writes paid hours, with decimals only where they are not whole.
 func CarHours(hours float64) string {
-	if hours = math.Round(hours*100) / 100; hours == math.Trunc(hours) {
+	hours = roundToHundredths(hours)
+	if hours == math.Trunc(hours) {
 		return Whole(hours)
 	}
 	return Decimal(hours, 2)
 }
 
-// OrderLine words one shift of an order, as in "17:00–23:00: 4 vans".
+// OrderLine describes one shift of an order, as in "17:00–23:00: 4 vans".
 func OrderLine(o plan.Order) string {
 	return o.Start.Format("15:04") + "–" + o.End.Format("15:04") + ": " + CarsOf(o.Vehicles, o.Class)
 }
 
-// Lacking words the cars that an hour lacks, as in "1 van and 2 saloons".
+// Lacking describes the cars that an hour lacks, as in "1 van and 2 saloons".
 func Lacking(s plan.Shortage) string {
 	if len(s.Classes) == 0 {
 		return CarsOf(-s.Balance, "")
@@ -81,7 +85,7 @@ func WorstShortage(short []plan.Shortage) plan.Shortage {
 	return slices.MinFunc(short, func(a, b plan.Shortage) int { return a.Balance - b.Balance })
 }
 
-// Uncovered words what an order leaves short, as in "9 car-hours uncovered, at worst 3 vans on Wed 8 Apr 10:00".
+// Uncovered describes what an order leaves short, as in "9 car-hours uncovered, at worst 3 vans on Wed 8 Apr 10:00".
 func Uncovered(carHours int, short []plan.Shortage) string {
 	text := words.Count(carHours, "car-hour") + " uncovered"
 	if len(short) == 0 {
@@ -91,15 +95,14 @@ func Uncovered(carHours int, short []plan.Shortage) string {
 	return fmt.Sprintf("%s, at worst %s on %s", text, Lacking(worst), worst.Start.Format(DayAndTime))
 }
 
-// Breach words a broken rule of the vendor's for a manager.
+// Breach tells a manager which of the vendor's rules a shift breaks.
 func Breach(b plan.Breach, r fleet.DisposalRules) string {
 	shift := "The shift of " + b.Start.Format(DayAndTime)
-	clock := func(sinceMidnight time.Duration) string { return time.Time{}.Add(sinceMidnight).Format("15:04") }
 	hours := func(d time.Duration) string { return strconv.FormatFloat(d.Hours(), 'g', 4, 64) }
 	switch b.Rule {
 	case plan.StartTimes:
 		return fmt.Sprintf("%s starts outside the vendor's hours, which are %s to %s.",
-			shift, clock(r.EarliestStart), clock(r.LatestStart))
+			shift, timeOfDay(r.EarliestStart), timeOfDay(r.LatestStart))
 	case plan.MinShift:
 		return fmt.Sprintf("%s is under the vendor's %s-hour minimum.", shift, hours(r.MinShift))
 	case plan.MaxShift:

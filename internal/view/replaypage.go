@@ -12,31 +12,63 @@ import (
 	"github.com/limobot/limobot/internal/format/words"
 )
 
-// replayedWay is a policy in a manager's words.
-type replayedWay struct {
+// policyLabel is a policy of the replay in a manager's words.
+type policyLabel struct {
 	policy, name, meaning string
 	isCharted             bool
 }
 
-var replayedWays = []replayedWay{
-	{replay.Limobot, "limobot", "", true},
-	{replay.HotelWithActivate, "Hotel's rule", "", true},
-	{replay.PlanAlone, "No changes", "the week's order stands, and no car is released or called in", true},
-	{replay.Hotel, "Rule, releases only", "the hotel's rule, with no car ever called in", false},
-	{replay.PerfectForesight, "Perfect foresight", "every job is known ahead, which nobody can do", false},
+var policyLabels = []policyLabel{
+	{policy: replay.Limobot, name: "limobot", isCharted: true},
+	{policy: replay.HotelWithActivate, name: "Hotel's rule", isCharted: true},
+	{
+		policy: replay.PlanAlone, name: "No changes", isCharted: true,
+		meaning: "the week's order stands, and no car is released or called in",
+	},
+	{policy: replay.Hotel, name: "Rule, releases only", meaning: "the hotel's rule, with no car ever called in"},
+	{
+		policy: replay.PerfectForesight, name: "Perfect foresight",
+		meaning: "every job is known ahead, which nobody can do",
+	},
 }
 
-// ReplayPage shows a replay that played each policy once. Undated counts the adjustments that may be hindsight.
+// playedPolicy is how a policy did.
+type playedPolicy struct {
+	policyLabel
+	point replay.Point
+}
+
+// AllowedMisses returns how many of a replay's jobs a target allows to find no car, and whether those are so few that
+// luck decides whether it is met.
+func AllowedMisses(p replay.Point, target float64) (misses float64, isMatterOfLuck bool) {
+	const enoughToJudge = 3
+	misses = float64(p.Jobs) * (1 - target/100)
+	return misses, misses < enoughToJudge
+}
+
+// PercentDearer returns by how many whole percent one policy's bill is above another's. It is negative if below.
+func PercentDearer(p, than replay.Point) float64 {
+	return math.Round(100 * (p.Bill() - than.Bill()) / max(than.Bill(), 1))
+}
+
+// ReplayPage shows a replay that played each policy once. Undated counts the adjustments to the forecast that may have
+// been entered with hindsight.
 func ReplayPage(c *config.Config, points []replay.Point, target float64, gaps demand.Gaps, undated int) StudyPage {
-	by := map[string]replay.Point{}
+	byPolicy := map[string]replay.Point{}
 	for _, point := range points {
-		by[point.Policy] = point
+		byPolicy[point.Policy] = point
 	}
-	ours, rule := by[replay.Limobot], by[replay.HotelWithActivate]
-	served := Decimal(ours.Availability, 3) + "%"
-	against := Against(ours.Meets(target), fmt.Sprintf("target %g%%", target))
+	var played []playedPolicy
+	for _, label := range policyLabels {
+		if point, found := byPolicy[label.policy]; found {
+			played = append(played, playedPolicy{label, point})
+		}
+	}
+
+	ours, rule := byPolicy[replay.Limobot], byPolicy[replay.HotelWithActivate]
+	against := Against(ours.Meets(target), percentTarget(target))
 	p := StudyPage{
-		Summary:  Card{Value: served + " served", Target: against},
+		Summary:  Card{Value: servedInReplay(ours) + " served", Target: against},
 		Overview: Overview{Attention: replayVerdict(ours, rule, target), Cards: replayCards(c, ours, rule, against)},
 		Lead: []string{
 			"A replay lives through past days again, knowing only what was known then, as if all advice had been " +
@@ -45,35 +77,39 @@ func ReplayPage(c *config.Config, points []replay.Point, target float64, gaps de
 				"of a busy recent week, and release only cars that none of the coming hours needs. Here limobot's " +
 				"forecast also calls in cars for it. It was not tuned to these days, which might make it cheaper.",
 		},
+		Charts: policyCharts(played),
+		Tables: []Table{policiesTable(c, played)},
 	}
-	ways := slices.DeleteFunc(slices.Clone(replayedWays), func(w replayedWay) bool { return by[w.policy].Policy == "" })
-	charted := slices.DeleteFunc(slices.Clone(ways), func(w replayedWay) bool { return !w.isCharted })
-	bars := func(title, unit string, decimals int, value func(replay.Point) float64) StudyChart {
-		values := chart.Of(charted, func(w replayedWay) float64 { return value(by[w.policy]) })
-		return StudyChart{Title: title, Chart: chart.Chart{
-			XTitle: "Way of working", Labels: chart.Each(charted, func(w replayedWay) string { return w.name }),
-			Decimals: decimals, Bars: []chart.Bar{{Name: unit, Fill: chart.Blue, Values: values}},
-		}}
-	}
-	p.Charts = []StudyChart{
-		bars("Hired hours paid for", "Car-hours", 0, func(p replay.Point) float64 { return p.DisposalHours }),
-		bars("Jobs with no car", "Jobs", 1, func(p replay.Point) float64 { return p.Missed }),
-	}
-	p.Tables = []Table{replayedWaysTable(c, ways, by)}
 
-	if allowed := float64(ours.Jobs) * (1 - target/100); allowed < 3 {
-		const luck = "In these days the target allows only %.1f jobs with no car, so luck plays a part."
-		p.caution(fmt.Sprintf(luck, allowed), "")
+	if allowed, isMatterOfLuck := AllowedMisses(ours, target); isMatterOfLuck {
+		const format = "In these days the target allows only %.1f jobs with no car, so luck plays a part."
+		p.addCaution(fmt.Sprintf(format, allowed), "")
 	}
 	if len(gaps) > 0 {
-		p.caution(fmt.Sprintf("There are no bookings for %s, so those days are left out of every figure.", gaps), "")
+		const format = "There are no bookings for %s, so those days are left out of every figure."
+		p.addCaution(fmt.Sprintf(format, gaps), "")
 	}
 	if undated > 0 {
-		p.caution(fmt.Sprintf("It is not known when %s to the forecast came to be entered, which may flatter the figures.",
-			words.Count(undated, "adjustment")), "Give each event its `entered` time.")
+		const format = "It is not known when %s to the forecast came to be entered, which may flatter the figures."
+		p.addCaution(fmt.Sprintf(format, words.Count(undated, "adjustment")), "Give each event its `entered` time.")
 	}
 	p.ForAdmin = append(p.ForAdmin, "To tune both the hotel's rule and limobot, run `limobot replay` with --sweep.")
 	return p
+}
+
+func policyCharts(played []playedPolicy) []StudyChart {
+	charted := slices.DeleteFunc(slices.Clone(played), func(p playedPolicy) bool { return !p.isCharted })
+	bars := func(title, unit string, decimals int, value func(playedPolicy) float64) StudyChart {
+		return StudyChart{Title: title, Chart: chart.Chart{
+			XTitle: "Way of working", Decimals: decimals,
+			Labels: chart.Names(charted, func(p playedPolicy) string { return p.name }),
+			Bars:   []chart.Bar{{Name: unit, Fill: chart.Blue, Values: chart.Values(charted, value)}},
+		}}
+	}
+	return []StudyChart{
+		bars("Hired hours paid for", "Car-hours", 0, func(p playedPolicy) float64 { return p.point.DisposalHours }),
+		bars("Jobs with no car", "Jobs", 1, func(p playedPolicy) float64 { return p.point.Missed }),
+	}
 }
 
 func replayCards(c *config.Config, ours, rule replay.Point, against Remark) []Card {
@@ -85,14 +121,17 @@ func replayCards(c *config.Config, ours, rule replay.Point, against Remark) []Ca
 		cost = card("Cost of hired cars", Remark{}, func(p replay.Point) string { return Money(c, p.Bill()*rate, 0) })
 	}
 	return []Card{
-		card("Jobs that found a car", against, func(p replay.Point) string { return Decimal(p.Availability, 3) + "%" }),
+		card("Jobs that found a car", against, servedInReplay),
 		card("Jobs with no car", Say("of %s", words.Count(ours.Jobs, "job")), missedInReplay),
 		cost,
 		card("Calls to the vendor a day", Remark{}, func(p replay.Point) string { return Decimal(p.CallsADay, 1) }),
 	}
 }
 
-// missedInReplay has a decimal where jobs were served many times over, with guessed lengths.
+func servedInReplay(p replay.Point) string { return Decimal(p.Availability, 3) + "%" }
+
+// missedInReplay writes the jobs that found no car. Where the replay had to guess the jobs' lengths, that is the mean
+// of many tries, and has a decimal.
 func missedInReplay(p replay.Point) string {
 	if p.Missed == math.Trunc(p.Missed) {
 		return Whole(p.Missed)
@@ -105,8 +144,9 @@ func replayVerdict(ours, rule replay.Point, target float64) Remark {
 	if ours.Meets(target) {
 		outcome = "met"
 	}
+
 	var cost string
-	switch share := math.Round(100 * (ours.Bill() - rule.Bill()) / max(rule.Bill(), 1)); {
+	switch share := PercentDearer(ours, rule); {
 	case share == 0:
 		cost = "the same as under"
 	case rule.Bill() == 0:
@@ -116,6 +156,7 @@ func replayVerdict(ours, rule replay.Point, target float64) Remark {
 	default:
 		cost = Whole(share) + "% more than under"
 	}
+
 	theirs := "missed it"
 	if rule.Meets(target) {
 		theirs = "met it"
@@ -123,27 +164,27 @@ func replayVerdict(ours, rule replay.Point, target float64) Remark {
 	if rule.Meets(target) == ours.Meets(target) {
 		theirs += " too"
 	}
+
 	text := fmt.Sprintf("limobot would have %s the target. Hired cars would have cost %s the hotel's rule, which %s.",
 		outcome, cost, theirs)
-	return Remark{text, GoodIf(ours.Meets(target))}
+	return Remark{text, goodIf(ours.Meets(target))}
 }
 
-func replayedWaysTable(c *config.Config, ways []replayedWay, by map[string]replay.Point) Table {
+func policiesTable(c *config.Config, played []playedPolicy) Table {
 	t := Table{Title: "Each way of working", Head: []string{"Way", "Served", "No car", "Hired hours", "Calls a day"}}
 	rate := c.Disposal.HourlyRate
 	if rate > 0 {
 		t.Head = append(t.Head, "Cost, with fees")
 	}
-	for _, way := range ways {
-		p := by[way.policy]
-		row := []any{way.name, Decimal(p.Availability, 3) + "%", missedInReplay(p), Whole(p.DisposalHours)}
-		row = append(row, Decimal(p.CallsADay, 1))
+	for _, policy := range played {
+		p := policy.point
+		row := []any{policy.name, servedInReplay(p), missedInReplay(p), Whole(p.DisposalHours), Decimal(p.CallsADay, 1)}
 		if rate > 0 {
 			row = append(row, Money(c, p.Bill()*rate, 0))
 		}
 		t.Add(row...)
-		if way.meaning != "" {
-			t.Notes = append(t.Notes, way.name+": "+way.meaning+".")
+		if policy.meaning != "" {
+			t.Notes = append(t.Notes, policy.name+": "+policy.meaning+".")
 		}
 	}
 	return t

@@ -15,74 +15,123 @@ func windowName(w reserve.Window) string {
 	return w.Start.Format("Mon 2 Jan 15:04") + "–" + w.End.Format("15:04")
 }
 
-// ReserveStudy reports on the windows of some days, and draws the distributions of the one at focus.
+// ReserveStudy reports on the windows of some days. It draws the distributions of the window whose index is focus, or
+// if that is negative, of the window with the largest reserve.
 func ReserveStudy(site reserve.Site, windows []reserve.Window, focus int) Study {
-	middle := len(site.Betas) / 2
-	reserves := chart.Of(windows, func(w reserve.Window) int { return w.Reserve[middle] })
-	most := slices.Index(reserves, slices.Max(reserves))
+	beta := len(site.Betas) / 2 // the index of the middle β, by which the headline goes
+	reserves := reservesAt(windows, beta)
+	largest := slices.Index(reserves, slices.Max(reserves))
+	if focus < 0 {
+		focus = largest
+	}
+
+	first, last := windows[0], windows[len(windows)-1]
 	s := Study{
-		When:     windows[0].Start.Format("2 Jan") + " to " + windows[len(windows)-1].Start.Format("2 Jan 2006"),
-		Headline: fmt.Sprintf("Hold up to %s in reserve", words.Count(int(reserves[most]), "driver")),
+		When:     first.Start.Format("2 Jan") + " to " + last.Start.Format("2 Jan 2006"),
+		Headline: fmt.Sprintf("Hold up to %s in reserve", words.Count(int(reserves[largest]), "driver")),
 		Lead: []string{
 			fmt.Sprintf("That is for %s at β = %g. β is the share of such windows that the reserve covers.",
-				windowName(windows[most]), site.Betas[middle]),
-			reserveCounts(site, windows[most], middle),
+				windowName(windows[largest]), site.Betas[beta]),
+			whatReserveCounts(site, windows[largest], beta),
 		},
 		Cautions: reserveCautions(site, windows),
 	}
-	if focus < 0 {
-		focus = most
-	}
-	var betas []string
-	for _, beta := range site.Betas {
-		betas = append(betas, fmt.Sprintf("β %g", beta))
-	}
-	usual := &Table{Head: append([]string{"Window"}, betas...), Notes: []string{"The mean reserve, and in brackets the largest."}}
-	for i := range site.Windows {
-		row := []any{windows[i].Start.Format("15:04") + "–" + windows[i].End.Format("15:04")}
-		for b := range betas {
-			sum, most := 0, 0
-			for day := range slices.Chunk(windows, len(site.Windows)) {
-				sum, most = sum+day[i].Reserve[b], max(most, day[i].Reserve[b])
-			}
-			row = append(row, fmt.Sprintf("%.1f (%d)", float64(sum*len(site.Windows))/float64(len(windows)), most))
-		}
-		usual.Add(row...)
-	}
-	all := &Table{Head: append([]string{"Window", "Scheduled"}, betas...), Notes: []string{
-		"* The day has no roster, so the usual requirement stands in. † Its week has no order yet. " +
-			"! See its warning among the distributions.",
-	}}
-	for _, w := range windows {
-		row := []any{windowName(w) + map[bool]string{true: " !"}[len(w.Warnings) > 0], Decimal(w.Scheduled, 0) + map[bool]string{false: "*"}[w.Rostered]}
-		if w.Unordered {
-			row[1] = fmt.Sprint(row[1], "†")
-		}
-		for _, drivers := range w.Reserve {
-			row = append(row, drivers)
-		}
-		all.Add(row...)
-	}
-	s.Sections = []Section{{Title: "Reserve drivers", Table: usual, Brief: true, Chart: &chart.Chart{
-		Labels: chart.Spaced(len(windows), 5, func(i int) string { return windows[i].Start.Format("2 Jan") }),
-		Bars: []chart.Bar{
-			{Name: "Scheduled", Fill: chart.Blue, Values: chart.Of(windows, func(w reserve.Window) float64 { return w.Scheduled })},
-			{Name: "Reserve at " + betas[middle], Fill: chart.Amber, Values: reserves},
+	drivers := reserveChart(windows, beta, "Reserve at "+betaNames(site)[beta])
+	s.Sections = slices.Concat(
+		[]Section{{Title: "Reserve drivers", Table: meanReserveTable(site, windows), Brief: true, Chart: &drivers}},
+		focusSections(windows[focus], beta),
+		[]Section{
+			{Title: "Each window", Table: windowsTable(site, windows)},
+			{Title: "Each window's distributions", Table: distributionsTable(windows), Folded: true},
 		},
-	}}}
-	part := slices.MaxFunc(windows[focus].Parts, func(a, b reserve.Part) int { return a.Reserve[middle] - b.Reserve[middle] })
-	s.Sections = append(s.Sections,
-		Section{Title: "Behind " + windowName(windows[focus]), Text: fmt.Sprintf("Jobs (%s) are drawn from %d like days, and divided by what a driver does.", part.Segment, part.LikeDays), Chart: histogram("Jobs", part.Demand)},
-		Section{Chart: histogram("Jobs per driver", part.Throughput)},
-		Section{Chart: histogram("Drivers required", part.Required)},
-		Section{Title: "Each window", Table: all},
-		Section{Title: "Each window's distributions", Table: distributions(windows), Folded: true},
 	)
 	return s
 }
 
-// reserveCounts says what a window's reserve is counted from.
-func reserveCounts(site reserve.Site, w reserve.Window, beta int) string {
+// reservesAt returns each window's reserve at the β with that index.
+func reservesAt(windows []reserve.Window, beta int) []float64 {
+	return chart.Values(windows, func(w reserve.Window) int { return w.Reserve[beta] })
+}
+
+func betaNames(site reserve.Site) []string {
+	return chart.Names(site.Betas, func(beta float64) string { return fmt.Sprintf("β %g", beta) })
+}
+
+// reserveChart stacks each window's reserve on its scheduled drivers.
+func reserveChart(windows []reserve.Window, beta int, reserveName string) chart.Chart {
+	scheduled := chart.Values(windows, func(w reserve.Window) float64 { return w.Scheduled })
+	return chart.Chart{
+		Labels: chart.SpacedLabels(len(windows), 5, func(i int) string { return windows[i].Start.Format("2 Jan") }),
+		Bars: []chart.Bar{
+			{Name: "Scheduled", Fill: chart.Blue, Values: scheduled},
+			{Name: reserveName, Fill: chart.Amber, Values: reservesAt(windows, beta)},
+		},
+	}
+}
+
+// meanReserveTable has a row for each of a day's windows, summed up over all the days.
+func meanReserveTable(site reserve.Site, windows []reserve.Window) *Table {
+	t := &Table{
+		Head:  append([]string{"Window"}, betaNames(site)...),
+		Notes: []string{"The mean reserve, and in brackets the largest."},
+	}
+	windowsADay := len(site.Windows)
+	for i := range windowsADay {
+		row := []any{windows[i].Start.Format("15:04") + "–" + windows[i].End.Format("15:04")}
+		for beta := range site.Betas {
+			var sum, largest int
+			for day := range slices.Chunk(windows, windowsADay) {
+				sum += day[i].Reserve[beta]
+				largest = max(largest, day[i].Reserve[beta])
+			}
+			mean := float64(sum*windowsADay) / float64(len(windows))
+			row = append(row, fmt.Sprintf("%.1f (%d)", mean, largest))
+		}
+		t.Add(row...)
+	}
+	return t
+}
+
+func windowsTable(site reserve.Site, windows []reserve.Window) *Table {
+	const key = "* The day has no roster, so the usual requirement stands in. † Its week has no order yet. " +
+		"! See its warning among the distributions."
+	t := &Table{Head: append([]string{"Window", "Scheduled"}, betaNames(site)...), Notes: []string{key}}
+	for _, w := range windows {
+		name := windowName(w)
+		if hasFewSamples(w) {
+			name += " !"
+		}
+		scheduled := Whole(w.Scheduled)
+		if lacksRoster(w) {
+			scheduled += "*"
+		}
+		if lacksOrder(w) {
+			scheduled += "†"
+		}
+
+		row := []any{name, scheduled}
+		for _, drivers := range w.Reserve {
+			row = append(row, drivers)
+		}
+		t.Add(row...)
+	}
+	return t
+}
+
+// focusSections draws the distributions behind the part of a window that needs the largest reserve.
+func focusSections(w reserve.Window, beta int) []Section {
+	part := slices.MaxFunc(w.Parts, func(a, b reserve.Part) int { return a.Reserve[beta] - b.Reserve[beta] })
+	text := fmt.Sprintf("Jobs (%s) are drawn from %d like days, and divided by what a driver does.",
+		part.Segment, part.LikeDays)
+	return []Section{
+		{Title: "Behind " + windowName(w), Text: text, Chart: histogram("Jobs", part.Demand)},
+		{Chart: histogram("Jobs per driver", part.Throughput)},
+		{Chart: histogram("Drivers required", part.Required)},
+	}
+}
+
+// whatReserveCounts says what a window's reserve is counted from.
+func whatReserveCounts(site reserve.Site, w reserve.Window, beta int) string {
 	required := 0.0
 	for _, part := range w.Parts {
 		required += part.AtBeta[beta]
@@ -91,65 +140,106 @@ func reserveCounts(site reserve.Site, w reserve.Window, beta int) string {
 	if site.Types != nil {
 		counts = "It counts cars out at once, own and hired, at the window's busiest"
 	}
-	return fmt.Sprintf("%s: a busy one takes %.0f, and %.0f drivers are scheduled on average.", counts, math.Ceil(required), w.Scheduled)
+	return fmt.Sprintf("%s: a busy one takes %.0f, and %.0f drivers are scheduled on average.",
+		counts, math.Ceil(required), w.Scheduled)
+}
+
+// These four make a window's reserve less sure. The study and the page warn of each, in their own words.
+
+func hasFewSamples(w reserve.Window) bool { return len(w.Warnings) > 0 }
+
+func lacksRoster(w reserve.Window) bool { return !w.Rostered }
+
+func lacksOrder(w reserve.Window) bool { return w.Unordered }
+
+func assumesThroughput(site reserve.Site) func(reserve.Window) bool {
+	isUnobserved := func(part reserve.Part) bool { return part.Observed == 0 }
+	return func(w reserve.Window) bool { return site.Types == nil && slices.ContainsFunc(w.Parts, isUnobserved) }
+}
+
+// windowsWhere counts the windows that match, and returns the first of them.
+func windowsWhere(windows []reserve.Window, matches func(reserve.Window) bool) (count int, first reserve.Window) {
+	for _, w := range windows {
+		if !matches(w) {
+			continue
+		}
+		if count == 0 {
+			first = w
+		}
+		count++
+	}
+	return count, first
 }
 
 func reserveCautions(site reserve.Site, windows []reserve.Window) (cautions []string) {
-	count := func(is func(reserve.Window) bool) int {
-		return len(slices.DeleteFunc(slices.Clone(windows), func(w reserve.Window) bool { return !is(w) }))
+	add := func(format string, args ...any) { cautions = append(cautions, fmt.Sprintf(format, args...)) }
+	if count, first := windowsWhere(windows, hasFewSamples); count > 0 {
+		add("Samples are few for %d of %d windows. For %s, %s.",
+			count, len(windows), windowName(first), first.Warnings[0])
 	}
-	if i := slices.IndexFunc(windows, func(w reserve.Window) bool { return len(w.Warnings) > 0 }); i >= 0 {
-		cautions = append(cautions, fmt.Sprintf("Samples are few for %d of %d windows. For %s, %s.",
-			count(func(w reserve.Window) bool { return len(w.Warnings) > 0 }), len(windows), windowName(windows[i]), windows[i].Warnings[0]))
+	if count, _ := windowsWhere(windows, lacksRoster); count > 0 {
+		add("There is no roster for %s, so the drivers that a usual day requires are taken as scheduled.",
+			words.Count(count, "window"))
 	}
-	if n := count(func(w reserve.Window) bool { return !w.Rostered }); n > 0 {
-		cautions = append(cautions, fmt.Sprintf("There is no roster for %s, so the drivers that a usual day requires are taken as scheduled.", words.Count(n, "window")))
-	}
-	if i := slices.IndexFunc(windows, func(w reserve.Window) bool { return w.Unordered }); i >= 0 {
-		cautions = append(cautions, fmt.Sprintf("There is no order of disposal cars yet for %s, the first on %s. "+
+	if count, first := windowsWhere(windows, lacksOrder); count > 0 {
+		add("There is no order of disposal cars yet for %s, the first on %s. "+
 			"Their reserve includes the cars that the weekly plan will order.",
-			words.Count(count(func(w reserve.Window) bool { return w.Unordered }), "window"), windows[i].Start.Format("Mon 2 Jan")))
+			words.Count(count, "window"), first.Start.Format("Mon 2 Jan"))
 	}
-	if n := count(func(w reserve.Window) bool {
-		return slices.ContainsFunc(w.Parts, func(p reserve.Part) bool { return p.Observed == 0 })
-	}); n > 0 && site.Types == nil {
-		cautions = append(cautions, fmt.Sprintf("For %s the bookings name too few drivers, so each is assumed to do %g jobs an hour (reserve.throughput).", words.Count(n, "window"), site.Throughput))
+	if count, _ := windowsWhere(windows, assumesThroughput(site)); count > 0 {
+		add("For %s the bookings name too few drivers, so each is assumed to do %g jobs an hour (reserve.throughput).",
+			words.Count(count, "window"), site.Throughput)
 	}
 	return cautions
 }
 
-func histogram(of string, d reserve.Distribution) *chart.Chart {
+func histogram(name string, d reserve.Distribution) *chart.Chart {
 	step := (d.High - d.Low) / float64(len(d.Shares))
+	middleOfStep := func(i int) string { return shortNumber(d.Low + (float64(i)+0.5)*step) }
 	return &chart.Chart{
-		XTitle: of, YTitle: "% of draws", Bars: []chart.Bar{{Name: of, Fill: chart.Blue, Values: d.Shares}},
-		Labels: chart.Spaced(len(d.Shares), 6, func(i int) string { return short(d.Low + (float64(i)+0.5)*step) }),
+		XTitle: name, YTitle: "% of draws",
+		Labels: chart.SpacedLabels(len(d.Shares), 6, middleOfStep),
+		Bars:   []chart.Bar{{Name: name, Fill: chart.Blue, Values: d.Shares}},
 	}
 }
 
-func short(x float64) string { return Decimal(x, map[bool]int{true: 1}[x < 10]) }
-
-// distributions draws each as a row of bars in text, between its 1st and 99.5th percentiles.
-func distributions(windows []reserve.Window) *Table {
-	t := &Table{Head: []string{"Window", "Jobs", "Jobs per driver", "Drivers required"}}
-	bars := func(d reserve.Distribution) string {
-		if len(d.Shares) == 1 {
-			return short(d.Median)
-		}
-		var text strings.Builder
-		for _, share := range d.Shares {
-			text.WriteRune([]rune("▁▂▃▄▅▆▇█")[int(math.Round(7*share/slices.Max(d.Shares)))])
-		}
-		return fmt.Sprintf("%s %s–%s", &text, short(d.Low), short(d.High))
+// shortNumber gives a decimal only to a number under 10.
+func shortNumber(x float64) string {
+	if x < 10 {
+		return Decimal(x, 1)
 	}
+	return Whole(x)
+}
+
+func distributionsTable(windows []reserve.Window) *Table {
+	t := &Table{Head: []string{"Window", "Jobs", "Jobs per driver", "Drivers required"}}
 	for _, w := range windows {
-		for _, p := range w.Parts {
-			t.Add(windowName(w)+map[bool]string{true: ", " + p.Segment}[len(w.Parts) > 1], bars(p.Demand), bars(p.Throughput), bars(p.Required))
+		for _, part := range w.Parts {
+			name := windowName(w)
+			if len(w.Parts) > 1 {
+				name += ", " + part.Segment
+			}
+			t.Add(name, sparkline(part.Demand), sparkline(part.Throughput), sparkline(part.Required))
 		}
-		if len(w.Warnings) > 0 {
+		if hasFewSamples(w) {
 			t.Notes = append(t.Notes, windowName(w)+": "+strings.Join(w.Warnings, "; ")+".")
 		}
 	}
 	return t
+}
+
+// sparkline draws a distribution as a row of bars in text, between its 1st and 99.5th percentiles.
+func sparkline(d reserve.Distribution) string {
+	if len(d.Shares) == 1 {
+		return shortNumber(d.Median)
+	}
+	bars := []rune("▁▂▃▄▅▆▇█")
+	var text strings.Builder
+	for _, share := range d.Shares {
+		height := math.Round(float64(len(bars)-1) * share / slices.Max(d.Shares))
+		text.WriteRune(bars[int(height)])
+	}
+	return fmt.Sprintf("%s %s–%s", &text, shortNumber(d.Low), shortNumber(d.High))
 }
 
 // ReserveScores sets each β's backtest beside the flat reserve that covers as many windows.

@@ -18,22 +18,26 @@ import (
 	"github.com/limobot/limobot/internal/format/workbook"
 )
 
-// RosterStudy reports on a roster whose search was to stop at a gap, in percent.
+// RosterStudy reports on a roster. Its search was to stop once no roster could be more than gap percent better.
 func RosterStudy(p roster.Problem, r roster.Result, gap float64, warnings []string) Study {
 	s := Study{
-		When:     "week from " + r.From.Format("Mon 2 Jan 2006"),
-		Headline: fmt.Sprintf("%s for %s, %s short", words.Count(len(r.Shifts), "shift"), words.Count(len(p.Drivers), "driver"), words.Count(r.Shortage, "driver-hour")),
+		When: "week from " + r.From.Format("Mon 2 Jan 2006"),
+		Headline: fmt.Sprintf("%s for %s, %s short", words.Count(len(r.Shifts), "shift"),
+			words.Count(len(p.Drivers), "driver"), words.Count(r.Shortage, "driver-hour")),
 		Lead: []string{
-			fmt.Sprintf("%s paid hours, of which %s are overtime. %s against a preference.", Decimal(r.Paid, 0), Decimal(r.Overtime, 0), words.Count(r.Unpreferred, "shift")),
+			fmt.Sprintf("%s paid hours, of which %s are overtime. %s against a preference.",
+				Whole(r.Paid), Whole(r.Overtime), words.Count(r.Unpreferred, "shift")),
 			fmt.Sprintf("No roster can be more than %g%% better.", r.Gap),
 		},
 	}
-	if r.Gap > gap+0.01 {
-		s.Cautions = append(s.Cautions, "Time ran out, and this is the best roster so far. For a better one, raise staffing.time_limit.")
+	if ranOutOfTime(r, gap) {
+		s.Cautions = append(s.Cautions,
+			"Time ran out, and this is the best roster so far. For a better one, raise staffing.time_limit.")
 	}
 	for _, warning := range warnings {
 		s.Cautions = append(s.Cautions, words.Sentence(warning))
 	}
+
 	s.Sections = []Section{{Title: "By skill", Table: new(skillTotals(p, r)), Brief: true}}
 	for skill, hours := range hoursBySkill(p, r) {
 		byHour := &Table{Head: []string{"Hour", "Demand", "On duty", "Shortage", "Surplus"}}
@@ -45,6 +49,12 @@ func RosterStudy(p roster.Problem, r roster.Result, gap float64, warnings []stri
 	}
 	s.Sections = append(s.Sections, Section{Title: "The roster", Table: new(shiftsByDriver(p, r))})
 	return s
+}
+
+// ranOutOfTime reports whether the search stopped before it had closed the gap that it was given.
+func ranOutOfTime(r roster.Result, gap float64) bool {
+	const rounding = 0.01
+	return r.Gap > gap+rounding
 }
 
 // hoursBySkill leaves out the skills that have neither demand nor drivers on duty.
@@ -87,10 +97,10 @@ func skillChart(hours []roster.Hour) chart.Chart {
 	for _, h := range hours {
 		clock = append(clock, fleet.Hour{Start: h.Start})
 	}
-	each := func(value func(roster.Hour) int) []float64 { return chart.Of(hours, value) }
+	each := func(value func(roster.Hour) int) []float64 { return chart.Values(hours, value) }
 	return chart.Chart{
 		Labels:    hourLabels(clock),
-		Positions: chart.Each(hours, func(h roster.Hour) string { return h.Start.Format(DayAndTime) }),
+		Positions: chart.Names(hours, func(h roster.Hour) string { return h.Start.Format(DayAndTime) }),
 		Bars: []chart.Bar{
 			{Name: "Working", Fill: chart.Blue, Values: each(func(h roster.Hour) int { return h.OnDuty - h.Surplus })},
 			{Name: "Shortage", Fill: chart.Amber, Values: each(func(h roster.Hour) int { return h.Shortage })},
@@ -104,7 +114,7 @@ func skillChart(hours []roster.Hour) chart.Chart {
 
 func shiftsByDriver(p roster.Problem, r roster.Result) Table {
 	return rosterGrid(p, r, "Mon 2", func(s roster.Shift) string {
-		text := s.Start.Format("15:04") + "– " + s.End.Format("15:04")
+		text := s.Start.Format("15:04") + "– " + s.End.Format("15:04") // an email may break the line at the space
 		if s.Skill != roster.General {
 			text += " " + s.Skill
 		}
@@ -112,47 +122,45 @@ func shiftsByDriver(p roster.Problem, r roster.Result) Table {
 	})
 }
 
-func rosterGrid(p roster.Problem, r roster.Result, layout string, cell func(roster.Shift) string) Table {
+// rosterGrid has a row for each driver, and a column for each day, whose heading is in dayLayout.
+func rosterGrid(p roster.Problem, r roster.Result, dayLayout string, cell func(roster.Shift) string) Table {
 	t := Table{Head: []string{"Driver"}}
 	for day := range roster.Days {
-		t.Head = append(t.Head, fleet.AddDays(r.From, day).Format(layout))
+		t.Head = append(t.Head, fleet.AddDays(r.From, day).Format(dayLayout))
 	}
-	for _, d := range slices.SortedFunc(slices.Values(p.Drivers), func(a, b roster.Driver) int { return cmp.Compare(a.Name, b.Name) }) {
-		row := []string{d.Name}
-		for day := range roster.Days {
-			row = append(row, map[bool]string{true: "leave", false: "off"}[d.Leave[day]])
-		}
-		for _, s := range r.Shifts {
-			if s.Driver == d.Name {
-				row[1+fleet.DayNumber(s.Start)-fleet.DayNumber(r.From)] = cell(s)
+
+	byName := func(a, b roster.Driver) int { return cmp.Compare(a.Name, b.Name) }
+	for _, driver := range slices.SortedFunc(slices.Values(p.Drivers), byName) {
+		days := make([]string, roster.Days)
+		for day := range days {
+			days[day] = "off"
+			if driver.Leave[day] {
+				days[day] = "leave"
 			}
 		}
-		t.Rows = append(t.Rows, row)
+		for _, s := range r.Shifts {
+			if s.Driver == driver.Name {
+				days[fleet.DayNumber(s.Start)-fleet.DayNumber(r.From)] = cell(s)
+			}
+		}
+		t.Rows = append(t.Rows, append([]string{driver.Name}, days...))
 	}
 	return t
 }
 
 // RosterWorkbook has the grid of drivers by days, their skills, and each hour's shortage and surplus.
 func RosterWorkbook(p roster.Problem, r roster.Result) ([]byte, error) {
-	sheet := func(name, layout string, cell func(roster.Shift) string) workbook.Sheet {
-		grid, s := rosterGrid(p, r, layout, cell), workbook.Sheet{Name: name, Header: 1}
-		for _, row := range append([][]string{grid.Head}, grid.Rows...) {
-			cells := make([]any, len(row))
-			for i := range row {
-				cells[i] = row[i]
-			}
-			s.Rows = append(s.Rows, cells)
-		}
-		return s
-	}
+	timesOf := func(s roster.Shift) string { return s.Start.Format("15:04") + "-" + s.End.Format("15:04") }
+	skillOf := func(s roster.Shift) string { return s.Skill }
 	hours := [][]any{{"Hour", "Skill", "Demand", "On duty", "Shortage", "Surplus"}}
 	for _, h := range r.Hours {
-		hours = append(hours, []any{h.Start.Format("Mon 2006-01-02 15:04"), h.Skill, h.Demand, h.OnDuty, h.Shortage, h.Surplus})
+		hours = append(hours, []any{h.Start.Format(hourInWorkbook), h.Skill, h.Demand, h.OnDuty, h.Shortage, h.Surplus})
 	}
 	return workbook.Write(
-		sheet("Roster", time.DateOnly, func(s roster.Shift) string { return s.Start.Format("15:04") + "-" + s.End.Format("15:04") }),
-		sheet("Skills", "Monday", func(s roster.Shift) string { return s.Skill }),
-		workbook.Sheet{Name: "By hour", Rows: hours, Header: 1})
+		rosterGrid(p, r, time.DateOnly, timesOf).sheet("Roster"),
+		rosterGrid(p, r, "Monday", skillOf).sheet("Skills"),
+		workbook.Sheet{Name: "By hour", Rows: hours, Header: 1},
+	)
 }
 
 // RosterCSV lists the shifts for limobot to read back. Importing a roster replaces whole days, so it has
@@ -161,11 +169,16 @@ func RosterCSV(r roster.Result, others []fleet.Shift) ([]byte, error) {
 	const layout = "2006-01-02 15:04-07:00" // with the offset, for the hour that daylight saving repeats
 	rows := [][]string{fleet.OwnRosterHeader}
 	for _, s := range r.Shifts {
-		rows = append(rows, []string{table.Inert(s.Driver), string(fleet.InHouse), s.Start.Format(layout), s.End.Format(layout), "1", table.Inert(s.Skill)})
+		start, end := s.Start.Format(layout), s.End.Format(layout)
+		rows = append(rows, []string{
+			table.Inert(s.Driver), string(fleet.InHouse), start, end, "1", table.Inert(s.Skill),
+		})
 	}
 	for _, s := range others {
-		rows = append(rows, []string{table.Inert(s.Driver), string(s.Fleet), s.Start.Format(layout), s.End.Format(layout), strconv.Itoa(s.Count), ""})
+		start, end := s.Start.Format(layout), s.End.Format(layout)
+		rows = append(rows, []string{table.Inert(s.Driver), string(s.Fleet), start, end, strconv.Itoa(s.Count), ""})
 	}
+
 	data := bytes.NewBufferString("\ufeff") // or Excel would garble accents
 	err := csv.NewWriter(data).WriteAll(rows)
 	return data.Bytes(), err

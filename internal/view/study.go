@@ -6,14 +6,14 @@ import (
 	"github.com/limobot/limobot/internal/format/chart"
 )
 
-// Study is the report of a longer-range question.
+// Study is the answer to a longer-range question, such as how large the fleet should be, as a command reports it.
 type Study struct {
 	When, Headline string
 	Lead, Cautions []string
 	Sections       []Section
 }
 
-// Section is some of a study, any part of which may be missing.
+// Section is a part of a study. Any of its fields may be blank.
 type Section struct {
 	Title, Text string
 	Chart       *chart.Chart
@@ -41,8 +41,8 @@ type StudyChart struct {
 	chart.Chart
 }
 
-// caution adds one, and its cure if only an admin has any.
-func (p *StudyPage) caution(text, forAdmin string) {
+// addCaution adds a caution and, unless forAdmin is blank, what the admin can do about it.
+func (p *StudyPage) addCaution(text, forAdmin string) {
 	p.Cautions = append(p.Cautions, text)
 	if forAdmin != "" {
 		p.ForAdmin = append(p.ForAdmin, forAdmin)

@@ -8,8 +8,8 @@ import (
 	"github.com/limobot/limobot/internal/format/words"
 )
 
-// Cars words some of the supply, and where it is known from.
-func Cars(c fleet.Cars) string {
+// DescribeCars describes some of the cars on duty, and says which source they are known from.
+func DescribeCars(c fleet.Cars) string {
 	source := "the " + c.Source
 	switch supply.Source(c.Source) {
 	case supply.FromPlan:
@@ -21,6 +21,7 @@ func Cars(c fleet.Cars) string {
 	if c.End.Sub(c.Start).Hours() >= 24 {
 		end = c.End.Format(DayAndTime)
 	}
+
 	text := fmt.Sprintf("%s, %s to %s, from %s", c.Fleet.Count(c.Cars), c.Start.Format(DayAndTime), end, source)
 	if c.Class != "" {
 		text += ", of the class " + c.Class

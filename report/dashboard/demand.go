@@ -135,8 +135,8 @@ func (v *visit) forecastAgainstActual(book *kpi.Book, s span) (charts []*picture
 	actual := view.Series(days, func(p period) kpi.Figure { return p.ActualMean })
 	forecast := view.Series(days, func(p period) kpi.Figure { return p.ForecastMean })
 	return append(charts, v.chart("Forecast against actual jobs in an hour, by day", chart.Chart{
-		Labels:    chart.Spaced(len(days), 5, func(i int) string { return days[i].From.Format("2 Jan") }),
-		Positions: chart.Each(days, func(p period) string { return p.From.Format("Mon 2 Jan") }),
+		Labels:    chart.SpacedLabels(len(days), 5, func(i int) string { return days[i].From.Format("2 Jan") }),
+		Positions: chart.Names(days, func(p period) string { return p.From.Format("Mon 2 Jan") }),
 		Decimals:  1,
 		Bars:      []chart.Bar{{Name: "Actual", Fill: chart.Blue, Values: actual}},
 		Lines:     []chart.Line{{Name: "Forecast", Pen: chart.Solid(chart.Black), Values: forecast}},
@@ -166,7 +166,7 @@ func (d *demandView) usualDay(v *visit, pattern kpi.Pattern) *picture {
 		t.Add(row...)
 	}
 	shown := v.chartWith(title, chart.Chart{
-		Labels: chart.Spaced(24, 6, func(i int) string { return t.Rows[i][0] }),
+		Labels: chart.SpacedLabels(24, 6, func(i int) string { return t.Rows[i][0] }),
 		Bands: []chart.Band{
 			{Name: "Nine days in ten", Fill: chart.PaleBlue, Low: values[0], High: values[4]},
 			{Name: "Half of all days", Fill: chart.Blue, Low: values[1], High: values[3]},

@@ -109,12 +109,12 @@ func (v *visit) driverCharts(weeks []span, weekly []kpi.Driver, fleetPace kpi.Sp
 		length.Bands = []chart.Band{{Name: "Usual", Fill: chart.PaleBlue, Low: every(low), High: every(high)}}
 		length.Lines = []chart.Line{{
 			Name: "This driver", Pen: chart.Bold(chart.Navy),
-			Values: chart.Of(weekly, func(d kpi.Driver) float64 { return d.Pace.OrNaN() - 100 }),
+			Values: chart.Values(weekly, func(d kpi.Driver) float64 { return d.Pace.OrNaN() - 100 }),
 		}}
 		charts = append(charts, v.chart("Job length by week, in % over the usual", length))
 	}
 	jobs := byWeek(weeks)
-	counts := chart.Of(weekly, func(d kpi.Driver) int { return d.Jobs })
+	counts := chart.Values(weekly, func(d kpi.Driver) int { return d.Jobs })
 	jobs.Bars = []chart.Bar{{Name: "Jobs", Fill: chart.Blue, Values: counts}}
 	return append(charts, v.chart("Jobs by week", jobs))
 }

@@ -120,8 +120,8 @@ func forecastOverview(days []comingDay, past []int, hasRoster bool) view.Overvie
 
 func chartOfDays(days []comingDay) chart.Chart {
 	return chart.Chart{
-		Labels:    chart.Spaced(len(days), 5, func(i int) string { return days[i].Start.Format("2 Jan") }),
-		Positions: chart.Each(days, comingDay.name),
+		Labels:    chart.SpacedLabels(len(days), 5, func(i int) string { return days[i].Start.Format("2 Jan") }),
+		Positions: chart.Names(days, comingDay.name),
 	}
 }
 
@@ -129,10 +129,10 @@ func (v *visit) jobsAhead(days []comingDay) *picture {
 	c := chartOfDays(days)
 	c.Bands = []chart.Band{{
 		Name: "Likely range", Fill: chart.PaleBlue,
-		Low:  chart.Of(days, func(d comingDay) float64 { return d.Low }),
-		High: chart.Of(days, func(d comingDay) float64 { return d.High }),
+		Low:  chart.Values(days, func(d comingDay) float64 { return d.Low }),
+		High: chart.Values(days, func(d comingDay) float64 { return d.High }),
 	}}
-	expected := chart.Of(days, func(d comingDay) float64 { return d.Forecast })
+	expected := chart.Values(days, func(d comingDay) float64 { return d.Forecast })
 	c.Lines = []chart.Line{{Name: "Expected", Pen: chart.Bold(chart.Navy), Values: expected}}
 	// A day with an event has a column up to its forecast.
 	marked := make([]float64, len(days))
@@ -145,7 +145,7 @@ func (v *visit) jobsAhead(days []comingDay) *picture {
 			strings.Join(d.events, ", "))
 	}
 	c.Bars = []chart.Bar{
-		{Name: "Booked", Fill: chart.Blue, Values: chart.Of(days, func(d comingDay) int { return d.Booked })},
+		{Name: "Booked", Fill: chart.Blue, Values: chart.Values(days, func(d comingDay) int { return d.Booked })},
 		{Name: "Event", Fill: chart.Amber, Values: marked},
 	}
 	p := v.chartWith("Jobs a day", c, t)
@@ -158,7 +158,7 @@ func (v *visit) carsAhead(days []comingDay, cover *weekplan.OwnCover) *picture {
 		return nil
 	}
 	c := chartOfDays(days)
-	c.Bars = []chart.Bar{{Name: "Car-hours short", Fill: chart.Amber, Values: chart.Of(days, comingDay.hoursToHire)}}
+	c.Bars = []chart.Bar{{Name: "Car-hours short", Fill: chart.Amber, Values: chart.Values(days, comingDay.hoursToHire)}}
 	t := view.Table{Head: []string{"Day", "Car-hours short", "Most cars needed", "Short at worst"}}
 	for _, d := range days {
 		worst := ""

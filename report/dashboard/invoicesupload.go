@@ -97,7 +97,7 @@ var (
 	lineOfFile = regexp.MustCompile(`^(.+?):(\d+): `)
 )
 
-// refuse words why an upload was not kept, and sets aside what is for the admin.
+// refuse describes why an upload was not kept, and sets aside what is for the admin.
 func (u *upload) refuse(err error) error {
 	whole := lineOfFile.ReplaceAllString(err.Error(), "$1, line $2: ")
 	why := whole

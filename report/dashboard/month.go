@@ -45,8 +45,8 @@ func readMonth(ctx context.Context, v *visit) (any, error) {
 
 func (v *visit) monthCharts(days []period) (charts []*picture) {
 	byDay := chart.Chart{
-		Labels:    chart.Spaced(len(days), 6, func(i int) string { return days[i].From.Format("2 Jan") }),
-		Positions: chart.Each(days, func(p period) string { return p.From.Format("Mon 2 Jan") }),
+		Labels:    chart.SpacedLabels(len(days), 6, func(i int) string { return days[i].From.Format("2 Jan") }),
+		Positions: chart.Names(days, func(p period) string { return p.From.Format("Mon 2 Jan") }),
 	}
 	if slices.ContainsFunc(days, func(p period) bool { return p.Costs.Total.Known() }) {
 		charts = append(charts, v.chart(v.inCurrency("Cost by day"), withCosts(byDay, days)))

@@ -98,7 +98,7 @@ func (n *nowView) readChanges(ctx context.Context, v *visit) (err error) {
 	return err
 }
 
-// levels words the steps in the terms of the last report, which may be nil.
+// levels describes the steps in the terms of the last report, which may be nil.
 func levels(v *visit, status *report.Status) []level {
 	var steps []level
 	for _, factor := range decisions.RaiseFactors {
@@ -147,7 +147,7 @@ func (n *nowView) showReport(v *visit) {
 		var traced hourSupply
 		cars := 0
 		for _, c := range h.Cars {
-			traced.Lines = append(traced.Lines, view.Cars(c))
+			traced.Lines = append(traced.Lines, view.DescribeCars(c))
 			cars += c.Cars
 		}
 		traced.Title = h.Start.Format("15:04") + ": " + words.Count(cars, "car")

@@ -207,7 +207,7 @@ func sendOrder(ctx context.Context, v *visit) {
 	i := slices.IndexFunc(plans, func(p store.Plan) bool { return p.ID == v.id("plan") })
 	var data []byte
 	if i >= 0 {
-		data, err = view.Order(v.Config, plans[i].ID, plans[i].Original, ordersOf(plans[i]))
+		data, err = view.PlanWorkbook(v.Config, plans[i].ID, plans[i].Original, ordersOf(plans[i]))
 	}
 	if data == nil {
 		v.show(ctx, planPage, cmp.Or(err, fault.Causef("that week has no such plan").Curef("use the link below")))

@@ -51,7 +51,7 @@ func (v *visit) newReview(h heading, book *kpi.Book, s view.Scorecard, overview 
 	if s.Before.HasJobs {
 		columns = append(columns, withDays(s.Before))
 	}
-	for _, t := range view.Periods(v.Config, columns...) {
+	for _, t := range view.PeriodTables(v.Config, columns...) {
 		t = v.withoutEmptyColumn(t)
 		t.Title, t.Head[0] = t.Head[0], "Figure"
 		if t.Title == "Savings" {
@@ -62,7 +62,7 @@ func (v *visit) newReview(h heading, book *kpi.Book, s view.Scorecard, overview 
 		}
 	}
 	if misses := book.Misses(s.Now.From, s.Now.To); len(misses) > 0 {
-		r.Misses = v.table(view.Misses(misses))
+		r.Misses = v.table(view.MissesTable(misses))
 		r.Misses.Title = words.Count(len(misses), "job") + " found no car"
 		r.Misses.Open = len(misses) <= missesShown
 	}

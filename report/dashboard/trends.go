@@ -28,8 +28,8 @@ func weeksUpTo(end time.Time) []span {
 
 func byWeek(weeks []span) chart.Chart {
 	return chart.Chart{
-		Labels:    chart.Spaced(len(weeks), 4, func(i int) string { return weeks[i].name }),
-		Positions: chart.Each(weeks, func(week span) string { return week.name + " to " + week.last().Format("2 Jan") }),
+		Labels:    chart.SpacedLabels(len(weeks), 4, func(i int) string { return weeks[i].name }),
+		Positions: chart.Names(weeks, func(week span) string { return week.name + " to " + week.last().Format("2 Jan") }),
 	}
 }
 

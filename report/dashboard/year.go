@@ -110,7 +110,7 @@ func (v *visit) monthByMonth(book *kpi.Book, now, before span) (*picture, *table
 		return months
 	}
 	months, earlier := monthsOf(now), monthsOf(before)
-	names := chart.Each(months, func(p period) string {
+	names := chart.Names(months, func(p period) string {
 		if p.To.Day() != 1 {
 			return p.From.Format("Jan") + " 1–" + fleet.DaysOn(p.To, -1).Format("2")
 		}
@@ -133,7 +133,7 @@ func (v *visit) monthByMonth(book *kpi.Book, now, before span) (*picture, *table
 		return nil, t
 	}
 
-	labels := chart.Spaced(len(months), 6, func(i int) string { return months[i].From.Format("Jan") })
+	labels := chart.SpacedLabels(len(months), 6, func(i int) string { return months[i].From.Format("Jan") })
 	c := withCosts(chart.Chart{Labels: labels, Positions: names}, months)
 	yearBefore := chart.Line{
 		Name: before.from.Format("2006"), Pen: chart.Solid(chart.Navy), Values: view.Series(earlier, wholeCost),

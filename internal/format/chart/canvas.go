@@ -3,8 +3,7 @@ package chart
 import (
 	"bytes"
 	"image/png"
-	"math"
-	"strconv"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -13,15 +12,17 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
-
-	"github.com/limobot/limobot/internal/format/words"
 )
 
-// A chart is laid out for a phone's width, in points. A PNG has two and a half pixels to each.
+// A PNG is laid out for a phone's width. The sizes are in points, and the PNG has two and a half pixels to each.
 const (
 	width, height = 360, 220
-	legendRow     = 14
 	dpi           = 180
+
+	legendRowHeight                   = 14
+	legendMarkWidth, legendMarkHeight = 18, 9.0
+	legendTextIndent                  = legendMarkWidth + 4
+	legendEntryGap                    = 10
 )
 
 type legendEntry struct {
@@ -29,23 +30,83 @@ type legendEntry struct {
 	mark plot.Thumbnailer
 }
 
-// drawing is a plot under rows of legend.
+// drawing is a plot under a legend. Each group of the legend's entries begins a new row.
 type drawing struct {
 	*plot.Plot
 	legend [][]legendEntry
 }
 
 func newDrawing(xTitle, yTitle string) *drawing {
+	const gridLineWidth = 0.7
+	typeface := font.Font{Typeface: "Liberation", Variant: "Sans", Size: 11}
+
 	p := plot.New()
 	p.X.Label.Text, p.Y.Label.Text = xTitle, yTitle
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
-		axis.Tick.Label.Font, axis.Tick.Label.Color = font.Font{Typeface: "Liberation", Variant: "Sans", Size: 11}, Black
-		axis.Label.TextStyle.Font, axis.Label.TextStyle.Color = axis.Tick.Label.Font, Black
-		axis.Padding, axis.Tick.Length, axis.Width, axis.Tick.Width = 0, 3, 0, 0
+		axis.Label.TextStyle.Font = typeface
+		axis.Label.TextStyle.Color = Black
+		axis.Tick.Label.Font = typeface
+		axis.Tick.Label.Color = Black
+		axis.Tick.Length = 3
+		axis.Tick.Width = 0
+		axis.Padding = 0
+		axis.Width = 0
 	}
-	p.X.Tick.Length, p.X.Tick.Width, p.X.Tick.Color = 4, 0.7, rule // which keeps the first label clear of the other axis's 0
-	p.Add(&plotter.Grid{Horizontal: draw.LineStyle{Color: rule, Width: 0.7}})
+	// Longer ticks keep the x axis's first label clear of the y axis's 0.
+	p.X.Tick.Length = 4
+	p.X.Tick.Width = gridLineWidth
+	p.X.Tick.Color = gridColour
+	p.Add(&plotter.Grid{Horizontal: draw.LineStyle{Color: gridColour, Width: gridLineWidth}})
 	return &drawing{Plot: p}
+}
+
+// drawing lays the chart out for a PNG.
+func (c Chart) drawing() *drawing {
+	d := newDrawing(c.XTitle, c.YTitle)
+	layers := c.stackBars()
+
+	var lines, areas []legendEntry
+	for _, layer := range layers {
+		d.Add(layer)
+		areas = append(areas, legendEntry{layer.name, layer.fill})
+	}
+	for _, band := range c.Bands {
+		if hasValues(band.Low) && hasValues(band.High) {
+			d.Add(band)
+			areas = append(areas, legendEntry{band.Name, band.Fill})
+		}
+	}
+	for _, line := range c.Lines {
+		if len(c.Labels) > crowdedPositions {
+			line.Pen = line.Pen.finer()
+		}
+		if hasValues(line.Values) {
+			d.Add(line)
+			lines = slices.Insert(lines, 0, legendEntry{line.Name, line.Pen}) // the topmost line is named first
+		}
+	}
+	d.legend = [][]legendEntry{lines, areas}
+
+	d.setXLabels(c.Labels)
+	d.setYAxis(c.yAxis(layers))
+	return d
+}
+
+// setXLabels gives the x axis one position for each label, blank or not.
+func (d *drawing) setXLabels(labels []string) {
+	var ticks plot.ConstantTicks
+	for i, label := range labels {
+		if label != "" {
+			ticks = append(ticks, plot.Tick{Value: float64(i), Label: label})
+		}
+	}
+	d.X.Min, d.X.Max = -0.5, float64(max(len(labels), 1))-0.5
+	d.X.Tick.Marker = ticks
+}
+
+func (d *drawing) setYAxis(a axis) {
+	d.Y.Min, d.Y.Max = a.low, a.high
+	d.Y.Tick.Marker = roundTicks(a.leastStep)
 }
 
 func (d *drawing) png() ([]byte, error) {
@@ -60,7 +121,7 @@ func (d *drawing) draw(c draw.Canvas) {
 	style := d.X.Tick.Label
 	style.XAlign, style.YAlign = draw.XLeft, draw.YCenter
 	rows := d.drawLegend(c, style)
-	d.Draw(draw.Crop(c, 0, -2, 0, -vg.Length(4+rows*legendRow)))
+	d.Draw(draw.Crop(c, 0, -2, 0, -vg.Length(4+rows*legendRowHeight)))
 }
 
 // drawLegend writes the entries across the top, and returns how many rows they took. The library's
@@ -69,44 +130,19 @@ func (d *drawing) drawLegend(c draw.Canvas, style text.Style) (rows int) {
 	for _, entries := range d.legend {
 		var at vg.Point
 		for i, entry := range entries {
-			if i == 0 || at.X+22+style.Width(entry.name) > width {
-				at = vg.Point{X: 2, Y: c.Max.Y - 7 - vg.Length(rows*legendRow)}
+			entryWidth := legendTextIndent + style.Width(entry.name)
+			if i == 0 || at.X+entryWidth > width {
+				at = vg.Point{X: 2, Y: c.Max.Y - legendRowHeight/2 - vg.Length(rows*legendRowHeight)}
 				rows++
 			}
-			entry.mark.Thumbnail(&draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: at.Sub(vg.Point{Y: 4.5}), Max: at.Add(vg.Point{X: 18, Y: 4.5})}})
-			c.FillText(style, at.Add(vg.Point{X: 22, Y: 1}), entry.name)
-			at.X += 22 + style.Width(entry.name) + 10
+			markBox := vg.Rectangle{
+				Min: at.Sub(vg.Point{Y: legendMarkHeight / 2}),
+				Max: at.Add(vg.Point{X: legendMarkWidth, Y: legendMarkHeight / 2}),
+			}
+			entry.mark.Thumbnail(&draw.Canvas{Canvas: c.Canvas, Rectangle: markBox})
+			c.FillText(style, at.Add(vg.Point{X: legendTextIndent, Y: 1}), entry.name)
+			at.X += entryWidth + legendEntryGap
 		}
 	}
 	return rows
-}
-
-// roundStep returns the 1, 2 or 5 times a power of ten that cuts span into at most parts.
-func roundStep(span, parts float64) float64 {
-	step := math.Pow(10, math.Floor(math.Log10(span/parts)))
-	for _, times := range []float64{1, 2, 5} {
-		if span/(step*times) <= parts {
-			return step * times
-		}
-	}
-	return step * 10
-}
-
-// roundTicks marks at most seven round numbers, no closer together than least.
-func roundTicks(least float64) plot.TickerFunc {
-	return func(low, top float64) (ticks []plot.Tick) {
-		step := max(roundStep(top-low, 6), least)
-		for n := math.Ceil(low / step); n*step <= top; n++ {
-			label := strconv.FormatFloat(n*step+0, 'g', 6, 64)
-			if step >= 1 {
-				label = words.Number(int(n * step))
-			}
-			ticks = append(ticks, plot.Tick{Value: n * step, Label: label})
-		}
-		return ticks
-	}
-}
-
-func (d *drawing) setAxis(a axis) {
-	d.Y.Min, d.Y.Max, d.Y.Tick.Marker = a.low, a.high, roundTicks(a.leastStep)
 }

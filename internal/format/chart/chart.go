@@ -1,22 +1,22 @@
-// Package chart draws the pictures of the emails, the reports and the dashboard in one look. Fills
-// are pale and lines dark, and each also differs by pattern, so that none is told by colour alone.
+// Package chart draws the charts of the emails, the reports and the dashboard in one style. Fills are pale and lines
+// dark, and they also differ by pattern, so that no series is told from another by colour alone.
+//
+// Start at Chart, which describes what to show. Its PNG method draws it for an email, and its Layout method turns it
+// into SVG paths for a web page.
 package chart
 
 import (
 	"image/color"
-	"slices"
-
-	"gonum.org/v1/plot"
 )
 
 // The inks, for lines.
 var (
-	Black = color.RGBA{0x1b, 0x24, 0x30, 0xff}
-	Grey  = color.RGBA{0x78, 0x78, 0x78, 0xff}
-	Red   = color.RGBA{0xa8, 0x18, 0x12, 0xff}
-	Navy  = color.RGBA{0x1f, 0x52, 0x94, 0xff}
-	Ochre = color.RGBA{0xc7, 0x7c, 0x00, 0xff}
-	rule  = color.RGBA{0xe2, 0xe5, 0xe9, 0xff}
+	Black      = color.RGBA{0x1b, 0x24, 0x30, 0xff}
+	Grey       = color.RGBA{0x78, 0x78, 0x78, 0xff}
+	Red        = color.RGBA{0xa8, 0x18, 0x12, 0xff}
+	Navy       = color.RGBA{0x1f, 0x52, 0x94, 0xff}
+	Ochre      = color.RGBA{0xc7, 0x7c, 0x00, 0xff}
+	gridColour = color.RGBA{0xe2, 0xe5, 0xe9, 0xff}
 )
 
 // The fills, for bars and bands.
@@ -28,13 +28,14 @@ var (
 	PaleAmber = Fill{colour: color.RGBA{0xfd, 0xef, 0xcf, 0xff}}
 )
 
-// Chart shows series whose values stand side by side, one to a position. NaN leaves a gap.
+// Chart shows series of values along an x axis of evenly spaced positions, such as hours or days. Each series has one
+// value for each position, and NaN leaves a gap.
 type Chart struct {
 	// Labels has one entry for each position, and most are blank.
 	Labels []string
-	// Positions names each position in full, for a page's table and pointer. Without it, the labels do.
+	// Positions names each position in full, for a page's table and tooltip. If it is nil, the labels are used.
 	Positions []string
-	// Decimals is how many a page shows of each value.
+	// Decimals is how many decimal places a page shows of each value.
 	Decimals int
 
 	Bars  []Bar // stacked, the first at the bottom
@@ -76,8 +77,8 @@ type Line struct {
 	Values []float64
 }
 
-// Of returns one value for each item.
-func Of[T any, N int | float64](items []T, value func(T) N) []float64 {
+// Values returns one value for each item.
+func Values[T any, N int | float64](items []T, value func(T) N) []float64 {
 	values := make([]float64, len(items))
 	for i, item := range items {
 		values[i] = float64(value(item))
@@ -85,10 +86,19 @@ func Of[T any, N int | float64](items []T, value func(T) N) []float64 {
 	return values
 }
 
-// Spaced returns labels for n positions, of which at most most are not blank.
-func Spaced(n, most int, label func(i int) string) []string {
-	labels := make([]string, n)
-	for i := 0; i < n; i += (n + most - 1) / most {
+// Names returns a name for each item.
+func Names[T any](items []T, name func(T) string) []string {
+	names := make([]string, len(items))
+	for i, item := range items {
+		names[i] = name(item)
+	}
+	return names
+}
+
+// SpacedLabels returns the Labels for some positions. It fills in up to limit of them, evenly spaced from the first.
+func SpacedLabels(positions, limit int, label func(i int) string) []string {
+	labels := make([]string, positions)
+	for i := 0; i < positions; i += (positions + limit - 1) / limit {
 		labels[i] = label(i)
 	}
 	return labels
@@ -96,48 +106,3 @@ func Spaced(n, most int, label func(i int) string) []string {
 
 // PNG draws the chart for an email or a file.
 func (c Chart) PNG() ([]byte, error) { return c.drawing().png() }
-
-func (c Chart) drawing() *drawing {
-	d := newDrawing(c.XTitle, c.YTitle)
-	stacks := c.stacks()
-	var lines, areas []legendEntry
-	for _, s := range stacks {
-		d.Add(s.bars)
-		areas = append(areas, legendEntry{s.name, s.fill})
-	}
-	for _, b := range c.Bands {
-		if hasValues(b.Low) && hasValues(b.High) {
-			d.Add(b)
-			areas = append(areas, legendEntry{b.Name, b.Fill})
-		}
-	}
-	for _, l := range c.Lines {
-		if len(c.Labels) > crowded {
-			l.Pen = l.Pen.fine()
-		}
-		if hasValues(l.Values) {
-			d.Add(l)
-			lines = slices.Insert(lines, 0, legendEntry{l.Name, l.Pen})
-		}
-	}
-	d.legend = [][]legendEntry{lines, areas}
-
-	var ticks plot.ConstantTicks
-	for i, label := range c.Labels {
-		if label != "" {
-			ticks = append(ticks, plot.Tick{Value: float64(i), Label: label})
-		}
-	}
-	d.X.Min, d.X.Max, d.X.Tick.Marker = -0.5, float64(max(len(c.Labels), 1))-0.5, ticks
-	d.setAxis(c.axis(stacks))
-	return d
-}
-
-// Each returns a name for each item.
-func Each[T any](items []T, name func(T) string) []string {
-	names := make([]string, len(items))
-	for i, item := range items {
-		names[i] = name(item)
-	}
-	return names
-}

@@ -15,10 +15,13 @@ type Curve struct {
 
 // Tradeoff draws up to five curves of a percentage near 100 against what it costs, as a PNG.
 func Tradeoff(xTitle, yTitle string, curves []Curve) ([]byte, error) {
-	d := newDrawing(xTitle, yTitle)
 	inks := []color.Color{Grey, Navy, Ochre, Red, Black}
-	marks := []draw.GlyphDrawer{draw.RingGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CircleGlyph{}, draw.CrossGlyph{}}
-	d.legend = make([][]legendEntry, 1)
+	marks := []draw.GlyphDrawer{
+		draw.RingGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CircleGlyph{}, draw.CrossGlyph{},
+	}
+
+	d := newDrawing(xTitle, yTitle)
+	var legend []legendEntry
 	for i, curve := range curves {
 		if len(curve.Points) == 0 {
 			continue
@@ -27,11 +30,15 @@ func Tradeoff(xTitle, yTitle string, curves []Curve) ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		line.Color, dots.Color, dots.Shape, dots.Radius = inks[i], inks[i], marks[i], 2.6
+		line.Color = inks[i]
+		dots.GlyphStyle = draw.GlyphStyle{Color: inks[i], Shape: marks[i], Radius: 2.6}
 		d.Add(line, dots)
-		d.legend[0] = append(d.legend[0], legendEntry{curve.Name, dots})
+		legend = append(legend, legendEntry{curve.Name, dots})
 	}
-	d.setAxis(nearHundred(min(d.Y.Min, 100)))
-	d.X.Min, d.X.Max, d.X.Tick.Marker = 0, max(1.05*d.X.Max, 1), roundTicks(1)
+	d.legend = [][]legendEntry{legend}
+
+	d.setYAxis(nearHundredAxis(min(d.Y.Min, 100)))
+	d.X.Min, d.X.Max = 0, max(1.05*d.X.Max, 1)
+	d.X.Tick.Marker = roundTicks(1)
 	return d.png()
 }

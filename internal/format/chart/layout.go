@@ -9,23 +9,26 @@ import (
 )
 
 // Layout is a chart as shapes for a web page, which stretches it to any size and colours it by class.
-// Places are percentages of the plot, from its top left.
+// Coordinates are percentages of the plot, from its top left.
+//
+// Finished studies keep their layouts on disk as JSON, so the JSON names here must not change.
 type Layout struct {
-	Shapes         []Shape // in the order of drawing
-	XTicks, YTicks []Tick
+	Shapes []Shape `json:"Shapes"` // in the order of drawing
+	XTicks []Tick  `json:"XTicks"`
+	YTicks []Tick  `json:"YTicks"`
 }
 
 // Shape is one series.
 type Shape struct {
-	Name  string
-	Class string // for the style sheet, such as "line red bold"
-	Path  string // in SVG's notation
+	Name  string `json:"Name"`
+	Class string `json:"Class"` // for the style sheet, such as "line red bold"
+	Path  string `json:"Path"`  // in SVG's notation
 }
 
 // Tick is a label on an axis.
 type Tick struct {
-	At    float64
-	Label string
+	At    float64 `json:"At"`
+	Label string  `json:"Label"`
 }
 
 var inkNames = map[color.Color]string{Black: "black", Grey: "grey", Red: "red", Navy: "navy", Ochre: "ochre"}
@@ -49,24 +52,25 @@ func (p Pen) class() string {
 
 // Layout places the series that have anything to show.
 func (c Chart) Layout() Layout {
-	stacks := c.stacks()
-	axis := c.axis(stacks)
-	g := grid{len(c.Labels), axis}
+	layers := c.stackBars()
+	axis := c.yAxis(layers)
+	g := grid{positions: len(c.Labels), axis: axis}
 
 	var l Layout
-	for _, s := range stacks {
-		l.Shapes = append(l.Shapes, Shape{s.name, "area " + fillNames[s.fill], g.boxes(s.bars)})
+	for _, layer := range layers {
+		l.Shapes = append(l.Shapes, Shape{layer.name, "area " + fillNames[layer.fill], g.barsPath(layer)})
 	}
 	for _, b := range c.Bands {
 		if hasValues(b.Low) && hasValues(b.High) {
-			l.Shapes = append(l.Shapes, Shape{b.Name, "area " + fillNames[b.Fill], g.band(b)})
+			l.Shapes = append(l.Shapes, Shape{b.Name, "area " + fillNames[b.Fill], g.bandPath(b)})
 		}
 	}
 	for _, line := range c.Lines {
 		if hasValues(line.Values) {
-			l.Shapes = append(l.Shapes, Shape{line.Name, line.Pen.class(), g.line(line.Values)})
+			l.Shapes = append(l.Shapes, Shape{line.Name, line.Pen.class(), g.linePath(line.Values)})
 		}
 	}
+
 	for i, label := range c.Labels {
 		if label != "" {
 			l.XTicks = append(l.XTicks, Tick{g.x(float64(i)), label})
@@ -93,7 +97,7 @@ func shortLabel(value float64, label string, high float64) string {
 	return label
 }
 
-// grid turns positions and values into places.
+// grid turns positions and values into a Layout's coordinates.
 type grid struct {
 	positions int
 	axis
@@ -107,7 +111,7 @@ func (g grid) y(value float64) float64 { return hundredths(100 * (g.high - value
 
 func hundredths(x float64) float64 { return math.Round(100*x) / 100 }
 
-func (g grid) boxes(b bars) string {
+func (g grid) barsPath(b barLayer) string {
 	var path strings.Builder
 	half := b.halfWidth()
 	for i := range b.low {
@@ -118,7 +122,7 @@ func (g grid) boxes(b bars) string {
 	return path.String()
 }
 
-// points writes each stretch of values that has no gap as its points.
+// points returns the SVG coordinates of each stretch of values that has no gap.
 func (g grid) points(values []float64) (all [][]string) {
 	for _, stretch := range stretches(values) {
 		var points []string
@@ -130,7 +134,7 @@ func (g grid) points(values []float64) (all [][]string) {
 	return all
 }
 
-func (g grid) line(values []float64) string {
+func (g grid) linePath(values []float64) string {
 	var path strings.Builder
 	for _, points := range g.points(values) {
 		path.WriteString("M" + strings.Join(points, "L"))
@@ -138,7 +142,8 @@ func (g grid) line(values []float64) string {
 	return path.String()
 }
 
-func (g grid) band(b Band) string {
+// bandPath goes back along each stretch of the lower edge, and forward along the upper one.
+func (g grid) bandPath(b Band) string {
 	var path strings.Builder
 	highs := g.points(b.High)
 	for i, low := range g.points(b.Low) {

@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// crowded is the number of positions beyond which bars touch and pens are finer.
-const crowded = 48
+// crowdedPositions is the number of positions beyond which bars touch and pens are finer.
+const crowdedPositions = 48
 
 // Pen is how a line is drawn.
 type Pen draw.LineStyle
@@ -29,8 +29,10 @@ func Dashed(ink color.Color) Pen { return Pen{Color: ink, Width: 1.2, Dashes: []
 // Dotted returns a pen of short strokes.
 func Dotted(ink color.Color) Pen { return Pen{Color: ink, Width: 1.8, Dashes: []vg.Length{1.5, 2}} }
 
-func (p Pen) fine() Pen {
-	p.Width, p.Dashes = p.Width/2, slices.Repeat([]vg.Length{1.5}, len(p.Dashes))
+// finer returns the pen for a crowded chart: half as wide, and with short dashes.
+func (p Pen) finer() Pen {
+	p.Width /= 2
+	p.Dashes = slices.Repeat([]vg.Length{1.5}, len(p.Dashes))
 	return p
 }
 
@@ -49,43 +51,53 @@ type Fill struct {
 func (f Fill) Thumbnail(c *draw.Canvas) { f.paint(c, []vg.Rectangle{c.Rectangle}) }
 
 func (f Fill) paint(c *draw.Canvas, boxes []vg.Rectangle) {
-	const pitch = 3
-	var area, stripes vg.Path
+	var area vg.Path
 	for _, box := range boxes {
 		area = append(area, box.Path()...)
-		for y := vg.Length(math.Ceil(float64(box.Min.Y)/pitch) * pitch); f.striped && y < box.Max.Y; y += pitch {
+	}
+	c.SetColor(f.colour)
+	c.Fill(area)
+	if f.striped {
+		paintStripes(c, boxes)
+	}
+}
+
+// paintStripes puts the stripes at the same heights in every box, so that they line up across the chart.
+func paintStripes(c *draw.Canvas, boxes []vg.Rectangle) {
+	const pitch = 3
+	var stripes vg.Path
+	for _, box := range boxes {
+		lowest := vg.Length(math.Ceil(float64(box.Min.Y)/pitch) * pitch)
+		for y := lowest; y < box.Max.Y; y += pitch {
 			stripes.Move(vg.Point{X: box.Min.X, Y: y})
 			stripes.Line(vg.Point{X: box.Max.X, Y: y})
 		}
 	}
-	c.SetColor(f.colour)
-	c.Fill(area)
 	if len(stripes) > 0 {
 		c.SetLineStyle(draw.LineStyle{Color: color.RGBA{0xfb, 0xe0, 0xaa, 0xff}, Width: 0.9})
 		c.Stroke(stripes)
 	}
 }
 
-type bars struct {
-	fill      Fill
-	low, high []float64
-}
-
-// halfWidth is in positions.
-func (b bars) halfWidth() float64 {
-	if len(b.low) > crowded {
+// halfWidth is half a bar's width, as a share of the distance between positions.
+func (b barLayer) halfWidth() float64 {
+	if len(b.low) > crowdedPositions {
 		return 0.5 // gaps between such thin bars would only shimmer
 	}
 	return 0.43
 }
 
-func (b bars) Plot(c draw.Canvas, p *plot.Plot) {
+// Plot draws the layer's bars.
+func (b barLayer) Plot(c draw.Canvas, p *plot.Plot) {
 	x, y := p.Transforms(&c)
 	half := b.halfWidth()
 	var boxes []vg.Rectangle
 	for i := range b.low {
 		if at := float64(i); b.high[i] > b.low[i] {
-			boxes = append(boxes, vg.Rectangle{Min: vg.Point{X: x(at - half), Y: y(b.low[i])}, Max: vg.Point{X: x(at + half), Y: y(b.high[i])}})
+			boxes = append(boxes, vg.Rectangle{
+				Min: vg.Point{X: x(at - half), Y: y(b.low[i])},
+				Max: vg.Point{X: x(at + half), Y: y(b.high[i])},
+			})
 		}
 	}
 	b.fill.paint(&c, boxes)
@@ -94,6 +106,7 @@ func (b bars) Plot(c draw.Canvas, p *plot.Plot) {
 // stretches returns the points of each stretch of values that has no gap. Its ends reach the edges of
 // their positions, so that even one value draws a line.
 func stretches(values []float64) (all []plotter.XYs) {
+	const overhang = 0.4
 	var stretch plotter.XYs
 	for i, v := range values {
 		if math.IsNaN(v) {
@@ -101,19 +114,19 @@ func stretches(values []float64) (all []plotter.XYs) {
 		}
 		at := float64(i)
 		if stretch == nil {
-			stretch = plotter.XYs{{X: at - 0.4, Y: v}}
+			stretch = plotter.XYs{{X: at - overhang, Y: v}}
 		}
 		stretch = append(stretch, plotter.XY{X: at, Y: v})
 		if i+1 == len(values) || math.IsNaN(values[i+1]) {
-			all = append(all, append(stretch, plotter.XY{X: at + 0.4, Y: v}))
+			all = append(all, append(stretch, plotter.XY{X: at + overhang, Y: v}))
 			stretch = nil
 		}
 	}
 	return all
 }
 
-// runs returns stretches as places on a canvas.
-func runs(c *draw.Canvas, p *plot.Plot, values []float64) (all [][]vg.Point) {
+// canvasStretches returns the stretches of some values in a canvas's coordinates.
+func canvasStretches(c *draw.Canvas, p *plot.Plot, values []float64) (all [][]vg.Point) {
 	x, y := p.Transforms(c)
 	for _, stretch := range stretches(values) {
 		var run []vg.Point
@@ -127,13 +140,13 @@ func runs(c *draw.Canvas, p *plot.Plot, values []float64) (all [][]vg.Point) {
 
 // Plot draws the line.
 func (l Line) Plot(c draw.Canvas, p *plot.Plot) {
-	c.StrokeLines(draw.LineStyle(l.Pen), runs(&c, p, l.Values)...)
+	c.StrokeLines(draw.LineStyle(l.Pen), canvasStretches(&c, p, l.Values)...)
 }
 
 // Plot draws the band, whose two edges must have the same gaps.
 func (b Band) Plot(c draw.Canvas, p *plot.Plot) {
-	highs := runs(&c, p, b.High)
-	for i, low := range runs(&c, p, b.Low) {
+	highs := canvasStretches(&c, p, b.High)
+	for i, low := range canvasStretches(&c, p, b.Low) {
 		slices.Reverse(low)
 		c.FillPolygon(b.Fill.colour, append(low, highs[i]...))
 	}

@@ -11,21 +11,23 @@ import (
 	"github.com/limobot/limobot/internal/format/words"
 )
 
-// The functions here show an export as it was understood, so that a person can hold it against the source.
+// The functions here show an export as limobot understood it, so that a person can compare that with the source.
 
-// JobAsRead words a job: when it runs, and what else its row said.
+// JobAsRead describes a job: when it runs, and what else its row said.
 func JobAsRead(job fleet.Job, types fleet.Types) string {
 	jobType, known := types.Find(job.Type)
 	text := fmt.Sprintf("%s for about %s", job.Start.Format("15:04"), words.Span(jobType.Mean))
 	if job.End.After(job.Start) {
 		text = hoursAsRead(job.Start, job.End)
 	}
-	parts := []string{text, jobType.Name}
+	typeName := jobType.Name
 	if !known {
-		parts[1] = words.Quote(job.Type)
+		typeName = words.Quote(job.Type)
 	}
+
+	parts := []string{text, typeName}
 	if job.ID != "" {
-		parts = append(parts, "id "+words.Clip(job.ID, 40))
+		parts = append(parts, "id "+words.Clip(job.ID, mostNameChars))
 	}
 	if !job.BookedAt.IsZero() {
 		parts = append(parts, "booked "+job.BookedAt.In(job.Start.Location()).Format("2 Jan 15:04"))
@@ -50,7 +52,7 @@ func hoursAsRead(from, to time.Time) string {
 	return from.Format("15:04") + " to " + to.Format("2 Jan 15:04")
 }
 
-// ShiftAsRead words a shift.
+// ShiftAsRead describes a shift.
 func ShiftAsRead(s fleet.Shift) string {
 	text := hoursAsRead(s.Start, s.End) + ", " + s.Fleet.Count(s.Count)
 	if s.Driver != "" {
@@ -59,7 +61,7 @@ func ShiftAsRead(s fleet.Shift) string {
 	return text
 }
 
-// JobsOfDay sums up one day's jobs, and lists the first and the last.
+// JobsOfDay sums up one day's jobs, and lists the first few and the last few. It sorts jobs in place.
 func JobsOfDay(jobs []fleet.Job, types fleet.Types) (lines []string) {
 	const eachEnd = 4
 	slices.SortStableFunc(jobs, func(a, b fleet.Job) int { return a.Start.Compare(b.Start) })
@@ -74,6 +76,7 @@ func JobsOfDay(jobs []fleet.Job, types fleet.Types) (lines []string) {
 	}
 	lines = append(lines, fmt.Sprintf("%s, and %d cancelled", words.Count(len(jobs)-cancelled, "job"), cancelled))
 	lines = append(lines, hourRows("pickups", byHour)...)
+
 	for i, job := range jobs {
 		if i < eachEnd || i >= len(jobs)-eachEnd {
 			lines = append(lines, JobAsRead(job, types))
@@ -96,39 +99,12 @@ func hourRows(name string, figures [24]int) []string {
 }
 
 // ShiftsOfDay sums up the shifts that touch a day, and lists them with their drivers.
-func ShiftsOfDay(shifts []fleet.Shift, day time.Time) (lines []string) {
+func ShiftsOfDay(shifts []fleet.Shift, day time.Time) []string {
 	const mostLines = 30
 	shifts = fleet.Touching(shifts, day, fleet.AtClock(day, 24*time.Hour))
-	var byHour [24]int
-	for hour := range byHour {
-		at := fleet.AtClock(day, time.Duration(hour)*time.Hour+30*time.Minute)
-		seen := map[string]bool{}
-		for _, s := range fleet.Touching(shifts, at, at.Add(time.Second)) {
-			if s.Count > 1 || s.Driver == "" || !seen[s.Driver] {
-				byHour[hour] += s.Count
-			}
-			seen[s.Driver] = true
-		}
-	}
-	lines = hourRows("on duty", byHour)
+	lines := hourRows("on duty", onDutyByHour(shifts, day))
 
-	byTimes := func(a, b fleet.Shift) int {
-		return cmp.Or(a.Start.Compare(b.Start), a.End.Compare(b.End), cmp.Compare(a.Fleet, b.Fleet))
-	}
-	slices.SortStableFunc(shifts, byTimes)
-	var groups []fleet.Shift
-	for _, s := range shifts {
-		last := len(groups) - 1
-		if last < 0 || byTimes(groups[last], s) != 0 {
-			groups = append(groups, s)
-			continue
-		}
-		if s.Count == 1 && s.Driver != "" && slices.Contains(strings.Split(groups[last].Driver, "; "), s.Driver) {
-			continue
-		}
-		groups[last].Count += s.Count
-		groups[last].Driver = strings.Trim(groups[last].Driver+"; "+s.Driver, "; ")
-	}
+	groups := mergeLikeShifts(shifts)
 	for _, group := range groups[:min(len(groups), mostLines)] {
 		line := ShiftAsRead(group)
 		if group.Start.Before(day) {
@@ -140,4 +116,42 @@ func ShiftsOfDay(shifts []fleet.Shift, day time.Time) (lines []string) {
 		lines = append(lines, fmt.Sprintf("and %d more", len(groups)-mostLines))
 	}
 	return lines
+}
+
+// onDutyByHour counts the cars at half past each hour. A driver who is on the roster twice counts once.
+func onDutyByHour(shifts []fleet.Shift, day time.Time) (cars [24]int) {
+	for hour := range cars {
+		at := fleet.AtClock(day, time.Duration(hour)*time.Hour+30*time.Minute)
+		seen := map[string]bool{}
+		for _, s := range fleet.Touching(shifts, at, at.Add(time.Second)) {
+			if s.Count > 1 || s.Driver == "" || !seen[s.Driver] {
+				cars[hour] += s.Count
+			}
+			seen[s.Driver] = true
+		}
+	}
+	return cars
+}
+
+// mergeLikeShifts makes one shift of all that have the same times and fleet, and lists their drivers in its Driver.
+// It sorts shifts in place.
+func mergeLikeShifts(shifts []fleet.Shift) (merged []fleet.Shift) {
+	const separator = "; "
+	byTimes := func(a, b fleet.Shift) int {
+		return cmp.Or(a.Start.Compare(b.Start), a.End.Compare(b.End), cmp.Compare(a.Fleet, b.Fleet))
+	}
+	slices.SortStableFunc(shifts, byTimes)
+	for _, s := range shifts {
+		if len(merged) == 0 || byTimes(merged[len(merged)-1], s) != 0 {
+			merged = append(merged, s)
+			continue
+		}
+		last := &merged[len(merged)-1]
+		isRepeat := s.Count == 1 && s.Driver != "" && slices.Contains(strings.Split(last.Driver, separator), s.Driver)
+		if !isRepeat {
+			last.Count += s.Count
+			last.Driver = strings.Trim(last.Driver+separator+s.Driver, separator)
+		}
+	}
+	return merged
 }
