@@ -110,7 +110,8 @@ func (a Alert) Facts() []Fact {
 	}
 	var facts []Fact
 	if a.PassOn {
-		facts = append(facts, Fact{"Please pass this on", "It could not be delivered to those who should deal with it."})
+		const why = "It could not be delivered to those who should deal with it."
+		facts = append(facts, Fact{"Please pass this on", why})
 	}
 	for _, fact := range a.incidentFacts() {
 		if fact.Text != "" {

@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/format/words"
@@ -14,14 +15,14 @@ import (
 )
 
 var safetyHeaders = map[string]string{
-	"Content-Security-Policy": "default-src 'none'; style-src 'self'; script-src 'self'; connect-src 'self'; img-src data:; " +
-		"form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
+	"Content-Security-Policy": "default-src 'none'; style-src 'self'; script-src 'self'; connect-src 'self'; " +
+		"img-src data:; form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
 	"X-Content-Type-Options": "nosniff",
 	"Referrer-Policy":        "same-origin",
 	"Cache-Control":          "no-store",
 }
 
-// user is who makes a request. The zero user has not signed in, and has only a link to go by.
+// user is who makes a request. The zero user has not signed in, and may use only the link in a report.
 type user struct {
 	name, role string
 	// hasSession means that they came by the sign-in page, and so can sign out.
@@ -40,7 +41,7 @@ func userOf(r *http.Request) user {
 	return u
 }
 
-// guard lets through only those who may see the dashboard, and only its own pages' forms.
+// guard lets through only those who may see the dashboard, and refuses forms that are posted from another site.
 func (s *Server) guard(next http.Handler) http.Handler {
 	next = http.NewCrossOriginProtection().Handler(next)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -61,10 +62,14 @@ func (s *Server) guard(next http.Handler) http.Handler {
 func isPublic(c *config.Config, path string) bool {
 	isSignIn := path == signInPage.Path || path == "/logout"
 	_, isAsset := assets()[path]
-	hasUsers, hasLinks := len(c.Serve.Users) > 0, c.Serve.URL != ""
-	return hasUsers && (isSignIn || isAsset) || hasLinks && (isAsset || strings.HasPrefix(path, link.Path))
+	if len(c.Serve.Users) > 0 && (isSignIn || isAsset) {
+		return true
+	}
+	reportsHaveLinks := c.Serve.URL != ""
+	return reportsHaveLinks && (isAsset || strings.HasPrefix(path, link.Path))
 }
 
+// identify finds the user by their session or by HTTP Basic. Any status but 200 says why there is none.
 func (s *Server) identify(c *config.Config, r *http.Request) (u user, status int) {
 	if len(c.Serve.Users) == 0 {
 		// Another site can point a name of its own at this machine, but cannot be called localhost.
@@ -74,7 +79,7 @@ func (s *Server) identify(c *config.Config, r *http.Request) (u user, status int
 		return user{role: config.Manager}, http.StatusOK
 	}
 	if name, found := s.sessions.find(c, r, s.now()); found {
-		return user{name, c.Serve.RoleOf(name), true}, http.StatusOK
+		return user{name: name, role: c.Serve.RoleOf(name), hasSession: true}, http.StatusOK
 	}
 	name, password, given := r.BasicAuth()
 	if !given {
@@ -91,7 +96,8 @@ func turnAway(w http.ResponseWriter, r *http.Request, status int) {
 	isPerson := strings.HasPrefix(r.UserAgent(), "Mozilla/") && strings.Contains(r.Header.Get("Accept"), "text/html")
 	switch {
 	case status == http.StatusForbidden:
-		http.Error(w, "Without a login, the dashboard answers only as localhost; add serve.users to the config.", status)
+		const text = "Without a login, the dashboard answers only as localhost; add serve.users to the config."
+		http.Error(w, text, status)
 	case status == http.StatusTooManyRequests:
 		http.Error(w, words.Sentence(errTooManyGuesses.Error()), status)
 	case r.Header.Get(refreshHeader) != "": // a challenge would make the browser ask for a password
@@ -117,24 +123,32 @@ func isLoopback(address string) bool {
 	return strings.EqualFold(hostOf(address), "localhost") || net.ParseIP(hostOf(address)).IsLoopback()
 }
 
+// nameCookie remembers the name that was typed into a form, at a site that has no logins.
 const nameCookie = "limobot-name"
 
-// name returns whom changes are recorded under: the login, or where there is none, what was typed.
-func (v *visit) name() string {
+// authorName returns the name under which changes are recorded: the login, or where there is none, the name that was
+// typed now or last time.
+func (v *visit) authorName() string {
+	const (
+		mostChars  = 60
+		cookieLife = 365 * 24 * time.Hour
+	)
 	if v.user.name != "" {
 		return v.user.name
 	}
-	if typed := words.Clip(strings.TrimSpace(v.r.PostFormValue("who")), 60); typed != "" {
-		const year = 365 * 24 * 3600
+
+	if typed := words.Clip(strings.TrimSpace(v.r.PostFormValue("who")), mostChars); typed != "" {
 		http.SetCookie(v.w, &http.Cookie{
-			Name: nameCookie, Value: url.QueryEscape(typed), Path: "/", MaxAge: year, HttpOnly: true, SameSite: http.SameSiteLaxMode,
+			Name: nameCookie, Value: url.QueryEscape(typed), Path: "/", MaxAge: int(cookieLife.Seconds()),
+			HttpOnly: true, SameSite: http.SameSiteLaxMode,
 		})
 		return typed
 	}
+
 	cookie, err := v.r.Cookie(nameCookie)
 	if err != nil {
 		return ""
 	}
-	name, _ := url.QueryUnescape(cookie.Value)
-	return words.Clip(name, 60)
+	name, _ := url.QueryUnescape(cookie.Value) // a damaged cookie gives no name
+	return words.Clip(name, mostChars)
 }

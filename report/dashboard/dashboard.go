@@ -1,5 +1,10 @@
 // Package dashboard serves the controller's desk and the managers' pages. They are rendered on the server from
-// embedded files, read without scripts, and load nothing from another host.
+// embedded files, can be read without scripts, and load nothing from another host.
+//
+// Start at pages.go, which lists every page and form, and says how to add one. A request passes through access.go,
+// becomes a visit (visit.go), and is either shown (render.go) or submitted (forms.go). Each page has a file of its own
+// name, and a large one has several: plan.go, plan_approve.go and so on. The templates, styles and scripts are in the
+// folder pages.
 package dashboard
 
 import (
@@ -15,6 +20,7 @@ import (
 	"github.com/limobot/limobot/internal/site/decisions"
 	"github.com/limobot/limobot/internal/site/history"
 	"github.com/limobot/limobot/internal/site/invoices"
+	"github.com/limobot/limobot/internal/site/studies"
 	"github.com/limobot/limobot/internal/store"
 )
 
@@ -25,18 +31,18 @@ type Server struct {
 	log     *slog.Logger
 	handler http.Handler
 
-	// changing makes changes take turns, so that a double click finds the first one done.
-	// Invoices take their own turns, since a long one would keep the controller waiting.
-	changing, invoicing sync.Mutex
+	// changeLock makes changes take turns, so that a double click finds the first one done.
+	// Invoices have a lock of their own, since a long one would keep the controller waiting.
+	changeLock, invoiceLock sync.Mutex
 	// Each queue holds a token for every page that is being worked out.
 	deskQueue, managersQueue chan struct{}
 
-	guesses  guesses
-	sessions sessions
-	fresh    freshAdvice
-	history  history.Cache
-	ahead    longForecast
-	studies  studyDesk
+	guesses     guessLimiter
+	sessions    sessions
+	freshAdvice freshAdviceCache
+	history     history.Cache
+	forecasts   forecastCache
+	studies     studies.Queue
 }
 
 // New returns the dashboard of the site whose settings current gives, on the clock that now reads.
@@ -46,8 +52,11 @@ func New(current func() *config.Config, now func() time.Time, log *slog.Logger) 
 
 // NewServer is New for a program that also calls Prepare and Close.
 func NewServer(current func() *config.Config, now func() time.Time, log *slog.Logger) *Server {
-	s := &Server{config: current, now: now, log: log}
-	s.deskQueue, s.managersQueue = make(chan struct{}, 1), make(chan struct{}, runtime.GOMAXPROCS(0))
+	s := &Server{
+		config: current, now: now, log: log,
+		deskQueue:     make(chan struct{}, 1),
+		managersQueue: make(chan struct{}, runtime.GOMAXPROCS(0)),
+	}
 	s.handler = s.guard(s.routes())
 	return s
 }
@@ -67,16 +76,22 @@ func (s *Server) Prepare(ctx context.Context) error {
 	if err := db.CheckZone(ctx); err != nil {
 		return err
 	}
-	desk := decisions.Desk{Config: c, Store: db, Now: s.now().In(c.Zone())}
-	if err := (invoices.Ledger{Config: c, Store: db, Now: desk.Now}).RecheckRecent(ctx); err != nil {
+
+	now := s.now().In(c.Zone())
+	ledger := invoices.Ledger{Config: c, Store: db, Now: now}
+	if err := ledger.RecheckRecent(ctx); err != nil {
 		return err
 	}
-	yearBefore := monthsOn(yearOf(fleet.DaysOn(desk.Now, -1)), -12)
-	if _, err := s.history.Book(ctx, db, c, yearBefore, fleet.DaysOn(desk.Now, 1), desk.Now); err != nil {
+	// The Year page reaches furthest back: to the start of the year before yesterday's.
+	yearBefore := monthStart(yearStart(fleet.DaysOn(now, -1)), -12)
+	if _, err := s.history.Book(ctx, db, c, yearBefore, fleet.DaysOn(now, 1), now); err != nil {
 		return err
 	}
-	return s.ahead.prepare(ctx, desk)
+	return s.forecasts.prepare(ctx, decisions.Desk{Config: c, Store: db, Now: now})
 }
 
+// GiveWay pauses the studies until resume is called, so that a cycle has the machine to itself. It returns at once.
+func (s *Server) GiveWay() (resume func()) { return s.studies.GiveWay() }
+
 // Close stops the studies that are running, and waits for them to end.
-func (s *Server) Close() { s.studies.close() }
+func (s *Server) Close() { s.studies.Close() }

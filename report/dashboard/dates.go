@@ -10,29 +10,50 @@ import (
 	"github.com/limobot/limobot/internal/site/history"
 )
 
-// span is the whole days of [from, to).
-type span struct {
+// dateRange is the whole days of [from, to).
+type dateRange struct {
 	name     string
 	from, to time.Time
 }
 
-func (s span) last() time.Time { return fleet.DaysOn(s.to, -1) }
+func (s dateRange) last() time.Time { return fleet.DaysOn(s.to, -1) }
 
-// dates writes a span as "1 to 23 Dec 2026".
-func (s span) dates() string {
+// dates writes the range as briefly as it can, as in "1 to 23 Dec 2026". A single day has its weekday.
+func (s dateRange) dates() string {
 	first, last := s.from, s.last()
 	switch {
 	case first.Equal(last):
 		return last.Format("Mon 2 Jan 2006")
-	case first.Year() != last.Year():
-		return first.Format("2 Jan 2006") + " to " + last.Format("2 Jan 2006")
-	case first.Month() != last.Month():
-		return first.Format("2 Jan") + " to " + last.Format("2 Jan 2006")
+	case first.Year() == last.Year() && first.Month() == last.Month():
+		return first.Format("2") + " to " + last.Format("2 Jan 2006")
 	}
-	return first.Format("2") + " to " + last.Format("2 Jan 2006")
+	return formatDays(first, last)
 }
 
-// heading opens a page about a period. The template "heading" shows it.
+// formatDays writes the days from first to last, as in "1 Dec to 23 Dec 2026".
+func formatDays(first, last time.Time) string {
+	switch {
+	case first.Equal(last):
+		return last.Format("2 Jan 2006")
+	case first.Year() == last.Year():
+		return first.Format("2 Jan") + " to " + last.Format("2 Jan 2006")
+	}
+	return first.Format("2 Jan 2006") + " to " + last.Format("2 Jan 2006")
+}
+
+// dailyPeriods returns the figures of each day of a range.
+func dailyPeriods(book *kpi.Book, days dateRange) (periods []period) {
+	for day := days.from; day.Before(days.to); day = fleet.DaysOn(day, 1) {
+		periods = append(periods, book.Period(day, fleet.DaysOn(day, 1)))
+	}
+	return periods
+}
+
+type period = kpi.Period
+
+func periodStart(p period) time.Time { return p.From }
+
+// heading is the top of a page about a period. The template "heading" shows it.
 type heading struct {
 	Title string
 	// Back and On lead to the periods before and after, which Unit names. On is blank for the latest.
@@ -44,7 +65,13 @@ type heading struct {
 	Date time.Time
 }
 
-// chosenDay reads the day that was asked for. Without one it is so many days ago, or the last that has jobs.
+func (h *heading) setLinks(unit, back, on string) {
+	h.Unit = unit
+	h.Back, h.On = back, on
+}
+
+// chosenDay reads the day that was asked for. The default is so many days ago, or the last day that has jobs if that is
+// earlier.
 func (v *visit) chosenDay(ctx context.Context, daysAgo int) (time.Time, error) {
 	usual := fleet.DaysOn(v.Now, -daysAgo)
 	_, last, err := v.Store.Extent(ctx)
@@ -54,12 +81,12 @@ func (v *visit) chosenDay(ctx context.Context, daysAgo int) (time.Time, error) {
 	if !last.IsZero() && last.Before(usual) {
 		usual = last
 	}
-	day, err := v.moment("date", usual)
+	day, err := v.timeField("date", usual)
 	return fleet.DayOf(day), err
 }
 
-// at returns the page's own address for another day.
-func (v *visit) at(day time.Time) string {
+// urlForDay returns the page's own address for another day.
+func (v *visit) urlForDay(day time.Time) string {
 	query := v.r.URL.Query()
 	query.Del("done")
 	query.Del(downloadField)
@@ -70,29 +97,37 @@ func (v *visit) at(day time.Time) string {
 func dayLink(day time.Time) string   { return "/day?date=" + day.Format(time.DateOnly) }
 func monthLink(day time.Time) string { return "/month?date=" + day.Format(time.DateOnly) }
 
-// book reads the days of [from, to).
-func (v *visit) book(ctx context.Context, from, to time.Time) (*kpi.Book, error) {
+// loadBook returns the records from which the figures of [from, to) are worked out.
+func (v *visit) loadBook(ctx context.Context, from, to time.Time) (*kpi.Book, error) {
 	return v.server.history.Book(ctx, v.Store, v.Config, from, to, v.Now)
 }
 
-// newHeading is for a period that is held against another.
-func (v *visit) newHeading(ctx context.Context, title string, now, before span) (heading, error) {
+// newHeading returns the heading of a page that compares a period with an earlier one.
+func (v *visit) newHeading(ctx context.Context, title string, now, before dateRange) (heading, error) {
 	caution, err := history.Caution(ctx, v.Store, now.to, v.Now)
+	if err != nil {
+		return heading{}, err
+	}
 	scope := now.dates() + ", against " + before.dates()
-	return heading{Title: title, Scope: scope, Caution: caution, Date: now.last()}, err
+	return heading{Title: title, Scope: scope, Caution: caution, Date: now.last()}, nil
 }
 
-// monthsOn returns the first day of the month that is so many months after t's, or before it.
-func monthsOn(t time.Time, months int) time.Time {
+// monthStart returns the first day of the month that is so many months after t's, or before it if that is negative.
+func monthStart(t time.Time, months int) time.Time {
+	// It goes by noon, since daylight saving skips midnight in some zones.
 	return fleet.DayOf(time.Date(t.Year(), t.Month()+time.Month(months), 1, 12, 0, 0, 0, t.Location()))
 }
 
-// sameDays returns the days of an earlier month that match those up to last: all of them, if last ends its month.
-func sameDays(last time.Time, monthsBack int) (end time.Time) {
-	first, whole := monthsOn(last, -monthsBack), monthsOn(last, 1-monthsBack)
-	end = fleet.DaysOn(first, last.Day())
-	if end.After(whole) || fleet.DaysOn(last, 1).Day() == 1 {
-		return whole
+func yearStart(t time.Time) time.Time { return monthStart(t, 1-int(t.Month())) }
+
+// endOfSameDays returns where an earlier month must be cut to compare with the days of last's month up to last.
+// If last ends its month, the earlier month is whole too.
+func endOfSameDays(last time.Time, monthsBack int) time.Time {
+	end := fleet.DaysOn(monthStart(last, -monthsBack), last.Day())
+	endOfMonth := monthStart(last, 1-monthsBack)
+	endsItsMonth := fleet.DaysOn(last, 1).Day() == 1
+	if endsItsMonth || end.After(endOfMonth) {
+		return endOfMonth
 	}
 	return end
 }
@@ -100,7 +135,7 @@ func sameDays(last time.Time, monthsBack int) (end time.Time) {
 // chosenMonth is the month up to the day that was asked for, beside the same days of the month before.
 type chosenMonth struct {
 	heading
-	now, before span
+	now, before dateRange
 }
 
 func (v *visit) chosenMonth(ctx context.Context) (chosenMonth, error) {
@@ -108,21 +143,24 @@ func (v *visit) chosenMonth(ctx context.Context) (chosenMonth, error) {
 	if err != nil {
 		return chosenMonth{}, err
 	}
-	first, earlier := monthsOn(last, 0), monthsOn(last, -1)
+	first, earlier := monthStart(last, 0), monthStart(last, -1)
 	m := chosenMonth{
-		now:    span{first.Format("January"), first, fleet.DaysOn(last, 1)},
-		before: span{earlier.Format("Jan"), earlier, sameDays(last, 1)},
+		now:    dateRange{first.Format("January"), first, fleet.DaysOn(last, 1)},
+		before: dateRange{earlier.Format("Jan"), earlier, endOfSameDays(last, 1)},
 	}
 	if m.before.to.Day() != 1 {
 		m.before.name = "1–" + m.before.last().Format("2 Jan")
 	}
 	m.heading, err = v.newHeading(ctx, first.Format("January 2006"), m.now, m.before)
-	m.Unit, m.Back, m.On = "Month", v.at(fleet.DaysOn(first, -1)), v.stepOn(monthsOn(last, 1), monthsOn(last, 2))
-	return m, err
+	if err != nil {
+		return chosenMonth{}, err
+	}
+	m.setLinks("Month", v.urlForDay(fleet.DaysOn(first, -1)), v.urlForPeriod(monthStart(last, 1), monthStart(last, 2)))
+	return m, nil
 }
 
-// stepOn returns the link to the period [from, to), as far as it is over. It is blank if none of it is.
-func (v *visit) stepOn(from, to time.Time) string {
+// urlForPeriod returns the page's own address for [from, to), as far as that is over. It is blank if none of it is.
+func (v *visit) urlForPeriod(from, to time.Time) string {
 	today := fleet.DayOf(v.Now)
 	if !from.Before(today) {
 		return ""
@@ -130,7 +168,7 @@ func (v *visit) stepOn(from, to time.Time) string {
 	if to.After(today) {
 		to = today
 	}
-	return v.at(fleet.DaysOn(to, -1))
+	return v.urlForDay(fleet.DaysOn(to, -1))
 }
 
 // subject names the month in a sentence.

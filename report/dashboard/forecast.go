@@ -23,13 +23,14 @@ var forecastPage = page{Path: "/forecast", Title: "Forecast", template: "forecas
 // forecastSpans are the numbers of days that the page offers.
 var forecastSpans = []int{7, 14, weekplan.DaysAhead}
 
-// longForecast keeps the forecasts that are too slow to make for each reader.
-type longForecast struct {
+// forecastCache keeps the forecasts that are too slow to make for each reader.
+type forecastCache struct {
 	days  weekplan.LongForecasts
 	weeks weekplan.WeekNeeds
 }
 
-func (l *longForecast) prepare(ctx context.Context, d decisions.Desk) error {
+// prepare makes the forecast of the coming days, and that of each current week that has a plan.
+func (l *forecastCache) prepare(ctx context.Context, d decisions.Desk) error {
 	if _, _, _, err := l.days.Get(ctx, d.Store, d.Config, d.Now); err != nil {
 		return err
 	}
@@ -38,8 +39,8 @@ func (l *longForecast) prepare(ctx context.Context, d decisions.Desk) error {
 		return err
 	}
 	for i, p := range plans {
-		isOfItsWeek := func(later store.Plan) bool { return later.Original.From.Equal(p.Original.From) }
-		if slices.ContainsFunc(plans[i+1:], isOfItsWeek) {
+		isOfSameWeek := func(later store.Plan) bool { return later.Original.From.Equal(p.Original.From) }
+		if isReplaced := slices.ContainsFunc(plans[i+1:], isOfSameWeek); isReplaced {
 			continue
 		}
 		if _, err := weekplan.Current(ctx, d.Store, d.Config, p, d.Now, &l.weeks); err != nil {
@@ -58,14 +59,14 @@ type forecastView struct {
 	Doubt        *weekplan.Doubt
 	NeedsHistory bool
 
-	Jobs, Cars *picture
+	Jobs, Cars *pageChart
 	Events     []comingEvent
 	Days       []comingDay
 	// Hours is of the day that was asked for, if one was.
-	Hours *picture
+	Hours *pageChart
 	Day   time.Time
 	// Past sets the hourly reports' forecasts of the last week against what came.
-	Past []*picture
+	Past []*pageChart
 }
 
 type comingEvent struct {
@@ -75,19 +76,21 @@ type comingEvent struct {
 }
 
 func readForecast(ctx context.Context, v *visit) (any, error) {
-	days, err := number("the number of days", v.text("days"), 1, float64(weekplan.DaysAhead), true)
+	days, err := parseCount("the number of days", v.field("days"), 1, weekplan.DaysAhead)
 	if err != nil {
 		return nil, err
 	}
-	f := &forecastView{Span: cmp.Or(int(days), weekplan.DaysAhead), Spans: forecastSpans}
-	long, events, doubt, err := v.server.ahead.days.Get(ctx, v.Store, v.Config, v.Now)
+	long, events, doubt, err := v.server.forecasts.days.Get(ctx, v.Store, v.Config, v.Now)
 	if err != nil {
 		return nil, err
 	}
-	f.Doubt, f.NeedsHistory = doubt, len(long.Days) < f.Span
+
+	f := &forecastView{Span: cmp.Or(days, weekplan.DaysAhead), Spans: forecastSpans, Doubt: doubt}
+	f.NeedsHistory = len(long.Days) < f.Span
 	history := words.Count(long.HistoryDays, "day")
 	if len(long.Days) == 0 {
-		f.Overview.Attention = view.Say("There is too little recent history to forecast from (%s of bookings).", history)
+		const format = "There is too little recent history to forecast from (%s of bookings)."
+		f.Overview.Attention = view.Say(format, history)
 		return f, nil
 	}
 	long.Days = long.Days[:min(len(long.Days), f.Span)]
@@ -98,21 +101,31 @@ func readForecast(ctx context.Context, v *visit) (any, error) {
 	if err := f.warnOfOldBookings(ctx, v); err != nil {
 		return nil, err
 	}
+
 	cover, err := long.OwnCover(ctx, v.Store, v.Config)
 	if err != nil {
 		return nil, err
 	}
+	hasRoster := cover != nil
 	f.Days = comingDays(long, cover, events)
 	f.listEvents(v, events)
-	f.Overview = forecastOverview(f.Days, long.Past, cover != nil)
-	f.Jobs, f.Cars = v.jobsAhead(f.Days), v.carsAhead(f.Days, cover)
-	lastWeek := span{from: fleet.DaysOn(v.Now, -7), to: fleet.DayOf(v.Now)}
-	book, err := v.book(ctx, lastWeek.from, lastWeek.to)
+	f.Overview = forecastOverview(f.Days, long.Past, hasRoster)
+	f.Jobs = v.jobsAhead(f.Days)
+	f.Cars = v.carsAhead(f.Days, cover)
+	if f.Past, err = v.lastWeeksForecasts(ctx); err != nil {
+		return nil, err
+	}
+	// If the day that was asked for is wrong, the rest of the page still shows.
+	return f, f.showDay(v, hasRoster)
+}
+
+func (v *visit) lastWeeksForecasts(ctx context.Context) ([]*pageChart, error) {
+	lastWeek := dateRange{from: fleet.DaysOn(v.Now, -7), to: fleet.DayOf(v.Now)}
+	book, err := v.loadBook(ctx, lastWeek.from, lastWeek.to)
 	if err != nil {
 		return nil, err
 	}
-	f.Past = v.forecastAgainstActual(book, lastWeek)
-	return f, f.showDay(v, cover != nil)
+	return v.forecastAgainstActual(book, lastWeek), nil
 }
 
 func (f *forecastView) warnOfOldBookings(ctx context.Context, v *visit) error {
@@ -134,13 +147,15 @@ func (f *forecastView) listEvents(v *visit, events []fleet.Event) {
 			continue
 		}
 		first := slices.MaxFunc([]time.Time{e.Start, from}, time.Time.Compare)
-		f.Events = append(f.Events, comingEvent{e, fleet.AddDays(settings.NextWeek(v.Config, first), -plan.Days)})
+		week := fleet.AddDays(settings.NextWeek(v.Config, first), -plan.Days)
+		f.Events = append(f.Events, comingEvent{Event: e, Week: week})
 	}
 	slices.SortStableFunc(f.Events, func(a, b comingEvent) int { return a.Start.Compare(b.Start) })
 }
 
+// showDay draws the hours of the day that was asked for, if one was.
 func (f *forecastView) showDay(v *visit, hasRoster bool) error {
-	date, err := v.moment("day", time.Time{})
+	date, err := v.timeField("day", time.Time{})
 	if err != nil || date.IsZero() {
 		return err
 	}
@@ -154,6 +169,6 @@ func (f *forecastView) showDay(v *visit, hasRoster bool) error {
 		c.Bars = c.Bars[:2] // the own and base fleets
 	}
 	f.Day = f.Days[i].Start
-	f.Hours = v.chart("Cars by hour, "+f.Day.Format("Mon 2 Jan"), c)
+	f.Hours = v.addChart("Cars by hour, "+f.Day.Format("Mon 2 Jan"), c)
 	return nil
 }

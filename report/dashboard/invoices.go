@@ -8,7 +8,6 @@ import (
 	"net/url"
 	"slices"
 
-	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/calc/billing"
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/ingest"
@@ -30,23 +29,23 @@ var (
 )
 
 var invoiceForms = map[string]form{
-	invoiceUploadPath:    {invoicesPage, config.Manager, "kept", keepInvoice},
-	"/invoices/mark":     {invoicePage, config.Manager, "marked", markFindings},
-	"/invoices/check":    {invoicePage, config.Manager, "rechecked", recheckInvoice},
-	"/invoices/replace":  {invoicePage, config.Manager, "replaced", replaceInvoice},
-	"/invoices/separate": {invoicePage, config.Manager, "kept-both", keepBothInvoices},
-	"/invoices/remove":   {invoicesPage, config.Manager, "forgotten", removeInvoice},
+	invoiceUploadPath:    managerForm(invoicesPage, "kept", keepInvoice),
+	"/invoices/mark":     managerForm(invoicePage, "marked", markFindings),
+	"/invoices/check":    managerForm(invoicePage, "rechecked", recheckInvoice),
+	"/invoices/replace":  managerForm(invoicePage, "replaced", replaceInvoice),
+	"/invoices/separate": managerForm(invoicePage, "kept-both", keepBothInvoices),
+	"/invoices/remove":   managerForm(invoicesPage, "forgotten", removeInvoice),
 }
 
 func (s *Server) addInvoiceRoutes(routes *http.ServeMux) {
-	routes.Handle("GET "+invoicePath, s.visit(func(ctx context.Context, v *visit) {
-		if v.text("id") == "" {
+	routes.Handle("GET "+invoicePath, s.handle(func(ctx context.Context, v *visit) {
+		if v.field("id") == "" {
 			http.Redirect(v.w, v.r, invoicesPage.Path, http.StatusSeeOther)
 			return
 		}
 		v.show(ctx, invoicePage, nil)
 	}))
-	routes.Handle("GET "+disputeListPath, s.visit(func(ctx context.Context, v *visit) {
+	routes.Handle("GET "+disputeListPath, s.handle(func(ctx context.Context, v *visit) {
 		if err := v.sendDisputeList(ctx); err != nil {
 			v.show(ctx, invoicesPage, err)
 		}
@@ -57,7 +56,7 @@ func (v *visit) ledger() invoices.Ledger {
 	return invoices.Ledger{Config: v.Config, Store: v.Store, Who: v.Who, Now: v.Now}
 }
 
-// Prices are shown to the cent, so that they can be found on the invoice.
+// price writes an amount to the cent, so that it can be found on the invoice.
 func (v *visit) price(amount float64) string { return view.Money(v.Config, amount, 2) }
 
 func invoiceAddress(path string, id int64) *url.URL {
@@ -77,7 +76,7 @@ type invoicesView struct {
 	Previews []invoicePreview
 	// MoreOpen counts the other invoices that have something to dispute.
 	MoreOpen int
-	Table    *table
+	Table    *pageTable
 	Limits   string
 	// ForAdmin says why an upload was refused, where only the admin can cure that.
 	ForAdmin string
@@ -105,23 +104,25 @@ func readInvoices(ctx context.Context, v *visit) (any, error) {
 	if len(kept) == 0 {
 		return shown, nil
 	}
-	shown.Table = v.openTable(view.InvoicesTable(v.Config, kept))
+
+	shown.Table = v.addOpenTable(view.InvoicesTable(v.Config, kept))
 	for _, in := range kept {
 		shown.Table.Links = append(shown.Table.Links, invoiceAddress(invoicePath, in.ID).String())
 		if in.NeedsReview() && len(shown.ToReview) < invoicesPreviewed {
 			shown.ToReview = append(shown.ToReview, in)
 		}
-		switch {
-		case in.Open.Count == 0 || in.IsInQuestion():
-		case len(shown.Previews) == invoicesPreviewed:
-			shown.MoreOpen++
-		default:
-			preview, err := v.preview(ctx, in)
-			if err != nil {
-				return nil, err
-			}
-			shown.Previews = append(shown.Previews, preview)
+		if in.Open.Count == 0 || in.IsInQuestion() {
+			continue
 		}
+		if len(shown.Previews) == invoicesPreviewed {
+			shown.MoreOpen++
+			continue
+		}
+		preview, err := v.preview(ctx, in)
+		if err != nil {
+			return nil, err
+		}
+		shown.Previews = append(shown.Previews, preview)
 	}
 	return shown, nil
 }

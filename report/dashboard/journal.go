@@ -6,18 +6,26 @@ import (
 	"github.com/limobot/limobot/internal/store"
 )
 
-const journalLength = 100 // on one page
+var journalPage = page{Path: "/journal", Title: "Who changed what", template: "journal.html", read: readJournal}
 
 type journalView struct {
-	Deeds []store.Deed
+	Entries []store.Deed
+	// Older is how many entries the next page skips, or 0 if there is no next page.
 	Older int64
 }
 
 func readJournal(ctx context.Context, v *visit) (any, error) {
-	skip := min(max(v.id("skip"), 0), 1<<30)
-	deeds, err := v.Store.Journal(ctx, int(skip), journalLength+1)
-	if len(deeds) > journalLength {
-		return journalView{deeds[:journalLength], skip + journalLength}, err
+	const (
+		pageLength  = 100
+		mostSkipped = 1 << 30
+	)
+	skip := min(max(v.intField("skip"), 0), mostSkipped)
+	entries, err := v.Store.Journal(ctx, int(skip), pageLength+1) // one more shows whether there is a next page
+	if err != nil {
+		return nil, err
 	}
-	return journalView{Deeds: deeds}, err
+	if len(entries) > pageLength {
+		return journalView{Entries: entries[:pageLength], Older: skip + pageLength}, nil
+	}
+	return journalView{Entries: entries}, nil
 }

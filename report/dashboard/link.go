@@ -19,7 +19,7 @@ var linkPage = page{Title: "Advice", template: "link.html", read: readLink, isBa
 
 type linkView struct {
 	// Board is nil where a newer report has come.
-	Board *board
+	Board *adviceBoard
 	// Overtaken says why the advice no longer holds, if it does not.
 	Overtaken string
 	// IsUsed means that the link has had its one answer.
@@ -37,61 +37,73 @@ func (l *linkView) IsOpen() bool {
 }
 
 func readLink(ctx context.Context, v *visit) (any, error) {
-	view, err := v.openLink(ctx)
+	l, err := v.openLink(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return view, nil
+	return l, nil
 }
 
-func (v *visit) openLink(ctx context.Context) (*linkView, error) {
+// checkLink returns the reference of the report that the link in the address was made for.
+func (v *visit) checkLink(ctx context.Context) (reference string, err error) {
 	key, err := v.Store.LinkKey(ctx)
 	if err != nil {
-		return nil, err
+		return "", err
 	}
-	view := &linkView{}
-	view.reference, err = link.Check(key, v.r.PathValue("token"), v.Now)
-	if errors.Is(err, link.ErrExpired) {
-		return nil, refusal{http.StatusGone, err.Error()}
-	} else if err != nil {
-		return nil, refusal{http.StatusForbidden, err.Error()}
+	reference, err = link.Check(key, v.r.PathValue("token"), v.Now)
+	switch {
+	case errors.Is(err, link.ErrExpired):
+		return "", withStatus(http.StatusGone, err)
+	case err != nil:
+		return "", withStatus(http.StatusForbidden, err)
+	}
+	return reference, nil
+}
+
+// openLink returns the advice of the link's report, and what has become of it.
+func (v *visit) openLink(ctx context.Context) (*linkView, error) {
+	reference, err := v.checkLink(ctx)
+	if err != nil {
+		return nil, err
 	}
 	status, err := v.LastReport(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if status == nil || status.Reference() != view.reference {
-		view.Overtaken = "A newer report has come."
-		return view, nil
+	if status == nil || status.Reference() != reference {
+		return &linkView{Overtaken: "A newer report has come.", reference: reference}, nil
 	}
 
 	items, err := v.Advice(ctx, status)
 	if err != nil {
 		return nil, err
 	}
-	view.Board = v.newBoard(status, items, "")
-	usedAt, err := v.Store.MarkedAt(ctx, view.reference, store.LinkUsed)
+	usedAt, err := v.Store.MarkedAt(ctx, reference, store.LinkUsed)
 	if err != nil {
 		return nil, err
 	}
-	view.IsUsed = !usedAt.IsZero()
 	standing, err := v.Standing(ctx, status)
 	if err != nil {
 		return nil, err
 	}
-	if standing.Overtaken && len(view.Board.Open) > 0 {
-		view.Overtaken = "The cars on duty or the service level have changed since this report."
+
+	l := &linkView{Board: v.newBoard(status, items, ""), IsUsed: !usedAt.IsZero(), reference: reference}
+	if standing.Overtaken && len(l.Board.Open) > 0 {
+		l.Overtaken = "The cars on duty or the service level have changed since this report."
 	}
-	return view, view.addRecorded(ctx, v)
+	return l, l.addRecorded(ctx, v)
 }
 
 func (l *linkView) addRecorded(ctx context.Context, v *visit) error {
-	at := l.Board.Status.At
-	changes, err := v.Changes(ctx, at)
+	reportAt := l.Board.Status.At
+	changes, err := v.Changes(ctx, reportAt)
+	if err != nil {
+		return err
+	}
 	var unmailed []fleet.Advice
 	for _, c := range changes {
 		isAdvised := slices.ContainsFunc(l.Board.Status.Advice, c.SameChange)
-		if !isAdvised || c.RecordedAt.Before(at) {
+		if !isAdvised || c.RecordedAt.Before(reportAt) {
 			continue
 		}
 		l.Recorded = append(l.Recorded, c)
@@ -100,7 +112,7 @@ func (l *linkView) addRecorded(ctx context.Context, v *visit) error {
 		}
 	}
 	l.Message = v.messageFor(unmailed)
-	return err
+	return nil
 }
 
 func answerByLink(ctx context.Context, v *visit) {
@@ -112,22 +124,24 @@ func answerByLink(ctx context.Context, v *visit) {
 }
 
 func (v *visit) useLink(ctx context.Context) error {
-	view, err := v.openLink(ctx)
+	l, err := v.openLink(ctx)
 	switch {
 	case err != nil:
 		return err
 	case v.user.role == config.Viewer:
 		return errNeedsRole(config.Controller)
-	case view.IsUsed:
-		return refusal{conflict, store.ErrLinkUsed.Error()}
-	case !view.IsOpen() || v.text("do") == "early":
+	case l.IsUsed:
+		return withStatus(http.StatusConflict, store.ErrLinkUsed)
+	case !l.IsOpen() || v.field("do") == "early":
 		return errOtherAdvice
 	}
-	desk := *v
+
+	// The answer is made by a copy of the visit, so that a refused form still shows the name as it was typed.
+	answering := *v
 	if v.user.name == "" { // anybody can type a name, so it must not pass for a login
-		desk.Who = cmp.Or(v.Who, "a controller") + " (by the report's link)"
+		answering.Who = cmp.Or(v.Who, "a controller") + " (by the report's link)"
 	}
-	err = desk.answer(ctx, view.Board, view.reference)
-	v.notice = desk.notice
+	err = answering.answer(ctx, l.Board, l.reference)
+	v.notice = answering.notice
 	return err
 }

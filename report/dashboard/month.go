@@ -10,12 +10,12 @@ import (
 	"github.com/limobot/limobot/internal/view"
 )
 
-type period = kpi.Period
+var monthPage = page{Path: "/month", Title: "Month", template: "month.html", read: readMonth}
 
 type monthView struct {
 	review
-	Charts []*picture
-	Days   *table
+	Charts []*pageChart
+	Days   *pageTable
 	Trends []trend
 }
 
@@ -25,7 +25,7 @@ func readMonth(ctx context.Context, v *visit) (any, error) {
 		return nil, err
 	}
 	weeks := weeksUpTo(month.now.to)
-	book, err := v.book(ctx, weeks[0].from, month.now.to) // which holds the month before too
+	book, err := v.loadBook(ctx, weeks[0].from, month.now.to) // which holds the month before too
 	if err != nil {
 		return nil, err
 	}
@@ -35,25 +35,21 @@ func readMonth(ctx context.Context, v *visit) (any, error) {
 		return m, nil
 	}
 
-	var days []period
-	for day := month.now.from; day.Before(month.now.to); day = fleet.DaysOn(day, 1) {
-		days = append(days, book.Period(day, fleet.DaysOn(day, 1)))
-	}
-	m.Charts, m.Days, m.Trends = v.monthCharts(days), v.dayByDay(days), v.trends(book, weeks)
+	days := dailyPeriods(book, month.now)
+	m.Charts = v.monthCharts(days)
+	m.Days = v.dayByDay(days)
+	m.Trends = v.trends(book, weeks)
 	return m, nil
 }
 
-func (v *visit) monthCharts(days []period) (charts []*picture) {
-	byDay := chart.Chart{
-		Labels:    chart.SpacedLabels(len(days), 6, func(i int) string { return days[i].From.Format("2 Jan") }),
-		Positions: chart.Names(days, func(p period) string { return p.From.Format("Mon 2 Jan") }),
-	}
+func (v *visit) monthCharts(days []period) (charts []*pageChart) {
+	byDay := emptyChartOfDays(days, 6, periodStart)
 	if slices.ContainsFunc(days, func(p period) bool { return p.Costs.Total.Known() }) {
-		charts = append(charts, v.chart(v.inCurrency("Cost by day"), withCosts(byDay, days)))
+		charts = append(charts, v.addChart(v.inCurrency("Cost by day"), withCosts(byDay, days)))
 	} else {
 		jobs := byDay
 		jobs.Bars = []chart.Bar{{Name: "Jobs", Fill: chart.Blue, Values: view.Series(days, period.Demand)}}
-		charts = append(charts, v.chart("Jobs by day", jobs))
+		charts = append(charts, v.addChart("Jobs by day", jobs))
 	}
 
 	used := func(p period) kpi.Figure { return p.Fleets[fleet.Disposal].UsedHours }
@@ -63,7 +59,7 @@ func (v *visit) monthCharts(days []period) (charts []*picture) {
 			{Name: "On a job", Fill: chart.Green, Values: view.Series(days, used)},
 			{Name: "Idle", Fill: chart.Amber, Values: view.Series(days, idle)},
 		}
-		charts = append(charts, v.chart("Paid hours of disposal cars", byDay))
+		charts = append(charts, v.addChart("Paid hours of disposal cars", byDay))
 	}
 	return charts
 }
@@ -79,10 +75,13 @@ func withCosts(c chart.Chart, periods []period) chart.Chart {
 			return of(p.Costs)
 		})
 	}
+	fixed := part(func(c kpi.Costs) kpi.Figure { return c.Fixed })
+	depreciation := part(func(c kpi.Costs) kpi.Figure { return c.Depreciation })
+	variable := part(func(c kpi.Costs) kpi.Figure { return c.Variable })
 	c.Bars = []chart.Bar{
-		{Name: "Fixed", Fill: chart.Blue, Values: part(func(c kpi.Costs) kpi.Figure { return c.Fixed })},
-		{Name: "Depreciation", Fill: chart.PaleBlue, Values: part(func(c kpi.Costs) kpi.Figure { return c.Depreciation })},
-		{Name: "Variable", Fill: chart.Amber, Values: part(func(c kpi.Costs) kpi.Figure { return c.Variable })},
+		{Name: "Fixed", Fill: chart.Blue, Values: fixed},
+		{Name: "Depreciation", Fill: chart.PaleBlue, Values: depreciation},
+		{Name: "Variable", Fill: chart.Amber, Values: variable},
 	}
 	budget := view.Series(periods, func(p period) kpi.Figure { return p.Budget.Total })
 	c.Lines = []chart.Line{{Name: "Budget", Pen: chart.Dotted(chart.Red), Values: budget}}
@@ -96,13 +95,14 @@ func (v *visit) inCurrency(title string) string {
 	return title
 }
 
-func (v *visit) dayByDay(days []period) *table {
-	t := v.table(view.Table{
+func (v *visit) dayByDay(days []period) *pageTable {
+	t := v.addTable(view.Table{
 		Title: "Day by day", Head: []string{"Day", "Jobs", "No car", "Cost", "Net saving", "Idle disposal hours"},
 	})
 	for _, p := range days {
 		idle := p.Fleets[fleet.Disposal].IdleHours
-		t.Rows = append(t.Rows, wholes(p.From.Format("Mon 2"), p.Demand(), p.Unserved, p.Costs.Total, p.NetSaved, idle))
+		row := wholeNumberRow(p.From.Format("Mon 2"), p.Demand(), p.Unserved, p.Costs.Total, p.NetSaved, idle)
+		t.Rows = append(t.Rows, row)
 		t.Links = append(t.Links, dayLink(p.From))
 	}
 	return t

@@ -22,20 +22,30 @@ import (
 
 var planPage = page{Path: "/plan", Title: "Plan", template: "plan.html", read: readPlan}
 
+const (
+	approvePath  = "/plan/approve"
+	addEventPath = "/plan/events"
+)
+
 var planForms = map[string]form{
-	"/plan/mail":          {planPage, config.Controller, "mailed", mailOrder},
-	"/plan/make":          {planPage, config.Manager, "planned", makePlan},
-	"/plan/approve":       {planPage, config.Manager, "approved", approve},
-	"/plan/events":        {planPage, config.Manager, "added", addEvent},
-	"/plan/events/remove": {planPage, config.Manager, "removed", removeEvent},
+	"/plan/mail":          controllerForm(planPage, "mailed", mailOrder),
+	"/plan/make":          managerForm(planPage, "planned", makePlan),
+	approvePath:           managerForm(planPage, "approved", approveOrder),
+	addEventPath:          managerForm(planPage, "added", addEvent),
+	"/plan/events/remove": managerForm(planPage, "removed", removeEvent),
 }
 
 func (s *Server) addPlanRoutes(routes *http.ServeMux) {
-	routes.Handle("POST /plan", s.page(planPage))
-	routes.Handle("GET /plan/order.xlsx", s.visit(sendOrder))
+	routes.Handle("POST /plan", s.handlePage(planPage)) // shows the figures of an edited order, and changes nothing
+	routes.Handle("GET /plan/order.xlsx", s.handle(func(ctx context.Context, v *visit) {
+		if err := v.sendOrder(ctx); err != nil {
+			v.show(ctx, planPage, err)
+		}
+	}))
 }
 
 type planView struct {
+	// From is the start of the week, and Before and After are those of its neighbours.
 	From, Before, After time.Time
 	CanPlan, CanEdit    bool
 	Overview            view.Overview
@@ -48,13 +58,13 @@ type planView struct {
 	// Order is what the form holds, set against the week as it is now. Checked means that it was just typed.
 	Order   decisions.Approval
 	Checked bool
-	// Seen names the shortage that the manager has been asked about. AsksAgain means that they have just been.
+	// Seen stands for the warning that the manager has been given. AsksAgain means that this page gives it.
 	Seen      string
 	AsksAgain bool
 
 	Worth string
 	Days  []planDay
-	Short *table
+	Short *pageTable
 	// ToVendor is nil unless an order is approved.
 	ToVendor *orderMessage
 	WhatIf   planWhatIf
@@ -63,9 +73,9 @@ type planView struct {
 	Typed  url.Values    // what a refused event's form held
 }
 
-// week reads the week that was asked for, and its plans in the order in which they were made.
-func (v *visit) week(ctx context.Context) (from time.Time, plans []store.Plan, err error) {
-	if from, err = v.moment("week", settings.NextWeek(v.Config, v.Now)); err != nil {
+// chosenWeek reads the week that was asked for, and its plans in the order in which they were made.
+func (v *visit) chosenWeek(ctx context.Context) (from time.Time, plans []store.Plan, err error) {
+	if from, err = v.timeField("week", settings.NextWeek(v.Config, v.Now)); err != nil {
 		return from, nil, err
 	}
 	from = fleet.AtClock(from, plan.DayStart)
@@ -77,9 +87,9 @@ func (v *visit) canPlan(from time.Time) bool {
 	return !from.Before(fleet.HourOf(v.Now)) && from.Sub(v.Now) <= settings.FurthestPlan
 }
 
-// readPlan returns the page even beside a fault in what was typed, so that nothing typed is lost.
+// readPlan returns the page even beside a mistake in what was typed, so that nothing typed is lost.
 func readPlan(ctx context.Context, v *visit) (any, error) {
-	from, plans, err := v.week(ctx)
+	from, plans, err := v.chosenWeek(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -88,7 +98,7 @@ func readPlan(ctx context.Context, v *visit) (any, error) {
 		From: from, Before: fleet.AddDays(from, -plan.Days), After: until,
 		CanPlan: v.canPlan(from), CanEdit: until.After(v.Now),
 	}
-	if v.r.URL.Path == "/plan/events" {
+	if v.r.URL.Path == addEventPath {
 		p.Typed = v.r.PostForm
 	}
 	if err := p.listEvents(ctx, v); err != nil {
@@ -98,6 +108,7 @@ func readPlan(ctx context.Context, v *visit) (any, error) {
 		p.Overview.Attention = p.unplanned()
 		return p, nil
 	}
+
 	p.Plan = &plans[len(plans)-1]
 	if p.Plan.Approved == nil {
 		p.Standing = weekplan.Standing(plans)
@@ -112,25 +123,26 @@ func readPlan(ctx context.Context, v *visit) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	form, typingErr := p.weigh(v)
+
+	form, mistake := p.evaluateOrder(v)
 	p.describe(v, form, lastWeek)
-	if err := p.compare(ctx, v); err != nil {
+	if err := p.addWhatIf(ctx, v); err != nil {
 		return p, err
 	}
-	return p, typingErr
+	return p, mistake
 }
 
-// bringUpToDate leaves a week that is over as it was planned.
+// bringUpToDate finds the week's need and supply as they are now. A week that is over stays as it was planned.
 func (p *planView) bringUpToDate(ctx context.Context, v *visit) (err error) {
 	if !p.CanEdit {
 		p.Current.Week = p.Plan.Original
 		return nil
 	}
 	// An approval has read the roster's file, so the page that asks again must tell of the same doubts.
-	if v.r.URL.Path == "/plan/approve" && v.user.may(config.Manager) {
-		p.Current, err = weekplan.Refresh(ctx, v.Store, v.Config, *p.Plan, v.Now, &v.server.ahead.weeks)
+	if v.r.URL.Path == approvePath && v.user.may(config.Manager) {
+		p.Current, err = weekplan.Refresh(ctx, v.Store, v.Config, *p.Plan, v.Now, &v.server.forecasts.weeks)
 	} else {
-		p.Current, err = weekplan.Current(ctx, v.Store, v.Config, *p.Plan, v.Now, &v.server.ahead.weeks)
+		p.Current, err = weekplan.Current(ctx, v.Store, v.Config, *p.Plan, v.Now, &v.server.forecasts.weeks)
 	}
 	return err
 }
@@ -143,29 +155,40 @@ func ordersOf(p store.Plan) []plan.Order {
 	return p.Original.Orders
 }
 
-// weigh returns the order's form. Where what was typed cannot be read, the figures are of the stored order.
-func (p *planView) weigh(v *visit) ([]orderDay, error) {
+// evaluateOrder sets p.Order, and returns the rows of the order's form, even beside an error. Where nothing was typed,
+// or what was typed cannot be read, the figures are of the stored order.
+func (p *planView) evaluateOrder(v *visit) ([]orderDay, error) {
 	week, stored := p.Plan.Original, ordersOf(*p.Plan)
-	form := orderDays(week, stored)
-	var typingErr error
-	if v.r.PostForm.Has("day") {
-		form = typedDays(week, v.r.PostForm)
-		if typingErr = p.weighTyped(v, form); typingErr == nil {
-			return form, nil
-		}
+	if !v.r.PostForm.Has("day") {
+		return storedDays(week, stored), p.evaluateStored(v, stored)
 	}
-	var err error
-	if p.Order, err = v.WeighAgainst(*p.Plan, p.Current, stored); err != nil {
-		// A class has left the config. The form must still show, since that is where it is corrected.
-		short := p.Current.Shortages(stored, v.Config.Fleet.CarClasses())
-		p.Order = decisions.Approval{Orders: stored, Short: short, Uncovered: plan.Uncovered(p.Current.Short(stored))}
+
+	form := typedDays(week, v.r.PostForm)
+	mistake := p.evaluateTyped(v, form)
+	if mistake == nil {
+		return form, nil
+	}
+	if err := p.evaluateStored(v, stored); err != nil {
 		return form, err
 	}
-	return form, typingErr
+	return form, mistake
 }
 
-func (p *planView) weighTyped(v *visit, form []orderDay) error {
-	p.Seen = v.text("seen")
+func (p *planView) evaluateStored(v *visit, stored []plan.Order) (err error) {
+	p.Order, err = v.WeighAgainst(*p.Plan, p.Current, stored)
+	if err != nil {
+		// A class has left the config. The form must still show, since that is where it is corrected.
+		p.Order = decisions.Approval{
+			Orders:    stored,
+			Short:     p.Current.Shortages(stored, v.Config.Fleet.CarClasses()),
+			Uncovered: plan.Uncovered(p.Current.Short(stored)),
+		}
+	}
+	return err
+}
+
+func (p *planView) evaluateTyped(v *visit, form []orderDay) error {
+	p.Seen = v.field("seen")
 	orders, err := readOrders(form)
 	if err != nil {
 		return err
@@ -174,14 +197,15 @@ func (p *planView) weighTyped(v *visit, form []orderDay) error {
 		return err
 	}
 	p.Checked = true
-	if v.r.URL.Path == "/plan/approve" && (p.Order.Stale || len(p.Current.Doubts) > 0) {
-		p.Seen, p.AsksAgain = seenField(p.Order, p.Current), true
+	if v.r.URL.Path == approvePath && (p.Order.Stale || len(p.Current.Doubts) > 0) {
+		p.Seen = encodeWarning(p.Order, p.Current)
+		p.AsksAgain = true
 	}
 	return nil
 }
 
 func makePlan(ctx context.Context, v *visit) error {
-	from, _, err := v.week(ctx)
+	from, _, err := v.chosenWeek(ctx)
 	if err != nil {
 		return err
 	}
@@ -190,10 +214,10 @@ func makePlan(ctx context.Context, v *visit) error {
 		return err
 	}
 	if !v.canPlan(from) {
-		return fault.Causef("only a week that begins within the next 15 days can be planned").
-			Curef("choose another")
+		return fault.Causef("only a week that begins within the next 15 days can be planned").Curef("choose another")
 	}
-	c := *v.Config
+
+	c := *v.Config // a copy, since the percentile is for this plan alone
 	c.Plan.Percentile = cmp.Or(percentile, c.Plan.Percentile)
 	_, err = weekplan.Make(ctx, v.Store, &c, from, v.Now, v.Who)
 	if errors.Is(err, weekplan.ErrShortHistory) {
@@ -202,16 +226,20 @@ func makePlan(ctx context.Context, v *visit) error {
 	return err
 }
 
-func sendOrder(ctx context.Context, v *visit) {
-	from, plans, err := v.week(ctx)
-	i := slices.IndexFunc(plans, func(p store.Plan) bool { return p.ID == v.id("plan") })
-	var data []byte
-	if i >= 0 {
-		data, err = view.PlanWorkbook(v.Config, plans[i].ID, plans[i].Original, ordersOf(plans[i]))
+// sendOrder answers with the workbook of one of a week's plans.
+func (v *visit) sendOrder(ctx context.Context) error {
+	from, plans, err := v.chosenWeek(ctx)
+	if err != nil {
+		return err
 	}
-	if data == nil {
-		v.show(ctx, planPage, cmp.Or(err, fault.Causef("that week has no such plan").Curef("use the link below")))
-		return
+	i := slices.IndexFunc(plans, func(p store.Plan) bool { return p.ID == v.intField("plan") })
+	if i < 0 {
+		return fault.Causef("that week has no such plan").Curef("use the link below")
+	}
+	data, err := view.PlanWorkbook(v.Config, plans[i].ID, plans[i].Original, ordersOf(plans[i]))
+	if err != nil {
+		return err
 	}
 	v.sendFile("order-"+from.Format(time.DateOnly)+".xlsx", workbookType, data)
+	return nil
 }

@@ -29,7 +29,7 @@ type signInView struct {
 // signIn shows its form, or checks what was typed in it. It needs no database.
 func (s *Server) signIn(w http.ResponseWriter, r *http.Request) {
 	v, _ := s.newVisit(w, r) // a form that cannot be read has no password in it
-	form := signInView{Name: v.text("name"), Next: ownPath(v.text("next")), Lost: v.text("lost") != ""}
+	form := signInView{Name: v.field("name"), Next: localPath(v.field("next")), Lost: v.field("lost") != ""}
 	if len(v.Config.Serve.Users) == 0 {
 		http.Redirect(w, r, form.Next, http.StatusSeeOther)
 		return
@@ -38,16 +38,18 @@ func (s *Server) signIn(w http.ResponseWriter, r *http.Request) {
 		v.render(http.StatusOK, signInPage, form, nil)
 		return
 	}
+
 	switch status := s.checkPassword(v.Config, r, form.Name, r.PostFormValue("password")); status {
 	case http.StatusOK:
 		s.sessions.end(r)
-		http.SetCookie(w, v.sessionCookie(s.sessions.begin(v.Config, form.Name, s.now()), sessionLife))
+		token := s.sessions.begin(v.Config, form.Name, s.now())
+		http.SetCookie(w, v.sessionCookie(token, sessionLife))
 		http.Redirect(w, r, form.Next, http.StatusSeeOther)
 	case http.StatusTooManyRequests:
 		v.render(status, signInPage, form, errTooManyGuesses)
 	default:
-		v.render(http.StatusForbidden, signInPage, form, fault.Causef("that name or password is wrong").
-			Curef("try again, or ask the admin"))
+		err := fault.Causef("that name or password is wrong").Curef("try again, or ask the admin")
+		v.render(http.StatusForbidden, signInPage, form, err)
 	}
 }
 
@@ -58,8 +60,8 @@ func (s *Server) signOut(w http.ResponseWriter, r *http.Request) {
 	http.Redirect(w, r, signInPage.Path+"?done=signed-out", http.StatusSeeOther)
 }
 
-// ownPath returns an address if it is on this server, and otherwise the first page.
-func ownPath(address string) string {
+// localPath returns an address if it is on this server, and otherwise the first page.
+func localPath(address string) string {
 	parsed, err := url.Parse(address)
 	if err != nil || !strings.HasPrefix(address, "/") || parsed.Host != "" {
 		return "/"
@@ -71,19 +73,22 @@ func ownPath(address string) string {
 	return address
 }
 
-// passwordOf returns a digest of a user's password. One that is blank or cannot be read lets nobody in.
-func passwordOf(c *config.Config, name string) (digest [sha256.Size]byte, usable bool, err error) {
+// passwordDigest returns a digest of a user's password. A password that is blank or cannot be read is not usable, and
+// lets nobody in.
+func passwordDigest(c *config.Config, name string) (digest [sha256.Size]byte, usable bool, err error) {
 	password, err := secret.Expand(c.Serve.Users[name], c.Dir())
 	return sha256.Sum256([]byte(password)), err == nil && password != "", err
 }
 
+// checkPassword returns 200 for the right password, 401 for a wrong one, and 429 for either after too many wrong ones.
 func (s *Server) checkPassword(c *config.Config, r *http.Request, name, typed string) (status int) {
-	// By name too, so that behind a proxy one person's mistakes do not lock out the rest.
+	// Guesses are counted by name as well as by address, so that behind a proxy one person cannot lock out the rest.
 	guesser := hostOf(r.RemoteAddr)
 	if _, known := c.Serve.Users[name]; known {
 		guesser += " " + name
 	}
-	want, usable, err := passwordOf(c, name)
+
+	want, usable, err := passwordDigest(c, name)
 	if err != nil {
 		s.log.Error("a dashboard password cannot be read", "user", name, "error", err)
 	}
@@ -104,18 +109,20 @@ const (
 	guessWindow = 5 * time.Minute
 )
 
-// guesses counts wrong passwords, and forgets them all at the end of each window.
-type guesses struct {
+// guessLimiter counts wrong passwords, and forgets them all at the end of each window.
+type guessLimiter struct {
 	sync.Mutex
 	since time.Time
 	wrong map[string]int
 }
 
-func (g *guesses) allow(guesser string, right bool, now time.Time) bool {
+// allow counts a guess if it is wrong, and reports whether the guesser was still allowed to make it.
+func (g *guessLimiter) allow(guesser string, right bool, now time.Time) bool {
 	g.Lock()
 	defer g.Unlock()
 	if now.Sub(g.since).Abs() > guessWindow {
-		g.since, g.wrong = now, map[string]int{}
+		g.since = now
+		g.wrong = map[string]int{}
 	}
 	allowed := g.wrong[guesser] < mostGuesses
 	if !right {
@@ -156,9 +163,9 @@ func (s *sessions) begin(c *config.Config, name string, now time.Time) (token st
 		s.byToken = map[string]session{}
 	}
 	maps.DeleteFunc(s.byToken, func(_ string, old session) bool { return now.After(old.expires) })
-	password, _, _ := passwordOf(c, name) // which has just been checked
+	password, _, _ := passwordDigest(c, name) // which has just been checked
 	token = rand.Text()
-	s.byToken[token] = session{name, password, now.Add(sessionLife)}
+	s.byToken[token] = session{name: name, password: password, expires: now.Add(sessionLife)}
 	return token
 }
 
@@ -173,7 +180,7 @@ func (s *sessions) find(c *config.Config, r *http.Request, now time.Time) (name 
 	if !found || now.After(known.expires) {
 		return "", false
 	}
-	password, usable, _ := passwordOf(c, known.name)
+	password, usable, _ := passwordDigest(c, known.name)
 	return known.name, usable && password == known.password
 }
 

@@ -11,15 +11,16 @@ import (
 	"slices"
 	"strings"
 
-	export "github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/view"
 )
 
 // downloadField, in a page's address, asks for one of its tables in place of the page.
 const downloadField = "csv"
 
-// table is a table that folds away, sorts and downloads. The template "table" shows it.
-type table struct {
+// pageTable is a table that folds away, sorts and downloads. The template "table" shows it.
+type pageTable struct {
 	view.Table
 	// ID is made from its title.
 	ID string
@@ -36,13 +37,15 @@ type table struct {
 
 var notInAnID = regexp.MustCompile(`[^a-z0-9]+`)
 
-// table makes a titled table part of the page.
-func (v *visit) table(t view.Table) *table {
+// addTable makes a titled table part of the page, and so lets it be downloaded. Rows may be added to it afterwards.
+func (v *visit) addTable(t view.Table) *pageTable {
 	id := strings.Trim(notInAnID.ReplaceAllString(strings.ToLower(t.Title), "-"), "-")
-	if id == "" || slices.ContainsFunc(v.tables, func(other *table) bool { return other.ID == id }) {
+	isTaken := slices.ContainsFunc(v.tables, func(other *pageTable) bool { return other.ID == id })
+	if id == "" || isTaken {
 		id = fmt.Sprint(id, "-", len(v.tables)+1)
 	}
-	shown := &table{Table: t, ID: id, currency: v.Config.Disposal.Currency}
+
+	shown := &pageTable{Table: t, ID: id, currency: v.Config.Disposal.Currency}
 	if v.r.Method != http.MethodPost {
 		query := v.r.URL.Query()
 		query.Del("done")
@@ -53,9 +56,9 @@ func (v *visit) table(t view.Table) *table {
 	return shown
 }
 
-// openTable is table for one that shows at once.
-func (v *visit) openTable(t view.Table) *table {
-	shown := v.table(t)
+// addOpenTable is addTable for a table that shows at once.
+func (v *visit) addOpenTable(t view.Table) *pageTable {
+	shown := v.addTable(t)
 	shown.Open = true
 	return shown
 }
@@ -73,10 +76,11 @@ type tableCell struct {
 }
 
 // Columns returns the headings.
-func (t *table) Columns() []tableCell {
+func (t *pageTable) Columns() []tableCell {
 	columns := make([]tableCell, len(t.Head))
 	for i, name := range t.Head {
 		holdsFigure := func(row []string) bool { return isFigure(row[i], t.currency) }
+		// A cell such as "no data" stands in for a figure.
 		holdsWords := func(row []string) bool { return row[i] != "" && !strings.HasPrefix(row[i], "no ") }
 		isProse := !slices.ContainsFunc(t.Rows, holdsFigure) && slices.ContainsFunc(t.Rows, holdsWords)
 		columns[i] = tableCell{name, i == 0 || isProse}
@@ -96,7 +100,7 @@ func withoutCurrency(cell, currency string) string {
 }
 
 // Body returns the rows, ready to be shown.
-func (t *table) Body() []tableRow {
+func (t *pageTable) Body() []tableRow {
 	columns := t.Columns()
 	rows := make([]tableRow, len(t.Rows))
 	for r, cells := range t.Rows {
@@ -116,10 +120,12 @@ func (t *table) Body() []tableRow {
 
 // sendTable answers with one of the page's tables as CSV.
 func (v *visit) sendTable(id string) error {
-	i := slices.IndexFunc(v.tables, func(t *table) bool { return t.ID == id })
+	i := slices.IndexFunc(v.tables, func(t *pageTable) bool { return t.ID == id })
 	if i < 0 {
-		return refusal{http.StatusNotFound, "this page no longer has that table; use a link below"}
+		return withStatus(http.StatusNotFound,
+			fault.Causef("this page no longer has that table").Curef("use a link below"))
 	}
+
 	text := bytes.NewBufferString("\ufeff") // or Excel would garble accents
 	writer := csv.NewWriter(text)
 	for _, row := range append([][]string{v.tables[i].Head}, v.tables[i].Rows...) {
@@ -127,10 +133,10 @@ func (v *visit) sendTable(id string) error {
 		for c, cell := range row {
 			cells[c] = v.spreadsheetCell(cell)
 		}
-		_ = writer.Write(cells) // to memory
+		_ = writer.Write(cells) // writing to memory cannot fail
 	}
 	writer.Flush()
-	v.sendFile(id+".csv", "text/csv; charset=utf-8", text.Bytes())
+	v.sendFile(id+".csv", csvType, text.Bytes())
 	return nil
 }
 
@@ -142,10 +148,14 @@ func (v *visit) spreadsheetCell(text string) string {
 	if plainNumber.MatchString(number) {
 		return strings.ReplaceAll(number, ",", "")
 	}
-	return export.Inert(text)
+	return table.Inert(text)
 }
 
-const workbookType = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+// The media types of downloads.
+const (
+	csvType      = "text/csv; charset=utf-8"
+	workbookType = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+)
 
 // sendFile answers with a download.
 func (v *visit) sendFile(name, contentType string, data []byte) {

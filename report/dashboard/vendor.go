@@ -2,6 +2,7 @@ package dashboard
 
 import (
 	"context"
+	"net/http"
 	"net/mail"
 	"net/url"
 	"strconv"
@@ -22,19 +23,20 @@ func (v *visit) messageFor(changes []fleet.Advice) *vendorMessage {
 	if len(changes) == 0 {
 		return nil
 	}
-	return v.withLinks(view.ToVendor(v.Config, changes))
+	return v.withSendLinks(view.ToVendor(v.Config, changes))
 }
 
-func (v *visit) withLinks(m view.VendorMessage) *vendorMessage {
+func (v *visit) withSendLinks(m view.VendorMessage) *vendorMessage {
 	// Mail programs take a plus for itself, and not for a space.
 	escape := func(text string) string { return strings.ReplaceAll(url.QueryEscape(text), "+", "%20") }
 	to := ""
 	if address, err := mail.ParseAddress(v.Config.Disposal.Email); err == nil {
 		to = url.PathEscape(address.Address)
 	}
+	body := strings.ReplaceAll(m.Text, "\n", "\r\n")
 	return &vendorMessage{
 		Text:     m.Text,
-		Mail:     "mailto:" + to + "?subject=" + escape(m.Subject) + "&body=" + escape(strings.ReplaceAll(m.Text, "\n", "\r\n")),
+		Mail:     "mailto:" + to + "?subject=" + escape(m.Subject) + "&body=" + escape(body),
 		WhatsApp: "https://wa.me/" + v.Config.Disposal.WhatsAppNumber() + "?text=" + escape(m.Text),
 	}
 }
@@ -77,12 +79,12 @@ func (v *visit) orderMessage(ctx context.Context, plans []store.Plan) (*orderMes
 			m.Replaces = true
 		}
 	}
-	m.Message = v.withLinks(view.OrderToVendor(v.Config, m.Plan.Original, m.Plan.Approved, m.Replaces))
+	m.Message = v.withSendLinks(view.OrderToVendor(v.Config, m.Plan.Original, m.Plan.Approved, m.Replaces))
 	return m, nil
 }
 
 func mailOrder(ctx context.Context, v *visit) error {
-	_, plans, err := v.week(ctx)
+	_, plans, err := v.chosenWeek(ctx)
 	if err != nil {
 		return err
 	}
@@ -93,8 +95,9 @@ func mailOrder(ctx context.Context, v *visit) error {
 	case m == nil:
 		return fault.Causef("nothing was mailed, because that week has no approved order").
 			Curef("have a manager approve one first")
-	case m.Plan.Revision != v.id("revision"):
-		return refusal{conflict, "nothing was mailed, because the order has been approved again; check it below"}
+	case m.Plan.Revision != v.intField("revision"):
+		return withStatus(http.StatusConflict,
+			fault.Causef("nothing was mailed, because the order has been approved again").Curef("check it below"))
 	}
 	return v.MailOrder(ctx, m.Plan, m.mails)
 }

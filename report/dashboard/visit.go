@@ -13,7 +13,7 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// visit is one request, with the site's store open.
+// visit is one request, with all that is needed to answer it: the config, the open store, the time and the user.
 type visit struct {
 	decisions.Desk
 	w      http.ResponseWriter
@@ -25,55 +25,70 @@ type visit struct {
 	// next, if a form sets it, is where it leads in place of the form's page.
 	next *url.URL
 	// tables are those that the page shows, and that can therefore be downloaded.
-	tables []*table
+	tables []*pageTable
 	// upload is the file that came with the form, if its path takes one.
 	upload upload
 }
 
 // newVisit reads the request's form, and opens nothing. A slow upload therefore holds up nobody else's change.
 func (s *Server) newVisit(w http.ResponseWriter, r *http.Request) (*visit, error) {
+	const mostFormBytes = 1 << 20
 	c := s.config()
 	v := &visit{w: w, r: r, user: userOf(r), server: s}
 	v.Desk = decisions.Desk{Config: c, Now: s.now().In(c.Zone()).Truncate(time.Second)}
+
 	var err error
 	if r.Method == http.MethodPost && r.URL.Path == invoiceUploadPath {
 		v.receiveInvoice()
 	} else {
-		r.Body = http.MaxBytesReader(w, r.Body, 1<<20)
+		r.Body = http.MaxBytesReader(w, r.Body, mostFormBytes)
 		err = r.ParseForm()
 	}
-	v.Who = v.name()
+	v.Who = v.authorName()
 	return v, err
 }
 
-func (s *Server) visit(serve func(context.Context, *visit)) http.HandlerFunc {
+// handle returns a handler that makes a visit of each request, and keeps the store open while it is served.
+func (s *Server) handle(serve func(context.Context, *visit)) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
+		ctx := r.Context()
 		v, err := s.newVisit(w, r)
-		if err == nil {
-			v.Store, err = store.Open(r.Context(), v.Config.DataDir, v.Config.Zone())
-		}
-		if err == nil {
-			defer v.Store.Close()
-			err = v.Store.CheckZone(r.Context())
-		}
-		if err == nil {
-			serve(r.Context(), v)
+		if err != nil {
+			v.showFailure(err)
 			return
 		}
-		status := v.statusOf(err)
-		if !v.user.may(config.Viewer) {
-			err = fault.Causef("this page cannot be shown just now").
-				Curef("tell the admin, and record the change later")
+		if v.Store, err = store.Open(ctx, v.Config.DataDir, v.Config.Zone()); err != nil {
+			v.showFailure(err)
+			return
 		}
-		v.render(status, page{Title: "Error"}, nil, err)
+		defer v.Store.Close()
+		if err := v.Store.CheckZone(ctx); err != nil {
+			v.showFailure(err)
+			return
+		}
+		serve(ctx, v)
 	}
 }
 
-// change is a visit that waits for its turn.
-func (s *Server) change(turn *sync.Mutex, serve func(context.Context, *visit)) http.HandlerFunc {
-	return s.visit(func(ctx context.Context, v *visit) {
-		turn.Lock()
-		defer turn.Unlock()
+// showFailure answers a request that could not be begun. The reason is kept from anybody who has only a link.
+func (v *visit) showFailure(err error) {
+	status := v.statusOf(err)
+	if !v.user.may(config.Viewer) {
+		err = fault.Causef("this page cannot be shown just now").Curef("tell the admin, and record the change later")
+	}
+	v.render(status, page{Title: "Error"}, nil, err)
+}
+
+// handlePage returns the handler that shows a page.
+func (s *Server) handlePage(p page) http.Handler {
+	return s.handle(func(ctx context.Context, v *visit) { v.show(ctx, p, nil) })
+}
+
+// handleChange is handle for a request that changes something, and must hold a lock while it does.
+func (s *Server) handleChange(lock *sync.Mutex, serve func(context.Context, *visit)) http.HandlerFunc {
+	return s.handle(func(ctx context.Context, v *visit) {
+		lock.Lock()
+		defer lock.Unlock()
 		serve(ctx, v)
 	})
 }

@@ -11,47 +11,49 @@ import (
 	"github.com/limobot/limobot/internal/view"
 )
 
+var yearPage = page{Path: "/year", Title: "Year", template: "year.html", read: readYear}
+
 type yearView struct {
 	review
-	Chart          *picture
-	Budget, Months *table
+	Chart          *pageChart
+	Budget, Months *pageTable
 }
-
-func yearOf(t time.Time) time.Time { return monthsOn(t, 1-int(t.Month())) }
 
 func readYear(ctx context.Context, v *visit) (any, error) {
 	last, err := v.chosenDay(ctx, 1)
 	if err != nil {
 		return nil, err
 	}
-	first := yearOf(last)
-	earlier := monthsOn(first, -12)
-	now := span{first.Format("2006"), first, fleet.DaysOn(last, 1)}
-	before := span{earlier.Format("2006"), earlier, sameDays(last, 12)}
-	title := "The year " + now.name
-	if now.to.Year() == first.Year() {
-		title, before.name = now.name+" to date", before.name+" to date"
+	first := yearStart(last)
+	earlier := monthStart(first, -12)
+	now := dateRange{first.Format("2006"), first, fleet.DaysOn(last, 1)}
+	before := dateRange{earlier.Format("2006"), earlier, endOfSameDays(last, 12)}
+	title, subject := "The year "+now.name, now.name
+	if isUnfinished := now.to.Year() == first.Year(); isUnfinished {
+		title = now.name + " to date"
+		subject = "So far, " + now.name
+		before.name += " to date"
 	}
+
 	h, err := v.newHeading(ctx, title, now, before)
 	if err != nil {
 		return nil, err
 	}
-	h.Unit, h.Back, h.On = "Year", v.at(fleet.DaysOn(first, -1)), v.stepOn(monthsOn(first, 12), monthsOn(first, 24))
-	book, err := v.book(ctx, before.from, now.to)
+	nextYear := v.urlForPeriod(monthStart(first, 12), monthStart(first, 24))
+	h.setLinks("Year", v.urlForDay(fleet.DaysOn(first, -1)), nextYear)
+	book, err := v.loadBook(ctx, before.from, now.to)
 	if err != nil {
 		return nil, err
 	}
 
-	subject := now.name
-	if now.to.Year() == first.Year() {
-		subject = "So far, " + now.name
-	}
 	s := v.scorecard(book, now, before)
 	y := yearView{review: v.newReview(h, book, s, s.YearOverview(subject))}
 	if !y.HasJobs {
 		return y, nil
 	}
-	y.Savings.Open, y.Budget = false, v.againstBudget(s)
+
+	y.Budget = v.againstBudget(s)
+	y.Savings.Open = false
 	if y.Misses != nil {
 		y.Misses.Open = false
 	}
@@ -62,7 +64,8 @@ func readYear(ctx context.Context, v *visit) (any, error) {
 
 func (y *yearView) addWhatIsNotEntered(v *visit, s view.Scorecard) {
 	add := func(gap, cure string) {
-		y.Missing.Gaps, y.Missing.Cures = append(y.Missing.Gaps, gap), append(y.Missing.Cures, cure)
+		y.Missing.Gaps = append(y.Missing.Gaps, gap)
+		y.Missing.Cures = append(y.Missing.Cures, cure)
 	}
 	if lack := s.Now.Budget.Total.Lacks; lack != nil && s.Now.CostDays > 0 {
 		add(lack.Why, lack.Cure)
@@ -82,17 +85,19 @@ func (y *yearView) addWhatIsNotEntered(v *visit, s view.Scorecard) {
 	}
 }
 
-func (v *visit) againstBudget(s view.Scorecard) *table {
-	t := v.openTable(view.Table{
-		Title: v.inCurrency("Against the budget"), Head: []string{"Cost", withDays(s.Now).Name, "Budget", withDays(s.Before).Name},
-		Notes: []string{"Fixed costs are in-house drivers, base cars and overheads. Variable costs are disposal cars, " +
-			"their fees, fuel and tolls. The budget is that of the same days."},
+func (v *visit) againstBudget(s view.Scorecard) *pageTable {
+	const note = "Fixed costs are in-house drivers, base cars and overheads. Variable costs are disposal cars, " +
+		"their fees, fuel and tolls. The budget is that of the same days."
+	t := v.addOpenTable(view.Table{
+		Title: v.inCurrency("Against the budget"),
+		Head:  []string{"Cost", withDays(s.Now).Name, "Budget", withDays(s.Before).Name},
+		Notes: []string{note},
 	})
 	if year := v.Config.Budget[s.Now.Name]; s.Now.Budget.Total.Known() {
 		t.Notes = append(t.Notes, "The whole year's budget is "+view.Money(v.Config, year.Whole(), 0)+".")
 	}
 	add := func(name string, part func(kpi.Costs) kpi.Figure) {
-		t.Rows = append(t.Rows, wholes(name, part(s.Now.Costs), part(s.Now.Budget), part(s.Before.Costs)))
+		t.Rows = append(t.Rows, wholeNumberRow(name, part(s.Now.Costs), part(s.Now.Budget), part(s.Before.Costs)))
 	}
 	add("Fixed", func(c kpi.Costs) kpi.Figure { return c.Fixed })
 	add("Variable", func(c kpi.Costs) kpi.Figure { return c.Variable })
@@ -101,49 +106,58 @@ func (v *visit) againstBudget(s view.Scorecard) *table {
 	return t
 }
 
-func (v *visit) monthByMonth(book *kpi.Book, now, before span) (*picture, *table) {
-	monthsOf := func(year span) (months []period) {
-		for from := year.from; from.Before(year.to); from = monthsOn(from, 1) {
-			to := slices.MinFunc([]time.Time{monthsOn(from, 1), year.to}, time.Time.Compare)
-			months = append(months, book.Period(from, to))
-		}
-		return months
-	}
-	months, earlier := monthsOf(now), monthsOf(before)
-	names := chart.Names(months, func(p period) string {
-		if p.To.Day() != 1 {
-			return p.From.Format("Jan") + " 1–" + fleet.DaysOn(p.To, -1).Format("2")
-		}
-		return p.From.Format("Jan")
-	})
-
-	t := v.table(view.Table{
-		Title: "Month by month",
-		Head:  []string{"Month", "Jobs", "No car", "All costs", "Budget", "Standing", before.from.Format("2006"), "Per job"},
-	})
-	for i, p := range months {
-		standing, tone := v.budgetStanding(p)
-		t.Add(withDays(view.Column{Name: names[i], Period: p}).Name,
-			view.Figure(p.Demand(), 0), view.Figure(p.Unserved, 0),
-			view.Figure(p.Costs.Total, 0), view.Figure(p.Budget.Total, 0), standing,
-			view.Figure(wholeCost(earlier[i]), 0), view.Figure(p.FullCostPerJob, 2))
-		t.Links, t.Tones = append(t.Links, monthLink(fleet.DaysOn(p.To, -1))), append(t.Tones, tone)
-	}
+// monthByMonth sets each month beside that of the year before. The chart is nil if no month's cost is known.
+func (v *visit) monthByMonth(book *kpi.Book, now, before dateRange) (*pageChart, *pageTable) {
+	months, earlier := monthlyPeriods(book, now), monthlyPeriods(book, before)
+	earlierYear := before.from.Format("2006")
+	t := v.monthsTable(months, earlier, earlierYear)
 	if !slices.ContainsFunc(months, func(p period) bool { return p.Costs.Total.Known() }) {
 		return nil, t
 	}
 
 	labels := chart.SpacedLabels(len(months), 6, func(i int) string { return months[i].From.Format("Jan") })
-	c := withCosts(chart.Chart{Labels: labels, Positions: names}, months)
-	yearBefore := chart.Line{
-		Name: before.from.Format("2006"), Pen: chart.Solid(chart.Navy), Values: view.Series(earlier, wholeCost),
-	}
+	c := withCosts(chart.Chart{Labels: labels, Positions: chart.Names(months, monthName)}, months)
+	earlierCosts := view.Series(earlier, comparableCost)
+	yearBefore := chart.Line{Name: earlierYear, Pen: chart.Solid(chart.Navy), Values: earlierCosts}
 	c.Lines = slices.Insert(c.Lines, 0, yearBefore)
-	return v.chart(v.inCurrency("Cost by month"), c), t
+	return v.addChart(v.inCurrency("Cost by month"), c), t
 }
 
-// wholeCost is a period's cost, unless too many of its days are missing for it to stand beside another's.
-func wholeCost(p period) kpi.Figure {
+func monthlyPeriods(book *kpi.Book, year dateRange) (months []period) {
+	for from := year.from; from.Before(year.to); from = monthStart(from, 1) {
+		to := slices.MinFunc([]time.Time{monthStart(from, 1), year.to}, time.Time.Compare)
+		months = append(months, book.Period(from, to))
+	}
+	return months
+}
+
+// monthName gives the days of a month that is not whole, as in "Mar 1–30".
+func monthName(p period) string {
+	if p.To.Day() != 1 {
+		return p.From.Format("Jan") + " 1–" + fleet.DaysOn(p.To, -1).Format("2")
+	}
+	return p.From.Format("Jan")
+}
+
+func (v *visit) monthsTable(months, earlier []period, earlierYear string) *pageTable {
+	t := v.addTable(view.Table{
+		Title: "Month by month",
+		Head:  []string{"Month", "Jobs", "No car", "All costs", "Budget", "Standing", earlierYear, "Per job"},
+	})
+	for i, p := range months {
+		standing, tone := v.budgetStanding(p)
+		t.Add(withDays(view.Column{Name: monthName(p), Period: p}).Name,
+			view.Figure(p.Demand(), 0), view.Figure(p.Unserved, 0),
+			view.Figure(p.Costs.Total, 0), view.Figure(p.Budget.Total, 0), standing,
+			view.Figure(comparableCost(earlier[i]), 0), view.Figure(p.FullCostPerJob, 2))
+		t.Links = append(t.Links, monthLink(fleet.DaysOn(p.To, -1)))
+		t.Tones = append(t.Tones, tone)
+	}
+	return t
+}
+
+// comparableCost is a period's cost, unless too many of its days are missing for it to stand beside another's.
+func comparableCost(p period) kpi.Figure {
 	if p.CostDays > 0 && p.IsSparse() {
 		return kpi.Figure{Lacks: &kpi.Lack{Label: "no full month"}}
 	}

@@ -5,17 +5,18 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/calc/plan"
 	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/internal/view"
 )
 
-// planWhatIf sets the plan beside one for another share of hours.
+// planWhatIf sets the plan beside one that is made for another percentile.
 type planWhatIf struct {
 	Choices []coverChoice
 	Chosen  coverChoice
 	// Table is nil until a choice is made.
-	Table *table
+	Table *pageTable
 }
 
 // coverChoice is a percentile in a manager's words.
@@ -30,10 +31,11 @@ func coverAt(percentile float64) coverChoice {
 }
 
 func (v *visit) percentile() (float64, error) {
-	return number("the percentile", v.text("percentile"), 50, 99.99, false)
+	return parseNumber("the percentile", v.field("percentile"), 50, 99.99)
 }
 
-func (p *planView) compare(ctx context.Context, v *visit) error {
+// addWhatIf offers the percentiles, and compares the plans if one of them was chosen.
+func (p *planView) addWhatIf(ctx context.Context, v *visit) error {
 	for _, percentile := range weekplan.WhatIfs {
 		p.WhatIf.Choices = append(p.WhatIf.Choices, coverAt(percentile))
 	}
@@ -45,13 +47,17 @@ func (p *planView) compare(ctx context.Context, v *visit) error {
 	if percentile == 0 {
 		return nil
 	}
-	other, err := v.server.ahead.weeks.WhatIf(ctx, v.Store, v.Config, *p.Plan, p.Current.Week, percentile)
+	other, err := v.server.forecasts.weeks.WhatIf(ctx, v.Store, v.Config, *p.Plan, p.Current.Week, percentile)
 	if err != nil {
 		return err
 	}
-	own := p.Plan.Original
+	p.WhatIf.Table = v.addOpenTable(comparePlans(v.Config, p.Plan.Original, other, p.WhatIf.Chosen))
+	return nil
+}
+
+func comparePlans(c *config.Config, own, other plan.Week, choice coverChoice) view.Table {
 	t := view.Table{
-		Title: "The two plans", Head: []string{"Car-hours", "This plan", "Short " + p.WhatIf.Chosen.Words},
+		Title: "The two plans", Head: []string{"Car-hours", "This plan", "Short " + choice.Words},
 		Notes: view.PlanCautions(other),
 	}
 	for i, day := range own.Days {
@@ -59,10 +65,10 @@ func (p *planView) compare(ctx context.Context, v *visit) error {
 	}
 	ownHours, otherHours := plan.Cost(own.Orders), plan.Cost(other.Orders)
 	t.Add("The week", view.Whole(ownHours), view.Whole(otherHours))
-	if rate := v.Config.Disposal.HourlyRate; rate > 0 {
-		t.Add("Cost", view.Money(v.Config, rate*ownHours, 0), view.Money(v.Config, rate*otherHours, 0))
+	if rate := c.Disposal.HourlyRate; rate > 0 {
+		t.Add("Cost", view.Money(c, rate*ownHours, 0), view.Money(c, rate*otherHours, 0))
 	}
-	t.Add("Uncovered by that measure", plan.Uncovered(other.Short(own.Orders)), plan.Uncovered(other.Short(other.Orders)))
-	p.WhatIf.Table = v.openTable(t)
-	return nil
+	uncovered := func(orders []plan.Order) int { return plan.Uncovered(other.Short(orders)) }
+	t.Add("Uncovered by that measure", uncovered(own.Orders), uncovered(other.Orders))
+	return t
 }

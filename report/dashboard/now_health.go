@@ -15,18 +15,19 @@ import (
 	"github.com/limobot/limobot/report"
 )
 
-const recent = 8 // runs, and incidents
+// recentListed is how many of the latest runs the Now page lists, and how many of the latest incidents.
+const recentListed = 8
 
 // healthView says how the bot itself is doing.
 type healthView struct {
 	Verdict   string
 	Healthy   bool
-	Runs      *table
+	Runs      *pageTable
 	Incidents []store.Incident
 }
 
 func readHealth(ctx context.Context, v *visit) (h healthView, err error) {
-	runs, err := v.Store.RecentRuns(ctx, recent)
+	runs, err := v.Store.RecentRuns(ctx, recentListed)
 	if err != nil {
 		return h, err
 	}
@@ -37,9 +38,11 @@ func readHealth(ctx context.Context, v *visit) (h healthView, err error) {
 	if h.Incidents, err = readIncidents(ctx, v); err != nil {
 		return h, err
 	}
-	h.Runs = v.table(view.Table{Title: "Recent runs", Head: []string{"Report", "Result", "Took"}})
+
+	h.Runs = v.addTable(view.Table{Title: "Recent runs", Head: []string{"Report", "Result", "Took"}})
 	for _, run := range runs {
-		h.Runs.Add(run.At.Format(view.DayAndTime), resultOf(run), words.Span(max(run.Ended.Sub(run.Began), time.Second)))
+		took := max(run.Ended.Sub(run.Began), time.Second)
+		h.Runs.Add(run.At.Format(view.DayAndTime), resultOf(run), words.Span(took))
 	}
 	h.judge(v, runs, store.CountMessages(waiting))
 	return h, nil
@@ -63,21 +66,25 @@ func resultOf(run store.Run) string {
 
 // readIncidents returns the bot's incidents with those that its watchdog keeps, newest first.
 func readIncidents(ctx context.Context, v *visit) ([]store.Incident, error) {
-	incidents, err := v.Store.RecentIncidents(ctx, recent)
-	dir := filepath.Join(v.Config.DataDir, store.WatchdogDir)
-	if err != nil || !store.Exists(dir) {
-		return incidents, err
+	incidents, err := v.Store.RecentIncidents(ctx, recentListed)
+	if err != nil {
+		return nil, err
 	}
-	// The page is of use without them.
+	dir := filepath.Join(v.Config.DataDir, store.WatchdogDir)
+	if !store.Exists(dir) {
+		return incidents, nil
+	}
+	// The page is of use without the watchdog's incidents, so a failure to read them is ignored.
 	if db, err := store.OpenWaiting(ctx, dir, v.Config.Zone(), time.Second); err == nil {
 		defer db.Close()
-		more, _ := db.RecentIncidents(ctx, recent)
+		more, _ := db.RecentIncidents(ctx, recentListed)
 		incidents = append(incidents, more...)
 	}
 	slices.SortStableFunc(incidents, func(a, b store.Incident) int { return b.Since.Compare(a.Since) })
 	return incidents, nil
 }
 
+// judge sets the verdict. The latest run comes first, and waiting counts the messages that are not sent yet.
 func (h *healthView) judge(v *visit, runs []store.Run, waiting int) {
 	var failing []string
 	for _, i := range h.Incidents {
@@ -95,7 +102,8 @@ func (h *healthView) judge(v *visit, runs []store.Run, waiting int) {
 	case len(failing) > 0:
 		h.Verdict = "Failing: " + words.And(failing) + "."
 	default:
-		h.Verdict, h.Healthy = "Working. The next report is due at "+next.Format("15:04")+".", true
+		h.Verdict = "Working. The next report is due at " + next.Format("15:04") + "."
+		h.Healthy = true
 	}
 	if waiting > 0 {
 		h.Verdict += fmt.Sprintf(" Waiting to be sent: %s.", words.Count(waiting, "message"))

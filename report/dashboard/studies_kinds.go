@@ -37,9 +37,12 @@ type studyKind struct {
 	// Heading is the question, and About says what the study does and what bounds it.
 	Heading, About, Button string
 
+	// slowness ranks the kinds by how long they take, from 1 for the quickest.
 	slowness int
-	fields   func(context.Context, decisions.Desk) ([]studyField, error)
-	ask      func(c *config.Config, now time.Time, in studyInput) (question string, run studyRun, err error)
+	// fields returns the boxes of its form, with their usual values.
+	fields func(context.Context, decisions.Desk) ([]studyField, error)
+	// ask turns a filled-in form into the question in words, and the work that answers it.
+	ask func(c *config.Config, now time.Time, in studyInput) (question string, run studyRun, err error)
 }
 
 type studyRun func(context.Context, *store.Store, studies.Watcher) (studies.Outcome, error)
@@ -62,27 +65,17 @@ var studyKinds = []studyKind{
 	},
 	{
 		ID: "capacity", Name: "Fleet size", Heading: "How large should the fleet be?", Button: "Size the fleet",
-		About: fmt.Sprintf("This tries a hundred fleets on the busiest of up to %d coming weeks. To see a fleet of your "+
-			"own beside the best, give its drivers on duty at once and its vehicles. It takes a few seconds.",
+		About: fmt.Sprintf("This tries a hundred fleets on the busiest of up to %d coming weeks. To see a fleet of "+
+			"your own beside the best, give its drivers on duty at once and its vehicles. It takes a few seconds.",
 			mostCapacityWeeks),
 		slowness: 2, fields: capacityFields, ask: askForCapacity,
 	},
 	{
 		ID: "replay", Name: "Replay", Heading: "How good is limobot's advice?", Button: "Replay these days",
-		About: fmt.Sprintf("This lives through up to %d past days again, once following all of limobot's advice and once "+
-			"by the hotel's rule of thumb. It takes about a minute.", mostReplayDays),
+		About: fmt.Sprintf("This lives through up to %d past days again, once following all of limobot's advice and "+
+			"once by the hotel's rule of thumb. It takes about a minute.", mostReplayDays),
 		slowness: 4, fields: replayFields, ask: askForReplay,
 	},
-}
-
-func studyDays(first, last time.Time) string {
-	if first.Equal(last) {
-		return first.Format("2 Jan 2006")
-	}
-	if first.Year() == last.Year() {
-		return first.Format("2 Jan") + " to " + last.Format("2 Jan 2006")
-	}
-	return first.Format("2 Jan 2006") + " to " + last.Format("2 Jan 2006")
 }
 
 func rosterFields(_ context.Context, d decisions.Desk) ([]studyField, error) {
@@ -112,13 +105,13 @@ func askForRoster(c *config.Config, now time.Time, in studyInput) (string, study
 }
 
 func reserveFields(_ context.Context, d decisions.Desk) ([]studyField, error) {
-	const furthest = 92
+	const furthestDays = 92
 	enough := 97.0
 	if betas := d.Config.Reserve.Betas; len(betas) > 0 {
 		enough = betas[len(betas)/2]
 	}
 	return []studyField{
-		studyDate("from", "First day", fleet.AddDays(d.Now, 1), d.Now, fleet.AddDays(d.Now, furthest)),
+		studyDate("from", "First day", fleet.AddDays(d.Now, 1), d.Now, fleet.AddDays(d.Now, furthestDays)),
 		studyCount("days", "Days", 31, 1, mostReserveDays),
 		studyNumber("enough", "Be enough, % of the time", enough, 50, 99.9),
 	}, nil
@@ -126,11 +119,10 @@ func reserveFields(_ context.Context, d decisions.Desk) ([]studyField, error) {
 
 func askForReserve(c *config.Config, now time.Time, in studyInput) (string, studyRun, error) {
 	request := studies.ReserveRequest{
-		RosterAt: now,
-		At:       now, From: in.dates["from"], Days: int(in.numbers["days"]),
+		At: now, RosterAt: now, From: in.dates["from"], Days: int(in.numbers["days"]),
 		Betas: []float64{in.numbers["enough"]}, Seed: studySeed,
 	}
-	days := studyDays(request.From, fleet.AddDays(request.From, request.Days-1))
+	days := formatDays(request.From, fleet.AddDays(request.From, request.Days-1))
 	question := fmt.Sprintf("%s, enough %g%% of the time", days, request.Betas[0])
 	return question, func(ctx context.Context, db *store.Store, w studies.Watcher) (studies.Outcome, error) {
 		made, err := request.Run(ctx, c, db, w)
@@ -145,7 +137,8 @@ func capacityFields(_ context.Context, d decisions.Desk) ([]studyField, error) {
 	target, wait := studies.CapacityTarget(d.Config)
 	own := func(name, label string) studyField {
 		f := studyCount(name, label, 1, 1, mostOwnFleet)
-		f.Value, f.IsOptional = "", true
+		f.Value = ""
+		f.IsOptional = true
 		return f
 	}
 	return []studyField{
@@ -168,8 +161,9 @@ func askForCapacity(c *config.Config, now time.Time, in studyInput) (string, stu
 		return "", nil, fault.Causef("a fleet of your own needs both its drivers and its vehicles").
 			Curef("give both, or neither")
 	}
-	question := fmt.Sprintf("%s from %s, %g%% served %s", words.Count(request.Periods, "week"), now.Format("2 Jan 2006"),
-		request.Availability, view.WithinWait(request.MaxWait))
+
+	question := fmt.Sprintf("%s from %s, %g%% served %s", words.Count(request.Periods, "week"),
+		now.Format("2 Jan 2006"), request.Availability, view.WithinWait(request.MaxWait))
 	if request.OwnDrivers > 0 {
 		question += fmt.Sprintf(", beside %s and %s",
 			words.Count(request.OwnDrivers, "driver"), words.Count(request.OwnVehicles, "vehicle"))
@@ -194,12 +188,11 @@ func replayFields(ctx context.Context, d decisions.Desk) ([]studyField, error) {
 	if err != nil {
 		return nil, err
 	}
-	yesterday := fleet.DayOf(fleet.AddDays(d.Now, -1))
-	last := yesterday
+
+	last := fleet.DayOf(fleet.AddDays(d.Now, -1))
 	if !newest.IsZero() && newest.Before(last) {
 		last = fleet.DayOf(newest)
 	}
-	first := fleet.AddDays(last, 1-usualDays)
 	earliest := last.AddDate(-furthestYears, 0, 0)
 	if !oldest.IsZero() {
 		// Where no day can be replayed yet, the study itself says what history it lacks.
@@ -207,6 +200,7 @@ func replayFields(ctx context.Context, d decisions.Desk) ([]studyField, error) {
 			earliest = day
 		}
 	}
+	first := fleet.AddDays(last, 1-usualDays)
 	if first.Before(earliest) {
 		first = earliest
 	}
@@ -230,7 +224,7 @@ func askForReplay(c *config.Config, now time.Time, in studyInput) (string, study
 	request := studies.ReplayRequest{
 		From: first, To: fleet.DaysOn(last, 1), RosterAt: now, Target: in.numbers["target"],
 	}
-	question := fmt.Sprintf("%s, to serve %g%%", studyDays(first, last), request.Target)
+	question := fmt.Sprintf("%s, to serve %g%%", formatDays(first, last), request.Target)
 	return question, func(ctx context.Context, db *store.Store, w studies.Watcher) (studies.Outcome, error) {
 		made, err := request.Run(ctx, c, db, w)
 		if err != nil {

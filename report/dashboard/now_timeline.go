@@ -21,14 +21,14 @@ type timeline struct {
 	Shifts   []timelineShift
 }
 
-// A place across the timeline is a percentage of its width.
-type (
-	tick struct {
-		X     float64
-		Label string
-	}
-	bar struct{ X, Width float64 }
-)
+// tick is a label of the timeline. X, like every coordinate there, is a percentage of the timeline's width.
+type tick struct {
+	X     float64
+	Label string
+}
+
+// bar is a stretch of the timeline.
+type bar struct{ X, Width float64 }
 
 type timelineShift struct {
 	fleet.Shift
@@ -52,10 +52,12 @@ func readTimeline(ctx context.Context, v *visit) (*timeline, error) {
 	if err != nil {
 		return nil, err
 	}
+	// The margins take in long jobs that began earlier, and the jobs of shifts that end after the timeline.
 	jobs, err := v.Store.Jobs(ctx, v.Now.AddDate(0, 0, -2), t.to.AddDate(0, 0, 1))
 	if err != nil {
 		return nil, err
 	}
+
 	shifts := advice.WithOwnNames(account.Shifts())
 	assigned := advice.WithLookalikes(forecasts.Assignments(v.Config, jobs, v.Now), shifts)
 	for _, row := range shifts {
@@ -66,24 +68,30 @@ func readTimeline(ctx context.Context, v *visit) (*timeline, error) {
 	slices.SortStableFunc(t.Shifts, func(a, b timelineShift) int {
 		return cmp.Or(a.Start.Compare(b.Start), a.End.Compare(b.End), cmp.Compare(a.Class, b.Class))
 	})
+	t.addTicks()
+	t.Now = t.place(v.Now)
+	return t, nil
+}
 
+func (t *timeline) addTicks() {
 	const mostTicks = 4
 	step := time.Duration(math.Ceil(t.to.Sub(t.from).Hours()/mostTicks)) * time.Hour
 	for at := t.from; at.Before(t.to); at = at.Add(step) {
 		t.Ticks = append(t.Ticks, tick{t.place(at), at.Format("15:04")})
 	}
-	t.Now = t.place(v.Now)
-	return t, nil
 }
 
+// add puts a row of the roster with the other cars of the same shift.
 func (t *timeline) add(row fleet.Shift, jobs []advice.Assignment) {
 	i := slices.IndexFunc(t.Shifts, func(s timelineShift) bool {
 		return s.Start.Equal(row.Start) && s.End.Equal(row.End) && s.Class == row.Class && s.Released == row.Released
 	})
 	if i < 0 {
 		empty := fleet.Shift{Start: row.Start, End: row.End, Class: row.Class, Released: row.Released}
-		i, t.Shifts = len(t.Shifts), append(t.Shifts, timelineShift{Shift: empty, Bar: t.bar(row.Start, row.End)})
+		i = len(t.Shifts)
+		t.Shifts = append(t.Shifts, timelineShift{Shift: empty, Bar: t.bar(row.Start, row.End)})
 	}
+
 	shift := &t.Shifts[i]
 	shift.Count += row.Count
 	if row.Name() == "" {

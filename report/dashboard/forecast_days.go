@@ -25,6 +25,8 @@ type comingDay struct {
 	events []string
 }
 
+func (d comingDay) start() time.Time { return d.Start }
+
 func (d comingDay) end() time.Time { return fleet.DaysOn(d.Start, 1) }
 
 func (d comingDay) name() string { return d.Start.Format("Mon 2 Jan") }
@@ -40,19 +42,27 @@ func (d comingDay) hoursToHire() (carHours int) {
 	return carHours
 }
 
+// comingDays puts each day's hours, shortages and events with its forecast. Cover is nil where there is no roster.
 func comingDays(long weekplan.LongForecast, cover *weekplan.OwnCover, events []fleet.Event) []comingDay {
+	hours := long.Hours
+	var short []plan.Shortage
+	if cover != nil {
+		hours, short = cover.Hours, cover.Short
+	}
+
 	days := make([]comingDay, len(long.Days))
 	for i, day := range long.Days {
 		d := comingDay{Day: day}
-		hours, end := long.Hours, d.end()
-		holds := func(t time.Time) bool { return !t.Before(d.Start) && t.Before(end) }
-		if cover != nil {
-			hours = cover.Hours
-			d.short = slices.DeleteFunc(slices.Clone(cover.Short), func(h plan.Shortage) bool { return !holds(h.Start) })
-		}
+		end := d.end()
+		isInDay := func(t time.Time) bool { return !t.Before(d.Start) && t.Before(end) }
 		for _, h := range hours {
-			if holds(h.Start) {
+			if isInDay(h.Start) {
 				d.hours = append(d.hours, h)
+			}
+		}
+		for _, h := range short {
+			if isInDay(h.Start) {
+				d.short = append(d.short, h)
 			}
 		}
 		for _, e := range events {
@@ -65,51 +75,33 @@ func comingDays(long weekplan.LongForecast, cover *weekplan.OwnCover, events []f
 	return days
 }
 
-// forecastOverview takes the jobs of the past days, the latest first.
-func forecastOverview(days []comingDay, past []int, hasRoster bool) view.Overview {
-	var jobs float64
-	var booked, shortDays, toHire int
+// forecastOverview is the top of the Forecast page. PastJobs has the jobs of each past day, the latest first.
+func forecastOverview(days []comingDay, pastJobs []int, hasRoster bool) view.Overview {
+	busiest := slices.MaxFunc(days, func(a, b comingDay) int { return cmp.Compare(a.Forecast, b.Forecast) })
+	o := view.Overview{Cards: append(jobsCards(days, pastJobs), view.Card{
+		Label: "Busiest day", Value: busiest.name(), Target: view.Say("about %s jobs", view.Whole(busiest.Forecast)),
+		Link: fmt.Sprintf("/forecast?days=%d&day=%s#hours", len(days), busiest.Start.Format(time.DateOnly)),
+	})}
+	if !hasRoster {
+		o.Attention = view.Say("The busiest day needs %s. No roster is known to set against that.",
+			words.Count(busiest.mostNeeded(), "car"))
+		return o
+	}
+
+	var shortDays, toHire int
 	var short []plan.Shortage
 	for _, d := range days {
-		jobs += d.Forecast
-		booked += d.Booked
 		toHire += d.hoursToHire()
 		short = append(short, d.short...)
 		if len(d.short) > 0 {
 			shortDays++
 		}
 	}
-	expected := view.Card{Label: "Jobs expected", Value: view.Whole(jobs)}
-	if len(past) >= len(days) {
-		before := 0
-		for _, count := range past[:len(days)] {
-			before += count
-		}
-		expected.Before = view.PercentTrend(jobs, float64(before), view.Neither,
-			"the last "+words.Count(len(days), "day"))
-	}
-	busiest := slices.MaxFunc(days, func(a, b comingDay) int { return cmp.Compare(a.Forecast, b.Forecast) })
-	o := view.Overview{Cards: []view.Card{
-		expected,
-		{
-			Label: "Booked so far", Value: words.Number(booked),
-			Target: view.Say("%s%% of those expected", view.Whole(100*float64(booked)/max(jobs, 1))),
-		},
-		{
-			Label: "Busiest day", Value: busiest.name(), Target: view.Say("about %s jobs", view.Whole(busiest.Forecast)),
-			Link: fmt.Sprintf("/forecast?days=%d&day=%s#hours", len(days), busiest.Start.Format(time.DateOnly)),
-		},
-	}}
-	if !hasRoster {
-		o.Attention = view.Say("The busiest day needs %s. No roster is known to set against that.",
-			words.Count(busiest.mostNeeded(), "car"))
-		return o
-	}
 	o.Cards = append(o.Cards, view.Card{
 		Label: "Days with cars to hire", Value: fmt.Sprintf("%d of %d", shortDays, len(days)),
 		Target: view.Say("%s in all", words.Count(toHire, "car-hour")),
 	})
-	o.Attention = view.Remark{Text: "The own and base cars cover every day.", Tone: view.Good}
+	o.Attention = view.GoodNews("The own and base cars cover every day.")
 	if len(short) > 0 {
 		worst := view.WorstShortage(short)
 		o.Attention = view.Say("The own and base cars fall furthest short on %s, by %s.",
@@ -118,15 +110,32 @@ func forecastOverview(days []comingDay, past []int, hasRoster bool) view.Overvie
 	return o
 }
 
-func chartOfDays(days []comingDay) chart.Chart {
-	return chart.Chart{
-		Labels:    chart.SpacedLabels(len(days), 5, func(i int) string { return days[i].Start.Format("2 Jan") }),
-		Positions: chart.Names(days, comingDay.name),
+// jobsCards shows the jobs that are expected, and those of them that are booked.
+func jobsCards(days []comingDay, pastJobs []int) []view.Card {
+	var jobs float64
+	var booked int
+	for _, d := range days {
+		jobs += d.Forecast
+		booked += d.Booked
 	}
+
+	expected := view.Card{Label: "Jobs expected", Value: view.Whole(jobs)}
+	if len(pastJobs) >= len(days) {
+		before := 0
+		for _, count := range pastJobs[:len(days)] {
+			before += count
+		}
+		lastDays := "the last " + words.Count(len(days), "day")
+		expected.Before = view.PercentTrend(jobs, float64(before), view.Neither, lastDays)
+	}
+	return []view.Card{expected, {
+		Label: "Booked so far", Value: words.Number(booked),
+		Target: view.Say("%s%% of those expected", view.Whole(100*float64(booked)/max(jobs, 1))),
+	}}
 }
 
-func (v *visit) jobsAhead(days []comingDay) *picture {
-	c := chartOfDays(days)
+func (v *visit) jobsAhead(days []comingDay) *pageChart {
+	c := emptyChartOfDays(days, 5, comingDay.start)
 	c.Bands = []chart.Band{{
 		Name: "Likely range", Fill: chart.PaleBlue,
 		Low:  chart.Values(days, func(d comingDay) float64 { return d.Low }),
@@ -134,6 +143,7 @@ func (v *visit) jobsAhead(days []comingDay) *picture {
 	}}
 	expected := chart.Values(days, func(d comingDay) float64 { return d.Forecast })
 	c.Lines = []chart.Line{{Name: "Expected", Pen: chart.Bold(chart.Navy), Values: expected}}
+
 	// A day with an event has a column up to its forecast.
 	marked := make([]float64, len(days))
 	t := view.Table{Head: []string{"Day", "Expected", "From", "To", "Booked", "Events"}}
@@ -148,17 +158,19 @@ func (v *visit) jobsAhead(days []comingDay) *picture {
 		{Name: "Booked", Fill: chart.Blue, Values: chart.Values(days, func(d comingDay) int { return d.Booked })},
 		{Name: "Event", Fill: chart.Amber, Values: marked},
 	}
-	p := v.chartWith("Jobs a day", c, t)
+	p := v.addChartWithTable("Jobs a day", c, t)
 	p.Note = "Most days fall in the likely range. A holiday or an event that nobody has entered may not."
 	return p
 }
 
-func (v *visit) carsAhead(days []comingDay, cover *weekplan.OwnCover) *picture {
+func (v *visit) carsAhead(days []comingDay, cover *weekplan.OwnCover) *pageChart {
 	if cover == nil {
 		return nil
 	}
-	c := chartOfDays(days)
-	c.Bars = []chart.Bar{{Name: "Car-hours short", Fill: chart.Amber, Values: chart.Values(days, comingDay.hoursToHire)}}
+	toHire := chart.Values(days, comingDay.hoursToHire)
+	c := emptyChartOfDays(days, 5, comingDay.start)
+	c.Bars = []chart.Bar{{Name: "Car-hours short", Fill: chart.Amber, Values: toHire}}
+
 	t := view.Table{Head: []string{"Day", "Car-hours short", "Most cars needed", "Short at worst"}}
 	for _, d := range days {
 		worst := ""
@@ -167,7 +179,7 @@ func (v *visit) carsAhead(days []comingDay, cover *weekplan.OwnCover) *picture {
 		}
 		t.Add(d.name(), words.Number(d.hoursToHire()), d.mostNeeded(), worst)
 	}
-	p := v.chartWith("Car-hours to hire", c, t)
+	p := v.addChartWithTable("Car-hours to hire", c, t)
 	p.Note = "This is the need beyond the own and base cars, whether or not it has been ordered yet."
 	if !cover.Unrostered.IsZero() {
 		p.Note += fmt.Sprintf(" Where the roster has no shifts, first on %s, those of a like day stand in.",

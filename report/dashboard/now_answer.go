@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"net/http"
 	"slices"
 	"strconv"
 
@@ -14,9 +15,14 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-const mostCars = 10_000
+// These bound what a controller types.
+const (
+	mostCars        = 10_000
+	mostReasonChars = 200
+)
 
-var errOtherAdvice = refusal{conflict, "nothing was recorded, because the advice has changed or has been answered; check it below"}
+var errOtherAdvice = withStatus(http.StatusConflict,
+	fault.Causef("nothing was recorded, because the advice has changed or has been answered").Curef("check it below"))
 
 func answerAtDesk(ctx context.Context, v *visit) error {
 	status, err := v.LastReport(ctx)
@@ -36,8 +42,8 @@ func answerAtDesk(ctx context.Context, v *visit) error {
 
 // answer records what the form says of a board's lines, and mails the vendor if it says so. Link is the
 // report's reference if the answer came by its link.
-func (v *visit) answer(ctx context.Context, b *board, link string) error {
-	if v.text("seen") != b.Seen {
+func (v *visit) answer(ctx context.Context, b *adviceBoard, link string) error {
+	if v.field("seen") != b.Seen {
 		return errOtherAdvice
 	}
 	reply, err := v.readReply(b)
@@ -47,14 +53,17 @@ func (v *visit) answer(ctx context.Context, b *board, link string) error {
 	if len(reply.Changes) == 0 && len(reply.Declined) == 0 {
 		return errOtherAdvice
 	}
-	reply.ReportAt, reply.RosterSeenAt = b.Status.At, b.rosterSeenAt
-	reply.Link, reply.CarsChosen = link, true
+	reply.ReportAt = b.Status.At
+	reply.RosterSeenAt = b.rosterSeenAt
+	reply.Link = link
+	reply.CarsChosen = true
 	return v.recordAndMail(ctx, reply)
 }
 
-func (v *visit) readReply(b *board) (decisions.Reply, error) {
-	reply := decisions.Reply{Why: words.Clip(v.text("why"), 200)}
-	switch v.text("do") {
+// readReply reads which button was pressed. "early" confirms a line of the outlook before it is due.
+func (v *visit) readReply(b *adviceBoard) (decisions.Reply, error) {
+	reply := decisions.Reply{Why: v.reason()}
+	switch v.field("do") {
 	case "confirm":
 		for _, l := range b.Open {
 			reply.Changes = append(reply.Changes, l.Advice)
@@ -66,25 +75,24 @@ func (v *visit) readReply(b *board) (decisions.Reply, error) {
 	case "part":
 		return v.readPart(b.Open)
 	case "early":
-		if i := slices.IndexFunc(b.Later, func(l line) bool { return strconv.Itoa(l.Number) == v.text("line") }); i >= 0 {
+		isChosen := func(l adviceLine) bool { return strconv.Itoa(l.Number) == v.field("line") }
+		if i := slices.IndexFunc(b.Later, isChosen); i >= 0 {
 			reply.Changes = append(reply.Changes, b.Later[i].Advice)
 		}
 	}
 	return reply, nil
 }
 
+func (v *visit) reason() string { return words.Clip(v.field("why"), mostReasonChars) }
+
 // readPart reads which cars of each line are confirmed. A line that is left with none is declined.
-func (v *visit) readPart(lines []line) (decisions.Reply, error) {
-	reply := decisions.Reply{Why: cmp.Or(words.Clip(v.text("why"), 200), "left out when the rest was confirmed")}
+func (v *visit) readPart(lines []adviceLine) (decisions.Reply, error) {
+	reply := decisions.Reply{Why: cmp.Or(v.reason(), "left out when the rest was confirmed")}
 	for _, l := range lines {
-		ticked := v.r.PostForm[fmt.Sprint("car-", l.Number)]
-		names := slices.DeleteFunc(slices.Clone(l.Names), func(name string) bool { return !slices.Contains(ticked, name) })
-		unnamed, err := number("the number of cars", v.text(fmt.Sprint("cars-", l.Number)), 0, float64(l.Unnamed()), true)
+		part, err := v.readChosenCars(l)
 		if err != nil {
 			return reply, err
 		}
-		part := l.Advice
-		part.Vehicles, part.Cars = len(names)+int(unnamed), fleet.NewNames(names)
 		if part.Vehicles == 0 {
 			reply.Declined = append(reply.Declined, l.Advice)
 		} else {
@@ -98,6 +106,23 @@ func (v *visit) readPart(lines []line) (decisions.Reply, error) {
 	return reply, nil
 }
 
+// readChosenCars returns a line's advice with only the named cars that are ticked, and as many others as were typed.
+func (v *visit) readChosenCars(l adviceLine) (fleet.Advice, error) {
+	typed := v.field(fmt.Sprint("cars-", l.Number))
+	unnamed, err := parseCount("the number of cars", typed, 0, l.Unnamed())
+	if err != nil {
+		return fleet.Advice{}, err
+	}
+	ticked := v.r.PostForm[fmt.Sprint("car-", l.Number)]
+	names := slices.DeleteFunc(slices.Clone(l.Names), func(name string) bool { return !slices.Contains(ticked, name) })
+
+	part := l.Advice
+	part.Vehicles = len(names) + unnamed
+	part.Cars = fleet.NewNames(names)
+	return part, nil
+}
+
+// recordAndMail records a reply, and mails the vendor its changes if the form asks for that.
 func (v *visit) recordAndMail(ctx context.Context, reply decisions.Reply) error {
 	ids, err := v.Answer(ctx, reply)
 	switch {
@@ -106,7 +131,7 @@ func (v *visit) recordAndMail(ctx context.Context, reply decisions.Reply) error 
 	case len(ids) == 0:
 		v.notice = "declined"
 		return nil
-	case v.text("mail") == "":
+	case v.field("mail") == "":
 		return v.noteIfInRoster(ctx, ids)
 	}
 	if err := v.MailChanges(ctx, ids); err != nil {
@@ -116,40 +141,45 @@ func (v *visit) recordAndMail(ctx context.Context, reply decisions.Reply) error 
 	return nil
 }
 
-// noteIfInRoster says so if a new change has been taken for an edit of the roster, since they may be other cars.
+// noteIfInRoster warns the controller if the roster already shows a new change. The two then count once, which is
+// wrong if they are about different cars.
 func (v *visit) noteIfInRoster(ctx context.Context, ids []int64) error {
 	account, err := onduty.Account(ctx, v.Store, v.Config, v.Now, v.Now.Add(v.Config.Advice.Horizon))
+	if err != nil {
+		return err
+	}
 	if slices.ContainsFunc(ids, func(id int64) bool { return slices.Contains(account.InRoster, id) }) {
 		v.notice = "in-roster"
 	}
-	return err
+	return nil
 }
 
-// follow records lines of the last report by their place in it. It is for scripts, and no page posts to it.
-func follow(ctx context.Context, v *visit) error {
+// followByPosition records lines of the last report by their place in it. It is for scripts, and no page posts to it.
+func followByPosition(ctx context.Context, v *visit) error {
 	status, err := v.LastReport(ctx)
 	if err != nil {
 		return err
 	}
-	if status == nil || status.At.Unix() != v.id("report") {
+	if status == nil || status.At.Unix() != v.intField("report") {
 		return fault.Causef("nothing was recorded, because a newer report has come").
 			Curef("check its advice below")
 	}
-	if v.text("line") == "" {
+	if v.field("line") == "" {
 		_, err := v.Follow(ctx, status, decisions.AllDue)
 		return err
 	}
-	cars, err := number("the number of cars", cmp.Or(v.text("cars"), "0"), 1, mostCars, true)
+
+	cars, err := parseCount("the number of cars", cmp.Or(v.field("cars"), "0"), 1, mostCars)
 	if err != nil {
 		return err
 	}
 	_, err = v.Follow(ctx, status, func(line int, _ decisions.Item) int {
-		if strconv.Itoa(line) == v.text("line") {
-			return int(cars)
+		if strconv.Itoa(line) == v.field("line") {
+			return cars
 		}
 		return 0
 	})
 	return err
 }
 
-func undo(ctx context.Context, v *visit) error { return v.Undo(ctx, v.id("id")) }
+func undoChange(ctx context.Context, v *visit) error { return v.Undo(ctx, v.intField("id")) }

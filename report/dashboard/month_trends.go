@@ -12,35 +12,37 @@ import (
 
 const (
 	trendWeeks = 12
-	// recentWeeks are held against as many before them.
+	// recentWeeks is how many of the last weeks are compared with as many before them.
 	recentWeeks = 4
 )
 
 // weeksUpTo returns the weeks of a trend, the last of which ends at end.
-func weeksUpTo(end time.Time) []span {
-	weeks := make([]span, trendWeeks)
+func weeksUpTo(end time.Time) []dateRange {
+	weeks := make([]dateRange, trendWeeks)
 	for i := range weeks {
 		from := fleet.DaysOn(end, -7*(trendWeeks-i))
-		weeks[i] = span{from.Format("2 Jan"), from, fleet.DaysOn(from, 7)}
+		weeks[i] = dateRange{from.Format("2 Jan"), from, fleet.DaysOn(from, 7)}
 	}
 	return weeks
 }
 
-func byWeek(weeks []span) chart.Chart {
+// emptyChartOfWeeks returns a chart that has a position for each week.
+func emptyChartOfWeeks(weeks []dateRange) chart.Chart {
+	fullName := func(week dateRange) string { return week.name + " to " + week.last().Format("2 Jan") }
 	return chart.Chart{
 		Labels:    chart.SpacedLabels(len(weeks), 4, func(i int) string { return weeks[i].name }),
-		Positions: chart.Names(weeks, func(week span) string { return week.name + " to " + week.last().Format("2 Jan") }),
+		Positions: chart.Names(weeks, fullName),
 	}
 }
 
 // trend is one figure, week by week, and which way it is going.
 type trend struct {
-	Chart  *picture
+	Chart  *pageChart
 	Remark view.Remark
 }
 
-// measure says how a trend is drawn and judged.
-type measure struct {
+// trendMetric says how a trend is drawn and judged. A target of 0 is no target.
+type trendMetric struct {
 	name     string
 	figure   func(period) kpi.Figure
 	better   view.Better
@@ -49,7 +51,7 @@ type measure struct {
 	target   float64
 }
 
-func (v *visit) trends(book *kpi.Book, weeks []span) (trends []trend) {
+func (v *visit) trends(book *kpi.Book, weeks []dateRange) (trends []trend) {
 	periods := make([]period, len(weeks))
 	for i, week := range weeks {
 		periods[i] = book.Period(week.from, week.to)
@@ -58,31 +60,46 @@ func (v *visit) trends(book *kpi.Book, weeks []span) (trends []trend) {
 	recent := book.Period(weeks[n-recentWeeks].from, weeks[n-1].to)
 	earlier := book.Period(weeks[n-2*recentWeeks].from, recent.From)
 
-	for _, m := range v.measures() {
+	for _, m := range v.trendMetrics() {
 		if !slices.ContainsFunc(periods, func(p period) bool { return m.figure(p).Known() }) {
 			continue
 		}
-		c := byWeek(weeks)
-		c.Scale, c.Decimals = m.scale, m.decimals
-		if m.target != 0 {
-			c.Lines = []chart.Line{{Name: "Target", Pen: chart.Dashed(chart.Grey), Values: slices.Repeat([]float64{m.target}, n)}}
-		}
-		values := view.Series(periods, m.figure)
-		c.Lines = append(c.Lines, chart.Line{Name: "Each week", Pen: chart.Bold(chart.Navy), Values: values})
-		t := trend{Chart: v.chart(m.name, c)}
-		if now, before := m.figure(recent), m.figure(earlier); now.Known() && before.Known() {
-			size := func(x float64) string { return view.Decimal(x, m.decimals) }
-			t.Remark = view.Trend(now.Value-before.Value, size, m.better, "the four before")
-			t.Remark.Text = "The last four weeks: " + size(now.Value) + ", " + t.Remark.Text
-		}
-		trends = append(trends, t)
+		trends = append(trends, trend{
+			Chart:  v.addChart(m.name, m.chart(weeks, periods)),
+			Remark: m.compare(recent, earlier),
+		})
 	}
 	return trends
 }
 
-func (v *visit) measures() []measure {
+func (m trendMetric) chart(weeks []dateRange, periods []period) chart.Chart {
+	c := emptyChartOfWeeks(weeks)
+	c.Scale = m.scale
+	c.Decimals = m.decimals
+	if m.target != 0 {
+		target := slices.Repeat([]float64{m.target}, len(weeks))
+		c.Lines = []chart.Line{{Name: "Target", Pen: chart.Dashed(chart.Grey), Values: target}}
+	}
+	values := view.Series(periods, m.figure)
+	c.Lines = append(c.Lines, chart.Line{Name: "Each week", Pen: chart.Bold(chart.Navy), Values: values})
+	return c
+}
+
+// compare is blank unless the figure is known for both periods.
+func (m trendMetric) compare(recent, earlier period) view.Remark {
+	now, before := m.figure(recent), m.figure(earlier)
+	if !now.Known() || !before.Known() {
+		return view.Remark{}
+	}
+	format := func(x float64) string { return view.Decimal(x, m.decimals) }
+	remark := view.Trend(now.Value-before.Value, format, m.better, "the four before")
+	remark.Text = "The last four weeks: " + format(now.Value) + ", " + remark.Text
+	return remark
+}
+
+func (v *visit) trendMetrics() []trendMetric {
 	targets := v.Config.Targets
-	return []measure{
+	return []trendMetric{
 		{
 			name: "Jobs with a car, %", figure: func(p period) kpi.Figure { return p.Availability },
 			better: view.Higher, scale: chart.NearHundred, decimals: 2, target: v.Config.Advice.Service,
@@ -100,7 +117,8 @@ func (v *visit) measures() []measure {
 			better: view.Higher, target: targets.AdviceFollowed,
 		},
 		{
-			name: "Disposal cars' time on a job, %", figure: func(p period) kpi.Figure { return p.Fleets[fleet.Disposal].Use },
+			name:   "Disposal cars' time on a job, %",
+			figure: func(p period) kpi.Figure { return p.Fleets[fleet.Disposal].Use },
 			better: view.Higher, target: targets.DisposalUse,
 		},
 		{

@@ -14,14 +14,14 @@ import (
 	"github.com/limobot/limobot/report"
 )
 
-// board is some advice, ready to be answered.
-type board struct {
+// adviceBoard is a report's advice as the Now page and the link's page show it, ready to be answered.
+type adviceBoard struct {
 	Status *report.Status
 	// Afresh means that the advice allows for changes that were made after the report.
 	Afresh bool
 	// Open are the lines that are due and unanswered, Answered the other due ones, and Later the outlook.
-	Open, Answered, Later []line
-	// Seen names the lines, so that nobody answers others than those that the page showed.
+	Open, Answered, Later []adviceLine
+	// Seen is a digest of the lines. The form carries it back, so that nobody answers lines that they were not shown.
 	Seen    string
 	Message *vendorMessage // for the open lines
 	// Late means that the time to call has passed for some of them.
@@ -30,8 +30,8 @@ type board struct {
 	rosterSeenAt time.Time // for fresh advice
 }
 
-// line is a line of advice, with the number by which a form knows it.
-type line struct {
+// adviceLine is a line of advice, with the number by which a form knows it.
+type adviceLine struct {
 	decisions.Item
 	Number int
 	Detail string
@@ -39,51 +39,64 @@ type line struct {
 }
 
 // Unnamed counts the line's cars that have no name.
-func (l line) Unnamed() int { return l.Vehicles - len(l.Names) }
+func (l adviceLine) Unnamed() int { return l.Vehicles - len(l.Names) }
 
-func (v *visit) newBoard(status *report.Status, items []decisions.Item, supplyDigest string) *board {
-	b := &board{Status: status}
+func (v *visit) newBoard(status *report.Status, items []decisions.Item, supplyDigest string) *adviceBoard {
+	b := &adviceBoard{Status: status}
 	var open []fleet.Advice
 	for i, item := range items {
-		l := line{Item: item, Number: i, Detail: status.Detail(item.Advice), Names: item.Cars.List()}
+		l := adviceLine{Item: item, Number: i, Detail: status.Detail(item.Advice), Names: item.Cars.List()}
 		switch {
 		case item.IsOpen():
-			b.Open, open = append(b.Open, l), append(open, item.Advice)
-			b.Late = b.Late || v.Now.After(item.CallBy)
+			b.Open = append(b.Open, l)
+			open = append(open, item.Advice)
+			if v.Now.After(item.CallBy) {
+				b.Late = true
+			}
 		case item.Followed > 0 || item.Declined != nil:
 			b.Answered = append(b.Answered, l)
 		default:
 			b.Later = append(b.Later, l)
 		}
 	}
-	shown, _ := json.Marshal([]any{status.At.Unix(), supplyDigest, items}) // which has only plain values
-	b.Seen, b.Message = fmt.Sprintf("%.8x", sha256.Sum256(shown)), v.messageFor(open)
+	b.Message = v.messageFor(open)
+
+	shown, _ := json.Marshal([]any{status.At.Unix(), supplyDigest, items}) // plain values cannot fail
+	b.Seen = fmt.Sprintf("%.8x", sha256.Sum256(shown))
 	return b
 }
 
 // deskBoard returns the advice as it stands: the last report's, or fresh advice if something has changed since.
-func (v *visit) deskBoard(ctx context.Context, status *report.Status) (*board, error) {
+func (v *visit) deskBoard(ctx context.Context, status *report.Status) (*adviceBoard, error) {
 	standing, err := v.Standing(ctx, status)
 	if err != nil {
 		return nil, err
 	}
 	if !standing.Overtaken || !v.IsCurrent(status) {
 		items, err := v.Advice(ctx, status)
-		return v.newBoard(status, items, standing.Digest), err
+		if err != nil {
+			return nil, err
+		}
+		return v.newBoard(status, items, standing.Digest), nil
 	}
-	fresh, err := v.server.fresh.get(ctx, v.Desk, status, standing)
+
+	fresh, err := v.server.freshAdvice.get(ctx, v.Desk, status, standing)
 	if err != nil {
 		return nil, err
 	}
 	items, err := v.Items(ctx, fresh)
+	if err != nil {
+		return nil, err
+	}
 	b := v.newBoard(fresh, items, standing.Digest)
-	b.Afresh, b.rosterSeenAt = true, standing.RosterSeenAt
-	return b, err
+	b.Afresh = true
+	b.rosterSeenAt = standing.RosterSeenAt
+	return b, nil
 }
 
-// freshAdvice keeps the advice that was last worked out afresh. It then holds still, as a report does, while the
-// controller rings the vendor.
-type freshAdvice struct {
+// freshAdviceCache keeps the advice that was last worked out between two reports. That advice then stays the same, as
+// a report's does, while the controller rings the vendor.
+type freshAdviceCache struct {
 	sync.Mutex
 	key    freshKey
 	status *report.Status
@@ -94,12 +107,12 @@ type freshKey struct {
 	report, digest string
 }
 
-func (f *freshAdvice) get(
+func (f *freshAdviceCache) get(
 	ctx context.Context, desk decisions.Desk, status *report.Status, standing decisions.Standing,
 ) (*report.Status, error) {
 	f.Lock()
 	defer f.Unlock()
-	key := freshKey{desk.Config, status.Reference(), standing.Digest}
+	key := freshKey{config: desk.Config, report: status.Reference(), digest: standing.Digest}
 	if key == f.key {
 		return f.status, nil
 	}

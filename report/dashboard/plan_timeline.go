@@ -4,16 +4,16 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/limobot/limobot/internal/calc/plan"
 	"github.com/limobot/limobot/internal/fleet"
+	"github.com/limobot/limobot/internal/format/chart"
 	"github.com/limobot/limobot/internal/view"
 )
 
 // planDay is one planning day: its need against its cover, and its shifts on the same scale of hours.
-// Places are percentages, from the top left.
+// Coordinates are percentages, from the top left.
 type planDay struct {
 	Start time.Time
 	// Hours and LastHours are its car-hours, and those of a week before. The second is blank with no order then.
@@ -25,16 +25,11 @@ type planDay struct {
 	Own, Hired, Short, Need, ShortHours string
 	// Top is the cars at the top of the scale, which all days share.
 	Top     int
-	Ticks   []hourTick
-	Figures *table
+	Ticks   []chart.Tick
+	Figures *pageTable
 
 	Shifts   []planShift
 	LastWeek []shiftBar
-}
-
-type hourTick struct {
-	At    float64
-	Label string
 }
 
 // planShift is a row of the form. Bar is nil unless it can be read.
@@ -54,17 +49,19 @@ type shiftBar struct {
 }
 
 func (p *planView) timeline(v *visit, form []orderDay, lastWeek []plan.Order) []planDay {
-	hours, top := p.Current.After(p.Order.Orders), 1
+	hours := p.Current.After(p.Order.Orders)
+	top := 1
 	for _, h := range hours {
 		top = max(top, h.Need, h.Supply)
 	}
+
 	days := make([]planDay, len(form))
 	for i, typed := range form {
 		d := planDay{Start: typed.Start, Top: top, IsOver: !fleet.AddDays(typed.Start, 1).After(v.Now)}
 		d.Hours = view.CarHours(plan.Cost(plan.OfDay(p.Order.Orders, d.Start)))
 		isOtherDay := func(h fleet.Hour) bool { return !plan.DayOf(h.Start).Equal(d.Start) }
-		d.drawCover(v, slices.DeleteFunc(slices.Clone(hours), isOtherDay), p.Order.Short)
-		d.drawShifts(typed.Rows)
+		d.addCover(v, slices.DeleteFunc(slices.Clone(hours), isOtherDay), p.Order.Short)
+		d.addShifts(typed.Rows)
 
 		before := fleet.AddDays(d.Start, -plan.Days)
 		if len(lastWeek) > 0 {
@@ -93,55 +90,64 @@ func openOneDay(days []planDay) {
 	}
 }
 
-// placeInDay returns where a time falls in a planning day, which may have 23 or 25 hours.
+// placeInDay returns how far a time is through a planning day, in percent. The day may have 23 or 25 hours.
 func placeInDay(day, t time.Time) float64 {
 	share := float64(t.Sub(day)) / float64(fleet.AddDays(day, 1).Sub(day))
 	return math.Round(1e4*min(share, 1)) / 100
 }
 
-func (d *planDay) drawCover(v *visit, hours []fleet.Hour, short []plan.Shortage) {
-	var own, hired, lacking, need, marks strings.Builder
-	height := func(cars int) float64 { return math.Round(1e3*(1-float64(cars)/float64(d.Top))) / 10 }
-	t := view.Table{
-		Title: d.Start.Format("Mon 2 Jan") + " by hour", Head: []string{"Hour", "Need", "Own and base", "Hired", "Short by"},
-	}
+// addCover draws the day's need against its cars, and lists the figures of each hour.
+func (d *planDay) addCover(v *visit, hours []fleet.Hour, shortages []plan.Shortage) {
+	d.Figures = v.addTable(view.Table{
+		Title: d.Start.Format("Mon 2 Jan") + " by hour",
+		Head:  []string{"Hour", "Need", "Own and base", "Hired", "Short by"},
+	})
 	for i, h := range hours {
-		left, right := placeInDay(d.Start, h.Start), placeInDay(d.Start, h.End())
-		box := func(path *strings.Builder, low, high int) {
-			if high > low {
-				fmt.Fprintf(path, "M%g %gH%gV%gH%[1]gZ", left, height(low), right, height(high))
-			}
-		}
-		box(&own, 0, h.InHouse+h.Base)
-		box(&hired, h.InHouse+h.Base, h.Supply)
+		ownCars := h.InHouse + h.Base
+		d.Own += d.box(h, 0, ownCars)
+		d.Hired += d.box(h, ownCars, h.Supply)
 		if i == 0 {
-			fmt.Fprintf(&need, "M0 %g", height(h.Need))
+			d.Need = fmt.Sprintf("M0 %g", d.heightOf(h.Need))
 		}
-		fmt.Fprintf(&need, "V%gH%g", height(h.Need), right)
+		d.Need += fmt.Sprintf("V%gH%g", d.heightOf(h.Need), placeInDay(d.Start, h.End()))
 
 		shortBy := ""
-		if s := slices.IndexFunc(short, func(s plan.Shortage) bool { return s.Start.Equal(h.Start) }); s >= 0 {
-			box(&lacking, h.Supply, h.Need)
-			box(&marks, 0, d.Top)
-			d.Uncovered -= short[s].Balance
-			shortBy = view.Lacking(short[s])
+		if s := slices.IndexFunc(shortages, func(s plan.Shortage) bool { return s.Start.Equal(h.Start) }); s >= 0 {
+			d.Short += d.box(h, h.Supply, h.Need)
+			d.ShortHours += d.box(h, 0, d.Top)
+			d.Uncovered -= shortages[s].Balance
+			shortBy = view.Lacking(shortages[s])
 		}
+		d.Figures.Add(h.Start.Format("Mon 15:04"), h.Need, ownCars, h.Disposal, shortBy)
+
+		// Every fourth hour has a label, but for 04:00, which ends the day and has no room for one.
 		if i > 0 && h.Start.Hour()%4 == 0 && h.Start.Hour() != 4 {
-			d.Ticks = append(d.Ticks, hourTick{left, h.Start.Format("15:04")})
+			d.Ticks = append(d.Ticks, chart.Tick{At: placeInDay(d.Start, h.Start), Label: h.Start.Format("15:04")})
 		}
-		t.Add(h.Start.Format("Mon 15:04"), h.Need, h.InHouse+h.Base, h.Disposal, shortBy)
 	}
-	d.Own, d.Hired, d.Short = own.String(), hired.String(), lacking.String()
-	d.Need, d.ShortHours, d.Figures = need.String(), marks.String(), v.table(t)
 }
 
-func (d *planDay) drawShifts(rows []orderRow) {
+func (d *planDay) heightOf(cars int) float64 {
+	return math.Round(1e3*(1-float64(cars)/float64(d.Top))) / 10
+}
+
+// box returns the SVG path of a box over an hour, from low cars up to high. It is blank if the box has no height.
+func (d *planDay) box(h fleet.Hour, low, high int) string {
+	if high <= low {
+		return ""
+	}
+	left, right := placeInDay(d.Start, h.Start), placeInDay(d.Start, h.End())
+	return fmt.Sprintf("M%g %gH%gV%gH%[1]gZ", left, d.heightOf(low), right, d.heightOf(high))
+}
+
+func (d *planDay) addShifts(rows []orderRow) {
 	for _, row := range rows {
 		shift := planShift{orderRow: row, IsBlank: row.isBlank()}
 		if order, err := row.read(d.Start); err == nil {
 			shift.Bar = new(shiftBarOf(order, d.Start))
 		} else if !shift.IsBlank {
-			shift.IsFaulty, d.Open = true, true
+			shift.IsFaulty = true
+			d.Open = true
 		}
 		d.Shifts = append(d.Shifts, shift)
 	}

@@ -15,7 +15,7 @@ type doubtView struct {
 	Doubts []sanity.Doubt
 }
 
-// Seen names the doubts, so that nobody accepts one that arose after the page was shown.
+// Seen is a digest of the doubts. The form carries it back, so that nobody accepts a doubt that they were not shown.
 func (d doubtView) Seen() string {
 	sum := sha256.New()
 	for _, doubt := range d.Doubts {
@@ -26,6 +26,9 @@ func (d doubtView) Seen() string {
 
 func readDoubts(ctx context.Context, v *visit) ([]doubtView, error) {
 	doubts, err := v.Doubts(ctx)
+	if err != nil {
+		return nil, err
+	}
 	var views []doubtView
 	for _, d := range doubts {
 		if len(views) == 0 || views[len(views)-1].Source != d.Source {
@@ -34,16 +37,16 @@ func readDoubts(ctx context.Context, v *visit) ([]doubtView, error) {
 		last := &views[len(views)-1]
 		last.Doubts = append(last.Doubts, d)
 	}
-	return views, err
+	return views, nil
 }
 
-func settle(ctx context.Context, v *visit) error {
+func settleDoubts(ctx context.Context, v *visit) error {
 	views, err := readDoubts(ctx, v)
 	if err != nil {
 		return err
 	}
 	for _, d := range views {
-		if d.Source == v.text("source") && d.Seen() == v.text("seen") {
+		if d.Source == v.field("source") && d.Seen() == v.field("seen") {
 			_, err := v.Settle(ctx, d.Source)
 			return err
 		}

@@ -1,7 +1,6 @@
 package dashboard
 
 import (
-	"cmp"
 	"fmt"
 	"net/url"
 	"slices"
@@ -21,6 +20,7 @@ type orderDay struct {
 	Rows  []orderRow
 }
 
+// orderRow is one shift of the form, as text.
 type orderRow struct{ Start, Hours, Cars, Class string }
 
 func (r orderRow) isBlank() bool { return r.Start+r.Hours+r.Cars == "" }
@@ -34,18 +34,24 @@ func formDays(week plan.Week, rowsOf func(day int, start time.Time) []orderRow) 
 	return days
 }
 
-func orderDays(week plan.Week, orders []plan.Order) []orderDay {
+// storedDays fills in the form with a week's orders.
+func storedDays(week plan.Week, orders []plan.Order) []orderDay {
 	return formDays(week, func(_ int, start time.Time) (rows []orderRow) {
 		for _, o := range orders {
 			if plan.DayOf(o.Start).Equal(start) {
-				hours := strconv.FormatFloat(o.End.Sub(o.Start).Hours(), 'g', 4, 64)
-				rows = append(rows, orderRow{o.Start.Format("15:04"), hours, strconv.Itoa(o.Vehicles), o.Class})
+				rows = append(rows, orderRow{
+					Start: o.Start.Format("15:04"),
+					Hours: strconv.FormatFloat(o.End.Sub(o.Start).Hours(), 'g', 4, 64),
+					Cars:  strconv.Itoa(o.Vehicles),
+					Class: o.Class,
+				})
 			}
 		}
 		return rows
 	})
 }
 
+// typedDays fills in the form with what was posted. Each field comes as a list, with one value for each row.
 func typedDays(week plan.Week, form url.Values) []orderDay {
 	cell := func(name string, i int) string {
 		if i < len(form[name]) {
@@ -54,10 +60,11 @@ func typedDays(week plan.Week, form url.Values) []orderDay {
 		return ""
 	}
 	return formDays(week, func(day int, _ time.Time) (rows []orderRow) {
-		for i, typed := range form["day"] {
-			row := orderRow{cell("start", i), cell("hours", i), cell("cars", i), cell("class", i)}
-			if typed == strconv.Itoa(day) {
-				rows = append(rows, row)
+		for i, dayOfRow := range form["day"] {
+			if dayOfRow == strconv.Itoa(day) {
+				rows = append(rows, orderRow{
+					Start: cell("start", i), Hours: cell("hours", i), Cars: cell("cars", i), Class: cell("class", i),
+				})
 			}
 		}
 		// A blank row among the others stays, so that each row keeps its number while the page's script follows it.
@@ -68,6 +75,7 @@ func typedDays(week plan.Week, form url.Values) []orderDay {
 	})
 }
 
+// readOrders returns the form's shifts in order of time. A shift with no cars is dropped.
 func readOrders(days []orderDay) (orders []plan.Order, err error) {
 	for _, day := range days {
 		for i, row := range day.Rows {
@@ -93,15 +101,21 @@ func (r orderRow) read(day time.Time) (plan.Order, error) {
 	}
 	clock, err := timeparse.Clock(r.Start)
 	if err != nil {
-		return plan.Order{}, fault.Causef("the start is %s", words.Quote(r.Start)).
-			Curef("use a time such as 17:00")
+		return plan.Order{}, fault.Causef("the start is %s", words.Quote(r.Start)).Curef("use a time such as 17:00")
 	}
 	if clock < plan.DayStart { // the small hours end the planning day
 		clock += 24 * time.Hour
 	}
-	hours, hoursErr := number("hours", r.Hours, 1, 24, false)
-	cars, carsErr := number("cars", r.Cars, 0, 10_000, true)
+	hours, err := parseNumber("hours", r.Hours, 1, 24)
+	if err != nil {
+		return plan.Order{}, err
+	}
+	cars, err := parseCount("cars", r.Cars, 0, mostCars)
+	if err != nil {
+		return plan.Order{}, err
+	}
+
 	start := fleet.AtClock(day, clock)
 	end := start.Add(time.Duration(hours * float64(time.Hour)).Round(time.Minute))
-	return plan.Order{Start: start, End: end, Vehicles: int(cars), Class: r.Class}, cmp.Or(hoursErr, carsErr)
+	return plan.Order{Start: start, End: end, Vehicles: cars, Class: r.Class}, nil
 }

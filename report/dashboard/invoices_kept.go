@@ -29,7 +29,7 @@ type invoiceView struct {
 	Download  string
 	Cautions  []string
 	ForAdmin  []string
-	Unchecked *table
+	Unchecked *pageTable
 	// Amount is what was typed into a form that was refused.
 	Amount string
 }
@@ -40,7 +40,7 @@ type findingGroup struct {
 	ID, Title string
 	Count     int
 	Findings  []findingView
-	// Seen stands for all of them, so that "all" never takes in one that has come since.
+	// Seen is a digest of all of them, so that marking "all" never takes in a finding that has come since.
 	Seen string
 	// Next leads to the findings after these, if there are any.
 	Next   string
@@ -65,15 +65,19 @@ var findingGroups = []struct {
 
 // keptInvoice returns the invoice that the address or the form names.
 func (v *visit) keptInvoice(ctx context.Context) (billing.Invoice, billing.Report, error) {
-	var report billing.Report
-	in, err := v.ledger().Find(ctx, v.id("id"))
-	if err == nil {
-		report, err = v.Store.InvoiceReport(ctx, in.ID)
+	in, err := v.ledger().Find(ctx, v.intField("id"))
+	if err != nil {
+		return in, billing.Report{}, notFoundIfNoInvoice(err)
 	}
+	report, err := v.Store.InvoiceReport(ctx, in.ID)
+	return in, report, notFoundIfNoInvoice(err)
+}
+
+func notFoundIfNoInvoice(err error) error {
 	if errors.Is(err, store.ErrNoInvoice) {
-		err = refusal{http.StatusNotFound, err.Error() + ", so choose one on the Invoices page"}
+		return withStatus(http.StatusNotFound, fmt.Errorf("%w, so choose one on the Invoices page", err))
 	}
-	return in, report, err
+	return err
 }
 
 func readInvoice(ctx context.Context, v *visit) (any, error) {
@@ -81,7 +85,7 @@ func readInvoice(ctx context.Context, v *visit) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	shown := invoiceView{Invoice: in, Overview: view.InvoiceOverview(v.Config, in, report), Amount: v.text("amount")}
+	shown := invoiceView{Invoice: in, Overview: view.InvoiceOverview(v.Config, in, report), Amount: v.field("amount")}
 	if in.Open.Count+in.Awaiting.Count > 0 && len(in.Resembles) == 0 {
 		shown.Download = invoiceAddress(disputeListPath, in.ID).String()
 	}
@@ -97,7 +101,7 @@ func readInvoice(ctx context.Context, v *visit) (any, error) {
 		}
 	}
 	if len(report.Unchecked) > 0 {
-		shown.Unchecked = v.table(v.uncheckedTable(report.Unchecked))
+		shown.Unchecked = v.addTable(v.uncheckedTable(report.Unchecked))
 	}
 	for _, u := range report.Unchecked {
 		cure := words.Sentence(u.Reason)
@@ -108,13 +112,14 @@ func readInvoice(ctx context.Context, v *visit) (any, error) {
 	return shown, nil
 }
 
+// findingGroup lists the first findings of a group, or those that the address asks for.
 func (v *visit) findingGroup(in billing.Invoice, id, title string, disputes []billing.Dispute) findingGroup {
 	group := findingGroup{ID: id, Title: title, Count: len(disputes), Seen: digestOf(disputes)}
 	group.IsOpen = id != "settled" && len(in.Resembles) == 0
 	skip := 0
-	if v.text("group") == id {
+	if v.field("group") == id {
 		group.IsOpen = true
-		skip = int(min(max(v.id("skip"), 0), int64(len(disputes)-1)))
+		skip = int(min(max(v.intField("skip"), 0), int64(len(disputes)-1)))
 	}
 	end := min(skip+findingsListed, len(disputes))
 	group.Findings = v.findingViews(disputes[skip:end])
@@ -132,13 +137,14 @@ func largestFirst(all []billing.Dispute, states ...billing.State) []billing.Disp
 		}
 		return cmp.Or(d.Owed(), d.Whole())
 	}
-	var chosen []*billing.Dispute
+	var chosen []*billing.Dispute // a dispute is large, so pointers are quicker to sort
 	for i := range all {
 		if slices.Contains(states, all[i].State()) {
 			chosen = append(chosen, &all[i])
 		}
 	}
 	slices.SortStableFunc(chosen, func(a, b *billing.Dispute) int { return cmp.Compare(worth(b), worth(a)) })
+
 	sorted := make([]billing.Dispute, len(chosen))
 	for i, d := range chosen {
 		sorted[i] = *d
@@ -158,10 +164,15 @@ func (v *visit) findingViews(disputes []billing.Dispute) []findingView {
 	views := make([]findingView, len(disputes))
 	for i, d := range disputes {
 		views[i] = findingView{
-			Key: d.Key, Name: view.FindingName(d.Kind), Amount: v.price(cmp.Or(d.Owed(), d.Whole())),
-			Item: view.BilledItem(d.Finding), Line: d.Line.Line, Detail: words.Sentence(d.Detail),
+			Key:           d.Key,
+			Name:          view.FindingName(d.Kind),
+			Amount:        v.price(cmp.Or(d.Owed(), d.Whole())),
+			Item:          view.BilledItem(d.Finding),
+			Line:          d.Line.Line,
+			Detail:        words.Sentence(d.Detail),
 			Progress:      view.DisputeProgress(v.Config, d),
-			IsMisdirected: d.Kind == billing.WrongDepartment, IsTicked: slices.Contains(v.r.PostForm["finding"], d.Key),
+			IsMisdirected: d.Kind == billing.WrongDepartment,
+			IsTicked:      slices.Contains(v.r.PostForm["finding"], d.Key),
 		}
 	}
 	return views
@@ -170,7 +181,7 @@ func (v *visit) findingViews(disputes []billing.Dispute) []findingView {
 func (v *visit) uncheckedTable(unchecked []billing.Unchecked) view.Table {
 	const mostShown = 500
 	t := view.Table{Title: "Lines not checked in full", Head: []string{"Line", "Job", "Billed", "Why"}}
-	if len(unchecked) > mostShown && v.text(downloadField) == "" {
+	if len(unchecked) > mostShown && v.field(downloadField) == "" {
 		t.Notes = []string{fmt.Sprintf("These are the first %d. The download has all.", mostShown)}
 		unchecked = unchecked[:mostShown]
 	}

@@ -4,12 +4,12 @@ import (
 	"context"
 	"errors"
 	"math"
+	"net/http"
 	"net/url"
 	"slices"
 	"strconv"
 	"time"
 
-	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/format/words"
@@ -20,14 +20,14 @@ import (
 )
 
 var studyForms = func() map[string]form {
-	all := map[string]form{"/studies/stop": {studiesPage, config.Manager, "stopped", stopStudy}}
+	all := map[string]form{"/studies/stop": managerForm(studiesPage, "stopped", stopStudy)}
 	for _, kind := range studyKinds {
-		all[kind.Action()] = form{studiesPage, config.Manager, "started", kind.submit}
+		all[kind.Action()] = managerForm(studiesPage, "started", kind.submit)
 	}
 	return all
 }()
 
-// studyField is a box of a study's form. What the page says of its bounds is what is checked.
+// studyField is a box of a study's form. The page shows the same bounds that are checked.
 type studyField struct {
 	Name, Label, Value string
 	// Min and Max are dates if IsDate, and otherwise numbers.
@@ -56,10 +56,11 @@ func studyDate(name, label string, usual, first, last time.Time) studyField {
 	}
 }
 
+// typedInto returns a copy of some fields, with the values that were posted.
 func (v *visit) typedInto(fields []studyField) []studyField {
 	fields = slices.Clone(fields)
 	for i := range fields {
-		fields[i].Value = v.text(fields[i].Name)
+		fields[i].Value = v.field(fields[i].Name)
 	}
 	return fields
 }
@@ -71,7 +72,7 @@ type studyInput struct {
 }
 
 func readStudyFields(fields []studyField, zone *time.Location) (studyInput, error) {
-	in := studyInput{map[string]float64{}, map[string]time.Time{}}
+	in := studyInput{numbers: map[string]float64{}, dates: map[string]time.Time{}}
 	for _, f := range fields {
 		var err error
 		switch {
@@ -101,26 +102,26 @@ func (f studyField) date(zone *time.Location) (time.Time, error) {
 func (f studyField) number() (float64, error) {
 	low, _ := strconv.ParseFloat(f.Min, 64) // plainFloat wrote both
 	high, _ := strconv.ParseFloat(f.Max, 64)
-	n, err := strconv.ParseFloat(f.Value, 64)
-	if err == nil && n >= low && n <= high && (!f.IsWhole || n == math.Trunc(n)) {
-		return n, nil
+	allowed := numberRange{low: low, high: high, isWhole: f.IsWhole}
+	n, ok := allowed.parse(f.Value)
+	if !ok {
+		return 0, fault.Causef("%s is %s", words.Quote(f.Label), words.Quote(f.Value)).
+			Curef("use a %s from %s to %s", allowed.noun(), f.Min, f.Max)
 	}
-	kind := "number"
-	if f.IsWhole {
-		kind = "whole number"
-	}
-	return 0, fault.Causef("%s is %s", words.Quote(f.Label), words.Quote(f.Value)).
-		Curef("use a %s from %s to %s", kind, f.Min, f.Max)
+	return n, nil
 }
+
+// seenAllStudies stands for the newest study's id where no page gave one, so that nothing is taken for a double click.
+const seenAllStudies = math.MaxInt
 
 func (k studyKind) submit(ctx context.Context, v *visit) error {
 	fields, err := k.fields(ctx, v.Desk)
 	if err != nil {
 		return err
 	}
-	seen, err := strconv.Atoi(v.text("newest"))
+	seen, err := strconv.Atoi(v.field("newest"))
 	if err != nil {
-		seen = math.MaxInt
+		seen = seenAllStudies
 	}
 	id, err := v.server.startStudy(v.Desk, k, v.typedInto(fields), seen)
 	if err != nil {
@@ -130,6 +131,7 @@ func (k studyKind) submit(ctx context.Context, v *visit) error {
 	return nil
 }
 
+// startStudy checks a form's fields, and puts its study in line. Seen is the id of the newest study on the form's page.
 func (s *Server) startStudy(desk decisions.Desk, k studyKind, fields []studyField, seen int) (id int, err error) {
 	c := desk.Config
 	in, err := readStudyFields(fields, c.Zone())
@@ -140,7 +142,7 @@ func (s *Server) startStudy(desk decisions.Desk, k studyKind, fields []studyFiel
 	if err != nil {
 		return 0, err
 	}
-	return s.studies.queue.Start(studies.Order{
+	return s.studies.Start(studies.Order{
 		Folder: studies.FolderIn(c.DataDir), Kind: k.ID, Question: question,
 		Who: desk.Who, At: desk.Now, Seen: seen, Log: s.log,
 		Work: func(ctx context.Context, w studies.Watcher) (studies.Outcome, error) {
@@ -163,6 +165,7 @@ func (s *Server) StartStudies(ctx context.Context, who string) error {
 		return err
 	}
 	defer db.Close()
+
 	desk := decisions.Desk{Config: c, Store: db, Now: s.now().In(c.Zone()).Truncate(time.Second), Who: who}
 	quickestFirst := func(a, b studyKind) int { return a.slowness - b.slowness }
 	for _, kind := range slices.SortedFunc(slices.Values(studyKinds), quickestFirst) {
@@ -170,7 +173,7 @@ func (s *Server) StartStudies(ctx context.Context, who string) error {
 		if err != nil {
 			return err
 		}
-		if _, err := s.startStudy(desk, kind, fields, math.MaxInt); err != nil {
+		if _, err := s.startStudy(desk, kind, fields, seenAllStudies); err != nil {
 			return err
 		}
 	}
@@ -178,10 +181,10 @@ func (s *Server) StartStudies(ctx context.Context, who string) error {
 }
 
 func stopStudy(_ context.Context, v *visit) error {
-	id := int(v.id("id"))
-	err := v.server.studies.queue.Stop(v.studyFolder(), id, v.Who)
+	id := int(v.intField("id"))
+	err := v.server.studies.Stop(v.studyFolder(), id, v.Who)
 	if errors.Is(err, studies.ErrOver) {
-		return refusal{conflict, err.Error()}
+		return withStatus(http.StatusConflict, err)
 	}
 	v.next = &url.URL{Path: studyPath(id)}
 	return err

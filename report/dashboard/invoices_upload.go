@@ -11,7 +11,7 @@ import (
 
 	"github.com/limobot/limobot/config"
 	"github.com/limobot/limobot/internal/calc/billing"
-	export "github.com/limobot/limobot/internal/format/table"
+	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/site/invoices"
 	"github.com/limobot/limobot/internal/sys/fault"
@@ -54,7 +54,7 @@ func (v *visit) receiveInvoice() {
 }
 
 // readParts returns the form's file, and puts the sender's name among the request's fields.
-func readParts(r *http.Request) (file export.Export, err error) {
+func readParts(r *http.Request) (file table.Export, err error) {
 	parts, err := r.MultipartReader()
 	if err != nil {
 		return file, errNoFile
@@ -64,7 +64,8 @@ func readParts(r *http.Request) (file export.Export, err error) {
 		part, err := parts.NextPart()
 		if err == io.EOF { // not errors.Is, since a form that is cut off gives a wrapped one
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			return file, errCutOff
 		}
 		var data strings.Builder
@@ -74,14 +75,14 @@ func readParts(r *http.Request) (file export.Export, err error) {
 		switch {
 		case part.FormName() == "who":
 			r.PostForm.Set("who", data.String())
-		case part.FileName() == "":
+		case part.FileName() == "": // any other field is ignored
 		case file.Name != "":
 			return file, fault.Causef("several files came with the form").Curef("upload one invoice at a time")
 		case data.Len() > ingest.MaxInvoiceBytes:
-			return file, refusal{http.StatusRequestEntityTooLarge,
-				ingest.InvoiceTooLarge(invoices.BaseName(part.FileName())).Error()}
+			tooLarge := ingest.InvoiceTooLarge(invoices.BaseName(part.FileName()))
+			return file, withStatus(http.StatusRequestEntityTooLarge, tooLarge)
 		default:
-			file = export.Export{Name: invoices.BaseName(part.FileName()), Data: data.String()}
+			file = table.Export{Name: invoices.BaseName(part.FileName()), Data: data.String()}
 		}
 	}
 	if file.Name == "" {
@@ -97,7 +98,7 @@ var (
 	lineOfFile = regexp.MustCompile(`^(.+?):(\d+): `)
 )
 
-// refuse describes why an upload was not kept, and sets aside what is for the admin.
+// refuse says why an upload was not kept, and sets aside what is for the admin.
 func (u *upload) refuse(err error) error {
 	whole := lineOfFile.ReplaceAllString(err.Error(), "$1, line $2: ")
 	why := whole
@@ -109,8 +110,10 @@ func (u *upload) refuse(err error) error {
 		}
 		why = strings.Join(clauses, "; ") + `. If this is the right file, show the admin what is under "For the admin"`
 	}
-	refused := refusal{status: http.StatusBadRequest}
-	errors.As(err, &refused)
-	refused.why = "nothing was kept: " + why
-	return refused
+
+	status := http.StatusBadRequest
+	if refused, hasStatus := errors.AsType[*statusError](err); hasStatus {
+		status = refused.status
+	}
+	return withStatus(status, errors.New("nothing was kept: "+why))
 }
