@@ -23,12 +23,17 @@ func status(t *testing.T, c *config.Config, standDown bool, needs ...int) *repor
 		{Fleet: fleet.Base, Start: at, End: at.AddDate(0, 0, 4), Count: 10},
 		{Fleet: fleet.Disposal, Start: at.Add(-4 * time.Hour), End: at.Add(4 * time.Hour), Count: 6},
 	}
-	s := &report.Status{Site: c.Site.Name, At: at, SupplyKnown: true, HistoryDays: 60, Sources: []report.Source{{Name: "bookings", AsOf: at, Rows: 1200}}}
+	s := &report.Status{
+		Site: c.Site.Name, At: at, SupplyKnown: true, HistoryDays: 60,
+		Sources: []report.Source{{Name: "bookings", AsOf: at, Rows: 1200}},
+	}
 	for i, need := range needs {
-		s.Hours = append(s.Hours, fleet.Hour{Start: at.Add(time.Duration(i) * time.Hour), Booked: need / 2, Forecast: float64(need) * 0.8, Need: need})
+		start := at.Add(time.Duration(i) * time.Hour)
+		s.Hours = append(s.Hours, fleet.Hour{Start: start, Booked: need / 2, Forecast: float64(need) * 0.8, Need: need})
 	}
 	s.Hours = balance.Supply(s.Hours, shifts, balance.NoLimit)
-	rules := advice.Rules{DisposalRules: c.Disposal.Rules(), MinBuffer: 1, Reaction: c.Advice.Reaction, Next: c.Schedule.Status.Next}
+	rules := advice.Rules{DisposalRules: c.Disposal.Rules(), MinBuffer: 1, Reaction: c.Advice.Reaction,
+		Next: c.Schedule.Status.Next}
 	advised := advice.Advise(advice.Situation{Now: at, Hours: s.Hours, Shifts: shifts, KeepAll: !standDown}, rules)
 	s.Advice, s.After, s.NextDecision = advised.Lines, advised.After, advised.NextDecision
 	return s
@@ -47,7 +52,8 @@ func TestTheEmailSaysWhatToDoBeforeTheChart(t *testing.T) {
 	Equal(t, "subject", doc.Subject, "Stand down 4 cars from 11:00, call by 10:30 · Harbour Hotel, Tue 31 Mar 10:00")
 	top, rest, _ := strings.Cut(doc.HTML, `<img src="cid:chart.png"`)
 	for _, text := range []string{top, doc.Text} {
-		Contains(t, text, "Call the limousine desk by", "06:00–14:00 shift: release 4 of 6", "the tightest hour, 11:00, keeps 12 cars for a need of 11",
+		Contains(t, text, "Call the limousine desk by", "06:00–14:00 shift: release 4 of 6",
+			"the tightest hour, 11:00, keeps 12 cars for a need of 11",
 			"Saves 12 car-hours, about SGD 660", "Outlook: nothing to do yet", "From 13:00, probably 2 cars fewer.")
 	}
 	Contains(t, top, "tel:&#43;6565550100")
@@ -69,12 +75,18 @@ func TestVerdicts(t *testing.T) {
 		verdict, says string
 	}{
 		{status(t, c, true, 15, 15, 15, 15), "No change. No decision expected before 14:00", "Nothing is due now"},
-		{status(t, c, true, 15, 15, 15, 9), "No change. Next decision expected at 12:00", "From 13:00, probably 6 cars fewer"},
-		{status(t, c, true, 12, 10, 10, 10), "Stand down 3 cars from 10:45 and 2 more from 11:00, call by 10:15", "release 3 of 6"},
-		{status(t, c, true, 18, 10, 10, 10), "Short of 2 cars at 10:00 if late bookings come. Stand down 5 cars from 11:00, call by 10:30", "Cars short"},
+		{status(t, c, true, 15, 15, 15, 9), "No change. Next decision expected at 12:00",
+			"From 13:00, probably 6 cars fewer"},
+		{status(t, c, true, 12, 10, 10, 10), "Stand down 3 cars from 10:45 and 2 more from 11:00, call by 10:15",
+			"release 3 of 6"},
+		{status(t, c, true, 18, 10, 10, 10),
+			"Short of 2 cars at 10:00 if late bookings come. Stand down 5 cars from 11:00, call by 10:30",
+			"Cars short"},
 		{staleAndShort, "STALE data: keep all cars, and activate 3 cars from 11:00", "Release no car"},
-		{status(t, c, true, 15, 19, 15, 15), "Activate 3 cars from 11:00, call by 10:30", "The 11:00 hour needs 19 cars and has 16"},
-		{status(t, c, true, 18, 15, 15, 15), "Short of 2 cars at 10:00 if late bookings come", "Cars short: 2 at 10:00"},
+		{status(t, c, true, 15, 19, 15, 15), "Activate 3 cars from 11:00, call by 10:30",
+			"The 11:00 hour needs 19 cars and has 16"},
+		{status(t, c, true, 18, 15, 15, 15), "Short of 2 cars at 10:00 if late bookings come",
+			"Cars short: 2 at 10:00"},
 		{status(t, c, true, 40, 15, 15, 15), "Short of 24 cars at 10:00", "have other cars in mind"},
 		{stale, "STALE data: keep all cars", "a copy that is 2 h old (08:00)"},
 		{young, "Keep all cars: no stand-down advice yet", "too little history"},
@@ -91,7 +103,10 @@ func TestTheSubjectAddsUpOnlyWhatBeginsTogether(t *testing.T) {
 	c := Config(t, "")
 	s := status(t, c, false, 5, 5, 5, 5)
 	line := func(action fleet.Action, cars int, from, shiftStart time.Duration) fleet.Advice {
-		a := fleet.Advice{Action: action, Vehicles: cars, From: s.At.Add(from * time.Minute), Until: s.At.Add(4 * time.Hour), ShiftVehicles: 9}
+		a := fleet.Advice{
+			Action: action, Vehicles: cars, ShiftVehicles: 9,
+			From: s.At.Add(from * time.Minute), Until: s.At.Add(4 * time.Hour),
+		}
 		a.CallBy = a.From.Add(-30 * time.Minute)
 		if shiftStart != 0 {
 			a.ShiftStart = s.At.Add(shiftStart * time.Hour)
@@ -112,10 +127,13 @@ func TestAStandDownTellsOfItsCallBack(t *testing.T) {
 	s := status(t, c, false, 9, 9, 9, 14)
 	hour := func(n time.Duration) time.Time { return s.At.Add(n * time.Hour) }
 	s.Advice = []fleet.Advice{{
-		Action: fleet.StandDown, Vehicles: 6, From: hour(1), Until: hour(4), CallBy: s.At, CallBack: hour(3), ShiftStart: hour(-4), ShiftVehicles: 6,
+		Action: fleet.StandDown, Vehicles: 6, From: hour(1), Until: hour(4), CallBy: s.At, CallBack: hour(3),
+		ShiftStart: hour(-4), ShiftVehicles: 6,
 	}}
-	s.Provisional = []fleet.Advice{{Action: fleet.Activate, Vehicles: 4, From: hour(3), Until: hour(4), CallBy: hour(2)}}
-	Contains(t, render(t, c, s).Text, "From 13:00 cars will be wanted again", "Saves 14 car-hours, about 660, if the outlook holds", "From 13:00, probably 4 cars more")
+	s.Provisional = []fleet.Advice{{Action: fleet.Activate, Vehicles: 4, From: hour(3), Until: hour(4),
+		CallBy: hour(2)}}
+	Contains(t, render(t, c, s).Text, "From 13:00 cars will be wanted again",
+		"Saves 14 car-hours, about 660, if the outlook holds", "From 13:00, probably 4 cars more")
 }
 
 func TestTextStaysTextAndTheEmailStaysSmall(t *testing.T) {

@@ -12,7 +12,8 @@ import (
 	"github.com/limobot/limobot/report/dashboard"
 )
 
-var concert = url.Values{"name": {"Concert"}, "start": {"2026-04-08T18:00"}, "end": {"2026-04-08T23:00"}, "who": {"desk"}}
+var concert = url.Values{"name": {"Concert"}, "start": {"2026-04-08T18:00"}, "end": {"2026-04-08T23:00"},
+	"who": {"desk"}}
 
 func header(name, value string) func(*http.Request) {
 	return func(r *http.Request) { r.Header.Set(name, value) }
@@ -29,12 +30,15 @@ func TestWithoutALoginOnlyThisMachinesOwnPagesGetIn(t *testing.T) {
 	} {
 		Equal(t, name, s.ask("/plan/events", concert, change).Code, http.StatusForbidden)
 	}
-	Contains(t, s.ask("/plan/events", url.Values{"start": concert["start"], "end": concert["end"]}).Body, "enter your name")
-	OldEqual(t, "changes", s.journal(), "[]")
+	Contains(t, s.ask("/plan/events", url.Values{"start": concert["start"], "end": concert["end"]}).Body,
+		"enter your name")
+	Equal(t, "changes", s.journal(), nil)
 	for range 2 {
-		Equal(t, "its own form", s.ask("/plan/events", concert, header("Sec-Fetch-Site", "same-origin")).Code, http.StatusSeeOther)
+		Equal(t, "its own form", s.ask("/plan/events", concert, header("Sec-Fetch-Site", "same-origin")).Code,
+			http.StatusSeeOther)
 	}
-	OldEqual(t, "changes", s.journal(), "[desk: Added the event Concert, Wed 8 Apr 18:00 to Wed 8 Apr 23:00 (no adjustment)]")
+	Equal(t, "changes", s.journal(),
+		[]string{"desk: Added the event Concert, Wed 8 Apr 18:00 to Wed 8 Apr 23:00 (no adjustment)"})
 }
 
 func TestALoginIsNeededAndRecorded(t *testing.T) {
@@ -46,7 +50,10 @@ func TestALoginIsNeededAndRecorded(t *testing.T) {
 	for _, path := range append(paths, "/plan/order.xlsx") {
 		Equal(t, path, s.ask(path, nil).Code, http.StatusUnauthorized)
 	}
-	for _, login := range [][2]string{{"manager", ""}, {"planner", ""}, {"planner", "${NOT_SET_ANYWHERE}"}, {"nobody", ""}, {"nobody", "correct horse"}} {
+	for _, login := range [][2]string{
+		{"manager", ""}, {"planner", ""}, {"planner", "${NOT_SET_ANYWHERE}"},
+		{"nobody", ""}, {"nobody", "correct horse"},
+	} {
 		Equal(t, login[0]+":"+login[1], s.ask("/", nil, as(login[0], login[1])).Code, http.StatusUnauthorized)
 	}
 	Equal(t, "logged in", s.ask("/plan/events", concert, as("manager", "correct horse")).Code, http.StatusSeeOther)
@@ -61,15 +68,21 @@ func TestALoginIsNeededAndRecorded(t *testing.T) {
 }
 
 func TestAnEmptySiteAndBadAddressesAreExplained(t *testing.T) {
+	Slow(t)
 	s := newSite(t, Config(t, "fleet: {base_vehicles: 5}"))
 	for path, want := range map[string]string{
-		"/": "No report yet", "/day": "No bookings are stored", "/year": "No bookings are stored", "/month": "No bookings are stored", "/demand": "No bookings are stored",
+		"/": "No report yet", "/day": "No bookings are stored", "/year": "No bookings are stored",
+		"/month": "No bookings are stored", "/demand": "No bookings are stored",
 		"/drivers": "No bookings are stored", "/plan": "Not planned", "/journal": "Nothing has been changed",
-		"/day?date=soon": "The date &#34;soon&#34;", "/plan?week=31/02": "The week", "/elsewhere": "no such page", "/plan/order.xlsx": "no such plan",
+		"/day?date=soon": "The date &#34;soon&#34;", "/plan?week=31/02": "The week", "/elsewhere": "no such page",
+		"/plan/order.xlsx": "no such plan",
 	} {
 		Contains(t, s.ask(path, nil).Body, want, "<nav")
 	}
-	for path, want := range map[string]string{"/plan/make": "too little recent history", "/plan/approve": "plan it first", "/follow": "newer report", "/undo": "No change 0", "/plan/events/remove": "removed already"} {
+	for path, want := range map[string]string{
+		"/plan/make": "too little recent history", "/plan/approve": "plan it first", "/follow": "newer report",
+		"/undo": "No change 0", "/plan/events/remove": "removed already",
+	} {
 		Contains(t, s.ask(path, url.Values{"who": {"desk"}}).Body, want)
 	}
 }
@@ -82,6 +95,7 @@ func basic(name string) func(*http.Request) {
 }
 
 func TestEachRoleIsRefusedWhatItMayNotDo(t *testing.T) {
+	Slow(t)
 	t.Setenv("PASSWORD", "correct horse")
 	s := newDeskSite(t, threeRoles)
 	confirm := s.answer(s.link(), "do", "confirm")
@@ -93,9 +107,12 @@ func TestEachRoleIsRefusedWhatItMayNotDo(t *testing.T) {
 	for _, action := range strings.Fields("roster reserve capacity replay stop") {
 		forManagers = append(forManagers, "/studies/"+action)
 	}
-	Equal(t, "every form is tried", slices.Sorted(maps.Keys(dashboard.Forms)), slices.Sorted(slices.Values(slices.Concat(forControllers, forManagers))))
+	Equal(t, "every form is tried", slices.Sorted(maps.Keys(dashboard.Forms)),
+		slices.Sorted(slices.Values(slices.Concat(forControllers, forManagers))))
 
-	for name, refused := range map[string][]string{"vi": slices.Concat(forControllers, forManagers), "co": forManagers, "ma": nil, "old": nil} {
+	for name, refused := range map[string][]string{
+		"vi": slices.Concat(forControllers, forManagers), "co": forManagers, "ma": nil, "old": nil,
+	} {
 		for path := range dashboard.Forms {
 			status := s.ask(path, url.Values{"week": {"1999-01-04"}}, basic(name)).Code
 			Equal(t, name+" is refused "+path, status == http.StatusForbidden, slices.Contains(refused, path))
@@ -111,7 +128,7 @@ func TestEachRoleIsRefusedWhatItMayNotDo(t *testing.T) {
 	Equal(t, "a viewer's event", s.ask("/plan/events", concert, basic("vi")).Code, http.StatusForbidden)
 	Equal(t, "a controller's event", s.ask("/plan/events", concert, basic("co")).Code, http.StatusForbidden)
 	Equal(t, "a viewer with the link", s.ask(s.link(), confirm, basic("vi")).Code, http.StatusForbidden)
-	OldEqual(t, "changes", s.journal(), "[]")
+	Equal(t, "changes", s.journal(), nil)
 	s.ask(s.link(), confirm, basic("co"))
 	Contains(t, s.journal(), "[co: Recorded: Stand down")
 }
@@ -120,7 +137,8 @@ func TestSigningInAndOut(t *testing.T) {
 	t.Setenv("PASSWORD", "correct horse")
 	s := newSite(t, Config(t, "serve: {"+threeRoles+"}"))
 	browser := func(r *http.Request) { r.Header.Set("Accept", "text/html"); r.Header.Set("User-Agent", "Mozilla/5.0") }
-	Equal(t, "a person is sent to", s.ask("/month?date=2026-03-01", nil, browser).Header().Get("Location"), "/login?next=%2Fmonth%3Fdate%3D2026-03-01")
+	Equal(t, "a person is sent to", s.ask("/month?date=2026-03-01", nil, browser).Header().Get("Location"),
+		"/login?next=%2Fmonth%3Fdate%3D2026-03-01")
 	Contains(t, s.ask("/month", nil).Header().Get("WWW-Authenticate"), "Basic")
 	Contains(t, s.ask("/?login=basic", nil, browser).Header().Get("WWW-Authenticate"), "Basic")
 	Contains(t, s.ask("/login", url.Values{"name": {"co"}, "password": {"guess"}}).Body, "name or password is wrong")

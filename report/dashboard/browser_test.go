@@ -4,12 +4,14 @@ import (
 	"fmt"
 	"net/http/httptest"
 	"net/url"
+	"os"
 	"strconv"
 	"testing"
 	"time"
 
 	"github.com/go-rod/rod"
 	"github.com/go-rod/rod/lib/input"
+	"github.com/go-rod/rod/lib/proto"
 
 	"github.com/limobot/limobot/bot"
 	"github.com/limobot/limobot/internal/fleet"
@@ -73,9 +75,35 @@ func (v visitor) unfold(selector string) {
 	v.Keyboard.MustType(input.Enter)
 }
 
+// commonFaults lists what no page may have: a serious or critical fault by axe-core's rules of accessibility, a
+// sideways scroll, or the element that markup would plant.
+func (v visitor) commonFaults() string {
+	if !v.MustEval(`() => "axe" in window`).Bool() {
+		source, err := os.ReadFile(axeFile)
+		if err != nil {
+			v.t.Fatalf("%v; run make test-tools", err)
+		}
+		_, err = proto.RuntimeEvaluate{Expression: string(source)}.Call(v.Page)
+		Must(v.t, err)
+	}
+	return v.MustEval(`async () => {
+		const {violations} = await axe.run({preload: false, resultTypes: ["violations"]});
+		const grave = violations.filter(fault => ["serious", "critical"].includes(fault.impact));
+		return [
+			...grave.map(fault => fault.id + ": " + fault.nodes[0].html.slice(0, 150)),
+			document.documentElement.scrollWidth > innerWidth && "it scrolls sideways",
+			document.querySelector("#planted") && "markup got in",
+		].filter(Boolean).map(fault => " [" + fault + "]").join("");
+	}`).Str()
+}
+
+const axeFile = "testdata/node_modules/axe-core/axe.min.js"
+
+// markup is text that would become an element, if a page did not escape it.
 const markup = `<img src=x id=planted>"'`
 
 func TestInABrowser(t *testing.T) {
+	Slow(t)
 	s := hotel(t, 35)
 	s.config.Site.Name = markup
 	server := httptest.NewServer(s)
@@ -84,8 +112,17 @@ func TestInABrowser(t *testing.T) {
 	for _, part := range []struct {
 		name string
 		walk func(*testing.T, visitor)
-	}{{"advice", followAdvice}, {"filters", useFilters}, {"tables", sortPointAndDownload}, {"plan", editThePlan}, {"pages", walkEveryPage}} {
-		t.Run(part.name, func(t *testing.T) { s.t = t; part.walk(t, visitor{s, page, server.URL}) })
+	}{
+		{"advice", followAdvice},
+		{"filters", useFilters},
+		{"tables", sortPointAndDownload},
+		{"plan", editThePlan},
+		{"pages", walkEveryPage},
+	} {
+		t.Run(part.name, func(t *testing.T) {
+			s.t = t
+			part.walk(t, visitor{s, page, server.URL})
+		})
 	}
 }
 
@@ -125,10 +162,12 @@ func followAdvice(t *testing.T, v visitor) {
 }
 
 func TestAnAdjustmentReachesTheHourlyReport(t *testing.T) {
+	Slow(t)
 	s := hotel(t, 28)
 	forecast := func() float64 { return s.run(bot.RunOptions{At: s.at, DryRun: true}).Hours[6].Forecast }
 	before, start := forecast(), s.at.Add(6*time.Hour)
-	s.ask("/plan/events", url.Values{"who": {"desk"}, "add": {"12"}, "start": {start.Format("2006-01-02T15:04")}, "end": {"2026-03-31T20:00"}})
+	s.ask("/plan/events", url.Values{"who": {"desk"}, "add": {"12"}, "start": {start.Format("2006-01-02T15:04")},
+		"end": {"2026-03-31T20:00"}})
 	Equal(t, "cars added", fmt.Sprintf("%.1f", forecast()-before), "12.0")
 	s.ask("/plan/events/remove", url.Values{"who": {"desk"}, "id": {"1"}})
 	Equal(t, "once it is removed", forecast(), before)

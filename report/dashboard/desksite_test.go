@@ -114,7 +114,8 @@ func (s *deskSite) page(path string) string {
 }
 
 func wordsOf(page string) string {
-	return strings.Join(strings.Fields(html.UnescapeString(regexp.MustCompile(`<[^>]*>`).ReplaceAllString(page, " "))), " ")
+	return strings.Join(strings.Fields(html.UnescapeString(regexp.MustCompile(`<[^>]*>`).ReplaceAllString(page, " "))),
+		" ")
 }
 
 // answer is the form that a page would post, with some fields as pairs.
@@ -137,7 +138,7 @@ func fieldsOf(pairs ...string) url.Values {
 // hiredAt is the hired cars of an hour, by a report that is made some minutes after the first.
 func (s *deskSite) hiredAt(minutes, hour int) int {
 	status := s.run(bot.RunOptions{At: s.at.Add(time.Duration(minutes) * time.Minute), DryRun: true})
-	OldEqual(s.t, "conflicts", status.Conflicts, "[]")
+	Equal(s.t, "conflicts", status.Conflicts, nil)
 	return status.Hours[hour-status.At.Hour()].Disposal
 }
 

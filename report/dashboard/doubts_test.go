@@ -14,12 +14,15 @@ import (
 )
 
 func TestTheNowPageTracesCarsAndSettlesADoubt(t *testing.T) {
+	Slow(t)
 	s := hotel(t, 35)
-	Contains(t, s.ask("/", nil).Body, "Where the cars are known from", "base cars, ", "from the roster: B01", "from the approved order of plan 1")
+	Contains(t, s.ask("/", nil).Body, "Where the cars are known from", "base cars, ", "from the roster: B01",
+		"from the approved order of plan 1")
 
 	export, err := os.ReadFile(s.config.Bookings.File)
 	Must(t, err)
-	rows := slices.DeleteFunc(strings.Split(string(export), "\n"), regexp.MustCompile(`,2026-03-31,1[789]:`).MatchString)
+	rows := slices.DeleteFunc(strings.Split(string(export), "\n"),
+		regexp.MustCompile(`,2026-03-31,1[789]:`).MatchString)
 	Write(t, s.config.Dir(), "bookings.csv", strings.Join(rows, "\n"))
 	_, err = bot.New(quiet).Run(t.Context(), s.config, bot.RunOptions{At: s.at})
 	Contains(t, err, "have vanished")

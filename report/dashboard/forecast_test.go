@@ -10,6 +10,7 @@ import (
 )
 
 func TestTheForecastFollowsEventsAndBookings(t *testing.T) {
+	Slow(t)
 	s := newPlanSite(t, 49, "")
 	Must(t, s.Prepare(t.Context()))
 	Contains(t, s.page("/forecast"), "Jobs expected 3,360 same as the last 35 days", "Booked so far 37",
@@ -34,7 +35,9 @@ func TestTheForecastFollowsEventsAndBookings(t *testing.T) {
 }
 
 func TestTheForecastSaysWhenHistoryIsShort(t *testing.T) {
-	Contains(t, newPlanSite(t, 21, "").page("/forecast"), "With only 21 days of history, the forecast reaches only 9 days")
+	Slow(t)
+	Contains(t, newPlanSite(t, 21, "").page("/forecast"),
+		"With only 21 days of history, the forecast reaches only 9 days")
 	Contains(t, newPlanSite(t, 5, "").page("/forecast"), "too little recent history to forecast from (5 days")
 	empty := newSite(t, Config(t, "fleet: {base_vehicles: 5}"))
 	Contains(t, empty.ask("/forecast", nil).Body, "too little recent history")

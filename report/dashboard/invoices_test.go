@@ -80,6 +80,7 @@ func (f onRead) Read([]byte) (int, error) {
 }
 
 func TestAnUploadIsRefusedWithTheReason(t *testing.T) {
+	Slow(t)
 	s := newInvoiceSite(t, "")
 	Contains(t, wordsOf(s.ask("/invoices", nil).Body.String()),
 		"No invoice has been checked", "Up to 10 MB and 20,000 lines")
@@ -109,7 +110,7 @@ func TestAnUploadIsRefusedWithTheReason(t *testing.T) {
 	}
 	Contains(t, s.ask("/invoices/upload", url.Values{}, withInvoice("a.csv", marchInvoice, cutOff)).Body,
 		"did not arrive whole")
-	OldEqual(t, "changes", s.journal(), "[]")
+	Equal(t, "changes", s.journal(), nil)
 }
 
 func TestOnlyAManagerUploadsAndNobodyWaitsForIt(t *testing.T) {
@@ -184,21 +185,15 @@ func TestInvoicesAgainstThePeriodBefore(t *testing.T) {
 
 // invoiceFaults returns what is wrong with the page at a phone's width and a desktop's.
 func invoiceFaults(v visitor) (faults string) {
-	axe, err := os.ReadFile("testdata/node_modules/axe-core/axe.min.js")
-	Must(v.t, err)
-	v.MustEval("() => {" + string(axe) + "\n}")
 	for _, width := range []int{340, 1280} {
 		v.MustSetViewport(width, 800, 1, false)
-		faults += v.MustEval(`async () => [
-			...(await axe.run()).violations.filter(v => ["serious", "critical"].includes(v.impact)).map(v => v.id),
-			document.documentElement.scrollWidth > innerWidth && "it scrolls sideways",
-			document.querySelector("#planted") && "markup got in",
-		].filter(Boolean).join(", ")`).Str()
+		faults += v.commonFaults()
 	}
 	return faults
 }
 
 func TestInvoicesInABrowser(t *testing.T) {
+	Slow(t)
 	s := newInvoiceSite(t, "")
 	server := httptest.NewServer(s)
 	defer server.Close()
@@ -217,7 +212,8 @@ func TestInvoicesInABrowser(t *testing.T) {
 	Contains(t, v.text(), "large.csv is over 10 MB")
 	const planted = "<img src=x id=planted>"
 	upload("march.csv", marchInvoice+planted+",Casino,5\n")
-	Contains(t, v.text(), "checked and kept", "Dispute 4 charges: 3 to recover $90.00, and 1 to have billed to another department.", "Job "+planted)
+	Contains(t, v.text(), "checked and kept",
+		"Dispute 4 charges: 3 to recover $90.00, and 1 to have billed to another department.", "Job "+planted)
 
 	tick("open", 3)
 	v.press("#open [value=waived]")
@@ -238,7 +234,8 @@ func TestInvoicesInABrowser(t *testing.T) {
 	Must(t, err)
 	rows, err := book.GetRows("Disputes")
 	Must(t, err)
-	Contains(t, rows, "Cancelled job 70.00 40.00  This job was cancelled; 30.00 of 70.00 has come back.", "55.00 80.00]")
+	Contains(t, rows, "Cancelled job 70.00 40.00  This job was cancelled; 30.00 of 70.00 has come back.",
+		"55.00 80.00]")
 
 	upload("march.csv", strings.Replace(marchInvoice, "Spa,95", "Casino,80", 1))
 	Contains(t, v.text(), "Dispute nothing yet: this may be a correction of march.csv")

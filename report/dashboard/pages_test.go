@@ -4,9 +4,6 @@ import (
 	"encoding/csv"
 	"fmt"
 	"net/http"
-	"os"
-	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -45,24 +42,9 @@ func (v visitor) faults() string {
 			performance.getEntriesByType("resource").some(r => !r.name.startsWith(location.origin)) && "it loads from elsewhere",
 		].filter(Boolean).join(", ");
 	}`).Str()
-	return own + v.axeFaults()
-}
-
-// axeFaults lists the serious and critical faults that axe-core finds.
-func (v visitor) axeFaults() string {
-	source, err := os.ReadFile(filepath.Join("testdata", "node_modules", "axe-core", "axe.min.js"))
-	if err != nil {
-		v.t.Fatalf("%v; run make test-tools", err)
-	}
-	_, err = proto.RuntimeEvaluate{Expression: string(source)}.Call(v.Page)
-	Must(v.t, err)
-	return v.MustEval(`async () => {
-		// A long table's rows are all alike, and checking the colours of each takes minutes.
-		document.querySelectorAll("tbody tr:nth-child(n+5)").forEach(row => row.remove());
-		const found = await axe.run({preload: false, resultTypes: ["violations"]});
-		return found.violations.filter(fault => ["serious", "critical"].includes(fault.impact))
-			.map(fault => " " + fault.id + ": " + fault.nodes[0].html.slice(0, 150)).join("");
-	}`).Str()
+	// A long table's rows are all alike, and checking the colours of each takes minutes.
+	v.MustEval(`() => document.querySelectorAll("tbody tr:nth-child(n+5)").forEach(row => row.remove())`)
+	return own + v.commonFaults()
 }
 
 // look sets the window's width. A phone is dark, so that both sets of colours are checked.
@@ -88,8 +70,9 @@ func walkEveryPage(t *testing.T, v visitor) {
 
 func useFilters(t *testing.T, v visitor) {
 	for path, want := range map[string]string{
-		"/day": "Monday 30 March 2026", "/month": "1 to 29 Mar 2026, against 1 to 28 Feb 2026", "/drivers": "1 to 29 Mar",
-		"/year": "1 Jan to 29 Mar 2026, against 1 Jan to 29 Mar 2025", "/demand": "From 34 days",
+		"/day": "Monday 30 March 2026", "/month": "1 to 29 Mar 2026, against 1 to 28 Feb 2026",
+		"/drivers": "1 to 29 Mar",
+		"/year":    "1 Jan to 29 Mar 2026, against 1 Jan to 29 Mar 2025", "/demand": "From 34 days",
 	} {
 		v.open(path)
 		v.unfold("#choose summary")
@@ -140,14 +123,16 @@ func sortPointAndDownload(t *testing.T, v visitor) {
 		Must(t, err)
 		costs = append(costs, -cost)
 	}
-	Equal(t, "the dearest day is first", []bool{slices.IsSorted(costs), costs[0] < costs[len(costs)-1]}, []bool{true, true})
+	Equal(t, "the dearest day is first", []bool{slices.IsSorted(costs), costs[0] < costs[len(costs)-1]},
+		[]bool{true, true})
 	v.MustElementR("#day-by-day th button", "^Day").MustClick().MustClick()
 	Equal(t, "days go by date, and not by name", v.column("#day-by-day", 1), days)
 
 	file := v.ask(*v.MustElement("#day-by-day a.download").MustAttribute("href"), nil)
 	rows, err := csv.NewReader(file.Body).ReadAll()
 	Must(t, err)
-	OldEqual(t, "rows and first cost", []any{len(rows), rows[1][3]}, []any{31, strings.ReplaceAll(v.column("#day-by-day", 4)[0], ",", "")})
+	Equal(t, "rows", len(rows), 31)
+	Equal(t, "first cost", rows[1][3], strings.ReplaceAll(v.column("#day-by-day", 4)[0], ",", ""))
 
 	v.open("/day?date=2026-03-30")
 	plot := v.MustElement(".plot").MustScrollIntoView().MustShape().Box()
@@ -165,8 +150,10 @@ func sortPointAndDownload(t *testing.T, v visitor) {
 }
 
 func TestADownloadKeepsTextAsText(t *testing.T) {
+	Slow(t)
 	s := newDeskSite(t, "")
-	Write(t, s.config.Dir(), "bookings.csv", deskBookings(s.at, deskJobs+"F1,2026-03-31 09:00,2026-03-30 10:00,saloon,=1+2\n"))
+	Write(t, s.config.Dir(), "bookings.csv",
+		deskBookings(s.at, deskJobs+"F1,2026-03-31 09:00,2026-03-30 10:00,saloon,=1+2\n"))
 	s.run(bot.RunOptions{At: s.at})
 	file := s.ask("/drivers?date=2026-03-31&csv=all-drivers", nil)
 	Contains(t, file.Header().Get("Content-Disposition"), "attachment", "all-drivers.csv")
@@ -176,6 +163,7 @@ func TestADownloadKeepsTextAsText(t *testing.T) {
 }
 
 func TestThePeriodBeforeShowsInAnyCurrency(t *testing.T) {
+	Slow(t)
 	s := newDeskSite(t, "")
 	s.edit("fleet: {", "fleet: {base_hourly_rate: 10, in_house_hourly_rate: 10, ")
 	Write(t, s.config.Dir(), "roster.csv", strings.Replace(deskRoster, "2026-03-30 00:00", "2026-03-20 00:00", 1))
@@ -187,14 +175,15 @@ func TestThePeriodBeforeShowsInAnyCurrency(t *testing.T) {
 }
 
 func TestEveryReleasedRouteAnswers(t *testing.T) {
+	Slow(t)
 	s := newDeskSite(t, "")
 	for _, path := range strings.Fields("/ /day /month /demand /drivers /plan /journal /style.css /desk.js") {
 		Equal(t, path, s.ask(path, nil).Code, http.StatusOK)
 	}
-	problem := regexp.MustCompile(`role="alert"`)
 	for _, path := range strings.Fields("/follow /undo /plan/approve /plan/events /plan/events/remove") {
 		answer := s.ask(path, fieldsOf())
-		OldEqual(t, path, []any{answer.Code, problem.MatchString(answer.Body.String())}, []any{http.StatusBadRequest, true})
+		Equal(t, path, answer.Code, http.StatusBadRequest)
+		Contains(t, answer.Body, `role="alert"`)
 	}
 	Equal(t, "making a plan", s.ask("/plan/make", fieldsOf()).Code, http.StatusSeeOther)
 	Equal(t, "checking it", s.ask("/plan", fieldsOf()).Code, http.StatusOK)

@@ -96,6 +96,7 @@ func (s planSite) addEvent(start, end, cars string) {
 }
 
 func TestAStalePlanAsksAgainForEachFurtherShortage(t *testing.T) {
+	Slow(t)
 	s := newPlanSite(t, 21, "")
 	s.ask("/plan/make", fieldsOf())
 	Contains(t, s.page("/plan"), "covers every hour", "Cost SGD 150", "09:00–12:00: 1 car")
@@ -119,6 +120,7 @@ func TestAStalePlanAsksAgainForEachFurtherShortage(t *testing.T) {
 }
 
 func TestHarmlessChangesAreNotAskedAbout(t *testing.T) {
+	Slow(t)
 	s := newPlanSite(t, 21, "")
 	s.ask("/plan/make", fieldsOf())
 	order := s.order()
@@ -149,6 +151,7 @@ func (s planSite) storeAsBefore() {
 }
 
 func TestEventsOfTheConfigAndItsFileCountForOldPlansToo(t *testing.T) {
+	Slow(t)
 	const lull = "{start: 2026-04-08 09:00, end: 2026-04-08 12:00, add: -1}"
 	const gala = "{start: 2026-04-11 18:00, end: 2026-04-11 21:00, add: 2}"
 	for _, isOld := range []bool{false, true} {
@@ -168,6 +171,7 @@ func TestEventsOfTheConfigAndItsFileCountForOldPlansToo(t *testing.T) {
 }
 
 func TestAWeekThatHasBegunCountsTheHoursToCome(t *testing.T) {
+	Slow(t)
 	s := newPlanSite(t, 21, "")
 	s.write("roster.csv", strings.Replace(planRoster, "2026-04-08 09:00,1", "2026-04-06 05:00,1\n"+
 		"disposal,2026-04-05 23:00,2026-04-06 07:00,1\nbase,2026-04-06 07:00,2026-04-08 09:00,1", 1))
@@ -187,6 +191,7 @@ func TestAWeekThatHasBegunCountsTheHoursToCome(t *testing.T) {
 }
 
 func TestTheShortClassIsNamed(t *testing.T) {
+	Slow(t)
 	s := planSite{newDeskSite(t, "")}
 	s.write("bookings.csv", deskBookings(s.at, deskJobs+"V3,2026-04-08 10:00,2026-03-30 10:00,van,\n"))
 	s.run(bot.RunOptions{At: s.at, DryRun: true})
@@ -197,6 +202,7 @@ func TestTheShortClassIsNamed(t *testing.T) {
 }
 
 func TestACallInCountsOnceAndOnlyBeyondTheCarsStoodDown(t *testing.T) {
+	Slow(t)
 	s := newPlanSite(t, 21, "")
 	const week = "/plan?week=2026-04-06"
 	s.ask("/plan/make", fieldsOf())
@@ -215,7 +221,8 @@ func TestACallInCountsOnceAndOnlyBeyondTheCarsStoodDown(t *testing.T) {
 
 	s.addEvent("2026-04-08T09:00", "2026-04-08T12:00", "1")
 	start := s.at.Add(3 * time.Hour)
-	record("/change", "start", fmt.Sprint(start.Unix()), "end", fmt.Sprint(start.Add(3*time.Hour).Unix()), "cars", "1", "do", "release", "time", "09:00")
+	record("/change", "start", fmt.Sprint(start.Unix()), "end", fmt.Sprint(start.Add(3*time.Hour).Unix()), "cars", "1",
+		"do", "release", "time", "09:00")
 	record("/call-in", "cars", "1", "from", "2026-04-08T08:00", "until", "12:00")
 	Contains(t, s.page(week), "3 car-hours uncovered")
 }

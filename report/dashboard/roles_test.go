@@ -41,14 +41,17 @@ func (v visitor) submit(address string) int {
 
 // Each role signs in, opens every page, and presses one button for each address that it is offered.
 func TestEachRoleWalksThePagesInABrowser(t *testing.T) {
+	Slow(t)
 	t.Setenv("PASSWORD", "correct horse")
 	s := newDeskSite(t, threeRoles)
 	// These give the pages all their forms.
 	s.ask("/plan/make", fieldsOf(), basic("ma"))
 	s.ask("/plan/approve", fieldsOf("plan", "1"), basic("ma"))
 	s.ask("/plan/events", concert, basic("ma"))
-	s.ask("/raise", fieldsOf("from", "2026-03-31T22:00", "until", "2026-03-31T23:00", "factor", "10", "why", "a visit"), basic("ma"))
-	s.ask("/call-in", fieldsOf("cars", "1", "class", "saloon", "from", "2026-03-31T20:00", "until", "23:00"), basic("ma"))
+	s.ask("/raise", fieldsOf("from", "2026-03-31T22:00", "until", "2026-03-31T23:00", "factor", "10", "why",
+		"a visit"), basic("ma"))
+	s.ask("/call-in", fieldsOf("cars", "1", "class", "saloon", "from", "2026-03-31T20:00", "until", "23:00"),
+		basic("ma"))
 	s.uploadInvoice("march.csv", "invoice,job_id,amount\nN1,Z1,80\nN1,Z2,80\n", basic("ma"))
 	s.uploadInvoice("corrected.csv", "invoice,job_id,amount\nN1,Z1,80\nN1,Z3,80\n", basic("ma"))
 	defer s.GiveWay()() // so that studies only wait
@@ -75,7 +78,8 @@ func TestEachRoleWalksThePagesInABrowser(t *testing.T) {
 			Equal(t, role.user+" has a problem on "+path, v.MustHas(".problem"), false)
 			for address := v.untried(tried); address != ""; address = v.untried(tried) {
 				status := v.submit(address)
-				Equal(t, role.user+" is turned away from "+address, status == http.StatusForbidden || status >= 500, false)
+				Equal(t, role.user+" is turned away from "+address, status == http.StatusForbidden || status >= 500,
+					false)
 				tried[address] = true
 				v.open(path)
 			}

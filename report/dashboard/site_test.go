@@ -22,7 +22,10 @@ import (
 
 var (
 	quiet = slog.New(slog.DiscardHandler)
-	paths = []string{"/", "/day", "/month", "/year", "/drivers", "/demand", "/forecast", "/plan", "/invoices", "/studies", "/journal"}
+	paths = []string{
+		"/", "/day", "/month", "/year", "/drivers", "/demand", "/forecast", "/plan", "/invoices", "/studies",
+		"/journal",
+	}
 )
 
 // site is a dashboard whose clock moves a second at each request.
@@ -36,14 +39,16 @@ type site struct {
 
 func newSite(t testing.TB, c *config.Config) *site {
 	s := &site{t: t, config: c, at: Time(t, "Asia/Singapore", "2026-03-31 13:00")}
-	s.Server = dashboard.NewServer(func() *config.Config { return c }, func() time.Time { return s.at.Add(time.Duration(s.late.Add(1)) * time.Second) }, quiet)
+	now := func() time.Time { return s.at.Add(time.Duration(s.late.Add(1)) * time.Second) }
+	s.Server = dashboard.NewServer(func() *config.Config { return c }, now, quiet)
 	t.Cleanup(s.Close)
 	return s
 }
 
 // hotel is the demo's history, with a report just sent.
 func hotel(t testing.TB, days int) *site {
-	c, err := demo.History{At: Time(t, "Asia/Singapore", "2026-03-31 13:00"), Days: days}.Write(t.Context(), t.TempDir())
+	c, err := demo.History{At: Time(t, "Asia/Singapore", "2026-03-31 13:00"), Days: days}.Write(t.Context(),
+		t.TempDir())
 	Must(t, err)
 	c.Mail.Port = smtptest.NewServer(t, nil).Port
 	s := newSite(t, c)
@@ -57,21 +62,25 @@ func (s *site) run(opts bot.RunOptions) *report.Status {
 	return status
 }
 
-func (s *site) journal() (deeds []string) {
+func (s *site) journal() (entries []string) {
 	db, err := store.Open(s.t.Context(), s.config.DataDir, s.config.Zone())
 	Must(s.t, err)
 	defer db.Close()
 	all, err := db.Journal(s.t.Context(), 0, 1000)
 	Must(s.t, err)
 	for _, d := range all {
-		deeds = append(deeds, d.Who+": "+d.What)
+		entries = append(entries, d.Who+": "+d.What)
 	}
-	return deeds
+	return entries
 }
 
 // ask makes a request from this machine, which is a POST if it has a form.
 func (s *site) ask(path string, form url.Values, change ...func(*http.Request)) *httptest.ResponseRecorder {
-	r := httptest.NewRequest(map[bool]string{true: http.MethodGet, false: http.MethodPost}[form == nil], "http://localhost:9477"+path, strings.NewReader(form.Encode()))
+	method := http.MethodPost
+	if form == nil {
+		method = http.MethodGet
+	}
+	r := httptest.NewRequest(method, "http://localhost:9477"+path, strings.NewReader(form.Encode()))
 	r.RemoteAddr = "127.0.0.1:50000"
 	r.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	for _, change := range change {

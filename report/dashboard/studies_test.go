@@ -7,11 +7,11 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/go-rod/rod/lib/proto"
 	"github.com/xuri/excelize/v2"
 
 	"github.com/limobot/limobot/bot"
@@ -38,7 +38,8 @@ capacity: {revenue_per_job: 150, driver_hourly_cost: 20, vehicle_daily_cost: 100
 		start := s.at.Add(time.Duration(hour) * time.Hour)
 		for n := range 1 + start.Hour()/18 {
 			const layout = "2006-01-02 15:04"
-			fmt.Fprintf(bookings, "J%d.%d,%s,%s\n", hour, n, start.Format(layout), start.Add(50*time.Minute).Format(layout))
+			fmt.Fprintf(bookings, "J%d.%d,%s,%s\n", hour, n, start.Format(layout),
+				start.Add(50*time.Minute).Format(layout))
 		}
 	}
 	Write(t, s.config.Dir(), "bookings.csv", bookings.String())
@@ -68,21 +69,15 @@ func TestStudiesInABrowser(t *testing.T) {
 	defer server.Close()
 	v := visitor{s, browsertest.Start(t).MustPage(), server.URL}
 	v.MustSetViewport(360, 640, 1, false)
-	axe, err := os.ReadFile("testdata/node_modules/axe-core/axe.min.js")
-	if err != nil && os.Getenv("CI") == "" {
+	if _, err := os.Stat(axeFile); err != nil && os.Getenv("CI") == "" {
 		t.Skip("axe-core is not installed; run make test-tools")
 	}
-	Must(t, err)
+	jargon := regexp.MustCompile(`--|limobot [a-z]+ -|[a-z]\.[a-z]+_|ARIMA|β`)
 	check := func() {
 		t.Helper()
-		_, err := proto.RuntimeEvaluate{Expression: string(axe)}.Call(v.Page)
-		Must(t, err)
-		Equal(t, "faults of "+v.MustInfo().URL, v.MustEval(`async () => [
-			...(await axe.run()).violations.filter(f => ["serious", "critical"].includes(f.impact)).map(f => f.id),
-			document.documentElement.scrollWidth > innerWidth && "it scrolls sideways",
-			document.querySelector("#planted") && "markup got in",
-			/--|limobot [a-z]+ -|[a-z]\.[a-z]+_|ARIMA|β/.test(document.querySelector("main").innerText) && "it has jargon",
-		].filter(Boolean).join(", ")`).Str(), "")
+		address := v.MustInfo().URL
+		Equal(t, "faults of "+address, v.commonFaults(), "")
+		Equal(t, "jargon in "+address, jargon.FindString(v.text()), "")
 	}
 	start := func(kind string, fields ...string) {
 		v.open("/studies")
@@ -126,7 +121,8 @@ func TestStudiesInABrowser(t *testing.T) {
 	check()
 	Contains(t, s.ask("/studies/4?csv=from-day-to-day", nil).Body,
 		"In one day,Worst day,Bad day,Usual day,Good day\n", "\nProfit per job,")
-	Contains(t, s.ask("/studies/3?csv=reserve-drivers-for-each-day", nil).Body, "Wed 1 Apr,2,2,1,3\nThu 2 Apr,2,2,1,3\n")
+	Contains(t, s.ask("/studies/3?csv=reserve-drivers-for-each-day", nil).Body,
+		"Wed 1 Apr,2,2,1,3\nThu 2 Apr,2,2,1,3\n")
 
 	v.open("/studies/2")
 	Contains(t, v.text(), "can cover all the demand", "of 42 driver-hours")
@@ -134,7 +130,7 @@ func TestStudiesInABrowser(t *testing.T) {
 	check()
 	book, err := excelize.OpenReader(s.ask(*v.MustElement("a.main").MustAttribute("href"), nil).Body)
 	Must(t, err)
-	OldEqual(t, "sheets", book.GetSheetList(), "[Roster Skills By hour]")
+	Equal(t, "sheets", book.GetSheetList(), []string{"Roster", "Skills", "By hour"})
 	Equal(t, "shifts", strings.Count(s.ask("/studies/2/roster.csv", nil).Body.String(), ",in_house,"), 7)
 	Equal(t, "the config is as it was", fmt.Sprint(*s.config) == before, true)
 
@@ -146,7 +142,8 @@ func TestStudiesInABrowser(t *testing.T) {
 func TestAStudysFormIsBoundedAndKeepsWhatWasTyped(t *testing.T) {
 	s := studySite(t, 66, "")
 	for _, c := range []struct{ kind, fields, want string }{
-		{"roster", "from 2026-04-16 demand 100", `"First day" is "2026-04-16"; use a date from 2026-04-01 to 2026-04-15`},
+		{"roster", "from 2026-04-16 demand 100",
+			`"First day" is "2026-04-16"; use a date from 2026-04-01 to 2026-04-15`},
 		{"roster", "from 2026-04-06 demand NaN", `is "NaN"; use a number from 1 to 2000`},
 		{"reserve", "from 2026-04-06 enough 97 days 63", `"Days" is "63"; use a whole number from 1 to 62`},
 		{"reserve", "days 7 enough 97", `"First day" is blank`},
@@ -159,7 +156,8 @@ func TestAStudysFormIsBoundedAndKeepsWhatWasTyped(t *testing.T) {
 		response := s.ask("/studies/"+c.kind, fieldsOf(fields...))
 		Equal(t, c.fields, response.Code, http.StatusBadRequest)
 		Contains(t, wordsOf(response.Body.String()), c.want, "No study has been run yet")
-		Contains(t, response.Body, `id="new-`+c.kind+`" open`, fmt.Sprintf(`name="%s" value="%s"`, fields[2], fields[3]))
+		Contains(t, response.Body, `id="new-`+c.kind+`" open`,
+			fmt.Sprintf(`name="%s" value="%s"`, fields[2], fields[3]))
 	}
 	for _, path := range []string{"/studies/1", "/studies/x", "/studies/1/roster.csv"} {
 		Equal(t, path, s.ask(path, nil).Code, http.StatusNotFound)
@@ -167,6 +165,7 @@ func TestAStudysFormIsBoundedAndKeepsWhatWasTyped(t *testing.T) {
 }
 
 func TestAStudyThatCannotFinishSaysWhy(t *testing.T) {
+	Slow(t)
 	s := studySite(t, 10, "staffing: {solver: no-such-solver}")
 	Contains(t, s.study("roster", "from", "2026-04-06", "demand", "100"),
 		"Rosters need a program that is not installed. Ask the admin to install it. For the admin the solver no-such-solver")
@@ -210,6 +209,7 @@ func TestOnlyAManagerStartsOrStopsAStudy(t *testing.T) {
 }
 
 func TestAReplayLeavesTodaysRosterInThisYear(t *testing.T) {
+	Slow(t)
 	s := studySite(t, 240, "")
 	s.config.Roster = Config(t, "roster: {file: roster.csv}").Roster
 	Must(t, os.WriteFile(s.config.Roster.File, []byte("driver,31 Mar,1 Apr\nAnn,08:00-20:00,08:00-20:00\n"), 0o600))
@@ -219,5 +219,6 @@ func TestAReplayLeavesTodaysRosterInThisYear(t *testing.T) {
 	defer db.Close()
 	shifts, err := db.Shifts(t.Context(), s.at.AddDate(-2, 0, 0), s.at.AddDate(2, 0, 0))
 	Must(t, err)
-	OldEqual(t, "shifts", []any{len(shifts), shifts[0].Start.Year()}, []any{2, 2026})
+	Equal(t, "shifts", len(shifts), 2)
+	Equal(t, "their year", shifts[0].Start.Year(), 2026)
 }

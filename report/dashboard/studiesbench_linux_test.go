@@ -65,7 +65,8 @@ func BenchmarkCycleBesideAStudy(b *testing.B) {
 		b.Run(study.kind, func(b *testing.B) {
 			var times cycleTimes
 			for b.Loop() {
-				path := s.ask("/studies/"+study.kind, fieldsOf(strings.Fields(study.fields)...)).Header().Get("Location")
+				path := s.ask("/studies/"+study.kind,
+					fieldsOf(strings.Fields(study.fields)...)).Header().Get("Location")
 				for strings.Contains(s.ask(path, nil).Body.String(), "<progress") {
 					time.Sleep(study.between)
 					times.add(b, s)

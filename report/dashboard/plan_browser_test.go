@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"net/url"
-	"os"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -36,7 +36,9 @@ func editThePlan(t *testing.T, v visitor) {
 	v.press("#what-if button")
 	whatIf := strings.Fields(v.MustElementR("#compare tr", "The week").MustText())
 	v.press("#adopt button")
-	OldEqual(t, "the what-if, once adopted", ordered(), strings.ReplaceAll(whatIf[3], ",", ""))
+	whatIfHours, err := strconv.Atoi(strings.ReplaceAll(whatIf[3], ",", ""))
+	Must(t, err)
+	Equal(t, "the what-if, once adopted", ordered(), whatIfHours)
 	lean := ordered()
 	Equal(t, "a leaner plan is cheaper", lean < planned, true)
 	planned = lean
@@ -66,7 +68,7 @@ func editThePlan(t *testing.T, v visitor) {
 
 	v.press("#order button.main")
 	Contains(t, v.text(), "Nothing was approved yet", "Approve anyway", "uncovered")
-	Equal(t, "faults of the page that asks again", planFaults(t, v), "")
+	Equal(t, "faults of the page that asks again", planFaults(v), "")
 	v.press("#order button.main")
 	Contains(t, state(), "Approved by "+markup)
 	Equal(t, "hours approved", ordered(), planned+20)
@@ -83,7 +85,7 @@ func editThePlan(t *testing.T, v visitor) {
 	v.open("/forecast?days=14")
 	v.press("#choose-day button")
 	Contains(t, v.text(), "The next 14 days", "Cars by hour, Wed 1 Apr", "Events (1)")
-	Equal(t, "faults of the forecast", planFaults(t, v), "")
+	Equal(t, "faults of the forecast", planFaults(v), "")
 
 	v.open("/plan")
 	v.unfold("#week-events summary")
@@ -92,15 +94,10 @@ func editThePlan(t *testing.T, v visitor) {
 	Contains(t, state(), "leaves 0 car-hours uncovered")
 }
 
-// planFaults unfolds the page, and lists what axe-core holds against it.
-func planFaults(t *testing.T, v visitor) string {
-	axe, err := os.ReadFile("testdata/node_modules/axe-core/axe.min.js")
-	Must(t, err)
-	v.MustEval("() => {" + string(axe) + "\n}")
-	return v.MustEval(`async () => {
+// planFaults unfolds the page's sections and its first day, and lists its faults.
+func planFaults(v visitor) string {
+	v.MustEval(`() => {
 		document.querySelectorAll("#day-0 details, section > details").forEach(fold => fold.open = true);
-		const faults = (await axe.run()).violations.filter(f => ["serious", "critical"].includes(f.impact));
-		return faults.map(f => f.id + " at " + f.nodes[0].target).join(", ") +
-			(document.documentElement.scrollWidth > innerWidth ? " scrolls sideways" : "");
-	}`).Str()
+	}`)
+	return v.commonFaults()
 }
