@@ -28,7 +28,8 @@ type Health struct {
 func AskHealth(ctx context.Context, cfg *config.Config) (Health, error) {
 	host, port, err := net.SplitHostPort(cfg.Serve.Listen)
 	if err != nil {
-		return Health{}, cfg.Fault("serve.listen", "is off, so the bot cannot be asked; give it a loopback address")
+		return Health{}, fault.WithCure(cfg.Fault("serve.listen", "is off, so the bot cannot be asked"),
+			"give it a loopback address")
 	}
 	if host == "" || net.ParseIP(host).IsUnspecified() {
 		host = "localhost"

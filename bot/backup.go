@@ -42,8 +42,8 @@ func BackUp(ctx context.Context, cfg *config.Config, path string) error {
 func BackUpAndPrune(ctx context.Context, cfg *config.Config, now time.Time) (path string, err error) {
 	if err := CheckBackupDir(cfg); err != nil {
 		// The error loses its type, so that the exit status is 1 and not the 2 of a bad config.
-		cause := strings.TrimSuffix(err.Error(), "; "+backupDirCure)
-		return "", fault.WithCure(errors.New(cause), backupDirCure)
+		cause, cure := fault.Explain(err)
+		return "", fault.WithCure(errors.New(cause), cure)
 	}
 	if err := os.Mkdir(cfg.Backup.Dir, 0o700); err != nil && !errors.Is(err, fs.ErrExist) {
 		return "", fault.Causef("cannot make the folder for backups: %w", err).Curef("check backup.dir")
@@ -94,8 +94,6 @@ func sizeOf(path string) int64 {
 	return info.Size()
 }
 
-const backupDirCure = "check that this folder exists, that the bot's user may write there, and that its disk has space"
-
 // CheckBackupDir makes sure that backup.dir is a folder, or can be made one. The folder above is never made,
 // since its absence may mean that a disk is not mounted.
 func CheckBackupDir(cfg *config.Config) error {
@@ -104,7 +102,8 @@ func CheckBackupDir(cfg *config.Config) error {
 		dir = filepath.Dir(filepath.Clean(dir))
 	}
 	if !canWrite(dir) {
-		return cfg.Fault("backup.dir", "cannot be used, since nothing can be written in %s; "+backupDirCure, dir)
+		return fault.WithCure(cfg.Fault("backup.dir", "cannot be used, since nothing can be written in %s", dir),
+			"check that this folder exists, that the bot's user may write there, and that its disk has space")
 	}
 	return nil
 }

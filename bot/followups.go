@@ -13,13 +13,15 @@ import (
 	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/report"
 )
 
 // SendPlan mails a plan's document to the planners, through the outbox.
 func (b *Bot) SendPlan(ctx context.Context, cfg *config.Config, document report.Document) error {
 	if len(cfg.Mail.Planners) == 0 {
-		return cfg.Fault("mail.planners", "is missing; list who gets the weekly plan")
+		return fault.WithCure(cfg.Fault("mail.planners", "is missing"),
+			"list who gets the weekly plan")
 	}
 	return b.sendNow(ctx, cfg, watchdog.Plan, watchdog.News{Plan: &document})
 }
@@ -27,7 +29,8 @@ func (b *Bot) SendPlan(ctx context.Context, cfg *config.Config, document report.
 // SendSummary mails a day's summary to the managers, through the outbox.
 func (b *Bot) SendSummary(ctx context.Context, cfg *config.Config, document report.Document) error {
 	if len(cfg.Mail.Managers) == 0 {
-		return cfg.Fault("mail.managers", "is missing; list who gets the daily summary")
+		return fault.WithCure(cfg.Fault("mail.managers", "is missing"),
+			"list who gets the daily summary")
 	}
 	return b.sendNow(ctx, cfg, watchdog.Summary, watchdog.News{Summary: &document})
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/site/onduty"
 	"github.com/limobot/limobot/internal/store"
+	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/scrapers"
 )
 
@@ -52,7 +53,8 @@ func Import(ctx context.Context, cfg *config.Config, opts ImportOptions) (total 
 	}
 	if len(sources) == 0 {
 		if !configured.Configured() {
-			return total, cfg.Fault(section+".file", "is missing; set it, or name the files to import")
+			return total, fault.WithCure(cfg.Fault(section+".file", "is missing"),
+				"set it, or name the files to import")
 		}
 		sources = []config.Source{configured}
 	}

@@ -73,7 +73,11 @@ func (r *rosterCommand) run(ctx context.Context, c *config.Config, db *store.Sto
 		return err
 	}
 	return r.publish(c, made.Report(), made.Files, func(reportPath string) any {
-		return rosterResult{Result: made.Result, Warnings: made.Warnings, Report: reportPath}
+		warnings := []string{}
+		for _, warning := range made.Warnings {
+			warnings = append(warnings, warning.Error())
+		}
+		return rosterResult{Result: made.Result, Warnings: warnings, Report: reportPath}
 	})
 }
 

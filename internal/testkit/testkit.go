@@ -66,14 +66,6 @@ func Near(t testing.TB, what string, got, want, tolerance float64) {
 	}
 }
 
-// OldEqual checks that two values print alike. Equal is replacing it.
-func OldEqual(t testing.TB, what string, got, want any) {
-	t.Helper()
-	if fmt.Sprint(got) != fmt.Sprint(want) {
-		t.Errorf("%s:\n got %v\nwant %v", what, got, want)
-	}
-}
-
 // Write saves a file in dir and returns its path.
 func Write(t testing.TB, dir, name, text string) string {
 	t.Helper()

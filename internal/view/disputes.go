@@ -50,16 +50,10 @@ func OwedDisputes(c *config.Config, invoice billing.Invoice, report billing.Repo
 	owed.Misdirected = roundToHundredths(owed.Misdirected)
 
 	for _, u := range report.Unchecked {
-		u.Reason = WhyUnchecked(u)
+		u.Reason = u.PlainReason()
 		owed.Unchecked = append(owed.Unchecked, u)
 	}
 	return Disputes(c, owed)
-}
-
-// WhyUnchecked leaves out the key or command that the reason gives the admin in brackets.
-func WhyUnchecked(u billing.Unchecked) string {
-	reason, _, _ := strings.Cut(u.Reason, " (")
-	return reason
 }
 
 // BilledItem names the job or shift of a finding.

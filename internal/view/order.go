@@ -2,7 +2,6 @@ package view
 
 import (
 	"fmt"
-	"regexp"
 	"time"
 
 	"github.com/limobot/limobot/config"
@@ -55,17 +54,13 @@ func planHoursSheet(week plan.Week, orders []plan.Order) workbook.Sheet {
 	return workbook.Sheet{Name: "By hour", Rows: rows, Header: 1}
 }
 
-// configKeys matches the settings that an obstacle names for the admin.
-var configKeys = regexp.MustCompile(` \((disposal|plan)\.[^)]*\)`)
-
 // PlanCautions tells of the days that a plan cannot cover, or whose search ran out of time.
 func PlanCautions(w plan.Week) (cautions []string) {
 	for _, outcome := range w.Days {
 		day := outcome.Start.Format("Mon 2 Jan")
 		switch {
 		case outcome.Obstacle != "":
-			obstacle := configKeys.ReplaceAllString(outcome.Obstacle, "")
-			cautions = append(cautions, fmt.Sprintf("On %s, %s.", day, obstacle))
+			cautions = append(cautions, fmt.Sprintf("On %s, %s.", day, outcome.PlainObstacle()))
 		case !outcome.Optimal:
 			const format = "For %s the search ran out of time. A cheaper plan may exist, but none under %d car-hours."
 			cautions = append(cautions, fmt.Sprintf(format, day, outcome.Bound))

@@ -19,7 +19,7 @@ import (
 )
 
 // RosterStudy reports on a roster. Its search was to stop once no roster could be more than gap percent better.
-func RosterStudy(p roster.Problem, r roster.Result, gap float64, warnings []string) Study {
+func RosterStudy(p roster.Problem, r roster.Result, gap float64, warnings []error) Study {
 	s := Study{
 		When: "week from " + r.From.Format("Mon 2 Jan 2006"),
 		Headline: fmt.Sprintf("%s for %s, %s short", words.Count(len(r.Shifts), "shift"),
@@ -35,7 +35,7 @@ func RosterStudy(p roster.Problem, r roster.Result, gap float64, warnings []stri
 			"Time ran out, and this is the best roster so far. For a better one, raise staffing.time_limit.")
 	}
 	for _, warning := range warnings {
-		s.Cautions = append(s.Cautions, words.Sentence(warning))
+		s.Cautions = append(s.Cautions, words.Sentence(warning.Error()))
 	}
 
 	s.Sections = []Section{{Title: "By skill", Table: new(skillTotals(p, r)), Brief: true}}

@@ -13,7 +13,7 @@ import (
 )
 
 // RosterPage is RosterStudy for a manager.
-func RosterPage(problem roster.Problem, r roster.Result, gap float64, warnings []string) StudyPage {
+func RosterPage(problem roster.Problem, r roster.Result, gap float64, warnings []error) StudyPage {
 	demand := sumOfRosterHours(r.Hours).Demand
 	covered := "100%"
 	if r.Shortage > 0 { // rounding up to 100 would hide a small shortage
@@ -43,8 +43,8 @@ func RosterPage(problem roster.Problem, r roster.Result, gap float64, warnings [
 			"For a longer search, raise staffing.time_limit, or run `limobot roster --time-limit 10m`.")
 	}
 	for _, warning := range warnings {
-		cause, _ := fault.Split(warning)
-		p.addCaution(words.Sentence(cause), words.Sentence(warning))
+		cause, _ := fault.Explain(warning)
+		p.addCaution(words.Sentence(cause), words.Sentence(warning.Error()))
 	}
 	return p
 }

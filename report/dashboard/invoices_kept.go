@@ -105,7 +105,7 @@ func readInvoice(ctx context.Context, v *visit) (any, error) {
 	}
 	for _, u := range report.Unchecked {
 		cure := words.Sentence(u.Reason)
-		if u.Reason != view.WhyUnchecked(u) && !slices.Contains(shown.ForAdmin, cure) {
+		if u.Reason != u.PlainReason() && !slices.Contains(shown.ForAdmin, cure) {
 			shown.ForAdmin = append(shown.ForAdmin, cure)
 		}
 	}
@@ -186,7 +186,7 @@ func (v *visit) uncheckedTable(unchecked []billing.Unchecked) view.Table {
 		unchecked = unchecked[:mostShown]
 	}
 	for _, u := range unchecked {
-		t.Add(u.Line.Line, u.JobID, v.price(u.Billed), words.Sentence(view.WhyUnchecked(u)))
+		t.Add(u.Line.Line, u.JobID, v.price(u.Billed), words.Sentence(u.PlainReason()))
 	}
 	return t
 }

@@ -6,7 +6,6 @@ import (
 	"net/http"
 	"net/url"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/limobot/limobot/config"
@@ -100,15 +99,11 @@ var (
 
 // refuse says why an upload was not kept, and sets aside what is for the admin.
 func (u *upload) refuse(err error) error {
-	whole := lineOfFile.ReplaceAllString(err.Error(), "$1, line $2: ")
+	whole := spellOutLine(err.Error())
 	why := whole
 	if forAdminOnly.MatchString(whole) {
 		u.forAdmin = secret.Redact(whole)
-		clauses := slices.DeleteFunc(strings.Split(whole, "; "), forAdminOnly.MatchString)
-		if len(clauses) == 0 {
-			clauses = []string{"limobot cannot read the file as it is set up"}
-		}
-		why = strings.Join(clauses, "; ") + `. If this is the right file, show the admin what is under "For the admin"`
+		why = partForManager(err) + `. If this is the right file, show the admin what is under "For the admin"`
 	}
 
 	status := http.StatusBadRequest
@@ -116,4 +111,21 @@ func (u *upload) refuse(err error) error {
 		status = refused.status
 	}
 	return withStatus(status, errors.New("nothing was kept: "+why))
+}
+
+// partForManager returns whichever of an error's cause and cure names no setting or command.
+func partForManager(err error) string {
+	cause, cure := fault.Explain(err)
+	if !forAdminOnly.MatchString(cause) {
+		return spellOutLine(cause)
+	}
+	if cure != "" && !forAdminOnly.MatchString(cure) {
+		return cure
+	}
+	return "limobot cannot read the file as it is set up"
+}
+
+// spellOutLine turns the "march.csv:7: " at the start of a message into "march.csv, line 7: ".
+func spellOutLine(message string) string {
+	return lineOfFile.ReplaceAllString(message, "$1, line $2: ")
 }

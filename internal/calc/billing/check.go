@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/limobot/limobot/internal/calc/supply"
@@ -42,6 +43,18 @@ type Finding struct {
 type Unchecked struct {
 	Line
 	Reason string `json:"reason"`
+}
+
+// Two reasons end with the setting or the command that the admin needs. Kept invoices store them so.
+const (
+	hintMapDepartment = " (bookings.columns.department)"
+	hintImportRoster  = " (limobot import --roster)"
+)
+
+// PlainReason is the reason without its hint for the admin.
+func (u Unchecked) PlainReason() string {
+	reason := strings.TrimSuffix(u.Reason, hintMapDepartment)
+	return strings.TrimSuffix(reason, hintImportRoster)
 }
 
 // Result is the verdict on some invoices. As JSON, it is what `limobot invoice --json` prints.

@@ -159,3 +159,13 @@ func TestOnlyConflictsOverBilledShiftsAreReported(t *testing.T) {
 	result := billing.CheckAmong(march(hire(1, 8, 12, 200), timedJob), february(hire(1, 20, 22, 100)), records, terms())
 	Equal(t, "conflicts", result.Conflicts, records.Supply.Conflicts[1:2])
 }
+
+func TestAPlainReasonLosesOnlyItsHintForTheAdmin(t *testing.T) {
+	for reason, want := range map[string]string{
+		"no roster is stored for its days (limobot import --roster)":  "no roster is stored for its days",
+		"the booking has no department (bookings.columns.department)": "the booking has no department",
+		`it is an extra, "Waiting (30 min)", on a job with no fare`:   `it is an extra, "Waiting (30 min)", on a job with no fare`,
+	} {
+		Equal(t, reason, billing.Unchecked{Reason: reason}.PlainReason(), want)
+	}
+}

@@ -173,7 +173,7 @@ func (c *checker) checkDepartment(l Line, job fleet.Job, due float64) {
 	case c.isMisdirected(l, job):
 		c.addFinding(l, WrongDepartment, due, job.Start, "this job belongs to %s", job.Department)
 	case l.Department != "" && job.Department == "":
-		c.addUnchecked(l, "the booking has no department to compare with (bookings.columns.department)")
+		c.addUnchecked(l, "the booking has no department to compare with"+hintMapDepartment)
 	}
 }
 

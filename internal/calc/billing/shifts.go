@@ -47,7 +47,7 @@ func (c *checker) groupShifts(lines []Line) (groups []shiftGroup, partialCredits
 			if c.hasRosterFor(charge) {
 				group.claims = append(group.claims, newClaim(charge))
 			} else {
-				c.addUnchecked(charge, "no roster is stored for its days (limobot import --roster)")
+				c.addUnchecked(charge, "no roster is stored for its days"+hintImportRoster)
 			}
 		}
 		groups = append(groups, group)

@@ -48,7 +48,7 @@ func (r RosterRequest) CanBeForecast() bool {
 // Roster is a week's shifts.
 type Roster struct {
 	roster.Result
-	Warnings []string
+	Warnings []error
 	// Files are roster.csv and roster.xlsx.
 	Files map[string][]byte
 

@@ -28,7 +28,7 @@ type staffing struct {
 	roster.Problem
 	// otherFleets has the base and disposal shifts that start in the week.
 	otherFleets []fleet.Shift
-	warnings    []string
+	warnings    []error
 }
 
 // generalSkill is the place of roster.General among a problem's skills.
@@ -58,7 +58,6 @@ func newStaffing(
 			Skills:  []string{roster.General},
 			Weights: roster.Weights(c.Staffing.Weights),
 		},
-		warnings: []string{},
 	}
 	s.Starts, s.Lengths = c.Staffing.Patterns()
 	var workedBefore []fleet.Shift
@@ -229,12 +228,13 @@ func (s *staffing) addDrivers(c *config.Config, workedBefore []fleet.Shift) erro
 		shiftsByDriver[key] = append(shiftsByDriver[key], roster.Shift{Start: shift.Start, End: shift.End})
 	}
 	if len(drivers) == 0 {
-		return c.Fault("staffing.drivers", "is empty, and the last four weeks' rosters name no in-house driver; "+
-			"list them, as in [D01, {name: D02, skills: van}]")
+		problem := c.Fault("staffing.drivers", "is empty, and the last four weeks' rosters name no in-house driver")
+		return fault.WithCure(problem, "list them, as in [D01, {name: D02, skills: van}]")
 	}
 	if len(fleet.Touching(workedBefore, fleet.AddDays(s.From, -1), s.From)) == 0 {
-		s.warnings = append(s.warnings, "no named shift is stored for the day before, "+
-			"so rest and days in a row were not checked against last week; import its roster first")
+		warning := fault.Causef("no named shift is stored for the day before, " +
+			"so rest and days in a row were not checked against last week").Curef("import its roster first")
+		s.warnings = append(s.warnings, warning)
 	}
 
 	for _, configured := range drivers {
@@ -250,8 +250,9 @@ func (s *staffing) warnOfMissingSkills() {
 	for _, skill := range s.Skills {
 		hasSkill := func(d roster.Driver) bool { return slices.Contains(d.Skills, skill) }
 		if skill != roster.General && !slices.ContainsFunc(s.Drivers, hasSkill) {
-			s.warnings = append(s.warnings, "no driver has the skill "+words.Quote(skill)+
-				", so all its demand is short; add it to some under staffing.drivers")
+			warning := fault.Causef("no driver has the skill %s, so all its demand is short", words.Quote(skill)).
+				Curef("add it to some under staffing.drivers")
+			s.warnings = append(s.warnings, warning)
 		}
 	}
 }
