@@ -12,6 +12,7 @@ linters:
     - gocritic
     - gocyclo
     - intrange
+    - lll
     - misspell
     - nilnesserr
     - nolintlint
@@ -24,6 +25,9 @@ linters:
   settings:
     gocyclo:
       min-complexity: 30
+    lll:
+      line-length: 120
+      tab-width: 4
     staticcheck:
       checks: [all]
       dot-import-whitelist: [github.com/limobot/limobot/internal/testkit]
@@ -33,6 +37,9 @@ linters:
     rules:
       # Tests read better with the test kit's few words unqualified.
       - {path: _test\.go, linters: [revive], text: dot-imports}
+      # A test's sample file, and a struct tag, cannot be broken into lines.
+      - {path: _test\.go, linters: [lll]}
+      - {source: '`[a-z]+:"', linters: [lll]}
 
 formatters:
   enable: [gofmt, goimports]

@@ -67,6 +67,8 @@ lint: $(LINT) $(PAGE_TOOLS)
 	$(LINT) run ./...
 	$(PAGE_TOOLS)/.bin/tsc --noEmit --allowJs --checkJs --strict --target es2022 --lib es2022,dom,dom.iterable \
 		--moduleDetection force report/dashboard/pages/*.js
+	$(PAGE_TOOLS)/.bin/tsc --noEmit --allowJs --checkJs --strict --target es2024 --lib es2024,dom,dom.iterable \
+		scrapers/internal/web/js/*.js
 	CGO_ENABLED=1 go vet ./cmd/limobot-desktop
 	CGO_ENABLED=1 $(LINT) run ./cmd/limobot-desktop
 

@@ -19,7 +19,7 @@ import (
 
 // advise balances supply against need, and says what to do about the difference. Stale data can
 // still show that cars are short, but never that they are spare.
-func (c *cycle) advise(ctx context.Context, jobs []fleet.Job, demand forecasts.Ahead, account supply.Account) {
+func (c *cycle) advise(ctx context.Context, jobs []fleet.Job, demand forecasts.Prediction, account supply.Account) {
 	if len(demand.Hours) == 0 {
 		return
 	}
@@ -50,7 +50,7 @@ func (c *cycle) advise(ctx context.Context, jobs []fleet.Job, demand forecasts.A
 }
 
 // adviceBasis decides how far the advice may go, given what has failed so far.
-func (c *cycle) adviceBasis(demand forecasts.Ahead, account supply.Account) *report.Basis {
+func (c *cycle) adviceBasis(demand forecasts.Prediction, account supply.Account) *report.Basis {
 	isBalanceKnown := c.status.SupplyKnown && !c.isForecastOutOfBounds() && c.zoneChange == nil
 	isTrusted := !c.status.Stale && c.status.Withheld == ""
 	basis := &report.Basis{
@@ -77,18 +77,18 @@ func (c *cycle) rememberAdvice(ctx context.Context) {
 func (c *cycle) saveAdvice(ctx context.Context) error {
 	if len(c.status.Advice) > 0 {
 		expectInRoster := func(m *store.Memories) { m.Roster.Expect(c.status.Advice, c.at) }
-		if err := c.store.Remember(ctx, sanity.OfRoster, expectInRoster); err != nil {
+		if err := c.store.Sources.UpdateMemory(ctx, sanity.OfRoster, expectInRoster); err != nil {
 			return err
 		}
 	}
 
-	due, _ := advice.Due(c.status.Advice, c.config.Schedule.Status.Next(c.at), c.config.Advice.Reaction)
+	due, _ := advice.SplitDue(c.status.Advice, c.config.Schedule.Status.Next(c.at), c.config.Advice.Reaction)
 	wasDue := c.memories.Advice.Before(c.at).Due
 	if len(due) == 0 && len(wasDue) == 0 {
 		return nil
 	}
 	latest := advice.Remember(c.at, c.status.Hours, due)
-	return c.store.Remember(ctx, store.OfAdvice, func(m *store.Memories) { m.Advice.Add(latest) })
+	return c.store.Sources.UpdateMemory(ctx, store.OfAdvice, func(m *store.Memories) { m.Advice.Add(latest) })
 }
 
 // addLink gives a report that has something due the link by which that is confirmed.

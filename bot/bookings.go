@@ -56,7 +56,7 @@ func (c *cycle) checkBookings(ctx context.Context, source fetched) judgedBooking
 		judged.Jobs, err = c.storedJobs(ctx)
 		c.recordReadError(ctx, err)
 	}
-	until := c.at.Add(max(c.config.Advice.Horizon, forecast.Reach))
+	until := c.at.Add(max(c.config.Advice.Horizon, forecast.LookAhead))
 	judged.Jobs = fleet.Between(judged.Jobs, c.historyStart(), until)
 	return judged
 }
@@ -66,7 +66,7 @@ func (c *cycle) historyStart() time.Time { return c.from.Add(-forecast.LookBack)
 
 // storedJobs returns all the jobs from historyStart on.
 func (c *cycle) storedJobs(ctx context.Context) ([]fleet.Job, error) {
-	return c.store.Jobs(ctx, c.historyStart(), c.at.AddDate(100, 0, 0))
+	return c.store.Bookings.Jobs(ctx, c.historyStart(), c.at.AddDate(100, 0, 0))
 }
 
 // judgeBookings reads the export and compares it with history. Beside an error, the result still has its warnings.
@@ -88,8 +88,8 @@ func (c *cycle) judgeBookings(ctx context.Context, source fetched) (judgedBookin
 
 	checks := sanity.Bookings{
 		At: c.at, Horizon: c.config.Advice.Horizon, Types: c.config.Types(), Limits: settings.CheckLimits(c.config),
-		Export: export.jobs, Spared: export.spared, Unplaced: export.unplaced, Unreadable: export.distrust,
-		RowsBefore: source.last.Rows, Changed: source.last.Changed, Memory: c.memories.Bookings,
+		Export: export.jobs, UnreadRowKeys: export.spared, DatesWithoutTime: export.unplaced, Unreadable: export.distrust,
+		RowsBefore: source.last.Rows, LastChanged: source.last.Changed, Memory: c.memories.Bookings,
 		Trusted: trusted, TrustedFrom: c.historyStart(),
 	}
 	isFirstExport := source.last.AsOf.IsZero()
@@ -129,22 +129,22 @@ func (c *cycle) storeBookings(ctx context.Context, judged judgedBookings) {
 func (c *cycle) saveBookings(ctx context.Context, judged judgedBookings) error {
 	if isWholeExportInDoubt := judged.Memory.Whole != nil; !isWholeExportInDoubt {
 		isBookedLater := func(job fleet.Job) bool { return job.BookedAt.After(c.at) }
-		believed := store.Believed{
+		believed := store.AcceptedJobs{
 			Jobs:      judged.Believed,
 			Gone:      judged.Gone,
 			HasStatus: judged.hasStatus,
 			Hindsight: !c.isLive() && slices.ContainsFunc(judged.Believed, isBookedLater),
 		}
-		if err := c.store.StoreJobs(ctx, believed, c.firstSeen); err != nil {
+		if err := c.store.Bookings.SaveAccepted(ctx, believed, c.firstSeen); err != nil {
 			return err
 		}
-		if err := c.store.SaveReading(ctx, watchdog.Bookings, judged.reading); err != nil {
+		if err := c.store.Sources.SaveReading(ctx, watchdog.Bookings, judged.reading); err != nil {
 			return err
 		}
 		judged.Memory.LastRun = c.thisRun()
 	}
 
-	return c.store.Remember(ctx, sanity.OfBookings, func(m *store.Memories) {
+	return c.store.Sources.UpdateMemory(ctx, sanity.OfBookings, func(m *store.Memories) {
 		// If a person has settled a doubt during this cycle, the memory that they left is kept.
 		if m.Bookings.Settled == judged.Memory.Settled {
 			m.Bookings = judged.Memory
@@ -215,7 +215,7 @@ func readBookings(
 		all.unplaced = append(all.unplaced, bookings.Unplaced...)
 		all.hasStatus = bookings.HasStatus()
 		if all.distrust == nil {
-			all.distrust = bookings.Trusted()
+			all.distrust = bookings.CheckTrusted()
 		}
 	}
 

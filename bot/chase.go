@@ -52,7 +52,7 @@ func (b *Bot) endChase(ctx context.Context, desk decisions.Desk) error {
 	if err != nil || status == nil {
 		return err
 	}
-	declines, err := desk.Store.Declines(ctx, status.At)
+	declines, err := desk.Store.Decisions.Declines(ctx, status.At)
 	if err != nil {
 		return err
 	}
@@ -84,14 +84,14 @@ func (b *Bot) remind(ctx context.Context, desk decisions.Desk, callIn *decisions
 	if err := b.watchdog.Record(ctx, desk.Config, watchdog.News{At: desk.Now, Notice: notice}); err != nil {
 		return err
 	}
-	return desk.Store.Mark(ctx, status.Reference(), store.Reminded, desk.Now)
+	return desk.Store.Decisions.Mark(ctx, status.Reference(), store.Reminded, desk.Now)
 }
 
 // escalate opens an incident for a call-in whose reminder has gone unanswered too.
 func (b *Bot) escalate(ctx context.Context, desk decisions.Desk, callIn *decisions.Unconfirmed) error {
 	var changes []string
 	for _, line := range callIn.Lines {
-		changes = append(changes, view.Change(line))
+		changes = append(changes, view.DescribeChange(line))
 	}
 	const cause = "%s. This was due by %s, and cars will be short without it"
 	err := fault.Causef(cause, strings.Join(changes, ". "), callIn.DueBy.Format("15:04")).

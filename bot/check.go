@@ -13,7 +13,7 @@ import (
 // loadMemories reads what the checks remember, and decides whether this cycle may store anything.
 func (c *cycle) loadMemories(ctx context.Context) {
 	var err error
-	c.memories, err = c.store.Memories(ctx)
+	c.memories, err = c.store.Sources.Memories(ctx)
 	c.recordReadError(ctx, err)
 	c.readOnly = c.isReadOnly(c.memories.Bookings.LastRun) || c.isReadOnly(c.memories.Roster.LastRun)
 

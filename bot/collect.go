@@ -38,7 +38,7 @@ func (c *cycle) collect(ctx context.Context) (bookings, roster fetched) {
 var sharedDisplay sync.Mutex
 
 func (c *cycle) fetch(ctx context.Context, name string, source config.Source) fetched {
-	last, err := c.store.LastReading(ctx, name)
+	last, err := c.store.Sources.LastReading(ctx, name)
 	c.recordReadError(ctx, err)
 	stepName := "collect " + name
 	if err := c.pausedLogin(ctx, name, source); err != nil {

@@ -65,7 +65,7 @@ func (b *Bot) planIfDue(ctx context.Context, cfg *config.Config, now time.Time) 
 }
 
 func (b *Bot) planWeek(ctx context.Context, cfg *config.Config, db *store.Store, week, now time.Time) error {
-	plans, err := db.Plans(ctx, week, week.Add(time.Hour))
+	plans, err := db.Planning.Plans(ctx, week, week.Add(time.Hour))
 	if err != nil {
 		return err
 	}
@@ -86,7 +86,7 @@ func (b *Bot) planWeek(ctx context.Context, cfg *config.Config, db *store.Store,
 		return err
 	}
 	b.log.Info("planned", "week", week.Format(time.DateOnly))
-	return db.MarkMailed(ctx, made.ID)
+	return db.Planning.MarkMailed(ctx, made.ID)
 }
 
 // summariseIfDue mails the summary of the day before the schedule last came round, unless it has gone.
@@ -104,7 +104,7 @@ func (b *Bot) summariseIfDue(ctx context.Context, cfg *config.Config, now time.T
 }
 
 func (b *Bot) summarise(ctx context.Context, cfg *config.Config, db *store.Store, day, now time.Time) error {
-	if mailed, err := db.SummaryMailed(ctx, day); mailed || err != nil {
+	if mailed, err := db.Reporting.SummaryMailed(ctx, day); mailed || err != nil {
 		return err
 	}
 	summary, err := history.Summarise(ctx, db, cfg, day, now)
@@ -120,7 +120,7 @@ func (b *Bot) summarise(ctx context.Context, cfg *config.Config, db *store.Store
 	if err := b.watchdog.Record(ctx, cfg, watchdog.News{At: now, Summary: &document}); err != nil {
 		return err
 	}
-	if err := db.MarkSummaryMailed(ctx, day); err != nil {
+	if err := db.Reporting.MarkSummaryMailed(ctx, day); err != nil {
 		return err
 	}
 	return renderErr

@@ -18,8 +18,8 @@ import (
 )
 
 // forecast turns jobs into hourly demand, and works out each hour's booked, forecast and need.
-func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) forecasts.Ahead {
-	predict := func(ctx context.Context) (forecasts.Ahead, error) {
+func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) forecasts.Prediction {
+	predict := func(ctx context.Context) (forecasts.Prediction, error) {
 		// Predict may return usable hours beside an error, so they are checked either way. Hours that are out of
 		// bounds are the graver failure, since they forbid all advice.
 		ahead, err := forecasts.Predict(ctx, c.store, c.config, jobs, c.at)
@@ -30,7 +30,7 @@ func (c *cycle) forecast(ctx context.Context, jobs []fleet.Job) forecasts.Ahead 
 	}
 	ahead, _ := runStep(ctx, c, watchdog.Forecast, "forecast", c.noRetries(), predict) // it records any failure
 	if len(ahead.Hours) == 0 {
-		return forecasts.Ahead{}
+		return forecasts.Prediction{}
 	}
 
 	c.reportForecastBasis(ahead.Forecast, ahead.Events)
@@ -52,7 +52,7 @@ func (c *cycle) isForecastOutOfBounds() bool {
 	return errors.Is(c.finding(watchdog.Forecast).Err, sanity.ErrOutOfBounds)
 }
 
-func (c *cycle) checkBounds(ahead forecasts.Ahead) error {
+func (c *cycle) checkBounds(ahead forecasts.Prediction) error {
 	busiest := 0
 	if ahead.Forecast.Reliable {
 		busiest = ahead.Forecast.Busiest
@@ -61,13 +61,13 @@ func (c *cycle) checkBounds(ahead forecasts.Ahead) error {
 	for i, h := range hours {
 		hours[i].Need = max(h.Need, h.Booked) // Booked counts jobs, and so may be above the cars out at once
 	}
-	return sanity.Forecast(hours, busiest, settings.CheckLimits(c.config))
+	return sanity.CheckForecast(hours, busiest, settings.CheckLimits(c.config))
 }
 
 // reportForecastBasis tells the report what the forecast rests on.
 func (c *cycle) reportForecastBasis(result forecast.Result, events []fleet.Event) {
 	c.status.HistoryDays = result.HistoryDays
-	c.status.Model = result.Spoke
+	c.status.Model = result.Model
 	c.status.Fallback = result.Fallback
 	for _, e := range events {
 		if e.End.After(c.at) && e.Start.Before(c.to) {

@@ -93,8 +93,8 @@ func (h *health) restore(ctx context.Context, cfg *config.Config) {
 		return
 	}
 	defer db.Close()
-	good, _ := db.LastGoodRun(ctx)
-	last, _ := db.LastRun(ctx)
+	good, _ := db.Reporting.LastGoodRun(ctx)
+	last, _ := db.Reporting.LastRun(ctx)
 	h.lastGood.Set(timestamp(good.Ended))
 	// The good run has figures that a failed one may lack.
 	for _, run := range []store.Run{good, last} {

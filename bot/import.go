@@ -158,7 +158,7 @@ func (r *importRun) claimRosterDays(file string, shifts []fleet.Shift) (warnings
 }
 
 func (r *importRun) importBookings(ctx context.Context, exports []table.Export) (Imported, error) {
-	memories, err := r.db.Memories(ctx)
+	memories, err := r.db.Sources.Memories(ctx)
 	if err != nil {
 		return Imported{}, err
 	}
@@ -167,7 +167,7 @@ func (r *importRun) importBookings(ctx context.Context, exports []table.Export) 
 		Seen:       func(time.Time) time.Time { return r.now },
 		MaxMissing: r.cfg.Bookings.MaxMissing,
 		Replace:    r.opts.Replace,
-		Coming:     lastRun, // an import must not be a way round the hourly run's checks
+		LastRunAt:  lastRun, // an import must not be a way round the hourly run's checks
 	})
 	if err != nil {
 		return imported, err
@@ -175,7 +175,7 @@ func (r *importRun) importBookings(ctx context.Context, exports []table.Export) 
 
 	// With --replace a person has vouched for the export's days, which settles the doubts if all are about them.
 	if r.opts.Replace && r.coversDoubts(imported, memories.Bookings.Doubts(lastRun)) {
-		return imported, r.db.Remember(ctx, sanity.OfBookings, func(m *store.Memories) { m.Bookings.Settle() })
+		return imported, r.db.Sources.UpdateMemory(ctx, sanity.OfBookings, func(m *store.Memories) { m.Bookings.Settle() })
 	}
 	return imported, nil
 }
@@ -213,13 +213,13 @@ func (r *importRun) mergeBookings(
 		if progress := r.opts.Progress; progress != nil {
 			bookings.Progress = func(done, rows int) { progress(export.Name, done, rows) }
 		}
-		opts.Counts = bookings.Counts
+		opts.Counts = bookings.HasColumnFor
 		if r.batch != nil {
 			r.batch.Prepare(bookings)
 			opts.InOtherFile = r.batch.Holds
 		}
 
-		changes, err := r.db.MergeJobs(ctx, bookings, opts)
+		changes, err := r.db.Bookings.MergeJobs(ctx, bookings, opts)
 		total.add(Imported{Tally: bookings.Tally(), Changes: changes}) // a refused export's rows are counted too
 		if err != nil {
 			return total, err

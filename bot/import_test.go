@@ -58,7 +58,7 @@ func (h history) jobs() []fleet.Job {
 	db, err := store.Open(h.t.Context(), h.config.DataDir, time.UTC)
 	Must(h.t, err)
 	defer db.Close()
-	jobs, err := db.Jobs(h.t.Context(), hourZero, hourZero.AddDate(50, 0, 0))
+	jobs, err := db.Bookings.Jobs(h.t.Context(), hourZero, hourZero.AddDate(50, 0, 0))
 	Must(h.t, err)
 	return jobs
 }

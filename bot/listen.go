@@ -56,7 +56,7 @@ func (d *daemon) listen(ctx context.Context, cfg *config.Config) (stop func()) {
 }
 
 func (d *daemon) routes() http.Handler {
-	shrinkWhenIdle := time.AfterFunc(idleBeforeShrink, proc.Shrink)
+	shrinkWhenIdle := time.AfterFunc(idleBeforeShrink, proc.ReleaseMemory)
 	metrics := promhttp.HandlerFor(d.health.registry, promhttp.HandlerOpts{DisableCompression: true})
 	routes := http.NewServeMux()
 	routes.Handle("GET /healthz", d.health)
@@ -79,7 +79,7 @@ func (d *daemon) pauseStudies() (resume func()) {
 // preparePages does the dashboard's slow work ahead of the next visitor. A failure is only logged, since the page
 // that needs the work will meet it again and show it.
 func (d *daemon) preparePages(ctx context.Context) {
-	defer proc.Shrink()
+	defer proc.ReleaseMemory()
 	if d.pages == nil {
 		return
 	}

@@ -24,7 +24,7 @@ func (c *cycle) checkRoster(ctx context.Context, source fetched) supply.Account 
 	if !c.config.Roster.Configured() {
 		return c.reconcileSupply(ctx, nil)
 	}
-	stored, err := c.store.Shifts(ctx, c.from.AddDate(0, 0, -2), c.to.AddDate(0, 2, 0))
+	stored, err := c.store.Roster.Shifts(ctx, c.from.AddDate(0, 0, -2), c.to.AddDate(0, 2, 0))
 	c.recordReadError(ctx, err)
 
 	judge := func(ctx context.Context) (sanity.RosterVerdict, store.Reading, error) {
@@ -47,7 +47,7 @@ func (c *cycle) checkRoster(ctx context.Context, source fetched) supply.Account 
 // reconcileSupply reconciles the stored roster with the config, the approved plans and the controllers' changes.
 // A read-only cycle has not stored its roster, so it uses that of the verdict, if there is one.
 func (c *cycle) reconcileSupply(ctx context.Context, verdict *sanity.RosterVerdict) supply.Account {
-	sources, err := onduty.Sources(ctx, c.store, c.config, c.from, c.to)
+	sources, err := onduty.LoadSources(ctx, c.store, c.config, c.from, c.to)
 	c.recordReadError(ctx, err)
 	if verdict != nil && c.readOnly {
 		shifts := fleet.Touching(verdict.Shifts, c.from.Add(-supply.Margin), c.to.Add(supply.Margin))
@@ -107,7 +107,7 @@ func (c *cycle) judgeRoster(
 	if err := judged.Save(ctx, c.store, c.at); err != nil {
 		return onlyWarnings, reading, err
 	}
-	return judged.RosterVerdict, reading, c.store.SaveReading(ctx, watchdog.Roster, reading)
+	return judged.RosterVerdict, reading, c.store.Sources.SaveReading(ctx, watchdog.Roster, reading)
 }
 
 func readRoster(

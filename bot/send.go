@@ -82,8 +82,8 @@ func (c *cycle) keepForecastAndPrune(ctx context.Context) {
 	if c.status.Stale {
 		c.forecasts = nil
 	}
-	saveErr := c.store.SaveForecasts(ctx, c.forecasts)
-	pruneErr := c.store.Prune(ctx, c.began.Add(-c.config.Retention.Runs))
+	saveErr := c.store.Forecasting.SaveForecasts(ctx, c.forecasts)
+	pruneErr := c.store.Reporting.Prune(ctx, c.began.Add(-c.config.Retention.Runs))
 	if err := errors.Join(saveErr, pruneErr); err != nil && ctx.Err() == nil {
 		c.log.Warn("cannot keep the forecast or remove old runs", "error", err)
 	}

@@ -210,7 +210,7 @@ func (d *daemon) sendInBackground(ctx context.Context, send func()) {
 	d.background.Go(func() {
 		send()
 		d.updateMetrics(ctx)
-		proc.Shrink()
+		proc.ReleaseMemory()
 	})
 }
 

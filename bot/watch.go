@@ -152,7 +152,7 @@ func lastCycle(ctx context.Context, cfg *config.Config) time.Time {
 		return time.Time{}
 	}
 	defer db.Close()
-	run, _ := db.LastRun(ctx)
+	run, _ := db.Reporting.LastRun(ctx)
 	return run.Ended
 }
 

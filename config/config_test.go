@@ -157,7 +157,7 @@ func TestTheSchemaAgreesWithTheDecoder(t *testing.T) {
 	Must(t, compiler.AddResource("schema.json", document))
 	schema, err := compiler.Compile("schema.json")
 	Must(t, err)
-	newSite := starter.Site{Name: "Hotel", Zone: "UTC", Bookings: ingest.Proposal{Columns: starter.ExampleColumns}}
+	newSite := starter.Site{Name: "Hotel", Zone: "UTC", Bookings: ingest.BookingsProposal{Columns: starter.ExampleColumns}}
 	for text, valid := range map[string]bool{
 		tidy:                                true,
 		string(starter.Config(newSite)):     true,

@@ -37,7 +37,7 @@ func (c *Config) doubtsAboutSecrets() []error {
 		_, isAddress := addresses[key] // which need not be secret
 		if _, err := secret.Expand(text, c.Dir()); err != nil {
 			doubts = append(doubts, c.Fault(key, "cannot be read: %v", err))
-		} else if text != "" && !secret.Has(text) && !isAddress {
+		} else if text != "" && !secret.HasReference(text) && !isAddress {
 			const cure = "move it out, and put ${NAME} or ${file:PATH} here"
 			doubts = append(doubts, fault.WithCure(c.Fault(key, "is written in this file"), cure))
 		}

@@ -42,7 +42,7 @@ type Webhook struct {
 func (c *Config) checkWatchdog() {
 	for key, address := range c.webAddresses() {
 		hasScheme := strings.HasPrefix(address, "https://") || strings.HasPrefix(address, "http://")
-		if !hasScheme && !secret.Has(address) {
+		if !hasScheme && !secret.HasReference(address) {
 			c.file.Fail(key, "is not an address").Curef("start it with https://, or use ${NAME}")
 		}
 	}

@@ -32,4 +32,4 @@ var modelNames = map[string]string{
 }
 
 // DescribeEvent names an event, its hours and its adjustment.
-func DescribeEvent(e fleet.Event) string { return view.Event(e) }
+func DescribeEvent(e fleet.Event) string { return view.DescribeEvent(e) }

@@ -66,7 +66,7 @@ func (s *Status) withWording(n *Notice, label, call string) *Notice {
 	n.Site, n.Link = s.Site, s.Link
 	n.Title = fmt.Sprintf("%s: %s · %s", label, lowerFirst(s.summary(n.Advice)), s.Site)
 	for _, a := range n.Advice {
-		n.Lines = append(n.Lines, view.Change(a)+".")
+		n.Lines = append(n.Lines, view.DescribeChange(a)+".")
 	}
 	if s.Stale {
 		n.Lines = append(n.Lines, "The data is stale, so check the bookings by hand.")

@@ -25,7 +25,7 @@ type order struct{ What, Shift, Cars, CallBy string }
 
 // dueAndLater returns the advice that cannot wait for the next report, and all that is expected later.
 func (s *Status) dueAndLater(c *config.Config) (due, later []fleet.Advice) {
-	due, later = advice.Due(s.Advice, c.Schedule.Status.Next(s.At), c.Advice.Reaction)
+	due, later = advice.SplitDue(s.Advice, c.Schedule.Status.Next(s.At), c.Advice.Reaction)
 	later = append(later, s.Provisional...)
 	slices.SortStableFunc(later, func(a, b fleet.Advice) int { return a.From.Compare(b.From) })
 	return due, later
@@ -73,7 +73,7 @@ const UncheckedNames = "The bookings do not name the cars as the roster does, so
 func (v *statusView) addMoves() {
 	g := group{Title: "To release more, move a job"}
 	for _, move := range v.status.Moves {
-		g.Notes = append(g.Notes, view.Move(move))
+		g.Notes = append(g.Notes, view.DescribeMove(move))
 	}
 	if len(g.Notes) > 0 {
 		v.Groups = append(v.Groups, g)
@@ -89,7 +89,7 @@ func (v *statusView) addOrders(due []fleet.Advice) {
 		g.Orders = append(g.Orders, order{
 			What:   v.status.summary([]fleet.Advice{a}),
 			Shift:  v.status.Detail(a),
-			Cars:   view.Named(a),
+			Cars:   view.NamedCars(a),
 			CallBy: v.clock(a.CallBy),
 		})
 	}

@@ -29,7 +29,7 @@ func NewService(c *config.Config, calibration replay.Calibration) *Service {
 	missPrice := usualTarget.Price(calibration.Multiple)(time.Time{}) // which is the same at any time
 	return &Service{
 		Target:     c.Advice.Service,
-		Calibrated: calibration.Days >= replay.LeastTrials,
+		Calibrated: calibration.Days >= replay.MinTrials,
 		Days:       calibration.Days,
 		MissPrice:  math.Round(10*missPrice) / 10,
 		OutOfReach: calibration.OutOfReach,

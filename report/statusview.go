@@ -169,7 +169,7 @@ func (v *statusView) addSources() {
 		add("Target: a wide margin for now, and the service target once there are eight weeks of history.")
 	}
 	for _, raise := range s.Raises[:min(len(s.Raises), maxWarnings)] {
-		add(view.Raise(raise))
+		add(view.DescribeRaise(raise))
 	}
 	for _, event := range s.Events[:min(len(s.Events), maxWarnings)] {
 		add("Event: " + DescribeEvent(event) + ".")

@@ -146,6 +146,6 @@ func (st *stateStore) lastRun(ctx context.Context, c *config.Config) store.Run {
 		return store.Run{}
 	}
 	defer db.Close()
-	run, _ := db.LastRun(ctx)
+	run, _ := db.Reporting.LastRun(ctx)
 	return run
 }

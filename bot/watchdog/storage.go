@@ -55,7 +55,7 @@ func (d *onDisk) read(ctx context.Context, zone *time.Location) (store.Ledger, e
 		return store.Ledger{}, err
 	}
 	defer db.Close()
-	return db.Ledger(ctx)
+	return db.Alerts.Ledger(ctx)
 }
 
 func (d *onDisk) update(ctx context.Context, zone *time.Location, change func(*store.Ledger) error) error {
@@ -64,7 +64,7 @@ func (d *onDisk) update(ctx context.Context, zone *time.Location, change func(*s
 		return err
 	}
 	defer db.Close()
-	err = db.Amend(ctx, change)
+	err = db.Alerts.UpdateLedger(ctx, change)
 	d.wasBusy = store.IsBusy(err)
 	return err
 }
@@ -75,7 +75,7 @@ func (d *onDisk) content(ctx context.Context, msg store.Message) ([]byte, error)
 		return nil, err
 	}
 	defer db.Close()
-	return db.MessageContent(ctx, msg)
+	return db.Alerts.MessageContent(ctx, msg)
 }
 
 // lock uses a file for each lane, which the system releases however the process ends.

@@ -55,7 +55,7 @@ func (k *calibrateCommand) run(ctx context.Context, c *config.Config, db *store.
 	if _, err := forecasts.Calibrate(ctx, c, at, false); err != nil {
 		return err
 	}
-	calibration, err := forecasts.Calibration(ctx, db, c, at)
+	calibration, err := forecasts.StoredCalibration(ctx, db, c, at)
 	if err != nil {
 		return err
 	}
@@ -63,7 +63,7 @@ func (k *calibrateCommand) run(ctx context.Context, c *config.Config, db *store.
 	service := report.NewService(c, calibration)
 	return k.print(service, func(w io.Writer) {
 		if !service.Calibrated {
-			fmt.Fprintf(w, "Only %d days could be replayed, and %d are needed. ", service.Days, replay.LeastTrials)
+			fmt.Fprintf(w, "Only %d days could be replayed, and %d are needed. ", service.Days, replay.MinTrials)
 			fmt.Fprintf(w, "That takes %d days of bookings, and a roster.\n", replay.ProvenDays)
 			return
 		}

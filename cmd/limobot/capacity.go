@@ -50,8 +50,8 @@ type capacityCommand struct {
 }
 
 type capacityResult struct {
-	Volumes capacity.Volumes `json:"volumes"`
-	Times   []capacity.Law   `json:"times"`
+	Volumes capacity.Volumes        `json:"volumes"`
+	Times   []capacity.Distribution `json:"times"`
 	capacity.Result
 	Report string `json:"report"`
 }
@@ -175,8 +175,8 @@ func (k *capacityCommand) sizeFleet(ctx context.Context, c *config.Config) error
 }
 
 func (k *capacityCommand) request(c *config.Config) (request studies.CapacityRequest, err error) {
-	if !between(k.periods, 1, 120) || !between(k.days, capacity.LeastDays, 100_000) {
-		return request, usagef("--periods must be from 1 to 120, and --days from %d to 100,000", capacity.LeastDays)
+	if !between(k.periods, 1, 120) || !between(k.days, capacity.MinDays, 100_000) {
+		return request, usagef("--periods must be from 1 to 120, and --days from %d to 100,000", capacity.MinDays)
 	}
 	request = studies.CapacityRequest{
 		Periods:      k.periods,
@@ -225,9 +225,9 @@ func (k *capacityCommand) readTotals(c *config.Config) (volume studies.Volume, e
 	if !between(volume.PeriodDays, 1, 366) {
 		return volume, usagef("say how many days each row of %s covers, from 1 to 366, with --period-days", k.totals)
 	}
-	if periods := len(volume.Series[0]); periods < studies.LeastPeriods {
+	if periods := len(volume.Series[0]); periods < studies.MinPeriods {
 		return volume, fault.Causef("%s has %s", k.totals, words.Count(periods, "period")).
-			Curef("give at least %d", studies.LeastPeriods)
+			Curef("give at least %d", studies.MinPeriods)
 	}
 	return volume, nil
 }

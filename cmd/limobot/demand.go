@@ -63,7 +63,7 @@ func (d *demandCommand) run(ctx context.Context, c *config.Config, db *store.Sto
 }
 
 func (d *demandCommand) warnOfNoJobs(ctx context.Context, db *store.Store) {
-	first, last, _ := db.Extent(ctx) // this only words a warning, so a failure need not stop the command
+	first, last, _ := db.Bookings.Extent(ctx) // this only words a warning, so a failure need not stop the command
 	if first.IsZero() {
 		d.warnf("the history is empty; add bookings with `limobot import`")
 		return

@@ -79,7 +79,7 @@ func (f *forecastCommand) run(ctx context.Context, c *config.Config, db *store.S
 		}
 	}
 	if f.csv && !f.json {
-		return csv.NewWriter(f.stdout).WriteAll(forecastRows(result, table.Inert))
+		return csv.NewWriter(f.stdout).WriteAll(forecastRows(result, table.EscapeFormula))
 	}
 	return f.print(result, func(w io.Writer) { printForecast(w, result) })
 }

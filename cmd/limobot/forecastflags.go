@@ -30,7 +30,7 @@ func (f *forecastFlags) query() (analysis.Query, error) {
 	if f.percentile != 0 && !isPercentile(f.percentile) {
 		return analysis.Query{}, usagef("--percentile is %g; use 50 to 99.99", f.percentile)
 	}
-	horizon, err := hoursFlag("horizon", f.horizon, forecast.Furthest)
+	horizon, err := hoursFlag("horizon", f.horizon, forecast.MaxHorizon)
 	if err != nil {
 		return analysis.Query{}, err
 	}

@@ -180,7 +180,7 @@ func saveDisputes(c *config.Config, result billing.Result, path string) error {
 	failed := func(err error) error {
 		return fault.Causef("cannot write the dispute list: %w", err).Curef("name a place for it with --out")
 	}
-	workbook, err := view.Disputes(c, result)
+	workbook, err := view.DisputesWorkbook(c, result)
 	if err != nil {
 		return failed(err)
 	}
@@ -195,7 +195,7 @@ func saveDisputes(c *config.Config, result billing.Result, path string) error {
 
 func (r invoiceResult) print(w io.Writer, c *config.Config) {
 	for _, finding := range r.Findings[:min(len(r.Findings), findingsShown)] {
-		fmt.Fprintln(w, view.Finding(finding))
+		fmt.Fprintln(w, view.DescribeFinding(finding))
 	}
 	if more := len(r.Findings) - findingsShown; more > 0 {
 		fmt.Fprintf(w, "and %s more\n", words.Number(more))
@@ -208,7 +208,7 @@ func (r invoiceResult) print(w io.Writer, c *config.Config) {
 			fmt.Fprintf(w, "%s is kept as invoice %d. Later invoices will be checked against it.\n", f.File, f.ID)
 		} else if f.ID != 0 {
 			fmt.Fprintf(w, "%s was kept before, on %s, as invoice %d (%s). It is the same bill, so pay it only once.\n",
-				f.File, f.KeptAt.Format(view.InvoiceDay), f.ID, f.KeptAs)
+				f.File, f.KeptAt.Format(view.InvoiceDayLayout), f.ID, f.KeptAs)
 		}
 	}
 	if r.Disputes != "" {

@@ -49,7 +49,7 @@ func findKeptInvoice(ctx context.Context, ledger invoices.Ledger, id int64) (bil
 }
 
 func (i *invoiceCommand) listKept(ctx context.Context, ledger invoices.Ledger) error {
-	kept, err := ledger.Store.Invoices(ctx)
+	kept, err := ledger.Store.Billing.KeptInvoices(ctx)
 	if err != nil {
 		return err
 	}
@@ -57,7 +57,7 @@ func (i *invoiceCommand) listKept(ctx context.Context, ledger invoices.Ledger) e
 	listing := view.Table{Head: []string{"Invoice", "ID", "Kept", "Billed", "To dispute", "Disputed", "Recovered"}}
 	for _, invoice := range kept {
 		list = append(list, newKeptInvoice(invoice))
-		listing.Add(invoice.Name, invoice.ID, invoice.KeptAt.Format(view.InvoiceDay), view.Decimal(invoice.Billed, 2),
+		listing.Add(invoice.Name, invoice.ID, invoice.KeptAt.Format(view.InvoiceDayLayout), view.Decimal(invoice.Billed, 2),
 			view.Decimal(invoice.Open.Amount, 2), view.Decimal(invoice.Awaiting.Amount, 2),
 			view.Decimal(invoice.Recovered(), 2))
 	}

@@ -220,7 +220,7 @@ func (p *planCommand) deliver(
 	if err := bot.New(p.log).SendPlan(ctx, c, email); err != nil {
 		return err
 	}
-	return db.MarkMailed(ctx, planID)
+	return db.Planning.MarkMailed(ctx, planID)
 }
 
 // printWeek prints the planners' email, and adds the settings and the command that the email leaves out.

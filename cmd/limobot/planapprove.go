@@ -69,7 +69,7 @@ func printApproval(w io.Writer, c *config.Config, approval decisions.Approval) {
 	for _, hour := range approval.Short {
 		fmt.Fprintf(w, "  %s is %d short", hour.Start.Format("Mon 2 Jan 15:04"), -hour.Balance)
 		if len(hour.Classes) > 0 {
-			fmt.Fprintf(w, ": %s", view.Lacking(hour))
+			fmt.Fprintf(w, ": %s", view.CarsLacking(hour))
 		}
 		fmt.Fprintln(w)
 	}

@@ -190,7 +190,7 @@ func printChanges(w io.Writer, inForce manual.ChangesInForce) {
 	for _, change := range inForce.Changes {
 		who := words.Clip(change.RecordedBy, nameWidth)
 		when := change.RecordedAt.Format("15:04")
-		fmt.Fprintf(w, "%d: %s (%s, %s)\n", change.ID, view.Change(change.Advice), who, when)
+		fmt.Fprintf(w, "%d: %s (%s, %s)\n", change.ID, view.DescribeChange(change.Advice), who, when)
 		if slices.Contains(inForce.InRoster, change.ID) {
 			fmt.Fprintln(w, "   The roster shows these cars too, and they count once. "+
 				"If they are other cars, record them again.")

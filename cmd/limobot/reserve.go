@@ -114,7 +114,7 @@ func (r *reserveCommand) runBacktest(ctx context.Context, c *config.Config, db *
 		return err
 	}
 	from, to = fleet.DayOf(from), fleet.DayOf(to)
-	_, lastJob, err := db.Extent(ctx)
+	_, lastJob, err := db.Bookings.Extent(ctx)
 	if err != nil {
 		return err
 	}

@@ -101,7 +101,7 @@ func printStatus(w io.Writer, c *config.Config, status *report.Status) {
 		fmt.Fprintln(w, note)
 	}
 
-	due, _ := advice.Due(status.Advice, c.Schedule.Status.Next(status.At), c.Advice.Reaction)
+	due, _ := advice.SplitDue(status.Advice, c.Schedule.Status.Next(status.At), c.Advice.Reaction)
 	if len(due) > 0 {
 		fmt.Fprintln(w)
 	}
@@ -112,7 +112,7 @@ func printStatus(w io.Writer, c *config.Config, status *report.Status) {
 		fmt.Fprintln(w, report.UncheckedNames)
 	}
 	for _, move := range status.Moves {
-		fmt.Fprintln(w, view.Move(move))
+		fmt.Fprintln(w, view.DescribeMove(move))
 	}
 	if outlook := status.Outlook(c); len(outlook) > 0 {
 		fmt.Fprintf(w, "\nOutlook, with nothing to do yet:\n%s\n", strings.Join(outlook, "\n"))
@@ -136,7 +136,7 @@ func printBalance(w io.Writer, status *report.Status) {
 
 func printAdvice(w io.Writer, line fleet.Advice) {
 	cars := view.CarsOf(line.Vehicles, line.Class)
-	if names := view.Named(line); names != "" {
+	if names := view.NamedCars(line); names != "" {
 		cars += " (" + names + ")"
 	}
 	fmt.Fprintf(w, "%s %s, %s to %s; call by %s. %s\n", line.Verb(), cars,

@@ -28,13 +28,13 @@ func (d *daemonCommand) openLog(*cobra.Command, []string) error {
 	if d.logPath == "" {
 		return nil
 	}
-	file, err := logfile.Open(d.logPath, logfile.UsualSize)
+	file, err := logfile.Open(d.logPath, logfile.DefaultSize)
 	if err != nil {
 		return fault.Causef("cannot write the log: %w", err).Curef("give --log another file")
 	}
 	d.logTo(file)
 	proc.LeaveConsole()
-	return file.TakeCrashes()
+	return file.CaptureCrashes()
 }
 
 func (d *daemonCommand) newBot() *bot.Bot {

@@ -65,7 +65,7 @@ bookings: {web: bookings.yaml, columns: {id: Job No, start: [Date, Time], booked
 
 		db, err := store.Open(t.Context(), filepath.Join(o.dir, "data"), c.Zone())
 		Must(t, err)
-		run, err := db.LastRun(t.Context())
+		run, err := db.Reporting.LastRun(t.Context())
 		Must(t, errors.Join(err, db.Close()))
 		var status report.Status
 		Must(t, json.Unmarshal(run.Report, &status))

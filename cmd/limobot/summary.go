@@ -58,7 +58,7 @@ func (s *summaryCommand) run(ctx context.Context, c *config.Config, db *store.St
 	}
 	// The summary of a day that is not over yet does not replace the scheduled one.
 	if failure == nil && s.send && !summary.To.After(now) {
-		failure = db.MarkSummaryMailed(ctx, summary.From)
+		failure = db.Reporting.MarkSummaryMailed(ctx, summary.From)
 	}
 
 	err = s.print(summary, func(w io.Writer) {

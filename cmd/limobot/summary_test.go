@@ -76,13 +76,13 @@ func TestASmallMonthHasTheSameFiguresEverywhere(t *testing.T) {
 	Must(t, err)
 	defer db.Close()
 	// The plan begins at 05:00 on the 2nd, and had one car too few on the 3rd: 4 of its 43 hours.
-	_, err = db.AddPlan(t.Context(), plan.Week{From: at("02 05:00").Start, Orders: []plan.Order{
+	_, err = db.Planning.AddPlan(t.Context(), plan.Week{From: at("02 05:00").Start, Orders: []plan.Order{
 		{Start: at("02 16:00").Start, End: at("02 20:00").Start, Vehicles: 2},
 		{Start: at("03 16:00").Start, End: at("03 20:00").Start, Vehicles: 1},
-	}}, nil, store.Deed{})
+	}}, nil, store.AuditEntry{})
 	Must(t, err)
 	// These hours had 2 and 3 jobs.
-	Must(t, db.SaveForecasts(t.Context(),
+	Must(t, db.Forecasting.SaveForecasts(t.Context(),
 		[]store.Forecast{{Hour: at("02 09:00").Start, Adjusted: 2}, {Hour: at("03 09:00").Start, Adjusted: 2}}))
 
 	var result struct {

@@ -57,10 +57,10 @@ func (h *History) followAdvice(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := h.Store.AddReports(ctx, reports); err != nil {
+	if err := h.Store.Reporting.AddReports(ctx, reports); err != nil {
 		return err
 	}
-	return h.Store.SaveForecasts(ctx, forecasts)
+	return h.Store.Forecasting.SaveForecasts(ctx, forecasts)
 }
 
 // controllers answer the reports. Reading the supply from the store is slow, so they read it only now and then, and
@@ -81,7 +81,7 @@ func (h *controllers) refreshSupply(ctx context.Context, at time.Time) (err erro
 	}
 	h.readAt = at
 	h.changesSince = nil
-	h.stored, err = onduty.Sources(ctx, h.Store, h.Config, at, at.Add(readEvery+h.Config.Advice.Horizon))
+	h.stored, err = onduty.LoadSources(ctx, h.Store, h.Config, at, at.Add(readEvery+h.Config.Advice.Horizon))
 	return err
 }
 
@@ -111,7 +111,7 @@ func (h *controllers) dueAt(r forecast.Result, opts forecast.Options) []fleet.Ad
 		situation = situation.AtPrice(risks, price)
 	}
 	rules.Next = func(after time.Time) time.Time { return after.Add(reportEvery) }
-	due, _ := advice.Due(advice.Advise(situation, rules).Lines, rules.Next(r.At), rules.Reaction)
+	due, _ := advice.SplitDue(advice.Advise(situation, rules).Lines, rules.Next(r.At), rules.Reaction)
 
 	// The vans' own need is not forecast here, and the last group's cars are left for the visitor to release.
 	group := groupOrder(h.At)
@@ -135,11 +135,11 @@ func (h *controllers) answer(ctx context.Context, reportAt time.Time, due []flee
 		}
 		h.changesSince = append(h.changesSince, change)
 		answer.Changes = append(answer.Changes, change)
-		answer.Deeds = append(answer.Deeds, store.Deed{At: now, Who: h.Who, What: "Recorded: " + view.Change(line)})
+		answer.AuditEntries = append(answer.AuditEntries, store.AuditEntry{At: now, Who: h.Who, What: "Recorded: " + view.DescribeChange(line)})
 	}
 	if len(answer.Changes) == 0 {
 		return nil
 	}
-	_, err := h.Store.AddAnswer(ctx, answer)
+	_, err := h.Store.Decisions.AddAnswer(ctx, answer)
 	return err
 }

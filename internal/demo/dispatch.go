@@ -31,7 +31,7 @@ func (h *History) dispatch(ctx context.Context) error {
 	if h.WithClasses {
 		until = until.Add(assignedAhead)
 	}
-	account, err := onduty.Account(ctx, h.Store, h.Config, from, until)
+	account, err := onduty.LoadAccount(ctx, h.Store, h.Config, from, until)
 	if err != nil {
 		return err
 	}

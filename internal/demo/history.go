@@ -190,7 +190,7 @@ func (h *History) saveRoster(ctx context.Context, from time.Time) error {
 		return err
 	}
 	stored := filter(h.roster, func(s fleet.Shift) bool { return s.End.After(from) })
-	return h.Store.ReplaceShifts(ctx, from, fleet.AddDays(h.At, daysGenerated), stored, h.firstDay())
+	return h.Store.Roster.ReplaceShifts(ctx, from, fleet.AddDays(h.At, daysGenerated), stored, h.firstDay())
 }
 
 // saveJobs stores the jobs from the day of from onwards. The bookings file gets only the recent and coming ones.
@@ -204,7 +204,7 @@ func (h *History) saveJobs(ctx context.Context, from time.Time) error {
 		return err
 	}
 	seenNow := store.MergeOptions{Seen: func(time.Time) time.Time { return h.At }}
-	if _, err := h.Store.MergeJobs(ctx, bookings, seenNow); err != nil {
+	if _, err := h.Store.Bookings.MergeJobs(ctx, bookings, seenNow); err != nil {
 		return err
 	}
 

@@ -22,13 +22,13 @@ func (h *History) orderEarlierWeeks(ctx context.Context) error {
 		week := cautiousPlanner.order(ctx, h.Config, pastJobs, ownThatWeek, from)
 
 		weekName := "the week from " + from.Format("Mon 2 Jan")
-		planned := store.Deed{At: h.Now, Who: h.Who, What: "Planned " + weekName + " by hand"}
-		id, err := h.Store.AddPlan(ctx, week, nil, planned)
+		planned := store.AuditEntry{At: h.Now, Who: h.Who, What: "Planned " + weekName + " by hand"}
+		id, err := h.Store.Planning.AddPlan(ctx, week, nil, planned)
 		if err != nil {
 			return err
 		}
-		approved := store.Deed{At: h.Now, Who: h.Who, What: "Approved the order for " + weekName}
-		if err := h.Store.Approve(ctx, id, week.Orders, approved); err != nil {
+		approved := store.AuditEntry{At: h.Now, Who: h.Who, What: "Approved the order for " + weekName}
+		if err := h.Store.Planning.Approve(ctx, id, week.Orders, approved); err != nil {
 			return err
 		}
 	}
@@ -45,7 +45,7 @@ func (h *History) planWeeks(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		approval, err := h.Weigh(made, h.editOrders(made.Original.Orders, from))
+		approval, err := h.ReviewOrder(made, h.editOrders(made.Original.Orders, from))
 		if err != nil {
 			return err
 		}
@@ -84,7 +84,7 @@ func (h *History) addOrdersToRoster(ctx context.Context) error {
 	if !h.WithClasses {
 		return nil
 	}
-	plans, err := h.Store.Plans(ctx, h.firstPlannedWeek(), h.At.Add(time.Second))
+	plans, err := h.Store.Planning.Plans(ctx, h.firstPlannedWeek(), h.At.Add(time.Second))
 	if err != nil {
 		return err
 	}

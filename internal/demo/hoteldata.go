@@ -62,7 +62,7 @@ func (h *Hotel) loadJobs(opts Options) error {
 // guessMapping sets up the config for an export that came without one.
 func (h *Hotel) guessMapping(export table.Export) error {
 	c := h.Config
-	proposal, err := ingest.Propose(export, c)
+	proposal, err := ingest.ProposeBookings(export, c)
 	if proposal.Ambiguous != nil { // its cure is to set a key, which needs a config
 		const where = "in a config from `limobot init --from` that you then pass with --config"
 		return fmt.Errorf("%w, %s", proposal.Ambiguous, where)

@@ -73,7 +73,7 @@ func (h *History) keepEarlierInvoice(ctx context.Context, to time.Time, isSettle
 	if err != nil {
 		return err
 	}
-	report, err := h.Store.InvoiceReport(ctx, id)
+	report, err := h.Store.Billing.InvoiceReport(ctx, id)
 	if err != nil {
 		return err
 	}
@@ -110,7 +110,7 @@ func (h *History) keepEarlierInvoice(ctx context.Context, to time.Time, isSettle
 // Malaysia by the job. The vendor makes one mistake of each kind.
 func (h *History) invoiceOfWeek(ctx context.Context, to time.Time) (table.Export, error) {
 	from := fleet.AddDays(to, -7)
-	account, err := onduty.Account(ctx, h.Store, h.Config, from, to)
+	account, err := onduty.LoadAccount(ctx, h.Store, h.Config, from, to)
 	if err != nil {
 		return table.Export{}, err
 	}

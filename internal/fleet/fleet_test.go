@@ -64,13 +64,13 @@ func TestEventsAreKnownFromWhenTheyAreEnteredUntilTheyAreWithdrawn(t *testing.T)
 }
 
 func TestJobKeys(t *testing.T) {
-	keyOf := func(job fleet.Job) string { return fleet.Twins{}.KeyOf(job) }
+	keyOf := func(job fleet.Job) string { return fleet.KeyCounter{}.KeyOf(job) }
 	job := fleet.Job{Start: at(14), BookedAt: at(9), Type: "Round Trip"}
 	served := fleet.Job{Start: at(14), BookedAt: at(9), Type: "ROUND-TRIP", End: at(15), Driver: "Ann"}
 	Equal(t, "a key survives the job's being served", keyOf(served), keyOf(job))
 	Equal(t, "but not another booking time", keyOf(fleet.Job{Start: at(14), Type: "Round Trip"}) == keyOf(job), false)
 
-	twins := fleet.Twins{}
+	twins := fleet.KeyCounter{}
 	first, second := twins.KeyOf(job), twins.KeyOf(job)
 	Equal(t, "twins have the same key", first == second, false)
 	Equal(t, "twins' booking", fleet.BookingKey(second), fleet.BookingKey(first))
@@ -82,7 +82,7 @@ func TestJobKeys(t *testing.T) {
 }
 
 func TestAnUnreadableRowSparesItsJobs(t *testing.T) {
-	rows := fleet.NewSpared([]string{"#1", fleet.DayKey(at(0)), fleet.AnyDayKey})
+	rows := fleet.NewUnreadRows([]string{"#1", fleet.DayKey(at(0)), fleet.AnyDayKey})
 	for _, c := range []struct {
 		name, key string
 		hour      float64

@@ -9,14 +9,14 @@ import (
 // IDKey is what stands before a job's id in the key that tells it from other jobs.
 const IDKey = "#"
 
-// Twins counts the jobs with no id that are alike.
-type Twins map[uint64]uint32
+// KeyCounter counts the jobs with no id that are alike.
+type KeyCounter map[uint64]uint32
 
 // KeyOf names a job with no id by what does not change when it is served or cancelled. Rows that
 // are alike are separate cars, so each also gets its number among them.
 //
 // The key is "start.hash.number", each in base 36. Keys are stored, so this form must not change.
-func (twins Twins) KeyOf(job Job) string {
+func (twins KeyCounter) KeyOf(job Job) string {
 	const base, droppedBits = 36, 24
 	key := strconv.AppendInt(make([]byte, 0, 40), job.Start.Unix(), base)
 

@@ -5,9 +5,9 @@ import (
 	"time"
 )
 
-// Spared counts the rows of an export that could not be read, so that their jobs are spared from being taken to have
+// UnreadRows counts the rows of an export that could not be read, so that their jobs are spared from being taken to have
 // vanished. A row is counted under its booking's key, or if it has no id, under DayKey or AnyDayKey.
-type Spared map[string]int
+type UnreadRows map[string]int
 
 // AnyDayKey stands for a row that has neither an id nor a date.
 const AnyDayKey = "?"
@@ -15,9 +15,9 @@ const AnyDayKey = "?"
 // DayKey stands for a row that has a date and no id.
 func DayKey(day time.Time) string { return AnyDayKey + strconv.Itoa(DayNumber(day)) }
 
-// NewSpared counts keys.
-func NewSpared(keys []string) Spared {
-	s := Spared{}
+// NewUnreadRows counts keys.
+func NewUnreadRows(keys []string) UnreadRows {
+	s := UnreadRows{}
 	for _, key := range keys {
 		s[key]++
 	}
@@ -26,7 +26,7 @@ func NewSpared(keys []string) Spared {
 
 // Claim reports whether a job that the export lacks may be one of the rows. A row with no id can be
 // claimed once.
-func (s Spared) Claim(key string, start time.Time) bool {
+func (s UnreadRows) Claim(key string, start time.Time) bool {
 	if len(s) == 0 {
 		return false
 	}

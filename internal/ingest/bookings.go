@@ -43,7 +43,7 @@ type Bookings struct {
 	shared    map[string]*sharedID // by each id that is on several rows
 
 	// The second pass counts these.
-	twins      fleet.Twins // numbers the jobs that are alike and have no id
+	twins      fleet.KeyCounter // numbers the jobs that are alike and have no id
 	returnLegs int
 	days       map[int]*dayCount // by fleet.DayNumber
 
@@ -95,7 +95,7 @@ func newBookings(t *table.Table, c *config.Config) *Bookings {
 		seed:     maphash.MakeSeed(),
 		repeats:  map[int]error{},
 		shared:   map[string]*sharedID{},
-		twins:    fleet.Twins{},
+		twins:    fleet.KeyCounter{},
 		days:     map[int]*dayCount{},
 	}
 }
@@ -170,9 +170,9 @@ func (b *Bookings) Complete() bool { return !b.CutOff }
 // Rows returns how many rows the export has.
 func (b *Bookings) Rows() int { return b.rows }
 
-// Counts reports whether the export has a column that could give the job with this key, which is a booking's return
+// HasColumnFor reports whether the export has a column that could give the job with this key, which is a booking's return
 // leg or one of its further cars. If it has none, the job's absence from the export proves nothing.
-func (b *Bookings) Counts(key string) bool {
+func (b *Bookings) HasColumnFor(key string) bool {
 	if strings.Contains(key, fleet.ReturnID("")) {
 		return b.has("return")
 	}

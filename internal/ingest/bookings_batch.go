@@ -18,9 +18,9 @@ type Batch struct {
 	seed        maphash.Seed
 	starts      map[uint64]int64 // Unix times, by the hash of each job's key
 	first, last time.Time        // the earliest and the latest start
-	twins       fleet.Twins
+	twins       fleet.KeyCounter
 	// before has, by the name of each export that is a list of its own, the jobs with no id that came before it.
-	before map[string]fleet.Twins
+	before map[string]fleet.KeyCounter
 }
 
 // NewBatch returns a batch with no exports.
@@ -28,8 +28,8 @@ func NewBatch() *Batch {
 	return &Batch{
 		seed:   maphash.MakeSeed(),
 		starts: map[uint64]int64{},
-		twins:  fleet.Twins{},
-		before: map[string]fleet.Twins{},
+		twins:  fleet.KeyCounter{},
+		before: map[string]fleet.KeyCounter{},
 	}
 }
 

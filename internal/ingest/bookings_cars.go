@@ -26,7 +26,7 @@ func (b *Bookings) readCars(row table.Row) (cars int, isExact bool, err error) {
 			return cars, true, nil
 		}
 	}
-	if _, notWhole := table.Whole(text); text != "" && notWhole != nil {
+	if _, notWhole := table.WholeNumber(text); text != "" && notWhole != nil {
 		b.doubts.badCars.add(b.placeOf(row), b.fieldError(row, "cars", notWhole).Error())
 		return sumOfCounts(text), false, nil
 	}

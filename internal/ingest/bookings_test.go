@@ -125,7 +125,7 @@ func TestWhatCannotBeReadNamesTheSetting(t *testing.T) {
 	} {
 		_, b, err := readJobs(Config(t, "bookings: {"+c.settings+"}"), c.data)
 		if err == nil {
-			err = b.Trusted()
+			err = b.CheckTrusted()
 		}
 		Contains(t, err, c.want)
 	}
@@ -171,7 +171,7 @@ func FuzzExports(f *testing.F) {
 				}
 			}
 		}
-		_, _ = ingest.Propose(table.Export{Data: data}, c)
+		_, _ = ingest.ProposeBookings(table.Export{Data: data}, c)
 		_, _ = ingest.ProposeRoster(table.Export{Data: data}, *c, time.Unix(1_775_000_000, 0))
 	})
 }
@@ -192,7 +192,7 @@ func TestExportsThatWouldUnderstateDemand(t *testing.T) {
 	const halves = "Departure Date,Transfer Date,Time,Half,Room\n2026-04-02,2026-03-31,3:00,PM,12b\n"
 	_, _, err = readJobs(Config(t, "bookings: {columns: {start: [Transfer Date, Time]}}"), halves)
 	Contains(t, err, `the column "Half" says PM`)
-	p, err := ingest.Propose(table.Export{Data: halves}, Config(t, ""))
+	p, err := ingest.ProposeBookings(table.Export{Data: halves}, Config(t, ""))
 	Must(t, err)
 	Equal(t, "columns", p.Columns, mapping{"start": {"Transfer Date", "Time", "Half"}})
 	Equal(t, "unused", p.Unused, []string{"Departure Date", "Room"})

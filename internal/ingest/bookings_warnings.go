@@ -120,10 +120,10 @@ func (b *Bookings) noteHiddenOrStruck(row table.Row) {
 	}
 }
 
-// Trusted fails where so many jobs' lengths or booking times had to be assumed that advice should
+// CheckTrusted fails where so many jobs' lengths or booking times had to be assumed that advice should
 // not rest on them. An import can still take the export: types are resolved each time it is read.
 // Call it after Jobs.
-func (b *Bookings) Trusted() error {
+func (b *Bookings) CheckTrusted() error {
 	if b.CutOff {
 		return cutOffError(b.Name)
 	}

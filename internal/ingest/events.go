@@ -74,7 +74,7 @@ func (s *sheet) readEvent(row table.Row) (event fleet.Event, err error) {
 	if event.Add, err = s.readNumber(row, "add", table.Number, -10_000, 10_000); err != nil {
 		return event, err
 	}
-	attendance, err := s.readNumber(row, "attendance", table.Whole, 0, 1e8)
+	attendance, err := s.readNumber(row, "attendance", table.WholeNumber, 0, 1e8)
 	if err != nil {
 		return event, err
 	}

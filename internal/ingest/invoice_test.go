@@ -20,7 +20,7 @@ func TestHoursWithNoStartAreListedAsUnchecked(t *testing.T) {
 	} {
 		lines, err := ingest.ReadInvoice(table.Export{Name: "invoice", Data: data}, Config(t, ""))
 		Must(t, err)
-		r := billing.CheckAmong(lines, nil, billing.Records{}, billing.Terms{})
+		r := billing.Check(lines, nil, billing.Records{}, billing.Terms{})
 		Equal(t, data+": unchecked", len(r.Unchecked), 1)
 		Equal(t, data+": billed", r.Billed, 200)
 	}

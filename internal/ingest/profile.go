@@ -82,7 +82,7 @@ func (c *columnProfile) addCell(cell string, reader timeparse.Reader) {
 
 // isRealDate reports whether a stamp can be read with either its day or its month first.
 func isRealDate(stamp timeparse.Stamp, reader timeparse.Reader) bool {
-	for _, order := range []timeparse.Order{timeparse.DMY, timeparse.MDY} {
+	for _, order := range []timeparse.DateOrder{timeparse.DMY, timeparse.MDY} {
 		reader.Order = order
 		if _, _, err := reader.Moments(stamp); err == nil {
 			return true

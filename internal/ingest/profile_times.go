@@ -158,7 +158,7 @@ func (g timeColumns) roundShare() float64 {
 // mostlyWithin reports whether, in either order of day and month, 70% of the rows have g between least and most
 // after start. It is true where the two cannot be compared.
 func (g timeColumns) mostlyWithin(start timeColumns, least, most time.Duration) bool {
-	for _, order := range []timeparse.Order{timeparse.DMY, timeparse.MDY} {
+	for _, order := range []timeparse.DateOrder{timeparse.DMY, timeparse.MDY} {
 		reader := timeparse.Reader{Zone: time.UTC, Order: order}
 		within, all := 0, 0
 		for row := range g.columns[0].cells {

@@ -14,16 +14,16 @@ import (
 	"github.com/limobot/limobot/internal/format/timeparse"
 )
 
-// Proposal is a guess at the settings that an export of bookings needs.
-type Proposal struct {
+// BookingsProposal is a guess at the settings that an export of bookings needs.
+type BookingsProposal struct {
 	Columns map[string][]string // an empty list keeps a column from being taken for its field
 	// DateOrder is blank where the dates need none, or where Ambiguous says that they do not show it.
-	DateOrder timeparse.Order
+	DateOrder timeparse.DateOrder
 	Ambiguous error
 	// DurationUnit is that of the duration column, where it has bare numbers.
 	DurationUnit string
 	// Types holds the job types that the config lacks, and those whose length the export's ends show.
-	Types map[string]Length
+	Types map[string]JobLength
 	// Unused names the columns that no field takes.
 	Unused []string
 	// UTC means that the name of the start's column says that its times are in UTC.
@@ -34,8 +34,8 @@ type Proposal struct {
 	Examples []Example
 }
 
-// Length is how long a type's jobs took. It is zero if none has an end.
-type Length struct {
+// JobLength is how long a type's jobs took. It is zero if none has an end.
+type JobLength struct {
 	Mean, SD time.Duration
 	Jobs     int
 }
@@ -47,7 +47,7 @@ type Example struct {
 }
 
 // SetTypes gives c the proposed types. A type whose length is not known takes the default type's.
-func (p Proposal) SetTypes(c *config.Config) {
+func (p BookingsProposal) SetTypes(c *config.Config) {
 	for name, length := range p.Types {
 		jobType := c.JobTypes[name]
 		jobType.Mean = cmp.Or(length.Mean, c.JobTypes[c.Bookings.DefaultType].Mean)
@@ -56,15 +56,15 @@ func (p Proposal) SetTypes(c *config.Config) {
 	}
 }
 
-// Propose works out the mapping of an export of bookings from its names and its cells. If the export cannot be read
+// ProposeBookings works out the mapping of an export of bookings from its names and its cells. If the export cannot be read
 // with that mapping, the proposal is returned beside the error.
-func Propose(e table.Export, c *config.Config) (Proposal, error) {
+func ProposeBookings(e table.Export, c *config.Config) (BookingsProposal, error) {
 	s, columns, err := openUnmapped(e, "bookings", c.Bookings.Source, c.Zone())
 	if err != nil {
-		return Proposal{}, err
+		return BookingsProposal{}, err
 	}
 
-	p := Proposal{Columns: proposeTimes(groupTimeColumns(columns)), Types: map[string]Length{}}
+	p := BookingsProposal{Columns: proposeTimes(groupTimeColumns(columns)), Types: map[string]JobLength{}}
 	for _, field := range fleet.JobFields {
 		// The class means nothing until the config has classes.
 		if p.Columns[field] == nil && field != "class" {
@@ -81,7 +81,7 @@ func Propose(e table.Export, c *config.Config) (Proposal, error) {
 }
 
 // trialRead reads the export with the proposed columns, to learn its date order, types and statuses.
-func (p *Proposal) trialRead(e table.Export, c config.Config) error {
+func (p *BookingsProposal) trialRead(e table.Export, c config.Config) error {
 	c.Bookings.Columns = p.Columns
 	c.Bookings.DurationUnit = p.DurationUnit
 	b, err := OpenBookings(e, &c)
@@ -153,10 +153,10 @@ func (s *typeSurvey) nameOf(written string) (name string, ok bool) {
 }
 
 // lengths returns each new type, and each known one that has enough jobs with an end.
-func (s *typeSurvey) lengths() map[string]Length {
-	lengths := map[string]Length{}
+func (s *typeSurvey) lengths() map[string]JobLength {
+	lengths := map[string]JobLength{}
 	for _, name := range s.newNames {
-		lengths[name] = Length{}
+		lengths[name] = JobLength{}
 	}
 	for name, minutes := range s.minutes {
 		if _, isNew := lengths[name]; isNew || len(minutes) >= enoughJobs {
@@ -167,13 +167,13 @@ func (s *typeSurvey) lengths() map[string]Length {
 }
 
 // learnLength leaves out the jobs that took over five times the median, which nobody closed on time.
-func learnLength(minutes []float64) Length {
+func learnLength(minutes []float64) JobLength {
 	slices.Sort(minutes)
 	limit := 5 * minutes[len(minutes)/2]
 	minutes = slices.DeleteFunc(minutes, func(m float64) bool { return m > limit })
 
 	mean, sd := stat.MeanStdDev(minutes, nil)
-	length := Length{Mean: time.Duration(max(1, math.Round(mean))) * time.Minute, Jobs: len(minutes)}
+	length := JobLength{Mean: time.Duration(max(1, math.Round(mean))) * time.Minute, Jobs: len(minutes)}
 	if len(minutes) >= enoughJobs {
 		length.SD = time.Duration(math.Round(sd)) * time.Minute
 	}

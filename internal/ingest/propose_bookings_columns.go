@@ -59,7 +59,7 @@ func timeFieldOf(group, start timeColumns) string {
 }
 
 // freeColumns returns those of columns that have values, and that no field has taken yet.
-func (p *Proposal) freeColumns(columns []*columnProfile) []*columnProfile {
+func (p *BookingsProposal) freeColumns(columns []*columnProfile) []*columnProfile {
 	taken := slices.Concat(slices.Collect(maps.Values(p.Columns))...)
 	return slices.DeleteFunc(slices.Clone(columns), func(column *columnProfile) bool {
 		return column.filled == 0 || slices.Contains(taken, column.name)
@@ -67,7 +67,7 @@ func (p *Proposal) freeColumns(columns []*columnProfile) []*columnProfile {
 }
 
 // proposeField maps a field to the best of the free columns, if any fits.
-func (p *Proposal) proposeField(field string, header []string, columns []*columnProfile) {
+func (p *BookingsProposal) proposeField(field string, header []string, columns []*columnProfile) {
 	if best := p.bestColumn(field, p.freeColumns(columns)); best != nil {
 		p.Columns[field] = []string{best.name}
 		if field == "duration" {
@@ -92,7 +92,7 @@ func (p *Proposal) proposeField(field string, header []string, columns []*column
 }
 
 // bestColumn chooses among columns for a field, or returns nil.
-func (p *Proposal) bestColumn(field string, columns []*columnProfile) (best *columnProfile) {
+func (p *BookingsProposal) bestColumn(field string, columns []*columnProfile) (best *columnProfile) {
 	highest := 0.0
 	for _, column := range columns {
 		if score := p.scoreColumn(field, column); score > highest {
@@ -103,7 +103,7 @@ func (p *Proposal) bestColumn(field string, columns []*columnProfile) (best *col
 }
 
 // scoreColumn rates a column for a field. 0 rules it out.
-func (p *Proposal) scoreColumn(field string, column *columnProfile) float64 {
+func (p *BookingsProposal) scoreColumn(field string, column *columnProfile) float64 {
 	pattern := fieldNamePatterns[field]
 	switch {
 	case field == "status":

@@ -15,15 +15,15 @@ import (
 // RosterProposal is a guess at the settings that a roster needs.
 type RosterProposal struct {
 	Columns   map[string][]string
-	DateOrder timeparse.Order
+	DateOrder timeparse.DateOrder
 	// Codes holds what the roster's own legend says.
 	Codes map[string]string
 	// These are words that nothing explains, for the admin to list.
 	UnknownCodes, UnknownStatuses, UnknownFleets []string
 	// Examples are the first shifts as they were understood.
 	Examples []fleet.Shift
-	// Fault is why the roster cannot be read with these settings alone, or nil.
-	Fault error
+	// ReadErr is why the roster cannot be read with these settings alone, or nil.
+	ReadErr error
 }
 
 // IsGrid reports whether an export is a grid of drivers by days.
@@ -49,7 +49,7 @@ func ProposeRoster(e table.Export, c config.Config, now time.Time) (RosterPropos
 		c.Roster.Columns = p.Columns
 		r, readErr = ReadRoster(e, &c, now)
 	}
-	p.Fault = readErr
+	p.ReadErr = readErr
 	if r == nil {
 		return p, nil
 	}

@@ -14,9 +14,9 @@ import (
 
 type mapping = map[string][]string
 
-func propose(t *testing.T, data string) ingest.Proposal {
+func propose(t *testing.T, data string) ingest.BookingsProposal {
 	t.Helper()
-	p, err := ingest.Propose(table.Export{Data: data}, Config(t, ""))
+	p, err := ingest.ProposeBookings(table.Export{Data: data}, Config(t, ""))
 	Must(t, err)
 	return p
 }
@@ -37,7 +37,7 @@ Ref;Booking Date;Booking Time;Pick-up Date;Pick-up Time;Drop-off Time;Service;Jo
 		"driver":    {"Chauffeur"},
 	})
 	Equal(t, "date order", p.DateOrder, timeparse.DMY)
-	Equal(t, "types", p.Types, map[string]ingest.Length{"Tour": {Mean: 80 * time.Minute, Jobs: 2}})
+	Equal(t, "types", p.Types, map[string]ingest.JobLength{"Tour": {Mean: 80 * time.Minute, Jobs: 2}})
 	Equal(t, "unknown statuses", p.Statuses, []string{"Held"})
 }
 
@@ -111,8 +111,8 @@ func TestLengthsAreLearnedFromEnds(t *testing.T) {
 		data += fmt.Sprintf("2026-03-13 09:00,%02d:%02d,Airport Arrival\n", 9+minutes/60, minutes%60)
 	}
 	p := propose(t, data)
-	want := ingest.Length{Mean: 30 * time.Minute, SD: 7 * time.Minute, Jobs: 5}
-	Equal(t, "types", p.Types, map[string]ingest.Length{"Airport Arrival": want})
+	want := ingest.JobLength{Mean: 30 * time.Minute, SD: 7 * time.Minute, Jobs: 5}
+	Equal(t, "types", p.Types, map[string]ingest.JobLength{"Airport Arrival": want})
 	Equal(t, "rows shown", len(p.Examples), 3)
 }
 

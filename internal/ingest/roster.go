@@ -162,7 +162,7 @@ func (r *Roster) Tally() Tally { return r.tally }
 
 // OrderToSet returns the order that the roster's dates show, where the config sets none and another day's export
 // might not show it. Otherwise it returns "".
-func (r *Roster) OrderToSet() timeparse.Order {
+func (r *Roster) OrderToSet() timeparse.DateOrder {
 	for _, s := range r.sheets {
 		if order := s.OrderToSet(); order != "" {
 			return order

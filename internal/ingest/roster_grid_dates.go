@@ -357,9 +357,9 @@ func (s *rosterSheet) weekStart(title string, firstDay time.Weekday, days int) (
 
 // possibleStarts returns each date on firstDay that begins so many days of which stamp is the first or the last.
 func (s *rosterSheet) possibleStarts(stamp timeparse.Stamp, firstDay time.Weekday, days int) (starts []time.Time) {
-	for _, order := range []timeparse.Order{timeparse.DMY, timeparse.MDY} {
+	for _, order := range []timeparse.DateOrder{timeparse.DMY, timeparse.MDY} {
 		reader := s.dates
-		reader.Order = cmp.Or(timeparse.Order(s.source.DateOrder), order)
+		reader.Order = cmp.Or(timeparse.DateOrder(s.source.DateOrder), order)
 		date, _, err := reader.Moments(stamp)
 		if err != nil {
 			continue

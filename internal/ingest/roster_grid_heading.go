@@ -94,7 +94,7 @@ func parseDateHeading(cell string) (stamp timeparse.Stamp, note string, ok bool)
 
 // isDayRun reports whether a row has at least so many dates, and most follow the one before by a day.
 func isDayRun(cells []string, least int) bool {
-	for _, order := range []timeparse.Order{timeparse.DMY, timeparse.MDY, timeparse.YMD} {
+	for _, order := range []timeparse.DateOrder{timeparse.DMY, timeparse.MDY, timeparse.YMD} {
 		days := dayNumbersIn(cells, order)
 		steps := 0
 		for i := 1; i < len(days); i++ {
@@ -110,7 +110,7 @@ func isDayRun(cells []string, least int) bool {
 }
 
 // dayNumbersIn returns the fleet.DayNumber of each date in a heading, once for a date that heads several columns.
-func dayNumbersIn(cells []string, order timeparse.Order) (days []int) {
+func dayNumbersIn(cells []string, order timeparse.DateOrder) (days []int) {
 	// The year is not known yet, so weekdays are not checked, and a leap year lets 29 February pass.
 	reader := timeparse.Reader{Zone: time.UTC, Order: order, Near: time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC)}
 	for _, cell := range cells {

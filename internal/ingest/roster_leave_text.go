@@ -156,6 +156,6 @@ func (s *rosterSheet) readLoneDate(text string) (time.Time, error) {
 
 // knownDateOrder returns the order that the config sets or the shifts' dates show, or "". The few dates of some leave
 // seldom show it themselves.
-func (s *rosterSheet) knownDateOrder() timeparse.Order {
-	return cmp.Or(timeparse.Order(s.source.DateOrder), s.roster.OrderToSet())
+func (s *rosterSheet) knownDateOrder() timeparse.DateOrder {
+	return cmp.Or(timeparse.DateOrder(s.source.DateOrder), s.roster.OrderToSet())
 }

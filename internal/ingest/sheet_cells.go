@@ -33,7 +33,7 @@ func (s *sheet) readCount(row table.Row, field string, least, most float64) (int
 	if s.cell(row, field) == "" {
 		return 1, nil
 	}
-	n, err := s.readNumber(row, field, table.Whole, least, most)
+	n, err := s.readNumber(row, field, table.WholeNumber, least, most)
 	return int(n), err
 }
 

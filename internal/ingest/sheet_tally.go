@@ -167,7 +167,7 @@ func (s *sheet) warnOfReading() {
 			words.Quote(name), s.section)
 	}
 	s.warnOf(s.repeatedHour, "time", "in the hour that daylight saving repeats, taken as the first of the two")
-	if s.Guessed() {
+	if s.GuessedEncoding() {
 		s.warn("some text is not UTF-8 and was read as windows-1252; if names look wrong, set %s.encoding", s.section)
 	}
 	if line := s.StrayQuote(); line > 0 {

@@ -62,7 +62,7 @@ func (s *sheet) settleDateOrder() (err error) {
 			return err
 		}
 	}
-	s.dates.Order, err = s.survey.Order(timeparse.Order(s.source.DateOrder), s.section+".date_order")
+	s.dates.Order, err = s.survey.Order(timeparse.DateOrder(s.source.DateOrder), s.section+".date_order")
 	if err != nil {
 		return fmt.Errorf("%s: %w", s.Name, err)
 	}
@@ -97,7 +97,7 @@ func (s *sheet) checkAMPMColumn() error {
 
 // OrderToSet returns the order that this export's dates show, where the config sets none and
 // another day's export might not show it. Otherwise it returns "".
-func (s *sheet) OrderToSet() timeparse.Order {
+func (s *sheet) OrderToSet() timeparse.DateOrder {
 	if s.source.DateOrder == "" && s.survey.NeedsSetting() {
 		return s.dates.Order
 	}

@@ -63,7 +63,7 @@ func columnLines(fields []string, columns map[string][]string) []string {
 }
 
 // typeLines returns a line for the example type and for each proposed one.
-func typeLines(types map[string]ingest.Length) []string {
+func typeLines(types map[string]ingest.JobLength) []string {
 	const aliases = ", aliases: [" + exampleAlias + "]"
 	var lines []string
 	if _, isProposed := types[exampleType]; !isProposed {

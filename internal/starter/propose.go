@@ -18,7 +18,7 @@ type Exports struct{ Bookings, Roster string }
 
 // Propose works out a site's settings from its exports, for a config that will be in configDir.
 func Propose(name string, zone *time.Location, exports Exports, configDir string) (Site, error) {
-	site := Site{Name: name, Zone: zone.String(), Bookings: ingest.Proposal{Columns: ExampleColumns}}
+	site := Site{Name: name, Zone: zone.String(), Bookings: ingest.BookingsProposal{Columns: ExampleColumns}}
 	c := config.Default(zone)
 	c.Bookings.MaxRejected = 100 // `limobot check` will tell of bad rows, once there is a config to correct
 
@@ -27,7 +27,7 @@ func Propose(name string, zone *time.Location, exports Exports, configDir string
 		if err != nil {
 			return Site{}, err
 		}
-		proposal, err := ingest.Propose(export, c)
+		proposal, err := ingest.ProposeBookings(export, c)
 		switch {
 		case err == nil:
 			site.Bookings = proposal

@@ -37,7 +37,7 @@ type Site struct {
 	Name, Zone string
 	// BookingsFile and RosterFile are the exports that the proposals were made from. Each is blank if there was none.
 	BookingsFile, RosterFile string
-	Bookings                 ingest.Proposal
+	Bookings                 ingest.BookingsProposal
 	Roster                   ingest.RosterProposal
 }
 

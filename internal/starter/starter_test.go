@@ -22,19 +22,19 @@ func TestTextFromAnExportIsQuotedWhereYAMLNeedsIt(t *testing.T) {
 func TestTheExampleTypeIsAlwaysListed(t *testing.T) {
 	const builtIn = "Single Trip: {mean: 70m, sd: 15m, aliases: [One Way]}"
 	const guess = ": {mean: 70m}   # a guess, since the export has no end times: correct it"
-	hour := ingest.Length{Mean: time.Hour, Jobs: 3}
+	hour := ingest.JobLength{Mean: time.Hour, Jobs: 3}
 	for _, c := range []struct {
 		name  string
-		types map[string]ingest.Length
+		types map[string]ingest.JobLength
 		want  []string
 	}{
-		{"a type with no ends", map[string]ingest.Length{"Tour": {}}, []string{builtIn, "Tour" + guess}},
+		{"a type with no ends", map[string]ingest.JobLength{"Tour": {}}, []string{builtIn, "Tour" + guess}},
 		{
-			"the example type was measured", map[string]ingest.Length{"Single Trip": hour},
+			"the example type was measured", map[string]ingest.JobLength{"Single Trip": hour},
 			[]string{"Single Trip: {mean: 60m, aliases: [One Way]}   # from 3 jobs in the export"},
 		},
 		{
-			"its alias is a type too", map[string]ingest.Length{"Single Trip": hour, "One Way": {}},
+			"its alias is a type too", map[string]ingest.JobLength{"Single Trip": hour, "One Way": {}},
 			[]string{"One Way" + guess, "Single Trip: {mean: 60m}   # from 3 jobs in the export"},
 		},
 	} {

@@ -39,7 +39,7 @@ func (l *toDoList) addIfAny(format string, found []string, limit int) {
 	}
 }
 
-func (l *toDoList) addForBookings(p ingest.Proposal, isFromExport bool) {
+func (l *toDoList) addForBookings(p ingest.BookingsProposal, isFromExport bool) {
 	switch {
 	case !isFromExport:
 		l.addf("Edit recipes/bookings.yaml and bookings.columns for your application.")
@@ -66,8 +66,8 @@ func (l *toDoList) addForBookings(p ingest.Proposal, isFromExport bool) {
 }
 
 func (l *toDoList) addForRoster(p ingest.RosterProposal) {
-	if p.Fault != nil {
-		l.addf("The roster cannot be read yet: %v.", p.Fault)
+	if p.ReadErr != nil {
+		l.addf("The roster cannot be read yet: %v.", p.ReadErr)
 	}
 	l.addIfAny("Give under roster.codes the times of each of these, or off: %s.", p.UnknownCodes, wordsQuoted)
 	l.addIfAny("Say under roster.statuses which of these mean working: %s.", p.UnknownStatuses, wordsQuoted)

@@ -59,9 +59,9 @@ func (s Alerts) readLedger(ctx context.Context, tx *sql.Tx) (l Ledger, err error
 	return l, err
 }
 
-// Amend lets change edit the ledger, and saves the result, all or nothing. An incident therefore never
+// UpdateLedger lets change edit the ledger, and saves the result, all or nothing. An incident therefore never
 // counts as announced unless its alert is in the outbox.
-func (s Alerts) Amend(ctx context.Context, change func(*Ledger) error) error {
+func (s Alerts) UpdateLedger(ctx context.Context, change func(*Ledger) error) error {
 	return s.write(ctx, func(tx *sql.Tx) error {
 		before, err := s.readLedger(ctx, tx)
 		if err != nil {

@@ -31,7 +31,7 @@ func failingLedger() store.Ledger {
 
 func storeWithAlert(t *testing.T) *store.Store {
 	db := newStore(t)
-	Must(t, db.Amend(t.Context(), func(l *store.Ledger) error {
+	Must(t, db.Alerts.UpdateLedger(t.Context(), func(l *store.Ledger) error {
 		*l = failingLedger()
 		l.Outbox[0].ID, l.Outbox[0].Content = 0, []byte("the text")
 		return nil
@@ -52,13 +52,13 @@ func TestAnEditOfTheLedgerIsReadBack(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			db := storeWithAlert(t)
-			Must(t, db.Amend(t.Context(), func(l *store.Ledger) error {
+			Must(t, db.Alerts.UpdateLedger(t.Context(), func(l *store.Ledger) error {
 				edit(l)
 				return nil
 			}))
 			want := failingLedger()
 			edit(&want)
-			got, err := db.Ledger(t.Context())
+			got, err := db.Alerts.Ledger(t.Context())
 			Must(t, err)
 			Equal(t, "ledger", got, want)
 		})
@@ -68,11 +68,11 @@ func TestAnEditOfTheLedgerIsReadBack(t *testing.T) {
 func TestAnEditThatFailsChangesNothing(t *testing.T) {
 	db := storeWithAlert(t)
 	failure := errors.New("no")
-	Equal(t, "error", db.Amend(t.Context(), func(l *store.Ledger) error {
+	Equal(t, "error", db.Alerts.UpdateLedger(t.Context(), func(l *store.Ledger) error {
 		l.Outbox = nil
 		return failure
 	}), failure)
-	content, err := db.MessageContent(t.Context(), store.Message{MessageID: "m1"})
+	content, err := db.Alerts.MessageContent(t.Context(), store.Message{MessageID: "m1"})
 	Must(t, err)
 	Equal(t, "content", string(content), "the text")
 }
@@ -88,12 +88,12 @@ func TestAnEndedIncidentIsPrunedOnceItsAlertHasGone(t *testing.T) {
 		{"ended", func(l *store.Ledger) { l.Incidents[0].Ended = at(0, 5) }, 1},
 		{"its alert has gone", func(l *store.Ledger) { l.Outbox = nil }, 0},
 	} {
-		Must(t, db.Amend(ctx, func(l *store.Ledger) error {
+		Must(t, db.Alerts.UpdateLedger(ctx, func(l *store.Ledger) error {
 			step.edit(l)
 			return nil
 		}))
-		Must(t, db.Prune(ctx, at(1, 0)))
-		incidents, err := db.RecentIncidents(ctx, 10)
+		Must(t, db.Reporting.Prune(ctx, at(1, 0)))
+		incidents, err := db.Alerts.RecentIncidents(ctx, 10)
 		Must(t, err)
 		Equal(t, step.name, len(incidents), step.kept)
 	}
@@ -105,7 +105,7 @@ func TestTheDatabasesOwnErrorsKeepTheirCures(t *testing.T) {
 	Must(t, err)
 	defer db.Close()
 	// A second writer finds the database held by the first.
-	busy := db.Amend(t.Context(), func(*store.Ledger) error { return db.CheckWritable(t.Context()) })
+	busy := db.Alerts.UpdateLedger(t.Context(), func(*store.Ledger) error { return db.CheckWritable(t.Context()) })
 	_, cure := fault.Explain(busy)
 	Equal(t, "busy", store.IsBusy(busy), true)
 	Equal(t, "its cure", cure, "let that one finish, or close it")

@@ -24,8 +24,8 @@ type Decline struct {
 type Answer struct {
 	Changes  []supply.Change
 	Declines []Decline
-	// Deeds holds an audit entry for each change and then for each decline.
-	Deeds []Deed
+	// AuditEntries holds an audit entry for each change and then for each decline.
+	AuditEntries []AuditEntry
 	// Link is the reference of the report whose link the answer came by, if any. A link works only once.
 	Link string
 }
@@ -40,7 +40,7 @@ func (s Decisions) AddAnswer(ctx context.Context, answer Answer) (ids []int64, e
 			return err
 		}
 		for i, change := range answer.Changes {
-			id, err := insertChange(ctx, tx, change, answer.Deeds[i])
+			id, err := insertChange(ctx, tx, change, answer.AuditEntries[i])
 			if err != nil {
 				return err
 			}
@@ -51,7 +51,7 @@ func (s Decisions) AddAnswer(ctx context.Context, answer Answer) (ids []int64, e
 				return err
 			}
 		}
-		for _, entry := range answer.Deeds {
+		for _, entry := range answer.AuditEntries {
 			if err := insertAuditEntry(ctx, tx, entry); err != nil {
 				return err
 			}
@@ -65,7 +65,7 @@ func useUpLink(ctx context.Context, tx *sql.Tx, answer Answer) error {
 	if answer.Link == "" {
 		return nil
 	}
-	isFirstUse, err := addMark(ctx, tx, answer.Link, LinkUsed, answer.Deeds[0].At)
+	isFirstUse, err := addMark(ctx, tx, answer.Link, LinkUsed, answer.AuditEntries[0].At)
 	if err != nil {
 		return err
 	}

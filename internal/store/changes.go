@@ -15,7 +15,7 @@ type Change struct {
 }
 
 // insertChange stores a change with the next revision, and with the time and author of its audit entry.
-func insertChange(ctx context.Context, tx *sql.Tx, c supply.Change, entry Deed) (id int64, err error) {
+func insertChange(ctx context.Context, tx *sql.Tx, c supply.Change, entry AuditEntry) (id int64, err error) {
 	revision, err := nextRevision(ctx, tx)
 	if err != nil {
 		return 0, err
@@ -32,7 +32,7 @@ func insertChange(ctx context.Context, tx *sql.Tx, c supply.Change, entry Deed) 
 
 // UndoChange withdraws a change. Each later change of the same shift recorded how many cars the shift had before
 // it, so those counts are corrected.
-func (s Decisions) UndoChange(ctx context.Context, id int64, entry Deed) error {
+func (s Decisions) UndoChange(ctx context.Context, id int64, entry AuditEntry) error {
 	const correctLaterChanges = `UPDATE changes
 		SET before = changes.before + iif(undone.action = 'stand_down', undone.vehicles, -undone.vehicles)
 		FROM changes AS undone
@@ -49,8 +49,8 @@ func (s Decisions) UndoChange(ctx context.Context, id int64, entry Deed) error {
 	})
 }
 
-// FirstChange returns the earliest time at which any change was recorded or took effect, or the zero time.
-func (s Decisions) FirstChange(ctx context.Context) (first time.Time, err error) {
+// FirstChangeAt returns the earliest time at which any change was recorded or took effect, or the zero time.
+func (s Decisions) FirstChangeAt(ctx context.Context) (first time.Time, err error) {
 	err = s.db.QueryRowContext(ctx, "SELECT min(min(recorded_at, start)) FROM changes").Scan(s.asTime(&first))
 	return first, s.explain(err)
 }

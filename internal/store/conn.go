@@ -32,7 +32,7 @@ func (c *conn) write(ctx context.Context, change func(*sql.Tx) error) error {
 }
 
 // writeAudited makes a change and enters it in the journal, both or neither.
-func (c *conn) writeAudited(ctx context.Context, entry Deed, change func(*sql.Tx) error) error {
+func (c *conn) writeAudited(ctx context.Context, entry AuditEntry, change func(*sql.Tx) error) error {
 	return c.write(ctx, func(tx *sql.Tx) error {
 		if err := change(tx); err != nil {
 			return err
@@ -42,7 +42,7 @@ func (c *conn) writeAudited(ctx context.Context, entry Deed, change func(*sql.Tx
 }
 
 // execAudited is writeAudited for a change of one statement.
-func (c *conn) execAudited(ctx context.Context, entry Deed, statement string, args ...any) error {
+func (c *conn) execAudited(ctx context.Context, entry AuditEntry, statement string, args ...any) error {
 	return c.writeAudited(ctx, entry, func(tx *sql.Tx) error {
 		_, err := tx.ExecContext(ctx, statement, args...)
 		return err

@@ -10,7 +10,7 @@ import (
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
-var byAnn = store.Deed{At: at(0, 8), Who: "ann", What: "did something"}
+var byAnn = store.AuditEntry{At: at(0, 8), Who: "ann", What: "did something"}
 
 // standDown releases cars at 12:00 from a shift that began at 09:00.
 func standDown(cars, carsBefore, shiftEnd int) supply.Change {
@@ -23,7 +23,7 @@ func standDown(cars, carsBefore, shiftEnd int) supply.Change {
 func answerOf(changes ...supply.Change) store.Answer {
 	answer := store.Answer{Changes: changes}
 	for range changes {
-		answer.Deeds = append(answer.Deeds, byAnn)
+		answer.AuditEntries = append(answer.AuditEntries, byAnn)
 	}
 	return answer
 }
@@ -49,12 +49,12 @@ func TestUndoingAChangeCorrectsLaterChangesOfItsShift(t *testing.T) {
 	for _, c := range cases {
 		t.Run(c.name, func(t *testing.T) {
 			db := newStore(t)
-			ids, err := db.AddAnswer(t.Context(), answerOf(c.first, c.second))
+			ids, err := db.Decisions.AddAnswer(t.Context(), answerOf(c.first, c.second))
 			Must(t, err)
 			for range 2 { // undoing it again must change nothing
-				Must(t, db.UndoChange(t.Context(), ids[c.undo], byAnn))
+				Must(t, db.Decisions.UndoChange(t.Context(), ids[c.undo], byAnn))
 			}
-			changes, err := db.Changes(t.Context(), dayZero)
+			changes, err := db.Decisions.Changes(t.Context(), dayZero)
 			Must(t, err)
 			Equal(t, "changes left", len(changes), 1)
 			Equal(t, "the one left", changes[0].ID, ids[1-c.undo])
@@ -67,17 +67,17 @@ func TestALinkAnswersOnlyOnce(t *testing.T) {
 	db := newStore(t)
 	answer := answerOf(standDown(2, 10, 17))
 	answer.Link = "a report"
-	_, err := db.AddAnswer(t.Context(), answer)
+	_, err := db.Decisions.AddAnswer(t.Context(), answer)
 	Must(t, err)
-	ids, err := db.AddAnswer(t.Context(), answer)
+	ids, err := db.Decisions.AddAnswer(t.Context(), answer)
 	Equal(t, "the second answer's error", err, store.ErrLinkUsed)
 	Equal(t, "its changes", ids, nil)
 
-	journal, err := db.Journal(t.Context(), 0, 10)
+	journal, err := db.Decisions.Journal(t.Context(), 0, 10)
 	Must(t, err)
-	Equal(t, "journal", journal, []store.Deed{byAnn})
+	Equal(t, "journal", journal, []store.AuditEntry{byAnn})
 	for hour, want := range map[int]int{16: 1, 17: 0} {
-		changes, err := db.Changes(t.Context(), at(0, hour))
+		changes, err := db.Decisions.Changes(t.Context(), at(0, hour))
 		Must(t, err)
 		Equal(t, "changes that end after a time", len(changes), want)
 	}
@@ -92,27 +92,27 @@ func TestAnApprovalLeavesTheOriginalPlanAlone(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			db, ctx := newStore(t), t.Context()
 			week := plan.Week{From: at(7, 5), Orders: planned}
-			id, err := db.AddPlan(ctx, week, store.Needs{"95": {1, 2}}, byAnn)
+			id, err := db.Planning.AddPlan(ctx, week, store.Needs{"95": {1, 2}}, byAnn)
 			Must(t, err)
 			read := func() store.Plan {
-				plans, err := db.Plans(ctx, at(7, 5), at(7, 6))
+				plans, err := db.Planning.Plans(ctx, at(7, 5), at(7, 6))
 				Must(t, err)
 				return plans[0]
 			}
 			Equal(t, "approved at first", read().Approved != nil, false)
 
-			Must(t, db.Approve(ctx, id, approved, store.Deed{At: at(1, 0), Who: "bob"}))
-			Must(t, db.MarkMailed(ctx, id))
+			Must(t, db.Planning.Approve(ctx, id, approved, store.AuditEntry{At: at(1, 0), Who: "bob"}))
+			Must(t, db.Planning.MarkMailed(ctx, id))
 			Equal(t, "approved afterwards", read().Approved != nil, true)
 			Equal(t, "plan", read(), store.Plan{
 				ID: id, MadeAt: byAnn.At, Original: week, Mailed: true,
 				ApprovedAt: at(1, 0), ApprovedBy: "bob", Approved: approved, Revision: 2, // the counter starts at 1
 			})
 
-			needs, err := db.Needs(ctx, id)
+			needs, err := db.Planning.Needs(ctx, id)
 			Must(t, err)
 			Equal(t, "needs", needs, store.Needs{"95": {1, 2}})
-			earlier, err := db.Plans(ctx, dayZero, at(7, 5))
+			earlier, err := db.Planning.Plans(ctx, dayZero, at(7, 5))
 			Must(t, err)
 			Equal(t, "plans of the week before", earlier, nil)
 		})

@@ -19,7 +19,7 @@ type Event struct {
 }
 
 // AddEvent stores an event.
-func (s Planning) AddEvent(ctx context.Context, event fleet.Event, entry Deed) error {
+func (s Planning) AddEvent(ctx context.Context, event fleet.Event, entry AuditEntry) error {
 	data, err := json.Marshal(event)
 	if err != nil {
 		return err
@@ -29,7 +29,7 @@ func (s Planning) AddEvent(ctx context.Context, event fleet.Event, entry Deed) e
 }
 
 // RemoveEvent withdraws an event.
-func (s Planning) RemoveEvent(ctx context.Context, id int64, entry Deed) error {
+func (s Planning) RemoveEvent(ctx context.Context, id int64, entry AuditEntry) error {
 	const update = "UPDATE events SET removed_at = ? WHERE id = ? AND removed_at IS NULL"
 	return s.execAudited(ctx, entry, update, entry.At.Unix(), id)
 }

@@ -83,57 +83,57 @@ func contents(t *testing.T, db *store.Store) string {
 		}
 		rows = nil
 	}
-	jobs, err := db.Jobs(ctx, from, to)
+	jobs, err := db.Bookings.Jobs(ctx, from, to)
 	for _, j := range jobs {
 		row(j.ID, j.Type, j.Status, j.Channel, j.Driver, j.Vehicle, j.Department, j.Start, j.End, j.BookedAt, j.FirstSeen)
 	}
 	done("jobs", err)
-	count, err := db.CountJobs(ctx, from, to)
+	count, err := db.Bookings.CountJobs(ctx, from, to)
 	row(count - len(jobs))
 	done("vanished jobs", err)
-	spans, err := db.StatusSpans(ctx)
+	spans, err := db.Bookings.StatusSpans(ctx)
 	for _, s := range spans {
 		row(s.First, s.Last)
 	}
 	done("status spans", err)
-	shifts, err := db.Shifts(ctx, from, to)
+	shifts, err := db.Roster.Shifts(ctx, from, to)
 	for _, s := range shifts {
 		row(s.Driver, s.Fleet, s.Count, s.Start, s.End)
 	}
 	done("shifts", err)
-	reading, err := db.LastReading(ctx, "bookings")
+	reading, err := db.Sources.LastReading(ctx, "bookings")
 	row(reading.Rows, reading.AsOf, reading.Changed)
 	done("reading", err)
-	runs, err := db.RecentRuns(ctx, 100)
+	runs, err := db.Reporting.RecentRuns(ctx, 100)
 	for _, r := range runs {
 		row(r.Good, r.At, r.Began, r.Ended, string(r.Report))
 	}
 	done("runs", err)
-	incidents, err := db.RecentIncidents(ctx, 100)
+	incidents, err := db.Alerts.RecentIncidents(ctx, 100)
 	for _, i := range incidents {
 		row(i.Subject, i.Step, i.Since, i.Told, i.Escalated, i.Tried, i.Login, i.Ended, i.Message)
 	}
 	done("incidents", err)
-	letters, err := db.Outbox(ctx)
+	letters, err := db.Alerts.Outbox(ctx)
 	for _, l := range letters {
-		content, err := db.MessageContent(ctx, l)
+		content, err := db.Alerts.MessageContent(ctx, l)
 		Must(t, err)
 		row(l.Kind, l.Channel, l.Waiting, l.MessageID, l.Queued, l.Expires, string(content))
 	}
 	done("outbox", err)
-	forecasts, err := db.Forecasts(ctx, from, to)
+	forecasts, err := db.Forecasting.Forecasts(ctx, from, to)
 	for _, f := range forecasts {
 		row(f.Hour, f.MadeAt, f.Model, f.Adjusted)
 	}
 	done("forecasts", err)
-	fits, err := db.Fits(ctx, "6276edc368b82fc8", from, to) // the digest of the fixtures' settings
+	fits, err := db.Forecasting.Fits(ctx, "6276edc368b82fc8", from, to) // the digest of the fixtures' settings
 	for _, f := range fits {
 		row(f.At, f.Jobs, string(f.JSON))
 	}
 	done("fits", err)
-	plans, err := db.Plans(ctx, from, to)
+	plans, err := db.Planning.Plans(ctx, from, to)
 	for _, p := range plans {
-		needs, err := db.Needs(ctx, p.ID)
+		needs, err := db.Planning.Needs(ctx, p.ID)
 		Must(t, err)
 		for _, h := range p.Original.After(p.Original.Orders) {
 			row(h.Start, h.Booked, h.Forecast, h.Need, h.InHouse, h.Base, h.Disposal)
@@ -144,23 +144,23 @@ func contents(t *testing.T, db *store.Store) string {
 		row(p.ID, p.ApprovedBy, p.Mailed, p.MadeAt, p.ApprovedAt, len(p.Original.Days), needs)
 	}
 	done("plans' hours and orders", err)
-	changes, err := db.Changes(ctx, from)
+	changes, err := db.Decisions.Changes(ctx, from)
 	for _, c := range changes {
 		row(c.ID, c.Action, c.Vehicles, c.Before, c.RecordedBy, c.From, c.Until, c.ShiftStart, c.RecordedAt)
 	}
 	done("changes", err)
-	events, err := db.Events(ctx)
+	events, err := db.Planning.Events(ctx)
 	for _, e := range events {
 		row(e.ID, e.Name, e.Category, e.Attendance, e.Add, e.Ratio, e.Tentative, e.AddedBy, e.Start, e.End, e.AddedAt,
 			e.RemovedAt)
 	}
 	done("events", err)
-	deeds, err := db.Journal(ctx, 0, 100)
+	deeds, err := db.Decisions.Journal(ctx, 0, 100)
 	for _, d := range deeds {
 		row(d.Who, d.What, d.At)
 	}
 	done("journal", err)
-	mailed, err := db.SummaryMailed(ctx, Time(t, "Asia/Singapore", "2026-03-19"))
+	mailed, err := db.Reporting.SummaryMailed(ctx, Time(t, "Asia/Singapore", "2026-03-19"))
 	row(mailed)
 	done("a summary was mailed", err)
 	return text.String()
@@ -170,17 +170,17 @@ func contents(t *testing.T, db *store.Store) string {
 func trust(t *testing.T, db *store.Store) string {
 	ctx, from, to := t.Context(), time.Unix(1, 0), time.Unix(1<<32, 0)
 	var text strings.Builder
-	edits, err := db.RosterEdits(ctx, from, to)
+	edits, err := db.Roster.Edits(ctx, from, to)
 	Must(t, err)
 	for _, e := range edits {
 		fmt.Fprintln(&text, "edit:", e.Start.Unix(), e.End.Unix(), e.Cars, e.Revision, e.Initial)
 	}
-	changes, err := db.Changes(ctx, from)
+	changes, err := db.Decisions.Changes(ctx, from)
 	Must(t, err)
 	for _, c := range changes {
 		fmt.Fprintln(&text, "change:", c.ID, c.Revision)
 	}
-	m, err := db.Memories(ctx)
+	m, err := db.Sources.Memories(ctx)
 	Must(t, err)
 	fmt.Fprintln(&text, "last runs:", m.Bookings.At.Unix(), m.Roster.At.Unix())
 	for _, d := range append(m.Bookings.Doubts(m.Bookings.At), m.Roster.Doubts(m.Roster.At)...) {
@@ -192,7 +192,7 @@ func trust(t *testing.T, db *store.Store) string {
 
 // plannedEnds reads back what format 7 added.
 func plannedEnds(t *testing.T, db *store.Store) string {
-	jobs, err := db.Jobs(t.Context(), time.Unix(1, 0), time.Unix(1<<32, 0))
+	jobs, err := db.Bookings.Jobs(t.Context(), time.Unix(1, 0), time.Unix(1<<32, 0))
 	Must(t, err)
 	var text strings.Builder
 	for _, job := range jobs {
@@ -205,7 +205,7 @@ func plannedEnds(t *testing.T, db *store.Store) string {
 
 // deliveries reads back what format 8 added.
 func deliveries(t *testing.T, db *store.Store) string {
-	ledger, err := db.Ledger(t.Context())
+	ledger, err := db.Alerts.Ledger(t.Context())
 	Must(t, err)
 	var text strings.Builder
 	for _, i := range ledger.Incidents {
@@ -226,44 +226,44 @@ func deliveries(t *testing.T, db *store.Store) string {
 func desk(t *testing.T, db *store.Store) string {
 	ctx, from, to := t.Context(), time.Unix(1, 0), time.Unix(1<<32, 0)
 	var text strings.Builder
-	jobs, err := db.Jobs(ctx, from, to)
+	jobs, err := db.Bookings.Jobs(ctx, from, to)
 	Must(t, err)
 	for _, job := range jobs {
 		if job.Class != "" {
 			fmt.Fprintln(&text, "job's class:", job.Key, job.Class)
 		}
 	}
-	shifts, err := db.Shifts(ctx, from, to)
+	shifts, err := db.Roster.Shifts(ctx, from, to)
 	Must(t, err)
 	for _, s := range shifts {
 		if s.Class != "" {
 			fmt.Fprintln(&text, "car:", s.Start.Unix(), s.Class, s.Vehicle)
 		}
 	}
-	edits, err := db.RosterEdits(ctx, from, to)
+	edits, err := db.Roster.Edits(ctx, from, to)
 	Must(t, err)
-	changes, err := db.Changes(ctx, from)
+	changes, err := db.Decisions.Changes(ctx, from)
 	Must(t, err)
 	change := changes[len(changes)-1]
 	fmt.Fprintln(&text, "last edit and change:", edits[len(edits)-1].Class, change.Class, change.Cars.List())
-	declines, err := db.Declines(ctx, change.ReportAt)
+	declines, err := db.Decisions.Declines(ctx, change.ReportAt)
 	Must(t, err)
 	for _, d := range declines {
 		fmt.Fprintln(&text, "decline:", d.Action, d.Vehicles, d.Class, d.From.Unix(), d.At.Unix(), d.By, d.Why)
 	}
-	raises, err := db.Raises(ctx, from, to)
+	raises, err := db.Decisions.Raises(ctx, from, to)
 	Must(t, err)
 	for _, r := range raises {
 		fmt.Fprintln(&text, "raise:", r.ID, r.From.Unix(), r.Until.Unix(), r.Factor, r.By, r.Reason)
 	}
-	mails, err := db.VendorMails(ctx, from)
+	mails, err := db.Decisions.VendorMails(ctx, from)
 	Must(t, err)
 	for _, m := range mails {
 		fmt.Fprintln(&text, "vendor's mail:", m.At.Unix(), m.By, m.To, m.MessageID, m.Changes, m.Plan, m.Revision, m.Text)
 	}
-	usedAt, err := db.MarkedAt(ctx, "a report", store.LinkUsed)
+	usedAt, err := db.Decisions.MarkedAt(ctx, "a report", store.LinkUsed)
 	Must(t, err)
-	key, err := db.LinkKey(ctx)
+	key, err := db.Decisions.LinkKey(ctx)
 	Must(t, err)
 	fmt.Fprintf(&text, "link: %d %.4x\n", usedAt.Unix(), sha256.Sum256(key))
 	return text.String()
@@ -271,7 +271,7 @@ func desk(t *testing.T, db *store.Store) string {
 
 // cures reads back what format 11 added.
 func cures(t *testing.T, db *store.Store) string {
-	ledger, err := db.Ledger(t.Context())
+	ledger, err := db.Alerts.Ledger(t.Context())
 	Must(t, err)
 	var text strings.Builder
 	for _, i := range ledger.Incidents {
@@ -287,7 +287,7 @@ func cures(t *testing.T, db *store.Store) string {
 func reportsAndInvoices(t *testing.T, db *store.Store) string {
 	ctx, from, to := t.Context(), time.Unix(1, 0), time.Unix(1<<32, 0)
 	var text strings.Builder
-	reports, err := db.Reports(ctx, from, to)
+	reports, err := db.Reporting.Reports(ctx, from, to)
 	Must(t, err)
 	for _, r := range reports {
 		fmt.Fprintln(&text, "report:", r.At.Unix(), r.Stale)
@@ -295,16 +295,16 @@ func reportsAndInvoices(t *testing.T, db *store.Store) string {
 			fmt.Fprintln(&text, "due:", line.Action, line.Vehicles, line.Class, line.From.Unix(), line.Until.Unix(), line.Late)
 		}
 	}
-	invoices, err := db.Invoices(ctx)
+	invoices, err := db.Billing.KeptInvoices(ctx)
 	Must(t, err)
 	for _, in := range invoices {
 		fmt.Fprintln(&text, "invoice:", in.Position, in.Name, in.Fingerprint, in.Numbers, in.Billed, in.KeptAt.Unix(), in.KeptBy)
-		lines, err := db.InvoiceLines(ctx, in.ID)
+		lines, err := db.Billing.InvoiceLines(ctx, in.ID)
 		Must(t, err)
 		for _, l := range lines {
 			fmt.Fprintln(&text, "line:", l.Line, l.JobID, l.Department, l.Billed, l.Start.Unix(), l.End.Unix(), l.Vehicles)
 		}
-		report, err := db.InvoiceReport(ctx, in.ID)
+		report, err := db.Billing.InvoiceReport(ctx, in.ID)
 		Must(t, err)
 		for _, d := range report.Disputes {
 			fmt.Fprintln(&text, "finding:", d.Key, d.Kind, d.Amount, d.Mark, d.MarkedBy, d.Claimed, d.Recovered(),
@@ -340,7 +340,7 @@ func TestAnUpgradeFindsWhatEarlierReportsAskedFor(t *testing.T) {
 	db, err := store.Open(t.Context(), dir, time.UTC)
 	Must(t, err)
 	defer db.Close()
-	reports, err := db.Reports(t.Context(), time.Unix(at, 0), time.Unix(at+1, 0))
+	reports, err := db.Reporting.Reports(t.Context(), time.Unix(at, 0), time.Unix(at+1, 0))
 	Must(t, err)
 	var got []string
 	for _, r := range reports {
@@ -371,10 +371,10 @@ func TestAPlannedEndIsKeptBesideTheTrueOne(t *testing.T) {
 	Must(t, err)
 	defer db.Close()
 	read := func(key string, at, end time.Duration, hindsight bool) string {
-		believed := store.Believed{Jobs: []fleet.Job{{Key: key, Start: start, End: start.Add(end * time.Hour)}},
+		believed := store.AcceptedJobs{Jobs: []fleet.Job{{Key: key, Start: start, End: start.Add(end * time.Hour)}},
 			Hindsight: hindsight}
-		Must(t, db.StoreJobs(t.Context(), believed, func(time.Time) time.Time { return start.Add(at * time.Hour) }))
-		jobs, err := db.Jobs(t.Context(), start, start.Add(time.Hour))
+		Must(t, db.Bookings.SaveAccepted(t.Context(), believed, func(time.Time) time.Time { return start.Add(at * time.Hour) }))
+		jobs, err := db.Bookings.Jobs(t.Context(), start, start.Add(time.Hour))
 		Must(t, err)
 		job := jobs[slices.IndexFunc(jobs, func(job fleet.Job) bool { return job.Key == key })]
 		return fmt.Sprint(job.PlannedLength(), job.HasRecordedEnd())
@@ -415,7 +415,7 @@ func TestAnUpgradeSeparatesCuresFromCauses(t *testing.T) {
 	db, err := store.Open(t.Context(), dir, time.UTC)
 	Must(t, err)
 	defer db.Close()
-	ledger, err := db.Ledger(t.Context())
+	ledger, err := db.Alerts.Ledger(t.Context())
 	Must(t, err)
 	for i, c := range cases {
 		got := ledger.Incidents[i]

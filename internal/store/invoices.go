@@ -14,8 +14,8 @@ import (
 // ErrNoInvoice means that no kept invoice has the given id.
 var ErrNoInvoice = fault.Causef("that invoice is not kept").Curef("it may have been removed or replaced")
 
-// Invoices returns the kept invoices, in order of position.
-func (s Billing) Invoices(ctx context.Context) ([]billing.Invoice, error) {
+// KeptInvoices returns the kept invoices, in order of position.
+func (s Billing) KeptInvoices(ctx context.Context) ([]billing.Invoice, error) {
 	const query = `SELECT id, position, name, fingerprint, numbers, lines, billed, kept_at, kept_by, checked_at, summary
 		FROM invoices ORDER BY position`
 	scan := func(rows *sql.Rows, in *billing.Invoice) error {
@@ -79,7 +79,7 @@ func editInvoiceReport(ctx context.Context, tx *sql.Tx, id int64, edit func(*bil
 // KeepInvoice stores an invoice after all the others, and returns its id. If an invoice with the same fingerprint
 // is kept already, it returns that invoice's id and changes nothing.
 func (s Billing) KeepInvoice(
-	ctx context.Context, invoice billing.Invoice, lines []billing.Line, report billing.Report, entry Deed,
+	ctx context.Context, invoice billing.Invoice, lines []billing.Line, report billing.Report, entry AuditEntry,
 ) (id int64, err error) {
 	err = s.write(ctx, func(tx *sql.Tx) error {
 		err := tx.QueryRowContext(ctx, "SELECT id FROM invoices WHERE fingerprint = ?", invoice.Fingerprint).Scan(&id)
@@ -107,7 +107,7 @@ func (s Billing) KeepInvoice(
 }
 
 // insertInvoice adds an invoice's own row, with an empty report.
-func insertInvoice(ctx context.Context, tx *sql.Tx, in billing.Invoice, lines int, entry Deed) (id int64, err error) {
+func insertInvoice(ctx context.Context, tx *sql.Tx, in billing.Invoice, lines int, entry AuditEntry) (id int64, err error) {
 	numbers, err := json.Marshal(in.Numbers)
 	if err != nil {
 		return 0, err
@@ -144,7 +144,7 @@ func (s Billing) SaveInvoiceCheck(
 
 // MarkInvoice lets a person edit an invoice's report. What edit returns goes into the journal, unless it is blank.
 func (s Billing) MarkInvoice(
-	ctx context.Context, id int64, entry Deed, edit func(*billing.Report) (string, error),
+	ctx context.Context, id int64, entry AuditEntry, edit func(*billing.Report) (string, error),
 ) error {
 	return s.write(ctx, func(tx *sql.Tx) error {
 		err := editInvoiceReport(ctx, tx, id, func(r *billing.Report) (err error) {
@@ -159,7 +159,7 @@ func (s Billing) MarkInvoice(
 }
 
 // RemoveInvoice forgets an invoice, with its lines and marks.
-func (s Billing) RemoveInvoice(ctx context.Context, id int64, entry Deed) error {
+func (s Billing) RemoveInvoice(ctx context.Context, id int64, entry AuditEntry) error {
 	return s.writeAudited(ctx, entry, func(tx *sql.Tx) error {
 		_, err := deleteInvoice(ctx, tx, id)
 		return err
@@ -169,7 +169,7 @@ func (s Billing) RemoveInvoice(ctx context.Context, id int64, entry Deed) error 
 // ReplaceInvoice removes the invoice with the id old, and gives its position to the invoice with the other id.
 // It calls merge to carry the old invoice's marks over.
 func (s Billing) ReplaceInvoice(
-	ctx context.Context, old, id int64, entry Deed, merge func(old billing.Report, into *billing.Report),
+	ctx context.Context, old, id int64, entry AuditEntry, merge func(old billing.Report, into *billing.Report),
 ) error {
 	return s.writeAudited(ctx, entry, func(tx *sql.Tx) error {
 		oldReport, err := readInvoiceReport(ctx, tx, old)

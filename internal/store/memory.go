@@ -26,9 +26,9 @@ func (m *Memories) bySource() map[string]any {
 	return map[string]any{sanity.OfBookings: &m.Bookings, sanity.OfRoster: &m.Roster, OfAdvice: &m.Advice}
 }
 
-// DoubtRoster reports whether the roster is in doubt for the hours of a report. The doubt may have been found after
+// IsRosterInDoubt reports whether the roster is in doubt for the hours of a report. The doubt may have been found after
 // the report was made.
-func (m Memories) DoubtRoster(reportAt time.Time, horizon time.Duration) bool {
+func (m Memories) IsRosterInDoubt(reportAt time.Time, horizon time.Duration) bool {
 	touchesReport := func(d sanity.Doubt) bool { return d.Touches(reportAt, reportAt.Add(horizon)) }
 	return slices.ContainsFunc(m.Roster.Doubts(reportAt), touchesReport)
 }
@@ -51,13 +51,13 @@ func readMemories(ctx context.Context, q querier) (m Memories, err error) {
 	return m, err
 }
 
-// Remember lets change edit the memories, and stores that of the named source alone.
-func (s Sources) Remember(ctx context.Context, source string, change func(*Memories)) error {
+// UpdateMemory lets change edit the memories, and stores that of the named source alone.
+func (s Sources) UpdateMemory(ctx context.Context, source string, change func(*Memories)) error {
 	return s.write(ctx, func(tx *sql.Tx) error { return updateMemory(ctx, tx, source, change) })
 }
 
-// RememberAs is Remember for a change that a person makes, which goes into the audit journal.
-func (s Sources) RememberAs(ctx context.Context, source string, change func(*Memories), entry Deed) error {
+// UpdateMemoryAudited is Remember for a change that a person makes, which goes into the audit journal.
+func (s Sources) UpdateMemoryAudited(ctx context.Context, source string, change func(*Memories), entry AuditEntry) error {
 	return s.writeAudited(ctx, entry, func(tx *sql.Tx) error { return updateMemory(ctx, tx, source, change) })
 }
 

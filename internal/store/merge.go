@@ -35,9 +35,9 @@ type MergeOptions struct {
 	MaxMissing float64
 	// Replace takes the export as the whole truth of its dates, however much vanishes.
 	Replace bool
-	// Coming, if set, is when the bot last ran. If more than a few later jobs vanish or move, they are
+	// LastRunAt, if set, is when the bot last ran. If more than a few later jobs vanish or move, they are
 	// left for it to judge, and an export that moves a third of all jobs is refused.
-	Coming time.Time
+	LastRunAt time.Time
 	// Hindsight means that the export was made later than Seen says, so its ends are not planned ones.
 	Hindsight bool
 	// InOtherFile, if set, reports whether another export of the same import holds a job, which then stays.
@@ -196,7 +196,7 @@ func (m *merger) consume(ctx context.Context, export Export) error {
 	if readErr != nil {
 		return readErr
 	}
-	m.spared = fleet.NewSpared(unreadable)
+	m.spared = fleet.NewUnreadRows(unreadable)
 	return nil
 }
 
@@ -254,9 +254,9 @@ type merger struct {
 	// presentKeys holds hashes of the export's keys that history had before. Hashes take less memory than keys.
 	presentKeys     []uint64
 	seed            maphash.Seed
-	spared          fleet.Spared // the unreadable rows, whose stored jobs are not to count as missing
-	missingUpcoming []int64      // rowids of the upcoming jobs that the export lacks
-	dropped         []missingJob // the cars and legs that their booking, which is still there, no longer has
+	spared          fleet.UnreadRows // the unreadable rows, whose stored jobs are not to count as missing
+	missingUpcoming []int64          // rowids of the upcoming jobs that the export lacks
+	dropped         []missingJob     // the cars and legs that their booking, which is still there, no longer has
 }
 
 func (m *merger) isFirstImport() bool { return m.lastOldRow == 0 }
@@ -378,7 +378,7 @@ func (m *merger) mayMove(oldStart, newStart int64) bool {
 // isUpcoming reports whether a stored job starts after the bot's last run, so that the hourly checks, and not an
 // import, should judge its loss.
 func (m *merger) isUpcoming(start int64) bool {
-	return !m.opts.Replace && !m.opts.Coming.IsZero() && start >= m.opts.Coming.Unix()
+	return !m.opts.Replace && !m.opts.LastRunAt.IsZero() && start >= m.opts.LastRunAt.Unix()
 }
 
 // lookUp returns what history holds under the batch's keys.

@@ -79,7 +79,7 @@ func merge(t *testing.T, db *store.Store, e export, opts store.MergeOptions) (co
 	if opts.Seen == nil {
 		opts.Seen = func(time.Time) time.Time { return at(-1, 0) }
 	}
-	c, err := db.MergeJobs(t.Context(), e, opts)
+	c, err := db.Bookings.MergeJobs(t.Context(), e, opts)
 	return counts{Added: c.Added, Updated: c.Updated, Removed: c.Removed, Retained: c.Retained, Left: c.Left}, err
 }
 
@@ -92,14 +92,14 @@ func storeWith(t *testing.T, jobs []fleet.Job) *store.Store {
 }
 
 func allJobs(t *testing.T, db *store.Store) []fleet.Job {
-	jobs, err := db.Jobs(t.Context(), at(-100, 0), at(100, 0))
+	jobs, err := db.Bookings.Jobs(t.Context(), at(-100, 0), at(100, 0))
 	Must(t, err)
 	return jobs
 }
 
 func TestWhatALaterExportDoesToHistory(t *testing.T) {
 	oneDay, fourDays := jobsOn(0), jobsOn(0, 1, 2, 3)
-	replace, running := store.MergeOptions{Replace: true}, store.MergeOptions{Coming: dayZero}
+	replace, running := store.MergeOptions{Replace: true}, store.MergeOptions{LastRunAt: dayZero}
 	inOtherFile := store.MergeOptions{InOtherFile: func(key string) bool { return key == "#0-2" }}
 	cases := []struct {
 		name       string
@@ -218,7 +218,7 @@ func TestOverlappingStatusSpansAreJoined(t *testing.T) {
 		_, err := merge(t, db, export{jobs: jobsOn(days...)}, store.MergeOptions{})
 		Must(t, err)
 	}
-	spans, err := db.StatusSpans(t.Context())
+	spans, err := db.Bookings.StatusSpans(t.Context())
 	Must(t, err)
 	Equal(t, "spans", spans, []store.Span{{First: at(0, 1), Last: at(2, 20)}, {First: at(5, 1), Last: at(5, 20)}})
 }

@@ -26,7 +26,7 @@ type Plan struct {
 type Needs map[string][]int
 
 // AddPlan stores a week, and returns its id.
-func (s Planning) AddPlan(ctx context.Context, week plan.Week, needs Needs, entry Deed) (id int64, err error) {
+func (s Planning) AddPlan(ctx context.Context, week plan.Week, needs Needs, entry AuditEntry) (id int64, err error) {
 	weekJSON, err := json.Marshal(week)
 	if err != nil {
 		return 0, err
@@ -60,7 +60,7 @@ func (s Planning) MarkMailed(ctx context.Context, id int64) error {
 }
 
 // Approve records the orders that were approved for a plan, in place of any earlier approval.
-func (s Planning) Approve(ctx context.Context, id int64, orders []plan.Order, entry Deed) error {
+func (s Planning) Approve(ctx context.Context, id int64, orders []plan.Order, entry AuditEntry) error {
 	if orders == nil {
 		orders = []plan.Order{} // null would read back as a plan that is not approved
 	}

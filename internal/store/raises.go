@@ -9,14 +9,14 @@ import (
 )
 
 // AddRaise records a higher service level for some hours.
-func (s Decisions) AddRaise(ctx context.Context, r fleet.Raise, entry Deed) error {
+func (s Decisions) AddRaise(ctx context.Context, r fleet.Raise, entry AuditEntry) error {
 	const insert = "INSERT INTO raises (start, finish, factor, reason, at, who) VALUES (?, ?, ?, ?, ?, ?)"
 	return s.execAudited(ctx, entry, insert,
 		r.From.Unix(), r.Until.Unix(), r.Factor, r.Reason, entry.At.Unix(), entry.Who)
 }
 
 // EndRaise withdraws a raise.
-func (s Decisions) EndRaise(ctx context.Context, id int64, entry Deed) error {
+func (s Decisions) EndRaise(ctx context.Context, id int64, entry AuditEntry) error {
 	const update = "UPDATE raises SET ended_at = ? WHERE id = ? AND ended_at IS NULL"
 	return s.execAudited(ctx, entry, update, entry.At.Unix(), id)
 }

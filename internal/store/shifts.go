@@ -100,8 +100,8 @@ func insertRosterEdits(ctx context.Context, tx *sql.Tx, edits []supply.Edit, see
 	return nil
 }
 
-// RosterEdits returns the edits of the disposal shifts that touch [from, to), oldest first.
-func (s Roster) RosterEdits(ctx context.Context, from, to time.Time) ([]supply.Edit, error) {
+// Edits returns the edits of the disposal shifts that touch [from, to), oldest first.
+func (s Roster) Edits(ctx context.Context, from, to time.Time) ([]supply.Edit, error) {
 	const query = `SELECT start, finish, cars, revision, seen_at, initial, class
 		FROM roster_edits WHERE finish > ? AND start < ? ORDER BY revision, rowid`
 	scan := func(rows *sql.Rows, e *supply.Edit) error {

@@ -31,15 +31,15 @@ const (
 type Store struct {
 	*conn
 
-	Bookings
-	Roster
-	Sources
-	Forecasting
-	Planning
-	Decisions
-	Reporting
-	Billing
-	Alerts
+	Bookings    Bookings
+	Roster      Roster
+	Sources     Sources
+	Forecasting Forecasting
+	Planning    Planning
+	Decisions   Decisions
+	Reporting   Reporting
+	Billing     Billing
+	Alerts      Alerts
 }
 
 // Bookings holds the history of jobs, and merges exports into it.

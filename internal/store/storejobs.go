@@ -8,8 +8,8 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 )
 
-// Believed is the part of an export that has passed the sanity checks.
-type Believed struct {
+// AcceptedJobs is the part of an export that has passed the sanity checks.
+type AcceptedJobs struct {
 	Jobs []fleet.Job
 	// Gone holds the keys of the stored jobs that are to be removed. No others are.
 	Gone      []string
@@ -18,9 +18,9 @@ type Believed struct {
 	Hindsight bool
 }
 
-// StoreJobs stores and removes exactly the jobs that the hourly checks have accepted, all or nothing. Unlike
+// SaveAccepted stores and removes exactly the jobs that the hourly checks have accepted, all or nothing. Unlike
 // MergeJobs, it makes no judgement of its own. Seen is as in MergeOptions.
-func (s Bookings) StoreJobs(ctx context.Context, accepted Believed, seen func(start time.Time) time.Time) error {
+func (s Bookings) SaveAccepted(ctx context.Context, accepted AcceptedJobs, seen func(start time.Time) time.Time) error {
 	return s.write(ctx, func(tx *sql.Tx) error {
 		opts := MergeOptions{Seen: seen, Hindsight: accepted.Hindsight}
 		if _, err := s.mergeInto(ctx, tx, jobList{accepted}, opts); err != nil {
@@ -37,7 +37,7 @@ func (s Bookings) StoreJobs(ctx context.Context, accepted Believed, seen func(st
 }
 
 // jobList is an Export that is in memory.
-type jobList struct{ accepted Believed }
+type jobList struct{ accepted AcceptedJobs }
 
 func (l jobList) Complete() bool  { return true }
 func (l jobList) HasStatus() bool { return l.accepted.HasStatus }

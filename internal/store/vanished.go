@@ -146,7 +146,7 @@ func (m *merger) exportHas(key string) bool {
 
 // checkMoves refuses, at a site that is running, an export that moves over a third of the known jobs.
 func (m *merger) checkMoves(total dayTally) error {
-	if m.opts.Replace || m.opts.Coming.IsZero() {
+	if m.opts.Replace || m.opts.LastRunAt.IsZero() {
 		return nil
 	}
 	movedWithoutID := min(len(total.missing), total.added) // such a job is missing and added at once

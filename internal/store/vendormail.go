@@ -20,7 +20,7 @@ type VendorMail struct {
 }
 
 // AddVendorMail records a message.
-func (s Decisions) AddVendorMail(ctx context.Context, m VendorMail, entry Deed) error {
+func (s Decisions) AddVendorMail(ctx context.Context, m VendorMail, entry AuditEntry) error {
 	changes, err := json.Marshal(m.Changes)
 	if err != nil {
 		return err

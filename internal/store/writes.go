@@ -8,13 +8,13 @@ import (
 
 const secondsInADay = 24 * 60 * 60
 
-// Writes counts how often the records of each day have been written: jobs, shifts, plans, changes, forecasts and
+// WriteCounts counts how often the records of each day have been written: jobs, shifts, plans, changes, forecasts and
 // reports. It is a cache key: figures worked out from some days hold for as long as their count stays the same.
-type Writes struct{ byDay map[int64]int64 }
+type WriteCounts struct{ byDay map[int64]int64 }
 
-// Writes returns the counts for [from, to].
-func (s *Store) Writes(ctx context.Context, from, to time.Time) (Writes, error) {
-	w := Writes{map[int64]int64{}}
+// WriteCounts returns the counts for [from, to].
+func (s *Store) WriteCounts(ctx context.Context, from, to time.Time) (WriteCounts, error) {
+	w := WriteCounts{map[int64]int64{}}
 	firstWanted, lastWanted := from.Unix()/secondsInADay, to.Unix()/secondsInADay
 	err := eachRow(ctx, s.db, func(rows *sql.Rows) error {
 		var first, last, writes int64
@@ -30,7 +30,7 @@ func (s *Store) Writes(ctx context.Context, from, to time.Time) (Writes, error) 
 }
 
 // Between returns a number that grows with every write to a record of [from, to].
-func (w Writes) Between(from, to time.Time) (writes int64) {
+func (w WriteCounts) Between(from, to time.Time) (writes int64) {
 	for day := from.Unix() / secondsInADay; day <= to.Unix()/secondsInADay; day++ {
 		writes += w.byDay[day]
 	}

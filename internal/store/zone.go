@@ -108,7 +108,7 @@ func (which Conversion) columns() []timeColumns {
 }
 
 // ConvertZone converts the history to the zone that the store was opened with, and records that zone as its own.
-func (s *Store) ConvertZone(ctx context.Context, change ZoneChange, which Conversion, entry Deed) error {
+func (s *Store) ConvertZone(ctx context.Context, change ZoneChange, which Conversion, entry AuditEntry) error {
 	return s.writeAudited(ctx, entry, func(tx *sql.Tx) error {
 		converter := zoneConverter{ZoneChange: change, tx: tx}
 		for _, columns := range which.columns() {
@@ -243,7 +243,7 @@ func (s *Store) rekeyJobs(ctx context.Context, tx *sql.Tx) error {
 	const query = `SELECT rowid, start, booked_at, type FROM jobs
 		WHERE key NOT LIKE ? ORDER BY removed_at IS NOT NULL, key`
 	newKeys := map[int64]string{} // by rowid
-	twins := fleet.Twins{}
+	twins := fleet.KeyCounter{}
 	err := eachRow(ctx, tx, func(rows *sql.Rows) error {
 		var row int64
 		var job fleet.Job

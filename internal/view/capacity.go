@@ -18,7 +18,7 @@ func fleetSize(s *capacity.Scenario) string {
 // CapacityStudy reports on the fleets that were simulated, each for so many days. The last of times is the time to
 // prepare a car.
 func CapacityStudy(
-	c *config.Config, volumes capacity.Volumes, times []capacity.Law, result capacity.Result, days int,
+	c *config.Config, volumes capacity.Volumes, times []capacity.Distribution, result capacity.Result, days int,
 ) Study {
 	s := Study{When: "fleet size", Lead: capacityLead(c, volumes, len(result.Scenarios), days)}
 
@@ -69,7 +69,7 @@ func mostAvailable(scenarios []capacity.Scenario) capacity.Scenario {
 }
 
 func capacityCautions(
-	c *config.Config, volumes capacity.Volumes, times []capacity.Law, best capacity.Scenario,
+	c *config.Config, volumes capacity.Volumes, times []capacity.Distribution, best capacity.Scenario,
 ) (cautions []string) {
 	if best.ProfitPerJob == nil {
 		cautions = append(cautions,
@@ -87,7 +87,7 @@ func capacityCautions(
 }
 
 // lacksPreparationTime reports whether neither the bookings nor the config give the time to prepare a car.
-func lacksPreparationTime(c *config.Config, times []capacity.Law) bool {
+func lacksPreparationTime(c *config.Config, times []capacity.Distribution) bool {
 	preparation := times[len(times)-1]
 	return preparation.Fitted == 0 && c.Capacity.Preparation == nil
 }
@@ -102,7 +102,7 @@ func correlationSection(correlation, byChance float64) Section {
 	return Section{Text: fmt.Sprintf(format, correlation, verdict)}
 }
 
-func timesSection(times []capacity.Law) Section {
+func timesSection(times []capacity.Distribution) Section {
 	t := &Table{Head: []string{"Time", "Law", "Mean", "SD", "Fitted to"}}
 	for _, law := range times {
 		fittedTo := "config"

@@ -30,8 +30,8 @@ func CarsOf(count int, class string) string {
 	return words.Count(count, class)
 }
 
-// Named lists the cars that a change names, and counts those that it does not. It is blank if it names none.
-func Named(a fleet.Advice) string {
+// NamedCars lists the cars that a change names, and counts those that it does not. It is blank if it names none.
+func NamedCars(a fleet.Advice) string {
 	names := a.Cars.List()
 	if len(names) == 0 {
 		return ""
@@ -46,18 +46,18 @@ func Named(a fleet.Advice) string {
 	return words.And(names)
 }
 
-// Change describes a line of advice, or a change that was recorded.
-func Change(a fleet.Advice) string {
+// DescribeChange describes a line of advice, or a change that was recorded.
+func DescribeChange(a fleet.Advice) string {
 	hours := a.From.Format("Mon 15:04") + " to " + a.Until.Format("15:04")
 	text := fmt.Sprintf("%s %s, %s", a.Verb(), CarsOf(a.Vehicles, a.Class), hours)
-	if names := Named(a); names != "" {
+	if names := NamedCars(a); names != "" {
 		return text + ": " + names
 	}
 	return text
 }
 
-// Move describes a car that could be released if its jobs went to others.
-func Move(m advice.Move) string {
+// DescribeMove describes a car that could be released if its jobs went to others.
+func DescribeMove(m advice.Move) string {
 	from := m.From.Format("15:04")
 	if len(m.Jobs) == 0 {
 		return fmt.Sprintf("%s has no job left, and can stand down from %s in the same call.", m.Car, from)
@@ -74,8 +74,8 @@ func Move(m advice.Move) string {
 	return fmt.Sprintf("Move %s, and %s can stand down from %s.", words.And(jobs), m.Car, from)
 }
 
-// Raise says who raised the service level, for when and why.
-func Raise(r fleet.Raise) string {
+// DescribeRaise says who raised the service level, for when and why.
+func DescribeRaise(r fleet.Raise) string {
 	return words.Sentence(fmt.Sprintf("%s raised the service level from %s to %s, for %d times fewer misses: %s",
 		r.By, r.From.Format("Mon 15:04"), r.Until.Format("15:04"), r.Factor, r.Reason))
 }
@@ -109,7 +109,7 @@ func ToVendor(c *config.Config, changes []fleet.Advice) VendorMessage {
 // vendorRequest is the line of the vendor's message for one change.
 func vendorRequest(a fleet.Advice) string {
 	cars := CarsOf(a.Vehicles, a.Class)
-	if names := Named(a); names != "" {
+	if names := NamedCars(a); names != "" {
 		cars += " (" + names + ")"
 	}
 	start := a.ShiftStart.Format(DayAndTime)

@@ -21,8 +21,8 @@ var findingNames = map[string]string{
 	billing.UnorderedHours:  "Hours not ordered",
 }
 
-// InvoiceDay is how the dates of invoices are written. A dispute may run into another year.
-const InvoiceDay = "2 Jan 2006"
+// InvoiceDayLayout is how the dates of invoices are written. A dispute may run into another year.
+const InvoiceDayLayout = "2 Jan 2006"
 
 // FindingName names a kind of finding.
 func FindingName(kind string) string { return findingNames[kind] }
@@ -53,7 +53,7 @@ func OwedDisputes(c *config.Config, invoice billing.Invoice, report billing.Repo
 		u.Reason = u.PlainReason()
 		owed.Unchecked = append(owed.Unchecked, u)
 	}
-	return Disputes(c, owed)
+	return DisputesWorkbook(c, owed)
 }
 
 // BilledItem names the job or shift of a finding.
@@ -68,8 +68,8 @@ func BilledItem(f billing.Finding) string {
 	return item
 }
 
-// Disputes returns the workbook that goes back to the vendor.
-func Disputes(c *config.Config, r billing.Result) ([]byte, error) {
+// DisputesWorkbook returns the workbook that goes back to the vendor.
+func DisputesWorkbook(c *config.Config, r billing.Result) ([]byte, error) {
 	sheets := []workbook.Sheet{disputesSheet(c, r)}
 	if len(r.Unchecked) > 0 {
 		sheets = append(sheets, uncheckedSheet(r.Unchecked))
@@ -131,8 +131,8 @@ func InvoiceTotals(c *config.Config, r billing.Result) string {
 	return text + "."
 }
 
-// Finding describes a finding in one line, for a terminal.
-func Finding(f billing.Finding) string {
+// DescribeFinding describes a finding in one line, for a terminal.
+func DescribeFinding(f billing.Finding) string {
 	const mostDetailChars = 300
 	item := "the shift of " + f.When.Format(DayAndTime)
 	if f.JobID != "" {

@@ -73,7 +73,7 @@ func InvoicesOverview(c *config.Config, kept []billing.Invoice, now time.Time) O
 	}
 	waiting := moneyCard(c, "Awaiting the vendor", b.awaiting.Amount, words.Count(b.awaiting.Count, "dispute"))
 	if b.longestAwaited != nil {
-		waiting.Before = Say("since %s", b.longestAwaited.AwaitingSince.Format(InvoiceDay))
+		waiting.Before = Say("since %s", b.longestAwaited.AwaitingSince.Format(InvoiceDayLayout))
 	}
 	cards := append([]Card{toDispute, waiting}, periodCards(c, kept, now)...)
 	return Overview{Attention: invoicesAttention(c, kept, b, now), Cards: cards}
@@ -138,7 +138,7 @@ func invoicesAttention(c *config.Config, kept []billing.Invoice, b backlog, now 
 		return BadNews("Dispute %s on %d invoices%s.", charges, len(toDispute), recoveryClause(c, b.open))
 	case awaited != nil && now.Sub(awaited.AwaitingSince) > invoicePeriod:
 		return BadNews("Chase the vendor: %s was disputed on %s, and is not settled.",
-			awaited.Name, awaited.AwaitingSince.Format(InvoiceDay))
+			awaited.Name, awaited.AwaitingSince.Format(InvoiceDayLayout))
 	case awaited != nil:
 		return Say("Nothing new to dispute. The vendor has still to answer on %s.", awaited.Name)
 	}
@@ -222,7 +222,7 @@ func DisputeProgress(c *config.Config, d billing.Dispute) string {
 	var said []string
 	say := func(format string, args ...any) { said = append(said, words.Sentence(fmt.Sprintf(format, args...))) }
 	money := func(amount float64) string { return Money(c, amount, 2) }
-	by := fmt.Sprintf("by %s on %s", d.MarkedBy, d.MarkedAt.Format(InvoiceDay))
+	by := fmt.Sprintf("by %s on %s", d.MarkedBy, d.MarkedAt.Format(InvoiceDayLayout))
 
 	if d.Gone != "" {
 		say("no longer found, because %s", d.Gone)

@@ -9,8 +9,8 @@ import (
 	"github.com/limobot/limobot/internal/format/workbook"
 )
 
-// VendorOrder returns a workbook with only a plan's shifts, and none of the hotel's own figures.
-func VendorOrder(c *config.Config, planID int64, week plan.Week, orders []plan.Order) ([]byte, error) {
+// VendorOrderWorkbook returns a workbook with only a plan's shifts, and none of the hotel's own figures.
+func VendorOrderWorkbook(c *config.Config, planID int64, week plan.Week, orders []plan.Order) ([]byte, error) {
 	return workbook.Write(orderSheet(c, planID, week, orders))
 }
 

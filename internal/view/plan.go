@@ -68,8 +68,8 @@ func OrderLine(o plan.Order) string {
 	return o.Start.Format("15:04") + "–" + o.End.Format("15:04") + ": " + CarsOf(o.Vehicles, o.Class)
 }
 
-// Lacking describes the cars that an hour lacks, as in "1 van and 2 saloons".
-func Lacking(s plan.Shortage) string {
+// CarsLacking describes the cars that an hour lacks, as in "1 van and 2 saloons".
+func CarsLacking(s plan.Shortage) string {
 	if len(s.Classes) == 0 {
 		return CarsOf(-s.Balance, "")
 	}
@@ -92,7 +92,7 @@ func Uncovered(carHours int, short []plan.Shortage) string {
 		return text
 	}
 	worst := WorstShortage(short)
-	return fmt.Sprintf("%s, at worst %s on %s", text, Lacking(worst), worst.Start.Format(DayAndTime))
+	return fmt.Sprintf("%s, at worst %s on %s", text, CarsLacking(worst), worst.Start.Format(DayAndTime))
 }
 
 // Breach tells a manager which of the vendor's rules a shift breaks.

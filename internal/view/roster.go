@@ -171,12 +171,12 @@ func RosterCSV(r roster.Result, others []fleet.Shift) ([]byte, error) {
 	for _, s := range r.Shifts {
 		start, end := s.Start.Format(layout), s.End.Format(layout)
 		rows = append(rows, []string{
-			table.Inert(s.Driver), string(fleet.InHouse), start, end, "1", table.Inert(s.Skill),
+			table.EscapeFormula(s.Driver), string(fleet.InHouse), start, end, "1", table.EscapeFormula(s.Skill),
 		})
 	}
 	for _, s := range others {
 		start, end := s.Start.Format(layout), s.End.Format(layout)
-		rows = append(rows, []string{table.Inert(s.Driver), string(s.Fleet), start, end, strconv.Itoa(s.Count), ""})
+		rows = append(rows, []string{table.EscapeFormula(s.Driver), string(s.Fleet), start, end, strconv.Itoa(s.Count), ""})
 	}
 
 	data := bytes.NewBufferString("\ufeff") // or Excel would garble accents

@@ -98,8 +98,8 @@ func Balance(balance int) string {
 	return "0"
 }
 
-// Event names an event, its hours and its adjustment.
-func Event(e fleet.Event) string {
+// DescribeEvent names an event, its hours and its adjustment.
+func DescribeEvent(e fleet.Event) string {
 	var effects []string
 	if e.Ratio != 0 {
 		effects = append(effects, fmt.Sprintf("× %g", e.Ratio))

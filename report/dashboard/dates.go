@@ -74,7 +74,7 @@ func (h *heading) setLinks(unit, back, on string) {
 // earlier.
 func (v *visit) chosenDay(ctx context.Context, daysAgo int) (time.Time, error) {
 	usual := fleet.DaysOn(v.Now, -daysAgo)
-	_, last, err := v.Store.Extent(ctx)
+	_, last, err := v.Store.Bookings.Extent(ctx)
 	if err != nil {
 		return usual, err
 	}

@@ -97,7 +97,7 @@ func whoNeedsAWord(d kpi.Drivers) view.Remark {
 	case len(d.Drivers) == 0:
 		return view.Say("No driver had a job of this type.")
 	case countJudged(d) == 0:
-		return view.Say("No driver has the %d timed jobs that it takes to compare them.", kpi.EnoughJobs)
+		return view.Say("No driver has the %d timed jobs that it takes to compare them.", kpi.MinTimedJobs)
 	case len(out) == 0:
 		return view.GoodNews("No driver needs a word: each takes about the usual time.")
 	}

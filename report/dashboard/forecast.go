@@ -25,8 +25,8 @@ var forecastSpans = []int{7, 14, weekplan.DaysAhead}
 
 // forecastCache keeps the forecasts that are too slow to make for each reader.
 type forecastCache struct {
-	days  weekplan.LongForecasts
-	weeks weekplan.WeekNeeds
+	days  weekplan.LongForecastCache
+	weeks weekplan.Cache
 }
 
 // prepare makes the forecast of the coming days, and that of each current week that has a plan.
@@ -34,7 +34,7 @@ func (l *forecastCache) prepare(ctx context.Context, d decisions.Desk) error {
 	if _, _, _, err := l.days.Get(ctx, d.Store, d.Config, d.Now); err != nil {
 		return err
 	}
-	plans, err := d.Store.Plans(ctx, fleet.AddDays(d.Now, -plan.Days), d.Now.Add(settings.FurthestPlan))
+	plans, err := d.Store.Planning.Plans(ctx, fleet.AddDays(d.Now, -plan.Days), d.Now.Add(settings.FurthestPlan))
 	if err != nil {
 		return err
 	}
@@ -129,7 +129,7 @@ func (v *visit) lastWeeksForecasts(ctx context.Context) ([]*pageChart, error) {
 }
 
 func (f *forecastView) warnOfOldBookings(ctx context.Context, v *visit) error {
-	reading, err := v.Store.LastReading(ctx, "bookings")
+	reading, err := v.Store.Sources.LastReading(ctx, "bookings")
 	if err != nil {
 		return err
 	}

@@ -105,7 +105,7 @@ func forecastOverview(days []comingDay, pastJobs []int, hasRoster bool) view.Ove
 	if len(short) > 0 {
 		worst := view.WorstShortage(short)
 		o.Attention = view.Say("The own and base cars fall furthest short on %s, by %s.",
-			worst.Start.Format(view.DayAndTime), view.Lacking(worst))
+			worst.Start.Format(view.DayAndTime), view.CarsLacking(worst))
 	}
 	return o
 }
@@ -175,7 +175,7 @@ func (v *visit) carsAhead(days []comingDay, cover *weekplan.OwnCover) *pageChart
 	for _, d := range days {
 		worst := ""
 		if len(d.short) > 0 {
-			worst = view.Lacking(view.WorstShortage(d.short))
+			worst = view.CarsLacking(view.WorstShortage(d.short))
 		}
 		t.Add(d.name(), words.Number(d.hoursToHire()), d.mostNeeded(), worst)
 	}

@@ -90,7 +90,7 @@ type invoicePreview struct {
 }
 
 func readInvoices(ctx context.Context, v *visit) (any, error) {
-	kept, err := v.Store.Invoices(ctx)
+	kept, err := v.Store.Billing.KeptInvoices(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -128,7 +128,7 @@ func readInvoices(ctx context.Context, v *visit) (any, error) {
 }
 
 func (v *visit) preview(ctx context.Context, in billing.Invoice) (invoicePreview, error) {
-	report, err := v.Store.InvoiceReport(ctx, in.ID)
+	report, err := v.Store.Billing.InvoiceReport(ctx, in.ID)
 	if err != nil {
 		return invoicePreview{}, err
 	}

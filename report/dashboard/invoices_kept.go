@@ -69,7 +69,7 @@ func (v *visit) keptInvoice(ctx context.Context) (billing.Invoice, billing.Repor
 	if err != nil {
 		return in, billing.Report{}, notFoundIfNoInvoice(err)
 	}
-	report, err := v.Store.InvoiceReport(ctx, in.ID)
+	report, err := v.Store.Billing.InvoiceReport(ctx, in.ID)
 	return in, report, notFoundIfNoInvoice(err)
 }
 

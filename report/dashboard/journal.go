@@ -9,7 +9,7 @@ import (
 var journalPage = page{Path: "/journal", Title: "Who changed what", template: "journal.html", read: readJournal}
 
 type journalView struct {
-	Entries []store.Deed
+	Entries []store.AuditEntry
 	// Older is how many entries the next page skips, or 0 if there is no next page.
 	Older int64
 }
@@ -20,7 +20,7 @@ func readJournal(ctx context.Context, v *visit) (any, error) {
 		mostSkipped = 1 << 30
 	)
 	skip := min(max(v.intField("skip"), 0), mostSkipped)
-	entries, err := v.Store.Journal(ctx, int(skip), pageLength+1) // one more shows whether there is a next page
+	entries, err := v.Store.Decisions.Journal(ctx, int(skip), pageLength+1) // one more shows whether there is a next page
 	if err != nil {
 		return nil, err
 	}

@@ -46,7 +46,7 @@ func readLink(ctx context.Context, v *visit) (any, error) {
 
 // checkLink returns the reference of the report that the link in the address was made for.
 func (v *visit) checkLink(ctx context.Context) (reference string, err error) {
-	key, err := v.Store.LinkKey(ctx)
+	key, err := v.Store.Decisions.LinkKey(ctx)
 	if err != nil {
 		return "", err
 	}
@@ -78,11 +78,11 @@ func (v *visit) openLink(ctx context.Context) (*linkView, error) {
 	if err != nil {
 		return nil, err
 	}
-	usedAt, err := v.Store.MarkedAt(ctx, reference, store.LinkUsed)
+	usedAt, err := v.Store.Decisions.MarkedAt(ctx, reference, store.LinkUsed)
 	if err != nil {
 		return nil, err
 	}
-	standing, err := v.Standing(ctx, status)
+	standing, err := v.CurrentSupply(ctx, status)
 	if err != nil {
 		return nil, err
 	}

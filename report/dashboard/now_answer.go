@@ -144,7 +144,7 @@ func (v *visit) recordAndMail(ctx context.Context, reply decisions.Reply) error 
 // noteIfInRoster warns the controller if the roster already shows a new change. The two then count once, which is
 // wrong if they are about different cars.
 func (v *visit) noteIfInRoster(ctx context.Context, ids []int64) error {
-	account, err := onduty.Account(ctx, v.Store, v.Config, v.Now, v.Now.Add(v.Config.Advice.Horizon))
+	account, err := onduty.LoadAccount(ctx, v.Store, v.Config, v.Now, v.Now.Add(v.Config.Advice.Horizon))
 	if err != nil {
 		return err
 	}

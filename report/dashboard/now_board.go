@@ -68,7 +68,7 @@ func (v *visit) newBoard(status *report.Status, items []decisions.Item, supplyDi
 
 // deskBoard returns the advice as it stands: the last report's, or fresh advice if something has changed since.
 func (v *visit) deskBoard(ctx context.Context, status *report.Status) (*adviceBoard, error) {
-	standing, err := v.Standing(ctx, status)
+	standing, err := v.CurrentSupply(ctx, status)
 	if err != nil {
 		return nil, err
 	}
@@ -108,7 +108,7 @@ type freshKey struct {
 }
 
 func (f *freshAdviceCache) get(
-	ctx context.Context, desk decisions.Desk, status *report.Status, standing decisions.Standing,
+	ctx context.Context, desk decisions.Desk, status *report.Status, standing decisions.CurrentSupply,
 ) (*report.Status, error) {
 	f.Lock()
 	defer f.Unlock()
@@ -116,7 +116,7 @@ func (f *freshAdviceCache) get(
 	if key == f.key {
 		return f.status, nil
 	}
-	fresh, err := desk.Afresh(ctx, status, standing)
+	fresh, err := desk.Readvise(ctx, status, standing)
 	if err != nil {
 		return nil, err
 	}

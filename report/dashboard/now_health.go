@@ -27,11 +27,11 @@ type healthView struct {
 }
 
 func readHealth(ctx context.Context, v *visit) (h healthView, err error) {
-	runs, err := v.Store.RecentRuns(ctx, recentListed)
+	runs, err := v.Store.Reporting.RecentRuns(ctx, recentListed)
 	if err != nil {
 		return h, err
 	}
-	waiting, err := v.Store.Outbox(ctx)
+	waiting, err := v.Store.Alerts.Outbox(ctx)
 	if err != nil {
 		return h, err
 	}
@@ -66,7 +66,7 @@ func resultOf(run store.Run) string {
 
 // readIncidents returns the bot's incidents with those that its watchdog keeps, newest first.
 func readIncidents(ctx context.Context, v *visit) ([]store.Incident, error) {
-	incidents, err := v.Store.RecentIncidents(ctx, recentListed)
+	incidents, err := v.Store.Alerts.RecentIncidents(ctx, recentListed)
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +77,7 @@ func readIncidents(ctx context.Context, v *visit) ([]store.Incident, error) {
 	// The page is of use without the watchdog's incidents, so a failure to read them is ignored.
 	if db, err := store.OpenWaiting(ctx, dir, v.Config.Zone(), time.Second); err == nil {
 		defer db.Close()
-		more, _ := db.RecentIncidents(ctx, recentListed)
+		more, _ := db.Alerts.RecentIncidents(ctx, recentListed)
 		incidents = append(incidents, more...)
 	}
 	slices.SortStableFunc(incidents, func(a, b store.Incident) int { return b.Since.Compare(a.Since) })

@@ -48,12 +48,12 @@ type timelineCar struct {
 func readTimeline(ctx context.Context, v *visit) (*timeline, error) {
 	t := &timeline{from: fleet.HourOf(v.Now)}
 	t.to = t.from.Add(v.Config.Advice.Horizon)
-	account, err := onduty.Account(ctx, v.Store, v.Config, v.Now, t.to)
+	account, err := onduty.LoadAccount(ctx, v.Store, v.Config, v.Now, t.to)
 	if err != nil {
 		return nil, err
 	}
 	// The margins take in long jobs that began earlier, and the jobs of shifts that end after the timeline.
-	jobs, err := v.Store.Jobs(ctx, v.Now.AddDate(0, 0, -2), t.to.AddDate(0, 0, 1))
+	jobs, err := v.Store.Bookings.Jobs(ctx, v.Now.AddDate(0, 0, -2), t.to.AddDate(0, 0, 1))
 	if err != nil {
 		return nil, err
 	}

@@ -98,7 +98,7 @@ func (v *visit) recordUnadvised(ctx context.Context, a fleet.Advice) error {
 			Curef("if these are further cars, record them again in a minute"))
 	}
 
-	reply, err := v.Advised(ctx, a)
+	reply, err := v.ReplyFor(ctx, a)
 	if err != nil {
 		return err
 	}

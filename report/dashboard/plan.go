@@ -79,7 +79,7 @@ func (v *visit) chosenWeek(ctx context.Context) (from time.Time, plans []store.P
 		return from, nil, err
 	}
 	from = fleet.AtClock(from, plan.DayStart)
-	plans, err = v.Store.Plans(ctx, from, from.Add(time.Hour))
+	plans, err = v.Store.Planning.Plans(ctx, from, from.Add(time.Hour))
 	return from, plans, err
 }
 
@@ -111,7 +111,7 @@ func readPlan(ctx context.Context, v *visit) (any, error) {
 
 	p.Plan = &plans[len(plans)-1]
 	if p.Plan.Approved == nil {
-		p.Standing = weekplan.Standing(plans)
+		p.Standing = weekplan.LastApproved(plans)
 	}
 	if p.ToVendor, err = v.orderMessage(ctx, plans); err != nil {
 		return nil, err
@@ -175,7 +175,7 @@ func (p *planView) evaluateOrder(v *visit) ([]orderDay, error) {
 }
 
 func (p *planView) evaluateStored(v *visit, stored []plan.Order) (err error) {
-	p.Order, err = v.WeighAgainst(*p.Plan, p.Current, stored)
+	p.Order, err = v.ReviewOrderAgainst(*p.Plan, p.Current, stored)
 	if err != nil {
 		// A class has left the config. The form must still show, since that is where it is corrected.
 		p.Order = decisions.Approval{
@@ -193,7 +193,7 @@ func (p *planView) evaluateTyped(v *visit, form []orderDay) error {
 	if err != nil {
 		return err
 	}
-	if p.Order, err = v.WeighAgainst(*p.Plan, p.Current, orders); err != nil {
+	if p.Order, err = v.ReviewOrderAgainst(*p.Plan, p.Current, orders); err != nil {
 		return err
 	}
 	p.Checked = true

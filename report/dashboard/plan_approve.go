@@ -41,7 +41,7 @@ func approveOrder(ctx context.Context, v *visit) error {
 	if err != nil {
 		return err
 	}
-	approval, err := v.WeighAgainst(latest, current, orders)
+	approval, err := v.ReviewOrderAgainst(latest, current, orders)
 	if err != nil {
 		return err
 	}

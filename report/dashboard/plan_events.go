@@ -27,7 +27,7 @@ func (p *planView) listEvents(ctx context.Context, v *visit) error {
 		}
 	}
 
-	entered, err := v.Store.Events(ctx)
+	entered, err := v.Store.Planning.Events(ctx)
 	if err != nil {
 		return err
 	}

@@ -22,7 +22,7 @@ func (p *planView) describe(v *visit, form []orderDay, lastWeek []plan.Order) {
 	if len(p.Order.Short) > 0 {
 		p.Short = v.addTable(view.Table{Title: "Short hours", Head: []string{"Hour", "Short by"}})
 		for _, h := range p.Order.Short {
-			p.Short.Add(h.Start.Format(view.DayAndTime), view.Lacking(h))
+			p.Short.Add(h.Start.Format(view.DayAndTime), view.CarsLacking(h))
 		}
 	}
 }

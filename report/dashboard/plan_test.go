@@ -143,10 +143,10 @@ func (s planSite) storeAsBefore() {
 	db, err := store.Open(s.t.Context(), s.config.DataDir, s.config.Zone())
 	Must(s.t, err)
 	defer db.Close()
-	plans, err := db.Plans(s.t.Context(), s.at, s.at.AddDate(0, 0, plan.Days))
+	plans, err := db.Planning.Plans(s.t.Context(), s.at, s.at.AddDate(0, 0, plan.Days))
 	Must(s.t, err)
 	plans[0].Original.Adjustments = nil
-	_, err = db.AddPlan(s.t.Context(), plans[0].Original, nil, store.Deed{At: plans[0].MadeAt})
+	_, err = db.Planning.AddPlan(s.t.Context(), plans[0].Original, nil, store.AuditEntry{At: plans[0].MadeAt})
 	Must(s.t, err)
 }
 

@@ -116,7 +116,7 @@ func (d *planDay) addCover(v *visit, hours []fleet.Hour, shortages []plan.Shorta
 			d.Short += d.box(h, h.Supply, h.Need)
 			d.ShortHours += d.box(h, 0, d.Top)
 			d.Uncovered -= shortages[s].Balance
-			shortBy = view.Lacking(shortages[s])
+			shortBy = view.CarsLacking(shortages[s])
 		}
 		d.Figures.Add(h.Start.Format("Mon 15:04"), h.Need, ownCars, h.Disposal, shortBy)
 

@@ -36,7 +36,7 @@ func (v *visit) percentile() (float64, error) {
 
 // addWhatIf offers the percentiles, and compares the plans if one of them was chosen.
 func (p *planView) addWhatIf(ctx context.Context, v *visit) error {
-	for _, percentile := range weekplan.WhatIfs {
+	for _, percentile := range weekplan.WhatIfPercentiles {
 		p.WhatIf.Choices = append(p.WhatIf.Choices, coverAt(percentile))
 	}
 	percentile, err := v.percentile()

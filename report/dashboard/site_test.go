@@ -66,7 +66,7 @@ func (s *site) journal() (entries []string) {
 	db, err := store.Open(s.t.Context(), s.config.DataDir, s.config.Zone())
 	Must(s.t, err)
 	defer db.Close()
-	all, err := db.Journal(s.t.Context(), 0, 1000)
+	all, err := db.Decisions.Journal(s.t.Context(), 0, 1000)
 	Must(s.t, err)
 	for _, d := range all {
 		entries = append(entries, d.Who+": "+d.What)

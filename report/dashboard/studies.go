@@ -69,7 +69,7 @@ func readStudies(ctx context.Context, v *visit) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	body := studiesView{Overview: studiesOverview(all), MostWaiting: studies.MostWaiting, Kept: studies.Kept}
+	body := studiesView{Overview: studiesOverview(all), MostWaiting: studies.MaxWaiting, Kept: studies.MaxKept}
 	for _, s := range slices.Backward(all) {
 		body.Newest = s.ID
 		if s.IsActive() {

@@ -71,7 +71,7 @@ func (v *visit) findStudy() (found listedStudy, later []listedStudy, err error) 
 	i := slices.IndexFunc(all, func(s listedStudy) bool { return fmt.Sprint(s.ID) == v.r.PathValue("id") })
 	if i < 0 {
 		return found, nil, withStatus(http.StatusNotFound,
-			fault.Causef("there is no such study, since only the last %d of each kind are kept", studies.Kept).
+			fault.Causef("there is no such study, since only the last %d of each kind are kept", studies.MaxKept).
 				Curef("choose one under Studies"))
 	}
 	return all[i], all[:i], nil

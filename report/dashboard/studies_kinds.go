@@ -155,7 +155,7 @@ func askForCapacity(c *config.Config, now time.Time, in studyInput) (string, stu
 		Periods: int(in.numbers["weeks"]), Availability: in.numbers["target"],
 		MaxWait:    time.Duration(in.numbers["wait"] * float64(time.Minute)),
 		OwnDrivers: int(in.numbers["drivers"]), OwnVehicles: int(in.numbers["vehicles"]),
-		Days: mostSimulatedDays, LeastDays: capacity.LeastDays, MostJobs: mostSimulatedJobs, Seed: studySeed,
+		Days: mostSimulatedDays, LeastDays: capacity.MinDays, MostJobs: mostSimulatedJobs, Seed: studySeed,
 	}
 	if (request.OwnDrivers == 0) != (request.OwnVehicles == 0) {
 		return "", nil, fault.Causef("a fleet of your own needs both its drivers and its vehicles").
@@ -184,7 +184,7 @@ func askForCapacity(c *config.Config, now time.Time, in studyInput) (string, stu
 // replayFields offers the last four whole weeks of the history, or as much of them as can be replayed.
 func replayFields(ctx context.Context, d decisions.Desk) ([]studyField, error) {
 	const usualDays, furthestYears = 28, 10
-	oldest, newest, err := d.Store.Extent(ctx)
+	oldest, newest, err := d.Store.Bookings.Extent(ctx)
 	if err != nil {
 		return nil, err
 	}

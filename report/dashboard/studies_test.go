@@ -217,7 +217,7 @@ func TestAReplayLeavesTodaysRosterInThisYear(t *testing.T) {
 	db, err := store.Open(t.Context(), s.config.DataDir, s.config.Zone())
 	Must(t, err)
 	defer db.Close()
-	shifts, err := db.Shifts(t.Context(), s.at.AddDate(-2, 0, 0), s.at.AddDate(2, 0, 0))
+	shifts, err := db.Roster.Shifts(t.Context(), s.at.AddDate(-2, 0, 0), s.at.AddDate(2, 0, 0))
 	Must(t, err)
 	Equal(t, "shifts", len(shifts), 2)
 	Equal(t, "their year", shifts[0].Start.Year(), 2026)

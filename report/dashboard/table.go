@@ -148,7 +148,7 @@ func (v *visit) spreadsheetCell(text string) string {
 	if plainNumber.MatchString(number) {
 		return strings.ReplaceAll(number, ",", "")
 	}
-	return table.Inert(text)
+	return table.EscapeFormula(text)
 }
 
 // The media types of downloads.

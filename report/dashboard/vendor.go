@@ -63,7 +63,7 @@ type orderMessage struct {
 
 // orderMessage returns nil unless one of a week's plans is approved.
 func (v *visit) orderMessage(ctx context.Context, plans []store.Plan) (*orderMessage, error) {
-	standing := weekplan.Standing(plans)
+	standing := weekplan.LastApproved(plans)
 	if standing == nil {
 		return nil, nil
 	}

@@ -35,8 +35,8 @@ type Situation struct {
 	Hours []fleet.Hour
 	// Shifts are on duty in those hours, and CalledIn is the hired ones that were not ordered ahead.
 	Shifts, CalledIn []fleet.Shift
-	// Muddled are the times of hired shifts whose cars may not be the ones that they seem. None is released.
-	Muddled []fleet.Shift
+	// UnclearShifts are the times of hired shifts whose cars may not be the ones that they seem. None is released.
+	UnclearShifts []fleet.Shift
 	// Risks, with the price of a missed job in each hour, give cars above the need a worth. They may be nil.
 	Risks risk.Hours
 	Price func(hour time.Time) float64

@@ -163,8 +163,8 @@ func shiftOf(a fleet.Advice, shifts []fleet.Shift, jobs []Assignment) hiredShift
 	return hiredShift{}
 }
 
-// Choose returns the cars that advice would name for a change, from some shifts with their jobs.
-func Choose(a fleet.Advice, shifts []fleet.Shift, jobs []Assignment) fleet.Names {
+// ChooseCars returns the cars that advice would name for a change, from some shifts with their jobs.
+func ChooseCars(a fleet.Advice, shifts []fleet.Shift, jobs []Assignment) fleet.Names {
 	lines := []fleet.Advice{a}
 	h := shiftOf(a, shifts, jobs)
 	h.drawOn(lines)

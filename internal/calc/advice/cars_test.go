@@ -97,7 +97,7 @@ func TestTheCarsThatAChangeWouldName(t *testing.T) {
 		"8 hours later is not soon":         {extend, cyAgain(22), lines{"Cy"}},
 		"there is no such shift":            {release(1), onDuty[:5], nil},
 	} {
-		Equal(t, name, advice.Choose(c.change, c.shifts, jobs).List(), c.want)
+		Equal(t, name, advice.ChooseCars(c.change, c.shifts, jobs).List(), c.want)
 	}
 	Equal(t, "all the named cars", advice.NamedOn(release(1), onDuty), onDuty[6:])
 }

@@ -130,7 +130,7 @@ func (p *problem) firstCallBack(release option) int {
 func (p *problem) listReleases(shift int) {
 	s := p.hired[shift]
 	isThisShift := func(other fleet.Shift) bool { return sameTimes(other, s.Shift) }
-	if s.End.After(p.end) || slices.ContainsFunc(p.Muddled, isThisShift) {
+	if s.End.After(p.end) || slices.ContainsFunc(p.UnclearShifts, isThisShift) {
 		return
 	}
 	release := func(from time.Time) {

@@ -87,7 +87,7 @@ func drawDay(t *rapid.T) day {
 func (d *day) advise() {
 	d.Hours = balance.Supply(d.Hours, d.Shifts, balance.NoLimit)
 	d.Result = advice.Advise(d.Situation, d.rules)
-	d.due, _ = advice.Due(d.Lines, d.rules.Next(d.Now), d.rules.Reaction)
+	d.due, _ = advice.SplitDue(d.Lines, d.rules.Next(d.Now), d.rules.Reaction)
 }
 
 // followed plays advice out car by car, with none of the package's own arithmetic.

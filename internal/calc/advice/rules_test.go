@@ -45,7 +45,7 @@ func TestWhatAStandDownMustLeave(t *testing.T) {
 		return func(s *advice.Situation, _ *advice.Rules) { s.Hours[hour].Held = cars }
 	}
 	muddled := func(s fleet.Shift) change {
-		return func(in *advice.Situation, _ *advice.Rules) { in.Muddled = []fleet.Shift{s} }
+		return func(in *advice.Situation, _ *advice.Rules) { in.UnclearShifts = []fleet.Shift{s} }
 	}
 	released := hired(6, 14, 6)
 	released.Released = true
@@ -293,7 +293,7 @@ func TestWhatCannotWaitForTheNextReport(t *testing.T) {
 	callBy := func(minutes time.Duration) fleet.Advice {
 		return fleet.Advice{CallBy: at(11).Add(minutes * time.Minute)}
 	}
-	now, later := advice.Due([]fleet.Advice{callBy(10), callBy(11)}, at(11), 10*time.Minute)
+	now, later := advice.SplitDue([]fleet.Advice{callBy(10), callBy(11)}, at(11), 10*time.Minute)
 	Equal(t, "now", now, []fleet.Advice{callBy(10)})
 	Equal(t, "later", later, []fleet.Advice{callBy(11)})
 

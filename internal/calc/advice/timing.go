@@ -13,8 +13,8 @@ func IsDue(callBy, next time.Time, reaction time.Duration) bool {
 	return callBy.Before(next.Add(reaction + time.Minute)) // a minute more, since a report takes some seconds to make
 }
 
-// Due parts the advice that cannot wait for a report at next from the rest.
-func Due(advice []fleet.Advice, next time.Time, reaction time.Duration) (now, later []fleet.Advice) {
+// SplitDue parts the advice that cannot wait for a report at next from the rest.
+func SplitDue(advice []fleet.Advice, next time.Time, reaction time.Duration) (now, later []fleet.Advice) {
 	for _, a := range advice {
 		if IsDue(a.CallBy, next, reaction) {
 			now = append(now, a)
@@ -56,7 +56,7 @@ func (r Rules) reportFor(callBy time.Time, reports []time.Time) int {
 // Recourse says how the reports from now until end can answer late bookings.
 func (r Rules) Recourse(now, end time.Time) risk.Recourse {
 	reports := r.reports(now, end)
-	return risk.Recourse{MostCars: r.SameDay.MaxVehicles, LastReport: func(moment time.Time) time.Time {
+	return risk.Recourse{MaxCars: r.SameDay.MaxVehicles, LastReport: func(moment time.Time) time.Time {
 		start := moment
 		for !r.MayStart(start) && start.After(now) {
 			start = start.Add(-fleet.Quarter)

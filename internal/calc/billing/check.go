@@ -1,7 +1,7 @@
 // Package billing checks the vendor's invoices against the hotel's own records of jobs and shifts, and tracks the
 // disputes that follow.
 //
-// Start at CheckAmong, which turns an invoice's lines into findings: jobs.go checks the lines that bill a job, and
+// Start at Check, which turns an invoice's lines into findings: jobs.go checks the lines that bill a job, and
 // shifts.go those that bill cars by the hour. Review does the same for an invoice that is kept in the store, and gives
 // each finding a Dispute that people can mark. docs/invoices.md has the rules as users see them.
 package billing
@@ -118,9 +118,9 @@ type checker struct {
 	sameDayCars map[int64]int
 }
 
-// CheckAmong checks lines against the records. Others are lines of other invoices, and so have other positions: those
+// Check checks lines against the records. Others are lines of other invoices, and so have other positions: those
 // of earlier invoices use up jobs and cars first, and the credits of any invoice count. The result covers only lines.
-func CheckAmong(lines, others []Line, records Records, terms Terms) Result {
+func Check(lines, others []Line, records Records, terms Terms) Result {
 	c := &checker{Records: records, Terms: terms}
 	c.Result = Result{Lines: len(lines), Findings: []Finding{}, Unchecked: []Unchecked{}}
 

@@ -100,7 +100,7 @@ func expect(t *testing.T, result billing.Result, when time.Time, want findings, 
 
 func TestTotalsAreInCentsAndCoverOnlyTheCheckedLines(t *testing.T) {
 	own := march(fare("X1", 0.1), fareTo("Spa", "A1", 0.704), fare("X2", 0.2), fareTo("Spa", "B1", 0.1), fare("Y", -5))
-	result := billing.CheckAmong(own, february(fare("X3", 1000)), bookings(), terms())
+	result := billing.Check(own, february(fare("X3", 1000)), bookings(), terms())
 	Equal(t, "lines", result.Lines, 5)
 	Equal(t, "billed", result.Billed, -3.9)
 	Equal(t, "recoverable", result.Recoverable, 0.3)
@@ -114,7 +114,7 @@ func TestResultsAreInTheOrderOfTheLines(t *testing.T) {
 		hire(1, 30, 34, 200), hire(1, 8, 12, 200), extra("Toll", "A1", 5), fare("X2", 1), billing.Line{Billed: 3},
 		fare("X1", 1),
 	)
-	result := billing.CheckAmong(own, february(billing.Line{Billed: 3}), records, terms())
+	result := billing.Check(own, february(billing.Line{Billed: 3}), records, terms())
 
 	var found, unchecked []int
 	for _, f := range result.Findings {
@@ -130,17 +130,17 @@ func TestResultsAreInTheOrderOfTheLines(t *testing.T) {
 func TestALineWithNoJobOrShiftIsListedUnlessItIsFree(t *testing.T) {
 	const reason = "it has neither a job nor a shift's times"
 	own := march(billing.Line{Billed: 1}, billing.Line{}, billing.Line{Billed: -5}, hire(1, 8, 8, 50))
-	result := billing.CheckAmong(own, nil, billing.Records{}, terms())
+	result := billing.Check(own, nil, billing.Records{}, terms())
 	expect(t, result, time.Time{}, nil, map[int]string{1: reason, 3: reason, 4: reason})
 }
 
 func TestTwoFilesWithOneNameAreToldApart(t *testing.T) {
 	namesake := kept(invoice(1, "march.csv", fare("X1", 10)))
-	expect(t, billing.CheckAmong(march(fare("A1", 95)), namesake, bookings(), terms()), at(10), nil, nil)
+	expect(t, billing.Check(march(fare("A1", 95)), namesake, bookings(), terms()), at(10), nil, nil)
 }
 
 func TestAnEmptyResultHasListsInJSON(t *testing.T) {
-	text, err := json.Marshal(billing.CheckAmong(nil, nil, billing.Records{}, billing.Terms{}))
+	text, err := json.Marshal(billing.Check(nil, nil, billing.Records{}, billing.Terms{}))
 	Must(t, err)
 	Equal(t, "JSON", string(text), `{"lines":0,"billed":0,"recoverable":0,"misdirected":0,"findings":[],"unchecked":[]}`)
 }
@@ -156,7 +156,7 @@ func TestOnlyConflictsOverBilledShiftsAreReported(t *testing.T) {
 	}
 	timedJob := hire(1, 20, 22, 10)
 	timedJob.JobID = "A1"
-	result := billing.CheckAmong(march(hire(1, 8, 12, 200), timedJob), february(hire(1, 20, 22, 100)), records, terms())
+	result := billing.Check(march(hire(1, 8, 12, 200), timedJob), february(hire(1, 20, 22, 100)), records, terms())
 	Equal(t, "conflicts", result.Conflicts, records.Supply.Conflicts[1:2])
 }
 

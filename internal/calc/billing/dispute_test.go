@@ -138,7 +138,7 @@ func TestWhenAnInvoiceNeedsReview(t *testing.T) {
 		isInQuestion, needsReview bool
 	}{
 		"nothing found":          {billing.Report{}, false, false},
-		"it resembles another":   {billing.Report{Resembles: []billing.Likeness{{ID: 1}}}, true, true},
+		"it resembles another":   {billing.Report{Resembles: []billing.PossibleOriginal{{ID: 1}}}, true, true},
 		"a dispute is withdrawn": {billing.Report{Disputes: withdrawn}, false, true},
 		"5 of 5 are unknown":     {billing.Report{Disputes: unknown(5, billing.UnknownJob, ""), JobLines: 5}, false, false},
 		"6 of 11 are unknown":    {billing.Report{Disputes: unknown(6, billing.UnknownJob, ""), JobLines: 11}, true, true},

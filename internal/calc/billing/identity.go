@@ -50,8 +50,8 @@ func Numbers(lines []Line) []string {
 
 func looseNumber(number string) string { return strings.TrimLeft(fleet.Fold(number), "0") }
 
-// Likeness names a kept invoice that another invoice resembles, and so may be a correction of.
-type Likeness struct {
+// PossibleOriginal names a kept invoice that another invoice resembles, and so may be a correction of.
+type PossibleOriginal struct {
 	ID   int64  `json:"id"`
 	Name string `json:"name"`
 	Why  string `json:"why"`
@@ -59,7 +59,7 @@ type Likeness struct {
 
 // Reissues returns the earlier invoices that lines may be a correction of. Related holds the kept lines that bill the
 // same jobs and shifts.
-func Reissues(lines []Line, earlier []Invoice, related []Line) []Likeness {
+func Reissues(lines []Line, earlier []Invoice, related []Line) []PossibleOriginal {
 	if !slices.ContainsFunc(lines, func(l Line) bool { return l.Billed > 0 }) {
 		return nil // a credit note may well bear the number of its invoice
 	}
@@ -69,7 +69,7 @@ func Reissues(lines []Line, earlier []Invoice, related []Line) []Likeness {
 		numbers[looseNumber(number)] = true
 	}
 
-	var found []Likeness
+	var found []PossibleOriginal
 	for _, other := range earlier {
 		shared := sharedByPosition[other.Position]
 		isMostOfBoth := 2*shared > max(len(lines), other.Lines)
@@ -85,7 +85,7 @@ func Reissues(lines []Line, earlier []Invoice, related []Line) []Likeness {
 		default:
 			continue
 		}
-		found = append(found, Likeness{ID: other.ID, Name: other.Name, Why: why})
+		found = append(found, PossibleOriginal{ID: other.ID, Name: other.Name, Why: why})
 	}
 	return found
 }

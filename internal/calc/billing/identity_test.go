@@ -76,9 +76,9 @@ func TestAnInvoiceMayBeACorrectionOfAnEarlierOne(t *testing.T) {
 			ID: 5, Position: 1, Name: "february.csv", Numbers: []string{"6", "INV-7"}, Lines: len(c.earlier),
 		}
 		unrelated := billing.Invoice{ID: 4, Position: 0, Lines: 3}
-		var want []billing.Likeness
+		var want []billing.PossibleOriginal
 		if c.why != "" {
-			want = []billing.Likeness{{ID: 5, Name: "february.csv", Why: c.why}}
+			want = []billing.PossibleOriginal{{ID: 5, Name: "february.csv", Why: c.why}}
 		}
 		got := billing.Reissues(march(c.own...), []billing.Invoice{unrelated, earlier}, february(c.earlier...))
 		Equal(t, name, got, want)

@@ -46,7 +46,7 @@ type jobCase struct {
 func checkJobCases(t *testing.T, cases map[string]jobCase) {
 	for name, c := range cases {
 		t.Run(name, func(t *testing.T) {
-			expect(t, billing.CheckAmong(march(c.own...), c.others, bookings(), terms()), at(10), c.want, c.unchecked)
+			expect(t, billing.Check(march(c.own...), c.others, bookings(), terms()), at(10), c.want, c.unchecked)
 		})
 	}
 }
@@ -181,7 +181,7 @@ func TestAFareIsHeldToTheAgreedPrice(t *testing.T) {
 func TestAJobByTheHourTakesTheRateOfItsDay(t *testing.T) {
 	agreed := terms()
 	agreed.EarlierRate = func(_ fleet.Kind, day time.Time) float64 { return 4 * float64(day.Hour()) }
-	result := billing.CheckAmong(march(byTheHour(2, 50, fare("tour", 100))), nil, bookings(), agreed)
+	result := billing.Check(march(byTheHour(2, 50, fare("tour", 100))), nil, bookings(), agreed)
 	expect(t, result, at(10), findings{{1, "wrong_rate", 20, "the agreed price for 2 h is 80.00"}}, nil)
 }
 

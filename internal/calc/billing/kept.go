@@ -32,8 +32,8 @@ type Report struct {
 	JobLines int `json:"job_lines"`
 	// Resembles lists the kept invoices that this one may correct. It stays empty once somebody has confirmed
 	// that this is a separate bill, which IsSeparate records.
-	Resembles  []Likeness `json:"resembles"`
-	IsSeparate bool       `json:"is_separate"`
+	Resembles  []PossibleOriginal `json:"resembles"`
+	IsSeparate bool               `json:"is_separate"`
 	// The prices that it was checked at, so that a new price list does not reach back to it.
 	JobRates    map[string]float64     `json:"job_rates"`
 	HourlyRates map[fleet.Kind]float64 `json:"hourly_rates"`
@@ -61,10 +61,10 @@ type Summary struct {
 	// Withdrawn counts the disputes that are no longer found.
 	Withdrawn int `json:"withdrawn"`
 	// Overcharged is all that was found and not let go, recovered or not.
-	Overcharged   float64    `json:"overcharged"`
-	Receipts      []Receipt  `json:"receipts"`
-	AwaitingSince time.Time  `json:"awaiting_since,omitzero"`
-	Resembles     []Likeness `json:"resembles"`
+	Overcharged   float64            `json:"overcharged"`
+	Receipts      []Receipt          `json:"receipts"`
+	AwaitingSince time.Time          `json:"awaiting_since,omitzero"`
+	Resembles     []PossibleOriginal `json:"resembles"`
 	// IsDoubtful means that most of its jobs are unknown, so the fault is probably in the hotel's records.
 	IsDoubtful bool `json:"is_doubtful"`
 }

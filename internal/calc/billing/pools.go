@@ -48,7 +48,7 @@ func (c *checker) buildPools() []*pool {
 	}
 
 	// Where the records can be read in two ways, the vendor has the benefit of the doubt.
-	for _, shift := range c.Supply.Most() {
+	for _, shift := range c.Supply.Billable() {
 		if shift.Fleet == fleet.InHouse {
 			continue
 		}

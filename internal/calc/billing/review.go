@@ -18,12 +18,12 @@ func Review(lines, related []Line, records Records, terms Terms) (Result, []Disp
 		}
 	}
 	keys := lineKeys(lines)
-	result := CheckAmong(lines, earlier, records, terms)
+	result := Check(lines, earlier, records, terms)
 	if len(laterCredits) == 0 {
 		return result, disputesOf(result, keys)
 	}
 	before := disputesOf(result, keys)
-	result = CheckAmong(lines, related, records, terms)
+	result = Check(lines, related, records, terms)
 	return result, withCredits(before, disputesOf(result, keys), laterCredits)
 }
 

@@ -56,7 +56,7 @@ func checkShiftCases(t *testing.T, cases map[string]shiftCase) {
 			if c.edit != nil {
 				c.edit(&records, &agreed)
 			}
-			expect(t, billing.CheckAmong(march(c.own...), c.others, records, agreed), time.Time{}, c.want, c.unchecked)
+			expect(t, billing.Check(march(c.own...), c.others, records, agreed), time.Time{}, c.want, c.unchecked)
 		})
 	}
 }

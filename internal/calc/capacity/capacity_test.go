@@ -38,7 +38,7 @@ func steadyDays(t *testing.T, preparation time.Duration, seed uint64) capacity.D
 	v, err := capacity.Forecast([][]float64{{216, 216, 216, 216}, {72, 72, 72, 72}}, 1, &arima.Order{}, 1)
 	Must(t, err)
 	shape := capacity.NewShape(nil, nil, func(int) bool { return true })
-	return capacity.Generate(1000, v, shape, []capacity.Law{{Mean: 60, SD: 60, Share: 1}}, capacity.PreparationTime(nil, &preparation, 0), seed)
+	return capacity.Generate(1000, v, shape, []capacity.Distribution{{Mean: 60, SD: 60, Share: 1}}, capacity.PreparationTime(nil, &preparation, 0), seed)
 }
 
 func TestTheGridsDaysAgreeWithQueueingTheory(t *testing.T) {

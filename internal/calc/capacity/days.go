@@ -25,7 +25,7 @@ type Days struct {
 }
 
 // Generate draws n days of the busiest coming period. Each day has its own draw of the forecast's error.
-func Generate(n int, v Volumes, shape Shape, service []Law, preparation Law, seed uint64) Days {
+func Generate(n int, v Volumes, shape Shape, service []Distribution, preparation Distribution, seed uint64) Days {
 	random := rand.New(rand.NewPCG(seed, 1))
 	typeShares := make([]float64, len(service))
 	for i, law := range service {
@@ -50,8 +50,8 @@ func Generate(n int, v Volumes, shape Shape, service []Law, preparation Law, see
 type generator struct {
 	volumes     Volumes
 	shape       *Shape
-	service     []Law
-	preparation Law
+	service     []Distribution
+	preparation Distribution
 	random      *rand.Rand
 	types       distuv.Categorical // gives an index into service
 }

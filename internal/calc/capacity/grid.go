@@ -46,8 +46,8 @@ func (d Days) Study(drivers, vehicles Range, terms Terms) Result {
 		return Result{} // the caller owns Pace, and so knows why it stopped
 	}
 	if chosen := Choose(r.Scenarios); chosen != nil {
-		r.Recommended = new(d.Examine(chosen.Drivers, chosen.Vehicles, terms))
-		r.OneMore = new(d.Examine(chosen.Drivers+1, chosen.Vehicles, terms))
+		r.Recommended = new(d.SimulateWithSpread(chosen.Drivers, chosen.Vehicles, terms))
+		r.OneMore = new(d.SimulateWithSpread(chosen.Drivers+1, chosen.Vehicles, terms))
 	}
 	return r
 }

@@ -26,8 +26,8 @@ func (t *tally) add(other tally, sign float64) {
 // independent, but such long runs nearly are.
 const batchCount = 20
 
-// LeastDays is the fewest days to simulate, which gives each batch a week.
-const LeastDays = 7 * batchCount
+// MinDays is the fewest days to simulate, which gives each batch a week.
+const MinDays = 7 * batchCount
 
 // run is how one fleet did: on each day, in each batch, and in all.
 type run struct {

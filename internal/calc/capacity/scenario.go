@@ -38,8 +38,8 @@ func (d Days) Simulate(drivers, vehicles int, terms Terms) Scenario {
 	return d.scenario(d.run(drivers, vehicles, terms), drivers, vehicles, terms)
 }
 
-// Examine is Simulate with the Spread of each indicator.
-func (d Days) Examine(drivers, vehicles int, terms Terms) Scenario {
+// SimulateWithSpread is Simulate with the Spread of each indicator.
+func (d Days) SimulateWithSpread(drivers, vehicles int, terms Terms) Scenario {
 	r := d.run(drivers, vehicles, terms)
 	r.withSpread = true
 	return d.scenario(r, drivers, vehicles, terms)

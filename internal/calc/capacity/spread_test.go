@@ -30,7 +30,7 @@ func TestASpreadHasPercentilesAndAHistogram(t *testing.T) {
 func TestTheSpreadIsThatOfDaysAndNotOfTheirMean(t *testing.T) {
 	days := steadyDays(t, 0, 1)
 	// One driver's worth of a fleet that loses no job shows the day's jobs, which are Poisson with a mean of 288.
-	jobs, sd := days.Examine(100, 100, capacity.Terms{}).Efficiency, math.Sqrt(288)
+	jobs, sd := days.SimulateWithSpread(100, 100, capacity.Terms{}).Efficiency, math.Sqrt(288)
 	Near(t, "a quiet day", 100*jobs.Spread.Low, 288-1.645*sd, 3)
 	Near(t, "a usual day", 100*jobs.Spread.Median, 288, 2)
 	Near(t, "a busy day", 100*jobs.Spread.High, 288+1.645*sd, 3)
@@ -44,9 +44,9 @@ func TestADayWithNoJobHasNoProfitPerJob(t *testing.T) {
 	v, err := capacity.Forecast([][]float64{{1, 1, 1, 1}}, 1, &arima.Order{}, 1)
 	Must(t, err)
 	shape := capacity.NewShape(nil, nil, func(int) bool { return true })
-	laws, none := []capacity.Law{{Mean: 60, SD: 60, Share: 1}}, capacity.PreparationTime(nil, new(time.Duration(0)), 0)
+	laws, none := []capacity.Distribution{{Mean: 60, SD: 60, Share: 1}}, capacity.PreparationTime(nil, new(time.Duration(0)), 0)
 	terms := capacity.Terms{RevenuePerJob: 100, DriverHourlyCost: 1, VehicleDailyCost: 1}
-	s := capacity.Generate(1000, v, shape, laws, none, 1).Examine(2, 2, terms)
+	s := capacity.Generate(1000, v, shape, laws, none, 1).SimulateWithSpread(2, 2, terms)
 	Near(t, "days with a job", float64(s.ProfitPerJob.Spread.Days), 1000*(1-math.Exp(-1)), 40)
 	Equal(t, "one job bears the day's cost", s.ProfitPerJob.Spread.Least, 100-2*24-2)
 	Equal(t, "days with an occupancy", s.Occupancy.Spread.Days, 1000)

@@ -21,8 +21,8 @@ const (
 	lognormal = "lognormal"
 )
 
-// Law is the distribution of a length of time, in minutes.
-type Law struct {
+// Distribution is the distribution of a length of time, in minutes.
+type Distribution struct {
 	Name string `json:"name"`
 	// Family is gamma, which includes the exponential, or lognormal.
 	Family string  `json:"family"`
@@ -40,7 +40,7 @@ type distribution interface {
 }
 
 // distribution returns the member of the law's family that has its mean and standard deviation.
-func (l Law) distribution(random *rand.Rand) distribution {
+func (l Distribution) distribution(random *rand.Rand) distribution {
 	variance := l.SD * l.SD
 	if l.Family == lognormal {
 		sigmaSquared := math.Log1p(variance / (l.Mean * l.Mean))
@@ -49,7 +49,7 @@ func (l Law) distribution(random *rand.Rand) distribution {
 	return distuv.Gamma{Alpha: l.Mean * l.Mean / variance, Beta: l.Mean / variance, Src: random}
 }
 
-func (l Law) draw(random *rand.Rand) float64 {
+func (l Distribution) draw(random *rand.Rand) float64 {
 	if l.SD == 0 {
 		return l.Mean
 	}
@@ -58,7 +58,7 @@ func (l Law) draw(random *rand.Rand) float64 {
 
 // fit returns a gamma law refitted to the mean and SD of lengths, and made lognormal if that makes them likelier.
 // Lengths are capped at their 99th percentile, since some jobs are never signed off.
-func (l Law) fit(lengths []float64) Law {
+func (l Distribution) fit(lengths []float64) Distribution {
 	if len(lengths) < minSamples {
 		return l
 	}
@@ -84,17 +84,17 @@ func (l Law) fit(lengths []float64) Law {
 }
 
 // ServiceTimes returns a law for each type among jobs, or with no jobs, for the default type.
-func ServiceTimes(jobs []fleet.Job, types fleet.Types) (laws []Law) {
+func ServiceTimes(jobs []fleet.Job, types fleet.Types) (laws []Distribution) {
 	if len(jobs) == 0 {
 		jobs = []fleet.Job{{}}
 	}
 	lengths := map[string][]float64{}
 	for _, job := range jobs {
 		t, _ := types.Find(job.Type)
-		i := slices.IndexFunc(laws, func(l Law) bool { return l.Name == t.Name })
+		i := slices.IndexFunc(laws, func(l Distribution) bool { return l.Name == t.Name })
 		if i < 0 {
 			i = len(laws)
-			laws = append(laws, Law{Name: t.Name, Family: gamma, Mean: t.Mean.Minutes(), SD: t.SD.Minutes()})
+			laws = append(laws, Distribution{Name: t.Name, Family: gamma, Mean: t.Mean.Minutes(), SD: t.SD.Minutes()})
 		}
 		laws[i].Share += 1 / float64(len(jobs))
 		if job.End.After(job.Start) {
@@ -105,14 +105,14 @@ func ServiceTimes(jobs []fleet.Job, types fleet.Types) (laws []Law) {
 		laws[i] = l.fit(lengths[l.Name])
 	}
 	// The commonest come first. Shares that differ only by a rounding error count as equal.
-	slices.SortStableFunc(laws, func(a, b Law) int { return int(1e9 * (b.Share - a.Share)) })
+	slices.SortStableFunc(laws, func(a, b Distribution) int { return int(1e9 * (b.Share - a.Share)) })
 	return laws
 }
 
 // PreparationTime is exponential with the given mean. If that is nil, it is fitted to the gaps between one vehicle's
 // jobs, leaving out those over longest. With too few such gaps, preparation takes no time.
-func PreparationTime(jobs []fleet.Job, given *time.Duration, longest time.Duration) Law {
-	law := Law{Name: "Preparation", Family: gamma, Share: 1}
+func PreparationTime(jobs []fleet.Job, given *time.Duration, longest time.Duration) Distribution {
+	law := Distribution{Name: "Preparation", Family: gamma, Share: 1}
 	if given != nil {
 		law.Mean, law.SD = given.Minutes(), given.Minutes()
 		return law

@@ -28,7 +28,7 @@ func (p *pass) choose(at time.Time) Result {
 		const why = "the usual method gave no sane number for some hours"
 		return p.uncorrectedForecast(at).asFallback("usual demand", why)
 	}
-	if r.Spoke == Ensemble {
+	if r.Model == Ensemble {
 		r.Weights = p.meanWeights(p.hourOf(at))
 	}
 	return r
@@ -36,7 +36,7 @@ func (p *pass) choose(at time.Time) Result {
 
 // asFallback labels a forecast that is used in place of the one that was asked for.
 func (r Result) asFallback(name, why string) Result {
-	r.Spoke, r.Fallback = name, why
+	r.Model, r.Fallback = name, why
 	return r
 }
 

@@ -31,8 +31,8 @@ const windowDays = 112
 // LookBack is the most history that a forecast uses. A refit uses FitLookBack.
 const LookBack = (windowDays + 2) * 24 * time.Hour
 
-// Furthest is the longest horizon. The window must hold it, and then the days whose errors set the percentiles.
-const Furthest = 35 * 24 * time.Hour
+// MaxHorizon is the longest horizon. The window must hold it, and then the days whose errors set the percentiles.
+const MaxHorizon = 35 * 24 * time.Hour
 
 // Options say what to forecast, and how.
 type Options struct {
@@ -67,9 +67,9 @@ type Result struct {
 	Hours []fleet.Hour // with Start, Booked, Forecast and Need set, after planners' adjustments
 	// Unadjusted is each hour's forecast before those adjustments.
 	Unadjusted []float64
-	// Spoke names the model that the forecast came from, and Fallback says why it is not the one
+	// Model names the model that the forecast came from, and Fallback says why it is not the one
 	// that was asked for.
-	Spoke, Fallback string
+	Model, Fallback string
 	// Weights is each member's mean share, if the forecast came from the ensemble.
 	Weights map[string]float64
 
@@ -90,8 +90,8 @@ type Result struct {
 	hasHistory bool
 }
 
-// Error returns the standard deviation of the forecast's recent errors at hour i.
-func (r Result) Error(i int) float64 {
+// ErrorSD returns the standard deviation of the forecast's recent errors at hour i.
+func (r Result) ErrorSD(i int) float64 {
 	m := r.margins[i]
 	return m.deviation * m.scale(m.uncertainPart(r.Hours[i].Forecast, float64(r.Hours[i].Booked)))
 }

@@ -184,7 +184,7 @@ func TestEachFallbackIsStated(t *testing.T) {
 		opts := options(95)
 		opts.Model, opts.Fits = c.model, c.fits
 		r := forecast.Live(sorted(c.jobs), at, opts)
-		Equal(t, "the model that spoke", r.Spoke, c.spoke)
+		Equal(t, "the model that spoke", r.Model, c.spoke)
 		Contains(t, r.Fallback, c.fallback)
 		if c.fallback == "" {
 			Equal(t, "fallback", r.Fallback, "")

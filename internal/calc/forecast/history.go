@@ -73,5 +73,5 @@ func (h *history) originTime(origin int) int64 {
 // maxPaceLead is the longest lead, in hours, of a booking that counts towards the pace of booking.
 const maxPaceLead = 24
 
-// Reach is how far past an origin jobs must be given, even for a shorter forecast.
-const Reach = (maxPaceLead + 1) * time.Hour
+// LookAhead is how far past an origin jobs must be given, even for a shorter forecast.
+const LookAhead = (maxPaceLead + 1) * time.Hour

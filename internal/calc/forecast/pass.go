@@ -101,7 +101,7 @@ func (p *pass) uncorrectedForecast(at time.Time) Result {
 
 // readTrack returns the predictions that a track has from an origin, with a model's name and margins.
 func (p *pass) readTrack(t track, model string, at time.Time) Result {
-	r := Result{At: at, Spoke: model, Hours: make([]fleet.Hour, p.opts.Hours), margins: make([]margin, p.opts.Hours)}
+	r := Result{At: at, Model: model, Hours: make([]fleet.Hour, p.opts.Hours), margins: make([]margin, p.opts.Hours)}
 	origin, firstHour := p.hourOf(at), fleet.HourOf(at)
 	for i := range r.Hours {
 		h := &r.Hours[i]

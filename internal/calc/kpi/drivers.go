@@ -12,8 +12,8 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 )
 
-// EnoughJobs is the number of timed jobs below which a driver's pace is not judged.
-const EnoughJobs = 10
+// MinTimedJobs is the number of timed jobs below which a driver's pace is not judged.
+const MinTimedJobs = 10
 
 // trip is a served job that has started. Years of trips are kept in memory, so their names are interned.
 type trip struct {
@@ -257,7 +257,7 @@ func (w *driverWork) compareWith(fleetPace Spread) Driver {
 	d.Pace = figureIf(spreadOf(w.paces).Median, d.Timed > 0, noEnd)
 	low, high := UsualPace(fleetPace)
 	switch {
-	case d.Timed < EnoughJobs:
+	case d.Timed < MinTimedJobs:
 		d.Verdict = TooFew
 	case d.Pace.Value > high:
 		d.Verdict = Longer

@@ -13,7 +13,7 @@ import (
 func TestOnlyARealDifferenceMakesADriverStandOut(t *testing.T) {
 	var h hotel
 	lengths := map[string]float64{"A": 1, "B": 1, "C": 1, "D": 1, "E": 1, "F": 1, "Hair": 1.05, "Slow": 1.4, "Quick": 0.7}
-	for i := range kpi.EnoughJobs {
+	for i := range kpi.MinTimedJobs {
 		for driver, hours := range lengths {
 			h.Jobs = append(h.Jobs, job(driver, "", 2*float64(i), 2*float64(i)+hours))
 		}

@@ -74,7 +74,7 @@ func TestWeeksWithAClockChangeAreCoveredLawfully(t *testing.T) {
 
 func TestACancelledSearchStops(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	stop := plan.Within(ctx, time.Hour, time.Now)()
+	stop := plan.StopAfter(ctx, time.Hour, time.Now)()
 	before := stop()
 	cancel()
 	Equal(t, "stopped, before and after", []bool{before, stop()}, []bool{false, true})

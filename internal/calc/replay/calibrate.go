@@ -11,10 +11,10 @@ import (
 const (
 	// TrialDays is how many past days set the price of a miss.
 	TrialDays = 84
-	// LeastTrials is how many of them must have data.
-	LeastTrials = 42
+	// MinTrials is how many of them must have data.
+	MinTrials = 42
 	// ProvenDays is the history with which there can be that many, after two weeks for the forecast.
-	ProvenDays = LeastTrials + 14
+	ProvenDays = MinTrials + 14
 
 	// usualPrice is, as a rule of thumb, the price of a miss in car-hours times the share of jobs that may be missed.
 	usualPrice = 0.07
@@ -50,8 +50,8 @@ type Trial struct {
 	Missed  [len(triedPrices)]float64 `json:"missed"`
 }
 
-// Lead is how long before its first day a world must begin.
-const Lead = 24 * time.Hour
+// WarmUp is how long before its first day a world must begin.
+const WarmUp = 24 * time.Hour
 
 // Trials replays each of some days by itself, with no cars ordered ahead. Every hired car is then a same-day car, so
 // the limit on those is lifted.
@@ -117,7 +117,7 @@ func (w *World) isReliable(from, to time.Time) bool {
 
 // Calibration is the price of a miss that holds a target.
 type Calibration struct {
-	// Days is how many trials there were. With under LeastTrials, the price is a careful default.
+	// Days is how many trials there were. With under MinTrials, the price is a careful default.
 	Days int
 	// Multiple is of the usual price.
 	Multiple float64
@@ -140,7 +140,7 @@ func Calibrate(trials []Trial, day time.Time) Calibration {
 			missed[i] += t.Missed[i]
 		}
 	}
-	if c.Days < LeastTrials {
+	if c.Days < MinTrials {
 		return c
 	}
 	missed = smoothMisses(missed)

@@ -120,7 +120,7 @@ func (w *World) advise(state *playState, s advice.Situation, p Policy) []fleet.A
 	if p.Uncapped {
 		rules.SameDay.MaxVehicles = nil
 	}
-	due, _ := advice.Due(advice.Advise(s, rules).Lines, rules.Next(s.Now), rules.Reaction)
+	due, _ := advice.SplitDue(advice.Advise(s, rules).Lines, rules.Next(s.Now), rules.Reaction)
 	for _, line := range due {
 		state.hired.Follow(line)
 		if line.Action == fleet.Activate {

@@ -50,8 +50,8 @@ func Learn(jobs []fleet.Job, r forecast.Result, opts forecast.Options) *Model {
 type Recourse struct {
 	// LastReport returns the time of the last report that can still bring cars for a moment.
 	LastReport func(moment time.Time) time.Time
-	// MostCars, unless it is nil, bounds the cars that it can bring. What those cannot answer counts now.
-	MostCars *int
+	// MaxCars, unless it is nil, bounds the cars that it can bring. What those cannot answer counts now.
+	MaxCars *int
 	// Lean adds so many of their standard deviations to that mean.
 	Lean float64
 }
@@ -59,11 +59,11 @@ type Recourse struct {
 // unanswered returns the share of the variance of the bookings that later reports see, and have no cars for.
 func (r Recourse) unanswered(variance float64) float64 {
 	const busyDay = 3 // standard deviations
-	if r.MostCars == nil || variance <= 0 {
+	if r.MaxCars == nil || variance <= 0 {
 		return 0
 	}
 	// Half of the cars may be in use already.
-	share := max(0, 1-float64(*r.MostCars)/2/(busyDay*math.Sqrt(variance)))
+	share := max(0, 1-float64(*r.MaxCars)/2/(busyDay*math.Sqrt(variance)))
 	return share * share
 }
 

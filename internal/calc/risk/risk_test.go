@@ -161,7 +161,7 @@ func TestTheMarginForLateBookings(t *testing.T) {
 	later := risk.Recourse{LastReport: func(moment time.Time) time.Time { return moment.Add(-30 * time.Minute) }}
 	isOver("with no later report", need(steady, noLaterReport), need(steady, later), 2)
 	capped, leaning := later, later
-	capped.MostCars, leaning.Lean = new(0), 1
+	capped.MaxCars, leaning.Lean = new(0), 1
 	isOver("where it can bring no cars", need(steady, capped), need(steady, later), 2)
 	isOver("leaning to more cars", need(steady, leaning), need(steady, later), 2)
 }

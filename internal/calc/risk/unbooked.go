@@ -84,7 +84,7 @@ func levelOf(r forecast.Result, hour int, usual lateCars) level {
 
 	// With few late jobs, most of the forecast's error is not about them.
 	const minVolatility, maxVolatility = 0.25, 0.5
-	beyondLuck := math.Sqrt(max(0, r.Error(hour)*r.Error(hour)-lateJobs))
+	beyondLuck := math.Sqrt(max(0, r.ErrorSD(hour)*r.ErrorSD(hour)-lateJobs))
 	l.volatility = min(max(beyondLuck/(lateJobs+steadying), minVolatility), maxVolatility)
 	return l
 }

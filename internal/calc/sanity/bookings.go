@@ -21,17 +21,17 @@ type Bookings struct {
 	// are in order of start.
 	Trusted, Export []fleet.Job
 	TrustedFrom     time.Time
-	// Spared has a key for each row that is there but cannot be read, so that its job is not taken to have
+	// UnreadRowKeys has a key for each row that is there but cannot be read, so that its job is not taken to have
 	// vanished. See fleet.Spared.
-	Spared []string
-	// Unplaced holds the date of each row that has no readable time.
-	Unplaced []time.Time
+	UnreadRowKeys []string
+	// DatesWithoutTime holds the date of each row that has no readable time.
+	DatesWithoutTime []time.Time
 	// Unreadable, if set, is why the export is refused whatever it holds.
 	Unreadable error
 
-	RowsBefore int       // in the last good export; -1 if there was none
-	Changed    time.Time // when an export last changed history
-	Memory     BookingsMemory
+	RowsBefore  int       // in the last good export; -1 if there was none
+	LastChanged time.Time // when an export last changed history
+	Memory      BookingsMemory
 }
 
 // BookingsVerdict is what to make of an export.

@@ -75,7 +75,7 @@ func TestWhichJobsAreRemovedFromHistory(t *testing.T) {
 		"not one in a longer gap": {every(97*time.Hour, 20, 215), every(194*time.Hour, 20, 215), nil, nil},
 	} {
 		h := newHotel(t, c.history)
-		h.Spared = c.unreadRows
+		h.UnreadRowKeys = c.unreadRows
 		v := h.judge(c.export)
 		Equal(t, name, v.Gone, c.want.keys())
 		Equal(t, name+": doubts", doubtsOf(v), nil)

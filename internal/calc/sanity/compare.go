@@ -79,7 +79,7 @@ func (b Bookings) compare() *comparison {
 
 // findKnown fills in c.known, and returns the export's jobs that are in history.
 func (c *comparison) findKnown() map[*fleet.Job]bool {
-	unreadRows := fleet.NewSpared(c.Spared)
+	unreadRows := fleet.NewUnreadRows(c.UnreadRowKeys)
 	covers := coverage(c.Export)
 	retained := setOf(c.Memory.Retained)
 	inDoubt := map[string]bool{}
@@ -127,7 +127,7 @@ func (c *comparison) findKnown() map[*fleet.Job]bool {
 
 // claimUnreadRow reports whether a job that the export lacks may be one of the rows that could not be read.
 // A row with neither an id nor a date stands only for a job within the export's dates.
-func claimUnreadRow(rows fleet.Spared, job *fleet.Job, isWithinDates bool) bool {
+func claimUnreadRow(rows fleet.UnreadRows, job *fleet.Job, isWithinDates bool) bool {
 	mayBeUnread := isWithinDates || rows[fleet.BookingKey(job.Key)] > 0 || rows[fleet.DayKey(job.Start)] > 0
 	return mayBeUnread && rows.Claim(job.Key, job.Start)
 }

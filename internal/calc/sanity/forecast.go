@@ -11,9 +11,9 @@ import (
 // ErrOutOfBounds is part of the error of a forecast that is too high or too low to be true.
 var ErrOutOfBounds = errors.New("out of bounds")
 
-// Forecast returns an error if an hour is out of bounds. Busiest is the highest demand of any past
+// CheckForecast returns an error if an hour is out of bounds. Busiest is the highest demand of any past
 // hour, or 0 where history is too short to say.
-func Forecast(hours []fleet.Hour, busiest int, limits Limits) error {
+func CheckForecast(hours []fleet.Hour, busiest int, limits Limits) error {
 	bound := limits.MaxNeed
 	if bound == 0 && busiest > 0 {
 		bound = 3*busiest + 10

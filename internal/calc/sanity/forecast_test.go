@@ -32,7 +32,7 @@ func TestAForecastMustBeWithinBounds(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			hours := []fleet.Hour{{Start: at(13)}, {Start: at(14), Booked: 5, Forecast: c.forecast, Need: c.need}}
-			err := sanity.Forecast(hours, c.busiest, sanity.Limits{MaxNeed: c.maxNeed})
+			err := sanity.CheckForecast(hours, c.busiest, sanity.Limits{MaxNeed: c.maxNeed})
 			refuses(t, err, c.want)
 			Equal(t, "is ErrOutOfBounds", errors.Is(err, sanity.ErrOutOfBounds), c.want != "")
 		})

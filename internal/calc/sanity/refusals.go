@@ -69,7 +69,7 @@ func (c *comparison) checkIDsNotReused() error {
 // checkStartsReadable looks for jobs that may fall in the coming hours, and that the forecast cannot see.
 func (c *comparison) checkStartsReadable() error {
 	jobs := 0
-	for _, date := range c.Unplaced {
+	for _, date := range c.DatesWithoutTime {
 		if day := fleet.DayOf(date); day.Before(c.At.Add(c.Horizon)) && fleet.AddDays(day, 1).After(c.At) {
 			jobs++
 		}
@@ -83,8 +83,8 @@ func (c *comparison) checkStartsReadable() error {
 
 // checkNotFrozen looks for a source that goes on giving the same old data.
 func (c *comparison) checkNotFrozen() error {
-	unchangedFor := c.At.Sub(c.Changed)
-	if c.changed || c.Limits.FrozenAfter == 0 || c.Changed.IsZero() || unchangedFor < c.Limits.FrozenAfter {
+	unchangedFor := c.At.Sub(c.LastChanged)
+	if c.changed || c.Limits.FrozenAfter == 0 || c.LastChanged.IsZero() || unchangedFor < c.Limits.FrozenAfter {
 		return nil
 	}
 

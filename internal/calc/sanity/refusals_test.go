@@ -91,7 +91,7 @@ func TestComingJobsWithNoTimeAreRefused(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			h := newHotel(t, twoDays)
-			h.Unplaced, h.Horizon = slices.Repeat([]time.Time{c.date}, c.rows), c.horizon
+			h.DatesWithoutTime, h.Horizon = slices.Repeat([]time.Time{c.date}, c.rows), c.horizon
 			refuses(t, h.judge(twoDays).Refusal, c.want)
 		})
 	}
@@ -107,9 +107,9 @@ func TestAnExportThatNeverChangesIsRefused(t *testing.T) {
 		want   string
 	}{
 		"for 6 hours":       {func(*hotel) {}, stopped, frozen},
-		"for a minute less": {func(h *hotel) { h.Changed = h.Changed.Add(time.Minute) }, stopped, ""},
+		"for a minute less": {func(h *hotel) { h.LastChanged = h.LastChanged.Add(time.Minute) }, stopped, ""},
 		"since nobody knows when": {
-			func(h *hotel) { h.Changed, h.Trusted = time.Time{}, month[:3000] }, month[:3000], "",
+			func(h *hotel) { h.LastChanged, h.Trusted = time.Time{}, month[:3000] }, month[:3000], "",
 		},
 		"with the check off":    {func(h *hotel) { h.Limits.FrozenAfter = 0 }, stopped, ""},
 		"just enough are usual": {func(h *hotel) { h.Limits.MinUsual = 36 }, stopped, frozen},
@@ -121,7 +121,7 @@ func TestAnExportThatNeverChangesIsRefused(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			h := newHotel(t, stopped)
-			h.Changed = at(6)
+			h.LastChanged = at(6)
 			c.change(h)
 			refuses(t, h.judge(c.export).Refusal, c.want)
 		})

@@ -38,7 +38,7 @@ func (s Sources) NewChange(a fleet.Advice, at, reportAt time.Time) (c Change, po
 		Advice: a, Before: carsOn(before.Shifts(), drawnOn),
 		RecordedAt: at, ReportAt: reportAt, ID: unsaved, Revision: unsaved,
 	}
-	if a.ShiftStart.IsZero() || a.Vehicles <= carsOn(before.Most(), drawnOn) {
+	if a.ShiftStart.IsZero() || a.Vehicles <= carsOn(before.Billable(), drawnOn) {
 		return c, true
 	}
 	return c, s.Shows(c)
@@ -97,7 +97,7 @@ func (s Sources) ShiftsFor(a fleet.Advice, at time.Time) []fleet.Shift {
 			found = append(found, shift)
 		}
 	}
-	for _, shift := range Reconcile(s).Most() {
+	for _, shift := range Reconcile(s).Billable() {
 		if shift.Fleet == fleet.Disposal && !shift.Released {
 			consider(shift)
 		}

@@ -157,7 +157,7 @@ func (a *Account) merge(part Account, class string) {
 		a.Conflicts = append(a.Conflicts, c)
 	}
 	a.InRoster = append(a.InRoster, part.InRoster...)
-	a.Muddled = append(a.Muddled, part.Muddled...)
+	a.UnclearShifts = append(a.UnclearShifts, part.UnclearShifts...)
 	a.SameDay = append(a.SameDay, withClass(part.SameDay, class)...)
 	a.unsure = append(a.unsure, withClass(part.unsure, class)...)
 }
@@ -209,7 +209,7 @@ func (a *Account) addClassConflicts() {
 		}
 		what := fmt.Sprintf("For %s, the roster and the order or a recorded change may give different classes "+
 			"to the same cars. Both count, but no stand-down relies on %d of them.", describeTimes(shift), cars)
-		a.Muddled = append(a.Muddled, shift)
+		a.UnclearShifts = append(a.UnclearShifts, shift)
 		a.addConflict(shift, what, "Give each of that day's hired shifts a row in the roster, with its class.")
 	}
 }

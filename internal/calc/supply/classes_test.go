@@ -134,7 +134,7 @@ func TestOneCarIsReleasedAndAnotherLeavesTheRoster(t *testing.T) {
 	d.roster(namedRows("", "")...)
 	account := supply.Reconcile(d.Sources)
 	h := account.Fill(allDay(), balance.NoLimit)[14]
-	Equal(t, "cars, held cars and muddled shifts", []int{h.Supply, h.Held, len(account.Muddled)}, []int{2, 1, 1})
+	Equal(t, "cars, held cars and muddled shifts", []int{h.Supply, h.Held, len(account.UnclearShifts)}, []int{2, 1, 1})
 	Contains(t, account.Conflicts, "stood down Ann, but the roster still has that car")
 }
 

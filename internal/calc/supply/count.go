@@ -34,7 +34,7 @@ func (a *Account) addHired(h *hiredShift) {
 	}
 	a.SameDay = append(a.SameDay, h.sameDay(t.carsStaying())...)
 	if t.lingering != nil {
-		a.Muddled = append(a.Muddled, h.Shift)
+		a.UnclearShifts = append(a.UnclearShifts, h.Shift)
 	}
 	if what, cure := h.describeConflict(t); what != "" {
 		a.addConflict(h.hoursInDoubt(), what, cure)

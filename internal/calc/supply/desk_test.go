@@ -135,7 +135,7 @@ func checkHour(t *testing.T, s supply.Sources, hour int, want cars, conflict str
 	t.Helper()
 	account := supply.Reconcile(s)
 	h := account.Fill(allDay(), balance.NoLimit)[hour]
-	billable := balance.Supply(allDay(), account.Most(), balance.NoLimit)[hour].Supply
+	billable := balance.Supply(allDay(), account.Billable(), balance.NoLimit)[hour].Supply
 	Equal(t, "cars", cars{Supply: h.Supply, Held: h.Held, Billable: billable}, want)
 
 	part := account.Within(h.Start, h.End())

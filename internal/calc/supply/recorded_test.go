@@ -171,9 +171,9 @@ func (m *muddle) typeLastChange() {
 func (m *muddle) writeAccount() {
 	account := supply.Reconcile(m.Sources)
 	m.note("supply", account.Shifts()...)
-	m.note("billable", account.Most()...)
+	m.note("billable", account.Billable()...)
 	m.note("same day", account.SameDay...)
-	m.note("muddled", account.Muddled...)
+	m.note("muddled", account.UnclearShifts...)
 	fmt.Fprintln(&m.text, "in the roster:", account.InRoster, "releases:", len(account.Releases))
 	for _, h := range account.Fill(allDay()[14:], balance.NoLimit) {
 		fmt.Fprint(&m.text, h.Held, " ")

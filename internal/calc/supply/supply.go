@@ -134,8 +134,8 @@ type Account struct {
 	InRoster []int64
 	// SameDay holds the hired cars that were called in or extended, and not ordered ahead.
 	SameDay []fleet.Shift
-	// Muddled holds the times of the hired shifts of which it is unclear which cars they have.
-	Muddled []fleet.Shift
+	// UnclearShifts holds the times of the hired shifts of which it is unclear which cars they have.
+	UnclearShifts []fleet.Shift
 
 	entries []Entry
 	// unsure are cars that count as supply, but that the roster may overrule.
@@ -193,10 +193,10 @@ func (a *Account) addConflict(s fleet.Shift, what, cure string) {
 // Within returns the part of the account that touches [from, to).
 func (a Account) Within(from, to time.Time) Account {
 	part := Account{
-		InRoster: a.InRoster,
-		SameDay:  fleet.Touching(a.SameDay, from, to),
-		Muddled:  fleet.Touching(a.Muddled, from, to),
-		unsure:   fleet.Touching(a.unsure, from, to),
+		InRoster:      a.InRoster,
+		SameDay:       fleet.Touching(a.SameDay, from, to),
+		UnclearShifts: fleet.Touching(a.UnclearShifts, from, to),
+		unsure:        fleet.Touching(a.unsure, from, to),
 	}
 	if a.classless != nil {
 		part.classless = new(a.classless.Within(from, to))
@@ -222,8 +222,8 @@ func (a Account) Within(from, to time.Time) Account {
 // Shifts returns the cars that count as supply.
 func (a Account) Shifts() []fleet.Shift { return a.reading(certain, assumed) }
 
-// Most returns the cars of the most generous reading, against which invoices are checked.
-func (a Account) Most() []fleet.Shift { return a.reading(certain, assumed, rival, possible) }
+// Billable returns the cars of the most generous reading, against which invoices are checked.
+func (a Account) Billable() []fleet.Shift { return a.reading(certain, assumed, rival, possible) }
 
 // reading returns the cars that have one of some certainties.
 func (a Account) reading(included ...certainty) []fleet.Shift {

@@ -119,9 +119,9 @@ func Repair(text string) (repaired string, guessed bool) {
 	return b.String(), true
 }
 
-// Foreign reports whether text is in a legacy code page that Repair would garble. Western words have
+// IsForeign reports whether text is in a legacy code page that Repair would garble. Western words have
 // an accent here and there, but other scripts are all high bytes.
-func Foreign(text string) bool {
+func IsForeign(text string) bool {
 	if utf8.ValidString(text) {
 		return false
 	}

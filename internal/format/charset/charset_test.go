@@ -39,6 +39,6 @@ func TestRepair(t *testing.T) {
 		"\xc8\xe2\xe0": {text: "Èâà", guessed: true, foreign: true},
 	} {
 		text, guessed := charset.Repair(raw)
-		Equal(t, raw, result{text, guessed, charset.Foreign(raw)}, want)
+		Equal(t, raw, result{text, guessed, charset.IsForeign(raw)}, want)
 	}
 }

@@ -96,7 +96,7 @@ func run(cmd *exec.Cmd) error {
 			Curef("export a shorter range of dates")
 	}
 	if _, err := process.Exited(); err != nil {
-		return fault.Causef("%s could not open it (%s)", programName(cmd), process.LastWords()).
+		return fault.Causef("%s could not open it (%s)", programName(cmd), process.ExitSummary()).
 			Curef("check that it has no password, and export it again")
 	}
 	return nil

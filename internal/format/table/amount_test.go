@@ -32,13 +32,13 @@ func TestAmounts(t *testing.T) {
 
 func TestCountsAndHours(t *testing.T) {
 	for text, want := range map[string]float64{"12": 12, "12,000": 12000, "12.500": 12500, "12.0": 12} {
-		got, err := table.Whole(text)
+		got, err := table.WholeNumber(text)
 		Must(t, err)
 		Equal(t, "the count "+text, got, want)
 	}
-	_, err := table.Whole("12.5")
+	_, err := table.WholeNumber("12.5")
 	Contains(t, err, "is not a whole number")
-	_, err = table.Whole("12.000")
+	_, err = table.WholeNumber("12.000")
 	Contains(t, err, "may have a decimal mark or a thousands separator")
 
 	for text, want := range map[string]float64{"7.5": 7.5, "7:30": 7.5, "07:45:00": 7.75, "8 hrs": 8, "8H": 8} {

@@ -124,9 +124,9 @@ func (e Export) IsWorkbook() bool { return isZip(e.Data) || isCompoundFile(e.Dat
 // Titles returns the first cell of each line above the header.
 func (t *Table) Titles() []string { return slices.Sorted(maps.Keys(t.titles)) }
 
-// Guessed reports whether a cell that was read had bytes that only a guess at the encoding could
+// GuessedEncoding reports whether a cell that was read had bytes that only a guess at the encoding could
 // turn into letters.
-func (t *Table) Guessed() bool { return t.guessedEncoding }
+func (t *Table) GuessedEncoding() bool { return t.guessedEncoding }
 
 // StrayQuote returns the first line of CSV, of those read so far, on which a quote was taken as plain
 // text because its cell would have swallowed other rows. It is 0 if there is none.

@@ -12,8 +12,8 @@ func FromRows(name string, rows [][]string) Export {
 	return Export{Name: name, Data: data.String()}
 }
 
-// Inert keeps text from being run as a formula by a spreadsheet that opens a CSV file.
-func Inert(text string) string {
+// EscapeFormula keeps text from being run as a formula by a spreadsheet that opens a CSV file.
+func EscapeFormula(text string) string {
 	if text != "" && strings.ContainsRune("=+-@\t\r", rune(text[0])) {
 		return "'" + text
 	}

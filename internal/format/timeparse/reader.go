@@ -18,7 +18,7 @@ const (
 // Reader turns stamps into moments.
 type Reader struct {
 	Zone      *time.Location
-	Order     Order
+	Order     DateOrder
 	Epoch1904 bool      // the workbook counts days from 1904
 	Near      time.Time // dates with no year take the one nearest to this; zero refuses them
 }

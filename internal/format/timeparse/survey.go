@@ -7,14 +7,14 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// Order is the order of day, month and year in a date of three numbers.
-type Order string
+// DateOrder is the order of day, month and year in a date of three numbers.
+type DateOrder string
 
 // The orders. The zero Order means that none is set.
 const (
-	DMY Order = "dmy"
-	MDY Order = "mdy"
-	YMD Order = "ymd"
+	DMY DateOrder = "dmy"
+	MDY DateOrder = "mdy"
+	YMD DateOrder = "ymd"
 )
 
 // Survey gathers what a file's dates say about their order.
@@ -79,7 +79,7 @@ func (v *Survey) NeedsSetting() bool {
 
 // Order decides the order. set is the value of the config's setting, and key is its name, for errors. An order
 // that is set is kept, unless every date that can tell contradicts it.
-func (v *Survey) Order(set Order, key string) (Order, error) {
+func (v *Survey) Order(set DateOrder, key string) (DateOrder, error) {
 	dayFirst, monthFirst := v.dayFirst.found(), v.monthFirst.found()
 	mayBeYearFirst := v.shortYear.found() && !v.notYMD && countTrue(v.lastNumbers) > countTrue(v.firstNumbers)
 	switch {

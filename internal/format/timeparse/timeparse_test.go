@@ -11,7 +11,7 @@ import (
 	. "github.com/limobot/limobot/internal/testkit"
 )
 
-func read(text string, order timeparse.Order) (time.Time, error) {
+func read(text string, order timeparse.DateOrder) (time.Time, error) {
 	zone, _ := time.LoadLocation("America/New_York")
 	stamp, err := timeparse.Parse(text)
 	if err != nil {
@@ -41,7 +41,7 @@ var afternoon = []string{
 func TestSpellingsOfOneMoment(t *testing.T) {
 	for _, text := range afternoon {
 		text, order, _ := strings.Cut(text, "|")
-		moment, err := read(text, timeparse.Order(cmp.Or(order, "dmy")))
+		moment, err := read(text, timeparse.DateOrder(cmp.Or(order, "dmy")))
 		Equal(t, text+": error", err, nil)
 		Equal(t, text, moment.Format(time.RFC3339), "2013-08-20T14:05:00-04:00")
 	}
@@ -79,7 +79,7 @@ func TestWhatIsRefused(t *testing.T) {
 
 func TestTheWholeColumnDecidesTheOrder(t *testing.T) {
 	for _, c := range []struct {
-		set   timeparse.Order
+		set   timeparse.DateOrder
 		cells []string
 		want  string
 	}{
@@ -111,7 +111,7 @@ func FuzzMoment(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		for _, order := range []timeparse.Order{timeparse.DMY, timeparse.MDY, timeparse.YMD} {
+		for _, order := range []timeparse.DateOrder{timeparse.DMY, timeparse.MDY, timeparse.YMD} {
 			if stamp, err := timeparse.Parse(text); err == nil {
 				new(timeparse.Survey).Add(stamp, 1, text)
 			}

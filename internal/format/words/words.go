@@ -103,7 +103,7 @@ func Span(d time.Duration) string {
 
 // Closest returns the choice that typed most likely meant, or "" where none is near.
 func Closest(typed string, choices []string) string {
-	for _, choice := range ByLikeness(typed, choices) {
+	for _, choice := range BySimilarity(typed, choices) {
 		if isMisspelling(typed, choice) || oneContainsOther(typed, choice) {
 			return choice
 		}
@@ -124,8 +124,8 @@ func oneContainsOther(a, b string) bool {
 	return min(len(a), len(b)) >= shortest && (strings.Contains(a, b) || strings.Contains(b, a))
 }
 
-// ByLikeness returns choices with the most like typed first.
-func ByLikeness(typed string, choices []string) []string {
+// BySimilarity returns choices with the most like typed first.
+func BySimilarity(typed string, choices []string) []string {
 	return slices.SortedStableFunc(slices.Values(choices), func(a, b string) int {
 		return distance(typed, a) - distance(typed, b)
 	})

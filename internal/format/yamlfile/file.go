@@ -87,7 +87,7 @@ func toUnicode(path, data string) (string, error) {
 		return "", Problems{problemOfFile(path, err)}
 	}
 	for i, line := range strings.Split(text, "\n") {
-		if setting, _, _ := strings.Cut(line, "#"); charset.Foreign(setting) {
+		if setting, _, _ := strings.Cut(line, "#"); charset.IsForeign(setting) {
 			const message = "this line is in an old code page"
 			return "", Problems{{File: path, Line: i + 1, Message: message, Cure: "save the file as UTF-8"}}
 		}

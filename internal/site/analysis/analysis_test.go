@@ -26,7 +26,7 @@ func siteWith(t *testing.T, rows string) (*config.Config, *store.Store) {
 	bookings, err := ingest.OpenBookings(table.Export{Name: "jobs", Data: "start,end,channel\n" + rows}, c)
 	Must(t, err)
 	seen := func(time.Time) time.Time { return march(t, "31 00:00") }
-	_, err = db.MergeJobs(t.Context(), bookings, store.MergeOptions{Seen: seen})
+	_, err = db.Bookings.MergeJobs(t.Context(), bookings, store.MergeOptions{Seen: seen})
 	Must(t, err)
 	return c, db
 }
@@ -99,7 +99,7 @@ func TestDemandCoversEachHourThatTheRangeTouches(t *testing.T) {
 
 func TestAReviewScoresOnlyAdjustedHours(t *testing.T) {
 	c, db := siteWith(t, threeJobs)
-	Must(t, db.SaveForecasts(t.Context(), []store.Forecast{
+	Must(t, db.Forecasting.SaveForecasts(t.Context(), []store.Forecast{
 		{Hour: march(t, "02 09:00"), Model: 3, Adjusted: 4}, // 2 jobs came
 		{Hour: march(t, "02 10:00"), Model: 8, Adjusted: 3}, // 1 came
 		{Hour: march(t, "02 11:00"), Model: 50, Adjusted: 50},

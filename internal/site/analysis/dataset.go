@@ -58,7 +58,7 @@ func Load(ctx context.Context, db *store.Store, c *config.Config, query Query, f
 		opts.Percentile = func(time.Time) float64 { return query.Percentile }
 	}
 
-	jobs, err := forecasts.JobsForForecasts(ctx, db, from)
+	jobs, err := forecasts.JobsSince(ctx, db, from)
 	if err != nil {
 		return nil, err
 	}
@@ -74,7 +74,7 @@ func Load(ctx context.Context, db *store.Store, c *config.Config, query Query, f
 
 	data := &Dataset{Query: query, config: c, opts: opts, jobs: jobs}
 	if query.By != "" {
-		if data.groups, err = forecasts.Split(jobs, query.By, opts.Types); err != nil {
+		if data.groups, err = forecasts.GroupJobs(jobs, query.By, opts.Types); err != nil {
 			return nil, err
 		}
 	}

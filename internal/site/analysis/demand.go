@@ -24,7 +24,7 @@ type Demand struct {
 func LoadDemand(ctx context.Context, db *store.Store, c *config.Config, from, to time.Time) (Demand, error) {
 	from = fleet.HourOf(from)
 	count := int(math.Ceil(to.Sub(from).Hours()))
-	jobs, err := db.Jobs(ctx, from.Add(-fleet.LongestJob), from.Add(time.Duration(count)*time.Hour))
+	jobs, err := db.Bookings.Jobs(ctx, from.Add(-fleet.LongestJob), from.Add(time.Duration(count)*time.Hour))
 	if err != nil {
 		return Demand{}, err
 	}

@@ -63,7 +63,7 @@ func (d *Dataset) Forecast(ctx context.Context, db *store.Store, at time.Time) (
 	result := Forecast{
 		At:          whole.At,
 		Of:          d.Of,
-		Model:       whole.Spoke,
+		Model:       whole.Model,
 		Fallback:    whole.Fallback,
 		Weights:     whole.Weights,
 		Reliable:    whole.Reliable,

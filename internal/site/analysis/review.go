@@ -35,11 +35,11 @@ func (h ReviewedHour) WasAdjusted() bool { return h.Adjusted != h.Model }
 
 // ReviewAdjustments reviews the stored forecasts of the hours in [from, to).
 func ReviewAdjustments(ctx context.Context, db *store.Store, c *config.Config, from, to time.Time) (Review, error) {
-	stored, err := db.Forecasts(ctx, from, to)
+	stored, err := db.Forecasting.Forecasts(ctx, from, to)
 	if err != nil {
 		return Review{}, err
 	}
-	jobs, err := db.Jobs(ctx, from.Add(-fleet.LongestJob), to.Add(time.Hour))
+	jobs, err := db.Bookings.Jobs(ctx, from.Add(-fleet.LongestJob), to.Add(time.Hour))
 	if err != nil {
 		return Review{}, err
 	}

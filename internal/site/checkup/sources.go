@@ -46,7 +46,7 @@ type sourceChecker struct {
 // parsedExport is bookings or a roster that has been read to the end.
 type parsedExport interface {
 	Tally() ingest.Tally
-	OrderToSet() timeparse.Order
+	OrderToSet() timeparse.DateOrder
 }
 
 // check collects and reads one source. section is the key of its settings.
@@ -147,7 +147,7 @@ func (k sourceChecker) readBookings(export table.Export) (parsedExport, error) {
 	}
 	// The day is shown even of an export that is then refused, since it may show why.
 	k.showBookings(jobs)
-	return bookings, bookings.Trusted()
+	return bookings, bookings.CheckTrusted()
 }
 
 func (k sourceChecker) readRoster(export table.Export) (parsedExport, error) {

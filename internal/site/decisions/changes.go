@@ -62,14 +62,14 @@ func (d Desk) Record(ctx context.Context, r Reply) (changes []int64, err error) 
 			return nil, err
 		}
 		answer.Changes = append(answer.Changes, change)
-		answer.Deeds = append(answer.Deeds, d.journalEntry("Recorded: "+view.Change(change.Advice)))
+		answer.AuditEntries = append(answer.AuditEntries, d.journalEntry("Recorded: "+view.DescribeChange(change.Advice)))
 	}
 	for _, line := range r.Declined {
 		decline := store.Decline{Advice: line, ReportAt: r.ReportAt, Why: r.Why, At: d.Now, By: d.Who}
 		answer.Declines = append(answer.Declines, decline)
-		answer.Deeds = append(answer.Deeds, d.journalEntry("Declined: "+view.Change(line)+". The reason: "+r.Why))
+		answer.AuditEntries = append(answer.AuditEntries, d.journalEntry("Declined: "+view.DescribeChange(line)+". The reason: "+r.Why))
 	}
-	return d.Store.AddAnswer(ctx, answer)
+	return d.Store.Decisions.AddAnswer(ctx, answer)
 }
 
 // newChange checks one line of a reply against the supply, and names its cars. Earlier are the changes before it in the
@@ -78,7 +78,7 @@ func (d Desk) newChange(
 	ctx context.Context, line fleet.Advice, r Reply, earlier []supply.Change,
 ) (supply.Change, error) {
 	shift := supply.ShiftOf(line)
-	sources, err := onduty.Sources(ctx, d.Store, d.Config, shift.Start, shift.End)
+	sources, err := onduty.LoadSources(ctx, d.Store, d.Config, shift.Start, shift.End)
 	if err != nil {
 		return supply.Change{}, err
 	}
@@ -126,11 +126,11 @@ func hasAllCars(line fleet.Advice, onShift []fleet.Shift) bool {
 
 // chooseCars returns the cars that advice would name for a change, given the jobs that each has.
 func (d Desk) chooseCars(ctx context.Context, line fleet.Advice, shifts []fleet.Shift) (fleet.Names, error) {
-	jobs, err := d.Store.Jobs(ctx, d.Now.Add(-fleet.LongestJob), line.Until)
+	jobs, err := d.Store.Bookings.Jobs(ctx, d.Now.Add(-fleet.LongestJob), line.Until)
 	if err != nil {
 		return "", err
 	}
-	return advice.Choose(line, shifts, forecasts.Assignments(d.Config, jobs, d.Now)), nil
+	return advice.ChooseCars(line, shifts, forecasts.Assignments(d.Config, jobs, d.Now)), nil
 }
 
 // matchNames returns the cars that a change names as the roster spells them.
@@ -167,7 +167,7 @@ func suggestCars(cars []fleet.Shift) string {
 
 // Undo withdraws a change.
 func (d Desk) Undo(ctx context.Context, id int64) error {
-	changes, err := d.Store.Changes(ctx, time.Unix(0, 0))
+	changes, err := d.Store.Decisions.Changes(ctx, time.Unix(0, 0))
 	if err != nil {
 		return err
 	}
@@ -175,5 +175,5 @@ func (d Desk) Undo(ctx context.Context, id int64) error {
 	if i < 0 {
 		return fault.Causef("no change %d is in force", id).Curef("see the changes in force for their numbers")
 	}
-	return d.Store.UndoChange(ctx, id, d.journalEntry("Undid: "+view.Change(changes[i].Advice)))
+	return d.Store.Decisions.UndoChange(ctx, id, d.journalEntry("Undid: "+view.DescribeChange(changes[i].Advice)))
 }

@@ -124,7 +124,7 @@ func sendReport(t *testing.T, site sitetest.Site, when string, lines ...fleet.Ad
 	status := &report.Status{At: at(when), Advice: lines, Hours: []fleet.Hour{{Start: at("03-02 15:00"), Balance: -2}}}
 	data, err := json.Marshal(status)
 	Must(t, err)
-	Must(t, site.Store.Amend(t.Context(), func(l *store.Ledger) error {
+	Must(t, site.Store.Alerts.UpdateLedger(t.Context(), func(l *store.Ledger) error {
 		l.NewRun = &store.Run{At: status.At, Report: data}
 		return nil
 	}))
@@ -192,7 +192,7 @@ func TestWhetherATypedChangeWasAdvised(t *testing.T) {
 		"a call-in of fewer cars":    {callIn(1, "03-02 19:00"), false},
 		"a call-in for longer":       {callIn(2, "03-02 20:00"), false},
 	} {
-		reply, err := desk.Advised(t.Context(), test.typed)
+		reply, err := desk.ReplyFor(t.Context(), test.typed)
 		Must(t, err)
 		Equal(t, name, reply.ReportAt.Equal(status.At), test.want)
 	}
@@ -242,18 +242,20 @@ func TestWhatOvertakesAReport(t *testing.T) {
 		"an edit of a later day": {func(s sitetest.Site) { s.SetRoster(sitetest.Daily(2, hired)...) }, false},
 		"a doubt":                {func(s sitetest.Site) { s.DoubtRoster("03-02 15:00", "03-02 18:00") }, true},
 		"a raise": {
-			func(s sitetest.Site) { Must(t, s.Store.AddRaise(t.Context(), raise, store.Deed{At: raise.From})) }, true,
+			func(s sitetest.Site) {
+				Must(t, s.Store.Decisions.AddRaise(t.Context(), raise, store.AuditEntry{At: raise.From}))
+			}, true,
 		},
 	} {
 		desk, site := newDesk(t, "")
 		site.SetRoster(hired)
 		status := &report.Status{At: at("03-02 12:00")}
-		before, err := desk.Standing(t.Context(), status)
+		before, err := desk.CurrentSupply(t.Context(), status)
 		Must(t, err)
 		status.Basis = &report.Basis{Digest: before.Digest}
 
 		test.change(site)
-		after, err := desk.Standing(t.Context(), status)
+		after, err := desk.CurrentSupply(t.Context(), status)
 		Must(t, err)
 		Equal(t, name, after.Overtaken, test.want)
 	}
@@ -265,9 +267,9 @@ func TestFreshAdviceIsAsCautiousAsItsReport(t *testing.T) {
 	site.SetRoster(hired)
 	released := func(basis report.Basis) (cars int) {
 		status := &report.Status{At: at("03-02 12:00"), Hours: make([]fleet.Hour, 8), Basis: &basis, SupplyKnown: true}
-		standing, err := desk.Standing(t.Context(), status)
+		standing, err := desk.CurrentSupply(t.Context(), status)
 		Must(t, err)
-		fresh, err := desk.Afresh(t.Context(), status, standing)
+		fresh, err := desk.Readvise(t.Context(), status, standing)
 		Must(t, err)
 		for _, line := range slices.Concat(fresh.Advice, fresh.Provisional) {
 			if line.Touches(fleet.Hour{Start: at("03-02 17:00")}) {

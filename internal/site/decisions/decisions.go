@@ -20,6 +20,6 @@ type Desk struct {
 }
 
 // journalEntry says that the person at the desk has just done something.
-func (d Desk) journalEntry(what string) store.Deed {
-	return store.Deed{At: d.Now, Who: d.Who, What: what}
+func (d Desk) journalEntry(what string) store.AuditEntry {
+	return store.AuditEntry{At: d.Now, Who: d.Who, What: what}
 }

@@ -142,7 +142,7 @@ func TestWeighingAnOrder(t *testing.T) {
 		},
 	} {
 		current := weekplan.CurrentWeek{Week: weekShortBy(test.shortNow)}
-		a, err := desk.WeighAgainst(store.Plan{Original: weekShortBy(3)}, current, []plan.Order{test.order})
+		a, err := desk.ReviewOrderAgainst(store.Plan{Original: weekShortBy(3)}, current, []plan.Order{test.order})
 		Must(t, err)
 		Equal(t, name, figures{a.ApprovedHours, a.Uncovered, a.PlannedUncovered, len(a.Breaches), a.Stale}, test.want)
 	}
@@ -166,7 +166,7 @@ func TestOrdersThatAreRefused(t *testing.T) {
 			order(1, "03-09 05:00", "03-09 09:00", "vna"), "not in fleet.classes; did you mean van?",
 		},
 	} {
-		_, err := desk.Weigh(p, []plan.Order{test.order})
+		_, err := desk.ReviewOrder(p, []plan.Order{test.order})
 		checkError(t, name, err, test.want)
 	}
 }
@@ -180,13 +180,13 @@ disposal: {email: vendor@example.com}`, server.Port))
 	p := store.Plan{ID: site.AddPlan("03-09 05:00"), Original: weekShortBy(3)}
 	Contains(t, desk.MailOrder(ctx, p, nil), "that order is not approved")
 
-	approval, err := desk.Weigh(p, []plan.Order{order(2, "03-09 10:00", "03-09 13:00", "")})
+	approval, err := desk.ReviewOrder(p, []plan.Order{order(2, "03-09 10:00", "03-09 13:00", "")})
 	Must(t, err)
 	Must(t, desk.Approve(ctx, p, &approval))
 	Equal(t, "approved", approval.Approved, true)
 	Equal(t, "the journal",
 		site.Journal()[0], "kim: Approved 6 car-hours for the week from Mon 9 Mar, where 9 were planned")
-	plans, err := site.Store.Plans(ctx, at("03-09"), at("03-10"))
+	plans, err := site.Store.Planning.Plans(ctx, at("03-09"), at("03-10"))
 	Must(t, err)
 	mailOrder := func() error {
 		earlier, err := desk.OrderMails(ctx, plans)

@@ -13,7 +13,7 @@ import (
 
 // Doubts returns what is in doubt as of each source's last run.
 func (d Desk) Doubts(ctx context.Context) ([]sanity.Doubt, error) {
-	m, err := d.Store.Memories(ctx)
+	m, err := d.Store.Sources.Memories(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +44,7 @@ func (d Desk) Settle(ctx context.Context, source string) ([]sanity.Doubt, error)
 			m.Roster.Settle()
 		}
 	}
-	return doubts, d.Store.RememberAs(ctx, source, settle, d.journalEntry(strings.Join(sentences, " ")))
+	return doubts, d.Store.Sources.UpdateMemoryAudited(ctx, source, settle, d.journalEntry(strings.Join(sentences, " ")))
 }
 
 // SettleZone converts the history to the config's time zone. What was read off a clock keeps its

@@ -12,23 +12,23 @@ import (
 
 // AddEvent enters an event or an adjustment, unless the same one is there already.
 func (d Desk) AddEvent(ctx context.Context, event fleet.Event) error {
-	events, err := d.Store.Events(ctx)
+	events, err := d.Store.Planning.Events(ctx)
 	if err != nil {
 		return err
 	}
-	description := view.Event(event)
+	description := view.DescribeEvent(event)
 	isSame := func(other store.Event) bool {
-		return other.RemovedAt.IsZero() && other.Start.Equal(event.Start) && view.Event(other.Event) == description
+		return other.RemovedAt.IsZero() && other.Start.Equal(event.Start) && view.DescribeEvent(other.Event) == description
 	}
 	if slices.ContainsFunc(events, isSame) {
 		return nil
 	}
-	return d.Store.AddEvent(ctx, event, d.journalEntry("Added the event "+description))
+	return d.Store.Planning.AddEvent(ctx, event, d.journalEntry("Added the event "+description))
 }
 
 // RemoveEvent withdraws an event that was entered.
 func (d Desk) RemoveEvent(ctx context.Context, id int64) error {
-	events, err := d.Store.Events(ctx)
+	events, err := d.Store.Planning.Events(ctx)
 	if err != nil {
 		return err
 	}
@@ -36,5 +36,5 @@ func (d Desk) RemoveEvent(ctx context.Context, id int64) error {
 	if i < 0 {
 		return errors.New("that event has been removed already")
 	}
-	return d.Store.RemoveEvent(ctx, id, d.journalEntry("Removed the event "+view.Event(events[i].Event)))
+	return d.Store.Planning.RemoveEvent(ctx, id, d.journalEntry("Removed the event "+view.DescribeEvent(events[i].Event)))
 }

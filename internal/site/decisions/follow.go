@@ -27,7 +27,7 @@ func (d Desk) Follow(
 	if err != nil {
 		return nil, err
 	}
-	changes, err := d.Store.Changes(ctx, status.At)
+	changes, err := d.Store.Decisions.Changes(ctx, status.At)
 	if err != nil {
 		return nil, err
 	}
@@ -42,12 +42,12 @@ func (d Desk) Follow(
 			const warning = "“%s” was recorded earlier for only %s, and is left so; " +
 				"record any others by their cars and times"
 			followed := words.Count(item.Followed, "car")
-			warnings = append(warnings, fmt.Sprintf(warning, view.Change(item.Advice), followed))
+			warnings = append(warnings, fmt.Sprintf(warning, view.DescribeChange(item.Advice), followed))
 			continue
 		}
 		if other := substituteFor(item.Advice, status, changes); other != nil {
 			const cause = "nothing was recorded, because change %d may have taken the place of “%s”"
-			return nil, fault.Causef(cause, other.ID, view.Change(item.Advice)).
+			return nil, fault.Causef(cause, other.ID, view.DescribeChange(item.Advice)).
 				Curef("record what is left by its cars and times")
 		}
 		reply.Changes = append(reply.Changes, withCars(item.Advice, count))
@@ -86,9 +86,9 @@ func substituteFor(line fleet.Advice, status *report.Status, changes []store.Cha
 	return nil
 }
 
-// Advised makes a reply of a change that somebody has typed. If the last report advised such a change, and it has not
+// ReplyFor makes a reply of a change that somebody has typed. If the last report advised such a change, and it has not
 // been recorded since, the reply counts as following that report, and the change takes the advice's class.
-func (d Desk) Advised(ctx context.Context, typed fleet.Advice) (Reply, error) {
+func (d Desk) ReplyFor(ctx context.Context, typed fleet.Advice) (Reply, error) {
 	unadvised := Reply{Changes: []fleet.Advice{typed}}
 	status, err := d.LastReport(ctx)
 	if err != nil || !d.IsCurrent(status) {

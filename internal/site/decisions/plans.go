@@ -34,14 +34,14 @@ type Approval struct {
 	Worse plan.Gaps `json:"-"`
 }
 
-// Weigh says what some orders would cost and leave uncovered in place of a plan's own. It goes by the roster and the
+// ReviewOrder says what some orders would cost and leave uncovered in place of a plan's own. It goes by the roster and the
 // events that the plan was made with.
-func (d Desk) Weigh(p store.Plan, orders []plan.Order) (Approval, error) {
-	return d.WeighAgainst(p, weekplan.CurrentWeek{Week: p.Original}, orders)
+func (d Desk) ReviewOrder(p store.Plan, orders []plan.Order) (Approval, error) {
+	return d.ReviewOrderAgainst(p, weekplan.CurrentWeek{Week: p.Original}, orders)
 }
 
-// WeighAgainst is Weigh by the roster and the events as they are now.
-func (d Desk) WeighAgainst(p store.Plan, current weekplan.CurrentWeek, orders []plan.Order) (Approval, error) {
+// ReviewOrderAgainst is Weigh by the roster and the events as they are now.
+func (d Desk) ReviewOrderAgainst(p store.Plan, current weekplan.CurrentWeek, orders []plan.Order) (Approval, error) {
 	week, classes := p.Original, d.Config.Fleet.CarClasses()
 	if err := checkWithinWeek(orders, week); err != nil {
 		return Approval{}, err
@@ -114,7 +114,7 @@ func (d Desk) Approve(ctx context.Context, p store.Plan, a *Approval) error {
 	if a.Stale {
 		what += fmt.Sprintf(", with %s uncovered after later changes", words.Count(a.Uncovered, "car-hour"))
 	}
-	err := d.Store.Approve(ctx, p.ID, a.Orders, d.journalEntry(what))
+	err := d.Store.Planning.Approve(ctx, p.ID, a.Orders, d.journalEntry(what))
 	a.Approved = err == nil
 	return err
 }

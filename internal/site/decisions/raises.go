@@ -23,7 +23,7 @@ const (
 
 // Raises returns the higher service levels that are in force or still to come.
 func (d Desk) Raises(ctx context.Context) ([]fleet.Raise, error) {
-	return d.Store.Raises(ctx, d.Now, d.Now.AddDate(1, 0, 0))
+	return d.Store.Decisions.Raises(ctx, d.Now, d.Now.AddDate(1, 0, 0))
 }
 
 // Raise asks for a higher service level, unless the same one stands already.
@@ -51,7 +51,7 @@ func (d Desk) Raise(ctx context.Context, r fleet.Raise) error {
 		return nil
 	}
 	r.By = d.Who
-	return d.Store.AddRaise(ctx, r, d.journalEntry(view.Raise(r)))
+	return d.Store.Decisions.AddRaise(ctx, r, d.journalEntry(view.DescribeRaise(r)))
 }
 
 // EndRaise withdraws a higher service level.
@@ -65,5 +65,5 @@ func (d Desk) EndRaise(ctx context.Context, id int64) error {
 		return errors.New("that raise has ended already")
 	}
 	hours := fmt.Sprintf("%s to %s", standing[i].From.Format("Mon 15:04"), standing[i].Until.Format("15:04"))
-	return d.Store.EndRaise(ctx, id, d.journalEntry("Ended the raised service level of "+hours))
+	return d.Store.Decisions.EndRaise(ctx, id, d.journalEntry("Ended the raised service level of "+hours))
 }

@@ -38,7 +38,7 @@ func (i Item) IsOpen() bool { return i.Due && i.Followed == 0 && i.Declined == n
 
 // LastReport returns the report that was sent last, or nil if there is none.
 func (d Desk) LastReport(ctx context.Context) (*report.Status, error) {
-	run, err := d.Store.LastRun(ctx)
+	run, err := d.Store.Reporting.LastRun(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +62,7 @@ func (d Desk) IsCurrent(status *report.Status) bool {
 
 // Link returns the address of the page on which a report's advice is confirmed.
 func (d Desk) Link(ctx context.Context, status *report.Status) (string, error) {
-	key, err := d.Store.MakeLinkKey(ctx)
+	key, err := d.Store.Decisions.MakeLinkKey(ctx)
 	if err != nil {
 		return "", err
 	}
@@ -75,7 +75,7 @@ func (d Desk) Advice(ctx context.Context, status *report.Status) ([]Item, error)
 	if err != nil {
 		return nil, err
 	}
-	changes, err := d.Store.Changes(ctx, status.At)
+	changes, err := d.Store.Decisions.Changes(ctx, status.At)
 	if err != nil {
 		return nil, err
 	}
@@ -92,7 +92,7 @@ func (d Desk) Advice(ctx context.Context, status *report.Status) ([]Item, error)
 // Items is Advice with no line counted as followed. That suits the result of Afresh, which asks only for what is still
 // to be done.
 func (d Desk) Items(ctx context.Context, status *report.Status) ([]Item, error) {
-	declines, err := d.Store.Declines(ctx, status.At)
+	declines, err := d.Store.Decisions.Declines(ctx, status.At)
 	if err != nil {
 		return nil, err
 	}
@@ -112,8 +112,8 @@ func (d Desk) Items(ctx context.Context, status *report.Status) ([]Item, error) 
 	return items, nil
 }
 
-// Standing is the supply of a report's hours as it stands now.
-type Standing struct {
+// CurrentSupply is the supply of a report's hours as it stands now.
+type CurrentSupply struct {
 	supply.Account
 	// Digest is a hash of that supply, like the one in the report's basis.
 	Digest string
@@ -125,28 +125,28 @@ type Standing struct {
 	rosterInDoubt bool
 }
 
-// Standing returns the supply of a report's hours as it is now, and whether it has changed since the report.
-func (d Desk) Standing(ctx context.Context, status *report.Status) (Standing, error) {
+// CurrentSupply returns the supply of a report's hours as it is now, and whether it has changed since the report.
+func (d Desk) CurrentSupply(ctx context.Context, status *report.Status) (CurrentSupply, error) {
 	from := fleet.HourOf(status.At)
 	to := from.Add(d.Config.Advice.Horizon)
 	records, err := onduty.Load(ctx, d.Store, d.Config, from, to)
 	if err != nil {
-		return Standing{}, err
+		return CurrentSupply{}, err
 	}
-	raises, err := d.Store.Raises(ctx, status.At, to)
+	raises, err := d.Store.Decisions.Raises(ctx, status.At, to)
 	if err != nil {
-		return Standing{}, err
+		return CurrentSupply{}, err
 	}
-	memories, err := d.Store.Memories(ctx)
+	memories, err := d.Store.Sources.Memories(ctx)
 	if err != nil {
-		return Standing{}, err
+		return CurrentSupply{}, err
 	}
-	s := Standing{Account: records.Account(), RosterSeenAt: records.LastSeen()}
+	s := CurrentSupply{Account: records.Account(), RosterSeenAt: records.LastSeen()}
 	s.Digest = forecasts.SupplyDigest(s.Account, raises)
 	if status.Basis == nil {
 		return s, nil
 	}
-	s.rosterInDoubt = !status.Basis.KeepAll && memories.DoubtRoster(status.At, d.Config.Advice.Horizon)
+	s.rosterInDoubt = !status.Basis.KeepAll && memories.IsRosterInDoubt(status.At, d.Config.Advice.Horizon)
 	if s.rosterInDoubt {
 		s.Digest += ", in doubt"
 	}
@@ -154,12 +154,12 @@ func (d Desk) Standing(ctx context.Context, status *report.Status) (Standing, er
 	return s, nil
 }
 
-// Afresh returns an overtaken report with its advice worked out again, for the supply as it stands. It keeps the
+// Readvise returns an overtaken report with its advice worked out again, for the supply as it stands. It keeps the
 // report's time, and whatever the report was cautious about.
-func (d Desk) Afresh(ctx context.Context, status *report.Status, standing Standing) (*report.Status, error) {
+func (d Desk) Readvise(ctx context.Context, status *report.Status, standing CurrentSupply) (*report.Status, error) {
 	c, at, basis := d.Config, status.At, status.Basis
-	jobsFrom, jobsTo := fleet.HourOf(at).Add(-forecast.LookBack), at.Add(max(c.Advice.Horizon, forecast.Reach))
-	jobs, err := d.Store.Jobs(ctx, jobsFrom, jobsTo)
+	jobsFrom, jobsTo := fleet.HourOf(at).Add(-forecast.LookBack), at.Add(max(c.Advice.Horizon, forecast.LookAhead))
+	jobs, err := d.Store.Bookings.Jobs(ctx, jobsFrom, jobsTo)
 	if err != nil {
 		return nil, err
 	}
@@ -168,7 +168,7 @@ func (d Desk) Afresh(ctx context.Context, status *report.Status, standing Standi
 		return nil, err
 	}
 	lacksAnInput := err != nil // such as the file of events; the forecast is usable, but not for stand-downs
-	memories, err := d.Store.Memories(ctx)
+	memories, err := d.Store.Sources.Memories(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -26,7 +26,7 @@ type Unconfirmed struct {
 // Unconfirmed returns the urgent call-ins that wait for an answer, or nil if there are none.
 func (d Desk) Unconfirmed(ctx context.Context) (*Unconfirmed, error) {
 	const mostReports = 30
-	runs, err := d.Store.RecentRuns(ctx, mostReports)
+	runs, err := d.Store.Reporting.RecentRuns(ctx, mostReports)
 	if err != nil {
 		return nil, err
 	}
@@ -91,7 +91,7 @@ func (d Desk) backdate(ctx context.Context, u *Unconfirmed, status *report.Statu
 			u.DueBy = a.CallBy
 		}
 	}
-	remindedAt, err := d.Store.MarkedAt(ctx, status.Reference(), store.Reminded)
+	remindedAt, err := d.Store.Decisions.MarkedAt(ctx, status.Reference(), store.Reminded)
 	if err != nil {
 		return err
 	}
@@ -105,15 +105,15 @@ func (d Desk) backdate(ctx context.Context, u *Unconfirmed, status *report.Statu
 // found in another way, and recorded or put in the roster.
 func (d Desk) stillWanted(ctx context.Context, u *Unconfirmed) (*Unconfirmed, error) {
 	_ = onduty.RefreshRoster(ctx, d.Store, d.Config, d.Now) // an unreadable roster must not stop the reminder
-	standing, err := d.Standing(ctx, u.Status)
+	standing, err := d.CurrentSupply(ctx, u.Status)
 	if err != nil || !standing.Overtaken {
 		return u, err
 	}
-	fresh, err := d.Afresh(ctx, u.Status, standing)
+	fresh, err := d.Readvise(ctx, u.Status, standing)
 	if err != nil {
 		return nil, err
 	}
-	declines, err := d.Store.Declines(ctx, u.Status.At)
+	declines, err := d.Store.Decisions.Declines(ctx, u.Status.At)
 	if err != nil {
 		return nil, err
 	}

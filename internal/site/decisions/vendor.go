@@ -30,11 +30,11 @@ type Change struct {
 
 // Changes returns the changes in force for the shifts that end after a time.
 func (d Desk) Changes(ctx context.Context, from time.Time) ([]Change, error) {
-	stored, err := d.Store.Changes(ctx, from)
+	stored, err := d.Store.Decisions.Changes(ctx, from)
 	if err != nil || len(stored) == 0 {
 		return nil, err
 	}
-	mails, err := d.Store.VendorMails(ctx, stored[0].RecordedAt.Add(-24*time.Hour))
+	mails, err := d.Store.Decisions.VendorMails(ctx, stored[0].RecordedAt.Add(-24*time.Hour))
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +77,7 @@ func (d Desk) OrderMails(ctx context.Context, plans []store.Plan) ([]store.Vendo
 	if len(plans) == 0 {
 		return nil, nil
 	}
-	mails, err := d.Store.VendorMails(ctx, plans[0].Original.From.Add(-2*settings.FurthestPlan))
+	mails, err := d.Store.Decisions.VendorMails(ctx, plans[0].Original.From.Add(-2*settings.FurthestPlan))
 	if err != nil {
 		return nil, err
 	}
@@ -98,7 +98,7 @@ func (d Desk) MailOrder(ctx context.Context, p store.Plan, earlier []store.Vendo
 	case slices.ContainsFunc(earlier, heldThisOrder):
 		return errors.New("nothing was mailed, because the vendor has been sent this order already")
 	}
-	workbook, err := view.VendorOrder(d.Config, p.ID, p.Original, p.Approved)
+	workbook, err := view.VendorOrderWorkbook(d.Config, p.ID, p.Original, p.Approved)
 	if err != nil {
 		return err
 	}
@@ -136,7 +136,7 @@ func (d Desk) mailVendor(
 	if err := mail.Deliver(sendCtx, c, message, message.To)[record.To]; err != nil {
 		return notMailed(err)
 	}
-	if err := d.Store.AddVendorMail(ctx, record, d.journalEntry("Mailed "+what+" to "+record.To)); err != nil {
+	if err := d.Store.Decisions.AddVendorMail(ctx, record, d.journalEntry("Mailed "+what+" to "+record.To)); err != nil {
 		return fmt.Errorf("the vendor was mailed, but that could not be recorded: %w", err)
 	}
 	return nil

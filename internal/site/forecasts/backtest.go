@@ -13,10 +13,10 @@ import (
 // ErrNoJobs means that the store has no job from which some days could be forecast.
 var ErrNoJobs = fault.Causef("the history has no jobs for those dates").Curef("add bookings with `limobot import`")
 
-// JobsForForecasts returns every job that forecasts and fits can use, if they are made at from or later.
-func JobsForForecasts(ctx context.Context, db *store.Store, from time.Time) ([]fleet.Job, error) {
+// JobsSince returns every job that forecasts and fits can use, if they are made at from or later.
+func JobsSince(ctx context.Context, db *store.Store, from time.Time) ([]fleet.Job, error) {
 	earliest, farFuture := from.Add(-forecast.FitLookBack-forecast.LookBack), from.AddDate(100, 0, 0)
-	jobs, err := db.Jobs(ctx, earliest, farFuture)
+	jobs, err := db.Bookings.Jobs(ctx, earliest, farFuture)
 	if err != nil {
 		return nil, err
 	}

@@ -66,7 +66,7 @@ func sampleWeek(c *config.Config) []time.Time {
 func storedTrials(
 	ctx context.Context, db *store.Store, c *config.Config, day time.Time,
 ) ([]replay.Trial, jobsByDay, error) {
-	stored, err := db.Fits(ctx, trialBasis(c), fleet.AddDays(day, -replay.TrialDays-1), day)
+	stored, err := db.Forecasting.Fits(ctx, trialBasis(c), fleet.AddDays(day, -replay.TrialDays-1), day)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -83,9 +83,9 @@ func storedTrials(
 	return trials, jobCounts, nil
 }
 
-// Calibration returns the price of a miss at a time, from the stored trials. It never makes a trial. Beside an error
+// StoredCalibration returns the price of a miss at a time, from the stored trials. It never makes a trial. Beside an error
 // it returns the cautious default, as for a site that has no trials yet.
-func Calibration(ctx context.Context, db *store.Store, c *config.Config, at time.Time) (replay.Calibration, error) {
+func StoredCalibration(ctx context.Context, db *store.Store, c *config.Config, at time.Time) (replay.Calibration, error) {
 	trials, _, err := storedTrials(ctx, db, c, fleet.DayOf(at))
 	return replay.Calibrate(trials, at), err
 }
@@ -118,7 +118,7 @@ func Calibrate(ctx context.Context, c *config.Config, at time.Time, brief bool) 
 			return made, err
 		}
 		row := store.Fit{At: trial.Day, Jobs: jobCounts[trial.Day.Unix()], JSON: data}
-		if err := db.SaveFit(ctx, basis, row); err != nil {
+		if err := db.Forecasting.SaveFit(ctx, basis, row); err != nil {
 			return made, err
 		}
 		made++
@@ -131,7 +131,7 @@ func untriedDays(
 	ctx context.Context, db *store.Store, c *config.Config, at time.Time, brief bool,
 ) ([]time.Time, jobsByDay, error) {
 	today := fleet.DayOf(at)
-	firstJob, _, err := db.Extent(ctx)
+	firstJob, _, err := db.Bookings.Extent(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -148,7 +148,7 @@ func untriedDays(
 	totalJobs := 0
 	for daysAgo := 1; daysAgo <= replay.TrialDays; daysAgo++ {
 		day := fleet.DayOf(fleet.AddDays(today, -daysAgo))
-		count, err := db.CountJobs(ctx, day, fleet.DaysOn(day, 1))
+		count, err := db.Bookings.CountJobs(ctx, day, fleet.DaysOn(day, 1))
 		if err != nil {
 			return nil, nil, err
 		}
@@ -176,7 +176,7 @@ func trialWorld(
 	ctx context.Context, db *store.Store, c *config.Config, from, to, now time.Time,
 ) (*replay.World, error) {
 	const daysOfBookingsAhead = 30
-	start := from.Add(-replay.Lead)
+	start := from.Add(-replay.WarmUp)
 	shifts, err := onduty.UsualOwnShifts(ctx, db, c, start, to, now)
 	if err != nil || shifts == nil {
 		return nil, err
@@ -189,7 +189,7 @@ func trialWorld(
 	if err != nil {
 		return nil, err
 	}
-	jobs, err := db.Jobs(ctx, start.Add(-forecast.LookBack), fleet.AddDays(to, daysOfBookingsAhead))
+	jobs, err := db.Bookings.Jobs(ctx, start.Add(-forecast.LookBack), fleet.AddDays(to, daysOfBookingsAhead))
 	if err != nil {
 		return nil, err
 	}

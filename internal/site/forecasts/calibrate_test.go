@@ -30,7 +30,7 @@ func saveTrials(t *testing.T, site sitetest.Site, before time.Time, daysAgo, day
 		}
 		data, err := json.Marshal(trial)
 		testkit.Must(t, err)
-		testkit.Must(t, site.Store.SaveFit(t.Context(), trialBasis(site.Config), store.Fit{At: trial.Day, JSON: data}))
+		testkit.Must(t, site.Store.Forecasting.SaveFit(t.Context(), trialBasis(site.Config), store.Fit{At: trial.Day, JSON: data}))
 	}
 }
 
@@ -40,7 +40,7 @@ func TestThePriceOfAMissFollowsTheRecentTrials(t *testing.T) {
 	site := sitetest.New(t, withService)
 	check := func(name string, when time.Time, wantDays int, wantMultiple float64) {
 		t.Helper()
-		calibration, err := Calibration(t.Context(), site.Store, site.Config, when)
+		calibration, err := StoredCalibration(t.Context(), site.Store, site.Config, when)
 		testkit.Must(t, err)
 		testkit.Equal(t, name+": days", calibration.Days, wantDays)
 		testkit.Near(t, name+": multiple", calibration.Multiple, wantMultiple, wantMultiple/20)
@@ -57,7 +57,7 @@ func TestThePriceOfAMissFollowsTheRecentTrials(t *testing.T) {
 	check("before the others were made", fleet.AddDays(now, -42), 43, 9)
 
 	damaged := store.Fit{At: fleet.DaysOn(now, -84), JSON: []byte("{")}
-	testkit.Must(t, site.Store.SaveFit(t.Context(), trialBasis(site.Config), damaged))
+	testkit.Must(t, site.Store.Forecasting.SaveFit(t.Context(), trialBasis(site.Config), damaged))
 	check("a damaged trial", now, 83, 5)
 
 	site.Config.Advice.Service = 99.9
@@ -78,7 +78,7 @@ func TestTheMarginFollowsTheRecentTrials(t *testing.T) {
 	now := at("06-01 10:00")
 	site, jobs := sitetest.New(t, withService), lateBookings(now)
 	// margins returns the cars that are wanted beyond the forecast, by a report and by a plan.
-	margins := func() (report, plan float64, ahead Ahead) {
+	margins := func() (report, plan float64, ahead Prediction) {
 		ahead, err := Predict(t.Context(), site.Store, site.Config, jobs, now)
 		testkit.Must(t, err)
 		opts, err := settings.ConfiguredForecastOptions(site.Config, site.Config.Advice.Horizon)
@@ -106,7 +106,7 @@ func TestTheMarginFollowsTheRecentTrials(t *testing.T) {
 	testkit.Near(t, "the price after many", rough.Target.Price(now), 7*12, 4)
 
 	raise := fleet.Raise{From: now, Until: now.Add(time.Hour), Factor: 10}
-	testkit.Must(t, site.Store.AddRaise(t.Context(), raise, store.Deed{At: now}))
+	testkit.Must(t, site.Store.Decisions.AddRaise(t.Context(), raise, store.AuditEntry{At: now}))
 	raised, err := Predict(t.Context(), site.Store, site.Config, jobs, now)
 	testkit.Must(t, err)
 	testkit.Near(t, "in a raised hour", raised.Target.Price(now)/rough.Target.Price(now), 10, 1e-6)
@@ -142,7 +142,7 @@ func TestWhichDaysAreTried(t *testing.T) {
 	}
 	markTried := func(day string, jobs int) {
 		tried := store.Fit{At: at(day), Jobs: jobs, JSON: []byte("{}")}
-		testkit.Must(t, site.Store.SaveFit(t.Context(), trialBasis(site.Config), tried))
+		testkit.Must(t, site.Store.Forecasting.SaveFit(t.Context(), trialBasis(site.Config), tried))
 	}
 
 	testkit.Equal(t, "with 55 days of history", untried("02-25", false), nil)
@@ -165,7 +165,7 @@ func TestCalibrateStoresTrialsThatCalibrationReads(t *testing.T) {
 	made, err := Calibrate(t.Context(), site.Config, now, true)
 	testkit.Must(t, err)
 	testkit.Equal(t, "trials made", made, 4)
-	calibration, err := Calibration(t.Context(), site.Store, site.Config, now)
+	calibration, err := StoredCalibration(t.Context(), site.Store, site.Config, now)
 	testkit.Must(t, err)
 	testkit.Equal(t, "trials read", calibration.Days, 4)
 

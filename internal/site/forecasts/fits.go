@@ -25,7 +25,7 @@ func fitBasis(c *config.Config) string {
 
 // StoredFits returns the fitted models that a forecast at a time can use. It never makes one.
 func StoredFits(ctx context.Context, db *store.Store, c *config.Config, at time.Time) ([]forecast.Fit, error) {
-	stored, err := db.Fits(ctx, fitBasis(c), at.Add(-forecast.LookBack), at)
+	stored, err := db.Forecasting.Fits(ctx, fitBasis(c), at.Add(-forecast.LookBack), at)
 	if err != nil {
 		return nil, err
 	}
@@ -51,14 +51,14 @@ func Refit(ctx context.Context, c *config.Config, at time.Time) (made int, err e
 	if err != nil {
 		return 0, err
 	}
-	stored, err := db.Fits(ctx, fitBasis(c), at.Add(-forecast.LookBack), at)
+	stored, err := db.Forecasting.Fits(ctx, fitBasis(c), at.Add(-forecast.LookBack), at)
 	if err != nil {
 		return 0, err
 	}
 
 	for _, midnight := range forecast.FitTimes(c.Schedule.Refit.Next, at, at) {
 		from := midnight.Add(-forecast.FitLookBack)
-		jobCount, err := db.CountJobs(ctx, from, midnight)
+		jobCount, err := db.Bookings.CountJobs(ctx, from, midnight)
 		if err != nil {
 			return made, err
 		}
@@ -69,7 +69,7 @@ func Refit(ctx context.Context, c *config.Config, at time.Time) (made int, err e
 			continue
 		}
 
-		jobs, err := db.Jobs(ctx, from, midnight)
+		jobs, err := db.Bookings.Jobs(ctx, from, midnight)
 		if err != nil {
 			return made, err
 		}
@@ -77,7 +77,7 @@ func Refit(ctx context.Context, c *config.Config, at time.Time) (made int, err e
 		if err != nil {
 			return made, err
 		}
-		if err := db.SaveFit(ctx, fitBasis(c), store.Fit{At: midnight, Jobs: jobCount, JSON: data}); err != nil {
+		if err := db.Forecasting.SaveFit(ctx, fitBasis(c), store.Fit{At: midnight, Jobs: jobCount, JSON: data}); err != nil {
 			return made, err
 		}
 		made++

@@ -22,8 +22,8 @@ type Group struct {
 	Jobs []fleet.Job
 }
 
-// Split groups jobs by "type", "channel" or "department", with the largest group first.
-func Split(jobs []fleet.Job, by string, types fleet.Types) ([]Group, error) {
+// GroupJobs groups jobs by "type", "channel" or "department", with the largest group first.
+func GroupJobs(jobs []fleet.Job, by string, types fleet.Types) ([]Group, error) {
 	isNamed := func(job fleet.Job) bool { return groupName(job, by, types) != unnamedGroup }
 	if by != "type" && !slices.ContainsFunc(jobs, isNamed) {
 		return nil, fault.Causef("no job has a %s", by).

@@ -21,8 +21,8 @@ import (
 	"github.com/limobot/limobot/internal/store"
 )
 
-// Ahead is the demand of a report's hours.
-type Ahead struct {
+// Prediction is the demand of a report's hours.
+type Prediction struct {
 	Forecast forecast.Result
 	// Hours have their need. Target sets it, or a percentile if Target is nil.
 	Hours  []fleet.Hour
@@ -41,7 +41,7 @@ type Ahead struct {
 //
 // A report must go out even if an input cannot be read, so Predict carries on without it. It then returns a usable
 // result beside the first such error.
-func Predict(ctx context.Context, db *store.Store, c *config.Config, jobs []fleet.Job, at time.Time) (Ahead, error) {
+func Predict(ctx context.Context, db *store.Store, c *config.Config, jobs []fleet.Job, at time.Time) (Prediction, error) {
 	var firstErr error
 	carryOn := func(err error) {
 		if firstErr == nil {
@@ -51,7 +51,7 @@ func Predict(ctx context.Context, db *store.Store, c *config.Config, jobs []flee
 
 	opts, err := settings.ForecastOptions(ctx, db, c, c.Advice.Horizon)
 	carryOn(err)
-	raises, err := db.Raises(ctx, at, fleet.HourOf(at).Add(c.Advice.Horizon))
+	raises, err := db.Decisions.Raises(ctx, at, fleet.HourOf(at).Add(c.Advice.Horizon))
 	carryOn(err)
 	opts.Fits, err = StoredFits(ctx, db, c, at)
 	carryOn(err)
@@ -60,7 +60,7 @@ func Predict(ctx context.Context, db *store.Store, c *config.Config, jobs []flee
 	result := forecast.Live(jobs, at, opts)
 	target, err := TargetFor(ctx, db, c, jobs, result, opts)
 	carryOn(err)
-	ahead := Ahead{
+	ahead := Prediction{
 		Forecast: result,
 		Hours:    result.Hours,
 		Target:   target,
@@ -88,17 +88,17 @@ func Predict(ctx context.Context, db *store.Store, c *config.Config, jobs []flee
 
 // Situation sets the demand against an account of the supply. Held gives, for each hour, the cars of any class
 // that no stand-down may rely on. It may be nil.
-func (a Ahead) Situation(c *config.Config, account supply.Account, held []int) advice.Situation {
+func (a Prediction) Situation(c *config.Config, account supply.Account, held []int) advice.Situation {
 	inHouseCars := settings.InHouseCars(c)
 	situation := advice.Situation{
-		Now:      a.Forecast.At,
-		Hours:    account.Fill(withHeld(a.Hours, held), inHouseCars),
-		Risks:    a.Risks,
-		Shifts:   account.Shifts(),
-		CalledIn: account.SameDay,
-		Muddled:  account.Muddled,
-		Classes:  c.Fleet.CarClasses(),
-		Jobs:     a.Assigned,
+		Now:           a.Forecast.At,
+		Hours:         account.Fill(withHeld(a.Hours, held), inHouseCars),
+		Risks:         a.Risks,
+		Shifts:        account.Shifts(),
+		CalledIn:      account.SameDay,
+		UnclearShifts: account.UnclearShifts,
+		Classes:       c.Fleet.CarClasses(),
+		Jobs:          a.Assigned,
 	}
 	if a.Target != nil {
 		situation.Price = a.Target.Price

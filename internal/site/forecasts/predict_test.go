@@ -104,7 +104,7 @@ func TestAModelIsFittedAgainOnlyIfItsHistoryChangesMuch(t *testing.T) {
 func TestSplit(t *testing.T) {
 	types := Config(t, "").Types()
 	sizes := func(jobs []fleet.Job, by string) (sizes []string) {
-		groups, err := forecasts.Split(jobs, by, types)
+		groups, err := forecasts.GroupJobs(jobs, by, types)
 		Must(t, err)
 		for _, group := range groups {
 			sizes = append(sizes, fmt.Sprint(group.Name, " ", len(group.Jobs)))
@@ -119,7 +119,7 @@ func TestSplit(t *testing.T) {
 	}
 	Equal(t, "by type", sizes(jobs, "type"), []string{"Single Trip 3", "Tour 1"})
 	Equal(t, "by channel", sizes(jobs, "channel"), []string{"Web 2", "(none) 1", "Desk 1"})
-	_, err := forecasts.Split(jobs, "department", types)
+	_, err := forecasts.GroupJobs(jobs, "department", types)
 	Contains(t, err, "no job has a department; map bookings.columns.department, and import the history again")
 
 	var many []fleet.Job

@@ -30,7 +30,7 @@ func TargetFor(
 	if r.HistoryDays == 0 || !usesServiceTarget(c, r.HistoryDays) {
 		return nil, nil
 	}
-	calibration, err := Calibration(ctx, db, c, r.At)
+	calibration, err := StoredCalibration(ctx, db, c, r.At)
 	return &Target{
 		Calibration: calibration,
 		Model:       risk.Learn(jobs, r, opts),

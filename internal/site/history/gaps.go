@@ -32,9 +32,9 @@ func findGaps(from, to time.Time, countJobs func(day time.Time) (int, error)) (d
 // countJobsOn counts a day's jobs. Those that have vanished from the exports count too, unless all of them have.
 func countJobsOn(ctx context.Context, db *store.Store, day time.Time) (int, error) {
 	end := fleet.DaysOn(day, 1)
-	hasJobs, err := db.HasJobs(ctx, day, end)
+	hasJobs, err := db.Bookings.HasJobs(ctx, day, end)
 	if err != nil || !hasJobs {
 		return 0, err
 	}
-	return db.CountJobs(ctx, day, end)
+	return db.Bookings.CountJobs(ctx, day, end)
 }

@@ -72,7 +72,7 @@ type request struct {
 	config     *config.Config
 	configHash [sha256.Size]byte
 	now        time.Time
-	writes     store.Writes
+	writes     store.WriteCounts
 }
 
 // Book returns the days of [from, to) as they stand at now. From must be the start of a day.
@@ -80,7 +80,7 @@ func (c *Cache) Book(
 	ctx context.Context, db *store.Store, site *config.Config, from, to, now time.Time,
 ) (*kpi.Book, error) {
 	// The writes are counted first, so that a write during the reading makes the next caller read again.
-	writes, err := db.Writes(ctx, from.Add(-gapReach), to.Add(gapReach))
+	writes, err := db.WriteCounts(ctx, from.Add(-gapReach), to.Add(gapReach))
 	if err != nil {
 		return nil, err
 	}
@@ -92,7 +92,7 @@ func (c *Cache) Book(
 		now:        now.Truncate(time.Minute),
 		writes:     writes,
 	}
-	statusSpans, err := db.StatusSpans(ctx)
+	statusSpans, err := db.Bookings.StatusSpans(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -100,7 +100,7 @@ func (c *Cache) Book(
 	if err != nil {
 		return nil, err
 	}
-	recordingSince, err := db.FirstChange(ctx)
+	recordingSince, err := db.Decisions.FirstChangeAt(ctx)
 	if err != nil {
 		return nil, err
 	}

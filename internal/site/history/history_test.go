@@ -31,7 +31,7 @@ func TestCachedFiguresFollowEveryChange(t *testing.T) {
 	merge := func(rows string) error {
 		export, err := ingest.OpenBookings(table.Export{Name: "jobs", Data: "id,start,end,status\n" + rows}, c)
 		Must(t, err)
-		_, err = db.MergeJobs(ctx, export, store.MergeOptions{Replace: true, Seen: func(time.Time) time.Time { return now }})
+		_, err = db.Bookings.MergeJobs(ctx, export, store.MergeOptions{Replace: true, Seen: func(time.Time) time.Time { return now }})
 		return err
 	}
 	var everyDay strings.Builder
@@ -61,41 +61,41 @@ func TestCachedFiguresFollowEveryChange(t *testing.T) {
 		change func() error
 	}{
 		{"the first jobs", func() error { return merge(everyDay.String()) }},
-		{"a contract for months", func() error { return db.ReplaceShifts(ctx, from, to, []fleet.Shift{base}, from) }},
-		{"a hired shift", func() error { return db.ReplaceShifts(ctx, from, to, []fleet.Shift{base, hired}, from) }},
+		{"a contract for months", func() error { return db.Roster.ReplaceShifts(ctx, from, to, []fleet.Shift{base}, from) }},
+		{"a hired shift", func() error { return db.Roster.ReplaceShifts(ctx, from, to, []fleet.Shift{base, hired}, from) }},
 		{"a job moved by two months", func() error { return merge("0105-9,2026-03-20 10:30,,done\n") }},
 		{"a job that found no car", func() error { return merge("0201-10,2026-02-01 10:00,,no car\n") }},
 		{"a job of twelve days", func() error { return merge("long,2026-01-10 10:30,2026-01-22 10:00,done\n") }},
 		{"a job that vanished", func() error { return merge("0215-9,2026-02-15 9:00,,done\n0215-11,2026-02-15 11:00,,done\n") }},
 		{"a report", func() error {
-			return db.Amend(ctx, func(l *store.Ledger) error {
+			return db.Alerts.UpdateLedger(ctx, func(l *store.Ledger) error {
 				l.NewRun = &store.Run{At: at("02-10 11:00"), Report: report}
 				return nil
 			})
 		}},
 		{"a stand-down", func() error {
 			change := supply.Change{Advice: release, Before: 3}
-			_, err := db.AddAnswer(
-				ctx, store.Answer{Changes: []supply.Change{change}, Deeds: []store.Deed{{At: at("02-10 11:05")}}},
+			_, err := db.Decisions.AddAnswer(
+				ctx, store.Answer{Changes: []supply.Change{change}, AuditEntries: []store.AuditEntry{{At: at("02-10 11:05")}}},
 			)
 			return err
 		}},
-		{"its undoing", func() error { return db.UndoChange(ctx, 1, store.Deed{At: now}) }},
+		{"its undoing", func() error { return db.Decisions.UndoChange(ctx, 1, store.AuditEntry{At: now}) }},
 		{"a plan", func() error {
-			_, err := db.AddPlan(ctx, plan.Week{From: at("03-02 05:00"), Orders: orders}, nil, store.Deed{At: now})
+			_, err := db.Planning.AddPlan(ctx, plan.Week{From: at("03-02 05:00"), Orders: orders}, nil, store.AuditEntry{At: now})
 			return err
 		}},
-		{"its approval", func() error { return db.Approve(ctx, 1, orders, store.Deed{At: now}) }},
+		{"its approval", func() error { return db.Planning.Approve(ctx, 1, orders, store.AuditEntry{At: now}) }},
 		{"a forecast", func() error {
-			return db.SaveForecasts(ctx, []store.Forecast{{Hour: at("01-20 09:00"), MadeAt: at("01-19"), Adjusted: 4}})
+			return db.Forecasting.SaveForecasts(ctx, []store.Forecast{{Hour: at("01-20 09:00"), MadeAt: at("01-19"), Adjusted: 4}})
 		}},
 		{"that forecast, replaced", func() error {
-			return db.SaveForecasts(
+			return db.Forecasting.SaveForecasts(
 				ctx, []store.Forecast{{Hour: at("01-20 09:00"), MadeAt: at("01-19 12:00"), Adjusted: 6}},
 			)
 		}},
-		{"a roster with no rows", func() error { return db.ReplaceShifts(ctx, from, to, nil, now) }},
-		{"the roster again", func() error { return db.ReplaceShifts(ctx, from, to, []fleet.Shift{base}, now) }},
+		{"a roster with no rows", func() error { return db.Roster.ReplaceShifts(ctx, from, to, nil, now) }},
+		{"the roster again", func() error { return db.Roster.ReplaceShifts(ctx, from, to, []fleet.Shift{base}, now) }},
 		{"the clock", func() error { now = at("03-31 10:30"); return nil }},
 		{"the config", func() error { c.Fleet.BaseHourlyRate = 35; return nil }},
 	} {
@@ -129,7 +129,7 @@ func TestWhyFiguresMayStillChange(t *testing.T) {
 		"read before it ended": {"03-02 23:00", "03-03 08:00", "The bookings were last read on Mon 2 Mar at 23:00"},
 		"not read for a month": {"03-02 23:00", "04-03 08:00", ""},
 	} {
-		Must(t, site.Store.SaveReading(t.Context(), "bookings", store.Reading{AsOf: at(test.lastRead)}))
+		Must(t, site.Store.Sources.SaveReading(t.Context(), "bookings", store.Reading{AsOf: at(test.lastRead)}))
 		caution, err := history.Caution(t.Context(), site.Store, at("03-03"), at(test.now))
 		Must(t, err)
 		opening, _, _ := strings.Cut(caution, ",")

@@ -41,7 +41,7 @@ func Caution(ctx context.Context, db *store.Store, end, now time.Time) (string, 
 	if end.After(now) {
 		return "The day is not over, so jobs, costs and savings count the bookings and shifts still to come.", nil
 	}
-	reading, err := db.LastReading(ctx, "bookings")
+	reading, err := db.Sources.LastReading(ctx, "bookings")
 	if err != nil {
 		return "", err
 	}

@@ -24,7 +24,7 @@ func totalDays(ctx context.Context, db *store.Store, c *config.Config, from, to,
 		jobsErr, restErr error
 	)
 	reads := []func(){
-		func() { jobs, jobsErr = db.Jobs(ctx, from.Add(-fleet.LongestJob), to) },
+		func() { jobs, jobsErr = db.Bookings.Jobs(ctx, from.Add(-fleet.LongestJob), to) },
 		func() { h, restErr = historyWithoutJobs(ctx, db, c, from, to) },
 	}
 	parallel.Each(len(reads), func(i int) { reads[i]() })
@@ -56,11 +56,11 @@ func historyWithoutJobs(
 	if err != nil {
 		return kpi.History{}, err
 	}
-	forecasts, err := db.Forecasts(ctx, from, to)
+	forecasts, err := db.Forecasting.Forecasts(ctx, from, to)
 	if err != nil {
 		return kpi.History{}, err
 	}
-	reports, err := db.Reports(ctx, from.Add(-kpi.AdviceReach), to)
+	reports, err := db.Reporting.Reports(ctx, from.Add(-kpi.AdviceReach), to)
 	if err != nil {
 		return kpi.History{}, err
 	}

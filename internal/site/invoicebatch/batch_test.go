@@ -21,7 +21,7 @@ func TestFilesAreRelatedToTheKeptInvoices(t *testing.T) {
 	ledger := invoices.Ledger{Config: c, Store: db, Who: "clerk", Now: Time(t, "Asia/Singapore", "2026-04-01")}
 	jobs, err := ingest.OpenBookings(table.Export{Name: "jobs", Data: "id,start\nA,2026-03-01 09:00"}, c)
 	Must(t, err)
-	_, err = db.MergeJobs(t.Context(), jobs, store.MergeOptions{Seen: func(time.Time) time.Time { return ledger.Now }})
+	_, err = db.Bookings.MergeJobs(t.Context(), jobs, store.MergeOptions{Seen: func(time.Time) time.Time { return ledger.Now }})
 	Must(t, err)
 
 	read := func(name, rows string) []billing.Line {

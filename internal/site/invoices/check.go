@@ -20,7 +20,7 @@ type CheckedFile struct {
 	Name string
 	// KeptAs is the kept invoice with the very same lines. Its ID is 0 if there is none.
 	KeptAs    billing.Invoice
-	Resembles []billing.Likeness
+	Resembles []billing.PossibleOriginal
 	// CopyOf names a file before it that has the very same lines.
 	CopyOf string
 }
@@ -30,7 +30,7 @@ type CheckedFile struct {
 //
 // Unless without is 0, it is the id of a kept invoice that the files would replace. They take its position.
 func (l Ledger) Check(ctx context.Context, files [][]billing.Line, without int64) (Checked, error) {
-	kept, err := l.Store.Invoices(ctx)
+	kept, err := l.Store.Billing.KeptInvoices(ctx)
 	if err != nil {
 		return Checked{}, err
 	}
@@ -106,5 +106,5 @@ func (l Ledger) checkAmong(
 	if err != nil {
 		return billing.Result{}, err
 	}
-	return billing.CheckAmong(lines, related, records, agreedTerms(l.Config)), nil
+	return billing.Check(lines, related, records, agreedTerms(l.Config)), nil
 }

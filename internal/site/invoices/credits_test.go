@@ -111,16 +111,16 @@ costs: {earlier_rates: [{until: 2026-02-28, disposal: 45}]}
 invoice: {job_rates: {Single Trip: 80}}`)
 	at := func(clock string) time.Time { return Time(t, "Asia/Singapore", "2026-03-01 "+clock) }
 	february := []fleet.Shift{sitetest.Shift(fleet.Disposal, 1, "02-20 10:00", 4)}
-	Must(t, o.Store.ReplaceShifts(t.Context(), february[0].Start, february[0].End, february, sitetest.At("02-11 10:00")))
+	Must(t, o.Store.Roster.ReplaceShifts(t.Context(), february[0].Start, february[0].End, february, sitetest.At("02-11 10:00")))
 
-	_, err := o.Store.AddAnswer(t.Context(), store.Answer{
+	_, err := o.Store.Decisions.AddAnswer(t.Context(), store.Answer{
 		Changes: []supply.Change{
 			{Advice: sitetest.CallIn(2, "03-01 10:00", "03-01 14:00")},
 			{Advice: sitetest.StandDown(1, fleet.Shift{Start: at("16:00"), End: at("20:00")}, "03-01 18:00"), Before: 2},
 			{Advice: sitetest.CallIn(2, "03-01 06:00", "03-01 09:30")},
 			{Advice: sitetest.StandDown(2, fleet.Shift{Start: at("06:00"), End: at("09:30")}, "03-01 09:00"), Before: 2},
 		},
-		Deeds: []store.Deed{{At: at("08:00")}, {At: at("17:00")}, {At: at("05:00")}, {At: at("06:30")}},
+		AuditEntries: []store.AuditEntry{{At: at("08:00")}, {At: at("17:00")}, {At: at("05:00")}, {At: at("06:30")}},
 	})
 	Must(t, err)
 	// The late stand-down may cost 10, and half of its two hours.

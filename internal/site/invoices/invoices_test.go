@@ -42,7 +42,7 @@ func (o *office) book(rows string) {
 	bookings, err := ingest.OpenBookings(export, o.Config)
 	Must(o.t, err)
 	seen := func(time.Time) time.Time { return o.Now }
-	_, err = o.Store.MergeJobs(o.t.Context(), bookings, store.MergeOptions{Seen: seen})
+	_, err = o.Store.Bookings.MergeJobs(o.t.Context(), bookings, store.MergeOptions{Seen: seen})
 	Must(o.t, err)
 }
 
@@ -50,7 +50,7 @@ func (o *office) hire(cars int) {
 	start := Time(o.t, "Asia/Singapore", "2026-03-01 16:00")
 	shifts := []fleet.Shift{{Fleet: fleet.Disposal, Start: start, End: start.Add(4 * time.Hour), Count: cars}}
 	day := fleet.DayOf(start)
-	Must(o.t, o.Store.ReplaceShifts(o.t.Context(), day, fleet.AddDays(day, 1), shifts, day))
+	Must(o.t, o.Store.Roster.ReplaceShifts(o.t.Context(), day, fleet.AddDays(day, 1), shifts, day))
 }
 
 // read takes rows with spaces between them. SHIFT stands for the times of the hired cars.
@@ -77,7 +77,7 @@ func (o *office) check(name, rows string) (checked invoices.Checked, found []str
 }
 
 func (o *office) report(id int64) billing.Report {
-	report, err := o.Store.InvoiceReport(o.t.Context(), id)
+	report, err := o.Store.Billing.InvoiceReport(o.t.Context(), id)
 	Must(o.t, err)
 	return report
 }
@@ -107,7 +107,7 @@ func (o *office) find(id int64) billing.Invoice {
 }
 
 func (o *office) journal() (entries []string) {
-	deeds, err := o.Store.Journal(o.t.Context(), 0, 100)
+	deeds, err := o.Store.Decisions.Journal(o.t.Context(), 0, 100)
 	Must(o.t, err)
 	for _, d := range deeds {
 		entries = append(entries, d.Who+": "+d.What)
@@ -180,8 +180,10 @@ func TestACorrectedInvoiceIsQuestionedAndCanReplaceTheOld(t *testing.T) {
 	o := newOffice(t)
 	old := o.keep("march.csv", "A1,Casino,95,,,,N-1 A2,Casino,80 A3,Casino,80 A4,Casino,80 X1,Casino,80")
 	Must(t, o.mark(old, billing.Disputed, 0, 0, 1))
-	likeMarch := func(why string) []billing.Likeness { return []billing.Likeness{{ID: old, Name: "march.csv", Why: why}} }
-	for rows, want := range map[string][]billing.Likeness{
+	likeMarch := func(why string) []billing.PossibleOriginal {
+		return []billing.PossibleOriginal{{ID: old, Name: "march.csv", Why: why}}
+	}
+	for rows, want := range map[string][]billing.PossibleOriginal{
 		"A9,Casino,80,,,,n1":                     likeMarch("both have the invoice number N-1"),
 		"A1,Casino,80 A2,Casino,80 A3,Casino,80": likeMarch("both bill the same jobs or shifts on 3 of its 3 lines"),
 		"A1,Casino,80 A7,Casino,80":              nil,
@@ -307,7 +309,7 @@ func TestKeptInvoicesMoveToANewZone(t *testing.T) {
 	defer db.Close()
 	o.Store = db
 	change := store.ZoneChange{Was: was, Is: o.Config.Zone()}
-	Must(t, db.ConvertZone(t.Context(), change, store.Conversion{Jobs: true, Shifts: true}, store.Deed{At: o.Now}))
+	Must(t, db.ConvertZone(t.Context(), change, store.Conversion{Jobs: true, Shifts: true}, store.AuditEntry{At: o.Now}))
 	Equal(t, "the same invoice", o.keep("again.csv", ",,600,SHIFT,3"), id)
 	Equal(t, "its finding", o.states(id), "unordered_hours disputed 200/0")
 }

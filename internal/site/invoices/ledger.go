@@ -32,15 +32,15 @@ type Ledger struct {
 const lastPosition = math.MaxInt64
 
 // journalEntry says that the person has just done something. Its arguments are those of fmt.Sprintf.
-func (l Ledger) journalEntry(format string, args ...any) store.Deed {
-	return store.Deed{At: l.Now, Who: l.Who, What: fmt.Sprintf(format, args...)}
+func (l Ledger) journalEntry(format string, args ...any) store.AuditEntry {
+	return store.AuditEntry{At: l.Now, Who: l.Who, What: fmt.Sprintf(format, args...)}
 }
 
 func (l Ledger) money(amount float64) string { return view.Money(l.Config, amount, 2) }
 
 // Find returns a kept invoice, or store.ErrNoInvoice.
 func (l Ledger) Find(ctx context.Context, id int64) (billing.Invoice, error) {
-	kept, err := l.Store.Invoices(ctx)
+	kept, err := l.Store.Billing.KeptInvoices(ctx)
 	if err != nil {
 		return billing.Invoice{}, err
 	}
@@ -72,7 +72,7 @@ func findByLines(kept []billing.Invoice, lines []billing.Line) (billing.Invoice,
 
 // Keep checks the lines of one file and remembers them. An invoice that was kept before is only checked again.
 func (l Ledger) Keep(ctx context.Context, lines []billing.Line) (id int64, isNew bool, err error) {
-	kept, err := l.Store.Invoices(ctx)
+	kept, err := l.Store.Billing.KeptInvoices(ctx)
 	if err != nil {
 		return 0, false, err
 	}
@@ -98,7 +98,7 @@ func (l Ledger) Keep(ctx context.Context, lines []billing.Line) (id int64, isNew
 
 	entry := l.journalEntry("Kept the invoice %s: %s in %s",
 		invoice.Name, l.money(invoice.Billed), words.Count(len(lines), "line"))
-	id, err = l.Store.KeepInvoice(ctx, invoice, lines, report, entry)
+	id, err = l.Store.Billing.KeepInvoice(ctx, invoice, lines, report, entry)
 	if err != nil {
 		return 0, false, err
 	}
@@ -134,7 +134,7 @@ func unusedName(file string, kept []billing.Invoice) string {
 
 // affectedBy returns the ids of the kept invoices whose findings some lines may bear on.
 func (l Ledger) affectedBy(ctx context.Context, lines []billing.Line, kept []billing.Invoice) ([]int64, error) {
-	related, err := l.Store.RelatedInvoiceLines(ctx, lines)
+	related, err := l.Store.Billing.RelatedInvoiceLines(ctx, lines)
 	if err != nil {
 		return nil, err
 	}

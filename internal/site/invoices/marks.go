@@ -48,7 +48,7 @@ func (l Ledger) Mark(ctx context.Context, m Marking) error {
 	if err != nil {
 		return err
 	}
-	return l.Store.MarkInvoice(ctx, m.Invoice, l.journalEntry(""), func(r *billing.Report) (string, error) {
+	return l.Store.Billing.MarkInvoice(ctx, m.Invoice, l.journalEntry(""), func(r *billing.Report) (string, error) {
 		changed, err := l.apply(m, r)
 		if err != nil || len(changed) == 0 {
 			return "", err

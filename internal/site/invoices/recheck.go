@@ -33,7 +33,7 @@ func (l Ledger) Recheck(ctx context.Context, id int64) error {
 
 // RecheckRecent brings the findings of the recent invoices up to date. Call it when bookings or rosters have come in.
 func (l Ledger) RecheckRecent(ctx context.Context) error {
-	kept, err := l.Store.Invoices(ctx)
+	kept, err := l.Store.Billing.KeptInvoices(ctx)
 	if err != nil {
 		return err
 	}
@@ -72,7 +72,7 @@ func (l Ledger) recheck(ctx context.Context, ids []int64, prices pricing) error 
 }
 
 func (l Ledger) recheckOne(ctx context.Context, id int64, lines []billing.Line, jobs billedJobs, prices pricing) error {
-	kept, err := l.Store.Invoices(ctx)
+	kept, err := l.Store.Billing.KeptInvoices(ctx)
 	if err != nil {
 		return err
 	}
@@ -84,7 +84,7 @@ func (l Ledger) recheckOne(ctx context.Context, id int64, lines []billing.Line, 
 	if err != nil {
 		return err
 	}
-	return l.Store.SaveInvoiceCheck(ctx, id, lines[0].Position, l.Now, func(stored *billing.Report) {
+	return l.Store.Billing.SaveInvoiceCheck(ctx, id, lines[0].Position, l.Now, func(stored *billing.Report) {
 		// If somebody has checked the invoice at new prices meanwhile, that check stands.
 		sameJobRates := maps.Equal(overlay(terms.JobRates, stored.JobRates), terms.JobRates)
 		sameHourlyRates := maps.Equal(overlay(terms.HourlyRates, stored.HourlyRates), terms.HourlyRates)
@@ -98,7 +98,7 @@ func (l Ledger) recheckOne(ctx context.Context, id int64, lines []billing.Line, 
 func (l Ledger) linesOf(ctx context.Context, ids []int64) ([][]billing.Line, error) {
 	all := make([][]billing.Line, len(ids))
 	for i, id := range ids {
-		lines, err := l.Store.InvoiceLines(ctx, id)
+		lines, err := l.Store.Billing.InvoiceLines(ctx, id)
 		if err != nil && !errors.Is(err, store.ErrNoInvoice) {
 			return nil, err
 		}
@@ -113,7 +113,7 @@ func (l Ledger) termsOf(ctx context.Context, id int64, prices pricing) (billing.
 	if prices == todaysPrices {
 		return terms, nil
 	}
-	report, err := l.Store.InvoiceReport(ctx, id)
+	report, err := l.Store.Billing.InvoiceReport(ctx, id)
 	if err != nil {
 		return terms, err
 	}
@@ -166,7 +166,7 @@ func (l Ledger) review(
 func (l Ledger) relatedLines(
 	ctx context.Context, lines []billing.Line, others []billing.Invoice,
 ) ([]billing.Line, error) {
-	related, err := l.Store.RelatedInvoiceLines(ctx, lines)
+	related, err := l.Store.Billing.RelatedInvoiceLines(ctx, lines)
 	if err != nil {
 		return nil, err
 	}

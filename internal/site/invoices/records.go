@@ -42,7 +42,7 @@ func findBilledJobs(ctx context.Context, db *store.Store, lines []billing.Line) 
 	if len(billed) == 0 {
 		return found, nil
 	}
-	jobs, anyHasID, err := db.JobsWithIDs(ctx, func(id string) bool { return billed[billing.LooseID(id)] })
+	jobs, anyHasID, err := db.Bookings.JobsWithIDs(ctx, func(id string) bool { return billed[billing.LooseID(id)] })
 	if err != nil {
 		return nil, err
 	}
@@ -84,7 +84,7 @@ func addSupply(ctx context.Context, db *store.Store, c *config.Config, records *
 	if err != nil {
 		return err
 	}
-	mails, err := db.VendorMails(ctx, records.From.Add(-2*settings.FurthestPlan))
+	mails, err := db.Decisions.VendorMails(ctx, records.From.Add(-2*settings.FurthestPlan))
 	if err != nil {
 		return err
 	}

@@ -20,7 +20,7 @@ func (l Ledger) Remove(ctx context.Context, id int64) error {
 	}
 	entry := l.journalEntry("Removed the invoice %s: %s billed, %s disputed and %s recovered",
 		in.Name, l.money(in.Billed), l.money(in.Awaiting.Amount), l.money(in.Recovered()))
-	if err := l.Store.RemoveInvoice(ctx, id, entry); err != nil {
+	if err := l.Store.Billing.RemoveInvoice(ctx, id, entry); err != nil {
 		return err
 	}
 	return l.recheck(ctx, dependents, itsOwnPrices)
@@ -55,7 +55,7 @@ func (l Ledger) Replace(ctx context.Context, oldID, correctedID int64) error {
 		into.Disputes = billing.CarryOver(earlier, into.Disputes, whyGone, l.Now)
 	}
 	entry := l.journalEntry("Replaced the invoice %s by its correction, %s", old.Name, corrected.Name)
-	if err := l.Store.ReplaceInvoice(ctx, oldID, correctedID, entry, takeOverMarks); err != nil {
+	if err := l.Store.Billing.ReplaceInvoice(ctx, oldID, correctedID, entry, takeOverMarks); err != nil {
 		return err
 	}
 	return l.recheck(ctx, dependents, itsOwnPrices)
@@ -63,12 +63,12 @@ func (l Ledger) Replace(ctx context.Context, oldID, correctedID int64) error {
 
 // reviewInPlaceOf checks a corrected invoice as it will stand once the old one has gone.
 func (l Ledger) reviewInPlaceOf(ctx context.Context, old, corrected billing.Invoice) (billing.Report, error) {
-	kept, err := l.Store.Invoices(ctx)
+	kept, err := l.Store.Billing.KeptInvoices(ctx)
 	if err != nil {
 		return billing.Report{}, err
 	}
 	others := except(kept, old.ID, corrected.ID)
-	lines, err := l.Store.InvoiceLines(ctx, corrected.ID)
+	lines, err := l.Store.Billing.InvoiceLines(ctx, corrected.ID)
 	if err != nil {
 		return billing.Report{}, err
 	}
@@ -86,7 +86,7 @@ func (l Ledger) reviewInPlaceOf(ctx context.Context, old, corrected billing.Invo
 
 // dependents returns the other invoices whose reports may refer to any of the given ones.
 func (l Ledger) dependents(ctx context.Context, ids ...int64) ([]int64, error) {
-	kept, err := l.Store.Invoices(ctx)
+	kept, err := l.Store.Billing.KeptInvoices(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -100,7 +100,7 @@ func (l Ledger) dependents(ctx context.Context, ids ...int64) ([]int64, error) {
 	}
 	isOneOfThem := func(id int64) bool { return slices.Contains(ids, id) }
 	for _, in := range kept {
-		resembles := slices.ContainsFunc(in.Resembles, func(like billing.Likeness) bool {
+		resembles := slices.ContainsFunc(in.Resembles, func(like billing.PossibleOriginal) bool {
 			return isOneOfThem(like.ID)
 		})
 		if resembles && !slices.Contains(found, in.ID) {
@@ -116,7 +116,7 @@ func (l Ledger) KeepBoth(ctx context.Context, id int64) error {
 	if err != nil {
 		return err
 	}
-	return l.Store.MarkInvoice(ctx, id, l.journalEntry(""), func(r *billing.Report) (string, error) {
+	return l.Store.Billing.MarkInvoice(ctx, id, l.journalEntry(""), func(r *billing.Report) (string, error) {
 		if r.IsSeparate {
 			return "", nil
 		}

@@ -73,7 +73,7 @@ func Record(ctx context.Context, desk decisions.Desk, change Change) error {
 	if err != nil {
 		return err
 	}
-	reply, err := desk.Advised(ctx, line)
+	reply, err := desk.ReplyFor(ctx, line)
 	if err != nil {
 		return err
 	}
@@ -123,7 +123,7 @@ func findShift(ctx context.Context, desk decisions.Desk, change Change) (fleet.S
 	if change.Kind == Extend {
 		standDown.Until = change.From
 	}
-	sources, err := onduty.Sources(ctx, desk.Store, desk.Config, at, at.Add(time.Hour))
+	sources, err := onduty.LoadSources(ctx, desk.Store, desk.Config, at, at.Add(time.Hour))
 	if err != nil {
 		return fleet.Shift{}, err
 	}

@@ -26,15 +26,15 @@ type ChangesInForce struct {
 func ListChanges(ctx context.Context, desk decisions.Desk) (ChangesInForce, error) {
 	c, db, now := desk.Config, desk.Store, desk.Now
 	until := now.Add(c.Advice.Horizon)
-	changes, err := db.Changes(ctx, now)
+	changes, err := db.Decisions.Changes(ctx, now)
 	if err != nil {
 		return ChangesInForce{}, err
 	}
-	account, err := onduty.Account(ctx, db, c, now, until)
+	account, err := onduty.LoadAccount(ctx, db, c, now, until)
 	if err != nil {
 		return ChangesInForce{}, err
 	}
-	jobs, err := db.Jobs(ctx, now.Add(-fleet.LongestJob), until)
+	jobs, err := db.Bookings.Jobs(ctx, now.Add(-fleet.LongestJob), until)
 	if err != nil {
 		return ChangesInForce{}, err
 	}

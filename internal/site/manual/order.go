@@ -22,12 +22,12 @@ func ApproveOrder(ctx context.Context, desk decisions.Desk, path string, dryRun 
 	if err != nil {
 		return none, err
 	}
-	current, err := weekplan.Refresh(ctx, desk.Store, desk.Config, original, desk.Now, new(weekplan.WeekNeeds))
+	current, err := weekplan.Refresh(ctx, desk.Store, desk.Config, original, desk.Now, new(weekplan.Cache))
 	if err != nil {
 		return none, err
 	}
 
-	approval, err := desk.WeighAgainst(original, current, orders)
+	approval, err := desk.ReviewOrderAgainst(original, current, orders)
 	if err != nil {
 		return none, fmt.Errorf("%s: %w", path, err)
 	}
@@ -50,7 +50,7 @@ func readOrder(ctx context.Context, desk decisions.Desk, path string) (store.Pla
 	if err != nil {
 		return store.Plan{}, nil, err
 	}
-	allPlans, err := desk.Store.Plans(ctx, time.Unix(0, 0), desk.Now.AddDate(100, 0, 0))
+	allPlans, err := desk.Store.Planning.Plans(ctx, time.Unix(0, 0), desk.Now.AddDate(100, 0, 0))
 	if err != nil {
 		return store.Plan{}, nil, err
 	}

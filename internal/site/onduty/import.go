@@ -75,7 +75,7 @@ type importedRoster struct {
 func judgeBetweenRuns(
 	ctx context.Context, db *store.Store, c *config.Config, export supply.Export, trustPast bool,
 ) (importedRoster, error) {
-	memories, err := db.Memories(ctx)
+	memories, err := db.Sources.Memories(ctx)
 	if err != nil {
 		return importedRoster{}, err
 	}

@@ -28,18 +28,18 @@ func JudgeRoster(
 	ctx context.Context, db *store.Store, c *config.Config, export supply.Export, trustPast bool,
 ) (JudgedRoster, error) {
 	from, to := export.At.Add(-sanity.RosterBehind), export.At.Add(sanity.RosterAhead)
-	trusted, err := Sources(ctx, db, c, from, to)
+	trusted, err := LoadSources(ctx, db, c, from, to)
 	if err != nil {
 		return JudgedRoster{}, err
 	}
 	// The export may reach beyond the days that are judged, and is merged with the stored shifts of all its days.
 	from, to = widenToExport(from, to, export)
 	from, to = from.Add(-supply.Margin), to.Add(supply.Margin)
-	trusted.Roster, err = db.Shifts(ctx, from, to)
+	trusted.Roster, err = db.Roster.Shifts(ctx, from, to)
 	if err != nil {
 		return JudgedRoster{}, err
 	}
-	memories, err := db.Memories(ctx)
+	memories, err := db.Sources.Memories(ctx)
 	if err != nil {
 		return JudgedRoster{}, err
 	}
@@ -75,10 +75,10 @@ func widenToExport(from, to time.Time, export supply.Export) (time.Time, time.Ti
 
 // Save stores the roster, and what the checks are to remember of it.
 func (j JudgedRoster) Save(ctx context.Context, db *store.Store, seenAt time.Time) error {
-	if err := db.ReplaceShifts(ctx, j.from, j.to, j.Shifts, seenAt); err != nil {
+	if err := db.Roster.ReplaceShifts(ctx, j.from, j.to, j.Shifts, seenAt); err != nil {
 		return err
 	}
-	return db.Remember(ctx, sanity.OfRoster, func(m *store.Memories) {
+	return db.Sources.UpdateMemory(ctx, sanity.OfRoster, func(m *store.Memories) {
 		// If a person has settled the doubts since the roster was judged, that decision stands.
 		if m.Roster.Settled == j.Memory.Settled {
 			m.Roster = j.Memory
@@ -91,7 +91,7 @@ var ErrRosterInDoubt = errors.New("the roster is in doubt")
 
 // CheckRosterTrusted fails if the roster is in doubt for any of [from, to).
 func CheckRosterTrusted(ctx context.Context, db *store.Store, from, to time.Time) error {
-	memories, err := db.Memories(ctx)
+	memories, err := db.Sources.Memories(ctx)
 	if err != nil {
 		return err
 	}

@@ -42,7 +42,7 @@ func runningSite(t *testing.T, config string) sitetest.Site {
 
 func remember(t *testing.T, site sitetest.Site, change func(*sanity.RosterMemory)) {
 	t.Helper()
-	Must(t, site.Store.Remember(t.Context(), sanity.OfRoster, func(m *store.Memories) { change(&m.Roster) }))
+	Must(t, site.Store.Sources.UpdateMemory(t.Context(), sanity.OfRoster, func(m *store.Memories) { change(&m.Roster) }))
 }
 
 func isInDoubt(t *testing.T, site sitetest.Site) bool {

@@ -36,10 +36,10 @@ func Load(ctx context.Context, db *store.Store, c *config.Config, from, to time.
 	r.Classes = c.Fleet.CarClasses()
 
 	var err error
-	if r.Roster, err = db.Shifts(ctx, from, to); err != nil {
+	if r.Roster, err = db.Roster.Shifts(ctx, from, to); err != nil {
 		return r, err
 	}
-	if r.Edits, err = db.RosterEdits(ctx, from, to); err != nil {
+	if r.Edits, err = db.Roster.Edits(ctx, from, to); err != nil {
 		return r, err
 	}
 	if r.Plans, err = loadPlans(ctx, db, from, to); err != nil {
@@ -50,14 +50,14 @@ func Load(ctx context.Context, db *store.Store, c *config.Config, from, to time.
 	return r, err
 }
 
-// Sources is Load for a caller that wants only the inputs of the supply calculation.
-func Sources(ctx context.Context, db *store.Store, c *config.Config, from, to time.Time) (supply.Sources, error) {
+// LoadSources is Load for a caller that wants only the inputs of the supply calculation.
+func LoadSources(ctx context.Context, db *store.Store, c *config.Config, from, to time.Time) (supply.Sources, error) {
 	records, err := Load(ctx, db, c, from, to)
 	return records.Sources, err
 }
 
-// Account is Load for a caller that wants only the result of the supply calculation: see Records.Account.
-func Account(ctx context.Context, db *store.Store, c *config.Config, from, to time.Time) (supply.Account, error) {
+// LoadAccount is Load for a caller that wants only the result of the supply calculation: see Records.Account.
+func LoadAccount(ctx context.Context, db *store.Store, c *config.Config, from, to time.Time) (supply.Account, error) {
 	records, err := Load(ctx, db, c, from, to)
 	return records.Account(), err
 }
@@ -65,7 +65,7 @@ func Account(ctx context.Context, db *store.Store, c *config.Config, from, to ti
 // loadPlans returns the plans that can have a shift in [from, to), in the order of Records.Plans.
 func loadPlans(ctx context.Context, db *store.Store, from, to time.Time) ([]store.Plan, error) {
 	earliestWeek := fleet.AddDays(from, -plan.Days-1) // a week's last shift can run into the day after it
-	plans, err := db.Plans(ctx, earliestWeek, to)
+	plans, err := db.Planning.Plans(ctx, earliestWeek, to)
 	if err != nil {
 		return nil, err
 	}
@@ -95,7 +95,7 @@ func approvalsOf(plans []store.Plan, from, to time.Time) []supply.Approval {
 
 // loadChanges returns the recorded stand-downs and call-ins whose shifts overlap [from, to).
 func loadChanges(ctx context.Context, db *store.Store, from, to time.Time) ([]supply.Change, error) {
-	stored, err := db.Changes(ctx, from)
+	stored, err := db.Decisions.Changes(ctx, from)
 	if err != nil {
 		return nil, err
 	}

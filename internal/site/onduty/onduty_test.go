@@ -80,7 +80,7 @@ func TestCarsOnDuty(t *testing.T) {
 		"a stand-down that was undone": {"", func(s sitetest.Site) {
 			s.SetRoster(hired(4))
 			id := s.Record(sitetest.StandDown(3, hired(4), "03-03 14:00"), 4)
-			Must(t, s.Store.UndoChange(t.Context(), id, store.Deed{At: at("03-03 13:30")}))
+			Must(t, s.Store.Decisions.UndoChange(t.Context(), id, store.AuditEntry{At: at("03-03 13:30")}))
 		}, [2]int{4, 4}},
 		"a call-in": {"", func(s sitetest.Site) {
 			s.Record(sitetest.CallIn(2, "03-03 15:00", "03-03 19:00"), 0)
@@ -93,7 +93,7 @@ func TestCarsOnDuty(t *testing.T) {
 	} {
 		site := sitetest.New(t, test.config)
 		test.setUp(site)
-		account, err := onduty.Account(t.Context(), site.Store, site.Config, at("03-03 11:00"), at("03-03 17:00"))
+		account, err := onduty.LoadAccount(t.Context(), site.Store, site.Config, at("03-03 11:00"), at("03-03 17:00"))
 		Must(t, err)
 		shifts := account.Shifts()
 		got := [2]int{sitetest.CarsAt(shifts, "03-03 11:00"), sitetest.CarsAt(shifts, "03-03 16:00")}
@@ -119,7 +119,7 @@ func TestRecordsReachBeyondTheSpanButItsAccountDoesNot(t *testing.T) {
 func TestTheConfigsCarsAreKnownThoughTheStoreFails(t *testing.T) {
 	site := sitetest.New(t, "fleet: {base_vehicles: 5}")
 	Must(t, site.Store.Close())
-	account, err := onduty.Account(t.Context(), site.Store, site.Config, at("03-03"), at("03-04"))
+	account, err := onduty.LoadAccount(t.Context(), site.Store, site.Config, at("03-03"), at("03-04"))
 	Equal(t, "it failed", err != nil, true)
 	Equal(t, "cars", sitetest.CarsAt(account.Shifts(), "03-03 12:00"), 5)
 }

@@ -17,7 +17,7 @@ func CheckOwnFleet(ctx context.Context, db *store.Store, c *config.Config, from,
 	if !c.Roster.Configured() || len(c.Fleet.Rotations) > 0 {
 		return c.Require("roster") // which passes if the config gives the shifts itself
 	}
-	roster, err := db.Shifts(ctx, from, fleet.AddDays(to, 1))
+	roster, err := db.Roster.Shifts(ctx, from, fleet.AddDays(to, 1))
 	if err != nil {
 		return err
 	}

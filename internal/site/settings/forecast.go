@@ -31,7 +31,7 @@ func ForecastOptions(
 // addEnteredEvents adds the events that were entered on the dashboard. Those that were removed again are kept apart,
 // for forecasts that are made as of an earlier time.
 func addEnteredEvents(ctx context.Context, db *store.Store, opts *forecast.Options) error {
-	entered, err := db.Events(ctx)
+	entered, err := db.Planning.Events(ctx)
 	if err != nil {
 		return err
 	}

@@ -57,7 +57,7 @@ func PlanTerms(ctx context.Context, c *config.Config) plan.Terms {
 		InHouseCars:   InHouseCars(c),
 		Classes:       c.Fleet.CarClasses(),
 		MaxCut:        c.Plan.MaxCut,
-		Stop:          plan.Within(ctx, c.Plan.TimeLimit, time.Now),
+		Stop:          plan.StopAfter(ctx, c.Plan.TimeLimit, time.Now),
 	}
 }
 

@@ -99,9 +99,9 @@ func TestEventsComeFromTheFileAndTheDashboard(t *testing.T) {
 	site, ctx := sitetest.New(t, "forecast: {events_file: events.csv}"), t.Context()
 	for _, name := range []string{"Gala", "Mistake"} {
 		event := fleet.Event{Name: name, Start: at("03-10"), End: at("03-11")}
-		Must(t, site.Store.AddEvent(ctx, event, store.Deed{At: at("03-02")}))
+		Must(t, site.Store.Planning.AddEvent(ctx, event, store.AuditEntry{At: at("03-02")}))
 	}
-	Must(t, site.Store.RemoveEvent(ctx, 2, store.Deed{At: at("03-03")}))
+	Must(t, site.Store.Planning.RemoveEvent(ctx, 2, store.AuditEntry{At: at("03-03")}))
 
 	opts, err := settings.ForecastOptions(ctx, site.Store, site.Config, time.Hour)
 	Contains(t, err, "events.csv does not exist")

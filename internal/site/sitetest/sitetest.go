@@ -125,26 +125,26 @@ func DailyJobs(from, to string, count int, hours ...time.Duration) (jobs []fleet
 // AddJobs stores more jobs, as an import of the history would.
 func (s Site) AddJobs(jobs ...fleet.Job) {
 	s.t.Helper()
-	stored, err := s.Store.CountJobs(s.t.Context(), time.Time{}, At("12-31"))
+	stored, err := s.Store.Bookings.CountJobs(s.t.Context(), time.Time{}, At("12-31"))
 	testkit.Must(s.t, err)
 	jobs = slices.Clone(jobs)
 	for i := range jobs {
 		jobs[i].Key = strconv.Itoa(stored + i)
 	}
 	seenAtStart := func(start time.Time) time.Time { return start }
-	testkit.Must(s.t, s.Store.StoreJobs(s.t.Context(), store.Believed{Jobs: jobs, Hindsight: true}, seenAtStart))
+	testkit.Must(s.t, s.Store.Bookings.SaveAccepted(s.t.Context(), store.AcceptedJobs{Jobs: jobs, Hindsight: true}, seenAtStart))
 }
 
 // SetRoster replaces the stored roster, as if it had been read on 1 January.
 func (s Site) SetRoster(shifts ...fleet.Shift) {
 	s.t.Helper()
-	testkit.Must(s.t, s.Store.ReplaceShifts(s.t.Context(), At("01-01"), At("12-31"), shifts, At("01-01")))
+	testkit.Must(s.t, s.Store.Roster.ReplaceShifts(s.t.Context(), At("01-01"), At("12-31"), shifts, At("01-01")))
 }
 
 // Roster returns the stored roster.
 func (s Site) Roster() []fleet.Shift {
 	s.t.Helper()
-	shifts, err := s.Store.Shifts(s.t.Context(), At("01-01"), At("12-31"))
+	shifts, err := s.Store.Roster.Shifts(s.t.Context(), At("01-01"), At("12-31"))
 	testkit.Must(s.t, err)
 	return shifts
 }
@@ -152,7 +152,7 @@ func (s Site) Roster() []fleet.Shift {
 // AddPlan stores a plan with no needs, for the week from a time that At reads, and returns its id.
 func (s Site) AddPlan(from string) int64 {
 	s.t.Helper()
-	id, err := s.Store.AddPlan(s.t.Context(), plan.Week{From: At(from)}, nil, store.Deed{At: At("01-01")})
+	id, err := s.Store.Planning.AddPlan(s.t.Context(), plan.Week{From: At(from)}, nil, store.AuditEntry{At: At("01-01")})
 	testkit.Must(s.t, err)
 	return id
 }
@@ -164,15 +164,15 @@ func (s Site) Approve(id int64, shifts ...fleet.Shift) {
 	for _, shift := range shifts {
 		orders = append(orders, plan.Order{Start: shift.Start, End: shift.End, Vehicles: shift.Count})
 	}
-	testkit.Must(s.t, s.Store.Approve(s.t.Context(), id, orders, store.Deed{At: At("01-01")}))
+	testkit.Must(s.t, s.Store.Planning.Approve(s.t.Context(), id, orders, store.AuditEntry{At: At("01-01")}))
 }
 
 // Record stores a controller's change to a shift that had so many cars, and returns its number.
 func (s Site) Record(change fleet.Advice, carsBefore int) int64 {
 	s.t.Helper()
-	ids, err := s.Store.AddAnswer(s.t.Context(), store.Answer{
-		Changes: []supply.Change{{Advice: change, Before: carsBefore}},
-		Deeds:   []store.Deed{{At: change.From.Add(-time.Hour)}},
+	ids, err := s.Store.Decisions.AddAnswer(s.t.Context(), store.Answer{
+		Changes:      []supply.Change{{Advice: change, Before: carsBefore}},
+		AuditEntries: []store.AuditEntry{{At: change.From.Add(-time.Hour)}},
 	})
 	testkit.Must(s.t, err)
 	return ids[0]
@@ -183,13 +183,13 @@ func (s Site) DoubtRoster(from, until string) {
 	s.t.Helper()
 	doubt := sanity.Doubt{Source: sanity.OfRoster, What: "It has jumped.", From: At(from), Until: At(until)}
 	setDoubt := func(m *store.Memories) { m.Roster.Jump = &doubt }
-	testkit.Must(s.t, s.Store.Remember(s.t.Context(), sanity.OfRoster, setDoubt))
+	testkit.Must(s.t, s.Store.Sources.UpdateMemory(s.t.Context(), sanity.OfRoster, setDoubt))
 }
 
 // Journal returns what people have done, the latest first.
 func (s Site) Journal() (entries []string) {
 	s.t.Helper()
-	stored, err := s.Store.Journal(s.t.Context(), 0, 100)
+	stored, err := s.Store.Decisions.Journal(s.t.Context(), 0, 100)
 	testkit.Must(s.t, err)
 	for _, entry := range stored {
 		entries = append(entries, entry.Who+": "+entry.What)

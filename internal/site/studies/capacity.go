@@ -55,7 +55,7 @@ func (e TooManyJobs) Unwrap() error {
 type Capacity struct {
 	capacity.Result
 	Volumes capacity.Volumes
-	Times   []capacity.Law
+	Times   []capacity.Distribution
 
 	own    *capacity.Scenario
 	days   int
@@ -105,7 +105,7 @@ func (r CapacityRequest) Run(ctx context.Context, shared *config.Config, past Vo
 		return nil, err
 	}
 	if r.OwnDrivers > 0 && r.OwnVehicles > 0 {
-		answer.own = new(days.Examine(r.OwnDrivers, r.OwnVehicles, terms))
+		answer.own = new(days.SimulateWithSpread(r.OwnDrivers, r.OwnVehicles, terms))
 	}
 	return answer, nil
 }

@@ -14,8 +14,8 @@ import (
 	"github.com/limobot/limobot/internal/view"
 )
 
-// Kept is how many studies of each kind are kept.
-const Kept = 10
+// MaxKept is how many studies of each kind are kept.
+const MaxKept = 10
 
 // State is how far a study has come.
 type State string
@@ -159,7 +159,7 @@ func (f Folder) prune(records []Record) {
 			hasAnswer[r.Kind] = true
 			continue
 		}
-		if countByKind[r.Kind] > Kept && !r.IsActive() {
+		if countByKind[r.Kind] > MaxKept && !r.IsActive() {
 			_ = os.RemoveAll(f.path(r.ID, "")) // if this fails, it is tried again after the next study
 		}
 	}

@@ -16,8 +16,8 @@ import (
 )
 
 const (
-	// MostWaiting is how many studies may wait behind the one that runs.
-	MostWaiting = 4
+	// MaxWaiting is how many studies may wait behind the one that runs.
+	MaxWaiting = 4
 	// TimeLimit is how long a study may run.
 	TimeLimit = 30 * time.Minute
 )
@@ -80,8 +80,8 @@ func (q *Queue) Start(o Order) (int, error) {
 	if i := slices.IndexFunc(records, o.repeats); i >= 0 {
 		return records[i].ID, nil
 	}
-	if countActive(records) > MostWaiting {
-		return 0, fault.Causef("%d studies are waiting already, so this one was not started", MostWaiting).
+	if countActive(records) > MaxWaiting {
+		return 0, fault.Causef("%d studies are waiting already, so this one was not started", MaxWaiting).
 			Curef("stop one, or try again when one has finished")
 	}
 
@@ -186,9 +186,9 @@ func (q *Queue) Stop(f Folder, id int, who string) error {
 	return nil
 }
 
-// GiveWay pauses the studies until resume is called. It returns at once, and the running study pauses when it has
+// Pause pauses the studies until resume is called. It returns at once, and the running study pauses when it has
 // done the small piece of work that it is at.
-func (q *Queue) GiveWay() (resume func()) { return q.gate.shut() }
+func (q *Queue) Pause() (resume func()) { return q.gate.shut() }
 
 // Close cuts off the studies that are not over, and waits for the running one's work to end.
 func (q *Queue) Close() {
@@ -295,6 +295,6 @@ func (q *Queue) finish(t *task, outcome Outcome, err error) {
 func (q *Queue) save(t *task) {
 	if err := t.order.Folder.save(t.record); err != nil {
 		t.order.Log.Error("a study's end was not saved; check the space in the data folder", "error", err)
-		q.unsaved = append(q.unsaved[max(0, len(q.unsaved)-Kept):], t)
+		q.unsaved = append(q.unsaved[max(0, len(q.unsaved)-MaxKept):], t)
 	}
 }

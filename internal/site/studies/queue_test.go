@@ -124,7 +124,7 @@ func TestAStudyGivesWayUntilEveryCycleHasEnded(t *testing.T) {
 			}
 			return studies.Outcome{}, ctx.Err()
 		})
-		first, second := d.GiveWay(), d.GiveWay()
+		first, second := d.Pause(), d.Pause()
 		first()
 		first()
 		time.Sleep(time.Minute)
@@ -134,7 +134,7 @@ func TestAStudyGivesWayUntilEveryCycleHasEnded(t *testing.T) {
 		synctest.Wait()
 		Equal(t, "afterwards", pieces.Load(), 2)
 
-		defer d.GiveWay()()
+		defer d.Pause()()
 		d.start("b", quick)
 		Must(t, d.Stop(d.folder, 1, "ma"))
 		time.Sleep(time.Minute)
@@ -189,11 +189,11 @@ func TestTheLastAreKeptAndSoIsTheLatestAnswer(t *testing.T) {
 	atDesk(t, func(t *testing.T, d *desk) {
 		d.start("a", quick)
 		d.start("a", quick)
-		for range studies.Kept + 1 {
+		for range studies.MaxKept + 1 {
 			d.start("a", failing)
 		}
 		states := d.states()
-		Equal(t, "the oldest", states[studies.Kept-1:], []string{"4 failed", "2 done"})
+		Equal(t, "the oldest", states[studies.MaxKept-1:], []string{"4 failed", "2 done"})
 	})
 }
 

@@ -147,7 +147,7 @@ func (r ReplayRequest) prepare(
 	if err := w.begin(ctx, forecastingHours); err != nil {
 		return nil, err
 	}
-	jobs, err := forecasts.JobsForForecasts(ctx, db, fleet.AddDays(r.From, -replay.TrialDays))
+	jobs, err := forecasts.JobsSince(ctx, db, fleet.AddDays(r.From, -replay.TrialDays))
 	if err != nil {
 		return nil, err
 	}

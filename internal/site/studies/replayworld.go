@@ -52,7 +52,7 @@ func (r ReplayRequest) newWorld(
 
 	world := &replayWorld{config: c, from: r.From}
 	setup := replay.Setup{
-		From:      r.From.Add(-replay.Lead),
+		From:      r.From.Add(-replay.WarmUp),
 		To:        r.To,
 		Jobs:      jobs,
 		Gaps:      gaps,
@@ -67,7 +67,7 @@ func (r ReplayRequest) newWorld(
 	}
 	if withTrials {
 		world.firstTrial = firstTrialDay(c, jobs[0].Start, r.From)
-		setup.From = world.firstTrial.Add(-replay.Lead)
+		setup.From = world.firstTrial.Add(-replay.WarmUp)
 		setup.Gaps = demand.GapsIn(jobs, setup.From, r.To)
 	}
 
@@ -136,7 +136,7 @@ func replayShifts(
 	// The first and the last planning weeks reach beyond the days that are replayed.
 	start := earlier(since, fleet.AddDays(from, -plan.Days))
 	end := fleet.AddDays(to, plan.Days+3)
-	sources, err := onduty.Sources(ctx, db, c, from, end)
+	sources, err := onduty.LoadSources(ctx, db, c, from, end)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -54,7 +54,7 @@ func (r ReserveRequest) readSite(
 		return reserve.Site{}, err
 	}
 	from := weeksBefore(since, c.Reserve.Weeks)
-	jobs, err := db.Jobs(ctx, from, to)
+	jobs, err := db.Bookings.Jobs(ctx, from, to)
 	if err != nil {
 		return reserve.Site{}, err
 	}
@@ -106,7 +106,7 @@ func segmentsOf(jobs []fleet.Job, by string, types fleet.Types) ([]reserve.Segme
 	if by == "none" || len(jobs) == 0 {
 		return []reserve.Segment{{Name: "all", Jobs: jobs}}, nil
 	}
-	groups, err := forecasts.Split(jobs, by, types)
+	groups, err := forecasts.GroupJobs(jobs, by, types)
 	if err != nil {
 		return nil, err
 	}

@@ -46,7 +46,7 @@ func newStaffing(
 	if err := onduty.CheckRosterTrusted(ctx, db, from, until); err != nil {
 		return nil, err
 	}
-	shifts, err := db.Shifts(ctx, fleet.AddDays(from, -daysBack), until.Add(supply.Margin))
+	shifts, err := db.Roster.Shifts(ctx, fleet.AddDays(from, -daysBack), until.Add(supply.Margin))
 	if err != nil {
 		return nil, err
 	}
@@ -141,7 +141,7 @@ func (s *staffing) forecastDemand(
 		return err
 	}
 	opts.Percentile = func(time.Time) float64 { return c.Staffing.Percentile }
-	jobs, err := db.Jobs(ctx, at.Add(-forecast.LookBack), until)
+	jobs, err := db.Bookings.Jobs(ctx, at.Add(-forecast.LookBack), until)
 	if err != nil {
 		return err
 	}

@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// LeastPeriods is the history that a forecast of the volume needs.
-	LeastPeriods = 8
+	// MinPeriods is the history that a forecast of the volume needs.
+	MinPeriods = 8
 	// mostWeeks is the history that it uses.
 	mostWeeks = 104
 )
@@ -30,7 +30,7 @@ type Volume struct {
 
 // WeeklyVolume totals the jobs in the fleet's open hours, for each whole week that the store has before at.
 func WeeklyVolume(ctx context.Context, c *config.Config, db *store.Store, at time.Time) (Volume, error) {
-	first, last, err := db.Extent(ctx)
+	first, last, err := db.Bookings.Extent(ctx)
 	if err != nil {
 		return Volume{}, err
 	}
@@ -42,7 +42,7 @@ func WeeklyVolume(ctx context.Context, c *config.Config, db *store.Store, at tim
 	end := fleet.DayOf(earlier(at, last))
 	wholeDays := max(0, fleet.DayNumber(end)-fleet.DayNumber(first)-1)
 	weeks := min(wholeDays/7, mostWeeks)
-	jobs, err := db.Jobs(ctx, weeksBefore(end, weeks), end)
+	jobs, err := db.Bookings.Jobs(ctx, weeksBefore(end, weeks), end)
 	if err != nil {
 		return Volume{}, err
 	}
@@ -51,7 +51,7 @@ func WeeklyVolume(ctx context.Context, c *config.Config, db *store.Store, at tim
 	})
 
 	weeks = weeksSinceGap(jobs, end, weeks)
-	if weeks < LeastPeriods {
+	if weeks < MinPeriods {
 		return Volume{}, errTooFewWeeks
 	}
 	jobs = fleet.Between(jobs, weeksBefore(end, weeks), end)
@@ -59,7 +59,7 @@ func WeeklyVolume(ctx context.Context, c *config.Config, db *store.Store, at tim
 }
 
 var errTooFewWeeks error = shortHistory{
-	fault.Causef("the history has under %d whole weeks in a row", LeastPeriods).
+	fault.Causef("the history has under %d whole weeks in a row", MinPeriods).
 		Curef("load more with `limobot import`, or give --totals"),
 }
 

@@ -52,7 +52,7 @@ func (d Doubt) Admin() string { return words.Sentence(secret.Redact(d.Cause.Erro
 // Refresh reads the roster's file again, as planning does, and then calls Current. If the file cannot be used, the
 // stored roster serves, and the week has a doubt that says so.
 func Refresh(
-	ctx context.Context, db *store.Store, c *config.Config, p store.Plan, now time.Time, needs *WeekNeeds,
+	ctx context.Context, db *store.Store, c *config.Config, p store.Plan, now time.Time, needs *Cache,
 ) (CurrentWeek, error) {
 	rosterErr := onduty.RefreshRoster(ctx, db, c, now.In(c.Zone()))
 	week, err := Current(ctx, db, c, p, now, needs)
@@ -64,7 +64,7 @@ func Refresh(
 
 // Current brings a plan's week up to date: its need by the events, and its supply by the stored roster.
 func Current(
-	ctx context.Context, db *store.Store, c *config.Config, p store.Plan, now time.Time, needs *WeekNeeds,
+	ctx context.Context, db *store.Store, c *config.Config, p store.Plan, now time.Time, needs *Cache,
 ) (CurrentWeek, error) {
 	w := CurrentWeek{Week: p.Original}
 	from := w.From

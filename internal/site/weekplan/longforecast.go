@@ -18,7 +18,7 @@ import (
 )
 
 // DaysAhead is how far the long forecast reaches, from tomorrow.
-const DaysAhead = int(forecast.Furthest / (24 * time.Hour))
+const DaysAhead = int(forecast.MaxHorizon / (24 * time.Hour))
 
 // LongForecast is the demand of the coming weeks.
 type LongForecast struct {
@@ -35,13 +35,13 @@ type LongForecast struct {
 	covers *cache[*OwnCover]
 }
 
-// LongForecasts remembers the long forecast until the day, the bookings, the events or the settings change.
+// LongForecastCache remembers the long forecast until the day, the bookings, the events or the settings change.
 // Its zero value is ready for use.
-type LongForecasts struct{ cache cache[LongForecast] }
+type LongForecastCache struct{ cache cache[LongForecast] }
 
 // Get returns the forecast and the events that it counts. If the file of events cannot be read, it returns both
 // without that file's events, and a Doubt that says so.
-func (l *LongForecasts) Get(
+func (l *LongForecastCache) Get(
 	ctx context.Context, db *store.Store, c *config.Config, now time.Time,
 ) (LongForecast, []fleet.Event, *Doubt, error) {
 	until := fleet.DaysOn(now, DaysAhead+1)
@@ -69,11 +69,11 @@ func longForecastKey(
 	ctx context.Context, db *store.Store, c *config.Config, now, until time.Time, events []fleet.Event,
 ) (string, error) {
 	today := fleet.DayOf(now)
-	count, err := db.CountJobs(ctx, today.Add(-forecast.LookBack), until)
+	count, err := db.Bookings.CountJobs(ctx, today.Add(-forecast.LookBack), until)
 	if err != nil {
 		return "", err
 	}
-	recent, err := db.JobsDigest(ctx, fleet.AddDays(today, -7), until)
+	recent, err := db.Bookings.JobsDigest(ctx, fleet.AddDays(today, -7), until)
 	if err != nil {
 		return "", err
 	}
@@ -83,7 +83,7 @@ func longForecastKey(
 func forecastLong(
 	ctx context.Context, db *store.Store, c *config.Config, now, until time.Time, opts forecast.Options,
 ) (LongForecast, error) {
-	jobs, err := db.Jobs(ctx, now.Add(-forecast.LookBack), until)
+	jobs, err := db.Bookings.Jobs(ctx, now.Add(-forecast.LookBack), until)
 	if err != nil || len(jobs) == 0 {
 		return LongForecast{At: now}, err
 	}
@@ -146,7 +146,7 @@ func (f LongForecast) OwnCover(ctx context.Context, db *store.Store, c *config.C
 
 	const daysAround = 14 // enough to hold every shift that ownCover reads
 	first, last := fleet.DaysOn(from, -daysAround), fleet.DaysOn(until, daysAround)
-	writes, err := db.Writes(ctx, first, last)
+	writes, err := db.WriteCounts(ctx, first, last)
 	if err != nil {
 		return nil, err
 	}
@@ -162,7 +162,7 @@ func (f LongForecast) ownCover(
 	if err != nil || shifts == nil {
 		return nil, err
 	}
-	roster, err := db.Shifts(ctx, from, until)
+	roster, err := db.Roster.Shifts(ctx, from, until)
 	if err != nil {
 		return nil, err
 	}

@@ -13,15 +13,15 @@ import (
 	"github.com/limobot/limobot/internal/store"
 )
 
-// WeekNeeds caches what is slow to work out about stored plans. Its zero value is ready for use.
-type WeekNeeds struct {
+// Cache caches what is slow to work out about stored plans. Its zero value is ready for use.
+type Cache struct {
 	// reforecasts has the weeks of plans whose events have changed, which take a new forecast.
 	reforecasts cache[plan.Week]
 	whatIfs     cache[plan.Week]
 }
 
 // withEvents returns a plan's week with the need that it would have had with the events of opts.
-func (n *WeekNeeds) withEvents(
+func (n *Cache) withEvents(
 	ctx context.Context, db *store.Store, c *config.Config, p store.Plan, opts forecast.Options,
 ) (plan.Week, error) {
 	w := p.Original
@@ -108,7 +108,7 @@ func needThenAndNow(
 	if err != nil {
 		return then, now, err
 	}
-	jobs, err := db.Jobs(ctx, p.MadeAt.Add(-forecast.LookBack), week.Until())
+	jobs, err := db.Bookings.Jobs(ctx, p.MadeAt.Add(-forecast.LookBack), week.Until())
 	if err != nil {
 		return then, now, err
 	}
@@ -179,19 +179,19 @@ func moveNeed(stored *fleet.Hour, then, now fleet.Hour) {
 }
 
 // configAsPlanned returns a copy of the config with the percentile at which a plan was made. A plan does not store its
-// percentile, which is found by matching its needs to those of WhatIfs. With no match, the config's stays.
+// percentile, which is found by matching its needs to those of WhatIfPercentiles. With no match, the config's stays.
 func configAsPlanned(ctx context.Context, db *store.Store, c *config.Config, p store.Plan) (*config.Config, error) {
 	planned := *c
 	if p.Original.Service != 0 {
 		planned.Plan.Percentile = 0
 		return &planned, nil
 	}
-	needs, err := db.Needs(ctx, p.ID)
+	needs, err := db.Planning.Needs(ctx, p.ID)
 	if err != nil {
 		return nil, err
 	}
 	hasNeed := func(h fleet.Hour, need int) bool { return h.Need == need }
-	for _, percentile := range append([]float64{c.PlanPercentileAt(p.Original.From)}, WhatIfs...) {
+	for _, percentile := range append([]float64{c.PlanPercentileAt(p.Original.From)}, WhatIfPercentiles...) {
 		if slices.EqualFunc(p.Original.Before, needs[percentileKey(percentile)], hasNeed) {
 			planned.Plan.Percentile = percentile
 			break

@@ -1,5 +1,5 @@
 // Package weekplan plans the hired cars of a site's coming week. Start at Make, which makes a plan and stores it.
-// Current sets a stored plan against the roster and the events as they are now, and LongForecasts looks at the weeks
+// Current sets a stored plan against the roster and the events as they are now, and LongForecastCache looks at the weeks
 // after it.
 package weekplan
 
@@ -53,7 +53,7 @@ func Make(ctx context.Context, db *store.Store, c *config.Config, from, at time.
 
 	what := fmt.Sprintf("Planned the week from %s %s: %g car-hours",
 		from.Format("Mon 2 Jan"), goal, plan.Cost(week.Orders))
-	id, err := db.AddPlan(ctx, week, whatIfNeeds(week, need.Forecast), store.Deed{At: at, Who: who, What: what})
+	id, err := db.Planning.AddPlan(ctx, week, whatIfNeeds(week, need.Forecast), store.AuditEntry{At: at, Who: who, What: what})
 	return store.Plan{ID: id, MadeAt: at, Original: week}, err
 }
 
@@ -71,7 +71,7 @@ func checkedShifts(
 	if err := onduty.CheckOwnFleet(ctx, db, c, from, until); err != nil {
 		return nil, err
 	}
-	account, err := onduty.Account(ctx, db, c, fleet.AddDays(from, -plan.Days), until)
+	account, err := onduty.LoadAccount(ctx, db, c, fleet.AddDays(from, -plan.Days), until)
 	if err != nil {
 		return nil, err
 	}
@@ -82,7 +82,7 @@ func checkedShifts(
 func reliableNeed(
 	ctx context.Context, db *store.Store, c *config.Config, at, until time.Time, opts forecast.Options,
 ) (forecasts.Need, error) {
-	jobs, err := db.Jobs(ctx, at.Add(-forecast.LookBack), until)
+	jobs, err := db.Bookings.Jobs(ctx, at.Add(-forecast.LookBack), until)
 	if err != nil {
 		return forecasts.Need{}, err
 	}
@@ -118,22 +118,22 @@ func hoursOrderedBefore(ctx context.Context, db *store.Store, c *config.Config, 
 // last or, if none was, the hired shifts of the roster.
 func OrderBefore(ctx context.Context, db *store.Store, c *config.Config, from time.Time) ([]plan.Order, error) {
 	weekBefore := plan.Week{From: fleet.AddDays(from, -plan.Days)}
-	plans, err := db.Plans(ctx, weekBefore.From, weekBefore.From.Add(time.Hour))
+	plans, err := db.Planning.Plans(ctx, weekBefore.From, weekBefore.From.Add(time.Hour))
 	if err != nil {
 		return nil, err
 	}
-	if approved := Standing(plans); approved != nil {
+	if approved := LastApproved(plans); approved != nil {
 		return approved.Approved, nil
 	}
-	account, err := onduty.Account(ctx, db, c, weekBefore.From, from)
+	account, err := onduty.LoadAccount(ctx, db, c, weekBefore.From, from)
 	if err != nil {
 		return nil, err
 	}
 	return weekBefore.OrdersIn(account.Shifts()), nil
 }
 
-// Standing returns the plan that was approved last, of some plans for one week. It returns nil if none is approved.
-func Standing(plans []store.Plan) *store.Plan {
+// LastApproved returns the plan that was approved last, of some plans for one week. It returns nil if none is approved.
+func LastApproved(plans []store.Plan) *store.Plan {
 	var last *store.Plan
 	for i, p := range plans {
 		if p.Approved != nil && (last == nil || p.Revision >= last.Revision) {

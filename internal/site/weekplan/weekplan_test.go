@@ -54,7 +54,7 @@ func TestAPlanOrdersWhatTheOwnFleetLacks(t *testing.T) {
 	Equal(t, "last week's hours", p.Original.LastWeek, []float64{0, 8, 0, 0, 0, 0, 0})
 	Equal(t, "the journal", site.Journal()[0], "pat: Planned the week from Mon 9 Mar at percentile 95: 63 car-hours")
 
-	var needs weekplan.WeekNeeds
+	var needs weekplan.Cache
 	whatIf, err := needs.WhatIf(t.Context(), site.Store, site.Config, p, p.Original, 50)
 	Must(t, err)
 	Equal(t, "a what-if, where nothing is uncertain", whatIf.Orders, p.Original.Orders)
@@ -137,7 +137,7 @@ func TestTheSupplyBesideAWeeksOrder(t *testing.T) {
 		site := sitetest.New(t, config)
 		test.setUp(site)
 		week, err := weekplan.Current(
-			t.Context(), site.Store, site.Config, idlePlan(), at(plannedAt), new(weekplan.WeekNeeds),
+			t.Context(), site.Store, site.Config, idlePlan(), at(plannedAt), new(weekplan.Cache),
 		)
 		Must(t, err)
 		Equal(t, name, hourOf(week.Week, "03-09 07:00").Supply, test.wantSupply)
@@ -159,7 +159,7 @@ func TestACurrentWeekSaysWhatIsInDoubt(t *testing.T) {
 		"after the doubt's hours": {"03-10 14:30", at("03-10 14:00"), []string{events, roster}},
 	} {
 		week, err := weekplan.Refresh(
-			t.Context(), site.Store, site.Config, idlePlan(), at(test.now), new(weekplan.WeekNeeds),
+			t.Context(), site.Store, site.Config, idlePlan(), at(test.now), new(weekplan.Cache),
 		)
 		Must(t, err)
 		var got []string
@@ -176,7 +176,7 @@ func TestOnlyEventsMoveAPlansNeed(t *testing.T) {
 	site := steadySite(t, "")
 	p, err := makePlan(t, site)
 	Must(t, err)
-	var needs weekplan.WeekNeeds
+	var needs weekplan.Cache
 	check := func(name string, wantNeed int, wantChanged bool) {
 		t.Helper()
 		week, err := weekplan.Current(t.Context(), site.Store, site.Config, p, at(plannedAt), &needs)
@@ -189,17 +189,17 @@ func TestOnlyEventsMoveAPlansNeed(t *testing.T) {
 	site.AddJobs(sitetest.DailyJobs("03-11", "03-12", 2, 10, 11)...)
 	check("after more bookings", 5, false)
 	gala := fleet.Event{Name: "Gala", Start: at("03-11 10:00"), End: at("03-11 11:00"), Add: 4}
-	Must(t, site.Store.AddEvent(t.Context(), gala, store.Deed{At: at("03-08 13:00")}))
+	Must(t, site.Store.Planning.AddEvent(t.Context(), gala, store.AuditEntry{At: at("03-08 13:00")}))
 	check("after an event", 9, true)
 	Equal(t, "the plan itself", hourOf(p.Original, "03-11 10:00").Need, 5)
-	Must(t, site.Store.RemoveEvent(t.Context(), 1, store.Deed{At: at("03-08 14:00")}))
+	Must(t, site.Store.Planning.RemoveEvent(t.Context(), 1, store.AuditEntry{At: at("03-08 14:00")}))
 	check("after its removal", 5, false)
 }
 
 func TestTheLongForecastAgainstTheOwnFleet(t *testing.T) {
 	Slow(t)
 	site := steadySite(t, "")
-	var cache weekplan.LongForecasts
+	var cache weekplan.LongForecastCache
 	long, _, doubt, err := cache.Get(t.Context(), site.Store, site.Config, at(plannedAt))
 	Must(t, err)
 	Equal(t, "doubt", doubt, nil)

@@ -18,8 +18,8 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// WhatIfs are the percentiles whose needs are stored with each plan, so that a planner can try them later.
-var WhatIfs = []float64{50, 75, 90, 95, 97, 99, 99.5, 99.9}
+// WhatIfPercentiles are the percentiles whose needs are stored with each plan, so that a planner can try them later.
+var WhatIfPercentiles = []float64{50, 75, 90, 95, 97, 99, 99.5, 99.9}
 
 // whatIfTimeLimit bounds the search for each day of a what-if, since somebody is waiting for it.
 const whatIfTimeLimit = time.Second
@@ -27,10 +27,10 @@ const whatIfTimeLimit = time.Second
 // percentileKey spells a percentile as store.Needs does.
 func percentileKey(percentile float64) string { return fmt.Sprint(percentile) }
 
-// whatIfNeeds returns the need of each hour of a week, at each of WhatIfs.
+// whatIfNeeds returns the need of each hour of a week, at each of WhatIfPercentiles.
 func whatIfNeeds(week plan.Week, result forecast.Result) store.Needs {
 	needs := store.Needs{}
-	for _, percentile := range WhatIfs {
+	for _, percentile := range WhatIfPercentiles {
 		key := percentileKey(percentile)
 		for i, hour := range result.Hours {
 			if week.Holds(hour.Start) {
@@ -41,12 +41,12 @@ func whatIfNeeds(week plan.Week, result forecast.Result) store.Needs {
 	return needs
 }
 
-// WhatIf plans a week again from a plan's own forecast, at one of WhatIfs, and stores nothing. Current is the plan's
+// WhatIf plans a week again from a plan's own forecast, at one of WhatIfPercentiles, and stores nothing. Current is the plan's
 // week as it is now: what events have added to its need since the plan was made is added here too.
-func (n *WeekNeeds) WhatIf(
+func (n *Cache) WhatIf(
 	ctx context.Context, db *store.Store, c *config.Config, p store.Plan, current plan.Week, percentile float64,
 ) (plan.Week, error) {
-	stored, err := db.Needs(ctx, p.ID)
+	stored, err := db.Planning.Needs(ctx, p.ID)
 	if err != nil {
 		return plan.Week{}, err
 	}
@@ -61,14 +61,14 @@ func (n *WeekNeeds) WhatIf(
 		hours[i].AtOnce = fleet.AtOnce{} // which only a service target sets
 	}
 
-	account, err := onduty.Account(ctx, db, c, fleet.AddDays(current.From, -plan.Days), current.Until())
+	account, err := onduty.LoadAccount(ctx, db, c, fleet.AddDays(current.From, -plan.Days), current.Until())
 	if err != nil {
 		return plan.Week{}, err
 	}
 	shifts := account.Shifts()
 	pools := current.Pools // which keep their need, since none is stored for them at other percentiles
 	terms := settings.PlanTerms(ctx, c)
-	terms.Stop = plan.Within(ctx, min(c.Plan.TimeLimit, whatIfTimeLimit), time.Now)
+	terms.Stop = plan.StopAfter(ctx, min(c.Plan.TimeLimit, whatIfTimeLimit), time.Now)
 
 	inputs, err := json.Marshal([]any{hours, pools, shifts, terms.MaxCut})
 	if err != nil {

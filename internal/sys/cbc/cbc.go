@@ -88,7 +88,7 @@ func solve(
 	// CBC exits with 0 even when it fails, so a missing file is the only sign.
 	answer, err := os.ReadFile(filepath.Join(scratch.Dir, solutionFile))
 	if err != nil {
-		return mip.Solution{}, fault.Causef("the solver gave no answer (%s)", process.LastWords()).
+		return mip.Solution{}, fault.Causef("the solver gave no answer (%s)", process.ExitSummary()).
 			Curef("check that %s is CBC 2.10 or later", program)
 	}
 	return parseSolution(string(answer), process.Output(), m.Len(), gap)

@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// UsualSize is the size at which a log is rotated.
-	UsualSize = 10 << 20
+	// DefaultSize is the size at which a log is rotated.
+	DefaultSize = 10 << 20
 	// Kept is how many old logs there are, as NAME.1, which is the newest, to NAME.5.
 	Kept = 5
 )
@@ -50,8 +50,8 @@ func (f *File) open() error {
 	return nil
 }
 
-// TakeCrashes makes the Go runtime write its report of a crash to the log too.
-func (f *File) TakeCrashes() error {
+// CaptureCrashes makes the Go runtime write its report of a crash to the log too.
+func (f *File) CaptureCrashes() error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.takesCrashes = true

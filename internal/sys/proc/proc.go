@@ -28,7 +28,7 @@ type Process struct {
 }
 
 // Start starts cmd with this process's environment, less its secrets, and cmd.Env on top. What it
-// prints is kept for LastWords, unless cmd sends it elsewhere.
+// prints is kept for ExitSummary, unless cmd sends it elsewhere.
 func Start(cmd *exec.Cmd) (*Process, error) {
 	p := &Process{cmd: cmd, done: make(chan struct{})}
 	p.tree.mark = "LIMOBOT_TREE=" + rand.Text()
@@ -73,8 +73,8 @@ func (p *Process) Exited() (exited bool, err error) {
 	}
 }
 
-// LastWords describes an ended program for a message: how it ended, and the last that it printed.
-func (p *Process) LastWords() string {
+// ExitSummary describes an ended program for a message: how it ended, and the last that it printed.
+func (p *Process) ExitSummary() string {
 	status := "exit status 0"
 	if _, err := p.Exited(); err != nil {
 		status = err.Error()
@@ -138,8 +138,8 @@ func (t *tail) String() string {
 	return string(t.data)
 }
 
-// Beside returns the path of a program that is installed next to this one, or else on PATH.
-func Beside(name string) (string, error) {
+// FindProgram returns the path of a program that is installed next to this one, or else on PATH.
+func FindProgram(name string) (string, error) {
 	if self, err := os.Executable(); err == nil {
 		dir := self[:strings.LastIndexAny(self, `/\`)+1]
 		if path, err := exec.LookPath(dir + name); err == nil {

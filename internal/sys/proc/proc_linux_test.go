@@ -25,7 +25,7 @@ func TestLastWords(t *testing.T) {
 	Must(t, err)
 	defer p.Stop()
 	<-p.Done()
-	Equal(t, "last words", p.LastWords(), "exit status 3: no licence")
+	Equal(t, "last words", p.ExitSummary(), "exit status 3: no licence")
 }
 
 func TestAbandonedScratchIsSweptAndOneInUseIsNot(t *testing.T) {

@@ -39,8 +39,8 @@ var hidden struct {
 	replacer *strings.Replacer
 }
 
-// Has reports whether text holds a reference.
-func Has(text string) bool { return reference.MatchString(text) }
+// HasReference reports whether text holds a reference.
+func HasReference(text string) bool { return reference.MatchString(text) }
 
 // Expand replaces each reference in text with its secret, which Redact masks from then on. A relative file is looked
 // for in dir. A reference that cannot be read becomes blank, and the first such failure is returned.

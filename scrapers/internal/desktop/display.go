@@ -111,7 +111,7 @@ func (d *display) startServer(ctx context.Context, authority string) (name strin
 	number, err := bufio.NewReader(ready).ReadString('\n')
 	if err != nil {
 		d.server.Stop()
-		return "", fault.Causef("the X server did not start (%s)", d.server.LastWords()).
+		return "", fault.Causef("the X server did not start (%s)", d.server.ExitSummary()).
 			Curef("check that Xvfb runs as this user")
 	}
 	return ":" + strings.TrimSpace(number), nil
@@ -156,11 +156,11 @@ func (d *display) check() error {
 		return nil
 	}
 	if exited, _ := d.server.Exited(); exited {
-		return fault.Causef("the X server died (%s)", d.server.LastWords()).
+		return fault.Causef("the X server died (%s)", d.server.ExitSummary()).
 			Curef("check that the machine has memory to spare, and that nothing else stops it")
 	}
 	if exited, _ := d.manager.Exited(); exited {
-		return fault.Causef("the window manager died (%s)", d.manager.LastWords()).
+		return fault.Causef("the window manager died (%s)", d.manager.ExitSummary()).
 			Curef("check that openbox runs as this user")
 	}
 	return nil

@@ -21,7 +21,7 @@ type helper struct {
 }
 
 func findHelper(opts Options) (string, error) {
-	find, name := proc.Beside, "limobot-desktop"
+	find, name := proc.FindProgram, "limobot-desktop"
 	if opts.Helper != "" {
 		find, name = exec.LookPath, opts.Helper
 	}
@@ -123,7 +123,7 @@ func (h *helper) diagnose(err error) error {
 		return gone
 	}
 	if exited, _ := h.process.Exited(); exited {
-		return fault.Causef("limobot-desktop ended (%s)", h.process.LastWords()).
+		return fault.Causef("limobot-desktop ended (%s)", h.process.ExitSummary()).
 			Curef("check that the display is there and that its libraries are installed")
 	}
 	return err

@@ -77,7 +77,7 @@ func readText(ctx context.Context, view image.Image) (screenText, error) {
 			Curef("check that the machine is not overloaded")
 	}
 	if _, err := process.Exited(); err != nil {
-		return nil, fault.Causef("tesseract failed (%s)", process.LastWords()).
+		return nil, fault.Causef("tesseract failed (%s)", process.ExitSummary()).
 			Curef("check that its English data is installed")
 	}
 	return parseWords(out.String(), view.Bounds().Min), nil

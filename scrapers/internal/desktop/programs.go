@@ -47,7 +47,7 @@ func (t *task) checkPrograms(own []desktoprpc.Window) error {
 		if len(t.usedWindows) == 0 {
 			what = "the program did not start"
 		}
-		return fault.Causef("%s (%s)", what, program.LastWords()).
+		return fault.Causef("%s (%s)", what, program.ExitSummary()).
 			Curef("run the recipe's launch command by hand to see why")
 	}
 	return nil

@@ -174,7 +174,7 @@ func (r DateRange) readingsOf(name string, cells []string, inWorkbook bool) (col
 			stamps = append(stamps, stamp)
 		}
 	}
-	for _, order := range []timeparse.Order{timeparse.DMY, timeparse.MDY, timeparse.YMD} {
+	for _, order := range []timeparse.DateOrder{timeparse.DMY, timeparse.MDY, timeparse.YMD} {
 		reader := timeparse.Reader{Zone: near.Location(), Order: order, Near: near}
 		column := dateColumn{name: name}
 		for _, stamp := range stamps {

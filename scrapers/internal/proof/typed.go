@@ -68,7 +68,7 @@ func sameMoment(typed, shown string, day time.Time) bool {
 	if givenErr != nil || gotErr != nil {
 		return false
 	}
-	for _, order := range []timeparse.Order{timeparse.DMY, timeparse.MDY, timeparse.YMD} {
+	for _, order := range []timeparse.DateOrder{timeparse.DMY, timeparse.MDY, timeparse.YMD} {
 		reader := timeparse.Reader{Zone: day.Location(), Order: order, Near: day}
 		meant, _, meantErr := reader.Moments(given)
 		taken, _, takenErr := reader.Moments(got)

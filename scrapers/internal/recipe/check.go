@@ -67,7 +67,7 @@ func (c checker) checkSite() {
 	if c.Kind == Desktop && c.file.Has("site") {
 		c.file.Fail("site", "is for web recipes").Curef("remove it")
 	}
-	if strings.Contains(c.Site.Proxy, "@") || secret.Has(c.Site.Proxy) {
+	if strings.Contains(c.Site.Proxy, "@") || secret.HasReference(c.Site.Proxy) {
 		c.file.Fail("site.proxy", "would show a login in the list of processes").
 			Curef("give only the address, and the login as site.proxy_auth")
 	}

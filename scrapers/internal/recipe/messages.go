@@ -11,7 +11,7 @@ func DescribeNearest(sought string, candidates []string) string {
 	if len(candidates) == 0 {
 		return ""
 	}
-	nearest := words.ByLikeness(sought, candidates)
+	nearest := words.BySimilarity(sought, candidates)
 	return " (nearest: " + words.QuoteAll(nearest[:min(most, len(nearest))], most) + ")"
 }
 

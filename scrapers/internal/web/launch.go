@@ -125,5 +125,5 @@ func startFailure(process *proc.Process) error {
 	case strings.Contains(output, "$display"):
 		cure = "a visible browser needs a desktop, so run this on one or leave out --visible"
 	}
-	return fault.WithCure(fmt.Errorf("the browser ended at once (%s)", process.LastWords()), cure)
+	return fault.WithCure(fmt.Errorf("the browser ended at once (%s)", process.ExitSummary()), cure)
 }
