@@ -77,7 +77,7 @@ func (c *cycle) judgeBookings(ctx context.Context, source fetched) (judgedBookin
 		lacksClass: export.LacksClass,
 		reading:    store.Reading{AsOf: c.asOf(source), Rows: export.Kept, Changed: source.last.Changed},
 	}
-	judged.Warnings = export.AllWarnings()
+	judged.Warnings = export.Notes()
 	if err != nil {
 		return judged, err
 	}
@@ -88,7 +88,8 @@ func (c *cycle) judgeBookings(ctx context.Context, source fetched) (judgedBookin
 
 	checks := sanity.Bookings{
 		At: c.at, Horizon: c.config.Advice.Horizon, Types: c.config.Types(), Limits: settings.CheckLimits(c.config),
-		Export: export.jobs, UnreadRowKeys: export.spared, DatesWithoutTime: export.unplaced, Unreadable: export.distrust,
+		Export: export.jobs, UnreadRowKeys: export.spared, DatesWithoutTime: export.unplaced,
+		Unreadable: export.distrust,
 		RowsBefore: source.last.Rows, LastChanged: source.last.Changed, Memory: c.memories.Bookings,
 		Trusted: trusted, TrustedFrom: c.historyStart(),
 	}
@@ -101,7 +102,7 @@ func (c *cycle) judgeBookings(ctx context.Context, source fetched) (judgedBookin
 	}
 
 	judged.BookingsVerdict = checks.Judge()
-	judged.Warnings = append(export.AllWarnings(), judged.Warnings...)
+	judged.Warnings = append(export.Notes(), judged.Warnings...)
 	if judged.Changed || isFirstExport {
 		judged.reading.Changed = c.at
 	}

@@ -42,7 +42,7 @@ type Imported struct {
 // ends the import.
 func Import(ctx context.Context, cfg *config.Config, opts ImportOptions) (total Imported, err error) {
 	// The lists are not nil, so that JSON shows them as [].
-	total.Rejections, total.Warnings, total.Notes = []ingest.Rejection{}, []string{}, []string{}
+	total.Rejections, total.Warnings, total.Unused = []ingest.Rejection{}, []string{}, []string{}
 	configured, section := cfg.Bookings.Source, "bookings"
 	if opts.Roster {
 		configured, section = cfg.Roster.Source, "roster"
@@ -175,7 +175,8 @@ func (r *importRun) importBookings(ctx context.Context, exports []table.Export) 
 
 	// With --replace a person has vouched for the export's days, which settles the doubts if all are about them.
 	if r.opts.Replace && r.coversDoubts(imported, memories.Bookings.Doubts(lastRun)) {
-		return imported, r.db.Sources.UpdateMemory(ctx, sanity.OfBookings, func(m *store.Memories) { m.Bookings.Settle() })
+		settle := func(m *store.Memories) { m.Bookings.Settle() }
+		return imported, r.db.Sources.UpdateMemory(ctx, sanity.OfBookings, settle)
 	}
 	return imported, nil
 }

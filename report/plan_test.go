@@ -16,7 +16,7 @@ func TestThePlansEmailOpensWithItsFiguresAndLeadsToItsPage(t *testing.T) {
 	week := plan.Week{
 		From: from, Before: []fleet.Hour{{Start: from, Need: 9, Supply: 5, Balance: -4}}, LastWeek: []float64{15},
 		Orders: []plan.Order{{Start: from, End: from.Add(4 * time.Hour), Vehicles: 3}},
-		Days:   []plan.Outcome{{Start: from, Hours: 12, Obstacle: "the vendor has too few (disposal.max_vehicles)"}},
+		Days:   []plan.Outcome{{Start: from, Hours: 12, Obstacle: "the vendor has too few (disposal.max_shifts and max_vehicles)"}},
 	}
 	email, err := report.RenderPlan(c, 1, week)
 	Must(t, err)

@@ -57,7 +57,7 @@ func (s state) recordArrival(msg store.Message, recipient string) {
 	topic := topicOf(msg)
 	s.clearFailure(recipient, topic)
 	if incident := s.incidentOf(msg); incident != nil {
-		incident.Heard = union(incident.Heard, []string{recipient})
+		incident.Heard = store.HeardBy(union(incident.Heard.List(), []string{recipient})...)
 	}
 	index := s.indexOf(msg.MessageID)
 	if index < 0 {

@@ -46,7 +46,7 @@ func (s state) beginIncident(f Finding, at time.Time) *store.Incident {
 	s.LastIncident++
 	incident := store.Incident{
 		ID: s.LastIncident, Subject: f.Subject, Since: at, Told: at, NoMail: f.NoMail,
-		Heard: []string{}, // nil would mean that it is from an old database
+		Heard: store.HeardBy(), // nobody yet
 	}
 	updateIncident(&incident, f, at)
 	incident.Escalated = !f.IsDoubt() && escalationIsDue(s.config, incident, at)
@@ -122,11 +122,11 @@ func (s state) recipientsFor(i store.Incident, kind string, hasSpread bool) []st
 	}
 	switch {
 	case kind == report.Recovery:
-		return union(i.Heard, waiting) // it goes to those who wait only once they have the alert
+		return union(i.Heard.List(), waiting) // it goes to those who wait only once they have the alert
 	case kind == report.Reminder && !hasSpread:
-		return without(union(s.responders(i), i.Heard), waiting...)
+		return without(union(s.responders(i), i.Heard.List()), waiting...)
 	}
-	return union(s.responders(i), i.Heard)
+	return union(s.responders(i), i.Heard.List())
 }
 
 func (s state) alertOf(i store.Incident, kind string, at time.Time) report.Alert {
@@ -166,7 +166,7 @@ func (s state) missedAlerts() []missedAlert {
 			continue
 		}
 		isCovered := func(recipient string) bool {
-			hasHeard := slices.Contains(incident.Heard, recipient)
+			hasHeard := slices.Contains(incident.Heard.List(), recipient)
 			return hasHeard || waitsFor(s.Outbox, recipient, aboutIncident(incident.ID))
 		}
 		if responders := slices.DeleteFunc(s.responders(incident), isCovered); len(responders) > 0 {

@@ -16,7 +16,7 @@ func (s state) isUnblocked(msg store.Message, recipient string) bool {
 		return false
 	}
 	incident := s.incidentOf(msg)
-	if incident != nil && msg.Kind == report.Recovery && !slices.Contains(incident.Heard, recipient) {
+	if incident != nil && msg.Kind == report.Recovery && !slices.Contains(incident.Heard.List(), recipient) {
 		return false // the alert must arrive first
 	}
 	if isAlert(msg) && s.waitsForLegacyAlert(msg, recipient) {
@@ -54,6 +54,6 @@ func (s state) isRedundant(msg store.Message, recipient string) bool {
 	if incident == nil || incident.Open() || !isAboutOwnChannel(msg) {
 		return false
 	}
-	heardByOtherChannel := without(incident.Heard, s.allRecipients(msg.Channel)...)
-	return len(heardByOtherChannel) > 0 && !slices.Contains(incident.Heard, recipient)
+	heardByOtherChannel := without(incident.Heard.List(), s.allRecipients(msg.Channel)...)
+	return len(heardByOtherChannel) > 0 && !slices.Contains(incident.Heard.List(), recipient)
 }

@@ -10,8 +10,8 @@ import (
 // prune takes out of the state what time, or an edit to the config, has made pointless.
 func (s state) prune() {
 	for i, incident := range s.Incidents {
-		if incident.Heard == nil { // it is from before format 8, when all responders were taken to have been told
-			s.Incidents[i].Heard = append([]string{}, s.responders(incident)...)
+		if !incident.Heard.IsKnown() { // it is from before format 8, when all responders were taken to have been told
+			s.Incidents[i].Heard = store.HeardBy(s.responders(incident)...)
 		}
 	}
 
@@ -47,7 +47,7 @@ func (s state) readdress(msg *store.Message) {
 		return
 	}
 
-	if incident := s.incidentOf(*msg); incident != nil && len(incident.Heard) == 0 {
+	if incident := s.incidentOf(*msg); incident != nil && len(incident.Heard.List()) == 0 {
 		successors = s.responders(*incident)
 	}
 	successors = without(intersect(successors, eligible), msg.Reached...)
@@ -58,7 +58,7 @@ func (s state) readdress(msg *store.Message) {
 func (s state) isStillWanted(index int, recipient string) bool {
 	msg := s.Outbox[index]
 	if incident := s.incidentOf(msg); incident != nil {
-		hasHeard := slices.Contains(incident.Heard, recipient)
+		hasHeard := slices.Contains(incident.Heard.List(), recipient)
 		switch {
 		case incident.Open():
 			shouldHear := union(s.responders(*incident), s.fallbackRecipients(*incident))

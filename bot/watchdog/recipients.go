@@ -114,7 +114,7 @@ func firstResponders(m config.Mail, subject string) []string {
 // further group of people is added only if nobody before it can be reached.
 func (s state) fallbackRecipients(i store.Incident) []string {
 	tried := s.responders(i)
-	if len(i.Heard) > 0 || len(tried) == 0 || i.NoMail {
+	if len(i.Heard.List()) > 0 || len(tried) == 0 || i.NoMail {
 		return nil
 	}
 	mayBeReached := func(recipient string) bool { return !s.isUnreachable(recipient, topicAbout(i.Subject)) }

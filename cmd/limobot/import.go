@@ -127,6 +127,6 @@ func printRejections(w io.Writer, imported bot.Imported) {
 	if more := imported.Rejected - len(listed); more > 0 {
 		fmt.Fprintf(w, "and %s more; --json lists the first 1,000 of each file\n", words.Number(more))
 	}
-	printEach(w, "note:", imported.Notes)
+	printEach(w, "note:", imported.Unused)
 	printEach(w, "warning:", imported.Warnings)
 }

@@ -57,7 +57,8 @@ func (i *invoiceCommand) listKept(ctx context.Context, ledger invoices.Ledger) e
 	listing := view.Table{Head: []string{"Invoice", "ID", "Kept", "Billed", "To dispute", "Disputed", "Recovered"}}
 	for _, invoice := range kept {
 		list = append(list, newKeptInvoice(invoice))
-		listing.Add(invoice.Name, invoice.ID, invoice.KeptAt.Format(view.InvoiceDayLayout), view.Decimal(invoice.Billed, 2),
+		keptOn := invoice.KeptAt.Format(view.InvoiceDayLayout)
+		listing.Add(invoice.Name, invoice.ID, keptOn, view.Decimal(invoice.Billed, 2),
 			view.Decimal(invoice.Open.Amount, 2), view.Decimal(invoice.Awaiting.Amount, 2),
 			view.Decimal(invoice.Recovered(), 2))
 	}

@@ -135,7 +135,8 @@ func (h *controllers) answer(ctx context.Context, reportAt time.Time, due []flee
 		}
 		h.changesSince = append(h.changesSince, change)
 		answer.Changes = append(answer.Changes, change)
-		answer.AuditEntries = append(answer.AuditEntries, store.AuditEntry{At: now, Who: h.Who, What: "Recorded: " + view.DescribeChange(line)})
+		entry := store.AuditEntry{At: now, Who: h.Who, What: "Recorded: " + view.DescribeChange(line)}
+		answer.AuditEntries = append(answer.AuditEntries, entry)
 	}
 	if len(answer.Changes) == 0 {
 		return nil

@@ -170,8 +170,8 @@ func (b *Bookings) Complete() bool { return !b.CutOff }
 // Rows returns how many rows the export has.
 func (b *Bookings) Rows() int { return b.rows }
 
-// HasColumnFor reports whether the export has a column that could give the job with this key, which is a booking's return
-// leg or one of its further cars. If it has none, the job's absence from the export proves nothing.
+// HasColumnFor reports whether the export has a column that could give the job with this key, which is a booking's
+// return leg or one of its further cars. If it has none, the job's absence from the export proves nothing.
 func (b *Bookings) HasColumnFor(key string) bool {
 	if strings.Contains(key, fleet.ReturnID("")) {
 		return b.has("return")

@@ -160,9 +160,9 @@ func TestNoLayoutOfBookingsLosesDemand(t *testing.T) {
 			Must(t, err)
 			tally := b.Tally()
 			Equal(t, "jobs", describeJobs(jobs), c.want)
-			Contains(t, tally.AllWarnings(), c.says)
+			Contains(t, tally.Notes(), c.says)
 			if c.says == "" {
-				Equal(t, "warnings", tally.AllWarnings(), nil)
+				Equal(t, "warnings", tally.Notes(), nil)
 			}
 		})
 	}
@@ -174,7 +174,7 @@ func TestWhatIsNotUsedIsNamed(t *testing.T) {
 			HiddenLines: []int{2}},
 			xlsxtest.Sheet{Name: "About", Rows: xlsxtest.Cells("Harbour Hotel")}, xlsxtest.Sheet{Name: "Sheet3"}))
 	Must(t, err)
-	Contains(t, b.Tally().Notes, `"About" was not read: it does not have the columns`,
+	Contains(t, b.Tally().Unused, `"About" was not read: it does not have the columns`,
 		`"Sheet3" was not read: it is empty`,
 		`no field is read from "Guest"`, "1 hidden row counted as demand")
 }

@@ -191,7 +191,7 @@ func isLabelledValue(cells []string) bool {
 
 // leaveOut accounts for a part that is not read.
 func (t *Tally) leaveOut(p part, reason string) {
-	t.Notes = append(t.Notes, fmt.Sprintf("%s was not read: %s", p, reason))
+	t.Unused = append(t.Unused, fmt.Sprintf("%s was not read: %s", p, reason))
 }
 
 // leaveOutUnfit accounts for a part that lacks the columns. That is a warning if it seems to hold data.

@@ -56,8 +56,8 @@ func (p BookingsProposal) SetTypes(c *config.Config) {
 	}
 }
 
-// ProposeBookings works out the mapping of an export of bookings from its names and its cells. If the export cannot be read
-// with that mapping, the proposal is returned beside the error.
+// ProposeBookings works out the mapping of an export of bookings from its names and its cells. If the export cannot be
+// read with that mapping, the proposal is returned beside the error.
 func ProposeBookings(e table.Export, c *config.Config) (BookingsProposal, error) {
 	s, columns, err := openUnmapped(e, "bookings", c.Bookings.Source, c.Zone())
 	if err != nil {

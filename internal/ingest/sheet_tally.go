@@ -101,8 +101,8 @@ func (s *sheet) warn(format string, args ...any) {
 
 // note adds a note, unless it is there already.
 func (s *sheet) note(format string, args ...any) {
-	if text := fmt.Sprintf(format, args...); !slices.Contains(s.tally.Notes, text) {
-		s.tally.Notes = append(s.tally.Notes, text)
+	if text := fmt.Sprintf(format, args...); !slices.Contains(s.tally.Unused, text) {
+		s.tally.Unused = append(s.tally.Unused, text)
 	}
 }
 

@@ -16,8 +16,8 @@ type Tally struct {
 	Skipped    int         `json:"skipped"`
 	Rejections []Rejection `json:"rejections"`
 	Warnings   []string    `json:"warnings"`
-	// Notes name what else the export holds, and why it was not used. They call for no action.
-	Notes []string `json:"notes"`
+	// Unused names what else the export holds, and why it was not used. It calls for no action.
+	Unused []string `json:"notes"`
 	// LacksClass means that the site has classes of car, and no column gives them.
 	LacksClass bool `json:"-"`
 }
@@ -30,12 +30,12 @@ func (t *Tally) Add(other Tally) {
 	t.Skipped += other.Skipped
 	t.Rejections = append(t.Rejections, other.Rejections...)
 	t.Warnings = append(t.Warnings, other.Warnings...)
-	t.Notes = append(t.Notes, other.Notes...)
+	t.Unused = append(t.Unused, other.Unused...)
 	t.LacksClass = t.LacksClass || other.LacksClass
 }
 
-// AllWarnings returns the warnings, led by one on the rejected rows.
-func (t *Tally) AllWarnings() []string {
+// Notes returns the warnings, led by one on the rejected rows.
+func (t *Tally) Notes() []string {
 	if t.Rejected == 0 {
 		return t.Warnings
 	}

@@ -23,9 +23,6 @@ func (l Ledger) Clone() Ledger {
 	l.Incidents = slices.Clone(l.Incidents)
 	l.Outbox = slices.Clone(l.Outbox)
 	l.Failures = slices.Clone(l.Failures)
-	for i := range l.Incidents {
-		l.Incidents[i].Heard = slices.Clone(l.Incidents[i].Heard)
-	}
 	for i := range l.Outbox {
 		l.Outbox[i].Waiting = slices.Clone(l.Outbox[i].Waiting)
 		l.Outbox[i].Reached = slices.Clone(l.Outbox[i].Reached)

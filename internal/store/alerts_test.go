@@ -16,7 +16,7 @@ func failingLedger() store.Ledger {
 		LastIncident: 1,
 		Incidents: []store.Incident{{
 			ID: 1, Subject: "bookings", Step: "collect", Message: "it failed; mend it", Cure: "mend it",
-			Since: at(0, 1), Told: at(0, 2), Heard: []string{"ann"},
+			Since: at(0, 1), Told: at(0, 2), Heard: store.HeardBy("ann"),
 		}},
 		Outbox: []store.Message{{
 			ID: 1, MessageID: "m1", Kind: "alert", Channel: "mail", Incident: 1, Subject: "bookings",

@@ -209,7 +209,7 @@ func deliveries(t *testing.T, db *store.Store) string {
 	Must(t, err)
 	var text strings.Builder
 	for _, i := range ledger.Incidents {
-		fmt.Fprintln(&text, "heard:", i.ID, i.Subject, i.Heard, i.NoMail)
+		fmt.Fprintln(&text, "heard:", i.ID, i.Subject, i.Heard.List(), i.NoMail)
 	}
 	for _, l := range ledger.Outbox {
 		fmt.Fprintln(&text, "letter:", l.Kind, l.Incident, l.Subject, l.Reached, l.Waiting)

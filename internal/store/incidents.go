@@ -21,10 +21,8 @@ type Incident struct {
 	Tried     time.Time // when a rejected login was last tried
 	Login     string    // fingerprint of that login
 	Ended     time.Time
-	// Heard lists the recipients that a message about it has reached. It is nil, and not just empty, for an
-	// incident from before format 8.
-	Heard  []string
-	NoMail bool // it is announced by webhook alone
+	Heard     Audience
+	NoMail    bool // it is announced by webhook alone
 }
 
 // Open reports whether the failure goes on.
@@ -55,7 +53,7 @@ func (s Alerts) readIncidents(ctx context.Context, q querier, where string, args
 	query := "SELECT " + incidentColumns + " FROM incidents WHERE " + where + " ORDER BY id"
 	scan := func(rows *sql.Rows, i *Incident) error {
 		return rows.Scan(&i.ID, &i.Subject, &i.Step, &i.Message, &i.Cure, s.asTime(&i.Since), s.asTime(&i.Told),
-			&i.Escalated, s.asTime(&i.Tried), &i.Login, s.asTime(&i.Ended), (*stringList)(&i.Heard), &i.NoMail)
+			&i.Escalated, s.asTime(&i.Tried), &i.Login, s.asTime(&i.Ended), &i.Heard, &i.NoMail)
 	}
 	return queryAll(ctx, q, scan, query, args...)
 }
@@ -63,6 +61,6 @@ func (s Alerts) readIncidents(ctx context.Context, q querier, where string, args
 func saveIncident(ctx context.Context, tx *sql.Tx, i Incident) error {
 	const replace = "REPLACE INTO incidents (" + incidentColumns + ") VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
 	_, err := tx.ExecContext(ctx, replace, i.ID, i.Subject, i.Step, i.Message, i.Cure, i.Since.Unix(), i.Told.Unix(),
-		i.Escalated, unixOrNull(i.Tried), i.Login, unixOrNull(i.Ended), stringList(i.Heard), i.NoMail)
+		i.Escalated, unixOrNull(i.Tried), i.Login, unixOrNull(i.Ended), i.Heard, i.NoMail)
 	return err
 }

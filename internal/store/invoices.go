@@ -107,7 +107,9 @@ func (s Billing) KeepInvoice(
 }
 
 // insertInvoice adds an invoice's own row, with an empty report.
-func insertInvoice(ctx context.Context, tx *sql.Tx, in billing.Invoice, lines int, entry AuditEntry) (id int64, err error) {
+func insertInvoice(
+	ctx context.Context, tx *sql.Tx, in billing.Invoice, lines int, entry AuditEntry,
+) (id int64, err error) {
 	numbers, err := json.Marshal(in.Numbers)
 	if err != nil {
 		return 0, err

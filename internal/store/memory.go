@@ -57,7 +57,9 @@ func (s Sources) UpdateMemory(ctx context.Context, source string, change func(*M
 }
 
 // UpdateMemoryAudited is Remember for a change that a person makes, which goes into the audit journal.
-func (s Sources) UpdateMemoryAudited(ctx context.Context, source string, change func(*Memories), entry AuditEntry) error {
+func (s Sources) UpdateMemoryAudited(
+	ctx context.Context, source string, change func(*Memories), entry AuditEntry,
+) error {
 	return s.writeAudited(ctx, entry, func(tx *sql.Tx) error { return updateMemory(ctx, tx, source, change) })
 }
 

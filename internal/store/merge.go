@@ -54,6 +54,8 @@ type Changes struct {
 	// Retained counts stored jobs that the export should have held and did not, and that stay
 	// because it looks partial.
 	Retained int `json:"retained"`
+	// RetainedDays are the days that look partial and have such jobs.
+	RetainedDays []time.Time `json:"-"`
 	// Left counts the jobs still to come that have vanished or moved, and that stay as they were.
 	Left int `json:"-"`
 	// First and Last are the earliest and latest starts in the export.
@@ -67,6 +69,7 @@ func (c *Changes) Add(other Changes) {
 	c.Updated += other.Updated
 	c.Removed += other.Removed
 	c.Retained += other.Retained
+	c.RetainedDays = append(c.RetainedDays, other.RetainedDays...)
 	c.Left += other.Left
 	if !other.First.IsZero() {
 		c.extendTo(other.First)

@@ -222,3 +222,14 @@ func TestOverlappingStatusSpansAreJoined(t *testing.T) {
 	Must(t, err)
 	Equal(t, "spans", spans, []store.Span{{First: at(0, 1), Last: at(2, 20)}, {First: at(5, 1), Last: at(5, 20)}})
 }
+
+func TestOnlyAPartialDayIsListedAsRetained(t *testing.T) {
+	stored := jobsOn(0, 1, 2, 3)
+	db := storeWith(t, stored)
+	partialFirstDay := lacking(lacking(stored, 0, 5), 1, 1)
+
+	opts := store.MergeOptions{MaxMissing: 20, Seen: func(time.Time) time.Time { return at(-1, 0) }}
+	changes, err := db.Bookings.MergeJobs(t.Context(), export{jobs: partialFirstDay}, opts)
+	Must(t, err)
+	Equal(t, "the days", changes.RetainedDays, []time.Time{at(0, 0)})
+}

@@ -97,6 +97,9 @@ func (m *merger) removeVanished(ctx context.Context, isComplete bool) error {
 		day := m.days[n]
 		if !m.opts.Replace && (isPartial || m.isNearPartialDay(n)) {
 			m.changes.Retained += len(day.missing)
+			if len(day.missing) > 0 && (isPartial || day.looksPartial(m.opts.MaxMissing)) {
+				m.changes.RetainedDays = append(m.changes.RetainedDays, day.date)
+			}
 			continue
 		}
 		if err := m.remove(ctx, day.missing, day.date); err != nil {

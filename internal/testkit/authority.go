@@ -32,11 +32,18 @@ func NewAuthority(t testing.TB) Authority {
 		Must(t, err)
 		return der, key
 	}
-	root := &x509.Certificate{Subject: pkix.Name{CommonName: "Harbour Hotel CA"}, IsCA: true, BasicConstraintsValid: true, KeyUsage: x509.KeyUsageCertSign}
+	root := &x509.Certificate{
+		Subject: pkix.Name{CommonName: "Harbour Hotel CA"},
+		IsCA:    true, BasicConstraintsValid: true, KeyUsage: x509.KeyUsageCertSign,
+	}
 	rootDER, rootKey := issue(root, root, nil)
-	der, key := issue(&x509.Certificate{Subject: pkix.Name{CommonName: "server"}, IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}}, root, rootKey)
+	server := &x509.Certificate{Subject: pkix.Name{CommonName: "server"}, IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}}
+	der, key := issue(server, root, rootKey)
+
+	rootPEM := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: rootDER})
+	certificate := tls.Certificate{Certificate: [][]byte{der}, PrivateKey: key}
 	return Authority{
-		File:   Write(t, t.TempDir(), "ca.pem", string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: rootDER}))),
-		Server: &tls.Config{Certificates: []tls.Certificate{{Certificate: [][]byte{der}, PrivateKey: key}}, MinVersion: tls.VersionTLS12},
+		File:   Write(t, t.TempDir(), "ca.pem", string(rootPEM)),
+		Server: &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12},
 	}
 }

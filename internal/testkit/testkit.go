@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"runtime"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -204,8 +205,8 @@ func Processes(dir string) map[int]string {
 	for _, path := range paths {
 		environ, _ := os.ReadFile(path + "/environ")
 		command, _ := os.ReadFile(path + "/cmdline")
-		var pid int
-		if _, _ = fmt.Sscanf(path, "/proc/%d", &pid); bytes.Contains(environ, []byte("TMPDIR="+dir)) || bytes.Contains(command, []byte(dir+"/")) {
+		if bytes.Contains(environ, []byte("TMPDIR="+dir)) || bytes.Contains(command, []byte(dir+"/")) {
+			pid, _ := strconv.Atoi(filepath.Base(path)) // the pattern matches only process ids
 			found[pid] = strings.ReplaceAll(string(command), "\x00", " ")
 		}
 	}

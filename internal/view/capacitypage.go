@@ -22,7 +22,8 @@ func WithinWait(wait time.Duration) string {
 // CapacityPage is CapacityStudy for a manager. The result must have a recommended fleet, and the volumes must be
 // weekly. Own, unless it is nil, is a fleet that the manager wants to see beside the recommended one.
 func CapacityPage(
-	c *config.Config, volumes capacity.Volumes, times []capacity.Distribution, result capacity.Result, own *capacity.Scenario,
+	c *config.Config, volumes capacity.Volumes, times []capacity.Distribution,
+	result capacity.Result, own *capacity.Scenario,
 ) StudyPage {
 	best, target := result.Recommended, c.Capacity.Availability
 	drivers, vehicles := words.Count(best.Drivers, "driver"), words.Count(best.Vehicles, "vehicle")

@@ -176,7 +176,8 @@ func RosterCSV(r roster.Result, others []fleet.Shift) ([]byte, error) {
 	}
 	for _, s := range others {
 		start, end := s.Start.Format(layout), s.End.Format(layout)
-		rows = append(rows, []string{table.EscapeFormula(s.Driver), string(s.Fleet), start, end, strconv.Itoa(s.Count), ""})
+		driver := table.EscapeFormula(s.Driver)
+		rows = append(rows, []string{driver, string(s.Fleet), start, end, strconv.Itoa(s.Count), ""})
 	}
 
 	data := bytes.NewBufferString("\ufeff") // or Excel would garble accents

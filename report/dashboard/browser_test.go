@@ -26,7 +26,8 @@ type visitor struct {
 	address string
 }
 
-// nextPage returns a wait for another page to have loaded. It asks the page, since no event comes where scripts are off.
+// nextPage returns a wait for another page to have loaded. It asks the page, since no event comes where scripts are
+// off.
 func (v visitor) nextPage() (wait func()) {
 	v.MustEval(`() => { window.isLeft = true }`)
 	return func() {

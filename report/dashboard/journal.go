@@ -20,7 +20,8 @@ func readJournal(ctx context.Context, v *visit) (any, error) {
 		mostSkipped = 1 << 30
 	)
 	skip := min(max(v.intField("skip"), 0), mostSkipped)
-	entries, err := v.Store.Decisions.Journal(ctx, int(skip), pageLength+1) // one more shows whether there is a next page
+	// One entry more shows whether there is a next page.
+	entries, err := v.Store.Decisions.Journal(ctx, int(skip), pageLength+1)
 	if err != nil {
 		return nil, err
 	}

@@ -7,6 +7,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+
+	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // moved gives today's folder of each internal package whose types are part of the API, and that a released commit has
@@ -28,9 +30,10 @@ var moved = map[string]string{
 // unpack writes the files of a commit into dir, with the moved packages in today's folders.
 func unpack(commit, dir string) error {
 	archive := filepath.Join(dir, "released.tar")
-	if output, err := exec.Command("git", "archive", "--output", archive, commit).CombinedOutput(); err != nil {
-		return fmt.Errorf("git cannot give commit %s (%s); use a clone with its whole history",
-			commit, strings.TrimSpace(string(output)))
+	gitArchive := exec.Command("git", "archive", "--output", archive, commit)
+	if output, err := gitArchive.CombinedOutput(); err != nil {
+		return fault.Causef("git cannot give commit %s (%s)", commit, strings.TrimSpace(string(output))).
+			Curef("use a clone with its whole history")
 	}
 	if output, err := exec.Command("tar", "-xf", archive, "-C", dir).CombinedOutput(); err != nil {
 		return fmt.Errorf("tar failed: %w\n%s", err, output)

@@ -196,7 +196,8 @@ func (s Shift) orderOn(dayStart time.Time, minShift time.Duration) Order {
 	return Order{Start: start, End: end, Vehicles: s.Vehicles}
 }
 
-// StopAfter returns a Terms.Stop that gives each day's search a time limit, by the clock now. It also stops when ctx ends.
+// StopAfter returns a Terms.Stop that gives each day's search a time limit, by the clock now. It also stops when ctx
+// ends.
 func StopAfter(ctx context.Context, limit time.Duration, now func() time.Time) func() func() bool {
 	return func() func() bool {
 		deadline := now().Add(limit)

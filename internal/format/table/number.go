@@ -54,8 +54,8 @@ func asThousands(number string) string {
 	return strings.Replace(number, string(rune(ambiguousMark(number))), "", 1)
 }
 
-// WholeNumber reads a count. A count has no decimals, so the mark in 12,500 or 12.500 separates thousands. But 12.000 is
-// refused, since that is also how a spreadsheet shows 12 with three decimals.
+// WholeNumber reads a count. A count has no decimals, so the mark in 12,500 or 12.500 separates thousands. But 12.000
+// is refused, since that is also how a spreadsheet shows 12 with three decimals.
 func WholeNumber(text string) (float64, error) {
 	if ambiguous.MatchString(text) && !strings.HasSuffix(text, ".000") {
 		text = asThousands(text)

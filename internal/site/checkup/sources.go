@@ -118,10 +118,10 @@ func (k sourceChecker) checkFile(section, path string) bool {
 func (k sourceChecker) noteRows(section, name string, parsed parsedExport) {
 	tally := parsed.Tally()
 	k.pass("%s gives %s", name, words.Count(tally.Kept, "row"))
-	for _, warning := range tally.AllWarnings() {
+	for _, warning := range tally.Notes() {
 		k.Warn(fmt.Errorf("%s: %s", name, warning))
 	}
-	for _, note := range tally.Notes {
+	for _, note := range tally.Unused {
 		k.Notes = append(k.Notes, name+": "+secret.Redact(note))
 	}
 	if order := parsed.OrderToSet(); order != "" {

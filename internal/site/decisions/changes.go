@@ -62,12 +62,14 @@ func (d Desk) Record(ctx context.Context, r Reply) (changes []int64, err error) 
 			return nil, err
 		}
 		answer.Changes = append(answer.Changes, change)
-		answer.AuditEntries = append(answer.AuditEntries, d.journalEntry("Recorded: "+view.DescribeChange(change.Advice)))
+		entry := d.journalEntry("Recorded: " + view.DescribeChange(change.Advice))
+		answer.AuditEntries = append(answer.AuditEntries, entry)
 	}
 	for _, line := range r.Declined {
 		decline := store.Decline{Advice: line, ReportAt: r.ReportAt, Why: r.Why, At: d.Now, By: d.Who}
 		answer.Declines = append(answer.Declines, decline)
-		answer.AuditEntries = append(answer.AuditEntries, d.journalEntry("Declined: "+view.DescribeChange(line)+". The reason: "+r.Why))
+		entry := d.journalEntry("Declined: " + view.DescribeChange(line) + ". The reason: " + r.Why)
+		answer.AuditEntries = append(answer.AuditEntries, entry)
 	}
 	return d.Store.Decisions.AddAnswer(ctx, answer)
 }

@@ -9,9 +9,9 @@ import (
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/site/decisions"
-	"github.com/limobot/limobot/internal/site/sitetest"
 	"github.com/limobot/limobot/internal/store"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/sitetest"
 	"github.com/limobot/limobot/report"
 )
 

@@ -9,10 +9,10 @@ import (
 	"github.com/limobot/limobot/internal/calc/sanity"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/site/decisions"
-	"github.com/limobot/limobot/internal/site/sitetest"
 	"github.com/limobot/limobot/internal/site/weekplan"
 	"github.com/limobot/limobot/internal/store"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/sitetest"
 	"github.com/limobot/limobot/internal/testkit/smtptest"
 )
 

@@ -44,7 +44,8 @@ func (d Desk) Settle(ctx context.Context, source string) ([]sanity.Doubt, error)
 			m.Roster.Settle()
 		}
 	}
-	return doubts, d.Store.Sources.UpdateMemoryAudited(ctx, source, settle, d.journalEntry(strings.Join(sentences, " ")))
+	entry := d.journalEntry(strings.Join(sentences, " "))
+	return doubts, d.Store.Sources.UpdateMemoryAudited(ctx, source, settle, entry)
 }
 
 // SettleZone converts the history to the config's time zone. What was read off a clock keeps its

@@ -18,7 +18,8 @@ func (d Desk) AddEvent(ctx context.Context, event fleet.Event) error {
 	}
 	description := view.DescribeEvent(event)
 	isSame := func(other store.Event) bool {
-		return other.RemovedAt.IsZero() && other.Start.Equal(event.Start) && view.DescribeEvent(other.Event) == description
+		isAlike := view.DescribeEvent(other.Event) == description
+		return other.RemovedAt.IsZero() && other.Start.Equal(event.Start) && isAlike
 	}
 	if slices.ContainsFunc(events, isSame) {
 		return nil
@@ -36,5 +37,6 @@ func (d Desk) RemoveEvent(ctx context.Context, id int64) error {
 	if i < 0 {
 		return errors.New("that event has been removed already")
 	}
-	return d.Store.Planning.RemoveEvent(ctx, id, d.journalEntry("Removed the event "+view.DescribeEvent(events[i].Event)))
+	entry := d.journalEntry("Removed the event " + view.DescribeEvent(events[i].Event))
+	return d.Store.Planning.RemoveEvent(ctx, id, entry)
 }

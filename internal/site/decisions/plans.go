@@ -34,8 +34,8 @@ type Approval struct {
 	Worse plan.Gaps `json:"-"`
 }
 
-// ReviewOrder says what some orders would cost and leave uncovered in place of a plan's own. It goes by the roster and the
-// events that the plan was made with.
+// ReviewOrder says what some orders would cost and leave uncovered in place of a plan's own. It goes by the roster and
+// the events that the plan was made with.
 func (d Desk) ReviewOrder(p store.Plan, orders []plan.Order) (Approval, error) {
 	return d.ReviewOrderAgainst(p, weekplan.CurrentWeek{Week: p.Original}, orders)
 }

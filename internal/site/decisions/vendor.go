@@ -136,7 +136,8 @@ func (d Desk) mailVendor(
 	if err := mail.Deliver(sendCtx, c, message, message.To)[record.To]; err != nil {
 		return notMailed(err)
 	}
-	if err := d.Store.Decisions.AddVendorMail(ctx, record, d.journalEntry("Mailed "+what+" to "+record.To)); err != nil {
+	entry := d.journalEntry("Mailed " + what + " to " + record.To)
+	if err := d.Store.Decisions.AddVendorMail(ctx, record, entry); err != nil {
 		return fmt.Errorf("the vendor was mailed, but that could not be recorded: %w", err)
 	}
 	return nil

@@ -83,9 +83,11 @@ func storedTrials(
 	return trials, jobCounts, nil
 }
 
-// StoredCalibration returns the price of a miss at a time, from the stored trials. It never makes a trial. Beside an error
-// it returns the cautious default, as for a site that has no trials yet.
-func StoredCalibration(ctx context.Context, db *store.Store, c *config.Config, at time.Time) (replay.Calibration, error) {
+// StoredCalibration returns the price of a miss at a time, from the stored trials. It never makes a trial. Beside an
+// error it returns the cautious default, as for a site that has no trials yet.
+func StoredCalibration(
+	ctx context.Context, db *store.Store, c *config.Config, at time.Time,
+) (replay.Calibration, error) {
 	trials, _, err := storedTrials(ctx, db, c, fleet.DayOf(at))
 	return replay.Calibrate(trials, at), err
 }

@@ -10,9 +10,9 @@ import (
 	"github.com/limobot/limobot/internal/calc/replay"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/site/settings"
-	"github.com/limobot/limobot/internal/site/sitetest"
 	"github.com/limobot/limobot/internal/store"
 	"github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/sitetest"
 )
 
 var at = sitetest.At

@@ -77,7 +77,8 @@ func Refit(ctx context.Context, c *config.Config, at time.Time) (made int, err e
 		if err != nil {
 			return made, err
 		}
-		if err := db.Forecasting.SaveFit(ctx, fitBasis(c), store.Fit{At: midnight, Jobs: jobCount, JSON: data}); err != nil {
+		row := store.Fit{At: midnight, Jobs: jobCount, JSON: data}
+		if err := db.Forecasting.SaveFit(ctx, fitBasis(c), row); err != nil {
 			return made, err
 		}
 		made++

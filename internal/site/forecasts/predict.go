@@ -41,7 +41,9 @@ type Prediction struct {
 //
 // A report must go out even if an input cannot be read, so Predict carries on without it. It then returns a usable
 // result beside the first such error.
-func Predict(ctx context.Context, db *store.Store, c *config.Config, jobs []fleet.Job, at time.Time) (Prediction, error) {
+func Predict(
+	ctx context.Context, db *store.Store, c *config.Config, jobs []fleet.Job, at time.Time,
+) (Prediction, error) {
 	var firstErr error
 	carryOn := func(err error) {
 		if firstErr == nil {

@@ -8,8 +8,8 @@ import (
 	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/site/forecasts"
-	"github.com/limobot/limobot/internal/site/sitetest"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/sitetest"
 )
 
 var at = sitetest.At

@@ -13,9 +13,9 @@ import (
 	"github.com/limobot/limobot/internal/format/table"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/site/history"
-	"github.com/limobot/limobot/internal/site/sitetest"
 	"github.com/limobot/limobot/internal/store"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/sitetest"
 )
 
 // Each way of writing to the store must reach a cache that already holds the days.

@@ -9,9 +9,9 @@ import (
 	"github.com/limobot/limobot/internal/calc/supply"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/site/onduty"
-	"github.com/limobot/limobot/internal/site/sitetest"
 	"github.com/limobot/limobot/internal/store"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/sitetest"
 )
 
 // The last run was at midnight on 4 March, so 3 March is over and 5 March is still to come.

@@ -7,9 +7,9 @@ import (
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/site/onduty"
-	"github.com/limobot/limobot/internal/site/sitetest"
 	"github.com/limobot/limobot/internal/store"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/sitetest"
 )
 
 var (

@@ -8,10 +8,10 @@ import (
 
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/site/onduty"
-	"github.com/limobot/limobot/internal/site/sitetest"
 	"github.com/limobot/limobot/internal/site/studies"
 	"github.com/limobot/limobot/internal/sys/fault"
 	. "github.com/limobot/limobot/internal/testkit"
+	"github.com/limobot/limobot/internal/testkit/sitetest"
 )
 
 var at = sitetest.At

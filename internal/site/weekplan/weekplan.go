@@ -1,6 +1,6 @@
 // Package weekplan plans the hired cars of a site's coming week. Start at Make, which makes a plan and stores it.
-// Current sets a stored plan against the roster and the events as they are now, and LongForecastCache looks at the weeks
-// after it.
+// Current sets a stored plan against the roster and the events as they are now, and LongForecastCache looks at the
+// weeks after it.
 package weekplan
 
 import (
@@ -53,7 +53,8 @@ func Make(ctx context.Context, db *store.Store, c *config.Config, from, at time.
 
 	what := fmt.Sprintf("Planned the week from %s %s: %g car-hours",
 		from.Format("Mon 2 Jan"), goal, plan.Cost(week.Orders))
-	id, err := db.Planning.AddPlan(ctx, week, whatIfNeeds(week, need.Forecast), store.AuditEntry{At: at, Who: who, What: what})
+	entry := store.AuditEntry{At: at, Who: who, What: what}
+	id, err := db.Planning.AddPlan(ctx, week, whatIfNeeds(week, need.Forecast), entry)
 	return store.Plan{ID: id, MadeAt: at, Original: week}, err
 }
 

@@ -41,8 +41,8 @@ func whatIfNeeds(week plan.Week, result forecast.Result) store.Needs {
 	return needs
 }
 
-// WhatIf plans a week again from a plan's own forecast, at one of WhatIfPercentiles, and stores nothing. Current is the plan's
-// week as it is now: what events have added to its need since the plan was made is added here too.
+// WhatIf plans a week again from a plan's own forecast, at one of WhatIfPercentiles, and stores nothing. Current is the
+// plan's week as it is now: what events have added to its need since the plan was made is added here too.
 func (n *Cache) WhatIf(
 	ctx context.Context, db *store.Store, c *config.Config, p store.Plan, current plan.Week, percentile float64,
 ) (plan.Week, error) {

@@ -20,8 +20,9 @@ func Start(t testing.TB) *rod.Browser {
 	t.Helper()
 	testkit.Need(t, "chromium")
 	profile := t.TempDir()
-	flags := strings.Fields(`--headless --remote-debugging-port=0 --no-first-run --disable-gpu --disable-quic --disable-sync --hide-scrollbars
-		--disable-background-networking --disable-component-update --disable-dev-shm-usage --password-store=basic --no-startup-window`)
+	flags := strings.Fields(`--headless --remote-debugging-port=0 --no-first-run --disable-gpu --disable-quic
+		--disable-sync --hide-scrollbars --disable-background-networking --disable-component-update
+		--disable-dev-shm-usage --password-store=basic --no-startup-window`)
 	if os.Geteuid() == 0 {
 		flags = append(flags, "--no-sandbox")
 	}

@@ -52,7 +52,8 @@ func Workbook(sheets ...Sheet) string {
 		linkOf  = schemas + "officeDocument/2006/relationships"
 		links   = `<Relationships xmlns="` + schemas + `package/2006/relationships">%s</Relationships>`
 		link    = `<Relationship Id="%s" Type="` + linkOf + `/%s" Target="%s"/>`
-		part    = `<Override PartName="/xl/%s" ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.%s+xml"/>`
+		part    = `<Override PartName="/xl/%s" ` +
+			`ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.%s+xml"/>`
 	)
 	var files []string
 	list, related := "", fmt.Sprintf(link, "styles", "styles", "styles.xml")
@@ -74,7 +75,8 @@ func Workbook(sheets ...Sheet) string {
 	}
 	return Zip(append(files,
 		"[Content_Types].xml", `<Types xmlns="`+schemas+`package/2006/content-types">`+
-			`<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>`+parts+`</Types>`,
+			`<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>`+
+			parts+`</Types>`,
 		"_rels/.rels", fmt.Sprintf(links, fmt.Sprintf(link, "book", "officeDocument", "xl/workbook.xml")),
 		"xl/_rels/workbook.xml.rels", fmt.Sprintf(links, related),
 		"xl/workbook.xml", `<workbook`+main+` xmlns:r="`+linkOf+`"><sheets>`+list+`</sheets></workbook>`,

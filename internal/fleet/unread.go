@@ -5,8 +5,8 @@ import (
 	"time"
 )
 
-// UnreadRows counts the rows of an export that could not be read, so that their jobs are spared from being taken to have
-// vanished. A row is counted under its booking's key, or if it has no id, under DayKey or AnyDayKey.
+// UnreadRows counts the rows of an export that could not be read, so that their jobs are spared from being taken to
+// have vanished. A row is counted under its booking's key, or if it has no id, under DayKey or AnyDayKey.
 type UnreadRows map[string]int
 
 // AnyDayKey stands for a row that has neither an id nor a date.

@@ -132,7 +132,8 @@ func (s Site) AddJobs(jobs ...fleet.Job) {
 		jobs[i].Key = strconv.Itoa(stored + i)
 	}
 	seenAtStart := func(start time.Time) time.Time { return start }
-	testkit.Must(s.t, s.Store.Bookings.SaveAccepted(s.t.Context(), store.AcceptedJobs{Jobs: jobs, Hindsight: true}, seenAtStart))
+	accepted := store.AcceptedJobs{Jobs: jobs, Hindsight: true}
+	testkit.Must(s.t, s.Store.Bookings.SaveAccepted(s.t.Context(), accepted, seenAtStart))
 }
 
 // SetRoster replaces the stored roster, as if it had been read on 1 January.
@@ -152,7 +153,8 @@ func (s Site) Roster() []fleet.Shift {
 // AddPlan stores a plan with no needs, for the week from a time that At reads, and returns its id.
 func (s Site) AddPlan(from string) int64 {
 	s.t.Helper()
-	id, err := s.Store.Planning.AddPlan(s.t.Context(), plan.Week{From: At(from)}, nil, store.AuditEntry{At: At("01-01")})
+	entry := store.AuditEntry{At: At("01-01")}
+	id, err := s.Store.Planning.AddPlan(s.t.Context(), plan.Week{From: At(from)}, nil, entry)
 	testkit.Must(s.t, err)
 	return id
 }
