@@ -45,16 +45,23 @@ func layerOf(path string) int {
 	return found
 }
 
+// isPure reports whether a package is a calculation, or lies below those.
+func isPure(path string) bool { return layerOf(path) >= layerOf("internal/calc") }
+
+func reachesOutside(imported string) bool {
+	outside := []string{"os", "net", "database", "log", "crypto/rand"}
+	return slices.ContainsFunc(outside, func(folder string) bool { return under(imported, folder) })
+}
+
 // brokenRule says what is wrong with one package importing another, or is blank.
 func brokenRule(from, imported string) string {
 	ours, isOurs := strings.CutPrefix(imported, module)
-	pure := layerOf(from) >= len(layers)-2
 	switch {
 	case layerOf(from) < 0:
 		return "it is in no layer"
 	case isOurs && (layerOf(ours) < layerOf(from) || from == "internal/fleet"):
 		return "imports must point down"
-	case pure && slices.ContainsFunc([]string{"os", "net", "database", "log", "crypto/rand"}, func(outside string) bool { return under(imported, outside) }):
+	case isPure(from) && reachesOutside(imported):
 		return "a calculation takes values and returns values"
 	case (imported == "C" || strings.Contains(imported, "robotgo")) && from != "cmd/limobot-desktop":
 		return "only limobot-desktop may need cgo"
@@ -62,33 +69,59 @@ func brokenRule(from, imported string) string {
 	return ""
 }
 
-func TestImportsPointDown(t *testing.T) {
+// eachSourceFile visits the module's Go files, but for its tests.
+func eachSourceFile(t *testing.T, visit func(path string, file *ast.File)) {
+	t.Helper()
 	files := 0
-	Must(t, filepath.WalkDir(".", func(path string, entry fs.DirEntry, err error) error {
-		if err != nil || entry.IsDir() || filepath.Ext(path) != ".go" || strings.HasSuffix(path, "_test.go") || path[0] == '.' {
+	Must(t, filepath.WalkDir(".", func(path string, _ fs.DirEntry, err error) error {
+		isSource := filepath.Ext(path) == ".go" && !strings.HasSuffix(path, "_test.go") && path[0] != '.'
+		if err != nil || !isSource {
 			return err
 		}
-		from := filepath.ToSlash(filepath.Dir(path))
 		file, err := parser.ParseFile(token.NewFileSet(), path, nil, 0)
-		if files++; err != nil {
+		if err != nil {
 			return err
 		}
-		for _, spec := range file.Imports {
-			if why := brokenRule(from, strings.Trim(spec.Path.Value, `"`)); why != "" {
-				t.Errorf("%s imports %s: %s", path, spec.Path.Value, why)
-			}
-		}
-		ast.Inspect(file, func(node ast.Node) bool {
-			call, ok := node.(*ast.SelectorExpr)
-			if ok && layerOf(from) >= len(layers)-2 && slices.Contains([]string{"time.Now", "time.Since", "time.Until"}, types.ExprString(call)) {
-				t.Errorf("%s calls %s: a calculation has no clock", path, types.ExprString(call))
-			}
-			return true
-		})
+		files++
+		visit(filepath.ToSlash(path), file)
 		return nil
 	}))
 	Equal(t, "files were read", files > 100, true)
-	for _, wrong := range [][2]string{{"internal/calc/plan", module + "config"}, {"internal/store", module + "bot"}, {"internal/calc/demand", "os"}, {"internal/new", "fmt"}} {
-		Equal(t, wrong[0]+" may import "+wrong[1], brokenRule(wrong[0], wrong[1]) == "", false)
+}
+
+func TestImportsPointDown(t *testing.T) {
+	eachSourceFile(t, func(path string, file *ast.File) {
+		for _, spec := range file.Imports {
+			from, imported := filepath.ToSlash(filepath.Dir(path)), strings.Trim(spec.Path.Value, `"`)
+			if why := brokenRule(from, imported); why != "" {
+				t.Errorf("%s imports %s: %s", path, imported, why)
+			}
+		}
+	})
+}
+
+func TestWrongImportsAreNoticed(t *testing.T) {
+	for from, imported := range map[string]string{
+		"internal/calc/plan":   module + "config",
+		"internal/store":       module + "bot",
+		"internal/calc/demand": "os",
+		"internal/new":         "fmt",
+	} {
+		Equal(t, from+" may import "+imported, brokenRule(from, imported) == "", false)
 	}
+}
+
+func TestCalculationsHaveNoClock(t *testing.T) {
+	clocks := []string{"time.Now", "time.Since", "time.Until"}
+	eachSourceFile(t, func(path string, file *ast.File) {
+		if !isPure(path) {
+			return
+		}
+		ast.Inspect(file, func(node ast.Node) bool {
+			if name, isName := node.(*ast.SelectorExpr); isName && slices.Contains(clocks, types.ExprString(name)) {
+				t.Errorf("%s calls %s", path, types.ExprString(name))
+			}
+			return true
+		})
+	})
 }
