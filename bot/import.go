@@ -187,7 +187,7 @@ func (r *importRun) coversDoubts(imported Imported, doubts []sanity.Doubt) bool 
 		return false
 	}
 	from := fleet.DayOf(imported.First)
-	until := fleet.AtClock(imported.Last, 24*time.Hour).Add(r.cfg.Advice.Horizon)
+	until := fleet.DaysOn(imported.Last, 1).Add(r.cfg.Advice.Horizon)
 	isElsewhere := func(d sanity.Doubt) bool {
 		return d.From.Before(from) || d.From.After(imported.Last) || d.Until.After(until)
 	}

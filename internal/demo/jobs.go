@@ -49,7 +49,7 @@ var (
 // on its date and the seed.
 func Jobs(from, to time.Time, types fleet.Types, seed uint64) []fleet.Job {
 	var jobs []fleet.Job
-	for day := fleet.DayOf(from); day.Before(to); day = fleet.AtClock(day, 24*time.Hour) {
+	for day := fleet.DayOf(from); day.Before(to); day = fleet.DaysOn(day, 1) {
 		jobs = append(jobs, jobsOfDay(day, types, seed)...)
 	}
 	sortByStart(jobs)

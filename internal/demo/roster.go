@@ -34,7 +34,7 @@ func Roster(jobs []fleet.Job, types fleet.Types, from, to time.Time) (shifts []f
 		size.busiest[h.Start.Hour()] = max(size.busiest[h.Start.Hour()], h.Ongoing)
 		size.totalDemand += h.Ongoing
 	}
-	for day := first; day.Before(to); day = fleet.AtClock(day, 24*time.Hour) {
+	for day := first; day.Before(to); day = fleet.DaysOn(day, 1) {
 		shifts = append(shifts, size.shiftsOn(day)...)
 	}
 	return shifts, size.scaled(referenceOwnCars)

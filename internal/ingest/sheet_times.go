@@ -222,4 +222,4 @@ func (s *sheet) checkConversion() error {
 }
 
 // nextMidnight returns the end of the day that holds t.
-func nextMidnight(t time.Time) time.Time { return fleet.AtClock(t, 24*time.Hour) }
+func nextMidnight(t time.Time) time.Time { return fleet.DaysOn(t, 1) }

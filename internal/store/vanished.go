@@ -267,7 +267,7 @@ func (m *merger) windows() []window {
 		day := m.days[n]
 		covered := window{first: day.first, last: day.last}
 		if m.opts.Replace {
-			covered = window{first: day.date.Unix(), last: fleet.AtClock(day.date, 24*time.Hour).Unix() - 1}
+			covered = window{first: day.date.Unix(), last: fleet.DaysOn(day.date, 1).Unix() - 1}
 		}
 
 		emptyDays := n - previousDay - 1

@@ -101,7 +101,7 @@ func hourRows(name string, figures [24]int) []string {
 // ShiftsOfDay sums up the shifts that touch a day, and lists them with their drivers.
 func ShiftsOfDay(shifts []fleet.Shift, day time.Time) []string {
 	const mostLines = 30
-	shifts = fleet.Touching(shifts, day, fleet.AtClock(day, 24*time.Hour))
+	shifts = fleet.Touching(shifts, day, fleet.DaysOn(day, 1))
 	lines := hourRows("on duty", onDutyByHour(shifts, day))
 
 	groups := mergeLikeShifts(shifts)

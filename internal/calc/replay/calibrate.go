@@ -64,7 +64,7 @@ func (w *World) Trials(days []time.Time, target Target, callCost float64) []Tria
 
 func (w *World) trial(day time.Time, target Target, callCost float64) Trial {
 	trial := Trial{Day: day}
-	end := fleet.AtClock(day, 24*time.Hour)
+	end := fleet.DaysOn(day, 1)
 	if w.Gaps.Has(day) || !w.isReliable(day, end) {
 		return trial
 	}

@@ -73,7 +73,7 @@ func (s Site) historyAt(knownAt time.Time) (*history, error) {
 func (h *history) measureDay(midnight time.Time) pastDay {
 	day := pastDay{start: midnight, jobs: make([][]float64, len(h.Segments))}
 	for segment := range h.Segments {
-		day.total += h.countJobs(segment, midnight, fleet.AtClock(midnight, 24*time.Hour))
+		day.total += h.countJobs(segment, midnight, fleet.DaysOn(midnight, 1))
 		for window := range h.Windows {
 			jobs := math.NaN()
 			if start, end := h.windowTimes(midnight, window); !end.After(h.knownAt) {

@@ -52,7 +52,7 @@ func (k sourceChecker) showRoster(roster *ingest.Roster) {
 
 	var absent []string
 	for _, absence := range roster.Away {
-		if absence.From.Before(fleet.AtClock(day, 24*time.Hour)) && absence.To.After(day) {
+		if absence.From.Before(fleet.DaysOn(day, 1)) && absence.To.After(day) {
 			absent = append(absent, fmt.Sprintf("%s (%s)", absence.Driver, absence.Reason))
 		}
 	}
