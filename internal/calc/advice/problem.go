@@ -110,11 +110,8 @@ func (p *problem) quartersOf(pool Pool) []quarter {
 		for n := range quartersPerHour {
 			held := h.Held + cars[i][n] - withoutAdded[i][n]
 			q := quarter{
-				cars: cars[i][n], need: h.Need, keep: h.Need + held, held: held,
+				cars: cars[i][n], need: p.needOf(pool, i, n, cars[i][n]), keep: h.Need + held, held: held,
 				leftToOthers: pool.Filler() != p.class,
-			}
-			if !p.inTime(h.Start, p.CallInNotice()) {
-				q.need = p.needOfBegunHour(pool, i, n, q.cars)
 			}
 			if pool.Risks != nil {
 				q.risk, q.price = &pool.Risks[i].Quarters[n], p.Price(h.Start)
@@ -150,18 +147,45 @@ func (p *problem) roomIn(quarter int) int {
 	return room
 }
 
-// needOfBegunHour is the need in a quarter of an hour that begins before any car can come. A whole
-// shift for its last minutes is worth it only if booked guests would wait.
-func (p *problem) needOfBegunHour(pool Pool, hour, quarter, onDuty int) int {
+// needOf is the need in a quarter of an hour, as far as the vendor can meet it. An extension takes only the ordinary
+// notice, so it may be in time where a call-in is not. Under a service target, the worth of its cars decides that.
+func (p *problem) needOf(pool Pool, hour, quarter, onDuty int) int {
+	need := p.needAtNotice(p.CallInNotice(), pool, hour, quarter, onDuty)
+	if pool.Risks != nil {
+		return need
+	}
+	withExtensions := onDuty + p.extendableInto(hour*quartersPerHour+quarter)
+	return max(need, min(withExtensions, p.needAtNotice(p.Notice, pool, hour, quarter, onDuty)))
+}
+
+// extendableInto returns how many hired cars could still be kept on through a quarter.
+func (p *problem) extendableInto(quarter int) int {
+	cars := 0
+	for _, s := range p.hired {
+		latestEnd := s.Start.Add(p.MaxShift)
+		mayExtend := p.inTime(s.End, p.Notice) && latestEnd.Sub(s.End) >= shortestChange
+		if mayExtend && p.quarterOf(s.End) <= quarter && quarter < p.quarterOf(latestEnd) {
+			cars += s.extendable
+		}
+	}
+	return cars
+}
+
+// needAtNotice is the need in a quarter of an hour, for cars that take so much notice. If the hour begins before they
+// can come, a whole shift for its last minutes is worth it only if booked guests would wait.
+func (p *problem) needAtNotice(notice time.Duration, pool Pool, hour, quarter, onDuty int) int {
+	h := pool.Hours[hour]
+	if p.inTime(h.Start, notice) {
+		return h.Need
+	}
 	if pool.Risks != nil {
 		return pool.Risks[hour].Quarters[quarter].Booked
 	}
-	h := pool.Hours[hour]
 	// If the next hour is short too, the cars that it gets may as well come at once.
 	if hour+1 < len(pool.Hours) && pool.Hours[hour+1].Balance < 0 {
 		return min(h.Need, onDuty-pool.Hours[hour+1].Balance)
 	}
-	if p.inTime(h.Start.Add(time.Hour/2), p.CallInNotice()) {
+	if p.inTime(h.Start.Add(time.Hour/2), notice) {
 		return min(h.Booked, h.Need)
 	}
 	return 0

@@ -152,6 +152,34 @@ func TestAnHourThatHasBegunGetsCarsOnlyIfGuestsWouldWait(t *testing.T) {
 	})
 }
 
+func TestAnExtensionCoversHoursThatNoCallInCanReach(t *testing.T) {
+	notice := func(minutes time.Duration) change {
+		return func(_ *advice.Situation, r *advice.Rules) { r.SameDay.Notice = minutes * time.Minute }
+	}
+	shortAtNoon := func(shifts ...fleet.Shift) advice.Situation {
+		return situation(10, []int{14, 14, 14, 0, 0, 0}, shifts...)
+	}
+	all := lines{"Extend 4 12:00-13:00"}
+	checkRules(t, map[string]ruleCase{
+		"no call-in can come in the hour":   {shortAtNoon(hired(6, 12, 4)), notice(240), all},
+		"one can come for its last quarter": {shortAtNoon(hired(6, 12, 4)), notice(150), all},
+		"the next hour is less short": {
+			situation(10, []int{14, 14, 14, 11, 0, 0}, hired(6, 12, 4)), notice(300),
+			lines{"Extend 3 12:00-13:00", "Extend 1 12:00-14:00"},
+		},
+		"an hour that has begun": {
+			situation(10.75, []int{14, 14, 0, 0}, hired(6, 11.5, 4)), notice(240), lines{"Extend 4 11:30-12:00"},
+		},
+		"no shift is hired for the last quarter": {shortAtNoon(), notice(150), nil},
+		"nor beside too few cars that stay": {
+			shortAtNoon(hired(6, 12, 1)), notice(150), lines{"Extend 1 12:00-13:00"},
+		},
+		"nor for cars that may not stay":     {shortAtNoon(hired(4, 12, 4)), notice(150), nil},
+		"or not for half an hour":            {shortAtNoon(hired(5, 12.75, 4)), notice(150), nil},
+		"or that leave too soon to be asked": {shortAtNoon(hired(6, 10.5, 4)), notice(150), nil},
+	})
+}
+
 // atNoRisk puts a situation under a service target, in which no car above the need is worth anything.
 func atNoRisk(s advice.Situation) advice.Situation {
 	risks := make(risk.Hours, len(s.Hours))
