@@ -180,8 +180,7 @@ func untilReleased(h *hiredShift, r *record, cars int) Entry {
 func (t *tally) releaseShown(h *hiredShift, r *record) {
 	e := untilReleased(h, r, -r.cars-r.inOwnRow)
 	e.ReleasedBy = r.ID
-	wholeShiftWent := countCars(h.rows) == 0 && h.unexplained() < 0
-	if wholeShiftWent {
+	if h.wasCancelledAfter(r) {
 		e.certainty = possible
 		if length(e.Shift) > 0 && e.Count > 0 {
 			t.dropped = r
@@ -189,6 +188,29 @@ func (t *tally) releaseShown(h *hiredShift, r *record) {
 	}
 	t.others = append(t.others, e)
 	t.doubtLingerers(r)
+}
+
+// wasCancelledAfter reports whether the roster has emptied the shift of cars that neither a stand-down nor those
+// after it let go. A row that is at 0 because all of its cars were stood down is not cancelled.
+func (h *hiredShift) wasCancelledAfter(release *record) bool {
+	if countCars(h.rows) > 0 || len(h.edits) == 0 {
+		return false
+	}
+	since := min(release.Revision, release.shownAt)
+	edited, recorded := 0, 0
+	lastWasRecorded := false
+	for _, e := range h.edits {
+		if e.Revision >= since && e.Cars != 0 {
+			edited += e.Cars
+			lastWasRecorded = e.explained
+		}
+	}
+	for _, r := range h.records {
+		if r.isShown() && r.shownAt >= since {
+			recorded += r.cars
+		}
+	}
+	return !lastWasRecorded && edited < recorded
 }
 
 // releaseUnshown takes a stand-down's cars from those that would stay.

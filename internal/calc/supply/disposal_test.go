@@ -1,6 +1,7 @@
 package supply_test
 
 import (
+	"slices"
 	"testing"
 	"time"
 
@@ -171,6 +172,47 @@ func TestStandDowns(t *testing.T) {
 		"the row goes and comes back after a call-in": {
 			story{evening(5), follow(callIn(14, 22, 3), 0), roster(), evening(5)}, cars{5, 0, 8}, unclear,
 		},
+	})
+}
+
+func TestReleasedCarsGoWithTheirShiftUnlessAllWereStoodDown(t *testing.T) {
+	const dropped = "Those cars are not counted before then."
+	leave := func(cars int) step { return standDown(14, 20, 22, cars) }
+	later := wait(3 * time.Hour)
+	oneByOne := slices.Repeat(story{leave(1)}, 20)
+	for source, start := range map[string]story{
+		"only in the roster":  {evening(20)},
+		"in the first roster": {firstRoster(hired(14, 22, 20))},
+		"ordered":             {approve(hired(14, 22, 20)), evening(20)},
+		"called in":           {activate(14, 22, 20), evening(20)},
+	} {
+		then := func(steps ...step) story { return slices.Concat(start, steps) }
+		t.Run(source, func(t *testing.T) {
+			checkStories(t, map[string]storyCase{
+				"recorded, typed and set to 0": {then(leave(12), evening(8), evening(0)), cars{0, 0, 12}, dropped},
+				"typed, recorded and set to 0": {then(evening(8), leave(12), evening(0)), cars{0, 0, 12}, dropped},
+				"recorded and set to 0":        {then(leave(12), evening(0)), cars{0, 0, 12}, dropped},
+
+				"all are stood down": {then(leave(20), evening(0)), sure(20), ""},
+				"after it is typed":  {then(evening(0), leave(20)), sure(20), ""},
+				"in two changes":     {then(leave(12), evening(8), leave(8), evening(0)), sure(20), ""},
+				"in two edits":       {then(leave(20), evening(10), evening(0)), sure(20), ""},
+				"one by one":         {append(then(oneByOne...), evening(0)), sure(20), ""},
+				"all that were left": {then(evening(18), later, leave(18), evening(0)), sure(18), ""},
+				"with a cut between two changes": {
+					then(leave(12), evening(8), evening(6), later, leave(6), evening(0)), sure(18), "",
+				},
+			})
+		})
+	}
+	order := approve(hired(14, 22, 20))
+	checkStories(t, map[string]storyCase{
+		"an order's first row has no cars": {story{order, leave(12), evening(0)}, cars{0, 0, 12}, dropped},
+		"since all were stood down":        {story{order, leave(20), evening(0)}, sure(20), ""},
+		"an order allows for them, and has no row": {
+			story{order, leave(12), approve(hired(14, 22, 8))}, sure(20), "",
+		},
+		"the row is deleted": {story{evening(20), leave(12), evening(8), roster()}, cars{0, 0, 12}, dropped},
 	})
 }
 
