@@ -437,6 +437,43 @@ func TestSmallRisesAreHeldUnlessSomethingExplainsThem(t *testing.T) {
 	}
 }
 
+func TestAFleetsOnlyRowOfADayComesBack(t *testing.T) {
+	usual := week(20, 10)
+	leftOut := usual.without(hired(14, 22, 10))
+	more := usual.withCars(14, 14)
+	ownUntilMidnight := rows{own(-24, 0, 20), own(0, 24, 20), hired(14, 22, 10)}
+	for name, c := range map[string]struct {
+		rosters []rows
+		want    held
+	}{
+		"as it was":             {[]rows{usual, leftOut, usual}, nil},
+		"with fewer cars":       {[]rows{usual, leftOut, usual.withCars(14, 8)}, nil},
+		"with more":             {[]rows{usual, leftOut, more}, heldFor(14, 22, 3)},
+		"with cars still held":  {[]rows{usual, more, leftOut, more}, heldFor(14, 22, 3)},
+		"with the usual number": {[]rows{usual.withCars(14, 6), leftOut, usual}, heldFor(14, 22, 3)},
+		"of in-house cars": {
+			[]rows{usual, usual.without(own(0, 24, 20)), usual.withCars(0, 24)}, heldFor(12, 24, 3),
+		},
+		"with the rest of its day": {
+			[]rows{usual, leftOut.without(own(0, 24, 20)), more}, heldFor(14, 22, 3),
+		},
+		"another fleet's first row is no such row": {
+			[]rows{leftOut.plus(own(14, 22, 1)), leftOut, usual}, nil,
+		},
+		"nor is its new day": {
+			[]rows{ownUntilMidnight.plus(hired(38, 46, 5)), ownUntilMidnight.plus(own(48, 72, 20)),
+				ownUntilMidnight.plus(own(24, 48, 20), own(48, 72, 20))}, nil,
+		},
+	} {
+		o := newOffice(t, c.rosters[0])
+		for _, roster := range c.rosters[1:] {
+			o.judge(roster)
+		}
+		Equal(t, name, o.held(), c.want)
+		Equal(t, name+": doubts", o.doubts(), nil)
+	}
+}
+
 func TestARecordedCallInReleasesItsHold(t *testing.T) {
 	o := newOffice(t, week(20, 10))
 	o.judge(week(20, 10).withCars(14, 16))

@@ -114,11 +114,15 @@ func (c *rosterChange) editedCars(i int) int {
 }
 
 // beyondUsual is the cars by which the roster is carried on in hour i, beyond the most at that time in the
-// week before.
-func (c *rosterChange) beyondUsual(i int) int {
+// week before. A fleet that was left out only seems to be carried on when it comes back, so all its cars count.
+func (c *rosterChange) beyondUsual(i int, leftOut fleetSet) int {
 	cars := 0
 	for _, kind := range fleet.Kinds {
 		if c.is[i].Of(kind) <= c.was[i].Of(kind) || !c.isCarriedOn(kind, c.is[i]) {
+			continue
+		}
+		if leftOut.has(kind) {
+			cars += c.is[i].Of(kind) - c.was[i].Of(kind)
 			continue
 		}
 		usual := 0
@@ -128,6 +132,17 @@ func (c *rosterChange) beyondUsual(i int) int {
 		cars += max(0, c.is[i].Of(kind)-usual)
 	}
 	return cars
+}
+
+// emptiedFleets returns the fleets that lose all their cars in hour i.
+func (c *rosterChange) emptiedFleets(i int) fleetSet {
+	var emptied fleetSet
+	for _, kind := range fleet.Kinds {
+		if c.was[i].Of(kind) > 0 && c.is[i].Of(kind) == 0 {
+			emptied |= fleetSetOf(kind)
+		}
+	}
+	return emptied
 }
 
 // isRetyped reports whether some row of an hour has been given another number of cars.
@@ -153,7 +168,7 @@ func (c *rosterChange) noteDrift(hours map[int64]hourMemory) {
 	}
 	for i, hour := range c.is {
 		h := hours[hour.Start.Unix()]
-		change := c.editedCars(i) + c.beyondUsual(i)
+		change := c.editedCars(i) + c.beyondUsual(i, h.LeftOut)
 		if h.Drift < 0 {
 			change = max(change, min(-h.Drift, hour.Supply-c.was[i].Supply)) // lost rows have come back
 		}
@@ -166,6 +181,10 @@ func (c *rosterChange) noteDrift(hours map[int64]hourMemory) {
 		isPlannersWork := hour.Start.Sub(at) > plannersLead && c.editedCars(i) <= fewCars
 		if !c.isComing(hour) || isPlannersWork {
 			h.Drift = min(h.Drift, max(0, driftBefore)) // no more cars are held than before
+		}
+		h.LeftOut |= c.emptiedFleets(i)
+		if h.Drift >= 0 {
+			h.LeftOut = 0
 		}
 		hours[hour.Start.Unix()] = h
 	}

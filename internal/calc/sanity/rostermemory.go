@@ -27,6 +27,8 @@ type RosterMemory struct {
 type hourMemory struct {
 	// Drift is the cars that edits have added without explanation, or if negative, those of rows that have gone.
 	Drift int `json:"drift,omitempty"`
+	// LeftOut is the fleets that lost all their cars with those rows, for as long as Drift is negative.
+	LeftOut fleetSet `json:"left_out,omitempty"`
 	// Cut is the cars that somebody has typed away. If they come back, that is the slip corrected or an
 	// old copy of the roster, so they are held but raise no doubt.
 	Cut int `json:"cut,omitempty"`
@@ -37,6 +39,13 @@ type hourMemory struct {
 	// Accepted is the rise that a person has accepted.
 	Accepted int `json:"accepted,omitempty"`
 }
+
+// fleetSet has a bit for each of fleet.Kinds, in that order.
+type fleetSet uint8
+
+func fleetSetOf(kind fleet.Kind) fleetSet { return 1 << slices.Index(fleet.Kinds, kind) }
+
+func (s fleetSet) has(kind fleet.Kind) bool { return s&fleetSetOf(kind) != 0 }
 
 // unexplained is the part of a rise that nothing accounts for. Cars that went without a reason may
 // come back without one.
