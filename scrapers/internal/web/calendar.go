@@ -28,7 +28,10 @@ func (t *task) usePicker(m match) (fillResult, error) {
 		entered := t.readBack(m)
 		if m.is("leaveCalendar") {
 			// While this calendar fades, it could pass for the next field's.
-			t.holdsSoon(func() bool { return monthsTo(m, 0) == nil })
+			t.holdsSoon(func() bool {
+				_, isOpen := monthsTo(m, 0)
+				return !isOpen
+			})
 		}
 		if opened && (entered.taken || !t.hasClock()) {
 			return entered, nil
@@ -52,7 +55,7 @@ func (t *task) pickDays(m match) (opened bool, err error) {
 	}
 	for _, day := range t.Days {
 		month := 12*day.Year() + int(day.Month()) - 1 // as calendar.js counts months
-		if !t.holdsSoon(func() bool { return monthsTo(m, month) != nil }) {
+		if _, isOpen := t.awaitMonthsTo(m, month, anyDistance); !isOpen {
 			return opened, nil
 		}
 		opened = true
@@ -85,24 +88,16 @@ func (t *task) openCalendar(m match) error {
 // turnTo clicks the calendar's arrows until it shows month, or no arrow brings it nearer.
 func (t *task) turnTo(m match, month int) error {
 	for arrow := 0; t.stepCtx.Err() == nil; {
-		var before *int
-		t.holdsSoon(func() bool {
-			before = monthsTo(m, month)
-			return before != nil
-		})
-		if before == nil || *before == 0 {
+		before, isOpen := t.awaitMonthsTo(m, month, anyDistance)
+		if !isOpen || before == 0 {
 			return nil
 		}
-		clicked, err := t.clickInCalendar(m, "findArrow", *before > 0, arrow)
+		clicked, err := t.clickInCalendar(m, "findArrow", before > 0, arrow)
 		if !clicked || err != nil {
 			return err
 		}
-		var after *int
-		moved := t.holdsSoon(func() bool {
-			after = monthsTo(m, month)
-			return after != nil && *after != *before
-		})
-		if !moved || (*after-*before)%12 == 0 {
+		after, moved := t.awaitMonthsTo(m, month, func(months int) bool { return months != before })
+		if !moved || (after-before)%12 == 0 {
 			arrow++ // this arrow does nothing, or goes by years, so try the next likeliest
 		}
 	}
@@ -127,11 +122,27 @@ func (t *task) clickInCalendar(m match, finder string, args ...any) (clicked boo
 	return true, t.clickOn(m)
 }
 
-// monthsTo returns how many months the open calendar must turn to show month, or nil if none is open.
-func monthsTo(m match, month int) (months *int) {
-	_ = m.call(&months, "monthsTo", month) // a page that has gone has no calendar
-	return months
+// monthsTo returns how many months the open calendar must turn to show month. It reports false if none is open.
+func monthsTo(m match, month int) (months int, ok bool) {
+	var answer *int
+	_ = m.call(&answer, "monthsTo", month) // a page that has gone has no calendar
+	if answer == nil {
+		return 0, false
+	}
+	return *answer, true
 }
+
+// awaitMonthsTo waits for an answer from monthsTo that is wanted. It reports false if none comes within calendarDelay.
+func (t *task) awaitMonthsTo(m match, month int, isWanted func(months int) bool) (months int, ok bool) {
+	ok = t.holdsSoon(func() bool {
+		var isOpen bool
+		months, isOpen = monthsTo(m, month)
+		return isOpen && isWanted(months)
+	})
+	return months, ok
+}
+
+func anyDistance(int) bool { return true }
 
 // holdsSoon reports whether a condition holds within calendarDelay.
 func (t *task) holdsSoon(holds func() bool) bool {

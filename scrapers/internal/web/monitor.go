@@ -121,71 +121,91 @@ func (m *monitor) forgetDownload() {
 	m.fileAge = 0
 }
 
-// handle takes one event from the browser. The caller holds the lock.
+// handle gives one event from the browser to the handler for its type, if there is one. The caller holds the lock.
 func (m *monitor) handle(event *rod.Message) {
-	var (
-		created   proto.TargetTargetCreated
-		attached  proto.TargetAttachedToTarget
-		destroyed proto.TargetTargetDestroyed
-		sent      proto.NetworkRequestWillBeSent
-		response  proto.NetworkResponseReceived
-		finished  proto.NetworkLoadingFinished
-		failed    proto.NetworkLoadingFailed
-		navigated proto.PageFrameNavigated
-		dialog    proto.PageJavascriptDialogOpening
-		begun     proto.BrowserDownloadWillBegin
-		progress  proto.BrowserDownloadProgress
-		paused    proto.FetchRequestPaused
-		challenge proto.FetchAuthRequired
-	)
-	switch {
-	case event.Load(&created) && created.TargetInfo.Type == proto.TargetTargetInfoTypePage:
-		m.tabs = append(m.tabs, created.TargetInfo.TargetID)
-		m.activeAt = time.Now()
-	case event.Load(&attached):
-		m.sessions[attached.SessionID] = attached.TargetInfo.TargetID
-	case event.Load(&destroyed):
-		m.tabs = slices.DeleteFunc(m.tabs, func(id proto.TargetTargetID) bool { return id == destroyed.TargetID })
-		m.forgetRequests(func(r request) bool { return r.tab == destroyed.TargetID })
-	case event.Load(&proto.TargetTargetCrashed{}):
-		m.fatalErr = errPageCrashed
-	case event.Load(&sent):
-		m.onRequest(sent, event.SessionID)
-	case event.Load(&response):
-		m.onResponse(response)
-	case event.Load(&finished):
-		m.onRequestEnd(finished.RequestID, "")
-	case event.Load(&failed):
-		m.onRequestEnd(failed.RequestID, failed.ErrorText)
-	case event.Load(&proto.NetworkWebSocketFrameSent{}):
-		if time.Since(m.inputAt) < causeWindow {
-			m.messageSentAt = time.Now()
-		}
-	case event.Load(&proto.NetworkWebSocketFrameReceived{}):
-		if !m.messageSentAt.IsZero() {
-			m.messageSentAt = time.Time{}
-			m.activeAt = time.Now()
-		}
-	case event.Load(&navigated):
-		// The browser sends no event for the end of the old page's requests.
-		m.forgetRequests(func(r request) bool {
-			return r.frame == navigated.Frame.ID && r.loader != navigated.Frame.LoaderID
-		})
-	case event.Load(&dialog):
-		m.onDialog(dialog, event.SessionID)
-	case event.Load(&begun):
-		m.download = download{
-			id:    begun.GUID,
-			name:  begun.SuggestedFilename,
-			state: proto.BrowserDownloadProgressStateInProgress,
-		}
-	case event.Load(&progress) && progress.GUID == m.download.id:
-		m.download.state = progress.State
-	case event.Load(&paused):
-		m.sendAsync(proto.FetchContinueRequest{RequestID: paused.RequestID}, "")
-	case event.Load(&challenge):
-		m.onAuthChallenge(challenge)
+	dispatch(event, m.onTargetCreated)
+	dispatch(event, m.onTargetAttached)
+	dispatch(event, m.onTargetDestroyed)
+	dispatch(event, m.onTargetCrashed)
+
+	dispatch(event, func(e proto.NetworkRequestWillBeSent) { m.onRequest(e, event.SessionID) })
+	dispatch(event, m.onResponse)
+	dispatch(event, func(e proto.NetworkLoadingFinished) { m.onRequestEnd(e.RequestID, "") })
+	dispatch(event, func(e proto.NetworkLoadingFailed) { m.onRequestEnd(e.RequestID, e.ErrorText) })
+	dispatch(event, m.onMessageSent)
+	dispatch(event, m.onMessageReceived)
+	dispatch(event, m.onNavigated)
+
+	dispatch(event, m.onDownloadBegun)
+	dispatch(event, m.onDownloadProgress)
+
+	dispatch(event, func(e proto.PageJavascriptDialogOpening) { m.onDialog(e, event.SessionID) })
+	dispatch(event, m.onRequestPaused)
+	dispatch(event, m.onAuthChallenge)
+}
+
+// eventPointer is a pointer to an event of type E, which is what rod decodes into.
+type eventPointer[E any] interface {
+	*E
+	proto.Event
+}
+
+// dispatch calls handler if the event is of the type that handler takes.
+func dispatch[E any, P eventPointer[E]](event *rod.Message, handler func(E)) {
+	var decoded E
+	if event.Load(P(&decoded)) {
+		handler(decoded)
 	}
+}
+
+func (m *monitor) onTargetCreated(e proto.TargetTargetCreated) {
+	if e.TargetInfo.Type == proto.TargetTargetInfoTypePage {
+		m.tabs = append(m.tabs, e.TargetInfo.TargetID)
+		m.activeAt = time.Now()
+	}
+}
+
+func (m *monitor) onTargetAttached(e proto.TargetAttachedToTarget) {
+	m.sessions[e.SessionID] = e.TargetInfo.TargetID
+}
+
+func (m *monitor) onTargetDestroyed(e proto.TargetTargetDestroyed) {
+	m.tabs = slices.DeleteFunc(m.tabs, func(id proto.TargetTargetID) bool { return id == e.TargetID })
+	m.forgetRequests(func(r request) bool { return r.tab == e.TargetID })
+}
+
+func (m *monitor) onTargetCrashed(proto.TargetTargetCrashed) { m.fatalErr = errPageCrashed }
+
+func (m *monitor) onMessageSent(proto.NetworkWebSocketFrameSent) {
+	if time.Since(m.inputAt) < causeWindow {
+		m.messageSentAt = time.Now()
+	}
+}
+
+func (m *monitor) onMessageReceived(proto.NetworkWebSocketFrameReceived) {
+	if !m.messageSentAt.IsZero() {
+		m.messageSentAt = time.Time{}
+		m.activeAt = time.Now()
+	}
+}
+
+// onNavigated forgets the old page's requests, since the browser sends no event for their end.
+func (m *monitor) onNavigated(e proto.PageFrameNavigated) {
+	m.forgetRequests(func(r request) bool { return r.frame == e.Frame.ID && r.loader != e.Frame.LoaderID })
+}
+
+func (m *monitor) onDownloadBegun(e proto.BrowserDownloadWillBegin) {
+	m.download = download{id: e.GUID, name: e.SuggestedFilename, state: proto.BrowserDownloadProgressStateInProgress}
+}
+
+func (m *monitor) onDownloadProgress(e proto.BrowserDownloadProgress) {
+	if e.GUID == m.download.id {
+		m.download.state = e.State
+	}
+}
+
+func (m *monitor) onRequestPaused(e proto.FetchRequestPaused) {
+	m.sendAsync(proto.FetchContinueRequest{RequestID: e.RequestID}, "")
 }
 
 // sendAsync answers the browser without holding up its events. A failure shows as the step's own.

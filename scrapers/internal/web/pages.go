@@ -216,8 +216,11 @@ func (p *pager) add(page tablePage) error {
 
 	// "Load more" shows the earlier rows again, and so does a last page that is kept full.
 	repeated := overlap(p.whole.rows, rows)
+	repeatsEveryRow := repeated == len(p.whole.rows)
 	exceedsTotal := stated.RowsText != "" && p.read.Rows > stated.Rows
-	if repeated == len(p.whole.rows) || exceedsTotal || !allAlike(rows[:repeated]) {
+	mayBeChance := allAlike(rows[:repeated])
+	isShownAgain := repeatsEveryRow || exceedsTotal || !mayBeChance
+	if isShownAgain {
 		p.read.Rows -= proof.CountRows(p.whole.names, rows[:repeated])
 		rows = rows[repeated:]
 		stated = page.stated(p.read)

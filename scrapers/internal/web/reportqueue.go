@@ -141,8 +141,12 @@ func (q *reportQueue) ready(frames []frame) (bool, error) {
 	if m.Found && !m.Disabled && !matchIsAnnouncement {
 		_ = m.call(&links, "linksLike", asArgument(q.Args.Target)) // a page that has gone has none
 	}
-	if len(links) > 0 && q.choose(links, newLines, announced) {
-		return true, nil
+	if len(links) > 0 {
+		q.noteLinks(links, newLines, announced)
+		if nth, ok := q.choose(links, announced); ok {
+			q.nth = nth
+			return true, nil
+		}
 	}
 
 	q.hasLooked = true
@@ -160,9 +164,9 @@ func (q *reportQueue) ready(frames []frame) (bool, error) {
 // download is being prepared".
 const inLongerText = 2
 
-// choose reports whether one of the links can be taken, and sets q.nth if it must be a certain one. newLines came after
-// the order, and announced is set if one of them says that a report is being made.
-func (q *reportQueue) choose(links []link, newLines []string, announced bool) bool {
+// noteLinks records what the page shows of the order: whether its report is queued, and which links lead to older
+// ones. newLines came after the order, and announced is set if one of them says that a report is being made.
+func (q *reportQueue) noteLinks(links []link, newLines []string, announced bool) {
 	order := q.reportOrder
 	inList := links[0].Entry != ""
 	isUnderWay := func(entry string) bool { return q.isUnderWay(entry, newLines) }
@@ -170,31 +174,42 @@ func (q *reportQueue) choose(links []link, newLines []string, announced bool) bo
 	if underWay || announced || inList && order.asksForReport {
 		order.isQueued = true
 	}
-	if !order.isQueued || q.Args.Optional {
-		return true
+	if q.takesAnyLink() {
+		return
 	}
 
 	// The list may be on another page than the order, and then all its links seem new.
 	unseen := order.unseen(links)
-	if inList && !q.hasLooked && (underWay || len(unseen) == len(links)) {
+	isFirstLookAtList := inList && !q.hasLooked
+	allSeemNew := len(unseen) == len(links)
+	if isFirstLookAtList && (underWay || allSeemNew) {
 		order.before.Links = append(order.before.Links, unseen...)
-		q.mayBeOlder = true
 	}
 	if underWay {
 		q.mayBeOlder = false
+	} else if isFirstLookAtList && allSeemNew {
+		q.mayBeOlder = true
 	}
+}
 
+// takesAnyLink reports whether there is no need to tell a new link from an old one.
+func (q *reportQueue) takesAnyLink() bool { return !q.reportOrder.isQueued || q.Args.Optional }
+
+// choose reports whether one of the links can be taken. nth counts from 1, and is 0 if the usual link will do.
+func (q *reportQueue) choose(links []link, announced bool) (nth int, ok bool) {
+	if q.takesAnyLink() {
+		return 0, true
+	}
 	for i, l := range links {
-		if order.isNew(l, links) && (q.Args.Nth == 0 || q.Args.Nth == i+1) {
-			q.nth = i + 1
-			return true
+		if q.reportOrder.isNew(l, links) && (q.Args.Nth == 0 || q.Args.Nth == i+1) {
+			return i + 1, true
 		}
 	}
-	if inList {
-		return q.mayBeOlder && time.Since(q.began) > q.reactionTime()
+	if inList := links[0].Entry != ""; inList {
+		return 0, q.mayBeOlder && time.Since(q.began) > q.reactionTime()
 	}
 	// A single link may always lead to the latest report. That is ours once the page stops saying "preparing".
-	return !announced && q.reloads == 0
+	return 0, !announced && q.reloads == 0
 }
 
 // isUnderWay reports whether an entry that has no link is the report that is being made.

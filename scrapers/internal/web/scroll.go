@@ -15,7 +15,7 @@ const maxRows = 200_000
 // scrollThrough reads a table whole, by scrolling down it, and then down each further strip of columns. grew reports
 // whether that showed anything that was not drawn at first.
 func (t *task) scrollThrough(m match, first drawnTable, soFar proof.Progress) (whole drawnTable, grew bool, err error) {
-	top, err := t.rewind(m, first, true)
+	top, err := t.rewind(m, first, toFirstCell)
 	if err != nil {
 		return drawnTable{}, false, err
 	}
@@ -58,7 +58,7 @@ func (t *task) scrollAcross(m match, whole, top drawnTable, soFar proof.Progress
 
 // addStrip reads the columns that are shown, from the first row to the last, and joins them to whole.
 func (t *task) addStrip(m match, whole, shown drawnTable, soFar proof.Progress) (drawnTable, error) {
-	top, err := t.rewind(m, shown, false)
+	top, err := t.rewind(m, shown, toFirstRow)
 	if err != nil {
 		return drawnTable{}, err
 	}
@@ -69,10 +69,19 @@ func (t *task) addStrip(m match, whole, shown drawnTable, soFar proof.Progress) 
 	return joinStrips(whole, strip)
 }
 
-// rewind scrolls back to the first row, and with columns also to the first column. It returns what is drawn there.
-func (t *task) rewind(m match, shown drawnTable, columns bool) (drawnTable, error) {
+// rewindGoal is how far back a table is scrolled.
+type rewindGoal int
+
+const (
+	toFirstRow  rewindGoal = iota // in the columns that are shown
+	toFirstCell                   // the first row and the first column
+)
+
+// rewind scrolls a table back, and returns what is drawn there.
+func (t *task) rewind(m match, shown drawnTable, goal rewindGoal) (drawnTable, error) {
 	var moved bool
-	if err := m.call(&moved, "rewind", columns); err != nil {
+	columnsToo := goal == toFirstCell
+	if err := m.call(&moved, "rewind", columnsToo); err != nil {
 		return shown, err
 	}
 	patience := time.Duration(0)
@@ -111,18 +120,25 @@ func (t *task) scrollDown(m match, shown drawnTable, soFar proof.Progress) (whol
 			whole.Head = shown.Head
 		}
 		whole.ClaimedRows = shown.ClaimedRows
-		switch {
-		case len(whole.Rows) > maxRows:
+
+		if len(whole.Rows) > maxRows {
 			return whole, fault.Causef("it has over %s rows", words.Number(maxRows)).
 				Curef("fetch fewer days at once with chunk, or use download")
-		case len(whole.Rows) > rowsBefore:
-			fruitless = 0
-		case !moved && shown.UndrawnRows:
+		}
+		grew := len(whole.Rows) > rowsBefore
+		atEnd := !moved && !grew
+		if atEnd && shown.UndrawnRows {
 			return whole, fault.Causef("it keeps room for more rows, but scrolling did not draw them").
 				Curef("use download or response")
-		case !moved:
+		}
+		if atEnd {
 			return whole, nil
-		case !shown.UndrawnRows:
+		}
+
+		// A scroll is not held against a table that still keeps room for more rows.
+		if grew {
+			fruitless = 0
+		} else if !shown.UndrawnRows {
 			fruitless++
 		}
 	}

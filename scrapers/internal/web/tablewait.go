@@ -41,6 +41,16 @@ func (w *tableWaiter) requiredStillness() time.Duration {
 	return w.settleTime()
 }
 
+// ready reports whether the rows on show can be taken. Five time limits decide that. The first three count from the
+// last change in the rows:
+//
+//   - requiredStillness must pass for any rows. An empty table that says it is empty needs settleTime.
+//   - reactionTime must pass where the last input may yet have an effect: the page shows a sign of loading, the table
+//     is empty and does not say so, or its first page is as it was before the input.
+//   - patience must pass before a page that is the same as the previous one is returned.
+//   - Half of Timeout, from when an input sent a WebSocket message, is how long unchanged rows wait for the answer.
+//   - Timeout less settleTime, from the start of the wait, is how long unchanged rows are refused if they lie outside
+//     the requested dates.
 func (w *tableWaiter) ready(frames []frame) (bool, error) {
 	if state := w.monitor.snapshot(); state.dataErr != nil {
 		// The rows on show are not the ones that were asked for. A login form may explain why.
@@ -60,9 +70,18 @@ func (w *tableWaiter) ready(frames []frame) (bool, error) {
 	w.blocker = nil
 
 	still := time.Since(w.changed)
-	switch {
-	case still < w.requiredStillness() || w.stillLoading(frames, still):
+	if still < w.requiredStillness() {
 		return false, nil
+	}
+	if w.hasLoadingSign(frames) {
+		w.blocker = fault.Causef("the page still said that it was loading after %s", words.Span(w.Timeout)).
+			Curef("raise the timeout")
+		if w.believesLoadingSign(still) {
+			return false, nil
+		}
+	}
+
+	switch {
 	case w.pagesRead > 0 && w.shown.same(w.previous):
 		return still > w.patience && !w.monitor.awaitsMessage(w.Timeout/2), nil
 	case !hasData(w.shown):
@@ -98,15 +117,19 @@ func (w *tableWaiter) look(frames []frame) (now *drawnTable, err error) {
 	return now, nil
 }
 
-// stillLoading reports whether a sign of loading is reason to wait. It always is while there are no new rows under it.
-// A sign that stands over new rows, or was there before the last input, may be a fixed part of the page, and counts
-// only for the page's reaction time.
-func (w *tableWaiter) stillLoading(frames []frame, still time.Duration) bool {
-	if w.pagesRead > 0 && w.loadingBeforeInput || !showsLoading(frames) {
+// hasLoadingSign reports whether the page says that it is loading. After the table's first page, a sign that was there
+// before the last input is ignored.
+func (w *tableWaiter) hasLoadingSign(frames []frame) bool {
+	if w.pagesRead > 0 && w.loadingBeforeInput {
 		return false
 	}
-	w.blocker = fault.Causef("the page still said that it was loading after %s", words.Span(w.Timeout)).
-		Curef("raise the timeout")
+	return showsLoading(frames)
+}
+
+// believesLoadingSign reports whether a sign of loading is reason to wait. It always is while there are no new rows
+// under it. A sign that stands over new rows, or was there before the last input, may be a fixed part of the page, and
+// counts only for the page's reaction time.
+func (w *tableWaiter) believesLoadingSign(still time.Duration) bool {
 	if still < w.reactionTime() {
 		return true
 	}
