@@ -64,9 +64,7 @@ func (t *task) fill() error {
 	}
 }
 
-// fillAt clicks a field, replaces its text and reads it back. It selects with Home and Shift+End, which
-// work in fields where Ctrl+A does not. maybeDropped is set if the typing left no trace on the screen, or
-// if the field changed colour meanwhile, as one does when it wakes up.
+// fillAt clicks a field, replaces its text and reads it back. maybeDropped is as replaceText gives it.
 func (t *task) fillAt(point image.Point, wait time.Duration) (field desktoprpc.Field, maybeDropped bool, err error) {
 	w, err := t.awaitInputWindow()
 	if err != nil {
@@ -76,21 +74,9 @@ func (t *task) fillAt(point image.Point, wait time.Duration) (field desktoprpc.F
 		return field, false, err
 	}
 	time.Sleep(wait)
-	rested, restedErr := t.captureWindow()
-	if err := t.press("home", "shift+end"); err != nil {
+	maybeDropped, err = t.replaceText(point)
+	if err != nil {
 		return field, false, err
-	}
-	before, beforeErr := t.captureWindow()
-	if err := t.typeText(); err != nil {
-		return field, false, err
-	}
-	after, afterErr := t.captureWindow()
-	// A password may be typed with no echo.
-	shouldShow := t.Args.Text != "" && !isSecret(t.Args.Text)
-	// The three pictures are only for this hint, so the step goes on without them.
-	if shouldShow && errors.Join(restedErr, beforeErr, afterErr) == nil {
-		leftNoTrace := !viewsDiffer(before, after, nil)
-		maybeDropped = leftNoTrace || backgroundAt(rested, point) != backgroundAt(after, point)
 	}
 
 	field, err = t.readField(w, true)
@@ -98,14 +84,46 @@ func (t *task) fillAt(point image.Point, wait time.Duration) (field desktoprpc.F
 		return field, maybeDropped, err
 	}
 	// A field that is full may have moved the cursor on, so that its neighbour was read.
-	if err := t.clickAt(point); err != nil {
-		return field, false, err
-	}
-	field, err = t.readField(w, true)
-	if err == nil && field.Readable && t.readsBack(field.Text) {
-		err = t.press("tab")
-	}
+	field, err = t.rereadFieldAt(w, point)
 	return field, maybeDropped, err
+}
+
+// replaceText types over the text of the field at point, which has the cursor. It selects with Home and Shift+End,
+// which work in fields where Ctrl+A does not. maybeDropped is set if the typing left no trace on the screen, or if the
+// field changed colour meanwhile, as one does when it wakes up.
+func (t *task) replaceText(point image.Point) (maybeDropped bool, err error) {
+	rested, restedErr := t.captureWindow()
+	if err := t.press("home", "shift+end"); err != nil {
+		return false, err
+	}
+	before, beforeErr := t.captureWindow()
+	if err := t.typeText(); err != nil {
+		return false, err
+	}
+	after, afterErr := t.captureWindow()
+
+	// A password may be typed with no echo.
+	shouldShow := t.Args.Text != "" && !isSecret(t.Args.Text)
+	// The three pictures are only for this hint, so the step goes on without them.
+	hasPictures := errors.Join(restedErr, beforeErr, afterErr) == nil
+	if !shouldShow || !hasPictures {
+		return false, nil
+	}
+	leftNoTrace := !viewsDiffer(before, after, nil)
+	return leftNoTrace || backgroundAt(rested, point) != backgroundAt(after, point), nil
+}
+
+// rereadFieldAt clicks back into a field and reads it. If the field holds the step's text, the cursor had moved on by
+// itself, so Tab moves it on again.
+func (t *task) rereadFieldAt(w desktoprpc.Window, point image.Point) (desktoprpc.Field, error) {
+	if err := t.clickAt(point); err != nil {
+		return desktoprpc.Field{}, err
+	}
+	field, err := t.readField(w, true)
+	if err != nil || !field.Readable || !t.readsBack(field.Text) {
+		return field, err
+	}
+	return field, t.press("tab")
 }
 
 // backgroundAt returns the commonest colour around a point, which is the colour behind any text there.

@@ -77,7 +77,6 @@ func (h *helper) greet(ctx context.Context) error {
 	return err
 }
 
-// callLimit is how long the helper has to answer, beside the time that typing takes.
 const (
 	// callLimit is how long the helper has to answer, beside the time that typing takes.
 	callLimit = 30 * time.Second

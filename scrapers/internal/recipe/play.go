@@ -14,7 +14,6 @@ import (
 	"github.com/limobot/limobot/scrapers/internal/proof"
 )
 
-// maxRenewals is how often one chunk may log in again.
 const (
 	// maxRenewals is how often one chunk may log in again.
 	maxRenewals = 2

@@ -194,10 +194,13 @@ func (c *converter) target(s recordedStep) string {
 	nameIsSafe := name != "" && !c.showsSecret(name)
 	// The Recorder may take only a part of an element's text.
 	textIsSafe := text != "" && !c.showsSecret(text) && !c.isPartOfSecret(text)
+	// Only the text is checked for being a part of a secret. A name that is the same as a refused text would put that
+	// part into the recipe after all.
+	nameIsRefusedText := name == text && !textIsSafe
 	switch {
 	case nameIsSafe && (isField || isInput):
 		return "label: " + strconv.Quote(name)
-	case nameIsSafe && (name != text || textIsSafe):
+	case nameIsSafe && !nameIsRefusedText:
 		return "text: " + strconv.Quote(name)
 	case textIsSafe && !isField:
 		return "text: " + strconv.Quote(text)

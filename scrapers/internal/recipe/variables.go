@@ -32,7 +32,6 @@ var folderVariables = []string{
 	"HOME", "USERPROFILE", "APPDATA", "LOCALAPPDATA", "ProgramFiles", "ProgramFiles(x86)", "ProgramData",
 }
 
-// askPrefix starts a variable whose value a person types, such as ${ask:Texted code}.
 const (
 	// askPrefix starts a variable whose value a person types, such as ${ask:Texted code}.
 	askPrefix = "ask:"
