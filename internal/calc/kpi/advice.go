@@ -151,8 +151,12 @@ func (g *aggregator) outcomeOf(about topic, requests []request, at time.Time) ou
 		alreadyChanged := changedBefore(r.reportAt)
 		granted := min(max(changedInAll-alreadyChanged, 0), r.cars)
 		if granted > 0 {
+			// This request was granted the numbers after alreadyChanged, up to lastGranted. An earlier request may
+			// have been granted some of them too.
 			lastGranted := alreadyChanged + granted
-			result.followed += max(0, lastGranted-max(alreadyChanged, lastCounted))
+			lastToSkip := max(alreadyChanged, lastCounted)
+			newlyFollowed := max(0, lastGranted-lastToSkip)
+			result.followed += newlyFollowed
 			lastCounted = max(lastCounted, lastGranted)
 		}
 		if ignored := r.cars - granted; ignored > result.ignored {

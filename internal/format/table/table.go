@@ -75,7 +75,7 @@ type Table struct {
 	// titles has the first cell of each line above the header. Paged reports repeat those lines.
 	titles map[string]bool
 
-	// These are found out as the rows are read: see Guessed and StrayQuote.
+	// These are found out as the rows are read: see GuessedEncoding and StrayQuote.
 	guessedEncoding bool
 	strayQuote      *int
 }

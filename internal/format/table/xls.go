@@ -20,12 +20,23 @@ const sectorBytes = 512
 
 // An .xls stream is a list of records, each with a two-byte kind and a two-byte length before its content.
 const (
-	recordHeaderBytes = 4
+	recordLengthOffset = 2
+	recordHeaderBytes  = 4
 
-	beginRecord     = 0x09 // in the low byte; the high one is the version
+	beginRecord     = 0x09 // under beginRecordMask
+	beginRecordMask = 0xff // the low byte, since the high one is the version
 	endRecord       = 0x0a
 	passwordRecord  = 0x2f
 	sheetNameRecord = 0x85
+)
+
+// The fields of a sheetNameRecord, by their offsets from the start of its header.
+const (
+	sheetVisibilityOffset = 8
+	sheetTypeOffset       = 9
+
+	sheetHiddenMask = 0x03 // the bits for "hidden" and "very hidden"
+	worksheetType   = 0    // a sheet of cells, rather than a chart or macros
 )
 
 // isBareXLS reports whether data opens with the first record of an .xls stream. Simple exporters write
@@ -35,7 +46,7 @@ func isBareXLS(data string) bool {
 		return false
 	}
 	const versions = "\x00\x02\x04\x08"
-	length := uint16At(data, 2)
+	length := uint16At(data, recordLengthOffset)
 	return strings.IndexByte(versions, data[1]) >= 0 && length >= 4 && length <= 16
 }
 
@@ -108,23 +119,29 @@ func checkCompoundHeader(data string) error {
 
 func uint16At(data string, at int) int { return int(data[at]) | int(data[at+1])<<8 }
 
+// recordBytes is the size of the record that starts at an offset, with its header.
+func recordBytes(stream string, at int) int {
+	return recordHeaderBytes + uint16At(stream, at+recordLengthOffset)
+}
+
 // checkXLS follows a stream's records, to see that each sheet is there and has an end. It returns
 // whether each is hidden.
 func checkXLS(stream string) (hidden []bool, err error) {
 	// The stream has a section that lists the sheets, and then one for each sheet. Charts are nested within those.
 	sectionsWanted, sectionsEnded := 1, 0
 	depth := 0
-	for at := 0; at+recordHeaderBytes <= len(stream); at += recordHeaderBytes + uint16At(stream, at+2) {
+	for at := 0; at+recordHeaderBytes <= len(stream); at += recordBytes(stream, at) {
 		switch kind := uint16At(stream, at); {
 		case kind == passwordRecord:
 			return nil, errPassword
-		case kind == sheetNameRecord && at+10 <= len(stream):
+		case kind == sheetNameRecord && at+sheetTypeOffset < len(stream):
 			sectionsWanted++
-			isHidden, holdsCells := stream[at+8]&3 != 0, stream[at+9] == 0
+			isHidden := stream[at+sheetVisibilityOffset]&sheetHiddenMask != 0
+			holdsCells := stream[at+sheetTypeOffset] == worksheetType
 			if holdsCells {
 				hidden = append(hidden, isHidden)
 			}
-		case kind&0xff == beginRecord && isBareXLS(stream[at:]):
+		case kind&beginRecordMask == beginRecord && isBareXLS(stream[at:]):
 			depth++
 		case kind == endRecord:
 			depth--
