@@ -68,16 +68,17 @@ func dropLeave(d *Driver) {
 func formatHours(d time.Duration) string { return fmt.Sprintf("%gh", d.Hours()) }
 
 // checkDrivers returns an error that names every driver who cannot be rostered.
-func (w *week) checkDrivers() (err error) {
+func (w *week) checkDrivers() error {
+	var causes []error
 	for _, d := range w.Drivers {
 		if w.canBeRostered(d) {
 			continue
 		}
 		cause := fmt.Errorf("%s cannot be rostered, because these contradict each other: %s",
 			words.Quote(d.Name), words.And(w.contradiction(d)))
-		err = fault.WithCure(errors.Join(err, cause), "change one of them under staffing")
+		causes = append(causes, cause)
 	}
-	return err
+	return fault.WithCure(errors.Join(causes...), "change one of them under staffing")
 }
 
 func (w *week) canBeRostered(d Driver) bool {

@@ -223,4 +223,6 @@ func TestEveryDriverWhoCannotBeRosteredIsNamed(t *testing.T) {
 	cause, cure := fault.Explain(err)
 	Contains(t, cause, `"Ann" cannot be rostered`, `"Bo" cannot be rostered`)
 	Equal(t, "cure", cure, "change one of them under staffing")
+	Equal(t, "times that the cause has the cure", strings.Count(cause, cure), 0)
+	Equal(t, "times that the message has the cure", strings.Count(err.Error(), cure), 1)
 }

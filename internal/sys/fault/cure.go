@@ -41,7 +41,8 @@ func WithCure(err error, cure string) error {
 }
 
 // Explain returns the cure of the outermost Error in err's chain, and the rest of err's message as the cause.
-// The cure is empty if there is no such Error.
+// The cure is empty if there is no such Error. Of joined errors it takes the first cure, and any others stay in the
+// cause.
 func Explain(err error) (cause, cure string) {
 	cured, found := errors.AsType[*Error](err)
 	if !found {
