@@ -43,13 +43,12 @@ func checkEdit(cfg *config.Config) error {
 		return nil
 	}
 	if os.MkdirAll(cfg.DataDir, 0o700) != nil || !canWrite(cfg.DataDir) {
-		const unwritable = "is %s, where nothing can be written; name a folder in which the bot's user may"
-		return cfg.Fault("data_dir", unwritable, cfg.DataDir)
+		return fault.WithCure(cfg.Fault("data_dir", "is %s, where nothing can be written", cfg.DataDir),
+			"name a folder in which the bot's user may write")
 	}
 	return nil
 }
 
-// refusedConfigRetry is how often a refused config is tried again unchanged, since the fault may be in a recipe.
 const (
 	// configPoll is how often the config file is read for edits.
 	configPoll = 500 * time.Millisecond
