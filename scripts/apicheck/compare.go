@@ -51,12 +51,21 @@ func promisedNames(packages map[string]*types.Package) nameSet {
 		}
 		for _, name := range p.Scope().Names() {
 			if object := p.Scope().Lookup(name); object.Exported() {
-				promised.addReachable(object.Type())
-				promised.add(object)
+				promised.addExport(object)
 			}
 		}
 	}
 	return promised
+}
+
+// addExport adds an export of a public package, and the types that can be reached from it.
+func (s nameSet) addExport(object types.Object) {
+	if function, isFunction := object.(*types.Func); isFunction {
+		s.addReachableByCall(function)
+	} else {
+		s.addReachable(object.Type())
+	}
+	s.add(object)
 }
 
 // add reports whether the object is one of ours that was not in the set yet.
@@ -79,10 +88,20 @@ func (s nameSet) add(object types.Object) bool {
 func (s nameSet) addReachable(t types.Type) {
 	switch t := types.Unalias(t).(type) {
 	case *types.Named:
+		// The arguments come first, since they count even where the generic type is not ours or was seen before.
+		for argument := range t.TypeArgs().Types() {
+			s.addReachable(argument)
+		}
 		if !s.add(t.Obj()) {
 			return
 		}
 		s.addReachable(t.Underlying())
+		for method := range t.Methods() {
+			if method.Exported() {
+				s.addReachableByCall(method)
+			}
+		}
+	case *types.Interface:
 		for method := range t.Methods() {
 			if method.Exported() {
 				s.addReachable(method.Type())
@@ -95,9 +114,12 @@ func (s nameSet) addReachable(t types.Type) {
 			}
 		}
 	case *types.Signature:
-		// A parameter alone gives a program no value of an internal type. It needs a result, a field or an alias.
-		for result := range t.Results().Variables() {
-			s.addReachable(result.Type())
+		// A program may supply this function itself, as a callback or an interface's method, and so get its parameters.
+		s.addReachable(t.Params())
+		s.addReachable(t.Results())
+	case *types.Tuple:
+		for variable := range t.Variables() {
+			s.addReachable(variable.Type())
 		}
 	case *types.Map:
 		s.addReachable(t.Key())
@@ -105,4 +127,25 @@ func (s nameSet) addReachable(t types.Type) {
 	case interface{ Elem() types.Type }: // a pointer, slice, array or channel
 		s.addReachable(t.Elem())
 	}
+}
+
+// addReachableByCall adds the named types that a program can get at by calling one of our functions or methods.
+// A parameter gives the program no value, unless it is a callback.
+func (s nameSet) addReachableByCall(function *types.Func) {
+	signature := function.Signature()
+	s.addReachable(signature.Results())
+	for parameter := range signature.Params().Variables() {
+		if isCallback(parameter.Type()) {
+			s.addReachable(parameter.Type())
+		}
+	}
+}
+
+// isCallback reports whether t is a function, or a list of functions.
+func isCallback(t types.Type) bool {
+	if list, isList := t.Underlying().(*types.Slice); isList {
+		t = list.Elem()
+	}
+	_, isFunction := t.Underlying().(*types.Signature)
+	return isFunction
 }

@@ -5,6 +5,7 @@ import (
 	"go/parser"
 	"go/token"
 	"go/types"
+	"slices"
 	"strings"
 	"testing"
 
@@ -52,5 +53,28 @@ func TestOnlyChangesThatAProgramCanSeeAreBreaks(t *testing.T) {
 	} {
 		changed := strings.Replace(twoPackages, test.old, test.new, 1)
 		Equal(t, test.name, compare(compile(t, twoPackages), compile(t, changed)), test.want)
+	}
+}
+
+func TestTheWaysInWhichAnInternalTypeIsHandedOut(t *testing.T) {
+	for _, test := range []struct {
+		name, declaration string
+		isHandedOut       bool
+	}{
+		{"an interface's result", "type Source interface{ Next() fleet.Unseen }", true},
+		{"an interface's parameter", "type Sink interface{ Put(fleet.Unseen) }", true},
+		{"an interface's private method", "type Source interface{ next() fleet.Unseen }", false},
+		{"a type argument", "type Box[T any] struct{}; func Get() (b Box[fleet.Unseen]) { return }", true},
+		{"a callback in a field", "type Options struct{ Visit func(fleet.Unseen) }", true},
+		{"a callback as a parameter", "func Each(func(fleet.Unseen)) {}", true},
+		{"a method's callback", "func (Status) Each(func(fleet.Unseen)) {}", true},
+		{"a list of callbacks", "func Each(...func(*fleet.Unseen)) {}", true},
+		{"a plain parameter", "func Put(fleet.Unseen) {}", false},
+		{"a method's plain parameter", "func (Status) Put(fleet.Unseen) {}", false},
+	} {
+		released := strings.Replace(twoPackages, "---", test.declaration+"\n---", 1)
+		changed := strings.Replace(released, "Spare", "Idle", 1)
+		breaks := compare(compile(t, released), compile(t, changed))
+		Equal(t, test.name, slices.Contains(breaks, "internal/fleet: Unseen.Spare: removed"), test.isHandedOut)
 	}
 }
