@@ -63,14 +63,15 @@ func (p *pass) deliver(ctx context.Context, d *delivery) {
 
 func (p *pass) attempt(ctx context.Context, d *delivery) {
 	c := p.currentConfig(p.config)
-	a, content, err := p.prepare(ctx, c, d)
-	if len(a.recipients) == 0 {
+	prepared, isDue := p.prepare(ctx, c, d)
+	if !isDue {
 		return
 	}
-	if err != nil {
-		a.failures = failAll(a.recipients, err)
+	a := prepared.attempt
+	if prepared.err != nil {
+		a.failures = failAll(a.recipients, prepared.err)
 	} else {
-		a.failures = p.sender.send(ctx, c, a.message, content, a.recipients)
+		a.failures = p.sender.send(ctx, c, a.message, prepared.content, a.recipients)
 	}
 	a.ended = time.Now()
 
@@ -144,53 +145,80 @@ func (p *pass) tryClaim(l lane) (release func(), claimed bool) {
 	}, true
 }
 
-// prepare reads the message afresh, now that nobody else can send it, and picks the recipients to try. An attempt
-// with no recipients is not to be made. An error means that the attempt has failed before it began.
-func (p *pass) prepare(ctx context.Context, c *config.Config, d *delivery) (a attempt, content []byte, err error) {
+// preparedAttempt is an attempt that is about to be made.
+type preparedAttempt struct {
+	attempt attempt
+	content []byte
+	err     error // if set, the attempt has failed before it began
+}
+
+// prepare gets an attempt ready, and reports whether there is one to make.
+func (p *pass) prepare(ctx context.Context, c *config.Config, d *delivery) (prepared preparedAttempt, isDue bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	st := d.lane.stateStore
-	s, err := st.read(ctx, c)
-	if err != nil {
+	s, msg, found := p.rereadMessage(ctx, c, d)
+	if !found {
 		p.tried[d.deliveryKey] = true
-		return attempt{}, nil, nil
+		return preparedAttempt{}, false
+	}
+	recipients := p.chooseRecipients(ctx, c, d, s, msg)
+	if len(recipients) == 0 {
+		return preparedAttempt{}, false
+	}
+	p.tried[d.deliveryKey] = true
+	return d.loadContent(ctx, s, attempt{message: msg, began: s.now, recipients: recipients})
+}
+
+// rereadMessage reads a delivery's message afresh, now that nobody else can send it, with the state that holds it.
+func (p *pass) rereadMessage(
+	ctx context.Context, c *config.Config, d *delivery,
+) (s state, msg store.Message, found bool) {
+	s, err := d.lane.stateStore.read(ctx, c)
+	if err != nil {
+		return state{}, store.Message{}, false
 	}
 	index := s.indexOf(d.messageID)
 	if index < 0 { // it has been sent or dropped meanwhile, so its earlier failures no longer matter
-		p.tried[d.deliveryKey] = true
 		p.failures = slices.DeleteFunc(p.failures, func(f sendError) bool { return f.delivery == d.deliveryKey })
-		return attempt{}, nil, nil
+		return state{}, store.Message{}, false
 	}
+	return s, s.Outbox[index], true
+}
 
-	s.all = p.states(ctx, c)
-	a = attempt{message: s.Outbox[index], began: s.now}
-	for _, recipient := range a.message.Waiting {
-		if routeTo(a.message.Channel, recipient) != d.route {
+// chooseRecipients returns the recipients on a delivery's route for whom msg is ready. It withdraws msg from those
+// for whom it has become redundant.
+func (p *pass) chooseRecipients(
+	ctx context.Context, c *config.Config, d *delivery, s state, msg store.Message,
+) (recipients []string) {
+	allStates := p.states(ctx, c)
+	for _, recipient := range msg.Waiting {
+		if routeTo(msg.Channel, recipient) != d.route {
 			continue
 		}
-		if s.isRedundant(a.message, recipient) {
-			st.updateOrBuffer(ctx, c, func(s state) { s.withdraw(d.messageID, recipient) })
-		} else if s.isReady(a.message, recipient, p.force) {
-			a.recipients = append(a.recipients, recipient)
+		if s.isRedundant(msg, recipient) {
+			d.lane.stateStore.updateOrBuffer(ctx, c, func(s state) { s.withdraw(d.messageID, recipient) })
+		} else if s.isReady(msg, recipient, allStates, p.force) {
+			recipients = append(recipients, recipient)
 		}
 	}
-	if len(a.recipients) == 0 {
-		return attempt{}, nil, nil
-	}
+	return recipients
+}
 
-	p.tried[d.deliveryKey] = true
-	content, err = st.storage.content(ctx, a.message)
+// loadContent gives an attempt its content, or the reason why it cannot go now. It reports false if another process
+// has just dropped the message.
+func (d *delivery) loadContent(ctx context.Context, s state, a attempt) (prepared preparedAttempt, found bool) {
+	content, err := d.lane.stateStore.storage.content(ctx, a.message)
 	if err != nil {
-		return a, nil, damagedMessage(err)
+		return preparedAttempt{attempt: a, err: damagedMessage(err)}, true
 	}
-	if content == nil { // another process has just dropped it
-		return attempt{}, nil, nil
+	if content == nil {
+		return preparedAttempt{}, false
 	}
 	if err := s.postponement(d.route); err != nil {
 		a.postponed = true
-		return a, nil, err
+		return preparedAttempt{attempt: a, err: err}, true
 	}
-	return a, content, nil
+	return preparedAttempt{attempt: a, content: content}, true
 }
 
 // recordOutcome stores what came of an attempt, and what that shows about its channel.
@@ -228,7 +256,10 @@ func (p *pass) collectErrors(d *delivery, a attempt, before, after state) {
 			continue
 		}
 		if earlier := before.failureOf(recipient, topic); earlier != nil && earlier.Persistent {
-			f.known = earlier.Tried.Before(p.began) && (earlier.MessageID == d.messageID || isAlert(a.message))
+			failedBeforeThisPass := earlier.Tried.Before(p.began)
+			// An alert inherits the failure of an earlier alert on its topic. Any other message counts by itself.
+			isSameFailure := earlier.MessageID == d.messageID || isAlert(a.message)
+			f.known = failedBeforeThisPass && isSameFailure
 		}
 		if current := after.failureOf(recipient, topic); current != nil {
 			f.persistent = current.Persistent

@@ -143,8 +143,8 @@ func (s state) postponement(route route) error {
 }
 
 // isReady reports whether a message may be tried for a recipient now. With force, no pause is waited out.
-func (s state) isReady(msg store.Message, recipient string, force bool) bool {
-	return s.isUnblocked(msg, recipient) && (force || !s.dueAt(msg, recipient).After(s.now))
+func (s state) isReady(msg store.Message, recipient string, allStates []state, force bool) bool {
+	return s.isUnblocked(msg, recipient, allStates) && (force || !s.dueAt(msg, recipient).After(s.now))
 }
 
 // isAlert reports whether a message is about an incident.

@@ -1,7 +1,6 @@
 package watchdog
 
 import (
-	"errors"
 	"slices"
 	"time"
 
@@ -132,7 +131,7 @@ func (s state) recipientsFor(i store.Incident, kind string, hasSpread bool) []st
 func (s state) alertOf(i store.Incident, kind string, at time.Time) report.Alert {
 	return report.Alert{
 		Kind: kind, Site: s.config.Site.Name, At: at, Since: i.Since, Subject: i.Subject,
-		Failure: Finding{Step: i.Step, Err: fault.WithCure(errors.New(i.Cause()), i.Cure)}.Failure(),
+		Failure: newFailure(i.Step, secret.Redact(i.Cause()), secret.Redact(i.Cure)),
 	}
 }
 

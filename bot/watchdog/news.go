@@ -64,10 +64,15 @@ func (f Finding) Failure() report.Failure {
 		return report.Failure{Step: f.Step, Cause: secret.Redact(doubt.What), Cure: doubt.Cure}
 	}
 	cause, cure := explainRedacted(f.Err)
+	return newFailure(f.Step, cause, cure)
+}
+
+// newFailure supplies a general cure where none is known.
+func newFailure(step, cause, cure string) report.Failure {
 	if cure == "" {
 		cure = "see the log on the bot's machine, and run `limobot check --live` there"
 	}
-	return report.Failure{Step: f.Step, Cause: cause, Cure: cure}
+	return report.Failure{Step: step, Cause: cause, Cure: cure}
 }
 
 // explainRedacted is fault.Explain with the secrets masked.

@@ -8,11 +8,12 @@ import (
 )
 
 // isUnblocked reports whether a message may be sent to a recipient, or must wait for something else to happen first.
-func (s state) isUnblocked(msg store.Message, recipient string) bool {
+// It needs the states of all the watchdog's stores, since a new failure of the subject may be in any of them.
+func (s state) isUnblocked(msg store.Message, recipient string, allStates []state) bool {
 	if msg.Kind == store.KindPing {
 		return !s.hasWaiting(store.KindStatus) // the heartbeat vouches that the report has arrived
 	}
-	if s.isStaleRecovery(msg) {
+	if isStaleRecovery(msg, allStates) {
 		return false
 	}
 	incident := s.incidentOf(msg)
@@ -25,7 +26,9 @@ func (s state) isUnblocked(msg store.Message, recipient string) bool {
 
 	// Messages on one topic keep their order, unless the earlier one may never get through.
 	topic := topicOf(msg)
-	goesFirst := func(earlier store.Message) bool { return topicOf(earlier) == topic && !s.isStaleRecovery(earlier) }
+	goesFirst := func(earlier store.Message) bool {
+		return topicOf(earlier) == topic && !isStaleRecovery(earlier, allStates)
+	}
 	return !waitsFor(s.queuedBefore(msg), recipient, goesFirst) || s.isUnreachable(recipient, topic)
 }
 
@@ -43,8 +46,8 @@ func (s state) waitsForLegacyAlert(msg store.Message, recipient string) bool {
 
 // isStaleRecovery reports whether a message announces the recovery of something that has failed again since. It
 // is held until that failure is over too, or a newer alert has overtaken it.
-func (s state) isStaleRecovery(msg store.Message) bool {
-	return msg.Kind == report.Recovery && anyOpen(s.all, msg.Subject)
+func isStaleRecovery(msg store.Message, allStates []state) bool {
+	return msg.Kind == report.Recovery && anyOpen(allStates, msg.Subject)
 }
 
 // isRedundant reports whether a message would only tell a recipient that the very channel which brings it had been

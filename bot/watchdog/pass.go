@@ -94,7 +94,7 @@ func (p *pass) nextDeliveries(ctx context.Context, finished *delivery) []*delive
 		for i, s := range states {
 			for _, msg := range s.Outbox {
 				if isAboutOwnChannel(msg) == aboutOwnChannel {
-					p.addDeliveries(p.storesOf(c)[i], s, msg, firstNew)
+					p.addDeliveries(p.storesOf(c)[i], s, states, msg, firstNew)
 				}
 			}
 		}
@@ -118,15 +118,12 @@ func (p *pass) refreshStates(ctx context.Context, c *config.Config) []state {
 	if p.closeOrphanedIncidents(ctx, c, states) {
 		states = p.states(ctx, c)
 	}
-	for i := range states {
-		states[i].all = states
-	}
 	return states
 }
 
 // addDeliveries adds a delivery for each route by which a message can go. The deliveries from the index firstNew on
 // have just been added, and have not started.
-func (p *pass) addDeliveries(st *stateStore, s state, msg store.Message, firstNew int) {
+func (p *pass) addDeliveries(st *stateStore, s state, allStates []state, msg store.Message, firstNew int) {
 	for _, recipient := range msg.Waiting {
 		key := deliveryKey{msg.MessageID, routeTo(msg.Channel, recipient)}
 		isUnderWay := slices.ContainsFunc(p.deliveries, func(d *delivery) bool { return d.deliveryKey == key })
@@ -143,10 +140,12 @@ func (p *pass) addDeliveries(st *stateStore, s state, msg store.Message, firstNe
 			}
 		}
 
-		// A message that is blocked by the one before it in its lane will be ready once that one has gone.
-		mayBeReadySoon := slices.Contains(p.deliveries[firstNew:], d.previousInLane)
+		// A message that is blocked by the one before it in its lane will be ready once that one has gone. So it gets
+		// a delivery if that one has just got its own, though it is not ready yet.
+		justAdded := p.deliveries[firstNew:]
+		followsNewDelivery := d.previousInLane != nil && slices.Contains(justAdded, d.previousInLane)
 		isToBeWithdrawn := s.isRedundant(msg, recipient)
-		if s.isReady(msg, recipient, p.force) || mayBeReadySoon || isToBeWithdrawn {
+		if s.isReady(msg, recipient, allStates, p.force) || followsNewDelivery || isToBeWithdrawn {
 			p.deliveries = append(p.deliveries, d)
 		}
 	}
@@ -159,7 +158,7 @@ func (p *pass) planRetry(c *config.Config, states []state) {
 		for _, msg := range s.Outbox {
 			for _, recipient := range msg.Waiting {
 				isLaneBusy := p.sending[laneOf(p.storesOf(c)[i], routeTo(msg.Channel, recipient), msg)]
-				if isLaneBusy || !s.isUnblocked(msg, recipient) {
+				if isLaneBusy || !s.isUnblocked(msg, recipient, states) {
 					continue
 				}
 				if due := s.dueAt(msg, recipient); p.retryAt.IsZero() || due.Before(p.retryAt) {

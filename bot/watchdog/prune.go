@@ -37,21 +37,31 @@ func (s state) prune() {
 // readdress takes a message from recipients who have left the config, and gives it to those who have taken
 // their place, as when a mistyped address is corrected.
 func (s state) readdress(msg *store.Message) {
-	eligible := s.allRecipients(msg.Channel)
-	successors := s.audienceOf(msg.Kind)
-	if isHourly(msg.Kind) || msg.Kind == Plan || msg.Kind == Summary {
-		eligible = successors
-	}
+	eligible := s.eligibleRecipients(*msg)
 	gone := without(msg.Waiting, eligible...)
 	if len(gone) == 0 {
 		return
 	}
-
-	if incident := s.incidentOf(*msg); incident != nil && len(incident.Heard.List()) == 0 {
-		successors = s.responders(*incident)
-	}
-	successors = without(intersect(successors, eligible), msg.Reached...)
+	successors := without(intersect(s.intendedRecipients(*msg), eligible), msg.Reached...)
 	msg.Waiting = union(without(msg.Waiting, gone...), successors)
+}
+
+// eligibleRecipients returns those for whom a message may still wait. A report is only for its own audience, and any
+// other message is for anybody on its channel.
+func (s state) eligibleRecipients(msg store.Message) []string {
+	if isHourly(msg.Kind) || msg.Kind == Plan || msg.Kind == Summary {
+		return s.audienceOf(msg.Kind)
+	}
+	return s.allRecipients(msg.Channel)
+}
+
+// intendedRecipients returns who should get a message under the present config. That is the audience of its kind, or
+// the responders if it is about an incident of which nobody has heard yet.
+func (s state) intendedRecipients(msg store.Message) []string {
+	if incident := s.incidentOf(msg); incident != nil && len(incident.Heard.List()) == 0 {
+		return s.responders(*incident)
+	}
+	return s.audienceOf(msg.Kind)
 }
 
 // isStillWanted reports whether the message at an index should still go to a recipient who waits for it.

@@ -34,11 +34,9 @@ type state struct {
 	*store.Ledger
 	config *config.Config
 	now    time.Time
-	// all holds the states of all the watchdog's stores. It is set only for judging what may be sent.
-	all []state
 }
 
-func newState(ledger *store.Ledger, c *config.Config) state { return state{ledger, c, time.Now(), nil} }
+func newState(ledger *store.Ledger, c *config.Config) state { return state{ledger, c, time.Now()} }
 
 // applyNews updates the incidents, and queues every message that the news calls for.
 func (s state) applyNews(news News) error {

@@ -103,6 +103,13 @@ func (w *Watchdog) Record(ctx context.Context, c *config.Config, news News) erro
 	return w.record(ctx, w.currentConfig(c), news)
 }
 
+// These stand for an index into the result of storesOf.
+const (
+	noStore    = -1
+	mainStore  = 0
+	firstSpare = 1
+)
+
 func (w *Watchdog) record(ctx context.Context, c *config.Config, news News) error {
 	stores, states := w.storesOf(c), w.states(ctx, c)
 	isOpen := func(f Finding) bool { return anyOpen(states, f.Subject) }
@@ -120,34 +127,46 @@ func (w *Watchdog) record(ctx context.Context, c *config.Config, news News) erro
 
 	storeErr := news.failureOf(Store)
 	if storeErr == nil {
-		storeErr = writeTo(stores[0])
+		storeErr = writeTo(stores[mainStore])
 	}
-	written := 0 // the index of the store that took the news
-	if storeErr != nil {
-		if ctx.Err() != nil {
-			return storeErr
-		}
-		news.Ping = false
-		if !w.watchesBot && news.failureOf(Store) == nil {
-			news = news.with(Finding{Subject: Store, Step: "record", Err: storeErr})
-		}
-		for i := 1; i < len(stores) && written == 0; i++ {
-			if writeTo(stores[i]) == nil {
-				written = i
-			}
-		}
+	if storeErr == nil {
+		w.updateOtherStores(ctx, c, states, news, mainStore)
+		return nil
+	}
+	if ctx.Err() != nil {
+		return storeErr
 	}
 
-	// The other stores may hold reports that are now out of date, and incidents that the news is about.
+	news.Ping = false
+	if !w.watchesBot && news.failureOf(Store) == nil {
+		news = news.with(Finding{Subject: Store, Step: "record", Err: storeErr})
+	}
+	takenBy := noStore
+	for i := firstSpare; i < len(stores); i++ {
+		if writeTo(stores[i]) == nil {
+			takenBy = i
+			break
+		}
+	}
+	w.updateOtherStores(ctx, c, states, news, takenBy)
+	return storeErr
+}
+
+// updateOtherStores sees to the stores that did not take the news. They may hold reports that are now out of date,
+// and incidents that the news is about. If no store took the news, only the spares are updated.
+func (w *Watchdog) updateOtherStores(ctx context.Context, c *config.Config, states []state, news News, takenBy int) {
+	stores := w.storesOf(c)
 	for i, s := range states {
-		if i != written && news.Status != nil {
+		if i == takenBy || (i == mainStore && takenBy == noStore) {
+			continue
+		}
+		if news.Status != nil {
 			stores[i].dropOlderReports(ctx, c, s)
 		}
-		if i > written {
+		if i > takenBy {
 			stores[i].updateIncidents(ctx, c, s, news)
 		}
 	}
-	return storeErr
 }
 
 // State is a summary of the last cycle, the open incidents and the outbox.
