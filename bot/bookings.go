@@ -20,6 +20,9 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
+// noEarlierExport is the value of sanity.Bookings.RowsBefore for a site's first export.
+const noEarlierExport = -1
+
 // judgedBookings is an export that has been judged, and not yet stored.
 type judgedBookings struct {
 	sanity.BookingsVerdict
@@ -77,7 +80,7 @@ func (c *cycle) judgeBookings(ctx context.Context, source fetched) (judgedBookin
 		lacksClass: export.LacksClass,
 		reading:    store.Reading{AsOf: c.asOf(source), Rows: export.Kept, Changed: source.last.Changed},
 	}
-	judged.Warnings = export.Notes()
+	judged.Warnings = export.AllWarnings()
 	if err != nil {
 		return judged, err
 	}
@@ -88,21 +91,21 @@ func (c *cycle) judgeBookings(ctx context.Context, source fetched) (judgedBookin
 
 	checks := sanity.Bookings{
 		At: c.at, Horizon: c.config.Advice.Horizon, Types: c.config.Types(), Limits: settings.CheckLimits(c.config),
-		Export: export.jobs, UnreadRowKeys: export.spared, DatesWithoutTime: export.unplaced,
-		Unreadable: export.distrust,
+		Export: export.jobs, UnreadRowKeys: export.unreadRowKeys, DatesWithoutTime: export.datesWithoutTime,
+		Unreadable: export.unreadable,
 		RowsBefore: source.last.Rows, LastChanged: source.last.Changed, Memory: c.memories.Bookings,
 		Trusted: trusted, TrustedFrom: c.historyStart(),
 	}
 	isFirstExport := source.last.AsOf.IsZero()
 	if isFirstExport {
-		checks.RowsBefore = -1
+		checks.RowsBefore = noEarlierExport
 	}
 	if checks.Unreadable == nil {
 		checks.Unreadable = c.checkExportAge(judged.reading.AsOf)
 	}
 
 	judged.BookingsVerdict = checks.Judge()
-	judged.Warnings = append(export.Notes(), judged.Warnings...)
+	judged.Warnings = append(export.AllWarnings(), judged.Warnings...)
 	if judged.Changed || isFirstExport {
 		judged.reading.Changed = c.at
 	}
@@ -128,7 +131,8 @@ func (c *cycle) storeBookings(ctx context.Context, judged judgedBookings) {
 }
 
 func (c *cycle) saveBookings(ctx context.Context, judged judgedBookings) error {
-	if isWholeExportInDoubt := judged.Memory.Whole != nil; !isWholeExportInDoubt {
+	isWholeExportInDoubt := judged.Memory.Whole != nil
+	if !isWholeExportInDoubt {
 		isBookedLater := func(job fleet.Job) bool { return job.BookedAt.After(c.at) }
 		believed := store.AcceptedJobs{
 			Jobs:      judged.Believed,
@@ -171,10 +175,12 @@ func (c *cycle) firstSeen(start time.Time) time.Time {
 type bookingsExport struct {
 	ingest.Tally
 	jobs      []fleet.Job // in order of start
-	spared    []string    // keys of the unreadable rows, for fleet.Spared
-	unplaced  []time.Time
 	hasStatus bool
-	distrust  error // why advice should not rest on the jobs
+
+	// These feed the fields of sanity.Bookings that have the same names.
+	unreadRowKeys    []string
+	datesWithoutTime []time.Time
+	unreadable       error // why advice should not rest on the jobs
 }
 
 func readBookings(
@@ -208,15 +214,15 @@ func readBookings(
 			return all, err
 		}
 		all.jobs = slices.Grow(all.jobs, bookings.Rows())
-		err = bookings.Jobs(keep, func(key string) { all.spared = append(all.spared, key) })
+		err = bookings.Jobs(keep, func(key string) { all.unreadRowKeys = append(all.unreadRowKeys, key) })
 		all.Add(bookings.Tally()) // its warnings are wanted even after an error
 		if err != nil {
 			return all, err
 		}
-		all.unplaced = append(all.unplaced, bookings.Unplaced...)
+		all.datesWithoutTime = append(all.datesWithoutTime, bookings.Unplaced...)
 		all.hasStatus = bookings.HasStatus()
-		if all.distrust == nil {
-			all.distrust = bookings.CheckTrusted()
+		if all.unreadable == nil {
+			all.unreadable = bookings.CheckTrusted()
 		}
 	}
 

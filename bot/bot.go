@@ -101,7 +101,7 @@ func (b *Bot) Refit(ctx context.Context, cfg *config.Config, at time.Time) {
 	} else if fits > 0 {
 		b.log.Info("refitted the forecast", "fits", fits)
 	}
-	b.Calibrate(ctx, cfg, at, false)
+	b.Calibrate(ctx, cfg, at, forecasts.InFull)
 }
 
 // fittingTimeout bounds a refit or a calibration.

@@ -48,7 +48,8 @@ func checkSource[T any](
 	}
 	work := func(ctx context.Context) (judged, error) {
 		result, reading, err := judge(ctx)
-		if isFromRobot := source.Age == 0; err != nil && isFromRobot {
+		isFromRobot := source.Age == 0 // only a file has an age, since a robot has just fetched its export
+		if err != nil && isFromRobot {
 			err = refusedExport{err, source.Exports[len(source.Exports)-1]}
 		}
 		return judged{result, reading}, err

@@ -60,10 +60,7 @@ func (c *cycle) fetch(ctx context.Context, name string, source config.Source) fe
 	collected, err := runStep(ctx, c, name, stepName, c.collectPolicy(source), work)
 
 	if errors.Is(err, fault.ErrRejected) {
-		login := scrapers.Fingerprint(source)
-		c.mu.Lock()
-		defer c.mu.Unlock()
-		c.finding(name).Login = login
+		c.recordRejectedLogin(name, scrapers.Fingerprint(source))
 	}
 	return fetched{Collected: collected, ok: err == nil, last: last}
 }

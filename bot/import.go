@@ -214,7 +214,7 @@ func (r *importRun) mergeBookings(
 		if progress := r.opts.Progress; progress != nil {
 			bookings.Progress = func(done, rows int) { progress(export.Name, done, rows) }
 		}
-		opts.Counts = bookings.HasColumnFor
+		opts.HasColumnFor = bookings.HasColumnFor
 		if r.batch != nil {
 			r.batch.Prepare(bookings)
 			opts.InOtherFile = r.batch.Holds

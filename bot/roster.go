@@ -81,7 +81,7 @@ func (c *cycle) judgeRoster(
 	ctx context.Context, source fetched, stored []fleet.Shift,
 ) (sanity.RosterVerdict, store.Reading, error) {
 	export, tally, err := readRoster(c.config, source.Exports, c.at)
-	onlyWarnings := sanity.RosterVerdict{Warnings: tally.Notes()}
+	onlyWarnings := sanity.RosterVerdict{Warnings: tally.AllWarnings()}
 	reading := store.Reading{AsOf: c.asOf(source), Rows: tally.Kept, Changed: c.at}
 	if err != nil {
 		return onlyWarnings, reading, err
@@ -98,7 +98,7 @@ func (c *cycle) judgeRoster(
 	}
 
 	judged, err := onduty.JudgeRoster(ctx, c.store, c.config, export, false)
-	judged.Warnings = append(tally.Notes(), judged.Warnings...)
+	judged.Warnings = append(tally.AllWarnings(), judged.Warnings...)
 	if err != nil || c.readOnly {
 		return judged.RosterVerdict, reading, err
 	}

@@ -44,9 +44,8 @@ func (c *cycle) render(ctx context.Context) report.Document {
 // queue records the cycle, and puts its report in the outbox with any alerts.
 func (c *cycle) queue(ctx context.Context, document report.Document) {
 	if err := c.watchdog.Record(context.WithoutCancel(ctx), c.config, c.news(document)); err != nil {
-		wasStale := c.status.Stale // the report is queued in a spare, and this failure does not make it stale
-		c.recordFinding(watchdog.Finding{Subject: watchdog.Store, Step: "record", Err: err})
-		c.status.Stale = wasStale
+		// The report is queued in a spare, and this failure does not make it stale.
+		c.recordHarmlessFinding(watchdog.Finding{Subject: watchdog.Store, Step: "record", Err: err})
 	}
 	if err := touchMarker(c.config.DataDir, lastCycleMarker, time.Now()); err != nil {
 		c.log.Warn("cannot show the watchdog that the cycle has ended", "error", err)

@@ -38,16 +38,32 @@ func (c *cycle) recordTiming(name string, began time.Time, tries int) {
 	c.status.Steps = append(c.status.Steps, report.Step{Name: name, Seconds: took.Seconds(), Tries: tries})
 }
 
-// recordFinding records how a subject has fared. Its first failure is kept, since later ones follow from it.
+// recordFinding records how a subject has fared. A failure that the advice depends on marks the report as stale.
 func (c *cycle) recordFinding(f watchdog.Finding) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	spoilsAdvice := c.addFinding(f)
+	if spoilsAdvice {
+		c.status.Stale = true
+	}
+}
+
+// recordHarmlessFinding is recordFinding for a failure that must not mark the report as stale.
+func (c *cycle) recordHarmlessFinding(f watchdog.Finding) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.addFinding(f)
+}
+
+// addFinding stores a finding, and reports whether it is a new failure that the advice depends on. A subject's first
+// failure is kept, since later ones follow from it. The caller holds c.mu.
+func (c *cycle) addFinding(f watchdog.Finding) (spoilsAdvice bool) {
 	if errors.As(f.Err, new(store.Error)) {
 		f.Subject = watchdog.Store
 	}
 	i := c.indexOfFinding(f.Subject)
 	if i >= 0 && c.findings[i].Err != nil {
-		return
+		return false
 	}
 
 	if f.Err != nil && f.Subject != watchdog.Shortage {
@@ -55,14 +71,23 @@ func (c *cycle) recordFinding(f watchdog.Finding) {
 		c.log.Error("step failed", "step", f.Step, "error", f.Err, "evidence", f.Evidence)
 		c.status.Failures = append(c.status.Failures, f.Failure())
 		// The advice does not depend on how it is shown or sent.
-		if f.Subject != watchdog.Report && f.Subject != watchdog.Mail {
-			c.status.Stale = true
-		}
+		spoilsAdvice = f.Subject != watchdog.Report && f.Subject != watchdog.Mail
 	}
 	if i < 0 {
 		c.findings = append(c.findings, f)
 	} else {
 		c.findings[i] = f
+	}
+	return spoilsAdvice
+}
+
+// recordRejectedLogin adds the fingerprint of a rejected login to a source's finding. After a shutdown there may be
+// no finding to add it to.
+func (c *cycle) recordRejectedLogin(source, fingerprint string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if i := c.indexOfFinding(source); i >= 0 {
+		c.findings[i].Login = fingerprint
 	}
 }
 
@@ -77,12 +102,12 @@ func (c *cycle) indexOfFinding(subject string) int {
 	return slices.IndexFunc(c.findings, func(f watchdog.Finding) bool { return f.Subject == subject })
 }
 
-// finding returns what is known of a subject, to be read or changed.
-func (c *cycle) finding(subject string) *watchdog.Finding {
+// finding returns what is known of a subject, or the zero Finding.
+func (c *cycle) finding(subject string) watchdog.Finding {
 	if i := c.indexOfFinding(subject); i >= 0 {
-		return &c.findings[i]
+		return c.findings[i]
 	}
-	return &watchdog.Finding{}
+	return watchdog.Finding{}
 }
 
 func (c *cycle) warn(source string, warnings ...string) {

@@ -103,7 +103,7 @@ func (c *Config) resolveClass(index classIndex, key, word string) string {
 			Curef("list them, as in fleet.classes: {saloon: {}, van: {covers: [saloon]}}")
 	case !known:
 		c.file.Fail(key, "has %s, which is not in fleet.classes", words.Quote(word)).
-			Cure = words.Suggest(word, index.names)
+			Curef("%s", words.Suggest(word, index.names))
 	}
 	return name
 }

@@ -63,7 +63,7 @@ func (c *Config) checkJobTypes() {
 
 	if _, known := c.Types().Find(c.Bookings.DefaultType); !known || c.Bookings.DefaultType == "" {
 		c.file.Fail("bookings.default_type", "is %s, which is not in job_types", words.Quote(c.Bookings.DefaultType)).
-			Cure = words.Suggest(c.Bookings.DefaultType, names)
+			Curef("%s", words.Suggest(c.Bookings.DefaultType, names))
 	}
 }
 
@@ -71,6 +71,6 @@ func (c *Config) checkJobTypes() {
 func (c *Config) checkTypeExists(key, name string) {
 	if _, known := c.Types().Find(name); !known {
 		c.file.Fail(key, "has %s, which is not in job_types", words.Quote(name)).
-			Cure = words.Suggest(name, slices.Sorted(maps.Keys(c.JobTypes)))
+			Curef("%s", words.Suggest(name, slices.Sorted(maps.Keys(c.JobTypes))))
 	}
 }

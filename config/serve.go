@@ -96,7 +96,7 @@ func (c *Config) checkRoles() {
 		case len(users) == 0:
 			c.file.Fail(key, "is for a user, and there are none").Curef("add serve.users")
 		case !slices.Contains(users, name):
-			c.file.Fail(key, "is not in serve.users").Cure = words.Suggest(name, users)
+			c.file.Fail(key, "is not in serve.users").Curef("%s", words.Suggest(name, users))
 		case !slices.Contains(roles, role):
 			c.file.Fail(key, "is %s", words.Quote(c.Serve.Roles[name])).Curef("use %s", words.Or(roles))
 		}

@@ -105,7 +105,7 @@ func (c *Config) checkNames(section string, entries map[string][]string, allowed
 		if i >= 0 {
 			checked[allowed[i]] = entries[key]
 		} else {
-			c.file.Fail(section+"."+key, "is not a known key").Cure = words.Suggest(key, allowed)
+			c.file.Fail(section+"."+key, "is not a known key").Curef("%s", words.Suggest(key, allowed))
 		}
 	}
 	return checked

@@ -52,7 +52,7 @@ func (k *calibrateCommand) run(ctx context.Context, c *config.Config, db *store.
 	if err := onduty.RefreshRoster(ctx, db, c, at); err != nil {
 		return err
 	}
-	if _, err := forecasts.Calibrate(ctx, c, at, false); err != nil {
+	if _, err := forecasts.Calibrate(ctx, c, at, forecasts.InFull); err != nil {
 		return err
 	}
 	calibration, err := forecasts.StoredCalibration(ctx, db, c, at)

@@ -181,8 +181,8 @@ func (k *capacityCommand) request(c *config.Config) (request studies.CapacityReq
 	request = studies.CapacityRequest{
 		Periods:      k.periods,
 		Days:         k.days,
-		LeastDays:    k.days,
-		MostJobs:     maxSimulatedJobs,
+		MinDays:      k.days,
+		MaxJobs:      maxSimulatedJobs,
 		Seed:         k.seed,
 		Availability: c.Capacity.Availability,
 		MaxWait:      c.Capacity.MaxWait,

@@ -39,7 +39,7 @@ type invoiceCommand struct {
 }
 
 type invoiceResult struct {
-	invoicebatch.Result
+	invoicebatch.Outcome
 	// Disputes is the path of the dispute list, if one was written.
 	Disputes string `json:"disputes,omitempty"`
 }
@@ -116,7 +116,7 @@ func (i *invoiceCommand) checkFiles(ctx context.Context, ledger invoices.Ledger,
 	}
 
 	// The findings are printed even if their list cannot be saved. That is a failure only if --out asked for it.
-	result := invoiceResult{Result: checked}
+	result := invoiceResult{Outcome: checked}
 	var failure error
 	if i.out != "" || len(result.Findings) > 0 {
 		path := disputesPath(i.out, paths[0])
@@ -201,7 +201,7 @@ func (r invoiceResult) print(w io.Writer, c *config.Config) {
 		fmt.Fprintf(w, "and %s more\n", words.Number(more))
 	}
 	printEach(w, "warning:", r.Warnings)
-	fmt.Fprintln(w, view.InvoiceTotals(c, r.Result.Result))
+	fmt.Fprintln(w, view.InvoiceTotals(c, r.Result))
 
 	for _, f := range r.Files {
 		if f.Added {

@@ -14,6 +14,7 @@ import (
 	"github.com/limobot/limobot/internal/calc/advice"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/site/checkup"
+	"github.com/limobot/limobot/internal/site/forecasts"
 	"github.com/limobot/limobot/internal/view"
 	"github.com/limobot/limobot/report"
 )
@@ -87,7 +88,7 @@ func (r *runCommand) updateModels(ctx context.Context, b *bot.Bot, c *config.Con
 	if !r.opts.DryRun {
 		b.Refit(ctx, c, status.At)
 	} else if !status.Stale {
-		b.Calibrate(ctx, c, status.At, true)
+		b.Calibrate(ctx, c, status.At, forecasts.Briefly)
 	}
 }
 

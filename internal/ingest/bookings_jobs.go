@@ -15,7 +15,7 @@ import (
 const progressInterval = 10_000
 
 // Jobs calls keep with each job and a key that is the same in every export that holds it. It calls
-// spare for each row that cannot be read, with a key for fleet.Spared, since that job has not vanished.
+// spare for each row that cannot be read, with a key for fleet.UnreadRows, since that job has not vanished.
 // It fails, after the last row, if too many were rejected.
 func (b *Bookings) Jobs(keep func(key string, job fleet.Job) error, spare func(key string)) error {
 	number := 0

@@ -160,9 +160,9 @@ func TestNoLayoutOfBookingsLosesDemand(t *testing.T) {
 			Must(t, err)
 			tally := b.Tally()
 			Equal(t, "jobs", describeJobs(jobs), c.want)
-			Contains(t, tally.Notes(), c.says)
+			Contains(t, tally.AllWarnings(), c.says)
 			if c.says == "" {
-				Equal(t, "warnings", tally.Notes(), nil)
+				Equal(t, "warnings", tally.AllWarnings(), nil)
 			}
 		})
 	}

@@ -61,9 +61,9 @@ func checkRosters(t *testing.T, cases []rosterCase) {
 			Must(t, err)
 			tally := roster.Tally()
 			Equal(t, "shifts", describeShifts(roster), c.want)
-			Contains(t, append(tally.Notes(), tally.Unused...), c.says...)
+			Contains(t, append(tally.AllWarnings(), tally.Unused...), c.says...)
 			if c.says == nil {
-				Equal(t, "warnings", tally.Notes(), nil)
+				Equal(t, "warnings", tally.AllWarnings(), nil)
 			}
 		})
 	}

@@ -102,7 +102,7 @@ func TestRostersThatWouldOverstateSupply(t *testing.T) {
 		Must(t, err)
 		tally := roster.Tally()
 		Equal(t, c.data, len(shifts), c.shifts)
-		Contains(t, tally.Notes(), c.note)
+		Contains(t, tally.AllWarnings(), c.note)
 	}
 }
 

@@ -34,8 +34,13 @@ func (t *Tally) Add(other Tally) {
 	t.LacksClass = t.LacksClass || other.LacksClass
 }
 
-// Notes returns the warnings, led by one on the rejected rows.
-func (t *Tally) Notes() []string {
+// Notes is the old name of AllWarnings. It stays because programs reach it through bot.Imported.
+//
+// Deprecated: Use AllWarnings.
+func (t *Tally) Notes() []string { return t.AllWarnings() }
+
+// AllWarnings returns the warnings, led by one on the rejected rows.
+func (t *Tally) AllWarnings() []string {
 	if t.Rejected == 0 {
 		return t.Warnings
 	}

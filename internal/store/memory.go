@@ -56,7 +56,7 @@ func (s Sources) UpdateMemory(ctx context.Context, source string, change func(*M
 	return s.write(ctx, func(tx *sql.Tx) error { return updateMemory(ctx, tx, source, change) })
 }
 
-// UpdateMemoryAudited is Remember for a change that a person makes, which goes into the audit journal.
+// UpdateMemoryAudited is UpdateMemory for a change that a person makes, which goes into the audit journal.
 func (s Sources) UpdateMemoryAudited(
 	ctx context.Context, source string, change func(*Memories), entry AuditEntry,
 ) error {

@@ -15,7 +15,7 @@ import (
 // Export is a stream of jobs, so that a million need not be in memory at once.
 type Export interface {
 	// Jobs calls keep for each job, never twice with one key, and spare for each row that is
-	// unreadable, with a key for fleet.Spared.
+	// unreadable, with a key for fleet.UnreadRows.
 	Jobs(keep func(key string, job fleet.Job) error, spare func(key string)) error
 	// Complete is false where the export is known to lack rows.
 	Complete() bool
@@ -38,8 +38,9 @@ type MergeOptions struct {
 	Hindsight bool
 	// InOtherFile, if set, reports whether another export of the same import holds a job, which then stays.
 	InOtherFile func(key string) bool
-	// Counts, if set, reports whether the export says how many such jobs a booking has: its cars or its legs.
-	Counts func(key string) bool
+	// HasColumnFor, if set, reports whether the export has a column that could give the job with this key, which is
+	// a booking's return leg or one of its further cars.
+	HasColumnFor func(key string) bool
 }
 
 // Changes is what an export did to history.
@@ -50,7 +51,8 @@ type Changes struct {
 	// Retained counts stored jobs that the export should have held and did not, and that stay
 	// because it looks partial.
 	Retained int `json:"retained"`
-	// RetainedDays are the days that look partial and have such jobs.
+	// RetainedDays are the days that look partial and have such jobs. Programs reach this field through
+	// bot.Imported, so it is part of the public API.
 	RetainedDays []time.Time `json:"-"`
 	// Left counts the jobs still to come that have vanished or moved, and that stay as they were.
 	Left int `json:"-"`
@@ -82,8 +84,6 @@ func (c *Changes) extendTo(start time.Time) {
 	}
 }
 
-// batchSize is how many jobs share a statement. Binding costs more than linear time in the number
-// of values, so larger is slower.
 const (
 	// batchSize is how many rows share a statement. Binding costs more than linear time in the number
 	// of values, so larger is slower.
@@ -195,7 +195,7 @@ func (m *merger) consume(ctx context.Context, export Export) error {
 	if readErr != nil {
 		return readErr
 	}
-	m.spared = fleet.NewUnreadRows(unreadable)
+	m.unreadRows = fleet.NewUnreadRows(unreadable)
 	return nil
 }
 

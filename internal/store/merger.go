@@ -34,7 +34,7 @@ type merger struct {
 	// presentKeys holds hashes of the export's keys that history had before. Hashes take less memory than keys.
 	presentKeys     []uint64
 	seed            maphash.Seed
-	spared          fleet.UnreadRows // the unreadable rows, whose stored jobs are not to count as missing
+	unreadRows      fleet.UnreadRows // the unreadable rows, whose stored jobs are not to count as missing
 	missingUpcoming []int64          // rowids of the upcoming jobs that the export lacks
 	dropped         []missingJob     // the cars and legs that their booking, which is still there, no longer has
 }

@@ -218,14 +218,14 @@ func (m *merger) accountFor(job missingJob) bool {
 	if m.opts.InOtherFile != nil && m.opts.InOtherFile(job.key) {
 		return true
 	}
-	return m.spared.Claim(job.key, time.Unix(job.start, 0).In(m.zone))
+	return m.unreadRows.Claim(job.key, time.Unix(job.start, 0).In(m.zone))
 }
 
 // isDroppedFromBooking reports whether a past job is a car or a leg of a booking that the export still has,
 // with fewer of them.
 func (m *merger) isDroppedFromBooking(job missingJob) bool {
-	isCounted := m.opts.Counts != nil && m.opts.Counts(job.key)
-	return isCounted && m.exportHas(fleet.BookingKey(job.key)) && !m.isUpcoming(job.start)
+	hasColumn := m.opts.HasColumnFor != nil && m.opts.HasColumnFor(job.key)
+	return hasColumn && m.exportHas(fleet.BookingKey(job.key)) && !m.isUpcoming(job.start)
 }
 
 // distrustMassDrops accepts that a few bookings have lost cars. Where many have, the lost cars count as missing

@@ -143,7 +143,7 @@ func (c zoneConverter) convert(t time.Time) time.Time {
 	return moment
 }
 
-// columns returns what a conversion changes.
+// convertTable converts the times in one table.
 func (c zoneConverter) convertTable(ctx context.Context, columns timeColumns) error {
 	for _, column := range columns.unix {
 		if err := c.convertUnixColumn(ctx, columns.table, column); err != nil {

@@ -90,7 +90,7 @@ func (s *Server) Prepare(ctx context.Context) error {
 	return s.forecasts.prepare(ctx, decisions.Desk{Config: c, Store: db, Now: now})
 }
 
-// Pause pauses the studies until resume is called, so that a cycle has the machine to itself. It returns at once.
+// GiveWay pauses the studies until resume is called, so that a cycle has the machine to itself. It returns at once.
 func (s *Server) GiveWay() (resume func()) { return s.studies.Pause() }
 
 // Close stops the studies that are running, and waits for them to end.

@@ -31,7 +31,7 @@ type forecastCache struct {
 
 // prepare makes the forecast of the coming days, and that of each current week that has a plan.
 func (l *forecastCache) prepare(ctx context.Context, d decisions.Desk) error {
-	if _, _, _, err := l.days.Get(ctx, d.Store, d.Config, d.Now); err != nil {
+	if _, err := l.days.Get(ctx, d.Store, d.Config, d.Now); err != nil {
 		return err
 	}
 	plans, err := d.Store.Planning.Plans(ctx, fleet.AddDays(d.Now, -plan.Days), d.Now.Add(settings.FurthestPlan))
@@ -80,12 +80,12 @@ func readForecast(ctx context.Context, v *visit) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	long, events, doubt, err := v.server.forecasts.days.Get(ctx, v.Store, v.Config, v.Now)
+	long, err := v.server.forecasts.days.Get(ctx, v.Store, v.Config, v.Now)
 	if err != nil {
 		return nil, err
 	}
 
-	f := &forecastView{Span: cmp.Or(days, weekplan.DaysAhead), Spans: forecastSpans, Doubt: doubt}
+	f := &forecastView{Span: cmp.Or(days, weekplan.DaysAhead), Spans: forecastSpans, Doubt: long.Doubt}
 	f.NeedsHistory = len(long.Days) < f.Span
 	history := words.Count(long.HistoryDays, "day")
 	if len(long.Days) == 0 {
@@ -107,8 +107,8 @@ func readForecast(ctx context.Context, v *visit) (any, error) {
 		return nil, err
 	}
 	hasRoster := cover != nil
-	f.Days = comingDays(long, cover, events)
-	f.listEvents(v, events)
+	f.Days = comingDays(long, cover, long.Events)
+	f.listEvents(v, long.Events)
 	f.Overview = forecastOverview(f.Days, long.Past, hasRoster)
 	f.Jobs = v.jobsAhead(f.Days)
 	f.Cars = v.carsAhead(f.Days, cover)

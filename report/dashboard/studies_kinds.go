@@ -155,7 +155,7 @@ func askForCapacity(c *config.Config, now time.Time, in studyInput) (string, stu
 		Periods: int(in.numbers["weeks"]), Availability: in.numbers["target"],
 		MaxWait:    time.Duration(in.numbers["wait"] * float64(time.Minute)),
 		OwnDrivers: int(in.numbers["drivers"]), OwnVehicles: int(in.numbers["vehicles"]),
-		Days: mostSimulatedDays, LeastDays: capacity.MinDays, MostJobs: mostSimulatedJobs, Seed: studySeed,
+		Days: mostSimulatedDays, MinDays: capacity.MinDays, MaxJobs: mostSimulatedJobs, Seed: studySeed,
 	}
 	if (request.OwnDrivers == 0) != (request.OwnVehicles == 0) {
 		return "", nil, fault.Causef("a fleet of your own needs both its drivers and its vehicles").

@@ -9,7 +9,7 @@ type Estimate struct {
 	Value float64 `json:"value"`
 	Low   float64 `json:"low"`
 	High  float64 `json:"high"`
-	// Spread is given only by Days.Examine.
+	// Spread is given only by Days.SimulateWithSpread.
 	Spread Spread `json:"spread,omitzero"`
 }
 

@@ -19,8 +19,8 @@ const (
 // with no demand.
 type Gaps []time.Time
 
-// FindGaps returns the gaps among the days that touch [from, to). JobsOn counts the jobs of the day
-// that starts at a midnight, and is asked about the four weeks on each side too.
+// FindGaps returns the gaps among the days that touch [from, to). The function jobsOn counts the jobs of the
+// day that starts at a midnight, and is asked about the four weeks on each side too.
 func FindGaps(from, to time.Time, jobsOn func(day time.Time) int) Gaps {
 	counts := map[int]int{}
 	var gaps Gaps

@@ -18,8 +18,8 @@ import (
 	"github.com/limobot/limobot/internal/fleet"
 )
 
-// step is the grain of time. Jobs that start within one are taken to start together.
 const (
+	// step is the grain of time. Jobs that start within one are taken to start together.
 	step            = 5 * time.Minute
 	stepsPerHour    = 12
 	stepsPerQuarter = 3

@@ -118,7 +118,7 @@ func (k sourceChecker) checkFile(section, path string) bool {
 func (k sourceChecker) noteRows(section, name string, parsed parsedExport) {
 	tally := parsed.Tally()
 	k.pass("%s gives %s", name, words.Count(tally.Kept, "row"))
-	for _, warning := range tally.Notes() {
+	for _, warning := range tally.AllWarnings() {
 		k.Warn(fmt.Errorf("%s: %s", name, warning))
 	}
 	for _, note := range tally.Unused {

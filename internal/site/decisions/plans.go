@@ -40,7 +40,7 @@ func (d Desk) ReviewOrder(p store.Plan, orders []plan.Order) (Approval, error) {
 	return d.ReviewOrderAgainst(p, weekplan.CurrentWeek{Week: p.Original}, orders)
 }
 
-// ReviewOrderAgainst is Weigh by the roster and the events as they are now.
+// ReviewOrderAgainst is ReviewOrder by the roster and the events as they are now.
 func (d Desk) ReviewOrderAgainst(p store.Plan, current weekplan.CurrentWeek, orders []plan.Order) (Approval, error) {
 	week, classes := p.Original, d.Config.Fleet.CarClasses()
 	if err := checkWithinWeek(orders, week); err != nil {

@@ -89,8 +89,8 @@ func (d Desk) Advice(ctx context.Context, status *report.Status) ([]Item, error)
 	return items, nil
 }
 
-// Items is Advice with no line counted as followed. That suits the result of Afresh, which asks only for what is still
-// to be done.
+// Items is Advice with no line counted as followed. That suits the result of Readvise, which asks only for what is
+// still to be done.
 func (d Desk) Items(ctx context.Context, status *report.Status) ([]Item, error) {
 	declines, err := d.Store.Decisions.Declines(ctx, status.At)
 	if err != nil {

@@ -92,6 +92,12 @@ func StoredCalibration(
 	return replay.Calibrate(trials, at), err
 }
 
+// These name the values of the argument brief, of Calibrate here and of Bot.Calibrate.
+const (
+	Briefly = true
+	InFull  = false
+)
+
 // Calibrate makes and stores the trials of the days before a time that have none, or whose history has changed much.
 // With brief, it does about a second's work, on the latest days. It returns how many trials it made.
 func Calibrate(ctx context.Context, c *config.Config, at time.Time, brief bool) (made int, err error) {

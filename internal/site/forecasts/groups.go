@@ -10,7 +10,7 @@ import (
 	"github.com/limobot/limobot/internal/sys/fault"
 )
 
-// maxGroups is the most groups that Split returns. The last of them then holds all the smaller ones.
+// maxGroups is the most groups that GroupJobs returns. The last of them then holds all the smaller ones.
 const maxGroups = 12
 
 // unnamedGroup holds the jobs that have no channel, or no department.

@@ -20,8 +20,8 @@ type Options struct {
 	Replaces int64
 }
 
-// Result is the findings in all the files together.
-type Result struct {
+// Outcome is the findings in all the files together.
+type Outcome struct {
 	billing.Result
 	Files    []File   `json:"files"`
 	Warnings []string `json:"warnings"`
@@ -41,14 +41,14 @@ type File struct {
 }
 
 // Check checks the lines of each file against the jobs, the shifts, the kept invoices and the other files.
-func Check(ctx context.Context, ledger invoices.Ledger, files [][]billing.Line, opts Options) (Result, error) {
+func Check(ctx context.Context, ledger invoices.Ledger, files [][]billing.Line, opts Options) (Outcome, error) {
 	added := make([]bool, len(files))
 	leaveOut := opts.Replaces
 	if opts.Keep {
 		for i, lines := range files {
 			isNew, err := keep(ctx, ledger, lines, opts.Replaces)
 			if err != nil {
-				return Result{}, err
+				return Outcome{}, err
 			}
 			added[i] = isNew
 		}
@@ -56,9 +56,9 @@ func Check(ctx context.Context, ledger invoices.Ledger, files [][]billing.Line, 
 	}
 	checked, err := ledger.Check(ctx, files, leaveOut)
 	if err != nil {
-		return Result{}, err
+		return Outcome{}, err
 	}
-	return newResult(checked, added), nil
+	return newOutcome(checked, added), nil
 }
 
 func keep(ctx context.Context, ledger invoices.Ledger, lines []billing.Line, replaces int64) (isNew bool, err error) {
@@ -72,8 +72,8 @@ func keep(ctx context.Context, ledger invoices.Ledger, lines []billing.Line, rep
 	return isNew, ledger.Replace(ctx, replaces, id)
 }
 
-func newResult(checked invoices.Checked, added []bool) Result {
-	r := Result{Result: checked.Result, Warnings: []string{}}
+func newOutcome(checked invoices.Checked, added []bool) Outcome {
+	r := Outcome{Result: checked.Result, Warnings: []string{}}
 	for i, f := range checked.Files {
 		file := File{File: f.Name, ID: f.KeptAs.ID, KeptAs: f.KeptAs.Name, KeptAt: f.KeptAs.KeptAt, Added: added[i]}
 		for _, other := range f.Resembles {
@@ -99,6 +99,6 @@ func newResult(checked invoices.Checked, added []bool) Result {
 	return r
 }
 
-func (r *Result) warnf(format string, args ...any) {
+func (r *Outcome) warnf(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }

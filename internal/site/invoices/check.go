@@ -34,19 +34,41 @@ func (l Ledger) Check(ctx context.Context, files [][]billing.Line, without int64
 	if err != nil {
 		return Checked{}, err
 	}
-	position := int64(lastPosition)
-	if without != 0 {
-		replaced, err := findByID(kept, without)
-		if err != nil {
-			return Checked{}, err
-		}
-		position = replaced.Position
-		kept = except(kept, without)
+	kept, position, err := makeRoom(kept, without)
+	if err != nil {
+		return Checked{}, err
 	}
+	described, err := l.describeFiles(ctx, files, kept)
+	if err != nil {
+		return Checked{}, err
+	}
+	lines, others := linesToCheck(files, described, kept, position)
 
-	var checked Checked
-	var lines []billing.Line
-	others := kept
+	result, err := l.checkAmong(ctx, lines, others)
+	if err != nil {
+		return Checked{}, err
+	}
+	return Checked{Result: result, Warnings: warnings(lines, result, agreedTerms(l.Config)), Files: described}, nil
+}
+
+// makeRoom returns the kept invoices that stay, and the position that new files take. That is the position of the
+// invoice that they replace, or the last if replacedID is 0.
+func makeRoom(kept []billing.Invoice, replacedID int64) (staying []billing.Invoice, position int64, err error) {
+	if replacedID == 0 {
+		return kept, lastPosition, nil
+	}
+	replaced, err := findByID(kept, replacedID)
+	if err != nil {
+		return nil, 0, err
+	}
+	return except(kept, replacedID), replaced.Position, nil
+}
+
+// describeFiles says how each file relates to the kept invoices, and to the files before it.
+func (l Ledger) describeFiles(
+	ctx context.Context, files [][]billing.Line, kept []billing.Invoice,
+) ([]CheckedFile, error) {
+	var described []CheckedFile
 	nameByFingerprint := map[string]string{}
 	for _, file := range files {
 		fingerprint := billing.Fingerprint(file)
@@ -58,27 +80,36 @@ func (l Ledger) Check(ctx context.Context, files [][]billing.Line, without int64
 			CopyOf:    nameByFingerprint[fingerprint],
 		}
 		nameByFingerprint[fingerprint] = f.Name
-		switch {
-		case !isKept:
+		if !isKept {
 			related, err := l.relatedLines(ctx, file, kept)
 			if err != nil {
-				return Checked{}, err
+				return nil, err
 			}
 			f.Resembles = billing.Reissues(file, kept, related)
-			lines = append(lines, atPosition(file, position)...)
-		case f.CopyOf == "":
-			others = except(others, same.ID)
-			lines = append(lines, atPosition(file, same.Position)...)
 		}
-		checked.Files = append(checked.Files, f)
+		described = append(described, f)
 	}
+	return described, nil
+}
 
-	checked.Result, err = l.checkAmong(ctx, lines, others)
-	if err != nil {
-		return Checked{}, err
+// linesToCheck returns the files' lines, each at its position, and the kept invoices to check them against.
+func linesToCheck(
+	files [][]billing.Line, described []CheckedFile, kept []billing.Invoice, newPosition int64,
+) (lines []billing.Line, others []billing.Invoice) {
+	others = kept
+	for i, f := range described {
+		switch {
+		case f.KeptAs.ID == 0: // a new invoice
+			lines = append(lines, atPosition(files[i], newPosition)...)
+		case f.CopyOf == "": // a kept invoice, whose place the file takes
+			others = except(others, f.KeptAs.ID)
+			lines = append(lines, atPosition(files[i], f.KeptAs.Position)...)
+		default:
+			// A further copy of a kept invoice. The first copy has brought its lines, and they are one bill, so
+			// they are not checked twice.
+		}
 	}
-	checked.Warnings = warnings(lines, checked.Result, agreedTerms(l.Config))
-	return checked, nil
+	return lines, others
 }
 
 // atPosition returns a copy of lines, placed at a position in the order of the invoices.

@@ -36,9 +36,10 @@ type CapacityRequest struct {
 	// Drivers and Vehicles are the grid. OwnDrivers and OwnVehicles, unless they are 0, are one more fleet to try.
 	Drivers, Vehicles       capacity.Range
 	OwnDrivers, OwnVehicles int
-	// Days is how many days to simulate. If they would hold more than MostJobs, there may be as few as LeastDays.
-	Days, LeastDays, MostJobs int
-	Seed                      uint64
+	// Days is how many days to simulate. If they would hold more than MaxJobs, fewer days are simulated. If that
+	// leaves fewer than MinDays, the study fails with TooManyJobs.
+	Days, MinDays, MaxJobs int
+	Seed                   uint64
 }
 
 // TooManyJobs means that even the fewest days would take too much memory.
@@ -110,11 +111,11 @@ func (r CapacityRequest) Run(ctx context.Context, shared *config.Config, past Vo
 	return answer, nil
 }
 
-// daysToSimulate returns r.Days, or as many as fit in r.MostJobs.
+// daysToSimulate returns r.Days, or as many as fit in r.MaxJobs.
 func (r CapacityRequest) daysToSimulate(jobsPerDay float64) (int, error) {
-	if jobsPerDay*float64(r.Days) > float64(r.MostJobs) {
-		days := int(float64(r.MostJobs) / jobsPerDay)
-		if days < r.LeastDays {
+	if jobsPerDay*float64(r.Days) > float64(r.MaxJobs) {
+		days := int(float64(r.MaxJobs) / jobsPerDay)
+		if days < r.MinDays {
 			return 0, TooManyJobs{PerDay: jobsPerDay}
 		}
 		return days, nil

@@ -149,8 +149,8 @@ func (f Folder) saveOutcome(id int, o Outcome) error {
 	return f.writeJSON(id, answerFile, o.Answer)
 }
 
-// prune removes all but the last Kept studies of each kind, given their records with the newest first. It spares each
-// kind's latest answer, however many failures have followed it.
+// prune removes all but the last MaxKept studies of each kind, given their records with the newest first. It spares
+// each kind's latest answer, however many failures have followed it.
 func (f Folder) prune(records []Record) {
 	countByKind, hasAnswer := map[string]int{}, map[string]bool{}
 	for _, r := range records {

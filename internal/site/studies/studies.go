@@ -24,7 +24,7 @@ type Step struct {
 type Watcher struct {
 	// Show is called by one goroutine at a time.
 	Show func(step Step, done, total int)
-	// Pause is called between small pieces of work. It blocks while something more urgent runs.
+	// GiveWay is called between small pieces of work. It blocks while something more urgent runs.
 	GiveWay func()
 }
 

@@ -52,10 +52,10 @@ func (d Doubt) Admin() string { return words.Sentence(secret.Redact(d.Cause.Erro
 // Refresh reads the roster's file again, as planning does, and then calls Current. If the file cannot be used, the
 // stored roster serves, and the week has a doubt that says so.
 func Refresh(
-	ctx context.Context, db *store.Store, c *config.Config, p store.Plan, now time.Time, needs *Cache,
+	ctx context.Context, db *store.Store, c *config.Config, p store.Plan, now time.Time, cache *Cache,
 ) (CurrentWeek, error) {
 	rosterErr := onduty.RefreshRoster(ctx, db, c, now.In(c.Zone()))
-	week, err := Current(ctx, db, c, p, now, needs)
+	week, err := Current(ctx, db, c, p, now, cache)
 	if rosterErr != nil {
 		week.Doubts = append(week.Doubts, Doubt{What: "the latest roster could not be used", Cause: rosterErr})
 	}
@@ -64,7 +64,7 @@ func Refresh(
 
 // Current brings a plan's week up to date: its need by the events, and its supply by the stored roster.
 func Current(
-	ctx context.Context, db *store.Store, c *config.Config, p store.Plan, now time.Time, needs *Cache,
+	ctx context.Context, db *store.Store, c *config.Config, p store.Plan, now time.Time, cache *Cache,
 ) (CurrentWeek, error) {
 	w := CurrentWeek{Week: p.Original}
 	from := w.From
@@ -81,7 +81,7 @@ func Current(
 		w.Doubts = append(w.Doubts, UnreadEvents(err))
 		opts.Events = plannedAndLaterEvents(p, opts)
 	}
-	w.Week, err = needs.withEvents(ctx, db, c, p, opts)
+	w.Week, err = cache.withEvents(ctx, db, c, p, opts)
 	if err != nil {
 		return w, err
 	}

@@ -30,6 +30,9 @@ type LongForecast struct {
 	Past []int
 	// Hours have the need that a plan would order for, and no supply.
 	Hours []fleet.Hour
+	// Events are those that the forecast counts. Doubt is set if the file of events could not be read.
+	Events []fleet.Event
+	Doubt  *Doubt
 
 	pools  []fleet.PoolHours
 	covers *cache[*OwnCover]
@@ -39,16 +42,16 @@ type LongForecast struct {
 // Its zero value is ready for use.
 type LongForecastCache struct{ cache cache[LongForecast] }
 
-// Get returns the forecast and the events that it counts. If the file of events cannot be read, it returns both
-// without that file's events, and a Doubt that says so.
+// Get returns the forecast. If the file of events cannot be read, the forecast lacks that file's events, and has a
+// Doubt that says so.
 func (l *LongForecastCache) Get(
 	ctx context.Context, db *store.Store, c *config.Config, now time.Time,
-) (LongForecast, []fleet.Event, *Doubt, error) {
+) (LongForecast, error) {
 	until := fleet.DaysOn(now, DaysAhead+1)
 	horizon := until.Sub(fleet.HourOf(now)) + time.Hour - time.Second // so that part of an hour is rounded up
 	opts, err := settings.ForecastOptions(ctx, db, c, horizon)
 	if isStoreError(err) {
-		return LongForecast{}, nil, nil, err
+		return LongForecast{}, err
 	}
 	var doubt *Doubt
 	if err != nil {
@@ -57,10 +60,14 @@ func (l *LongForecastCache) Get(
 
 	key, err := longForecastKey(ctx, db, c, now, until, opts.Events)
 	if err != nil {
-		return LongForecast{}, nil, nil, err
+		return LongForecast{}, err
 	}
 	long, err := l.cache.get(key, func() (LongForecast, error) { return forecastLong(ctx, db, c, now, until, opts) })
-	return long, opts.Events, doubt, err
+	if err != nil {
+		return LongForecast{}, err
+	}
+	long.Events, long.Doubt = opts.Events, doubt // these are never cached, since long is a copy
+	return long, nil
 }
 
 // longForecastKey changes when the long forecast would. To keep this quick, jobs from over a week ago are only counted,

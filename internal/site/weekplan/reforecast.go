@@ -74,25 +74,27 @@ func reforecast(
 	ctx context.Context, db *store.Store, c *config.Config, p store.Plan, opts forecast.Options,
 ) (plan.Week, error) {
 	eventsThen := plannedEvents(p, opts)
-	then, now, err := needThenAndNow(ctx, db, c, p, eventsThen, opts)
+	forecastThen, forecastNow, err := needThenAndNow(ctx, db, c, p, eventsThen, opts)
 	if err != nil {
 		return p.Original, err
 	}
 
 	week := cloneHours(p.Original)
 	isOldPlan := week.Adjustments == nil
-	for index, hour := range then.Hours {
-		i := slices.IndexFunc(week.Before, func(stored fleet.Hour) bool { return stored.Start.Equal(hour.Start) })
-		if i < 0 {
+	for forecastIndex, hour := range forecastThen.Hours {
+		isSameHour := func(stored fleet.Hour) bool { return stored.Start.Equal(hour.Start) }
+		weekIndex := slices.IndexFunc(week.Before, isSameHour)
+		if weekIndex < 0 {
 			continue
 		}
 		ratioThen, addedThen := forecast.Adjustment(hour.Start, eventsThen)
 		ratioNow, addedNow := forecast.Adjustment(hour.Start, opts.Events)
+		stored := week.Before[weekIndex].Forecast
 		switch {
-		case isOldPlan && hadOtherEvents(week.Before[i].Forecast, hour.Forecast, then.Forecast.Unadjusted[index]):
-			changeHour(week, i, then, now, index, replaceNeed)
+		case isOldPlan && hadOtherEvents(stored, hour.Forecast, forecastThen.Forecast.Unadjusted[forecastIndex]):
+			changeHour(week, weekIndex, forecastThen, forecastNow, forecastIndex, replaceNeed)
 		case ratioThen != ratioNow || addedThen != addedNow:
-			changeHour(week, i, then, now, index, moveNeed)
+			changeHour(week, weekIndex, forecastThen, forecastNow, forecastIndex, moveNeed)
 		}
 	}
 	return week, nil
@@ -156,13 +158,17 @@ func hadOtherEvents(stored, remade, unadjusted float64) bool {
 // hourChange brings a stored hour up to date, given its forecasts with the events of then and of now.
 type hourChange func(stored *fleet.Hour, then, now fleet.Hour)
 
-// changeHour changes hour i of a week and of its pools. Index is that hour's place in the two forecasts.
-func changeHour(w plan.Week, i int, then, now forecasts.Need, index int, change hourChange) {
-	change(&w.Before[i], then.Hours[index], now.Hours[index])
+// changeHour changes one hour of a week and of its pools, given the forecasts with the events of then and of now.
+// The hour is at weekIndex in the week, and at forecastIndex in both forecasts.
+func changeHour(
+	w plan.Week, weekIndex int, forecastThen, forecastNow forecasts.Need, forecastIndex int, change hourChange,
+) {
+	change(&w.Before[weekIndex], forecastThen.Hours[forecastIndex], forecastNow.Hours[forecastIndex])
 	for _, pool := range w.Pools {
 		isSame := func(other fleet.PoolHours) bool { return slices.Equal(other.Cars, pool.Cars) }
-		if p := slices.IndexFunc(now.Pools, isSame); p >= 0 {
-			change(&pool.Hours[i], then.Pools[p].Hours[index], now.Pools[p].Hours[index])
+		if p := slices.IndexFunc(forecastNow.Pools, isSame); p >= 0 {
+			poolThen, poolNow := forecastThen.Pools[p], forecastNow.Pools[p]
+			change(&pool.Hours[weekIndex], poolThen.Hours[forecastIndex], poolNow.Hours[forecastIndex])
 		}
 	}
 }

@@ -54,11 +54,11 @@ func TestAPlanOrdersWhatTheOwnFleetLacks(t *testing.T) {
 	Equal(t, "last week's hours", p.Original.LastWeek, []float64{0, 8, 0, 0, 0, 0, 0})
 	Equal(t, "the journal", site.Journal()[0], "pat: Planned the week from Mon 9 Mar at percentile 95: 63 car-hours")
 
-	var needs weekplan.Cache
-	whatIf, err := needs.WhatIf(t.Context(), site.Store, site.Config, p, p.Original, 50)
+	var cache weekplan.Cache
+	whatIf, err := cache.WhatIf(t.Context(), site.Store, site.Config, p, p.Original, 50)
 	Must(t, err)
 	Equal(t, "a what-if, where nothing is uncertain", whatIf.Orders, p.Original.Orders)
-	_, err = needs.WhatIf(t.Context(), site.Store, site.Config, p, p.Original, 51)
+	_, err = cache.WhatIf(t.Context(), site.Store, site.Config, p, p.Original, 51)
 	Contains(t, err, "no figures for that choice")
 }
 
@@ -176,10 +176,10 @@ func TestOnlyEventsMoveAPlansNeed(t *testing.T) {
 	site := steadySite(t, "")
 	p, err := makePlan(t, site)
 	Must(t, err)
-	var needs weekplan.Cache
+	var cache weekplan.Cache
 	check := func(name string, wantNeed int, wantChanged bool) {
 		t.Helper()
-		week, err := weekplan.Current(t.Context(), site.Store, site.Config, p, at(plannedAt), &needs)
+		week, err := weekplan.Current(t.Context(), site.Store, site.Config, p, at(plannedAt), &cache)
 		Must(t, err)
 		Equal(t, name, hourOf(week.Week, "03-11 10:00").Need, wantNeed)
 		Equal(t, name+": the next hour", hourOf(week.Week, "03-11 11:00").Need, 5)
@@ -200,9 +200,9 @@ func TestTheLongForecastAgainstTheOwnFleet(t *testing.T) {
 	Slow(t)
 	site := steadySite(t, "")
 	var cache weekplan.LongForecastCache
-	long, _, doubt, err := cache.Get(t.Context(), site.Store, site.Config, at(plannedAt))
+	long, err := cache.Get(t.Context(), site.Store, site.Config, at(plannedAt))
 	Must(t, err)
-	Equal(t, "doubt", doubt, nil)
+	Equal(t, "doubt", long.Doubt, nil)
 	Equal(t, "the first day", long.Days[0].Start, at("03-09"))
 	Equal(t, "the jobs of past days", long.Past, slices.Repeat([]int{15}, 28))
 

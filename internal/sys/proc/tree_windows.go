@@ -97,7 +97,7 @@ func (t *tree) includes(_ *os.Process, pid int) bool {
 	return err == nil && slices.Contains(members.ids[:members.listed], uintptr(pid))
 }
 
-// ask reports false: Windows has no polite signal for a program without a console.
+// askToStop reports false: Windows has no polite signal for a program without a console.
 func (t *tree) askToStop(*os.Process) bool { return false }
 
 func (t *tree) kill(p *os.Process) {
