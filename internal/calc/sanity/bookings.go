@@ -22,7 +22,7 @@ type Bookings struct {
 	Trusted, Export []fleet.Job
 	TrustedFrom     time.Time
 	// UnreadRowKeys has a key for each row that is there but cannot be read, so that its job is not taken to have
-	// vanished. See fleet.Spared.
+	// vanished. See fleet.UnreadRows.
 	UnreadRowKeys []string
 	// DatesWithoutTime holds the date of each row that has no readable time.
 	DatesWithoutTime []time.Time
