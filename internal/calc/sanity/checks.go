@@ -2,6 +2,10 @@ package sanity
 
 // These lists hold the checks. To add one, write its function in the file that the list's comment names, and add it
 // to the list. The verdict, the alert and the dashboard all follow from what it returns.
+//
+// Refuse what cannot be right, since nobody can accept a refused export. Put in doubt what may be true. A check leaves
+// out cancelled jobs, and lets toleratedJobs through, so that a few odd rows do not stop the reports. Faults of single
+// rows, and warnings that need no history, belong in package ingest.
 
 // refusalChecks (refusals.go) each return an error, with a cure, if an export of bookings cannot be right.
 // The first error refuses the export.

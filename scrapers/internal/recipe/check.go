@@ -205,6 +205,10 @@ func (c checker) checkTarget(parentKey, name string, target *Target) {
 // checkArgs expands a short form, and reports whether the arguments fit the action's syntax.
 func (c checker) checkArgs(key, action string, rules syntax, args *Args) bool {
 	allowed := rules.allowedKeys()
+	if len(allowed) == 0 && (len(args.Short) > 0 || len(args.keysGiven()) > 0) {
+		c.file.Fail(key, "takes no value").Curef("write only - %s", action)
+		return false
+	}
 	if len(args.Short) > 0 && !args.expandShortForm(rules.short) {
 		if action == "pause" {
 			c.file.Fail(key, "is not a length of time").Curef("write it like 2s or 500ms")

@@ -4,11 +4,12 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
+	"github.com/limobot/limobot/internal/format/yamlfile"
 	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/testkit"
 )
@@ -41,8 +42,9 @@ func TestEveryActionIsDeclaredAndDocumented(t *testing.T) {
 		if field.Tag.Get("doc") == "" {
 			t.Errorf("%s has no doc tag in actionKeys", key)
 		}
-		if !strings.Contains(string(manual), "`"+key+"`") {
-			t.Errorf("docs/steps.md does not mention %s", key)
+		inFirstColumn := regexp.MustCompile("(?m)^\\| [^|]*`" + key + "`")
+		if !inFirstColumn.Match(manual) {
+			t.Errorf("docs/steps.md has no row for %s", key)
 		}
 		if synonyms[key] == "" {
 			keys = append(keys, key)
@@ -183,4 +185,16 @@ func TestADraftStopsWhereItIsUnfinished(t *testing.T) {
 		testkit.Must(t, err)
 		testkit.Equal(t, c.name, len(r.Steps), c.kept)
 	}
+}
+
+func TestAStepWithNoKeysRefusesAValue(t *testing.T) {
+	var nothing struct{}
+	file, err := yamlfile.Decode("r.yaml", "{}", &nothing)
+	testkit.Must(t, err)
+	c := checker{&Recipe{Kind: Web}, file}
+	withValue := Args{Target: Target{Short: []string{"2"}}}
+
+	testkit.Equal(t, "alone", c.checkArgs("back", "back", syntax{}, &Args{}), true)
+	testkit.Equal(t, "with a value", c.checkArgs("back", "back", syntax{}, &withValue), false)
+	testkit.Contains(t, file.Err(), "back takes no value; write only - back")
 }

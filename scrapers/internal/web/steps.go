@@ -26,6 +26,10 @@ var actions = map[string]action{
 }
 
 // action has fetch if its step yields the table, and otherwise perform.
+//
+// The methods are in the files of their kind, such as navigate.go and mouse.go. A method first waits for the page, with
+// await, and calls beginInput just before it acts. If it may send the login form, it calls login.noteSubmit too.
+// An action with no formUse is taken to send a form.
 type action struct {
 	perform func(*task) error
 	fetch   func(*task) (*table.Export, error)
