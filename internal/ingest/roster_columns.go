@@ -109,8 +109,8 @@ func (s *rosterSheet) guess(field string, columns []int) {
 	}
 }
 
-// dropWrongGuesses gives up a column that only has a field's name: a break with no length or time in it, and notes
-// that say something unknown of every driver, and so describe them.
+// dropWrongGuesses gives up a column that only has a field's name: a break with no length, time or leave in it,
+// and notes that say something unknown of every driver, and so describe them.
 func (s *rosterSheet) dropWrongGuesses(rows []table.Row) {
 	drop := func(field string) {
 		if !s.isMapped(field) {
@@ -121,7 +121,7 @@ func (s *rosterSheet) dropWrongGuesses(rows []table.Row) {
 	hasBreak := func(row table.Row) bool {
 		var breaks shiftBreaks
 		_ = breaks.addColumns(row, s.columns["break"]) // one cell that can be read is enough
-		return !breaks.isZero()
+		return !breaks.isZero() || s.lexicon.standInVerdict(s.cell(row, "break")) != working
 	}
 	isUnderstood := func(row table.Row) bool { return s.lexicon.noteVerdict(s.cell(row, "note")) != unknown }
 
@@ -213,7 +213,7 @@ func mostVaried(columns []int, rows []table.Row) (found []int) {
 	return found
 }
 
-// fleetColumn returns a column in which every cell names a fleet, and some name one that is not the default.
+// fleetColumn returns a column in which every cell names a fleet or leave, and some fleet is not the default.
 func (s *rosterSheet) fleetColumn(columns []int, rows []table.Row) []int {
 	for _, column := range columns {
 		otherFleets, notFleets := 0, 0
@@ -223,6 +223,7 @@ func (s *rosterSheet) fleetColumn(columns []int, rows []table.Row) []int {
 			switch {
 			case known && kind != s.fleet:
 				otherFleets++
+			case s.lexicon.standInVerdict(cell) != working: // a day off has no fleet
 			case !known && cell != "" && countFilled(row.Cells()) > 1 && !row.IsNote():
 				notFleets++
 			}

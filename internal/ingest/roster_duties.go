@@ -41,11 +41,19 @@ func (s *rosterSheet) addDuties(row table.Row, shifts []fleet.Shift, breaks shif
 	}
 }
 
-// addNotWorked takes shifts that are not worked, since they may overrule the order or the config.
+// addNotWorked takes shifts that are not worked, since they may overrule the order or the config. One whose
+// fleet is not known may be of any.
 func (s *rosterSheet) addNotWorked(row table.Row, shifts []fleet.Shift) {
 	for _, shift := range shifts {
-		for _, empty := range s.roster.zeroCountShifts(shift) {
-			s.roster.duties = append(s.roster.duties, duty{Shift: empty, sheet: s, place: s.placeOf(row)})
+		kinds := []fleet.Kind{shift.Fleet}
+		if shift.Fleet == "" {
+			kinds = []fleet.Kind{fleet.InHouse, fleet.Base, fleet.Disposal}
+		}
+		for _, kind := range kinds {
+			shift.Fleet = kind
+			for _, empty := range s.roster.zeroCountShifts(shift) {
+				s.roster.duties = append(s.roster.duties, duty{Shift: empty, sheet: s, place: s.placeOf(row)})
+			}
 		}
 	}
 }

@@ -13,7 +13,7 @@ import (
 
 // rowEntry is what a row says besides its times, in any layout.
 type rowEntry struct {
-	fleet.Shift // with no start or end
+	fleet.Shift // with no start or end, and with no fleet if that is not known
 	verdict     verdict
 	reason      string // the words that gave the verdict
 	vacant      bool   // it is a post of the hotel's own with no driver
@@ -47,18 +47,9 @@ func (s *rosterSheet) readEntry(row table.Row) (rowEntry, error) {
 	if isVacancy(entry.Vehicle) {
 		entry.Vehicle = ""
 	}
-	if _, known := s.roster.classes.Find(entry.Class); !known {
-		s.roster.doubts.unknownClasses.add(entry.Class)
-	}
-	if word := nameText(row, s.columns["fleet"]); word != "" {
-		var known bool
-		entry.Fleet, known = s.roster.fleets[fleet.Fold(word)]
-		if !known {
-			s.roster.doubts.unknownFleets.add(word)
-			return entry, fault.Causef("fleet %s is not in_house, base or disposal", words.Quote(word)).
-				Curef("list it under roster.fleets")
-		}
-	}
+	s.readClass(row, &entry)
+	fleetSaysOff, fleetErr := s.readFleet(row, &entry)
+	s.readStandIns(row, &entry)
 
 	if s.Calendar {
 		s.readTitle(row, &entry)
@@ -76,17 +67,36 @@ func (s *rosterSheet) readEntry(row table.Row) (rowEntry, error) {
 		entry.Driver = s.roster.firstSpelling(entry.Driver)
 	}
 
+	if fleetSaysOff {
+		entry.Fleet = "" // the row does not say whose cars will not come
+	}
+	countErr := s.readCars(row, &entry)
+	return entry, cmp.Or(fleetErr, countErr)
+}
+
+// readCars reads a row's count.
+func (s *rosterSheet) readCars(row table.Row, entry *rowEntry) error {
 	cars, err := s.readCount(row, "count", 0, maxVehicles)
-	if err != nil {
-		if entry.verdict != working || entry.vacant {
-			return entry, nil // the count of a row that is not worked does not matter
+	switch {
+	case err == nil:
+		if cars <= 1 || !s.isTeamCount(row, *entry) {
+			entry.Count = cars
 		}
-		return entry, err
+	case s.takeStandIn(row, entry, s.cell(row, "count"), false):
+		if entry.Driver == "" {
+			entry.Count = 0
+		}
+	case entry.verdict == working && !entry.vacant: // the count of a row that is not worked does not matter
+		return err
 	}
-	if cars <= 1 || !s.isTeamCount(row, entry) {
-		entry.Count = cars
-	}
-	return entry, nil
+	return nil
+}
+
+// unknownFleetError says that the config lacks a word. It also lists the word, for ProposeRoster.
+func (s *rosterSheet) unknownFleetError(word string) error {
+	s.roster.doubts.unknownFleets.add(word)
+	return fault.Causef("fleet %s is not in_house, base or disposal", words.Quote(word)).
+		Curef("list it under roster.fleets")
 }
 
 // lacksDriver reports whether a row that should name a driver has a blank, a label or a word such as Vacant.

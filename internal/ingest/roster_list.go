@@ -165,6 +165,9 @@ func (s *rosterSheet) startOrDay(row table.Row, entry *rowEntry) (start time.Tim
 		entry.judge(row.Cell(column), s.lexicon.findAbsence)
 	}
 	s.readShiftLabel(row, entry)
+	if !s.hasTimes(row) {
+		s.takeStandIn(row, entry, s.cell(row, "note"), false)
+	}
 	if entry.verdict.isSurelyOff() || entry.verdict == unknown && errors.Is(startErr, errNoClock) {
 		return fleet.DayOf(day), false, nil
 	}
