@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 	"strings"
 
@@ -92,11 +93,33 @@ func (s *rosterSheet) readCars(row table.Row, entry *rowEntry) error {
 	return nil
 }
 
-// unknownFleetError says that the config lacks a word. It also lists the word, for ProposeRoster.
-func (s *rosterSheet) unknownFleetError(word string) error {
-	s.roster.doubts.unknownFleets.add(word)
-	return fault.Causef("fleet %s is not in_house, base or disposal", words.Quote(word)).
+// unknownFleetError is a word for a fleet that the config lacks.
+type unknownFleetError struct {
+	error
+	word string
+}
+
+func (e unknownFleetError) Unwrap() error { return e.error }
+
+func newUnknownFleetError(word string) error {
+	err := fault.Causef("fleet %s is not in_house, base or disposal", words.Quote(word)).
 		Curef("list it under roster.fleets")
+	return unknownFleetError{err, word}
+}
+
+// standingError returns readEntry's error if it still matters, now that all of the row has been judged. A row that is
+// not worked needs no fleet, unless it gives the times of counted cars, which it cancels in that fleet's order. An
+// unknown fleet that matters is listed, for ProposeRoster.
+func (s *rosterSheet) standingError(entryErr error, entry rowEntry, hasShifts bool) error {
+	var unknownFleet unknownFleetError
+	if !errors.As(entryErr, &unknownFleet) {
+		return entryErr
+	}
+	if entry.verdict.isSurelyOff() && (!hasShifts || !isCountedCars(entry.Shift)) {
+		return nil
+	}
+	s.roster.doubts.unknownFleets.add(unknownFleet.word)
+	return entryErr
 }
 
 // lacksDriver reports whether a row that should name a driver has a blank, a label or a word such as Vacant.

@@ -115,7 +115,7 @@ func (s *rosterSheet) readAbsentees(row table.Row, b *gridBlock, label string) {
 }
 
 // readDriverRow takes a driver's row, and returns the days on which it says something. entryErr is readEntry's
-// error, for which each of those days is rejected.
+// error, for which each of those days is rejected if it matters there.
 func (s *rosterSheet) readDriverRow(row table.Row, b *gridBlock, entry rowEntry, entryErr error) (days []time.Time) {
 	s.readRowNotes(row, b, &entry)
 	hasShift := func(day gridDay) bool { return s.givesShift(day.text(row, s.lexicon)) }
@@ -134,10 +134,13 @@ func (s *rosterSheet) readDriverRow(row table.Row, b *gridBlock, entry rowEntry,
 		}
 		days = append(days, day.date)
 
-		if cell, _ := s.lexicon.readDuty(text); sharesNameAbove && len(cell.times) == 0 {
+		cell, _ := s.lexicon.readDuty(text)
+		today := entry
+		today.escalate(cell.verdict, cell.reason)
+		if sharesNameAbove && len(cell.times) == 0 {
 			s.readSecondLineDay(row, day, entry)
-		} else if entryErr != nil {
-			s.reject(row, entryErr)
+		} else if err := s.standingError(entryErr, today, len(cell.times) > 0); err != nil {
+			s.reject(row, err)
 		} else if err := driver.readDay(day, text); err != nil {
 			s.reject(row, s.dutyError(text, day.date, err))
 		} else {

@@ -113,9 +113,6 @@ func (s *rosterSheet) readListRow(row table.Row) error {
 	if err != nil {
 		return err
 	}
-	if entryErr != nil {
-		return entryErr
-	}
 
 	wasWorking := entry.verdict == working
 	// Bad times matter only if the row turns out to be worked.
@@ -123,6 +120,9 @@ func (s *rosterSheet) readListRow(row table.Row) error {
 	// A code such as AL in the shift column is the driver's entry for the day, and no leave laid over a shift.
 	isDayEntry := wasWorking && entry.verdict.isSurelyOff()
 	s.readNotes(row, &entry)
+	if err := s.standingError(entryErr, entry, len(shifts) > 0); err != nil {
+		return err
+	}
 
 	switch {
 	case entry.vacant:

@@ -75,7 +75,7 @@ func (s *rosterSheet) readFleet(row table.Row, entry *rowEntry) (saysOff bool, e
 	}
 	entry.Fleet = kind
 	if !isListed {
-		return false, s.unknownFleetError(word)
+		return false, newUnknownFleetError(word)
 	}
 	return false, nil
 }

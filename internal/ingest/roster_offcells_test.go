@@ -85,3 +85,23 @@ func TestLeaveAmongFleetsInOtherLayouts(t *testing.T) {
 		Equal(t, name+": rejected", rejected, nil)
 	}
 }
+
+func TestAProposalAsksOnlyForTheFleetsThatMatter(t *testing.T) {
+	const list = "Employee,Day,From,To,Duty,Status,Count\nAnn,13/03/2026,06:00,15:00,Hired,,\n"
+	for _, c := range []struct {
+		name, data string
+		want       []string
+	}{
+		{"a day off", list + "Bob,13/03/2026,,,OFF,,\nCy,13/03/2026,06:00,15:00,Early,,", []string{"Hired", "Early"}},
+		{"leave with times", list + "Bob,13/03/2026,06:00,15:00,AL,,", []string{"Hired"}},
+		{"leave in the status", list + "Bob,13/03/2026,06:00,15:00,Late,Sick,", []string{"Hired"}},
+		{"leave for the times", list + "Bob,13/03/2026,OFF,OFF,Late,,", []string{"Hired"}},
+		{"a row that may be worked", list + "Bob,13/03/2026,06:00,15:00,Late,Standby,", []string{"Hired", "Late"}},
+		{"cancelled cars", list + ",13/03/2026,06:00,15:00,Acme,Cancelled,6", []string{"Hired", "Acme"}},
+		{"a grid", "Name,Fleet,13 Mar,14 Mar,15 Mar\nAnn,Acme,8-20,OFF,\nBob,Pool,AL,AL,OFF", []string{"Acme"}},
+	} {
+		p, err := ingest.ProposeRoster(table.Export{Data: c.data}, *Config(t, ""), march(13))
+		Must(t, err)
+		Equal(t, c.name, p.UnknownFleets, c.want)
+	}
+}
