@@ -30,6 +30,8 @@ type Bookings struct {
 	types    fleet.Types
 	classes  fleet.Classes
 	statuses map[string]fleet.Status // by folded word
+	// onKnownStatus, if set, is told of each word for a status that is understood.
+	onKnownStatus func(word string, status fleet.Status)
 
 	at            jobColumns
 	durationUnit  time.Duration // of a bare number in the duration column, or 0

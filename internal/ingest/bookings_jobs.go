@@ -227,6 +227,8 @@ func (b *Bookings) statusOf(word string) fleet.Status {
 	status, known := b.statuses[fleet.Fold(word)]
 	if !known {
 		b.doubts.unknownStatuses.add(word)
+	} else if b.onKnownStatus != nil {
+		b.onKnownStatus(word, status)
 	}
 	return status
 }

@@ -30,6 +30,8 @@ type BookingsProposal struct {
 	UTC bool
 	// Statuses are the words for a status that are not understood.
 	Statuses []string
+	// CancelledStatuses and DemandStatuses are those that are understood, by whether their jobs count.
+	CancelledStatuses, DemandStatuses []string
 	// Examples are the first rows as they were understood.
 	Examples []Example
 }
@@ -106,6 +108,7 @@ func (p *BookingsProposal) trialRead(e table.Export, c config.Config) error {
 		types.add(job)
 		return nil
 	}
+	b.onKnownStatus = p.addKnownStatus
 	err = b.Jobs(learn, func(string) {})
 
 	// What was learned is worth showing even if too many rows were rejected.
@@ -115,6 +118,18 @@ func (p *BookingsProposal) trialRead(e table.Export, c config.Config) error {
 		return nil // the guessed order may be what rejected them
 	}
 	return err
+}
+
+// addKnownStatus lists a word in its first spelling.
+func (p *BookingsProposal) addKnownStatus(word string, status fleet.Status) {
+	list := &p.DemandStatuses
+	if status == fleet.Cancelled {
+		list = &p.CancelledStatuses
+	}
+	isSame := func(listed string) bool { return fleet.Fold(listed) == fleet.Fold(word) }
+	if !slices.Contains(*list, word) && !slices.ContainsFunc(*list, isSame) {
+		*list = append(*list, word)
+	}
 }
 
 const (

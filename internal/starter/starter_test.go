@@ -72,9 +72,33 @@ func TestTheToDoListHasOnlyWhatIsLeft(t *testing.T) {
 	site.RosterFile = "roster.csv"
 	site.Roster.UnknownCodes = []string{"D"}
 	testkit.Equal(t, "unknown words", site.ToDo(), []string{
+		"Check the statuses that are already taken as cancelled: none.",
 		`Say under bookings.statuses which of these mean cancelled: "CX".`,
 		`Give under roster.codes the times of each of these, or off: "D".`,
 		"Fill in fleet and mail.",
 		last,
 	})
+}
+
+func TestTheToDoListSaysHowStatusesWereRead(t *testing.T) {
+	const check = "Check the statuses that are already taken as cancelled: "
+	for _, c := range []struct {
+		statuses []string
+		want     string
+	}{
+		{[]string{"CXL", "No Show", "Definite", "cxl", "Void", "No Car"},
+			check + `"CXL" and "Void". These count as demand: "No Show" and "No Car".`},
+		{[]string{"CXL", ""}, check + `"CXL".`},
+		{[]string{"Tentative"}, check + `none. These count as demand: "Tentative".`},
+		{[]string{""}, "Fill in roster, fleet and mail."},
+	} {
+		data := "start,status\n"
+		for _, status := range c.statuses {
+			data += "2026-03-13 09:00," + status + "\n"
+		}
+		dir := t.TempDir()
+		site, err := Propose("Inn", time.UTC, Exports{Bookings: testkit.Write(t, dir, "jobs.csv", data)}, dir)
+		testkit.Must(t, err)
+		testkit.Equal(t, data, site.ToDo()[0], c.want)
+	}
 }

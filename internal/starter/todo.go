@@ -62,7 +62,23 @@ func (l *toDoList) addForBookings(p ingest.BookingsProposal, isFromExport bool) 
 	if len(p.Types) > 0 {
 		l.addf("Check the lengths of the %s under job_types.", words.Count(len(p.Types), "new type"))
 	}
+	l.addKnownStatuses(p)
 	l.addIfAny("Say under bookings.statuses which of these mean cancelled: %s.", p.Statuses, statusesQuoted)
+}
+
+// addKnownStatuses shows how the statuses that need no entry were read, so that nobody has to guess.
+func (l *toDoList) addKnownStatuses(p ingest.BookingsProposal) {
+	if len(p.CancelledStatuses)+len(p.DemandStatuses)+len(p.Statuses) == 0 {
+		return
+	}
+	cancelled, demand := "none", ""
+	if len(p.CancelledStatuses) > 0 {
+		cancelled = words.QuoteAll(p.CancelledStatuses, wordsQuoted)
+	}
+	if len(p.DemandStatuses) > 0 {
+		demand = " These count as demand: " + words.QuoteAll(p.DemandStatuses, wordsQuoted) + "."
+	}
+	l.addf("Check the statuses that are already taken as cancelled: %s.%s", cancelled, demand)
 }
 
 func (l *toDoList) addForRoster(p ingest.RosterProposal) {
