@@ -25,6 +25,8 @@ type (
 	Cars = fleet.Cars
 	// Conflict is a disagreement between two sources about the cars on duty.
 	Conflict = supply.Conflict
+	// Deferred is a hired shift that is left for a later report to judge.
+	Deferred = advice.Deferred
 	// Doubt is a change in an export that is too unusual to believe.
 	Doubt = sanity.Doubt
 	// Event is an occasion that people have entered, such as a gala.

@@ -47,6 +47,8 @@ type Status struct {
 	After []advice.HourAfter `json:"after"`
 	// NextDecision is the first later report that is expected to have something due.
 	NextDecision time.Time `json:"next_decision,omitzero"`
+	// Deferred is the next hired shift to be judged of those that end after Hours. NextDecision does not allow for it.
+	Deferred advice.Deferred `json:"deferred,omitzero"`
 
 	// Supply traces each hour's cars to their sources, and Conflicts are where those disagree.
 	Supply    []HourSupply      `json:"supply"`
@@ -95,6 +97,7 @@ func (s *Status) SetAdvice(situation advice.Situation, result advice.Result) {
 	s.Moves = result.Moves
 	s.After = result.After
 	s.NextDecision = result.NextDecision
+	s.Deferred = result.Deferred
 	if situation.AddNone { // figures that cannot be trusted show no shortage
 		for i := range s.After {
 			s.After[i].Short = 0

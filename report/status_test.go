@@ -160,3 +160,41 @@ func TestASitesOwnTemplates(t *testing.T) {
 	Contains(t, doc.HTML, "No change")
 	Contains(t, report.CheckTemplates(c), "NoSuchThing")
 }
+
+func TestAShiftThatEndsPastTheHorizonIsNotPromisedToNeedNoDecision(t *testing.T) {
+	c := Config(t, "disposal: {notice: 1h, min_shift: 4h}")
+	now := Time(t, "Asia/Singapore", "2026-03-31 02:00")
+	hired := func(from, to time.Duration) fleet.Shift {
+		start, end := now.Add((from-2)*time.Hour), now.Add((to-2)*time.Hour)
+		return fleet.Shift{Fleet: fleet.Disposal, Start: start, End: end, Count: 5}
+	}
+	const atFour = "The 04:00 report will judge the 08:00–16:00 hired shift"
+	for name, v := range map[string]struct {
+		hours           int
+		shifts, unclear []fleet.Shift
+		want            string
+	}{
+		"past the horizon":  {12, []fleet.Shift{hired(8, 16)}, nil, atFour},
+		"the sooner of two": {12, []fleet.Shift{hired(10, 18), hired(8, 16)}, nil, atFour},
+		"no hired shift":    {12, nil, nil, "No decision expected before 14:00"},
+		"an outlook":        {12, []fleet.Shift{hired(8, 14), hired(8, 16)}, nil, "Next decision expected at 06:00"},
+		"judged no sooner":  {4, []fleet.Shift{hired(2, 10)}, nil, "No decision expected before 06:00"},
+		"too late by then":  {4, []fleet.Shift{hired(3, 7)}, nil, "No decision expected before 06:00"},
+		"an unclear shift": {
+			12, []fleet.Shift{hired(8, 16)}, []fleet.Shift{hired(8, 16)}, "No decision expected before 14:00",
+		},
+	} {
+		situation := advice.Situation{Now: now, Shifts: v.shifts, UnclearShifts: v.unclear}
+		for i := range v.hours {
+			situation.Hours = append(situation.Hours, fleet.Hour{Start: now.Add(time.Duration(i) * time.Hour)})
+		}
+		situation.Hours = balance.Supply(situation.Hours, v.shifts, balance.NoLimit)
+		rules := advice.Rules{
+			DisposalRules: c.Disposal.Rules(), Reaction: c.Advice.Reaction, Next: c.Schedule.Status.Next,
+		}
+		s := &report.Status{At: now, SupplyKnown: true}
+		s.SetAdvice(situation, advice.Advise(situation, rules))
+		s.Judge(c)
+		Equal(t, name, s.Verdict, "No change. "+v.want)
+	}
+}

@@ -71,6 +71,9 @@ func (v *statusView) setNoChangeVerdict() {
 	next := "No decision expected before " + v.clock(endOfHours)
 	if at := s.nextDecision(v.config); !at.IsZero() {
 		next = "Next decision expected at " + v.clock(at)
+	} else if d := s.Deferred; !d.Report.IsZero() {
+		next = fmt.Sprintf("The %s report will judge the %s–%s hired shift",
+			v.clock(d.Report), d.Start.Format("15:04"), d.End.Format("15:04"))
 	}
 	v.setHeadline("No change", slate)
 	v.verdict = "No change. " + next

@@ -78,6 +78,8 @@ type Result struct {
 	After []HourAfter
 	// NextDecision is the first later report that is expected to have something due, or zero.
 	NextDecision time.Time
+	// Deferred is the next shift to be judged of those that end past the horizon, or zero.
+	Deferred Deferred
 	// Moves are further cars that could be released if their jobs went to others.
 	Moves []Move
 }
@@ -92,7 +94,7 @@ func Advise(s Situation, rules Rules) Result {
 	s.Jobs = WithLookalikes(s.Jobs, s.Shifts)
 
 	var all []fleet.Advice
-	all, r.NextDecision = s.adviseEachClass(rules)
+	all, r.NextDecision, r.Deferred = s.adviseEachClass(rules)
 	s.nameCars(all)
 	r.Moves = s.moves(rules, all)
 	r.After = s.after(all)
@@ -111,13 +113,14 @@ func Advise(s Situation, rules Rules) Result {
 	return r
 }
 
-// adviseEachClass returns the lines of every class, the earliest first, and the first later report that has one
-// due. The most capable class is advised on first, since the others can then allow for its changes.
-func (s Situation) adviseEachClass(rules Rules) (lines []fleet.Advice, next time.Time) {
+// adviseEachClass returns the lines of every class, the earliest first, the first later report that has one due, and
+// the next deferred shift. The most capable class is advised on first, since the others can then allow for its changes.
+func (s Situation) adviseEachClass(rules Rules) (lines []fleet.Advice, next time.Time, deferred Deferred) {
 	for _, class := range s.classNames() {
 		p := newProblem(s, rules, class, lines)
 		best := p.cheapestPlan()
 		lines = append(lines, p.chosen(best)...)
+		deferred = p.firstDeferred(deferred)
 		later := slices.Index(best.calls[1:], true)
 		if later >= 0 && (next.IsZero() || p.reportTimes[later+1].Before(next)) {
 			next = p.reportTimes[later+1]
@@ -126,7 +129,7 @@ func (s Situation) adviseEachClass(rules Rules) (lines []fleet.Advice, next time
 	slices.SortStableFunc(lines, func(a, b fleet.Advice) int {
 		return cmp.Or(a.From.Compare(b.From), a.Until.Compare(b.Until))
 	})
-	return lines, next
+	return lines, next, deferred
 }
 
 // chosen returns a plan's lines.

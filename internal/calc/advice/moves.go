@@ -38,7 +38,7 @@ func (s Situation) moves(rules Rules, lines []fleet.Advice) []Move {
 	rest.AddNone = true
 	unassigned := rest
 	unassigned.Jobs = slices.DeleteFunc(slices.Clone(s.Jobs), s.isStillToStart)
-	further, _ := unassigned.adviseEachClass(rules)
+	further, _, _ := unassigned.adviseEachClass(rules)
 
 	var moves []Move
 	for _, a := range further {

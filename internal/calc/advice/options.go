@@ -129,13 +129,12 @@ func (p *problem) firstCallBack(release option) int {
 // the minimum. A shift that runs past the horizon waits, since nothing shows that its last hours are safe.
 func (p *problem) listReleases(shift int) {
 	s := p.hired[shift]
-	isThisShift := func(other fleet.Shift) bool { return sameTimes(other, s.Shift) }
-	if s.End.After(p.end) || slices.ContainsFunc(p.UnclearShifts, isThisShift) {
+	if s.End.After(p.end) {
 		return
 	}
-	release := func(from time.Time) {
+	for _, from := range p.releaseTimes(s) {
 		if !p.inTime(from, p.Notice) {
-			return
+			continue
 		}
 		a := fleet.Advice{
 			Action: fleet.StandDown, From: from, Until: s.End, ShiftStart: s.Start, ShiftVehicles: s.Count,
@@ -148,10 +147,19 @@ func (p *problem) listReleases(shift int) {
 		a.CallBy = from.Add(-notice)
 		p.addOption(a, shift)
 	}
-	release(s.Start)
-	for from := roundUp(s.Start.Add(p.MinShift)); s.End.Sub(from) >= shortestChange; from = from.Add(fleet.Quarter) {
-		release(from)
+}
+
+// releaseTimes returns the moments at which cars may leave a shift, given notice. An unclear shift has none.
+func (p *problem) releaseTimes(s hiredShift) []time.Time {
+	isThisShift := func(other fleet.Shift) bool { return sameTimes(other, s.Shift) }
+	if slices.ContainsFunc(p.UnclearShifts, isThisShift) {
+		return nil
 	}
+	times := []time.Time{s.Start}
+	for from := roundUp(s.Start.Add(p.MinShift)); s.End.Sub(from) >= shortestChange; from = from.Add(fleet.Quarter) {
+		times = append(times, from)
+	}
+	return times
 }
 
 func (p *problem) listExtensions(shift int) {
