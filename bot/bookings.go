@@ -13,11 +13,9 @@ import (
 	"github.com/limobot/limobot/internal/calc/sanity"
 	"github.com/limobot/limobot/internal/fleet"
 	"github.com/limobot/limobot/internal/format/table"
-	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/ingest"
 	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/store"
-	"github.com/limobot/limobot/internal/sys/fault"
 )
 
 // noEarlierExport is the value of sanity.Bookings.RowsBefore for a site's first export.
@@ -101,7 +99,7 @@ func (c *cycle) judgeBookings(ctx context.Context, source fetched) (judgedBookin
 		checks.RowsBefore = noEarlierExport
 	}
 	if checks.Unreadable == nil {
-		checks.Unreadable = c.checkExportAge(judged.reading.AsOf)
+		checks.Unreadable = settings.CheckBookingsAge(c.config, c.at.Sub(judged.reading.AsOf))
 	}
 
 	judged.BookingsVerdict = checks.Judge()
@@ -110,15 +108,6 @@ func (c *cycle) judgeBookings(ctx context.Context, source fetched) (judgedBookin
 		judged.reading.Changed = c.at
 	}
 	return judged, judged.Refusal
-}
-
-func (c *cycle) checkExportAge(writtenAt time.Time) error {
-	age, limit := c.at.Sub(writtenAt), c.config.Bookings.MaxAge
-	if limit <= 0 || age <= limit {
-		return nil
-	}
-	return fault.Causef("%s was last written %s ago", c.config.Bookings.File, words.Span(age)).
-		Curef("check the job that exports it, or raise bookings.max_age")
 }
 
 // storeBookings adds to history what was believed. It comes after the forecast, whose bounds are the last check.

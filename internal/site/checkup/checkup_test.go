@@ -2,6 +2,7 @@ package checkup
 
 import (
 	"fmt"
+	"os"
 	"testing"
 	"time"
 
@@ -79,4 +80,28 @@ func TestSettingsThatNameMissingThings(t *testing.T) {
 	Equal(t, "failures", len(findings.Errors), 1)
 	Contains(t, findings.Errors, "forecast.events_file cannot be read")
 	Contains(t, findings.Warnings, "bookings.file is missing", "limobot roster cannot run")
+}
+
+func TestABookingsFileThatARunWouldRefuseAsOld(t *testing.T) {
+	for _, c := range []struct {
+		name, maxAge string
+		age          time.Duration
+		warnings     int
+	}{
+		{"young enough", "3h", 2 * time.Hour, 0},
+		{"too old", "3h", 4 * time.Hour, 1},
+		{"no limit", "0", 4 * time.Hour, 0},
+	} {
+		site := Config(t, "bookings: {file: jobs.csv, max_age: "+c.maxAge+"}")
+		Write(t, site.Dir(), "jobs.csv", "start\n2026-03-02 09:00")
+		written := time.Now().Add(-c.age)
+		Must(t, os.Chtimes(site.Bookings.File, written, written))
+		findings := NewFindings()
+		findings.CheckSources(t.Context(), site, SourceOptions{SaveEvidence: func(err error) error { return err }})
+		Must(t, findings.Err())
+		Equal(t, c.name, len(findings.Warnings), c.warnings)
+		for _, warning := range findings.Warnings {
+			Contains(t, warning, "runs will refuse", "was last written 4 h ago", "export it again, or")
+		}
+	}
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/limobot/limobot/internal/format/timeparse"
 	"github.com/limobot/limobot/internal/format/words"
 	"github.com/limobot/limobot/internal/ingest"
+	"github.com/limobot/limobot/internal/site/settings"
 	"github.com/limobot/limobot/internal/sys/fault"
 	"github.com/limobot/limobot/internal/sys/secret"
 	"github.com/limobot/limobot/scrapers"
@@ -72,6 +73,11 @@ func (k sourceChecker) check(
 	}
 	for _, proof := range collected.Proofs {
 		k.Proofs = append(k.Proofs, recipe+", "+secret.Redact(proof.String()))
+	}
+	if section == "bookings" {
+		if err := settings.CheckBookingsAge(k.config, collected.Age); err != nil {
+			k.Warn(fmt.Errorf("runs will refuse the bookings, because %w", err))
+		}
 	}
 
 	export := collected.Exports[0]
