@@ -39,6 +39,7 @@ func (c *cycle) checkBookings(ctx context.Context, source fetched) judgedBooking
 	}
 	judged, passed := checkSource(ctx, c, watchdog.Bookings, source, judge)
 	judged.passed = passed
+	c.status.Sources[len(c.status.Sources)-1].Refused = judged.Refusal != nil // checkSource has just added it
 	c.warn(watchdog.Bookings, judged.Warnings...)
 	if passed {
 		c.memories.Bookings = judged.Memory

@@ -77,7 +77,8 @@ func TestAFailedSourceFallsBackOnTheLastGoodCopy(t *testing.T) {
 	Equal(t, "supply", stale.Hours[0].Supply, good.Hours[2].Supply)
 	Equal(t, "booked", stale.Hours[0].Booked, good.Hours[2].Booked)
 	Equal(t, "mail", len(s.arrived()), 4)
-	Contains(t, s.post.Messages()[3].Text, "Bookings: STALE, 2 h old (10:00)", "Roster: STALE, 2 h old (10:00)")
+	Contains(t, s.post.Messages()[3].Text, "Bookings: STALE, the last good copy is 2 h old (10:00)",
+		"Roster: STALE, the last good copy is 2 h old (10:00)")
 }
 
 func TestABookingsFileThatIsNoLongerWrittenIsStale(t *testing.T) {
@@ -85,8 +86,9 @@ func TestABookingsFileThatIsNoLongerWrittenIsStale(t *testing.T) {
 	s := newSite(t, "")
 	written := time.Now().Add(-4 * time.Hour)
 	Must(t, os.Chtimes(s.config.Bookings.File, written, written))
-	_, err := s.bot.Run(t.Context(), s.config, bot.RunOptions{DryRun: true})
-	Contains(t, err, "was last written 4 h ago", "bookings.max_age")
+	status, err := s.bot.Run(t.Context(), s.config, bot.RunOptions{DryRun: true})
+	Contains(t, err, "was last written 4 h ago", "export it again", "bookings.max_age")
+	Equal(t, "refused", status.Sources[0].Refused, true)
 }
 
 func TestTheHalfHourAfterAThirtyMinuteChangeOfTheClocks(t *testing.T) {

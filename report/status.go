@@ -117,6 +117,8 @@ type Source struct {
 	AsOf   time.Time `json:"as_of,omitzero"` // of the last good export
 	Rows   int       `json:"rows"`
 	Failed bool      `json:"failed"`
+	// Refused means that failed bookings were read, but did not pass the checks. Their new jobs may still count.
+	Refused bool `json:"refused,omitempty"`
 }
 
 // Failure is a step that failed.

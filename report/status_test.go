@@ -198,3 +198,31 @@ func TestAShiftThatEndsPastTheHorizonIsNotPromisedToNeedNoDecision(t *testing.T)
 		Equal(t, name, s.Verdict, "No change. "+v.want)
 	}
 }
+
+func TestAStaleReportSaysWhatItRestsOn(t *testing.T) {
+	c := Config(t, "")
+	s := status(t, c, false, 5, 5, 5, 5)
+	s.Stale = true
+	for _, v := range []struct {
+		source     report.Source
+		lead, foot string
+	}{
+		{report.Source{Name: "bookings"},
+			"The bookings could not be read, and there is no earlier copy.", "Bookings: STALE, no good copy yet."},
+		{report.Source{Name: "bookings", Refused: true},
+			"was read but cannot be trusted, and there is no earlier copy. The figures below may be out of date",
+			"Bookings: STALE, no good copy yet."},
+		{report.Source{Name: "bookings", Refused: true, AsOf: s.At.Add(-2 * time.Hour)},
+			"cannot be trusted. The figures below rest on a copy that is 2 h old (08:00).",
+			"Bookings: STALE, the last good copy is 2 h old (08:00)."},
+		{report.Source{Name: "roster", AsOf: s.At},
+			"The roster could not be read. The figures below rest on a copy that is less than a minute old.",
+			"Roster: STALE, the last good copy is less than a minute old."},
+		{report.Source{Name: "roster", AsOf: s.At.Add(time.Hour)},
+			"a copy that is dated Tue 31 Mar 11:00.", "Roster: STALE, the last good copy is dated Tue 31 Mar 11:00."},
+	} {
+		v.source.Failed = true
+		s.Sources = []report.Source{v.source}
+		Contains(t, render(t, c, s).Text, v.lead, v.foot)
+	}
+}

@@ -133,15 +133,17 @@ func (v *statusView) balanceAfter(hour int) int {
 	return max(after.Balance, -after.Short)
 }
 
-// age says how old a source's data is.
+// age says how old a source's data is. For a failed source that has a good copy, it can follow "the copy is".
 func (v *statusView) age(source Source) string {
 	switch age := v.status.At.Sub(source.AsOf); {
 	case source.AsOf.IsZero():
 		return "never read"
+	case age.Abs() < time.Minute && source.Failed:
+		return "less than a minute old"
 	case age.Abs() < time.Minute:
 		return "read just now"
 	case age < 0:
-		return "as of " + source.AsOf.Format(view.DayAndTime)
+		return "dated " + source.AsOf.Format(view.DayAndTime)
 	default:
 		return fmt.Sprintf("%s old (%s)", words.Span(age), v.clock(source.AsOf))
 	}
@@ -153,8 +155,10 @@ func (v *statusView) addSources() {
 	add := func(line string) { v.Sources = append(v.Sources, line) }
 	for _, source := range s.Sources {
 		line := fmt.Sprintf("%s: %s, %s", source.Name, v.age(source), words.Count(source.Rows, "row"))
-		if source.Failed {
-			line = fmt.Sprintf("%s: STALE, %s", source.Name, v.age(source))
+		if source.Failed && source.AsOf.IsZero() {
+			line = source.Name + ": STALE, no good copy yet"
+		} else if source.Failed {
+			line = fmt.Sprintf("%s: STALE, the last good copy is %s", source.Name, v.age(source))
 		}
 		add(words.Sentence(line))
 	}

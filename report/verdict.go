@@ -99,18 +99,25 @@ func (v *statusView) setStaleVerdict() {
 	v.Lead = append(v.Lead, "Release no car on this report. Check the bookings and the roster by hand.")
 }
 
-// failedSources returns a paragraph on each source that could not be read.
+// failedSources returns a paragraph on each source that could not be read, or was refused.
 func (v *statusView) failedSources() (paragraphs []string) {
 	for _, source := range v.status.Sources {
 		if !source.Failed {
 			continue
 		}
-		text := fmt.Sprintf("The %s could not be read, and there is no earlier copy.", source.Name)
-		if !source.AsOf.IsZero() {
-			text = fmt.Sprintf("The %s could not be read. The figures below rest on a copy that is %s.",
-				source.Name, v.age(source))
+		what := "The " + source.Name + " could not be read"
+		if source.Refused {
+			what = "The " + source.Name + " export was read but cannot be trusted"
 		}
-		paragraphs = append(paragraphs, text)
+		switch {
+		case !source.AsOf.IsZero():
+			what += ". The figures below rest on a copy that is " + v.age(source) + "."
+		case source.Refused:
+			what += ", and there is no earlier copy. The figures below may be out of date or lack jobs."
+		default:
+			what += ", and there is no earlier copy."
+		}
+		paragraphs = append(paragraphs, what)
 	}
 	return paragraphs
 }
