@@ -10,11 +10,14 @@ import (
 	"github.com/limobot/limobot/internal/format/words"
 )
 
-// The kinds of absenceDoubt, which are stored. A type's name follows typeKind.
+// The kinds of absenceDoubt, which are stored. A type's name follows typeKind. A time follows the last two, so that
+// accepting one late beginning or one lull does not accept the next.
 const (
 	emptyKind = "empty"
 	thinKind  = "thin"
 	typeKind  = "type "
+	firstKind = "first "
+	lullKind  = "lull "
 )
 
 // How long it stands that a person has accepted a quiet spell, or a type with no jobs.
@@ -40,7 +43,7 @@ type absenceDoubt struct {
 // absence is a set of bookings of which there are none. Whether that matters depends on how many are usual.
 type absence struct {
 	filter bookingFilter
-	// kind tells it from other absences in the same hours. It is needed only if the absence can be in doubt.
+	// kind tells it from other absences in the same hours.
 	kind string
 	// what says what is missing, in lower case and with no full stop.
 	what string
@@ -65,6 +68,8 @@ type absenceSearch struct {
 func (c *comparison) judgeAbsences(v *BookingsVerdict) {
 	hasPassed := func(d absenceDoubt) bool { return !d.Until.After(c.At) }
 	v.Memory.AcceptedAbsences = slices.DeleteFunc(slices.Clone(c.Memory.AcceptedAbsences), hasPassed)
+	hasLapsed := func(d absenceDoubt) bool { return !d.Lasting.After(c.At) }
+	v.Memory.AcceptedHeld = slices.DeleteFunc(slices.Clone(c.Memory.AcceptedHeld), hasLapsed)
 	if len(c.Export) == 0 {
 		return // no stand-down is advised as it is
 	}
@@ -107,7 +112,9 @@ func (s absenceSearch) judge(a absence, v *BookingsVerdict) {
 	case v.Memory.accepts(doubt):
 	case expected >= a.doubtAt || s.stillInDoubt(doubt):
 		v.Memory.Absences = append(v.Memory.Absences, doubt)
-	case expected >= a.holdAt:
+	case expected >= a.holdAt && !slices.ContainsFunc(v.Memory.AcceptedHeld, doubt.sameAs):
+		doubt.Lasting = s.At.Add(s.Horizon) // a person vouches only for the hours that the report showed
+		v.Memory.Held = append(v.Memory.Held, doubt)
 		v.Holds = append(v.Holds, Hold{
 			Why:  fmt.Sprintf("%s, where %d is usual", a.what, usual),
 			Cars: s.history.carsOnABusyDay(a.filter, s.Horizon),
@@ -165,7 +172,8 @@ func (s absenceSearch) beforeFirstJob() []absence {
 		return nil
 	}
 	what := fmt.Sprintf("the bookings export begins on %s and has no new job before then", formatTime(first))
-	return []absence{{filter: unseen, what: what, holdAt: 1.5, doubtAt: never}}
+	kind := firstKind + formatTime(first)
+	return []absence{{filter: unseen, kind: kind, what: what, holdAt: 1.5, doubtAt: never}}
 }
 
 // afterLastJob is the hours after the export's last job. That it has none at all later is telling, so

@@ -374,3 +374,34 @@ func TestLostJobsAreNotAlsoAHole(t *testing.T) {
 	v := usualHotel(t, month.without(inARow(16, 20))).judge(month.without(inARow(16, 20)).without(fourAtTwo))
 	says(t, doubtsOf(v), "have vanished")
 }
+
+func TestSettlingReleasesTheCarsHeldForAnAbsence(t *testing.T) {
+	hole, noAirport := month.without(inARow(10, 14)), month.plus(daily(5, 15.05, ofType("Airport")))
+	lull := month.without(between(22.6, 25)).plus(every(time.Hour, 30, 31))
+	for name, c := range map[string]struct {
+		settled, next jobs
+		about         string
+		isHeld        bool
+		doubt         string
+	}{
+		"a type":            {noAirport, noAirport, "of the type", false, ""},
+		"a hole":            {hole, hole, "no job between", false, ""},
+		"a lull":            {lull, lull, "has come in", false, ""},
+		"another hole":      {hole, month.without(inARow(10, 19)), "no job between", true, ""},
+		"a hole that grows": {hole, month.without(inARow(18, 14)), "no job between", false, "no job between"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			h := usualHotel(t, c.settled)
+			says(t, holdsAbout(h.judgeAgain(), c.about), c.about)
+			h.Memory.Settle()
+			for range 2 {
+				h.At, h.Trusted = h.At.Add(time.Minute), c.next
+				v := h.judgeAgain()
+				Equal(t, "held", len(holdsAbout(v, c.about)) > 0, c.isHeld)
+				says(t, doubtsOf(v), c.doubt)
+			}
+			h.At = at(24)
+			Equal(t, "acceptances once the report's hours are over", len(h.judgeAgain().Memory.AcceptedHeld), 0)
+		})
+	}
+}

@@ -63,6 +63,8 @@ type BookingsMemory struct {
 	Losses   []lossDoubt     `json:"losses,omitempty"`
 	Absences []absenceDoubt  `json:"shapes,omitempty"`
 	Dips     []dip           `json:"dips,omitempty"`
+	// Held are the absences for which cars are held. They are kept only so that a person can accept them.
+	Held []absenceDoubt `json:"held,omitempty"`
 
 	// First is the start of the export's first job, and BeforeFirst the time of the last export that began earlier.
 	First       time.Time `json:"first,omitzero"`
@@ -78,6 +80,8 @@ type BookingsMemory struct {
 	AcceptedWhole    *wholesaleDoubt `json:"accepted_whole,omitempty"`
 	AcceptedKeys     []string        `json:"accepted_keys,omitempty"`
 	AcceptedAbsences []absenceDoubt  `json:"accepted_shapes,omitempty"`
+	// AcceptedHeld hold no cars, but are still put in doubt if they grow that large.
+	AcceptedHeld []absenceDoubt `json:"accepted_held,omitempty"`
 }
 
 // Doubts returns the doubts whose hours have not passed.
@@ -108,7 +112,8 @@ func (m *BookingsMemory) Settle() {
 		d.Until = latest(d.Until, d.Lasting)
 		m.AcceptedAbsences = append(m.AcceptedAbsences, d)
 	}
-	m.Whole, m.Losses, m.Absences, m.Dips = nil, nil, nil, nil
+	m.AcceptedHeld = append(m.AcceptedHeld, m.Held...)
+	m.Whole, m.Losses, m.Absences, m.Dips, m.Held = nil, nil, nil, nil, nil
 	m.Settled++
 }
 

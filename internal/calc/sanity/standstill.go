@@ -92,7 +92,8 @@ func (s absenceSearch) noNewBookings() []absence {
 		stream.from, stream.to = -lull, farAhead
 		stream.newerThan = lull
 		what := fmt.Sprintf("no booking%s has come in for %s", label, words.Span(lull))
-		byStream[label] = absence{filter: stream, what: what, holdAt: 8, doubtAt: never}
+		kind := fmt.Sprintf("%s%d%s", lullKind, s.next.Arrivals[label], label)
+		byStream[label] = absence{filter: stream, kind: kind, what: what, holdAt: 8, doubtAt: never}
 	})
 
 	if ofAll, found := byStream[allBookings]; found {
