@@ -178,7 +178,7 @@ func TestEditsApplyAndABadOneIsRefused(t *testing.T) {
 	o.configure("@every 1s", "advice: {percentile: 950}")
 	refusal := o.waitForMail(1, "ALERT: An edit to the config was refused")
 	Equal(t, "told", refusal.To, []string{"it@example.com"})
-	Contains(t, refusal.Text, "limobot.yaml:5: advice.percentile is 950; use 50 to 99.99")
+	Contains(t, refusal.Text, "limobot.yaml:6: advice.percentile is 950; use 50 to 99.99")
 	Contains(t, o.waitForMail(len(o.mailWith(reportSubject))+1, reportSubject).Text, "cover 95%")
 	Contains(t, o.get("/healthz"), "200 OK", `"failing":["config"]`)
 
