@@ -42,9 +42,9 @@ quick test: export GOGC = 300
 quick:
 	go test -short -vet=off ./...
 
-# The slowest packages come first, and four run at once since they mostly wait.
+# The slowest packages come first, and four run at once since they mostly wait. Lint has run go vet.
 test: test-tools lint api windows-parts
-	go test -p 4 -timeout 22m ./scrapers ./scrapers/internal/desktop ./cmd/limobot ./bot ./report/dashboard ./...
+	go test -vet=off -p 4 -timeout 22m ./scrapers ./scrapers/internal/desktop ./cmd/limobot ./bot ./report/dashboard ./...
 
 # The tools compile while the packages download.
 test-tools:

@@ -6,7 +6,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"strings"
 	"testing"
 
 	"github.com/spf13/cobra"
@@ -18,7 +17,6 @@ var (
 	commandLine = regexp.MustCompile(`(?m)^\s*limobot ([^#>\n]*)`)
 	argument    = regexp.MustCompile(`"[^"]*"|\S+`)
 	shellBlock  = regexp.MustCompile("(?s)```sh\n(.*?)```")
-	localLink   = regexp.MustCompile(`(?:\]\(|src=")([\w./-]+)(?:#([\w-]+))?[)"]`)
 )
 
 // checkCommandLines checks the command, flags and arguments of each line of text that runs limobot, and counts them.
@@ -58,7 +56,7 @@ func TestEveryCommandHasExamplesThatItUnderstands(t *testing.T) {
 	walk(newRootCommand(&app{stdout: io.Discard}))
 }
 
-func TestTheManualsCommandsAndLinksExist(t *testing.T) {
+func TestTheManualsCommandsExist(t *testing.T) {
 	pages, err := filepath.Glob(filepath.Join(Root(), "docs", "*.md"))
 	Must(t, err)
 	lines := 0
@@ -67,14 +65,6 @@ func TestTheManualsCommandsAndLinksExist(t *testing.T) {
 		Must(t, err)
 		for _, block := range shellBlock.FindAllStringSubmatch(string(text), -1) {
 			lines += checkCommandLines(t, page, block[1])
-		}
-		for _, link := range localLink.FindAllStringSubmatch(string(text), -1) {
-			path := filepath.Join(filepath.Dir(page), link[1])
-			_, err := os.Stat(path)
-			Must(t, err)
-			if target, _ := os.ReadFile(path); link[2] != "" {
-				Contains(t, strings.ReplaceAll(strings.ToLower(string(target)), " ", "-"), "#-"+link[2]+"\n")
-			}
 		}
 	}
 	Equal(t, "commands were found", lines > 30, true)

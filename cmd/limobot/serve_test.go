@@ -215,6 +215,8 @@ func TestTheWatchdogTellsOfAHungAndADeadBot(t *testing.T) {
 	Must(t, stuck.Close())
 	o.waitForMail(1, "Recovered: The bot is reporting again")
 
+	// If the bot were killed before it had noted that delivery, the watchdog would rightly send the message again.
+	o.waitForMail(len(o.mailWith(reportSubject))+2, reportSubject)
 	daemon.Kill()
 	Contains(t, o.waitForMail(2, "ALERT: The bot has stopped reporting").Text, "is not running")
 	Equal(t, "recoveries", len(o.mailWith("Recovered")), 1)

@@ -52,6 +52,8 @@ func (t *task) fill() error {
 		switch {
 		case err != nil:
 			return err
+		case try < fillTries && mayHaveLostFirstKeys(t.Args.Text, field.Text):
+			// Fill it again. If it shows the same on the last try, that is the field's own spelling.
 		case field.Readable && t.readsBack(field.Text):
 			t.proofs.Proved("the field reads back as it was filled")
 			return nil
@@ -62,6 +64,12 @@ func (t *task) fill() error {
 			return nil
 		}
 	}
+}
+
+// mayHaveLostFirstKeys reports whether a field shows only the end of what was typed. Such an end can pass for another
+// spelling of a date, as 26-03-29 does for 2026-03-29.
+func mayHaveLostFirstKeys(typed, shown string) bool {
+	return shown != "" && shown != typed && strings.HasSuffix(typed, shown)
 }
 
 // fillAt clicks a field, replaces its text and reads it back. maybeDropped is as replaceText gives it.

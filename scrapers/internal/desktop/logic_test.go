@@ -103,3 +103,11 @@ func TestAWindowIsFoundByItsTitle(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyTheEndOfTheTextSuggestsLostKeys(t *testing.T) {
+	for shown, want := range map[string]bool{"26-03-29": true, "2026-03-29": false, "29/03/2026": false, "": false} {
+		if got := mayHaveLostFirstKeys("2026-03-29", shown); got != want {
+			t.Errorf("a field that shows %q: got %v, want %v", shown, got, want)
+		}
+	}
+}
